@@ -1,0 +1,1 @@
+"""What happens on a day: SimPy processes, policies, events, the compiled evaluator and statistics."""

@@ -1,0 +1,59 @@
+"""The outcome of many days, as a table. Both engines produce it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzy.jit import Array
+
+COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
+
+
+@dataclass(frozen=True)
+class Days:
+    """`columns` has a value per day for each of COSTS, `total`, `detours` and `round_trips`.
+
+    SimPy adds `demand`, `lost`, `served`, `late`, `queue_time` and `length`. The other fields count the days on which
+    each vehicle or customer had a detour or a round trip, and on which each depot shipped more than its size.
+    """
+
+    engine: str
+    columns: dict[str, Array]
+    route_failures: dict[int, int]
+    customer_failures: dict[str, int]
+    depot_overflows: dict[str, int]
+
+    def __len__(self) -> int:
+        return len(self.total)
+
+    @property
+    def total(self) -> Array:
+        return self.columns["total"]
+
+
+def join(parts: Sequence[Days]) -> Days:
+    """Successive batches of days as one."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def add(field: str) -> dict:  # type: ignore[type-arg]
+        counts: Counter[object] = Counter()
+        for part in parts:
+            counts.update(getattr(part, field))
+        return dict(counts)
+
+    columns = {name: _concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
+    return Days(parts[0].engine, columns, add("route_failures"), add("customer_failures"), add("depot_overflows"))
+
+
+def constant(value: float, count: int) -> Array:
+    """A column that takes no memory."""
+    return np.broadcast_to(np.float64(value), count)
+
+
+def _concatenate(columns: list[Array]) -> Array:
+    if all(column.strides == (0,) and column[0] == columns[0][0] for column in columns):
+        return constant(columns[0][0], sum(map(len, columns)))
+    return np.concatenate(columns)

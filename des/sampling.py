@@ -1,0 +1,145 @@
+"""Drawing demands. Both engines and the search take theirs from here."""
+
+import math
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from des.streams import Purpose, fill_normal, philox, unit
+from fuzzy.jit import Array, inner, kernel
+from fuzzy.sampling import REJECTED, accept, slopes
+from scenarios.demand import SCORES, Accepted, Demand, LogNormal
+from scenarios.scenario import Scenario
+
+BLOCK = 512
+"""Days that are drawn together: enough to vectorise, few enough for the first-level cache."""
+
+CONSTANT, LOGNORMAL, FUZZY, DISCRETE, TABLE = range(5)
+_LAW = np.dtype([("kind", "i8"), ("start", "i8"), ("end", "i8"), ("a", "f8"), ("b", "f8")])
+_LOWEST_SCORE, _SCORE_STEP = float(SCORES[0]), float(SCORES[1] - SCORES[0])
+_COMMON_FACTOR = int(Purpose.COMMON_FACTOR)
+
+
+class Sampler(NamedTuple):
+    """A law per customer: its kind, two parameters, and its part of `tables`."""
+
+    laws: Array
+    tables: Array
+    seed: int
+    correlation: float
+
+
+def build_sampler(scenario: Scenario) -> Sampler:
+    known: dict[Demand, tuple[int, int, int, float, float]] = {}
+    tables, filled = [np.empty(0)], 0
+    for demand in scenario.demands:
+        if demand not in known:
+            kind, a, b, table = _law(demand, correlated=scenario.correlation > 0)
+            known[demand] = (kind, filled, filled + len(table), a, b)
+            tables.append(table)
+            filled += len(table)
+    laws = np.array([known[demand] for demand in scenario.demands], dtype=_LAW)
+    return Sampler(laws, np.concatenate(tables), int(scenario.seed), float(scenario.correlation))
+
+
+def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
+    if outcomes := demand.outcomes():
+        values, weights = outcomes
+        if len(values) == 1:
+            return CONSTANT, values[0], 0, np.empty(0)
+        borders = [NormalDist().inv_cdf(level) for level in np.cumsum(weights)[:-1].clip(1e-300, 1 - 1e-16).tolist()]
+        return DISCRETE, 0, 0, np.concatenate([values, borders, [np.inf]])
+    if isinstance(demand, LogNormal):
+        return LOGNORMAL, demand.mean * math.exp(-(demand.sigma**2) / 2), demand.sigma, np.empty(0)
+    # A common factor needs a monotone map from one number, so it takes the quantiles of the same distribution.
+    if isinstance(demand, Accepted) and not correlated:
+        return FUZZY, demand.low, demand.high, slopes(demand.sets)
+    return TABLE, 0, 0, demand.quantiles()
+
+
+@kernel
+def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
+    """The demands of `count` days from replication `first` on: a row per customer, a column per day."""
+    demands, work = np.empty((len(sampler.laws), count)), np.empty((7, BLOCK))
+    for start in range(0, count, BLOCK):
+        size = min(BLOCK, count - start)
+        if sampler.correlation > 0:
+            fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work[0], work[6][:size])
+        for customer in range(len(demands)):
+            _draw(sampler, stream, first + start, customer, work, demands[customer][start : start + size])
+    return demands
+
+
+@inner
+def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array, out: Array) -> None:
+    law = sampler.laws[customer]
+    table, a, b = sampler.tables[law.start : law.end], law.a, law.b
+    if law.kind == CONSTANT:
+        for k in range(len(out)):
+            out[k] = a
+        return
+    if law.kind == FUZZY:
+        _draw_fuzzy(sampler.seed, stream, first, customer, table, a, b, work, out)
+        return
+    fill_normal(sampler.seed, stream, first, customer, work[0], out)
+    if sampler.correlation > 0:
+        common, own = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
+        for k in range(len(out)):
+            out[k] = common * work[6, k] + own * out[k]
+    if law.kind == LOGNORMAL:
+        for k in range(len(out)):
+            out[k] = a * _exp(b * out[k])
+    elif law.kind == DISCRETE:
+        for k in range(len(out)):
+            out[k] = _discrete(table, out[k])
+    else:
+        for k in range(len(out)):
+            place = min(max((out[k] - _LOWEST_SCORE) / _SCORE_STEP, 0.0), len(table) - 1.000001)
+            below = int(place)
+            out[k] = max(0.0, table[below] + (place - below) * (table[below + 1] - table[below]))
+
+
+@inner
+def _draw_fuzzy(
+    seed: int, stream: int, first: int, customer: int, sets: Array, low: float, high: float, work: Array, out: Array
+) -> None:
+    """Each round makes two proposals for every day that has no accepted demand yet."""
+    days, pending, attempt = work[5], len(out), 0
+    for k in range(pending):
+        days[k] = k
+    while pending:
+        values = work[4][:pending]
+        for k in range(pending):
+            a, b, c, d = philox(seed, first + int(days[k]), customer, stream, attempt)
+            work[0, k], work[1, k], work[2, k], work[3, k], values[k] = unit(a), unit(b), unit(c), unit(d), REJECTED
+        for row in range(0, 4, 2):
+            accept(sets, low, high, work[row], work[row + 1], values)
+        pending, attempt = 0, attempt + 1
+        for k in range(len(values)):
+            day = days[k]
+            out[np.uint64(day)], days[np.uint64(pending)] = values[k], day
+            pending += values[k] == REJECTED
+
+
+@inner
+def _discrete(table: Array, score: float) -> float:
+    count = len(table) // 2
+    low, high = 0, count - 1
+    while low < high:
+        middle = (low + high) // 2
+        if score <= table[count + middle]:
+            high = middle
+        else:
+            low = middle + 1
+    return table[low]
+
+
+@inner
+def _exp(x: float) -> float:
+    """exp(x) within 1e-10 for |x| < 10, from a series and six squarings. Unlike the library's, it vectorises."""
+    t = x / 64
+    y = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320))))))))
+    for _ in range(6):
+        y *= y
+    return y

@@ -1,0 +1,1 @@
+"""Fuzzy sets, Mamdani inference and sampling by acceptance."""

@@ -1,0 +1,140 @@
+"""Mamdani inference over [0, 1]: minimum for "and" and implication, maximum to aggregate, centre of gravity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import Array, inner, kernel
+from fuzzy.sets import FuzzySet, membership
+
+Variable = Mapping[str, FuzzySet]
+
+
+class FiredRule(NamedTuple):
+    conditions: tuple[str, ...]
+    conclusion: str
+    strength: float
+
+
+@dataclass(frozen=True)
+class Mamdani:
+    """A rule table from one set of each input to a set of the output.
+
+    Raises ValueError if a rule names an unknown set, or has not one condition per input.
+    """
+
+    inputs: tuple[Variable, ...]
+    output: Variable
+    rules: Mapping[tuple[str, ...], str]
+
+    def __post_init__(self) -> None:
+        for conditions, conclusion in self.rules.items():
+            if len(conditions) != len(self.inputs):
+                raise ValueError(f"the rule {conditions} needs one condition for each of {len(self.inputs)} inputs")
+            for name, variable in zip((*conditions, conclusion), (*self.inputs, self.output), strict=True):
+                if name not in variable:
+                    raise ValueError(f"a rule names the set {name!r}, which is not among {', '.join(variable)}")
+
+    def infer(self, *values: float) -> float:
+        """The crisp output. Inputs are clamped to [0, 1]. Where no rule fires the answer is the neutral 0.5."""
+        return infer(self.table, tuple(map(float, values)))
+
+    def fired(self, *values: float) -> list[FiredRule]:
+        """The rules that apply to these inputs, strongest first."""
+        clamped = [min(1.0, max(0.0, value)) for value in values]
+        rules = []
+        for conditions, conclusion in self.rules.items():
+            degrees = (v[name].membership(x) for v, name, x in zip(self.inputs, conditions, clamped, strict=True))
+            rules.append(FiredRule(conditions, conclusion, min(degrees)))
+        return sorted((rule for rule in rules if rule.strength > 0), key=lambda rule: -rule.strength)
+
+    @cached_property
+    def table(self) -> Array:
+        """The corners of each rule's conditions and conclusion, by rule. Rules with one conclusion are adjacent."""
+        variables = (*self.inputs, self.output)
+        rows = [
+            [variable[name].corners for variable, name in zip(variables, (*conditions, conclusion), strict=True)]
+            for conditions, conclusion in sorted(self.rules.items(), key=lambda rule: rule[1])
+        ]
+        return np.array(rows, dtype=np.float64).reshape(len(rows), len(variables), 4)
+
+
+@kernel
+def infer(table: Array, values: tuple[float, ...]) -> float:
+    """`Mamdani.infer` on `Mamdani.table`. The integral is exact: the aggregate is linear between its corners."""
+    work = np.empty(11 * len(table))
+    clipped = work[: 7 * len(table)].reshape(len(table), 7)  # four corners, height, and a line's two ends
+    count = _fire(table, values, clipped)
+    knots = work[7 * len(table) :][: 4 * count]
+    _find_knots(clipped[:count], knots)
+    area = moment = 0.0
+    for k in range(len(knots) - 1):
+        if knots[k + 1] > knots[k]:
+            more_area, more_moment = _integrate(clipped[:count], knots[k], knots[k + 1])
+            area += more_area
+            moment += more_moment
+    # Rounding makes a symmetric aggregate give exactly its centre, so that a threshold there is no coin toss.
+    return np.rint(moment / area * 1e12) / 1e12 if area > 0 else 0.5
+
+
+@inner
+def _fire(table: Array, values: tuple[float, ...], clipped: Array) -> int:
+    count = 0
+    for rule in range(len(table)):
+        strength = 1.0
+        for k in range(len(values)):
+            strength = min(strength, membership(table[rule, k], min(1.0, max(0.0, values[k]))))
+        if strength > 0:
+            same = count > 0
+            for k in range(4):
+                clipped[count, k] = table[rule, -1, k]
+                same = same and clipped[count, k] == clipped[count - 1, k]
+            if same:
+                clipped[count - 1, 4] = max(strength, clipped[count - 1, 4])
+            else:
+                clipped[count, 4] = strength
+                count += 1
+    return count
+
+
+@inner
+def _find_knots(clipped: Array, knots: Array) -> None:
+    filled = 0
+    for row in clipped:
+        for corner in (row[0], row[0] + row[4] * (row[1] - row[0]), row[3] - row[4] * (row[3] - row[2]), row[3]):
+            knot, place = min(1.0, max(0.0, corner)), filled
+            while place > 0 and knots[place - 1] > knot:
+                knots[place] = knots[place - 1]
+                place -= 1
+            knots[place] = knot
+            filled += 1
+
+
+@inner
+def _integrate(clipped: Array, left: float, right: float) -> tuple[float, float]:
+    """Area and moment under the highest of the clipped sets, each of which is a straight line here."""
+    width, top = right - left, 0
+    for k in range(len(clipped)):
+        # Interior points, since a vertical edge may stand on either end.
+        early = min(clipped[k, 4], membership(clipped[k], left + 0.25 * width))
+        late = min(clipped[k, 4], membership(clipped[k], left + 0.75 * width))
+        clipped[k, 5], clipped[k, 6] = 1.5 * early - 0.5 * late, 2 * (late - early)
+        if clipped[k, 5] > clipped[top, 5]:
+            top = k
+    area = moment = start = 0.0
+    while top >= 0:
+        base, rise = clipped[top, 5], clipped[top, 6]
+        end, top = 1.0, -1
+        for k in range(len(clipped)):
+            if clipped[k, 6] > rise:
+                crossing = max(start, (base - clipped[k, 5]) / (clipped[k, 6] - rise))
+                if crossing < end:
+                    end, top = crossing, k
+        x0, x1, y0, y1 = left + start * width, left + end * width, base + start * rise, base + end * rise
+        area += (x1 - x0) * (y0 + y1) / 2
+        moment += (x1 - x0) * (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) / 6
+        start = end
+    return area, moment

@@ -1,0 +1,48 @@
+"""Sampling by acceptance: propose a value uniformly, and keep it with the probability of its membership."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzy.jit import Array, inner
+from fuzzy.sets import FuzzySet
+
+REJECTED = -np.inf
+_VERTICAL = 1e200
+
+
+def slopes(sets: Sequence[FuzzySet]) -> Array:
+    """The sets as `accept` reads them: left foot, rise, right foot and fall of each, in one flat array."""
+    numbers: list[float] = []
+    for s in sets:
+        rise = 1 / (s.top_left - s.left) if s.top_left > s.left else _VERTICAL
+        fall = 1 / (s.right - s.top_right) if s.right > s.top_right else _VERTICAL
+        numbers += [s.left, min(rise, _VERTICAL), s.right, min(fall, _VERTICAL)]
+    return np.array(numbers)
+
+
+@inner
+def accept(sets: Array, low: float, high: float, proposals: Array, chances: Array, values: Array) -> None:
+    """Try one proposal for each value that is still REJECTED. `proposals` and `chances` are uniform on (0, 1).
+
+    A proposal is kept if its chance lies below its largest membership. The loops have no branches, so they vectorise.
+    """
+    for s in range(0, len(sets), 4):
+        left, rise, right, fall = sets[s], sets[s + 1], sets[s + 2], sets[s + 3]
+        for k in range(len(values)):
+            x = low + proposals[k] * (high - low)
+            kept = (chances[k] <= (x - left) * rise) & (chances[k] <= (right - x) * fall) & (values[k] == REJECTED)
+            values[k] = x if kept else values[k]
+
+
+def density(sets: Sequence[FuzzySet], points: Array) -> Array:
+    """The largest membership at each point, to which the density of accepted values is proportional."""
+    left, rise, right, fall = slopes(sets).reshape(-1, 4).T[:, :, None]
+    return np.minimum((points - left) * rise, (right - points) * fall).clip(0, 1).max(axis=0, initial=0)
+
+
+def quantile(sets: Sequence[FuzzySet], low: float, high: float, levels: Array) -> Array:
+    """Quantiles of what `accept` yields, for uses that need a monotone map from a uniform number."""
+    edges = np.linspace(low, high, 1025)
+    mass = np.concatenate([[0.0], np.cumsum(density(sets, (edges[1:] + edges[:-1]) / 2))])
+    return np.interp(levels * mass[-1], mass, edges)

@@ -1,0 +1,1 @@
+"""Finding designs: the tuned search, the paper's method and the exact model."""

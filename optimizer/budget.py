@@ -1,0 +1,56 @@
+"""When a search stops, and how it tells of its progress."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Progress(NamedTuple):
+    """`done` runs from 0 to 1. `best` is the least cost so far by the search's own estimate."""
+
+    stage: str
+    done: float
+    best: float | None
+
+
+Listener = Callable[[Progress], None]
+
+
+class Budget:
+    """Seconds, iterations or both. Also keeps the history of the best cost, as (seconds, cost)."""
+
+    def __init__(self, seconds: float | None, iterations: int | None, listener: Listener | None = None) -> None:
+        self.seconds, self.iterations = seconds or math.inf, iterations or math.inf
+        self.spent = 0.0
+        self.interrupted = False
+        self.history: list[tuple[float, float]] = []
+        self._listener, self._lock = listener, threading.Lock()
+        self.start()
+
+    def start(self) -> None:
+        """Set the clock to zero. A method calls this once its kernels are compiled."""
+        self._started = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def used(self) -> float:
+        return 1.0 if self.interrupted else min(1.0, max(self.elapsed / self.seconds, self.spent / self.iterations))
+
+    @property
+    def expired(self) -> bool:
+        """Whether work under way must stop. Iterations never cut it short, since that would depend on timing."""
+        return self.interrupted or self.elapsed >= self.seconds
+
+    def record(self, cost: float) -> None:
+        with self._lock:
+            if cost < (self.history[-1][1] if self.history else math.inf) - 1e-9:
+                self.history.append((self.elapsed, float(cost)))
+
+    def report(self, stage: str) -> None:
+        if self._listener:
+            self._listener(Progress(stage, self.used, self.history[-1][1] if self.history else None))

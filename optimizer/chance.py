@@ -1,0 +1,28 @@
+"""The search's own random choices. They need speed and no addresses, so they come from SplitMix64 (Steele et al. 2014)."""
+
+import numpy as np
+
+from fuzzy.jit import Array, inner
+
+
+def new_generator(seed: int) -> Array:
+    return np.array([seed], dtype=np.uint64)
+
+
+@inner
+def mix(x: np.uint64) -> np.uint64:
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return x ^ (x >> np.uint64(31))
+
+
+@inner
+def random(generator: Array) -> float:
+    """Uniform on [0, 1)."""
+    generator[0] += np.uint64(0x9E3779B97F4A7C15)
+    return float(np.int64(mix(generator[0]) >> np.uint64(11))) * 2.0**-53
+
+
+@inner
+def below(generator: Array, bound: int) -> int:
+    return int(random(generator) * bound)

@@ -1,0 +1,211 @@
+"""The compiled core: ruin, recreate, price, and accept by simulated annealing, with overloads at a penalty."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import Array, inner, kernel
+from optimizer.chance import below, random
+from optimizer.ils.harvest import Harvest, gather
+from optimizer.ils.pricing import PLANNED, Pricing, reprice
+from optimizer.ils.recreate import recreate
+from optimizer.ils.rehome import rehome
+from optimizer.ils.ruin import remove_strings
+from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
+from optimizer.problem import Arrays
+
+PERIOD = 100
+"""Moves between adjustments of the penalties."""
+
+
+class Spell(NamedTuple):
+    """A stretch of moves. The temperature falls geometrically from `hot` to `cold`."""
+
+    moves: int
+    hot: float
+    cold: float
+    least_penalty: float
+    harvest_gap: float
+    mean_removed: float
+    rehome_chance: float
+    second_ruin_chance: float
+    feasible_share: float
+    penalty_step: float
+
+
+@kernel
+def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell, unserved: Array) -> None:
+    """Serve the `unserved` customers one by one, and then make `spell.moves` moves.
+
+    Both go through one call of `recreate` and `_judge`, because a second would double the time to compile them.
+    """
+    tally, n = s.tally[0], len(p.demand)
+    temperature, cooling = spell.hot, (spell.cold / spell.hot) ** (1 / max(1, spell.moves))
+    for move in range(-len(unserved), spell.moves):
+        if move % PERIOD == 0:
+            _adapt_penalties(p, s, spell)
+        if move < 0:
+            s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
+        else:
+            _ruin(p, s, pricing, spell)
+            bar = tally.cost - temperature * math.log(1 - random(s.generator))
+        recreate(p, s, pricing)
+        _judge(p, s, pricing, bar)
+        if move < 0:
+            continue
+        temperature *= cooling
+        tally.moves += 1
+        tally.vehicles_fit += tally.overloaded == 0
+        tally.depots_fit += _depots_fit(p, s)
+        if move % (1 + n // 500) == 0:  # writing a solution down takes time in proportion to its size
+            _keep_if_best(p, s)
+        if len(harvest.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + spell.harvest_gap:
+            gather(p, s, harvest, tally.cost if tally.overloaded == 0 and _depots_fit(p, s) else max(tally.cost, tally.best))
+    _keep_if_best(p, s)
+
+
+@kernel
+def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) -> None:
+    """Take over the routes of `tour`. With `move_routes`, each goes to the open depot that suits it best."""
+    tally, start = s.tally[0], 0
+    _add_up(p, s)
+    for end in range(1, len(tour) + 1):
+        if end == len(tour) or tour[end] >= len(p.demand):
+            link(p, s, tally.slots, tour[start], tour[start + 1 : end])
+            shift_depot(p, s, tour[start], s.routes[tally.slots].load, 1)
+            tally.slots, start = tally.slots + 1, end
+    for index in range(tally.slots):
+        if move_routes:
+            rehome(p, s, index, NONE)
+        reprice(p, s, pricing, index)
+        commit(s)
+    _add_up(p, s)
+    if len(tour):
+        _keep_if_best(p, s)
+
+
+@inner
+def _ruin(p: Arrays, s: State, pricing: Pricing, spell: Spell) -> None:
+    tally, n = s.tally[0], len(p.demand)
+    tally.stamp = tally.stamp % 2_000_000_000 + 1
+    tally.caution = 0.0 if pricing.mode == PLANNED else 1.5 * pricing.weight * random(s.generator)
+    ruins = 2 if random(s.generator) < spell.second_ruin_chance else 1
+    for _ in range(ruins):
+        centre = below(s.generator, n)
+        index = s.nodes[centre].route
+        if index != NONE and random(s.generator) < spell.rehome_chance:
+            rehome(p, s, index, s.routes[index].depot if random(s.generator) < 0.7 else NONE)
+        remove_strings(p, s, centre, spell.mean_removed / ruins)
+
+
+@inner
+def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
+    """Keep the changes to the touched routes if the cost is then below `bar`, and undo them otherwise."""
+    tally = s.tally[0]
+    routes_cost, excess, overloaded = tally.routes_cost, tally.excess, tally.overloaded
+    for k in range(tally.touched):
+        old, new = s.saved[k], s.routes[s.touched[k]]
+        new.extra = 0.0
+        routes_cost += route_cost(p, new) - route_cost(p, old)
+        excess += max(0.0, new.load - p.capacity) - max(0.0, old.load - p.capacity)
+        overloaded += int(new.load > p.capacity) - int(old.load > p.capacity)
+    rest = tally.vehicle_penalty * excess + _depots_price(s)
+    if pricing.mode != PLANNED or pricing.timing.active or not p.symmetric:
+        for k in range(tally.touched):
+            route = s.routes[s.touched[k]]
+            if route.stops and routes_cost + rest < bar:  # pricing is dear, so only while the move has a chance
+                routes_cost -= route_cost(p, route)
+                reprice(p, s, pricing, s.touched[k])
+                routes_cost += route_cost(p, route)
+            elif route.stops:
+                routes_cost = np.inf
+    if routes_cost + rest < bar:
+        tally.routes_cost, tally.excess, tally.overloaded = routes_cost, excess, overloaded
+        tally.cost = routes_cost + rest
+        commit(s)
+    else:
+        undo(p, s)
+
+
+@inner
+def _depots_price(s: State) -> float:
+    price = 0.0
+    for index in s.opened:
+        price += s.depots[index].price
+    return price
+
+
+@inner
+def _depots_fit(p: Arrays, s: State) -> bool:
+    """Whether each depot is priced as a size that holds its load."""
+    for index in s.opened:
+        if s.depots[index].price < _opening_cost(p, index, s.depots[index].load):
+            return False
+    return True
+
+
+@inner
+def _opening_cost(p: Arrays, depot: int, load: float) -> float:
+    cost = np.inf
+    for k in range(p.sizes.shape[1]):
+        if load <= p.sizes[depot, k]:
+            cost = min(cost, p.size_costs[depot, k])
+    return cost
+
+
+@inner
+def _keep_if_best(p: Arrays, s: State) -> None:
+    tally = s.tally[0]
+    if tally.overloaded:
+        return
+    cost = tally.routes_cost
+    for index in s.opened:
+        if s.depots[index].routes or s.depots[index].forced:
+            cost += _opening_cost(p, index, s.depots[index].load)
+    if cost < tally.best - 1e-9 * abs(cost):
+        tally.best, tally.best_length = cost, _write_tour(s, s.best)
+
+
+@inner
+def _write_tour(s: State, tour: Array) -> int:
+    length = 0
+    for index in range(s.tally[0].slots):
+        if s.routes[index].stops:
+            tour[length] = s.routes[index].depot
+            length += 1 + copy_stops(s, index, tour[length + 1 :])
+    return length
+
+
+@inner
+def _adapt_penalties(p: Arrays, s: State, spell: Spell) -> None:
+    """Steer each penalty so that its constraint holds for the wanted share of the time."""
+    tally = s.tally[0]
+    if tally.moves:
+        vehicles = spell.penalty_step ** (spell.feasible_share - tally.vehicles_fit / tally.moves)
+        depots = spell.penalty_step ** (spell.feasible_share - tally.depots_fit / tally.moves)
+        least, most = spell.least_penalty, spell.least_penalty * 1e9
+        tally.vehicle_penalty = min(most, max(least, tally.vehicle_penalty * vehicles))
+        tally.depot_penalty = min(most, max(least, tally.depot_penalty * depots))
+    tally.moves = tally.vehicles_fit = tally.depots_fit = 0
+    _add_up(p, s)
+
+
+@inner
+def _add_up(p: Arrays, s: State) -> None:
+    """Compute the running totals afresh, which also clears their rounding errors."""
+    tally = s.tally[0]
+    tally.routes_cost = tally.excess = tally.overloaded = 0.0
+    while tally.slots > 1 and s.routes[tally.slots - 1].stops == 0:
+        tally.slots -= 1
+    for index in s.opened:
+        s.depots[index].load, s.depots[index].routes = 0.0, 0
+        shift_depot(p, s, index + len(p.demand), 0.0, 0)
+    for index in range(tally.slots):
+        route = s.routes[index]
+        if route.stops:
+            shift_depot(p, s, route.depot, route.load, 1)
+            tally.routes_cost += route_cost(p, route)
+            tally.excess += max(0.0, route.load - p.capacity)
+            tally.overloaded += route.load > p.capacity
+    tally.cost = tally.routes_cost + tally.vehicle_penalty * tally.excess + _depots_price(s)

@@ -1,0 +1,189 @@
+"""What a route costs beyond its plan: expected failures, lateness and overtime, in its better direction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from des.itinerary import Model
+from des.restocking import LoadGrid, build_grid, optimal_cost
+from des.sampling import sample
+from des.streams import Stream
+from fuzzy.jit import Array, inner
+from optimizer.chance import mix
+from optimizer.ils.state import State, copy_stops, link
+from optimizer.ils.timing import Timing, build_timing, timing_cost
+from optimizer.problem import Arrays, Problem
+from scenarios.demand import normal_cdf
+
+PLANNED, SAMPLED, PROGRAMMED = range(3)
+_LOAD_LEVELS = 200
+_RISK_STEPS = 256
+_CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
+_CHUNK = 512
+_SLACK = np.float32(1e-6)
+
+
+class Pricing(NamedTuple):
+    """`demands` are common samples in vehicle loads, a row per customer. The last four fields are one thread's own."""
+
+    mode: int
+    weight: float
+    demands: Array
+    limits: Array
+    if_cheaper: Array
+    risk: Array
+    grid: LoadGrid
+    timing: Timing
+    cache: Array
+    stops: Array
+    loads: Array
+    work: Array
+
+    @property
+    def active(self) -> bool:
+        return self.mode != PLANNED or self.timing.active
+
+    def for_one_run(self) -> "Pricing":
+        cache = np.zeros(1 << 16 if self.mode != PLANNED else 1, _CACHE)
+        return self._replace(cache=cache, stops=self.stops.copy(), loads=self.loads.copy(), work=self.work.copy())
+
+    def coarse(self, samples: int) -> "Pricing":
+        return self._replace(demands=np.ascontiguousarray(self.demands[:, :samples]))
+
+
+def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
+    """A policy written in Python is priced as the paper's. SimPy then judges it among the elite."""
+    scenario, n = problem.scenario, problem.customers
+    order, capacity = problem.nodes[:n], scenario.instance.capacity
+    mode = PROGRAMMED if scenario.policy == "optimal" else SAMPLED if scenario.uncertain else PLANNED
+    demands, limits, if_cheaper = np.zeros((1, 1)), np.zeros(n), np.zeros(n, dtype=bool)
+    grid = LoadGrid(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1), 1, 1.0)
+    if mode == SAMPLED:
+        demands = sample(model.sampler, int(Stream.SEARCH), 0, samples)[order] / capacity
+        limits, if_cheaper = model.thresholds.limits[order] / capacity, model.thresholds.if_cheaper[order]
+    elif mode == PROGRAMMED:
+        grid = build_grid(scenario, _LOAD_LEVELS, order)
+    return Pricing(
+        mode,
+        1.0,
+        demands.astype(np.float32),
+        limits.astype(np.float32),
+        if_cheaper,
+        _risk(problem) if mode != PLANNED else np.zeros(1),
+        grid,
+        build_timing(problem),
+        np.zeros(1, _CACHE),
+        np.zeros(n, np.int32),
+        np.zeros((2, _CHUNK), np.float32),
+        np.zeros((5, max(n, grid.full + 1))),
+    )
+
+
+def _risk(problem: Problem) -> Array:
+    """Roughly the chance that a route fails, by its share of the plan's limit, if its demand is normal."""
+    scenario = problem.scenario
+    some = scenario.demands[:: 1 + problem.customers // 200]
+    dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
+    loads = np.linspace(0, 2 * problem.arrays.capacity, 2 * _RISK_STEPS + 1)
+    return normal_cdf((loads - scenario.instance.capacity) / np.sqrt(dispersion * loads + 1e-18))
+
+
+@inner
+def failure_guess(p: Arrays, pricing: Pricing, route: np.void, customer: int) -> float:
+    """A quick guess at how much failure cost a further customer adds. It steers insertion, and prices nothing."""
+    steps = _RISK_STEPS / p.capacity
+    before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * _RISK_STEPS)]
+    after = pricing.risk[min(int((max(0.0, route.load) + p.demand[customer]) * steps + 0.5), 2 * _RISK_STEPS)]
+    return (after - before) * 2 * min(route.back, p.cost[route.depot, route.first])
+
+
+@inner
+def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
+    """Set a route's `extra`, and turn the route round if it is cheaper that way."""
+    route = s.routes[index]
+    stops = pricing.stops[: copy_stops(s, index, pricing.stops)]
+    forwards = backwards = turning = 0.0
+    if pricing.mode != PLANNED:
+        forwards, backwards = _failure_costs(p, pricing, route.depot, stops)
+    if pricing.timing.active:
+        forwards += timing_cost(pricing.timing, s, route, False, -1, -1)
+        backwards += timing_cost(pricing.timing, s, route, True, -1, -1)
+    if not p.symmetric:
+        place = route.depot
+        for stop in stops:
+            turning += p.cost[stop, place]
+            place = stop
+        turning += p.cost[route.depot, place] - route.length
+    route.extra = forwards
+    if backwards + turning < forwards - 1e-9:
+        _reverse(stops)
+        link(p, s, index, route.depot, stops)
+        route.extra = backwards
+
+
+@inner
+def _reverse(stops: Array) -> None:
+    for k in range(len(stops) // 2):
+        stops[k], stops[-1 - k] = stops[-1 - k], stops[k]
+
+
+@inner
+def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
+    key = np.uint64(depot)
+    for stop in stops:
+        key = mix(key + np.uint64(stop + 1))
+    entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
+    if entry.key != key:
+        entry.key = key
+        for _ in range(2):
+            entry.forwards, entry.backwards = entry.backwards, _failure_cost(p, pricing, depot, stops)
+            _reverse(stops)
+    return pricing.weight * entry.forwards, pricing.weight * entry.backwards
+
+
+@inner
+def _failure_cost(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
+    detours, round_trips, limits, place = pricing.work[0], pricing.work[1], pricing.work[2], depot
+    for k in range(len(stops)):
+        stop = stops[k]
+        detours[k] = p.cost_to[depot, place] + p.cost[depot, stop] - p.cost[place, stop]
+        round_trips[k] = p.cost_to[depot, stop] + p.cost[depot, stop]
+        never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= round_trips[k])
+        limits[k], place = -np.inf if never else pricing.limits[stop], stop
+    if pricing.mode == PROGRAMMED:
+        return optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])
+    total, samples = 0.0, pricing.demands.shape[1]
+    for start in range(0, samples, _CHUNK):
+        load, cost = pricing.loads[0][: min(_CHUNK, samples - start)], pricing.loads[1]
+        for day in range(len(load)):
+            load[day], cost[day] = 1, 0
+        for k in range(len(stops)):
+            terms = np.float32(limits[k]), np.float32(detours[k]), np.float32(round_trips[k])
+            _visit(pricing.demands[stops[k]][start:], load, cost, *terms)
+        total += _add_up(cost[: len(load)])
+    return total / samples
+
+
+@inner
+def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: np.float32, trip: np.float32) -> None:
+    """The evaluator's step in single precision and without its counts, which is several times faster."""
+    zero, one = np.float32(0), np.float32(1)
+    for day in range(len(load)):
+        restock = load[day] < limit
+        left = (one if restock else load[day]) - demand[day]
+        trips = max(zero, np.ceil(-left - _SLACK))
+        load[day] = left + trips
+        cost[day] += (detour if restock else zero) + trips * trip
+
+
+@inner
+def _add_up(values: Array) -> float:
+    """The sum, by folding the array onto itself, which vectorises where a running sum may not be reordered."""
+    count = len(values)
+    while count > 1:
+        half = count // 2
+        upper = values[count - half :]
+        for k in range(half):
+            values[k] += upper[k]
+        count -= half
+    return float(values[0])

@@ -1,0 +1,97 @@
+"""One run of annealing on one set of depots, driven from Python in short spells so that it can be stopped."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import Array
+from optimizer.budget import Budget
+from optimizer.ils.anneal import Spell, anneal, load
+from optimizer.ils.harvest import Harvest, new_harvest
+from optimizer.ils.parameters import Parameters
+from optimizer.ils.pricing import Pricing
+from optimizer.ils.state import State, new_state, route_cost
+from optimizer.partition import Column
+from optimizer.problem import Problem
+
+_SPELL = 8000  # moves: a few hundredths of a second
+NO_TOUR = np.empty(0, np.int32)
+
+
+class Plan(NamedTuple):
+    """The best that a run found on `depots`. Its cost is infinite, and its tour empty, if nothing was feasible."""
+
+    cost: float
+    depots: tuple[int, ...]
+    tour: Array = NO_TOUR
+
+
+@dataclass(frozen=True)
+class Annealer:
+    """What all runs of one stage share. Temperatures are multiples of `leg`, the cost of a typical leg."""
+
+    problem: Problem
+    pricing: Pricing
+    parameters: Parameters
+    budget: Budget
+    leg: float
+    records: bool = True
+
+    def run(self, start: Plan, moves: int, heat: float, seed: int, harvest: Harvest | None = None) -> Plan:
+        """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
+        arrays, budget, tuned = self.problem.arrays, self.budget, self.parameters
+        pricing, harvest = self.pricing.for_one_run(), harvest or new_harvest(wanted=False)
+        state = self._load(start, pricing, seed)
+        unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
+        hot, fall = heat * self.leg, math.log(tuned.cold / heat)
+        began, done = budget.elapsed, 0.0
+        while done < 1 and not (budget.expired and not len(unserved)):
+            count = min(_SPELL, max(1, math.ceil((1 - done) * moves)))
+            until = min(1.0, done + count / moves)
+            spell = Spell(
+                count,
+                hot * math.exp(fall * done),
+                hot * math.exp(fall * until),
+                self._penalty / 1000,
+                tuned.harvest_gap * self.leg if done > tuned.harvest_from else -math.inf,
+                tuned.mean_removed,
+                tuned.rehome_chance,
+                tuned.second_ruin_chance,
+                tuned.feasible_share,
+                tuned.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
+            )
+            anneal(arrays, state, pricing, harvest, spell, unserved)
+            unserved = NO_TOUR
+            done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
+            if self.records:
+                budget.record(state.tally["best"][0])
+        return self._best(state, start.depots)
+
+    def price(self, tour: Array) -> tuple[Plan, list[Column]]:
+        """A tour as a plan, each route in its better direction, and its routes as columns."""
+        depots = self.problem.depots_of(tour)
+        state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(), 0)
+        plan, routes = self._best(state, depots), state.routes[: state.tally["slots"][0]].view(np.recarray)
+        costs = [route_cost.py_func(self.problem.arrays, route) for route in routes]  # type: ignore[attr-defined]
+        return plan, list(map(Column, self.problem.routes(plan.tour), costs))
+
+    @property
+    def _penalty(self) -> float:
+        return self.parameters.penalty * self.leg / max(float(self.problem.arrays.demand.mean()), 1e-9)
+
+    def _load(self, start: Plan, pricing: Pricing, seed: int) -> State:
+        state = new_state(self.problem, start.depots, seed)
+        state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
+        moved = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
+        load(self.problem.arrays, state, pricing, start.tour, moved)
+        return state
+
+    def _best(self, state: State, depots: tuple[int, ...]) -> Plan:
+        tour = state.best[: state.tally["best_length"][0]].copy()
+        return Plan(float(state.tally["best"][0]), self.problem.depots_of(tour) if len(tour) else depots, tour)
+
+    def _farthest_first(self, depots: tuple[int, ...]) -> Array:
+        n = self.problem.customers
+        return np.argsort(-self.problem.arrays.cost[n + np.array(depots), :n].min(axis=0)).astype(np.int32)

@@ -1,0 +1,160 @@
+"""Proposing sets of depots, by a quick estimate of what serving points from them would cost.
+
+The points are customers, each with its share of a trip from a depot, or the routes of a known solution.
+The estimate is the Lagrangian bound of the transportation problem, so that it knows of capacities and sizes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import Array, inner, kernel
+from optimizer.chance import below, new_generator, random
+from optimizer.problem import Problem
+
+_MOST_POINTS = 1500
+_PRICE_ROUNDS = 12
+
+
+class _Market(NamedTuple):
+    """`costs` has a row per depot and a column per point. `rivals` lists each depot's nearest others."""
+
+    costs: Array
+    loads: Array
+    sizes: Array
+    size_costs: Array
+    free: Array
+    rivals: Array
+
+
+class Siting:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, n = problem, problem.customers
+        self._rivals = np.argsort(problem.arrays.cost[n:, n:], axis=1, kind="stable")
+
+    def by_customers(self, reach: float, steps: int, seed: int) -> list[tuple[int, ...]]:
+        """Good sets, the best first. `reach` weighs the trips from depots against the cost of opening them."""
+        arrays, n = self.problem.arrays, self.problem.customers
+        some = np.random.default_rng(seed).permutation(n)[:_MOST_POINTS]
+        loads = arrays.demand[some] * (arrays.demand.sum() / max(arrays.demand[some].sum(), 1e-300))
+        # Whatever its demand, some vehicle has to go out to a customer.
+        shares = np.maximum(loads / arrays.capacity, 0.5 / len(some))
+        trips = arrays.cost[n:, some] + arrays.cost_to[n:, some]
+        return self._explore(reach * trips * shares, loads, self.problem.available, steps, seed)
+
+    def by_routes(self, tour: Array, steps: int, seed: int) -> list[tuple[int, ...]]:
+        """Good sets for the routes of `tour`, each taken as a cycle that a depot joins where that is cheapest."""
+        arrays, n = self.problem.arrays, self.problem.customers
+        cycles = [route[1:] for route in self.problem.routes(tour)]
+        starts = np.cumsum([0, *map(len, cycles)])[:-1]
+        after, before = np.concatenate(cycles), np.concatenate([np.roll(cycle, 1) for cycle in cycles])
+        joins = arrays.cost_to[n:, before] + arrays.cost[n:, after] - arrays.cost[before, after]
+        opened = np.isin(np.arange(self.problem.depots), self.problem.depots_of(tour))
+        loads = np.add.reduceat(arrays.demand[after], starts)
+        return self._explore(np.minimum.reduceat(joins, starts, axis=1), loads, opened, steps, seed)
+
+    def _explore(self, costs: Array, loads: Array, opened: Array, steps: int, seed: int) -> list[tuple[int, ...]]:
+        problem, arrays = self.problem, self.problem.arrays
+        costs = np.ascontiguousarray(costs + arrays.unit_costs[:, None] * loads, dtype=np.float32)
+        free = problem.available & ~problem.forced
+        market = _Market(costs, loads.astype(np.float32), arrays.sizes, arrays.size_costs, free, self._rivals)
+        sets, values = _walk(market, opened.copy(), float(arrays.demand.sum()), steps, new_generator(seed))
+        ranked = np.argsort(values, kind="stable")[: min(2000, int(np.isfinite(values).sum()))]
+        return list(dict.fromkeys(tuple(np.flatnonzero(sets[k]).tolist()) for k in ranked))
+
+
+@kernel
+def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: Array) -> tuple[Array, Array]:
+    """Anneal over sets by opening, closing and swapping. Returns the distinct sets that were tried, with estimates."""
+    m, points = market.costs.shape
+    sets, values = np.empty((steps, m), np.bool_), np.empty(steps)
+    seen, seen_values = np.zeros(1 << 14, np.int64), np.empty(1 << 14)
+    prices, work, current, hot = np.zeros((4, m)), np.empty((2, points), np.float32), np.inf, 0.0
+    for step in range(steps):
+        trial, key, room, count = sets[step], 1, 0.0, 0
+        for depot in range(m):
+            trial[depot] = opened[depot]
+        for _ in range(0 if step == 0 else 1 if random(generator) < 0.7 else 2):
+            _change(market, trial, generator)
+        for depot in range(m):
+            if trial[depot]:
+                key, room, count = (key * 1_000_003 + depot + 1) % 2_147_483_647, room + market.sizes[depot, -1], count + 1
+        values[step] = np.inf
+        if room < demand or count == 0:
+            continue
+        bar = current - hot * 0.02 ** (step / steps) * math.log(1 - random(generator))
+        slot = key % len(seen)
+        if seen[slot] != key:
+            seen[slot] = key
+            values[step] = seen_values[slot] = _estimate(market, trial, prices, work, bar + hot)
+        if seen_values[slot] < bar:
+            current, hot = seen_values[slot], 0.1 * abs(seen_values[slot]) / count
+            for depot in range(m):
+                opened[depot], prices[0, depot] = trial[depot], prices[1, depot]
+    return sets, values
+
+
+@inner
+def _change(market: _Market, trial: Array, generator: Array) -> None:
+    m, kind = len(trial), random(generator)
+    closing = below(generator, m)
+    for _ in range(4 * m):
+        if trial[closing]:
+            break
+        closing = below(generator, m)
+    opening = market.rivals[closing, int(m * random(generator) ** 3)] if kind < 0.5 else below(generator, m)
+    if kind < 0.85 and market.free[closing]:
+        trial[closing] = False
+    if (kind < 0.7 or kind >= 0.85) and market.free[opening]:
+        trial[opening] = True
+
+
+@inner
+def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough: float) -> float:
+    """Raise the price of a unit at depots that are asked for too much, and return the highest bound on the way."""
+    price, slope, asked = prices[1], prices[2], prices[3]
+    best, pace = -np.inf, 0.03
+    for depot in range(len(opened)):
+        price[depot] = prices[0, depot] if opened[depot] else 0.0
+    for _ in range(_PRICE_ROUNDS):
+        serving = _serve(market, opened, price, asked, work)
+        value, norm = serving, 0.0
+        for depot in range(len(opened)):
+            if opened[depot]:
+                cheapest, size = np.inf, 0.0
+                for k in range(market.sizes.shape[1]):
+                    cost = market.size_costs[depot, k] - price[depot] * market.sizes[depot, k]
+                    if cost < cheapest:
+                        cheapest, size = cost, market.sizes[depot, k]
+                value += cheapest
+                slope[depot] = asked[depot] - size if asked[depot] > size or price[depot] > 0 else 0.0
+                norm += slope[depot] ** 2
+        pace = pace * (0.85 if value > best else 0.4)
+        best = max(best, value)
+        if norm == 0 or best > enough:
+            break
+        for depot in range(len(opened)):
+            if opened[depot]:
+                price[depot] = max(0.0, price[depot] + pace * abs(serving) * slope[depot] / norm)
+    return best
+
+
+@inner
+def _serve(market: _Market, opened: Array, price: Array, asked: Array, work: Array) -> float:
+    """Send each point to its cheapest depot at these prices."""
+    least, choice, total = work[0], work[1], 0.0
+    for point in range(len(least)):
+        least[point] = np.inf
+    for depot in range(len(opened)):
+        asked[depot] = 0.0
+        if opened[depot]:
+            row, unit, name = market.costs[depot], np.float32(price[depot]), np.float32(depot)
+            for point in range(len(least)):
+                cost = row[point] + unit * market.loads[point]
+                choice[point] = name if cost < least[point] else choice[point]
+                least[point] = min(cost, least[point])
+    for point in range(len(least)):
+        asked[int(choice[point])] += market.loads[point]
+        total += least[point]
+    return total

@@ -1,0 +1,1 @@
+"""The three stages of Tordecilla et al. 2021, kept as the baseline."""

@@ -1,0 +1,1 @@
+"""The problem as data: instances, demand, settings, designs and their files."""

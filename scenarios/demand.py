@@ -1,0 +1,281 @@
+"""What a customer may order on a day. Each kind knows its nominal value and its quantiles."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fuzzy import sampling
+from fuzzy.jit import Array
+from fuzzy.sets import FuzzySet
+from scenarios.errors import InputError, check_range
+
+# Continuous quantiles are tabulated at these normal scores, which reach further than a 32-bit uniform number does.
+SCORES = np.linspace(-6.5, 6.5, 521)
+_MOST_VALUES = 200_000
+
+
+def normal_cdf(scores: Array) -> Array:
+    return np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores.tolist()])
+
+
+LEVELS = normal_cdf(SCORES)
+WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+
+
+class Demand:
+    """The base of all kinds of demand. A discrete kind gives `outcomes`, a continuous one `quantiles`."""
+
+    kind: ClassVar[str]
+
+    @property
+    def fuzzy(self) -> bool:
+        """Whether drivers consult the fuzzy controller before this customer."""
+        return False
+
+    @property
+    def nominal(self) -> float:
+        """The demand that plans are made for."""
+        raise NotImplementedError
+
+    def outcomes(self) -> tuple[Array, Array] | None:
+        """The possible values in rising order and their probabilities, or None if demand is continuous."""
+        return None
+
+    def quantiles(self) -> Array:
+        """The demand at each of `SCORES`. A negative value counts as 0."""
+        raise NotImplementedError
+
+    def variance(self) -> float:
+        values, weights = self.outcomes() or (self.quantiles().clip(0), WEIGHTS)
+        return float(weights @ (values - weights @ values) ** 2)
+
+
+@dataclass(frozen=True)
+class _WithMean(Demand):
+    mean: float
+
+    def __post_init__(self) -> None:
+        check_range("a demand", self.mean)
+
+    @property
+    def nominal(self) -> float:
+        return self.mean
+
+
+@dataclass(frozen=True)
+class Constant(_WithMean):
+    kind = "deterministic"
+
+    def outcomes(self) -> tuple[Array, Array]:
+        return np.array([float(self.mean)]), np.ones(1)
+
+
+@dataclass(frozen=True)
+class Poisson(_WithMean):
+    """Whole units, with a variance equal to the mean."""
+
+    kind = "poisson"
+
+    def __post_init__(self) -> None:
+        check_range("a Poisson mean", self.mean, 0, 1e8)
+
+    def outcomes(self) -> tuple[Array, Array]:
+        reach = 7 * math.sqrt(self.mean) + 10
+        values = np.arange(max(0, math.floor(self.mean - reach)), math.ceil(self.mean + reach), dtype=np.float64)
+        logs = np.concatenate([[0.0], np.cumsum(np.log(max(self.mean, 1e-300) / values[1:]))])
+        weights = np.exp(logs - logs.max())
+        return values, weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class _WithSpread(_WithMean):
+    sd: float
+
+    def __post_init__(self) -> None:
+        check_range("a mean demand", self.mean, exclude="low")
+        check_range("a standard deviation", self.sd, exclude="low")
+        check_range("a standard deviation as a multiple of its mean", self.sd / self.mean, 0, 1e9)
+
+
+@dataclass(frozen=True)
+class LogNormal(_WithSpread):
+    """Log-normal demand with this mean and standard deviation."""
+
+    kind = "lognormal"
+
+    @property
+    def sigma(self) -> float:
+        return math.sqrt(math.log1p((self.sd / self.mean) ** 2))
+
+    def quantiles(self) -> Array:
+        return self.mean * np.exp(self.sigma * SCORES - self.sigma**2 / 2)
+
+    def variance(self) -> float:
+        return self.sd**2
+
+
+@dataclass(frozen=True)
+class Normal(_WithSpread):
+    """Normal demand where negative draws count as 0. That puts the nominal demand a little above `mean`."""
+
+    kind = "normal"
+
+    @property
+    def nominal(self) -> float:
+        z = self.mean / self.sd
+        below = math.erfc(z / math.sqrt(2)) / 2
+        return self.mean * (1 - below) + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
+    def quantiles(self) -> Array:
+        return self.mean + self.sd * SCORES
+
+
+@dataclass(frozen=True)
+class Gamma(_WithSpread):
+    """Gamma demand with this mean and standard deviation."""
+
+    kind = "gamma"
+
+    def quantiles(self) -> Array:
+        from scipy.special import gammaincinv
+
+        return gammaincinv((self.mean / self.sd) ** 2, LEVELS) * self.sd**2 / self.mean
+
+
+@dataclass(frozen=True)
+class Observed(Demand):
+    """One of these values: each equally likely, or in proportion to `weights`."""
+
+    kind = "observed"
+    values: tuple[float, ...]
+    weights: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", tuple(map(float, self.values)))
+        object.__setattr__(self, "weights", tuple(map(float, self.weights)))
+        if not self.values or (self.weights and (len(self.weights) != len(self.values) or sum(self.weights) <= 0)):
+            raise InputError("observed demand needs at least one value, and no weights or one for each value")
+        for value in self.values + self.weights:
+            check_range("an observed demand or its weight", value)
+
+    @property
+    def nominal(self) -> float:
+        return float(np.average(self.values, weights=self.weights or None))
+
+    def outcomes(self) -> tuple[Array, Array]:
+        values, places = np.unique(self.values, return_inverse=True)
+        weights = np.bincount(places, self.weights or None)
+        return values, weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class Tabulated(Demand):
+    """A continuous distribution, given by its values at `SCORES`."""
+
+    kind = "tabulated"
+    values: tuple[float, ...]
+    mean: float
+    is_fuzzy: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.values) != len(SCORES) or not np.isfinite([*self.values, self.mean]).all():
+            raise InputError(f"a tabulated demand needs a finite mean and {len(SCORES)} finite quantiles")
+
+    @property
+    def fuzzy(self) -> bool:
+        return self.is_fuzzy
+
+    @property
+    def nominal(self) -> float:
+        return self.mean
+
+    def quantiles(self) -> Array:
+        return np.array(self.values)
+
+
+class Accepted(Demand):
+    """Fuzzy demand: proposed uniformly between `low` and `high`, and accepted by its membership in `sets`."""
+
+    low: float
+    high: float
+    sets: tuple[FuzzySet, ...]
+
+    @property
+    def fuzzy(self) -> bool:
+        return True
+
+    def quantiles(self) -> Array:
+        return sampling.quantile(self.sets, self.low, self.high, LEVELS)
+
+    def outcomes(self) -> tuple[Array, Array] | None:
+        return (np.array([float(self.low)]), np.ones(1)) if self.low == self.high else None
+
+
+@dataclass(frozen=True)
+class Triangular(Accepted):
+    """A triangular fuzzy number. Its nominal demand is its centroid."""
+
+    kind = "triangular"
+    low: float
+    likely: float
+    high: float
+
+    def __post_init__(self) -> None:
+        for value in (self.low, self.likely, self.high):
+            check_range("a fuzzy demand", value)
+        if not self.low <= self.likely <= self.high:
+            raise InputError(f"low, likely and high must not decrease: {self.low:g}, {self.likely:g}, {self.high:g}")
+        object.__setattr__(self, "sets", (FuzzySet.of(self.low, self.likely, self.high),))
+
+    @property
+    def nominal(self) -> float:
+        return (self.low + self.likely + self.high) / 3
+
+
+@dataclass(frozen=True)
+class Estimate(Accepted):
+    """The paper's fuzzy demand: a range around `centre`, weighted by the controller's demand sets."""
+
+    kind = "fuzzy"
+    centre: float
+    low: float
+    high: float
+    sets: tuple[FuzzySet, ...]
+
+    @property
+    def nominal(self) -> float:
+        return self.centre
+
+
+def as_demand(value: Any) -> Demand:
+    """A Demand as it is, or a SciPy distribution as plain numbers, so that it can be saved and compiled."""
+    if isinstance(value, Demand):
+        return value
+    inverse = getattr(value, "ppf", None) or getattr(value, "icdf", None)
+    if inverse is None:
+        raise InputError(f"{value!r} is neither a demand of lrpsim nor a SciPy distribution")
+    quantiles = np.asarray(inverse(LEVELS), dtype=np.float64)
+    if not np.isfinite(quantiles).all() or not np.isfinite(value.mean()):
+        raise InputError("a SciPy distribution for demand needs valid parameters and a finite mean")
+    if hasattr(value, "pmf") and value.pmf(quantiles[len(quantiles) // 2]) > 0 and np.ptp(quantiles) < _MOST_VALUES:
+        support = np.union1d(np.arange(quantiles[0], quantiles[-1] + 1), quantiles)
+        weights = np.asarray(value.pmf(support))
+        return Observed(tuple(support[weights > 0].clip(0)), tuple(weights[weights > 0]))
+    mean = float(value.mean()) if quantiles[0] >= 0 else float(WEIGHTS @ quantiles.clip(0))
+    return Tabulated(tuple(quantiles.tolist()), mean)
+
+
+def stretched(demand: Demand, growth: float, variance_factor: float) -> Demand:
+    """`demand` with its deviations from nominal widened, cut at 0, and then multiplied by `growth`."""
+    if growth == variance_factor == 1:
+        return demand
+
+    def stretch(values: Array) -> tuple[float, ...]:
+        moved = demand.nominal + math.sqrt(variance_factor) * (values.clip(0) - demand.nominal)
+        return tuple((growth * moved.clip(0)).tolist())
+
+    if outcomes := demand.outcomes():
+        return Observed(stretch(outcomes[0]), tuple(outcomes[1]))
+    return Tabulated(stretch(demand.quantiles()), growth * demand.nominal, demand.fuzzy)

@@ -1,0 +1,69 @@
+"""How bad input is reported."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable
+
+MOST_LISTED = 12
+
+
+class InputError(ValueError):
+    """The input is wrong, or the problem has no solution. `problems` lists each cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems)} problems:", *(f"- {problem}" for problem in self.problems[:MOST_LISTED])]
+        if len(self.problems) > MOST_LISTED:
+            lines.append(f"- and {len(self.problems) - MOST_LISTED} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """The input can be used, but may not be what its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise InputError with all of these problems, if there are any."""
+    if found := tuple(problems):
+        raise InputError(*found)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence that offers the closest known word, or nothing."""
+    close = difflib.get_close_matches(word, list(known), n=1)
+    return f"; did you mean {close[0]!r}?" if close else ""
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    listed = [repr(name) for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
+
+
+def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    options = list(choices)
+    if value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}, not {value!r}{suggestion(str(value), options)}")
+
+
+def check_range(name: str, value: float | None, low: float = 0, high: float = 1e15, *, exclude: str = "") -> None:
+    """Raise InputError unless `value` is None or within the range. `exclude` is "low", "high" or "both"."""
+    if value is None:
+        return
+    open_low, open_high = exclude in ("low", "both"), exclude in ("high", "both")
+    if value != value or abs(value) == math.inf:
+        raise InputError(f"{name} must be a finite number, not {value}")
+    if value < low or (open_low and value == low):
+        raise InputError(f"{name} must be {'above' if open_low else 'at least'} {low:.12g}, not {value}")
+    if value > high or (open_high and value == high):
+        raise InputError(f"{name} must be {'below' if open_high else 'at most'} {high:.12g}, not {value}")

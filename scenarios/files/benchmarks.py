@@ -1,0 +1,202 @@
+"""The public benchmark formats, each with its own distance rule."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.errors import InputError
+from scenarios.files.documents import parse_json, validate
+from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
+from scenarios.travel import ROUNDINGS, Travel, layout
+
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_HUNDREDTHS = Travel(scale=100, rounding="up")
+
+
+class _Lines:
+    """The non-empty lines of a file of numbers. Errors name the line."""
+
+    def __init__(self, text: str) -> None:
+        self.rows: Iterator[tuple[int, list[str]]] = (
+            (number, words) for number, line in enumerate(text.splitlines(), 1) if (words := _words(line))
+        )
+        self.number = 0
+        self.words: list[str] = []
+
+    def take(self, what: str, count: int) -> list[float]:
+        """The first `count` numbers of the next line."""
+        self.number, self.words = next(self.rows, (self.number, []))
+        if not self.words:
+            raise InputError(f"the file is cut off after line {self.number}: {what} is missing")
+        return self.read(what, count)
+
+    def read(self, what: str, count: int) -> list[float]:
+        if len(self.words) < count:
+            raise InputError(f"line {self.number} is cut off: {what} needs {count} values, not {len(self.words)}")
+        for word in self.words[:count]:
+            if not _NUMBER.fullmatch(word) or not math.isfinite(float(word.replace(",", "."))):
+                raise InputError(f"line {self.number}: {word[:40]!r} is not a finite number ({what})")
+            if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", word):
+                raise InputError(f"line {self.number}: {word!r} is ambiguous; this format has a decimal point only")
+        return [float(word.replace(",", ".")) for word in self.words[:count]]
+
+    def column(self, what: str, count: int) -> list[float]:
+        """`count` numbers, however they are spread over lines."""
+        values: list[float] = []
+        while len(values) < count:
+            self.take(what, 1)
+            values += self.read(what, len(self.words))
+        if len(values) > count:
+            raise InputError(f"line {self.number} has more values than expected for {what}")
+        return values
+
+    def remaining(self, what: str, count: int) -> Iterator[list[float]]:
+        for self.number, self.words in self.rows:
+            yield self.read(what, count)
+
+    def finish(self) -> None:
+        if extra := next(self.rows, None):
+            raise InputError(f"line {extra[0]} follows the end of the data; are the counts at the top right?")
+
+    def count(self, what: str, value: float, limit: int) -> int:
+        if value < 1 or value != int(value):
+            raise InputError(f"line {self.number}: the number of {what} must be a whole number above 0, not {value:g}")
+        limits.check_limit(what, int(value), limit)
+        return int(value)
+
+
+def _words(line: str) -> list[str]:
+    return line.replace(";", " ").replace("\x1a", " ").split()
+
+
+def detect(text: str) -> Callable[[str, str], Instance] | None:
+    """The reader for a one-file benchmark format, or None if `text` is in none."""
+    head = text[:100_000].lstrip()
+    if head.startswith("{"):
+        return read_schneider
+    if re.search(r"(?m)^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head):
+        return read_vrplib
+    first = numeric_head(head)
+    return {1: read_prodhon, 5: read_akca}.get(first)
+
+
+def numeric_head(text: str) -> int:
+    """How many numbers the first line has, if it has nothing else."""
+    words = next((words for line in text[:100_000].splitlines() if (words := _words(line))), [])
+    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+
+
+def read_akca(text: str, name: str) -> Instance:
+    lines = _Lines(text)
+    n, m, capacity, vehicle_cost, unit_cost = lines.take("the header", 5)
+    counts = lines.count("customers", n, limits.CUSTOMERS), lines.count("depots", m, limits.DEPOTS)
+    flag = lines.take("the bounds and the distance flag", 3)[2]
+    if flag not in (0, 1, 2):
+        raise InputError(f"line {lines.number}: the distance flag must be 0, 1 or 2, not {flag:g}")
+    customers, depots = [], []
+    for k in range(counts[0]):
+        _, x, y, demand = lines.take(f"customer {k + 1} of {counts[0]}", 4)
+        customers.append(Customer(lines.words[0], x, y, demand))
+    for k in range(counts[1]):
+        _, x, y, cost, size, _ = lines.take(f"depot {k + 1} of {counts[1]}", 6)
+        depots.append(Depot(lines.words[0], x, y, (Size(size, cost),)))
+    lines.finish()
+    travel = Travel(rounding=ROUNDINGS[(0, 2, 1)[int(flag)]])
+    return Instance(
+        name, tuple(customers), tuple(depots), capacity, vehicle_cost, 1, unit_cost, travel, notes=("format: Akca",)
+    )
+
+
+def read_prodhon(text: str, name: str) -> Instance:
+    lines = _Lines(text)
+    n = lines.count("customers", lines.take("the number of customers", 1)[0], limits.CUSTOMERS)
+    m = lines.count("depots", lines.take("the number of depots", 1)[0], limits.DEPOTS)
+    sites = [lines.take(f"the place of depot {k + 1}", 2) for k in range(m)]
+    points = [lines.take(f"the place of customer {k + 1}", 2) for k in range(n)]
+    (capacity,) = lines.column("the vehicle capacity", 1)
+    sizes, demands = lines.column("a depot capacity", m), lines.column("a demand", n)
+    costs = lines.column("an opening cost", m)
+    vehicle_cost, flag = lines.column("the vehicle cost or the distance flag", 2)
+    if flag not in (0, 1):
+        raise InputError(f"line {lines.number}: the distance flag must be 0 or 1, not {flag:g}")
+    lines.finish()
+    customers = tuple(Customer(str(k + 1), x, y, demands[k]) for k, (x, y) in enumerate(points))
+    depots = tuple(Depot(f"D{k + 1}", x, y, (Size(sizes[k], costs[k]),)) for k, (x, y) in enumerate(sites))
+    travel = Travel() if flag else _HUNDREDTHS
+    return Instance(name, customers, depots, capacity, vehicle_cost, travel=travel, notes=("format: Prodhon",))
+
+
+def read_barreto_customers(text: str) -> tuple[Customer, ...]:
+    lines = _Lines(text)
+    return tuple(Customer(lines.words[0], x, y, demand) for _, x, y, demand in lines.remaining("a customer", 4))
+
+
+def read_barreto_depots(text: str) -> tuple[Depot, ...]:
+    lines = _Lines(text)
+    return tuple(
+        Depot(lines.words[0], x, y, (Size(size, cost),), unit_cost)
+        for _, x, y, size, cost, unit_cost in lines.remaining("a depot", 6)
+    )
+
+
+def read_schneider(text: str, name: str) -> Instance:
+    from pydantic import BaseModel
+
+    class Place(BaseModel):
+        index: int | str
+        x: float
+        y: float
+
+    class CustomerEntry(Place):
+        demand: float
+
+    class DepotEntry(Place):
+        capacity: float
+        costs: float
+
+    class File(BaseModel):
+        customers: list[CustomerEntry]
+        depots: list[DepotEntry]
+        vehicle_capacity: float
+        vehicle_costs: float
+
+    data = validate(File, parse_json(text))
+    customers = tuple(Customer(str(c.index), c.x, c.y, c.demand) for c in data.customers)
+    depots = tuple(Depot(str(d.index), d.x, d.y, (Size(d.capacity, d.costs),)) for d in data.depots)
+    notes = ("format: Schneider",)
+    return Instance(name, customers, depots, data.vehicle_capacity, data.vehicle_costs, travel=_HUNDREDTHS, notes=notes)
+
+
+def read_vrplib(text: str, name: str) -> Instance:
+    """One depot, free and unlimited. Ids are the file's node numbers."""
+    from vrplib.parse import parse_vrplib
+
+    if stated := re.search(r"DIMENSION\s*:\s*([0-9]{1,18})", text):
+        limits.check_limit("DIMENSION", int(stated[1]), limits.CUSTOMERS + 1)
+    try:
+        data = parse_vrplib(text, compute_edge_weights=False)
+        kind, count, capacity = data["edge_weight_type"], int(data["dimension"]), float(data["capacity"])
+        demands, (depot, *more) = np.array(data["demand"], float), map(int, data["depot"])
+        matrix = np.array(data["edge_weight"], float) if kind == "EXPLICIT" else None
+        points = np.array(data["node_coord"], float) if matrix is None or "node_coord" in data else layout(matrix)
+    except KeyError as error:
+        raise InputError(f"the VRPLIB file has no {error.args[0].upper()} entry; is it cut off?") from None
+    except (ValueError, RuntimeError, IndexError, TypeError, OverflowError) as error:
+        raise InputError(f"the VRPLIB file is damaged: {error}") from None
+    rounding = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXPLICIT": "none"}.get(kind)
+    if rounding is None:
+        raise InputError(f"EDGE_WEIGHT_TYPE {kind} is not supported, only EUC_2D, CEIL_2D and EXPLICIT")
+    square = matrix is None or matrix.shape == (count, count)
+    if points.shape != (count, 2) or demands.shape != (count,) or not square:
+        raise InputError(f"the sections do not have the {count} nodes that DIMENSION gives; is the file cut off?")
+    if more or not 0 <= depot < count:
+        raise InputError("DEPOT_SECTION must name exactly one of the nodes")
+    order = [*(k for k in range(count) if k != depot), depot]
+    xs, ys = points.T.tolist()
+    customers = tuple(Customer(str(k + 1), xs[k], ys[k], float(demands[k])) for k in order[:-1])
+    depots = (Depot(str(depot + 1), xs[depot], ys[depot], (Size(UNLIMITED, 0.0),)),)
+    travel = Travel(rounding=rounding, distances=None if matrix is None else matrix[np.ix_(order, order)])
+    return Instance(name, customers, depots, capacity, travel=travel, notes=("format: VRPLIB",))

@@ -1,0 +1,114 @@
+"""JSON and TOML documents: parsing, validation and format versions."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from scenarios.errors import InputError, refuse, suggestion
+from scenarios.files.output import write_text
+from scenarios.files.text import read_text
+
+T = TypeVar("T")
+
+VERSIONS = {
+    "lrpsim-design": 1,
+    "lrpsim-scenario": 1,
+    "lrpsim-snapshot": 1,
+    "lrpsim-summary": 1,
+    "lrpsim-alternatives": 1,
+    "lrpsim-trace": 1,
+    "lrpsim-table": 1,
+    "lrpsim-map": 1,
+    "lrpsim-study": 1,
+    "lrpsim-study-run": 1,
+}
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of a file, or of a part of one, before every problem that is found inside."""
+    try:
+        yield
+    except InputError as error:
+        prefix = str(source)
+        raise InputError(*(p if p.startswith(prefix) else f"{prefix}: {p}" for p in error.problems)) from None
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON, or cut off: {error}") from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "; write Windows paths with / or in 'single quotes'" if "\\" in text else ""
+        raise InputError(f"not valid TOML: {error}{hint}") from None
+
+
+def stamp(format_: str) -> dict[str, Any]:
+    return {"format": format_, "version": VERSIONS[format_]}
+
+
+def check_version(format_: str, version: object) -> None:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"{version!r} is not a version of the {format_} format")
+    if version > VERSIONS[format_]:
+        known = VERSIONS[format_]
+        raise InputError(f"{format_} version {version} is newer than this lrpsim reads ({known}); upgrade lrpsim")
+
+
+def unstamp(format_: str, document: Any) -> dict[str, Any]:
+    """The document without its format and version, once these are checked. A typed file may leave them out."""
+    if not isinstance(document, dict):
+        raise InputError(f"expected an object in the {format_} format")
+    if document.get("format", format_) != format_:
+        raise InputError(f"this is in the format {document['format']!r}, not {format_}")
+    check_version(format_, document.get("version", 1))
+    return {key: value for key, value in document.items() if key not in ("format", "version")}
+
+
+def read_json(path: Path, format_: str) -> dict[str, Any]:
+    with naming(path):
+        return unstamp(format_, parse_json(read_text(path)))
+
+
+def write_json(path: Path, format_: str, content: Mapping[str, Any]) -> None:
+    write_text(path, json.dumps(stamp(format_) | dict(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:
+    refuse(f"unknown setting {where + str(key)!r}{suggestion(str(key), known)}" for key in given if key not in known)
+
+
+@cache
+def _adapter(shape: Any) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(shape)
+
+
+def validate(shape: type[T] | Any, value: Any, where: str = "") -> T:
+    """`value` converted to the type `shape`. Raises InputError with the place of each mismatch."""
+    from pydantic import ValidationError
+
+    try:
+        return _adapter(shape).validate_python(value)
+    except ValidationError as failure:
+        problems: list[str] = []
+        for error in failure.errors():
+            place = ".".join(filter(None, [where, *map(str, error["loc"])]))
+            if isinstance(cause := error.get("ctx", {}).get("error"), InputError):
+                problems += cause.problems
+            elif error["type"].startswith("missing"):
+                problems.append(f"{place} is missing")
+            else:
+                problems.append(f"{place}: {error['msg'].lower()}, not {repr(error['input'])[:60]}")
+        raise InputError(*problems) from None

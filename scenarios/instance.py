@@ -1,0 +1,146 @@
+"""The network to be designed: customers, candidate depots and vehicles."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzy.jit import Array
+from scenarios import limits
+from scenarios.demand import Demand
+from scenarios.errors import InputError, check_choice, check_range, refuse, some
+from scenarios.travel import Travel
+
+UNLIMITED = 1e12
+"""The capacity of a depot that has no limit. It is finite so that files can hold it."""
+
+TOLERANCE = 1e-9
+"""The share of a capacity by which float noise may exceed it."""
+
+MODELS = ("deterministic", "stochastic", "fuzzy", "poisson")
+
+
+@dataclass(frozen=True)
+class Customer:
+    """`demand` is nominal. It varies by `distribution` if there is one, and otherwise by the paper's `model`."""
+
+    id: str
+    x: float
+    y: float
+    demand: float
+    distribution: Demand | None = None
+    model: str = "deterministic"
+    earliest: float | None = None
+    latest: float | None = None
+    service_time: float | None = None
+
+    def __post_init__(self) -> None:
+        who = f"customer {self.id!r}"
+        _check_place(who, self.x, self.y)
+        check_choice(f"{who}: model", self.model, MODELS)
+        for name in ("demand", "earliest", "latest", "service_time"):
+            check_range(f"{who}: {name}", getattr(self, name))
+        if self.latest is not None and self.latest < (self.earliest or 0):
+            raise InputError(f"{who}: latest ({self.latest:g}) lies before earliest ({self.earliest:g})")
+
+
+class Size(NamedTuple):
+    capacity: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Depot:
+    """A candidate site, with the sizes on offer and its own cost per unit shipped."""
+
+    id: str
+    x: float
+    y: float
+    sizes: tuple[Size, ...]
+    unit_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        who = f"depot {self.id!r}"
+        _check_place(who, self.x, self.y)
+        check_range(f"{who}: the number of sizes", len(self.sizes), 1, limits.SIZES_PER_DEPOT)
+        check_range(f"{who}: unit_cost", self.unit_cost)
+        for size in self.sizes:
+            check_range(f"{who}: capacity", size.capacity, exclude="low")
+            check_range(f"{who}: cost", size.cost)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Recorded orders: a row of `quantities` for each of the ISO `dates`, and a column for each customer."""
+
+    dates: tuple[str, ...]
+    quantities: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Customers are nodes 0 to n - 1, and the depots follow. `notes` say how the input was understood.
+
+    Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
+    """
+
+    name: str
+    customers: tuple[Customer, ...]
+    depots: tuple[Depot, ...]
+    capacity: float
+    vehicle_cost: float = 0.0
+    distance_cost: float = 1.0
+    unit_cost: float = 0.0
+    travel: Travel = field(default_factory=Travel)
+    history: History | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_range("the vehicle capacity", self.capacity, 1e-9)
+        for name in ("vehicle_cost", "distance_cost", "unit_cost"):
+            check_range(name, getattr(self, name))
+        for what, places, most in (
+            ("customer", self.customers, limits.CUSTOMERS),
+            ("depot", self.depots, limits.DEPOTS),
+        ):
+            if not places:
+                raise InputError(f"there is no {what}")
+            limits.check_limit(f"{what}s", len(places), most)
+            if twice := [id_ for id_, count in Counter(place.id for place in places).items() if count > 1]:
+                raise InputError(f"duplicate {what} ids: {some(twice)}")
+        nodes = len(self.customers) + len(self.depots)
+        refuse(
+            f"a matrix must have {nodes} rows and columns (customers, then depots), not the shape {matrix.shape}"
+            for matrix in (self.travel.distances, self.travel.times)
+            if matrix is not None and matrix.shape != (nodes, nodes)
+        )
+
+    @cached_property
+    def places(self) -> tuple[Customer | Depot, ...]:
+        return (*self.customers, *self.depots)
+
+    @cached_property
+    def points(self) -> Array:
+        return np.array([(place.x, place.y) for place in self.places], dtype=np.float64)
+
+    @cached_property
+    def customer_nodes(self) -> dict[str, int]:
+        return {customer.id: node for node, customer in enumerate(self.customers)}
+
+    @cached_property
+    def depot_nodes(self) -> dict[str, int]:
+        return {depot.id: node for node, depot in enumerate(self.depots, len(self.customers))}
+
+    def distance(self, origins: Array, destinations: Array) -> Array:
+        return self.travel.between(self.points, origins, destinations)
+
+    def cost(self, origins: Array, destinations: Array) -> Array:
+        """What it costs to drive between nodes. The index arrays broadcast."""
+        return self.distance(origins, destinations) * self.distance_cost
+
+
+def _check_place(who: str, x: float, y: float) -> None:
+    check_range(f"{who}: x", x, -1e12, 1e12)
+    check_range(f"{who}: y", y, -1e12, 1e12)

@@ -1,0 +1,20 @@
+"""The largest input that is accepted. Anything larger is refused before memory is set aside for it."""
+
+from scenarios.errors import InputError
+
+CUSTOMERS = 20_000
+DEPOTS = 2_000
+SIZES_PER_DEPOT = 20
+ORDER_ROWS = 5_000_000
+HISTORY_CELLS = 50_000_000  # recorded days times customers
+MATRIX_NODES = 5_000
+COLUMNS = 16_384
+FILE_BYTES = 1_000_000_000
+UNPACKED_WORKBOOK_BYTES = 500_000_000
+WORKBOOK_CELLS = 30_000_000
+REPLICATIONS = 100_000_000
+
+
+def check_limit(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,} is more than the limit of {limit:,}")

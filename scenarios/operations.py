@@ -1,0 +1,88 @@
+"""The optional operating rules of a day. With the defaults, all are off."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from scenarios.errors import check_range, refuse
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A depot is closed from `start` on, for `duration` or for the rest of the day."""
+
+    depot: str
+    start: float = 0.0
+    duration: float | None = None
+
+    def __post_init__(self) -> None:
+        check_range("an outage's start", self.start)
+        check_range("an outage's duration", self.duration, exclude="low")
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """The vehicle of route number `vehicle` (from 1) stands still for `duration`, at `start` or when it next drives."""
+
+    vehicle: int
+    start: float
+    duration: float
+
+    def __post_init__(self) -> None:
+        check_range("a breakdown's vehicle", self.vehicle, 1)
+        check_range("a breakdown's start", self.start)
+        check_range("a breakdown's duration", self.duration, exclude="low")
+
+
+@dataclass(frozen=True)
+class Operations:
+    """Raises InputError, with the names of the settings, where they contradict each other."""
+
+    travel_variation: float = 0.0
+    service_variation: float = 0.0
+    docks: int | None = None
+    loading_time: float = 0.0
+    stock: float | None = None
+    lost_sale_cost: float | None = None
+    outages: tuple[Outage, ...] = ()
+    outage_probability: float = 0.0
+    outage_duration: float | None = None
+    breakdowns: tuple[Breakdown, ...] = ()
+    breakdown_probability: float = 0.0
+    repair_time: float | None = None
+    horizon: float | None = None
+    late_cost: float = 0.0
+    shift_length: float | None = None
+    overtime_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if setting.name not in ("outages", "breakdowns"):
+                share = setting.name == "stock" or setting.name.endswith("probability")
+                positive = setting.default is None and setting.name != "lost_sale_cost"
+                check_range(setting.name, value, 0, 1 if share else 1e15, exclude="low" if positive else "")
+        refuse(self._contradictions())
+
+    def _contradictions(self) -> Iterator[str]:
+        needs = {
+            "docks": ("loading_time", "without it nobody would queue"),
+            "stock": ("lost_sale_cost", "demand may go unserved"),
+            "outages": ("lost_sale_cost", "demand may go unserved"),
+            "outage_probability": ("lost_sale_cost", "demand may go unserved"),
+            "outage_duration": ("outage_probability", "it is the mean length of a random outage"),
+            "breakdown_probability": ("repair_time", "a breakdown must end"),
+            "repair_time": ("breakdown_probability", "it is the mean length of a random breakdown"),
+            "overtime_cost": ("shift_length", "overtime starts when the shift ends"),
+        }
+        for name, (other, reason) in needs.items():
+            missing = self.lost_sale_cost is None if other == "lost_sale_cost" else not getattr(self, other)
+            if getattr(self, name) and missing:
+                yield f"{name} needs {other}: {reason}"
+        for name in ("outage_probability", "breakdown_probability"):
+            if getattr(self, name) and math.isinf(self.mishap_horizon):
+                yield f"{name} needs horizon or shift_length: the time within which it strikes"
+
+    @property
+    def mishap_horizon(self) -> float:
+        return self.horizon or self.shift_length or math.inf

@@ -1,0 +1,28 @@
+"""What a restocking policy is: a rule that sees only what the driver knows."""
+
+from typing import NamedTuple, Protocol, runtime_checkable
+
+POLICIES = ("paper", "reactive", "optimal")
+
+
+class Situation(NamedTuple):
+    """What the driver knows after one customer and before the next. The next demand itself is still hidden."""
+
+    load: float
+    time: float
+    capacity: float
+    vehicle: int
+    customer: str
+    expected_demand: float
+    fuzzy: bool
+    remaining_demand: float
+    """The nominal demand of the next customer and of all later ones."""
+    stops_left: int
+    detour_cost: float
+    round_trip_cost: float
+
+
+@runtime_checkable
+class Policy(Protocol):
+    def should_restock(self, situation: Situation) -> bool:
+        """Whether to refill at the depot before driving to `situation.customer`."""
