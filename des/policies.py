@@ -40,7 +40,7 @@ def driver_for(scenario: Scenario, optimal_limits: dict[str, float]) -> Driver:
 
 
 class Thresholds(NamedTuple):
-    """By customer: restock before it if the load is below `limits`; where `if_cheaper`, only if that beats a round trip."""
+    """Restock before a customer if the load is below its limit: where `if_cheaper`, only to beat a round trip."""
 
     limits: Array
     if_cheaper: Array

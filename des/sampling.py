@@ -139,7 +139,9 @@ def _discrete(table: Array, score: float) -> float:
 def _exp(x: float) -> float:
     """exp(x) within 1e-10 for |x| < 10, from a series and six squarings. Unlike the library's, it vectorises."""
     t = x / 64
-    y = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320))))))))
+    y = 1 + t * (
+        1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320)))))))
+    )
     for _ in range(6):
         y *= y
     return y

@@ -1,4 +1,4 @@
-"""The search's own random choices. They need speed and no addresses, so they come from SplitMix64 (Steele et al. 2014)."""
+"""The search's own random choices. They need speed and no addresses, so they come from SplitMix64."""
 
 import numpy as np
 

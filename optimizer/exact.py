@@ -22,8 +22,8 @@ def search(scenario: Scenario, crew: Crew) -> Found:
     n, m = len(instance.customers), len(instance.depots)
     if n > MOST_CUSTOMERS or m << n > MOST_ROUTES:
         raise InputError(
-            f"method exact is for small instances (at most {MOST_CUSTOMERS} customers, and depots × 2^customers at most "
-            f"{MOST_ROUTES:,}); this one has {n} customers and {m} depots, so use method ils"
+            f"method exact is for small instances (at most {MOST_CUSTOMERS} customers, and depots × 2^customers "
+            f"at most {MOST_ROUTES:,}); this one has {n} customers and {m} depots, so use method ils"
         )
     problem = Problem(scenario)
     cost = instance.cost(problem.nodes[:, None], problem.nodes[None, :])

@@ -42,7 +42,9 @@ def partition(problem: Problem, columns: Sequence[Column], budget: Budget, limit
         solution = relaxed.highs.getSolution()
         reduced = np.array(solution.col_dual[: len(columns)]) if solution.dual_valid else np.zeros(len(columns))
         reduced[:start] = -np.inf
-        columns = [columns[k] for k in np.sort(np.argsort(reduced, kind="stable")[: max(start, limits.columns)])]
+        columns = [
+            columns[k] for k in np.sort(np.argsort(reduced, kind="stable")[: max(start, limits.columns)]).tolist()
+        ]
     model = _Model(problem, columns, integer=True)
     if start:
         model.start_from(start)
@@ -51,8 +53,10 @@ def partition(problem: Problem, columns: Sequence[Column], budget: Budget, limit
     if info.primal_solution_status != 2:
         impossible = "infeasible" in model.highs.modelStatusToString(model.highs.getModelStatus()).lower()
         return Partition(None, math.inf, math.inf if impossible else info.mip_dual_bound)
-    chosen = np.flatnonzero(np.array(model.highs.getSolution().col_value[: len(columns)]) > 0.5)
-    return Partition(np.concatenate([columns[k].route for k in chosen]), info.objective_function_value, info.mip_dual_bound)
+    chosen = np.flatnonzero(np.array(model.highs.getSolution().col_value[: len(columns)]) > 0.5).tolist()
+    return Partition(
+        np.concatenate([columns[k].route for k in chosen]), info.objective_function_value, info.mip_dual_bound
+    )
 
 
 class _Model:

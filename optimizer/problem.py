@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array
+from fuzzy.jit import Array, inner
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.feasibility import cheapest_size, depot_loads, route_load
 from scenarios.instance import TOLERANCE
@@ -31,6 +31,16 @@ class Arrays(NamedTuple):
     capacity: float
     vehicle_cost: float
     symmetric: bool
+
+
+@inner
+def opening_cost(p: Arrays, depot: int, load: float) -> float:
+    """That of the cheapest size that holds `load`. Infinite if none does."""
+    cost = np.inf
+    for k in range(p.sizes.shape[1]):
+        if load <= p.sizes[depot, k]:
+            cost = min(cost, p.size_costs[depot, k])
+    return cost
 
 
 class Problem:
@@ -82,7 +92,7 @@ class Problem:
         return tuple(np.union1d(tour[tour >= self.customers] - self.customers, np.flatnonzero(self.forced)).tolist())
 
     def design(self, tour: Array, safety_stock: float | None = None) -> Design:
-        """Each depot gets the cheapest size that holds its load. The safety stock is by default what the routes leave."""
+        """Each depot gets the cheapest size for its load. The safety stock is by default what the routes leave."""
         scenario, places = self.scenario, self.scenario.instance.places
         ordered = sorted(self.nodes[route].tolist() for route in self.routes(tour))
         routes = tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)

@@ -27,7 +27,14 @@ class PaperSettings:
     cooling: float = 0.99
 
     def __post_init__(self) -> None:
-        counts = ("perturbations", "routing_tries", "short_replications", "long_replications", "depot_sets", "promising")
+        counts = (
+            "perturbations",
+            "routing_tries",
+            "short_replications",
+            "long_replications",
+            "depot_sets",
+            "promising",
+        )
         for name in (*counts, "exchange_growth"):
             check_range(name, getattr(self, name), 1, 1e7)
         for name in ("allocation_bias", "routing_bias", "exchange_share"):
@@ -41,7 +48,7 @@ class PaperSettings:
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """With neither `time_limit` nor `iterations`, the time suits the instance. With both, the first to run out counts."""
+    """With neither `time_limit` nor `iterations`, the time suits the instance. With both, either ends the search."""
 
     method: str = "ils"
     time_limit: float | None = None

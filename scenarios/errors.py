@@ -1,9 +1,11 @@
 """How bad input is reported."""
 
 import difflib
+import importlib
 import math
 import warnings
 from collections.abc import Iterable
+from types import ModuleType
 
 MOST_LISTED = 12
 
@@ -15,13 +17,15 @@ class InputError(ValueError):
         super().__init__(*problems)
         self.problems = problems
 
-    def __str__(self) -> str:
+    @property
+    def lines(self) -> list[str]:
         if len(self.problems) == 1:
-            return self.problems[0]
+            return list(self.problems)
         lines = [f"{len(self.problems)} problems:", *(f"- {problem}" for problem in self.problems[:MOST_LISTED])]
-        if len(self.problems) > MOST_LISTED:
-            lines.append(f"- and {len(self.problems) - MOST_LISTED} more")
-        return "\n".join(lines)
+        return lines + [f"- and {len(self.problems) - MOST_LISTED} more"] * (len(self.problems) > MOST_LISTED)
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines)
 
 
 class InputWarning(UserWarning):
@@ -67,3 +71,12 @@ def check_range(name: str, value: float | None, low: float = 0, high: float = 1e
         raise InputError(f"{name} must be {'above' if open_low else 'at least'} {low:.12g}, not {value}")
     if value > high or (open_high and value == high):
         raise InputError(f"{name} must be {'below' if open_high else 'at most'} {high:.12g}, not {value}")
+
+
+def optional_import(module: str, extra: str) -> ModuleType:
+    """Raises InputError that says what to install if the module is missing."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise InputError(f"this needs the {extra} extra of lrpsim; install it with: pip install {package}") from None

@@ -156,7 +156,11 @@ class Scenario:
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times
-        return self.instance.distance(origins, destinations) / self.speed if times is None else times[origins, destinations]
+        return (
+            self.instance.distance(origins, destinations) / self.speed
+            if times is None
+            else times[origins, destinations]
+        )
 
 
 _PROBES = (np.arange(16) + 0.5) / 16

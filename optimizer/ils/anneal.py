@@ -13,7 +13,7 @@ from optimizer.ils.recreate import recreate
 from optimizer.ils.rehome import rehome
 from optimizer.ils.ruin import remove_strings
 from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
-from optimizer.problem import Arrays
+from optimizer.problem import Arrays, opening_cost
 
 PERIOD = 100
 """Moves between adjustments of the penalties."""
@@ -50,8 +50,11 @@ def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell
         else:
             _ruin(p, s, pricing, spell)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
-        recreate(p, s, pricing)
-        _judge(p, s, pricing, bar)
+        routes_cost, excess, _ = _totals(p, s)
+        if recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - _depots_price(s)):
+            _judge(p, s, pricing, bar)
+        else:
+            undo(p, s)
         if move < 0:
             continue
         temperature *= cooling
@@ -61,7 +64,12 @@ def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell
         if move % (1 + n // 500) == 0:  # writing a solution down takes time in proportion to its size
             _keep_if_best(p, s)
         if len(harvest.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + spell.harvest_gap:
-            gather(p, s, harvest, tally.cost if tally.overloaded == 0 and _depots_fit(p, s) else max(tally.cost, tally.best))
+            gather(
+                p,
+                s,
+                harvest,
+                tally.cost if tally.overloaded == 0 and _depots_fit(p, s) else max(tally.cost, tally.best),
+            )
     _keep_if_best(p, s)
 
 
@@ -88,7 +96,7 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
 @inner
 def _ruin(p: Arrays, s: State, pricing: Pricing, spell: Spell) -> None:
     tally, n = s.tally[0], len(p.demand)
-    tally.stamp = tally.stamp % 2_000_000_000 + 1
+    tally.stamp = tally.stamp % 1_000_000_000 + 1
     tally.caution = 0.0 if pricing.mode == PLANNED else 1.5 * pricing.weight * random(s.generator)
     ruins = 2 if random(s.generator) < spell.second_ruin_chance else 1
     for _ in range(ruins):
@@ -103,13 +111,7 @@ def _ruin(p: Arrays, s: State, pricing: Pricing, spell: Spell) -> None:
 def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
     """Keep the changes to the touched routes if the cost is then below `bar`, and undo them otherwise."""
     tally = s.tally[0]
-    routes_cost, excess, overloaded = tally.routes_cost, tally.excess, tally.overloaded
-    for k in range(tally.touched):
-        old, new = s.saved[k], s.routes[s.touched[k]]
-        new.extra = 0.0
-        routes_cost += route_cost(p, new) - route_cost(p, old)
-        excess += max(0.0, new.load - p.capacity) - max(0.0, old.load - p.capacity)
-        overloaded += int(new.load > p.capacity) - int(old.load > p.capacity)
+    routes_cost, excess, overloaded = _totals(p, s)
     rest = tally.vehicle_penalty * excess + _depots_price(s)
     if pricing.mode != PLANNED or pricing.timing.active or not p.symmetric:
         for k in range(tally.touched):
@@ -129,6 +131,20 @@ def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
 
 
 @inner
+def _totals(p: Arrays, s: State) -> tuple[float, float, float]:
+    """The routes' cost, their overload and the number overloaded, with the touched routes not yet priced."""
+    tally = s.tally[0]
+    routes_cost, excess, overloaded = tally.routes_cost, tally.excess, tally.overloaded
+    for k in range(tally.touched):
+        old, new = s.saved[k], s.routes[s.touched[k]]
+        new.extra = 0.0
+        routes_cost += route_cost(p, new) - route_cost(p, old)
+        excess += max(0.0, new.load - p.capacity) - max(0.0, old.load - p.capacity)
+        overloaded += int(new.load > p.capacity) - int(old.load > p.capacity)
+    return routes_cost, excess, overloaded
+
+
+@inner
 def _depots_price(s: State) -> float:
     price = 0.0
     for index in s.opened:
@@ -139,19 +155,10 @@ def _depots_price(s: State) -> float:
 @inner
 def _depots_fit(p: Arrays, s: State) -> bool:
     """Whether each depot is priced as a size that holds its load."""
-    for index in s.opened:
-        if s.depots[index].price < _opening_cost(p, index, s.depots[index].load):
+    for index in s.opened:  # noqa: SIM110 (Numba has no generator expressions)
+        if s.depots[index].price < opening_cost(p, index, s.depots[index].load):
             return False
     return True
-
-
-@inner
-def _opening_cost(p: Arrays, depot: int, load: float) -> float:
-    cost = np.inf
-    for k in range(p.sizes.shape[1]):
-        if load <= p.sizes[depot, k]:
-            cost = min(cost, p.size_costs[depot, k])
-    return cost
 
 
 @inner
@@ -162,7 +169,7 @@ def _keep_if_best(p: Arrays, s: State) -> None:
     cost = tally.routes_cost
     for index in s.opened:
         if s.depots[index].routes or s.depots[index].forced:
-            cost += _opening_cost(p, index, s.depots[index].load)
+            cost += opening_cost(p, index, s.depots[index].load)
     if cost < tally.best - 1e-9 * abs(cost):
         tally.best, tally.best_length = cost, _write_tour(s, s.best)
 

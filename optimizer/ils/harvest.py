@@ -63,7 +63,9 @@ class RoutePool:
 
     def add(self, harvest: Harvest) -> None:
         entries = harvest.entries[harvest.entries["length"] > 0]
-        for key, cost, score, start, length in entries[np.argsort(entries["score"], kind="stable")[: self.size]].tolist():
+        for key, cost, score, start, length in entries[
+            np.argsort(entries["score"], kind="stable")[: self.size]
+        ].tolist():
             known_score, column = self._routes.get(key, (np.inf, None))
             if column is None or cost < column.cost:
                 column = Column(harvest.nodes[start : start + length].copy(), cost)

@@ -11,12 +11,12 @@ class Parameters:
 
     hot: float = 1.0
     warm: float = 0.3
-    cold: float = 0.02
+    cold: float = 0.04
     penalty: float = 5.0
     """What an overload of one mean demand costs at the start of a run."""
-    penalty_step: float = 1.05
+    penalty_step: float = 1.15
     feasible_share: float = 0.5
-    mean_removed: float = 10.0
+    mean_removed: float = 7.0
     rehome_chance: float = 0.03
     second_ruin_chance: float = 0.1
     harvest_from: float = 0.3

@@ -10,7 +10,7 @@ from des.sampling import sample
 from des.streams import Stream
 from fuzzy.jit import Array, inner
 from optimizer.chance import mix
-from optimizer.ils.state import State, copy_stops, link
+from optimizer.ils.state import Record, State, copy_stops, link
 from optimizer.ils.timing import Timing, build_timing, timing_cost
 from optimizer.problem import Arrays, Problem
 from scenarios.demand import normal_cdf
@@ -89,7 +89,7 @@ def _risk(problem: Problem) -> Array:
 
 
 @inner
-def failure_guess(p: Arrays, pricing: Pricing, route: np.void, customer: int) -> float:
+def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> float:
     """A quick guess at how much failure cost a further customer adds. It steers insertion, and prices nothing."""
     steps = _RISK_STEPS / p.capacity
     before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * _RISK_STEPS)]

@@ -5,25 +5,28 @@ import numpy as np
 from fuzzy.jit import inner
 from optimizer.chance import below, random
 from optimizer.ils.pricing import Pricing, failure_guess
-from optimizer.ils.state import NONE, State, depot_surcharge, empty_route, insert, touch
+from optimizer.ils.state import NONE, Record, State, depot_surcharge, empty_route, insert, touch
 from optimizer.ils.timing import lone_timing_cost, timing_cost
 from optimizer.problem import Arrays
 
 BLINK = 0.01
-FEW_ROUTES = 24
-NEAR_ROUTES = 32
+NEAR_ROUTES = 24
 NEW_ROUTE_CHANCE = 0.03
 
 
 @inner
-def recreate(p: Arrays, s: State, pricing: Pricing) -> None:
+def recreate(p: Arrays, s: State, pricing: Pricing, allowance: float) -> bool:
+    """Returns False, with the job left unfinished, as soon as the insertions cost more than `allowance`."""
     tally = s.tally[0]
     _order(p, s)
-    for k in range(tally.removed):
+    count, tally.removed = tally.removed, 0
+    for k in range(count):
         # Greedy insertion would never pay for a vehicle that only the later customers make worth its cost.
         alone = k == 0 and tally.touched > 0 and random(s.generator) < NEW_ROUTE_CHANCE
-        _place(p, s, pricing, s.removed[k], alone)
-    tally.removed = 0
+        allowance -= _place(p, s, pricing, s.removed[k], alone)
+        if allowance < 0:
+            return False
+    return True
 
 
 @inner
@@ -44,74 +47,104 @@ def _order(p: Arrays, s: State) -> None:
 
 
 @inner
-def _place(p: Arrays, s: State, pricing: Pricing, customer: int, alone: bool) -> None:
+def _place(p: Arrays, s: State, pricing: Pricing, customer: int, alone: bool) -> float:
+    """Insert a customer, and return what that adds to the planned cost and to the penalties for overloads."""
     tally, demand = s.tally[0], p.demand[customer]
-    best, best_route, best_before = np.inf, NONE, NONE
-    tally.stamp += 1
+    best, best_route, best_before, guessed = np.inf, NONE, NONE, 0.0
     # The routes of this move come first: they have room, so they give a bound that rules out most others.
-    few = tally.slots <= FEW_ROUTES
-    others = tally.slots if few else min(NEAR_ROUTES, p.near.shape[1])
-    for k in range(0 if alone else tally.touched + others):
-        other = k - tally.touched
-        index = s.touched[k] if other < 0 else other if few else s.nodes[p.near[customer, other]].route
-        if index == NONE:
-            continue
-        route = s.routes[index]
-        if route.seen == tally.stamp or route.stops == 0:
-            continue
-        route.seen = tally.stamp
-        base = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - p.capacity))
-        if base >= best:
-            continue
-        base += depot_surcharge(p, s, route.depot, demand)
-        if tally.caution:
-            base += tally.caution * failure_guess(p, pricing, route, customer)
-        if base < best:
-            cost, before = _best_position(p, s, pricing, customer, route, best - base)
+    for turn in range(0 if alone else 2):
+        routes = s.touched[: tally.touched] if turn == 0 else s.candidates[: _near_routes(p, s, customer, best)]
+        for index in routes:
+            route = s.routes[np.uint32(index)]
+            base = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - p.capacity))
+            if base >= best or route.stops == 0:
+                continue
+            guess = tally.caution * failure_guess(p, pricing, route, customer) if tally.caution else 0.0
+            base += depot_surcharge(p, s, route.depot, demand) + guess
+            if base >= best:
+                continue
+            if pricing.timing.active:
+                cost, before, lateness = _best_timed_position(p, s, pricing, customer, route, best - base)
+                guess += lateness
+            else:
+                cost, before = _best_position(p, s, customer, route)
             if base + cost < best:
-                best, best_route, best_before = base + cost, index, before
-    depot = _depot_for_new_route(p, s, pricing, customer, best)
+                best, best_route, best_before, guessed = base + cost, index, before, guess
+    cost, depot = _depot_for_new_route(p, s, pricing, customer, best)
     if depot != NONE:
-        best_route, best_before = empty_route(s, depot), NONE
+        best, best_route, best_before, guessed = cost, empty_route(s, depot), NONE, 0.0
     touch(s, best_route)
     insert(p, s, customer, best_route, best_before)
+    return best - guessed
 
 
 @inner
-def _best_position(p: Arrays, s: State, pricing: Pricing, customer: int, route: np.void, bound: float) -> tuple[float, int]:
-    """The cheapest place on a route and the stop before it. The cost is infinite unless it is below `bound`."""
-    arriving, leaving = p.cost_to[customer], p.cost[customer]
+def _near_routes(p: Arrays, s: State, customer: int, bound: float) -> int:
+    """List in `candidates` the untouched routes of near customers whose overload alone would not cost `bound`.
+
+    The loop has no branch, because its outcomes cannot be predicted.
+    """
+    tally, demand, count = s.tally[0], p.demand[customer], np.uint32(0)
+    tally.stamp += 1
+    stamp, near = tally.stamp, p.near[customer][1:NEAR_ROUTES]
+    fullest = p.capacity - demand + bound / tally.vehicle_penalty
+    for neighbour in near:
+        index = np.uint32(max(0, s.nodes[np.uint32(neighbour)].route))
+        route = s.routes[index]
+        s.candidates[count] = index
+        count += np.uint32((route.seen != stamp) & (route.touched == 0) & (route.load < fullest))
+        route.seen = stamp
+    return int(count)
+
+
+@inner
+def _best_position(p: Arrays, s: State, customer: int, route: Record) -> tuple[float, int]:
+    """The cheapest place on a route: its cost and the stop before it."""
+    arriving, leaving, depot = p.cost_to[customer], p.cost[customer], np.uint32(route.depot)
+    overlooked = int(random(s.generator) / BLINK)
     best, best_before = np.inf, NONE
-    before, after, inward = NONE, route.first, float(arriving[route.depot])
-    timed = pricing.timing.active
-    present = timing_cost(pricing.timing, s, route, False, NONE, NONE) if timed else 0.0
-    while True:
-        if after == NONE:
-            cost = inward + leaving[route.depot] - route.back
-        else:
-            cost = inward + leaving[np.uint32(after)] - s.nodes[np.uint32(after)].leg
-        if cost < bound and random(s.generator) > BLINK:
-            if timed:
-                cost += timing_cost(pricing.timing, s, route, False, customer, before) - present
-            if cost < bound:
-                bound, best, best_before = cost, cost, before
-        if after == NONE:
-            return best, best_before
-        before, inward, after = after, float(arriving[np.uint32(after)]), s.nodes[np.uint32(after)].next
+    before, after, inward = NONE, route.first, arriving[depot]
+    for position in range(route.stops):
+        node = s.nodes[np.uint32(after)]
+        cost = inward + leaving[np.uint32(after)] - node.leg
+        better = (cost < best) & (position != overlooked)
+        best, best_before = cost if better else best, before if better else best_before
+        before, inward, after = after, arriving[np.uint32(after)], node.next
+    cost = inward + leaving[depot] - route.back
+    better = (cost < best) & (route.stops != overlooked)
+    return cost if better else best, before if better else best_before
 
 
 @inner
-def _depot_for_new_route(p: Arrays, s: State, pricing: Pricing, customer: int, bound: float) -> int:
-    """The depot at which a route for this customer alone costs least, or NONE if none is below `bound`."""
-    best, timing = NONE, pricing.timing
+def _best_timed_position(
+    p: Arrays, s: State, pricing: Pricing, customer: int, route: Record, bound: float
+) -> tuple[float, int, float]:
+    """As `_best_position`, with lateness and overtime, whose part comes third. It finds only places below `bound`."""
+    best, best_before, best_penalty = np.inf, NONE, 0.0
+    present = timing_cost(pricing.timing, s, route, False, NONE, NONE)
+    before, after = NONE, route.first
+    for _ in range(route.stops + 1):
+        origin, target = route.depot if before == NONE else before, route.depot if after == NONE else after
+        cost = p.cost_to[customer, origin] + p.cost[customer, target] - p.cost[origin, target]
+        if cost < min(best, bound) and random(s.generator) > BLINK:
+            penalty = timing_cost(pricing.timing, s, route, False, customer, before) - present
+            if cost + penalty < best:
+                best, best_before, best_penalty = cost + penalty, before, penalty
+        before, after = after, NONE if after == NONE else s.nodes[after].next
+    return best, best_before, best_penalty
+
+
+@inner
+def _depot_for_new_route(p: Arrays, s: State, pricing: Pricing, customer: int, bound: float) -> tuple[float, int]:
+    """What a route for this customer alone costs at best, and its depot, which is NONE unless that beats `bound`."""
+    best, planned, timing = NONE, 0.0, pricing.timing
     if p.vehicle_cost < bound:
         for index in s.opened:
             depot = index + len(p.demand)
             cost = p.vehicle_cost + p.cost_to[customer, depot] + p.cost[customer, depot]
             if cost < bound:
                 cost += depot_surcharge(p, s, depot, p.demand[customer])
-                if timing.active:
-                    cost += lone_timing_cost(timing, depot, customer)
-                if cost < bound:
-                    bound, best = cost, depot
-    return best
+                penalty = lone_timing_cost(timing, depot, customer) if timing.active else 0.0
+                if cost + penalty < bound:
+                    bound, planned, best = cost + penalty, cost, depot
+    return planned, best

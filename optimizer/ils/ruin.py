@@ -1,4 +1,4 @@
-"""Ruin: remove strings of adjacent customers from routes that lie near each other (Christiaens and Vanden Berghe 2020)."""
+"""Ruin: remove strings of adjacent customers from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
 
 from fuzzy.jit import inner
 from optimizer.chance import below, random

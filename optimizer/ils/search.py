@@ -1,14 +1,17 @@
 """The search's outer loop: race depot sets, deepen the survivors, and recombine their routes."""
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain, zip_longest
 
 import numpy as np
 
 from des.itinerary import Model
+from des.sampling import sample
+from optimizer.budget import Budget
 from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found
 from optimizer.ils.harvest import RoutePool, new_harvest
@@ -20,9 +23,28 @@ from optimizer.partition import Limits, partition
 from optimizer.problem import Problem
 from optimizer.settings import SearchSettings
 from scenarios.design import Design
+from scenarios.generator import generate
+from scenarios.scenario import Scenario
 
-import os
 DEBUG = os.environ.get("DEBUG")
+
+
+def search(model: Model, settings: SearchSettings, crew: Crew, start: Design | None) -> Found:
+    _compile()
+    if model.scenario.uncertain:
+        sample(model.sampler, 0, 0, 1)
+        _ = model.thresholds
+    crew.budget.start()
+    return Search(model, settings, crew, Parameters()).find(start)
+
+
+@cache
+def _compile() -> None:
+    """A tiny search, so that compiling and importing are not charged to the time limit."""
+    problem, unlimited = Problem(Scenario(generate(4, 2))), Budget(None, None)
+    annealer = Annealer(problem, build_pricing(problem, Model(problem.scenario), 1), Parameters(), unlimited, 1.0)
+    plan = annealer.run(Plan(math.inf, Siting(problem).by_customers(1, 2, 0)[0]), 200, 1.0, 0)
+    partition(problem, annealer.price(plan.tour)[1], unlimited, Limits())
 
 
 class Search:
@@ -31,7 +53,9 @@ class Search:
         self.problem = problem = Problem(model.scenario)
         self.n, self.siting = problem.customers, Siting(problem)
         self.rng = np.random.default_rng(model.scenario.seed)
-        pricing = build_pricing(problem, model, samples=int(np.clip(2 ** round(math.log2(250_000 / self.n)), 256, 8192)))
+        pricing = build_pricing(
+            problem, model, samples=int(np.clip(2 ** round(math.log2(250_000 / self.n)), 256, 8192))
+        )
         self.annealer = Annealer(problem, pricing, parameters, self.budget, _typical_leg(problem))
         self.pool = RoutePool(parameters.pool_size)
         self.tried: set[tuple[int, ...]] = set()
@@ -59,28 +83,45 @@ class Search:
         """How many moves all workers together can make before `share` of the budget is used."""
         budget = self.budget
         by_time = (share * budget.seconds - budget.elapsed) * self.pace * self.crew.workers
-        return 0 if budget.interrupted else max(0, min(by_time, (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION))
+        return (
+            0
+            if budget.interrupted
+            else max(0, min(by_time, (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION))
+        )
 
-    def _anneal(self, stage: str, annealer: Annealer, starts: Sequence[tuple[Plan, float]], moves: float, harvest: bool = False) -> list[Plan]:
+    def _anneal(
+        self, stage: str, annealer: Annealer, starts: Sequence[tuple[Plan, float]], moves: float, harvest: bool = False
+    ) -> list[Plan]:
         """A run from each start at its temperature. The results come in the same order."""
         moves, began = max(100, int(moves)), self.budget.elapsed
         harvests = [new_harvest(harvest) for _ in starts]
 
         def run(k: int, seed: int) -> Plan:
             skipped = self.budget.expired and k > 0
-            return starts[k][0]._replace(cost=math.inf) if skipped else annealer.run(starts[k][0], moves, starts[k][1], seed, harvests[k])
+            return (
+                starts[k][0]._replace(cost=math.inf)
+                if skipped
+                else annealer.run(starts[k][0], moves, starts[k][1], seed, harvests[k])
+            )
 
         plans = self.crew.run(stage, [partial(run, k, self._seed()) for k in range(len(starts))])
         self.pace = moves * math.ceil(len(starts) / self.crew.workers) / max(1e-4, self.budget.elapsed - began)
         self.budget.spent += moves * len(starts) / MOVES_PER_ITERATION
         for routes in harvests:
             self.pool.add(routes)
-        if DEBUG: print(f"{self.budget.elapsed:6.1f} {stage} {len(starts)}x{moves} pace {self.pace:.0f}", [(round(p.cost,1),p.depots) for p in sorted(plans,key=lambda p:p.cost)[:4]])
+        if DEBUG:
+            print(
+                f"{self.budget.elapsed:6.1f} {stage} {len(starts)}x{moves} pace {self.pace:.0f}",
+                [(round(p.cost, 1), p.depots) for p in sorted(plans, key=lambda p: p.cost)[:4]],
+            )
         return plans
 
     def _entrants(self, start: Design | None) -> list[Plan]:
         """The depot sets for the first round, the most promising first."""
-        tasks = [partial(self.siting.by_customers, reach, self._siting_steps(3), self._seed()) for reach in (1.0, 0.7, 1.4, 0.85)]
+        tasks = [
+            partial(self.siting.by_customers, reach, self._siting_steps(3), self._seed())
+            for reach in (1.0, 0.7, 1.4, 0.85)
+        ]
         sets = _interleave(self.crew.run("choosing depots", tasks))
         entrants = [Plan(math.inf, depots) for depots in sets]
         if start is not None:
@@ -98,7 +139,9 @@ class Search:
     def _race(self, entrants: list[Plan], until: float) -> list[Plan]:
         """Successive halving. After each round, sets that suit the leaders' routes join the survivors."""
         tuned, workers = self.tuned, self.crew.workers
-        coarse = replace(self.annealer, pricing=self.annealer.pricing.coarse(512), records=not self.annealer.pricing.active)
+        coarse = replace(
+            self.annealer, pricing=self.annealer.pricing.coarse(512), records=not self.annealer.pricing.active
+        )
         affordable = self._moves_until(until) / 4 / (tuned.first_heat * self.n + 1000)
         count = int(min(tuned.most_sets, len(entrants), max(2, workers, affordable)))
         field, rounds = entrants[:count], max(1, round(math.log(max(count, 2) / 2, 2.2)))
@@ -106,7 +149,11 @@ class Search:
             self.tried.update(plan.depots for plan in field)
             moves = min(self._moves_until(until) / left / max(len(field), workers), self._full_run / 2)
             starts = [(plan, tuned.warm if len(plan.tour) else tuned.hot) for plan in field]
-            ranked = _best_per_set(self._anneal("racing depot sets", coarse, starts, moves, harvest=left == 1 and not coarse.pricing.active))
+            ranked = _best_per_set(
+                self._anneal(
+                    "racing depot sets", coarse, starts, moves, harvest=left == 1 and not coarse.pricing.active
+                )
+            )
             self._keep([self.annealer.price(plan.tour)[0] for plan in ranked[:3] if plan.cost < math.inf])
             count = max(2, round(count / 2.2))
             field = ranked[: math.ceil(count * 2 / 3)]
@@ -134,14 +181,22 @@ class Search:
     def _deepen(self, survivors: list[Plan], until: float) -> None:
         """Generations of full runs on the best depot sets, each followed by recombination."""
         tuned, workers, generation = self.tuned, self.crew.workers, 0
-        while (left := self._moves_until(until)) > 100 * workers and (until - self.budget.used > 0.02 or not generation):
+        while (left := self._moves_until(until)) > 100 * workers and (
+            until - self.budget.used > 0.02 or not generation
+        ):
             share = left / max(1, tuned.generations - generation) * (1 - tuned.partition_share * self._recombines)
             share = min(share, 8 * workers * self._full_run)
             runs = workers * max(1, round(share / workers / self._full_run))
             leaders = _best_per_set([*self.plans, *survivors] if not self.plans else self.plans)
-            rivals = [plan for plan in leaders[1:] if plan.cost <= leaders[0].cost + self._margin(leaders[0], generation)]
+            rivals = [
+                plan for plan in leaders[1:] if plan.cost <= leaders[0].cost + self._margin(leaders[0], generation)
+            ]
             rivals = [*rivals[: max(1, runs // 3)], *(self._newcomers(leaders[:1], runs // 4) if runs >= 4 else [])]
-            field = [*rivals[: runs - 1], *[leaders[0]] * runs][:runs] if runs > 1 else [leaders[0] if generation % 3 != 1 or not rivals else rivals[0]]
+            field = (
+                [*rivals[: runs - 1], *[leaders[0]] * runs][:runs]
+                if runs > 1
+                else [leaders[0] if generation % 3 != 1 or not rivals else rivals[0]]
+            )
             starts = [(plan, tuned.hot) for plan in field]
             self._keep(self._anneal("improving routes", self.annealer, starts, share / runs, harvest=True))
             if self.plans and self._recombines and not self.budget.expired:
@@ -160,21 +215,36 @@ class Search:
         best, budget = self.plans[0], self.budget
         own, columns = self.annealer.price(best.tour)[1], self.pool.columns()
         timed = budget.seconds < math.inf
-        limits = Limits(min(seconds, budget.seconds - budget.elapsed) if timed else math.inf, 10_000 if timed else 50, self.tuned.partition_columns)
+        limits = Limits(
+            min(seconds, budget.seconds - budget.elapsed) if timed else math.inf,
+            10_000 if timed else 50,
+            self.tuned.partition_columns,
+        )
         same = [column for column in columns if column.route[0] - self.n in best.depots]
         pools = [same, columns][: self.crew.workers if len(same) < len(columns) else 1]
-        results = self.crew.run("recombining routes", [partial(partition, self.problem, own + pool, budget, limits, len(own)) for pool in pools])
+        results = self.crew.run(
+            "recombining routes",
+            [partial(partition, self.problem, own + pool, budget, limits, len(own)) for pool in pools],
+        )
         self._keep([self.annealer.price(result.tour)[0] for result in results if result.tour is not None])
-        if DEBUG: print(f"{self.budget.elapsed:6.1f} SP {seconds:.1f}s", list(map(len,pools)), round(best.cost,1), [(round(r.cost,1), round(r.bound,1)) for r in results])
+        if DEBUG:
+            print(
+                f"{self.budget.elapsed:6.1f} SP {seconds:.1f}s",
+                list(map(len, pools)),
+                round(best.cost, 1),
+                [(round(r.cost, 1), round(r.bound, 1)) for r in results],
+            )
 
     def _keep(self, plans: list[Plan]) -> None:
-        self.plans = sorted((plan for plan in (*self.plans, *plans) if plan.cost < math.inf), key=lambda p: p.cost)[:200]
+        self.plans = sorted((plan for plan in (*self.plans, *plans) if plan.cost < math.inf), key=lambda p: p.cost)[
+            :200
+        ]
         if self.plans:
             self.budget.record(self.plans[0].cost)
 
     def _rescue(self, leader: Plan) -> None:
         """Nothing was feasible: open every depot and make overloads all but forbidden."""
-        strict = replace(self.annealer, parameters=replace(self.tuned, penalty=1e6), budget=type(self.budget)(None, None))
+        strict = replace(self.annealer, parameters=replace(self.tuned, penalty=1e6), budget=Budget(None, None))
         everything = Plan(math.inf, tuple(np.flatnonzero(self.problem.available).tolist()))
         for start in (leader, everything):
             if not self.plans:
@@ -197,10 +267,17 @@ class Search:
     def _ignore_uncertainty(self, elite: list[Plan], survivors: list[Plan]) -> Plan:
         """The cheapest design on nominal demands and without penalties, to show what planning for them saved."""
         pricing = self.annealer.pricing
-        blind = replace(self.annealer, pricing=pricing._replace(mode=PLANNED, timing=pricing.timing._replace(active=False)), records=False)
+        blind = replace(
+            self.annealer,
+            pricing=pricing._replace(mode=PLANNED, timing=pricing.timing._replace(active=False)),
+            records=False,
+        )
         moves, leaders = self._moves_until(1), _best_per_set([*self.plans, *survivors])[:4]
         runs = self.crew.workers * int(np.clip(moves / self.crew.workers / self._full_run, 1, 8))
-        starts = [(leaders[k % len(leaders)], self.tuned.hot if runs > self.crew.workers else self.tuned.warm) for k in range(runs)]
+        starts = [
+            (leaders[k % len(leaders)], self.tuned.hot if runs > self.crew.workers else self.tuned.warm)
+            for k in range(runs)
+        ]
         plans = self._anneal("solving for nominal demand", blind, starts, min(moves / runs, 2 * self._full_run))
         return min([*(blind.price(plan.tour)[0] for plan in elite), *plans], key=lambda plan: plan.cost)
 

@@ -79,7 +79,11 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
             _change(market, trial, generator)
         for depot in range(m):
             if trial[depot]:
-                key, room, count = (key * 1_000_003 + depot + 1) % 2_147_483_647, room + market.sizes[depot, -1], count + 1
+                key, room, count = (
+                    (key * 1_000_003 + depot + 1) % 2_147_483_647,
+                    room + market.sizes[depot, -1],
+                    count + 1,
+                )
         values[step] = np.inf
         if room < demand or count == 0:
             continue

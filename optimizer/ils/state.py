@@ -1,6 +1,9 @@
-"""A solution under search, as linked routes, with the edits that moves are made of and the journal that undoes them."""
+"""A solution under search, as linked routes, with the edits that moves are made of and the journal that undoes them.
 
-from typing import NamedTuple
+Hot loops index with unsigned numbers, for which Numba leaves out its test for a negative index.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,16 +13,20 @@ from optimizer.problem import Arrays, Problem
 
 NONE = -1
 
+Record = Any  # a row of a structured array, whose fields Numba offers as attributes
 
-def record(integers: str, floats: str, width: str = "i8") -> np.dtype[np.void]:
-    return np.dtype([*((name, width) for name in integers.split()), *((name, "f8") for name in floats.split())], align=True)
+
+def _record(integers: str, floats: str, width: str = "i8") -> np.dtype[np.void]:
+    return np.dtype(
+        [*((name, width) for name in integers.split()), *((name, "f8") for name in floats.split())], align=True
+    )
 
 
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
-NODE = record("next prev route", "leg", "i4")
-ROUTE = record("first last stops depot touched seen", "load length back extra", "i4")
-DEPOT = record("routes forced", "load price")
-TALLY = record(
+NODE = _record("next prev route", "leg", "i4")
+ROUTE = _record("first last stops depot touched seen", "load length back extra", "i4")
+DEPOT = _record("routes forced", "load price")
+TALLY = _record(
     "slots opened touched journal removed stamp best_length moves vehicles_fit depots_fit",
     "routes_cost excess overloaded cost best vehicle_penalty depot_penalty caution",
 )
@@ -37,6 +44,7 @@ class State(NamedTuple):
     saved: Array
     journal: Array
     removed: Array
+    candidates: Array
     keys: Array
     best: Array
     generator: Array
@@ -56,6 +64,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
         saved=np.zeros(slots, ROUTE),
         journal=np.zeros(n, np.int32),
         removed=np.zeros(n, np.int32),
+        candidates=np.zeros(slots, np.int32),
         keys=np.zeros(n),
         best=np.zeros(2 * n, np.int32),
         generator=new_generator(seed),
@@ -68,7 +77,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
 
 
 @inner
-def depot_price(p: Arrays, depot: int, load: float, penalty: float) -> float:
+def depot_price(p: Arrays, depot: int | np.uint32, load: float, penalty: float) -> float:
     """The cost of the best size for `load`, where each unit beyond a size costs `penalty`."""
     price = np.inf
     for k in range(p.sizes.shape[1]):
@@ -78,7 +87,7 @@ def depot_price(p: Arrays, depot: int, load: float, penalty: float) -> float:
 
 @inner
 def shift_depot(p: Arrays, s: State, node: int, load: float, routes: int) -> None:
-    index = node - len(p.demand)
+    index = np.uint32(node - len(p.demand))
     depot = s.depots[index]
     depot.load += load
     depot.routes += routes
@@ -88,13 +97,13 @@ def shift_depot(p: Arrays, s: State, node: int, load: float, routes: int) -> Non
 @inner
 def depot_surcharge(p: Arrays, s: State, node: int, load: float) -> float:
     """What more `load` would cost at a depot."""
-    index = node - len(p.demand)
+    index = np.uint32(node - len(p.demand))
     depot = s.depots[index]
     return depot_price(p, index, depot.load + load, s.tally[0].depot_penalty) - depot.price + p.unit_costs[index] * load
 
 
 @inner
-def route_cost(p: Arrays, route: np.void) -> float:
+def route_cost(p: Arrays, route: Record) -> float:
     if route.stops == 0:
         return 0.0
     return p.vehicle_cost + route.length + route.extra + p.unit_costs[route.depot - len(p.demand)] * route.load
@@ -111,7 +120,7 @@ def touch(s: State, index: int) -> None:
         while node != NONE:
             s.journal[tally.journal] = node
             tally.journal += 1
-            node = s.nodes[node].next
+            node = s.nodes[np.uint32(node)].next
 
 
 @inner
@@ -141,10 +150,11 @@ def link(p: Arrays, s: State, index: int, depot: int, stops: Array) -> None:
     route, before, place = s.routes[index], NONE, depot
     load = length = 0.0
     for k in range(len(stops)):
-        node = s.nodes[stops[k]]
+        stop = np.uint32(stops[k])
+        node = s.nodes[stop]
         node.prev, node.next, node.route = before, stops[k + 1] if k + 1 < len(stops) else NONE, index
-        node.leg = p.cost_to[stops[k], place]
-        load += p.demand[stops[k]]
+        node.leg = p.cost_to[stop, np.uint32(place)]
+        load += p.demand[stop]
         length += node.leg
         before = place = stops[k]
     route.first, route.last, route.stops, route.depot = stops[0] if len(stops) else NONE, before, len(stops), depot
@@ -162,7 +172,7 @@ def copy_stops(s: State, index: int, out: Array) -> int:
 
 
 @inner
-def _join(p: Arrays, s: State, route: np.void, before: int, after: int) -> None:
+def _join(p: Arrays, s: State, route: Record, before: int, after: int) -> None:
     """Make `after` follow `before`. NONE stands for the depot."""
     leg = float(p.cost[route.depot if before == NONE else before, route.depot if after == NONE else after])
     if before == NONE:

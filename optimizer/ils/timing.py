@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzy.jit import Array, inner
-from optimizer.ils.state import NONE, State
+from optimizer.ils.state import NONE, Record, State
 from optimizer.problem import Problem
 
 
@@ -32,7 +32,7 @@ def build_timing(problem: Problem) -> Timing:
 
 
 @inner
-def timing_cost(timing: Timing, s: State, route: np.void, backwards: bool, guest: int, guest_after: int) -> float:
+def timing_cost(timing: Timing, s: State, route: Record, backwards: bool, guest: int, guest_after: int) -> float:
     """The route's penalties, with `guest` (unless NONE) visited after the stop `guest_after`."""
     clock, late, place, before = timing.departure, 0.0, route.depot, NONE
     node = route.last if backwards else route.first

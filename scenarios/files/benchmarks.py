@@ -54,7 +54,8 @@ class _Lines:
         return values
 
     def remaining(self, what: str, count: int) -> Iterator[list[float]]:
-        for self.number, self.words in self.rows:
+        for row in self.rows:
+            self.number, self.words = row
             yield self.read(what, count)
 
     def finish(self) -> None:

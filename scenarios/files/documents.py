@@ -6,26 +6,27 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from scenarios.errors import InputError, refuse, suggestion
 from scenarios.files.output import write_text
 from scenarios.files.text import read_text
-
-T = TypeVar("T")
 
 VERSIONS = {
     "lrpsim-design": 1,
     "lrpsim-scenario": 1,
     "lrpsim-snapshot": 1,
     "lrpsim-summary": 1,
-    "lrpsim-alternatives": 1,
     "lrpsim-trace": 1,
     "lrpsim-table": 1,
     "lrpsim-map": 1,
     "lrpsim-study": 1,
     "lrpsim-study-run": 1,
 }
+
+
+class NewerVersion(InputError):
+    """The file was written by a later release."""
 
 
 @contextmanager
@@ -35,7 +36,7 @@ def naming(source: object) -> Iterator[None]:
         yield
     except InputError as error:
         prefix = str(source)
-        raise InputError(*(p if p.startswith(prefix) else f"{prefix}: {p}" for p in error.problems)) from None
+        raise type(error)(*(p if p.startswith(prefix) else f"{prefix}: {p}" for p in error.problems)) from None
 
 
 def parse_json(text: str) -> Any:
@@ -62,7 +63,7 @@ def check_version(format_: str, version: object) -> None:
         raise InputError(f"{version!r} is not a version of the {format_} format")
     if version > VERSIONS[format_]:
         known = VERSIONS[format_]
-        raise InputError(f"{format_} version {version} is newer than this lrpsim reads ({known}); upgrade lrpsim")
+        raise NewerVersion(f"{format_} version {version} is newer than this lrpsim reads ({known}); upgrade lrpsim")
 
 
 def unstamp(format_: str, document: Any) -> dict[str, Any]:
@@ -90,25 +91,26 @@ def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:
 
 @cache
 def _adapter(shape: Any) -> Any:
-    from pydantic import TypeAdapter
+    from pydantic import ConfigDict, TypeAdapter
 
-    return TypeAdapter(shape)
+    # Inside a tuple, the configuration reaches dataclasses too. An id typed as 7 is the id "7".
+    return TypeAdapter(tuple[shape], config=ConfigDict(coerce_numbers_to_str=True))
 
 
-def validate(shape: type[T] | Any, value: Any, where: str = "") -> T:
+def validate(shape: Any, value: Any, where: str = "") -> Any:
     """`value` converted to the type `shape`. Raises InputError with the place of each mismatch."""
     from pydantic import ValidationError
 
     try:
-        return _adapter(shape).validate_python(value)
+        return _adapter(shape).validate_python((value,))[0]
     except ValidationError as failure:
         problems: list[str] = []
         for error in failure.errors():
-            place = ".".join(filter(None, [where, *map(str, error["loc"])]))
+            place = ".".join(filter(None, [where, *map(str, error["loc"][1:])]))
             if isinstance(cause := error.get("ctx", {}).get("error"), InputError):
                 problems += cause.problems
             elif error["type"].startswith("missing"):
                 problems.append(f"{place} is missing")
             else:
-                problems.append(f"{place}: {error['msg'].lower()}, not {repr(error['input'])[:60]}")
+                problems.append(f"{place or 'the file'}: {error['msg'].lower()}, not {repr(error['input'])[:60]}")
         raise InputError(*problems) from None

@@ -17,9 +17,10 @@ _CODE_PAGES = [*(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
-    """Raises InputError if the file is missing, unreadable or too large."""
+    """The file, or its first `most` bytes. Raises InputError if it is missing, unreadable or too large."""
     try:
-        limits.check_limit(f"{path}: size in bytes", path.stat().st_size, limits.FILE_BYTES)
+        if most < 0:
+            limits.check_limit(f"{path}: size in bytes", path.stat().st_size, limits.FILE_BYTES)
         with path.open("rb") as file:
             return file.read(most)
     except FileNotFoundError:

@@ -1,0 +1,66 @@
+"""The SimPy engine: a process per vehicle, and a log of events per day."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import simpy
+
+from des.depots import Network
+from des.events import Event
+from des.itinerary import Itinerary
+from des.operating import OperatingVehicle
+from des.policies import driver_for
+from des.sampling import sample
+from des.stops import Leg, route_plans
+from des.vehicle import Shift, Vehicle
+from scenarios.errors import InputError
+
+Observer = Callable[[Event], None]
+
+_DEMANDS_PER_BATCH = 50_000
+_MOST_REFILLS = 100_000
+
+
+class Engine:
+    """Runs one design on the days of one stream."""
+
+    def __init__(self, itinerary: Itinerary, stream: int = 0) -> None:
+        self.itinerary, self.stream, self.scenario = itinerary, int(stream), itinerary.model.scenario
+        self.routes = route_plans(itinerary)
+        ids = (stop.id for route in self.routes for stop in route.stops)
+        self.driver = driver_for(self.scenario, dict(zip(ids, itinerary.stops.limits.tolist(), strict=True)))
+        self._legs: dict[tuple[int, int], Leg] = {}
+
+    def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
+        """The events of each replication from `first` on."""
+        batch = max(1, _DEMANDS_PER_BATCH // len(self.itinerary.customers))
+        for start in range(first, first + count, batch):
+            drawn = sample(self.itinerary.model.sampler, self.stream, start, min(batch, first + count - start))
+            for replication, demands in enumerate(drawn.T.tolist(), start):
+                yield self.day(replication, demands, observer)
+
+    def day(self, replication: int, demands: Sequence[float], observer: Observer | None = None) -> list[Event]:
+        """One day's events in the order in which they happen. `observer` sees each as it does."""
+        if max(demands) > _MOST_REFILLS * self.scenario.instance.capacity:
+            raise InputError(f"a demand of {max(demands):g} takes more than {_MOST_REFILLS:,} vehicle loads")
+        env, design = simpy.Environment(0.0), self.itinerary.design
+        events: list[Event] = []
+
+        def observe(event: Event) -> None:
+            events.append(event)
+            observer(event)  # type: ignore[misc]
+
+        log = observe if observer else events.append
+        shift = Shift(env, self.scenario, replication, demands, self.driver, log)
+        for (id_, size), cost in zip(design.depots, self.itinerary.opening_costs, strict=True):
+            log(Event(replication, 0.0, "open", None, id_, "depot", None, cost, "opening", float(size)))
+        if self.scenario.has_operations:
+            network = Network(shift, design, self.stream, self._legs)
+            loads = network.morning_loads(self.routes)
+            fleet = [OperatingVehicle(shift, route, network, loads[route.vehicle]) for route in self.routes]
+            env.run(env.all_of([vehicle.process for vehicle in fleet]))  # outages may outlast the vehicles
+        else:
+            for route in self.routes:
+                env.process(Vehicle(shift, route).run())
+            env.run()
+        log(Event(replication, env.now, "day_end"))
+        return events

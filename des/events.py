@@ -1,0 +1,35 @@
+"""The event log: one flat, typed record for each thing that happens. docs/formats.md describes every kind."""
+
+from typing import NamedTuple
+
+
+class Event(NamedTuple):
+    """`node` is where it happened, and `load` what the vehicle holds afterwards. A day's costs add up to its total."""
+
+    replication: int
+    time: float
+    event: str
+    vehicle: int | None = None
+    node: str | None = None
+    node_kind: str | None = None
+    load: float | None = None
+    cost: float = 0.0
+    cost_kind: str | None = None
+    amount: float | None = None
+    duration: float | None = None
+    detail: str | None = None
+    target: str | None = None
+    restock: bool | None = None
+    expected_demand: float | None = None
+    preference: float | None = None
+    threshold: float | None = None
+    detour_cost: float | None = None
+    round_trip_cost: float | None = None
+
+
+KINDS = (
+    *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
+    *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
+)
+FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
+"""The kinds that a replay marks as something going wrong."""

@@ -1,0 +1,97 @@
+"""What many days add up to: costs, risk and service, each with its 95% interval."""
+
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from des import statistics
+from des.days import COSTS, Days
+from des.statistics import Estimate
+
+QUANTILES = (0.5, 0.9, 0.95, 0.99)
+
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The costs are daily means. `intervals` has each again with its interval.
+
+    `route_failures`, `customer_failures` and `depot_overflows` are probabilities per day.
+    `service` (fill rate, on-time share, time in queues, the day's length) is known only to the SimPy engine.
+    """
+
+    engine: str
+    replications: int
+    opening: float
+    vehicles: float
+    routing: float
+    failure: float
+    shipping: float
+    penalty: float
+    total: float
+    total_se: float
+    total_sd: float
+    worst: float
+    intervals: dict[str, Estimate]
+    quantiles: dict[float, Estimate]
+    risk_level: float
+    cvar: Estimate
+    failure_probability: Estimate
+    detours: Estimate
+    round_trips: Estimate
+    route_failures: dict[int, Estimate]
+    customer_failures: dict[str, Estimate]
+    depot_overflows: dict[str, Estimate]
+    service: dict[str, Estimate]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Estimate):
+        return value._asdict()
+    return {str(key): _plain(item) for key, item in value.items()} if isinstance(value, dict) else value
+
+
+def summarise(days: Days, risk_level: float = 0.95) -> Summary:
+    columns, count = days.columns, len(days)
+    intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
+    ordered, se = np.sort(days.total), intervals["total"].se or 0.0
+    failed = int(np.count_nonzero(columns["detours"] + columns["round_trips"]))
+
+    def rates(hits: dict[Key, int]) -> dict[Key, Estimate]:
+        return dict(zip(hits, statistics.proportions(list(hits.values()), count), strict=True))
+
+    service = {}
+    if "length" in columns:
+        service = {
+            "fill_rate": statistics.share(columns["demand"] - columns["lost"], columns["demand"]),
+            "on_time": statistics.share(
+                columns["served"] - columns["late"], np.full(count, len(days.customer_failures))
+            ),
+            "queue_time": statistics.mean(columns["queue_time"]),
+            "day_length": statistics.mean(columns["length"]),
+        }
+    return Summary(
+        engine=days.engine,
+        replications=count,
+        **{name: estimate.value for name, estimate in intervals.items()},
+        total_se=se,
+        total_sd=se * count**0.5,
+        worst=float(ordered[-1]),
+        intervals=intervals,
+        quantiles={level: statistics.quantile(ordered, level) for level in QUANTILES},
+        risk_level=risk_level,
+        cvar=statistics.cvar(ordered, risk_level),
+        failure_probability=statistics.proportions([failed], count)[0],
+        detours=statistics.mean(columns["detours"]),
+        round_trips=statistics.mean(columns["round_trips"]),
+        route_failures=rates(days.route_failures),
+        customer_failures=rates(days.customer_failures),
+        depot_overflows=rates(days.depot_overflows),
+        service=service,
+    )

@@ -1,0 +1,96 @@
+"""Adding up event logs. It reads nothing but events, so a saved trace gives the same figures as the run did."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from des.days import COSTS, Days
+from des.events import Event
+from scenarios.feasibility import exceeds
+
+_MEASURES = (*COSTS, "detours", "round_trips", "demand", "lost", "served", "late", "queue_time", "length")
+
+
+class Tally:
+    """Takes days one at a time, and keeps only a few numbers of each."""
+
+    def __init__(self) -> None:
+        self._numbers = array("d")
+        self._routes: Counter[int] = Counter()
+        self._customers: Counter[str] = Counter()
+        self._overflows: Counter[str] = Counter()
+
+    def add(self, events: list[Event]) -> None:
+        day = _Day(events)
+        if not self._numbers:
+            self._routes.update(dict.fromkeys(sorted(day.homes), 0))
+            visits = sorted((e for e in events if e.event in ("deliver", "lost_sale")), key=lambda e: e.vehicle or 0)
+            self._customers.update({event.target or event.node or "": 0 for event in visits})
+        self._numbers.extend(day.measures.values())
+        self._routes.update(day.failed_routes)
+        self._customers.update(day.failed_customers)
+        self._overflows.update(day.overflows)
+
+    def days(self) -> Days:
+        columns = dict(zip(_MEASURES, np.frombuffer(self._numbers).reshape(-1, len(_MEASURES)).T, strict=True))
+        columns["total"] = np.sum([columns[name] for name in COSTS], axis=0)
+        return Days("simpy", columns, dict(self._routes), dict(self._customers), dict(self._overflows))
+
+
+def tally(days: Iterable[list[Event]]) -> Days:
+    counts = Tally()
+    for events in days:
+        counts.add(events)
+    return counts.days()
+
+
+class _Day:
+    """A depot ships what its own vehicles deliver. A customer is served once it has all that it ordered."""
+
+    def __init__(self, events: list[Event]) -> None:
+        self.measures = measures = dict.fromkeys(_MEASURES, 0.0)
+        self.homes: dict[int, str] = {}
+        self.failed_routes: set[int] = set()
+        self.failed_customers: set[str] = set()
+        self._sizes: dict[str, float] = {}
+        delivered: dict[int, float] = {}
+        visits = 0
+        for event in events:
+            kind = event.event
+            if event.cost:
+                measures[event.cost_kind] += event.cost  # type: ignore[index]
+            if kind == "deliver":
+                delivered[event.vehicle] += event.amount  # type: ignore[index, operator]
+            elif kind == "arrive":
+                visits += event.amount is not None
+            elif kind == "start":
+                self.homes[event.vehicle], delivered[event.vehicle] = event.node, 0.0  # type: ignore[index, assignment]
+            elif kind != "decision":
+                self._count(event)
+        measures["served"] += visits
+        measures["demand"] = sum(delivered.values()) + measures["lost"]
+        shipped = dict.fromkeys(self._sizes, 0.0)
+        for vehicle, home in self.homes.items():
+            shipped[home] += delivered[vehicle]
+        self.overflows = {depot: int(exceeds(amount, self._sizes[depot])) for depot, amount in shipped.items()}
+
+    def _count(self, event: Event) -> None:
+        measures = self.measures
+        match event.event:
+            case "open":
+                self._sizes[event.node or ""] = event.amount or 0
+            case "detour" | "round_trip":
+                measures[event.event + "s"] += 1
+                self.failed_routes.add(event.vehicle or 0)
+                self.failed_customers.add(event.target or "")
+            case "lost_sale":
+                measures["lost"] += event.amount or 0
+                measures["served"] -= event.detail == "short"
+            case "late":
+                measures["late"] += 1
+            case "queue":
+                measures["queue_time"] += event.duration or 0
+            case "day_end":
+                measures["length"] = event.time

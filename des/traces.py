@@ -1,0 +1,198 @@
+"""Event logs as files: CSV, JSON Lines, Parquet, and the Trace Event format that Perfetto opens.
+
+All are written and read as streams. Every row carries the schema's version, and a last row marks the end,
+so that a file that was cut off is never taken for a shorter run.
+"""
+
+import csv
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, get_args
+
+from des.days import COSTS
+from des.events import KINDS, Event
+from scenarios.errors import InputError, optional_import
+from scenarios.files.documents import VERSIONS, check_version, naming
+from scenarios.files.output import replacing, restore, write_csv
+from scenarios.files.text import read_bytes
+
+VERSION = VERSIONS["lrpsim-trace"]
+COLUMNS = (*Event._fields, "version")
+END = "trace_end"
+_TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
+_PARQUET_ROWS = 20_000
+_MICROSECONDS = 1e6  # a unit of simulated time is shown as a second
+_TRACE_EVENT_HEAD = '{"displayTimeUnit":"ms","traceEvents":['
+
+Row = Sequence[Any]
+
+
+def check_trace_path(path: Path) -> None:
+    """Raise InputError now if a trace could not be written or read under this name."""
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path}: a trace's name must end in .csv, .jsonl, .parquet or .json (for Perfetto)")
+    if path.suffix.lower() == ".parquet":
+        optional_import("pyarrow.parquet", "parquet")
+
+
+def is_trace(path: Path) -> bool:
+    if path.suffix.lower() not in _FORMATS or not path.is_file():
+        return False
+    head = read_bytes(path, 2000)
+    return head.startswith(b"PAR1") or b"traceEvents" in head or (b"replication" in head and b"cost_kind" in head)
+
+
+def write_trace(path: Path, events: Iterable[Event]) -> None:
+    check_trace_path(path)
+
+    def rows() -> Iterator[Row]:
+        event = Event(0, 0.0, END)
+        for event in events:
+            yield (*event, VERSION)
+        yield (*Event(event.replication, event.time, END), VERSION)
+
+    _FORMATS[path.suffix.lower()][0](path, rows())
+
+
+def read_trace(path: Path) -> Iterator[list[Event]]:
+    """Each day's events. Raises InputError where the file is damaged or, at its end, cut off."""
+    check_trace_path(path)
+    read_bytes(path, 1)
+    day: list[Event] = []
+    number, ended = 0, False
+    with naming(path):
+        try:
+            for number, row in enumerate(_FORMATS[path.suffix.lower()][1](path), 1):
+                event = _checked(row)
+                if ended or (day and event.replication != day[0].replication):
+                    raise ValueError("it does not follow from the rows before it")
+                ended = event.event == END and not day and number > 1
+                day += [] if ended else [event]
+                if event.event == "day_end":
+                    yield _checked_day(day)
+                    day = []
+        except InputError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, OSError, RecursionError, csv.Error) as error:
+            raise InputError(f"the trace is cut off or damaged near event {number + 1}: {error}") from None
+        if not ended:
+            raise InputError(f"the trace is cut off after event {number}: its closing row is missing")
+
+
+def _checked(row: Row) -> Event:
+    if len(row) != len(COLUMNS):
+        raise ValueError(f"it has {len(row)} fields instead of {len(COLUMNS)}")
+    if row[-1] != VERSION:
+        if row[-1] is None:
+            raise ValueError("it has no version")
+        check_version("lrpsim-trace", row[-1])
+    event = Event._make(row[:-1])
+    known = event.event in KINDS or event.event == END
+    if not known or not math.isfinite(event.cost + event.time + event.replication):
+        raise ValueError(f"{event.event!r} at {event.time} is no event")
+    if event.cost and event.cost_kind not in COSTS:
+        raise ValueError(f"{event.cost_kind!r} is no kind of cost")
+    return event
+
+
+def _checked_day(day: list[Event]) -> list[Event]:
+    depots, vehicles = {e.node for e in day if e.event == "open"}, {e.vehicle for e in day if e.event == "start"}
+    for event in day:
+        if event.event == "start" and event.node not in depots:
+            raise ValueError(f"depot {event.node!r} was never opened")
+        if event.event == "deliver" and (event.vehicle not in vehicles or event.amount is None):
+            raise ValueError("a delivery has no amount, or its vehicle never started")
+    return day
+
+
+def _read_csv(path: Path) -> Iterator[Row]:
+    parsers = [{str: restore, bool: lambda text: text.lower() == "true"}.get(kind, kind) for kind in _TYPES]
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = csv.reader(file)
+        header = next(rows, [])
+        if tuple(header) != COLUMNS:
+            first = dict(zip(header, next(rows, []), strict=False))
+            check_version("lrpsim-trace", int(first.get("version", 1)))
+            raise InputError("this is not a trace of lrpsim: its columns differ")
+        for row in filter(None, rows):
+            yield [parse(text) if text else None for parse, text in zip(parsers, row, strict=False)]
+
+
+def _write_lines(path: Path, lines: Iterable[str]) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(line + "\n" for line in lines)
+
+
+def _write_jsonl(path: Path, rows: Iterable[Row]) -> None:
+    _write_lines(path, (json.dumps(dict(zip(COLUMNS, row, strict=True)), separators=(",", ":")) for row in rows))
+
+
+def _read_jsonl(path: Path) -> Iterator[Row]:
+    with path.open(encoding="utf-8-sig") as file:
+        yield from (list(map(json.loads(line).get, COLUMNS)) for line in file if line.strip())
+
+
+def _write_parquet(path: Path, rows: Iterable[Row]) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    types = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
+    schema, rest = pa.schema([(name, types[kind]) for name, kind in zip(COLUMNS, _TYPES, strict=True)]), iter(rows)
+    with replacing(path) as draft, pq.ParquetWriter(draft, schema, write_statistics=["replication"]) as writer:
+        while batch := list(islice(rest, _PARQUET_ROWS)):
+            writer.write_batch(pa.record_batch(list(zip(*batch, strict=True)), schema=schema))
+
+
+def _read_parquet(path: Path) -> Iterator[Row]:
+    import pyarrow.parquet as pq
+
+    for batch in pq.ParquetFile(path).iter_batches(_PARQUET_ROWS):
+        columns = batch.to_pydict()
+        yield from zip(*(columns.get(name, [None] * len(batch)) for name in COLUMNS), strict=True)
+
+
+def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
+    """A process per day and a track per vehicle, an entry to a line. Each entry's `args` is the whole event."""
+    yield _TRACE_EVENT_HEAD
+    day, busy_until = None, dict[int, int]()
+    for row in rows:
+        event = Event._make(row[:-1])
+        where, track = {"pid": event.replication + 1, "tid": event.vehicle or 0}, event.vehicle or 0
+        if event.replication != day:
+            day, busy_until = event.replication, {}
+            yield json.dumps({"ph": "M", "name": "process_name", **where, "args": {"name": f"day {day}"}}) + ","
+        if track not in busy_until:
+            name = f"vehicle {track}" if track else "depots"
+            yield json.dumps({"ph": "M", "name": "thread_name", **where, "args": {"name": name}}) + ","
+        now, start = round(event.time * _MICROSECONDS), busy_until.setdefault(track, 0)
+        shape: dict[str, Any] = {"ph": "i", "s": "t", "ts": now}
+        name = event.event
+        if event.event in ("arrive", "deliver", "refill", "queue") and event.duration:
+            start = max(start, round((event.time - event.duration) * _MICROSECONDS))  # slices must not overlap
+            shape, busy_until[track] = {"ph": "X", "ts": start, "dur": now - start}, now
+            name = f"drive ({event.detail}) to" if event.event == "arrive" else name
+        args = {key: value for key, value in zip(COLUMNS, row, strict=True) if value is not None}
+        entry = {"name": f"{name} {event.node or ''}".strip(), "cat": event.event, **shape, **where, "args": args}
+        yield json.dumps(entry, separators=(",", ":")) + ("" if event.event == END else ",")
+    yield "]}"
+
+
+def _read_trace_events(path: Path) -> Iterator[Row]:
+    with path.open(encoding="utf-8-sig") as file:
+        if file.readline(100).strip() != _TRACE_EVENT_HEAD:
+            raise InputError("this is not a Trace Event file as lrpsim writes it, with an entry to a line")
+        for line in file:
+            if line.strip() not in ("]}", "") and (entry := json.loads(line.rstrip().rstrip(",")))["ph"] != "M":
+                yield list(map(entry["args"].get, COLUMNS))
+
+
+_FORMATS: dict[str, tuple[Callable[[Path, Iterable[Row]], None], Callable[[Path], Iterator[Row]]]] = {
+    ".csv": (lambda path, rows: write_csv(path, COLUMNS, rows), _read_csv),
+    ".jsonl": (_write_jsonl, _read_jsonl),
+    ".ndjson": (_write_jsonl, _read_jsonl),
+    ".parquet": (_write_parquet, _read_parquet),
+    ".json": (lambda path, rows: _write_lines(path, _trace_events(rows)), _read_trace_events),
+}

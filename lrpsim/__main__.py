@@ -1,0 +1,4 @@
+from lrpsim.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""Before solving: sample files to start from, and a look at how the input was understood."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrpsim.showing import Showable
+from lrpsim.solving import search_settings
+from lrpsim.wording import amount
+from scenarios.errors import InputError, some
+from scenarios.examples import example_path
+from scenarios.feasibility import obstacles
+from scenarios.files.output import write_text
+from scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Showable):
+    """`obstacles` rule out any feasible design. `suspicions` are worth a look. `demands` has each customer's kind."""
+
+    facts: dict[str, str]
+    notes: tuple[str, ...]
+    suspicions: tuple[str, ...]
+    obstacles: tuple[str, ...]
+    demands: dict[str, dict[str, Any]]
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def check(scenario: Scenario) -> Check:
+    """How a scenario was understood, and what looks wrong with it."""
+    search_settings(scenario, {})  # raises if the search section is wrong
+    instance, travel, total = scenario.instance, scenario.instance.travel, float(scenario.nominal.sum())
+    kinds = Counter(demand.kind for demand in scenario.demands)
+    rule = (
+        "your matrix"
+        if travel.distances is not None
+        else "great circles, in km"
+        if travel.geographic
+        else "straight lines, in the units of x and y"
+    )
+    factor = travel.scale * travel.road_factor
+    low, high = instance.points.min(axis=0), instance.points.max(axis=0)
+    axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
+    least, most, offers = amount(scenario.nominal.min()), amount(scenario.nominal.max()), scenario.offers.values()
+    routes = int(np.ceil(total / scenario.route_limit - 1e-9))
+    costs = {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost, "unit shipped": instance.unit_cost}
+    facts = {
+        "name": instance.name,
+        "customers": f"{len(instance.customers):,}",
+        "total demand": f"{amount(total)}, from {least} to {most} each",
+        "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
+        "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
+        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} at most",
+        "vehicles": f"capacity {amount(instance.capacity)}, so at least {routes:,} routes",
+        "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
+        "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",
+        "travel times": "your matrix" if travel.times is not None else f"distance at speed {scenario.speed:g}",
+        "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
+        "operating rules": "on" if scenario.has_operations else "off",
+    }
+    demands = {
+        c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
+    }
+    return Check(facts, instance.notes, tuple(_suspicions(scenario)), tuple(obstacles(scenario)), demands)
+
+
+def _suspicions(scenario: Scenario) -> Iterator[str]:
+    instance, nominal, points = scenario.instance, scenario.nominal, scenario.instance.points
+    ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
+    away = np.hypot(*(points - np.median(points, axis=0)).T)
+    _, place, sharing = np.unique(points[: len(nominal)], axis=0, return_inverse=True, return_counts=True)
+    for flagged, words in (
+        (nominal == 0, "customers with no demand are still visited"),
+        ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
+        (away > 10 * np.quantile(away, 0.75) + 1e-9, "places lie far from all the others"),
+        ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
+        (sharing[place.ravel()] > 1, "customers share their place with another"),
+    ):
+        if flagged.any():
+            yield f"{words}: {some(ids[np.flatnonzero(flagged)])}"
+    travel, extent = instance.travel, np.ptp(points, axis=0).max()
+    if not travel.geographic and travel.distances is None and extent < 10 and 20 < np.abs(points).max() <= 180:
+        yield "x and y look like degrees; if they are, call the columns lon and lat"
+    if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
+        yield "all depots together are over 95% full, which leaves the search little choice"
+    if not scenario.operations.late_cost and any(customer.latest is not None for customer in instance.customers):
+        yield "customers have delivery windows, but lateness is free: set operations.late_cost"
+
+
+def init(folder: str | os.PathLike[str] = ".", example: str = "starter") -> list[Path]:
+    """Write a commented scenario file with synthetic sample tables. Raises InputError rather than overwrite a file."""
+    files = {Path(folder, source.name): source for source in sorted(example_path(example).parent.glob("*.*"))}
+    if taken := [str(path) for path in files if path.exists()]:
+        raise InputError(f"init does not overwrite files, and these exist: {some(taken)}")
+    for path, source in files.items():
+        write_text(path, source.read_text(encoding="utf-8"))
+    return list(files)

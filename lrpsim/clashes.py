@@ -1,0 +1,21 @@
+"""Our packages have common names, so a user's own module may hide one."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+PACKAGES = ("fuzzy", "scenarios", "des", "optimizer")
+
+
+def check_no_clash() -> None:
+    """Raise ImportError that names the module in the way."""
+    root = Path(__file__).resolve().parent.parent
+    for name in PACKAGES:
+        spec = getattr(sys.modules[name], "__spec__", None) if name in sys.modules else find_spec(name)
+        origin = spec and (spec.origin or next(iter(spec.submodule_search_locations or ()), None))
+        if origin and Path(origin).resolve().parent != root / name:
+            raise ImportError(
+                f"name clash: {origin} hides the package {name!r} that lrpsim needs; "
+                f"rename it (lrpsim uses the names {', '.join(PACKAGES)})",
+                name=name,
+            )

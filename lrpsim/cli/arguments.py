@@ -1,0 +1,47 @@
+"""From INPUT and DESIGN arguments to scenarios and designs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lrpsim.inputs import load, load_design
+from scenarios.design import Design
+from scenarios.errors import InputError
+from scenarios.files.designs import alternative_paths
+from scenarios.scenario import Scenario
+
+_RUNNERS_UP = 3
+
+
+def _reading(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: settings[key] for key in ("encoding", "decimal", "columns") if key in settings}
+
+
+def read_design(source: str, scenario: Scenario, settings: dict[str, Any]) -> Design:
+    return load_design(source, scenario, **_reading(settings))
+
+
+def scenario_and_design(source: str, design: str | None, settings: dict[str, Any]) -> tuple[Scenario, Design]:
+    scenario = load(source, **settings)
+    if design is None and not Path(source).is_dir():
+        raise InputError("DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT")
+    return scenario, read_design(design or source, scenario, settings)
+
+
+def scenario_and_designs(
+    source: str, files: Sequence[str], settings: dict[str, Any], runners_up: bool
+) -> tuple[Scenario, dict[str, Design]]:
+    """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
+    names = [source] * Path(source).is_dir() + list(files)
+    if runners_up and names == [source]:
+        names += map(str, list(alternative_paths(Path(source)).values())[:_RUNNERS_UP])
+    scenario, first = scenario_and_design(source, names[0] if names else None, settings)
+    designs = {names[0]: first}
+    for position, name in enumerate(names[1:], 2):
+        designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario, settings)
+    return scenario, designs
+
+
+def listed(texts: Sequence[str] | None) -> list[str]:
+    """The values of a flag that may be repeated, or given with commas."""
+    return [word.strip() for text in texts or () for word in text.split(",") if word.strip()]

@@ -1,0 +1,130 @@
+"""What surrounds every command: messages on standard error, progress, and exit codes."""
+
+import json
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+import typer
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_LOG_SECONDS = 5
+
+
+def say(message: object) -> None:
+    from lrpsim.wording import printable
+
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Bad input ends with its cause and exit code 2. Each warning is said once."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        from scenarios.errors import InputError
+
+        if reconfigure := getattr(sys.stdout, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a terminal's code page may lack a name's letters
+        try:
+            with _plain_warnings(), _announcing_compilation():
+                command(**arguments)
+                sys.stdout.flush()
+        except InputError as error:
+            first, *more = error.lines
+            for line in (f"error: {first}", *more):
+                say(line)
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            say("interrupted")
+            raise typer.Exit(INTERRUPTED) from None
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    return run
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    from scenarios.errors import InputWarning
+
+    said = set()
+
+    def show(message: object, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def _announcing_compilation() -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                say("Compiling for this machine. That takes up to half a minute, and only the first time.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Yield a function of a description and the share done. Without a terminal, it logs a line every few seconds."""
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    from lrpsim.terminal import console_on
+
+    began = logged = time.monotonic()
+    columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
+    terminal, quiet_so_far = sys.stderr.isatty(), True
+    bar = Progress(*columns, console=console_on(sys.stderr), transient=True, redirect_stdout=False)
+    task = bar.add_task("starting", total=1)
+
+    def update(description: str, done: float) -> None:
+        nonlocal began, logged, quiet_so_far
+        now = time.monotonic()
+        began = now if quiet_so_far or done == 0 else began
+        if 0.02 < done < 1 and now - began > 1:
+            description += f", {_clock((now - began) * (1 - done) / done)} left"
+        bar.update(task, description=description, completed=done)
+        if not terminal and (quiet_so_far or now - logged > _LOG_SECONDS):
+            logged = now
+            say(f"{done:4.0%} {description}")
+        quiet_so_far = False
+
+    if terminal:
+        with bar:
+            yield update
+    else:
+        yield update
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+
+
+def output(result: Any, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        from lrpsim.terminal import console_on, show
+
+        show(result, console_on(sys.stdout))

@@ -1,0 +1,56 @@
+"""The run folder that `solve` writes."""
+
+import tempfile
+from pathlib import Path
+
+from lrpsim import plots
+from lrpsim.pages.report import report_page
+from lrpsim.solving import Solution
+from scenarios.errors import InputError
+from scenarios.files import designs
+from scenarios.files.documents import write_json
+from scenarios.files.output import check_folder, write_text
+from scenarios.files.snapshot import ARRAYS, write_snapshot
+
+_GEOJSON = "design.geojson"
+
+
+def write_folder(solution: Solution, folder: Path) -> None:
+    """Everything is made in a hidden folder first, and moved into place only when all of it is there."""
+    check_folder(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
+            _write_all(solution, draft := Path(name))
+            _move(draft, folder)
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from None
+
+
+def _write_all(solution: Solution, folder: Path) -> None:
+    scenario, design = solution.scenario, solution.design
+    write_snapshot(scenario, folder)
+    designs.write_design(design, folder / designs.DESIGN)
+    designs.write_plan(scenario, design, folder / "routes.csv")
+    if scenario.instance.travel.geographic:
+        designs.write_geojson(scenario, design, folder / _GEOJSON)
+    for rank, candidate in enumerate(solution.alternatives, 2):
+        designs.write_design(candidate.design, folder / designs.ALTERNATIVES / f"{rank}.json")
+    designs.write_design(solution.deterministic, folder / "deterministic.json")
+    write_json(folder / "summary.json", "lrpsim-summary", solution.to_dict())
+    plots.save(plots.route_map(scenario, design), folder / "map.png")
+    write_text(folder / "report.html", report_page(solution))
+
+
+def _move(draft: Path, folder: Path) -> None:
+    moves = {folder / path.relative_to(draft): path for path in sorted(draft.rglob("*")) if path.is_file()}
+    for target in moves:
+        check_folder(target.parent)
+        if target.is_dir():
+            raise InputError(f"{target}: cannot be written: it is a folder")
+    for target, path in moves.items():
+        target.parent.mkdir(exist_ok=True)
+        path.replace(target)
+    for path in (folder / ARRAYS, folder / _GEOJSON, *designs.alternative_paths(folder).values()):
+        if path not in moves:  # an earlier run's, which would pass for this one's
+            path.unlink(missing_ok=True)

@@ -1,0 +1,75 @@
+"""Getting scenarios and designs in and out."""
+
+from pathlib import Path
+from typing import Any
+
+from des.itinerary import Itinerary, Model
+from scenarios import feasibility, generator
+from scenarios.design import Design
+from scenarios.errors import InputError, warn
+from scenarios.files import designs
+from scenarios.files.loading import load_scenario
+from scenarios.files.options import ReadOptions
+from scenarios.files.settings import updated
+from scenarios.scenario import Scenario
+
+_MOST_WARNINGS = 5
+
+
+def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
+    """A scenario from a benchmark file, scenario file, workbook, run folder, `example:NAME`, or a table of customers.
+
+    A table is a path, a data frame, a dict of columns, a list of dicts or an array. `settings` are the keys of a
+    scenario file, and override the source's. With a Scenario as `source`, the result is a changed copy.
+    Raises InputError.
+    """
+    return load_scenario(source, settings if depots is None else settings | {"depots": depots})
+
+
+def generate(customers: int, depots: int, seed: int = 0, **settings: Any) -> Scenario:
+    """A synthetic scenario. The same arguments give the same one. `seed` is also the seed of its days."""
+    return load_scenario(generator.generate(customers, depots, seed), {"seed": seed} | settings)
+
+
+def load_design(source: Any, scenario: Scenario, **settings: Any) -> Design:
+    """A design from JSON, a run folder, or a table of stops, read with `settings` such as `encoding`."""
+    return (
+        source
+        if isinstance(source, Design)
+        else designs.read_design(source, scenario, updated(ReadOptions(), settings))
+    )
+
+
+def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
+    """Write a design as .json, as a route plan in .csv, or as .geojson."""
+    path = Path(path)
+    match path.suffix.lower():
+        case ".json":
+            designs.write_design(design, path)
+        case ".csv":
+            designs.write_plan(scenario, design, path)
+        case ".geojson":
+            designs.write_geojson(scenario, design, path)
+        case _:
+            raise InputError(f"{path}: a design's name must end in .json, .csv or .geojson")
+
+
+def violations(scenario: Scenario, design: Design) -> list[str]:
+    """Every reason why `design` is not feasible on nominal demands. An empty list means that it is."""
+    return feasibility.violations(scenario, design)
+
+
+def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
+    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
+    if not isinstance(scenario, Scenario) or not isinstance(design, Design):
+        raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
+    itinerary = Itinerary(Model(scenario), design)
+    overloads = list(feasibility.overloads(scenario, design))
+    for overload in overloads[:_MOST_WARNINGS]:
+        warn(f"{overload}; it is simulated anyway")
+    if len(overloads) > _MOST_WARNINGS:
+        warn(f"{len(overloads) - _MOST_WARNINGS} more routes or depots are overloaded")
+    for breakdown in scenario.operations.breakdowns:
+        if breakdown.vehicle > len(design.routes):
+            warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
+    return itinerary

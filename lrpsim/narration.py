@@ -1,0 +1,84 @@
+"""A sentence for each event."""
+
+from des.events import Event
+from lrpsim.wording import amount, money, printable
+
+_ERRANDS = {"detour": " on its detour", "round_trip": " on its round trip", "given_up": ", having given up its route"}
+
+
+def narrate(event: Event) -> str:
+    subject = "" if event.vehicle is None else f"Vehicle {event.vehicle} "
+    price = f" ({event.cost_kind} cost {money(event.cost)})" if event.cost else ""
+    return printable(f"{subject}{_predicate(event)}{price}.")
+
+
+def _predicate(event: Event) -> str:
+    place, load, quantity = f"{event.node_kind} {event.node}", amount(event.load), amount(event.amount)
+    duration = amount(event.duration)
+    match event.event:
+        case "open":
+            return f"Depot {event.node} opens with size {quantity}"
+        case "start":
+            return f"leaves {place} with {load}" if event.load else f"reports for loading at {place}"
+        case "decision":
+            return (
+                f"holds {load}, and expects {amount(event.expected_demand)} at customer {event.target}{_reason(event)}"
+            )
+        case "arrive" if event.amount is not None:
+            return f"reaches {place} with {load} and learns a demand of {quantity}"
+        case "arrive":
+            return f"reaches {place}{_ERRANDS.get(event.detail or '', '')}"
+        case "deliver":
+            return f"delivers {quantity} to {place} and has {load} left"
+        case "detour":
+            return f"sets off on a DETOUR to refill before customer {event.target}"
+        case "round_trip":
+            return f"is {quantity} short at {place} and sets off on a ROUND TRIP to refill"
+        case "refill":
+            return f"loads {quantity} at {place} and holds {load}"
+        case "finish":
+            return f"ends its day at {place} with {load} left"
+        case "wait":
+            return f"is early at {place} and waits for {duration}"
+        case "late":
+            return f"is LATE by {duration} at {place}"
+        case "overtime":
+            return f"has worked {duration} of overtime"
+        case "queue":
+            return f"has queued for {duration} at the docks of {place}"
+        case "turned_away":
+            plan = f"heads for depot {event.target}" if event.target else "no other depot can help"
+            return f"finds {place} {(event.detail or '').upper()}, and {plan}"
+        case "lost_sale":
+            return f"cannot supply customer {event.target}: a sale of {quantity} is LOST"
+        case "outage":
+            return f"Depot {event.node} closes for {duration if event.duration else 'the rest of the day'}"
+        case "reopen":
+            return f"Depot {event.node} opens again"
+        case "breakdown":
+            return f"BREAKS DOWN on the way from {place}, for {duration}"
+        case "repaired":
+            return "is repaired and drives on"
+    return "The day ends"
+
+
+def _reason(event: Event) -> str:
+    action = "it restocks first" if event.restock else "it drives on"
+    if event.preference is not None and event.threshold is not None:
+        below = event.preference < event.threshold
+        relation = "below" if below else "not below"
+        verdict = f". Its preference of {event.preference:.3f} is {relation} the threshold of {event.threshold:g}"
+        if not below:
+            return f"{verdict}, so {action}"
+        costs = (
+            f"a detour ({money(event.detour_cost or 0)}) costs {'' if event.restock else 'no '}less than a round trip"
+        )
+        return (
+            f"{verdict}, {'and' if event.restock else 'but'} {costs} ({money(event.round_trip_cost or 0)}), so {action}"
+        )
+    if event.detail == "expected":
+        return f". That {'is more than it holds' if event.restock else 'fits'}, so {action}"
+    if event.detail == "optimal":
+        pays = f"pays below a load of {amount(event.threshold)}" if event.threshold else "never pays here"
+        return f". Restocking {pays}, so {action}"
+    return f". Under the {event.detail} policy {action}"

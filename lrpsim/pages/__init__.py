@@ -1,0 +1,1 @@
+"""Pages that work offline from one file: the replay and the reports."""

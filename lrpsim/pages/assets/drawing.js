@@ -1,0 +1,81 @@
+// What the canvases and panels share. The page joins all scripts inside one function, in the order of player.html.
+
+const INK = "#1e293b";
+const MUTED = "#5b6b81";
+const FAINT = "#cbd5e1";
+const PALETTE = ["#2563a8", "#0f8b6d", "#8b5cb8", "#0e93b0", "#b83280", "#5f7d1c", "#475569", "#4f46e5"];
+const ERRANDS = {
+  detour: { colour: "#b45309", dash: [9, 5], cap: "butt" },
+  round_trip: { colour: "#dc2626", dash: [0.1, 7], cap: "round" },
+};
+const MISHAP = "#7c3aed";
+const FORMATS = [0, 1, 2].map(
+  (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+const figure = (value, digits = 2) => FORMATS[digits].format(value);
+const colourOf = (vehicle) => PALETTE[(vehicle - 1) % PALETTE.length];
+
+/** An element with plain text in it. Names never pass through the HTML parser. */
+function element(tag, text = "", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+/** The canvas's cleared context, in CSS pixels and sharp on any screen. */
+function surface(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const ratio = window.devicePixelRatio || 1;
+  if (canvas.width !== Math.round(width * ratio) || canvas.height !== Math.round(height * ratio)) {
+    canvas.width = Math.round(width * ratio);
+    canvas.height = Math.round(height * ratio);
+  }
+  const pen = canvas.getContext("2d");
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  pen.font = "11px system-ui, sans-serif";
+  pen.textBaseline = "middle";
+  return { pen, width, height };
+}
+
+function stroke(pen, points, colour, width, errand) {
+  pen.beginPath();
+  for (const [x, y] of points) pen.lineTo(x, y);
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.lineJoin = "round";
+  pen.lineCap = errand?.cap ?? "butt";
+  pen.setLineDash(errand?.dash ?? []);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+/** A diamond for a detour, a triangle for a round trip, and a cross for any other mishap. */
+function failureMark(pen, kind, x, y, size) {
+  if (!ERRANDS[kind]) {
+    for (const side of [-size, size]) stroke(pen, [[x - side * 0.8, y - size * 0.8], [x + side * 0.8, y + size * 0.8]], MISHAP, size / 2);
+    return;
+  }
+  const corners = kind === "detour" ? [[0, -1], [1, 0], [0, 1], [-1, 0]] : [[0, -1], [1, 0.9], [-1, 0.9]];
+  pen.beginPath();
+  for (const [dx, dy] of corners) pen.lineTo(x + dx * size, y + dy * size);
+  pen.closePath();
+  pen.fillStyle = ERRANDS[kind].colour;
+  pen.strokeStyle = "#fff";
+  pen.lineWidth = 1;
+  pen.fill();
+  pen.stroke();
+}
+
+/** How many of the ordered `items` pass `test`, which holds for the first ones only. */
+function countWhile(items, test) {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (test(items[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,193 @@
+// The map: depots, routes, customers and moving vehicles, with zoom and pan.
+
+class MapView {
+  constructor(data, player) {
+    Object.assign(this, { data, player, canvas: byId("map"), pointers: new Map() });
+    this.extent = [0, 1].map((axis) => data.points.reduce((most, point) => Math.max(most, point[axis]), 0));
+    this.reset();
+    this.canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    this.canvas.addEventListener("pointerdown", (event) => this.onDown(event));
+    this.canvas.addEventListener("pointermove", (event) => this.onMove(event));
+    this.canvas.addEventListener("pointerup", (event) => this.onUp(event));
+    this.canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
+  }
+
+  reset() {
+    this.zoom = 1;
+    this.centre = this.extent.map((side) => side / 2);
+  }
+
+  measure() {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const fit = Math.min((width - 90) / (this.extent[0] || 0.01), (height - 60) / (this.extent[1] || 0.01));
+    this.scale = Math.max(1, fit) * this.zoom;
+    this.middle = [width / 2, height / 2];
+  }
+
+  toScreen(x, y) {
+    return [this.middle[0] + (x - this.centre[0]) * this.scale, this.middle[1] - (y - this.centre[1]) * this.scale];
+  }
+
+  pan(dx, dy) {
+    this.centre = [this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale];
+    this.player.redraw();
+  }
+
+  /** Zoom while the point at `x`, `y` on the screen stays put. */
+  zoomBy(factor, x = this.middle[0], y = this.middle[1]) {
+    this.pan(this.middle[0] - x, this.middle[1] - y);
+    this.zoom = clamp(this.zoom * factor, 0.5, 500);
+    this.measure();
+    this.pan(x - this.middle[0], y - this.middle[1]);
+  }
+
+  onWheel(event) {
+    if (!this.player.hasFocus() && !event.ctrlKey) return; // within a report, the wheel scrolls the page
+    event.preventDefault();
+    this.zoomBy(Math.exp(-clamp(event.deltaY, -200, 200) / 400), event.offsetX, event.offsetY);
+  }
+
+  onDown(event) {
+    this.canvas.setPointerCapture(event.pointerId);
+    this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+    this.dragged = this.pointers.size > 1 ? Infinity : 0;
+  }
+
+  onMove(event) {
+    const before = this.pointers.get(event.pointerId);
+    const now = [event.offsetX, event.offsetY];
+    if (!before) return;
+    this.pointers.set(event.pointerId, now);
+    const other = [...this.pointers.values()].find((point) => point !== now);
+    const gap = (from, to) => Math.hypot(from[0] - to[0], from[1] - to[1]);
+    this.dragged += gap(now, before);
+    if (other) this.zoomBy((gap(now, other) || 1) / (gap(before, other) || 1), ...other);
+    else this.pan(now[0] - before[0], now[1] - before[1]);
+  }
+
+  /** A click on a customer seeks to the arrival there. */
+  onUp(event) {
+    this.pointers.delete(event.pointerId);
+    if (this.dragged > 5) return;
+    let best = { gap: 18 };
+    for (const [node, index] of this.player.day.firstVisit) {
+      const [x, y] = this.toScreen(...this.data.points[node]);
+      const gap = Math.hypot(x - event.offsetX, y - event.offsetY);
+      if (gap < best.gap) best = { gap, index };
+    }
+    if (best.index !== undefined) this.player.select(best.index);
+  }
+
+  draw() {
+    const { day, index, time } = this.player;
+    const { pen, width, height } = surface(this.canvas);
+    this.measure();
+    const places = this.data.points.map((point) => this.toScreen(...point));
+    const room = this.scale / Math.sqrt(this.data.customers); // about the distance between customers, in pixels
+    const size = clamp(room / 40, 0.45, 1);
+    const fleet = day.vehicles.map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
+    for (const route of this.data.routes) stroke(pen, [...route, route[0]].map((node) => places[node]), FAINT, size);
+    for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
+    this.drawCustomers(pen, places, size, room > 55 && ((x, y) => x > 0 && x < width && y > 0 && y < height));
+    for (const event of day.failures) {
+      if (event.index <= index && places[event.node]) failureMark(pen, event.kind, ...places[event.node], 4 + 4 * size);
+    }
+    this.drawDepots(pen, places, size);
+    const current = day.events[index].vehicle;
+    for (const { vehicle, at } of fleet) {
+      if (vehicle.number !== current && at.activity !== "finished") this.drawVehicle(pen, vehicle, at, size, false);
+    }
+    const active = fleet.find(({ vehicle }) => vehicle.number === current);
+    if (active) this.drawVehicle(pen, active.vehicle, active.at, this.player.playing ? size : 1, !this.player.playing);
+  }
+
+  drawTrail(pen, vehicle, at, size) {
+    const marks = [...vehicle.marks.slice(0, at.passed), at];
+    let run = [this.toScreen(marks[0].x, marks[0].y)];
+    for (let k = 1; k < marks.length; k++) {
+      const errand = ERRANDS[marks[k].activity];
+      run.push(this.toScreen(marks[k].x, marks[k].y));
+      if (k === marks.length - 1 || ERRANDS[marks[k + 1].activity] !== errand) {
+        stroke(pen, run, errand?.colour ?? colourOf(vehicle.number), errand ? 2 + 1.5 * size : 2 * size, errand);
+        run = [run.at(-1)];
+      }
+    }
+  }
+
+  drawCustomers(pen, places, size, isLabelled) {
+    const { day, index } = this.player;
+    const radius = 4 * size;
+    for (const visited of [false, true]) {
+      pen.beginPath();
+      for (let node = 0; node < this.data.customers; node++) {
+        if (day.firstVisit.get(node) <= index !== visited) continue;
+        pen.moveTo(places[node][0] + radius, places[node][1]);
+        pen.arc(...places[node], radius, 0, 2 * Math.PI);
+      }
+      pen.fillStyle = visited ? INK : "#fff";
+      pen.strokeStyle = visited ? INK : MUTED;
+      pen.lineWidth = size;
+      pen.fill();
+      pen.stroke();
+    }
+    pen.fillStyle = MUTED;
+    pen.textAlign = "left";
+    for (let node = 0; isLabelled && node < this.data.customers; node++) {
+      if (isLabelled(...places[node])) pen.fillText(this.data.names[node].slice(0, 16), places[node][0] + 7, places[node][1] - 7);
+    }
+  }
+
+  drawDepots(pen, places, size) {
+    const { day, index } = this.player;
+    const shut = new Map(day.outages.filter((event) => event.index <= index).map((event) => [event.node, event.kind]));
+    this.data.sizes.forEach((capacity, depot) => {
+      const node = this.data.customers + depot;
+      const [x, y] = places[node];
+      const half = (capacity ? 9 : 6) * Math.max(0.6, size);
+      pen.fillStyle = capacity ? INK : "#fff";
+      pen.strokeStyle = capacity ? "#fff" : "#94a3b8";
+      pen.lineWidth = 1.5;
+      pen.fillRect(x - half, y - half, 2 * half, 2 * half);
+      pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
+      const closed = shut.get(node) === "outage";
+      if (closed) failureMark(pen, "outage", x, y, half + 6);
+      if (size > 0.7 || (capacity && size > 0.45)) {
+        const name = this.data.names[node].slice(0, 24) + (closed ? " (closed)" : "");
+        this.caption(pen, name, x, y + half + 10, capacity ? INK : MUTED, Boolean(capacity));
+      }
+    });
+  }
+
+  caption(pen, text, x, y, colour, bold) {
+    pen.font = `${bold ? 600 : 400} 11px system-ui, sans-serif`;
+    pen.textAlign = "center";
+    pen.strokeStyle = "#fff";
+    pen.lineWidth = 3;
+    pen.strokeText(text, x, y);
+    pen.fillStyle = colour;
+    pen.fillText(text, x, y);
+  }
+
+  /** A disc with the vehicle's number, in a ring that shows how full it is. */
+  drawVehicle(pen, vehicle, at, size, selected) {
+    const [x, y] = this.toScreen(at.x, at.y);
+    const colour = ERRANDS[at.activity]?.colour ?? (at.activity === "broken_down" ? MISHAP : colourOf(vehicle.number));
+    const disc = (radius, fill, share = 1) => {
+      pen.beginPath();
+      pen.moveTo(x, y);
+      pen.arc(x, y, radius * size, -Math.PI / 2, (2 * share - 0.5) * Math.PI);
+      pen.fillStyle = fill;
+      pen.fill();
+    };
+    if (selected) disc(21, "#2563a833");
+    disc(14, "#e2e8f0");
+    disc(14, colour, clamp(at.load / this.data.capacity, 0, 1));
+    disc(10.5, "#fff");
+    disc(9, colour);
+    if (size < 0.7) return;
+    const errand = { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity] ?? "";
+    this.caption(pen, figure(at.load, this.data.capacity < 50 ? 1 : 0) + errand, x, y - 21 * size, colour, true);
+    pen.fillStyle = "#fff";
+    pen.fillText(vehicle.number, x, y + 0.5);
+  }
+}

@@ -1,0 +1,111 @@
+"""What the browser's player is given: the map, and each day's events and tracks. It simulates nothing."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from des.events import FAILURES, Event
+from lrpsim.narration import narrate
+from lrpsim.pages.render import render
+from lrpsim.projection import squeeze, unwrap
+from lrpsim.replaying import Replay
+from lrpsim.wording import amount, printable
+from scenarios.errors import InputError
+from scenarios.files.settings import describe_controller
+from scenarios.scenario import Scenario
+
+_NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
+
+
+def replay_page(days: Sequence[Replay]) -> str:
+    data = player_data(days)
+    return render("replay.html", title=data["name"], player=data)
+
+
+def notebook_frame(day: Replay) -> str:
+    page = escape(replay_page([day]))
+    return f'<iframe title="Replay" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
+
+
+def player_data(days: Sequence[Replay]) -> dict[str, Any]:
+    """Points are scaled so that the longer side of the map runs from 0 to 1."""
+    scenario, design = days[0].scenario, days[0].design
+    if scenario is None or design is None:
+        raise InputError("a page needs the map: give the run folder or INPUT DESIGN, and the trace with --from-trace")
+    instance, sizes, narrow = scenario.instance, dict(design.depots), squeeze(scenario.instance)
+    flat = np.column_stack([unwrap(instance, instance.points[:, 0]) * narrow, instance.points[:, 1]])
+    corner, extent = flat.min(axis=0), float(np.ptp(flat, axis=0).max()) or 1.0
+
+    def scaled(points: Any) -> list[list[float]]:
+        xs, ys = np.array(points).T
+        return ((np.column_stack([unwrap(instance, xs) * narrow, ys]) - corner) / extent).round(6).tolist()
+
+    return {
+        "name": printable(instance.name),
+        "capacity": instance.capacity,
+        "points": scaled(instance.points),
+        "names": [printable(place.id) for place in instance.places],
+        "customers": len(instance.customers),
+        "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
+        "routes": [
+            [instance.depot_nodes[r.depot], *(instance.customer_nodes[c] for c in r.customers)] for r in design.routes
+        ],
+        "controller": {
+            part: list(sets.items())
+            for part, sets in describe_controller(scenario.controller).items()
+            if part != "rules"
+        },
+        "days": [_day(day.following(None), scenario, scaled, len(days) > 1) for day in days],
+    }
+
+
+def _day(day: Replay, scenario: Scenario, scaled: Any, among_others: bool) -> dict[str, Any]:
+    tracks = {}
+    for vehicle, marks in day.tracks.items():
+        places = scaled([(mark.x, mark.y) for mark in marks])
+        tracks[vehicle] = [
+            [m.index_, round(m.time, 6), *p, round(m.load, 2), m.activity] for m, p in zip(marks, places, strict=True)
+        ]
+    name = next(
+        (name for start, name in _NAMES.items() if among_others and day.label.startswith(start)),
+        f"Day {day.replication}",
+    )
+    events = [_event(event, scenario) for event in day.events]
+    return {
+        "name": name,
+        "label": day.label,
+        "replication": day.replication,
+        "total": day.total,
+        "events": events,
+        "tracks": tracks,
+    }
+
+
+def _event(event: Event, scenario: Scenario) -> dict[str, Any]:
+    instance = scenario.instance
+    nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
+    entry: dict[str, Any] = {
+        "time": round(event.time, 6),
+        "kind": event.event,
+        "vehicle": event.vehicle,
+        "text": narrate(event),
+    }
+    entry["node"] = nodes.get(event.node or "")
+    if event.cost:
+        entry |= {"cost": event.cost, "costKind": event.cost_kind}
+    if event.event in FAILURES:
+        entry["failure"] = True
+    if event.preference is not None:
+        inputs = [(event.expected_demand or 0) / instance.capacity, (event.load or 0) / instance.capacity]
+        rules = [
+            [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)
+        ]
+        entry["fuzzy"] = {
+            "inputs": inputs,
+            "rules": rules,
+            "preference": event.preference,
+            "threshold": event.threshold,
+        }
+    return entry

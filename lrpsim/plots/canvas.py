@@ -1,0 +1,54 @@
+"""What all plots share: colours, new axes, users' text, and saving."""
+
+import io
+import os
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrpsim.wording import printable
+from scenarios.errors import InputError
+from scenarios.files.output import replacing
+
+BLUE, RED, GREY, INK = "#2563a8", "#c2410c", "#94a3b8", "#1e293b"
+PALETTE = ("#2563a8", "#0f8b6d", "#8b5cb8", "#b7791f", "#0e93b0", "#b83280", "#5f7d1c", "#64748b")
+_LONGEST_LABEL = 24
+
+
+def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5) -> Axes:
+    """`ax`, or that of a new figure, which needs no window and no pyplot."""
+    ax = ax or Figure(figsize=(width, height), layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(color=GREY, labelcolor=INK, labelsize=9)
+    return ax
+
+
+def label(text: object) -> str:
+    """A user's text, shortened, with its dollar signs kept from being read as mathematics."""
+    shown = printable(text)
+    return (shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 1] + "…").replace("$", r"\$")
+
+
+def encode(picture: Axes | Figure, format_: str) -> bytes:
+    figure, data = picture.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    # An SVG keeps its text as text, so the viewer's fonts supply any letters that Matplotlib's lack.
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lrpsim"}):
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(
+            data, format=format_, dpi=150, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
+        )
+    return data.getvalue()
+
+
+def save(picture: Axes | Figure, path: str | os.PathLike[str]) -> None:
+    """Write the figure as .png, .svg or .pdf. Raises InputError for any other ending."""
+    format_ = Path(path).suffix.lower().lstrip(".")
+    if format_ not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(encode(picture, format_))

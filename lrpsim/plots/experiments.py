@@ -1,0 +1,97 @@
+"""Pictures of stress tests and studies."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrpsim.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
+from lrpsim.stressing import DEPOT_LOSS, FACTORS, Stress
+from lrpsim.studies.analysis import quality_curves
+from lrpsim.studies.running import Study
+from scenarios.errors import check_choice
+
+
+def stress_curve(stress: Stress, factor: str, ax: Axes | None = None) -> Axes:
+    """The mean cost of the design and its rivals along one factor, against the budget."""
+    check_choice("factor", factor, stress.factors)
+    ax, points = axis(ax), [point for point in stress.points if point.factor == factor]
+    places = np.arange(len(points)) if factor == DEPOT_LOSS else np.array([point.value for point in points])
+    means, low, high = np.array([point.total[:3] if point.total else [np.nan] * 3 for point in points]).T
+    joined = "none" if factor == DEPOT_LOSS else "-"
+    for k, name in enumerate(dict.fromkeys(name for point in stress.points for name in point.rivals), 1):
+        totals = [point.rivals.get(name, np.nan) for point in points]
+        colour = PALETTE[k % len(PALETTE)]
+        ax.plot(
+            places,
+            totals,
+            marker="s^vD"[k % 4],
+            markersize=4,
+            linestyle=joined,
+            linewidth=0.9,
+            color=colour,
+            label=" " + label(name),
+        )
+    ax.errorbar(
+        places,
+        means,
+        [means - low, high - means],
+        marker="o",
+        linestyle=joined,
+        linewidth=2,
+        color=BLUE,
+        label="the design",
+    )
+    failing = np.array([not point.acceptable for point in points])
+    ax.plot(
+        places[failing],
+        means[failing],
+        "x",
+        color=RED,
+        markersize=11,
+        markeredgewidth=2,
+        zorder=5,
+        label="not acceptable",
+    )
+    ax.axhline(stress.budget, color=RED, linewidth=1, linestyle="--", label="budget")
+    if factor == DEPOT_LOSS:
+        names = [label(point.value) + ("" if point.total else "\n(no depot left)") for point in points]
+        ax.set_xticks(places, names, rotation=90 if len(points) > 4 else 0)
+        ax.set_xlim(-0.5, len(points) - 0.5)
+    else:
+        ax.axvline(stress.base[factor], color=GREY, linewidth=1, linestyle=":", label="as planned")
+    ax.set(xlabel=FACTORS[factor], ylabel="mean cost")
+    return ax
+
+
+def stress_overview(stress: Stress) -> Figure:
+    """A new figure with the curve of every factor."""
+    rows = math.ceil(len(stress.factors) / 3)
+    figure = Figure(figsize=(12, 3.2 * rows + 0.5), layout="constrained")
+    axes = [stress_curve(stress, factor, figure.add_subplot(rows, 3, k)) for k, factor in enumerate(stress.factors, 1)]
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=7, frameon=False, fontsize=9)
+    return figure
+
+
+def quality_over_time(study: Study, ax: Axes | None = None) -> Axes:
+    """For each method, how far its best cost so far lay above the best that any run reached, on average."""
+    ax = axis(ax, 8, 4)
+    for k, (method, (seconds, gaps)) in enumerate(quality_curves(study).items()):
+        style = ("-", "--", ":")[k % 3]
+        ax.plot(
+            seconds,
+            gaps,
+            drawstyle="steps-post",
+            marker="o",
+            markevery=[-1],
+            linestyle=style,
+            color=PALETTE[k],
+            label=method,
+        )
+    ax.set(xlabel="seconds", ylabel="above the best run, by the search's estimate", xscale="log", ylim=(0, None))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_formatter("{x:g}%")
+    if ax.lines:
+        ax.legend(frameon=False)
+    return ax

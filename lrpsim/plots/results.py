@@ -1,0 +1,129 @@
+"""Pictures of what a design costs, where it fails, and how it was found."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from des.summary import Summary
+from lrpsim.plots.canvas import BLUE, GREY, INK, RED, axis, label
+from lrpsim.simulation import Simulation
+from lrpsim.solving import Solution
+from lrpsim.wording import money, percent
+from scenarios.design import Design
+from scenarios.errors import check_choice
+from scenarios.feasibility import depot_loads, route_load
+from scenarios.scenario import Scenario
+
+_MOST_BARS = 10
+_MOST_NAMED = 25
+
+
+def cost_distribution(result: Solution | Simulation, ax: Axes | None = None) -> Axes:
+    """The share of days at each cost. The scale is logarithmic, so that the tail shows."""
+    ax, totals, summary = axis(ax), result.days.total, result.summary
+    low, high = float(totals.min()), float(totals.max())
+    margin = 0 if high - low > 1e-6 * max(1, abs(high)) else max(1, abs(high) / 100)
+    counts, edges = np.histogram(totals, 40, (low - margin, high + margin))
+    tail = edges[:-1] >= np.quantile(totals, summary.risk_level)
+    ax.bar(
+        edges[:-1],
+        counts / len(totals),
+        np.diff(edges),
+        align="edge",
+        color=np.where(tail, RED, BLUE).tolist(),
+        edgecolor="white",
+        linewidth=0.4,
+        log=True,
+    )
+    ax.axvline(summary.total, color=INK, linewidth=1.2, label=f"mean {money(summary.total)}")
+    worst = f"mean of the worst {100 - 100 * summary.risk_level:.4g}%: {money(summary.cvar.value)}"
+    ax.axvline(summary.cvar.value, color=INK, linewidth=1.2, linestyle="--", label=worst)
+    ax.set(xlabel="cost of a day", ylabel="share of days", ylim=(0.5 / len(totals), 1.5))
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.minorticks_off()
+    ax.legend(frameon=False, fontsize=9, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
+
+
+def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axes:
+    """The routes or customers with the most days of a detour or a round trip, with 95% intervals."""
+    check_choice("by", by, ("route", "customer"))
+    rates: dict[Any, Any] = summary.route_failures if by == "route" else summary.customer_failures
+    worst, ax = (
+        sorted((item for item in rates.items() if item[1].value), key=lambda item: -item[1].value)[:_MOST_BARS],
+        axis(ax),
+    )
+    if not worst:
+        most = percent(summary.failure_probability.high)
+        bound = f"No failure in {summary.replications:,} days:\nits probability is below {most}."
+        ax.text(0.5, 0.5, bound, ha="center", va="center", color=INK, transform=ax.transAxes)
+        ax.set_axis_off()
+        return ax
+    value, low, high = np.array([estimate[:3] for _, estimate in worst]).T
+    ax.barh(range(len(worst)), value, 0.7, xerr=np.abs([value - low, high - value]), color=RED, ecolor=INK)
+    ax.set_yticks(range(len(worst)), [label(name) for name, _ in worst])
+    ax.set(xlabel="days with a detour or a round trip", ylabel=by, ylim=(max(len(worst), 4) - 0.4, -0.6))
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    return ax
+
+
+def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Axes | None = None) -> Axes:
+    """The planned load of the vehicles or the depots, as a share of their capacity."""
+    check_choice("of", of, ("vehicles", "depots"))
+    ax, loads = axis(ax), depot_loads(scenario, design.routes)
+    shares = {id_: loads.get(id_, 0) / size for id_, size in design.depots}
+    if of == "vehicles":
+        shares = {str(k): route_load(scenario, r) / scenario.instance.capacity for k, r in enumerate(design.routes, 1)}
+    if len(shares) > _MOST_NAMED:
+        ax.stairs(sorted(shares.values(), reverse=True), fill=True, color=BLUE)
+        ax.set_xlabel(f"{of}, the fullest first")
+    else:
+        names = list(map(label, shares))
+        bars = ax.bar(range(len(shares)), list(shares.values()), 0.7, color=BLUE)
+        ax.bar_label(
+            bars,
+            [f"{share:.0%}" if len(shares) <= 12 else "" for share in shares.values()],
+            label_type="center",
+            color="white",
+            size=9,
+        )
+        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) * max(map(len, names)) > 55 else {}
+        ax.set_xticks(range(len(shares)), names, **slant)
+        ax.set_xlabel(of[:-1])
+    ax.axhline(1, color=GREY, linewidth=1, linestyle="--")
+    ax.set_ylabel("planned load")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def alternatives(solution: Solution, ax: Axes | None = None) -> Axes:
+    """The elite designs by mean cost and CVaR, with their ranks. The efficient ones are filled."""
+    ax = axis(ax)
+    for efficient, words in ((True, "efficient"), (False, "another is better in both")):
+        points = [(c.summary.total, c.summary.cvar.value) for c in solution.candidates if c.efficient == efficient]
+        if points:
+            means, risks = np.array(points).T
+            ax.scatter(means, risks, s=60, facecolors=BLUE if efficient else "white", edgecolors=BLUE, label=words)
+    for rank, candidate in enumerate(solution.candidates, 1):
+        place = candidate.summary.total, candidate.summary.cvar.value
+        ax.annotate(str(rank), place, (6, 5) if rank % 2 else (-12, 5), textcoords="offset points", color=INK, size=9)
+    ax.set(xlabel="mean cost", ylabel=f"mean of the worst {100 - 100 * solution.summary.risk_level:.4g}% of days")
+    ax.margins(0.15)
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.legend(frameon=False, fontsize=9, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
+
+
+def search_progress(solution: Solution, ax: Axes | None = None) -> Axes:
+    """The best cost so far, by the search's own estimate, against time."""
+    ax, (seconds, costs) = axis(ax), np.array(solution.history).T
+    ax.step([*seconds, max(solution.seconds, seconds[-1])], [*costs, costs[-1]], where="post", color=BLUE)
+    ax.plot(seconds[-1], costs[-1], "o", color=BLUE)
+    ax.set(xlabel="seconds", ylabel="best cost so far", xlim=(0, None))
+    if costs[0] > 1.1 * costs[-1] > 0:  # the first designs are so dear that they would flatten the rest
+        ax.set_ylim(0.995 * costs[-1], 1.1 * costs[-1])
+    ax.ticklabel_format(useOffset=False, style="plain")
+    return ax

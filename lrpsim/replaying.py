@@ -1,0 +1,222 @@
+"""One day, to be stepped through."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from des import statistics
+from des.days import COSTS
+from des.engine import Engine, Observer
+from des.events import FAILURES, KINDS, Event
+from des.simulation import choose_engine
+from des.traces import write_trace
+from fuzzy.jit import Array
+from lrpsim.inputs import itinerary_of
+from lrpsim.narration import narrate
+from lrpsim.simulation import DEFAULT_DAYS, many_days
+from lrpsim.tracks import Track, VehicleState, build_tracks, state_at
+from optimizer.settings import worker_count
+from scenarios import limits
+from scenarios.design import Design
+from scenarios.errors import InputError, check_choice, check_range
+from scenarios.scenario import Scenario
+
+SHOWCASE = ("typical", "bad", "worst")
+_NAMED_DAYS = {"best": 0.0, "median": 0.5, "typical": 0.5, "bad": 0.95, "worst": 1.0}
+_LAST_DAY = 2**32 - 1  # a replication is one word of the random generator's counter
+
+
+class Replay:
+    """A day's `events` and a cursor, which starts before the first. As a table: `pandas.DataFrame(day.events)`."""
+
+    def __init__(self, events: list[Event], scenario: Scenario | None, design: Design | None, label: str = "") -> None:
+        self.events, self.scenario, self.design, self.label = events, scenario, design, label
+        self.position = -1
+        self._day = events
+
+    @property
+    def replication(self) -> int:
+        return self._day[0].replication
+
+    @property
+    def costs(self) -> dict[str, float]:
+        return {kind: float(sum(e.cost for e in self._day if e.cost_kind == kind)) for kind in COSTS}
+
+    @property
+    def total(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def current(self) -> Event | None:
+        return self.events[self.position] if self.position >= 0 else None
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.events)
+
+    def step(self) -> Event | None:
+        """Go to the next event. At the end, stay there and return None."""
+        return self._advance(lambda _: True)
+
+    def back(self) -> Event | None:
+        self.position = max(-1, self.position - 1)
+        return self.current
+
+    def next_failure(self) -> Event | None:
+        """Go to the next detour, round trip or other mishap. If none is left, stay and return None."""
+        return self._advance(lambda event: event.event in FAILURES)
+
+    def _advance(self, wanted: Callable[[Event], bool]) -> Event | None:
+        for position in range(self.position + 1, len(self.events)):
+            if wanted(self.events[position]):
+                self.position = position
+                return self.current
+        return None
+
+    def seek(self, time: float) -> Event | None:
+        """Go to the last event at or before `time`."""
+        self.position = bisect_right(self.events, time, key=lambda event: event.time) - 1
+        return self.current
+
+    def filter(self, vehicle: int | None = None, kind: str | Iterable[str] | None = None) -> "Replay":
+        """The same day with only some of its events to step through. Costs and states still cover all of it."""
+        kinds = [kind] if isinstance(kind, str) else list(KINDS if kind is None else kind)
+        for name in kinds:
+            check_choice("kind", name, KINDS)
+        check_range("vehicle", vehicle, 1, max(event.vehicle or 0 for event in self._day))
+        part = Replay(self._day, self.scenario, self.design, self.label)
+        part.events = [e for e in self.events if e.event in kinds and vehicle in (None, e.vehicle)]
+        return part
+
+    def following(self, vehicle: int | None) -> "Replay":
+        """The same moment of the day, with the events of one vehicle, or with all events again."""
+        part = Replay(self._day, self.scenario, self.design, self.label).filter(vehicle)
+        part.position = sum(vehicle in (None, event.vehicle) for event in self._day[: self._moment + 1]) - 1
+        return part
+
+    @property
+    def _moment(self) -> int:
+        """The current event's place in the whole day."""
+        return next((k for k, event in enumerate(self._day) if event is self.current), -1)
+
+    @cached_property
+    def tracks(self) -> dict[int, Track]:
+        return build_tracks(self._day, self.scenario.instance if self.scenario else None)
+
+    def state(self, time: float | None = None) -> dict[int, VehicleState]:
+        """Each vehicle's position, load and cost so far: at `time`, or just after the current event."""
+        last = len(self._day)
+        if time is None:
+            time, last = self.current.time if self.current else 0.0, self._moment
+        return {vehicle: state_at(track, time, last) for vehicle, track in self.tracks.items()}
+
+    def lines(self) -> list[str]:
+        """A sentence for each event."""
+        return [narrate(event) for event in self.events]
+
+    def write_trace(self, path: str | Path) -> None:
+        write_trace(Path(path), self._day)
+
+    def write_html(self, path: str | Path, *others: "Replay") -> None:
+        """One file that plays this day, and any others of the same design, in a browser and offline."""
+        from lrpsim.pages.player import replay_page
+        from scenarios.files.output import write_text
+
+        write_text(Path(path), replay_page([self, *others]))
+
+    def to_dict(self) -> dict[str, Any]:
+        events = [event._asdict() for event in self.events]
+        return {
+            "replication": self.replication,
+            "label": self.label,
+            **self.costs,
+            "total": self.total,
+            "events": events,
+        }
+
+    def __repr__(self) -> str:
+        return f"<Replay of day {self.replication}: {len(self)} events, total {self.total:,.2f}>"
+
+    def _repr_html_(self) -> str | None:
+        from lrpsim.pages.player import notebook_frame
+
+        return notebook_frame(self) if self.scenario and self.design else None
+
+
+def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -> tuple[int, str]:
+    """The replication that `choice` means, and words for it. `totals` is called only if the costs matter."""
+    word = str(choice).strip().lower()
+    if re.fullmatch(r"-?[0-9]{1,30}", word):
+        return int(word), ""
+    percent = re.fullmatch(r"p?([0-9]+(?:\.[0-9]+)?)%?", word) if word[:1] == "p" or word[-1:] == "%" else None
+    level = _NAMED_DAYS.get(word, float(percent[1]) / 100 if percent else -1)
+    if not 0 <= level <= 1:
+        raise InputError(
+            f"replication must be a number, worst, median, best or a percentile such as p95, not {choice!r}"
+        )
+    costs = totals()
+    wanted = np.partition(costs, rank := statistics.rank(level, len(costs)))[rank]
+    name = {0: "the best", 0.5: "the median", 1: "the worst"}.get(level, f"percentile {100 * level:g}")
+    return first + int(np.argmax(np.isclose(costs, wanted, rtol=1e-12, atol=0))), f"{name} of {len(costs):,} days"
+
+
+def replay(
+    scenario: Scenario,
+    design: Design,
+    replication: int | str = 0,
+    *,
+    replications: int | None = None,
+    date: str | None = None,
+    observer: Observer | None = None,
+    workers: int | None = None,
+) -> Replay:
+    """Run one day in SimPy: by number, or the `worst`, `median` or a percentile (`p95`) of `replications` days.
+
+    With `date`, it is that day of the order history. Raises InputError if there is no such day.
+    """
+    if date is None:
+        return replays(scenario, design, [replication], replications, workers, observer)[0]
+    history = scenario.instance.history
+    if history is None:
+        raise InputError("replaying a date needs an order history: set orders")
+    if str(date) not in history.dates:
+        raise InputError(f"{date} is not a recorded day; they run from {history.dates[0]} to {history.dates[-1]}")
+    day = history.dates.index(str(date))
+    events = Engine(itinerary_of(scenario, design)).day(day, history.quantities[day].tolist(), observer)
+    return Replay(events, scenario, design, f"the orders of {date}")
+
+
+def replays(
+    scenario: Scenario,
+    design: Design,
+    choices: Iterable[int | str],
+    replications: int | None,
+    workers: int | None,
+    observer: Observer | None = None,
+    totals: Array | None = None,
+) -> list[Replay]:
+    """Several days of one design, chosen among the same `totals`, which are simulated unless they are given."""
+    check_range("replications", replications, 1, limits.REPLICATIONS)
+    itinerary = itinerary_of(scenario, design)
+
+    def simulated() -> Array:
+        nonlocal totals
+        if totals is None:
+            count = replications or DEFAULT_DAYS[choose_engine(itinerary.model, "auto")]
+            totals = many_days(itinerary, 0, count, workers=worker_count(workers)).total
+        return totals
+
+    days, engine, last = [], Engine(itinerary), replications - 1 if replications else _LAST_DAY
+    for choice in choices:
+        number, label = choose_day(choice, simulated)
+        if not 0 <= number <= last:
+            raise InputError(f"replication {number} is out of range: they count from 0 to {last:,}")
+        days.append(Replay(next(engine.days(number, 1, observer)), scenario, design, label))
+    return days

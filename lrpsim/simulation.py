@@ -1,0 +1,176 @@
+"""Simulating a design for many days."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from des import statistics
+from des.days import COSTS, Days, join
+from des.engine import Engine, Observer
+from des.events import Event
+from des.itinerary import Itinerary, Model
+from des.simulation import choose_engine, run_days
+from des.streams import Stream
+from des.summary import Summary, summarise
+from des.tally import Tally
+from des.traces import check_trace_path, write_trace
+from fuzzy.jit import Array
+from lrpsim.inputs import itinerary_of
+from lrpsim.showing import Showable
+from lrpsim.spreading import spread
+from optimizer.settings import worker_count
+from scenarios import limits
+from scenarios.design import Design
+from scenarios.errors import InputError, check_range, warn
+from scenarios.files.documents import VERSIONS
+from scenarios.files.output import write_csv
+from scenarios.scenario import Scenario
+
+DEFAULT_DAYS = {"compiled": 10_000, "simpy": 1_000}
+_MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
+_VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
+_ROWS = 10_000
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation(Showable):
+    """`note` says why SimPy was chosen, if the scenario needed it. `dates` name the days of a backtest."""
+
+    summary: Summary
+    days: Days
+    note: str | None = None
+    dates: tuple[str, ...] | None = None
+    first: int = 0
+
+    @property
+    def costs(self) -> dict[str, Array]:
+        """A column per measure and a row per day: `pandas.DataFrame(simulation.costs)`."""
+        return {"replication": np.arange(self.first, self.first + len(self.days))} | self.days.columns
+
+    def write_costs(self, path: str | Path) -> None:
+        names = ("replication", *COSTS, "total", "detours", "round_trips")
+        columns, version = self.costs, VERSIONS["lrpsim-table"]
+
+        def rows() -> Iterator[tuple[Any, ...]]:
+            for start in range(0, len(self.days), _ROWS):
+                part = (columns[name][start : start + _ROWS].tolist() for name in names)
+                for day, row in enumerate(zip(*part, strict=True), start):
+                    yield (*row, *(self.dates[day : day + 1] if self.dates else ()), version)
+
+        write_csv(Path(path), (*names, *(["date"] if self.dates else []), "format_version"), rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.summary.to_dict() | {"note": self.note}
+
+
+def simulate(
+    scenario: Scenario,
+    design: Design,
+    replications: int | None = None,
+    *,
+    engine: str = "auto",
+    precision: float | None = None,
+    risk_level: float = 0.95,
+    trace: str | Path | None = None,
+    observer: Observer | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Simulation:
+    """Replications 0 to `replications - 1` of the scenario's seed.
+
+    With `precision`, it runs until the 95% interval of the total reaches no further than that to either side, and
+    `replications` is the most that it may take. `trace` names a file for all events, and `observer` is called with
+    each as it happens. Both need SimPy. Raises InputError.
+    """
+    check_range("replications", replications, 1, limits.REPLICATIONS)
+    check_range("precision", precision, exclude="low")
+    check_range("risk_level", risk_level, 0, 1, exclude="both")
+    itinerary, watched = itinerary_of(scenario, design), trace is not None or observer is not None
+    if watched and engine == "compiled":
+        raise InputError("engine compiled contradicts a trace or an observer: only SimPy has events")
+    if trace is not None:
+        check_trace_path(Path(trace))
+    chosen = choose_engine(itinerary.model, engine)
+    run = partial(many_days, itinerary, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
+    count = replications or DEFAULT_DAYS["simpy" if watched else chosen]
+    if precision is not None:
+        days = _until_precise(run, precision, DEFAULT_DAYS[chosen], replications or _MOST_DAYS_FOR_PRECISION[chosen])
+        count = len(days)
+    if watched:
+        days = _watch(Engine(itinerary).days(0, count, observer), trace)
+    elif precision is None:
+        days = run(0, count)
+    reason = itinerary.model.needs_simpy if engine == "auto" else None
+    return Simulation(summarise(days, risk_level), days, reason and f"SimPy was used, because {reason}")
+
+
+def backtest(scenario: Scenario, design: Design, *, trace: str | Path | None = None) -> Simulation:
+    """Drive a design on each recorded day of the order history. Raises InputError if the scenario has none."""
+    engine, history = Engine(itinerary_of(scenario, design)), scenario.instance.history
+    if history is None:
+        raise InputError("a backtest needs an order history: set orders")
+    days = _watch((engine.day(day, orders.tolist()) for day, orders in enumerate(history.quantities)), trace)
+    return Simulation(summarise(days), days, dates=history.dates)
+
+
+def _watch(days: Iterable[list[Event]], trace: str | Path | None) -> Days:
+    tally = Tally()
+
+    def events() -> Iterator[Event]:
+        for day in days:
+            tally.add(day)
+            yield from day
+
+    if trace is None:
+        for day in days:
+            tally.add(day)
+    else:
+        write_trace(Path(trace), events())
+    return tally.days()
+
+
+def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:
+    days = run(0, min(first, most))
+    while (reach := (total := statistics.mean(days.total)).high - total.value) > precision:
+        if len(days) >= most:
+            warn(f"after {most:,} replications the precision is {reach:.3g}, not {precision:g}; raise replications")
+            break
+        wanted = math.ceil(min(most, 10 * len(days), 1.1 * len(days) * (reach / precision) ** 2))
+        days = join([days, run(len(days), wanted - len(days))])
+    return days
+
+
+def many_days(
+    itinerary: Itinerary,
+    first: int,
+    count: int,
+    *,
+    engine: str = "auto",
+    workers: int = 1,
+    scheduler: str | None = None,
+    stream: int = Stream.REPORT,
+) -> Days:
+    """As `run_days`, with large SimPy batches spread over processes or a cluster."""
+    visits = count * len(itinerary.customers) * (3 if itinerary.model.scenario.has_operations else 1)
+    small = scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING)
+    if small or choose_engine(itinerary.model, engine) == "compiled":
+        return run_days(itinerary, stream, first, count, engine, workers)
+    size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
+    batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
+    parts: dict[int, Days] = {}
+    for index, part in spread(
+        partial(_batch, itinerary.model.scenario, itinerary.design, stream), batches, workers, scheduler
+    ):
+        if isinstance(part, BaseException):
+            raise part
+        parts[index] = part
+    return join([parts[index] for index in range(len(batches))])
+
+
+def _batch(scenario: Scenario, design: Design, stream: int, days: range) -> Days:
+    return run_days(Itinerary(Model(scenario), design), stream, days.start, len(days), "simpy")

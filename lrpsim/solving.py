@@ -1,0 +1,161 @@
+"""The main job: search for designs, run the elite in SimPy, and report what each costs."""
+
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from des import statistics
+from des.days import Days
+from des.itinerary import Itinerary, Model
+from des.simulation import affordable_days, run_days
+from des.statistics import Estimate
+from des.streams import Stream
+from des.summary import Summary, summarise
+from lrpsim.showing import Showable
+from lrpsim.simulation import many_days
+from lrpsim.version import __version__
+from optimizer.budget import Progress
+from optimizer.selection import is_efficient, optimize
+from optimizer.settings import SearchSettings, worker_count
+from scenarios import limits
+from scenarios.design import Design
+from scenarios.errors import check_range
+from scenarios.files.designs import describe_design
+from scenarios.files.settings import updated
+from scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`simpy` adds up the event logs of the first days of `summary`, which says what engine gave it.
+
+    `efficient` means that no other elite design is better in both mean cost and CVaR.
+    """
+
+    design: Design
+    summary: Summary
+    simpy: Summary
+    efficient: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        def brief(summary: Summary) -> dict[str, Any]:
+            return {
+                key: value for key, value in summary.to_dict().items() if not key.endswith(("_failures", "_overflows"))
+            }
+
+        return brief(self.summary) | {"simpy": brief(self.simpy), "efficient": self.efficient}
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Showable):
+    """`candidates` are the elite designs, the recommended one first.
+
+    `saving` is how much less a day costs than with `deterministic`, the cheapest design on nominal demands.
+    `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
+    """
+
+    scenario: Scenario
+    settings: SearchSettings
+    candidates: tuple[Candidate, ...]
+    days: Days
+    deterministic: Design
+    saving: Estimate | None
+    bound: float | None
+    history: tuple[tuple[float, float], ...]
+    seconds: float
+    interrupted: bool
+
+    @property
+    def design(self) -> Design:
+        return self.candidates[0].design
+
+    @property
+    def summary(self) -> Summary:
+        return self.candidates[0].summary
+
+    @property
+    def alternatives(self) -> tuple[Candidate, ...]:
+        return self.candidates[1:]
+
+    def to_dict(self) -> dict[str, Any]:
+        return (
+            self.candidates[0].to_dict()
+            | self.summary.to_dict()
+            | {
+                "lrpsim": __version__,
+                "method": self.settings.method,
+                "seed": self.scenario.seed,
+                "safety_stock": self.design.safety_stock,
+                "design": describe_design(self.design),
+                "alternatives": [candidate.to_dict() for candidate in self.alternatives],
+                "saving": self.saving and self.saving._asdict(),
+                "bound": self.bound,
+                "history": self.history,
+                "seconds": self.seconds,
+                "interrupted": self.interrupted,
+            }
+        )
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
+        from lrpsim.folder import write_folder
+
+        write_folder(self, Path(folder))
+
+
+def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:
+    """The scenario's search settings, overridden by those given. A new limit replaces the scenario's of either kind."""
+    given = {key: value for key, value in given.items() if value is not None}
+    if given.keys() & {"time_limit", "iterations"}:
+        given = {"time_limit": None, "iterations": None} | given
+    return updated(updated(SearchSettings(), dict(scenario.search), "search."), given)
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    start: Design | None = None,
+    replications: int | None = None,
+    workers: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **settings: Any,
+) -> Solution:
+    """Find a design of least expected cost. Ctrl-C during the search gives the best so far.
+
+    `settings` are the other keys of a scenario file's search section: `elite`, `risk_weight`, `risk_level`, `paper`.
+    `replications` is the number of days behind the reported figures. Raises InputError.
+    """
+    check_range("replications", replications, 1, limits.REPLICATIONS)
+    search = search_settings(
+        scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
+    )
+    scenario, cores = replace(scenario, search=asdict(search)), worker_count(workers)
+    model = Model(scenario)
+    elite = optimize(model, search, cores, start, progress)
+    effort = 0.2 if elite.interrupted else 1
+    count = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
+    in_simpy = min(count, affordable_days(model, effort * 0.3, "simpy"))
+    samples, summaries = {}, []
+    for number, design in enumerate(elite.designs):
+        if progress:
+            progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
+        itinerary = Itinerary(model, design)
+        samples[design] = days = many_days(itinerary, 0, count, workers=cores)
+        logged = days if days.engine == "simpy" else run_days(itinerary, Stream.REPORT, 0, in_simpy, "simpy")
+        summaries.append((summarise(days, search.risk_level), summarise(logged, search.risk_level)))
+    points = [(summary.total, summary.cvar.value) for summary, _ in summaries]
+    rows = zip(elite.designs, summaries, points, strict=True)
+    candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
+    days, saving = samples[elite.designs[0]], None
+    if (scenario.uncertain or scenario.has_operations) and search.method != "exact":
+        naive = samples.get(elite.deterministic) or many_days(
+            Itinerary(model, elite.deterministic), 0, count, workers=cores
+        )
+        saving = statistics.mean(naive.total - days.total)
+    course = elite.bound, elite.history, elite.seconds, elite.interrupted
+    return Solution(scenario, search, candidates, days, elite.deterministic, saving, *course)

@@ -1,0 +1,81 @@
+"""What a study's runs say: means over seeds, methods in pairs, and quality against time."""
+
+from collections import defaultdict
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from des import statistics
+from fuzzy.jit import Array
+from lrpsim.comparison import paired
+from lrpsim.showing import Section
+from lrpsim.studies.running import Study
+from lrpsim.wording import count, interval, money
+
+
+def _case(study: Study, row: dict[str, Any]) -> tuple[str, ...]:
+    return tuple("" if row[key] is None else str(row[key]) for key in ("input", *study.keys))
+
+
+def _means(study: Study) -> Section:
+    groups = defaultdict(list)
+    for row in study.rows:
+        if not row["error"]:
+            groups[*_case(study, row), row["method"]].append(row["total"])
+    rows = []
+    for labels, totals in groups.items():
+        estimate = statistics.mean(np.array(totals))
+        rows.append((*labels, str(len(totals)), money(estimate.value), interval(estimate), money(min(totals))))
+    return Section(
+        "Total cost over seeds", ("input", *study.keys, "method", "seeds", "mean", "95% interval", "best"), rows
+    )
+
+
+def _methods(study: Study) -> list[Section]:
+    """Runs of one input, settings and seed are graded on the same days, so they make a pair."""
+    totals: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
+    for row in study.rows:
+        if not row["error"]:
+            totals[row["method"]][*_case(study, row), row["seed"]] = row["total"]
+    pairs, text = list(combinations(totals, 2)), []
+    for first, second in pairs:
+        both = np.array(
+            [(total, totals[second][key]) for key, total in totals[first].items() if totals[second].get(key)]
+        )
+        if len(both) > 1:
+            percents = 100 * (both[:, 0] - both[:, 1]) / np.abs(both[:, 1])
+            verdict = paired(first, second, percents, len(pairs)).verdict
+            text.append(f"{verdict} In percent of {second}'s cost, over {len(both):,} pairs of runs.")
+    return [
+        Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))
+    ] * bool(text)
+
+
+def quality_curves(study: Study) -> dict[str, tuple[Array, Array]]:
+    """By method: seconds, and by how many percent the best cost so far lay above the best of any run, on average."""
+    runs = [(row, np.array(history)) for row, history in zip(study.rows, study.histories, strict=True) if history]
+    best: dict[tuple[str, ...], float] = {}
+    for row, history in runs:
+        best[_case(study, row)] = min(history[-1, 1], best.get(_case(study, row), np.inf))
+    curves = {}
+    for method in dict.fromkeys(row["method"] for row, _ in runs):
+        own = [(row, history) for row, history in runs if row["method"] == method]
+        start = max(1e-3, *(history[0, 0] for _, history in own))  # from when every run has a design
+        seconds = np.geomspace(start, max(1.01 * start, *(row["seconds"] for row, _ in own)), 100)
+        seconds[0] = start
+        gaps = [
+            h[np.searchsorted(h[:, 0], seconds, "right") - 1, 1] / (best[_case(study, row)] or 1) - 1 for row, h in own
+        ]
+        curves[method] = seconds, 100 * np.mean(gaps, axis=0)
+    return curves
+
+
+def study_sections(study: Study) -> list[Section]:
+    failed: list[tuple[str, ...]] = [(*_case(study, row), str(row["seed"]), row["error"]) for row in study.failed]
+    counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
+    return [
+        _means(study),
+        *_methods(study),
+        Section("Runs", ("input", *study.keys, "seed", "cause of failure"), failed, (counts,)),
+    ]

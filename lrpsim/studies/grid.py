@@ -1,0 +1,115 @@
+"""A study file, and the runs that it asks for."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, fields, replace
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lrpsim.solving import search_settings
+from lrpsim.version import __version__
+from optimizer.settings import SearchSettings
+from scenarios import limits
+from scenarios.errors import InputError, check_range
+from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
+from scenarios.files.instances import Sources
+from scenarios.files.loading import EXAMPLE, load_scenario
+from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, nested, updated
+from scenarios.files.snapshot import describe_settings, fingerprint
+from scenarios.files.text import read_text
+from scenarios.scenario import Scenario
+
+SEARCH_KEYS = tuple(setting.name for setting in fields(SearchSettings))
+_FILE_KEYS = Sources._fields[1:]
+_MOST_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """Every input is run with every seed, method, case and combination of the grid's values."""
+
+    inputs: tuple[str, ...] = ()
+    seeds: tuple[int, ...] = (0,)
+    methods: tuple[str, ...] = ()
+    iterations: int | None = None
+    time_limit: float | None = None
+    replications: int | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    grid: dict[str, list[Any]] = field(default_factory=dict)
+    cases: tuple[dict[str, Any], ...] = ({},)
+
+
+class Run(NamedTuple):
+    """`labels` are the columns that tell it from other runs. Its `key` is a hash of all that decides its result.
+
+    If its scenario could not be made, `scenario` is the cause.
+    """
+
+    labels: dict[str, Any]
+    scenario: Scenario | str
+    replications: int | None = None
+    input_hash: str = ""
+    settings: str = ""
+    key: str = ""
+
+
+def read_study(path: Path) -> StudyFile:
+    with naming(path):
+        study = updated(StudyFile(), unstamp("lrpsim-study", parse_toml(read_text(path))))
+        for name, values in (
+            ("inputs", study.inputs),
+            ("seeds", study.seeds),
+            ("cases", study.cases),
+            *study.grid.items(),
+        ):
+            if not values or any(value in values[:k] for k, value in enumerate(values[:1000])):
+                raise InputError(f"{name} must list at least one value, and none twice")
+        known = [key for key in (*ALL_KEYS, *SEARCH_KEYS) if key not in ("customers", "seed")]
+        for section in (study.settings, study.grid, *study.cases):
+            check_keys({key.partition(".")[0]: None for key in section}, known)
+        if study.methods and "method" in study.grid:
+            raise InputError("methods contradicts method in the grid: use one or the other")
+        check_range("replications", study.replications, 1, limits.REPLICATIONS)
+        updated(SearchSettings(), {"iterations": study.iterations, "time_limit": study.time_limit})
+        for method in study.methods:
+            SearchSettings(method)
+    return replace(study, grid=study.grid | {"method": list(study.methods)}) if study.methods else study
+
+
+def runs_of(study: StudyFile, root: Path) -> Iterator[Run]:
+    """Relative paths count from `root`. Each input is read once for each way of reading it."""
+    cells = [
+        case | dict(zip(study.grid, values, strict=True))
+        for case in study.cases
+        for values in product(*study.grid.values())
+    ]
+    limits.check_limit("runs in the study", len(study.inputs) * len(cells) * len(study.seeds), _MOST_RUNS)
+    limit = {"iterations": study.iterations, "time_limit": study.time_limit}
+    for name in study.inputs:
+        loaded: dict[str, Scenario] = {}
+        for cell in cells:
+            try:
+                settings = merged(limit, merged(nested(study.settings), nested(cell)))
+                scenario = _scenario(name, root, settings, loaded)
+                digest = fingerprint(scenario.instance)
+                seeded = [replace(scenario, seed=seed) for seed in study.seeds]
+            except InputError as error:
+                yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
+                continue
+            for own in seeded:
+                text = json.dumps(describe_settings(own) | {"replications": study.replications}, sort_keys=True)
+                key = hashlib.sha256(f"{__version__} {digest} {text}".encode()).hexdigest()[:32]
+                labels = {"input": name, "seed": own.seed} | cell | {"method": own.search["method"]}
+                yield Run(labels, own, study.replications, digest, text, key)
+
+
+def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str, Scenario]) -> Scenario:
+    search = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
+    reading = {key: settings.pop(key) for key in (*READ_KEYS, "capacity") if key in settings}
+    reading |= {key: root / str(settings.pop(key)) for key in _FILE_KEYS if key in settings}
+    if repr(reading) not in loaded:
+        loaded[repr(reading)] = load_scenario(name if name.startswith(EXAMPLE) else root / name, reading)
+    scenario = configure(loaded[repr(reading)], settings, quiet=True)
+    return replace(scenario, search=asdict(search_settings(scenario, search)))

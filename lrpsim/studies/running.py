@@ -1,0 +1,153 @@
+"""Doing a study's missing runs, and saving each as it finishes."""
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from des.days import COSTS
+from des.itinerary import Itinerary, Model
+from des.simulation import affordable_days, run_days
+from des.streams import Stream
+from des.summary import summarise
+from lrpsim.showing import Showable
+from lrpsim.solving import search_settings
+from lrpsim.spreading import spread
+from lrpsim.studies.grid import Run, read_study, runs_of
+from lrpsim.version import __version__
+from optimizer.selection import optimize
+from optimizer.settings import worker_count
+from scenarios.design import Design
+from scenarios.errors import InputError
+from scenarios.files.designs import describe_design, parse_design
+from scenarios.files.documents import VERSIONS, NewerVersion, read_json, write_json
+from scenarios.files.output import check_folder, write_csv, write_text
+from scenarios.scenario import Scenario
+
+FIGURES = (
+    *COSTS,
+    "total",
+    "total_se",
+    "cvar",
+    "failure_probability",
+    "safety_stock",
+    "depots_open",
+    "routes",
+    "replications",
+    "seconds",
+)
+_FORMAT = "lrpsim-study-run"
+
+
+@dataclass(frozen=True, repr=False)
+class Study(Showable):
+    """`rows` are those of results.csv: `pandas.DataFrame(study.rows)`. `designs` and `histories` go with them.
+
+    `keys` are the settings that vary, and `reused` counts the runs that an earlier call had finished.
+    """
+
+    rows: list[dict[str, Any]]
+    designs: list[Design | None]
+    histories: list[list[tuple[float, float]]]
+    keys: tuple[str, ...]
+    reused: int
+
+    @property
+    def failed(self) -> list[dict[str, Any]]:
+        return [row for row in self.rows if row["error"]]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"runs": len(self.rows), "reused": self.reused, "failed": len(self.failed), "rows": self.rows}
+
+
+def study(
+    file: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    inputs: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Run a study file into the folder `out`, doing only what is not there yet. Each run takes one core.
+
+    Relative paths count from the folder `inputs`, by default the file's own. `progress` gets the runs done and to do.
+    A run that fails is recorded with its cause. Raises InputError if the study itself is wrong.
+    """
+    from lrpsim.pages.report import study_page
+
+    plan, folder, cores = read_study(Path(file)), Path(out), worker_count(workers)
+    check_folder(folder)
+    runs = list(runs_of(plan, Path(file).parent if inputs is None else Path(inputs)))
+    results = {run.key: saved for run in runs if run.key and (saved := _saved(folder, run.key))}
+    reused = sum(run.key in results for run in runs)
+    missing = list({run.key: run for run in runs if run.key and run.key not in results}.values())
+    report = progress or (lambda *_: None)
+    report(0, len(missing))
+    for done, (index, result) in enumerate(spread(perform, missing, cores, scheduler), 1):
+        key = missing[index].key
+        if isinstance(result, BaseException):
+            result = {"error": str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"}
+        elif result["lrpsim"] != __version__:
+            result = {"error": f"the worker has lrpsim {result['lrpsim']}, not {__version__}"}
+        results[key] = result
+        write_json(folder / "runs" / f"{key}.json", _FORMAT, {"labels": missing[index].labels} | result)
+        report(done, len(missing))
+    finished = _collect(runs, [results.get(run.key, {"error": run.scenario}) for run in runs], reused)
+    write_csv(folder / "results.csv", list(finished.rows[0]), (list(row.values()) for row in finished.rows))
+    write_text(folder / "report.html", study_page(finished, Path(file).stem))
+    return finished
+
+
+def perform(run: Run) -> dict[str, Any]:
+    """One run, in whichever process. It searches on one thread, so its result does not depend on the machine."""
+    assert isinstance(run.scenario, Scenario)
+    model, settings = Model(run.scenario), search_settings(run.scenario, {})
+    elite = optimize(model, settings, workers=1)
+    if elite.interrupted:  # half a run must never pass for a whole one
+        raise KeyboardInterrupt
+    design = elite.designs[0]
+    days = run_days(Itinerary(model, design), Stream.REPORT, 0, run.replications or affordable_days(model, 0.1))
+    summary = summarise(days, settings.risk_level)
+    figures = vars(summary) | {"cvar": summary.cvar.value, "failure_probability": summary.failure_probability.value}
+    figures |= {"safety_stock": design.safety_stock, "depots_open": len(design.depots), "routes": len(design.routes)}
+    figures["seconds"] = round(elite.seconds, 3)
+    return {name: figures[name] for name in FIGURES} | {
+        "design": describe_design(design),
+        "history": elite.history,
+        "lrpsim": __version__,
+    }
+
+
+def _saved(folder: Path, key: str) -> dict[str, Any] | None:
+    """A finished run. One that failed or is damaged is done again."""
+    try:
+        result = read_json(folder / "runs" / f"{key}.json", _FORMAT)
+        parse_design(result.get("design", {}))
+    except NewerVersion:
+        raise
+    except InputError:
+        return None
+    return result if result.keys() >= {*FIGURES, "history"} else None
+
+
+def _collect(runs: list[Run], results: list[dict[str, Any]], reused: int) -> Study:
+    labels = list(dict.fromkeys([*(key for run in runs for key in run.labels), "method"]))
+    rows = []
+    for run, result in zip(runs, results, strict=True):
+        row = {key: json.dumps(v) if isinstance(v := run.labels.get(key), dict | list) else v for key in labels}
+        row |= {name: result.get(name) for name in FIGURES if name not in row}
+        row |= {
+            "error": result.get("error"),
+            "version": __version__,
+            "input_hash": run.input_hash,
+            "settings": run.settings,
+        }
+        rows.append(row | {"run": run.key, "format_version": VERSIONS["lrpsim-table"]})
+    designs = [parse_design(result["design"]) if "design" in result else None for result in results]
+    histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]
+    return Study(
+        rows, designs, histories, tuple(key for key in labels if key not in ("input", "seed", "method")), reused
+    )

@@ -1,0 +1,35 @@
+"""Results as text."""
+
+from typing import IO
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from lrpsim.sections import sections
+from lrpsim.wording import printable
+
+_PIPED_WIDTH = 120
+
+
+def console_on(file: IO[str]) -> Console:
+    """Nothing that is printed is taken for markup, so names stay text."""
+    width = None if file.isatty() else _PIPED_WIDTH
+    return Console(file=file, markup=False, emoji=False, highlight=False, width=width, force_jupyter=False)
+
+
+def show(result: object, console: Console) -> None:
+    for section in sections(result):
+        console.print(Text(printable(section.title), style="bold"))
+        if section.rows:
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(section.header), header_style="dim")
+            for k, numeric in enumerate(section.numeric):
+                title = printable(section.header[k]) if section.header else ""
+                table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
+            for row in section.rows:
+                table.add_row(*(Text(printable(cell)) for cell in row))
+            console.print(table)
+        for line in section.text:
+            console.print(Text(" " + printable(line)), soft_wrap=True)
+        console.print()

@@ -1,0 +1,55 @@
+"""Saved traces, read back without simulating."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from des import traces
+from des.events import Event
+from des.summary import summarise
+from des.tally import tally
+from lrpsim.replaying import Replay, choose_day
+from lrpsim.simulation import Simulation
+from scenarios.design import Design
+from scenarios.errors import InputError, check_range
+from scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Iterating gives the events. Each use streams the file anew, and raises InputError if it is damaged or cut off."""
+
+    path: Path
+
+    def __iter__(self) -> Iterator[Event]:
+        return (event for day in traces.read_trace(self.path) for event in day)
+
+    def simulation(self, risk_level: float = 0.95) -> Simulation:
+        """What the trace's days add up to."""
+        check_range("risk_level", risk_level, 0, 1, exclude="both")
+        days = tally(traces.read_trace(self.path))
+        return Simulation(summarise(days, risk_level), days, first=next(iter(self)).replication)
+
+    def replay(
+        self, replication: int | str | None = None, scenario: Scenario | None = None, design: Design | None = None
+    ) -> Replay:
+        """One day, by default the first. Positions and pages need the `scenario` and the `design` too."""
+        simulation = self.simulation()
+        first, count = simulation.first, len(simulation.days)
+        number, label = (
+            (first, "") if replication is None else choose_day(replication, lambda: simulation.days.total, first)
+        )
+        if not first <= number < first + count:
+            raise InputError(
+                f"{self.path}: replication {number} is out of range; the trace has {first} to {first + count - 1}"
+            )
+        events = next((day for day in traces.read_trace(self.path) if day[0].replication == number), None)
+        if events is None:
+            raise InputError(f"{self.path}: replication {number} is missing from the trace")
+        return Replay(events, scenario, design, label)
+
+
+def read_trace(path: str | Path) -> Trace:
+    """Open a trace in any of the formats that `simulate` and `replay` write."""
+    traces.check_trace_path(Path(path))
+    return Trace(Path(path))

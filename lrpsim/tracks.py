@@ -1,0 +1,88 @@
+"""Where each vehicle is at any moment, from a day's events alone."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+
+from des.events import Event
+from scenarios.errors import InputError
+from scenarios.instance import Instance
+
+
+class Mark(NamedTuple):
+    """A vehicle just after event `index`. `activity` is what it did since the mark before, in a straight line."""
+
+    index_: int
+    time: float
+    x: float
+    y: float
+    node: str | None
+    load: float
+    cost: float
+    activity: str
+
+
+class VehicleState(NamedTuple):
+    """`node` is the place last reached. `x` and `y` are NaN where the scenario is not known."""
+
+    x: float
+    y: float
+    node: str | None
+    load: float
+    cost: float
+    activity: str
+
+
+Track = list[Mark]
+
+_STANDING = {"deliver": "serving", "refill": "loading", "queue": "waiting", "repaired": "broken_down"}
+_DRIVING = {"planned": "driving", "given_up": "driving", "detour": "detour", "round_trip": "round_trip"}
+
+
+def build_tracks(events: list[Event], instance: Instance | None) -> dict[int, Track]:
+    own: dict[int, list[tuple[int, Event]]] = {}
+    for index, event in enumerate(events):
+        if event.vehicle is not None:
+            own.setdefault(event.vehicle, []).append((index, event))
+    return {vehicle: _track(own[vehicle], instance) for vehicle in sorted(own)}
+
+
+def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
+    marks: Track = []
+    cost = 0.0
+    for position, (index, event) in enumerate(events):
+        (x, y), activity = locate(event, instance), _STANDING.get(event.event, "waiting")
+        if event.event in ("arrive", "breakdown", "repaired"):
+            arrival = next((e for _, e in events[position : position + 100] if e.event == "arrive"), event)
+            activity = _DRIVING.get(arrival.detail or "", "driving") if event.event != "repaired" else activity
+            (to_x, to_y), share = locate(arrival, instance), 0 if arrival is event else event.amount or 0
+            x, y = x + share * (to_x - x), y + share * (to_y - y)
+        if marks and event.event == "deliver" and events[position - 1][1].event == "wait":
+            marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
+        cost += event.cost
+        marks.append(Mark(index, event.time, x, y, event.node, event.load or 0.0, cost, activity))
+    return marks
+
+
+def locate(event: Event, instance: Instance | None) -> tuple[float, float]:
+    """Raises InputError if the event names a place that the instance does not have."""
+    if instance is None:
+        return math.nan, math.nan
+    nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
+    if event.node not in nodes:
+        raise InputError(f"the trace names the {event.node_kind} {event.node!r}, which this scenario does not have")
+    place = instance.places[nodes[event.node]]
+    return place.x, place.y
+
+
+def state_at(track: Track, time: float, last_event: int) -> VehicleState:
+    """The vehicle at `time`, counting no event after number `last_event`."""
+    count = min(
+        bisect_right(track, time, key=lambda m: m.time), bisect_right(track, last_event, key=lambda m: m.index_)
+    )
+    if count == 0:
+        return VehicleState(track[0].x, track[0].y, track[0].node, 0.0, 0.0, "waiting")
+    mark, following = track[count - 1], track[min(count, len(track) - 1)]
+    share = (time - mark.time) / (following.time - mark.time) if following.time > mark.time else 0
+    x, y = mark.x + share * (following.x - mark.x), mark.y + share * (following.y - mark.y)
+    return VehicleState(x, y, mark.node, mark.load, mark.cost, following.activity if count < len(track) else "finished")

@@ -1,0 +1,48 @@
+"""Figures and users' text as they are shown."""
+
+import math
+import re
+
+from des.statistics import Estimate
+from scenarios.instance import UNLIMITED
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    """Text with its control characters spelt out, so that a name can neither steer a terminal nor break a picture."""
+    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def amount(value: float | None) -> str:
+    """A quantity with at most two decimals, or two digits if it is smaller than that."""
+    value = value or 0.0
+    if value >= UNLIMITED:
+        return "unlimited"
+    return f"{value:.2g}" if 1e-9 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
+
+
+def money(value: float) -> str:
+    return f"{round(value, 2) + 0.0:,.2f}"
+
+
+def percent(share: float) -> str:
+    """With enough decimals that neither a rare event nor a near certainty is rounded away."""
+    margin = min(share, 1 - share)
+    return f"{100 * share:.{min(8, -math.floor(math.log10(100 * margin))) if 0 < margin < 0.001 else 1}f}%"
+
+
+def interval(estimate: Estimate) -> str:
+    return "" if money(estimate.low) == money(estimate.high) else f"{money(estimate.low)} to {money(estimate.high)}"
+
+
+def chance(estimate: Estimate) -> str:
+    """A probability with its interval. One that was never seen is given by its upper bound."""
+    if estimate.value == 0:
+        return f"never seen (below {percent(estimate.high)})"
+    spread = f" ({percent(estimate.low)} to {percent(estimate.high)})" if estimate.low < estimate.high else ""
+    return percent(estimate.value) + spread
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

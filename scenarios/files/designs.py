@@ -1,0 +1,139 @@
+"""Designs as files: JSON, a table of stops that a dispatcher can use or a planner can type, and GeoJSON."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios.design import Design, OpenDepot, Route
+from scenarios.errors import InputError, refuse
+from scenarios.feasibility import cheapest_size, defects, depot_loads
+from scenarios.files.documents import VERSIONS, check_version, naming, parse_json, unstamp, validate, write_json
+from scenarios.files.grids import is_workbook, split_sheet
+from scenarios.files.headers import PLAN
+from scenarios.files.options import ReadOptions
+from scenarios.files.output import write_csv
+from scenarios.files.table import Table, read_table
+from scenarios.files.text import read_text
+from scenarios.scenario import Scenario
+
+DESIGN, ALTERNATIVES = "design.json", "alternatives"
+
+
+def alternative_paths(folder: Path) -> dict[int, Path]:
+    """The runners-up in a run folder, by rank."""
+    return dict(sorted((int(p.stem), p) for p in (folder / ALTERNATIVES).glob("*.json") if p.stem.isdecimal()))
+
+
+def describe_design(design: Design) -> dict[str, Any]:
+    depots, routes = [depot._asdict() for depot in design.depots], [route._asdict() for route in design.routes]
+    return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock}
+
+
+def parse_design(document: dict[str, Any]) -> Design:
+    """Keys that are not ours are passed over, so that other tools may add theirs."""
+    parts: dict[str, Any] = {"safety_stock": document.get("safety_stock") or 0}
+    for key, shape in (("depots", OpenDepot), ("routes", Route)):
+        entries = validate(list[dict[str, Any]], document.get(key), key)
+        parts[key] = [{name: entry[name] for name in shape._fields if name in entry} for entry in entries]
+    return validate(Design, parts)
+
+
+def write_design(design: Design, path: Path) -> None:
+    write_json(path, "lrpsim-design", describe_design(design))
+
+
+def read_design(source: Any, scenario: Scenario, options: ReadOptions) -> Design:
+    """From a JSON file, a run folder, or a table. Raises InputError if the design cannot be driven in `scenario`."""
+    if isinstance(source, str | Path):
+        source = Path(source, DESIGN) if Path(source).is_dir() else source
+        path = split_sheet(source)[0]
+        if not is_workbook(path) and (
+            (text := read_text(path, options.encoding)).lstrip()[:1] in "{[" or path.suffix == ".json"
+        ):
+            with naming(path):
+                design = parse_design(unstamp("lrpsim-design", parse_json(text)))
+                refuse(defects(scenario, design))
+            return design
+    table = read_table(source, PLAN, options)
+    design = _from_table(table, scenario)
+    with naming(table.name):
+        refuse(defects(scenario, design))
+    return design
+
+
+def _from_table(table: Table, scenario: Scenario) -> Design:
+    """Without `order`, the rows' order counts. Without `size`, a depot gets the cheapest that holds its load."""
+    instance = scenario.instance
+    table.require("depot", "route", "customer")
+    if "version" in table:
+        with naming(table.name):
+            check_version("lrpsim-table", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
+    table.lookup("depot", instance.depot_nodes, "is an unknown depot")
+    table.lookup("customer", instance.customer_nodes, "is an unknown customer")
+    orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
+    table.finish()
+    stops: dict[tuple[str, str], dict[float, str]] = {}
+    sizes: dict[str, float] = {}
+    rows = zip(
+        *map(table.texts, ("depot", "route", "customer")), orders.tolist(), table.numbers("size").tolist(), strict=True
+    )
+    for index, (depot, route, customer, order, size) in enumerate(rows):
+        if order in stops.setdefault((depot, route), {}):
+            table.problem(index, "order", f"route {route!r} has two stops with the order {order:g}")
+        stops[depot, route][order] = customer
+        if size == size and sizes.setdefault(depot, size) != size:
+            table.problem(index, "size", f"depot {depot!r} has the size {sizes[depot]:g} further up")
+    table.finish()
+    routes = tuple(Route(depot, tuple(visits[k] for k in sorted(visits))) for (depot, _), visits in stops.items())
+    loads = depot_loads(scenario, routes)
+    return Design(
+        tuple(OpenDepot(d, sizes.get(d, cheapest_size(scenario, d, load).capacity)) for d, load in loads.items()),
+        routes,
+    )
+
+
+def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
+    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design."""
+    place = ("lon", "lat") if scenario.instance.travel.geographic else ("x", "y")
+    figures = ("demand", "load_after", "distance", "arrival", "size", "format_version")
+    write_csv(path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design))
+
+
+def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
+    instance, sizes = scenario.instance, dict(design.depots)
+    for number, route in enumerate(design.routes, 1):
+        nodes = np.array([instance.depot_nodes[route.depot], *(instance.customer_nodes[c] for c in route.customers)])
+        distances, durations = instance.distance(nodes[:-1], nodes[1:]), scenario.travel_time(nodes[:-1], nodes[1:])
+        load, clock = float(instance.capacity), scenario.operations.loading_time
+        for order, node in enumerate(nodes[1:].tolist()):
+            customer, demand = instance.customers[node], scenario.nominal[node]
+            load, clock = load - demand, clock + durations[order]
+            figures = (round(float(value), 4) for value in (demand, load, distances[order], clock))
+            stop = route.depot, number, order + 1, customer.id, customer.x, customer.y
+            yield (*stop, *figures, sizes[route.depot], VERSIONS["lrpsim-table"])
+            clock = max(clock, customer.earliest or 0) + scenario.service_times[node]
+
+
+def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
+    """Depots and customers as points, and routes as lines, in longitude and latitude (RFC 7946)."""
+    instance, sizes = scenario.instance, dict(design.depots)
+    if not instance.travel.geographic:
+        raise InputError("GeoJSON needs input with latitude and longitude")
+
+    def feature(shape: str, nodes: Any, **properties: Any) -> dict[str, Any]:
+        geometry = {"type": shape, "coordinates": instance.points[nodes].tolist()}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    depots = instance.depot_nodes
+    features = [
+        feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
+    ]
+    for number, route in enumerate(design.routes, 1):
+        nodes, home = [instance.customer_nodes[id_] for id_ in route.customers], depots[route.depot]
+        features.append(feature("LineString", [home, *nodes, home], kind="route", route=number, depot=route.depot))
+        for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
+            demand = float(scenario.nominal[node])
+            features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
+    write_json(path, "lrpsim-map", {"type": "FeatureCollection", "features": features})

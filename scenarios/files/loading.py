@@ -1,0 +1,71 @@
+"""From whatever a user names as input, to a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.examples import example_path
+from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
+from scenarios.files.headers import FIELDS
+from scenarios.files.instances import Sources, extend, read_instance
+from scenarios.files.options import ReadOptions
+from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
+from scenarios.files.snapshot import SNAPSHOT, read_snapshot
+from scenarios.files.text import read_bytes, read_text
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+
+EXAMPLE = "example:"
+
+
+def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
+    """`changes` override what the source says. Raises InputError that names the file and the cause."""
+    check_keys(changes, [key for key in ALL_KEYS if key != "customers"])
+    if isinstance(source, str | Path):
+        path = (
+            example_path(source[len(EXAMPLE) :])
+            if isinstance(source, str) and source.startswith(EXAMPLE)
+            else Path(source)
+        )
+        if path.is_dir() and not (path / SNAPSHOT).exists():
+            raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
+        if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 100)):
+            saved = read_snapshot(
+                path / SNAPSHOT if path.is_dir() else path, {k: v for k, v in changes.items() if k == "policy"}
+            )
+            return _from_parts(saved, changes)
+        if path.suffix.lower() == ".toml":
+            settings = merged(_read_scenario_file(path), changes)
+            return _from_parts(settings.pop("customers"), settings, path)
+    return _from_parts(source, changes)
+
+
+def _read_scenario_file(path: Path) -> dict[str, Any]:
+    with naming(path):
+        settings = unstamp("lrpsim-scenario", parse_toml(read_text(path)))
+        check_keys(settings, ALL_KEYS)
+        if "customers" not in settings:
+            raise InputError("customers is missing: name a table, a workbook or a benchmark file")
+        for key in Sources._fields:
+            if key in settings:
+                settings[key] = path.parent / validate(str, settings[key], key).strip().replace("\\", "/")
+    return settings
+
+
+def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = None) -> Scenario:
+    sources = Sources(source, *map(settings.get, Sources._fields[1:]))
+    with naming(file or ""):
+        options = updated(ReadOptions(), {key: settings[key] for key in READ_KEYS if key in settings})
+        check_keys(options.columns, FIELDS, "columns.")
+        capacity = validate(float | None, settings.get("capacity"), "capacity")
+    if not isinstance(source, Scenario | Instance):
+        source = read_instance(sources, capacity, options)
+    elif sources.depots is not None:
+        raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
+    elif any(part is not None for part in sources[1:]):
+        scenario = source if isinstance(source, Scenario) else Scenario(source)
+        source = replace(scenario, instance=extend(scenario.instance, sources, options))
+    with naming(file or ""):
+        return configure(source, settings)

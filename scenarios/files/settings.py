@@ -1,0 +1,125 @@
+"""Settings by name, as scenario files, flags and Python keywords give them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar, get_args, get_type_hints
+
+from fuzzy.mamdani import Mamdani
+from fuzzy.preference import PAPER_CONTROLLER
+from fuzzy.sets import FuzzySet
+from scenarios.errors import InputError, warn
+from scenarios.files.documents import check_keys, validate
+from scenarios.files.instances import Sources
+from scenarios.files.options import ReadOptions
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+
+T = TypeVar("T")
+
+INSTANCE_KEYS: dict[str, Any] = {"name": str} | dict.fromkeys(
+    ("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float
+)
+TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}
+SCENARIO_KEYS = {name: hint for name, hint in get_type_hints(Scenario).items() if name != "instance"}
+READ_KEYS = tuple(field.name for field in fields(ReadOptions))
+ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` overridden by `changes`, section by section."""
+    result = dict(base)
+    for key, value in changes.items():
+        section = key in ("operations", "search", "paper", "columns") and isinstance(value, Mapping)
+        result[key] = merged(result[key], value) if section and isinstance(result.get(key), Mapping) else value
+    return result
+
+
+def nested(settings: dict[str, Any]) -> dict[str, Any]:
+    """Keys such as `operations.docks` as sections."""
+    result: dict[str, Any] = {}
+    for key, value in settings.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        result = merged(result, value)
+    return result
+
+
+def updated(settings: T, changes: Any, where: str = "") -> T:
+    """A dataclass of settings with `changes` checked and applied. A misspelt name gets a suggestion."""
+    if isinstance(changes, type(settings)):
+        return changes
+    hints = get_type_hints(type(settings))
+    changes = validate(dict[str, Any], changes, where.rstrip("."))
+    check_keys(changes, hints, where)
+    values = {}
+    for key, value in changes.items():
+        if is_dataclass(present := getattr(settings, key)):
+            values[key] = updated(present, value, f"{where}{key}.")
+            continue
+        entry = next(iter(get_args(hints[key])), None)
+        for item in value if is_dataclass(entry) and isinstance(value, list) else ():
+            check_keys(item if isinstance(item, dict) else {}, get_type_hints(entry), f"{where}{key}.")
+        values[key] = validate(hints[key], value, where + key)
+    return replace(settings, **values)  # type: ignore[type-var]
+
+
+def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
+    """A scenario with these settings changed. Raises InputError for unknown names and wrong values."""
+    check_keys(settings, ALL_KEYS)
+    scenario = base if isinstance(base, Scenario) else Scenario(base)
+
+    def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: validate(hint, settings[key], key) for key, hint in keys.items() if key in settings}
+
+    special: dict[str, Callable[[Any], Any]] = {
+        "policy": lambda value: value,
+        "controller": lambda value: value if isinstance(value, Mamdani) else read_controller(value),
+        "operations": lambda value: updated(scenario.operations, value, "operations."),
+        "search": lambda value: merged(scenario.search, validate(dict[str, Any], value, "search")),
+    }
+    changes = pick({key: hint for key, hint in SCENARIO_KEYS.items() if key not in special})
+    changes |= {key: read(settings[key]) for key, read in special.items() if key in settings}
+    if (own := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
+        changes["instance"] = replace(scenario.instance, travel=replace(scenario.instance.travel, **travel), **own)
+    result = replace(scenario, **changes)
+    if not quiet:
+        _warn_of_idle_settings(result, settings)
+    return result
+
+
+def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> None:
+    customers = scenario.instance.customers
+    own = sum(customer.distribution is not None for customer in customers)
+    if settings.get("demand") and own:
+        warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {own:,} customers")
+    modelled = any(c.model in ("stochastic", "fuzzy") and c.distribution is None for c in customers)
+    if settings.get("variability") and scenario.demand is None and not modelled:
+        warn("variability has no effect unless demand is stochastic, hybrid or fuzzy")
+
+
+def read_controller(section: Any) -> Mamdani:
+    """Sets are lists of corners, and `rules[demand set][load set]` is a preference. What is left out is the paper's."""
+    given = validate(dict[str, dict[str, Any]], section, "controller")
+    check_keys(given, ("demand", "load", "preference", "rules"), "controller.")
+    given = describe_controller(PAPER_CONTROLLER) | given
+    rules = validate(dict[str, dict[str, str]], given.pop("rules"), "controller.rules")
+    corners = validate(dict[str, dict[str, list[float]]], given, "controller")
+    try:
+        sets = {part: {name: FuzzySet.of(*points) for name, points in named.items()} for part, named in corners.items()}
+        table = {(demand, load): result for demand, row in rules.items() for load, result in row.items()}
+        controller = Mamdani((sets["demand"], sets["load"]), sets["preference"], table)  # type: ignore[arg-type]
+    except ValueError as error:
+        raise InputError(f"controller: {error}") from None
+    probes = [(k + 0.5) / 20 for k in range(20)]
+    if gap := next(((d, load) for d in probes for load in probes if not controller.fired(d, load)), None):
+        raise InputError(f"controller: no rule fires for a demand of {gap[0]:g} and a load of {gap[1]:g} of a vehicle")
+    return controller
+
+
+def describe_controller(controller: Mamdani) -> dict[str, Any]:
+    """What `read_controller` reads."""
+    variables = zip(("demand", "load", "preference"), (*controller.inputs, controller.output), strict=True)
+    rules: dict[str, dict[str, str]] = {}
+    for (demand, load), preference in controller.rules.items():
+        rules.setdefault(demand, {})[load] = preference
+    return {part: {name: list(s.corners) for name, s in sets.items()} for part, sets in variables} | {"rules": rules}

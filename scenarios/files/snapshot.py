@@ -1,0 +1,122 @@
+"""A scenario with all its data and settings, saved so that it needs no other file and can be moved."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fuzzy.jit import Array
+from scenarios import demand as kinds
+from scenarios.errors import InputError
+from scenarios.files.documents import naming, read_json, validate, write_json
+from scenarios.files.output import replacing
+from scenarios.files.settings import SCENARIO_KEYS, configure, describe_controller
+from scenarios.instance import Customer, Depot, History, Instance
+from scenarios.scenario import Scenario
+from scenarios.travel import Travel
+
+SNAPSHOT, ARRAYS = "scenario.json", "arrays.npz"
+CUSTOM_POLICY = "custom"
+_KINDS = {
+    kind.kind: kind
+    for kind in (
+        *(kinds.Constant, kinds.Poisson, kinds.LogNormal, kinds.Normal, kinds.Gamma),
+        *(kinds.Observed, kinds.Tabulated, kinds.Triangular),
+    )
+}
+
+
+def describe_settings(scenario: Scenario) -> dict[str, Any]:
+    return {key: getattr(scenario, key) for key in SCENARIO_KEYS} | {
+        "policy": scenario.policy if isinstance(scenario.policy, str) else CUSTOM_POLICY,
+        "controller": describe_controller(scenario.controller),
+        "operations": asdict(scenario.operations),
+        "search": dict(scenario.search),
+    }
+
+
+def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
+    travel, history = instance.travel, instance.history
+    arrays = {"distances": travel.distances, "times": travel.times, "history": history and history.quantities}
+    customers = []
+    for customer in instance.customers:
+        entry = {key: value for key, value in vars(customer).items() if value is not None}
+        if own := customer.distribution:
+            entry["distribution"] = {"kind": own.kind} | {
+                key: value for key, value in vars(own).items() if key != "sets"
+            }
+        customers.append(entry)
+    document = {
+        key: getattr(instance, key) for key in ("name", "capacity", "vehicle_cost", "distance_cost", "unit_cost")
+    }
+    return document | {
+        "travel": {key: getattr(travel, key) for key in ("geographic", "scale", "road_factor", "rounding")},
+        "notes": instance.notes,
+        "dates": history and history.dates,
+        "arrays": [name for name, array in arrays.items() if array is not None],
+        "depots": [asdict(depot) for depot in instance.depots],
+        "customers": customers,
+    }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+
+
+def fingerprint(instance: Instance) -> str:
+    """A hash of the data itself, whatever file it came from and whatever that is called."""
+    document, arrays = _describe(instance)
+    digest = hashlib.sha256(json.dumps(document | {"name": "", "notes": ""}, sort_keys=True).encode())
+    for array in arrays.values():
+        digest.update(array.tobytes())
+    return digest.hexdigest()
+
+
+def write_snapshot(scenario: Scenario, folder: Path) -> None:
+    instance, arrays = _describe(scenario.instance)
+    if arrays:
+        with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
+            np.savez_compressed(file, allow_pickle=False, **arrays)
+    write_json(folder / SNAPSHOT, "lrpsim-snapshot", {"settings": describe_settings(scenario), "instance": instance})
+
+
+def read_snapshot(path: Path, changes: dict[str, Any]) -> Scenario:
+    """The saved scenario with `changes` to its settings."""
+    document = read_json(path, "lrpsim-snapshot")
+    with naming(path):
+        try:
+            instance = _instance(dict(document["instance"]), path.with_name(ARRAYS))
+            settings = dict(document["settings"])
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"the saved scenario is damaged: {error!r}") from None
+        if settings.get("policy") == CUSTOM_POLICY:
+            if "policy" not in changes:
+                raise InputError("it was solved with a policy written in Python, which no file holds; give a policy")
+            del settings["policy"]
+        saved = configure(instance, settings, quiet=True)
+    return configure(saved, changes)
+
+
+def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
+    arrays = {}
+    if names := data.pop("arrays"):
+        try:
+            with np.load(arrays_path) as archive:
+                arrays = {name: archive[name] for name in names}
+        except Exception as error:  # zip, zlib and NumPy each have errors of their own
+            raise InputError(f"{arrays_path.name} is missing or damaged: {error}") from None
+    customers = []
+    for entry in data.pop("customers"):
+        own = entry.pop("distribution", None)
+        distribution = own and validate(_KINDS[own.pop("kind")], own, "distribution")
+        customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
+    dates = data.pop("dates")
+    return Instance(
+        customers=tuple(customers),
+        depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
+        travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times")),
+        history=History(tuple(dates), arrays["history"]) if dates else None,
+        notes=tuple(data.pop("notes")),
+        **data,
+    )

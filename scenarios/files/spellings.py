@@ -1,0 +1,94 @@
+"""Numbers and dates as people write them."""
+
+import datetime
+import math
+import re
+from typing import Any
+
+_SPACES = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
+_CURRENCY = "$€£¥ \t\u00a0\u202f"
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WRITTEN = {
+    mark: re.compile(
+        rf"[+-]?(([0-9]+|[1-9][0-9]{{0,2}}(\{other}[0-9]{{2,3}})*\{other}[0-9]{{3}})(\{mark}[0-9]*)?|\{mark}[0-9]+)([eE][+-]?[0-9]+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_TIME = re.compile(
+    r"[T ,]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([ap]m)? ?(z|utc|[+-][0-9:]{2,5})?$", re.IGNORECASE
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
+
+
+def _bare(text: str) -> str:
+    return _SPACES.sub("", text.strip(_CURRENCY).removeprefix("'").replace("−", "-"))
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether its one point or comma could be either a decimal mark or a thousands separator."""
+    return _EITHER.fullmatch(_bare(text)) is not None
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark under which alone `text` is a number."""
+    marks = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(_bare(text))]
+    return marks[0] if len(marks) == 1 else None
+
+
+def parse_number(cell: Any, mark: str) -> float:
+    """Raises ValueError unless the cell holds a finite number."""
+    if isinstance(cell, str):
+        if not _WRITTEN[mark].fullmatch(text := _bare(cell)):
+            raise ValueError("is not a number")
+        cell = text.replace("," if mark == "." else ".", "").replace(",", ".")
+    try:
+        number = math.nan if isinstance(cell, bool) else float(cell)
+    except (TypeError, OverflowError):
+        raise ValueError("is not a number") from None
+    if not math.isfinite(number):
+        raise ValueError("is not a finite number")
+    return number
+
+
+def date_readings(cell: Any) -> dict[str, datetime.date]:
+    """The date that a cell means under each order of day, month and year in which it is one."""
+    if isinstance(cell, datetime.date):
+        return dict.fromkeys(("dmy", "mdy", "ymd"), datetime.date(cell.year, cell.month, cell.day))
+    text = _WEEKDAY.sub("", _TIME.sub("", str(cell).strip()[:80]).lower()).removesuffix(".0")
+    if re.fullmatch(r"[2-7][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's day number
+        return date_readings(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text))))
+    parts = re.findall(r"[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text))
+    if len(parts) == 1 and len(text) == 8:
+        parts = [text[:4], text[4:6], text[6:]]
+    if len(parts) != 3:
+        return {}
+    readings = {order: date for order in ("dmy", "mdy", "ymd") if (date := _date(dict(zip(order, parts, strict=True))))}
+    named_month = any(part.isalpha() for part in parts)
+    if len(parts[0]) == 4 or named_month or (text.count(".") == 2 and "dmy" in readings):  # these leave no doubt
+        return date_readings(next(iter(readings.values()))) if readings else {}
+    return readings
+
+
+def _date(parts: dict[str, str]) -> datetime.date | None:
+    names = [number for number, name in enumerate(_MONTHS, 1) if len(parts["m"]) > 2 and name.startswith(parts["m"])]
+    if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2:
+        return None
+    try:
+        year = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)
+        return datetime.date(year, names[0] if names else int(parts["m"]), int(parts["d"]))
+    except (ValueError, OverflowError):
+        return None
