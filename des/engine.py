@@ -1,6 +1,8 @@
 """The SimPy engine: a process per vehicle, and a log of events per day."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import simpy
 
@@ -53,6 +55,13 @@ class Engine:
         shift = Shift(env, self.scenario, replication, demands, self.driver, log)
         for (id_, size), cost in zip(design.depots, self.itinerary.opening_costs, strict=True):
             log(Event(replication, 0.0, "open", None, id_, "depot", None, cost, "opening", float(size)))
+        with _without_collection():
+            self._run(shift)
+        log(Event(replication, env.now, "day_end"))
+        return events
+
+    def _run(self, shift: Shift) -> None:
+        env, design = shift.env, self.itinerary.design
         if self.scenario.has_operations:
             network = Network(shift, design, self.stream, self._legs)
             loads = network.morning_loads(self.routes)
@@ -62,5 +71,15 @@ class Engine:
             for route in self.routes:
                 env.process(Vehicle(shift, route).run())
             env.run()
-        log(Event(replication, env.now, "day_end"))
-        return events
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A day makes many events and no garbage. Looking for some would take a third of the time on large instances."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

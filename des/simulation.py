@@ -31,7 +31,7 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto") -> int:
     simpy = choose_engine(model, engine) == "simpy"
     if simpy and not scenario.uncertain and not scenario.has_operations and isinstance(scenario.policy, str):
         return 1
-    visits = seconds * (100e6 if not simpy else 60e3 if scenario.has_operations else 200e3)
+    visits = seconds * (100e6 if not simpy else 60e3 if scenario.has_operations else 150e3)
     days = visits / len(scenario.nominal)
     days = min(days, 5000) if simpy else min(days, 200_000 if scenario.uncertain else 1000)
-    return int(float(f"{max(days, 10):.1g}"))
+    return int(float(f"{max(days, 10 if model.needs_simpy else 2):.1g}"))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from lrpsim.simulation import Simulation, backtest, simulate
     from lrpsim.solving import Solution, solve
     from lrpsim.stressing import Stress, stress
-    from lrpsim.studies.running import Study, study
+    from lrpsim.studies.running import Study, read_study, study
     from lrpsim.tracing import Trace, read_trace
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
@@ -55,6 +55,7 @@ __all__ = [
     "load",
     "load_design",
     "plots",
+    "read_study",
     "read_trace",
     "replay",
     "save_design",
@@ -75,7 +76,7 @@ _HOMES = {
     "lrpsim.simulation": "Simulation backtest simulate",
     "lrpsim.solving": "Solution solve",
     "lrpsim.stressing": "Stress stress",
-    "lrpsim.studies.running": "Study study",
+    "lrpsim.studies.running": "Study read_study study",
     "lrpsim.tracing": "Trace read_trace",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",

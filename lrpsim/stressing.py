@@ -38,6 +38,7 @@ FACTORS = {
     DEPOT_LOSS: "loss of a depot",
 }
 _DEFAULT_MARGIN = 0.10
+_MOST_DAYS = 20_000
 
 
 class StressPoint(NamedTuple):
@@ -158,7 +159,7 @@ def stress(
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
     itinerary, others, cores = itinerary_of(scenario, design), named(rivals), worker_count(workers)
-    count = replications or max(2, affordable_days(itinerary.model, 0.15))
+    count = replications or min(_MOST_DAYS, max(2, affordable_days(itinerary.model, 0.1)))
     total = float(many_days(itinerary, 0, count, workers=cores).total.mean())
     budget = total + _DEFAULT_MARGIN * abs(total) if budget is None else budget
     base = {

@@ -10,6 +10,8 @@ from fuzzy.jit import Array
 from optimizer.budget import Budget
 from optimizer.problem import Problem
 
+_MOST_PRESOLVED = 2000  # columns; on more, presolving takes longer than it saves
+
 
 class Column(NamedTuple):
     """A route, its depot first, and all that it costs except for opening the depot."""
@@ -106,8 +108,8 @@ class _Model:
         lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, np.zeros(len(pairs))]
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
         lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_ if integer else []
-        self.highs = highspy.Highs()
-        for option, value in {"output_flag": False, "mip_rel_gap": 1e-7, "presolve": "off"}.items():
+        self.highs, presolve = highspy.Highs(), "on" if integer and count <= _MOST_PRESOLVED else "off"
+        for option, value in {"output_flag": False, "mip_rel_gap": 1e-7, "presolve": presolve}.items():
             self.highs.setOptionValue(option, value)
         self.highs.passModel(lp)
 

@@ -25,6 +25,7 @@ class Arrays(NamedTuple):
     """The transpose of `cost`, so that both directions are read along a row. The same array if it is symmetric."""
     demand: Array
     near: Array
+    near_depots: Array
     sizes: Array
     size_costs: Array
     unit_costs: Array
@@ -67,6 +68,7 @@ class Problem:
             cost_to,
             scenario.nominal[self.nodes[:n]],
             _neighbours(cost, cost_to, n),
+            np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
             offers[:, :, 0] * slack,
             offers[:, :, 1].copy(),
             np.array(list(scenario.unit_costs.values()), dtype=np.float64),

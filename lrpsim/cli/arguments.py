@@ -33,12 +33,13 @@ def scenario_and_designs(
 ) -> tuple[Scenario, dict[str, Design]]:
     """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
     names = [source] * Path(source).is_dir() + list(files)
-    if runners_up and names == [source]:
-        names += map(str, list(alternative_paths(Path(source)).values())[:_RUNNERS_UP])
     scenario, first = scenario_and_design(source, names[0] if names else None, settings)
     designs = {names[0]: first}
     for position, name in enumerate(names[1:], 2):
         designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario, settings)
+    if runners_up and not files:
+        for rank, path in list(alternative_paths(Path(source)).items())[:_RUNNERS_UP]:
+            designs[f"rank {rank}"] = load_design(path, scenario)
     return scenario, designs
 
 

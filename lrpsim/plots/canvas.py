@@ -30,7 +30,9 @@ def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5) -> Axes:
 def label(text: object) -> str:
     """A user's text, shortened, with its dollar signs kept from being read as mathematics."""
     shown = printable(text)
-    return (shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 1] + "…").replace("$", r"\$")
+    return (shown if len(shown) <= _LONGEST_LABEL else f"{shown[:10]}…{shown[11 - _LONGEST_LABEL :]}").replace(
+        "$", r"\$"
+    )
 
 
 def encode(picture: Axes | Figure, format_: str) -> bytes:

@@ -16,7 +16,7 @@ from scenarios.errors import InputError, check_range
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario
-from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, nested, updated
+from scenarios.files.settings import ALL_KEYS, INSTANCE_KEYS, READ_KEYS, TRAVEL_KEYS, configure, merged, nested, updated
 from scenarios.files.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
 from scenarios.scenario import Scenario
@@ -55,7 +55,7 @@ class Run(NamedTuple):
     key: str = ""
 
 
-def read_study(path: Path) -> StudyFile:
+def read_study_file(path: Path) -> StudyFile:
     with naming(path):
         study = updated(StudyFile(), unstamp("lrpsim-study", parse_toml(read_text(path))))
         for name, values in (
@@ -99,7 +99,11 @@ def runs_of(study: StudyFile, root: Path) -> Iterator[Run]:
                 yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
                 continue
             for own in seeded:
-                text = json.dumps(describe_settings(own) | {"replications": study.replications}, sort_keys=True)
+                figures = {key: getattr(own.instance, key) for key in INSTANCE_KEYS if key != "name"}
+                figures |= {key: getattr(own.instance.travel, key) for key in TRAVEL_KEYS}
+                text = json.dumps(
+                    describe_settings(own) | figures | {"replications": study.replications}, sort_keys=True
+                )
                 key = hashlib.sha256(f"{__version__} {digest} {text}".encode()).hexdigest()[:32]
                 labels = {"input": name, "seed": own.seed} | cell | {"method": own.search["method"]}
                 yield Run(labels, own, study.replications, digest, text, key)

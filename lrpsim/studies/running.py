@@ -15,14 +15,14 @@ from des.summary import summarise
 from lrpsim.showing import Showable
 from lrpsim.solving import search_settings
 from lrpsim.spreading import spread
-from lrpsim.studies.grid import Run, read_study, runs_of
+from lrpsim.studies.grid import Run, read_study_file, runs_of
 from lrpsim.version import __version__
 from optimizer.selection import optimize
 from optimizer.settings import worker_count
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.designs import describe_design, parse_design
-from scenarios.files.documents import VERSIONS, NewerVersion, read_json, write_json
+from scenarios.files.documents import VERSIONS, NewerVersion, read_json, validate, write_json
 from scenarios.files.output import check_folder, write_csv, write_text
 from scenarios.scenario import Scenario
 
@@ -38,7 +38,7 @@ FIGURES = (
     "replications",
     "seconds",
 )
-_FORMAT = "lrpsim-study-run"
+_FORMAT, _INDEX = "lrpsim-study-run", "index.json"
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +78,7 @@ def study(
     """
     from lrpsim.pages.report import study_page
 
-    plan, folder, cores = read_study(Path(file)), Path(out), worker_count(workers)
+    plan, folder, cores = read_study_file(Path(file)), Path(out), worker_count(workers)
     check_folder(folder)
     runs = list(runs_of(plan, Path(file).parent if inputs is None else Path(inputs)))
     results = {run.key: saved for run in runs if run.key and (saved := _saved(folder, run.key))}
@@ -86,19 +86,37 @@ def study(
     missing = list({run.key: run for run in runs if run.key and run.key not in results}.values())
     report = progress or (lambda *_: None)
     report(0, len(missing))
-    for done, (index, result) in enumerate(spread(perform, missing, cores, scheduler), 1):
-        key = missing[index].key
+    for done, (place, result) in enumerate(spread(perform, missing, cores, scheduler), 1):
+        key = missing[place].key
         if isinstance(result, BaseException):
             result = {"error": str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"}
         elif result["lrpsim"] != __version__:
             result = {"error": f"the worker has lrpsim {result['lrpsim']}, not {__version__}"}
         results[key] = result
-        write_json(folder / "runs" / f"{key}.json", _FORMAT, {"labels": missing[index].labels} | result)
+        write_json(folder / "runs" / f"{key}.json", _FORMAT, {"labels": missing[place].labels} | result)
         report(done, len(missing))
-    finished = _collect(runs, [results.get(run.key, {"error": run.scenario}) for run in runs], reused)
+    index = [
+        {"labels": run.labels, "version": __version__, "input_hash": run.input_hash, "settings": run.settings}
+        | {"run": run.key, "error": None if run.key else run.scenario}
+        for run in runs
+    ]
+    write_json(folder / _INDEX, "lrpsim-study-index", {"runs": index})
+    finished = _collect(index, results, reused)
     write_csv(folder / "results.csv", list(finished.rows[0]), (list(row.values()) for row in finished.rows))
     write_text(folder / "report.html", study_page(finished, Path(file).stem))
     return finished
+
+
+def read_study(folder: str | os.PathLike[str]) -> Study:
+    """The results in a study's folder, without running anything. Raises InputError if it is damaged."""
+    index = validate(list[dict[str, Any]], read_json(Path(folder, _INDEX), "lrpsim-study-index").get("runs"), "runs")
+    keys = [str(entry["run"]) for entry in index if entry.get("run")]
+    try:
+        return _collect(
+            index, {key: read_json(Path(folder, "runs", f"{key}.json"), _FORMAT) for key in keys}, len(keys)
+        )
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{folder}: the study's {_INDEX} is damaged: {error!r}") from None
 
 
 def perform(run: Run) -> dict[str, Any]:
@@ -133,19 +151,17 @@ def _saved(folder: Path, key: str) -> dict[str, Any] | None:
     return result if result.keys() >= {*FIGURES, "history"} else None
 
 
-def _collect(runs: list[Run], results: list[dict[str, Any]], reused: int) -> Study:
-    labels = list(dict.fromkeys([*(key for run in runs for key in run.labels), "method"]))
-    rows = []
-    for run, result in zip(runs, results, strict=True):
-        row = {key: json.dumps(v) if isinstance(v := run.labels.get(key), dict | list) else v for key in labels}
-        row |= {name: result.get(name) for name in FIGURES if name not in row}
-        row |= {
-            "error": result.get("error"),
-            "version": __version__,
-            "input_hash": run.input_hash,
-            "settings": run.settings,
+def _collect(index: list[dict[str, Any]], by_key: dict[str, dict[str, Any]], reused: int) -> Study:
+    labels = list(dict.fromkeys([*(key for entry in index for key in entry["labels"]), "method"]))
+    results, rows = [by_key.get(entry["run"], {"error": entry["error"]}) for entry in index], []
+    for entry, result in zip(index, results, strict=True):
+        row = {key: json.dumps(v) if isinstance(v := entry["labels"].get(key), dict | list) else v for key in labels}
+        # A figure with the name of a setting, such as the safety stock, gets a column of its own.
+        row |= {f"{name}_found" if name in labels else name: result.get(name) for name in FIGURES}
+        row |= {"error": result.get("error")} | {
+            key: entry[key] for key in ("version", "input_hash", "settings", "run")
         }
-        rows.append(row | {"run": run.key, "format_version": VERSIONS["lrpsim-table"]})
+        rows.append(row | {"format_version": VERSIONS["lrpsim-table"]})
     designs = [parse_design(result["design"]) if "design" in result else None for result in results]
     histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]
     return Study(

@@ -7,6 +7,7 @@ import numpy as np
 
 from fuzzy.jit import Array, inner, kernel
 from optimizer.chance import below, random
+from optimizer.ils.crossing import cross
 from optimizer.ils.harvest import Harvest, gather
 from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
@@ -29,6 +30,7 @@ class Spell(NamedTuple):
     harvest_gap: float
     mean_removed: float
     rehome_chance: float
+    cross_chance: float
     second_ruin_chance: float
     feasible_share: float
     penalty_step: float
@@ -51,17 +53,20 @@ def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell
             _ruin(p, s, pricing, spell)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
         routes_cost, excess, _ = _totals(p, s)
-        if recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - _depots_price(s)):
+        if recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
             _judge(p, s, pricing, bar)
         else:
             undo(p, s)
         if move < 0:
             continue
         temperature *= cooling
-        tally.moves += 1
-        tally.vehicles_fit += tally.overloaded == 0
-        tally.depots_fit += _depots_fit(p, s)
-        if move % (1 + n // 500) == 0:  # writing a solution down takes time in proportion to its size
+        if move % (1 + len(s.opened) // 4) == 0:
+            tally.moves += 1
+            tally.vehicles_fit += tally.overloaded == 0
+            tally.depots_fit += _depots_fit(p, s)
+        tally.since_best += 1
+        # Writing a solution down takes time in proportion to its size.
+        if tally.since_best > (n // 300) ** 2 and tally.routes_cost + tally.depots_price < tally.best + tally.unused:
             _keep_if_best(p, s)
         if len(harvest.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + spell.harvest_gap:
             gather(
@@ -95,15 +100,17 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
 
 @inner
 def _ruin(p: Arrays, s: State, pricing: Pricing, spell: Spell) -> None:
-    tally, n = s.tally[0], len(p.demand)
+    tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
     tally.caution = 0.0 if pricing.mode == PLANNED else 1.5 * pricing.weight * random(s.generator)
     ruins = 2 if random(s.generator) < spell.second_ruin_chance else 1
     for _ in range(ruins):
-        centre = below(s.generator, n)
+        centre = s.members[below(s.generator, len(s.members))]
         index = s.nodes[centre].route
         if index != NONE and random(s.generator) < spell.rehome_chance:
             rehome(p, s, index, s.routes[index].depot if random(s.generator) < 0.7 else NONE)
+        elif index != NONE and random(s.generator) < spell.cross_chance:
+            cross(p, s, centre)
         remove_strings(p, s, centre, spell.mean_removed / ruins)
 
 
@@ -112,7 +119,7 @@ def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
     """Keep the changes to the touched routes if the cost is then below `bar`, and undo them otherwise."""
     tally = s.tally[0]
     routes_cost, excess, overloaded = _totals(p, s)
-    rest = tally.vehicle_penalty * excess + _depots_price(s)
+    rest = tally.vehicle_penalty * excess + tally.depots_price
     if pricing.mode != PLANNED or pricing.timing.active or not p.symmetric:
         for k in range(tally.touched):
             route = s.routes[s.touched[k]]
@@ -145,14 +152,6 @@ def _totals(p: Arrays, s: State) -> tuple[float, float, float]:
 
 
 @inner
-def _depots_price(s: State) -> float:
-    price = 0.0
-    for index in s.opened:
-        price += s.depots[index].price
-    return price
-
-
-@inner
 def _depots_fit(p: Arrays, s: State) -> bool:
     """Whether each depot is priced as a size that holds its load."""
     for index in s.opened:  # noqa: SIM110 (Numba has no generator expressions)
@@ -171,7 +170,7 @@ def _keep_if_best(p: Arrays, s: State) -> None:
         if s.depots[index].routes or s.depots[index].forced:
             cost += opening_cost(p, index, s.depots[index].load)
     if cost < tally.best - 1e-9 * abs(cost):
-        tally.best, tally.best_length = cost, _write_tour(s, s.best)
+        tally.best, tally.best_length, tally.since_best = cost, _write_tour(s, s.best), 0
 
 
 @inner
@@ -215,4 +214,8 @@ def _add_up(p: Arrays, s: State) -> None:
             tally.routes_cost += route_cost(p, route)
             tally.excess += max(0.0, route.load - p.capacity)
             tally.overloaded += route.load > p.capacity
-    tally.cost = tally.routes_cost + tally.vehicle_penalty * tally.excess + _depots_price(s)
+    tally.depots_price = tally.unused = 0.0
+    for index in s.opened:
+        tally.depots_price += s.depots[index].price
+        tally.unused += 0.0 if s.depots[index].routes else max(0.0, s.depots[index].price)
+    tally.cost = tally.routes_cost + tally.vehicle_penalty * tally.excess + tally.depots_price

@@ -15,20 +15,27 @@ class Parameters:
     penalty: float = 5.0
     """What an overload of one mean demand costs at the start of a run."""
     penalty_step: float = 1.15
-    feasible_share: float = 0.5
-    mean_removed: float = 7.0
+    feasible_share: float = 0.45
+    """Of the time, at the end of a run. It starts at none, since cheap overloads let a run give up a vehicle."""
+    mean_removed: float = 6.0
     rehome_chance: float = 0.03
-    second_ruin_chance: float = 0.1
+    cross_chance: float = 0.15
+    second_ruin_chance: float = 0.15
     harvest_from: float = 0.3
     harvest_gap: float = 5.0
-    race_share: float = 0.4
+    race_share: float = 0.35
     first_heat: float = 25.0
     """Moves per customer that each depot set gets in the first round of the race."""
     most_sets: int = 150
     run_length: float = 25.0
     """A full run makes this many moves times the square of the number of customers."""
-    generations: int = 3
-    pool_size: int = 8000
-    partition_columns: int = 1500
-    partition_share: float = 0.08
+    least_run: float = 3000.0
+    """Moves per customer that a run from `hot` needs in order to settle."""
+    generations: int = 5
+    rival_margin: float = 0.03
+    """How far, per customer, a depot set may lie behind and still get another run."""
+    pool_size: int = 6000
+    columns: int = 600
+    partition_share: float = 0.05
+    hedging_share: float = 0.3
     deterministic_share: float = 0.12

@@ -138,13 +138,14 @@ def _best_timed_position(
 def _depot_for_new_route(p: Arrays, s: State, pricing: Pricing, customer: int, bound: float) -> tuple[float, int]:
     """What a route for this customer alone costs at best, and its depot, which is NONE unless that beats `bound`."""
     best, planned, timing = NONE, 0.0, pricing.timing
-    if p.vehicle_cost < bound:
-        for index in s.opened:
-            depot = index + len(p.demand)
-            cost = p.vehicle_cost + p.cost_to[customer, depot] + p.cost[customer, depot]
-            if cost < bound:
-                cost += depot_surcharge(p, s, depot, p.demand[customer])
-                penalty = lone_timing_cost(timing, depot, customer) if timing.active else 0.0
-                if cost + penalty < bound:
-                    bound, planned, best = cost + penalty, cost, depot
+    for index in p.near_depots[customer]:
+        depot = index + len(p.demand)
+        cost = p.vehicle_cost + p.cost_to[customer, depot] + p.cost[customer, depot]
+        if cost >= bound:
+            break
+        if s.depots[index].allowed:
+            cost += depot_surcharge(p, s, depot, p.demand[customer])
+            penalty = lone_timing_cost(timing, depot, customer) if timing.active else 0.0
+            if cost + penalty < bound:
+                bound, planned, best = cost + penalty, cost, depot
     return planned, best

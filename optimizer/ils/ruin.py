@@ -5,14 +5,16 @@ from optimizer.chance import below, random
 from optimizer.ils.state import NONE, State, remove, touch
 from optimizer.problem import Arrays
 
-LONGEST_STRING = 10
+SHORT_STRING, LONG_STRING = 5, 12
+LONG_CHANCE = 0.15
 SPLIT_CHANCE = 0.5
-GAP_GROWTH = 0.7
+GAP_GROWTH = 0.9
 
 
 @inner
 def remove_strings(p: Arrays, s: State, centre: int, mean_removed: float) -> None:
-    longest = min(LONGEST_STRING, max(2.0, len(p.demand) / s.tally[0].slots))
+    limit = LONG_STRING if random(s.generator) < LONG_CHANCE else SHORT_STRING
+    longest = min(limit, max(2.0, len(s.members) / s.tally[0].slots))
     strings = int(random(s.generator) * (4 * mean_removed / (1 + longest) - 1)) + 1
     for customer in p.near[centre]:
         index = s.nodes[customer].route

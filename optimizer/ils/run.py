@@ -38,6 +38,9 @@ class Annealer:
     budget: Budget
     leg: float
     records: bool = True
+    """Whether its costs are those of the objective, and so belong in the history."""
+    whole: bool = True
+    """False if its tours cover only a region."""
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, harvest: Harvest | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
@@ -48,7 +51,7 @@ class Annealer:
         hot, fall = heat * self.leg, math.log(tuned.cold / heat)
         began, done = budget.elapsed, 0.0
         while done < 1 and not (budget.expired and not len(unserved)):
-            count = min(_SPELL, max(1, math.ceil((1 - done) * moves)))
+            count = max(1, min(_SPELL, math.ceil(min(0.25, 1 - done) * moves)))
             until = min(1.0, done + count / moves)
             spell = Spell(
                 count,
@@ -58,8 +61,9 @@ class Annealer:
                 tuned.harvest_gap * self.leg if done > tuned.harvest_from else -math.inf,
                 tuned.mean_removed,
                 tuned.rehome_chance,
+                tuned.cross_chance,
                 tuned.second_ruin_chance,
-                tuned.feasible_share,
+                tuned.feasible_share * until**2,
                 tuned.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
             )
             anneal(arrays, state, pricing, harvest, spell, unserved)
@@ -82,9 +86,10 @@ class Annealer:
         return self.parameters.penalty * self.leg / max(float(self.problem.arrays.demand.mean()), 1e-9)
 
     def _load(self, start: Plan, pricing: Pricing, seed: int) -> State:
-        state = new_state(self.problem, start.depots, seed)
+        n = self.problem.customers
+        state = new_state(self.problem, start.depots, np.arange(n) if self.whole else start.tour[start.tour < n], seed)
         state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
-        moved = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
+        moved = self.whole and len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
         load(self.problem.arrays, state, pricing, start.tour, moved)
         return state
 

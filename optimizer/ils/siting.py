@@ -15,6 +15,7 @@ from optimizer.problem import Problem
 
 _MOST_POINTS = 1500
 _PRICE_ROUNDS = 12
+_FURTHER_CHANGE = 0.45  # one large depot may stand for several small ones
 
 
 class _Market(NamedTuple):
@@ -70,13 +71,15 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
     m, points = market.costs.shape
     sets, values = np.empty((steps, m), np.bool_), np.empty(steps)
     seen, seen_values = np.zeros(1 << 14, np.int64), np.empty(1 << 14)
-    prices, work, current, hot = np.zeros((4, m)), np.empty((2, points), np.float32), np.inf, 0.0
+    prices, work, current, hot = np.zeros((5, m)), np.empty((2, points), np.float32), np.inf, 0.0
     for step in range(steps):
         trial, key, room, count = sets[step], 1, 0.0, 0
         for depot in range(m):
             trial[depot] = opened[depot]
-        for _ in range(0 if step == 0 else 1 if random(generator) < 0.7 else 2):
+        while step > 0:
             _change(market, trial, generator)
+            if random(generator) > _FURTHER_CHANGE:
+                break
         for depot in range(m):
             if trial[depot]:
                 key, room, count = (
@@ -87,13 +90,13 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
         values[step] = np.inf
         if room < demand or count == 0:
             continue
-        bar = current - hot * 0.02 ** (step / steps) * math.log(1 - random(generator))
+        bar = current - hot * 0.005 ** (step / steps) * math.log(1 - random(generator))
         slot = key % len(seen)
         if seen[slot] != key:
             seen[slot] = key
-            values[step] = seen_values[slot] = _estimate(market, trial, prices, work, bar + hot)
+            values[step] = seen_values[slot] = _estimate(market, trial, prices, work, bar + 0.2 * hot)
         if seen_values[slot] < bar:
-            current, hot = seen_values[slot], 0.1 * abs(seen_values[slot]) / count
+            current, hot = seen_values[slot], 0.4 * abs(seen_values[slot]) / count
             for depot in range(m):
                 opened[depot], prices[0, depot] = trial[depot], prices[1, depot]
     return sets, values
@@ -116,14 +119,17 @@ def _change(market: _Market, trial: Array, generator: Array) -> None:
 
 @inner
 def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough: float) -> float:
-    """Raise the price of a unit at depots that are asked for too much, and return the highest bound on the way."""
-    price, slope, asked = prices[1], prices[2], prices[3]
-    best, pace = -np.inf, 0.03
+    """Raise the price of a unit at depots that are asked for too much, and return the highest bound on the way.
+
+    It starts from the prices in row 0, and leaves those of the highest bound in row 1.
+    """
+    best_price, price, slope, asked = prices[1], prices[2], prices[3], prices[4]
+    best, pace = -np.inf, 0.1
     for depot in range(len(opened)):
-        price[depot] = prices[0, depot] if opened[depot] else 0.0
+        price[depot] = best_price[depot] = prices[0, depot] if opened[depot] else 0.0
     for _ in range(_PRICE_ROUNDS):
         serving = _serve(market, opened, price, asked, work)
-        value, norm = serving, 0.0
+        value, norm, demand = serving, 0.0, 0.0
         for depot in range(len(opened)):
             if opened[depot]:
                 cheapest, size = np.inf, 0.0
@@ -131,16 +137,19 @@ def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough
                     cost = market.size_costs[depot, k] - price[depot] * market.sizes[depot, k]
                     if cost < cheapest:
                         cheapest, size = cost, market.sizes[depot, k]
-                value += cheapest
-                slope[depot] = asked[depot] - size if asked[depot] > size or price[depot] > 0 else 0.0
-                norm += slope[depot] ** 2
-        pace = pace * (0.85 if value > best else 0.4)
-        best = max(best, value)
+                value, demand = value + cheapest, demand + asked[depot]
+                slope[depot] = max(-1.0, asked[depot] / size - 1) if asked[depot] > size or price[depot] > 0 else 0.0
+                norm = max(norm, abs(slope[depot]))
+        pace *= 1.3 if value > best else 0.5
+        if value > best:
+            best = value
+            for depot in range(len(opened)):
+                best_price[depot] = price[depot]
         if norm == 0 or best > enough:
             break
         for depot in range(len(opened)):
             if opened[depot]:
-                price[depot] = max(0.0, price[depot] + pace * abs(serving) * slope[depot] / norm)
+                price[depot] = max(0.0, price[depot] + pace * abs(serving) / demand * slope[depot] / norm)
     return best
 
 

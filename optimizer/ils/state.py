@@ -25,10 +25,10 @@ def _record(integers: str, floats: str, width: str = "i8") -> np.dtype[np.void]:
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
 NODE = _record("next prev route", "leg", "i4")
 ROUTE = _record("first last stops depot touched seen", "load length back extra", "i4")
-DEPOT = _record("routes forced", "load price")
+DEPOT = _record("routes forced allowed", "load price")
 TALLY = _record(
-    "slots opened touched journal removed stamp best_length moves vehicles_fit depots_fit",
-    "routes_cost excess overloaded cost best vehicle_penalty depot_penalty caution",
+    "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit",
+    "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution",
 )
 
 
@@ -40,6 +40,7 @@ class State(NamedTuple):
     depots: Array
     tally: Array
     opened: Array
+    members: Array
     touched: Array
     saved: Array
     journal: Array
@@ -50,8 +51,11 @@ class State(NamedTuple):
     generator: Array
 
 
-def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
-    """No routes yet. Only the `opened` depots may be used, and each is paid for whether it is used or not."""
+def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: int) -> State:
+    """No routes yet, for the customers `members`.
+
+    Only the `opened` depots may be used, and each is paid for whether it is used or not.
+    """
     n = problem.customers
     slots = n + 8
     state = State(
@@ -60,6 +64,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
         depots=np.zeros(problem.depots, DEPOT),
         tally=np.zeros(1, TALLY),
         opened=np.array(opened, dtype=np.int32),
+        members=members.astype(np.int32),
         touched=np.zeros(slots, np.int32),
         saved=np.zeros(slots, ROUTE),
         journal=np.zeros(n, np.int32),
@@ -72,6 +77,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
     state.routes["depot"] = n + opened[0]
     state.depots["forced"] = problem.forced
+    state.depots["allowed"][state.opened] = 1
     state.tally["best"] = np.inf
     return state
 
@@ -91,7 +97,9 @@ def shift_depot(p: Arrays, s: State, node: int, load: float, routes: int) -> Non
     depot = s.depots[index]
     depot.load += load
     depot.routes += routes
-    depot.price = depot_price(p, index, depot.load, s.tally[0].depot_penalty)
+    price = depot_price(p, index, depot.load, s.tally[0].depot_penalty) if depot.allowed else 0.0
+    s.tally[0].depots_price += price - depot.price
+    depot.price = price
 
 
 @inner
@@ -128,6 +136,8 @@ def commit(s: State) -> None:
     tally = s.tally[0]
     for k in range(tally.touched):
         s.routes[s.touched[k]].touched = 0
+        if s.routes[s.touched[k]].stops == 0:
+            tally.vacancy = min(tally.vacancy, s.touched[k])
     tally.touched = tally.journal = 0
 
 
@@ -222,9 +232,10 @@ def empty_route(s: State, depot: int) -> int:
         if s.routes[s.touched[k]].stops == 0:
             index = s.touched[k]
     if index == NONE:
-        index = 0
+        index = tally.vacancy
         while s.routes[index].stops:
             index += 1
+        tally.vacancy = index
     tally.slots = max(tally.slots, index + 1)
     touch(s, index)
     route = s.routes[index]

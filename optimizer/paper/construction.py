@@ -102,7 +102,7 @@ def _best_of(
 
 @inner
 def _merge(pairs: Array, links: Array, ends: Array, loads: Array, limit: float, bias: float, generator: Array) -> None:
-    """`links` are a customer's two neighbours. At a route's ends, `ends` and `loads` give the other end and its load."""
+    """`links` are a customer's neighbours. At a route's ends, `ends` and `loads` give the other end and its load."""
     for head in range(len(pairs)):
         i, j = divmod(_take(pairs, head, _geometric(generator, bias) if bias < 1 else 0), len(ends))
         if links[i, 1] < 0 and links[j, 1] < 0 and ends[i] != j and loads[i] + loads[j] <= limit:

@@ -22,6 +22,7 @@ VERSIONS = {
     "lrpsim-map": 1,
     "lrpsim-study": 1,
     "lrpsim-study-run": 1,
+    "lrpsim-study-index": 1,
 }
 
 

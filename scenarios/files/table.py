@@ -210,7 +210,7 @@ class Table:
             (mark,) = self._marks_elsewhere
             if mark != own:
                 reading = spellings.parse_number(doubtful, mark)
-                warn(f"{self.name}: by the other columns, {doubtful!r} is {reading:g}; the setting decimal settles it")
+                warn(f"{self.name}: by the other columns, {doubtful!r} is {reading:g}; if not, set decimal")
             return mark
         # Semicolons are what spreadsheets write where the decimal mark is a comma.
         return (

@@ -1,0 +1,33 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+PYTEST_FLAGS ?= -n 2
+
+.PHONY: demo test lint bounds
+
+demo: .venv/demo.stamp
+	.venv/bin/lrpsim solve example:riverside --out demo-run
+
+test: .venv/test.stamp
+	.venv/bin/python -m pytest $(PYTEST_FLAGS)
+
+# The kernels' tests again, with every array index checked.
+bounds: .venv/test.stamp
+	NUMBA_BOUNDSCHECK=1 .venv/bin/python -m pytest $(PYTEST_FLAGS) tests/fuzzy tests/des/test_sampling.py tests/des/test_engines.py tests/optimizer
+
+lint: .venv/lint.stamp
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci lrpsim/pages/assets
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/demo.stamp: pyproject.toml | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -e .
+	touch $@
+
+.venv/%.stamp: pyproject.toml | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -e ".[$*]"
+	touch $@

@@ -1,0 +1,45 @@
+"""Crossing two routes where they come near each other (2-opt*), which removing strings alone can hardly do."""
+
+from fuzzy.jit import Array, inner
+from optimizer.chance import below, random
+from optimizer.ils.state import NONE, State, link, shift_depot, touch
+from optimizer.problem import Arrays
+
+_NEAR = 12
+
+
+@inner
+def cross(p: Arrays, s: State, a: int) -> None:
+    """Join `a` to a near customer of another route. Each keeps the part of its route on one side, and the rest join too."""
+    b = p.near[a, below(s.generator, min(_NEAR, p.near.shape[1]))]
+    first, second = s.nodes[a].route, s.nodes[b].route
+    if second == NONE or first == second:
+        return
+    a_keeps_head, b_keeps_head = random(s.generator) < 0.5, random(s.generator) < 0.5
+    stops = s.removed[s.tally[0].removed :]
+    joined = _append(s, stops, _append(s, stops, 0, a, a_keeps_head, True), b, b_keeps_head, False)
+    rest_of_b = s.nodes[b].next if b_keeps_head else s.nodes[b].prev
+    rest_of_a = s.nodes[a].next if a_keeps_head else s.nodes[a].prev
+    count = _append(
+        s, stops, _append(s, stops, joined, rest_of_b, not b_keeps_head, True), rest_of_a, not a_keeps_head, False
+    )
+    touch(s, first)
+    touch(s, second)
+    for side in range(2):
+        index, start, end = (second, joined, count) if side else (first, 0, joined)
+        route = s.routes[index]
+        shift_depot(p, s, route.depot, -route.load, -1)
+        link(p, s, index, route.depot, stops[start:end])
+        shift_depot(p, s, route.depot, route.load, end > start)
+
+
+@inner
+def _append(s: State, stops: Array, count: int, node: int, towards_head: bool, reverse: bool) -> int:
+    """Add the stops from `node` to one end of its route, or with `reverse` from that end to `node`."""
+    start = count
+    while node != NONE:
+        stops[count], count = node, count + 1
+        node = s.nodes[node].prev if towards_head else s.nodes[node].next
+    for k in range((count - start) // 2 if reverse else 0):
+        stops[start + k], stops[count - 1 - k] = stops[count - 1 - k], stops[start + k]
+    return count

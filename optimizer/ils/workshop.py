@@ -1,0 +1,117 @@
+"""What the search's stages share: the workers, the budget counted in moves, and the plans and routes found so far."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import zip_longest
+
+import numpy as np
+
+from des.itinerary import Model
+from optimizer.crew import Crew
+from optimizer.ils.harvest import RoutePool, new_harvest
+from optimizer.ils.parameters import MOVES_PER_ITERATION, Parameters
+from optimizer.ils.pricing import build_pricing
+from optimizer.ils.run import Annealer, Plan
+from optimizer.ils.siting import Siting
+from optimizer.problem import Problem
+
+_KEPT_PLANS = 200
+_SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
+
+
+class Workshop:
+    """Results depend only on the seed, the number of workers and the moves, never on which thread ran first."""
+
+    def __init__(self, model: Model, crew: Crew, tuned: Parameters) -> None:
+        self.crew, self.budget, self.workers, self.tuned = crew, crew.budget, crew.workers, tuned
+        self.problem = Problem(model.scenario)
+        self.n, self.siting = self.problem.customers, Siting(self.problem)
+        samples = int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / self.n)), 256, 8192))
+        pricing = build_pricing(self.problem, model, samples)
+        self.annealer = Annealer(self.problem, pricing, tuned, self.budget, _typical_leg(self.problem))
+        self.full_run = tuned.run_length * max(self.n, 15) ** 2
+        self.pool = RoutePool(tuned.pool_size)
+        self.plans: list[Plan] = []
+        self.tried: set[tuple[int, ...]] = set()
+        self.pace = 150_000.0  # moves per second and worker, until it is measured
+        self.rng = np.random.default_rng(model.scenario.seed)
+
+    def seed(self) -> int:
+        return int(self.rng.integers(2**62))
+
+    def moves_until(self, share: float) -> float:
+        """How many moves each worker can make before `share` of the budget is used."""
+        budget = self.budget
+        by_time = (share * budget.seconds - budget.elapsed) * self.pace
+        by_count = (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION / self.workers
+        return 0 if budget.interrupted else max(0, min(by_time, by_count))
+
+    def anneal(
+        self, stage: str, annealer: Annealer, starts: Sequence[Plan], moves: float, heat: float, harvest: bool = False
+    ) -> list[Plan]:
+        """A run from each start, in the same order. One without a tour starts hot, whatever `heat` is."""
+        count, began = max(100, int(moves)), self.budget.elapsed
+        harvests = [new_harvest(harvest) for _ in starts]
+
+        def run(k: int, seed: int) -> Plan:
+            if k and self.budget.expired:
+                return starts[k]._replace(cost=math.inf)
+            return annealer.run(starts[k], count, heat if len(starts[k].tour) else self.tuned.hot, seed, harvests[k])
+
+        plans = self.crew.run(stage, [partial(run, k, self.seed()) for k in range(len(starts))])
+        self.pace = count * math.ceil(len(starts) / self.workers) / max(1e-4, self.budget.elapsed - began)
+        self.budget.spent += count * len(starts) / MOVES_PER_ITERATION
+        for routes in harvests:
+            self.pool.add(routes)
+        return plans
+
+    def keep(self, plans: Iterable[Plan]) -> None:
+        """`plans` must have been priced by the main annealer."""
+        self.plans = ranked(plan for plan in (*self.plans, *plans) if plan.cost < math.inf)[:_KEPT_PLANS]
+        if self.plans:
+            self.budget.record(self.plans[0].cost)
+
+    def siting_steps(self, effort: float) -> int:
+        m = self.problem.depots
+        return int(min(effort * min(12 * m * m, 4000 + 10 * m), 500 + 4 * m + self.moves_until(1) / 100))
+
+    def newcomers(self, leaders: Sequence[Plan], count: int) -> list[Plan]:
+        """Untried depot sets that suit the leaders' routes, each with those routes to start from."""
+        leaders = [plan for plan in leaders if len(plan.tour) and count > 0]
+        tasks = [partial(self.siting.by_routes, plan.tour, self.siting_steps(0.5), self.seed()) for plan in leaders]
+        found: list[Plan] = []
+        for row in zip_longest(*self.crew.run("choosing depots", tasks)):
+            for leader, depots in zip(leaders, row, strict=True):
+                if depots and depots not in self.tried and len(found) < count:
+                    self.tried.add(depots)
+                    found.append(Plan(math.inf, depots, leader.tour))
+        return found
+
+    def distinct(self, plans: Iterable[Plan], count: int) -> list[Plan]:
+        """The best plans that differ in more than the order or the direction of their routes."""
+        kept: dict[frozenset[tuple[int, ...]], Plan] = {}
+        for plan in ranked(plans):
+            if len(kept) < count and plan.cost < math.inf:
+                routes = (route.tolist() for route in self.problem.routes(plan.tour))
+                kept.setdefault(frozenset((home, *min(stops, stops[::-1])) for home, *stops in routes), plan)
+        return list(kept.values())
+
+
+def ranked(plans: Iterable[Plan]) -> list[Plan]:
+    return sorted(plans, key=lambda plan: plan.cost)
+
+
+def best_per_set(plans: Iterable[Plan]) -> list[Plan]:
+    best: dict[tuple[int, ...], Plan] = {}
+    for plan in ranked(plans):
+        best.setdefault(plan.depots, plan)
+    return list(best.values())
+
+
+def _typical_leg(problem: Problem) -> float:
+    """The cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
+    arrays, n = problem.arrays, problem.customers
+    near = arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25
+    trips = np.sort(arrays.cost[n:, :n], axis=0)[: 1 + min(10, problem.depots // 3)].mean(axis=0)
+    return float(near + (trips * arrays.demand).mean() / arrays.capacity) or 1.0

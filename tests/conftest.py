@@ -1,0 +1,58 @@
+import hashlib
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# Numba's cache does not notice a changed callee in another file, so each state of the kernels gets a cache of its own.
+_sources = sorted(path for package in ("fuzzy", "des", "optimizer") for path in (ROOT / package).rglob("*.py"))
+_digest = hashlib.sha256(b"".join(text for path in _sources if b"fuzzy.jit" in (text := path.read_bytes())))
+_digest.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / _digest.hexdigest()[:12])
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("LRPSIM_SHARED", ROOT.parent / "shared"))
+    if not (folder / "instances").is_dir():
+        pytest.skip("the public instances and reference values are not there; set LRPSIM_SHARED")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in this process, in an empty folder, and check its exit code."""
+    from typer.testing import CliRunner
+
+    from lrpsim.cli import app
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def solution():
+    import lrpsim
+
+    return lrpsim.solve(lrpsim.load("example:riverside", seed=3), iterations=500, replications=1000, workers=2)
+
+
+@pytest.fixture(scope="session")
+def run_folder(solution, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("solved") / "run"
+    solution.save(folder)
+    return folder

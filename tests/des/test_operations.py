@@ -1,0 +1,166 @@
+"""The customer at (3, 4) is 5 from D1 at (0, 0), and 5 from D2 at (6, 0)."""
+
+import numpy as np
+import pytest
+from builders import cases, design_of, one_day, scenario_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lrpsim
+from des.sampling import build_sampler, sample
+
+pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+TWO_DEPOTS = [(0, 0, 10, 0), (6, 0, 10, 0)]
+
+
+def times(day, kind):
+    return [event.time for event in day.filter(kind=kind)]
+
+
+def test_three_vehicles_queue_at_one_dock():
+    scenario = scenario_of([(3, 4, 1)] * 3, operations={"docks": 1, "loading_time": 2})
+    design = design_of(scenario, "1", "2", "3")
+    service = lrpsim.simulate(scenario, design, 2).summary.service
+    assert times(lrpsim.replay(scenario, design), "finish") == [12, 14, 16]
+    assert (service["queue_time"].value, service["day_length"].value) == (0 + 2 + 4, 16)
+
+
+def test_an_empty_depot_sends_the_vehicle_on_and_then_the_rest_is_lost():
+    scenario = scenario_of(
+        [(3, 4, 5), (3, 0, 2)], TWO_DEPOTS, operations={"stock": 1, "lost_sale_cost": 3}, policy="reactive"
+    )
+    day = one_day(scenario, design_of(scenario, "1 2"), [24, 2])
+    assert [(e.node, e.target) for e in day.filter(kind="turned_away")] == [("D1", "D2"), ("D1", None)]
+    assert [(e.target, e.amount) for e in day.filter(kind="lost_sale")] == [("1", 4), ("2", 2)]
+    assert (day.costs["routing"], day.costs["failure"], day.costs["penalty"]) == (5, 5 + 6 + 5 + 5, 18)
+
+
+def test_scarce_stock_is_shared_so_that_every_plan_is_covered():
+    scenario = scenario_of([(3, 4, 2), (3, 0, 6)], [(0, 0, 14, 0)], operations={"stock": 1, "lost_sale_cost": 3})
+    assert [e.amount for e in lrpsim.replay(scenario, design_of(scenario, "1", "2")).filter(kind="refill")] == [6, 8]
+
+
+def test_an_outage_interrupts_loading():
+    rules = {"loading_time": 4, "lost_sale_cost": 1, "outages": [{"depot": "D1", "start": 1, "duration": 10}]}
+    scenario = scenario_of([(3, 4, 5)], TWO_DEPOTS, operations=rules)
+    day = lrpsim.replay(scenario, design_of(scenario, "1"))
+    assert [times(day, kind) for kind in ("turned_away", "refill", "reopen", "finish")] == [[1], [11], [11], [21]]
+    assert (day.costs["routing"], day.costs["failure"]) == (10, 6)
+
+
+def test_a_breakdown_stops_the_vehicle_on_the_road():
+    scenario = scenario_of([(3, 4, 5)], operations={"breakdowns": [{"vehicle": 1, "start": 2.5, "duration": 7}]})
+    day = lrpsim.replay(scenario, design_of(scenario, "1"))
+    assert times(day, "arrive") == [12, 17]
+    assert day.state(6)[1] == (1.5, 2, "D1", 10, 0, "broken_down")
+
+
+def test_waiting_lateness_and_overtime():
+    rules = {"late_cost": 2, "shift_length": 15, "overtime_cost": 10}
+    scenario = scenario_of([(3, 4, 1, 8, 9), (3, 0, 1, 0, 10)], service_time=1, operations=rules)
+    found = lrpsim.simulate(scenario, design_of(scenario, "1 2"), 2).summary
+    assert found.penalty == 2 * (13 - 10) + 10 * (17 - 15)
+    assert (found.service["on_time"].value, found.service["day_length"].value) == (0.5, 17)
+
+
+def test_random_times_have_the_closed_form_mean_and_variance():
+    scenario = scenario_of([(3, 4, 1)], service_time=4, operations={"travel_variation": 0.3, "service_variation": 0.5})
+    lengths = lrpsim.simulate(scenario, design_of(scenario, "1"), 6000).costs["length"]
+    assert lengths.mean() == pytest.approx(14, rel=0.01)
+    assert lengths.var() == pytest.approx(2 * 1.5**2 + 2**2, rel=0.08)
+
+
+def test_random_breakdowns_and_outages_have_their_closed_forms():
+    scenario = scenario_of([(3, 4, 2)], operations={"breakdown_probability": 0.4, "repair_time": 6, "horizon": 20})
+    design = design_of(scenario, "1")
+    assert lrpsim.simulate(scenario, design, 6000).costs["length"].mean() == pytest.approx(
+        10 + 0.4 * 0.5 * 6, rel=0.015
+    )
+    rules = {"outage_probability": 0.6, "horizon": 8, "loading_time": 4, "lost_sale_cost": 1}
+    service = lrpsim.simulate(scenario_of([(3, 4, 2)], operations=rules), design, 6000).summary.service
+    assert service["fill_rate"].value == pytest.approx(1 - 0.6 * 0.5, abs=0.02)
+
+
+@given(cases())
+def test_rules_that_never_bind_change_no_figure(case):
+    idle = lrpsim.load(case[0], operations={"shift_length": 1e9})
+    plain, ruled = (lrpsim.simulate(scenario, case[1], 15, engine="simpy").costs for scenario in (case[0], idle))
+    for name, column in plain.items():
+        assert ruled[name] == pytest.approx(column, abs=1e-8), name
+
+
+moments = st.sampled_from([0, 1, 3, 10, 25])
+RULES = [
+    st.just({"travel_variation": 0.5}),
+    st.builds(dict, docks=st.integers(1, 2), loading_time=st.sampled_from([1, 3])),
+    st.builds(dict, stock=st.sampled_from([0.1, 0.6, 1])),
+    st.builds(
+        dict,
+        outages=st.lists(
+            st.builds(dict, depot=st.just("D1"), start=moments, duration=st.sampled_from([None, 2, 30])), max_size=3
+        ),
+    ),
+    st.just({"outage_probability": 0.7, "outage_duration": 20}),
+    st.builds(
+        dict, breakdowns=st.lists(st.builds(dict, vehicle=st.just(1), start=moments, duration=st.just(2)), max_size=3)
+    ),
+    st.just({"breakdown_probability": 0.8, "repair_time": 9}),
+    st.just({"shift_length": 30, "overtime_cost": 2}),
+]
+
+
+@settings(max_examples=250)
+@given(cases(windows=True), st.tuples(*(st.just({}) | rule for rule in RULES)))
+def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, parts):
+    rules = {"lost_sale_cost": 2, "horizon": 40} | {key: value for part in parts for key, value in part.items()}
+    scenario, design = lrpsim.load(case[0], operations=rules), case[1]
+    for number, demands in enumerate(sample(build_sampler(scenario), 0, 0, 4).T):
+        day = lrpsim.replay(scenario, design, number)
+        supplied, stock = (
+            np.zeros(len(demands)),
+            {id_: rules.get("stock", np.inf) * size for id_, size in design.depots},
+        )
+        for event in day:
+            if event.event in ("deliver", "lost_sale"):
+                supplied[int(event.target or event.node) - 1] += event.amount
+            elif event.event in ("refill", "finish"):
+                stock[event.node] += event.load if event.event == "finish" else -event.amount
+                assert stock[event.node] > -1e-9
+        assert supplied == pytest.approx(demands)
+        assert [event.time for event in day] == sorted(event.time for event in day)
+        assert sorted((e.vehicle, e.node) for e in day.filter(kind="finish")) == [
+            (k, r.depot) for k, r in enumerate(design.routes, 1)
+        ]
+        loaded, delivered = (sum(e.amount for e in day.filter(kind=kind)) for kind in ("refill", "deliver"))
+        assert loaded == pytest.approx(delivered + sum(e.load for e in day.filter(kind="finish")))
+        instance = scenario.instance
+        path = [
+            [
+                (instance.depot_nodes if e.node_kind == "depot" else instance.customer_nodes)[e.node]
+                for e in day.filter(k, ("start", "arrive"))
+            ]
+            for k in day.tracks
+        ]
+        if not day.filter(kind="lost_sale").events:  # a vehicle that gives up has been charged for a way it planned
+            driven = sum(instance.cost(np.array(nodes[:-1]), np.array(nodes[1:])).sum() for nodes in path)
+            assert day.costs["routing"] + day.costs["failure"] == pytest.approx(driven)
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"overtime_cost": 2}, "overtime_cost needs shift_length"),
+        ({"docks": 2}, "docks needs loading_time"),
+        ({"stock": 1}, "stock needs lost_sale_cost"),
+        ({"stock": 1.5, "lost_sale_cost": 1}, "stock must be at most 1"),
+        ({"breakdown_probability": 0.1, "repair_time": 5}, "needs horizon or shift_length"),
+        ({"late_cost": 1}, "late_cost needs delivery windows"),
+        ({"service_variation": 1}, "service_variation needs service_time"),
+        ({"outages": [{"depot": "D9"}], "lost_sale_cost": 1}, "unknown depot 'D9'"),
+        ({"outages": [{"depot": "D1", "strat": 1}], "lost_sale_cost": 1}, "did you mean 'start'"),
+        ({"dock": 1}, "did you mean 'docks'"),
+    ],
+)
+def test_contradictions_are_refused_by_name(rules, message):
+    with pytest.raises(lrpsim.InputError, match=message):
+        scenario_of([(3, 4, 1)], operations=rules)

@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from builders import design_of, one_day, scenario_of
+
+import lrpsim
+from lrpsim.cli.stepper import step_through
+from scenarios.demand import Triangular
+
+
+@pytest.fixture
+def day():
+    """Vehicle 1 makes a detour after customer 1, and vehicle 2 a round trip."""
+    scenario = scenario_of([(3, 4, 5), (3, 0, Triangular(1, 2, 3)), (0, 8, 5)])
+    return one_day(scenario, design_of(scenario, "1 2", "3"), [9.5, 2, 11])
+
+
+@pytest.mark.parametrize(
+    ("choice", "rank"), [("worst", 999), ("best", 0), ("median", 499), ("p95", 949), ("99.5%", 994)]
+)
+def test_days_are_chosen_by_rank(solution, choice, rank):
+    chosen = lrpsim.replay(solution.scenario, solution.design, choice, replications=1000)
+    assert chosen.total == pytest.approx(np.sort(solution.days.total)[rank])
+
+
+def test_stepping_and_seeking(day):
+    assert (day.current, day.step().event, day.step().event, day.back().event, day.back()) == (
+        None,
+        "open",
+        "start",
+        "open",
+        None,
+    )
+    assert [(e.time, e.event) for e in iter(day.next_failure, None)] == [(5, "detour"), (8, "round_trip")]
+    assert (day.seek(10.5).event, day.seek(1e9).event, day.step()) == ("refill", "day_end", None)
+
+
+def test_position_load_and_cost_at_any_moment(day):
+    assert day.state(7.5) == {1: (1.5, 2, "1", 0.5, 5, "detour"), 2: (0, 7.5, "D1", 10, 0, "driving")}
+    assert day.state(12)[2] == (0, 4, "3", 0, 8, "round_trip")
+    assert sum(state.cost for state in day.state(99).values()) == day.total - 7 == 16 + 32
+
+
+def test_a_decision_says_why(day):
+    (sentence,) = day.filter(kind="decision").lines()
+    assert sentence.startswith("Vehicle 1 holds 0.5, and expects 2 at customer 2. Its preference of 0.4")
+    assert sentence.endswith(
+        "below the threshold of 0.45, and a detour (4.00) costs less than a round trip (6.00), so it restocks first."
+    )
+
+
+def test_the_prompt(day, capsys):
+    answers = iter(["", "f", "b", "v 2", "f", "f", "v 9", "t x", "v", "n", "s", "q", "never asked"])
+    step_through(day, lambda _: next(answers))
+    lines = capsys.readouterr().out.splitlines()[1:]
+    expected = [
+        "opens",
+        "DETOUR",
+        "preference",
+        "vehicle 2 only",
+        "ROUND TRIP",
+        "no further",
+        "at most 2",
+        "did not work",
+        "all vehicles",
+        "Vehicle 1 reaches depot",
+        "Vehicle 1: loading",
+        "Vehicle 2: round trip",
+    ]
+    assert [part in line for part, line in zip(expected, lines, strict=True)] == [True] * len(expected)
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_events_go_into_a_data_frame_in_one_line(solution, frame):
+    day = lrpsim.replay(solution.scenario, solution.design, 4)
+    assert frame(day.events)["cost"].sum() == pytest.approx(day.total)
+    assert frame(lrpsim.simulate(solution.scenario, solution.design, 9).costs)["total"][4] == pytest.approx(day.total)

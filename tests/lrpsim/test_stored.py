@@ -1,0 +1,58 @@
+"""Files of every format version must open for good. Never regenerate those in tests/stored: add a folder instead."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from builders import rows
+
+import lrpsim
+
+V1 = Path(__file__).parents[1] / "stored/v1"
+
+
+def test_a_run_folder_gives_the_figures_that_it_stored():
+    scenario, stored = lrpsim.load(V1 / "run"), json.loads((V1 / "run/summary.json").read_text())
+    design = lrpsim.load_design(V1 / "run", scenario)
+    assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
+    assert lrpsim.load_design(V1 / "run/routes.csv", scenario).routes == design.routes
+    assert lrpsim.violations(scenario, lrpsim.load_design(V1 / "run/alternatives/2.json", scenario)) == []
+    assert lrpsim.backtest(scenario, design).dates == ("2026-03-02", "2026-03-03", "2026-03-04")
+
+
+def test_a_scenario_file_means_what_it_meant():
+    typed, saved = lrpsim.load(V1 / "scenario.toml"), lrpsim.load(V1 / "run")
+    assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)
+
+
+@pytest.mark.parametrize("ending", ["csv", "jsonl", "parquet", "json"])
+def test_a_trace_gives_the_costs_that_were_stored_with_it(ending):
+    totals = lrpsim.read_trace(V1 / f"trace.{ending}").simulation().days.total
+    assert totals == pytest.approx([float(row["total"]) for row in rows(V1 / "costs.csv")])
+
+
+def test_a_study_opens_and_its_file_still_runs(tmp_path):
+    stored = [float(row["total"]) for row in rows(V1 / "study/results.csv")]
+    assert [row["total"] for row in lrpsim.read_study(V1 / "study").rows] == stored
+    again = lrpsim.study(V1 / "study.toml", shutil.copytree(V1 / "study", tmp_path / "study"), workers=1)
+    assert (len(again.rows), again.failed) == (len(stored), [])
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "command"),
+    [
+        ("run/design.json", '"version": 1', '"version": 2', "simulate run"),
+        ("run/scenario.json", '"version": 1', '"version": 2', "simulate run"),
+        ("run/routes.csv", ",1\n", ",2\n", "simulate run run/routes.csv"),
+        ("scenario.toml", "version = 1", "version = 2\nnovelty = 1", "check scenario.toml"),
+        ("study.toml", "version = 1", "version = 2", "study study.toml --out study"),
+        ("trace.csv", ",1\n", ",2\n", "replay trace.csv"),
+        ("trace.jsonl", '"version":1', '"version":2', "replay trace.jsonl"),
+        ("trace.json", '"version":1', '"version":2', "replay trace.json"),
+    ],
+)
+def test_a_newer_version_is_refused(cli, name, old, new, command):
+    shutil.copytree(V1, ".", dirs_exist_ok=True)
+    Path(name).write_text(Path(name).read_text().replace(old, new))
+    assert "upgrade lrpsim" in cli(*command.split(), code=2).stderr

@@ -1,0 +1,131 @@
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from builders import rows
+
+import lrpsim
+from lrpsim.studies import running
+
+AKCA = "3 2 10 0 0\n0 0 0\n1 1 1 6\n2 2 3 4\n3 5 5 7\n4 0 0 7 20 3\n5 6 6 7 20 3\n"
+SMALL = 'inputs = ["input"]\nseeds = [1, 2]\nmethods = ["paper", "ils"]\niterations = 5\nreplications = 100\n[grid]\ndemand = ["stochastic", "hybrid"]\n'
+LONG = f'inputs = ["example:riverside"]\nseeds = {list(range(10))}\niterations = 400\nreplications = 500\n'
+
+
+def figures(table):
+    return [{key: str(value or "") for key, value in row.items() if key != "seconds"} for row in table]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def long_study(tmp_path_factory):
+    (file := tmp_path_factory.mktemp("long") / "study.toml").write_text(LONG)
+    return file, lrpsim.study(file, file.parent / "out", workers=1)
+
+
+def test_a_study_is_redone_only_where_something_changed(cli):
+    Path("input").write_text(AKCA)
+    Path("study.toml").write_text(SMALL)
+    assert "paper" in cli("study", "study.toml", "--out", "out", "--workers", 1).stdout
+    table = rows("out/results.csv")
+    assert len({(row["input"], row["seed"], row["demand"], row["method"]) for row in table}) == len(table) == 8
+    alone = lrpsim.solve(lrpsim.load("input", demand="hybrid", seed=2), iterations=5, replications=100, workers=1)
+    assert (float(table[-1]["total"]), table[-1]["version"]) == (alone.summary.total, lrpsim.__version__)
+
+    def reused():
+        return lrpsim.study("study.toml", "out", workers=1).reused
+
+    assert reused() == 8
+    next(Path("out/runs").iterdir()).write_text('{"format": "lrpsim-st')
+    assert reused() == 7
+    Path("study.toml").write_text(SMALL.replace("hybrid", "fuzzy"))
+    assert reused() == 4
+    Path("input").write_text(AKCA.replace("5 5 7", "5 5 8"))
+    assert reused() == 0
+    assert lrpsim.read_study("out").rows[0]["input_hash"] != table[0]["input_hash"]
+
+
+def test_a_failing_run_is_recorded_and_does_not_stop_the_others(cli, monkeypatch):
+    Path("input").write_text(AKCA)
+    Path("tight").write_text(AKCA.replace("7 20", "7 8"))
+    Path("study.toml").write_text('inputs = ["missing", "tight", "input"]\niterations = 5\n')
+    assert "2 of 3 runs failed" in cli("study", "study.toml", "--out", "out", "--workers", 1, code=1).stderr
+    missing, tight, good = rows("out/results.csv")
+    assert ("no such file" in missing["error"], "too little depot" in tight["error"], good["error"]) == (True, True, "")
+    monkeypatch.setattr(running, "optimize", lambda *_, **__: 1 / 0)
+    assert lrpsim.study("study.toml", "other", workers=1).rows[2]["error"] == "ZeroDivisionError: division by zero"
+
+
+def test_a_misspelt_grid_key_stops_the_study_at_once(cli):
+    Path("study.toml").write_text(SMALL.replace("demand", "demnad"))
+    assert "did you mean 'demand'" in cli("study", "study.toml", "--out", "out", code=2).stderr
+
+
+def test_after_kill_9_only_the_missing_runs_are_done(long_study, tmp_path):
+    file, expected = long_study
+    command = [sys.executable, "-m", "lrpsim", "study", file, "--out", tmp_path, "--workers", "2"]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: len(list(tmp_path.glob("runs/*.json"))) >= 2)
+        os.killpg(process.pid, signal.SIGKILL)
+    saved = len(list(tmp_path.glob("runs/*.json")))
+    resumed = lrpsim.study(file, tmp_path, workers=2)
+    assert 2 <= resumed.reused == saved < 10
+    assert figures(resumed.rows) == figures(expected.rows)
+
+
+def test_large_simpy_batches_spread_over_processes(solution, monkeypatch):
+    monkeypatch.setattr("lrpsim.simulation._VISITS_WORTH_SPREADING", 1000)
+    one, two = (lrpsim.simulate(solution.scenario, solution.design, 101, engine="simpy", workers=k) for k in (1, 2))
+    assert (one.days.total == two.days.total).all() and one.summary.route_failures == two.summary.route_failures
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes on loopback, in a folder from which no input can be reached."""
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with contextlib.ExitStack() as stack:
+
+        def start(role, *arguments):
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *arguments]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", str(port))
+        workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        client = stack.enter_context(distributed.Client(address, timeout=120))
+        client.wait_for_workers(2, timeout=120)
+        yield address, workers, client
+
+
+def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study, cluster, solution, tmp_path):
+    (file, expected), (address, workers, client) = long_study, cluster
+    busy = []
+
+    def kill_one(done, _):
+        if done == 1:
+            busy.extend(map(len, client.processing().values()))
+            workers[0].kill()
+
+    found = lrpsim.study(file, tmp_path / "out", scheduler=address, progress=kill_one)
+    assert len(busy) == 2 and min(busy) > 0
+    assert figures(found.rows) == figures(expected.rows)
+    remote = lrpsim.simulate(solution.scenario, solution.design, 50, engine="simpy", scheduler=address)
+    assert remote.days.total == pytest.approx(solution.days.total[:50])

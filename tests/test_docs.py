@@ -1,0 +1,56 @@
+"""The manual's examples run, page by page in an empty folder.
+
+A `python` block is executed, and so is each `lrpsim` line of an `sh` block. A `toml` or `csv` block is written to the
+file that its fence names. Blocks marked `console` need something from outside, and are not run.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from optimizer.settings import SearchSettings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh|toml|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name)
+def test_examples_run(page, cli, monkeypatch):
+    monkeypatch.setattr(SearchSettings, "seconds", lambda self, _: None if self.iterations else 0.3)
+    monkeypatch.setattr("lrpsim.solving.affordable_days", lambda *_: 100)
+    names, ran = {}, 0
+    for language, file, code in BLOCK.findall(page.read_text("utf-8")):
+        if file:
+            Path(file).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+            ran += 1
+        for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
+            if line.startswith("lrpsim "):
+                cli(*shlex.split(line, comments=True)[1:])
+                ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_setting_and_event_is_in_the_reference():
+    from dataclasses import fields
+
+    from des.events import KINDS, Event
+    from optimizer.settings import PaperSettings
+    from scenarios.files.settings import ALL_KEYS
+    from scenarios.operations import Operations
+
+    settings = [*ALL_KEYS, *(f.name for kind in (Operations, SearchSettings, PaperSettings) for f in fields(kind))]
+    for page, names in (("scenario.md", settings), ("formats.md", (*KINDS, *Event._fields))):
+        text = (ROOT / "docs" / page).read_text("utf-8")
+        assert [name for name in names if not re.search(rf"[`\[.]{name}[`\]]", text)] == []
