@@ -100,7 +100,8 @@ def speed() -> None:
         ours, plain = fastest(partial(evaluate, itinerary, 0, 0, days), partial(numpy_failure, itinerary, days))
         rate = days * len(scenario.nominal) / ours / 1e6
         print(
-            f"{demand:10} evaluator {rate:4.0f} M visits/s, {plain / ours:.2f} times NumPy (failure {means[0]:.2f}, {means[1]:.2f})"
+            f"{demand:10} evaluator {rate:4.0f} M visits/s, {plain / ours:.2f} times NumPy "
+            f"(failure {means[0]:.2f}, {means[1]:.2f})"
         )
         engine = Engine(itinerary)
         ours, plain = fastest(partial(with_events, engine, 2000), partial(bare_simpy, engine, 2000))
@@ -117,9 +118,7 @@ def memory() -> None:
             seconds, megabytes, _ = measure(
                 "-m", "lrpsim", "simulate", *problem, "--replications", days, "--trace", trace
             )
-            print(
-                f"{ending} trace of {days:,} days: {seconds:.0f} s, {megabytes:.0f} MB, file {trace.stat().st_size / 1e6:.0f} MB"
-            )
+            print(f"{ending} trace of {days:,} days: {seconds:.0f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

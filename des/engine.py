@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import simpy
 
 from des.depots import Network
+from des.drivers import driver_for
 from des.events import Event
 from des.itinerary import Itinerary
 from des.operating import OperatingVehicle
-from des.policies import driver_for
 from des.sampling import sample
 from des.stops import Leg, route_plans
 from des.vehicle import Shift, Vehicle
@@ -28,8 +28,7 @@ class Engine:
     def __init__(self, itinerary: Itinerary, stream: int = 0) -> None:
         self.itinerary, self.stream, self.scenario = itinerary, int(stream), itinerary.model.scenario
         self.routes = route_plans(itinerary)
-        ids = (stop.id for route in self.routes for stop in route.stops)
-        self.driver = driver_for(self.scenario, dict(zip(ids, itinerary.stops.limits.tolist(), strict=True)))
+        self.driver = driver_for(self.scenario)
         self._legs: dict[tuple[int, int], Leg] = {}
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:

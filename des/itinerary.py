@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.policies import Thresholds, paper_thresholds
 from des.restocking import LoadGrid, build_grid, solve_route
 from des.sampling import Sampler, build_sampler
+from des.thresholds import CHEAPER, Thresholds, paper_thresholds
 from fuzzy.jit import Array
 from scenarios.design import Design
 from scenarios.errors import refuse
@@ -101,7 +101,7 @@ class Itinerary:
                 expected += cost
             return expected
         limits, if_cheaper, _ = self.model.thresholds
-        never = if_cheaper[stops.customers] & (stops.detours >= stops.round_trips)
+        never = if_cheaper[stops.customers] & (stops.detours >= CHEAPER * stops.round_trips)
         stops.limits[:] = np.where(never, -np.inf, limits[stops.customers])
         stops.limits[stops.starts[:-1]] = -np.inf
         return None

@@ -65,7 +65,7 @@ def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
     for start in range(0, count, BLOCK):
         size = min(BLOCK, count - start)
         if sampler.correlation > 0:
-            fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work[0], work[6][:size])
+            fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work, work[6][:size])
         for customer in range(len(demands)):
             _draw(sampler, stream, first + start, customer, work, demands[customer][start : start + size])
     return demands
@@ -82,7 +82,7 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
     if law.kind == FUZZY:
         _draw_fuzzy(sampler.seed, stream, first, customer, table, a, b, work, out)
         return
-    fill_normal(sampler.seed, stream, first, customer, work[0], out)
+    fill_normal(sampler.seed, stream, first, customer, work, out)
     if sampler.correlation > 0:
         common, own = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
         for k in range(len(out)):

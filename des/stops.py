@@ -1,5 +1,6 @@
 """An itinerary as the plain Python values that SimPy processes read."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,12 @@ class Leg(NamedTuple):
     duration: float
 
 
-class Stop(NamedTuple):
-    """`leg` comes from the stop before. `outward` and `homeward` join the stop to its route's depot."""
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """`leg` comes from the stop before. `outward` and `homeward` join the stop to its route's depot.
+
+    It holds what is known before the day, and so never a demand.
+    """
 
     node: int
     id: str
@@ -21,9 +26,15 @@ class Stop(NamedTuple):
     outward: Leg
     homeward: Leg
     service_time: float
+    vehicle: int
+    expected_demand: float
+    fuzzy: bool
+    remaining_demand: float
+    stops_left: int
     detour_cost: float
-    briefing: tuple[Any, ...]
-    """The fields of the driver's Situation that are the same every day: all but the load and the time."""
+    round_trip_cost: float
+    limit: float
+    """The load below which the optimal policy restocks before this stop."""
 
 
 class RoutePlan(NamedTuple):
@@ -35,7 +46,6 @@ class RoutePlan(NamedTuple):
 
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
     scenario, stops, nodes = itinerary.model.scenario, itinerary.stops, itinerary.customers
-    capacity = float(scenario.instance.capacity)
 
     def legs(costs: Any, origins: Any, destinations: Any) -> list[Leg]:
         return list(map(Leg, costs.tolist(), scenario.travel_time(origins, destinations).astype(float).tolist()))
@@ -51,10 +61,10 @@ def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
         remaining = np.cumsum(scenario.nominal[nodes[start:end]][::-1])[::-1].tolist()
         visits = []
         for k, id_ in enumerate(route.customers, start):
-            node, detour = int(nodes[k]), float(stops.detours[k])
-            demand = float(scenario.nominal[node]), scenario.demands[node].fuzzy, remaining[k - start]
-            briefing = (capacity, number + 1, id_, *demand, end - k, detour, float(stops.round_trips[k]))
-            service = float(scenario.service_times[node])
-            visits.append(Stop(node, id_, planned[k], outward[k], homeward[k], service, detour, briefing))
+            node = int(nodes[k])
+            way = planned[k], outward[k], homeward[k], float(scenario.service_times[node]), number + 1
+            demand = float(scenario.nominal[node]), scenario.demands[node].fuzzy, remaining[k - start], end - k
+            recourse = float(stops.detours[k]), float(stops.round_trips[k]), float(stops.limits[k])
+            visits.append(Stop(node, id_, *way, *demand, *recourse))
         plans.append(RoutePlan(number + 1, route.depot, int(itinerary.route_depots[number]), tuple(visits)))
     return plans

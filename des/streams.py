@@ -59,11 +59,13 @@ def uniforms(seed: int, purpose: int, replication: int, index: int, attempt: int
 
 
 @inner
-def fill_normal(seed: int, purpose: int, first: int, index: int, levels: Array, scores: Array) -> None:
+def fill_normal(seed: int, purpose: int, first: int, index: int, work: Array, scores: Array) -> None:
     """Standard normal numbers for successive replications, by Acklam's approximation of the inverse (error 1e-9).
 
-    The central part has no branch and no library call, so it vectorises. The rare tails are mended afterwards.
+    The central part has no branch and no library call, so it vectorises. The rare tails are listed and mended
+    afterwards, because the compiler would otherwise take a logarithm for every number.
     """
+    levels, tails = work[0], work[1]
     for k in range(len(scores)):
         levels[k] = unit(philox(seed, first + k, index, purpose, 0)[0])
     for k in range(len(scores)):
@@ -72,13 +74,18 @@ def fill_normal(seed: int, purpose: int, first: int, index: int, levels: Array, 
         top = (((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690) * r
         low = (((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972) * r
         scores[k] = ((top - 30.66479806614716) * r + 2.506628277459239) * q / ((low - 13.28068155288572) * r + 1)
+    count = 0
     for k in range(len(scores)):
-        if abs(levels[k] - 0.5) > 0.5 - _TAIL:
-            q = math.sqrt(-2 * math.log(min(levels[k], 1 - levels[k])))
-            top = (
-                ((-7.784894002430293e-3 * q - 0.3223964580411365) * q - 2.400758277161838) * q - 2.549732539343734
-            ) * q
-            low = (
-                ((7.784695709041462e-3 * q + 0.3224671290700398) * q + 2.445134137142996) * q + 3.754408661907416
-            ) * q
-            scores[k] = math.copysign(((top + 4.374664141464968) * q + 2.938163982698783) / (low + 1), levels[k] - 0.5)
+        tails[np.uint64(count)] = k
+        count += abs(levels[k] - 0.5) > 0.5 - _TAIL
+    for k in range(count):
+        day = int(tails[k])
+        scores[day] = _tail_score(levels[day])
+
+
+@inner
+def _tail_score(level: float) -> float:
+    q = math.sqrt(-2 * math.log(min(level, 1 - level)))
+    top = (((-7.784894002430293e-3 * q - 0.3223964580411365) * q - 2.400758277161838) * q - 2.549732539343734) * q
+    low = (((7.784695709041462e-3 * q + 0.3224671290700398) * q + 2.445134137142996) * q + 3.754408661907416) * q
+    return math.copysign(((top + 4.374664141464968) * q + 2.938163982698783) / (low + 1), level - 0.5)

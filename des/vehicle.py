@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import simpy
 
+from des.drivers import Driver
 from des.events import Event
-from des.policies import Driver
 from des.stops import Leg, RoutePlan, Stop
 from scenarios.instance import TOLERANCE
-from scenarios.policy import Situation
 from scenarios.scenario import Scenario
 
 Process = Generator[simpy.Event, Any, Any]
@@ -40,22 +39,22 @@ class Vehicle:
 
     def run(self) -> Process:
         self.start()
-        previous = None
+        previous, timeout = None, self.env.timeout
         for stop in self.route.stops:
             if previous is not None and self.should_restock(stop):
                 yield from self.detour(previous, stop)
             else:
-                yield self.env.timeout(stop.leg.duration)
+                yield timeout(stop.leg.duration)
                 self.reach(stop, stop.leg, "planned")
             wanted = self.demands[stop.node]
             while wanted > self.load + self.slack:
                 wanted -= self.load
                 yield from self.round_trip(stop, wanted)
             if stop.service_time:
-                yield self.env.timeout(stop.service_time)
+                yield timeout(stop.service_time)
             self.deliver(wanted, stop.service_time)
             previous = stop
-        yield self.env.timeout(stop.homeward.duration)
+        yield timeout(stop.homeward.duration)
         self.arrive(self.route.depot, "depot", stop.homeward, "routing", "planned")
         self.note("finish")
 
@@ -91,12 +90,10 @@ class Vehicle:
     # fmt: off
     def should_restock(self, stop: Stop) -> bool:
         now = self.env.now
-        known = _new(Situation, (self.load, now) + stop.briefing)  # noqa: RUF005 (unpacking is slower)
-        restock, rule, preference, threshold = self.driver(known)
+        restock, rule, preference, threshold = self.driver(self.load, now, stop)
         self.log(_new(Event, (
             self.replication, now, "decision", self.number, self.place, "customer", self.load, 0.0, None, None, None,
-            rule, stop.id, restock, known.expected_demand, preference, threshold, known.detour_cost,
-            known.round_trip_cost,
+            rule, stop.id, restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
         )))
         return restock
 

@@ -66,7 +66,7 @@ class Mamdani:
 def infer(table: Array, values: tuple[float, ...]) -> float:
     """`Mamdani.infer` on `Mamdani.table`. The integral is exact: the aggregate is linear between its corners."""
     work = np.empty(11 * len(table))
-    clipped = work[: 7 * len(table)].reshape(len(table), 7)  # four corners, height, and a line's two ends
+    clipped = work[: 7 * len(table)].reshape(len(table), 7)  # four corners, height, and a line's start and rise
     count = _fire(table, values, clipped)
     knots = work[7 * len(table) :][: 4 * count]
     _find_knots(clipped[:count], knots)
@@ -87,6 +87,8 @@ def _fire(table: Array, values: tuple[float, ...], clipped: Array) -> int:
         strength = 1.0
         for k in range(len(values)):
             strength = min(strength, membership(table[rule, k], min(1.0, max(0.0, values[k]))))
+            if strength == 0:
+                break
         if strength > 0:
             same = count > 0
             for k in range(4):
@@ -114,14 +116,26 @@ def _find_knots(clipped: Array, knots: Array) -> None:
 
 
 @inner
+def _line(row: Array, left: float, width: float) -> tuple[float, float]:
+    """A clipped set's height at `left`, and its rise over `width`. The middle tells which piece this is."""
+    middle, height = left + width / 2, row[4]
+    if middle <= row[0] or middle >= row[3]:
+        return 0.0, 0.0
+    if middle - row[0] < height * (row[1] - row[0]):
+        slope = 1 / (row[1] - row[0])
+        return (left - row[0]) * slope, width * slope
+    if row[3] - middle < height * (row[3] - row[2]):
+        slope = 1 / (row[3] - row[2])
+        return (row[3] - left) * slope, -width * slope
+    return height, 0.0
+
+
+@inner
 def _integrate(clipped: Array, left: float, right: float) -> tuple[float, float]:
     """Area and moment under the highest of the clipped sets, each of which is a straight line here."""
     width, top = right - left, 0
     for k in range(len(clipped)):
-        # Interior points, since a vertical edge may stand on either end.
-        early = min(clipped[k, 4], membership(clipped[k], left + 0.25 * width))
-        late = min(clipped[k, 4], membership(clipped[k], left + 0.75 * width))
-        clipped[k, 5], clipped[k, 6] = 1.5 * early - 0.5 * late, 2 * (late - early)
+        clipped[k, 5], clipped[k, 6] = _line(clipped[k], left, width)
         if clipped[k, 5] > clipped[top, 5]:
             top = k
     area = moment = start = 0.0
@@ -135,6 +149,6 @@ def _integrate(clipped: Array, left: float, right: float) -> tuple[float, float]
                     end, top = crossing, k
         x0, x1, y0, y1 = left + start * width, left + end * width, base + start * rise, base + end * rise
         area += (x1 - x0) * (y0 + y1) / 2
-        moment += (x1 - x0) * (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) / 6
+        moment += (x1 - x0) * (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) * (1 / 6)
         start = end
     return area, moment

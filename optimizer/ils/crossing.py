@@ -10,7 +10,7 @@ _NEAR = 12
 
 @inner
 def cross(p: Arrays, s: State, a: int) -> None:
-    """Join `a` to a near customer of another route. Each keeps the part of its route on one side, and the rest join too."""
+    """Join `a` to a near customer of another route, each with one side of its route. The other sides join too."""
     b = p.near[a, below(s.generator, min(_NEAR, p.near.shape[1]))]
     first, second = s.nodes[a].route, s.nodes[b].route
     if second == NONE or first == second:

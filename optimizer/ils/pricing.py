@@ -8,6 +8,7 @@ from des.itinerary import Model
 from des.restocking import LoadGrid, build_grid, optimal_cost
 from des.sampling import sample
 from des.streams import Stream
+from des.thresholds import CHEAPER
 from fuzzy.jit import Array, inner
 from optimizer.chance import mix
 from optimizer.ils.state import Record, State, copy_stops, link
@@ -129,7 +130,7 @@ def _reverse(stops: Array) -> None:
 
 @inner
 def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
-    key = np.uint64(depot)
+    key = mix(np.uint64(depot))
     for stop in stops:
         key = mix(key + np.uint64(stop + 1))
     entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
@@ -148,7 +149,7 @@ def _failure_cost(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> floa
         stop = stops[k]
         detours[k] = p.cost_to[depot, place] + p.cost[depot, stop] - p.cost[place, stop]
         round_trips[k] = p.cost_to[depot, stop] + p.cost[depot, stop]
-        never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= round_trips[k])
+        never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= CHEAPER * round_trips[k])
         limits[k], place = -np.inf if never else pricing.limits[stop], stop
     if pricing.mode == PROGRAMMED:
         return optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])

@@ -64,7 +64,7 @@ def _compile() -> None:
 
 
 def _vary(shop: Workshop, until: float) -> None:
-    """Hasty runs on the best depots. On small instances all thorough runs end alike, which leaves no close runner-up."""
+    """Hasty runs on the best depots. On small instances thorough runs all end alike, leaving no close runner-up."""
     moves, runs = 15 * shop.n, 8
     if shop.plans and moves * runs < 0.05 * shop.moves_until(until):
         starts, pace = [Plan(math.inf, shop.plans[0].depots)] * runs, shop.pace

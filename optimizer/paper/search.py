@@ -19,6 +19,7 @@ from optimizer.paper.exchange import exchange_chains, planned_cost
 from optimizer.problem import Problem
 from optimizer.settings import SearchSettings
 from scenarios.design import Design
+from scenarios.feasibility import violations
 
 _CONSTRUCTION_SHARE = 0.3  # of a time limit, at most, so that large instances reach stage 2
 
@@ -71,7 +72,7 @@ class _Run:
         return self.budget.expired or self.rounds_left <= 0
 
     def search(self, start: Design | None) -> None:
-        given = [] if start is None else [self._priced(self.problem.tour(start), self.least_stock)]
+        given = [] if start is None else self._adopt(start)
         while True:
             promising = [*given, *self._construct()][: self.paper.promising]
             for solution in promising:
@@ -82,13 +83,28 @@ class _Run:
                 return
             given = []
 
+    def _adopt(self, start: Design) -> list[Solution]:
+        """A feasible design as it is. Of any other, only the choice of depots."""
+        tour = self.problem.tour(start)
+        depots = np.array([depot for depot in self.problem.depots_of(tour) if self.problem.available[depot]])
+        if len(depots) == len(self.problem.depots_of(tour)) and not violations(
+            self.model.scenario, self.problem.design(tour)
+        ):
+            return [self._priced(tour, self.least_stock)]
+        found: list[Solution] = []
+        if len(depots):
+            self._build(depots, found)
+        return found
+
     def _depot_sets(self) -> Iterator[Array]:
         """Unseen random sets that can hold the demand, taking the depot counts in turn."""
         problem, demand = self.problem, self.problem.arrays.demand.sum()
         sizes, forced = problem.arrays.sizes, np.flatnonzero(problem.forced)
         free = np.flatnonzero(problem.available & ~problem.forced)
         fewest = max(1, len(forced), math.ceil(demand / sizes[problem.available].max()))
-        most = min(len(free) + len(forced), max(fewest, math.ceil(demand / sizes[problem.available].min())))
+        most = min(
+            len(free) + len(forced), max(fewest, len(forced) + math.ceil(demand / sizes[problem.available].min()))
+        )
         seen = set()
         for _ in range(self.paper.depot_sets):
             for count in range(fewest, most + 1):

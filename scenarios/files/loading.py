@@ -29,17 +29,22 @@ def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
             if isinstance(source, str) and source.startswith(EXAMPLE)
             else Path(source)
         )
-        if path.is_dir() and not (path / SNAPSHOT).exists():
-            raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
-        if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 100)):
-            saved = read_snapshot(
-                path / SNAPSHOT if path.is_dir() else path, {k: v for k, v in changes.items() if k == "policy"}
-            )
+        if saved := _saved(path, changes):
             return _from_parts(saved, changes)
         if path.suffix.lower() == ".toml":
             settings = merged(_read_scenario_file(path), changes)
-            return _from_parts(settings.pop("customers"), settings, path)
+            data = settings.pop("customers")
+            return _from_parts(_saved(data, settings) or data, settings, path)
     return _from_parts(source, changes)
+
+
+def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
+    """The scenario of a run folder or of its snapshot, or None if `path` is neither."""
+    if path.is_dir() and not (path / SNAPSHOT).exists():
+        raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
+    if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 200).replace(b"\0", b"")):
+        return read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
+    return None
 
 
 def _read_scenario_file(path: Path) -> dict[str, Any]:

@@ -79,8 +79,8 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     write_json(folder / SNAPSHOT, "lrpsim-snapshot", {"settings": describe_settings(scenario), "instance": instance})
 
 
-def read_snapshot(path: Path, changes: dict[str, Any]) -> Scenario:
-    """The saved scenario with `changes` to its settings."""
+def read_snapshot(path: Path, policy: Any = None) -> Scenario:
+    """The saved scenario. `policy` stands in for one that was written in Python."""
     document = read_json(path, "lrpsim-snapshot")
     with naming(path):
         try:
@@ -91,11 +91,10 @@ def read_snapshot(path: Path, changes: dict[str, Any]) -> Scenario:
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the saved scenario is damaged: {error!r}") from None
         if settings.get("policy") == CUSTOM_POLICY:
-            if "policy" not in changes:
+            if policy is None:
                 raise InputError("it was solved with a policy written in Python, which no file holds; give a policy")
-            del settings["policy"]
-        saved = configure(instance, settings, quiet=True)
-    return configure(saved, changes)
+            settings["policy"] = policy
+        return configure(instance, settings, quiet=True)
 
 
 def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:

@@ -163,7 +163,8 @@ class Table:
         if any(issubclass(kind, list | dict | set | tuple | bool) for kind in set(map(type, cells))):
             cells = list(map(str, cells))
         codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-        return list(codes), np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+        distinct = [restore(cell.strip()) for cell in codes] if self._delimiter else list(codes)
+        return distinct, np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
 
     def _blame(self, field: str, causes: Mapping[int, str], codes: Array) -> None:
         for index in np.flatnonzero(np.isin(codes, list(causes)))[:_MOST_PROBLEMS].tolist():
@@ -249,10 +250,10 @@ def text(cell: Any) -> str:
     """A cell as text. A workbook holds the id 7 as the number 7.0."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return cell.isoformat() if isinstance(cell, datetime.date) else restore(str(cell).strip())
+    return cell.isoformat() if isinstance(cell, datetime.date) else str(cell).strip()
 
 
 def read_table(source: Any, layout: Layout, options: ReadOptions, matcher: Matcher | None = None) -> Table:
-    """`source` is a path, or a table in Python. `matcher` finds the fields in a header, by default by their spellings."""
+    """`source` is a path, or a table in Python. `matcher` finds the fields in a header, by default by spelling."""
     find = matcher or (lambda row: match(row, layout, options.columns))
     return Table(open_grid(source, layout, lambda row: len(find(row)), options.encoding), layout, find, options)

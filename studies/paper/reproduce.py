@@ -40,7 +40,7 @@ class Result(NamedTuple):
 
 
 class Reproduction:
-    """As in the paper, each case takes the best design of its seeds. That is then priced on days that did not choose it."""
+    """As in the paper, each case takes the best design of its seeds, here priced on days that did not choose it."""
 
     def __init__(self, folder: Path, study: lrpsim.Study) -> None:
         self.folder = folder
@@ -114,7 +114,8 @@ class Reproduction:
                 own = self.column(method, "hybrid", level, FLEXIBLE)[-1]
                 failure, total = mean(r.failure for r in naive), mean(r.total for r in naive)
                 lines.append(
-                    f"- {method}, variability {level:g}: mean failure cost {failure:.2f} against {own.failure:.2f}, total {total:.2f} against {own.total:.2f}"
+                    f"- {method}, variability {level:g}: mean failure cost {failure:.2f} against {own.failure:.2f}, "
+                    f"total {total:.2f} against {own.total:.2f}"
                 )
             ax.boxplot(list(series.values()), tick_labels=list(series), showmeans=True)
             ax.set_title(f"variability {level:g}")

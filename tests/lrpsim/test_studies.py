@@ -14,7 +14,8 @@ import lrpsim
 from lrpsim.studies import running
 
 AKCA = "3 2 10 0 0\n0 0 0\n1 1 1 6\n2 2 3 4\n3 5 5 7\n4 0 0 7 20 3\n5 6 6 7 20 3\n"
-SMALL = 'inputs = ["input"]\nseeds = [1, 2]\nmethods = ["paper", "ils"]\niterations = 5\nreplications = 100\n[grid]\ndemand = ["stochastic", "hybrid"]\n'
+SMALL = 'inputs = ["input"]\nseeds = [1, 2]\nmethods = ["paper", "ils"]\niterations = 5\n'
+SMALL += 'replications = 100\n[grid]\ndemand = ["stochastic", "hybrid"]\n'
 LONG = f'inputs = ["example:riverside"]\nseeds = {list(range(10))}\niterations = 400\nreplications = 500\n'
 
 

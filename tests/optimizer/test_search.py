@@ -11,7 +11,7 @@ from des.itinerary import Itinerary, Model
 from des.simulation import run_days
 from des.streams import Stream
 from optimizer.selection import optimize
-from optimizer.settings import SearchSettings
+from optimizer.settings import PaperSettings, SearchSettings
 from scenarios.demand import Observed
 
 
@@ -171,9 +171,9 @@ def test_a_risk_weight_trades_mean_for_cvar():
 
 def test_large_instances_are_shared_between_the_workers():
     scenario = lrpsim.generate(1100, 12, force_open=["D1"])
-    short, long = (find(scenario, iterations=count) for count in (20, 1500))
+    baseline, long = find(scenario, "paper", 2, paper=PaperSettings(routing_tries=1)), find(scenario, iterations=1500)
     assert long.history[-1][1] == pytest.approx(cost(scenario, long.designs[0]), rel=1e-6)
-    assert cost(scenario, long.designs[0]) < 0.97 * cost(scenario, short.designs[0])
+    assert cost(scenario, long.designs[0]) < 0.97 * cost(scenario, baseline.designs[0])
 
 
 @pytest.mark.parametrize(

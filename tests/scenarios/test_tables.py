@@ -176,7 +176,7 @@ def test_great_circles_road_factor_and_swapped_coordinates(load, tmp_path):
     with pytest.raises(lrpsim.InputError, match=r"depots\.csv, row 2.*look swapped.*swap_lat_lon"):
         load(customers, depots.replace("50,5", "5,50"))
     assert load(customers, depots.replace("50,5", "5,50"), swap_lat_lon="depots").instance.points[2].tolist() == [5, 50]
-    with pytest.raises(lrpsim.InputError, match="not a latitude.*swap_lat_lon"):
+    with pytest.raises(lrpsim.InputError, match=r"not a latitude.*swap_lat_lon"):
         load("lat,lon,qty\n-122,37,1\n", "lat,lon,capacity,cost\n-122,38,9,1\n")
     design = lrpsim.Design((lrpsim.OpenDepot("D", 9),), (lrpsim.Route("D", ("b", "a")),))
     lrpsim.save_design(design, tmp_path / "map.geojson", scenario)
@@ -211,7 +211,7 @@ def test_a_time_matrix_sets_the_clock_and_gaps_are_named(load):
     scenario = load(THREE, times=PAIRS.replace("Distance (km)", "minutes"))
     day = lrpsim.replay(scenario, lrpsim.Design((lrpsim.OpenDepot("D", 9000),), (lrpsim.Route("D", ("a", "b")),)))
     assert (day.events[-1].time, day.costs["routing"]) == (10, 12)
-    with pytest.raises(lrpsim.InputError, match="missing entry from 'b' to 'a'.*symmetric"):
+    with pytest.raises(lrpsim.InputError, match=r"missing entry from 'b' to 'a'.*symmetric"):
         load(THREE, distances=PAIRS.replace("b,a,60\n", ""))
     assert load(THREE, distances=PAIRS.replace("b,a,60\n", ""), symmetric=True).instance.travel.distances[1, 0] == 4
 
@@ -246,7 +246,8 @@ def test_an_ambiguous_date_names_its_setting(load):
 
 
 def test_history_gives_distributions_fuzzy_numbers_and_a_backtest(load):
-    orders = "date,customer,quantity\n2026-01-05,a,1000\n2026-01-05,a,1500\n2026-01-06,a,500\n2026-01-06,b,3\n2026-01-08,a,600\n2026-01-09,b,9\n"
+    orders = "date,customer,quantity\n2026-01-05,a,1000\n2026-01-05,a,1500\n2026-01-06,a,500\n"
+    orders += "2026-01-06,b,3\n2026-01-08,a,600\n2026-01-09,b,9\n"
     scenario = load(THREE, orders=orders, min_orders=3)
     assert scenario.demands == (Observed((0, 500, 600, 2500), (1, 1, 1, 1)), Triangular(0, 4, 9))
     notes = " ".join(lrpsim.check(scenario).notes)

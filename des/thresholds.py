@@ -1,6 +1,5 @@
-"""The restocking policies as drivers apply them, and the load thresholds to which the built-in ones reduce."""
+"""The load threshold per stop to which the paper's policy reduces. It is all that compiled code needs of it."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,35 +7,12 @@ import numpy as np
 from fuzzy.jit import Array, kernel
 from fuzzy.mamdani import infer
 from scenarios.instance import TOLERANCE
-from scenarios.policy import Policy, Situation
 from scenarios.scenario import Scenario
 
-Verdict = tuple[bool, str, float | None, float | None]
-"""Whether to restock, the rule that said so, the preference index, and the threshold that applied."""
-
-Driver = Callable[[Situation], Verdict]
+CHEAPER = 1 - 1e-6
+"""A detour is cheaper than a round trip below this share of its cost, so that float noise never breaks a tie."""
 
 _PROBES = 400
-
-
-def driver_for(scenario: Scenario, optimal_limits: dict[str, float]) -> Driver:
-    """`optimal_limits` gives, by customer, the load below which the optimal policy restocks."""
-    table, threshold = scenario.controller.table, scenario.threshold
-    slack, capacity = TOLERANCE * scenario.instance.capacity, float(scenario.instance.capacity)
-
-    def paper(known: Situation) -> Verdict:
-        if not known.fuzzy:
-            return known.load < known.expected_demand - slack, "expected", None, None
-        preference = infer(table, (known.expected_demand / capacity, known.load / capacity))
-        return preference < threshold and known.detour_cost < known.round_trip_cost, "fuzzy", preference, threshold
-
-    def optimal(known: Situation) -> Verdict:
-        limit = optimal_limits[known.customer]
-        return known.load < limit, "optimal", None, min(max(limit, 0.0), capacity)
-
-    if isinstance(policy := scenario.policy, Policy):
-        return lambda known: (bool(policy.should_restock(known)), "custom", None, None)
-    return {"paper": paper, "optimal": optimal}.get(policy, lambda _: (False, "reactive", None, None))
 
 
 class Thresholds(NamedTuple):

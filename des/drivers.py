@@ -1,0 +1,41 @@
+"""The restocking policies as a SimPy vehicle consults them."""
+
+from collections.abc import Callable
+
+from des.stops import Stop
+from des.thresholds import CHEAPER
+from fuzzy.mamdani import infer
+from scenarios.instance import TOLERANCE
+from scenarios.policy import Situation
+from scenarios.scenario import Scenario
+
+Verdict = tuple[bool, str, float | None, float | None]
+"""Whether to restock, the rule that said so, the preference index, and the threshold that applied."""
+
+Driver = Callable[[float, float, Stop], Verdict]
+"""From the load, the time and the next stop."""
+
+
+def driver_for(scenario: Scenario) -> Driver:
+    table, threshold, capacity = scenario.controller.table, scenario.threshold, float(scenario.instance.capacity)
+    slack, policy = TOLERANCE * capacity, scenario.policy
+
+    def paper(load: float, _: float, stop: Stop) -> Verdict:
+        if not stop.fuzzy:
+            return load < stop.expected_demand - slack, "expected", None, None
+        preference = infer(table, (stop.expected_demand / capacity, load / capacity))
+        restock = preference < threshold and stop.detour_cost < CHEAPER * stop.round_trip_cost
+        return restock, "fuzzy", preference, threshold
+
+    def optimal(load: float, _: float, stop: Stop) -> Verdict:
+        return load < stop.limit, "optimal", None, min(max(stop.limit, 0.0), capacity)
+
+    def custom(load: float, time: float, stop: Stop) -> Verdict:
+        assert not isinstance(policy, str)
+        ahead = stop.id, stop.expected_demand, stop.fuzzy, stop.remaining_demand, stop.stops_left
+        known = Situation(load, time, capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
+        return bool(policy.should_restock(known)), "custom", None, None
+
+    if not isinstance(policy, str):
+        return custom
+    return {"paper": paper, "optimal": optimal}.get(policy, lambda *_: (False, "reactive", None, None))
