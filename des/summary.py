@@ -1,5 +1,6 @@
 """What many days add up to: costs, risk and service, each with its 95% interval."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -49,6 +50,11 @@ class Summary:
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
         return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+
+
+def most_frequent(rates: Mapping[Any, Estimate], count: int) -> list[tuple[Any, Estimate]]:
+    """The highest of a summary's rates, without those that were never seen."""
+    return sorted((pair for pair in rates.items() if pair[1].value), key=lambda pair: -pair[1].value)[:count]
 
 
 def _plain(value: Any) -> Any:

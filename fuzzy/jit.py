@@ -21,6 +21,11 @@ def kernel(function: Function) -> Function:
         return numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
+def uncompiled(function: Function) -> Function:
+    """The Python original of an `inner` function, which Python may call."""
+    return getattr(function, "py_func", function)
+
+
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. It cannot allocate, and Python must not call it.
 

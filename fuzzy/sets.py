@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fuzzy.jit import Array, inner
+from fuzzy.jit import Array, inner, uncompiled
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ class FuzzySet:
         return self.left, self.top_left, self.top_right, self.right
 
     def membership(self, x: float) -> float:
-        return membership.py_func(self.corners, x)  # type: ignore[attr-defined]
+        return uncompiled(membership)(self.corners, x)
 
 
 @inner
-def membership(corners: Array, x: float) -> float:
+def membership(corners: Array | tuple[float, ...], x: float) -> float:
     """How far `x` belongs to the set with these four corners."""
     if x < corners[0] or x > corners[3]:
         return 0.0

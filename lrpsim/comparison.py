@@ -45,9 +45,13 @@ class Difference(NamedTuple):
         return f"{self.better} is better than {worse}: it costs {amount(abs(value))} less{reach}."
 
 
+def paired_interval(differences: Array, comparisons: int) -> Estimate:
+    """With Bonferroni's correction, so that all `comparisons` intervals together hold with 95% confidence."""
+    return statistics.mean(differences.round(9), 1 - (1 - statistics.CONFIDENCE) / comparisons)
+
+
 def paired(first: str, second: str, differences: Array, comparisons: int) -> Difference:
-    """Bonferroni's correction: all `comparisons` intervals together hold with 95% confidence."""
-    estimate = statistics.mean(differences.round(9), 1 - (1 - statistics.CONFIDENCE) / comparisons)
+    estimate = paired_interval(differences, comparisons)
     return Difference(first, second, estimate, first if estimate.high < 0 else second if estimate.low > 0 else None)
 
 

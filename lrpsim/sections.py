@@ -1,23 +1,28 @@
 """What is said of each kind of result, as titled tables and sentences."""
 
+from collections import Counter
+from collections.abc import Callable
 from functools import singledispatch
 
 from des.days import COSTS
-from des.summary import Summary
+from des.statistics import Estimate
+from des.summary import Summary, most_frequent
 from lrpsim.checking import Check, check
 from lrpsim.comparison import BestThreshold, Comparison
 from lrpsim.showing import Section
 from lrpsim.simulation import Simulation
 from lrpsim.solving import Solution
-from lrpsim.stressing import FACTORS, Stress
+from lrpsim.stressing import Stress, StressPoint
 from lrpsim.studies.analysis import study_sections
-from lrpsim.wording import amount, chance, count, interval, money, percent
+from lrpsim.sweeps import FACTORS
+from lrpsim.wording import amount, chance, count, interval, money, percent, tail
 from scenarios.design import Design
 from scenarios.feasibility import depot_loads, opening_cost, route_load
 from scenarios.scenario import Scenario
 
 ENGINES = {"simpy": "SimPy", "compiled": "the compiled evaluator"}
-MOST_ROWS = 30
+_ALWAYS_SHOWN = ("opening", "routing", "failure", "total")
+_MOST_ROWS = 30
 _MOST_NAMED = 4
 
 
@@ -29,121 +34,86 @@ def sections(result: object) -> list[Section]:
 sections.register(study_sections)
 
 
+def _row(words: str, estimate: Estimate, shown: Callable[[float], str] = money) -> tuple[str, str, str]:
+    return words, shown(estimate.value), interval(estimate, shown)
+
+
 def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
     """With `simpy`, its figures stand beside those of the larger sample."""
-    samples = [summary, simpy] if simpy and summary.engine != "simpy" else [summary]
-    names = [
-        name
-        for name in (*COSTS, "total")
-        if getattr(summary, name) or name in ("opening", "routing", "failure", "total")
-    ]
-    rows = [
-        (name, *(text for s in samples for text in (money(getattr(s, name)), interval(s.intervals[name]))))
-        for name in names
-    ]
+    names = [name for name in (*COSTS, "total") if name in _ALWAYS_SHOWN or getattr(summary, name)]
+    header, rows = ("", "mean", "95% interval"), [_row(name, summary.intervals[name]) for name in names]
     source = f"From {count(summary.replications, 'day')} in {ENGINES[summary.engine]}."
-    if len(samples) > 1:
-        source += f" SimPy's figures add up the event logs of the first {samples[1].replications:,}."
-    return Section(
-        "Cost per day", ("", "mean", "95% interval", "SimPy", "95% interval")[: len(rows[0])], rows, (source,)
-    )
+    if simpy is None or summary.engine == "simpy":
+        return Section("Cost per day", header, rows, (source,))
+    both = [row + _row("", simpy.intervals[row[0]])[1:] for row in rows]
+    source += f" SimPy's figures add up the event logs of the first {simpy.replications:,}."
+    return Section("Cost per day", (*header, "SimPy", "95% interval"), both, (source,))
 
 
 def risk_sections(summary: Summary) -> list[Section]:
     rows = [
-        (f"cost on {level:.0%} of days is at most", money(e.value), interval(e))
-        for level, e in summary.quantiles.items()
+        *(_row(f"cost on {level:.0%} of days is at most", cost) for level, cost in summary.quantiles.items()),
+        _row(f"{tail(summary.risk_level)} (CVaR)", summary.cvar),
+        ("worst day", money(summary.worst), ""),
+        _row("detours per day", summary.detours, "{:.3f}".format),
+        _row("round trips per day", summary.round_trips, "{:.3f}".format),
     ]
-    rows.append(
-        (
-            f"mean of the worst {100 - 100 * summary.risk_level:.4g}% of days (CVaR)",
-            money(summary.cvar.value),
-            interval(summary.cvar),
-        )
-    )
-    rows.append(("worst day", money(summary.worst), ""))
-    for words, rate in (("detours per day", summary.detours), ("round trips per day", summary.round_trips)):
-        rows.append((words, f"{rate.value:.3f}", f"{rate.low:.3f} to {rate.high:.3f}" if rate.low < rate.high else ""))
     text = [f"Days with a detour or a round trip: {chance(summary.failure_probability)}."]
     for words, rates in (
         ("Routes that fail most", summary.route_failures),
         ("Customers where that happens most", summary.customer_failures),
         ("Depots that ship more than their size", summary.depot_overflows),
     ):
-        worst = sorted(((name, e) for name, e in rates.items() if e.value), key=lambda pair: -pair[1].value)[
-            :_MOST_NAMED
-        ]
-        if worst:
-            text.append(f"{words}: {'; '.join(f'{name} on {chance(e)}' for name, e in worst)}.")
+        if worst := most_frequent(rates, _MOST_NAMED):
+            text.append(f"{words}: {'; '.join(f'{name} on {chance(rate)}' for name, rate in worst)}.")
     return [Section("Risk", ("", "value", "95% interval"), rows, tuple(text))]
 
 
 def service_sections(summary: Summary) -> list[Section]:
-    if not (service := summary.service):
+    if not summary.service:
         return []
-    shares = (("fill rate", service["fill_rate"]), ("served in full and on time", service["on_time"]))
-    times = (("time in queues, all vehicles", service["queue_time"]), ("length of the day", service["day_length"]))
     rows = [
-        (words, percent(e.value), f"{percent(e.low)} to {percent(e.high)}" if e.low < e.high else "")
-        for words, e in shares
+        _row("fill rate", summary.service["fill_rate"], percent),
+        _row("served in full and on time", summary.service["on_time"], percent),
+        _row("time in queues, all vehicles", summary.service["queue_time"]),
+        _row("length of the day", summary.service["day_length"]),
     ]
-    return [
-        Section(
-            "Service", ("", "mean", "95% interval"), rows + [(words, money(e.value), interval(e)) for words, e in times]
-        )
-    ]
+    return [Section("Service", ("", "mean", "95% interval"), rows)]
 
 
-def design_sections(scenario: Scenario, design: Design, summary: Summary, most: int) -> list[Section]:
-    loads, capacity = depot_loads(scenario, design.routes), scenario.instance.capacity
-    depots = [
-        (
-            id_,
-            amount(size),
-            amount(loads.get(id_, 0)),
-            str(sum(r.depot == id_ for r in design.routes)),
-            money(opening_cost(scenario, id_, size) or 0),
-        )
-        for id_, size in design.depots
+def depot_section(scenario: Scenario, design: Design, most: int) -> Section:
+    loads, routes = depot_loads(scenario, design.routes), Counter(route.depot for route in design.routes)
+    rows = [
+        (id_, amount(size), amount(loads.get(id_, 0)), str(routes[id_]), money(opening_cost(scenario, id_, size) or 0))
+        for id_, size in design.depots[:most]
     ]
-    routes = [
-        (
-            str(k),
-            r.depot,
-            amount(load := route_load(scenario, r)),
-            percent(load / capacity),
-            percent(summary.route_failures[k].value),
-            " > ".join(r.customers),
-        )
-        for k, r in enumerate(design.routes[:most], 1)
-    ]
-    text = [f"Safety stock: {design.safety_stock:.2%} of each vehicle's {amount(capacity)}."]
-    if len(design.routes) > most:
-        text.append(
-            f"{len(design.routes) - most:,} more routes are not shown; the run folder's routes.csv has them all."
-        )
-    more = (f"{len(depots) - most:,} more depots are not shown.",) if len(depots) > most else ()
-    return [
-        Section("Open depots", ("depot", "size", "load", "routes", "opening cost"), list(depots[:most]), more),
-        Section("Routes", ("route", "depot", "load", "full", "fails", "customers"), list(routes), tuple(text)),
-    ]
+    header = ("depot", "size", "load", "routes", "opening cost")
+    return Section("Open depots", header, rows, _left_out(len(design.depots) - most, "depot"))
+
+
+def route_section(scenario: Scenario, design: Design, summary: Summary, most: int) -> Section:
+    capacity, rows = scenario.instance.capacity, []
+    for number, route in enumerate(design.routes[:most], 1):
+        load, fails = route_load(scenario, route), summary.route_failures[number].value
+        figures = amount(load), percent(load / capacity), percent(fails)
+        rows.append((str(number), route.depot, *figures, " > ".join(route.customers)))
+    stock = f"Safety stock: {design.safety_stock:.2%} of each vehicle's {amount(capacity)}."
+    header = ("route", "depot", "load", "full", "fails", "customers")
+    return Section("Routes", header, rows, (stock, *_left_out(len(design.routes) - most, "route")))
+
+
+def _left_out(number: int, noun: str) -> tuple[str, ...]:
+    return (f"Not shown: {count(number, 'more ' + noun)}. The run folder's routes.csv has all.",) * (number > 0)
 
 
 def alternatives_section(solution: Solution) -> Section:
-    rows: list[tuple[str, ...]] = []
-    for rank, c in enumerate(solution.candidates, 1):
-        depots = (
-            ", ".join(f"{id_} ({amount(size)})" for id_, size in c.design.depots)
-            if len(c.design.depots) <= 5
-            else count(len(c.design.depots), "depot")
-        )
-        figures = (
-            money(c.summary.total),
-            interval(c.summary.intervals["total"]),
-            money(c.summary.total_sd),
-            money(c.summary.cvar.value),
-        )
-        rows.append((str(rank), depots, str(len(c.design.routes)), *figures, "yes" if c.efficient else "no"))
+    rows = []
+    for rank, candidate in enumerate(solution.candidates, 1):
+        design, summary = candidate.design, candidate.summary
+        sizes = ", ".join(f"{id_} ({amount(size)})" for id_, size in design.depots)
+        depots = sizes if len(design.depots) <= _MOST_NAMED else count(len(design.depots), "depot")
+        risk = money(summary.total_sd), money(summary.cvar.value), "yes" if candidate.efficient else "no"
+        rows.append((str(rank), depots, *_row(str(len(design.routes)), summary.intervals["total"]), *risk))
     text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
     return Section("The design and its runners-up", header, rows, (text,))
@@ -179,7 +149,8 @@ def search_section(solution: Solution) -> Section:
 def _(solution: Solution) -> list[Section]:
     summary, scenario = solution.summary, solution.scenario
     return [
-        *design_sections(scenario, solution.design, summary, MOST_ROWS),
+        depot_section(scenario, solution.design, _MOST_ROWS),
+        route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
         *(risk_sections(summary) if scenario.uncertain or scenario.has_operations else []),
         *service_sections(summary),
@@ -201,79 +172,44 @@ def _(simulation: Simulation) -> list[Section]:
 
 @sections.register
 def _(comparison: Comparison) -> list[Section]:
-    rows: list[tuple[str, ...]] = [
-        (
-            name,
-            money(s.total),
-            interval(s.intervals["total"]),
-            money(s.failure),
-            money(s.cvar.value),
-            percent(s.failure_probability.value),
-        )
+    rows = [
+        (*_row(name, s.intervals["total"]), money(s.failure), money(s.cvar.value), percent(s.failure_probability.value))
         for name, s in comparison.summaries.items()
     ]
     days, pairs = next(iter(comparison.summaries.values())).replications, len(comparison.differences)
-    method = (
-        f"Paired differences per day. The 95% intervals are corrected for {count(pairs, 'comparison')} (Bonferroni)."
-    )
-    winner = [f"Best: {comparison.best}." if comparison.best else "None is shown to be better than all the others."] * (
-        pairs > 1
-    )
-    return [
-        Section(
-            f"On the same {days:,} days",
-            ("", "mean", "95% interval", "failure cost", "CVaR", "days with failure"),
-            rows,
-        ),
-        Section("Which is better", text=(*(d.verdict for d in comparison.differences), *winner, method)),
-    ]
+    text = [difference.verdict for difference in comparison.differences]
+    if pairs > 1:
+        text.append(f"Best: {comparison.best}." if comparison.best else "None is shown to beat all the others.")
+    text.append(f"Paired differences per day, with 95% intervals corrected for {count(pairs, 'comparison')}.")
+    header = ("", "mean", "95% interval", "failure cost", "CVaR", "days with failure")
+    return [Section(f"On the same {days:,} days", header, rows), Section("Which is better", text=tuple(text))]
 
 
 @sections.register
 def _(found: BestThreshold) -> list[Section]:
-    rows: list[tuple[str, ...]] = [(f"{threshold:.2f}", money(total)) for threshold, total in found.totals.items()]
+    rows = [(f"{threshold:.2f}", money(total)) for threshold, total in found.totals.items()]
     text = (f"The best threshold is {found.threshold:g}. It is graded below on days that did not choose it.",)
     return [Section("Mean cost by threshold", ("threshold", "mean"), rows, text), *sections(found.comparison)]
 
 
 @sections.register
 def _(stress: Stress) -> list[Section]:
-    header = (
-        "value",
-        "mean",
-        "95% interval",
-        "CVaR",
-        "days with failure",
-        "depot over size",
-        "acceptable",
-        "overtaken by",
-    )
+    header = ("value", "mean", "95% interval", "CVaR", "failing days", "depot over size", "acceptable", "overtaken by")
     parts = []
     for factor in stress.factors:
-        rows: list[tuple[str, ...]] = []
-        for p in (point for point in stress.points if point.factor == factor):
-            value = (
-                p.value
-                if isinstance(p.value, str)
-                else amount(p.value) + " (as planned)" * (p.value == stress.base[factor])
-            )
-            shares = percent(p.failure_probability or 0), percent(p.overflow_probability or 0)
-            figures = (money(p.total.value), interval(p.total), money(p.cvar or 0), *shares) if p.total else ("",) * 5
-            rows.append(
-                (
-                    value,
-                    *figures,
-                    "yes" if p.acceptable else "NO" if p.total else "NO: no depot left",
-                    p.overtaken_by or "",
-                )
-            )
+        rows = [_stress_row(point, stress.base.get(factor)) for point in stress.points if point.factor == factor]
         parts.append(Section(FACTORS[factor].capitalize(), header, rows))
-    return [
-        *parts,
-        Section(
-            "Findings", text=(stress.criterion, *stress.findings, f"Each figure is from {stress.replications:,} days.")
-        ),
-    ]
+    text = stress.criterion, *stress.findings, f"Each figure is from {stress.replications:,} days."
+    return [*parts, Section("Findings", text=text)]
+
+
+def _stress_row(point: StressPoint, planned: float | None) -> tuple[str, ...]:
+    value = point.value if isinstance(point.value, str) else amount(point.value)
+    if point.total is None:
+        return value, "", "", "", "", "", "NO: no depot left", point.overtaken_by or ""
+    costs = *_row(f"{value} (as planned)" if point.value == planned else value, point.total), money(point.cvar or 0)
+    shares = percent(point.failure_probability or 0), percent(point.overflow_probability or 0)
+    return *costs, *shares, "yes" if point.acceptable else "NO", point.overtaken_by or ""
 
 
 @sections.register

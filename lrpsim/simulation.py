@@ -27,8 +27,7 @@ from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range, warn
-from scenarios.files.documents import VERSIONS
-from scenarios.files.output import write_csv
+from scenarios.files.documents import write_table
 from scenarios.scenario import Scenario
 
 DEFAULT_DAYS = {"compiled": 10_000, "simpy": 1_000}
@@ -54,15 +53,15 @@ class Simulation(Showable):
 
     def write_costs(self, path: str | Path) -> None:
         names = ("replication", *COSTS, "total", "detours", "round_trips")
-        columns, version = self.costs, VERSIONS["lrpsim-table"]
+        columns = self.costs
 
         def rows() -> Iterator[tuple[Any, ...]]:
             for start in range(0, len(self.days), _ROWS):
                 part = (columns[name][start : start + _ROWS].tolist() for name in names)
                 for day, row in enumerate(zip(*part, strict=True), start):
-                    yield (*row, *(self.dates[day : day + 1] if self.dates else ()), version)
+                    yield (*row, *(self.dates[day : day + 1] if self.dates else ()))
 
-        write_csv(Path(path), (*names, *(["date"] if self.dates else []), "format_version"), rows())
+        write_table(Path(path), (*names, "date") if self.dates else names, rows())
 
     def to_dict(self) -> dict[str, Any]:
         return self.summary.to_dict() | {"note": self.note}

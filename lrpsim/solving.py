@@ -16,8 +16,9 @@ from des.summary import Summary, summarise
 from lrpsim.showing import Showable
 from lrpsim.simulation import many_days
 from lrpsim.version import __version__
-from optimizer.budget import Progress
-from optimizer.selection import is_efficient, optimize
+from optimizer.budget import Listener, Progress
+from optimizer.crew import first_interrupt
+from optimizer.selection import Elite, is_efficient, optimize
 from optimizer.settings import SearchSettings, worker_count
 from scenarios import limits
 from scenarios.design import Design
@@ -137,13 +138,20 @@ def solve(
     scenario, cores = replace(scenario, search=asdict(search)), worker_count(workers)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress)
+    with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
+        return _grade(model, search, elite, replications, cores, progress or (lambda _: None))
+
+
+def _grade(
+    model: Model, search: SearchSettings, elite: Elite, replications: int | None, cores: int, progress: Listener
+) -> Solution:
+    scenario = model.scenario
     effort = 0.2 if elite.interrupted else 1
     count = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
     in_simpy = min(count, affordable_days(model, effort * 0.3, "simpy"))
     samples, summaries = {}, []
     for number, design in enumerate(elite.designs):
-        if progress:
-            progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
+        progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
         itinerary = Itinerary(model, design)
         samples[design] = days = many_days(itinerary, 0, count, workers=cores)
         logged = days if days.engine == "simpy" else run_days(itinerary, Stream.REPORT, 0, in_simpy, "simpy")

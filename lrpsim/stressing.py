@@ -1,42 +1,32 @@
 """What a design costs when the assumptions behind it are wrong."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from des.days import Days
 from des.itinerary import Itinerary, Model
 from des.simulation import affordable_days
 from des.statistics import Estimate
 from des.summary import summarise
-from lrpsim.comparison import named, paired
+from lrpsim.comparison import named, paired_interval
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable
 from lrpsim.simulation import many_days
+from lrpsim.sweeps import DEPOT_LOSS, FACTORS, cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.wording import amount, money, percent
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
-from scenarios.errors import check_choice, check_range
+from scenarios.errors import check_range
 from scenarios.feasibility import opening_cost
-from scenarios.files.documents import VERSIONS
-from scenarios.files.output import write_csv, write_text
+from scenarios.files.documents import write_table
+from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 
-DEPOT_LOSS = "depot_loss"
-FACTORS = {
-    "variability": "variability",
-    "variance_factor": "variance of demand, as a multiple",
-    "growth": "demand, as a multiple",
-    "correlation": "correlation between customers",
-    "capacity": "vehicle capacity",
-    "threshold": "fuzzy threshold",
-    DEPOT_LOSS: "loss of a depot",
-}
 _DEFAULT_MARGIN = 0.10
 _MOST_DAYS = 20_000
 
@@ -83,15 +73,10 @@ class Stress(Showable):
 
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         if factor == DEPOT_LOSS:
-            failing, beaten = [p for p in points if not p.acceptable], [p for p in points if p.overtaken_by]
-            text = (
-                f"not acceptable without {' or '.join(str(p.value) for p in failing)}"
-                if failing
-                else "acceptable without any one"
-            )
-            return (
-                f"Loss of a depot: {text}{''.join(f'; without {p.value}, {p.overtaken_by} is better' for p in beaten)}."
-            )
+            failing = " or ".join(str(point.value) for point in points if not point.acceptable)
+            verdict = f"not acceptable without {failing}" if failing else "acceptable without any one"
+            beaten = [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
+            return f"Loss of a depot: {'; '.join([verdict, *beaten])}."
         base, parts = self.base[factor], []
         sides = {"": [p for p in points if p.value == base]}
         sides["up"] = [p for p in points if float(p.value) > base]
@@ -119,21 +104,12 @@ class Stress(Showable):
         from lrpsim import plots
         from lrpsim.pages.report import stress_page
 
-        header = (
-            "factor",
-            "value",
-            "total",
-            "total_low",
-            "total_high",
-            *StressPoint._fields[3:7],
-            "overtaken_by",
-            "format_version",
-        )
-        rows = (
-            (*p[:2], *(p.total or [None] * 3)[:3], *p[3:7], p.overtaken_by, VERSIONS["lrpsim-table"])
+        figures = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
+        rows = [
+            (p.factor, p.value, *(p.total or [None] * 3)[:3], *(getattr(p, name) for name in figures))
             for p in self.points
-        )
-        write_csv(Path(folder, "stress.csv"), header, rows)
+        ]
+        write_table(Path(folder, "stress.csv"), ("factor", "value", "total", "total_low", "total_high", *figures), rows)
         plots.save(plots.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
 
@@ -162,27 +138,17 @@ def stress(
     count = replications or min(_MOST_DAYS, max(2, affordable_days(itinerary.model, 0.1)))
     total = float(many_days(itinerary, 0, count, workers=cores).total.mean())
     budget = total + _DEFAULT_MARGIN * abs(total) if budget is None else budget
-    base = {
-        name: float(getattr(scenario.instance if name == "capacity" else scenario, name))
-        for name in FACTORS
-        if name != DEPOT_LOSS
-    }
-    if not scenario.uncertain:
-        base["variability"] = 0.0
-    cases = list(_cases(sweeps or _usual_sweeps(scenario, design, base), design))
+    cases = list(cases_of(sweeps or usual_sweeps(scenario, design), design))
     points: list[StressPoint] = []
     for factor, value in cases:
         if progress:
             progress(len(points), len(cases))
-        model, lost = Model(_changed(scenario, factor, value)), value if factor == DEPOT_LOSS else None
-        own = _run(model, design, lost, count, cores)
-        theirs = {
-            name: days.total for name, other in others.items() if (days := _run(model, other, lost, count, cores))
-        }
+        lost = value if factor == DEPOT_LOSS else None
+        run = partial(_run, Model(changed(scenario, factor, value)), lost, count, cores)
+        own, theirs = run(design), {name: days.total for name, other in others.items() if (days := run(other))}
         means = {name: float(totals.mean()) for name, totals in theirs.items()}
-        ahead = [
-            n for n in theirs if not own or paired(n, "", theirs[n] - own.total, len(cases) * len(others)).better == n
-        ]
+        tests = len(cases) * len(others)
+        ahead = [name for name in theirs if not own or paired_interval(theirs[name] - own.total, tests).high < 0]
         winner = min(ahead, key=means.__getitem__, default=None)
         if own is None:
             points.append(StressPoint(factor, value, None, None, None, None, False, means, winner))
@@ -192,60 +158,16 @@ def stress(
         acceptable = summary.total <= budget and (max_failure is None or failures <= max_failure)
         figures = summary.intervals["total"], summary.cvar.value, failures, overflow
         points.append(StressPoint(factor, value, *figures, acceptable, means, winner))
-    return Stress(tuple(points), base, total, budget, max_failure, count)
+    return Stress(tuple(points), planned_values(scenario), total, budget, max_failure, count)
 
 
-def _usual_sweeps(scenario: Scenario, design: Design, base: dict[str, float]) -> dict[str, Sequence[Any]]:
-    """Those that can have an effect in this scenario."""
-    customers = scenario.instance.customers
-    own = scenario.demand == "poisson" or (
-        scenario.demand is None and any(c.distribution or c.model == "poisson" for c in customers)
-    )
-    sweeps: dict[str, list[float]] = {}
-    if own and scenario.uncertain:
-        sweeps["variance_factor"] = [scenario.variance_factor * k for k in (0.5, 1.5, 2, 4, 8)]
-    else:
-        sweeps["variability"] = [(base["variability"] or 0.1) * k for k in (0.5, 1, 2, 4, 8, 16)]
-    sweeps["growth"] = [scenario.growth * k for k in (0.9, 1.02, 1.05, 1.1, 1.2, 1.4)]
-    if scenario.uncertain:
-        sweeps["correlation"] = [0, 0.2, 0.4, 0.6, 0.8, 1]
-    sweeps["capacity"] = [base["capacity"] * k for k in (0.7, 0.8, 0.9, 0.95, 0.98, 1.1)]
-    if scenario.policy == "paper" and any(demand.fuzzy for demand in scenario.demands):
-        sweeps["threshold"] = [0.3, 0.4, 0.45, 0.48, 0.5, 0.52, 0.55, 0.6]
-    with_base = {factor: [*values, base[factor]] for factor, values in sweeps.items()}
-    return {**with_base, DEPOT_LOSS: [depot.id for depot in design.depots]}
-
-
-def _cases(sweeps: Mapping[str, Sequence[Any]], design: Design) -> Iterator[tuple[str, Any]]:
-    for factor, values in sweeps.items():
-        check_choice("a sweep", factor, FACTORS)
-        for value in values if factor == DEPOT_LOSS else sorted({round(float(value), 10) for value in values}):
-            if factor == DEPOT_LOSS:
-                check_choice("a lost depot", value, dict(design.depots))
-            yield factor, value
-
-
-def _changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
-    if factor == "capacity":
-        return replace(scenario, instance=replace(scenario.instance, capacity=value))
-    if factor == "variability" and not scenario.uncertain:
-        return replace(scenario, demand="stochastic", variability=value)
-    return scenario if factor == DEPOT_LOSS else replace(scenario, **{factor: value})
-
-
-def _run(model: Model, design: Design, lost: str | None, count: int, workers: int) -> Days | None:
-    """The routes of a `lost` depot, which is still paid for, are driven from the open depot that suits each best."""
-    sizes, instance = dict(design.depots), model.scenario.instance
+def _run(model: Model, lost: str | None, count: int, workers: int, design: Design) -> Days | None:
+    """A `lost` depot is still paid for. None if it was the only one."""
+    sizes = dict(design.depots)
     if lost is None or lost not in sizes:
         return many_days(Itinerary(model, design), 0, count, workers=workers)
-    depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
-    if not depots:
+    if (rest := without_depot(model.scenario.instance, design, lost)) is None:
         return None
-    homes = np.array([instance.depot_nodes[depot.id] for depot in depots])
-    for route in design.routes:
-        first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
-        nearest = depots[int(np.argmin(instance.cost(homes, first) + instance.cost(last, homes)))].id
-        routes.append(route._replace(depot=nearest) if route.depot == lost else route)
-    days = many_days(Itinerary(model, Design(depots, tuple(routes))), 0, count, workers=workers)
+    days = many_days(Itinerary(model, rest), 0, count, workers=workers)
     paid = opening_cost(model.scenario, lost, sizes[lost]) or 0
     return replace(days, columns=days.columns | {name: days.columns[name] + paid for name in ("opening", "total")})

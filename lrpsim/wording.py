@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from des.statistics import Estimate
 from scenarios.instance import UNLIMITED
@@ -32,8 +33,14 @@ def percent(share: float) -> str:
     return f"{100 * share:.{min(8, -math.floor(math.log10(100 * margin))) if 0 < margin < 0.001 else 1}f}%"
 
 
-def interval(estimate: Estimate) -> str:
-    return "" if money(estimate.low) == money(estimate.high) else f"{money(estimate.low)} to {money(estimate.high)}"
+def interval(estimate: Estimate, shown: Callable[[float], str] = money) -> str:
+    """Nothing, if both ends look alike."""
+    low, high = shown(estimate.low), shown(estimate.high)
+    return "" if low == high else f"{low} to {high}"
+
+
+def tail(risk_level: float) -> str:
+    return f"mean of the worst {100 - 100 * risk_level:.4g}% of days"
 
 
 def chance(estimate: Estimate) -> str:

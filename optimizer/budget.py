@@ -27,11 +27,17 @@ class Budget:
         self.interrupted = False
         self.history: list[tuple[float, float]] = []
         self._listener, self._lock = listener, threading.Lock()
-        self.start()
+        self._started, self._running = time.perf_counter(), False
 
     def start(self) -> None:
         """Set the clock to zero. A method calls this once its kernels are compiled."""
-        self._started = time.perf_counter()
+        self._started, self._running = time.perf_counter(), True
+
+    def interrupt(self) -> None:
+        """Ask the search to stop. Raises KeyboardInterrupt if it has not started, since there is nothing to save."""
+        self.interrupted = True
+        if not self._running:
+            raise KeyboardInterrupt
 
     @property
     def elapsed(self) -> float:

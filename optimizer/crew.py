@@ -1,7 +1,10 @@
 """Running tasks on threads while the caller's thread shows progress and hears Ctrl-C."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 from optimizer.budget import Budget
@@ -12,28 +15,43 @@ T = TypeVar("T")
 class Crew:
     """The kernels release the GIL, so threads use every core and share the cost matrix."""
 
-    def __init__(self, workers: int, budget: Budget) -> None:
-        self.workers, self.budget = workers, budget
-        self._pool = ThreadPoolExecutor(workers)
+    def __init__(self, workers: int, budget: Budget, pool: ThreadPoolExecutor) -> None:
+        self.workers, self.budget, self._pool = workers, budget, pool
 
     def run(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:
-        """The results in the order of the tasks. Ctrl-C marks the budget, upon which tasks return what they have."""
-        futures: list[Future[T]] = []
-        while True:
-            try:
-                for task in tasks[len(futures) :]:
-                    futures.append(self._pool.submit(task))
-                self.budget.report(stage)
-                if not wait(futures, timeout=0.1).not_done:
-                    return [future.result() for future in futures]
-            except KeyboardInterrupt:
-                if self.budget.interrupted:
-                    raise
-                self.budget.interrupted = True
+        """The results in the order of the tasks."""
+        futures = [self._pool.submit(task) for task in tasks]
+        self.budget.report(stage)
+        while wait(futures, timeout=0.1).not_done:
+            self.budget.report(stage)
+        return [future.result() for future in futures]
 
-    def __enter__(self) -> "Crew":
-        return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        self.budget.interrupted |= kind is not None
-        self._pool.shutdown(cancel_futures=True)
+@contextmanager
+def crew_of(workers: int, budget: Budget) -> Iterator[Crew]:
+    """A first Ctrl-C marks the budget, upon which the tasks return what they have."""
+    with ThreadPoolExecutor(workers) as pool, first_interrupt(budget.interrupt):
+        try:
+            yield Crew(workers, budget, pool)
+        except BaseException:
+            budget.interrupted = True  # or the pool would wait for its tasks to use up the time
+            raise
+
+
+@contextmanager
+def first_interrupt(reaction: Callable[[], object]) -> Iterator[None]:
+    """Call `reaction` in place of raising KeyboardInterrupt, once. A program's own handler is left alone."""
+    usual = signal.default_int_handler
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is not usual:
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        reaction()
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -25,6 +25,7 @@ def search(scenario: Scenario, crew: Crew) -> Found:
             f"method exact is for small instances (at most {MOST_CUSTOMERS} customers, and depots × 2^customers "
             f"at most {MOST_ROUTES:,}); this one has {n} customers and {m} depots, so use method ils"
         )
+    budget.start()
     problem = Problem(scenario)
     cost = instance.cost(problem.nodes[:, None], problem.nodes[None, :])
     columns = [c for depot in np.flatnonzero(problem.available) for c in _routes(problem, cost, n + int(depot))]

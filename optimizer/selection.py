@@ -10,13 +10,12 @@ from des.itinerary import Itinerary, Model
 from des.simulation import affordable_days, run_days
 from des.streams import Stream
 from optimizer.budget import Budget, Listener
-from optimizer.crew import Crew
+from optimizer.crew import Crew, crew_of
 from optimizer.found import Found
 from optimizer.settings import SearchSettings
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
 from scenarios.feasibility import check_solvable, defects
-from scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -41,16 +40,16 @@ def optimize(
     model: Model, settings: SearchSettings, workers: int, start: Design | None = None, listener: Listener | None = None
 ) -> Elite:
     """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far."""
-    scenario: Scenario = model.scenario
+    scenario = model.scenario
     check_solvable(scenario)
     if start is not None:
         refuse(defects(scenario, start))
     budget = Budget(settings.seconds(len(scenario.nominal)), settings.iterations, listener)
-    with Crew(workers, budget) as crew:
+    with crew_of(workers, budget) as crew:
         found = _search(model, settings, crew, start)
-    seconds = budget.elapsed
-    budget.report("choosing among the elite")
-    ranked = _rank(model, settings, found, workers, budget)
+        seconds = budget.elapsed
+        budget.report("choosing among the elite")
+        ranked = _rank(model, settings, found, workers, budget)
     return Elite(ranked, found.deterministic, found.bound, tuple(budget.history), seconds, budget.interrupted)
 
 

@@ -210,7 +210,8 @@ class Accepted(Demand):
         return sampling.quantile(self.sets, self.low, self.high, LEVELS)
 
     def outcomes(self) -> tuple[Array, Array] | None:
-        return (np.array([float(self.low)]), np.ones(1)) if self.low == self.high else None
+        # Within a range of mere float noise, no proposal might ever be accepted.
+        return (np.array([float(self.low)]), np.ones(1)) if math.isclose(self.low, self.high) else None
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,7 @@ def solve(
 ) -> None:
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import listed, read_design
+    from optimizer.crew import first_interrupt
     from scenarios.files.output import check_folder
 
     own = {
@@ -96,7 +97,8 @@ def solve(
         )
     try:
         if out is not None:
-            solution.save(out)
+            with first_interrupt(lambda: say("Saving. Another Ctrl-C gives that up.")):
+                solution.save(out)
     finally:  # a long search is not lost to a full disk
         output(solution, json)
     if out is not None:

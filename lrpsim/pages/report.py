@@ -13,7 +13,7 @@ from lrpsim.replaying import SHOWCASE, replays
 from lrpsim.solving import Solution
 from lrpsim.stressing import Stress
 from lrpsim.studies.running import Study
-from lrpsim.wording import count, interval, money, percent
+from lrpsim.wording import count, interval, money, percent, tail
 
 _MOST_VECTOR_CUSTOMERS = 1500
 _MOST_ROWS = 200
@@ -28,26 +28,6 @@ def report_page(solution: Solution) -> str:
     scenario, design, summary = solution.scenario, solution.design, solution.summary
     small, risky = len(scenario.nominal) <= _MOST_VECTOR_CUSTOMERS, scenario.uncertain or scenario.has_operations
     choices = (SHOWCASE if small else ["worst"]) if risky else [0]
-    reach, failing = interval(summary.intervals["total"]), summary.failure_probability
-    headlines = [("Expected cost per day", money(summary.total), reach and f"95% interval {reach}")]
-    if risky:
-        headlines.append(
-            ("A bad day", money(summary.cvar.value), f"mean of the worst {100 - 100 * summary.risk_level:.4g}% of days")
-        )
-        headlines.append(
-            (
-                "Days with a failure",
-                percent(failing.value) if failing.value else f"below {percent(failing.high)}",
-                "a detour or a round trip",
-            )
-        )
-    headlines.append(
-        (
-            "Network",
-            count(len(design.depots), "depot"),
-            f"{count(len(design.routes), 'route')}, {count(len(scenario.nominal), 'customer')}",
-        )
-    )
     pictures = {
         "map": _picture(plots.route_map(scenario, design), small),
         "vehicles": _picture(plots.utilisation(scenario, design, "vehicles")),
@@ -58,14 +38,13 @@ def report_page(solution: Solution) -> str:
         pictures["distribution"] = _picture(plots.cost_distribution(solution))
         pictures |= {by: _picture(plots.failures(summary, by)) for by in ("route", "customer")}
         pictures["alternatives"] = _picture(plots.alternatives(solution))
-    depots, routes = sections.design_sections(scenario, design, summary, _MOST_ROWS)
     return render(
         "report.html",
         title=scenario.instance.name,
-        headlines=headlines,
+        headlines=_headlines(solution, risky),
         pictures=pictures,
-        depots=depots,
-        routes=routes,
+        depots=sections.depot_section(scenario, design, _MOST_ROWS),
+        routes=sections.route_section(scenario, design, summary, _MOST_ROWS),
         costs=sections.cost_section(summary, solution.candidates[0].simpy),
         risk=sections.risk_sections(summary) + sections.service_sections(summary) if risky else [],
         alternatives=sections.alternatives_section(solution),
@@ -73,6 +52,17 @@ def report_page(solution: Solution) -> str:
         assumptions=sections.assumptions_section(scenario),
         player=player_data(replays(scenario, design, choices, None, 1, totals=solution.days.total)),
     )
+
+
+def _headlines(solution: Solution, risky: bool) -> list[tuple[str, str, str]]:
+    design, summary = solution.design, solution.summary
+    reach, failing = interval(summary.intervals["total"]), summary.failure_probability
+    cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
+    bad_day = "Cost of a bad day", money(summary.cvar.value), tail(summary.risk_level)
+    share = percent(failing.value) if failing.value else f"below {percent(failing.high)}"
+    size = f"{count(len(design.routes), 'route')}, {count(len(solution.scenario.nominal), 'customer')}"
+    risks = [bad_day, ("Days with a failure", share, "a detour or a round trip")] if risky else []
+    return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]
 
 
 def stress_page(stress: Stress) -> str:

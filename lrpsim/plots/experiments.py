@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrpsim.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
-from lrpsim.stressing import DEPOT_LOSS, FACTORS, Stress
+from lrpsim.stressing import Stress
 from lrpsim.studies.analysis import quality_curves
 from lrpsim.studies.running import Study
+from lrpsim.sweeps import DEPOT_LOSS, FACTORS
 from scenarios.errors import check_choice
 
 

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from des.summary import Summary
+from des.summary import Summary, most_frequent
 from lrpsim.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from lrpsim.simulation import Simulation
 from lrpsim.solving import Solution
-from lrpsim.wording import money, percent
+from lrpsim.wording import money, percent, tail
 from scenarios.design import Design
 from scenarios.errors import check_choice
 from scenarios.feasibility import depot_loads, route_load
@@ -26,19 +26,10 @@ def cost_distribution(result: Solution | Simulation, ax: Axes | None = None) -> 
     low, high = float(totals.min()), float(totals.max())
     margin = 0 if high - low > 1e-6 * max(1, abs(high)) else max(1, abs(high) / 100)
     counts, edges = np.histogram(totals, 40, (low - margin, high + margin))
-    tail = edges[:-1] >= np.quantile(totals, summary.risk_level)
-    ax.bar(
-        edges[:-1],
-        counts / len(totals),
-        np.diff(edges),
-        align="edge",
-        color=np.where(tail, RED, BLUE).tolist(),
-        edgecolor="white",
-        linewidth=0.4,
-        log=True,
-    )
+    colours = np.where(edges[:-1] >= np.quantile(totals, summary.risk_level), RED, BLUE).tolist()
+    ax.bar(edges[:-1], counts / len(totals), 0.92 * np.diff(edges), align="edge", color=colours, log=True)
     ax.axvline(summary.total, color=INK, linewidth=1.2, label=f"mean {money(summary.total)}")
-    worst = f"mean of the worst {100 - 100 * summary.risk_level:.4g}%: {money(summary.cvar.value)}"
+    worst = f"{tail(summary.risk_level)}: {money(summary.cvar.value)}"
     ax.axvline(summary.cvar.value, color=INK, linewidth=1.2, linestyle="--", label=worst)
     ax.set(xlabel="cost of a day", ylabel="share of days", ylim=(0.5 / len(totals), 1.5))
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
@@ -50,11 +41,7 @@ def cost_distribution(result: Solution | Simulation, ax: Axes | None = None) -> 
 def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axes:
     """The routes or customers with the most days of a detour or a round trip, with 95% intervals."""
     check_choice("by", by, ("route", "customer"))
-    rates: dict[Any, Any] = summary.route_failures if by == "route" else summary.customer_failures
-    worst, ax = (
-        sorted((item for item in rates.items() if item[1].value), key=lambda item: -item[1].value)[:_MOST_BARS],
-        axis(ax),
-    )
+    ax, worst = axis(ax), most_frequent(getattr(summary, f"{by}_failures"), _MOST_BARS)
     if not worst:
         most = percent(summary.failure_probability.high)
         bound = f"No failure in {summary.replications:,} days:\nits probability is below {most}."
@@ -82,18 +69,13 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
     else:
         names = list(map(label, shares))
         bars = ax.bar(range(len(shares)), list(shares.values()), 0.7, color=BLUE)
-        ax.bar_label(
-            bars,
-            [f"{share:.0%}" if len(shares) <= 12 else "" for share in shares.values()],
-            label_type="center",
-            color="white",
-            size=9,
-        )
+        if len(shares) <= _MOST_BARS:
+            ax.bar_label(bars, [f"{share:.0%}" for share in shares.values()], padding=2, color=INK, size=9)
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) * max(map(len, names)) > 55 else {}
         ax.set_xticks(range(len(shares)), names, **slant)
         ax.set_xlabel(of[:-1])
     ax.axhline(1, color=GREY, linewidth=1, linestyle="--")
-    ax.set_ylabel("planned load")
+    ax.set(ylabel="planned load", ylim=(0, 1.1 * max(1, *shares.values())))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     return ax
 
@@ -109,7 +91,7 @@ def alternatives(solution: Solution, ax: Axes | None = None) -> Axes:
     for rank, candidate in enumerate(solution.candidates, 1):
         place = candidate.summary.total, candidate.summary.cvar.value
         ax.annotate(str(rank), place, (6, 5) if rank % 2 else (-12, 5), textcoords="offset points", color=INK, size=9)
-    ax.set(xlabel="mean cost", ylabel=f"mean of the worst {100 - 100 * solution.summary.risk_level:.4g}% of days")
+    ax.set(xlabel="mean cost", ylabel=tail(solution.summary.risk_level))
     ax.margins(0.15)
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.xaxis.set_major_locator(MaxNLocator(5))

@@ -22,8 +22,8 @@ from optimizer.settings import worker_count
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.designs import describe_design, parse_design
-from scenarios.files.documents import VERSIONS, NewerVersion, read_json, validate, write_json
-from scenarios.files.output import check_folder, write_csv, write_text
+from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
+from scenarios.files.output import check_folder, write_text
 from scenarios.scenario import Scenario
 
 FIGURES = (
@@ -102,7 +102,7 @@ def study(
     ]
     write_json(folder / _INDEX, "lrpsim-study-index", {"runs": index})
     finished = _collect(index, results, reused)
-    write_csv(folder / "results.csv", list(finished.rows[0]), (list(row.values()) for row in finished.rows))
+    write_table(folder / "results.csv", list(finished.rows[0]), (list(row.values()) for row in finished.rows))
     write_text(folder / "report.html", study_page(finished, Path(file).stem))
     return finished
 
@@ -161,7 +161,7 @@ def _collect(index: list[dict[str, Any]], by_key: dict[str, dict[str, Any]], reu
         row |= {"error": result.get("error")} | {
             key: entry[key] for key in ("version", "input_hash", "settings", "run")
         }
-        rows.append(row | {"format_version": VERSIONS["lrpsim-table"]})
+        rows.append(row)
     designs = [parse_design(result["design"]) if "design" in result else None for result in results]
     histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]
     return Study(

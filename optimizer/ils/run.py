@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array
+from fuzzy.jit import Array, uncompiled
 from optimizer.budget import Budget
 from optimizer.ils.anneal import Spell, anneal, load
 from optimizer.ils.harvest import Harvest, new_harvest
@@ -78,7 +78,7 @@ class Annealer:
         depots = self.problem.depots_of(tour)
         state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(), 0)
         plan, routes = self._best(state, depots), state.routes[: state.tally["slots"][0]].view(np.recarray)
-        costs = [route_cost.py_func(self.problem.arrays, route) for route in routes]  # type: ignore[attr-defined]
+        costs = [uncompiled(route_cost)(self.problem.arrays, route) for route in routes]
         return plan, list(map(Column, self.problem.routes(plan.tour), costs))
 
     @property

@@ -13,7 +13,7 @@ from fuzzy.jit import Array, inner, kernel
 from optimizer.chance import below, new_generator, random
 from optimizer.problem import Problem
 
-_MOST_POINTS = 1500
+_MANY_DEPOTS = 50
 _PRICE_ROUNDS = 12
 _FURTHER_CHANGE = 0.45  # one large depot may stand for several small ones
 
@@ -32,17 +32,34 @@ class _Market(NamedTuple):
 class Siting:
     def __init__(self, problem: Problem) -> None:
         self.problem, n = problem, problem.customers
+        self.points = min(n, max(1500, 4 * problem.depots))
         self._rivals = np.argsort(problem.arrays.cost[n:, n:], axis=1, kind="stable")
 
     def by_customers(self, reach: float, steps: int, seed: int) -> list[tuple[int, ...]]:
         """Good sets, the best first. `reach` weighs the trips from depots against the cost of opening them."""
         arrays, n = self.problem.arrays, self.problem.customers
-        some = np.random.default_rng(seed).permutation(n)[:_MOST_POINTS]
+        some = np.random.default_rng(seed).permutation(n)[: self.points]
         loads = arrays.demand[some] * (arrays.demand.sum() / max(arrays.demand[some].sum(), 1e-300))
         # Whatever its demand, some vehicle has to go out to a customer.
         shares = np.maximum(loads / arrays.capacity, 0.5 / len(some))
         trips = arrays.cost[n:, some] + arrays.cost_to[n:, some]
-        return self._explore(reach * trips * shares, loads, self.problem.available, steps, seed)
+        costs = reach * trips * shares
+        return self._explore(costs, loads, self._thin_out(costs), steps, seed)
+
+    def _thin_out(self, costs: Array) -> Array:
+        """Where there are too many depots to close one by one, close those that save most, a tenth at a time."""
+        arrays, opened = self.problem.arrays, self.problem.available.copy()
+        while len(depots := np.flatnonzero(opened)) > _MANY_DEPOTS:
+            nearest = np.argpartition(costs[depots], 1, axis=0)[:2]
+            first, second = np.take_along_axis(costs[depots], nearest, 0)
+            savings = arrays.size_costs[depots].min(axis=1) - np.bincount(nearest[0], second - first, len(depots))
+            closing = np.argsort(-savings, kind="stable")[: len(depots) // 10]
+            closing = depots[closing[(savings[closing] > 0) & ~self.problem.forced[depots[closing]]]]
+            spare = arrays.sizes[depots, -1].sum() - 1.3 * arrays.demand.sum()
+            if not len(closing := closing[np.cumsum(arrays.sizes[closing, -1]) < spare]):
+                break
+            opened[closing] = False
+        return opened
 
     def by_routes(self, tour: Array, steps: int, seed: int) -> list[tuple[int, ...]]:
         """Good sets for the routes of `tour`, each taken as a cycle that a depot joins where that is cheapest."""

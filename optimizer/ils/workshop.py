@@ -73,8 +73,10 @@ class Workshop:
             self.budget.record(self.plans[0].cost)
 
     def siting_steps(self, effort: float) -> int:
-        m = self.problem.depots
-        return int(min(effort * min(12 * m * m, 4000 + 10 * m), 500 + 4 * m + self.moves_until(1) / 100))
+        """As many as the number of depots calls for, within a few percent of the budget."""
+        m, moves = self.problem.depots, self.moves_until(1)
+        affordable = min(500 + 4 * m + moves / 100, 50 + 900 * (moves + 100_000) / (m * self.siting.points))
+        return int(min(effort * min(12 * m * m, 4000 + 10 * m), affordable))
 
     def newcomers(self, leaders: Sequence[Plan], count: int) -> list[Plan]:
         """Untried depot sets that suit the leaders' routes, each with those routes to start from."""

@@ -9,11 +9,18 @@ import numpy as np
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import InputError, refuse
 from scenarios.feasibility import cheapest_size, defects, depot_loads
-from scenarios.files.documents import VERSIONS, check_version, naming, parse_json, unstamp, validate, write_json
+from scenarios.files.documents import (
+    check_version,
+    naming,
+    parse_json,
+    unstamp,
+    validate,
+    write_json,
+    write_table,
+)
 from scenarios.files.grids import is_workbook, split_sheet
 from scenarios.files.headers import PLAN
 from scenarios.files.options import ReadOptions
-from scenarios.files.output import write_csv
 from scenarios.files.table import Table, read_table
 from scenarios.files.text import read_text
 from scenarios.scenario import Scenario
@@ -97,8 +104,8 @@ def _from_table(table: Table, scenario: Scenario) -> Design:
 def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
     """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design."""
     place = ("lon", "lat") if scenario.instance.travel.geographic else ("x", "y")
-    figures = ("demand", "load_after", "distance", "arrival", "size", "format_version")
-    write_csv(path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design))
+    figures = ("demand", "load_after", "distance", "arrival", "size")
+    write_table(path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design))
 
 
 def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
@@ -112,7 +119,7 @@ def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
             load, clock = load - demand, clock + durations[order]
             figures = (round(float(value), 4) for value in (demand, load, distances[order], clock))
             stop = route.depot, number, order + 1, customer.id, customer.x, customer.y
-            yield (*stop, *figures, sizes[route.depot], VERSIONS["lrpsim-table"])
+            yield (*stop, *figures, sizes[route.depot])
             clock = max(clock, customer.earliest or 0) + scenario.service_times[node]
 
 

@@ -2,14 +2,14 @@
 
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, refuse, suggestion
-from scenarios.files.output import write_text
+from scenarios.files.output import write_csv, write_text
 from scenarios.files.text import read_text
 
 VERSIONS = {
@@ -84,6 +84,11 @@ def read_json(path: Path, format_: str) -> dict[str, Any]:
 
 def write_json(path: Path, format_: str, content: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(stamp(format_) | dict(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A CSV file with the format's version as its last column."""
+    write_csv(path, (*header, "format_version"), ((*row, VERSIONS["lrpsim-table"]) for row in rows))
 
 
 def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:

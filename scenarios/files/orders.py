@@ -1,6 +1,7 @@
 """Order history: the recorded days, and the demand that each customer's orders suggest."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -70,6 +71,6 @@ def _fit(quantities: Array, options: ReadOptions) -> Demand | None:
         values, counts = np.unique(counted, return_counts=True)
         return Observed(tuple(values.tolist()), tuple(counts.tolist()))
     low, high = float(counted.min()), float(counted.max())
-    if low == high:
+    if math.isclose(low, high):
         return Triangular(low * (1 - _LONE_SPREAD), low, low * (1 + _LONE_SPREAD))
     return Triangular(low, min(high, max(low, float(counted.mean()))), high)

@@ -87,6 +87,10 @@ def test_hybrid_alternates_and_zero_stays_zero():
     assert not third.any() and not fourth.any()
 
 
+def test_a_fuzzy_number_without_width_is_constant():
+    assert (draw(Triangular(0.3, 0.3, 0.1 + 0.2), days=50) == 0.3).all()
+
+
 def test_the_common_factor_gives_the_correlation():
     assert np.corrcoef(draw(Normal(50, 3), Normal(70, 5), correlation=0.6))[0, 1] == pytest.approx(0.6, abs=0.01)
     assert abs(np.corrcoef(draw(9, 9, 9, demand="hybrid"))[np.triu_indices(3, 1)]).max() < 0.01

@@ -91,6 +91,13 @@ def test_the_search_prices_designs_as_the_evaluator_does_on_its_own_days(matrix)
     assert elite.history[-1][1] == pytest.approx(min(means), rel=1e-4)
 
 
+def test_routes_from_different_depots_are_never_priced_as_one():
+    """Depot 1 with customer 2 and depot 2 with customer 1 have the same sum of node numbers."""
+    risky = Observed((1, 11))
+    scenario = scenario_of([(40, 0, risky), (1, 0, risky)], [(0, 0, 6, 0), (90, 0, 6, 0)], policy="optimal")
+    assert find(scenario, iterations=20).history[-1][1] == pytest.approx(1.5 * (2 * 1 + 2 * 50))
+
+
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(1, 25), st.integers(1, 4), st.booleans())
 def test_the_papers_method_is_feasible_and_knows_its_cost(seed, customers, depots, matrix):

@@ -14,21 +14,35 @@ function setsChart(title, sets, value, heights = new Map(), threshold = undefine
   const toX = (x) => CHART.left + x * (CHART.right - CHART.left);
   const toY = (y) => CHART.base - y * (CHART.base - CHART.top);
   const outline = ([a, b, c, d], height) =>
-    [[a, 0], [a + height * (b - a), height], [d - height * (d - c), height], [d, 0]].map(([x, y]) => `${toX(x)},${toY(y)}`).join(" ");
+    [
+      [a, 0],
+      [a + height * (b - a), height],
+      [d - height * (d - c), height],
+      [d, 0],
+    ]
+      .map(([x, y]) => `${toX(x)},${toY(y)}`)
+      .join(" ");
   const marker = (x, style) => shape("path", { d: `M${toX(clamp(x, 0, 1))} ${CHART.top - 3}V${CHART.base}`, ...style });
   const svg = shape("svg", { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": title });
   const span = CHART.right - CHART.left;
   // A nested picture clips the sets that reach beyond 0 and 1.
-  const plot = shape("svg", { x: CHART.left, width: span, height: CHART.height, viewBox: `${CHART.left} 0 ${span} ${CHART.height}` });
+  const plot = shape("svg", {
+    x: CHART.left,
+    width: span,
+    height: CHART.height,
+    viewBox: `${CHART.left} 0 ${span} ${CHART.height}`,
+  });
   svg.append(plot, shape("text", { x: CHART.left, y: 10, fill: INK, "font-weight": 600 }, title));
   for (const [name, corners] of sets) {
-    if (heights.has(name)) plot.prepend(shape("polygon", { points: outline(corners, heights.get(name)), fill: "#b9d0ec" }));
+    if (heights.has(name))
+      plot.prepend(shape("polygon", { points: outline(corners, heights.get(name)), fill: "#b9d0ec" }));
     plot.append(shape("polygon", { points: outline(corners, 1), fill: "none", stroke: "#94a3b8" }));
     const peak = clamp((corners[1] + corners[2]) / 2, 0, 1);
     const anchor = { 0: "start", 1: "end" }[peak] ?? "middle";
     svg.append(shape("text", { x: toX(peak), y: CHART.height - 3, fill: MUTED, "text-anchor": anchor }, name));
   }
-  if (threshold !== undefined) svg.append(marker(threshold, { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" }));
+  if (threshold !== undefined)
+    svg.append(marker(threshold, { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" }));
   svg.append(marker(value, { stroke: INK, "stroke-width": 2 }));
   return svg;
 }
@@ -37,7 +51,8 @@ function showDecision(controller, fuzzy) {
   byId("decision").hidden = !fuzzy;
   if (!fuzzy) return;
   const heights = new Map();
-  for (const [, , conclusion, strength] of fuzzy.rules) heights.set(conclusion, Math.max(strength, heights.get(conclusion) ?? 0));
+  for (const [, , conclusion, strength] of fuzzy.rules)
+    heights.set(conclusion, Math.max(strength, heights.get(conclusion) ?? 0));
   const [demand, load] = fuzzy.inputs;
   const result = `Preference to drive on: ${fuzzy.preference.toFixed(3)} (dashed: threshold ${fuzzy.threshold})`;
   byId("sets").replaceChildren(
@@ -47,7 +62,10 @@ function showDecision(controller, fuzzy) {
   );
   const rules = fuzzy.rules.map(([demandSet, loadSet, conclusion, strength]) => {
     const rule = element("li");
-    rule.append(element("span", `${demandSet} demand and ${loadSet} load → ${conclusion}`), element("b", figure(strength)));
+    rule.append(
+      element("span", `${demandSet} demand and ${loadSet} load → ${conclusion}`),
+      element("b", figure(strength)),
+    );
     return rule;
   });
   byId("rules").replaceChildren(...rules);

@@ -54,10 +54,31 @@ function stroke(pen, points, colour, width, errand) {
 /** A diamond for a detour, a triangle for a round trip, and a cross for any other mishap. */
 function failureMark(pen, kind, x, y, size) {
   if (!ERRANDS[kind]) {
-    for (const side of [-size, size]) stroke(pen, [[x - side * 0.8, y - size * 0.8], [x + side * 0.8, y + size * 0.8]], MISHAP, size / 2);
+    for (const side of [-size, size])
+      stroke(
+        pen,
+        [
+          [x - side * 0.8, y - size * 0.8],
+          [x + side * 0.8, y + size * 0.8],
+        ],
+        MISHAP,
+        size / 2,
+      );
     return;
   }
-  const corners = kind === "detour" ? [[0, -1], [1, 0], [0, 1], [-1, 0]] : [[0, -1], [1, 0.9], [-1, 0.9]];
+  const corners =
+    kind === "detour"
+      ? [
+          [0, -1],
+          [1, 0],
+          [0, 1],
+          [-1, 0],
+        ]
+      : [
+          [0, -1],
+          [1, 0.9],
+          [-1, 0.9],
+        ];
   pen.beginPath();
   for (const [dx, dy] of corners) pen.lineTo(x + dx * size, y + dy * size);
   pen.closePath();

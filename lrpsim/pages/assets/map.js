@@ -86,7 +86,13 @@ class MapView {
     const room = this.scale / Math.sqrt(this.data.customers); // about the distance between customers, in pixels
     const size = clamp(room / 40, 0.45, 1);
     const fleet = day.vehicles.map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
-    for (const route of this.data.routes) stroke(pen, [...route, route[0]].map((node) => places[node]), FAINT, size);
+    for (const route of this.data.routes)
+      stroke(
+        pen,
+        [...route, route[0]].map((node) => places[node]),
+        FAINT,
+        size,
+      );
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
     this.drawCustomers(pen, places, size, room > 55 && ((x, y) => x > 0 && x < width && y > 0 && y < height));
     for (const event of day.failures) {
@@ -133,7 +139,8 @@ class MapView {
     pen.fillStyle = MUTED;
     pen.textAlign = "left";
     for (let node = 0; isLabelled && node < this.data.customers; node++) {
-      if (isLabelled(...places[node])) pen.fillText(this.data.names[node].slice(0, 16), places[node][0] + 7, places[node][1] - 7);
+      if (isLabelled(...places[node]))
+        pen.fillText(this.data.names[node].slice(0, 16), places[node][0] + 7, places[node][1] - 7);
     }
   }
 
@@ -185,7 +192,8 @@ class MapView {
     disc(10.5, "#fff");
     disc(9, colour);
     if (size < 0.7) return;
-    const errand = { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity] ?? "";
+    const errand =
+      { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity] ?? "";
     this.caption(pen, figure(at.load, this.data.capacity < 50 ? 1 : 0) + errand, x, y - 21 * size, colour, true);
     pen.fillStyle = "#fff";
     pen.fillText(vehicle.number, x, y + 0.5);

@@ -46,7 +46,8 @@ class TimeViews {
     this.drawCosts();
     const { pen, width } = surface(byId("marks"));
     const { failures, length } = this.player.day;
-    for (const event of failures) failureMark(pen, event.kind, THUMB + (event.time / length) * (width - 2 * THUMB), 7, 6);
+    for (const event of failures)
+      failureMark(pen, event.kind, THUMB + (event.time / length) * (width - 2 * THUMB), 7, 6);
   }
 
   drawLanes() {
@@ -64,8 +65,20 @@ class TimeViews {
         if (to === from) return;
         const errand = ERRANDS[mark.activity];
         const standing = { serving: [INK, 8], loading: [MUTED, 8], waiting: [FAINT, 3], broken_down: [MISHAP, 12] };
-        const [colour, thickness] = standing[mark.activity] ?? [errand?.colour ?? colourOf(vehicle.number), errand ? 4 : 8];
-        stroke(pen, [[from, y], [Math.max(from + 0.5, to - 1), y]], colour, thickness, errand);
+        const [colour, thickness] = standing[mark.activity] ?? [
+          errand?.colour ?? colourOf(vehicle.number),
+          errand ? 4 : 8,
+        ];
+        stroke(
+          pen,
+          [
+            [from, y],
+            [Math.max(from + 0.5, to - 1), y],
+          ],
+          colour,
+          thickness,
+          errand,
+        );
       });
       for (const event of day.failures) {
         if (event.vehicle === vehicle.number) failureMark(pen, event.kind, toX(event.time), y, 6.5);
@@ -73,7 +86,15 @@ class TimeViews {
     });
     pen.fillStyle = "#ffffff80";
     pen.fillRect(toX(time), 0, width, height);
-    stroke(pen, [[toX(time), 0], [toX(time), height]], INK, 1.5);
+    stroke(
+      pen,
+      [
+        [toX(time), 0],
+        [toX(time), height],
+      ],
+      INK,
+      1.5,
+    );
   }
 
   drawCosts() {
@@ -85,6 +106,14 @@ class TimeViews {
     const now = (time / day.length) * width;
     stroke(pen, curve, FAINT, 1.5);
     stroke(pen, [...curve.filter(([x]) => x < now), [now, toY(day.running.total[index])]], PALETTE[0], 2);
-    stroke(pen, [[now, 0], [now, height]], INK, 1);
+    stroke(
+      pen,
+      [
+        [now, 0],
+        [now, height],
+      ],
+      INK,
+      1,
+    );
   }
 }

@@ -1,0 +1,84 @@
+"""The assumptions that a stress test changes, and how."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scenarios.design import Design
+from scenarios.errors import check_choice
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+
+DEPOT_LOSS = "depot_loss"
+FACTORS = {
+    "variability": "variability",
+    "variance_factor": "variance of demand, as a multiple",
+    "growth": "demand, as a multiple",
+    "correlation": "correlation between customers",
+    "capacity": "vehicle capacity",
+    "threshold": "fuzzy threshold",
+    DEPOT_LOSS: "loss of a depot",
+}
+_DIGITS = 10  # so that a multiple of a value that equals another is swept once
+
+
+def planned_values(scenario: Scenario) -> dict[str, float]:
+    values = {name: getattr(scenario, name) for name in FACTORS if hasattr(scenario, name)}
+    values |= {"capacity": scenario.instance.capacity, "variability": scenario.variability * scenario.uncertain}
+    return {name: round(float(value), _DIGITS) for name, value in values.items()}
+
+
+def usual_sweeps(scenario: Scenario, design: Design) -> dict[str, Sequence[Any]]:
+    """Those that can have an effect in this scenario, each with the planned value among its own."""
+    planned, sweeps = planned_values(scenario), dict[str, list[float]]()
+    if scenario.uncertain and not _follows_variability(scenario):
+        sweeps["variance_factor"] = [scenario.variance_factor * k for k in (0.5, 1.5, 2, 4, 8)]
+    else:
+        sweeps["variability"] = [(planned["variability"] or 0.1) * k for k in (0.5, 1, 2, 4, 8, 16)]
+    sweeps["growth"] = [scenario.growth * k for k in (0.9, 1.02, 1.05, 1.1, 1.2, 1.4)]
+    if scenario.uncertain:
+        sweeps["correlation"] = [0, 0.2, 0.4, 0.6, 0.8, 1]
+    sweeps["capacity"] = [planned["capacity"] * k for k in (0.7, 0.8, 0.9, 0.95, 0.98, 1.1)]
+    if scenario.policy == "paper" and any(demand.fuzzy for demand in scenario.demands):
+        sweeps["threshold"] = [0.3, 0.4, 0.45, 0.48, 0.5, 0.52, 0.55, 0.6]
+    with_planned = {factor: [*values, planned[factor]] for factor, values in sweeps.items()}
+    return {**with_planned, DEPOT_LOSS: [depot.id for depot in design.depots]}
+
+
+def _follows_variability(scenario: Scenario) -> bool:
+    if scenario.demand is not None:
+        return scenario.demand != "poisson"
+    return not any(customer.distribution or customer.model == "poisson" for customer in scenario.instance.customers)
+
+
+def cases_of(sweeps: Mapping[str, Sequence[Any]], design: Design) -> Iterator[tuple[str, Any]]:
+    """Each factor with each of its values. Raises InputError for an unknown factor or depot."""
+    for factor, values in sweeps.items():
+        check_choice("a sweep", factor, FACTORS)
+        for value in values if factor == DEPOT_LOSS else sorted({round(float(value), _DIGITS) for value in values}):
+            if factor == DEPOT_LOSS:
+                check_choice("a lost depot", value, dict(design.depots))
+            yield factor, value
+
+
+def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
+    if factor == "capacity":
+        return replace(scenario, instance=replace(scenario.instance, capacity=value))
+    if factor == "variability" and not scenario.uncertain:
+        return replace(scenario, demand="stochastic", variability=value)
+    return scenario if factor == DEPOT_LOSS else replace(scenario, **{factor: value})
+
+
+def without_depot(instance: Instance, design: Design, lost: str) -> Design | None:
+    """Each route of the `lost` depot is driven from the open one that suits it best. None if no depot is left."""
+    depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
+    if not depots:
+        return None
+    homes = np.array([instance.depot_nodes[depot.id] for depot in depots])
+    for route in design.routes:
+        first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
+        nearest = depots[int(np.argmin(instance.cost(homes, first) + instance.cost(last, homes)))].id
+        routes.append(route._replace(depot=nearest) if route.depot == lost else route)
+    return Design(depots, tuple(routes))
