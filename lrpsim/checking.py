@@ -75,13 +75,14 @@ def _suspicions(scenario: Scenario) -> Iterator[str]:
     instance, nominal, points = scenario.instance, scenario.nominal, scenario.instance.points
     ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
     away = np.hypot(*(points - np.median(points, axis=0)).T)
-    _, place, sharing = np.unique(points[: len(nominal)], axis=0, return_inverse=True, return_counts=True)
+    kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot
+    _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
     for flagged, words in (
         (nominal == 0, "customers with no demand are still visited"),
         ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
         (away > 10 * np.quantile(away, 0.75) + 1e-9, "places lie far from all the others"),
         ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
-        (sharing[place.ravel()] > 1, "customers share their place with another"),
+        (sharing[place.ravel()] > 1, "customers or depots share their place with another"),
     ):
         if flagged.any():
             yield f"{words}: {some(ids[np.flatnonzero(flagged)])}"

@@ -69,12 +69,8 @@ def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell
         if tally.since_best > (n // 300) ** 2 and tally.routes_cost + tally.depots_price < tally.best + tally.unused:
             _keep_if_best(p, s)
         if len(harvest.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + spell.harvest_gap:
-            gather(
-                p,
-                s,
-                harvest,
-                tally.cost if tally.overloaded == 0 and _depots_fit(p, s) else max(tally.cost, tally.best),
-            )
+            feasible = tally.overloaded == 0 and _depots_fit(p, s)
+            gather(p, s, harvest, tally.cost if feasible else max(tally.cost, tally.best))
     _keep_if_best(p, s)
 
 

@@ -51,15 +51,12 @@ def _recombine(shop: Workshop, seconds: float) -> None:
     best, budget, tuned = shop.plans[0], shop.budget, shop.tuned
     own, pool = shop.annealer.price(best.tour)[1], shop.pool.columns()
     same_depots = [column for column in pool if column.route[0] - shop.n in best.depots]
-    limits = (
-        Limits(nodes=_NODES) if budget.seconds == math.inf else Limits(min(seconds, budget.seconds - budget.elapsed))
-    )
-    choices = [(same_depots[: tuned.pool_size // 3], 1.0), (pool, 1.4)][: shop.workers]
+    timed = budget.seconds < math.inf
+    limits = Limits(min(seconds, budget.seconds - budget.elapsed)) if timed else Limits(nodes=_NODES)
+    models = [(same_depots[: tuned.pool_size // 3], tuned.columns), (pool, int(1.4 * tuned.columns))]
     tasks = [
-        partial(
-            partition, shop.problem, own + columns, budget, limits._replace(columns=int(k * tuned.columns)), len(own)
-        )
-        for columns, k in choices
+        partial(partition, shop.problem, own + columns, budget, limits._replace(columns=kept), len(own))
+        for columns, kept in models[: shop.workers]
     ]
     results = shop.crew.run("recombining routes", tasks)
     shop.keep(shop.annealer.price(result.tour)[0] for result in results if result.tour is not None)

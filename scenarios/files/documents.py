@@ -60,6 +60,7 @@ def stamp(format_: str) -> dict[str, Any]:
 
 
 def check_version(format_: str, version: object) -> None:
+    version = int(version) if isinstance(version, str) and version.isdecimal() and len(version) < 9 else version
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{version!r} is not a version of the {format_} format")
     if version > VERSIONS[format_]:

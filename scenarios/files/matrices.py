@@ -9,7 +9,7 @@ from fuzzy.jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
 from scenarios.files.grids import Row
-from scenarios.files.headers import PAIRS, match
+from scenarios.files.headers import PAIRS, match, plain
 from scenarios.files.options import ReadOptions
 from scenarios.files.table import Table, read_table, text
 
@@ -37,11 +37,12 @@ def read_matrix(source: Any, what: str, customers: Sequence[str], depots: Sequen
             return pairs
         square: dict[str, list[int]] = {}
         for column, name in enumerate(map(text, row)):
-            if name in nodes and column:
+            if name in nodes:
                 square.setdefault(f"to {name}", []).append(column)
-        if square:  # the rows' ids stand below the corner: the header's first cell, or the blank before its first id
+        if square:  # the rows' ids have a header, or stand below the first cell or the blank before the first id
             first = next(column for column, cell in enumerate(row) if text(cell))
-            square[_CORNER] = [first - 1 if first and text(row[first]) in nodes else first]
+            named = [k for k, cell in enumerate(row) if plain(cell) in ("id", "from") and text(cell) not in nodes]
+            square[_CORNER] = named or [first - 1 if first and text(row[first]) in nodes else first]
         return square
 
     table = read_table(source, PAIRS._replace(sheets=f"{what} {what[:-1]} {what[:-1]}matrix"), options, fields)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -12,7 +13,7 @@ import numpy as np
 
 from fuzzy.jit import Array
 from scenarios import limits
-from scenarios.errors import InputError, refuse, some, warn
+from scenarios.errors import MOST_LISTED, InputError, refuse, some, suggestion, warn
 from scenarios.files import spellings
 from scenarios.files.grids import HEAD_ROWS, Grid, Row, open_grid
 from scenarios.files.headers import Layout, match, plain
@@ -126,18 +127,19 @@ class Table:
             blank = [not words[field] for field in blank_fields if field in self]
             labelled = any(map(_TOTALS.fullmatch, words.values()))
             nameless = bool(blank) and all(blank) and not words.get("id")
-            if words.get(sum_field) and (nameless or (labelled and (any(blank) or self._is_sum(sum_field, index)))):
+            summed = labelled and (any(blank) or any(self._is_sum(field, index) for field in self.cells))
+            if summed or (nameless and words.get(sum_field)):
                 self.problem(index, None, "this looks like a row of totals; delete it")
                 for column in (self.rows, *self.cells.values()):
                     del column[index]
 
     def _is_sum(self, field: str, index: int) -> bool:
         try:
-            cells = self.cells[field][: index + 1]
+            cells = [cell for cell in self.cells[field][:index] if cell != ""] + [self.cells[field][index]]
             *parts, whole = (spellings.parse_number(cell, spellings.decimal_mark(text(cell)) or ".") for cell in cells)
         except ValueError:
             return False
-        return len(parts) > 1 and abs(sum(parts) - whole) <= 0.01 * whole
+        return len(parts) > 1 and abs(sum(parts) - whole) <= 0.01 * abs(whole)
 
     def texts(self, field: str) -> list[str]:
         """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank is a problem."""
@@ -152,9 +154,10 @@ class Table:
         numbers = np.array([known.get(text(cell), -1) for cell in cells], np.int64)
         if complaint and (numbers < 0).any():
             first_rows = np.unique(codes, return_index=True)[1]
-            for code in np.flatnonzero(numbers < 0)[:_MOST_PROBLEMS].tolist():
+            for count, code in enumerate(np.flatnonzero(numbers < 0)[:_MOST_PROBLEMS].tolist()):
                 name = text(cells[code])
-                self.problem(int(first_rows[code]), field, f"{name!r} {complaint}" if name else "it is blank")
+                hint = suggestion(name, known) if count < MOST_LISTED else ""
+                self.problem(int(first_rows[code]), field, f"{name!r} {complaint}{hint}" if name else "it is blank")
         return numbers[codes]
 
     def _distinct(self, field: str) -> tuple[list[Any], Array]:
@@ -214,9 +217,8 @@ class Table:
                 warn(f"{self.name}: by the other columns, {doubtful!r} is {reading:g}; if not, set decimal")
             return mark
         # Semicolons are what spreadsheets write where the decimal mark is a comma.
-        return (
-            "." if self._delimiter != ";" and not self._marks_elsewhere and not any("," in c for c in marked) else None
-        )
+        commas = self._delimiter == ";" or self._marks_elsewhere or any("," in cell for cell in marked)
+        return None if commas else "."
 
     @cached_property
     def _marks_elsewhere(self) -> set[str]:
@@ -250,7 +252,7 @@ def text(cell: Any) -> str:
     """A cell as text. A workbook holds the id 7 as the number 7.0."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return cell.isoformat() if isinstance(cell, datetime.date) else str(cell).strip()
+    return cell.isoformat() if isinstance(cell, datetime.date) else unicodedata.normalize("NFC", str(cell).strip())
 
 
 def read_table(source: Any, layout: Layout, options: ReadOptions, matcher: Matcher | None = None) -> Table:

@@ -13,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [*(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)), "cp932", "gb18030"]
+_CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1258), 932, 949)), "gb18030"]
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
@@ -59,7 +59,12 @@ def _unmarked_encoding(data: bytes, path: Path) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data.decode(errors="replace")
+        broken = lenient.count("\ufffd")
+        if len(data) - len(lenient) > 2 * broken:  # most characters beyond ASCII are sound UTF-8
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: a stray byte in UTF-8 text; mend it, or set `encoding`") from None
         guess = _code_page(data)
         warn(f"{path} is not UTF-8 and was read as {guess}; if names look wrong, set `encoding`")
         return guess

@@ -128,6 +128,21 @@ def test_limits(load, tmp_path, monkeypatch):
         load(tmp_path / "bomb.xlsx")
 
 
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(load):
+    with pytest.raises(lrpsim.InputError, match="line 3: a stray byte"):
+        load("id,x,y,demand\nZürich Süd-Öst,1,1,1\n".encode() + b"Caf\xe9,2,2,2\n")
+
+
+def test_accents_are_one_letter_however_they_were_typed(load):
+    assert customers_of(load(CLEAN.replace("ü", "u\u0308"))) == EXPECTED
+
+
+def test_a_row_that_totals_every_column_is_no_customer(load):
+    with pytest.raises(lrpsim.InputError, match="row 5: this looks like a row of totals"):
+        load("id,x,y,demand,low,likely,high\na,1,2,5\nb,3,4,,1,2,3\nc,1,1,2\nTotal,5,7,7,1,2,3\n")
+    assert customers_of(load("id,x,y,demand\na,1,2,5\nb,3,4,6\nTotal,9,9,9\n"))[-1][0] == "Total"
+
+
 def test_kinds_of_demand_mix_in_one_table(load):
     header = "id,x,y,mean,sd,low,likely,high,distribution,observed\n"
     scenario = load(
@@ -195,10 +210,11 @@ SQUARE = pd.DataFrame([[0, 1, 2], [30, 0, 4], [5, 60, 0]], list("Dab"), list("Da
         PAIRS,
         ",b,D,a\nD,2,0,1\nb,0,5,60\na,4,30,\n",
         "Km\nfrom;D;a;b\nD;0;1;2\na;30;0;4,0\nb;5;60;0\n",
+        "b,id,a,D\n2,D,1,0\n0,b,60,5\n4,a,0,30\n",
         SQUARE,
         np.array([[0, 4, 30], [60, 0, 5], [1, 2, 0]]),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
 def test_an_asymmetric_matrix_is_priced_in_the_direction_driven(load, matrix, engine):
