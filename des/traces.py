@@ -25,6 +25,7 @@ END = "trace_end"
 _TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
 _PARQUET_ROWS = 20_000
 _MICROSECONDS = 1e6  # a unit of simulated time is shown as a second
+_DEPOT_TRACK = 99_999  # beyond any vehicle
 _TRACE_EVENT_HEAD = '{"displayTimeUnit":"ms","traceEvents":['
 
 Row = Sequence[Any]
@@ -157,13 +158,13 @@ def _read_parquet(path: Path) -> Iterator[Row]:
 def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
     """A process per day and a track per vehicle, an entry to a line. Each entry's `args` is the whole event.
 
-    The ids start at 1, since 0 stands for the idle task.
+    No id is 0, which stands for the idle task.
     """
     yield _TRACE_EVENT_HEAD
     day, busy_until = None, dict[int, int]()
     for row in rows:
         event = Event._make(row[:-1])
-        where, track = {"pid": event.replication + 1, "tid": (event.vehicle or 0) + 1}, event.vehicle or 0
+        where, track = {"pid": event.replication + 1, "tid": event.vehicle or _DEPOT_TRACK}, event.vehicle or 0
         if event.replication != day:
             day, busy_until = event.replication, {}
             yield json.dumps({"ph": "M", "name": "process_name", **where, "args": {"name": f"day {day}"}}) + ","
