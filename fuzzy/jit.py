@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 
 Array = np.ndarray[Any, np.dtype[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,4 +33,16 @@ def inner(function: Function) -> Function:
     Without Numba's runtime, passing it arrays costs no reference counts. Without wrappers it compiles faster.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return numba.njit(function, error_model="numpy", **options)
+    dispatcher = numba.njit(function, error_model="numpy", **options)
+    if isinstance(dispatcher, CPUDispatcher):  # it is not where NUMBA_DISABLE_JIT is set
+        dispatcher.__class__ = _Widening
+    return dispatcher
+
+
+class _Widening(CPUDispatcher):  # type: ignore[misc]
+    """Compiles once for all signed integers. Numba would do so for each width and each literal value."""
+
+    def get_call_template(self, args: tuple[Any, ...], kws: Any) -> Any:
+        plain = map(numba.types.unliteral, args)
+        wide = (numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind for kind in plain)
+        return super().get_call_template(tuple(wide), kws)

@@ -148,7 +148,7 @@ def _grade(
     scenario = model.scenario
     effort = 0.2 if elite.interrupted else 1
     count = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
-    in_simpy = min(count, affordable_days(model, effort * 0.3, "simpy"))
+    in_simpy = min(count, affordable_days(model, effort * 0.15, "simpy"))
     samples, summaries = {}, []
     for number, design in enumerate(elite.designs):
         progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
