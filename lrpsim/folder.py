@@ -6,18 +6,26 @@ from pathlib import Path
 from lrpsim import plots
 from lrpsim.pages.report import report_page
 from lrpsim.solving import Solution
-from scenarios.errors import InputError
+from scenarios.errors import InputError, some
 from scenarios.files import designs
 from scenarios.files.documents import write_json
 from scenarios.files.output import check_folder, write_text
-from scenarios.files.snapshot import ARRAYS, write_snapshot
+from scenarios.files.snapshot import ARRAYS, SNAPSHOT, write_snapshot
 
 _GEOJSON = "design.geojson"
+_USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON)  # that a planner's own files may have too
+
+
+def check_run_folder(folder: Path) -> None:
+    """Raise InputError if the folder cannot be written, or if that would replace a file that no earlier run wrote."""
+    check_folder(folder)
+    if not (folder / SNAPSHOT).exists() and (taken := [name for name in _USUAL_NAMES if (folder / name).exists()]):
+        raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
 
 
 def write_folder(solution: Solution, folder: Path) -> None:
     """Everything is made in a hidden folder first, and moved into place only when all of it is there."""
-    check_folder(folder)
+    check_run_folder(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:

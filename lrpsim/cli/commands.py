@@ -71,7 +71,6 @@ def solve(
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import listed, read_design
     from optimizer.crew import first_interrupt
-    from scenarios.files.output import check_folder
 
     own = {
         "force_open": listed(force_open) or None,
@@ -81,7 +80,9 @@ def solve(
     scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
     first = None if start is None else read_design(start, scenario, settings)
     if out is not None:
-        check_folder(out)
+        from lrpsim.folder import check_run_folder
+
+        check_run_folder(out)
     with progress_bar() as update:
         solution = lrpsim.solve(
             scenario,
@@ -129,6 +130,8 @@ def simulate(
 
     level = 0.95 if risk_level is None else risk_level
     if design is None and is_trace(Path(source)):
+        if settings or trace or replications or precision:
+            raise lrpsim.InputError(f"{source} is a saved trace, which is only added up: settings cannot change it")
         result = lrpsim.read_trace(source).simulation(level)
     else:
         result = lrpsim.simulate(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -102,7 +103,8 @@ PAIRS = Layout(
     },
     limits.MATRIX_NODES**2,
 )
-FIELDS = sorted({field for layout in (CUSTOMERS, DEPOTS, ORDERS, PLAN, PAIRS) for field in layout.fields})
+FIELDS = Counter(field for layout in (CUSTOMERS, DEPOTS, ORDERS, PLAN, PAIRS) for field in layout.fields)
+"""How many kinds of table have each field."""
 
 
 def plain(header: object) -> str:
@@ -112,18 +114,21 @@ def plain(header: object) -> str:
 
 
 def match(row: Sequence[object], layout: Layout, named: Mapping[str, str]) -> dict[str, list[int]]:
-    """For each field, the columns of `row` that could hold it, the likeliest first. `named` overrides the spellings."""
+    """For each field, the columns of `row` that could hold it, the likeliest first.
+
+    `named` overrides the spellings. An empty name there means that no column holds the field.
+    """
     found: dict[str, list[int]] = {}
     headers: dict[str, list[int]] = {}
     for column, cell in enumerate(row[: limits.COLUMNS]):
         headers.setdefault(plain(cell), []).append(column)
     for field in layout.fields:
-        if field in named and plain(named[field]) in headers:
+        if named.get(field) and plain(named[field]) in headers:
             exact = [k for k in headers[plain(named[field])] if str(row[k]).strip() == named[field]]
             found[field] = exact or headers[plain(named[field])]
     taken = {column for columns in found.values() for column in columns}
     for field, spellings in layout.fields.items():
         columns = [column for word in spellings.split() for column in headers.get(word, []) if column not in taken]
-        if columns:
+        if columns and named.get(field) != "":
             found.setdefault(field, columns)
     return found

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzy.jit import Array
 from scenarios.errors import InputError, refuse
 from scenarios.files import benchmarks, headers, places
 from scenarios.files.documents import naming
@@ -40,7 +41,8 @@ def read_instance(sources: Sources, capacity: float | None, options: ReadOptions
             instance = _read_benchmark(path, sources, capacity, options)
     if instance is None:
         instance, on_map = _read_tables(name, sources, capacity, options)
-    return extend(instance, sources, options, on_map)
+    instance = extend(instance, sources, options)
+    return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
 
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
@@ -100,22 +102,22 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
     return Instance(name, tuple(customers), tuple(depots), capacity, travel=Travel(geographic), notes=notes), on_map
 
 
-def extend(instance: Instance, sources: Sources, options: ReadOptions, on_map: bool = True) -> Instance:
+def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
     """The instance with the order history and the matrices of `sources`."""
-    changes: dict[str, Any] = {}
-    customers, notes = list(instance.customers), list(instance.notes)
     if sources.orders is not None:
-        customers, changes["history"], more = read_orders(sources.orders, customers, options)
-        notes += more
-    ids = list(instance.customer_nodes), list(instance.depot_nodes)
-    given = {what: source for what in ("distances", "times") if (source := getattr(sources, what)) is not None}
-    matrices = {what: read_matrix(source, what, *ids, options) for what, source in given.items()}
-    instance = replace(instance, customers=tuple(customers), travel=replace(instance.travel, **matrices), **changes)  # type: ignore[arg-type]
-    if not on_map:
-        moved = [
-            replace(p, x=x, y=y)
-            for p, (x, y) in zip(instance.places, layout(matrices["distances"]).tolist(), strict=True)
-        ]
-        instance = replace(instance, customers=tuple(moved[: len(customers)]), depots=tuple(moved[len(customers) :]))  # type: ignore[arg-type]
-        notes.append("there are no coordinates, so maps show a layout that is estimated from the distances")
-    return replace(instance, notes=tuple(notes))
+        customers, history, notes = read_orders(sources.orders, instance.customers, options)
+        instance = replace(instance, customers=tuple(customers), history=history, notes=(*instance.notes, *notes))
+    ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
+    if sources.times is not None:
+        travel = replace(travel, times=read_matrix(sources.times, "times", *ids, options))
+    if sources.distances is not None:
+        travel = replace(travel, distances=read_matrix(sources.distances, "distances", *ids, options), scale=1.0)
+    return replace(instance, travel=travel)
+
+
+def _laid_out(instance: Instance, distances: Array) -> Instance:
+    points, count = layout(distances).tolist(), len(instance.customers)
+    customers = tuple(replace(c, x=x, y=y) for c, (x, y) in zip(instance.customers, points[:count], strict=True))
+    depots = tuple(replace(d, x=x, y=y) for d, (x, y) in zip(instance.depots, points[count:], strict=True))
+    note = "there are no coordinates, so maps show a layout that is estimated from the distances"
+    return replace(instance, customers=customers, depots=depots, notes=(*instance.notes, note))

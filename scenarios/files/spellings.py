@@ -8,26 +8,11 @@ from typing import Any
 _SPACES = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _CURRENCY = "$€£¥ \t\u00a0\u202f"
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_WRITTEN = {
-    mark: re.compile(
-        rf"[+-]?(([0-9]+|[1-9][0-9]{{0,2}}(\{other}[0-9]{{2,3}})*\{other}[0-9]{{3}})(\{mark}[0-9]*)?|\{mark}[0-9]+)([eE][+-]?[0-9]+)?"
-    )
-    for mark, other in (".,", ",.")
+_NUMBER = r"[+-]?(([0-9]+|[1-9][0-9]{0,2}(T[0-9]{2,3})*T[0-9]{3})(D[0-9]*)?|D[0-9]+)([eE][+-]?[0-9]+)?"
+_WRITTEN = {  # by decimal mark; D is that mark, and T the thousands separator
+    mark: re.compile(_NUMBER.replace("D", f"[{mark}]").replace("T", f"[{other}]")) for mark, other in (".,", ",.")
 }
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+_MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(
     r"[T ,]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([ap]m)? ?(z|utc|[+-][0-9:]{2,5})?$", re.IGNORECASE
 )
@@ -84,7 +69,9 @@ def date_readings(cell: Any) -> dict[str, datetime.date]:
 
 
 def _date(parts: dict[str, str]) -> datetime.date | None:
-    names = [number for number, name in enumerate(_MONTHS, 1) if len(parts["m"]) > 2 and name.startswith(parts["m"])]
+    names = [
+        number for number, name in enumerate(_MONTHS.split(), 1) if len(parts["m"]) > 2 and name.startswith(parts["m"])
+    ]
     if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2:
         return None
     try:

@@ -16,7 +16,7 @@ from scenarios import limits
 from scenarios.errors import MOST_LISTED, InputError, refuse, some, suggestion, warn
 from scenarios.files import spellings
 from scenarios.files.grids import HEAD_ROWS, Grid, Row, open_grid
-from scenarios.files.headers import Layout, match, plain
+from scenarios.files.headers import FIELDS, Layout, match, plain
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import restore
 
@@ -44,6 +44,10 @@ class Table:
         self.all_headers = [text(cell) for cell in header]
         places = self._choose(matcher(header))
         self.headers = {field: self.all_headers[column] for field, column in places.items()}
+        for field, name in options.columns.items():  # a name for a field of several tables may be meant for another
+            if field in layout.fields and FIELDS[field] == 1 and plain(name) != plain(self.headers.get(field, "")):
+                hint = suggestion(name, self.all_headers)
+                raise InputError(f"{self.name}: columns.{field} names {name!r}, which is not in the header{hint}")
         self.cells: dict[str, list[Any]] = {field: [] for field in places}
         self.rows = array("q")
         self._fill(chain(head[top + 1 :], grid.rows), places, len(header))

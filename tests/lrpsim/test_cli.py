@@ -110,6 +110,12 @@ def test_bad_input_gets_one_line_and_leaves_earlier_output_whole(cli, run_folder
     assert contents("run") == before
 
 
+def test_a_planners_own_routes_are_not_replaced(cli):
+    Path("routes.csv").write_text("today's network")
+    assert "'routes.csv' would be replaced" in cli("solve", "example:riverside", "--out", ".", code=2).stderr
+    assert Path("routes.csv").read_text() == "today's network"
+
+
 def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_folder, tmp_path, monkeypatch):
     def full_disk(_):
         raise OSError(28, "No space left on device")

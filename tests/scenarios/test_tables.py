@@ -143,6 +143,13 @@ def test_a_row_that_totals_every_column_is_no_customer(load):
     assert customers_of(load("id,x,y,demand\na,1,2,5\nb,3,4,6\nTotal,9,9,9\n"))[-1][0] == "Total"
 
 
+def test_columns_can_be_named_and_ignored(load):
+    text = "id,x,y,Qty,Crates,Mode\na,1,2,5,7,road\n"
+    assert customers_of(load(text, columns={"demand": "crates", "likely": ""})) == [("a", 1, 2, 7)]
+    with pytest.raises(lrpsim.InputError, match="did you mean 'Crates'"):
+        load(text, columns={"demand": "Creates"})
+
+
 def test_kinds_of_demand_mix_in_one_table(load):
     header = "id,x,y,mean,sd,low,likely,high,distribution,observed\n"
     scenario = load(
