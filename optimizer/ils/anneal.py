@@ -32,7 +32,8 @@ class Spell(NamedTuple):
     rehome_chance: float
     cross_chance: float
     second_ruin_chance: float
-    feasible_share: float
+    vehicle_share: float
+    depot_share: float
     penalty_step: float
 
 
@@ -184,8 +185,8 @@ def _adapt_penalties(p: Arrays, s: State, spell: Spell) -> None:
     """Steer each penalty so that its constraint holds for the wanted share of the time."""
     tally = s.tally[0]
     if tally.moves:
-        vehicles = spell.penalty_step ** (spell.feasible_share - tally.vehicles_fit / tally.moves)
-        depots = spell.penalty_step ** (spell.feasible_share - tally.depots_fit / tally.moves)
+        vehicles = spell.penalty_step ** (spell.vehicle_share - tally.vehicles_fit / tally.moves)
+        depots = spell.penalty_step ** (spell.depot_share - tally.depots_fit / tally.moves)
         least, most = spell.least_penalty, spell.least_penalty * 1e9
         tally.vehicle_penalty = min(most, max(least, tally.vehicle_penalty * vehicles))
         tally.depot_penalty = min(most, max(least, tally.depot_penalty * depots))

@@ -15,8 +15,10 @@ class Parameters:
     penalty: float = 5.0
     """What an overload of one mean demand costs at the start of a run."""
     penalty_step: float = 1.15
-    feasible_share: float = 0.45
-    """Of the time, at the end of a run. It starts at none, since cheap overloads let a run give up a vehicle."""
+    depot_share: float = 0.5
+    """Of the time, for which the depots shall hold their loads."""
+    vehicle_share: float = 0.45
+    """The same at the end of a run. It starts at none, since cheap overloads let a run give up a vehicle."""
     mean_removed: float = 6.0
     rehome_chance: float = 0.03
     cross_chance: float = 0.15

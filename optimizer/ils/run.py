@@ -17,6 +17,7 @@ from optimizer.partition import Column
 from optimizer.problem import Problem
 
 _SPELL = 8000  # moves: a few hundredths of a second
+_REPAIRS = 5
 NO_TOUR = np.empty(0, np.int32)
 
 
@@ -63,7 +64,8 @@ class Annealer:
                 tuned.rehome_chance,
                 tuned.cross_chance,
                 tuned.second_ruin_chance,
-                tuned.feasible_share * until**2,
+                tuned.vehicle_share * until**2,
+                tuned.depot_share,
                 tuned.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
             )
             anneal(arrays, state, pricing, harvest, spell, unserved)
@@ -71,6 +73,13 @@ class Annealer:
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
             if self.records:
                 budget.record(state.tally["best"][0])
+        for _ in range(_REPAIRS):
+            # Depots that only just hold the demand are often the best. An overload must not put them out of the race.
+            if state.tally["best"][0] == math.inf and done and not budget.interrupted:
+                for name in ("vehicle_penalty", "depot_penalty"):
+                    state.tally[name] *= 4
+                firm = spell._replace(moves=min(_SPELL, 500 + moves // 4), hot=tuned.warm * self.leg, penalty_step=1.0)
+                anneal(arrays, state, pricing, harvest, firm, NO_TOUR)
         return self._best(state, start.depots)
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:

@@ -197,6 +197,13 @@ def test_best_known_values(shared, file, options, expected):
     assert cost(scenario, find(scenario, iterations=3000).designs[0]) == pytest.approx(expected, abs=0.011)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_depots_without_any_spare_room_stay_in_the_race(shared, seed):
+    """Three depots hold the demand exactly. The best known cost needs them."""
+    scenario = lrpsim.load(shared / "instances/prins/coord100-10-1b.dat", seed=seed)
+    assert cost(scenario, find(scenario, iterations=8000).designs[0]) < 1.015 * 230989
+
+
 def test_a_proven_optimum_under_poisson_demand(shared):
     scenario = lrpsim.load(shared / "instances/vrpsd/P-n16-k8.vrp", demand="poisson", policy="optimal", rounding="none")
     itinerary = Itinerary(Model(scenario), find(scenario).designs[0])
