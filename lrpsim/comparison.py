@@ -34,15 +34,18 @@ class Difference(NamedTuple):
 
     @property
     def verdict(self) -> str:
+        return self.in_words()
+
+    def in_words(self, unit: str = "") -> str:
         value, low, high, _ = self.estimate
         if self.better is None and low == high:
             return f"{self.first} and {self.second} cost the same throughout."
         if self.better is None:
-            reach = f"between {amount(low)} and {amount(high)}"
+            reach = f"between {amount(low)}{unit} and {amount(high)}{unit}"
             return f"Cannot tell {self.first} from {self.second}: the difference lies {reach}."
         ends, worse = sorted((abs(low), abs(high))), self.second if self.better == self.first else self.first
-        reach = f" ({amount(ends[0])} to {amount(ends[1])})" if low < high else ""
-        return f"{self.better} is better than {worse}: it costs {amount(abs(value))} less{reach}."
+        reach = f" ({amount(ends[0])}{unit} to {amount(ends[1])}{unit})" if low < high else ""
+        return f"{self.better} is better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
 
 
 def paired_interval(differences: Array, comparisons: int) -> Estimate:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from lrpsim.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
 from lrpsim.stressing import Stress
@@ -91,7 +92,9 @@ def quality_over_time(study: Study, ax: Axes | None = None) -> Axes:
             label=method,
         )
     ax.set(xlabel="seconds", ylabel="above the best run, by the search's estimate", xscale="log", ylim=(0, None))
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
     ax.yaxis.set_major_formatter("{x:g}%")
     if ax.lines:
         ax.legend(frameon=False)

@@ -45,8 +45,8 @@ def _methods(study: Study) -> list[Section]:
         )
         if len(both) > 1:
             percents = 100 * (both[:, 0] - both[:, 1]) / np.abs(both[:, 1])
-            verdict = paired(first, second, percents, len(pairs)).verdict
-            text.append(f"{verdict} In percent of {second}'s cost, over {len(both):,} pairs of runs.")
+            verdict = paired(first, second, percents, len(pairs)).in_words("%")
+            text.append(f"{verdict} That is over {len(both):,} pairs of runs, relative to {second}.")
     return [
         Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))
     ] * bool(text)
