@@ -29,7 +29,7 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto") -> int:
     """A round number of days that takes about that long on one core. It depends on sizes alone, so results repeat."""
     scenario = model.scenario
     simpy = choose_engine(model, engine) == "simpy"
-    if simpy and not scenario.uncertain and not scenario.has_operations and isinstance(scenario.policy, str):
+    if simpy and not scenario.risky and isinstance(scenario.policy, str):
         return 1
     visits = seconds * (100e6 if not simpy else 60e3 if scenario.has_operations else 150e3)
     days = visits / len(scenario.nominal)

@@ -152,7 +152,7 @@ def _(solution: Solution) -> list[Section]:
         depot_section(scenario, solution.design, _MOST_ROWS),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
-        *(risk_sections(summary) if scenario.uncertain or scenario.has_operations else []),
+        *(risk_sections(summary) if scenario.risky else []),
         *service_sections(summary),
         *([alternatives_section(solution)] if solution.alternatives else []),
         search_section(solution),

@@ -154,13 +154,15 @@ def _grade(
         progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
         itinerary = Itinerary(model, design)
         samples[design] = days = many_days(itinerary, 0, count, workers=cores)
-        logged = days if days.engine == "simpy" else run_days(itinerary, Stream.REPORT, 0, in_simpy, "simpy")
-        summaries.append((summarise(days, search.risk_level), summarise(logged, search.risk_level)))
+        summary = logged = summarise(days, search.risk_level)
+        if days.engine != "simpy":
+            logged = summarise(run_days(itinerary, Stream.REPORT, 0, in_simpy, "simpy"), search.risk_level)
+        summaries.append((summary, logged))
     points = [(summary.total, summary.cvar.value) for summary, _ in summaries]
     rows = zip(elite.designs, summaries, points, strict=True)
     candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
     days, saving = samples[elite.designs[0]], None
-    if (scenario.uncertain or scenario.has_operations) and search.method != "exact":
+    if scenario.risky and search.method != "exact":
         naive = samples.get(elite.deterministic) or many_days(
             Itinerary(model, elite.deterministic), 0, count, workers=cores
         )

@@ -154,6 +154,11 @@ class Scenario:
         windows = any(c.earliest is not None or c.latest is not None for c in self.instance.customers)
         return windows or self.operations != Operations()
 
+    @property
+    def risky(self) -> bool:
+        """Whether a day may cost more than planned, through uncertain demand or operating rules."""
+        return self.uncertain or self.has_operations
+
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times
         return (

@@ -26,7 +26,7 @@ def _picture(picture: Axes | Figure, vector: bool = True) -> str:
 
 def report_page(solution: Solution) -> str:
     scenario, design, summary = solution.scenario, solution.design, solution.summary
-    small, risky = len(scenario.nominal) <= _MOST_VECTOR_CUSTOMERS, scenario.uncertain or scenario.has_operations
+    small, risky = len(scenario.nominal) <= _MOST_VECTOR_CUSTOMERS, scenario.risky
     choices = (SHOWCASE if small else ["worst"]) if risky else [0]
     pictures = {
         "map": _picture(plots.route_map(scenario, design), small),

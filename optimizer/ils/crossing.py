@@ -2,7 +2,7 @@
 
 from fuzzy.jit import Array, inner
 from optimizer.chance import below, random
-from optimizer.ils.state import NONE, State, link, shift_depot, touch
+from optimizer.ils.state import NONE, State, link, reverse, shift_depot, touch
 from optimizer.problem import Arrays
 
 _NEAR = 12
@@ -34,12 +34,12 @@ def cross(p: Arrays, s: State, a: int) -> None:
 
 
 @inner
-def _append(s: State, stops: Array, count: int, node: int, towards_head: bool, reverse: bool) -> int:
-    """Add the stops from `node` to one end of its route, or with `reverse` from that end to `node`."""
+def _append(s: State, stops: Array, count: int, node: int, towards_head: bool, inwards: bool) -> int:
+    """Add the stops from `node` to one end of its route, or with `inwards` from that end to `node`."""
     start = count
     while node != NONE:
         stops[count], count = node, count + 1
         node = s.nodes[node].prev if towards_head else s.nodes[node].next
-    for k in range((count - start) // 2 if reverse else 0):
-        stops[start + k], stops[count - 1 - k] = stops[count - 1 - k], stops[start + k]
+    if inwards:
+        reverse(stops[start:count])
     return count

@@ -11,7 +11,7 @@ from des.streams import Stream
 from des.thresholds import CHEAPER
 from fuzzy.jit import Array, inner
 from optimizer.chance import mix
-from optimizer.ils.state import Record, State, copy_stops, link
+from optimizer.ils.state import Record, State, copy_stops, link, reverse
 from optimizer.ils.timing import Timing, build_timing, timing_cost
 from optimizer.problem import Arrays, Problem
 from scenarios.demand import normal_cdf
@@ -117,15 +117,9 @@ def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
         turning += p.cost[route.depot, place] - route.length
     route.extra = forwards
     if backwards + turning < forwards - 1e-9:
-        _reverse(stops)
+        reverse(stops)
         link(p, s, index, route.depot, stops)
         route.extra = backwards
-
-
-@inner
-def _reverse(stops: Array) -> None:
-    for k in range(len(stops) // 2):
-        stops[k], stops[-1 - k] = stops[-1 - k], stops[k]
 
 
 @inner
@@ -138,7 +132,7 @@ def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tup
         entry.key = key
         for _ in range(2):
             entry.forwards, entry.backwards = entry.backwards, _failure_cost(p, pricing, depot, stops)
-            _reverse(stops)
+            reverse(stops)
     return pricing.weight * entry.forwards, pricing.weight * entry.backwards
 
 

@@ -182,6 +182,12 @@ def copy_stops(s: State, index: int, out: Array) -> int:
 
 
 @inner
+def reverse(stops: Array) -> None:
+    for k in range(len(stops) // 2):
+        stops[k], stops[-1 - k] = stops[-1 - k], stops[k]
+
+
+@inner
 def _join(p: Arrays, s: State, route: Record, before: int, after: int) -> None:
     """Make `after` follow `before`. NONE stands for the depot."""
     leg = float(p.cost[route.depot if before == NONE else before, route.depot if after == NONE else after])

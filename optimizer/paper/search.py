@@ -58,7 +58,6 @@ class _Run:
         self.elite: list[Solution] = []
         self.cheapest = Solution(math.inf, np.empty(0, np.int32), 0)
         self.least_stock = model.scenario.safety_stock or 0.0
-        self.uncertain = model.scenario.uncertain or model.scenario.has_operations
 
     def compile(self) -> None:
         arrays, generator, one = self.problem.arrays, new_generator(0), np.zeros(1, np.int64)
@@ -162,7 +161,7 @@ class _Run:
     def _simulated(self, solution: Solution) -> Solution:
         """The solution with its expected cost. It enters the elite pool if it is good enough."""
         expected = solution.planned
-        if self.uncertain:
+        if self.model.scenario.risky:
             itinerary = Itinerary(self.model, self.problem.design(solution.tour, solution.safety_stock))
             expected = float(run_days(itinerary, Stream.SEARCH, 0, self.paper.short_replications).total.mean())
         solution = solution._replace(expected=expected)
