@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 
 COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
 

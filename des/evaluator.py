@@ -9,7 +9,7 @@ import numpy as np
 from des.days import COSTS, Days, constant
 from des.itinerary import Itinerary, Stops
 from des.sampling import BLOCK, sample
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from scenarios.instance import TOLERANCE
 
 _VISITS_PER_BLOCK = 2_000_000  # bounds the memory for demands on large instances

@@ -8,7 +8,7 @@ import numpy as np
 from des.restocking import LoadGrid, build_grid, solve_route
 from des.sampling import Sampler, build_sampler
 from des.thresholds import CHEAPER, Thresholds, paper_thresholds
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios.design import Design
 from scenarios.errors import refuse
 from scenarios.feasibility import defects, opening_cost

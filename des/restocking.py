@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from scenarios.demand import SCORES, WEIGHTS
 from scenarios.scenario import Scenario
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 
 CONFIDENCE = 0.95
 

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 
 
 class Stream(IntEnum):

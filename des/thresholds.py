@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, kernel
 from fuzzy.mamdani import infer
+from lrpsim_jit import Array, kernel
 from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
 from fuzzy.sets import FuzzySet, membership
+from lrpsim_jit import Array, inner, kernel
 
 Variable = Mapping[str, FuzzySet]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
 from fuzzy.sets import FuzzySet
+from lrpsim_jit import Array, inner
 
 REJECTED = -np.inf
 _VERTICAL = 1e200

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fuzzy.jit import Array, inner, uncompiled
+from lrpsim_jit import Array, inner, uncompiled
 
 
 @dataclass(frozen=True)

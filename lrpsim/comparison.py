@@ -11,11 +11,11 @@ from des.simulation import affordable_days
 from des.statistics import Estimate
 from des.streams import Stream
 from des.summary import Summary, summarise
-from fuzzy.jit import Array
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable
 from lrpsim.simulation import many_days
 from lrpsim.wording import amount
+from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios.instance import Instance
 
 

@@ -15,11 +15,11 @@ from des.engine import Engine, Observer
 from des.events import FAILURES, KINDS, Event
 from des.simulation import choose_engine
 from des.traces import write_trace
-from fuzzy.jit import Array
 from lrpsim.inputs import itinerary_of
 from lrpsim.narration import narrate
 from lrpsim.simulation import DEFAULT_DAYS, many_days
 from lrpsim.tracks import Track, VehicleState, build_tracks, state_at
+from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design

@@ -19,10 +19,10 @@ from des.streams import Stream
 from des.summary import Summary, summarise
 from des.tally import Tally
 from des.traces import check_trace_path, write_trace
-from fuzzy.jit import Array
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable
 from lrpsim.spreading import spread
+from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design

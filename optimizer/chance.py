@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 
 
 def new_generator(seed: int) -> Array:

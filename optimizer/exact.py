@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found
 from optimizer.partition import Column, Limits, partition

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from optimizer.budget import Budget
 from optimizer.problem import Problem
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.feasibility import cheapest_size, depot_loads, route_load
 from scenarios.instance import TOLERANCE

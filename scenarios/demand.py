@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fuzzy import sampling
-from fuzzy.jit import Array
 from fuzzy.sets import FuzzySet
+from lrpsim_jit import Array
 from scenarios.errors import InputError, check_range
 
 # Continuous quantiles are tabulated at these normal scores, which reach further than a 32-bit uniform number does.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Demand
 from scenarios.errors import InputError, check_choice, check_range, refuse, some

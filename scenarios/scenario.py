@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from fuzzy import sampling
-from fuzzy.jit import Array
 from fuzzy.mamdani import Mamdani
 from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
+from lrpsim_jit import Array
 from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson, stretched
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
 from scenarios.instance import MODELS, UNLIMITED, Customer, Instance, Size

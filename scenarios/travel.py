@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios.errors import InputError, check_choice, check_range
 
 EARTH_RADIUS_KM = 6371.0088

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Numba's cache does not notice a changed callee in another file, so each state of the kernels gets a cache of its own.
 _sources = sorted(path for package in ("fuzzy", "des", "optimizer") for path in (ROOT / package).rglob("*.py"))
-_digest = hashlib.sha256(b"".join(text for path in _sources if b"fuzzy.jit" in (text := path.read_bytes())))
+_digest = hashlib.sha256(b"".join(text for path in _sources if b"lrpsim_jit" in (text := path.read_bytes())))
 _digest.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / _digest.hexdigest()[:12])
 

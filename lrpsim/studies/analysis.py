@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from des import statistics
-from fuzzy.jit import Array
 from lrpsim.comparison import paired
 from lrpsim.showing import Section
 from lrpsim.studies.running import Study
 from lrpsim.wording import count, interval, money
+from lrpsim_jit import Array
 
 
 def _case(study: Study, row: dict[str, Any]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from optimizer.chance import below, random
 from optimizer.ils.crossing import cross
 from optimizer.ils.harvest import Harvest, gather

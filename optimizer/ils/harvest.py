@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 from optimizer.chance import mix
 from optimizer.ils.state import NONE, State, copy_stops, route_cost
 from optimizer.partition import Column

@@ -9,7 +9,7 @@ from des.restocking import LoadGrid, build_grid, optimal_cost
 from des.sampling import sample
 from des.streams import Stream
 from des.thresholds import CHEAPER
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 from optimizer.chance import mix
 from optimizer.ils.state import Record, State, copy_stops, link, reverse
 from optimizer.ils.timing import Timing, build_timing, timing_cost

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzy.jit import inner
+from lrpsim_jit import inner
 from optimizer.chance import below, random
 from optimizer.ils.pricing import Pricing, failure_guess
 from optimizer.ils.state import NONE, Record, State, depot_surcharge, empty_route, insert, touch

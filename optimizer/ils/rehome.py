@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzy.jit import inner
+from lrpsim_jit import inner
 from optimizer.ils.state import NONE, State, depot_surcharge, link, shift_depot, touch
 from optimizer.problem import Arrays
 

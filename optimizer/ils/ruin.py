@@ -1,6 +1,6 @@
 """Ruin: remove strings of adjacent customers from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
 
-from fuzzy.jit import inner
+from lrpsim_jit import inner
 from optimizer.chance import below, random
 from optimizer.ils.state import NONE, State, remove, touch
 from optimizer.problem import Arrays

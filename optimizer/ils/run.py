@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, uncompiled
+from lrpsim_jit import Array, uncompiled
 from optimizer.budget import Budget
 from optimizer.ils.anneal import Spell, anneal, load
 from optimizer.ils.harvest import Harvest, new_harvest

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from optimizer.chance import below, new_generator, random
 from optimizer.problem import Problem
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 from optimizer.chance import new_generator
 from optimizer.problem import Arrays, Problem
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array, inner
+from lrpsim_jit import Array, inner
 from optimizer.ils.state import NONE, Record, State
 from optimizer.problem import Problem
 

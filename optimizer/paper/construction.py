@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from optimizer.chance import below, random
 from optimizer.problem import Arrays
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzy.jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel
 from optimizer.chance import below
 from optimizer.problem import Arrays, opening_cost
 

@@ -10,7 +10,7 @@ import numpy as np
 from des.itinerary import Itinerary, Model
 from des.simulation import run_days
 from des.streams import Stream
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from optimizer.chance import new_generator
 from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios.errors import InputError, refuse
 from scenarios.files import benchmarks, headers, places
 from scenarios.files.documents import naming

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
 from scenarios.files.grids import Row

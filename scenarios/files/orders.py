@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Demand, Observed, Triangular
 from scenarios.errors import some, warn

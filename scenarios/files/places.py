@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError, suggestion
 from scenarios.files.headers import plain

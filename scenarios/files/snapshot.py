@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json

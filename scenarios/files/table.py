@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzy.jit import Array
+from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import MOST_LISTED, InputError, refuse, some, suggestion, warn
 from scenarios.files import spellings

@@ -1,16 +1,11 @@
-"""The two ways in which every package compiles its hot loops with Numba.
-
-They live here because this is the one package that all the others may import.
-"""
+"""The two ways in which a function is compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from numba.core.registry import CPUDispatcher
 
-Array = np.ndarray[Any, np.dtype[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
