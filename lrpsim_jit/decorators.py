@@ -1,25 +1,29 @@
-"""The two ways in which a function is compiled."""
+"""The two ways in which a function is compiled. Each does without Numba's private API where that has changed."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
-from numba.core.registry import CPUDispatcher
+
+from lrpsim_jit.cache import seal
+from lrpsim_jit.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk where that is possible."""
+    options = {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-
-
-def uncompiled(function: Function) -> Function:
-    """The Python original of an `inner` function, which Python may call."""
-    return getattr(function, "py_func", function)
+        sources = digest(function)
+        if seal(dispatcher := numba.njit(function, cache=True, **options), sources):
+            return dispatcher
+        function.__qualname__ += f"_{sources[:16]}"  # Numba names its files after this, so old ones are passed over
+        return numba.njit(function, cache=True, **options)
+    except (RuntimeError, OSError):  # no folder for the cache can be written, or there are no source files
+        return numba.njit(function, **options)
 
 
 def inner(function: Function) -> Function:
@@ -27,17 +31,34 @@ def inner(function: Function) -> Function:
 
     Without Numba's runtime, passing it arrays costs no reference counts. Without wrappers it compiles faster.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    options = _if_known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
     dispatcher = numba.njit(function, error_model="numpy", **options)
-    if isinstance(dispatcher, CPUDispatcher):  # it is not where NUMBA_DISABLE_JIT is set
-        dispatcher.__class__ = _Widening
+    with suppress(AttributeError):
+        _widen(dispatcher)
     return dispatcher
 
 
-class _Widening(CPUDispatcher):  # type: ignore[misc]
-    """Compiles once for all signed integers. Numba would do so for each width and each literal value."""
+def uncompiled(function: Function) -> Function:
+    """The Python original of an `inner` function, which Python may call."""
+    return getattr(function, "py_func", function)
 
-    def get_call_template(self, args: tuple[Any, ...], kws: Any) -> Any:
-        plain = map(numba.types.unliteral, args)
-        wide = (numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind for kind in plain)
-        return super().get_call_template(tuple(wide), kws)
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of these undocumented options that this Numba has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+def _widen(dispatcher: Any) -> None:
+    """Compile once for all signed integers. Numba would do so for each width and each literal value."""
+    usual, unliteral = dispatcher.get_call_template, numba.types.unliteral
+
+    def widened(args: tuple[Any, ...], kws: Any) -> Any:
+        plain = map(unliteral, args)
+        return usual(tuple(numba.int64 if isinstance(k, numba.types.Integer) and k.signed else k for k in plain), kws)
+
+    if list(inspect.signature(usual).parameters) == ["args", "kws"]:
+        dispatcher.get_call_template = widened

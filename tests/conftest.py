@@ -1,4 +1,3 @@
-import hashlib
 import os
 from pathlib import Path
 
@@ -7,11 +6,8 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# Numba's cache does not notice a changed callee in another file, so each state of the kernels gets a cache of its own.
-_sources = sorted(path for package in ("fuzzy", "des", "optimizer") for path in (ROOT / package).rglob("*.py"))
-_digest = hashlib.sha256(b"".join(text for path in _sources if b"lrpsim_jit" in (text := path.read_bytes())))
-_digest.update(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / _digest.hexdigest()[:12])
+# With its indices checked a kernel is other machine code, and the two would replace each other in one cache.
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / ("checked" if os.getenv("NUMBA_BOUNDSCHECK") else "usual"))
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
