@@ -12,11 +12,11 @@ import simpy
 from common import SHARED, instance, measure
 
 import lrpsim
-from des.engine import Engine
-from des.evaluator import evaluate
+from des.compiled.evaluator import evaluate
 from des.itinerary import Itinerary, Model
-from des.sampling import sample
-from des.stops import RoutePlan
+from des.processes.engine import Engine
+from des.processes.stops import RoutePlan
+from des.sampling.demands import sample
 
 NAME = "r40x5b-3"
 DESIGN = SHARED / "reference" / "designs" / f"{NAME}.json"

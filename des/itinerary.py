@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.restocking import LoadGrid, build_grid, solve_route
-from des.sampling import Sampler, build_sampler
-from des.thresholds import CHEAPER, Thresholds, paper_thresholds
+from des.policies.restocking import LoadGrid, build_grid, solve_route
+from des.policies.thresholds import CHEAPER, Thresholds, paper_thresholds
+from des.sampling.demands import Sampler, build_sampler
 from lrpsim_jit import Array
 from scenarios.design import Design
 from scenarios.errors import refuse

@@ -1,10 +1,10 @@
 """Running a design for many days on the engine that suits its scenario."""
 
-from des.days import Days
-from des.engine import Engine
-from des.evaluator import evaluate
+from des.compiled.evaluator import evaluate
 from des.itinerary import Itinerary, Model
-from des.tally import tally
+from des.processes.engine import Engine
+from des.results.days import Days
+from des.results.tally import tally
 from scenarios.errors import InputError, check_choice
 
 ENGINES = ("auto", "simpy", "compiled")

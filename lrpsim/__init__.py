@@ -10,8 +10,8 @@ from lrpsim.clashes import check_no_clash
 from lrpsim.version import __version__
 
 if TYPE_CHECKING:
-    from des.events import Event
-    from des.summary import Summary
+    from des.results.events import Event
+    from des.results.summary import Summary
     from lrpsim import plots
     from lrpsim.checking import check, init
     from lrpsim.comparison import Comparison, best_threshold, compare
@@ -67,8 +67,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "des.events": "Event",
-    "des.summary": "Summary",
+    "des.results.events": "Event",
+    "des.results.summary": "Summary",
     "lrpsim.checking": "check init",
     "lrpsim.comparison": "Comparison best_threshold compare",
     "lrpsim.inputs": "generate load load_design save_design violations",

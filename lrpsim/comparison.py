@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from des import statistics
 from des.itinerary import Itinerary, Model
+from des.results import statistics
+from des.results.statistics import Estimate
+from des.results.summary import Summary, summarise
+from des.sampling.streams import Stream
 from des.simulation import affordable_days
-from des.statistics import Estimate
-from des.streams import Stream
-from des.summary import Summary, summarise
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable
 from lrpsim.simulation import many_days

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from des import statistics
-from des.days import COSTS
-from des.engine import Engine, Observer
-from des.events import FAILURES, KINDS, Event
+from des.processes.engine import Engine, Observer
+from des.results import statistics
+from des.results.days import COSTS
+from des.results.events import FAILURES, KINDS, Event
+from des.results.traces import write_trace
 from des.simulation import choose_engine
-from des.traces import write_trace
 from lrpsim.inputs import itinerary_of
 from lrpsim.narration import narrate
 from lrpsim.simulation import DEFAULT_DAYS, many_days

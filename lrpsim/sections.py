@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from functools import singledispatch
 
-from des.days import COSTS
-from des.statistics import Estimate
-from des.summary import Summary, most_frequent
+from des.results.days import COSTS
+from des.results.statistics import Estimate
+from des.results.summary import Summary, most_frequent
 from lrpsim.checking import Check, check
 from lrpsim.comparison import BestThreshold, Comparison
 from lrpsim.showing import Section

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from des import statistics
-from des.days import COSTS, Days, join
-from des.engine import Engine, Observer
-from des.events import Event
 from des.itinerary import Itinerary, Model
+from des.processes.engine import Engine, Observer
+from des.results import statistics
+from des.results.days import COSTS, Days, join
+from des.results.events import Event
+from des.results.summary import Summary, summarise
+from des.results.tally import Tally
+from des.results.traces import check_trace_path, write_trace
+from des.sampling.streams import Stream
 from des.simulation import choose_engine, run_days
-from des.streams import Stream
-from des.summary import Summary, summarise
-from des.tally import Tally
-from des.traces import check_trace_path, write_trace
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable
 from lrpsim.spreading import spread

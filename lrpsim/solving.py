@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from des import statistics
-from des.days import Days
 from des.itinerary import Itinerary, Model
+from des.results import statistics
+from des.results.days import Days
+from des.results.statistics import Estimate
+from des.results.summary import Summary, summarise
+from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from des.statistics import Estimate
-from des.streams import Stream
-from des.summary import Summary, summarise
 from lrpsim.showing import Showable
 from lrpsim.simulation import many_days
 from lrpsim.version import __version__

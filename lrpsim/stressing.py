@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from des.days import Days
 from des.itinerary import Itinerary, Model
+from des.results.days import Days
+from des.results.statistics import Estimate
+from des.results.summary import summarise
 from des.simulation import affordable_days
-from des.statistics import Estimate
-from des.summary import summarise
 from lrpsim.comparison import named, paired_interval
 from lrpsim.inputs import itinerary_of
 from lrpsim.showing import Showable

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from des import traces
-from des.events import Event
-from des.summary import summarise
-from des.tally import tally
+from des.results import traces
+from des.results.events import Event
+from des.results.summary import summarise
+from des.results.tally import tally
 from lrpsim.replaying import Replay, choose_day
 from lrpsim.simulation import Simulation
 from scenarios.design import Design

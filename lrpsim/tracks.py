@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from typing import NamedTuple
 
-from des.events import Event
+from des.results.events import Event
 from scenarios.errors import InputError
 from scenarios.instance import Instance
 

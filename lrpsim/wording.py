@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 
-from des.statistics import Estimate
+from des.results.statistics import Estimate
 from scenarios.instance import UNLIMITED
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

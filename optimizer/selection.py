@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des import statistics
 from des.itinerary import Itinerary, Model
+from des.results import statistics
+from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from des.streams import Stream
 from optimizer.budget import Budget, Listener
 from optimizer.crew import Crew, crew_of
 from optimizer.found import Found

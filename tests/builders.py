@@ -47,8 +47,8 @@ def design_of(scenario, *routes):
 
 def one_day(scenario, design, demands):
     """A day on which exactly these demands turn up."""
-    from des.engine import Engine
     from des.itinerary import Itinerary, Model
+    from des.processes.engine import Engine
 
     return lrpsim.Replay(Engine(Itinerary(Model(scenario), design)).day(0, demands), scenario, design)
 

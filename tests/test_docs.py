@@ -45,7 +45,7 @@ def test_links_lead_somewhere(page):
 def test_every_setting_and_event_is_in_the_reference():
     from dataclasses import fields
 
-    from des.events import KINDS, Event
+    from des.results.events import KINDS, Event
     from optimizer.settings import PaperSettings
     from scenarios.files.settings import ALL_KEYS
     from scenarios.operations import Operations

@@ -125,7 +125,7 @@ def simulate(
     settings: Settings,
 ) -> None:
     """Run a design for many days, or add up a saved trace."""
-    from des.traces import is_trace
+    from des.results.traces import is_trace
     from lrpsim.cli.arguments import scenario_and_design
 
     level = 0.95 if risk_level is None else risk_level
@@ -168,7 +168,7 @@ def replay(
     settings: Settings,
 ) -> None:
     """Step through one day. INPUT may also be a saved trace."""
-    from des.traces import check_trace_path, is_trace
+    from des.results.traces import check_trace_path, is_trace
     from lrpsim.cli import stepper
     from lrpsim.cli.arguments import scenario_and_design
     from lrpsim.replaying import SHOWCASE, replays

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from des.events import Event
+from des.results.events import Event
 from lrpsim.narration import narrate
 from lrpsim.replaying import Replay
 from lrpsim.wording import amount, money, printable

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from des.events import FAILURES, Event
+from des.results.events import FAILURES, Event
 from lrpsim.narration import narrate
 from lrpsim.pages.render import render
 from lrpsim.projection import squeeze, unwrap

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from des.summary import Summary, most_frequent
+from des.results.summary import Summary, most_frequent
 from lrpsim.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from lrpsim.simulation import Simulation
 from lrpsim.solving import Solution

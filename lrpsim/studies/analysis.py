@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from des import statistics
+from des.results import statistics
 from lrpsim.comparison import paired
 from lrpsim.showing import Section
 from lrpsim.studies.running import Study

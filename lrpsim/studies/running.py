@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from des.days import COSTS
 from des.itinerary import Itinerary, Model
+from des.results.days import COSTS
+from des.results.summary import summarise
+from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from des.streams import Stream
-from des.summary import summarise
 from lrpsim.showing import Showable
 from lrpsim.solving import search_settings
 from lrpsim.spreading import spread

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from des.itinerary import Model
-from des.restocking import LoadGrid, build_grid, optimal_cost
-from des.sampling import sample
-from des.streams import Stream
-from des.thresholds import CHEAPER
+from des.policies.restocking import LoadGrid, build_grid, optimal_cost
+from des.policies.thresholds import CHEAPER
+from des.sampling.demands import sample
+from des.sampling.streams import Stream
 from lrpsim_jit import Array, inner
 from optimizer.chance import mix
 from optimizer.ils.state import Record, State, copy_stops, link, reverse

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from des.itinerary import Model
-from des.sampling import sample
+from des.sampling.demands import sample
 from optimizer.budget import Budget
 from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from des.itinerary import Itinerary, Model
+from des.sampling.streams import Stream
 from des.simulation import run_days
-from des.streams import Stream
 from lrpsim_jit import Array
 from optimizer.chance import new_generator
 from optimizer.crew import Crew

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
-from des.sampling import build_sampler, sample
+from des.sampling.demands import build_sampler, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 TWO_DEPOTS = [(0, 0, 10, 0), (6, 0, 10, 0)]

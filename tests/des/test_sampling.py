@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from des.sampling import build_sampler, sample
-from des.streams import Stream, uniforms
+from des.sampling.demands import build_sampler, sample
+from des.sampling.streams import Stream, uniforms
 from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular, as_demand
 
 DAYS = 200_000

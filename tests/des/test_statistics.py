@@ -4,7 +4,7 @@ from builders import design_of, scenario_of
 from scipy import stats
 
 import lrpsim
-from des import statistics
+from des.results import statistics
 from scenarios.demand import Observed
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import lrpsim
 from des.itinerary import Itinerary, Model
+from des.sampling.streams import Stream
 from des.simulation import run_days
-from des.streams import Stream
 from optimizer.selection import optimize
 from optimizer.settings import PaperSettings, SearchSettings
 from scenarios.demand import Observed

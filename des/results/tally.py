@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from des.days import COSTS, Days
-from des.events import Event
+from des.results.days import COSTS, Days
+from des.results.events import Event
 from scenarios.feasibility import exceeds
 
 _MEASURES = (*COSTS, "detours", "round_trips", "demand", "lost", "served", "late", "queue_time", "length")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.days import COSTS, Days, constant
 from des.itinerary import Itinerary, Stops
-from des.sampling import BLOCK, sample
+from des.results.days import COSTS, Days, constant
+from des.sampling.demands import BLOCK, sample
 from lrpsim_jit import Array, inner, kernel
 from scenarios.instance import TOLERANCE
 

@@ -6,10 +6,10 @@ from statistics import NormalDist
 
 import simpy
 
-from des.depots import Network, Site
-from des.stops import Leg, RoutePlan, Stop
-from des.streams import Purpose
-from des.vehicle import Process, Shift, Vehicle
+from des.processes.depots import Network, Site
+from des.processes.stops import Leg, RoutePlan, Stop
+from des.processes.vehicle import Process, Shift, Vehicle
+from des.sampling.streams import Purpose
 
 
 class OperatingVehicle(Vehicle):

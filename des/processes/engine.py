@@ -6,14 +6,14 @@ from contextlib import contextmanager
 
 import simpy
 
-from des.depots import Network
-from des.drivers import driver_for
-from des.events import Event
 from des.itinerary import Itinerary
-from des.operating import OperatingVehicle
-from des.sampling import sample
-from des.stops import Leg, route_plans
-from des.vehicle import Shift, Vehicle
+from des.processes.depots import Network
+from des.processes.drivers import driver_for
+from des.processes.operating import OperatingVehicle
+from des.processes.stops import Leg, route_plans
+from des.processes.vehicle import Shift, Vehicle
+from des.results.events import Event
+from des.sampling.demands import sample
 from scenarios.errors import InputError
 
 Observer = Callable[[Event], None]

@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, get_args
 
-from des.days import COSTS
-from des.events import KINDS, Event
+from des.results.days import COSTS
+from des.results.events import KINDS, Event
 from scenarios.errors import InputError, optional_import
 from scenarios.files.documents import VERSIONS, check_version, naming
 from scenarios.files.output import replacing, restore, write_csv

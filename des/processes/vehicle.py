@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import simpy
 
-from des.drivers import Driver
-from des.events import Event
-from des.stops import Leg, RoutePlan, Stop
+from des.processes.drivers import Driver
+from des.processes.stops import Leg, RoutePlan, Stop
+from des.results.events import Event
 from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.streams import Purpose, fill_normal, philox, unit
+from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
 from lrpsim_jit import Array, inner, kernel
 from scenarios.demand import SCORES, Accepted, Demand, LogNormal

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from des.stops import Stop
-from des.thresholds import CHEAPER
+from des.policies.thresholds import CHEAPER
+from des.processes.stops import Stop
 from fuzzy.mamdani import infer
 from scenarios.instance import TOLERANCE
 from scenarios.policy import Situation

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from des import statistics
-from des.days import COSTS, Days
-from des.statistics import Estimate
+from des.results import statistics
+from des.results.days import COSTS, Days
+from des.results.statistics import Estimate
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
 

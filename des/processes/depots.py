@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import simpy
 
-from des.events import Event
-from des.stops import Leg, RoutePlan
-from des.streams import Purpose, uniforms
-from des.vehicle import Process, Shift
+from des.processes.stops import Leg, RoutePlan
+from des.processes.vehicle import Process, Shift
+from des.results.events import Event
+from des.sampling.streams import Purpose, uniforms
 from scenarios.design import Design
 from scenarios.instance import TOLERANCE
 

@@ -1,0 +1,1 @@
+"""The built-in restocking rules, as a load threshold per stop."""

@@ -1,0 +1,1 @@
+"""What days leave behind: events, traces, tallies and statistics."""
