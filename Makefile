@@ -19,7 +19,7 @@ lint: .venv/lint.stamp
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
-	npx --yes @biomejs/biome@2.6.11 ci lrpsim/pages/assets
+	npx --yes @biomejs/biome@2.6.11 ci lrpsim/views/pages/assets
 
 .venv/bin/python:
 	$(PYTHON) -m venv .venv

@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from des.results.events import Event
     from des.results.summary import Summary
     from lrpsim import plots
-    from lrpsim.checking import check, init
-    from lrpsim.comparison import Comparison, best_threshold, compare
-    from lrpsim.inputs import generate, load, load_design, save_design, violations
-    from lrpsim.replaying import Replay, replay
-    from lrpsim.simulation import Simulation, backtest, simulate
-    from lrpsim.solving import Solution, solve
-    from lrpsim.stressing import Stress, stress
-    from lrpsim.studies.running import Study, read_study, study
-    from lrpsim.tracing import Trace, read_trace
+    from lrpsim.jobs.check import check, init
+    from lrpsim.jobs.compare import Comparison, best_threshold, compare
+    from lrpsim.jobs.load import generate, load, load_design, save_design, violations
+    from lrpsim.jobs.read_trace import Trace, read_trace
+    from lrpsim.jobs.replay import Replay, replay
+    from lrpsim.jobs.simulate import Simulation, backtest, simulate
+    from lrpsim.jobs.solve import Solution, solve
+    from lrpsim.jobs.stress import Stress, stress
+    from lrpsim.jobs.study import Study, read_study, study
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
     from scenarios.policy import Policy, Situation
@@ -69,15 +69,15 @@ __all__ = [
 _HOMES = {
     "des.results.events": "Event",
     "des.results.summary": "Summary",
-    "lrpsim.checking": "check init",
-    "lrpsim.comparison": "Comparison best_threshold compare",
-    "lrpsim.inputs": "generate load load_design save_design violations",
-    "lrpsim.replaying": "Replay replay",
-    "lrpsim.simulation": "Simulation backtest simulate",
-    "lrpsim.solving": "Solution solve",
-    "lrpsim.stressing": "Stress stress",
-    "lrpsim.studies.running": "Study read_study study",
-    "lrpsim.tracing": "Trace read_trace",
+    "lrpsim.jobs.check": "check init",
+    "lrpsim.jobs.compare": "Comparison best_threshold compare",
+    "lrpsim.jobs.load": "generate load load_design save_design violations",
+    "lrpsim.jobs.replay": "Replay replay",
+    "lrpsim.jobs.simulate": "Simulation backtest simulate",
+    "lrpsim.jobs.solve": "Solution solve",
+    "lrpsim.jobs.stress": "Stress stress",
+    "lrpsim.jobs.study": "Study read_study study",
+    "lrpsim.jobs.read_trace": "Trace read_trace",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.policy": "Policy Situation",

@@ -21,7 +21,7 @@ BLOCK = re.compile(r"^```(python|sh|toml|csv) ?(\S*)\n(.*?)^```", re.MULTILINE |
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name)
 def test_examples_run(page, cli, monkeypatch):
     monkeypatch.setattr(SearchSettings, "seconds", lambda self, _: None if self.iterations else 0.3)
-    monkeypatch.setattr("lrpsim.solving.affordable_days", lambda *_: 100)
+    monkeypatch.setattr("lrpsim.jobs.solve.affordable_days", lambda *_: 100)
     names, ran = {}, 0
     for language, file, code in BLOCK.findall(page.read_text("utf-8")):
         if file:

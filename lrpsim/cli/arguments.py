@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lrpsim.inputs import load, load_design
+from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.designs import alternative_paths

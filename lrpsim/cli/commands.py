@@ -80,7 +80,7 @@ def solve(
     scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
     first = None if start is None else read_design(start, scenario, settings)
     if out is not None:
-        from lrpsim.folder import check_run_folder
+        from lrpsim.jobs.run_folder import check_run_folder
 
         check_run_folder(out)
     with progress_bar() as update:
@@ -171,7 +171,7 @@ def replay(
     from des.results.traces import check_trace_path, is_trace
     from lrpsim.cli import stepper
     from lrpsim.cli.arguments import scenario_and_design
-    from lrpsim.replaying import SHOWCASE, replays
+    from lrpsim.jobs.replay import SHOWCASE, replays
 
     if trace is not None:
         check_trace_path(trace)

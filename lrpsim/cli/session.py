@@ -17,7 +17,7 @@ _LOG_SECONDS = 5
 
 
 def say(message: object) -> None:
-    from lrpsim.wording import printable
+    from lrpsim.views.formatting import printable
 
     print(printable(message), file=sys.stderr, flush=True)
 
@@ -90,7 +90,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Yield a function of a description and the share done. Without a terminal, it logs a line every few seconds."""
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    from lrpsim.terminal import console_on
+    from lrpsim.views.terminal import console_on
 
     began = logged = time.monotonic()
     columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
@@ -125,6 +125,6 @@ def output(result: Any, as_json: bool) -> None:
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        from lrpsim.terminal import console_on, show
+        from lrpsim.views.terminal import console_on, show
 
         show(result, console_on(sys.stdout))

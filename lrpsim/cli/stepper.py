@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from des.results.events import Event
-from lrpsim.narration import narrate
-from lrpsim.replaying import Replay
-from lrpsim.wording import amount, money, printable
+from lrpsim.jobs.replay import Replay
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import amount, money, printable
 
 HELP = (
     "Enter or n: next   b: back   f: next failure   t TIME: jump   v N: only vehicle N   v: all vehicles   "

@@ -11,7 +11,7 @@ import pytest
 from builders import rows
 
 import lrpsim
-from lrpsim.studies import running
+from lrpsim.jobs import study as running
 
 AKCA = "3 2 10 0 0\n0 0 0\n1 1 1 6\n2 2 3 4\n3 5 5 7\n4 0 0 7 20 3\n5 6 6 7 20 3\n"
 SMALL = 'inputs = ["input"]\nseeds = [1, 2]\nmethods = ["paper", "ils"]\niterations = 5\n'
@@ -87,7 +87,7 @@ def test_after_kill_9_only_the_missing_runs_are_done(long_study, tmp_path):
 
 
 def test_large_simpy_batches_spread_over_processes(solution, monkeypatch):
-    monkeypatch.setattr("lrpsim.simulation._VISITS_WORTH_SPREADING", 1000)
+    monkeypatch.setattr("lrpsim.jobs.simulate._VISITS_WORTH_SPREADING", 1000)
     one, two = (lrpsim.simulate(solution.scenario, solution.design, 101, engine="simpy", workers=k) for k in (1, 2))
     assert (one.days.total == two.days.total).all() and one.summary.route_failures == two.summary.route_failures
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
-from lrpsim.studies.grid import read_study_file, runs_of
+from lrpsim.jobs.study_file import read_study_file, runs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 STORED = Path(__file__).parents[1] / "stored/v1"

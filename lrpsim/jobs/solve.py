@@ -13,9 +13,9 @@ from des.results.statistics import Estimate
 from des.results.summary import Summary, summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from lrpsim.showing import Showable
-from lrpsim.simulation import many_days
+from lrpsim.jobs.simulate import many_days
 from lrpsim.version import __version__
+from lrpsim.views.showable import Showable
 from optimizer.budget import Listener, Progress
 from optimizer.crew import first_interrupt
 from optimizer.selection import Elite, is_efficient, optimize
@@ -101,7 +101,7 @@ class Solution(Showable):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
-        from lrpsim.folder import write_folder
+        from lrpsim.jobs.run_folder import write_folder
 
         write_folder(self, Path(folder))
 

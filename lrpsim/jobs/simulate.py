@@ -19,9 +19,9 @@ from des.results.tally import Tally
 from des.results.traces import check_trace_path, write_trace
 from des.sampling.streams import Stream
 from des.simulation import choose_engine, run_days
-from lrpsim.inputs import itinerary_of
-from lrpsim.showing import Showable
-from lrpsim.spreading import spread
+from lrpsim.jobs.load import itinerary_of
+from lrpsim.parallel import spread
+from lrpsim.views.showable import Showable
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits

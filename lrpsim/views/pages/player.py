@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from des.results.events import FAILURES, Event
-from lrpsim.narration import narrate
-from lrpsim.pages.render import render
-from lrpsim.projection import squeeze, unwrap
-from lrpsim.replaying import Replay
-from lrpsim.wording import amount, printable
+from lrpsim.jobs.replay import Replay
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import amount, printable
+from lrpsim.views.pages.render import render
+from lrpsim.views.projection import squeeze, unwrap
 from scenarios.errors import InputError
 from scenarios.files.settings import describe_controller
 from scenarios.scenario import Scenario

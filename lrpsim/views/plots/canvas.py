@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrpsim.wording import printable
+from lrpsim.views.formatting import printable
 from scenarios.errors import InputError
 from scenarios.files.output import replacing
 

@@ -27,7 +27,7 @@ class Section(NamedTuple):
 
 class Showable:
     def __str__(self) -> str:
-        from lrpsim.terminal import console_on, show
+        from lrpsim.views.terminal import console_on, show
 
         text = io.StringIO()
         show(self, console_on(text))
@@ -36,8 +36,8 @@ class Showable:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from lrpsim.pages.render import render
-        from lrpsim.sections import sections
+        from lrpsim.views.pages.render import render
+        from lrpsim.views.tables.solution import sections
 
         return render("notebook.html", sections=sections(self))
 

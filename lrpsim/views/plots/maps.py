@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from lrpsim.plots.canvas import GREY, INK, PALETTE, axis, label
-from lrpsim.projection import squeeze, unwrap
-from lrpsim.wording import amount
+from lrpsim.views.formatting import amount
+from lrpsim.views.plots.canvas import GREY, INK, PALETTE, axis, label
+from lrpsim.views.projection import squeeze, unwrap
 from scenarios.design import Design
 from scenarios.scenario import Scenario
 

@@ -15,10 +15,10 @@ from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
 from des.simulation import choose_engine
-from lrpsim.inputs import itinerary_of
-from lrpsim.narration import narrate
-from lrpsim.simulation import DEFAULT_DAYS, many_days
-from lrpsim.tracks import Track, VehicleState, build_tracks, state_at
+from lrpsim.jobs.load import itinerary_of
+from lrpsim.jobs.simulate import DEFAULT_DAYS, many_days
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
@@ -126,7 +126,7 @@ class Replay:
 
     def write_html(self, path: str | Path, *others: "Replay") -> None:
         """One file that plays this day, and any others of the same design, in a browser and offline."""
-        from lrpsim.pages.player import replay_page
+        from lrpsim.views.pages.player import replay_page
         from scenarios.files.output import write_text
 
         write_text(Path(path), replay_page([self, *others]))
@@ -145,7 +145,7 @@ class Replay:
         return f"<Replay of day {self.replication}: {len(self)} events, total {self.total:,.2f}>"
 
     def _repr_html_(self) -> str | None:
-        from lrpsim.pages.player import notebook_frame
+        from lrpsim.views.pages.player import notebook_frame
 
         return notebook_frame(self) if self.scenario and self.design else None
 

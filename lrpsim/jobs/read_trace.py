@@ -8,8 +8,8 @@ from des.results import traces
 from des.results.events import Event
 from des.results.summary import summarise
 from des.results.tally import tally
-from lrpsim.replaying import Replay, choose_day
-from lrpsim.simulation import Simulation
+from lrpsim.jobs.replay import Replay, choose_day
+from lrpsim.jobs.simulate import Simulation
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range
 from scenarios.scenario import Scenario

@@ -5,15 +5,16 @@ import base64
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrpsim import plots, sections
-from lrpsim.pages.player import player_data
-from lrpsim.pages.render import render
-from lrpsim.plots.canvas import encode
-from lrpsim.replaying import SHOWCASE, replays
-from lrpsim.solving import Solution
-from lrpsim.stressing import Stress
-from lrpsim.studies.running import Study
-from lrpsim.wording import count, interval, money, percent, tail
+from lrpsim import plots
+from lrpsim.jobs.replay import SHOWCASE, replays
+from lrpsim.jobs.solve import Solution
+from lrpsim.jobs.stress import Stress
+from lrpsim.jobs.study import Study
+from lrpsim.views.formatting import count, interval, money, percent, tail
+from lrpsim.views.pages.player import player_data
+from lrpsim.views.pages.render import render
+from lrpsim.views.plots.canvas import encode
+from lrpsim.views.tables import solution as sections
 
 _MOST_VECTOR_CUSTOMERS = 1500
 _MOST_ROWS = 200

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from lrpsim.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
-from lrpsim.stressing import Stress
-from lrpsim.studies.analysis import quality_curves
-from lrpsim.studies.running import Study
-from lrpsim.sweeps import DEPOT_LOSS, FACTORS
+from lrpsim.jobs.stress import Stress
+from lrpsim.jobs.study import Study
+from lrpsim.jobs.sweeps import DEPOT_LOSS, FACTORS
+from lrpsim.views.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
+from lrpsim.views.tables.study import quality_curves
 from scenarios.errors import check_choice
 
 

@@ -4,8 +4,8 @@ import tempfile
 from pathlib import Path
 
 from lrpsim import plots
-from lrpsim.pages.report import report_page
-from lrpsim.solving import Solution
+from lrpsim.jobs.solve import Solution
+from lrpsim.views.pages.report import report_page
 from scenarios.errors import InputError, some
 from scenarios.files import designs
 from scenarios.files.documents import write_json

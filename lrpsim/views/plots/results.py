@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from des.results.summary import Summary, most_frequent
-from lrpsim.plots.canvas import BLUE, GREY, INK, RED, axis, label
-from lrpsim.simulation import Simulation
-from lrpsim.solving import Solution
-from lrpsim.wording import money, percent, tail
+from lrpsim.jobs.simulate import Simulation
+from lrpsim.jobs.solve import Solution
+from lrpsim.views.formatting import money, percent, tail
+from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from scenarios.design import Design
 from scenarios.errors import check_choice
 from scenarios.feasibility import depot_loads, route_load

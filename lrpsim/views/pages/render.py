@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from lrpsim.version import __version__
-from lrpsim.wording import printable
+from lrpsim.views.formatting import printable
 
 _HERE = Path(__file__).parent
 

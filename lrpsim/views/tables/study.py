@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from des.results import statistics
-from lrpsim.comparison import paired
-from lrpsim.showing import Section
-from lrpsim.studies.running import Study
-from lrpsim.wording import count, interval, money
+from lrpsim.jobs.compare import paired
+from lrpsim.jobs.study import Study
+from lrpsim.views.formatting import count, interval, money
+from lrpsim.views.showable import Section
 from lrpsim_jit import Array
 
 

@@ -12,12 +12,12 @@ from des.results.days import Days
 from des.results.statistics import Estimate
 from des.results.summary import summarise
 from des.simulation import affordable_days
-from lrpsim.comparison import named, paired_interval
-from lrpsim.inputs import itinerary_of
-from lrpsim.showing import Showable
-from lrpsim.simulation import many_days
-from lrpsim.sweeps import DEPOT_LOSS, FACTORS, cases_of, changed, planned_values, usual_sweeps, without_depot
-from lrpsim.wording import amount, money, percent
+from lrpsim.jobs.compare import named, paired_interval
+from lrpsim.jobs.load import itinerary_of
+from lrpsim.jobs.simulate import many_days
+from lrpsim.jobs.sweeps import DEPOT_LOSS, FACTORS, cases_of, changed, planned_values, usual_sweeps, without_depot
+from lrpsim.views.formatting import amount, money, percent
+from lrpsim.views.showable import Showable
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
@@ -102,7 +102,7 @@ class Stress(Showable):
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write stress.csv, stress.png and stress.html."""
         from lrpsim import plots
-        from lrpsim.pages.report import stress_page
+        from lrpsim.views.pages.report import stress_page
 
         figures = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
         rows = [

@@ -1,7 +1,7 @@
 """A sentence for each event."""
 
 from des.results.events import Event
-from lrpsim.wording import amount, money, printable
+from lrpsim.views.formatting import amount, money, printable
 
 _ERRANDS = {"detour": " on its detour", "round_trip": " on its round trip", "given_up": ", having given up its route"}
 

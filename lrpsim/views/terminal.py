@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from lrpsim.sections import sections
-from lrpsim.wording import printable
+from lrpsim.views.formatting import printable
+from lrpsim.views.tables.solution import sections
 
 _PIPED_WIDTH = 120
 

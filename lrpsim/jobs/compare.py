@@ -11,10 +11,10 @@ from des.results.statistics import Estimate
 from des.results.summary import Summary, summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
-from lrpsim.inputs import itinerary_of
-from lrpsim.showing import Showable
-from lrpsim.simulation import many_days
-from lrpsim.wording import amount
+from lrpsim.jobs.load import itinerary_of
+from lrpsim.jobs.simulate import many_days
+from lrpsim.views.formatting import amount
+from lrpsim.views.showable import Showable
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits

@@ -7,15 +7,15 @@ from functools import singledispatch
 from des.results.days import COSTS
 from des.results.statistics import Estimate
 from des.results.summary import Summary, most_frequent
-from lrpsim.checking import Check, check
-from lrpsim.comparison import BestThreshold, Comparison
-from lrpsim.showing import Section
-from lrpsim.simulation import Simulation
-from lrpsim.solving import Solution
-from lrpsim.stressing import Stress, StressPoint
-from lrpsim.studies.analysis import study_sections
-from lrpsim.sweeps import FACTORS
-from lrpsim.wording import amount, chance, count, interval, money, percent, tail
+from lrpsim.jobs.check import Check, check
+from lrpsim.jobs.compare import BestThreshold, Comparison
+from lrpsim.jobs.simulate import Simulation
+from lrpsim.jobs.solve import Solution
+from lrpsim.jobs.stress import Stress, StressPoint
+from lrpsim.jobs.sweeps import FACTORS
+from lrpsim.views.formatting import amount, chance, count, interval, money, percent, tail
+from lrpsim.views.showable import Section
+from lrpsim.views.tables.study import study_sections
 from scenarios.design import Design
 from scenarios.feasibility import depot_loads, opening_cost, route_load
 from scenarios.scenario import Scenario

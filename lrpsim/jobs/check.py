@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lrpsim.showing import Showable
-from lrpsim.solving import search_settings
-from lrpsim.wording import amount
+from lrpsim.jobs.solve import search_settings
+from lrpsim.views.formatting import amount
+from lrpsim.views.showable import Showable
 from scenarios.errors import InputError, some
 from scenarios.examples import example_path
 from scenarios.feasibility import obstacles

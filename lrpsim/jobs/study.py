@@ -12,11 +12,11 @@ from des.results.days import COSTS
 from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from lrpsim.showing import Showable
-from lrpsim.solving import search_settings
-from lrpsim.spreading import spread
-from lrpsim.studies.grid import Run, read_study_file, runs_of
+from lrpsim.jobs.solve import search_settings
+from lrpsim.jobs.study_file import Run, read_study_file, runs_of
+from lrpsim.parallel import spread
 from lrpsim.version import __version__
+from lrpsim.views.showable import Showable
 from optimizer.selection import optimize
 from optimizer.settings import worker_count
 from scenarios.design import Design
@@ -76,7 +76,7 @@ def study(
     Relative paths count from the folder `inputs`, by default the file's own. `progress` gets the runs done and to do.
     A run that fails is recorded with its cause. Raises InputError if the study itself is wrong.
     """
-    from lrpsim.pages.report import study_page
+    from lrpsim.views.pages.report import study_page
 
     plan, folder, cores = read_study_file(Path(file)), Path(out), worker_count(workers)
     check_folder(folder)

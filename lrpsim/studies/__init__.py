@@ -1,1 +1,0 @@
-"""Grids of runs that resume, scale out and report."""

@@ -1,0 +1,1 @@
+"""How things are shown: text and tables, plots and pages. Nothing here runs a job."""

@@ -1,0 +1,1 @@
+"""The pictures. `lrpsim.plots` offers them."""
