@@ -13,12 +13,15 @@ if TYPE_CHECKING:
     from des.results.events import Event
     from des.results.summary import Summary
     from lrpsim import plots
-    from lrpsim.jobs.check import check, init
-    from lrpsim.jobs.compare import Comparison, best_threshold, compare
+    from lrpsim.jobs.backtest import backtest
+    from lrpsim.jobs.best_threshold import best_threshold
+    from lrpsim.jobs.check import check
+    from lrpsim.jobs.compare import Comparison, compare
+    from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
     from lrpsim.jobs.read_trace import Trace, read_trace
     from lrpsim.jobs.replay import Replay, replay
-    from lrpsim.jobs.simulate import Simulation, backtest, simulate
+    from lrpsim.jobs.simulate import Simulation, simulate
     from lrpsim.jobs.solve import Solution, solve
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
@@ -69,11 +72,14 @@ __all__ = [
 _HOMES = {
     "des.results.events": "Event",
     "des.results.summary": "Summary",
-    "lrpsim.jobs.check": "check init",
-    "lrpsim.jobs.compare": "Comparison best_threshold compare",
+    "lrpsim.jobs.backtest": "backtest",
+    "lrpsim.jobs.best_threshold": "best_threshold",
+    "lrpsim.jobs.check": "check",
+    "lrpsim.jobs.compare": "Comparison compare",
+    "lrpsim.jobs.init": "init",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
     "lrpsim.jobs.replay": "Replay replay",
-    "lrpsim.jobs.simulate": "Simulation backtest simulate",
+    "lrpsim.jobs.simulate": "Simulation simulate",
     "lrpsim.jobs.solve": "Solution solve",
     "lrpsim.jobs.stress": "Stress stress",
     "lrpsim.jobs.study": "Study read_study study",

@@ -127,4 +127,4 @@ def output(result: Any, as_json: bool) -> None:
     else:
         from lrpsim.views.terminal import console_on, show
 
-        show(result, console_on(sys.stdout))
+        show(result.sections(), console_on(sys.stdout))

@@ -1,21 +1,19 @@
-"""Before solving: sample files to start from, and a look at how the input was understood."""
+"""A look at how the input was understood, before solving."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lrpsim.jobs.solve import search_settings
+from lrpsim.jobs.search_settings import search_settings
 from lrpsim.views.formatting import amount
+from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
-from scenarios.errors import InputError, some
-from scenarios.examples import example_path
+from lrpsim.views.tables.check import check_sections
+from scenarios.errors import some
 from scenarios.feasibility import obstacles
-from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 
 
@@ -28,6 +26,9 @@ class Check(Showable):
     suspicions: tuple[str, ...]
     obstacles: tuple[str, ...]
     demands: dict[str, dict[str, Any]]
+
+    def sections(self) -> list[Section]:
+        return check_sections(self.facts, self.notes, self.suspicions, self.obstacles)
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -93,13 +94,3 @@ def _suspicions(scenario: Scenario) -> Iterator[str]:
         yield "all depots together are over 95% full, which leaves the search little choice"
     if not scenario.operations.late_cost and any(customer.latest is not None for customer in instance.customers):
         yield "customers have delivery windows, but lateness is free: set operations.late_cost"
-
-
-def init(folder: str | os.PathLike[str] = ".", example: str = "starter") -> list[Path]:
-    """Write a commented scenario file with synthetic sample tables. Raises InputError rather than overwrite a file."""
-    files = {Path(folder, source.name): source for source in sorted(example_path(example).parent.glob("*.*"))}
-    if taken := [str(path) for path in files if path.exists()]:
-        raise InputError(f"init does not overwrite files, and these exist: {some(taken)}")
-    for path, source in files.items():
-        write_text(path, source.read_text(encoding="utf-8"))
-    return list(files)

@@ -3,17 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from des.itinerary import Itinerary, Model
 from scenarios import feasibility, generator
 from scenarios.design import Design
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError
 from scenarios.files import designs
 from scenarios.files.loading import load_scenario
 from scenarios.files.options import ReadOptions
 from scenarios.files.settings import updated
 from scenarios.scenario import Scenario
-
-_MOST_WARNINGS = 5
 
 
 def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
@@ -57,19 +54,3 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
 def violations(scenario: Scenario, design: Design) -> list[str]:
     """Every reason why `design` is not feasible on nominal demands. An empty list means that it is."""
     return feasibility.violations(scenario, design)
-
-
-def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
-    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
-    if not isinstance(scenario, Scenario) or not isinstance(design, Design):
-        raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
-    itinerary = Itinerary(Model(scenario), design)
-    overloads = list(feasibility.overloads(scenario, design))
-    for overload in overloads[:_MOST_WARNINGS]:
-        warn(f"{overload}; it is simulated anyway")
-    if len(overloads) > _MOST_WARNINGS:
-        warn(f"{len(overloads) - _MOST_WARNINGS} more routes or depots are overloaded")
-    for breakdown in scenario.operations.breakdowns:
-        if breakdown.vehicle > len(design.routes):
-            warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
-    return itinerary

@@ -15,15 +15,16 @@ from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
 from des.simulation import choose_engine
-from lrpsim.jobs.load import itinerary_of
-from lrpsim.jobs.simulate import DEFAULT_DAYS, many_days
+from lrpsim.jobs.driving import DEFAULT_DAYS, itinerary_of, many_days
 from lrpsim.views.event_sentences import narrate
+from lrpsim.views.records.day import Day
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_choice, check_range
+from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 
 SHOWCASE = ("typical", "bad", "worst")
@@ -54,6 +55,11 @@ class Replay:
     @property
     def current(self) -> Event | None:
         return self.events[self.position] if self.position >= 0 else None
+
+    @property
+    def record(self) -> Day:
+        """The whole day, whatever has been filtered."""
+        return Day(self._day, self.scenario, self.design, self.label)
 
     def __len__(self) -> int:
         return len(self.events)
@@ -127,9 +133,8 @@ class Replay:
     def write_html(self, path: str | Path, *others: "Replay") -> None:
         """One file that plays this day, and any others of the same design, in a browser and offline."""
         from lrpsim.views.pages.player import replay_page
-        from scenarios.files.output import write_text
 
-        write_text(Path(path), replay_page([self, *others]))
+        write_text(Path(path), replay_page([day.record for day in (self, *others)]))
 
     def to_dict(self) -> dict[str, Any]:
         events = [event._asdict() for event in self.events]
@@ -147,7 +152,7 @@ class Replay:
     def _repr_html_(self) -> str | None:
         from lrpsim.views.pages.player import notebook_frame
 
-        return notebook_frame(self) if self.scenario and self.design else None
+        return notebook_frame(self.record) if self.scenario and self.design else None
 
 
 def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -> tuple[int, str]:

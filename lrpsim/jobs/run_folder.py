@@ -2,10 +2,13 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from lrpsim import plots
-from lrpsim.jobs.solve import Solution
-from lrpsim.views.pages.report import report_page
+from lrpsim.jobs.check import check
+from lrpsim.jobs.replay import SHOWCASE, replays
+from lrpsim.views.pages.report import MOST_DETAILED, report_page
+from lrpsim.views.plots import canvas, maps
+from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some
 from scenarios.files import designs
 from scenarios.files.documents import write_json
@@ -23,19 +26,19 @@ def check_run_folder(folder: Path) -> None:
         raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
 
 
-def write_folder(solution: Solution, folder: Path) -> None:
+def write_folder(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
     """Everything is made in a hidden folder first, and moved into place only when all of it is there."""
     check_run_folder(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
-            _write_all(solution, draft := Path(name))
+            _write_all(solution, summary, draft := Path(name))
             _move(draft, folder)
     except OSError as error:
         raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from None
 
 
-def _write_all(solution: Solution, folder: Path) -> None:
+def _write_all(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
     scenario, design = solution.scenario, solution.design
     write_snapshot(scenario, folder)
     designs.write_design(design, folder / designs.DESIGN)
@@ -45,9 +48,12 @@ def _write_all(solution: Solution, folder: Path) -> None:
     for rank, candidate in enumerate(solution.alternatives, 2):
         designs.write_design(candidate.design, folder / designs.ALTERNATIVES / f"{rank}.json")
     designs.write_design(solution.deterministic, folder / "deterministic.json")
-    write_json(folder / "summary.json", "lrpsim-summary", solution.to_dict())
-    plots.save(plots.route_map(scenario, design), folder / "map.png")
-    write_text(folder / "report.html", report_page(solution))
+    write_json(folder / "summary.json", "lrpsim-summary", summary)
+    canvas.save(maps.route_map(scenario, design), folder / "map.png")
+    choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else [0]
+    days, understood = replays(scenario, design, choices, None, 1, totals=solution.days.total), check(scenario)
+    page = report_page(solution, [day.record for day in days], understood.facts, understood.suspicions)
+    write_text(folder / "report.html", page)
 
 
 def _move(draft: Path, folder: Path) -> None:

@@ -1,7 +1,7 @@
 """Simulating a design for many days."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,19 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
 from des.processes.engine import Engine, Observer
 from des.results import statistics
 from des.results.days import COSTS, Days, join
-from des.results.events import Event
 from des.results.summary import Summary, summarise
-from des.results.tally import Tally
-from des.results.traces import check_trace_path, write_trace
-from des.sampling.streams import Stream
-from des.simulation import choose_engine, run_days
-from lrpsim.jobs.load import itinerary_of
-from lrpsim.parallel import spread
+from des.results.traces import check_trace_path
+from des.simulation import choose_engine
+from lrpsim.jobs.driving import DEFAULT_DAYS, add_up, itinerary_of, many_days
+from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.costs import simulation_sections
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
@@ -30,9 +27,7 @@ from scenarios.errors import InputError, check_range, warn
 from scenarios.files.documents import write_table
 from scenarios.scenario import Scenario
 
-DEFAULT_DAYS = {"compiled": 10_000, "simpy": 1_000}
 _MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
-_VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
 _ROWS = 10_000
 
 
@@ -62,6 +57,13 @@ class Simulation(Showable):
                     yield (*row, *(self.dates[day : day + 1] if self.dates else ()))
 
         write_table(Path(path), (*names, "date") if self.dates else names, rows())
+
+    def sections(self) -> list[Section]:
+        remarks = [f"{self.note}."] if self.note else []
+        if dates := self.dates:
+            worst = dates[int(self.days.total.argmax())]
+            remarks.append(f"The days are those recorded from {dates[0]} to {dates[-1]}. The worst was {worst}.")
+        return simulation_sections(self.summary, remarks)
 
     def to_dict(self) -> dict[str, Any]:
         return self.summary.to_dict() | {"note": self.note}
@@ -101,36 +103,11 @@ def simulate(
         days = _until_precise(run, precision, DEFAULT_DAYS[chosen], replications or _MOST_DAYS_FOR_PRECISION[chosen])
         count = len(days)
     if watched:
-        days = _watch(Engine(itinerary).days(0, count, observer), trace)
+        days = add_up(Engine(itinerary).days(0, count, observer), trace)
     elif precision is None:
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None
     return Simulation(summarise(days, risk_level), days, reason and f"SimPy was used, because {reason}")
-
-
-def backtest(scenario: Scenario, design: Design, *, trace: str | Path | None = None) -> Simulation:
-    """Drive a design on each recorded day of the order history. Raises InputError if the scenario has none."""
-    engine, history = Engine(itinerary_of(scenario, design)), scenario.instance.history
-    if history is None:
-        raise InputError("a backtest needs an order history: set orders")
-    days = _watch((engine.day(day, orders.tolist()) for day, orders in enumerate(history.quantities)), trace)
-    return Simulation(summarise(days), days, dates=history.dates)
-
-
-def _watch(days: Iterable[list[Event]], trace: str | Path | None) -> Days:
-    tally = Tally()
-
-    def events() -> Iterator[Event]:
-        for day in days:
-            tally.add(day)
-            yield from day
-
-    if trace is None:
-        for day in days:
-            tally.add(day)
-    else:
-        write_trace(Path(trace), events())
-    return tally.days()
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:
@@ -142,34 +119,3 @@ def _until_precise(run: "partial[Days]", precision: float, first: int, most: int
         wanted = math.ceil(min(most, 10 * len(days), 1.1 * len(days) * (reach / precision) ** 2))
         days = join([days, run(len(days), wanted - len(days))])
     return days
-
-
-def many_days(
-    itinerary: Itinerary,
-    first: int,
-    count: int,
-    *,
-    engine: str = "auto",
-    workers: int = 1,
-    scheduler: str | None = None,
-    stream: int = Stream.REPORT,
-) -> Days:
-    """As `run_days`, with large SimPy batches spread over processes or a cluster."""
-    visits = count * len(itinerary.customers) * (3 if itinerary.model.scenario.has_operations else 1)
-    small = scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING)
-    if small or choose_engine(itinerary.model, engine) == "compiled":
-        return run_days(itinerary, stream, first, count, engine, workers)
-    size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
-    batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
-    parts: dict[int, Days] = {}
-    for index, part in spread(
-        partial(_batch, itinerary.model.scenario, itinerary.design, stream), batches, workers, scheduler
-    ):
-        if isinstance(part, BaseException):
-            raise part
-        parts[index] = part
-    return join([parts[index] for index in range(len(batches))])
-
-
-def _batch(scenario: Scenario, design: Design, stream: int, days: range) -> Days:
-    return run_days(Itinerary(Model(scenario), design), stream, days.start, len(days), "simpy")

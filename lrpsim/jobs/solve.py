@@ -2,20 +2,22 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from des.itinerary import Itinerary, Model
 from des.results import statistics
-from des.results.days import Days
-from des.results.statistics import Estimate
-from des.results.summary import Summary, summarise
+from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from lrpsim.jobs.simulate import many_days
+from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
+from lrpsim.views.records.solution import Candidate, Recommendation
+from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.solution import solution_sections
 from optimizer.budget import Listener, Progress
 from optimizer.crew import first_interrupt
 from optimizer.selection import Elite, is_efficient, optimize
@@ -24,61 +26,14 @@ from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range
 from scenarios.files.designs import describe_design
-from scenarios.files.settings import updated
 from scenarios.scenario import Scenario
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """`simpy` adds up the event logs of the first days of `summary`, which says what engine gave it.
+class Solution(Recommendation, Showable):
+    """The recommended `design` with its `summary`, and the `alternatives`."""
 
-    `efficient` means that no other elite design is better in both mean cost and CVaR.
-    """
-
-    design: Design
-    summary: Summary
-    simpy: Summary
-    efficient: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        def brief(summary: Summary) -> dict[str, Any]:
-            return {
-                key: value for key, value in summary.to_dict().items() if not key.endswith(("_failures", "_overflows"))
-            }
-
-        return brief(self.summary) | {"simpy": brief(self.simpy), "efficient": self.efficient}
-
-
-@dataclass(frozen=True, repr=False)
-class Solution(Showable):
-    """`candidates` are the elite designs, the recommended one first.
-
-    `saving` is how much less a day costs than with `deterministic`, the cheapest design on nominal demands.
-    `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
-    """
-
-    scenario: Scenario
-    settings: SearchSettings
-    candidates: tuple[Candidate, ...]
-    days: Days
-    deterministic: Design
-    saving: Estimate | None
-    bound: float | None
-    history: tuple[tuple[float, float], ...]
-    seconds: float
-    interrupted: bool
-
-    @property
-    def design(self) -> Design:
-        return self.candidates[0].design
-
-    @property
-    def summary(self) -> Summary:
-        return self.candidates[0].summary
-
-    @property
-    def alternatives(self) -> tuple[Candidate, ...]:
-        return self.candidates[1:]
+    def sections(self) -> list[Section]:
+        return solution_sections(self)
 
     def to_dict(self) -> dict[str, Any]:
         return (
@@ -101,17 +56,9 @@ class Solution(Showable):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
-        from lrpsim.jobs.run_folder import write_folder
+        from lrpsim.jobs.run_folder import write_folder  # Matplotlib is slow to import
 
-        write_folder(self, Path(folder))
-
-
-def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:
-    """The scenario's search settings, overridden by those given. A new limit replaces the scenario's of either kind."""
-    given = {key: value for key, value in given.items() if value is not None}
-    if given.keys() & {"time_limit", "iterations"}:
-        given = {"time_limit": None, "iterations": None} | given
-    return updated(updated(SearchSettings(), dict(scenario.search), "search."), given)
+        write_folder(self, self.to_dict(), Path(folder))
 
 
 def solve(

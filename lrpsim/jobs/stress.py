@@ -2,22 +2,23 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from des.itinerary import Itinerary, Model
 from des.results.days import Days
-from des.results.statistics import Estimate
 from des.results.summary import summarise
 from des.simulation import affordable_days
-from lrpsim.jobs.compare import named, paired_interval
-from lrpsim.jobs.load import itinerary_of
-from lrpsim.jobs.simulate import many_days
-from lrpsim.jobs.sweeps import DEPOT_LOSS, FACTORS, cases_of, changed, planned_values, usual_sweeps, without_depot
-from lrpsim.views.formatting import amount, money, percent
+from lrpsim.jobs.compare import named
+from lrpsim.jobs.driving import itinerary_of, many_days
+from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
+from lrpsim.views.records.difference import paired_interval
+from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
+from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.stress import stress_sections
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
@@ -31,69 +32,11 @@ _DEFAULT_MARGIN = 0.10
 _MOST_DAYS = 20_000
 
 
-class StressPoint(NamedTuple):
-    """The design under one changed assumption. The figures are None where it has lost its only depot."""
+class Stress(Sweeps, Showable):
+    """The `points` of every sweep, and the `findings` from them."""
 
-    factor: str
-    value: float | str
-    total: Estimate | None
-    cvar: float | None
-    failure_probability: float | None
-    overflow_probability: float | None
-    """Of the depot that most often ships more than its size."""
-    acceptable: bool
-    rivals: dict[str, float]
-    overtaken_by: str | None
-
-
-@dataclass(frozen=True, repr=False)
-class Stress(Showable):
-    """`base` has each factor's value in the scenario, and `total` the design's mean cost there."""
-
-    points: tuple[StressPoint, ...]
-    base: dict[str, float]
-    total: float
-    budget: float
-    max_failure: float | None
-    replications: int
-
-    @property
-    def factors(self) -> list[str]:
-        return list(dict.fromkeys(point.factor for point in self.points))
-
-    @property
-    def criterion(self) -> str:
-        failure = "" if self.max_failure is None else f", with a failure on at most {percent(self.max_failure)} of days"
-        return f"Acceptable: a mean cost of at most {money(self.budget)}{failure}. As planned: {money(self.total)}."
-
-    @property
-    def findings(self) -> list[str]:
-        """For each factor, where the design stops being acceptable and where another overtakes it."""
-        return [self._finding(factor, [p for p in self.points if p.factor == factor]) for factor in self.factors]
-
-    def _finding(self, factor: str, points: list[StressPoint]) -> str:
-        if factor == DEPOT_LOSS:
-            failing = " or ".join(str(point.value) for point in points if not point.acceptable)
-            verdict = f"not acceptable without {failing}" if failing else "acceptable without any one"
-            beaten = [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
-            return f"Loss of a depot: {'; '.join([verdict, *beaten])}."
-        base, parts = self.base[factor], []
-        sides = {"": [p for p in points if p.value == base]}
-        sides["up"] = [p for p in points if float(p.value) > base]
-        sides["down"] = [p for p in points[::-1] if float(p.value) < base]
-        for test, words in (
-            (lambda p: not p.acceptable, "not acceptable"),
-            (lambda p: p.overtaken_by, "overtaken by {}"),
-        ):
-            for side, along in sides.items():
-                if first := next(filter(test, along), None):
-                    where = f"first at {amount(float(first.value))} going {side}" if side else "even as planned"
-                    parts.append(f"{words.format(first.overtaken_by)} {where}")
-                    if not side:
-                        break
-        if all(point.acceptable for point in points):
-            parts.insert(0, f"acceptable from {amount(float(points[0].value))} to {amount(float(points[-1].value))}")
-        return f"{FACTORS[factor].capitalize()}: {'; '.join(parts)}."
+    def sections(self) -> list[Section]:
+        return stress_sections(self)
 
     def to_dict(self) -> dict[str, Any]:
         points = [point._asdict() | {"total": point.total and point.total._asdict()} for point in self.points]
@@ -101,8 +44,8 @@ class Stress(Showable):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write stress.csv, stress.png and stress.html."""
-        from lrpsim import plots
         from lrpsim.views.pages.report import stress_page
+        from lrpsim.views.plots import canvas, experiments
 
         figures = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
         rows = [
@@ -110,7 +53,7 @@ class Stress(Showable):
             for p in self.points
         ]
         write_table(Path(folder, "stress.csv"), ("factor", "value", "total", "total_low", "total_high", *figures), rows)
-        plots.save(plots.stress_overview(self), Path(folder, "stress.png"))
+        canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
 
 

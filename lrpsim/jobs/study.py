@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,16 @@ from des.results.days import COSTS
 from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
-from lrpsim.jobs.solve import search_settings
+from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.study_file import Run, read_study_file, runs_of
 from lrpsim.parallel import spread
 from lrpsim.version import __version__
+from lrpsim.views.records.study import Runs
+from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.study import study_sections
 from optimizer.selection import optimize
 from optimizer.settings import worker_count
-from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.designs import describe_design, parse_design
 from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
@@ -41,22 +42,11 @@ FIGURES = (
 _FORMAT, _INDEX = "lrpsim-study-run", "index.json"
 
 
-@dataclass(frozen=True, repr=False)
-class Study(Showable):
-    """`rows` are those of results.csv: `pandas.DataFrame(study.rows)`. `designs` and `histories` go with them.
+class Study(Runs, Showable):
+    """The `rows` of results.csv, with each run's design and history."""
 
-    `keys` are the settings that vary, and `reused` counts the runs that an earlier call had finished.
-    """
-
-    rows: list[dict[str, Any]]
-    designs: list[Design | None]
-    histories: list[list[tuple[float, float]]]
-    keys: tuple[str, ...]
-    reused: int
-
-    @property
-    def failed(self) -> list[dict[str, Any]]:
-        return [row for row in self.rows if row["error"]]
+    def sections(self) -> list[Section]:
+        return study_sections(self)
 
     def to_dict(self) -> dict[str, Any]:
         return {"runs": len(self.rows), "reused": self.reused, "failed": len(self.failed), "rows": self.rows}

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lrpsim.jobs.solve import search_settings
+from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
 from optimizer.settings import SearchSettings
 from scenarios import limits

@@ -6,21 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS
 from scenarios.design import Design
 from scenarios.errors import check_choice
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
-DEPOT_LOSS = "depot_loss"
-FACTORS = {
-    "variability": "variability",
-    "variance_factor": "variance of demand, as a multiple",
-    "growth": "demand, as a multiple",
-    "correlation": "correlation between customers",
-    "capacity": "vehicle capacity",
-    "threshold": "fuzzy threshold",
-    DEPOT_LOSS: "loss of a depot",
-}
 _DIGITS = 10  # so that a multiple of a value that equals another is swept once
 
 

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from lrpsim.views.formatting import printable
-from lrpsim.views.tables.solution import sections
+from lrpsim.views.section import Section
 
 _PIPED_WIDTH = 120
 
@@ -19,8 +19,8 @@ def console_on(file: IO[str]) -> Console:
     return Console(file=file, markup=False, emoji=False, highlight=False, width=width, force_jupyter=False)
 
 
-def show(result: object, console: Console) -> None:
-    for section in sections(result):
+def show(sections: list[Section], console: Console) -> None:
+    for section in sections:
         console.print(Text(printable(section.title), style="bold"))
         if section.rows:
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(section.header), header_style="dim")

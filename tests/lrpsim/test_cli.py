@@ -117,7 +117,7 @@ def test_a_planners_own_routes_are_not_replaced(cli):
 
 
 def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_folder, tmp_path, monkeypatch):
-    def full_disk(_):
+    def full_disk(*_):
         raise OSError(28, "No space left on device")
 
     folder = shutil.copytree(run_folder, tmp_path / "run")

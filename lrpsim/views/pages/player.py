@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from des.results.events import FAILURES, Event
-from lrpsim.jobs.replay import Replay
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, printable
 from lrpsim.views.pages.render import render
 from lrpsim.views.projection import squeeze, unwrap
+from lrpsim.views.records.day import Day
+from lrpsim.views.vehicle_positions import build_tracks
 from scenarios.errors import InputError
 from scenarios.files.settings import describe_controller
 from scenarios.scenario import Scenario
@@ -19,17 +20,17 @@ from scenarios.scenario import Scenario
 _NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
 
 
-def replay_page(days: Sequence[Replay]) -> str:
+def replay_page(days: Sequence[Day]) -> str:
     data = player_data(days)
     return render("replay.html", title=data["name"], player=data)
 
 
-def notebook_frame(day: Replay) -> str:
+def notebook_frame(day: Day) -> str:
     page = escape(replay_page([day]))
     return f'<iframe title="Replay" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
 
 
-def player_data(days: Sequence[Replay]) -> dict[str, Any]:
+def player_data(days: Sequence[Day]) -> dict[str, Any]:
     """Points are scaled so that the longer side of the map runs from 0 to 1."""
     scenario, design = days[0].scenario, days[0].design
     if scenario is None or design is None:
@@ -57,27 +58,27 @@ def player_data(days: Sequence[Replay]) -> dict[str, Any]:
             for part, sets in describe_controller(scenario.controller).items()
             if part != "rules"
         },
-        "days": [_day(day.following(None), scenario, scaled, len(days) > 1) for day in days],
+        "days": [_day(day, scenario, scaled, len(days) > 1) for day in days],
     }
 
 
-def _day(day: Replay, scenario: Scenario, scaled: Any, among_others: bool) -> dict[str, Any]:
-    tracks = {}
-    for vehicle, marks in day.tracks.items():
+def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool) -> dict[str, Any]:
+    tracks, replication = {}, day.events[0].replication
+    for vehicle, marks in build_tracks(day.events, scenario.instance).items():
         places = scaled([(mark.x, mark.y) for mark in marks])
         tracks[vehicle] = [
             [m.index_, round(m.time, 6), *p, round(m.load, 2), m.activity] for m, p in zip(marks, places, strict=True)
         ]
     name = next(
         (name for start, name in _NAMES.items() if among_others and day.label.startswith(start)),
-        f"Day {day.replication}",
+        f"Day {replication}",
     )
     events = [_event(event, scenario) for event in day.events]
     return {
         "name": name,
         "label": day.label,
-        "replication": day.replication,
-        "total": day.total,
+        "replication": replication,
+        "total": sum(event.cost for event in day.events),
         "events": events,
         "tracks": tracks,
     }

@@ -5,18 +5,24 @@ import base64
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrpsim import plots
-from lrpsim.jobs.replay import SHOWCASE, replays
-from lrpsim.jobs.solve import Solution
-from lrpsim.jobs.stress import Stress
-from lrpsim.jobs.study import Study
 from lrpsim.views.formatting import count, interval, money, percent, tail
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
+from lrpsim.views.plots import experiments, maps, results
 from lrpsim.views.plots.canvas import encode
-from lrpsim.views.tables import solution as sections
+from lrpsim.views.records.day import Day
+from lrpsim.views.records.solution import Recommendation
+from lrpsim.views.records.stress import Sweeps
+from lrpsim.views.records.study import Runs
+from lrpsim.views.tables.check import assumptions_section
+from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
+from lrpsim.views.tables.design import depot_section, route_section
+from lrpsim.views.tables.solution import alternatives_section, search_section
+from lrpsim.views.tables.stress import stress_sections
+from lrpsim.views.tables.study import study_sections
 
-_MOST_VECTOR_CUSTOMERS = 1500
+MOST_DETAILED = 1500
+"""Beyond this many customers the map is a bitmap, and the report plays one day."""
 _MOST_ROWS = 200
 
 
@@ -25,37 +31,36 @@ def _picture(picture: Axes | Figure, vector: bool = True) -> str:
     return f"data:image/{'svg+xml' if vector else 'png'};base64,{data}"
 
 
-def report_page(solution: Solution) -> str:
+def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str], suspicions: tuple[str, ...]) -> str:
     scenario, design, summary = solution.scenario, solution.design, solution.summary
-    small, risky = len(scenario.nominal) <= _MOST_VECTOR_CUSTOMERS, scenario.risky
-    choices = (SHOWCASE if small else ["worst"]) if risky else [0]
+    small, risky = len(scenario.nominal) <= MOST_DETAILED, scenario.risky
     pictures = {
-        "map": _picture(plots.route_map(scenario, design), small),
-        "vehicles": _picture(plots.utilisation(scenario, design, "vehicles")),
-        "depots": _picture(plots.utilisation(scenario, design, "depots")),
-        "progress": _picture(plots.search_progress(solution)),
+        "map": _picture(maps.route_map(scenario, design), small),
+        "vehicles": _picture(results.utilisation(scenario, design, "vehicles")),
+        "depots": _picture(results.utilisation(scenario, design, "depots")),
+        "progress": _picture(results.search_progress(solution)),
     }
     if risky:
-        pictures["distribution"] = _picture(plots.cost_distribution(solution))
-        pictures |= {by: _picture(plots.failures(summary, by)) for by in ("route", "customer")}
-        pictures["alternatives"] = _picture(plots.alternatives(solution))
+        pictures["distribution"] = _picture(results.cost_distribution(solution))
+        pictures |= {by: _picture(results.failures(summary, by)) for by in ("route", "customer")}
+        pictures["alternatives"] = _picture(results.alternatives(solution))
     return render(
         "report.html",
         title=scenario.instance.name,
         headlines=_headlines(solution, risky),
         pictures=pictures,
-        depots=sections.depot_section(scenario, design, _MOST_ROWS),
-        routes=sections.route_section(scenario, design, summary, _MOST_ROWS),
-        costs=sections.cost_section(summary, solution.candidates[0].simpy),
-        risk=sections.risk_sections(summary) + sections.service_sections(summary) if risky else [],
-        alternatives=sections.alternatives_section(solution),
-        search=sections.search_section(solution),
-        assumptions=sections.assumptions_section(scenario),
-        player=player_data(replays(scenario, design, choices, None, 1, totals=solution.days.total)),
+        depots=depot_section(scenario, design, _MOST_ROWS),
+        routes=route_section(scenario, design, summary, _MOST_ROWS),
+        costs=cost_section(summary, solution.candidates[0].simpy),
+        risk=risk_sections(summary) + service_sections(summary) if risky else [],
+        alternatives=alternatives_section(solution),
+        search=search_section(solution),
+        assumptions=assumptions_section(scenario, facts, suspicions),
+        player=player_data(days),
     )
 
 
-def _headlines(solution: Solution, risky: bool) -> list[tuple[str, str, str]]:
+def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, str]]:
     design, summary = solution.design, solution.summary
     reach, failing = interval(summary.intervals["total"]), summary.failure_probability
     cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
@@ -66,13 +71,13 @@ def _headlines(solution: Solution, risky: bool) -> list[tuple[str, str, str]]:
     return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]
 
 
-def stress_page(stress: Stress) -> str:
-    *tables, findings = sections.sections(stress)
-    picture = "Mean cost as each assumption changes", _picture(plots.stress_overview(stress))
+def stress_page(stress: Sweeps) -> str:
+    *tables, findings = stress_sections(stress)
+    picture = "Mean cost as each assumption changes", _picture(experiments.stress_overview(stress))
     return render("experiment.html", title="Stress test", before=[findings], picture=picture, after=tables)
 
 
-def study_page(study: Study, name: str) -> str:
-    means, *others = sections.sections(study)
-    picture = "Quality against time", _picture(plots.quality_over_time(study))
+def study_page(study: Runs, name: str) -> str:
+    means, *others = study_sections(study)
+    picture = "Quality against time", _picture(experiments.quality_over_time(study))
     return render("experiment.html", title=f"Study: {name}", before=others, picture=picture, after=[means])

@@ -7,15 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from lrpsim.jobs.stress import Stress
-from lrpsim.jobs.study import Study
-from lrpsim.jobs.sweeps import DEPOT_LOSS, FACTORS
 from lrpsim.views.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
+from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS, Sweeps
+from lrpsim.views.records.study import Runs
 from lrpsim.views.tables.study import quality_curves
 from scenarios.errors import check_choice
 
 
-def stress_curve(stress: Stress, factor: str, ax: Axes | None = None) -> Axes:
+def stress_curve(stress: Sweeps, factor: str, ax: Axes | None = None) -> Axes:
     """The mean cost of the design and its rivals along one factor, against the budget."""
     check_choice("factor", factor, stress.factors)
     ax, points = axis(ax), [point for point in stress.points if point.factor == factor]
@@ -67,7 +66,7 @@ def stress_curve(stress: Stress, factor: str, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def stress_overview(stress: Stress) -> Figure:
+def stress_overview(stress: Sweeps) -> Figure:
     """A new figure with the curve of every factor."""
     rows = math.ceil(len(stress.factors) / 3)
     figure = Figure(figsize=(12, 3.2 * rows + 0.5), layout="constrained")
@@ -76,7 +75,7 @@ def stress_overview(stress: Stress) -> Figure:
     return figure
 
 
-def quality_over_time(study: Study, ax: Axes | None = None) -> Axes:
+def quality_over_time(study: Runs, ax: Axes | None = None) -> Axes:
     """For each method, how far its best cost so far lay above the best that any run reached, on average."""
     ax = axis(ax, 8, 4)
     for k, (method, (seconds, gaps)) in enumerate(quality_curves(study).items()):

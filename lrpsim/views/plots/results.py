@@ -1,16 +1,16 @@
 """Pictures of what a design costs, where it fails, and how it was found."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from des.results.days import Days
 from des.results.summary import Summary, most_frequent
-from lrpsim.jobs.simulate import Simulation
-from lrpsim.jobs.solve import Solution
 from lrpsim.views.formatting import money, percent, tail
 from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
+from lrpsim.views.records.solution import Recommendation
 from scenarios.design import Design
 from scenarios.errors import check_choice
 from scenarios.feasibility import depot_loads, route_load
@@ -20,7 +20,17 @@ _MOST_BARS = 10
 _MOST_NAMED = 25
 
 
-def cost_distribution(result: Solution | Simulation, ax: Axes | None = None) -> Axes:
+class Simulated(Protocol):
+    """A solution or a simulation."""
+
+    @property
+    def days(self) -> Days: ...
+
+    @property
+    def summary(self) -> Summary: ...
+
+
+def cost_distribution(result: Simulated, ax: Axes | None = None) -> Axes:
     """The share of days at each cost. The scale is logarithmic, so that the tail shows."""
     ax, totals, summary = axis(ax), result.days.total, result.summary
     low, high = float(totals.min()), float(totals.max())
@@ -80,7 +90,7 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
     return ax
 
 
-def alternatives(solution: Solution, ax: Axes | None = None) -> Axes:
+def alternatives(solution: Recommendation, ax: Axes | None = None) -> Axes:
     """The elite designs by mean cost and CVaR, with their ranks. The efficient ones are filled."""
     ax = axis(ax)
     for efficient, words in ((True, "efficient"), (False, "another is better in both")):
@@ -99,7 +109,7 @@ def alternatives(solution: Solution, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def search_progress(solution: Solution, ax: Axes | None = None) -> Axes:
+def search_progress(solution: Recommendation, ax: Axes | None = None) -> Axes:
     """The best cost so far, by the search's own estimate, against time."""
     ax, (seconds, costs) = axis(ax), np.array(solution.history).T
     ax.step([*seconds, max(solution.seconds, seconds[-1])], [*costs, costs[-1]], where="post", color=BLUE)

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from des.results import statistics
-from lrpsim.jobs.compare import paired
-from lrpsim.jobs.study import Study
 from lrpsim.views.formatting import count, interval, money
-from lrpsim.views.showable import Section
+from lrpsim.views.records.difference import paired
+from lrpsim.views.records.study import Runs
+from lrpsim.views.section import Section
 from lrpsim_jit import Array
 
 
-def _case(study: Study, row: dict[str, Any]) -> tuple[str, ...]:
+def _case(study: Runs, row: dict[str, Any]) -> tuple[str, ...]:
     return tuple("" if row[key] is None else str(row[key]) for key in ("input", *study.keys))
 
 
-def _means(study: Study) -> Section:
+def _means(study: Runs) -> Section:
     groups = defaultdict(list)
     for row in study.rows:
         if not row["error"]:
@@ -32,7 +32,7 @@ def _means(study: Study) -> Section:
     )
 
 
-def _methods(study: Study) -> list[Section]:
+def _methods(study: Runs) -> list[Section]:
     """Runs of one input, settings and seed are graded on the same days, so they make a pair."""
     totals: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
     for row in study.rows:
@@ -52,7 +52,7 @@ def _methods(study: Study) -> list[Section]:
     ] * bool(text)
 
 
-def quality_curves(study: Study) -> dict[str, tuple[Array, Array]]:
+def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
     """By method: seconds, and by how many percent the best cost so far lay above the best of any run, on average."""
     runs = [(row, np.array(history)) for row, history in zip(study.rows, study.histories, strict=True) if history]
     best: dict[tuple[str, ...], float] = {}
@@ -71,7 +71,7 @@ def quality_curves(study: Study) -> dict[str, tuple[Array, Array]]:
     return curves
 
 
-def study_sections(study: Study) -> list[Section]:
+def study_sections(study: Runs) -> list[Section]:
     failed: list[tuple[str, ...]] = [(*_case(study, row), str(row["seed"]), row["error"]) for row in study.failed]
     counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
     return [

@@ -1,0 +1,87 @@
+"""What the jobs share: laying out a user's design, and driving it on many days."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+from des.itinerary import Itinerary, Model
+from des.results.days import Days, join
+from des.results.events import Event
+from des.results.tally import Tally
+from des.results.traces import write_trace
+from des.sampling.streams import Stream
+from des.simulation import choose_engine, run_days
+from lrpsim.parallel import spread
+from scenarios import feasibility
+from scenarios.design import Design
+from scenarios.errors import warn
+from scenarios.scenario import Scenario
+
+DEFAULT_DAYS = {"compiled": 10_000, "simpy": 1_000}
+_VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
+_MOST_WARNINGS = 5
+
+
+def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
+    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
+    if not isinstance(scenario, Scenario) or not isinstance(design, Design):
+        raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
+    itinerary = Itinerary(Model(scenario), design)
+    overloads = list(feasibility.overloads(scenario, design))
+    for overload in overloads[:_MOST_WARNINGS]:
+        warn(f"{overload}; it is simulated anyway")
+    if len(overloads) > _MOST_WARNINGS:
+        warn(f"{len(overloads) - _MOST_WARNINGS} more routes or depots are overloaded")
+    for breakdown in scenario.operations.breakdowns:
+        if breakdown.vehicle > len(design.routes):
+            warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
+    return itinerary
+
+
+def many_days(
+    itinerary: Itinerary,
+    first: int,
+    count: int,
+    *,
+    engine: str = "auto",
+    workers: int = 1,
+    scheduler: str | None = None,
+    stream: int = Stream.REPORT,
+) -> Days:
+    """As `run_days`, with large SimPy batches spread over processes or a cluster."""
+    visits = count * len(itinerary.customers) * (3 if itinerary.model.scenario.has_operations else 1)
+    small = scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING)
+    if small or choose_engine(itinerary.model, engine) == "compiled":
+        return run_days(itinerary, stream, first, count, engine, workers)
+    size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
+    batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
+    parts: dict[int, Days] = {}
+    for index, part in spread(
+        partial(_batch, itinerary.model.scenario, itinerary.design, stream), batches, workers, scheduler
+    ):
+        if isinstance(part, BaseException):
+            raise part
+        parts[index] = part
+    return join([parts[index] for index in range(len(batches))])
+
+
+def _batch(scenario: Scenario, design: Design, stream: int, days: range) -> Days:
+    return run_days(Itinerary(Model(scenario), design), stream, days.start, len(days), "simpy")
+
+
+def add_up(days: Iterable[list[Event]], trace: str | Path | None) -> Days:
+    """Tally SimPy's days, and write their events to `trace` on the way."""
+    tally = Tally()
+
+    def events() -> Iterator[Event]:
+        for day in days:
+            tally.add(day)
+            yield from day
+
+    if trace is None:
+        for day in days:
+            tally.add(day)
+    else:
+        write_trace(Path(trace), events())
+    return tally.days()

@@ -1,0 +1,15 @@
+"""A scenario's search section, as the optimizer takes it."""
+
+from typing import Any
+
+from optimizer.settings import SearchSettings
+from scenarios.files.settings import updated
+from scenarios.scenario import Scenario
+
+
+def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:
+    """The scenario's search settings, overridden by those given. A new limit replaces the scenario's of either kind."""
+    given = {key: value for key, value in given.items() if value is not None}
+    if given.keys() & {"time_limit", "iterations"}:
+        given = {"time_limit": None, "iterations": None} | given
+    return updated(updated(SearchSettings(), dict(scenario.search), "search."), given)

@@ -1,0 +1,64 @@
+"""What a search recommends."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from des.results.days import Days
+from des.results.statistics import Estimate
+from des.results.summary import Summary
+from optimizer.settings import SearchSettings
+from scenarios.design import Design
+from scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`simpy` adds up the event logs of the first days of `summary`, which says what engine gave it.
+
+    `efficient` means that no other elite design is better in both mean cost and CVaR.
+    """
+
+    design: Design
+    summary: Summary
+    simpy: Summary
+    efficient: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        def brief(summary: Summary) -> dict[str, Any]:
+            return {
+                key: value for key, value in summary.to_dict().items() if not key.endswith(("_failures", "_overflows"))
+            }
+
+        return brief(self.summary) | {"simpy": brief(self.simpy), "efficient": self.efficient}
+
+
+@dataclass(frozen=True, repr=False)
+class Recommendation:
+    """`candidates` are the elite designs, the recommended one first.
+
+    `saving` is how much less a day costs than with `deterministic`, the cheapest design on nominal demands.
+    `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
+    """
+
+    scenario: Scenario
+    settings: SearchSettings
+    candidates: tuple[Candidate, ...]
+    days: Days
+    deterministic: Design
+    saving: Estimate | None
+    bound: float | None
+    history: tuple[tuple[float, float], ...]
+    seconds: float
+    interrupted: bool
+
+    @property
+    def design(self) -> Design:
+        return self.candidates[0].design
+
+    @property
+    def summary(self) -> Summary:
+        return self.candidates[0].summary
+
+    @property
+    def alternatives(self) -> tuple[Candidate, ...]:
+        return self.candidates[1:]

@@ -1,0 +1,22 @@
+"""How an input was understood."""
+
+from collections.abc import Mapping
+
+from lrpsim.views.section import Section
+from scenarios.scenario import Scenario
+
+
+def check_sections(
+    facts: Mapping[str, str], notes: tuple[str, ...], suspicions: tuple[str, ...], obstacles: tuple[str, ...]
+) -> list[Section]:
+    parts = [Section("How the input was understood", (), list(facts.items()), notes)]
+    parts.append(Section("Worth a look", text=suspicions or ("Nothing looks suspicious.",)))
+    return parts + [Section("No design can be feasible", text=obstacles)] * bool(obstacles)
+
+
+def assumptions_section(scenario: Scenario, facts: dict[str, str], suspicions: tuple[str, ...]) -> Section:
+    policy = scenario.policy if isinstance(scenario.policy, str) else type(scenario.policy).__name__
+    facts = facts | {"policy": policy + f", threshold {scenario.threshold:g}" * (policy == "paper")}
+    if scenario.demand in ("stochastic", "hybrid", "fuzzy"):
+        facts["variability"] = f"{scenario.variability:g}"
+    return Section("What was assumed", (), list(facts.items()), suspicions)
