@@ -70,15 +70,15 @@ def bare_simpy(engine: Engine, days: int) -> None:
     capacity = engine.scenario.instance.capacity
 
     def vehicle(env: simpy.Environment, route: RoutePlan, demands: list[float]) -> Iterator[simpy.Event]:
-        load = capacity
+        load, home = capacity, engine.scenario.instance.depot_nodes[route.depot]
         for stop in route.stops:
             yield env.timeout(stop.leg.duration)
             load -= demands[stop.node]
             while load < 0:
-                yield env.timeout(stop.homeward.duration + stop.outward.duration)
+                yield env.timeout(2 * engine.legs[stop.node, home].duration)
                 load += capacity
             yield env.timeout(stop.service_time)
-        yield env.timeout(route.stops[-1].homeward.duration)
+        yield env.timeout(engine.legs[stop.node, home].duration)
 
     for demands in sample(engine.itinerary.model.sampler, 0, 0, days).T.tolist():
         env = simpy.Environment()

@@ -6,6 +6,9 @@ from dataclasses import dataclass, fields
 
 from scenarios.errors import check_range, refuse
 
+ON_TIME = 1e-9
+"""The float noise by which a time may pass a window or a shift."""
+
 
 @dataclass(frozen=True)
 class Outage:

@@ -51,5 +51,7 @@ def test_a_seeds_days_cost_what_they_did(released, engine):
 def test_a_seeds_days_have_the_events_that_they_had(released):
     for name, day in released["days"].items():
         for old, new in zip(day["events"], release_record.events(name), strict=True):
-            fields = json.loads(old)
-            assert json.loads(new)[: len(fields)] == pytest.approx(fields, rel=1e-10, abs=1e-9), name
+            fields = [
+                pytest.approx(value, abs=1e-9) if isinstance(value, float) else value for value in json.loads(old)
+            ]
+            assert json.loads(new)[: len(fields)] == fields, name

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import simpy
 
 from des.itinerary import Itinerary
+from des.processes.day import Day
 from des.processes.depots import Network
 from des.processes.drivers import driver_for
-from des.processes.operating import OperatingVehicle
-from des.processes.stops import Leg, route_plans
-from des.processes.vehicle import Shift, Vehicle
+from des.processes.stops import Legs, route_plans
+from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
 from scenarios.errors import InputError
@@ -27,9 +27,9 @@ class Engine:
 
     def __init__(self, itinerary: Itinerary, stream: int = 0) -> None:
         self.itinerary, self.stream, self.scenario = itinerary, int(stream), itinerary.model.scenario
-        self.routes = route_plans(itinerary)
+        self.legs = Legs(itinerary)
+        self.routes = route_plans(itinerary, self.legs)
         self.driver = driver_for(self.scenario)
-        self._legs: dict[tuple[int, int], Leg] = {}
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
         """The events of each replication from `first` on."""
@@ -51,25 +51,26 @@ class Engine:
             observer(event)  # type: ignore[misc]
 
         log = observe if observer else events.append
-        shift = Shift(env, self.scenario, replication, demands, self.driver, log)
+        day = Day(env, self.scenario, self.stream, replication, demands, self.legs, self.driver, log)
         for (id_, size), cost in zip(design.depots, self.itinerary.opening_costs, strict=True):
-            log(Event(replication, 0.0, "open", None, id_, "depot", None, cost, "opening", float(size)))
+            log(
+                Event(
+                    replication,
+                    0.0,
+                    "open",
+                    node=id_,
+                    node_kind="depot",
+                    cost=cost,
+                    cost_kind="opening",
+                    amount=float(size),
+                )
+            )
         with _without_collection():
-            self._run(shift)
+            network = Network(day, design, self.routes)
+            fleet = [env.process(Vehicle(day, network, route).run()) for route in self.routes]
+            env.run(env.all_of(fleet))  # outages may outlast the vehicles
         log(Event(replication, env.now, "day_end"))
         return events
-
-    def _run(self, shift: Shift) -> None:
-        env, design = shift.env, self.itinerary.design
-        if self.scenario.has_operations:
-            network = Network(shift, design, self.stream, self._legs)
-            loads = network.morning_loads(self.routes)
-            fleet = [OperatingVehicle(shift, route, network, loads[route.vehicle]) for route in self.routes]
-            env.run(env.all_of([vehicle.process for vehicle in fleet]))  # outages may outlast the vehicles
-        else:
-            for route in self.routes:
-                env.process(Vehicle(shift, route).run())
-            env.run()
 
 
 @contextmanager

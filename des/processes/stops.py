@@ -1,11 +1,12 @@
 """An itinerary as the plain Python values that SimPy processes read."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from des.itinerary import Itinerary
+from lrpsim_jit import Array
 
 
 class Leg(NamedTuple):
@@ -13,20 +14,38 @@ class Leg(NamedTuple):
     duration: float
 
 
+class Legs(dict[tuple[int, int], Leg]):
+    """By origin and destination. Those within a route are there from the start, and others come on first use."""
+
+    def __init__(self, itinerary: Itinerary) -> None:
+        self._scenario = itinerary.model.scenario
+        customers, depots = itinerary.customers, itinerary.depots
+        self._add(np.r_[itinerary.previous, depots, customers], np.r_[customers, customers, depots])
+
+    def __missing__(self, ends: tuple[int, int]) -> Leg:
+        self._add(np.array(ends[:1]), np.array(ends[1:]))
+        return self[ends]
+
+    def _add(self, origins: Array, destinations: Array) -> None:
+        costs = self._scenario.instance.cost(origins, destinations).astype(float).tolist()
+        durations = self._scenario.travel_time(origins, destinations).astype(float).tolist()
+        self.update(
+            zip(zip(origins.tolist(), destinations.tolist(), strict=True), map(Leg, costs, durations), strict=True)
+        )
+
+
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """`leg` comes from the stop before. `outward` and `homeward` join the stop to its route's depot.
+    """What is known of a customer before the day, and so never a demand. `leg` comes from the stop before."""
 
-    It holds what is known before the day, and so never a demand.
-    """
-
+    kind: ClassVar[str] = "customer"
     node: int
     id: str
-    leg: Leg
-    outward: Leg
-    homeward: Leg
-    service_time: float
     vehicle: int
+    leg: Leg
+    earliest: float | None
+    latest: float | None
+    service_time: float
     expected_demand: float
     fuzzy: bool
     remaining_demand: float
@@ -38,33 +57,38 @@ class Stop:
 
 
 class RoutePlan(NamedTuple):
+    """`load` is nominal."""
+
     vehicle: int
     depot: str
-    node: int
+    load: float
     stops: tuple[Stop, ...]
 
 
-def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
-    scenario, stops, nodes = itinerary.model.scenario, itinerary.stops, itinerary.customers
-
-    def legs(costs: Any, origins: Any, destinations: Any) -> list[Leg]:
-        return list(map(Leg, costs.tolist(), scenario.travel_time(origins, destinations).astype(float).tolist()))
-
-    planned = legs(itinerary.legs, itinerary.previous, nodes)
-    outward, homeward = (
-        legs(itinerary.outward, itinerary.depots, nodes),
-        legs(itinerary.homeward, nodes, itinerary.depots),
-    )
-    plans = []
-    for number, route in enumerate(itinerary.design.routes):
-        start, end = stops.starts[number : number + 2].tolist()
-        remaining = np.cumsum(scenario.nominal[nodes[start:end]][::-1])[::-1].tolist()
-        visits = []
-        for k, id_ in enumerate(route.customers, start):
-            node = int(nodes[k])
-            way = planned[k], outward[k], homeward[k], float(scenario.service_times[node]), number + 1
-            demand = float(scenario.nominal[node]), scenario.demands[node].fuzzy, remaining[k - start], end - k
-            recourse = float(stops.detours[k]), float(stops.round_trips[k]), float(stops.limits[k])
-            visits.append(Stop(node, id_, *way, *demand, *recourse))
-        plans.append(RoutePlan(number + 1, route.depot, int(itinerary.route_depots[number]), tuple(visits)))
+def route_plans(itinerary: Itinerary, legs: Legs) -> list[RoutePlan]:
+    scenario, stops, plans = itinerary.model.scenario, itinerary.stops, []
+    for vehicle, route in enumerate(itinerary.design.routes, 1):
+        start, end = stops.starts[vehicle - 1 : vehicle + 1].tolist()
+        demands = scenario.nominal[stops.customers[start:end]]
+        remaining, visits = np.cumsum(demands[::-1])[::-1].tolist(), []
+        for k, node in enumerate(stops.customers[start:end].tolist(), start):
+            customer = scenario.instance.customers[node]
+            stop = Stop(
+                node=node,
+                id=customer.id,
+                vehicle=vehicle,
+                leg=legs[int(itinerary.previous[k]), node],
+                earliest=customer.earliest,
+                latest=customer.latest,
+                service_time=float(scenario.service_times[node]),
+                expected_demand=float(scenario.nominal[node]),
+                fuzzy=scenario.demands[node].fuzzy,
+                remaining_demand=remaining[k - start],
+                stops_left=end - k,
+                detour_cost=float(stops.detours[k]),
+                round_trip_cost=float(stops.round_trips[k]),
+                limit=float(stops.limits[k]),
+            )
+            visits.append(stop)
+        plans.append(RoutePlan(vehicle, route.depot, float(np.cumsum(demands)[-1]), tuple(visits)))
     return plans

@@ -1,124 +1,194 @@
-"""A vehicle's day in the plain model, as a SimPy process."""
+"""A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple
-
-import simpy
-
-from des.processes.drivers import Driver
-from des.processes.stops import Leg, RoutePlan, Stop
+from des.processes.day import Day, Process
+from des.processes.depots import Depot, Network
+from des.processes.road import Road
+from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
 from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
-
-Process = Generator[simpy.Event, Any, Any]
-
-# Filling a named tuple directly takes a third of the time of calling its class, and events are the engine's main cost.
-_new = tuple.__new__
-
-
-class Shift(NamedTuple):
-    """What all vehicles share on one day. `demands` must be looked at only on arrival."""
-
-    env: simpy.Environment
-    scenario: Scenario
-    replication: int
-    demands: Sequence[float]
-    driver: Driver
-    log: Callable[[Event], None]
+from scenarios.operations import ON_TIME
 
 
 class Vehicle:
-    def __init__(self, shift: Shift, route: RoutePlan) -> None:
-        self.env, self.scenario, self.replication, self.demands, self.driver, self.log = shift
-        self.route, self.number = route, route.vehicle
-        self.capacity = self.load = float(self.scenario.instance.capacity)
+    """It is at `node`, or on its way from there. It is `stranded` once it is empty and no depot can load it."""
+
+    def __init__(self, day: Day, network: Network, route: RoutePlan) -> None:
+        self.day, self.env, self.rules = day, day.env, day.scenario.operations
+        self.network, self.road = network, Road(day, route.vehicle)
+        self.route, self.number, self.home = route, route.vehicle, network.depots[route.depot]
+        self.node, self.place, self.place_kind = self.home.node, self.home.id, "depot"
+        self.capacity = float(day.scenario.instance.capacity)
         self.slack = TOLERANCE * self.capacity
-        self.unit_cost = self.scenario.unit_costs[route.depot]
-        self.place, self.place_kind = route.depot, "depot"
+        self.load = 0.0 if day.scenario.has_operations else self.capacity
+        self.stranded = False
 
     def run(self) -> Process:
-        self.start()
-        previous, timeout = None, self.env.timeout
+        self.note("start", cost=float(self.day.scenario.instance.vehicle_cost), cost_kind="vehicles", amount=self.load)
+        first = self.route.stops[0]
+        if not self.load:
+            yield from self.fetch(first, "detour", self.home.morning_loads[self.number])
         for stop in self.route.stops:
-            if previous is not None and self.should_restock(stop):
-                yield from self.detour(previous, stop)
-            else:
-                yield timeout(stop.leg.duration)
-                self.reach(stop, stop.leg, "planned")
-            wanted = self.demands[stop.node]
-            while wanted > self.load + self.slack:
-                wanted -= self.load
-                yield from self.round_trip(stop, wanted)
-            if stop.service_time:
-                yield timeout(stop.service_time)
-            self.deliver(wanted, stop.service_time)
-            previous = stop
-        yield timeout(stop.homeward.duration)
-        self.arrive(self.route.depot, "depot", stop.homeward, "routing", "planned")
-        self.note("finish")
+            detour = stop is not first and not self.stranded and self.should_restock(stop)
+            if detour:
+                self.note("detour", target=stop.id)
+                yield from self.fetch(stop, "detour", self.capacity)
+            if self.stranded:
+                self.lose(stop, self.day.demands[stop.node], "unvisited")
+                continue
+            duration = yield from self.drive_to(stop)
+            demand, way = self.day.demands[stop.node], "detour" if detour else "planned"
+            self.note("arrive", cost=stop.leg.cost, cost_kind="routing", amount=demand, duration=duration, detail=way)
+            yield from self.serve(stop, demand)
+        yield from self.go_home()
 
-    def detour(self, previous: Stop, stop: Stop) -> Process:
-        """The extra cost is charged on the way to the depot, so that the planned leg's cost stays routing."""
-        self.note("detour", target=stop.id)
-        yield self.env.timeout(previous.homeward.duration)
-        self.arrive(self.route.depot, "depot", Leg(stop.detour_cost, previous.homeward.duration), "failure", "detour")
-        self.refill(self.capacity - self.load)
-        yield self.env.timeout(stop.outward.duration)
-        self.reach(stop, Leg(stop.leg.cost, stop.outward.duration), "detour")
-
-    def round_trip(self, stop: Stop, missing: float) -> Process:
-        self.deliver(self.load, 0.0)
-        self.note("round_trip", amount=missing, target=stop.id)
-        yield self.env.timeout(stop.homeward.duration)
-        self.arrive(self.route.depot, "depot", stop.homeward, "failure", "round_trip")
-        self.refill(self.capacity)
-        yield self.env.timeout(stop.outward.duration)
-        self.arrive(stop.id, "customer", stop.outward, "failure", "round_trip")
-
-    def start(self) -> None:
-        self.note("start", cost=float(self.scenario.instance.vehicle_cost), cost_kind="vehicles", amount=self.load)
-
-    def refill(self, amount: float, duration: float | None = None) -> None:
-        self.load = self.capacity if amount >= self.capacity - self.load else self.load + amount
-        self.note("refill", amount=amount, duration=duration)
-
-    def arrive(self, place: str, kind: str, leg: Leg, cost_kind: str, detail: str) -> None:
-        self.place, self.place_kind = place, kind
-        self.note("arrive", leg.cost, cost_kind, None, leg.duration, detail)
-
-    # fmt: off
     def should_restock(self, stop: Stop) -> bool:
-        now = self.env.now
-        restock, rule, preference, threshold = self.driver(self.load, now, stop)
-        self.log(_new(Event, (
-            self.replication, now, "decision", self.number, self.place, "customer", self.load, 0.0, None, None, None,
-            rule, stop.id, restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
-        )))
+        restock, rule, preference, threshold = self.day.driver(self.load, self.env.now, stop)
+        decision = Event(
+            self.day.replication,
+            self.env.now,
+            "decision",
+            vehicle=self.number,
+            node=self.place,
+            node_kind=self.place_kind,
+            load=self.load,
+            detail=rule,
+            target=stop.id,
+            restock=restock,
+            expected_demand=stop.expected_demand,
+            preference=preference,
+            threshold=threshold,
+            detour_cost=stop.detour_cost,
+            round_trip_cost=stop.round_trip_cost,
+        )
+        self.day.log(decision)
         return restock
 
-    def reach(self, stop: Stop, leg: Leg, detail: str) -> None:
-        """Arrive at a customer for the first time, and learn the demand."""
-        self.place, self.place_kind = stop.id, "customer"
-        self.log(_new(Event, (
-            self.replication, self.env.now, "arrive", self.number, stop.id, "customer", self.load, leg.cost, "routing",
-            self.demands[stop.node], leg.duration, detail, None, None, None, None, None, None, None,
-        )))
+    def serve(self, stop: Stop, wanted: float) -> Process:
+        """Wait for the window, make round trips until all that is wanted is there, and hand it over."""
+        if stop.earliest and (early := stop.earliest - self.env.now) > 0:
+            self.note("wait", duration=early)
+            yield self.env.timeout(early)
+        while wanted > self.load + self.slack:
+            wanted -= self.load
+            self.deliver(self.load, 0.0)
+            self.note("round_trip", amount=wanted, target=stop.id)
+            yield from self.fetch(stop, "round_trip", self.capacity)
+            if self.stranded:
+                self.lose(stop, wanted, "short")
+                return
+            cost = self.road.leg(self.node, stop.node).cost
+            duration = yield from self.drive_to(stop)
+            self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail="round_trip")
+        if stop.latest is not None and (late := self.env.now - stop.latest) > ON_TIME:
+            self.note("late", cost=late * self.rules.late_cost, cost_kind="penalty", duration=late)
+        if duration := stop.service_time and self.road.service_time(stop):
+            yield self.env.timeout(duration)
+        self.deliver(wanted, duration)
 
     def deliver(self, amount: float, duration: float) -> None:
-        self.load = load = self.load - amount if amount < self.load else 0.0
-        cost = amount * self.unit_cost
-        self.log(_new(Event, (
-            self.replication, self.env.now, "deliver", self.number, self.place, "customer", load, cost,
-            "shipping" if cost else None, amount, duration, None, None, None, None, None, None, None, None,
-        )))
+        self.load = self.load - amount if amount < self.load else 0.0
+        cost = amount * self.home.unit_cost
+        self.note("deliver", cost=cost, cost_kind="shipping" if cost else None, amount=amount, duration=duration)
+
+    def lose(self, stop: Stop, amount: float, detail: str) -> None:
+        cost = amount * (self.rules.lost_sale_cost or 0)
+        self.note("lost_sale", cost=cost, cost_kind="penalty", amount=amount, detail=detail, target=stop.id)
+
+    def fetch(self, stop: Stop, errand: str, wanted: float) -> Process:
+        """Load up to `wanted` at the own depot, or else at the nearest that can, before going on to `stop`."""
+        depot: Depot | None = self.home
+        while depot is not None:
+            if self.node != depot.node:
+                yield from self.go_to_depot(depot, stop, errand)
+            if (yield from self.load_at(depot, wanted)):
+                return
+            refusal, depot, wanted = depot.refusal, self.network.supplier(depot), self.capacity
+            self.note("turned_away", detail=refusal, target=depot.id if depot else None)
+        self.stranded = self.load <= self.slack
+
+    def go_to_depot(self, depot: Depot, stop: Stop, errand: str) -> Process:
+        """A detour costs what the way to the stop grows by, so that the planned leg's cost stays routing."""
+        leg = self.road.leg
+        cost = leg(self.node, depot.node).cost
+        if errand == "detour":
+            cost = cost + leg(depot.node, stop.node).cost - leg(self.node, stop.node).cost
+        duration = yield from self.drive_to(depot)
+        self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail=errand)
+
+    def load_at(self, depot: Depot, wanted: float) -> Process:
+        """Queue for a dock and load. Returns False if the depot is closed or empty, or becomes so meanwhile."""
+        duration = None
+        if self.day.scenario.has_operations:
+            if depot.refusal:
+                return False
+            with depot.visit() as visit:
+                if queued := (yield from visit.queue()):
+                    self.note("queue", duration=queued)
+                if not depot.refusal:
+                    yield from visit.stand(duration := self.rules.loading_time)
+            if depot.refusal:
+                return False
+        amount = depot.hand_out(wanted - self.load)
+        self.load = self.capacity if amount >= self.capacity - self.load else self.load + amount
+        self.note("refill", amount=amount, duration=duration)
+        return True
+
+    def go_home(self) -> Process:
+        if self.node != self.home.node:
+            cost = self.road.leg(self.node, self.home.node).cost
+            duration = yield from self.drive_to(self.home)
+            kind, way = ("failure", "given_up") if self.stranded else ("routing", "planned")
+            self.note("arrive", cost=cost, cost_kind=kind, duration=duration, detail=way)
+        if self.rules.shift_length and (overtime := self.env.now - self.rules.shift_length) > ON_TIME:
+            self.note("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
+        self.home.stock += self.load
+        self.note("finish")
+
+    def drive_to(self, place: Stop | Depot) -> Process:
+        """Drive there, standing still for any repair on the way. Returns how long it took."""
+        whole = left = self.road.travel_time(self.node, place.node)
+        repairs = 0.0
+        while self.road.breakdowns and left > 0 and (ahead := self.road.breakdowns[0].start - self.env.now) < left:
+            if ahead > 0:
+                yield self.env.timeout(ahead)
+                left -= ahead
+            repair = self.road.repair_time()
+            self.note("breakdown", amount=1 - left / whole, duration=repair)
+            yield self.env.timeout(repair)
+            self.note("repaired", amount=1 - left / whole)
+            repairs += repair
+        yield self.env.timeout(left)
+        self.node, self.place, self.place_kind = place.node, place.id, place.kind
+        return whole + repairs
 
     def note(
-        self, kind: str, cost: float = 0.0, cost_kind: str | None = None, amount: float | None = None,
-        duration: float | None = None, detail: str | None = None, target: str | None = None,
+        self,
+        kind: str,
+        *,
+        cost: float = 0.0,
+        cost_kind: str | None = None,
+        amount: float | None = None,
+        duration: float | None = None,
+        detail: str | None = None,
+        target: str | None = None,
     ) -> None:
-        self.log(_new(Event, (
-            self.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load, cost, cost_kind,
-            amount, duration, detail, target, None, None, None, None, None, None,
-        )))
-    # fmt: on
+        """Log what happens to this vehicle, here and now."""
+        replication, time = self.day.replication, self.env.now
+        vehicle, node, node_kind, load = self.number, self.place, self.place_kind, self.load
+        self.day.log(
+            Event(
+                replication,
+                time,
+                kind,
+                vehicle,
+                node,
+                node_kind,
+                load,
+                cost,
+                cost_kind,
+                amount,
+                duration,
+                detail,
+                target,
+            )
+        )
