@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from lrpsim_jit import Array
-from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found
 from optimizer.partition import Column, Limits, partition
 from optimizer.problem import Problem
+from optimizer.workers import Workers
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 
@@ -16,9 +16,9 @@ MOST_CUSTOMERS = 15
 MOST_ROUTES = 500_000
 
 
-def search(scenario: Scenario, crew: Crew) -> Found:
+def search(scenario: Scenario, workers: Workers) -> Found:
     """Raises InputError if the instance is too large or proves infeasible."""
-    instance, budget = scenario.instance, crew.budget
+    instance, budget = scenario.instance, workers.budget
     n, m = len(instance.customers), len(instance.depots)
     if n > MOST_CUSTOMERS or m << n > MOST_ROUTES:
         raise InputError(
@@ -29,7 +29,7 @@ def search(scenario: Scenario, crew: Crew) -> Found:
     problem = Problem(scenario)
     cost = instance.cost(problem.nodes[:, None], problem.nodes[None, :])
     columns = [c for depot in np.flatnonzero(problem.available) for c in _routes(problem, cost, n + int(depot))]
-    (result,) = crew.run("solving the MILP", [lambda: partition(problem, columns, budget, Limits(budget.seconds))])
+    (result,) = workers.run("solving the MILP", [lambda: partition(problem, columns, budget, Limits(budget.seconds))])
     if result.bound == math.inf:
         raise InputError("the problem is infeasible: the demands cannot be divided among the depots' sizes")
     if result.tour is None:

@@ -10,9 +10,9 @@ from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
 from optimizer.budget import Budget, Listener
-from optimizer.crew import Crew, crew_of
 from optimizer.found import Found
 from optimizer.settings import SearchSettings
+from optimizer.workers import Workers, start_workers
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
 from scenarios.feasibility import check_solvable, defects
@@ -45,28 +45,28 @@ def optimize(
     if start is not None:
         refuse(defects(scenario, start))
     budget = Budget(settings.seconds(len(scenario.nominal)), settings.iterations, listener)
-    with crew_of(workers, budget) as crew:
-        found = _search(model, settings, crew, start)
+    with start_workers(workers, budget) as started:
+        found = _search(model, settings, started, start)
         seconds = budget.elapsed
         budget.report("choosing among the elite")
         ranked = _rank(model, settings, found, workers, budget)
     return Elite(ranked, found.deterministic, found.bound, tuple(budget.history), seconds, budget.interrupted)
 
 
-def _search(model: Model, settings: SearchSettings, crew: Crew, start: Design | None) -> Found:
+def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     if settings.method == "ils":
         from optimizer.ils import search as ils
 
-        return ils.search(model, settings, crew, start)
+        return ils.search(model, settings, workers, start)
     if settings.method == "paper":
         from optimizer.paper import search as paper
 
-        return paper.search(model, settings, crew, start)
+        return paper.search(model, settings, workers, start)
     from optimizer import exact
 
     if start is not None:
         raise InputError("start contradicts method exact, which considers every design")
-    return exact.search(model.scenario, crew)
+    return exact.search(model.scenario, workers)
 
 
 def _rank(model: Model, settings: SearchSettings, found: Found, workers: int, budget: Budget) -> tuple[Design, ...]:

@@ -70,7 +70,7 @@ def solve(
 ) -> None:
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import listed, read_design
-    from optimizer.crew import first_interrupt
+    from optimizer.workers import first_interrupt
 
     own = {
         "force_open": listed(force_open) or None,

@@ -6,30 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
-from optimizer.chance import below, random
 from optimizer.ils.crossing import cross
-from optimizer.ils.harvest import Harvest, gather
+from optimizer.ils.depot_move import change_depot
 from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
-from optimizer.ils.rehome import rehome
+from optimizer.ils.route_pool import RouteTable, pool_routes
 from optimizer.ils.ruin import remove_strings
 from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
 from optimizer.problem import Arrays, opening_cost
+from optimizer.random_numbers import below, random
 
 PERIOD = 100
 """Moves between adjustments of the penalties."""
 
 
-class Spell(NamedTuple):
+class Schedule(NamedTuple):
     """A stretch of moves. The temperature falls geometrically from `hot` to `cold`."""
 
     moves: int
     hot: float
     cold: float
     least_penalty: float
-    harvest_gap: float
+    pooling_gap: float
     mean_removed: float
-    rehome_chance: float
+    depot_move_chance: float
     cross_chance: float
     second_ruin_chance: float
     vehicle_share: float
@@ -38,20 +38,20 @@ class Spell(NamedTuple):
 
 
 @kernel
-def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell, unserved: Array) -> None:
-    """Serve the `unserved` customers one by one, and then make `spell.moves` moves.
+def anneal(p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
+    """Serve the `unserved` customers one by one, and then make `schedule.moves` moves.
 
     Both go through one call of `recreate` and `_judge`, because a second would double the time to compile them.
     """
     tally, n = s.tally[0], len(p.demand)
-    temperature, cooling = spell.hot, (spell.cold / spell.hot) ** (1 / max(1, spell.moves))
-    for move in range(-len(unserved), spell.moves):
+    temperature, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / max(1, schedule.moves))
+    for move in range(-len(unserved), schedule.moves):
         if move % PERIOD == 0:
-            _adapt_penalties(p, s, spell)
+            _adapt_penalties(p, s, schedule)
         if move < 0:
             s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
         else:
-            _ruin(p, s, pricing, spell)
+            _ruin(p, s, pricing, schedule)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
         routes_cost, excess, _ = _totals(p, s)
         if recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
@@ -69,9 +69,9 @@ def anneal(p: Arrays, s: State, pricing: Pricing, harvest: Harvest, spell: Spell
         # Writing a solution down takes time in proportion to its size.
         if tally.since_best > (n // 300) ** 2 and tally.routes_cost + tally.depots_price < tally.best + tally.unused:
             _keep_if_best(p, s)
-        if len(harvest.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + spell.harvest_gap:
+        if len(table.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + schedule.pooling_gap:
             feasible = tally.overloaded == 0 and _depots_fit(p, s)
-            gather(p, s, harvest, tally.cost if feasible else max(tally.cost, tally.best))
+            pool_routes(p, s, table, tally.cost if feasible else max(tally.cost, tally.best))
     _keep_if_best(p, s)
 
 
@@ -87,7 +87,7 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
             tally.slots, start = tally.slots + 1, end
     for index in range(tally.slots):
         if move_routes:
-            rehome(p, s, index, NONE)
+            change_depot(p, s, index, NONE)
         reprice(p, s, pricing, index)
         commit(s)
     _add_up(p, s)
@@ -96,19 +96,19 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
 
 
 @inner
-def _ruin(p: Arrays, s: State, pricing: Pricing, spell: Spell) -> None:
+def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
     tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
     tally.caution = 0.0 if pricing.mode == PLANNED else 1.5 * pricing.weight * random(s.generator)
-    ruins = 2 if random(s.generator) < spell.second_ruin_chance else 1
+    ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
         centre = s.members[below(s.generator, len(s.members))]
         index = s.nodes[centre].route
-        if index != NONE and random(s.generator) < spell.rehome_chance:
-            rehome(p, s, index, s.routes[index].depot if random(s.generator) < 0.7 else NONE)
-        elif index != NONE and random(s.generator) < spell.cross_chance:
+        if index != NONE and random(s.generator) < schedule.depot_move_chance:
+            change_depot(p, s, index, s.routes[index].depot if random(s.generator) < 0.7 else NONE)
+        elif index != NONE and random(s.generator) < schedule.cross_chance:
             cross(p, s, centre)
-        remove_strings(p, s, centre, spell.mean_removed / ruins)
+        remove_strings(p, s, centre, schedule.mean_removed / ruins)
 
 
 @inner
@@ -181,13 +181,13 @@ def _write_tour(s: State, tour: Array) -> int:
 
 
 @inner
-def _adapt_penalties(p: Arrays, s: State, spell: Spell) -> None:
+def _adapt_penalties(p: Arrays, s: State, schedule: Schedule) -> None:
     """Steer each penalty so that its constraint holds for the wanted share of the time."""
     tally = s.tally[0]
     if tally.moves:
-        vehicles = spell.penalty_step ** (spell.vehicle_share - tally.vehicles_fit / tally.moves)
-        depots = spell.penalty_step ** (spell.depot_share - tally.depots_fit / tally.moves)
-        least, most = spell.least_penalty, spell.least_penalty * 1e9
+        vehicles = schedule.penalty_step ** (schedule.vehicle_share - tally.vehicles_fit / tally.moves)
+        depots = schedule.penalty_step ** (schedule.depot_share - tally.depots_fit / tally.moves)
+        least, most = schedule.least_penalty, schedule.least_penalty * 1e9
         tally.vehicle_penalty = min(most, max(least, tally.vehicle_penalty * vehicles))
         tally.depot_penalty = min(most, max(least, tally.depot_penalty * depots))
     tally.moves = tally.vehicles_fit = tally.depots_fit = 0

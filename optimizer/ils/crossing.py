@@ -1,9 +1,9 @@
 """Crossing two routes where they come near each other (2-opt*), which removing strings alone can hardly do."""
 
 from lrpsim_jit import Array, inner
-from optimizer.chance import below, random
 from optimizer.ils.state import NONE, State, link, reverse, shift_depot, touch
 from optimizer.problem import Arrays
+from optimizer.random_numbers import below, random
 
 _NEAR = 12
 

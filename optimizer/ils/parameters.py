@@ -20,11 +20,11 @@ class Parameters:
     vehicle_share: float = 0.45
     """The same at the end of a run. It starts at none, since cheap overloads let a run give up a vehicle."""
     mean_removed: float = 6.0
-    rehome_chance: float = 0.03
+    depot_move_chance: float = 0.03
     cross_chance: float = 0.15
     second_ruin_chance: float = 0.15
-    harvest_from: float = 0.3
-    harvest_gap: float = 5.0
+    pooling_from: float = 0.3
+    pooling_gap: float = 5.0
     race_share: float = 0.35
     first_heat: float = 25.0
     """Moves per customer that each depot set gets in the first round of the race."""
@@ -39,5 +39,5 @@ class Parameters:
     pool_size: int = 6000
     columns: int = 600
     partition_share: float = 0.05
-    hedging_share: float = 0.3
+    risk_share: float = 0.3
     deterministic_share: float = 0.12

@@ -10,10 +10,10 @@ from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array, inner
-from optimizer.chance import mix
 from optimizer.ils.state import Record, State, copy_stops, link, reverse
 from optimizer.ils.timing import Timing, build_timing, timing_cost
 from optimizer.problem import Arrays, Problem
+from optimizer.random_numbers import mix
 from scenarios.demand import normal_cdf
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, zip_longest
 
+from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.run import Plan
-from optimizer.ils.workshop import Workshop, best_per_set
 from scenarios.design import Design
 
 _REACHES = (1.0, 0.7, 1.4, 0.85)  # how much trips from depots weigh in the first estimate; instances differ in that
@@ -14,40 +14,47 @@ _THINNING = 2.2
 _RACE_SAMPLES = 512
 
 
-def race(shop: Workshop, start: Design | None, until: float) -> list[Plan]:
+def race(context: Context, start: Design | None, until: float) -> list[Plan]:
     """The last round's plans, the best first. After each round, sets that suit the leaders' routes join in."""
-    tuned, exact = shop.tuned, not shop.annealer.pricing.active
-    coarse = replace(shop.annealer, pricing=shop.annealer.pricing.coarse(_RACE_SAMPLES), records=exact)
-    entrants = _entrants(shop, start)
-    affordable = shop.moves_until(until) * shop.workers / 4 / (tuned.first_heat * shop.n + 1000)
-    count = int(min(tuned.most_sets, len(entrants), max(2, shop.workers, affordable)))
+    parameters, exact = context.parameters, not context.annealer.pricing.active
+    coarse = replace(context.annealer, pricing=context.annealer.pricing.coarse(_RACE_SAMPLES), records=exact)
+    entrants = _entrants(context, start)
+    affordable = context.moves_until(until) * context.workers.count / 4 / (parameters.first_heat * context.n + 1000)
+    count = int(min(parameters.most_sets, len(entrants), max(2, context.workers.count, affordable)))
     field, rounds = (
         entrants[:count],
         max(3 if count < len(entrants) else 1, round(math.log(max(count, 2) / 2, _THINNING))),
     )
     for left in range(rounds, 0, -1):
-        shop.tried.update(plan.depots for plan in field)
-        moves = min(shop.moves_until(until) / left / math.ceil(len(field) / shop.workers), shop.full_run / 2)
-        leaders = best_per_set(shop.anneal("racing depot sets", coarse, field, moves, tuned.warm, exact and left == 1))
-        shop.keep(shop.annealer.price(plan.tour)[0] for plan in leaders[:5] if plan.cost < math.inf)
-        if left == 1 or not shop.moves_until(until):
+        context.tried.update(plan.depots for plan in field)
+        moves = min(
+            context.moves_until(until) / left / math.ceil(len(field) / context.workers.count), context.full_run / 2
+        )
+        leaders = best_per_set(
+            context.anneal("racing depot sets", coarse, field, moves, parameters.warm, exact and left == 1)
+        )
+        context.keep(context.annealer.price(plan.tour)[0] for plan in leaders[:5] if plan.cost < math.inf)
+        if left == 1 or not context.moves_until(until):
             break
         count = max(2, round(count / _THINNING))
         field = leaders[: min(count - 1, math.ceil(count * 2 / 3))]
-        field += shop.newcomers(leaders[:2], count - len(field) + -count % shop.workers) or leaders[len(field) : count]
+        field += (
+            context.newcomers(leaders[:2], count - len(field) + -count % context.workers.count)
+            or leaders[len(field) : count]
+        )
     return leaders
 
 
-def _entrants(shop: Workshop, start: Design | None) -> list[Plan]:
+def _entrants(context: Context, start: Design | None) -> list[Plan]:
     """The most promising first."""
-    problem = shop.problem
-    tasks = [partial(shop.siting.by_customers, reach, shop.siting_steps(3), shop.seed()) for reach in _REACHES]
-    rankings = shop.crew.run("choosing depots", tasks)
+    problem = context.problem
+    tasks = [partial(context.siting.by_customers, reach, context.siting_steps(3), context.seed()) for reach in _REACHES]
+    rankings = context.workers.run("choosing depots", tasks)
     entrants = [Plan(math.inf, depots) for depots in dict.fromkeys(chain(*zip_longest(*rankings))) if depots]
     if start is not None:
         tour = problem.tour(start)
         allowed = tuple(depot for depot in problem.depots_of(tour) if problem.available[depot])
         if allowed == problem.depots_of(tour):
-            shop.keep([shop.annealer.price(tour)[0]])
+            context.keep([context.annealer.price(tour)[0]])
         entrants.insert(0, Plan(math.inf, allowed or entrants[0].depots, tour))
     return entrants

@@ -3,11 +3,11 @@
 import numpy as np
 
 from lrpsim_jit import inner
-from optimizer.chance import below, random
 from optimizer.ils.pricing import Pricing, failure_guess
 from optimizer.ils.state import NONE, Record, State, depot_surcharge, empty_route, insert, touch
 from optimizer.ils.timing import lone_timing_cost, timing_cost
 from optimizer.problem import Arrays
+from optimizer.random_numbers import below, random
 
 BLINK = 0.01
 NEAR_ROUTES = 24

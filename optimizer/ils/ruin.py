@@ -1,9 +1,9 @@
 """Ruin: remove strings of adjacent customers from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
 
 from lrpsim_jit import inner
-from optimizer.chance import below, random
 from optimizer.ils.state import NONE, State, remove, touch
 from optimizer.problem import Arrays
+from optimizer.random_numbers import below, random
 
 SHORT_STRING, LONG_STRING = 5, 12
 LONG_CHANCE = 0.15

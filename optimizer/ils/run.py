@@ -1,4 +1,4 @@
-"""One run of annealing on one set of depots, driven from Python in short spells so that it can be stopped."""
+"""One run of annealing on one set of depots, driven from Python in short batches so that it can be stopped."""
 
 import math
 from dataclasses import dataclass
@@ -8,15 +8,15 @@ import numpy as np
 
 from lrpsim_jit import Array, uncompiled
 from optimizer.budget import Budget
-from optimizer.ils.anneal import Spell, anneal, load
-from optimizer.ils.harvest import Harvest, new_harvest
+from optimizer.ils.anneal import Schedule, anneal, load
 from optimizer.ils.parameters import Parameters
 from optimizer.ils.pricing import Pricing
+from optimizer.ils.route_pool import RouteTable, new_route_table
 from optimizer.ils.state import State, new_state, route_cost
 from optimizer.partition import Column
 from optimizer.problem import Problem
 
-_SPELL = 8000  # moves: a few hundredths of a second
+_BATCH = 8000  # moves: a few hundredths of a second
 _REPAIRS = 5
 NO_TOUR = np.empty(0, np.int32)
 
@@ -43,32 +43,32 @@ class Annealer:
     whole: bool = True
     """False if its tours cover only a region."""
 
-    def run(self, start: Plan, moves: int, heat: float, seed: int, harvest: Harvest | None = None) -> Plan:
+    def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
-        arrays, budget, tuned = self.problem.arrays, self.budget, self.parameters
-        pricing, harvest = self.pricing.for_one_run(), harvest or new_harvest(wanted=False)
+        arrays, budget, parameters = self.problem.arrays, self.budget, self.parameters
+        pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
-        hot, fall = heat * self.leg, math.log(tuned.cold / heat)
+        hot, fall = heat * self.leg, math.log(parameters.cold / heat)
         began, done = budget.elapsed, 0.0
         while done < 1 and not (budget.expired and not len(unserved)):
-            count = max(1, min(_SPELL, math.ceil(min(0.25, 1 - done) * moves)))
+            count = max(1, min(_BATCH, math.ceil(min(0.25, 1 - done) * moves)))
             until = min(1.0, done + count / moves)
-            spell = Spell(
+            schedule = Schedule(
                 count,
                 hot * math.exp(fall * done),
                 hot * math.exp(fall * until),
                 self._penalty / 1000,
-                tuned.harvest_gap * self.leg if done > tuned.harvest_from else -math.inf,
-                tuned.mean_removed,
-                tuned.rehome_chance,
-                tuned.cross_chance,
-                tuned.second_ruin_chance,
-                tuned.vehicle_share * until**2,
-                tuned.depot_share,
-                tuned.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
+                parameters.pooling_gap * self.leg if done > parameters.pooling_from else -math.inf,
+                parameters.mean_removed,
+                parameters.depot_move_chance,
+                parameters.cross_chance,
+                parameters.second_ruin_chance,
+                parameters.vehicle_share * until**2,
+                parameters.depot_share,
+                parameters.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
             )
-            anneal(arrays, state, pricing, harvest, spell, unserved)
+            anneal(arrays, state, pricing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
             if self.records:
@@ -78,8 +78,10 @@ class Annealer:
             if state.tally["best"][0] == math.inf and done and not budget.interrupted:
                 for name in ("vehicle_penalty", "depot_penalty"):
                     state.tally[name] *= 4
-                firm = spell._replace(moves=min(_SPELL, 500 + moves // 4), hot=tuned.warm * self.leg, penalty_step=1.0)
-                anneal(arrays, state, pricing, harvest, firm, NO_TOUR)
+                firm = schedule._replace(
+                    moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
+                )
+                anneal(arrays, state, pricing, table, firm, NO_TOUR)
         return self._best(state, start.depots)
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:

@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
-from optimizer.chance import below, new_generator, random
 from optimizer.problem import Problem
+from optimizer.random_numbers import below, new_generator, random
 
 _MANY_DEPOTS = 50
 _PRICE_ROUNDS = 12
 _FURTHER_CHANGE = 0.45  # one large depot may stand for several small ones
 
 
-class _Market(NamedTuple):
+class _Transportation(NamedTuple):
     """`costs` has a row per depot and a column per point. `rivals` lists each depot's nearest others."""
 
     costs: Array
@@ -76,16 +76,20 @@ class Siting:
         problem, arrays = self.problem, self.problem.arrays
         costs = np.ascontiguousarray(costs + arrays.unit_costs[:, None] * loads, dtype=np.float32)
         free = problem.available & ~problem.forced
-        market = _Market(costs, loads.astype(np.float32), arrays.sizes, arrays.size_costs, free, self._rivals)
-        sets, values = _walk(market, opened.copy(), float(arrays.demand.sum()), steps, new_generator(seed))
+        transport = _Transportation(
+            costs, loads.astype(np.float32), arrays.sizes, arrays.size_costs, free, self._rivals
+        )
+        sets, values = _walk(transport, opened.copy(), float(arrays.demand.sum()), steps, new_generator(seed))
         ranked = np.argsort(values, kind="stable")[: min(2000, int(np.isfinite(values).sum()))]
         return list(dict.fromkeys(tuple(np.flatnonzero(sets[k]).tolist()) for k in ranked))
 
 
 @kernel
-def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: Array) -> tuple[Array, Array]:
+def _walk(
+    transport: _Transportation, opened: Array, demand: float, steps: int, generator: Array
+) -> tuple[Array, Array]:
     """Anneal over sets by opening, closing and swapping. Returns the distinct sets that were tried, with estimates."""
-    m, points = market.costs.shape
+    m, points = transport.costs.shape
     sets, values = np.empty((steps, m), np.bool_), np.empty(steps)
     seen, seen_values = np.zeros(1 << 14, np.int64), np.empty(1 << 14)
     prices, work, current, hot = np.zeros((5, m)), np.empty((2, points), np.float32), np.inf, 0.0
@@ -94,14 +98,14 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
         for depot in range(m):
             trial[depot] = opened[depot]
         while step > 0:
-            _change(market, trial, generator)
+            _change(transport, trial, generator)
             if random(generator) > _FURTHER_CHANGE:
                 break
         for depot in range(m):
             if trial[depot]:
                 key, room, count = (
                     (key * 1_000_003 + depot + 1) % 2_147_483_647,
-                    room + market.sizes[depot, -1],
+                    room + transport.sizes[depot, -1],
                     count + 1,
                 )
         values[step] = np.inf
@@ -111,7 +115,7 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
         slot = key % len(seen)
         if seen[slot] != key:
             seen[slot] = key
-            values[step] = seen_values[slot] = _estimate(market, trial, prices, work, bar + 0.2 * hot)
+            values[step] = seen_values[slot] = _estimate(transport, trial, prices, work, bar + 0.2 * hot)
         if seen_values[slot] < bar:
             current, hot = seen_values[slot], 0.4 * abs(seen_values[slot]) / count
             for depot in range(m):
@@ -120,22 +124,22 @@ def _walk(market: _Market, opened: Array, demand: float, steps: int, generator: 
 
 
 @inner
-def _change(market: _Market, trial: Array, generator: Array) -> None:
+def _change(transport: _Transportation, trial: Array, generator: Array) -> None:
     m, kind = len(trial), random(generator)
     closing = below(generator, m)
     for _ in range(4 * m):
         if trial[closing]:
             break
         closing = below(generator, m)
-    opening = market.rivals[closing, int(m * random(generator) ** 3)] if kind < 0.5 else below(generator, m)
-    if kind < 0.85 and market.free[closing]:
+    opening = transport.rivals[closing, int(m * random(generator) ** 3)] if kind < 0.5 else below(generator, m)
+    if kind < 0.85 and transport.free[closing]:
         trial[closing] = False
-    if (kind < 0.7 or kind >= 0.85) and market.free[opening]:
+    if (kind < 0.7 or kind >= 0.85) and transport.free[opening]:
         trial[opening] = True
 
 
 @inner
-def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough: float) -> float:
+def _estimate(transport: _Transportation, opened: Array, prices: Array, work: Array, enough: float) -> float:
     """Raise the price of a unit at depots that are asked for too much, and return the highest bound on the way.
 
     It starts from the prices in row 0, and leaves those of the highest bound in row 1.
@@ -145,15 +149,15 @@ def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough
     for depot in range(len(opened)):
         price[depot] = best_price[depot] = prices[0, depot] if opened[depot] else 0.0
     for _ in range(_PRICE_ROUNDS):
-        serving = _serve(market, opened, price, asked, work)
+        serving = _serve(transport, opened, price, asked, work)
         value, norm, demand = serving, 0.0, 0.0
         for depot in range(len(opened)):
             if opened[depot]:
                 cheapest, size = np.inf, 0.0
-                for k in range(market.sizes.shape[1]):
-                    cost = market.size_costs[depot, k] - price[depot] * market.sizes[depot, k]
+                for k in range(transport.sizes.shape[1]):
+                    cost = transport.size_costs[depot, k] - price[depot] * transport.sizes[depot, k]
                     if cost < cheapest:
-                        cheapest, size = cost, market.sizes[depot, k]
+                        cheapest, size = cost, transport.sizes[depot, k]
                 value, demand = value + cheapest, demand + asked[depot]
                 slope[depot] = max(-1.0, asked[depot] / size - 1) if asked[depot] > size or price[depot] > 0 else 0.0
                 norm = max(norm, abs(slope[depot]))
@@ -171,7 +175,7 @@ def _estimate(market: _Market, opened: Array, prices: Array, work: Array, enough
 
 
 @inner
-def _serve(market: _Market, opened: Array, price: Array, asked: Array, work: Array) -> float:
+def _serve(transport: _Transportation, opened: Array, price: Array, asked: Array, work: Array) -> float:
     """Send each point to its cheapest depot at these prices."""
     least, choice, total = work[0], work[1], 0.0
     for point in range(len(least)):
@@ -179,12 +183,12 @@ def _serve(market: _Market, opened: Array, price: Array, asked: Array, work: Arr
     for depot in range(len(opened)):
         asked[depot] = 0.0
         if opened[depot]:
-            row, unit, name = market.costs[depot], np.float32(price[depot]), np.float32(depot)
+            row, unit, name = transport.costs[depot], np.float32(price[depot]), np.float32(depot)
             for point in range(len(least)):
-                cost = row[point] + unit * market.loads[point]
+                cost = row[point] + unit * transport.loads[point]
                 choice[point] = name if cost < least[point] else choice[point]
                 least[point] = min(cost, least[point])
     for point in range(len(least)):
-        asked[int(choice[point])] += market.loads[point]
+        asked[int(choice[point])] += transport.loads[point]
         total += least[point]
     return total

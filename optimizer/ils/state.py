@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner
-from optimizer.chance import new_generator
 from optimizer.problem import Arrays, Problem
+from optimizer.random_numbers import new_generator
 
 NONE = -1
 

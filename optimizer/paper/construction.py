@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
-from optimizer.chance import below, random
 from optimizer.problem import Arrays
+from optimizer.random_numbers import below, random
 
 _MOST_PAIRS = 500_000
 _PAIRS_PER_CUSTOMER = 100

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
-from optimizer.chance import below
 from optimizer.problem import Arrays, opening_cost
+from optimizer.random_numbers import below
 
 LONGEST_CHAIN = 3
 _NEAR = 12

@@ -11,13 +11,13 @@ from des.itinerary import Itinerary, Model
 from des.sampling.streams import Stream
 from des.simulation import run_days
 from lrpsim_jit import Array
-from optimizer.chance import new_generator
-from optimizer.crew import Crew
 from optimizer.found import Found, nothing_found
 from optimizer.paper.construction import allocate, route_depot
 from optimizer.paper.exchange import exchange_chains, planned_cost
 from optimizer.problem import Problem
+from optimizer.random_numbers import new_generator
 from optimizer.settings import SearchSettings
+from optimizer.workers import Workers
 from scenarios.design import Design
 from scenarios.feasibility import violations
 
@@ -33,14 +33,14 @@ class Solution(NamedTuple):
     expected: float = math.inf
 
 
-def search(model: Model, settings: SearchSettings, crew: Crew, start: Design | None) -> Found:
+def search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     """Each worker runs the method on its own, and again for as long as the budget lasts."""
-    problem, budget = Problem(model.scenario), crew.budget
-    seeds = np.random.SeedSequence(model.scenario.seed).spawn(crew.workers)
-    runs = [_Run(problem, model, settings, crew, np.random.default_rng(seed)) for seed in seeds]
+    problem, budget = Problem(model.scenario), workers.budget
+    seeds = np.random.SeedSequence(model.scenario.seed).spawn(workers.count)
+    runs = [_Run(problem, model, settings, workers, np.random.default_rng(seed)) for seed in seeds]
     runs[0].compile()
     budget.start()
-    crew.run("searching as the paper does", [partial(run.search, start) for run in runs])
+    workers.run("searching as the paper does", [partial(run.search, start) for run in runs])
     elite = sorted((solution for run in runs for solution in run.elite), key=lambda solution: solution.expected)
     if not elite:
         raise nothing_found(budget.interrupted)
@@ -50,11 +50,13 @@ def search(model: Model, settings: SearchSettings, crew: Crew, start: Design | N
 
 
 class _Run:
-    def __init__(self, problem: Problem, model: Model, settings: SearchSettings, crew: Crew, rng: np.random.Generator):
-        self.problem, self.model, self.rng, self.budget = problem, model, rng, crew.budget
+    def __init__(
+        self, problem: Problem, model: Model, settings: SearchSettings, workers: Workers, rng: np.random.Generator
+    ):
+        self.problem, self.model, self.rng, self.budget = problem, model, rng, workers.budget
         self.paper, self.elite_size, self.n = settings.paper, settings.elite, problem.customers
         self.generator = new_generator(int(rng.integers(2**62)))
-        self.rounds_left = math.ceil(settings.iterations / crew.workers) if settings.iterations else math.inf
+        self.rounds_left = math.ceil(settings.iterations / workers.count) if settings.iterations else math.inf
         self.elite: list[Solution] = []
         self.cheapest = Solution(math.inf, np.empty(0, np.int32), 0)
         self.least_stock = model.scenario.safety_stock or 0.0

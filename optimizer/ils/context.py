@@ -8,30 +8,30 @@ from itertools import zip_longest
 import numpy as np
 
 from des.itinerary import Model
-from optimizer.crew import Crew
-from optimizer.ils.harvest import RoutePool, new_harvest
 from optimizer.ils.parameters import MOVES_PER_ITERATION, Parameters
 from optimizer.ils.pricing import build_pricing
+from optimizer.ils.route_pool import RoutePool, new_route_table
 from optimizer.ils.run import Annealer, Plan
 from optimizer.ils.siting import Siting
 from optimizer.problem import Problem
+from optimizer.workers import Workers
 
 _KEPT_PLANS = 200
 _SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
 
 
-class Workshop:
+class Context:
     """Results depend only on the seed, the number of workers and the moves, never on which thread ran first."""
 
-    def __init__(self, model: Model, crew: Crew, tuned: Parameters) -> None:
-        self.crew, self.budget, self.workers, self.tuned = crew, crew.budget, crew.workers, tuned
+    def __init__(self, model: Model, workers: Workers, parameters: Parameters) -> None:
+        self.workers, self.budget, self.parameters = workers, workers.budget, parameters
         self.problem = Problem(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
         samples = int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / self.n)), 256, 8192))
         pricing = build_pricing(self.problem, model, samples)
-        self.annealer = Annealer(self.problem, pricing, tuned, self.budget, _typical_leg(self.problem))
-        self.full_run = tuned.run_length * max(self.n, 15) ** 2
-        self.pool = RoutePool(tuned.pool_size)
+        self.annealer = Annealer(self.problem, pricing, parameters, self.budget, _typical_leg(self.problem))
+        self.full_run = parameters.run_length * max(self.n, 15) ** 2
+        self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
         self.tried: set[tuple[int, ...]] = set()
         self.pace = 150_000.0  # moves per second and worker, until it is measured
@@ -44,25 +44,25 @@ class Workshop:
         """How many moves each worker can make before `share` of the budget is used."""
         budget = self.budget
         by_time = (share * budget.seconds - budget.elapsed) * self.pace
-        by_count = (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION / self.workers
+        by_count = (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION / self.workers.count
         return 0 if budget.interrupted else max(0, min(by_time, by_count))
 
     def anneal(
-        self, stage: str, annealer: Annealer, starts: Sequence[Plan], moves: float, heat: float, harvest: bool = False
+        self, stage: str, annealer: Annealer, starts: Sequence[Plan], moves: float, heat: float, pooling: bool = False
     ) -> list[Plan]:
         """A run from each start, in the same order. One without a tour starts hot, whatever `heat` is."""
         count, began = max(100, int(moves)), self.budget.elapsed
-        harvests = [new_harvest(harvest) for _ in starts]
+        tables = [new_route_table(pooling) for _ in starts]
 
         def run(k: int, seed: int) -> Plan:
             if k and self.budget.expired:
                 return starts[k]._replace(cost=math.inf)
-            return annealer.run(starts[k], count, heat if len(starts[k].tour) else self.tuned.hot, seed, harvests[k])
+            return annealer.run(starts[k], count, heat if len(starts[k].tour) else self.parameters.hot, seed, tables[k])
 
-        plans = self.crew.run(stage, [partial(run, k, self.seed()) for k in range(len(starts))])
-        self.pace = count * math.ceil(len(starts) / self.workers) / max(1e-4, self.budget.elapsed - began)
+        plans = self.workers.run(stage, [partial(run, k, self.seed()) for k in range(len(starts))])
+        self.pace = count * math.ceil(len(starts) / self.workers.count) / max(1e-4, self.budget.elapsed - began)
         self.budget.spent += count * len(starts) / MOVES_PER_ITERATION
-        for routes in harvests:
+        for routes in tables:
             self.pool.add(routes)
         return plans
 
@@ -83,7 +83,7 @@ class Workshop:
         leaders = [plan for plan in leaders if len(plan.tour) and count > 0]
         tasks = [partial(self.siting.by_routes, plan.tour, self.siting_steps(0.5), self.seed()) for plan in leaders]
         found: list[Plan] = []
-        for row in zip_longest(*self.crew.run("choosing depots", tasks)):
+        for row in zip_longest(*self.workers.run("choosing depots", tasks)):
             for leader, depots in zip(leaders, row, strict=True):
                 if depots and depots not in self.tried and len(found) < count:
                     self.tried.add(depots)

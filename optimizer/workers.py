@@ -12,11 +12,11 @@ from optimizer.budget import Budget
 T = TypeVar("T")
 
 
-class Crew:
+class Workers:
     """The kernels release the GIL, so threads use every core and share the cost matrix."""
 
-    def __init__(self, workers: int, budget: Budget, pool: ThreadPoolExecutor) -> None:
-        self.workers, self.budget, self._pool = workers, budget, pool
+    def __init__(self, count: int, budget: Budget, pool: ThreadPoolExecutor) -> None:
+        self.count, self.budget, self._pool = count, budget, pool
 
     def run(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """The results in the order of the tasks."""
@@ -28,11 +28,11 @@ class Crew:
 
 
 @contextmanager
-def crew_of(workers: int, budget: Budget) -> Iterator[Crew]:
+def start_workers(count: int, budget: Budget) -> Iterator[Workers]:
     """A first Ctrl-C marks the budget, upon which the tasks return what they have."""
-    with ThreadPoolExecutor(workers) as pool, first_interrupt(budget.interrupt):
+    with ThreadPoolExecutor(count) as pool, first_interrupt(budget.interrupt):
         try:
-            yield Crew(workers, budget, pool)
+            yield Workers(count, budget, pool)
         except BaseException:
             budget.interrupted = True  # or the pool would wait for its tasks to use up the time
             raise

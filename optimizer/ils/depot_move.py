@@ -8,7 +8,7 @@ from optimizer.problem import Arrays
 
 
 @inner
-def rehome(p: Arrays, s: State, index: int, avoid: int) -> None:
+def change_depot(p: Arrays, s: State, index: int, avoid: int) -> None:
     """Cut the route's cycle of customers where an open depot other than `avoid` joins it most cheaply."""
     route = s.routes[index]
     touch(s, index)

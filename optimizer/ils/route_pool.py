@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner
-from optimizer.chance import mix
 from optimizer.ils.state import NONE, State, copy_stops, route_cost
 from optimizer.partition import Column
 from optimizer.problem import Arrays
+from optimizer.random_numbers import mix
 
 # `score` is the cost of the best solution that the route was seen in.
 _ENTRY = np.dtype([("key", "u8"), ("cost", "f8"), ("score", "f8"), ("start", "i4"), ("length", "i4")])
 
 
-class Harvest(NamedTuple):
+class RouteTable(NamedTuple):
     """One run's routes, in a hash table by depot and set of customers. `used` counts entries and stored nodes."""
 
     entries: Array
@@ -22,13 +22,13 @@ class Harvest(NamedTuple):
     used: Array
 
 
-def new_harvest(wanted: bool) -> Harvest:
+def new_route_table(wanted: bool) -> RouteTable:
     slots = 1 << 15 if wanted else 0
-    return Harvest(np.zeros(slots, _ENTRY), np.empty(8 * slots, np.int32), np.zeros(2, np.int64))
+    return RouteTable(np.zeros(slots, _ENTRY), np.empty(8 * slots, np.int32), np.zeros(2, np.int64))
 
 
 @inner
-def gather(p: Arrays, s: State, harvest: Harvest, score: float) -> None:
+def pool_routes(p: Arrays, s: State, table: RouteTable, score: float) -> None:
     """Keep the present routes that fit a vehicle, each in the cheapest order seen, for as long as there is room."""
     for index in range(s.tally[0].slots):
         route = s.routes[index]
@@ -37,21 +37,21 @@ def gather(p: Arrays, s: State, harvest: Harvest, score: float) -> None:
         key, node = mix(np.uint64(route.depot + 1)), route.first
         while node != NONE:
             key, node = key ^ mix(np.uint64(node + 1)), s.nodes[node].next
-        slot = np.int64(key >> np.uint64(1)) % len(harvest.entries)
-        while harvest.entries[slot].length and harvest.entries[slot].key != key:
-            slot = (slot + 1) % len(harvest.entries)
-        entry = harvest.entries[slot]
+        slot = np.int64(key >> np.uint64(1)) % len(table.entries)
+        while table.entries[slot].length and table.entries[slot].key != key:
+            slot = (slot + 1) % len(table.entries)
+        entry = table.entries[slot]
         if not entry.length:
-            if harvest.used[0] > 0.8 * len(harvest.entries) or harvest.used[1] + route.stops >= len(harvest.nodes):
+            if table.used[0] > 0.8 * len(table.entries) or table.used[1] + route.stops >= len(table.nodes):
                 continue
             entry.key, entry.cost, entry.score = key, np.inf, np.inf
-            entry.start, entry.length = harvest.used[1], route.stops + 1
-            harvest.used[0] += 1
-            harvest.used[1] += entry.length
+            entry.start, entry.length = table.used[1], route.stops + 1
+            table.used[0] += 1
+            table.used[1] += entry.length
         entry.score = min(entry.score, score)
         if route_cost(p, route) < entry.cost:
-            entry.cost, harvest.nodes[entry.start] = route_cost(p, route), route.depot
-            copy_stops(s, index, harvest.nodes[entry.start + 1 :])
+            entry.cost, table.nodes[entry.start] = route_cost(p, route), route.depot
+            copy_stops(s, index, table.nodes[entry.start + 1 :])
 
 
 class RoutePool:
@@ -61,14 +61,14 @@ class RoutePool:
         self.size = size
         self._routes: dict[int, tuple[float, Column]] = {}
 
-    def add(self, harvest: Harvest) -> None:
-        entries = harvest.entries[harvest.entries["length"] > 0]
+    def add(self, table: RouteTable) -> None:
+        entries = table.entries[table.entries["length"] > 0]
         for key, cost, score, start, length in entries[
             np.argsort(entries["score"], kind="stable")[: self.size]
         ].tolist():
             known_score, column = self._routes.get(key, (np.inf, None))
             if column is None or cost < column.cost:
-                column = Column(harvest.nodes[start : start + length].copy(), cost)
+                column = Column(table.nodes[start : start + length].copy(), cost)
             self._routes[key] = min(score, known_score), column
 
     def columns(self) -> list[Column]:
