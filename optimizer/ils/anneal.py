@@ -8,6 +8,7 @@ import numpy as np
 from lrpsim_jit import Array, inner, kernel
 from optimizer.ils.crossing import cross
 from optimizer.ils.depot_move import change_depot
+from optimizer.ils.parameters import MOST_CAUTION, OTHER_DEPOT_CHANCE, PENALTY_PERIOD
 from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
 from optimizer.ils.route_pool import RouteTable, pool_routes
@@ -15,9 +16,6 @@ from optimizer.ils.ruin import remove_strings
 from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
 from optimizer.problem import Arrays, opening_cost
 from optimizer.random_numbers import below, random
-
-PERIOD = 100
-"""Moves between adjustments of the penalties."""
 
 
 class Schedule(NamedTuple):
@@ -46,7 +44,7 @@ def anneal(p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: S
     tally, n = s.tally[0], len(p.demand)
     temperature, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / max(1, schedule.moves))
     for move in range(-len(unserved), schedule.moves):
-        if move % PERIOD == 0:
+        if move % PENALTY_PERIOD == 0:
             _adapt_penalties(p, s, schedule)
         if move < 0:
             s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
@@ -99,13 +97,13 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
 def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
     tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
-    tally.caution = 0.0 if pricing.mode == PLANNED else 1.5 * pricing.weight * random(s.generator)
+    tally.caution = 0.0 if pricing.mode == PLANNED else MOST_CAUTION * pricing.weight * random(s.generator)
     ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
         centre = s.members[below(s.generator, len(s.members))]
         index = s.nodes[centre].route
         if index != NONE and random(s.generator) < schedule.depot_move_chance:
-            change_depot(p, s, index, s.routes[index].depot if random(s.generator) < 0.7 else NONE)
+            change_depot(p, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)
         elif index != NONE and random(s.generator) < schedule.cross_chance:
             cross(p, s, centre)
         remove_strings(p, s, centre, schedule.mean_removed / ruins)

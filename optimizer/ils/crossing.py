@@ -1,17 +1,16 @@
 """Crossing two routes where they come near each other (2-opt*), which removing strings alone can hardly do."""
 
 from lrpsim_jit import Array, inner
+from optimizer.ils.parameters import CROSSING_NEIGHBOURS
 from optimizer.ils.state import NONE, State, link, reverse, shift_depot, touch
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
-
-_NEAR = 12
 
 
 @inner
 def cross(p: Arrays, s: State, a: int) -> None:
     """Join `a` to a near customer of another route, each with one side of its route. The other sides join too."""
-    b = p.near[a, below(s.generator, min(_NEAR, p.near.shape[1]))]
+    b = p.near[a, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]
     first, second = s.nodes[a].route, s.nodes[b].route
     if second == NONE or first == second:
         return

@@ -34,7 +34,10 @@ def intensify(context: Context, survivors: list[Plan], until: float) -> None:
         field = _field(context, best_per_set(context.plans or survivors), rounds * context.workers.count, generation)
         context.keep(context.anneal(_STAGE, context.annealer, field, moves / rounds, parameters.hot, pooling=True))
         if context.plans and not context.budget.expired:
-            _recombine(context, max(_LEAST_SECONDS, 2.5 * parameters.partition_share * moves / context.pace))
+            _recombine(
+                context,
+                max(_LEAST_SECONDS, parameters.partition_leeway * parameters.partition_share * moves / context.pace),
+            )
         generation += 1
 
 
@@ -44,10 +47,9 @@ def _field(context: Context, leaders: list[Plan], runs: int, generation: int) ->
     rivals = [plan for plan in leaders[1:] if plan.cost <= leaders[0].cost + margin]
     if runs == 1:
         return rivals[:1] if rivals and generation == 1 else leaders[:1]
-    turn = generation % 2 if len(rivals) > max(1, runs // 3) else 0
-    return [*rivals[turn:][: max(1, runs // 3)], *context.newcomers(leaders[:1], runs // 6), *[leaders[0]] * runs][
-        :runs
-    ]
+    places, new = max(1, runs // context.parameters.runs_per_rival), runs // context.parameters.runs_per_newcomer
+    turn = generation % 2 if len(rivals) > places else 0
+    return [*rivals[turn:][:places], *context.newcomers(leaders[:1], new), *[leaders[0]] * runs][:runs]
 
 
 def _recombine(context: Context, seconds: float) -> None:
@@ -57,7 +59,7 @@ def _recombine(context: Context, seconds: float) -> None:
     same_depots = [column for column in pool if column.route[0] - context.n in best.depots]
     timed = budget.seconds < math.inf
     limits = Limits(min(seconds, budget.seconds - budget.elapsed)) if timed else Limits(nodes=_NODES)
-    models = [(same_depots[: parameters.pool_size // 3], parameters.columns), (pool, int(1.4 * parameters.columns))]
+    models = [(same_depots[: parameters.pool_size // 3], parameters.columns), (pool, parameters.wide_columns)]
     tasks = [
         partial(partition, context.problem, own + columns, budget, limits._replace(columns=kept), len(own))
         for columns, kept in models[: context.workers.count]
@@ -71,7 +73,9 @@ def _intensify_by_region(context: Context, leader: Plan, until: float) -> None:
     parts, heat = _regions(context, leader), context.parameters.hot
     if len(parts) > 1:
         private = replace(context.annealer, records=False, whole=False)
-        results = context.anneal(_STAGE, private, parts, 0.88 * context.moves_until(until), heat)
+        results = context.anneal(
+            _STAGE, private, parts, context.parameters.region_share * context.moves_until(until), heat
+        )
         tours = [result.tour if len(result.tour) else part.tour for part, result in zip(parts, results, strict=True)]
         context.keep([context.annealer.price(np.concatenate(tours))[0]])
         leader, heat = context.plans[0], 2 * context.parameters.cold

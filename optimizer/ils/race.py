@@ -9,21 +9,17 @@ from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.run import Plan
 from scenarios.design import Design
 
-_REACHES = (1.0, 0.7, 1.4, 0.85)  # how much trips from depots weigh in the first estimate; instances differ in that
-_THINNING = 2.2
-_RACE_SAMPLES = 512
-
 
 def race(context: Context, start: Design | None, until: float) -> list[Plan]:
     """The last round's plans, the best first. After each round, sets that suit the leaders' routes join in."""
     parameters, exact = context.parameters, not context.annealer.pricing.active
-    coarse = replace(context.annealer, pricing=context.annealer.pricing.coarse(_RACE_SAMPLES), records=exact)
+    coarse = replace(context.annealer, pricing=context.annealer.pricing.coarse(parameters.race_samples), records=exact)
     entrants = _entrants(context, start)
-    affordable = context.moves_until(until) * context.workers.count / 4 / (parameters.first_heat * context.n + 1000)
+    affordable = context.moves_until(until) * context.workers.count / 4 / (parameters.first_round * context.n + 1000)
     count = int(min(parameters.most_sets, len(entrants), max(2, context.workers.count, affordable)))
     field, rounds = (
         entrants[:count],
-        max(3 if count < len(entrants) else 1, round(math.log(max(count, 2) / 2, _THINNING))),
+        max(3 if count < len(entrants) else 1, round(math.log(max(count, 2) / 2, parameters.thinning))),
     )
     for left in range(rounds, 0, -1):
         context.tried.update(plan.depots for plan in field)
@@ -36,8 +32,8 @@ def race(context: Context, start: Design | None, until: float) -> list[Plan]:
         context.keep(context.annealer.price(plan.tour)[0] for plan in leaders[:5] if plan.cost < math.inf)
         if left == 1 or not context.moves_until(until):
             break
-        count = max(2, round(count / _THINNING))
-        field = leaders[: min(count - 1, math.ceil(count * 2 / 3))]
+        count = max(2, round(count / parameters.thinning))
+        field = leaders[: min(count - 1, math.ceil(count * parameters.survivor_share))]
         field += (
             context.newcomers(leaders[:2], count - len(field) + -count % context.workers.count)
             or leaders[len(field) : count]
@@ -48,7 +44,10 @@ def race(context: Context, start: Design | None, until: float) -> list[Plan]:
 def _entrants(context: Context, start: Design | None) -> list[Plan]:
     """The most promising first."""
     problem = context.problem
-    tasks = [partial(context.siting.by_customers, reach, context.siting_steps(3), context.seed()) for reach in _REACHES]
+    tasks = [
+        partial(context.siting.by_customers, reach, context.siting_steps(3), context.seed())
+        for reach in context.parameters.reaches
+    ]
     rankings = context.workers.run("choosing depots", tasks)
     entrants = [Plan(math.inf, depots) for depots in dict.fromkeys(chain(*zip_longest(*rankings))) if depots]
     if start is not None:

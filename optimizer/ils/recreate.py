@@ -3,15 +3,20 @@
 import numpy as np
 
 from lrpsim_jit import inner
+from optimizer.ils.parameters import (
+    BLINK,
+    BY_DEMAND,
+    FAR_FIRST,
+    INSERTION_NEIGHBOURS,
+    NEAR_FIRST,
+    NEW_ROUTE_CHANCE,
+    RANDOM_ORDER,
+)
 from optimizer.ils.pricing import Pricing, failure_guess
 from optimizer.ils.state import NONE, Record, State, depot_surcharge, empty_route, insert, touch
 from optimizer.ils.timing import lone_timing_cost, timing_cost
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
-
-BLINK = 0.01
-NEAR_ROUTES = 24
-NEW_ROUTE_CHANCE = 0.03
 
 
 @inner
@@ -32,13 +37,13 @@ def recreate(p: Arrays, s: State, pricing: Pricing, allowance: float) -> bool:
 @inner
 def _order(p: Arrays, s: State) -> None:
     """At random, by demand, farthest from a depot first, or nearest first."""
-    rule = below(s.generator, 11)
+    rule = below(s.generator, RANDOM_ORDER + BY_DEMAND + FAR_FIRST + NEAR_FIRST) - RANDOM_ORDER
     home = s.routes[s.touched[0]].depot
     for k in range(s.tally[0].removed):
         customer, key = s.removed[k], random(s.generator)
-        if rule >= 8:
-            key = p.cost[home, customer] * (1.0 if rule == 10 else -1.0)
-        elif rule >= 4:
+        if rule >= BY_DEMAND:
+            key = p.cost[home, customer] * (1.0 if rule >= BY_DEMAND + FAR_FIRST else -1.0)
+        elif rule >= 0:
             key = 1e-9 * key - p.demand[customer]
         while k > 0 and s.keys[k - 1] > key:
             s.keys[k], s.removed[k] = s.keys[k - 1], s.removed[k - 1]
@@ -86,7 +91,7 @@ def _near_routes(p: Arrays, s: State, customer: int, bound: float) -> int:
     """
     tally, demand, count = s.tally[0], p.demand[customer], np.uint32(0)
     tally.stamp += 1
-    stamp, near = tally.stamp, p.near[customer][1:NEAR_ROUTES]
+    stamp, near = tally.stamp, p.near[customer][1:INSERTION_NEIGHBOURS]
     fullest = p.capacity - demand + bound / tally.vehicle_penalty
     for neighbour in near:
         index = np.uint32(max(0, s.nodes[np.uint32(neighbour)].route))

@@ -1,19 +1,15 @@
 """Ruin: remove strings of adjacent customers from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
 
 from lrpsim_jit import inner
+from optimizer.ils.parameters import GAP_GROWTH, LONG_STRING, LONG_STRING_CHANCE, SHORT_STRING, SPLIT_CHANCE
 from optimizer.ils.state import NONE, State, remove, touch
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
 
-SHORT_STRING, LONG_STRING = 5, 12
-LONG_CHANCE = 0.15
-SPLIT_CHANCE = 0.5
-GAP_GROWTH = 0.9
-
 
 @inner
 def remove_strings(p: Arrays, s: State, centre: int, mean_removed: float) -> None:
-    limit = LONG_STRING if random(s.generator) < LONG_CHANCE else SHORT_STRING
+    limit = LONG_STRING if random(s.generator) < LONG_STRING_CHANCE else SHORT_STRING
     longest = min(limit, max(2.0, len(s.members) / s.tally[0].slots))
     strings = int(random(s.generator) * (4 * mean_removed / (1 + longest) - 1)) + 1
     for customer in p.near[centre]:

@@ -17,7 +17,6 @@ from optimizer.partition import Column
 from optimizer.problem import Problem
 
 _BATCH = 8000  # moves: a few hundredths of a second
-_REPAIRS = 5
 NO_TOUR = np.empty(0, np.int32)
 
 
@@ -55,29 +54,29 @@ class Annealer:
             count = max(1, min(_BATCH, math.ceil(min(0.25, 1 - done) * moves)))
             until = min(1.0, done + count / moves)
             schedule = Schedule(
-                count,
-                hot * math.exp(fall * done),
-                hot * math.exp(fall * until),
-                self._penalty / 1000,
-                parameters.pooling_gap * self.leg if done > parameters.pooling_from else -math.inf,
-                parameters.mean_removed,
-                parameters.depot_move_chance,
-                parameters.cross_chance,
-                parameters.second_ruin_chance,
-                parameters.vehicle_share * until**2,
-                parameters.depot_share,
-                parameters.penalty_step ** min(3.0, (200_000 / moves) ** 0.5),
+                moves=count,
+                hot=hot * math.exp(fall * done),
+                cold=hot * math.exp(fall * until),
+                least_penalty=self._penalty * parameters.least_penalty,
+                pooling_gap=parameters.pooling_gap * self.leg if done > parameters.pooling_from else -math.inf,
+                mean_removed=parameters.mean_removed,
+                depot_move_chance=parameters.depot_move_chance,
+                cross_chance=parameters.cross_chance,
+                second_ruin_chance=parameters.second_ruin_chance,
+                vehicle_share=parameters.vehicle_share * until**2,
+                depot_share=parameters.depot_share,
+                penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )
             anneal(arrays, state, pricing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
             if self.records:
                 budget.record(state.tally["best"][0])
-        for _ in range(_REPAIRS):
+        for _ in range(parameters.repairs):
             # Depots that only just hold the demand are often the best. An overload must not put them out of the race.
             if state.tally["best"][0] == math.inf and done and not budget.interrupted:
                 for name in ("vehicle_penalty", "depot_penalty"):
-                    state.tally[name] *= 4
+                    state.tally[name] *= parameters.repair_factor
                 firm = schedule._replace(
                     moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
                 )

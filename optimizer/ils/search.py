@@ -25,8 +25,6 @@ from scenarios.design import Design
 from scenarios.generator import generate
 from scenarios.scenario import Scenario
 
-_SPARE_CANDIDATES = 3  # the search's samples may misjudge close designs
-
 
 def search(
     model: Model, settings: SearchSettings, workers: Workers, start: Design | None, parameters: Parameters | None = None
@@ -47,7 +45,7 @@ def search(
     intensify(context, survivors, risk_from)
     if not context.plans:
         _rescue(context, survivors[0])
-    elite = context.distinct(context.plans, settings.elite + _SPARE_CANDIDATES)
+    elite = context.distinct(context.plans, settings.elite + parameters.spare_candidates)
     cautious = _weigh_risk(context, settings, nominal_from) if risk_averse else []
     cheapest = _ignore_uncertainty(context, elite) if pricing.active else elite[0]
     designs = dict.fromkeys(context.problem.design(plan.tour) for plan in (*elite, *cautious))
@@ -65,7 +63,7 @@ def _compile() -> None:
 
 def _vary(context: Context, until: float) -> None:
     """Hasty runs on the best depots. On small instances thorough runs all end alike, leaving no close runner-up."""
-    moves, runs = 15 * context.n, 8
+    moves, runs = context.parameters.hasty_run * context.n, context.parameters.hasty_runs
     if context.plans and moves * runs < 0.05 * context.moves_until(until):
         starts, pace = [Plan(math.inf, context.plans[0].depots)] * runs, context.pace
         context.keep(context.anneal("improving routes", context.annealer, starts, moves, context.parameters.hot))

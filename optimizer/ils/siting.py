@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
+from optimizer.ils.parameters import FURTHER_SITE_CHANGE, PRICE_ROUNDS, SITING_COOLING, SITING_HEAT
 from optimizer.problem import Problem
 from optimizer.random_numbers import below, new_generator, random
 
 _MANY_DEPOTS = 50
-_PRICE_ROUNDS = 12
-_FURTHER_CHANGE = 0.45  # one large depot may stand for several small ones
+_ROOM_TO_KEEP = 1.3  # times the demand, so that the annealing after the thinning still has a choice
 
 
 class _Transportation(NamedTuple):
@@ -55,7 +55,7 @@ class Siting:
             savings = arrays.size_costs[depots].min(axis=1) - np.bincount(nearest[0], second - first, len(depots))
             closing = np.argsort(-savings, kind="stable")[: len(depots) // 10]
             closing = depots[closing[(savings[closing] > 0) & ~self.problem.forced[depots[closing]]]]
-            spare = arrays.sizes[depots, -1].sum() - 1.3 * arrays.demand.sum()
+            spare = arrays.sizes[depots, -1].sum() - _ROOM_TO_KEEP * arrays.demand.sum()
             if not len(closing := closing[np.cumsum(arrays.sizes[closing, -1]) < spare]):
                 break
             opened[closing] = False
@@ -99,7 +99,7 @@ def _walk(
             trial[depot] = opened[depot]
         while step > 0:
             _change(transport, trial, generator)
-            if random(generator) > _FURTHER_CHANGE:
+            if random(generator) > FURTHER_SITE_CHANGE:
                 break
         for depot in range(m):
             if trial[depot]:
@@ -111,13 +111,13 @@ def _walk(
         values[step] = np.inf
         if room < demand or count == 0:
             continue
-        bar = current - hot * 0.005 ** (step / steps) * math.log(1 - random(generator))
+        bar = current - hot * SITING_COOLING ** (step / steps) * math.log(1 - random(generator))
         slot = key % len(seen)
         if seen[slot] != key:
             seen[slot] = key
             values[step] = seen_values[slot] = _estimate(transport, trial, prices, work, bar + 0.2 * hot)
         if seen_values[slot] < bar:
-            current, hot = seen_values[slot], 0.4 * abs(seen_values[slot]) / count
+            current, hot = seen_values[slot], SITING_HEAT * abs(seen_values[slot]) / count
             for depot in range(m):
                 opened[depot], prices[0, depot] = trial[depot], prices[1, depot]
     return sets, values
@@ -148,7 +148,7 @@ def _estimate(transport: _Transportation, opened: Array, prices: Array, work: Ar
     best, pace = -np.inf, 0.1
     for depot in range(len(opened)):
         price[depot] = best_price[depot] = prices[0, depot] if opened[depot] else 0.0
-    for _ in range(_PRICE_ROUNDS):
+    for _ in range(PRICE_ROUNDS):
         serving = _serve(transport, opened, price, asked, work)
         value, norm, demand = serving, 0.0, 0.0
         for depot in range(len(opened)):
