@@ -1,4 +1,5 @@
 import os
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -6,8 +7,9 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# With its indices checked a kernel is other machine code, and the two would replace each other in one cache.
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / ("checked" if os.getenv("NUMBA_BOUNDSCHECK") else "usual"))
+# Another Numba, or checked indices, give other machine code. In one cache they would replace each other.
+_CACHE = f"numba-{version('numba')}" + "-checked" * bool(os.getenv("NUMBA_BOUNDSCHECK"))
+os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".numba_cache" / _CACHE))
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)

@@ -56,7 +56,7 @@ def test_lognormal_draws_are_scipy_quantiles_of_their_uniform_numbers():
         (Observed((1, 1, 4, 10)), 4, 13.5),
         (as_demand(stats.uniform(2, 6)), 5, 3),
         (as_demand(stats.binom(10, 0.3)), 3, 2.1),
-        (as_demand(stats.Normal(mu=40, sigma=3)), 40, 9),
+        (as_demand(stats.Normal(mu=40, sigma=3) if hasattr(stats, "Normal") else stats.norm(40, 3)), 40, 9),
     ],
 )
 def test_means_and_variances_with_and_without_a_common_factor(demand, mean, variance, correlation):
