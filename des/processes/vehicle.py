@@ -96,15 +96,24 @@ class Vehicle:
 
     def fetch(self, stop: Stop, errand: str, wanted: float) -> Process:
         """Load up to `wanted` at the own depot, or else at the nearest that can, before going on to `stop`."""
-        depot: Depot | None = self.home
-        while depot is not None:
+        origin, depot = self.node, self.home
+        while True:
             if self.node != depot.node:
                 yield from self.go_to_depot(depot, stop, errand)
             if (yield from self.load_at(depot, wanted)):
                 return
-            refusal, depot, wanted = depot.refusal, self.network.supplier(depot), self.capacity
-            self.note("turned_away", detail=refusal, target=depot.id if depot else None)
-        self.stranded = self.load <= self.slack
+            if (supplier := self.network.supplier(depot)) is None:
+                self.do_without(depot, origin, stop, errand)
+                return
+            self.note("turned_away", detail=depot.refusal, target=supplier.id)
+            depot, wanted = supplier, self.capacity
+
+    def do_without(self, depot: Depot, origin: int, stop: Stop, errand: str) -> None:
+        """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
+        self.stranded, correction = self.load <= self.slack, 0.0
+        if self.stranded and errand == "detour":
+            correction = self.road.leg(origin, stop.node).cost - self.road.leg(self.node, stop.node).cost
+        self.note("turned_away", cost=correction, cost_kind="failure" if correction else None, detail=depot.refusal)
 
     def go_to_depot(self, depot: Depot, stop: Stop, errand: str) -> Process:
         """A detour costs what the way to the stop grows by, so that the planned leg's cost stays routing."""

@@ -9,6 +9,8 @@ _ERRANDS = {"detour": " on its detour", "round_trip": " on its round trip", "giv
 def narrate(event: Event) -> str:
     subject = "" if event.vehicle is None else f"Vehicle {event.vehicle} "
     price = f" ({event.cost_kind} cost {money(event.cost)})" if event.cost else ""
+    if event.cost and event.event == "turned_away":
+        price = f" (it gives up, which corrects its detour's cost by {money(event.cost)})"
     return printable(f"{subject}{_predicate(event)}{price}.")
 
 

@@ -35,6 +35,12 @@ def test_an_empty_depot_sends_the_vehicle_on_and_then_the_rest_is_lost():
     assert (day.costs["routing"], day.costs["failure"], day.costs["penalty"]) == (5, 5 + 6 + 5 + 5, 18)
 
 
+def test_a_vehicle_that_gives_up_pays_only_for_what_it_drove():
+    scenario = scenario_of([(10, 0, 5), (100, 0, 5)], [(0, 0, 10, 0)], operations={"stock": 0.5, "lost_sale_cost": 0})
+    day = lrpsim.replay(scenario, design_of(scenario, "1 2"))
+    assert (day.costs["routing"], day.costs["failure"], day.total) == (10, 10, 20)
+
+
 def test_scarce_stock_is_shared_so_that_every_plan_is_covered():
     scenario = scenario_of([(3, 4, 2), (3, 0, 6)], [(0, 0, 14, 0)], operations={"stock": 1, "lost_sale_cost": 3})
     assert [e.amount for e in lrpsim.replay(scenario, design_of(scenario, "1", "2")).filter(kind="refill")] == [6, 8]
@@ -141,9 +147,8 @@ def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, pa
             ]
             for k in day.tracks
         ]
-        if not day.filter(kind="lost_sale").events:  # a vehicle that gives up has been charged for a way it planned
-            driven = sum(instance.cost(np.array(nodes[:-1]), np.array(nodes[1:])).sum() for nodes in path)
-            assert day.costs["routing"] + day.costs["failure"] == pytest.approx(driven)
+        driven = sum(instance.cost(np.array(nodes[:-1], int), np.array(nodes[1:], int)).sum() for nodes in path)
+        assert day.costs["routing"] + day.costs["failure"] == pytest.approx(driven)
 
 
 @pytest.mark.parametrize(
