@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 
 import simpy
+from simpy.events import NORMAL, EventPriority
 
 from des.processes.day import Day, Mishap, Process
 from des.processes.stops import RoutePlan
@@ -15,43 +16,64 @@ from scenarios.design import Design
 from scenarios.instance import TOLERANCE
 
 
+class Turn(simpy.Event):
+    """Settles ties: at one moment, depots close and reopen first, and then vehicles act by their numbers."""
+
+    def __init__(self, env: simpy.Environment, vehicle: int) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        env.schedule(self, EventPriority(NORMAL + vehicle))
+
+
 class Visit:
     """A vehicle's stay at the docks. An outage cuts it short."""
 
-    def __init__(self, env: simpy.Environment, dock: simpy.Event) -> None:
-        self._env, self._dock = env, dock
+    def __init__(self, env: simpy.Environment, vehicle: int, dock: simpy.Event) -> None:
+        self._env, self._vehicle, self._dock = env, vehicle, dock
 
     def queue(self) -> Process:
         """Returns how long it waited."""
         came = self._env.now
-        with suppress(simpy.Interrupt):
-            yield self._dock
+        yield from self._until(self._dock)
         return self._env.now - came
 
     def stand(self, duration: float) -> Process:
-        with suppress(simpy.Interrupt):
-            yield self._env.timeout(duration)
+        yield from self._until(self._env.timeout(duration))
+
+    def _until(self, event: simpy.Event) -> Process:
+        try:
+            yield event
+            yield Turn(self._env, self._vehicle)
+        except simpy.Interrupt:
+            yield Turn(self._env, self._vehicle)
 
 
 class Depot:
+    """While it is closed, it says at what time it `reopens`, and `reopening` is that event."""
+
     kind = "depot"
+    reopening: simpy.Event
 
     def __init__(self, day: Day, id_: str, size: float, routes: list[RoutePlan]) -> None:
         scenario, rules = day.scenario, day.scenario.operations
         self.id, self.node, self.unit_cost = id_, scenario.instance.depot_nodes[id_], scenario.unit_costs[id_]
         self.stock = self._morning_stock = math.inf if rules.stock is None else rules.stock * size
-        self._day, self._routes, self._outages = day, routes, 0
+        self._day, self._routes, self._outages, self.reopens = day, routes, 0, 0.0
         self._present: list[simpy.Process] = []
         outages = [Mishap(o.start, o.duration or math.inf) for o in rules.outages if o.depot == id_]
         outages += day.mishaps(Purpose.OUTAGE, self.node, rules.outage_probability, rules.outage_duration or math.inf)
-        for outage in outages:
-            day.env.process(self._close(*outage))
+        for start, duration in outages:
+            if start + duration > start:
+                day.env.process(self._close(start, duration))
+
+    @property
+    def empty(self) -> bool:
+        return self.stock <= TOLERANCE * self._day.scenario.instance.capacity
 
     @property
     def refusal(self) -> str | None:
         """Why the depot cannot load a vehicle now, or None if it can."""
-        empty = self.stock <= TOLERANCE * self._day.scenario.instance.capacity
-        return "closed" if self._outages else "empty" if empty else None
+        return "closed" if self._outages else "empty" if self.empty else None
 
     @cached_property
     def morning_loads(self) -> dict[int, float]:
@@ -72,13 +94,13 @@ class Depot:
         return simpy.Resource(self._day.env, self._day.scenario.operations.docks or 2**31)
 
     @contextmanager
-    def visit(self) -> Iterator[Visit]:
+    def visit(self, vehicle: int) -> Iterator[Visit]:
         """The calling process joins the queue, and gives up its place or its dock on leaving."""
         process = self._day.env.active_process
         assert process is not None
         self._present.append(process)
         with self._docks.request() as dock:
-            yield Visit(self._day.env, dock)
+            yield Visit(self._day.env, vehicle, dock)
         if process in self._present:
             self._present.remove(process)
 
@@ -95,11 +117,13 @@ class Depot:
         self._note("outage", duration if duration < math.inf else None)
         while self._present:
             self._present.pop(0).interrupt()
-        if duration < math.inf:
-            yield env.timeout(duration)
-            self._outages -= 1
-            if not self._outages:
-                self._note("reopen", None)
+        end = env.timeout(duration) if duration < math.inf else env.event()
+        if start + duration > self.reopens:
+            self.reopens, self.reopening = start + duration, end
+        yield end
+        self._outages -= 1
+        if not self._outages:
+            self._note("reopen", None)
 
     def _note(self, kind: str, duration: float | None) -> None:
         day = self._day
@@ -112,6 +136,16 @@ class Network:
         self.depots = {id_: Depot(day, id_, size, routes) for id_, size in design.depots}
 
     def supplier(self, here: Depot) -> Depot | None:
-        """Where a vehicle turns that `here` has refused: to the nearest depot that can load it."""
-        able = (depot for depot in self.depots.values() if depot.refusal is None)
-        return min(able, key=lambda depot: self._day.legs[here.node, depot.node], default=None)
+        """Where a vehicle turns that `here` has refused. It may be `here` itself, which is then worth the wait.
+
+        That is the nearest open depot with stock, among those that it would reach before any closed one could load it.
+        """
+        now, legs = self._day.env.now, self._day.legs
+
+        def ready(depot: Depot) -> float:
+            return max(depot.reopens, now if depot is here else now + legs[here.node, depot.node].duration)
+
+        closed = (depot for depot in self.depots.values() if not depot.empty and now < depot.reopens < math.inf)
+        later = min(closed, key=lambda depot: (ready(depot), depot is not here), default=None)
+        able = (d for d in self.depots.values() if d.refusal is None and (later is None or ready(d) < ready(later)))
+        return min(able, key=lambda depot: legs[here.node, depot.node], default=later)

@@ -1,7 +1,7 @@
 """A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
 from des.processes.day import Day, Process
-from des.processes.depots import Depot, Network
+from des.processes.depots import Depot, Network, Turn
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
@@ -95,7 +95,7 @@ class Vehicle:
         self.note("lost_sale", cost=cost, cost_kind="penalty", amount=amount, detail=detail, target=stop.id)
 
     def fetch(self, stop: Stop, errand: str, wanted: float) -> Process:
-        """Load up to `wanted` at the own depot, or else at the nearest that can, before going on to `stop`."""
+        """Load up to `wanted` at the own depot, or else wherever that is soonest, before going on to `stop`."""
         origin, depot = self.node, self.home
         while True:
             if self.node != depot.node:
@@ -106,7 +106,11 @@ class Vehicle:
                 self.do_without(depot, origin, stop, errand)
                 return
             self.note("turned_away", detail=depot.refusal, target=supplier.id)
-            depot, wanted = supplier, self.capacity
+            if supplier is depot:
+                self.note("wait", duration=depot.reopens - self.env.now, detail="closed")
+                yield depot.reopening
+            else:
+                depot, wanted = supplier, self.capacity
 
     def do_without(self, depot: Depot, origin: int, stop: Stop, errand: str) -> None:
         """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
@@ -128,9 +132,10 @@ class Vehicle:
         """Queue for a dock and load. Returns False if the depot is closed or empty, or becomes so meanwhile."""
         duration = None
         if self.day.scenario.has_operations:
+            yield Turn(self.env, self.number)
             if depot.refusal:
                 return False
-            with depot.visit() as visit:
+            with depot.visit(self.number) as visit:
                 if queued := (yield from visit.queue()):
                     self.note("queue", duration=queued)
                 if not depot.refusal:
@@ -150,7 +155,9 @@ class Vehicle:
             self.note("arrive", cost=cost, cost_kind=kind, duration=duration, detail=way)
         if self.rules.shift_length and (overtime := self.env.now - self.rules.shift_length) > ON_TIME:
             self.note("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
-        self.home.stock += self.load
+        if self.rules.stock is not None:
+            yield Turn(self.env, self.number)
+            self.home.stock += self.load
         self.note("finish")
 
     def drive_to(self, place: Stop | Depot) -> Process:

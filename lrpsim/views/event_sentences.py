@@ -40,6 +40,8 @@ def _predicate(event: Event) -> str:
             return f"loads {quantity} at {place} and holds {load}"
         case "finish":
             return f"ends its day at {place} with {load} left"
+        case "wait" if event.detail == "closed":
+            return f"waits for {duration} until {place} opens again"
         case "wait":
             return f"is early at {place} and waits for {duration}"
         case "late":
@@ -50,6 +52,7 @@ def _predicate(event: Event) -> str:
             return f"has queued for {duration} at the docks of {place}"
         case "turned_away":
             plan = f"heads for depot {event.target}" if event.target else "no other depot can help"
+            plan = "no other depot would load it sooner" if event.target == event.node else plan
             return f"finds {place} {(event.detail or '').upper()}, and {plan}"
         case "lost_sale":
             return f"cannot supply customer {event.target}: a sale of {quantity} is LOST"

@@ -57,7 +57,7 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
             activity = _DRIVING.get(arrival.detail or "", "driving") if event.event != "repaired" else activity
             (to_x, to_y), share = locate(arrival, instance), 0 if arrival is event else event.amount or 0
             x, y = x + share * (to_x - x), y + share * (to_y - y)
-        if marks and event.event == "deliver" and events[position - 1][1].event == "wait":
+        if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":
             marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
         cost += event.cost
         marks.append(Mark(index, event.time, x, y, event.node, event.load or 0.0, cost, activity))

@@ -54,6 +54,36 @@ def test_an_outage_interrupts_loading():
     assert (day.costs["routing"], day.costs["failure"]) == (10, 6)
 
 
+@pytest.mark.parametrize(
+    ("outages", "loaded"),
+    [
+        ([("D1", 1, 1)], ("D1", 2 + 4)),
+        ([("D1", 1, 6)], ("D1", 7 + 4)),  # D2 would be no sooner
+        ([("D1", 1, 6.5)], ("D2", 7 + 4)),
+        ([("D1", 1, 30), ("D2", 0, None)], ("D1", 31 + 4)),
+        ([("D1", 1, None), ("D2", 0, 9)], ("D2", 9 + 4)),
+        ([("D1", 1, 2), ("D1", 2, 3)], ("D1", 5 + 4)),
+        ([("D1", 4, 1)], ("D1", 5 + 4)),  # it closes just as the loading ends
+    ],
+)
+def test_a_vehicle_waits_for_a_closed_depot_unless_another_loads_it_sooner(outages, loaded):
+    listed = [dict(zip(("depot", "start", "duration"), outage, strict=True)) for outage in outages]
+    scenario = scenario_of(
+        [(3, 4, 5)], TWO_DEPOTS, operations={"loading_time": 4, "lost_sale_cost": 9, "outages": listed}
+    )
+    day = lrpsim.replay(scenario, design_of(scenario, "1"))
+    assert [(event.node, event.time) for event in day.filter(kind="refill")] == [loaded]
+    assert day.total == (10 if loaded[0] == "D1" else 16)
+
+
+def test_of_two_vehicles_that_arrive_together_the_lower_number_gets_the_last_stock():
+    """Both are back at 10, though vehicle 2 sets off home first."""
+    customers = [(2, 0, 1, 8, 99), (5, 0, 1)]
+    scenario = scenario_of(customers, [(0, 0, 23, 0)], operations={"stock": 1, "lost_sale_cost": 1})
+    day = one_day(scenario, design_of(scenario, "1", "2"), [13, 13])
+    assert [(event.vehicle, event.amount) for event in day.filter(kind="lost_sale")] == [(2, 3)]
+
+
 def test_a_breakdown_stops_the_vehicle_on_the_road():
     scenario = scenario_of([(3, 4, 5)], operations={"breakdowns": [{"vehicle": 1, "start": 2.5, "duration": 7}]})
     day = lrpsim.replay(scenario, design_of(scenario, "1"))
