@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from scenarios.errors import InputError, check_range
 
 # Continuous quantiles are tabulated at these normal scores, which reach further than a 32-bit uniform number does.
 SCORES = np.linspace(-6.5, 6.5, 521)
-_MOST_VALUES = 200_000
+_ORDER_SIZES = 64
 
 
 def normal_cdf(scores: Array) -> Array:
@@ -250,33 +250,34 @@ class Estimate(Accepted):
         return self.centre
 
 
-def as_demand(value: Any) -> Demand:
-    """A Demand as it is, or a SciPy distribution as plain numbers, so that it can be saved and compiled."""
-    if isinstance(value, Demand):
-        return value
-    inverse = getattr(value, "ppf", None) or getattr(value, "icdf", None)
-    if inverse is None:
-        raise InputError(f"{value!r} is neither a demand of lrpsim nor a SciPy distribution")
-    quantiles = np.asarray(inverse(LEVELS), dtype=np.float64)
-    if not np.isfinite(quantiles).all() or not np.isfinite(value.mean()):
-        raise InputError("a SciPy distribution for demand needs valid parameters and a finite mean")
-    if hasattr(value, "pmf") and value.pmf(quantiles[len(quantiles) // 2]) > 0 and np.ptp(quantiles) < _MOST_VALUES:
-        support = np.union1d(np.arange(quantiles[0], quantiles[-1] + 1), quantiles)
-        weights = np.asarray(value.pmf(support))
-        return Observed(tuple(support[weights > 0].clip(0)), tuple(weights[weights > 0]))
-    mean = float(value.mean()) if quantiles[0] >= 0 else float(WEIGHTS @ quantiles.clip(0))
-    return Tabulated(tuple(quantiles.tolist()), mean)
+@dataclass(frozen=True)
+class Occasional(Demand):
+    """An order on the share `chance` of days, whose quantity is a triangular fuzzy number."""
 
+    kind = "occasional"
+    chance: float
+    low: float
+    likely: float
+    high: float
 
-def stretched(demand: Demand, growth: float, variance_factor: float) -> Demand:
-    """`demand` with its deviations from nominal widened, cut at 0, and then multiplied by `growth`."""
-    if growth == variance_factor == 1:
-        return demand
+    def __post_init__(self) -> None:
+        check_range("the chance of an order", self.chance, 0, 1, exclude="low")
+        Triangular(self.low, self.likely, self.high)
 
-    def stretch(values: Array) -> tuple[float, ...]:
-        moved = demand.nominal + math.sqrt(variance_factor) * (values.clip(0) - demand.nominal)
-        return tuple((growth * moved.clip(0)).tolist())
+    @property
+    def fuzzy(self) -> bool:
+        return True
 
-    if outcomes := demand.outcomes():
-        return Observed(stretch(outcomes[0]), tuple(outcomes[1]))
-    return Tabulated(stretch(demand.quantiles()), growth * demand.nominal, demand.fuzzy)
+    @property
+    def nominal(self) -> float:
+        return self.chance * (self.low + self.likely + self.high) / 3
+
+    def outcomes(self) -> tuple[Array, Array]:
+        """The triangle is cut into equally likely slices, each at its centroid. That keeps the mean exactly."""
+        width, levels = self.high - self.low, np.linspace(0, 1, _ORDER_SIZES + 1)
+        peak = (self.likely - self.low) / width if width else 0.5
+        rising, falling = np.minimum(levels, peak), np.maximum(levels, peak)
+        # The integral of the quantile function, for the triangle scaled to run from 0 to 1
+        area = 2 / 3 * peak**0.5 * rising**1.5 + falling + 2 / 3 * (1 - peak) ** 0.5 * (1 - falling) ** 1.5
+        sizes = self.low + width * np.diff(area) * _ORDER_SIZES
+        return np.r_[0, sizes], np.r_[1 - self.chance, np.full(_ORDER_SIZES, self.chance / _ORDER_SIZES)]

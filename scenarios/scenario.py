@@ -13,11 +13,12 @@ from fuzzy.mamdani import Mamdani
 from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
 from lrpsim_jit import Array
-from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson, stretched
+from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
 from scenarios.instance import MODELS, UNLIMITED, Customer, Instance, Size
 from scenarios.operations import Operations
 from scenarios.policy import POLICIES, Policy
+from scenarios.stretching import stretched
 
 DEMANDS = (*MODELS, "hybrid")
 
@@ -89,9 +90,10 @@ class Scenario:
         model, mean = self.demand or customer.model, customer.demand * self.growth
         if model == "hybrid":
             model = ("stochastic", "fuzzy")[node % 2]
+        if model == "fuzzy":  # a wider range would be cut at 0 and tilted by the sets, and so have another mean
+            estimate = self._estimate(customer, mean, math.sqrt(3 * (self.variability * mean)))
+            return stretched(estimate, 1, self.variance_factor)
         variance = self.variability * self.variance_factor * mean
-        if model == "fuzzy":
-            return self._estimate(customer, mean, math.sqrt(3 * variance))
         if model == "poisson" and mean > 0:
             return stretched(Poisson(mean), 1, self.variance_factor)
         return LogNormal(mean, math.sqrt(variance)) if model == "stochastic" and variance > 0 else Constant(mean)

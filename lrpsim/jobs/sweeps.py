@@ -55,10 +55,21 @@ def cases_of(sweeps: Mapping[str, Sequence[Any]], design: Design) -> Iterator[tu
 
 
 def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
+    """The scenario with that one thing changed.
+
+    The paper's fuzzy demand would also change its mean with the variability and with the vehicle's capacity. So the
+    first is swept as a factor on the variance, and the second with each customer's demand held as it is.
+    """
     if factor == "capacity":
-        return replace(scenario, instance=replace(scenario.instance, capacity=value))
+        pairs = zip(scenario.instance.customers, scenario.nominal.tolist(), scenario.demands, strict=True)
+        held = tuple(replace(customer, demand=nominal, distribution=own) for customer, nominal, own in pairs)
+        instance = replace(scenario.instance, customers=held, capacity=value)
+        return replace(scenario, instance=instance, demand=None, growth=1.0, variance_factor=1.0)
     if factor == "variability" and not scenario.uncertain:
         return replace(scenario, demand="stochastic", variability=value)
+    if factor == "variability" and _follows_variability(scenario):
+        multiple = round(value / scenario.variability, _DIGITS - 2)
+        return replace(scenario, variance_factor=scenario.variance_factor * multiple)
     return scenario if factor == DEPOT_LOSS else replace(scenario, **{factor: value})
 
 

@@ -14,6 +14,7 @@ from scenarios.files.headers import plain
 from scenarios.files.spellings import decimal_mark, parse_number
 from scenarios.files.table import Table, text
 from scenarios.instance import Customer, Depot, Size
+from scenarios.scipy_demand import as_demand
 from scenarios.travel import Travel
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
@@ -91,7 +92,7 @@ def read_customers(table: Table, points: Array, demand_needed: bool) -> list[Cus
 def _demand(given: Mapping[str, float], named: Any, observed: Any) -> tuple[kinds.Demand | None, str]:
     """A row's own distribution, or else the model that it asks for."""
     if not isinstance(named, str):
-        return kinds.as_demand(named), "deterministic"
+        return as_demand(named), "deterministic"
     name, corners = plain(named), [given.get(corner) for corner in ("low", "likely", "high")]
     if name not in _NAMES and name not in _MODELS:
         raise InputError(f"{named!r} is not one of the distributions {', '.join(_NAMES)}{suggestion(name, _NAMES)}")

@@ -7,7 +7,8 @@ from scipy import integrate, stats
 
 from des.sampling.demands import build_sampler, sample
 from des.sampling.streams import Stream, uniforms
-from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular, as_demand
+from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
+from scenarios.scipy_demand import as_demand
 
 DAYS = 200_000
 
@@ -56,6 +57,8 @@ def test_lognormal_draws_are_scipy_quantiles_of_their_uniform_numbers():
         (Observed((1, 1, 4, 10)), 4, 13.5),
         (as_demand(stats.uniform(2, 6)), 5, 3),
         (as_demand(stats.binom(10, 0.3)), 3, 2.1),
+        (as_demand(stats.binom(10, 0.5, loc=2.3)), 7.3, 2.5),
+        (as_demand(stats.rv_discrete(values=([0.5, 1.7], [0.5, 0.5]))(loc=0.1)), 1.2, 0.36),
         (as_demand(stats.Normal(mu=40, sigma=3) if hasattr(stats, "Normal") else stats.norm(40, 3)), 40, 9),
     ],
 )
@@ -78,6 +81,15 @@ def test_fuzzy_demand_has_the_density_of_the_largest_membership(nominal, variabi
     )
     (values,) = draw(nominal, demand="fuzzy", variability=variability, correlation=correlation)
     assert stats.kstest(values, lambda x: np.interp(x, grid, mass / mass[-1])).pvalue > 0.001
+
+
+@pytest.mark.skipif(not hasattr(stats, "truncate"), reason="this SciPy has no stats.truncate")
+def test_a_transformed_scipy_distribution():
+    (values,), law = (
+        draw(as_demand(stats.truncate(stats.Normal(mu=10, sigma=4), lb=0))),
+        stats.truncnorm(-2.5, 99, 10, 4),
+    )
+    assert (values.mean(), values.std()) == pytest.approx((law.mean(), law.std()), rel=0.005)
 
 
 def test_hybrid_alternates_and_zero_stays_zero():
