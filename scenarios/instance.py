@@ -73,10 +73,14 @@ class Depot:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Recorded orders: a row of `quantities` for each of the ISO `dates`, and a column for each customer."""
+    """Recorded orders: a row of `quantities` for each of the ISO `dates`, and a column for each customer.
+
+    If they came after a design was made, `earlier` are the customers as they were known then.
+    """
 
     dates: tuple[str, ...]
     quantities: Array
+    earlier: tuple[Customer, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)

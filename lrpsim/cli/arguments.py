@@ -8,6 +8,7 @@ from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.designs import alternative_paths
+from scenarios.files.loading import load_with_later_orders
 from scenarios.scenario import Scenario
 
 _RUNNERS_UP = 3
@@ -21,8 +22,11 @@ def read_design(source: str, scenario: Scenario, settings: dict[str, Any]) -> De
     return load_design(source, scenario, **_reading(settings))
 
 
-def scenario_and_design(source: str, design: str | None, settings: dict[str, Any]) -> tuple[Scenario, Design]:
-    scenario = load(source, **settings)
+def scenario_and_design(
+    source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
+) -> tuple[Scenario, Design]:
+    """On `recorded` days, the flag --orders gives those days and not what the drivers expect."""
+    scenario = load_with_later_orders(source, settings) if recorded else load(source, **settings)
     if design is None and not Path(source).is_dir():
         raise InputError("DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT")
     return scenario, read_design(design or source, scenario, settings)

@@ -183,7 +183,7 @@ def replay(
     elif from_trace is not None:
         day = lrpsim.read_trace(from_trace).replay(replication, *scenario_and_design(source, design, settings))
     else:
-        scenario, plan = scenario_and_design(source, design, settings)
+        scenario, plan = scenario_and_design(source, design, settings, recorded=date is not None)
         day = lrpsim.replay(scenario, plan, replication or 0, replications=replications, date=date, workers=workers)
         if html is not None and replication is None and date is None:
             shown = replays(scenario, plan, SHOWCASE, replications, workers)
@@ -304,7 +304,7 @@ def backtest(
     """Run a design on the recorded days of the order history."""
     from lrpsim.cli.arguments import scenario_and_design
 
-    result = lrpsim.backtest(*scenario_and_design(source, design, settings), trace=trace)
+    result = lrpsim.backtest(*scenario_and_design(source, design, settings, recorded=True), trace=trace)
     if costs is not None:
         result.write_costs(costs)
     output(result, json)

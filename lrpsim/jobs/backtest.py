@@ -1,20 +1,29 @@
 """Driving a design on the recorded days of an order history."""
 
 from pathlib import Path
+from typing import Any
 
-from des.processes.engine import Engine
 from des.results.summary import summarise
-from lrpsim.jobs.driving import add_up, itinerary_of
+from lrpsim.jobs.driving import add_up, engine_for_recorded_days
 from lrpsim.jobs.simulate import Simulation
 from scenarios.design import Design
 from scenarios.errors import InputError
+from scenarios.files.loading import load_with_later_orders
 from scenarios.scenario import Scenario
 
 
-def backtest(scenario: Scenario, design: Design, *, trace: str | Path | None = None) -> Simulation:
-    """Drive a design on each recorded day of the order history. Raises InputError if the scenario has none."""
-    engine, history = Engine(itinerary_of(scenario, design)), scenario.instance.history
-    if history is None:
+def backtest(scenario: Scenario, design: Design, *, trace: str | Path | None = None, orders: Any = None) -> Simulation:
+    """Drive a design on each recorded day of the scenario's order history, or of the table of later `orders`.
+
+    Drivers know only what the scenario knew before later orders came. Raises InputError if there are no orders.
+    """
+    if orders is not None:
+        scenario = load_with_later_orders(scenario, {"orders": orders})
+    if (history := scenario.instance.history) is None:
         raise InputError("a backtest needs an order history: set orders")
-    days = add_up((engine.day(day, orders.tolist()) for day, orders in enumerate(history.quantities)), trace)
-    return Simulation(summarise(days), days, dates=history.dates)
+    engine = engine_for_recorded_days(scenario, design)
+    days = add_up((engine.day(day, row.tolist()) for day, row in enumerate(history.quantities)), trace)
+    note = "Drivers expected what was known before these orders"
+    if history.earlier is None or history.earlier == scenario.instance.customers:
+        note = "What drivers expected was fitted to these same orders, which flatters the design"
+    return Simulation(summarise(days), days, note, history.dates)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from des.itinerary import Itinerary, Model
+from des.processes.engine import Engine
 from des.results.days import Days, join
 from des.results.events import Event
 from des.results.tally import Tally
@@ -37,6 +39,13 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
         if breakdown.vehicle > len(design.routes):
             warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
     return itinerary
+
+
+def engine_for_recorded_days(scenario: Scenario, design: Design) -> Engine:
+    """Its drivers know nothing of orders that came after the design was made."""
+    if (history := scenario.instance.history) and history.earlier:
+        scenario = replace(scenario, instance=replace(scenario.instance, customers=history.earlier))
+    return Engine(itinerary_of(scenario, design))
 
 
 def many_days(

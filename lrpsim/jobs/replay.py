@@ -15,7 +15,7 @@ from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
 from des.simulation import choose_engine
-from lrpsim.jobs.driving import DEFAULT_DAYS, itinerary_of, many_days
+from lrpsim.jobs.driving import DEFAULT_DAYS, engine_for_recorded_days, itinerary_of, many_days
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.records.day import Day
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
@@ -194,7 +194,7 @@ def replay(
     if str(date) not in history.dates:
         raise InputError(f"{date} is not a recorded day; they run from {history.dates[0]} to {history.dates[-1]}")
     day = history.dates.index(str(date))
-    events = Engine(itinerary_of(scenario, design)).day(day, history.quantities[day].tolist(), observer)
+    events = engine_for_recorded_days(scenario, design).day(day, history.quantities[day].tolist(), observer)
     return Replay(events, scenario, design, f"the orders of {date}")
 
 

@@ -13,7 +13,7 @@ from scenarios.files.documents import naming
 from scenarios.files.grids import is_workbook, sheet_named, split_sheet
 from scenarios.files.matrices import read_matrix
 from scenarios.files.options import ReadOptions
-from scenarios.files.orders import read_orders
+from scenarios.files.orders import read_orders, without_old_fit
 from scenarios.files.table import read_table
 from scenarios.files.text import read_text
 from scenarios.instance import Instance
@@ -106,7 +106,9 @@ def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instan
     """The instance with the order history and the matrices of `sources`."""
     if sources.orders is not None:
         customers, history, notes = read_orders(sources.orders, instance.customers, options)
-        instance = replace(instance, customers=tuple(customers), history=history, notes=(*instance.notes, *notes))
+        instance = replace(
+            instance, customers=tuple(customers), history=history, notes=(*without_old_fit(instance.notes), *notes)
+        )
     ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
     if sources.times is not None:
         travel = replace(travel, times=read_matrix(sources.times, "times", *ids, options))

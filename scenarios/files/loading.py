@@ -1,6 +1,7 @@
 """From whatever a user names as input, to a scenario."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, v
 from scenarios.files.headers import FIELDS
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.options import ReadOptions
+from scenarios.files.orders import warn_of_old_fit
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
 from scenarios.files.snapshot import SNAPSHOT, read_snapshot
 from scenarios.files.text import read_bytes, read_text
@@ -30,12 +32,32 @@ def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
             else Path(source)
         )
         if saved := _saved(path, changes):
-            return _from_parts(saved, changes)
+            return _after(saved, _from_parts(saved, changes))
         if path.suffix.lower() == ".toml":
             settings = merged(_read_scenario_file(path), changes)
             data = settings.pop("customers")
-            return _from_parts(_saved(data, settings) or data, settings, path)
-    return _from_parts(source, changes)
+            saved = _saved(data, settings)
+            return _after(saved, _from_parts(saved or data, settings, path))
+    fitted = source if isinstance(source, Scenario) and source.instance.history else None
+    return _after(fitted, _from_parts(source, changes))
+
+
+def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
+    """As `load_scenario`, where `orders` came after what the source knows of demand, if it knows anything."""
+    if changes.get("orders") is not None:
+        with suppress(InputError):  # without these orders there may be no demand. Any other fault is raised below
+            earlier = load_scenario(source, {key: value for key, value in changes.items() if key != "orders"})
+            return _after(earlier, load_scenario(source, changes))
+    return load_scenario(source, changes)
+
+
+def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
+    """If the scenario has other orders than the `earlier` one, let them remember what was known before."""
+    history = scenario.instance.history
+    if earlier is None or history is None or history is earlier.instance.history:
+        return scenario
+    known = (earlier.instance.history and earlier.instance.history.earlier) or earlier.instance.customers
+    return replace(scenario, instance=replace(scenario.instance, history=replace(history, earlier=known)))
 
 
 def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
@@ -43,7 +65,10 @@ def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     if path.is_dir() and not (path / SNAPSHOT).exists():
         raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
     if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 200).replace(b"\0", b"")):
-        return read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
+        saved = read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
+        if changes.get("orders") is None:
+            warn_of_old_fit(saved.instance)
+        return saved
     return None
 
 

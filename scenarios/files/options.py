@@ -23,7 +23,7 @@ class ReadOptions:
             "decimal": ("point", "comma", ".", ","),
             "date_order": ("dmy", "mdy", "ymd"),
             "swap_lat_lon": ("none", "customers", "depots", "both"),
-            "history_days": ("recorded", "calendar", "ordered"),
+            "history_days": ("recorded", "calendar", "since_first", "ordered"),
         }.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)

@@ -21,6 +21,14 @@ def test_a_run_folder_gives_the_figures_that_it_stored():
     assert lrpsim.backtest(scenario, design).dates == ("2026-03-02", "2026-03-03", "2026-03-04")
 
 
+def test_a_folder_that_was_fitted_the_old_way_keeps_its_demands_and_says_so():
+    """B orders 60 on 5 of 100 days."""
+    with pytest.warns(lrpsim.InputWarning, match="the old way.*'B'"):
+        assert lrpsim.load(V1.with_name("v1-occasional")).nominal[1] == pytest.approx(21, abs=0.2)
+    scenario = lrpsim.load(V1.with_name("v2-occasional"))
+    assert (scenario.demands[1].kind, scenario.nominal[1]) == ("occasional", pytest.approx(3))
+
+
 def test_a_scenario_file_means_what_it_meant():
     typed, saved = lrpsim.load(V1 / "scenario.toml"), lrpsim.load(V1 / "run")
     assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)
@@ -43,7 +51,7 @@ def test_a_study_opens_and_its_file_still_runs(tmp_path):
     ("name", "old", "new", "command"),
     [
         ("run/design.json", '"version": 1', '"version": 2', "simulate run"),
-        ("run/scenario.json", '"version": 1', '"version": 2', "simulate run"),
+        ("run/scenario.json", '"version": 1', '"version": 99', "simulate run"),
         ("run/routes.csv", ",1\n", ",2\n", "simulate run run/routes.csv"),
         ("scenario.toml", "version = 1", "version = 2\nnovelty = 1", "check scenario.toml"),
         ("study.toml", "version = 1", "version = 2", "study study.toml --out study"),

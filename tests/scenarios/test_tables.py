@@ -12,7 +12,7 @@ from scipy import stats
 
 import lrpsim
 from scenarios import limits
-from scenarios.demand import Gamma, LogNormal, Observed, Triangular
+from scenarios.demand import Gamma, LogNormal, Observed, Occasional, Triangular
 
 CLEAN = "id,x,y,demand\n007,1.5,2,1234.5\nNA,-3,4.25,20\nZürich,5,6,30\n"
 EXPECTED = [("007", 1.5, 2, 1234.5), ("NA", -3, 4.25, 20), ("Zürich", 5, 6, 30)]
@@ -272,9 +272,11 @@ def test_history_gives_distributions_fuzzy_numbers_and_a_backtest(load):
     orders = "date,customer,quantity\n2026-01-05,a,1000\n2026-01-05,a,1500\n2026-01-06,a,500\n"
     orders += "2026-01-06,b,3\n2026-01-08,a,600\n2026-01-09,b,9\n"
     scenario = load(THREE, orders=orders, min_orders=3)
-    assert scenario.demands == (Observed((0, 500, 600, 2500), (1, 1, 1, 1)), Triangular(0, 4, 9))
+    assert scenario.demands == (Observed((0, 500, 600, 2500), (1, 1, 1, 1)), Occasional(0.5, 3, 6, 9))
     notes = " ".join(lrpsim.check(scenario).notes)
-    assert "observed distribution: 'a'" in notes and "first order: 'b'" in notes and "as 0 for the customers" in notes
+    assert (
+        "observed distribution: 'a'" in notes and "fuzzy quantity: 'b'" in notes and "as 0 for the customers" in notes
+    )
     assert [
         load(THREE, orders=orders, min_orders=3, history_days=rule).nominal[0] for rule in ("calendar", "ordered")
     ] == [720, 1200]
