@@ -11,6 +11,12 @@ from optimizer.budget import Budget
 from optimizer.problem import Problem
 
 _MOST_PRESOLVED = 2000  # columns; on more, presolving takes longer than it saves
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 1e-7,
+    "threads": 1,  # each of our workers runs a model of its own
+    "mip_heuristic_run_feasibility_jump": False,  # it heeds neither the time limit nor Ctrl-C
+}
 
 
 class Column(NamedTuple):
@@ -20,14 +26,6 @@ class Column(NamedTuple):
     cost: float
 
 
-class Partition(NamedTuple):
-    """`bound` holds for any choice among the columns. It is infinite if none is feasible."""
-
-    tour: Array | None
-    cost: float
-    bound: float
-
-
 class Limits(NamedTuple):
     seconds: float = math.inf
     nodes: int = 2**31 - 1
@@ -35,8 +33,13 @@ class Limits(NamedTuple):
     """Keep only this many columns: those that the linear relaxation finds most promising."""
 
 
-def partition(problem: Problem, columns: Sequence[Column], budget: Budget, limits: Limits, start: int = 0) -> Partition:
-    """Cover each customer once at least cost. The first `start` columns are a feasible choice to start from."""
+def partition(
+    problem: Problem, columns: Sequence[Column], budget: Budget, limits: Limits, start: int = 0
+) -> Array | None:
+    """Cover each customer once at least cost. The first `start` columns are a feasible choice to start from.
+
+    HiGHS's tolerance is wider than ours, so the caller must check the tour's loads.
+    """
     deadline = budget.elapsed + limits.seconds
     if limits.columns is not None and len(columns) > limits.columns:
         relaxed = _Model(problem, columns, integer=False)
@@ -51,14 +54,10 @@ def partition(problem: Problem, columns: Sequence[Column], budget: Budget, limit
     if start:
         model.start_from(start)
     model.run(budget, deadline, limits.nodes)
-    info = model.highs.getInfo()
-    if info.primal_solution_status != 2:
-        impossible = "infeasible" in model.highs.modelStatusToString(model.highs.getModelStatus()).lower()
-        return Partition(None, math.inf, math.inf if impossible else info.mip_dual_bound)
+    if model.highs.getInfo().primal_solution_status != 2:
+        return None
     chosen = np.flatnonzero(np.array(model.highs.getSolution().col_value[: len(columns)]) > 0.5).tolist()
-    return Partition(
-        np.concatenate([columns[k].route for k in chosen]), info.objective_function_value, info.mip_dual_bound
-    )
+    return np.concatenate([columns[k].route for k in chosen])
 
 
 class _Model:
@@ -109,7 +108,7 @@ class _Model:
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
         lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_ if integer else []
         self.highs, presolve = highspy.Highs(), "on" if integer and count <= _MOST_PRESOLVED else "off"
-        for option, value in {"output_flag": False, "mip_rel_gap": 1e-7, "presolve": presolve}.items():
+        for option, value in (_OPTIONS | {"presolve": presolve}).items():
             self.highs.setOptionValue(option, value)
         self.highs.passModel(lp)
 

@@ -70,6 +70,7 @@ def solve(
 ) -> None:
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import listed, read_design
+    from lrpsim.views.formatting import money
     from optimizer.workers import first_interrupt
 
     own = {
@@ -92,7 +93,7 @@ def solve(
             start=first,
             replications=replications,
             workers=workers,
-            progress=lambda p: update(p.stage + ("" if p.best is None else f", best {p.best:,.2f}"), p.done),
+            progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),
             risk_weight=risk_weight,
             risk_level=risk_level,
         )

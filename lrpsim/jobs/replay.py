@@ -17,6 +17,7 @@ from des.results.traces import write_trace
 from des.simulation import choose_engine
 from lrpsim.jobs.driving import DEFAULT_DAYS, engine_for_recorded_days, itinerary_of, many_days
 from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import money
 from lrpsim.views.records.day import Day
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from lrpsim_jit import Array
@@ -147,7 +148,7 @@ class Replay:
         }
 
     def __repr__(self) -> str:
-        return f"<Replay of day {self.replication}: {len(self)} events, total {self.total:,.2f}>"
+        return f"<Replay of day {self.replication}: {len(self)} events, total {money(self.total)}>"
 
     def _repr_html_(self) -> str | None:
         from lrpsim.views.pages.player import notebook_frame

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from des.results.statistics import Estimate
 from scenarios.instance import UNLIMITED
 
+_NOISE = 1e-9
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -20,11 +21,13 @@ def amount(value: float | None) -> str:
     value = value or 0.0
     if value >= UNLIMITED:
         return "unlimited"
-    return f"{value:.2g}" if 1e-9 < abs(value) < 0.01 else f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
+    return f"{value:.2g}" if _NOISE < abs(value) < 0.01 else f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
 
 
 def money(value: float) -> str:
-    return f"{round(value, 2) + 0.0:,.2f}"
+    """With two decimals, and more where it takes them to show two digits."""
+    decimals = 1 - math.floor(math.log10(abs(float(f"{value:.2g}")))) if _NOISE < abs(value) < 0.1 else 2
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def percent(share: float) -> str:

@@ -65,7 +65,7 @@ def _recombine(context: Context, seconds: float) -> None:
         for columns, kept in models[: context.workers.count]
     ]
     results = context.workers.run("recombining routes", tasks)
-    context.keep(context.annealer.price(result.tour)[0] for result in results if result.tour is not None)
+    context.keep(context.annealer.price(tour)[0] for tour in results if tour is not None)
 
 
 def _intensify_by_region(context: Context, leader: Plan, until: float) -> None:

@@ -1,6 +1,7 @@
 """The search from start to end: race depot sets, intensify the survivors, and gather the elite."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
@@ -58,7 +59,8 @@ def _compile() -> None:
     problem, unlimited = Problem(Scenario(generate(4, 2))), Budget(None, None)
     annealer = Annealer(problem, build_pricing(problem, Model(problem.scenario), 1), Parameters(), unlimited, 1.0)
     plan = annealer.run(Plan(math.inf, Siting(problem).by_customers(1, 2, 0)[0]), 200, 1.0, 0)
-    partition(problem, annealer.price(plan.tour)[1], unlimited, Limits())
+    with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core
+        apart.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
 
 
 def _vary(context: Context, until: float) -> None:

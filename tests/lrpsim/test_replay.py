@@ -76,3 +76,10 @@ def test_events_go_into_a_data_frame_in_one_line(solution, frame):
     day = lrpsim.replay(solution.scenario, solution.design, 4)
     assert frame(day.events)["cost"].sum() == pytest.approx(day.total)
     assert frame(lrpsim.simulate(solution.scenario, solution.design, 9).costs)["total"][4] == pytest.approx(day.total)
+
+
+def test_small_costs_are_not_printed_as_nothing():
+    scenario = scenario_of([(3, 4, 1)], [(0, 0, 9, 0)], distance_cost=0.00012)
+    design = design_of(scenario, "1")
+    assert " 0.0012 " in str(lrpsim.simulate(scenario, design, 2))
+    assert "routing cost 0.00060" in " ".join(lrpsim.replay(scenario, design).lines())

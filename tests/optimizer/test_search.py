@@ -52,6 +52,20 @@ def test_exact_equals_enumeration(seed):
     assert (cost(scenario, elite.designs[0]), elite.bound) == pytest.approx((best, best))
 
 
+@pytest.mark.parametrize("method", ["ils", "paper", "exact"])
+def test_a_depot_is_not_overloaded_by_a_hair(method):
+    scenario = scenario_of([(k, 1, 8.333334) for k in range(12)], [(0, 0, 100, 10), (50, 50, 200, 500)], capacity=50)
+    assert "D2" in dict(find(scenario, method, 20).designs[0].depots)
+
+
+def test_exact_stops_at_its_time_limit_without_claiming_a_bound(monkeypatch):
+    scenario = scenario_of([(9, 0, 1)], [(0, 0, 10, 0), (8, 0, 10, 0)])
+    looks = itertools.count()
+    monkeypatch.setattr("optimizer.budget.Budget.expired", property(lambda _: next(looks) > 0))
+    elite = find(scenario, "exact")
+    assert (cost(scenario, elite.designs[0]), elite.bound) == (18, None)
+
+
 @settings(max_examples=30)
 @given(st.integers(0, 10**6), st.integers(1, 10), st.integers(1, 4), st.booleans(), st.sampled_from([0, 0.25]))
 def test_ils_equals_exact(seed, customers, depots, matrix, size_range):

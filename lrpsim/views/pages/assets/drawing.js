@@ -15,7 +15,9 @@ const FORMATS = [0, 1, 2].map(
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-const figure = (value, digits = 2) => FORMATS[digits].format(value);
+const isSmall = (value) => Math.abs(value) > 1e-9 && Math.abs(value) < 0.1;
+const figure = (value, digits = 2) =>
+  digits === 2 && isSmall(value) ? value.toPrecision(2) : FORMATS[digits].format(value);
 const colourOf = (vehicle) => PALETTE[(vehicle - 1) % PALETTE.length];
 
 /** An element with plain text in it. Names never pass through the HTML parser. */
