@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit.decorators import inner, kernel, uncompiled
+from lrpsim_jit.records import Record, record
 
-__all__ = ["Array", "inner", "kernel", "uncompiled"]
+__all__ = ["Array", "Record", "inner", "kernel", "record", "uncompiled"]
 
 Array = np.ndarray[Any, np.dtype[Any]]

@@ -12,9 +12,16 @@ COLUMNS = 16_384
 FILE_BYTES = 1_000_000_000
 UNPACKED_WORKBOOK_BYTES = 500_000_000
 WORKBOOK_CELLS = 30_000_000
+REFILLS = 100_000
 REPLICATIONS = 100_000_000
 
 
 def check_limit(what: str, count: int, limit: int) -> None:
     if count > limit:
         raise InputError(f"{what}: {count:,} is more than the limit of {limit:,}")
+
+
+def check_refills(demand: float, capacity: float) -> None:
+    """An engine that drives every round trip would hardly end."""
+    if demand > REFILLS * capacity:
+        raise InputError(f"a demand of {demand:g} takes more than {REFILLS:,} vehicle loads")

@@ -157,6 +157,13 @@ class Scenario:
         return windows or self.operations != Operations()
 
     @property
+    def random(self) -> bool:
+        """Whether one day may differ from another."""
+        rules = self.operations
+        chances = rules.travel_variation, rules.service_variation, rules.outage_probability, rules.breakdown_probability
+        return self.uncertain or any(chances)
+
+    @property
     def risky(self) -> bool:
         """Whether a day may cost more than planned, through uncertain demand or operating rules."""
         return self.uncertain or self.has_operations

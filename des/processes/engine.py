@@ -14,12 +14,11 @@ from des.processes.stops import Legs, route_plans
 from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
-from scenarios.errors import InputError
+from scenarios.limits import check_refills
 
 Observer = Callable[[Event], None]
 
 _DEMANDS_PER_BATCH = 50_000
-_MOST_REFILLS = 100_000
 
 
 class Engine:
@@ -41,8 +40,7 @@ class Engine:
 
     def day(self, replication: int, demands: Sequence[float], observer: Observer | None = None) -> list[Event]:
         """One day's events in the order in which they happen. `observer` sees each as it does."""
-        if max(demands) > _MOST_REFILLS * self.scenario.instance.capacity:
-            raise InputError(f"a demand of {max(demands):g} takes more than {_MOST_REFILLS:,} vehicle loads")
+        check_refills(max(demands), self.scenario.instance.capacity)
         env, design = simpy.Environment(0.0), self.itinerary.design
         events: list[Event] = []
 

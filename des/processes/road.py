@@ -6,6 +6,7 @@ from statistics import NormalDist
 from des.processes.day import Day, Mishap
 from des.processes.stops import Leg, Stop
 from des.sampling.streams import Purpose
+from des.sampling.times import sigma_of
 
 
 class Road:
@@ -48,5 +49,5 @@ class Road:
         """Log-normal, with a mean of 1 and this standard deviation."""
         self._draws[purpose, index] = attempt = self._draws.get((purpose, index), 0) + 1
         score = NormalDist().inv_cdf(self._day.draw(purpose, index, attempt)[0])
-        sigma = math.sqrt(math.log1p(variation**2))
+        sigma = sigma_of(variation)
         return math.exp(sigma * score - sigma**2 / 2)

@@ -9,8 +9,8 @@ from des.policies.restocking import LoadGrid, build_grid, optimal_cost
 from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
-from lrpsim_jit import Array, inner
-from optimizer.ils.state import Record, State, copy_stops, link, reverse
+from lrpsim_jit import Array, Record, inner
+from optimizer.ils.state import State, copy_stops, link, reverse
 from optimizer.ils.timing import Timing, build_timing, timing_cost
 from optimizer.problem import Arrays, Problem
 from optimizer.random_numbers import mix

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrpsim_jit import inner
+from lrpsim_jit import Record, inner
 from optimizer.ils.parameters import (
     BLINK,
     BY_DEMAND,
@@ -13,7 +13,7 @@ from optimizer.ils.parameters import (
     RANDOM_ORDER,
 )
 from optimizer.ils.pricing import Pricing, failure_guess
-from optimizer.ils.state import NONE, Record, State, depot_surcharge, empty_route, insert, touch
+from optimizer.ils.state import NONE, State, depot_surcharge, empty_route, insert, touch
 from optimizer.ils.timing import lone_timing_cost, timing_cost
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random

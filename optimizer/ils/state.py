@@ -3,30 +3,21 @@
 Hot loops index with unsigned numbers, for which Numba leaves out its test for a negative index.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lrpsim_jit import Array, inner
+from lrpsim_jit import Array, Record, inner, record
 from optimizer.problem import Arrays, Problem
 from optimizer.random_numbers import new_generator
 
 NONE = -1
 
-Record = Any  # a row of a structured array, whose fields Numba offers as attributes
-
-
-def _record(integers: str, floats: str, width: str = "i8") -> np.dtype[np.void]:
-    return np.dtype(
-        [*((name, width) for name in integers.split()), *((name, "f8") for name in floats.split())], align=True
-    )
-
-
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
-NODE = _record("next prev route", "leg", "i4")
-ROUTE = _record("first last stops depot touched seen", "load length back extra", "i4")
-DEPOT = _record("routes forced allowed", "load price")
-TALLY = _record(
+NODE = record("next prev route", "leg", "i4")
+ROUTE = record("first last stops depot touched seen", "load length back extra", "i4")
+DEPOT = record("routes forced allowed", "load price")
+TALLY = record(
     "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit",
     "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution",
 )

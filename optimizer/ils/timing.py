@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrpsim_jit import Array, inner
-from optimizer.ils.state import NONE, Record, State
+from lrpsim_jit import Array, Record, inner
+from optimizer.ils.state import NONE, State
 from optimizer.problem import Problem
 
 

@@ -1,0 +1,13 @@
+"""Structured arrays: kernels pass one row by reference, and read its fields as attributes."""
+
+from typing import Any
+
+import numpy as np
+
+Record = Any
+
+
+def record(integers: str, floats: str, width: str = "i8") -> np.dtype[np.void]:
+    """A row's type, from the names of its fields with spaces between them."""
+    fields = [*((name, width) for name in integers.split()), *((name, "f8") for name in floats.split())]
+    return np.dtype(fields, align=True)
