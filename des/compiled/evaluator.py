@@ -1,13 +1,12 @@
-"""The compiled engine: the plain model without events, a block of days at a time."""
+"""The plain model's short cut: vehicles never meet and time does not matter, so each stop serves many days at once."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
+from des.compiled.blocks import as_days, in_blocks
 from des.itinerary import Itinerary, Stops
-from des.results.days import COSTS, Days, constant
+from des.results.days import Days
 from des.sampling.demands import BLOCK, sample
 from lrpsim_jit import Array, inner, kernel
 from scenarios.instance import TOLERANCE
@@ -29,44 +28,23 @@ class _Counts(NamedTuple):
 
 
 def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
-    """Replications `first` to `first + count - 1`. The number of workers changes nothing but the time."""
+    """Replications `first` to `first + count - 1`."""
     scenario, design, stops = itinerary.model.scenario, itinerary.design, itinerary.stops
     sampler, capacity = itinerary.model.sampler, float(scenario.instance.capacity)
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _Daily(np.zeros(count), np.zeros(count), np.zeros(count, np.float32), np.zeros(count, np.float32))
     block = max(16, min(4 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
-    starts, stop = range(0, count, block), threading.Event()
 
-    def work(share: range) -> _Counts:
+    def work(part: slice) -> _Counts:
         counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, stops.customers, sizes)))
-        for start in share:
-            if stop.is_set():
-                break
-            demands = sample(sampler, int(stream), first + start, min(block, count - start))
-            part = _Daily(*(column[start : start + block] for column in daily))
-            drive(stops, capacity, sizes, unit_costs, demands, part, counts)
+        demands = sample(sampler, int(stream), first + part.start, part.stop - part.start)
+        drive(stops, capacity, sizes, unit_costs, demands, _Daily(*(column[part] for column in daily)), counts)
         return counts
 
-    threads = min(workers, 1 + len(starts) // 8)
-    if threads == 1:
-        found = [work(starts)]
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                found = list(pool.map(work, [starts[k::threads] for k in range(threads)]))
-            finally:
-                stop.set()  # after Ctrl-C
-    routes, customers, depots = (np.sum(counts, axis=0).tolist() for counts in zip(*found, strict=True))
-    columns = {name: constant(itinerary.planned.get(name, 0), count) for name in COSTS} | daily._asdict()
-    columns["total"] = daily.failure + sum(itinerary.planned.values())
-    if unit_costs.any():
-        columns["total"] += daily.shipping
-    else:
-        columns["shipping"] = constant(0, count)
-    visited = (customer for route in design.routes for customer in route.customers)
-    overflows = {depot.id: days for depot, days in zip(design.depots, depots, strict=True)}
-    return Days("compiled", columns, dict(enumerate(routes, 1)), dict(zip(visited, customers, strict=True)), overflows)
+    counts = in_blocks(count, block, workers, work)
+    measured = {name: column for name, column in daily._asdict().items() if name != "shipping" or unit_costs.any()}
+    return as_days(itinerary, measured, counts)
 
 
 @kernel
