@@ -1,0 +1,91 @@
+"""The state of one compiled day, and its agenda: which vehicle acts next at a depot.
+
+Between two visits to a depot a vehicle meets no other, so it runs on alone and only its next visit is scheduled.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from des.compiled.tables import Draws, Plan, Setting
+from des.sampling.streams import philox, unit
+from lrpsim_jit import Array, inner, record
+
+NONE = -1
+
+ASKING, QUEUEING, DOCKED, LOADING, FINISHING = range(5)
+"""A vehicle's `phase`: what it does when it is next due."""
+
+MORNING, DETOUR, ROUND_TRIP = range(3)
+"""A vehicle's `errand` at a depot."""
+
+# `stop` is the one that it serves or heads for, `legs` counts the legs drawn for that, and `depot` is its last.
+# `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes.
+VEHICLE = record(
+    "phase errand stop end home depot legs behind scheduled has_hopped failed_stop",
+    "time load morning_load wanted missing came closing breakdown mishap_start mishap_duration delivered extra",
+)
+DEPOT = record("site busy head tail", "stock shipped outage_start outage_end")
+
+MEASURES = (
+    *("routing", "failure", "shipping", "penalty", "detours", "round_trips"),
+    *("demand", "lost", "served", "late", "queue_time", "length"),
+)
+TODAY = record("row replication", " ".join(MEASURES))
+
+
+class Counts(NamedTuple):
+    """Sums over days: those with a failure by route and by stop, those with an overflow by depot, and each route's
+    failure cost and penalties.
+    """
+
+    routes: Array
+    stops: Array
+    depots: Array
+    extra: Array
+
+
+class Day(NamedTuple):
+    """`due` is when each vehicle next acts, and `agenda` a tournament tree over that. `today[0]` holds the sums."""
+
+    setting: Setting
+    plan: Plan
+    draws: Draws
+    counts: Counts
+    vehicles: Array
+    depots: Array
+    hops: Array
+    due: Array
+    agenda: Array
+    today: Array
+
+
+@inner
+def schedule(day: Day, number: int, time: float) -> None:
+    day.due[number] = time
+    node = np.uint64(len(day.due) + number)
+    while node > 1:
+        node >>= np.uint64(1)
+        left, right = day.agenda[node + node], day.agenda[node + node + np.uint64(1)]
+        day.agenda[node] = right if day.due[np.uint64(right)] < day.due[np.uint64(left)] else left
+
+
+@inner
+def wake_all(day: Day) -> None:
+    """Every vehicle is due at time 0."""
+    leaves = len(day.due)
+    for number in range(leaves):
+        day.due[number], day.agenda[leaves + number] = 0.0 if number < len(day.vehicles) else np.inf, number
+    for node in range(leaves - 1, 0, -1):
+        day.agenda[node] = day.agenda[2 * node]
+
+
+@inner
+def draw_mishap(day: Day, purpose: int, index: int, probability: float, mean: float) -> tuple[float, float]:
+    """Its start, which is infinite if there is none, and its duration."""
+    rules = day.setting.rules[0]
+    if probability:
+        chance, start, length, _ = philox(rules.seed, day.today[0].replication, index, day.draws.stream + purpose, 0)
+        if unit(chance) < probability:
+            return unit(start) * rules.horizon, -mean * np.log(unit(length))
+    return np.inf, 0.0

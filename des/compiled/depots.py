@@ -1,0 +1,111 @@
+"""The open depots during one compiled day: their docks, their stock and their outages."""
+
+import numpy as np
+
+from des.compiled.day import DOCKED, NONE, Day, draw_mishap, schedule
+from des.compiled.tables import COST, TIME
+from des.sampling.streams import Purpose
+from lrpsim_jit import Record, inner
+from scenarios.instance import TOLERANCE
+
+_OUTAGE = int(Purpose.OUTAGE)
+
+
+@inner
+def open_depots(day: Day) -> None:
+    rules = day.setting.rules[0]
+    for index in range(len(day.depots)):
+        depot, site = day.depots[index], day.plan.opened[index]
+        depot.site, depot.busy, depot.head, depot.shipped = site, 0, NONE, 0.0
+        depot.stock = rules.stock * day.plan.sizes[index] if rules.finite_stock else np.inf
+        odds = rules.outage_probability, rules.outage_duration
+        start, duration = draw_mishap(day, _OUTAGE, day.setting.sites[site].node, *odds)
+        depot.outage_start, depot.outage_end = start, start + duration
+
+
+@inner
+def set_morning_loads(day: Day) -> None:
+    """Scarce stock covers the planned loads first, and then fills up evenly. It is the same on every day."""
+    rules, plan = day.setting.rules[0], day.plan
+    for number in range(len(day.vehicles)):
+        load = 0.0
+        for stop in range(plan.starts[number], plan.starts[number + 1]):
+            load += day.setting.customers[plan.customers[stop]].nominal
+        day.vehicles[number].morning_load = min(rules.capacity, load)
+        day.depots[plan.homes[number]].shipped += min(rules.capacity, load)
+        day.depots[plan.homes[number]].busy += 1
+    for number in range(len(day.vehicles)):
+        vehicle, home = day.vehicles[number], plan.homes[number]
+        planned, share = day.depots[home].shipped, 1.0
+        room = rules.capacity * day.depots[home].busy - planned
+        if rules.finite_stock and room > 0:
+            share = min(1.0, max(0.0, rules.stock * plan.sizes[home] - planned) / room)
+        load = vehicle.morning_load
+        vehicle.morning_load = rules.capacity if share == 1 else load + share * (rules.capacity - load)
+
+
+@inner
+def is_empty(day: Day, depot: Record) -> bool:
+    return depot.stock <= TOLERANCE * day.setting.rules[0].capacity
+
+
+@inner
+def hours(day: Day, depot: Record, now: float) -> tuple[float, float]:
+    """When a depot reopens, which is not after `now` if it is open, and when it next closes."""
+    reopens, closes, site = 0.0, np.inf, day.setting.sites[depot.site]
+    start, end = depot.outage_start, depot.outage_end
+    for k in range(site.first_outage, site.end_outage + 1):
+        if start <= now:
+            reopens = max(reopens, end)
+        elif end > start:
+            closes = min(closes, start)
+        if k < site.end_outage:
+            start = day.setting.outages[k].start
+            end = start + day.setting.outages[k].duration
+    return reopens, closes
+
+
+@inner
+def join_queue(day: Day, depot: Record, number: int) -> bool:
+    """Returns whether a dock is free at once."""
+    if depot.busy < day.setting.rules[0].docks:
+        depot.busy += 1
+        return True
+    day.vehicles[number].behind = NONE
+    if depot.head == NONE:
+        depot.head = number
+    else:
+        day.vehicles[depot.tail].behind = number
+    depot.tail = number
+    return False
+
+
+@inner
+def free_dock(day: Day, depot: Record, now: float) -> None:
+    number = depot.head
+    if number == NONE:
+        depot.busy -= 1
+    else:
+        depot.head, day.vehicles[number].phase = day.vehicles[number].behind, DOCKED
+        schedule(day, number, now)
+
+
+@inner
+def supplier(day: Day, here: int, now: float) -> tuple[int, float]:
+    """As `processes.depots.Network.supplier`, or NONE; and when a closed one could load the vehicle."""
+    legs, later, soonest = day.setting.between[day.depots[here].site], NONE, np.inf
+    for index in range(len(day.depots)):
+        depot = day.depots[index]
+        reopens = hours(day, depot, now)[0]
+        if now < reopens < np.inf and not is_empty(day, depot):
+            ready = max(reopens, now if index == here else now + legs[depot.site, TIME])
+            if ready < soonest or (ready == soonest and index == here):
+                later, soonest = index, ready
+    nearest, cost, duration = later, np.inf, np.inf
+    for index in range(len(day.depots)):
+        depot = day.depots[index]
+        leg = legs[depot.site]
+        nearer = leg[COST] < cost or (leg[COST] == cost and leg[TIME] < duration)
+        if nearer and now + leg[TIME] < soonest and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
+            nearest, cost, duration = index, leg[COST], leg[TIME]
+    return nearest, soonest

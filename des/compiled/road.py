@@ -1,0 +1,94 @@
+"""Driving: random travel times and breakdowns. It does the same sums as `processes`, so that ties fall alike."""
+
+import numpy as np
+
+from des.compiled.day import Day, draw_mishap
+from des.compiled.tables import TRAVEL
+from des.sampling.streams import Purpose, philox, unit
+from des.sampling.times import time_factor
+from lrpsim_jit import Record, inner
+
+_TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
+
+
+@inner
+def travel_factor(day: Day, vehicle: Record, customer: int) -> float:
+    """For the vehicle's next leg to or from a customer."""
+    if not day.setting.rules[0].travel_sigma:
+        return 1.0
+    vehicle.legs += 1
+    own, slot = day.draws.values[np.uint64(day.today[0].row), np.uint64(customer)], np.uint64(TRAVEL + vehicle.legs - 1)
+    if slot < len(own) and own[slot]:
+        return own[slot]
+    factor = _factor(day, customer, vehicle.legs)
+    if slot < len(own):
+        own[slot] = factor
+    return factor
+
+
+@inner
+def hop_factor(day: Day, number: int) -> float:
+    """For the vehicle's next leg from its depot to another."""
+    vehicle, hops = day.vehicles[number], day.hops[number]
+    if not day.setting.rules[0].travel_sigma:
+        return 1.0
+    if not vehicle.has_hopped:
+        vehicle.has_hopped = 1
+        for depot in range(len(hops)):
+            hops[depot] = 0
+    hops[vehicle.depot] += 1
+    return _factor(day, day.setting.sites[day.depots[vehicle.depot].site].node, hops[vehicle.depot])
+
+
+@inner
+def _factor(day: Day, owner: int, attempt: int) -> float:
+    rules = day.setting.rules[0]
+    word = philox(rules.seed, day.today[0].replication, owner, day.draws.stream + _TRAVEL, attempt)[0]
+    return time_factor(rules.travel_sigma, unit(word))
+
+
+@inner
+def drive(day: Day, number: int, left: float) -> None:
+    """Let a leg's time pass, and that of any repair on the way."""
+    vehicle = day.vehicles[np.uint64(number)]
+    while left > 0 and vehicle.breakdown - vehicle.time < left:
+        ahead, repair = max(0.0, vehicle.breakdown - vehicle.time), 0.0
+        vehicle.time += ahead
+        left -= ahead
+        while True:
+            repair += _take_breakdown(day, number)
+            if vehicle.breakdown > vehicle.time:
+                break
+        vehicle.time += repair
+    vehicle.time += left
+
+
+@inner
+def draw_breakdowns(day: Day, number: int) -> None:
+    vehicle, rules, scheduled = day.vehicles[number], day.setting.rules[0], day.setting.breakdowns
+    odds = rules.breakdown_probability, rules.repair_time
+    vehicle.mishap_start, vehicle.mishap_duration = draw_mishap(day, _BREAKDOWN, day.plan.tags[number], *odds)
+    vehicle.scheduled = 0
+    while vehicle.scheduled < len(scheduled) and scheduled[vehicle.scheduled].vehicle <= number:
+        vehicle.scheduled += 1
+    _look_ahead(day, number)
+
+
+@inner
+def _take_breakdown(day: Day, number: int) -> float:
+    vehicle = day.vehicles[number]
+    if vehicle.breakdown == vehicle.mishap_start:
+        duration, vehicle.mishap_start = vehicle.mishap_duration, np.inf
+    else:
+        duration = day.setting.breakdowns[vehicle.scheduled].duration
+        vehicle.scheduled += 1
+    _look_ahead(day, number)
+    return duration
+
+
+@inner
+def _look_ahead(day: Day, number: int) -> None:
+    vehicle, scheduled = day.vehicles[number], day.setting.breakdowns
+    vehicle.breakdown = vehicle.mishap_start
+    if vehicle.scheduled < len(scheduled) and scheduled[vehicle.scheduled].vehicle == number + 1:
+        vehicle.breakdown = min(vehicle.breakdown, scheduled[vehicle.scheduled].start)
