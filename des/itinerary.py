@@ -41,9 +41,7 @@ class Model:
 
     @cached_property
     def needs_simpy(self) -> str | None:
-        """Why the compiled evaluator cannot express this scenario, or None if it can."""
-        if self.scenario.has_operations:
-            return "the scenario has operating rules"
+        """Why the compiled engine cannot express this scenario, or None if it can."""
         if not isinstance(self.scenario.policy, str):
             return "the policy is written in Python"
         if self.scenario.policy == "paper" and not self.thresholds.exact:

@@ -1,5 +1,7 @@
 """The customer at (3, 4) is 5 from D1 at (0, 0), and 5 from D2 at (6, 0)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from builders import cases, design_of, one_day, scenario_of
@@ -125,31 +127,85 @@ def test_rules_that_never_bind_change_no_figure(case):
         assert ruled[name] == pytest.approx(column, abs=1e-8), name
 
 
-moments = st.sampled_from([0, 1, 3, 10, 25])
+moments = st.sampled_from([0, 1, 2, 3, 6, 10, 25])
 RULES = [
-    st.just({"travel_variation": 0.5}),
+    st.builds(dict, travel_variation=st.sampled_from([0, 0.5, 4])),
+    st.builds(dict, service_variation=st.sampled_from([0, 0.3])),
+    st.just({"late_cost": 3}),
     st.builds(dict, docks=st.integers(1, 2), loading_time=st.sampled_from([1, 3])),
     st.builds(dict, stock=st.sampled_from([0.1, 0.6, 1])),
     st.builds(
         dict,
         outages=st.lists(
-            st.builds(dict, depot=st.just("D1"), start=moments, duration=st.sampled_from([None, 2, 30])), max_size=3
+            st.builds(
+                dict,
+                depot=st.sampled_from(["D1", "D1", "D2", "D3"]),
+                start=moments,
+                duration=st.sampled_from([None, 2, 5, 30]),
+            ),
+            max_size=4,
         ),
     ),
     st.just({"outage_probability": 0.7, "outage_duration": 20}),
     st.builds(
-        dict, breakdowns=st.lists(st.builds(dict, vehicle=st.just(1), start=moments, duration=st.just(2)), max_size=3)
+        dict,
+        breakdowns=st.lists(st.builds(dict, vehicle=st.integers(1, 2), start=moments, duration=st.just(2)), max_size=3),
     ),
     st.just({"breakdown_probability": 0.8, "repair_time": 9}),
     st.just({"shift_length": 30, "overtime_cost": 2}),
 ]
 
 
+mixes = st.tuples(*(st.just({}) | rule for rule in RULES)).map(
+    lambda parts: {"lost_sale_cost": 2, "horizon": 40} | {key: value for part in parts for key, value in part.items()}
+)
+
+
+def under(rules, scenario, **settings):
+    """The scenario with those of the rules that it has the depots, windows and service times for."""
+    rules = rules | {"outages": [o for o in rules.get("outages", ()) if o["depot"] in scenario.offers]}
+    if not scenario.service_time:
+        rules["service_variation"] = 0
+    if all(customer.latest is None for customer in scenario.instance.customers):
+        rules["late_cost"] = 0
+    return lrpsim.load(scenario, operations=rules, **settings)
+
+
+@settings(max_examples=400)
+@given(cases(windows=True), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
+def test_the_engines_agree_on_every_day_under_any_mix(case, rules, scale, rounding):
+    """Distances that are few, small and whole make vehicles, outages and breakdowns meet at the same moments."""
+    instance = case[0].instance
+    coarse = replace(instance, travel=replace(instance.travel, scale=1 / scale, rounding=rounding))
+    scenario = under(rules, replace(case[0], instance=coarse))
+    compiled, simpy = (lrpsim.simulate(scenario, case[1], 12, engine=engine).days for engine in ("auto", "simpy"))
+    assert compiled.columns.keys() == simpy.columns.keys()
+    for name, column in compiled.columns.items():
+        assert column == pytest.approx(simpy.columns[name], rel=1e-12, abs=1e-9), name
+    for counts in ("route_failures", "customer_failures", "depot_overflows"):
+        assert getattr(compiled, counts) == getattr(simpy, counts)
+
+
+@given(cases(), moments, st.sampled_from([1, 10, 100]), st.sampled_from([None, 0.3]))
+def test_a_longer_outage_never_raises_the_fill_rate_at_a_single_depot(case, start, duration, stock):
+    """With finite stock that holds for one vehicle. Among several, a delayed one may get what another brings home."""
+    scenario, ids = case[0], list(case[0].instance.customer_nodes)
+    routes = [lrpsim.Route("D1", route.customers) for route in case[1].routes] if stock is None else [("D1", ids)]
+    design, rates = lrpsim.Design(case[1].depots[:1], tuple(map(lrpsim.Route._make, routes))), []
+    for length in (duration, 3 * duration, None):
+        outage = {"depot": "D1", "start": start, "duration": length}
+        rules = {"outages": [outage], "stock": stock, "docks": 1, "loading_time": 3, "lost_sale_cost": 1}
+        rates.append(
+            lrpsim.simulate(lrpsim.load(scenario, operations=rules), design, 50).summary.service["fill_rate"][0]
+        )
+    assert rates[0] >= rates[1] - 1e-12 >= rates[2] - 2e-12
+    assert stock or rates[1] == pytest.approx(1)
+
+
 @settings(max_examples=250)
-@given(cases(windows=True), st.tuples(*(st.just({}) | rule for rule in RULES)))
-def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, parts):
-    rules = {"lost_sale_cost": 2, "horizon": 40} | {key: value for part in parts for key, value in part.items()}
-    scenario, design = lrpsim.load(case[0], operations=rules), case[1]
+@given(cases(windows=True), mixes)
+def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, rules):
+    scenario, design = under(rules, case[0]), case[1]
     for number, demands in enumerate(sample(build_sampler(scenario), 0, 0, 4).T):
         day = lrpsim.replay(scenario, design, number)
         supplied, stock = (

@@ -8,7 +8,7 @@ from des.results.summary import Summary, most_frequent
 from lrpsim.views.formatting import chance, count, interval, money, percent, tail
 from lrpsim.views.section import Section
 
-ENGINES = {"simpy": "SimPy", "compiled": "the compiled evaluator"}
+ENGINES = {"simpy": "SimPy", "compiled": "the compiled engine"}
 _ALWAYS_SHOWN = ("opening", "routing", "failure", "total")
 _MOST_NAMED = 4
 

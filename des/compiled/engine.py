@@ -1,0 +1,86 @@
+"""The compiled engine under operating rules: all of SimPy's figures, without its events."""
+
+from functools import partial
+
+import numpy as np
+
+from des.compiled.blocks import as_days, in_blocks
+from des.compiled.day import DEPOT, MEASURES, NONE, TODAY, VEHICLE, Counts, Day, schedule, wake_all
+from des.compiled.depots import open_depots, set_morning_loads
+from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_setting, draw
+from des.compiled.vehicle import act, start
+from des.itinerary import Itinerary
+from des.results.days import Days
+from lrpsim_jit import Array, inner, kernel
+from scenarios.instance import TOLERANCE
+from scenarios.limits import check_refills
+
+_VISITS_PER_BLOCK = 30_000  # so that a block's random numbers stay in the processor's cache
+
+
+def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
+    """Replications `first` to `first + count - 1`."""
+    model, plan = itinerary.model, build_plan(itinerary)
+    setting = build_setting(model.scenario, [depot.id for depot in itinerary.design.depots])
+    columns = np.empty((len(MEASURES), count))
+
+    def work(part: slice) -> Counts:
+        draws = draw(model, setting, stream, first + part.start, part.stop - part.start)
+        check_refills(draws.values[:, :, DEMAND].max(), model.scenario.instance.capacity)
+        sums, counts = run_plan(setting, plan, draws, np.arange(len(draws.values)))
+        columns[:, part] = sums.view(np.float64).reshape(len(sums), -1)[:, -len(MEASURES) :].T
+        return counts
+
+    counts = in_blocks(count, max(32, _VISITS_PER_BLOCK // len(plan.customers)), workers, work)
+    return as_days(itinerary, dict(zip(MEASURES, columns, strict=True)), counts)
+
+
+def run_plan(setting: Setting, plan: Plan, draws: Draws, rows: Array) -> tuple[Array, Counts]:
+    """Each of MEASURES for these rows of the draws, and the counts over all of them."""
+    routes, depots = len(plan.homes), len(plan.opened)
+    leaves, sums = 1 << routes.bit_length(), np.zeros(len(rows), TODAY)
+    zeros = partial(np.zeros, dtype=np.int64)
+    counts = Counts(zeros(routes), zeros(len(plan.customers)), zeros(depots), np.zeros(routes))
+    state = np.zeros(routes, VEHICLE), np.zeros(depots, DEPOT), np.empty((routes, depots), np.int32)
+    _run(Day(setting, plan, draws, counts, *state, np.empty(leaves), np.empty(2 * leaves, np.int64), sums), rows)
+    return sums, counts
+
+
+@kernel
+def _run(days: Day, rows: Array) -> None:
+    _run_all(days, rows)  # an inner function counts no references, which a day's many arrays would make dear
+
+
+@inner
+def _run_all(days: Day, rows: Array) -> None:
+    """`days.today` has a row for each day."""
+    set_morning_loads(days)
+    for k in range(len(rows)):
+        day = Day(*days[:-1], days.today[k:])
+        today = day.today[0]
+        today.row, today.replication, today.served = rows[k], day.draws.first + rows[k], len(day.plan.customers)
+        open_depots(day)
+        for number in range(len(day.vehicles)):
+            start(day, number)
+        wake_all(day)
+        while day.due[day.agenda[1]] < np.inf:
+            first = day.agenda[1]
+            schedule(day, first, act(day, first))
+        _add_up(day)
+
+
+@inner
+def _add_up(day: Day) -> None:
+    """A depot ships what its own vehicles deliver."""
+    today, counts = day.today[0], day.counts
+    for number in range(len(day.vehicles)):
+        vehicle = day.vehicles[number]
+        day.depots[vehicle.home].shipped += vehicle.delivered
+        counts.routes[number] += vehicle.failed_stop != NONE
+        counts.extra[number] += vehicle.extra
+    today.demand = today.lost
+    for index in range(len(day.depots)):
+        depot = day.depots[index]
+        today.demand += depot.shipped
+        today.shipping += depot.shipped * day.setting.sites[depot.site].unit_cost
+        counts.depots[index] += depot.shipped > day.plan.sizes[index] * (1 + TOLERANCE)
