@@ -1,5 +1,6 @@
 """A design laid out as arrays over its stops: what both engines drive."""
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,14 +8,18 @@ import numpy as np
 
 from des.policies.restocking import LoadGrid, build_grid, solve_route
 from des.policies.thresholds import CHEAPER, Thresholds, paper_thresholds
+from des.results.sample_size import telling_share
 from des.sampling.demands import Sampler, build_sampler
 from lrpsim_jit import Array
+from scenarios.demand import Poisson
 from scenarios.design import Design
 from scenarios.errors import refuse
 from scenarios.feasibility import defects, opening_cost
+from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 
 LOAD_LEVELS = 1000
+WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact
 
 
 class Model:
@@ -29,7 +34,7 @@ class Model:
 
     @cached_property
     def grid(self) -> LoadGrid:
-        return build_grid(self.scenario, LOAD_LEVELS)
+        return build_grid(self.scenario, LOAD_LEVELS, most_whole=WHOLE_LEVELS)
 
     @cached_property
     def thresholds(self) -> Thresholds:
@@ -38,6 +43,18 @@ class Model:
             return paper_thresholds(self.scenario)
         count = len(self.scenario.nominal)
         return Thresholds(np.full(count, -np.inf), np.zeros(count, dtype=bool), True)
+
+    @cached_property
+    def largest_demands(self) -> Array:
+        """What each customer can ask for at most."""
+        known = {demand: demand.largest() for demand in set(self.scenario.demands)}
+        return np.array([known[demand] for demand in self.scenario.demands])
+
+    @cached_property
+    def rarest_order(self) -> float:
+        """The share of days on which the most erratic of the listed demands shows what it can do."""
+        listed = (demand.outcomes() for demand in set(self.scenario.demands) if not isinstance(demand, Poisson))
+        return min((telling_share(*outcomes) or 1.0 for outcomes in listed if outcomes), default=1.0)
 
     @cached_property
     def needs_simpy(self) -> str | None:
@@ -87,19 +104,40 @@ class Itinerary:
         detours = instance.cost(self.previous, self.depots) + self.outward - self.legs
         limits = np.empty(len(self.customers))
         self.stops = Stops(starts, homes, self.customers, detours, self.homeward + self.outward, limits)
-        self.expected_failure = self._set_limits()
-        """The optimal policy's failure cost by dynamic programming, and None under any other policy."""
+        self.expected_failure: float | None = None
+        """The failure cost by dynamic programming, where the limits are those of optimal restocking."""
+        limits[:] = self._optimal_limits() if scenario.policy == "optimal" else self.threshold_limits()
 
-    def _set_limits(self) -> float | None:
-        stops, expected = self.stops, 0.0
-        if self.model.scenario.policy == "optimal":
-            for part in map(slice, stops.starts[:-1], stops.starts[1:]):
-                route = stops.customers[part], stops.detours[part], stops.round_trips[part]
-                cost, stops.limits[part] = solve_route(self.model.grid, *route)
-                expected += cost
-            return expected
-        limits, if_cheaper, _ = self.model.thresholds
+    def _optimal_limits(self) -> Array:
+        """Whatever the grid suggests, a load that covers the most that can still be asked needs no refill."""
+        stops, limits, self.expected_failure = self.stops, np.empty(len(self.customers)), 0.0
+        slack = TOLERANCE * self.model.scenario.instance.capacity
+        for part in map(slice, stops.starts[:-1], stops.starts[1:]):
+            route = stops.customers[part], stops.detours[part], stops.round_trips[part]
+            cost, limits[part] = solve_route(self.model.grid, *route)
+            self.expected_failure += cost
+            enough = np.cumsum(self.model.largest_demands[stops.customers[part]][::-1])[::-1] - slack
+            limits[part] = np.where(stops.detours[part] < 0, limits[part], np.minimum(limits[part], enough))
+        return limits
+
+    def threshold_limits(self) -> Array:
+        """The limits of the reactive policy if it applies, and otherwise the paper's."""
+        stops, (by_customer, if_cheaper, _) = self.stops, self.model.thresholds
         never = if_cheaper[stops.customers] & (stops.detours >= CHEAPER * stops.round_trips)
-        stops.limits[:] = np.where(never, -np.inf, limits[stops.customers])
-        stops.limits[stops.starts[:-1]] = -np.inf
-        return None
+        limits = np.where(never, -np.inf, by_customer[stops.customers])
+        limits[stops.starts[:-1]] = -np.inf
+        return limits
+
+    def with_limits(self, limits: Array) -> "Itinerary":
+        other = copy(self)
+        other.stops, other.expected_failure = self.stops._replace(limits=limits), None
+        return other
+
+    def is_driven_like(self, other: "Itinerary") -> bool:
+        """Whether the two are the same design with the same decisions, so that no day can tell them apart."""
+        if (self.design.depots, self.design.routes) != (other.design.depots, other.design.routes):
+            return False
+        ours, theirs = self.model.scenario, other.model.scenario
+        if self.model.needs_simpy or other.model.needs_simpy:
+            return (ours.policy, ours.threshold) == (theirs.policy, theirs.threshold)
+        return bool((self.stops.limits == other.stops.limits).all())

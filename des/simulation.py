@@ -1,14 +1,24 @@
 """Running a design for many days on the engine that suits its scenario."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from des.compiled.engine import run
 from des.compiled.evaluator import evaluate
+from des.hazards import chances_of
 from des.itinerary import Itinerary, Model
 from des.processes.engine import Engine
+from des.results import statistics
 from des.results.days import Days
 from des.results.tally import tally
+from des.sampling.streams import Stream
+from scenarios.design import Design
 from scenarios.errors import InputError, check_choice
 
 ENGINES = ("auto", "simpy", "compiled")
+_TRIAL_SECONDS = 0.04
+_CLEAR = 1.5  # standard errors
 _VISITS_PER_SECOND = {  # by engine, and by whether there are operating rules
     ("compiled", False): 100e6,
     ("compiled", True): 15e6,
@@ -28,9 +38,33 @@ def choose_engine(model: Model, engine: str) -> str:
 def run_days(itinerary: Itinerary, stream: int, first: int, count: int, engine: str = "auto", workers: int = 1) -> Days:
     """Replications `first` to `first + count - 1`, in this process. SimPy uses only one worker."""
     if choose_engine(itinerary.model, engine) == "compiled":
-        compiled = run if itinerary.model.scenario.has_operations else evaluate
-        return compiled(itinerary, stream, first, count, workers)
-    return tally(Engine(itinerary, stream).days(first, count))
+        days = _compiled(itinerary, stream, first, count, workers)
+    else:
+        days = tally(Engine(itinerary, stream).days(first, count))
+    return replace(days, chances=chances_of(itinerary))
+
+
+def _compiled(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
+    return (run if itinerary.model.scenario.has_operations else evaluate)(itinerary, stream, first, count, workers)
+
+
+def lay_out(model: Model, design: Design) -> Itinerary:
+    """The design with its policy's thresholds. Raises InputError if it cannot be driven.
+
+    The programme behind `optimal` knows neither correlation nor operating rules, and may round loads. So its thresholds
+    are tried against those of the other built-in policies on days of their own, and give way if these cost less.
+    """
+    best = Itinerary(model, design)
+    if model.scenario.policy != "optimal":
+        return best
+    count = affordable_days(model, _TRIAL_SECONDS)
+    totals = _compiled(best, Stream.POLICY, 0, count).total
+    for rival in map(best.with_limits, (np.full(len(best.customers), -np.inf), best.threshold_limits())):
+        theirs = _compiled(rival, Stream.POLICY, 0, count).total
+        gain = statistics.mean((totals - theirs).round(9))
+        if gain.value > _CLEAR * (gain.se or 0):
+            best, totals = rival, theirs
+    return best
 
 
 def affordable_days(model: Model, seconds: float, engine: str = "auto", most: int = 200_000) -> int:

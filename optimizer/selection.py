@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Model
 from des.results import statistics
 from des.sampling.streams import Stream
-from des.simulation import affordable_days, run_days
+from des.simulation import affordable_days, lay_out, run_days
 from optimizer.budget import Budget, Listener
 from optimizer.found import Found
 from optimizer.settings import SearchSettings
@@ -78,7 +78,7 @@ def _rank(model: Model, settings: SearchSettings, found: Found, workers: int, bu
         count = settings.paper.long_replications
     scores = {}
     for design in designs:
-        totals = np.sort(run_days(Itinerary(model, design), Stream.SELECTION, 0, count, workers=workers).total)
+        totals = np.sort(run_days(lay_out(model, design), Stream.SELECTION, 0, count, workers=workers).total)
         mean, cvar = float(totals.mean()), statistics.cvar(totals, settings.risk_level).value
         scores[design] = _Score((1 - settings.risk_weight) * mean + settings.risk_weight * cvar, mean, cvar)
     best, *others = sorted(designs, key=scores.__getitem__)

@@ -47,6 +47,10 @@ class Demand:
         """The demand at each of `SCORES`. A negative value counts as 0."""
         raise NotImplementedError
 
+    def largest(self) -> float:
+        """The most that can be drawn."""
+        return float((self.outcomes() or [self.quantiles()])[0].max())
+
     def variance(self) -> float:
         values, weights = self.outcomes() or (self.quantiles().clip(0), WEIGHTS)
         return float(weights @ (values - weights @ values) ** 2)
@@ -208,6 +212,9 @@ class Accepted(Demand):
 
     def quantiles(self) -> Array:
         return sampling.quantile(self.sets, self.low, self.high, LEVELS)
+
+    def largest(self) -> float:
+        return self.high
 
     def outcomes(self) -> tuple[Array, Array] | None:
         # Within a range of mere float noise, no proposal might ever be accepted.

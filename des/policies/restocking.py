@@ -1,7 +1,7 @@
 """Optimal restocking: a dynamic programme over the load that gives thresholds and the expected failure cost.
 
-It takes demands to be independent. It is exact where demands and the capacity are whole numbers and the capacity
-is at most the number of levels. Otherwise each demand is split between the two nearest levels, keeping its mean.
+It takes demands to be independent. It is exact where demands and the capacity are whole numbers, and the capacity is
+at most the levels allowed. Otherwise each demand is split between the two nearest levels, keeping its mean.
 """
 
 from typing import NamedTuple
@@ -29,13 +29,13 @@ class LoadGrid(NamedTuple):
     step: float
 
 
-def build_grid(scenario: Scenario, most_levels: int, order: Array | None = None) -> LoadGrid:
+def build_grid(scenario: Scenario, most_levels: int, order: Array | None = None, most_whole: int = 0) -> LoadGrid:
     """The grid for the scenario's customers, or for them in the given `order`."""
     capacity = scenario.instance.capacity
     demands = scenario.demands if order is None else [scenario.demands[node] for node in order]
     outcomes = [demand.outcomes() for demand in demands]
     whole = capacity == int(capacity) and all(o is not None and (o[0] == o[0].round()).all() for o in outcomes)
-    full = int(capacity) if whole and capacity <= most_levels else most_levels
+    full = int(capacity) if whole and capacity <= max(most_levels, most_whole) else most_levels
     levels, probabilities = [], []
     for demand, known in zip(demands, outcomes, strict=True):
         values, weights = known or (np.interp(_FINE_SCORES, SCORES, demand.quantiles()), _FINE_WEIGHTS)

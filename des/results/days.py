@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from des.results.sample_size import Chances
 from lrpsim_jit import Array
 
 COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
@@ -15,8 +16,9 @@ COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
 class Days:
     """`columns` has a value per day for each of COSTS, `total`, `detours` and `round_trips`.
 
-    SimPy adds `demand`, `lost`, `served`, `late`, `queue_time` and `length`. The other fields count the days on which
-    each vehicle or customer had a detour or a round trip, and on which each depot shipped more than its size.
+    SimPy, and operating rules, add `demand`, `lost`, `served`, `late`, `queue_time` and `length`. The next fields count
+    the days on which each vehicle or customer had a detour or a round trip, and on which each depot shipped more than
+    its size. `chances` say what else the days could have brought.
     """
 
     engine: str
@@ -24,6 +26,7 @@ class Days:
     route_failures: dict[int, int]
     customer_failures: dict[str, int]
     depot_overflows: dict[str, int]
+    chances: Chances = Chances()  # noqa: RUF009 (a tuple)
 
     def __len__(self) -> int:
         return len(self.total)
@@ -45,7 +48,8 @@ def join(parts: Sequence[Days]) -> Days:
         return dict(counts)
 
     columns = {name: _concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
-    return Days(parts[0].engine, columns, add("route_failures"), add("customer_failures"), add("depot_overflows"))
+    counts = add("route_failures"), add("customer_failures"), add("depot_overflows")
+    return Days(parts[0].engine, columns, *counts, parts[0].chances)
 
 
 def constant(value: float, count: int) -> Array:

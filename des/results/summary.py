@@ -1,16 +1,22 @@
 """What many days add up to: costs, risk and service, each with its 95% interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 import numpy as np
 
 from des.results import statistics
 from des.results.days import COSTS, Days
+from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
 
+ROUTINELY = 0.1
+"""The share of days from which on a depot's overflow is no accident."""
+
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
+
+_NEVER = Estimate(0.0, 0.0, 0.0)
 
 Key = TypeVar("Key")
 
@@ -20,7 +26,10 @@ class Summary:
     """The costs are daily means. `intervals` has each again with its interval.
 
     `route_failures`, `customer_failures` and `depot_overflows` are probabilities per day.
-    `service` (fill rate, on-time share, time in queues, the day's length) is known only to the SimPy engine.
+    `service` (fill rate, on-time share, time in queues, the day's length) needs operating rules or the SimPy engine.
+    `failure_probability` is the share of days with a detour or a round trip, `shortfall_probability` that with a lost
+    sale or a late delivery, and `any_failure_probability` that with any of these.
+    `caution` is set where the sample is too small for the intervals to hold.
     """
 
     engine: str
@@ -46,10 +55,13 @@ class Summary:
     customer_failures: dict[str, Estimate]
     depot_overflows: dict[str, Estimate]
     service: dict[str, Estimate]
+    shortfall_probability: Estimate = _NEVER
+    any_failure_probability: Estimate = _NEVER
+    caution: str | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
-        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+        return {part.name: _plain(getattr(self, part.name)) for part in fields(self)}
 
 
 def most_frequent(rates: Mapping[Any, Estimate], count: int) -> list[tuple[Any, Estimate]]:
@@ -67,7 +79,9 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     columns, count = days.columns, len(days)
     intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
     ordered, se = np.sort(days.total), intervals["total"].se or 0.0
-    failed = int(np.count_nonzero(columns["detours"] + columns["round_trips"]))
+    refilled = columns["detours"] + columns["round_trips"] > 0
+    short = (columns["lost"] > 0) | (columns["late"] > 0) if "lost" in columns else np.zeros(1, dtype=bool)
+    failing = statistics.proportions([int(np.count_nonzero(hit)) for hit in (refilled, short, refilled | short)], count)
 
     def rates(hits: dict[Key, int]) -> dict[Key, Estimate]:
         return dict(zip(hits, statistics.proportions(list(hits.values()), count), strict=True))
@@ -93,11 +107,14 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         quantiles={level: statistics.quantile(ordered, level) for level in QUANTILES},
         risk_level=risk_level,
         cvar=statistics.cvar(ordered, risk_level),
-        failure_probability=statistics.proportions([failed], count)[0],
+        failure_probability=failing[0],
         detours=statistics.mean(columns["detours"]),
         round_trips=statistics.mean(columns["round_trips"]),
         route_failures=rates(days.route_failures),
         customer_failures=rates(days.customer_failures),
         depot_overflows=rates(days.depot_overflows),
         service=service,
+        shortfall_probability=failing[1] if service else _NEVER,
+        any_failure_probability=failing[2],
+        caution=caution(needs(ordered, days.chances, risk_level), count),
     )

@@ -17,6 +17,7 @@ class Stream(IntEnum):
     REPORT = 0
     SEARCH = 1
     SELECTION = 2
+    POLICY = 3
 
 
 class Purpose(IntEnum):

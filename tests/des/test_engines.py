@@ -9,6 +9,8 @@ from scipy import stats
 
 import lrpsim
 from des.itinerary import Itinerary, Model
+from des.results import statistics
+from des.simulation import run_days
 from scenarios.demand import Observed, Poisson
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
@@ -82,19 +84,15 @@ def test_optimal_restocking_equals_the_best_of_all_decision_trees():
 
 @given(cases())
 def test_the_simulator_agrees_with_the_dynamic_programme(case):
-    scenario, design = replace(case[0], policy="optimal", correlation=0.0), case[1]
-    found = lrpsim.simulate(scenario, design, 40_000).summary
-    expected = Itinerary(Model(scenario), design).expected_failure
-    assert found.failure == pytest.approx(
-        expected, abs=4.5 * found.intervals["failure"].se + 0.005 * abs(expected) + 0.01
-    )
-    if scenario.instance.travel.distances is None:
-        assert (
-            lrpsim.compare(scenario, design, policies=["optimal", "paper"], replications=5000)
-            .differences[0]
-            .estimate.low
-            < 0.01
-        )
+    itinerary = Itinerary(Model(replace(case[0], policy="optimal", correlation=0.0)), case[1])
+    found, expected = statistics.mean(run_days(itinerary, 0, 0, 40_000).columns["failure"]), itinerary.expected_failure
+    assert found.value == pytest.approx(expected, abs=4.5 * found.se + 0.005 * abs(expected) + 0.01)
+
+
+@given(cases())
+def test_optimal_is_never_worse_than_another_built_in_policy(case):
+    found = lrpsim.compare(*case, policies=["optimal", "paper", "reactive"], replications=1500)
+    assert [d.estimate.value <= 3.5 * d.estimate.se + 1e-9 for d in found.differences[:2]] == [True, True]
 
 
 def test_a_policy_from_python_runs_in_simpy_and_sees_no_demand(solution):
