@@ -5,7 +5,7 @@ from typing import Any
 
 from des.itinerary import Itinerary, Model
 from des.sampling.streams import Stream
-from des.simulation import affordable_days
+from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import Comparison, compare_itineraries
 from lrpsim.jobs.driving import itinerary_of, many_days
 from lrpsim.views.section import Section
@@ -47,7 +47,7 @@ def best_threshold(
     present, cores = itinerary_of(replace(scenario, policy="paper"), design), worker_count(workers)
 
     def at(threshold: float) -> Itinerary:
-        return Itinerary(Model(replace(scenario, policy="paper", threshold=threshold)), design)
+        return lay_out(Model(replace(scenario, policy="paper", threshold=threshold)), design)
 
     totals: dict[float, float] = {}
     coarse = [k / 20 for k in range(21)]
@@ -63,5 +63,5 @@ def best_threshold(
                 totals[threshold] = float(days.total.mean())
         best = min(totals, key=lambda threshold: (round(totals[threshold], 9), abs(threshold - scenario.threshold)))
     entries = {f"threshold {best:g}": at(best), f"threshold {scenario.threshold:g}": present}
-    entries["optimal restocking"] = Itinerary(Model(replace(scenario, policy="optimal")), design)
+    entries["optimal restocking"] = lay_out(Model(replace(scenario, policy="optimal")), design)
     return BestThreshold(best, dict(sorted(totals.items())), compare_itineraries(entries, replications, cores))

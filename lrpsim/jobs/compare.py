@@ -1,14 +1,17 @@
 """Designs or policies on the same days."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
 from des.itinerary import Itinerary
+from des.results.days import Days
+from des.results.sample_size import Need, caution, paired_needs
 from des.results.summary import Summary, summarise
 from des.simulation import affordable_days
-from lrpsim.jobs.driving import itinerary_of, many_days
+from lrpsim.jobs.default_days import enough_days, no_more, own_needs
+from lrpsim.jobs.driving import itinerary_of
 from lrpsim.views.records.difference import Difference, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -77,8 +80,25 @@ def compare(
 
 def compare_itineraries(entries: dict[str, Itinerary], replications: int | None, workers: int) -> Comparison:
     check_range("replications", replications, 2, limits.REPLICATIONS)
-    count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in entries.values()))
-    days = {name: many_days(itinerary, 0, count, workers=workers) for name, itinerary in entries.items()}
-    pairs = list(combinations(days, 2))
-    differences = tuple(paired(a, b, days[a].total - days[b].total, len(pairs)) for a, b in pairs)
+    pairs = list(combinations(entries, 2))
+
+    def pair_needs(days: dict[str, Days], a: str, b: str) -> Iterator[Need]:
+        if not entries[a].is_driven_like(entries[b]):
+            yield from paired_needs(days[a].total, days[b].total, (days[a].chances, days[b].chances))
+
+    def judge(samples: list[Days]) -> Iterator[Need]:
+        for sample in samples:
+            yield from own_needs([sample])
+        for pair in pairs:
+            yield from pair_needs(dict(zip(entries, samples, strict=True)), *pair)
+
+    itineraries = list(entries.values())
+    count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in itineraries))
+    days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
+    differences = tuple(
+        paired(a, b, days[a].total - days[b].total, len(pairs))._replace(
+            caution=caution(pair_needs(days, a, b), len(days[a]), "cost the same under both")
+        )
+        for a, b in pairs
+    )
     return Comparison({name: summarise(sample) for name, sample in days.items()}, differences)

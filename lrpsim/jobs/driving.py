@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from des.hazards import chances_of
 from des.itinerary import Itinerary, Model
 from des.processes.engine import Engine
 from des.results.days import Days, join
@@ -13,14 +14,13 @@ from des.results.events import Event
 from des.results.tally import Tally
 from des.results.traces import write_trace
 from des.sampling.streams import Stream
-from des.simulation import choose_engine, run_days
+from des.simulation import choose_engine, lay_out, run_days
 from lrpsim.parallel import spread
 from scenarios import feasibility
 from scenarios.design import Design
 from scenarios.errors import warn
 from scenarios.scenario import Scenario
 
-DEFAULT_DAYS = {"compiled": 10_000, "simpy": 1_000}
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
 _MOST_WARNINGS = 5
 
@@ -29,7 +29,7 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
     """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
     if not isinstance(scenario, Scenario) or not isinstance(design, Design):
         raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
-    itinerary = Itinerary(Model(scenario), design)
+    itinerary = lay_out(Model(scenario), design)
     overloads = list(feasibility.overloads(scenario, design))
     for overload in overloads[:_MOST_WARNINGS]:
         warn(f"{overload}; it is simulated anyway")
@@ -76,10 +76,10 @@ def many_days(
 
 
 def _batch(scenario: Scenario, design: Design, stream: int, days: range) -> Days:
-    return run_days(Itinerary(Model(scenario), design), stream, days.start, len(days), "simpy")
+    return run_days(lay_out(Model(scenario), design), stream, days.start, len(days), "simpy")
 
 
-def add_up(days: Iterable[list[Event]], trace: str | Path | None) -> Days:
+def add_up(itinerary: Itinerary, days: Iterable[list[Event]], trace: str | Path | None) -> Days:
     """Tally SimPy's days, and write their events to `trace` on the way."""
     tally = Tally()
 
@@ -93,4 +93,4 @@ def add_up(days: Iterable[list[Event]], trace: str | Path | None) -> Days:
             tally.add(day)
     else:
         write_trace(Path(trace), events())
-    return tally.days()
+    return replace(tally.days(), chances=chances_of(itinerary))

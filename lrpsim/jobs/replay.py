@@ -14,8 +14,8 @@ from des.results import statistics
 from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
-from des.simulation import choose_engine
-from lrpsim.jobs.driving import DEFAULT_DAYS, engine_for_recorded_days, itinerary_of, many_days
+from lrpsim.jobs.default_days import default_days
+from lrpsim.jobs.driving import engine_for_recorded_days, itinerary_of, many_days
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
 from lrpsim.views.records.day import Day
@@ -215,8 +215,11 @@ def replays(
     def simulated() -> Array:
         nonlocal totals
         if totals is None:
-            count = replications or DEFAULT_DAYS[choose_engine(itinerary.model, "auto")]
-            totals = many_days(itinerary, 0, count, workers=worker_count(workers)).total
+            cores = worker_count(workers)
+            days = (
+                many_days(itinerary, 0, replications, workers=cores) if replications else default_days(itinerary, cores)
+            )
+            totals = days.total
         return totals
 
     days, engine, last = [], Engine(itinerary), replications - 1 if replications else _LAST_DAY

@@ -12,10 +12,12 @@ import numpy as np
 from des.processes.engine import Engine, Observer
 from des.results import statistics
 from des.results.days import COSTS, Days, join
+from des.results.sample_size import Need, needs
 from des.results.summary import Summary, summarise
 from des.results.traces import check_trace_path
 from des.simulation import choose_engine
-from lrpsim.jobs.driving import DEFAULT_DAYS, add_up, itinerary_of, many_days
+from lrpsim.jobs.default_days import default_days, usual_days
+from lrpsim.jobs.driving import add_up, itinerary_of, many_days
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
@@ -82,7 +84,7 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Simulation:
-    """Replications 0 to `replications - 1` of the scenario's seed.
+    """Replications 0 to `replications - 1` of the scenario's seed. By default, as many as its rare events need.
 
     With `precision`, it runs until the 95% interval of the total reaches no further than that to either side, and
     `replications` is the most that it may take. `trace` names a file for all events, and `observer` is called with
@@ -98,12 +100,16 @@ def simulate(
         check_trace_path(Path(trace))
     chosen = choose_engine(itinerary.model, engine)
     run = partial(many_days, itinerary, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
-    count = replications or DEFAULT_DAYS["simpy" if watched else chosen]
+    count = replications or usual_days(itinerary.model, "simpy" if watched else chosen)
     if precision is not None:
-        days = _until_precise(run, precision, DEFAULT_DAYS[chosen], replications or _MOST_DAYS_FOR_PRECISION[chosen])
+        days = _until_precise(
+            run, precision, usual_days(itinerary.model, chosen), replications or _MOST_DAYS_FOR_PRECISION[chosen]
+        )
         count = len(days)
     if watched:
-        days = add_up(Engine(itinerary).days(0, count, observer), trace)
+        days = add_up(itinerary, Engine(itinerary).days(0, count, observer), trace)
+    elif precision is None and replications is None and chosen == "compiled":
+        days = default_days(itinerary, worker_count(workers), risk_level)
     elif precision is None:
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None
@@ -112,10 +118,13 @@ def simulate(
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:
     days = run(0, min(first, most))
-    while (reach := (total := statistics.mean(days.total)).high - total.value) > precision:
-        if len(days) >= most:
+    while True:
+        total, needed = statistics.mean(days.total), max(needs(days.total, days.chances), default=Need(0, "")).days
+        reach = total.high - total.value
+        if reach > precision and len(days) >= most:
             warn(f"after {most:,} replications the precision is {reach:.3g}, not {precision:g}; raise replications")
-            break
-        wanted = math.ceil(min(most, 10 * len(days), 1.1 * len(days) * (reach / precision) ** 2))
+        # An interval that is narrow only because no rare day has come yet is no precision.
+        if len(days) >= most or (reach <= precision and len(days) >= min(needed, most / 10)):
+            return days
+        wanted = math.ceil(min(most, 10 * len(days), 1.1 * max(needed, len(days) * (reach / precision) ** 2)))
         days = join([days, run(len(days), wanted - len(days))])
-    return days

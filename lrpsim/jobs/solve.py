@@ -6,11 +6,11 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Model
 from des.results import statistics
 from des.results.summary import summarise
 from des.sampling.streams import Stream
-from des.simulation import affordable_days, run_days
+from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.driving import many_days
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
@@ -99,7 +99,7 @@ def _grade(
     samples, summaries = {}, []
     for number, design in enumerate(elite.designs):
         progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
-        itinerary = Itinerary(model, design)
+        itinerary = lay_out(model, design)
         samples[design] = days = many_days(itinerary, 0, count, workers=cores)
         summary = logged = summarise(days, search.risk_level)
         if days.engine != "simpy":
@@ -111,7 +111,7 @@ def _grade(
     days, saving = samples[elite.designs[0]], None
     if scenario.risky and search.method != "exact":
         naive = samples.get(elite.deterministic) or many_days(
-            Itinerary(model, elite.deterministic), 0, count, workers=cores
+            lay_out(model, elite.deterministic), 0, count, workers=cores
         )
         saving = statistics.mean(naive.total - days.total)
     course = elite.bound, elite.history, elite.seconds, elite.interrupted

@@ -1,18 +1,21 @@
 """What a design costs when the assumptions behind it are wrong."""
 
+import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from des.itinerary import Itinerary, Model
 from des.results.days import Days
+from des.results.sample_size import Need, caution, needs, paired_needs
 from des.results.summary import summarise
-from des.simulation import affordable_days
+from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import named
-from lrpsim.jobs.driving import itinerary_of, many_days
+from lrpsim.jobs.default_days import enough_days, no_more
+from lrpsim.jobs.driving import itinerary_of
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
@@ -29,7 +32,8 @@ from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 
 _DEFAULT_MARGIN = 0.10
-_MOST_DAYS = 20_000
+_USUAL_DAYS = 20_000
+_SECONDS, _MOST_SECONDS = 0.1, 1.0  # on one core, for each design at each value: as a rule, and for rare events
 
 
 class Stress(Sweeps, Showable):
@@ -40,14 +44,15 @@ class Stress(Sweeps, Showable):
 
     def to_dict(self) -> dict[str, Any]:
         points = [point._asdict() | {"total": point.total and point.total._asdict()} for point in self.points]
-        return vars(self) | {"points": points, "findings": self.findings}
+        return vars(self) | {"points": points, "findings": self.findings, "cautions": self.cautions}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write stress.csv, stress.png and stress.html."""
         from lrpsim.views.pages.report import stress_page
         from lrpsim.views.plots import canvas, experiments
 
-        figures = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
+        figures: tuple[str, ...] = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
+        figures += ("shortfall_probability", "any_failure_probability", "replications", "close_call", "caution")
         rows = [
             (p.factor, p.value, *(p.total or [None] * 3)[:3], *(getattr(p, name) for name in figures))
             for p in self.points
@@ -73,44 +78,92 @@ def stress(
 
     `sweeps` maps factors to values, in place of the usual ones. The design is acceptable while its mean cost is within
     `budget` (by default 10% above that as planned) and it fails on at most the share `max_failure` of days.
+    A day fails if it has a detour, a round trip, a lost sale or a late delivery.
     """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
     itinerary, others, cores = itinerary_of(scenario, design), named(rivals), worker_count(workers)
-    count = replications or min(_MOST_DAYS, max(2, affordable_days(itinerary.model, 0.1)))
-    total = float(many_days(itinerary, 0, count, workers=cores).total.mean())
-    budget = total + _DEFAULT_MARGIN * abs(total) if budget is None else budget
-    cases = list(cases_of(sweeps or usual_sweeps(scenario, design), design))
-    points: list[StressPoint] = []
+    count = replications or max(2, affordable_days(itinerary.model, _SECONDS, most=_USUAL_DAYS))
+    sampled = partial(enough_days, least=count, judge=no_more if replications else _needs, workers=cores)
+    total = float(sampled([itinerary])[0].total.mean())
+    criterion = _Criterion(total + _DEFAULT_MARGIN * abs(total) if budget is None else budget, max_failure)
+    cases, points = list(cases_of(sweeps or usual_sweeps(scenario, design), design)), list[StressPoint]()
     for factor, value in cases:
         if progress:
             progress(len(points), len(cases))
-        lost = value if factor == DEPOT_LOSS else None
-        run = partial(_run, Model(changed(scenario, factor, value)), lost, count, cores)
-        own, theirs = run(design), {name: days.total for name, other in others.items() if (days := run(other))}
-        means = {name: float(totals.mean()) for name, totals in theirs.items()}
-        tests = len(cases) * len(others)
-        ahead = [name for name in theirs if not own or paired_interval(theirs[name] - own.total, tests).high < 0]
-        winner = min(ahead, key=means.__getitem__, default=None)
-        if own is None:
-            points.append(StressPoint(factor, value, None, None, None, None, False, means, winner))
-            continue
-        summary = summarise(own)
-        failures, overflow = summary.failure_probability.value, max(e.value for e in summary.depot_overflows.values())
-        acceptable = summary.total <= budget and (max_failure is None or failures <= max_failure)
-        figures = summary.intervals["total"], summary.cvar.value, failures, overflow
-        points.append(StressPoint(factor, value, *figures, acceptable, means, winner))
-    return Stress(tuple(points), planned_values(scenario), total, budget, max_failure, count)
+        model, lost = Model(changed(scenario, factor, value)), value if factor == DEPOT_LOSS else None
+        own, *theirs = _run(model, [design, *others.values()], lost, partial(sampled, seconds=_MOST_SECONDS))
+        running = {name: days for name, days in zip(others, theirs, strict=True) if days}
+        points.append(_point(factor, value, own, running, criterion, len(cases) * len(others)))
+    unpriced = scenario.operations.stock is None
+    return Stress(tuple(points), planned_values(scenario), total, criterion.budget, max_failure, count, unpriced)
 
 
-def _run(model: Model, lost: str | None, count: int, workers: int, design: Design) -> Days | None:
-    """A `lost` depot is still paid for. None if it was the only one."""
-    sizes = dict(design.depots)
-    if lost is None or lost not in sizes:
-        return many_days(Itinerary(model, design), 0, count, workers=workers)
-    if (rest := without_depot(model.scenario.instance, design, lost)) is None:
-        return None
-    days = many_days(Itinerary(model, rest), 0, count, workers=workers)
-    paid = opening_cost(model.scenario, lost, sizes[lost]) or 0
-    return replace(days, columns=days.columns | {name: days.columns[name] + paid for name in ("opening", "total")})
+class _Criterion(NamedTuple):
+    budget: float
+    max_failure: float | None
+
+
+def _needs(samples: list[Days]) -> Iterable[Need]:
+    """A sweep often reaches values at which no day fails. More days there would hardly change a finding."""
+    return (need for need in needs(samples[0].total, samples[0].chances) if need.days < math.inf)
+
+
+def _run(
+    model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[Itinerary]], list[Days]]
+) -> list[Days | None]:
+    """A `lost` depot is still paid for. None for a design whose only depot it was."""
+    scenario, sizes = model.scenario, [dict(design.depots).get(lost or "") for design in designs]
+    left = [
+        without_depot(scenario.instance, d, lost) if lost and size else d
+        for d, size in zip(designs, sizes, strict=True)
+    ]
+    itineraries = [lay_out(model, design) for design in left if design]
+    samples, found = iter(sampled(itineraries) if itineraries else ()), list[Days | None]()
+    for design, size in zip(left, sizes, strict=True):
+        days = next(samples) if design else None
+        if days and lost and size:
+            paid = opening_cost(scenario, lost, size) or 0
+            days = replace(
+                days, columns=days.columns | {name: days.columns[name] + paid for name in ("opening", "total")}
+            )
+        found.append(days)
+    return found
+
+
+def _point(
+    factor: str, value: float | str, own: Days | None, rivals: dict[str, Days], criterion: _Criterion, tests: int
+) -> StressPoint:
+    means = {name: float(days.total.mean()) for name, days in rivals.items()}
+    ahead = [name for name, days in rivals.items() if not own or _is_ahead(days, own, tests)]
+    winner = min(ahead, key=means.__getitem__, default=None)
+    if own is None:
+        return StressPoint(factor, value, None, None, None, None, False, means, winner)
+    summary = summarise(own)
+    checks = [(summary.intervals["total"], criterion.budget)]
+    checks += [(summary.any_failure_probability, criterion.max_failure)] if criterion.max_failure is not None else []
+    close = all(found.low <= most for found, most in checks) and any(found.high > most for found, most in checks)
+    return StressPoint(
+        factor,
+        value,
+        total=summary.intervals["total"],
+        cvar=summary.cvar.value,
+        failure_probability=summary.failure_probability.value,
+        overflow_probability=max(rate.value for rate in summary.depot_overflows.values()),
+        acceptable=all(found.value <= most for found, most in checks),
+        rivals=means,
+        overtaken_by=winner,
+        shortfall_probability=summary.shortfall_probability.value,
+        any_failure_probability=summary.any_failure_probability.value,
+        replications=len(own),
+        close_call=close,
+        caution=caution(needs(own.total, own.chances), len(own)),
+    )
+
+
+def _is_ahead(rival: Days, own: Days, tests: int) -> bool:
+    """Beyond chance, and on enough days to say so."""
+    sound = all(need.days <= len(own) for need in paired_needs(rival.total, own.total, (rival.chances, own.chances)))
+    interval = paired_interval(rival.total - own.total, tests)
+    return interval.high < 0 and (sound or interval.low == interval.high)

@@ -3,14 +3,15 @@
 import json
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Model
 from des.results.days import COSTS
 from des.results.summary import summarise
-from des.sampling.streams import Stream
-from des.simulation import affordable_days, run_days
+from des.simulation import affordable_days, lay_out
+from lrpsim.jobs.default_days import enough_days, no_more, own_needs
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.study_file import Run, read_study_file, runs_of
 from lrpsim.parallel import spread
@@ -117,13 +118,15 @@ def perform(run: Run) -> dict[str, Any]:
     if elite.interrupted:  # half a run must never pass for a whole one
         raise KeyboardInterrupt
     design = elite.designs[0]
-    days = run_days(Itinerary(model, design), Stream.REPORT, 0, run.replications or affordable_days(model, 0.1))
+    judge = no_more if run.replications else partial(own_needs, risk_level=settings.risk_level)
+    (days,) = enough_days([lay_out(model, design)], run.replications or affordable_days(model, 0.1), judge, 1, 0.5)
     summary = summarise(days, settings.risk_level)
     figures = vars(summary) | {"cvar": summary.cvar.value, "failure_probability": summary.failure_probability.value}
     figures |= {"safety_stock": design.safety_stock, "depots_open": len(design.depots), "routes": len(design.routes)}
     figures["seconds"] = round(elite.seconds, 3)
     return {name: figures[name] for name in FIGURES} | {
         "design": describe_design(design),
+        "caution": summary.caution,
         "history": elite.history,
         "lrpsim": __version__,
     }
@@ -151,6 +154,7 @@ def _collect(index: list[dict[str, Any]], by_key: dict[str, dict[str, Any]], reu
         row |= {"error": result.get("error")} | {
             key: entry[key] for key in ("version", "input_hash", "settings", "run")
         }
+        row["caution"] = result.get("caution")
         rows.append(row)
     designs = [parse_design(result["design"]) if "design" in result else None for result in results]
     histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]

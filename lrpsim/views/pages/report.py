@@ -62,12 +62,15 @@ def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str]
 
 def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, str]]:
     design, summary = solution.design, solution.summary
-    reach, failing = interval(summary.intervals["total"]), summary.failure_probability
+    reach, failing = interval(summary.intervals["total"]), summary.any_failure_probability
     cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
+    if summary.caution:
+        cost = cost[0], cost[1], "from too few days for a sound interval"
     bad_day = "Cost of a bad day", money(summary.cvar.value), tail(summary.risk_level)
     share = percent(failing.value) if failing.value else f"below {percent(failing.high)}"
     size = f"{count(len(design.routes), 'route')}, {count(len(solution.scenario.nominal), 'customer')}"
-    risks = [bad_day, ("Days with a failure", share, "a detour or a round trip")] if risky else []
+    kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip"
+    risks = [bad_day, ("Days with a failure", share, kinds)] if risky else []
     return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]
 
 

@@ -54,7 +54,7 @@ def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axe
     ax, worst = axis(ax), most_frequent(getattr(summary, f"{by}_failures"), _MOST_BARS)
     if not worst:
         most = percent(summary.failure_probability.high)
-        bound = f"No failure in {summary.replications:,} days:\nits probability is below {most}."
+        bound = f"No detour or round trip in {summary.replications:,} days:\nits probability is below {most}."
         ax.text(0.5, 0.5, bound, ha="center", va="center", color=INK, transform=ax.transAxes)
         ax.set_axis_off()
         return ax

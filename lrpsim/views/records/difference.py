@@ -9,12 +9,16 @@ from lrpsim_jit import Array
 
 
 class Difference(NamedTuple):
-    """`estimate` is the first's cost less the second's. `better` is None where the interval includes zero."""
+    """`estimate` is the first's cost less the second's. `better` is None where the interval includes zero.
+
+    `caution` is set where the sample is too small for the interval to hold.
+    """
 
     first: str
     second: str
     estimate: Estimate
     better: str | None
+    caution: str | None = None
 
     @property
     def verdict(self) -> str:
@@ -29,7 +33,8 @@ class Difference(NamedTuple):
             return f"Cannot tell {self.first} from {self.second}: the difference lies {reach}."
         ends, worse = sorted((abs(low), abs(high))), self.second if self.better == self.first else self.first
         reach = f" ({amount(ends[0])}{unit} to {amount(ends[1])}{unit})" if low < high else ""
-        return f"{self.better} is better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
+        verb = "seems" if self.caution else "is"
+        return f"{self.better} {verb} better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
 
 
 def paired_interval(differences: Array, comparisons: int) -> Estimate:

@@ -1,9 +1,11 @@
 """A design under changed assumptions, and what to conclude."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from des.results.statistics import Estimate
+from des.results.summary import ROUTINELY
 from lrpsim.views.formatting import amount, money, percent
 
 DEPOT_LOSS = "depot_loss"
@@ -16,6 +18,7 @@ FACTORS = {
     "threshold": "fuzzy threshold",
     DEPOT_LOSS: "loss of a depot",
 }
+_FAILURES = "a detour, round trip, lost sale or late delivery"
 
 
 class StressPoint(NamedTuple):
@@ -31,11 +34,24 @@ class StressPoint(NamedTuple):
     acceptable: bool
     rivals: dict[str, float]
     overtaken_by: str | None
+    shortfall_probability: float | None = None
+    any_failure_probability: float | None = None
+    replications: int | None = None
+    close_call: bool = False
+    """Whether the intervals leave `acceptable` open."""
+    caution: str | None = None
+
+    @property
+    def shown(self) -> str:
+        return self.value if isinstance(self.value, str) else amount(self.value)
 
 
 @dataclass(frozen=True, repr=False)
 class Sweeps:
-    """`base` has each factor's value in the scenario, and `total` the design's mean cost there."""
+    """`base` has each factor's value in the scenario, and `total` the design's mean cost there.
+
+    Each point has at least `replications` days. With `unlimited_stock`, a depot ships beyond its size at no cost.
+    """
 
     points: tuple[StressPoint, ...]
     base: dict[str, float]
@@ -43,6 +59,7 @@ class Sweeps:
     budget: float
     max_failure: float | None
     replications: int
+    unlimited_stock: bool = False
 
     @property
     def factors(self) -> list[str]:
@@ -50,13 +67,38 @@ class Sweeps:
 
     @property
     def criterion(self) -> str:
-        failure = "" if self.max_failure is None else f", with a failure on at most {percent(self.max_failure)} of days"
+        failure = (
+            "" if self.max_failure is None else f", with {_FAILURES} on at most {percent(self.max_failure)} of days"
+        )
         return f"Acceptable: a mean cost of at most {money(self.budget)}{failure}. As planned: {money(self.total)}."
 
     @property
     def findings(self) -> list[str]:
         """For each factor, where the design stops being acceptable and where another overtakes it."""
         return [self._finding(factor, [p for p in self.points if p.factor == factor]) for factor in self.factors]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Where the findings claim less than they seem to."""
+        kinds: dict[str, Callable[[StressPoint], object]] = {
+            "Too close to the limit to call": lambda p: p.close_call,
+            "The sample is too small for the events that the scenario allows, so intervals may be too narrow": (
+                lambda p: p.caution
+            ),
+            "Acceptable only because shipping beyond a depot's size is free until operations.stock is set": (
+                lambda p: self.unlimited_stock and p.acceptable and (p.overflow_probability or 0) > ROUTINELY
+            ),
+        }
+        found = {words: [point for point in self.points if test(point)] for words, test in kinds.items()}
+        return [f"{words}: {self._places(points)}." for words, points in found.items() if points]
+
+    def _places(self, points: list[StressPoint]) -> str:
+        if len(points) == len(self.points):
+            return "at every value"
+        values: dict[str, list[str]] = {}
+        for point in points:
+            values.setdefault(point.factor, []).append(point.shown)
+        return "; ".join(f"{FACTORS[factor]} at {', '.join(shown)}" for factor, shown in values.items())
 
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         if factor == DEPOT_LOSS:

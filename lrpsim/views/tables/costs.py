@@ -22,11 +22,13 @@ def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
     names = [name for name in (*COSTS, "total") if name in _ALWAYS_SHOWN or getattr(summary, name)]
     header, rows = ("", "mean", "95% interval"), [estimate_row(name, summary.intervals[name]) for name in names]
     source = f"From {count(summary.replications, 'day')} in {ENGINES[summary.engine]}."
+    cautions = (summary.caution,) if summary.caution else ()
     if simpy is None or summary.engine == "simpy":
-        return Section("Cost per day", header, rows, (source,))
+        return Section("Cost per day", header, rows, (source, *cautions))
     both = [row + estimate_row("", simpy.intervals[row[0]])[1:] for row in rows]
-    source += f" SimPy's figures add up the event logs of the first {simpy.replications:,}."
-    return Section("Cost per day", (*header, "SimPy", "95% interval"), both, (source,))
+    source += f" SimPy's figures add up the event logs of the first {simpy.replications:,}"
+    source += ", a sample too small for its intervals to hold." if simpy.caution else "."
+    return Section("Cost per day", (*header, "SimPy", "95% interval"), both, (source, *cautions))
 
 
 def risk_sections(summary: Summary) -> list[Section]:
@@ -38,8 +40,10 @@ def risk_sections(summary: Summary) -> list[Section]:
         estimate_row("round trips per day", summary.round_trips, "{:.3f}".format),
     ]
     text = [f"Days with a detour or a round trip: {chance(summary.failure_probability)}."]
+    if summary.service:
+        text.append(f"Days with a lost sale or a late delivery: {chance(summary.shortfall_probability)}.")
     for words, rates in (
-        ("Routes that fail most", summary.route_failures),
+        ("Routes that have to refill most", summary.route_failures),
         ("Customers where that happens most", summary.customer_failures),
         ("Depots that ship more than their size", summary.depot_overflows),
     ):

@@ -27,7 +27,7 @@ def route_section(scenario: Scenario, design: Design, summary: Summary, most: in
         figures = amount(load), percent(load / capacity), percent(fails)
         rows.append((str(number), route.depot, *figures, " > ".join(route.customers)))
     stock = f"Safety stock: {design.safety_stock:.2%} of each vehicle's {amount(capacity)}."
-    header = ("route", "depot", "load", "full", "fails", "customers")
+    header = ("route", "depot", "load", "full", "refills", "customers")
     return Section("Routes", header, rows, (stock, *_left_out(len(design.routes) - most, "route")))
 
 

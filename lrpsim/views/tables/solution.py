@@ -31,7 +31,9 @@ def search_section(solution: Recommendation) -> Section:
     if settings.risk_weight:
         text.append(f"It minimised {1 - settings.risk_weight:g} × mean + {settings.risk_weight:g} × CVaR.")
     if solution.bound is not None:
-        text.append(f"No design costs less than {money(solution.bound)} on nominal demands (proven bound).")
+        text.append(
+            f"No design plans for less than {money(solution.bound)}, before any failures or penalties (proven bound)."
+        )
     if saving := solution.saving:
         reach = f" ({interval(saving)})" if interval(saving) else ""
         text.append(

@@ -1,6 +1,6 @@
 """A stress test."""
 
-from lrpsim.views.formatting import amount, money, percent
+from lrpsim.views.formatting import money, percent
 from lrpsim.views.records.stress import FACTORS, StressPoint, Sweeps
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import estimate_row
@@ -12,17 +12,23 @@ def stress_sections(stress: Sweeps) -> list[Section]:
     for factor in stress.factors:
         rows = [_stress_row(point, stress.base.get(factor)) for point in stress.points if point.factor == factor]
         parts.append(Section(FACTORS[factor].capitalize(), header, rows))
-    text = stress.criterion, *stress.findings, f"Each figure is from {stress.replications:,} days."
+    text = (
+        stress.criterion,
+        *stress.findings,
+        *stress.cautions,
+        f"Each figure is from {stress.replications:,} days or more.",
+    )
     return [*parts, Section("Findings", text=text)]
 
 
 def _stress_row(point: StressPoint, planned: float | None) -> tuple[str, ...]:
-    value = point.value if isinstance(point.value, str) else amount(point.value)
+    value = point.shown
     if point.total is None:
         return value, "", "", "", "", "", "NO: no depot left", point.overtaken_by or ""
     costs = (
         *estimate_row(f"{value} (as planned)" if point.value == planned else value, point.total),
         money(point.cvar or 0),
     )
-    shares = percent(point.failure_probability or 0), percent(point.overflow_probability or 0)
-    return *costs, *shares, "yes" if point.acceptable else "NO", point.overtaken_by or ""
+    shares = percent(point.any_failure_probability or 0), percent(point.overflow_probability or 0)
+    verdict = ("yes" if point.acceptable else "NO") + ", too close to call" * point.close_call
+    return *costs, *shares, verdict, point.overtaken_by or ""

@@ -47,6 +47,8 @@ def _methods(study: Runs) -> list[Section]:
             percents = 100 * (both[:, 0] - both[:, 1]) / np.abs(both[:, 1])
             verdict = paired(first, second, percents, len(pairs)).in_words("%")
             text.append(f"{verdict} That is over {len(both):,} pairs of runs, relative to {second}.")
+    if text and study.failed:
+        text.append("A pair is left out where either run failed, which flatters a method that fails often.")
     return [
         Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))
     ] * bool(text)
@@ -74,6 +76,8 @@ def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
 def study_sections(study: Runs) -> list[Section]:
     failed: list[tuple[str, ...]] = [(*_case(study, row), str(row["seed"]), row["error"]) for row in study.failed]
     counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
+    if thin := sum(bool(row.get("caution")) for row in study.rows):
+        counts += f" In {thin:,} the sample is too small for the scenario's rare events: see the column caution."
     return [
         _means(study),
         *_methods(study),

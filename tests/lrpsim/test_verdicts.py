@@ -1,0 +1,111 @@
+"""Conclusions must not mislead. A is at (30, 0) and B at (30, 40), so the route through both costs 120."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from builders import cases, design_of, scenario_of
+from hypothesis import given
+
+import lrpsim
+from scenarios.demand import LogNormal, Observed
+
+pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+TOO_SMALL = "sample is too small"
+
+
+def rare_outages(probability, **rules):
+    """Half of the outages strike during the loading. They lose all 8 units at 1,000 each, and save the 120."""
+    rules |= {"loading_time": 10, "horizon": 20, "outage_probability": probability, "lost_sale_cost": 1000}
+    return scenario_of([(30, 0, 4), (30, 40, 4)], [(0, 0, 100, 0), (0, 0, 100, 0)], operations=rules)
+
+
+def from_one_depot(scenario):
+    both = design_of(scenario, "1 2")
+    return replace(both, depots=both.depots[:1])
+
+
+def test_a_day_on_which_all_is_lost_is_a_failure():
+    scenario = rare_outages(1)
+    design = from_one_depot(scenario)
+    summary = lrpsim.simulate(scenario, design).summary
+    found = [summary.failure_probability, summary.shortfall_probability, summary.any_failure_probability]
+    assert [share.value for share in found] == pytest.approx([0, 0.5, 0.5], abs=0.005)
+    stress = lrpsim.stress(scenario, design, sweeps={"growth": [1]}, max_failure=0.01)
+    assert stress.findings == ["Demand, as a multiple: not acceptable even as planned."]
+
+
+def test_a_late_delivery_is_a_failure_and_a_design_that_wins_by_it_is_called_out():
+    scenario = scenario_of([(30, 0, 4, 0, 30), (30, 40, 4, 0, 50)])
+    late, punctual = design_of(scenario, "1 2"), design_of(scenario, "1", "2")
+    verdicts = [lrpsim.stress(scenario, d, sweeps={"growth": [1]}, max_failure=0.5).points[0] for d in (late, punctual)]
+    assert [point.acceptable for point in verdicts] == [False, True]
+    assert "But it loses a sale or is late on 100.0% of days" in str(lrpsim.compare(scenario, [late, punctual]))
+
+
+@pytest.mark.parametrize("days", [1, 30, 3000])
+def test_too_few_days_for_a_rare_outage_are_said_wherever_an_interval_or_a_verdict_is(days):
+    scenario = rare_outages(0.002)
+    alone, with_reserve = from_one_depot(scenario), design_of(scenario, "1 2")
+    assert TOO_SMALL in str(lrpsim.simulate(scenario, alone, days))
+    assert TOO_SMALL in lrpsim.compare(scenario, [alone, with_reserve], replications=days + 1).differences[0].caution
+    assert TOO_SMALL in str(lrpsim.stress(scenario, alone, sweeps={"growth": [1]}, replications=days + 1))
+
+
+def test_a_rare_event_is_heeded_although_other_noise_hides_its_absence():
+    noisy = rare_outages(0.0002, travel_variation=0.3, shift_length=100, overtime_cost=1)
+    assert "an outage during loading" in lrpsim.simulate(noisy, from_one_depot(noisy), 2000).summary.caution
+
+
+def test_no_caution_where_no_day_can_differ_or_the_days_suffice(solution):
+    bounded = scenario_of([(30, 0, Observed((1, 5))), (30, 40, Observed((1, 5)))])
+    found = lrpsim.simulate(bounded, design_of(bounded, "1 2")).summary
+    assert (found.caution, found.replications) == (None, 10_000)
+    assert lrpsim.simulate(solution.scenario, solution.design).summary.caution is None
+
+
+def test_default_intervals_cover_the_truth_under_a_rare_dear_order():
+    """On one day in 2,000 the second customer takes ten more loads: a cost of 1,000."""
+    chance, covered = 1 / 2000, np.zeros(2)
+    scenario = scenario_of([(30, 0, 4), (30, 40, Observed((4, 104), (1 - chance, chance)))], policy="reactive")
+    design, seeds = design_of(scenario, "1 2"), 150
+    for seed in range(seeds):
+        found = lrpsim.simulate(replace(scenario, seed=seed), design).summary
+        pairs = (found.intervals["total"], 7 + 120 + 1000 * chance), (found.cvar, 7 + 120 + 1000 * chance / 0.05)
+        covered += [estimate.low <= truth <= estimate.high for estimate, truth in pairs]
+    assert min(covered / seeds) >= 0.93
+
+
+def test_a_precision_is_not_reached_by_missing_the_rare_days():
+    scenario = scenario_of([(30, 0, Observed((4, 1004), (0.99998, 0.00002)))])
+    found = lrpsim.simulate(scenario, design_of(scenario, "1"), precision=1).summary
+    assert found.intervals["total"].low < 7 + 60 + 6000 * 0.00002 < found.intervals["total"].high
+
+
+@given(cases())
+def test_a_design_never_beats_itself(case):
+    (difference,) = lrpsim.compare(case[0], [case[1], case[1]], replications=50).differences
+    assert (difference.better, difference.estimate.value, difference.caution) == (None, 0, None)
+
+
+@pytest.mark.parametrize("unit", [1, 1 / 3, 100])
+def test_optimal_makes_no_detour_on_a_route_that_is_exactly_full(unit):
+    places = [(40, 10, 301), (20, 0, 299), (-20, 0, 301), (-40, 10, 299)]
+    scenario = scenario_of([(x, y, d * unit) for x, y, d in places], [(0, -1, 1e6, 0)], 1200 * unit, policy="optimal")
+    assert lrpsim.simulate(scenario, design_of(scenario, "1 2 3 4")).summary.detours.value == 0
+
+
+def test_optimal_gives_way_where_its_detours_would_run_into_overtime():
+    """By distance alone, a detour of 4 beats a round trip of 100 on every third day. But a refill takes 600."""
+    customers = [(30, 0, 5), (-40, 30, LogNormal(4.6, 1.5))]
+    rules = {"loading_time": 600, "shift_length": 800, "overtime_cost": 1}
+    scenario = scenario_of(customers, operations=rules)
+    found = lrpsim.compare(scenario, design_of(scenario, "1 2"), policies=["optimal", "reactive", "paper"])
+    assert found.summaries["optimal"].total <= min(summary.total for summary in found.summaries.values())
+
+
+def test_stress_says_where_a_design_passes_only_because_depots_have_no_limit():
+    scenario = scenario_of([(3, 4, 4), (3, -4, 4)], [(0, 0, 4, 1), (6, 0, 4, 1)])
+    found = lrpsim.stress(scenario, design_of(scenario, "1", "D2 2"), sweeps={"depot_loss": ["D1"], "growth": [1]})
+    assert found.findings[0] == "Loss of a depot: acceptable without any one."
+    assert found.cautions[0].endswith("until operations.stock is set: loss of a depot at D1.")
