@@ -14,7 +14,7 @@ from lrpsim.jobs.driving import many_days
 SIMPY_DAYS, PLAIN_DAYS, OPERATING_DAYS = 1_000, 10_000, 100_000
 _MOST_DAYS = 2_000_000
 _MOST_SECONDS = 5  # on one core, for each design
-_MARGIN = 2  # a sample with too few rare days also underrates how many it needs, so stopping at the need would be early
+_MARGIN = 4  # a sample with too few rare days also underrates how many it needs, so stopping at the need would be early
 
 Judge = Callable[[list[Days]], Iterable[Need]]
 

@@ -68,7 +68,7 @@ def test_default_intervals_cover_the_truth_under_a_rare_dear_order():
     """On one day in 2,000 the second customer takes ten more loads: a cost of 1,000."""
     chance, covered = 1 / 2000, np.zeros(2)
     scenario = scenario_of([(30, 0, 4), (30, 40, Observed((4, 104), (1 - chance, chance)))], policy="reactive")
-    design, seeds = design_of(scenario, "1 2"), 150
+    design, seeds = design_of(scenario, "1 2"), 300
     for seed in range(seeds):
         found = lrpsim.simulate(replace(scenario, seed=seed), design).summary
         pairs = (found.intervals["total"], 7 + 120 + 1000 * chance), (found.cvar, 7 + 120 + 1000 * chance / 0.05)
