@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from des.itinerary import Itinerary
-from des.results.sample_size import Chances, Hazard
+from des.itinerary import Itinerary, Model
+from des.results.sample_size import TELLING_DAYS, Chances, Hazard
 from scenarios.instance import TOLERANCE
 
 _LEAST_EXPOSURE = 0.05  # an outage that misses the morning's loading may still meet a refill
@@ -13,17 +13,29 @@ def chances_of(itinerary: Itinerary) -> Chances:
     scenario, design = itinerary.model.scenario, itinerary.design
     if not scenario.random or not (scenario.has_operations or _plain_day_may_vary(itinerary)):
         return Chances(varies=False)
-    rules, depots = scenario.operations, len(design.depots)
-    hazards = [Hazard("an unusual order", itinerary.model.rarest_order)]
+    homes = len({route.depot for route in design.routes})
+    return Chances(True, _hazards(itinerary.model, len(design.depots), homes, len(design.routes)))
+
+
+def days_for_mishaps(model: Model) -> float:
+    """The days on which a single depot or vehicle meets the scenario's rarest event often enough to be judged by it."""
+    return max((TELLING_DAYS / hazard.probability for hazard in _hazards(model, 1, 1, 1)), default=0)
+
+
+def _hazards(model: Model, depots: int, homes: int, vehicles: int) -> tuple[Hazard, ...]:
+    rules, hazards = model.scenario.operations, [Hazard("an unusual order", model.rarest_order)]
     if rules.breakdown_probability:
-        hazards.append(Hazard("a breakdown", min(1.0, rules.breakdown_probability * len(design.routes))))
+        hazards.append(Hazard("a breakdown", min(1.0, rules.breakdown_probability * vehicles)))
     if rules.outage_probability:
         exposure = min(1.0, max(_LEAST_EXPOSURE, rules.loading_time / rules.mishap_horizon))
-        hit, loss = rules.outage_probability * exposure, (rules.lost_sale_cost or 0) * float(scenario.nominal.sum())
-        hazards.append(Hazard("an outage during loading", min(1.0, hit * len({r.depot for r in design.routes}))))
+        hit, loss = (
+            rules.outage_probability * exposure,
+            (rules.lost_sale_cost or 0) * float(model.scenario.nominal.sum()),
+        )
+        hazards.append(Hazard("an outage during loading", min(1.0, hit * homes)))
         if depots > 1 and rules.outage_duration is None:
             hazards.append(Hazard("an outage of every depot", hit * rules.outage_probability ** (depots - 1), loss))
-    return Chances(True, tuple(hazard for hazard in hazards if hazard.probability > 0))
+    return tuple(hazard for hazard in hazards if hazard.probability > 0)
 
 
 def _plain_day_may_vary(itinerary: Itinerary) -> bool:

@@ -101,10 +101,12 @@ class Problem:
         loads = depot_loads(scenario, routes)
         ids = [scenario.instance.depots[depot].id for depot in self.depots_of(tour)]
         depots = tuple(OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in ids)
-        if safety_stock is None:
-            fullest = max(route_load(scenario, route) for route in routes) / scenario.instance.capacity
-            safety_stock = max(0, math.floor((1 - fullest) * 1e4 + 1e-6)) / 1e4
-        return Design(depots, routes, safety_stock)
+        return Design(depots, routes, self.safety_stock(routes) if safety_stock is None else safety_stock)
+
+    def safety_stock(self, routes: tuple[Route, ...]) -> float:
+        """The share of a vehicle that every route leaves."""
+        fullest = max(route_load(self.scenario, route) for route in routes) / self.scenario.instance.capacity
+        return max(0, math.floor((1 - fullest) * 1e4 + 1e-6)) / 1e4
 
     def tour(self, design: Design) -> Array:
         instance, own = self.scenario.instance, np.argsort(self.nodes)

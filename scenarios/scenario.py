@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -167,6 +167,25 @@ class Scenario:
     def risky(self) -> bool:
         """Whether a day may cost more than planned, through uncertain demand or operating rules."""
         return self.uncertain or self.has_operations
+
+    @property
+    def rules_have_a_price(self) -> bool:
+        """Whether operating rules can change what a day costs."""
+        rules = self.operations
+        return any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages, rules.outage_probability))
+
+    def at_means(self) -> "Scenario":
+        """The day that a planner expects: nominal demands and times, and no mishap but the scheduled ones."""
+        rules = replace(
+            self.operations,
+            travel_variation=0,
+            service_variation=0,
+            breakdown_probability=0,
+            repair_time=None,
+            outage_probability=0,
+            outage_duration=None,
+        )
+        return replace(self, demand="deterministic", operations=rules)
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times

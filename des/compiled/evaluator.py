@@ -33,7 +33,7 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sampler, capacity = itinerary.model.sampler, float(scenario.instance.capacity)
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
-    daily = _Daily(np.zeros(count), np.zeros(count), np.zeros(count, np.float32), np.zeros(count, np.float32))
+    daily = _zeros(count)
     block = max(16, min(4 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
     def work(part: slice) -> _Counts:
@@ -45,6 +45,25 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     counts = in_blocks(count, block, workers, work)
     measured = {name: column for name, column in daily._asdict().items() if name != "shipping" or unit_costs.any()}
     return as_days(itinerary, measured, counts)
+
+
+def failure_by_route(itinerary: Itinerary, stream: int, first: int, count: int) -> Array:
+    """Each route's failure cost, added up over these replications."""
+    stops, capacity = itinerary.stops, float(itinerary.model.scenario.instance.capacity)
+    demands, sums = sample(itinerary.model.sampler, int(stream), first, count), []
+    counts = _Counts(*(np.zeros(size, np.int64) for size in (1, len(stops.customers), 1)))
+    for route in range(len(stops.homes)):
+        alone, daily = (
+            stops._replace(starts=stops.starts[route : route + 2], homes=np.zeros(1, np.int64)),
+            _zeros(count),
+        )
+        drive(alone, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
+        sums.append(daily.failure.sum())
+    return np.array(sums)
+
+
+def _zeros(count: int) -> _Daily:
+    return _Daily(np.zeros(count), np.zeros(count), np.zeros(count, np.float32), np.zeros(count, np.float32))
 
 
 @kernel

@@ -8,12 +8,14 @@ import numpy as np
 from lrpsim_jit import Array, inner, kernel
 from optimizer.ils.crossing import cross
 from optimizer.ils.depot_move import change_depot
+from optimizer.ils.dock_order import swap_ranks, take_rank
 from optimizer.ils.parameters import MOST_CAUTION, OTHER_DEPOT_CHANCE, PENALTY_PERIOD
 from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
 from optimizer.ils.route_pool import RouteTable, pool_routes
 from optimizer.ils.ruin import remove_strings
 from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
+from optimizer.ils.timing import Timing
 from optimizer.problem import Arrays, opening_cost
 from optimizer.random_numbers import below, random
 
@@ -29,6 +31,7 @@ class Schedule(NamedTuple):
     mean_removed: float
     depot_move_chance: float
     cross_chance: float
+    rank_swap_chance: float
     second_ruin_chance: float
     vehicle_share: float
     depot_share: float
@@ -36,7 +39,9 @@ class Schedule(NamedTuple):
 
 
 @kernel
-def anneal(p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
+def anneal(
+    p: Arrays, s: State, pricing: Pricing, timing: Timing | None, table: RouteTable, schedule: Schedule, unserved: Array
+) -> None:
     """Serve the `unserved` customers one by one, and then make `schedule.moves` moves.
 
     Both go through one call of `recreate` and `_judge`, because a second would double the time to compile them.
@@ -49,11 +54,11 @@ def anneal(p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: S
         if move < 0:
             s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
         else:
-            _ruin(p, s, pricing, schedule)
+            _ruin(p, s, pricing, timing, schedule)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
         routes_cost, excess, _ = _totals(p, s)
-        if recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
-            _judge(p, s, pricing, bar)
+        if recreate(p, s, pricing, timing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
+            _judge(p, s, pricing, timing, bar)
         else:
             undo(p, s)
         if move < 0:
@@ -74,7 +79,7 @@ def anneal(p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: S
 
 
 @kernel
-def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) -> None:
+def load(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, tour: Array, move_routes: bool) -> None:
     """Take over the routes of `tour`. With `move_routes`, each goes to the open depot that suits it best."""
     tally, start = s.tally[0], 0
     _add_up(p, s)
@@ -82,11 +87,14 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
         if end == len(tour) or tour[end] >= len(p.demand):
             link(p, s, tally.slots, tour[start], tour[start + 1 : end])
             shift_depot(p, s, tour[start], s.routes[tally.slots].load, 1)
+            s.routes[tally.slots].rank = s.depots[tour[start] - len(p.demand)].routes - 1
             tally.slots, start = tally.slots + 1, end
     for index in range(tally.slots):
         if move_routes:
             change_depot(p, s, index, NONE)
-        reprice(p, s, pricing, index)
+            if timing is not None and timing.docks:
+                take_rank(s, index)
+        reprice(p, s, pricing, timing, index)
         commit(s)
     _add_up(p, s)
     if len(tour):
@@ -94,10 +102,12 @@ def load(p: Arrays, s: State, pricing: Pricing, tour: Array, move_routes: bool) 
 
 
 @inner
-def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
+def _ruin(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, schedule: Schedule) -> None:
     tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
-    tally.caution = 0.0 if pricing.mode == PLANNED else MOST_CAUTION * pricing.weight * random(s.generator)
+    tally.caution = (
+        0.0 if pricing.mode == PLANNED and timing is None else MOST_CAUTION * pricing.weight * random(s.generator)
+    )
     ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
         centre = s.members[below(s.generator, len(s.members))]
@@ -106,21 +116,34 @@ def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
             change_depot(p, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)
         elif index != NONE and random(s.generator) < schedule.cross_chance:
             cross(p, s, centre)
+        elif timing is not None and _reorder_queue(p, s, timing, schedule, index):
+            continue
         remove_strings(p, s, centre, schedule.mean_removed / ruins)
 
 
 @inner
-def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
+def _reorder_queue(p: Arrays, s: State, timing: Timing, schedule: Schedule, index: int) -> bool:
+    """Now and then, change a route's place at the docks. Returns whether that is to be the whole ruin."""
+    if timing.docks and index != NONE and random(s.generator) < schedule.rank_swap_chance:
+        swap_ranks(p, s, index)
+        return random(s.generator) < 0.5
+    return False
+
+
+@inner
+def _judge(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, bar: float) -> None:
     """Keep the changes to the touched routes if the cost is then below `bar`, and undo them otherwise."""
     tally = s.tally[0]
     routes_cost, excess, overloaded = _totals(p, s)
     rest = tally.vehicle_penalty * excess + tally.depots_price
-    if pricing.mode != PLANNED or pricing.timing.active or not p.symmetric:
+    if timing is not None and timing.docks and routes_cost + rest < bar:
+        _rank_newcomers(s)
+    if pricing.mode != PLANNED or timing is not None or not p.symmetric:
         for k in range(tally.touched):
             route = s.routes[s.touched[k]]
             if route.stops and routes_cost + rest < bar:  # pricing is dear, so only while the move has a chance
                 routes_cost -= route_cost(p, route)
-                reprice(p, s, pricing, s.touched[k])
+                reprice(p, s, pricing, timing, s.touched[k])
                 routes_cost += route_cost(p, route)
             elif route.stops:
                 routes_cost = np.inf
@@ -130,6 +153,17 @@ def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
         commit(s)
     else:
         undo(p, s)
+
+
+@inner
+def _rank_newcomers(s: State) -> None:
+    for turn in range(2):  # first they all give up their old ranks
+        for k in range(s.tally[0].touched):
+            route, old = s.routes[s.touched[k]], s.saved[k]
+            if route.stops and (old.stops == 0 or old.depot != route.depot):
+                route.rank = NONE
+                if turn:
+                    take_rank(s, s.touched[k])
 
 
 @inner
@@ -173,7 +207,7 @@ def _write_tour(s: State, tour: Array) -> int:
     length = 0
     for index in range(s.tally[0].slots):
         if s.routes[index].stops:
-            tour[length] = s.routes[index].depot
+            tour[length], s.best_ranks[length] = s.routes[index].depot, s.routes[index].rank
             length += 1 + copy_stops(s, index, tour[length + 1 :])
     return length
 

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
 from des.itinerary import Model
+from optimizer.budget import Budget
+from optimizer.found import nothing_found
 from optimizer.ils.parameters import MOVES_PER_ITERATION, Parameters
 from optimizer.ils.pricing import build_pricing
 from optimizer.ils.route_pool import RoutePool, new_route_table
 from optimizer.ils.run import Annealer, Plan
 from optimizer.ils.siting import Siting
+from optimizer.ils.timing import Timing
 from optimizer.problem import Problem
 from optimizer.workers import Workers
 
@@ -23,13 +27,21 @@ _SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
 class Context:
     """Results depend only on the seed, the number of workers and the moves, never on which thread ran first."""
 
-    def __init__(self, model: Model, workers: Workers, parameters: Parameters) -> None:
+    def __init__(
+        self,
+        model: Model,
+        workers: Workers,
+        parameters: Parameters,
+        problem: Problem | None = None,
+        timing: Timing | None = None,
+    ) -> None:
         self.workers, self.budget, self.parameters = workers, workers.budget, parameters
-        self.problem = Problem(model.scenario)
+        self.problem = problem or Problem(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
         samples = int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / self.n)), 256, 8192))
-        pricing = build_pricing(self.problem, model, samples)
-        self.annealer = Annealer(self.problem, pricing, parameters, self.budget, _typical_leg(self.problem))
+        pricing = build_pricing(self.problem, model, 1 if timing else samples)
+        leg = _typical_leg(self.problem)
+        self.annealer = Annealer(self.problem, pricing, parameters, self.budget, leg, records=not timing, timing=timing)
         self.full_run = parameters.run_length * max(self.n, 15) ** 2
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
@@ -69,8 +81,17 @@ class Context:
     def keep(self, plans: Iterable[Plan]) -> None:
         """`plans` must have been priced by the main annealer."""
         self.plans = ranked(plan for plan in (*self.plans, *plans) if plan.cost < math.inf)[:_KEPT_PLANS]
-        if self.plans:
+        if self.plans and self.annealer.records:
             self.budget.record(self.plans[0].cost)
+
+    def rescue(self, leader: Plan) -> None:
+        """If nothing was feasible: make overloads all but forbidden, and if need be open every depot."""
+        strict = replace(self.annealer, parameters=replace(self.parameters, penalty=1e6), budget=Budget(None, None))
+        for start in (leader, Plan(math.inf, tuple(np.flatnonzero(self.problem.available).tolist()))):
+            if not self.plans:
+                self.keep([strict.run(start, 50_000, self.parameters.hot, self.seed())])
+        if not self.plans:
+            raise nothing_found(self.budget.interrupted)
 
     def siting_steps(self, effort: float) -> int:
         """As many as the number of depots calls for, within a few percent of the budget."""

@@ -45,6 +45,7 @@ class Parameters:
     mean_removed: float = 6.0
     depot_move_chance: float = 0.03
     cross_chance: float = 0.15
+    rank_swap_chance: float = 0.1
     second_ruin_chance: float = 0.15
     run_length: float = 25.0
     """A full run makes this many moves times the square of the number of customers."""

@@ -1,4 +1,4 @@
-"""What a route costs beyond its plan: expected failures, lateness and overtime, in its better direction."""
+"""What a route costs beyond its plan: expected failures and penalties, in its better direction."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array, Record, inner
 from optimizer.ils.state import State, copy_stops, link, reverse
-from optimizer.ils.timing import Timing, build_timing, timing_cost
+from optimizer.ils.timing import Timing, sampled_cost, wave_of, wave_price
 from optimizer.problem import Arrays, Problem
 from optimizer.random_numbers import mix
 from scenarios.demand import normal_cdf
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)
-_LOAD_LEVELS = 200
+LOAD_LEVELS = 200
 _RISK_STEPS = 256
 _CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
 _CHUNK = 512
@@ -34,7 +34,6 @@ class Pricing(NamedTuple):
     if_cheaper: Array
     risk: Array
     grid: LoadGrid
-    timing: Timing
     cache: Array
     stops: Array
     loads: Array
@@ -42,10 +41,10 @@ class Pricing(NamedTuple):
 
     @property
     def active(self) -> bool:
-        return self.mode != PLANNED or self.timing.active
+        return self.mode != PLANNED
 
-    def for_one_run(self) -> "Pricing":
-        cache = np.zeros(1 << 16 if self.mode != PLANNED else 1, _CACHE)
+    def for_one_run(self, timed: bool) -> "Pricing":
+        cache = np.zeros(1 << 16 if self.active or timed else 1, _CACHE)
         return self._replace(cache=cache, stops=self.stops.copy(), loads=self.loads.copy(), work=self.work.copy())
 
     def coarse(self, samples: int) -> "Pricing":
@@ -54,16 +53,16 @@ class Pricing(NamedTuple):
 
 def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
     """A policy written in Python is priced as the paper's. SimPy then judges it among the elite."""
-    scenario, n = problem.scenario, problem.customers
+    scenario, n = model.scenario, problem.customers
     order, capacity = problem.nodes[:n], scenario.instance.capacity
-    mode = PROGRAMMED if scenario.policy == "optimal" else SAMPLED if scenario.uncertain else PLANNED
+    mode = PLANNED if not scenario.uncertain else PROGRAMMED if scenario.policy == "optimal" else SAMPLED
     demands, limits, if_cheaper = np.zeros((1, 1)), np.zeros(n), np.zeros(n, dtype=bool)
     grid = LoadGrid(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1), 1, 1.0)
     if mode == SAMPLED:
         demands = sample(model.sampler, int(Stream.SEARCH), 0, samples)[order] / capacity
         limits, if_cheaper = model.thresholds.limits[order] / capacity, model.thresholds.if_cheaper[order]
     elif mode == PROGRAMMED:
-        grid = build_grid(scenario, _LOAD_LEVELS, order)
+        grid = build_grid(scenario, LOAD_LEVELS, order)
     return Pricing(
         mode,
         1.0,
@@ -72,10 +71,9 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
         if_cheaper,
         _risk(problem) if mode != PLANNED else np.zeros(1),
         grid,
-        build_timing(problem),
         np.zeros(1, _CACHE),
         np.zeros(n, np.int32),
-        np.zeros((2, _CHUNK), np.float32),
+        np.zeros((3, _CHUNK), np.float32),
         np.zeros((5, max(n, grid.full + 1))),
     )
 
@@ -99,16 +97,18 @@ def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> 
 
 
 @inner
-def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
+def reprice(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, index: int) -> None:
     """Set a route's `extra`, and turn the route round if it is cheaper that way."""
     route = s.routes[index]
     stops = pricing.stops[: copy_stops(s, index, pricing.stops)]
     forwards = backwards = turning = 0.0
-    if pricing.mode != PLANNED:
-        forwards, backwards = _failure_costs(p, pricing, route.depot, stops)
-    if pricing.timing.active:
-        forwards += timing_cost(pricing.timing, s, route, False, -1, -1)
-        backwards += timing_cost(pricing.timing, s, route, True, -1, -1)
+    wave = 0
+    if timing is not None:
+        wave = wave_of(timing, route.rank)
+        forwards = backwards = wave_price(p, timing, route.depot, wave)
+    if pricing.mode != PLANNED or timing is not None:
+        there, back = _failure_costs(p, pricing, timing, route.depot, wave, stops)
+        forwards, backwards = forwards + there, backwards + back
     if not p.symmetric:
         place = route.depot
         for stop in stops:
@@ -123,21 +123,29 @@ def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
 
 
 @inner
-def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
-    key = mix(np.uint64(depot))
+def _failure_costs(
+    p: Arrays, pricing: Pricing, timing: Timing | None, depot: int, wave: int, stops: Array
+) -> tuple[float, float]:
+    key = mix(np.uint64(depot + (wave << 32)))
     for stop in stops:
         key = mix(key + np.uint64(stop + 1))
     entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
     if entry.key != key:
         entry.key = key
         for _ in range(2):
-            entry.forwards, entry.backwards = entry.backwards, _failure_cost(p, pricing, depot, stops)
+            cost = _set_terms(p, pricing, depot, stops)
+            if timing is not None:
+                cost = _timed_cost(pricing, timing, depot, wave, stops)
+            elif pricing.mode == SAMPLED:
+                cost = _failure_cost(pricing, stops)
+            entry.forwards, entry.backwards = entry.backwards, cost
             reverse(stops)
     return pricing.weight * entry.forwards, pricing.weight * entry.backwards
 
 
 @inner
-def _failure_cost(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
+def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
+    """Put each stop's detour cost, round trip cost and limit in `work`. Returns the programme's cost, if it is used."""
     detours, round_trips, limits, place = pricing.work[0], pricing.work[1], pricing.work[2], depot
     for k in range(len(stops)):
         stop = stops[k]
@@ -145,8 +153,26 @@ def _failure_cost(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> floa
         round_trips[k] = p.cost_to[depot, stop] + p.cost[depot, stop]
         never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= CHEAPER * round_trips[k])
         limits[k], place = -np.inf if never else pricing.limits[stop], stop
-    if pricing.mode == PROGRAMMED:
-        return optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])
+    if pricing.mode != PROGRAMMED:
+        return 0.0
+    cost = optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])
+    for k in range(len(stops)):
+        limits[k] /= pricing.grid.full * pricing.grid.step
+    return cost
+
+
+@inner
+def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: Array) -> float:
+    total, samples = 0.0, len(timing.repairs)
+    for start in range(0, samples, _CHUNK):
+        sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, start)
+        total += _add_up(pricing.loads[1][: min(_CHUNK, samples - start)])
+    return total / samples
+
+
+@inner
+def _failure_cost(pricing: Pricing, stops: Array) -> float:
+    detours, round_trips, limits = pricing.work[0], pricing.work[1], pricing.work[2]
     total, samples = 0.0, pricing.demands.shape[1]
     for start in range(0, samples, _CHUNK):
         load, cost = pricing.loads[0][: min(_CHUNK, samples - start)], pricing.loads[1]

@@ -12,8 +12,11 @@ from scenarios.design import Design
 
 def race(context: Context, start: Design | None, until: float) -> list[Plan]:
     """The last round's plans, the best first. After each round, sets that suit the leaders' routes join in."""
-    parameters, exact = context.parameters, not context.annealer.pricing.active
-    coarse = replace(context.annealer, pricing=context.annealer.pricing.coarse(parameters.race_samples), records=exact)
+    parameters, pricing, timing = context.parameters, context.annealer.pricing, context.annealer.timing
+    exact, days = not (pricing.active or timing), parameters.race_samples
+    coarse = replace(
+        context.annealer, pricing=pricing.coarse(days), timing=timing and timing.coarse(days), records=exact
+    )
     entrants = _entrants(context, start)
     affordable = context.moves_until(until) * context.workers.count / 4 / (parameters.first_round * context.n + 1000)
     count = int(min(parameters.most_sets, len(entrants), max(2, context.workers.count, affordable)))

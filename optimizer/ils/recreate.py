@@ -12,15 +12,15 @@ from optimizer.ils.parameters import (
     NEW_ROUTE_CHANCE,
     RANDOM_ORDER,
 )
-from optimizer.ils.pricing import Pricing, failure_guess
+from optimizer.ils.pricing import PLANNED, Pricing, failure_guess
 from optimizer.ils.state import NONE, State, depot_surcharge, empty_route, insert, touch
-from optimizer.ils.timing import lone_timing_cost, timing_cost
+from optimizer.ils.timing import Timing, lone_timing_guess, timing_guess
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
 
 
 @inner
-def recreate(p: Arrays, s: State, pricing: Pricing, allowance: float) -> bool:
+def recreate(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, allowance: float) -> bool:
     """Returns False, with the job left unfinished, as soon as the insertions cost more than `allowance`."""
     tally = s.tally[0]
     _order(p, s)
@@ -28,7 +28,7 @@ def recreate(p: Arrays, s: State, pricing: Pricing, allowance: float) -> bool:
     for k in range(count):
         # Greedy insertion would never pay for a vehicle that only the later customers make worth its cost.
         alone = k == 0 and tally.touched > 0 and random(s.generator) < NEW_ROUTE_CHANCE
-        allowance -= _place(p, s, pricing, s.removed[k], alone)
+        allowance -= _place(p, s, pricing, timing, s.removed[k], alone)
         if allowance < 0:
             return False
     return True
@@ -52,7 +52,7 @@ def _order(p: Arrays, s: State) -> None:
 
 
 @inner
-def _place(p: Arrays, s: State, pricing: Pricing, customer: int, alone: bool) -> float:
+def _place(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, customer: int, alone: bool) -> float:
     """Insert a customer, and return what that adds to the planned cost and to the penalties for overloads."""
     tally, demand = s.tally[0], p.demand[customer]
     best, best_route, best_before, guessed = np.inf, NONE, NONE, 0.0
@@ -64,18 +64,18 @@ def _place(p: Arrays, s: State, pricing: Pricing, customer: int, alone: bool) ->
             base = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - p.capacity))
             if base >= best or route.stops == 0:
                 continue
-            guess = tally.caution * failure_guess(p, pricing, route, customer) if tally.caution else 0.0
+            guess = tally.caution * failure_guess(p, pricing, route, customer) if pricing.mode != PLANNED else 0.0
             base += depot_surcharge(p, s, route.depot, demand) + guess
             if base >= best:
                 continue
-            if pricing.timing.active:
-                cost, before, lateness = _best_timed_position(p, s, pricing, customer, route, best - base)
+            if timing is not None:
+                cost, before, lateness = _best_timed_position(p, s, timing, customer, route, best - base)
                 guess += lateness
             else:
                 cost, before = _best_position(p, s, customer, route)
             if base + cost < best:
                 best, best_route, best_before, guessed = base + cost, index, before, guess
-    cost, depot = _depot_for_new_route(p, s, pricing, customer, best)
+    cost, depot = _depot_for_new_route(p, s, timing, customer, best)
     if depot != NONE:
         best, best_route, best_before, guessed = cost, empty_route(s, depot), NONE, 0.0
     touch(s, best_route)
@@ -122,17 +122,17 @@ def _best_position(p: Arrays, s: State, customer: int, route: Record) -> tuple[f
 
 @inner
 def _best_timed_position(
-    p: Arrays, s: State, pricing: Pricing, customer: int, route: Record, bound: float
+    p: Arrays, s: State, timing: Timing, customer: int, route: Record, bound: float
 ) -> tuple[float, int, float]:
     """As `_best_position`, with lateness and overtime, whose part comes third. It finds only places below `bound`."""
     best, best_before, best_penalty = np.inf, NONE, 0.0
-    present = timing_cost(pricing.timing, s, route, False, NONE, NONE)
+    present = timing_guess(timing, s, route, NONE, NONE)
     before, after = NONE, route.first
     for _ in range(route.stops + 1):
         origin, target = route.depot if before == NONE else before, route.depot if after == NONE else after
         cost = p.cost_to[customer, origin] + p.cost[customer, target] - p.cost[origin, target]
         if cost < min(best, bound) and random(s.generator) > BLINK:
-            penalty = timing_cost(pricing.timing, s, route, False, customer, before) - present
+            penalty = timing_guess(timing, s, route, customer, before) - present
             if cost + penalty < best:
                 best, best_before, best_penalty = cost + penalty, before, penalty
         before, after = after, NONE if after == NONE else s.nodes[after].next
@@ -140,9 +140,9 @@ def _best_timed_position(
 
 
 @inner
-def _depot_for_new_route(p: Arrays, s: State, pricing: Pricing, customer: int, bound: float) -> tuple[float, int]:
+def _depot_for_new_route(p: Arrays, s: State, timing: Timing | None, customer: int, bound: float) -> tuple[float, int]:
     """What a route for this customer alone costs at best, and its depot, which is NONE unless that beats `bound`."""
-    best, planned, timing = NONE, 0.0, pricing.timing
+    best, planned, penalty = NONE, 0.0, 0.0
     for index in p.near_depots[customer]:
         depot = index + len(p.demand)
         cost = p.vehicle_cost + p.cost_to[customer, depot] + p.cost[customer, depot]
@@ -150,7 +150,8 @@ def _depot_for_new_route(p: Arrays, s: State, pricing: Pricing, customer: int, b
             break
         if s.depots[index].allowed:
             cost += depot_surcharge(p, s, depot, p.demand[customer])
-            penalty = lone_timing_cost(timing, depot, customer) if timing.active else 0.0
+            if timing is not None:
+                penalty = lone_timing_guess(p, timing, depot, s.depots[index].routes, customer)
             if cost + penalty < bound:
                 bound, planned, best = cost + penalty, cost, depot
     return planned, best

@@ -13,6 +13,7 @@ from optimizer.ils.parameters import Parameters
 from optimizer.ils.pricing import Pricing
 from optimizer.ils.route_pool import RouteTable, new_route_table
 from optimizer.ils.state import State, new_state, route_cost
+from optimizer.ils.timing import Timing
 from optimizer.partition import Column
 from optimizer.problem import Problem
 
@@ -41,11 +42,12 @@ class Annealer:
     """Whether its costs are those of the objective, and so belong in the history."""
     whole: bool = True
     """False if its tours cover only a region."""
+    timing: Timing | None = None
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
         arrays, budget, parameters = self.problem.arrays, self.budget, self.parameters
-        pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
+        pricing, table = self.pricing.for_one_run(self.timing is not None), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
         hot, fall = heat * self.leg, math.log(parameters.cold / heat)
@@ -62,12 +64,13 @@ class Annealer:
                 mean_removed=parameters.mean_removed,
                 depot_move_chance=parameters.depot_move_chance,
                 cross_chance=parameters.cross_chance,
+                rank_swap_chance=parameters.rank_swap_chance,
                 second_ruin_chance=parameters.second_ruin_chance,
                 vehicle_share=parameters.vehicle_share * until**2,
                 depot_share=parameters.depot_share,
                 penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )
-            anneal(arrays, state, pricing, table, schedule, unserved)
+            anneal(arrays, state, pricing, self.timing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
             if self.records:
@@ -80,14 +83,14 @@ class Annealer:
                 firm = schedule._replace(
                     moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
                 )
-                anneal(arrays, state, pricing, table, firm, NO_TOUR)
-        return self._best(state, start.depots)
+                anneal(arrays, state, pricing, self.timing, table, firm, NO_TOUR)
+        return self._best(state, start.depots, True)
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:
         """A tour as a plan, each route in its better direction, and its routes as columns."""
         depots = self.problem.depots_of(tour)
-        state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(), 0)
-        plan, routes = self._best(state, depots), state.routes[: state.tally["slots"][0]].view(np.recarray)
+        state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(self.timing is not None), 0)
+        plan, routes = self._best(state, depots, False), state.routes[: state.tally["slots"][0]].view(np.recarray)
         costs = [uncompiled(route_cost)(self.problem.arrays, route) for route in routes]
         return plan, list(map(Column, self.problem.routes(plan.tour), costs))
 
@@ -100,11 +103,17 @@ class Annealer:
         state = new_state(self.problem, start.depots, np.arange(n) if self.whole else start.tour[start.tour < n], seed)
         state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
         moved = self.whole and len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
-        load(self.problem.arrays, state, pricing, start.tour, moved)
+        load(self.problem.arrays, state, pricing, self.timing, start.tour, moved)
         return state
 
-    def _best(self, state: State, depots: tuple[int, ...]) -> Plan:
+    def _best(self, state: State, depots: tuple[int, ...], reordered: bool) -> Plan:
         tour = state.best[: state.tally["best_length"][0]].copy()
+        if reordered and self.timing and self.timing.docks and len(tour):  # a tour lists a depot's routes as they load
+            routes, ranks = (
+                list(self.problem.routes(tour)),
+                state.best_ranks[: len(tour)][tour >= self.problem.customers],
+            )
+            tour = np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
         return Plan(float(state.tally["best"][0]), self.problem.depots_of(tour) if len(tour) else depots, tour)
 
     def _farthest_first(self, depots: tuple[int, ...]) -> Array:

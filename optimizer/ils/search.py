@@ -1,40 +1,29 @@
 """The search from start to end: race depot sets, intensify the survivors, and gather the elite."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from des.itinerary import Model
-from des.sampling.demands import sample
-from optimizer.budget import Budget
-from optimizer.found import Found, nothing_found
+from optimizer.found import Found
 from optimizer.ils.context import Context, best_per_set, ranked
 from optimizer.ils.intensification import intensify
 from optimizer.ils.parameters import Parameters
-from optimizer.ils.pricing import PLANNED, build_pricing
+from optimizer.ils.pricing import PLANNED
 from optimizer.ils.race import race
-from optimizer.ils.run import Annealer, Plan
-from optimizer.ils.siting import Siting
-from optimizer.partition import Limits, partition
-from optimizer.problem import Problem
+from optimizer.ils.run import Plan
+from optimizer.ils.warm_up import compile_kernels
 from optimizer.settings import SearchSettings
 from optimizer.workers import Workers
 from scenarios.design import Design
-from scenarios.generator import generate
-from scenarios.scenario import Scenario
 
 
 def search(
     model: Model, settings: SearchSettings, workers: Workers, start: Design | None, parameters: Parameters | None = None
 ) -> Found:
     """Raises InputError if no feasible design is found."""
-    _compile()
-    if model.scenario.uncertain:
-        sample(model.sampler, 0, 0, 1)
-        _ = model.thresholds
+    compile_kernels(model, timed=False)
     workers.budget.start()
     context = Context(model, workers, parameters := parameters or Parameters())
     pricing = context.annealer.pricing
@@ -44,23 +33,12 @@ def search(
     survivors = race(context, start, parameters.race_share * risk_from)
     _vary(context, risk_from)
     intensify(context, survivors, risk_from)
-    if not context.plans:
-        _rescue(context, survivors[0])
+    context.rescue(survivors[0])
     elite = context.distinct(context.plans, settings.elite + parameters.spare_candidates)
     cautious = _weigh_risk(context, settings, nominal_from) if risk_averse else []
     cheapest = _ignore_uncertainty(context, elite) if pricing.active else elite[0]
     designs = dict.fromkeys(context.problem.design(plan.tour) for plan in (*elite, *cautious))
     return Found(tuple(designs), context.problem.design(cheapest.tour))
-
-
-@cache
-def _compile() -> None:
-    """A tiny search, so that compiling and importing are not charged to the time limit."""
-    problem, unlimited = Problem(Scenario(generate(4, 2))), Budget(None, None)
-    annealer = Annealer(problem, build_pricing(problem, Model(problem.scenario), 1), Parameters(), unlimited, 1.0)
-    plan = annealer.run(Plan(math.inf, Siting(problem).by_customers(1, 2, 0)[0]), 200, 1.0, 0)
-    with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core
-        apart.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
 
 
 def _vary(context: Context, until: float) -> None:
@@ -70,16 +48,6 @@ def _vary(context: Context, until: float) -> None:
         starts, pace = [Plan(math.inf, context.plans[0].depots)] * runs, context.pace
         context.keep(context.anneal("improving routes", context.annealer, starts, moves, context.parameters.hot))
         context.pace = pace  # such short runs are mostly overhead
-
-
-def _rescue(context: Context, leader: Plan) -> None:
-    """Nothing was feasible: make overloads all but forbidden, and if need be open every depot."""
-    strict = replace(context.annealer, parameters=replace(context.parameters, penalty=1e6), budget=Budget(None, None))
-    for start in (leader, Plan(math.inf, tuple(np.flatnonzero(context.problem.available).tolist()))):
-        if not context.plans:
-            context.keep([strict.run(start, 50_000, context.parameters.hot, context.seed())])
-    if not context.plans:
-        raise nothing_found(context.budget.interrupted)
 
 
 def _weigh_risk(context: Context, settings: SearchSettings, until: float) -> list[Plan]:
@@ -102,12 +70,11 @@ def _weigh_risk(context: Context, settings: SearchSettings, until: float) -> lis
 
 
 def _ignore_uncertainty(context: Context, elite: list[Plan]) -> Plan:
-    """The cheapest design on nominal demands and without penalties, to show what planning for them saved.
+    """The cheapest design on nominal demands, to show what planning for uncertainty saved.
 
     It starts from the elite, so that the saving is not just that of a longer search.
     """
-    pricing = context.annealer.pricing
-    pricing = pricing._replace(mode=PLANNED, timing=pricing.timing._replace(active=False))
+    pricing = context.annealer.pricing._replace(mode=PLANNED)
     blind, leaders = replace(context.annealer, pricing=pricing, records=False), best_per_set(context.plans)[:4]
     rounds = int(np.clip(context.moves_until(1) / context.full_run, 1, 8))
     starts = [leaders[k % len(leaders)] for k in range(rounds * context.workers.count)]

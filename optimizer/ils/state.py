@@ -15,7 +15,7 @@ NONE = -1
 
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
 NODE = record("next prev route", "leg", "i4")
-ROUTE = record("first last stops depot touched seen", "load length back extra", "i4")
+ROUTE = record("first last stops depot touched seen rank", "load length back extra", "i4")
 DEPOT = record("routes forced allowed", "load price")
 TALLY = record(
     "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit",
@@ -39,6 +39,7 @@ class State(NamedTuple):
     candidates: Array
     keys: Array
     best: Array
+    best_ranks: Array
     generator: Array
 
 
@@ -63,6 +64,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: i
         candidates=np.zeros(slots, np.int32),
         keys=np.zeros(n),
         best=np.zeros(2 * n, np.int32),
+        best_ranks=np.zeros(2 * n, np.int32),
         generator=new_generator(seed),
     )
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
@@ -140,7 +142,7 @@ def undo(p: Arrays, s: State) -> None:
         shift_depot(p, s, route.depot, -route.load, -(route.stops > 0))
         link(p, s, s.touched[k], saved.depot, s.journal[position : position + saved.stops])
         shift_depot(p, s, route.depot, route.load, route.stops > 0)
-        route.extra = saved.extra
+        route.extra, route.rank = saved.extra, saved.rank
         position += saved.stops
     commit(s)
 
