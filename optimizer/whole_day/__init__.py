@@ -1,0 +1,1 @@
+"""The default method where operating rules have a price: the annealer proposes, and the simulated day decides."""

@@ -1,0 +1,160 @@
+"""A design under search, in the search's own numbers for places. Drafts are values: an edit gives a new one."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from des.compiled.tables import Plan
+from des.itinerary import Model
+from des.policies.restocking import LoadGrid, solve_route
+from des.policies.thresholds import CHEAPER
+from lrpsim_jit import Array
+from optimizer.problem import Problem
+from scenarios.design import Design, OpenDepot, Route
+from scenarios.feasibility import exceeds
+
+_MOST_ROUTES = 200_000  # that are remembered
+
+DraftRoute = tuple[int, tuple[int, ...]]
+"""A route: its depot, counted from 0, and its stops."""
+
+
+class Draft(NamedTuple):
+    """`depots` are open, each at its offer of that number in `offers`. The order of `routes` is that at the docks."""
+
+    depots: tuple[int, ...]
+    offers: tuple[int, ...]
+    routes: tuple[DraftRoute, ...]
+
+    @property
+    def sizes(self) -> dict[int, int]:
+        return dict(zip(self.depots, self.offers, strict=True))
+
+
+class _Facts(NamedTuple):
+    load: float
+    planned: float
+
+
+class Drafts:
+    """Makes drafts feasible, and turns them into tours, designs and the compiled engine's plans."""
+
+    def __init__(self, problem: Problem, model: Model, travel: Array, grid: LoadGrid | None) -> None:
+        self.problem, self.n, self.travel, self._grid = problem, problem.customers, travel, grid
+        self.offers = list(model.scenario.offers.values())
+        self.numbered = bool(model.scenario.operations.breakdowns)
+        """Whether a vehicle's number matters beyond its depot's queue."""
+        order = problem.nodes[: self.n]
+        self._limits, self._if_cheaper = model.thresholds.limits[order], model.thresholds.if_cheaper[order]
+        self._demands: list[float] = problem.arrays.demand.tolist()
+        self._facts: dict[DraftRoute, _Facts] = {}
+        self._tables: dict[DraftRoute, Array] = {}
+
+    def facts(self, route: DraftRoute) -> _Facts:
+        """A route's nominal load, and what its vehicle, its legs and its shipping cost."""
+        if (found := self._facts.get(route)) is None:
+            arrays, (depot, stops) = self.problem.arrays, route
+            load, path, leg = sum(self._demands[stop] for stop in stops), (self.n + depot, *stops), arrays.cost.item
+            length = sum(map(leg, path, (*stops, path[0])))
+            found = _Facts(load, arrays.vehicle_cost + length + float(arrays.unit_costs[depot]) * load)
+            if len(self._facts) > _MOST_ROUTES:
+                self._facts, self._tables = {}, {}
+            self._facts[route] = found
+        return found
+
+    def loads(self, routes: Sequence[DraftRoute]) -> dict[int, float]:
+        loads: dict[int, float] = {}
+        for route in routes:
+            loads[route[0]] = loads.get(route[0], 0.0) + self.facts(route).load
+        return loads
+
+    def opening(self, draft: Draft) -> float:
+        return sum(self.offers[depot][offer].cost for depot, offer in draft.sizes.items())
+
+    def planned(self, draft: Draft) -> float:
+        return self.opening(draft) + sum(self.facts(route).planned for route in draft.routes)
+
+    def make(self, sizes: Mapping[int, int], routes: Sequence[DraftRoute]) -> Draft | None:
+        """With empty routes dropped, and each depot enlarged as far as its load needs. None if that is not feasible."""
+        routes = [route for route in routes if route[1]]
+        if any(self.facts(route).load > self.problem.arrays.capacity for route in routes):
+            return None
+        loads, depots, offers = self.loads(routes), sorted(sizes), []
+        for depot in depots:
+            offer, load = sizes[depot], loads.get(depot, 0.0)
+            while exceeds(load, self.offers[depot][offer].capacity):
+                if (offer := offer + 1) == len(self.offers[depot]):
+                    return None
+            offers.append(offer)
+        return Draft(
+            tuple(depots), tuple(offers), tuple(routes if self.numbered else sorted(routes, key=lambda r: r[0]))
+        )
+
+    def from_tour(self, tour: Array, sizes: Mapping[int, int]) -> Draft | None:
+        routes = [(int(route[0]) - self.n, tuple(route[1:].tolist())) for route in self.problem.routes(tour)]
+        return self.make({depot: 0 for depot, _ in routes} | dict(sizes), routes)
+
+    def from_design(self, design: Design) -> Draft | None:
+        nodes, sizes = self.problem.scenario.instance.depot_nodes, {}
+        for id_, size in design.depots:
+            depot = nodes[id_] - self.n
+            sizes[depot] = int(np.argmin([abs(offer.capacity - size) for offer in self.offers[depot]]))
+        forced = dict.fromkeys(np.flatnonzero(self.problem.forced).tolist(), 0)
+        return (
+            self.from_tour(self.problem.tour(design), forced | sizes)
+            if self.problem.available[list(sizes)].all()
+            else None
+        )
+
+    def tour(self, draft: Draft) -> Array:
+        return np.array([node for depot, stops in draft.routes for node in (self.n + depot, *stops)], dtype=np.int32)
+
+    def design(self, draft: Draft) -> Design:
+        instance, nodes = self.problem.scenario.instance, self.problem.nodes
+        depots = (OpenDepot(instance.depots[d].id, self.offers[d][offer].capacity) for d, offer in draft.sizes.items())
+        routes = tuple(
+            Route(instance.depots[depot].id, tuple(instance.customers[nodes[stop]].id for stop in stops))
+            for depot, stops in draft.routes
+        )
+        return Design(tuple(depots), routes, self.problem.safety_stock(routes))
+
+    def plan(self, draft: Draft) -> Plan:
+        """A random breakdown goes with a route's lowest stop, so that a route keeps it when others come and go."""
+        table = np.concatenate([self._table(route) for route in draft.routes])
+        places = {depot: place for place, depot in enumerate(draft.depots)}
+        return Plan(
+            opened=np.array(draft.depots),
+            sizes=np.array([self.offers[depot][offer].capacity for depot, offer in draft.sizes.items()], np.float64),
+            starts=np.array([0, *accumulate(len(stops) for _, stops in draft.routes)]),
+            homes=np.array([places[depot] for depot, _ in draft.routes]),
+            tags=np.array([min(stops) + 1 for _, stops in draft.routes]),
+            customers=table[:, 0].astype(np.int64),
+            legs=table[:, 1:3].copy(),
+            limits=table[:, 3].copy(),
+        )
+
+    def _table(self, route: DraftRoute) -> Array:
+        """By stop: the customer, the cost and time of the leg there, and the restocking limit."""
+        if (table := self._tables.get(route)) is None:
+            cost, home, stops = self.problem.arrays.cost.item, self.n + route[0], route[1]
+            rows, detours, trips = [], [], []
+            for before, stop in zip((home, *stops), stops, strict=False):
+                leg, outward = cost(before, stop), cost(home, stop)
+                detours.append(cost(before, home) + outward - leg)
+                trips.append(cost(stop, home) + outward)
+                never = before == home or (self._if_cheaper[stop] and detours[-1] >= CHEAPER * trips[-1])
+                rows.append(
+                    (
+                        self.problem.nodes[stop],
+                        leg,
+                        self.travel.item(before, stop),
+                        -np.inf if never else self._limits[stop],
+                    )
+                )
+            table = np.array(rows, dtype=np.float64)
+            if self._grid is not None:
+                table[:, 3] = solve_route(self._grid, np.array(stops), np.array(detours), np.array(trips))[1]
+            self._tables[route] = table
+        return table

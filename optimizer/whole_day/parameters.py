@@ -1,0 +1,62 @@
+"""The numbers that steer the search on the whole day."""
+
+from dataclasses import dataclass
+
+from optimizer.ils.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class WholeDayParameters:
+    annealing: Parameters = Parameters(reaches=(1.0, 2.0, 0.7, 4.0, 8.0), race_samples=128)  # noqa: RUF009 (frozen)
+    """Queues and outages call for more depots than distances do, hence the larger reaches."""
+
+    # Shares of the budget, in this order
+    race_share: float = 0.17
+    recombining_share: float = 0.3
+    """Only where vehicles never meet, so that a route's price is its own and set partitioning holds."""
+    polishing_share: float = 0.2
+    baseline_share: float = 0.12
+
+    # Days. Each is given as visits, that is days times customers, and then the least and the most days.
+    annealer_days: tuple[int, int, int] = (60_000, 128, 2048)
+    racing_days: tuple[int, int, int] = (150_000, 256, 4096)
+    polishing_days: tuple[int, int, int] = (600_000, 512, 16_384)
+    feedback_days: tuple[int, int, int] = (60_000, 64, 2048)
+    most_visits: int = 3_000_000
+    """Where rare events ask for more days, this bounds the memory, at 32 bytes each."""
+
+    # Generations of trials: a run of the annealer, and a local search on the whole day
+    generations: int = 7
+    widest: int = 24
+    narrowing: float = 0.7
+    least_trial: int = 150
+    """Moves per customer."""
+    annealing_share: float = 0.6
+    """Of a trial."""
+    newcomer_share: float = 0.5
+    """Of a generation's trials, in the first generations. It falls to nothing by the last."""
+    hot_from: int = 600
+    warm_from: int = 100
+    """Moves per customer from which a trial starts hot, or warm. A shorter one would not settle again."""
+    most_weight: float = 2.0
+    risk_weight: float = 4.0
+    """A trial weighs the annealer's failure costs and penalties by a random factor, which reaches up to `most_weight`,
+    plus `risk_weight` times the objective's weight on CVaR. The annealer sees neither stock nor a bad day as a whole.
+    """
+
+    # Local search
+    neighbours: int = 8
+    closed_depots: int = 6
+    """That each pass tries to open."""
+    first_days: int = 16
+    growth: int = 4
+    """A move is first tried on so many days per stratum, and on `growth` times more while the call is close."""
+    bad_share: float = 0.125
+    """Of the days: the incumbent's worst, on which most can be gained, and which are sampled as often as all others."""
+    rejection: float = 1.2
+    acceptance: float = 1.0
+    """Standard errors. A move is given up when it is that unlikely to gain, and kept only with a gain that clear."""
+    least_gain: float = 2e-5
+    """As a share of the objective, where days are random."""
+    visits_per_move: int = 250
+    """Simulated visits that take as long as a move of the annealer, where iterations bound the search."""
