@@ -10,12 +10,14 @@ from scenarios.errors import InputError
 class Found:
     """Feasible `candidates`, the most promising first, for simulation to choose among.
 
-    `deterministic` is the cheapest design on nominal demands. `bound` is a proven lower bound on its cost.
+    `deterministic` is the best design for the day on which every random quantity is at its mean. `bound` is a proven
+    lower bound on its planned cost. `by_depots` has the best design found for each number of open depots.
     """
 
     candidates: tuple[Design, ...]
     deterministic: Design
     bound: float | None = None
+    by_depots: tuple[Design, ...] = ()
 
 
 def nothing_found(interrupted: bool) -> BaseException:

@@ -5,22 +5,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.hazards import days_for_mishaps
 from des.itinerary import Model
 from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
+from optimizer import exact
+from optimizer.baseline import oriented
 from optimizer.budget import Budget, Listener
-from optimizer.found import Found
+from optimizer.found import Found, nothing_found
+from optimizer.ils import search as ils
+from optimizer.objective import Objective
+from optimizer.paper import search as paper
 from optimizer.settings import SearchSettings
+from optimizer.whole_day import search as whole_day
 from optimizer.workers import Workers, start_workers
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import check_solvable, defects
+from scenarios.feasibility import check_solvable, defects, violations
+from scenarios.scenario import Scenario
+
+_RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
 
 
 @dataclass(frozen=True)
 class Elite:
-    """`designs` are the best first. `history` is the search's best cost over time, as (seconds, cost)."""
+    """`designs` are the best first. `history` is the search's best cost over time, as (seconds, cost).
+
+    `deterministic` and `by_depots` are as in `Found`, the first with its routes in their better directions.
+    """
 
     designs: tuple[Design, ...]
     deterministic: Design
@@ -28,6 +41,7 @@ class Elite:
     history: tuple[tuple[float, float], ...]
     seconds: float
     interrupted: bool
+    by_depots: tuple[Design, ...] = ()
 
 
 class _Score(NamedTuple):
@@ -49,42 +63,60 @@ def optimize(
         found = _search(model, settings, started, start)
         seconds = budget.elapsed
         budget.report("choosing among the elite")
-        ranked = _rank(model, settings, found, workers, budget)
-    return Elite(ranked, found.deterministic, found.bound, tuple(budget.history), seconds, budget.interrupted)
+        baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
+        given = [start] if start is not None and _may_be_kept(scenario, start) else []
+        incumbents = [*given, baseline] if scenario.random and settings.method != "exact" else given
+        candidates = [design for design in found.candidates if not violations(scenario, design)]
+        if settings.method == "exact":
+            candidates = [baseline] * len(candidates)
+        if not (candidates or incumbents):
+            raise nothing_found(budget.interrupted)
+        ranked = _rank(model, settings, candidates, incumbents, workers, budget)
+    course = tuple(budget.history), seconds, budget.interrupted
+    return Elite(ranked, baseline if scenario.random else ranked[0], found.bound, *course, found.by_depots)
+
+
+def _may_be_kept(scenario: Scenario, start: Design) -> bool:
+    opened = {depot.id for depot in start.depots}
+    forced = opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
+    return forced and not violations(scenario, start)
 
 
 def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     if settings.method == "ils":
-        from optimizer.ils import search as ils
-
-        return ils.search(model, settings, workers, start)
+        return (whole_day if model.scenario.rules_have_a_price else ils).search(model, settings, workers, start)
     if settings.method == "paper":
-        from optimizer.paper import search as paper
-
         return paper.search(model, settings, workers, start)
-    from optimizer import exact
-
     if start is not None:
         raise InputError("start contradicts method exact, which considers every design")
     return exact.search(model.scenario, workers)
 
 
-def _rank(model: Model, settings: SearchSettings, found: Found, workers: int, budget: Budget) -> tuple[Design, ...]:
-    designs = list(found.candidates)
+def _rank(
+    model: Model, settings: SearchSettings, found: list[Design], incumbents: list[Design], workers: int, budget: Budget
+) -> tuple[Design, ...]:
+    """The best first. A design that was there before the search gives way only to one that is clearly better."""
+    unique = {(design.depots, design.routes): design for design in (*incumbents, *found)}
+    designs, incumbents = list(unique.values()), [unique[design.depots, design.routes] for design in incumbents]
     if len(designs) == 1:
         return tuple(designs)
     count = affordable_days(model, 0.1 if budget.interrupted else 0.4)
+    if not budget.interrupted and model.scenario.random:
+        count = max(count, min(int(_RARE_EVENTS * days_for_mishaps(model)), affordable_days(model, 2, most=10**6)))
     if settings.method == "paper" and not model.needs_simpy and model.scenario.uncertain:
         count = settings.paper.long_replications
-    scores = {}
+    objective, scores, by_day = Objective(settings.risk_weight, settings.risk_level), {}, {}
     for design in designs:
-        totals = np.sort(run_days(lay_out(model, design), Stream.SELECTION, 0, count, workers=workers).total)
-        mean, cvar = float(totals.mean()), statistics.cvar(totals, settings.risk_level).value
-        scores[design] = _Score((1 - settings.risk_weight) * mean + settings.risk_weight * cvar, mean, cvar)
-    best, *others = sorted(designs, key=scores.__getitem__)
+        totals = run_days(lay_out(model, design), Stream.SELECTION, 0, count, workers=workers).total
+        by_day[design], cvar = objective.by_day(totals), statistics.cvar(np.sort(totals), settings.risk_level).value
+        scores[design] = _Score(float(by_day[design].mean()), float(totals.mean()), cvar)
+    lowest = min(designs, key=scores.__getitem__)
+    unbeaten = (d for d in incumbents if statistics.mean((by_day[d] - by_day[lowest]).round(9)).low <= 0)
+    best = next(unbeaten, lowest)
+    others = sorted((design for design in designs if design is not best), key=scores.__getitem__)
     if settings.risk_weight:  # the ends of the trade-off say more than near copies of the winner
         others.sort(key=lambda d: not is_efficient(scores[d][1:], [score[1:] for score in scores.values()]))
-    return tuple(sorted([best, *others][: settings.elite], key=scores.__getitem__))
+    return best, *sorted(others[: settings.elite - 1], key=scores.__getitem__)
 
 
 def is_efficient(point: tuple[float, float], points: list[tuple[float, float]]) -> bool:

@@ -1,0 +1,89 @@
+"""The search from start to end: race depot sets, try them on the simulated day, polish, and find the baseline."""
+
+import math
+
+from des.compiled.engine import run
+from des.itinerary import Itinerary, Model
+from optimizer.found import Found, nothing_found
+from optimizer.ils.context import Context, best_per_set
+from optimizer.ils.intensification import intensify
+from optimizer.ils.race import race
+from optimizer.ils.run import Plan
+from optimizer.ils.warm_up import compile_kernels
+from optimizer.objective import Objective
+from optimizer.problem import Problem
+from optimizer.settings import SearchSettings
+from optimizer.whole_day.day import SearchDay
+from optimizer.whole_day.draft import Draft
+from optimizer.whole_day.parameters import WholeDayParameters
+from optimizer.whole_day.trials import Trials
+from optimizer.workers import Workers
+from scenarios.design import Design, OpenDepot, Route
+
+_ADOPTED = 4  # of the annealer's sets of depots
+
+
+def search(
+    model: Model,
+    settings: SearchSettings,
+    workers: Workers,
+    start: Design | None,
+    parameters: WholeDayParameters | None = None,
+) -> Found:
+    """Raises InputError if no feasible design is found."""
+    scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
+    _compile(model)
+    workers.budget.start()
+    problem = Problem(scenario)
+    day = SearchDay(
+        problem,
+        problem.matrix(scenario.travel_time),
+        model,
+        Objective(settings.risk_weight, settings.risk_level),
+        parameters,
+    )
+    context = Context(model, workers, parameters.annealing, problem, day.timing())
+    end = 1 - parameters.baseline_share * scenario.random
+    survivors = race(context, start, parameters.race_share * end)
+    if not (rules.docks or rules.stock or rules.outages or rules.outage_probability):
+        intensify(context, survivors, (parameters.race_share + parameters.recombining_share) * end)
+    context.rescue(survivors[0])
+    trials, raced = Trials(day, context, records=True), best_per_set(context.plans)
+    trials.adopt([day.drafts.from_design(start) if start else None, *_drafts(day, raced[:_ADOPTED])])
+    if not trials.ranking:
+        raise nothing_found(workers.budget.interrupted)
+    trials.run("simulating designs", raced, end - parameters.polishing_share * scenario.random)
+    leaders = trials.leaders()
+    if scenario.random:
+        trials.polish(end)
+    elite = [draft for _, draft in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
+    baseline = _baseline(day, context, [elite[0], *leaders], raced) if scenario.random else elite[0]
+    by_count = {len(draft.depots): draft for draft in reversed([*trials.leaders(), *leaders])}
+    design = day.drafts.design
+    return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_count.values())))
+
+
+def _compile(model: Model) -> None:
+    compile_kernels(model, timed=True)
+    depot, (size, *_) = next(iter(model.scenario.offers.items()))
+    routes = tuple(Route(depot, (customer.id,)) for customer in model.scenario.instance.customers)
+    run(Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes)), 0, 0, 1)
+
+
+def _drafts(day: SearchDay, plans: list[Plan]) -> list[Draft | None]:
+    return [day.drafts.from_tour(plan.tour, dict.fromkeys(plan.depots, 0)) for plan in plans if plan.cost < math.inf]
+
+
+def _baseline(day: SearchDay, context: Context, leaders: list[Draft], raced: list[Plan]) -> Draft:
+    """The best design for the day on which everything is at its mean.
+
+    It starts from our own best, so that what we save against it is not just the gain of a longer search.
+    """
+    model = Model(day.model.scenario.at_means())
+    mean_day = SearchDay(day.problem, day.drafts.travel, model, Objective(0, day.objective.risk_level), day.parameters)
+    own = Context(model, context.workers, context.parameters, day.problem, mean_day.timing())
+    own.pace, trials = context.pace, Trials(mean_day, own, records=False)
+    by_count = {len(draft.depots): draft for draft in reversed(leaders)}
+    trials.adopt([*by_count.values(), *_drafts(day, raced[:_ADOPTED])])
+    trials.run("planning for the mean day", raced, 1)
+    return trials.ranking[0][1]

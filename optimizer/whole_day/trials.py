@@ -1,0 +1,177 @@
+"""Generations of trials. A trial anneals on one set of depots at fed-back prices, and then meets the simulated day."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array
+from optimizer.ils.context import Context
+from optimizer.ils.parameters import MOVES_PER_ITERATION
+from optimizer.ils.run import Annealer, Plan
+from optimizer.whole_day import feedback
+from optimizer.whole_day.day import SearchDay
+from optimizer.whole_day.draft import Draft
+from optimizer.whole_day.judge import Allowance, Scored
+from optimizer.whole_day.local_search import LocalSearch
+
+_KEPT = 40  # drafts, beside the best of each set of depots
+
+
+class _Trial(NamedTuple):
+    """It starts from `tour`. Prices and sizes are taken from `model`, if there is one."""
+
+    depots: tuple[int, ...]
+    tour: Array
+    model: Draft | None
+
+
+class Trials:
+    """`ranking` has the drafts so far, the best first, all priced on the judge's days."""
+
+    def __init__(self, day: SearchDay, context: Context, records: bool) -> None:
+        self.day, self.context, self.parameters, self._records = day, context, day.parameters, records
+        self.judge, self.drafts = day.judge(self.parameters.racing_days), day.drafts
+        self.ranking: list[tuple[float, Draft]] = []
+        self._tried: set[tuple[int, ...]] = set()
+        self._feedback: dict[Draft, feedback.Feedback] = {}
+
+    def leaders(self) -> list[Draft]:
+        """The best draft of each set of depots, the best first."""
+        best: dict[tuple[int, ...], Draft] = {}
+        for _, draft in self.ranking:
+            best.setdefault(draft.depots, draft)
+        return list(best.values())
+
+    def adopt(self, drafts: Iterable[Draft | None]) -> None:
+        """Take in these drafts as they are, and at the sizes that suit them."""
+        given = [draft for draft in dict.fromkeys(drafts) if draft]
+        tasks = [partial(self._sized, draft, first=not (k or self.ranking)) for k, draft in enumerate(given)]
+        self._keep(chain(*self.context.workers.run("sizing depots", tasks)))
+
+    def _sized(self, draft: Draft, first: bool) -> list[Scored]:
+        if self.context.budget.expired and not first:
+            return []
+        scored = self.judge.score(draft)
+        return [scored, LocalSearch(self.judge, scored, Allowance(self.context.budget, visits=0), 0).run()]
+
+    def run(self, stage: str, waiting: list[Plan], until: float) -> None:
+        """`waiting` are sets of depots, with tours, that have not met the simulated day yet."""
+        context, parameters, workers = self.context, self.parameters, self.context.workers.count
+        generation, whole = 0, context.moves_until(until)
+        while (left := context.moves_until(until)) > max(100, 0.03 * whole):
+            share = left * workers / max(1, parameters.generations - generation)
+            width = min(
+                parameters.widest * parameters.narrowing**generation, share / (parameters.least_trial * context.n)
+            )
+            width = workers * max(
+                1, round(min(4 * parameters.widest, max(width, share / (2 * context.full_run))) / workers)
+            )
+            fresh = parameters.newcomer_share * max(0, 1 - generation / (parameters.generations - 1))
+            field = self._field(width, math.ceil(fresh * width), waiting)
+            moves, annealer = min(share / width, 2 * context.full_run), self.day.annealer(context.annealer)
+            tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
+            found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
+            context.pace = parameters.annealing_share * moves * len(field) / max(1e-4, sum(seconds))
+            context.budget.spent += moves * len(field) / MOVES_PER_ITERATION
+            self._keep(found)
+            generation += 1
+
+    def _field(self, width: int, places: int, waiting: list[Plan]) -> list[_Trial]:
+        """New sets take their `places`. Of the others, half go to the leader and half to the sets behind it."""
+        leaders, field = self.leaders(), list[_Trial]()
+        self._tried.update(draft.depots for draft in leaders[:1])
+        proposed = (_Trial(plan.depots, plan.tour, leaders[0]) for plan in waiting)
+        for trial in chain(*zip_longest(self._neighbours(leaders[0]), proposed, *map(self._neighbours, leaders[1:2]))):
+            if trial and len(field) < min(places, max(1, width - 1)) and trial.depots not in self._tried:
+                self._tried.add(trial.depots)
+                field.append(trial)
+        left = width - len(field)
+        rivals = leaders[1 : 1 + min(left // 2, max(1, places))]
+        return field + [
+            _Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leaders[0]] * (left - len(rivals)))
+        ]
+
+    def _neighbours(self, draft: Draft) -> list[_Trial]:
+        """Sets with a depot more, one fewer or one exchanged, in turn. Those that suit the routes come first."""
+        problem, rng, tour, own = self.context.problem, self.context.rng, self.drafts.tour(draft), set(draft.depots)
+        suited = self.context.siting.by_routes(tour, self.context.siting_steps(0.1), self.context.seed())
+        wanted = dict.fromkeys([*chain(*suited), *rng.permutation(np.flatnonzero(problem.available)).tolist()])
+        closed, loads = [depot for depot in wanted if depot not in own], self.drafts.loads(draft.routes)
+        free = sorted((depot for depot in own if not problem.forced[depot]), key=lambda depot: loads.get(depot, 0))
+        swaps = [
+            own - {old} | {new}
+            for new in closed
+            for old in sorted(free, key=lambda old: problem.arrays.cost[self.drafts.n + old, self.drafts.n + new])[:2]
+        ]
+        sets = chain(*zip_longest((own | {new} for new in closed), (own - {old} for old in free), swaps))
+        demand, room = problem.arrays.demand.sum(), problem.arrays.sizes[:, -1]
+        return [_Trial(tuple(sorted(s)), tour, draft) for s in sets if s and room[list(s)].sum() >= demand]
+
+    def _trial(self, trial: _Trial, annealer: Annealer, moves: float, seed: int) -> tuple[Scored | None, float]:
+        """Its result, and the seconds that the annealer took."""
+        context, parameters, budget = self.context, self.parameters, self.context.budget
+        annealing, tuned = max(100, int(parameters.annealing_share * moves)), context.parameters
+        if budget.expired:
+            return None, 0.0
+        if trial.model is not None and trial.model not in self._feedback:
+            days = self.day.count(parameters.feedback_days, False)
+            self._feedback[trial.model] = feedback.measure(self.judge, trial.model, days)
+        rng, began = np.random.default_rng(seed), budget.elapsed
+        most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
+        weight = most ** (rng.random() ** 2) if self.day.model.scenario.random else 1.0
+        run = annealing / context.n
+        heat = (
+            tuned.hot if run >= parameters.hot_from else tuned.warm if run >= parameters.warm_from else 2 * tuned.cold
+        )
+        annealer = feedback.applied(annealer, trial.depots, trial.model and self._feedback[trial.model], weight)
+        plan = annealer.run(Plan(math.inf, trial.depots, trial.tour), annealing, heat, seed)
+        seconds, known = budget.elapsed - began, trial.model.sizes if trial.model else {}
+        draft = self.drafts.from_tour(plan.tour, {d: known.get(d, 0) for d in trial.depots}) if len(plan.tour) else None
+        if draft is None:
+            return None, seconds
+        return LocalSearch(self.judge, self.judge.score(draft), self._allowance(moves - annealing), seed).run(), seconds
+
+    def polish(self, until: float) -> None:
+        """Local search on the best drafts, on more days than before and on other ones."""
+        context, workers = self.context, self.context.workers
+        if not context.moves_until(until):
+            return
+        best = dict.fromkeys([*(draft for _, draft in self.ranking[:8]), *self.leaders()[:4]])
+        self.judge, self.ranking = self.day.judge(self.parameters.polishing_days), []
+        self._keep(workers.run("polishing on the simulated day", [partial(self.judge.score, draft) for draft in best]))
+        polished: set[Draft] = set()
+        while (moves := context.moves_until(until)) > 100:
+            starts = [draft for _, draft in self.ranking if draft not in polished][: workers.count]
+            if not starts:
+                return
+            found = workers.run(
+                "polishing on the simulated day", [partial(self._polished, d, moves, context.seed()) for d in starts]
+            )
+            polished.update(starts, (scored.draft for scored, _ in found))
+            context.budget.spent += max(100, *(spent for _, spent in found)) * workers.count / MOVES_PER_ITERATION
+            self._keep(scored for scored, _ in found)
+
+    def _polished(self, draft: Draft, moves: float, seed: int) -> tuple[Scored, float]:
+        """The result, and the moves that it was worth."""
+        allowance = self._allowance(moves)
+        before = allowance.visits
+        found = LocalSearch(self.judge, self.judge.score(draft), allowance, seed).run()
+        return found, (before - allowance.visits) / self.parameters.visits_per_move if before < math.inf else 0
+
+    def _allowance(self, moves: float) -> Allowance:
+        budget = self.context.budget
+        deadline = budget.elapsed + moves / self.context.pace if budget.seconds < math.inf else math.inf
+        visits = moves * self.parameters.visits_per_move if budget.iterations < math.inf else math.inf
+        return Allowance(budget, deadline, visits)
+
+    def _keep(self, found: Iterable[Scored | None]) -> None:
+        scores = {draft: score for score, draft in self.ranking} | {s.draft: s.objective for s in found if s}
+        self.ranking = sorted((score, draft) for draft, score in scores.items())
+        leaders = set(self.leaders())
+        self.ranking = [entry for k, entry in enumerate(self.ranking) if k < _KEPT or entry[1] in leaders]
+        if self._records and self.ranking:
+            self.context.budget.record(self.ranking[0][0])
