@@ -76,7 +76,7 @@ def _announcing_compilation() -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                say("Compiling for this machine. That takes up to half a minute, and only the first time.")
+                say("Compiling for this machine. That takes up to a minute, and only the first time.")
 
         def on_end(self, _: object) -> None:
             pass

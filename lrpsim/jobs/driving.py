@@ -11,11 +11,13 @@ from des.itinerary import Itinerary, Model
 from des.processes.engine import Engine
 from des.results.days import Days, join
 from des.results.events import Event
+from des.results.summary import Summary
 from des.results.tally import Tally
 from des.results.traces import write_trace
 from des.sampling.streams import Stream
 from des.simulation import choose_engine, lay_out, run_days
 from lrpsim.parallel import spread
+from lrpsim.views.tables.design import overflow_sentence
 from scenarios import feasibility
 from scenarios.design import Design
 from scenarios.errors import warn
@@ -39,6 +41,11 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
         if breakdown.vehicle > len(design.routes):
             warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
     return itinerary
+
+
+def warn_of_overflows(scenario: Scenario, summary: Summary) -> None:
+    if sentence := overflow_sentence(scenario, summary):
+        warn(sentence)
 
 
 def engine_for_recorded_days(scenario: Scenario, design: Design) -> Engine:

@@ -17,7 +17,7 @@ from des.results.summary import Summary, summarise
 from des.results.traces import check_trace_path
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
-from lrpsim.jobs.driving import add_up, itinerary_of, many_days
+from lrpsim.jobs.driving import add_up, itinerary_of, many_days, warn_of_overflows
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
@@ -113,7 +113,8 @@ def simulate(
     elif precision is None:
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None
-    return Simulation(summarise(days, risk_level), days, reason and f"SimPy was used, because {reason}")
+    warn_of_overflows(scenario, summary := summarise(days, risk_level))
+    return Simulation(summary, days, reason and f"SimPy was used, because {reason}")
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:

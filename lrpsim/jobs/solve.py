@@ -3,18 +3,24 @@
 import os
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from des.itinerary import Model
+from des.itinerary import Itinerary, Model
 from des.results import statistics
+from des.results.days import Days
+from des.results.sample_size import caution, paired_needs
+from des.results.statistics import Estimate
 from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
-from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.default_days import enough_days, no_more, own_needs
+from lrpsim.jobs.driving import many_days, warn_of_overflows
+from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
-from lrpsim.views.records.solution import Candidate, Recommendation
+from lrpsim.views.records.solution import Baseline, Candidate, Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.solution import solution_sections
@@ -27,6 +33,8 @@ from scenarios.design import Design
 from scenarios.errors import check_range
 from scenarios.files.designs import describe_design
 from scenarios.scenario import Scenario
+
+_MOST_SECONDS = 1  # on one core, for each design, where rare events need more than the usual days
 
 
 class Solution(Recommendation, Showable):
@@ -47,6 +55,8 @@ class Solution(Recommendation, Showable):
                 "design": describe_design(self.design),
                 "alternatives": [candidate.to_dict() for candidate in self.alternatives],
                 "saving": self.saving and self.saving._asdict(),
+                "baseline": self.baseline and self.baseline._asdict(),
+                "purchases": [bought._asdict() | {"saves": bought.saves._asdict()} for bought in self.purchases],
                 "bound": self.bound,
                 "history": self.history,
                 "seconds": self.seconds,
@@ -92,27 +102,43 @@ def solve(
 def _grade(
     model: Model, search: SearchSettings, elite: Elite, replications: int | None, cores: int, progress: Listener
 ) -> Solution:
-    scenario = model.scenario
-    effort = 0.2 if elite.interrupted else 1
-    count = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
-    in_simpy = min(count, affordable_days(model, effort * 0.15, "simpy"))
-    samples, summaries = {}, []
+    scenario, effort = model.scenario, 0.2 if elite.interrupted else 1
+    best, progress_of = lay_out(model, elite.designs[0]), partial(Progress, "running the elite designs", best=None)
+    progress(progress_of(0))
+    least = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
+    judge = no_more if replications or elite.interrupted else partial(own_needs, risk_level=search.risk_level)
+    (days,) = enough_days([best], least, judge, cores, _MOST_SECONDS)
+
+    def run(design: Design) -> Days:
+        return days if design == best.design else many_days(lay_out(model, design), 0, len(days), workers=cores)
+
+    in_simpy, summaries = min(len(days), affordable_days(model, effort * 0.15, "simpy")), []
     for number, design in enumerate(elite.designs):
-        progress(Progress("running the elite designs in SimPy", number / len(elite.designs), None))
-        itinerary = lay_out(model, design)
-        samples[design] = days = many_days(itinerary, 0, count, workers=cores)
-        summary = logged = summarise(days, search.risk_level)
-        if days.engine != "simpy":
-            logged = summarise(run_days(itinerary, Stream.REPORT, 0, in_simpy, "simpy"), search.risk_level)
+        progress(progress_of(number / len(elite.designs)))
+        summary = logged = summarise(run(design), search.risk_level)
+        if summary.engine != "simpy":
+            logged = summarise(run_days(lay_out(model, design), Stream.REPORT, 0, in_simpy, "simpy"), search.risk_level)
         summaries.append((summary, logged))
     points = [(summary.total, summary.cvar.value) for summary, _ in summaries]
     rows = zip(elite.designs, summaries, points, strict=True)
     candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
-    days, saving = samples[elite.designs[0]], None
-    if scenario.risky and search.method != "exact":
-        naive = samples.get(elite.deterministic) or many_days(
-            lay_out(model, elite.deterministic), 0, count, workers=cores
-        )
-        saving = statistics.mean(naive.total - days.total)
+    warn_of_overflows(scenario, candidates[0].summary)
+    saving = baseline = None
+    if scenario.random and search.method != "exact":
+        saving, baseline = _against_the_baseline(best, days, run(elite.deterministic), elite.deterministic, search)
+    bought = tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price else ()
     course = elite.bound, elite.history, elite.seconds, elite.interrupted
-    return Solution(scenario, search, candidates, days, elite.deterministic, saving, *course)
+    planned = sum(best.planned.values())
+    return Solution(scenario, search, candidates, days, elite.deterministic, saving, *course, baseline, bought, planned)
+
+
+def _against_the_baseline(
+    best: Itinerary, own: Days, theirs: Days, design: Design, search: SearchSettings
+) -> tuple[Estimate, Baseline]:
+    itinerary, summary, doubt = lay_out(best.model, design), summarise(theirs, search.risk_level), None
+    if not itinerary.is_driven_like(best):
+        doubt = caution(
+            paired_needs(theirs.total, own.total, (own.chances, theirs.chances)), len(own), "cost the same under both"
+        )
+    baseline = Baseline(sum(itinerary.planned.values()), summary.total, summary.cvar.value, len(design.routes), doubt)
+    return statistics.mean((theirs.total - own.total).round(9)), baseline

@@ -21,7 +21,7 @@ from scenarios.files.documents import (
 from scenarios.files.grids import is_workbook, split_sheet
 from scenarios.files.headers import PLAN
 from scenarios.files.options import ReadOptions
-from scenarios.files.table import Table, read_table
+from scenarios.files.table import Table, read_table, text
 from scenarios.files.text import read_text
 from scenarios.scenario import Scenario
 
@@ -57,10 +57,10 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions) -> Design
         source = Path(source, DESIGN) if Path(source).is_dir() else source
         path = split_sheet(source)[0]
         if not is_workbook(path) and (
-            (text := read_text(path, options.encoding)).lstrip()[:1] in "{[" or path.suffix == ".json"
+            (content := read_text(path, options.encoding)).lstrip()[:1] in "{[" or path.suffix == ".json"
         ):
             with naming(path):
-                design = parse_design(unstamp("lrpsim-design", parse_json(text)))
+                design = parse_design(unstamp("lrpsim-design", parse_json(content)))
                 refuse(defects(scenario, design))
             return design
     table = read_table(source, PLAN, options)
@@ -76,13 +76,14 @@ def _from_table(table: Table, scenario: Scenario) -> Design:
     table.require("depot", "route", "customer")
     if "version" in table:
         with naming(table.name):
-            check_version("lrpsim-table", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
+            check_version("lrpsim-plan", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
     table.lookup("depot", instance.depot_nodes, "is an unknown depot")
+    reserves = _reserves(table)
     table.lookup("customer", instance.customer_nodes, "is an unknown customer")
     orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
     table.finish()
     stops: dict[tuple[str, str], dict[float, str]] = {}
-    sizes: dict[str, float] = {}
+    sizes = {depot: size for depot, size in reserves.items() if size == size}
     rows = zip(
         *map(table.texts, ("depot", "route", "customer")), orders.tolist(), table.numbers("size").tolist(), strict=True
     )
@@ -95,17 +96,31 @@ def _from_table(table: Table, scenario: Scenario) -> Design:
     table.finish()
     routes = tuple(Route(depot, tuple(visits[k] for k in sorted(visits))) for (depot, _), visits in stops.items())
     loads = depot_loads(scenario, routes)
+    loads |= {depot: 0.0 for depot in reserves if depot not in loads}
     return Design(
         tuple(OpenDepot(d, sizes.get(d, cheapest_size(scenario, d, load).capacity)) for d, load in loads.items()),
         routes,
     )
 
 
+def _reserves(table: Table) -> dict[str, float]:
+    """Take out the rows that only open a depot. Gives each one's size, or NaN."""
+    blank = [k for k in range(len(table)) if not any(text(table.cells[field][k]) for field in ("route", "customer"))]
+    depots, sizes = table.texts("depot"), table.numbers("size").tolist()
+    table.drop(blank)
+    return {depots[index]: sizes[index] for index in blank}
+
+
 def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
-    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design."""
+    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design.
+
+    A depot without routes has a row of its own.
+    """
     place = ("lon", "lat") if scenario.instance.travel.geographic else ("x", "y")
     figures = ("demand", "load_after", "distance", "arrival", "size")
-    write_table(path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design))
+    write_table(
+        path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design), "lrpsim-plan"
+    )
 
 
 def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
@@ -121,6 +136,8 @@ def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
             stop = route.depot, number, order + 1, customer.id, customer.x, customer.y
             yield (*stop, *figures, sizes[route.depot])
             clock = max(clock, customer.earliest or 0) + scenario.service_times[node]
+    for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
+        yield id_, None, None, None, *instance.points[instance.depot_nodes[id_]].tolist(), *[None] * 4, sizes[id_]
 
 
 def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:

@@ -19,6 +19,7 @@ VERSIONS = {
     "lrpsim-summary": 1,
     "lrpsim-trace": 1,
     "lrpsim-table": 1,
+    "lrpsim-plan": 2,  # 2 adds rows for depots without routes
     "lrpsim-map": 1,
     "lrpsim-study": 1,
     "lrpsim-study-run": 1,
@@ -87,9 +88,11 @@ def write_json(path: Path, format_: str, content: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(stamp(format_) | dict(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_table(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], format_: str = "lrpsim-table"
+) -> None:
     """A CSV file with the format's version as its last column."""
-    write_csv(path, (*header, "format_version"), ((*row, VERSIONS["lrpsim-table"]) for row in rows))
+    write_csv(path, (*header, "format_version"), ((*row, VERSIONS[format_]) for row in rows))
 
 
 def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:

@@ -89,7 +89,7 @@ PLAN = Layout(
         "size": "size depotsize",
         "version": "formatversion",
     },
-    limits.CUSTOMERS,
+    limits.CUSTOMERS + limits.DEPOTS,
 )
 PAIRS = Layout(
     "matrix",

@@ -134,8 +134,12 @@ class Table:
             summed = labelled and (any(blank) or any(self._is_sum(field, index) for field in self.cells))
             if summed or (nameless and words.get(sum_field)):
                 self.problem(index, None, "this looks like a row of totals; delete it")
-                for column in (self.rows, *self.cells.values()):
-                    del column[index]
+                self.drop([index])
+
+    def drop(self, indices: Iterable[int]) -> None:
+        for index in sorted(indices, reverse=True):
+            for column in (self.rows, *self.cells.values()):
+                del column[index]
 
     def _is_sum(self, field: str, index: int) -> bool:
         try:

@@ -17,6 +17,7 @@ from lrpsim.views.records.study import Runs
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, route_section
+from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.solution import alternatives_section, search_section
 from lrpsim.views.tables.stress import stress_sections
 from lrpsim.views.tables.study import study_sections
@@ -49,11 +50,12 @@ def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str]
         title=scenario.instance.name,
         headlines=_headlines(solution, risky),
         pictures=pictures,
-        depots=depot_section(scenario, design, _MOST_ROWS),
+        depots=depot_section(scenario, design, summary, _MOST_ROWS),
         routes=route_section(scenario, design, summary, _MOST_ROWS),
         costs=cost_section(summary, solution.candidates[0].simpy),
         risk=risk_sections(summary) + service_sections(summary) if risky else [],
         alternatives=alternatives_section(solution),
+        robustness=robustness_sections(solution),
         search=search_section(solution),
         assumptions=assumptions_section(scenario, facts, suspicions),
         player=player_data(days),

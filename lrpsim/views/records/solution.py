@@ -1,7 +1,7 @@
 """What a search recommends."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from des.results.days import Days
 from des.results.statistics import Estimate
@@ -32,11 +32,36 @@ class Candidate:
         return brief(self.summary) | {"simpy": brief(self.simpy), "efficient": self.efficient}
 
 
+class Purchase(NamedTuple):
+    """Robustness that adds `cost` to the opening costs and takes `saves` off all others, `mostly` off one kind.
+
+    `what` is "reserve" or "sizes", with depots as its `subject`, or "depot", with the number of open ones.
+    """
+
+    what: str
+    subject: tuple[str, ...]
+    cost: float
+    saves: Estimate
+    mostly: str
+    caution: str | None
+
+
+class Baseline(NamedTuple):
+    """What the design for the mean day costs, on the same days. `caution` is for the saving against it."""
+
+    planned: float
+    total: float
+    cvar: float
+    routes: int
+    caution: str | None
+
+
 @dataclass(frozen=True, repr=False)
 class Recommendation:
     """`candidates` are the elite designs, the recommended one first.
 
-    `saving` is how much less a day costs than with `deterministic`, the cheapest design on nominal demands.
+    `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
+    random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.
     `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
     """
 
@@ -50,6 +75,9 @@ class Recommendation:
     history: tuple[tuple[float, float], ...]
     seconds: float
     interrupted: bool
+    baseline: Baseline | None = None
+    purchases: tuple[Purchase, ...] = ()
+    planned: float = 0.0
 
     @property
     def design(self) -> Design:

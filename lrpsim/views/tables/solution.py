@@ -1,10 +1,11 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
-from lrpsim.views.formatting import amount, count, interval, money
+from lrpsim.views.formatting import amount, count, money
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, route_section
+from lrpsim.views.tables.robustness import robustness_sections
 
 _MOST_ROWS = 30
 _MOST_NAMED = 4
@@ -20,7 +21,11 @@ def alternatives_section(solution: Recommendation) -> Section:
         rows.append((str(rank), depots, *estimate_row(str(len(design.routes)), summary.intervals["total"]), *risk))
     text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
-    return Section("The design and its runners-up", header, rows, (text,))
+    thin = ", ".join(str(rank) for rank, candidate in enumerate(solution.candidates, 1) if candidate.summary.caution)
+    doubts = (f"The sample is too small for the rare days of rank {thin}, so intervals may be too narrow.",) * bool(
+        thin
+    )
+    return Section("The design and its runners-up", header, rows, (text, *doubts))
 
 
 def search_section(solution: Recommendation) -> Section:
@@ -34,22 +39,18 @@ def search_section(solution: Recommendation) -> Section:
         text.append(
             f"No design plans for less than {money(solution.bound)}, before any failures or penalties (proven bound)."
         )
-    if saving := solution.saving:
-        reach = f" ({interval(saving)})" if interval(saving) else ""
-        text.append(
-            f"Planning for uncertainty saves {money(saving.value)} a day{reach} against the best deterministic design."
-        )
     return Section("Search", text=tuple(text))
 
 
 def solution_sections(solution: Recommendation) -> list[Section]:
     summary, scenario = solution.summary, solution.scenario
     return [
-        depot_section(scenario, solution.design, _MOST_ROWS),
+        depot_section(scenario, solution.design, summary, _MOST_ROWS),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
         *(risk_sections(summary) if scenario.risky else []),
         *service_sections(summary),
+        *robustness_sections(solution),
         *([alternatives_section(solution)] if solution.alternatives else []),
         search_section(solution),
     ]

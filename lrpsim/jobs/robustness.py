@@ -1,0 +1,65 @@
+"""What a design spends on robustness, each against a design without it, on the days of the report."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from des.results import statistics
+from des.results.days import Days
+from des.results.sample_size import caution, paired_needs
+from lrpsim.views.records.solution import Purchase
+from optimizer.selection import Elite
+from scenarios.design import Design
+from scenarios.feasibility import cheapest_size, depot_loads, opening_cost
+from scenarios.scenario import Scenario
+
+_MOST_RESERVES = 4  # that are priced one by one
+
+
+def purchases(scenario: Scenario, elite: Elite, days: Days, run: Callable[[Design], Days]) -> Iterator[Purchase]:
+    """`days` are those of the recommended design, and `run` gives the same days for another."""
+    design = elite.designs[0]
+    for what, subject, other in (*_further_depots(scenario, design, elite), *_larger_sizes(scenario, design)):
+        cost = _opening(scenario, design) - _opening(scenario, other)
+        if cost > 0:
+            yield _purchase(scenario, what, subject, cost, days, run(other))
+
+
+def _further_depots(scenario: Scenario, design: Design, elite: Elite) -> Iterator[tuple[str, tuple[str, ...], Design]]:
+    """A reserve can simply be left out. A depot with routes is set against the best design found with one fewer."""
+    used = {route.depot for route in design.routes} | set(scenario.force_open)
+    reserves = [depot for depot in design.depots if depot.id not in used]
+    for reserve in reserves[:_MOST_RESERVES]:
+        yield "reserve", (reserve.id,), replace(design, depots=tuple(d for d in design.depots if d != reserve))
+    if not reserves and (count := len(design.depots)) > len(elite.deterministic.depots):
+        yield from (("depot", (str(count),), other) for other in elite.by_depots if len(other.depots) == count - 1)
+
+
+def _larger_sizes(scenario: Scenario, design: Design) -> Iterator[tuple[str, tuple[str, ...], Design]]:
+    """Against the same routes, with depots that just hold their nominal loads."""
+    loads = depot_loads(scenario, design.routes)
+    least = [
+        depot._replace(size=cheapest_size(scenario, depot.id, loads.get(depot.id, 0)).capacity)
+        for depot in design.depots
+    ]
+    if larger := tuple(depot.id for depot, small in zip(design.depots, least, strict=True) if depot.size > small.size):
+        yield "sizes", larger, replace(design, depots=tuple(least))
+
+
+def _opening(scenario: Scenario, design: Design) -> float:
+    return sum(opening_cost(scenario, *depot) or 0 for depot in design.depots)
+
+
+def _purchase(scenario: Scenario, what: str, subject: tuple[str, ...], cost: float, own: Days, other: Days) -> Purchase:
+    def saved(*names: str) -> float:
+        return sum(float(other.columns[name].mean() - own.columns[name].mean()) for name in names)
+
+    lost = saved("lost") * (scenario.operations.lost_sale_cost or 0)
+    parts = {
+        "lost sales": lost,
+        "lateness and overtime": saved("penalty") - lost,
+        "driving": saved("routing", "failure"),
+        "vehicles and shipping": saved("vehicles", "shipping"),
+    }
+    doubt = caution(paired_needs(other.total, own.total, (own.chances, other.chances)), len(own))
+    saving = statistics.mean(other.total - own.total + cost)
+    return Purchase(what, subject, cost, saving, max(parts, key=parts.__getitem__), doubt)
