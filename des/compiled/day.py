@@ -46,7 +46,10 @@ class Counts(NamedTuple):
 
 
 class Day(NamedTuple):
-    """`due` is when each vehicle next acts, and `agenda` a tournament tree over that. `today[0]` holds the sums."""
+    """`due` is when each vehicle next acts, and `agenda` a tournament tree over that. `today[0]` holds the sums.
+
+    `departures[0]` takes the times at which the vehicles first set off loaded, if it has room for them.
+    """
 
     setting: Setting
     plan: Plan
@@ -57,6 +60,7 @@ class Day(NamedTuple):
     hops: Array
     due: Array
     agenda: Array
+    departures: Array
     today: Array
 
 

@@ -35,14 +35,20 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
     return as_days(itinerary, dict(zip(MEASURES, columns, strict=True)), counts)
 
 
-def run_plan(setting: Setting, plan: Plan, draws: Draws, rows: Array) -> tuple[Array, Counts]:
-    """Each of MEASURES for these rows of the draws, and the counts over all of them."""
+def run_plan(
+    setting: Setting, plan: Plan, draws: Draws, rows: Array, departures: Array | None = None
+) -> tuple[Array, Counts]:
+    """Each of MEASURES for these rows of the draws, and the counts over all of them.
+
+    `departures`, with a row for each and a column for each vehicle, is filled with the times of setting off.
+    """
     routes, depots = len(plan.homes), len(plan.opened)
     leaves, sums = 1 << routes.bit_length(), np.zeros(len(rows), TODAY)
     zeros = partial(np.zeros, dtype=np.int64)
     counts = Counts(zeros(routes), zeros(len(plan.customers)), zeros(depots), np.zeros(routes))
+    times = np.empty((len(rows), 0)) if departures is None else departures
     state = np.zeros(routes, VEHICLE), np.zeros(depots, DEPOT), np.empty((routes, depots), np.int32)
-    _run(Day(setting, plan, draws, counts, *state, np.empty(leaves), np.empty(2 * leaves, np.int64), sums), rows)
+    _run(Day(setting, plan, draws, counts, *state, np.empty(leaves), np.empty(2 * leaves, np.int64), times, sums), rows)
     return sums, counts
 
 
@@ -53,10 +59,10 @@ def _run(days: Day, rows: Array) -> None:
 
 @inner
 def _run_all(days: Day, rows: Array) -> None:
-    """`days.today` has a row for each day."""
+    """`days.today` and `days.departures` have a row for each day."""
     set_morning_loads(days)
     for k in range(len(rows)):
-        day = Day(*days[:-1], days.today[k:])
+        day = Day(*days[:-2], days.departures[k:], days.today[k:])
         today = day.today[0]
         today.row, today.replication, today.served = rows[k], day.draws.first + rows[k], len(day.plan.customers)
         open_depots(day)

@@ -54,6 +54,8 @@ def act(day: Day, number: int) -> float:
         if vehicle.load <= TOLERANCE * day.setting.rules[0].capacity:
             _give_up(day, number)
             return _finish(day, vehicle)
+    if vehicle.errand == MORNING and day.departures.shape[1]:
+        day.departures[0, number] = vehicle.time
     return vehicle.time if _drive_on(day, number) else _finish(day, vehicle)
 
 

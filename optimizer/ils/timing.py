@@ -22,13 +22,15 @@ _SLACK = np.float32(1e-6)
 
 class Timing(NamedTuple):
     """`visits` has each customer's earliest and latest start and its service time. `samples[:, customer]` and
-    `repairs` have a column per sampled day. `wave_prices[depot, wave]` is what outages cost a route that loads then.
+    `repairs` have a column per sampled day. Outages hold up a route that loads in a wave by `delays[depot, wave]`, by
+    day, and cost it `wave_prices[depot, wave]` besides.
     """
 
     travel: Array
     visits: Array
     samples: Array
     repairs: Array
+    delays: Array
     wave_prices: Array
     docks: int
     """0 if nobody queues."""
@@ -64,6 +66,7 @@ def build_timing(problem: Problem, travel: Array, model: Model, stream: int, fir
         visits=np.column_stack([known[name] for name in ("earliest", "latest", "service_time")]),
         samples=np.ascontiguousarray(samples, dtype=np.float32),
         repairs=repairs.astype(np.float32),
+        delays=np.zeros((problem.depots, 1, days), np.float32),
         wave_prices=np.zeros((problem.depots, 1)),
         docks=rules.docks or 0,
         loading_time=float(rules.loading_time),
@@ -95,8 +98,9 @@ def sampled_cost(timing: Timing, depot: int, wave: int, stops: Array, terms: Arr
     load, cost, clock = state[0][:days], state[1], state[2]
     zero, one, refill = np.float32(0), np.float32(1), np.float32(timing.refill_time)
     late_cost, departure = np.float32(timing.late_cost), np.float32((wave + 1) * timing.loading_time)
+    delays = timing.delays[depot - len(timing.visits), min(wave, timing.delays.shape[1] - 1)][start:]
     for day in range(days):
-        load[day], cost[day], clock[day] = one, zero, departure
+        load[day], cost[day], clock[day] = one, zero, departure + delays[day]
     for k in range(len(stops)):
         stop = stops[k]
         if k == len(stops) // 2:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.compiled.engine import run_plan
 from lrpsim_jit import Array
 from optimizer.ils.run import Annealer
 from optimizer.whole_day.draft import Draft
@@ -21,33 +22,48 @@ class Feedback(NamedTuple):
     """`depot_prices` has, by open depot, rising loads and what it costs to hold each: opening, and running short."""
 
     refill_time: float
+    delays: Array
     wave_prices: Array
     depot_prices: dict[int, tuple[Array, Array]]
 
 
-def measure(judge: Judge, draft: Draft, days: int) -> Feedback:
+def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedback:
     plan, rows, rules = judge.drafts.plan(draft), judge.days[:days], judge.setting.rules[0]
-    _, sums, counts = judge.run(draft, plan, rows)
-    homes = [depot for depot, _ in draft.routes]
-    waves = np.array([homes[:k].count(depot) // rules["docks"] for k, depot in enumerate(homes)])
-    loading, refills = float(rules["loading_time"]), float((sums["detours"] + sums["round_trips"]).mean())
+    departures = np.zeros((len(rows), len(draft.routes)))
+    sums, counts = run_plan(judge.setting, plan, judge.draws, rows, departures)
+    homes, loading, depots = plan.opened[plan.homes], float(rules["loading_time"]), len(judge.drafts.offers)
+    waves = np.array([(homes[:k] == depot).sum() // rules["docks"] for k, depot in enumerate(homes)])
+    refills = float((sums["detours"] + sums["round_trips"]).mean())
     waiting = max(0.0, float(sums["queue_time"].mean()) - loading * waves.sum()) / refills if refills else 0.0
+    delays = _thinned((departures - (waves + 1) * loading).clip(0), annealer)
+    found = Feedback(
+        loading + min(waiting, 2 * loading), _by_wave(delays, homes, waves, depots), np.zeros((depots, 1)), {}
+    )
+    # What outages cost each route, less the part that the annealer can now see for itself.
     calm = judge.setting._replace(rules=judge.setting.rules.copy(), sites=judge.setting.sites.copy())
     calm.rules["outage_probability"], calm.sites["end_outage"] = 0, calm.sites["first_outage"]
-    losses = (counts.extra - judge.run(draft, plan, rows, calm)[2].extra) / len(rows)
-    by_wave = _wave_prices(losses.clip(0), np.array(homes), waves, len(judge.drafts.offers))
+    losses = (counts.extra - run_plan(calm, plan, judge.draws, rows)[1].extra) / len(rows)
+    for sign, heeded in ((-1, found), (1, found._replace(delays=0 * found.delays))):
+        columns = applied(annealer, draft.depots, heeded, 1.0).price(judge.drafts.tour(draft))[1]
+        losses += sign * np.array([column.cost for column in columns] or 0.0)
     by_load = {depot: _depot_prices(judge, draft, depot, rows) for depot in draft.depots if rules["finite_stock"]}
-    return Feedback(loading + min(waiting, 2 * loading), by_wave, by_load)
+    return found._replace(wave_prices=_by_wave(losses.clip(0), homes, waves, depots), depot_prices=by_load)
 
 
-def _wave_prices(losses: Array, homes: Array, waves: Array, depots: int) -> Array:
-    """What outages cost a route, by depot and wave. Where no route has shown that, it is the wave's mean."""
-    means = np.maximum.accumulate(np.bincount(waves, losses) / np.bincount(waves))
-    means = np.r_[means, means[-1] + (means[-1] - means[0]) / max(1, len(means) - 1)]
-    sums, counts = np.zeros((depots, len(means))), np.zeros((depots, len(means)))
-    np.add.at(sums, (homes, waves), losses)
+def _thinned(delays: Array, annealer: Annealer) -> Array:
+    """Each route's delays as quantiles, as many as the annealer has days."""
+    count = len(annealer.timing.repairs) if annealer.timing else 1
+    return np.sort(delays, axis=0)[((np.arange(count) + 0.5) * len(delays) / count).astype(int)].T
+
+
+def _by_wave(values: Array, homes: Array, waves: Array, depots: int) -> Array:
+    """The routes' values by depot and wave. Where there is no route, it is the wave's mean. No later wave has less."""
+    sums, counts = np.zeros((depots, waves.max() + 1, *values.shape[1:])), np.zeros((depots, waves.max() + 1))
+    np.add.at(sums, (homes, waves), values)
     np.add.at(counts, (homes, waves), 1)
-    return np.maximum.accumulate(np.where(counts > 0, sums / counts.clip(1), means), axis=1)
+    counts = counts.reshape(*counts.shape, *[1] * (values.ndim - 1))
+    means = np.where(counts > 0, sums / counts.clip(1), sums.sum(axis=0) / counts.sum(axis=0))
+    return np.maximum.accumulate(means, axis=1)
 
 
 def _depot_prices(judge: Judge, draft: Draft, depot: int, rows: Array) -> tuple[Array, Array]:
@@ -72,7 +88,8 @@ def applied(annealer: Annealer, depots: tuple[int, ...], feedback: Feedback | No
     problem, timing = copy(annealer.problem), annealer.timing
     problem.forced = np.isin(np.arange(problem.depots), depots)
     if feedback is not None and timing is not None:
-        timing = timing._replace(refill_time=feedback.refill_time, wave_prices=feedback.wave_prices)
+        delays = feedback.delays.astype(np.float32)
+        timing = timing._replace(refill_time=feedback.refill_time, delays=delays, wave_prices=feedback.wave_prices)
         # A depot's prices hold beside the depots that they were measured with.
         if tuple(feedback.depot_prices) == depots:
             width = max(len(loads) for loads, _ in feedback.depot_prices.values())

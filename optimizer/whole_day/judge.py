@@ -59,14 +59,14 @@ class Judge:
         self.drafts, self.setting, self.draws = drafts, setting, draws
         self.objective, self.parameters, self.days = objective, parameters, np.arange(len(draws.values))
 
-    def run(self, draft: Draft, plan: Plan, days: Array, setting: Setting | None = None) -> tuple[Array, Array, Counts]:
-        """The totals of these days, and the engine's own measures and counts."""
-        sums, counts = run_plan(setting or self.setting, plan, self.draws, days)
+    def run(self, draft: Draft, plan: Plan, days: Array) -> tuple[Array, Counts]:
+        """The totals of these days, and the engine's counts."""
+        sums, counts = run_plan(self.setting, plan, self.draws, days)
         fixed = self.drafts.opening(draft) + self.drafts.problem.arrays.vehicle_cost * len(draft.routes)
-        return sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + fixed, sums, counts
+        return sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + fixed, counts
 
     def score(self, draft: Draft) -> Scored:
-        totals, _, counts = self.run(draft, self.drafts.plan(draft), self.days)
+        totals, counts = self.run(draft, self.drafts.plan(draft), self.days)
         return self._scored(draft, totals, counts.extra)
 
     def _scored(self, draft: Draft, totals: Array, extra: Array) -> Scored:
@@ -82,7 +82,7 @@ class Judge:
         while True:
             wanted = wanted if 2 * wanted < len(strata[-1]) else len(self.days)
             days = np.concatenate([stratum[done:wanted] for stratum in strata])
-            totals[days], _, counts = self.run(draft, plan, days)
+            totals[days], counts = self.run(draft, plan, days)
             extra += counts.extra
             allowance.visits -= len(days) * len(plan.customers) + _VISITS_PER_CALL
             if wanted == len(self.days):

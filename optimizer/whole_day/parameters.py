@@ -11,11 +11,11 @@ class WholeDayParameters:
     """Queues and outages call for more depots than distances do, hence the larger reaches."""
 
     # Shares of the budget, in this order
-    race_share: float = 0.17
+    race_share: float = 0.12
     recombining_share: float = 0.3
     """Only where vehicles never meet, so that a route's price is its own and set partitioning holds."""
-    polishing_share: float = 0.2
-    baseline_share: float = 0.12
+    polishing_share: float = 0.25
+    baseline_share: float = 0.1
 
     # Days. Each is given as visits, that is days times customers, and then the least and the most days.
     annealer_days: tuple[int, int, int] = (60_000, 128, 2048)
@@ -26,16 +26,23 @@ class WholeDayParameters:
     """Where rare events ask for more days, this bounds the memory, at 32 bytes each."""
 
     # Generations of trials: a run of the annealer, and a local search on the whole day
-    generations: int = 7
-    widest: int = 24
-    narrowing: float = 0.7
+    generations: int = 5
+    widest: int = 16
+    narrowing: float = 0.75
     least_trial: int = 150
     """Moves per customer."""
-    annealing_share: float = 0.6
+    annealing_share: float = 0.8
     """Of a trial."""
     newcomer_share: float = 0.5
     """Of a generation's trials, in the first generations. It falls to nothing by the last."""
-    hot_from: int = 600
+    margin: float = 0.06
+    """How far a variant may lie behind the leader and still get a trial, divided by the generation's number."""
+    polishing_margin: float = 0.01
+    restart_chance: float = 0.5
+    """That a hot trial starts from nothing, since a run that starts from the leader often finds nothing better."""
+    slowest_refill: float = 2.5
+    """A trial takes refills to last up to this many times longer, since it does not see closed or empty depots."""
+    hot_from: int = 300
     warm_from: int = 100
     """Moves per customer from which a trial starts hot, or warm. A shorter one would not settle again."""
     most_weight: float = 2.0

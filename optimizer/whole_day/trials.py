@@ -11,7 +11,7 @@ import numpy as np
 from lrpsim_jit import Array
 from optimizer.ils.context import Context
 from optimizer.ils.parameters import MOVES_PER_ITERATION
-from optimizer.ils.run import Annealer, Plan
+from optimizer.ils.run import NO_TOUR, Annealer, Plan
 from optimizer.whole_day import feedback
 from optimizer.whole_day.day import SearchDay
 from optimizer.whole_day.draft import Draft
@@ -46,6 +46,13 @@ class Trials:
             best.setdefault(draft.depots, draft)
         return list(best.values())
 
+    def variants(self) -> list[Draft]:
+        """The same for each set of depots with each number of routes."""
+        best: dict[tuple[tuple[int, ...], int], Draft] = {}
+        for _, draft in self.ranking:
+            best.setdefault((draft.depots, len(draft.routes)), draft)
+        return list(best.values())
+
     def adopt(self, drafts: Iterable[Draft | None]) -> None:
         """Take in these drafts as they are, and at the sizes that suit them."""
         given = [draft for draft in dict.fromkeys(drafts) if draft]
@@ -71,7 +78,7 @@ class Trials:
                 1, round(min(4 * parameters.widest, max(width, share / (2 * context.full_run))) / workers)
             )
             fresh = parameters.newcomer_share * max(0, 1 - generation / (parameters.generations - 1))
-            field = self._field(width, math.ceil(fresh * width), waiting)
+            field = self._field(width, math.ceil(fresh * width), parameters.margin / (1 + generation), waiting)
             moves, annealer = min(share / width, 2 * context.full_run), self.day.annealer(context.annealer)
             tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
             found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
@@ -80,8 +87,8 @@ class Trials:
             self._keep(found)
             generation += 1
 
-    def _field(self, width: int, places: int, waiting: list[Plan]) -> list[_Trial]:
-        """New sets take their `places`. Of the others, half go to the leader and half to the sets behind it."""
+    def _field(self, width: int, places: int, margin: float, waiting: list[Plan]) -> list[_Trial]:
+        """New sets take their `places`. Up to half of the others go to variants within `margin` of the leader."""
         leaders, field = self.leaders(), list[_Trial]()
         self._tried.update(draft.depots for draft in leaders[:1])
         proposed = (_Trial(plan.depots, plan.tour, leaders[0]) for plan in waiting)
@@ -90,7 +97,8 @@ class Trials:
                 self._tried.add(trial.depots)
                 field.append(trial)
         left = width - len(field)
-        rivals = leaders[1 : 1 + min(left // 2, max(1, places))]
+        bound, close = self.ranking[0][0] + margin * abs(self.ranking[0][0]), self.variants()
+        rivals = [draft for score, draft in self.ranking if score <= bound and draft in close[1:]][: left // 2]
         return field + [
             _Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leaders[0]] * (left - len(rivals)))
         ]
@@ -119,16 +127,20 @@ class Trials:
             return None, 0.0
         if trial.model is not None and trial.model not in self._feedback:
             days = self.day.count(parameters.feedback_days, False)
-            self._feedback[trial.model] = feedback.measure(self.judge, trial.model, days)
-        rng, began = np.random.default_rng(seed), budget.elapsed
-        most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
-        weight = most ** (rng.random() ** 2) if self.day.model.scenario.random else 1.0
-        run = annealing / context.n
+            self._feedback[trial.model] = feedback.measure(self.judge, annealer, trial.model, days)
+        rng, began, prices = np.random.default_rng(seed), budget.elapsed, trial.model and self._feedback[trial.model]
+        weight, run, tour = 1.0, annealing / context.n, trial.tour
+        if self.day.model.scenario.random:
+            most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
+            weight, slowness = most ** (rng.random() ** 2), parameters.slowest_refill ** rng.random()
+            prices = prices and prices._replace(refill_time=slowness * prices.refill_time)
         heat = (
             tuned.hot if run >= parameters.hot_from else tuned.warm if run >= parameters.warm_from else 2 * tuned.cold
         )
-        annealer = feedback.applied(annealer, trial.depots, trial.model and self._feedback[trial.model], weight)
-        plan = annealer.run(Plan(math.inf, trial.depots, trial.tour), annealing, heat, seed)
+        if run >= parameters.hot_from and rng.random() < parameters.restart_chance:
+            tour = NO_TOUR
+        annealer = feedback.applied(annealer, trial.depots, prices, weight)
+        plan = annealer.run(Plan(math.inf, trial.depots, tour), annealing, heat, seed)
         seconds, known = budget.elapsed - began, trial.model.sizes if trial.model else {}
         draft = self.drafts.from_tour(plan.tour, {d: known.get(d, 0) for d in trial.depots}) if len(plan.tour) else None
         if draft is None:
@@ -140,12 +152,15 @@ class Trials:
         context, workers = self.context, self.context.workers
         if not context.moves_until(until):
             return
-        best = dict.fromkeys([*(draft for _, draft in self.ranking[:8]), *self.leaders()[:4]])
+        best = dict.fromkeys([*(draft for _, draft in self.ranking[:6]), *self.variants()[:6]])
         self.judge, self.ranking = self.day.judge(self.parameters.polishing_days), []
         self._keep(workers.run("polishing on the simulated day", [partial(self.judge.score, draft) for draft in best]))
         polished: set[Draft] = set()
         while (moves := context.moves_until(until)) > 100:
-            starts = [draft for _, draft in self.ranking if draft not in polished][: workers.count]
+            scores = {draft: score for score, draft in self.ranking}
+            bound = self.ranking[0][0] + self.parameters.polishing_margin * abs(self.ranking[0][0])
+            variants = [draft for draft in self.variants() if scores[draft] <= bound]
+            starts = [draft for draft in dict.fromkeys([*variants, *scores]) if draft not in polished][: workers.count]
             if not starts:
                 return
             found = workers.run(
@@ -171,7 +186,7 @@ class Trials:
     def _keep(self, found: Iterable[Scored | None]) -> None:
         scores = {draft: score for score, draft in self.ranking} | {s.draft: s.objective for s in found if s}
         self.ranking = sorted((score, draft) for draft, score in scores.items())
-        leaders = set(self.leaders())
+        leaders = set(self.variants())
         self.ranking = [entry for k, entry in enumerate(self.ranking) if k < _KEPT or entry[1] in leaders]
         if self._records and self.ranking:
             self.context.budget.record(self.ranking[0][0])
