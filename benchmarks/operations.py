@@ -79,9 +79,8 @@ def example(seconds: float) -> None:
     for settings in ({"growth": 1.3}, {"operations": {"stock": 0.7}}):
         scenario = lrpsim.load("example:operations", **settings)
         ours = totals(scenario, design := search(scenario, seconds))
-        print(
-            f"{settings}: {ours.mean():.2f}, at the best sizes {change(ours, totals(scenario, best_sizes(scenario, design)))}"
-        )
+        resized = totals(scenario, best_sizes(scenario, design))
+        print(f"{settings}: {ours.mean():.2f}, at the best sizes {change(ours, resized)}")
 
 
 def generated(seconds: float) -> None:

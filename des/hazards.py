@@ -14,7 +14,9 @@ def chances_of(itinerary: Itinerary) -> Chances:
     if not scenario.random or not (scenario.has_operations or _plain_day_may_vary(itinerary)):
         return Chances(varies=False)
     homes = len({route.depot for route in design.routes})
-    return Chances(True, _hazards(itinerary.model, len(design.depots), homes, len(design.routes)))
+    return Chances(
+        True, _hazards(itinerary.model, len(design.depots), homes, len(design.routes)), itinerary.model.least_likely_day
+    )
 
 
 def days_for_mishaps(model: Model) -> float:

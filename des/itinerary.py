@@ -57,6 +57,18 @@ class Model:
         return min((telling_share(*outcomes) or 1.0 for outcomes in listed if outcomes), default=1.0)
 
     @cached_property
+    def least_likely_day(self) -> float:
+        """The chance of the rarest combination of demands. 0 if that is tiny, or if anything else is random."""
+        scenario, chance = self.scenario, 1.0
+        if scenario.correlation or scenario.operations.random:
+            return 0.0
+        for demand in scenario.demands:
+            if chance < 1e-9 or (outcomes := demand.outcomes()) is None:
+                return 0.0
+            chance *= float(outcomes[1][outcomes[1] > 0].min())
+        return chance
+
+    @cached_property
     def needs_simpy(self) -> str | None:
         """Why the compiled engine cannot express this scenario, or None if it can."""
         if not isinstance(self.scenario.policy, str):

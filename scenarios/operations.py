@@ -89,3 +89,7 @@ class Operations:
     @property
     def mishap_horizon(self) -> float:
         return self.horizon or self.shift_length or math.inf
+
+    @property
+    def random(self) -> bool:
+        return any((self.travel_variation, self.service_variation, self.outage_probability, self.breakdown_probability))

@@ -159,9 +159,7 @@ class Scenario:
     @property
     def random(self) -> bool:
         """Whether one day may differ from another."""
-        rules = self.operations
-        chances = rules.travel_variation, rules.service_variation, rules.outage_probability, rules.breakdown_probability
-        return self.uncertain or any(chances)
+        return self.uncertain or self.operations.random
 
     @property
     def risky(self) -> bool:

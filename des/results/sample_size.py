@@ -17,6 +17,7 @@ from lrpsim_jit import Array
 TELLING_DAYS = 25
 _NOISE = 1e-9
 _MATERIAL = 0.25  # of the standard error. A hazard that adds less to the mean cannot upset the interval
+_FEW_KINDS = 40_000
 _CHUNK = 100_000
 
 
@@ -29,10 +30,14 @@ class Hazard(NamedTuple):
 
 
 class Chances(NamedTuple):
-    """What is known beforehand: whether days can differ in cost, and through which rare events."""
+    """What is known beforehand: whether days can differ in cost, and through which rare events.
+
+    `least_likely` is the chance of the rarest possible day. It is 0 unless there are only a few different days.
+    """
 
     varies: bool = True
     hazards: tuple[Hazard, ...] = ()
+    least_likely: float = 0.0
 
 
 class Need(NamedTuple):
@@ -53,19 +58,21 @@ def needs(totals: Array, chances: Chances, risk_level: float | None = None) -> I
     if not chances.varies:
         return
     days, se = _days_for_mean(totals, 0)
-    yield Need(days, "its rare days")
+    every_day = TELLING_DAYS / chances.least_likely if chances.least_likely > 1 / _FEW_KINDS else math.inf
+    yield Need(min(days, every_day), "its rare days")
     for name, probability, cost in chances.hazards:
         if probability * cost > _MATERIAL * se:
             yield Need(TELLING_DAYS / probability, name)
     if risk_level is not None and days < math.inf:
         start = rank(risk_level, len(totals))
         excess = totals[start:] - totals[start]
-        yield Need(_days_for_mean(excess, start, abs(float(totals[-1])))[0], "its worst days")
+        yield Need(min(_days_for_mean(excess, start, abs(float(totals[-1])))[0], every_day), "its worst days")
 
 
 def paired_needs(first: Array, second: Array, both: Sequence[Chances]) -> Iterator[Need]:
     """For the mean difference between two designs or policies on the same days."""
     chances = Chances(any(c.varies for c in both), tuple(hazard for c in both for hazard in c.hazards))
+    chances = chances._replace(least_likely=min((c.least_likely for c in both if c.varies), default=0))
     return needs((first - second).round(9), chances)
 
 

@@ -10,6 +10,8 @@ from scipy.special import betaincinv, ndtri, stdtrit
 from lrpsim_jit import Array
 
 CONFIDENCE = 0.95
+_VERY_SKEWED = 9  # about that of an event on one day in eighty
+_CHUNK = 100_000
 
 
 class Estimate(NamedTuple):
@@ -27,12 +29,28 @@ def _around(value: float, se: float, count: int, confidence: float = CONFIDENCE)
 
 
 def mean(values: Array, confidence: float = CONFIDENCE) -> Estimate:
-    """Student's interval. A single value, or values that are all alike, give an interval of no width."""
+    """Student's interval, widened for very skewed values. A single value, or like ones, give one of no width."""
     low, high = (values[0], values[0]) if values.strides == (0,) else (values.min(), values.max())
     if high - low <= 1e-12 * abs(high):  # sums in another order differ in their last digit
         return Estimate(float(low), float(low), float(low), 0.0)
     se = float(values.std(ddof=1, dtype=np.float64)) / math.sqrt(len(values))
-    return _around(float(values.mean(dtype=np.float64)), se, len(values), confidence)
+    found = _around(centre := float(values.mean(dtype=np.float64)), se, len(values), confidence)
+    if high - low < _VERY_SKEWED * se * math.sqrt(len(values)):  # no skewness exceeds the range in standard deviations
+        return found
+    parts = (values[start : start + _CHUNK] - centre for start in range(0, len(values), _CHUNK))
+    return _allowing_for_skew(found, sum(float((part * part * part).sum()) for part in parts), len(values))
+
+
+def _allowing_for_skew(found: Estimate, cubes: float, count: int) -> Estimate:
+    """Rare, dear days make Student's interval fall short on their side. Move that end out, as Johnson (1978) does.
+
+    `cubes` is the sum of the cubed deviations from the mean.
+    """
+    if not found.se or abs(skewness := cubes / count / (found.se**2 * count) ** 1.5) < _VERY_SKEWED:
+        return found
+    reach = (found.high - found.value) / found.se
+    shift = found.se * skewness * (2 * reach**2 + 1) / (6 * math.sqrt(count))
+    return found._replace(low=found.low + min(0, shift), high=found.high + max(0, shift))
 
 
 def proportions(hits: Sequence[int], count: int) -> list[Estimate]:
@@ -62,8 +80,11 @@ def cvar(ordered: Array, level: float) -> Estimate:
     start = rank(level, count)
     excess = (ordered[start:] - ordered[start]) / (1 - level)
     average = float(excess.sum()) / count
-    variance = max(0.0, float(excess @ excess) - count * average**2) / max(1, count - 1)
-    return _around(float(ordered[start]) + average, math.sqrt(variance / count), count)
+    variance = max(0.0, float((excess * excess).sum()) - count * average**2) / max(1, count - 1)
+    cubes = float(((excess - average) ** 3).sum()) - start * average**3
+    return _allowing_for_skew(
+        _around(float(ordered[start]) + average, math.sqrt(variance / count), count), cubes, count
+    )
 
 
 def share(parts: Array, wholes: Array) -> Estimate:

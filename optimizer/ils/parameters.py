@@ -23,6 +23,8 @@ OTHER_DEPOT_CHANCE = 0.7
 """That a route must leave its depot when it is moved. Otherwise it may just be cut open at another place."""
 MOST_CAUTION = 1.5
 """Each move weighs its guess at failure costs by a random factor up to this, because the guess is rough."""
+HOPELESS = 1.5
+"""A route's other direction is priced no further once it costs that many times more, as it mostly does with windows."""
 PENALTY_PERIOD = 100
 """Moves between adjustments of the penalties."""
 

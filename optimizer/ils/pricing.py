@@ -10,6 +10,7 @@ from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array, Record, inner
+from optimizer.ils.parameters import HOPELESS
 from optimizer.ils.state import State, copy_stops, link, reverse
 from optimizer.ils.timing import Timing, sampled_cost, wave_of, wave_price
 from optimizer.problem import Arrays, Problem
@@ -132,10 +133,12 @@ def _failure_costs(
     entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
     if entry.key != key:
         entry.key = key
-        for _ in range(2):
+        for turned in range(2):
             cost = _set_terms(p, pricing, depot, stops)
             if timing is not None:
-                cost = _timed_cost(pricing, timing, depot, wave, stops)
+                cost = _timed_cost(
+                    pricing, timing, depot, wave, stops, HOPELESS * entry.backwards if turned else np.inf
+                )
             elif pricing.mode == SAMPLED:
                 cost = _failure_cost(pricing, stops)
             entry.forwards, entry.backwards = entry.backwards, cost
@@ -162,12 +165,14 @@ def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
 
 
 @inner
-def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: Array) -> float:
-    total, samples = 0.0, len(timing.repairs)
-    for start in range(0, samples, _CHUNK):
-        sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, start)
-        total += _add_up(pricing.loads[1][: min(_CHUNK, samples - start)])
-    return total / samples
+def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: Array, enough: float) -> float:
+    """The mean over the sampled days, or over the first few if that is above `enough`."""
+    total, done, samples = 0.0, 0, len(timing.repairs)
+    while done < samples and (done == 0 or total <= enough * done):
+        days = min(_CHUNK if done else _CHUNK // 4, samples - done)
+        sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, done, days)
+        total, done = total + _add_up(pricing.loads[1][:days]), done + days
+    return total / done
 
 
 @inner

@@ -89,12 +89,14 @@ def wave_price(p: Arrays, timing: Timing, depot: int, wave: int) -> float:
 
 
 @inner
-def sampled_cost(timing: Timing, depot: int, wave: int, stops: Array, terms: Array, state: Array, start: int) -> None:
-    """Drive a route on as many days from `start` as `state` has columns. Its rows become load, cost and clock.
+def sampled_cost(
+    timing: Timing, depot: int, wave: int, stops: Array, terms: Array, state: Array, start: int, days: int
+) -> None:
+    """Drive a route on so many days from `start`. The rows of `state` become load, cost and clock.
 
     The rows of `terms` are each stop's detour cost, round trip cost, and restocking limit.
     """
-    days, travel, place = min(state.shape[1], len(timing.repairs) - start), timing.travel, depot
+    travel, place = timing.travel, depot
     load, cost, clock = state[0][:days], state[1], state[2]
     zero, one, refill = np.float32(0), np.float32(1), np.float32(timing.refill_time)
     late_cost, departure = np.float32(timing.late_cost), np.float32((wave + 1) * timing.loading_time)

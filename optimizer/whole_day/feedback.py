@@ -53,7 +53,8 @@ def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedba
 def _thinned(delays: Array, annealer: Annealer) -> Array:
     """Each route's delays as quantiles, as many as the annealer has days."""
     count = len(annealer.timing.repairs) if annealer.timing else 1
-    return np.sort(delays, axis=0)[((np.arange(count) + 0.5) * len(delays) / count).astype(int)].T
+    levels = np.random.default_rng(0).permutation(count) + 0.5  # so that the first days are like the others
+    return np.sort(delays, axis=0)[(levels * len(delays) / count).astype(int)].T
 
 
 def _by_wave(values: Array, homes: Array, waves: Array, depots: int) -> Array:

@@ -46,10 +46,11 @@ class Scored:
 
     @cached_property
     def strata(self) -> list[Array]:
-        """The days in three groups, each in its random order: the very worst, the bad ones, and the others."""
+        """The days in three groups, each in random order: the very worst, the bad ones, and the others."""
         worst, order = self.parameters.first_days, np.argsort(-self.totals, kind="stable")
         bad = worst + max(worst, int(self.parameters.bad_share * len(order)))
-        return [np.sort(part) for part in (order[:worst], order[worst:bad], order[bad:]) if len(part)]
+        shuffled = np.random.default_rng(0).permutation
+        return [shuffled(part) for part in (order[:worst], order[worst:bad], order[bad:]) if len(part)]
 
 
 class Judge:
@@ -64,6 +65,10 @@ class Judge:
         sums, counts = run_plan(self.setting, plan, self.draws, days)
         fixed = self.drafts.opening(draft) + self.drafts.problem.arrays.vehicle_cost * len(draft.routes)
         return sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + fixed, counts
+
+    def visits(self, days: int) -> int:
+        """The work of one run."""
+        return days * self.drafts.n + _VISITS_PER_CALL
 
     def score(self, draft: Draft) -> Scored:
         totals, counts = self.run(draft, self.drafts.plan(draft), self.days)
@@ -84,7 +89,7 @@ class Judge:
             days = np.concatenate([stratum[done:wanted] for stratum in strata])
             totals[days], counts = self.run(draft, plan, days)
             extra += counts.extra
-            allowance.visits -= len(days) * len(plan.customers) + _VISITS_PER_CALL
+            allowance.visits -= self.visits(len(days))
             if wanted == len(self.days):
                 break
             change, error = self._estimate(incumbent, totals, wanted)

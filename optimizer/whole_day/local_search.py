@@ -31,6 +31,36 @@ class LocalSearch:
             pass
         return self.best
 
+    def iterate(self) -> Scored:
+        """As `run`. What is left of the allowance goes to kicks, each of a few random moves, and to runs from there."""
+        best = self.run()
+        while not self.allowance.spent:
+            self.best = self.judge.score(self._kicked(best.draft))
+            self._planned, self._tried = self.drafts.planned(self.best.draft), set()
+            self.allowance.visits -= self.judge.visits(len(self.judge.days))
+            best = min(best, self.run(), key=lambda scored: scored.objective)
+        return best
+
+    def _kicked(self, draft: Draft) -> Draft:
+        rng, drafts = self._rng, self.drafts
+        for _ in range(rng.integers(*self.judge.parameters.kick)):
+            customer, route = int(rng.integers(drafts.n)), int(rng.integers(len(draft.routes)))
+            near = [
+                b
+                for b in drafts.problem.arrays.near[customer, : self.judge.parameters.neighbours].tolist()
+                if b != customer
+            ]
+            options = (
+                moves.joined(drafts, draft, customer, int(rng.choice(near))) if near else (),
+                moves.split(drafts, draft, customer),
+                moves.moved(drafts, draft, route),
+                moves.requeued(drafts, draft, route),
+                moves.opened(drafts, draft, int(rng.choice(np.flatnonzero(drafts.problem.available)))),
+            )
+            feasible = [other for other in options[rng.integers(len(options))] if other]
+            draft = feasible[rng.integers(len(feasible))] if feasible else draft
+        return draft
+
     def _improve_depots(self) -> bool:
         depots, parameters = self.best.draft.depots, self.judge.parameters
         others = np.setdiff1d(np.flatnonzero(self.drafts.problem.available), depots)

@@ -7,43 +7,45 @@ from optimizer.ils.parameters import Parameters
 
 @dataclass(frozen=True)
 class WholeDayParameters:
-    annealing: Parameters = Parameters(reaches=(1.0, 2.0, 0.7, 4.0, 8.0), race_samples=128)  # noqa: RUF009 (frozen)
+    annealing: Parameters = Parameters(reaches=(1.0, 2.0, 0.7, 4.0, 8.0), race_samples=128, hot=0.6)  # noqa: RUF009 (frozen)
     """Queues and outages call for more depots than distances do, hence the larger reaches."""
 
     # Shares of the budget, in this order
     race_share: float = 0.12
     recombining_share: float = 0.3
     """Only where vehicles never meet, so that a route's price is its own and set partitioning holds."""
-    polishing_share: float = 0.25
+    polishing_share: float = 0.15
     baseline_share: float = 0.1
 
     # Days. Each is given as visits, that is days times customers, and then the least and the most days.
-    annealer_days: tuple[int, int, int] = (60_000, 128, 2048)
-    racing_days: tuple[int, int, int] = (150_000, 256, 4096)
+    annealer_days: tuple[int, int, int] = (180_000, 256, 2048)
+    racing_days: tuple[int, int, int] = (250_000, 256, 4096)
     polishing_days: tuple[int, int, int] = (600_000, 512, 16_384)
-    feedback_days: tuple[int, int, int] = (60_000, 64, 2048)
+    feedback_days: tuple[int, int, int] = (120_000, 64, 2048)
     most_visits: int = 3_000_000
     """Where rare events ask for more days, this bounds the memory, at 32 bytes each."""
 
     # Generations of trials: a run of the annealer, and a local search on the whole day
-    generations: int = 5
-    widest: int = 16
-    narrowing: float = 0.75
-    least_trial: int = 150
-    """Moves per customer."""
-    annealing_share: float = 0.8
+    generations: int = 4
+    scouting_share: float = 0.5
+    narrowing: float = 0.55
+    """That share of the first generation goes to new sets of depots, and so many times less of each later one."""
+    most_trials: int = 12
+    """Trials per worker, of either kind, in one generation."""
+    least_trial: int = 80
+    long_trial: int = 1500
+    """Moves per customer: for a new set at least, and for a leading draft as a rule."""
+    annealing_share: float = 0.85
     """Of a trial."""
-    newcomer_share: float = 0.5
-    """Of a generation's trials, in the first generations. It falls to nothing by the last."""
-    margin: float = 0.06
+    margin: float = 0.04
     """How far a variant may lie behind the leader and still get a trial, divided by the generation's number."""
     polishing_margin: float = 0.01
     restart_chance: float = 0.5
     """That a hot trial starts from nothing, since a run that starts from the leader often finds nothing better."""
-    slowest_refill: float = 2.5
+    slowest_refill: float = 2.0
     """A trial takes refills to last up to this many times longer, since it does not see closed or empty depots."""
     hot_from: int = 300
-    warm_from: int = 100
+    warm_from: int = 50
     """Moves per customer from which a trial starts hot, or warm. A shorter one would not settle again."""
     most_weight: float = 2.0
     risk_weight: float = 4.0
@@ -55,6 +57,8 @@ class WholeDayParameters:
     neighbours: int = 8
     closed_depots: int = 6
     """That each pass tries to open."""
+    kick: tuple[int, int] = (2, 6)
+    """The range of the number of random moves in a kick."""
     first_days: int = 16
     growth: int = 4
     """A move is first tried on so many days per stratum, and on `growth` times more while the call is close."""

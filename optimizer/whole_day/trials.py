@@ -65,43 +65,60 @@ class Trials:
         scored = self.judge.score(draft)
         return [scored, LocalSearch(self.judge, scored, Allowance(self.context.budget, visits=0), 0).run()]
 
-    def run(self, stage: str, waiting: list[Plan], until: float) -> None:
-        """`waiting` are sets of depots, with tours, that have not met the simulated day yet."""
+    def run(self, stage: str, raced: list[Plan], until: float) -> None:
+        """Each generation gives short trials to new sets of depots, and then long ones to the leading drafts.
+
+        `raced` are sets that the annealer found good, with tours.
+        """
         context, parameters, workers = self.context, self.parameters, self.context.workers.count
         generation, whole = 0, context.moves_until(until)
         while (left := context.moves_until(until)) > max(100, 0.03 * whole):
-            share = left * workers / max(1, parameters.generations - generation)
-            width = min(
-                parameters.widest * parameters.narrowing**generation, share / (parameters.least_trial * context.n)
+            moves = left / max(1, parameters.generations - generation)
+            scouting = moves * parameters.scouting_share * parameters.narrowing**generation
+            rounds = max(1, min(parameters.most_trials, int(scouting / (parameters.least_trial * context.n))))
+            if scouts := self._new_sets(rounds * workers, raced):
+                each = min(scouting / rounds, context.full_run / 2)
+                self._run_all(stage, scouts, each)
+                moves -= each * math.ceil(len(scouts) / workers)
+            rounds = max(
+                1,
+                min(
+                    parameters.most_trials, round(moves / min(2 * context.full_run, parameters.long_trial * context.n))
+                ),
             )
-            width = workers * max(
-                1, round(min(4 * parameters.widest, max(width, share / (2 * context.full_run))) / workers)
-            )
-            fresh = parameters.newcomer_share * max(0, 1 - generation / (parameters.generations - 1))
-            field = self._field(width, math.ceil(fresh * width), parameters.margin / (1 + generation), waiting)
-            moves, annealer = min(share / width, 2 * context.full_run), self.day.annealer(context.annealer)
-            tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
-            found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
-            context.pace = parameters.annealing_share * moves * len(field) / max(1e-4, sum(seconds))
-            context.budget.spent += moves * len(field) / MOVES_PER_ITERATION
-            self._keep(found)
+            field = self._leading(rounds * workers, parameters.margin / (1 + generation))
+            self._run_all(stage, field, min(moves / rounds, 4 * context.full_run))
             generation += 1
 
-    def _field(self, width: int, places: int, margin: float, waiting: list[Plan]) -> list[_Trial]:
-        """New sets take their `places`. Up to half of the others go to variants within `margin` of the leader."""
+    def _run_all(self, stage: str, field: list[_Trial], moves: float) -> None:
+        context, annealer = self.context, self.day.annealer(self.context.annealer)
+        tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
+        found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
+        context.pace = max(100, self._annealing(moves)) * len(field) / max(1e-4, sum(seconds))
+        context.budget.spent += max(100, moves) * len(field) / MOVES_PER_ITERATION
+        self._keep(found)
+
+    def _new_sets(self, count: int, raced: list[Plan]) -> list[_Trial]:
+        """The leaders' neighbours, and in turn with them the raced sets of about as many depots."""
         leaders, field = self.leaders(), list[_Trial]()
-        self._tried.update(draft.depots for draft in leaders[:1])
-        proposed = (_Trial(plan.depots, plan.tour, leaders[0]) for plan in waiting)
-        for trial in chain(*zip_longest(self._neighbours(leaders[0]), proposed, *map(self._neighbours, leaders[1:2]))):
-            if trial and len(field) < min(places, max(1, width - 1)) and trial.depots not in self._tried:
+        self._tried.add(leaders[0].depots)
+        alike = sorted(raced, key=lambda plan: abs(len(plan.depots) - len(leaders[0].depots)))
+        proposed = (_Trial(plan.depots, plan.tour, leaders[0]) for plan in alike)
+        for trial in (
+            *chain(*zip_longest(self._neighbours(leaders[0]), proposed)),
+            *chain(*map(self._neighbours, leaders[1:3])),
+        ):
+            if trial and len(field) < count and trial.depots not in self._tried:
                 self._tried.add(trial.depots)
                 field.append(trial)
-        left = width - len(field)
-        bound, close = self.ranking[0][0] + margin * abs(self.ranking[0][0]), self.variants()
-        rivals = [draft for score, draft in self.ranking if score <= bound and draft in close[1:]][: left // 2]
-        return field + [
-            _Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leaders[0]] * (left - len(rivals)))
-        ]
+        return field
+
+    def _leading(self, count: int, margin: float) -> list[_Trial]:
+        """Up to half of the trials go to variants within `margin` of the leader, and the others to the leader."""
+        (score, leader), variants = self.ranking[0], set(self.variants()[1:])
+        close = [draft for own, draft in self.ranking if own <= score + margin * abs(score) and draft in variants]
+        rivals = sorted(close, key=self._feedback.__contains__)[: count // 2]  # first those that have had no trial
+        return [_Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leader] * (count - len(rivals)))]
 
     def _neighbours(self, draft: Draft) -> list[_Trial]:
         """Sets with a depot more, one fewer or one exchanged, in turn. Those that suit the routes come first."""
@@ -122,7 +139,7 @@ class Trials:
     def _trial(self, trial: _Trial, annealer: Annealer, moves: float, seed: int) -> tuple[Scored | None, float]:
         """Its result, and the seconds that the annealer took."""
         context, parameters, budget = self.context, self.parameters, self.context.budget
-        annealing, tuned = max(100, int(parameters.annealing_share * moves)), context.parameters
+        annealing, tuned = max(100, int(self._annealing(moves))), context.parameters
         if budget.expired:
             return None, 0.0
         if trial.model is not None and trial.model not in self._feedback:
@@ -145,7 +162,13 @@ class Trials:
         draft = self.drafts.from_tour(plan.tour, {d: known.get(d, 0) for d in trial.depots}) if len(plan.tour) else None
         if draft is None:
             return None, seconds
-        return LocalSearch(self.judge, self.judge.score(draft), self._allowance(moves - annealing), seed).run(), seconds
+        return LocalSearch(
+            self.judge, self.judge.score(draft), self._allowance(moves - annealing), seed
+        ).iterate(), seconds
+
+    def _annealing(self, moves: float) -> float:
+        """The annealer's part of a trial. With few customers it soon settles, and the simulated day gets the rest."""
+        return min(self.parameters.annealing_share * moves, 2 * self.context.parameters.run_length * self.context.n**2)
 
     def polish(self, until: float) -> None:
         """Local search on the best drafts, on more days than before and on other ones."""
