@@ -1,5 +1,7 @@
 """What a scenario allows to happen to a design, however rarely. A sample cannot tell that about itself."""
 
+import math
+
 import numpy as np
 
 from des.itinerary import Itinerary, Model
@@ -20,8 +22,11 @@ def chances_of(itinerary: Itinerary) -> Chances:
 
 
 def days_for_mishaps(model: Model) -> float:
-    """The days on which a single depot or vehicle meets the scenario's rarest event often enough to be judged by it."""
-    return max((TELLING_DAYS / hazard.probability for hazard in _hazards(model, 1, 1, 1)), default=0)
+    """The days on which even the smallest network meets the scenario's rarest event often enough to be judged by it."""
+    scenario, demand = model.scenario, float(model.scenario.nominal.sum())
+    homes = max(1, math.ceil(demand / max(offers[-1].capacity for offers in scenario.offers.values())))
+    hazards = _hazards(model, 1, homes, max(1, math.ceil(demand / scenario.instance.capacity)))
+    return max((TELLING_DAYS / hazard.probability for hazard in hazards), default=0)
 
 
 def _hazards(model: Model, depots: int, homes: int, vehicles: int) -> tuple[Hazard, ...]:

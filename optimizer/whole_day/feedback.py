@@ -46,7 +46,8 @@ def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedba
     for sign, heeded in ((-1, found), (1, found._replace(delays=0 * found.delays))):
         columns = applied(annealer, draft.depots, heeded, 1.0).price(judge.drafts.tour(draft))[1]
         losses += sign * np.array([column.cost for column in columns] or 0.0)
-    by_load = {depot: _depot_prices(judge, draft, depot, rows) for depot in draft.depots if rules["finite_stock"]}
+    priced = draft.depots if rules["finite_stock"] and len(draft.depots) <= judge.parameters.few_depots else ()
+    by_load = {depot: _depot_prices(judge, draft, depot, rows) for depot in priced}
     return found._replace(wave_prices=_by_wave(losses.clip(0), homes, waves, depots), depot_prices=by_load)
 
 

@@ -24,7 +24,11 @@ class LocalSearch:
     def run(self) -> Scored:
         """Until no move gains, or the allowance is spent. Sizes are set in any case, since all else depends on them."""
         granted, self.allowance = self.allowance, Allowance(self.allowance.budget)
-        while self._pass(moves.resized, [(depot,) for depot in self.best.draft.depots]):
+        depots, parameters = self.best.draft.depots, self.judge.parameters
+        if len(depots) > parameters.few_depots:
+            for room in parameters.rooms:
+                self._pass(moves.all_resized, [(room,)])
+        while len(depots) <= parameters.few_depots and self._pass(moves.resized, [(depot,) for depot in depots]):
             pass
         self.allowance = granted
         while not granted.spent and (self._improve_depots() | self._improve_routes() or self._improve_stops()):
@@ -80,7 +84,7 @@ class LocalSearch:
         pairs = [(a, b) for a, others in enumerate(near) for b in others]
         return self._pass(moves.joined, pairs) | self._pass(moves.split, [(a,) for a in range(self.drafts.n)])
 
-    def _pass(self, move: Move, arguments: Sequence[Sequence[int]]) -> bool:
+    def _pass(self, move: Move, arguments: Sequence[Sequence[float]]) -> bool:
         before = self.best
         for k in self._rng.permutation(len(arguments)).tolist():
             if self.allowance.spent:

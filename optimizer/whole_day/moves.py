@@ -14,6 +14,16 @@ def resized(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
             yield drafts.make(sizes | {depot: sizes[depot] + step}, draft.routes)
 
 
+def all_resized(drafts: Drafts, draft: Draft, room: float) -> Neighbours:
+    """Every depot at the smallest size that holds `room` times its load."""
+    loads = drafts.loads(draft.routes)
+    sizes = {
+        depot: next((k for k, size in enumerate(offers) if size.capacity >= room * loads[depot]), len(offers) - 1)
+        for depot, offers in ((depot, drafts.offers[depot]) for depot in loads)
+    }
+    yield drafts.make(draft.sizes | sizes, draft.routes)
+
+
 def traded_sizes(drafts: Drafts, draft: Draft, larger: int, smaller: int) -> Neighbours:
     sizes = draft.sizes
     if sizes.get(smaller) and larger in sizes and sizes[larger] + 1 < len(drafts.offers[larger]):

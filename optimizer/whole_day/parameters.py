@@ -55,6 +55,11 @@ class WholeDayParameters:
 
     # Local search
     neighbours: int = 8
+    few_depots: int = 8
+    rooms: tuple[float, ...] = (1.8, 2.2, 1.5, 2.8, 1.3, 1.15, 1.0)
+    """More open depots than `few_depots` take too long to price one by one. They are first all sized for one of these
+    multiples of their loads, and the annealer gets no prices for their loads.
+    """
     closed_depots: int = 6
     """That each pass tries to open."""
     kick: tuple[int, int] = (2, 6)
