@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import simpy
 
 from des.processes.drivers import Driver
-from des.processes.stops import Legs
+from des.processes.stops import Leg, Legs
 from des.results.events import Event
 from des.sampling.streams import Purpose, uniforms
 from scenarios.scenario import Scenario
@@ -33,6 +33,9 @@ class Day:
     legs: Legs
     driver: Driver
     log: Callable[[Event], None]
+
+    def leg(self, origin: int, destination: int) -> Leg:
+        return self.legs[origin, destination]
 
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:
         return uniforms(self.scenario.seed, self.stream + purpose, self.replication, index, attempt)

@@ -66,7 +66,8 @@ class Engine:
         with _without_collection():
             network = Network(day, design, self.routes)
             fleet = [env.process(Vehicle(day, network, route).run()) for route in self.routes]
-            env.run(env.all_of(fleet))  # outages may outlast the vehicles
+            rules = self.scenario.operations
+            env.run(env.all_of(fleet) if rules.outages or rules.outage_probability else None)  # outages may last longer
         log(Event(replication, env.now, "day_end"))
         return events
 

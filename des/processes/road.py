@@ -4,7 +4,6 @@ import math
 from statistics import NormalDist
 
 from des.processes.day import Day, Mishap
-from des.processes.stops import Leg, Stop
 from des.sampling.streams import Purpose
 from des.sampling.times import sigma_of
 
@@ -13,30 +12,21 @@ class Road:
     """`breakdowns` are those that are still to come, the first first."""
 
     def __init__(self, day: Day, vehicle: int) -> None:
-        self._day, self._legs, self._rules = day, day.legs, day.scenario.operations
+        rules = day.scenario.operations
+        self._day, self._rules = day, rules
         self._draws: dict[tuple[Purpose, int], int] = {}
-        rules = self._rules
         self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, rules.breakdown_probability, rules.repair_time or 0)
         if rules.breakdowns:
             self.breakdowns += [Mishap(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]
             self.breakdowns.sort()
 
-    def leg(self, origin: int, destination: int) -> Leg:
-        return self._legs[origin, destination]
-
-    def travel_time(self, origin: int, destination: int) -> float:
+    def travel_factor(self, origin: int, destination: int) -> float:
         """A leg's random number belongs to the customer at either end, so that other designs meet the same traffic."""
-        nominal = self._legs[origin, destination].duration
-        if not self._rules.travel_variation:
-            return nominal
         owner = destination if destination < len(self._day.demands) else origin
-        return nominal * self._factor(self._rules.travel_variation, Purpose.TRAVEL, owner)
+        return self._factor(self._rules.travel_variation, Purpose.TRAVEL, owner)
 
-    def service_time(self, stop: Stop) -> float:
-        variation = self._rules.service_variation
-        return (
-            stop.service_time * self._factor(variation, Purpose.SERVICE, stop.node) if variation else stop.service_time
-        )
+    def service_factor(self, customer: int) -> float:
+        return self._factor(self._rules.service_variation, Purpose.SERVICE, customer)
 
     def repair_time(self) -> float:
         """Take the next breakdown off the list, with all others that are due by now."""

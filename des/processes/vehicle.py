@@ -8,6 +8,8 @@ from des.results.events import Event
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
 
+_new_event = Event.__new__  # calling the class itself takes twice as long, and events are the engine's main cost
+
 
 class Vehicle:
     """It is at `node`, or on its way from there. It is `stranded` once it is empty and no depot can load it."""
@@ -43,7 +45,8 @@ class Vehicle:
 
     def should_restock(self, stop: Stop) -> bool:
         restock, rule, preference, threshold = self.day.driver(self.load, self.env.now, stop)
-        decision = Event(
+        decision = _new_event(
+            Event,
             self.day.replication,
             self.env.now,
             "decision",
@@ -76,12 +79,14 @@ class Vehicle:
             if self.stranded:
                 self.lose(stop, wanted, "short")
                 return
-            cost = self.road.leg(self.node, stop.node).cost
+            cost = self.day.leg(self.node, stop.node).cost
             duration = yield from self.drive_to(stop)
             self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail="round_trip")
         if stop.latest is not None and (late := self.env.now - stop.latest) > ON_TIME:
             self.note("late", cost=late * self.rules.late_cost, cost_kind="penalty", duration=late)
-        if duration := stop.service_time and self.road.service_time(stop):
+        if duration := stop.service_time:
+            if self.rules.service_variation:
+                duration *= self.road.service_factor(stop.node)
             yield self.env.timeout(duration)
         self.deliver(wanted, duration)
 
@@ -116,12 +121,12 @@ class Vehicle:
         """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
         self.stranded, correction = self.load <= self.slack, 0.0
         if self.stranded and errand == "detour":
-            correction = self.road.leg(origin, stop.node).cost - self.road.leg(self.node, stop.node).cost
+            correction = self.day.leg(origin, stop.node).cost - self.day.leg(self.node, stop.node).cost
         self.note("turned_away", cost=correction, cost_kind="failure" if correction else None, detail=depot.refusal)
 
     def go_to_depot(self, depot: Depot, stop: Stop, errand: str) -> Process:
         """A detour costs what the way to the stop grows by, so that the planned leg's cost stays routing."""
-        leg = self.road.leg
+        leg = self.day.leg
         cost = leg(self.node, depot.node).cost
         if errand == "detour":
             cost = cost + leg(depot.node, stop.node).cost - leg(self.node, stop.node).cost
@@ -149,7 +154,7 @@ class Vehicle:
 
     def go_home(self) -> Process:
         if self.node != self.home.node:
-            cost = self.road.leg(self.node, self.home.node).cost
+            cost = self.day.leg(self.node, self.home.node).cost
             duration = yield from self.drive_to(self.home)
             kind, way = ("failure", "given_up") if self.stranded else ("routing", "planned")
             self.note("arrive", cost=cost, cost_kind=kind, duration=duration, detail=way)
@@ -162,7 +167,9 @@ class Vehicle:
 
     def drive_to(self, place: Stop | Depot) -> Process:
         """Drive there, standing still for any repair on the way. Returns how long it took."""
-        whole = left = self.road.travel_time(self.node, place.node)
+        whole = left = self.day.legs[self.node, place.node].duration
+        if self.rules.travel_variation:
+            whole = left = whole * self.road.travel_factor(self.node, place.node)
         repairs = 0.0
         while self.road.breakdowns and left > 0 and (ahead := self.road.breakdowns[0].start - self.env.now) < left:
             if ahead > 0:
@@ -189,11 +196,12 @@ class Vehicle:
         target: str | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
-        replication, time = self.day.replication, self.env.now
+        day, time = self.day, self.env.now
         vehicle, node, node_kind, load = self.number, self.place, self.place_kind, self.load
-        self.day.log(
-            Event(
-                replication,
+        day.log(
+            _new_event(
+                Event,
+                day.replication,
                 time,
                 kind,
                 vehicle,
