@@ -42,12 +42,21 @@ def closed(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
 
 
 def opened(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
-    """As a reserve without routes, or in the place of one of the two nearest open depots."""
+    """As a reserve without routes, with one of the three routes that suit it best, or in the place of a near depot."""
     sizes, last = draft.sizes, len(drafts.offers[depot]) - 1
     if depot in sizes:
         return
     for offer in dict.fromkeys((0, last // 2, last)):
         yield drafts.make(sizes | {depot: offer}, draft.routes)
+    taken = [_nearest(drafts, route, [depot]) for route in draft.routes]
+    growth = [
+        drafts.facts(new).planned - drafts.facts(old).planned for old, new in zip(draft.routes, taken, strict=True)
+    ]
+    for index in sorted(range(len(taken)), key=growth.__getitem__)[:3]:
+        rest = draft.routes[:index] + draft.routes[index + 1 :]
+        yield from (
+            drafts.make(sizes | {depot: 0}, routes) for routes in ((*rest, taken[index]), (taken[index], *rest))
+        )
     for old in _by_distance(drafts, depot, draft.depots)[:2]:
         if not drafts.problem.forced[old]:
             kept = {other: offer for other, offer in sizes.items() if other != old} | {depot: min(last, sizes[old])}
