@@ -18,11 +18,11 @@ from scenarios.files.documents import (
     write_json,
     write_table,
 )
-from scenarios.files.grids import is_workbook, split_sheet
 from scenarios.files.headers import PLAN
 from scenarios.files.options import ReadOptions
 from scenarios.files.table import Table, read_table, text
 from scenarios.files.text import read_text
+from scenarios.files.workbooks import is_workbook, split_sheet
 from scenarios.scenario import Scenario
 
 DESIGN, ALTERNATIVES = "design.json", "alternatives"

@@ -10,12 +10,12 @@ from lrpsim_jit import Array
 from scenarios.errors import InputError, refuse
 from scenarios.files import benchmarks, headers, places
 from scenarios.files.documents import naming
-from scenarios.files.grids import is_workbook, sheet_named, split_sheet
 from scenarios.files.matrices import read_matrix
 from scenarios.files.options import ReadOptions
 from scenarios.files.orders import read_orders, without_old_fit
 from scenarios.files.table import read_table
 from scenarios.files.text import read_text
+from scenarios.files.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.instance import Instance
 from scenarios.travel import Travel, layout
 

@@ -8,9 +8,9 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
-from scenarios.files.grids import Row
 from scenarios.files.headers import PAIRS, match, plain
 from scenarios.files.options import ReadOptions
+from scenarios.files.rows import Row
 from scenarios.files.table import Table, read_table, text
 
 _CORNER = "from"

@@ -15,10 +15,11 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import MOST_LISTED, InputError, refuse, some, suggestion, warn
 from scenarios.files import spellings
-from scenarios.files.grids import HEAD_ROWS, Grid, Row, open_grid
+from scenarios.files.grids import open_grid
 from scenarios.files.headers import FIELDS, Layout, match, plain
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import restore
+from scenarios.files.rows import HEAD_ROWS, Grid, Row
 
 _MOST_PROBLEMS = 1000
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)

@@ -1,0 +1,33 @@
+"""A table as numbered rows of cells, wherever it came from."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+HEAD_ROWS = 50
+"""A header is looked for among this many rows that are not empty."""
+
+BLANK_ROWS = 1_100_000  # a spreadsheet may export all of its empty rows
+
+Row = Sequence[Any]
+Score = Callable[[Row], int]
+
+
+class Grid(NamedTuple):
+    """`rows` gives each row that is not empty, with its number as the user sees it."""
+
+    name: str
+    rows: Iterator[tuple[int, Row]]
+    delimiter: str | None = None
+
+
+def filled(rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+    for number, row in rows:
+        for cell in row:
+            if cell != "" and not (type(cell) is str and cell.isspace()):
+                yield number, row
+                break
+
+
+def best_score(rows: Iterable[tuple[int, Row]], score: Score) -> int:
+    return max((score(row) for _, row in islice(filled(rows), HEAD_ROWS)), default=0)
