@@ -1,6 +1,7 @@
 """The network to be designed: customers, candidate depots and vehicles."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -35,6 +36,7 @@ class Customer:
     earliest: float | None = None
     latest: float | None = None
     service_time: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         who = f"customer {self.id!r}"
@@ -85,7 +87,10 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Customers are nodes 0 to n - 1, and the depots follow. `notes` say how the input was understood.
+    """Customers are nodes 0 to n - 1, and the depots follow.
+
+    `notes` say how the input was understood, `doubts` what of it was passed over or guessed, and `units` what its
+    times, distances and amounts are in, if it says.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -100,6 +105,8 @@ class Instance:
     travel: Travel = field(default_factory=Travel)
     history: History | None = None
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_range("the vehicle capacity", self.capacity, 1e-9)

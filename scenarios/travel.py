@@ -9,6 +9,7 @@ from scenarios.errors import InputError, check_choice, check_range
 
 EARTH_RADIUS_KM = 6371.0088
 ROUNDINGS = ("none", "nearest", "up")
+LAID_OUT = "there are no coordinates, so maps show a layout that is estimated from the distances"
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ _RUNNERS_UP = 3
 
 
 def _reading(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: settings[key] for key in ("encoding", "decimal", "columns") if key in settings}
+    return {key: settings[key] for key in ("encoding", "decimal", "columns", "ignore_columns") if key in settings}
 
 
 def read_design(source: str, scenario: Scenario, settings: dict[str, Any]) -> Design:

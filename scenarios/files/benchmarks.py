@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -80,14 +81,26 @@ def detect(text: str) -> Callable[[str, str], Instance] | None:
         return read_schneider
     if re.search(r"(?m)^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head):
         return read_vrplib
-    first = numeric_head(head)
-    return {1: read_prodhon, 5: read_akca}.get(first)
+    first, second, *_ = *_numbers_by_line(head), None, None
+    if first == 5 and second != 0:
+        return read_akca
+    return read_prodhon if first == 1 and second != 0 else None
 
 
-def numeric_head(text: str) -> int:
-    """How many numbers the first line has, if it has nothing else."""
-    words = next((words for line in text[:100_000].splitlines() if (words := _words(line))), [])
-    return len(words) if all(map(_NUMBER.fullmatch, words)) else 0
+def is_barreto(text: str) -> bool:
+    return _numbers_by_line(text)[:2] in ([4], [4, 4])
+
+
+def may_be_one(head: str) -> bool:
+    """From a file's first lines, so that a table is not read whole to find out."""
+    head = head.replace("\r", "\n")
+    return detect(head) is not None or is_barreto(head)
+
+
+def _numbers_by_line(text: str) -> list[int]:
+    """How many numbers each of the first two lines has, or 0 for one that has anything else."""
+    lines = islice(filter(None, map(_words, text[:100_000].splitlines())), 2)
+    return [len(words) if all(map(_NUMBER.fullmatch, words)) else 0 for words in lines]
 
 
 def read_akca(text: str, name: str) -> Instance:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.errors import InputError, refuse
+from scenarios.errors import InputError, refuse, warn
 from scenarios.feasibility import cheapest_size, defects, depot_loads
 from scenarios.files.documents import (
     check_version,
@@ -65,6 +65,9 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions) -> Design
             return design
     table = read_table(source, PLAN, options)
     design = _from_table(table, scenario)
+    table.doubt_unused()
+    for doubt in table.doubts:
+        warn(doubt)
     with naming(table.name):
         refuse(defects(scenario, design))
     return design

@@ -15,7 +15,7 @@ from scenarios.files.text import read_text
 VERSIONS = {
     "lrpsim-design": 1,
     "lrpsim-scenario": 1,
-    "lrpsim-snapshot": 2,  # 2 adds occasional demand
+    "lrpsim-snapshot": 3,  # 2 adds occasional demand; 3 names, units and doubts
     "lrpsim-summary": 1,
     "lrpsim-trace": 1,
     "lrpsim-table": 1,

@@ -3,33 +3,49 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.files.headers import Layout
-from scenarios.files.rows import BLANK_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.headers import Layout, too_many_rows
+from scenarios.files.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
 from scenarios.files.text import read_text
 from scenarios.files.workbooks import is_workbook, sheet_grid, split_sheet
 
 _DELIMITERS = ",;\t|"
+_NO_CONTENT = b',;\t|" \0'
+_LINES_PER_QUOTED_ROW = 6  # an address may run over several
 
 
 def open_grid(source: Any, layout: Layout, score: Score, encoding: str | None) -> Grid:
     """`score` rates a row as the header. It decides among delimiters, and among sheets whose names tell nothing."""
     if not isinstance(source, str | Path):
-        return Grid(layout.name, filled(enumerate(_python_rows(source, layout))))
+        return Grid(layout.name, filled(enumerate(_python_rows(source, layout))), label=layout.name)
     path, sheet = split_sheet(source)
     if is_workbook(path):
         return sheet_grid(path, sheet, layout, score)
+    _check_line_count(path, layout)
     text = read_text(path, encoding)
     if text.count("\n") > layout.most_rows + BLANK_ROWS:
         limits.check_limit(f"{path}: rows of {layout.name}", text.count("\n"), layout.most_rows)
     stated = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     body, skipped = (text[stated.end() :], 1) if stated else (text, 0)
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _delimiter_score(body, mark, score))
-    return Grid(str(path), filled(_csv_rows(path, body, delimiter, skipped)), delimiter)
+    return Grid(str(path), filled(_csv_rows(path, body, delimiter, skipped)), delimiter, path.name)
+
+
+def _check_line_count(path: Path, layout: Layout) -> None:
+    """Refuse a table that is surely too long as soon as that shows, and before any of it is held in memory."""
+    count, quoted = 0, False
+    with suppress(OSError), path.open("rb") as file:  # reading it says what is wrong
+        while path.is_file() and (chunk := file.read(1 << 20)):
+            count += sum(map(bool, chunk.translate(None, _NO_CONTENT).splitlines()[:-1]))
+            quoted = quoted or b'"' in chunk
+            if count > (layout.most_rows + HEAD_ROWS) * (_LINES_PER_QUOTED_ROW if quoted else 1):
+                raise too_many_rows(str(path), layout)
 
 
 def _delimiter_score(text: str, delimiter: str, score: Score) -> int:
@@ -64,16 +80,22 @@ def _python_rows(data: Any, layout: Layout) -> Iterator[Row]:
     try:
         if isinstance(data, Mapping) or names is not None:
             header = list(data if names is None else names)
+            if any(len(data[name]) > layout.most_rows for name in header[:1]):
+                raise too_many_rows(layout.name, layout)
             rows: Iterable[Row] = list(zip(*(data[name] for name in header), strict=True))
             if getattr(getattr(data, "index", None), "name", None):  # pandas keeps ids there
                 header, rows = [data.index.name, *header], [(i, *row) for i, row in zip(data.index, rows, strict=True)]
-        elif (records := list(data)) and all(isinstance(record, Mapping) for record in records):
+        elif (records := list(islice(data, layout.most_rows + 1))) and all(
+            isinstance(record, Mapping) for record in records
+        ):
             header = list(dict.fromkeys(key for record in records for key in record))
             rows = [[record.get(name) for name in header] for record in records]
         else:
             header, rows = list(layout.array_columns), records
             if any(len(row) != len(header) for row in rows):
                 raise ValueError(f"rows without names must have the columns {', '.join(header)}")
+    except InputError:
+        raise
     except (TypeError, ValueError) as error:
         raise InputError(f"{layout.name}: this cannot be read as a table: {error}") from None
     yield header

@@ -3,20 +3,28 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from scenarios import limits
+from scenarios.errors import InputError
 
 
 class Layout(NamedTuple):
-    """`fields` lists each field's spellings, the most telling first, in the form that `plain` gives."""
+    """`fields` lists each field's spellings, the most telling first, in the form that `plain` gives.
+
+    `loosely` has further ones, which count only for a column whose cells suit the field. `own` are the columns that
+    lrpsim itself writes and does not read back.
+    """
 
     name: str
     sheets: str
     fields: Mapping[str, str]
     most_rows: int
     array_columns: tuple[str, ...] = ()
+    loosely: Mapping[str, str] = MappingProxyType({})
+    own: str = ""
 
 
 _CUSTOMER = (
@@ -40,6 +48,7 @@ CUSTOMERS = Layout(
     "customers customer clients stores demand demands",
     {
         "id": f"id {_CUSTOMER} no nr number code name",
+        "name": "customername clientname storename name company companyname",
         **_PLACE,
         "demand": f"demand mean {_MEAN} {_QUANTITY}",
         "sd": "sd std stdev stddev standarddeviation sigma demandsd sddemand demandstd demandstdev demandstddev",
@@ -54,6 +63,12 @@ CUSTOMERS = Layout(
     },
     limits.CUSTOMERS,
     ("x", "y", "demand"),
+    {
+        "demand": "load ordersize",
+        "earliest": "earliest ready open opening start early from after",
+        "latest": "latest due duedate deadline close closing end late to until before",
+        "service_time": "service unloading unload stoptime stopduration dwell",
+    },
 )
 DEPOTS = Layout(
     "depots",
@@ -67,12 +82,14 @@ DEPOTS = Layout(
     },
     limits.DEPOTS * limits.SIZES_PER_DEPOT,
     ("x", "y", "capacity", "cost"),
+    {"cost": "opencost fixed operatingcost", "unit_cost": "operatingcostperunit"},
 )
 ORDERS = Layout(
     "orders",
     "orders orderhistory history",
     {
-        "date": "date orderdate deliverydate day datum timestamp",
+        "date": "deliverydate delivered deliveredon shipdate shippingdate dispatchdate "
+        "date orderdate day datum timestamp",
         "customer": f"{_CUSTOMER} id name",
         "quantity": f"{_QUANTITY} demand",
     },
@@ -90,13 +107,14 @@ PLAN = Layout(
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS,
+    own="x y lon lat demand loadafter distance arrival",
 )
 PAIRS = Layout(
     "matrix",
     "",
     {
-        "from": "from origin fromid originid source start",
-        "to": "to destination toid destinationid target dest end",
+        "from": "from origin fromid originid source start i src",
+        "to": "to destination toid destinationid target dest end j dst",
         "distances": "distance dist distances km distancekm miles length cost",
         "times": "time times duration traveltime minutes hours timemin seconds",
         "value": "value",
@@ -113,22 +131,5 @@ def plain(header: object) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
-def match(row: Sequence[object], layout: Layout, named: Mapping[str, str]) -> dict[str, list[int]]:
-    """For each field, the columns of `row` that could hold it, the likeliest first.
-
-    `named` overrides the spellings. An empty name there means that no column holds the field.
-    """
-    found: dict[str, list[int]] = {}
-    headers: dict[str, list[int]] = {}
-    for column, cell in enumerate(row[: limits.COLUMNS]):
-        headers.setdefault(plain(cell), []).append(column)
-    for field in layout.fields:
-        if named.get(field) and plain(named[field]) in headers:
-            exact = [k for k in headers[plain(named[field])] if str(row[k]).strip() == named[field]]
-            found[field] = exact or headers[plain(named[field])]
-    taken = {column for columns in found.values() for column in columns}
-    for field, spellings in layout.fields.items():
-        columns = [column for word in spellings.split() for column in headers.get(word, []) if column not in taken]
-        if columns and named.get(field) != "":
-            found.setdefault(field, columns)
-    return found
+def too_many_rows(source: str, layout: Layout) -> InputError:
+    return InputError(f"{source}: more rows of {layout.name} than the limit of {layout.most_rows:,}")

@@ -1,5 +1,6 @@
 """From a user's files or data to an instance, whatever the format."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,17 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.errors import InputError, refuse
+from scenarios.errors import InputError, refuse, warn
 from scenarios.files import benchmarks, headers, places
+from scenarios.files.agreement import settle_units
 from scenarios.files.documents import naming
-from scenarios.files.matrices import read_matrix
+from scenarios.files.matrices import open_matrix, read_matrix
 from scenarios.files.options import ReadOptions
 from scenarios.files.orders import read_orders, without_old_fit
-from scenarios.files.table import read_table
-from scenarios.files.text import read_text
+from scenarios.files.table import Table, read_table
+from scenarios.files.text import read_bytes, read_text
 from scenarios.files.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.instance import Instance
-from scenarios.travel import Travel, layout
+from scenarios.travel import LAID_OUT, Travel, layout
+
+_HEAD_BYTES = 200_000
 
 
 class Sources(NamedTuple):
@@ -31,18 +35,15 @@ class Sources(NamedTuple):
 
 
 def read_instance(sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
-    instance, name, on_map = None, "data", True
+    name = "data"
     if isinstance(sources.customers, str | Path):
         path = split_sheet(sources.customers)[0]
         name = path.stem
         if is_workbook(path):
             sources = _with_sheets(sources, path)
-        else:
-            instance = _read_benchmark(path, sources, capacity, options)
-    if instance is None:
-        instance, on_map = _read_tables(name, sources, capacity, options)
-    instance = extend(instance, sources, options)
-    return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
+        elif instance := _read_benchmark(path, sources, capacity, options):
+            return extend(instance, sources, options)
+    return _read_tables(name, sources, capacity, options)
 
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
@@ -54,8 +55,10 @@ def _with_sheets(sources: Sources, path: Path) -> Sources:
 
 
 def _read_benchmark(path: Path, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance | None:
+    if not benchmarks.may_be_one(read_bytes(path, _HEAD_BYTES).replace(b"\0", b"").decode("ascii", "ignore")):
+        return None
     text = read_text(path, options.encoding)
-    if benchmarks.numeric_head(text) == 4:
+    if benchmarks.is_barreto(text):
         if not isinstance(sources.depots, str | Path) or capacity is None:
             raise InputError(f"{path}: customers in Barreto's layout need --depots FILE and --capacity Q")
         with naming(path):
@@ -71,12 +74,12 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
         return reader(text, path.stem)
 
 
-def _read_tables(name: str, sources: Sources, capacity: float | None, options: ReadOptions) -> tuple[Instance, bool]:
-    """The instance, and whether it has coordinates."""
+def _read_tables(name: str, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
     first = read_table(sources.customers, headers.CUSTOMERS, options)
-    if not first.headers:
+    if not first.headers or (len(first.all_headers) < 2 and sources.depots is None):
         raise InputError(
-            f"{first.name}: this is no benchmark file, and no table with a header such as id, x, y, demand"
+            f"{first.name}: the format is unknown. It is none of the benchmark formats, and no table with a header "
+            "such as id, x, y, demand; the settings columns.x, columns.demand and so on name other headers"
         )
     needs = {"--depots TABLE": sources.depots, "--capacity Q (of a vehicle)": capacity}
     if capacity is None or sources.depots is None:
@@ -87,39 +90,78 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
     tables = first, second
     for table, summed in zip(tables, ("demand", "capacity"), strict=True):
         table.reject_totals(summed, "x", "y", "lat", "lon")
+        table.doubt_unused()
     on_map = sources.distances is None or all(map(places.has_coordinates, tables))
-    points = [places.read_points(table, on_map) for table in tables]
     geographic = on_map and places.is_geographic(first)
-    if on_map and geographic != places.is_geographic(second):
+    if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
         raise InputError(f"{first.name} and {second.name} must both have lat and lon, or both x and y")
+    extras = _open_extras(sources, places.ids(first, ""), list(dict.fromkeys(places.ids(second, "D"))), options)
+    units = settle_units(_in_order(tables, extras), {"distance": "km"} if geographic else {})
+    points = [places.read_points(table, on_map) for table in tables]
     if geographic and options.swap_lat_lon is None and np.isfinite(points[0]).all():
         for table, own in zip(tables, points, strict=True):
             places.flag_swapped(table, own, np.median(points[0], axis=0))
     customers = places.read_customers(first, points[0], demand_needed=sources.orders is None)
     depots = places.read_depots(second, points[1])
     refuse([*first.problems, *second.problems])
-    notes = first.description, second.description
-    return Instance(name, tuple(customers), tuple(depots), capacity, travel=Travel(geographic), notes=notes), on_map
+    notes, travel = (first.description, second.description), Travel(geographic)
+    instance = Instance(name, tuple(customers), tuple(depots), capacity, travel=travel, notes=notes, units=units)
+    instance = _with_doubts(_with_extras(instance, extras), _in_order(tables, extras))
+    return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
 
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
     """The instance with the order history and the matrices of `sources`."""
+    extras = _open_extras(sources, list(instance.customer_nodes), list(instance.depot_nodes), options)
+    settled = {"distance": "km"} if instance.travel.geographic else {}
+    units = settle_units(tables := _in_order((), extras), settled | dict(instance.units))
+    return _with_doubts(_with_extras(replace(instance, units=units), extras), tables)
+
+
+def _open_extras(sources: Sources, customers: list[str], depots: list[str], options: ReadOptions) -> dict[str, Any]:
+    extras: dict[str, Any] = {}
     if sources.orders is not None:
-        customers, history, notes = read_orders(sources.orders, instance.customers, options)
+        extras["orders"] = read_table(sources.orders, headers.ORDERS, options)
+        extras["orders"].doubt_unused()
+    for what, other in (("times", "distances"), ("distances", "times")):
+        if getattr(sources, what) is not None:
+            extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options)
+            if isinstance(table, Table) and other in table.headers and getattr(sources, other) is None:
+                column = f"the column {table.headers[other]!r} is not used"
+                table.doubt(f"{table.label}: {column}; give the table as {other} too, or list that in ignore_columns")
+    return extras
+
+
+def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
+    """Demand comes first, since its unit is that of all amounts."""
+    others = [table for table in extras.values() if isinstance(table, Table)]
+    return [*places_[:1], *others, *places_[1:]]
+
+
+def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
+    if "orders" in extras:
+        customers, history, notes = read_orders(extras["orders"], instance.customers)
         instance = replace(
             instance, customers=tuple(customers), history=history, notes=(*without_old_fit(instance.notes), *notes)
         )
     ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
-    if sources.times is not None:
-        travel = replace(travel, times=read_matrix(sources.times, "times", *ids, options))
-    if sources.distances is not None:
-        travel = replace(travel, distances=read_matrix(sources.distances, "distances", *ids, options), scale=1.0)
+    if "times" in extras:
+        travel = replace(travel, times=read_matrix(extras["times"], "times", *ids))
+    if "distances" in extras:
+        travel = replace(travel, distances=read_matrix(extras["distances"], "distances", *ids), scale=1.0)
     return replace(instance, travel=travel)
+
+
+def _with_doubts(instance: Instance, tables: Sequence[Table]) -> Instance:
+    """They are said now, and kept for the report."""
+    doubts = dict.fromkeys(doubt for table in tables for doubt in table.doubts)
+    for doubt in doubts:
+        warn(doubt)
+    return replace(instance, doubts=tuple(dict.fromkeys([*instance.doubts, *doubts])))
 
 
 def _laid_out(instance: Instance, distances: Array) -> Instance:
     points, count = layout(distances).tolist(), len(instance.customers)
     customers = tuple(replace(c, x=x, y=y) for c, (x, y) in zip(instance.customers, points[:count], strict=True))
     depots = tuple(replace(d, x=x, y=y) for d, (x, y) in zip(instance.depots, points[count:], strict=True))
-    note = "there are no coordinates, so maps show a layout that is estimated from the distances"
-    return replace(instance, customers=customers, depots=depots, notes=(*instance.notes, note))
+    return replace(instance, customers=customers, depots=depots, notes=(*instance.notes, LAID_OUT))

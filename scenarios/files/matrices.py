@@ -1,6 +1,6 @@
 """The user's own distances or times: a square table, or a row for each pair."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,22 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
-from scenarios.files.headers import PAIRS, match, plain
+from scenarios.files.header_words import match
+from scenarios.files.headers import PAIRS, plain
 from scenarios.files.options import ReadOptions
 from scenarios.files.rows import Row
 from scenarios.files.table import Table, read_table, text
+from scenarios.files.unused import is_number
 
 _CORNER = "from"
+_NO_ROAD = ("null", "none", "na", "n/a", "inf", "infinity", "∞", "unreachable")
+_MOST_GAPS, _MOST_FOR_MANY_GAPS = 200_000, 1000  # pairs without a road, and places: each pair takes a pass over all
 
 
-def read_matrix(source: Any, what: str, customers: Sequence[str], depots: Sequence[str], options: ReadOptions) -> Array:
-    """`what` is "distances" or "times". The result has the customers first and then the depots, from row to column."""
+def open_matrix(
+    source: Any, what: str, customers: Sequence[str], depots: Sequence[str], options: ReadOptions
+) -> Table | Array:
+    """`what` is "distances" or "times". An array in Python is taken as it is."""
     ids = [*customers, *depots]
     limits.check_limit(f"{what}: places in a matrix", len(ids), limits.MATRIX_NODES)
     if isinstance(source, np.ndarray | list) and np.ndim(source) == 2:
@@ -31,14 +37,16 @@ def read_matrix(source: Any, what: str, customers: Sequence[str], depots: Sequen
     if hasattr(source, "rename_axis") and set(map(text, source.index)) >= set(ids):  # a square frame of pandas
         source = source.rename_axis(_CORNER)
 
-    def fields(row: Row) -> dict[str, list[int]]:
-        pairs = match(row, PAIRS, options.columns)
+    def fields(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
+        pairs = match(row, PAIRS, options.columns, suits)
         if "from" in pairs and "to" in pairs:
             return pairs
         square: dict[str, list[int]] = {}
         for column, name in enumerate(map(text, row)):
             if name in nodes:
                 square.setdefault(f"to {name}", []).append(column)
+        if _is_pair([text(cell) for cell in row], nodes):
+            return {}
         if square:  # the rows' ids have a header, or stand below the first cell or the blank before the first id
             first = next(column for column, cell in enumerate(row) if text(cell))
             named = [k for k, cell in enumerate(row) if plain(cell) in ("id", "from") and text(cell) not in nodes]
@@ -47,38 +55,89 @@ def read_matrix(source: Any, what: str, customers: Sequence[str], depots: Sequen
 
     table = read_table(source, PAIRS._replace(sheets=f"{what} {what[:-1]} {what[:-1]}matrix"), options, fields)
     if _CORNER not in table:
-        raise InputError(f"{table.name}: a matrix needs the columns from, to and {what[:-1]}, or ids as its header")
+        raise InputError(
+            f"{table.name}: the header is not recognised. A square matrix has the places' ids as its header. "
+            f"For a row per pair, call the columns from, to and {what[:-1]}, "
+            f"or name them in columns.from, columns.to and columns.{what}"
+        )
+    if "to" in table:
+        table.require("value" if what not in table and "value" in table else what)
+        if what not in table:
+            table.alias("value", what)
+        table.forget(*({"distances", "times"} - {what}))
+        table.doubt_unused()
+    else:  # the corner may state the unit
+        table.alias(_CORNER, what)
+    return table
+
+
+def _is_pair(cells: list[str], nodes: dict[str, int]) -> bool:
+    """Whether a row is two ids and their figures, which could pass for a square matrix's header."""
+    return (
+        len(cells) > 2
+        and cells[0] in nodes
+        and cells[1] in nodes
+        and len(cells) <= 4
+        and is_number(cells[-1])
+        and (len(nodes) > 4 or cells[-1] not in nodes)
+    )
+
+
+def read_matrix(table: Table | Array, what: str, customers: Sequence[str], depots: Sequence[str]) -> Array:
+    """The result has the customers first and then the depots, from row to column."""
+    if not isinstance(table, Table):
+        return table
+    ids, count = [*customers, *depots], len(customers)
     matrix = np.full((len(ids), len(ids)), np.nan)
-    (_fill_pairs if "to" in table else _fill_square)(table, what, nodes, matrix)
+    (_fill_pairs if "to" in table else _fill_square)(table, what, {id_: node for node, id_ in enumerate(ids)}, matrix)
     np.fill_diagonal(matrix, 0)
-    if options.symmetric:
-        matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    if table.options.symmetric:
+        matrix = np.where(np.isfinite(matrix) | np.isnan(matrix.T), matrix, matrix.T)
     table.finish()
-    _check_complete(table.name, matrix, ids, len(customers))
-    for depot in range(len(customers), len(ids)):  # only redirected vehicles drive between depots
-        via_customer = (matrix[depot, : len(customers), None] + matrix[: len(customers), len(customers) :]).min(axis=0)
-        between = matrix[depot, len(customers) :]
-        between[np.isnan(between)] = via_customer[np.isnan(between)]
+    _check_complete(table.name, matrix, ids, count)
+    roadless = [
+        f"{ids[a]} to {ids[b]}" for a, b in np.argwhere(np.isinf(matrix))[:_MOST_GAPS].tolist() if min(a, b) < count
+    ]
+    if len(roadless) == _MOST_GAPS and len(ids) > _MOST_FOR_MANY_GAPS:
+        raise InputError(
+            f"{table.name}: too many pairs have no road; if both directions are alike, set symmetric = true"
+        )
+    _go_round(matrix := np.where(np.isnan(matrix), np.inf, matrix))  # between depots, entries may be left out
+    if (gaps := np.isinf(matrix)).any():
+        cut_off = gaps.sum(axis=0) + gaps.sum(axis=1)
+        names = some(ids[node] for node in np.flatnonzero(cut_off == cut_off.max()).tolist())
+        hint = "; if both directions are alike, set symmetric = true" * (not (gaps & gaps.T).any())
+        raise InputError(f"{table.name}: no road leads to or from {names}{hint}")
+    if roadless:
+        table.doubt(f"{table.label}: pairs without a road are driven by way of another place: {some(roadless)}")
     return matrix
 
 
+def _go_round(matrix: Array) -> None:
+    """Replace what is infinite by the shortest way through another place, for as long as that closes gaps."""
+    gaps = -1
+    while gaps != (gaps := int(np.isinf(matrix).sum())) and gaps:
+        for row in matrix:
+            if len(targets := np.flatnonzero(np.isinf(row))):
+                row[targets] = (row[:, None] + matrix[:, targets]).min(axis=0)
+
+
 def _fill_pairs(table: Table, what: str, nodes: dict[str, int], matrix: Array) -> None:
-    field = "value" if what not in table and "value" in table else what
-    table.require(field)
-    origins, targets, values = table.lookup("from", nodes, None), table.lookup("to", nodes, None), table.numbers(field)
+    origins, targets = table.lookup("from", nodes, None), table.lookup("to", nodes, None)
+    field, values = what, table.numbers(what, endless=_NO_ROAD)
     rows = np.flatnonzero((origins >= 0) & (targets >= 0))
     matrix[origins[rows], targets[rows]] = values[rows]
-    for index in rows[np.abs(matrix[origins[rows], targets[rows]] - values[rows]) > 0][:100].tolist():
+    for index in rows[(matrix[origins[rows], targets[rows]] != values[rows]) & ~np.isnan(values[rows])][:100].tolist():
         table.problem(index, field, "this pair stands again further down, with another value")
 
 
-def _fill_square(table: Table, _: str, nodes: dict[str, int], matrix: Array) -> None:
+def _fill_square(table: Table, what: str, nodes: dict[str, int], matrix: Array) -> None:
     origins = table.lookup(_CORNER, nodes, None)
     rows = np.flatnonzero(origins >= 0)
     for index in np.setdiff1d(rows, rows[np.unique(origins[rows], return_index=True)[1]]).tolist():
         table.problem(index, None, f"duplicate id {text(table.cells[_CORNER][index])!r}")
     for id_, node in nodes.items():
-        matrix[origins[rows], node] = table.numbers(f"to {id_}")[rows]
+        matrix[origins[rows], node] = table.numbers(f"to {id_}", endless=_NO_ROAD)[rows] * table.factors.get(what, 1)
 
 
 def _check_complete(name: str, matrix: Array, ids: Sequence[str], customers: int) -> None:

@@ -15,6 +15,8 @@ class ReadOptions:
     symmetric: bool = False
     min_orders: int = 10
     history_days: str = "recorded"
+    units: str = "convert"
+    ignore_columns: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -23,6 +25,7 @@ class ReadOptions:
             "decimal": ("point", "comma", ".", ","),
             "date_order": ("dmy", "mdy", "ymd"),
             "swap_lat_lon": ("none", "customers", "depots", "both"),
+            "units": ("convert", "ignore"),
             "history_days": ("recorded", "calendar", "since_first", "ordered"),
         }.items():
             if getattr(self, name) is not None:

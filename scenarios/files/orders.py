@@ -4,7 +4,6 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Demand, Observed, Occasional, Triangular
 from scenarios.errors import some, warn
-from scenarios.files.headers import ORDERS
 from scenarios.files.options import ReadOptions
-from scenarios.files.table import read_table
+from scenarios.files.table import Table
 from scenarios.instance import Customer, History, Instance
 
 _LONE_SPREAD = 0.2  # around the one quantity of a customer whose few orders are all alike
@@ -28,11 +26,9 @@ _COUNTING = {
 }
 
 
-def read_orders(
-    source: Any, customers: Sequence[Customer], options: ReadOptions
-) -> tuple[list[Customer], History, list[str]]:
+def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[list[Customer], History, list[str]]:
     """The customers with demand from their orders, the history, and notes on what was done."""
-    table = read_table(source, ORDERS, options)
+    options = table.options
     table.require("date", "customer", "quantity")
     table.reject_totals("quantity", "date", "customer")
     days, quantities = table.dates("date"), table.numbers("quantity", required=True)

@@ -9,17 +9,19 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import demand as kinds
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import InputError, some, suggestion
 from scenarios.files.headers import plain
+from scenarios.files.output import restore
 from scenarios.files.spellings import decimal_mark, parse_number
 from scenarios.files.table import Table, text
-from scenarios.instance import Customer, Depot, Size
+from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
 from scenarios.travel import Travel
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
 _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "deterministic", "": "deterministic"}
 _NAMES = ("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson", "fuzzy", "triangular", "observed")
+_NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
 _FAR_KM = 500
 
 
@@ -35,6 +37,11 @@ def read_points(table: Table, needed: bool) -> Array:
     """A row per place: x and y, or longitude and latitude. Zeros if they are neither given nor needed."""
     if not needed and not has_coordinates(table):
         return np.zeros((len(table), 2))
+    if not has_coordinates(table):
+        raise InputError(
+            f"{table.name}: no columns for a place among {some(filter(None, table.all_headers), 12)}; name them in the "
+            "settings columns.lat and columns.lon for degrees or columns.x and columns.y otherwise, or give distances"
+        )
     fields = ("lon", "lat") if is_geographic(table) else ("x", "y")
     table.require(*fields)
     points = np.column_stack([table.numbers(field, required=True, signed=True) for field in fields])
@@ -58,7 +65,7 @@ def flag_swapped(table: Table, points: Array, centre: Array) -> None:
         table.problem(index, "lat", f"{cause}; mend it, or set swap_lat_lon to customers, depots, both or none")
 
 
-def _ids(table: Table, prefix: str) -> list[str]:
+def ids(table: Table, prefix: str) -> list[str]:
     return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
 
 
@@ -68,8 +75,9 @@ def read_customers(table: Table, points: Array, demand_needed: bool) -> list[Cus
     if demand_needed and not any(field in table for field in ("likely", "observed", "distribution")):
         table.require("demand")
     columns = {field: table.numbers(field).tolist() for field in fields}
+    names = [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
     customers, first_rows = [], dict[str, int]()
-    for index, (id_, (x, y)) in enumerate(zip(_ids(table, ""), points.tolist(), strict=True)):
+    for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
         given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
@@ -77,19 +85,21 @@ def read_customers(table: Table, points: Array, demand_needed: bool) -> list[Cus
             continue
         name, observed = (table.cells[field][index] if field in table else "" for field in ("distribution", "observed"))
         try:
-            distribution, model = _demand(given, name, observed)
+            distribution, model = _demand(given, name, observed, table.factors.get("observed", 1))
             if distribution is None and "demand" not in given and demand_needed:
                 table.problem(index, "demand", "the demand is blank")
                 continue
             nominal = distribution.nominal if distribution else given.get("demand", 0.0)
-            times = (given.get(field) for field in ("earliest", "latest", "service_time"))
-            customers.append(Customer(id_, x, y, nominal, distribution, model, *times))
+            earliest, latest, service_time = (given.get(field) for field in ("earliest", "latest", "service_time"))
+            customers.append(
+                Customer(id_, x, y, nominal, distribution, model, earliest, latest, service_time, names[index])
+            )
         except ValueError as error:
             table.problem(index, None, str(error))
     return customers
 
 
-def _demand(given: Mapping[str, float], named: Any, observed: Any) -> tuple[kinds.Demand | None, str]:
+def _demand(given: Mapping[str, float], named: Any, observed: Any, factor: float) -> tuple[kinds.Demand | None, str]:
     """A row's own distribution, or else the model that it asks for."""
     if not isinstance(named, str):
         return as_demand(named), "deterministic"
@@ -110,7 +120,7 @@ def _demand(given: Mapping[str, float], named: Any, observed: Any) -> tuple[kind
             raise InputError("a fuzzy demand needs all of low, likely and high")
         return kinds.Triangular(low, likely, high), "deterministic"
     if listed:
-        return kinds.Observed(_observed(observed)), "deterministic"
+        return kinds.Observed(tuple(factor * value for value in _observed(observed))), "deterministic"
     if given.get("sd") and "demand" in given:
         return _WITH_SD[name or "lognormal"](given["demand"], given["sd"]), "deterministic"
     if name in ("normal", "gamma", "triangular", "observed") and given.get("sd") != 0:
@@ -131,11 +141,17 @@ def _observed(cell: Any) -> tuple[float, ...]:
 
 def read_depots(table: Table, points: Array) -> list[Depot]:
     """A depot has a row for each size on offer."""
-    table.require("capacity", "cost")
-    capacities, costs = (table.numbers(field, required=True).tolist() for field in ("capacity", "cost"))
+    table.require()
+    capacities = np.nan_to_num(table.numbers("capacity", endless=_NO_LIMIT), nan=UNLIMITED, posinf=UNLIMITED).tolist()
+    costs = table.numbers("cost", required=True).tolist() if "cost" in table else [0.0] * len(table)
+    if "cost" not in table:
+        table.doubt(f"{table.label}: there is no column of opening costs, so depots are free; columns.cost names one")
+    if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
+        hint = "; columns.capacity names a column" * ("capacity" not in table)
+        table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
     unit_costs = np.nan_to_num(table.numbers("unit_cost")).tolist()
     depots: dict[str, Depot] = {}
-    for index, (id_, (x, y)) in enumerate(zip(_ids(table, "D"), points.tolist(), strict=True)):
+    for index, (id_, (x, y)) in enumerate(zip(ids(table, "D"), points.tolist(), strict=True)):
         known, size = depots.get(id_), Size(capacities[index], costs[index])
         if table.has_problem(index):
             continue

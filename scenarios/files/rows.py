@@ -9,6 +9,9 @@ HEAD_ROWS = 50
 
 BLANK_ROWS = 1_100_000  # a spreadsheet may export all of its empty rows
 
+NO_VALUE = "#UNCALCULATED!"
+"""Stands in a workbook's cell whose formula has no value."""
+
 Row = Sequence[Any]
 Score = Callable[[Row], int]
 
@@ -19,6 +22,8 @@ class Grid(NamedTuple):
     name: str
     rows: Iterator[tuple[int, Row]]
     delimiter: str | None = None
+    label: str = ""
+    """The name without its folder, for what is saved."""
 
 
 def filled(rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:

@@ -59,6 +59,8 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
         entry = next(iter(get_args(hints[key])), None)
         for item in value if is_dataclass(entry) and isinstance(value, list) else ():
             check_keys(item if isinstance(item, dict) else {}, get_type_hints(entry), f"{where}{key}.")
+        if key == "ignore_columns" and isinstance(value, str):
+            value = [name.strip() for name in value.split(",")]
         values[key] = validate(hints[key], value, where + key)
     return replace(settings, **values)  # type: ignore[type-var]
 

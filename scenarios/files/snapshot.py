@@ -14,6 +14,7 @@ from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
 from scenarios.files.settings import SCENARIO_KEYS, configure, describe_controller
+from scenarios.files.units import UNITS
 from scenarios.instance import Customer, Depot, History, Instance
 from scenarios.scenario import Scenario
 from scenarios.travel import Travel
@@ -55,6 +56,8 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     return document | {
         "travel": {key: getattr(travel, key) for key in ("geographic", "scale", "road_factor", "rounding")},
         "notes": instance.notes,
+        "doubts": instance.doubts,
+        "units": dict(instance.units),
         "dates": history and history.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
         "depots": [asdict(depot) for depot in instance.depots],
@@ -65,7 +68,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
 def fingerprint(instance: Instance) -> str:
     """A hash of the data itself, whatever file it came from and whatever that is called."""
     document, arrays = _describe(instance)
-    digest = hashlib.sha256(json.dumps(document | {"name": "", "notes": ""}, sort_keys=True).encode())
+    digest = hashlib.sha256(json.dumps(document | {"name": "", "notes": "", "doubts": ""}, sort_keys=True).encode())
     for array in arrays.values():
         digest.update(array.tobytes())
     return digest.hexdigest()
@@ -117,5 +120,7 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
         travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times")),
         history=History(tuple(dates), arrays["history"]) if dates else None,
         notes=tuple(data.pop("notes")),
+        doubts=validate(tuple[str, ...], data.pop("doubts", ()), "doubts"),
+        units={key: name for key, name in data.pop("units", {}).items() if name in UNITS},
         **data,
     )

@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 _SPACES = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 32}  # from the full-width forms
 _CURRENCY = "$€£¥ \t\u00a0\u202f"
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NUMBER = r"[+-]?(([0-9]+|[1-9][0-9]{0,2}(T[0-9]{2,3})*T[0-9]{3})(D[0-9]*)?|D[0-9]+)([eE][+-]?[0-9]+)?"
@@ -20,7 +21,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 
 
 def _bare(text: str) -> str:
-    return _SPACES.sub("", text.strip(_CURRENCY).removeprefix("'").replace("−", "-"))
+    return _SPACES.sub("", text.translate(_NARROW).strip(_CURRENCY).removeprefix("'").replace("−", "-"))
 
 
 def is_ambiguous(text: str) -> bool:
@@ -53,7 +54,7 @@ def date_readings(cell: Any) -> dict[str, datetime.date]:
     """The date that a cell means under each order of day, month and year in which it is one."""
     if isinstance(cell, datetime.date):
         return dict.fromkeys(("dmy", "mdy", "ymd"), datetime.date(cell.year, cell.month, cell.day))
-    text = _WEEKDAY.sub("", _TIME.sub("", str(cell).strip()[:80]).lower()).removesuffix(".0")
+    text = _WEEKDAY.sub("", _TIME.sub("", str(cell).translate(_NARROW).strip()[:80]).lower()).removesuffix(".0")
     if re.fullmatch(r"[2-7][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's day number
         return date_readings(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text))))
     parts = re.findall(r"[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text))

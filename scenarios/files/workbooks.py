@@ -2,13 +2,15 @@
 
 import re
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError, some
-from scenarios.files.headers import Layout, plain
+from scenarios.files.cell_marks import Marks, read_marks, sheet_part
+from scenarios.files.headers import Layout, plain, too_many_rows
 from scenarios.files.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
 from scenarios.files.text import read_bytes
 
@@ -56,27 +58,69 @@ def _check_workbook_size(path: Path) -> None:
         raise InputError(f"{path}: the workbook is damaged: {error}") from None
 
 
+def _visible_sheets(book: Any) -> list[str]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    usual = (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+    return [sheet.name for sheet in usual if sheet.visible == SheetVisibleEnum.Visible]
+
+
 def sheet_named(path: Path, spellings: str) -> str | None:
-    """The workbook's sheet that has one of these names."""
+    """The workbook's visible sheet that has one of these names."""
     _check_workbook_size(path)
-    names = _calamine(path, lambda book: book.sheet_names)
+    names = _calamine(path, _visible_sheets)
     return next((name for word in spellings.split() for name in names if plain(name) == word), None)
 
 
 def sheet_grid(path: Path, sheet: str | None, layout: Layout, score: Score) -> Grid:
+    """A hidden sheet is read only if it is named."""
     sheet = sheet_named(path, "" if sheet else layout.sheets) or sheet
 
-    def rows(book: Any, name: str, count: int | None = None) -> Iterable[tuple[int, Row]]:
+    def head(book: Any, name: str) -> Iterable[tuple[int, Row]]:
+        return enumerate(book.get_sheet_by_name(name).to_python(nrows=4 * HEAD_ROWS))
+
+    def read(book: Any) -> Grid:
+        name = sheet or max(_visible_sheets(book), key=lambda name: best_score(head(book, name), score), default="")
+        if name not in book.sheet_names:
+            raise InputError(f"{path}: there is no sheet {name!r}, only {some(book.sheet_names)}")
+        _check_row_count(path, name, layout)
         cells = book.get_sheet_by_name(name)
         if cells.height > layout.most_rows + BLANK_ROWS:
             limits.check_limit(f"{path}: rows of {layout.name}", cells.height, layout.most_rows)
-        return enumerate(cells.to_python(nrows=count), cells.start[0] + 1) if cells.start else ()
-
-    def read(book: Any) -> Grid:
-        names = book.sheet_names
-        name = sheet or max(names, key=lambda name: best_score(rows(book, name, 4 * HEAD_ROWS), score))
-        if name not in names:
-            raise InputError(f"{path}: there is no sheet {name!r}, only {some(names)}")
-        return Grid(f"{path}, sheet {name!r}", filled(rows(book, name)))
+        rows = _marked(cells.to_python() if cells.start else [], cells.start or (0, 0), read_marks(path, name))
+        return Grid(f"{path}, sheet {name!r}", filled(rows), label=f"{path.name}, sheet {name!r}")
 
     return _calamine(path, read)
+
+
+def _check_row_count(path: Path, sheet: str, layout: Layout) -> None:
+    """Calamine can only read a sheet whole, so the rows of an xlsx file are counted first, and only up to the limit."""
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as book:
+        if "xl/workbook.xml" in book.namelist():
+            count, part = 0, book.open(sheet_part(book, sheet))
+            while chunk := part.read(1 << 20):
+                count += sum(b"<v>" in row or b"<is>" in row for row in chunk.split(b"</row>")[:-1])
+                if count > layout.most_rows + HEAD_ROWS:
+                    raise too_many_rows(str(path), layout)
+
+
+def _marked(cells: list[list[Any]], start: tuple[int, int], marks: Marks) -> Iterable[tuple[int, Row]]:
+    """Numbered rows, with each error as its text, and a merged cell's value in all the filled rows that it spans."""
+    if not (marks.errors or marks.merged):
+        return enumerate(cells, start[0] + 1)
+    rows = {number: [""] * start[1] + list(row) for number, row in enumerate(cells, start[0])}
+    for (number, column), error in marks.errors.items():
+        row = rows.setdefault(number, [])
+        row += [""] * (column + 1 - len(row))
+        row[column] = error
+    kept = dict(filled(sorted(rows.items())))
+    numbers, width = list(kept), max(map(len, rows.values()), default=0)
+    for (top, left), (bottom, right) in marks.merged:
+        if top in kept and left < len(rows[top]):
+            end = min(right + 1, width)
+            for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+                rows[number] += [""] * (end - len(rows[number]))
+                rows[number][left:end] = [rows[top][left]] * (end - left)
+    return ((number + 1, rows[number]) for number in numbers)

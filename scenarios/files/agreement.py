@@ -1,0 +1,34 @@
+"""Making an input's tables agree in their units, and saying what was done."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from scenarios.files.table import Table
+from scenarios.files.units import MEASURES, Stated, common_unit
+
+
+def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[str, str]:
+    """Set each table's factors. Gives the unit of each measure that has one, those already `settled` among them."""
+    units = dict(settled)
+    for measures in dict.fromkeys(MEASURES.values()):
+        columns = [(table, column) for table in tables for column in _columns(table, measures)]
+        if not (unit := common_unit(measures, [column for _, column in columns], settled.get(measures))):
+            continue
+        units[measures] = unit.name
+        for table, (field, where, own) in columns:
+            if own and own != unit:
+                table.factors[field] = own.size / unit.size
+                also = "the vehicle's capacity" if measures == "amount" else "speeds, costs and other settings"
+                table.doubt(f"{where} is converted from {own.name} to {unit.name}; give {also} in {unit.name} too")
+        unstated = [(table, column.where) for table, column in columns if not column.unit]
+        if measures == "time" and unit.name != "min":  # where nothing is said, people mostly mean minutes
+            for table, where in unstated:
+                table.doubt(f"{where} states no unit, and is taken to be in {unit.name} as the other times are")
+    return units
+
+
+def _columns(table: Table, measures: str) -> Iterator[Stated]:
+    fields = [field for field, own in MEASURES.items() if own == measures and field in table]
+    units = {field: table.unit(field, measures) for field in fields}
+    first = next(filter(None, units.values()), None) if measures == "amount" else None
+    for field in fields:
+        yield Stated(field, f"{table.label}, column {table.headers[field]!r},", units[field] or first)

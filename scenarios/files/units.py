@@ -1,0 +1,83 @@
+"""The units that headers state, and the factors that make the tables agree in them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+
+
+class Unit(NamedTuple):
+    """`size` is in minutes, km or kg. Amounts of different `kind`, such as pallets and kg, cannot be converted."""
+
+    name: str
+    measures: str
+    kind: str
+    size: float
+
+
+def _units(measures: str, kind: str, sizes: Mapping[str, float]) -> dict[str, Unit]:
+    return {
+        word: Unit(names.split()[0], measures, kind, size) for names, size in sizes.items() for word in names.split()
+    }
+
+
+_COUNTED = (
+    "pallets pallet",
+    "cases case",
+    "boxes box",
+    "cartons",
+    "crates",
+    "units pcs pieces",
+    "m3 cbm",
+    "litres liters l",
+)
+UNITS = (
+    _units(
+        "time", "time", {"s sec secs second seconds": 1 / 60, "min mins minute minutes": 1, "h hr hrs hour hours": 60}
+    )
+    | _units(
+        "distance",
+        "length",
+        {"m meter meters metre metres": 0.001, "km kilometers kilometres": 1, "mi mile miles": 1.609344},
+    )
+    | _units("amount", "mass", {"kg kgs kilograms": 1, "t tonne tonnes": 1000, "lb lbs pounds": 0.45359237})
+    | {word: unit for names in (*_COUNTED, "tons ton") for word, unit in _units("amount", names, {names: 1}).items()}
+)
+MEASURES = {
+    field: measures
+    for measures, fields in {
+        "time": "earliest latest service_time times",
+        "distance": "x y distances",
+        "amount": "demand likely observed low high sd quantity capacity",
+    }.items()
+    for field in fields.split()
+}
+"""What each field measures. Of a table's amounts, the first that states a unit speaks for those that state none."""
+
+_USUAL = {"time": "min", "distance": "km"}
+
+
+class Stated(NamedTuple):
+    """A column's unit, or None. `where` names the column."""
+
+    field: str
+    where: str
+    unit: Unit | None
+
+
+def common_unit(measures: str, columns: list[Stated], settled: str | None) -> Unit | None:
+    """The unit that all shall be converted to: the `settled` one, the only one stated, or else the usual one.
+
+    Amounts go by the first, which is the demand's, since a vehicle's capacity is given in that. Raises InputError.
+    """
+    stated = [(where, unit) for _, where, unit in columns if unit]
+    if not stated and not settled:
+        return None
+    first, unit = ("the saved scenario", UNITS[settled]) if settled else stated[0]
+    for where, other in stated:
+        if other.kind != unit.kind:
+            raise InputError(
+                f"{where} is in {other.name}, but {first} in {unit.name}; convert one, or set units = ignore"
+            )
+    alike = all(other == unit for _, other in stated)
+    return unit if settled or alike or measures not in _USUAL else UNITS[_USUAL[measures]]

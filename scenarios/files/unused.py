@@ -1,0 +1,45 @@
+"""Columns that no field takes. Those that hold figures are worth a word, and names and addresses are not."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from scenarios.files import spellings
+from scenarios.files.header_words import word_set, words
+
+_DESCRIPTIVE = word_set(
+    "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "
+    "tel mobile fax email note notes comment comments description"
+)
+_LABELS = frozenset(["id", "no", "nr", "number", "code", "ref", "reference", "sku", "index"])
+_CLOCK = re.compile(r"[0-9]{1,2}[:h.][0-9]{2}|[0-9] ?[ap]m\b", re.IGNORECASE)
+
+
+def is_number(cell: Any) -> bool:
+    for mark in ".,":
+        try:
+            spellings.parse_number(cell, mark)
+        except ValueError:
+            continue
+        return True
+    return False
+
+
+def holds_figures(header: str, cells: Sequence[Any]) -> bool:
+    """Whether most of these cells, which are not blank, are numbers or times that do not merely label the row."""
+    said = words(header)
+    if not cells or _DESCRIPTIVE & set(said) or (said and said[-1] in _LABELS):
+        return False
+    if (not said or said[0] == "unnamed") and [str(cell) for cell in cells[:3]] in (
+        ["0", "1", "2"][: len(cells)],
+        ["1", "2", "3"][: len(cells)],
+    ):
+        return False  # a data frame's index
+    return 2 * sum(is_number(cell) or _is_time(cell) for cell in cells) > len(cells)
+
+
+def _is_time(cell: Any) -> bool:
+    if isinstance(cell, datetime.time | datetime.date | datetime.timedelta):
+        return True
+    return isinstance(cell, str) and len(cell) < 40 and bool(_CLOCK.search(cell) or spellings.date_readings(cell))
