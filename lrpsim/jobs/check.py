@@ -1,7 +1,6 @@
 """A look at how the input was understood, before solving."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +11,9 @@ from lrpsim.views.formatting import amount
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
-from scenarios.errors import some
 from scenarios.feasibility import obstacles
 from scenarios.scenario import Scenario
+from scenarios.suspicions import suspicions
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,28 +68,4 @@ def check(scenario: Scenario) -> Check:
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
-    return Check(facts, instance.notes, tuple(_suspicions(scenario)), tuple(obstacles(scenario)), demands)
-
-
-def _suspicions(scenario: Scenario) -> Iterator[str]:
-    instance, nominal, points = scenario.instance, scenario.nominal, scenario.instance.points
-    ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
-    away = np.hypot(*(points - np.median(points, axis=0)).T)
-    kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot
-    _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
-    for flagged, words in (
-        (nominal == 0, "customers with no demand are still visited"),
-        ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
-        (away > 10 * np.quantile(away, 0.75) + 1e-9, "places lie far from all the others"),
-        ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
-        (sharing[place.ravel()] > 1, "customers or depots share their place with another"),
-    ):
-        if flagged.any():
-            yield f"{words}: {some(ids[np.flatnonzero(flagged)])}"
-    travel, extent = instance.travel, np.ptp(points, axis=0).max()
-    if not travel.geographic and travel.distances is None and extent < 10 and 20 < np.abs(points).max() <= 180:
-        yield "x and y look like degrees; if they are, call the columns lon and lat"
-    if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
-        yield "all depots together are over 95% full, which leaves the search little choice"
-    if not scenario.operations.late_cost and any(customer.latest is not None for customer in instance.customers):
-        yield "customers have delivery windows, but lateness is free: set operations.late_cost"
+    return Check(facts, instance.notes, (*instance.doubts, *suspicions(scenario)), tuple(obstacles(scenario)), demands)

@@ -30,9 +30,11 @@ from optimizer.settings import SearchSettings, worker_count
 from optimizer.workers import first_interrupt
 from scenarios import limits
 from scenarios.design import Design
-from scenarios.errors import check_range
+from scenarios.errors import check_range, warn
+from scenarios.feasibility import check_solvable
 from scenarios.files.designs import describe_design
 from scenarios.scenario import Scenario
+from scenarios.suspicions import suspicions
 
 _MOST_SECONDS = 1  # on one core, for each design, where rare events need more than the usual days
 
@@ -93,6 +95,9 @@ def solve(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
     scenario, cores = replace(scenario, search=asdict(search)), worker_count(workers)
+    check_solvable(scenario)
+    for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
+        warn(suspicion)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost

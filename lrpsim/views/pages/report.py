@@ -14,6 +14,7 @@ from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.stress import Sweeps
 from lrpsim.views.records.study import Runs
+from lrpsim.views.section import Section
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, route_section
@@ -57,7 +58,8 @@ def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str]
         alternatives=alternatives_section(solution),
         robustness=robustness_sections(solution),
         search=search_section(solution),
-        assumptions=assumptions_section(scenario, facts, suspicions),
+        assumptions=assumptions_section(scenario, facts),
+        suspicions=[Section("Worth a look before you rely on this", text=suspicions)] * bool(suspicions),
         player=player_data(days),
     )
 

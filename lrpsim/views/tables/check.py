@@ -14,9 +14,9 @@ def check_sections(
     return parts + [Section("No design can be feasible", text=obstacles)] * bool(obstacles)
 
 
-def assumptions_section(scenario: Scenario, facts: dict[str, str], suspicions: tuple[str, ...]) -> Section:
+def assumptions_section(scenario: Scenario, facts: dict[str, str]) -> Section:
     policy = scenario.policy if isinstance(scenario.policy, str) else type(scenario.policy).__name__
     facts = facts | {"policy": policy + f", threshold {scenario.threshold:g}" * (policy == "paper")}
     if scenario.demand in ("stochastic", "hybrid", "fuzzy"):
         facts["variability"] = f"{scenario.variability:g}"
-    return Section("What was assumed", (), list(facts.items()), suspicions)
+    return Section("What was assumed", (), list(facts.items()))

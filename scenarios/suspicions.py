@@ -1,0 +1,88 @@
+"""What is allowed in a scenario, and yet is more often a slip than meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.errors import some
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+from scenarios.travel import LAID_OUT, Travel
+
+_LONE = 5  # times the extent of all the other places
+_PROBES = 300  # places that a matrix is compared with, from every other
+_FAR_OFF = 6  # times more, or less, than the matrix usually makes of a straight line
+
+
+def suspicions(scenario: Scenario) -> Iterator[str]:
+    instance, nominal, points = scenario.instance, scenario.nominal, scenario.instance.points
+    ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
+    kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot
+    _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
+    on_map = LAID_OUT not in instance.notes
+    for flagged, words in (
+        (nominal == 0, "customers with no demand are still visited"),
+        ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
+        (_far_from_the_others(points), "places lie far from all the others"),
+        ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
+        ((sharing[place.ravel()] > 1) & on_map, "customers or depots share their place with another"),
+    ):
+        if flagged.any():
+            yield f"{words}: {some(ids[np.flatnonzero(flagged)])}"
+    if on_map and _look_like_degrees(instance):
+        yield "x and y look like degrees, which makes distances wrong; if they are, call the columns lon and lat"
+    for name, matrix in (("distances", instance.travel.distances), ("times", instance.travel.times)):
+        if matrix is not None:
+            yield from _contradictions(name, matrix, instance, ids, on_map)
+    if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
+        yield "all depots together are over 95% full, which leaves the search little choice"
+    if not scenario.operations.late_cost and any(customer.latest is not None for customer in instance.customers):
+        yield "customers have delivery windows, but lateness is free: set operations.late_cost"
+
+
+def _far_from_the_others(points: Array) -> Array:
+    away = np.hypot(*(points - np.median(points, axis=0)).T)
+    flagged, farthest = away > 10 * np.quantile(away, 0.75) + 1e-9, away == away.max()
+    if len(rest := points[~farthest]) >= 2 and (extent := np.hypot(*np.ptp(rest, axis=0))) > 0:
+        flagged |= farthest & (away > _LONE * extent)
+    return flagged
+
+
+def _look_like_degrees(instance: Instance) -> bool:
+    """They would fit on the globe, and lie in a band well off the axes or have the decimals of a geocoder."""
+    points, travel = instance.points, instance.travel
+    if travel.geographic or travel.distances is not None or any(n.startswith("format:") for n in instance.notes):
+        return False
+    nearest, farthest = np.abs(points).min(axis=0), np.abs(points).max(axis=0)
+    if farthest.max() > 180 or farthest.min() > 90:
+        return False
+    extent, precise = np.ptp(points, axis=0), (np.abs(points - points.round(2)) > 1e-9).mean() > 0.5
+    one_side = (points.min(axis=0) > 0) | (points.max(axis=0) < 0)
+    banded = (nearest > 10) & (nearest > 3 * extent) & (extent.max() < 60)
+    return bool((one_side & (banded | (precise & (nearest > 10) & (nearest > extent / 2)))).any())
+
+
+def _contradictions(name: str, matrix: Array, instance: Instance, ids: Array, on_map: bool) -> Iterator[str]:
+    nodes = np.arange(len(matrix))
+    probes = np.unique(np.linspace(0, len(matrix) - 1, _PROBES).astype(int))
+    given = np.stack([matrix[:, probes], matrix[probes].T])
+    if not on_map:
+        if (idle := (given == 0).all(axis=2).any(axis=0)).any():
+            yield f"the matrix of {name} has nothing but zeros for {some(ids[idle])}"
+        return
+    straight = Travel(instance.travel.geographic).between(instance.points, nodes[:, None], probes)
+    apart = straight > 0.02 * straight.max()
+    ratios = given / np.where(apart, straight, np.nan)
+    usual = np.median(ratios[ratios > 0]) if (ratios > 0).any() else np.nan
+    zeros = (ratios == 0).sum(axis=(0, 2))
+    odd = ((ratios > _FAR_OFF * usual) | ((ratios > 0) & (ratios < usual / _FAR_OFF))).sum(axis=(0, 2)) > apart.sum(
+        axis=1
+    )
+    if zeros.any():
+        worst = some(ids[zeros > zeros.max() / 2])
+        yield f"the matrix of {name} has zeros between places that lie apart, above all for {worst}"
+    if odd.any():
+        yield f"the matrix of {name} contradicts the coordinates of {some(ids[odd])}"
+    if name == "distances" and instance.travel.geographic and not 0.5 < np.nan_to_num(usual, nan=1) < 10:
+        yield f"the matrix's distances are about {usual:.3g} times the great circles in km; check their unit"

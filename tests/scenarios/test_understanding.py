@@ -1,0 +1,162 @@
+"""What a table says is used, converted or named in a warning. The inputs are made up, and priced by hand.
+
+The depot is at (0, 0), A at (30, 0) and B at (30, 40), so one route costs 120 and two cost 160.
+"""
+
+import warnings
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lrpsim
+from scenarios import limits
+
+DEPOT = "id,x,y,capacity,cost\nD,0,0,100,0\n"
+TWO = "id,x,y,demand\nA,30,0,4\nB,30,40,4\n"
+GEO_DEPOT = "id,lat,lon,capacity,cost\nD,52,13,100,0\n"
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """The scenario, and all that was said about it."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(customers=TWO, depots=DEPOT, **settings):
+        for name, value in ({"customers": customers, "depots": depots} | settings).items():
+            if isinstance(value, str) and "\n" in value:
+                Path(f"{name}.csv").write_text(value, "utf-8")
+                settings[name] = f"{name}.csv"
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            scenario = lrpsim.load(settings.pop("customers"), **{"capacity": 10} | settings)
+        return scenario, "\n".join(str(warning.message) for warning in said)
+
+    return run
+
+
+def with_columns(header, first, second):
+    return f"id,x,y,demand,{header}\nA,30,0,4,{first}\nB,30,40,4,{second}\n"
+
+
+@pytest.mark.parametrize(
+    "header", ["READY_TIME,DUE_DATE", "time_window_start,time_window_end", "openTime,closeTime", "TW from,TW to"]
+)
+def test_windows_are_found_by_their_words(load, header):
+    scenario, said = load(with_columns(header, "5,35", "6,55"))
+    assert ([(c.earliest, c.latest) for c in scenario.instance.customers], said) == ([(5, 35), (6, 55)], "")
+
+
+def test_prefixes_do_not_hide_a_column(load):
+    scenario, _ = load("CUSTOMER_CODE,CUSTOMER_LATITUDE,CUSTOMER_LONGITUDE,TOTAL_DEMAND_KG\nA,52.1,13.2,4\n", GEO_DEPOT)
+    assert [(c.id, c.x, c.y, c.demand) for c in scenario.instance.customers] == [("A", 13.2, 52.1, 4)]
+
+
+def test_any_unused_column_of_figures_is_named_with_the_settings_that_help(load):
+    @given(st.from_regex("[qz]{2}[a-p]{1,6}", fullmatch=True), st.sampled_from(["7", "2.5", "08:30", "2026-03-01"]))
+    def check(header, cell):
+        table = with_columns(header, "", cell)
+        said = load(table)[1]
+        assert all(word in said for word in (repr(header), "columns.FIELD", "latest", "ignore_columns"))
+        assert load(table, ignore_columns=header)[1] == ""
+
+    check()
+    scenario, said = load(with_columns("frist", 35, 55), columns={"latest": "frist"})
+    assert (scenario.instance.customers[1].latest, said) == (55, "")
+
+
+def test_names_and_addresses_raise_no_warning(load):
+    scenario, said = load(with_columns("Name,Street,ZIP,Phone", "Café,Long Rd 3,10115,0301", "Inn,Hill 1,10117,0302"))
+    assert ([c.name for c in scenario.instance.customers], said) == (["Café", "Inn"], "")
+
+
+def test_goods_travel_on_the_delivery_date(load):
+    orders = "order_date,delivery_date,customer,quantity\n2026-03-01,2026-03-04,A,4\n2026-03-02,2026-03-04,B,4\n"
+    scenario, said = load(orders=orders)
+    assert scenario.instance.history.dates == ("2026-03-04",) and "'delivery_date', not 'order_date'" in said
+
+
+def pairs(header, to_a, to_b, between):
+    rows = (f"{a},{b},{v}\n{b},{a},{v}\n" for a, b, v in [("D", "A", to_a), ("D", "B", to_b), ("A", "B", between)])
+    return f"{header}\n" + "".join(rows)
+
+
+def test_plain_units_are_converted(load):
+    times, distances = pairs("from,to,duration_s", 1800, 3000, 2400), pairs("from_node,to_node,dist (m)", 3e4, 5e4, 4e4)
+    customers = "id,lat,lon,demand (kg),latest (h),service_min\nA,52.2,13,4,1,5\nB,52.4,13,4,2,5\n"
+    depots = "id,lat,lon,capacity [t],cost\nD,52,13,0.1,0\n"
+    instance = load(customers, depots, times=times, distances=distances)[0].instance
+    assert (instance.travel.times[2, 1], instance.travel.distances[2, 1]) == pytest.approx((50, 50))
+    assert (instance.customers[1].latest, instance.depots[0].sizes[0].capacity) == pytest.approx((120, 100))
+
+
+def test_other_units_must_agree(load):
+    tables = TWO.replace("demand", "demand (pallets)"), DEPOT.replace("capacity", "capacity (kg)")
+    with pytest.raises(lrpsim.InputError, match=r"is in kg, but .* in pallets"):
+        load(*tables)
+    assert load(*tables, units="ignore")[0].nominal.tolist() == [4, 4]
+
+
+def test_a_row_of_units_and_full_width_digits(load):
+    customers = "id,x,y,demand\n,km,km,t\nA,\uff13\uff10,0,\uff14\n"
+    instance = load(customers, DEPOT.replace("capacity", "capacity_kg"))[0].instance
+    assert (instance.customers[0].x, instance.customers[0].demand, instance.depots[0].sizes[0].capacity) == (30, 4, 0.1)
+
+
+@pytest.mark.parametrize(
+    "depots", ["id,x,y,cost\nD,0,0,50\n", *(f"id,x,y,capacity,cost\nD,0,0,{c},50\n" for c in ("", "unlimited", "inf"))]
+)
+def test_a_depot_without_a_capacity_is_unlimited(load, depots):
+    scenario, said = load(depots=depots)
+    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(170) and "unlimited" in said
+
+
+def test_a_pair_without_a_road_is_driven_round_and_an_island_is_refused(load):
+    scenario, said = load(distances=",D,A,B\nD,0,30,null\nA,30,0,40\nB,null,40,0\n")
+    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(140) and "without a road" in said
+    with pytest.raises(lrpsim.InputError, match="'B'"):
+        load(distances=",D,A,B\nD,0,30,null\nA,30,0,null\nB,null,null,0\n")
+
+
+def test_an_unknown_header_is_said_once_with_advice_that_works(load):
+    table = pairs("von,nach,weite", 30, 50, 40)
+    with pytest.raises(lrpsim.InputError, match=r"columns\.from, columns\.to and columns\.distances") as error:
+        load(distances=table)
+    scenario, _ = load(distances=table, columns={"from": "von", "to": "nach", "distances": "weite"})
+    assert (len(error.value.problems), scenario.instance.travel.distances[0, 1]) == (1, 40)
+
+
+def test_an_unknown_format_is_called_unknown(load):
+    with pytest.raises(lrpsim.InputError, match="format is unknown"):
+        load("3 2\n10 20 30\n1 2 3 4 5\n")
+
+
+def test_a_table_is_refused_as_soon_as_it_passes_the_limit(load):
+    """Reading on would meet the damage at the end."""
+    rows = "".join(f"c{k},1,2,3\n" for k in range(limits.CUSTOMERS + 5000))
+    with pytest.raises(lrpsim.InputError, match="limit"):
+        load(f'id,x,y,demand\n{rows}"' + "x" * 200_000)
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"customers": "id,x,y,demand\nA,10.2,59.9,4\nB,10.4,60.1,4\n", "depots": DEPOT.replace("0,0", "10,60", 1)},
+         "look like degrees"),
+        ({"distances": ",D,A,B\nD,0,30,0\nA,30,0,0\nB,0,0,0\n"}, "zeros between places that lie apart"),
+        ({"customers": "id,lat,lon,demand\nA,52.1,13,4\nB,52,13.1,4\nC,0,0,1\n", "depots": GEO_DEPOT},
+         "far from all the others: 'C'"),
+        ({"customers": with_columns("frist", 35, 55)}, "'frist'"),
+    ],
+)  # fmt: skip
+def test_solve_and_its_report_say_what_is_suspicious(load, cli, tables, words):
+    load(**tables)
+    flags = [word for name in tables.keys() - {"customers", "depots"} for word in (f"--{name}", f"{name}.csv")]
+    given_ = "customers.csv", "--depots", "depots.csv", "--capacity", 10, *flags
+    assert cli("solve", *given_, "--iterations", 10, "--out", "run").stderr.count(words) == 1
+    assert words.replace("'", "&#39;") in Path("run/report.html").read_text("utf-8")
+
+
+def test_a_sound_input_is_not_suspected(load):
+    assert lrpsim.check(load(distances=pairs("from,to,km", 36, 61, 47))[0]).suspicions == ()
