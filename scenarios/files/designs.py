@@ -121,9 +121,12 @@ def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
     """
     place = ("lon", "lat") if scenario.instance.travel.geographic else ("x", "y")
     figures = ("demand", "load_after", "distance", "arrival", "size")
-    write_table(
-        path, ("depot", "route", "order", "customer", *place, *figures), _plan_rows(scenario, design), "lrpsim-plan"
-    )
+    header, rows = ["depot", "route", "order", "customer", *place, *figures], list(_plan_rows(scenario, design))
+    if names := {customer.id: customer.name for customer in scenario.instance.customers if customer.name}:
+        header, rows = [*header, "name"], [(*row, names.get(row[3])) for row in rows]
+    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
+    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    write_table(path, header, rows, "lrpsim-plan", "utf-8" if plain else "utf-8-sig")
 
 
 def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:

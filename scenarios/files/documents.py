@@ -19,7 +19,7 @@ VERSIONS = {
     "lrpsim-summary": 1,
     "lrpsim-trace": 1,
     "lrpsim-table": 1,
-    "lrpsim-plan": 2,  # 2 adds rows for depots without routes
+    "lrpsim-plan": 3,  # 2 adds rows for depots without routes; 3 names
     "lrpsim-map": 1,
     "lrpsim-study": 1,
     "lrpsim-study-run": 1,
@@ -89,10 +89,14 @@ def write_json(path: Path, format_: str, content: Mapping[str, Any]) -> None:
 
 
 def write_table(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], format_: str = "lrpsim-table"
+    path: Path,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    format_: str = "lrpsim-table",
+    encoding: str = "utf-8",
 ) -> None:
     """A CSV file with the format's version as its last column."""
-    write_csv(path, (*header, "format_version"), ((*row, VERSIONS[format_]) for row in rows))
+    write_csv(path, (*header, "format_version"), ((*row, VERSIONS[format_]) for row in rows), encoding)
 
 
 def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:

@@ -107,7 +107,7 @@ PLAN = Layout(
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS,
-    own="x y lon lat demand loadafter distance arrival",
+    own="x y lon lat demand loadafter distance arrival name",
 )
 PAIRS = Layout(
     "matrix",

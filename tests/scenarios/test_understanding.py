@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import pytest
+from builders import rows
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -78,8 +79,8 @@ def test_goods_travel_on_the_delivery_date(load):
 
 
 def pairs(header, to_a, to_b, between):
-    rows = (f"{a},{b},{v}\n{b},{a},{v}\n" for a, b, v in [("D", "A", to_a), ("D", "B", to_b), ("A", "B", between)])
-    return f"{header}\n" + "".join(rows)
+    lines = (f"{a},{b},{v}\n{b},{a},{v}\n" for a, b, v in [("D", "A", to_a), ("D", "B", to_b), ("A", "B", between)])
+    return f"{header}\n" + "".join(lines)
 
 
 def test_plain_units_are_converted(load):
@@ -134,9 +135,9 @@ def test_an_unknown_format_is_called_unknown(load):
 
 def test_a_table_is_refused_as_soon_as_it_passes_the_limit(load):
     """Reading on would meet the damage at the end."""
-    rows = "".join(f"c{k},1,2,3\n" for k in range(limits.CUSTOMERS + 5000))
+    lines = "".join(f"c{k},1,2,3\n" for k in range(limits.CUSTOMERS + 5000))
     with pytest.raises(lrpsim.InputError, match="limit"):
-        load(f'id,x,y,demand\n{rows}"' + "x" * 200_000)
+        load(f'id,x,y,demand\n{lines}"' + "x" * 200_000)
 
 
 @pytest.mark.parametrize(
@@ -160,3 +161,12 @@ def test_solve_and_its_report_say_what_is_suspicious(load, cli, tables, words):
 
 def test_a_sound_input_is_not_suspected(load):
     assert lrpsim.check(load(distances=pairs("from,to,km", 36, 61, 47))[0]).suspicions == ()
+
+
+@pytest.mark.parametrize(("name", "mark"), [("Café", b"\xef\xbb\xbfdepot"), ("Inn", b"depot")])
+def test_the_plan_has_the_names_in_an_encoding_that_excel_sees(load, name, mark):
+    scenario, _ = load(with_columns("name", name, "=1+1"))
+    lrpsim.save_design(design := lrpsim.solve(scenario, method="exact").design, "plan.csv", scenario)
+    assert Path("plan.csv").read_bytes().startswith(mark)
+    assert {row["customer"]: row["name"] for row in rows("plan.csv")} == {"A": name, "B": "'=1+1"}
+    assert lrpsim.load_design("plan.csv", scenario).routes == design.routes
