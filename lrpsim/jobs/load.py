@@ -7,6 +7,7 @@ from scenarios import feasibility, generator
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files import designs
+from scenarios.files.geojson import write_geojson
 from scenarios.files.loading import load_scenario
 from scenarios.files.options import ReadOptions
 from scenarios.files.settings import updated
@@ -46,7 +47,7 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
         case ".csv":
             designs.write_plan(scenario, design, path)
         case ".geojson":
-            designs.write_geojson(scenario, design, path)
+            write_geojson(scenario, design, path)
         case _:
             raise InputError(f"{path}: a design's name must end in .json, .csv or .geojson")
 

@@ -12,6 +12,7 @@ from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some
 from scenarios.files import designs
 from scenarios.files.documents import write_json
+from scenarios.files.geojson import write_geojson
 from scenarios.files.output import check_folder, write_text
 from scenarios.files.snapshot import ARRAYS, SNAPSHOT, write_snapshot
 
@@ -44,7 +45,7 @@ def _write_all(solution: Recommendation, summary: dict[str, Any], folder: Path) 
     designs.write_design(design, folder / designs.DESIGN)
     designs.write_plan(scenario, design, folder / "routes.csv")
     if scenario.instance.travel.geographic:
-        designs.write_geojson(scenario, design, folder / _GEOJSON)
+        write_geojson(scenario, design, folder / _GEOJSON)
     for rank, candidate in enumerate(solution.alternatives, 2):
         designs.write_design(candidate.design, folder / designs.ALTERNATIVES / f"{rank}.json")
     designs.write_design(solution.deterministic, folder / "deterministic.json")

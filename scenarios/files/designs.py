@@ -1,4 +1,4 @@
-"""Designs as files: JSON, a table of stops that a dispatcher can use or a planner can type, and GeoJSON."""
+"""Designs as files: JSON, and a table of stops that a dispatcher can use or a planner can type."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.errors import InputError, refuse, warn
+from scenarios.errors import refuse, warn
 from scenarios.feasibility import cheapest_size, defects, depot_loads
 from scenarios.files.documents import (
     check_version,
@@ -144,26 +144,3 @@ def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
             clock = max(clock, customer.earliest or 0) + scenario.service_times[node]
     for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
         yield id_, None, None, None, *instance.points[instance.depot_nodes[id_]].tolist(), *[None] * 4, sizes[id_]
-
-
-def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
-    """Depots and customers as points, and routes as lines, in longitude and latitude (RFC 7946)."""
-    instance, sizes = scenario.instance, dict(design.depots)
-    if not instance.travel.geographic:
-        raise InputError("GeoJSON needs input with latitude and longitude")
-
-    def feature(shape: str, nodes: Any, **properties: Any) -> dict[str, Any]:
-        geometry = {"type": shape, "coordinates": instance.points[nodes].tolist()}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-    depots = instance.depot_nodes
-    features = [
-        feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
-    ]
-    for number, route in enumerate(design.routes, 1):
-        nodes, home = [instance.customer_nodes[id_] for id_ in route.customers], depots[route.depot]
-        features.append(feature("LineString", [home, *nodes, home], kind="route", route=number, depot=route.depot))
-        for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
-            demand = float(scenario.nominal[node])
-            features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
-    write_json(path, "lrpsim-map", {"type": "FeatureCollection", "features": features})

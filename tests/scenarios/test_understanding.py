@@ -3,6 +3,7 @@
 The depot is at (0, 0), A at (30, 0) and B at (30, 40), so one route costs 120 and two cost 160.
 """
 
+import json
 import warnings
 from pathlib import Path
 
@@ -170,3 +171,17 @@ def test_the_plan_has_the_names_in_an_encoding_that_excel_sees(load, name, mark)
     assert Path("plan.csv").read_bytes().startswith(mark)
     assert {row["customer"]: row["name"] for row in rows("plan.csv")} == {"A": name, "B": "'=1+1"}
     assert lrpsim.load_design("plan.csv", scenario).routes == design.routes
+
+
+def test_a_route_on_the_map_is_cut_at_the_antimeridian(load):
+    scenario, _ = load("id,lat,lon,demand\nA,-18,-179.5,4\n", GEO_DEPOT.replace("52,13", "-16,178.5"))
+    lrpsim.save_design(lrpsim.solve(scenario, method="exact").design, "map.geojson", scenario)
+    features = json.loads(Path("map.geojson").read_text())["features"]
+    assert next(f["geometry"] for f in features if f["properties"]["kind"] == "route") == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[178.5, -16], [180, -17.5]],
+            [[-180, -17.5], [-179.5, -18], [-180, -17.5]],
+            [[180, -17.5], [178.5, -16]],
+        ],
+    }

@@ -1,0 +1,49 @@
+"""A design as a map for other tools."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import copysign
+from pathlib import Path
+from typing import Any
+
+from scenarios.design import Design
+from scenarios.errors import InputError
+from scenarios.files.documents import write_json
+from scenarios.scenario import Scenario
+
+
+def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
+    """Depots and customers as points, and routes as lines, in longitude and latitude (RFC 7946)."""
+    instance, sizes = scenario.instance, dict(design.depots)
+    if not instance.travel.geographic:
+        raise InputError("GeoJSON needs input with latitude and longitude")
+
+    def feature(shape: str, nodes: Any, **properties: Any) -> dict[str, Any]:
+        geometry = {"type": shape, "coordinates": instance.points[nodes].tolist()}
+        if shape == "LineString" and len(parts := _cut_at_the_antimeridian(geometry["coordinates"])) > 1:
+            geometry = {"type": "MultiLineString", "coordinates": parts}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    depots = instance.depot_nodes
+    features = [
+        feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
+    ]
+    for number, route in enumerate(design.routes, 1):
+        nodes, home = [instance.customer_nodes[id_] for id_ in route.customers], depots[route.depot]
+        features.append(feature("LineString", [home, *nodes, home], kind="route", route=number, depot=route.depot))
+        for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
+            demand = float(scenario.nominal[node])
+            features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
+    write_json(path, "lrpsim-map", {"type": "FeatureCollection", "features": features})
+
+
+def _cut_at_the_antimeridian(line: Sequence[list[float]]) -> list[list[list[float]]]:
+    parts = [[line[0]]]
+    for (x, y), (next_x, next_y) in pairwise(line):
+        if abs(next_x - x) > 180:
+            edge, span = copysign(180, x), 360 - abs(next_x - x)
+            crossing = y + (next_y - y) * (abs(edge - x) / span if span else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_x, next_y])
+    return parts
