@@ -58,7 +58,8 @@ class Stress(Sweeps, Showable):
             for p in self.points
         ]
         write_table(Path(folder, "stress.csv"), ("factor", "value", "total", "total_low", "total_high", *figures), rows)
-        canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
+        with canvas.own_style():
+            canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
 
 

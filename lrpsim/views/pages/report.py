@@ -1,15 +1,13 @@
 """The reports of a solution, a stress test and a study."""
 
 import base64
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from lrpsim.views.formatting import count, interval, money, percent, tail
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
 from lrpsim.views.plots import experiments, maps, results
-from lrpsim.views.plots.canvas import encode
+from lrpsim.views.plots.canvas import encode, own_style
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.stress import Sweeps
@@ -23,16 +21,21 @@ from lrpsim.views.tables.solution import alternatives_section, search_section
 from lrpsim.views.tables.stress import stress_sections
 from lrpsim.views.tables.study import study_sections
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 MOST_DETAILED = 1500
 """Beyond this many customers the map is a bitmap, and the report plays one day."""
 _MOST_ROWS = 200
 
 
-def _picture(picture: Axes | Figure, vector: bool = True) -> str:
+def _picture(picture: "Axes | Figure", vector: bool = True) -> str:
     data = base64.b64encode(encode(picture, "svg" if vector else "png")).decode()
     return f"data:image/{'svg+xml' if vector else 'png'};base64,{data}"
 
 
+@own_style()
 def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str], suspicions: tuple[str, ...]) -> str:
     scenario, design, summary = solution.scenario, solution.design, solution.summary
     small, risky = len(scenario.nominal) <= MOST_DETAILED, scenario.risky
@@ -78,12 +81,14 @@ def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, st
     return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]
 
 
+@own_style()
 def stress_page(stress: Sweeps) -> str:
     *tables, findings = stress_sections(stress)
     picture = "Mean cost as each assumption changes", _picture(experiments.stress_overview(stress))
     return render("experiment.html", title="Stress test", before=[findings], picture=picture, after=tables)
 
 
+@own_style()
 def study_page(study: Runs, name: str) -> str:
     means, *others = study_sections(study)
     picture = "Quality against time", _picture(experiments.quality_over_time(study))

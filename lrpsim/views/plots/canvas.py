@@ -3,19 +3,30 @@
 import io
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrpsim.views.formatting import printable
+from lrpsim.views.plots.fonts import add_fallback_fonts
 from scenarios.errors import InputError
 from scenarios.files.output import replacing
 
 BLUE, RED, GREY, INK = "#2563a8", "#c2410c", "#94a3b8", "#1e293b"
 PALETTE = ("#2563a8", "#0f8b6d", "#8b5cb8", "#b7791f", "#0e93b0", "#b83280", "#5f7d1c", "#64748b")
 _LONGEST_LABEL = 24
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """For the pictures in our files. A user's Matplotlib settings may need programs or fonts that are not there."""
+    with matplotlib.style.context("default"):
+        yield
 
 
 def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5) -> Axes:
@@ -38,7 +49,8 @@ def label(text: object) -> str:
 def encode(picture: Axes | Figure, format_: str) -> bytes:
     figure, data = picture.get_figure(root=True), io.BytesIO()
     assert figure is not None
-    # An SVG keeps its text as text, so the viewer's fonts supply any letters that Matplotlib's lack.
+    if format_ != "svg":  # which keeps its text as text, so that the viewer's fonts supply any letters
+        add_fallback_fonts(figure)
     with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lrpsim"}):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure.savefig(
