@@ -104,7 +104,8 @@ def solve(
     finally:  # a long search is not lost to a full disk
         output(solution, json)
     if out is not None:
-        say(f"Saved in {out}. Open {out / 'report.html'}, or run: lrpsim replay {out} --replication worst")
+        report = f"Open {out / 'report.html'}, or run" if (out / "report.html").exists() else "Run"
+        say(f"Saved in {out}. {report}: lrpsim replay {out} --replication worst")
 
 
 @app.command()

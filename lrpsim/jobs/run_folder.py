@@ -1,20 +1,23 @@
 """The run folder that `solve` writes."""
 
+import os
 import tempfile
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from lrpsim.jobs.check import check
 from lrpsim.jobs.replay import SHOWCASE, replays
-from lrpsim.views.pages.report import MOST_DETAILED, report_page
-from lrpsim.views.plots import canvas, maps
 from lrpsim.views.records.solution import Recommendation
-from scenarios.errors import InputError, some
+from scenarios.errors import InputError, some, warn
 from scenarios.files import designs
+from scenarios.files.contents import SUMMARY, write_contents
 from scenarios.files.documents import write_json
 from scenarios.files.geojson import write_geojson
 from scenarios.files.output import check_folder, write_text
 from scenarios.files.snapshot import ARRAYS, SNAPSHOT, write_snapshot
+from scenarios.files.swapping import drafting, settle, swap_in
 
 _GEOJSON = "design.geojson"
 _USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON)  # that a planner's own files may have too
@@ -23,49 +26,76 @@ _USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON)  # that a plan
 def check_run_folder(folder: Path) -> None:
     """Raise InputError if the folder cannot be written, or if that would replace a file that no earlier run wrote."""
     check_folder(folder)
+    settle(folder)
     if not (folder / SNAPSHOT).exists() and (taken := [name for name in _USUAL_NAMES if (folder / name).exists()]):
         raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
 
 
 def write_folder(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
-    """Everything is made in a hidden folder first, and moved into place only when all of it is there."""
-    check_run_folder(folder)
+    """The folder is then wholly new. If InputError is raised it is wholly old, and the error says where the run is."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
-            _write_all(solution, summary, draft := Path(name))
-            _move(draft, folder)
+        check_run_folder(folder)
+        _write_whole(solution, summary, folder)
+    except InputError as error:
+        kept = _keep_elsewhere(solution, summary, folder)
+        raise InputError(f"{error}; the result is kept in {kept}" if kept else str(error)) from None
+
+
+def _write_whole(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
+    try:
+        with drafting(folder) as draft:
+            _write_data(solution, summary, draft)
+            _write_views(solution, draft)
+            ranks = (path.relative_to(folder) for path in designs.alternative_paths(folder).values())
+            swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
     except OSError as error:
-        raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from None
+        name = Path(error.filename).name if error.filename else ""
+        advice = "; is it open in another program?" * isinstance(error, PermissionError)
+        raise InputError(f"{folder / name}: cannot be written: {error.strerror or error}{advice}") from None
 
 
-def _write_all(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
+def _keep_elsewhere(solution: Recommendation, summary: dict[str, Any], folder: Path) -> Path | None:
+    """Beside the folder, or else among the temporary files, and without the pictures if there is no room for them."""
+    name = f"{folder.resolve().name}-unsaved"
+    for parent in (folder.resolve().parent, Path(tempfile.gettempdir())):
+        with suppress(OSError, InputError):
+            names = (name + f"-{k}" * (k > 1) for k in count(1))
+            (spare := next(parent / free for free in names if not os.path.lexists(parent / free))).mkdir()
+            _write_data(solution, summary, spare)
+            with suppress(OSError, InputError):
+                _write_views(solution, spare)
+            return spare
+    return None
+
+
+def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
     scenario, design = solution.scenario, solution.design
-    write_snapshot(scenario, folder)
     designs.write_design(design, folder / designs.DESIGN)
+    write_snapshot(scenario, folder)
     designs.write_plan(scenario, design, folder / "routes.csv")
     if scenario.instance.travel.geographic:
         write_geojson(scenario, design, folder / _GEOJSON)
     for rank, candidate in enumerate(solution.alternatives, 2):
         designs.write_design(candidate.design, folder / designs.ALTERNATIVES / f"{rank}.json")
     designs.write_design(solution.deterministic, folder / "deterministic.json")
-    write_json(folder / "summary.json", "lrpsim-summary", summary)
-    canvas.save(maps.route_map(scenario, design), folder / "map.png")
-    choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else [0]
-    days, understood = replays(scenario, design, choices, None, 1, totals=solution.days.total), check(scenario)
-    page = report_page(solution, [day.record for day in days], understood.facts, understood.suspicions)
-    write_text(folder / "report.html", page)
+    write_json(folder / SUMMARY, "lrpsim-summary", summary)
+    write_contents(folder)
 
 
-def _move(draft: Path, folder: Path) -> None:
-    moves = {folder / path.relative_to(draft): path for path in sorted(draft.rglob("*")) if path.is_file()}
-    for target in moves:
-        check_folder(target.parent)
-        if target.is_dir():
-            raise InputError(f"{target}: cannot be written: it is a folder")
-    for target, path in moves.items():
-        target.parent.mkdir(exist_ok=True)
-        path.replace(target)
-    for path in (folder / ARRAYS, folder / _GEOJSON, *designs.alternative_paths(folder).values()):
-        if path not in moves:  # an earlier run's, which would pass for this one's
-            path.unlink(missing_ok=True)
+def _write_views(solution: Recommendation, folder: Path) -> None:
+    """A picture that cannot be drawn does not cost the run."""
+    try:
+        from lrpsim.views.pages.report import MOST_DETAILED, report_page
+        from lrpsim.views.plots import canvas, maps
+
+        scenario, design = solution.scenario, solution.design
+        with canvas.own_style():
+            canvas.save(maps.route_map(scenario, design), folder / "map.png")
+        choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else [0]
+        days, understood = replays(scenario, design, choices, None, 1, totals=solution.days.total), check(scenario)
+        page = report_page(solution, [day.record for day in days], understood.facts, understood.suspicions)
+        write_text(folder / "report.html", page)
+    except (OSError, InputError):
+        raise
+    except Exception as error:
+        warn(f"the run is saved without its report, which could not be drawn: {error!r}")

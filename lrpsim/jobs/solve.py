@@ -68,7 +68,7 @@ class Solution(Recommendation, Showable):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
-        from lrpsim.jobs.run_folder import write_folder  # Matplotlib is slow to import
+        from lrpsim.jobs.run_folder import write_folder  # the pages are slow to import
 
         write_folder(self, self.to_dict(), Path(folder))
 

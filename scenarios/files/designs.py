@@ -20,6 +20,7 @@ from scenarios.files.documents import (
 )
 from scenarios.files.headers import PLAN
 from scenarios.files.options import ReadOptions
+from scenarios.files.swapping import settle
 from scenarios.files.table import Table, read_table, text
 from scenarios.files.text import read_text
 from scenarios.files.workbooks import is_workbook, split_sheet
@@ -54,7 +55,9 @@ def write_design(design: Design, path: Path) -> None:
 def read_design(source: Any, scenario: Scenario, options: ReadOptions) -> Design:
     """From a JSON file, a run folder, or a table. Raises InputError if the design cannot be driven in `scenario`."""
     if isinstance(source, str | Path):
-        source = Path(source, DESIGN) if Path(source).is_dir() else source
+        if Path(source).is_dir():
+            settle(Path(source))
+            source = Path(source, DESIGN)
         path = split_sheet(source)[0]
         if not is_workbook(path) and (
             (content := read_text(path, options.encoding)).lstrip()[:1] in "{[" or path.suffix == ".json"

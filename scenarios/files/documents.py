@@ -17,6 +17,7 @@ VERSIONS = {
     "lrpsim-scenario": 1,
     "lrpsim-snapshot": 3,  # 2 adds occasional demand; 3 names, units and doubts
     "lrpsim-summary": 1,
+    "lrpsim-contents": 1,
     "lrpsim-trace": 1,
     "lrpsim-table": 1,
     "lrpsim-plan": 3,  # 2 adds rows for depots without routes; 3 names

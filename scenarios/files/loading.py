@@ -8,6 +8,7 @@ from typing import Any
 
 from scenarios.errors import InputError
 from scenarios.examples import example_path
+from scenarios.files.contents import warn_if_mixed
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
 from scenarios.files.headers import FIELDS
 from scenarios.files.instances import Sources, extend, read_instance
@@ -15,6 +16,7 @@ from scenarios.files.options import ReadOptions
 from scenarios.files.orders import warn_of_old_fit
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
 from scenarios.files.snapshot import SNAPSHOT, read_snapshot
+from scenarios.files.swapping import settle
 from scenarios.files.text import read_bytes, read_text
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
@@ -62,10 +64,14 @@ def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
 
 def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     """The scenario of a run folder or of its snapshot, or None if `path` is neither."""
+    if path.is_dir():
+        settle(path)
     if path.is_dir() and not (path / SNAPSHOT).exists():
         raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
     if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 200).replace(b"\0", b"")):
         saved = read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
+        if path.is_dir():
+            warn_if_mixed(path)
         if changes.get("orders") is None:
             warn_of_old_fit(saved.instance)
         return saved

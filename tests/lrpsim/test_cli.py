@@ -123,7 +123,7 @@ def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_fo
     folder = shutil.copytree(run_folder, tmp_path / "run")
     (folder / "design.json").write_text("earlier")
     before = contents(folder)
-    monkeypatch.setattr("lrpsim.jobs.run_folder.report_page", full_disk)
+    monkeypatch.setattr("lrpsim.views.pages.report.report_page", full_disk)
     with pytest.raises(lrpsim.InputError, match="No space"):
         solution.save(folder)
     assert contents(folder) == before
