@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -38,20 +39,27 @@ def no_more(_: list[Days]) -> Iterable[Need]:
 
 
 def enough_days(
-    itineraries: Sequence[Itinerary], least: int, judge: Judge, workers: int, seconds: float = _MOST_SECONDS
+    itineraries: Sequence[Itinerary],
+    least: int,
+    judge: Judge,
+    workers: int,
+    seconds: float = _MOST_SECONDS,
+    scheduler: str | None = None,
 ) -> list[Days]:
     """The same days for each itinerary, as many as `judge` asks for within about that time. SimPy keeps to `least`."""
-    samples = [many_days(itinerary, 0, least, workers=workers) for itinerary in itineraries]
+    run = partial(many_days, workers=workers, scheduler=scheduler)
+    samples = [run(itinerary, 0, least) for itinerary in itineraries]
     if any(itinerary.model.needs_simpy for itinerary in itineraries):
         return samples
     most = min(affordable_days(itinerary.model, seconds, most=_MOST_DAYS) for itinerary in itineraries)
     while (count := len(samples[0])) < (wanted := min(most, _MARGIN * max(judge(samples), default=Need(0, "")).days)):
         more = min(most, count * min(10, max(2, math.ceil(wanted / count)))) - count
         pairs = zip(samples, itineraries, strict=True)
-        samples = [join([days, many_days(itinerary, count, more, workers=workers)]) for days, itinerary in pairs]
+        samples = [join([days, run(itinerary, count, more)]) for days, itinerary in pairs]
     return samples
 
 
-def default_days(itinerary: Itinerary, workers: int, risk_level: float = 0.95) -> Days:
+def default_days(itinerary: Itinerary, workers: int, risk_level: float = 0.95, scheduler: str | None = None) -> Days:
     """Those of `simulate`, among which `replay` also chooses."""
-    return enough_days([itinerary], usual_days(itinerary.model), lambda s: own_needs(s, risk_level), workers)[0]
+    judge = partial(own_needs, risk_level=risk_level)
+    return enough_days([itinerary], usual_days(itinerary.model), judge, workers, scheduler=scheduler)[0]

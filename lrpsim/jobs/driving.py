@@ -24,6 +24,7 @@ from scenarios.errors import warn
 from scenarios.scenario import Scenario
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
+_COMPILED_LEAD = 100
 _MOST_WARNINGS = 5
 
 
@@ -65,16 +66,17 @@ def many_days(
     scheduler: str | None = None,
     stream: int = Stream.REPORT,
 ) -> Days:
-    """As `run_days`, with large SimPy batches spread over processes or a cluster."""
+    """As `run_days`, spread over a cluster, or over processes if it is a large batch for SimPy."""
     visits = count * len(itinerary.customers) * (3 if itinerary.model.scenario.has_operations else 1)
-    small = scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING)
-    if small or choose_engine(itinerary.model, engine) == "compiled":
+    if (engine := choose_engine(itinerary.model, engine)) == "compiled":
+        visits //= _COMPILED_LEAD
+    if scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING or engine == "compiled"):
         return run_days(itinerary, stream, first, count, engine, workers)
     size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
     batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
     parts: dict[int, Days] = {}
     for index, part in spread(
-        partial(_batch, itinerary.model.scenario, itinerary.design, stream), batches, workers, scheduler
+        partial(_batch, itinerary.model.scenario, itinerary.design, stream, engine), batches, workers, scheduler
     ):
         if isinstance(part, BaseException):
             raise part
@@ -82,8 +84,8 @@ def many_days(
     return join([parts[index] for index in range(len(batches))])
 
 
-def _batch(scenario: Scenario, design: Design, stream: int, days: range) -> Days:
-    return run_days(lay_out(Model(scenario), design), stream, days.start, len(days), "simpy")
+def _batch(scenario: Scenario, design: Design, stream: int, engine: str, days: range) -> Days:
+    return run_days(lay_out(Model(scenario), design), stream, days.start, len(days), engine)
 
 
 def add_up(itinerary: Itinerary, days: Iterable[list[Event]], trace: str | Path | None) -> Days:

@@ -96,6 +96,8 @@ def simulate(
     itinerary, watched = itinerary_of(scenario, design), trace is not None or observer is not None
     if watched and engine == "compiled":
         raise InputError("engine compiled contradicts a trace or an observer: only SimPy has events")
+    if watched and scheduler is not None:
+        warn("days with a trace or an observer are run here, not on the scheduler")
     if trace is not None:
         check_trace_path(Path(trace))
     chosen = choose_engine(itinerary.model, engine)
@@ -109,7 +111,7 @@ def simulate(
     if watched:
         days = add_up(itinerary, Engine(itinerary).days(0, count, observer), trace)
     elif precision is None and replications is None and chosen == "compiled":
-        days = default_days(itinerary, worker_count(workers), risk_level)
+        days = default_days(itinerary, worker_count(workers), risk_level, scheduler)
     elif precision is None:
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None

@@ -81,8 +81,6 @@ def study(
         key = missing[place].key
         if isinstance(result, BaseException):
             result = {"error": str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"}
-        elif result["lrpsim"] != __version__:
-            result = {"error": f"the worker has lrpsim {result['lrpsim']}, not {__version__}"}
         results[key] = result
         write_json(folder / "runs" / f"{key}.json", _FORMAT, {"labels": missing[place].labels} | result)
         report(done, len(missing))

@@ -12,6 +12,7 @@ from builders import rows
 
 import lrpsim
 from lrpsim.jobs import study as running
+from lrpsim.parallel import spread
 
 AKCA = "3 2 10 0 0\n0 0 0\n1 1 1 6\n2 2 3 4\n3 5 5 7\n4 0 0 7 20 3\n5 6 6 7 20 3\n"
 SMALL = 'inputs = ["input"]\nseeds = [1, 2]\nmethods = ["paper", "ils"]\niterations = 5\n'
@@ -109,11 +110,11 @@ def cluster(tmp_path):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port", str(port))
+        scheduler = start("scheduler", "--port", str(port))
         workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
         client = stack.enter_context(distributed.Client(address, timeout=120))
         client.wait_for_workers(2, timeout=120)
-        yield address, workers, client
+        yield address, [*workers, scheduler], client
 
 
 def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study, cluster, solution, tmp_path):
@@ -130,3 +131,34 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study
     assert figures(found.rows) == figures(expected.rows)
     remote = lrpsim.simulate(solution.scenario, solution.design, 50, engine="simpy", scheduler=address)
     assert remote.days.total == pytest.approx(solution.days.total[:50])
+    compiled = lrpsim.simulate(solution.scenario, solution.design, 50, scheduler=address)
+    assert compiled.days.total == pytest.approx(solution.days.total[:50])
+
+    client.run(lambda: setattr(sys.modules["lrpsim.version"], "__version__", "0.0.1"))
+    with pytest.raises(lrpsim.InputError, match=r"a worker has lrpsim 0\.0\.1"):
+        lrpsim.simulate(solution.scenario, solution.design, scheduler=address)
+
+
+@pytest.mark.parametrize(("victims", "words"), [(slice(2), "have died or left"), (slice(2, 3), "has gone")])
+def test_the_end_of_a_cluster_is_explained(cluster, monkeypatch, victims, words):
+    monkeypatch.setattr("lrpsim.cluster._NEXT_WORKER_SECONDS", 0.5)
+    monkeypatch.setattr("lrpsim.cluster._CONNECT_SECONDS", 3)
+    address, processes, client = cluster
+    client.close()
+    results = spread(time.sleep, [0, 0, 600, 600], 1, address)
+    next(results)
+    for process in processes[victims]:
+        process.kill()
+    with pytest.raises(lrpsim.InputError, match=words):
+        list(results)
+
+
+def test_a_local_worker_that_dies_fails_only_a_task_that_always_kills_it(tmp_path):
+    def task(number):
+        if number == 3 or (number == 1 and not (tmp_path / "once").exists()):
+            (tmp_path / "once").touch()
+            os._exit(9)
+        return number * 10
+
+    results = dict(spread(task, range(5), 2))
+    assert "died 3 times" in str(results.pop(3)) and results == {0: 0, 1: 10, 2: 20, 4: 40}

@@ -1,0 +1,102 @@
+"""Running tasks on a Dask cluster, which itself runs again what a dead worker had."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+from lrpsim.version import __version__
+from scenarios.errors import InputError, optional_import
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 10
+_FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 60, 20
+_POLL_SECONDS = 0.05
+_CUT_OFF = (OSError, CancelledError)
+
+
+def on_cluster(
+    function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str
+) -> Iterator[tuple[int, Result | BaseException]]:
+    """Each task's index with its result or its exception. Raises InputError if the cluster cannot go on."""
+    distributed, cloudpickle = optional_import("distributed", "cluster"), optional_import("cloudpickle", "cluster")
+    with _without_its_log():
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        try:
+            _await_a_worker(client, _FIRST_WORKER_SECONDS, f"the Dask scheduler at {scheduler} has no workers")
+            run, work = _checked_run(__version__), cloudpickle.dumps(function)
+            futures = {client.submit(run, work, cloudpickle.dumps(task), pure=False): k for k, task in enumerate(tasks)}
+            while futures:
+                if not (done := [future for future in futures if future.done()]):
+                    _await_a_worker(client, _NEXT_WORKER_SECONDS, f"all workers of {scheduler} have died or left")
+                    time.sleep(_POLL_SECONDS)
+                for future in done:
+                    with suppress(TimeoutError):  # the result went with its worker, and is being made again
+                        result = _outcome(future, distributed.KilledWorker)
+                        yield futures.pop(future), result
+        except Exception as error:
+            if isinstance(error, InputError) or (client.status == "running" and not isinstance(error, _CUT_OFF)):
+                raise
+            raise InputError(f"the Dask scheduler at {scheduler} has gone; start it and run this again") from None
+        finally:
+            with suppress(OSError):
+                client.close(timeout=_CONNECT_SECONDS)
+
+
+def _await_a_worker(client: Any, seconds: float, complaint: str) -> None:
+    deadline = time.monotonic() + seconds
+    while not client.nthreads():
+        if time.monotonic() > deadline:
+            raise InputError(f"{complaint}; start one and run this again")
+        time.sleep(_POLL_SECONDS)
+
+
+def _checked_run(version: str) -> Callable[[bytes, bytes], tuple[str, Any]]:
+    """A nested function travels as code, so it also runs where lrpsim is missing or could not unpack the task."""
+
+    def run(work: bytes, task: bytes) -> tuple[str, Any]:
+        import pickle
+
+        try:
+            from lrpsim.version import __version__ as own
+        except ImportError:
+            return "no lrpsim", None
+        if own != version:
+            return f"lrpsim {own}", None
+        try:
+            return "", pickle.loads(work)(pickle.loads(task))
+        except Exception as error:
+            return "", error
+
+    return run
+
+
+def _outcome(future: Any, killed: type[Exception]) -> Any:
+    try:
+        stranger, result = future.result(timeout=_CONNECT_SECONDS)
+    except killed:
+        return InputError("every worker that took this task died; is their memory short?")
+    if stranger:
+        raise InputError(f"a worker has {stranger}, and this is lrpsim {__version__}; install that on all workers")
+    return result
+
+
+@contextmanager
+def _without_its_log() -> Iterator[None]:
+    """Dask logs tracebacks of what is explained here in a sentence."""
+    handlers = logging.getLogger("distributed").handlers
+    levels = [handler.level for handler in handlers]
+    try:
+        for handler in handlers:
+            handler.setLevel(logging.CRITICAL + 1)
+        yield
+    finally:
+        for handler, level in zip(handlers, levels, strict=False):
+            handler.setLevel(level)
