@@ -8,13 +8,17 @@ from itertools import islice
 import numpy as np
 
 from scenarios import limits
-from scenarios.errors import InputError
+from scenarios.errors import InputError, some
 from scenarios.files.documents import parse_json, validate
 from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.travel import ROUNDINGS, Travel, layout
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _HUNDREDTHS = Travel(scale=100, rounding="up")
+_VRPLIB_ENTRIES = (
+    "NAME COMMENT TYPE DIMENSION CAPACITY EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE EOF "
+    "NODE_COORD_SECTION DEMAND_SECTION DEPOT_SECTION EDGE_WEIGHT_SECTION DISPLAY_DATA_SECTION"
+)
 
 
 class _Lines:
@@ -190,6 +194,9 @@ def read_vrplib(text: str, name: str) -> Instance:
 
     if stated := re.search(r"DIMENSION\s*:\s*([0-9]{1,18})", text):
         limits.check_limit("DIMENSION", int(stated[1]), limits.CUSTOMERS + 1)
+    entries = dict.fromkeys(name.upper() for name in re.findall(r"(?m)^\s*([A-Za-z]\w*)\s*(?::|$)", text))
+    if unknown := [name for name in entries if name not in _VRPLIB_ENTRIES.split()]:
+        raise InputError(f"lrpsim does not model {some(unknown, 12)}, and without that the problem is another one")
     try:
         data = parse_vrplib(text, compute_edge_weights=False)
         kind, count, capacity = data["edge_weight_type"], int(data["dimension"]), float(data["capacity"])
