@@ -122,6 +122,8 @@ class Table:
             free = [field for field in self.layout.fields if field not in self and field not in _NOT_OFFERED]
             mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " * bool(free)
             advice = f"{mapping}list them in ignore_columns"
+            if any(not is_number(unused[name][1][0]) for name in names) and "earliest" in self.layout.fields:
+                advice += ". Times are read only as numbers, such as minutes from the start of the day"
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
 
     def alias(self, field: str, other: str) -> None:

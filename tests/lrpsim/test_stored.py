@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,17 @@ def test_a_folder_that_was_fitted_the_old_way_keeps_its_demands_and_says_so():
         assert lrpsim.load(V1.with_name("v1-occasional")).nominal[1] == pytest.approx(21, abs=0.2)
     scenario = lrpsim.load(V1.with_name("v2-occasional"))
     assert (scenario.demands[1].kind, scenario.nominal[1]) == ("occasional", pytest.approx(3))
+
+
+def test_a_folder_with_names_units_and_a_reserve_depot_opens_whole():
+    """Its table gave the window in hours, and had the unused column frist."""
+    with warnings.catch_warnings(action="error"):
+        scenario = lrpsim.load(folder := V1.with_name("v3-names"))
+    first, instance = scenario.instance.customers[0], scenario.instance
+    assert (first.name, first.latest, instance.units) == ("Café", 60, {"time": "min"})
+    assert any("'frist'" in doubt for doubt in instance.doubts)
+    design = lrpsim.load_design(folder / "routes.csv", scenario)
+    assert (len(design.depots), design.routes) == (2, lrpsim.load_design(folder, scenario).routes)
 
 
 def test_a_scenario_file_means_what_it_meant():

@@ -68,6 +68,10 @@ def test_any_unused_column_of_figures_is_named_with_the_settings_that_help(load)
     assert (scenario.instance.customers[1].latest, said) == (55, "")
 
 
+def test_clock_times_are_not_passed_over(load):
+    assert "read only as numbers" in load(with_columns("time_window_end", "08:30", "12:00"))[1]
+
+
 def test_names_and_addresses_raise_no_warning(load):
     scenario, said = load(with_columns("Name,Street,ZIP,Phone", "Café,Long Rd 3,10115,0301", "Inn,Hill 1,10117,0302"))
     assert ([c.name for c in scenario.instance.customers], said) == (["Café", "Inn"], "")
