@@ -28,7 +28,7 @@ _MOST_PROBLEMS = 1000
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 _MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
 _TEXT_FIELDS = ("id", "name", "customer", "depot", "route", "date", "from", "to", "distribution", "observed")
-
+_OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}
 _NOT_OFFERED = ("name", "x", "y", "lat", "lon", "version", "distribution", "observed")
 _ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
 _MOST_WATCHED, _SAMPLE = 200, 20  # unused columns, and cells of each
@@ -51,8 +51,8 @@ class Table:
         header, body = head[top][1], head[top + 1 :]
         limits.check_limit(f"{self.name}: columns", len(header), limits.COLUMNS)
         self.all_headers = [text(cell) for cell in header]
-        self._units = _units_in(body[0][1]) if body else {}
-        body = body[bool(self._units) :]
+        units = _units_in(body[0][1]) if body else None
+        self._units, body = units or {}, body[units is not None :]
         ignored = set(map(plain, options.ignore_columns))
         offered = ["" if plain(cell) in ignored else cell for cell in header]
         self._places = self._choose(matcher(offered, lambda field, column: _suits(field, _cells(body, column))))
@@ -352,15 +352,14 @@ def _suits(field: str, cells: list[Any]) -> bool:
     return field in _TEXT_FIELDS or 2 * sum(is_number(cell) or cell in _ERRORS for cell in cells) >= len(cells)
 
 
-def _units_in(row: Row) -> dict[int, str]:
-    """By column, if this is a row of units: it names one, and holds no figure."""
-    cells = {column: words(text(cell)) for column, cell in enumerate(row) if text(cell)}
-    units = {column: said[0] for column, said in cells.items() if said and said[0] in UNITS and len(said) <= 3}
-    figures = any(
-        is_number(row[column]) or len(text(row[column])) > 20 or re.search("[0-9]{2}", text(row[column]))
-        for column in cells
-    )
-    return {} if figures else units
+def _units_in(row: Row) -> dict[int, str] | None:
+    """By column, if this is a row of units: it holds no figure, and names a unit or is nothing but signs."""
+    cells = {column: text(cell) for column, cell in enumerate(row) if text(cell)}
+    if any(is_number(row[k]) or len(cell) > 20 or re.search("[0-9]{2}|^#", cell) for k, cell in cells.items()):
+        return None
+    said = {column: words(cell) for column, cell in cells.items()}
+    units = {column: own[0] for column, own in said.items() if own and own[0] in UNITS and len(own) <= 3}
+    return units if units or all(set(own) <= _OTHER_UNITS for own in said.values()) else None
 
 
 def read_table(source: Any, layout: Layout, options: ReadOptions, matcher: Matcher | None = None) -> Table:

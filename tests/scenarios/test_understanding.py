@@ -104,6 +104,11 @@ def test_other_units_must_agree(load):
     assert load(*tables, units="ignore")[0].nominal.tolist() == [4, 4]
 
 
+@pytest.mark.parametrize("row", [",-,-,-,$", ",°,°,,EUR/day"])
+def test_a_row_of_signs_under_the_header_is_no_depot(load, row):
+    assert [d.id for d in load(depots=DEPOT.replace("cost\n", f"cost\n{row}\n"))[0].instance.depots] == ["D"]
+
+
 def test_a_row_of_units_and_full_width_digits(load):
     customers = "id,x,y,demand\n,km,km,t\nA,\uff13\uff10,0,\uff14\n"
     instance = load(customers, DEPOT.replace("capacity", "capacity_kg"))[0].instance
