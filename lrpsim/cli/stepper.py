@@ -19,7 +19,8 @@ def line(event: Event) -> str:
 
 def heading(day: Replay) -> str:
     costs = ", ".join(f"{kind} {money(cost)}" for kind, cost in day.costs.items() if cost or kind == "failure")
-    return f"Day {day.replication}{f' ({day.label})' if day.label else ''} costs {money(day.total)}: {costs}."
+    label = f" ({day.label})" if day.label else ""
+    return f"Day {day.replication}{label} costs {money(day.total)}: {costs}. {day.explain()}"
 
 
 def step_through(day: Replay, ask: Callable[[str], str] = input) -> None:

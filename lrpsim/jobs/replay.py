@@ -11,11 +11,13 @@ import numpy as np
 
 from des.processes.engine import Engine, Observer
 from des.results import statistics
+from des.results.causes import causes_of
 from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
 from lrpsim.jobs.default_days import default_days
 from lrpsim.jobs.driving import engine_for_recorded_days, itinerary_of, many_days
+from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
 from lrpsim.views.records.day import Day
@@ -128,6 +130,10 @@ class Replay:
         """A sentence for each event."""
         return [narrate(event) for event in self.events]
 
+    def explain(self) -> str:
+        """Where the cost above the plan came from, in up to three sentences."""
+        return " ".join(part.text for part in story(self._day))
+
     def write_trace(self, path: str | Path) -> None:
         write_trace(Path(path), self._day)
 
@@ -145,6 +151,9 @@ class Replay:
             **self.costs,
             "total": self.total,
             "events": events,
+            "causes": [
+                vars(c) | {"cost": c.cost, "demands": [d._asdict() for d in c.demands]} for c in causes_of(self._day)
+            ],
         }
 
     def __repr__(self) -> str:

@@ -1,0 +1,151 @@
+"""Where a day's failure and penalty costs came from, by its events alone.
+
+A refill's travel belongs to the demands that emptied the vehicle, and whatever follows a depot's refusal belongs to
+that outage or that empty stock. Lateness and overtime are shared among the delays that the vehicle has met, and what
+these do not explain belongs to the roads, the service and the plan itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from des.results.events import Event
+
+EXTRA = ("failure", "penalty")
+_NOISE = 1e-9
+
+Key = tuple[str, str]
+
+
+class HighDemand(NamedTuple):
+    """No event says what a route's first customer was expected to order, so there `usual` is what the others left."""
+
+    customer: str
+    amount: float
+    usual: float
+    first: bool
+
+
+@dataclass
+class Cause:
+    """`kind` is `demand`, `breakdown` or `pace` with a vehicle as its `subject`, or `outage`, `stock` or `queue` with a
+    depot. `event` is the index at which it shows first. `effects` are its costs in travel, lost sales, lateness and
+    overtime, and `demands` the unusually high ones behind it, the highest first.
+    """
+
+    kind: str
+    subject: str
+    event: int
+    effects: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    demands: list[HighDemand] = field(default_factory=list)
+
+    @property
+    def cost(self) -> float:
+        return sum(self.effects.values())
+
+
+def causes_of(events: Sequence[Event]) -> list[Cause]:
+    """The dearest first. Their costs add up to the day's failure and penalty costs."""
+    causes: dict[Key, Cause] = {}
+    trails: dict[int, _Trail] = {}
+    fullest = max((event.load or 0 for event in events), default=0)
+    for index, event in enumerate(events):
+        if event.event == "outage":
+            causes.setdefault(("outage", event.node or ""), Cause("outage", event.node or "", index))
+        elif event.vehicle is not None:
+            if event.vehicle not in trails:
+                trails[event.vehicle] = _Trail(event, causes, fullest)
+            trails[event.vehicle].follow(index, event)
+    return sorted((cause for cause in causes.values() if abs(cause.cost) > _NOISE), key=lambda cause: -cause.cost)
+
+
+class _Trail:
+    """One vehicle. `errand` made it turn to a depot, `blamed` holds it up now, and `delays` are times by cause."""
+
+    def __init__(self, start: Event, causes: dict[Key, Cause], fullest: float) -> None:
+        self.causes, self.fullest, self.number, self.home = causes, fullest, str(start.vehicle), start.node or ""
+        self.errand: Key | None = None
+        self.blamed: Key | None = None
+        self.delays: defaultdict[Key, float] = defaultdict(float)
+        self.expected: dict[str, float] = {}
+        self.demands: dict[str, float] = {}
+        self.arrivals: dict[str, int] = {}
+        self.loaded, self.index, self.repairs = start.load or 0.0, 0, 0.0
+
+    def follow(self, index: int, event: Event) -> None:
+        self.index, duration, place = index, event.duration or 0.0, event.node or ""
+        match event.event:
+            case "decision":
+                self.expected[event.target or ""] = event.expected_demand or 0
+            case "detour" | "round_trip":
+                self.errand = self.blamed = self._why_short()
+            case "turned_away":
+                if self.blamed == self.errand:
+                    self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
+                    self._name_demands(self.blamed)
+                self._charge(self.errand or self.blamed, "travel", event.cost)
+            case "arrive":
+                self._arrive(event)
+            case "refill":
+                self.loaded = self.loaded or event.load or 0
+                self._delay(self.errand, duration)
+            case "queue":
+                self._delay(self._cause("queue", place), duration)
+            case "breakdown":
+                self._delay(self._cause("breakdown", self.number), duration)
+                self.repairs += duration
+            case "wait" if event.detail == "closed":
+                self._delay(self._cause("outage", place), duration)
+            case "wait":  # for a window, so it would be no further along without its delays
+                self.delays.clear()
+            case "late" | "overtime":
+                self._share("lateness" if event.event == "late" else "overtime", event.cost, duration)
+            case "lost_sale":
+                self._charge(self.blamed, "lost sales", event.cost)
+
+    def _arrive(self, event: Event) -> None:
+        if event.cost_kind in EXTRA:
+            self._charge(self.blamed, "travel", event.cost)
+            self._delay(self.blamed, (event.duration or 0) - self.repairs)
+        self.repairs = 0.0
+        if event.node_kind == "customer":
+            self.errand = self.blamed = None
+            if event.amount is not None:
+                self.demands[event.node or ""], self.arrivals[event.node or ""] = event.amount, self.index
+
+    def _why_short(self) -> Key:
+        """If a full vehicle would have done, the depot had too little to give."""
+        needed = sum((self.expected | self.demands).values())
+        scarce = self.loaded < self.fullest - _NOISE and needed <= self.fullest
+        self._name_demands(key := self._cause("stock", self.home) if scarce else self._cause("demand", self.number))
+        return key
+
+    def _name_demands(self, key: Key) -> None:
+        if key[0] == "outage":
+            return
+        cause, room = self.causes[key], max(0.0, self.fullest - sum(self.expected.values()))
+        own = (HighDemand(c, d, self.expected.get(c, room), c not in self.expected) for c, d in self.demands.items())
+        high = {d.customer: d for d in (*cause.demands, *own) if d.amount > d.usual + _NOISE}
+        cause.demands = sorted(high.values(), key=lambda demand: demand.usual - demand.amount)
+        if key[0] == "demand" and high:
+            cause.event = self.arrivals[cause.demands[0].customer]
+
+    def _cause(self, kind: str, subject: str) -> Key:
+        self.causes.setdefault((kind, subject), Cause(kind, subject, self.index))
+        return kind, subject
+
+    def _delay(self, key: Key | None, duration: float) -> None:
+        if key:
+            self.delays[key] += duration
+
+    def _charge(self, key: Key | None, effect: str, cost: float) -> None:
+        if abs(cost) > _NOISE:
+            self.causes[key or self._cause("pace", self.number)].effects[effect] += cost
+
+    def _share(self, effect: str, cost: float, duration: float) -> None:
+        delays = {key: delay for key, delay in self.delays.items() if delay > 0}
+        whole = max(duration, sum(delays.values()), _NOISE)
+        for key, delay in delays.items():
+            self._charge(key, effect, cost * delay / whole)
+        self._charge(None, effect, cost * (1 - sum(delays.values()) / whole))

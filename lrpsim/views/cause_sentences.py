@@ -1,0 +1,105 @@
+"""What broke a day, or many days, in words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from des.results.causes import EXTRA, Cause, HighDemand, causes_of
+from des.results.events import Event
+from lrpsim.views.formatting import amount, count, money, percent, printable
+from lrpsim.views.section import Section
+
+_MOST_TOLD, _MOST_NAMED, _MOST_ROWS = 2, 2, 6
+_SUBJECTS = {
+    "demand": "demand on route {}",
+    "outage": "the outage of depot {}",
+    "stock": "too little stock at depot {}",
+    "queue": "the queue at depot {}",
+    "breakdown": "the breakdown of vehicle {}",
+    "pace": "the time for driving and serving on route {}",
+}
+
+
+class Part(NamedTuple):
+    """A piece of the story, with the cost that it tells of and the index of the event to look at."""
+
+    text: str
+    cost: float
+    event: int | None
+
+
+def story(events: Sequence[Event]) -> list[Part]:
+    """Up to three sentences. The parts' costs add up to the day's total."""
+    causes, planned = causes_of(events), sum(event.cost for event in events if event.cost_kind not in EXTRA)
+    if not causes:
+        return [Part(f"Nothing cost more than planned: the depots and routes took {money(planned)}.", planned, None)]
+    told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
+    planned, *costs = _rounded([planned, *(cause.cost for cause in told), *[sum(c.cost for c in rest)] * bool(rest)])
+    head = f"The depots and the planned driving cost {money(planned)}, and {money(sum(costs))} came on top."
+    parts = [Part(head, planned, None)]
+    for cause, cost in zip(told, costs, strict=False):
+        end = ";" if rest and cause is told[-1] else "."
+        parts.append(Part(printable(_sentence(cause, cost)) + end, cost, cause.event))
+    if rest:
+        others = printable(_subject(rest[0])) if len(rest) == 1 else count(len(rest), "smaller cause")
+        parts.append(Part(f"{others} added {money(costs[-1])}.", costs[-1], rest[0].event))
+    return parts
+
+
+def _rounded(costs: list[float]) -> list[float]:
+    """To cents that add up to the rounded sum. Small costs are shown with more digits, and stay as they are."""
+    if min(map(abs, costs)) < 0.1:
+        return costs
+    return [after - before for before, after in pairwise(round(sum_, 2) for sum_ in accumulate(costs, initial=0.0))]
+
+
+def _subject(cause: Cause) -> str:
+    return _SUBJECTS[cause.kind].format(cause.subject)
+
+
+def _sentence(cause: Cause, cost: float) -> str:
+    subject, named = _subject(cause), "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
+    if cause.kind == "demand":
+        subject = f"high {subject}" if named else f"a refill on route {cause.subject}, with no demand above the usual,"
+    subject += f" ({named})" * bool(named)
+    return f"{subject[0].upper()}{subject[1:]} cost {money(cost)} in {_effects(cause.effects)}"
+
+
+def _demand(demand: HighDemand) -> str:
+    usual = "with room for" if demand.first else "against a usual"
+    return f"{demand.customer} took {amount(demand.amount)} {usual} {amount(demand.usual)}"
+
+
+def _effects(effects: Mapping[str, float]) -> str:
+    *first, last = (name.replace("travel", "extra driving") for name in sorted(effects, key=lambda k: -effects[k]))
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Section:
+    """The causes of many days, with their mean cost per day. The rows add up to the last."""
+    effects: dict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+    customers: dict[str, Counter[str]] = defaultdict(Counter)
+    seen, totals = Counter[str](), []
+    for events in days:
+        totals.append(sum(event.cost for event in events))
+        for cause in causes_of(events):
+            seen[subject := _subject(cause)] += 1
+            customers[subject].update(demand.customer for demand in cause.demands[:1])
+            for effect, cost in cause.effects.items():
+                effects[subject][effect] += cost
+    costs = {subject: sum(own.values()) / len(totals) for subject, own in effects.items()}
+    ranked, total, rows = sorted(costs, key=lambda subject: -costs[subject]), sum(totals) / len(totals), []
+    for subject in ranked[:_MOST_ROWS]:
+        named = ", ".join(name for name, _ in customers[subject].most_common(_MOST_NAMED))
+        figures = money(costs[subject]), percent(seen[subject] / len(totals))
+        rows.append((subject + f" (most often {named})" * bool(named), *figures, _effects(effects[subject])))
+    if rest := ranked[_MOST_ROWS:]:
+        rows.append((count(len(rest), "smaller cause"), money(sum(costs[subject] for subject in rest)), "", ""))
+    rows += [("the depots and the planned driving", money(total - sum(costs.values())), "", "")]
+    return Section(
+        title,
+        ("cause", "cost per day", "on these days", "through"),
+        [*rows, ("in all", money(total), "", "")],
+        (source,),
+    )
