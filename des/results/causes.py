@@ -64,7 +64,8 @@ class _Trail:
     """One vehicle. `errand` made it turn to a depot, `blamed` holds it up now, and `delays` are times by cause."""
 
     def __init__(self, start: Event, causes: dict[Key, Cause], fullest: float) -> None:
-        self.causes, self.fullest, self.number, self.home = causes, fullest, str(start.vehicle), start.node or ""
+        self.causes, self.fullest, self.number = causes, fullest, str(start.vehicle)
+        self.supply: tuple[Key | None, str] = None, start.node or ""  # what diverted its last loading, and where to
         self.errand: Key | None = None
         self.blamed: Key | None = None
         self.delays: defaultdict[Key, float] = defaultdict(float)
@@ -79,7 +80,7 @@ class _Trail:
             case "decision":
                 self.expected[event.target or ""] = event.expected_demand or 0
             case "detour" | "round_trip":
-                self.errand = self.blamed = self._why_short()
+                self.errand = self.blamed = self._why_short(event)
             case "turned_away":
                 if self.blamed == self.errand:
                     self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
@@ -88,7 +89,7 @@ class _Trail:
             case "arrive":
                 self._arrive(event)
             case "refill":
-                self.loaded = self.loaded or event.load or 0
+                self.loaded, self.supply = event.load or 0, (self.blamed if self.blamed != self.errand else None, place)
                 self._delay(self.errand, duration)
             case "queue":
                 self._delay(self._cause("queue", place), duration)
@@ -114,11 +115,12 @@ class _Trail:
             if event.amount is not None:
                 self.demands[event.node or ""], self.arrivals[event.node or ""] = event.amount, self.index
 
-    def _why_short(self) -> Key:
-        """If a full vehicle would have done, the depot had too little to give."""
-        needed = sum((self.expected | self.demands).values())
-        scarce = self.loaded < self.fullest - _NOISE and needed <= self.fullest
-        self._name_demands(key := self._cause("stock", self.home) if scarce else self._cause("demand", self.number))
+    def _why_short(self, event: Event) -> Key:
+        """If a full vehicle would have done, the depot that loaded it had too little to give."""
+        missing = event.amount or self.expected.get(event.target or "", 0) - (event.load or 0)
+        scarce, (diverted, depot) = self.fullest - self.loaded > max(missing, _NOISE), self.supply
+        key = (diverted or self._cause("stock", depot)) if scarce else self._cause("demand", self.number)
+        self._name_demands(key)
         return key
 
     def _name_demands(self, key: Key) -> None:

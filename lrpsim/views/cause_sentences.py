@@ -60,8 +60,10 @@ def _subject(cause: Cause) -> str:
 
 def _sentence(cause: Cause, cost: float) -> str:
     subject, named = _subject(cause), "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
-    if cause.kind == "demand":
-        subject = f"high {subject}" if named else f"a refill on route {cause.subject}, with no demand above the usual,"
+    if cause.kind == "demand" and not named:
+        subject = f"a refill on route {cause.subject}, with no demand above the usual,"
+    elif cause.kind == "demand" and not cause.demands[0].first:
+        subject = f"high {subject}"
     subject += f" ({named})" * bool(named)
     return f"{subject[0].upper()}{subject[1:]} cost {money(cost)} in {_effects(cause.effects)}"
 

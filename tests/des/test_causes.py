@@ -71,3 +71,10 @@ def test_the_parts_add_up_on_any_day():
         assert sum(part.text.endswith(".") for part in parts) <= 3
 
     check()
+
+
+def test_a_short_load_at_a_stand_in_belongs_to_the_outage_that_sent_the_vehicle_there():
+    """D1 opens again at 15, and the second vehicle has left only 5 at D2."""
+    rules = {"stock": 1, "lost_sale_cost": 9, "outages": [{"depot": "D1", "start": 0, "duration": 15}]}
+    scenario = scenario_of([*TWO, (0, 20, 9)], [(0, 0, 100, 0), (0, 10, 15, 0)], operations=rules)
+    assert list(causes(one_day(scenario, design_of(scenario, "1 2", "D2 3"), [4, 4, 9]))) == [("outage", "D1")]
