@@ -1,6 +1,7 @@
 """What simulated days add up to: costs, risk and service."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from des.results.days import COSTS
 from des.results.statistics import Estimate
@@ -31,7 +32,8 @@ def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
     return Section("Cost per day", (*header, "SimPy", "95% interval"), both, (source, *cautions))
 
 
-def risk_sections(summary: Summary) -> list[Section]:
+def risk_sections(summary: Summary, hot_spots: bool = True) -> list[Section]:
+    """`hot_spots` are the routes and customers that fail most."""
     rows = [
         *(estimate_row(f"cost on {level:.0%} of days is at most", cost) for level, cost in summary.quantiles.items()),
         estimate_row(f"{tail(summary.risk_level)} (CVaR)", summary.cvar),
@@ -42,14 +44,19 @@ def risk_sections(summary: Summary) -> list[Section]:
     text = [f"Days with a detour or a round trip: {chance(summary.failure_probability)}."]
     if summary.service:
         text.append(f"Days with a lost sale or a late delivery: {chance(summary.shortfall_probability)}.")
-    for words, rates in (
-        ("Routes that have to refill most", summary.route_failures),
-        ("Customers where that happens most", summary.customer_failures),
-        ("Depots that ship more than their size", summary.depot_overflows),
-    ):
-        if worst := most_frequent(rates, _MOST_NAMED):
-            text.append(f"{words}: {'; '.join(f'{name} on {chance(rate)}' for name, rate in worst)}.")
-    return [Section("Risk", ("", "value", "95% interval"), rows, tuple(text))]
+    sections = [Section("Risk", ("", "value", "95% interval"), rows, tuple(text))]
+    spots: list[tuple[str, str, Mapping[Any, Estimate]]] = [
+        ("Depots that ship more than their size", "depot", summary.depot_overflows)
+    ]
+    if hot_spots:
+        spots[:0] = [
+            ("Routes that have to refill most", "route", summary.route_failures),
+            ("Customers where that happens most", "customer", summary.customer_failures),
+        ]
+    for title, kind, rates in spots:
+        if worst := [estimate_row(str(name), rate, percent) for name, rate in most_frequent(rates, _MOST_NAMED)]:
+            sections.append(Section(title, (kind, "days", "95% interval"), worst))
+    return sections
 
 
 def service_sections(summary: Summary) -> list[Section]:

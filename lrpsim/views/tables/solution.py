@@ -1,6 +1,6 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
-from lrpsim.views.formatting import amount, count, money
+from lrpsim.views.formatting import amount, count, money, percent, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
@@ -42,9 +42,30 @@ def search_section(solution: Recommendation) -> Section:
     return Section("Search", text=tuple(text))
 
 
+def recommendation(solution: Recommendation) -> tuple[str, ...]:
+    """The answer, in a few plain sentences."""
+    design, summary = solution.design, solution.summary
+    sizes = [f"{id_} (size {amount(size)})" for id_, size in design.depots]
+    depots = (
+        f"{'depots' if len(sizes) > 1 else 'depot'} {' and '.join(filter(None, [', '.join(sizes[:-1]), sizes[-1]]))}"
+    )
+    depots = depots if len(sizes) <= _MOST_NAMED else count(len(sizes), "depot")
+    text = [f"Open {depots}, and drive {count(len(design.routes), 'route')}."]
+    if not solution.scenario.risky or summary.total_sd < 1e-9 * summary.total:
+        seen = "on every simulated day" if solution.scenario.risky else "a day"
+        return *text, f"That costs {money(summary.total)} {seen}."
+    worst = f"{tail(summary.risk_level).removeprefix('mean of ')}"
+    text.append(f"Expect to spend {money(summary.total)} a day, and {money(summary.cvar.value)} a day on {worst}.")
+    kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
+    if failing := summary.any_failure_probability.value:
+        text.append(f"There is {kinds} on {percent(failing)} of days.")
+    return *text, *["These figures come from too few days for the rare events."] * bool(summary.caution)
+
+
 def solution_sections(solution: Recommendation) -> list[Section]:
     summary, scenario = solution.summary, solution.scenario
     return [
+        Section("Recommendation", text=recommendation(solution)),
         depot_section(scenario, solution.design, summary, _MOST_ROWS),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
