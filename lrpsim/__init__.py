@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     from lrpsim.jobs.study import Study, read_study, study
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
+    from scenarios.files.basemap import Basemap, basemap
     from scenarios.policy import Policy, Situation
     from scenarios.scenario import Scenario
 
 __all__ = [
+    "Basemap",
     "Comparison",
     "Design",
     "Event",
@@ -50,6 +52,7 @@ __all__ = [
     "Trace",
     "__version__",
     "backtest",
+    "basemap",
     "best_threshold",
     "check",
     "compare",
@@ -86,6 +89,7 @@ _HOMES = {
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",
+    "scenarios.files.basemap": "Basemap basemap",
     "scenarios.policy": "Policy Situation",
     "scenarios.scenario": "Scenario",
 }

@@ -1,0 +1,116 @@
+"""What lies under a map: the user's own GeoJSON, and tiles from a server."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios import limits
+from scenarios.errors import InputError, suggestion, warn
+from scenarios.files.documents import naming, parse_json
+from scenarios.files.text import read_text
+from scenarios.instance import Instance
+
+_MOST_POINTS, _USUAL_ZOOM = 500_000, 18
+
+
+class Shape(NamedTuple):
+    """`kind` is Point, LineString or Polygon. `parts` are arrays of points: a polygon's rings, or else just one."""
+
+    kind: str
+    parts: list[Array]
+    name: str
+
+
+class Tiles(NamedTuple):
+    url: str
+    attribution: str
+    most_zoom: int
+
+
+class Basemap(NamedTuple):
+    shapes: tuple[Shape, ...] = ()
+    tiles: Tiles | None = None
+
+    def check(self, instance: Instance) -> None:
+        """Raises InputError if it cannot lie under these places."""
+        if self.tiles and not instance.travel.geographic:
+            raise InputError("map tiles need input with latitude and longitude")
+        if self.shapes:
+            points, own = np.concatenate([part for shape in self.shapes for part in shape.parts]), instance.points
+            reach = np.ptp(own, axis=0).max()
+            if ((points.min(axis=0) > own.max(axis=0) + reach) | (points.max(axis=0) < own.min(axis=0) - reach)).any():
+                warn("the backdrop lies far from all places; it must be in the same coordinates, longitude first")
+
+
+def basemap(
+    backdrop: str | os.PathLike[str] | None = None, tiles: str | None = None, attribution: str | None = None
+) -> Basemap:
+    """`backdrop` is a GeoJSON file. `tiles` is a provider's name in xyzservices, or a URL with {z}, {x} and {y}.
+
+    Nothing is fetched here: the reader's browser asks for the tiles. Raises InputError.
+    """
+    if attribution and not tiles:
+        raise InputError("an attribution is for tiles, and none are named")
+    return Basemap(_read_shapes(Path(backdrop)) if backdrop else (), _tiles(tiles, attribution) if tiles else None)
+
+
+def _tiles(source: str, attribution: str | None) -> Tiles:
+    if "/" in source:
+        url = source.replace("{s}", "a").replace("{r}", "")
+        if not re.match(r"https?://[^/\[\]]+/", url) or not all(f"{{{part}}}" in url for part in "zxy"):
+            raise InputError(f"tiles: {source!r} is not an http or https address with {{z}}, {{x}} and {{y}} in it")
+        return Tiles(url, attribution or f"Tiles from {urlsplit(url).hostname}", _USUAL_ZOOM)
+    from xyzservices import providers
+
+    try:
+        provider = providers.query_name(source)
+    except ValueError:
+        hint = suggestion(source, providers.flatten())
+        raise InputError(f"tiles: xyzservices knows no provider {source!r}{hint}") from None
+    if provider.requires_token():
+        raise InputError(f"tiles: {provider.name} needs a key; give its URL with your key in it: {provider.url}")
+    credit = attribution or provider.attribution.replace("(C)", "©")
+    return Tiles(provider.build_url(), credit, provider.get("max_zoom", _USUAL_ZOOM))
+
+
+def _read_shapes(path: Path) -> tuple[Shape, ...]:
+    with naming(path):
+        document = parse_json(read_text(path))
+        try:
+            shapes = tuple(shape for shape in _shapes(document, "") if shape.parts)
+        except (KeyError, TypeError, ValueError, AttributeError, IndexError, RecursionError) as error:
+            raise InputError(f"this is not GeoJSON as RFC 7946 defines it: {error!r}") from None
+        limits.check_limit("points", sum(len(part) for shape in shapes for part in shape.parts), _MOST_POINTS)
+        if not shapes:
+            raise InputError("there is no shape in it")
+    return shapes
+
+
+def _shapes(node: Any, name: str) -> Iterator[Shape]:
+    match kind := node["type"]:
+        case "FeatureCollection" | "GeometryCollection":
+            for part in node["features" if kind == "FeatureCollection" else "geometries"]:
+                yield from _shapes(part, name)
+        case "Feature":
+            names = (
+                str(value) for key, value in (node.get("properties") or {}).items() if key.lower() == "name" and value
+            )
+            yield from _shapes(node["geometry"], next(names, "")) if node["geometry"] else ()
+        case "MultiPoint" | "MultiLineString" | "MultiPolygon":
+            for k, part in enumerate(node["coordinates"]):
+                yield from _shapes({"type": kind.removeprefix("Multi"), "coordinates": part}, "" if k else name)
+        case "Point" | "LineString" | "Polygon":
+            given = node["coordinates"]
+            lines = {"Point": [[given]] if given else [], "LineString": [given], "Polygon": given}[kind]
+            parts = [np.array([(point[0], point[1]) for point in line], float) for line in lines if line]
+            if not all(np.isfinite(part).all() for part in parts):
+                raise ValueError("a coordinate is no finite number")
+            yield Shape(kind, parts, name)
+        case _:
+            raise ValueError(f"unknown type {kind!r}")
