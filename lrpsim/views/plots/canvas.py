@@ -18,7 +18,6 @@ from scenarios.errors import InputError
 from scenarios.files.output import replacing
 
 BLUE, RED, GREY, INK = "#2563a8", "#c2410c", "#94a3b8", "#1e293b"
-PALETTE = ("#2563a8", "#0f8b6d", "#8b5cb8", "#b7791f", "#0e93b0", "#b83280", "#5f7d1c", "#64748b")
 _LONGEST_LABEL = 24
 
 

@@ -7,11 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from lrpsim.views.plots.canvas import BLUE, GREY, PALETTE, RED, axis, label
+from lrpsim.views.colours import PALETTE
+from lrpsim.views.formatting import percent
+from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, label
 from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS, Sweeps
 from lrpsim.views.records.study import Runs
 from lrpsim.views.tables.study import quality_curves
+from lrpsim_jit import Array
 from scenarios.errors import check_choice
+
+CONTENDERS = ("#1e3a8a", "#b45309")
 
 
 def stress_curve(stress: Sweeps, factor: str, ax: Axes | None = None) -> Axes:
@@ -97,4 +102,24 @@ def quality_over_time(study: Runs, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter("{x:g}%")
     if ax.lines:
         ax.legend(frameon=False)
+    return ax
+
+
+def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | None = None) -> Axes:
+    """The share of days by the first's cost less the second's. The scale is logarithmic, so that the tails show."""
+    ax, differences = axis(ax), differences.round(6)
+    width = float(np.ptp(np.r_[differences, 0])) / 40 or 1.0
+    bins, counts = np.unique(np.sign(differences) * (np.ceil(abs(differences) / width) - 0.5), return_counts=True)
+    for name, colour, side in zip((*names, None), (*CONTENDERS, GREY), (-1, 1, 0), strict=True):
+        if (own := np.sign(bins) == side).any():
+            words = f"{label(name)} is cheaper" if name else "they cost the same"
+            words += f" on {percent(counts[own].sum() / len(differences))} of days"
+            bar = (0.92 if name else 0.3) * width
+            ax.bar(bins[own] * width, counts[own] / len(differences), bar, color=colour, log=True, label=f" {words}")
+    ax.axvline(0, color=GREY, linewidth=1)
+    ax.set(xlabel=f"cost of {label(names[0])} less that of {label(names[1])}", ylabel="share of days")
+    ax.set_ylim(0.5 / len(differences), 1.5)
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.minorticks_off()
+    ax.legend(frameon=False, fontsize=9, loc="lower left", bbox_to_anchor=(0, 1))
     return ax

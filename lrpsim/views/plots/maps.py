@@ -1,80 +1,109 @@
-"""The map of a design."""
+"""The maps of a design: its routes, and where it goes wrong."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.ticker import PercentFormatter
 
-from lrpsim.views.formatting import amount
-from lrpsim.views.plots.canvas import GREY, INK, PALETTE, axis, label
-from lrpsim.views.projection import squeeze, unwrap
+from lrpsim.views.colours import route_colour
+from lrpsim.views.formatting import amount, percent
+from lrpsim.views.plots.canvas import GREY, INK, axis, label
+from lrpsim.views.plots.map_parts import Labels, frame
+from lrpsim.views.records.trouble import Risk
+from lrpsim_jit import Array
 from scenarios.design import Design
+from scenarios.files.basemap import Basemap
+from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
-_MOST_LABELS = 40
+_MOST_LABELS, _MOST_NAMED = 40, 5
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])
+_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
-def route_map(scenario: Scenario, design: Design, ax: Axes | None = None) -> Axes:
+def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, basemap: Basemap | None = None) -> Axes:
     """Open and closed depots, customers, and routes with their numbers and directions."""
     instance, ax = scenario.instance, axis(ax, 7.5, 6.2)
-    points = np.column_stack([unwrap(instance, instance.points[:, 0]), instance.points[:, 1]])
-    xs, ys = points.T
-    n, sizes, few = len(instance.customers), dict(design.depots), len(design.routes) <= _MOST_LABELS
-    paths = [
-        points[
-            [
-                instance.depot_nodes[r.depot],
-                *(instance.customer_nodes[c] for c in r.customers),
-                instance.depot_nodes[r.depot],
-            ]
-        ]
-        for r in design.routes
-    ]
-    colours = [PALETTE[k % len(PALETTE)] for k in range(len(paths))]
+    points, n, few = frame(ax, instance, basemap), len(instance.customers), len(design.routes) <= _MOST_LABELS
+    paths, labels = _paths(instance, design, points), Labels(ax, instance, points)
+    colours = [route_colour(number) for number in range(1, len(paths) + 1)]
     ax.add_collection(LineCollection(paths, colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3))
+    area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
+    ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
+    labels.block(points[: n if n <= 150 else 0], 2.5)
+    _draw_depots(ax, instance, design, points, labels)
     for number, (path, colour) in enumerate(zip(paths, colours, strict=True) if few else (), 1):
         longest = int(np.argmax(np.hypot(*np.diff(path, axis=0).T)))
         start, end = (path[longest] + share * (path[longest + 1] - path[longest]) for share in (0.45, 0.55))
         ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})
-        ax.annotate(
-            str(number), path[len(path) // 2], (5, 4), textcoords="offset points", color=colour, weight="bold", size=9
-        )
-    area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
-    ax.scatter(xs[:n], ys[:n], s=area, color=INK, linewidths=0, zorder=3, label="customer")
-    is_open, marker = (
-        np.array([depot.id in sizes for depot in instance.depots]),
-        90 if len(instance.depots) <= _MOST_LABELS else 16,
+        far_first = path[1:-1][np.argsort(-np.hypot(*(path[1:-1] - path[0]).T))]
+        labels.place(str(number), far_first[:5], 3, color=colour, weight="bold")
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9, markerscale=1 if n < 500 else 2
     )
-    if not is_open.all():
+    return ax
+
+
+def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | None = None) -> Axes:
+    """Customers and routes in the colour of the share of days on which it happens to them."""
+    instance, ax = scenario.instance, axis(None, 6.6, 5)
+    points, n = frame(ax, instance, basemap), len(instance.customers)
+    scale, labels = PowerNorm(0.5, 0, max(risk.routes.values())), Labels(ax, instance, points)
+    lines = LineCollection(_paths(instance, design, points), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
+    lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
+    ax.add_collection(lines)
+    shares = np.array([risk.customers.get(customer.id, 0) for customer in instance.customers])
+    order, area = np.argsort(shares), min(30, 4000 / n) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
+    ax.scatter(
+        points[order, 0],
+        points[order, 1],
+        s=area[order],
+        c=shares[order],
+        cmap=_HEAT,
+        norm=scale,
+        linewidths=0,
+        zorder=3,
+    )
+    labels.block(points[order[-150:]], 4)
+    _draw_depots(ax, instance, design, points, labels, brief=True)
+    for node in (node for node in order[::-1][:_MOST_NAMED] if shares[node]):
+        labels.place(f"{label(instance.customers[node].id)} {percent(shares[node])}", points[[node]], 5, bbox=_BOX)
+    ax.figure.colorbar(lines, ax=ax, shrink=0.7, label="share of days", format=PercentFormatter(1))
+    return ax
+
+
+def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:
+    depots, customers = instance.depot_nodes, instance.customer_nodes
+    return [points[[depots[r.depot], *(customers[c] for c in r.customers), depots[r.depot]]] for r in design.routes]
+
+
+def _draw_depots(
+    ax: Axes, instance: Instance, design: Design, points: Array, labels: Labels, brief: bool = False
+) -> None:
+    sizes, own = dict(design.depots), points[len(instance.customers) :]
+    is_open, area = np.array([depot.id in sizes for depot in instance.depots]), 90 if len(own) <= _MOST_LABELS else 16
+    if not (brief or is_open.all()):
         ax.scatter(
-            xs[n:][~is_open],
-            ys[n:][~is_open],
-            s=marker * 0.7,
+            own[~is_open, 0],
+            own[~is_open, 1],
+            s=area * 0.7,
             marker="s",
-            facecolors="white",
+            c="white",
             edgecolors=GREY,
-            zorder=2,
             label="closed depot",
         )
     ax.scatter(
-        xs[n:][is_open],
-        ys[n:][is_open],
-        s=marker,
+        own[is_open, 0],
+        own[is_open, 1],
+        s=area,
         marker="s",
         color=INK,
         edgecolors="white",
         zorder=4,
         label="open depot (size)",
     )
-    for id_, size in design.depots if len(sizes) <= _MOST_LABELS / 2 else ():
-        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
-        place, text = points[instance.depot_nodes[id_]], f"{label(id_)} ({amount(size)})"
-        ax.annotate(
-            text, place, (0, -16), textcoords="offset points", ha="center", size=9, weight="bold", bbox=box, zorder=5
-        )
-    ax.set_aspect(1 / squeeze(instance), adjustable="datalim")
-    if instance.travel.geographic:
-        ax.set(xlabel="longitude", ylabel="latitude")
-    ax.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9, markerscale=1 if n < 500 else 2
-    )
-    return ax
+    labels.block(own[is_open | (not brief)], area**0.5 / 2)
+    for id_, size in design.depots if len(sizes) <= _MOST_LABELS / (8 if brief else 2) else ():
+        text = label(id_) + f" ({amount(size)})" * (not brief)
+        labels.place(text, points[[instance.depot_nodes[id_]]], 6, weight="bold", bbox=_BOX)

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from des.results.days import Days
 from des.results.summary import Summary, most_frequent
+from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import money, percent, tail
 from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from lrpsim.views.records.solution import Recommendation
@@ -59,7 +60,8 @@ def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axe
         ax.set_axis_off()
         return ax
     value, low, high = np.array([estimate[:3] for _, estimate in worst]).T
-    ax.barh(range(len(worst)), value, 0.7, xerr=np.abs([value - low, high - value]), color=RED, ecolor=INK)
+    colours = [route_colour(name) if by == "route" else RED for name, _ in worst]
+    ax.barh(range(len(worst)), value, 0.7, xerr=np.abs([value - low, high - value]), color=colours, ecolor=INK)
     ax.set_yticks(range(len(worst)), [label(name) for name, _ in worst])
     ax.set(xlabel="days with a detour or a round trip", ylabel=by, ylim=(max(len(worst), 4) - 0.4, -0.6))
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
@@ -78,7 +80,8 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
         ax.set_xlabel(f"{of}, the fullest first")
     else:
         names = list(map(label, shares))
-        bars = ax.bar(range(len(shares)), list(shares.values()), 0.7, color=BLUE)
+        colours = [route_colour(int(name)) if of == "vehicles" else GREY for name in shares]
+        bars = ax.bar(range(len(shares)), list(shares.values()), 0.7, color=colours)
         if len(shares) <= _MOST_BARS:
             ax.bar_label(bars, [f"{share:.0%}" for share in shares.values()], padding=2, color=INK, size=9)
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) * max(map(len, names)) > 55 else {}
