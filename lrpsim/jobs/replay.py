@@ -27,6 +27,7 @@ from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_choice, check_range
+from scenarios.files.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 
@@ -137,11 +138,11 @@ class Replay:
     def write_trace(self, path: str | Path) -> None:
         write_trace(Path(path), self._day)
 
-    def write_html(self, path: str | Path, *others: "Replay") -> None:
+    def write_html(self, path: str | Path, *others: "Replay", basemap: Basemap | None = None) -> None:
         """One file that plays this day, and any others of the same design, in a browser and offline."""
         from lrpsim.views.pages.player import replay_page
 
-        write_text(Path(path), replay_page([day.record for day in (self, *others)]))
+        write_text(Path(path), replay_page([day.record for day in (self, *others)], basemap))
 
     def to_dict(self) -> dict[str, Any]:
         events = [event._asdict() for event in self.events]

@@ -7,21 +7,26 @@ from typing import Any
 import numpy as np
 
 from des.results.events import FAILURES, Event
+from lrpsim.views.cause_sentences import story
+from lrpsim.views.colours import PALETTE
+from lrpsim.views.depot_levels import depot_levels
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, printable
 from lrpsim.views.pages.render import render
-from lrpsim.views.projection import squeeze, unwrap
+from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim.views.records.day import Day
 from lrpsim.views.vehicle_positions import build_tracks
+from lrpsim_jit import Array
 from scenarios.errors import InputError
+from scenarios.files.basemap import Basemap
 from scenarios.files.settings import describe_controller
 from scenarios.scenario import Scenario
 
 _NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
 
 
-def replay_page(days: Sequence[Day]) -> str:
-    data = player_data(days)
+def replay_page(days: Sequence[Day], basemap: Basemap | None = None) -> str:
+    data = player_data(days, basemap)
     return render("replay.html", title=data["name"], player=data)
 
 
@@ -30,7 +35,7 @@ def notebook_frame(day: Day) -> str:
     return f'<iframe title="Replay" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
 
 
-def player_data(days: Sequence[Day]) -> dict[str, Any]:
+def player_data(days: Sequence[Day], basemap: Basemap | None = None) -> dict[str, Any]:
     """Points are scaled so that the longer side of the map runs from 0 to 1."""
     scenario, design = days[0].scenario, days[0].design
     if scenario is None or design is None:
@@ -43,8 +48,24 @@ def player_data(days: Sequence[Day]) -> dict[str, Any]:
         xs, ys = np.array(points).T
         return ((np.column_stack([unwrap(instance, xs) * narrow, ys]) - corner) / extent).round(6).tolist()
 
+    def flattened(line: Array) -> list[list[float]]:
+        return ((unwrap_line(instance, line) * (narrow, 1) - corner) / extent).round(5).tolist()
+
+    shapes, tiles = basemap = basemap or Basemap()
+    basemap.check(instance)
+    length, unit = ruler(instance)
     return {
         "name": printable(instance.name),
+        "palette": PALETTE,
+        "ruler": [length * extent, unit],
+        "frame": [*corner.tolist(), extent, narrow],
+        "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
+        "tiles": tiles and tiles._asdict(),
+        "windows": {
+            node: [c.earliest, c.latest]
+            for node, c in enumerate(instance.customers)
+            if c.earliest or c.latest is not None
+        },
         "capacity": instance.capacity,
         "points": scaled(instance.points),
         "names": [printable(place.id) for place in instance.places],
@@ -81,6 +102,12 @@ def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool) -> dict[
         "total": sum(event.cost for event in day.events),
         "events": events,
         "tracks": tracks,
+        "story": [[part.text, part.event] for part in story(day.events)],
+        "depots": [
+            {"node": scenario.instance.depot_nodes[depot], **own._asdict()}
+            for depot, own in depot_levels(day.events, scenario.operations.stock).items()
+            if own.stock or own.outages or len(own.queue) > 1
+        ],
     }
 
 

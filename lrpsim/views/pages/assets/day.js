@@ -11,9 +11,11 @@ class Day {
     this.failures = [];
     this.outages = [];
     this.firstVisit = new Map();
+    this.lastVisit = new Map();
     this.running = {};
     raw.events.forEach((event, index) => {
       event.index = index;
+      if (event.kind === "deliver") this.lastVisit.set(event.node, index);
       if (event.failure) this.failures.push(event);
       if (event.kind === "outage" || event.kind === "reopen") this.outages.push(event);
       if (event.kind === "arrive" && !this.firstVisit.has(event.node)) this.firstVisit.set(event.node, index);

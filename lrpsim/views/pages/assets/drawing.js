@@ -1,14 +1,16 @@
-// What the canvases and panels share. The page joins all scripts inside one function, in the order of player.html.
+// What the canvases and panels share. The page joins all scripts inside one function, in the order of its template.
 
 const INK = "#1e293b";
 const MUTED = "#5b6b81";
 const FAINT = "#cbd5e1";
-const PALETTE = ["#2563a8", "#0f8b6d", "#8b5cb8", "#0e93b0", "#b83280", "#5f7d1c", "#475569", "#4f46e5"];
+const DATA = JSON.parse(document.getElementById("replay-data").textContent);
+const PALETTE = DATA.palette;
 const ERRANDS = {
   detour: { colour: "#b45309", dash: [9, 5], cap: "butt" },
   round_trip: { colour: "#dc2626", dash: [0.1, 7], cap: "round" },
 };
 const MISHAP = "#7c3aed";
+const SECONDS_PER_DAY = 30;
 const FORMATS = [0, 1, 2].map(
   (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
@@ -102,3 +104,21 @@ function countWhile(items, test) {
   }
   return low;
 }
+
+/** A day's story, in which each part is a button that calls `seek` with its event. */
+function tell(paragraph, story, seek) {
+  const parts = story.map(([text, index]) => {
+    if (index === null) return text;
+    const link = element("a", text, "cause");
+    link.href = "#";
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      seek(index);
+    });
+    return link;
+  });
+  paragraph.replaceChildren(...parts.flatMap((part) => [part, " "]));
+}
+
+/** The level at `time`, of steps that are each [time, level from then on]. */
+const levelAt = (steps, time) => steps[Math.max(0, countWhile(steps, ([start]) => start <= time) - 1)]?.[1];

@@ -1,8 +1,13 @@
 // The map: depots, routes, customers and moving vehicles, with zoom and pan.
 
+const stateColour = (vehicle, at) =>
+  ERRANDS[at.activity]?.colour ?? (at.activity === "broken_down" ? MISHAP : colourOf(vehicle.number));
+
 class MapView {
-  constructor(data, player) {
-    Object.assign(this, { data, player, canvas: byId("map"), pointers: new Map() });
+  /** Maps that share a `camera` zoom and pan together. */
+  constructor(data, player, canvas, camera = {}) {
+    Object.assign(this, { data, player, canvas, camera, pointers: new Map() });
+    this.basemap = new Basemap(this);
     this.extent = [0, 1].map((axis) => data.points.reduce((most, point) => Math.max(most, point[axis]), 0));
     this.reset();
     this.canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
@@ -13,30 +18,33 @@ class MapView {
   }
 
   reset() {
-    this.zoom = 1;
-    this.centre = this.extent.map((side) => side / 2);
+    this.camera.zoom = 1;
+    this.camera.centre = this.extent.map((side) => side / 2);
   }
 
   measure() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const fit = Math.min((width - 90) / (this.extent[0] || 0.01), (height - 60) / (this.extent[1] || 0.01));
-    this.scale = Math.max(1, fit) * this.zoom;
+    this.scale = Math.max(1, fit) * this.camera.zoom;
     this.middle = [width / 2, height / 2];
   }
 
   toScreen(x, y) {
-    return [this.middle[0] + (x - this.centre[0]) * this.scale, this.middle[1] - (y - this.centre[1]) * this.scale];
+    return [
+      this.middle[0] + (x - this.camera.centre[0]) * this.scale,
+      this.middle[1] - (y - this.camera.centre[1]) * this.scale,
+    ];
   }
 
   pan(dx, dy) {
-    this.centre = [this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale];
+    this.camera.centre = [this.camera.centre[0] - dx / this.scale, this.camera.centre[1] + dy / this.scale];
     this.player.redraw();
   }
 
   /** Zoom while the point at `x`, `y` on the screen stays put. */
   zoomBy(factor, x = this.middle[0], y = this.middle[1]) {
     this.pan(this.middle[0] - x, this.middle[1] - y);
-    this.zoom = clamp(this.zoom * factor, 0.5, 500);
+    this.camera.zoom = clamp(this.camera.zoom * factor, 0.5, 500);
     this.measure();
     this.pan(x - this.middle[0], y - this.middle[1]);
   }
@@ -82,6 +90,7 @@ class MapView {
     const { day, index, time } = this.player;
     const { pen, width, height } = surface(this.canvas);
     this.measure();
+    this.basemap.draw(pen, width, height);
     const places = this.data.points.map((point) => this.toScreen(...point));
     const room = this.scale / Math.sqrt(this.data.customers); // about the distance between customers, in pixels
     const size = clamp(room / 40, 0.45, 1);
@@ -90,11 +99,11 @@ class MapView {
       stroke(
         pen,
         [...route, route[0]].map((node) => places[node]),
-        FAINT,
+        DATA.tiles ? "#94a3b8" : FAINT,
         size,
       );
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
-    this.drawCustomers(pen, places, size, room > 55 && ((x, y) => x > 0 && x < width && y > 0 && y < height));
+    this.drawCustomers(pen, places, size);
     for (const event of day.failures) {
       if (event.index <= index && places[event.node]) failureMark(pen, event.kind, ...places[event.node], 4 + 4 * size);
     }
@@ -105,6 +114,48 @@ class MapView {
     }
     const active = fleet.find(({ vehicle }) => vehicle.number === current);
     if (active) this.drawVehicle(pen, active.vehicle, active.at, this.player.playing ? size : 1, !this.player.playing);
+    const labels = new Labels(pen, width, height);
+    this.basemap.drawScale(pen, labels, height);
+    if (size > 0.45) this.label(labels, places, fleet, size, room > 55);
+    this.basemap.label(labels);
+  }
+
+  /** The most important labels choose their places first. */
+  label(labels, places, fleet, size, withCustomers) {
+    const { day, time } = this.player;
+    const { customers, names, sizes, capacity } = this.data;
+    const moving = fleet.filter(({ at }) => at.activity !== "finished");
+    for (const { at } of moving) labels.block(...this.toScreen(at.x, at.y), 14 * size);
+    places.forEach((place, node) => {
+      if (node >= customers || withCustomers) labels.block(...place, (node < customers ? 4 : 9) * size);
+    });
+    const depot = (node, isOpen) => {
+      const own = day.depots.find((levels) => levels.node === node);
+      const [stock, queue] = own ? [levelAt(own.stock, time), levelAt(own.queue, time)] : [];
+      const facts = [
+        this.isShut(node) && "closed",
+        stock !== undefined && `stock ${figure(stock, 0)}`,
+        queue && `${queue} waiting`,
+      ];
+      const text = [names[node].slice(0, 24), ...(size > 0.7 ? facts : facts.slice(0, 1))].filter(Boolean).join(" · ");
+      labels.place(text, ...places[node], 9 * size, isOpen ? INK : MUTED, isOpen);
+    };
+    for (const [k, own] of sizes.entries()) if (own) depot(customers + k, true);
+    if (size < 0.7) return;
+    for (const { vehicle, at } of moving) {
+      const errand = { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity];
+      const text = figure(at.load, capacity < 50 ? 1 : 0) + (errand ?? "");
+      if (at.load || errand)
+        labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);
+    }
+    for (const [k, own] of sizes.entries()) if (!own) depot(customers + k, false);
+    for (let node = 0; withCustomers && node < customers; node++)
+      labels.place(names[node].slice(0, 16), ...places[node], 4 * size, MUTED, false);
+  }
+
+  isShut(node) {
+    const { day, index } = this.player;
+    return day.outages.findLast((event) => event.node === node && event.index <= index)?.kind === "outage";
   }
 
   drawTrail(pen, vehicle, at, size) {
@@ -120,7 +171,7 @@ class MapView {
     }
   }
 
-  drawCustomers(pen, places, size, isLabelled) {
+  drawCustomers(pen, places, size) {
     const { day, index } = this.player;
     const radius = 4 * size;
     for (const visited of [false, true]) {
@@ -136,17 +187,9 @@ class MapView {
       pen.fill();
       pen.stroke();
     }
-    pen.fillStyle = MUTED;
-    pen.textAlign = "left";
-    for (let node = 0; isLabelled && node < this.data.customers; node++) {
-      if (isLabelled(...places[node]))
-        pen.fillText(this.data.names[node].slice(0, 16), places[node][0] + 7, places[node][1] - 7);
-    }
   }
 
   drawDepots(pen, places, size) {
-    const { day, index } = this.player;
-    const shut = new Map(day.outages.filter((event) => event.index <= index).map((event) => [event.node, event.kind]));
     this.data.sizes.forEach((capacity, depot) => {
       const node = this.data.customers + depot;
       const [x, y] = places[node];
@@ -156,29 +199,14 @@ class MapView {
       pen.lineWidth = 1.5;
       pen.fillRect(x - half, y - half, 2 * half, 2 * half);
       pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
-      const closed = shut.get(node) === "outage";
-      if (closed) failureMark(pen, "outage", x, y, half + 6);
-      if (size > 0.7 || (capacity && size > 0.45)) {
-        const name = this.data.names[node].slice(0, 24) + (closed ? " (closed)" : "");
-        this.caption(pen, name, x, y + half + 10, capacity ? INK : MUTED, Boolean(capacity));
-      }
+      if (this.isShut(node)) failureMark(pen, "outage", x, y, half + 6);
     });
-  }
-
-  caption(pen, text, x, y, colour, bold) {
-    pen.font = `${bold ? 600 : 400} 11px system-ui, sans-serif`;
-    pen.textAlign = "center";
-    pen.strokeStyle = "#fff";
-    pen.lineWidth = 3;
-    pen.strokeText(text, x, y);
-    pen.fillStyle = colour;
-    pen.fillText(text, x, y);
   }
 
   /** A disc with the vehicle's number, in a ring that shows how full it is. */
   drawVehicle(pen, vehicle, at, size, selected) {
     const [x, y] = this.toScreen(at.x, at.y);
-    const colour = ERRANDS[at.activity]?.colour ?? (at.activity === "broken_down" ? MISHAP : colourOf(vehicle.number));
+    const colour = stateColour(vehicle, at);
     const disc = (radius, fill, share = 1) => {
       pen.beginPath();
       pen.moveTo(x, y);
@@ -190,12 +218,9 @@ class MapView {
     disc(14, "#e2e8f0");
     disc(14, colour, clamp(at.load / this.data.capacity, 0, 1));
     disc(10.5, "#fff");
-    disc(9, colour);
+    disc(9, colourOf(vehicle.number));
     if (size < 0.7) return;
-    const errand =
-      { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity] ?? "";
-    this.caption(pen, figure(at.load, this.data.capacity < 50 ? 1 : 0) + errand, x, y - 21 * size, colour, true);
-    pen.fillStyle = "#fff";
+    Object.assign(pen, { font: "600 11px system-ui, sans-serif", textAlign: "center", fillStyle: "#fff" });
     pen.fillText(vehicle.number, x, y + 0.5);
   }
 }

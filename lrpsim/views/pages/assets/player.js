@@ -1,6 +1,5 @@
 // The player: it holds the moment, takes the buttons and keys, and keeps every view in step.
 
-const SECONDS_PER_DAY = 30;
 const PAN_STEP = 50;
 
 class Player {
@@ -8,7 +7,7 @@ class Player {
     this.data = data;
     this.days = data.days.map((day) => new Day(day));
     this.playing = false;
-    this.map = new MapView(data, this);
+    this.map = new MapView(data, this, byId("map"));
     this.timeViews = new TimeViews(this);
     this.panels = new Panels(this);
     this.dayButtons = this.days.map((day, number) => {
@@ -76,6 +75,8 @@ class Player {
     byId("scrubber").max = this.day.length;
     byId("failure").disabled = this.day.failures.length === 0;
     byId("other-mishaps").hidden = !this.day.outages.length && this.day.failures.every((event) => ERRANDS[event.kind]);
+    tell(byId("story"), this.day.story, (index) => this.select(index));
+    byId("lane-key").hidden = !this.day.depots.length && !Object.keys(this.data.windows).length;
     this.timeViews.showDay();
     this.panels.showDay();
     this.select(0);
@@ -136,4 +137,4 @@ class Player {
   }
 }
 
-new Player(JSON.parse(byId("replay-data").textContent));
+new Player(DATA);

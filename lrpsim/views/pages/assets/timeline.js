@@ -1,7 +1,7 @@
-// The views along the time axis: a lane per vehicle, the scrubber's marks, and the running cost.
+// The views along the time axis: a lane per depot and vehicle, the scrubber's marks, and the running cost.
 
 const LANE = 17;
-const LANE_LABEL = 62;
+const LANE_LABEL = 74;
 const THUMB = 8;
 
 class TimeViews {
@@ -10,7 +10,7 @@ class TimeViews {
     this.lanes = byId("lanes");
     this.lanes.addEventListener("scroll", () => player.redraw());
     this.seekOnClick("timeline", LANE_LABEL, THUMB, (event) => {
-      const vehicle = player.day.vehicles[Math.floor((event.offsetY + this.lanes.scrollTop) / LANE)];
+      const vehicle = this.rows[Math.floor((event.offsetY + this.lanes.scrollTop) / LANE)];
       return player.day.failures.filter((failure) => failure.vehicle === vehicle?.number);
     });
     this.seekOnClick("marks", THUMB, THUMB, () => player.day.failures);
@@ -30,14 +30,16 @@ class TimeViews {
 
   /** Only the visible lanes are drawn. An empty block gives the rest their room to scroll. */
   showDay() {
-    const all = this.player.day.vehicles.length * LANE;
+    const { depots, vehicles } = this.player.day;
+    this.rows = depots.length > 4 ? [...vehicles, ...depots] : [...depots, ...vehicles];
+    const all = this.rows.length * LANE;
     const visible = Math.min(all, 10 * LANE);
     byId("timeline").style.height = `${visible}px`;
     byId("lanes-room").style.height = `${all - visible}px`;
   }
 
   reveal(vehicle) {
-    const top = this.player.day.vehicles.findIndex(({ number }) => number === vehicle) * LANE;
+    const top = this.rows.findIndex(({ number }) => number && number === vehicle) * LANE;
     if (top >= 0) this.lanes.scrollTop = clamp(this.lanes.scrollTop, top + LANE - this.lanes.clientHeight, top);
   }
 
@@ -55,8 +57,13 @@ class TimeViews {
     const { pen, width, height } = surface(byId("timeline"));
     const toX = (moment) => LANE_LABEL + (moment / day.length) * (width - LANE_LABEL - THUMB);
     const first = Math.floor(this.lanes.scrollTop / LANE);
-    day.vehicles.slice(first, first + Math.ceil(height / LANE) + 1).forEach((vehicle, row) => {
+    this.rows.slice(first, first + Math.ceil(height / LANE) + 1).forEach((vehicle, row) => {
       const y = (first + row + 0.5) * LANE - this.lanes.scrollTop;
+      if (!vehicle.marks) {
+        this.drawDepot(pen, vehicle, y, toX);
+        return;
+      }
+      this.drawWindows(pen, vehicle, y, toX);
       pen.font = `${day.events[index].vehicle === vehicle.number ? 700 : 400} 11px system-ui, sans-serif`;
       pen.fillStyle = INK;
       pen.fillText(`Vehicle ${vehicle.number}`, 0, y, LANE_LABEL - 4);
@@ -95,6 +102,42 @@ class TimeViews {
       INK,
       1.5,
     );
+  }
+
+  /** Stock as an area, the queue as bars on top of it, and outages as bands. */
+  drawDepot(pen, depot, y, toX) {
+    const { day, data } = this.player;
+    const steps = (levels, colour, most) => {
+      pen.fillStyle = colour;
+      levels.forEach(([from, level], k) => {
+        const tall = (level / most) * (LANE - 3);
+        pen.fillRect(toX(from), y + LANE / 2 - 1 - tall, toX(levels[k + 1]?.[0] ?? day.length) - toX(from), tall);
+      });
+    };
+    const highest = (levels) => Math.max(1e-9, ...levels.map(([, level]) => level));
+    Object.assign(pen, { font: "400 11px system-ui, sans-serif", fillStyle: INK });
+    pen.fillText(`■ ${data.names[depot.node].slice(0, 12)}`, 0, y, LANE_LABEL - 4);
+    steps([[0, 1]], "#f1f5f9", 1);
+    steps(depot.stock, "#a7d3b8", highest(depot.stock));
+    steps(depot.queue, "#e0a030d0", Math.max(3, highest(depot.queue)));
+    pen.fillStyle = `${MISHAP}90`;
+    for (const [from, to] of depot.outages)
+      pen.fillRect(toX(from), y - LANE / 2 + 2, Math.max(2, toX(to) - toX(from)), LANE - 3);
+  }
+
+  /** A tick under each deadline, and a band behind the window of the customer that is next or being served. */
+  drawWindows(pen, vehicle, y, toX) {
+    const { day, data, index } = this.player;
+    const stops = data.routes[vehicle.number - 1]?.slice(1) ?? [];
+    const next = stops.find((node) => !(day.lastVisit.get(node) < index));
+    for (const node of stops.filter((stop) => data.windows[stop])) {
+      const [opens, closes] = data.windows[node];
+      const [from, to] = [opens ?? 0, closes ?? day.length].map((moment) => toX(Math.min(moment, day.length)));
+      pen.fillStyle = "#fde68a";
+      if (node === next) pen.fillRect(from, y - LANE / 2 + 1, to - from, LANE - 2);
+      pen.fillStyle = INK;
+      if (closes !== null && closes <= day.length) pen.fillRect(to - 0.75, y + 4, 1.5, 4);
+    }
   }
 
   drawCosts() {

@@ -1,0 +1,41 @@
+"""Each open depot's stock, queue and outages over a day."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from des.results.events import Event
+
+
+class Levels(NamedTuple):
+    """`stock` and `queue` are (time, level from then on), and `outages` (start, end). Unlimited stock has none."""
+
+    stock: list[tuple[float, float]]
+    queue: list[tuple[float, float]]
+    outages: list[tuple[float, float]]
+
+
+def depot_levels(events: Sequence[Event], stock_share: float | None) -> dict[str, Levels]:
+    """A depot starts with `stock_share` of its size, and takes back what its vehicles bring home."""
+    changes = {event.node or "": Levels([], [(0, 0)], []) for event in events if event.event == "open"}
+    end = events[-1].time
+    for event in events:
+        if event.node_kind != "depot" or event.node not in changes:
+            continue
+        stock, queue, outages = changes[event.node]
+        if event.event in ("open", "refill", "finish") and stock_share is not None:
+            amount = event.amount or 0
+            stock.append(
+                (event.time, {"open": stock_share * amount, "refill": -amount}.get(event.event, event.load or 0))
+            )
+        elif event.event == "queue":
+            queue += [(event.time - (event.duration or 0), 1), (event.time, -1)]
+        elif event.event == "outage":
+            outages.append((event.time, min(end, event.time + (event.duration or end))))
+    return {depot: Levels(_running(own.stock), _running(own.queue), own.outages) for depot, own in changes.items()}
+
+
+def _running(changes: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    ordered = sorted((round(time, 6), change) for time, change in changes)
+    levels = dict(zip((time for time, _ in ordered), accumulate(change for _, change in ordered), strict=True))
+    return [(time, round(level, 6) + 0.0) for time, level in levels.items()]
