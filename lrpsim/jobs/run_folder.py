@@ -9,9 +9,11 @@ from typing import Any
 
 from lrpsim.jobs.check import check
 from lrpsim.jobs.replay import SHOWCASE, replays
+from lrpsim.jobs.trouble import trouble_of
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some, warn
 from scenarios.files import designs
+from scenarios.files.basemap import Basemap
 from scenarios.files.contents import SUMMARY, write_contents
 from scenarios.files.documents import write_json
 from scenarios.files.geojson import write_geojson
@@ -31,21 +33,25 @@ def check_run_folder(folder: Path) -> None:
         raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
 
 
-def write_folder(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
+def write_folder(
+    solution: Recommendation, summary: dict[str, Any], folder: Path, basemap: Basemap | None = None
+) -> None:
     """The folder is then wholly new. If InputError is raised it is wholly old, and the error says where the run is."""
     try:
         check_run_folder(folder)
-        _write_whole(solution, summary, folder)
+        _write_whole(solution, summary, folder, basemap)
     except InputError as error:
         kept = _keep_elsewhere(solution, summary, folder)
         raise InputError(f"{error}; the result is kept in {kept}" if kept else str(error)) from None
 
 
-def _write_whole(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
+def _write_whole(
+    solution: Recommendation, summary: dict[str, Any], folder: Path, basemap: Basemap | None = None
+) -> None:
     try:
         with drafting(folder) as draft:
             _write_data(solution, summary, draft)
-            _write_views(solution, draft)
+            _write_views(solution, draft, basemap)
             ranks = (path.relative_to(folder) for path in designs.alternative_paths(folder).values())
             swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
     except OSError as error:
@@ -82,7 +88,7 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     write_contents(folder)
 
 
-def _write_views(solution: Recommendation, folder: Path) -> None:
+def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None = None) -> None:
     """A picture that cannot be drawn does not cost the run."""
     try:
         from lrpsim.views.pages.report import MOST_DETAILED, report_page
@@ -90,10 +96,11 @@ def _write_views(solution: Recommendation, folder: Path) -> None:
 
         scenario, design = solution.scenario, solution.design
         with canvas.own_style():
-            canvas.save(maps.route_map(scenario, design), folder / "map.png")
+            canvas.save(maps.route_map(scenario, design, basemap=basemap), folder / "map.png")
         choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else [0]
         days, understood = replays(scenario, design, choices, None, 1, totals=solution.days.total), check(scenario)
-        page = report_page(solution, [day.record for day in days], understood.facts, understood.suspicions)
+        records, trouble = [day.record for day in days], trouble_of(solution) if scenario.risky else None
+        page = report_page(solution, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)
     except (OSError, InputError):
         raise

@@ -32,6 +32,7 @@ from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
 from scenarios.feasibility import check_solvable
+from scenarios.files.basemap import Basemap
 from scenarios.files.designs import describe_design
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
@@ -66,11 +67,13 @@ class Solution(Recommendation, Showable):
             }
         )
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None) -> None:
         """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
         from lrpsim.jobs.run_folder import write_folder  # the pages are slow to import
 
-        write_folder(self, self.to_dict(), Path(folder))
+        if basemap:
+            basemap.check(self.scenario.instance)
+        write_folder(self, self.to_dict(), Path(folder), basemap)
 
 
 def solve(

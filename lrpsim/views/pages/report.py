@@ -1,54 +1,52 @@
 """The reports of a solution, a stress test and a study."""
 
-import base64
-from typing import TYPE_CHECKING
-
 from lrpsim.views.formatting import count, interval, money, percent, tail
+from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
 from lrpsim.views.plots import experiments, maps, results
-from lrpsim.views.plots.canvas import encode, own_style
+from lrpsim.views.plots.canvas import own_style
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.stress import Sweeps
 from lrpsim.views.records.study import Runs
+from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.section import Section
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.robustness import robustness_sections
-from lrpsim.views.tables.solution import alternatives_section, search_section
+from lrpsim.views.tables.solution import alternatives_section, recommendation, search_section
 from lrpsim.views.tables.stress import stress_sections
 from lrpsim.views.tables.study import study_sections
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from scenarios.files.basemap import Basemap
 
 MOST_DETAILED = 1500
 """Beyond this many customers the map is a bitmap, and the report plays one day."""
 _MOST_ROWS = 200
 
 
-def _picture(picture: "Axes | Figure", vector: bool = True) -> str:
-    data = base64.b64encode(encode(picture, "svg" if vector else "png")).decode()
-    return f"data:image/{'svg+xml' if vector else 'png'};base64,{data}"
-
-
 @own_style()
-def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str], suspicions: tuple[str, ...]) -> str:
+def report_page(
+    solution: Recommendation,
+    days: list[Day],
+    facts: dict[str, str],
+    suspicions: tuple[str, ...],
+    trouble: Trouble | None,
+    basemap: Basemap | None,
+) -> str:
     scenario, design, summary = solution.scenario, solution.design, solution.summary
     small, risky = len(scenario.nominal) <= MOST_DETAILED, scenario.risky
     pictures = {
-        "map": _picture(maps.route_map(scenario, design), small),
-        "vehicles": _picture(results.utilisation(scenario, design, "vehicles")),
-        "depots": _picture(results.utilisation(scenario, design, "depots")),
-        "progress": _picture(results.search_progress(solution)),
+        "map": picture(maps.route_map(scenario, design, basemap=basemap), small),
+        "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
+        "depots": picture(results.utilisation(scenario, design, "depots")),
+        "progress": picture(results.search_progress(solution)),
     }
     if risky:
-        pictures["distribution"] = _picture(results.cost_distribution(solution))
-        pictures |= {by: _picture(results.failures(summary, by)) for by in ("route", "customer")}
-        pictures["alternatives"] = _picture(results.alternatives(solution))
+        pictures["distribution"] = picture(results.cost_distribution(solution))
+        pictures |= {by: picture(results.failures(summary, by)) for by in ("route", "customer")}
+        pictures["alternatives"] = picture(results.alternatives(solution))
     return render(
         "report.html",
         title=scenario.instance.name,
@@ -57,13 +55,22 @@ def report_page(solution: Recommendation, days: list[Day], facts: dict[str, str]
         depots=depot_section(scenario, design, summary, _MOST_ROWS),
         routes=route_section(scenario, design, summary, _MOST_ROWS),
         costs=cost_section(summary, solution.candidates[0].simpy),
-        risk=risk_sections(summary) + service_sections(summary) if risky else [],
+        risk=risk_sections(summary, hot_spots=False) + service_sections(summary) if risky else [],
         alternatives=alternatives_section(solution),
         robustness=robustness_sections(solution),
         search=search_section(solution),
         assumptions=assumptions_section(scenario, facts),
         suspicions=[Section("Worth a look before you rely on this", text=suspicions)] * bool(suspicions),
-        player=player_data(days),
+        lead=" ".join(recommendation(solution)),
+        causes=trouble and trouble.causes,
+        risk_maps=[
+            (
+                f"{risk.title}: how often, in {count(risk.days, 'day')}",
+                picture(maps.risk_map(scenario, design, risk, basemap), small),
+            )
+            for risk in (trouble.risks if trouble else ())
+        ],
+        player=player_data(days, basemap),
     )
 
 
@@ -84,12 +91,12 @@ def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, st
 @own_style()
 def stress_page(stress: Sweeps) -> str:
     *tables, findings = stress_sections(stress)
-    picture = "Mean cost as each assumption changes", _picture(experiments.stress_overview(stress))
-    return render("experiment.html", title="Stress test", before=[findings], picture=picture, after=tables)
+    figure = "Mean cost as each assumption changes", picture(experiments.stress_overview(stress))
+    return render("experiment.html", title="Stress test", before=[findings], picture=figure, after=tables)
 
 
 @own_style()
 def study_page(study: Runs, name: str) -> str:
     means, *others = study_sections(study)
-    picture = "Quality against time", _picture(experiments.quality_over_time(study))
-    return render("experiment.html", title=f"Study: {name}", before=others, picture=picture, after=[means])
+    figure = "Quality against time", picture(experiments.quality_over_time(study))
+    return render("experiment.html", title=f"Study: {name}", before=others, picture=figure, after=[means])

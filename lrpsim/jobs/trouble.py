@@ -1,0 +1,56 @@
+"""Running some of a solution's days in SimPy, for what only events can tell."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from des.itinerary import Model
+from des.processes.engine import Engine
+from des.simulation import affordable_days, lay_out
+from lrpsim.views.cause_sentences import tail_section
+from lrpsim.views.formatting import count, money, tail
+from lrpsim.views.records.solution import Recommendation
+from lrpsim.views.records.trouble import Risk, Trouble
+from lrpsim.views.section import Section
+
+_TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
+_TITLES = {"late": "Late", "lost_sale": "Not served in full"}
+
+
+def trouble_of(solution: Recommendation) -> Trouble:
+    engine, summary = Engine(lay_out(Model(solution.scenario), solution.design)), solution.summary
+    customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
+    routes = {route: rate.value for route, rate in summary.route_failures.items()}
+    risks = [Risk("A detour or a round trip", summary.replications, customers, routes)]
+    if summary.shortfall_probability.value:
+        risks += _shortfalls(engine, summary.replications)
+    return Trouble(_bad_days(solution, engine), [risk for risk in risks if any(risk.routes.values())])
+
+
+def _bad_days(solution: Recommendation, engine: Engine) -> Section:
+    summary, totals = solution.summary, solution.days.total
+    bad = np.argsort(totals, kind="stable")[-max(1, math.ceil(round(len(totals) * (1 - summary.risk_level), 6))) :]
+    size = min(len(bad), _MOST_TAIL_DAYS, max(10, affordable_days(engine.itinerary.model, _TAIL_SECONDS, "simpy")))
+    # From each band of ranks, the day nearest to the band's mean cost, so that the sample keeps the tail's mean.
+    chosen = [band[np.argmin(abs(totals[band] - totals[band].mean()))] for band in np.array_split(bad, size)]
+    source = f"From the events of the worst {count(len(bad), 'day')}."
+    if size < len(bad):
+        source = f"From the events of {size} days spread evenly over the worst {len(bad):,}, "
+        source += f"which together cost {money(totals[bad].mean())} a day."
+    title = f"What breaks {tail(summary.risk_level).removeprefix('mean of ')}"
+    return tail_section(title, (next(engine.days(int(day), 1)) for day in chosen), source)
+
+
+def _shortfalls(engine: Engine, most: int) -> Iterator[Risk]:
+    days = min(most, affordable_days(engine.itinerary.model, _RISK_SECONDS, "simpy"))
+    customers, routes = {kind: Counter[str]() for kind in _TITLES}, {kind: Counter[int]() for kind in _TITLES}
+    for events in engine.days(0, days):
+        for kind in _TITLES:
+            own = [event for event in events if event.event == kind]
+            customers[kind].update({event.target or event.node or "" for event in own})
+            routes[kind].update({event.vehicle or 0 for event in own})
+    for kind, title in _TITLES.items():
+        shares = {customer: hits / days for customer, hits in customers[kind].items()}
+        yield Risk(title, days, shares, {route: hits / days for route, hits in routes[kind].items()})
