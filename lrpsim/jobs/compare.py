@@ -1,25 +1,33 @@
 """Designs or policies on the same days."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from des.itinerary import Itinerary
+from des.processes.engine import Engine
 from des.results.days import Days
 from des.results.sample_size import Need, caution, paired_needs
 from des.results.summary import Summary, summarise
 from des.simulation import affordable_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
 from lrpsim.jobs.driving import itinerary_of
+from lrpsim.views.records.day import Day
 from lrpsim.views.records.difference import Difference, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import comparison_sections
+from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range
+from scenarios.files.basemap import Basemap
+from scenarios.files.output import write_text
 from scenarios.policy import Policy
 from scenarios.scenario import Scenario
 
@@ -28,6 +36,8 @@ from scenarios.scenario import Scenario
 class Comparison(Showable):
     summaries: dict[str, Summary]
     differences: tuple[Difference, ...]
+    entries: dict[str, tuple[Itinerary, Array]] = field(default_factory=dict, compare=False)
+    """What was driven under each name, and its cost by day."""
 
     @property
     def best(self) -> str | None:
@@ -37,6 +47,26 @@ class Comparison(Showable):
 
     def sections(self) -> list[Section]:
         return comparison_sections(self.summaries, self.differences, self.best)
+
+    def write_html(self, path: str | Path, basemap: Basemap | None = None) -> None:
+        """One offline page with the first and the cheapest of the others, which also play the same days."""
+        from lrpsim.views.pages.comparison import comparison_page
+
+        first, *others = self.summaries
+        second = min(others, key=lambda name: self.summaries[name].total)
+        difference = next(d for d in self.differences if (d.first, d.second) == (first, second))
+        engines = [Engine(self.entries[name][0]) for name in (first, second)]
+        totals = [self.entries[name][1] for name in (first, second)]
+        by_day = totals[0] - totals[1]
+        # A typical day is near the median for both, and so also in their difference.
+        typical = sum(abs(costs - np.median(costs)) for costs in (*totals, by_day))
+        chosen = {"Typical day": -typical, f"Worst for {first}": by_day, f"Worst for {second}": -by_day}
+        days = {
+            name: [Day(next(e.days(int(np.argmax(score)), 1)), e.scenario, e.itinerary.design, "") for e in engines]
+            for name, score in chosen.items()
+        }
+        rest = self.sections() if len(others) > 1 else []
+        write_text(Path(path), comparison_page(difference, self.summaries, by_day, days, rest, basemap))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -101,4 +131,5 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
         )
         for a, b in pairs
     )
-    return Comparison({name: summarise(sample) for name, sample in days.items()}, differences)
+    driven = {name: (entries[name], sample.total) for name, sample in days.items()}
+    return Comparison({name: summarise(sample) for name, sample in days.items()}, differences, driven)

@@ -20,12 +20,17 @@ def comparison_sections(
         rows.append((*estimate_row(name, summary.intervals["total"]), *figures))
     cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if summary.caution)
     days, pairs = next(iter(summaries.values())).replications, len(differences)
-    text = [" ".join(filter(None, (d.verdict, _price_of_winning(d, summaries), d.caution))) for d in differences]
+    text = [full_verdict(difference, summaries) for difference in differences]
     if pairs > 1:
         text.append(f"Best: {best}." if best else "None is shown to beat all the others.")
     text.append(f"Paired differences per day, with 95% intervals corrected for {count(pairs, 'comparison')}.")
     header = ("", "mean", "95% interval", "failure cost", "CVaR", "days with failure")
     return [Section(f"On the same {days:,} days", header, rows, cautions), Section("Which is better", text=tuple(text))]
+
+
+def full_verdict(difference: Difference, summaries: Mapping[str, Summary], reason: str | None = None) -> str:
+    parts = difference.verdict, reason, _price_of_winning(difference, summaries), difference.caution
+    return " ".join(filter(None, parts))
 
 
 def _price_of_winning(difference: Difference, summaries: Mapping[str, Summary]) -> str | None:

@@ -1,0 +1,52 @@
+"""The page on which two designs or policies stand side by side."""
+
+from collections.abc import Mapping, Sequence
+
+from des.results.summary import Summary
+from lrpsim.views.formatting import money, printable
+from lrpsim.views.pages.pictures import picture
+from lrpsim.views.pages.player import player_data
+from lrpsim.views.pages.render import render
+from lrpsim.views.plots import canvas, experiments
+from lrpsim.views.records.day import Day
+from lrpsim.views.records.difference import Difference
+from lrpsim.views.section import Section
+from lrpsim.views.tables.comparison import full_verdict
+from lrpsim.views.tables.contrast import main_reason, network_sections, parts_section
+from lrpsim_jit import Array
+from scenarios.files.basemap import Basemap
+
+_OWN = ("routes", "sizes", "days")
+
+
+@canvas.own_style()
+def comparison_page(
+    difference: Difference,
+    summaries: Mapping[str, Summary],
+    by_day: Array,
+    days: Mapping[str, Sequence[Day]],
+    others: list[Section],
+    basemap: Basemap | None,
+) -> str:
+    """`by_day` is the first's cost less the second's. `days` has, by its name, each shown day under both."""
+    names, (one, other) = (difference.first, difference.second), zip(*days.values(), strict=True)
+    assert one[0].design and other[0].design
+    pair, sides = [summaries[name] for name in names], [player_data(one, basemap), player_data(other)]
+    reason = difference.better and main_reason(*sorted(pair, key=lambda summary: summary.total))
+    labels = [
+        printable(f"Day {a['replication']}: {money(a['total'])} for {names[0]}, {money(b['total'])} for {names[1]}")
+        for a, b in zip(sides[0]["days"], sides[1]["days"], strict=True)
+    ]
+    shared = {key: value for key, value in sides[0].items() if key not in _OWN}
+    return render(
+        "comparison.html",
+        title=f"{names[0]} against {names[1]}",
+        verdict=full_verdict(difference, summaries, reason),
+        costs=parts_section(names, *pair),
+        picture=picture(experiments.paired_differences(names, by_day)),
+        networks=network_sections(names, one[0].design, other[0].design),
+        others=others,
+        days=list(days),
+        contenders=zip(names, experiments.CONTENDERS, strict=True),
+        duel=shared | {"sides": [{key: side[key] for key in _OWN} for side in sides], "labels": labels},
+    )

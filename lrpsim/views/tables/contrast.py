@@ -1,0 +1,58 @@
+"""Two designs or policies against each other: their costs by part, and their networks."""
+
+from collections import Counter
+
+from des.results.days import COSTS
+from des.results.summary import Summary
+from lrpsim.views.formatting import amount, count, money, percent, tail
+from lrpsim.views.section import Section
+from scenarios.design import Design
+
+_WORDS = {"opening": "depots", "routing": "planned driving", "failure": "refills", "penalty": "penalties"}
+_MOST_DEPOTS = 200
+
+
+def parts_section(names: tuple[str, str], first: Summary, second: Summary) -> Section:
+    def row(words: str, a: float, b: float) -> tuple[str, ...]:
+        return words, money(a), money(b), "+" * (a - b >= 0.005) + money(a - b)
+
+    costs = ((name, getattr(first, name), getattr(second, name)) for name in (*COSTS, "total"))
+    rows = [row(_WORDS.get(name, name), a, b) for name, a, b in costs if a or b]
+    rows.append(row(tail(first.risk_level), first.cvar.value, second.cvar.value))
+    rows.append(("days with a failure", *(percent(one.any_failure_probability.value) for one in (first, second)), ""))
+    cautions = (f"{name}: {one.caution}" for name, one in zip(names, (first, second), strict=True) if one.caution)
+    text = f"Means over the same {count(first.replications, 'day')}.", *cautions
+    return Section("Cost per day", ("", *names, "difference"), rows, text)
+
+
+def main_reason(better: Summary, worse: Summary) -> str:
+    """Where the cheaper one saves most, and where it spends most in return."""
+    savings = {_WORDS.get(name, name): getattr(worse, name) - getattr(better, name) for name in COSTS}
+    most, least = max(savings, key=savings.__getitem__), min(savings, key=savings.__getitem__)
+    spent = f", and spends {money(-savings[least])} more on {least}" * (savings[least] < -0.005)
+    return f"It saves most on {most} ({money(savings[most])}){spent}."
+
+
+def network_sections(names: tuple[str, str], first: Design, second: Design) -> list[Section]:
+    designs = first, second
+    if (first.depots, first.routes) == (second.depots, second.routes):
+        return [Section("What differs", text=("The network is the same. Only the drivers' policy can differ.",))]
+    sizes, routes = [dict(d.depots) for d in designs], [Counter(r.depot for r in d.routes) for d in designs]
+    rows = [
+        (
+            depot,
+            *(
+                f"size {amount(own[depot])}, {count(n[depot], 'route')}" if depot in own else "closed"
+                for own, n in zip(sizes, routes, strict=True)
+            ),
+        )
+        for depot in list(sizes[0] | sizes[1])[:_MOST_DEPOTS]
+    ]
+    homes = [{customer: route.depot for route in d.routes for customer in route.customers} for d in designs]
+    moves = Counter((home, homes[1][customer]) for customer, home in homes[0].items() if home != homes[1][customer])
+    text = [f"{names[0]} has {count(len(first.routes), 'route')} and {names[1]} has {len(second.routes)}."]
+    text.append(f"Routes that are the same in both: {len(set(first.routes) & set(second.routes))}.")
+    text.append(f"Customers with another depot: {moves.total():,} of {len(homes[0]):,}.")
+    moved = [(*pair, f"{number:,}") for pair, number in moves.most_common(_MOST_DEPOTS)]
+    header = f"in {names[0]}", f"in {names[1]}", "number"
+    return [Section("Depots", ("depot", *names), rows), Section("Who is served from where", header, moved, tuple(text))]
