@@ -7,6 +7,7 @@ from typing import Any
 from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
 from scenarios.errors import InputError
+from scenarios.files.basemap import Basemap, basemap
 from scenarios.files.designs import alternative_paths
 from scenarios.files.loading import load_with_later_orders
 from scenarios.scenario import Scenario
@@ -45,6 +46,14 @@ def scenario_and_designs(
         for rank, path in list(alternative_paths(Path(source)).items())[:_RUNNERS_UP]:
             designs[f"rank {rank}"] = load_design(path, scenario)
     return scenario, designs
+
+
+def basemap_for(
+    flag: str, page: Path | None, backdrop: Path | None, tiles: str | None, attribution: str | None
+) -> Basemap:
+    if page is None and (backdrop or tiles):
+        raise InputError(f"--backdrop and --tiles are for a page, so give {flag} too")
+    return basemap(backdrop, tiles, attribution)
 
 
 def listed(texts: Sequence[str] | None) -> list[str]:

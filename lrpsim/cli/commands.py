@@ -9,12 +9,15 @@ from typer import Argument, Option
 
 import lrpsim
 from lrpsim.cli.options import (
+    Attribution,
+    Backdrop,
     CostsFile,
     DesignFile,
     Input,
     Json,
     Replications,
     Scheduler,
+    Tiles,
     TraceFile,
     Workers,
     with_settings,
@@ -63,13 +66,16 @@ def solve(
     ] = None,
     risk_weight: Annotated[float | None, Option(metavar="W", help="Minimise (1 - W) × mean + W × CVaR.")] = None,
     risk_level: RiskLevel = None,
+    backdrop: Backdrop = None,
+    tiles: Tiles = None,
+    attribution: Attribution = None,
     replications: Replications = None,
     workers: Workers = None,
     json: Json = False,
     settings: Settings,
 ) -> None:
     """Design a network and report what it costs."""
-    from lrpsim.cli.arguments import listed, read_design
+    from lrpsim.cli.arguments import basemap_for, listed, read_design
     from lrpsim.views.formatting import money
     from optimizer.workers import first_interrupt
 
@@ -80,6 +86,7 @@ def solve(
     }
     scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
     first = None if start is None else read_design(start, scenario, settings)
+    (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
     if out is not None:
         from lrpsim.jobs.run_folder import check_run_folder
 
@@ -100,7 +107,7 @@ def solve(
     try:
         if out is not None:
             with first_interrupt(lambda: say("Saving. Another Ctrl-C gives that up.")):
-                solution.save(out)
+                solution.save(out, basemap)
     finally:  # a long search is not lost to a full disk
         output(solution, json)
     if out is not None:
@@ -165,6 +172,9 @@ def replay(
     from_trace: Annotated[Path | None, Option(metavar="FILE", help="Take the events from a saved trace.")] = None,
     trace: TraceFile = None,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a page that plays the day.")] = None,
+    backdrop: Backdrop = None,
+    tiles: Tiles = None,
+    attribution: Attribution = None,
     workers: Workers = None,
     json: Json = False,
     settings: Settings,
@@ -172,14 +182,14 @@ def replay(
     """Step through one day. INPUT may also be a saved trace."""
     from des.results.traces import check_trace_path, is_trace
     from lrpsim.cli import stepper
-    from lrpsim.cli.arguments import scenario_and_design
+    from lrpsim.cli.arguments import basemap_for, scenario_and_design
     from lrpsim.jobs.replay import SHOWCASE, replays
 
     if trace is not None:
         check_trace_path(trace)
     if date is not None and (replication is not None or from_trace is not None):
         raise lrpsim.InputError("--date contradicts --replication and --from-trace: each chooses the day")
-    shown = None
+    shown, basemap = None, basemap_for("--html", html, backdrop, tiles, attribution)
     if design is None and is_trace(Path(source)):
         day = lrpsim.read_trace(source).replay(replication)
     elif from_trace is not None:
@@ -191,7 +201,7 @@ def replay(
             shown = replays(scenario, plan, SHOWCASE, replications, workers)
     if html is not None:
         first, *others = shown or [day]
-        first.write_html(html, *others)
+        first.write_html(html, *others, basemap=basemap)
         say(f"Wrote {html}")
     if trace is not None:
         day.write_trace(trace)
@@ -217,18 +227,25 @@ def compare(
     policies: Annotated[
         list[str] | None, Option(metavar="NAMES", help="Policies to compare, as paper,optimal.")
     ] = None,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Write a page that shows two side by side.")] = None,
+    backdrop: Backdrop = None,
+    tiles: Tiles = None,
+    attribution: Attribution = None,
     replications: Replications = None,
     workers: Workers = None,
     json: Json = False,
     settings: Settings,
 ) -> None:
     """Run designs or policies on the same days, and say which is better."""
-    from lrpsim.cli.arguments import listed, scenario_and_designs
+    from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
 
     scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
-    output(
-        lrpsim.compare(scenario, entries, policies=listed(policies), replications=replications, workers=workers), json
-    )
+    basemap = basemap_for("--html", html, backdrop, tiles, attribution)
+    result = lrpsim.compare(scenario, entries, policies=listed(policies), replications=replications, workers=workers)
+    output(result, json)
+    if html is not None:
+        result.write_html(html, basemap)
+        say(f"Wrote {html}")
 
 
 @app.command()

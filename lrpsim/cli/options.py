@@ -31,6 +31,12 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread t
 TraceFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the events: .csv, .jsonl, .parquet, or .json for Perfetto.")
 ]
+Backdrop = Annotated[Path | None, typer.Option(metavar="FILE", help="GeoJSON to draw under the page's map.")]
+Tiles = Annotated[
+    str | None,
+    typer.Option(metavar="NAME|URL", help="Map tiles for the page: a provider, or a URL with {z}, {x}, {y}."),
+]
+Attribution = Annotated[str | None, typer.Option(metavar="TEXT", help="The credit that the tiles' owner asks for.")]
 CostsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row of costs per day.")]
 
 _SETTINGS = {

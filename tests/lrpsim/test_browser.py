@@ -1,7 +1,15 @@
+import io
+import json
+import math
+import re
 import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
 from builders import AWKWARD_NAMES, awkward_scenario
+from matplotlib.image import imread, imsave
 
 import lrpsim
 
@@ -132,4 +140,80 @@ def test_names_stay_text_in_the_report(tmp_path, visit):
     text = page.inner_text("main")
     assert all(name in text for name in AWKWARD_NAMES)
     assert page.locator("main i, td b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
+
+
+def test_a_click_on_a_cause_seeks_to_the_demand_behind_it(worst):
+    day, page = worst
+    api.expect(page.locator("#story")).to_have_text(day.explain())
+    page.locator(".cause").first.click()
+    api.expect(page.locator("#sentence")).to_contain_text("learns a demand of")
+
+
+def test_two_designs_play_under_one_clock(solution, tmp_path, visit):
+    names = AWKWARD_NAMES[:2]
+    designs = dict(zip(names, (solution.design, solution.deterministic), strict=True))
+    lrpsim.compare(solution.scenario, designs, replications=500).write_html(tmp_path / "both.html")
+    page = visit(tmp_path / "both.html")
+    page.set_viewport_size({"width": 360, "height": 740})
+    api.expect(page.locator(".contender h3 span")).to_have_text(names)
+    page.locator("#days button").last.click()
+    number = int(re.match(r"Day (\d+)", page.inner_text("#day-label"))[1])
+    days = [lrpsim.replay(solution.scenario, design, number) for design in designs.values()]
+    page.locator("#scrubber").fill("40")
+    costs = [f"{sum(event.cost for event in day if event.time <= 40):,.2f}" for day in days]
+    api.expect(page.locator(".contender output")).to_have_text(costs)
+    page.select_option("#speed", "8")
+    page.click("#play")
+    api.expect(page.locator(".contender output")).to_have_text([f"{day.total:,.2f}" for day in days], timeout=60_000)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+@pytest.fixture
+def tile_server():
+    """On loopback. It serves a red tile under /good, and nothing else."""
+    asked, tile = [], io.BytesIO()
+    imsave(tile, np.full((256, 256, 3), [255, 0, 0], np.uint8), format="png")
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_response(200 if self.path.startswith("/good") else 403)
+            self.end_headers()
+            self.wfile.write(tile.getvalue() * self.path.startswith("/good"))
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", asked
+        server.shutdown()
+
+
+@pytest.mark.parametrize("folder", ["good", "refusing"])
+def test_tiles_and_a_backdrop_lie_under_the_map(browser, tile_server, tmp_path, folder):
+    (address, asked), hostile = tile_server, "</script><i>x</i>"
+    places = {"id": ["A", "B"], "lat": [52.4, 52.6], "lon": [13.2, 13.6], "demand": [1, 1]}
+    scenario = lrpsim.load(
+        places, {"id": ["D"], "lat": [52.5], "lon": [13.5], "capacity": [9], "cost": [1]}, capacity=5
+    )
+    line = {"type": "LineString", "coordinates": [[13.2, 52.5, 30], [13.6, 52.45, 30]]}
+    (file := tmp_path / "b.json").write_text(
+        json.dumps({"type": "Feature", "properties": {"name": hostile}, "geometry": line})
+    )
+    basemap = lrpsim.basemap(file, f"{address}/{folder}/{{z}}/{{x}}/{{y}}.png", hostile)
+    day = lrpsim.replay(scenario, lrpsim.solve(scenario, method="exact").design)
+    day.write_html(tmp_path / "day.html", basemap=basemap)
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.goto((tmp_path / "day.html").as_uri(), wait_until="networkidle")
+    page.keyboard.press("End")
+    shows(page, day, len(day) - 1)
+    api.expect(page.locator(".credit")).to_have_text(hostile)
+    red, green, *_ = imread(io.BytesIO(page.locator("#map").screenshot()))[20, 20]
+    page.close()
+    assert faults == [] and (red - green > 0.3) == (folder == "good")
+    tiles = 2 ** (zoom := int(asked[0].split("/")[2]))  # the depot's tile, by the formula of the slippy map
+    x, y = 193.5 / 360, (1 - math.log(math.tan(math.radians(45 + 52.5 / 2))) / math.pi) / 2
+    assert f"/{folder}/{zoom}/{int(x * tiles)}/{int(y * tiles)}.png" in asked
