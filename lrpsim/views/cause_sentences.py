@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from des.results.causes import EXTRA, Cause, HighDemand, causes_of
 from des.results.events import Event
-from lrpsim.views.formatting import amount, count, money, percent, printable
+from lrpsim.views.formatting import amount, money, percent, printable
 from lrpsim.views.section import Section
 
 _MOST_TOLD, _MOST_NAMED, _MOST_ROWS = 2, 2, 6
@@ -18,6 +18,14 @@ _SUBJECTS = {
     "queue": "the queue at depot {}",
     "breakdown": "the breakdown of vehicle {}",
     "pace": "the time for driving and serving on route {}",
+}
+_PLURALS = {
+    "demand": "demands",
+    "outage": "outages",
+    "stock": "shortages of stock",
+    "queue": "queues",
+    "breakdown": "breakdowns",
+    "pace": "times for driving and serving",
 }
 
 
@@ -42,7 +50,10 @@ def story(events: Sequence[Event]) -> list[Part]:
         end = ";" if rest and cause is told[-1] else "."
         parts.append(Part(printable(_sentence(cause, cost)) + end, cost, cause.event))
     if rest:
-        others = printable(_subject(rest[0])) if len(rest) == 1 else count(len(rest), "smaller cause")
+        kinds = {cause.kind for cause in rest}
+        chief = _PLURALS[max(sorted(kinds), key=lambda kind: sum(c.cost for c in rest if c.kind == kind))]
+        others = f"{len(rest)} smaller causes, {'above all' if len(kinds) > 1 else 'all of them'} {chief},"
+        others = printable(_subject(rest[0])) if len(rest) == 1 else others
         parts.append(Part(f"{others} added {money(costs[-1])}.", costs[-1], rest[0].event))
     return parts
 
@@ -82,11 +93,12 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
     """The causes of many days, with their mean cost per day. The rows add up to the last."""
     effects: dict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
     customers: dict[str, Counter[str]] = defaultdict(Counter)
-    seen, totals = Counter[str](), []
+    seen, kinds, totals = Counter[str](), {}, []
     for events in days:
         totals.append(sum(event.cost for event in events))
         for cause in causes_of(events):
             seen[subject := _subject(cause)] += 1
+            kinds[subject] = cause.kind
             customers[subject].update(demand.customer for demand in cause.demands[:1])
             for effect, cost in cause.effects.items():
                 effects[subject][effect] += cost
@@ -96,8 +108,9 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
         named = ", ".join(name for name, _ in customers[subject].most_common(_MOST_NAMED))
         figures = money(costs[subject]), percent(seen[subject] / len(totals))
         rows.append((subject + f" (most often {named})" * bool(named), *figures, _effects(effects[subject])))
-    if rest := ranked[_MOST_ROWS:]:
-        rows.append((count(len(rest), "smaller cause"), money(sum(costs[subject] for subject in rest)), "", ""))
+    for kind, words in _PLURALS.items():
+        if rest := [costs[subject] for subject in ranked[_MOST_ROWS:] if kinds[subject] == kind]:
+            rows.append((f"other {words}", money(sum(rest)), "", ""))
     rows += [("the depots and the planned driving", money(total - sum(costs.values())), "", "")]
     return Section(
         title,

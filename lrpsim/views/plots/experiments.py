@@ -5,10 +5,10 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from lrpsim.views.colours import PALETTE
-from lrpsim.views.formatting import percent
+from lrpsim.views.formatting import amount, percent
 from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, label
 from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS, Sweeps
 from lrpsim.views.records.study import Runs
@@ -119,6 +119,8 @@ def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | No
     ax.axvline(0, color=GREY, linewidth=1)
     ax.set(xlabel=f"cost of {label(names[0])} less that of {label(names[1])}", ylabel="share of days")
     ax.set_ylim(0.5 / len(differences), 1.5)
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_formatter(lambda cost, _: amount(cost))
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.minorticks_off()
     ax.legend(frameon=False, fontsize=9, loc="lower left", bbox_to_anchor=(0, 1))

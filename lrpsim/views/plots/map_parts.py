@@ -19,7 +19,7 @@ from scenarios.instance import Instance
 
 _LAND, _BORDER = "#eef4ee", "#b4c7b9"
 _LETTER, _LINE = 6.2, 12  # in points
-_WAYS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_WAYS = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (0.9, 0.9), (-0.9, 0.9), (0.9, -0.9), (-0.9, -0.9)])
 
 
 def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
@@ -45,7 +45,9 @@ def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
         power = 10 ** math.floor(math.log10(most))
         round_ = power * next(step for step in (5, 2, 1) if step * power <= most * 1.001)
         text, size = f"{amount(round_)} {unit}".strip(), round_ / length / narrow
-        bar = AnchoredSizeBar(ax.transData, size, text, "lower left", color=INK, frameon=False, sep=3, label_top=True)
+        bar = AnchoredSizeBar(
+            ax.transData, size, text, "lower left", color=INK, frameon=False, sep=3, pad=0.5, label_top=True
+        )
         ax.add_artist(bar)
     return points
 
@@ -62,12 +64,13 @@ class Labels:
     def block(self, points: Array, radius: float) -> None:
         self._taken = np.r_[self._taken, np.c_[points * self._scale, np.full((len(points), 2), radius)]]
 
-    def place(self, text: str, anchors: Array, gap: float, **style: Any) -> None:
+    def place(self, text: str, anchors: Array, gap: float, away_from: Array | None = None, **style: Any) -> None:
         """Beside the first of the `anchors` that has room. Without any, the label is left out."""
         half = np.array([len(text) * _LETTER, _LINE]) / 2
         for reach in (gap, gap + 5, gap + _LINE):
             for anchor in anchors:
-                for offset in np.array(_WAYS) * (half + reach):
+                outwards = anchor * 0 if away_from is None else (anchor - away_from) * self._scale
+                for offset in _WAYS[np.argsort(-_WAYS @ outwards, kind="stable")] * (half + reach):
                     centre = anchor * self._scale + offset
                     if (abs(self._taken[:, :2] - centre) >= self._taken[:, 2:] + half).any(axis=1).all():
                         self._taken = np.r_[self._taken, [[*centre, *half]]]

@@ -38,7 +38,7 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
         start, end = (path[longest] + share * (path[longest + 1] - path[longest]) for share in (0.45, 0.55))
         ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})
         far_first = path[1:-1][np.argsort(-np.hypot(*(path[1:-1] - path[0]).T))]
-        labels.place(str(number), far_first[:5], 3, color=colour, weight="bold")
+        labels.place(str(number), far_first[:5], 3, path[0], color=colour, weight="bold")
     ax.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9, markerscale=1 if n < 500 else 2
     )
