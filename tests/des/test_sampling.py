@@ -121,4 +121,4 @@ def test_a_day_is_the_same_whichever_days_are_drawn_with_it(first, offset):
 
 def test_streams_and_seeds_share_no_days():
     samples = [draw(9, demand="stochastic", days=200, stream=s, seed=seed)[0] for s in Stream for seed in (0, 1, 2**32)]
-    assert len(np.unique(samples)) == 9 * 200
+    assert len(np.unique(samples)) == 3 * len(Stream) * 200

@@ -121,7 +121,7 @@ def test_a_name_gets_a_font_that_has_its_letters_or_a_warning(tmp_path):
     with warnings.catch_warnings(action="error"):
         plots.save(ax, tmp_path / "map.png")
     assert font_manager.get_font(
-        font_manager.findfont(font_manager.FontProperties(title.get_fontfamily()[-1:]))
+        font_manager.findfont(font_manager.FontProperties(family=title.get_fontfamily()[-1:]))
     ).get_char_index(ord(letter))
     ax.set_title("\U00010ffd")
     with pytest.warns(lrpsim.InputWarning, match="no installed font"):
