@@ -11,8 +11,9 @@ import numpy as np
 
 from lrpsim_jit import Array, inner
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.feasibility import cheapest_size, depot_loads, route_load
+from scenarios.feasibility import cheapest_size
 from scenarios.instance import TOLERANCE
+from scenarios.loads import depot_loads, fullness
 from scenarios.scenario import Scenario
 
 NEIGHBOURS = 100
@@ -105,8 +106,7 @@ class Problem:
 
     def safety_stock(self, routes: tuple[Route, ...]) -> float:
         """The share of a vehicle that every route leaves."""
-        fullest = max(route_load(self.scenario, route) for route in routes) / self.scenario.instance.capacity
-        return max(0, math.floor((1 - fullest) * 1e4 + 1e-6)) / 1e4
+        return max(0, math.floor((1 - max(fullness(self.scenario, routes))) * 1e4 + 1e-6)) / 1e4
 
     def tour(self, design: Design) -> Array:
         instance, own = self.scenario.instance, np.argsort(self.nodes)

@@ -22,7 +22,8 @@ from optimizer.whole_day import search as whole_day
 from optimizer.workers import Workers, start_workers
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import check_solvable, defects, violations
+from scenarios.feasibility import defects, violations
+from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 
 _RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough

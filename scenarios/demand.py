@@ -51,6 +51,11 @@ class Demand:
         """The most that can be drawn."""
         return float((self.outcomes() or [self.quantiles()])[0].max())
 
+    def order_chance(self) -> float:
+        """The probability that it is above 0."""
+        values, weights = self.outcomes() or (self.quantiles(), WEIGHTS)
+        return round(float(weights @ (values > 0)), 9)
+
     def variance(self) -> float:
         values, weights = self.outcomes() or (self.quantiles().clip(0), WEIGHTS)
         return float(weights @ (values - weights @ values) ** 2)
@@ -215,6 +220,9 @@ class Accepted(Demand):
 
     def largest(self) -> float:
         return self.high
+
+    def order_chance(self) -> float:
+        return float(self.high > 0)
 
     def outcomes(self) -> tuple[Array, Array] | None:
         # Within a range of mere float noise, no proposal might ever be accepted.

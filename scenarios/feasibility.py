@@ -1,29 +1,22 @@
-"""Whether a design fits a scenario, and whether any design could."""
+"""Whether a design fits a scenario."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from scenarios.design import Design, Route
-from scenarios.errors import refuse, some
-from scenarios.instance import TOLERANCE, Size
+from scenarios.errors import some
+from scenarios.fleet import shortages
+from scenarios.instance import TOLERANCE, Instance, Size
+from scenarios.loads import depot_loads, trip_loads
+from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
+from scenarios.timetable import Outline, lateness, outline, time_text
 
 
 def exceeds(load: float, capacity: float) -> bool:
     return load > capacity * (1 + TOLERANCE)
-
-
-def route_load(scenario: Scenario, route: Route) -> float:
-    nodes = scenario.instance.customer_nodes
-    return float(scenario.nominal[[nodes[customer] for customer in route.customers]].sum())
-
-
-def depot_loads(scenario: Scenario, routes: tuple[Route, ...]) -> dict[str, float]:
-    loads: dict[str, float] = {}
-    for route in routes:
-        loads[route.depot] = loads.get(route.depot, 0.0) + route_load(scenario, route)
-    return loads
 
 
 def cheapest_size(scenario: Scenario, depot: str, load: float) -> Size:
@@ -38,8 +31,11 @@ def opening_cost(scenario: Scenario, depot: str, size: float) -> float | None:
     return min(costs, default=None)
 
 
-def defects(scenario: Scenario, design: Design) -> Iterator[str]:
-    """What makes a design impossible to drive: unknown ids, sizes not on offer, customers skipped or served twice."""
+def defects(scenario: Scenario, design: Design, whatever_the_loads: bool = False) -> Iterator[str]:
+    """What makes a design impossible to drive: unknown ids, sizes not on offer, customers skipped or served twice.
+
+    With `whatever_the_loads`, a customer may have whole loads that it does not need, as when a sweep lowers demand.
+    """
     instance, opened = scenario.instance, Counter(depot.id for depot in design.depots)
     for id_, size in design.depots:
         if id_ not in instance.depot_nodes:
@@ -52,47 +48,84 @@ def defects(scenario: Scenario, design: Design) -> Iterator[str]:
     for number, route in enumerate(design.routes, 1):
         if route.depot not in opened:
             yield f"route {number} starts at depot {route.depot!r}, which the design does not open"
-        if not route.customers:
-            yield f"route {number} has no customers"
+        yield from (f"route {number} {defect}" for defect in _route_defects(instance, route))
     visits = Counter(customer for route in design.routes for customer in route.customers)
     if unknown := [id_ for id_ in visits if id_ not in instance.customer_nodes]:
         yield f"the design names unknown customers: {some(unknown)}"
     if skipped := [id_ for id_ in instance.customer_nodes if id_ not in visits]:
         yield f"the design skips customers: {some(skipped)}"
     if repeated := [id_ for id_, count in visits.items() if count > 1]:
-        yield f"the design visits customers more than once: {some(repeated)}"
+        shared = Counter(c for route in design.routes for trip in route.trips if len(trip) > 1 for c in trip)
+        if wrong := [c for c in repeated if shared[c] > 1 or not (whatever_the_loads or _is_large(scenario, c))]:
+            yield f"the design visits customers more than once: {some(wrong)}"
+
+
+def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
+    if not route.customers:
+        yield "has no customers"
+    elif not all(before < after for before, after in pairwise((0, *route.reloads, len(route.customers)))):
+        yield f"has a trip without customers: its reloads must rise, and lie between 1 and {len(route.customers) - 1}"
+    if route.vehicle not in instance.vehicle_types:
+        named = "names no type of vehicle" if route.vehicle is None else f"has the unknown vehicle {route.vehicle!r}"
+        types = [id_ for id_ in instance.vehicle_types if id_ is not None]
+        yield named + (f"; the types are {some(types)}" if types else "; give the table of vehicles")
+
+
+def _is_large(scenario: Scenario, customer: str) -> bool:
+    """Whether it needs more than the smallest vehicle, as its table gives it or as grown."""
+    if (node := scenario.instance.customer_nodes.get(customer)) is None:
+        return False
+    demand = max(scenario.instance.customers[node].demand, scenario.nominal[node])
+    return exceeds(demand, scenario.limit_of(min(pool.capacity for pool in scenario.instance.fleet)))
 
 
 def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
-    """Where a design without defects plans for more than a vehicle or a depot holds."""
-    for number, route in enumerate(design.routes, 1):
-        if exceeds(load := route_load(scenario, route), scenario.route_limit):
-            yield f"route {number} is planned for {load:g}, more than a vehicle's {scenario.route_limit:g}"
-    loads = depot_loads(scenario, design.routes)
+    """Where a design without defects plans for more than the vehicles, the depots or the day allow."""
+    instance, (fewest, most) = scenario.instance, scenario.depot_range
+    for number, (route, loads) in enumerate(zip(design.routes, trip_loads(scenario, design.routes), strict=True), 1):
+        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
+        if exceeds(max(loads), limit):
+            what = f"a trip of route {number}" if route.reloads else f"route {number}"
+            yield f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
+        if len(loads) > instance.trips:
+            yield f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
+        if scenario.plan_rules:
+            yield from (f"route {number} {what}" for what in overruns(scenario, route, outline(scenario, route)))
+    shipped = depot_loads(scenario, design.routes)
     for id_, size in design.depots:
-        if exceeds(loads.get(id_, 0), size):
-            yield f"depot {id_!r} is planned for {loads[id_]:g}, more than its size of {size:g}"
+        if exceeds(shipped.get(id_, 0), size):
+            yield f"depot {id_!r} is planned for {shipped[id_]:g}, more than its size of {size:g}"
+    yield from shortages(
+        instance.fleet, Counter((instance.vehicle_types[r.vehicle].id, r.depot) for r in design.routes)
+    )
+    if not fewest <= len(design.depots) <= most:
+        bound = f"max_depots is {most}" if len(design.depots) > most else f"min_depots is {fewest}"
+        yield f"the design opens {len(design.depots)} depots, and {bound}"
+
+
+def overruns(scenario: Scenario, route: Route, day: Outline) -> Iterator[str]:
+    """Where a route goes too far or lasts too long."""
+    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], day.visits[-1][2]
+    if exceeds(day.distance, vehicle.max_distance):
+        yield f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
+    if day.end - day.start > vehicle.max_duration + ON_TIME:
+        yield f"lasts {day.end - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
+    if day.end > closes + ON_TIME:
+        back, closed = (time_text(time, scenario.instance.clock) for time in (day.end, closes))
+        yield f"is back at {back}, after depot {route.depot!r} closes at {closed}"
+
+
+def missed_windows(scenario: Scenario, design: Design) -> Iterator[str]:
+    if late := lateness(scenario, design.routes):
+        worst, unit = sorted(late, key=lambda id_: -late[id_]), " min" * scenario.instance.clock
+        yield f"the plan reaches customers after their windows, by up to {late[worst[0]]:.4g}{unit}: {some(worst, 12)}"
+
+
+def is_feasible(scenario: Scenario, design: Design) -> bool:
+    """Whatever its lateness, since the least late plan is still an answer."""
+    return not (any(defects(scenario, design)) or any(overloads(scenario, design)))
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:
-    """Every reason why `design` is not feasible on nominal demands. An empty list means that it is."""
-    return list(defects(scenario, design)) or list(overloads(scenario, design))
-
-
-def obstacles(scenario: Scenario) -> Iterator[str]:
-    """Plain reasons why no feasible design can exist."""
-    largest = [offers[-1].capacity for id_, offers in scenario.offers.items() if id_ not in scenario.force_closed]
-    if not largest:
-        yield "force_closed closes every depot"
-        return
-    for what, room in (("a vehicle may be planned for", scenario.route_limit), ("any depot holds", max(largest))):
-        demands = zip(scenario.instance.customers, scenario.nominal.tolist(), strict=True)
-        if large := [customer.id for customer, demand in demands if exceeds(demand, room)]:
-            yield f"customers demand more than the {room:g} that {what}: {some(large)}"
-            return
-    if exceeds(total := float(scenario.nominal.sum()), sum(largest)):
-        yield f"too little depot capacity: demand is {total:g}, and all depots together hold {sum(largest):g}"
-
-
-def check_solvable(scenario: Scenario) -> None:
-    refuse(obstacles(scenario))
+    """Every reason why `design` is not feasible on nominal demands and times. An empty list means that it is."""
+    return list(defects(scenario, design)) or [*overloads(scenario, design), *missed_windows(scenario, design)]

@@ -1,5 +1,6 @@
 """The network to be designed: customers, candidate depots and vehicles."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +12,9 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Demand
+from scenarios.design import Route
 from scenarios.errors import InputError, check_choice, check_range, refuse, some
+from scenarios.fleet import Pool, VehicleType, contradictions, pools_of
 from scenarios.travel import Travel
 
 UNLIMITED = 1e12
@@ -42,10 +45,9 @@ class Customer:
         who = f"customer {self.id!r}"
         _check_place(who, self.x, self.y)
         check_choice(f"{who}: model", self.model, MODELS)
-        for name in ("demand", "earliest", "latest", "service_time"):
+        for name in ("demand", "service_time"):
             check_range(f"{who}: {name}", getattr(self, name))
-        if self.latest is not None and self.latest < (self.earliest or 0):
-            raise InputError(f"{who}: latest ({self.latest:g}) lies before earliest ({self.earliest:g})")
+        _check_hours(who, self.earliest, self.latest)
 
 
 class Size(NamedTuple):
@@ -55,17 +57,20 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class Depot:
-    """A candidate site, with the sizes on offer and its own cost per unit shipped."""
+    """A candidate site, with the sizes on offer, its own cost per unit shipped, and its opening hours."""
 
     id: str
     x: float
     y: float
     sizes: tuple[Size, ...]
     unit_cost: float = 0.0
+    earliest: float | None = None
+    latest: float | None = None
 
     def __post_init__(self) -> None:
         who = f"depot {self.id!r}"
         _check_place(who, self.x, self.y)
+        _check_hours(who, self.earliest, self.latest)
         check_range(f"{who}: the number of sizes", len(self.sizes), 1, limits.SIZES_PER_DEPOT)
         check_range(f"{who}: unit_cost", self.unit_cost)
         for size in self.sizes:
@@ -90,7 +95,10 @@ class Instance:
     """Customers are nodes 0 to n - 1, and the depots follow.
 
     `notes` say how the input was understood, `doubts` what of it was passed over or guessed, and `units` what its
-    times, distances and amounts are in, if it says.
+    times, distances and amounts are in, if it says. With `clock`, times are minutes after midnight.
+
+    Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
+    becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -107,8 +115,19 @@ class Instance:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    clock: bool = False
+    vehicles: tuple[VehicleType, ...] = ()
+    trips: int = 1
+    max_duration: float | None = None
+    max_distance: float | None = None
 
     def __post_init__(self) -> None:
+        if self.vehicles and all(own.capacity for own in self.vehicles):
+            present = [own for own in self.vehicles if own.count != 0] or self.vehicles
+            object.__setattr__(self, "capacity", max(own.capacity or 0 for own in present))
+        check_range("trips", self.trips, 1)
+        for name in ("max_duration", "max_distance"):
+            check_range(name, getattr(self, name), exclude="low")
         check_range("the vehicle capacity", self.capacity, 1e-9)
         for name in ("vehicle_cost", "distance_cost", "unit_cost"):
             check_range(name, getattr(self, name))
@@ -121,6 +140,7 @@ class Instance:
             limits.check_limit(f"{what}s", len(places), most)
             if twice := [id_ for id_, count in Counter(place.id for place in places).items() if count > 1]:
                 raise InputError(f"duplicate {what} ids: {some(twice)}")
+        refuse(contradictions(self.vehicles, self.depot_nodes, self.distance_cost))
         nodes = len(self.customers) + len(self.depots)
         refuse(
             f"a matrix must have {nodes} rows and columns (customers, then depots), not the shape {matrix.shape}"
@@ -144,12 +164,35 @@ class Instance:
     def depot_nodes(self) -> dict[str, int]:
         return {depot.id: node for node, depot in enumerate(self.depots, len(self.customers))}
 
+    @cached_property
+    def fleet(self) -> tuple[Pool, ...]:
+        costs = float(self.capacity), float(self.vehicle_cost), float(self.distance_cost), 1.0
+        return pools_of(self.vehicles, Pool(None, *costs, self.max_duration or math.inf, self.max_distance or math.inf))
+
+    @cached_property
+    def vehicle_types(self) -> dict[str | None, Pool]:
+        """The figures of each type that a route may name. If there is only one, it need not."""
+        types = {pool.id: pool for pool in self.fleet}
+        return types | {None: self.fleet[0]} if len(types) == 1 else types
+
+    def path(self, route: Route) -> list[int]:
+        """The nodes from the depot back to the depot, with the depot for each reload."""
+        home, nodes = self.depot_nodes[route.depot], self.customer_nodes
+        return [home, *(node for trip in route.trips for node in (*map(nodes.__getitem__, trip), home))]
+
     def distance(self, origins: Array, destinations: Array) -> Array:
         return self.travel.between(self.points, origins, destinations)
 
     def cost(self, origins: Array, destinations: Array) -> Array:
         """What it costs to drive between nodes. The index arrays broadcast."""
         return self.distance(origins, destinations) * self.distance_cost
+
+
+def _check_hours(who: str, earliest: float | None, latest: float | None) -> None:
+    check_range(f"{who}: earliest", earliest)
+    check_range(f"{who}: latest", latest)
+    if latest is not None and latest < (earliest or 0):
+        raise InputError(f"{who}: latest ({latest:g}) lies before earliest ({earliest:g})")
 
 
 def _check_place(who: str, x: float, y: float) -> None:

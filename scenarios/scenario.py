@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from fuzzy.sets import FuzzySet
 from lrpsim_jit import Array
 from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
-from scenarios.instance import MODELS, UNLIMITED, Customer, Instance, Size
+from scenarios.fleet import Pool
+from scenarios.instance import MODELS, TOLERANCE, UNLIMITED, Customer, Instance, Size
 from scenarios.operations import Operations
 from scenarios.policy import POLICIES, Policy
 from scenarios.stretching import stretched
@@ -46,6 +47,10 @@ class Scenario:
     seed: int = 0
     search: Mapping[str, Any] = field(default_factory=dict)
     """Defaults for whoever solves the scenario. They are only carried here."""
+    min_depots: int | None = None
+    max_depots: int | None = None
+    skip_without_order: bool = False
+    plan_departures: bool | None = None
 
     def __post_init__(self) -> None:
         if self.demand is not None:
@@ -60,6 +65,8 @@ class Scenario:
         check_range("speed", self.speed, 1e-9)
         check_range("size_range", self.size_range, 0, 0.5, exclude="high")
         check_range("safety_stock", self.safety_stock, 0, 1, exclude="high")
+        check_range("min_depots", self.min_depots)
+        check_range("max_depots", self.max_depots, 1)
         check_range("seed", self.seed, 0, 2**63 - 1)
         refuse(self._contradictions())
 
@@ -70,6 +77,10 @@ class Scenario:
             yield from (f"{name} names the unknown depot {d!r}{suggestion(d, depots)}" for d in ids if d not in depots)
         for depot in sorted(set(self.force_open) & set(self.force_closed)):
             yield f"depot {depot!r} is in both force_open and force_closed"
+        if (self.min_depots or 0) > (self.max_depots or math.inf):
+            yield f"min_depots ({self.min_depots}) contradicts max_depots ({self.max_depots})"
+        if len(set(self.force_open)) > (self.max_depots or math.inf):
+            yield f"force_open names more depots than max_depots ({self.max_depots})"
         if self.size_range and any(len(depot.sizes) > 1 for depot in self.instance.depots):
             yield "size_range contradicts the depots' own lists of sizes: use one or the other"
         if rules.service_variation and not self.service_times.any():
@@ -119,6 +130,16 @@ class Scenario:
         return np.array([customer.demand * self.growth for customer in self.instance.customers], dtype=np.float64)
 
     @cached_property
+    def order_chances(self) -> Array:
+        known = {demand: demand.order_chance() for demand in set(self.demands)}
+        return np.array([known[demand] for demand in self.demands])
+
+    @cached_property
+    def expected(self) -> Array:
+        """What drivers expect of each customer. If they know who has ordered, it is the mean of an order."""
+        return self.nominal / np.maximum(self.order_chances, 1e-300) if self.skip_without_order else self.nominal
+
+    @cached_property
     def uncertain(self) -> bool:
         return any((outcomes := demand.outcomes()) is None or len(outcomes[0]) > 1 for demand in self.demands)
 
@@ -138,8 +159,26 @@ class Scenario:
 
     @property
     def route_limit(self) -> float:
-        """The most nominal demand that a route may be planned for."""
-        return self.instance.capacity * (1 - (self.safety_stock or 0))
+        """The most nominal demand that any trip may be planned for."""
+        return self.limit_of(max((pool.capacity for pool in self.fleet), default=self.instance.capacity))
+
+    def limit_of(self, capacity: float) -> float:
+        return capacity * (1 - (self.safety_stock or 0))
+
+    @cached_property
+    def fleet(self) -> tuple[Pool, ...]:
+        """The vehicles that a search may use."""
+        return tuple(pool for pool in self.instance.fleet if pool.number and pool.depot not in self.force_closed)
+
+    @cached_property
+    def whole_loads(self) -> Array:
+        """How many full vehicles go directly to each customer, so that the rest fits on a route."""
+        return np.ceil(self.nominal / (self.route_limit * (1 + TOLERANCE / 4)) - 1).clip(0, 1e15).astype(np.int64)
+
+    @property
+    def depot_range(self) -> tuple[int, int]:
+        """The fewest and the most depots that may be open."""
+        return max(1, self.min_depots or 0), self.max_depots or len(self.instance.depots)
 
     @cached_property
     def service_times(self) -> Array:
@@ -154,7 +193,58 @@ class Scenario:
     @cached_property
     def has_operations(self) -> bool:
         windows = any(c.earliest is not None or c.latest is not None for c in self.instance.customers)
-        return windows or self.operations != Operations()
+        fleet = bool(self.instance.vehicles) or self.instance.trips > 1 or self.skip_without_order
+        return windows or fleet or self.plans_departures or self.has_hours or self.operations != Operations()
+
+    @cached_property
+    def has_hours(self) -> bool:
+        return any(depot.earliest is not None or depot.latest is not None for depot in self.instance.depots)
+
+    @cached_property
+    def plans_departures(self) -> bool:
+        """Otherwise every vehicle reports as soon as its depot is open."""
+        if self.plan_departures is not None:
+            return self.plan_departures
+        return self.instance.clock or self.has_hours or any(p.max_duration < math.inf for p in self.instance.fleet)
+
+    @cached_property
+    def keeps_windows(self) -> bool:
+        """Whether there are windows without a price, which the plan must keep."""
+        return not self.operations.late_cost and any(c.latest is not None for c in self.instance.customers)
+
+    @cached_property
+    def plan_rules(self) -> tuple[str, ...]:
+        """The names of what shapes a route beyond one capacity and its length."""
+        instance = self.instance
+        rules = {
+            "vehicles": instance.vehicles,
+            "trips": instance.trips > 1,
+            "max_duration": instance.max_duration,
+            "max_distance": instance.max_distance,
+            "depots' opening hours": self.has_hours,
+            "windows without a price": self.keeps_windows,
+            "a customer that needs more than a vehicle": self.whole_loads.any(),
+            "skip_without_order": self.skip_without_order,
+        }
+        return tuple(name for name, applies in rules.items() if applies)
+
+    @cached_property
+    def hours(self) -> Array:
+        """By node: the earliest and the latest time, and how long serving or loading takes."""
+        places, loading = self.instance.places, [self.operations.loading_time] * len(self.instance.depots)
+        ends = [(place.earliest or 0, math.inf if place.latest is None else place.latest) for place in places]
+        return np.column_stack([np.array(ends, dtype=np.float64), np.r_[self.service_times, loading]])
+
+    @cached_property
+    def mornings(self) -> Array:
+        """When each depot's day begins: as it opens, or else just in time for the first window. 0 without a clock."""
+        instance, first = self.instance, 0.0
+        n, opens = len(instance.customers), [depot.earliest for depot in instance.depots]
+        due = np.where(self.hours[:n, 0] > 0, self.hours[:n, 0], self.hours[:n, 1])
+        if self.plans_departures and None in opens and len(timed := np.flatnonzero(due < math.inf)):
+            drives = (self.travel_time(np.array([depot]), timed) for depot in range(n, n + len(opens)))
+            first = max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
+        return np.array([first if own is None else own for own in opens], dtype=np.float64)
 
     @property
     def random(self) -> bool:
@@ -183,7 +273,7 @@ class Scenario:
             outage_probability=0,
             outage_duration=None,
         )
-        return replace(self, demand="deterministic", operations=rules)
+        return replace(self, demand="deterministic", operations=rules, skip_without_order=False)
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times

@@ -8,7 +8,7 @@ from lrpsim_jit import Array
 from scenarios.errors import InputError, check_choice, check_range
 
 EARTH_RADIUS_KM = 6371.0088
-ROUNDINGS = ("none", "nearest", "up")
+ROUNDINGS = ("none", "nearest", "up", "down", "dimacs")
 LAID_OUT = "there are no coordinates, so maps show a layout that is estimated from the distances"
 
 
@@ -46,6 +46,9 @@ class Travel:
         distance = raw * (self.scale * self.road_factor)
         if self.rounding == "up":
             return np.ceil(distance - 1e-9) + 0.0  # a whole number plus float noise stays whole, and no -0.0
+        if self.rounding in ("down", "dimacs"):
+            steps = 10 if self.rounding == "dimacs" else 1
+            return np.floor(distance * steps + 1e-9) / steps
         return np.floor(distance + 0.5) if self.rounding == "nearest" else distance
 
 

@@ -11,7 +11,7 @@ from lrpsim.views.formatting import amount
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
-from scenarios.feasibility import obstacles
+from scenarios.obstacles import obstacles
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
 

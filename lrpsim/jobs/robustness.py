@@ -9,7 +9,8 @@ from des.results.sample_size import caution, paired_needs
 from lrpsim.views.records.solution import Purchase
 from optimizer.selection import Elite
 from scenarios.design import Design
-from scenarios.feasibility import cheapest_size, depot_loads, opening_cost
+from scenarios.feasibility import cheapest_size, opening_cost
+from scenarios.loads import depot_loads
 from scenarios.scenario import Scenario
 
 _MOST_RESERVES = 4  # that are priced one by one

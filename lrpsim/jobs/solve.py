@@ -31,9 +31,9 @@ from optimizer.workers import first_interrupt
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
-from scenarios.feasibility import check_solvable
 from scenarios.files.basemap import Basemap
 from scenarios.files.designs import describe_design
+from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
 

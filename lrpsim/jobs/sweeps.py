@@ -59,11 +59,16 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
     The paper's fuzzy demand would also change its mean with the variability and with the vehicle's capacity. So the
     first is swept as a factor on the variance, and the second with each customer's demand held as it is.
+    The capacity is the largest vehicle's, and the others change in proportion.
     """
     if factor == "capacity":
         pairs = zip(scenario.instance.customers, scenario.nominal.tolist(), scenario.demands, strict=True)
         held = tuple(replace(customer, demand=nominal, distribution=own) for customer, nominal, own in pairs)
-        instance = replace(scenario.instance, customers=held, capacity=value)
+        share = value / scenario.instance.capacity
+        fleet = tuple(
+            replace(own, capacity=own.capacity and own.capacity * share) for own in scenario.instance.vehicles
+        )
+        instance = replace(scenario.instance, customers=held, capacity=value, vehicles=fleet)
         return replace(scenario, instance=instance, demand=None, growth=1.0, variance_factor=1.0)
     if factor == "variability" and not scenario.uncertain:
         return replace(scenario, demand="stochastic", variability=value)

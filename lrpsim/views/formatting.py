@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from des.results.statistics import Estimate
 from scenarios.instance import UNLIMITED
@@ -52,6 +52,10 @@ def chance(estimate: Estimate) -> str:
         return f"never seen (below {percent(estimate.high)})"
     spread = f" ({percent(estimate.low)} to {percent(estimate.high)})" if estimate.low < estimate.high else ""
     return percent(estimate.value) + spread
+
+
+def sentence_list(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def count(number: int, noun: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import refuse, warn
-from scenarios.feasibility import cheapest_size, defects, depot_loads
+from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.documents import (
     check_version,
     naming,
@@ -24,6 +24,7 @@ from scenarios.files.swapping import settle
 from scenarios.files.table import Table, read_table, text
 from scenarios.files.text import read_text
 from scenarios.files.workbooks import is_workbook, split_sheet
+from scenarios.loads import depot_loads
 from scenarios.scenario import Scenario
 
 DESIGN, ALTERNATIVES = "design.json", "alternatives"

@@ -74,8 +74,7 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
 
 
 def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:
-    depots, customers = instance.depot_nodes, instance.customer_nodes
-    return [points[[depots[r.depot], *(customers[c] for c in r.customers), depots[r.depot]]] for r in design.routes]
+    return [points[instance.path(route)] for route in design.routes]
 
 
 def _draw_depots(

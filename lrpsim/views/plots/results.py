@@ -14,7 +14,7 @@ from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from lrpsim.views.records.solution import Recommendation
 from scenarios.design import Design
 from scenarios.errors import check_choice
-from scenarios.feasibility import depot_loads, route_load
+from scenarios.loads import depot_loads, fullness
 from scenarios.scenario import Scenario
 
 _MOST_BARS = 10
@@ -74,7 +74,7 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
     ax, loads = axis(ax), depot_loads(scenario, design.routes)
     shares = {id_: loads.get(id_, 0) / size for id_, size in design.depots}
     if of == "vehicles":
-        shares = {str(k): route_load(scenario, r) / scenario.instance.capacity for k, r in enumerate(design.routes, 1)}
+        shares = {str(number): share for number, share in enumerate(fullness(scenario, design.routes), 1)}
     if len(shares) > _MOST_NAMED:
         ax.stairs(sorted(shares.values(), reverse=True), fill=True, color=BLUE)
         ax.set_xlabel(f"{of}, the fullest first")

@@ -6,8 +6,10 @@ from des.results.summary import ROUTINELY, Summary, most_frequent
 from lrpsim.views.formatting import amount, count, money, percent
 from lrpsim.views.section import Section
 from scenarios.design import Design
-from scenarios.feasibility import depot_loads, opening_cost, route_load
+from scenarios.feasibility import opening_cost
+from scenarios.loads import depot_loads, fullness, trip_loads
 from scenarios.scenario import Scenario
+from scenarios.timetable import outline, time_text, timetables
 
 _MOST_NAMED = 3
 
@@ -24,14 +26,36 @@ def depot_section(scenario: Scenario, design: Design, summary: Summary, most: in
 
 
 def route_section(scenario: Scenario, design: Design, summary: Summary, most: int) -> Section:
-    capacity, rows = scenario.instance.capacity, []
-    for number, route in enumerate(design.routes[:most], 1):
-        load, fails = route_load(scenario, route), summary.route_failures[number].value
-        figures = amount(load), percent(load / capacity), percent(fails)
-        rows.append((str(number), route.depot, *figures, " > ".join(route.customers)))
-    stock = f"Safety stock: {design.safety_stock:.2%} of each vehicle's {amount(capacity)}."
-    header = ("route", "depot", "load", "full", "refills", "customers")
-    return Section("Routes", header, rows, (stock, *_left_out(len(design.routes) - most, "route")))
+    instance, routes = scenario.instance, design.routes
+    columns = {
+        "route": [str(number) for number in range(1, len(routes) + 1)],
+        "depot": [route.depot for route in routes],
+    }
+    if instance.vehicles:
+        columns["vehicle"] = [instance.vehicle_types[route.vehicle].id or "" for route in routes]
+    if scenario.plans_departures:
+        tables = timetables(scenario, [outline(scenario, route) for route in routes])
+        columns["start"], columns["back"] = (
+            [time_text(t.arrivals[k], instance.clock) for t in tables] for k in (0, -1)
+        )
+    columns["load"] = [" + ".join(map(amount, loads)) for loads in trip_loads(scenario, routes)]
+    columns["full"] = list(map(percent, fullness(scenario, routes)))
+    columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]
+    columns["customers"] = [" > (reload) > ".join(map(" > ".join, route.trips)) for route in routes]
+    size = f"vehicle's {amount(instance.capacity)}" if len({p.capacity for p in instance.fleet}) == 1 else "vehicle"
+    text = f"Safety stock: {design.safety_stock:.2%} of each {size}.", *_left_out(len(routes) - most, "route")
+    return Section("Routes", tuple(columns), list(zip(*columns.values(), strict=True))[:most], text)
+
+
+def fleet_phrase(scenario: Scenario, design: Design) -> str:
+    """The routes, with their vehicles and trips."""
+    types = Counter(scenario.instance.vehicle_types[route.vehicle].id for route in design.routes)
+    details = [f"{number:,} × {id_}" for id_, number in types.most_common()] * (
+        None not in scenario.instance.vehicle_types
+    )
+    if reloads := sum(len(route.reloads) for route in design.routes):
+        details.append(f"{reloads + len(design.routes):,} trips in all")
+    return count(len(design.routes), "route") + f" ({', '.join(details)})" * bool(details)
 
 
 def overflow_sentence(scenario: Scenario, summary: Summary) -> str | None:

@@ -1,11 +1,12 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
-from lrpsim.views.formatting import amount, count, money, percent, tail
+from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
-from lrpsim.views.tables.design import depot_section, route_section
+from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.robustness import robustness_sections
+from scenarios.feasibility import missed_windows
 
 _MOST_ROWS = 30
 _MOST_NAMED = 4
@@ -46,11 +47,12 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     """The answer, in a few plain sentences."""
     design, summary = solution.design, solution.summary
     sizes = [f"{id_} (size {amount(size)})" for id_, size in design.depots]
-    depots = (
-        f"{'depots' if len(sizes) > 1 else 'depot'} {' and '.join(filter(None, [', '.join(sizes[:-1]), sizes[-1]]))}"
-    )
+    depots = f"{'depots' if len(sizes) > 1 else 'depot'} {sentence_list(sizes)}"
     depots = depots if len(sizes) <= _MOST_NAMED else count(len(sizes), "depot")
-    text = [f"Open {depots}, and drive {count(len(design.routes), 'route')}."]
+    text = [f"Open {depots}, and drive {fleet_phrase(solution.scenario, design)}."]
+    text += [
+        f"No plan was found that keeps every window: {late}." for late in missed_windows(solution.scenario, design)
+    ]
     if not solution.scenario.risky or summary.total_sd < 1e-9 * summary.total:
         seen = "on every simulated day" if solution.scenario.risky else "a day"
         return *text, f"That costs {money(summary.total)} {seen}."

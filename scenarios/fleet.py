@@ -1,0 +1,98 @@
+"""The vehicles: their types, and how many there are."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scenarios.errors import check_range, suggestion
+
+_FIGURES = ("capacity", "cost", "distance_cost", "max_duration", "max_distance")
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """`count` vehicles of one type, at `depot` or wherever they are wanted. A figure left out is the instance's.
+
+    A type may be listed several times, with the same figures.
+    """
+
+    id: str
+    capacity: float | None = None
+    cost: float | None = None
+    distance_cost: float | None = None
+    count: int | None = None
+    depot: str | None = None
+    max_duration: float | None = None
+    max_distance: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in (*_FIGURES, "count"):
+            positive = name == "capacity" or name.startswith("max_")
+            check_range(f"vehicle {self.id!r}: {name}", getattr(self, name), exclude="low" if positive else "")
+
+
+class Pool(NamedTuple):
+    """All vehicles of one type at one depot, or at none, with every figure settled. What has no limit is infinite.
+
+    `factor` is its cost per distance as a multiple of the instance's.
+    """
+
+    id: str | None
+    capacity: float
+    cost: float
+    distance_cost: float
+    factor: float
+    max_duration: float
+    max_distance: float
+    number: float = math.inf
+    depot: str | None = None
+
+
+def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
+    """Those at a depot come first, since they are used before the others."""
+    pools: dict[tuple[str, str | None], Pool] = {}
+    for own in sorted(types, key=lambda own: own.depot is None):
+        rate = usual.distance_cost if own.distance_cost is None else own.distance_cost
+        known = pools.get((own.id, own.depot))
+        pools[own.id, own.depot] = Pool(
+            own.id,
+            float(own.capacity or usual.capacity),
+            usual.cost if own.cost is None else float(own.cost),
+            float(rate),
+            rate / usual.distance_cost if usual.distance_cost else 1.0,
+            min(own.max_duration or math.inf, usual.max_duration),
+            min(own.max_distance or math.inf, usual.max_distance),
+            (math.inf if own.count is None else own.count) + (known.number if known else 0),
+            own.depot,
+        )
+    return tuple(pools.values()) or (usual,)
+
+
+def contradictions(types: Sequence[VehicleType], depots: Collection[str], distance_cost: float) -> Iterator[str]:
+    first: dict[str, VehicleType] = {}
+    for own in types:
+        known = first.setdefault(own.id, own)
+        if differing := [name for name in _FIGURES if getattr(own, name) != getattr(known, name)]:
+            yield f"vehicle {own.id!r} is listed twice with another {differing[0]}; give each type an id of its own"
+        if own.depot is not None and own.depot not in depots:
+            yield f"vehicle {own.id!r} is at the unknown depot {own.depot!r}{suggestion(own.depot, depots)}"
+    if not distance_cost and any(own.distance_cost for own in types):
+        yield "distance_cost = 0 contradicts the vehicles' own costs per distance; set it to 0 in their table instead"
+
+
+def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) -> Iterator[str]:
+    """Where there are too few for the vehicles that are `wanted`, by type and depot."""
+    counts = {(pool.id, pool.depot): pool.number for pool in pools}
+    for id_ in dict.fromkeys(id_ for id_, _ in wanted):
+        own = {depot: number for (kind, depot), number in wanted.items() if kind == id_}
+        beyond = {depot: n - counts.get((id_, depot), 0) for depot, n in own.items() if n > counts.get((id_, depot), 0)}
+        if (free := counts.get((id_, None), 0)) >= sum(beyond.values()):
+            continue
+        if free:
+            most = sum(count for (kind, depot), count in counts.items() if kind == id_ and depot in (None, *own))
+            yield f"the design uses {sum(own.values())} vehicles of the type {id_!r}, and can have at most {most:g}"
+        for depot in () if free else beyond:
+            most = counts.get((id_, depot), 0)
+            yield f"the design uses {own[depot]} vehicles of the type {id_!r} at depot {depot!r}, which has {most:g}"

@@ -1,0 +1,67 @@
+"""What each stop, trip and depot is planned for.
+
+A customer who needs more than a vehicle has several stops. All but one are trips of their own, and each of those hands
+over up to a full load. The other stop takes the rest.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.design import Route
+from scenarios.scenario import Scenario
+
+
+def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    """For each stop, route after route: how much of its customer's demand others cover first, and its own most."""
+    visits = Counter(customer for route in routes for customer in route.customers)
+    result = np.tile([0.0, math.inf], (visits.total(), 1))
+    stops, stop = defaultdict[str, list[tuple[bool, float, int]]](list), 0
+    for route in routes if len(visits) < len(result) else ():
+        limit = scenario.limit_of(scenario.instance.vehicle_types[route.vehicle].capacity)
+        for trip in route.trips:
+            for customer in trip:
+                if visits[customer] > 1:
+                    stops[customer].append((len(trip) > 1, -limit, stop))
+                stop += 1
+    for own in stops.values():
+        _, limits, places = zip(*sorted(own), strict=True)  # the rest goes on the shared trip, or the smallest vehicle
+        result[list(places), 0] = -np.cumsum([0, *limits[:-1]])
+        result[list(places[:-1]), 1] = np.negative(limits[:-1])
+    return result
+
+
+def portioned(demands: Array, parts: Array) -> Array:
+    """The stops' parts of their customers' demands."""
+    return np.clip(demands - parts[:, 0], 0, parts[:, 1])
+
+
+def stop_loads(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    nodes = scenario.instance.customer_nodes
+    nominal = scenario.nominal[[nodes[customer] for route in routes for customer in route.customers]]
+    return portioned(nominal, portions(scenario, routes))
+
+
+def trip_loads(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
+    """The nominal load of each trip of each route."""
+    loads = stop_loads(scenario, routes)
+    ends = accumulate((len(trip) for route in routes for trip in route.trips), initial=0)
+    sums = (float(loads[start:end].sum()) for start, end in pairwise(ends))
+    return [[next(sums) for _ in range(1 + len(route.reloads))] for route in routes]
+
+
+def fullness(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
+    """Each route's heaviest trip, as a share of its vehicle."""
+    types, loads = scenario.instance.vehicle_types, trip_loads(scenario, routes)
+    return [max(own) / types[route.vehicle].capacity for route, own in zip(routes, loads, strict=True)]
+
+
+def depot_loads(scenario: Scenario, routes: Sequence[Route]) -> dict[str, float]:
+    loads: dict[str, float] = {}
+    for route, own in zip(routes, trip_loads(scenario, routes), strict=True):
+        loads[route.depot] = loads.get(route.depot, 0.0) + sum(own)
+    return loads
