@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import lrpsim
-from des.itinerary import Model
+from des.model import Model
 from optimizer.selection import optimize
 from optimizer.settings import SearchSettings, worker_count
 

@@ -13,7 +13,8 @@ from common import SHARED, instance, measure
 
 import lrpsim
 from des.compiled.evaluator import evaluate
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.processes.engine import Engine
 from des.processes.stops import RoutePlan
 from des.sampling.demands import sample

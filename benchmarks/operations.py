@@ -16,7 +16,8 @@ from engines import fastest
 from operating_scenarios import KINDS, synthetic
 
 import lrpsim
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.results import statistics
 from des.simulation import run_days
 from optimizer.objective import Objective

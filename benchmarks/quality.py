@@ -8,7 +8,8 @@ from statistics import mean
 
 from common import instance, price, reference, search
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 
 # Proven by Hoogendoorn and Spliet 2024 for Poisson demand and optimal restocking.
 VRPSD_OPTIMA = {"P-n16-k8.vrp": 514.652, "P-n19-k2.vrp": 225.658, "P-n21-k2.vrp": 220.551}

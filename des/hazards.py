@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.results.sample_size import TELLING_DAYS, Chances, Hazard
 from scenarios.instance import TOLERANCE
 
@@ -13,7 +14,7 @@ _LEAST_EXPOSURE = 0.05  # an outage that misses the morning's loading may still 
 
 def chances_of(itinerary: Itinerary) -> Chances:
     scenario, design = itinerary.model.scenario, itinerary.design
-    if not scenario.random or not (scenario.has_operations or _plain_day_may_vary(itinerary)):
+    if not scenario.random or not (itinerary.operated or _plain_day_may_vary(itinerary)):
         return Chances(varies=False)
     homes = len({route.depot for route in design.routes})
     return Chances(

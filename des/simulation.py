@@ -7,7 +7,8 @@ import numpy as np
 from des.compiled.engine import run
 from des.compiled.evaluator import evaluate
 from des.hazards import chances_of
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.processes.engine import Engine
 from des.results import statistics
 from des.results.days import Days
@@ -45,7 +46,7 @@ def run_days(itinerary: Itinerary, stream: int, first: int, count: int, engine: 
 
 
 def _compiled(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
-    return (run if itinerary.model.scenario.has_operations else evaluate)(itinerary, stream, first, count, workers)
+    return (run if itinerary.operated else evaluate)(itinerary, stream, first, count, workers)
 
 
 def lay_out(model: Model, design: Design) -> Itinerary:

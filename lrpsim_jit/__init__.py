@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit.decorators import inner, kernel, uncompiled
-from lrpsim_jit.records import Record, record
+from lrpsim_jit.records import Record, record, table
 
-__all__ = ["Array", "Record", "inner", "kernel", "record", "uncompiled"]
+__all__ = ["Array", "Record", "inner", "kernel", "record", "table", "uncompiled"]
 
 Array = np.ndarray[Any, np.dtype[Any]]

@@ -7,7 +7,8 @@ import numpy as np
 from des.compiled.engine import run_plan
 from des.compiled.evaluator import failure_by_route
 from des.compiled.tables import build_plan, build_setting, draw
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
@@ -22,7 +23,7 @@ def oriented(model: Model, design: Design) -> Design:
 
     The mean day alone often cannot tell the two apart, while a route's failure cost may differ by a factor of two.
     """
-    turned = replace(design, routes=tuple(route._replace(customers=route.customers[::-1]) for route in design.routes))
+    turned = replace(design, routes=tuple(route.turned() for route in design.routes))
     mean_day, days = Model(model.scenario.at_means()), affordable_days(model, _SECONDS, most=50_000)
     planned, planned_turned = (_route_costs(mean_day, one, 1) for one in (design, turned))
     gains = _route_costs(model, design, days) - _route_costs(model, turned, days)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.hazards import days_for_mishaps
-from des.itinerary import Model
+from des.model import Model
 from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days

@@ -1,12 +1,15 @@
 """Small scenarios for tests, and strategies that draw random ones."""
 
 import csv
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 from hypothesis import strategies as st
 
 import lrpsim
 from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
+from scenarios.fleet import VehicleType
 from scenarios.instance import Customer, Depot, Instance, Size
 from scenarios.travel import Travel
 
@@ -39,15 +42,29 @@ def scenario_of(customers, depots=((0, 0, 100, 7),), capacity=10, **settings):
 
 
 def design_of(scenario, *routes):
-    """Routes such as "1 2", from D1, or "D2 3 4". All depots are open."""
-    words = [route.split() if route.startswith("D") else ["D1", *route.split()] for route in routes]
+    """Routes such as "1 2", from D1, or "D2 3 | 4 by Van", with a reload and a type. All depots are open."""
+
+    def route(text):
+        stops, _, vehicle = text.partition(" by ")
+        depot, stops = stops.split(maxsplit=1) if stops.startswith("D") else ("D1", stops)
+        return lrpsim.Route.of_trips(depot, map(str.split, stops.split("|")), vehicle or None)
+
     depots = tuple(lrpsim.OpenDepot(depot.id, depot.sizes[0].capacity) for depot in scenario.instance.depots)
-    return lrpsim.Design(depots, tuple(lrpsim.Route(depot, tuple(stops)) for depot, *stops in words))
+    return lrpsim.Design(depots, tuple(map(route, routes)))
+
+
+def changed(scenario, hours=None, **parts):
+    """With other parts of its instance. `hours` are each depot's."""
+    if hours:
+        pairs = zip(scenario.instance.depots, hours, strict=False)
+        parts["depots"] = tuple(replace(depot, earliest=opens, latest=closes) for depot, (opens, closes) in pairs)
+    return replace(scenario, instance=replace(scenario.instance, **parts))
 
 
 def one_day(scenario, design, demands):
     """A day on which exactly these demands turn up."""
-    from des.itinerary import Itinerary, Model
+    from des.itinerary import Itinerary
+    from des.model import Model
     from des.processes.engine import Engine
 
     return lrpsim.Replay(Engine(Itinerary(Model(scenario), design)).day(0, demands), scenario, design)
@@ -116,6 +133,32 @@ def cases(draw, windows=False):
     rng = np.random.default_rng(seed)
     parts = np.array_split(rng.permutation(customers) + 1, draw(st.integers(1, min(4, customers))))
     return scenario, design_of(scenario, *(f"D{rng.integers(depots) + 1} {' '.join(map(str, part))}" for part in parts))
+
+
+@st.composite
+def fleet_cases(draw):
+    """As `cases`, with any of: unlike vehicles, trips, whole loads, depots' hours, and days without an order."""
+    scenario, design = draw(cases(windows=True))
+    types = (VehicleType("Van", 6, 2, 0.5), VehicleType("Lorry", 15, 9, 1.75)) if draw(st.booleans()) else ()
+    hours = [draw(st.sampled_from([(None, None), (3, 60), (10, None)])) for _ in scenario.instance.depots]
+    scenario = changed(scenario, hours, vehicles=types, trips=3, clock=draw(st.booleans()))
+    routes = []
+    for route in design.routes:
+        reloads = sorted(draw(st.sets(st.integers(1, 9), max_size=3)) & set(range(len(route.customers))))
+        routes.append(route._replace(reloads=reloads, vehicle=draw(st.sampled_from(types)).id if types else None))
+    for customer in scenario.instance.customers if types else ():
+        if customer.demand > 6 and draw(st.booleans()):
+            routes[0] = lrpsim.Route.of_trips(routes[0].depot, [[customer.id], *routes[0].trips], routes[0].vehicle)
+    return replace(scenario, skip_without_order=draw(st.booleans())), replace(design, routes=tuple(routes))
+
+
+def jaillet(points, chances):
+    """The expected length of a tour from (0, 0) that leaves each point out by its own chance (Jaillet 1988)."""
+    points, chances = np.vstack([(0, 0), points, (0, 0)]), np.r_[1, chances, 1]
+    return sum(
+        np.hypot(*(points[a] - points[b])) * chances[a] * chances[b] * np.prod(1 - chances[a + 1 : b])
+        for a, b in combinations(range(len(points)), 2)
+    )
 
 
 def awkward_scenario():

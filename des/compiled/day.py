@@ -16,31 +16,33 @@ NONE = -1
 ASKING, QUEUEING, DOCKED, LOADING, FINISHING = range(5)
 """A vehicle's `phase`: what it does when it is next due."""
 
-MORNING, DETOUR, ROUND_TRIP = range(3)
+MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 """A vehicle's `errand` at a depot."""
 
 # `stop` is the one that it serves or heads for, `legs` counts the legs drawn for that, and `depot` is its last.
-# `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes.
+# `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes. `planned` is what
+# the plan's leg to `stop` costs.
 VEHICLE = record(
     "phase errand stop end home depot legs behind scheduled has_hopped failed_stop",
-    "time load morning_load wanted missing came closing breakdown mishap_start mishap_duration delivered extra",
+    "capacity factor time load wanted missing planned came closing breakdown mishap_start mishap_duration "
+    "delivered extra",
 )
-DEPOT = record("site busy head tail", "stock shipped outage_start outage_end")
+DEPOT = record("site busy head tail", "stock share shipped outage_start outage_end")
 
 MEASURES = (
-    *("routing", "failure", "shipping", "penalty", "detours", "round_trips"),
-    *("demand", "lost", "served", "late", "queue_time", "length"),
+    *("vehicles", "routing", "failure", "shipping", "penalty", "detours", "round_trips"),
+    *("demand", "lost", "stops", "served", "late", "queue_time", "length"),
 )
-TODAY = record("row replication", " ".join(MEASURES))
+TODAY = record("row replication", " ".join(["first_start", *MEASURES]))
 
 
 class Counts(NamedTuple):
-    """Sums over days: those with a failure by route and by stop, those with an overflow by depot, and each route's
+    """Sums over days: those with a failure by route and by customer, those with an overflow by depot, and each route's
     failure cost and penalties.
     """
 
     routes: Array
-    stops: Array
+    customers: Array
     depots: Array
     extra: Array
 
@@ -49,6 +51,7 @@ class Day(NamedTuple):
     """`due` is when each vehicle next acts, and `agenda` a tournament tree over that. `today[0]` holds the sums.
 
     `departures[0]` takes the times at which the vehicles first set off loaded, if it has room for them.
+    `failed_on` is the row of the last day with a failure at each customer.
     """
 
     setting: Setting
@@ -58,6 +61,7 @@ class Day(NamedTuple):
     vehicles: Array
     depots: Array
     hops: Array
+    failed_on: Array
     due: Array
     agenda: Array
     departures: Array
@@ -76,20 +80,24 @@ def schedule(day: Day, number: int, time: float) -> None:
 
 @inner
 def wake_all(day: Day) -> None:
-    """Every vehicle is due at time 0."""
+    """Every vehicle is due at its own `time`."""
     leaves = len(day.due)
     for number in range(leaves):
-        day.due[number], day.agenda[leaves + number] = 0.0 if number < len(day.vehicles) else np.inf, number
+        day.due[number] = day.vehicles[number].time if number < len(day.vehicles) else np.inf
+        day.agenda[leaves + number] = number
     for node in range(leaves - 1, 0, -1):
-        day.agenda[node] = day.agenda[2 * node]
+        left, right = day.agenda[2 * node], day.agenda[2 * node + 1]
+        day.agenda[node] = right if day.due[right] < day.due[left] else left
 
 
 @inner
-def draw_mishap(day: Day, purpose: int, index: int, probability: float, mean: float) -> tuple[float, float]:
+def draw_mishap(
+    day: Day, purpose: int, index: int, probability: float, mean: float, morning: float
+) -> tuple[float, float]:
     """Its start, which is infinite if there is none, and its duration."""
     rules = day.setting.rules[0]
     if probability:
         chance, start, length, _ = philox(rules.seed, day.today[0].replication, index, day.draws.stream + purpose, 0)
         if unit(chance) < probability:
-            return unit(start) * rules.horizon, -mean * np.log(unit(length))
+            return morning + unit(start) * rules.horizon, -mean * np.log(unit(length))
     return np.inf, 0.0

@@ -18,30 +18,29 @@ def open_depots(day: Day) -> None:
         depot, site = day.depots[index], day.plan.opened[index]
         depot.site, depot.busy, depot.head, depot.shipped = site, 0, NONE, 0.0
         depot.stock = rules.stock * day.plan.sizes[index] if rules.finite_stock else np.inf
-        odds = rules.outage_probability, rules.outage_duration
-        start, duration = draw_mishap(day, _OUTAGE, day.setting.sites[site].node, *odds)
+        known, mean = day.setting.sites[site], rules.outage_duration
+        start, duration = draw_mishap(day, _OUTAGE, known.node, rules.outage_probability, mean, known.morning)
         depot.outage_start, depot.outage_end = start, start + duration
 
 
 @inner
-def set_morning_loads(day: Day) -> None:
+def share_stock(day: Day) -> None:
     """Scarce stock covers the planned loads first, and then fills up evenly. It is the same on every day."""
     rules, plan = day.setting.rules[0], day.plan
-    for number in range(len(day.vehicles)):
-        load = 0.0
-        for stop in range(plan.starts[number], plan.starts[number + 1]):
-            load += day.setting.customers[plan.customers[stop]].nominal
-        day.vehicles[number].morning_load = min(rules.capacity, load)
-        day.depots[plan.homes[number]].shipped += min(rules.capacity, load)
-        day.depots[plan.homes[number]].busy += 1
-    for number in range(len(day.vehicles)):
-        vehicle, home = day.vehicles[number], plan.homes[number]
-        planned, share = day.depots[home].shipped, 1.0
-        room = rules.capacity * day.depots[home].busy - planned
-        if rules.finite_stock and room > 0:
-            share = min(1.0, max(0.0, rules.stock * plan.sizes[home] - planned) / room)
-        load = vehicle.morning_load
-        vehicle.morning_load = rules.capacity if share == 1 else load + share * (rules.capacity - load)
+    for route in plan.routes:  # `shipped` adds up the plans, and `share` the capacities
+        for trip in range(plan.stops[route.first].trip, plan.stops[route.end - 1].trip + 1):
+            day.depots[route.home].shipped += min(route.capacity, plan.loads[trip])
+            day.depots[route.home].share += route.capacity
+    for index in range(len(day.depots)):
+        depot = day.depots[index]
+        room, spare = depot.share - depot.shipped, max(0.0, rules.stock * plan.sizes[index] - depot.shipped)
+        depot.share = min(1.0, spare / room) if rules.finite_stock and room > 0 else 1.0
+
+
+@inner
+def trip_load(day: Day, vehicle: Record, trip: int) -> float:
+    share, planned = day.depots[vehicle.home].share, min(vehicle.capacity, day.plan.loads[trip])
+    return vehicle.capacity if share == 1 else planned + share * (vehicle.capacity - planned)
 
 
 @inner

@@ -6,7 +6,7 @@ import numpy as np
 
 from des.compiled.blocks import as_days, in_blocks
 from des.compiled.day import DEPOT, MEASURES, NONE, TODAY, VEHICLE, Counts, Day, schedule, wake_all
-from des.compiled.depots import open_depots, set_morning_loads
+from des.compiled.depots import open_depots, share_stock
 from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_setting, draw
 from des.compiled.vehicle import act, start
 from des.itinerary import Itinerary
@@ -22,17 +22,20 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
     """Replications `first` to `first + count - 1`."""
     model, plan = itinerary.model, build_plan(itinerary)
     setting = build_setting(model.scenario, [depot.id for depot in itinerary.design.depots])
-    columns = np.empty((len(MEASURES), count))
+    columns, smallest = np.empty((len(MEASURES), count)), float(itinerary.capacities.min())
 
     def work(part: slice) -> Counts:
         draws = draw(model, setting, stream, first + part.start, part.stop - part.start)
-        check_refills(draws.values[:, :, DEMAND].max(), model.scenario.instance.capacity)
+        check_refills(draws.values[:, :, DEMAND].max(), smallest)
         sums, counts = run_plan(setting, plan, draws, np.arange(len(draws.values)))
         columns[:, part] = sums.view(np.float64).reshape(len(sums), -1)[:, -len(MEASURES) :].T
         return counts
 
-    counts = in_blocks(count, max(32, _VISITS_PER_BLOCK // len(plan.customers)), workers, work)
-    return as_days(itinerary, dict(zip(MEASURES, columns, strict=True)), counts)
+    counts = in_blocks(count, max(32, _VISITS_PER_BLOCK // len(plan.stops)), workers, work)
+    measured = dict(zip(MEASURES, columns, strict=True))
+    if not model.scenario.skip_without_order:
+        del measured["vehicles"]
+    return as_days(itinerary, measured, (counts[0], counts[1][itinerary.customers], counts[2]))
 
 
 def run_plan(
@@ -42,13 +45,14 @@ def run_plan(
 
     `departures`, with a row for each and a column for each vehicle, is filled with the times of setting off.
     """
-    routes, depots = len(plan.homes), len(plan.opened)
+    routes, depots, customers = len(plan.routes), len(plan.opened), len(setting.customers)
     leaves, sums = 1 << routes.bit_length(), np.zeros(len(rows), TODAY)
     zeros = partial(np.zeros, dtype=np.int64)
-    counts = Counts(zeros(routes), zeros(len(plan.customers)), zeros(depots), np.zeros(routes))
+    counts = Counts(zeros(routes), zeros(customers), zeros(depots), np.zeros(routes))
     times = np.empty((len(rows), 0)) if departures is None else departures
     state = np.zeros(routes, VEHICLE), np.zeros(depots, DEPOT), np.empty((routes, depots), np.int32)
-    _run(Day(setting, plan, draws, counts, *state, np.empty(leaves), np.empty(2 * leaves, np.int64), times, sums), rows)
+    agenda = np.empty(leaves), np.empty(2 * leaves, np.int64)
+    _run(Day(setting, plan, draws, counts, *state, np.full(customers, NONE), *agenda, times, sums), rows)
     return sums, counts
 
 
@@ -60,11 +64,12 @@ def _run(days: Day, rows: Array) -> None:
 @inner
 def _run_all(days: Day, rows: Array) -> None:
     """`days.today` and `days.departures` have a row for each day."""
-    set_morning_loads(days)
+    share_stock(days)
     for k in range(len(rows)):
         day = Day(*days[:-2], days.departures[k:], days.today[k:])
         today = day.today[0]
-        today.row, today.replication, today.served = rows[k], day.draws.first + rows[k], len(day.plan.customers)
+        today.row, today.replication = rows[k], day.draws.first + rows[k]
+        today.stops, today.first_start = len(day.plan.stops), np.inf
         open_depots(day)
         for number in range(len(day.vehicles)):
             start(day, number)
@@ -84,7 +89,8 @@ def _add_up(day: Day) -> None:
         day.depots[vehicle.home].shipped += vehicle.delivered
         counts.routes[number] += vehicle.failed_stop != NONE
         counts.extra[number] += vehicle.extra
-    today.demand = today.lost
+    today.demand, today.length = today.lost, max(0.0, today.length - today.first_start)
+    today.served += today.stops
     for index in range(len(day.depots)):
         depot = day.depots[index]
         today.demand += depot.shipped

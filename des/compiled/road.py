@@ -66,8 +66,10 @@ def drive(day: Day, number: int, left: float) -> None:
 @inner
 def draw_breakdowns(day: Day, number: int) -> None:
     vehicle, rules, scheduled = day.vehicles[number], day.setting.rules[0], day.setting.breakdowns
-    odds = rules.breakdown_probability, rules.repair_time
-    vehicle.mishap_start, vehicle.mishap_duration = draw_mishap(day, _BREAKDOWN, day.plan.tags[number], *odds)
+    odds, route = (rules.breakdown_probability, rules.repair_time), day.plan.routes[number]
+    vehicle.mishap_start, vehicle.mishap_duration = draw_mishap(
+        day, _BREAKDOWN, route.tag, odds[0], odds[1], route.start
+    )
     vehicle.scheduled = 0
     while vehicle.scheduled < len(scheduled) and scheduled[vehicle.scheduled].vehicle <= number:
         vehicle.scheduled += 1

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
+from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
-from lrpsim_jit import Array, kernel, record
+from lrpsim_jit import Array, kernel, record, table
 from scenarios.scenario import Scenario
 
 COST, TIME = 0, 1
@@ -23,13 +25,15 @@ _BLOCK = 256
 _SERVICE, _TRAVEL = int(Purpose.SERVICE), int(Purpose.TRAVEL)
 
 RULES = record(
-    "seed docks finite_stock",
+    "seed docks finite_stock skipping",
     "capacity loading_time stock lost_sale_cost late_cost shift_length overtime_cost travel_sigma service_sigma "
     "outage_probability outage_duration breakdown_probability repair_time horizon",
 )
-CUSTOMER = record("", "nominal earliest latest service_time")
-SITE = record("node first_outage end_outage", "unit_cost")
+CUSTOMER = record("", "earliest latest service_time")
+SITE = record("node first_outage end_outage", "unit_cost morning closes")
 MISHAP = record("vehicle", "start duration")
+ROUTE = record("first end home tag", "capacity cost factor start")
+STOP = record("customer trip leg", "covered most")
 
 
 class Setting(NamedTuple):
@@ -48,17 +52,18 @@ class Setting(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Route r has the stops from `starts[r]` to `starts[r + 1]`, and its depot is the site `opened[homes[r]]`.
+    """A route has the stops from its `first` to its `end`, its depot is the site `opened[home]`, and its `tag`
+    addresses its random breakdown. `loads` are nominal, by trip.
 
-    `tags` address each vehicle's random breakdown. `legs` lead to each stop, and below `limits` a vehicle restocks.
+    A stop's `leg` is its row in `legs` and `limits`, below which a vehicle restocks before it. Where stops may be left
+    out, the next rows are for coming from the second last stop, the third last, and so on.
     """
 
     opened: Array
     sizes: Array
-    starts: Array
-    homes: Array
-    tags: Array
-    customers: Array
+    routes: Array
+    stops: Array
+    loads: Array
     legs: Array
     limits: Array
 
@@ -74,18 +79,17 @@ class Draws(NamedTuple):
 def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
     instance, rules = scenario.instance, scenario.operations
     nodes, everyone = np.array([instance.depot_nodes[id_] for id_ in depots]), np.arange(len(instance.customers))
-    customers = np.zeros(len(everyone), CUSTOMER)
-    customers["nominal"], customers["service_time"] = scenario.nominal, scenario.service_times
-    customers["earliest"] = [customer.earliest or 0 for customer in instance.customers]
-    customers["latest"] = [math.inf if customer.latest is None else customer.latest for customer in instance.customers]
     sites, outages = [], list[tuple[int, float, float]]()
     for id_, node in zip(depots, nodes.tolist(), strict=True):
         own = [(0, outage.start, outage.duration or math.inf) for outage in rules.outages if outage.depot == id_]
-        sites.append((node, len(outages), len(outages) + len(own), scenario.unit_costs[id_]))
+        opens, closes, _ = scenario.hours[node].tolist()
+        own += [(0, 0.0, opens)] * bool(opens)
+        morning = scenario.mornings[node - len(everyone)]
+        sites.append((node, len(outages), len(outages) + len(own), scenario.unit_costs[id_], morning, closes))
         outages += own
     return Setting(
         rules=_rules(scenario),
-        customers=customers,
+        customers=scenario.hours[everyone].view(CUSTOMER).ravel(),
         sites=np.array(sites, SITE),
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
@@ -102,6 +106,7 @@ def _rules(scenario: Scenario) -> Array:
         "capacity": scenario.instance.capacity,
         "docks": rules.docks or 2**31,
         "finite_stock": rules.stock is not None,
+        "skipping": scenario.skip_without_order,
         "shift_length": rules.shift_length or math.inf,
         "travel_sigma": sigma_of(rules.travel_variation),
         "service_sigma": sigma_of(rules.service_variation),
@@ -118,16 +123,38 @@ def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Arr
 
 def build_plan(itinerary: Itinerary) -> Plan:
     """For the setting of the design's own depots."""
-    stops, depots = itinerary.stops, itinerary.design.depots
+    scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
+    starts, homes, customers, *_, limits = itinerary.stops
+    figures = zip(*((own.capacity, own.cost, own.factor) for own in itinerary.vehicles), strict=True)
+    routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), *figures, itinerary.departures)
+    trip, rows = np.repeat(np.arange(len(trips) - 1), np.diff(trips)), np.arange(len(customers))
+    origins, targets = itinerary.previous, rows
+    if scenario.skip_without_order:
+        counts = rows - trips[trip]
+        targets, rows = np.repeat(rows, counts), np.cumsum(counts) - counts
+        origins = customers[targets - 1 - (np.arange(len(targets)) - rows[targets])]
+        limits = limits[targets] if scenario.policy == "optimal" else _limits_after(itinerary, origins, targets)
     return Plan(
         opened=np.arange(len(depots)),
         sizes=np.array([depot.size for depot in depots], dtype=np.float64),
-        starts=stops.starts,
-        homes=stops.homes,
-        tags=np.arange(1, len(stops.starts)),
-        customers=stops.customers,
-        legs=legs_between(itinerary.model.scenario, itinerary.previous, stops.customers),
-        limits=stops.limits,
+        routes=routes,
+        stops=table(STOP, customers, trip, rows, *itinerary.portions.T),
+        loads=itinerary.trip_loads,
+        legs=legs_between(scenario, origins, customers[targets]),
+        limits=limits,
+    )
+
+
+def _limits_after(itinerary: Itinerary, origins: Array, stops: Array) -> Array:
+    cost, factors, (limits, if_cheaper, _) = (
+        itinerary.model.scenario.instance.cost,
+        itinerary.factors[stops],
+        itinerary.thresholds,
+    )
+    detours = cost(origins, itinerary.depots[stops]) * factors + itinerary.outward[stops]
+    detours -= cost(origins, itinerary.customers[stops]) * factors
+    return np.where(
+        if_cheaper[stops] & (detours >= CHEAPER * itinerary.stops.round_trips[stops]), -np.inf, limits[stops]
     )
 
 

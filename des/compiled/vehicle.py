@@ -10,10 +10,11 @@ from des.compiled.day import (
     MORNING,
     NONE,
     QUEUEING,
+    RELOAD,
     ROUND_TRIP,
     Day,
 )
-from des.compiled.depots import free_dock, hours, is_empty, join_queue, supplier
+from des.compiled.depots import free_dock, hours, is_empty, join_queue, supplier, trip_load
 from des.compiled.road import draw_breakdowns, drive, hop_factor, travel_factor
 from des.compiled.tables import COST, DEMAND, SERVICE, TIME
 from lrpsim_jit import Record, inner
@@ -23,13 +24,40 @@ from scenarios.operations import ON_TIME
 
 @inner
 def start(day: Day, number: int) -> None:
-    vehicle, plan = day.vehicles[number], day.plan
-    vehicle.phase, vehicle.errand, vehicle.wanted = ASKING, MORNING, vehicle.morning_load
-    vehicle.stop, vehicle.end = plan.starts[number], plan.starts[number + 1]
-    vehicle.home = vehicle.depot = plan.homes[number]
-    vehicle.has_hopped, vehicle.failed_stop = 0, NONE
+    """Its `time` is when it reports, and infinite if it stays home."""
+    vehicle, route, today = day.vehicles[number], day.plan.routes[number], day.today[0]
+    vehicle.capacity, vehicle.factor, vehicle.end = route.capacity, route.factor, route.end
+    vehicle.home = vehicle.depot = route.home
+    vehicle.phase, vehicle.has_hopped, vehicle.failed_stop = ASKING, 0, NONE
     vehicle.load = vehicle.delivered = vehicle.extra = 0.0
-    draw_breakdowns(day, number)
+    vehicle.stop, vehicle.time = _next_stop(day, vehicle, route.first), np.inf
+    if vehicle.stop < vehicle.end:
+        vehicle.time, today.first_start = route.start, min(today.first_start, route.start)
+        today.vehicles += route.cost
+        _begin_trip(day, vehicle, MORNING)
+        draw_breakdowns(day, number)
+
+
+@inner
+def _begin_trip(day: Day, vehicle: Record, errand: int) -> None:
+    stop = day.plan.stops[vehicle.stop]
+    vehicle.errand, vehicle.wanted = errand, trip_load(day, vehicle, stop.trip)
+    vehicle.planned = day.setting.outward[day.depots[vehicle.home].site, stop.customer, COST] * vehicle.factor
+
+
+@inner
+def _demand(day: Day, stop: Record) -> float:
+    whole = day.draws.values[np.uint64(day.today[0].row), np.uint64(stop.customer), DEMAND]
+    return min(max(0.0, whole - stop.covered), stop.most)
+
+
+@inner
+def _next_stop(day: Day, vehicle: Record, index: int) -> int:
+    """The first from `index` on that is to be made today, or the route's end."""
+    while day.setting.rules[0].skipping and index < vehicle.end and not _demand(day, day.plan.stops[index]):
+        index += 1
+        day.today[0].stops -= 1
+    return index
 
 
 @inner
@@ -48,15 +76,15 @@ def act(day: Day, number: int) -> float:
         if other == vehicle.depot:
             return ready
         if other != NONE:
-            vehicle.wanted = day.setting.rules[0].capacity
+            vehicle.wanted = vehicle.capacity
             _hop(day, number, other)
             return vehicle.time
-        if vehicle.load <= TOLERANCE * day.setting.rules[0].capacity:
+        if vehicle.load <= TOLERANCE * vehicle.capacity:
             _give_up(day, number)
-            return _finish(day, vehicle)
+            return _finish(day, number)
     if vehicle.errand == MORNING and day.departures.shape[1]:
         day.departures[0, number] = vehicle.time
-    return vehicle.time if _drive_on(day, number) else _finish(day, vehicle)
+    return vehicle.time if _drive_on(day, number) else _finish(day, number)
 
 
 @inner
@@ -86,56 +114,61 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
         return -1.0, False
     amount = min(depot.stock, max(0.0, vehicle.wanted - vehicle.load))
     depot.stock -= amount
-    vehicle.load = rules.capacity if amount >= rules.capacity - vehicle.load else vehicle.load + amount
+    vehicle.load = vehicle.capacity if amount >= vehicle.capacity - vehicle.load else vehicle.load + amount
     return -1.0, True
 
 
 @inner
 def _drive_on(day: Day, number: int) -> bool:
-    """From a depot, serve stops until it is at its own depot again. Returns whether it has come to refill."""
-    vehicle, rules, plan, today = day.vehicles[number], day.setting.rules[0], day.plan, day.today[0]
-    stop, returning = np.uint64(vehicle.stop), vehicle.errand == ROUND_TRIP
-    customer = plan.customers[stop]
-    way = day.setting.outward[day.depots[vehicle.depot].site, customer]
-    duration, refills = way[TIME], False
-    _pay_failure(day, vehicle, way[COST] - (0.0 if returning else plan.legs[stop, COST]))
-    while not refills:
+    """From a depot, serve stops until it is at its own depot again. Returns whether it has come to load."""
+    vehicle, plan, today = day.vehicles[number], day.plan, day.today[0]
+    index, returning = vehicle.stop, vehicle.errand == ROUND_TRIP
+    stop, factor, planned = plan.stops[np.uint64(index)], vehicle.factor, vehicle.planned
+    way = day.setting.outward[day.depots[vehicle.depot].site, stop.customer]
+    duration, errand = way[TIME], NONE
+    _pay_failure(day, vehicle, way[COST] * factor - (0.0 if returning else planned))
+    while errand == NONE:
+        customer = stop.customer
         vehicle.legs = vehicle.legs if returning else 0
         drive(day, number, duration * travel_factor(day, vehicle, customer))
         if not returning:
-            today.routing += plan.legs[stop, COST]
-            vehicle.missing = day.draws.values[np.uint64(today.row), np.uint64(customer), DEMAND]
+            today.routing += planned
+            vehicle.missing = _demand(day, stop)
             early = day.setting.customers[np.uint64(customer)].earliest - vehicle.time
             vehicle.time += max(0.0, early)
         if not _serve(day, vehicle, customer):
-            vehicle.errand, refills = ROUND_TRIP, True
+            errand = ROUND_TRIP
             today.round_trips += 1
             break
-        stop, returning = stop + np.uint64(1), False
-        if stop == vehicle.end:
+        last, index, returning = index, _next_stop(day, vehicle, index + 1), False
+        if index == vehicle.end or plan.stops[np.uint64(index)].trip != stop.trip:
             break
-        if vehicle.load < plan.limits[stop]:
-            vehicle.errand, refills = DETOUR, True
+        stop = plan.stops[np.uint64(index)]
+        row = np.uint64(stop.leg + index - last - 1)
+        planned, duration = plan.legs[row, COST] * factor, plan.legs[row, TIME]
+        if vehicle.load < plan.limits[row]:
+            errand = DETOUR
             today.detours += 1
-        else:
-            customer, duration = plan.customers[stop], plan.legs[stop, TIME]
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
     drive(day, number, way[TIME] * travel_factor(day, vehicle, customer))
-    vehicle.stop, vehicle.depot, vehicle.wanted = stop, vehicle.home, rules.capacity
-    if refills:
-        _pay_failure(day, vehicle, way[COST])
-        day.counts.stops[stop] += vehicle.failed_stop != vehicle.stop
-        vehicle.failed_stop = stop
-    else:
-        today.routing += way[COST]
-    return refills
+    vehicle.stop, vehicle.depot = index, vehicle.home
+    if errand != NONE:
+        vehicle.errand, vehicle.wanted, vehicle.planned = errand, vehicle.capacity, planned
+        _pay_failure(day, vehicle, way[COST] * factor)
+        day.counts.customers[stop.customer] += day.failed_on[stop.customer] != today.row
+        day.failed_on[stop.customer], vehicle.failed_stop = today.row, index
+        return True
+    today.routing += way[COST] * factor
+    if index < vehicle.end:
+        _begin_trip(day, vehicle, RELOAD)
+    return index < vehicle.end
 
 
 @inner
 def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     """Hand over what is `missing`, or all that is aboard. Returns whether that was enough."""
     rules, today, known = day.setting.rules[0], day.today[0], day.setting.customers[np.uint64(customer)]
-    if vehicle.missing > vehicle.load + TOLERANCE * rules.capacity:
+    if vehicle.missing > vehicle.load + TOLERANCE * vehicle.capacity:
         vehicle.missing -= vehicle.load
         vehicle.delivered += vehicle.load
         vehicle.load = 0.0
@@ -155,28 +188,31 @@ def _hop(day: Day, number: int, other: int) -> None:
     vehicle = day.vehicles[number]
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
     drive(day, number, way[TIME] * hop_factor(day, number))
-    _pay_failure(day, vehicle, way[COST])
+    _pay_failure(day, vehicle, way[COST] * vehicle.factor)
     vehicle.depot = other
 
 
 @inner
 def _give_up(day: Day, number: int) -> None:
     vehicle, today = day.vehicles[number], day.today[0]
-    for stop in range(vehicle.stop, vehicle.end):
-        short = stop == vehicle.stop and vehicle.errand == ROUND_TRIP
-        lost = vehicle.missing if short else day.draws.values[today.row, day.plan.customers[stop], DEMAND]
+    index = vehicle.stop
+    while index < vehicle.end:
+        short = index == vehicle.stop and vehicle.errand == ROUND_TRIP
+        lost = vehicle.missing if short else _demand(day, day.plan.stops[index])
         today.lost += lost
         today.served -= 1
         _pay_penalty(day, vehicle, lost * day.setting.rules[0].lost_sale_cost)
+        index = _next_stop(day, vehicle, index + 1)
     if vehicle.depot != vehicle.home:
         _hop(day, number, vehicle.home)
 
 
 @inner
-def _finish(day: Day, vehicle: Record) -> float:
+def _finish(day: Day, number: int) -> float:
     """It is home. What it has left goes back into stock when its turn comes."""
-    rules, today = day.setting.rules[0], day.today[0]
-    overtime = vehicle.time - rules.shift_length
+    vehicle, rules, today = day.vehicles[number], day.setting.rules[0], day.today[0]
+    closes = day.setting.sites[day.depots[vehicle.home].site].closes
+    overtime = vehicle.time - min(day.plan.routes[number].start + rules.shift_length, closes)
     _pay_penalty(day, vehicle, overtime * rules.overtime_cost if overtime > ON_TIME else 0.0)
     today.length, vehicle.phase = max(today.length, vehicle.time), FINISHING
     return vehicle.time if rules.finite_stock else np.inf

@@ -29,9 +29,11 @@ class LoadGrid(NamedTuple):
     step: float
 
 
-def build_grid(scenario: Scenario, most_levels: int, order: Array | None = None, most_whole: int = 0) -> LoadGrid:
-    """The grid for the scenario's customers, or for them in the given `order`."""
-    capacity = scenario.instance.capacity
+def build_grid(
+    scenario: Scenario, most_levels: int, order: Array | None = None, most_whole: int = 0, capacity: float = 0
+) -> LoadGrid:
+    """The grid for the scenario's customers, or for them in the given `order`. `capacity` is by default the usual."""
+    capacity = capacity or scenario.instance.capacity
     demands = scenario.demands if order is None else [scenario.demands[node] for node in order]
     outcomes = [demand.outcomes() for demand in demands]
     whole = capacity == int(capacity) and all(o is not None and (o[0] == o[0].round()).all() for o in outcomes)

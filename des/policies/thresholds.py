@@ -24,12 +24,13 @@ class Thresholds(NamedTuple):
     """False if the controller's verdict changes more than once as the load rises, so that no threshold expresses it."""
 
 
-def paper_thresholds(scenario: Scenario) -> Thresholds:
-    capacity = float(scenario.instance.capacity)
-    fuzzy = np.array([demand.fuzzy for demand in scenario.demands])
-    limits, exact = scenario.nominal - TOLERANCE * capacity, True
+def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, capacity: float) -> Thresholds:
+    """For a vehicle before these demands: those of the reactive policy if it applies, and otherwise the paper's."""
+    if scenario.policy == "reactive":
+        return Thresholds(np.full(len(expected), -np.inf), np.zeros(len(expected), dtype=bool), True)
+    limits, exact = expected - TOLERANCE * capacity, True
     if fuzzy.any():
-        demands, places = np.unique(scenario.nominal[fuzzy], return_inverse=True)
+        demands, places = np.unique(expected[fuzzy], return_inverse=True)
         found, exact = _fuzzy_limits(scenario.controller.table, demands, capacity, float(scenario.threshold))
         limits[fuzzy] = found[places]
     return Thresholds(limits, fuzzy, exact)

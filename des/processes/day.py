@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import simpy
 
 from des.processes.drivers import Driver
-from des.processes.stops import Leg, Legs
+from des.processes.stops import Legs
 from des.results.events import Event
 from des.sampling.streams import Purpose, uniforms
 from scenarios.scenario import Scenario
@@ -23,7 +23,7 @@ class Mishap(NamedTuple):
 
 @dataclass(slots=True)
 class Day:
-    """`demands` must be looked at only on arrival."""
+    """`demands` must be looked at only on arrival. `operated` is the itinerary's."""
 
     env: simpy.Environment
     scenario: Scenario
@@ -33,17 +33,16 @@ class Day:
     legs: Legs
     driver: Driver
     log: Callable[[Event], None]
-
-    def leg(self, origin: int, destination: int) -> Leg:
-        return self.legs[origin, destination]
+    operated: bool
+    begins: float = 0.0
 
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:
         return uniforms(self.scenario.seed, self.stream + purpose, self.replication, index, attempt)
 
-    def mishaps(self, purpose: Purpose, index: int, probability: float, mean: float) -> list[Mishap]:
+    def mishaps(self, purpose: Purpose, index: int, probability: float, mean: float, morning: float) -> list[Mishap]:
         """With that probability, one that starts uniformly within the horizon and lasts an exponential time."""
         if probability:
             chance, start, length, _ = self.draw(purpose, index)
             if chance < probability:
-                return [Mishap(start * self.scenario.operations.mishap_horizon, -mean * math.log(length))]
+                return [Mishap(morning + start * self.scenario.operations.mishap_horizon, -mean * math.log(length))]
         return []

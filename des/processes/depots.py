@@ -60,11 +60,16 @@ class Depot:
         self.stock = self._morning_stock = math.inf if rules.stock is None else rules.stock * size
         self._day, self._routes, self._outages, self.reopens = day, routes, 0, 0.0
         self._present: list[simpy.Process] = []
+        self._announced = False
         outages = [Mishap(o.start, o.duration or math.inf) for o in rules.outages if o.depot == id_]
-        outages += day.mishaps(Purpose.OUTAGE, self.node, rules.outage_probability, rules.outage_duration or math.inf)
-        for start, duration in outages:
-            if start + duration > start:
-                day.env.process(self._close(start, duration))
+        odds, site = (rules.outage_probability, rules.outage_duration or math.inf), self.node - len(day.demands)
+        outages += day.mishaps(Purpose.OUTAGE, self.node, *odds, float(scenario.mornings[site]))
+        self.outages = [Mishap(start, duration) for start, duration in outages if start + duration > start]
+        opens, self.closes, _ = scenario.hours[self.node].tolist()
+        if opens:
+            day.env.process(self._close(0.0, opens, by_night=True))
+        for outage in self.outages:
+            day.env.process(self._close(*outage))
 
     @property
     def empty(self) -> bool:
@@ -76,18 +81,16 @@ class Depot:
         return "closed" if self._outages else "empty" if self.empty else None
 
     @cached_property
-    def morning_loads(self) -> dict[int, float]:
-        """What each vehicle takes at the start. Scarce stock covers the planned loads first, and then fills up evenly.
+    def trip_loads(self) -> dict[int, float]:
+        """What each trip starts with. Scarce stock covers the planned loads first, and then fills up evenly.
 
         Otherwise the first vehicles would leave full and the last one empty, although the depot holds enough.
         """
-        capacity = float(self._day.scenario.instance.capacity)
-        plans = {route.vehicle: min(capacity, route.load) for route in self._routes if route.depot == self.id}
-        room = capacity * len(plans) - sum(plans.values())
-        share = min(1.0, max(0.0, self._morning_stock - sum(plans.values())) / room) if room > 0 else 1.0
-        return {
-            vehicle: capacity if share == 1 else plan + share * (capacity - plan) for vehicle, plan in plans.items()
-        }
+        own = [(trip, route.type.capacity) for route in self._routes if route.depot == self.id for trip in route.trips]
+        plans = {trip.number: (min(capacity, trip.load), capacity) for trip, capacity in own}
+        planned, full = map(sum, zip(*plans.values(), strict=True))
+        share = min(1.0, max(0.0, self._morning_stock - planned) / (full - planned)) if full > planned else 1.0
+        return {trip: most if share == 1 else plan + share * (most - plan) for trip, (plan, most) in plans.items()}
 
     @cached_property
     def _docks(self) -> simpy.Resource:
@@ -109,12 +112,14 @@ class Depot:
         self.stock -= amount
         return amount
 
-    def _close(self, start: float, duration: float) -> Process:
+    def _close(self, start: float, duration: float, by_night: bool = False) -> Process:
         env = self._day.env
         if start:
             yield env.timeout(start)
         self._outages += 1
-        self._note("outage", duration if duration < math.inf else None)
+        if not by_night:
+            self._announced = True
+            self._note("outage", duration if duration < math.inf else None)
         while self._present:
             self._present.pop(0).interrupt()
         end = env.timeout(duration) if duration < math.inf else env.event()
@@ -122,7 +127,7 @@ class Depot:
             self.reopens, self.reopening = start + duration, end
         yield end
         self._outages -= 1
-        if not self._outages:
+        if self._announced and not self._outages:
             self._note("reopen", None)
 
     def _note(self, kind: str, duration: float | None) -> None:

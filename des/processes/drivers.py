@@ -17,23 +17,22 @@ Driver = Callable[[float, float, Stop], Verdict]
 
 
 def driver_for(scenario: Scenario) -> Driver:
-    table, threshold, capacity = scenario.controller.table, scenario.threshold, float(scenario.instance.capacity)
-    slack, policy = TOLERANCE * capacity, scenario.policy
+    table, threshold, policy = scenario.controller.table, scenario.threshold, scenario.policy
 
     def paper(load: float, _: float, stop: Stop) -> Verdict:
         if not stop.fuzzy:
-            return load < stop.expected_demand - slack, "expected", None, None
-        preference = infer(table, (stop.expected_demand / capacity, load / capacity))
+            return load < stop.expected_demand - TOLERANCE * stop.capacity, "expected", None, None
+        preference = infer(table, (stop.expected_demand / stop.capacity, load / stop.capacity))
         restock = preference < threshold and stop.detour_cost < CHEAPER * stop.round_trip_cost
         return restock, "fuzzy", preference, threshold
 
     def optimal(load: float, _: float, stop: Stop) -> Verdict:
-        return load < stop.limit, "optimal", None, min(max(stop.limit, 0.0), capacity)
+        return load < stop.limit, "optimal", None, min(max(stop.limit, 0.0), stop.capacity)
 
     def custom(load: float, time: float, stop: Stop) -> Verdict:
         assert not isinstance(policy, str)
         ahead = stop.id, stop.expected_demand, stop.fuzzy, stop.remaining_demand, stop.stops_left
-        known = Situation(load, time, capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
+        known = Situation(load, time, stop.capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
         return bool(policy.should_restock(known)), "custom", None, None
 
     if not isinstance(policy, str):

@@ -27,8 +27,9 @@ class Engine:
     def __init__(self, itinerary: Itinerary, stream: int = 0) -> None:
         self.itinerary, self.stream, self.scenario = itinerary, int(stream), itinerary.model.scenario
         self.legs = Legs(itinerary)
-        self.routes = route_plans(itinerary, self.legs)
+        self.routes = route_plans(itinerary)
         self.driver = driver_for(self.scenario)
+        self._smallest = float(itinerary.capacities.min())
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
         """The events of each replication from `first` on."""
@@ -40,8 +41,8 @@ class Engine:
 
     def day(self, replication: int, demands: Sequence[float], observer: Observer | None = None) -> list[Event]:
         """One day's events in the order in which they happen. `observer` sees each as it does."""
-        check_refills(max(demands), self.scenario.instance.capacity)
-        env, design = simpy.Environment(0.0), self.itinerary.design
+        check_refills(max(demands), self._smallest)
+        env, scenario, design = simpy.Environment(0.0), self.scenario, self.itinerary.design
         events: list[Event] = []
 
         def observe(event: Event) -> None:
@@ -49,27 +50,24 @@ class Engine:
             observer(event)  # type: ignore[misc]
 
         log = observe if observer else events.append
-        day = Day(env, self.scenario, self.stream, replication, demands, self.legs, self.driver, log)
-        for (id_, size), cost in zip(design.depots, self.itinerary.opening_costs, strict=True):
-            log(
-                Event(
-                    replication,
-                    0.0,
-                    "open",
-                    node=id_,
-                    node_kind="depot",
-                    cost=cost,
-                    cost_kind="opening",
-                    amount=float(size),
-                )
-            )
+        day = Day(
+            env, scenario, self.stream, replication, demands, self.legs, self.driver, log, self.itinerary.operated
+        )
         with _without_collection():
             network = Network(day, design, self.routes)
+            outages = [outage.start for depot in network.depots.values() for outage in depot.outages]
+            day.begins = min([*self.itinerary.departures, *outages])
+            self._open_depots(day)
             fleet = [env.process(Vehicle(day, network, route).run()) for route in self.routes]
-            rules = self.scenario.operations
-            env.run(env.all_of(fleet) if rules.outages or rules.outage_probability else None)  # outages may last longer
+            env.run(env.all_of(fleet) if outages or scenario.has_hours else None)  # a depot may be closed for longer
         log(Event(replication, env.now, "day_end"))
         return events
+
+    def _open_depots(self, day: Day) -> None:
+        first = Event(day.replication, float(day.begins), "open", node_kind="depot", cost_kind="opening")
+        detail = "clock" if self.scenario.instance.clock else None
+        for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
+            day.log(first._replace(node=id_, cost=cost, amount=float(size), detail=detail))
 
 
 @contextmanager

@@ -11,14 +11,19 @@ from des.sampling.times import sigma_of
 class Road:
     """`breakdowns` are those that are still to come, the first first."""
 
-    def __init__(self, day: Day, vehicle: int) -> None:
+    def __init__(self, day: Day, vehicle: int, start: float) -> None:
         rules = day.scenario.operations
         self._day, self._rules = day, rules
         self._draws: dict[tuple[Purpose, int], int] = {}
-        self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, rules.breakdown_probability, rules.repair_time or 0)
+        odds = rules.breakdown_probability, rules.repair_time or 0
+        self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, *odds, start)
         if rules.breakdowns:
             self.breakdowns += [Mishap(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]
             self.breakdowns.sort()
+
+    def start_afresh(self, customer: int) -> None:
+        """Each stop at a customer meets the same traffic, whichever vehicle makes it."""
+        self._draws[Purpose.TRAVEL, customer] = self._draws[Purpose.SERVICE, customer] = 0
 
     def travel_factor(self, origin: int, destination: int) -> float:
         """A leg's random number belongs to the customer at either end, so that other designs meet the same traffic."""

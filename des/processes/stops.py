@@ -1,12 +1,15 @@
 """An itinerary as the plain Python values that SimPy processes read."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from des.itinerary import Itinerary
 from lrpsim_jit import Array
+from scenarios.fleet import Pool
 
 
 class Leg(NamedTuple):
@@ -36,13 +39,14 @@ class Legs(dict[tuple[int, int], Leg]):
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """What is known of a customer before the day, and so never a demand. `leg` comes from the stop before."""
+    """What is known of a customer before the day, and so never a demand. `leg_cost` is from the stop before."""
 
     kind: ClassVar[str] = "customer"
     node: int
     id: str
     vehicle: int
-    leg: Leg
+    capacity: float
+    leg_cost: float
     earliest: float | None
     latest: float | None
     service_time: float
@@ -54,41 +58,77 @@ class Stop:
     round_trip_cost: float
     limit: float
     """The load below which the optimal policy restocks before this stop."""
+    covered: float
+    most: float
+
+    def demand(self, demands: Sequence[float]) -> float:
+        """Its part of what the customer wants: what whole loads have not `covered`, up to its own `most`."""
+        demand = demands[self.node] - self.covered
+        return 0.0 if demand < 0 else demand if demand < self.most else self.most
 
 
-class RoutePlan(NamedTuple):
+class Trip(NamedTuple):
     """`load` is nominal."""
 
-    vehicle: int
-    depot: str
+    number: int
     load: float
     stops: tuple[Stop, ...]
 
 
-def route_plans(itinerary: Itinerary, legs: Legs) -> list[RoutePlan]:
-    scenario, stops, plans = itinerary.model.scenario, itinerary.stops, []
+class RoutePlan(NamedTuple):
+    vehicle: int
+    type: Pool
+    depot: str
+    start: float
+    trips: tuple[Trip, ...]
+
+
+def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
+    trips, plans = enumerate(pairwise(itinerary.trips.tolist())), []
     for vehicle, route in enumerate(itinerary.design.routes, 1):
-        start, end = stops.starts[vehicle - 1 : vehicle + 1].tolist()
-        demands = scenario.nominal[stops.customers[start:end]]
-        remaining, visits = np.cumsum(demands[::-1])[::-1].tolist(), []
-        for k, node in enumerate(stops.customers[start:end].tolist(), start):
-            customer = scenario.instance.customers[node]
-            stop = Stop(
-                node=node,
-                id=customer.id,
-                vehicle=vehicle,
-                leg=legs[int(itinerary.previous[k]), node],
-                earliest=customer.earliest,
-                latest=customer.latest,
-                service_time=float(scenario.service_times[node]),
-                expected_demand=float(scenario.nominal[node]),
-                fuzzy=scenario.demands[node].fuzzy,
-                remaining_demand=remaining[k - start],
-                stops_left=end - k,
-                detour_cost=float(stops.detours[k]),
-                round_trip_cost=float(stops.round_trips[k]),
-                limit=float(stops.limits[k]),
-            )
-            visits.append(stop)
-        plans.append(RoutePlan(vehicle, route.depot, float(np.cumsum(demands)[-1]), tuple(visits)))
+        own = (_trip(itinerary, vehicle, *next(trips)) for _ in route.trips)
+        start = itinerary.departures[vehicle - 1]
+        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, tuple(own)))
     return plans
+
+
+def _trip(itinerary: Itinerary, vehicle: int, number: int, span: tuple[int, int]) -> Trip:
+    scenario, stops, (start, end), visits = itinerary.model.scenario, itinerary.stops, span, []
+    remaining = np.cumsum(itinerary.expected[start:end][::-1])[::-1].tolist()
+    for k, node in enumerate(stops.customers[start:end].tolist(), start):
+        customer = scenario.instance.customers[node]
+        stop = Stop(
+            node=node,
+            id=customer.id,
+            vehicle=vehicle,
+            capacity=float(itinerary.capacities[k]),
+            leg_cost=float(itinerary.legs[k]),
+            earliest=customer.earliest,
+            latest=customer.latest,
+            service_time=float(scenario.service_times[node]),
+            expected_demand=float(itinerary.expected[k]),
+            fuzzy=scenario.demands[node].fuzzy,
+            remaining_demand=remaining[k - start],
+            stops_left=end - k,
+            detour_cost=float(stops.detours[k]),
+            round_trip_cost=float(stops.round_trips[k]),
+            limit=float(stops.limits[k]),
+            covered=float(itinerary.portions[k, 0]),
+            most=float(itinerary.portions[k, 1]),
+        )
+        visits.append(stop)
+    return Trip(number, float(itinerary.trip_loads[number]), tuple(visits))
+
+
+def shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, factor: float) -> Trip:
+    """With only the stops that have an order."""
+    kept, stops = [stop for stop in trip.stops if stop.demand(demands) > 0], list[Stop]()
+    for k, stop in enumerate(kept):
+        before = kept[k - 1].node if k else home
+        leg = legs[before, stop.node].cost * factor
+        detour = legs[before, home].cost * factor + legs[home, stop.node].cost * factor - leg
+        remaining = sum(later.expected_demand for later in kept[k:])
+        stops.append(
+            replace(stop, leg_cost=leg, detour_cost=detour, remaining_demand=remaining, stops_left=len(kept) - k)
+        )
+    return trip._replace(stops=tuple(stops))

@@ -1,9 +1,12 @@
 """A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
+import math
+from collections.abc import Sequence
+
 from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
 from des.processes.road import Road
-from des.processes.stops import RoutePlan, Stop
+from des.processes.stops import RoutePlan, Stop, Trip, shortened
 from des.results.events import Event
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
@@ -16,32 +19,59 @@ class Vehicle:
 
     def __init__(self, day: Day, network: Network, route: RoutePlan) -> None:
         self.day, self.env, self.rules = day, day.env, day.scenario.operations
-        self.network, self.road = network, Road(day, route.vehicle)
+        self.network, self.road = network, Road(day, route.vehicle, route.start)
         self.route, self.number, self.home = route, route.vehicle, network.depots[route.depot]
         self.node, self.place, self.place_kind = self.home.node, self.home.id, "depot"
-        self.capacity = float(day.scenario.instance.capacity)
-        self.slack = TOLERANCE * self.capacity
-        self.load = 0.0 if day.scenario.has_operations else self.capacity
+        self.capacity, self.slack = route.type.capacity, TOLERANCE * route.type.capacity
+        self.load = 0.0 if day.operated else self.capacity
         self.stranded = False
 
     def run(self) -> Process:
-        self.note("start", cost=float(self.day.scenario.instance.vehicle_cost), cost_kind="vehicles", amount=self.load)
-        first = self.route.stops[0]
-        if not self.load:
-            yield from self.fetch(first, "detour", self.home.morning_loads[self.number])
-        for stop in self.route.stops:
-            detour = stop is not first and not self.stranded and self.should_restock(stop)
+        trips = self.todays_trips()
+        if start := self.route.start if trips else self.day.begins:
+            yield self.env.timeout(start)
+        self.report(trips)
+        for trip in trips:
+            if self.day.operated and not self.stranded:
+                yield from self.go_home()
+                yield from self.fetch(trip.stops[0], "detour", self.home.trip_loads[trip.number])
+            yield from self.make(trip)
+        if trips:
+            yield from self.go_home()
+            yield from self.finish()
+
+    def todays_trips(self) -> Sequence[Trip]:
+        if not self.day.scenario.skip_without_order:
+            return self.route.trips
+        known = self.day.demands, self.day.legs, self.home.node, self.route.type.factor
+        return [today for trip in self.route.trips if (today := shortened(trip, *known)).stops]
+
+    def report(self, trips: Sequence[Trip]) -> None:
+        """A vehicle without a stop stays home, and costs nothing."""
+        if trips:
+            own = self.route.type
+            self.note(
+                "start", cost=own.cost, cost_kind="vehicles", amount=self.load, detail=own.id, capacity=self.capacity
+            )
+        for trip in self.route.trips if self.day.scenario.skip_without_order else ():
+            for stop in (stop for stop in trip.stops if not stop.demand(self.day.demands)):
+                self.note("skip", detail=None if trips else "stays_home", target=stop.id)
+
+    def make(self, trip: Trip) -> Process:
+        for stop in trip.stops:
+            detour = stop is not trip.stops[0] and not self.stranded and self.should_restock(stop)
             if detour:
                 self.note("detour", target=stop.id)
                 yield from self.fetch(stop, "detour", self.capacity)
             if self.stranded:
-                self.lose(stop, self.day.demands[stop.node], "unvisited")
+                self.lose(stop, stop.demand(self.day.demands), "unvisited")
                 continue
+            if self.day.operated:
+                self.road.start_afresh(stop.node)
             duration = yield from self.drive_to(stop)
-            demand, way = self.day.demands[stop.node], "detour" if detour else "planned"
-            self.note("arrive", cost=stop.leg.cost, cost_kind="routing", amount=demand, duration=duration, detail=way)
+            demand, way = stop.demand(self.day.demands), "detour" if detour else "planned"
+            self.note("arrive", cost=stop.leg_cost, cost_kind="routing", amount=demand, duration=duration, detail=way)
             yield from self.serve(stop, demand)
-        yield from self.go_home()
 
     def should_restock(self, stop: Stop) -> bool:
         restock, rule, preference, threshold = self.day.driver(self.load, self.env.now, stop)
@@ -79,7 +109,7 @@ class Vehicle:
             if self.stranded:
                 self.lose(stop, wanted, "short")
                 return
-            cost = self.day.leg(self.node, stop.node).cost
+            cost = self.cost(self.node, stop.node)
             duration = yield from self.drive_to(stop)
             self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail="round_trip")
         if stop.latest is not None and (late := self.env.now - stop.latest) > ON_TIME:
@@ -121,22 +151,21 @@ class Vehicle:
         """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
         self.stranded, correction = self.load <= self.slack, 0.0
         if self.stranded and errand == "detour":
-            correction = self.day.leg(origin, stop.node).cost - self.day.leg(self.node, stop.node).cost
+            correction = self.cost(origin, stop.node) - self.cost(self.node, stop.node)
         self.note("turned_away", cost=correction, cost_kind="failure" if correction else None, detail=depot.refusal)
 
     def go_to_depot(self, depot: Depot, stop: Stop, errand: str) -> Process:
         """A detour costs what the way to the stop grows by, so that the planned leg's cost stays routing."""
-        leg = self.day.leg
-        cost = leg(self.node, depot.node).cost
+        cost = self.cost(self.node, depot.node)
         if errand == "detour":
-            cost = cost + leg(depot.node, stop.node).cost - leg(self.node, stop.node).cost
+            cost = cost + self.cost(depot.node, stop.node) - self.cost(self.node, stop.node)
         duration = yield from self.drive_to(depot)
         self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail=errand)
 
     def load_at(self, depot: Depot, wanted: float) -> Process:
         """Queue for a dock and load. Returns False if the depot is closed or empty, or becomes so meanwhile."""
         duration = None
-        if self.day.scenario.has_operations:
+        if self.day.operated:
             yield Turn(self.env, self.number)
             if depot.refusal:
                 return False
@@ -154,16 +183,23 @@ class Vehicle:
 
     def go_home(self) -> Process:
         if self.node != self.home.node:
-            cost = self.day.leg(self.node, self.home.node).cost
+            cost = self.cost(self.node, self.home.node)
             duration = yield from self.drive_to(self.home)
             kind, way = ("failure", "given_up") if self.stranded else ("routing", "planned")
             self.note("arrive", cost=cost, cost_kind=kind, duration=duration, detail=way)
-        if self.rules.shift_length and (overtime := self.env.now - self.rules.shift_length) > ON_TIME:
+
+    def finish(self) -> Process:
+        """A depot waits for its last vehicle, which then works overtime whatever its shift."""
+        due = min(self.route.start + (self.rules.shift_length or math.inf), self.home.closes)
+        if (overtime := self.env.now - due) > ON_TIME:
             self.note("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
         if self.rules.stock is not None:
             yield Turn(self.env, self.number)
             self.home.stock += self.load
         self.note("finish")
+
+    def cost(self, origin: int, destination: int) -> float:
+        return self.day.legs[origin, destination].cost * self.route.type.factor
 
     def drive_to(self, place: Stop | Depot) -> Process:
         """Drive there, standing still for any repair on the way. Returns how long it took."""
@@ -194,6 +230,7 @@ class Vehicle:
         duration: float | None = None,
         detail: str | None = None,
         target: str | None = None,
+        capacity: float | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
         day, time = self.day, self.env.now
@@ -214,5 +251,6 @@ class Vehicle:
                 duration,
                 detail,
                 target,
+                capacity=capacity,
             )
         )

@@ -53,9 +53,9 @@ def causes_of(events: Sequence[Event]) -> list[Cause]:
     for index, event in enumerate(events):
         if event.event == "outage":
             causes.setdefault(("outage", event.node or ""), Cause("outage", event.node or "", index))
-        elif event.vehicle is not None:
+        elif event.vehicle is not None and event.event != "skip":
             if event.vehicle not in trails:
-                trails[event.vehicle] = _Trail(event, causes, fullest)
+                trails[event.vehicle] = _Trail(event, causes, event.capacity or fullest)
             trails[event.vehicle].follow(index, event)
     return sorted((cause for cause in causes.values() if abs(cause.cost) > _NOISE), key=lambda cause: -cause.cost)
 
@@ -86,6 +86,8 @@ class _Trail:
                     self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
                     self._name_demands(self.blamed)
                 self._charge(self.errand or self.blamed, "travel", event.cost)
+            case "arrive" if event.node_kind == "depot" and event.detail == "planned":  # any further trip starts afresh
+                self.repairs, self.expected, self.demands = 0.0, {}, {}
             case "arrive":
                 self._arrive(event)
             case "refill":

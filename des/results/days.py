@@ -16,9 +16,9 @@ COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
 class Days:
     """`columns` has a value per day for each of COSTS, `total`, `detours` and `round_trips`.
 
-    SimPy, and operating rules, add `demand`, `lost`, `served`, `late`, `queue_time` and `length`. The next fields count
-    the days on which each vehicle or customer had a detour or a round trip, and on which each depot shipped more than
-    its size. `chances` say what else the days could have brought.
+    SimPy, and operating rules, add `demand`, `lost`, `stops`, `served`, `late`, `queue_time` and `length`. The next
+    fields count the days on which each vehicle or customer had a detour or a round trip, and on which each depot
+    shipped more than its size. `chances` say what else the days could have brought.
     """
 
     engine: str

@@ -25,11 +25,13 @@ class Event(NamedTuple):
     threshold: float | None = None
     detour_cost: float | None = None
     round_trip_cost: float | None = None
+    capacity: float | None = None
 
 
 KINDS = (
     *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
+    "skip",
 )
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
 """The kinds that a replay marks as something going wrong."""

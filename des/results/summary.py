@@ -90,9 +90,7 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     if "length" in columns:
         service = {
             "fill_rate": statistics.share(columns["demand"] - columns["lost"], columns["demand"]),
-            "on_time": statistics.share(
-                columns["served"] - columns["late"], np.full(count, len(days.customer_failures))
-            ),
+            "on_time": statistics.share(columns["served"] - columns["late"], columns["stops"]),
             "queue_time": statistics.mean(columns["queue_time"]),
             "day_length": statistics.mean(columns["length"]),
         }

@@ -10,7 +10,8 @@ from des.results.days import COSTS, Days
 from des.results.events import Event
 from scenarios.feasibility import exceeds
 
-_MEASURES = (*COSTS, "detours", "round_trips", "demand", "lost", "served", "late", "queue_time", "length")
+_MEASURES = (*COSTS, "detours", "round_trips", "demand", "lost", "served", "late", "queue_time", "length", "stops")
+_VISITS = ("deliver", "lost_sale", "skip")
 
 
 class Tally:
@@ -25,8 +26,8 @@ class Tally:
     def add(self, events: list[Event]) -> None:
         day = _Day(events)
         if not self._numbers:
-            self._routes.update(dict.fromkeys(sorted(day.homes), 0))
-            visits = sorted((e for e in events if e.event in ("deliver", "lost_sale")), key=lambda e: e.vehicle or 0)
+            self._routes.update(dict.fromkeys(sorted({event.vehicle for event in events if event.vehicle}), 0))
+            visits = sorted((e for e in events if e.event in _VISITS), key=lambda e: e.vehicle or 0)
             self._customers.update({event.target or event.node or "": 0 for event in visits})
         self._numbers.extend(day.measures.values())
         self._routes.update(day.failed_routes)
@@ -70,6 +71,8 @@ class _Day:
             elif kind != "decision":
                 self._count(event)
         measures["served"] += visits
+        measures["stops"] += visits
+        measures["length"] -= next((event.time for event in events if event.event == "start"), measures["length"])
         measures["demand"] = sum(delivered.values()) + measures["lost"]
         shipped = dict.fromkeys(self._sizes, 0.0)
         for vehicle, home in self.homes.items():
@@ -88,6 +91,7 @@ class _Day:
             case "lost_sale":
                 measures["lost"] += event.amount or 0
                 measures["served"] -= event.detail == "short"
+                measures["stops"] += event.detail == "unvisited"
             case "late":
                 measures["late"] += 1
             case "queue":

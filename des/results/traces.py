@@ -21,6 +21,7 @@ from scenarios.files.text import read_bytes
 
 VERSION = VERSIONS["lrpsim-trace"]
 COLUMNS = (*Event._fields, "version")
+_FIRST_COLUMNS = tuple(name for name in COLUMNS if name != "capacity")  # of version 1
 END = "trace_end"
 _TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
 _PARQUET_ROWS = 20_000
@@ -86,7 +87,7 @@ def read_trace(path: Path) -> Iterator[list[Event]]:
 def _checked(row: Row) -> Event:
     if len(row) != len(COLUMNS):
         raise ValueError(f"it has {len(row)} fields instead of {len(COLUMNS)}")
-    if row[-1] != VERSION:
+    if row[-1] not in (1, VERSION):
         if row[-1] is None:
             raise ValueError("it has no version")
         check_version("lrpsim-trace", row[-1])
@@ -114,11 +115,13 @@ def _read_csv(path: Path) -> Iterator[Row]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file)
         header = next(rows, [])
-        if tuple(header) != COLUMNS:
+        if tuple(header) not in (COLUMNS, _FIRST_COLUMNS):
             first = dict(zip(header, next(rows, []), strict=False))
             check_version("lrpsim-trace", int(first.get("version", 1)))
             raise InputError("this is not a trace of lrpsim: its columns differ")
         for row in filter(None, rows):
+            if len(header) < len(COLUMNS):
+                row.insert(-1, "")
             yield [parse(text) if text else None for parse, text in zip(parsers, row, strict=False)]
 
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import Comparison, compare_itineraries

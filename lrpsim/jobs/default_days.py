@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.results.days import Days, join
 from des.results.sample_size import Need, needs
 from des.simulation import affordable_days, choose_engine

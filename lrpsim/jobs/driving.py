@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from des.hazards import chances_of
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.processes.engine import Engine
 from des.results.days import Days, join
 from des.results.events import Event
@@ -20,7 +21,7 @@ from lrpsim.parallel import spread
 from lrpsim.views.tables.design import overflow_sentence
 from scenarios import feasibility
 from scenarios.design import Design
-from scenarios.errors import warn
+from scenarios.errors import refuse, warn
 from scenarios.scenario import Scenario
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
@@ -32,12 +33,12 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
     """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
     if not isinstance(scenario, Scenario) or not isinstance(design, Design):
         raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
-    itinerary = lay_out(Model(scenario), design)
-    overloads = list(feasibility.overloads(scenario, design))
+    refuse(feasibility.defects(scenario, design))
+    itinerary, overloads = lay_out(Model(scenario), design), feasibility.violations(scenario, design)
     for overload in overloads[:_MOST_WARNINGS]:
         warn(f"{overload}; it is simulated anyway")
     if len(overloads) > _MOST_WARNINGS:
-        warn(f"{len(overloads) - _MOST_WARNINGS} more routes or depots are overloaded")
+        warn(f"{len(overloads) - _MOST_WARNINGS} more limits are exceeded")
     for breakdown in scenario.operations.breakdowns:
         if breakdown.vehicle > len(design.routes):
             warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
@@ -67,7 +68,7 @@ def many_days(
     stream: int = Stream.REPORT,
 ) -> Days:
     """As `run_days`, spread over a cluster, or over processes if it is a large batch for SimPy."""
-    visits = count * len(itinerary.customers) * (3 if itinerary.model.scenario.has_operations else 1)
+    visits = count * len(itinerary.customers) * (3 if itinerary.operated else 1)
     if (engine := choose_engine(itinerary.model, engine)) == "compiled":
         visits //= _COMPILED_LEAD
     if scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING or engine == "compiled"):

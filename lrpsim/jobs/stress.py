@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.results.days import Days
 from des.results.sample_size import Need, caution, needs, paired_needs
 from des.results.summary import summarise

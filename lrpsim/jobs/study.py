@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from des.itinerary import Model
+from des.model import Model
 from des.results.days import COSTS
 from des.results.summary import summarise
 from des.simulation import affordable_days, lay_out

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from des.itinerary import Model
+from des.model import Model
 from des.processes.engine import Engine
 from des.simulation import affordable_days, lay_out
 from lrpsim.views.cause_sentences import tail_section

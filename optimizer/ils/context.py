@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from des.itinerary import Model
+from des.model import Model
 from optimizer.budget import Budget
 from optimizer.found import nothing_found
 from optimizer.ils.parameters import MOVES_PER_ITERATION, Parameters

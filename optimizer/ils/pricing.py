@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.itinerary import Model
+from des.model import Model
 from des.policies.restocking import LoadGrid, build_grid, optimal_cost
 from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from des.itinerary import Model
+from des.model import Model
 from optimizer.found import Found
 from optimizer.ils.context import Context, best_per_set, ranked
 from optimizer.ils.intensification import intensify

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.tables import DEMAND, SERVICE, TRAVEL, build_setting, draw
-from des.itinerary import Model
+from des.model import Model
 from lrpsim_jit import Array, Record, inner
 from optimizer.ils.state import NONE, State
 from optimizer.problem import Arrays, Problem

@@ -4,7 +4,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-from des.itinerary import Model
+from des.model import Model
 from des.sampling.demands import sample
 from optimizer.budget import Budget
 from optimizer.ils.parameters import Parameters

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import run_days
 from lrpsim_jit import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from des.compiled.tables import build_setting, draw
 from des.hazards import days_for_mishaps
-from des.itinerary import Model
+from des.model import Model
 from des.policies.restocking import build_grid
 from des.sampling.streams import Stream
 from lrpsim_jit import Array

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.compiled.tables import Plan
-from des.itinerary import Model
+from des.compiled.tables import ROUTE, STOP, Plan
+from des.model import Model
 from des.policies.restocking import LoadGrid, solve_route
 from des.policies.thresholds import CHEAPER
-from lrpsim_jit import Array
+from lrpsim_jit import Array, table
 from optimizer.problem import Problem
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.feasibility import exceeds
@@ -122,22 +122,25 @@ class Drafts:
 
     def plan(self, draft: Draft) -> Plan:
         """A random breakdown goes with a route's lowest stop, so that a route keeps it when others come and go."""
-        table = np.concatenate([self._table(route) for route in draft.routes])
+        rows, instance = np.concatenate([self._table(route) for route in draft.routes]), self.problem.scenario.instance
+        counts = [len(route[1]) for route in draft.routes]
+        starts = [0, *accumulate(counts)]
         places = {depot: place for place, depot in enumerate(draft.depots)}
+        homes, tags = zip(*((places[depot], min(stops) + 1) for depot, stops in draft.routes), strict=True)
+        trips = np.repeat(np.arange(len(counts)), counts)
         return Plan(
             opened=np.array(draft.depots),
             sizes=np.array([self.offers[depot][offer].capacity for depot, offer in draft.sizes.items()], np.float64),
-            starts=np.array([0, *accumulate(len(stops) for _, stops in draft.routes)]),
-            homes=np.array([places[depot] for depot, _ in draft.routes]),
-            tags=np.array([min(stops) + 1 for _, stops in draft.routes]),
-            customers=table[:, 0].astype(np.int64),
-            legs=table[:, 1:3].copy(),
-            limits=table[:, 3].copy(),
+            routes=table(ROUTE, starts[:-1], starts[1:], homes, tags, instance.capacity, instance.vehicle_cost, 1, 0),
+            stops=table(STOP, rows[:, 0], trips, np.arange(len(rows)), 0, np.inf),
+            loads=np.array([self.facts(route).load for route in draft.routes]),
+            legs=rows[:, 1:3].copy(),
+            limits=rows[:, 3].copy(),
         )
 
     def _table(self, route: DraftRoute) -> Array:
         """By stop: the customer, the cost and time of the leg there, and the restocking limit."""
-        if (table := self._tables.get(route)) is None:
+        if (found := self._tables.get(route)) is None:
             cost, home, stops = self.problem.arrays.cost.item, self.n + route[0], route[1]
             rows, detours, trips = [], [], []
             for before, stop in zip((home, *stops), stops, strict=False):
@@ -153,8 +156,8 @@ class Drafts:
                         -np.inf if never else self._limits[stop],
                     )
                 )
-            table = np.array(rows, dtype=np.float64)
+            found = np.array(rows, dtype=np.float64)
             if self._grid is not None:
-                table[:, 3] = solve_route(self._grid, np.array(stops), np.array(detours), np.array(trips))[1]
-            self._tables[route] = table
-        return table
+                found[:, 3] = solve_route(self._grid, np.array(stops), np.array(detours), np.array(trips))[1]
+            self._tables[route] = found
+        return found

@@ -31,7 +31,7 @@ def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedba
     plan, rows, rules = judge.drafts.plan(draft), judge.days[:days], judge.setting.rules[0]
     departures = np.zeros((len(rows), len(draft.routes)))
     sums, counts = run_plan(judge.setting, plan, judge.draws, rows, departures)
-    homes, loading, depots = plan.opened[plan.homes], float(rules["loading_time"]), len(judge.drafts.offers)
+    homes, loading, depots = plan.opened[plan.routes["home"]], float(rules["loading_time"]), len(judge.drafts.offers)
     waves = np.array([(homes[:k] == depot).sum() // rules["docks"] for k, depot in enumerate(homes)])
     refills = float((sums["detours"] + sums["round_trips"]).mean())
     waiting = max(0.0, float(sums["queue_time"].mean()) - loading * waves.sum()) / refills if refills else 0.0

@@ -63,8 +63,8 @@ class Judge:
     def run(self, draft: Draft, plan: Plan, days: Array) -> tuple[Array, Counts]:
         """The totals of these days, and the engine's counts."""
         sums, counts = run_plan(self.setting, plan, self.draws, days)
-        fixed = self.drafts.opening(draft) + self.drafts.problem.arrays.vehicle_cost * len(draft.routes)
-        return sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + fixed, counts
+        driving = sums["vehicles"] + sums["routing"] + sums["failure"]
+        return driving + sums["shipping"] + sums["penalty"] + self.drafts.opening(draft), counts
 
     def visits(self, days: int) -> int:
         """The work of one run."""

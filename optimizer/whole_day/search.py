@@ -3,7 +3,8 @@
 import math
 
 from des.compiled.engine import run
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from optimizer.found import Found, nothing_found
 from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.intensification import intensify

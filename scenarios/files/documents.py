@@ -18,7 +18,7 @@ VERSIONS = {
     "lrpsim-snapshot": 3,  # 2 adds occasional demand; 3 names, units and doubts
     "lrpsim-summary": 1,
     "lrpsim-contents": 1,
-    "lrpsim-trace": 1,
+    "lrpsim-trace": 2,  # 2 adds capacity and the event skip
     "lrpsim-table": 1,
     "lrpsim-plan": 3,  # 2 adds rows for depots without routes; 3 names
     "lrpsim-map": 1,

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from scipy import stats
 
 import lrpsim
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.results import statistics
 from des.simulation import run_days
 from scenarios.demand import Observed, Poisson

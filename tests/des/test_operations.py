@@ -4,12 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import cases, design_of, one_day, scenario_of
+from builders import cases, design_of, fleet_cases, one_day, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
+from des.itinerary import Itinerary
+from des.model import Model
+from des.processes.engine import Engine
 from des.sampling.demands import build_sampler, sample
+from des.simulation import run_days
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 TWO_DEPOTS = [(0, 0, 10, 0), (6, 0, 10, 0)]
@@ -172,13 +176,14 @@ def under(rules, scenario, **settings):
 
 
 @settings(max_examples=400)
-@given(cases(windows=True), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
+@given(cases(windows=True) | fleet_cases(), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
 def test_the_engines_agree_on_every_day_under_any_mix(case, rules, scale, rounding):
     """Distances that are few, small and whole make vehicles, outages and breakdowns meet at the same moments."""
     instance = case[0].instance
     coarse = replace(instance, travel=replace(instance.travel, scale=1 / scale, rounding=rounding))
     scenario = under(rules, replace(case[0], instance=coarse))
-    compiled, simpy = (lrpsim.simulate(scenario, case[1], 12, engine=engine).days for engine in ("auto", "simpy"))
+    itinerary = Itinerary(Model(scenario), case[1])
+    compiled, simpy = (run_days(itinerary, 0, 0, 12, engine) for engine in ("auto", "simpy"))
     assert compiled.columns.keys() == simpy.columns.keys()
     for name, column in compiled.columns.items():
         assert column == pytest.approx(simpy.columns[name], rel=1e-12, abs=1e-9), name
@@ -202,12 +207,13 @@ def test_a_longer_outage_never_raises_the_fill_rate_at_a_single_depot(case, star
     assert stock or rates[1] == pytest.approx(1)
 
 
-@settings(max_examples=250)
-@given(cases(windows=True), mixes)
+@settings(max_examples=200)
+@given(cases(windows=True) | fleet_cases(), mixes)
 def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, rules):
     scenario, design = under(rules, case[0]), case[1]
+    engine = Engine(Itinerary(Model(scenario), design))
     for number, demands in enumerate(sample(build_sampler(scenario), 0, 0, 4).T):
-        day = lrpsim.replay(scenario, design, number)
+        day = lrpsim.Replay(next(engine.days(number, 1)), scenario, design)
         supplied, stock = (
             np.zeros(len(demands)),
             {id_: rules.get("stock", np.inf) * size for id_, size in design.depots},
@@ -219,9 +225,11 @@ def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, ru
                 stock[event.node] += event.load if event.event == "finish" else -event.amount
                 assert stock[event.node] > -1e-9
         assert supplied == pytest.approx(demands)
+        assert sorted(day.tracks) == list(range(1, len(design.routes) + 1))
         assert [event.time for event in day] == sorted(event.time for event in day)
         assert sorted((e.vehicle, e.node) for e in day.filter(kind="finish")) == [
-            (k, r.depot) for k, r in enumerate(design.routes, 1)
+            (e.vehicle, design.routes[e.vehicle - 1].depot)
+            for e in sorted(day.filter(kind="start"), key=lambda e: e.vehicle)
         ]
         loaded, delivered = (sum(e.amount for e in day.filter(kind=kind)) for kind in ("refill", "deliver"))
         assert loaded == pytest.approx(delivered + sum(e.load for e in day.filter(kind="finish")))
@@ -233,7 +241,8 @@ def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, ru
             ]
             for k in day.tracks
         ]
-        driven = sum(instance.cost(np.array(nodes[:-1], int), np.array(nodes[1:], int)).sum() for nodes in path)
+        lengths = [instance.distance(np.array(nodes[:-1], int), np.array(nodes[1:], int)).sum() for nodes in path]
+        driven = np.dot(lengths, [{None: 1, "Van": 0.5, "Lorry": 1.75}[route.vehicle] for route in design.routes])
         assert day.costs["routing"] + day.costs["failure"] == pytest.approx(driven)
 
 

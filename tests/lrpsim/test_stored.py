@@ -62,14 +62,14 @@ def test_a_study_opens_and_its_file_still_runs(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "command"),
     [
-        ("run/design.json", '"version": 1', '"version": 2', "simulate run"),
+        ("run/design.json", '"version": 1', '"version": 99', "simulate run"),
         ("run/scenario.json", '"version": 1', '"version": 99', "simulate run"),
         ("run/routes.csv", ",1\n", ",99\n", "simulate run run/routes.csv"),
         ("scenario.toml", "version = 1", "version = 2\nnovelty = 1", "check scenario.toml"),
         ("study.toml", "version = 1", "version = 2", "study study.toml --out study"),
-        ("trace.csv", ",1\n", ",2\n", "replay trace.csv"),
-        ("trace.jsonl", '"version":1', '"version":2', "replay trace.jsonl"),
-        ("trace.json", '"version":1', '"version":2', "replay trace.json"),
+        ("trace.csv", ",1\n", ",99\n", "replay trace.csv"),
+        ("trace.jsonl", '"version":1', '"version":99', "replay trace.jsonl"),
+        ("trace.json", '"version":1', '"version":99', "replay trace.json"),
     ],
 )
 def test_a_newer_version_is_refused(cli, name, old, new, command):

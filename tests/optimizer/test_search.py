@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
-from des.itinerary import Itinerary, Model
+from des.itinerary import Itinerary
+from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import run_days
 from optimizer.selection import optimize

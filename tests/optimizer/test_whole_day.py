@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
-from des.itinerary import Model
+from des.model import Model
 from optimizer.selection import optimize
 from optimizer.settings import SearchSettings
 from scenarios.demand import Observed

@@ -1,0 +1,86 @@
+"""A scenario with the tables that simulating it needs."""
+
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from des.policies.restocking import LoadGrid, build_grid
+from des.policies.thresholds import Thresholds, thresholds_of
+from des.results.sample_size import telling_share
+from des.sampling.demands import Sampler, build_sampler
+from lrpsim_jit import Array
+from scenarios.demand import Poisson
+from scenarios.scenario import Scenario
+from scenarios.timetable import outline
+
+LOAD_LEVELS = 1000
+WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact
+_KEPT_ROUTES = 20_000
+
+
+class Model:
+    """Each table is built once, on first use."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.outline = lru_cache(_KEPT_ROUTES)(partial(outline, scenario))
+        self._grids: dict[float, LoadGrid] = {}
+        self._thresholds: dict[float, Thresholds] = {}
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return build_sampler(self.scenario)
+
+    def grid_at(self, capacity: float) -> LoadGrid:
+        if capacity not in self._grids:
+            self._grids[capacity] = build_grid(self.scenario, LOAD_LEVELS, None, WHOLE_LEVELS, capacity)
+        return self._grids[capacity]
+
+    def thresholds_at(self, capacity: float) -> Thresholds:
+        """By customer, for a vehicle of that capacity."""
+        if capacity not in self._thresholds:
+            self._thresholds[capacity] = thresholds_of(self.scenario, self.scenario.expected, self.fuzzy, capacity)
+        return self._thresholds[capacity]
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """Those of the largest vehicle."""
+        return self.thresholds_at(float(self.scenario.instance.capacity))
+
+    @cached_property
+    def fuzzy(self) -> Array:
+        return np.array([demand.fuzzy for demand in self.scenario.demands])
+
+    @cached_property
+    def largest_demands(self) -> Array:
+        """What each customer can ask for at most."""
+        known = {demand: demand.largest() for demand in set(self.scenario.demands)}
+        return np.array([known[demand] for demand in self.scenario.demands])
+
+    @cached_property
+    def rarest_order(self) -> float:
+        """The share of days on which the most erratic of the listed demands shows what it can do."""
+        listed = (demand.outcomes() for demand in set(self.scenario.demands) if not isinstance(demand, Poisson))
+        return min((telling_share(*outcomes) or 1.0 for outcomes in listed if outcomes), default=1.0)
+
+    @cached_property
+    def least_likely_day(self) -> float:
+        """The chance of the rarest combination of demands. 0 if that is tiny, or if anything else is random."""
+        scenario, chance = self.scenario, 1.0
+        if scenario.correlation or scenario.operations.random:
+            return 0.0
+        for demand in scenario.demands:
+            if chance < 1e-9 or (outcomes := demand.outcomes()) is None:
+                return 0.0
+            chance *= float(outcomes[1][outcomes[1] > 0].min())
+        return chance
+
+    @cached_property
+    def needs_simpy(self) -> str | None:
+        """Why the compiled engine cannot express this scenario, or None if it can."""
+        fleet = self.scenario.instance.fleet
+        if not isinstance(self.scenario.policy, str):
+            return "the policy is written in Python"
+        if self.scenario.policy == "paper" and not all(self.thresholds_at(pool.capacity).exact for pool in fleet):
+            return "the fuzzy rules do not reduce to one load threshold per stop"
+        return None
