@@ -1,8 +1,7 @@
 """The public benchmark formats, each with its own distance rule."""
 
-import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -10,72 +9,15 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import InputError, some
 from scenarios.files.documents import parse_json, validate
+from scenarios.files.number_lines import NUMBER, Lines, words_of
 from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.travel import ROUNDINGS, Travel, layout
 
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _HUNDREDTHS = Travel(scale=100, rounding="up")
 _VRPLIB_ENTRIES = (
     "NAME COMMENT TYPE DIMENSION CAPACITY EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE EOF "
     "NODE_COORD_SECTION DEMAND_SECTION DEPOT_SECTION EDGE_WEIGHT_SECTION DISPLAY_DATA_SECTION"
 )
-
-
-class _Lines:
-    """The non-empty lines of a file of numbers. Errors name the line."""
-
-    def __init__(self, text: str) -> None:
-        self.rows: Iterator[tuple[int, list[str]]] = (
-            (number, words) for number, line in enumerate(text.splitlines(), 1) if (words := _words(line))
-        )
-        self.number = 0
-        self.words: list[str] = []
-
-    def take(self, what: str, count: int) -> list[float]:
-        """The first `count` numbers of the next line."""
-        self.number, self.words = next(self.rows, (self.number, []))
-        if not self.words:
-            raise InputError(f"the file is cut off after line {self.number}: {what} is missing")
-        return self.read(what, count)
-
-    def read(self, what: str, count: int) -> list[float]:
-        if len(self.words) < count:
-            raise InputError(f"line {self.number} is cut off: {what} needs {count} values, not {len(self.words)}")
-        for word in self.words[:count]:
-            if not _NUMBER.fullmatch(word) or not math.isfinite(float(word.replace(",", "."))):
-                raise InputError(f"line {self.number}: {word[:40]!r} is not a finite number ({what})")
-            if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", word):
-                raise InputError(f"line {self.number}: {word!r} is ambiguous; this format has a decimal point only")
-        return [float(word.replace(",", ".")) for word in self.words[:count]]
-
-    def column(self, what: str, count: int) -> list[float]:
-        """`count` numbers, however they are spread over lines."""
-        values: list[float] = []
-        while len(values) < count:
-            self.take(what, 1)
-            values += self.read(what, len(self.words))
-        if len(values) > count:
-            raise InputError(f"line {self.number} has more values than expected for {what}")
-        return values
-
-    def remaining(self, what: str, count: int) -> Iterator[list[float]]:
-        for row in self.rows:
-            self.number, self.words = row
-            yield self.read(what, count)
-
-    def finish(self) -> None:
-        if extra := next(self.rows, None):
-            raise InputError(f"line {extra[0]} follows the end of the data; are the counts at the top right?")
-
-    def count(self, what: str, value: float, limit: int) -> int:
-        if value < 1 or value != int(value):
-            raise InputError(f"line {self.number}: the number of {what} must be a whole number above 0, not {value:g}")
-        limits.check_limit(what, int(value), limit)
-        return int(value)
-
-
-def _words(line: str) -> list[str]:
-    return line.replace(";", " ").replace("\x1a", " ").split()
 
 
 def detect(text: str) -> Callable[[str, str], Instance] | None:
@@ -103,12 +45,12 @@ def may_be_one(head: str) -> bool:
 
 def _numbers_by_line(text: str) -> list[int]:
     """How many numbers each of the first two lines has, or 0 for one that has anything else."""
-    lines = islice(filter(None, map(_words, text[:100_000].splitlines())), 2)
-    return [len(words) if all(map(_NUMBER.fullmatch, words)) else 0 for words in lines]
+    lines = islice(filter(None, map(words_of, text[:100_000].splitlines())), 2)
+    return [len(words) if all(map(NUMBER.fullmatch, words)) else 0 for words in lines]
 
 
 def read_akca(text: str, name: str) -> Instance:
-    lines = _Lines(text)
+    lines = Lines(text)
     n, m, capacity, vehicle_cost, unit_cost = lines.take("the header", 5)
     counts = lines.count("customers", n, limits.CUSTOMERS), lines.count("depots", m, limits.DEPOTS)
     flag = lines.take("the bounds and the distance flag", 3)[2]
@@ -129,7 +71,7 @@ def read_akca(text: str, name: str) -> Instance:
 
 
 def read_prodhon(text: str, name: str) -> Instance:
-    lines = _Lines(text)
+    lines = Lines(text)
     n = lines.count("customers", lines.take("the number of customers", 1)[0], limits.CUSTOMERS)
     m = lines.count("depots", lines.take("the number of depots", 1)[0], limits.DEPOTS)
     sites = [lines.take(f"the place of depot {k + 1}", 2) for k in range(m)]
@@ -148,12 +90,12 @@ def read_prodhon(text: str, name: str) -> Instance:
 
 
 def read_barreto_customers(text: str) -> tuple[Customer, ...]:
-    lines = _Lines(text)
+    lines = Lines(text)
     return tuple(Customer(lines.words[0], x, y, demand) for _, x, y, demand in lines.remaining("a customer", 4))
 
 
 def read_barreto_depots(text: str) -> tuple[Depot, ...]:
-    lines = _Lines(text)
+    lines = Lines(text)
     return tuple(
         Depot(lines.words[0], x, y, (Size(size, cost),), unit_cost)
         for _, x, y, size, cost, unit_cost in lines.remaining("a depot", 6)
