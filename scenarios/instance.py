@@ -55,6 +55,9 @@ class Size(NamedTuple):
     cost: float
 
 
+FREE = (Size(UNLIMITED, 0.0),)
+
+
 @dataclass(frozen=True)
 class Depot:
     """A candidate site, with the sizes on offer, its own cost per unit shipped, and its opening hours."""

@@ -13,6 +13,8 @@ from scenarios.travel import LAID_OUT, Travel
 _LONE = 5  # times the extent of all the other places
 _PROBES = 300  # places that a matrix is compared with, from every other
 _FAR_OFF = 6  # times more, or less, than the matrix usually makes of a straight line
+_FASTEST = 3  # km a minute
+_IN_VAIN = 0.1
 
 
 def suspicions(scenario: Scenario) -> Iterator[str]:
@@ -22,7 +24,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
     on_map = LAID_OUT not in instance.notes
     for flagged, words in (
-        (nominal == 0, "customers with no demand are still visited"),
+        ((nominal == 0) & (not scenario.skip_without_order), "customers with no demand are still visited"),
         ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
         (_far_from_the_others(points), "places lie far from all the others"),
         ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
@@ -37,14 +39,18 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
             yield from _contradictions(name, matrix, instance, ids, on_map)
     if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
         yield "all depots together are over 95% full, which leaves the search little choice"
-    if not scenario.operations.late_cost and any(customer.latest is not None for customer in instance.customers):
-        yield "customers have delivery windows, but lateness is free: set operations.late_cost"
+    if scenario.keeps_windows and scenario.random:
+        yield "the plan keeps the windows, but lateness on a bad day is free: set operations.late_cost to price it"
+    if instance.clock and instance.travel.geographic and scenario.speed > _FASTEST:
+        yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
+    if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
+        yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
 
 
 def _far_from_the_others(points: Array) -> Array:
     away = np.hypot(*(points - np.median(points, axis=0)).T)
     flagged, farthest = away > 10 * np.quantile(away, 0.75) + 1e-9, away == away.max()
-    if len(rest := points[~farthest]) >= 2 and (extent := np.hypot(*np.ptp(rest, axis=0))) > 0:
+    if len(rest := points[~farthest]) >= max(2, len(points) / 2) and (extent := np.hypot(*np.ptp(rest, axis=0))) > 0:
         flagged |= farthest & (away > _LONE * extent)
     return flagged
 

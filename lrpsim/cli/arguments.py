@@ -19,8 +19,8 @@ def _reading(settings: dict[str, Any]) -> dict[str, Any]:
     return {key: settings[key] for key in ("encoding", "decimal", "columns", "ignore_columns") if key in settings}
 
 
-def read_design(source: str, scenario: Scenario, settings: dict[str, Any]) -> Design:
-    return load_design(source, scenario, **_reading(settings))
+def read_design(source: str, scenario: Scenario, settings: dict[str, Any], complete: bool = False) -> Design:
+    return load_design(source, scenario, complete=complete, **_reading(settings))
 
 
 def scenario_and_design(

@@ -22,7 +22,9 @@ Input = Annotated[
 ]
 DesignFile = Annotated[
     str | None,
-    typer.Argument(metavar="DESIGN", help="A design as JSON or as a table. A run folder as INPUT brings its own."),
+    typer.Argument(
+        metavar="DESIGN", help="A design as JSON, a table or a .sol file. A run folder as INPUT brings its own."
+    ),
 ]
 Replications = Annotated[int | None, typer.Option(metavar="N", help="The number of simulated days.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use (default: all).")]
@@ -42,6 +44,7 @@ CostsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write 
 _SETTINGS = {
     "depots": option(str | None, "The candidate depots, for a table of customers.", "TABLE"),
     "capacity": option(float | None, "A vehicle's capacity.", "Q"),
+    "vehicles": option(str | None, "Types of vehicle: id, capacity, cost, distance_cost, count, depot.", "TABLE"),
     "orders": option(str | None, "Order history: date, customer, quantity.", "TABLE"),
     "distances": option(str | None, "Your own distances: square, or from-to rows.", "TABLE"),
     "times": option(str | None, "Your own travel times.", "TABLE"),
@@ -50,7 +53,7 @@ _SETTINGS = {
     "size_range": option(float | None, "Offer five sizes per depot, this share apart (default 0).", "R"),
     "policy": option(str | None, "paper (default), reactive or optimal.", "NAME"),
     "threshold": option(float | None, "The fuzzy preference below which to restock (default 0.45).", "P"),
-    "rounding": option(str | None, "Of distances: none, nearest or up (default: the format's rule).", "RULE"),
+    "rounding": option(str | None, "Of distances: none, nearest, up, down or dimacs (default: the format's).", "RULE"),
     "seed": option(int | None, "Of all random numbers (default 0).", "N"),
     "set": option(list[str] | None, "Any setting of a scenario file, as in --set decimal=comma.", "KEY=VALUE"),
 }

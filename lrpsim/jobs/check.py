@@ -1,19 +1,25 @@
 """A look at how the input was understood, before solving."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lrpsim.jobs.search_settings import search_settings
-from lrpsim.views.formatting import amount
+from lrpsim.views.formatting import amount, count
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
+from scenarios.instance import Customer, Depot, Instance
 from scenarios.obstacles import obstacles
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
+from scenarios.timetable import time_text
+
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +57,7 @@ def check(scenario: Scenario) -> Check:
     least, most, offers = amount(scenario.nominal.min()), amount(scenario.nominal.max()), scenario.offers.values()
     routes = int(np.ceil(total / scenario.route_limit - 1e-9))
     costs = {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost, "unit shipped": instance.unit_cost}
+    costs = {"unit shipped": instance.unit_cost} if instance.vehicles else costs
     facts = {
         "name": instance.name,
         "customers": f"{len(instance.customers):,}",
@@ -58,14 +65,49 @@ def check(scenario: Scenario) -> Check:
         "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} at most",
-        "vehicles": f"capacity {amount(instance.capacity)}, so at least {routes:,} routes",
+        "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {routes:,} routes",
         "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
         "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",
         "travel times": "your matrix" if travel.times is not None else f"distance at speed {scenario.speed:g}",
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.has_operations else "off",
     }
+    facts |= {name: text for name, text in _day(scenario).items() if text}
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
     return Check(facts, instance.notes, (*instance.doubts, *suspicions(scenario)), tuple(obstacles(scenario)), demands)
+
+
+def _fleet(instance: Instance) -> str:
+    return "; ".join(
+        f"{pool.id} ({'any number' if pool.number == math.inf else amount(pool.number)}"
+        + (f" at {pool.depot}" if pool.depot else "")
+        + f"): holds {amount(pool.capacity)}, costs {pool.cost:g} and {pool.distance_cost:g} per distance"
+        for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
+    ) + f"; and {len(instance.fleet) - _MOST_LISTED} more" * (len(instance.fleet) > _MOST_LISTED)
+
+
+def _day(scenario: Scenario) -> dict[str, str]:
+    """The facts that only some scenarios have."""
+    instance = scenario.instance
+
+    def span(places: Sequence[Customer | Depot]) -> str:
+        timed = [place for place in places if place.earliest is not None or place.latest is not None]
+        ends = [time for place in timed for time in (place.earliest, place.latest) if time is not None]
+        first, last = (time_text(end(ends, default=0), instance.clock) for end in (min, max))
+        return f"{len(timed):,} of {len(places):,}, between {first} and {last}" * bool(timed)
+
+    bounds = {"trips": instance.trips, "max_duration": instance.max_duration, "max_distance": instance.max_distance}
+    bounds |= {"min_depots": scenario.min_depots, "max_depots": scenario.max_depots}
+    large = int(np.count_nonzero(scenario.whole_loads))
+    return {
+        "windows": span(instance.customers),
+        "depots with hours": span(instance.depots),
+        "departures": "planned" * scenario.plans_departures,
+        "limits": ", ".join(
+            f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
+        ),
+        "whole loads": f"{scenario.whole_loads.sum():,}, for {count(large, 'customer')}" * bool(large),
+        "days without an order": "drivers leave the customer out" * scenario.skip_without_order,
+    }

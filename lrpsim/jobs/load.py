@@ -4,13 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import feasibility, generator
+from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files import designs
 from scenarios.files.geojson import write_geojson
 from scenarios.files.loading import load_scenario
 from scenarios.files.options import ReadOptions
+from scenarios.files.plans import write_plan
 from scenarios.files.settings import updated
+from scenarios.files.solutions import write_solution
 from scenarios.scenario import Scenario
 
 
@@ -29,27 +32,30 @@ def generate(customers: int, depots: int, seed: int = 0, **settings: Any) -> Sce
     return load_scenario(generator.generate(customers, depots, seed), {"seed": seed} | settings)
 
 
-def load_design(source: Any, scenario: Scenario, **settings: Any) -> Design:
-    """A design from JSON, a run folder, or a table of stops, read with `settings` such as `encoding`."""
-    return (
-        source
-        if isinstance(source, Design)
-        else designs.read_design(source, scenario, updated(ReadOptions(), settings))
-    )
+def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **settings: Any) -> Design:
+    """A design from JSON, a run folder, a .sol file or a table of stops, read with `settings` such as `encoding`.
+
+    With `complete`, former customers are taken out and new ones put in, with a warning.
+    """
+    if isinstance(source, Design):
+        return completed(scenario, source) if complete else source
+    return designs.read_design(source, scenario, updated(ReadOptions(), settings), complete)
 
 
 def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
-    """Write a design as .json, as a route plan in .csv, or as .geojson."""
+    """Write a design as .json, as a route plan in .csv, as .sol or as .geojson."""
     path = Path(path)
     match path.suffix.lower():
         case ".json":
             designs.write_design(design, path)
         case ".csv":
-            designs.write_plan(scenario, design, path)
+            write_plan(scenario, design, path)
+        case ".sol":
+            write_solution(scenario, design, path)
         case ".geojson":
             write_geojson(scenario, design, path)
         case _:
-            raise InputError(f"{path}: a design's name must end in .json, .csv or .geojson")
+            raise InputError(f"{path}: a design's name must end in .json, .csv, .sol or .geojson")
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:

@@ -18,11 +18,13 @@ from scenarios.files.contents import SUMMARY, write_contents
 from scenarios.files.documents import write_json
 from scenarios.files.geojson import write_geojson
 from scenarios.files.output import check_folder, write_text
+from scenarios.files.plans import write_plan
 from scenarios.files.snapshot import ARRAYS, SNAPSHOT, write_snapshot
+from scenarios.files.solutions import has_solutions, write_solution
 from scenarios.files.swapping import drafting, settle, swap_in
 
-_GEOJSON = "design.geojson"
-_USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON)  # that a planner's own files may have too
+_GEOJSON, _SOLUTION = "design.geojson", "solution.sol"
+_USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON, _SOLUTION)  # that a planner's own files may have too
 
 
 def check_run_folder(folder: Path) -> None:
@@ -78,7 +80,9 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     scenario, design = solution.scenario, solution.design
     designs.write_design(design, folder / designs.DESIGN)
     write_snapshot(scenario, folder)
-    designs.write_plan(scenario, design, folder / "routes.csv")
+    write_plan(scenario, design, folder / "routes.csv")
+    if has_solutions(scenario.instance):
+        write_solution(scenario, design, folder / _SOLUTION)
     if scenario.instance.travel.geographic:
         write_geojson(scenario, design, folder / _GEOJSON)
     for rank, candidate in enumerate(solution.alternatives, 2):

@@ -1,23 +1,19 @@
-"""The public benchmark formats, each with its own distance rule."""
+"""Telling the public benchmark formats apart, and those of location routing, each with its own distance rule."""
 
 import re
 from collections.abc import Callable
 from itertools import islice
 
-import numpy as np
-
 from scenarios import limits
-from scenarios.errors import InputError, some
+from scenarios.errors import InputError
 from scenarios.files.documents import parse_json, validate
 from scenarios.files.number_lines import NUMBER, Lines, words_of
-from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
-from scenarios.travel import ROUNDINGS, Travel, layout
+from scenarios.files.routing_sets import read_cordeau, read_solomon
+from scenarios.files.vrplib import read_vrplib
+from scenarios.instance import Customer, Depot, Instance, Size
+from scenarios.travel import ROUNDINGS, Travel
 
 _HUNDREDTHS = Travel(scale=100, rounding="up")
-_VRPLIB_ENTRIES = (
-    "NAME COMMENT TYPE DIMENSION CAPACITY EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE EOF "
-    "NODE_COORD_SECTION DEMAND_SECTION DEPOT_SECTION EDGE_WEIGHT_SECTION DISPLAY_DATA_SECTION"
-)
 
 
 def detect(text: str) -> Callable[[str, str], Instance] | None:
@@ -27,7 +23,11 @@ def detect(text: str) -> Callable[[str, str], Instance] | None:
         return read_schneider
     if re.search(r"(?m)^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head):
         return read_vrplib
+    if re.search(r"(?m)^\s*VEHICLE\s*\n\s*NUMBER\s+CAPACITY\s*$", head):
+        return read_solomon
     first, second, *_ = *_numbers_by_line(head), None, None
+    if _numbers_by_line(head) == [4, 2]:
+        return read_cordeau
     if first == 5 and second != 0:
         return read_akca
     return read_prodhon if first == 1 and second != 0 else None
@@ -128,38 +128,3 @@ def read_schneider(text: str, name: str) -> Instance:
     depots = tuple(Depot(str(d.index), d.x, d.y, (Size(d.capacity, d.costs),)) for d in data.depots)
     notes = ("format: Schneider",)
     return Instance(name, customers, depots, data.vehicle_capacity, data.vehicle_costs, travel=_HUNDREDTHS, notes=notes)
-
-
-def read_vrplib(text: str, name: str) -> Instance:
-    """One depot, free and unlimited. Ids are the file's node numbers."""
-    from vrplib.parse import parse_vrplib
-
-    if stated := re.search(r"DIMENSION\s*:\s*([0-9]{1,18})", text):
-        limits.check_limit("DIMENSION", int(stated[1]), limits.CUSTOMERS + 1)
-    entries = dict.fromkeys(name.upper() for name in re.findall(r"(?m)^\s*([A-Za-z]\w*)\s*(?::|$)", text))
-    if unknown := [name for name in entries if name not in _VRPLIB_ENTRIES.split()]:
-        raise InputError(f"lrpsim does not model {some(unknown, 12)}, and without that the problem is another one")
-    try:
-        data = parse_vrplib(text, compute_edge_weights=False)
-        kind, count, capacity = data["edge_weight_type"], int(data["dimension"]), float(data["capacity"])
-        demands, (depot, *more) = np.array(data["demand"], float), map(int, data["depot"])
-        matrix = np.array(data["edge_weight"], float) if kind == "EXPLICIT" else None
-        points = np.array(data["node_coord"], float) if matrix is None or "node_coord" in data else layout(matrix)
-    except KeyError as error:
-        raise InputError(f"the VRPLIB file has no {error.args[0].upper()} entry; is it cut off?") from None
-    except (ValueError, RuntimeError, IndexError, TypeError, OverflowError) as error:
-        raise InputError(f"the VRPLIB file is damaged: {error}") from None
-    rounding = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXPLICIT": "none"}.get(kind)
-    if rounding is None:
-        raise InputError(f"EDGE_WEIGHT_TYPE {kind} is not supported, only EUC_2D, CEIL_2D and EXPLICIT")
-    square = matrix is None or matrix.shape == (count, count)
-    if points.shape != (count, 2) or demands.shape != (count,) or not square:
-        raise InputError(f"the sections do not have the {count} nodes that DIMENSION gives; is the file cut off?")
-    if more or not 0 <= depot < count:
-        raise InputError("DEPOT_SECTION must name exactly one of the nodes")
-    order = [*(k for k in range(count) if k != depot), depot]
-    xs, ys = points.T.tolist()
-    customers = tuple(Customer(str(k + 1), xs[k], ys[k], float(demands[k])) for k in order[:-1])
-    depots = (Depot(str(depot + 1), xs[depot], ys[depot], (Size(UNLIMITED, 0.0),)),)
-    travel = Travel(rounding=rounding, distances=None if matrix is None else matrix[np.ix_(order, order)])
-    return Instance(name, customers, depots, capacity, travel=travel, notes=("format: VRPLIB",))

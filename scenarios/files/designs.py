@@ -1,27 +1,28 @@
-"""Designs as files: JSON, and a table of stops that a dispatcher can use or a planner can type."""
+"""Designs as JSON, and reading one from whatever kind of file."""
 
-from collections.abc import Iterator
+import math
+from dataclasses import replace
+from itertools import starmap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from scenarios.completion import completed, with_vehicles
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import refuse, warn
 from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.documents import (
-    check_version,
     naming,
     parse_json,
     unstamp,
     validate,
     write_json,
-    write_table,
 )
 from scenarios.files.headers import PLAN
 from scenarios.files.options import ReadOptions
+from scenarios.files.plans import plan_matcher, read_plan
+from scenarios.files.solutions import is_solution, parse_solution
 from scenarios.files.swapping import settle
-from scenarios.files.table import Table, read_table, text
+from scenarios.files.table import read_table
 from scenarios.files.text import read_text
 from scenarios.files.workbooks import is_workbook, split_sheet
 from scenarios.loads import depot_loads
@@ -36,115 +37,80 @@ def alternative_paths(folder: Path) -> dict[int, Path]:
 
 
 def describe_design(design: Design) -> dict[str, Any]:
-    depots, routes = [depot._asdict() for depot in design.depots], [route._asdict() for route in design.routes]
-    return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock}
+    routes = [route._asdict() | route.extras for route in design.routes]
+    return {
+        "depots": [depot._asdict() for depot in design.depots],
+        "routes": routes,
+        "safety_stock": design.safety_stock,
+    }
+
+
+class _RouteEntry(NamedTuple):
+    depot: str
+    customers: tuple[str, ...]
+    vehicle: str | None = None
+    reloads: tuple[int, ...] = ()
 
 
 def parse_design(document: dict[str, Any]) -> Design:
-    """Keys that are not ours are passed over, so that other tools may add theirs."""
-    parts: dict[str, Any] = {"safety_stock": document.get("safety_stock") or 0}
-    for key, shape in (("depots", OpenDepot), ("routes", Route)):
+    """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 had only a route's pair."""
+    parts: dict[str, Any] = {}
+    for key, shape in (("depots", OpenDepot), ("routes", _RouteEntry)):
         entries = validate(list[dict[str, Any]], document.get(key), key)
-        parts[key] = [{name: entry[name] for name in shape._fields if name in entry} for entry in entries]
-    return validate(Design, parts)
+        fields = shape._fields[:2] if document.get("version") == 1 else shape._fields
+        own = [{name: entry[name] for name in fields if name in entry} for entry in entries]
+        parts[key] = validate(tuple[shape, ...], own, key)  # type: ignore[valid-type]
+    stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
+    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock)
 
 
 def write_design(design: Design, path: Path) -> None:
-    write_json(path, "lrpsim-design", describe_design(design))
+    """In the first version of the format if that holds it, so that earlier releases read it too."""
+    version = {} if any(route.extras for route in design.routes) else {"version": 1}
+    write_json(path, "lrpsim-design", version | describe_design(design))
 
 
-def read_design(source: Any, scenario: Scenario, options: ReadOptions) -> Design:
-    """From a JSON file, a run folder, or a table. Raises InputError if the design cannot be driven in `scenario`."""
-    if isinstance(source, str | Path):
-        if Path(source).is_dir():
-            settle(Path(source))
-            source = Path(source, DESIGN)
-        path = split_sheet(source)[0]
-        if not is_workbook(path) and (
-            (content := read_text(path, options.encoding)).lstrip()[:1] in "{[" or path.suffix == ".json"
-        ):
-            with naming(path):
-                design = parse_design(unstamp("lrpsim-design", parse_json(content)))
-                refuse(defects(scenario, design))
-            return design
-    table = read_table(source, PLAN, options)
-    design = _from_table(table, scenario)
-    table.doubt_unused()
-    for doubt in table.doubts:
-        warn(doubt)
-    with naming(table.name):
+def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete: bool = False) -> Design:
+    """From JSON, a run folder, a .sol file or a table. Raises InputError if it cannot be driven in `scenario`.
+
+    With `complete`, it may lack new customers and still have former ones.
+    """
+    if isinstance(source, str | Path) and Path(source).is_dir():
+        settle(Path(source))
+        source = Path(source, DESIGN)
+    path = split_sheet(source)[0] if isinstance(source, str | Path) else None
+    content = read_text(path, options.encoding) if path and not is_workbook(path) else ""
+    name, sizes, design = str(path), dict[str, float](), None
+    if path and (content.lstrip().startswith(("{", "[")) or path.suffix == ".json"):
+        with naming(name):
+            document = parse_json(content)
+            design = parse_design(unstamp("lrpsim-design", document) | {"version": document.get("version")})
+        design = replace(design, routes=with_vehicles(scenario, design.routes))
+    elif is_solution(content):
+        with naming(name):
+            routes = parse_solution(content, scenario.instance)
+    else:
+        table = read_table(source, PLAN, options, plan_matcher(options))
+        name, (routes, sizes) = table.name, read_plan(table, scenario, complete)
+        table.doubt_unused()
+        for doubt in table.doubts:
+            warn(doubt)
+    design = design or _sized(scenario, with_vehicles(scenario, routes), sizes)
+    design = completed(scenario, design) if complete else design
+    with naming(name):
         refuse(defects(scenario, design))
     return design
 
 
-def _from_table(table: Table, scenario: Scenario) -> Design:
-    """Without `order`, the rows' order counts. Without `size`, a depot gets the cheapest that holds its load."""
-    instance = scenario.instance
-    table.require("depot", "route", "customer")
-    if "version" in table:
-        with naming(table.name):
-            check_version("lrpsim-plan", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
-    table.lookup("depot", instance.depot_nodes, "is an unknown depot")
-    reserves = _reserves(table)
-    table.lookup("customer", instance.customer_nodes, "is an unknown customer")
-    orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
-    table.finish()
-    stops: dict[tuple[str, str], dict[float, str]] = {}
-    sizes = {depot: size for depot, size in reserves.items() if size == size}
-    rows = zip(
-        *map(table.texts, ("depot", "route", "customer")), orders.tolist(), table.numbers("size").tolist(), strict=True
+def _sized(scenario: Scenario, routes: tuple[Route, ...], sizes: dict[str, float]) -> Design:
+    """A depot without a size gets the cheapest that holds its load."""
+    known = scenario.instance.customer_nodes.keys()
+    sound = [r for r in routes if r.vehicle in scenario.instance.vehicle_types]
+    loads = depot_loads(
+        scenario, [Route.of_trips(r.depot, (filter(known.__contains__, t) for t in r.trips), r.vehicle) for r in sound]
     )
-    for index, (depot, route, customer, order, size) in enumerate(rows):
-        if order in stops.setdefault((depot, route), {}):
-            table.problem(index, "order", f"route {route!r} has two stops with the order {order:g}")
-        stops[depot, route][order] = customer
-        if size == size and sizes.setdefault(depot, size) != size:
-            table.problem(index, "size", f"depot {depot!r} has the size {sizes[depot]:g} further up")
-    table.finish()
-    routes = tuple(Route(depot, tuple(visits[k] for k in sorted(visits))) for (depot, _), visits in stops.items())
-    loads = depot_loads(scenario, routes)
-    loads |= {depot: 0.0 for depot in reserves if depot not in loads}
-    return Design(
-        tuple(OpenDepot(d, sizes.get(d, cheapest_size(scenario, d, load).capacity)) for d, load in loads.items()),
-        routes,
+    depots = (
+        OpenDepot(id_, size if size == size else cheapest_size(scenario, id_, loads.get(id_, 0)).capacity)
+        for id_, size in ({route.depot: math.nan for route in routes} | sizes).items()
     )
-
-
-def _reserves(table: Table) -> dict[str, float]:
-    """Take out the rows that only open a depot. Gives each one's size, or NaN."""
-    blank = [k for k in range(len(table)) if not any(text(table.cells[field][k]) for field in ("route", "customer"))]
-    depots, sizes = table.texts("depot"), table.numbers("size").tolist()
-    table.drop(blank)
-    return {depots[index]: sizes[index] for index in blank}
-
-
-def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
-    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design.
-
-    A depot without routes has a row of its own.
-    """
-    place = ("lon", "lat") if scenario.instance.travel.geographic else ("x", "y")
-    figures = ("demand", "load_after", "distance", "arrival", "size")
-    header, rows = ["depot", "route", "order", "customer", *place, *figures], list(_plan_rows(scenario, design))
-    if names := {customer.id: customer.name for customer in scenario.instance.customers if customer.name}:
-        header, rows = [*header, "name"], [(*row, names.get(row[3])) for row in rows]
-    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
-    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-    write_table(path, header, rows, "lrpsim-plan", "utf-8" if plain else "utf-8-sig")
-
-
-def _plan_rows(scenario: Scenario, design: Design) -> Iterator[tuple[Any, ...]]:
-    instance, sizes = scenario.instance, dict(design.depots)
-    for number, route in enumerate(design.routes, 1):
-        nodes = np.array([instance.depot_nodes[route.depot], *(instance.customer_nodes[c] for c in route.customers)])
-        distances, durations = instance.distance(nodes[:-1], nodes[1:]), scenario.travel_time(nodes[:-1], nodes[1:])
-        load, clock = float(instance.capacity), scenario.operations.loading_time
-        for order, node in enumerate(nodes[1:].tolist()):
-            customer, demand = instance.customers[node], scenario.nominal[node]
-            load, clock = load - demand, clock + durations[order]
-            figures = (round(float(value), 4) for value in (demand, load, distances[order], clock))
-            stop = route.depot, number, order + 1, customer.id, customer.x, customer.y
-            yield (*stop, *figures, sizes[route.depot])
-            clock = max(clock, customer.earliest or 0) + scenario.service_times[node]
-    for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
-        yield id_, None, None, None, *instance.points[instance.depot_nodes[id_]].tolist(), *[None] * 4, sizes[id_]
+    return Design(tuple(depots), routes)

@@ -13,17 +13,18 @@ from scenarios.files.output import write_csv, write_text
 from scenarios.files.text import read_text
 
 VERSIONS = {
-    "lrpsim-design": 1,
+    "lrpsim-design": 2,  # 2 adds types of vehicle and reloads
     "lrpsim-scenario": 1,
-    "lrpsim-snapshot": 3,  # 2 adds occasional demand; 3 names, units and doubts
-    "lrpsim-summary": 1,
+    "lrpsim-snapshot": 4,  # 2 adds occasional demand; 3 names, units and doubts; 4 fleets and clocks
+    "lrpsim-summary": 2,  # 2 has designs of version 2
     "lrpsim-contents": 1,
     "lrpsim-trace": 2,  # 2 adds capacity and the event skip
     "lrpsim-table": 1,
-    "lrpsim-plan": 3,  # 2 adds rows for depots without routes; 3 names
+    "lrpsim-plan": 4,  # 2 adds rows for depots without routes; 3 names; 4 types of vehicle, trips and clock times
+    "lrpsim-solution": 1,
     "lrpsim-map": 1,
     "lrpsim-study": 1,
-    "lrpsim-study-run": 1,
+    "lrpsim-study-run": 2,  # 2 has designs of version 2
     "lrpsim-study-index": 1,
 }
 

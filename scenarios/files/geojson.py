@@ -9,6 +9,7 @@ from typing import Any
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.documents import write_json
+from scenarios.loads import stop_loads
 from scenarios.scenario import Scenario
 
 
@@ -24,15 +25,15 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
             geometry = {"type": "MultiLineString", "coordinates": parts}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    depots = instance.depot_nodes
+    depots, demands = instance.depot_nodes, iter(stop_loads(scenario, design.routes).tolist())
     features = [
         feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
     ]
     for number, route in enumerate(design.routes, 1):
-        nodes, home = [instance.customer_nodes[id_] for id_ in route.customers], depots[route.depot]
-        features.append(feature("LineString", [home, *nodes, home], kind="route", route=number, depot=route.depot))
+        nodes, own = [instance.customer_nodes[id_] for id_ in route.customers], {"depot": route.depot} | route.extras
+        features.append(feature("LineString", instance.path(route), kind="route", route=number, **own))
         for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
-            demand = float(scenario.nominal[node])
+            demand = next(demands)
             features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
     write_json(path, "lrpsim-map", {"type": "FeatureCollection", "features": features})
 

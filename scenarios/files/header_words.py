@@ -57,7 +57,8 @@ def _readings(header: str, ids: bool) -> frozenset[str]:
     if len(own) > _MOST_WORDS:
         return frozenset()
     optional = [k for k, word in enumerate(own) if word in _NEUTRAL or (ids and word in ("id", "code", "name", "no"))]
-    optional += [k for k, word in enumerate(own) if k and word == unit_of(header) and k not in optional]
+    optional += [k for k, word in enumerate(own) if k and word == unit_of(header) and own[k - 1] != "per"]
+    optional = sorted(set(optional))
     left_out = (set(some) for count in range(len(optional) + 1) for some in combinations(optional, count))
     return frozenset("".join(word for k, word in enumerate(own) if k not in out) for out in left_out)
 

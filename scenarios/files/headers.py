@@ -40,6 +40,11 @@ _PLACE = {
     "lat": "lat latitude latdeg",
     "lon": "lon lng long longitude londeg",
 }
+_HOURS = {"earliest": "earliest windowstart twstart readytime opens", "latest": "latest windowend twend duetime closes"}
+_LOOSE_HOURS = {
+    "earliest": "earliest ready open opening start early from after openfrom opensat",
+    "latest": "latest due duedate deadline close closing end late to until before openuntil opento closesat",
+}
 _MEAN = "meandemand demandmean dailydemand expecteddemand avgdemand averagedemand average avg"
 _QUANTITY = "quantity qty orderquantity orderqty units volume amount weight pallets"
 
@@ -57,16 +62,14 @@ CUSTOMERS = Layout(
         "high": "high max maximum demandhigh highdemand demandmax maxdemand",
         "distribution": "distribution demandkind demandtype dist",
         "observed": "observed observedvalues observations",
-        "earliest": "earliest windowstart twstart readytime opens",
-        "latest": "latest windowend twend duetime closes",
+        **_HOURS,
         "service_time": "servicetime serviceduration unloadingtime",
     },
     limits.CUSTOMERS,
     ("x", "y", "demand"),
     {
         "demand": "load ordersize",
-        "earliest": "earliest ready open opening start early from after",
-        "latest": "latest due duedate deadline close closing end late to until before",
+        **_LOOSE_HOURS,
         "service_time": "service unloading unload stoptime stopduration dwell",
     },
 )
@@ -79,10 +82,27 @@ DEPOTS = Layout(
         "capacity": "capacity size cap depotcapacity maxcapacity throughput",
         "cost": "cost openingcost fixedcost costs openingcosts fixedcosts setupcost dailycost rent",
         "unit_cost": "unitcost costperunit variablecost handlingcost",
+        **_HOURS,
     },
     limits.DEPOTS * limits.SIZES_PER_DEPOT,
     ("x", "y", "capacity", "cost"),
-    {"cost": "opencost fixed operatingcost", "unit_cost": "operatingcostperunit"},
+    {"cost": "opencost fixed operatingcost", "unit_cost": "operatingcostperunit", **_LOOSE_HOURS},
+)
+VEHICLES = Layout(
+    "vehicles",
+    "vehicles vehicle fleet vehicletypes trucks",
+    {
+        "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
+        "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity size cap",
+        "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday",
+        "distance_cost": "distancecost costperdistance unitdistancecost variablecost",
+        "count": "count number available numavailable numberavailable numberofvehicles fleetsize quantity qty",
+        "depot": f"{_DEPOT} homedepot startdepot base home",
+        "max_duration": "maxduration maxrouteduration maxroutetime",
+        "max_distance": "maxdistance maxroutedistance range",
+    },
+    limits.VEHICLE_ROWS,
+    ("capacity", "cost", "distance_cost", "count"),
 )
 ORDERS = Layout(
     "orders",
@@ -104,10 +124,12 @@ PLAN = Layout(
         "order": "order stop sequence seq position stopno stopnumber stoporder",
         "customer": f"{_CUSTOMER} id",
         "size": "size depotsize",
+        "vehicle_type": "vehicletype trucktype type",
+        "trip": "trip tripno tripnumber",
         "version": "formatversion",
     },
-    limits.CUSTOMERS + limits.DEPOTS,
-    own="x y lon lat demand loadafter distance arrival name",
+    limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,
+    own="x y lon lat demand loadafter distance arrival name start",
 )
 PAIRS = Layout(
     "matrix",
@@ -122,7 +144,8 @@ PAIRS = Layout(
     limits.MATRIX_NODES**2,
 )
 FIELDS = Counter(field for layout in (CUSTOMERS, DEPOTS, ORDERS, PLAN, PAIRS) for field in layout.fields)
-"""How many kinds of table have each field."""
+FIELDS |= Counter(list(VEHICLES.fields))
+"""How many kinds of table have each field. That of vehicles counts only where no other has it."""
 
 
 def plain(header: object) -> str:

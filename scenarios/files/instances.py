@@ -17,6 +17,7 @@ from scenarios.files.options import ReadOptions
 from scenarios.files.orders import read_orders, without_old_fit
 from scenarios.files.table import Table, read_table
 from scenarios.files.text import read_bytes, read_text
+from scenarios.files.vehicles import open_vehicles, read_vehicles
 from scenarios.files.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.instance import Instance
 from scenarios.travel import LAID_OUT, Travel, layout
@@ -32,6 +33,7 @@ class Sources(NamedTuple):
     orders: Any = None
     distances: Any = None
     times: Any = None
+    vehicles: Any = None
 
 
 def read_instance(sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
@@ -48,7 +50,8 @@ def read_instance(sources: Sources, capacity: float | None, options: ReadOptions
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
     found: dict[str, Any] = {"depots": path}
-    for field, names in (("orders", headers.ORDERS.sheets), ("distances", "distances"), ("times", "times")):
+    sheets = {"orders": headers.ORDERS.sheets, "vehicles": headers.VEHICLES.sheets}
+    for field, names in (sheets | {"distances": "distances", "times": "times"}).items():
         if sheet := sheet_named(path, names):
             found[field] = f"{path}#{sheet}"
     return sources._replace(**{field: value for field, value in found.items() if getattr(sources, field) is None})
@@ -81,7 +84,8 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
             f"{first.name}: the format is unknown. It is none of the benchmark formats, and no table with a header "
             "such as id, x, y, demand; the settings columns.x, columns.demand and so on name other headers"
         )
-    needs = {"--depots TABLE": sources.depots, "--capacity Q (of a vehicle)": capacity}
+    capacity = 1.0 if sources.vehicles is not None else capacity  # their own take its place
+    needs = {"--depots TABLE": sources.depots, "--capacity Q (of a vehicle) or --vehicles TABLE": capacity}
     if capacity is None or sources.depots is None:
         raise InputError(
             f"{first.name}: a table of customers needs {' and '.join(k for k, v in needs.items() if v is None)}"
@@ -96,22 +100,24 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
     if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
         raise InputError(f"{first.name} and {second.name} must both have lat and lon, or both x and y")
     extras = _open_extras(sources, places.ids(first, ""), list(dict.fromkeys(places.ids(second, "D"))), options)
-    units = settle_units(_in_order(tables, extras), {"distance": "km"} if geographic else {})
+    clock = any(map(places.has_clock, tables))
+    units = settle_units(_in_order(tables, extras), dict([("distance", "km")] * geographic + [("time", "min")] * clock))
     points = [places.read_points(table, on_map) for table in tables]
     if geographic and options.swap_lat_lon is None and np.isfinite(points[0]).all():
         for table, own in zip(tables, points, strict=True):
             places.flag_swapped(table, own, np.median(points[0], axis=0))
-    customers = places.read_customers(first, points[0], demand_needed=sources.orders is None)
-    depots = places.read_depots(second, points[1])
+    customers = places.read_customers(first, points[0], sources.orders is None, clock)
+    depots = places.read_depots(second, points[1], clock)
     refuse([*first.problems, *second.problems])
     notes, travel = (first.description, second.description), Travel(geographic)
-    instance = Instance(name, tuple(customers), tuple(depots), capacity, travel=travel, notes=notes, units=units)
+    known = name, tuple(customers), tuple(depots), capacity
+    instance = Instance(*known, travel=travel, notes=notes, units=units, clock=clock)
     instance = _with_doubts(_with_extras(instance, extras), _in_order(tables, extras))
     return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
 
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
-    """The instance with the order history and the matrices of `sources`."""
+    """The instance with the order history, the vehicles and the matrices of `sources`."""
     extras = _open_extras(sources, list(instance.customer_nodes), list(instance.depot_nodes), options)
     settled = {"distance": "km"} if instance.travel.geographic else {}
     units = settle_units(tables := _in_order((), extras), settled | dict(instance.units))
@@ -123,6 +129,8 @@ def _open_extras(sources: Sources, customers: list[str], depots: list[str], opti
     if sources.orders is not None:
         extras["orders"] = read_table(sources.orders, headers.ORDERS, options)
         extras["orders"].doubt_unused()
+    if sources.vehicles is not None:
+        extras["vehicles"] = open_vehicles(sources.vehicles, options)
     for what, other in (("times", "distances"), ("distances", "times")):
         if getattr(sources, what) is not None:
             extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options)
@@ -144,6 +152,10 @@ def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
         instance = replace(
             instance, customers=tuple(customers), history=history, notes=(*without_old_fit(instance.notes), *notes)
         )
+    if table := extras.get("vehicles"):
+        vehicles = read_vehicles(table, instance)
+        with naming(table.name):
+            instance = replace(instance, vehicles=vehicles, notes=(*instance.notes, table.description))
     ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
     if "times" in extras:
         travel = replace(travel, times=read_matrix(extras["times"], "times", *ids))

@@ -12,10 +12,11 @@ from scenarios import demand as kinds
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.headers import plain
 from scenarios.files.output import restore
-from scenarios.files.spellings import decimal_mark, parse_number
+from scenarios.files.spellings import clock_minutes, decimal_mark, parse_number
 from scenarios.files.table import Table, text
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
+from scenarios.timetable import clock_time
 from scenarios.travel import Travel
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
@@ -69,14 +70,35 @@ def ids(table: Table, prefix: str) -> list[str]:
     return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
 
 
-def read_customers(table: Table, points: Array, demand_needed: bool) -> list[Customer]:
+def has_clock(table: Table) -> bool:
+    return table.has_clock("earliest") or table.has_clock("latest")
+
+
+def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | None]]:
+    """Each row's earliest and latest time. Beside clock times, a small number could mean hours or minutes."""
+    earliest, latest = columns = [table.numbers(field) for field in ("earliest", "latest")]
+    for field, times in zip(("earliest", "latest"), columns, strict=True):
+        for index in np.flatnonzero((times > 0) & (times <= 24) & clock).tolist():
+            if clock_minutes(table.cells[field][index]) is None:
+                table.problem(
+                    index, field, f"{times[index]:g} stands beside clock times; write it as one, such as 08:30"
+                )
+    for index in np.flatnonzero((latest < earliest) & clock).tolist():
+        hours, later = f"{clock_time(earliest[index])} to {clock_time(latest[index])}", clock_time(latest[index] + 1440)
+        table.problem(index, "latest", f"{hours} ends before it begins; if it ends after midnight, write {later}")
+    return [
+        (a if a == a else None, b if b == b else None) for a, b in zip(earliest.tolist(), latest.tolist(), strict=True)
+    ]
+
+
+def read_customers(table: Table, points: Array, demand_needed: bool, clock: bool) -> list[Customer]:
     """The rows that are right. The table keeps the problems of the others."""
-    fields = ("demand", "sd", "low", "likely", "high", "earliest", "latest", "service_time")
+    fields = ("demand", "sd", "low", "likely", "high", "service_time")
     if demand_needed and not any(field in table for field in ("likely", "observed", "distribution")):
         table.require("demand")
     columns = {field: table.numbers(field).tolist() for field in fields}
     names = [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
-    customers, first_rows = [], dict[str, int]()
+    customers, first_rows, hours = [], dict[str, int](), read_hours(table, clock)
     for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
@@ -90,7 +112,7 @@ def read_customers(table: Table, points: Array, demand_needed: bool) -> list[Cus
                 table.problem(index, "demand", "the demand is blank")
                 continue
             nominal = distribution.nominal if distribution else given.get("demand", 0.0)
-            earliest, latest, service_time = (given.get(field) for field in ("earliest", "latest", "service_time"))
+            (earliest, latest), service_time = hours[index], given.get("service_time")
             customers.append(
                 Customer(id_, x, y, nominal, distribution, model, earliest, latest, service_time, names[index])
             )
@@ -139,7 +161,7 @@ def _observed(cell: Any) -> tuple[float, ...]:
         raise InputError(f"observed values must be numbers with spaces between them, not {text(cell)[:40]!r}") from None
 
 
-def read_depots(table: Table, points: Array) -> list[Depot]:
+def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
     """A depot has a row for each size on offer."""
     table.require()
     capacities = np.nan_to_num(table.numbers("capacity", endless=_NO_LIMIT), nan=UNLIMITED, posinf=UNLIMITED).tolist()
@@ -149,21 +171,21 @@ def read_depots(table: Table, points: Array) -> list[Depot]:
     if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
         hint = "; columns.capacity names a column" * ("capacity" not in table)
         table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
-    unit_costs = np.nan_to_num(table.numbers("unit_cost")).tolist()
+    unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
     depots: dict[str, Depot] = {}
     for index, (id_, (x, y)) in enumerate(zip(ids(table, "D"), points.tolist(), strict=True)):
         known, size = depots.get(id_), Size(capacities[index], costs[index])
         if table.has_problem(index):
             continue
-        if known and (known.x, known.y, known.unit_cost) != (x, y, unit_costs[index]):
-            table.problem(
-                index, "id", f"duplicate id {id_!r}: the rows for a depot's sizes must agree in place and unit cost"
-            )
+        figures = unit_costs[index], *hours[index]
+        if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest) != (x, y, *figures):
+            cause = "the rows for a depot's sizes must agree in place and unit cost, and in their hours"
+            table.problem(index, "id", f"duplicate id {id_!r}: {cause}")
         elif known and any(other.capacity == size.capacity for other in known.sizes):
             table.problem(index, "id", f"duplicate id {id_!r} with the same capacity")
         else:
             try:
-                depots[id_] = Depot(id_, x, y, (*(known.sizes if known else ()), size), unit_costs[index])
+                depots[id_] = Depot(id_, x, y, (*(known.sizes if known else ()), size), *figures)
             except InputError as error:
                 table.problem(index, None, str(error))
     return list(depots.values())

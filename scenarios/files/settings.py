@@ -11,18 +11,21 @@ from scenarios.errors import InputError, warn
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
 from scenarios.files.options import ReadOptions
+from scenarios.files.spellings import clock_minutes
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
 T = TypeVar("T")
 
-INSTANCE_KEYS: dict[str, Any] = {"name": str} | dict.fromkeys(
-    ("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float
-)
+INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int}
+INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float)
+INSTANCE_KEYS |= dict.fromkeys(("max_duration", "max_distance"), float | None)
 TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}
 SCENARIO_KEYS = {name: hint for name, hint in get_type_hints(Scenario).items() if name != "instance"}
 READ_KEYS = tuple(field.name for field in fields(ReadOptions))
 ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS)
+_TIMES = {"start", "duration", "horizon", "service_time", "loading_time", "shift_length", "max_duration"}
+_TIMES |= {"repair_time", "outage_duration"}
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -67,7 +70,7 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
 
 def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
     """A scenario with these settings changed. Raises InputError for unknown names and wrong values."""
-    check_keys(settings, ALL_KEYS)
+    check_keys(settings := _in_minutes(settings), ALL_KEYS)
     scenario = base if isinstance(base, Scenario) else Scenario(base)
 
     def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,11 +92,26 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: boo
     return result
 
 
+def _in_minutes(value: Any, key: str = "") -> Any:
+    """With times such as "10:30" as numbers, in every section."""
+    if key in ("controller", *Sources._fields):
+        return value
+    if isinstance(value, Mapping):
+        return {name: _in_minutes(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_in_minutes, value))
+    minutes = clock_minutes(value) if key in _TIMES else None
+    return value if minutes is None else minutes
+
+
 def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> None:
     customers = scenario.instance.customers
-    own = sum(customer.distribution is not None for customer in customers)
-    if settings.get("demand") and own:
-        warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {own:,} customers")
+    replaced = sum(customer.distribution is not None for customer in customers)
+    if settings.get("demand") and replaced:
+        warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {replaced:,} customers")
+    for key, field in (("capacity", "capacity"), ("vehicle_cost", "cost"), ("distance_cost", "distance_cost")):
+        if key in settings and {getattr(own, field) is None for own in scenario.instance.vehicles} == {False}:
+            warn(f"{key} has no effect, since every type of vehicle has its own")
     modelled = any(c.model in ("stochastic", "fuzzy") and c.distribution is None for c in customers)
     if settings.get("variability") and scenario.demand is None and not modelled:
         warn("variability has no effect unless demand is stochastic, hybrid or fuzzy")

@@ -13,8 +13,9 @@ from scenarios import demand as kinds
 from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
-from scenarios.files.settings import SCENARIO_KEYS, configure, describe_controller
+from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
 from scenarios.files.units import UNITS
+from scenarios.fleet import VehicleType
 from scenarios.instance import Customer, Depot, History, Instance
 from scenarios.scenario import Scenario
 from scenarios.travel import Travel
@@ -50,9 +51,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
                 key: value for key, value in vars(own).items() if key != "sets"
             }
         customers.append(entry)
-    document = {
-        key: getattr(instance, key) for key in ("name", "capacity", "vehicle_cost", "distance_cost", "unit_cost")
-    }
+    document = {key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")}
     return document | {
         "travel": {key: getattr(travel, key) for key in ("geographic", "scale", "road_factor", "rounding")},
         "notes": instance.notes,
@@ -60,6 +59,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "units": dict(instance.units),
         "dates": history and history.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
+        "vehicles": [asdict(own) for own in instance.vehicles],
         "depots": [asdict(depot) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
@@ -117,6 +117,7 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
     return Instance(
         customers=tuple(customers),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
+        vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles", ()), "vehicles"),
         travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times")),
         history=History(tuple(dates), arrays["history"]) if dates else None,
         notes=tuple(data.pop("notes")),

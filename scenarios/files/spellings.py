@@ -1,4 +1,4 @@
-"""Numbers and dates as people write them."""
+"""Numbers, times and dates as people write them."""
 
 import datetime
 import math
@@ -17,6 +17,7 @@ _MONTHS = "january february march april may june july august september october n
 _TIME = re.compile(
     r"[T ,]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([ap]m)? ?(z|utc|[+-][0-9:]{2,5})?$", re.IGNORECASE
 )
+_CLOCK = re.compile(r"([0-9]{1,2})(?:[:h]([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?)? ?(?:([ap])\.?m\.?|h|uhr)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 
 
@@ -48,6 +49,22 @@ def parse_number(cell: Any, mark: str) -> float:
     if not math.isfinite(number):
         raise ValueError("is not a finite number")
     return number
+
+
+def clock_minutes(cell: Any) -> float | None:
+    """The minutes in a time such as 08:30 or 8:30 pm, or in a spreadsheet's time cell. None for anything else."""
+    if isinstance(cell, datetime.timedelta):
+        return round(cell.total_seconds()) / 60 if cell >= datetime.timedelta() else None
+    if isinstance(cell, datetime.datetime):  # a spreadsheet puts a time beyond 24:00 on one of its first days
+        days = (cell.date() - datetime.date(1899, 12, 31)).days
+        return 1440 * max(0, days) + (clock_minutes(cell.time()) or 0) if -2 < days < 3 else None
+    if isinstance(cell, datetime.time):
+        return 60 * cell.hour + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
+    found = isinstance(cell, str) and _CLOCK.fullmatch(" ".join(cell.translate(_NARROW).lower().split()))
+    if not found or not (found[2] or found[4]) or (found[4] and not 1 <= int(found[1]) <= 12):
+        return None
+    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+    return 60 * hours + int(found[2] or 0) + float((found[3] or "0").replace(",", ".")) / 60
 
 
 def date_readings(cell: Any) -> dict[str, datetime.date]:

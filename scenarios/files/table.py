@@ -17,17 +17,30 @@ from scenarios.errors import MOST_LISTED, InputError, refuse, some, suggestion, 
 from scenarios.files import spellings
 from scenarios.files.grids import open_grid
 from scenarios.files.header_words import is_guess, match, unit_of, words
-from scenarios.files.headers import FIELDS, Layout, plain, too_many_rows
+from scenarios.files.headers import FIELDS, VEHICLES, Layout, plain, too_many_rows
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import restore
 from scenarios.files.rows import HEAD_ROWS, NO_VALUE, Grid, Row
-from scenarios.files.units import UNITS, Unit
+from scenarios.files.units import MEASURES, UNITS, Unit
 from scenarios.files.unused import holds_figures, is_number
 
 _MOST_PROBLEMS = 1000
+_MOST_PROBED = 200_000  # cells of a column, for clock times
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 _MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
-_TEXT_FIELDS = ("id", "name", "customer", "depot", "route", "date", "from", "to", "distribution", "observed")
+_TEXT_FIELDS: tuple[str, ...] = (
+    "id",
+    "name",
+    "customer",
+    "depot",
+    "route",
+    "date",
+    "from",
+    "to",
+    "distribution",
+    "observed",
+)
+_TEXT_FIELDS += ("vehicle_type",)
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}
 _NOT_OFFERED = ("name", "x", "y", "lat", "lon", "version", "distribution", "observed")
 _ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
@@ -58,7 +71,8 @@ class Table:
         self._places = self._choose(matcher(offered, lambda field, column: _suits(field, _cells(body, column))))
         self.headers = {field: self.all_headers[column] for field, column in self._places.items()}
         for field, name in options.columns.items():  # a name for a field of several tables may be meant for another
-            if field in layout.fields and FIELDS[field] == 1 and plain(name) != plain(self.headers.get(field, "")):
+            alone = field in layout.fields and FIELDS[field] == 1 and layout is not VEHICLES
+            if alone and plain(name) != plain(self.headers.get(field, "")):
                 hint = suggestion(name, self.all_headers)
                 raise InputError(f"{self.name}: columns.{field} names {name!r}, which is not in the header{hint}")
         self.cells: dict[str, list[Any]] = {field: [] for field in self._places}
@@ -122,8 +136,6 @@ class Table:
             free = [field for field in self.layout.fields if field not in self and field not in _NOT_OFFERED]
             mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " * bool(free)
             advice = f"{mapping}list them in ignore_columns"
-            if any(not is_number(unused[name][1][0]) for name in names) and "earliest" in self.layout.fields:
-                advice += ". Times are read only as numbers, such as minutes from the start of the day"
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
 
     def alias(self, field: str, other: str) -> None:
@@ -138,8 +150,15 @@ class Table:
 
     def unit(self, field: str, measures: str) -> Unit | None:
         """The unit that the field's header states, or the row below it, if it is one of these `measures`."""
+        if measures == "time" and self.has_clock(field):
+            return UNITS["min"]
         unit = UNITS.get(self._units.get(self._places[field]) or unit_of(self.headers[field]) or "")
         return unit if unit and unit.measures == measures and self.options.units != "ignore" else None
+
+    def has_clock(self, field: str) -> bool:
+        """Whether a column of times has any in hours and minutes."""
+        cells = self.cells.get(field, ()) if MEASURES.get(field) == "time" else ()
+        return any(spellings.clock_minutes(cell) is not None for cell in cells[:_MOST_PROBED])
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -207,11 +226,11 @@ class Table:
             return False
         return len(parts) > 1 and abs(sum(parts) - whole) <= 0.01 * abs(whole)
 
-    def texts(self, field: str) -> list[str]:
-        """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank is a problem."""
+    def texts(self, field: str, required: bool = True) -> list[str]:
+        """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank may be a problem."""
         cells, codes = self._distinct(field)
         texts = [text(cell) for cell in cells]
-        self._blame(field, {code: "it is blank" for code, value in enumerate(texts) if not value}, codes)
+        self._blame(field, {code: "it is blank" for code, value in enumerate(texts) if required and not value}, codes)
         return np.array(texts, dtype=object)[codes].tolist()
 
     def lookup(self, field: str, known: Mapping[str, int], complaint: str | None) -> Array:
@@ -262,11 +281,14 @@ class Table:
             return np.full(len(self), np.nan)
         cells, codes = self._distinct(field)
         mark, values, causes = self._decimal_mark(field, cells), np.full(len(cells), np.nan), {}
+        clock = self.has_clock(field)
         for code, cell in enumerate(cells):
             shown = text(cell)[:40]
             if self._error(cell):
                 continue
-            if shown.lower() in endless:
+            if clock and (minutes := spellings.clock_minutes(cell)) is not None:
+                values[code] = minutes
+            elif shown.lower() in endless:
                 values[code] = np.inf
             elif shown.lower() in _MISSING:
                 if shown == "#N/A" and not required:
@@ -281,7 +303,10 @@ class Table:
                     values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".")
                 except ValueError as error:
                     other = spellings.decimal_mark(shown) if isinstance(cell, str) else None
-                    causes[code] = f"{shown!r} {error}" + (f" where the decimal mark is {mark!r}" if other else "")
+                    timed = " or a time such as 08:30" * (MEASURES.get(field) == "time")
+                    causes[code] = f"{shown!r} {error}{timed}" + (
+                        f" where the decimal mark is {mark!r}" if other else ""
+                    )
                 if values[code] < 0 and not signed:
                     causes[code], values[code] = f"{shown} is negative", np.nan
         self._blame(field, causes, codes)
@@ -349,7 +374,9 @@ def _cells(rows: Sequence[tuple[int, Row]], column: int) -> list[Any]:
 
 
 def _suits(field: str, cells: list[Any]) -> bool:
-    return field in _TEXT_FIELDS or 2 * sum(is_number(cell) or cell in _ERRORS for cell in cells) >= len(cells)
+    timed = MEASURES.get(field) == "time"
+    fitting = (is_number(c) or c in _ERRORS or (timed and spellings.clock_minutes(c) is not None) for c in cells)
+    return field in _TEXT_FIELDS or 2 * sum(fitting) >= len(cells)
 
 
 def _units_in(row: Row) -> dict[int, str] | None:

@@ -46,8 +46,8 @@ UNITS = (
 MEASURES = {
     field: measures
     for measures, fields in {
-        "time": "earliest latest service_time times",
-        "distance": "x y distances",
+        "time": "earliest latest service_time times max_duration",
+        "distance": "x y distances max_distance",
         "amount": "demand likely observed low high sd quantity capacity",
     }.items()
     for field in fields.split()

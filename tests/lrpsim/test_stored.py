@@ -41,6 +41,29 @@ def test_a_folder_with_names_units_and_a_reserve_depot_opens_whole():
     assert (len(design.depots), design.routes) == (2, lrpsim.load_design(folder, scenario).routes)
 
 
+def test_a_folder_with_a_fleet_trips_and_a_clock_opens_whole():
+    scenario, stored = (
+        lrpsim.load(folder := V1.with_name("v4-fleet")),
+        json.loads((folder / "summary.json").read_text()),
+    )
+    design, instance = lrpsim.load_design(folder, scenario), scenario.instance
+    assert (
+        design.routes
+        == (lrpsim.Route("D", ("A", "B"), "Van", (1,)),)
+        == lrpsim.load_design(folder / "routes.csv", scenario).routes
+    )
+    assert lrpsim.load_design(folder / "solution.sol", scenario).routes == design.routes
+    assert (instance.clock, instance.depots[0].earliest, instance.trips, scenario.skip_without_order) == (
+        True,
+        420,
+        2,
+        True,
+    )
+    assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
+    day = lrpsim.read_trace(folder / "trace.csv").replay()
+    assert (day.clock, day.events) == (True, lrpsim.replay(scenario, design).events)
+
+
 def test_a_scenario_file_means_what_it_meant():
     typed, saved = lrpsim.load(V1 / "scenario.toml"), lrpsim.load(V1 / "run")
     assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)

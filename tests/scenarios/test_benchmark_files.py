@@ -94,9 +94,3 @@ def test_feasibility_names_each_fault():
 def test_the_generator_is_seeded():
     first, again, other = (lrpsim.generate(30, 4, seed).instance for seed in (1, 1, 2))
     assert first.places == again.places != other.places
-
-
-@pytest.mark.parametrize("entry", ["DISTANCE : 9", "VEHICLES: 1", "SERVICE_TIME : 2", "TIME_WINDOW_SECTION\n1 0 9"])
-def test_a_vrplib_rule_that_is_not_modelled_is_refused_by_name(tmp_path, entry):
-    with pytest.raises(lrpsim.InputError, match=f"does not model '{entry.split()[0].rstrip(':')}'"):
-        load(tmp_path, VRPLIB.replace("NODE_COORD_SECTION", f"{entry}\nNODE_COORD_SECTION"))

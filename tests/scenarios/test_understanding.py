@@ -69,7 +69,7 @@ def test_any_unused_column_of_figures_is_named_with_the_settings_that_help(load)
 
 
 def test_clock_times_are_not_passed_over(load):
-    assert "read only as numbers" in load(with_columns("time_window_end", "08:30", "12:00"))[1]
+    assert load(with_columns("time_window_end", "08:30", "12:00"))[0].instance.customers[0].latest == 510
 
 
 def test_names_and_addresses_raise_no_warning(load):

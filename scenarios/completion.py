@@ -1,0 +1,100 @@
+"""Making a planner's plan whole: with types of vehicle, with new customers, and without former ones."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.design import Design, OpenDepot, Route
+from scenarios.errors import some, warn
+from scenarios.feasibility import cheapest_size, exceeds
+from scenarios.fleet import Pool
+from scenarios.loads import depot_loads
+from scenarios.scenario import Scenario
+
+
+def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route, ...]:
+    """A route without a type gets the cheapest vehicle that is left and holds it, or else the largest."""
+    instance, chosen = scenario.instance, list(routes)
+    untyped = [k for k, route in enumerate(routes) if route.vehicle is None and route.depot in instance.depot_nodes]
+    if None in instance.vehicle_types or not untyped or any(_unknown(scenario, route) for route in routes):
+        return routes
+    taken = Counter[Pool]()
+
+    def left(route: Route) -> list[Pool]:
+        return [pool for pool in instance.fleet if pool.depot in (None, route.depot) and taken[pool] < pool.number]
+
+    for route in routes:
+        taken.update([pool for pool in left(route) if pool.id == route.vehicle][:1])
+    for k in sorted(untyped, key=lambda k: -_heaviest(scenario, routes[k])):
+        path, load = np.array(instance.path(routes[k])), _heaviest(scenario, routes[k])
+        length = float(instance.distance(path[:-1], path[1:]).sum())
+        pool = min(
+            left(routes[k]) or instance.fleet,
+            key=lambda p: (max(0, round(load - scenario.limit_of(p.capacity), 9)), p.cost + p.distance_cost * length),
+        )
+        chosen[k], taken[pool] = routes[k]._replace(vehicle=pool.id), taken[pool] + 1
+    given = some(f"route {k + 1}: {chosen[k].vehicle}" for k in untyped)
+    warn(f"the design names no type of vehicle for some routes, so they get the cheapest that holds them: {given}")
+    return tuple(chosen)
+
+
+def _unknown(scenario: Scenario, route: Route) -> list[str]:
+    return [id_ for id_ in route.customers if id_ not in scenario.instance.customer_nodes]
+
+
+def _heaviest(scenario: Scenario, route: Route) -> float:
+    return max(_load(scenario, trip) for trip in route.trips)
+
+
+def _load(scenario: Scenario, trip: tuple[str, ...]) -> float:
+    return float(scenario.nominal[[scenario.instance.customer_nodes[id_] for id_ in trip]].sum())
+
+
+def completed(scenario: Scenario, design: Design) -> Design:
+    """Former customers are taken out. Each new one goes where there is room at least cost, or on a route of its own."""
+    instance, known = scenario.instance, {id_ for route in design.routes for id_ in route.customers}
+    new = [id_ for id_ in instance.customer_nodes if id_ not in known]
+    if former := [id_ for route in design.routes for id_ in _unknown(scenario, route)]:
+        warn(f"the start has customers that the scenario does not, and they are left out: {some(former)}")
+    if new:
+        warn(f"the start lacks customers, and they are added: {some(new)}")
+    kept = (
+        Route.of_trips(r.depot, ([c for c in trip if c in instance.customer_nodes] for trip in r.trips), r.vehicle)
+        for r in design.routes
+    )
+    routes = list(with_vehicles(scenario, tuple(route for route in kept if route.customers)))
+    homes = [depot.id for depot in design.depots]
+    sound = all(r.depot in homes and r.vehicle in instance.vehicle_types for r in routes)
+    if not (new or former) or not (sound and homes and set(homes) <= instance.depot_nodes.keys()):
+        return replace(design, routes=tuple(routes) if former or sound else design.routes)
+    for id_ in new:
+        _insert(scenario, routes, id_, homes)
+    loads = depot_loads(scenario, routes)
+    depots = (
+        OpenDepot(id_, cheapest_size(scenario, id_, loads[id_]).capacity if exceeds(loads.get(id_, 0), size) else size)
+        for id_, size in design.depots
+    )
+    return replace(design, depots=tuple(depots), routes=tuple(routes))
+
+
+def _insert(scenario: Scenario, routes: list[Route], customer: str, homes: list[str]) -> None:
+    instance, node = scenario.instance, np.array([scenario.instance.customer_nodes[customer]])
+    best, place = math.inf, (0, 0, 0)
+    for index, route in enumerate(routes):
+        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
+        for number, trip in enumerate(route.trips):
+            if not exceeds(_load(scenario, (*trip, customer)), limit):
+                path = np.array(instance.path(Route(route.depot, trip)))
+                added = (
+                    instance.cost(path[:-1], node) + instance.cost(node, path[1:]) - instance.cost(path[:-1], path[1:])
+                )
+                best, place = min((best, place), (float(added.min()), (index, number, int(added.argmin()))))
+    if best < math.inf:
+        (index, number, position), trips = place, routes[place[0]].trips
+        trips[number] = (*trips[number][:position], customer, *trips[number][position:])
+        routes[index] = Route.of_trips(routes[index].depot, trips, routes[index].vehicle)
+    else:
+        nearest = homes[int(np.argmin(instance.cost(np.array([instance.depot_nodes[id_] for id_ in homes]), node)))]
+        routes.append(Route(nearest, (customer,), max(instance.fleet, key=lambda pool: pool.capacity).id))

@@ -1,0 +1,140 @@
+"""A design as a table of stops, which a dispatcher can use or a planner can type."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios.design import Design, Route
+from scenarios.files.documents import check_version, naming, write_table
+from scenarios.files.header_words import match
+from scenarios.files.headers import PLAN, plain
+from scenarios.files.options import ReadOptions
+from scenarios.files.rows import Row
+from scenarios.files.table import Matcher, Table, text
+from scenarios.loads import stop_loads
+from scenarios.scenario import Scenario
+from scenarios.timetable import clock_time, outline, timetables
+
+
+def plan_matcher(options: ReadOptions) -> Matcher:
+    """A column `vehicle` names the route, unless another does. Then it holds the type."""
+
+    def find(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
+        found = match(row, PLAN, options.columns, suits)
+        spare = [column for column in found.get("route", [])[1:] if plain(row[column]) in ("vehicle", "truck")]
+        return {"vehicle_type": spare} | found if spare and "vehicle_type" not in options.columns else found
+
+    return find
+
+
+def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Route, ...], dict[str, float]]:
+    """The routes, and each depot's size or NaN. Without `order`, the rows' order counts. Customers may be `former`."""
+    instance = scenario.instance
+    table.require("depot", "route", "customer")
+    if "version" in table:
+        with naming(table.name):
+            check_version("lrpsim-plan", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
+    table.lookup("depot", instance.depot_nodes, "is an unknown depot")
+    sizes = _reserves(table)
+    table.lookup("customer", instance.customer_nodes, None if former else "is an unknown customer")
+    orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
+    trips = table.numbers("trip", required=True) if "trip" in table else np.ones(len(table))
+    depots, names, customers = map(table.texts, ("depot", "route", "customer"))
+    table.finish()
+    stops: dict[tuple[str, str], dict[float, dict[float, str]]] = {}
+    for index, (key, order) in enumerate(zip(zip(depots, names, strict=True), orders.tolist(), strict=True)):
+        if order in (trip := stops.setdefault(key, {}).setdefault(trips[index], {})):
+            table.problem(index, "order", f"route {key[1]!r} has two stops with the order {order:g}")
+        trip[order] = customers[index]
+    for index, (depot, size) in enumerate(zip(depots, table.numbers("size").tolist(), strict=True)):
+        if np.isnan(sizes.get(depot, np.nan)):
+            sizes[depot] = size
+        elif size == size and sizes[depot] != size:
+            table.problem(index, "size", f"depot {depot!r} has the size {sizes[depot]:g} further up")
+    types = _types(table, list(zip(depots, names, strict=True)), scenario)
+    table.finish()
+    routes = (
+        Route.of_trips(key[0], ([c for _, c in sorted(own[k].items())] for k in sorted(own)), types.get(key))
+        for key, own in stops.items()
+    )
+    return tuple(routes), {depot: sizes[depot] for depot in (*depots, *sizes)}
+
+
+def _types(table: Table, keys: list[tuple[str, str]], scenario: Scenario) -> dict[tuple[str, str], str]:
+    """Without a column of types, a route may be called after its vehicle."""
+    types: dict[tuple[str, str], str] = {}
+    if "vehicle_type" not in table:
+        return {key: key[1] for key in keys if key[1] in scenario.instance.vehicle_types}
+    for index, (key, own) in enumerate(zip(keys, table.texts("vehicle_type", required=False), strict=True)):
+        if own and types.setdefault(key, own) != own:
+            table.problem(index, "vehicle_type", f"route {key[1]!r} has the vehicle {types[key]!r} further up")
+    if types and not scenario.instance.vehicles and "version" not in table:
+        table.doubt(f"{table.label}: the column {table.headers['vehicle_type']!r} is not used without --vehicles")
+        return {}
+    return types
+
+
+def _reserves(table: Table) -> dict[str, float]:
+    """Take out the rows that only open a depot. Gives each one's size, or NaN."""
+    blank = [k for k in range(len(table)) if not any(text(table.cells[field][k]) for field in ("route", "customer"))]
+    depots, sizes = table.texts("depot"), table.numbers("size").tolist()
+    table.drop(blank)
+    return {depots[index]: sizes[index] for index in blank}
+
+
+def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
+    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design.
+
+    A depot without routes has a row of its own. Columns that would say nothing are left out.
+    """
+    instance, stops = scenario.instance, list(_stops(scenario, design))
+    place = ("lon", "lat") if instance.travel.geographic else ("x", "y")
+    optional = {
+        "name": any(customer.name for customer in instance.customers),
+        "vehicle_type": bool(instance.vehicles),
+        "trip": any(route.reloads for route in design.routes),
+        "start": scenario.plans_departures,
+    }
+    fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
+    fields += [field for field, wanted in optional.items() if wanted]
+    rows = [[stop.get(field) for field in fields] for stop in stops]
+    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
+    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    write_table(path, [*fields[:4], *place, *fields[6:]], rows, "lrpsim-plan", "utf-8" if plain else "utf-8-sig")
+
+
+def _stops(scenario: Scenario, design: Design) -> Iterator[dict[str, Any]]:
+    """`start` is when the vehicle is at its depot to load for the trip."""
+    instance, sizes, demands = (
+        scenario.instance,
+        dict(design.depots),
+        iter(stop_loads(scenario, design.routes).tolist()),
+    )
+    outlines = [outline(scenario, route) for route in design.routes]
+
+    def shown(time: float) -> str | float:
+        return clock_time(time) if instance.clock else round(time, 4)
+
+    for number, (route, own, table) in enumerate(
+        zip(design.routes, outlines, timetables(scenario, outlines), strict=True), 1
+    ):
+        vehicle, path, trip = instance.vehicle_types[route.vehicle], np.array(own.path), 0
+        common = {"depot": route.depot, "route": number, "size": sizes[route.depot], "vehicle_type": vehicle.id}
+        distances = [0.0, *instance.distance(path[:-1], path[1:]).tolist()]
+        for position, (node, distance, arrival) in enumerate(zip(own.path, distances, table.arrivals, strict=True)):
+            if node == own.path[0]:
+                trip, load, start = trip + 1, vehicle.capacity, shown(arrival)
+                continue
+            customer, demand = instance.customers[node], next(demands)
+            figures = {"demand": demand, "load_after": (load := load - demand), "distance": distance}
+            yield (
+                common
+                | {"order": position + 1 - trip, "customer": customer.id, "x": customer.x, "y": customer.y}
+                | {name: round(float(value), 4) for name, value in figures.items()}
+                | {"arrival": shown(arrival), "name": customer.name, "trip": trip, "start": start}
+            )
+    for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
+        x, y = instance.points[instance.depot_nodes[id_]].tolist()
+        yield {"depot": id_, "x": x, "y": y, "size": sizes[id_]}

@@ -1,0 +1,81 @@
+"""Designs as the .sol files of vehicle routing: places count from 0 with the depots first, and a depot is a reload."""
+
+import re
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.design import Design, Route
+from scenarios.errors import InputError
+from scenarios.files.documents import VERSIONS, check_version
+from scenarios.files.output import write_text
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+
+_ROUTE = re.compile(r"(?mi)^[ \t]*Route[ \t]*#?[0-9]+[ \t]*:(.*)$")
+_FORMAT = "lrpsim-solution"
+_SETS = ("format: VRPLIB", "format: Solomon", "format: Cordeau")
+
+
+def is_solution(text: str) -> bool:
+    return _ROUTE.search(text[:10_000]) is not None
+
+
+def has_solutions(instance: Instance) -> bool:
+    """Whether it comes from one of the sets whose results are published like this."""
+    return any(note in _SETS for note in instance.notes)
+
+
+def _numbered(instance: Instance) -> list[tuple[str | None, str | None]]:
+    """The type and the depot of each vehicle in the order of the input. Empty if they are not counted."""
+    if any(own.count is None for own in instance.vehicles):
+        return []
+    return [(own.id, own.depot) for own in instance.vehicles for _ in range(own.count or 0)]
+
+
+def parse_solution(text: str, instance: Instance) -> tuple[Route, ...]:
+    """Where neither its vehicle nor a reload tells, a route starts from the depot that suits it best."""
+    for version in re.findall(rf"{_FORMAT}\s*:\s*(\S+)", text):
+        check_version(_FORMAT, version)
+    vehicles, places, routes = _numbered(instance), [*instance.depot_nodes, *instance.customer_nodes], []
+    m = len(instance.depots)
+    for number, line in enumerate(_ROUTE.findall(text), 1):
+        if wrong := [word for word in line.split() if not re.fullmatch("[0-9]{1,9}", word) or int(word) >= len(places)]:
+            raise InputError(f"route {number}: {wrong[0][:20]!r} is none of the places 0 to {len(places) - 1}")
+        visits = list(map(int, line.split()))
+        trips = [[places[k] for k in own] for depot, own in groupby(visits, lambda k: k < m) if not depot]
+        if not trips:
+            continue
+        kind, home = vehicles[number - 1] if number <= len(vehicles) else (None, None)
+        if len(homes := {places[k] for k in visits if k < m} | {home} - {None}) > 1:
+            raise InputError(f"route {number}: lrpsim does not model reloads at another depot than a vehicle's own")
+        routes.append(Route.of_trips(homes.pop() or "" if homes else _nearest(instance, trips), trips, kind))
+    return tuple(routes)
+
+
+def _nearest(instance: Instance, trips: list[list[str]]) -> str:
+    first, last = (np.array([instance.customer_nodes[id_]]) for id_ in (trips[0][0], trips[-1][-1]))
+    homes = np.array(list(instance.depot_nodes.values()))
+    return instance.depots[int(np.argmin(instance.distance(homes, first) + instance.distance(last, homes)))].id
+
+
+def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
+    """Route k is vehicle k of the input, and empty if that stays unused. Raises InputError if there are too few."""
+    instance, vehicles = scenario.instance, _numbered(scenario.instance)
+    n, m, lines, cost = len(instance.customers), len(instance.depots), [""] * len(vehicles), 0.0
+    for number, route in enumerate(design.routes, 1):
+        own, nodes = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
+        free = [
+            k
+            for home in (route.depot, None)
+            for k, slot in enumerate(vehicles)
+            if slot == (own.id, home) and not lines[k]
+        ]
+        if vehicles and not free:
+            raise InputError(f"{path}: there is no vehicle left for route {number}")
+        line = "".join(f" {place}" for place in ((nodes[1:-1] + m) % (n + m)).tolist())
+        lines[slice(free[0], free[0] + 1) if vehicles else slice(number, None)] = [line]
+        cost += own.cost + own.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
+    routes = "".join(f"Route #{k}:{line}\n" for k, line in enumerate(lines, 1))
+    write_text(path, f"{routes}Cost: {cost:.12g}\n{_FORMAT}: {VERSIONS[_FORMAT]}\n")

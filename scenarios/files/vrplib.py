@@ -1,0 +1,145 @@
+"""VRPLIB, as TSPLIB and PyVRP define it. Depots are free and unlimited, and ids are the file's node numbers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios import limits
+from scenarios.errors import InputError, check_choice, refuse, some, warn
+from scenarios.files.tsplib_distances import TYPES, full_matrix, travel_by_rule
+from scenarios.files.vrplib_entries import Entries
+from scenarios.fleet import VehicleType
+from scenarios.instance import FREE, Customer, Depot, Instance
+from scenarios.travel import LAID_OUT, Travel, layout
+
+_BY_VEHICLE = {  # by the field of a type of vehicle: the entry, and the instance's field for one value for all
+    "capacity": ("CAPACITY", "capacity"),
+    "cost": ("VEHICLES_FIXED_COST", "vehicle_cost"),
+    "distance_cost": ("VEHICLES_UNIT_DISTANCE_COST", "distance_cost"),
+    "max_duration": ("VEHICLES_MAX_DURATION", "max_duration"),
+    "max_distance": ("VEHICLES_MAX_DISTANCE", "max_distance"),
+}
+_EITHER = (*(name for name, _ in _BY_VEHICLE.values()), "SERVICE_TIME", "VEHICLES_MAX_RELOADS")
+_KNOWN = {
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "EOF"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *(f"{name}_SECTION" for name in ("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "DEPOT", "TIME_WINDOW")),
+    *("VEHICLES_DEPOT_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION", *_EITHER, *(f"{name}_SECTION" for name in _EITHER)),
+}
+_MODELLED_TYPE = re.compile(r"(A|C|D|HF|H|MD|MT|FSM)*VRP(TW|SD)?")
+_OTHER_TYPE = re.compile(r"(A|C|D|HF|MD|MT)*(O|SD|PC|P|G)C?VRP.*|.*VRP.*(B|PD).*|PDP.*|.*TSP.*")
+
+
+def read_vrplib(text: str, name: str) -> Instance:
+    entries = Entries(text)
+    refuse(_unmodelled(entries))
+    count = entries.whole("DIMENSION")
+    limits.check_limit("DIMENSION", count, limits.CUSTOMERS + limits.DEPOTS)
+    points, travel, notes = _geography(entries, count)
+    demands, homes = entries.rows("DEMAND_SECTION", count, 1).ravel(), _depots(entries, count)
+    service: list[Any] = entries.each("SERVICE_TIME", count) or [None] * count
+    if demands[homes].any() or ("SERVICE_TIME_SECTION" in entries and any(service[k] for k in homes)):
+        raise InputError("lrpsim does not model a demand or a service time at a depot")
+    timed, others = "TIME_WINDOW_SECTION" in entries, np.setdiff1d(np.arange(count), homes).tolist()
+    windows = entries.rows("TIME_WINDOW_SECTION", count, 2).tolist() if timed else [(None, None)] * count
+    rows = zip(points[:, :2].tolist(), demands.tolist(), windows, service, strict=True)
+    places = [
+        Customer(str(node), x, y, demand, earliest=earliest, latest=latest, service_time=time)
+        for node, ((x, y), demand, (earliest, latest), time) in enumerate(rows, 1)
+    ]
+    depots = tuple(Depot(p.id, p.x, p.y, FREE, 0, p.earliest, p.latest) for p in map(places.__getitem__, homes))
+    if travel.distances is not None:
+        travel = replace(travel, distances=travel.distances[np.ix_([*others, *homes], [*others, *homes])])
+    fleet = _fleet(entries, [depot.id for depot in depots], len(others))
+    return Instance(name, tuple(places[k] for k in others), depots, travel=travel, notes=notes, **fleet)
+
+
+def _unmodelled(entries: Entries) -> Iterator[str]:
+    kind = entries.values.get("TYPE", "CVRP").upper()
+    unknown = [name for name in entries.names if name not in _KNOWN]
+    if unknown := unknown + [f"TYPE {kind}"] * bool(_OTHER_TYPE.fullmatch(kind)):
+        meaning = " (backhauls)" * any("BACKHAUL" in name for name in unknown)
+        yield f"lrpsim does not model {some(unknown, 12)}{meaning}, and without that the problem is another one"
+    elif not _MODELLED_TYPE.fullmatch(kind):
+        warn(f"TYPE {kind[:40]!r} is not known, so the file is read by its sections alone")
+
+
+def _geography(entries: Entries, count: int) -> tuple[Array, Travel, tuple[str, ...]]:
+    check_choice("EDGE_WEIGHT_TYPE", kind := entries.text("EDGE_WEIGHT_TYPE"), TYPES)
+    notes = ("format: VRPLIB",)
+    if kind != "EXPLICIT":
+        if "EDGE_WEIGHT_SECTION" in entries:
+            raise InputError(f"EDGE_WEIGHT_SECTION contradicts EDGE_WEIGHT_TYPE {kind}, which should then be EXPLICIT")
+        points = entries.rows("NODE_COORD_SECTION", count, 3 if kind.endswith("3D") else 2)
+        return points[:, ::-1] if kind == "GEO" else points, travel_by_rule(kind, points), notes
+    matrix = full_matrix(entries.text("EDGE_WEIGHT_FORMAT"), entries.flat("EDGE_WEIGHT_SECTION"), count)
+    for section in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
+        if section in entries:
+            return entries.rows(section, count, 2), Travel(distances=matrix), notes
+    return layout(matrix), Travel(distances=matrix), (*notes, LAID_OUT)
+
+
+def _depots(entries: Entries, count: int) -> list[int]:
+    listed = entries.flat("DEPOT_SECTION")
+    listed = listed[:-1] if len(listed) and listed[-1] == -1 else listed
+    if not len(listed) or not np.isin(listed, np.arange(1, count + 1)).all():
+        raise InputError(f"DEPOT_SECTION must name at least one of the nodes 1 to {count}, and no other")
+    return sorted({int(node) - 1 for node in listed})
+
+
+def _fleet(entries: Entries, depots: list[str], customers: int) -> dict[str, Any]:
+    """The instance's fields for its vehicles, which are listed in the file's order."""
+    limited = "VEHICLES" in entries
+    if not limited and any(name.startswith(("VEHICLES_", "CAPACITY_")) for name in entries.sections):
+        entries.require("VEHICLES")
+    limits.check_limit("VEHICLES", count := entries.whole("VEHICLES") if limited else 1, limits.VEHICLES)
+    if "CAPACITY_SECTION" not in entries:
+        entries.require("CAPACITY")
+    fields: dict[str, Any] = {"capacity": 1}
+    own: dict[str, list[Any]] = {}
+    for field, (name, common) in _BY_VEHICLE.items():
+        if (values := entries.each(name, count)) and len(set(values)) > 1:
+            own[field] = values
+        elif values:
+            fields[common] = values[0]
+    if "DISTANCE" in entries:  # in the classic sets it counts the service times too
+        field = "max_duration" if "SERVICE_TIME" in entries or "SERVICE_TIME_SECTION" in entries else "max_distance"
+        fields[field] = min(entries.number("DISTANCE"), fields.get(field, np.inf))
+    homes = _homes(entries, depots, count) if limited else []
+    if "VEHICLES_RELOAD_DEPOT_SECTION" in entries:
+        fields["trips"] = _trips(entries, homes, customers)
+    if limited and (own or count < customers or len(depots) > 1):
+        fields["vehicles"] = tuple(_types(own, homes if len(depots) > 1 else [None] * count))
+    return fields
+
+
+def _homes(entries: Entries, depots: list[str], count: int) -> list[str]:
+    if "VEHICLES_DEPOT_SECTION" in entries:
+        homes = [f"{node:.0f}" for node in entries.rows("VEHICLES_DEPOT_SECTION", count, 1).ravel().tolist()]
+        if unknown := sorted(set(homes) - set(depots)):
+            raise InputError(f"VEHICLES_DEPOT_SECTION names nodes that are no depots: {some(unknown)}")
+        return homes
+    if len(depots) > 1:
+        warn(f"there is no VEHICLES_DEPOT_SECTION, so all vehicles are at depot {depots[0]!r}")
+    return depots[:1] * count
+
+
+def _trips(entries: Entries, homes: list[str], customers: int) -> int:
+    section, most = "VEHICLES_RELOAD_DEPOT_SECTION", entries.each("VEHICLES_MAX_RELOADS", len(homes)) or [customers]
+    if [f"{node:.0f}" for node in entries.rows(section, len(homes), 1).ravel().tolist()] != homes:
+        raise InputError(f"{section}: lrpsim does not model reloads at another depot than a vehicle's own")
+    if len(set(most)) > 1:
+        raise InputError("VEHICLES_MAX_RELOADS_SECTION: lrpsim does not model vehicles that differ in their trips")
+    return int(most[0]) + 1
+
+
+def _types(own: dict[str, list[Any]], homes: list[Any]) -> Iterator[VehicleType]:
+    ids: dict[tuple[float, ...], str] = {}
+    for (home, *figures), alike in groupby(zip(homes, *own.values(), strict=True)):
+        id_ = ids.setdefault(tuple(figures), f"T{len(ids) + 1}" if own else "vehicle")
+        yield VehicleType(id_, count=len(list(alike)), depot=home, **dict(zip(own, figures, strict=True)))
