@@ -12,7 +12,9 @@ from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
-from scenarios.design import Design
+from scenarios.design import Design, Route
+from scenarios.feasibility import overruns
+from scenarios.timetable import lateness
 
 _SECONDS = 0.1
 _VISITS_PER_BLOCK = 500_000
@@ -28,8 +30,14 @@ def oriented(model: Model, design: Design) -> Design:
     planned, planned_turned = (_route_costs(mean_day, one, 1) for one in (design, turned))
     gains = _route_costs(model, design, days) - _route_costs(model, turned, days)
     turning = (gains > 0) & (planned_turned <= planned + 1e-9 * np.abs(planned))
+    if model.scenario.plan_rules:
+        turning &= [_keeps_its_limits(model, route) for route in turned.routes]
     pairs = zip(design.routes, turned.routes, turning.tolist(), strict=True)
     return replace(design, routes=tuple(other if turn else route for route, other, turn in pairs))
+
+
+def _keeps_its_limits(model: Model, route: Route) -> bool:
+    return not (any(overruns(model.scenario, route, model.outline(route))) or lateness(model.scenario, [route]))
 
 
 def _route_costs(model: Model, design: Design, days: int) -> Array:
@@ -37,7 +45,7 @@ def _route_costs(model: Model, design: Design, days: int) -> Array:
     itinerary, block = Itinerary(model, design), max(16, _VISITS_PER_BLOCK // len(model.scenario.nominal))
     starts, extra = itinerary.stops.starts, np.zeros(len(design.routes))
     blocks = [(first, min(block, days - first)) for first in range(0, days, block)]
-    if model.scenario.rules_have_a_price:
+    if model.scenario.rules_have_a_price or (model.scenario.has_fleet and itinerary.operated):
         setting, plan = build_setting(model.scenario, [depot.id for depot in design.depots]), build_plan(itinerary)
         for first, count in blocks:
             extra += run_plan(setting, plan, draw(model, setting, Stream.SEARCH, first, count), np.arange(count))[
@@ -46,4 +54,6 @@ def _route_costs(model: Model, design: Design, days: int) -> Array:
     else:
         for first, count in blocks:
             extra += failure_by_route(itinerary, Stream.SEARCH, first, count)
-    return np.add.reduceat(itinerary.legs, starts[:-1]) + itinerary.homeward[starts[1:] - 1] + extra / days
+    legs, ends = itinerary.legs.copy(), itinerary.trips[1:] - 1
+    legs[ends] += itinerary.homeward[ends]
+    return np.add.reduceat(legs, starts[:-1]) + extra / days

@@ -23,4 +23,7 @@ class Found:
 def nothing_found(interrupted: bool) -> BaseException:
     if interrupted:
         return KeyboardInterrupt()
-    return InputError("no feasible design was found: the demands may not fit the depots' sizes, or it takes more time")
+    return InputError(
+        "no feasible design was found: the demands may not fit the depots' sizes, the vehicles or the limits on a day, "
+        "which makes the problem infeasible, or it takes more time"
+    )

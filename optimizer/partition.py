@@ -8,7 +8,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from optimizer.budget import Budget
-from optimizer.problem import Problem
+from optimizer.problem import FIRST_POOL, Problem
 
 _MOST_PRESOLVED = 2000  # columns; on more, presolving takes longer than it saves
 _OPTIONS = {
@@ -64,7 +64,8 @@ class _Model:
     """Variables: a route each, then a depot's size each.
 
     Rows: a customer each; per depot its capacity, at most one size, and no size without a route; and per pair of a
-    customer and a depot, no service unless it is open. The last kind makes the relaxation tight.
+    customer and a depot, no service unless it is open. That kind makes the relaxation tight. Last come the
+    number of depots, and the vehicles of each pool.
     """
 
     def __init__(self, problem: Problem, columns: Sequence[Column], integer: bool) -> None:
@@ -72,8 +73,9 @@ class _Model:
         from scipy.sparse import coo_array
 
         arrays, n, count = problem.arrays, problem.customers, len(columns)
-        stops = np.concatenate([column.route[1:] for column in columns]).astype(np.int64)
-        owner = np.repeat(np.arange(count), [len(column.route) - 1 for column in columns])
+        nodes = np.concatenate([column.route[1:] for column in columns]).astype(np.int64)
+        owners = np.repeat(np.arange(count), [len(column.route) - 1 for column in columns])
+        stops, owner, marks = nodes[nodes >= 0], owners[nodes >= 0], nodes <= FIRST_POOL
         homes = np.array([column.route[0] - n for column in columns])
         depots = np.union1d(homes, np.flatnonzero(problem.forced))
         self.home = home = np.searchsorted(depots, homes)
@@ -85,6 +87,7 @@ class _Model:
         size_home, size_variable = np.repeat(np.arange(m), options), count + np.arange(m * options)
         pairs, pair = np.unique(home[owner] * n + stops, return_inverse=True)
         links = n + 3 * m + 1
+        limits = links + len(pairs)
         entries: list[tuple[Any, Any, Any]] = [
             (stops, owner, 1),
             (n + home, np.arange(count), self.loads),
@@ -95,16 +98,23 @@ class _Model:
             (np.full(m * options, links - 1), size_variable, self.sizes.ravel()),
             (links + pair, owner, 1),
             (links + np.repeat(np.arange(len(pairs)), options), size_variable.reshape(m, -1)[pairs // n].ravel(), -1),
+            (np.full(m * options, limits), size_variable, 1),
+            (limits + 1 + FIRST_POOL - nodes[marks], owners[marks], 1),
         ]
         rows, variables, values = map(np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries), strict=True))
-        matrix = coo_array((values.astype(float), (rows, variables))).tocsc()
+        matrix = coo_array(
+            (values.astype(float), (rows, variables)), (limits + 1 + len(problem.pools), count + m * options)
+        ).tocsc()
         free, needed = np.full(m, -np.inf), arrays.demand.sum() / unit
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = matrix.shape
         lp.col_cost_ = np.r_[[column.cost for column in columns], self.size_costs.ravel()]
         lp.col_lower_, lp.col_upper_ = np.zeros(lp.num_col_), np.ones(lp.num_col_)
-        lp.row_lower_ = np.r_[np.ones(n), free, self.forced, free, needed, np.full(len(pairs), -np.inf)]
-        lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, np.zeros(len(pairs))]
+        lp.row_lower_ = np.r_[
+            np.ones(n), free, self.forced, free, needed, np.full(len(pairs) + 1 + len(problem.pools), -np.inf)
+        ]
+        most = np.r_[np.zeros(len(pairs)), problem.scenario.depot_range[1], problem.pools]
+        lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, most]
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
         lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_ if integer else []
         self.highs, presolve = highspy.Highs(), "on" if integer and count <= _MOST_PRESOLVED else "off"

@@ -1,6 +1,7 @@
 """A scenario as the arrays that every method searches on, and the way from a tour back to a design.
 
 A tour lists each route as its depot's node followed by its customers. Customers are the nodes below their count.
+With a fleet, the depot is followed by the mark of a pool of vehicles, and RELOAD stands between two trips.
 """
 
 import math
@@ -17,6 +18,8 @@ from scenarios.loads import depot_loads, fullness
 from scenarios.scenario import Scenario
 
 NEIGHBOURS = 100
+RELOAD, FIRST_POOL = -1, -2
+"""Pool k has the mark FIRST_POOL - k."""
 _ROWS = 64  # of a matrix, computed at once
 
 
@@ -48,17 +51,20 @@ def opening_cost(p: Arrays, depot: int, load: float) -> float:
 class Problem:
     """`nodes[k]` is the instance's node for the search's node k.
 
-    Large instances are renumbered so that customers that are near each other are also near in memory.
+    Large instances are renumbered so that customers that are near each other are also near in memory. `free` depots
+    cost nothing, and so are open to every run. `room` is what each size can ship. `out_of_reach[depot, customer]`
+    and `pools`, the numbers of vehicles, are only for a fleet.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         instance = scenario.instance
-        self.scenario, self.customers, self.depots = scenario, len(instance.customers), len(instance.depots)
-        n = self.customers
-        self.nodes = np.r_[_spatial_order(instance.points[:n]), np.arange(n, n + self.depots)]
+        self.scenario, self.depots = scenario, len(instance.depots)
+        served, demand = self._orders()
+        self.customers = n = len(served)
+        self.nodes = np.r_[served, len(instance.customers) + np.arange(self.depots)]
         self.forced = np.array([depot.id in scenario.force_open for depot in instance.depots])
         self.available = np.array([depot.id not in scenario.force_closed for depot in instance.depots])
-        cost = self.matrix(instance.cost)
+        cost = self.matrix(self._cost)
         symmetric = instance.travel.distances is None or bool((cost == cost.T).all())
         cost_to = cost if symmetric else np.ascontiguousarray(cost.T)
         widest = max(map(len, scenario.offers.values()))
@@ -67,7 +73,7 @@ class Problem:
         self.arrays = Arrays(
             cost,
             cost_to,
-            scenario.nominal[self.nodes[:n]],
+            demand,
             _neighbours(cost, cost_to, n),
             np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
             offers[:, :, 0] * slack,
@@ -77,10 +83,23 @@ class Problem:
             float(instance.vehicle_cost),
             symmetric,
         )
+        self.room, self.pools = self.arrays.sizes, np.empty(0)
+        self.out_of_reach: Array | None = None
+        unlimited = scenario.depot_range[1] >= self.available.sum()
+        self.free = np.flatnonzero(self.available & ~self.arrays.size_costs.any(axis=1) & unlimited)
 
-    def matrix(self, between: Callable[[Array, Array], Array]) -> Array:
+    def _orders(self) -> tuple[Array, Array]:
+        """The instance's node and the demand of each of the search's customers."""
+        instance = self.scenario.instance
+        order = _spatial_order(instance.points[: len(instance.customers)])
+        return order, self.scenario.nominal[order]
+
+    def _cost(self, origins: Array, destinations: Array) -> Array:
+        return self.scenario.instance.cost(origins, destinations)
+
+    def matrix(self, between: Callable[[Array, Array], Array], precision: type = np.float32) -> Array:
         """Single precision halves the memory. Every result is priced afresh in double precision."""
-        result = np.empty((len(self.nodes), len(self.nodes)), dtype=np.float32)
+        result: Array = np.empty((len(self.nodes), len(self.nodes)), dtype=precision)
         for start in range(0, len(result), _ROWS):
             result[start : start + _ROWS] = between(self.nodes[start : start + _ROWS, None], self.nodes[None, :])
         return result
@@ -91,18 +110,27 @@ class Problem:
         return (tour[start:end] for start, end in zip(starts, [*starts[1:], len(tour)], strict=False))
 
     def depots_of(self, tour: Array) -> tuple[int, ...]:
-        """The depots, counted from 0, that a tour uses or that are forced open."""
-        return tuple(np.union1d(tour[tour >= self.customers] - self.customers, np.flatnonzero(self.forced)).tolist())
+        """The depots, counted from 0, that a tour uses, that are forced open, or that `min_depots` calls for."""
+        used = np.union1d(tour[tour >= self.customers] - self.customers, np.flatnonzero(self.forced))
+        return tuple(np.union1d(used, self.idle(used)).tolist())
+
+    def idle(self, used: Array) -> Array:
+        """The cheapest depots that make up the number."""
+        others = np.setdiff1d(np.flatnonzero(self.available), used)
+        missing = max(0, self.scenario.depot_range[0] - len(used))
+        return others[np.argsort(self.arrays.size_costs[others].min(axis=1), kind="stable")[:missing]]
 
     def design(self, tour: Array, safety_stock: float | None = None) -> Design:
         """Each depot gets the cheapest size for its load. The safety stock is by default what the routes leave."""
-        scenario, places = self.scenario, self.scenario.instance.places
-        ordered = sorted(self.nodes[route].tolist() for route in self.routes(tour))
-        routes = tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
+        scenario, routes = self.scenario, self._named(tour)
         loads = depot_loads(scenario, routes)
         ids = [scenario.instance.depots[depot].id for depot in self.depots_of(tour)]
         depots = tuple(OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in ids)
         return Design(depots, routes, self.safety_stock(routes) if safety_stock is None else safety_stock)
+
+    def _named(self, tour: Array) -> tuple[Route, ...]:
+        places, ordered = self.scenario.instance.places, sorted(self.nodes[own].tolist() for own in self.routes(tour))
+        return tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
 
     def safety_stock(self, routes: tuple[Route, ...]) -> float:
         """The share of a vehicle that every route leaves."""
@@ -112,7 +140,7 @@ class Problem:
         instance, own = self.scenario.instance, np.argsort(self.nodes)
         nodes = []
         for route in design.routes:
-            nodes += [instance.depot_nodes[route.depot], *(instance.customer_nodes[id_] for id_ in route.customers)]
+            nodes += instance.path(route)[:-1]
         return own[nodes].astype(np.int32)
 
 

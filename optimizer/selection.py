@@ -1,5 +1,6 @@
 """Searching by the chosen method, and ranking what it found on days that the search has not seen."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,11 +21,13 @@ from optimizer.paper import search as paper
 from optimizer.settings import SearchSettings
 from optimizer.whole_day import search as whole_day
 from optimizer.workers import Workers, start_workers
+from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import defects, violations
+from scenarios.feasibility import defects, is_feasible
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
+from scenarios.timetable import lateness
 
 _RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
 
@@ -57,8 +60,9 @@ def optimize(
     """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far."""
     scenario = model.scenario
     check_solvable(scenario)
+    refuse(_inexpressible(scenario, settings.method))
     if start is not None:
-        refuse(defects(scenario, start))
+        refuse(defects(scenario, start := completed(scenario, start)))
     budget = Budget(settings.seconds(len(scenario.nominal)), settings.iterations, listener)
     with start_workers(workers, budget) as started:
         found = _search(model, settings, started, start)
@@ -66,8 +70,9 @@ def optimize(
         budget.report("choosing among the elite")
         baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
         given = [start] if start is not None and _may_be_kept(scenario, start) else []
-        incumbents = [*given, baseline] if scenario.random and settings.method != "exact" else given
-        candidates = [design for design in found.candidates if not violations(scenario, design)]
+        competes = scenario.random and settings.method != "exact" and is_feasible(scenario, baseline)
+        incumbents = [*given, baseline] if competes else given
+        candidates = [design for design in found.candidates if is_feasible(scenario, design)]
         if settings.method == "exact":
             candidates = [baseline] * len(candidates)
         if not (candidates or incumbents):
@@ -77,15 +82,25 @@ def optimize(
     return Elite(ranked, baseline if scenario.random else ranked[0], found.bound, *course, found.by_depots)
 
 
+def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
+    rules = [*scenario.plan_rules, *(name for name in ("min_depots", "max_depots") if getattr(scenario, name))]
+    if rules and method in ("paper", "exact"):
+        yield f"method {method} cannot express {', '.join(rules)}; use method ils"
+
+
 def _may_be_kept(scenario: Scenario, start: Design) -> bool:
     opened = {depot.id for depot in start.depots}
     forced = opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
-    return forced and not violations(scenario, start)
+    return forced and is_feasible(scenario, start)
 
 
 def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     if settings.method == "ils":
-        return (whole_day if model.scenario.rules_have_a_price else ils).search(model, settings, workers, start)
+        scenario, rules = model.scenario, model.scenario.operations
+        queues = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows)
+        meet = any((queues, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
+        whole = meet if scenario.has_fleet else scenario.rules_have_a_price  # a fleet's annealer prices the rest itself
+        return (whole_day if whole else ils).search(model, settings, workers, start)
     if settings.method == "paper":
         return paper.search(model, settings, workers, start)
     if start is not None:
@@ -96,7 +111,9 @@ def _search(model: Model, settings: SearchSettings, workers: Workers, start: Des
 def _rank(
     model: Model, settings: SearchSettings, found: list[Design], incumbents: list[Design], workers: int, budget: Budget
 ) -> tuple[Design, ...]:
-    """The best first. A design that was there before the search gives way only to one that is clearly better."""
+    """The best of the least late first. One from before the search gives way only to one that is clearly better."""
+    late = {design: sum(lateness(model.scenario, design.routes).values()) for design in (*incumbents, *found)}
+    found, incumbents = ([d for d in own if late[d] <= min(late.values()) + 1e-6] for own in (found, incumbents))
     unique = {(design.depots, design.routes): design for design in (*incumbents, *found)}
     designs, incumbents = list(unique.values()), [unique[design.depots, design.routes] for design in incumbents]
     if len(designs) == 1:

@@ -228,6 +228,11 @@ class Scenario:
         }
         return tuple(name for name, applies in rules.items() if applies)
 
+    @property
+    def has_fleet(self) -> bool:
+        """Whether it takes the search that knows vehicles, trips and timetables."""
+        return bool(self.plan_rules) or self.plans_departures
+
     @cached_property
     def hours(self) -> Array:
         """By node: the earliest and the latest time, and how long serving or loading takes."""

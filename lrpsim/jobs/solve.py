@@ -32,6 +32,7 @@ from optimizer.workers import first_interrupt
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
+from scenarios.feasibility import missed_windows
 from scenarios.files.basemap import Basemap
 from scenarios.files.designs import describe_design
 from scenarios.obstacles import check_solvable
@@ -132,6 +133,8 @@ def _grade(
     rows = zip(elite.designs, summaries, points, strict=True)
     candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
     warn_of_overflows(scenario, candidates[0].summary)
+    for late in missed_windows(scenario, best.design):
+        warn(f"no plan was found that keeps every window, so this is the least late: {late}")
     saving = baseline = None
     if scenario.random and search.method != "exact":
         saving, baseline = _against_the_baseline(best, days, run(elite.deterministic), elite.deterministic, search)

@@ -1,7 +1,6 @@
 """The compiled core: ruin, recreate, price, and accept by simulated annealing, with overloads at a penalty."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,28 +13,11 @@ from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
 from optimizer.ils.route_pool import RouteTable, pool_routes
 from optimizer.ils.ruin import remove_strings
+from optimizer.ils.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
 from optimizer.ils.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
 from optimizer.ils.timing import Timing
-from optimizer.problem import Arrays, opening_cost
+from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
-
-
-class Schedule(NamedTuple):
-    """A stretch of moves. The temperature falls geometrically from `hot` to `cold`."""
-
-    moves: int
-    hot: float
-    cold: float
-    least_penalty: float
-    pooling_gap: float
-    mean_removed: float
-    depot_move_chance: float
-    cross_chance: float
-    rank_swap_chance: float
-    second_ruin_chance: float
-    vehicle_share: float
-    depot_share: float
-    penalty_step: float
 
 
 @kernel
@@ -50,7 +32,8 @@ def anneal(
     temperature, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / max(1, schedule.moves))
     for move in range(-len(unserved), schedule.moves):
         if move % PENALTY_PERIOD == 0:
-            _adapt_penalties(p, s, schedule)
+            adapt_penalties(s, schedule)
+            _add_up(p, s)
         if move < 0:
             s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
         else:
@@ -67,13 +50,13 @@ def anneal(
         if move % (1 + len(s.opened) // 4) == 0:
             tally.moves += 1
             tally.vehicles_fit += tally.overloaded == 0
-            tally.depots_fit += _depots_fit(p, s)
+            tally.depots_fit += depots_fit(p, s)
         tally.since_best += 1
         # Writing a solution down takes time in proportion to its size.
         if tally.since_best > (n // 300) ** 2 and tally.routes_cost + tally.depots_price < tally.best + tally.unused:
             _keep_if_best(p, s)
         if len(table.entries) and move % (8 + n // 8) == 0 and tally.cost < tally.best + schedule.pooling_gap:
-            feasible = tally.overloaded == 0 and _depots_fit(p, s)
+            feasible = tally.overloaded == 0 and depots_fit(p, s)
             pool_routes(p, s, table, tally.cost if feasible else max(tally.cost, tally.best))
     _keep_if_best(p, s)
 
@@ -181,23 +164,11 @@ def _totals(p: Arrays, s: State) -> tuple[float, float, float]:
 
 
 @inner
-def _depots_fit(p: Arrays, s: State) -> bool:
-    """Whether each depot is priced as a size that holds its load."""
-    for index in s.opened:  # noqa: SIM110 (Numba has no generator expressions)
-        if s.depots[index].price < opening_cost(p, index, s.depots[index].load):
-            return False
-    return True
-
-
-@inner
 def _keep_if_best(p: Arrays, s: State) -> None:
     tally = s.tally[0]
     if tally.overloaded:
         return
-    cost = tally.routes_cost
-    for index in s.opened:
-        if s.depots[index].routes or s.depots[index].forced:
-            cost += opening_cost(p, index, s.depots[index].load)
+    cost = true_cost(p, s)
     if cost < tally.best - 1e-9 * abs(cost):
         tally.best, tally.best_length, tally.since_best = cost, _write_tour(s, s.best), 0
 
@@ -213,20 +184,6 @@ def _write_tour(s: State, tour: Array) -> int:
 
 
 @inner
-def _adapt_penalties(p: Arrays, s: State, schedule: Schedule) -> None:
-    """Steer each penalty so that its constraint holds for the wanted share of the time."""
-    tally = s.tally[0]
-    if tally.moves:
-        vehicles = schedule.penalty_step ** (schedule.vehicle_share - tally.vehicles_fit / tally.moves)
-        depots = schedule.penalty_step ** (schedule.depot_share - tally.depots_fit / tally.moves)
-        least, most = schedule.least_penalty, schedule.least_penalty * 1e9
-        tally.vehicle_penalty = min(most, max(least, tally.vehicle_penalty * vehicles))
-        tally.depot_penalty = min(most, max(least, tally.depot_penalty * depots))
-    tally.moves = tally.vehicles_fit = tally.depots_fit = 0
-    _add_up(p, s)
-
-
-@inner
 def _add_up(p: Arrays, s: State) -> None:
     """Compute the running totals afresh, which also clears their rounding errors."""
     tally = s.tally[0]
@@ -235,7 +192,6 @@ def _add_up(p: Arrays, s: State) -> None:
         tally.slots -= 1
     for index in s.opened:
         s.depots[index].load, s.depots[index].routes = 0.0, 0
-        shift_depot(p, s, index + len(p.demand), 0.0, 0)
     for index in range(tally.slots):
         route = s.routes[index]
         if route.stops:
@@ -243,8 +199,5 @@ def _add_up(p: Arrays, s: State) -> None:
             tally.routes_cost += route_cost(p, route)
             tally.excess += max(0.0, route.load - p.capacity)
             tally.overloaded += route.load > p.capacity
-    tally.depots_price = tally.unused = 0.0
-    for index in s.opened:
-        tally.depots_price += s.depots[index].price
-        tally.unused += 0.0 if s.depots[index].routes else max(0.0, s.depots[index].price)
+    price_depots(p, s)
     tally.cost = tally.routes_cost + tally.vehicle_penalty * tally.excess + tally.depots_price

@@ -10,9 +10,10 @@ import numpy as np
 
 from des.model import Model
 from optimizer.budget import Budget
+from optimizer.fleet_problem import problem_of
 from optimizer.found import nothing_found
+from optimizer.ils.annealers import build_annealer
 from optimizer.ils.parameters import MOVES_PER_ITERATION, Parameters
-from optimizer.ils.pricing import build_pricing
 from optimizer.ils.route_pool import RoutePool, new_route_table
 from optimizer.ils.run import Annealer, Plan
 from optimizer.ils.siting import Siting
@@ -21,7 +22,6 @@ from optimizer.problem import Problem
 from optimizer.workers import Workers
 
 _KEPT_PLANS = 200
-_SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
 
 
 class Context:
@@ -36,12 +36,9 @@ class Context:
         timing: Timing | None = None,
     ) -> None:
         self.workers, self.budget, self.parameters = workers, workers.budget, parameters
-        self.problem = problem or Problem(model.scenario)
+        self.problem = problem or problem_of(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
-        samples = int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / self.n)), 256, 8192))
-        pricing = build_pricing(self.problem, model, 1 if timing else samples)
-        leg = _typical_leg(self.problem)
-        self.annealer = Annealer(self.problem, pricing, parameters, self.budget, leg, records=not timing, timing=timing)
+        self.annealer = build_annealer(self.problem, model, parameters, self.budget, timing)
         self.full_run = parameters.run_length * max(self.n, 15) ** 2
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
@@ -85,9 +82,12 @@ class Context:
             self.budget.record(self.plans[0].cost)
 
     def rescue(self, leader: Plan) -> None:
-        """If nothing was feasible: make overloads all but forbidden, and if need be open every depot."""
+        """If nothing was feasible: make overloads all but forbidden, and if need be open all depots that may be."""
         strict = replace(self.annealer, parameters=replace(self.parameters, penalty=1e6), budget=Budget(None, None))
-        for start in (leader, Plan(math.inf, tuple(np.flatnonzero(self.problem.available).tolist()))):
+        for start in (
+            leader,
+            Plan(math.inf, tuple(np.flatnonzero(self.siting.within_range(self.problem.available)).tolist())),
+        ):
             if not self.plans:
                 self.keep([strict.run(start, 50_000, self.parameters.hot, self.seed())])
         if not self.plans:
@@ -130,11 +130,3 @@ def best_per_set(plans: Iterable[Plan]) -> list[Plan]:
     for plan in ranked(plans):
         best.setdefault(plan.depots, plan)
     return list(best.values())
-
-
-def _typical_leg(problem: Problem) -> float:
-    """The cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
-    arrays, n = problem.arrays, problem.customers
-    near = arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25
-    trips = np.sort(arrays.cost[n:, :n], axis=0)[: 1 + min(10, problem.depots // 3)].mean(axis=0)
-    return float(near + (trips * arrays.demand).mean() / arrays.capacity) or 1.0

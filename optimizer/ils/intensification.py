@@ -20,7 +20,7 @@ _NODES = 50  # of branch and bound, where a number of iterations and no clock bo
 
 
 def intensify(context: Context, survivors: list[Plan], until: float) -> None:
-    if context.n > LARGE:
+    if context.n > LARGE and not context.problem.scenario.has_fleet:
         _intensify_by_region(context, (context.plans or survivors)[0], until)
         return
     parameters, generation, whole = context.parameters, 0, context.moves_until(until)

@@ -28,6 +28,21 @@ HOPELESS = 1.5
 PENALTY_PERIOD = 100
 """Moves between adjustments of the penalties."""
 
+# With a fleet
+TIMED_NEIGHBOURS = 50
+"""In place of INSERTION_NEIGHBOURS, since windows rule out most near places."""
+EVERY_ROUTE_CHANCE = 0.05
+"""That a customer is tried on all routes, when no vehicle is left for a new one."""
+NEAREST_DEPOTS = 4
+"""That are tried for a new route."""
+VEHICLE_CHANCE, DISSOLVE_CHANCE = 0.1, 0.3
+"""That a route gets another vehicle, and that all of a near route is then removed, since it may now fit in."""
+REFIT_CHANCE = 0.3
+"""That the changed routes end a move with the vehicles that suit them."""
+TURN_CHANCE = 0.03
+MERGE_CHANCE = 0.3
+"""That the reload after a removed customer goes too."""
+
 FURTHER_SITE_CHANGE = 0.45
 """The chance that a step over depot sets changes one more, since one large depot may stand for several small ones."""
 SITING_HEAT, SITING_COOLING = 0.4, 0.005
@@ -77,6 +92,8 @@ class Parameters:
     most_sets: int = 150
     first_round: float = 25.0
     """Moves per customer that each depot set gets in the first round."""
+    lone_round: float = 200.0
+    """And at most, where there is only one set."""
     thinning: float = 2.2
     """Each round has this many times fewer sets than the one before."""
     survivor_share: float = 2 / 3

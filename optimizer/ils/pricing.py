@@ -16,12 +16,13 @@ from optimizer.ils.timing import Timing, sampled_cost, wave_of, wave_price
 from optimizer.problem import Arrays, Problem
 from optimizer.random_numbers import mix
 from scenarios.demand import normal_cdf
+from scenarios.scenario import Scenario
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)
 LOAD_LEVELS = 200
-_RISK_STEPS = 256
-_CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
-_CHUNK = 512
+RISK_STEPS = 256
+CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
+CHUNK = 512
 _SLACK = np.float32(1e-6)
 
 
@@ -45,7 +46,7 @@ class Pricing(NamedTuple):
         return self.mode != PLANNED
 
     def for_one_run(self, timed: bool) -> "Pricing":
-        cache = np.zeros(1 << 16 if self.active or timed else 1, _CACHE)
+        cache = np.zeros(1 << 16 if self.active or timed else 1, CACHE)
         return self._replace(cache=cache, stops=self.stops.copy(), loads=self.loads.copy(), work=self.work.copy())
 
     def coarse(self, samples: int) -> "Pricing":
@@ -70,30 +71,29 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
         demands.astype(np.float32),
         limits.astype(np.float32),
         if_cheaper,
-        _risk(problem) if mode != PLANNED else np.zeros(1),
+        risk_by_load(scenario, problem.arrays.capacity, capacity) if mode != PLANNED else np.zeros(1),
         grid,
-        np.zeros(1, _CACHE),
+        np.zeros(1, CACHE),
         np.zeros(n, np.int32),
-        np.zeros((3, _CHUNK), np.float32),
+        np.zeros((3, CHUNK), np.float32),
         np.zeros((5, max(n, grid.full + 1))),
     )
 
 
-def _risk(problem: Problem) -> Array:
+def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
     """Roughly the chance that a route fails, by its share of the plan's limit, if its demand is normal."""
-    scenario = problem.scenario
-    some = scenario.demands[:: 1 + problem.customers // 200]
+    some = scenario.demands[:: 1 + len(scenario.demands) // 200]
     dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
-    loads = np.linspace(0, 2 * problem.arrays.capacity, 2 * _RISK_STEPS + 1)
-    return normal_cdf((loads - scenario.instance.capacity) / np.sqrt(dispersion * loads + 1e-18))
+    loads = np.linspace(0, 2 * limit, 2 * RISK_STEPS + 1)
+    return normal_cdf((loads - capacity) / np.sqrt(dispersion * loads + 1e-18))
 
 
 @inner
 def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> float:
     """A quick guess at how much failure cost a further customer adds. It steers insertion, and prices nothing."""
-    steps = _RISK_STEPS / p.capacity
-    before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * _RISK_STEPS)]
-    after = pricing.risk[min(int((max(0.0, route.load) + p.demand[customer]) * steps + 0.5), 2 * _RISK_STEPS)]
+    steps = RISK_STEPS / p.capacity
+    before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * RISK_STEPS)]
+    after = pricing.risk[min(int((max(0.0, route.load) + p.demand[customer]) * steps + 0.5), 2 * RISK_STEPS)]
     return (after - before) * 2 * min(route.back, p.cost[route.depot, route.first])
 
 
@@ -169,9 +169,9 @@ def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: 
     """The mean over the sampled days, or over the first few if that is above `enough`."""
     total, done, samples = 0.0, 0, len(timing.repairs)
     while done < samples and (done == 0 or total <= enough * done):
-        days = min(_CHUNK if done else _CHUNK // 4, samples - done)
+        days = min(CHUNK if done else CHUNK // 4, samples - done)
         sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, done, days)
-        total, done = total + _add_up(pricing.loads[1][:days]), done + days
+        total, done = total + add_up(pricing.loads[1][:days]), done + days
     return total / done
 
 
@@ -179,14 +179,14 @@ def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: 
 def _failure_cost(pricing: Pricing, stops: Array) -> float:
     detours, round_trips, limits = pricing.work[0], pricing.work[1], pricing.work[2]
     total, samples = 0.0, pricing.demands.shape[1]
-    for start in range(0, samples, _CHUNK):
-        load, cost = pricing.loads[0][: min(_CHUNK, samples - start)], pricing.loads[1]
+    for start in range(0, samples, CHUNK):
+        load, cost = pricing.loads[0][: min(CHUNK, samples - start)], pricing.loads[1]
         for day in range(len(load)):
             load[day], cost[day] = 1, 0
         for k in range(len(stops)):
             terms = np.float32(limits[k]), np.float32(detours[k]), np.float32(round_trips[k])
             _visit(pricing.demands[stops[k]][start:], load, cost, *terms)
-        total += _add_up(cost[: len(load)])
+        total += add_up(cost[: len(load)])
     return total / samples
 
 
@@ -203,7 +203,7 @@ def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: n
 
 
 @inner
-def _add_up(values: Array) -> float:
+def add_up(values: Array) -> float:
     """The sum, by folding the array onto itself, which vectorises where a running sum may not be reordered."""
     count = len(values)
     while count > 1:

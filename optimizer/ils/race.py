@@ -5,13 +5,24 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, zip_longest
 
+import numpy as np
+
 from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.run import Plan
 from scenarios.design import Design
 
 
 def race(context: Context, start: Design | None, until: float) -> list[Plan]:
-    """The last round's plans, the best first. After each round, sets that suit the leaders' routes join in."""
+    """The last round's plans, the best first. If none keeps the windows, the search goes on for the least late."""
+    survivors = _race(context, start, until)
+    if not context.plans and (lenient := context.annealer.lenient()):
+        context.annealer, context.tried = lenient, set()
+        return _race(context, start, 1.5 * until)
+    return survivors
+
+
+def _race(context: Context, start: Design | None, until: float) -> list[Plan]:
+    """After each round, sets that suit the leaders' routes join in."""
     parameters, pricing, timing = context.parameters, context.annealer.pricing, context.annealer.timing
     exact, days = not (pricing.active or timing), parameters.race_samples
     coarse = replace(
@@ -29,6 +40,8 @@ def race(context: Context, start: Design | None, until: float) -> list[Plan]:
         moves = min(
             context.moves_until(until) / left / math.ceil(len(field) / context.workers.count), context.full_run / 2
         )
+        if len(entrants) == 1:
+            moves = min(moves, parameters.lone_round * context.n)
         leaders = best_per_set(
             context.anneal("racing depot sets", coarse, field, moves, parameters.warm, exact and left == 1)
         )
@@ -51,12 +64,16 @@ def _entrants(context: Context, start: Design | None) -> list[Plan]:
         partial(context.siting.by_customers, reach, context.siting_steps(3), context.seed())
         for reach in context.parameters.reaches
     ]
-    rankings = context.workers.run("choosing depots", tasks)
+    nothing_to_choose = len(problem.free) == problem.available.sum()
+    rankings = [[tuple(problem.free.tolist())]] if nothing_to_choose else context.workers.run("choosing depots", tasks)
     entrants = [Plan(math.inf, depots) for depots in dict.fromkeys(chain(*zip_longest(*rankings))) if depots]
+    if not entrants:
+        entrants = [Plan(math.inf, tuple(np.flatnonzero(context.siting.within_range(problem.available)).tolist()))]
     if start is not None:
         tour = problem.tour(start)
         allowed = tuple(depot for depot in problem.depots_of(tour) if problem.available[depot])
         if allowed == problem.depots_of(tour):
             context.keep([context.annealer.price(tour)[0]])
-        entrants.insert(0, Plan(math.inf, allowed or entrants[0].depots, tour))
+        usable = allowed and len(allowed) <= problem.scenario.depot_range[1]
+        entrants.insert(0, Plan(math.inf, allowed if usable else entrants[0].depots, tour))
     return entrants

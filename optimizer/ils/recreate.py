@@ -23,7 +23,7 @@ from optimizer.random_numbers import below, random
 def recreate(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, allowance: float) -> bool:
     """Returns False, with the job left unfinished, as soon as the insertions cost more than `allowance`."""
     tally = s.tally[0]
-    _order(p, s)
+    order_removed(p, s)
     count, tally.removed = tally.removed, 0
     for k in range(count):
         # Greedy insertion would never pay for a vehicle that only the later customers make worth its cost.
@@ -35,7 +35,7 @@ def recreate(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, allow
 
 
 @inner
-def _order(p: Arrays, s: State) -> None:
+def order_removed(p: Arrays, s: State) -> None:
     """At random, by demand, farthest from a depot first, or nearest first."""
     rule = below(s.generator, RANDOM_ORDER + BY_DEMAND + FAR_FIRST + NEAR_FIRST) - RANDOM_ORDER
     home = s.routes[s.touched[0]].depot

@@ -37,21 +37,30 @@ def pool_routes(p: Arrays, s: State, table: RouteTable, score: float) -> None:
         key, node = mix(np.uint64(route.depot + 1)), route.first
         while node != NONE:
             key, node = key ^ mix(np.uint64(node + 1)), s.nodes[node].next
-        slot = np.int64(key >> np.uint64(1)) % len(table.entries)
-        while table.entries[slot].length and table.entries[slot].key != key:
-            slot = (slot + 1) % len(table.entries)
-        entry = table.entries[slot]
-        if not entry.length:
-            if table.used[0] > 0.8 * len(table.entries) or table.used[1] + route.stops >= len(table.nodes):
-                continue
-            entry.key, entry.cost, entry.score = key, np.inf, np.inf
-            entry.start, entry.length = table.used[1], route.stops + 1
-            table.used[0] += 1
-            table.used[1] += entry.length
-        entry.score = min(entry.score, score)
-        if route_cost(p, route) < entry.cost:
-            entry.cost, table.nodes[entry.start] = route_cost(p, route), route.depot
-            copy_stops(s, index, table.nodes[entry.start + 1 :])
+        start = claim(table, key, route.stops + 1, route_cost(p, route), score)
+        if start != NONE:
+            table.nodes[start] = route.depot
+            copy_stops(s, index, table.nodes[start + 1 :])
+
+
+@inner
+def claim(table: RouteTable, key: np.uint64, length: int, cost: float, score: float) -> int:
+    """Where to write a route's nodes. NONE if there is no room, or if it is known in a cheaper order."""
+    slot = np.int64(key >> np.uint64(1)) % len(table.entries)
+    while table.entries[slot].length and table.entries[slot].key != key:
+        slot = (slot + 1) % len(table.entries)
+    entry = table.entries[slot]
+    if not entry.length:
+        if table.used[0] > 0.8 * len(table.entries) or table.used[1] + length > len(table.nodes):
+            return NONE
+        entry.key, entry.cost, entry.score, entry.start, entry.length = key, np.inf, np.inf, table.used[1], length
+        table.used[0] += 1
+        table.used[1] += length
+    entry.score = min(entry.score, score)
+    if cost >= entry.cost:
+        return NONE
+    entry.cost = cost
+    return entry.start
 
 
 class RoutePool:

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from lrpsim_jit import Array, uncompiled
 from optimizer.budget import Budget
-from optimizer.ils.anneal import Schedule, anneal, load
+from optimizer.ils.anneal import anneal, load
+from optimizer.ils.fleet.pricing import FleetPricing
 from optimizer.ils.parameters import Parameters
 from optimizer.ils.pricing import Pricing
 from optimizer.ils.route_pool import RouteTable, new_route_table
+from optimizer.ils.schedule import Schedule
 from optimizer.ils.state import State, new_state, route_cost
 from optimizer.ils.timing import Timing
 from optimizer.partition import Column
@@ -34,7 +36,7 @@ class Annealer:
     """What all runs of one stage share. Temperatures are multiples of `leg`, the cost of a typical leg."""
 
     problem: Problem
-    pricing: Pricing
+    pricing: Pricing | FleetPricing
     parameters: Parameters
     budget: Budget
     leg: float
@@ -46,7 +48,7 @@ class Annealer:
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
-        arrays, budget, parameters = self.problem.arrays, self.budget, self.parameters
+        budget, parameters = self.budget, self.parameters
         pricing, table = self.pricing.for_one_run(self.timing is not None), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
@@ -70,37 +72,52 @@ class Annealer:
                 depot_share=parameters.depot_share,
                 penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )
-            anneal(arrays, state, pricing, self.timing, table, schedule, unserved)
+            self._anneal(state, pricing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
-            if self.records:
+            if self.records and not self.problem.scenario.min_depots:
                 budget.record(state.tally["best"][0])
         for _ in range(parameters.repairs):
             # Depots that only just hold the demand are often the best. An overload must not put them out of the race.
             if state.tally["best"][0] == math.inf and done and not budget.interrupted:
-                for name in ("vehicle_penalty", "depot_penalty"):
+                for name in ("vehicle_penalty", "depot_penalty", "time_penalty"):
                     state.tally[name] *= parameters.repair_factor
                 firm = schedule._replace(
                     moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
                 )
-                anneal(arrays, state, pricing, self.timing, table, firm, NO_TOUR)
+                self._anneal(state, pricing, table, firm, NO_TOUR)
         return self._best(state, start.depots, True)
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:
         """A tour as a plan, each route in its better direction, and its routes as columns."""
         depots = self.problem.depots_of(tour)
         state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(self.timing is not None), 0)
-        plan, routes = self._best(state, depots, False), state.routes[: state.tally["slots"][0]].view(np.recarray)
-        costs = [uncompiled(route_cost)(self.problem.arrays, route) for route in routes]
-        return plan, list(map(Column, self.problem.routes(plan.tour), costs))
+        plan = self._best(state, depots, False)
+        return plan, list(map(Column, self.problem.routes(plan.tour), self._route_costs(state)))
+
+    def lenient(self) -> Self | None:
+        """The same with lateness allowed, at a prohibitive price. None if that would change nothing."""
+        return None
+
+    def _anneal(self, state: State, pricing: Any, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
+        anneal(self.problem.arrays, state, pricing, self.timing, table, schedule, unserved)
+
+    def _route_costs(self, state: State) -> list[float]:
+        routes = state.routes[: state.tally["slots"][0]].view(np.recarray)
+        return [uncompiled(route_cost)(self.problem.arrays, route) for route in routes]
+
+    def _opened(self, start: Plan) -> tuple[int, ...]:
+        return tuple(np.union1d(start.depots, self.problem.free).tolist()) if self.whole else start.depots
 
     @property
     def _penalty(self) -> float:
         return self.parameters.penalty * self.leg / max(float(self.problem.arrays.demand.mean()), 1e-9)
 
-    def _load(self, start: Plan, pricing: Pricing, seed: int) -> State:
+    def _load(self, start: Plan, pricing: Any, seed: int) -> State:
         n = self.problem.customers
-        state = new_state(self.problem, start.depots, np.arange(n) if self.whole else start.tour[start.tour < n], seed)
+        state = new_state(
+            self.problem, self._opened(start), np.arange(n) if self.whole else start.tour[start.tour < n], seed
+        )
         state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
         moved = self.whole and len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
         load(self.problem.arrays, state, pricing, self.timing, start.tour, moved)
@@ -114,7 +131,12 @@ class Annealer:
                 state.best_ranks[: len(tour)][tour >= self.problem.customers],
             )
             tour = np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
-        return Plan(float(state.tally["best"][0]), self.problem.depots_of(tour) if len(tour) else depots, tour)
+        problem, cost = self.problem, float(state.tally["best"][0])
+        if not len(tour):
+            return Plan(cost, depots, tour)
+        used = np.union1d(tour[tour >= problem.customers] - problem.customers, np.flatnonzero(problem.forced))
+        cost += float(problem.arrays.size_costs[problem.idle(used)].min(axis=1).sum())
+        return Plan(cost if len(used) <= problem.scenario.depot_range[1] else math.inf, problem.depots_of(tour), tour)
 
     def _farthest_first(self, depots: tuple[int, ...]) -> Array:
         n = self.problem.customers

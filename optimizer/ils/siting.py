@@ -27,6 +27,8 @@ class _Transportation(NamedTuple):
     size_costs: Array
     free: Array
     rivals: Array
+    fewest: int
+    most: int
 
 
 class Siting:
@@ -44,7 +46,21 @@ class Siting:
         shares = np.maximum(loads / arrays.capacity, 0.5 / len(some))
         trips = arrays.cost[n:, some] + arrays.cost_to[n:, some]
         costs = reach * trips * shares
-        return self._explore(costs, loads, self._thin_out(costs), steps, seed)
+        if (beyond := self.problem.out_of_reach) is not None:
+            costs += beyond[:, some] * self._prohibitive
+        return self._explore(costs, loads, self.within_range(self._thin_out(costs)), steps, seed)
+
+    @property
+    def _prohibitive(self) -> float:
+        """More than opening a depot for one customer costs."""
+        arrays, n = self.problem.arrays, self.problem.customers
+        return 2 * float(arrays.size_costs.max() + arrays.cost[n:, :n].max())
+
+    def within_range(self, opened: Array) -> Array:
+        """With the smallest depots closed, or the largest opened, until `min_depots` and `max_depots` hold."""
+        problem = self.problem
+        order = np.lexsort((-problem.room[:, -1], ~opened, ~problem.forced, ~problem.available))
+        return np.isin(np.arange(problem.depots), order[: np.clip(opened.sum(), *problem.scenario.depot_range)])
 
     def _thin_out(self, costs: Array) -> Array:
         """Where there are too many depots to close one by one, close those that save most, a tenth at a time."""
@@ -64,20 +80,29 @@ class Siting:
     def by_routes(self, tour: Array, steps: int, seed: int) -> list[tuple[int, ...]]:
         """Good sets for the routes of `tour`, each taken as a cycle that a depot joins where that is cheapest."""
         arrays, n = self.problem.arrays, self.problem.customers
-        cycles = [route[1:] for route in self.problem.routes(tour)]
+        cycles = [route[1:][route[1:] >= 0] for route in self.problem.routes(tour)]
         starts = np.cumsum([0, *map(len, cycles)])[:-1]
         after, before = np.concatenate(cycles), np.concatenate([np.roll(cycle, 1) for cycle in cycles])
         joins = arrays.cost_to[n:, before] + arrays.cost[n:, after] - arrays.cost[before, after]
         opened = np.isin(np.arange(self.problem.depots), self.problem.depots_of(tour))
         loads = np.add.reduceat(arrays.demand[after], starts)
-        return self._explore(np.minimum.reduceat(joins, starts, axis=1), loads, opened, steps, seed)
+        costs = np.minimum.reduceat(joins, starts, axis=1)
+        if (beyond := self.problem.out_of_reach) is not None:
+            costs += np.maximum.reduceat(beyond[:, after], starts, axis=1) * self._prohibitive
+        return self._explore(costs, loads, opened, steps, seed)
 
     def _explore(self, costs: Array, loads: Array, opened: Array, steps: int, seed: int) -> list[tuple[int, ...]]:
         problem, arrays = self.problem, self.problem.arrays
         costs = np.ascontiguousarray(costs + arrays.unit_costs[:, None] * loads, dtype=np.float32)
         free = problem.available & ~problem.forced
         transport = _Transportation(
-            costs, loads.astype(np.float32), arrays.sizes, arrays.size_costs, free, self._rivals
+            costs,
+            loads.astype(np.float32),
+            problem.room,
+            arrays.size_costs,
+            free,
+            self._rivals,
+            *problem.scenario.depot_range,
         )
         sets, values = _walk(transport, opened.copy(), float(arrays.demand.sum()), steps, new_generator(seed))
         ranked = np.argsort(values, kind="stable")[: min(2000, int(np.isfinite(values).sum()))]
@@ -109,7 +134,7 @@ def _walk(
                     count + 1,
                 )
         values[step] = np.inf
-        if room < demand or count == 0:
+        if room < demand or not transport.fewest <= count <= transport.most:
             continue
         bar = current - hot * SITING_COOLING ** (step / steps) * math.log(1 - random(generator))
         slot = key % len(seen)

@@ -17,14 +17,20 @@ NONE = -1
 NODE = record("next prev route", "leg", "i4")
 ROUTE = record("first last stops depot touched seen rank", "load length back extra", "i4")
 DEPOT = record("routes forced allowed", "load price")
+# The second line of each kind is only for a fleet.
 TALLY = record(
-    "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit",
-    "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution",
+    "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit "
+    "times_fit reload unserved rehoming",
+    "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution "
+    "overrun overdue time_penalty time_unit",
 )
 
 
 class State(NamedTuple):
-    """`tally[0]` holds the scalars: how much of each list is in use, the running totals and the penalty weights."""
+    """`tally[0]` holds the scalars: how much of each list is in use, the running totals and the penalty weights.
+
+    `taken` counts the vehicles in use by pool, where there is a fleet.
+    """
 
     nodes: Array
     routes: Array
@@ -41,6 +47,7 @@ class State(NamedTuple):
     best: Array
     best_ranks: Array
     generator: Array
+    taken: Array
 
 
 def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: int) -> State:
@@ -66,6 +73,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: i
         best=np.zeros(2 * n, np.int32),
         best_ranks=np.zeros(2 * n, np.int32),
         generator=new_generator(seed),
+        taken=np.zeros(0, np.int64),
     )
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
     state.routes["depot"] = n + opened[0]

@@ -13,6 +13,7 @@ from des.model import Model
 from lrpsim_jit import Array, Record, inner
 from optimizer.ils.state import NONE, State
 from optimizer.problem import Arrays, Problem
+from scenarios.operations import Operations
 
 ORDERED, SERVING, ARRIVING, LEAVING = range(4)
 """The first axis of `Timing.samples`: demand in vehicle loads, service time, and the factors on two legs."""
@@ -58,14 +59,11 @@ def build_timing(problem: Problem, travel: Array, model: Model, stream: int, fir
         values[TRAVEL],
         values[TRAVEL, :, ::-1],
     ]
-    # Breakdowns are spread evenly over the days, in the quantiles of their exponential time.
-    place = (np.arange(days) * (5**0.5 - 1) / 2 + 0.5 / days) % 1
-    repairs = -(rules.repair_time or 0) * np.log(np.minimum(1, place / max(rules.breakdown_probability, 1e-12)))
     return Timing(
         travel=travel,
         visits=np.column_stack([known[name] for name in ("earliest", "latest", "service_time")]),
         samples=np.ascontiguousarray(samples, dtype=np.float32),
-        repairs=repairs.astype(np.float32),
+        repairs=repair_times(rules, days),
         delays=np.zeros((problem.depots, 1, days), np.float32),
         wave_prices=np.zeros((problem.depots, 1)),
         docks=rules.docks or 0,
@@ -76,6 +74,13 @@ def build_timing(problem: Problem, travel: Array, model: Model, stream: int, fir
         overtime_cost=float(rules.overtime_cost),
         padding=0.3 * rules.travel_variation,
     )
+
+
+def repair_times(rules: Operations, days: int) -> Array:
+    """Breakdowns are spread evenly over the days, in the quantiles of their exponential time."""
+    place = (np.arange(days) * (5**0.5 - 1) / 2 + 0.5 / days) % 1
+    repairs = -(rules.repair_time or 0) * np.log(np.minimum(1, place / max(rules.breakdown_probability, 1e-12)))
+    return repairs.astype(np.float32)
 
 
 @inner

@@ -10,26 +10,35 @@ from des.model import Model
 from des.policies.restocking import build_grid
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
+from optimizer.fleet_problem import FleetProblem
+from optimizer.ils.annealers import MOST_FLEET_DAYS
 from optimizer.ils.pricing import LOAD_LEVELS
 from optimizer.ils.run import Annealer
 from optimizer.ils.timing import Timing, build_timing
 from optimizer.objective import Objective
 from optimizer.problem import Problem
 from optimizer.whole_day.draft import Drafts
+from optimizer.whole_day.fleet_draft import FleetDrafts
 from optimizer.whole_day.judge import Judge
 from optimizer.whole_day.parameters import WholeDayParameters
 
 
 class SearchDay:
     def __init__(
-        self, problem: Problem, travel: Array, model: Model, objective: Objective, parameters: WholeDayParameters
+        self, problem: Problem, travel: Array | None, model: Model, objective: Objective, parameters: WholeDayParameters
     ) -> None:
         scenario = model.scenario
         self.problem, self.model, self.objective, self.parameters = problem, model, objective, parameters
-        programmed = scenario.policy == "optimal" and scenario.uncertain
-        grid = build_grid(scenario, LOAD_LEVELS, problem.nodes[: problem.customers]) if programmed else None
-        self.drafts = Drafts(problem, model, travel, grid)
         self._setting, self._used = build_setting(scenario, list(scenario.offers)), 0
+        if isinstance(problem, FleetProblem):
+            self.drafts: Drafts = FleetDrafts(problem, model)
+            self._take(MOST_FLEET_DAYS)
+        else:
+            programmed = scenario.policy == "optimal" and scenario.uncertain
+            grid = build_grid(scenario, LOAD_LEVELS, problem.nodes[: problem.customers]) if programmed else None
+            self.drafts = Drafts(
+                problem, model, problem.matrix(scenario.travel_time) if travel is None else travel, grid
+            )
 
     def count(self, wanted: tuple[int, int, int], for_rare_events: bool = True) -> int:
         """`wanted` are visits, and the least and the most days."""
@@ -50,7 +59,10 @@ class SearchDay:
         draws = draw(self.model, self._setting, Stream.SEARCH, self._take(count), count)
         return Judge(self.drafts, self._setting, draws, self.objective, self.parameters)
 
-    def timing(self) -> Timing:
+    def timing(self) -> Timing | None:
+        """None for a fleet, whose annealer keeps the first days."""
+        if isinstance(self.problem, FleetProblem):
+            return None
         count = self.count(self.parameters.annealer_days, False)
         return build_timing(self.problem, self.drafts.travel, self.model, Stream.SEARCH, self._take(count), count)
 

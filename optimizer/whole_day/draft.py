@@ -1,6 +1,7 @@
 """A design under search, in the search's own numbers for places. Drafts are values: an edit gives a new one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -17,8 +18,8 @@ from scenarios.feasibility import exceeds
 
 _MOST_ROUTES = 200_000  # that are remembered
 
-DraftRoute = tuple[int, tuple[int, ...]]
-"""A route: its depot, counted from 0, and its stops."""
+DraftRoute = tuple[int, tuple[int, ...], int]
+"""A route: its depot, counted from 0, its stops, and its type of vehicle. With a fleet, a stop may be a RELOAD."""
 
 
 class Draft(NamedTuple):
@@ -33,9 +34,12 @@ class Draft(NamedTuple):
         return dict(zip(self.depots, self.offers, strict=True))
 
 
-class _Facts(NamedTuple):
+class Facts(NamedTuple):
+    """A route's nominal load, what its vehicle, its legs and its shipping cost, and whether it keeps its limits."""
+
     load: float
     planned: float
+    fits: bool
 
 
 class Drafts:
@@ -44,25 +48,29 @@ class Drafts:
     def __init__(self, problem: Problem, model: Model, travel: Array, grid: LoadGrid | None) -> None:
         self.problem, self.n, self.travel, self._grid = problem, problem.customers, travel, grid
         self.offers = list(model.scenario.offers.values())
+        self.types, self.trips = [0], 1
         self.numbered = bool(model.scenario.operations.breakdowns)
         """Whether a vehicle's number matters beyond its depot's queue."""
         order = problem.nodes[: self.n]
         self._limits, self._if_cheaper = model.thresholds.limits[order], model.thresholds.if_cheaper[order]
         self._demands: list[float] = problem.arrays.demand.tolist()
-        self._facts: dict[DraftRoute, _Facts] = {}
+        self._facts: dict[DraftRoute, Facts] = {}
         self._tables: dict[DraftRoute, Array] = {}
 
-    def facts(self, route: DraftRoute) -> _Facts:
-        """A route's nominal load, and what its vehicle, its legs and its shipping cost."""
+    def facts(self, route: DraftRoute) -> Facts:
         if (found := self._facts.get(route)) is None:
-            arrays, (depot, stops) = self.problem.arrays, route
-            load, path, leg = sum(self._demands[stop] for stop in stops), (self.n + depot, *stops), arrays.cost.item
-            length = sum(map(leg, path, (*stops, path[0])))
-            found = _Facts(load, arrays.vehicle_cost + length + float(arrays.unit_costs[depot]) * load)
             if len(self._facts) > _MOST_ROUTES:
                 self._facts, self._tables = {}, {}
-            self._facts[route] = found
+            found = self._facts[route] = self._measure(route)
         return found
+
+    def _measure(self, route: DraftRoute) -> Facts:
+        arrays, (depot, stops, _) = self.problem.arrays, route
+        load, path = sum(self._demands[stop] for stop in stops), (self.n + depot, *stops)
+        length = sum(map(arrays.cost.item, path, (*stops, path[0])))
+        return Facts(
+            load, arrays.vehicle_cost + length + float(arrays.unit_costs[depot]) * load, load <= arrays.capacity
+        )
 
     def loads(self, routes: Sequence[DraftRoute]) -> dict[int, float]:
         loads: dict[int, float] = {}
@@ -70,16 +78,21 @@ class Drafts:
             loads[route[0]] = loads.get(route[0], 0.0) + self.facts(route).load
         return loads
 
+    def fixed(self, draft: Draft) -> float:
+        """What is added to every simulated day."""
+        return self.opening(draft)
+
     def opening(self, draft: Draft) -> float:
         return sum(self.offers[depot][offer].cost for depot, offer in draft.sizes.items())
 
     def planned(self, draft: Draft) -> float:
-        return self.opening(draft) + sum(self.facts(route).planned for route in draft.routes)
+        return self.fixed(draft) + sum(self.facts(route).planned for route in draft.routes)
 
     def make(self, sizes: Mapping[int, int], routes: Sequence[DraftRoute]) -> Draft | None:
         """With empty routes dropped, and each depot enlarged as far as its load needs. None if that is not feasible."""
         routes = [route for route in routes if route[1]]
-        if any(self.facts(route).load > self.problem.arrays.capacity for route in routes):
+        fewest, most = self.problem.scenario.depot_range
+        if not fewest <= len(sizes) <= most or not all(self.facts(route).fits for route in routes):
             return None
         loads, depots, offers = self.loads(routes), sorted(sizes), []
         for depot in depots:
@@ -93,13 +106,23 @@ class Drafts:
         )
 
     def from_tour(self, tour: Array, sizes: Mapping[int, int]) -> Draft | None:
-        routes = [(int(route[0]) - self.n, tuple(route[1:].tolist())) for route in self.problem.routes(tour)]
-        return self.make({depot: 0 for depot, _ in routes} | dict(sizes), routes)
+        routes = [self._route(route.tolist()) for route in self.problem.routes(tour)]
+        return self.make({route[0]: 0 for route in routes} | dict(sizes), routes)
+
+    def _route(self, nodes: list[int]) -> DraftRoute:
+        return nodes[0] - self.n, tuple(nodes[1:]), 0
+
+    def _nodes(self, route: DraftRoute) -> list[int]:
+        return [self.n + route[0], *route[1]]
+
+    def _named(self, route: DraftRoute) -> Route:
+        places, nodes = self.problem.scenario.instance.places, self.problem.nodes
+        return Route(places[nodes[self.n + route[0]]].id, tuple(places[nodes[stop]].id for stop in route[1]))
 
     def from_design(self, design: Design) -> Draft | None:
         nodes, sizes = self.problem.scenario.instance.depot_nodes, {}
         for id_, size in design.depots:
-            depot = nodes[id_] - self.n
+            depot = nodes[id_] - len(self.problem.scenario.nominal)
             sizes[depot] = int(np.argmin([abs(offer.capacity - size) for offer in self.offers[depot]]))
         forced = dict.fromkeys(np.flatnonzero(self.problem.forced).tolist(), 0)
         return (
@@ -109,16 +132,16 @@ class Drafts:
         )
 
     def tour(self, draft: Draft) -> Array:
-        return np.array([node for depot, stops in draft.routes for node in (self.n + depot, *stops)], dtype=np.int32)
+        return np.array([node for route in draft.routes for node in self._nodes(route)], dtype=np.int32)
 
     def design(self, draft: Draft) -> Design:
-        instance, nodes = self.problem.scenario.instance, self.problem.nodes
+        instance = self.problem.scenario.instance
         depots = (OpenDepot(instance.depots[d].id, self.offers[d][offer].capacity) for d, offer in draft.sizes.items())
-        routes = tuple(
-            Route(instance.depots[depot].id, tuple(instance.customers[nodes[stop]].id for stop in stops))
-            for depot, stops in draft.routes
-        )
-        return Design(tuple(depots), routes, self.problem.safety_stock(routes))
+        return Design(tuple(depots), tuple(map(self._named, draft.routes)))
+
+    def finished(self, draft: Draft) -> Design:
+        design = self.design(draft)
+        return replace(design, safety_stock=self.problem.safety_stock(design.routes))
 
     def plan(self, draft: Draft) -> Plan:
         """A random breakdown goes with a route's lowest stop, so that a route keeps it when others come and go."""
@@ -126,7 +149,7 @@ class Drafts:
         counts = [len(route[1]) for route in draft.routes]
         starts = [0, *accumulate(counts)]
         places = {depot: place for place, depot in enumerate(draft.depots)}
-        homes, tags = zip(*((places[depot], min(stops) + 1) for depot, stops in draft.routes), strict=True)
+        homes, tags = zip(*((places[depot], min(stops) + 1) for depot, stops, _ in draft.routes), strict=True)
         trips = np.repeat(np.arange(len(counts)), counts)
         return Plan(
             opened=np.array(draft.depots),

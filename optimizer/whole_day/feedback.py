@@ -8,6 +8,7 @@ import numpy as np
 
 from des.compiled.engine import run_plan
 from lrpsim_jit import Array
+from optimizer.ils.fleet.run import FleetAnnealer
 from optimizer.ils.run import Annealer
 from optimizer.whole_day.draft import Draft
 from optimizer.whole_day.judge import Judge
@@ -34,6 +35,11 @@ def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedba
     homes, loading, depots = plan.opened[plan.routes["home"]], float(rules["loading_time"]), len(judge.drafts.offers)
     waves = np.array([(homes[:k] == depot).sum() // rules["docks"] for k, depot in enumerate(homes)])
     refills = float((sums["detours"] + sums["round_trips"]).mean())
+    priced = draft.depots if rules["finite_stock"] and len(draft.depots) <= judge.parameters.few_depots else ()
+    by_load = {depot: _depot_prices(judge, draft, depot, rows) for depot in priced}
+    if isinstance(annealer, FleetAnnealer):  # it knows no waves, so every loading gets its share of the queues
+        queue = float(sums["queue_time"].mean()) / (len(plan.loads) + refills)
+        return Feedback(loading + 2 * min(queue, loading), np.zeros(0), np.zeros(0), by_load)
     waiting = max(0.0, float(sums["queue_time"].mean()) - loading * waves.sum()) / refills if refills else 0.0
     delays = _thinned((departures - (waves + 1) * loading).clip(0), annealer)
     found = Feedback(
@@ -46,8 +52,6 @@ def measure(judge: Judge, annealer: Annealer, draft: Draft, days: int) -> Feedba
     for sign, heeded in ((-1, found), (1, found._replace(delays=0 * found.delays))):
         columns = applied(annealer, draft.depots, heeded, 1.0).price(judge.drafts.tour(draft))[1]
         losses += sign * np.array([column.cost for column in columns] or 0.0)
-    priced = draft.depots if rules["finite_stock"] and len(draft.depots) <= judge.parameters.few_depots else ()
-    by_load = {depot: _depot_prices(judge, draft, depot, rows) for depot in priced}
     return found._replace(wave_prices=_by_wave(losses.clip(0), homes, waves, depots), depot_prices=by_load)
 
 
@@ -88,15 +92,16 @@ def _depot_prices(judge: Judge, draft: Draft, depot: int, rows: Array) -> tuple[
 def applied(annealer: Annealer, depots: tuple[int, ...], feedback: Feedback | None, weight: float) -> Annealer:
     """An annealer that keeps exactly these depots open, with or without routes, and heeds the feedback."""
     problem, timing = copy(annealer.problem), annealer.timing
-    problem.forced = np.isin(np.arange(problem.depots), depots)
+    problem.forced, problem.free = np.isin(np.arange(problem.depots), depots), problem.free[:0]
     if feedback is not None and timing is not None:
         delays = feedback.delays.astype(np.float32)
         timing = timing._replace(refill_time=feedback.refill_time, delays=delays, wave_prices=feedback.wave_prices)
-        # A depot's prices hold beside the depots that they were measured with.
-        if tuple(feedback.depot_prices) == depots:
-            width = max(len(loads) for loads, _ in feedback.depot_prices.values())
-            sizes, costs = np.zeros((problem.depots, width)), np.zeros((problem.depots, width))
-            for depot, prices in feedback.depot_prices.items():
-                sizes[depot], costs[depot] = (np.pad(row, (0, width - len(row)), "edge") for row in prices)
-            problem.arrays = problem.arrays._replace(sizes=sizes, size_costs=costs)
+    if feedback is not None and isinstance(annealer, FleetAnnealer):
+        annealer = annealer.slowed(feedback.refill_time)
+    if feedback is not None and tuple(feedback.depot_prices) == depots:  # they hold beside the same depots only
+        width = max(len(loads) for loads, _ in feedback.depot_prices.values())
+        sizes, costs = np.zeros((problem.depots, width)), np.zeros((problem.depots, width))
+        for depot, prices in feedback.depot_prices.items():
+            sizes[depot], costs[depot] = (np.pad(row, (0, width - len(row)), "edge") for row in prices)
+        problem.arrays = problem.arrays._replace(sizes=sizes, size_costs=costs)
     return replace(annealer, problem=problem, timing=timing, pricing=annealer.pricing._replace(weight=weight))

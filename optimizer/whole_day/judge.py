@@ -64,7 +64,7 @@ class Judge:
         """The totals of these days, and the engine's counts."""
         sums, counts = run_plan(self.setting, plan, self.draws, days)
         driving = sums["vehicles"] + sums["routing"] + sums["failure"]
-        return driving + sums["shipping"] + sums["penalty"] + self.drafts.opening(draft), counts
+        return driving + sums["shipping"] + sums["penalty"] + self.drafts.fixed(draft), counts
 
     def visits(self, days: int) -> int:
         """The work of one run."""

@@ -77,7 +77,7 @@ class LocalSearch:
 
     def _improve_routes(self) -> bool:
         indices = [(index,) for index in range(len(self.best.draft.routes))]
-        return any([self._pass(move, indices) for move in (moves.turned, moves.requeued, moves.moved)])  # noqa: C419
+        return any([self._pass(move, indices) for move in (moves.turned, moves.requeued, moves.moved, moves.retyped)])  # noqa: C419
 
     def _improve_stops(self) -> bool:
         near = self.drafts.problem.arrays.near[:, 1 : 1 + self.judge.parameters.neighbours].tolist()

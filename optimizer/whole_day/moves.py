@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from optimizer.problem import RELOAD
 from optimizer.whole_day.draft import Draft, DraftRoute, Drafts
 
 Neighbours = Iterator[Draft | None]
@@ -60,12 +61,21 @@ def opened(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
     for old in _by_distance(drafts, depot, draft.depots)[:2]:
         if not drafts.problem.forced[old]:
             kept = {other: offer for other, offer in sizes.items() if other != old} | {depot: min(last, sizes[old])}
-            yield drafts.make(kept, [(depot, stops) if home == old else (home, stops) for home, stops in draft.routes])
+            yield drafts.make(kept, [(depot, *route[1:]) if route[0] == old else route for route in draft.routes])
 
 
 def turned(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
-    for depot, stops in draft.routes[index : index + 1]:
-        yield _with(drafts, draft, {index: (depot, stops[::-1])})
+    for depot, stops, kind in draft.routes[index : index + 1]:
+        yield _with(drafts, draft, {index: (depot, stops[::-1], kind)})
+
+
+def retyped(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
+    """With another type of vehicle: one that is left, or that of a later route in exchange."""
+    for depot, stops, kind in draft.routes[index : index + 1]:
+        yield from (_with(drafts, draft, {index: (depot, stops, other)}) for other in drafts.types if other != kind)
+        for later, route in enumerate(draft.routes[index + 1 :], index + 1):
+            if route[2] != kind:
+                yield _with(drafts, draft, {index: (depot, stops, route[2]), later: (*route[:2], kind)})
 
 
 def requeued(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
@@ -77,52 +87,55 @@ def requeued(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
 
 def moved(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
     """The route from one of the nearest other depots, either way round, and last or first at its docks."""
-    for home, stops in draft.routes[index : index + 1]:
+    for home, stops, kind in draft.routes[index : index + 1]:
         rest = draft.routes[:index] + draft.routes[index + 1 :]
         for depot in _by_distance(drafts, home, [depot for depot in draft.depots if depot != home])[:3]:
-            best = _nearest(drafts, (home, stops), [depot])[1]
+            best = _nearest(drafts, (home, stops, kind), [depot])[1]
             for order in dict.fromkeys((best, best[::-1], stops, stops[::-1])):
-                yield drafts.make(draft.sizes, (*rest, (depot, order)))
-                yield drafts.make(draft.sizes, ((depot, order), *rest))
+                yield drafts.make(draft.sizes, (*rest, (depot, order, kind)))
+                yield drafts.make(draft.sizes, ((depot, order, kind), *rest))
 
 
 def split(drafts: Drafts, draft: Draft, customer: int) -> Neighbours:
-    """A further vehicle: for this customer alone, or for the rest of its route from there on."""
+    """A further vehicle: for this customer alone, or for the rest of its route from there on. Or a reload before it."""
     index, place = _find(draft, customer)
-    home, stops = draft.routes[index]
+    home, stops, kind = draft.routes[index]
+    if place and drafts.trips > 1:
+        earlier = stops[: place - 1] if stops[place - 1] == RELOAD else (*stops[:place], RELOAD)
+        yield _with(drafts, draft, {index: (home, earlier + stops[place:], kind)})
     for depot in dict.fromkeys((home, *_by_distance(drafts, home, draft.depots)[:3])):
         for kept, new in {stops[:place] + stops[place + 1 :]: (customer,), stops[:place]: stops[place:]}.items():
-            yield _with(drafts, draft, {index: (home, kept)}, (depot, new))
+            yield from (_with(drafts, draft, {index: (home, kept, kind)}, (depot, new, k)) for k in drafts.types)
 
 
 def joined(drafts: Drafts, draft: Draft, a: int, b: int) -> Neighbours:
     """The usual moves that bring two customers next to each other, or exchange them."""
     (first, i), (second, j) = _find(draft, a), _find(draft, b)
-    (home, ours), (other, theirs) = draft.routes[first], draft.routes[second]
+    (home, ours, kind), (other, theirs, their_kind) = draft.routes[first], draft.routes[second]
     without = ours[:i] + ours[i + 1 :]
     if first == second:
         place, low, high = without.index(b), min(i, j), max(i, j)
         orders = [(*without[:k], a, *without[k:]) for k in (place, place + 1)]
         orders.append(ours[: low + 1] + ours[low + 1 : high + 1][::-1] + ours[high + 1 :])
         orders.append(tuple(b if stop == a else a if stop == b else stop for stop in ours))
-        yield from (_with(drafts, draft, {first: (home, order)}) for order in dict.fromkeys(orders))
+        yield from (_with(drafts, draft, {first: (home, order, kind)}) for order in dict.fromkeys(orders))
         return
     pairs = [(without, (*theirs[:k], a, *theirs[k:])) for k in (j, j + 1)]
     pairs.append(((*ours[:i], b, *ours[i + 1 :]), (*theirs[:j], a, *theirs[j + 1 :])))
     pairs.append((ours[: i + 1] + theirs[j:], theirs[:j] + ours[i + 1 :]))
     pairs.append((ours[: i + 1] + theirs[j::-1], ours[:i:-1] + theirs[j + 1 :]))
     for one, another in dict.fromkeys(pairs):
-        yield _with(drafts, draft, {first: (home, one), second: (other, another)})
+        yield _with(drafts, draft, {first: (home, one, kind), second: (other, another, their_kind)})
 
 
 def _with(drafts: Drafts, draft: Draft, changed: dict[int, DraftRoute], *added: DraftRoute) -> Draft | None:
-    if any(drafts.facts(route).load > drafts.problem.arrays.capacity for route in changed.values()):
+    if drafts.trips == 1 and not all(drafts.facts(route).fits for route in changed.values() if route[1]):
         return None
     return drafts.make(draft.sizes, [*(changed.get(k, route) for k, route in enumerate(draft.routes)), *added])
 
 
 def _find(draft: Draft, customer: int) -> tuple[int, int]:
-    return next((k, stops.index(customer)) for k, (_, stops) in enumerate(draft.routes) if customer in stops)
+    return next((k, stops.index(customer)) for k, (_, stops, _) in enumerate(draft.routes) if customer in stops)
 
 
 def _by_distance(drafts: Drafts, depot: int, others: Sequence[int]) -> list[int]:
@@ -130,12 +143,15 @@ def _by_distance(drafts: Drafts, depot: int, others: Sequence[int]) -> list[int]
 
 
 def _nearest(drafts: Drafts, route: DraftRoute, depots: Sequence[int]) -> DraftRoute:
-    """The route's cycle of customers, cut open where one of these depots joins it most cheaply."""
+    """The route's cycle of customers, cut open where one of these depots joins it most cheaply.
+
+    One with reloads or windows keeps its order.
+    """
     cost, stops, n = drafts.problem.arrays.cost.item, route[1], drafts.n
     joins = (
         (cost(stops[k - 1], n + depot) + cost(n + depot, stop) - cost(stops[k - 1], stop), depot, k)
         for depot in depots
-        for k, stop in enumerate(stops)
+        for k, stop in enumerate(stops[:1] if RELOAD in stops or drafts.problem.scenario.keeps_windows else stops)
     )
     _, depot, k = min(joins)
-    return depot, stops[k:] + stops[:k]
+    return depot, stops[k:] + stops[:k], route[2]

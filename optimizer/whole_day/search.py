@@ -1,10 +1,12 @@
 """The search from start to end: race depot sets, try them on the simulated day, polish, and find the baseline."""
 
 import math
+from dataclasses import replace
 
 from des.compiled.engine import run
 from des.itinerary import Itinerary
 from des.model import Model
+from optimizer.fleet_problem import problem_of
 from optimizer.found import Found, nothing_found
 from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.intensification import intensify
@@ -12,7 +14,6 @@ from optimizer.ils.race import race
 from optimizer.ils.run import Plan
 from optimizer.ils.warm_up import compile_kernels
 from optimizer.objective import Objective
-from optimizer.problem import Problem
 from optimizer.settings import SearchSettings
 from optimizer.whole_day.day import SearchDay
 from optimizer.whole_day.draft import Draft
@@ -35,15 +36,10 @@ def search(
     scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
     _compile(model)
     workers.budget.start()
-    problem = Problem(scenario)
-    day = SearchDay(
-        problem,
-        problem.matrix(scenario.travel_time),
-        model,
-        Objective(settings.risk_weight, settings.risk_level),
-        parameters,
-    )
+    problem, objective = problem_of(scenario), Objective(settings.risk_weight, settings.risk_level)
+    day = SearchDay(problem, None, model, objective, parameters)
     context = Context(model, workers, parameters.annealing, problem, day.timing())
+    context.annealer = replace(context.annealer, records=False)
     end = 1 - parameters.baseline_share * scenario.random
     survivors = race(context, start, parameters.race_share * end)
     if not (rules.docks or rules.stock or rules.outages or rules.outage_probability):
@@ -60,14 +56,16 @@ def search(
     elite = [draft for _, draft in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
     baseline = _baseline(day, context, [elite[0], *leaders], raced) if scenario.random else elite[0]
     by_count = {len(draft.depots): draft for draft in reversed([*trials.leaders(), *leaders])}
-    design = day.drafts.design
+    design = day.drafts.finished
     return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_count.values())))
 
 
 def _compile(model: Model) -> None:
     compile_kernels(model, timed=True)
     depot, (size, *_) = next(iter(model.scenario.offers.items()))
-    routes = tuple(Route(depot, (customer.id,)) for customer in model.scenario.instance.customers)
+    routes = tuple(
+        Route(depot, (customer.id,), model.scenario.fleet[0].id) for customer in model.scenario.instance.customers
+    )
     run(Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes)), 0, 0, 1)
 
 
@@ -83,6 +81,7 @@ def _baseline(day: SearchDay, context: Context, leaders: list[Draft], raced: lis
     model = Model(day.model.scenario.at_means())
     mean_day = SearchDay(day.problem, day.drafts.travel, model, Objective(0, day.objective.risk_level), day.parameters)
     own = Context(model, context.workers, context.parameters, day.problem, mean_day.timing())
+    own.annealer = replace(own.annealer, records=False)
     own.pace, trials = context.pace, Trials(mean_day, own, records=False)
     by_count = {len(draft.depots): draft for draft in reversed(leaders)}
     trials.adopt([*by_count.values(), *_drafts(day, raced[:_ADOPTED])])

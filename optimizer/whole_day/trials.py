@@ -133,8 +133,9 @@ class Trials:
             for old in sorted(free, key=lambda old: problem.arrays.cost[self.drafts.n + old, self.drafts.n + new])[:2]
         ]
         sets = chain(*zip_longest((own | {new} for new in closed), (own - {old} for old in free), swaps))
-        demand, room = problem.arrays.demand.sum(), problem.arrays.sizes[:, -1]
-        return [_Trial(tuple(sorted(s)), tour, draft) for s in sets if s and room[list(s)].sum() >= demand]
+        demand, room, (fewest, most) = problem.arrays.demand.sum(), problem.room[:, -1], problem.scenario.depot_range
+        allowed = (tuple(sorted(s)) for s in sets if s and fewest <= len(s) <= most and room[list(s)].sum() >= demand)
+        return [_Trial(depots, tour, draft) for depots in allowed]
 
     def _trial(self, trial: _Trial, annealer: Annealer, moves: float, seed: int) -> tuple[Scored | None, float]:
         """Its result, and the seconds that the annealer took."""
@@ -151,6 +152,8 @@ class Trials:
             most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
             weight, slowness = most ** (rng.random() ** 2), parameters.slowest_refill ** rng.random()
             prices = prices and prices._replace(refill_time=slowness * prices.refill_time)
+        if prices and annealer.timing is None and rng.random() < 0.5:  # time for queues may rule out every plan
+            prices = prices._replace(refill_time=0.0)
         heat = (
             tuned.hot if run >= parameters.hot_from else tuned.warm if run >= parameters.warm_from else 2 * tuned.cold
         )
