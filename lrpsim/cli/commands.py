@@ -85,7 +85,7 @@ def solve(
         "safety_stock": safety_stock,
     }
     scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
-    first = None if start is None else read_design(start, scenario, settings)
+    first = None if start is None else read_design(start, scenario, settings, complete=True)
     (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
     if out is not None:
         from lrpsim.jobs.run_folder import check_run_folder
@@ -212,7 +212,7 @@ def replay(
         print(stepper.heading(day))
         stepper.step_through(day)
     elif html is None:
-        print(stepper.heading(day), *map(stepper.line, day), sep="\n")
+        print(stepper.heading(day), *(stepper.line(event, day.clock) for event in day), sep="\n")
     else:
         print(*map(stepper.heading, shown or [day]), sep="\n")
 

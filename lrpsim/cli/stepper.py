@@ -6,6 +6,8 @@ from des.results.events import Event
 from lrpsim.jobs.replay import Replay
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, money, printable
+from scenarios.files.spellings import clock_minutes
+from scenarios.timetable import clock_time
 
 HELP = (
     "Enter or n: next   b: back   f: next failure   t TIME: jump   v N: only vehicle N   v: all vehicles   "
@@ -13,8 +15,8 @@ HELP = (
 )
 
 
-def line(event: Event) -> str:
-    return f"{event.time:9.2f}  {narrate(event)}"
+def line(event: Event, clock: bool) -> str:
+    return f"{clock_time(event.time) if clock else f'{event.time:.2f}':>9}  {narrate(event)}"
 
 
 def heading(day: Replay) -> str:
@@ -40,7 +42,7 @@ def step_through(day: Replay, ask: Callable[[str], str] = input) -> None:
 
 def _obey(day: Replay, command: str, argument: str) -> Replay:
     def tell(event: Event | None, otherwise: str) -> None:
-        print(line(event) if event else otherwise)
+        print(line(event, day.clock) if event else otherwise)
 
     match command:
         case "" | "n" | "next":
@@ -50,7 +52,10 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
         case "f" | "failure":
             tell(day.next_failure(), "There is no further failure.")
         case "t" | "time":
-            tell(day.seek(float(argument)), "This is the start of the day.")
+            tell(
+                day.seek(float(argument) if (minutes := clock_minutes(argument)) is None else minutes),
+                "This is the start of the day.",
+            )
         case "v" | "vehicle":
             day = day.following(None if argument in ("", "all") else int(argument))
             print(f"Following {'all vehicles' if argument in ('', 'all') else f'vehicle {argument} only'}.")
@@ -60,7 +65,7 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
                 print(printable(f"Vehicle {vehicle}: {doing}, load {amount(state.load)}, cost {money(state.cost)}"))
         case "a" | "all":
             while event := day.step():
-                print(line(event))
+                print(line(event, day.clock))
         case _:
             print(HELP)
     return day

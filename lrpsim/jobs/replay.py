@@ -49,6 +49,11 @@ class Replay:
         return self._day[0].replication
 
     @property
+    def clock(self) -> bool:
+        """Whether its times are minutes after midnight."""
+        return self._day[0].detail == "clock"
+
+    @property
     def costs(self) -> dict[str, float]:
         return {kind: float(sum(e.cost for e in self._day if e.cost_kind == kind)) for kind in COSTS}
 

@@ -18,6 +18,8 @@ def _predicate(event: Event) -> str:
     place, load, quantity = f"{event.node_kind} {event.node}", amount(event.load), amount(event.amount)
     duration = amount(event.duration)
     match event.event:
+        case "open" if event.detail == "clock":  # its hours may have begun earlier
+            return f"Depot {event.node} is in use, with size {quantity}"
         case "open":
             return f"Depot {event.node} opens with size {quantity}"
         case "start":

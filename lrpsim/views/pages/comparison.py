@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from des.results.summary import Summary
 from lrpsim.views.formatting import money, printable
 from lrpsim.views.pages.pictures import picture
-from lrpsim.views.pages.player import player_data
+from lrpsim.views.pages.player import first_moment, player_data
 from lrpsim.views.pages.render import render
 from lrpsim.views.plots import canvas, experiments
 from lrpsim.views.records.day import Day
@@ -16,7 +16,7 @@ from lrpsim.views.tables.contrast import main_reason, network_sections, parts_se
 from lrpsim_jit import Array
 from scenarios.files.basemap import Basemap
 
-_OWN = ("routes", "sizes", "days")
+_OWN = ("routes", "capacities", "sizes", "days")
 
 
 @canvas.own_style()
@@ -31,7 +31,8 @@ def comparison_page(
     """`by_day` is the first's cost less the second's. `days` has, by its name, each shown day under both."""
     names, (one, other) = (difference.first, difference.second), zip(*days.values(), strict=True)
     assert one[0].design and other[0].design
-    pair, sides = [summaries[name] for name in names], [player_data(one, basemap), player_data(other)]
+    pair, origin = [summaries[name] for name in names], first_moment([*one, *other])
+    sides = [player_data(one, basemap, origin), player_data(other, None, origin)]
     reason = difference.better and main_reason(*sorted(pair, key=lambda summary: summary.total))
     labels = [
         printable(f"Day {a['replication']}: {money(a['total'])} for {names[0]}, {money(b['total'])} for {names[1]}")

@@ -35,8 +35,9 @@ def notebook_frame(day: Day) -> str:
     return f'<iframe title="Replay" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
 
 
-def player_data(days: Sequence[Day], basemap: Basemap | None = None) -> dict[str, Any]:
-    """Points are scaled so that the longer side of the map runs from 0 to 1."""
+def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: float | None = None) -> dict[str, Any]:
+    """Points are scaled so that the longer side of the map runs from 0 to 1. Times count from `origin`."""
+    origin = first_moment(days) if origin is None else origin
     scenario, design = days[0].scenario, days[0].design
     if scenario is None or design is None:
         raise InputError("a page needs the map: give the run folder or INPUT DESIGN, and the trace with --from-trace")
@@ -62,28 +63,35 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None) -> dict[str
         "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
         "tiles": tiles and tiles._asdict(),
         "windows": {
-            node: [c.earliest, c.latest]
+            node: [None if time is None else max(0, time - origin) for time in (c.earliest, c.latest)]
             for node, c in enumerate(instance.customers)
             if c.earliest or c.latest is not None
         },
-        "capacity": instance.capacity,
+        "origin": origin,
+        "clock": instance.clock,
+        "capacities": [instance.vehicle_types[route.vehicle].capacity for route in design.routes],
         "points": scaled(instance.points),
         "names": [printable(place.id) for place in instance.places],
         "customers": len(instance.customers),
         "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
-        "routes": [
-            [instance.depot_nodes[r.depot], *(instance.customer_nodes[c] for c in r.customers)] for r in design.routes
-        ],
+        "routes": [instance.path(route)[:-1] for route in design.routes],
         "controller": {
             part: list(sets.items())
             for part, sets in describe_controller(scenario.controller).items()
             if part != "rules"
         },
-        "days": [_day(day, scenario, scaled, len(days) > 1) for day in days],
+        "days": [_day(day, scenario, scaled, len(days) > 1, origin) for day in days],
     }
 
 
-def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool) -> dict[str, Any]:
+def first_moment(days: Sequence[Day]) -> float:
+    return min(day.events[0].time for day in days)
+
+
+def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool, origin: float) -> dict[str, Any]:
+    if origin:
+        day = day._replace(events=[event._replace(time=event.time - origin) for event in day.events])
+    capacities = {event.vehicle: event.capacity for event in day.events if event.event == "start"}
     tracks, replication = {}, day.events[0].replication
     for vehicle, marks in build_tracks(day.events, scenario.instance).items():
         places = scaled([(mark.x, mark.y) for mark in marks])
@@ -94,7 +102,9 @@ def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool) -> dict[
         (name for start, name in _NAMES.items() if among_others and day.label.startswith(start)),
         f"Day {replication}",
     )
-    events = [_event(event, scenario) for event in day.events]
+    events = [
+        _event(event, scenario, capacities.get(event.vehicle) or scenario.instance.capacity) for event in day.events
+    ]
     return {
         "name": name,
         "label": day.label,
@@ -111,7 +121,7 @@ def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool) -> dict[
     }
 
 
-def _event(event: Event, scenario: Scenario) -> dict[str, Any]:
+def _event(event: Event, scenario: Scenario, capacity: float) -> dict[str, Any]:
     instance = scenario.instance
     nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
     entry: dict[str, Any] = {
@@ -121,12 +131,14 @@ def _event(event: Event, scenario: Scenario) -> dict[str, Any]:
         "text": narrate(event),
     }
     entry["node"] = nodes.get(event.node or "")
+    if event.event == "skip":
+        entry["target"] = instance.customer_nodes.get(event.target or "")
     if event.cost:
         entry |= {"cost": event.cost, "costKind": event.cost_kind}
     if event.event in FAILURES:
         entry["failure"] = True
     if event.preference is not None:
-        inputs = [(event.expected_demand or 0) / instance.capacity, (event.load or 0) / instance.capacity]
+        inputs = [(event.expected_demand or 0) / capacity, (event.load or 0) / capacity]
         rules = [
             [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)
         ]

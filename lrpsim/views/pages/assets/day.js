@@ -16,6 +16,7 @@ class Day {
     raw.events.forEach((event, index) => {
       event.index = index;
       if (event.kind === "deliver") this.lastVisit.set(event.node, index);
+      if (event.kind === "skip") this.lastVisit.set(event.target, index);
       if (event.failure) this.failures.push(event);
       if (event.kind === "outage" || event.kind === "reopen") this.outages.push(event);
       if (event.kind === "arrive" && !this.firstVisit.has(event.node)) this.firstVisit.set(event.node, index);

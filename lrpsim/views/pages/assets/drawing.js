@@ -20,6 +20,12 @@ const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const isSmall = (value) => Math.abs(value) > 1e-9 && Math.abs(value) < 0.1;
 const figure = (value, digits = 2) =>
   digits === 2 && isSmall(value) ? value.toPrecision(2) : FORMATS[digits].format(value);
+/** A moment of the day, which pages count from its beginning. */
+function timeText(time) {
+  const minutes = Math.round(time + DATA.origin);
+  const parts = [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0"));
+  return DATA.clock ? parts.join(":") : figure(time + DATA.origin, 1);
+}
 const colourOf = (vehicle) => PALETTE[(vehicle - 1) % PALETTE.length];
 
 /** An element with plain text in it. Names never pass through the HTML parser. */

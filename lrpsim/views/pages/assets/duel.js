@@ -125,7 +125,7 @@ class Duel {
     for (const side of this.sides) side.draw();
     this.drawRace();
     byId("scrubber").value = this.time;
-    byId("clock").textContent = `${figure(this.time, 1)} / ${figure(this.length, 1)}`;
+    byId("clock").textContent = `${timeText(this.time)} / ${timeText(this.length)}`;
   }
 
   /** Both running costs, faint where they are still to come. */

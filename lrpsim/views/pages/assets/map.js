@@ -123,7 +123,7 @@ class MapView {
   /** The most important labels choose their places first. */
   label(labels, places, fleet, size, withCustomers) {
     const { day, time } = this.player;
-    const { customers, names, sizes, capacity } = this.data;
+    const { customers, names, sizes, capacities } = this.data;
     const moving = fleet.filter(({ at }) => at.activity !== "finished");
     for (const { at } of moving) labels.block(...this.toScreen(at.x, at.y), 14 * size);
     places.forEach((place, node) => {
@@ -144,7 +144,7 @@ class MapView {
     if (size < 0.7) return;
     for (const { vehicle, at } of moving) {
       const errand = { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity];
-      const text = figure(at.load, capacity < 50 ? 1 : 0) + (errand ?? "");
+      const text = figure(at.load, capacities[vehicle.number - 1] < 50 ? 1 : 0) + (errand ?? "");
       if (at.load || errand)
         labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);
     }
@@ -216,7 +216,7 @@ class MapView {
     };
     if (selected) disc(21, "#2563a833");
     disc(14, "#e2e8f0");
-    disc(14, colour, clamp(at.load / this.data.capacity, 0, 1));
+    disc(14, colour, clamp(at.load / this.data.capacities[vehicle.number - 1], 0, 1));
     disc(10.5, "#fff");
     disc(9, colourOf(vehicle.number));
     if (size < 0.7) return;

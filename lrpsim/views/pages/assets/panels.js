@@ -51,7 +51,7 @@ class Panels {
     row.classList.toggle("future", event.index > this.player.index);
     row.dataset.index = event.index;
     row.style.top = `${event.index * ROW}px`;
-    row.append(element("time", figure(event.time, 1)), element("span", event.text));
+    row.append(element("time", timeText(event.time)), element("span", event.text));
     return row;
   }
 }

@@ -133,7 +133,7 @@ class Player {
     this.timeViews.draw();
     this.panels.draw();
     byId("scrubber").value = this.time;
-    byId("clock").textContent = `${figure(this.time, 1)} / ${figure(this.day.length, 1)}`;
+    byId("clock").textContent = `${timeText(this.time)} / ${timeText(this.day.length)}`;
   }
 }
 

@@ -68,7 +68,7 @@ class TimeViews {
       pen.fillStyle = INK;
       pen.fillText(`Vehicle ${vehicle.number}`, 0, y, LANE_LABEL - 4);
       vehicle.marks.forEach((mark, k) => {
-        const [from, to] = [toX(vehicle.marks[k - 1]?.time ?? 0), toX(mark.time)];
+        const [from, to] = [toX(vehicle.marks[k - 1]?.time ?? mark.time), toX(mark.time)];
         if (to === from) return;
         const errand = ERRANDS[mark.activity];
         const standing = { serving: [INK, 8], loading: [MUTED, 8], waiting: [FAINT, 3], broken_down: [MISHAP, 12] };
@@ -129,7 +129,7 @@ class TimeViews {
   drawWindows(pen, vehicle, y, toX) {
     const { day, data, index } = this.player;
     const stops = data.routes[vehicle.number - 1]?.slice(1) ?? [];
-    const next = stops.find((node) => !(day.lastVisit.get(node) < index));
+    const next = stops.find((node) => node < data.customers && !(day.lastVisit.get(node) < index));
     for (const node of stops.filter((stop) => data.windows[stop])) {
       const [opens, closes] = data.windows[node];
       const [from, to] = [opens ?? 0, closes ?? day.length].map((moment) => toX(Math.min(moment, day.length)));
