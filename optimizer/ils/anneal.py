@@ -8,7 +8,7 @@ from lrpsim_jit import Array, inner, kernel
 from optimizer.ils.crossing import cross
 from optimizer.ils.depot_move import change_depot
 from optimizer.ils.dock_order import swap_ranks, take_rank
-from optimizer.ils.parameters import MOST_CAUTION, OTHER_DEPOT_CHANCE, PENALTY_PERIOD
+from optimizer.ils.parameters import FULL_SCAN_CHANCE, LONG_ROUTE, MOST_CAUTION, OTHER_DEPOT_CHANCE, PENALTY_PERIOD
 from optimizer.ils.pricing import PLANNED, Pricing, reprice
 from optimizer.ils.recreate import recreate
 from optimizer.ils.route_pool import RouteTable, pool_routes
@@ -35,7 +35,7 @@ def anneal(
             adapt_penalties(s, schedule)
             _add_up(p, s)
         if move < 0:
-            s.removed[0], tally.removed, bar = unserved[move], 1, np.inf
+            s.removed[0], tally.removed, tally.longest_scan, bar = unserved[move], 1, n, np.inf
         else:
             _ruin(p, s, pricing, timing, schedule)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
@@ -70,6 +70,7 @@ def load(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, tour: Arr
         if end == len(tour) or tour[end] >= len(p.demand):
             link(p, s, tally.slots, tour[start], tour[start + 1 : end])
             shift_depot(p, s, tour[start], s.routes[tally.slots].load, 1)
+            tally.journal = 0
             s.routes[tally.slots].rank = s.depots[tour[start] - len(p.demand)].routes - 1
             tally.slots, start = tally.slots + 1, end
     for index in range(tally.slots):
@@ -88,12 +89,13 @@ def load(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, tour: Arr
 def _ruin(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, schedule: Schedule) -> None:
     tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
+    tally.longest_scan = len(p.demand) if random(s.generator) < FULL_SCAN_CHANCE else LONG_ROUTE
     tally.caution = (
         0.0 if pricing.mode == PLANNED and timing is None else MOST_CAUTION * pricing.weight * random(s.generator)
     )
     ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
-        centre = s.members[below(s.generator, len(s.members))]
+        centre = below(s.generator, len(p.demand))
         index = s.nodes[centre].route
         if index != NONE and random(s.generator) < schedule.depot_move_chance:
             change_depot(p, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)

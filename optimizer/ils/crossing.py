@@ -1,8 +1,8 @@
 """Crossing two routes where they come near each other (2-opt*), which removing strings alone can hardly do."""
 
 from lrpsim_jit import Array, inner
-from optimizer.ils.parameters import CROSSING_NEIGHBOURS
-from optimizer.ils.state import NONE, State, link, reverse, shift_depot, touch
+from optimizer.ils.parameters import CROSSING_NEIGHBOURS, LONG_ROUTE
+from optimizer.ils.state import NONE, State, copy_stops, link, reverse, shift_depot, touch
 from optimizer.problem import Arrays
 from optimizer.random_numbers import below, random
 
@@ -13,6 +13,8 @@ def cross(p: Arrays, s: State, a: int) -> None:
     b = p.near[a, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]
     first, second = s.nodes[a].route, s.nodes[b].route
     if second == NONE or first == second:
+        if first == second and s.routes[first].stops > LONG_ROUTE:
+            _turn_between(p, s, a, b)
         return
     a_keeps_head, b_keeps_head = random(s.generator) < 0.5, random(s.generator) < 0.5
     stops = s.removed[s.tally[0].removed :]
@@ -30,6 +32,19 @@ def cross(p: Arrays, s: State, a: int) -> None:
         shift_depot(p, s, route.depot, -route.load, -1)
         link(p, s, index, route.depot, stops[start:end])
         shift_depot(p, s, route.depot, route.load, end > start)
+
+
+@inner
+def _turn_between(p: Arrays, s: State, a: int, b: int) -> None:
+    """Join two customers of one route by turning round the stretch between them (2-opt)."""
+    index, stops, shift = s.nodes[a].route, s.removed[s.tally[0].removed :], below(s.generator, 2)
+    count, start, end = copy_stops(s, index, stops), NONE, NONE
+    for k in range(count):
+        if stops[k] == a or stops[k] == b:
+            start, end = k if start == NONE else start, k
+    reverse(stops[start + shift : end + shift])
+    touch(s, index)
+    link(p, s, index, s.routes[index].depot, stops[:count])
 
 
 @inner

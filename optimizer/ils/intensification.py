@@ -1,7 +1,6 @@
 """The second stage: generations of long runs on the best depot sets, each followed by recombination."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,7 @@ from optimizer.ils.run import Plan
 from optimizer.partition import Limits, partition
 
 LARGE = 1000
-"""Beyond this many customers, the workers share one solution between them, and nothing is recombined."""
+"""Beyond this many customers, set partitioning gains nothing in its time."""
 
 _STAGE = "improving routes"
 _MOST_RUNS = 8  # per worker and generation
@@ -20,9 +19,6 @@ _NODES = 50  # of branch and bound, where a number of iterations and no clock bo
 
 
 def intensify(context: Context, survivors: list[Plan], until: float) -> None:
-    if context.n > LARGE and not context.problem.scenario.has_fleet:
-        _intensify_by_region(context, (context.plans or survivors)[0], until)
-        return
     parameters, generation, whole = context.parameters, 0, context.moves_until(until)
     # Several short runs lose to one long run if each is too short to settle.
     planned = np.clip(whole // min(context.full_run, parameters.least_run * context.n), 1, parameters.generations)
@@ -33,7 +29,7 @@ def intensify(context: Context, survivors: list[Plan], until: float) -> None:
         rounds = max(1, round(moves / context.full_run))
         field = _field(context, best_per_set(context.plans or survivors), rounds * context.workers.count, generation)
         context.keep(context.anneal(_STAGE, context.annealer, field, moves / rounds, parameters.hot, pooling=True))
-        if context.plans and not context.budget.expired:
+        if context.plans and context.n <= LARGE and not context.budget.expired:
             _recombine(
                 context,
                 max(_LEAST_SECONDS, parameters.partition_leeway * parameters.partition_share * moves / context.pace),
@@ -66,33 +62,3 @@ def _recombine(context: Context, seconds: float) -> None:
     ]
     results = context.workers.run("recombining routes", tasks)
     context.keep(context.annealer.price(tour)[0] for tour in results if tour is not None)
-
-
-def _intensify_by_region(context: Context, leader: Plan, until: float) -> None:
-    """Each worker anneals the routes of its own depots. A cool run on the whole then mends the seams."""
-    parts, heat = _regions(context, leader), context.parameters.hot
-    if len(parts) > 1:
-        private = replace(context.annealer, records=False, whole=False)
-        results = context.anneal(
-            _STAGE, private, parts, context.parameters.region_share * context.moves_until(until), heat
-        )
-        tours = [result.tour if len(result.tour) else part.tour for part, result in zip(parts, results, strict=True)]
-        context.keep([context.annealer.price(np.concatenate(tours))[0]])
-        leader, heat = context.plans[0], 2 * context.parameters.cold
-    context.keep(
-        context.anneal(_STAGE, context.annealer, [leader] * context.workers.count, context.moves_until(until), heat)
-    )
-
-
-def _regions(context: Context, plan: Plan) -> list[Plan]:
-    """The plan cut into a strip of depots per worker, with about as many customers in each."""
-    if plan.cost == math.inf:
-        return [plan]
-    routes, n = list(context.problem.routes(plan.tour)), context.n
-    served = np.bincount([route[0] - n for route in routes], [len(route) - 1 for route in routes])
-    depots = np.flatnonzero(served)
-    points = context.problem.scenario.instance.points[n + depots]
-    depots = depots[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
-    strips = ((np.cumsum(served[depots]) - served[depots] / 2) * context.workers.count / n).astype(int)
-    groups = [tuple(sorted(depots[strips == strip].tolist())) for strip in np.unique(strips)]
-    return [Plan(math.inf, group, np.concatenate([r for r in routes if r[0] - n in group])) for group in groups]

@@ -18,6 +18,9 @@ BLINK = 0.01
 NEW_ROUTE_CHANCE = 0.03
 INSERTION_NEIGHBOURS = 24
 """A customer is tried on the routes of this many of its nearest others."""
+LONG_ROUTE, LONG_ROUTE_NEIGHBOURS = 30, 12
+FULL_SCAN_CHANCE = 0.03
+"""On a route of more stops, insertion as a rule tries only the ends, and the places beside so many near customers."""
 CROSSING_NEIGHBOURS = 12
 OTHER_DEPOT_CHANCE = 0.7
 """That a route must leave its depot when it is moved. Otherwise it may just be cut open at another place."""
@@ -80,7 +83,8 @@ class Parameters:
     depot_share: float = 0.5
     """Of the time, for which the depots shall hold their loads."""
     vehicle_share: float = 0.45
-    """The same at the end of a run. It starts at none, since cheap overloads let a run give up a vehicle."""
+    early_share: float = 0.0
+    """The same for vehicles at the end of a run and at its start, when cheap overloads let it give up a vehicle."""
     repairs: int = 5
     repair_factor: float = 4.0
     """A run that found nothing feasible goes on up to `repairs` times, each with penalties this much higher."""
@@ -111,8 +115,6 @@ class Parameters:
     hasty_runs: int = 8
     hasty_run: int = 15
     """Moves per customer in the short runs that supply runners-up."""
-    region_share: float = 0.88
-    """Of the time on a large instance. The rest mends the seams between the regions."""
 
     # Recombination
     pooling_from: float = 0.3

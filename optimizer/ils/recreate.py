@@ -8,6 +8,7 @@ from optimizer.ils.parameters import (
     BY_DEMAND,
     FAR_FIRST,
     INSERTION_NEIGHBOURS,
+    LONG_ROUTE_NEIGHBOURS,
     NEAR_FIRST,
     NEW_ROUTE_CHANCE,
     RANDOM_ORDER,
@@ -55,7 +56,9 @@ def order_removed(p: Arrays, s: State) -> None:
 def _place(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, customer: int, alone: bool) -> float:
     """Insert a customer, and return what that adds to the planned cost and to the penalties for overloads."""
     tally, demand = s.tally[0], p.demand[customer]
+    tally.offers = tally.offers % 1_000_000_000 + 1
     best, best_route, best_before, guessed = np.inf, NONE, NONE, 0.0
+    long_routes = False
     # The routes of this move come first: they have room, so they give a bound that rules out most others.
     for turn in range(0 if alone else 2):
         routes = s.touched[: tally.touched] if turn == 0 else s.candidates[: _near_routes(p, s, customer, best)]
@@ -71,10 +74,18 @@ def _place(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, custome
             if timing is not None:
                 cost, before, lateness = _best_timed_position(p, s, timing, customer, route, best - base)
                 guess += lateness
+            elif route.stops > tally.longest_scan:
+                cost, before = _best_end(p, s, customer, route)
+                route.offer, route.offered, long_routes = base, tally.offers, True
             else:
                 cost, before = _best_position(p, s, customer, route)
             if base + cost < best:
                 best, best_route, best_before, guessed = base + cost, index, before, guess
+    if timing is None and long_routes:
+        cost, index, before = _best_beside_a_neighbour(p, s, customer, best)
+        if index != NONE:
+            best, best_route, best_before = cost, index, before
+            guessed = tally.caution * failure_guess(p, pricing, s.routes[index], customer) if tally.caution else 0.0
     cost, depot = _depot_for_new_route(p, s, timing, customer, best)
     if depot != NONE:
         best, best_route, best_before, guessed = cost, empty_route(s, depot), NONE, 0.0
@@ -118,6 +129,37 @@ def _best_position(p: Arrays, s: State, customer: int, route: Record) -> tuple[f
     cost = inward + leaving[depot] - route.back
     better = (cost < best) & (route.stops != overlooked)
     return cost if better else best, before if better else best_before
+
+
+@inner
+def _best_end(p: Arrays, s: State, customer: int, route: Record) -> tuple[float, int]:
+    arriving, leaving, depot = p.cost_to[customer], p.cost[customer], np.uint32(route.depot)
+    first = arriving[depot] + leaving[np.uint32(route.first)] - s.nodes[np.uint32(route.first)].leg
+    last = arriving[np.uint32(route.last)] + leaving[depot] - route.back
+    return (first, NONE) if first < last else (last, route.last)
+
+
+@inner
+def _best_beside_a_neighbour(p: Arrays, s: State, customer: int, best: float) -> tuple[float, int, int]:
+    """Among the long routes that have made an `offer`: the cost, the route if it beats `best`, and the stop before."""
+    arriving, leaving, best_route, best_before = p.cost_to[customer], p.cost[customer], NONE, NONE
+    overlooked, offers = int(random(s.generator) / BLINK), s.tally[0].offers
+    for k in range(1, min(LONG_ROUTE_NEIGHBOURS + 1, p.near.shape[1])):
+        neighbour = np.uint32(p.near[np.uint32(customer), k])
+        node = s.nodes[neighbour]
+        route = s.routes[np.uint32(max(0, node.route))]
+        offer = route.offer if (node.route != NONE) & (route.offered == offers) & (k != overlooked) else np.inf
+        earlier, later = np.uint32(max(0, node.prev)), np.uint32(max(0, node.next))
+        first = arriving[earlier] + leaving[neighbour] - node.leg if node.prev != NONE else np.inf
+        second = arriving[neighbour] + leaving[later] - s.nodes[later].leg if node.next != NONE else np.inf
+        cost, before = offer + min(first, second), node.prev if first < second else node.own
+        better = cost < best
+        best, best_route, best_before = (
+            min(cost, best),
+            node.route if better else best_route,
+            before if better else best_before,
+        )
+    return best, best_route, best_before
 
 
 @inner

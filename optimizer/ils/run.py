@@ -20,6 +20,7 @@ from optimizer.partition import Column
 from optimizer.problem import Problem
 
 _BATCH = 8000  # moves: a few hundredths of a second
+_LAST_STRETCH = 0.9
 NO_TOUR = np.empty(0, np.int32)
 
 
@@ -42,8 +43,8 @@ class Annealer:
     leg: float
     records: bool = True
     """Whether its costs are those of the objective, and so belong in the history."""
-    whole: bool = True
-    """False if its tours cover only a region."""
+    forgets: bool = False
+    """Whether a run gives the best of its last stretch only, so that the next can go on from there."""
     timing: Timing | None = None
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
@@ -68,10 +69,12 @@ class Annealer:
                 cross_chance=parameters.cross_chance,
                 rank_swap_chance=parameters.rank_swap_chance,
                 second_ruin_chance=parameters.second_ruin_chance,
-                vehicle_share=parameters.vehicle_share * until**2,
+                vehicle_share=parameters.early_share + (parameters.vehicle_share - parameters.early_share) * until**2,
                 depot_share=parameters.depot_share,
                 penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )
+            if self.forgets and done < _LAST_STRETCH <= until:
+                state.tally["best"], state.tally["best_length"] = math.inf, 0
             self._anneal(state, pricing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
@@ -107,19 +110,16 @@ class Annealer:
         return [uncompiled(route_cost)(self.problem.arrays, route) for route in routes]
 
     def _opened(self, start: Plan) -> tuple[int, ...]:
-        return tuple(np.union1d(start.depots, self.problem.free).tolist()) if self.whole else start.depots
+        return tuple(np.union1d(start.depots, self.problem.free).tolist())
 
     @property
     def _penalty(self) -> float:
         return self.parameters.penalty * self.leg / max(float(self.problem.arrays.demand.mean()), 1e-9)
 
     def _load(self, start: Plan, pricing: Any, seed: int) -> State:
-        n = self.problem.customers
-        state = new_state(
-            self.problem, self._opened(start), np.arange(n) if self.whole else start.tour[start.tour < n], seed
-        )
+        state = new_state(self.problem, self._opened(start), seed)
         state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
-        moved = self.whole and len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
+        moved = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
         load(self.problem.arrays, state, pricing, self.timing, start.tour, moved)
         return state
 

@@ -12,15 +12,17 @@ from optimizer.problem import Arrays, Problem
 from optimizer.random_numbers import new_generator
 
 NONE = -1
+_CHANGES = 12  # of one node in one move, at most
 
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
-NODE = record("next prev route", "leg", "i4")
-ROUTE = record("first last stops depot touched seen rank", "load length back extra", "i4")
+# `offer` is what the customer of the insertion numbered `offered` costs on the route, apart from its legs.
+NODE = record("own next prev route", "leg", "i4")
+ROUTE = record("first last stops depot touched seen rank offered", "load length back extra offer", "i4")
 DEPOT = record("routes forced allowed", "load price")
-# The second line of each kind is only for a fleet.
+# From `times_fit` and from `overrun` on, the fields are only for a fleet.
 TALLY = record(
     "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit "
-    "times_fit reload unserved rehoming",
+    "longest_scan offers times_fit reload unserved rehoming",
     "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution "
     "overrun overdue time_penalty time_unit",
 )
@@ -37,7 +39,6 @@ class State(NamedTuple):
     depots: Array
     tally: Array
     opened: Array
-    members: Array
     touched: Array
     saved: Array
     journal: Array
@@ -50,11 +51,8 @@ class State(NamedTuple):
     taken: Array
 
 
-def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: int) -> State:
-    """No routes yet, for the customers `members`.
-
-    Only the `opened` depots may be used, and each is paid for whether it is used or not.
-    """
+def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
+    """No routes yet. Only the `opened` depots may be used, and each is paid for whether it is used or not."""
     n = problem.customers
     slots = n + 8
     state = State(
@@ -63,10 +61,9 @@ def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: i
         depots=np.zeros(problem.depots, DEPOT),
         tally=np.zeros(1, TALLY),
         opened=np.array(opened, dtype=np.int32),
-        members=members.astype(np.int32),
         touched=np.zeros(slots, np.int32),
         saved=np.zeros(slots, ROUTE),
-        journal=np.zeros(n, np.int32),
+        journal=np.zeros(_CHANGES * n + 8, NODE),
         removed=np.zeros(n, np.int32),
         candidates=np.zeros(slots, np.int32),
         keys=np.zeros(n),
@@ -75,6 +72,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], members: Array, seed: i
         generator=new_generator(seed),
         taken=np.zeros(0, np.int64),
     )
+    state.nodes["own"] = np.arange(n)
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
     state.routes["depot"] = n + opened[0]
     state.depots["forced"] = problem.forced
@@ -125,11 +123,22 @@ def touch(s: State, index: int) -> None:
     if not route.touched:
         s.touched[tally.touched], s.saved[tally.touched] = index, route
         tally.touched += 1
-        route.touched, node = 1, route.first
-        while node != NONE:
-            s.journal[tally.journal] = node
-            tally.journal += 1
-            node = s.nodes[np.uint32(node)].next
+        route.touched = 1
+
+
+@inner
+def noted(s: State, index: int | np.uint32) -> Record:
+    """A node that is about to change, once the journal has it as it stands."""
+    tally = s.tally[0]
+    s.journal[np.uint32(tally.journal)] = s.nodes[np.uint32(index)]
+    tally.journal += 1
+    return s.nodes[np.uint32(index)]
+
+
+@inner
+def restore_nodes(s: State) -> None:
+    for k in range(s.tally[0].journal - 1, -1, -1):
+        s.nodes[np.uint32(s.journal[np.uint32(k)].own)] = s.journal[np.uint32(k)]
 
 
 @inner
@@ -144,14 +153,12 @@ def commit(s: State) -> None:
 
 @inner
 def undo(p: Arrays, s: State) -> None:
-    position = 0
+    restore_nodes(s)
     for k in range(s.tally[0].touched):
-        route, saved = s.routes[s.touched[k]], s.saved[k]
+        route = s.routes[s.touched[k]]
         shift_depot(p, s, route.depot, -route.load, -(route.stops > 0))
-        link(p, s, s.touched[k], saved.depot, s.journal[position : position + saved.stops])
+        s.routes[s.touched[k]] = s.saved[k]
         shift_depot(p, s, route.depot, route.load, route.stops > 0)
-        route.extra, route.rank = saved.extra, saved.rank
-        position += saved.stops
     commit(s)
 
 
@@ -162,7 +169,7 @@ def link(p: Arrays, s: State, index: int, depot: int, stops: Array) -> None:
     load = length = 0.0
     for k in range(len(stops)):
         stop = np.uint32(stops[k])
-        node = s.nodes[stop]
+        node = noted(s, stop)
         node.prev, node.next, node.route = before, stops[k + 1] if k + 1 < len(stops) else NONE, index
         node.leg = p.cost_to[stop, np.uint32(place)]
         load += p.demand[stop]
@@ -195,19 +202,20 @@ def _join(p: Arrays, s: State, route: Record, before: int, after: int) -> None:
     if before == NONE:
         route.first = after
     else:
-        s.nodes[before].next = after
+        noted(s, before).next = after
     if after == NONE:
         route.length += leg - route.back
         route.last, route.back = before, leg
     else:
-        route.length += leg - s.nodes[after].leg
-        s.nodes[after].prev, s.nodes[after].leg = before, leg
+        node = noted(s, after)
+        route.length += leg - node.leg
+        node.prev, node.leg = before, leg
 
 
 @inner
 def remove(p: Arrays, s: State, customer: int) -> None:
     """Take a customer off its route, which must have been touched, and onto the list of the removed."""
-    node, tally = s.nodes[customer], s.tally[0]
+    node, tally = noted(s, customer), s.tally[0]
     route = s.routes[node.route]
     route.length -= node.leg
     _join(p, s, route, node.prev, node.next)
@@ -221,7 +229,7 @@ def remove(p: Arrays, s: State, customer: int) -> None:
 @inner
 def insert(p: Arrays, s: State, customer: int, index: int, before: int) -> None:
     """Put a customer after `before` on a route, which must have been touched."""
-    node, route = s.nodes[customer], s.routes[index]
+    node, route = noted(s, customer), s.routes[index]
     after = route.first if before == NONE else s.nodes[before].next
     node.route, node.leg = index, 0.0
     _join(p, s, route, before, customer)

@@ -12,7 +12,7 @@ from optimizer.ils.parameters import (
     TURN_CHANCE,
     VEHICLE_CHANCE,
 )
-from optimizer.ils.ruin import string_count, string_shape
+from optimizer.ils.ruin import string_count, string_lead, string_size
 from optimizer.ils.schedule import Schedule
 from optimizer.ils.state import NONE, State, reverse
 from optimizer.problem import Arrays
@@ -64,7 +64,8 @@ def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bo
     while node != head + 1:
         position = count if node == customer else position
         stops[count], count, node = node, count + (node < n), s.nodes[node].next
-    first, length, gap_start, gap = (0, count, 0, 0) if whole else string_shape(s, count, position, longest)
+    length, gap_start, gap = (count, 0, 0) if whole else string_size(s, count, longest)
+    first = position - string_lead(s, length + gap, position, count - 1 - position)
     for k in range(length + gap):
         if not gap_start <= k < gap_start + gap:
             own = s.nodes[stops[first + k]]

@@ -9,7 +9,7 @@ import numpy as np
 from lrpsim_jit import Array, Record, inner, record
 from optimizer.fleet_problem import Fleet, FleetProblem
 from optimizer.ils.fleet.segments import NOISE, after, before, join, overrun, visit
-from optimizer.ils.state import NONE, State, new_state, shift_depot
+from optimizer.ils.state import NONE, State, new_state, noted, restore_nodes, shift_depot
 from optimizer.problem import FIRST_POOL, RELOAD, Arrays
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
@@ -39,7 +39,7 @@ def new_fleet_state(problem: FleetProblem, opened: tuple[int, ...], seed: int) -
     nodes["route"] = nodes["next"] = nodes["prev"] = NONE
     routes["head"], routes["depot"] = (heads := n + 2 * np.arange(slots)), n + opened[0]
     nodes["next"][heads], nodes["prev"][heads + 1] = heads + 1, heads
-    return new_state(problem, opened, np.arange(n), seed)._replace(
+    return new_state(problem, opened, seed)._replace(
         nodes=nodes,
         routes=routes,
         saved=routes.copy(),
@@ -64,12 +64,6 @@ def _book(p: Arrays, s: State, route: Record, sign: int) -> None:
 
 
 @inner
-def _note(s: State, node: int) -> None:
-    s.journal[s.tally[0].journal] = s.nodes[np.uint32(node)]
-    s.tally[0].journal += 1
-
-
-@inner
 def edit(p: Arrays, s: State, index: int) -> None:
     """Note how a route stands before its first change in this move, and take it off its depot and its pool."""
     tally, route = s.tally[0], s.routes[index]
@@ -78,8 +72,7 @@ def edit(p: Arrays, s: State, index: int) -> None:
         tally.touched += 1
         route.touched, node = 1, route.head
         while node != NONE:
-            _note(s, node)
-            node = s.nodes[np.uint32(node)].next
+            node = noted(s, node).next
     if route.booked:
         _book(p, s, route, -1)
 
@@ -97,8 +90,7 @@ def commit(s: State) -> None:
 
 @inner
 def undo(p: Arrays, s: State) -> None:
-    for k in range(s.tally[0].journal - 1, -1, -1):
-        s.nodes[np.uint32(s.journal[k].own)] = s.journal[k]
+    restore_nodes(s)
     for k in range(s.tally[0].touched):
         index = s.touched[k]
         if s.routes[index].booked:
@@ -136,8 +128,7 @@ def new_reload(p: Arrays, s: State) -> int:
     while True:
         tally.reload = (tally.reload + 1) % (len(s.nodes) - first)
         if s.nodes[first + tally.reload].route == NONE:
-            _note(s, first + tally.reload)
-            s.nodes[first + tally.reload].route = 0
+            noted(s, first + tally.reload).route = 0
             return first + tally.reload
 
 
