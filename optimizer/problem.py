@@ -67,8 +67,7 @@ class Problem:
         cost = self.matrix(self._cost)
         symmetric = instance.travel.distances is None or bool((cost == cost.T).all())
         cost_to = cost if symmetric else np.ascontiguousarray(cost.T)
-        widest = max(map(len, scenario.offers.values()))
-        offers = np.array([[*o, *[o[-1]] * (widest - len(o))] for o in scenario.offers.values()], dtype=np.float64)
+        sizes, size_costs = offer_table(scenario)
         slack = 1 + TOLERANCE / 2  # half, so that what the search accepts always passes the feasibility check
         self.arrays = Arrays(
             cost,
@@ -76,8 +75,8 @@ class Problem:
             demand,
             _neighbours(cost, cost_to, n),
             np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
-            offers[:, :, 0] * slack,
-            offers[:, :, 1].copy(),
+            sizes * slack,
+            size_costs,
             np.array(list(scenario.unit_costs.values()), dtype=np.float64),
             float(scenario.route_limit * slack),
             float(instance.vehicle_cost),
@@ -121,20 +120,11 @@ class Problem:
         return others[np.argsort(self.arrays.size_costs[others].min(axis=1), kind="stable")[:missing]]
 
     def design(self, tour: Array, safety_stock: float | None = None) -> Design:
-        """Each depot gets the cheapest size for its load. The safety stock is by default what the routes leave."""
-        scenario, routes = self.scenario, self._named(tour)
-        loads = depot_loads(scenario, routes)
-        ids = [scenario.instance.depots[depot].id for depot in self.depots_of(tour)]
-        depots = tuple(OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in ids)
-        return Design(depots, routes, self.safety_stock(routes) if safety_stock is None else safety_stock)
+        return design_of(self.scenario, self._named(tour), safety_stock)
 
     def _named(self, tour: Array) -> tuple[Route, ...]:
         places, ordered = self.scenario.instance.places, sorted(self.nodes[own].tolist() for own in self.routes(tour))
         return tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
-
-    def safety_stock(self, routes: tuple[Route, ...]) -> float:
-        """The share of a vehicle that every route leaves."""
-        return max(0, math.floor((1 - max(fullness(self.scenario, routes))) * 1e4 + 1e-6)) / 1e4
 
     def tour(self, design: Design) -> Array:
         instance, own = self.scenario.instance, np.argsort(self.nodes)
@@ -142,6 +132,31 @@ class Problem:
         for route in design.routes:
             nodes += instance.path(route)[:-1]
         return own[nodes].astype(np.int32)
+
+
+def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float | None = None) -> Design:
+    """Each depot gets the cheapest size for its load. The safety stock is by default what the routes leave."""
+    loads, offers = depot_loads(scenario, routes), scenario.offers
+    opened = {*loads, *scenario.force_open}
+    idle = (id_ for id_ in offers if id_ not in opened and id_ not in scenario.force_closed)
+    cheapest = sorted(idle, key=lambda id_: min(size.cost for size in offers[id_]))
+    opened.update(cheapest[: max(0, scenario.depot_range[0] - len(opened))])
+    depots = (
+        OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in offers if id_ in opened
+    )
+    return Design(tuple(depots), routes, safety_stock_of(scenario, routes) if safety_stock is None else safety_stock)
+
+
+def safety_stock_of(scenario: Scenario, routes: tuple[Route, ...]) -> float:
+    """The share of a vehicle that every trip leaves."""
+    return max(0, math.floor((1 - max(fullness(scenario, routes))) * 1e4 + 1e-6)) / 1e4
+
+
+def offer_table(scenario: Scenario) -> tuple[Array, Array]:
+    """Sizes and their costs, a row per depot. One with fewer repeats its largest."""
+    widest = max(map(len, scenario.offers.values()))
+    offers = np.array([[*own, *[own[-1]] * (widest - len(own))] for own in scenario.offers.values()], dtype=np.float64)
+    return offers[:, :, 0].copy(), offers[:, :, 1].copy()
 
 
 def _spatial_order(points: Array) -> Array:

@@ -1,6 +1,6 @@
 """Searching by the chosen method, and ranking what it found on days that the search has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,11 +16,14 @@ from optimizer.baseline import oriented
 from optimizer.budget import Budget, Listener
 from optimizer.found import Found, nothing_found
 from optimizer.ils import search as ils
+from optimizer.large import search as large
+from optimizer.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
 from optimizer.objective import Objective
 from optimizer.paper import search as paper
 from optimizer.settings import SearchSettings
 from optimizer.whole_day import search as whole_day
 from optimizer.workers import Workers, start_workers
+from scenarios import limits
 from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
@@ -86,6 +89,10 @@ def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
     rules = [*scenario.plan_rules, *(name for name in ("min_depots", "max_depots") if getattr(scenario, name))]
     if rules and method in ("paper", "exact"):
         yield f"method {method} cannot express {', '.join(rules)}; use method ils"
+    dense = method != "ils" or scenario.has_fleet or scenario.rules_have_a_price
+    if dense and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
+        why = f"method {method}" if method != "ils" else "a fleet, a clock or operating rules with a price"
+        yield f"with {why}, the search takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
 
 
 def _may_be_kept(scenario: Scenario, start: Design) -> bool:
@@ -94,13 +101,21 @@ def _may_be_kept(scenario: Scenario, start: Design) -> bool:
     return forced and is_feasible(scenario, start)
 
 
-def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
-    if settings.method == "ils":
-        scenario, rules = model.scenario, model.scenario.operations
+def _default_search(scenario: Scenario) -> Callable[[Model, SearchSettings, Workers, Design | None], Found]:
+    rules = scenario.operations
+    if scenario.has_fleet:  # its annealer prices all that does not make vehicles meet
         queues = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows)
         meet = any((queues, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
-        whole = meet if scenario.has_fleet else scenario.rules_have_a_price  # a fleet's annealer prices the rest itself
-        return (whole_day if whole else ils).search(model, settings, workers, start)
+        return whole_day.search if meet else ils.search
+    if scenario.rules_have_a_price:
+        return whole_day.search
+    most = LARGE if len(scenario.instance.depots) > 1 else LARGE_AT_ONE_DEPOT
+    return large.search if len(scenario.nominal) > most else ils.search
+
+
+def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    if settings.method == "ils":
+        return _default_search(model.scenario)(model, settings, workers, start)
     if settings.method == "paper":
         return paper.search(model, settings, workers, start)
     if start is not None:

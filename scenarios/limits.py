@@ -2,7 +2,8 @@
 
 from scenarios.errors import InputError
 
-CUSTOMERS = 20_000
+CUSTOMERS = 200_000
+DENSE_CUSTOMERS = 20_000  # for the searches that keep a matrix of all distances
 DEPOTS = 2_000
 SIZES_PER_DEPOT = 20
 ORDER_ROWS = 5_000_000

@@ -93,7 +93,12 @@ class Scenario:
     @cached_property
     def demands(self) -> tuple[Demand, ...]:
         """Each customer's demand under these settings."""
-        return tuple(self._demand_of(node, customer) for node, customer in enumerate(self.instance.customers))
+        known: dict[tuple[Any, ...], Demand] = {}
+        keys = [(node % 2, c.demand, c.model, id(c.distribution)) for node, c in enumerate(self.instance.customers)]
+        for node, key in enumerate(keys):
+            if key not in known:
+                known[key] = self._demand_of(node, self.instance.customers[node])
+        return tuple(map(known.__getitem__, keys))
 
     def _demand_of(self, node: int, customer: Customer) -> Demand:
         if self.demand is None and customer.distribution is not None:
@@ -266,6 +271,14 @@ class Scenario:
         """Whether operating rules can change what a day costs."""
         rules = self.operations
         return any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages, rules.outage_probability))
+
+    def pinned(self) -> "Scenario":
+        """The same, with each customer's demand as its own distribution, which no other change then moves."""
+        triples = zip(self.instance.customers, self.nominal.tolist(), self.demands, strict=True)
+        customers = tuple(replace(customer, demand=nominal, distribution=own) for customer, nominal, own in triples)
+        return replace(
+            self, instance=replace(self.instance, customers=customers), demand=None, growth=1.0, variance_factor=1.0
+        )
 
     def at_means(self) -> "Scenario":
         """The day that a planner expects: nominal demands and times, and no mishap but the scheduled ones."""

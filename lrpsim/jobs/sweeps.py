@@ -62,14 +62,12 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
     The capacity is the largest vehicle's, and the others change in proportion.
     """
     if factor == "capacity":
-        pairs = zip(scenario.instance.customers, scenario.nominal.tolist(), scenario.demands, strict=True)
-        held = tuple(replace(customer, demand=nominal, distribution=own) for customer, nominal, own in pairs)
+        scenario = scenario.pinned()
         share = value / scenario.instance.capacity
         fleet = tuple(
             replace(own, capacity=own.capacity and own.capacity * share) for own in scenario.instance.vehicles
         )
-        instance = replace(scenario.instance, customers=held, capacity=value, vehicles=fleet)
-        return replace(scenario, instance=instance, demand=None, growth=1.0, variance_factor=1.0)
+        return replace(scenario, instance=replace(scenario.instance, capacity=value, vehicles=fleet))
     if factor == "variability" and not scenario.uncertain:
         return replace(scenario, demand="stochastic", variability=value)
     if factor == "variability" and _follows_variability(scenario):

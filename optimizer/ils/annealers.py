@@ -33,9 +33,14 @@ def build_annealer(
     return Annealer(problem, plain, parameters, budget, leg, timing=timing)
 
 
+def near_leg(problem: Problem, least: float = 1e-9) -> float:
+    """The mean cost of a leg to one of a customer's four nearest others."""
+    arrays, n = problem.arrays, problem.customers
+    return max(least, float(arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25))
+
+
 def _typical_leg(problem: Problem) -> float:
     """The cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
     arrays, n = problem.arrays, problem.customers
-    near = arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25
     trips = np.sort(arrays.cost[n:, :n], axis=0)[: 1 + min(10, problem.depots // 3)].mean(axis=0)
-    return float(near + (trips * arrays.demand).mean() / arrays.capacity) or 1.0
+    return float(near_leg(problem, 0) + (trips * arrays.demand).mean() / arrays.capacity) or 1.0

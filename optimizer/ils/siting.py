@@ -18,7 +18,7 @@ _MANY_DEPOTS = 50
 _ROOM_TO_KEEP = 1.3  # times the demand, so that the annealing after the thinning still has a choice
 
 
-class _Transportation(NamedTuple):
+class Transportation(NamedTuple):
     """`costs` has a row per depot and a column per point. `rivals` lists each depot's nearest others."""
 
     costs: Array
@@ -95,7 +95,7 @@ class Siting:
         problem, arrays = self.problem, self.problem.arrays
         costs = np.ascontiguousarray(costs + arrays.unit_costs[:, None] * loads, dtype=np.float32)
         free = problem.available & ~problem.forced
-        transport = _Transportation(
+        transport = Transportation(
             costs,
             loads.astype(np.float32),
             problem.room,
@@ -104,15 +104,18 @@ class Siting:
             self._rivals,
             *problem.scenario.depot_range,
         )
-        sets, values = _walk(transport, opened.copy(), float(arrays.demand.sum()), steps, new_generator(seed))
-        ranked = np.argsort(values, kind="stable")[: min(2000, int(np.isfinite(values).sum()))]
-        return list(dict.fromkeys(tuple(np.flatnonzero(sets[k]).tolist()) for k in ranked))
+        return good_sets(transport, opened, float(arrays.demand.sum()), steps, seed)
+
+
+def good_sets(transport: Transportation, opened: Array, demand: float, steps: int, seed: int) -> list[tuple[int, ...]]:
+    """From a walk that starts at the `opened` depots, the best first."""
+    sets, values = _walk(transport, opened.copy(), demand, steps, new_generator(seed))
+    ranked = np.argsort(values, kind="stable")[: min(2000, int(np.isfinite(values).sum()))]
+    return list(dict.fromkeys(tuple(np.flatnonzero(sets[k]).tolist()) for k in ranked))
 
 
 @kernel
-def _walk(
-    transport: _Transportation, opened: Array, demand: float, steps: int, generator: Array
-) -> tuple[Array, Array]:
+def _walk(transport: Transportation, opened: Array, demand: float, steps: int, generator: Array) -> tuple[Array, Array]:
     """Anneal over sets by opening, closing and swapping. Returns the distinct sets that were tried, with estimates."""
     m, points = transport.costs.shape
     sets, values = np.empty((steps, m), np.bool_), np.empty(steps)
@@ -149,7 +152,7 @@ def _walk(
 
 
 @inner
-def _change(transport: _Transportation, trial: Array, generator: Array) -> None:
+def _change(transport: Transportation, trial: Array, generator: Array) -> None:
     m, kind = len(trial), random(generator)
     closing = below(generator, m)
     for _ in range(4 * m):
@@ -164,7 +167,7 @@ def _change(transport: _Transportation, trial: Array, generator: Array) -> None:
 
 
 @inner
-def _estimate(transport: _Transportation, opened: Array, prices: Array, work: Array, enough: float) -> float:
+def _estimate(transport: Transportation, opened: Array, prices: Array, work: Array, enough: float) -> float:
     """Raise the price of a unit at depots that are asked for too much, and return the highest bound on the way.
 
     It starts from the prices in row 0, and leaves those of the highest bound in row 1.
@@ -200,7 +203,7 @@ def _estimate(transport: _Transportation, opened: Array, prices: Array, work: Ar
 
 
 @inner
-def _serve(transport: _Transportation, opened: Array, price: Array, asked: Array, work: Array) -> float:
+def _serve(transport: Transportation, opened: Array, price: Array, asked: Array, work: Array) -> float:
     """Send each point to its cheapest depot at these prices."""
     least, choice, total = work[0], work[1], 0.0
     for point in range(len(least)):

@@ -12,7 +12,7 @@ from des.model import Model
 from des.policies.restocking import LoadGrid, solve_route
 from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array, table
-from optimizer.problem import Problem
+from optimizer.problem import Problem, safety_stock_of
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.feasibility import exceeds
 
@@ -141,7 +141,7 @@ class Drafts:
 
     def finished(self, draft: Draft) -> Design:
         design = self.design(draft)
-        return replace(design, safety_stock=self.problem.safety_stock(design.routes))
+        return replace(design, safety_stock=safety_stock_of(self.problem.scenario, design.routes))
 
     def plan(self, draft: Draft) -> Plan:
         """A random breakdown goes with a route's lowest stop, so that a route keeps it when others come and go."""
