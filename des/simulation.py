@@ -77,4 +77,4 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto", most: in
         most = 1000
     days = seconds * _VISITS_PER_SECOND[chosen, scenario.has_operations] / len(scenario.nominal)
     days = min(days, 5000 if chosen == "simpy" else most)
-    return int(float(f"{max(days, 10 if model.needs_simpy else 2):.1g}"))
+    return int(float(f"{max(days, 10 if model.needs_simpy else 2 if days > 0.5 else 1):.1g}"))

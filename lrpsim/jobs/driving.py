@@ -1,7 +1,9 @@
 """What the jobs share: laying out a user's design, and driving it on many days."""
 
+import gc
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,6 +29,7 @@ from scenarios.scenario import Scenario
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
 _COMPILED_LEAD = 100
 _MOST_WARNINGS = 5
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
@@ -43,6 +46,17 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
         if breakdown.vehicle > len(design.routes):
             warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
     return itinerary
+
+
+@contextmanager
+def rarely_collecting() -> Iterator[None]:
+    """A large network is millions of objects and little garbage. Looking through them often would double the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(max(usual[0], _OBJECTS_BETWEEN_COLLECTIONS), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def warn_of_overflows(scenario: Scenario, summary: Summary) -> None:

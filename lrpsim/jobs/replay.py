@@ -221,11 +221,10 @@ def replays(
     replications: int | None,
     workers: int | None,
     observer: Observer | None = None,
-    totals: Array | None = None,
 ) -> list[Replay]:
-    """Several days of one design, chosen among the same `totals`, which are simulated unless they are given."""
+    """Several days of one design, chosen among the same simulated ones."""
     check_range("replications", replications, 1, limits.REPLICATIONS)
-    itinerary = itinerary_of(scenario, design)
+    itinerary, totals = itinerary_of(scenario, design), None
 
     def simulated() -> Array:
         nonlocal totals

@@ -7,9 +7,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from des.model import Model
+from des.processes.engine import Engine
+from des.simulation import lay_out
 from lrpsim.jobs.check import check
-from lrpsim.jobs.replay import SHOWCASE, replays
+from lrpsim.jobs.replay import SHOWCASE, choose_day
 from lrpsim.jobs.trouble import trouble_of
+from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some, warn
 from scenarios.files import designs
@@ -101,9 +105,11 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
         scenario, design = solution.scenario, solution.design
         with canvas.own_style():
             canvas.save(maps.route_map(scenario, design, basemap=basemap), folder / "map.png")
-        choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else [0]
-        days, understood = replays(scenario, design, choices, None, 1, totals=solution.days.total), check(scenario)
-        records, trouble = [day.record for day in days], trouble_of(solution) if scenario.risky else None
+        choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
+        engine, understood = Engine(lay_out(Model(scenario), design)), check(scenario)
+        chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
+        records = [Day(next(engine.days(number, 1)), scenario, design, label) for number, label in chosen]
+        trouble = trouble_of(solution, engine) if scenario.risky else None
         page = report_page(solution, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)
     except (OSError, InputError):

@@ -17,7 +17,7 @@ from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import many_days, warn_of_overflows
+from lrpsim.jobs.driving import many_days, rarely_collecting, warn_of_overflows
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
@@ -69,6 +69,7 @@ class Solution(Recommendation, Showable):
             }
         )
 
+    @rarely_collecting()
     def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None) -> None:
         """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
         from lrpsim.jobs.run_folder import write_folder  # the pages are slow to import
@@ -78,6 +79,7 @@ class Solution(Recommendation, Showable):
         write_folder(self, self.to_dict(), Path(folder), basemap)
 
 
+@rarely_collecting()
 def solve(
     scenario: Scenario,
     *,

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from des.model import Model
 from des.processes.engine import Engine
-from des.simulation import affordable_days, lay_out
+from des.simulation import affordable_days
 from lrpsim.views.cause_sentences import tail_section
 from lrpsim.views.formatting import count, money, tail
 from lrpsim.views.records.solution import Recommendation
@@ -16,11 +15,12 @@ from lrpsim.views.records.trouble import Risk, Trouble
 from lrpsim.views.section import Section
 
 _TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
+_TAIL_VISITS = 150_000
 _TITLES = {"late": "Late", "lost_sale": "Not served in full"}
 
 
-def trouble_of(solution: Recommendation) -> Trouble:
-    engine, summary = Engine(lay_out(Model(solution.scenario), solution.design)), solution.summary
+def trouble_of(solution: Recommendation, engine: Engine) -> Trouble:
+    summary = solution.summary
     customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
     routes = {route: rate.value for route, rate in summary.route_failures.items()}
     risks = [Risk("A detour or a round trip", summary.replications, customers, routes)]
@@ -32,7 +32,8 @@ def trouble_of(solution: Recommendation) -> Trouble:
 def _bad_days(solution: Recommendation, engine: Engine) -> Section:
     summary, totals = solution.summary, solution.days.total
     bad = np.argsort(totals, kind="stable")[-max(1, math.ceil(round(len(totals) * (1 - summary.risk_level), 6))) :]
-    size = min(len(bad), _MOST_TAIL_DAYS, max(10, affordable_days(engine.itinerary.model, _TAIL_SECONDS, "simpy")))
+    fewest = int(np.clip(_TAIL_VISITS // len(engine.scenario.nominal), 2, 10))
+    size = min(len(bad), _MOST_TAIL_DAYS, max(fewest, affordable_days(engine.itinerary.model, _TAIL_SECONDS, "simpy")))
     # From each band of ranks, the day nearest to the band's mean cost, so that the sample keeps the tail's mean.
     chosen = [band[np.argmin(abs(totals[band] - totals[band].mean()))] for band in np.array_split(bad, size)]
     source = f"From the events of the worst {count(len(bad), 'day')}."

@@ -15,14 +15,17 @@ class Levels(NamedTuple):
     outages: list[tuple[float, float]]
 
 
-def depot_levels(events: Sequence[Event], stock_share: float | None) -> dict[str, Levels]:
-    """A depot starts with `stock_share` of its size, and takes back what its vehicles bring home."""
+def depot_levels(events: Sequence[Event], stock_share: float | None, origin: float = 0) -> dict[str, Levels]:
+    """A depot starts with `stock_share` of its size, and takes back what its vehicles bring home.
+
+    Times count from `origin`.
+    """
     changes = {event.node or "": Levels([], [(0, 0)], []) for event in events if event.event == "open"}
-    end = events[-1].time
+    end = events[-1].time - origin
     for event in events:
         if event.node_kind != "depot" or event.node not in changes:
             continue
-        stock, queue, outages = changes[event.node]
+        (stock, queue, outages), event = changes[event.node], event._replace(time=event.time - origin)
         if event.event in ("open", "refill", "finish") and stock_share is not None:
             amount = event.amount or 0
             stock.append(

@@ -69,6 +69,8 @@ def _predicate(event: Event) -> str:
             return f"BREAKS DOWN on the way from {place}, for {duration}"
         case "repaired":
             return "is repaired and drives on"
+        case "others":
+            return "The other vehicles drive on meanwhile"
     return "The day ends"
 
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -217,3 +218,25 @@ def test_tiles_and_a_backdrop_lie_under_the_map(browser, tile_server, tmp_path, 
     tiles = 2 ** (zoom := int(asked[0].split("/")[2]))  # the depot's tile, by the formula of the slippy map
     x, y = 193.5 / 360, (1 - math.log(math.tan(math.radians(45 + 52.5 / 2))) / math.pi) / 2
     assert f"/{folder}/{zoom}/{int(x * tiles)}/{int(y * tiles)}.png" in asked
+
+
+def test_times_are_clock_times_from_the_first_departure_on(tmp_path, visit):
+    folder = Path(__file__).parents[1] / "stored/v4-fleet"
+    scenario = lrpsim.load(folder)
+    lrpsim.replay(scenario, lrpsim.load_design(folder, scenario)).write_html(tmp_path / "day.html")
+    api.expect(visit(tmp_path / "day.html").locator("#clock")).to_contain_text(re.compile("^07:[345]. / "))
+
+
+def test_a_large_network_shows_territories_first_and_counts_the_vehicles_that_it_does_not_play(tmp_path, visit):
+    scenario = lrpsim.generate(8000, 3, demand="stochastic")
+    ids = sorted(scenario.instance.customer_nodes, key=lambda id_: scenario.instance.customers[int(id_) - 1].x)
+    routes = tuple(lrpsim.Route("D1", tuple(ids[k : k + 5])) for k in range(0, 8000, 5))
+    day = lrpsim.replay(scenario, lrpsim.Design((lrpsim.OpenDepot("D1", scenario.offers["D1"][0].capacity),), routes))
+    day.write_html(tmp_path / "day.html")
+    page = visit(tmp_path / "day.html")
+    api.expect(page.locator("#map")).to_have_attribute("data-shows", "territories")
+    api.expect(page.locator("#day-label")).to_contain_text("of 1,600 vehicles")
+    for key in ("End", "+", "+", "+", "+"):
+        page.keyboard.press(key)
+    api.expect(page.locator("#map")).to_have_attribute("data-shows", "routes")
+    api.expect(page.locator("#cost-total")).to_have_text(f"{day.total:,.2f}")

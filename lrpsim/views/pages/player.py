@@ -15,6 +15,7 @@ from lrpsim.views.formatting import amount, printable
 from lrpsim.views.pages.render import render
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim.views.records.day import Day
+from lrpsim.views.thinning import thinned
 from lrpsim.views.vehicle_positions import build_tracks
 from lrpsim_jit import Array
 from scenarios.errors import InputError
@@ -89,8 +90,8 @@ def first_moment(days: Sequence[Day]) -> float:
 
 
 def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool, origin: float) -> dict[str, Any]:
-    if origin:
-        day = day._replace(events=[event._replace(time=event.time - origin) for event in day.events])
+    whole, (kept, places_of, note) = day.events, thinned(day.events)
+    day = day._replace(events=[event._replace(time=event.time - origin) for event in kept] if origin else kept)
     capacities = {event.vehicle: event.capacity for event in day.events if event.event == "start"}
     tracks, replication = {}, day.events[0].replication
     for vehicle, marks in build_tracks(day.events, scenario.instance).items():
@@ -108,14 +109,15 @@ def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool, origin: 
     return {
         "name": name,
         "label": day.label,
+        "note": note,
         "replication": replication,
         "total": sum(event.cost for event in day.events),
         "events": events,
         "tracks": tracks,
-        "story": [[part.text, part.event] for part in story(day.events)],
+        "story": [[part.text, places_of.get(-1 if part.event is None else part.event)] for part in story(whole)],
         "depots": [
             {"node": scenario.instance.depot_nodes[depot], **own._asdict()}
-            for depot, own in depot_levels(day.events, scenario.operations.stock).items()
+            for depot, own in depot_levels(whole, scenario.operations.stock, origin).items()
             if own.stock or own.outages or len(own.queue) > 1
         ],
     }

@@ -1,5 +1,7 @@
 """The maps of a design: its routes, and where it goes wrong."""
 
+from collections import defaultdict
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -17,22 +19,28 @@ from scenarios.files.basemap import Basemap
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
-_MOST_LABELS, _MOST_NAMED = 40, 5
+_MOST_LABELS, _MOST_NAMED, _MOST_ROUTED = 40, 5, 3000
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])
 _BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
 def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, basemap: Basemap | None = None) -> Axes:
-    """Open and closed depots, customers, and routes with their numbers and directions."""
+    """Open and closed depots, customers, and routes with their numbers and directions.
+
+    A large network is drawn as territories: customers in the colour of their depot or, with one depot, of their route.
+    """
     instance, ax = scenario.instance, axis(ax, 7.5, 6.2)
     points, n, few = frame(ax, instance, basemap), len(instance.customers), len(design.routes) <= _MOST_LABELS
     paths, labels = _paths(instance, design, points), Labels(ax, instance, points)
     colours = [route_colour(number) for number in range(1, len(paths) + 1)]
-    ax.add_collection(LineCollection(paths, colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3))
-    area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
-    ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
+    if n > _MOST_ROUTED:
+        _draw_territories(ax, design, paths, n)
+    else:
+        ax.add_collection(LineCollection(paths, colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3))
+        area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
+        ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
     labels.block(points[: n if n <= 150 else 0], 2.5)
-    _draw_depots(ax, instance, design, points, labels)
+    _draw_depots(ax, instance, design, points, labels, brief=n > _MOST_ROUTED)
     for number, (path, colour) in enumerate(zip(paths, colours, strict=True) if few else (), 1):
         longest = int(np.argmax(np.hypot(*np.diff(path, axis=0).T)))
         start, end = (path[longest] + share * (path[longest + 1] - path[longest]) for share in (0.45, 0.55))
@@ -52,9 +60,10 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
     scale, labels = PowerNorm(0.5, 0, max(risk.routes.values())), Labels(ax, instance, points)
     lines = LineCollection(_paths(instance, design, points), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
     lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
-    ax.add_collection(lines)
+    if n <= _MOST_ROUTED:
+        ax.add_collection(lines)
     shares = np.array([risk.customers.get(customer.id, 0) for customer in instance.customers])
-    order, area = np.argsort(shares), min(30, 4000 / n) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
+    order, area = np.argsort(shares), min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
     ax.scatter(
         points[order, 0],
         points[order, 1],
@@ -71,6 +80,16 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
         labels.place(f"{label(instance.customers[node].id)} {percent(shares[node])}", points[[node]], 5, bbox=_BOX)
     ax.figure.colorbar(lines, ax=ax, shrink=0.7, label="share of days", format=PercentFormatter(1))
     return ax
+
+
+def _draw_territories(ax: Axes, design: Design, paths: list[Array], customers: int) -> None:
+    depots = {id_: k for k, id_ in enumerate(dict.fromkeys(route.depot for route in design.routes), 1)}
+    by_colour = defaultdict[str, list[Array]](list)
+    for number, (route, path) in enumerate(zip(design.routes, paths, strict=True), 1):
+        by_colour[route_colour(depots[route.depot] if len(depots) > 1 else number)].append(path[1:-1])
+    for k, (colour, parts) in enumerate(by_colour.items()):
+        name = None if k else f"customer, coloured by {'depot' if len(depots) > 1 else 'route'}"
+        ax.plot(*np.vstack(parts).T, "s", ms=max(1, 200 / customers**0.5), mew=0, color=colour, label=name)
 
 
 def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:

@@ -3,6 +3,8 @@
 const stateColour = (vehicle, at) =>
   ERRANDS[at.activity]?.colour ?? (at.activity === "broken_down" ? MISHAP : colourOf(vehicle.number));
 
+const MOST_IN_VIEW = 3000; // places, beyond which the map shows territories
+
 class MapView {
   /** Maps that share a `camera` zoom and pan together. */
   constructor(data, player, canvas, camera = {}) {
@@ -92,18 +94,35 @@ class MapView {
     this.measure();
     this.basemap.draw(pen, width, height);
     const places = this.data.points.map((point) => this.toScreen(...point));
+    const inView = places.map(([x, y]) => x > -20 && y > -20 && x < width + 20 && y < height + 20);
     const room = this.scale / Math.sqrt(this.data.customers); // about the distance between customers, in pixels
     const size = clamp(room / 40, 0.45, 1);
-    const fleet = day.vehicles.map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
-    for (const route of this.data.routes)
+    const crowded = inView.reduce((count, seen) => count + seen, 0) > MOST_IN_VIEW;
+    this.canvas.dataset.shows = crowded ? "territories" : "routes";
+    if (crowded) {
+      this.drawTerritories(pen, places, inView);
+      this.drawDepots(pen, places, 0.45, true);
+      const labels = new Labels(pen, width, height);
+      this.basemap.drawScale(pen, labels, height);
+      labels.place("Zoom in for routes and vehicles", width / 2, 4, 4, INK, true);
+      return;
+    }
+    const shown = this.data.routes.map((route) => route.some((node, k) => k && inView[node]));
+    const fleet = day.vehicles
+      .filter((vehicle) => this.data.customers <= MOST_IN_VIEW || shown[vehicle.number - 1])
+      .map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
+    this.data.routes.forEach((route, k) => {
+      if (this.data.customers > MOST_IN_VIEW && !shown[k]) return;
+      const colour = day.tracks[k + 1] ? (DATA.tiles ? "#94a3b8" : FAINT) : `${colourOf(k + 1)}70`;
       stroke(
         pen,
         [...route, route[0]].map((node) => places[node]),
-        DATA.tiles ? "#94a3b8" : FAINT,
-        size,
+        colour,
+        day.tracks[k + 1] ? size : 2 * size,
       );
+    });
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
-    this.drawCustomers(pen, places, size);
+    this.drawCustomers(pen, places, inView, size);
     for (const event of day.failures) {
       if (event.index <= index && places[event.node]) failureMark(pen, event.kind, ...places[event.node], 4 + 4 * size);
     }
@@ -116,18 +135,19 @@ class MapView {
     if (active) this.drawVehicle(pen, active.vehicle, active.at, this.player.playing ? size : 1, !this.player.playing);
     const labels = new Labels(pen, width, height);
     this.basemap.drawScale(pen, labels, height);
-    if (size > 0.45) this.label(labels, places, fleet, size, room > 55);
+    if (size > 0.45) this.label(labels, places, inView, fleet, size, room > 55);
     this.basemap.label(labels);
   }
 
   /** The most important labels choose their places first. */
-  label(labels, places, fleet, size, withCustomers) {
+  label(labels, places, inView, fleet, size, withCustomers) {
     const { day, time } = this.player;
     const { customers, names, sizes, capacities } = this.data;
     const moving = fleet.filter(({ at }) => at.activity !== "finished");
     for (const { at } of moving) labels.block(...this.toScreen(at.x, at.y), 14 * size);
     places.forEach((place, node) => {
-      if (node >= customers || withCustomers) labels.block(...place, (node < customers ? 4 : 9) * size);
+      if (inView[node] && (node >= customers || withCustomers))
+        labels.block(...place, (node < customers ? 4 : 9) * size);
     });
     const depot = (node, isOpen) => {
       const own = day.depots.find((levels) => levels.node === node);
@@ -150,7 +170,7 @@ class MapView {
     }
     for (const [k, own] of sizes.entries()) if (!own) depot(customers + k, false);
     for (let node = 0; withCustomers && node < customers; node++)
-      labels.place(names[node].slice(0, 16), ...places[node], 4 * size, MUTED, false);
+      if (inView[node]) labels.place(names[node].slice(0, 16), ...places[node], 4 * size, MUTED, false);
   }
 
   isShut(node) {
@@ -171,13 +191,13 @@ class MapView {
     }
   }
 
-  drawCustomers(pen, places, size) {
+  drawCustomers(pen, places, inView, size) {
     const { day, index } = this.player;
     const radius = 4 * size;
     for (const visited of [false, true]) {
       pen.beginPath();
       for (let node = 0; node < this.data.customers; node++) {
-        if (day.firstVisit.get(node) <= index !== visited) continue;
+        if (!inView[node] || day.firstVisit.get(node) <= index !== visited) continue;
         pen.moveTo(places[node][0] + radius, places[node][1]);
         pen.arc(...places[node], radius, 0, 2 * Math.PI);
       }
@@ -189,11 +209,25 @@ class MapView {
     }
   }
 
-  drawDepots(pen, places, size) {
+  /** Customers in the colour of their depot or, where there is only one, of their route. */
+  drawTerritories(pen, places, inView) {
+    const { routes, customers } = this.data;
+    const depots = new Map([...new Set(routes.map((route) => route[0]))].map((depot, k) => [depot, k + 1]));
+    const side = clamp(this.scale / Math.sqrt(customers), 2, 5);
+    routes.forEach((route, k) => {
+      pen.fillStyle = colourOf(depots.size > 1 ? depots.get(route[0]) : k + 1);
+      for (const node of route)
+        if (node < customers && inView[node])
+          pen.fillRect(places[node][0] - side / 2, places[node][1] - side / 2, side, side);
+    });
+  }
+
+  drawDepots(pen, places, size, small = false) {
     this.data.sizes.forEach((capacity, depot) => {
       const node = this.data.customers + depot;
       const [x, y] = places[node];
-      const half = (capacity ? 9 : 6) * Math.max(0.6, size);
+      if (small && !capacity) return;
+      const half = small ? 3.5 : (capacity ? 9 : 6) * Math.max(0.6, size);
       pen.fillStyle = capacity ? INK : "#fff";
       pen.strokeStyle = capacity ? "#fff" : "#94a3b8";
       pen.lineWidth = 1.5;
