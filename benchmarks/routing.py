@@ -1,15 +1,12 @@
 """The field's routing sets against their best known costs. Usage: python benchmarks/routing.py SET [SECONDS] [NAME...]
 
-PyVRP judges every solution.sol that it can read the instance of. With PEER=1 it also solves each, on one core per
-seed and with as many seeds as we have cores, and its best counts.
+PyVRP solves each at the same time, so both have one core. It also judges our solution.sol.
 """
 
-import os
 import sys
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -19,7 +16,8 @@ from common import SHARED, instance, price, reference, search
 from pyvrp.stop import MaxRuntime
 
 import lrpsim
-from optimizer.settings import worker_count
+from des.model import Model
+from optimizer.ils.warm_up import compile_kernels
 
 SECONDS = {"fleet": 30, "cordeau": 30, "windows": 60, "trips": 20}
 SCALES = {"dimacs": 10, "none": 1000}  # PyVRP needs whole numbers
@@ -54,8 +52,8 @@ def judged(data: pyvrp.ProblemData, scenario: lrpsim.Scenario, design: lrpsim.De
         return pyvrp.read_solution(Path(folder, "solution.sol"), data)
 
 
-def peer(path: Path, scenario: lrpsim.Scenario, seconds: float, seed: int) -> float:
-    result = pyvrp.solve(peer_data(path, scenario), MaxRuntime(seconds), seed=seed, collect_stats=False)
+def peer(path: Path, scenario: lrpsim.Scenario, seconds: float) -> float:
+    result = pyvrp.solve(peer_data(path, scenario), MaxRuntime(seconds), seed=0, collect_stats=False)
     return result.cost() / SCALES[scenario.instance.travel.rounding]
 
 
@@ -64,17 +62,20 @@ def main(family: str, seconds: float, names: list[str]) -> None:
     rows = rows or [
         {"file": path.name, "rounding": "dimacs"} for path in sorted((SHARED / "instances" / family).iterdir())
     ]
-    cores, gaps, theirs = 1 if family == "trips" else worker_count(None), [], []
+    gaps, theirs = [], []
     for row in (row for row in rows if not names or any(name in row["file"] for name in names)):
         path, scenario = (
             SHARED / "instances" / family / row["file"],
             instance(family, row["file"], rounding=row["rounding"]),
         )
-        cost = price(scenario, design := search(scenario, seconds, workers=cores))
-        verdict, other = judged(peer_data(path, scenario), scenario, design), float("nan")
-        if os.getenv("PEER"):
-            with ProcessPoolExecutor(cores) as pool:
-                other = min(pool.map(partial(peer, path, scenario, seconds), range(cores)))
+        with ProcessPoolExecutor(1) as pool:
+            compile_kernels(Model(scenario), timed=False)
+            rival, design = pool.submit(peer, path, scenario, seconds), search(scenario, seconds, workers=1)
+        cost, other, verdict = (
+            price(scenario, design),
+            rival.result(),
+            judged(peer_data(path, scenario), scenario, design),
+        )
         best, seen = (
             float(row.get("cost", other)),
             pyvrp.CostEvaluator([0], 0, 0).cost(verdict) / SCALES[row["rounding"]],

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from optimizer.ils.parameters import Parameters
 
-LARGE, LARGE_AT_ONE_DEPOT = 1000, 600
+LARGE, LARGE_AT_ONE_DEPOT = 1000, 400
 """Customers, beyond which this search does better than that on the whole network."""
 
 
