@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.solve import Solution, solve
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
+    from optimizer.own_method import Task
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.basemap import Basemap, basemap
@@ -49,6 +50,7 @@ __all__ = [
     "Stress",
     "Study",
     "Summary",
+    "Task",
     "Trace",
     "__version__",
     "backtest",
@@ -87,6 +89,7 @@ _HOMES = {
     "lrpsim.jobs.stress": "Stress stress",
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.read_trace": "Trace read_trace",
+    "optimizer.own_method": "Task",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.basemap": "Basemap basemap",

@@ -15,12 +15,16 @@ _IDLE_SECONDS = 10  # after which a local worker ends, also if its parent was ki
 
 
 def spread(
-    function: Callable[[Task], Result], tasks: Sequence[Task], workers: int, scheduler: str | None = None
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    workers: int,
+    scheduler: str | None = None,
+    apart: bool = False,
 ) -> Iterator[tuple[int, Result | BaseException]]:
-    """Each task's index with its result or its exception, as they finish."""
+    """Each task's index with its result or its exception, as they finish. With `apart`, none runs in this process."""
     if scheduler is not None and tasks:
         yield from on_cluster(function, tasks, scheduler)
-    elif min(workers, len(tasks)) > 1:
+    elif apart or min(workers, len(tasks)) > 1:
         yield from _on_processes(function, tasks, workers)
     else:
         for index, task in enumerate(tasks):
@@ -47,7 +51,9 @@ def _on_processes(
             if not isinstance(result, BrokenExecutor):
                 break
         else:
-            result = InputError(f"its worker process died {_RETRIES + 1} times; is memory short? Try fewer workers")
+            result = InputError(
+                f"its worker process died {_RETRIES + 1} times; is memory short, or does its code crash?"
+            )
         yield index, result
 
 

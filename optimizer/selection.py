@@ -11,7 +11,7 @@ from des.model import Model
 from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
-from optimizer import exact
+from optimizer import exact, own_method
 from optimizer.baseline import oriented
 from optimizer.budget import Budget, Listener
 from optimizer.found import Found, nothing_found
@@ -58,9 +58,17 @@ class _Score(NamedTuple):
 
 
 def optimize(
-    model: Model, settings: SearchSettings, workers: int, start: Design | None = None, listener: Listener | None = None
+    model: Model,
+    settings: SearchSettings,
+    workers: int,
+    start: Design | None = None,
+    listener: Listener | None = None,
+    own: own_method.Method | None = None,
 ) -> Elite:
-    """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far."""
+    """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far.
+
+    `own` is the function behind a method that is not built in.
+    """
     scenario = model.scenario
     check_solvable(scenario)
     refuse(_inexpressible(scenario, settings.method))
@@ -68,12 +76,12 @@ def optimize(
         refuse(defects(scenario, start := completed(scenario, start)))
     budget = Budget(settings.seconds(len(scenario.nominal)), settings.iterations, listener)
     with start_workers(workers, budget) as started:
-        found = _search(model, settings, started, start)
+        found = own_method.search(own, model, settings, budget) if own else _search(model, settings, started, start)
         seconds = budget.elapsed
         budget.report("choosing among the elite")
         baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
         given = [start] if start is not None and _may_be_kept(scenario, start) else []
-        competes = scenario.random and settings.method != "exact" and is_feasible(scenario, baseline)
+        competes = scenario.random and settings.method in ("ils", "paper") and is_feasible(scenario, baseline)
         incumbents = [*given, baseline] if competes else given
         candidates = [design for design in found.candidates if is_feasible(scenario, design)]
         if settings.method == "exact":
@@ -89,7 +97,7 @@ def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
     rules = [*scenario.plan_rules, *(name for name in ("min_depots", "max_depots") if getattr(scenario, name))]
     if rules and method in ("paper", "exact"):
         yield f"method {method} cannot express {', '.join(rules)}; use method ils"
-    dense = method != "ils" or scenario.has_fleet or scenario.rules_have_a_price
+    dense = method in ("paper", "exact") or (method == "ils" and (scenario.has_fleet or scenario.rules_have_a_price))
     if dense and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
         why = f"method {method}" if method != "ils" else "a fleet, a clock or operating rules with a price"
         yield f"with {why}, the search takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
@@ -114,6 +122,8 @@ def _default_search(scenario: Scenario) -> Callable[[Model, SearchSettings, Work
 
 
 def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    if not settings.is_built_in:
+        raise InputError(f"no file may name code to run; give the method as in --method {settings.method}, or another")
     if settings.method == "ils":
         return _default_search(model.scenario)(model, settings, workers, start)
     if settings.method == "paper":

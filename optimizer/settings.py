@@ -59,7 +59,8 @@ class SearchSettings:
     paper: PaperSettings = field(default_factory=PaperSettings)
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
+        if self.is_built_in:
+            check_choice("method", self.method, METHODS)
         check_range("time_limit", self.time_limit, exclude="low")
         check_range("iterations", self.iterations, 1)
         check_range("elite", self.elite, 1, 100)
@@ -67,6 +68,11 @@ class SearchSettings:
         check_range("risk_level", self.risk_level, 0, 1, exclude="both")
         if self.method == "exact" and self.risk_weight:
             raise InputError("risk_weight contradicts method exact, which solves the deterministic problem")
+
+    @property
+    def is_built_in(self) -> bool:
+        """A user's own is called module:function."""
+        return ":" not in self.method
 
     def seconds(self, customers: int) -> float | None:
         if self.time_limit is None and self.iterations is None:

@@ -26,3 +26,8 @@ class Situation(NamedTuple):
 class Policy(Protocol):
     def should_restock(self, situation: Situation) -> bool:
         """Whether to refill at the depot before driving to `situation.customer`."""
+
+
+def policy_name(policy: str | Policy) -> str:
+    name = policy if isinstance(policy, str) else getattr(policy, "name", None)
+    return name if isinstance(name, str) and (name is policy or ":" in name) else type(policy).__name__

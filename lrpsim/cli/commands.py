@@ -52,7 +52,9 @@ def overview(
 def solve(
     source: Input,
     *,
-    method: Annotated[str | None, Option(metavar="NAME", help="ils (default), paper or exact.")] = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="ils (default), paper, exact or module:function.")
+    ] = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search (default: by size).")] = None,
     iterations: Annotated[
         int | None, Option(metavar="N", help="A fixed amount of search, for results that repeat.")
@@ -238,10 +240,12 @@ def compare(
 ) -> None:
     """Run designs or policies on the same days, and say which is better."""
     from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
+    from lrpsim.jobs.own_code import policy_named
 
     scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
-    result = lrpsim.compare(scenario, entries, policies=listed(policies), replications=replications, workers=workers)
+    named = [policy_named(name, Path()) for name in listed(policies)]
+    result = lrpsim.compare(scenario, entries, policies=named, replications=replications, workers=workers)
     output(result, json)
     if html is not None:
         result.write_html(html, basemap)

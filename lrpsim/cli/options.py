@@ -51,7 +51,7 @@ _SETTINGS = {
     "demand": option(str | None, "deterministic, stochastic, hybrid, fuzzy or poisson (default: the input's).", "KIND"),
     "variability": option(float | None, "Variance of demand per unit of its mean (default 0.1).", "X"),
     "size_range": option(float | None, "Offer five sizes per depot, this share apart (default 0).", "R"),
-    "policy": option(str | None, "paper (default), reactive or optimal.", "NAME"),
+    "policy": option(str | None, "paper (default), reactive, optimal, or your own as module:name.", "NAME"),
     "threshold": option(float | None, "The fuzzy preference below which to restock (default 0.45).", "P"),
     "rounding": option(str | None, "Of distances: none, nearest, up, down or dimacs (default: the format's).", "RULE"),
     "seed": option(int | None, "Of all random numbers (default 0).", "N"),
@@ -65,7 +65,12 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         given = {name: value for name in _SETTINGS if (value := arguments.pop(name)) is not None}
-        command(settings=_assignments(given.pop("set", [])) | given, **arguments)
+        from lrpsim.jobs.own_code import policy_named
+
+        settings = _assignments(given.pop("set", [])) | given
+        if "policy" in settings:
+            settings["policy"] = policy_named(settings["policy"], Path())
+        command(settings=settings, **arguments)
 
     own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"]
     shared = [

@@ -28,7 +28,7 @@ from scenarios.design import Design
 from scenarios.errors import InputError, check_range
 from scenarios.files.basemap import Basemap
 from scenarios.files.output import write_text
-from scenarios.policy import Policy
+from scenarios.policy import Policy, policy_name
 from scenarios.scenario import Scenario
 
 
@@ -98,7 +98,7 @@ def compare(
     for name, design in designs.items():
         for policy in policies or [scenario.policy]:
             parts = [name] if len(designs) > 1 or not policies else []
-            parts += [policy if isinstance(policy, str) else type(policy).__name__] if policies else []
+            parts += [policy_name(policy)] if policies else []
             label = " under ".join(parts)
             entries[label if label not in entries else f"{label} ({len(entries) + 1})"] = itinerary_of(
                 replace(scenario, policy=policy), design

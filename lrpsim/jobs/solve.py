@@ -18,6 +18,7 @@ from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
 from lrpsim.jobs.driving import many_days, rarely_collecting, warn_of_overflows
+from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
@@ -26,6 +27,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.solution import solution_sections
 from optimizer.budget import Listener, Progress
+from optimizer.own_method import Method
 from optimizer.selection import Elite, is_efficient, optimize
 from optimizer.settings import SearchSettings, worker_count
 from optimizer.workers import first_interrupt
@@ -83,7 +85,7 @@ class Solution(Recommendation, Showable):
 def solve(
     scenario: Scenario,
     *,
-    method: str | None = None,
+    method: str | Method | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     start: Design | None = None,
@@ -94,10 +96,17 @@ def solve(
 ) -> Solution:
     """Find a design of least expected cost. Ctrl-C during the search gives the best so far.
 
+    `method` may be your own function of a scenario and a `Task` that yields designs, or its name as module:function.
     `settings` are the other keys of a scenario file's search section: `elite`, `risk_weight`, `risk_level`, `paper`.
     `replications` is the number of days behind the reported figures. Raises InputError.
     """
     check_range("replications", replications, 1, limits.REPLICATIONS)
+    own = OwnCode.find(method, Path()).load() if isinstance(method, str) and is_code(method) else None
+    if callable(method):
+        own, method = (
+            method,
+            f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}",
+        )
     search = search_settings(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
@@ -106,7 +115,7 @@ def solve(
     for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(suspicion)
     model = Model(scenario)
-    elite = optimize(model, search, cores, start, progress)
+    elite = optimize(model, search, cores, start, progress, own)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
         return _grade(model, search, elite, replications, cores, progress or (lambda _: None))
 
@@ -138,7 +147,7 @@ def _grade(
     for late in missed_windows(scenario, best.design):
         warn(f"no plan was found that keeps every window, so this is the least late: {late}")
     saving = baseline = None
-    if scenario.random and search.method != "exact":
+    if scenario.random and search.method != "exact" and search.is_built_in:
         saving, baseline = _against_the_baseline(best, days, run(elite.deterministic), elite.deterministic, search)
     bought = tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price else ()
     course = elite.bound, elite.history, elite.seconds, elite.interrupted

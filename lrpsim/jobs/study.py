@@ -71,13 +71,14 @@ def study(
 
     plan, folder, cores = read_study_file(Path(file)), Path(out), worker_count(workers)
     check_folder(folder)
-    runs = list(runs_of(plan, Path(file).parent if inputs is None else Path(inputs)))
+    runs = list(runs_of(plan, Path(file).parent if inputs is None else Path(inputs), Path(file).parent))
     results = {run.key: saved for run in runs if run.key and (saved := _saved(folder, run.key))}
     reused = sum(run.key in results for run in runs)
     missing = list({run.key: run for run in runs if run.key and run.key not in results}.values())
     report = progress or (lambda *_: None)
     report(0, len(missing))
-    for done, (place, result) in enumerate(spread(perform, missing, cores, scheduler), 1):
+    apart = any(run.method for run in missing)  # a user's method may take its whole process with it
+    for done, (place, result) in enumerate(spread(perform, missing, cores, scheduler, apart), 1):
         key = missing[place].key
         if isinstance(result, BaseException):
             result = {"error": str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"}
@@ -112,7 +113,7 @@ def perform(run: Run) -> dict[str, Any]:
     """One run, in whichever process. It searches on one thread, so its result does not depend on the machine."""
     assert isinstance(run.scenario, Scenario)
     model, settings = Model(run.scenario), search_settings(run.scenario, {})
-    elite = optimize(model, settings, workers=1)
+    elite = optimize(model, settings, workers=1, own=run.method.load() if run.method else None)
     if elite.interrupted:  # half a run must never pass for a whole one
         raise KeyboardInterrupt
     design = elite.designs[0]

@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lrpsim.jobs.own_code import NamedPolicy, OwnCode, is_code, policy_named
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
 from optimizer.settings import SearchSettings
@@ -53,6 +54,7 @@ class Run(NamedTuple):
     input_hash: str = ""
     settings: str = ""
     key: str = ""
+    method: OwnCode | None = None
 
 
 def read_study_file(path: Path) -> StudyFile:
@@ -78,8 +80,8 @@ def read_study_file(path: Path) -> StudyFile:
     return replace(study, grid=study.grid | {"method": list(study.methods)}) if study.methods else study
 
 
-def runs_of(study: StudyFile, root: Path) -> Iterator[Run]:
-    """Relative paths count from `root`. Each input is read once for each way of reading it."""
+def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
+    """Relative paths count from `root`, and own code is looked for in `code`. Each input is read once per way."""
     cells = [
         case | dict(zip(study.grid, values, strict=True))
         for case in study.cases
@@ -92,21 +94,27 @@ def runs_of(study: StudyFile, root: Path) -> Iterator[Run]:
         for cell in cells:
             try:
                 settings = merged(limit, merged(nested(study.settings), nested(cell)))
+                named = settings.get("method", settings.get("search", {}).get("method"))
+                method = OwnCode.find(named, code) if is_code(named) else None
+                if "policy" in settings:
+                    settings["policy"] = policy_named(settings["policy"], code)
                 scenario = _scenario(name, root, settings, loaded)
                 digest = fingerprint(scenario.instance)
                 seeded = [replace(scenario, seed=seed) for seed in study.seeds]
             except InputError as error:
                 yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
                 continue
+            policy = [scenario.policy.code] if isinstance(scenario.policy, NamedPolicy) else []
+            sources = "".join(f" {own.name} {own.digest}" for own in filter(None, (method, *policy)))
             for own in seeded:
                 figures = {key: getattr(own.instance, key) for key in INSTANCE_KEYS if key != "name"}
                 figures |= {key: getattr(own.instance.travel, key) for key in TRAVEL_KEYS}
                 text = json.dumps(
                     describe_settings(own) | figures | {"replications": study.replications}, sort_keys=True
                 )
-                key = hashlib.sha256(f"{__version__} {digest} {text}".encode()).hexdigest()[:32]
+                key = hashlib.sha256(f"{__version__} {digest} {text}{sources}".encode()).hexdigest()[:32]
                 labels = {"input": name, "seed": own.seed} | cell | {"method": own.search["method"]}
-                yield Run(labels, own, study.replications, digest, text, key)
+                yield Run(labels, own, study.replications, digest, text, key, method)
 
 
 def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str, Scenario]) -> Scenario:

@@ -89,7 +89,7 @@ def _draw_territories(ax: Axes, design: Design, paths: list[Array], customers: i
         by_colour[route_colour(depots[route.depot] if len(depots) > 1 else number)].append(path[1:-1])
     for k, (colour, parts) in enumerate(by_colour.items()):
         name = None if k else f"customer, coloured by {'depot' if len(depots) > 1 else 'route'}"
-        ax.plot(*np.vstack(parts).T, "s", ms=max(1, 200 / customers**0.5), mew=0, color=colour, label=name)
+        ax.plot(*np.vstack(parts).T, "s", ms=max(2, 220 / customers**0.5), mew=0, color=colour, label=name)
 
 
 def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from lrpsim.views.section import Section
+from scenarios.policy import policy_name
 from scenarios.scenario import Scenario
 
 
@@ -15,7 +16,7 @@ def check_sections(
 
 
 def assumptions_section(scenario: Scenario, facts: dict[str, str]) -> Section:
-    policy = scenario.policy if isinstance(scenario.policy, str) else type(scenario.policy).__name__
+    policy = policy_name(scenario.policy)
     facts = facts | {"policy": policy + f", threshold {scenario.threshold:g}" * (policy == "paper")}
     if scenario.demand in ("stochastic", "hybrid", "fuzzy"):
         facts["variability"] = f"{scenario.variability:g}"
