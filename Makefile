@@ -1,6 +1,6 @@
 # Each target makes the virtual environment that it needs.
 PYTHON ?= python3
-PYTEST_FLAGS ?= -n 2
+PYTEST_FLAGS ?= -n 2 --dist worksteal
 
 .PHONY: demo test lint bounds
 
@@ -12,7 +12,8 @@ test: .venv/test.stamp
 
 # The kernels' tests again, with every array index checked.
 bounds: .venv/test.stamp
-	NUMBA_BOUNDSCHECK=1 .venv/bin/python -m pytest $(PYTEST_FLAGS) tests/fuzzy tests/des/test_sampling.py tests/des/test_engines.py tests/optimizer
+	NUMBA_BOUNDSCHECK=1 .venv/bin/python -m pytest $(PYTEST_FLAGS) tests/fuzzy tests/des tests/optimizer \
+		-k "inference or test_sampling or engines_agree or programme or is_feasible or ils_equals or annealers_price or regions"
 
 lint: .venv/lint.stamp
 	.venv/bin/ruff check .

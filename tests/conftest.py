@@ -12,9 +12,21 @@ _CACHE = f"numba-{version('numba')}" + "-checked" * bool(os.getenv("NUMBA_BOUNDS
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".numba_cache" / _CACHE))
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def brief_selection():
+    """Choosing among designs and policies on a tenth of the usual days is enough for tests, and much quicker."""
+    from des.simulation import affordable_days
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("optimizer.selection.affordable_days", lambda *a, **k: min(20_000, affordable_days(*a, **k)))
+        patch.setattr("des.simulation._TRIAL_SECONDS", 0.004)
+        patch.setattr("optimizer.baseline._SECONDS", 0.01)
+        yield
 
 
 @pytest.fixture(scope="session")

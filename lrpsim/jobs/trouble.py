@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from des.model import Model
 from des.processes.engine import Engine
-from des.simulation import affordable_days
+from des.simulation import affordable_days, lay_out
 from lrpsim.views.cause_sentences import tail_section
 from lrpsim.views.formatting import count, money, tail
 from lrpsim.views.records.solution import Recommendation
@@ -19,8 +20,9 @@ _TAIL_VISITS = 150_000
 _TITLES = {"late": "Late", "lost_sale": "Not served in full"}
 
 
-def trouble_of(solution: Recommendation, engine: Engine) -> Trouble:
-    summary = solution.summary
+def trouble_of(solution: Recommendation, engine: Engine | None = None) -> Trouble:
+    """`engine` saves building one for the recommended design."""
+    engine, summary = engine or Engine(lay_out(Model(solution.scenario), solution.design)), solution.summary
     customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
     routes = {route: rate.value for route, rate in summary.route_failures.items()}
     risks = [Risk("A detour or a round trip", summary.replications, customers, routes)]

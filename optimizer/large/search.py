@@ -59,6 +59,7 @@ def search(
     if start is not None and is_feasible(scenario, start) and not set(dict(start.depots)) & set(scenario.force_closed):
         given = _cheapest(model, [[np.array(scenario.instance.path(route)[:-1]) for route in start.routes]])
         cost, first = min((cost, first), given, key=itemgetter(0))
+    budget.record(cost)
     best = rounds.improve("improving routes", first, cost, until)
     design = _design(scenario, best)
     if not scenario.uncertain:

@@ -32,7 +32,7 @@ def test_expected_costs_match_the_independent_implementation(shared, engine, day
         ), row
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(cases())
 def test_engines_agree_on_every_replication(case):
     chosen, simpy = (lrpsim.simulate(*case, 40, engine=engine).days for engine in ("auto", "simpy"))

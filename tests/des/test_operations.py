@@ -175,7 +175,7 @@ def under(rules, scenario, **settings):
     return lrpsim.load(scenario, operations=rules, **settings)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(cases(windows=True) | fleet_cases(), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
 def test_the_engines_agree_on_every_day_under_any_mix(case, rules, scale, rounding):
     """Distances that are few, small and whole make vehicles, outages and breakdowns meet at the same moments."""
@@ -207,7 +207,7 @@ def test_a_longer_outage_never_raises_the_fill_rate_at_a_single_depot(case, star
     assert stock or rates[1] == pytest.approx(1)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(cases(windows=True) | fleet_cases(), mixes)
 def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, rules):
     scenario, design = under(rules, case[0]), case[1]

@@ -78,7 +78,7 @@ def test_the_demo_shows_detours_and_round_trips(solution):
         (AKCA[:40], None, [], "cut off"),
         (AKCA.replace("2 3 4", "2 3 nan"), None, [], "line 4: 'nan' is not a finite number"),
         (AKCA.replace("2 3 4", "2 3 -4"), None, [], "customer '2': demand must be at least 0"),
-        (AKCA.replace("2 3 4", "2 3 11"), None, [], "more than the 10 that a vehicle"),
+        (AKCA.replace("2 3 4", "2 3 11"), None, ["--method", "paper"], "more than a vehicle"),
         (AKCA.replace("7 20", "7 8"), None, [], "too little depot capacity"),
         (AKCA, None, ["--size-range", 0.5], "size_range must be below 0.5"),
         (AKCA, None, ["--variability", "nan"], "finite"),
@@ -185,12 +185,11 @@ def test_plots_draw_on_a_given_axis(solution, tmp_path, ending, magic):
 def test_init_check_and_flags_that_override_the_file(cli):
     cli("init")
     assert "does not overwrite" in cli("init", code=2).stderr
-    facts = json.loads(cli("check", "scenario.toml", "--capacity", 300, "--json").stdout)["facts"]
-    assert (facts["demand kinds"], facts["vehicles"][:12]) == (
-        "6 lognormal, 6 triangular, 6 deterministic",
-        "capacity 300",
-    )
-    assert "No design can be feasible" in cli("check", "scenario.toml", "--capacity", 20, code=2).stdout
+    facts = json.loads(cli("check", "scenario.toml", "--set", "trips=3", "--json").stdout)["facts"]
+    assert facts["demand kinds"] == "6 lognormal, 6 triangular, 6 deterministic"
+    assert (facts["limits"], facts["windows"]) == ("trips 3, max_duration 540", "11 of 18, between 07:00 and 15:00")
+    assert "capacity has no effect" in cli("check", "scenario.toml", "--capacity", 300).stderr
+    assert "No design can be feasible" in cli("check", "scenario.toml", "--set", "max_distance=9", code=2).stdout
 
 
 def test_a_module_that_hides_one_of_ours_is_named(tmp_path):

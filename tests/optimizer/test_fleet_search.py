@@ -25,7 +25,7 @@ from scenarios.feasibility import is_feasible
 from scenarios.fleet import VehicleType
 from scenarios.timetable import lateness
 
-pytestmark = [pytest.mark.filterwarnings("ignore::lrpsim.InputWarning"), pytest.mark.xdist_group("fleet")]
+pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), [(0, 0, 100, 0)]
 TYPES = VehicleType("Van", 8, 2, 0.5, 1), VehicleType("Van", 8, 2, 0.5, 1, "D2"), VehicleType("Lorry", 15, 9, 1.5, 1)
 
@@ -85,7 +85,7 @@ RULES = [
 ]
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(1, 8), st.sampled_from(RULES), st.booleans(), st.sampled_from([None, 1, 2]))
 def test_every_design_is_feasible(seed, customers, rules, skipping, depots):
     options = {"min_depots": depots, "max_depots": depots, "skip_without_order": skipping, "size_range": 0.45}

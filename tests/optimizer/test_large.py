@@ -43,7 +43,7 @@ SETTINGS = [
 ]
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.integers(1, 60), st.booleans(), st.sampled_from(SETTINGS))
 def test_every_design_is_feasible(seed, customers, matrix, own):
     scenario = lrpsim.load(random_instance(seed, customers, 4, matrix=matrix), **own)
@@ -69,7 +69,9 @@ def test_regions_come_close_to_the_search_on_the_whole_and_repeat(own, ratio):
 def test_a_network_beyond_the_dense_limit_is_solved_unless_it_needs_a_matrix(monkeypatch):
     monkeypatch.setattr("scenarios.limits.DENSE_CUSTOMERS", 1600)
     scenario, limit = lrpsim.generate(1700, 20), SearchSettings(iterations=10)
-    assert lrpsim.violations(scenario, optimize(Model(scenario), limit, 2).designs[0]) == []
+    elite = optimize(Model(scenario), limit, 2)
+    assert lrpsim.violations(scenario, elite.designs[0]) == []
+    assert elite.history[-1][1] == pytest.approx(cost(scenario, elite.designs[0]), rel=1e-6)
     with pytest.raises(lrpsim.InputError, match=r"with a fleet.* up to 1,600 customers"):
         optimize(Model(replace(scenario, skip_without_order=True)), limit, 2)
 

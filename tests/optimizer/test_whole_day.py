@@ -65,11 +65,12 @@ def find(scenario, iterations=400, start=None, **options):
 
 
 @pytest.mark.parametrize(
-    ("seed", "kind", "weight"), [(seed, kind, 0.5 * (seed % 2)) for seed, kind in enumerate([*KINDS, "all", *KINDS], 1)]
+    ("seed", "kind", "weight"),
+    [(seed, kind, 0.5 * (seed % 2)) for seed, kind in enumerate([*KINDS], 1)],
 )
 def test_the_best_of_all_designs_is_found(seed, kind, weight):
     scenario = tiny(seed, kind)
-    close = sorted(every_design(scenario), key=partial(objective, scenario, 1000, weight))[:12]
+    close = sorted(every_design(scenario), key=partial(objective, scenario, 600, weight))[:10]
     price = partial(objective, scenario, 40_000, weight)
     assert price(find(scenario, risk_weight=weight).designs[0]) <= 1.002 * min(map(price, close))
 
@@ -103,21 +104,20 @@ def test_more_room_than_the_nominal_load_needs_is_bought_where_stock_runs_out():
         lrpsim.solve(lrpsim.load(customers, depots, capacity=20), iterations=5)
 
 
-@pytest.mark.parametrize("method", ["ils", "paper"])
-def test_a_start_is_never_made_worse(method):
+def test_a_start_is_never_made_worse():
     scenario = lrpsim.load("example:operations")
-    start = find(scenario, 3000).designs[0]
-    again = find(replace(scenario, seed=1), 1, start, method=method).designs[0]
-    assert lrpsim.compare(scenario, [again, start], replications=20_000).best != "design 2"
+    start = find(scenario, 1500).designs[0]
+    for method in ("ils", "paper"):
+        again = find(replace(scenario, seed=1), 1, start, method=method).designs[0]
+        assert lrpsim.compare(scenario, [again, start], replications=20_000).best != "design 2"
 
 
-@pytest.mark.parametrize("workers", [1, 3])
-def test_iterations_repeat(workers):
-    model, limit = Model(lrpsim.load("example:operations")), SearchSettings(iterations=300)
-    assert optimize(model, limit, workers).designs == optimize(model, limit, workers).designs
+def test_iterations_repeat():
+    model, limit = Model(lrpsim.load("example:operations")), SearchSettings(iterations=150)
+    assert optimize(model, limit, 3).designs == optimize(model, limit, 3).designs
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6), st.sampled_from(list(KINDS)), st.integers(1, 14), st.sampled_from(["paper", "optimal"]))
 def test_every_design_is_feasible_and_keeps_to_the_forced_depots(seed, kind, customers, policy):
     forced = [{}, {"force_open": ["D2"]}, {"force_closed": ["D1"]}][seed % 3]

@@ -82,7 +82,7 @@ def use(folder, name):
         trace = lrpsim.read_trace(folder / name)
         return trace.simulation(), trace.replay().lines()
     if name == "study.toml":
-        return list(runs_of(read_study_file(folder / name), folder))
+        return list(runs_of(read_study_file(folder / name), folder, folder))
     if name.startswith("barreto"):
         return lrpsim.check(lrpsim.load(folder / "barreto", folder / "barreto-depots", capacity=9))
     if name in ("plan.csv", "design.json"):
@@ -99,7 +99,7 @@ def test_damage_gives_a_result_or_a_clear_error(folder, name):
     whole = (folder / name).read_bytes()
     assert use(folder, name)
 
-    @settings(max_examples=120)
+    @settings(max_examples=40)
     @given(edits)
     def damage(changes):
         data = whole

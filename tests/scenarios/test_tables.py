@@ -117,8 +117,8 @@ def test_a_workbook_with_a_sheet_for_each(tmp_path):
 
 
 def test_limits(load, tmp_path, monkeypatch):
-    with pytest.raises(lrpsim.InputError, match="limit of 20,000"):
-        load("x,y,demand\n" + "1,1,1\n" * 20_001)
+    with pytest.raises(lrpsim.InputError, match="limit of 200,000"):
+        load("x,y,demand\n" + "1,1,1\n" * 200_001)
     with pytest.raises(lrpsim.InputError, match="999,999,999 is more than the limit"):
         load("999999999\n5\n", None)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
