@@ -72,9 +72,10 @@ def bare_simpy(engine: Engine, days: int) -> None:
 
     def vehicle(env: simpy.Environment, route: RoutePlan, demands: list[float]) -> Iterator[simpy.Event]:
         load, home = capacity, engine.scenario.instance.depot_nodes[route.depot]
-        for stop in route.stops:
-            yield env.timeout(stop.leg.duration)
-            load -= demands[stop.node]
+        place = home
+        for stop in route.trips[0].stops:
+            yield env.timeout(engine.legs[place, stop.node].duration)
+            load, place = load - demands[stop.node], stop.node
             while load < 0:
                 yield env.timeout(2 * engine.legs[stop.node, home].duration)
                 load += capacity

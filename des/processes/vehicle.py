@@ -49,9 +49,12 @@ class Vehicle:
     def report(self, trips: Sequence[Trip]) -> None:
         """A vehicle without a stop stays home, and costs nothing."""
         if trips:
-            own = self.route.type
-            self.note(
-                "start", cost=own.cost, cost_kind="vehicles", amount=self.load, detail=own.id, capacity=self.capacity
+            own, here = self.route.type, (self.number, self.place, self.place_kind, self.load)
+            figures = own.cost, "vehicles", self.load
+            self.day.log(
+                Event(
+                    self.day.replication, self.env.now, "start", *here, *figures, detail=own.id, capacity=own.capacity
+                )
             )
         for trip in self.route.trips if self.day.scenario.skip_without_order else ():
             for stop in (stop for stop in trip.stops if not stop.demand(self.day.demands)):
@@ -230,7 +233,6 @@ class Vehicle:
         duration: float | None = None,
         detail: str | None = None,
         target: str | None = None,
-        capacity: float | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
         day, time = self.day, self.env.now
@@ -251,6 +253,5 @@ class Vehicle:
                 duration,
                 detail,
                 target,
-                capacity=capacity,
             )
         )

@@ -10,7 +10,6 @@ from optimizer.ils.fleet.pricing import FleetPricing, reprice
 from optimizer.ils.fleet.recreate import place
 from optimizer.ils.fleet.ruin import ruin
 from optimizer.ils.fleet.state import (
-    commit,
     edit,
     empty_route,
     is_left,
@@ -28,7 +27,7 @@ from optimizer.ils.pricing import PLANNED
 from optimizer.ils.recreate import order_removed
 from optimizer.ils.route_pool import RouteTable, claim
 from optimizer.ils.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
-from optimizer.ils.state import NONE, State, shift_depot
+from optimizer.ils.state import NONE, State, commit, shift_depot
 from optimizer.problem import FIRST_POOL, RELOAD, Arrays
 from optimizer.random_numbers import mix, random
 

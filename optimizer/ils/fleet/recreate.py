@@ -34,7 +34,8 @@ def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, a
             if route.stops == 0:
                 continue
             base, own, single = 0.0, route.pool, route.trips == 1
-            if len(f.pools) > 1 and single and not route.pinned and route.load + demand > f.pools[own].capacity:
+            pinned = route.touched and route.pinned
+            if len(f.pools) > 1 and single and not pinned and route.load + demand > f.pools[own].capacity:
                 own = best_pool(p, f, s, pricing, route, demand)
                 if own != route.pool:
                     base = price_under(f, s, pricing, route, own, 0.0) - price_under(

@@ -9,7 +9,7 @@ import numpy as np
 from lrpsim_jit import Array, Record, inner, record
 from optimizer.fleet_problem import Fleet, FleetProblem
 from optimizer.ils.fleet.segments import NOISE, after, before, join, overrun, visit
-from optimizer.ils.state import NONE, State, new_state, noted, restore_nodes, shift_depot
+from optimizer.ils.state import NONE, State, commit, new_state, noted, restore_nodes, shift_depot
 from optimizer.problem import FIRST_POOL, RELOAD, Arrays
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
@@ -70,22 +70,11 @@ def edit(p: Arrays, s: State, index: int) -> None:
     if not route.touched:
         s.touched[tally.touched], s.saved[tally.touched] = index, route
         tally.touched += 1
-        route.touched, node = 1, route.head
+        route.touched, route.pinned, node = 1, 0, route.head
         while node != NONE:
             node = noted(s, node).next
     if route.booked:
         _book(p, s, route, -1)
-
-
-@inner
-def commit(s: State) -> None:
-    tally = s.tally[0]
-    for k in range(tally.touched):
-        route = s.routes[s.touched[k]]
-        route.touched = route.pinned = 0
-        if route.stops == 0:
-            tally.vacancy = min(tally.vacancy, s.touched[k])
-    tally.touched = tally.journal = 0
 
 
 @inner
