@@ -9,9 +9,7 @@ import numpy as np
 from lrpsim_jit import Array, uncompiled
 from optimizer.budget import Budget
 from optimizer.ils.anneal import anneal, load
-from optimizer.ils.fleet.pricing import FleetPricing
 from optimizer.ils.parameters import Parameters
-from optimizer.ils.pricing import Pricing
 from optimizer.ils.route_pool import RouteTable, new_route_table
 from optimizer.ils.schedule import Schedule
 from optimizer.ils.state import State, new_state, route_cost
@@ -37,7 +35,8 @@ class Annealer:
     """What all runs of one stage share. Temperatures are multiples of `leg`, the cost of a typical leg."""
 
     problem: Problem
-    pricing: Pricing | FleetPricing
+    pricing: Any
+    """A `Pricing`, or its namesake for a fleet."""
     parameters: Parameters
     budget: Budget
     leg: float
