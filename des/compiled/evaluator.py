@@ -7,7 +7,7 @@ import numpy as np
 from des.compiled.blocks import as_days, in_blocks
 from des.itinerary import Itinerary, Stops
 from des.results.days import Days
-from des.sampling.demands import BLOCK, sample
+from des.sampling.demands import BLOCK, Sampler, sample
 from lrpsim_jit import Array, inner, kernel
 from scenarios.instance import TOLERANCE
 
@@ -34,12 +34,12 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
-    block = max(16, min(4 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
+    block = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
     def work(part: slice) -> _Counts:
         counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, stops.customers, sizes)))
-        demands = sample(sampler, int(stream), first + part.start, part.stop - part.start)
-        drive(stops, capacity, sizes, unit_costs, demands, _Daily(*(column[part] for column in daily)), counts)
+        own = _Daily(*(column[part] for column in daily))
+        _draw_and_drive(sampler, int(stream), first + part.start, stops, capacity, sizes, unit_costs, own, counts)
         return counts
 
     counts = in_blocks(count, block, workers, work)
@@ -67,6 +67,25 @@ def _zeros(count: int) -> _Daily:
 
 
 @kernel
+def _draw_and_drive(
+    sampler: Sampler,
+    stream: int,
+    first: int,
+    stops: Stops,
+    capacity: float,
+    sizes: Array,
+    unit_costs: Array,
+    daily: _Daily,
+    counts: _Counts,
+) -> None:
+    """So few days at a time that their demands are still in the processor's cache when they are driven."""
+    for start in range(0, len(daily.failure), BLOCK):
+        end = min(len(daily.failure), start + BLOCK)
+        own = _Daily(daily[0][start:end], daily[1][start:end], daily[2][start:end], daily[3][start:end])
+        drive(stops, capacity, sizes, unit_costs, sample(sampler, stream, first + start, end - start), own, counts)
+
+
+@kernel
 def drive(
     stops: Stops, capacity: float, sizes: Array, unit_costs: Array, demands: Array, daily: _Daily, counts: _Counts
 ) -> None:
@@ -78,9 +97,15 @@ def drive(
             load[day], failed[day] = capacity, 0.0
         for stop in range(stops.starts[route], stops.starts[route + 1]):
             demand, from_home = demands[stops.customers[stop]], shipped[stops.homes[route]]
-            counts.stops[stop] += _visit(stops, stop, capacity, demand, load, failed, daily)
+            limit, short = stops.limits[stop], 0
             for day in range(days):
                 from_home[day] += demand[day]
+                short += (load[day] < limit) | (load[day] < demand[day])
+            if short:
+                counts.stops[stop] += _visit(stops, stop, capacity, demand, load, failed, daily)
+            else:  # as at most stops
+                for day in range(days):
+                    load[day] -= demand[day]
         for day in range(days):
             counts.routes[route] += failed[day] > 0
     for depot in range(len(sizes)):

@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.results.statistics import rank
+from des.results.statistics import power_sums, rank
 from lrpsim_jit import Array
 
 TELLING_DAYS = 25
 _NOISE = 1e-9
 _MATERIAL = 0.25  # of the standard error. A hazard that adds less to the mean cannot upset the interval
 _FEW_KINDS = 40_000
-_CHUNK = 100_000
 
 
 class Hazard(NamedTuple):
@@ -81,12 +80,10 @@ def _days_for_mean(values: Array, zeros: int, scale: float = 0.0) -> tuple[float
     count, low, high = len(values) + zeros, float(values.min()), float(values.max())
     if high - low <= _NOISE * max(scale, abs(high)):
         return math.inf, 0.0
-    mean, unit = float(values.sum()) / count, high - low
-    second, fourth = zeros * (mean / unit) ** 2, zeros * (mean / unit) ** 4
-    for start in range(0, len(values), _CHUNK):
-        squares = ((values[start : start + _CHUNK] - mean) / unit) ** 2
-        second, fourth = second + float(squares.sum()), fourth + float((squares * squares).sum())
-    return TELLING_DAYS * count * fourth / second**2, unit * math.sqrt(second) / count
+    mean = float(values.sum()) / count
+    second, fourth = power_sums(values, mean, (2, 4))
+    second, fourth = second + zeros * mean**2, fourth + zeros * mean**4
+    return TELLING_DAYS * count * fourth / second**2 if fourth else math.inf, math.sqrt(second) / count
 
 
 def caution(found: Iterator[Need], count: int, alike: str = "cost the same") -> str | None:

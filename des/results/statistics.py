@@ -11,7 +11,7 @@ from lrpsim_jit import Array
 
 CONFIDENCE = 0.95
 _VERY_SKEWED = 9  # about that of an event on one day in eighty
-_CHUNK = 100_000
+_CHUNK = 12_000
 
 
 class Estimate(NamedTuple):
@@ -33,12 +33,21 @@ def mean(values: Array, confidence: float = CONFIDENCE) -> Estimate:
     low, high = (values[0], values[0]) if values.strides == (0,) else (values.min(), values.max())
     if high - low <= 1e-12 * abs(high):  # sums in another order differ in their last digit
         return Estimate(float(low), float(low), float(low), 0.0)
-    se = float(values.std(ddof=1, dtype=np.float64)) / math.sqrt(len(values))
-    found = _around(centre := float(values.mean(dtype=np.float64)), se, len(values), confidence)
-    if high - low < _VERY_SKEWED * se * math.sqrt(len(values)):  # no skewness exceeds the range in standard deviations
-        return found
-    parts = (values[start : start + _CHUNK] - centre for start in range(0, len(values), _CHUNK))
-    return _allowing_for_skew(found, sum(float((part * part * part).sum()) for part in parts), len(values))
+    centre, count = float(values.mean(dtype=np.float64)), len(values)
+    squares, cubes = power_sums(values, centre, (2, 3))
+    return _allowing_for_skew(
+        _around(centre, math.sqrt(squares / (count - 1) / count), count, confidence), cubes, count
+    )
+
+
+def power_sums(values: Array, centre: float, powers: Sequence[int]) -> list[float]:
+    """Of the deviations from `centre`. It takes the values in parts that stay in the processor's cache."""
+    sums = np.zeros(len(powers))
+    for start in range(0, len(values), _CHUNK):
+        part = np.subtract(values[start : start + _CHUNK], centre, dtype=np.float64)
+        factors = {1: part, 2: part * part}
+        sums += [np.einsum("i,i", factors[power // 2], factors[power - power // 2]) for power in powers]
+    return sums.tolist()
 
 
 def _allowing_for_skew(found: Estimate, cubes: float, count: int) -> Estimate:

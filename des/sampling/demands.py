@@ -88,8 +88,12 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
         for k in range(len(out)):
             out[k] = common * work[6, k] + own * out[k]
     if law.kind == LOGNORMAL:
-        for k in range(len(out)):
-            out[k] = a * _exp(b * out[k])
+        half = len(out) // 2
+        later = out[half:]
+        for k in range(half):  # two at a time, since each step of one waits for the step before
+            out[k], later[k] = a * _exp(b * out[k]), a * _exp(b * later[k])
+        if len(out) % 2:
+            out[-1] = a * _exp(b * out[-1])
     elif law.kind == DISCRETE:
         for k in range(len(out)):
             out[k] = _discrete(table, out[k])

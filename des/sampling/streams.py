@@ -33,17 +33,26 @@ class Purpose(IntEnum):
 
 _WORD, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
 _TAIL = 0.02425
+_BIT_MODULUS = np.uint64(67)  # by which all powers of two in a word leave different remainders
+_BIT_PLACES = np.argmax(np.arange(67)[:, None] == [pow(2, place, 67) for place in range(64)], axis=1)
+
+Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
 @inner
-def philox(seed: int, c0: int, c1: int, c2: int, c3: int) -> tuple[np.uint64, np.uint64, np.uint64, np.uint64]:
-    k0, k1 = np.uint64(seed) & _WORD, np.uint64(seed) >> _HALF
-    x0, x1, x2, x3 = np.uint64(c0) & _WORD, np.uint64(c1) & _WORD, np.uint64(c2) & _WORD, np.uint64(c3) & _WORD
-    for _ in range(10):
-        p0, p1 = np.uint64(0xD2511F53) * x0, np.uint64(0xCD9E8D57) * x2
-        x0, x1, x2, x3 = (p1 >> _HALF) ^ x1 ^ k0, p1 & _WORD, (p0 >> _HALF) ^ x3 ^ k1, p0 & _WORD
-        k0, k1 = (k0 + np.uint64(0x9E3779B9)) & _WORD, (k1 + np.uint64(0xBB67AE85)) & _WORD
-    return x0, x1, x2, x3
+def philox(seed: int, c0: int, c1: int, c2: int, c3: int) -> Words:
+    x = np.uint64(c0), np.uint64(c1), np.uint64(c2), np.uint64(c3)
+    for number in range(10):
+        x = _round(x, seed, number)
+    return x[0] & _WORD, x[1] & _WORD, x[2] & _WORD, x[3] & _WORD
+
+
+@inner
+def _round(x: Words, seed: int, number: int) -> Words:
+    """Only the lower half of each word counts."""
+    k0, k1 = np.uint64(seed + number * 0x9E3779B9), (np.uint64(seed) >> _HALF) + np.uint64(number * 0xBB67AE85)
+    p0, p1 = np.uint64(0xD2511F53) * (x[0] & _WORD), np.uint64(0xCD9E8D57) * (x[2] & _WORD)
+    return (p1 >> _HALF) ^ x[1] ^ k0, p1, (p0 >> _HALF) ^ x[3] ^ k1, p0
 
 
 @inner
@@ -66,27 +75,55 @@ def fill_normal(seed: int, purpose: int, first: int, index: int, work: Array, sc
     The central part has no branch and no library call, so it vectorises. The rare tails are listed and mended
     afterwards, because the compiler would otherwise take a logarithm for every number.
     """
-    levels, tails = work[0], work[1]
-    for k in range(len(scores)):
-        levels[k] = unit(philox(seed, first + k, index, purpose, 0)[0])
-    for k in range(len(scores)):
-        q = levels[k] - 0.5
-        r = q * q
-        top = (((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690) * r
-        low = (((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972) * r
-        scores[k] = ((top - 30.66479806614716) * r + 2.506628277459239) * q / ((low - 13.28068155288572) * r + 1)
-    count = 0
-    for k in range(len(scores)):
-        tails[np.uint64(count)] = k
-        count += abs(levels[k] - 0.5) > 0.5 - _TAIL
+    levels, tails, logs = work[0][: len(scores)], work[1], work[2]
+    half = len(scores) - len(scores) // 2
+    later_levels, later = levels[-half:], scores[-half:]
+    for k in range(half):  # two at a time, since each step of one waits for the step before
+        x = np.uint64(first + k), np.uint64(index), np.uint64(purpose), np.uint64(0)
+        y = np.uint64(first + k + len(scores) - half), x[1], x[2], x[3]
+        for number in range(10):
+            x, y = _round(x, seed, number), _round(y, seed, number)
+        levels[k], later_levels[k] = unit(x[0] & _WORD), unit(y[0] & _WORD)
+    for k in range(half):
+        scores[k], later[k] = _central_score(levels[k]), _central_score(later_levels[k])
+    count = _list_tails(levels, tails)
     for k in range(count):
-        day = int(tails[k])
-        scores[day] = _tail_score(levels[day])
+        level = levels[np.uint64(tails[k])]
+        logs[k] = math.log(min(level, 1 - level))
+    for k in range(count):
+        logs[k] = _tail_score(logs[k])
+    for k in range(count):
+        day = np.uint64(tails[k])
+        scores[day] = math.copysign(logs[k], levels[day] - 0.5)
 
 
 @inner
-def _tail_score(level: float) -> float:
-    q = math.sqrt(-2 * math.log(min(level, 1 - level)))
+def _list_tails(levels: Array, tails: Array) -> int:
+    """Marking them as bits vectorises, and leaves only the few that are set to be looked at."""
+    count, one = 0, np.uint64(1)
+    for start in range(0, len(levels), 64):
+        marks, part = np.uint64(0), levels[start : start + 64]
+        for k in range(len(part)):
+            marks |= np.uint64(abs(part[k] - 0.5) > 0.5 - _TAIL) << np.uint64(k)
+        while marks:
+            lowest = marks & ~(marks - one)
+            tails[np.uint64(count)] = start + _BIT_PLACES[lowest % _BIT_MODULUS]
+            marks, count = marks ^ lowest, count + 1
+    return count
+
+
+@inner
+def _central_score(level: float) -> float:
+    q = level - 0.5
+    r = q * q
+    top = (((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690) * r
+    low = (((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972) * r
+    return ((top - 30.66479806614716) * r + 2.506628277459239) * q / ((low - 13.28068155288572) * r + 1)
+
+
+@inner
+def _tail_score(log_level: float) -> float:
+    q = math.sqrt(-2 * log_level)
     top = (((-7.784894002430293e-3 * q - 0.3223964580411365) * q - 2.400758277161838) * q - 2.549732539343734) * q
     low = (((7.784695709041462e-3 * q + 0.3224671290700398) * q + 2.445134137142996) * q + 3.754408661907416) * q
-    return math.copysign(((top + 4.374664141464968) * q + 2.938163982698783) / (low + 1), level - 0.5)
+    return ((top + 4.374664141464968) * q + 2.938163982698783) / (low + 1)
