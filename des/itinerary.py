@@ -122,9 +122,18 @@ class Itinerary:
         other.stops, other.expected_failure = self.stops._replace(limits=limits), None
         return other
 
+    @property
+    def _supplies(self) -> tuple[object, ...]:
+        """What a vehicle can notice of the open depots: nothing, unless its own may turn it away."""
+        scenario, rules = self.model.scenario, self.model.scenario.operations
+        if rules.stock is not None:
+            return self.design.depots
+        may_close = rules.outages or rules.outage_probability or scenario.has_hours
+        return tuple(depot.id for depot in self.design.depots if may_close)
+
     def is_driven_like(self, other: "Itinerary") -> bool:
-        """Whether the two are the same design with the same decisions, so that no day can tell them apart."""
-        if (self.design.depots, self.design.routes) != (other.design.depots, other.design.routes):
+        """Whether the two make the same moves on every day, so that at most their opening costs differ."""
+        if self.design.routes != other.design.routes or self._supplies != other._supplies:
             return False
         ours, theirs = self.model.scenario, other.model.scenario
         if self.model.needs_simpy or other.model.needs_simpy or ours.skip_without_order:

@@ -101,3 +101,8 @@ def caution(found: Iterator[Need], count: int, alike: str = "cost the same") -> 
         )
     unseen = 100 * (1 - 0.025 ** (1 / count))
     return f"{start}: all {count:,} days {alike}, and up to {unseen:.2g}% of days may not, by an unknown amount."
+
+
+def paired_caution(first: Array, second: Array, both: Sequence[Chances]) -> str | None:
+    alike = "show the same difference" if (first - second).round(9).any() else "cost the same under both"
+    return caution(paired_needs(first, second, both), len(first), alike)

@@ -11,13 +11,13 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.processes.engine import Engine
 from des.results.days import Days
-from des.results.sample_size import Need, caution, paired_needs
+from des.results.sample_size import Need, paired_caution, paired_needs
 from des.results.summary import Summary, summarise
 from des.simulation import affordable_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import itinerary_of
+from lrpsim.jobs.driving import first_breach, itinerary_of
 from lrpsim.views.records.day import Day
-from lrpsim.views.records.difference import Difference, paired
+from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import comparison_sections
@@ -38,15 +38,17 @@ class Comparison(Showable):
     differences: tuple[Difference, ...]
     entries: dict[str, tuple[Itinerary, Array]] = field(default_factory=dict, compare=False)
     """What was driven under each name, and its cost by day."""
+    infeasible: dict[str, str] = field(default_factory=dict)
+    """A limit that each such design breaks."""
 
     @property
     def best(self) -> str | None:
-        """The one that is shown to be better than every other, if there is one."""
-        wins = [difference.better for difference in self.differences]
+        """The one that is shown to be better than every other, if there is one. Breaking a limit wins nothing."""
+        wins = [difference.better for difference in self.differences if not difference.breach]
         return next((name for name in self.summaries if wins.count(name) == len(self.summaries) - 1), None)
 
     def sections(self) -> list[Section]:
-        return comparison_sections(self.summaries, self.differences, self.best)
+        return comparison_sections(self.summaries, self.differences, self.best, self.infeasible)
 
     def write_html(self, path: str | Path, basemap: Basemap | None = None) -> None:
         """One offline page with the first and the cheapest of the others, which also play the same days."""
@@ -71,6 +73,7 @@ class Comparison(Showable):
     def to_dict(self) -> dict[str, Any]:
         return {
             "best": self.best,
+            "infeasible": self.infeasible,
             "summaries": {name: summary.to_dict() for name, summary in self.summaries.items()},
             "differences": [
                 d._asdict() | {"estimate": d.estimate._asdict(), "verdict": d.verdict} for d in self.differences
@@ -125,11 +128,22 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
     itineraries = list(entries.values())
     count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in itineraries))
     days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
-    differences = tuple(
-        paired(a, b, days[a].total - days[b].total, len(pairs))._replace(
-            caution=caution(pair_needs(days, a, b), len(days[a]), "cost the same under both")
+    summaries = {name: summarise(sample) for name, sample in days.items()}
+    breaches = {name: first_breach(own.model.scenario, own.design) for name, own in entries.items()}
+
+    def difference(a: str, b: str) -> Difference:
+        found = paired(a, b, days[a].total - days[b].total, len(pairs))
+        if not entries[a].is_driven_like(entries[b]):
+            both = days[a].chances, days[b].chances
+            found = found._replace(caution=paired_caution(days[a].total, days[b].total, both))
+        if found.better is None:
+            return found
+        unlimited = entries[a].model.scenario.operations.stock is None
+        return found._replace(
+            breach=None if breaches[found.worse] else breaches[found.better],
+            catch=catch_of(summaries[found.better], summaries[found.worse], unlimited),
         )
-        for a, b in pairs
-    )
+
     driven = {name: (entries[name], sample.total) for name, sample in days.items()}
-    return Comparison({name: summarise(sample) for name, sample in days.items()}, differences, driven)
+    infeasible = {name: breach for name, breach in breaches.items() if breach}
+    return Comparison(summaries, tuple(difference(a, b) for a, b in pairs), driven, infeasible)

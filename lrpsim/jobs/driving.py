@@ -48,6 +48,11 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
     return itinerary
 
 
+def first_breach(scenario: Scenario, design: Design) -> str | None:
+    """A verdict on such a design has to say so itself, since a warning is not on its page."""
+    return next(iter(feasibility.violations(scenario, design)), None)
+
+
 @contextmanager
 def rarely_collecting() -> Iterator[None]:
     """A large network is millions of objects and little garbage. Looking through them often would double the time."""

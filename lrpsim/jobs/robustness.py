@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from des.results import statistics
 from des.results.days import Days
-from des.results.sample_size import caution, paired_needs
+from des.results.sample_size import paired_caution
 from lrpsim.views.records.solution import Purchase
 from optimizer.selection import Elite
 from scenarios.design import Design
@@ -61,6 +61,6 @@ def _purchase(scenario: Scenario, what: str, subject: tuple[str, ...], cost: flo
         "driving": saved("routing", "failure"),
         "vehicles and shipping": saved("vehicles", "shipping"),
     }
-    doubt = caution(paired_needs(other.total, own.total, (own.chances, other.chances)), len(own))
+    doubt = paired_caution(other.total, own.total, (own.chances, other.chances))
     saving = statistics.mean(other.total - own.total + cost)
     return Purchase(what, subject, cost, saving, max(parts, key=parts.__getitem__), doubt)

@@ -11,7 +11,7 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.results import statistics
 from des.results.days import Days
-from des.results.sample_size import caution, paired_needs
+from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.results.summary import summarise
 from des.sampling.streams import Stream
@@ -160,8 +160,6 @@ def _against_the_baseline(
 ) -> tuple[Estimate, Baseline]:
     itinerary, summary, doubt = lay_out(best.model, design), summarise(theirs, search.risk_level), None
     if not itinerary.is_driven_like(best):
-        doubt = caution(
-            paired_needs(theirs.total, own.total, (own.chances, theirs.chances)), len(own), "cost the same under both"
-        )
+        doubt = paired_caution(theirs.total, own.total, (own.chances, theirs.chances))
     baseline = Baseline(sum(itinerary.planned.values()), summary.total, summary.cvar.value, len(design.routes), doubt)
     return statistics.mean((theirs.total - own.total).round(9)), baseline

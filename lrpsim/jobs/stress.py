@@ -16,7 +16,7 @@ from des.results.summary import summarise
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import named
 from lrpsim.jobs.default_days import enough_days, no_more
-from lrpsim.jobs.driving import itinerary_of
+from lrpsim.jobs.driving import first_breach, itinerary_of
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
@@ -99,7 +99,9 @@ def stress(
         running = {name: days for name, days in zip(others, theirs, strict=True) if days}
         points.append(_point(factor, value, own, running, criterion, len(cases) * len(others)))
     unpriced = scenario.operations.stock is None
-    return Stress(tuple(points), planned_values(scenario), total, criterion.budget, max_failure, count, unpriced)
+    breaches = ((name, first_breach(scenario, own)) for name, own in ({"the design": design} | others).items())
+    terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}
+    return Stress(tuple(points), planned_values(scenario), total, *terms)
 
 
 class _Criterion(NamedTuple):

@@ -48,7 +48,7 @@ def test_stress_finds_where_a_design_breaks_and_is_overtaken(tmp_path):
     assert found.findings == [
         "Demand, as a multiple: not acceptable first at 1.3 going up.",
         "Vehicle capacity: not acceptable first at 7 going down.",
-        "Loss of a depot: acceptable without any one.",
+        "Loss of a depot: acceptable without D1.",
     ]
     reactive = lrpsim.stress(
         lrpsim.load(scenario, policy="reactive"),

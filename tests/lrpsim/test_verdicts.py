@@ -107,5 +107,40 @@ def test_optimal_gives_way_where_its_detours_would_run_into_overtime():
 def test_stress_says_where_a_design_passes_only_because_depots_have_no_limit():
     scenario = scenario_of([(3, 4, 4), (3, -4, 4)], [(0, 0, 4, 1), (6, 0, 4, 1)])
     found = lrpsim.stress(scenario, design_of(scenario, "1", "D2 2"), sweeps={"depot_loss": ["D1"], "growth": [1]})
-    assert found.findings[0] == "Loss of a depot: acceptable without any one."
+    assert found.findings[0] == "Loss of a depot: acceptable without D1."
     assert found.cautions[0].endswith("until operations.stock is set: loss of a depot at D1.")
+
+
+def sized(size):
+    """A and B order about 4 each, at a depot that is on offer at 5 for 1, at 8 for 2 and at 50 for 7."""
+    depots = {"id": ["D"] * 3, "x": [0] * 3, "y": [0] * 3, "capacity": [5, 8, 50], "cost": [1, 2, 7]}
+    customers = {"id": ["A", "B"], "x": [30, 30], "y": [0, 40], "demand": [4, 4], "sd": [1, 1]}
+    design = lrpsim.Design((lrpsim.OpenDepot("D", size),), (lrpsim.Route("D", ("A", "B")),))
+    return lrpsim.load(customers, depots, capacity=10), design
+
+
+def test_an_overloaded_depot_is_never_called_better():
+    (scenario, small), (_, large) = sized(5), sized(50)
+    found = lrpsim.compare(scenario, {"small": small, "large": large})
+    assert found.best is None
+    assert found.differences[0].verdict == (
+        "small costs 6 less than large, but is not feasible: depot 'D' is planned for 8, more than its size of 5."
+    )
+    stress = lrpsim.stress(scenario, large, {"small": small}, sweeps={"growth": [1]})
+    assert "small is not feasible: depot 'D'" in stress.cautions[-1]
+
+
+def test_sizes_alone_give_an_exact_difference_and_the_free_overflows_are_named():
+    (scenario, tight), (_, large) = sized(8), sized(50)
+    (difference,) = lrpsim.compare(scenario, [tight, large], replications=1000).differences
+    assert (difference.estimate[:3], difference.caution) == ((-5, -5, -5), None)
+    assert "ships more than its size on 4" in difference.catch  # a little under half of all days
+
+
+def test_a_difference_that_no_day_has_changed_is_not_called_none():
+    scenario = rare_outages(1e-6)
+    paid = replace(scenario.instance.depots[1], sizes=(scenario.instance.depots[1].sizes[0]._replace(cost=3),))
+    scenario = replace(scenario, instance=replace(scenario.instance, depots=(scenario.instance.depots[0], paid)))
+    found = lrpsim.compare(scenario, [from_one_depot(scenario), design_of(scenario, "1 2")], replications=100)
+    assert "seems better" in str(found)
+    assert "cost the same under both" not in str(found)

@@ -42,7 +42,7 @@ def comparison_page(
     return render(
         "comparison.html",
         title=f"{names[0]} against {names[1]}",
-        verdict=full_verdict(difference, summaries, reason),
+        verdict=full_verdict(difference, reason),
         costs=parts_section(names, *pair),
         picture=picture(experiments.paired_differences(names, by_day)),
         networks=network_sections(names, one[0].design, other[0].design),

@@ -1,17 +1,22 @@
 """The paired difference between two costs, and its verdict."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from des.results import statistics
 from des.results.statistics import Estimate
-from lrpsim.views.formatting import amount
+from des.results.summary import ROUTINELY, Summary
+from lrpsim.views.formatting import amount, percent
 from lrpsim_jit import Array
+
+_NOTABLE = 0.01
 
 
 class Difference(NamedTuple):
     """`estimate` is the first's cost less the second's. `better` is None where the interval includes zero.
 
-    `caution` is set where the sample is too small for the interval to hold.
+    `caution` is set where the sample is too small for the interval to hold. `breach` is a limit that the cheaper one
+    breaks while the other keeps all, and `catch` a sentence on what else its saving is bought with.
     """
 
     first: str
@@ -19,6 +24,12 @@ class Difference(NamedTuple):
     estimate: Estimate
     better: str | None
     caution: str | None = None
+    breach: str | None = None
+    catch: str | None = None
+
+    @property
+    def worse(self) -> str:
+        return self.second if self.better == self.first else self.first
 
     @property
     def verdict(self) -> str:
@@ -31,8 +42,11 @@ class Difference(NamedTuple):
         if self.better is None:
             reach = f"between {amount(low)}{unit} and {amount(high)}{unit}"
             return f"Cannot tell {self.first} from {self.second}: the difference lies {reach}."
-        ends, worse = sorted((abs(low), abs(high))), self.second if self.better == self.first else self.first
+        ends, worse = sorted((abs(low), abs(high))), self.worse
         reach = f" ({amount(ends[0])}{unit} to {amount(ends[1])}{unit})" if low < high else ""
+        if self.breach:
+            less = f"{'seems to cost' if self.caution else 'costs'} {amount(abs(value))}{unit} less{reach}"
+            return f"{self.better} {less} than {worse}, but is not feasible: {self.breach}."
         verb = "seems" if self.caution else "is"
         return f"{self.better} {verb} better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
 
@@ -45,3 +59,23 @@ def paired_interval(differences: Array, comparisons: int) -> Estimate:
 def paired(first: str, second: str, differences: Array, comparisons: int) -> Difference:
     estimate = paired_interval(differences, comparisons)
     return Difference(first, second, estimate, first if estimate.high < 0 else second if estimate.low > 0 else None)
+
+
+def catch_of(cheaper: Summary, other: Summary, unlimited_stock: bool) -> str | None:
+    """Better means cheaper. That may be bought with service, or with shipping beyond a size where that is free."""
+    catches, shortfalls = [], (cheaper.shortfall_probability, other.shortfall_probability)
+    if _is_above(*shortfalls):
+        catches.append("it loses a sale or is late on {} of days, against {}".format(*_shown(shortfalls)))
+    overflows = [max(summary.depot_overflows.values(), key=lambda rate: rate.value) for summary in (cheaper, other)]
+    if unlimited_stock and overflows[0].value > ROUTINELY and _is_above(*overflows):
+        what = "a depot of it ships more than its size on {} of days, against {}".format(*_shown(overflows))
+        catches.append(f"{what}, which costs nothing until operations.stock is set")
+    return f"But {'; and '.join(catches)}." if catches else None
+
+
+def _is_above(own: Estimate, other: Estimate) -> bool:
+    return own.value >= other.value + _NOTABLE and own.low > other.high
+
+
+def _shown(shares: Sequence[Estimate]) -> list[str]:
+    return [percent(share.value) for share in shares]

@@ -1,7 +1,7 @@
 """A design under changed assumptions, and what to conclude."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from des.results.statistics import Estimate
@@ -60,6 +60,8 @@ class Sweeps:
     max_failure: float | None
     replications: int
     unlimited_stock: bool = False
+    infeasible: dict[str, str] = field(default_factory=dict)
+    """A limit that the design or a rival breaks even as planned."""
 
     @property
     def factors(self) -> list[str]:
@@ -90,7 +92,8 @@ class Sweeps:
             ),
         }
         found = {words: [point for point in self.points if test(point)] for words, test in kinds.items()}
-        return [f"{words}: {self._places(points)}." for words, points in found.items() if points]
+        breaches = [f"Whatever it costs, {name} is not feasible: {why}." for name, why in self.infeasible.items()]
+        return [f"{words}: {self._places(points)}." for words, points in found.items() if points] + breaches
 
     def _places(self, points: list[StressPoint]) -> str:
         if len(points) == len(self.points):
@@ -103,7 +106,8 @@ class Sweeps:
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         if factor == DEPOT_LOSS:
             failing = " or ".join(str(point.value) for point in points if not point.acceptable)
-            verdict = f"not acceptable without {failing}" if failing else "acceptable without any one"
+            tried = " or ".join(str(p.value) for p in points) if len(points) < 5 else f"any one of {len(points)}"
+            verdict = f"not acceptable without {failing}" if failing else f"acceptable without {tried}"
             beaten = [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
             return f"Loss of a depot: {'; '.join([verdict, *beaten])}."
         base, parts = self.base[factor], []
