@@ -65,7 +65,7 @@ def check(scenario: Scenario) -> Check:
         "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} at most",
-        "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {routes:,} routes",
+        "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
         "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
         "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",
         "travel times": "your matrix" if travel.times is not None else f"distance at speed {scenario.speed:g}",

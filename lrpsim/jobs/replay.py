@@ -137,7 +137,7 @@ class Replay:
         return [narrate(event) for event in self.events]
 
     def explain(self) -> str:
-        """Where the cost above the plan came from, in up to three sentences."""
+        """Where the cost above the plan came from, in a few sentences."""
         return " ".join(part.text for part in story(self._day))
 
     def write_trace(self, path: str | Path) -> None:

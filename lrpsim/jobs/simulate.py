@@ -63,8 +63,8 @@ class Simulation(Showable):
     def sections(self) -> list[Section]:
         remarks = [f"{self.note}."] if self.note else []
         if dates := self.dates:
-            worst = dates[int(self.days.total.argmax())]
-            remarks.append(f"The days are those recorded from {dates[0]} to {dates[-1]}. The worst was {worst}.")
+            worst = f" The worst was {dates[int(self.days.total.argmax())]}." * bool(self.summary.total_sd)
+            remarks.append(f"The days are those recorded from {dates[0]} to {dates[-1]}.{worst}")
         return simulation_sections(self.summary, remarks)
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from des.results.causes import EXTRA, Cause, HighDemand, causes_of
 from des.results.events import Event
-from lrpsim.views.formatting import amount, money, percent, printable
+from lrpsim.views.formatting import amount, count, money, percent, printable
 from lrpsim.views.section import Section
 
 _MOST_TOLD, _MOST_NAMED, _MOST_ROWS = 2, 2, 6
+_LET_DOWN = {"late": "waiting past a window", "lost_sale": "short"}
 _SUBJECTS = {
     "demand": "demand on route {}",
     "outage": "the outage of depot {}",
@@ -38,13 +39,15 @@ class Part(NamedTuple):
 
 
 def story(events: Sequence[Event]) -> list[Part]:
-    """Up to three sentences. The parts' costs add up to the day's total."""
+    """A few sentences. The parts' costs add up to the day's total."""
     causes, planned = causes_of(events), sum(event.cost for event in events if event.cost_kind not in EXTRA)
     if not causes:
-        return [Part(f"Nothing cost more than planned: the depots and routes took {money(planned)}.", planned, None)]
+        text = f"Nothing cost more than planned: the depots and routes took {money(planned)}."
+        return [Part(text + _free_of_charge(events), planned, None)]
     told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
     planned, *costs = _rounded([planned, *(cause.cost for cause in told), *[sum(c.cost for c in rest)] * bool(rest)])
     head = f"The depots and the planned driving cost {money(planned)}, and {money(sum(costs))} came on top."
+    head += _free_of_charge(events)
     parts = [Part(head, planned, None)]
     for cause, cost in zip(told, costs, strict=False):
         end = ";" if rest and cause is told[-1] else "."
@@ -56,6 +59,12 @@ def story(events: Sequence[Event]) -> list[Part]:
         others = printable(_subject(rest[0])) if len(rest) == 1 else others
         parts.append(Part(f"{others} added {money(costs[-1])}.", costs[-1], rest[0].event))
     return parts
+
+
+def _free_of_charge(events: Sequence[Event]) -> str:
+    free = Counter(event.event for event in events if not event.cost)
+    parts = [f"{count(free[kind], 'customer')} {words}" for kind, words in _LET_DOWN.items() if free[kind]]
+    return f" It left {' and '.join(parts)}, which has no price here." * bool(parts)
 
 
 def _rounded(costs: list[float]) -> list[float]:

@@ -46,7 +46,9 @@ def thinned(events: Sequence[Event]) -> Thinned:
             kept.append(event)
         elif event.cost:
             owed[event.cost_kind] += event.cost
-    note = (
-        f"It plays the {len(played) - 1:,} of {len(sizes):,} vehicles that cost most above their plans, and counts all."
-    )
+    dearer = sum(cost > 0 for cost in extra.values())
+    which = "those that cost most above their plans"
+    if dearer < len(played) - 1:
+        which = f"among them all {dearer:,} that cost more than planned"
+    note = f"It plays {len(played) - 1:,} of {len(sizes):,} vehicles, {which}, and counts all."
     return Thinned(kept, places, note * (len(played) <= len(sizes)))

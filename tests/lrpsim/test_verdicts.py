@@ -144,3 +144,13 @@ def test_a_difference_that_no_day_has_changed_is_not_called_none():
     found = lrpsim.compare(scenario, [from_one_depot(scenario), design_of(scenario, "1 2")], replications=100)
     assert "seems better" in str(found)
     assert "cost the same under both" not in str(found)
+
+
+def test_a_day_that_is_late_for_free_is_not_just_called_as_planned():
+    scenario = scenario_of([(30, 0, 4, 0, 30), (30, 40, 4, 0, 50)])
+    assert "1 customer waiting past a window" in lrpsim.replay(scenario, design_of(scenario, "1 2")).explain()
+
+
+def test_the_recommendation_tells_of_lateness_although_every_day_costs_the_same():
+    scenario = scenario_of([(30, 0, 4, 0, 10)], operations={"late_cost": 1})
+    assert "late delivery on 100.0% of days" in str(lrpsim.solve(scenario, iterations=5))

@@ -53,11 +53,12 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     text += [
         f"No plan was found that keeps every window: {late}." for late in missed_windows(solution.scenario, design)
     ]
-    if not solution.scenario.risky or summary.total_sd < 1e-9 * summary.total:
-        seen = "on every simulated day" if solution.scenario.risky else "a day"
-        return *text, f"That costs {money(summary.total)} {seen}."
-    worst = f"{tail(summary.risk_level).removeprefix('mean of ')}"
-    text.append(f"Expect to spend {money(summary.total)} a day, and {money(summary.cvar.value)} a day on {worst}.")
+    if not solution.scenario.random or summary.total_sd < 1e-9 * summary.total:
+        seen = "on every simulated day" if solution.scenario.random else "a day"
+        text.append(f"That costs {money(summary.total)} {seen}.")
+    else:
+        worst = f"{money(summary.cvar.value)} a day on {tail(summary.risk_level).removeprefix('mean of ')}"
+        text.append(f"Expect to spend {money(summary.total)} a day, and {worst}.")
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
     if failing := summary.any_failure_probability.value:
         text.append(f"There is {kinds} on {percent(failing)} of days.")
