@@ -8,11 +8,12 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
+from scenarios.files.columns import text
 from scenarios.files.header_words import match
 from scenarios.files.headers import PAIRS, plain
 from scenarios.files.options import ReadOptions
 from scenarios.files.rows import Row
-from scenarios.files.table import Table, read_table, text
+from scenarios.files.table import Table, read_table
 from scenarios.files.unused import is_number
 
 _CORNER = "from"

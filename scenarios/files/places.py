@@ -10,10 +10,11 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError, some, suggestion
+from scenarios.files.columns import text
 from scenarios.files.headers import plain
 from scenarios.files.output import restore
 from scenarios.files.spellings import clock_minutes, decimal_mark, parse_number
-from scenarios.files.table import Table, text
+from scenarios.files.table import Table
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
 from scenarios.timetable import clock_time
