@@ -27,6 +27,10 @@ DesignFile = Annotated[
     ),
 ]
 Replications = Annotated[int | None, typer.Option(metavar="N", help="The number of simulated days.")]
+Settings = dict[str, Any]
+RiskLevel = Annotated[
+    float | None, typer.Option(metavar="L", help="CVaR is the mean of days beyond this quantile (0.95).")
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use (default: all).")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask scheduler.")]

@@ -1,0 +1,141 @@
+"""The commands that lead from tables to a design."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import lrpsim
+from lrpsim.cli.options import (
+    Attribution,
+    Backdrop,
+    Input,
+    Json,
+    Replications,
+    RiskLevel,
+    Scheduler,
+    Settings,
+    Tiles,
+    Workers,
+    with_settings,
+)
+from lrpsim.cli.session import BAD_INPUT, guarded, output, progress_bar, say
+
+
+@guarded
+@with_settings
+def solve(
+    source: Input,
+    *,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="ils (default), paper, exact or module:function.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search (default: by size).")] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="A fixed amount of search, for results that repeat.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the design, the report and the rest here.")] = None,
+    start: Annotated[str | None, Option(metavar="DESIGN", help="Start from this design.")] = None,
+    force_open: Annotated[list[str] | None, Option(metavar="IDS", help="Depots that must be open.")] = None,
+    force_closed: Annotated[list[str] | None, Option(metavar="IDS", help="Depots that must stay closed.")] = None,
+    safety_stock: Annotated[
+        float | None, Option(metavar="SHARE", help="Leave this share of each vehicle unplanned.")
+    ] = None,
+    risk_weight: Annotated[float | None, Option(metavar="W", help="Minimise (1 - W) × mean + W × CVaR.")] = None,
+    risk_level: RiskLevel = None,
+    backdrop: Backdrop = None,
+    tiles: Tiles = None,
+    attribution: Attribution = None,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Design a network and report what it costs."""
+    from lrpsim.cli.arguments import basemap_for, listed, read_design
+    from lrpsim.views.formatting import money
+    from optimizer.workers import first_interrupt
+
+    own = {
+        "force_open": listed(force_open) or None,
+        "force_closed": listed(force_closed) or None,
+        "safety_stock": safety_stock,
+    }
+    scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
+    first = None if start is None else read_design(start, scenario, settings, complete=True)
+    (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
+    if out is not None:
+        from lrpsim.jobs.run_folder import check_run_folder
+
+        check_run_folder(out)
+    with progress_bar() as update:
+        solution = lrpsim.solve(
+            scenario,
+            method=method,
+            time_limit=time_limit,
+            iterations=iterations,
+            start=first,
+            replications=replications,
+            workers=workers,
+            progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),
+            risk_weight=risk_weight,
+            risk_level=risk_level,
+        )
+    try:
+        if out is not None:
+            with first_interrupt(lambda: say("Saving. Another Ctrl-C gives that up.")):
+                solution.save(out, basemap)
+    finally:  # a long search is not lost to a full disk
+        output(solution, json)
+    if out is not None:
+        report = f"Open {out / 'report.html'}, or run" if (out / "report.html").exists() else "Run"
+        say(f"Saved in {out}. {report}: lrpsim replay {out} --replication worst")
+
+
+@guarded
+def study(
+    file: Annotated[Path, Argument(metavar="STUDY.toml", help="The inputs, seeds and grid of settings.")],
+    *,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the results go. Finished runs there are kept.")],
+    inputs: Annotated[Path | None, Option(metavar="DIR", help="Look for the inputs here, not beside the file.")] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    json: Json = False,
+) -> None:
+    """Run a grid of inputs, settings, methods and seeds. Exits with 1 if a run failed."""
+    with progress_bar() as update:
+        result = lrpsim.study(
+            file,
+            out,
+            inputs=inputs,
+            workers=workers,
+            scheduler=scheduler,
+            progress=lambda done, total: update(f"{done} of {total} runs", done / total if total else 1),
+        )
+    output(result, json)
+    say(f"Saved in {out}. Open {out / 'report.html'}")
+    if result.failed:
+        say(f"error: {len(result.failed)} of {len(result.rows)} runs failed; the first: {result.failed[0]['error']}")
+        raise typer.Exit(1)
+
+
+@guarded
+@with_settings
+def check(source: Input, *, json: Json = False, settings: Settings) -> None:
+    """Show how the input was understood, without solving."""
+    result = lrpsim.check(lrpsim.load(source, **settings))
+    output(result, json)
+    if result.obstacles:
+        say(f"error: {result.obstacles[0]}")
+        raise typer.Exit(BAD_INPUT)
+
+
+@guarded
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the files.")] = Path(),
+    example: Annotated[str, Option(metavar="NAME", help="starter, riverside or operations.")] = "starter",
+) -> None:
+    """Write a commented scenario file with sample tables."""
+    print(*lrpsim.init(folder, example), sep="\n")
+    say(f"The data is synthetic. Put in your own, then run: lrpsim check {folder / 'scenario.toml'}")

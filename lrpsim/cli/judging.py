@@ -1,0 +1,111 @@
+"""The commands that weigh designs, policies and assumptions."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import lrpsim
+from lrpsim.cli.options import (
+    Attribution,
+    Backdrop,
+    DesignFile,
+    Input,
+    Json,
+    Replications,
+    Settings,
+    Tiles,
+    Workers,
+    with_settings,
+)
+from lrpsim.cli.session import guarded, output, progress_bar, say
+
+
+@guarded
+@with_settings
+def compare(
+    source: Input,
+    designs: Annotated[list[str] | None, Argument(metavar="DESIGN...", help="The designs to compare.")] = None,
+    *,
+    policies: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Policies to compare, as paper,optimal.")
+    ] = None,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Write a page that shows two side by side.")] = None,
+    backdrop: Backdrop = None,
+    tiles: Tiles = None,
+    attribution: Attribution = None,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Run designs or policies on the same days, and say which is better."""
+    from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
+    from lrpsim.jobs.own_code import policy_named
+
+    scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
+    basemap = basemap_for("--html", html, backdrop, tiles, attribution)
+    named = [policy_named(name, Path()) for name in listed(policies)]
+    result = lrpsim.compare(scenario, entries, policies=named, replications=replications, workers=workers)
+    output(result, json)
+    if html is not None:
+        result.write_html(html, basemap)
+        say(f"Wrote {html}")
+
+
+@guarded
+@with_settings
+def stress(
+    source: Input,
+    designs: Annotated[
+        list[str] | None, Argument(metavar="DESIGN [RIVAL...]", help="The design, then any rivals.")
+    ] = None,
+    *,
+    budget: Annotated[float | None, Option(metavar="COST", help="The highest acceptable mean (default: +10%).")] = None,
+    max_failure: Annotated[
+        float | None, Option(metavar="SHARE", help="The highest acceptable share of failing days.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the table and the plots here.")] = None,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Find where a design stops being acceptable if the assumptions are wrong."""
+    from lrpsim.cli.arguments import scenario_and_designs
+
+    scenario, rivals = scenario_and_designs(source, designs or [], settings, runners_up=True)
+    design = rivals.pop(next(iter(rivals)))
+    with progress_bar() as update:
+        result = lrpsim.stress(
+            scenario,
+            design,
+            rivals,
+            budget=budget,
+            max_failure=max_failure,
+            replications=replications,
+            workers=workers,
+            progress=lambda done, total: update("sweeping", done / total),
+        )
+    output(result, json)
+    if out is not None:
+        result.save(out)
+    say(f"Saved in {out}. Open {out / 'stress.html'}" if out else "For plots, add --out DIR.")
+
+
+@guarded
+@with_settings
+def threshold(
+    source: Input,
+    design: DesignFile = None,
+    *,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Find the fuzzy threshold at which a design costs least."""
+    from lrpsim.cli.arguments import scenario_and_design
+
+    scenario, plan = scenario_and_design(source, design, settings)
+    output(lrpsim.best_threshold(scenario, plan, replications=replications, workers=workers), json)
