@@ -6,7 +6,7 @@ import unicodedata
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ _MOST_PROBLEMS = 1000
 _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
-TEXT_FIELDS = word_set("id name customer depot route date from to distribution observed vehicle_type")
+TEXT_FIELDS = word_set("id name customer depot route date from to distribution observed vehicle_type status")
 
 
 class Columns:
@@ -74,9 +74,9 @@ class Columns:
         refuse(self.problems)
 
     def drop(self, indices: Iterable[int]) -> None:
-        for index in sorted(indices, reverse=True):
-            for column in (self.rows, *self.cells.values()):
-                del column[index]
+        kept = np.isin(np.arange(len(self)), list(indices), invert=True).tolist()
+        self.rows = array("q", compress(self.rows, kept))
+        self.cells = {field: list(compress(cells, kept)) for field, cells in self.cells.items()}
 
     def texts(self, field: str, required: bool = True) -> list[str]:
         """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank may be a problem."""

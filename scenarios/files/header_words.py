@@ -100,7 +100,8 @@ def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, li
     for field in sorted(layout.fields, key=lambda field: field in ("id", "name", "customer", "depot", "order")):
         spellings = f"{layout.fields[field]} {layout.loosely.get(field, '')}".split()
         own = (word for word in spellings if word not in _NEUTRAL)
-        yield field, [column for word in own for column, found in readings.items() if word in found]
+        columns = [column for word in own for column, found in readings.items() if word in found]
+        yield field, [k for k in columns if field != "customer" or "order" not in words(headers[k])]
     for field in (field for field in _TELLING if field in layout.fields):
         said = {column: set(words(header)) for column, header in headers.items()}
         yield field, [column for column, own in said.items() if own & set(_TELLING[field]) and not own & _MISLEADING]

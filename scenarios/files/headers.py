@@ -94,24 +94,27 @@ VEHICLES = Layout(
     {
         "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity size cap",
-        "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday",
+        "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost",
         "distance_cost": "distancecost costperdistance unitdistancecost variablecost",
         "count": "count number available numavailable numberavailable numberofvehicles fleetsize quantity qty",
-        "depot": f"{_DEPOT} homedepot startdepot base home",
+        "depot": f"{_DEPOT} homedepot homedepotid startdepot startdepotid base home",
         "max_duration": "maxduration maxrouteduration maxroutetime",
         "max_distance": "maxdistance maxroutedistance range",
     },
     limits.VEHICLE_ROWS,
     ("capacity", "cost", "distance_cost", "count"),
+    {"max_duration": "maxshift maxrouteminutes maxroutehours"},
 )
 ORDERS = Layout(
     "orders",
     "orders orderhistory history",
     {
-        "date": "deliverydate delivered deliveredon shipdate shippingdate dispatchdate "
+        "date": "deliverydate actualdeliverydate delivered deliveredon promiseddeliverydate requesteddeliverydate "
+        "shipdate shippingdate dispatchdate "
         "date orderdate day datum timestamp",
         "customer": f"{_CUSTOMER} id name",
-        "quantity": f"{_QUANTITY} demand",
+        "quantity": f"{_QUANTITY} demand orderedunits unitsordered orderedquantity quantityordered",
+        "status": "status orderstatus",
     },
     limits.ORDER_ROWS,
 )

@@ -79,6 +79,15 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
 
 def _read_tables(name: str, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
     first = read_table(sources.customers, headers.CUSTOMERS, options)
+    if (
+        not places.has_coordinates(first)
+        and sources.distances is None
+        and "address" in map(headers.plain, first.all_headers)
+    ):
+        raise InputError(
+            f"{first.name}: lrpsim does not look up addresses; add columns lat and lon, name them in the settings "
+            "columns.lat and columns.lon, or give distances"
+        )
     if not first.headers or (len(first.all_headers) < 2 and sources.depots is None):
         raise InputError(
             f"{first.name}: the format is unknown. It is none of the benchmark formats, and no table with a header "
@@ -95,6 +104,8 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
     for table, summed in zip(tables, ("demand", "capacity"), strict=True):
         table.reject_totals(summed, "x", "y", "lat", "lon")
         table.doubt_unused()
+        places.take_off_dates(table)
+    first.doubt_depots(set(places.ids(second, "D")), "lrpsim chooses who is served from where")
     on_map = sources.distances is None or all(map(places.has_coordinates, tables))
     geographic = on_map and places.is_geographic(first)
     if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):

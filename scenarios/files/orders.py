@@ -18,6 +18,7 @@ from scenarios.instance import Customer, History, Instance
 _LONE_SPREAD = 0.2  # around the one quantity of a customer whose few orders are all alike
 _UNLIKELY = 0.001
 _OLD_FIT = "get a fuzzy number from the days since their first order"
+_CANCELLED = ("cancelled", "canceled", "void", "voided")
 _COUNTING = {
     "recorded": "a day counts if anybody ordered on it, and as 0 for the customers who did not",
     "calendar": "every day from the first to the last counts, as 0 for the customers who did not order",
@@ -31,6 +32,7 @@ def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[list[Custo
     options = table.options
     table.require("date", "customer", "quantity")
     table.reject_totals("quantity", "date", "customer")
+    _drop_cancelled(table)
     days, quantities = table.dates("date"), table.numbers("quantity", required=True)
     nodes = table.lookup("customer", {c.id: k for k, c in enumerate(customers)}, "is not in the table of customers")
     table.finish()
@@ -64,6 +66,15 @@ def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[list[Custo
             "if they are new, set history_days = since_first"
         )
     return updated, history, notes
+
+
+def _drop_cancelled(table: Table) -> None:
+    states = table.texts("status", required=False) if "status" in table else []
+    if rows := [index for index, state in enumerate(states) if state.lower() in _CANCELLED]:
+        table.drop(rows)
+        what = f"{len(rows):,} of {len(states):,} rows are cancelled by the column {table.headers['status']!r}"
+        table.doubt(f"{table.label}: {what}, and left out; to count them, list it in ignore_columns")
+        table.require()
 
 
 def _fit(quantities: Array, options: ReadOptions) -> Demand | None:

@@ -1,5 +1,6 @@
 """Tables of customers and of depots."""
 
+import datetime
 import math
 import re
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ from scenarios.errors import InputError, some, suggestion
 from scenarios.files.columns import text
 from scenarios.files.headers import plain
 from scenarios.files.output import restore
-from scenarios.files.spellings import clock_minutes, decimal_mark, parse_number
+from scenarios.files.spellings import clock_minutes, dated_time, decimal_mark, parse_number
 from scenarios.files.table import Table
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
@@ -25,6 +26,7 @@ _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "det
 _NAMES = ("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson", "fuzzy", "triangular", "observed")
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
 _FAR_KM = 500
+_LONGEST_DAY = datetime.timedelta(hours=36)  # from midnight, so that a night shift fits
 
 
 def is_geographic(table: Table) -> bool:
@@ -69,6 +71,27 @@ def flag_swapped(table: Table, points: Array, centre: Array) -> None:
 
 def ids(table: Table, prefix: str) -> list[str]:
     return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
+
+
+def take_off_dates(table: Table) -> None:
+    """Windows with a date become clock times, which go on past 24:00. All must be of one working day."""
+    moments = {
+        (field, index): moment
+        for field in ("earliest", "latest")
+        for index, cell in enumerate(table.cells.get(field, ()))
+        if (moment := dated_time(cell))
+    }
+    if not moments:
+        return
+    midnight = datetime.datetime.combine(min(moments.values()).date(), datetime.time())
+    if (last := max(moments.values())) - midnight > _LONGEST_DAY:
+        raise InputError(
+            f"{table.name}: the windows run from {midnight.date()} to {last.date()}, and lrpsim plans one day; give "
+            'clock times, or do without windows by setting columns.earliest = "" and columns.latest = ""'
+        )
+    for (field, index), moment in moments.items():
+        minutes, seconds = divmod(round((moment - midnight).total_seconds()), 60)
+        table.cells[field][index] = f"{clock_time(minutes)}:{seconds:02}"
 
 
 def has_clock(table: Table) -> bool:

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 _SPACES = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
@@ -65,6 +66,14 @@ def clock_minutes(cell: Any) -> float | None:
         return None
     hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
     return 60 * hours + int(found[2] or 0) + float((found[3] or "0").replace(",", ".")) / 60
+
+
+def dated_time(cell: Any) -> datetime.datetime | None:
+    """The local time in a cell such as 2026-03-10T08:30, or in a spreadsheet's. None for anything else."""
+    if isinstance(cell, str) and re.match(r"\s*[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:", cell):
+        with suppress(ValueError):
+            cell = datetime.datetime.fromisoformat(cell.strip())
+    return cell.replace(tzinfo=None) if isinstance(cell, datetime.datetime) and cell.year > 1904 else None
 
 
 def date_readings(cell: Any) -> dict[str, datetime.date]:

@@ -1,7 +1,7 @@
 """The one table reader: it finds the header, keeps the columns that are asked for, and names the others."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -15,11 +15,11 @@ from scenarios.files.headers import FIELDS, VEHICLES, Layout, plain, too_many_ro
 from scenarios.files.options import ReadOptions
 from scenarios.files.rows import HEAD_ROWS, Grid, Row
 from scenarios.files.units import MEASURES, UNITS, Unit
-from scenarios.files.unused import holds_figures, is_number
+from scenarios.files.unused import holds_figures, is_number, names_depots
 
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}
-_NOT_OFFERED = ("name", "x", "y", "lat", "lon", "version", "distribution", "observed")
+_NOT_OFFERED = ("name", "x", "y", "lat", "lon", "version", "distribution", "observed", "status")
 _MOST_WATCHED, _SAMPLE = 200, 20  # unused columns, and cells of each
 
 Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
@@ -105,7 +105,16 @@ class Table(Columns):
             free = [field for field in self.layout.fields if field not in self and field not in _NOT_OFFERED]
             mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " * bool(free)
             advice = f"{mapping}list them in ignore_columns"
+            advice += "; all vehicles drive at the setting speed" * any("speed" in words(name) for name in names)
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
+
+    def doubt_depots(self, depots: Collection[str], rule: str) -> None:
+        """Name the unused columns that tie a row to a depot. They hold ids, so `doubt_unused` passes them over."""
+        for column, cells in self._unused.items():
+            header, named = self.all_headers[column], list(map(text, cells))
+            repeats = named == [own for own in map(text, self.cells.get("depot", ())[:_SAMPLE]) if own]
+            if named and not repeats and names_depots(header, named, depots):
+                self.doubt(f"{self.label}: the column {header!r} names depots and is not used, since {rule}")
 
     def alias(self, field: str, other: str) -> None:
         """Let a field's column go by another field's name too."""
@@ -117,18 +126,20 @@ class Table(Columns):
         for field in fields:
             self.cells.pop(field, None)
 
-    def unit(self, field: str, measures: str) -> Unit | None:
+    def unit(self, field: str, measures: str, otherwise: Unit | None = None) -> Unit | None:
         """The unit that the field's header states, or the row below it, if it is one of these `measures`."""
         if measures == "time" and self.has_clock(field):
             return UNITS["min"]
-        unit = UNITS.get(self._units.get(self._places[field]) or unit_of(self.headers[field]) or "")
+        unit = UNITS.get(self._units.get(self._places[field]) or unit_of(self.headers[field]) or "", otherwise)
         return unit if unit and unit.measures == measures and self.options.units != "ignore" else None
 
     @property
     def description(self) -> str:
         used = ", ".join(f"{field} = {header!r}" for field, header in self.headers.items())
         ignored = [header for header in self.all_headers if header and header not in self.headers.values()]
-        return f"{self.label}: {len(self):,} rows; {used}" + (f"; ignored: {some(ignored, 12)}" if ignored else "")
+        return f"{self.label}: {len(self):,} row{'s' * (len(self) != 1)}; {used}" + (
+            f"; ignored: {some(ignored, 12)}" if ignored else ""
+        )
 
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self]:
@@ -167,7 +178,8 @@ def _cells(rows: Sequence[tuple[int, Row]], column: int) -> list[Any]:
 
 def _suits(field: str, cells: list[Any]) -> bool:
     timed = MEASURES.get(field) == "time"
-    fitting = (is_number(c) or c in ERRORS or (timed and spellings.clock_minutes(c) is not None) for c in cells)
+    clocks = (timed and (spellings.clock_minutes(c) is not None or bool(spellings.dated_time(c))) for c in cells)
+    fitting = (clock or is_number(c) or c in ERRORS for c, clock in zip(cells, clocks, strict=True))
     return field in TEXT_FIELDS or 2 * sum(fitting) >= len(cells)
 
 

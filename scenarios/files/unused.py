@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from scenarios.files import spellings
@@ -12,6 +12,7 @@ _DESCRIPTIVE = word_set(
     "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "
     "tel mobile fax email note notes comment comments description"
 )
+_DEPOT_WORDS = word_set("depot warehouse hub dc facility")
 _LABELS = frozenset(["id", "no", "nr", "number", "code", "ref", "reference", "sku", "index"])
 _CLOCK = re.compile(r"[0-9]{1,2}[:h.][0-9]{2}|[0-9] ?[ap]m\b", re.IGNORECASE)
 
@@ -37,6 +38,13 @@ def holds_figures(header: str, cells: Sequence[Any]) -> bool:
     ):
         return False  # a data frame's index
     return 2 * sum(is_number(cell) or _is_time(cell) for cell in cells) > len(cells)
+
+
+def names_depots(header: str, cells: Sequence[str], depots: Collection[str]) -> bool:
+    """Numbers may equal depots' ids by chance, and a town may have lent one its name, so the header must agree."""
+    said = set(words(header))
+    likely = said & _DEPOT_WORDS or not (said & _DESCRIPTIVE or any(map(is_number, cells)))
+    return bool(likely) and all(cell in depots for cell in cells)
 
 
 def _is_time(cell: Any) -> bool:

@@ -10,7 +10,7 @@ from scenarios.files.headers import VEHICLES
 from scenarios.files.options import ReadOptions
 from scenarios.files.rows import Row
 from scenarios.files.table import Table, read_table
-from scenarios.files.units import UNITS
+from scenarios.files.units import UNITS, Unit
 from scenarios.fleet import VehicleType
 from scenarios.instance import Instance
 
@@ -40,8 +40,13 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
 
 
 def _rate_of(header: str) -> str | None:
-    unit = UNITS.get(unit_of(header) or "")
+    unit = _per(header)
     return unit.measures if unit and _PRICES & set(words(header)) else None
+
+
+def _per(header: str) -> Unit | None:
+    """The unit of a rate, wherever the words for money stand."""
+    return UNITS.get(unit_of(" ".join(word for word in words(header) if word not in _PRICES)) or "")
 
 
 def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
@@ -52,7 +57,7 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         field: table.numbers(field, required=field == "capacity") for field in ("capacity", "cost", "distance_cost")
     }
     columns |= {field: table.numbers(field, endless=_NO_LIMIT) for field in ("count", "max_duration", "max_distance")}
-    stated = "distance_cost" in table and table.unit("distance_cost", "distance")
+    stated = "distance_cost" in table and table.unit("distance_cost", "distance", _per(table.headers["distance_cost"]))
     if stated and (unit := UNITS.get(instance.units.get("distance", ""))) and unit != stated:
         columns["distance_cost"] *= unit.size / stated.size
         table.doubt(f"{table.label}: the cost per distance is converted from {stated.name} to {unit.name}")
@@ -73,9 +78,11 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
             except InputError as error:
                 table.problem(index, None, str(error))
     table.finish()
-    if "count" not in table and len({(own.capacity, own.cost, own.distance_cost, own.depot) for own in types}) < len(
-        types
-    ):
+    alike = len({(own.capacity, own.cost, own.distance_cost, own.depot) for own in types}) < len(types)
+    numbered = "id" in table and len(ids) > 1 and len({id_.rstrip("0123456789") for id_ in ids}) == 1
+    if "count" not in table and (alike or numbered):
+        sign = "some rows are alike" if alike else "the rows are numbered"
         advice = "if each row is one vehicle, add a column count with a 1 in every row"
-        table.doubt(f"{table.label}: some rows are alike, and without a count each is a type without limit; {advice}")
+        table.doubt(f"{table.label}: {sign}, and without a count each is a type without limit; {advice}")
+    table.doubt_depots(instance.depot_nodes, "a vehicle starts and ends at one depot, which columns.depot names")
     return tuple(types)

@@ -194,3 +194,61 @@ def test_a_route_on_the_map_is_cut_at_the_antimeridian(load):
             [[180, -17.5], [178.5, -16]],
         ],
     }
+
+
+TWO_DEPOTS = DEPOT + "E,9,9,100,0\n"
+
+
+def test_a_vehicle_keeps_its_start_depot_and_another_end_is_named(load):
+    header = "vehicle_id,capacity,count,start_depot_id,end_depot_id\n"
+    scenario, said = load(depots=TWO_DEPOTS, vehicles=header + "Van,9,1,D,D\nTruck,20,1,E,E\n")
+    assert [own.depot for own in scenario.instance.vehicles] == ["D", "E"]
+    assert "names depots" not in said
+    assert "'end_depot_id' names depots" in load(depots=TWO_DEPOTS, vehicles=header + "Van,9,1,D,E\n")[1]
+
+
+def test_customers_tied_to_depots_are_named(load):
+    assert "'served_by' names depots" in load(with_columns("served_by", "D", "E"), TWO_DEPOTS)[1]
+    assert load(with_columns("city", "D", "E"), TWO_DEPOTS)[1] == ""
+
+
+def test_a_list_of_single_vehicles_is_not_taken_for_types_in_silence(load):
+    assert "type without limit" in load(vehicles="id,capacity\nV1,10\nV2,8\n")[1]
+    assert "type without limit" not in load(vehicles="id,capacity\nVan,10\nBike,8\n")[1]
+
+
+def test_a_rate_may_end_in_its_currency(load):
+    customers = "id,x_km,y_km,demand\nA,30,0,4\n"
+    scenario, _ = load(
+        customers, vehicles="id,capacity,cost_per_mile_usd,startup_cost,max_shift\nVan,9,1.609344,15,240\n"
+    )
+    (van,) = scenario.instance.vehicles
+    assert (van.distance_cost, van.cost, van.max_duration) == pytest.approx((1, 15, 240))
+
+
+def test_windows_with_a_date_are_clock_times_of_one_day(load):
+    header, morning = "earliest_delivery,latest_delivery", "2026-03-10T08:00:00,2026-03-10 09:30"
+    scenario, _ = load(with_columns(header, morning, "2026-03-10T22:00,2026-03-11T02:00"))
+    assert [(c.earliest, c.latest) for c in scenario.instance.customers] == [(480, 570), (1320, 1560)]
+    week = with_columns(header, morning, "2026-03-14T08:00,2026-03-14T09:00")
+    with pytest.raises(lrpsim.InputError, match="from 2026-03-10 to 2026-03-14, and lrpsim plans one day"):
+        load(week)
+    assert not load(week, columns={"earliest": "", "latest": ""})[0].instance.clock
+
+
+def test_cancelled_orders_are_no_demand(load):
+    orders = "customer,order_date,actual_delivery_date,ordered_units,status\n"
+    orders += "A,2026-03-01,2026-03-03,4,Delivered\nA,2026-03-02,,50,Cancelled\nB,2026-03-02,2026-03-03,2,\n"
+    scenario, said = load(orders=orders)
+    assert (scenario.instance.history.dates, scenario.nominal.tolist()) == (("2026-03-03",), pytest.approx([4, 2]))
+    assert "1 of 3 rows are cancelled" in said
+
+
+def test_addresses_alone_are_refused_with_the_reason(load):
+    with pytest.raises(lrpsim.InputError, match="does not look up addresses"):
+        load('Address\n"1 High Street, Oldtown"\n')
+
+
+def test_an_orders_own_number_is_not_taken_for_its_customer(load):
+    with pytest.raises(lrpsim.InputError, match="no column for customer"):
+        load("id,x,y\n1,30,0\n2,30,40\n", orders="order_id,buyer,date,qty\n1,2,2026-03-01,4\n2,2,2026-03-01,4\n")
