@@ -17,11 +17,12 @@ from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
 from optimizer.budget import Budget
 from optimizer.found import Found
+from optimizer.ils.warm_up import compile_engine
 from optimizer.objective import Objective
 from optimizer.settings import SearchSettings
-from scenarios.design import Design, OpenDepot, Route
+from scenarios.design import Design, Route
 from scenarios.errors import InputError
-from scenarios.feasibility import is_feasible, violations
+from scenarios.feasibility import is_feasible, opens_as_forced, violations
 from scenarios.scenario import Scenario
 
 _PRICING_SECONDS, _MOST_DAYS = 0.003, 8192
@@ -91,8 +92,7 @@ class _Run(threading.Thread):
             raise TypeError(f"it must yield a lrpsim.Design, not a {type(design).__name__}")
         routes = (Route(r[0], tuple(r[1]), **getattr(r, "extras", {})) for r in design.routes)
         design, scenario = Design(tuple(design.depots), tuple(routes), design.safety_stock), self._scenario
-        opened = {depot.id for depot in design.depots}
-        if not opened >= set(scenario.force_open) or opened & set(scenario.force_closed):
+        if not opens_as_forced(scenario, design):
             self.refusal = "in the last, the depots contradict force_open or force_closed"
         elif (price := self._task.price(design)) == math.inf:
             self.refusal = f"in the last, {violations(scenario, design)[0]}"
@@ -114,9 +114,7 @@ def _origin(error: BaseException) -> str:
 def search(method: Method, model: Model, settings: SearchSettings, budget: Budget) -> Found:
     """Raises InputError if the method fails, overruns or yields nothing feasible."""
     task, scenario, name = Task(model, settings, budget), model.scenario, f"method {settings.method}"
-    depot, (size, *_) = next(iter(scenario.offers.items()))
-    routes = tuple(Route(depot, (id_,), scenario.fleet[0].id) for id_ in scenario.instance.customer_nodes)
-    run_days(Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes)), 0, 0, 1)  # compiles the engine
+    compile_engine(model)
     budget.start()
     (run := _Run(method, model, task, budget)).start()
     deadline = budget.seconds + max(_GRACE_SECONDS, _GRACE_SHARE * budget.seconds)

@@ -27,7 +27,7 @@ from scenarios import limits
 from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import defects, is_feasible
+from scenarios.feasibility import defects, is_feasible, may_be_kept
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.timetable import lateness
@@ -80,7 +80,7 @@ def optimize(
         seconds = budget.elapsed
         budget.report("choosing among the elite")
         baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
-        given = [start] if start is not None and _may_be_kept(scenario, start) else []
+        given = [start] if start is not None and may_be_kept(scenario, start) else []
         competes = scenario.random and settings.method in ("ils", "paper") and is_feasible(scenario, baseline)
         incumbents = [*given, baseline] if competes else given
         candidates = [design for design in found.candidates if is_feasible(scenario, design)]
@@ -101,12 +101,6 @@ def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
     if dense and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
         why = f"method {method}" if method != "ils" else "a fleet, a clock or operating rules with a price"
         yield f"with {why}, the search takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
-
-
-def _may_be_kept(scenario: Scenario, start: Design) -> bool:
-    opened = {depot.id for depot in start.depots}
-    forced = opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
-    return forced and is_feasible(scenario, start)
 
 
 def _default_search(scenario: Scenario) -> Callable[[Model, SearchSettings, Workers, Design | None], Found]:

@@ -126,6 +126,16 @@ def is_feasible(scenario: Scenario, design: Design) -> bool:
     return not (any(defects(scenario, design)) or any(overloads(scenario, design)))
 
 
+def opens_as_forced(scenario: Scenario, design: Design) -> bool:
+    opened = {depot.id for depot in design.depots}
+    return opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
+
+
+def may_be_kept(scenario: Scenario, start: Design) -> bool:
+    """Whether a search may recommend this design as it is."""
+    return opens_as_forced(scenario, start) and is_feasible(scenario, start)
+
+
 def violations(scenario: Scenario, design: Design) -> list[str]:
     """Every reason why `design` is not feasible on nominal demands and times. An empty list means that it is."""
     return list(defects(scenario, design)) or [*overloads(scenario, design), *missed_windows(scenario, design)]

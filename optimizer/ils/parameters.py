@@ -83,8 +83,7 @@ class Parameters:
     depot_share: float = 0.5
     """Of the time, for which the depots shall hold their loads."""
     vehicle_share: float = 0.45
-    early_share: float = 0.0
-    """The same for vehicles at the end of a run and at its start, when cheap overloads let it give up a vehicle."""
+    """The same for vehicles by a run's end. It starts from 0, since cheap overloads let it give up a vehicle."""
     repairs: int = 5
     repair_factor: float = 4.0
     """A run that found nothing feasible goes on up to `repairs` times, each with penalties this much higher."""

@@ -68,7 +68,7 @@ class Annealer:
                 cross_chance=parameters.cross_chance,
                 rank_swap_chance=parameters.rank_swap_chance,
                 second_ruin_chance=parameters.second_ruin_chance,
-                vehicle_share=parameters.early_share + (parameters.vehicle_share - parameters.early_share) * until**2,
+                vehicle_share=parameters.vehicle_share * until**2,
                 depot_share=parameters.depot_share,
                 penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )

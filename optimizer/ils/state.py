@@ -240,8 +240,8 @@ def insert(p: Arrays, s: State, customer: int, index: int, before: int) -> None:
 
 
 @inner
-def empty_route(s: State, depot: int) -> int:
-    """A route without stops, touched and based at `depot`."""
+def vacant_slot(s: State) -> int:
+    """That of a route without stops: if possible one that this move has emptied."""
     tally, index = s.tally[0], NONE
     for k in range(tally.touched):
         if s.routes[s.touched[k]].stops == 0:
@@ -252,6 +252,13 @@ def empty_route(s: State, depot: int) -> int:
             index += 1
         tally.vacancy = index
     tally.slots = max(tally.slots, index + 1)
+    return index
+
+
+@inner
+def empty_route(s: State, depot: int) -> int:
+    """A route without stops, touched and based at `depot`."""
+    index = vacant_slot(s)
     touch(s, index)
     route = s.routes[index]
     route.depot, route.load, route.length, route.back = depot, 0.0, 0.0, 0.0

@@ -4,8 +4,11 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+from des.compiled.engine import run
+from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.demands import sample
+from des.simulation import run_days
 from optimizer.budget import Budget
 from optimizer.fleet_problem import problem_of
 from optimizer.ils.annealers import build_annealer
@@ -14,6 +17,7 @@ from optimizer.ils.run import Plan
 from optimizer.ils.siting import Siting
 from optimizer.ils.timing import build_timing
 from optimizer.partition import Limits, partition
+from scenarios.design import Design, OpenDepot, Route
 from scenarios.generator import generate
 from scenarios.scenario import Scenario
 
@@ -35,3 +39,14 @@ def _search_a_little(timed: bool, fleet: bool) -> None:
     plan = annealer.run(Plan(math.inf, Siting(problem).by_customers(1, 2, 0)[0]), 200, 1.0, 0)
     with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core
         apart.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
+
+
+def compile_engine(model: Model) -> None:
+    """The one that the scenario's designs will need, by a day with a vehicle for each customer."""
+    scenario = model.scenario
+    depot, (size, *_) = next(iter(scenario.offers.items()))
+    routes = tuple(Route(depot, (id_,), scenario.fleet[0].id) for id_ in scenario.instance.customer_nodes)
+    itinerary = Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes))
+    run_days(itinerary, 0, 0, 1)
+    if model.needs_simpy and scenario.rules_have_a_price:  # the search then stands in for the policy with this
+        run(itinerary, 0, 0, 1)

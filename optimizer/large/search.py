@@ -22,7 +22,7 @@ from optimizer.problem import design_of
 from optimizer.settings import SearchSettings
 from optimizer.workers import Workers
 from scenarios.design import Design, Route
-from scenarios.feasibility import is_feasible
+from scenarios.feasibility import may_be_kept
 from scenarios.generator import generate
 from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
@@ -56,7 +56,7 @@ def search(
         fill = next(fill for fill, routes in zip(fills, firsts, strict=True) if routes is first)
         entrants = chain([first], (lay(homes, fill * limit) for homes in allocations))
         cost, first = min((cost, first), rounds.race(entrants, parameters.race_share), key=itemgetter(0))
-    if start is not None and is_feasible(scenario, start) and not set(dict(start.depots)) & set(scenario.force_closed):
+    if start is not None and may_be_kept(scenario, start):
         given = _cheapest(model, [[np.array(scenario.instance.path(route)[:-1]) for route in start.routes]])
         cost, first = min((cost, first), given, key=itemgetter(0))
     budget.record(cost)

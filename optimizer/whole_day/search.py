@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-from des.compiled.engine import run
-from des.itinerary import Itinerary
 from des.model import Model
 from optimizer.fleet_problem import problem_of
 from optimizer.found import Found, nothing_found
@@ -12,7 +10,7 @@ from optimizer.ils.context import Context, best_per_set
 from optimizer.ils.intensification import intensify
 from optimizer.ils.race import race
 from optimizer.ils.run import Plan
-from optimizer.ils.warm_up import compile_kernels
+from optimizer.ils.warm_up import compile_engine, compile_kernels
 from optimizer.objective import Objective
 from optimizer.settings import SearchSettings
 from optimizer.whole_day.day import SearchDay
@@ -20,7 +18,7 @@ from optimizer.whole_day.draft import Draft
 from optimizer.whole_day.parameters import WholeDayParameters
 from optimizer.whole_day.trials import Trials
 from optimizer.workers import Workers
-from scenarios.design import Design, OpenDepot, Route
+from scenarios.design import Design
 
 _ADOPTED = 4  # of the annealer's sets of depots
 
@@ -34,7 +32,8 @@ def search(
 ) -> Found:
     """Raises InputError if no feasible design is found."""
     scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
-    _compile(model)
+    compile_kernels(model, timed=True)
+    compile_engine(model)
     workers.budget.start()
     problem, objective = problem_of(scenario), Objective(settings.risk_weight, settings.risk_level)
     day = SearchDay(problem, None, model, objective, parameters)
@@ -58,15 +57,6 @@ def search(
     by_count = {len(draft.depots): draft for draft in reversed([*trials.leaders(), *leaders])}
     design = day.drafts.finished
     return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_count.values())))
-
-
-def _compile(model: Model) -> None:
-    compile_kernels(model, timed=True)
-    depot, (size, *_) = next(iter(model.scenario.offers.items()))
-    routes = tuple(
-        Route(depot, (customer.id,), model.scenario.fleet[0].id) for customer in model.scenario.instance.customers
-    )
-    run(Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes)), 0, 0, 1)
 
 
 def _drafts(day: SearchDay, plans: list[Plan]) -> list[Draft | None]:

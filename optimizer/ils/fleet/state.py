@@ -9,7 +9,7 @@ import numpy as np
 from lrpsim_jit import Array, Record, inner, record
 from optimizer.fleet_problem import Fleet, FleetProblem
 from optimizer.ils.fleet.segments import NOISE, after, before, join, overrun, visit
-from optimizer.ils.state import NONE, State, commit, new_state, noted, restore_nodes, shift_depot
+from optimizer.ils.state import NONE, State, commit, new_state, noted, restore_nodes, shift_depot, touch, vacant_slot
 from optimizer.problem import FIRST_POOL, RELOAD, Arrays
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
@@ -66,11 +66,10 @@ def _book(p: Arrays, s: State, route: Record, sign: int) -> None:
 @inner
 def edit(p: Arrays, s: State, index: int) -> None:
     """Note how a route stands before its first change in this move, and take it off its depot and its pool."""
-    tally, route = s.tally[0], s.routes[index]
+    route = s.routes[index]
     if not route.touched:
-        s.touched[tally.touched], s.saved[tally.touched] = index, route
-        tally.touched += 1
-        route.touched, route.pinned, node = 1, 0, route.head
+        touch(s, index)
+        route.pinned, node = 0, route.head
         while node != NONE:
             node = noted(s, node).next
     if route.booked:
@@ -124,16 +123,7 @@ def new_reload(p: Arrays, s: State) -> int:
 @inner
 def empty_route(p: Arrays, s: State, depot: int, pool: int) -> int:
     """A route without stops, under edit."""
-    tally, index = s.tally[0], NONE
-    for k in range(tally.touched):
-        if s.routes[s.touched[k]].stops == 0:
-            index = s.touched[k]
-    if index == NONE:
-        index = tally.vacancy
-        while s.routes[index].stops:
-            index += 1
-        tally.vacancy = index
-    tally.slots = max(tally.slots, index + 1)
+    index = vacant_slot(s)
     edit(p, s, index)
     s.routes[index].depot, s.routes[index].pool = depot, pool
     return index
