@@ -13,6 +13,7 @@ from des.simulation import run_days
 from lrpsim_jit import Array
 from optimizer.budget import Budget
 from optimizer.found import Found, nothing_found
+from optimizer.ils import search as ils
 from optimizer.ils.warm_up import compile_kernels
 from optimizer.large.allocation import Allocator
 from optimizer.large.parameters import LargeParameters
@@ -21,6 +22,7 @@ from optimizer.large.savings import savings_routes
 from optimizer.problem import design_of
 from optimizer.settings import SearchSettings
 from optimizer.workers import Workers
+from scenarios import limits
 from scenarios.design import Design, Route
 from scenarios.feasibility import may_be_kept
 from scenarios.generator import generate
@@ -46,7 +48,9 @@ def search(
     (allocator,) = workers.run("choosing depots", [partial(Allocator, scenario, parameters, budget)])
     allocations = (homes for homes in map(allocator.homes, allocator.sets) if homes is not None)
     if (homes := next(allocations, None)) is None:
-        raise nothing_found(budget.interrupted)
+        if budget.expired or len(scenario.nominal) > limits.DENSE_CUSTOMERS:
+            raise nothing_found(budget.interrupted)
+        return ils.search(model, settings, workers, start)  # it also exchanges customers, which packs depots tighter
     lay = partial(savings_routes, scenario, neighbours=parameters.savings_neighbours)
     fills = parameters.vehicle_fills if scenario.uncertain else (1.0,)
     firsts = workers.run("laying first routes", [partial(lay, homes, fill * limit) for fill in fills])

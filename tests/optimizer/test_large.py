@@ -101,3 +101,10 @@ def test_savings_join_the_customers_that_lie_together():
     customers = [(50, 0, 5), (0, 50, 5), (52, 0, 5), (0, 52, 5), (-9, -9, 1)]
     routes = savings_routes(lrpsim.load(customers, [(0, 0, 99, 0)], capacity=10), np.zeros(5, int), 10, 3)
     assert [route.tolist() for route in routes] == [[5, 0, 2], [5, 1, 3], [5, 4]]
+
+
+def test_depots_that_only_an_exchange_of_customers_can_fill_are_no_dead_end():
+    """Both depots hold 12, so the two customers of 6 must share one, though they lie at opposite ends."""
+    customers = {"x": [0, 1, 2, 98, 99], "y": [0] * 5, "demand": [6, 4, 4, 4, 6]}
+    scenario = lrpsim.load(customers, {"x": [0, 100], "y": [1, 1], "capacity": [12, 12], "cost": [1, 1]}, capacity=12)
+    assert lrpsim.violations(scenario, find(scenario, 50).candidates[0]) == []
