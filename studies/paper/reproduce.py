@@ -7,9 +7,12 @@ published.csv holds the figures of the paper's Tables 3 and 4 (Algorithms 14(2),
 
 import csv
 import sys
+import warnings
 from collections.abc import Iterable
+from itertools import product
+from math import inf
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -20,6 +23,7 @@ HERE = Path(__file__).parent
 METHODS = ("paper", "ils")
 SOURCES = ("published", *METHODS)
 LEVELS = (0.05, 0.1, 0.2)
+SETTINGS = (("deterministic", 0.0), *product(("stochastic", "hybrid", "fuzzy"), LEVELS))
 FLEXIBLE = 0.25
 FRESH_SEED, DAYS = 1000, 200_000
 
@@ -39,6 +43,10 @@ class Result(NamedTuple):
     safety_stock: float
 
 
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
 class Reproduction:
     """As in the paper, each case takes the best design of its seeds, here priced on days that did not choose it."""
 
@@ -48,6 +56,11 @@ class Reproduction:
         for row, design in sorted(zip(study.rows, study.designs, strict=True), key=lambda pair: -pair[0]["total"]):
             assert design is not None
             self.designs[row["method"], Case(row["input"], *(row[key] for key in Case._fields[1:]))] = design
+        self.histories = {
+            (row["method"], row["input"]): history
+            for row, history in zip(study.rows, study.histories, strict=True)
+            if row["demand"] == "deterministic"
+        }
         self.results = {key: self.price(key[1], design) for key, design in self.designs.items()}
         self.instances = sorted({case.instance for _, case in self.designs})
         with (HERE / "published.csv").open() as file:
@@ -68,9 +81,31 @@ class Reproduction:
         results = [self.results[source, Case(name, demand, level, size_range)] for name in self.instances]
         return [*results, Result(*map(mean, zip(*results, strict=True)))]
 
+    def means(self) -> str:
+        rows = []
+        for demand, level in SETTINGS:
+            own = [self.column(source, demand, level, FLEXIBLE)[-1] for source in SOURCES]
+            cells = [f"{result.total:.2f} ({result.failure:.2f})" for result in own]
+            rows.append([demand, f"{level:g}", *cells, f"{1 - own[2].total / own[1].total:.2%}"])
+        return table(["demand", "variability", *SOURCES, "ils is cheaper by"], rows)
+
+    def speed(self) -> str:
+        """On the deterministic cases, whose costs a search knows exactly. The best is that of any of the sources."""
+        rows, cases = [], [Case(name, *SETTINGS[0], FLEXIBLE) for name in self.instances]
+        best = {case.instance: min(self.results[source, case].total for source in SOURCES) for case in cases}
+        for gap in (0.02, 0.01, 0.005, 0.001):
+            rows.append([f"{gap:.1%}"])
+            for method in METHODS:
+                times = [
+                    next((seconds for seconds, cost in self.histories[method, name] if cost <= least * (1 + gap)), inf)
+                    for name, least in best.items()
+                ]
+                middle = f"{median(times):.2g} s" if median(times) < inf else "not reached"
+                rows[-1].append(f"{middle} ({sum(seconds < inf for seconds in times)} of {len(times)})")
+        return table(["within", *METHODS], rows)
+
     def table_3(self) -> Iterable[str]:
-        settings = [(demand, level) for demand in ("stochastic", "hybrid", "fuzzy") for level in LEVELS]
-        for demand, level in (("deterministic", 0.0), *settings):
+        for demand, level in SETTINGS:
             columns = [self.column(source, demand, level, FLEXIBLE) for source in SOURCES]
             cells = [[[*(f"{v:.2f}" for v in r[:4]), f"{r.safety_stock:.1%}"] for r in column] for column in columns]
             yield self.markdown(f"{demand}, variability {level:g}", ("OC", "RC", "FC", "TC", "SS"), cells)
@@ -92,9 +127,7 @@ class Reproduction:
             [name, *(cell for source in cells for cell in source[k])]
             for k, name in enumerate([*self.instances, "mean"])
         ]
-        return f"### {title}\n\n" + "".join(
-            f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)
-        )
+        return f"### {title}\n\n{table(header, rows)}"
 
     def figure_6(self) -> tuple[Figure, str]:
         """The paper gives the deterministic designs' failure costs only as a picture, so they are not shown."""
@@ -135,6 +168,8 @@ class Reproduction:
 
 
 def main(folder: Path, out: Path) -> None:
+    warnings.simplefilter("ignore", lrpsim.InputWarning)  # the paper's depots do ship beyond their sizes for free
+
     def progress(done: int, total: int) -> None:
         print(f"\r{done} of {total} runs", end="" if done < total else "\n", file=sys.stderr)
 
@@ -148,6 +183,8 @@ def main(folder: Path, out: Path) -> None:
     parts = [
         "# Tordecilla et al. 2021, regenerated",
         "OC, RC, FC, TC: opening, routing, failure and total cost. SS: safety stock.",
+        *("## Mean total cost, with the failure cost in brackets", found.means()),
+        *("## Median time to come near the best cost, and the instances that do", found.speed()),
         *("## Table 3", *found.table_3(), "## Table 4", *found.table_4()),
         *("## Figure 6", "![Figure 6](figure6.png)", means, "## Figure 7", "![Figure 7](figure7.png)"),
     ]
