@@ -1,31 +1,41 @@
-"""What the benchmarks share: where the public data is, checked solving, and measuring a child process."""
+"""What the benchmarks share: loading public instances, checked solving, and measuring a child process."""
 
-import csv
 import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
+
+from public import Missing, locate
 
 import lrpsim
 from des.model import Model
 from optimizer.selection import optimize
 from optimizer.settings import SearchSettings, worker_count
 
-SHARED = Path(os.environ.get("LRPSIM_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 FRESH_SEED = 987_654_321
 
 
-def reference(name: str) -> list[dict[str, str]]:
-    path = SHARED / "reference" / name
-    if not path.exists():
-        sys.exit(f"{path} is missing; docs/benchmarks.md says what LRPSIM_SHARED must hold")
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
+def path_of(name: str) -> Path:
+    try:
+        return locate(name)
+    except Missing as missing:
+        sys.exit(str(missing))
 
 
-def instance(family: str, name: str, **settings: object) -> lrpsim.Scenario:
-    return lrpsim.load(SHARED / "instances" / family / name, **settings)
+def instance(name: str, **settings: object) -> lrpsim.Scenario:
+    if name == "Ch69Cli75x10":  # its copy in Prodhon's layout is damaged, so this is Barreto's own
+        settings |= {"depots": path_of("Ch69Dep75x10"), "capacity": 140}
+    return lrpsim.load(path_of(name), **settings)
+
+
+def side_by_side(function: Callable[[Any], Any], cases: Iterable[Any]) -> Iterator[Any]:
+    """The results in order, from a process for each core."""
+    with ProcessPoolExecutor(worker_count(None)) as pool:
+        yield from pool.map(function, cases)
 
 
 def search(scenario: lrpsim.Scenario, seconds: float, method: str = "ils", workers: int | None = None) -> lrpsim.Design:

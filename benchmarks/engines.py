@@ -3,16 +3,16 @@
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import simpy
-from common import SHARED, instance, measure
+from common import instance, measure, path_of
 
 import lrpsim
-from des.compiled.evaluator import evaluate
 from des.itinerary import Itinerary
 from des.model import Model
 from des.processes.engine import Engine
@@ -20,13 +20,13 @@ from des.processes.stops import RoutePlan
 from des.sampling.demands import sample
 
 NAME = "r40x5b-3"
-DESIGN = SHARED / "reference" / "designs" / f"{NAME}.json"
+DESIGN = Path(__file__).parents[1] / "tests" / "reference" / "designs" / f"{NAME}.json"
 BLOCK = 20_000  # days at a time, so that NumPy works within the cache
 
 
-def fastest(*jobs: Callable[[], object]) -> list[float]:
-    """The best of five times for each job. They take turns, so that the machine's noise hits them alike."""
-    times = np.empty((5, len(jobs)))
+def fastest(*jobs: Callable[[], object], turns: int = 5) -> list[float]:
+    """The best time for each job. They take turns, so that the machine's noise hits them alike."""
+    times = np.empty((turns, len(jobs)))
     for turn, k in np.ndindex(times.shape):
         began = time.perf_counter()
         jobs[k]()
@@ -96,13 +96,14 @@ def with_events(engine: Engine, days: int) -> None:
 
 def speed() -> None:
     for demand in ("stochastic", "hybrid", "fuzzy"):
-        scenario = instance("akca", NAME, demand=demand, variability=0.2, size_range=0.25, service_time=1)
+        scenario = instance(NAME, demand=demand, variability=0.2, size_range=0.25, service_time=1)
         itinerary, days = Itinerary(Model(scenario), lrpsim.load_design(DESIGN, scenario)), 400_000
-        means = evaluate(itinerary, 0, 0, days).columns["failure"].mean(), numpy_failure(itinerary, days)
-        ours, plain = fastest(partial(evaluate, itinerary, 0, 0, days), partial(numpy_failure, itinerary, days))
+        simulate = partial(lrpsim.simulate, scenario, itinerary.design, days, workers=1)
+        means = simulate().summary.failure, numpy_failure(itinerary, days)
+        ours, plain = fastest(simulate, partial(numpy_failure, itinerary, days), turns=15)
         rate = days * len(scenario.nominal) / ours / 1e6
         print(
-            f"{demand:10} evaluator {rate:4.0f} M visits/s, {plain / ours:.2f} times NumPy "
+            f"{demand:10} simulate {rate:4.0f} M visits/s, {plain / ours:.2f} times NumPy "
             f"(failure {means[0]:.2f}, {means[1]:.2f})"
         )
         engine = Engine(itinerary)
@@ -111,11 +112,11 @@ def speed() -> None:
 
 
 def memory() -> None:
-    problem = [SHARED / "instances" / "akca" / NAME, DESIGN, "--demand", "hybrid", "--size-range", 0.25]
+    problem = [path_of(NAME), DESIGN, "--demand", "hybrid", "--size-range", 0.25]
     seconds, megabytes, _ = measure("-m", "lrpsim", "simulate", *problem, "--workers", 1, "--replications", 10**7)
     print(f"10,000,000 replications: {seconds:.1f} s, {megabytes:.0f} MB")
     with tempfile.TemporaryDirectory() as folder:
-        for ending, days in ((ending, days) for ending in ("csv", "parquet") for days in (1000, 100_000)):
+        for ending, days in ((ending, days) for ending in ("csv", "parquet") for days in (2000, 10_000)):
             trace = Path(folder, f"trace.{ending}")
             seconds, megabytes, _ = measure(
                 "-m", "lrpsim", "simulate", *problem, "--replications", days, "--trace", trace
@@ -124,6 +125,7 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", lrpsim.InputWarning)
     for part in (speed, memory):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

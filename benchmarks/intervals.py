@@ -6,8 +6,10 @@ and saves the route, unless the other depot is open as a reserve and still works
 
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from common import side_by_side
 
 import lrpsim
 
@@ -34,8 +36,8 @@ def covered(probability: float, seed: int) -> list[bool]:
 
 
 if __name__ == "__main__":
-    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 300
     for probability in (0.01, 0.001):
-        shares = np.mean([covered(probability, seed) for seed in range(seeds)], axis=0)
+        shares = np.mean(list(side_by_side(partial(covered, probability), range(seeds))), axis=0)
         names = ("mean", "CVaR", "mean in stress", "paired difference")
         print(f"outages on {probability:.1%} of days:", *(f"{n} {s:.1%};" for n, s in zip(names, shares, strict=True)))

@@ -3,7 +3,8 @@
 import sys
 from statistics import mean
 
-from common import instance, price, reference, search
+from common import instance, price, search
+from public import reference
 
 NETWORKS = ("2500-5-lms.dat", "5000-0-mmm.dat", "10000-0-mmm.dat")
 
@@ -11,7 +12,7 @@ NETWORKS = ("2500-5-lms.dat", "5000-0-mmm.dat", "10000-0-mmm.dat")
 def against_filo2(x_set: bool, seconds: float) -> None:
     gaps, rows = [], [row for row in reference("routing.csv") if row["set"] == "large"]
     for row in (rows := [row for row in rows if row["file"].startswith("X-") == x_set]):
-        scenario = instance("large", row["file"])
+        scenario = instance(row["file"])
         gaps.append(100 * (price(scenario, search(scenario, seconds)) / float(row["cost"]) - 1))
         print(f"{row['file']:18} {gaps[-1]:.2f}%  FILO2 {row['filo2_gap_percent']}%", flush=True)
     print(f"mean gap {mean(gaps):.2f}%, FILO2 {mean(float(row['filo2_gap_percent']) for row in rows):.2f}%")
@@ -19,7 +20,7 @@ def against_filo2(x_set: bool, seconds: float) -> None:
 
 def networks(seconds: float) -> None:
     for name in NETWORKS:
-        costs = [price(own := instance("large", name, seed=seed), search(own, seconds)) for seed in (1, 2, 3)]
+        costs = [price(own := instance(name, seed=seed), search(own, seconds)) for seed in (1, 2, 3)]
         spread = 100 * (max(costs) / min(costs) - 1)
         print(f"{name:18} {', '.join(f'{cost:.0f}' for cost in costs)}; {spread:.2f}% apart", flush=True)
 

@@ -11,9 +11,10 @@ from itertools import product
 from statistics import mean
 
 import numpy as np
-from common import FRESH_SEED, SHARED, measure
+from common import FRESH_SEED, measure
 from engines import fastest
 from operating_scenarios import KINDS, synthetic
+from public import REFERENCE
 
 import lrpsim
 from des.itinerary import Itinerary
@@ -28,8 +29,8 @@ SIMPY_DAYS, COMPILED_DAYS = 10_000, 200_000
 
 
 def given(kind: str) -> tuple[lrpsim.Scenario, lrpsim.Design]:
-    scenario = lrpsim.load(SHARED / "operations" / kind / "scenario.toml")
-    return scenario, lrpsim.load_design(SHARED / "operations" / kind / "rival.json", scenario)
+    scenario = lrpsim.load(REFERENCE / "operations" / kind / "scenario.toml")
+    return scenario, lrpsim.load_design(REFERENCE / "operations" / kind / "rival.json", scenario)
 
 
 def search(scenario: lrpsim.Scenario, seconds: float, risk_weight: float = 0) -> lrpsim.Design:

@@ -1,17 +1,16 @@
 """Tuzun's instances against PyVRP, one core each. PyVRP is given the depots that we opened, so it only has to route."""
 
-from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
 
 import numpy as np
 import pyvrp
-from common import instance, price, reference, search
+from common import instance, price, search, side_by_side
+from public import reference
 from pyvrp.stop import MaxRuntime
 
 import lrpsim
-from optimizer.settings import worker_count
 
-SECONDS = 15
+SECONDS = 10
 SCALE = 10_000  # PyVRP needs whole numbers
 
 
@@ -37,7 +36,7 @@ def route_with_pyvrp(scenario: lrpsim.Scenario, depots: tuple[lrpsim.OpenDepot, 
 
 
 def ratio(name: str) -> float:
-    scenario = instance("tuzun", name)
+    scenario = instance(name)
     ours = search(scenario, SECONDS, workers=1)
     costs = price(scenario, ours), price(scenario, route_with_pyvrp(scenario, ours.depots))
     print(f"{name:20} lrpsim {costs[0]:9.2f}  PyVRP {costs[1]:9.2f}  ratio {costs[0] / costs[1]:.4f}", flush=True)
@@ -45,6 +44,5 @@ def ratio(name: str) -> float:
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(worker_count(None)) as pool:
-        ratios = list(pool.map(ratio, [row["file"] for row in reference("best-known.csv") if row["set"] == "tuzun"]))
+    ratios = list(side_by_side(ratio, [row["file"] for row in reference("best-known.csv") if row["set"] == "tuzun"]))
     print(f"mean cost ratio {mean(ratios):.4f}, largest {max(ratios):.4f}")

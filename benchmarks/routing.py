@@ -12,7 +12,8 @@ from statistics import mean
 
 import numpy as np
 import pyvrp
-from common import SHARED, instance, price, reference, search
+from common import instance, path_of, price, search
+from public import reference
 from pyvrp.stop import MaxRuntime
 
 import lrpsim
@@ -59,15 +60,10 @@ def peer(path: Path, scenario: lrpsim.Scenario, seconds: float) -> float:
 
 def main(family: str, seconds: float, names: list[str]) -> None:
     rows = [row for row in reference("routing.csv") if row["set"] == family]
-    rows = rows or [
-        {"file": path.name, "rounding": "dimacs"} for path in sorted((SHARED / "instances" / family).iterdir())
-    ]
+    rows = rows or [row | {"rounding": "dimacs"} for row in reference("instances.csv") if row["set"] == family]
     gaps, theirs = [], []
     for row in (row for row in rows if not names or any(name in row["file"] for name in names)):
-        path, scenario = (
-            SHARED / "instances" / family / row["file"],
-            instance(family, row["file"], rounding=row["rounding"]),
-        )
+        path, scenario = path_of(row["file"]), instance(row["file"], rounding=row["rounding"])
         with ProcessPoolExecutor(1) as pool:
             compile_kernels(Model(scenario), timed=False)
             rival, design = pool.submit(peer, path, scenario, seconds), search(scenario, seconds, workers=1)

@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
@@ -24,6 +25,9 @@ AWKWARD_NAMES = [
     "NA",
     "Zürich 東京",
 ]
+
+
+EXPECTED = Path(__file__).parent / "reference"
 
 
 def rows(path):

@@ -30,11 +30,17 @@ def brief_selection():
 
 
 @pytest.fixture(scope="session")
-def shared():
-    folder = Path(os.environ.get("LRPSIM_SHARED", ROOT.parent / "shared"))
-    if not (folder / "instances").is_dir():
-        pytest.skip("the public instances and reference values are not there; set LRPSIM_SHARED")
-    return folder
+def public():
+    """The path of a public instance. They are not ours to ship, so a test skips where one is missing."""
+    from public import Missing, locate
+
+    def find(name):
+        try:
+            return locate(name)
+        except Missing as missing:
+            pytest.skip(str(missing))
+
+    return find
 
 
 @pytest.fixture

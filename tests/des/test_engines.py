@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import cases, design_of, rows, scenario_of
+from builders import EXPECTED, cases, design_of, rows, scenario_of
 from hypothesis import given, settings
 from scipy import stats
 
@@ -18,13 +18,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
 
 @pytest.mark.parametrize(("engine", "days"), [("compiled", 100_000), ("simpy", 600)])
-def test_expected_costs_match_the_independent_implementation(shared, engine, days):
-    table = rows(shared / "reference/expected-costs.csv")
+def test_expected_costs_match_the_independent_implementation(public, engine, days):
+    table = rows(EXPECTED / "expected-costs.csv")
     assert len(table) == 64
     for row in table:
         options = {key: row[key] for key in ("demand", "variability", "policy", "threshold")}
-        scenario = lrpsim.load(shared / "instances/akca" / row["instance"], size_range=0.25, **options)
-        design = lrpsim.load_design(shared / f"reference/designs/{row['instance']}.json", scenario)
+        scenario = lrpsim.load(public(row["instance"]), size_range=0.25, **options)
+        design = lrpsim.load_design(EXPECTED / f"designs/{row['instance']}.json", scenario)
         found, expected = lrpsim.simulate(scenario, design, days, engine=engine).summary, float(row["failure"])
         assert found.opening + found.routing == pytest.approx(float(row["planned"]), abs=1e-4)
         assert (

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from builders import rows
+from builders import EXPECTED, rows
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,8 +9,8 @@ from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
 
 
-def test_controller_matches_scikit_fuzzy(shared):
-    table = rows(shared / "reference/preference.csv")
+def test_controller_matches_scikit_fuzzy():
+    table = rows(EXPECTED / "preference.csv")
     found = [PAPER_CONTROLLER.infer(float(row["demand"]), float(row["capacity"])) for row in table]
     assert len(table) == 121
     assert found == pytest.approx([float(row["preference"]) for row in table], abs=0.001)

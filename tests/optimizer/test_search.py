@@ -194,24 +194,24 @@ def test_a_risk_weight_trades_mean_for_cvar():
 @pytest.mark.parametrize(
     ("file", "options", "expected"),
     [
-        ("akca/r30x5a-1", {}, 819.52),
-        ("akca/r30x5a-3", {"size_range": 0.25}, 689.79),
-        ("prins/coord20-5-1.dat", {}, 54793),
-        ("barreto/coordGaspelle.dat", {}, 424.9),
+        ("r30x5a-1", {}, 819.52),
+        ("r30x5a-3", {"size_range": 0.25}, 689.79),
+        ("coord20-5-1.dat", {}, 54793),
+        ("coordGaspelle.dat", {}, 424.9),
     ],
 )
-def test_best_known_values(shared, file, options, expected):
-    scenario = lrpsim.load(shared / "instances" / file, **options)
+def test_best_known_values(public, file, options, expected):
+    scenario = lrpsim.load(public(file), **options)
     assert cost(scenario, find(scenario, iterations=3000).designs[0]) == pytest.approx(expected, abs=0.011)
 
 
-def test_depots_without_any_spare_room_stay_in_the_race(shared):
+def test_depots_without_any_spare_room_stay_in_the_race(public):
     """Three depots hold the demand exactly. The best known cost needs them."""
-    scenario = lrpsim.load(shared / "instances/prins/coord100-10-1b.dat")
+    scenario = lrpsim.load(public("coord100-10-1b.dat"))
     assert cost(scenario, find(scenario, iterations=8000).designs[0]) < 1.015 * 230989
 
 
-def test_a_proven_optimum_under_poisson_demand(shared):
-    scenario = lrpsim.load(shared / "instances/vrpsd/P-n16-k8.vrp", demand="poisson", policy="optimal", rounding="none")
+def test_a_proven_optimum_under_poisson_demand(public):
+    scenario = lrpsim.load(public("P-n16-k8.vrp"), demand="poisson", policy="optimal", rounding="none")
     itinerary = Itinerary(Model(scenario), find(scenario).designs[0])
     assert itinerary.planned["routing"] + itinerary.expected_failure == pytest.approx(514.652, abs=0.001)

@@ -2,7 +2,8 @@ import json
 
 import numpy as np
 import pytest
-from builders import design_of, rows, scenario_of
+from builders import design_of, scenario_of
+from public import reference
 
 import lrpsim
 
@@ -65,9 +66,9 @@ def test_a_file_that_is_cut_anywhere_is_refused(tmp_path, text):
             load(tmp_path, text[:size])
 
 
-def test_every_public_instance_is_read(shared):
-    for row in rows(shared / "reference/best-known.csv"):
-        found = lrpsim.check(lrpsim.load(shared / "instances" / row["set"] / row["file"]))
+def test_every_public_instance_is_read(public):
+    for row in (row for row in reference("best-known.csv") if row["file"] != "Ch69Cli75x10"):  # which has two files
+        found = lrpsim.check(lrpsim.load(public(row["file"])))
         layout = {"akca": "Akca", "schneider": "Schneider"}.get(row["set"], "Prodhon")
         assert (found.obstacles, found.notes) == ((), (f"format: {layout}",))
 

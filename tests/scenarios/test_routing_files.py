@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from builders import rows
+from public import reference
 
 import lrpsim
 
@@ -128,10 +128,10 @@ def test_cordeaus_layout(tmp_path):
         load(tmp_path, "1 2 1 2\n70 10\n0 20\n" + places)
 
 
-def test_the_published_solutions_are_feasible_and_cost_what_they_say(shared):
+def test_the_published_solutions_are_feasible_and_cost_what_they_say(public):
     """Some of their costs add up legs that were rounded to thousandths."""
-    known = [row for row in rows(shared / "reference/routing.csv") if row["set"] in ("fleet", "windows")]
-    paths = [(shared / "instances" / row["set"] / row["file"], row) for row in known if row["file"].endswith(".vrp")]
+    known = [row for row in reference("routing.csv") if row["set"] in ("fleet", "windows")]
+    paths = [(public(row["file"]), row) for row in known if row["file"].endswith(".vrp")]
     assert len(paths) == 11
     for path, row in paths:
         scenario = lrpsim.load(path, rounding=row["rounding"])
