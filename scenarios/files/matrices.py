@@ -95,7 +95,7 @@ def read_matrix(table: Table | Array, what: str, customers: Sequence[str], depot
     if table.options.symmetric:
         matrix = np.where(np.isfinite(matrix) | np.isnan(matrix.T), matrix, matrix.T)
     table.finish()
-    _check_complete(table.name, matrix, ids, count)
+    _check_complete(table, matrix, ids, count)
     roadless = [
         f"{ids[a]} to {ids[b]}" for a, b in np.argwhere(np.isinf(matrix))[:_MOST_GAPS].tolist() if min(a, b) < count
     ]
@@ -141,12 +141,17 @@ def _fill_square(table: Table, what: str, nodes: dict[str, int], matrix: Array) 
         matrix[origins[rows], node] = table.numbers(f"to {id_}", endless=_NO_ROAD)[rows] * table.factors.get(what, 1)
 
 
-def _check_complete(name: str, matrix: Array, ids: Sequence[str], customers: int) -> None:
-    missing = np.isnan(matrix)
+def _check_complete(table: Table, matrix: Array, ids: Sequence[str], customers: int) -> None:
+    name, missing = table.name, np.isnan(matrix)
     missing[customers:, customers:] = False
+    if not missing.any():
+        return
+    named = (id_ for field in ("from", "to") if field in table for id_ in table.texts(field, required=False))
+    strangers = sorted(set(named) - {*ids, ""})
+    misspelt = f"; is one of its unknown ids misspelt: {some(strangers)}?" * bool(strangers)
     absent = np.flatnonzero((np.isnan(matrix) & np.isnan(matrix.T)).sum(axis=1) == len(ids) - 1)
-    refuse(f"{name}: the matrix has no entries for {ids[node]!r}" for node in absent.tolist())
-    hint = "; if both directions are alike, set symmetric = true" * (not (missing & missing.T).any())
+    refuse(f"{name}: the matrix has no entries for {ids[node]!r}{misspelt}" for node in absent.tolist())
+    hint = misspelt or "; if both directions are alike, set symmetric = true" * (not (missing & missing.T).any())
     refuse(
         f"{name}: missing entry from {ids[a]!r} to {ids[b]!r}{hint}" for a, b in np.argwhere(missing)[:1000].tolist()
     )

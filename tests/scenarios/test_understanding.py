@@ -252,3 +252,9 @@ def test_addresses_alone_are_refused_with_the_reason(load):
 def test_an_orders_own_number_is_not_taken_for_its_customer(load):
     with pytest.raises(lrpsim.InputError, match="no column for customer"):
         load("id,x,y\n1,30,0\n2,30,40\n", orders="order_id,buyer,date,qty\n1,2,2026-03-01,4\n2,2,2026-03-01,4\n")
+
+
+def test_a_misspelt_id_in_a_matrix_is_named_and_not_papered_over(load):
+    with pytest.raises(lrpsim.InputError, match="unknown ids misspelt: 'b'") as refused:
+        load(distances="id,A,B,D\nA,0,40,30\nb,40,0,50\nD,30,50,0\n")
+    assert "symmetric" not in str(refused.value)
