@@ -65,7 +65,10 @@ def needs(totals: Array, chances: Chances, risk_level: float | None = None) -> I
     if risk_level is not None and days < math.inf:
         start = rank(risk_level, len(totals))
         excess = totals[start:] - totals[start]
-        yield Need(min(_days_for_mean(excess, start, abs(float(totals[-1])))[0], every_day), "its worst days")
+        wanted = _days_for_mean(excess, start, abs(float(totals[-1])))[0]
+        if wanted == math.inf and len(excess) < TELLING_DAYS:  # so few are alike without that meaning anything
+            wanted = TELLING_DAYS / (1 - risk_level)
+        yield Need(min(wanted, every_day), "its worst days")
 
 
 def paired_needs(first: Array, second: Array, both: Sequence[Chances]) -> Iterator[Need]:

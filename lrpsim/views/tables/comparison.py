@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from des.results.summary import Summary
-from lrpsim.views.formatting import count, money, percent
+from lrpsim.views.formatting import money, percent
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import estimate_row
@@ -27,7 +27,8 @@ def comparison_sections(
             if best
             else "None is shown to beat all the others" + " and keep the limits" * bool(infeasible) + "."
         )
-    text.append(f"Paired differences per day, with 95% intervals corrected for {count(pairs, 'comparison')}.")
+    corrected = f" corrected for {pairs} comparisons" * (pairs > 1)
+    text.append(f"Paired differences per day, with 95% intervals{corrected}.")
     header = ("", "mean", "95% interval", "failure cost", "CVaR", "days with failure")
     return [Section(f"On the same {days:,} days", header, rows, cautions), Section("Which is better", text=tuple(text))]
 
