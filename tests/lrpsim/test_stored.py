@@ -11,6 +11,8 @@ from builders import rows
 import lrpsim
 
 V1 = Path(__file__).parents[1] / "stored/v1"
+SECOND_RELEASE = V1.with_name("0.2.0")
+each_release = pytest.mark.parametrize("release", [V1, SECOND_RELEASE], ids=lambda folder: folder.name)
 
 
 def test_a_run_folder_gives_the_figures_that_it_stored():
@@ -64,21 +66,31 @@ def test_a_folder_with_a_fleet_trips_and_a_clock_opens_whole():
     assert (day.clock, day.events) == (True, lrpsim.replay(scenario, design).events)
 
 
+def test_a_folder_with_a_history_and_a_fleet_keeps_its_days():
+    scenario = lrpsim.load(folder := SECOND_RELEASE / "run")
+    design, stored = lrpsim.load_design(folder, scenario), json.loads((folder / "summary.json").read_text())
+    assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
+    assert lrpsim.load_design(folder / "routes.csv", scenario).routes == design.routes
+    assert len(lrpsim.backtest(scenario, design).dates) == 16
+
+
 def test_a_scenario_file_means_what_it_meant():
     typed, saved = lrpsim.load(V1 / "scenario.toml"), lrpsim.load(V1 / "run")
     assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)
 
 
+@each_release
 @pytest.mark.parametrize("ending", ["csv", "jsonl", "parquet", "json"])
-def test_a_trace_gives_the_costs_that_were_stored_with_it(ending):
-    totals = lrpsim.read_trace(V1 / f"trace.{ending}").simulation().days.total
-    assert totals == pytest.approx([float(row["total"]) for row in rows(V1 / "costs.csv")])
+def test_a_trace_gives_the_costs_that_were_stored_with_it(release, ending):
+    totals = lrpsim.read_trace(release / f"trace.{ending}").simulation().days.total
+    assert totals == pytest.approx([float(row["total"]) for row in rows(release / "costs.csv")])
 
 
-def test_a_study_opens_and_its_file_still_runs(tmp_path):
-    stored = [float(row["total"]) for row in rows(V1 / "study/results.csv")]
-    assert [row["total"] for row in lrpsim.read_study(V1 / "study").rows] == stored
-    again = lrpsim.study(V1 / "study.toml", shutil.copytree(V1 / "study", tmp_path / "study"), workers=1)
+@each_release
+def test_a_study_opens_and_its_file_still_runs(release, tmp_path):
+    stored = [float(row["total"]) for row in rows(release / "study/results.csv")]
+    assert [row["total"] for row in lrpsim.read_study(release / "study").rows] == stored
+    again = lrpsim.study(release / "study.toml", shutil.copytree(release / "study", tmp_path / "study"), workers=1)
     assert (len(again.rows), again.failed) == (len(stored), [])
 
 
