@@ -1,0 +1,152 @@
+"""What the customers of a recorded day have in common: weekday, season, region, and who orders at all.
+
+Each recorded quantity becomes a score with a variance of 1. A simulated score is the common part of a recorded day,
+plus a normal residual that makes up the rest of the variance. Its rank then picks the demand from the customer's own
+distribution, which so stays exactly what it is. docs/history.md has the method in words.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from lrpsim_jit import Array
+
+_LEAST_DAYS = 3
+_FOLDS = 6
+_MOST_FACTORS = 64
+_CLEAR = 2.0  # standard errors by which a factor must stand out on held-out weeks
+_LEAST_RESIDUAL = 1e-4  # as a share of the variance
+_NODES = 12  # residuals per recorded day, with which the variance of a day's total is worked out
+_CALIBRATED_CELLS = 150_000
+
+
+class CommonPart(NamedTuple):
+    """The common part of each recorded day and customer is `factors @ loadings`. There may be no factor at all."""
+
+    factors: Array
+    loadings: Array
+
+    def __bool__(self) -> bool:
+        return len(self.loadings) > 0
+
+    def of(self, customers: Array) -> "CommonPart":
+        return self._replace(loadings=self.loadings[:, customers])
+
+
+def residual_sds(common: Array) -> Array:
+    """By customer, for these common parts."""
+    return np.sqrt(np.maximum(1 - common.var(axis=0), _LEAST_RESIDUAL))
+
+
+def fit_common_part(quantities: Array, weeks: Array) -> CommonPart:
+    """`quantities` has a row per day, and NaN where a day does not count for a customer."""
+    days, customers = quantities.shape
+    varying = np.flatnonzero(np.fmax.reduce(quantities) > np.fmin.reduce(quantities))
+    if days < _LEAST_DAYS or len(varying) < 2:
+        return CommonPart(np.zeros((days, 0)), np.zeros((0, customers)))
+    quantities, scores = _completed(quantities[:, varying])
+    common = _with_level(_held_out_factors(scores, weeks), quantities)
+    loadings = np.zeros((len(common.loadings), customers))
+    loadings[:, varying] = common.loadings
+    return CommonPart(common.factors, loadings)
+
+
+def _standardised(values: Array) -> Array:
+    return (values - np.nanmean(values, axis=0)) / np.maximum(np.nanstd(values, axis=0), 1e-300)
+
+
+def _scores(quantities: Array) -> Array:
+    """Ranks alone would forget how far a heavy day stands out, and sizes alone would follow one huge order."""
+    scores = np.full(quantities.shape, np.nan)
+    for column, result in zip(quantities.T, scores.T, strict=True):
+        counted = ~np.isnan(column)
+        _, places, counts = np.unique(column[counted], return_inverse=True, return_counts=True)
+        result[counted] = ndtri((np.cumsum(counts) - counts / 2) / counts.sum())[places]
+    return _standardised(_standardised(scores) + _standardised(quantities))
+
+
+def _completed(quantities: Array) -> tuple[Array, Array]:
+    """The quantities and their scores. On a day that does not count for it, a customer is as busy as the others."""
+    scores, missing = _scores(quantities), np.isnan(quantities)
+    if not missing.any():
+        return quantities, scores
+    busy = np.nansum(scores, axis=1, keepdims=True) / np.maximum(1, (~missing).sum(axis=1, keepdims=True))
+    likely = np.nanmean(quantities, axis=0) + busy * np.nanstd(quantities, axis=0)
+    scores = np.where(missing, busy, scores)
+    return np.where(missing, likely, quantities), scores - scores.mean(axis=0)
+
+
+def _held_out_factors(scores: Array, weeks: Array) -> CommonPart:
+    """The principal components, each only as strong as it proves on weeks that did not find it."""
+    days, customers = scores.shape
+    folds = (weeks if weeks.max() >= 2 else np.arange(days)) % _FOLDS
+    most = min(_MOST_FACTORS, customers - 1, days - np.bincount(folds).max() - 1)
+    if most < 1:
+        return CommonPart(np.zeros((days, 0)), np.zeros((0, customers)))
+    held_out = np.zeros(most)
+    for fold in np.unique(folds):
+        held_out += ((scores[folds == fold] @ _components(scores[folds != fold], most).T) ** 2).sum(axis=0) / days
+    noise = (scores.var(axis=0).sum() - np.cumsum(held_out)).clip(0) / (customers - 1 - np.arange(most))
+    stands_out = held_out > noise * (1 + _CLEAR * np.sqrt(2 / days)) + _LEAST_RESIDUAL
+    count = most if stands_out.all() else int(np.argmin(stands_out))
+    components = _components(scores, most)[:count]
+    factors = scores @ components.T
+    shared = _shared_variances(np.minimum(held_out[:count], factors.var(axis=0)), components)
+    return CommonPart(_standardised(factors), np.sqrt(shared)[:, None] * components)
+
+
+def _components(scores: Array, count: int) -> Array:
+    """The leading principal components, as rows. Large records are sketched (Halko, Martinsson and Tropp 2011)."""
+    centred = scores - scores.mean(axis=0)
+    if min(centred.shape) > 4 * _MOST_FACTORS:
+        basis = np.random.default_rng(0).standard_normal((len(centred), 2 * _MOST_FACTORS))
+        for _ in range(3):
+            basis = np.linalg.qr(centred @ (centred.T @ basis))[0]
+        centred = basis.T @ centred
+    return np.linalg.svd(centred, full_matrices=False)[2][:count]
+
+
+def _shared_variances(variances: Array, components: Array) -> Array:
+    """Each component's variance less what its customers' own residuals put into it, as in principal axis factoring."""
+    weights, shared = components**2, np.zeros(len(variances))
+    for _ in range(60):
+        residuals = (1 - shared @ weights).clip(0)
+        shared = (variances - weights @ residuals).clip(0)
+    return shared
+
+
+def _with_level(common: CommonPart, quantities: Array) -> CommonPart:
+    """With a factor for how busy the day is, just so strong that the day's total varies as much as recorded.
+
+    A correlation too weak to show customer by customer can still double the variance of what a depot ships.
+    """
+    totals = quantities.sum(axis=1, keepdims=True)
+    if np.ptp(totals) <= 1e-9 * totals.max():
+        return common
+    level, step = _scores(totals), 1 + quantities.size // _CALIBRATED_CELLS
+    some, parts = quantities[:, ::step], common.factors @ common.loadings[:, ::step]
+    recorded = some.sum(axis=1).var()
+    if not common and recorded < some.var(axis=0).sum() * (1 + np.sqrt(2 / len(some))):
+        return common
+    ordered, low, high = np.repeat(np.sort(some.T), _NODES, axis=1), -max(0.0, float((parts * level).mean())), 1.0
+    if common and np.isclose(_variance_of_totals(parts, ordered), recorded, rtol=1e-3):
+        return common
+    for _ in range(10):
+        strength = (low + high) / 2
+        if _variance_of_totals(parts + strength * level, ordered) < recorded:
+            low = strength
+        else:
+            high = strength
+    loadings = np.full(quantities.shape[1], (low + high) / 2)
+    return CommonPart(np.hstack([common.factors, level]), np.vstack([common.loadings, loadings]))
+
+
+def _variance_of_totals(common: Array, ordered: Array) -> float:
+    """That of simulated days. `ordered` has a row per customer with its quantities in order, each `_NODES` times."""
+    residuals = _standardised(ndtri((np.arange(_NODES) + 0.5) / _NODES))
+    scores = common.T[:, :, None] + residual_sds(common)[:, None, None] * residuals
+    demands = np.empty(ordered.shape)
+    np.put_along_axis(demands, np.argsort(scores.reshape(ordered.shape), axis=1), ordered, axis=1)
+    demands = demands.reshape(scores.shape)
+    return float(demands.mean(axis=2).sum(axis=0).var() + demands.var(axis=2).sum(axis=0).mean())

@@ -1,0 +1,119 @@
+"""What a record shows over time, and a forecast from all its days would blur: weekdays, a trend, or a break."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtr
+
+from lrpsim_jit import Array
+from scenarios.history.record import Record
+from scenarios.history.weeks import WEEKDAYS, chance_of_differences, day_numbers, group_means, weekdays_of, weeks_of
+
+_UNLIKELY = 0.01
+_NOTABLE = 0.1  # of the mean volume
+_ANOTHER_BUSINESS = 0.3  # of the volume, or of who orders
+_LEAST_WEEKS = 4
+
+
+class Drift(NamedTuple):
+    """How the volume changes over the record, and what to do about it."""
+
+    finding: str
+    advice: str
+
+
+def volumes(record: Record) -> Array:
+    """Each day's total. On a day that does not count for it, a customer is taken to order its mean."""
+    quantities, counted = record.days.quantities, record.counted
+    means = quantities.sum(axis=0) / np.maximum(1, counted.sum(axis=0))
+    return quantities.sum(axis=1) + ~counted @ means
+
+
+def weekday_pattern(record: Record) -> str | None:
+    """Each weekday's volume against the mean, if they differ beyond chance."""
+    totals, weekdays = volumes(record), weekdays_of(record.days.dates)
+    if chance_of_differences(totals, weekdays) >= _UNLIKELY:
+        return None
+    shares = {WEEKDAYS[day][:3]: totals[weekdays == day].mean() / totals.mean() for day in np.unique(weekdays)}
+    if max(shares.values()) - min(shares.values()) < _NOTABLE:
+        return None
+    listed = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+    return f"{listed} of the mean volume; the setting weekdays plans for some of them alone"
+
+
+def other_businesses(record: Record) -> Iterator[str]:
+    """Saturday or Sunday, where it is so unlike the working week that one plan suits neither."""
+    totals, weekdays, ordered = volumes(record), weekdays_of(record.days.dates), record.days.quantities > 0
+    working = weekdays < 5
+    for day in (5, 6):
+        weekend = weekdays == day
+        if weekend.sum() < 2 or working.sum() < 2 or not totals[working].any():
+            continue
+        compared, ratio = weekend | working, totals[weekend].mean() / totals[working].mean()
+        chances = ordered[weekend].mean(axis=0), ordered[working].mean(axis=0)
+        regulars = np.maximum(*chances) > 0.8
+        changed = (regulars & (np.minimum(*chances) < 0.1)).sum() / max(1, regulars.sum())
+        if (
+            abs(ratio - 1) > _ANOTHER_BUSINESS
+            and chance_of_differences(totals[compared], weekend[compared]) < _UNLIKELY
+        ):
+            how = f"has {ratio:.0%} of a working day's volume"
+        elif changed > _ANOTHER_BUSINESS and weekend.sum() >= 3:
+            how = "has other customers than a working day"
+        else:
+            continue
+        name = WEEKDAYS[day]
+        yield f"{name} {how}; give it a plan of its own with weekdays = {name[:3]}, and another with weekdays = Mon-Fri"
+
+
+def drift(record: Record) -> Drift | None:
+    """A trend or a break in the weekly volume, whichever fits better, if it is notable and beyond chance."""
+    dates, totals = record.days.dates, volumes(record)
+    weeks, weekdays = weeks_of(dates), weekdays_of(dates)
+    if weeks.max() + 1 < _LEAST_WEEKS or np.ptp(totals) <= 1e-9 * totals.max():
+        return None
+    if chance_of_differences(totals, weekdays) < _UNLIKELY:  # or a week that lacks a weekday would stand out
+        totals = totals - group_means(totals, weekdays) + totals.mean()
+    lengths = np.bincount(weeks)
+    weekly, times = np.bincount(weeks, totals) / lengths, np.bincount(weeks, day_numbers(dates)) / lengths
+    steps = {week: np.arange(len(weekly)) >= week for week in range(2, len(weekly) - 1)}
+    week = min(steps, key=lambda week: _regress(weekly, steps[week]).unexplained)
+    trend, step = _regress(weekly, times), _regress(weekly, steps[week])
+    is_break = step.chance * len(steps) < _UNLIKELY and step.unexplained < 0.8 * trend.unexplained
+    if is_break and abs(step.change) > _NOTABLE * weekly.mean():
+        date, (before, after) = dates[int(np.argmax(weeks == week))], step.ends
+        finding = f"the daily volume changes from about {_about(before)} to {_about(after)} around {date}"
+        return Drift(finding, f"if that will last, set history_from = {date}")
+    if trend.chance < _UNLIKELY and abs(trend.change) > _NOTABLE * weekly.mean():
+        (first, last), way = trend.ends, "rises" if trend.change > 0 else "falls"
+        finding = f"the daily volume {way} over the record, from about {_about(first)} to {_about(last)}"
+        advice = f"to plan for the latest level, set a later history_from or growth = {last / totals.mean():.2f}"
+        return Drift(finding, advice)
+    return None
+
+
+class _Line(NamedTuple):
+    """`ends` are its first and its last value, and `chance` is the p-value of its slope."""
+
+    ends: tuple[float, float]
+    unexplained: float
+    chance: float
+
+    @property
+    def change(self) -> float:
+        return self.ends[1] - self.ends[0]
+
+
+def _regress(values: Array, on: Array) -> _Line:
+    centred, freedom = on - on.mean(), len(values) - 2
+    fitted = values.mean() + centred * (centred @ values) / (centred @ centred)
+    unexplained, explained = float(((values - fitted) ** 2).sum()), float(((fitted - values.mean()) ** 2).sum())
+    score = np.sqrt(explained * freedom / (unexplained + 1e-18 * float(values @ values)))
+    return _Line(
+        (max(0.0, float(fitted[0])), max(0.0, float(fitted[-1]))), unexplained, 2 * float(stdtr(freedom, -score))
+    )
+
+
+def _about(volume: float) -> str:
+    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.3g}"

@@ -1,0 +1,73 @@
+"""The recorded days."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.errors import InputError
+from scenarios.history.common_part import CommonPart, fit_common_part
+from scenarios.history.settings import HistorySettings
+from scenarios.history.weeks import weeks_of
+
+
+class Orders(NamedTuple):
+    """A row of `quantities` for each of the ISO `dates`, and a column for each customer."""
+
+    dates: tuple[str, ...]
+    quantities: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """All `orders` that were read, and the `settings` that say which count. Raises InputError if none does.
+
+    A run folder holds its common part as `stored_common`, so that its days never depend on how a release fits one.
+    """
+
+    orders: Orders
+    settings: HistorySettings = field(default_factory=HistorySettings)
+    stored_common: CommonPart | None = None
+
+    def __post_init__(self) -> None:
+        if self.settings.choice and not self.days.quantities.any():
+            dates = self.orders.dates
+            raise InputError(f"no order is left with {self.settings.choice}; they run from {dates[0]} to {dates[-1]}")
+
+    @cached_property
+    def days(self) -> Orders:
+        """Those that count."""
+        chosen = self.settings.chooses(self.orders.dates)
+        if chosen.all():
+            return self.orders
+        return Orders(tuple(compress(self.orders.dates, chosen)), self.orders.quantities[chosen])
+
+    @cached_property
+    def has_ordered(self) -> Array:
+        """By customer, on whatever day. The record says nothing about the others."""
+        return np.count_nonzero(self.orders.quantities, axis=0) > 0
+
+    @cached_property
+    def counted(self) -> Array:
+        """By day and customer: whether the quantity is part of that customer's demand."""
+        quantities = self.days.quantities
+        if self.settings.history_days == "ordered":
+            return (quantities > 0) | (self.has_ordered & ~quantities.any(axis=0))
+        if self.settings.history_days == "since_first":
+            begun = np.logical_or.accumulate(self.orders.quantities > 0)[self.settings.chooses(self.orders.dates)]
+            return begun | (self.has_ordered & ~begun.any(axis=0))
+        return np.broadcast_to(self.has_ordered, quantities.shape)
+
+    @cached_property
+    def common(self) -> CommonPart:
+        if self.stored_common is not None:
+            return self.stored_common
+        return fit_common_part(np.where(self.counted, self.days.quantities, np.nan), weeks_of(self.days.dates))
+
+    def of(self, customers: Array) -> "Record":
+        """For some of the customers, who stay as busy together as they were."""
+        orders = Orders(self.days.dates, self.days.quantities[:, customers])
+        return Record(orders, stored_common=self.common.of(customers))

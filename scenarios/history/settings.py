@@ -1,0 +1,81 @@
+"""Which recorded days count, and how a customer's demand is fitted to them."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.errors import InputError, check_choice, check_range
+from scenarios.history.weeks import WEEKDAYS, weekdays_of
+
+HISTORY_MODELS = ("joint", "independent")
+COUNTING = {
+    "recorded": "a day counts if anybody ordered on it, and as 0 for the customers who did not",
+    "calendar": "every day from the first to the last counts, as 0 for the customers who did not order",
+    "since_first": "a day counts if anybody ordered on it, and for each customer from its first order on",
+    "ordered": "days on which a customer did not order are left out of its demand",
+}
+PERIOD_KEYS = ("history_from", "history_to")
+CHOICE_KEYS = ("weekdays", *PERIOD_KEYS)
+HISTORY_KEYS = ("min_orders", "history_days", *CHOICE_KEYS)
+
+
+@dataclass(frozen=True)
+class HistorySettings:
+    """The two dates are in ISO form, and both are included. Raises InputError for a wrong value."""
+
+    min_orders: int = 10
+    history_days: str = "recorded"
+    weekdays: str | None = None
+    history_from: str | None = None
+    history_to: str | None = None
+
+    def __post_init__(self) -> None:
+        check_range("min_orders", self.min_orders, 1)
+        check_choice("history_days", self.history_days, COUNTING)
+        if self.weekdays is not None:
+            weekdays_named(self.weekdays)
+        for key in PERIOD_KEYS:
+            if (date := getattr(self, key)) is not None:
+                object.__setattr__(self, key, _iso_date(key, date))
+        if self.history_from and self.history_to and self.history_from > self.history_to:
+            raise InputError(f"history_from ({self.history_from}) lies after history_to ({self.history_to})")
+
+    @property
+    def choice(self) -> str:
+        """The settings that choose days, in words. Empty if all days count."""
+        return ", ".join(f"{key} = {getattr(self, key)}" for key in CHOICE_KEYS if getattr(self, key))
+
+    def chooses(self, dates: Sequence[str]) -> Array:
+        """For each of these days, whether it counts."""
+        first, last = self.history_from or "0", self.history_to or "9999-12-31"
+        in_period = np.array([first <= date <= last for date in dates])
+        return in_period & np.isin(weekdays_of(dates), weekdays_named(self.weekdays or "Mon-Sun"))
+
+
+def weekdays_named(text: str) -> list[int]:
+    """Those of a text such as "Mon-Wed, Sat", where Monday is 0. A range may go over the weekend."""
+    days = set[int]()
+    for part in re.split(r"[,;\s]+", re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", text.strip())):
+        start, is_range, end = part.partition("-")
+        first = _weekday(start, text)
+        last = _weekday(end, text) if is_range else first
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return sorted(days)
+
+
+def _weekday(word: str, text: str) -> int:
+    for number, name in enumerate(WEEKDAYS):
+        if len(word) >= 2 and f"{name}s".lower().startswith(word.lower()):
+            return number
+    raise InputError(f"weekdays must name days as in Mon-Fri, Sat or Mon,Wed,Fri, not {text!r}")
+
+
+def _iso_date(key: str, text: str) -> str:
+    try:
+        return datetime.datetime.fromisoformat(text.strip()).date().isoformat()
+    except ValueError:
+        raise InputError(f"{key} must be a date such as 2026-03-31, not {text!r}") from None
