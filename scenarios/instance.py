@@ -15,6 +15,7 @@ from scenarios.demand import Demand
 from scenarios.design import Route
 from scenarios.errors import InputError, check_choice, check_range, refuse, some
 from scenarios.fleet import Pool, VehicleType, contradictions, pools_of
+from scenarios.history.record import Record
 from scenarios.travel import Travel
 
 UNLIMITED = 1e12
@@ -85,12 +86,21 @@ class Depot:
 class History:
     """Recorded orders: a row of `quantities` for each of the ISO `dates`, and a column for each customer.
 
-    If they came after a design was made, `earlier` are the customers as they were known then.
+    If they came after a design was made, `earlier` are the customers as they were known then, and `earlier_record`
+    the orders that this was known from.
     """
 
-    dates: tuple[str, ...]
-    quantities: Array
+    record: Record
     earlier: tuple[Customer, ...] | None = None
+    earlier_record: Record | None = None
+
+    @property
+    def dates(self) -> tuple[str, ...]:
+        return self.record.days.dates
+
+    @property
+    def quantities(self) -> Array:
+        return self.record.days.quantities
 
 
 @dataclass(frozen=True, eq=False)

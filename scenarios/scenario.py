@@ -16,6 +16,9 @@ from lrpsim_jit import Array
 from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
 from scenarios.fleet import Pool
+from scenarios.history.common_part import CommonPart
+from scenarios.history.demands import with_tail
+from scenarios.history.settings import HISTORY_MODELS
 from scenarios.instance import MODELS, TOLERANCE, UNLIMITED, Customer, Instance, Size
 from scenarios.operations import Operations
 from scenarios.policy import POLICIES, Policy
@@ -51,10 +54,12 @@ class Scenario:
     max_depots: int | None = None
     skip_without_order: bool = False
     plan_departures: bool | None = None
+    history_model: str = "joint"
 
     def __post_init__(self) -> None:
         if self.demand is not None:
             check_choice("demand", self.demand, DEMANDS)
+        check_choice("history_model", self.history_model, HISTORY_MODELS)
         if not isinstance(self.policy, Policy):
             check_choice("policy", self.policy, POLICIES)
         for name in ("variability", "variance_factor", "service_time"):
@@ -90,6 +95,16 @@ class Scenario:
         if self.instance.travel.times is not None and self.speed != 1:
             yield "speed contradicts times: a matrix already gives the travel times"
 
+    @property
+    def is_joint(self) -> bool:
+        """Whether the customers' orders of a day are drawn together, as the history shows them."""
+        return self.instance.history is not None and self.history_model == "joint"
+
+    @property
+    def common_part(self) -> CommonPart | None:
+        history = self.instance.history
+        return history.record.common if history and self.is_joint and self.uncertain else None
+
     @cached_property
     def demands(self) -> tuple[Demand, ...]:
         """Each customer's demand under these settings."""
@@ -102,7 +117,8 @@ class Scenario:
 
     def _demand_of(self, node: int, customer: Customer) -> Demand:
         if self.demand is None and customer.distribution is not None:
-            return stretched(customer.distribution, self.growth, self.variance_factor)
+            distribution = with_tail(customer.distribution) if self.is_joint else customer.distribution
+            return stretched(distribution, self.growth, self.variance_factor)
         model, mean = self.demand or customer.model, customer.demand * self.growth
         if model == "hybrid":
             model = ("stochastic", "fuzzy")[node % 2]

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import some
+from scenarios.history.patterns import drift, other_businesses
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 from scenarios.travel import LAID_OUT, Travel
@@ -45,6 +46,10 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
         yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
     if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
+    if instance.history:
+        yield from other_businesses(instance.history.record)
+        if found := drift(instance.history.record):
+            yield f"{found.finding}; {found.advice}"
 
 
 def _far_from_the_others(points: Array) -> Array:

@@ -1,6 +1,7 @@
 """Small scenarios for tests, and strategies that draw random ones."""
 
 import csv
+import datetime
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -163,6 +164,33 @@ def jaillet(points, chances):
         np.hypot(*(points[a] - points[b])) * chances[a] * chances[b] * np.prod(1 - chances[a + 1 : b])
         for a, b in combinations(range(len(points)), 2)
     )
+
+
+def workdays(count, first_week=0):
+    """ISO dates of Mondays to Fridays, from 2026-01-05 on."""
+    monday = datetime.date(2026, 1, 5) + datetime.timedelta(weeks=first_week)
+    return [str(monday + datetime.timedelta(weeks=k // 5, days=k % 5)) for k in range(count)]
+
+
+def orders_of(quantities, dates=None):
+    """A table from a row per day, for the customers 1, 2, ..."""
+    days = zip(dates or workdays(len(quantities)), np.asarray(quantities).tolist(), strict=True)
+    return [{"date": date, "customer": str(k), "quantity": q} for date, row in days for k, q in enumerate(row, 1)]
+
+
+def recorded(quantities, dates=None, capacity=100, **settings):
+    """Customers with this history. The first is at (30, 0) and the second at (30, 40), and their depot at (0, 0)."""
+    count = len(quantities[0])
+    places = {"id": list(range(1, count + 1)), "x": [30] * count, "y": [40 * k for k in range(count)]}
+    depots = [{"id": "D1", "x": 0, "y": 0, "capacity": 10_000, "cost": 0}]
+    return lrpsim.load(places, depots, orders=orders_of(quantities, dates), capacity=capacity, **settings)
+
+
+def busy_together(days, customers, seed=0, shared=0.25):
+    """Synthetic quantities with a mean of 20: a factor for the day, times each customer's own noise."""
+    rng = np.random.default_rng(seed)
+    level = rng.lognormal(-(shared**2) / 2, shared, (days, 1))
+    return (20 * level * rng.lognormal(-0.02, 0.2, (days, customers))).round(1)
 
 
 def awkward_scenario():

@@ -13,6 +13,7 @@ from lrpsim.views.formatting import amount, count
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
+from scenarios.history.patterns import weekday_pattern
 from scenarios.instance import Customer, Depot, Instance
 from scenarios.obstacles import obstacles
 from scenarios.scenario import Scenario
@@ -72,7 +73,7 @@ def check(scenario: Scenario) -> Check:
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.has_operations else "off",
     }
-    facts |= {name: text for name, text in _day(scenario).items() if text}
+    facts |= {name: text for name, text in (_history(scenario) | _day(scenario)).items() if text}
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
@@ -86,6 +87,20 @@ def _fleet(instance: Instance) -> str:
         + f"): holds {amount(pool.capacity)}, costs {pool.cost:g} and {pool.distance_cost:g} per distance"
         for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
     ) + f"; and {len(instance.fleet) - _MOST_LISTED} more" * (len(instance.fleet) > _MOST_LISTED)
+
+
+def _history(scenario: Scenario) -> dict[str, str]:
+    if (history := scenario.instance.history) is None:
+        return {}
+    if scenario.demand is not None:
+        model = f"only each customer's mean is used, since demand = {scenario.demand}"
+    elif not scenario.is_joint:
+        model = "independent: each customer's orders are drawn alone"
+    elif scenario.common_part:
+        model = "joint: customers are busy together, as on the recorded days"
+    else:
+        model = "joint, but the record shows nothing that the customers have in common"
+    return {"history model": model, "weekdays": weekday_pattern(history.record) or ""}
 
 
 def _day(scenario: Scenario) -> dict[str, str]:

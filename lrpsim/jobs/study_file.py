@@ -1,5 +1,6 @@
 """A study file, and the runs that it asks for."""
 
+import datetime
 import hashlib
 import json
 from collections.abc import Iterator
@@ -59,7 +60,7 @@ class Run(NamedTuple):
 
 def read_study_file(path: Path) -> StudyFile:
     with naming(path):
-        study = updated(StudyFile(), unstamp("lrpsim-study", parse_toml(read_text(path))))
+        study = updated(StudyFile(), _dates_as_text(unstamp("lrpsim-study", parse_toml(read_text(path)))))
         for name, values in (
             ("inputs", study.inputs),
             ("seeds", study.seeds),
@@ -78,6 +79,15 @@ def read_study_file(path: Path) -> StudyFile:
         for method in study.methods:
             SearchSettings(method)
     return replace(study, grid=study.grid | {"method": list(study.methods)}) if study.methods else study
+
+
+def _dates_as_text(value: Any) -> Any:
+    """Labels are written as JSON, which has no dates."""
+    if isinstance(value, dict):
+        return {key: _dates_as_text(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_dates_as_text(item) for item in value]
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
 
 
 def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:

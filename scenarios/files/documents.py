@@ -15,7 +15,7 @@ from scenarios.files.text import read_text
 VERSIONS = {
     "lrpsim-design": 2,  # 2 adds types of vehicle and reloads
     "lrpsim-scenario": 1,
-    "lrpsim-snapshot": 4,  # 2 adds occasional demand; 3 names, units and doubts; 4 fleets and clocks
+    "lrpsim-snapshot": 5,  # 2 adds occasional demand; 3 names, units and doubts; 4 fleets and clocks; 5 joint days
     "lrpsim-summary": 2,  # 2 has designs of version 2
     "lrpsim-contents": 1,
     "lrpsim-trace": 2,  # 2 adds capacity and the event skip

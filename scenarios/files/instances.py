@@ -14,11 +14,12 @@ from scenarios.files.agreement import settle_units
 from scenarios.files.documents import naming
 from scenarios.files.matrices import open_matrix, read_matrix
 from scenarios.files.options import ReadOptions
-from scenarios.files.orders import read_orders, without_old_fit
+from scenarios.files.orders import fitted, read_orders
 from scenarios.files.table import Table, read_table
 from scenarios.files.text import read_bytes, read_text
 from scenarios.files.vehicles import open_vehicles, read_vehicles
 from scenarios.files.workbooks import is_workbook, sheet_named, split_sheet
+from scenarios.history.record import Record
 from scenarios.instance import Instance
 from scenarios.travel import LAID_OUT, Travel, layout
 
@@ -159,10 +160,10 @@ def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
 
 def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
     if "orders" in extras:
-        customers, history, notes = read_orders(extras["orders"], instance.customers)
-        instance = replace(
-            instance, customers=tuple(customers), history=history, notes=(*without_old_fit(instance.notes), *notes)
-        )
+        orders, notes = read_orders(extras["orders"], instance.customers)
+        with naming(extras["orders"].name):
+            record = Record(orders, extras["orders"].options.for_history)
+        instance = fitted(replace(instance, notes=(*instance.notes, *notes)), record)
     if table := extras.get("vehicles"):
         vehicles = read_vehicles(table, instance)
         with naming(table.name):

@@ -1,24 +1,26 @@
 """From whatever a user names as input, to a scenario."""
 
+import warnings
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, InputWarning
 from scenarios.examples import example_path
 from scenarios.files.contents import warn_if_mixed
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
 from scenarios.files.headers import FIELDS
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.options import ReadOptions
-from scenarios.files.orders import warn_of_old_fit
+from scenarios.files.orders import fitted, warn_of_old_fit
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
 from scenarios.files.snapshot import SNAPSHOT, read_snapshot
 from scenarios.files.swapping import settle
 from scenarios.files.text import read_bytes, read_text
-from scenarios.instance import Instance
+from scenarios.history.record import Record
+from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
+from scenarios.instance import History, Instance
 from scenarios.scenario import Scenario
 
 EXAMPLE = "example:"
@@ -40,26 +42,43 @@ def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
             data = settings.pop("customers")
             saved = _saved(data, settings)
             return _after(saved, _from_parts(saved or data, settings, path))
-    fitted = source if isinstance(source, Scenario) and source.instance.history else None
-    return _after(fitted, _from_parts(source, changes))
+    earlier = source if isinstance(source, Scenario) and source.instance.history else None
+    return _after(earlier, _from_parts(source, changes))
 
 
 def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
-    """As `load_scenario`, where `orders` came after what the source knows of demand, if it knows anything."""
-    if changes.get("orders") is not None:
-        with suppress(InputError):  # without these orders there may be no demand. Any other fault is raised below
-            earlier = load_scenario(source, {key: value for key, value in changes.items() if key != "orders"})
-            return _after(earlier, load_scenario(source, changes))
-    return load_scenario(source, changes)
+    """As `load_scenario`, where `changes` name or choose the days to test, and not what was known of demand.
+
+    The period that the source was fitted to does not bound those days. Its weekdays do, unless others are given.
+    """
+    if all(changes.get(key) is None for key in ("orders", *CHOICE_KEYS)):
+        return load_scenario(source, changes)
+    is_fitted = isinstance(source, Scenario) or (isinstance(source, str | Path) and _is_saved(Path(source)))
+    tested = {"orders", *(CHOICE_KEYS if is_fitted else PERIOD_KEYS)}
+    has_own_period = any(changes.get(key) is not None for key in ("orders", *PERIOD_KEYS))
+    later = load_scenario(source, dict.fromkeys(PERIOD_KEYS) | dict(changes) if has_own_period else changes)
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were said with the later orders
+            earlier = load_scenario(source, {key: value for key, value in changes.items() if key not in tested})
+    except InputError:  # without these orders there is no demand
+        return later
+    return _after(earlier, later)
 
 
 def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
     """If the scenario has other orders than the `earlier` one, let them remember what was known before."""
-    history = scenario.instance.history
-    if earlier is None or history is None or history is earlier.instance.history:
+    history, before = scenario.instance.history, earlier and earlier.instance.history
+    if earlier is None or history is None or history is before:
         return scenario
-    known = (earlier.instance.history and earlier.instance.history.earlier) or earlier.instance.customers
-    return replace(scenario, instance=replace(scenario.instance, history=replace(history, earlier=known)))
+    if before and before.earlier:
+        history = History(history.record, before.earlier, before.earlier_record)
+    else:
+        history = History(history.record, earlier.instance.customers, before.record if before else None)
+    return replace(scenario, instance=replace(scenario.instance, history=history))
+
+
+def _is_saved(path: Path) -> bool:
+    return path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 200).replace(b"\0", b""))
 
 
 def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
@@ -68,7 +87,7 @@ def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
         settle(path)
     if path.is_dir() and not (path / SNAPSHOT).exists():
         raise InputError(f"{path}: this folder was not written by solve: it has no {SNAPSHOT}")
-    if path.is_dir() or (path.is_file() and b"lrpsim-snapshot" in read_bytes(path, 200).replace(b"\0", b"")):
+    if _is_saved(path):
         saved = read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
         if path.is_dir():
             warn_if_mixed(path)
@@ -93,15 +112,35 @@ def _read_scenario_file(path: Path) -> dict[str, Any]:
 def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = None) -> Scenario:
     sources = Sources(source, *map(settings.get, Sources._fields[1:]))
     with naming(file or ""):
-        options = updated(ReadOptions(), {key: settings[key] for key in READ_KEYS if key in settings})
+        options = updated(_options_of(sources), {key: settings[key] for key in READ_KEYS if key in settings})
         check_keys(options.columns, FIELDS, "columns.")
         capacity = validate(float | None, settings.get("capacity"), "capacity")
     if not isinstance(source, Scenario | Instance):
         source = read_instance(sources, capacity, options)
     elif sources.depots is not None:
         raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
-    elif any(part is not None for part in sources[1:]):
-        scenario = source if isinstance(source, Scenario) else Scenario(source)
-        source = replace(scenario, instance=extend(scenario.instance, sources, options))
+    else:
+        source = _with_more(source if isinstance(source, Scenario) else Scenario(source), sources, options)
     with naming(file or ""):
         return configure(source, settings)
+
+
+def _options_of(sources: Sources) -> ReadOptions:
+    """A loaded history keeps its settings. Other orders are counted alike, but have their own period."""
+    instance = sources.customers.instance if isinstance(sources.customers, Scenario) else sources.customers
+    if not isinstance(instance, Instance) or instance.history is None:
+        return ReadOptions()
+    options = ReadOptions(**asdict(instance.history.record.settings))
+    return options if sources.orders is None else replace(options, history_from=None, history_to=None)
+
+
+def _with_more(scenario: Scenario, sources: Sources, options: ReadOptions) -> Scenario:
+    """A loaded scenario with further tables, or with other days of its history."""
+    instance, history = scenario.instance, scenario.instance.history
+    if history and sources.orders is None and options.for_history != history.record.settings:
+        if (options.history_days == "calendar") != (history.record.settings.history_days == "calendar"):
+            raise InputError("to count every calendar day, or to stop doing so, give the orders again")
+        instance = fitted(instance, Record(history.record.orders, options.for_history))
+    if any(part is not None for part in sources[1:]):
+        instance = extend(instance, sources, options)
+    return scenario if instance is scenario.instance else replace(scenario, instance=instance)

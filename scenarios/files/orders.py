@@ -1,106 +1,96 @@
-"""Order history: the recorded days, and the demand that each customer's orders suggest."""
+"""Reading an order history, and giving an instance the demands that it suggests."""
 
 import datetime
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.demand import Demand, Observed, Occasional, Triangular
-from scenarios.errors import some, warn
-from scenarios.files.options import ReadOptions
+from scenarios.demand import Observed, Triangular
+from scenarios.errors import InputError, some, warn
+from scenarios.files.statuses import drop_cancelled
 from scenarios.files.table import Table
+from scenarios.history.demands import fit_demand
+from scenarios.history.record import Orders, Record
+from scenarios.history.settings import COUNTING, HistorySettings
 from scenarios.instance import Customer, History, Instance
 
-_LONE_SPREAD = 0.2  # around the one quantity of a customer whose few orders are all alike
 _UNLIKELY = 0.001
 _OLD_FIT = "get a fuzzy number from the days since their first order"
-_CANCELLED = ("cancelled", "canceled", "void", "voided")
-_COUNTING = {
-    "recorded": "a day counts if anybody ordered on it, and as 0 for the customers who did not",
-    "calendar": "every day from the first to the last counts, as 0 for the customers who did not order",
-    "since_first": "a day counts if anybody ordered on it, and for each customer from its first order on",
-    "ordered": "days on which a customer did not order are left out of its demand",
-}
+_NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
-def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[list[Customer], History, list[str]]:
-    """The customers with demand from their orders, the history, and notes on what was done."""
-    options = table.options
+def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, list[str]]:
+    """The orders by day, and notes on what was left out."""
     table.require("date", "customer", "quantity")
     table.reject_totals("quantity", "date", "customer")
-    _drop_cancelled(table)
+    notes = drop_cancelled(table)
     days, quantities = table.dates("date"), table.numbers("quantity", required=True)
     nodes = table.lookup("customer", {c.id: k for k, c in enumerate(customers)}, "is not in the table of customers")
     table.finish()
-    counted = np.arange(days.min(), days.max() + 1) if options.history_days == "calendar" else np.unique(days)
+    if not quantities.any():
+        raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
+    by_calendar = table.options.history_days == "calendar"
+    counted = np.arange(days.min(), days.max() + 1) if by_calendar else np.unique(days[quantities > 0])
+    if len(closed := np.setdiff1d(days, counted)):
+        notes.append(
+            f"{table.label}: {len(closed):,} closed days, on which all orders are 0, are left out: "
+            f"{some(_iso_dates(closed))}; history_days = calendar counts them"
+        )
     limits.check_limit(f"{table.name}: days times customers", len(counted) * len(customers), limits.HISTORY_CELLS)
-    cells = np.searchsorted(counted, days) * len(customers) + nodes
-    matrix = np.bincount(cells, quantities, len(counted) * len(customers)).reshape(len(counted), -1)
-    history = History(tuple(datetime.date.fromordinal(day).isoformat() for day in counted.tolist()), matrix)
-    fitted = [_fit(column, options) for column in matrix.T]
-    updated = [
-        c if d is None else replace(c, demand=d.nominal, distribution=d) for c, d in zip(customers, fitted, strict=True)
-    ]
-    notes = [
-        table.description,
-        f"history: {len(counted):,} days from {history.dates[0]} to {history.dates[-1]}; "
-        f"orders of one day are added up; {_COUNTING[options.history_days]} (history_days = {options.history_days})",
-    ]
-    for kind, outcome in (
-        (Observed, f"ordered on {options.min_orders} days or more (min_orders) and get their observed distribution"),
-        (Triangular | Occasional, "ordered on fewer days, and get their chance of an order and a fuzzy quantity"),
-        (type(None), "never ordered and keep the demand of their table"),
-    ):
-        if ids := [c.id for c, demand in zip(customers, fitted, strict=True) if isinstance(demand, kind)]:
-            notes.append(f"{len(ids):,} customers {outcome}: {some(ids, 8)}")
-    if idle := [c.id for c in updated if not c.demand]:
+    ordered = quantities > 0
+    cells = np.searchsorted(counted, days[ordered]) * len(customers) + nodes[ordered]
+    matrix = np.bincount(cells, quantities[ordered], len(counted) * len(customers)).reshape(len(counted), -1)
+    return Orders(_iso_dates(counted), matrix), [table.description, *notes]
+
+
+def _iso_dates(days: Array) -> tuple[str, ...]:
+    return tuple(datetime.date.fromordinal(day).isoformat() for day in days.tolist())
+
+
+def fitted(instance: Instance, record: Record) -> Instance:
+    """With this history, and with a demand from it for each customer who has ever ordered."""
+    customers, quantities = list(instance.customers), record.days.quantities
+    for node in np.flatnonzero(record.has_ordered).tolist():
+        demand = fit_demand(quantities[record.counted[:, node], node], record.settings.min_orders)
+        customers[node] = replace(customers[node], demand=demand.nominal, distribution=demand)
+    pairs = list(zip(customers, record.has_ordered.tolist(), strict=True))
+    if idle := [customer.id for customer, has_ordered in pairs if not (has_ordered or customer.demand)]:
         warn(f"customers with neither orders nor a demand are visited with a demand of 0: {some(idle)}")
-    new = [c.id for c, column in zip(customers, matrix.T, strict=True) if _looks_new(column)]
-    if new and options.history_days in ("recorded", "calendar"):
+    new = [customer.id for customer, column in zip(customers, quantities.T, strict=True) if _looks_new(column)]
+    if new and record.settings.history_days in ("recorded", "calendar"):
         warn(
             f"customers order only late in the history, and the days before count as 0: {some(new)}; "
             "if they are new, set history_days = since_first"
         )
-    return updated, history, notes
+    notes = *(note for note in instance.notes if not _NOTE_ON_FIT.match(note)), *_notes_on_fit(customers, record)
+    return replace(instance, customers=tuple(customers), history=History(record), notes=notes)
 
 
-def _drop_cancelled(table: Table) -> None:
-    states = table.texts("status", required=False) if "status" in table else []
-    if rows := [index for index, state in enumerate(states) if state.lower() in _CANCELLED]:
-        table.drop(rows)
-        what = f"{len(rows):,} of {len(states):,} rows are cancelled by the column {table.headers['status']!r}"
-        table.doubt(f"{table.label}: {what}, and left out; to count them, list it in ignore_columns")
-        table.require()
-
-
-def _fit(quantities: Array, options: ReadOptions) -> Demand | None:
-    """Whatever it gives has the mean of the days that count, and their chance of an order."""
-    ordered = np.flatnonzero(quantities)
-    if len(ordered) == 0:
-        return None
-    counted = {"ordered": quantities[ordered], "since_first": quantities[ordered[0] :]}.get(
-        options.history_days, quantities
+def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str]:
+    dates, settings = record.days.dates, record.settings
+    chosen = f", chosen from {len(record.orders.dates):,} by {settings.choice}" if settings.choice else ""
+    yield (
+        f"history: {len(dates):,} days from {dates[0]} to {dates[-1]}{chosen}; orders of one day are added up; "
+        f"{COUNTING[settings.history_days]} (history_days = {settings.history_days})"
     )
-    if len(ordered) >= options.min_orders:
-        values, counts = np.unique(counted, return_counts=True)
-        return Observed(tuple(values.tolist()), tuple(counts.tolist()))
-    corners = _corners(quantities[ordered])
-    return Triangular(*corners) if len(ordered) == len(counted) else Occasional(len(ordered) / len(counted), *corners)
-
-
-def _corners(orders: Array) -> tuple[float, float, float]:
-    """A triangle from the least to the largest order. Its centroid is their mean, for which one side may move in."""
-    low, mean, high = float(orders.min()), float(orders.mean()), float(orders.max())
-    if math.isclose(low, high):
-        return mean * (1 - _LONE_SPREAD), mean, mean * (1 + _LONE_SPREAD)
-    likely = 3 * mean - low - high
-    if likely < low:
-        return low, low, 3 * mean - 2 * low
-    return (low, likely, high) if likely <= high else (3 * mean - 2 * high, high, high)
+    outcomes: dict[str, list[str]] = {}
+    for customer, has_ordered in zip(customers, record.has_ordered.tolist(), strict=True):
+        if not has_ordered:
+            outcome = "never ordered and keep the demand of their table"
+        elif not customer.demand:
+            outcome = "ordered on none of the chosen days, and get a demand of 0"
+        elif isinstance(customer.distribution, Observed):
+            outcome = f"ordered on {settings.min_orders} days or more (min_orders) and get their observed distribution"
+        else:
+            outcome = "ordered on fewer days, and get their chance of an order and a fuzzy quantity"
+        outcomes.setdefault(outcome, []).append(customer.id)
+    for outcome in sorted(outcomes, key=lambda outcome: (outcome.startswith("never"), outcome)):
+        yield f"{len(outcomes[outcome]):,} customers {outcome}: {some(outcomes[outcome], 8)}"
 
 
 def _looks_new(quantities: Array) -> bool:
@@ -111,8 +101,15 @@ def _looks_new(quantities: Array) -> bool:
     )
 
 
-def without_old_fit(notes: Sequence[str]) -> tuple[str, ...]:
-    return tuple(note for note in notes if _OLD_FIT not in note)
+def settings_in_notes(notes: Sequence[str]) -> HistorySettings:
+    """Before version 5, a saved scenario kept the settings of its fit only in its notes."""
+    text = "\n".join(notes)
+    counting = re.findall(rf"\(history_days = ({'|'.join(COUNTING)})\)", text)
+    least = re.findall(r"ordered on (\d+) days or more \(min_orders\)", text)
+    usual = HistorySettings()
+    return HistorySettings(
+        int(least[-1]) if least else usual.min_orders, counting[-1] if counting else usual.history_days
+    )
 
 
 def warn_of_old_fit(instance: Instance) -> None:

@@ -1,5 +1,6 @@
 """Settings by name, as scenario files, flags and Python keywords give them."""
 
+import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -12,6 +13,7 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
 from scenarios.files.options import ReadOptions
 from scenarios.files.spellings import clock_minutes
+from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
@@ -62,10 +64,17 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
         entry = next(iter(get_args(hints[key])), None)
         for item in value if is_dataclass(entry) and isinstance(value, list) else ():
             check_keys(item if isinstance(item, dict) else {}, get_type_hints(entry), f"{where}{key}.")
-        if key == "ignore_columns" and isinstance(value, str):
-            value = [name.strip() for name in value.split(",")]
-        values[key] = validate(hints[key], value, where + key)
+        values[key] = validate(hints[key], _in_its_usual_form(key, value), where + key)
     return replace(settings, **values)  # type: ignore[type-var]
+
+
+def _in_its_usual_form(key: str, value: Any) -> Any:
+    """A list may be typed with commas, weekdays may be a list, and TOML reads a date as a date."""
+    if key in ("ignore_columns", "cancelled_statuses") and isinstance(value, str):
+        return [name.strip() for name in value.split(",") if name.strip()]
+    if key == "weekdays" and isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return value.isoformat() if key in PERIOD_KEYS and isinstance(value, datetime.date) else value
 
 
 def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
@@ -112,6 +121,8 @@ def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> N
     for key, field in (("capacity", "capacity"), ("vehicle_cost", "cost"), ("distance_cost", "distance_cost")):
         if key in settings and {getattr(own, field) is None for own in scenario.instance.vehicles} == {False}:
             warn(f"{key} has no effect, since every type of vehicle has its own")
+    if idle := [key for key in CHOICE_KEYS if settings.get(key) and not scenario.instance.history]:
+        warn(f"without an order history, there are no days for {' and '.join(idle)} to choose; set orders")
     modelled = any(c.model in ("stochastic", "fuzzy") and c.distribution is None for c in customers)
     if settings.get("variability") and scenario.demand is None and not modelled:
         warn("variability has no effect unless demand is stochastic, hybrid or fuzzy")

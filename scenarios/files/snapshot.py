@@ -12,10 +12,14 @@ from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
+from scenarios.files.orders import settings_in_notes
 from scenarios.files.output import replacing
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
 from scenarios.files.units import UNITS
 from scenarios.fleet import VehicleType
+from scenarios.history.common_part import CommonPart
+from scenarios.history.record import Orders, Record
+from scenarios.history.settings import HistorySettings
 from scenarios.instance import Customer, Depot, History, Instance
 from scenarios.scenario import Scenario
 from scenarios.travel import Travel
@@ -41,8 +45,8 @@ def describe_settings(scenario: Scenario) -> dict[str, Any]:
 
 
 def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
-    travel, history = instance.travel, instance.history
-    arrays = {"distances": travel.distances, "times": travel.times, "history": history and history.quantities}
+    travel, record = instance.travel, instance.history.record if instance.history else None
+    arrays = {"distances": travel.distances, "times": travel.times, "history": record and record.orders.quantities}
     customers = []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
@@ -52,12 +56,14 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
             }
         customers.append(entry)
     document = {key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")}
+    if record:
+        document["history_settings"] = asdict(record.settings)
     return document | {
         "travel": {key: getattr(travel, key) for key in ("geographic", "scale", "road_factor", "rounding")},
         "notes": instance.notes,
         "doubts": instance.doubts,
         "units": dict(instance.units),
-        "dates": history and history.dates,
+        "dates": record and record.orders.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
         "vehicles": [asdict(own) for own in instance.vehicles],
         "depots": [asdict(depot) for depot in instance.depots],
@@ -76,6 +82,9 @@ def fingerprint(instance: Instance) -> str:
 
 def write_snapshot(scenario: Scenario, folder: Path) -> None:
     instance, arrays = _describe(scenario.instance)
+    if (common := scenario.common_part) is not None:
+        arrays |= common._asdict()
+        instance["arrays"] = list(arrays)
     if arrays:
         with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -89,6 +98,8 @@ def read_snapshot(path: Path, policy: Any = None) -> Scenario:
         try:
             instance = _instance(dict(document["instance"]), path.with_name(ARRAYS))
             settings = dict(document["settings"])
+            if instance.history:  # before version 5 there was no other model
+                settings.setdefault("history_model", "independent")
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -113,15 +124,26 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
         own = entry.pop("distribution", None)
         distribution = own and validate(_KINDS[own.pop("kind")], own, "distribution")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
-    dates = data.pop("dates")
+    history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
     return Instance(
         customers=tuple(customers),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
         vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles", ()), "vehicles"),
         travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times")),
-        history=History(tuple(dates), arrays["history"]) if dates else None,
+        history=history,
         notes=tuple(data.pop("notes")),
         doubts=validate(tuple[str, ...], data.pop("doubts", ()), "doubts"),
         units={key: name for key, name in data.pop("units", {}).items() if name in UNITS},
         **data,
     )
+
+
+def _history(dates: list[str] | None, settings: Any, notes: list[str], arrays: dict[str, Array]) -> History | None:
+    if not dates:
+        return None
+    settings = settings_in_notes(notes) if settings is None else validate(HistorySettings, settings, "history_settings")
+    common = CommonPart(arrays["factors"], arrays["loadings"]) if "factors" in arrays else None
+    record = Record(Orders(tuple(dates), arrays["history"]), settings, common)
+    if common is not None and (len(common.factors), common.loadings.shape[1]) != record.days.quantities.shape:
+        raise InputError(f"{ARRAYS} was fitted to other days; choose days with --set, and not by editing {SNAPSHOT}")
+    return History(record)
