@@ -67,7 +67,7 @@ class Model:
     def least_likely_day(self) -> float:
         """The chance of the rarest combination of demands. 0 if that is tiny, or if anything else is random."""
         scenario, chance = self.scenario, 1.0
-        if scenario.correlation or scenario.operations.random:
+        if scenario.correlation or scenario.common_part or scenario.operations.random:
             return 0.0
         for demand in scenario.demands:
             if chance < 1e-9 or (outcomes := demand.outcomes()) is None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.sampling.joint import JointDays, add_common_part, build_joint_days, choose_days
 from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
 from lrpsim_jit import Array, inner, kernel
@@ -28,19 +29,22 @@ class Sampler(NamedTuple):
     tables: Array
     seed: int
     correlation: float
+    joint: JointDays
 
 
 def build_sampler(scenario: Scenario) -> Sampler:
-    known: dict[Demand, tuple[int, int, int, float, float]] = {}
-    tables, filled = [np.empty(0)], 0
-    for demand in scenario.demands:
-        if demand not in known:
-            kind, a, b, table = _law(demand, correlated=scenario.correlation > 0)
-            known[demand] = (kind, filled, filled + len(table), a, b)
+    joint = build_joint_days(scenario.common_part, len(scenario.demands))
+    correlated = (joint.sds > 0) | (scenario.correlation > 0)
+    known: dict[tuple[Demand, bool], tuple[int, int, int, float, float]] = {}
+    laws, tables, filled = [], [np.empty(0)], 0
+    for key in zip(scenario.demands, correlated.tolist(), strict=True):
+        if (law := known.get(key)) is None:
+            kind, a, b, table = _law(*key)
+            law = known[key] = (kind, filled, filled + len(table), a, b)
             tables.append(table)
             filled += len(table)
-    laws = np.array([known[demand] for demand in scenario.demands], dtype=_LAW)
-    return Sampler(laws, np.concatenate(tables), int(scenario.seed), float(scenario.correlation))
+        laws.append(law)
+    return Sampler(np.array(laws, _LAW), np.concatenate(tables), int(scenario.seed), float(scenario.correlation), joint)
 
 
 def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
@@ -61,11 +65,13 @@ def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
 @kernel
 def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
     """The demands of `count` days from replication `first` on: a row per customer, a column per day."""
-    demands, work = np.empty((len(sampler.laws), count)), np.empty((7, BLOCK))
+    demands, work = np.empty((len(sampler.laws), count)), np.empty((8, BLOCK))
     for start in range(0, count, BLOCK):
         size = min(BLOCK, count - start)
         if sampler.correlation > 0:
             fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work, work[6][:size])
+        if len(sampler.joint.places):
+            choose_days(sampler.joint, sampler.seed, stream, first + start, work[7][:size])
         for customer in range(len(demands)):
             _draw(sampler, stream, first + start, customer, work, demands[customer][start : start + size])
     return demands
@@ -83,6 +89,8 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
         _draw_fuzzy(sampler.seed, stream, first, customer, table, a, b, work, out)
         return
     fill_normal(sampler.seed, stream, first, customer, work, out)
+    if sampler.joint.sds[customer]:
+        add_common_part(sampler.joint, customer, work[7], out)
     if sampler.correlation > 0:
         common, own = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
         for k in range(len(out)):

@@ -18,6 +18,7 @@ class Stream(IntEnum):
     SEARCH = 1
     SELECTION = 2
     POLICY = 3
+    FORECAST = 4
 
 
 class Purpose(IntEnum):
@@ -29,6 +30,7 @@ class Purpose(IntEnum):
     SERVICE = 48
     OUTAGE = 64
     BREAKDOWN = 80
+    RECORDED_DAY = 96
 
 
 _WORD, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)

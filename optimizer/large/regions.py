@@ -10,7 +10,7 @@ from lrpsim_jit import Array
 from optimizer.large.geometry import bisected, positions
 from optimizer.large.parameters import LargeParameters
 from scenarios.feasibility import cheapest_size
-from scenarios.instance import Depot, Instance, Size
+from scenarios.instance import Depot, History, Instance, Size
 from scenarios.operations import Operations
 from scenarios.scenario import Scenario
 
@@ -85,13 +85,15 @@ class Cutter:
         if travel.distances is not None:
             travel = replace(travel, distances=travel.distances[np.ix_(nodes, nodes)])
         costs = instance.vehicle_cost, instance.distance_cost, instance.unit_cost
-        own = Instance(
+        joint = instance.history if whole.common_part else None
+        part = Instance(
             "region",
             tuple(self._pinned.instance.customers[k] for k in customers.tolist()),
             tuple(depots),
             instance.capacity,
             *costs,
             travel,
+            history=History(joint.record.of(customers)) if joint else None,
         )
         forced = tuple(
             d.id
@@ -100,7 +102,7 @@ class Cutter:
         )
         scenario = replace(
             self._pinned,
-            instance=own,
+            instance=part,
             size_range=0.0,
             operations=Operations(),
             force_open=forced,

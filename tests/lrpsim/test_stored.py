@@ -74,8 +74,15 @@ def test_a_folder_with_a_history_and_a_fleet_keeps_its_days():
     assert len(lrpsim.backtest(scenario, design).dates) == 16
 
 
+def test_a_folder_with_joint_days_keeps_them():
+    scenario = lrpsim.load(folder := V1.with_name("v5-joint"))
+    design, stored = lrpsim.load_design(folder, scenario), json.loads((folder / "summary.json").read_text())
+    assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
+    assert (len(scenario.instance.history.dates), stored["total_sd"] > 0) == (16, True)
+
+
 def test_a_scenario_file_means_what_it_meant():
-    typed, saved = lrpsim.load(V1 / "scenario.toml"), lrpsim.load(V1 / "run")
+    typed, saved = lrpsim.load(V1 / "scenario.toml", history_model="independent"), lrpsim.load(V1 / "run")
     assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)
 
 
