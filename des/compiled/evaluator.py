@@ -47,6 +47,17 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     return as_days(itinerary, measured, counts)
 
 
+def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
+    """Failures and shipping, for each column of demands."""
+    scenario, design, daily = itinerary.model.scenario, itinerary.design, _zeros(demands.shape[1])
+    unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
+    counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, itinerary.customers, unit_costs)))
+    drive(
+        itinerary.stops, float(scenario.instance.capacity), np.ones(len(unit_costs)), unit_costs, demands, daily, counts
+    )
+    return daily.failure + daily.shipping
+
+
 def failure_by_route(itinerary: Itinerary, stream: int, first: int, count: int) -> Array:
     """Each route's failure cost, added up over these replications."""
     stops, capacity = itinerary.stops, float(itinerary.model.scenario.instance.capacity)

@@ -1,0 +1,38 @@
+"""Days whose demands are given and not drawn, such as recorded ones."""
+
+from functools import cached_property
+
+import numpy as np
+
+from des.compiled.engine import run_plan
+from des.compiled.evaluator import costs_beyond_the_plan
+from des.compiled.tables import DEMAND, build_plan, build_setting, draw
+from des.itinerary import Itinerary
+from des.results.days import COSTS
+from des.sampling.demands import sample
+from lrpsim_jit import Array
+from scenarios.limits import check_refills
+
+
+class GivenDays:
+    """`count` replications from `first` on, with their traffic and mishaps, to be driven with any demands."""
+
+    def __init__(self, itinerary: Itinerary, stream: int, first: int, count: int) -> None:
+        self._itinerary, self._days = itinerary, (int(stream), first, count)
+        if itinerary.operated:
+            self._setting = build_setting(itinerary.model.scenario, [depot.id for depot in itinerary.design.depots])
+            self._plan, self._draws = build_plan(itinerary), draw(itinerary.model, self._setting, *self._days)
+
+    @cached_property
+    def demands(self) -> Array:
+        """Those that the days would have had: a row per customer, a column per day."""
+        return sample(self._itinerary.model.sampler, *self._days)
+
+    def totals(self, demands: Array) -> Array:
+        itinerary = self._itinerary
+        if not itinerary.operated:
+            return sum(itinerary.planned.values()) + costs_beyond_the_plan(itinerary, np.ascontiguousarray(demands))
+        check_refills(demands.max(), float(itinerary.capacities.min()))
+        self._draws.values[:, :, DEMAND] = demands.T
+        sums, _ = run_plan(self._setting, self._plan, self._draws, np.arange(demands.shape[1]))
+        return itinerary.planned["opening"] + np.sum([sums[name] for name in COSTS if name != "opening"], axis=0)
