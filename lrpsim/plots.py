@@ -3,6 +3,7 @@
 from lrpsim.views.plots.canvas import save
 from lrpsim.views.plots.experiments import quality_over_time, stress_curve, stress_overview
 from lrpsim.views.plots.maps import route_map
+from lrpsim.views.plots.record import recorded_days
 from lrpsim.views.plots.results import alternatives, cost_distribution, failures, search_progress, utilisation
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "cost_distribution",
     "failures",
     "quality_over_time",
+    "recorded_days",
     "route_map",
     "save",
     "search_progress",

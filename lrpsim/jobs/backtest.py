@@ -1,34 +1,66 @@
 """Driving a design on the recorded days of an order history."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from des.forecast.agreement import agreement_of
+from des.forecast.evidence import gather_evidence
 from des.results.summary import summarise
-from lrpsim.jobs.driving import add_up, engine_for_recorded_days
+from lrpsim.jobs.driving import add_up, engine_for_recorded_days, forecast_for
 from lrpsim.jobs.simulate import Simulation
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
+from scenarios.instance import History
 from scenarios.scenario import Scenario
 
 
-def backtest(scenario: Scenario, design: Design, *, trace: str | Path | None = None, orders: Any = None) -> Simulation:
+def backtest(
+    scenario: Scenario,
+    design: Design,
+    *,
+    trace: str | Path | None = None,
+    orders: Any = None,
+    weekdays: Any = None,
+    history_from: Any = None,
+    history_to: Any = None,
+) -> Simulation:
     """Drive a design on each recorded day of the scenario's order history, or of the table of later `orders`.
 
-    Drivers know only what the scenario knew before later orders came. Raises InputError if there are no orders.
+    `weekdays`, `history_from` and `history_to` choose among those days. Drivers know only what the scenario knew
+    before, and the days are held against that forecast. Raises InputError if there are no orders.
     """
-    if orders is not None:
-        scenario = load_with_later_orders(scenario, {"orders": orders})
+    tested = {"orders": orders, "weekdays": weekdays, "history_from": history_from, "history_to": history_to}
+    if changes := {key: value for key, value in tested.items() if value is not None}:
+        scenario = load_with_later_orders(scenario, changes)
     if (history := scenario.instance.history) is None:
         raise InputError("a backtest needs an order history: set orders")
     engine = engine_for_recorded_days(scenario, design)
     days = add_up(engine.itinerary, (engine.day(k, row.tolist()) for k, row in enumerate(history.quantities)), trace)
     if np.ptp(history.quantities, axis=0).any():  # the recorded days differ, whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
-    note = "Drivers expected what was known before these orders"
-    if history.earlier is None or history.earlier == scenario.instance.customers:
-        note = "What drivers expected was fitted to these same orders, which flatters the design"
-    return Simulation(summarise(days), days, note, history.dates)
+    evidence = gather_evidence(engine.itinerary) if engine.scenario.instance.history else None
+    agreement = agreement_of(engine.itinerary, evidence, history.record.days, days.total)
+    forecaster = partial(forecast_for, engine.scenario, design, agreement.bad_day)
+    return Simulation(summarise(days), days, _note(history), history.dates, agreement=agreement, forecaster=forecaster)
+
+
+def _note(history: History) -> str:
+    known = len(history.dates) if history.earlier is None else _known_days(history)
+    if not known:
+        return "Drivers expected what was known before these orders"
+    which = "these same orders" if known == len(history.dates) else f"{known:,} of these days"
+    return f"What drivers expected was fitted to {which}, which flatters the design"
+
+
+def _known_days(history: History) -> int:
+    """How many of the days the earlier record had too, with the same orders."""
+    if history.earlier_record is None:
+        return 0
+    earlier = dict(zip(*history.earlier_record.days, strict=True))
+    later = zip(*history.record.days, strict=True)
+    return sum(date in earlier and np.array_equal(earlier[date], quantities) for date, quantities in later)

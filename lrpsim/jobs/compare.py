@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from des.forecast.evidence import Evidence, gather_evidence
+from des.forecast.interval import is_too_short, mean_to_come
 from des.itinerary import Itinerary
 from des.processes.engine import Engine
 from des.results.days import Days
 from des.results.sample_size import Need, paired_caution, paired_needs
+from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
 from des.simulation import affordable_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
@@ -43,8 +46,8 @@ class Comparison(Showable):
 
     @property
     def best(self) -> str | None:
-        """The one that is shown to be better than every other, if there is one. Breaking a limit wins nothing."""
-        wins = [difference.better for difference in self.differences if not difference.breach]
+        """The one that is shown to be better than every other, if there is one."""
+        wins = [difference.better for difference in self.differences if difference.is_won]
         return next((name for name in self.summaries if wins.count(name) == len(self.summaries) - 1), None)
 
     def sections(self) -> list[Section]:
@@ -75,9 +78,7 @@ class Comparison(Showable):
             "best": self.best,
             "infeasible": self.infeasible,
             "summaries": {name: summary.to_dict() for name, summary in self.summaries.items()},
-            "differences": [
-                d._asdict() | {"estimate": d.estimate._asdict(), "verdict": d.verdict} for d in self.differences
-            ],
+            "differences": [difference.to_dict() for difference in self.differences],
         }
 
 
@@ -129,13 +130,20 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
     count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in itineraries))
     days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
-    breaches = {name: first_breach(own.model.scenario, own.design) for name, own in entries.items()}
+    breaches = {name: first_breach(entry.model.scenario, entry.design) for name, entry in entries.items()}
+    history = itineraries[0].model.scenario.instance.history
+    has_forecast = history is not None and not is_too_short(history.record)
+    evidence = {name: gather_evidence(entry) for name, entry in entries.items()} if has_forecast else {}
 
     def difference(a: str, b: str) -> Difference:
         found = paired(a, b, days[a].total - days[b].total, len(pairs))
         if not entries[a].is_driven_like(entries[b]):
             both = days[a].chances, days[b].chances
             found = found._replace(caution=paired_caution(days[a].total, days[b].total, both))
+        if has_forecast:
+            found = _with_forecast(found, evidence[a].less(evidence[b]), len(pairs))
+        elif history and found.better:
+            found = found._replace(survives=False)
         if found.better is None:
             return found
         unlimited = entries[a].model.scenario.operations.stock is None
@@ -147,3 +155,11 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
     driven = {name: (entries[name], sample.total) for name, sample in days.items()}
     infeasible = {name: breach for name, breach in breaches.items() if breach}
     return Comparison(summaries, tuple(difference(a, b) for a, b in pairs), driven, infeasible)
+
+
+def _with_forecast(difference: Difference, evidence: Evidence, comparisons: int) -> Difference:
+    forecast = mean_to_come(evidence, 1 - (1 - CONFIDENCE) / comparisons)
+    if difference.better is None:
+        return difference._replace(forecast=forecast)
+    survives = forecast.high < 0 if difference.better == difference.first else forecast.low > 0
+    return difference._replace(forecast=forecast, survives=survives)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from des.forecast.interval import Forecast, forecast_of
 from des.hazards import chances_of
 from des.itinerary import Itinerary
 from des.model import Model
@@ -24,6 +25,7 @@ from lrpsim.views.tables.design import overflow_sentence
 from scenarios import feasibility
 from scenarios.design import Design
 from scenarios.errors import refuse, warn
+from scenarios.instance import History
 from scenarios.scenario import Scenario
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
@@ -69,11 +71,30 @@ def warn_of_overflows(scenario: Scenario, summary: Summary) -> None:
         warn(sentence)
 
 
+def forecast_for(scenario: Scenario, design: Design, bad_day: float | None = None) -> Forecast | None:
+    return forecast_of(lay_out(Model(scenario), design), bad_day)
+
+
 def engine_for_recorded_days(scenario: Scenario, design: Design) -> Engine:
     """Its drivers know nothing of orders that came after the design was made."""
-    if (history := scenario.instance.history) and history.earlier:
-        scenario = replace(scenario, instance=replace(scenario.instance, customers=history.earlier))
-    return Engine(itinerary_of(scenario, design))
+    return Engine(itinerary_of(as_known_before(scenario), design))
+
+
+def as_known_before(scenario: Scenario) -> Scenario:
+    """Without the orders that came after a design was made."""
+    history = scenario.instance.history
+    if history is None or history.earlier is None:
+        return scenario
+    earlier = History(history.earlier_record) if history.earlier_record else None
+    return replace(scenario, instance=replace(scenario.instance, customers=history.earlier, history=earlier))
+
+
+def as_known_now(scenario: Scenario) -> Scenario:
+    """For a new design, to which no orders come later."""
+    history = scenario.instance.history
+    if history is None or history.earlier is None:
+        return scenario
+    return replace(scenario, instance=replace(scenario.instance, history=History(history.record)))
 
 
 def many_days(

@@ -1,14 +1,16 @@
 """Simulating a design for many days."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from des.forecast.agreement import Agreement
+from des.forecast.interval import BAD_DAY, Forecast
 from des.processes.engine import Engine, Observer
 from des.results import statistics
 from des.results.days import COSTS, Days, join
@@ -17,10 +19,11 @@ from des.results.summary import Summary, summarise
 from des.results.traces import check_trace_path
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
-from lrpsim.jobs.driving import add_up, itinerary_of, many_days, warn_of_overflows
+from lrpsim.jobs.driving import add_up, forecast_for, itinerary_of, many_days, warn_of_overflows
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
+from lrpsim.views.tables.forecast import agreement_sections, forecast_sections
 from lrpsim_jit import Array
 from optimizer.settings import worker_count
 from scenarios import limits
@@ -35,13 +38,23 @@ _ROWS = 10_000
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Showable):
-    """`note` says why SimPy was chosen, if the scenario needed it. `dates` name the days of a backtest."""
+    """`note` says why SimPy was chosen, if the scenario needed it.
+
+    `dates` name the days of a backtest, and `agreement` holds them against what was expected before.
+    """
 
     summary: Summary
     days: Days
     note: str | None = None
     dates: tuple[str, ...] | None = None
     first: int = 0
+    agreement: Agreement | None = None
+    forecaster: Callable[[], Forecast | None] | None = field(default=None, compare=False)
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """None without an order history. In a backtest it is the one from before the days. It is made on first use."""
+        return self.forecaster() if self.forecaster else None
 
     @property
     def costs(self) -> dict[str, Array]:
@@ -63,12 +76,17 @@ class Simulation(Showable):
     def sections(self) -> list[Section]:
         remarks = [f"{self.note}."] if self.note else []
         if dates := self.dates:
-            worst = f" The worst was {dates[int(self.days.total.argmax())]}." * bool(self.summary.total_sd)
+            worst = f" The worst was {dates[int(self.days.total.argmax())]}." if self.summary.total_sd else ""
             remarks.append(f"The days are those recorded from {dates[0]} to {dates[-1]}.{worst}")
-        return simulation_sections(self.summary, remarks)
+        if self.agreement:
+            headline = agreement_sections(self.agreement, len(self.days), self.forecast)
+        else:
+            headline = forecast_sections(self.forecast)
+        return [*headline, *simulation_sections(self.summary, remarks)]
 
     def to_dict(self) -> dict[str, Any]:
-        return self.summary.to_dict() | {"note": self.note}
+        found = self.summary.to_dict() | {"note": self.note, "forecast": self.forecast and self.forecast.to_dict()}
+        return found | {"agreement": self.agreement.to_dict()} if self.agreement else found
 
 
 def simulate(
@@ -116,7 +134,10 @@ def simulate(
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None
     warn_of_overflows(scenario, summary := summarise(days, risk_level))
-    return Simulation(summary, days, reason and f"SimPy was used, because {reason}")
+    forecaster = None
+    if scenario.instance.history:
+        forecaster = partial(forecast_for, scenario, design, summary.quantiles[BAD_DAY].value)
+    return Simulation(summary, days, reason and f"SimPy was used, because {reason}", forecaster=forecaster)
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:

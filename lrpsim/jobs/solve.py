@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from des.forecast.interval import BAD_DAY, forecast_of
 from des.itinerary import Itinerary
 from des.model import Model
 from des.results import statistics
@@ -17,7 +18,7 @@ from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import many_days, rarely_collecting, warn_of_overflows
+from lrpsim.jobs.driving import as_known_now, many_days, rarely_collecting, warn_of_overflows
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
@@ -25,6 +26,7 @@ from lrpsim.version import __version__
 from lrpsim.views.records.solution import Baseline, Candidate, Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.forecast import record_sentence
 from lrpsim.views.tables.solution import solution_sections
 from optimizer.budget import Listener, Progress
 from optimizer.own_method import Method
@@ -61,6 +63,7 @@ class Solution(Recommendation, Showable):
                 "safety_stock": self.design.safety_stock,
                 "design": describe_design(self.design),
                 "alternatives": [candidate.to_dict() for candidate in self.alternatives],
+                "forecast": self.forecast and self.forecast.to_dict(),
                 "saving": self.saving and self.saving._asdict(),
                 "baseline": self.baseline and self.baseline._asdict(),
                 "purchases": [bought._asdict() | {"saves": bought.saves._asdict()} for bought in self.purchases],
@@ -110,7 +113,7 @@ def solve(
     search = search_settings(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
-    scenario, cores = replace(scenario, search=asdict(search)), worker_count(workers)
+    scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
     check_solvable(scenario)
     for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(suspicion)
@@ -152,7 +155,12 @@ def _grade(
     bought = tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price else ()
     course = elite.bound, elite.history, elite.seconds, elite.interrupted
     planned = sum(best.planned.values())
-    return Solution(scenario, search, candidates, days, elite.deterministic, saving, *course, baseline, bought, planned)
+    forecast = forecast_of(best, candidates[0].summary.quantiles[BAD_DAY].value)
+    if forecast and not forecast.borne_out:
+        warn(record_sentence(forecast))
+    return Solution(
+        scenario, search, candidates, days, elite.deterministic, saving, *course, baseline, bought, planned, forecast
+    )
 
 
 def _against_the_baseline(

@@ -4,7 +4,7 @@ from lrpsim.views.formatting import count, interval, money, percent, tail
 from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
-from lrpsim.views.plots import experiments, maps, results
+from lrpsim.views.plots import experiments, maps, record, results
 from lrpsim.views.plots.canvas import own_style
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
@@ -15,6 +15,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, route_section
+from lrpsim.views.tables.forecast import forecast_interval, forecast_sections
 from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.solution import alternatives_section, recommendation, search_section
 from lrpsim.views.tables.stress import stress_sections
@@ -43,6 +44,8 @@ def report_page(
         "depots": picture(results.utilisation(scenario, design, "depots")),
         "progress": picture(results.search_progress(solution)),
     }
+    if solution.forecast:
+        pictures["record"] = picture(record.recorded_days(solution))
     if risky:
         pictures["distribution"] = picture(results.cost_distribution(solution))
         pictures |= {by: picture(results.failures(summary, by)) for by in ("route", "customer")}
@@ -57,6 +60,7 @@ def report_page(
         costs=cost_section(summary, solution.candidates[0].simpy),
         risk=risk_sections(summary, hot_spots=False) + service_sections(summary) if risky else [],
         alternatives=alternatives_section(solution),
+        forecast=forecast_sections(solution.forecast, stated=True),
         robustness=robustness_sections(solution),
         search=search_section(solution),
         assumptions=assumptions_section(scenario, facts),
@@ -80,6 +84,10 @@ def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, st
     cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
     if summary.caution:
         cost = cost[0], cost[1], "from too few days for a sound interval"
+    if forecast := solution.forecast:
+        reach = forecast_interval(forecast)
+        remark = "the record is too short to tell" if forecast.too_short else reach and f"95% interval {reach}"
+        cost = "Forecast cost per day", money(forecast.value), remark
     bad_day = "Cost of a bad day", money(summary.cvar.value), tail(summary.risk_level)
     share = percent(failing.value) if failing.value else f"below {percent(failing.high)}"
     size = f"{count(len(design.routes), 'route')}, {count(len(solution.scenario.nominal), 'customer')}"

@@ -1,7 +1,7 @@
 """The paired difference between two costs, and its verdict."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from des.results import statistics
 from des.results.statistics import Estimate
@@ -17,6 +17,8 @@ class Difference(NamedTuple):
 
     `caution` is set where the sample is too small for the interval to hold. `breach` is a limit that the cheaper one
     breaks while the other keeps all, and `catch` a sentence on what else its saving is bought with.
+    With an order history, `forecast` is the difference on days to come, or None if the record is too short to tell,
+    and `survives` says whether the saving holds there.
     """
 
     first: str
@@ -26,10 +28,17 @@ class Difference(NamedTuple):
     caution: str | None = None
     breach: str | None = None
     catch: str | None = None
+    forecast: Estimate | None = None
+    survives: bool | None = None
 
     @property
     def worse(self) -> str:
         return self.second if self.better == self.first else self.first
+
+    @property
+    def is_won(self) -> bool:
+        """Breaking a limit wins nothing, and nor does a saving that the record leaves in doubt."""
+        return self.better is not None and not self.breach and self.survives is not False
 
     @property
     def verdict(self) -> str:
@@ -47,8 +56,25 @@ class Difference(NamedTuple):
         if self.breach:
             less = f"{'seems to cost' if self.caution else 'costs'} {amount(abs(value))}{unit} less{reach}"
             return f"{self.better} {less} than {worse}, but is not feasible: {self.breach}."
-        verb = "seems" if self.caution else "is"
-        return f"{self.better} {verb} better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
+        verb = "seems" if self.caution or self.survives is False else "is"
+        verdict = f"{self.better} {verb} better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
+        return verdict if self.survives is None else f"{verdict} {self._on_days_to_come()}"
+
+    def _on_days_to_come(self) -> str:
+        if self.forecast is None:
+            return "The record is too short to tell whether that saving will hold."
+        least, most = sorted(end if self.better == self.second else -end for end in self.forecast[1:3])
+        if self.survives:
+            saving = amount(least) if amount(least) == amount(most) else f"{amount(least)} to {amount(most)}"
+            return f"The saving survives the uncertainty of the record: on days to come it is {saving}."
+        return (
+            "The saving does not survive the uncertainty of the record: "
+            f"on days to come it may cost from {amount(most)} less to {amount(-least)} more."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        forecast = self.forecast and self.forecast._asdict()
+        return self._asdict() | {"estimate": self.estimate._asdict(), "forecast": forecast, "verdict": self.verdict}
 
 
 def paired_interval(differences: Array, comparisons: int) -> Estimate:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from des.forecast.interval import Forecast
 from des.results.days import Days
 from des.results.statistics import Estimate
 from des.results.summary import Summary
@@ -63,6 +64,7 @@ class Recommendation:
     `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
     random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.
     `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
+    `forecast` is None without an order history.
     """
 
     scenario: Scenario
@@ -78,6 +80,7 @@ class Recommendation:
     baseline: Baseline | None = None
     purchases: tuple[Purchase, ...] = ()
     planned: float = 0.0
+    forecast: Forecast | None = None
 
     @property
     def design(self) -> Design:

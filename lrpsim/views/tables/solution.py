@@ -5,6 +5,7 @@ from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
+from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
 from lrpsim.views.tables.robustness import robustness_sections
 from scenarios.feasibility import missed_windows
 
@@ -53,11 +54,18 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     text += [
         f"No plan was found that keeps every window: {late}." for late in missed_windows(solution.scenario, design)
     ]
-    if not solution.scenario.random or summary.total_sd < 1e-9 * summary.total:
+    is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
+    worst = f"{money(summary.cvar.value)} a day on {tail(summary.risk_level).removeprefix('mean of ')}"
+    if solution.forecast:
+        text.append(forecast_sentence(solution.forecast))
+        if not solution.forecast.borne_out:
+            text.append("The record is dearer than the simulated days, so bad days will be worse than stated.")
+        elif not is_steady:
+            text.append(f"Expect {worst}.")
+    elif is_steady:
         seen = "on every simulated day" if solution.scenario.random else "a day"
         text.append(f"That costs {money(summary.total)} {seen}.")
     else:
-        worst = f"{money(summary.cvar.value)} a day on {tail(summary.risk_level).removeprefix('mean of ')}"
         text.append(f"Expect to spend {money(summary.total)} a day, and {worst}.")
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
     if failing := summary.any_failure_probability.value:
@@ -69,6 +77,7 @@ def solution_sections(solution: Recommendation) -> list[Section]:
     summary, scenario = solution.summary, solution.scenario
     return [
         Section("Recommendation", text=recommendation(solution)),
+        *forecast_sections(solution.forecast, stated=True),
         depot_section(scenario, solution.design, summary, _MOST_ROWS),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),

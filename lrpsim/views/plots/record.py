@@ -1,0 +1,34 @@
+"""The recorded days, laid over the forecast."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from des.forecast.interval import BAD_DAY, is_above
+from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis
+from lrpsim.views.records.solution import Recommendation
+from scenarios.errors import InputError
+
+
+def recorded_days(solution: Recommendation, ax: Axes | None = None) -> Axes:
+    """What the design would have cost on each recorded day. Raises InputError without an order history."""
+    forecast, history = solution.forecast, solution.scenario.instance.history
+    if forecast is None or history is None:
+        raise InputError("there are no recorded days to draw: set orders")
+    ax, dates, costs = axis(ax), np.array(history.dates, "datetime64[D]"), forecast.recorded
+    low = float(np.quantile(solution.days.total, 1 - BAD_DAY))
+    ax.axhspan(low, forecast.bad_day, color=GREY, alpha=0.25, linewidth=0, label="90% of simulated days")
+    if (estimate := forecast.estimate) and not forecast.too_short:
+        ax.axhspan(estimate.low, estimate.high, color=BLUE, alpha=0.35, linewidth=0, label="forecast of the mean")
+    ax.axhline(forecast.value, color=BLUE, linewidth=1.2)
+    above = is_above(costs, forecast.bad_day)
+    ax.scatter(dates[~above], costs[~above], s=9, color=INK, linewidths=0, label="recorded day", zorder=3)
+    words = f"above the {BAD_DAY:.0%} cost: {forecast.days_above:,} of {forecast.days:,}"
+    ax.scatter(dates[above], costs[above], s=22, color=RED, marker="^", linewidths=0, label=words, zorder=3)
+    margin = max(np.timedelta64(2, "D"), (dates[-1] - dates[0]) // 30)
+    ax.set(ylabel="cost of a day", xlim=(dates[0] - margin, dates[-1] + margin))
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+    ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    ax.legend(frameon=False, fontsize=9, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
