@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from optimizer.own_method import Task
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
-    from scenarios.files.basemap import Basemap, basemap
+    from scenarios.files.maps.basemap import Basemap, basemap
     from scenarios.policy import Policy, Situation
     from scenarios.scenario import Scenario
 
@@ -92,7 +92,7 @@ _HOMES = {
     "optimizer.own_method": "Task",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",
-    "scenarios.files.basemap": "Basemap basemap",
+    "scenarios.files.maps.basemap": "Basemap basemap",
     "scenarios.policy": "Policy Situation",
     "scenarios.scenario": "Scenario",
 }

@@ -7,9 +7,9 @@ from typing import Any
 from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
 from scenarios.errors import InputError
-from scenarios.files.basemap import Basemap, basemap
-from scenarios.files.designs import alternative_paths
 from scenarios.files.loading import load_with_later_orders
+from scenarios.files.maps.basemap import Basemap, basemap
+from scenarios.files.stored.designs import alternative_paths
 from scenarios.scenario import Scenario
 
 _RUNNERS_UP = 3

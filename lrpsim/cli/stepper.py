@@ -6,7 +6,7 @@ from des.results.events import Event
 from lrpsim.jobs.replay import Replay
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, money, printable
-from scenarios.files.spellings import clock_minutes
+from scenarios.files.tables.spellings import clock_minutes
 from scenarios.timetable import clock_time
 
 HELP = (

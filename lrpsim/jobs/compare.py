@@ -29,7 +29,7 @@ from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.policy import Policy, policy_name
 from scenarios.scenario import Scenario

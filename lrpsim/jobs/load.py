@@ -7,13 +7,13 @@ from scenarios import feasibility, generator
 from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError
-from scenarios.files import designs
-from scenarios.files.geojson import write_geojson
+from scenarios.files.benchmarks.solutions import write_solution
 from scenarios.files.loading import load_scenario
-from scenarios.files.options import ReadOptions
-from scenarios.files.plans import write_plan
+from scenarios.files.maps.geojson import write_geojson
+from scenarios.files.planning.plans import write_plan
 from scenarios.files.settings import updated
-from scenarios.files.solutions import write_solution
+from scenarios.files.stored import designs
+from scenarios.files.tables.options import ReadOptions
 from scenarios.scenario import Scenario
 
 

@@ -27,7 +27,7 @@ from optimizer.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_choice, check_range
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.scenario import Scenario
 

@@ -16,16 +16,16 @@ from lrpsim.jobs.trouble import trouble_of
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some, warn
-from scenarios.files import designs
-from scenarios.files.basemap import Basemap
-from scenarios.files.contents import SUMMARY, write_contents
+from scenarios.files.benchmarks.solutions import has_solutions, write_solution
 from scenarios.files.documents import write_json
-from scenarios.files.geojson import write_geojson
+from scenarios.files.maps.basemap import Basemap
+from scenarios.files.maps.geojson import write_geojson
 from scenarios.files.output import check_folder, write_text
-from scenarios.files.plans import write_plan
-from scenarios.files.snapshot import ARRAYS, SNAPSHOT, write_snapshot
-from scenarios.files.solutions import has_solutions, write_solution
-from scenarios.files.swapping import drafting, settle, swap_in
+from scenarios.files.planning.plans import write_plan
+from scenarios.files.stored import designs
+from scenarios.files.stored.contents import SUMMARY, write_contents
+from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, write_snapshot
+from scenarios.files.stored.swapping import drafting, settle, swap_in
 
 _GEOJSON, _SOLUTION = "design.geojson", "solution.sol"
 _USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON, _SOLUTION)  # that a planner's own files may have too

@@ -37,8 +37,8 @@ from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
 from scenarios.feasibility import missed_windows
-from scenarios.files.basemap import Basemap
-from scenarios.files.designs import describe_design
+from scenarios.files.maps.basemap import Basemap
+from scenarios.files.stored.designs import describe_design
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions

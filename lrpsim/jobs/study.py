@@ -23,9 +23,9 @@ from lrpsim.views.tables.study import study_sections
 from optimizer.selection import optimize
 from optimizer.settings import worker_count
 from scenarios.errors import InputError
-from scenarios.files.designs import describe_design, parse_design
 from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
 from scenarios.files.output import check_folder, write_text
+from scenarios.files.stored.designs import describe_design, parse_design
 from scenarios.scenario import Scenario
 
 FIGURES = (

@@ -19,7 +19,7 @@ from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario
 from scenarios.files.settings import ALL_KEYS, INSTANCE_KEYS, READ_KEYS, TRAVEL_KEYS, configure, merged, nested, updated
-from scenarios.files.snapshot import describe_settings, fingerprint
+from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
 from scenarios.scenario import Scenario
 

@@ -9,16 +9,18 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import InputError, refuse, warn
-from scenarios.files import benchmarks, headers, places
-from scenarios.files.agreement import settle_units
+from scenarios.files.benchmarks import formats as benchmarks
 from scenarios.files.documents import naming
-from scenarios.files.matrices import open_matrix, read_matrix
-from scenarios.files.options import ReadOptions
-from scenarios.files.orders import fitted, read_orders
-from scenarios.files.table import Table, read_table
+from scenarios.files.planning import places
+from scenarios.files.planning.agreement import settle_units
+from scenarios.files.planning.matrices import open_matrix, read_matrix
+from scenarios.files.planning.orders import fitted, read_orders
+from scenarios.files.planning.vehicles import open_vehicles, read_vehicles
+from scenarios.files.tables import headers
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.files.text import read_bytes, read_text
-from scenarios.files.vehicles import open_vehicles, read_vehicles
-from scenarios.files.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.history.record import Record
 from scenarios.instance import Instance
 from scenarios.travel import LAID_OUT, Travel, layout

@@ -8,15 +8,15 @@ from typing import Any
 
 from scenarios.errors import InputError, InputWarning
 from scenarios.examples import example_path
-from scenarios.files.contents import warn_if_mixed
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
-from scenarios.files.headers import FIELDS
 from scenarios.files.instances import Sources, extend, read_instance
-from scenarios.files.options import ReadOptions
-from scenarios.files.orders import fitted, warn_of_old_fit
+from scenarios.files.planning.orders import fitted, warn_of_old_fit
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
-from scenarios.files.snapshot import SNAPSHOT, read_snapshot
-from scenarios.files.swapping import settle
+from scenarios.files.stored.contents import warn_if_mixed
+from scenarios.files.stored.snapshot import SNAPSHOT, read_snapshot
+from scenarios.files.stored.swapping import settle
+from scenarios.files.tables.headers import FIELDS
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
 from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS

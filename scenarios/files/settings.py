@@ -11,8 +11,8 @@ from fuzzy.sets import FuzzySet
 from scenarios.errors import InputError, warn
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
-from scenarios.files.options import ReadOptions
-from scenarios.files.spellings import clock_minutes
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.spellings import clock_minutes
 from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario

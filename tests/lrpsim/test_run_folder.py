@@ -14,7 +14,7 @@ from matplotlib import font_manager
 
 import lrpsim
 from lrpsim import plots
-from scenarios.files.swapping import settle, swap_in
+from scenarios.files.stored.swapping import settle, swap_in
 
 
 def contents(folder):

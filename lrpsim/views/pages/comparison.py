@@ -14,7 +14,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.comparison import full_verdict
 from lrpsim.views.tables.contrast import main_reason, network_sections, parts_section
 from lrpsim_jit import Array
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 
 _OWN = ("routes", "capacities", "sizes", "days")
 

@@ -19,7 +19,7 @@ from lrpsim.views.thinning import thinned
 from lrpsim.views.vehicle_positions import build_tracks
 from lrpsim_jit import Array
 from scenarios.errors import InputError
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 from scenarios.files.settings import describe_controller
 from scenarios.scenario import Scenario
 

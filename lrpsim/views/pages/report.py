@@ -20,7 +20,7 @@ from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.solution import alternatives_section, recommendation, search_section
 from lrpsim.views.tables.stress import stress_sections
 from lrpsim.views.tables.study import study_sections
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 
 MOST_DETAILED = 1500
 """Beyond this many customers the map is a bitmap, and the report plays one day."""

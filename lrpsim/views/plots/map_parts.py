@@ -14,7 +14,7 @@ from lrpsim.views.formatting import amount
 from lrpsim.views.plots.canvas import INK
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim_jit import Array
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 from scenarios.instance import Instance
 
 _LAND, _BORDER = "#eef4ee", "#b4c7b9"

@@ -15,7 +15,7 @@ from lrpsim.views.plots.map_parts import Labels, frame
 from lrpsim.views.records.trouble import Risk
 from lrpsim_jit import Array
 from scenarios.design import Design
-from scenarios.files.basemap import Basemap
+from scenarios.files.maps.basemap import Basemap
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 

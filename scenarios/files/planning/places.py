@@ -11,11 +11,11 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError, some, suggestion
-from scenarios.files.columns import text
-from scenarios.files.headers import plain
 from scenarios.files.output import restore
-from scenarios.files.spellings import clock_minutes, dated_time, decimal_mark, parse_number
-from scenarios.files.table import Table
+from scenarios.files.tables.columns import text
+from scenarios.files.tables.headers import plain
+from scenarios.files.tables.spellings import clock_minutes, dated_time, decimal_mark, parse_number
+from scenarios.files.tables.table import Table
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
 from scenarios.timetable import clock_time

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from scenarios.files import spellings
-from scenarios.files.header_words import word_set, words
+from scenarios.files.tables import spellings
+from scenarios.files.tables.header_words import word_set, words
 
 _DESCRIPTIVE = word_set(
     "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "

@@ -13,12 +13,12 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import MOST_LISTED, refuse, suggestion, warn
-from scenarios.files import spellings
-from scenarios.files.header_words import word_set
-from scenarios.files.options import ReadOptions
 from scenarios.files.output import restore
-from scenarios.files.rows import NO_VALUE, Grid
-from scenarios.files.units import MEASURES
+from scenarios.files.tables import spellings
+from scenarios.files.tables.header_words import word_set
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.rows import NO_VALUE, Grid
+from scenarios.files.tables.units import MEASURES
 
 _MOST_PROBLEMS = 1000
 _MOST_PROBED = 200_000  # cells of a column, for clock times

@@ -12,8 +12,8 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Observed, Triangular
 from scenarios.errors import InputError, some, warn
-from scenarios.files.statuses import drop_cancelled
-from scenarios.files.table import Table
+from scenarios.files.planning.statuses import drop_cancelled
+from scenarios.files.tables.table import Table
 from scenarios.history.demands import fit_demand
 from scenarios.history.record import Orders, Record
 from scenarios.history.settings import COUNTING, HistorySettings

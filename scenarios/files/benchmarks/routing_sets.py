@@ -4,7 +4,7 @@ import re
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.files.number_lines import Lines
+from scenarios.files.benchmarks.number_lines import Lines
 from scenarios.fleet import VehicleType
 from scenarios.instance import FREE, Customer, Depot, Instance
 

@@ -13,7 +13,7 @@ import lrpsim
 from lrpsim.jobs.study_file import read_study_file, runs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
-STORED = Path(__file__).parents[1] / "stored/v1"
+STORED = Path(__file__).parents[2] / "stored/v1"
 TEXTS = {
     "akca": "2 1 10 0 0\n0 99 0\n1 1 1 6\n2 2 3 4\n3 0 0 7 20 3\n",
     "prodhon": "2\n1\n0 0\n1 1\n3 4\n10\n20\n6\n4\n7\n5\n0\n",

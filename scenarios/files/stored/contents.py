@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError, some, warn
-from scenarios.files.designs import DESIGN, parse_design
 from scenarios.files.documents import NewerVersion, read_json, write_json
-from scenarios.files.snapshot import ARRAYS, SNAPSHOT
+from scenarios.files.stored.designs import DESIGN, parse_design
+from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 
 SUMMARY, _CONTENTS, _FORMAT = "summary.json", "contents.json", "lrpsim-contents"
 

@@ -6,10 +6,10 @@ from itertools import islice
 
 from scenarios import limits
 from scenarios.errors import InputError
+from scenarios.files.benchmarks.number_lines import NUMBER, Lines, words_of
+from scenarios.files.benchmarks.routing_sets import read_cordeau, read_solomon
+from scenarios.files.benchmarks.vrplib import read_vrplib
 from scenarios.files.documents import parse_json, validate
-from scenarios.files.number_lines import NUMBER, Lines, words_of
-from scenarios.files.routing_sets import read_cordeau, read_solomon
-from scenarios.files.vrplib import read_vrplib
 from scenarios.instance import Customer, Depot, Instance, Size
 from scenarios.travel import ROUNDINGS, Travel
 

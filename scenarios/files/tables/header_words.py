@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import combinations
 
 from scenarios import limits
-from scenarios.files.headers import Layout, plain
-from scenarios.files.units import UNITS
+from scenarios.files.tables.headers import Layout, plain
+from scenarios.files.tables.units import UNITS
 
 
 def word_set(listed: str) -> frozenset[str]:

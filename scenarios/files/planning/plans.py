@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from scenarios.design import Design, Route
-from scenarios.files.columns import text
 from scenarios.files.documents import check_version, naming, write_table
-from scenarios.files.header_words import match
-from scenarios.files.headers import PLAN, plain
-from scenarios.files.options import ReadOptions
-from scenarios.files.rows import Row
-from scenarios.files.table import Matcher, Table
+from scenarios.files.tables.columns import text
+from scenarios.files.tables.header_words import match
+from scenarios.files.tables.headers import PLAN, plain
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.rows import Row
+from scenarios.files.tables.table import Matcher, Table
 from scenarios.loads import stop_loads
 from scenarios.scenario import Scenario
 from scenarios.timetable import clock_time, outline, timetables

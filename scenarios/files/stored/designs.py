@@ -10,6 +10,7 @@ from scenarios.completion import completed, with_vehicles
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import refuse, warn
 from scenarios.feasibility import cheapest_size, defects
+from scenarios.files.benchmarks.solutions import is_solution, parse_solution
 from scenarios.files.documents import (
     naming,
     parse_json,
@@ -17,14 +18,13 @@ from scenarios.files.documents import (
     validate,
     write_json,
 )
-from scenarios.files.headers import PLAN
-from scenarios.files.options import ReadOptions
-from scenarios.files.plans import plan_matcher, read_plan
-from scenarios.files.solutions import is_solution, parse_solution
-from scenarios.files.swapping import settle
-from scenarios.files.table import read_table
+from scenarios.files.planning.plans import plan_matcher, read_plan
+from scenarios.files.stored.swapping import settle
+from scenarios.files.tables.headers import PLAN
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.table import read_table
+from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_text
-from scenarios.files.workbooks import is_workbook, split_sheet
 from scenarios.loads import depot_loads
 from scenarios.scenario import Scenario
 

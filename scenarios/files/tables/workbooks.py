@@ -9,9 +9,9 @@ from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError, some
-from scenarios.files.cell_marks import Marks, read_marks, sheet_part
-from scenarios.files.headers import Layout, plain, too_many_rows
-from scenarios.files.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables.cell_marks import Marks, read_marks, sheet_part
+from scenarios.files.tables.headers import Layout, plain, too_many_rows
+from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
 from scenarios.files.text import read_bytes
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from scenarios.errors import InputError, some
-from scenarios.files.header_words import match, unit_of, words
-from scenarios.files.headers import VEHICLES
-from scenarios.files.options import ReadOptions
-from scenarios.files.rows import Row
-from scenarios.files.table import Table, read_table
-from scenarios.files.units import UNITS, Unit
+from scenarios.files.tables.header_words import match, unit_of, words
+from scenarios.files.tables.headers import VEHICLES
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.rows import Row
+from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.units import UNITS, Unit
 from scenarios.fleet import VehicleType
 from scenarios.instance import Instance
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.files.headers import Layout, too_many_rows
-from scenarios.files.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables.headers import Layout, too_many_rows
+from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables.workbooks import is_workbook, sheet_grid, split_sheet
 from scenarios.files.text import read_text
-from scenarios.files.workbooks import is_workbook, sheet_grid, split_sheet
 
 _DELIMITERS = ",;\t|"
 _NO_CONTENT = b',;\t|" \0'

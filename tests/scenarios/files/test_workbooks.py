@@ -9,7 +9,7 @@ import xlwt
 from odf import opendocument, style, table, text
 
 import lrpsim
-from scenarios.files.cell_marks import read_marks
+from scenarios.files.tables.cell_marks import read_marks
 
 DEPOTS = [["id", "x", "y", "capacity", "cost"], ["D", 0, 0, 100, 0]]
 HEADER = ["id", "x", "y", "demand", "latest"]

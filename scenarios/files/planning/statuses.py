@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 
 from scenarios.errors import InputError, some, suggestion
-from scenarios.files.table import Table
+from scenarios.files.tables.table import Table
 
 _CALLED_OFF = re.compile(
     r"\b(cancel|canx|cxl|cnl|void|reject|refus|declin|denied|abort|delet|withdr[ae]w|revok|discard|fraud|duplicate"

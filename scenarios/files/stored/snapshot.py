@@ -12,10 +12,10 @@ from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
-from scenarios.files.orders import settings_in_notes
 from scenarios.files.output import replacing
+from scenarios.files.planning.orders import settings_in_notes
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
-from scenarios.files.units import UNITS
+from scenarios.files.tables.units import UNITS
 from scenarios.fleet import VehicleType
 from scenarios.history.common_part import CommonPart
 from scenarios.history.record import Orders, Record

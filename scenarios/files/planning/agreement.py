@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from scenarios.files.table import Table
-from scenarios.files.units import MEASURES, Stated, common_unit
+from scenarios.files.tables.table import Table
+from scenarios.files.tables.units import MEASURES, Stated, common_unit
 
 
 def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[str, str]:

@@ -7,15 +7,15 @@ from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError, some, suggestion
-from scenarios.files import spellings
-from scenarios.files.columns import ERRORS, MISSING, TEXT_FIELDS, Columns, text
-from scenarios.files.grids import open_grid
-from scenarios.files.header_words import is_guess, match, unit_of, words
-from scenarios.files.headers import FIELDS, VEHICLES, Layout, plain, too_many_rows
-from scenarios.files.options import ReadOptions
-from scenarios.files.rows import HEAD_ROWS, Grid, Row
-from scenarios.files.units import MEASURES, UNITS, Unit
-from scenarios.files.unused import holds_figures, is_number, names_depots
+from scenarios.files.tables import spellings
+from scenarios.files.tables.columns import ERRORS, MISSING, TEXT_FIELDS, Columns, text
+from scenarios.files.tables.grids import open_grid
+from scenarios.files.tables.header_words import is_guess, match, unit_of, words
+from scenarios.files.tables.headers import FIELDS, VEHICLES, Layout, plain, too_many_rows
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
+from scenarios.files.tables.units import MEASURES, UNITS, Unit
+from scenarios.files.tables.unused import holds_figures, is_number, names_depots
 
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}

@@ -11,8 +11,8 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, check_choice, refuse, some, warn
-from scenarios.files.tsplib_distances import TYPES, full_matrix, travel_by_rule
-from scenarios.files.vrplib_entries import Entries
+from scenarios.files.benchmarks.tsplib_distances import TYPES, full_matrix, travel_by_rule
+from scenarios.files.benchmarks.vrplib_entries import Entries
 from scenarios.fleet import VehicleType
 from scenarios.instance import FREE, Customer, Depot, Instance
 from scenarios.travel import LAID_OUT, Travel, layout

@@ -8,13 +8,13 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
-from scenarios.files.columns import text
-from scenarios.files.header_words import match
-from scenarios.files.headers import PAIRS, plain
-from scenarios.files.options import ReadOptions
-from scenarios.files.rows import Row
-from scenarios.files.table import Table, read_table
-from scenarios.files.unused import is_number
+from scenarios.files.tables.columns import text
+from scenarios.files.tables.header_words import match
+from scenarios.files.tables.headers import PAIRS, plain
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.rows import Row
+from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.unused import is_number
 
 _CORNER = "from"
 _NO_ROAD = ("null", "none", "na", "n/a", "inf", "infinity", "∞", "unreachable")

@@ -1,0 +1,1 @@
+"""GeoJSON, and what lies under a map."""

@@ -1,0 +1,1 @@
+"""What a planner's tables mean: places, vehicles, orders, matrices and plans."""

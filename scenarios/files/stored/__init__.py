@@ -1,0 +1,1 @@
+"""What lrpsim writes and reads back: snapshots, designs and run folders."""

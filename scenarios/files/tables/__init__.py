@@ -1,0 +1,1 @@
+"""Any table as typed columns: its cells, headers, spellings and units."""
