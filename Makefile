@@ -12,7 +12,7 @@ test: .venv/test.stamp
 
 # The kernels' tests again, with every array index checked.
 bounds: .venv/test.stamp
-	NUMBA_BOUNDSCHECK=1 .venv/bin/python -m pytest $(PYTEST_FLAGS) tests/fuzzy tests/des tests/optimizer --ignore tests/optimizer/test_whole_day.py \
+	NUMBA_BOUNDSCHECK=1 .venv/bin/python -m pytest $(PYTEST_FLAGS) tests/fuzzy tests/des tests/optimizer --ignore tests/optimizer/methods/test_whole_day.py \
 		-k "inference or test_sampling or engines_agree or programme or is_feasible or ils_equals or annealers_price"
 
 lint: .venv/lint.stamp

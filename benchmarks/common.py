@@ -13,8 +13,8 @@ from public import Missing, locate
 
 import lrpsim
 from des.model import Model
+from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.selection import optimize
-from optimizer.settings import SearchSettings, worker_count
 
 FRESH_SEED = 987_654_321
 

@@ -20,10 +20,10 @@ from des.forecast.evidence import costs_on
 from des.forecast.interval import forecast_of
 from des.model import Model
 from des.simulation import lay_out, run_days
-from optimizer.budget import Budget
-from optimizer.settings import SearchSettings
-from optimizer.whole_day import search as whole_day
-from optimizer.workers import start_workers
+from optimizer.methods.whole_day import search as whole_day
+from optimizer.problem.budget import Budget
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import start_workers
 
 TRUE_DAYS = 20_000
 

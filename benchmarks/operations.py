@@ -21,9 +21,9 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.results import statistics
 from des.simulation import run_days
-from optimizer.objective import Objective
+from optimizer.problem.objective import Objective
+from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.selection import optimize
-from optimizer.settings import SearchSettings, worker_count
 
 SIMPY_DAYS, COMPILED_DAYS = 10_000, 200_000
 

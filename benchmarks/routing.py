@@ -18,7 +18,7 @@ from pyvrp.stop import MaxRuntime
 
 import lrpsim
 from des.model import Model
-from optimizer.ils.warm_up import compile_kernels
+from optimizer.methods.warm_up import compile_kernels
 
 SECONDS = {"fleet": 30, "cordeau": 30, "windows": 60, "trips": 20}
 SCALES = {"dimacs": 10, "none": 1000}  # PyVRP needs whole numbers

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.solve import Solution, solve
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
-    from optimizer.own_method import Task
+    from optimizer.methods.own_method import Task
     from scenarios.design import Design, OpenDepot, Route
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
@@ -89,7 +89,7 @@ _HOMES = {
     "lrpsim.jobs.stress": "Stress stress",
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.read_trace": "Trace read_trace",
-    "optimizer.own_method": "Task",
+    "optimizer.methods.own_method": "Task",
     "scenarios.design": "Design OpenDepot Route",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.maps.basemap": "Basemap basemap",

@@ -11,18 +11,18 @@ from des.model import Model
 from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
-from optimizer import exact, own_method
 from optimizer.baseline import oriented
-from optimizer.budget import Budget, Listener
-from optimizer.found import Found, nothing_found
-from optimizer.ils import search as ils
-from optimizer.large import search as large
-from optimizer.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
-from optimizer.objective import Objective
-from optimizer.paper import search as paper
-from optimizer.settings import SearchSettings
-from optimizer.whole_day import search as whole_day
-from optimizer.workers import Workers, start_workers
+from optimizer.methods import exact, own_method
+from optimizer.methods.found import Found, nothing_found
+from optimizer.methods.ils import search as ils
+from optimizer.methods.large import search as large
+from optimizer.methods.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
+from optimizer.methods.paper import search as paper
+from optimizer.methods.whole_day import search as whole_day
+from optimizer.problem.budget import Budget, Listener
+from optimizer.problem.objective import Objective
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import Workers, start_workers
 from scenarios import limits
 from scenarios.completion import completed
 from scenarios.design import Design

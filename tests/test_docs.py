@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from des import simulation
-from optimizer.settings import SearchSettings
+from optimizer.problem.settings import SearchSettings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,7 +48,7 @@ def test_every_setting_and_event_is_in_the_reference():
     from dataclasses import fields
 
     from des.results.events import KINDS, Event
-    from optimizer.settings import PaperSettings
+    from optimizer.problem.settings import PaperSettings
     from scenarios.files.settings import ALL_KEYS
     from scenarios.operations import Operations
 

@@ -55,7 +55,7 @@ def solve(
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import basemap_for, listed, read_design
     from lrpsim.views.formatting import money
-    from optimizer.workers import first_interrupt
+    from optimizer.problem.workers import first_interrupt
 
     own = {
         "force_open": listed(force_open) or None,

@@ -12,7 +12,7 @@ from lrpsim.jobs.driving import itinerary_of, many_days
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import threshold_section
-from optimizer.settings import worker_count
+from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range

@@ -25,7 +25,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import comparison_sections
 from lrpsim_jit import Array
-from optimizer.settings import worker_count
+from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range

@@ -23,7 +23,7 @@ from lrpsim.views.formatting import money
 from lrpsim.views.records.day import Day
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from lrpsim_jit import Array
-from optimizer.settings import worker_count
+from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_choice, check_range

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimizer.settings import SearchSettings
+from optimizer.problem.settings import SearchSettings
 from scenarios.files.settings import updated
 from scenarios.scenario import Scenario
 

@@ -25,7 +25,7 @@ from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
 from lrpsim.views.tables.forecast import agreement_sections, forecast_sections
 from lrpsim_jit import Array
-from optimizer.settings import worker_count
+from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range, warn

@@ -28,11 +28,11 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.forecast import record_sentence
 from lrpsim.views.tables.solution import solution_sections
-from optimizer.budget import Listener, Progress
-from optimizer.own_method import Method
+from optimizer.methods.own_method import Method
+from optimizer.problem.budget import Listener, Progress
+from optimizer.problem.settings import SearchSettings, worker_count
+from optimizer.problem.workers import first_interrupt
 from optimizer.selection import Elite, is_efficient, optimize
-from optimizer.settings import SearchSettings, worker_count
-from optimizer.workers import first_interrupt
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn

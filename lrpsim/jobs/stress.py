@@ -23,7 +23,7 @@ from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.stress import stress_sections
-from optimizer.settings import worker_count
+from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range

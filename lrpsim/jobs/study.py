@@ -20,8 +20,8 @@ from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.study import study_sections
+from optimizer.problem.settings import worker_count
 from optimizer.selection import optimize
-from optimizer.settings import worker_count
 from scenarios.errors import InputError
 from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
 from scenarios.files.output import check_folder, write_text

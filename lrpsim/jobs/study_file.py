@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from lrpsim.jobs.own_code import NamedPolicy, OwnCode, is_code, policy_named
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
-from optimizer.settings import SearchSettings
+from optimizer.problem.settings import SearchSettings
 from scenarios import limits
 from scenarios.errors import InputError, check_range
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp

@@ -7,7 +7,7 @@ from des.forecast.interval import Forecast
 from des.results.days import Days
 from des.results.statistics import Estimate
 from des.results.summary import Summary
-from optimizer.settings import SearchSettings
+from optimizer.problem.settings import SearchSettings
 from scenarios.design import Design
 from scenarios.scenario import Scenario
 

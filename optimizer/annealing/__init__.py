@@ -1,0 +1,1 @@
+"""The compiled moves: one plain annealer, and one that knows fleets and time."""

@@ -1,0 +1,46 @@
+"""Which annealer suits a problem."""
+
+import math
+
+import numpy as np
+
+from des.model import Model
+from optimizer.annealing.fleet.pricing import build_fleet_pricing
+from optimizer.annealing.fleet.run import FleetAnnealer
+from optimizer.annealing.parameters import Parameters
+from optimizer.annealing.plain.pricing import build_pricing
+from optimizer.annealing.plain.run import Annealer
+from optimizer.annealing.plain.timing import Timing
+from optimizer.problem.arrays import Problem
+from optimizer.problem.budget import Budget
+from optimizer.problem.fleet import FleetProblem
+
+_SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
+MOST_FLEET_DAYS = 2048
+
+
+def build_annealer(
+    problem: Problem, model: Model, parameters: Parameters, budget: Budget, timing: Timing | None
+) -> Annealer:
+    days, leg = (
+        int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / problem.customers)), 256, 8192)),
+        _typical_leg(problem),
+    )
+    if isinstance(problem, FleetProblem):
+        pricing = build_fleet_pricing(problem, model, min(MOST_FLEET_DAYS, max(256, days // 4)))
+        return FleetAnnealer(problem, pricing, parameters, budget, leg, fleet=problem.fleet)
+    plain = build_pricing(problem, model, 1 if timing else days)
+    return Annealer(problem, plain, parameters, budget, leg, timing=timing)
+
+
+def near_leg(problem: Problem, least: float = 1e-9) -> float:
+    """The mean cost of a leg to one of a customer's four nearest others."""
+    arrays, n = problem.arrays, problem.customers
+    return max(least, float(arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25))
+
+
+def _typical_leg(problem: Problem) -> float:
+    """The cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
+    arrays, n = problem.arrays, problem.customers
+    trips = np.sort(arrays.cost[n:, :n], axis=0)[: 1 + min(10, problem.depots // 3)].mean(axis=0)
+    return float(near_leg(problem, 0) + (trips * arrays.demand).mean() / arrays.capacity) or 1.0

@@ -1,0 +1,182 @@
+"""Recreate: put a removed customer where it costs least, with a reload or another vehicle if that pays."""
+
+import numpy as np
+
+from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
+from optimizer.annealing.fleet.segments import after, before, join, time_price, visit
+from optimizer.annealing.fleet.state import edit, empty_route, is_left, link_after, new_reload
+from optimizer.annealing.fleet.vehicles import any_pool, best_pool, price_under
+from optimizer.annealing.parameters import (
+    BLINK,
+    EVERY_ROUTE_CHANCE,
+    INSERTION_NEIGHBOURS,
+    NEAREST_DEPOTS,
+    TIMED_NEIGHBOURS,
+)
+from optimizer.annealing.state import NONE, State, depot_surcharge
+from optimizer.problem.arrays import Arrays
+from optimizer.problem.fleet import Fleet
+from optimizer.problem.random_numbers import random
+
+PLAIN, RELOAD_FIRST, RELOAD_AFTER = range(3)
+"""How a customer is put between two nodes."""
+
+
+@inner
+def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, alone: bool) -> int:
+    """Insert a customer. Returns its route, which is under edit, or NONE if there is neither a route nor a vehicle."""
+    tally, demand = s.tally[0], p.demand[customer]
+    best, depot, pool = _new_route(p, f, s, customer, alone)
+    best_route, best_node, best_way = NONE, NONE, PLAIN
+    # The routes of this move come first: they have room, so they give a bound that rules out most others.
+    for turn in range(0 if alone and depot != NONE else 3):
+        if turn == 2 and best < np.inf and (depot != NONE or random(s.generator) > EVERY_ROUTE_CHANCE):
+            break
+        count = tally.touched if turn == 0 else _near_routes(p, f, s, customer) if turn == 1 else tally.slots
+        for k in range(count):
+            index = s.touched[k] if turn == 0 else s.candidates[k] if turn == 1 else k
+            route = s.routes[np.uint32(index)]
+            if route.stops == 0:
+                continue
+            base, own, single = 0.0, route.pool, route.trips == 1
+            pinned = route.touched and route.pinned
+            if len(f.pools) > 1 and single and not pinned and route.load + demand > f.pools[own].capacity:
+                own = best_pool(p, f, s, pricing, route, demand)
+                if own != route.pool:
+                    base = price_under(f, s, pricing, route, own, 0.0) - price_under(
+                        f, s, pricing, route, route.pool, 0.0
+                    )
+            least = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - f.pools[own].capacity))
+            least = least if f.trips == 1 else 0.0
+            if base + least >= best:
+                continue
+            base += depot_surcharge(p, s, route.depot, demand)
+            if base + least < best:
+                cost, node, way = _best_position(p, f, s, pricing, customer, route, f.pools[own], best - base, turn < 2)
+                if node != NONE:
+                    best, best_route, pool, best_node, best_way = base + cost, index, own, node, way
+    if best_route != NONE:
+        edit(p, s, best_route)
+        s.routes[best_route].pool = pool
+    elif depot != NONE:
+        best_route = empty_route(p, s, depot, pool)
+        s.routes[best_route].pinned, best_node = alone, s.routes[best_route].head
+    else:
+        return NONE
+    link_after(s, best_node, customer)
+    if best_way != PLAIN:
+        link_after(s, best_node if best_way == RELOAD_FIRST else customer, new_reload(p, s))
+    return best_route
+
+
+@inner
+def _near_routes(p: Arrays, f: Fleet, s: State, customer: int) -> int:
+    """List in `candidates` the untouched routes of near customers."""
+    tally, count = s.tally[0], np.uint32(0)
+    tally.stamp += 1
+    for neighbour in p.near[customer][1 : TIMED_NEIGHBOURS if f.windows else INSERTION_NEIGHBOURS]:
+        index = np.uint32(max(0, s.nodes[np.uint32(neighbour)].route))
+        route = s.routes[index]
+        s.candidates[count] = index
+        count += np.uint32((route.seen != tally.stamp) & (route.touched == 0))
+        route.seen = tally.stamp
+    return int(count)
+
+
+@inner
+def _best_position(
+    p: Arrays,
+    f: Fleet,
+    s: State,
+    pricing: FleetPricing,
+    customer: int,
+    route: Record,
+    pool: Record,
+    best: float,
+    blinks: bool,
+) -> tuple[float, int, int]:
+    """The cheapest place below `best`: its cost, the node before it or NONE, and the way. Each takes constant time."""
+    tally, demand, depot, own = s.tally[0], p.demand[customer], np.uint32(route.depot), visit(f, customer, False)
+    arriving, leaving, rate = f.distance_to[customer], f.distance[customer], pool.rate * f.places[customer].chance
+    present, warp_price = 0.0, f.late_cost if f.priced else tally.time_penalty
+    if f.timed:
+        present = time_price(f, pool, depot, before(s.nodes[route.head + 1]), route.length, tally.time_penalty)
+    overlooked = int(random(s.generator) / BLINK) if blinks else NONE
+    best_node, best_way, a, trip, load, loaded, heavier = NONE, PLAIN, s.nodes[route.head], NONE, 0.0, 0.0, 0.0
+    while a.next != NONE:
+        b = s.nodes[np.uint32(a.next)]
+        if f.timed and warp_price * (a.earliest_before + a.duration_before - a.warp_before - own[3]) > best + loaded:
+            break
+        if a.trip != trip:
+            trip, load = a.trip, s.nodes[np.uint32(a.trip)].load
+            loaded = _load_price(s, pricing, pool, load, leaving[depot])
+            heavier = _load_price(s, pricing, pool, load + demand, leaving[depot]) - loaded
+        here, there = np.uint32(a.place), np.uint32(b.place)
+        for way in range(0 if overlooked == 0 else 3 if route.trips < f.trips else 1):
+            added, cost = arriving[here] + leaving[there] - b.leg, heavier
+            if way != PLAIN:
+                first = way == RELOAD_FIRST
+                if (here if first else there) == depot:
+                    continue
+                added = (
+                    f.distance[here, depot] + arriving[depot] + leaving[there]
+                    if first
+                    else arriving[here] + leaving[depot] + f.distance[depot, there]
+                )
+                added, early = added - b.leg, a.carried + (0.0 if first else demand)
+                if rate * added - loaded >= best:
+                    continue
+                cost = _load_price(s, pricing, pool, early, leaving[depot]) - loaded
+                cost += _load_price(s, pricing, pool, load + demand - early, leaving[depot])
+            cost += rate * added
+            if cost < best and f.timed:
+                whole, last = before(a), here
+                if way == RELOAD_FIRST:
+                    whole, last = join(whole, f.pace * f.travel[here, depot], visit(f, depot, True)), depot
+                whole, last = join(whole, f.pace * f.travel[last, np.uint32(customer)], own), np.uint32(customer)
+                if way == RELOAD_AFTER:
+                    whole, last = join(whole, f.pace * f.travel[last, depot], visit(f, depot, True)), depot
+                whole = join(whole, f.pace * f.travel[last, there], after(b))
+                cost += time_price(f, pool, depot, whole, route.length + added, tally.time_penalty) - present
+            if cost < best:
+                best, best_node, best_way = cost, a.own, way
+        a, overlooked = b, overlooked - 1
+    return best, best_node, best_way
+
+
+@inner
+def _load_price(s: State, pricing: FleetPricing, pool: Record, load: float, away: float) -> float:
+    tally = s.tally[0]
+    risk = tally.caution * failure_guess(pricing, pool, load, away) if tally.caution else 0.0
+    return risk + tally.vehicle_penalty * max(0.0, load - pool.capacity)
+
+
+@inner
+def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) -> tuple[float, int, int]:
+    """What a route for this customer alone costs at best, its depot or NONE, and its pool, which may be any."""
+    tally, demand, own = s.tally[0], p.demand[customer], visit(f, customer, False)
+    best, best_depot, best_pool, tried = np.inf, NONE, NONE, 0
+    for site in p.near_depots[customer]:
+        if not s.depots[site].allowed:
+            continue
+        depot, tried = site + len(p.demand), tried + 1
+        if tried > NEAREST_DEPOTS and best_depot != NONE and not at_random:
+            break
+        length, whole = f.distance[depot, customer] + f.distance[customer, depot], visit(f, depot, True)
+        if f.timed:
+            closes, whole = whole[3], (whole[0], 0.0, whole[2], whole[3] if f.plans_departures else whole[2])
+            whole = join(whole, f.pace * f.travel[depot, customer], own)
+            whole = join(whole, f.pace * f.travel[customer, depot], (0.0, 0.0, 0.0, closes))
+        wanted, base = any_pool(p, f, s, depot) if at_random else NONE, depot_surcharge(p, s, depot, demand)
+        for index in f.pools_at[site]:
+            if index == NONE:
+                break
+            pool = f.pools[index]
+            if is_left(f, s, index) and (index == wanted or not at_random):
+                cost = base + (pool.cost + pool.rate * length) * f.places[customer].chance
+                cost += tally.vehicle_penalty * max(0.0, demand - pool.capacity)
+                cost += time_price(f, pool, depot, whole, length, tally.time_penalty) if f.timed else 0.0
+                if cost < best:
+                    best, best_depot, best_pool = cost, depot, index
+    return best, best_depot, best_pool

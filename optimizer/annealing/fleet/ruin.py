@@ -1,0 +1,111 @@
+"""Ruin: now and then change a route as a whole, and remove strings of customers from neighbouring routes."""
+
+from lrpsim_jit import Array, inner
+from optimizer.annealing.fleet.state import edit, relink, unlink
+from optimizer.annealing.fleet.vehicles import change_depot, change_vehicle
+from optimizer.annealing.parameters import (
+    CROSSING_NEIGHBOURS,
+    DISSOLVE_CHANCE,
+    MERGE_CHANCE,
+    OTHER_DEPOT_CHANCE,
+    TURN_CHANCE,
+    VEHICLE_CHANCE,
+)
+from optimizer.annealing.plain.ruin import string_count, string_lead, string_size
+from optimizer.annealing.schedule import Schedule
+from optimizer.annealing.state import NONE, State, reverse
+from optimizer.problem.arrays import Arrays
+from optimizer.problem.fleet import Fleet
+from optimizer.problem.random_numbers import below, random
+
+
+@inner
+def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> None:
+    """It leaves routes under edit. Where they are `directed`, one may be turned round."""
+    centre, whole = below(s.generator, len(p.demand)), NONE
+    index = s.nodes[centre].route
+    if len(s.opened) > 1 and random(s.generator) < schedule.depot_move_chance:
+        edit(p, s, index)
+        change_depot(p, f, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)
+    elif len(f.pools) > 1 and random(s.generator) < VEHICLE_CHANCE:
+        change_vehicle(p, f, s, index)
+        if random(s.generator) < DISSOLVE_CHANCE:
+            whole = s.nodes[p.near[centre, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]].route
+    elif random(s.generator) < schedule.cross_chance:
+        _cross(p, f, s, centre)
+    elif directed and random(s.generator) < TURN_CHANCE:
+        edit(p, s, index)
+        stops = s.candidates[: _append(s, 0, s.nodes[s.routes[index].head].next, False, False)]
+        reverse(stops)
+        relink(s, index, stops)
+        if random(s.generator) < 0.5:
+            return
+    ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
+    for _ in range(ruins):
+        longest, strings = string_count(s, schedule.mean_removed / ruins)
+        for customer in p.near[centre]:
+            index = s.nodes[customer].route
+            if index != NONE and s.routes[index].seen != s.tally[0].stamp:
+                s.routes[index].seen = s.tally[0].stamp
+                edit(p, s, index)
+                _remove_string(p, s, customer, longest, index == whole)
+                strings -= 1
+                if strings <= 0:
+                    break
+        centre = below(s.generator, len(p.demand))
+
+
+@inner
+def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bool) -> None:
+    """A reload inside the string or beside it may go too, which merges two trips."""
+    tally, n, stops = s.tally[0], len(p.demand), s.candidates
+    head, count, position = s.routes[s.nodes[customer].route].head, 0, 0
+    node = s.nodes[head].next
+    while node != head + 1:
+        position = count if node == customer else position
+        stops[count], count, node = node, count + (node < n), s.nodes[node].next
+    length, gap_start, gap = (count, 0, 0) if whole else string_size(s, count, longest)
+    first = position - string_lead(s, length + gap, position, count - 1 - position)
+    for k in range(length + gap):
+        if not gap_start <= k < gap_start + gap:
+            own = s.nodes[stops[first + k]]
+            if own.next >= n and own.next != head + 1 and random(s.generator) < MERGE_CHANCE:
+                unlink(s, s.nodes[own.next])
+            unlink(s, own)
+            s.removed[tally.removed] = own.own
+            tally.removed += 1
+
+
+@inner
+def _cross(p: Arrays, f: Fleet, s: State, a: int) -> None:
+    """As `ils.crossing`. With windows, no part is turned round."""
+    b = p.near[a, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]
+    first, second = s.nodes[a].route, s.nodes[b].route
+    if first == second or s.routes[first].trips + s.routes[second].trips > f.trips + 1:
+        return
+    a_head, b_head = f.windows or random(s.generator) < 0.5, not f.windows and random(s.generator) < 0.5
+    rest_of_a, rest_of_b = (
+        s.nodes[a].next if a_head else s.nodes[a].prev,
+        s.nodes[b].next if b_head else s.nodes[b].prev,
+    )
+    joined = _append(s, _append(s, 0, a, a_head, True), b, b_head, False)
+    count = _append(s, _append(s, joined, rest_of_b, not b_head, True), rest_of_a, not a_head, False)
+    for index in (first, second):
+        edit(p, s, index)
+    for side in range(2):
+        stops: Array = s.candidates[joined:count] if side else s.candidates[:joined]
+        relink(s, second if side else first, stops)
+        for node in stops:
+            s.nodes[node].route = second if side else first
+
+
+@inner
+def _append(s: State, count: int, node: int, towards_head: bool, inwards: bool) -> int:
+    """List the nodes from `node` to one end of its route, or with `inwards` from that end to `node`."""
+    start = count
+    while s.nodes[node].prev != NONE and s.nodes[node].next != NONE:
+        s.candidates[count], count = node, count + 1
+        node = s.nodes[node].prev if towards_head else s.nodes[node].next
+    if inwards:
+        reverse(s.candidates[start:count])
+    return count

@@ -1,0 +1,67 @@
+"""One run of annealing with a fleet."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from lrpsim_jit import Array
+from optimizer.annealing.fleet.anneal import anneal
+from optimizer.annealing.fleet.state import new_fleet_state
+from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
+from optimizer.annealing.route_pool import RouteTable, new_route_table
+from optimizer.annealing.schedule import Schedule
+from optimizer.annealing.state import State
+from optimizer.problem.fleet import Fleet, FleetProblem
+
+_PROHIBITIVE = 1e4  # legs, for being late by the time of one
+
+
+@dataclass(frozen=True)
+class FleetAnnealer(Annealer):
+    problem: FleetProblem
+    fleet: Fleet = field(kw_only=True)
+
+    @property
+    def prohibitive(self) -> float:
+        """A price for lateness that no saving outweighs."""
+        return _PROHIBITIVE * self._time_penalty
+
+    def lenient(self) -> Self | None:
+        if not self.problem.scenario.keeps_windows or self.fleet.priced:
+            return None
+        fleet = self.fleet._replace(priced=True, late_cost=self.prohibitive)
+        return replace(self, fleet=fleet, parameters=replace(self.parameters, penalty=10 * _PROHIBITIVE))
+
+    def slowed(self, loading_time: float) -> Self:
+        """As if loading took that long, with the queue."""
+        places, n = self.fleet.places.copy(), self.problem.customers
+        places["service"][n:] = places["service"][n:].clip(loading_time)
+        return replace(self, fleet=self.fleet._replace(places=places))
+
+    @property
+    def _time_penalty(self) -> float:
+        """A leg for the time that one takes."""
+        n, fleet = self.problem.customers, self.fleet
+        drives = (
+            fleet.travel[np.arange(n)[:, None], self.problem.arrays.near[:, :5]].mean()
+            + fleet.travel[n:, :n].min(axis=0).mean() / 10
+        )
+        return self.leg / (float(fleet.pace * drives) or 1.0)
+
+    def _load(self, start: Plan, pricing: Any, seed: int) -> State:
+        state = new_fleet_state(self.problem, self._opened(start), seed)
+        state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
+        state.tally["time_penalty"] = state.tally["time_unit"] = self.parameters.penalty * self._time_penalty
+        state.tally["time_unit"] /= self._penalty
+        state.tally["rehoming"] = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
+        idle, unserved = Schedule(0, *[1.0] * (len(Schedule._fields) - 1)), self._farthest_first(start.depots)
+        anneal(self.problem.arrays, self.fleet, state, pricing, new_route_table(False), idle, start.tour, unserved)
+        return state
+
+    def _anneal(self, state: State, pricing: Any, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
+        anneal(self.problem.arrays, self.fleet, state, pricing, table, schedule, NO_TOUR, NO_TOUR)
+
+    def _route_costs(self, state: State) -> list[float]:
+        routes = state.routes[state.routes["stops"] > 0]
+        return (routes["planned"] + routes["extra"]).tolist()

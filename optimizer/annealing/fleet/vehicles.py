@@ -1,0 +1,109 @@
+"""Choosing a route's vehicle and its depot."""
+
+import numpy as np
+
+from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
+from optimizer.annealing.fleet.segments import before, time_price
+from optimizer.annealing.fleet.state import edit, excess_under, is_left, relink
+from optimizer.annealing.state import NONE, State, depot_surcharge
+from optimizer.problem.arrays import Arrays
+from optimizer.problem.fleet import Fleet
+from optimizer.problem.random_numbers import below
+
+
+@inner
+def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index: int, more: float) -> float:
+    """What a route would cost from that pool, with `more` load if it is a single trip."""
+    pool, tally = f.pools[index], s.tally[0]
+    excess = max(0.0, route.load + more - pool.capacity) if route.trips == 1 else excess_under(s, route, pool.capacity)
+    price = pool.cost + pool.rate * route.length + tally.vehicle_penalty * excess
+    if tally.caution:
+        away = s.nodes[route.head + 1].leg
+        price += tally.caution * route.trips * failure_guess(pricing, pool, (route.load + more) / route.trips, away)
+    if f.timed:
+        price += time_price(f, pool, route.depot, before(s.nodes[route.head + 1]), route.length, tally.time_penalty)
+    return price
+
+
+@inner
+def best_pool(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record, more: float) -> int:
+    """Among the route's own and those with a vehicle left."""
+    best, least = route.pool, np.inf
+    for index in f.pools_at[route.depot - len(p.demand)]:
+        if index == NONE:
+            break
+        if index == route.pool or is_left(f, s, index):
+            price = price_under(f, s, pricing, route, index, more)
+            if price < least:
+                best, least = index, price
+    return best
+
+
+@inner
+def pool_like(p: Arrays, f: Fleet, s: State, depot: int, wanted: int) -> int:
+    """A pool with a vehicle left at that depot: of the wanted type, or else the nearest in size. NONE if none has."""
+    best, least = NONE, np.inf
+    for index in f.pools_at[depot - len(p.demand)]:
+        if index != NONE and is_left(f, s, index):
+            gap = f.pools[index].capacity - f.pools[wanted].capacity
+            unlike = max(gap, -3 * gap) if f.pools[index].type != f.pools[wanted].type else -1.0
+            if unlike < least:
+                best, least = index, unlike
+    return best
+
+
+@inner
+def any_pool(p: Arrays, f: Fleet, s: State, depot: int) -> int:
+    own = f.pools_at[depot - len(p.demand)]
+    count = 0
+    while own[count] != NONE:
+        count += 1
+    return own[below(s.generator, count)]
+
+
+@inner
+def change_vehicle(p: Arrays, f: Fleet, s: State, index: int) -> None:
+    """Give a route a vehicle from another pool. If none is left there, a route that has one takes ours in turn."""
+    route, slots = s.routes[index], s.tally[0].slots
+    wanted, own, first = any_pool(p, f, s, route.depot), route.pool, below(s.generator, slots)
+    if wanted == own:
+        return
+    if not is_left(f, s, wanted):
+        for k in range(slots + 1):
+            other = s.routes[(first + k) % slots]
+            if k == slots:
+                return
+            if other.booked and other.pool == wanted and f.pools[own].depot in (NONE, other.depot - len(p.demand)):
+                edit(p, s, (first + k) % slots)
+                other.pool, other.pinned = own, 1
+                break
+    edit(p, s, index)
+    route.pool, route.pinned = wanted, 1
+
+
+@inner
+def change_depot(p: Arrays, f: Fleet, s: State, index: int, avoid: int) -> None:
+    """Move a route under edit to the open depot, other than `avoid`, that has a vehicle and joins it most cheaply.
+
+    A single trip without windows may be cut open at any place.
+    """
+    route, stops, count = s.routes[index], s.candidates, 0
+    node = s.nodes[route.head].next
+    while node != route.head + 1:
+        stops[count], count, node = node, count + 1, s.nodes[node].next
+    best, best_depot, best_pool, best_cut = np.inf, route.depot, route.pool, 0
+    cuts = count if count == route.stops and not f.windows else 1
+    for opened in s.opened:
+        depot = opened + len(p.demand)
+        pool = pool_like(p, f, s, depot, route.pool) if depot != avoid else NONE
+        for cut in range(cuts if pool != NONE else 0):
+            last, first = stops[cut - 1 if cut else count - 1], stops[cut]
+            added = f.distance[last, depot] + f.distance[depot, first] - f.distance[last, first]
+            cost = f.pools[pool].rate * added * route.trips + depot_surcharge(p, s, depot, route.load)
+            if cost < best:
+                best, best_depot, best_pool, best_cut = cost, depot, pool, cut
+    for k in range(best_cut):
+        stops[count + k] = stops[k]
+    relink(s, index, stops[best_cut : best_cut + count])
+    route.depot, route.pool = best_depot, best_pool

@@ -1,0 +1,141 @@
+"""Choosing routes, depots and sizes together: set partitioning with HiGHS."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array
+from optimizer.problem.arrays import FIRST_POOL, Problem
+from optimizer.problem.budget import Budget
+
+_MOST_PRESOLVED = 2000  # columns; on more, presolving takes longer than it saves
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 1e-7,
+    "threads": 1,  # each of our workers runs a model of its own
+    "mip_heuristic_run_feasibility_jump": False,  # it heeds neither the time limit nor Ctrl-C
+}
+
+
+class Column(NamedTuple):
+    """A route, its depot first, and all that it costs except for opening the depot."""
+
+    route: Array
+    cost: float
+
+
+class Limits(NamedTuple):
+    seconds: float = math.inf
+    nodes: int = 2**31 - 1
+    columns: int | None = None
+    """Keep only this many columns: those that the linear relaxation finds most promising."""
+
+
+def partition(
+    problem: Problem, columns: Sequence[Column], budget: Budget, limits: Limits, start: int = 0
+) -> Array | None:
+    """Cover each customer once at least cost. The first `start` columns are a feasible choice to start from.
+
+    HiGHS's tolerance is wider than ours, so the caller must check the tour's loads.
+    """
+    deadline = budget.elapsed + limits.seconds
+    if limits.columns is not None and len(columns) > limits.columns:
+        relaxed = _Model(problem, columns, integer=False)
+        relaxed.run(budget, deadline, limits.nodes)
+        solution = relaxed.highs.getSolution()
+        reduced = np.array(solution.col_dual[: len(columns)]) if solution.dual_valid else np.zeros(len(columns))
+        reduced[:start] = -np.inf
+        columns = [
+            columns[k] for k in np.sort(np.argsort(reduced, kind="stable")[: max(start, limits.columns)]).tolist()
+        ]
+    model = _Model(problem, columns, integer=True)
+    if start:
+        model.start_from(start)
+    model.run(budget, deadline, limits.nodes)
+    if model.highs.getInfo().primal_solution_status != 2:
+        return None
+    chosen = np.flatnonzero(np.array(model.highs.getSolution().col_value[: len(columns)]) > 0.5).tolist()
+    return np.concatenate([columns[k].route for k in chosen])
+
+
+class _Model:
+    """Variables: a route each, then a depot's size each.
+
+    Rows: a customer each; per depot its capacity, at most one size, and no size without a route; and per pair of a
+    customer and a depot, no service unless it is open. That kind makes the relaxation tight. Last come the
+    number of depots, and the vehicles of each pool.
+    """
+
+    def __init__(self, problem: Problem, columns: Sequence[Column], integer: bool) -> None:
+        import highspy
+        from scipy.sparse import coo_array
+
+        arrays, n, count = problem.arrays, problem.customers, len(columns)
+        nodes = np.concatenate([column.route[1:] for column in columns]).astype(np.int64)
+        owners = np.repeat(np.arange(count), [len(column.route) - 1 for column in columns])
+        stops, owner, marks = nodes[nodes >= 0], owners[nodes >= 0], nodes <= FIRST_POOL
+        homes = np.array([column.route[0] - n for column in columns])
+        depots = np.union1d(homes, np.flatnonzero(problem.forced))
+        self.home = home = np.searchsorted(depots, homes)
+        unit = max(arrays.demand.mean(), 1e-9)
+        self.loads = np.bincount(owner, arrays.demand[stops], count) / unit
+        self.sizes = np.minimum(arrays.sizes[depots], arrays.demand.sum()) / unit
+        self.size_costs, self.forced = arrays.size_costs[depots], problem.forced[depots]
+        m, options = self.sizes.shape
+        size_home, size_variable = np.repeat(np.arange(m), options), count + np.arange(m * options)
+        pairs, pair = np.unique(home[owner] * n + stops, return_inverse=True)
+        links = n + 3 * m + 1
+        limits = links + len(pairs)
+        entries: list[tuple[Any, Any, Any]] = [
+            (stops, owner, 1),
+            (n + home, np.arange(count), self.loads),
+            (n + size_home, size_variable, -self.sizes.ravel()),
+            (n + m + size_home, size_variable, 1),
+            (n + 2 * m + home, np.arange(count), -1),
+            (n + 2 * m + size_home, size_variable, 1),
+            (np.full(m * options, links - 1), size_variable, self.sizes.ravel()),
+            (links + pair, owner, 1),
+            (links + np.repeat(np.arange(len(pairs)), options), size_variable.reshape(m, -1)[pairs // n].ravel(), -1),
+            (np.full(m * options, limits), size_variable, 1),
+            (limits + 1 + FIRST_POOL - nodes[marks], owners[marks], 1),
+        ]
+        rows, variables, values = map(np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries), strict=True))
+        matrix = coo_array(
+            (values.astype(float), (rows, variables)), (limits + 1 + len(problem.pools), count + m * options)
+        ).tocsc()
+        free, needed = np.full(m, -np.inf), arrays.demand.sum() / unit
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = matrix.shape
+        lp.col_cost_ = np.r_[[column.cost for column in columns], self.size_costs.ravel()]
+        lp.col_lower_, lp.col_upper_ = np.zeros(lp.num_col_), np.ones(lp.num_col_)
+        lp.row_lower_ = np.r_[
+            np.ones(n), free, self.forced, free, needed, np.full(len(pairs) + 1 + len(problem.pools), -np.inf)
+        ]
+        most = np.r_[np.zeros(len(pairs)), problem.scenario.depot_range[1], problem.pools]
+        lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, most]
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+        lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_ if integer else []
+        self.highs, presolve = highspy.Highs(), "on" if integer and count <= _MOST_PRESOLVED else "off"
+        for option, value in (_OPTIONS | {"presolve": presolve}).items():
+            self.highs.setOptionValue(option, value)
+        self.highs.passModel(lp)
+
+    def start_from(self, count: int) -> None:
+        loads = np.bincount(self.home[:count], self.loads[:count], len(self.sizes))
+        used = np.isin(np.arange(len(loads)), self.home[:count]) | self.forced
+        cheapest = np.where(self.sizes >= loads[:, None] - 1e-9, self.size_costs, np.inf).argmin(axis=1)
+        opened = used[:, None] & (np.arange(self.sizes.shape[1]) == cheapest[:, None])
+        values = np.r_[np.arange(len(self.home)) < count, opened.ravel()].astype(float)
+        self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def run(self, budget: Budget, deadline: float, nodes: int) -> None:
+        def poll(event: Any) -> None:
+            if budget.interrupted:
+                event.interrupt()
+
+        self.highs.setOptionValue("time_limit", max(0.01, deadline - budget.elapsed))
+        self.highs.setOptionValue("mip_max_nodes", nodes)
+        self.highs.cbMipInterrupt.subscribe(poll)
+        self.highs.run()

@@ -1,0 +1,1 @@
+"""The annealer for vehicles that are alike and know no clock."""

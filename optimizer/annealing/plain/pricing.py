@@ -1,0 +1,215 @@
+"""What a route costs beyond its plan: expected failures and penalties, in its better direction."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from des.model import Model
+from des.policies.restocking import LoadGrid, build_grid, optimal_cost
+from des.policies.thresholds import CHEAPER
+from des.sampling.demands import sample
+from des.sampling.streams import Stream
+from lrpsim_jit import Array, Record, inner
+from optimizer.annealing.parameters import HOPELESS
+from optimizer.annealing.plain.timing import Timing, sampled_cost, wave_of, wave_price
+from optimizer.annealing.state import State, copy_stops, link, reverse
+from optimizer.problem.arrays import Arrays, Problem
+from optimizer.problem.random_numbers import mix
+from scenarios.demand import normal_cdf
+from scenarios.scenario import Scenario
+
+PLANNED, SAMPLED, PROGRAMMED = range(3)
+LOAD_LEVELS = 200
+RISK_STEPS = 256
+CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
+CHUNK = 512
+_SLACK = np.float32(1e-6)
+
+
+class Pricing(NamedTuple):
+    """`demands` are common samples in vehicle loads, a row per customer. The last four fields are one thread's own."""
+
+    mode: int
+    weight: float
+    demands: Array
+    limits: Array
+    if_cheaper: Array
+    risk: Array
+    grid: LoadGrid
+    cache: Array
+    stops: Array
+    loads: Array
+    work: Array
+
+    @property
+    def active(self) -> bool:
+        return self.mode != PLANNED
+
+    def for_one_run(self, timed: bool) -> "Pricing":
+        cache = np.zeros(1 << 16 if self.active or timed else 1, CACHE)
+        return self._replace(cache=cache, stops=self.stops.copy(), loads=self.loads.copy(), work=self.work.copy())
+
+    def coarse(self, samples: int) -> "Pricing":
+        return self._replace(demands=np.ascontiguousarray(self.demands[:, :samples]))
+
+
+def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
+    """A policy written in Python is priced as the paper's. SimPy then judges it among the elite."""
+    scenario, n = model.scenario, problem.customers
+    order, capacity = problem.nodes[:n], scenario.instance.capacity
+    mode = PLANNED if not scenario.uncertain else PROGRAMMED if scenario.policy == "optimal" else SAMPLED
+    demands, limits, if_cheaper = np.zeros((1, 1)), np.zeros(n), np.zeros(n, dtype=bool)
+    grid = LoadGrid(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1), 1, 1.0)
+    if mode == SAMPLED:
+        demands = sample(model.sampler, int(Stream.SEARCH), 0, samples)[order] / capacity
+        limits, if_cheaper = model.thresholds.limits[order] / capacity, model.thresholds.if_cheaper[order]
+    elif mode == PROGRAMMED:
+        grid = build_grid(scenario, LOAD_LEVELS, order)
+    return Pricing(
+        mode,
+        1.0,
+        demands.astype(np.float32),
+        limits.astype(np.float32),
+        if_cheaper,
+        risk_by_load(scenario, problem.arrays.capacity, capacity) if mode != PLANNED else np.zeros(1),
+        grid,
+        np.zeros(1, CACHE),
+        np.zeros(n, np.int32),
+        np.zeros((3, CHUNK), np.float32),
+        np.zeros((5, max(n, grid.full + 1))),
+    )
+
+
+def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
+    """Roughly the chance that a route fails, by its share of the plan's limit, if its demand is normal."""
+    some = scenario.demands[:: 1 + len(scenario.demands) // 200]
+    dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
+    loads = np.linspace(0, 2 * limit, 2 * RISK_STEPS + 1)
+    return normal_cdf((loads - capacity) / np.sqrt(dispersion * loads + 1e-18))
+
+
+@inner
+def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> float:
+    """A quick guess at how much failure cost a further customer adds. It steers insertion, and prices nothing."""
+    steps = RISK_STEPS / p.capacity
+    before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * RISK_STEPS)]
+    after = pricing.risk[min(int((max(0.0, route.load) + p.demand[customer]) * steps + 0.5), 2 * RISK_STEPS)]
+    return (after - before) * 2 * min(route.back, p.cost[route.depot, route.first])
+
+
+@inner
+def reprice(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, index: int) -> None:
+    """Set a route's `extra`, and turn the route round if it is cheaper that way."""
+    route = s.routes[index]
+    stops = pricing.stops[: copy_stops(s, index, pricing.stops)]
+    forwards = backwards = turning = 0.0
+    wave = 0
+    if timing is not None:
+        wave = wave_of(timing, route.rank)
+        forwards = backwards = wave_price(p, timing, route.depot, wave)
+    if pricing.mode != PLANNED or timing is not None:
+        there, back = _failure_costs(p, pricing, timing, route.depot, wave, stops)
+        forwards, backwards = forwards + there, backwards + back
+    if not p.symmetric:
+        place = route.depot
+        for stop in stops:
+            turning += p.cost[stop, place]
+            place = stop
+        turning += p.cost[route.depot, place] - route.length
+    route.extra = forwards
+    if backwards + turning < forwards - 1e-9:
+        reverse(stops)
+        link(p, s, index, route.depot, stops)
+        route.extra = backwards
+
+
+@inner
+def _failure_costs(
+    p: Arrays, pricing: Pricing, timing: Timing | None, depot: int, wave: int, stops: Array
+) -> tuple[float, float]:
+    key = mix(np.uint64(depot + (wave << 32)))
+    for stop in stops:
+        key = mix(key + np.uint64(stop + 1))
+    entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
+    if entry.key != key:
+        entry.key = key
+        for turned in range(2):
+            cost = _set_terms(p, pricing, depot, stops)
+            if timing is not None:
+                cost = _timed_cost(
+                    pricing, timing, depot, wave, stops, HOPELESS * entry.backwards if turned else np.inf
+                )
+            elif pricing.mode == SAMPLED:
+                cost = _failure_cost(pricing, stops)
+            entry.forwards, entry.backwards = entry.backwards, cost
+            reverse(stops)
+    return pricing.weight * entry.forwards, pricing.weight * entry.backwards
+
+
+@inner
+def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
+    """Put each stop's detour cost, round trip cost and limit in `work`. Returns the programme's cost, if it is used."""
+    detours, round_trips, limits, place = pricing.work[0], pricing.work[1], pricing.work[2], depot
+    for k in range(len(stops)):
+        stop = stops[k]
+        detours[k] = p.cost_to[depot, place] + p.cost[depot, stop] - p.cost[place, stop]
+        round_trips[k] = p.cost_to[depot, stop] + p.cost[depot, stop]
+        never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= CHEAPER * round_trips[k])
+        limits[k], place = -np.inf if never else pricing.limits[stop], stop
+    if pricing.mode != PROGRAMMED:
+        return 0.0
+    cost = optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])
+    for k in range(len(stops)):
+        limits[k] /= pricing.grid.full * pricing.grid.step
+    return cost
+
+
+@inner
+def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: Array, enough: float) -> float:
+    """The mean over the sampled days, or over the first few if that is above `enough`."""
+    total, done, samples = 0.0, 0, len(timing.repairs)
+    while done < samples and (done == 0 or total <= enough * done):
+        days = min(CHUNK if done else CHUNK // 4, samples - done)
+        sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, done, days)
+        total, done = total + add_up(pricing.loads[1][:days]), done + days
+    return total / done
+
+
+@inner
+def _failure_cost(pricing: Pricing, stops: Array) -> float:
+    detours, round_trips, limits = pricing.work[0], pricing.work[1], pricing.work[2]
+    total, samples = 0.0, pricing.demands.shape[1]
+    for start in range(0, samples, CHUNK):
+        load, cost = pricing.loads[0][: min(CHUNK, samples - start)], pricing.loads[1]
+        for day in range(len(load)):
+            load[day], cost[day] = 1, 0
+        for k in range(len(stops)):
+            terms = np.float32(limits[k]), np.float32(detours[k]), np.float32(round_trips[k])
+            _visit(pricing.demands[stops[k]][start:], load, cost, *terms)
+        total += add_up(cost[: len(load)])
+    return total / samples
+
+
+@inner
+def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: np.float32, trip: np.float32) -> None:
+    """The evaluator's step in single precision and without its counts, which is several times faster."""
+    zero, one = np.float32(0), np.float32(1)
+    for day in range(len(load)):
+        restock = load[day] < limit
+        left = (one if restock else load[day]) - demand[day]
+        trips = max(zero, np.ceil(-left - _SLACK))
+        load[day] = left + trips
+        cost[day] += (detour if restock else zero) + trips * trip
+
+
+@inner
+def add_up(values: Array) -> float:
+    """The sum, by folding the array onto itself, which vectorises where a running sum may not be reordered."""
+    count = len(values)
+    while count > 1:
+        half = count // 2
+        upper = values[count - half :]
+        for k in range(half):
+            values[k] += upper[k]
+        count -= half
+    return float(values[0])

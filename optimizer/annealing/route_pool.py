@@ -1,0 +1,86 @@
+"""The pool of good routes that set partitioning recombines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array, inner
+from optimizer.annealing.partition import Column
+from optimizer.annealing.state import NONE, State, copy_stops, route_cost
+from optimizer.problem.arrays import Arrays
+from optimizer.problem.random_numbers import mix
+
+# `score` is the cost of the best solution that the route was seen in.
+_ENTRY = np.dtype([("key", "u8"), ("cost", "f8"), ("score", "f8"), ("start", "i4"), ("length", "i4")])
+
+
+class RouteTable(NamedTuple):
+    """One run's routes, in a hash table by depot and set of customers. `used` counts entries and stored nodes."""
+
+    entries: Array
+    nodes: Array
+    used: Array
+
+
+def new_route_table(wanted: bool) -> RouteTable:
+    slots = 1 << 15 if wanted else 0
+    return RouteTable(np.zeros(slots, _ENTRY), np.empty(8 * slots, np.int32), np.zeros(2, np.int64))
+
+
+@inner
+def pool_routes(p: Arrays, s: State, table: RouteTable, score: float) -> None:
+    """Keep the present routes that fit a vehicle, each in the cheapest order seen, for as long as there is room."""
+    for index in range(s.tally[0].slots):
+        route = s.routes[index]
+        if route.stops == 0 or route.load > p.capacity:
+            continue
+        key, node = mix(np.uint64(route.depot + 1)), route.first
+        while node != NONE:
+            key, node = key ^ mix(np.uint64(node + 1)), s.nodes[node].next
+        start = claim(table, key, route.stops + 1, route_cost(p, route), score)
+        if start != NONE:
+            table.nodes[start] = route.depot
+            copy_stops(s, index, table.nodes[start + 1 :])
+
+
+@inner
+def claim(table: RouteTable, key: np.uint64, length: int, cost: float, score: float) -> int:
+    """Where to write a route's nodes. NONE if there is no room, or if it is known in a cheaper order."""
+    slot = np.int64(key >> np.uint64(1)) % len(table.entries)
+    while table.entries[slot].length and table.entries[slot].key != key:
+        slot = (slot + 1) % len(table.entries)
+    entry = table.entries[slot]
+    if not entry.length:
+        if table.used[0] > 0.8 * len(table.entries) or table.used[1] + length > len(table.nodes):
+            return NONE
+        entry.key, entry.cost, entry.score, entry.start, entry.length = key, np.inf, np.inf, table.used[1], length
+        table.used[0] += 1
+        table.used[1] += length
+    entry.score = min(entry.score, score)
+    if cost >= entry.cost:
+        return NONE
+    entry.cost = cost
+    return entry.start
+
+
+class RoutePool:
+    """The routes of many runs."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._routes: dict[int, tuple[float, Column]] = {}
+
+    def add(self, table: RouteTable) -> None:
+        entries = table.entries[table.entries["length"] > 0]
+        for key, cost, score, start, length in entries[
+            np.argsort(entries["score"], kind="stable")[: self.size]
+        ].tolist():
+            known_score, column = self._routes.get(key, (np.inf, None))
+            if column is None or cost < column.cost:
+                column = Column(table.nodes[start : start + length].copy(), cost)
+            self._routes[key] = min(score, known_score), column
+
+    def columns(self) -> list[Column]:
+        """Those seen in the best solutions. The others are dropped for good."""
+        self._routes = dict(sorted(self._routes.items(), key=lambda item: item[1][0])[: self.size])
+        return [column for _, column in self._routes.values()]

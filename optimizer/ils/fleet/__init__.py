@@ -1,1 +1,0 @@
-"""The annealer for types of vehicle, trips and timetables. Its files have the jobs of their namesakes one level up."""

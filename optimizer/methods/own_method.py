@@ -1,0 +1,132 @@
+"""Running a search that the user wrote: a function of a scenario and a `Task` that yields designs."""
+
+import ctypes
+import math
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from des.itinerary import Itinerary
+from des.model import Model
+from des.sampling.streams import Stream
+from des.simulation import affordable_days, run_days
+from lrpsim_jit import Array
+from optimizer.methods.found import Found
+from optimizer.methods.warm_up import compile_engine
+from optimizer.problem.budget import Budget
+from optimizer.problem.objective import Objective
+from optimizer.problem.settings import SearchSettings
+from scenarios.design import Design, Route
+from scenarios.errors import InputError
+from scenarios.feasibility import is_feasible, opens_as_forced, violations
+from scenarios.scenario import Scenario
+
+_PRICING_SECONDS, _MOST_DAYS = 0.003, 8192
+_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2  # beyond the time limit, to finish a step
+_SPARE = 3  # designs beyond the elite that go on to selection
+
+
+class Task:
+    """What an own method is given beside the scenario. `iterations`, if set, is the most designs that it may yield."""
+
+    def __init__(self, model: Model, settings: SearchSettings, budget: Budget) -> None:
+        self.seed, self.iterations = model.scenario.seed, settings.iterations
+        self._model, self._budget, self._objective = model, budget, Objective(settings.risk_weight, settings.risk_level)
+        self._days = affordable_days(model, _PRICING_SECONDS, most=_MOST_DAYS)
+
+    @property
+    def time_left(self) -> float:
+        """In seconds. Infinite if only `iterations` bound the search, and 0 after Ctrl-C."""
+        return 0.0 if self._budget.expired else self._budget.seconds - self._budget.elapsed
+
+    @cached_property
+    def costs(self) -> Array:
+        """What it costs to drive from each row to each column: the customers in their order, and then the depots."""
+        nodes = np.arange(len(self._model.scenario.instance.places))
+        return self._model.scenario.instance.cost(nodes[:, None], nodes)
+
+    def price(self, design: Design) -> float:
+        """The objective on the search's days, which are the same for every design. Infinite if it is not feasible."""
+        return self._price(design, self._model)
+
+    def _price(self, design: Design, model: Model) -> float:
+        if not is_feasible(model.scenario, design):
+            return math.inf
+        days = run_days(Itinerary(model, design), Stream.SEARCH, 0, self._days if model.scenario.random else 1)
+        return float(self._objective.by_day(days.total).mean())
+
+
+Method = Callable[[Scenario, Task], Iterable[Design]]
+
+
+class _Stopped(BaseException):
+    """Raised inside a method that has overrun."""
+
+
+class _Run(threading.Thread):
+    """On a thread of its own, so that a method that never returns cannot hold up the caller."""
+
+    def __init__(self, method: Method, model: Model, task: Task, budget: Budget) -> None:
+        super().__init__(daemon=True)
+        self._method, self._scenario, self._task, self._budget = method, model.scenario, task, budget
+        self.prices: dict[Design, float] = {}
+        self.refusal, self.error = "it yielded none", ""
+
+    def run(self) -> None:
+        try:
+            designs = self._method(self._scenario, self._task)
+            for design in [designs] if isinstance(designs, Design) else designs:
+                self._take(design)
+                self._budget.spent += 1
+                if self._budget.used >= 1:
+                    return
+        except BaseException as error:  # also SystemExit, which must not end a whole study
+            self.error = f"{type(error).__name__}: {error}{_origin(error)}"
+
+    def _take(self, design: Design) -> None:
+        if not isinstance(design, Design):
+            raise TypeError(f"it must yield a lrpsim.Design, not a {type(design).__name__}")
+        routes = (Route(r[0], tuple(r[1]), **getattr(r, "extras", {})) for r in design.routes)
+        design, scenario = Design(tuple(design.depots), tuple(routes), design.safety_stock), self._scenario
+        if not opens_as_forced(scenario, design):
+            self.refusal = "in the last, the depots contradict force_open or force_closed"
+        elif (price := self._task.price(design)) == math.inf:
+            self.refusal = f"in the last, {violations(scenario, design)[0]}"
+        else:
+            self.prices[design] = price
+            self._budget.record(price)
+
+    def stop(self) -> None:
+        """It takes effect as soon as the method runs Python code."""
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.ident or 0), ctypes.py_object(_Stopped))
+
+
+def _origin(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if frame.filename != __file__]
+    return f" ({Path(own[0].filename).name}, line {own[0].lineno})" if own else ""
+
+
+def search(method: Method, model: Model, settings: SearchSettings, budget: Budget) -> Found:
+    """Raises InputError if the method fails, overruns or yields nothing feasible."""
+    task, scenario, name = Task(model, settings, budget), model.scenario, f"method {settings.method}"
+    compile_engine(model)
+    budget.start()
+    (run := _Run(method, model, task, budget)).start()
+    deadline = budget.seconds + max(_GRACE_SECONDS, _GRACE_SHARE * budget.seconds)
+    while run.is_alive() and budget.elapsed < deadline and not budget.interrupted:
+        budget.report("searching")
+        run.join(0.05)
+    overran, prices, error = run.is_alive(), run.prices.copy(), run.error
+    if overran:
+        run.stop()
+    if error or (overran and not budget.interrupted):
+        raise InputError(f"{name} failed with {error}" if error else f"{name} overran its {budget.seconds:g} s")
+    if not prices:
+        raise KeyboardInterrupt if budget.interrupted else InputError(f"{name} gave no feasible design: {run.refusal}")
+    best, means = sorted(prices, key=prices.__getitem__)[: settings.elite + _SPARE], Model(scenario.at_means())
+    return Found(tuple(best), min(best, key=lambda design: task._price(design, means)))

@@ -1,0 +1,1 @@
+"""A scenario as arrays, and the settings and the budget of its search."""

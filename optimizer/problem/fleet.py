@@ -1,0 +1,149 @@
+"""A scenario with types of vehicle, trips, timetables or whole loads, as the arrays that its search reads."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array, record, table
+from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
+from scenarios.design import Design, Route
+from scenarios.instance import TOLERANCE
+from scenarios.obstacles import arrivals_from
+from scenarios.scenario import Scenario
+from scenarios.timetable import MARGIN
+
+PLACE = record("", "earliest latest service chance morning")
+POOL = record("type depot", "number capacity full cost rate max_duration max_distance")
+"""`type` is the first pool of the same type, `depot` is -1 for any, and `capacity` is what may be planned for."""
+
+_TRACE = 1e-7  # of a vehicle: the least that anybody is taken to need, so that nobody joins a whole load
+
+
+class Fleet(NamedTuple):
+    """`places` go by node. `pools_at[depot]` lists those that can start there, and ends with -1.
+
+    A leg takes `travel` times `pace`. Lateness is `priced` at `late_cost`, or else not allowed.
+    """
+
+    distance: Array
+    distance_to: Array
+    travel: Array
+    places: Array
+    pools: Array
+    pools_at: Array
+    pace: float
+    trips: int
+    windows: bool
+    timed: bool
+    priced: bool
+    plans_departures: bool
+    skipping: bool
+    late_cost: float
+    shift_length: float
+    overtime_cost: float
+    margin: float
+
+
+class FleetProblem(Problem):
+    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.loads`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        instance, rules, n, pools = scenario.instance, scenario.operations, self.customers, scenario.fleet
+        arrivals = np.array([arrivals_from(scenario, depot.id)[self.nodes[:n]] for depot in instance.depots])
+        arrivals[~self.available] = np.inf
+        hours, soonest = scenario.hours[self.nodes], arrivals.min(axis=0)
+        if scenario.keeps_windows:  # who cannot be reached in time at all is to be reached as soon as can be
+            hours[:n, 1] = np.maximum(hours[:n, 1], np.where(soonest < np.inf, soonest, 0))
+            arrivals[arrivals > hours[:n, 1] + 1e-9] = np.inf
+        self.out_of_reach = np.isinf(arrivals) & (soonest < np.inf)
+        homes = [instance.depot_nodes[pool.depot] - len(instance.customers) if pool.depot else -1 for pool in pools]
+        at = [[k for k, home in enumerate(homes) if home in (-1, depot)] for depot in range(self.depots)]
+        self.pools, limits = np.array([pool.number for pool in pools]), [scenario.limit_of(p.capacity) for p in pools]
+        carried = [instance.trips * sum(pools[k].number * limits[k] for k in own) * (1 + TOLERANCE) for own in at]
+        self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
+        distance, width = self.matrix(instance.distance, np.float64), 1 + max(map(len, at))
+        times, types = instance.travel.times, [pool.id for pool in pools]
+        figures = zip(
+            *((p.capacity, p.cost, p.distance_cost, p.max_duration, p.max_distance) for p in pools), strict=True
+        )
+        windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
+        bounded = any(min(pool.max_duration, pool.max_distance) < math.inf for pool in pools)
+        chances = np.where(scenario.skip_without_order, scenario.order_chances[self.nodes[:n]], 1)
+        self.fleet = Fleet(
+            distance=distance,
+            distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
+            travel=distance if times is None else self.matrix(scenario.travel_time, np.float64),
+            places=table(PLACE, *hours.T, np.r_[chances, np.ones(self.depots)], np.r_[np.zeros(n), scenario.mornings]),
+            pools=table(
+                POOL, list(map(types.index, types)), homes, self.pools, np.multiply(limits, 1 + TOLERANCE / 2), *figures
+            ),
+            pools_at=np.array([own + [-1] * (width - len(own)) for own in at], dtype=np.int64),
+            pace=1 / scenario.speed,
+            trips=int(instance.trips),
+            windows=windows,
+            timed=windows or bounded or scenario.has_hours or bool(rules.overtime_cost),
+            priced=bool(rules.late_cost),
+            plans_departures=bool(scenario.plans_departures),
+            skipping=bool(scenario.skip_without_order),
+            late_cost=float(rules.late_cost),
+            shift_length=float(rules.shift_length or math.inf),
+            overtime_cost=float(rules.overtime_cost),
+            margin=MARGIN * rules.travel_variation,
+        )
+
+    def _orders(self) -> tuple[Array, Array]:
+        order, limit = super()._orders()[0], self.scenario.route_limit
+        counts = 1 + self.scenario.whole_loads[order]
+        served = np.repeat(order, counts)
+        earlier = np.arange(len(served)) - np.repeat(np.cumsum(counts) - counts, counts)
+        self.portions = np.column_stack(
+            [earlier * limit, np.where(earlier < self.scenario.whole_loads[served], limit, np.inf)]
+        )
+        demand = np.clip(self.scenario.nominal[served] - self.portions[:, 0], 0, self.portions[:, 1])
+        return served, np.maximum(demand, _TRACE * limit * (len(served) > len(order)))
+
+    def _cost(self, origins: Array, destinations: Array) -> Array:
+        """That of a middling vehicle, for estimates."""
+        rate = float(np.mean([pool.distance_cost for pool in self.scenario.fleet]))
+        return self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
+
+    def route(self, nodes: list[int]) -> Route:
+        """From its part of a tour."""
+        places, (home, mark, *stops), trips = self.scenario.instance.places, nodes, [list[str]()]
+        for stop in stops:
+            if stop == RELOAD:
+                trips.append([])
+            else:
+                trips[-1].append(places[self.nodes[stop]].id)
+        return Route.of_trips(places[self.nodes[home]].id, trips, self.scenario.fleet[FIRST_POOL - mark].id)
+
+    def _named(self, tour: Array) -> tuple[Route, ...]:
+        """Of like trips to one customer, the last takes the rest. So the routes with such a rest come last."""
+        rests = set(np.flatnonzero((self.portions[:, 0] > 0) & np.isinf(self.portions[:, 1])).tolist())
+        routes = [route.tolist() for route in self.routes(tour)]
+        return tuple(map(self.route, sorted(routes, key=lambda own: (not rests.isdisjoint(own), own))))
+
+    def tour(self, design: Design) -> Array:
+        """Whole loads that the design lacks are left out, and so are those that it has in excess."""
+        instance, pools, tour = self.scenario.instance, self.scenario.fleet, []
+        unplaced = defaultdict[int, list[int]](list)
+        for customer, node in enumerate(self.nodes[: self.customers].tolist()):
+            unplaced[node].append(customer)
+        trips = [trip for route in design.routes for trip in route.trips]
+        placed: dict[int, list[int]] = {}
+        for k in sorted(range(len(trips)), key=lambda k: (len(trips[k]) == 1, -k)):  # the rests first
+            placed[k] = [own.pop() for id_ in trips[k] if (own := unplaced[instance.customer_nodes[id_]])]
+        numbers = iter(range(len(trips)))
+        for route in design.routes:
+            home, kind = instance.depot_nodes[route.depot], instance.vehicle_types[route.vehicle].id
+            pool = next((k for k, pool in enumerate(pools) if pool.id == kind), 0)
+            stops = [stop for _ in route.trips if (own := placed[next(numbers)]) for stop in (RELOAD, *own)]
+            tour += [home - len(instance.customers) + self.customers, FIRST_POOL - pool, *stops[1:]] * bool(stops)
+        return np.array(tour, dtype=np.int32)
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    return FleetProblem(scenario) if scenario.has_fleet else Problem(scenario)
