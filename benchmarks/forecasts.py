@@ -43,10 +43,10 @@ def recorded(folder: str) -> None:
         )
 
 
-def _design(scenario: lrpsim.Scenario, seconds: float) -> lrpsim.Design:
+def _design(scenario: lrpsim.Scenario, iterations: int) -> lrpsim.Design:
     """The search's first choice on one core. Ranking the elite would take longer than such a short search."""
-    with start_workers(1, Budget(seconds, None, None)) as workers:
-        return whole_day.search(Model(scenario), SearchSettings(time_limit=seconds), workers, None).candidates[0]
+    with start_workers(1, Budget(None, iterations)) as workers:
+        return whole_day.search(Model(scenario), SearchSettings(), workers, None).candidates[0]
 
 
 def _true_mean(scenario: lrpsim.Scenario, design: lrpsim.Design, days: np.ndarray) -> float:
@@ -57,7 +57,7 @@ def _one_forecast(case: tuple[str, int, int]) -> tuple[float, ...]:
     kind, days, seed = case
     business = Business(kind, seed)
     scenario = business.scenario(business.days(days))
-    design = _design(scenario, 0.7)
+    design = _design(scenario, 400)
     forecast = forecast_of(lay_out(Model(scenario), design))
     truth = _true_mean(scenario, design, business.days(TRUE_DAYS))
     reach = (forecast.high - forecast.low) / 2 / forecast.value
@@ -77,7 +77,7 @@ def coverage(histories: str = "100", *kinds: str) -> None:
 def _joint_against_independent(case: tuple[int, int]) -> float:
     business = Business("independent", case[1])
     joint, truth = business.scenario(business.days(case[0])), business.days(TRUE_DAYS)
-    costs = [_true_mean(s, _design(s, 4), truth) for s in (joint, lrpsim.load(joint, history_model="independent"))]
+    costs = [_true_mean(s, _design(s, 3000), truth) for s in (joint, lrpsim.load(joint, history_model="independent"))]
     return costs[0] / costs[1] - 1
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import some
-from scenarios.history.patterns import drift, other_businesses
+from scenarios.history.patterns import changed_customers, drift, other_businesses, outliers
+from scenarios.history.record import Record
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 from scenarios.travel import LAID_OUT, Travel
@@ -47,9 +48,18 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
     if instance.history:
-        yield from other_businesses(instance.history.record)
-        if found := drift(instance.history.record):
-            yield f"{found.finding}; {found.advice}"
+        yield from _of_the_record(scenario, instance.history.record, ids)
+
+
+def _of_the_record(scenario: Scenario, record: Record, ids: Array) -> Iterator[str]:
+    yield from other_businesses(record)
+    if found := drift(record, scenario.growth):
+        yield f"{found.finding}; {found.advice}"
+    if len(changed := changed_customers(record)):
+        advice = "if that will last, set a later history_from"
+        yield f"customers order much more or less in the record's second half: {some(ids[changed])}; {advice}"
+    if large := [f"{ids[node]} on {date}" for node, date in outliers(record)]:
+        yield f"single orders are many times their customer's others, which may be a slip: {some(large)}"
 
 
 def _far_from_the_others(points: Array) -> Array:

@@ -16,7 +16,8 @@ from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
-from scenarios.history.record import Orders
+from scenarios.history.patterns import filled
+from scenarios.history.record import Record
 from scenarios.history.weeks import weeks_of
 
 _NOTABLE_VOLUME, _NOTABLE_SPREAD, _NOTABLE_CUSTOMER = 0.02, 0.2, 0.2  # as shares of what was expected
@@ -35,7 +36,8 @@ class Agreement(NamedTuple):
     """The days agree if their `mean` cost lies within `expected`, and not too many are above the stated `bad_day`.
 
     `expected` allows for the number of days too. `volume` and `spread` (the mean and the standard deviation of a day's
-    total) are None, and `customers` is empty, unless they have moved beyond chance.
+    total) are None, and `customers` is empty, unless they have moved beyond chance. The forecast was fitted to
+    `known_days` of the days.
     """
 
     agrees: bool
@@ -47,6 +49,7 @@ class Agreement(NamedTuple):
     volume: Move | None
     spread: Move | None
     customers: dict[str, Move]
+    known_days: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {
@@ -62,7 +65,7 @@ class _Sample(NamedTuple):
     resampling: Resampling
 
 
-def agreement_of(itinerary: Itinerary, evidence: Evidence | None, later: Orders, costs: Array) -> Agreement:
+def agreement_of(itinerary: Itinerary, evidence: Evidence | None, later: Record, costs: Array) -> Agreement:
     """`itinerary` is that of the scenario as it was known before, with its `evidence` if it had a history."""
     model, days = itinerary.model, len(costs)
     if evidence:
@@ -73,10 +76,13 @@ def agreement_of(itinerary: Itinerary, evidence: Evidence | None, later: Orders,
         count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
         forecast = statistics.mean(modelled)
         before = _Sample(sample(model.sampler, int(Stream.FORECAST), 0, count).T, by_days(np.zeros(count, np.int64)))
-    after = _Sample(later.quantities, resampling_of(later.dates, later.quantities.sum(axis=1)))
+    dates, quantities = later.days
+    if later.settings.history_days == "since_first":
+        quantities = filled(later)
+    after = _Sample(quantities, resampling_of(dates, quantities.sum(axis=1)))
     expected, bad_day = _mean_of_so_many_days(forecast, modelled, days, before), bad_day_of(modelled)
     above, mean = is_above(costs, bad_day), float(costs.mean())
-    too_many = _chance_of_so_many(above, weeks_of(later.dates), len(before.quantities)) < UNLIKELY
+    too_many = _chance_of_so_many(above, weeks_of(dates), len(before.quantities)) < UNLIKELY
     within = not (is_above(mean, expected.high) or is_above(expected.low, mean))
     moves = (
         _volume(before, after),
@@ -92,7 +98,8 @@ def _mean_of_so_many_days(forecast: Estimate, modelled: Array, days: int, before
     independent = float(volumes.std()) / math.sqrt(len(volumes))
     by_weeks = max(1.0, float(before.resampling.error(volumes)) / independent) if independent else 1.0
     below, above = np.quantile(errors, [tail, 1 - tail]) * by_weeks
-    low = forecast.value - math.hypot(below, forecast.value - forecast.low)
+    # Costs have a floor, on which many days lie. Errors that add up as normal ones do would never quite reach it.
+    low = min(forecast.low, max(float(modelled.min()), forecast.low + below))
     return Estimate(forecast.value, low, forecast.value + math.hypot(above, forecast.high - forecast.value))
 
 

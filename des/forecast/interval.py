@@ -24,6 +24,7 @@ BAD_DAY = 0.95
 
 UNLIKELY = 0.01
 _LEAST_DAYS = 10
+_NOTABLE = 0.01  # of the mean cost
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Forecast:
 
     `optimism` is the part of `value` that allows for the design's fitting the record better than other days.
     `days_above` of the `days` recorded cost more than `bad_day`, which 95% of simulated days stay within, and
-    `borne_out` is false if the record is dearer than the model beyond chance. `caution` says what the record cannot
-    show, and `advice` what to do if it is dearer. `recorded` is each recorded day's cost.
+    `borne_out` is false if the record and the model differ beyond chance, and `advice` then says what to do.
+    `caution` says what the record cannot show. `recorded` is each recorded day's cost.
     """
 
     value: float
@@ -70,8 +71,8 @@ def forecast_of(
     bad_day = bad_day_of(evidence.modelled) if bad_day is None else bad_day
     recorded = costs_on(itinerary, as_modelled(itinerary), Stream.REPORT)
     above = is_above(recorded, bad_day)
-    mean_is_higher = is_above(_from_the_record(evidence, 1 - UNLIKELY).low, statistics.mean(evidence.modelled).high)
-    borne_out = not (_are_too_many(above, weeks) or (mean_is_higher and len(recorded) > 1))
+    is_dearer, is_cheaper = _are_too_many(above, weeks) or _is_dearer(evidence), _is_cheaper(evidence)
+    borne_out = not (is_dearer or is_cheaper)
     return Forecast(
         value=estimate.value,
         low=estimate.low if len(recorded) > 1 else None,
@@ -80,12 +81,12 @@ def forecast_of(
         days=len(recorded),
         weeks=int(weeks.max()) + 1,
         too_short=is_too_short(history.record),
-        caution=_caution(history.record),
+        caution=_caution(history.record, itinerary.model.scenario.growth),
         recorded_mean=float(recorded.mean()),
         bad_day=bad_day,
         days_above=int(above.sum()),
         borne_out=borne_out,
-        advice=None if borne_out else _advice(itinerary.model.scenario),
+        advice=None if borne_out else _advice(itinerary.model.scenario, is_dearer),
         recorded=recorded,
     )
 
@@ -94,7 +95,7 @@ def mean_to_come(evidence: Evidence, confidence: float = CONFIDENCE) -> Estimate
     """The interval holds both that of the resampled model and that of the recorded days' own mean.
 
     The mean over the resamples lies above the model's by what a design loses when the truth differs from its record,
-    which is the optimism. Where the record rules the model's value out, the record's takes its place.
+    which is the optimism. Where the record proves dearer than the model, its value takes the model's place.
     """
     modelled, optimism = statistics.mean(evidence.modelled, confidence), float(evidence.resampled.mean())
     tail, value = (1 - CONFIDENCE) / 2, modelled.value + optimism
@@ -103,9 +104,24 @@ def mean_to_come(evidence: Evidence, confidence: float = CONFIDENCE) -> Estimate
     low = value - math.hypot(below, modelled.value - modelled.low)
     high = value + math.hypot(above, modelled.high - modelled.value)
     recorded = _from_the_record(evidence, confidence)
-    if not recorded.low <= modelled.value <= recorded.high and recorded.value > modelled.value:
+    if modelled.value < recorded.low:
         value = recorded.value + optimism
-    return Estimate(value, min(low, recorded.low + optimism), max(high, recorded.high + optimism))
+    if modelled.value > recorded.high or modelled.value < recorded.low:
+        low, high = min(low, recorded.low), max(high, recorded.high)
+    low, high = min(low, recorded.low + optimism, recorded.value), max(high, recorded.high + optimism, recorded.value)
+    return Estimate(value, low, high)
+
+
+def _is_dearer(evidence: Evidence) -> bool:
+    recorded, modelled = _from_the_record(evidence, 1 - UNLIKELY), statistics.mean(evidence.modelled)
+    return len(evidence.recorded) > 1 and bool(is_above(recorded.low, modelled.high))
+
+
+def _is_cheaper(evidence: Evidence) -> bool:
+    """A short record often lacks the dear days, so its mean is held against that of as many simulated ones."""
+    means = np.random.default_rng(0).choice(evidence.modelled, (2000, len(evidence.recorded))).mean(axis=1)
+    least = min(float(np.quantile(means, UNLIKELY / 2)), (1 - _NOTABLE) * float(evidence.modelled.mean()))
+    return bool(is_above(least, evidence.recorded.mean()))
 
 
 def _from_the_record(evidence: Evidence, confidence: float) -> Estimate:
@@ -140,22 +156,26 @@ def is_too_short(record: Record) -> bool:
     return len(record.days.dates) < _LEAST_DAYS
 
 
-def _caution(record: Record) -> str | None:
+def _caution(record: Record, growth: float) -> str | None:
     days, weeks = len(record.days.dates), int(weeks_of(record.days.dates).max()) + 1
     if is_too_short(record):
         return f"The record is too short to tell: a forecast takes {_LEAST_DAYS} days, and it has {days}."
-    if found := drift(record):
+    if found := drift(record, growth):
         return f"The forecast is for days like the whole record, but {found.finding}; {found.advice}."
     if weeks < ENOUGH_WEEKS:
         return f"A record of {weeks} weeks cannot show a season or a rare heavy day, and the forecast leaves those out."
     return None
 
 
-def _advice(scenario: Scenario) -> str:
+def _advice(scenario: Scenario, is_dearer: bool) -> str:
     if scenario.demand is not None:
         return f"The setting demand = {scenario.demand} replaces what the record shows; leave it out."
-    if scenario.variance_factor < 1:
-        return f"The setting variance_factor = {scenario.variance_factor:g} makes the days calmer than recorded."
+    if scenario.variance_factor != 1:
+        return f"The setting variance_factor = {scenario.variance_factor:g} gives the days another spread."
+    if scenario.correlation and not is_dearer:
+        return "The setting correlation comes on top of what the record shows; leave it out."
     if not scenario.is_joint:
         return "Set history_model = joint, which keeps the days on which customers are busy together."
-    return "Trust the recorded days: backtest shows them, and check says if some call for a plan of their own."
+    if any(demand.fuzzy for demand in scenario.demands):
+        return "Customers with few orders get a fuzzy quantity; with min_orders = 1 they keep their recorded ones."
+    return "The forecast's interval holds both. For single days, trust the recorded ones, which backtest shows."

@@ -44,21 +44,25 @@ def backtest(
     if np.ptp(history.quantities, axis=0).any():  # the recorded days differ, whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
     evidence = gather_evidence(engine.itinerary) if engine.scenario.instance.history else None
-    agreement = agreement_of(engine.itinerary, evidence, history.record.days, days.total)
+    known = _known_days(history)
+    agreement = agreement_of(engine.itinerary, evidence, history.record, days.total)._replace(known_days=known)
     forecaster = partial(forecast_for, engine.scenario, design, agreement.bad_day)
-    return Simulation(summarise(days), days, _note(history), history.dates, agreement=agreement, forecaster=forecaster)
+    return Simulation(
+        summarise(days), days, _note(known, len(days)), history.dates, agreement=agreement, forecaster=forecaster
+    )
 
 
-def _note(history: History) -> str:
-    known = len(history.dates) if history.earlier is None else _known_days(history)
+def _note(known: int, days: int) -> str:
     if not known:
         return "Drivers expected what was known before these orders"
-    which = "these same orders" if known == len(history.dates) else f"{known:,} of these days"
+    which = "these same orders" if known == days else f"{known:,} of these days"
     return f"What drivers expected was fitted to {which}, which flatters the design"
 
 
 def _known_days(history: History) -> int:
     """How many of the days the earlier record had too, with the same orders."""
+    if history.earlier is None:
+        return len(history.dates)
     if history.earlier_record is None:
         return 0
     earlier = dict(zip(*history.earlier_record.days, strict=True))

@@ -207,10 +207,11 @@ def replay(
     history = scenario.instance.history
     if history is None:
         raise InputError("replaying a date needs an order history: set orders")
-    if str(date) not in history.dates:
-        raise InputError(f"{date} is not a recorded day; they run from {history.dates[0]} to {history.dates[-1]}")
-    day = history.dates.index(str(date))
-    events = engine_for_recorded_days(scenario, design).day(day, history.quantities[day].tolist(), observer)
+    dates, quantities = history.record.days if str(date) in history.dates else history.record.orders
+    if str(date) not in dates:
+        raise InputError(f"{date} is not a recorded day; they run from {dates[0]} to {dates[-1]}")
+    day = dates.index(str(date))
+    events = engine_for_recorded_days(scenario, design).day(day, quantities[day].tolist(), observer)
     return Replay(events, scenario, design, f"the orders of {date}")
 
 

@@ -8,7 +8,7 @@ distribution, which so stays exactly what it is. docs/history.md has the method 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtri, ndtri
 
 from lrpsim_jit import Array
 
@@ -46,7 +46,7 @@ def fit_common_part(quantities: Array, weeks: Array) -> CommonPart:
     if days < _LEAST_DAYS or len(varying) < 2:
         return CommonPart(np.zeros((days, 0)), np.zeros((0, customers)))
     quantities, scores = _completed(quantities[:, varying])
-    common = _with_level(_held_out_factors(scores, weeks), quantities)
+    common = _as_steady_as_recorded(_with_level(_held_out_factors(scores, weeks), quantities), scores, quantities)
     loadings = np.zeros((len(common.loadings), customers))
     loadings[:, varying] = common.loadings
     return CommonPart(common.factors, loadings)
@@ -140,6 +140,29 @@ def _with_level(common: CommonPart, quantities: Array) -> CommonPart:
             high = strength
     loadings = np.full(quantities.shape[1], (low + high) / 2)
     return CommonPart(np.hstack([common.factors, level]), np.vstack([common.loadings, loadings]))
+
+
+def _as_steady_as_recorded(common: CommonPart, scores: Array, quantities: Array) -> CommonPart:
+    """With so much of each recorded day itself that the total varies no more than recorded.
+
+    Where customers take turns or share a fixed amount, no few factors can say who must not order together.
+    """
+    if min(scores.shape) > 4 * _MOST_FACTORS or quantities.size > _CALIBRATED_CELLS:
+        return common
+    parts, ordered = common.factors @ common.loadings, np.repeat(np.sort(quantities.T), _NODES, axis=1)
+    recorded = quantities.sum(axis=1).var() + _LEAST_RESIDUAL * quantities.var(axis=0).sum()
+    by_chance = (len(scores) - 1) / chdtri(len(scores) - 1, 0.999)
+    if _variance_of_totals(parts, ordered) <= recorded * by_chance:
+        return common
+    low, high = 0.0, 1.0
+    for _ in range(12):
+        share = (low + high) / 2
+        if _variance_of_totals((1 - share) * parts + share * scores, ordered) > recorded:
+            low = share
+        else:
+            high = share
+    days, strengths, customers = np.linalg.svd((1 - high) * parts + high * scores, full_matrices=False)
+    return CommonPart(days * strengths, customers)
 
 
 def _variance_of_totals(common: Array, ordered: Array) -> float:

@@ -13,7 +13,8 @@ from scenarios.history.weeks import WEEKDAYS, chance_of_differences, day_numbers
 _UNLIKELY = 0.01
 _NOTABLE = 0.1  # of the mean volume
 _ANOTHER_BUSINESS = 0.3  # of the volume, or of who orders
-_LEAST_WEEKS = 4
+_LEAST_WEEKS, _LEAST_ORDERS = 4, 10
+_OUTLYING = 8  # times the second largest order
 
 
 class Drift(NamedTuple):
@@ -23,11 +24,43 @@ class Drift(NamedTuple):
     advice: str
 
 
-def volumes(record: Record) -> Array:
-    """Each day's total. On a day that does not count for it, a customer is taken to order its mean."""
+def filled(record: Record) -> Array:
+    """The quantities. On a day that does not count for it, a customer is taken to order its mean."""
     quantities, counted = record.days.quantities, record.counted
-    means = quantities.sum(axis=0) / np.maximum(1, counted.sum(axis=0))
-    return quantities.sum(axis=1) + ~counted @ means
+    return quantities + ~counted * (quantities.sum(axis=0) / np.maximum(1, counted.sum(axis=0)))
+
+
+def volumes(record: Record) -> Array:
+    return filled(record).sum(axis=1)
+
+
+def _usual_volumes(record: Record) -> Array:
+    """With each customer's largest order cut to its second largest, so that one slip hides no pattern."""
+    quantities = filled(record)
+    return np.minimum(quantities, np.sort(quantities, axis=0)[-2:][0]).sum(axis=1)
+
+
+def outliers(record: Record) -> Iterator[tuple[int, str]]:
+    """The customers whose largest order dwarfs all their others, each with its date."""
+    dates, quantities = record.days
+    if len(dates) >= _LEAST_ORDERS:
+        second, largest = np.sort(quantities, axis=0)[-2:]
+        regular = np.count_nonzero(quantities, axis=0) >= _LEAST_ORDERS
+        for node in np.flatnonzero(regular & (largest > _OUTLYING * second)).tolist():
+            yield node, dates[int(quantities[:, node].argmax())]
+
+
+def changed_customers(record: Record) -> Array:
+    """Those whose share of the volume differs between the record's halves, notably and beyond chance."""
+    quantities = filled(record)
+    if weeks_of(record.days.dates).max() + 1 < _LEAST_WEEKS or len(quantities) < 2 * _LEAST_ORDERS:
+        return np.zeros(0, np.int64)
+    early, late = (half / max(half.sum(axis=1).mean(), 1e-300) for half in np.array_split(quantities, 2))
+    change = np.abs(late.mean(axis=0) - early.mean(axis=0))
+    error = np.sqrt(early.var(axis=0, ddof=1) / len(early) + late.var(axis=0, ddof=1) / len(late))
+    chances = 2 * stdtr(len(late) - 1, -change / (error + 1e-12))
+    is_notable = change > _ANOTHER_BUSINESS * np.maximum(early.mean(axis=0), late.mean(axis=0))
+    return np.flatnonzero(is_notable & (chances * len(chances) < _UNLIKELY))
 
 
 def weekday_pattern(record: Record) -> str | None:
@@ -64,12 +97,18 @@ def other_businesses(record: Record) -> Iterator[str]:
         else:
             continue
         name = WEEKDAYS[day]
+        if not totals[weekend].any():
+            yield f"{name} counts, but has no orders; weekdays = Mon-Fri leaves it out"
+            continue
         yield f"{name} {how}; give it a plan of its own with weekdays = {name[:3]}, and another with weekdays = Mon-Fri"
 
 
-def drift(record: Record) -> Drift | None:
-    """A trend or a break in the weekly volume, whichever fits better, if it is notable and beyond chance."""
-    dates, totals = record.days.dates, volumes(record)
+def drift(record: Record, growth: float = 1.0) -> Drift | None:
+    """A trend or a break in the weekly volume, whichever fits better, if it is notable and beyond chance.
+
+    It is None too if `growth` already takes the mean to the latest level.
+    """
+    dates, totals = record.days.dates, _usual_volumes(record)
     weeks, weekdays = weeks_of(dates), weekdays_of(dates)
     if weeks.max() + 1 < _LEAST_WEEKS or np.ptp(totals) <= 1e-9 * totals.max():
         return None
@@ -81,6 +120,9 @@ def drift(record: Record) -> Drift | None:
     week = min(steps, key=lambda week: _regress(weekly, steps[week]).unexplained)
     trend, step = _regress(weekly, times), _regress(weekly, steps[week])
     is_break = step.chance * len(steps) < _UNLIKELY and step.unexplained < 0.8 * trend.unexplained
+    latest = (step if is_break else trend).ends[1]
+    if growth != 1 and abs(growth * totals.mean() - latest) < _NOTABLE / 2 * latest:
+        return None
     if is_break and abs(step.change) > _NOTABLE * weekly.mean():
         date, (before, after) = dates[int(np.argmax(weeks == week))], step.ends
         finding = f"the daily volume changes from about {_about(before)} to {_about(after)} around {date}"

@@ -49,6 +49,12 @@ def test_customers_who_take_turns_hardly_ever_order_on_one_day():
     assert (ordered[:, 0] & ordered[:, 2]).mean() > 0.47
 
 
+def test_customers_of_whom_one_orders_each_day_hardly_ever_come_together():
+    rng = np.random.default_rng(0)
+    quantities = np.eye(6)[rng.integers(6, size=120)] * rng.integers(70, 96, (120, 1))
+    assert (np.count_nonzero(drawn(recorded(quantities)), axis=1) == 1).mean() > 0.95
+
+
 def test_independent_customers_stay_independent():
     quantities = busy_together(250, 20, shared=0)
     assert drawn(recorded(quantities)).sum(axis=1).var() == pytest.approx(quantities.var(axis=0).sum(), rel=0.2)

@@ -76,7 +76,7 @@ def test_solve_warns_if_the_record_has_too_many_bad_days(tmp_path):
         solution = lrpsim.solve(lrpsim.load(scenario, history_model="independent"), iterations=2, replications=5000)
     assert solution.to_dict()["forecast"]["days_above"] > 30
     solution.save(tmp_path)
-    assert "The record is dearer than the simulated days" in (tmp_path / "report.html").read_text("utf-8")
+    assert "The record does not bear out" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def later(factor=1.0, shared=0.1):
@@ -131,3 +131,25 @@ def test_compare_says_whether_a_saving_survives_the_record(days, busy, survives,
     (difference,) = comparison.differences
     assert (difference.better, difference.survives, comparison.best == "one") == ("one", survives, survives)
     assert words in json.loads(json.dumps(comparison.to_dict()))["differences"][0]["verdict"]
+
+
+def test_solve_warns_if_the_simulated_days_are_dearer_than_the_record():
+    """Nine orders of 50 each fill the vehicle exactly. As fuzzy quantities they are too much on every other day."""
+    scenario = recorded([[50, 50]] * 9, vehicle_cost=100)
+    with pytest.warns(lrpsim.InputWarning, match="beyond chance.*min_orders = 1"):
+        assert lrpsim.solve(scenario, iterations=5, replications=500).forecast.low <= 220
+    assert lrpsim.solve(lrpsim.load(scenario, min_orders=1), iterations=5, replications=500).summary.total == 220
+
+
+def test_days_without_a_single_failure_agree_with_a_forecast_of_few():
+    quantities = busy_together(20, 2, shared=0)
+    quantities[7] = 26
+    scenario = recorded(quantities, capacity=50, policy="reactive")
+    calm = orders_of(np.minimum(busy_together(20, 2, 1, shared=0), 24), workdays(20, first_week=4))
+    result = lrpsim.backtest(scenario, one_route(scenario), orders=calm)
+    assert (result.summary.total, result.agreement.agrees) == (120, True)
+
+
+def test_a_day_that_the_fit_left_out_can_be_replayed():
+    scenario = recorded([[1, 1]] * 4 + [[60, 60]], weekdays="Mon-Thu")
+    assert lrpsim.replay(scenario, one_route(scenario), date="2026-01-09").total == 220

@@ -86,3 +86,10 @@ def test_check_finds_another_business_a_trend_and_a_break_and_nothing_in_a_stead
     assert "rises" in findings(np.linspace(1, 1.5, 100), workdays(100))
     assert "history_from = 2026-03-30" in findings([1] * 60 + [1.4] * 40, workdays(100))
     assert findings([1] * 100, workdays(100)).strip() == ""
+
+
+def test_check_names_a_lost_customer_and_a_slip_which_hides_no_trend():
+    quantities = busy_together(100, 8, shared=0.03) * np.linspace(1, 1.5, 100)[:, None]
+    quantities[60:, 0], quantities[3, 1] = 0, 900
+    said = " ".join(lrpsim.check(recorded(quantities)).suspicions)
+    assert "second half: '1';" in said and "'2 on 2026-01-08'" in said and "the daily volume" in said

@@ -30,7 +30,7 @@ def record_sentence(forecast: Forecast) -> str:
     )
     if forecast.borne_out:
         return f"{found}."
-    return f"The record is dearer than the simulated days, beyond chance: {found}. {forecast.advice}"
+    return f"The recorded days differ from the simulated ones beyond chance: {found}. {forecast.advice}"
 
 
 def forecast_sections(forecast: Forecast | None, stated: bool = False) -> list[Section]:
@@ -50,9 +50,14 @@ def forecast_sections(forecast: Forecast | None, stated: bool = False) -> list[S
 
 def agreement_sections(agreement: Agreement, days: int, forecast: Forecast | None) -> list[Section]:
     """`forecast` is the one from before the days, if there was a history then."""
-    text = [_verdict(agreement, days), *_moves(agreement)]
+    text = [_verdict(agreement, days), *_moves(agreement, days)]
     if forecast and forecast.too_short:
         text.append(f"The forecast rests on {count(forecast.days, 'day')}, which are too few to tell.")
+    if agreement.known_days:
+        text.append(
+            f"That forecast was fitted to {agreement.known_days:,} of these very days, so this is no fair test. "
+            "Give a run folder that was solved without them, or later orders."
+        )
     moved = list(agreement.customers.items())
     rows = [(name, amount(move.expected), amount(move.recorded)) for name, move in moved[:_MOST_NAMED]]
     sections = [Section("Against the forecast", text=tuple(text))]
@@ -74,7 +79,7 @@ def _verdict(agreement: Agreement, days: int) -> str:
     )
 
 
-def _moves(agreement: Agreement) -> list[str]:
+def _moves(agreement: Agreement, days: int) -> list[str]:
     text = []
     if agreement.volume:
         text.append(f"The volume moved: a day's orders add up to {_against(agreement.volume)}.")
@@ -83,7 +88,7 @@ def _moves(agreement: Agreement) -> list[str]:
     if agreement.customers:
         text.append(f"The orders of {count(len(agreement.customers), 'customer')} moved otherwise than the rest.")
     if not text and not agreement.agrees:
-        text.append("Neither the volume, nor its spread, nor any one customer moved beyond chance.")
+        text.append(f"In {count(days, 'day')}, no move of the volume, its spread or one customer is beyond chance.")
     return text
 
 

@@ -59,7 +59,7 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     if solution.forecast:
         text.append(forecast_sentence(solution.forecast))
         if not solution.forecast.borne_out:
-            text.append("The record is dearer than the simulated days, so bad days will be worse than stated.")
+            text.append("The record does not bear out the simulated days, so read the forecast's notes.")
         elif not is_steady:
             text.append(f"Expect {worst}.")
     elif is_steady:
