@@ -1,4 +1,4 @@
-"""The two ways in which a function is compiled. Each does without Numba's private API where that has changed."""
+"""The ways in which a function is compiled. Each does without Numba's private API where that has changed."""
 
 import inspect
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numba
 
 from lrpsim_jit.cache import seal
+from lrpsim_jit.pipelines import link_only, optimised_once
 from lrpsim_jit.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,7 +16,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk where that is possible."""
-    options = {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
+    return _cached(function, {})
+
+
+def lean_kernel(function: Function) -> Function:
+    """As `kernel`, for one that allocates nothing and returns no array. It counts no references."""
+    options = _if_known(_nrt=False)
+    return _cached(function, {**options, "pipeline_class": optimised_once()} if options else {})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    options = options | {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
     try:
         sources = digest(function)
         if seal(dispatcher := numba.njit(function, cache=True, **options), sources):
@@ -32,7 +43,7 @@ def inner(function: Function) -> Function:
     Without Numba's runtime, passing it arrays costs no reference counts. Without wrappers it compiles faster.
     """
     options = _if_known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
-    dispatcher = numba.njit(function, error_model="numpy", **options)
+    dispatcher = numba.njit(function, error_model="numpy", pipeline_class=link_only(), **options)
     with suppress(AttributeError):
         _widen(dispatcher)
     return dispatcher

@@ -1,0 +1,86 @@
+"""Numba's compiler, less the work that our kernels do not need. That takes a third off the wait for an annealer.
+
+Numba optimises every function twice and makes its machine code, and then does all that again wherever it is inlined.
+Each function here gives a `pipeline_class` for `numba.njit`: the usual one if Numba's private API is not as expected.
+"""
+
+from functools import cache
+from typing import Any
+
+_OF_A_LIBRARY = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
+_OF_A_GENERATOR = ("set_env", "_module_pass_manager")
+
+
+def link_only() -> Any:
+    """For a function that only ever runs inlined, and so can stop at LLVM's intermediate code."""
+    return _pipeline(_LinkOnly)
+
+
+def optimised_once() -> Any:
+    """For a function without reference counts. The first of Numba's two rounds only serves to prune those."""
+    return _pipeline(_OptimisedOnce)
+
+
+@cache
+def _pipeline(changes: type) -> Any:
+    from numba.core.compiler import Compiler
+
+    try:
+        from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
+    except ImportError:
+        return Compiler
+    expected = [hasattr(JITCodeLibrary, name) for name in _OF_A_LIBRARY]
+    if not all(expected + [hasattr(JITCPUCodegen, name) for name in _OF_A_GENERATOR]):
+        return Compiler
+    library_class = type("Library", (changes, JITCodeLibrary), {})
+
+    def start(self: Any, typing_context: Any, target_context: Any, library: Any, *others: Any, **named: Any) -> None:
+        if library is None:
+            library = library_class(target_context.codegen(), "lrpsim")
+            library.enable_object_caching()
+        Compiler.__init__(self, typing_context, target_context, library, *others, **named)
+
+    return type("Pipeline", (Compiler,), {"__init__": start})
+
+
+class _OptimisedOnce:
+    _codegen: Any
+    _final_module: Any
+
+    def _optimize_final_module(self) -> None:
+        made = self._codegen._module_pass_manager()
+        manager, *builder = made if isinstance(made, tuple) else (made,)  # a pair with LLVM's new pass manager
+        manager.run(self._final_module, *builder)
+
+
+class _LinkOnly:
+    _codegen: Any
+
+    @property
+    def codegen(self) -> Any:
+        return _WithoutMemory(self._codegen)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """The kernel optimises all that it has inlined."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _WithoutMemory:
+    """A code generator for code that has no address, and so no place for a function's environment."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def set_env(self, name: str, environment: Any) -> None:
+        """Only code that handles Python's objects reads it."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
