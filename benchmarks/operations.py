@@ -33,7 +33,7 @@ def given(kind: str) -> tuple[lrpsim.Scenario, lrpsim.Design]:
     return scenario, lrpsim.load_design(REFERENCE / "operations" / kind / "rival.json", scenario)
 
 
-def search(scenario: lrpsim.Scenario, seconds: float, risk_weight: float = 0) -> lrpsim.Design:
+def search(scenario: lrpsim.Scenario, seconds: float | None, risk_weight: float = 0) -> lrpsim.Design:
     settings = SearchSettings(time_limit=seconds, risk_weight=risk_weight)
     return optimize(Model(scenario), settings, worker_count(None)).designs[0]
 
@@ -65,6 +65,19 @@ def rivals(seconds: float) -> None:
             f"{'':8} risk {own.mean():8.2f}, rival {change(own, others[0])}, plain {change(own, others[1])}", flush=True
         )
     print(f"mean gap to the rivals {mean(gaps):+.2f}%, largest {max(gaps):+.2f}%")
+
+
+def default_time(seeds: float) -> None:
+    """The five scenarios against their rivals: with `capacity`, and with the same vehicle as a table of one row."""
+    for kind in KINDS:
+        scenario, rival = given(kind)
+        vehicle = {"id": "Van", "capacity": scenario.instance.capacity, "cost": scenario.instance.vehicle_cost}
+        theirs, found = totals(scenario, rival, 50_000).mean(), []
+        for stated in (scenario, lrpsim.load(scenario, vehicles=[vehicle])):
+            designs = [search(replace(stated, seed=seed), None) for seed in range(int(seeds))]
+            found.append(mean(totals(stated, design, 50_000).mean() for design in designs))
+        gaps = f"{found[0] / theirs - 1:+.2%} against the rival; as a table {found[1] / found[0] - 1:+.2%}"
+        print(f"{kind:8} {found[0]:8.2f}, {gaps}", flush=True)
 
 
 def best_sizes(scenario: lrpsim.Scenario, design: lrpsim.Design) -> lrpsim.Design:
@@ -125,6 +138,7 @@ def memory(seconds: float) -> None:
 
 PARTS: dict[str, tuple[Callable[[float], None], float]] = {
     "rivals": (rivals, 30),
+    "default": (default_time, 3),
     "example": (example, 10),
     "generated": (generated, 10),
     "engines": (engines, 0),

@@ -65,7 +65,7 @@ def main(family: str, seconds: float, names: list[str]) -> None:
     for row in (row for row in rows if not names or any(name in row["file"] for name in names)):
         path, scenario = path_of(row["file"]), instance(row["file"], rounding=row["rounding"])
         with ProcessPoolExecutor(1) as pool:
-            compile_kernels(Model(scenario), timed=False)
+            compile_kernels(Model(scenario))
             rival, design = pool.submit(peer, path, scenario, seconds), search(scenario, seconds, workers=1)
         cost, other, verdict = (
             price(scenario, design),

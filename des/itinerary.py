@@ -53,7 +53,7 @@ class Itinerary:
         )
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.expected[self.customers], self.portions)
-        self.trip_loads = np.add.reduceat(portioned(scenario.nominal[self.customers], self.portions), self.trips[:-1])
+        self.trip_loads = np.add.reduceat(self.expected, self.trips[:-1])
         self.operated = (
             scenario.has_operations or len(self.trips) > len(starts) or len(self.customers) > len(scenario.nominal)
         )
@@ -85,16 +85,20 @@ class Itinerary:
             return [0.0] * len(routes)
         return departures(scenario, list(map(self.model.outline, routes)))
 
+    @cached_property
+    def largest(self) -> Array:
+        """The most that each stop can ask for."""
+        return portioned(self.model.largest_demands[self.customers], self.portions)
+
     def _optimal_limits(self) -> Array:
         """Whatever the grid suggests, a load that covers the most that can still be asked needs no refill."""
         stops, limits, self.expected_failure = self.stops, np.empty(len(self.customers)), 0.0
-        largest = portioned(self.model.largest_demands[stops.customers], self.portions)
         for part in map(slice, self.trips[:-1], self.trips[1:]):
             route = stops.customers[part], stops.detours[part], stops.round_trips[part]
             capacity = float(self.capacities[part.start])
             cost, limits[part] = solve_route(self.model.grid_at(capacity), *route)
             self.expected_failure += cost
-            enough = np.cumsum(largest[part][::-1])[::-1] - TOLERANCE * capacity
+            enough = np.cumsum(self.largest[part][::-1])[::-1] - TOLERANCE * capacity
             limits[part] = np.where(stops.detours[part] < 0, limits[part], np.minimum(limits[part], enough))
         return limits
 

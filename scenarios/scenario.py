@@ -222,6 +222,12 @@ class Scenario:
         return any(depot.earliest is not None or depot.latest is not None for depot in self.instance.depots)
 
     @cached_property
+    def has_limits(self) -> bool:
+        """Whether a vehicle's day is bounded, in its length, its duration or its end."""
+        closes = any(depot.latest is not None for depot in self.instance.depots)
+        return closes or any(min(pool.max_duration, pool.max_distance) < math.inf for pool in self.instance.fleet)
+
+    @cached_property
     def plans_departures(self) -> bool:
         """Otherwise every vehicle reports as soon as its depot is open."""
         if self.plan_departures is not None:

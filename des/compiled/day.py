@@ -24,7 +24,7 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 # the plan's leg to `stop` costs.
 VEHICLE = record(
     "phase errand stop end home depot legs behind scheduled has_hopped failed_stop",
-    "capacity factor time load wanted missing planned came closing breakdown mishap_start mishap_duration "
+    "capacity rate time load wanted missing planned came closing breakdown mishap_start mishap_duration "
     "delivered extra",
 )
 DEPOT = record("site busy head tail", "stock share shipped outage_start outage_end")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from des.compiled.day import DOCKED, NONE, Day, draw_mishap, schedule
-from des.compiled.tables import COST, TIME
+from des.compiled.tables import DISTANCE, TIME
 from des.sampling.streams import Purpose
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
@@ -28,9 +28,10 @@ def share_stock(day: Day) -> None:
     """Scarce stock covers the planned loads first, and then fills up evenly. It is the same on every day."""
     rules, plan = day.setting.rules[0], day.plan
     for route in plan.routes:  # `shipped` adds up the plans, and `share` the capacities
-        for trip in range(plan.stops[route.first].trip, plan.stops[route.end - 1].trip + 1):
-            day.depots[route.home].shipped += min(route.capacity, plan.loads[trip])
-            day.depots[route.home].share += route.capacity
+        for first in range(route.first, route.end):
+            if first == route.first or plan.stops[first].trip != plan.stops[first - 1].trip:
+                day.depots[route.home].shipped += min(route.capacity, _planned(day, first, route.end))
+                day.depots[route.home].share += route.capacity
     for index in range(len(day.depots)):
         depot = day.depots[index]
         room, spare = depot.share - depot.shipped, max(0.0, rules.stock * plan.sizes[index] - depot.shipped)
@@ -38,8 +39,16 @@ def share_stock(day: Day) -> None:
 
 
 @inner
-def trip_load(day: Day, vehicle: Record, trip: int) -> float:
-    share, planned = day.depots[vehicle.home].share, min(vehicle.capacity, day.plan.loads[trip])
+def _planned(day: Day, first: int, end: int) -> float:
+    load = 0.0
+    for stop in day.plan.stops[first:end]:
+        load += stop.expected if stop.trip == day.plan.stops[first].trip else 0.0
+    return load
+
+
+@inner
+def trip_load(day: Day, vehicle: Record, first: int, end: int) -> float:
+    share, planned = day.depots[vehicle.home].share, min(vehicle.capacity, _planned(day, first, end))
     return vehicle.capacity if share == 1 else planned + share * (vehicle.capacity - planned)
 
 
@@ -104,7 +113,7 @@ def supplier(day: Day, here: int, now: float) -> tuple[int, float]:
     for index in range(len(day.depots)):
         depot = day.depots[index]
         leg = legs[depot.site]
-        nearer = leg[COST] < cost or (leg[COST] == cost and leg[TIME] < duration)
+        nearer = leg[DISTANCE] < cost or (leg[DISTANCE] == cost and leg[TIME] < duration)
         if nearer and now + leg[TIME] < soonest and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
-            nearest, cost, duration = index, leg[COST], leg[TIME]
+            nearest, cost, duration = index, leg[DISTANCE], leg[TIME]
     return nearest, soonest

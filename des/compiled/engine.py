@@ -11,7 +11,7 @@ from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_
 from des.compiled.vehicle import act, start
 from des.itinerary import Itinerary
 from des.results.days import Days
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, lean_kernel
 from scenarios.instance import TOLERANCE
 from scenarios.limits import check_refills
 
@@ -56,13 +56,8 @@ def run_plan(
     return sums, counts
 
 
-@kernel
+@lean_kernel
 def _run(days: Day, rows: Array) -> None:
-    _run_all(days, rows)  # an inner function counts no references, which a day's many arrays would make dear
-
-
-@inner
-def _run_all(days: Day, rows: Array) -> None:
     """`days.today` and `days.departures` have a row for each day."""
     share_stock(days)
     for k in range(len(rows)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.blocks import as_days, in_blocks
+from des.compiled.step import visit
 from des.itinerary import Itinerary, Stops
 from des.results.days import Days
 from des.sampling.demands import BLOCK, Sampler, sample
@@ -34,15 +35,15 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
-    block = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
+    size = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
     def work(part: slice) -> _Counts:
         counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, stops.customers, sizes)))
-        own = _Daily(*(column[part] for column in daily))
-        _draw_and_drive(sampler, int(stream), first + part.start, stops, capacity, sizes, unit_costs, own, counts)
+        block = _Daily(*(column[part] for column in daily))
+        _draw_and_drive(sampler, int(stream), first + part.start, stops, capacity, sizes, unit_costs, block, counts)
         return counts
 
-    counts = in_blocks(count, block, workers, work)
+    counts = in_blocks(count, size, workers, work)
     measured = {name: column for name, column in daily._asdict().items() if name != "shipping" or unit_costs.any()}
     return as_days(itinerary, measured, counts)
 
@@ -92,8 +93,8 @@ def _draw_and_drive(
     """So few days at a time that their demands are still in the processor's cache when they are driven."""
     for start in range(0, len(daily.failure), BLOCK):
         end = min(len(daily.failure), start + BLOCK)
-        own = _Daily(daily[0][start:end], daily[1][start:end], daily[2][start:end], daily[3][start:end])
-        drive(stops, capacity, sizes, unit_costs, sample(sampler, stream, first + start, end - start), own, counts)
+        part = _Daily(daily[0][start:end], daily[1][start:end], daily[2][start:end], daily[3][start:end])
+        drive(stops, capacity, sizes, unit_costs, sample(sampler, stream, first + start, end - start), part, counts)
 
 
 @kernel
@@ -132,12 +133,10 @@ def drive(
 @inner
 def _visit(stops: Stops, stop: int, capacity: float, demand: Array, load: Array, failed: Array, daily: _Daily) -> int:
     limit, detour_cost, round_trip_cost = stops.limits[stop], stops.detours[stop], stops.round_trips[stop]
-    failures, per_load = 0, 1 / capacity
+    failures = 0
     for day in range(len(load)):
-        detour = 1.0 if load[day] < limit else 0.0
-        aboard = capacity if detour else load[day]
-        trips = max(0.0, np.ceil((demand[day] - aboard) * per_load - TOLERANCE))
-        load[day] = max(0.0, aboard + trips * capacity - demand[day])
+        restocked, trips, load[day] = visit(load[day], limit, demand[day], capacity, TOLERANCE)
+        detour = 1.0 if restocked else 0.0
         daily.failure[day] += detour * detour_cost + trips * round_trip_cost
         daily.detours[day] += detour
         daily.round_trips[day] += trips

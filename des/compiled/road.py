@@ -17,12 +17,15 @@ def travel_factor(day: Day, vehicle: Record, customer: int) -> float:
     if not day.setting.rules[0].travel_sigma:
         return 1.0
     vehicle.legs += 1
-    own, slot = day.draws.values[np.uint64(day.today[0].row), np.uint64(customer)], np.uint64(TRAVEL + vehicle.legs - 1)
-    if slot < len(own) and own[slot]:
-        return own[slot]
+    drawn, slot = (
+        day.draws.values[np.uint64(day.today[0].row), np.uint64(customer)],
+        np.uint64(TRAVEL + vehicle.legs - 1),
+    )
+    if slot < len(drawn) and drawn[slot]:
+        return drawn[slot]
     factor = _factor(day, customer, vehicle.legs)
-    if slot < len(own):
-        own[slot] = factor
+    if slot < len(drawn):
+        drawn[slot] = factor
     return factor
 
 

@@ -14,7 +14,7 @@ from des.sampling.times import fill_factors, sigma_of
 from lrpsim_jit import Array, kernel, record, table
 from scenarios.scenario import Scenario
 
-COST, TIME = 0, 1
+DISTANCE, TIME = 0, 1
 """The last axis of every table of legs."""
 
 DEMAND, SERVICE, TRAVEL = range(3)
@@ -32,8 +32,8 @@ RULES = record(
 CUSTOMER = record("", "earliest latest service_time")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 MISHAP = record("vehicle", "start duration")
-ROUTE = record("first end home tag", "capacity cost factor start")
-STOP = record("customer trip leg", "covered most")
+ROUTE = record("first end home tag", "capacity cost rate start")
+STOP = record("customer trip leg", "covered most expected largest")
 
 
 class Setting(NamedTuple):
@@ -53,7 +53,7 @@ class Setting(NamedTuple):
 
 class Plan(NamedTuple):
     """A route has the stops from its `first` to its `end`, its depot is the site `opened[home]`, and its `tag`
-    addresses its random breakdown. `loads` are nominal, by trip.
+    addresses its random breakdown. Its `rate` is its cost per distance.
 
     A stop's `leg` is its row in `legs` and `limits`, below which a vehicle restocks before it. Where stops may be left
     out, the next rows are for coming from the second last stop, the third last, and so on.
@@ -63,7 +63,6 @@ class Plan(NamedTuple):
     sizes: Array
     routes: Array
     stops: Array
-    loads: Array
     legs: Array
     limits: Array
 
@@ -81,12 +80,13 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
     nodes, everyone = np.array([instance.depot_nodes[id_] for id_ in depots]), np.arange(len(instance.customers))
     sites, outages = [], list[tuple[int, float, float]]()
     for id_, node in zip(depots, nodes.tolist(), strict=True):
-        own = [(0, outage.start, outage.duration or math.inf) for outage in rules.outages if outage.depot == id_]
+        closed = [(0, outage.start, outage.duration or math.inf) for outage in rules.outages if outage.depot == id_]
         opens, closes, _ = scenario.hours[node].tolist()
-        own += [(0, 0.0, opens)] * bool(opens)
+        if opens:
+            closed.append((0, 0.0, opens))
         morning = scenario.mornings[node - len(everyone)]
-        sites.append((node, len(outages), len(outages) + len(own), scenario.unit_costs[id_], morning, closes))
-        outages += own
+        sites.append((node, len(outages), len(outages) + len(closed), scenario.unit_costs[id_], morning, closes))
+        outages += closed
     return Setting(
         rules=_rules(scenario),
         customers=scenario.hours[everyone].view(CUSTOMER).ravel(),
@@ -117,7 +117,7 @@ def _rules(scenario: Scenario) -> Array:
 
 
 def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Array:
-    both = scenario.instance.cost(origins, destinations), scenario.travel_time(origins, destinations)
+    both = scenario.instance.distance(origins, destinations), scenario.travel_time(origins, destinations)
     return np.ascontiguousarray(np.stack(both, axis=-1), dtype=np.float64)
 
 
@@ -125,7 +125,7 @@ def build_plan(itinerary: Itinerary) -> Plan:
     """For the setting of the design's own depots."""
     scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
     starts, homes, customers, *_, limits = itinerary.stops
-    figures = zip(*((own.capacity, own.cost, own.factor) for own in itinerary.vehicles), strict=True)
+    figures = zip(*((pool.capacity, pool.cost, pool.distance_cost) for pool in itinerary.vehicles), strict=True)
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), *figures, itinerary.departures)
     trip, rows = np.repeat(np.arange(len(trips) - 1), np.diff(trips)), np.arange(len(customers))
     origins, targets = itinerary.previous, rows
@@ -138,8 +138,7 @@ def build_plan(itinerary: Itinerary) -> Plan:
         opened=np.arange(len(depots)),
         sizes=np.array([depot.size for depot in depots], dtype=np.float64),
         routes=routes,
-        stops=table(STOP, customers, trip, rows, *itinerary.portions.T),
-        loads=itinerary.trip_loads,
+        stops=table(STOP, customers, trip, rows, *itinerary.portions.T, itinerary.expected, itinerary.largest),
         legs=legs_between(scenario, origins, customers[targets]),
         limits=limits,
     )
@@ -180,7 +179,7 @@ def _fill(settings: Array, stream: int, first: int, demands: Array, values: Arra
             if sigma:
                 fill_factors(rules.seed, stream + purpose, first, customer, sigma, work, factors[row])
         for day in range(len(values)):
-            own = values[day, customer]
-            own[DEMAND], own[SERVICE], own[TRAVEL] = demands[customer, day], factors[0, day], factors[1, day]
+            drawn = values[day, customer]
+            drawn[DEMAND], drawn[SERVICE], drawn[TRAVEL] = demands[customer, day], factors[0, day], factors[1, day]
             for later in range(TRAVEL + 1, TRAVEL + _KEPT_LEGS):
-                own[later] = 0.0
+                drawn[later] = 0.0

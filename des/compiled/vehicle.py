@@ -16,7 +16,8 @@ from des.compiled.day import (
 )
 from des.compiled.depots import free_dock, hours, is_empty, join_queue, supplier, trip_load
 from des.compiled.road import draw_breakdowns, drive, hop_factor, travel_factor
-from des.compiled.tables import COST, DEMAND, SERVICE, TIME
+from des.compiled.step import restocks, round_trips
+from des.compiled.tables import DEMAND, DISTANCE, SERVICE, TIME
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
@@ -26,7 +27,7 @@ from scenarios.operations import ON_TIME
 def start(day: Day, number: int) -> None:
     """Its `time` is when it reports, and infinite if it stays home."""
     vehicle, route, today = day.vehicles[number], day.plan.routes[number], day.today[0]
-    vehicle.capacity, vehicle.factor, vehicle.end = route.capacity, route.factor, route.end
+    vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.rate, route.end
     vehicle.home = vehicle.depot = route.home
     vehicle.phase, vehicle.has_hopped, vehicle.failed_stop = ASKING, 0, NONE
     vehicle.load = vehicle.delivered = vehicle.extra = 0.0
@@ -41,8 +42,8 @@ def start(day: Day, number: int) -> None:
 @inner
 def _begin_trip(day: Day, vehicle: Record, errand: int) -> None:
     stop = day.plan.stops[vehicle.stop]
-    vehicle.errand, vehicle.wanted = errand, trip_load(day, vehicle, stop.trip)
-    vehicle.planned = day.setting.outward[day.depots[vehicle.home].site, stop.customer, COST] * vehicle.factor
+    vehicle.errand, vehicle.wanted = errand, trip_load(day, vehicle, vehicle.stop, vehicle.end)
+    vehicle.planned = day.setting.outward[day.depots[vehicle.home].site, stop.customer, DISTANCE] * vehicle.rate
 
 
 @inner
@@ -123,10 +124,10 @@ def _drive_on(day: Day, number: int) -> bool:
     """From a depot, serve stops until it is at its own depot again. Returns whether it has come to load."""
     vehicle, plan, today = day.vehicles[number], day.plan, day.today[0]
     index, returning = vehicle.stop, vehicle.errand == ROUND_TRIP
-    stop, factor, planned = plan.stops[np.uint64(index)], vehicle.factor, vehicle.planned
+    stop, rate, planned = plan.stops[np.uint64(index)], vehicle.rate, vehicle.planned
     way = day.setting.outward[day.depots[vehicle.depot].site, stop.customer]
     duration, errand = way[TIME], NONE
-    _pay_failure(day, vehicle, way[COST] * factor - (0.0 if returning else planned))
+    _pay_failure(day, vehicle, way[DISTANCE] * rate - (0.0 if returning else planned))
     while errand == NONE:
         customer = stop.customer
         vehicle.legs = vehicle.legs if returning else 0
@@ -145,8 +146,8 @@ def _drive_on(day: Day, number: int) -> bool:
             break
         stop = plan.stops[np.uint64(index)]
         row = np.uint64(stop.leg + index - last - 1)
-        planned, duration = plan.legs[row, COST] * factor, plan.legs[row, TIME]
-        if vehicle.load < plan.limits[row]:
+        planned, duration = plan.legs[row, DISTANCE] * rate, plan.legs[row, TIME]
+        if restocks(vehicle.load, plan.limits[row]):
             errand = DETOUR
             today.detours += 1
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
@@ -154,11 +155,11 @@ def _drive_on(day: Day, number: int) -> bool:
     vehicle.stop, vehicle.depot = index, vehicle.home
     if errand != NONE:
         vehicle.errand, vehicle.wanted, vehicle.planned = errand, vehicle.capacity, planned
-        _pay_failure(day, vehicle, way[COST] * factor)
+        _pay_failure(day, vehicle, way[DISTANCE] * rate)
         day.counts.customers[stop.customer] += day.failed_on[stop.customer] != today.row
         day.failed_on[stop.customer], vehicle.failed_stop = today.row, index
         return True
-    today.routing += way[COST] * factor
+    today.routing += way[DISTANCE] * rate
     if index < vehicle.end:
         _begin_trip(day, vehicle, RELOAD)
     return index < vehicle.end
@@ -168,7 +169,7 @@ def _drive_on(day: Day, number: int) -> bool:
 def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     """Hand over what is `missing`, or all that is aboard. Returns whether that was enough."""
     rules, today, known = day.setting.rules[0], day.today[0], day.setting.customers[np.uint64(customer)]
-    if vehicle.missing > vehicle.load + TOLERANCE * vehicle.capacity:
+    if round_trips(vehicle.load, vehicle.missing, 1 / vehicle.capacity, TOLERANCE):
         vehicle.missing -= vehicle.load
         vehicle.delivered += vehicle.load
         vehicle.load = 0.0
@@ -188,7 +189,7 @@ def _hop(day: Day, number: int, other: int) -> None:
     vehicle = day.vehicles[number]
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
     drive(day, number, way[TIME] * hop_factor(day, number))
-    _pay_failure(day, vehicle, way[COST] * vehicle.factor)
+    _pay_failure(day, vehicle, way[DISTANCE] * vehicle.rate)
     vehicle.depot = other
 
 

@@ -10,7 +10,6 @@ from optimizer.annealing.fleet.run import FleetAnnealer
 from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.plain.pricing import build_pricing
 from optimizer.annealing.plain.run import Annealer
-from optimizer.annealing.plain.timing import Timing
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem
@@ -19,9 +18,7 @@ _SAMPLED_DEMANDS = 250_000  # in all, so that they stay in the processor's cache
 MOST_FLEET_DAYS = 2048
 
 
-def build_annealer(
-    problem: Problem, model: Model, parameters: Parameters, budget: Budget, timing: Timing | None
-) -> Annealer:
+def build_annealer(problem: Problem, model: Model, parameters: Parameters, budget: Budget) -> Annealer:
     days, leg = (
         int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / problem.customers)), 256, 8192)),
         _typical_leg(problem),
@@ -29,8 +26,7 @@ def build_annealer(
     if isinstance(problem, FleetProblem):
         pricing = build_fleet_pricing(problem, model, min(MOST_FLEET_DAYS, max(256, days // 4)))
         return FleetAnnealer(problem, pricing, parameters, budget, leg, fleet=problem.fleet)
-    plain = build_pricing(problem, model, 1 if timing else days)
-    return Annealer(problem, plain, parameters, budget, leg, timing=timing)
+    return Annealer(problem, build_pricing(problem, model, days), parameters, budget, leg)
 
 
 def near_leg(problem: Problem, least: float = 1e-9) -> float:

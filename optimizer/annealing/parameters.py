@@ -26,8 +26,6 @@ OTHER_DEPOT_CHANCE = 0.7
 """That a route must leave its depot when it is moved. Otherwise it may just be cut open at another place."""
 MOST_CAUTION = 1.5
 """Each move weighs its guess at failure costs by a random factor up to this, because the guess is rough."""
-HOPELESS = 1.5
-"""A route's other direction is priced no further once it costs that many times more, as it mostly does with windows."""
 PENALTY_PERIOD = 100
 """Moves between adjustments of the penalties."""
 
@@ -42,6 +40,8 @@ VEHICLE_CHANCE, DISSOLVE_CHANCE = 0.1, 0.3
 """That a route gets another vehicle, and that all of a near route is then removed, since it may now fit in."""
 REFIT_CHANCE = 0.3
 """That the changed routes end a move with the vehicles that suit them."""
+HOPELESS = 1.6
+"""A route is priced on no further days once it costs that many times what its move can afford."""
 TURN_CHANCE = 0.03
 MERGE_CHANCE = 0.3
 """That the reload after a removed customer goes too."""

@@ -25,6 +25,9 @@ class Schedule(NamedTuple):
     penalty_step: float
 
 
+NO_MOVES = Schedule(0, *[1.0] * (len(Schedule._fields) - 1))
+
+
 @inner
 def depots_fit(p: Arrays, s: State) -> bool:
     """Whether each depot is priced as a size that holds its load."""

@@ -17,7 +17,7 @@ _CHANGES = 12  # of one node in one move, at most
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
 # `offer` is what the customer of the insertion numbered `offered` costs on the route, apart from its legs.
 NODE = record("own next prev route", "leg", "i4")
-ROUTE = record("first last stops depot touched seen rank offered", "load length back extra offer", "i4")
+ROUTE = record("first last stops depot touched seen offered", "load length back extra offer", "i4")
 DEPOT = record("routes forced allowed", "load price")
 # From `times_fit` and from `overrun` on, the fields are only for a fleet.
 TALLY = record(
@@ -31,7 +31,7 @@ TALLY = record(
 class State(NamedTuple):
     """`tally[0]` holds the scalars: how much of each list is in use, the running totals and the penalty weights.
 
-    `taken` counts the vehicles in use by pool, where there is a fleet.
+    With a fleet, `taken` counts the vehicles in use by pool, and `best_ranks` are the best routes' places at the docks.
     """
 
     nodes: Array
@@ -68,7 +68,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
         candidates=np.zeros(slots, np.int32),
         keys=np.zeros(n),
         best=np.zeros(2 * n, np.int32),
-        best_ranks=np.zeros(2 * n, np.int32),
+        best_ranks=np.zeros(0, np.int32),
         generator=new_generator(seed),
         taken=np.zeros(0, np.int64),
     )

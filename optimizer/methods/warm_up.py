@@ -1,7 +1,18 @@
-"""A tiny search before the clock starts, so that compiling and importing are not charged to the time limit."""
+"""A tiny search before the clock starts, so that compiling and importing are not charged to the time limit.
+
+Numba compiles one function at a time. So while this process compiles the annealer, a second one compiles the other
+kernels that the scenario needs, and leaves them in the cache on disk.
+"""
 
 import math
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 
 from des.compiled.engine import run
@@ -13,7 +24,6 @@ from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.partition import Limits, partition
 from optimizer.annealing.plain.run import Plan
-from optimizer.annealing.plain.timing import build_timing
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import problem_of
 from optimizer.siting.proposals import Siting
@@ -21,24 +31,36 @@ from scenarios.design import Design, OpenDepot, Route
 from scenarios.generator import generate
 from scenarios.scenario import Scenario
 
+_PATIENCE = 0.5  # seconds. Loading an annealer from the cache takes less
 
-def compile_kernels(model: Model, timed: bool) -> None:
-    """The annealer is compiled when first needed: for the plain model, with a `Timing`, or for a fleet."""
-    _search_a_little(timed and not model.scenario.has_fleet, model.scenario.has_fleet)
-    if model.scenario.uncertain:
+
+def compile_kernels(model: Model, workers: int = 1) -> None:
+    """Only the annealer that the scenario needs."""
+    scenario = model.scenario
+    with_fleet = scenario.has_fleet or scenario.rules_have_a_price
+    needs = {"operated": with_fleet or scenario.has_operations, "fuzzy": bool(model.fuzzy.any())}
+    with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
+        _anneal_a_little(with_fleet)
+    _propose_depots()
+    if scenario.random:
         sample(model.sampler, 0, 0, 1)
         _ = model.thresholds
+    if with_fleet:
+        compile_engine(model)
 
 
 @cache
-def _search_a_little(timed: bool, fleet: bool) -> None:
-    problem, unlimited = problem_of(Scenario(generate(4, 2), plan_departures=fleet)), Budget(None, None)
-    model = Model(problem.scenario)
-    timing = build_timing(problem, problem.arrays.cost, model, 0, 0, 1) if timed else None
-    annealer = build_annealer(problem, model, Parameters(), unlimited, timing)
-    plan = annealer.run(Plan(math.inf, Siting(problem).by_customers(1, 2, 0)[0]), 200, 1.0, 0)
+def _anneal_a_little(with_fleet: bool) -> None:
+    problem, unlimited = problem_of(Scenario(generate(4, 2), plan_departures=with_fleet)), Budget(None, None)
+    annealer = build_annealer(problem, Model(problem.scenario), Parameters(), unlimited)
+    plan = annealer.run(Plan(math.inf, (0, 1)), 200, 1.0, 0)
     with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core
         apart.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
+
+
+@cache
+def _propose_depots() -> None:
+    Siting(problem_of(Scenario(generate(4, 2)))).by_customers(1, 2, 0)
 
 
 def compile_engine(model: Model) -> None:
@@ -50,3 +72,40 @@ def compile_engine(model: Model) -> None:
     run_days(itinerary, 0, 0, 1)
     if model.needs_simpy and scenario.rules_have_a_price:  # the search then stands in for the policy with this
         run(itinerary, 0, 0, 1)
+
+
+@contextmanager
+def _helper_for(needs: list[str], is_wanted: bool) -> Iterator[None]:
+    """If what is inside takes long, start the second process. Whatever that fails to do is done here later."""
+    helpers: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        command, quiet = [sys.executable, "-Pm", __name__, *needs], subprocess.DEVNULL
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with suppress(OSError):
+            helpers.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment))
+
+    timer = threading.Timer(_PATIENCE, start)
+    if is_wanted and sys.executable and not hasattr(sys, "frozen"):
+        timer.start()
+    try:
+        yield
+        timer.cancel()
+        for helper in helpers:
+            helper.wait()
+    finally:
+        timer.cancel()
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+
+
+def _compile_the_rest(needs: list[str]) -> None:
+    demand, trips = "hybrid" if "fuzzy" in needs else "stochastic", 2 if "operated" in needs else 1
+    model = Model(Scenario(replace(generate(4, 2), trips=trips), demand))
+    compile_engine(model)
+    _propose_depots()
+
+
+if __name__ == "__main__":
+    _compile_the_rest(sys.argv[1:])

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.model import Model
+from des.policies.thresholds import thresholds_of
 from lrpsim_jit import Array, record, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
 from scenarios.design import Design, Route
 from scenarios.instance import TOLERANCE
+from scenarios.loads import portioned
 from scenarios.obstacles import arrivals_from
 from scenarios.scenario import Scenario
 from scenarios.timetable import MARGIN
@@ -24,7 +27,8 @@ _TRACE = 1e-7  # of a vehicle: the least that anybody is taken to need, so that 
 class Fleet(NamedTuple):
     """`places` go by node. `pools_at[depot]` lists those that can start there, and ends with -1.
 
-    A leg takes `travel` times `pace`. Lateness is `priced` at `late_cost`, or else not allowed.
+    A leg takes `travel` times `pace`. Lateness is `priced` at `late_cost`, or else not allowed. `docks` is 0
+    where a queue does no harm.
     """
 
     distance: Array
@@ -35,6 +39,8 @@ class Fleet(NamedTuple):
     pools_at: Array
     pace: float
     trips: int
+    docks: int
+    loading_time: float
     windows: bool
     timed: bool
     priced: bool
@@ -71,6 +77,7 @@ class FleetProblem(Problem):
         )
         windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
         bounded = any(min(pool.max_duration, pool.max_distance) < math.inf for pool in pools)
+        timed = windows or bounded or scenario.has_hours or bool(rules.overtime_cost)
         chances = np.where(scenario.skip_without_order, scenario.order_chances[self.nodes[:n]], 1)
         self.fleet = Fleet(
             distance=distance,
@@ -83,8 +90,10 @@ class FleetProblem(Problem):
             pools_at=np.array([own + [-1] * (width - len(own)) for own in at], dtype=np.int64),
             pace=1 / scenario.speed,
             trips=int(instance.trips),
+            docks=(rules.docks or 0) if timed or rules.outages or rules.outage_probability else 0,
+            loading_time=float(rules.loading_time),
             windows=windows,
-            timed=windows or bounded or scenario.has_hours or bool(rules.overtime_cost),
+            timed=timed,
             priced=bool(rules.late_cost),
             plans_departures=bool(scenario.plans_departures),
             skipping=bool(scenario.skip_without_order),
@@ -109,6 +118,16 @@ class FleetProblem(Problem):
         """That of a middling vehicle, for estimates."""
         rate = float(np.mean([pool.distance_cost for pool in self.scenario.fleet]))
         return self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
+
+    def restocking_limits(self, model: Model) -> Array:
+        """By type of vehicle and customer: the load below which the paper's policy, or the reactive one, restocks."""
+        order, pools = self.nodes[: self.customers], self.fleet.pools
+        expected, limits = portioned(model.scenario.expected[order], self.portions), {}
+        for kind in np.unique(pools["type"]).tolist():
+            limits[kind] = thresholds_of(
+                model.scenario, expected, model.fuzzy[order], float(pools["full"][kind])
+            ).limits
+        return np.array([limits[kind] for kind in pools["type"].tolist()])
 
     def route(self, nodes: list[int]) -> Route:
         """From its part of a tour."""
@@ -146,4 +165,4 @@ class FleetProblem(Problem):
 
 
 def problem_of(scenario: Scenario) -> Problem:
-    return FleetProblem(scenario) if scenario.has_fleet else Problem(scenario)
+    return FleetProblem(scenario) if scenario.has_fleet or scenario.rules_have_a_price else Problem(scenario)

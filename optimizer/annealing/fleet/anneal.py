@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, lean_kernel
 from optimizer.annealing.fleet.pricing import FleetPricing, reprice
 from optimizer.annealing.fleet.recreate import place
 from optimizer.annealing.fleet.ruin import ruin
@@ -32,7 +32,7 @@ from optimizer.problem.fleet import Fleet
 from optimizer.problem.random_numbers import mix, random
 
 
-@kernel
+@lean_kernel
 def anneal(
     p: Arrays,
     f: Fleet,
@@ -99,7 +99,7 @@ def _take_route(p: Arrays, f: Fleet, s: State, tour: Array, start: int) -> int:
     for opened in s.opened:
         other = max(other, pool_like(p, f, s, opened + n, 0))
     if other != NONE and trips <= f.trips:
-        index = empty_route(p, s, depot, FIRST_POOL - tour[start + 1] if pool == NONE else pool)
+        index = empty_route(p, f, s, depot, FIRST_POOL - tour[start + 1] if pool == NONE else pool)
         route = s.routes[index]
         route.stops, route.trips, route.load, route.pinned = end - start - 1 - trips, trips, 0.0, 1
         for k in range(end - 1, start + 1, -1):
@@ -145,10 +145,11 @@ def _judge(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, bar: float) -> 
     """Keep the changes if the cost is then below `bar`. Pricing is dear, so only while the move has a chance."""
     tally = s.tally[0]
     for k in range(tally.touched if pricing.mode != PLANNED or f.priced or f.overtime_cost else 0):
-        if not f.skipping and _totals(s)[0] >= bar:
+        allowance = bar - _totals(s)[0]
+        if not f.skipping and allowance <= 0:
             return False
         if s.routes[s.touched[k]].stops:
-            reprice(p, f, s, pricing, s.routes[s.touched[k]])
+            reprice(p, f, s, pricing, s.routes[s.touched[k]], allowance)
     cost, routes_cost, excess, overrun = _totals(s)
     if cost >= bar:
         return False
@@ -183,6 +184,7 @@ def _keep_if_best(p: Arrays, s: State) -> bool:
     if cost < tally.best - 1e-9 * abs(cost):
         for index in range(tally.slots):
             if s.routes[index].stops:
+                s.best_ranks[length] = s.routes[index].rank
                 length += write_route(p, s, s.routes[index], s.best[length:])
         tally.best, tally.best_length, tally.since_best = cost, length, 0
     return True

@@ -4,7 +4,7 @@ import numpy as np
 
 from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
-from optimizer.annealing.fleet.segments import after, before, join, time_price, visit
+from optimizer.annealing.fleet.segments import after, before, first_loading, join, time_price, visit
 from optimizer.annealing.fleet.state import edit, empty_route, is_left, link_after, new_reload
 from optimizer.annealing.fleet.vehicles import any_pool, best_pool, price_under
 from optimizer.annealing.parameters import (
@@ -39,28 +39,28 @@ def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, a
             route = s.routes[np.uint32(index)]
             if route.stops == 0:
                 continue
-            base, own, single = 0.0, route.pool, route.trips == 1
+            base, fitting, is_single = 0.0, route.pool, route.trips == 1
             pinned = route.touched and route.pinned
-            if len(f.pools) > 1 and single and not pinned and route.load + demand > f.pools[own].capacity:
-                own = best_pool(p, f, s, pricing, route, demand)
-                if own != route.pool:
-                    base = price_under(f, s, pricing, route, own, 0.0) - price_under(
-                        f, s, pricing, route, route.pool, 0.0
-                    )
-            least = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - f.pools[own].capacity))
+            if len(f.pools) > 1 and is_single and not pinned and route.load + demand > f.pools[fitting].capacity:
+                fitting = best_pool(p, f, s, pricing, route, demand)
+                if fitting != route.pool:
+                    base = price_under(f, s, pricing, route, fitting, 0.0)
+                    base -= price_under(f, s, pricing, route, route.pool, 0.0)
+            vehicle = f.pools[fitting]
+            least = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - vehicle.capacity))
             least = least if f.trips == 1 else 0.0
             if base + least >= best:
                 continue
             base += depot_surcharge(p, s, route.depot, demand)
             if base + least < best:
-                cost, node, way = _best_position(p, f, s, pricing, customer, route, f.pools[own], best - base, turn < 2)
+                cost, node, way = _best_position(p, f, s, pricing, customer, route, vehicle, best - base, turn < 2)
                 if node != NONE:
-                    best, best_route, pool, best_node, best_way = base + cost, index, own, node, way
+                    best, best_route, pool, best_node, best_way = base + cost, index, fitting, node, way
     if best_route != NONE:
         edit(p, s, best_route)
         s.routes[best_route].pool = pool
     elif depot != NONE:
-        best_route = empty_route(p, s, depot, pool)
+        best_route = empty_route(p, f, s, depot, pool)
         s.routes[best_route].pinned, best_node = alone, s.routes[best_route].head
     else:
         return NONE
@@ -97,7 +97,8 @@ def _best_position(
     blinks: bool,
 ) -> tuple[float, int, int]:
     """The cheapest place below `best`: its cost, the node before it or NONE, and the way. Each takes constant time."""
-    tally, demand, depot, own = s.tally[0], p.demand[customer], np.uint32(route.depot), visit(f, customer, False)
+    tally, demand, depot = s.tally[0], p.demand[customer], np.uint32(route.depot)
+    serving = visit(f, customer, False)
     arriving, leaving, rate = f.distance_to[customer], f.distance[customer], pool.rate * f.places[customer].chance
     present, warp_price = 0.0, f.late_cost if f.priced else tally.time_penalty
     if f.timed:
@@ -106,7 +107,10 @@ def _best_position(
     best_node, best_way, a, trip, load, loaded, heavier = NONE, PLAIN, s.nodes[route.head], NONE, 0.0, 0.0, 0.0
     while a.next != NONE:
         b = s.nodes[np.uint32(a.next)]
-        if f.timed and warp_price * (a.earliest_before + a.duration_before - a.warp_before - own[3]) > best + loaded:
+        if (
+            f.timed
+            and warp_price * (a.earliest_before + a.duration_before - a.warp_before - serving[3]) > best + loaded
+        ):
             break
         if a.trip != trip:
             trip, load = a.trip, s.nodes[np.uint32(a.trip)].load
@@ -134,7 +138,7 @@ def _best_position(
                 whole, last = before(a), here
                 if way == RELOAD_FIRST:
                     whole, last = join(whole, f.pace * f.travel[here, depot], visit(f, depot, True)), depot
-                whole, last = join(whole, f.pace * f.travel[last, np.uint32(customer)], own), np.uint32(customer)
+                whole, last = join(whole, f.pace * f.travel[last, np.uint32(customer)], serving), np.uint32(customer)
                 if way == RELOAD_AFTER:
                     whole, last = join(whole, f.pace * f.travel[last, depot], visit(f, depot, True)), depot
                 whole = join(whole, f.pace * f.travel[last, there], after(b))
@@ -155,7 +159,7 @@ def _load_price(s: State, pricing: FleetPricing, pool: Record, load: float, away
 @inner
 def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) -> tuple[float, int, int]:
     """What a route for this customer alone costs at best, its depot or NONE, and its pool, which may be any."""
-    tally, demand, own = s.tally[0], p.demand[customer], visit(f, customer, False)
+    tally, demand, serving = s.tally[0], p.demand[customer], visit(f, customer, False)
     best, best_depot, best_pool, tried = np.inf, NONE, NONE, 0
     for site in p.near_depots[customer]:
         if not s.depots[site].allowed:
@@ -163,11 +167,11 @@ def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) ->
         depot, tried = site + len(p.demand), tried + 1
         if tried > NEAREST_DEPOTS and best_depot != NONE and not at_random:
             break
-        length, whole = f.distance[depot, customer] + f.distance[customer, depot], visit(f, depot, True)
+        length = f.distance[depot, customer] + f.distance[customer, depot]
+        whole = first_loading(f, depot, s.depots[site].routes)
         if f.timed:
-            closes, whole = whole[3], (whole[0], 0.0, whole[2], whole[3] if f.plans_departures else whole[2])
-            whole = join(whole, f.pace * f.travel[depot, customer], own)
-            whole = join(whole, f.pace * f.travel[customer, depot], (0.0, 0.0, 0.0, closes))
+            whole = join(whole, f.pace * f.travel[depot, customer], serving)
+            whole = join(whole, f.pace * f.travel[customer, depot], (0.0, 0.0, 0.0, visit(f, depot, True)[3]))
         wanted, base = any_pool(p, f, s, depot) if at_random else NONE, depot_surcharge(p, s, depot, demand)
         for index in f.pools_at[site]:
             if index == NONE:

@@ -1,6 +1,7 @@
 """Ruin: now and then change a route as a whole, and remove strings of customers from neighbouring routes."""
 
 from lrpsim_jit import Array, inner
+from optimizer.annealing.fleet.dock_order import holder
 from optimizer.annealing.fleet.state import edit, relink, unlink
 from optimizer.annealing.fleet.vehicles import change_depot, change_vehicle
 from optimizer.annealing.parameters import (
@@ -31,6 +32,10 @@ def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> N
         change_vehicle(p, f, s, index)
         if random(s.generator) < DISSOLVE_CHANCE:
             whole = s.nodes[p.near[centre, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]].route
+    elif f.docks and random(s.generator) < schedule.rank_swap_chance:
+        _swap_ranks(p, s, index)
+        if random(s.generator) < 0.5:
+            return
     elif random(s.generator) < schedule.cross_chance:
         _cross(p, f, s, centre)
     elif directed and random(s.generator) < TURN_CHANCE:
@@ -56,6 +61,19 @@ def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> N
 
 
 @inner
+def _swap_ranks(p: Arrays, s: State, index: int) -> None:
+    """Give a route another place in its depot's queue, and its own to the route that had that one, if any."""
+    route = s.routes[index]
+    rank = below(s.generator, s.depots[route.depot - len(p.demand)].routes)
+    other = holder(s, route.depot, rank)
+    edit(p, s, index)
+    if other != NONE:
+        edit(p, s, other)
+        s.routes[other].rank = route.rank
+    route.rank = rank
+
+
+@inner
 def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bool) -> None:
     """A reload inside the string or beside it may go too, which merges two trips."""
     tally, n, stops = s.tally[0], len(p.demand), s.candidates
@@ -68,17 +86,17 @@ def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bo
     first = position - string_lead(s, length + gap, position, count - 1 - position)
     for k in range(length + gap):
         if not gap_start <= k < gap_start + gap:
-            own = s.nodes[stops[first + k]]
-            if own.next >= n and own.next != head + 1 and random(s.generator) < MERGE_CHANCE:
-                unlink(s, s.nodes[own.next])
-            unlink(s, own)
-            s.removed[tally.removed] = own.own
+            stop = s.nodes[stops[first + k]]
+            if stop.next >= n and stop.next != head + 1 and random(s.generator) < MERGE_CHANCE:
+                unlink(s, s.nodes[stop.next])
+            unlink(s, stop)
+            s.removed[tally.removed] = stop.own
             tally.removed += 1
 
 
 @inner
 def _cross(p: Arrays, f: Fleet, s: State, a: int) -> None:
-    """As `ils.crossing`. With windows, no part is turned round."""
+    """As `plain.crossing`. With windows, no part is turned round."""
     b = p.near[a, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]
     first, second = s.nodes[a].route, s.nodes[b].route
     if first == second or s.routes[first].trips + s.routes[second].trips > f.trips + 1:

@@ -1,5 +1,6 @@
 """One run of annealing with a fleet."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from optimizer.annealing.fleet.anneal import anneal
 from optimizer.annealing.fleet.state import new_fleet_state
 from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
 from optimizer.annealing.route_pool import RouteTable, new_route_table
-from optimizer.annealing.schedule import Schedule
+from optimizer.annealing.schedule import NO_MOVES, Schedule
 from optimizer.annealing.state import State
 from optimizer.problem.fleet import Fleet, FleetProblem
 
@@ -33,11 +34,20 @@ class FleetAnnealer(Annealer):
         fleet = self.fleet._replace(priced=True, late_cost=self.prohibitive)
         return replace(self, fleet=fleet, parameters=replace(self.parameters, penalty=10 * _PROHIBITIVE))
 
-    def slowed(self, loading_time: float) -> Self:
-        """As if loading took that long, with the queue."""
+    def slowed(self, refill_time: float) -> Self:
+        """As if every loading but the first took that long, with the queue."""
         places, n = self.fleet.places.copy(), self.problem.customers
-        places["service"][n:] = places["service"][n:].clip(loading_time)
+        places["service"][n:] = places["service"][n:].clip(refill_time)
         return replace(self, fleet=self.fleet._replace(places=places))
+
+    def extras(self, tour: Array) -> Array:
+        """What each route of a tour costs beyond its plan. All 0 if the tour cannot be taken over as it is."""
+        state = self._load(Plan(math.inf, self.problem.depots_of(tour), tour), self.pricing.for_one_run(), 0)
+        extras, count = (
+            state.routes["extra"][state.routes["stops"] > 0],
+            np.count_nonzero(tour >= self.problem.customers),
+        )
+        return extras if len(extras) == count else np.zeros(count)
 
     @property
     def _time_penalty(self) -> float:
@@ -55,12 +65,20 @@ class FleetAnnealer(Annealer):
         state.tally["time_penalty"] = state.tally["time_unit"] = self.parameters.penalty * self._time_penalty
         state.tally["time_unit"] /= self._penalty
         state.tally["rehoming"] = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
-        idle, unserved = Schedule(0, *[1.0] * (len(Schedule._fields) - 1)), self._farthest_first(start.depots)
-        anneal(self.problem.arrays, self.fleet, state, pricing, new_route_table(False), idle, start.tour, unserved)
+        table, unserved = new_route_table(False), self._farthest_first(start.depots)
+        anneal(self.problem.arrays, self.fleet, state, pricing, table, NO_MOVES, start.tour, unserved)
         return state
 
     def _anneal(self, state: State, pricing: Any, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
         anneal(self.problem.arrays, self.fleet, state, pricing, table, schedule, NO_TOUR, NO_TOUR)
+
+    def _best_tour(self, state: State) -> Array:
+        """With each depot's routes in the order in which they load."""
+        tour = super()._best_tour(state)
+        if not (self.fleet.docks and len(tour)):
+            return tour
+        routes, ranks = list(self.problem.routes(tour)), state.best_ranks[: len(tour)][tour >= self.problem.customers]
+        return np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
 
     def _route_costs(self, state: State) -> list[float]:
         routes = state.routes[state.routes["stops"] > 0]

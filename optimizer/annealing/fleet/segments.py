@@ -7,6 +7,7 @@ earliest and the latest start that give both.
 import numpy as np
 
 from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.problem.fleet import Fleet
 from scenarios.operations import ON_TIME
 
@@ -30,9 +31,19 @@ def join(first: Segment, drive: float, second: Segment) -> Segment:
 
 @inner
 def visit(f: Fleet, node: int | np.uint32, at_depot: bool) -> Segment:
-    """Serving a customer, or loading. Where lateness has a price, `overrun` sees to a depot's closing."""
+    """Serving a customer, or reloading. Where lateness has a price, `overrun` sees to a depot's closing."""
     place = f.places[np.uint32(node)]
     return place.service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
+
+
+@inner
+def first_loading(f: Fleet, depot: int | np.uint32, rank: int) -> Segment:
+    """A vehicle with a planned start comes when its dock is free. Any other comes as the depot opens, and queues."""
+    _, _, opens, closes = visit(f, depot, True)
+    queue = wave_of(f, rank) * f.loading_time
+    if f.plans_departures:
+        return f.loading_time, 0.0, opens + queue, max(closes, opens + queue)
+    return queue + f.loading_time, 0.0, opens, opens
 
 
 @inner

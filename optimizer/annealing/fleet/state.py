@@ -7,7 +7,8 @@ between `edit` and `refresh`.
 import numpy as np
 
 from lrpsim_jit import Array, Record, inner, record
-from optimizer.annealing.fleet.segments import NOISE, after, before, join, overrun, visit
+from optimizer.annealing.fleet.dock_order import take_rank
+from optimizer.annealing.fleet.segments import NOISE, after, before, first_loading, join, overrun, visit
 from optimizer.annealing.state import (
     NONE,
     State,
@@ -31,8 +32,9 @@ NODE = record(
     "i4",
 )
 # A route is `booked` while it counts for its depot and its pool. A move that has `pinned` it has chosen its pool.
+# `rank` is its place in its depot's queue in the morning.
 ROUTE = record(
-    "head stops trips depot pool touched seen booked pinned", "load length planned excess overrun extra", "i4"
+    "head stops trips depot pool touched seen booked pinned rank", "load length planned excess overrun extra", "i4"
 )
 
 _SPARE = 32
@@ -57,6 +59,7 @@ def new_fleet_state(problem: FleetProblem, opened: tuple[int, ...], seed: int) -
         journal=np.zeros(2 * len(nodes), NODE),
         candidates=np.zeros(2 * len(nodes), np.int32),
         best=np.zeros(3 * n + _SPARE, np.int32),
+        best_ranks=np.zeros(3 * n + _SPARE, np.int32),
         taken=np.zeros(len(problem.pools), np.int64),
     )
 
@@ -131,11 +134,12 @@ def new_reload(p: Arrays, s: State) -> int:
 
 
 @inner
-def empty_route(p: Arrays, s: State, depot: int, pool: int) -> int:
+def empty_route(p: Arrays, f: Fleet, s: State, depot: int, pool: int) -> int:
     """A route without stops, under edit."""
     index = vacant_slot(s)
     edit(p, s, index)
     s.routes[index].depot, s.routes[index].pool = depot, pool
+    take_rank(f, s, index)
     return index
 
 
@@ -185,16 +189,15 @@ def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
 
 @inner
 def _time(f: Fleet, s: State, route: Record, n: int) -> None:
-    node, whole = s.nodes[route.head], visit(f, route.depot, True)
-    whole = whole[0], 0.0, whole[2], whole[3] if f.plans_departures else whole[2]
+    node, whole = s.nodes[route.head], first_loading(f, route.depot, route.rank)
     while True:
         node.duration_before, node.warp_before, node.earliest_before, node.latest_before = whole
         if node.next == NONE:
             break
         later = s.nodes[np.uint32(node.next)]
-        own = visit(f, later.place, later.own >= n)
-        own = own[0] if later.next != NONE else 0.0, 0.0, own[2], own[3]
-        whole, node = join(whole, f.pace * f.travel[np.uint32(node.place), np.uint32(later.place)], own), later
+        spent, _, earliest, latest = visit(f, later.place, later.own >= n)
+        drive = f.pace * f.travel[np.uint32(node.place), np.uint32(later.place)]
+        whole, node = join(whole, drive, (spent if later.next != NONE else 0.0, 0.0, earliest, latest)), later
     whole = 0.0, 0.0, 0.0, visit(f, route.depot, True)[3]
     while node.prev != NONE:
         node.duration_after, node.warp_after, node.earliest_after, node.latest_after = whole

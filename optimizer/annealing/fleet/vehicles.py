@@ -3,6 +3,7 @@
 import numpy as np
 
 from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.dock_order import take_rank
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
 from optimizer.annealing.fleet.segments import before, time_price
 from optimizer.annealing.fleet.state import edit, excess_under, is_left, relink
@@ -106,4 +107,6 @@ def change_depot(p: Arrays, f: Fleet, s: State, index: int, avoid: int) -> None:
     for k in range(best_cut):
         stops[count + k] = stops[k]
     relink(s, index, stops[best_cut : best_cut + count])
-    route.depot, route.pool = best_depot, best_pool
+    has_moved, route.depot, route.pool = best_depot != route.depot, best_depot, best_pool
+    if has_moved:
+        take_rank(f, s, index)

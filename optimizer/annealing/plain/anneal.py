@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, lean_kernel
 from optimizer.annealing.parameters import (
     FULL_SCAN_CHANCE,
     LONG_ROUTE,
@@ -14,40 +14,44 @@ from optimizer.annealing.parameters import (
 )
 from optimizer.annealing.plain.crossing import cross
 from optimizer.annealing.plain.depot_move import change_depot
-from optimizer.annealing.plain.dock_order import swap_ranks, take_rank
 from optimizer.annealing.plain.pricing import PLANNED, Pricing, reprice
 from optimizer.annealing.plain.recreate import recreate
 from optimizer.annealing.plain.ruin import remove_strings
-from optimizer.annealing.plain.timing import Timing
 from optimizer.annealing.route_pool import RouteTable, pool_routes
 from optimizer.annealing.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
-from optimizer.annealing.state import NONE, State, commit, copy_stops, link, route_cost, shift_depot, undo
+from optimizer.annealing.state import NONE, State, commit, copy_stops, empty_route, link, route_cost, shift_depot, undo
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.random_numbers import below, random
 
 
-@kernel
+@lean_kernel
 def anneal(
-    p: Arrays, s: State, pricing: Pricing, timing: Timing | None, table: RouteTable, schedule: Schedule, unserved: Array
+    p: Arrays, s: State, pricing: Pricing, table: RouteTable, schedule: Schedule, tour: Array, unserved: Array
 ) -> None:
-    """Serve the `unserved` customers one by one, and then make `schedule.moves` moves.
+    """Take over the routes of `tour`, serve the `unserved` customers one by one, and make `schedule.moves` moves.
 
-    Both go through one call of `recreate` and `_judge`, because a second would double the time to compile them.
+    All go through one call of `recreate` and `_judge`, because a second would double the time to compile them.
     """
-    tally, n = s.tally[0], len(p.demand)
+    tally, n, taken, given = s.tally[0], len(p.demand), 0, 0
     temperature, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / max(1, schedule.moves))
-    for move in range(-len(unserved), schedule.moves):
-        if move % PENALTY_PERIOD == 0:
+    for node in tour:
+        given += node >= n
+    first = -given - len(unserved)
+    for move in range(first, schedule.moves):
+        if move % PENALTY_PERIOD == 0 or move == first:
             adapt_penalties(s, schedule)
             _add_up(p, s)
-        if move < 0:
-            s.removed[0], tally.removed, tally.longest_scan, bar = unserved[move], 1, n, np.inf
+        is_given, bar = taken < len(tour), np.inf
+        if is_given:
+            taken = _take_route(p, s, tour, taken)
+        elif move < 0:
+            s.removed[0], tally.removed, tally.longest_scan = unserved[move], 1, n
         else:
-            _ruin(p, s, pricing, timing, schedule)
+            _ruin(p, s, pricing, schedule)
             bar = tally.cost - temperature * math.log(1 - random(s.generator))
         routes_cost, excess, _ = _totals(p, s)
-        if recreate(p, s, pricing, timing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
-            _judge(p, s, pricing, timing, bar)
+        if is_given or recreate(p, s, pricing, bar - routes_cost - tally.vehicle_penalty * excess - tally.depots_price):
+            _judge(p, s, pricing, bar)
         else:
             undo(p, s)
         if move < 0:
@@ -67,38 +71,26 @@ def anneal(
     _keep_if_best(p, s)
 
 
-@kernel
-def load(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, tour: Array, move_routes: bool) -> None:
-    """Take over the routes of `tour`. With `move_routes`, each goes to the open depot that suits it best."""
-    tally, start = s.tally[0], 0
-    _add_up(p, s)
-    for end in range(1, len(tour) + 1):
-        if end == len(tour) or tour[end] >= len(p.demand):
-            link(p, s, tally.slots, tour[start], tour[start + 1 : end])
-            shift_depot(p, s, tour[start], s.routes[tally.slots].load, 1)
-            tally.journal = 0
-            s.routes[tally.slots].rank = s.depots[tour[start] - len(p.demand)].routes - 1
-            tally.slots, start = tally.slots + 1, end
-    for index in range(tally.slots):
-        if move_routes:
-            change_depot(p, s, index, NONE)
-            if timing is not None and timing.docks:
-                take_rank(s, index)
-        reprice(p, s, pricing, timing, index)
-        commit(s)
-    _add_up(p, s)
-    if len(tour):
-        _keep_if_best(p, s)
+@inner
+def _take_route(p: Arrays, s: State, tour: Array, start: int) -> int:
+    """Returns where the next begins. While `rehoming`, the route goes to the open depot that suits it best."""
+    end = start + 1
+    while end < len(tour) and tour[end] < len(p.demand):
+        end += 1
+    index = empty_route(s, tour[start])
+    link(p, s, index, tour[start], tour[start + 1 : end])
+    shift_depot(p, s, tour[start], s.routes[index].load, 1)
+    if s.tally[0].rehoming:
+        change_depot(p, s, index, NONE)
+    return end
 
 
 @inner
-def _ruin(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, schedule: Schedule) -> None:
+def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
     tally = s.tally[0]
     tally.stamp = tally.stamp % 1_000_000_000 + 1
     tally.longest_scan = len(p.demand) if random(s.generator) < FULL_SCAN_CHANCE else LONG_ROUTE
-    tally.caution = (
-        0.0 if pricing.mode == PLANNED and timing is None else MOST_CAUTION * pricing.weight * random(s.generator)
-    )
+    tally.caution = 0.0 if pricing.mode == PLANNED else MOST_CAUTION * pricing.weight * random(s.generator)
     ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
         centre = below(s.generator, len(p.demand))
@@ -107,34 +99,21 @@ def _ruin(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, schedule
             change_depot(p, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)
         elif index != NONE and random(s.generator) < schedule.cross_chance:
             cross(p, s, centre)
-        elif timing is not None and _reorder_queue(p, s, timing, schedule, index):
-            continue
         remove_strings(p, s, centre, schedule.mean_removed / ruins)
 
 
 @inner
-def _reorder_queue(p: Arrays, s: State, timing: Timing, schedule: Schedule, index: int) -> bool:
-    """Now and then, change a route's place at the docks. Returns whether that is to be the whole ruin."""
-    if timing.docks and index != NONE and random(s.generator) < schedule.rank_swap_chance:
-        swap_ranks(p, s, index)
-        return random(s.generator) < 0.5
-    return False
-
-
-@inner
-def _judge(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, bar: float) -> None:
+def _judge(p: Arrays, s: State, pricing: Pricing, bar: float) -> None:
     """Keep the changes to the touched routes if the cost is then below `bar`, and undo them otherwise."""
     tally = s.tally[0]
     routes_cost, excess, overloaded = _totals(p, s)
     rest = tally.vehicle_penalty * excess + tally.depots_price
-    if timing is not None and timing.docks and routes_cost + rest < bar:
-        _rank_newcomers(s)
-    if pricing.mode != PLANNED or timing is not None or not p.symmetric:
+    if pricing.mode != PLANNED or not p.symmetric:
         for k in range(tally.touched):
             route = s.routes[s.touched[k]]
             if route.stops and routes_cost + rest < bar:  # pricing is dear, so only while the move has a chance
                 routes_cost -= route_cost(p, route)
-                reprice(p, s, pricing, timing, s.touched[k])
+                reprice(p, s, pricing, s.touched[k])
                 routes_cost += route_cost(p, route)
             elif route.stops:
                 routes_cost = np.inf
@@ -144,17 +123,6 @@ def _judge(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, bar: fl
         commit(s)
     else:
         undo(p, s)
-
-
-@inner
-def _rank_newcomers(s: State) -> None:
-    for turn in range(2):  # first they all give up their old ranks
-        for k in range(s.tally[0].touched):
-            route, old = s.routes[s.touched[k]], s.saved[k]
-            if route.stops and (old.stops == 0 or old.depot != route.depot):
-                route.rank = NONE
-                if turn:
-                    take_rank(s, s.touched[k])
 
 
 @inner
@@ -186,7 +154,7 @@ def _write_tour(s: State, tour: Array) -> int:
     length = 0
     for index in range(s.tally[0].slots):
         if s.routes[index].stops:
-            tour[length], s.best_ranks[length] = s.routes[index].depot, s.routes[index].rank
+            tour[length] = s.routes[index].depot
             length += 1 + copy_stops(s, index, tour[length + 1 :])
     return length
 

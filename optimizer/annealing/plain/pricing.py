@@ -1,17 +1,16 @@
-"""What a route costs beyond its plan: expected failures and penalties, in its better direction."""
+"""What a route costs beyond its plan: its expected failures, in its better direction."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from des.compiled.step import SINGLE_TOLERANCE, visit
 from des.model import Model
 from des.policies.restocking import LoadGrid, build_grid, optimal_cost
 from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array, Record, inner
-from optimizer.annealing.parameters import HOPELESS
-from optimizer.annealing.plain.timing import Timing, sampled_cost, wave_of, wave_price
 from optimizer.annealing.state import State, copy_stops, link, reverse
 from optimizer.problem.arrays import Arrays, Problem
 from optimizer.problem.random_numbers import mix
@@ -23,7 +22,6 @@ LOAD_LEVELS = 200
 RISK_STEPS = 256
 CACHE = np.dtype([("key", "u8"), ("forwards", "f4"), ("backwards", "f4")])
 CHUNK = 512
-_SLACK = np.float32(1e-6)
 
 
 class Pricing(NamedTuple):
@@ -45,8 +43,8 @@ class Pricing(NamedTuple):
     def active(self) -> bool:
         return self.mode != PLANNED
 
-    def for_one_run(self, timed: bool) -> "Pricing":
-        cache = np.zeros(1 << 16 if self.active or timed else 1, CACHE)
+    def for_one_run(self) -> "Pricing":
+        cache = np.zeros(1 << 16 if self.active else 1, CACHE)
         return self._replace(cache=cache, stops=self.stops.copy(), loads=self.loads.copy(), work=self.work.copy())
 
     def coarse(self, samples: int) -> "Pricing":
@@ -75,7 +73,7 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
         grid,
         np.zeros(1, CACHE),
         np.zeros(n, np.int32),
-        np.zeros((3, CHUNK), np.float32),
+        np.zeros((2, CHUNK), np.float32),
         np.zeros((5, max(n, grid.full + 1))),
     )
 
@@ -98,18 +96,13 @@ def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> 
 
 
 @inner
-def reprice(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, index: int) -> None:
+def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
     """Set a route's `extra`, and turn the route round if it is cheaper that way."""
     route = s.routes[index]
     stops = pricing.stops[: copy_stops(s, index, pricing.stops)]
     forwards = backwards = turning = 0.0
-    wave = 0
-    if timing is not None:
-        wave = wave_of(timing, route.rank)
-        forwards = backwards = wave_price(p, timing, route.depot, wave)
-    if pricing.mode != PLANNED or timing is not None:
-        there, back = _failure_costs(p, pricing, timing, route.depot, wave, stops)
-        forwards, backwards = forwards + there, backwards + back
+    if pricing.mode != PLANNED:
+        forwards, backwards = _failure_costs(p, pricing, route.depot, stops)
     if not p.symmetric:
         place = route.depot
         for stop in stops:
@@ -124,22 +117,16 @@ def reprice(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, index:
 
 
 @inner
-def _failure_costs(
-    p: Arrays, pricing: Pricing, timing: Timing | None, depot: int, wave: int, stops: Array
-) -> tuple[float, float]:
-    key = mix(np.uint64(depot + (wave << 32)))
+def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
+    key = mix(np.uint64(depot))
     for stop in stops:
         key = mix(key + np.uint64(stop + 1))
     entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
     if entry.key != key:
         entry.key = key
-        for turned in range(2):
+        for _ in range(2):
             cost = _set_terms(p, pricing, depot, stops)
-            if timing is not None:
-                cost = _timed_cost(
-                    pricing, timing, depot, wave, stops, HOPELESS * entry.backwards if turned else np.inf
-                )
-            elif pricing.mode == SAMPLED:
+            if pricing.mode == SAMPLED:
                 cost = _failure_cost(pricing, stops)
             entry.forwards, entry.backwards = entry.backwards, cost
             reverse(stops)
@@ -165,17 +152,6 @@ def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
 
 
 @inner
-def _timed_cost(pricing: Pricing, timing: Timing, depot: int, wave: int, stops: Array, enough: float) -> float:
-    """The mean over the sampled days, or over the first few if that is above `enough`."""
-    total, done, samples = 0.0, 0, len(timing.repairs)
-    while done < samples and (done == 0 or total <= enough * done):
-        days = min(CHUNK if done else CHUNK // 4, samples - done)
-        sampled_cost(timing, depot, wave, stops, pricing.work, pricing.loads, done, days)
-        total, done = total + add_up(pricing.loads[1][:days]), done + days
-    return total / done
-
-
-@inner
 def _failure_cost(pricing: Pricing, stops: Array) -> float:
     detours, round_trips, limits = pricing.work[0], pricing.work[1], pricing.work[2]
     total, samples = 0.0, pricing.demands.shape[1]
@@ -192,14 +168,10 @@ def _failure_cost(pricing: Pricing, stops: Array) -> float:
 
 @inner
 def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: np.float32, trip: np.float32) -> None:
-    """The evaluator's step in single precision and without its counts, which is several times faster."""
-    zero, one = np.float32(0), np.float32(1)
+    """In single precision and without the evaluator's counts, which is several times faster."""
     for day in range(len(load)):
-        restock = load[day] < limit
-        left = (one if restock else load[day]) - demand[day]
-        trips = max(zero, np.ceil(-left - _SLACK))
-        load[day] = left + trips
-        cost[day] += (detour if restock else zero) + trips * trip
+        restocked, trips, load[day] = visit(load[day], limit, demand[day], np.float32(1), SINGLE_TOLERANCE)
+        cost[day] += (detour if restocked else np.float32(0)) + trips * trip
 
 
 @inner

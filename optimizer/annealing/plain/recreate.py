@@ -14,14 +14,13 @@ from optimizer.annealing.parameters import (
     RANDOM_ORDER,
 )
 from optimizer.annealing.plain.pricing import PLANNED, Pricing, failure_guess
-from optimizer.annealing.plain.timing import Timing, lone_timing_guess, timing_guess
 from optimizer.annealing.state import NONE, State, depot_surcharge, empty_route, insert, touch
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.random_numbers import below, random
 
 
 @inner
-def recreate(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, allowance: float) -> bool:
+def recreate(p: Arrays, s: State, pricing: Pricing, allowance: float) -> bool:
     """Returns False, with the job left unfinished, as soon as the insertions cost more than `allowance`."""
     tally = s.tally[0]
     order_removed(p, s)
@@ -29,7 +28,7 @@ def recreate(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, allow
     for k in range(count):
         # Greedy insertion would never pay for a vehicle that only the later customers make worth its cost.
         alone = k == 0 and tally.touched > 0 and random(s.generator) < NEW_ROUTE_CHANCE
-        allowance -= _place(p, s, pricing, timing, s.removed[k], alone)
+        allowance -= _place(p, s, pricing, s.removed[k], alone)
         if allowance < 0:
             return False
     return True
@@ -53,7 +52,7 @@ def order_removed(p: Arrays, s: State) -> None:
 
 
 @inner
-def _place(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, customer: int, alone: bool) -> float:
+def _place(p: Arrays, s: State, pricing: Pricing, customer: int, alone: bool) -> float:
     """Insert a customer, and return what that adds to the planned cost and to the penalties for overloads."""
     tally, demand = s.tally[0], p.demand[customer]
     tally.offers = tally.offers % 1_000_000_000 + 1
@@ -71,22 +70,19 @@ def _place(p: Arrays, s: State, pricing: Pricing, timing: Timing | None, custome
             base += depot_surcharge(p, s, route.depot, demand) + guess
             if base >= best:
                 continue
-            if timing is not None:
-                cost, before, lateness = _best_timed_position(p, s, timing, customer, route, best - base)
-                guess += lateness
-            elif route.stops > tally.longest_scan:
+            if route.stops > tally.longest_scan:
                 cost, before = _best_end(p, s, customer, route)
                 route.offer, route.offered, long_routes = base, tally.offers, True
             else:
                 cost, before = _best_position(p, s, customer, route)
             if base + cost < best:
                 best, best_route, best_before, guessed = base + cost, index, before, guess
-    if timing is None and long_routes:
+    if long_routes:
         cost, index, before = _best_beside_a_neighbour(p, s, customer, best)
         if index != NONE:
             best, best_route, best_before = cost, index, before
             guessed = tally.caution * failure_guess(p, pricing, s.routes[index], customer) if tally.caution else 0.0
-    cost, depot = _depot_for_new_route(p, s, timing, customer, best)
+    cost, depot = _depot_for_new_route(p, s, customer, best)
     if depot != NONE:
         best, best_route, best_before, guessed = cost, empty_route(s, depot), NONE, 0.0
     touch(s, best_route)
@@ -163,28 +159,9 @@ def _best_beside_a_neighbour(p: Arrays, s: State, customer: int, best: float) ->
 
 
 @inner
-def _best_timed_position(
-    p: Arrays, s: State, timing: Timing, customer: int, route: Record, bound: float
-) -> tuple[float, int, float]:
-    """As `_best_position`, with lateness and overtime, whose part comes third. It finds only places below `bound`."""
-    best, best_before, best_penalty = np.inf, NONE, 0.0
-    present = timing_guess(timing, s, route, NONE, NONE)
-    before, after = NONE, route.first
-    for _ in range(route.stops + 1):
-        origin, target = route.depot if before == NONE else before, route.depot if after == NONE else after
-        cost = p.cost_to[customer, origin] + p.cost[customer, target] - p.cost[origin, target]
-        if cost < min(best, bound) and random(s.generator) > BLINK:
-            penalty = timing_guess(timing, s, route, customer, before) - present
-            if cost + penalty < best:
-                best, best_before, best_penalty = cost + penalty, before, penalty
-        before, after = after, NONE if after == NONE else s.nodes[after].next
-    return best, best_before, best_penalty
-
-
-@inner
-def _depot_for_new_route(p: Arrays, s: State, timing: Timing | None, customer: int, bound: float) -> tuple[float, int]:
+def _depot_for_new_route(p: Arrays, s: State, customer: int, bound: float) -> tuple[float, int]:
     """What a route for this customer alone costs at best, and its depot, which is NONE unless that beats `bound`."""
-    best, planned, penalty = NONE, 0.0, 0.0
+    best = NONE
     for index in p.near_depots[customer]:
         depot = index + len(p.demand)
         cost = p.vehicle_cost + p.cost_to[customer, depot] + p.cost[customer, depot]
@@ -192,8 +169,6 @@ def _depot_for_new_route(p: Arrays, s: State, timing: Timing | None, customer: i
             break
         if s.depots[index].allowed:
             cost += depot_surcharge(p, s, depot, p.demand[customer])
-            if timing is not None:
-                penalty = lone_timing_guess(p, timing, depot, s.depots[index].routes, customer)
-            if cost + penalty < bound:
-                bound, planned, best = cost + penalty, cost, depot
-    return planned, best
+            if cost < bound:
+                bound, best = cost, depot
+    return bound, best

@@ -9,10 +9,9 @@ import numpy as np
 from lrpsim_jit import Array, uncompiled
 from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.partition import Column
-from optimizer.annealing.plain.anneal import anneal, load
-from optimizer.annealing.plain.timing import Timing
+from optimizer.annealing.plain.anneal import anneal
 from optimizer.annealing.route_pool import RouteTable, new_route_table
-from optimizer.annealing.schedule import Schedule
+from optimizer.annealing.schedule import NO_MOVES, Schedule
 from optimizer.annealing.state import State, new_state, route_cost
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
@@ -44,12 +43,11 @@ class Annealer:
     """Whether its costs are those of the objective, and so belong in the history."""
     forgets: bool = False
     """Whether a run gives the best of its last stretch only, so that the next can go on from there."""
-    timing: Timing | None = None
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
         budget, parameters = self.budget, self.parameters
-        pricing, table = self.pricing.for_one_run(self.timing is not None), table or new_route_table(wanted=False)
+        pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
         hot, fall = heat * self.leg, math.log(parameters.cold / heat)
@@ -88,13 +86,13 @@ class Annealer:
                     moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
                 )
                 self._anneal(state, pricing, table, firm, NO_TOUR)
-        return self._best(state, start.depots, True)
+        return self._best(state, start.depots)
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:
         """A tour as a plan, each route in its better direction, and its routes as columns."""
         depots = self.problem.depots_of(tour)
-        state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(self.timing is not None), 0)
-        plan = self._best(state, depots, False)
+        state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(), 0)
+        plan = self._best(state, depots)
         return plan, list(map(Column, self.problem.routes(plan.tour), self._route_costs(state)))
 
     def lenient(self) -> Self | None:
@@ -102,7 +100,7 @@ class Annealer:
         return None
 
     def _anneal(self, state: State, pricing: Any, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
-        anneal(self.problem.arrays, state, pricing, self.timing, table, schedule, unserved)
+        anneal(self.problem.arrays, state, pricing, table, schedule, NO_TOUR, unserved)
 
     def _route_costs(self, state: State) -> list[float]:
         routes = state.routes[: state.tally["slots"][0]].view(np.recarray)
@@ -118,18 +116,16 @@ class Annealer:
     def _load(self, start: Plan, pricing: Any, seed: int) -> State:
         state = new_state(self.problem, self._opened(start), seed)
         state.tally["vehicle_penalty"] = state.tally["depot_penalty"] = self._penalty
-        moved = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
-        load(self.problem.arrays, state, pricing, self.timing, start.tour, moved)
+        if len(start.tour):
+            state.tally["rehoming"] = self.problem.depots_of(start.tour) != start.depots
+            anneal(self.problem.arrays, state, pricing, new_route_table(False), NO_MOVES, start.tour, NO_TOUR)
         return state
 
-    def _best(self, state: State, depots: tuple[int, ...], reordered: bool) -> Plan:
-        tour = state.best[: state.tally["best_length"][0]].copy()
-        if reordered and self.timing and self.timing.docks and len(tour):  # a tour lists a depot's routes as they load
-            routes, ranks = (
-                list(self.problem.routes(tour)),
-                state.best_ranks[: len(tour)][tour >= self.problem.customers],
-            )
-            tour = np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
+    def _best_tour(self, state: State) -> Array:
+        return state.best[: state.tally["best_length"][0]].copy()
+
+    def _best(self, state: State, depots: tuple[int, ...]) -> Plan:
+        tour = self._best_tour(state)
         problem, cost = self.problem, float(state.tally["best"][0])
         if not len(tour):
             return Plan(cost, depots, tour)

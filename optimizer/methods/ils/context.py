@@ -12,7 +12,6 @@ from des.model import Model
 from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import MOVES_PER_ITERATION, Parameters
 from optimizer.annealing.plain.run import Annealer, Plan
-from optimizer.annealing.plain.timing import Timing
 from optimizer.annealing.route_pool import RoutePool, new_route_table
 from optimizer.methods.found import nothing_found
 from optimizer.problem.arrays import Problem
@@ -27,18 +26,11 @@ _KEPT_PLANS = 200
 class Context:
     """Results depend only on the seed, the number of workers and the moves, never on which thread ran first."""
 
-    def __init__(
-        self,
-        model: Model,
-        workers: Workers,
-        parameters: Parameters,
-        problem: Problem | None = None,
-        timing: Timing | None = None,
-    ) -> None:
+    def __init__(self, model: Model, workers: Workers, parameters: Parameters, problem: Problem | None = None) -> None:
         self.workers, self.budget, self.parameters = workers, workers.budget, parameters
         self.problem = problem or problem_of(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
-        self.annealer = build_annealer(self.problem, model, parameters, self.budget, timing)
+        self.annealer = build_annealer(self.problem, model, parameters, self.budget)
         self.full_run = parameters.run_length * max(self.n, 15) ** 2
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []

@@ -23,10 +23,10 @@ def race(context: Context, start: Design | None, until: float) -> list[Plan]:
 
 def _race(context: Context, start: Design | None, until: float) -> list[Plan]:
     """After each round, sets that suit the leaders' routes join in."""
-    parameters, pricing, timing = context.parameters, context.annealer.pricing, context.annealer.timing
-    exact, days = not (pricing.active or timing), parameters.race_samples
+    parameters, pricing = context.parameters, context.annealer.pricing
+    exact = not pricing.active
     coarse = replace(
-        context.annealer, pricing=pricing.coarse(days), timing=timing and timing.coarse(days), records=exact
+        context.annealer, pricing=pricing.coarse(parameters.race_samples), records=exact and context.annealer.records
     )
     entrants = _entrants(context, start)
     affordable = context.moves_until(until) * context.workers.count / 4 / (parameters.first_round * context.n + 1000)

@@ -23,7 +23,7 @@ def search(
     model: Model, settings: SearchSettings, workers: Workers, start: Design | None, parameters: Parameters | None = None
 ) -> Found:
     """Raises InputError if no feasible design is found."""
-    compile_kernels(model, timed=False)
+    compile_kernels(model, workers.count)
     workers.budget.start()
     context = Context(model, workers, parameters := parameters or Parameters())
     pricing = context.annealer.pricing

@@ -113,7 +113,7 @@ class Rounds:
         scenario, nodes = self.cutter.scenario_of(region, seed)
         problem = Problem(scenario)
         nodes = nodes[problem.nodes]
-        annealer = build_annealer(problem, Model(scenario), self.parameters.annealing, self.budget, None)
+        annealer = build_annealer(problem, Model(scenario), self.parameters.annealing, self.budget)
         hot, cold = (heat * near_leg(problem) / annealer.leg for heat in (own.hot, own.cold))
         tuned = replace(annealer.parameters, hot=hot, warm=hot, cold=cold)
         if problem.customers > LONG_ROUTE * len(region.routes):

@@ -41,7 +41,7 @@ def search(
 ) -> Found:
     """Raises InputError if no feasible design is found."""
     scenario, budget, parameters = model.scenario, workers.budget, parameters or LargeParameters()
-    compile_kernels(model, timed=False)
+    compile_kernels(model, workers.count)
     _compile()
     budget.start()
     rounds, limit = Rounds(scenario, workers, parameters, records=True), scenario.route_limit * (1 + TOLERANCE / 4)

@@ -7,38 +7,24 @@ import numpy as np
 from des.compiled.tables import build_setting, draw
 from des.hazards import days_for_mishaps
 from des.model import Model
-from des.policies.restocking import build_grid
 from des.sampling.streams import Stream
-from lrpsim_jit import Array
 from optimizer.annealing.annealers import MOST_FLEET_DAYS
-from optimizer.annealing.plain.pricing import LOAD_LEVELS
-from optimizer.annealing.plain.run import Annealer
-from optimizer.annealing.plain.timing import Timing, build_timing
+from optimizer.annealing.fleet.run import FleetAnnealer
+from optimizer.annealing.fleet.sampled_days import sampled_days
 from optimizer.methods.whole_day.draft import Drafts
-from optimizer.methods.whole_day.fleet_draft import FleetDrafts
 from optimizer.methods.whole_day.judge import Judge
 from optimizer.methods.whole_day.parameters import WholeDayParameters
-from optimizer.problem.arrays import Problem
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import Objective
 
 
 class SearchDay:
     def __init__(
-        self, problem: Problem, travel: Array | None, model: Model, objective: Objective, parameters: WholeDayParameters
+        self, problem: FleetProblem, model: Model, objective: Objective, parameters: WholeDayParameters
     ) -> None:
-        scenario = model.scenario
         self.problem, self.model, self.objective, self.parameters = problem, model, objective, parameters
-        self._setting, self._used = build_setting(scenario, list(scenario.offers)), 0
-        if isinstance(problem, FleetProblem):
-            self.drafts: Drafts = FleetDrafts(problem, model)
-            self._take(MOST_FLEET_DAYS)
-        else:
-            programmed = scenario.policy == "optimal" and scenario.uncertain
-            grid = build_grid(scenario, LOAD_LEVELS, problem.nodes[: problem.customers]) if programmed else None
-            self.drafts = Drafts(
-                problem, model, problem.matrix(scenario.travel_time) if travel is None else travel, grid
-            )
+        self.drafts = Drafts(problem, model)
+        self._setting, self._used = build_setting(model.scenario, list(model.scenario.offers)), MOST_FLEET_DAYS
 
     def count(self, wanted: tuple[int, int, int], for_rare_events: bool = True) -> int:
         """`wanted` are visits, and the least and the most days."""
@@ -59,13 +45,9 @@ class SearchDay:
         draws = draw(self.model, self._setting, Stream.SEARCH, self._take(count), count)
         return Judge(self.drafts, self._setting, draws, self.objective, self.parameters)
 
-    def timing(self) -> Timing | None:
-        """None for a fleet, whose annealer keeps the first days."""
-        if isinstance(self.problem, FleetProblem):
-            return None
-        count = self.count(self.parameters.annealer_days, False)
-        return build_timing(self.problem, self.drafts.travel, self.model, Stream.SEARCH, self._take(count), count)
-
-    def annealer(self, annealer: Annealer) -> Annealer:
+    def annealer(self, annealer: FleetAnnealer) -> FleetAnnealer:
         """The same on fresh days."""
-        return replace(annealer, timing=self.timing())
+        count = self.count(self.parameters.annealer_days, False)
+        samples, repairs = sampled_days(self.problem, self.model, self._take(count), count)
+        delays = np.zeros((self.problem.depots, 1, len(repairs)), np.float32)
+        return replace(annealer, pricing=annealer.pricing._replace(samples=samples, repairs=repairs, delays=delays))

@@ -1,25 +1,30 @@
 """A design under search, in the search's own numbers for places. Drafts are values: an edit gives a new one."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from des.compiled.tables import ROUTE, STOP, Plan
 from des.model import Model
-from des.policies.restocking import LoadGrid, solve_route
-from des.policies.thresholds import CHEAPER
-from lrpsim_jit import Array, table
-from optimizer.problem.arrays import Problem, safety_stock_of
+from lrpsim_jit import Array
+from optimizer.methods.whole_day.layout import Layout, RouteRows
+from optimizer.problem.arrays import FIRST_POOL, RELOAD, safety_stock_of
+from optimizer.problem.fleet import FleetProblem
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.feasibility import exceeds
+from scenarios.feasibility import exceeds, overruns
+from scenarios.fleet import shortages
+from scenarios.timetable import Outline, departures, outline, timetables
 
-_MOST_ROUTES = 200_000  # that are remembered
+_MOST_ROUTES = 100_000  # that are remembered
+_PROHIBITIVE = 1e3  # times what a whole route costs per unit of its time
 
 DraftRoute = tuple[int, tuple[int, ...], int]
-"""A route: its depot, counted from 0, its stops, and its type of vehicle. With a fleet, a stop may be a RELOAD."""
+"""A route: its depot, counted from 0, its stops with any RELOAD, and the first pool of its type of vehicle."""
 
 
 class Draft(NamedTuple):
@@ -45,32 +50,37 @@ class Facts(NamedTuple):
 class Drafts:
     """Makes drafts feasible, and turns them into tours, designs and the compiled engine's plans."""
 
-    def __init__(self, problem: Problem, model: Model, travel: Array, grid: LoadGrid | None) -> None:
-        self.problem, self.n, self.travel, self._grid = problem, problem.customers, travel, grid
-        self.offers = list(model.scenario.offers.values())
-        self.types, self.trips = [0], 1
-        self.numbered = bool(model.scenario.operations.breakdowns)
+    def __init__(self, problem: FleetProblem, model: Model) -> None:
+        self.problem, self.scenario, self.n, fleet = problem, model.scenario, problem.customers, problem.fleet
+        self.offers = list(self.scenario.offers.values())
+        self.types, self.trips = np.unique(fleet.pools["type"]).tolist(), fleet.trips
+        self.numbered = bool(self.scenario.operations.breakdowns)
         """Whether a vehicle's number matters beyond its depot's queue."""
-        order = problem.nodes[: self.n]
-        self._limits, self._if_cheaper = model.thresholds.limits[order], model.thresholds.if_cheaper[order]
-        self._demands: list[float] = problem.arrays.demand.tolist()
-        self._facts: dict[DraftRoute, Facts] = {}
-        self._tables: dict[DraftRoute, Array] = {}
+        self._layout, self._demands = Layout(problem, model), problem.arrays.demand.tolist()
+        self._is_counted = any(pool.number < np.inf or pool.depot for pool in self.scenario.fleet)
+        cost = fleet.pools["cost"].max() + fleet.pools["rate"].max() * fleet.distance[self.n :, : self.n].mean()
+        time = fleet.pace * fleet.travel[self.n :, : self.n].mean()
+        self._late_cost = _PROHIBITIVE * float(cost or 1) / float(time or 1)
+        remembered = lru_cache(_MOST_ROUTES)
+        self.facts, self._rows = remembered(self._facts_of), remembered(self._rows_of)
+        self._outline = remembered(self._outline_of)
 
-    def facts(self, route: DraftRoute) -> Facts:
-        if (found := self._facts.get(route)) is None:
-            if len(self._facts) > _MOST_ROUTES:
-                self._facts, self._tables = {}, {}
-            found = self._facts[route] = self._measure(route)
-        return found
+    def _facts_of(self, route: DraftRoute) -> Facts:
+        (depot, stops, kind), home = route, self.n + route[0]
+        pool, loads = self.scenario.fleet[kind], [sum(self._demands[stop] for stop in trip) for trip in _trips(stops)]
+        if max(loads) > self.problem.fleet.pools["capacity"][kind] or len(loads) > self.trips:
+            return Facts(sum(loads), np.inf, False)
+        path = (home, *(home if stop == RELOAD else stop for stop in stops), home)
+        distance = sum(self.problem.fleet.distance.item(*leg) for leg in pairwise(path))
+        planned = pool.cost + pool.distance_cost * distance + self.problem.arrays.unit_costs.item(depot) * sum(loads)
+        overrun = self.scenario.has_limits and any(overruns(self.scenario, self._named(route), self._outline(route)))
+        return Facts(sum(loads), planned, not overrun)
 
-    def _measure(self, route: DraftRoute) -> Facts:
-        arrays, (depot, stops, _) = self.problem.arrays, route
-        load, path = sum(self._demands[stop] for stop in stops), (self.n + depot, *stops)
-        length = sum(map(arrays.cost.item, path, (*stops, path[0])))
-        return Facts(
-            load, arrays.vehicle_cost + length + float(arrays.unit_costs[depot]) * load, load <= arrays.capacity
-        )
+    def _rows_of(self, route: DraftRoute) -> RouteRows:
+        return self._layout.rows(self.n + route[0], _trips(route[1]), route[2])
+
+    def _outline_of(self, route: DraftRoute) -> Outline:
+        return outline(self.scenario, self._named(route))
 
     def loads(self, routes: Sequence[DraftRoute]) -> dict[int, float]:
         loads: dict[int, float] = {}
@@ -79,8 +89,12 @@ class Drafts:
         return loads
 
     def fixed(self, draft: Draft) -> float:
-        """What is added to every simulated day."""
-        return self.opening(draft)
+        """What is added to every simulated day. Windows without a price come before every cost."""
+        late = 0.0
+        if self.scenario.keeps_windows:
+            tables = timetables(self.scenario, list(map(self._outline, draft.routes)))
+            late = sum(sum(table.late.values()) for table in tables)
+        return self.opening(draft) + self._late_cost * late
 
     def opening(self, draft: Draft) -> float:
         return sum(self.offers[depot][offer].cost for depot, offer in draft.sizes.items())
@@ -90,8 +104,12 @@ class Drafts:
 
     def make(self, sizes: Mapping[int, int], routes: Sequence[DraftRoute]) -> Draft | None:
         """With empty routes dropped, and each depot enlarged as far as its load needs. None if that is not feasible."""
+        if self.trips > 1:
+            routes = [(depot, _tidied(stops), kind) for depot, stops, kind in routes]
         routes = [route for route in routes if route[1]]
-        fewest, most = self.problem.scenario.depot_range
+        if self._is_counted and self._lacks_vehicles(routes):
+            return None
+        fewest, most = self.scenario.depot_range
         if not fewest <= len(sizes) <= most or not all(self.facts(route).fits for route in routes):
             return None
         loads, depots, offers = self.loads(routes), sorted(sizes), []
@@ -105,24 +123,27 @@ class Drafts:
             tuple(depots), tuple(offers), tuple(routes if self.numbered else sorted(routes, key=lambda r: r[0]))
         )
 
+    def _lacks_vehicles(self, routes: Sequence[DraftRoute]) -> bool:
+        fleet, depots = self.scenario.fleet, self.scenario.instance.depots
+        return any(shortages(fleet, Counter((fleet[kind].id, depots[depot].id) for depot, _, kind in routes)))
+
     def from_tour(self, tour: Array, sizes: Mapping[int, int]) -> Draft | None:
         routes = [self._route(route.tolist()) for route in self.problem.routes(tour)]
         return self.make({route[0]: 0 for route in routes} | dict(sizes), routes)
 
     def _route(self, nodes: list[int]) -> DraftRoute:
-        return nodes[0] - self.n, tuple(nodes[1:]), 0
+        return nodes[0] - self.n, tuple(nodes[2:]), int(self.problem.fleet.pools["type"][FIRST_POOL - nodes[1]])
 
     def _nodes(self, route: DraftRoute) -> list[int]:
-        return [self.n + route[0], *route[1]]
+        return [self.n + route[0], FIRST_POOL - route[2], *route[1]]
 
     def _named(self, route: DraftRoute) -> Route:
-        places, nodes = self.problem.scenario.instance.places, self.problem.nodes
-        return Route(places[nodes[self.n + route[0]]].id, tuple(places[nodes[stop]].id for stop in route[1]))
+        return self.problem.route(self._nodes(route))
 
     def from_design(self, design: Design) -> Draft | None:
-        nodes, sizes = self.problem.scenario.instance.depot_nodes, {}
+        nodes, sizes = self.scenario.instance.depot_nodes, {}
         for id_, size in design.depots:
-            depot = nodes[id_] - len(self.problem.scenario.nominal)
+            depot = nodes[id_] - len(self.scenario.nominal)
             sizes[depot] = int(np.argmin([abs(offer.capacity - size) for offer in self.offers[depot]]))
         forced = dict.fromkeys(np.flatnonzero(self.problem.forced).tolist(), 0)
         return (
@@ -135,52 +156,45 @@ class Drafts:
         return np.array([node for route in draft.routes for node in self._nodes(route)], dtype=np.int32)
 
     def design(self, draft: Draft) -> Design:
-        instance = self.problem.scenario.instance
+        instance = self.scenario.instance
         depots = (OpenDepot(instance.depots[d].id, self.offers[d][offer].capacity) for d, offer in draft.sizes.items())
         return Design(tuple(depots), tuple(map(self._named, draft.routes)))
 
     def finished(self, draft: Draft) -> Design:
         design = self.design(draft)
-        return replace(design, safety_stock=safety_stock_of(self.problem.scenario, design.routes))
+        return replace(design, safety_stock=safety_stock_of(self.scenario, design.routes))
 
     def plan(self, draft: Draft) -> Plan:
-        """A random breakdown goes with a route's lowest stop, so that a route keeps it when others come and go."""
-        rows, instance = np.concatenate([self._table(route) for route in draft.routes]), self.problem.scenario.instance
-        counts = [len(route[1]) for route in draft.routes]
-        starts = [0, *accumulate(counts)]
-        places = {depot: place for place, depot in enumerate(draft.depots)}
-        homes, tags = zip(*((places[depot], min(stops) + 1) for depot, stops, _ in draft.routes), strict=True)
-        trips = np.repeat(np.arange(len(counts)), counts)
+        """A random breakdown goes with a route's highest stop, so that a route keeps it when others come and go."""
+        rows, fleet, routes = list(map(self._rows, draft.routes)), self.scenario.fleet, []
+        counts, places = [len(route.stops) for route in rows], {depot: k for k, depot in enumerate(draft.depots)}
+        spans, starts = pairwise(accumulate(counts, initial=0)), self._starts(draft)
+        for (depot, stops, kind), span, start in zip(draft.routes, spans, starts, strict=True):
+            pool = fleet[kind]
+            routes.append((*span, places[depot], max(stops) + 1, pool.capacity, pool.cost, pool.distance_cost, start))
+        # NumPy takes ten times as long to join arrays of records, since it compares their fields.
+        all_stops = np.frombuffer(bytearray().join(route.stops.data for route in rows), STOP)
+        all_stops["leg"] += np.repeat([0, *accumulate(len(route.ways) for route in rows[:-1])], counts)
+        ways = np.concatenate([route.ways for route in rows])
         return Plan(
             opened=np.array(draft.depots),
             sizes=np.array([self.offers[depot][offer].capacity for depot, offer in draft.sizes.items()], np.float64),
-            routes=table(ROUTE, starts[:-1], starts[1:], homes, tags, instance.capacity, instance.vehicle_cost, 1, 0),
-            stops=table(STOP, rows[:, 0], trips, np.arange(len(rows)), 0, np.inf),
-            loads=np.array([self.facts(route).load for route in draft.routes]),
-            legs=rows[:, 1:3].copy(),
-            limits=rows[:, 3].copy(),
+            routes=np.array(routes, ROUTE),
+            stops=all_stops,
+            legs=ways[:, :2].copy(),
+            limits=ways[:, 2].copy(),
         )
 
-    def _table(self, route: DraftRoute) -> Array:
-        """By stop: the customer, the cost and time of the leg there, and the restocking limit."""
-        if (found := self._tables.get(route)) is None:
-            cost, home, stops = self.problem.arrays.cost.item, self.n + route[0], route[1]
-            rows, detours, trips = [], [], []
-            for before, stop in zip((home, *stops), stops, strict=False):
-                leg, outward = cost(before, stop), cost(home, stop)
-                detours.append(cost(before, home) + outward - leg)
-                trips.append(cost(stop, home) + outward)
-                never = before == home or (self._if_cheaper[stop] and detours[-1] >= CHEAPER * trips[-1])
-                rows.append(
-                    (
-                        self.problem.nodes[stop],
-                        leg,
-                        self.travel.item(before, stop),
-                        -np.inf if never else self._limits[stop],
-                    )
-                )
-            found = np.array(rows, dtype=np.float64)
-            if self._grid is not None:
-                found[:, 3] = solve_route(self._grid, np.array(stops), np.array(detours), np.array(trips))[1]
-            self._tables[route] = found
-        return found
+    def _starts(self, draft: Draft) -> list[float]:
+        if not (self.scenario.plans_departures or self.scenario.has_hours):
+            return [0.0] * len(draft.routes)
+        return departures(self.scenario, list(map(self._outline, draft.routes)))
+
+
+def _trips(stops: tuple[int, ...]) -> list[tuple[int, ...]]:
+    return [tuple(trip) for is_reload, trip in groupby(stops, RELOAD.__eq__) if not is_reload]
+
+
+def _tidied(stops: tuple[int, ...]) -> tuple[int, ...]:
+    """Without reloads that begin no trip."""
+    return tuple(stop for trip in _trips(stops) for stop in (RELOAD, *trip))[1:] if RELOAD in stops else stops

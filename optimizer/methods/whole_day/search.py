@@ -9,12 +9,12 @@ from optimizer.methods.found import Found, nothing_found
 from optimizer.methods.ils.context import Context, best_per_set
 from optimizer.methods.ils.intensification import intensify
 from optimizer.methods.ils.race import race
-from optimizer.methods.warm_up import compile_engine, compile_kernels
+from optimizer.methods.warm_up import compile_kernels
 from optimizer.methods.whole_day.day import SearchDay
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.parameters import WholeDayParameters
 from optimizer.methods.whole_day.trials import Trials
-from optimizer.problem.fleet import problem_of
+from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
@@ -32,12 +32,11 @@ def search(
 ) -> Found:
     """Raises InputError if no feasible design is found."""
     scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
-    compile_kernels(model, timed=True)
-    compile_engine(model)
+    compile_kernels(model, workers.count)
     workers.budget.start()
-    problem, objective = problem_of(scenario), Objective(settings.risk_weight, settings.risk_level)
-    day = SearchDay(problem, None, model, objective, parameters)
-    context = Context(model, workers, parameters.annealing, problem, day.timing())
+    problem, objective = FleetProblem(scenario), Objective(settings.risk_weight, settings.risk_level)
+    day = SearchDay(problem, model, objective, parameters)
+    context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
     end = 1 - parameters.baseline_share * scenario.random
     survivors = race(context, start, parameters.race_share * end)
@@ -69,10 +68,10 @@ def _baseline(day: SearchDay, context: Context, leaders: list[Draft], raced: lis
     It starts from our own best, so that what we save against it is not just the gain of a longer search.
     """
     model = Model(day.model.scenario.at_means())
-    mean_day = SearchDay(day.problem, day.drafts.travel, model, Objective(0, day.objective.risk_level), day.parameters)
-    own = Context(model, context.workers, context.parameters, day.problem, mean_day.timing())
-    own.annealer = replace(own.annealer, records=False)
-    own.pace, trials = context.pace, Trials(mean_day, own, records=False)
+    mean_day = SearchDay(day.problem, model, Objective(0, day.objective.risk_level), day.parameters)
+    blind = Context(model, context.workers, context.parameters, day.problem)
+    blind.annealer, blind.pace = replace(blind.annealer, records=False), context.pace
+    trials = Trials(mean_day, blind, records=False)
     by_count = {len(draft.depots): draft for draft in reversed(leaders)}
     trials.adopt([*by_count.values(), *_drafts(day, raced[:_ADOPTED])])
     trials.run("planning for the mean day", raced, 1)

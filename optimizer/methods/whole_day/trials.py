@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
+from optimizer.annealing.fleet.run import FleetAnnealer
 from optimizer.annealing.parameters import MOVES_PER_ITERATION
-from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
+from optimizer.annealing.plain.run import NO_TOUR, Plan
 from optimizer.methods.ils.context import Context
 from optimizer.methods.whole_day import feedback
 from optimizer.methods.whole_day.day import SearchDay
@@ -91,7 +92,9 @@ class Trials:
             generation += 1
 
     def _run_all(self, stage: str, field: list[_Trial], moves: float) -> None:
-        context, annealer = self.context, self.day.annealer(self.context.annealer)
+        context = self.context
+        assert isinstance(context.annealer, FleetAnnealer)
+        annealer = self.day.annealer(context.annealer)
         tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
         found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
         context.pace = max(100, self._annealing(moves)) * len(field) / max(1e-4, sum(seconds))
@@ -116,28 +119,28 @@ class Trials:
     def _leading(self, count: int, margin: float) -> list[_Trial]:
         """Up to half of the trials go to variants within `margin` of the leader, and the others to the leader."""
         (score, leader), variants = self.ranking[0], set(self.variants()[1:])
-        close = [draft for own, draft in self.ranking if own <= score + margin * abs(score) and draft in variants]
+        close = [draft for cost, draft in self.ranking if cost <= score + margin * abs(score) and draft in variants]
         rivals = sorted(close, key=self._feedback.__contains__)[: count // 2]  # first those that have had no trial
         return [_Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leader] * (count - len(rivals)))]
 
     def _neighbours(self, draft: Draft) -> list[_Trial]:
         """Sets with a depot more, one fewer or one exchanged, in turn. Those that suit the routes come first."""
-        problem, rng, tour, own = self.context.problem, self.context.rng, self.drafts.tour(draft), set(draft.depots)
+        problem, rng, tour, opened = self.context.problem, self.context.rng, self.drafts.tour(draft), set(draft.depots)
         suited = self.context.siting.by_routes(tour, self.context.siting_steps(0.1), self.context.seed())
         wanted = dict.fromkeys([*chain(*suited), *rng.permutation(np.flatnonzero(problem.available)).tolist()])
-        closed, loads = [depot for depot in wanted if depot not in own], self.drafts.loads(draft.routes)
-        free = sorted((depot for depot in own if not problem.forced[depot]), key=lambda depot: loads.get(depot, 0))
+        closed, loads = [depot for depot in wanted if depot not in opened], self.drafts.loads(draft.routes)
+        free = sorted((depot for depot in opened if not problem.forced[depot]), key=lambda depot: loads.get(depot, 0))
         swaps = [
-            own - {old} | {new}
+            opened - {old} | {new}
             for new in closed
             for old in sorted(free, key=lambda old: problem.arrays.cost[self.drafts.n + old, self.drafts.n + new])[:2]
         ]
-        sets = chain(*zip_longest((own | {new} for new in closed), (own - {old} for old in free), swaps))
+        sets = chain(*zip_longest((opened | {new} for new in closed), (opened - {old} for old in free), swaps))
         demand, room, (fewest, most) = problem.arrays.demand.sum(), problem.room[:, -1], problem.scenario.depot_range
         allowed = (tuple(sorted(s)) for s in sets if s and fewest <= len(s) <= most and room[list(s)].sum() >= demand)
         return [_Trial(depots, tour, draft) for depots in allowed]
 
-    def _trial(self, trial: _Trial, annealer: Annealer, moves: float, seed: int) -> tuple[Scored | None, float]:
+    def _trial(self, trial: _Trial, annealer: FleetAnnealer, moves: float, seed: int) -> tuple[Scored | None, float]:
         """Its result, and the seconds that the annealer took."""
         context, parameters, budget = self.context, self.parameters, self.context.budget
         annealing, tuned = max(100, int(self._annealing(moves))), context.parameters
@@ -152,7 +155,7 @@ class Trials:
             most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
             weight, slowness = most ** (rng.random() ** 2), parameters.slowest_refill ** rng.random()
             prices = prices and prices._replace(refill_time=slowness * prices.refill_time)
-        if prices and annealer.timing is None and rng.random() < 0.5:  # time for queues may rule out every plan
+        if prices and self.drafts.trips > 1 and rng.random() < 0.5:  # time for queues may rule out every plan
             prices = prices._replace(refill_time=0.0)
         heat = (
             tuned.hot if run >= parameters.hot_from else tuned.warm if run >= parameters.warm_from else 2 * tuned.cold

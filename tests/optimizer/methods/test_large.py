@@ -1,7 +1,6 @@
 """The search for large networks, on small ones that are cut into tiny regions."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -73,7 +72,7 @@ def test_a_network_beyond_the_dense_limit_is_solved_unless_it_needs_a_matrix(mon
     assert lrpsim.violations(scenario, elite.designs[0]) == []
     assert elite.history[-1][1] == pytest.approx(cost(scenario, elite.designs[0]), rel=1e-6)
     with pytest.raises(lrpsim.InputError, match=r"with a fleet.* up to 1,600 customers"):
-        optimize(Model(replace(scenario, skip_without_order=True)), limit, 2)
+        optimize(Model(lrpsim.load(scenario, trips=2, vehicle_cost=1)), limit, 2)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -6,12 +6,16 @@ from functools import partial
 
 import numpy as np
 import pytest
-from builders import design_of, random_instance, scenario_of
+from builders import changed, design_of, fleet_cases, random_instance, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
+from des.compiled.tables import build_plan
+from des.itinerary import Itinerary
 from des.model import Model
+from optimizer.methods.whole_day.draft import Draft, Drafts
+from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.demand import Observed
@@ -152,3 +156,26 @@ def test_the_baseline_drives_its_better_direction_and_competes(method, seed):
     solution = lrpsim.solve(scenario, method=method, iterations=20, replications=100)
     assert solution.deterministic.routes == solution.design.routes == design_of(scenario, "1 2").routes
     assert solution.saving.value == 0 and "No design was found that clearly beats" in str(solution)
+
+
+@given(fleet_cases())
+def test_a_drafts_plan_is_the_one_that_the_engine_would_lay_out(case):
+    scenario, design = case
+    scenario = replace(scenario, policy="paper" if scenario.policy == "optimal" else scenario.policy)
+    scenario = changed(
+        scenario,
+        vehicles=tuple(replace(kind, capacity=50 + kind.capacity) for kind in scenario.instance.vehicles),
+        capacity=70,
+        trips=9,
+    )
+    problem, model = FleetProblem(scenario), Model(scenario)
+    drafts, depots = Drafts(problem, model), tuple(range(problem.depots))
+    routes = tuple(drafts._route(route.tolist()) for route in problem.routes(problem.tour(design)))
+    draft = Draft(depots, (0,) * len(depots), routes)
+    ours, theirs = drafts.plan(draft), build_plan(Itinerary(model, drafts.design(draft)))
+    ours.routes["tag"] = theirs.routes["tag"]
+    firsts = theirs.routes["first"]
+    ours.stops["trip"] += np.repeat(theirs.stops["trip"][firsts], theirs.routes["end"] - firsts)
+    for name, table in theirs._asdict().items():
+        for field in table.dtype.names or [...]:
+            assert getattr(ours, name)[field] == pytest.approx(table[field]), (name, field)
