@@ -1,16 +1,10 @@
 """Searching by the chosen method, and ranking what it found on days that the search has not seen."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
-
-from des.hazards import days_for_mishaps
 from des.model import Model
-from des.results import statistics
-from des.sampling.streams import Stream
-from des.simulation import affordable_days, lay_out, run_days
 from optimizer.baseline import oriented
 from optimizer.methods import exact, own_method
 from optimizer.methods.found import Found, nothing_found
@@ -20,9 +14,9 @@ from optimizer.methods.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
 from optimizer.methods.paper import search as paper
 from optimizer.methods.whole_day import search as whole_day
 from optimizer.problem.budget import Budget, Listener
-from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers, start_workers
+from optimizer.ranking import ranked
 from scenarios import limits
 from scenarios.completion import completed
 from scenarios.design import Design
@@ -30,9 +24,8 @@ from scenarios.errors import InputError, refuse
 from scenarios.feasibility import defects, is_feasible, may_be_kept
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
+from scenarios.simplifying import restated, simplified
 from scenarios.timetable import lateness
-
-_RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
 
 
 @dataclass(frozen=True)
@@ -50,11 +43,9 @@ class Elite:
     interrupted: bool
     by_depots: tuple[Design, ...] = ()
 
-
-class _Score(NamedTuple):
-    objective: float
-    mean: float
-    cvar: float
+    def changed(self, change: Callable[[Design], Design]) -> "Elite":
+        designs, by_depots = tuple(map(change, self.designs)), tuple(map(change, self.by_depots))
+        return replace(self, designs=designs, deterministic=change(self.deterministic), by_depots=by_depots)
 
 
 def optimize(
@@ -63,20 +54,39 @@ def optimize(
     workers: int,
     start: Design | None = None,
     listener: Listener | None = None,
-    own: own_method.Method | None = None,
+    function: own_method.Method | None = None,
 ) -> Elite:
     """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far.
 
-    `own` is the function behind a method that is not built in.
+    `function` is the function behind a method that is not built in.
     """
-    scenario = model.scenario
-    check_solvable(scenario)
-    refuse(_inexpressible(scenario, settings.method))
+    stated = model.scenario
+    check_solvable(stated)
     if start is not None:
-        refuse(defects(scenario, start := completed(scenario, start)))
+        refuse(defects(stated, start := completed(stated, start)))
+    if function is not None or (scenario := simplified(stated)) is stated:
+        return _optimize(model, settings, workers, start, listener, function)
+    elite = _optimize(Model(scenario), settings, workers, start and restated(start, scenario), listener, None)
+    return elite.changed(partial(restated, scenario=stated))
+
+
+def _optimize(
+    model: Model,
+    settings: SearchSettings,
+    workers: int,
+    start: Design | None,
+    listener: Listener | None,
+    function: own_method.Method | None,
+) -> Elite:
+    scenario = model.scenario
+    refuse(_inexpressible(scenario, settings.method))
     budget = Budget(settings.seconds(len(scenario.nominal)), settings.iterations, listener)
     with start_workers(workers, budget) as started:
-        found = own_method.search(own, model, settings, budget) if own else _search(model, settings, started, start)
+        found = (
+            own_method.search(function, model, settings, budget)
+            if function
+            else _search(model, settings, started, start)
+        )
         seconds = budget.elapsed
         budget.report("choosing among the elite")
         baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
@@ -88,9 +98,9 @@ def optimize(
             candidates = [baseline] * len(candidates)
         if not (candidates or incumbents):
             raise nothing_found(budget.interrupted)
-        ranked = _rank(model, settings, candidates, incumbents, workers, budget)
+        designs = ranked(model, settings, *_least_late(scenario, candidates, incumbents), workers, budget.interrupted)
     course = tuple(budget.history), seconds, budget.interrupted
-    return Elite(ranked, baseline if scenario.random else ranked[0], found.bound, *course, found.by_depots)
+    return Elite(designs, baseline if scenario.random else designs[0], found.bound, *course, found.by_depots)
 
 
 def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
@@ -106,7 +116,7 @@ def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
 def _default_search(scenario: Scenario) -> Callable[[Model, SearchSettings, Workers, Design | None], Found]:
     rules = scenario.operations
     if scenario.has_fleet:  # its annealer prices all that does not make vehicles meet
-        queues = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows)
+        queues = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits)
         meet = any((queues, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
         return whole_day.search if meet else ils.search
     if scenario.rules_have_a_price:
@@ -127,35 +137,7 @@ def _search(model: Model, settings: SearchSettings, workers: Workers, start: Des
     return exact.search(model.scenario, workers)
 
 
-def _rank(
-    model: Model, settings: SearchSettings, found: list[Design], incumbents: list[Design], workers: int, budget: Budget
-) -> tuple[Design, ...]:
-    """The best of the least late first. One from before the search gives way only to one that is clearly better."""
-    late = {design: sum(lateness(model.scenario, design.routes).values()) for design in (*incumbents, *found)}
-    found, incumbents = ([d for d in own if late[d] <= min(late.values()) + 1e-6] for own in (found, incumbents))
-    unique = {(design.depots, design.routes): design for design in (*incumbents, *found)}
-    designs, incumbents = list(unique.values()), [unique[design.depots, design.routes] for design in incumbents]
-    if len(designs) == 1:
-        return tuple(designs)
-    count = affordable_days(model, 0.1 if budget.interrupted else 0.4)
-    if not budget.interrupted and model.scenario.random:
-        count = max(count, min(int(_RARE_EVENTS * days_for_mishaps(model)), affordable_days(model, 2, most=10**6)))
-    if settings.method == "paper" and not model.needs_simpy and model.scenario.uncertain:
-        count = settings.paper.long_replications
-    objective, scores, by_day = Objective(settings.risk_weight, settings.risk_level), {}, {}
-    for design in designs:
-        totals = run_days(lay_out(model, design), Stream.SELECTION, 0, count, workers=workers).total
-        by_day[design], cvar = objective.by_day(totals), statistics.cvar(np.sort(totals), settings.risk_level).value
-        scores[design] = _Score(float(by_day[design].mean()), float(totals.mean()), cvar)
-    lowest = min(designs, key=scores.__getitem__)
-    unbeaten = (d for d in incumbents if statistics.mean((by_day[d] - by_day[lowest]).round(9)).low <= 0)
-    best = next(unbeaten, lowest)
-    others = sorted((design for design in designs if design is not best), key=scores.__getitem__)
-    if settings.risk_weight:  # the ends of the trade-off say more than near copies of the winner
-        others.sort(key=lambda d: not is_efficient(scores[d][1:], [score[1:] for score in scores.values()]))
-    return best, *sorted(others[: settings.elite - 1], key=scores.__getitem__)
-
-
-def is_efficient(point: tuple[float, float], points: list[tuple[float, float]]) -> bool:
-    """Whether no other (mean, risk) is as good in both and better in one."""
-    return not any(other != point and other[0] <= point[0] and other[1] <= point[1] for other in points)
+def _least_late(scenario: Scenario, found: list[Design], incumbents: list[Design]) -> tuple[list[Design], list[Design]]:
+    late = {design: sum(lateness(scenario, design.routes).values()) for design in (*incumbents, *found)}
+    least = {design for design in late if late[design] <= min(late.values()) + 1e-6}
+    return [design for design in found if design in least], [design for design in incumbents if design in least]

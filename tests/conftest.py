@@ -23,7 +23,7 @@ def brief_selection():
     from des.simulation import affordable_days
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optimizer.selection.affordable_days", lambda *a, **k: min(20_000, affordable_days(*a, **k)))
+        patch.setattr("optimizer.ranking.affordable_days", lambda *a, **k: min(20_000, affordable_days(*a, **k)))
         patch.setattr("des.simulation._TRIAL_SECONDS", 0.004)
         patch.setattr("optimizer.baseline._SECONDS", 0.01)
         yield

@@ -22,7 +22,7 @@ BLOCK = re.compile(r"^```(python|sh|toml|csv) ?(\S*)\n(.*?)^```", re.MULTILINE |
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name)
 def test_examples_run(page, cli, monkeypatch):
     monkeypatch.setattr(SearchSettings, "seconds", lambda self, _: None if self.iterations else 0.15)
-    monkeypatch.setattr("lrpsim.jobs.solve.affordable_days", lambda *_: 100)
+    monkeypatch.setattr("lrpsim.jobs.solve.affordable_days", lambda *_, **__: 100)
     monkeypatch.setattr(simulation, "_VISITS_PER_SECOND", {k: v / 30 for k, v in simulation._VISITS_PER_SECOND.items()})
     names, ran = {}, 0
     for language, file, code in BLOCK.findall(page.read_text("utf-8")):

@@ -32,7 +32,8 @@ from optimizer.methods.own_method import Method
 from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.problem.workers import first_interrupt
-from optimizer.selection import Elite, is_efficient, optimize
+from optimizer.ranking import is_efficient
+from optimizer.selection import Elite, optimize
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
@@ -43,6 +44,7 @@ from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
 
+_USUAL_DAYS = 100_000
 _MOST_SECONDS = 1  # on one core, for each design, where rare events need more than the usual days
 
 
@@ -129,18 +131,19 @@ def _grade(
     scenario, effort = model.scenario, 0.2 if elite.interrupted else 1
     best, progress_of = lay_out(model, elite.designs[0]), partial(Progress, "running the elite designs", best=None)
     progress(progress_of(0))
-    least = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.3))
+    least = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.1), most=_USUAL_DAYS)
     judge = no_more if replications or elite.interrupted else partial(own_needs, risk_level=search.risk_level)
     (days,) = enough_days([best], least, judge, cores, _MOST_SECONDS)
 
     def run(design: Design) -> Days:
         return days if design == best.design else many_days(lay_out(model, design), 0, len(days), workers=cores)
 
-    in_simpy, summaries = min(len(days), affordable_days(model, effort * 0.15, "simpy")), []
+    summaries = []
     for number, design in enumerate(elite.designs):
         progress(progress_of(number / len(elite.designs)))
         summary = logged = summarise(run(design), search.risk_level)
         if summary.engine != "simpy":
+            in_simpy = min(len(days), affordable_days(model, effort * (0.01 if number else 0.1), "simpy"))
             logged = summarise(run_days(lay_out(model, design), Stream.REPORT, 0, in_simpy, "simpy"), search.risk_level)
         summaries.append((summary, logged))
     points = [(summary.total, summary.cvar.value) for summary, _ in summaries]

@@ -113,7 +113,7 @@ def perform(run: Run) -> dict[str, Any]:
     """One run, in whichever process. It searches on one thread, so its result does not depend on the machine."""
     assert isinstance(run.scenario, Scenario)
     model, settings = Model(run.scenario), search_settings(run.scenario, {})
-    elite = optimize(model, settings, workers=1, own=run.method.load() if run.method else None)
+    elite = optimize(model, settings, workers=1, function=run.method.load() if run.method else None)
     if elite.interrupted:  # half a run must never pass for a whole one
         raise KeyboardInterrupt
     design = elite.designs[0]

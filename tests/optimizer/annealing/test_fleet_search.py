@@ -97,7 +97,7 @@ def test_every_design_is_feasible(seed, customers, rules, skipping, depots):
 
 def priced_by_the_annealer(scenario, design):
     problem = FleetProblem(scenario)
-    annealer = build_annealer(problem, Model(scenario), Parameters(), Budget(None, None), None)
+    annealer = build_annealer(problem, Model(scenario), Parameters(), Budget(None, None))
     return annealer.price(problem.tour(design))[0].cost, len(annealer.pricing.repairs)
 
 
@@ -178,18 +178,18 @@ def test_a_start_may_lack_new_customers_and_have_former_ones():
 @pytest.mark.parametrize(
     ("customer", "settings", "name"),
     [
-        ((*A, 4), {"trips": 2}, "trips"),
+        ((*A, 4), {"trips": 2, "vehicle_cost": 1}, "trips"),
         ((*A, 4), {"max_duration": 99}, "max_duration"),
-        ((*A, 4), {"max_depots": 1}, "max_depots"),
-        ((*A, 4), {"skip_without_order": True}, "skip_without_order"),
-        ((*A, 4), {"vehicles": [{"id": "V", "capacity": 9}]}, "vehicles"),
+        ((*A, 4), {"min_depots": 2}, "min_depots"),
+        ((*A, Observed((0, 4))), {"skip_without_order": True}, "skip_without_order"),
+        ((*A, 4), {"vehicles": [{"id": "V", "capacity": 9, "count": 1}]}, "vehicles"),
         ((*A, 4, 0, 99), {}, "windows without a price"),
         ((*A, 14), {}, "more than a vehicle"),
     ],
 )
 def test_other_methods_refuse_by_name(method, customer, settings, name):
     with pytest.raises(lrpsim.InputError, match=f"method {method} cannot express .*{name}"):
-        lrpsim.solve(scenario_of([customer], **settings), method=method)
+        lrpsim.solve(scenario_of([customer], FREE * 2, **settings), method=method)
 
 
 @pytest.mark.parametrize(

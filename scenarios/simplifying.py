@@ -1,0 +1,118 @@
+"""A scenario without the rules that bind nothing, so that it gets the same search however it was written down."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scenarios.design import Design
+from scenarios.fleet import VehicleType
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+
+_LIMITS = ("max_distance", "max_duration")
+_UNLUCKY = 100  # times the longest conceivable plan, which not even a day of refills and traffic reaches
+
+
+def simplified(scenario: Scenario) -> Scenario:
+    """Every design is as feasible in it, and costs the same. `restated` gives a design's vehicles their names again."""
+    for step in (_without_idle_choices, _without_far_limits, _without_idle_fleet, _without_idle_clock):
+        scenario = step(scenario)
+    return scenario
+
+
+def restated(design: Design, scenario: Scenario) -> Design:
+    """The design as it is said in `scenario`, where that has one type of vehicle, with a name or without."""
+    if len({pool.id for pool in scenario.fleet}) > 1:
+        return design
+    return replace(design, routes=tuple(route._replace(vehicle=scenario.fleet[0].id) for route in design.routes))
+
+
+def _with(scenario: Scenario, **parts: Any) -> Scenario:
+    if all(getattr(scenario.instance, name) == value for name, value in parts.items()):
+        return scenario
+    return replace(scenario, instance=replace(scenario.instance, **parts))
+
+
+def _without_idle_choices(scenario: Scenario) -> Scenario:
+    if scenario.skip_without_order and (scenario.order_chances == 1).all():
+        scenario = replace(scenario, skip_without_order=False)
+    if scenario.min_depots is not None and scenario.min_depots <= 1:
+        scenario = replace(scenario, min_depots=None)
+    if (scenario.max_depots or 0) >= len(scenario.instance.depots):
+        scenario = replace(scenario, max_depots=None)
+    return scenario
+
+
+def _without_far_limits(scenario: Scenario) -> Scenario:
+    """Without windows, hours and limits that begin at 0 or end beyond any day."""
+    instance, rules = scenario.instance, scenario.operations
+    if not (scenario.has_operations or scenario.has_limits):
+        return scenario
+    farthest, latest = _bounds(scenario)
+
+    def within(limit: float | None, bound: float) -> float | None:
+        return limit if limit is not None and limit < bound else None
+
+    def limits_of(owner: Instance | VehicleType) -> dict[str, Any]:
+        return {
+            "max_distance": within(owner.max_distance, farthest),
+            "max_duration": within(owner.max_duration, latest),
+        }
+
+    customers = tuple(
+        replace(c, earliest=c.earliest or None, latest=within(c.latest, latest)) for c in instance.customers
+    )
+    depots = tuple(replace(depot, latest=within(depot.latest, latest)) for depot in instance.depots)
+    vehicles = tuple(replace(vehicle, **limits_of(vehicle)) for vehicle in instance.vehicles)
+    if all(customer.latest is None for customer in customers):
+        rules = replace(rules, late_cost=0.0)
+    if within(rules.shift_length, latest) is None and all(depot.latest is None for depot in depots):
+        rules = replace(rules, overtime_cost=0.0)
+    scenario = replace(scenario, operations=rules, plan_departures=scenario.plans_departures)
+    return _with(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))
+
+
+def _bounds(scenario: Scenario) -> tuple[float, float]:
+    """A distance that no vehicle drives, and a time that no day reaches."""
+    instance, rules, travel = scenario.instance, scenario.operations, scenario.instance.travel
+    if travel.distances is None:
+        leg = 2 * float(instance.distance(np.array([0]), np.arange(len(instance.places))).max())
+    else:
+        leg = float(travel.distances.max())
+    drive = leg / scenario.speed if travel.times is None else float(travel.times.max())
+    stops = len(instance.customers) + float(scenario.nominal.sum()) / min(pool.capacity for pool in instance.fleet)
+    held_up = [*(o.start + (o.duration or 0) for o in rules.outages), *(b.start + b.duration for b in rules.breakdowns)]
+    held_up += [rules.outage_duration or 0, rules.repair_time or 0, float(scenario.hours[:, 0].max())]
+    longest = stops * (2 * drive + rules.loading_time + float(scenario.service_times.max())) + sum(held_up)
+    return _UNLUCKY * stops * 2 * leg, _UNLUCKY * longest
+
+
+def _without_idle_fleet(scenario: Scenario) -> Scenario:
+    """Without counts that exceed the stops, and without a table that has only one type, in any number."""
+    instance = scenario.instance
+    if not instance.vehicles:
+        return scenario
+    stops = float(np.ceil(scenario.nominal / scenario.limit_of(min(p.capacity for p in instance.fleet)) + 1).sum())
+    vehicles = (replace(v, count=None) if (v.count or 0) >= stops else v for v in instance.vehicles if v.count != 0)
+    scenario = _with(scenario, vehicles=tuple(vehicles) or instance.vehicles)
+    fleet = scenario.instance.fleet
+    if len({pool.id for pool in fleet}) > 1 or not any(p.depot is None and p.number == math.inf for p in fleet):
+        return scenario
+    only = fleet[0]
+    limits = {name: getattr(only, name) if getattr(only, name) < math.inf else None for name in _LIMITS}
+    return _with(scenario, vehicles=(), vehicle_cost=only.cost, distance_cost=only.distance_cost, **limits)
+
+
+def _without_idle_clock(scenario: Scenario) -> Scenario:
+    """Where no time has a limit or a price, it does not matter when vehicles start, or how often."""
+    instance, rules = scenario.instance, scenario.operations
+    timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock
+    if timed or scenario.has_limits or any(customer.latest is not None for customer in instance.customers):
+        return scenario
+    if not (scenario.has_hours or scenario.plans_departures or instance.trips > 1):
+        return scenario
+    are_free = all(pool.cost == 0 and pool.number == math.inf for pool in instance.fleet)
+    depots = tuple(replace(depot, earliest=None) for depot in instance.depots)
+    return _with(replace(scenario, plan_departures=False), depots=depots, trips=1 if are_free else instance.trips)
