@@ -35,7 +35,8 @@ def _hazards(model: Model, depots: int, homes: int, vehicles: int) -> tuple[Haza
     if rules.breakdown_probability:
         hazards.append(Hazard("a breakdown", min(1.0, rules.breakdown_probability * vehicles)))
     if rules.outage_probability:
-        exposure = min(1.0, max(_LEAST_EXPOSURE, rules.loading_time / rules.mishap_horizon))
+        during_loading = 1.0 if rules.outage_all_day else rules.loading_time / rules.mishap_horizon
+        exposure = min(1.0, max(_LEAST_EXPOSURE, during_loading))
         hit, loss = (
             rules.outage_probability * exposure,
             (rules.lost_sale_cost or 0) * float(model.scenario.nominal.sum()),

@@ -10,13 +10,14 @@ import numpy as np
 from des.model import Model
 from des.policies.restocking import solve_route
 from des.policies.thresholds import CHEAPER, Thresholds, thresholds_of
+from des.results.limits import limits_of, ordered
 from lrpsim_jit import Array
+from scenarios.departures import departures
 from scenarios.design import Design
 from scenarios.errors import refuse
 from scenarios.feasibility import defects, opening_cost
 from scenarios.instance import TOLERANCE
 from scenarios.loads import portioned, portions
-from scenarios.timetable import departures
 
 
 class Stops(NamedTuple):
@@ -49,13 +50,17 @@ class Itinerary:
             (instance.depot_nodes[r.depot], v.factor, v.capacity) for r, v in zip(routes, self.vehicles, strict=True)
         ]
         self.depots, self.factors, self.capacities = (
-            np.repeat(own, np.diff(starts)) for own in zip(*by_route, strict=True)
+            np.repeat(column, np.diff(starts)) for column in zip(*by_route, strict=True)
         )
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.expected[self.customers], self.portions)
         self.trip_loads = np.add.reduceat(self.expected, self.trips[:-1])
+        self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
         self.operated = (
-            scenario.has_operations or len(self.trips) > len(starts) or len(self.customers) > len(scenario.nominal)
+            scenario.has_operations
+            or scenario.has_limits
+            or len(self.trips) > len(starts)
+            or len(self.customers) > len(scenario.nominal)
         )
         self.previous = np.roll(self.customers, 1)
         self.previous[self.trips[:-1]] = self.depots[self.trips[:-1]]
@@ -80,10 +85,7 @@ class Itinerary:
     @cached_property
     def departures(self) -> list[float]:
         """When each vehicle reports at its depot."""
-        scenario, routes = self.model.scenario, self.design.routes
-        if not (scenario.plans_departures or scenario.has_hours):
-            return [0.0] * len(routes)
-        return departures(scenario, list(map(self.model.outline, routes)))
+        return departures(self.model.scenario, self.design.routes)
 
     @cached_property
     def largest(self) -> Array:
@@ -107,9 +109,12 @@ class Itinerary:
         """By stop, whichever stop comes before it."""
         model, limits, if_cheaper = self.model, np.empty(len(self.customers)), np.empty(len(self.customers), bool)
         for capacity in {vehicle.capacity for vehicle in self.vehicles}:
-            own, known = self.capacities == capacity, model.thresholds_at(capacity)
-            limits[own], if_cheaper[own] = known.limits[self.customers[own]], known.if_cheaper[self.customers[own]]
-            if (rests := own & (self.portions[:, 0] > 0)).any():
+            alike, known = self.capacities == capacity, model.thresholds_at(capacity)
+            limits[alike], if_cheaper[alike] = (
+                known.limits[self.customers[alike]],
+                known.if_cheaper[self.customers[alike]],
+            )
+            if (rests := alike & (self.portions[:, 0] > 0)).any():
                 fuzzy = model.fuzzy[self.customers[rests]]
                 limits[rests] = thresholds_of(model.scenario, self.expected[rests], fuzzy, capacity).limits
         return Thresholds(limits, if_cheaper, True)

@@ -1,6 +1,6 @@
 """A scenario with the tables that simulating it needs."""
 
-from functools import cached_property, lru_cache, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from des.sampling.demands import Sampler, build_sampler
 from lrpsim_jit import Array
 from scenarios.demand import Poisson
 from scenarios.scenario import Scenario
-from scenarios.timetable import outline
 
 LOAD_LEVELS = 1000
 WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact
-_KEPT_ROUTES = 20_000
 
 
 class Model:
@@ -23,7 +21,6 @@ class Model:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.outline = lru_cache(_KEPT_ROUTES)(partial(outline, scenario))
         self._grids: dict[float, LoadGrid] = {}
         self._thresholds: dict[float, Thresholds] = {}
 

@@ -7,14 +7,13 @@ import numpy as np
 from des.compiled.engine import run_plan
 from des.compiled.evaluator import failure_by_route
 from des.compiled.tables import build_plan, build_setting, draw
+from des.feasibility import violations
 from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
-from scenarios.design import Design, Route
-from scenarios.feasibility import overruns
-from scenarios.timetable import lateness
+from scenarios.design import Design
 
 _SECONDS = 0.1
 _VISITS_PER_BLOCK = 500_000
@@ -30,14 +29,9 @@ def oriented(model: Model, design: Design) -> Design:
     planned, planned_turned = (_route_costs(mean_day, one, 1) for one in (design, turned))
     gains = _route_costs(model, design, days) - _route_costs(model, turned, days)
     turning = (gains > 0) & (planned_turned <= planned + 1e-9 * np.abs(planned))
-    if model.scenario.plan_rules:
-        turning &= [_keeps_its_limits(model, route) for route in turned.routes]
     pairs = zip(design.routes, turned.routes, turning.tolist(), strict=True)
-    return replace(design, routes=tuple(other if turn else route for route, other, turn in pairs))
-
-
-def _keeps_its_limits(model: Model, route: Route) -> bool:
-    return not (any(overruns(model.scenario, route, model.outline(route))) or lateness(model.scenario, [route]))
+    chosen = replace(design, routes=tuple(other if turn else route for route, other, turn in pairs))
+    return design if model.scenario.plan_rules and violations(model.scenario, chosen) else chosen
 
 
 def _route_costs(model: Model, design: Design, days: int) -> Array:

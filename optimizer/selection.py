@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from des.feasibility import breaches, is_feasible, may_be_kept
 from des.model import Model
 from optimizer.baseline import oriented
 from optimizer.methods import exact, own_method
@@ -21,11 +22,10 @@ from scenarios import limits
 from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import defects, is_feasible, may_be_kept
+from scenarios.feasibility import defects
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
-from scenarios.timetable import lateness
 
 
 @dataclass(frozen=True)
@@ -138,6 +138,6 @@ def _search(model: Model, settings: SearchSettings, workers: Workers, start: Des
 
 
 def _least_late(scenario: Scenario, found: list[Design], incumbents: list[Design]) -> tuple[list[Design], list[Design]]:
-    late = {design: sum(lateness(scenario, design.routes).values()) for design in (*incumbents, *found)}
+    late = {design: sum(breaches(scenario, design).late.values()) for design in (*incumbents, *found)}
     least = {design for design in late if late[design] <= min(late.values()) + 1e-6}
     return [design for design in found if design in least], [design for design in incumbents if design in least]

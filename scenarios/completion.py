@@ -61,7 +61,9 @@ def completed(scenario: Scenario, design: Design) -> Design:
     if new:
         warn(f"the start lacks customers, and they are added: {some(new)}")
     kept = (
-        Route.of_trips(r.depot, ([c for c in trip if c in instance.customer_nodes] for trip in r.trips), r.vehicle)
+        Route.of_trips(
+            r.depot, ([c for c in trip if c in instance.customer_nodes] for trip in r.trips), r.vehicle, r.start
+        )
         for r in design.routes
     )
     routes = list(with_vehicles(scenario, tuple(route for route in kept if route.customers)))
@@ -94,7 +96,7 @@ def _insert(scenario: Scenario, routes: list[Route], customer: str, homes: list[
     if best < math.inf:
         (index, number, position), trips = place, routes[place[0]].trips
         trips[number] = (*trips[number][:position], customer, *trips[number][position:])
-        routes[index] = Route.of_trips(routes[index].depot, trips, routes[index].vehicle)
+        routes[index] = Route.of_trips(routes[index].depot, trips, routes[index].vehicle, routes[index].start)
     else:
         nearest = homes[int(np.argmin(instance.cost(np.array([instance.depot_nodes[id_] for id_ in homes]), node)))]
         routes.append(Route(nearest, (customer,), max(instance.fleet, key=lambda pool: pool.capacity).id))

@@ -21,26 +21,35 @@ class Route(_Pair):
 
     `vehicle` is the vehicle's type, which may be left out where there is only one. `reloads` says after how many
     customers it loads again at its depot, so `(2,)` makes a first trip of two customers and a second of the rest.
+    `start` is when it reports at its depot. Without one, the scenario's rules plan that.
     """
 
     vehicle: str | None = None
     reloads: tuple[int, ...] = ()
+    start: float | None = None
 
     def __new__(
-        cls, depot: str, customers: tuple[str, ...], vehicle: str | None = None, reloads: Iterable[int] = ()
+        cls,
+        depot: str,
+        customers: tuple[str, ...],
+        vehicle: str | None = None,
+        reloads: Iterable[int] = (),
+        start: float | None = None,
     ) -> Self:
         route = super().__new__(cls, depot, customers)
-        vars(route).update(vehicle=vehicle, reloads=tuple(reloads))
+        vars(route).update(vehicle=vehicle, reloads=tuple(reloads), start=start)
         return route
 
     @classmethod
-    def of_trips(cls, depot: str, trips: Iterable[Iterable[str]], vehicle: str | None = None) -> Self:
+    def of_trips(
+        cls, depot: str, trips: Iterable[Iterable[str]], vehicle: str | None = None, start: float | None = None
+    ) -> Self:
         """Empty trips are dropped."""
         customers, starts = list[str](), []
         for trip in filter(None, map(tuple, trips)):
             starts.append(len(customers))
             customers += trip
-        return cls(depot, tuple(customers), vehicle, starts[1:])
+        return cls(depot, tuple(customers), vehicle, starts[1:], start)
 
     @property
     def trips(self) -> list[tuple[str, ...]]:
@@ -49,10 +58,10 @@ class Route(_Pair):
     @property
     def extras(self) -> dict[str, Any]:
         """What it has beyond the pair."""
-        return {name: value for name, value in vars(self).items() if value}
+        return {name: value for name, value in vars(self).items() if value or value == 0}
 
     def turned(self) -> Self:
-        """The same route, driven the other way round."""
+        """The same route, driven the other way round, with its start left open."""
         return self.of_trips(self.depot, (trip[::-1] for trip in self.trips[::-1]), self.vehicle)
 
     def _replace(self, **changes: Any) -> Self:

@@ -1,10 +1,11 @@
-"""Whether a design fits a scenario."""
+"""Whether a design fits a scenario, as far as that shows without a day. `des.feasibility` adds the day."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from scenarios.departures import Outline
 from scenarios.design import Design, Route
 from scenarios.errors import some
 from scenarios.fleet import shortages
@@ -12,7 +13,7 @@ from scenarios.instance import TOLERANCE, Instance, Size
 from scenarios.loads import depot_loads, trip_loads
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
-from scenarios.timetable import Outline, lateness, outline, time_text
+from scenarios.timetable import Timetable, time_text
 
 
 def exceeds(load: float, capacity: float) -> bool:
@@ -65,6 +66,8 @@ def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
         yield "has no customers"
     elif not all(before < after for before, after in pairwise((0, *route.reloads, len(route.customers)))):
         yield f"has a trip without customers: its reloads must rise, and lie between 1 and {len(route.customers) - 1}"
+    if route.start is not None and not 0 <= route.start < math.inf:
+        yield f"has the start {route.start}, which must be a time from 0 on"
     if route.vehicle not in instance.vehicle_types:
         named = "names no type of vehicle" if route.vehicle is None else f"has the unknown vehicle {route.vehicle!r}"
         types = [id_ for id_ in instance.vehicle_types if id_ is not None]
@@ -80,7 +83,7 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
 
 
 def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
-    """Where a design without defects plans for more than the vehicles, the depots or the day allow."""
+    """Where a design without defects plans for more than the vehicles or the depots allow."""
     instance, (fewest, most) = scenario.instance, scenario.depot_range
     for number, (route, loads) in enumerate(zip(design.routes, trip_loads(scenario, design.routes), strict=True), 1):
         limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
@@ -89,8 +92,6 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
             yield f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
         if len(loads) > instance.trips:
             yield f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
-        if scenario.plan_rules:
-            yield from (f"route {number} {what}" for what in overruns(scenario, route, outline(scenario, route)))
     shipped = depot_loads(scenario, design.routes)
     for id_, size in design.depots:
         if exceeds(shipped.get(id_, 0), size):
@@ -103,39 +104,29 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
         yield f"the design opens {len(design.depots)} depots, and {bound}"
 
 
-def overruns(scenario: Scenario, route: Route, day: Outline) -> Iterator[str]:
-    """Where a route goes too far or lasts too long."""
-    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], day.visits[-1][2]
-    if exceeds(day.distance, vehicle.max_distance):
-        yield f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
-    if day.end - day.start > vehicle.max_duration + ON_TIME:
-        yield f"lasts {day.end - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
-    if day.end > closes + ON_TIME:
-        back, closed = (time_text(time, scenario.instance.clock) for time in (day.end, closes))
-        yield f"is back at {back}, after depot {route.depot!r} closes at {closed}"
+def overruns(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, float]:
+    """By how much a route's day goes beyond each limit that it breaks."""
+    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], scenario.closing_times[route.depot]
+    beyond = {"max_duration": day.finish - day.start - vehicle.max_duration, "closing": day.finish - closes}
+    found = {"max_distance": day.distance - vehicle.max_distance} if exceeds(day.distance, vehicle.max_distance) else {}
+    return found | {limit: amount for limit, amount in beyond.items() if amount > ON_TIME}
 
 
-def missed_windows(scenario: Scenario, design: Design) -> Iterator[str]:
-    if late := lateness(scenario, design.routes):
-        worst, unit = sorted(late, key=lambda id_: -late[id_]), " min" * scenario.instance.clock
-        yield f"the plan reaches customers after their windows, by up to {late[worst[0]]:.4g}{unit}: {some(worst, 12)}"
-
-
-def is_feasible(scenario: Scenario, design: Design) -> bool:
-    """Whatever its lateness, since the least late plan is still an answer."""
-    return not (any(defects(scenario, design)) or any(overloads(scenario, design)))
+def overrun_phrases(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, str]:
+    """The same in words, which follow the route's name."""
+    vehicle, clock = scenario.instance.vehicle_types[route.vehicle], scenario.instance.clock
+    phrases = {}
+    for limit in overruns(scenario, route, day):
+        if limit == "max_distance":
+            phrases[limit] = f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
+        elif limit == "max_duration":
+            phrases[limit] = f"lasts {day.finish - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
+        else:
+            back, closed = time_text(day.finish, clock), time_text(scenario.closing_times[route.depot], clock)
+            phrases[limit] = f"is back at {back}, after depot {route.depot!r} closes at {closed}"
+    return phrases
 
 
 def opens_as_forced(scenario: Scenario, design: Design) -> bool:
     opened = {depot.id for depot in design.depots}
     return opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
-
-
-def may_be_kept(scenario: Scenario, start: Design) -> bool:
-    """Whether a search may recommend this design as it is."""
-    return opens_as_forced(scenario, start) and is_feasible(scenario, start)
-
-
-def violations(scenario: Scenario, design: Design) -> list[str]:
-    """Every reason why `design` is not feasible on nominal demands and times. An empty list means that it is."""
-    return list(defects(scenario, design)) or [*overloads(scenario, design), *missed_windows(scenario, design)]

@@ -57,6 +57,7 @@ class Operations:
     late_cost: float = 0.0
     shift_length: float | None = None
     overtime_cost: float = 0.0
+    outage_all_day: bool = False
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -74,6 +75,7 @@ class Operations:
             "outages": ("lost_sale_cost", "demand may go unserved"),
             "outage_probability": ("lost_sale_cost", "demand may go unserved"),
             "outage_duration": ("outage_probability", "it is the mean length of a random outage"),
+            "outage_all_day": ("outage_probability", "it says how long a random outage lasts"),
             "breakdown_probability": ("repair_time", "a breakdown must end"),
             "repair_time": ("breakdown_probability", "it is the mean length of a random breakdown"),
             "overtime_cost": ("shift_length", "overtime starts when the shift ends"),
@@ -82,13 +84,22 @@ class Operations:
             missing = self.lost_sale_cost is None if other == "lost_sale_cost" else not getattr(self, other)
             if getattr(self, name) and missing:
                 yield f"{name} needs {other}: {reason}"
-        for name in ("outage_probability", "breakdown_probability"):
-            if getattr(self, name) and math.isinf(self.mishap_horizon):
+        for name, horizon in (
+            ("outage_probability", self.outage_horizon),
+            ("breakdown_probability", self.mishap_horizon),
+        ):
+            if getattr(self, name) and math.isinf(horizon):
                 yield f"{name} needs horizon or shift_length: the time within which it strikes"
+        if self.outage_all_day and self.outage_duration:
+            yield "outage_all_day contradicts outage_duration"
 
     @property
     def mishap_horizon(self) -> float:
         return self.horizon or self.shift_length or math.inf
+
+    @property
+    def outage_horizon(self) -> float:
+        return 0.0 if self.outage_all_day else self.mishap_horizon
 
     @property
     def random(self) -> bool:

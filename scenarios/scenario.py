@@ -55,6 +55,8 @@ class Scenario:
     skip_without_order: bool = False
     plan_departures: bool | None = None
     history_model: str = "joint"
+    allowed_over_limits: float = 0.05
+    service_level: float | None = None
 
     def __post_init__(self) -> None:
         if self.demand is not None:
@@ -64,7 +66,7 @@ class Scenario:
             check_choice("policy", self.policy, POLICIES)
         for name in ("variability", "variance_factor", "service_time"):
             check_range(name, getattr(self, name))
-        for name in ("correlation", "threshold"):
+        for name in ("correlation", "threshold", "allowed_over_limits", "service_level"):
             check_range(name, getattr(self, name), 0, 1)
         check_range("growth", self.growth, 0, 1000, exclude="low")
         check_range("speed", self.speed, 1e-9)
@@ -222,6 +224,10 @@ class Scenario:
         return any(depot.earliest is not None or depot.latest is not None for depot in self.instance.depots)
 
     @cached_property
+    def closing_times(self) -> dict[str, float]:
+        return {depot.id: math.inf if depot.latest is None else depot.latest for depot in self.instance.depots}
+
+    @cached_property
     def has_limits(self) -> bool:
         """Whether a vehicle's day is bounded, in its length, its duration or its end."""
         closes = any(depot.latest is not None for depot in self.instance.depots)
@@ -278,6 +284,11 @@ class Scenario:
             first = max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
         return np.array([first if own is None else own for own in opens], dtype=np.float64)
 
+    @cached_property
+    def outage_mornings(self) -> Array:
+        """From when on a random outage may strike each depot. One of all day comes before any vehicle."""
+        return self.hours[len(self.nominal) :, 0] if self.operations.outage_all_day else self.mornings
+
     @property
     def random(self) -> bool:
         """Whether one day may differ from another."""
@@ -312,8 +323,9 @@ class Scenario:
             repair_time=None,
             outage_probability=0,
             outage_duration=None,
+            outage_all_day=False,
         )
-        return replace(self, demand="deterministic", operations=rules, skip_without_order=False)
+        return replace(self, demand="deterministic", operations=rules, skip_without_order=False, service_level=None)
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times

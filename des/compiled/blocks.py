@@ -54,4 +54,5 @@ def as_days(itinerary: Itinerary, measured: dict[str, Array], counts: Sequence[A
         route_failures=dict(enumerate(counts[0].tolist(), 1)),
         customer_failures=dict(zip(visited, counts[1].tolist(), strict=True)),
         depot_overflows=dict(zip((depot.id for depot in design.depots), counts[2].tolist(), strict=True)),
+        limits=itinerary.limits,
     )

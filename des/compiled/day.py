@@ -25,26 +25,29 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 VEHICLE = record(
     "phase errand stop end home depot legs behind scheduled has_hopped failed_stop",
     "capacity rate time load wanted missing planned came closing breakdown mishap_start mishap_duration "
-    "delivered extra",
+    "delivered extra distance lateness",
 )
 DEPOT = record("site busy head tail", "stock share shipped outage_start outage_end")
 
 MEASURES = (
     *("vehicles", "routing", "failure", "shipping", "penalty", "detours", "round_trips"),
-    *("demand", "lost", "stops", "served", "late", "queue_time", "length"),
+    *("demand", "lost", "stops", "served", "late", "queue_time", "length", "over"),
 )
 TODAY = record("row replication", " ".join(["first_start", *MEASURES]))
 
 
 class Counts(NamedTuple):
     """Sums over days: those with a failure by route and by customer, those with an overflow by depot, and each route's
-    failure cost and penalties.
+    failure cost and penalties. `over` counts each route's days beyond each of LIMITS and then its windows, and
+    `beyond` adds up by how much.
     """
 
     routes: Array
     customers: Array
     depots: Array
     extra: Array
+    over: Array
+    beyond: Array
 
 
 class Day(NamedTuple):
@@ -92,12 +95,12 @@ def wake_all(day: Day) -> None:
 
 @inner
 def draw_mishap(
-    day: Day, purpose: int, index: int, probability: float, mean: float, morning: float
+    day: Day, purpose: int, index: int, probability: float, mean: float, morning: float, horizon: float
 ) -> tuple[float, float]:
     """Its start, which is infinite if there is none, and its duration."""
     rules = day.setting.rules[0]
     if probability:
         chance, start, length, _ = philox(rules.seed, day.today[0].replication, index, day.draws.stream + purpose, 0)
         if unit(chance) < probability:
-            return morning + unit(start) * rules.horizon, -mean * np.log(unit(length))
+            return morning + unit(start) * horizon, -mean * np.log(unit(length))
     return np.inf, 0.0

@@ -19,7 +19,9 @@ def open_depots(day: Day) -> None:
         depot.site, depot.busy, depot.head, depot.shipped = site, 0, NONE, 0.0
         depot.stock = rules.stock * day.plan.sizes[index] if rules.finite_stock else np.inf
         known, mean = day.setting.sites[site], rules.outage_duration
-        start, duration = draw_mishap(day, _OUTAGE, known.node, rules.outage_probability, mean, known.morning)
+        start, duration = draw_mishap(
+            day, _OUTAGE, known.node, rules.outage_probability, mean, known.morning, rules.outage_horizon
+        )
         depot.outage_start, depot.outage_end = start, start + duration
 
 

@@ -11,6 +11,7 @@ from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_
 from des.compiled.vehicle import act, start
 from des.itinerary import Itinerary
 from des.results.days import Days
+from des.results.limits import LIMITS
 from lrpsim_jit import Array, inner, lean_kernel
 from scenarios.instance import TOLERANCE
 from scenarios.limits import check_refills
@@ -47,8 +48,10 @@ def run_plan(
     """
     routes, depots, customers = len(plan.routes), len(plan.opened), len(setting.customers)
     leaves, sums = 1 << routes.bit_length(), np.zeros(len(rows), TODAY)
-    zeros = partial(np.zeros, dtype=np.int64)
-    counts = Counts(zeros(routes), zeros(customers), zeros(depots), np.zeros(routes))
+    zeros, by_limit = partial(np.zeros, dtype=np.int64), (routes, len(LIMITS) + 1)
+    counts = Counts(
+        zeros(routes), zeros(customers), zeros(depots), np.zeros(routes), zeros(by_limit), np.zeros(by_limit)
+    )
     times = np.empty((len(rows), 0)) if departures is None else departures
     state = np.zeros(routes, VEHICLE), np.zeros(depots, DEPOT), np.empty((routes, depots), np.int32)
     agenda = np.empty(leaves), np.empty(2 * leaves, np.int64)

@@ -51,9 +51,10 @@ def _factor(day: Day, owner: int, attempt: int) -> float:
 
 
 @inner
-def drive(day: Day, number: int, left: float) -> None:
+def drive(day: Day, number: int, distance: float, left: float) -> None:
     """Let a leg's time pass, and that of any repair on the way."""
     vehicle = day.vehicles[np.uint64(number)]
+    vehicle.distance += distance
     while left > 0 and vehicle.breakdown - vehicle.time < left:
         ahead, repair = max(0.0, vehicle.breakdown - vehicle.time), 0.0
         vehicle.time += ahead
@@ -71,7 +72,7 @@ def draw_breakdowns(day: Day, number: int) -> None:
     vehicle, rules, scheduled = day.vehicles[number], day.setting.rules[0], day.setting.breakdowns
     odds, route = (rules.breakdown_probability, rules.repair_time), day.plan.routes[number]
     vehicle.mishap_start, vehicle.mishap_duration = draw_mishap(
-        day, _BREAKDOWN, route.tag, odds[0], odds[1], route.start
+        day, _BREAKDOWN, route.tag, odds[0], odds[1], route.start, rules.horizon
     )
     vehicle.scheduled = 0
     while vehicle.scheduled < len(scheduled) and scheduled[vehicle.scheduled].vehicle <= number:

@@ -27,12 +27,12 @@ _SERVICE, _TRAVEL = int(Purpose.SERVICE), int(Purpose.TRAVEL)
 RULES = record(
     "seed docks finite_stock skipping",
     "capacity loading_time stock lost_sale_cost late_cost shift_length overtime_cost travel_sigma service_sigma "
-    "outage_probability outage_duration breakdown_probability repair_time horizon",
+    "outage_probability outage_duration breakdown_probability repair_time horizon outage_horizon",
 )
 CUSTOMER = record("", "earliest latest service_time")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 MISHAP = record("vehicle", "start duration")
-ROUTE = record("first end home tag", "capacity cost rate start")
+ROUTE = record("first end home tag", "capacity cost rate max_distance max_duration start")
 STOP = record("customer trip leg", "covered most expected largest")
 
 
@@ -84,7 +84,7 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
         opens, closes, _ = scenario.hours[node].tolist()
         if opens:
             closed.append((0, 0.0, opens))
-        morning = scenario.mornings[node - len(everyone)]
+        morning = scenario.outage_mornings[node - len(everyone)]
         sites.append((node, len(outages), len(outages) + len(closed), scenario.unit_costs[id_], morning, closes))
         outages += closed
     return Setting(
@@ -112,6 +112,7 @@ def _rules(scenario: Scenario) -> Array:
         "service_sigma": sigma_of(rules.service_variation),
         "outage_duration": rules.outage_duration or math.inf,
         "horizon": rules.mishap_horizon,
+        "outage_horizon": rules.outage_horizon,
     }
     return np.array([tuple(values[name] or 0 for name in RULES.names or ())], RULES)
 
@@ -125,7 +126,13 @@ def build_plan(itinerary: Itinerary) -> Plan:
     """For the setting of the design's own depots."""
     scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
     starts, homes, customers, *_, limits = itinerary.stops
-    figures = zip(*((pool.capacity, pool.cost, pool.distance_cost) for pool in itinerary.vehicles), strict=True)
+    figures = zip(
+        *(
+            (pool.capacity, pool.cost, pool.distance_cost, pool.max_distance, pool.max_duration)
+            for pool in itinerary.vehicles
+        ),
+        strict=True,
+    )
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), *figures, itinerary.departures)
     trip, rows = np.repeat(np.arange(len(trips) - 1), np.diff(trips)), np.arange(len(customers))
     origins, targets = itinerary.previous, rows

@@ -18,6 +18,7 @@ from des.compiled.depots import free_dock, hours, is_empty, join_queue, supplier
 from des.compiled.road import draw_breakdowns, drive, hop_factor, travel_factor
 from des.compiled.step import restocks, round_trips
 from des.compiled.tables import DEMAND, DISTANCE, SERVICE, TIME
+from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
@@ -30,7 +31,7 @@ def start(day: Day, number: int) -> None:
     vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.rate, route.end
     vehicle.home = vehicle.depot = route.home
     vehicle.phase, vehicle.has_hopped, vehicle.failed_stop = ASKING, 0, NONE
-    vehicle.load = vehicle.delivered = vehicle.extra = 0.0
+    vehicle.load = vehicle.delivered = vehicle.extra = vehicle.distance = vehicle.lateness = 0.0
     vehicle.stop, vehicle.time = _next_stop(day, vehicle, route.first), np.inf
     if vehicle.stop < vehicle.end:
         vehicle.time, today.first_start = route.start, min(today.first_start, route.start)
@@ -126,12 +127,12 @@ def _drive_on(day: Day, number: int) -> bool:
     index, returning = vehicle.stop, vehicle.errand == ROUND_TRIP
     stop, rate, planned = plan.stops[np.uint64(index)], vehicle.rate, vehicle.planned
     way = day.setting.outward[day.depots[vehicle.depot].site, stop.customer]
-    duration, errand = way[TIME], NONE
+    distance, duration, errand = way[DISTANCE], way[TIME], NONE
     _pay_failure(day, vehicle, way[DISTANCE] * rate - (0.0 if returning else planned))
     while errand == NONE:
         customer = stop.customer
         vehicle.legs = vehicle.legs if returning else 0
-        drive(day, number, duration * travel_factor(day, vehicle, customer))
+        drive(day, number, distance, duration * travel_factor(day, vehicle, customer))
         if not returning:
             today.routing += planned
             vehicle.missing = _demand(day, stop)
@@ -146,12 +147,13 @@ def _drive_on(day: Day, number: int) -> bool:
             break
         stop = plan.stops[np.uint64(index)]
         row = np.uint64(stop.leg + index - last - 1)
-        planned, duration = plan.legs[row, DISTANCE] * rate, plan.legs[row, TIME]
+        distance, duration = plan.legs[row, DISTANCE], plan.legs[row, TIME]
+        planned = distance * rate
         if restocks(vehicle.load, plan.limits[row]):
             errand = DETOUR
             today.detours += 1
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
-    drive(day, number, way[TIME] * travel_factor(day, vehicle, customer))
+    drive(day, number, way[DISTANCE], way[TIME] * travel_factor(day, vehicle, customer))
     vehicle.stop, vehicle.depot = index, vehicle.home
     if errand != NONE:
         vehicle.errand, vehicle.wanted, vehicle.planned = errand, vehicle.capacity, planned
@@ -174,9 +176,10 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
         vehicle.delivered += vehicle.load
         vehicle.load = 0.0
         return False
-    late = vehicle.time - known.latest
-    today.late += late > ON_TIME
-    _pay_penalty(day, vehicle, late * rules.late_cost if late > ON_TIME else 0.0)
+    late = vehicle.time - known.latest if vehicle.time - known.latest > ON_TIME else 0.0
+    today.late += late > 0
+    vehicle.lateness += late
+    _pay_penalty(day, vehicle, late * rules.late_cost)
     vehicle.time += known.service_time * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
     vehicle.delivered += vehicle.missing
     vehicle.load = max(0.0, vehicle.load - vehicle.missing)
@@ -188,7 +191,7 @@ def _hop(day: Day, number: int, other: int) -> None:
     """Drive from one depot to another."""
     vehicle = day.vehicles[number]
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
-    drive(day, number, way[TIME] * hop_factor(day, number))
+    drive(day, number, way[DISTANCE], way[TIME] * hop_factor(day, number))
     _pay_failure(day, vehicle, way[DISTANCE] * vehicle.rate)
     vehicle.depot = other
 
@@ -213,10 +216,26 @@ def _finish(day: Day, number: int) -> float:
     """It is home. What it has left goes back into stock when its turn comes."""
     vehicle, rules, today = day.vehicles[number], day.setting.rules[0], day.today[0]
     closes = day.setting.sites[day.depots[vehicle.home].site].closes
-    overtime = vehicle.time - min(day.plan.routes[number].start + rules.shift_length, closes)
+    route = day.plan.routes[number]
+    overtime = vehicle.time - min(route.start + rules.shift_length, closes)
+    _count_overruns(day, number, closes)
     _pay_penalty(day, vehicle, overtime * rules.overtime_cost if overtime > ON_TIME else 0.0)
     today.length, vehicle.phase = max(today.length, vehicle.time), FINISHING
     return vehicle.time if rules.finite_stock else np.inf
+
+
+@inner
+def _count_overruns(day: Day, number: int, closes: float) -> None:
+    vehicle, route, over = day.vehicles[number], day.plan.routes[number], int(day.today[0].over)
+    lasted, shift_length = vehicle.time - route.start, day.setting.rules[0].shift_length
+    too_far = vehicle.distance - route.max_distance * (1 + TOLERANCE)
+    amounts = too_far, lasted - route.max_duration, vehicle.time - closes, lasted - shift_length, vehicle.lateness
+    for limit, amount in enumerate(amounts):
+        if amount > (ON_TIME if limit else 0.0):
+            day.counts.over[number, limit] += 1
+            day.counts.beyond[number, limit] += amount
+            over |= 1 << limit if limit < len(LIMITS) else 0
+    day.today[0].over = over
 
 
 @inner

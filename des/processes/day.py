@@ -39,10 +39,12 @@ class Day:
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:
         return uniforms(self.scenario.seed, self.stream + purpose, self.replication, index, attempt)
 
-    def mishaps(self, purpose: Purpose, index: int, probability: float, mean: float, morning: float) -> list[Mishap]:
+    def mishaps(
+        self, purpose: Purpose, index: int, probability: float, mean: float, morning: float, horizon: float
+    ) -> list[Mishap]:
         """With that probability, one that starts uniformly within the horizon and lasts an exponential time."""
         if probability:
             chance, start, length, _ = self.draw(purpose, index)
             if chance < probability:
-                return [Mishap(morning + start * self.scenario.operations.mishap_horizon, -mean * math.log(length))]
+                return [Mishap(morning + start * horizon, -mean * math.log(length))]
         return []

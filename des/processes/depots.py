@@ -63,7 +63,9 @@ class Depot:
         self._announced = False
         outages = [Mishap(o.start, o.duration or math.inf) for o in rules.outages if o.depot == id_]
         odds, site = (rules.outage_probability, rules.outage_duration or math.inf), self.node - len(day.demands)
-        outages += day.mishaps(Purpose.OUTAGE, self.node, *odds, float(scenario.mornings[site]))
+        outages += day.mishaps(
+            Purpose.OUTAGE, self.node, *odds, float(scenario.outage_mornings[site]), rules.outage_horizon
+        )
         self.outages = [Mishap(start, duration) for start, duration in outages if start + duration > start]
         opens, self.closes, _ = scenario.hours[self.node].tolist()
         if opens:

@@ -16,7 +16,7 @@ class Road:
         self._day, self._rules = day, rules
         self._draws: dict[tuple[Purpose, int], int] = {}
         odds = rules.breakdown_probability, rules.repair_time or 0
-        self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, *odds, start)
+        self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, *odds, start, rules.mishap_horizon)
         if rules.breakdowns:
             self.breakdowns += [Mishap(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]
             self.breakdowns.sort()

@@ -8,12 +8,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from des.itinerary import Itinerary
+from des.results.limits import limits_of
 from lrpsim_jit import Array
 from scenarios.fleet import Pool
 
 
 class Leg(NamedTuple):
-    cost: float
+    distance: float
     duration: float
 
 
@@ -30,10 +31,10 @@ class Legs(dict[tuple[int, int], Leg]):
         return self[ends]
 
     def _add(self, origins: Array, destinations: Array) -> None:
-        costs = self._scenario.instance.cost(origins, destinations).astype(float).tolist()
+        distances = self._scenario.instance.distance(origins, destinations).astype(float).tolist()
         durations = self._scenario.travel_time(origins, destinations).astype(float).tolist()
         self.update(
-            zip(zip(origins.tolist(), destinations.tolist(), strict=True), map(Leg, costs, durations), strict=True)
+            zip(zip(origins.tolist(), destinations.tolist(), strict=True), map(Leg, distances, durations), strict=True)
         )
 
 
@@ -80,15 +81,16 @@ class RoutePlan(NamedTuple):
     type: Pool
     depot: str
     start: float
+    limits: dict[str, float]
     trips: tuple[Trip, ...]
 
 
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
     trips, plans = enumerate(pairwise(itinerary.trips.tolist())), []
     for vehicle, route in enumerate(itinerary.design.routes, 1):
-        own = (_trip(itinerary, vehicle, *next(trips)) for _ in route.trips)
-        start = itinerary.departures[vehicle - 1]
-        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, tuple(own)))
+        laid_out = tuple(_trip(itinerary, vehicle, *next(trips)) for _ in route.trips)
+        start, limits = itinerary.departures[vehicle - 1], limits_of(itinerary.model.scenario, route)
+        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, limits, laid_out))
     return plans
 
 
@@ -120,13 +122,13 @@ def _trip(itinerary: Itinerary, vehicle: int, number: int, span: tuple[int, int]
     return Trip(number, float(itinerary.trip_loads[number]), tuple(visits))
 
 
-def shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, factor: float) -> Trip:
+def shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate: float) -> Trip:
     """With only the stops that have an order."""
     kept, stops = [stop for stop in trip.stops if stop.demand(demands) > 0], list[Stop]()
     for k, stop in enumerate(kept):
         before = kept[k - 1].node if k else home
-        leg = legs[before, stop.node].cost * factor
-        detour = legs[before, home].cost * factor + legs[home, stop.node].cost * factor - leg
+        leg = legs[before, stop.node].distance * rate
+        detour = legs[before, home].distance * rate + legs[home, stop.node].distance * rate - leg
         remaining = sum(later.expected_demand for later in kept[k:])
         stops.append(
             replace(stop, leg_cost=leg, detour_cost=detour, remaining_demand=remaining, stops_left=len(kept) - k)

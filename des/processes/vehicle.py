@@ -1,13 +1,14 @@
 """A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop, Trip, shortened
 from des.results.events import Event
+from scenarios.feasibility import exceeds
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
 
@@ -24,7 +25,7 @@ class Vehicle:
         self.node, self.place, self.place_kind = self.home.node, self.home.id, "depot"
         self.capacity, self.slack = route.type.capacity, TOLERANCE * route.type.capacity
         self.load = 0.0 if day.operated else self.capacity
-        self.stranded = False
+        self.stranded, self.distance = False, 0.0
 
     def run(self) -> Process:
         trips = self.todays_trips()
@@ -43,19 +44,15 @@ class Vehicle:
     def todays_trips(self) -> Sequence[Trip]:
         if not self.day.scenario.skip_without_order:
             return self.route.trips
-        known = self.day.demands, self.day.legs, self.home.node, self.route.type.factor
+        known = self.day.demands, self.day.legs, self.home.node, self.route.type.distance_cost
         return [today for trip in self.route.trips if (today := shortened(trip, *known)).stops]
 
     def report(self, trips: Sequence[Trip]) -> None:
         """A vehicle without a stop stays home, and costs nothing."""
         if trips:
-            own, here = self.route.type, (self.number, self.place, self.place_kind, self.load)
-            figures = own.cost, "vehicles", self.load
-            self.day.log(
-                Event(
-                    self.day.replication, self.env.now, "start", *here, *figures, detail=own.id, capacity=own.capacity
-                )
-            )
+            kind, limits = self.route.type, " ".join(self.route.limits) or None
+            start = self.here_and_now("start")._replace(cost=kind.cost, cost_kind="vehicles", amount=self.load)
+            self.day.log(start._replace(detail=kind.id, capacity=kind.capacity, limits=limits))
         for trip in self.route.trips if self.day.scenario.skip_without_order else ():
             for stop in (stop for stop in trip.stops if not stop.demand(self.day.demands)):
                 self.note("skip", detail=None if trips else "stays_home", target=stop.id)
@@ -199,14 +196,22 @@ class Vehicle:
         if self.rules.stock is not None:
             yield Turn(self.env, self.number)
             self.home.stock += self.load
-        self.note("finish")
+        self.day.log(self.here_and_now("finish")._replace(limits=" ".join(self.broken_limits()) or None))
+
+    def broken_limits(self) -> Iterator[str]:
+        lasted = self.env.now - self.route.start
+        reached = {"max_duration": lasted, "closing": self.env.now, "shift_length": lasted}
+        for name, limit in self.route.limits.items():
+            if exceeds(self.distance, limit) if name == "max_distance" else reached[name] - limit > ON_TIME:
+                yield name
 
     def cost(self, origin: int, destination: int) -> float:
-        return self.day.legs[origin, destination].cost * self.route.type.factor
+        return self.day.legs[origin, destination].distance * self.route.type.distance_cost
 
     def drive_to(self, place: Stop | Depot) -> Process:
         """Drive there, standing still for any repair on the way. Returns how long it took."""
-        whole = left = self.day.legs[self.node, place.node].duration
+        distance, whole = self.day.legs[self.node, place.node]
+        self.distance, left = self.distance + distance, whole
         if self.rules.travel_variation:
             whole = left = whole * self.road.travel_factor(self.node, place.node)
         repairs = 0.0
@@ -222,6 +227,9 @@ class Vehicle:
         yield self.env.timeout(left)
         self.node, self.place, self.place_kind = place.node, place.id, place.kind
         return whole + repairs
+
+    def here_and_now(self, kind: str) -> Event:
+        return Event(self.day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load)
 
     def note(
         self,

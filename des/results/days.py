@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from des.results.limits import as_bits, ordered
 from des.results.sample_size import Chances
 from lrpsim_jit import Array
 
@@ -16,9 +17,9 @@ COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
 class Days:
     """`columns` has a value per day for each of COSTS, `total`, `detours` and `round_trips`.
 
-    SimPy, and operating rules, add `demand`, `lost`, `stops`, `served`, `late`, `queue_time` and `length`. The next
-    fields count the days on which each vehicle or customer had a detour or a round trip, and on which each depot
-    shipped more than its size. `chances` say what else the days could have brought.
+    SimPy, and operating rules, add `demand`, `lost`, `stops`, `served`, `late`, `queue_time` and `length`, and `over`
+    for the `limits` that apply. The next fields count the days on which each vehicle or customer had a detour or a
+    round trip, and on which each depot shipped more than its size. `chances` say what else the days could have brought.
     """
 
     engine: str
@@ -27,6 +28,7 @@ class Days:
     customer_failures: dict[str, int]
     depot_overflows: dict[str, int]
     chances: Chances = Chances()  # noqa: RUF009 (a tuple)
+    limits: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.total)
@@ -34,6 +36,10 @@ class Days:
     @property
     def total(self) -> Array:
         return self.columns["total"]
+
+    def over(self, limit: str) -> Array:
+        """For each day, whether a vehicle went beyond this limit."""
+        return self.columns["over"].astype(np.uint8) & as_bits([limit]) > 0
 
 
 def join(parts: Sequence[Days]) -> Days:
@@ -49,7 +55,9 @@ def join(parts: Sequence[Days]) -> Days:
 
     columns = {name: _concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
     counts = add("route_failures"), add("customer_failures"), add("depot_overflows")
-    return Days(parts[0].engine, columns, *counts, parts[0].chances)
+    return Days(
+        parts[0].engine, columns, *counts, parts[0].chances, ordered(name for part in parts for name in part.limits)
+    )
 
 
 def constant(value: float, count: int) -> Array:

@@ -26,6 +26,7 @@ class Event(NamedTuple):
     detour_cost: float | None = None
     round_trip_cost: float | None = None
     capacity: float | None = None
+    limits: str | None = None
 
 
 KINDS = (

@@ -31,6 +31,7 @@ class Summary:
     `failure_probability` is the share of days with a detour or a round trip, `shortfall_probability` that with a lost
     sale or a late delivery, and `any_failure_probability` that with any of these.
     `caution` is set where the sample is too small for the intervals to hold.
+    `over_limits` has, for each limit that applies, the share of days on which a vehicle goes beyond it.
     """
 
     engine: str
@@ -59,6 +60,7 @@ class Summary:
     shortfall_probability: Estimate = _NEVER
     any_failure_probability: Estimate = _NEVER
     caution: str | None = field(default=None, compare=False)
+    over_limits: dict[str, Estimate] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
@@ -116,4 +118,5 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         shortfall_probability=failing[1] if service else _NEVER,
         any_failure_probability=failing[2],
         caution=caution(needs(ordered, days.chances, risk_level), count),
+        over_limits=rates({name: int(np.count_nonzero(days.over(name))) for name in days.limits}),
     )

@@ -8,9 +8,22 @@ import numpy as np
 
 from des.results.days import COSTS, Days
 from des.results.events import Event
+from des.results.limits import as_bits, ordered
 from scenarios.feasibility import exceeds
 
-_MEASURES = (*COSTS, "detours", "round_trips", "demand", "lost", "served", "late", "queue_time", "length", "stops")
+_MEASURES = (
+    *COSTS,
+    "detours",
+    "round_trips",
+    "demand",
+    "lost",
+    "served",
+    "late",
+    "queue_time",
+    "length",
+    "stops",
+    "over",
+)
 _VISITS = ("deliver", "lost_sale", "skip")
 
 
@@ -22,6 +35,7 @@ class Tally:
         self._routes: Counter[int] = Counter()
         self._customers: Counter[str] = Counter()
         self._overflows: Counter[str] = Counter()
+        self._limits: set[str] = set()
 
     def add(self, events: list[Event]) -> None:
         day = _Day(events)
@@ -33,11 +47,13 @@ class Tally:
         self._routes.update(day.failed_routes)
         self._customers.update(day.failed_customers)
         self._overflows.update(day.overflows)
+        self._limits |= day.limits
 
     def days(self) -> Days:
         columns = dict(zip(_MEASURES, np.frombuffer(self._numbers).reshape(-1, len(_MEASURES)).T, strict=True))
         columns["total"] = np.sum([columns[name] for name in COSTS], axis=0)
-        return Days("simpy", columns, dict(self._routes), dict(self._customers), dict(self._overflows))
+        counts = dict(self._routes), dict(self._customers), dict(self._overflows)
+        return Days("simpy", columns, *counts, limits=ordered(self._limits))
 
 
 def tally(days: Iterable[list[Event]]) -> Days:
@@ -55,6 +71,7 @@ class _Day:
         self.homes: dict[int, str] = {}
         self.failed_routes: set[int] = set()
         self.failed_customers: set[str] = set()
+        self.limits: set[str] = set()
         self._sizes: dict[str, float] = {}
         delivered: dict[int, float] = {}
         visits = 0
@@ -68,6 +85,7 @@ class _Day:
                 visits += event.amount is not None
             elif kind == "start":
                 self.homes[event.vehicle], delivered[event.vehicle] = event.node, 0.0  # type: ignore[index, assignment]
+                self.limits.update((event.limits or "").split())
             elif kind != "decision":
                 self._count(event)
         measures["served"] += visits
@@ -96,5 +114,7 @@ class _Day:
                 measures["late"] += 1
             case "queue":
                 measures["queue_time"] += event.duration or 0
+            case "finish" if event.limits:
+                measures["over"] = int(measures["over"]) | as_bits(event.limits.split())
             case "day_end":
                 measures["length"] = event.time

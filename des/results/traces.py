@@ -21,7 +21,7 @@ from scenarios.files.text import read_bytes
 
 VERSION = VERSIONS["lrpsim-trace"]
 COLUMNS = (*Event._fields, "version")
-_FIRST_COLUMNS = tuple(name for name in COLUMNS if name != "capacity")  # of version 1
+_EARLIER_COLUMNS = [(*Event._fields[:-lacking], "version") for lacking in (2, 1)]  # of versions 1 and 2
 END = "trace_end"
 _TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
 _PARQUET_ROWS = 20_000
@@ -87,7 +87,7 @@ def read_trace(path: Path) -> Iterator[list[Event]]:
 def _checked(row: Row) -> Event:
     if len(row) != len(COLUMNS):
         raise ValueError(f"it has {len(row)} fields instead of {len(COLUMNS)}")
-    if row[-1] not in (1, VERSION):
+    if row[-1] not in range(1, VERSION + 1):
         if row[-1] is None:
             raise ValueError("it has no version")
         check_version("lrpsim-trace", row[-1])
@@ -115,13 +115,12 @@ def _read_csv(path: Path) -> Iterator[Row]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file)
         header = next(rows, [])
-        if tuple(header) not in (COLUMNS, _FIRST_COLUMNS):
+        if tuple(header) not in (COLUMNS, *_EARLIER_COLUMNS):
             first = dict(zip(header, next(rows, []), strict=False))
             check_version("lrpsim-trace", int(first.get("version", 1)))
             raise InputError("this is not a trace of lrpsim: its columns differ")
         for row in filter(None, rows):
-            if len(header) < len(COLUMNS):
-                row.insert(-1, "")
+            row[-1:-1] = [""] * (len(COLUMNS) - len(header))
             yield [parse(text) if text else None for parse, text in zip(parsers, row, strict=False)]
 
 

@@ -19,6 +19,7 @@ class Stream(IntEnum):
     SELECTION = 2
     POLICY = 3
     FORECAST = 4
+    PLANNING = 5
 
 
 class Purpose(IntEnum):

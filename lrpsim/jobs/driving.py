@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from des.feasibility import violations
 from des.forecast.interval import Forecast, forecast_of
 from des.hazards import chances_of
 from des.itinerary import Itinerary
@@ -22,9 +23,10 @@ from des.sampling.streams import Stream
 from des.simulation import choose_engine, lay_out, run_days
 from lrpsim.parallel import spread
 from lrpsim.views.tables.design import overflow_sentence
-from scenarios import feasibility
+from lrpsim.views.tables.limits import unpriced_sentences
 from scenarios.design import Design
 from scenarios.errors import refuse, warn
+from scenarios.feasibility import defects
 from scenarios.instance import History
 from scenarios.scenario import Scenario
 
@@ -38,8 +40,8 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
     """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
     if not isinstance(scenario, Scenario) or not isinstance(design, Design):
         raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
-    refuse(feasibility.defects(scenario, design))
-    itinerary, overloads = lay_out(Model(scenario), design), feasibility.violations(scenario, design)
+    refuse(defects(scenario, design))
+    itinerary, overloads = lay_out(Model(scenario), design), violations(scenario, design)
     for overload in overloads[:_MOST_WARNINGS]:
         warn(f"{overload}; it is simulated anyway")
     if len(overloads) > _MOST_WARNINGS:
@@ -52,7 +54,7 @@ def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
 
 def first_breach(scenario: Scenario, design: Design) -> str | None:
     """A verdict on such a design has to say so itself, since a warning is not on its page."""
-    return next(iter(feasibility.violations(scenario, design)), None)
+    return next(iter(violations(scenario, design)), None)
 
 
 @contextmanager
@@ -66,8 +68,8 @@ def rarely_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def warn_of_overflows(scenario: Scenario, summary: Summary) -> None:
-    if sentence := overflow_sentence(scenario, summary):
+def warn_of_the_unpriced(scenario: Scenario, summary: Summary) -> None:
+    for sentence in filter(None, (overflow_sentence(scenario, summary), *unpriced_sentences(scenario, summary))):
         warn(sentence)
 
 

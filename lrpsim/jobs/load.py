@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from scenarios import feasibility, generator
+from scenarios import generator
 from scenarios.completion import completed
 from scenarios.design import Design
 from scenarios.errors import InputError
@@ -49,7 +49,9 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
         case ".json":
             designs.write_design(design, path)
         case ".csv":
-            write_plan(scenario, design, path)
+            from des.mean_day import timetables  # the engines are slow to import
+
+            write_plan(scenario, design, timetables(scenario, design), path)
         case ".sol":
             write_solution(scenario, design, path)
         case ".geojson":
@@ -59,5 +61,7 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:
-    """Every reason why `design` is not feasible on nominal demands. An empty list means that it is."""
+    """Every reason why `design` is not feasible on its mean day. An empty list means that it is."""
+    from des import feasibility  # the engines are slow to import
+
     return feasibility.violations(scenario, design)

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from des.mean_day import timetables
 from des.model import Model
 from des.processes.engine import Engine
 from des.simulation import lay_out
@@ -84,7 +85,7 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     scenario, design = solution.scenario, solution.design
     designs.write_design(design, folder / designs.DESIGN)
     write_snapshot(scenario, folder)
-    write_plan(scenario, design, folder / "routes.csv")
+    write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
     if has_solutions(scenario.instance):
         write_solution(scenario, design, folder / _SOLUTION)
     if scenario.instance.travel.geographic:

@@ -19,7 +19,7 @@ from des.results.summary import Summary, summarise
 from des.results.traces import check_trace_path
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
-from lrpsim.jobs.driving import add_up, forecast_for, itinerary_of, many_days, warn_of_overflows
+from lrpsim.jobs.driving import add_up, forecast_for, itinerary_of, many_days, warn_of_the_unpriced
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
@@ -133,7 +133,7 @@ def simulate(
     elif precision is None:
         days = run(0, count)
     reason = itinerary.model.needs_simpy if engine == "auto" else None
-    warn_of_overflows(scenario, summary := summarise(days, risk_level))
+    warn_of_the_unpriced(scenario, summary := summarise(days, risk_level))
     forecaster = None
     if scenario.instance.history:
         forecaster = partial(forecast_for, scenario, design, summary.quantiles[BAD_DAY].value)

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from des.feasibility import breaches, missed_windows
 from des.forecast.interval import BAD_DAY, forecast_of
 from des.itinerary import Itinerary
 from des.model import Model
@@ -18,7 +19,7 @@ from des.results.summary import summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import as_known_now, many_days, rarely_collecting, warn_of_overflows
+from lrpsim.jobs.driving import as_known_now, many_days, rarely_collecting, warn_of_the_unpriced
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
@@ -37,7 +38,6 @@ from optimizer.selection import Elite, optimize
 from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import check_range, warn
-from scenarios.feasibility import missed_windows
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
 from scenarios.obstacles import check_solvable
@@ -149,8 +149,8 @@ def _grade(
     points = [(summary.total, summary.cvar.value) for summary, _ in summaries]
     rows = zip(elite.designs, summaries, points, strict=True)
     candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
-    warn_of_overflows(scenario, candidates[0].summary)
-    for late in missed_windows(scenario, best.design):
+    warn_of_the_unpriced(scenario, candidates[0].summary)
+    for late in missed_windows(scenario, breaches(scenario, best.design).late):
         warn(f"no plan was found that keeps every window, so this is the least late: {late}")
     saving = baseline = None
     if scenario.random and search.method != "exact" and search.is_built_in:

@@ -44,7 +44,8 @@ def _predicate(event: Event) -> str:
         case "refill":
             return f"loads {quantity} at {place} and holds {load}"
         case "finish":
-            return f"ends its day at {place} with {load} left"
+            beyond = f", BEYOND its limits ({', '.join(event.limits.split())})" if event.limits else ""
+            return f"ends its day at {place} with {load} left{beyond}"
         case "wait" if event.detail == "closed":
             return f"waits for {duration} until {place} opens again"
         case "wait":

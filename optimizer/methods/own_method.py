@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from des.feasibility import is_feasible, violations
 from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.streams import Stream
@@ -22,7 +23,7 @@ from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
 from scenarios.design import Design, Route
 from scenarios.errors import InputError
-from scenarios.feasibility import is_feasible, opens_as_forced, violations
+from scenarios.feasibility import opens_as_forced
 from scenarios.scenario import Scenario
 
 _PRICING_SECONDS, _MOST_DAYS = 0.003, 8192

@@ -10,12 +10,12 @@ from des.model import Model
 from des.policies.thresholds import thresholds_of
 from lrpsim_jit import Array, record, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
+from scenarios.departures import margins_of
 from scenarios.design import Design, Route
 from scenarios.instance import TOLERANCE
 from scenarios.loads import portioned
 from scenarios.obstacles import arrivals_from
 from scenarios.scenario import Scenario
-from scenarios.timetable import MARGIN
 
 PLACE = record("", "earliest latest service chance morning")
 POOL = record("type depot", "number capacity full cost rate max_duration max_distance")
@@ -49,7 +49,7 @@ class Fleet(NamedTuple):
     late_cost: float
     shift_length: float
     overtime_cost: float
-    margin: float
+    margins: tuple[float, float]
 
 
 class FleetProblem(Problem):
@@ -100,7 +100,7 @@ class FleetProblem(Problem):
             late_cost=float(rules.late_cost),
             shift_length=float(rules.shift_length or math.inf),
             overtime_cost=float(rules.overtime_cost),
-            margin=MARGIN * rules.travel_variation,
+            margins=margins_of(rules),
         )
 
     def _orders(self) -> tuple[Array, Array]:

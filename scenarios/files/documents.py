@@ -13,18 +13,18 @@ from scenarios.files.output import write_csv, write_text
 from scenarios.files.text import read_text
 
 VERSIONS = {
-    "lrpsim-design": 2,  # 2 adds types of vehicle and reloads
+    "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
     "lrpsim-scenario": 1,
     "lrpsim-snapshot": 5,  # 2 adds occasional demand; 3 names, units and doubts; 4 fleets and clocks; 5 joint days
-    "lrpsim-summary": 2,  # 2 has designs of version 2
+    "lrpsim-summary": 3,  # as its designs
     "lrpsim-contents": 1,
-    "lrpsim-trace": 2,  # 2 adds capacity and the event skip
+    "lrpsim-trace": 3,  # 2 adds capacity and the event skip; 3 limits
     "lrpsim-table": 1,
     "lrpsim-plan": 4,  # 2 adds rows for depots without routes; 3 names; 4 types of vehicle, trips and clock times
     "lrpsim-solution": 1,
     "lrpsim-map": 1,
     "lrpsim-study": 1,
-    "lrpsim-study-run": 2,  # 2 has designs of version 2
+    "lrpsim-study-run": 3,  # as its design
     "lrpsim-study-index": 1,
 }
 

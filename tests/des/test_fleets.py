@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import lrpsim
 from scenarios.demand import Observed
+from scenarios.departures import outline
 from scenarios.fleet import VehicleType
-from scenarios.timetable import outline
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), [(0, 0, 100, 0)]
@@ -108,7 +108,7 @@ def test_no_other_start_is_less_late_or_as_punctual_and_shorter(stops):
         return late, clock + place - start, start
 
     planned = outline(scenario, design_of(scenario, " ".join(str(k + 1) for k in range(len(stops)))).routes[0])
-    assert (planned.end - planned.start, planned.start) == min(map(driven, range(3, 70)))[1:]
+    assert (planned.finish - planned.start, planned.start) == min(map(driven, range(3, 70)))[1:]
 
 
 @pytest.mark.parametrize(("demand", "delivered"), [(25, [10, 10, 5]), (12, [10, 2, 0]), (33, [10, 10, 10, 3])])

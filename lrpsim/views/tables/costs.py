@@ -8,6 +8,7 @@ from des.results.statistics import Estimate
 from des.results.summary import Summary, most_frequent
 from lrpsim.views.formatting import chance, count, interval, money, percent, tail
 from lrpsim.views.section import Section
+from lrpsim.views.tables.limits import limit_sentences
 
 ENGINES = {"simpy": "SimPy", "compiled": "the compiled engine"}
 _ALWAYS_SHOWN = ("opening", "routing", "failure", "total")
@@ -68,7 +69,7 @@ def service_sections(summary: Summary) -> list[Section]:
         estimate_row("time in queues, all vehicles", summary.service["queue_time"]),
         estimate_row("length of the day", summary.service["day_length"]),
     ]
-    return [Section("Service", ("", "mean", "95% interval"), rows)]
+    return [Section("Service", ("", "mean", "95% interval"), rows, tuple(limit_sentences(summary)))]
 
 
 def simulation_sections(summary: Summary, remarks: Sequence[str]) -> list[Section]:

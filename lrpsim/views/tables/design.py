@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from des.mean_day import timetables
 from des.results.summary import ROUTINELY, Summary, most_frequent
 from lrpsim.views.formatting import amount, count, money, percent
 from lrpsim.views.section import Section
@@ -9,7 +10,7 @@ from scenarios.design import Design
 from scenarios.feasibility import opening_cost
 from scenarios.loads import depot_loads, fullness, trip_loads
 from scenarios.scenario import Scenario
-from scenarios.timetable import outline, time_text, timetables
+from scenarios.timetable import time_text
 
 _MOST_NAMED = 3
 
@@ -33,11 +34,10 @@ def route_section(scenario: Scenario, design: Design, summary: Summary, most: in
     }
     if instance.vehicles:
         columns["vehicle"] = [instance.vehicle_types[route.vehicle].id or "" for route in routes]
-    if scenario.plans_departures:
-        tables = timetables(scenario, [outline(scenario, route) for route in routes])
-        columns["start"], columns["back"] = (
-            [time_text(t.arrivals[k], instance.clock) for t in tables] for k in (0, -1)
-        )
+    if scenario.plans_departures or any(route.start is not None for route in routes):
+        tables = timetables(scenario, design)
+        columns["start"] = [time_text(table.start, instance.clock) for table in tables]
+        columns["back"] = [time_text(table.finish, instance.clock) for table in tables]
     columns["load"] = [" + ".join(map(amount, loads)) for loads in trip_loads(scenario, routes)]
     columns["full"] = list(map(percent, fullness(scenario, routes)))
     columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]

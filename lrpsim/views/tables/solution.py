@@ -1,5 +1,6 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
+from des.feasibility import breaches, missed_windows
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
@@ -7,7 +8,6 @@ from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections,
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
 from lrpsim.views.tables.robustness import robustness_sections
-from scenarios.feasibility import missed_windows
 
 _MOST_ROWS = 30
 _MOST_NAMED = 4
@@ -51,9 +51,8 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     depots = f"{'depots' if len(sizes) > 1 else 'depot'} {sentence_list(sizes)}"
     depots = depots if len(sizes) <= _MOST_NAMED else count(len(sizes), "depot")
     text = [f"Open {depots}, and drive {fleet_phrase(solution.scenario, design)}."]
-    text += [
-        f"No plan was found that keeps every window: {late}." for late in missed_windows(solution.scenario, design)
-    ]
+    for late in missed_windows(solution.scenario, breaches(solution.scenario, design).late):
+        text.append(f"No plan was found that keeps every window: {late}.")
     is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
     worst = f"{money(summary.cvar.value)} a day on {tail(summary.risk_level).removeprefix('mean of ')}"
     if solution.forecast:

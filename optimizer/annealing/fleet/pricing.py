@@ -16,7 +16,7 @@ from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, FleetProblem
 from optimizer.problem.random_numbers import mix
-from scenarios.timetable import plan_day
+from scenarios.departures import plan_day
 
 
 class FleetPricing(NamedTuple):
@@ -85,7 +85,7 @@ def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record,
     """
     pool, home, site = f.pools[route.pool], f.places[route.depot], route.depot - len(p.demand)
     count, key = _list_visits(f, s, pricing, route)
-    start, end, late = plan_day(pricing.visits[:count], home.morning, f.margin, pool.max_duration)
+    start, end, late, _ = plan_day(pricing.visits[:count], home.morning, f.margins, pool.max_duration)
     if f.priced:
         beyond = overrun(f, pool, route.depot, end - start, end, route.length)
         route.overrun = beyond if beyond > NOISE else 0.0

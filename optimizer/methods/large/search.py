@@ -6,6 +6,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from des.feasibility import may_be_kept
 from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.streams import Stream
@@ -24,7 +25,6 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
 from scenarios import limits
 from scenarios.design import Design, Route
-from scenarios.feasibility import may_be_kept
 from scenarios.generator import generate
 from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario

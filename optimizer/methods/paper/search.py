@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.feasibility import violations
 from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.streams import Stream
@@ -20,7 +21,6 @@ from optimizer.problem.random_numbers import new_generator
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
 from scenarios.design import Design
-from scenarios.feasibility import violations
 
 _CONSTRUCTION_SHARE = 0.3  # of a time limit, at most, so that large instances reach stage 2
 

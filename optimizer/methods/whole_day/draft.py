@@ -9,19 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.compiled.planning_days import PlanningDays
 from des.compiled.tables import ROUTE, STOP, Plan
 from des.model import Model
+from des.results.limits import LIMITS
 from lrpsim_jit import Array
 from optimizer.methods.whole_day.layout import Layout, RouteRows
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, safety_stock_of
 from optimizer.problem.fleet import FleetProblem
+from scenarios.departures import Outline, outline, planned_starts
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.feasibility import exceeds, overruns
 from scenarios.fleet import shortages
-from scenarios.timetable import Outline, departures, outline, timetables
 
 _MOST_ROUTES = 100_000  # that are remembered
 _PROHIBITIVE = 1e3  # times what a whole route costs per unit of its time
+_WORSE_THAN_LATE = 100  # since a plan that is late is still an answer, and one that breaks a limit is not
 
 DraftRoute = tuple[int, tuple[int, ...], int]
 """A route: its depot, counted from 0, its stops with any RELOAD, and the first pool of its type of vehicle."""
@@ -61,6 +64,10 @@ class Drafts:
         cost = fleet.pools["cost"].max() + fleet.pools["rate"].max() * fleet.distance[self.n :, : self.n].mean()
         time = fleet.pace * fleet.travel[self.n :, : self.n].mean()
         self._late_cost = _PROHIBITIVE * float(cost or 1) / float(time or 1)
+        self._planning_days = PlanningDays(model, list(self.scenario.offers))
+        self._weights = np.zeros(len(LIMITS) + 1)
+        self._weights[:3] = _WORSE_THAN_LATE * np.array([fleet.pace, 1, 1])
+        self._weights[-1] = self.scenario.keeps_windows
         remembered = lru_cache(_MOST_ROUTES)
         self.facts, self._rows = remembered(self._facts_of), remembered(self._rows_of)
         self._outline = remembered(self._outline_of)
@@ -73,7 +80,8 @@ class Drafts:
         path = (home, *(home if stop == RELOAD else stop for stop in stops), home)
         distance = sum(self.problem.fleet.distance.item(*leg) for leg in pairwise(path))
         planned = pool.cost + pool.distance_cost * distance + self.problem.arrays.unit_costs.item(depot) * sum(loads)
-        overrun = self.scenario.has_limits and any(overruns(self.scenario, self._named(route), self._outline(route)))
+        is_bound = self.scenario.has_limits and not self.scenario.skip_without_order
+        overrun = is_bound and overruns(self.scenario, self._named(route), self._outline(route))
         return Facts(sum(loads), planned, not overrun)
 
     def _rows_of(self, route: DraftRoute) -> RouteRows:
@@ -88,19 +96,21 @@ class Drafts:
             loads[route[0]] = loads.get(route[0], 0.0) + self.facts(route).load
         return loads
 
-    def fixed(self, draft: Draft) -> float:
-        """What is added to every simulated day. Windows without a price come before every cost."""
-        late = 0.0
-        if self.scenario.keeps_windows:
-            tables = timetables(self.scenario, list(map(self._outline, draft.routes)))
-            late = sum(sum(table.late.values()) for table in tables)
-        return self.opening(draft) + self._late_cost * late
+    def fixed(self, draft: Draft, plan: Plan) -> float:
+        """What is added to every simulated day. Limits, and windows without a price, come before every cost."""
+        scenario = self.scenario
+        if not (scenario.has_limits or scenario.keeps_windows):
+            return self.opening(draft)
+        beyond = self._planning_days.overruns(plan) * self._weights
+        if scenario.skip_without_order and beyond.any():
+            beyond *= (self._planning_days.shares_over(plan) - scenario.allowed_over_limits).clip(0)
+        return self.opening(draft) + self._late_cost * float(beyond.sum())
 
     def opening(self, draft: Draft) -> float:
         return sum(self.offers[depot][offer].cost for depot, offer in draft.sizes.items())
 
     def planned(self, draft: Draft) -> float:
-        return self.fixed(draft) + sum(self.facts(route).planned for route in draft.routes)
+        return self.opening(draft) + sum(self.facts(route).planned for route in draft.routes)
 
     def make(self, sizes: Mapping[int, int], routes: Sequence[DraftRoute]) -> Draft | None:
         """With empty routes dropped, and each depot enlarged as far as its load needs. None if that is not feasible."""
@@ -171,7 +181,19 @@ class Drafts:
         spans, starts = pairwise(accumulate(counts, initial=0)), self._starts(draft)
         for (depot, stops, kind), span, start in zip(draft.routes, spans, starts, strict=True):
             pool = fleet[kind]
-            routes.append((*span, places[depot], max(stops) + 1, pool.capacity, pool.cost, pool.distance_cost, start))
+            routes.append(
+                (
+                    *span,
+                    places[depot],
+                    max(stops) + 1,
+                    pool.capacity,
+                    pool.cost,
+                    pool.distance_cost,
+                    pool.max_distance,
+                    pool.max_duration,
+                    start,
+                )
+            )
         # NumPy takes ten times as long to join arrays of records, since it compares their fields.
         all_stops = np.frombuffer(bytearray().join(route.stops.data for route in rows), STOP)
         all_stops["leg"] += np.repeat([0, *accumulate(len(route.ways) for route in rows[:-1])], counts)
@@ -188,7 +210,7 @@ class Drafts:
     def _starts(self, draft: Draft) -> list[float]:
         if not (self.scenario.plans_departures or self.scenario.has_hours):
             return [0.0] * len(draft.routes)
-        return departures(self.scenario, list(map(self._outline, draft.routes)))
+        return planned_starts(self.scenario, list(map(self._outline, draft.routes)))
 
 
 def _trips(stops: tuple[int, ...]) -> list[tuple[int, ...]]:

@@ -87,7 +87,7 @@ def _depot_prices(judge: Judge, draft: Draft, depot: int, rows: Array) -> tuple[
     sizes, objectives = np.unique(np.r_[present - _PROBES * step / share, offered].clip(0)), []
     for size in sizes.tolist():
         plan.sizes[place] = size
-        objectives.append(float(judge.objective.by_day(judge.run(draft, plan, rows)[0]).mean()))
+        objectives.append(float(judge.objective.by_day(judge.run(plan, rows)[0]).mean()))
     shortage = np.array(objectives) - min(objectives)
     largest = drafts.problem.arrays.sizes[depot]
     loads = np.unique(np.r_[load + _LEVELS * step + 1e-9 * step, largest].clip(0, largest[-1]))

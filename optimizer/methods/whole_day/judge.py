@@ -60,19 +60,20 @@ class Judge:
         self.drafts, self.setting, self.draws = drafts, setting, draws
         self.objective, self.parameters, self.days = objective, parameters, np.arange(len(draws.values))
 
-    def run(self, draft: Draft, plan: Plan, days: Array) -> tuple[Array, Counts]:
-        """The totals of these days, and the engine's counts."""
+    def run(self, plan: Plan, days: Array) -> tuple[Array, Counts]:
+        """What these days cost beyond the draft's fixed part, and the engine's counts."""
         sums, counts = run_plan(self.setting, plan, self.draws, days)
         driving = sums["vehicles"] + sums["routing"] + sums["failure"]
-        return driving + sums["shipping"] + sums["penalty"] + self.drafts.fixed(draft), counts
+        return driving + sums["shipping"] + sums["penalty"], counts
 
     def visits(self, days: int) -> int:
         """The work of one run."""
         return days * self.drafts.n + _VISITS_PER_CALL
 
     def score(self, draft: Draft) -> Scored:
-        totals, counts = self.run(draft, self.drafts.plan(draft), self.days)
-        return self._scored(draft, totals, counts.extra)
+        plan = self.drafts.plan(draft)
+        totals, counts = self.run(plan, self.days)
+        return self._scored(draft, totals + self.drafts.fixed(draft, plan), counts.extra)
 
     def _scored(self, draft: Draft, totals: Array, extra: Array) -> Scored:
         by_day = self.objective.by_day(totals, quantile := self.objective.quantile(totals))
@@ -83,11 +84,12 @@ class Judge:
         parameters, plan, strata = self.parameters, self.drafts.plan(draft), incumbent.strata
         least = abs(incumbent.objective) * (parameters.least_gain if len(self.days) > 1 else _FLOAT_NOISE)
         totals, extra = np.empty(len(self.days)), np.zeros(len(draft.routes))
-        done, wanted = 0, parameters.first_days
+        done, wanted, fixed = 0, parameters.first_days, self.drafts.fixed(draft, plan)
         while True:
             wanted = wanted if 2 * wanted < len(strata[-1]) else len(self.days)
             days = np.concatenate([stratum[done:wanted] for stratum in strata])
-            totals[days], counts = self.run(draft, plan, days)
+            costs, counts = self.run(plan, days)
+            totals[days] = costs + fixed
             extra += counts.extra
             allowance.visits -= self.visits(len(days))
             if wanted == len(self.days):

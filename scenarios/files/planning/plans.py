@@ -1,11 +1,13 @@
 """A design as a table of stops, which a dispatcher can use or a planner can type."""
 
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from lrpsim_jit import Array
 from scenarios.design import Design, Route
 from scenarios.files.documents import check_version, naming, write_table
 from scenarios.files.tables.columns import text
@@ -13,10 +15,13 @@ from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PLAN, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import Row
+from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.loads import stop_loads
 from scenarios.scenario import Scenario
-from scenarios.timetable import clock_time, outline, timetables
+from scenarios.timetable import Timetable, clock_time
+
+T = TypeVar("T")
 
 
 def plan_matcher(options: ReadOptions) -> Matcher:
@@ -54,13 +59,40 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
             sizes[depot] = size
         elif size == size and sizes[depot] != size:
             table.problem(index, "size", f"depot {depot!r} has the size {sizes[depot]:g} further up")
-    types = _types(table, list(zip(depots, names, strict=True)), scenario)
+    keys = list(zip(depots, names, strict=True))
+    types, starts = _types(table, keys, scenario), _starts(table, keys, trips, instance.clock)
     table.finish()
     routes = (
-        Route.of_trips(key[0], ([c for _, c in sorted(own[k].items())] for k in sorted(own)), types.get(key))
-        for key, own in stops.items()
+        Route.of_trips(key[0], map(_in_order, _in_order(by_trip)), types.get(key), starts.get(key))
+        for key, by_trip in stops.items()
     )
     return tuple(routes), {depot: sizes[depot] for depot in (*depots, *sizes)}
+
+
+def _in_order(items: dict[float, T]) -> list[T]:
+    return [items[key] for key in sorted(items)]
+
+
+def _starts(table: Table, keys: list[tuple[str, str]], trips: Array, clock: bool) -> dict[tuple[str, str], float]:
+    """Those of each route's first trip. A later trip begins when the vehicle is back."""
+    if "start" in table and table.has_clock("start") and not clock:
+        table.doubt(f"{table.label}: the starts are clock times, and are taken as minutes after midnight")
+    first_trips, starts = dict[tuple[str, str], float](), dict[tuple[str, str], float]()
+    for key, trip in zip(keys, trips.tolist(), strict=True):
+        first_trips[key] = min(trip, first_trips.get(key, trip))
+    for index, (key, start) in enumerate(zip(keys, table.numbers("start").tolist(), strict=True)):
+        if np.isnan(start) or trips[index] != first_trips[key]:
+            continue
+        if clock and 0 < start <= 24 and clock_minutes(table.cells["start"][index]) is None:
+            table.problem(index, "start", f"{start:g} could be hours or minutes; write it as a time, such as 08:30")
+        elif starts.setdefault(key, start) != start:
+            table.problem(index, "start", f"route {key[1]!r} has another start further up")
+    return starts
+
+
+def as_written(time: float, clock: bool) -> float:
+    """A time as it reads back from a plan."""
+    return math.floor(time + 0.5) if clock else round(time, 4)
 
 
 def _types(table: Table, keys: list[tuple[str, str]], scenario: Scenario) -> dict[tuple[str, str], str]:
@@ -68,8 +100,8 @@ def _types(table: Table, keys: list[tuple[str, str]], scenario: Scenario) -> dic
     types: dict[tuple[str, str], str] = {}
     if "vehicle_type" not in table:
         return {key: key[1] for key in keys if key[1] in scenario.instance.vehicle_types}
-    for index, (key, own) in enumerate(zip(keys, table.texts("vehicle_type", required=False), strict=True)):
-        if own and types.setdefault(key, own) != own:
+    for index, (key, kind) in enumerate(zip(keys, table.texts("vehicle_type", required=False), strict=True)):
+        if kind and types.setdefault(key, kind) != kind:
             table.problem(index, "vehicle_type", f"route {key[1]!r} has the vehicle {types[key]!r} further up")
     if types and not scenario.instance.vehicles and "version" not in table:
         table.doubt(f"{table.label}: the column {table.headers['vehicle_type']!r} is not used without --vehicles")
@@ -85,18 +117,18 @@ def _reserves(table: Table) -> dict[str, float]:
     return {depots[index]: sizes[index] for index in blank}
 
 
-def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
-    """A row per stop, with the distance, load and arrival on nominal demands and times. It reads back as a design.
+def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], path: Path) -> None:
+    """A row per stop, with the distance, load and arrival of the mean day. It reads back as a design.
 
     A depot without routes has a row of its own. Columns that would say nothing are left out.
     """
-    instance, stops = scenario.instance, list(_stops(scenario, design))
+    instance, stops = scenario.instance, list(_stops(scenario, design, timetables))
     place = ("lon", "lat") if instance.travel.geographic else ("x", "y")
     optional = {
         "name": any(customer.name for customer in instance.customers),
         "vehicle_type": bool(instance.vehicles),
         "trip": any(route.reloads for route in design.routes),
-        "start": scenario.plans_departures,
+        "start": scenario.plans_departures or any(route.start is not None for route in design.routes),
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
     fields += [field for field, wanted in optional.items() if wanted]
@@ -106,35 +138,32 @@ def write_plan(scenario: Scenario, design: Design, path: Path) -> None:
     write_table(path, [*fields[:4], *place, *fields[6:]], rows, "lrpsim-plan", "utf-8" if plain else "utf-8-sig")
 
 
-def _stops(scenario: Scenario, design: Design) -> Iterator[dict[str, Any]]:
+def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> Iterator[dict[str, Any]]:
     """`start` is when the vehicle is at its depot to load for the trip."""
-    instance, sizes, demands = (
-        scenario.instance,
-        dict(design.depots),
-        iter(stop_loads(scenario, design.routes).tolist()),
-    )
-    outlines = [outline(scenario, route) for route in design.routes]
+    instance, sizes = scenario.instance, dict(design.depots)
+    demands = iter(stop_loads(scenario, design.routes).tolist())
 
-    def shown(time: float) -> str | float:
+    def shown(time: float | None) -> str | float | None:
+        if time is None:
+            return None
         return clock_time(time) if instance.clock else round(time, 4)
 
-    for number, (route, own, table) in enumerate(
-        zip(design.routes, outlines, timetables(scenario, outlines), strict=True), 1
-    ):
-        vehicle, path, trip = instance.vehicle_types[route.vehicle], np.array(own.path), 0
+    for number, (route, table) in enumerate(zip(design.routes, timetables, strict=True), 1):
+        vehicle, path = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
         common = {"depot": route.depot, "route": number, "size": sizes[route.depot], "vehicle_type": vehicle.id}
-        distances = [0.0, *instance.distance(path[:-1], path[1:]).tolist()]
-        for position, (node, distance, arrival) in enumerate(zip(own.path, distances, table.arrivals, strict=True)):
-            if node == own.path[0]:
-                trip, load, start = trip + 1, vehicle.capacity, shown(arrival)
+        distances, trip, order = [0.0, *instance.distance(path[:-1], path[1:]).tolist()], 0, 0
+        for node, distance in zip(path[:-1].tolist(), distances, strict=False):
+            if node == path[0]:
+                trip, load, start = trip + 1, vehicle.capacity, shown(table.loadings[trip])
                 continue
-            customer, demand = instance.customers[node], next(demands)
-            figures = {"demand": demand, "load_after": (load := load - demand), "distance": distance}
+            customer, demand, arrival = instance.customers[node], next(demands), shown(table.arrivals[order])
+            order, load = order + 1, load - demand
+            figures = {"demand": demand, "load_after": load, "distance": distance}
             yield (
                 common
-                | {"order": position + 1 - trip, "customer": customer.id, "x": customer.x, "y": customer.y}
+                | {"order": order, "customer": customer.id, "x": customer.x, "y": customer.y}
                 | {name: round(float(value), 4) for name, value in figures.items()}
-                | {"arrival": shown(arrival), "name": customer.name, "trip": trip, "start": start}
+                | {"arrival": arrival, "name": customer.name, "trip": trip, "start": start}
             )
     for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
         x, y = instance.points[instance.depot_nodes[id_]].tolist()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.completion import completed, with_vehicles
+from scenarios.departures import departures
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import refuse, warn
 from scenarios.feasibility import cheapest_size, defects
@@ -18,10 +19,11 @@ from scenarios.files.documents import (
     validate,
     write_json,
 )
-from scenarios.files.planning.plans import plan_matcher, read_plan
+from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.headers import PLAN
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import read_table
 from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_text
@@ -50,24 +52,29 @@ class _RouteEntry(NamedTuple):
     customers: tuple[str, ...]
     vehicle: str | None = None
     reloads: tuple[int, ...] = ()
+    start: float | None = None
 
 
 def parse_design(document: dict[str, Any]) -> Design:
-    """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 had only a route's pair."""
+    """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 knew no fleets."""
     parts: dict[str, Any] = {}
     for key, shape in (("depots", OpenDepot), ("routes", _RouteEntry)):
         entries = validate(list[dict[str, Any]], document.get(key), key)
-        fields = shape._fields[:2] if document.get("version") == 1 else shape._fields
-        own = [{name: entry[name] for name in fields if name in entry} for entry in entries]
-        parts[key] = validate(tuple[shape, ...], own, key)  # type: ignore[valid-type]
+        fields = (*shape._fields[:2], *shape._fields[4:]) if document.get("version") == 1 else shape._fields
+        ours = [{name: entry[name] for name in fields if name in entry} for entry in entries]
+        for entry in ours:
+            if (minutes := clock_minutes(entry.get("start"))) is not None:
+                entry["start"] = minutes
+        parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
     stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
     return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock)
 
 
 def write_design(design: Design, path: Path) -> None:
     """In the first version of the format if that holds it, so that earlier releases read it too."""
-    version = {} if any(route.extras for route in design.routes) else {"version": 1}
-    write_json(path, "lrpsim-design", version | describe_design(design))
+    extras = {name for route in design.routes for name in route.extras}
+    version = 3 if "start" in extras else 2 if extras else 1
+    write_json(path, "lrpsim-design", {"version": version} | describe_design(design))
 
 
 def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete: bool = False) -> Design:
@@ -99,7 +106,16 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
     design = completed(scenario, design) if complete else design
     with naming(name):
         refuse(defects(scenario, design))
-    return design
+    return _without_planned_starts(scenario, design) if sizes else design
+
+
+def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
+    """A table that only repeats the starts that would be planned anyway reads back as the design that wrote it."""
+    if all(route.start is None for route in design.routes):
+        return design
+    routes = tuple(route._replace(start=None) for route in design.routes)
+    planned = [as_written(start, scenario.instance.clock) for start in departures(scenario, routes)]
+    return replace(design, routes=routes) if planned == [route.start for route in design.routes] else design
 
 
 def _sized(scenario: Scenario, routes: tuple[Route, ...], sizes: dict[str, float]) -> Design:

@@ -129,10 +129,11 @@ PLAN = Layout(
         "size": "size depotsize",
         "vehicle_type": "vehicletype trucktype type",
         "trip": "trip tripno tripnumber",
+        "start": "start starttime departure departuretime depart reporttime",
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,
-    own="x y lon lat demand loadafter distance arrival name start",
+    own="x y lon lat demand loadafter distance arrival name",
 )
 PAIRS = Layout(
     "matrix",

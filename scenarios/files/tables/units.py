@@ -46,7 +46,7 @@ UNITS = (
 MEASURES = {
     field: measures
     for measures, fields in {
-        "time": "earliest latest service_time times max_duration",
+        "time": "earliest latest service_time times max_duration start",
         "distance": "x y distances max_distance",
         "amount": "demand likely observed low high sd quantity capacity",
     }.items()

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
+from des.feasibility import breaches, is_feasible
 from des.itinerary import Itinerary
 from des.model import Model
 from des.sampling.streams import Stream
@@ -21,9 +22,7 @@ from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.demand import Observed
-from scenarios.feasibility import is_feasible
 from scenarios.fleet import VehicleType
-from scenarios.timetable import lateness
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), [(0, 0, 100, 0)]
@@ -73,7 +72,7 @@ def test_the_least_late_and_then_cheapest_of_all_designs_is_found(seed):
         scenario = lrpsim.load(scenario, operations={"late_cost": 0.5, "shift_length": 30, "overtime_cost": 1})
 
     def score(design):
-        return round(sum(lateness(scenario, design.routes).values()), 6), cost(scenario, design)
+        return round(sum(breaches(scenario, design).late.values()), 6), cost(scenario, design)
 
     assert score(find(scenario)) == pytest.approx(min(map(score, every_design(scenario))))
 

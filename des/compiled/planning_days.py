@@ -1,0 +1,50 @@
+"""The days by which a plan is feasible or not, in the compiled engine.
+
+That is the mean day. Where drivers leave out who has not ordered, it is also a sample of who orders, with each order
+and all else at its mean.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from des.compiled.engine import run_plan
+from des.compiled.tables import DEMAND, TRAVEL, Draws, Plan, build_setting
+from des.model import Model
+from des.sampling.demands import sample
+from des.sampling.streams import Stream
+from lrpsim_jit import Array
+
+_DAYS, _MOST_VISITS = (200, 1000), 2_000_000
+_TRACE = 1e-300  # an order, which is more than none
+
+
+class PlanningDays:
+    """For plans that open some of these `depots`."""
+
+    def __init__(self, model: Model, depots: list[str]) -> None:
+        scenario = model.scenario
+        self._setting = build_setting(
+            replace(scenario.at_means(), skip_without_order=scenario.skip_without_order), depots
+        )
+        self._mean_day = _draws(np.maximum(scenario.nominal, _TRACE)[None, :])
+        if scenario.skip_without_order:
+            count = int(np.clip(_MOST_VISITS // len(scenario.nominal), *_DAYS))
+            has_ordered = sample(model.sampler, int(Stream.PLANNING), 0, count).T > 0
+            self._orders = _draws(has_ordered * scenario.expected)
+
+    def overruns(self, plan: Plan) -> Array:
+        """By route and by limit, with its windows last: how far the mean day goes beyond it."""
+        reactive = plan._replace(limits=np.full(len(plan.limits), -np.inf))
+        return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
+
+    def shares_over(self, plan: Plan) -> Array:
+        """In the same shape: the share of the sampled days that go beyond it."""
+        count = len(self._orders.values)
+        return run_plan(self._setting, plan, self._orders, np.arange(count))[1].over / count
+
+
+def _draws(demands: Array) -> Draws:
+    values = np.ones((*demands.shape, TRAVEL + 1))
+    values[:, :, DEMAND] = demands
+    return Draws(0, 0, values)

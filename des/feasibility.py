@@ -1,0 +1,81 @@
+"""Whether a design is feasible: it has room for its loads, and its mean day keeps every limit and hard window.
+
+Where drivers leave out who has not ordered, a day on which everybody orders may never come. A route that breaks a limit
+on that day is feasible all the same if it does so on no more than the share `allowed_over_limits` of the days.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from des.compiled.planning_days import PlanningDays
+from des.compiled.tables import build_plan
+from des.itinerary import Itinerary
+from des.mean_day import timetables
+from des.model import Model
+from des.results.limits import LIMITS
+from lrpsim_jit import Array
+from scenarios.design import Design
+from scenarios.errors import some
+from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases
+from scenarios.scenario import Scenario
+
+
+class Breaches(NamedTuple):
+    """What a design's day breaks: `overruns` in words, and by how much it is `late` at customers with hard windows."""
+
+    overruns: list[str]
+    late: dict[str, float]
+
+
+def breaches(scenario: Scenario, design: Design) -> Breaches:
+    """For a design without defects."""
+    found = Breaches([], {})
+    if not (scenario.has_limits or scenario.keeps_windows):
+        return found
+    shares, allowed = None, scenario.allowed_over_limits
+    for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
+        phrases, late = overrun_phrases(scenario, route, day), day.late if scenario.keeps_windows else {}
+        if scenario.skip_without_order and (phrases or late):
+            shares = _shares_over(scenario, design) if shares is None else shares
+            often = {limit: share for limit, share in zip(LIMITS, shares[index], strict=False) if share > allowed}
+            phrases = {limit: _as_days_come(often[limit], allowed, phrases[limit]) for limit in phrases.keys() & often}
+            late = late if shares[index, -1] > allowed else {}
+        found.overruns.extend(f"route {index + 1} {phrases[limit]}" for limit in LIMITS if limit in phrases)
+        found.late.update(late)
+    return found
+
+
+def _shares_over(scenario: Scenario, design: Design) -> Array:
+    model = Model(scenario if scenario.policy == "reactive" else replace(scenario, policy="paper"))
+    return PlanningDays(model, [depot.id for depot in design.depots]).shares_over(build_plan(Itinerary(model, design)))
+
+
+def _as_days_come(share: float, allowed: float, phrase: str) -> str:
+    return f"{phrase} if all order, and breaks that limit on {share:.1%} of days (allowed_over_limits is {allowed:g})"
+
+
+def missed_windows(scenario: Scenario, late: dict[str, float]) -> list[str]:
+    if not late:
+        return []
+    worst, unit = sorted(late, key=lambda id_: -late[id_]), " min" if scenario.instance.clock else ""
+    return [f"the plan reaches customers after their windows, by up to {late[worst[0]]:.4g}{unit}: {some(worst, 12)}"]
+
+
+def is_feasible(scenario: Scenario, design: Design) -> bool:
+    """Whatever its lateness, since the least late plan is still an answer."""
+    if any(defects(scenario, design)) or any(overloads(scenario, design)):
+        return False
+    return not (scenario.has_limits and breaches(scenario, design).overruns)
+
+
+def may_be_kept(scenario: Scenario, start: Design) -> bool:
+    """Whether a search may recommend this design as it is."""
+    return opens_as_forced(scenario, start) and is_feasible(scenario, start)
+
+
+def violations(scenario: Scenario, design: Design) -> list[str]:
+    """Every reason why `design` is not feasible. An empty list means that it is."""
+    if found := list(defects(scenario, design)):
+        return found
+    overruns, late = breaches(scenario, design)
+    return [*overloads(scenario, design), *overruns, *missed_windows(scenario, late)]

@@ -1,0 +1,55 @@
+"""A design's timetable: its day in SimPy, with everything at its mean and every customer ordering."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from des.itinerary import Itinerary
+from des.model import Model
+from des.processes.engine import Engine
+from des.results.events import Event
+from scenarios.departures import departures
+from scenarios.design import Design, Route
+from scenarios.instance import Instance
+from scenarios.scenario import Scenario
+from scenarios.timetable import Timetable
+
+
+def mean_day(scenario: Scenario, design: Design) -> list[Event]:
+    """Its queues, stock and scheduled mishaps are there. Vehicles start as they do on any day of the scenario."""
+    starts = departures(scenario, design.routes)
+    routes = tuple(route._replace(start=start) for route, start in zip(design.routes, starts, strict=True))
+    model = Model(replace(scenario.at_means(), policy="reactive"))
+    return Engine(Itinerary(model, replace(design, routes=routes))).day(0, scenario.nominal.tolist())
+
+
+def timetables(scenario: Scenario, design: Design) -> list[Timetable]:
+    logs = defaultdict[int | None, list[Event]](list)
+    for event in mean_day(scenario, design):
+        logs[event.vehicle].append(event)
+    return [_timetable(scenario.instance, route, logs[number]) for number, route in enumerate(design.routes, 1)]
+
+
+def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
+    nodes = {"customer": instance.customer_nodes, "depot": instance.depot_nodes}
+    reached = [event for event in log if event.event in ("start", "arrive")]
+    path = np.array([nodes[event.node_kind or ""][event.node or ""] for event in reached])
+    arrivals = [event.time for event in reached if event.node_kind == "customer" and event.amount is not None]
+    at_home = [event.time for event in reached if event.node_kind == "depot" and event.detail == "planned"]
+    late: dict[str, float] = {}
+    for event in log:
+        if event.event == "late":
+            late[event.node or ""] = max(late.get(event.node or "", 0.0), event.duration or 0.0)
+    return Timetable(
+        start=log[0].time,
+        finish=log[-1].time,
+        distance=float(instance.distance(path[:-1], path[1:]).sum()),
+        loadings=_padded([log[0].time, *at_home], len(route.trips)),
+        arrivals=_padded(arrivals, len(route.customers)),
+        late=late,
+    )
+
+
+def _padded(times: list[float], count: int) -> list[float | None]:
+    return [times[k] if k < len(times) else None for k in range(count)]
