@@ -54,7 +54,6 @@ class Itinerary:
         )
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.expected[self.customers], self.portions)
-        self.trip_loads = np.add.reduceat(self.expected, self.trips[:-1])
         self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
         self.operated = (
             scenario.has_operations

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.compiled.tables import Draws, Plan, Setting
+from des.compiled.tables import DEMAND, Draws, Plan, Setting
 from des.sampling.streams import philox, unit
-from lrpsim_jit import Array, inner, record
+from lrpsim_jit import Array, Record, inner, record
 
 NONE = -1
 
@@ -21,13 +21,13 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 
 # `stop` is the one that it serves or heads for, `legs` counts the legs drawn for that, and `depot` is its last.
 # `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes. `planned` is what
-# the plan's leg to `stop` costs.
+# the plan's leg to `stop` costs. It `has_left` once it has driven from its depot to another.
 VEHICLE = record(
-    "phase errand stop end home depot legs behind scheduled has_hopped failed_stop",
-    "capacity rate time load wanted missing planned came closing breakdown mishap_start mishap_duration "
+    "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop",
+    "capacity rate time load price claim missing planned came closing breakdown mishap_start mishap_duration "
     "delivered extra distance lateness",
 )
-DEPOT = record("site busy head tail", "stock share shipped outage_start outage_end")
+DEPOT = record("site busy head tail claimants", "stock claims room share shipped outage_start outage_end")
 
 MEASURES = (
     *("vehicles", "routing", "failure", "shipping", "penalty", "detours", "round_trips"),
@@ -69,6 +69,18 @@ class Day(NamedTuple):
     agenda: Array
     departures: Array
     today: Array
+
+
+@inner
+def demand_at(day: Day, stop: Record) -> float:
+    whole = day.draws.values[np.uint64(day.today[0].row), np.uint64(stop.customer), DEMAND]
+    return min(max(0.0, whole - stop.covered), stop.most)
+
+
+@inner
+def is_made(day: Day, stop: Record) -> bool:
+    """Whether the stop is part of today's route."""
+    return not day.setting.rules[0].skipping or demand_at(day, stop) > 0
 
 
 @inner

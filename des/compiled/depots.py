@@ -7,6 +7,7 @@ from des.compiled.tables import DISTANCE, TIME
 from des.sampling.streams import Purpose
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
+from scenarios.operations import ON_TIME
 
 _OUTAGE = int(Purpose.OUTAGE)
 
@@ -17,6 +18,7 @@ def open_depots(day: Day) -> None:
     for index in range(len(day.depots)):
         depot, site = day.depots[index], day.plan.opened[index]
         depot.site, depot.busy, depot.head, depot.shipped = site, 0, NONE, 0.0
+        depot.claims, depot.claimants, depot.room = 0.0, 0, 0.0
         depot.stock = rules.stock * day.plan.sizes[index] if rules.finite_stock else np.inf
         known, mean = day.setting.sites[site], rules.outage_duration
         start, duration = draw_mishap(
@@ -26,32 +28,9 @@ def open_depots(day: Day) -> None:
 
 
 @inner
-def share_stock(day: Day) -> None:
-    """Scarce stock covers the planned loads first, and then fills up evenly. It is the same on every day."""
-    rules, plan = day.setting.rules[0], day.plan
-    for route in plan.routes:  # `shipped` adds up the plans, and `share` the capacities
-        for first in range(route.first, route.end):
-            if first == route.first or plan.stops[first].trip != plan.stops[first - 1].trip:
-                day.depots[route.home].shipped += min(route.capacity, _planned(day, first, route.end))
-                day.depots[route.home].share += route.capacity
-    for index in range(len(day.depots)):
-        depot = day.depots[index]
-        room, spare = depot.share - depot.shipped, max(0.0, rules.stock * plan.sizes[index] - depot.shipped)
-        depot.share = min(1.0, spare / room) if rules.finite_stock and room > 0 else 1.0
-
-
-@inner
-def _planned(day: Day, first: int, end: int) -> float:
-    load = 0.0
-    for stop in day.plan.stops[first:end]:
-        load += stop.expected if stop.trip == day.plan.stops[first].trip else 0.0
-    return load
-
-
-@inner
-def trip_load(day: Day, vehicle: Record, first: int, end: int) -> float:
-    share, planned = day.depots[vehicle.home].share, min(vehicle.capacity, _planned(day, first, end))
-    return vehicle.capacity if share == 1 else planned + share * (vehicle.capacity - planned)
+def is_shut_at(day: Day, depot: Record, time: float) -> bool:
+    """Whether its hours are over."""
+    return time - day.setting.sites[depot.site].closes > ON_TIME
 
 
 @inner
@@ -109,13 +88,14 @@ def supplier(day: Day, here: int, now: float) -> tuple[int, float]:
         reopens = hours(day, depot, now)[0]
         if now < reopens < np.inf and not is_empty(day, depot):
             ready = max(reopens, now if index == here else now + legs[depot.site, TIME])
-            if ready < soonest or (ready == soonest and index == here):
+            if (ready < soonest or (ready == soonest and index == here)) and not is_shut_at(day, depot, ready):
                 later, soonest = index, ready
     nearest, cost, duration = later, np.inf, np.inf
     for index in range(len(day.depots)):
         depot = day.depots[index]
         leg = legs[depot.site]
         nearer = leg[DISTANCE] < cost or (leg[DISTANCE] == cost and leg[TIME] < duration)
-        if nearer and now + leg[TIME] < soonest and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
+        is_in_time = now + leg[TIME] < soonest and not is_shut_at(day, depot, now + leg[TIME])
+        if nearer and is_in_time and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
             nearest, cost, duration = index, leg[DISTANCE], leg[TIME]
     return nearest, soonest

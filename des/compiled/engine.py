@@ -6,7 +6,8 @@ import numpy as np
 
 from des.compiled.blocks import as_days, in_blocks
 from des.compiled.day import DEPOT, MEASURES, NONE, TODAY, VEHICLE, Counts, Day, schedule, wake_all
-from des.compiled.depots import open_depots, share_stock
+from des.compiled.depots import open_depots
+from des.compiled.stock import share_in_the_morning
 from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_setting, draw
 from des.compiled.vehicle import act, start
 from des.itinerary import Itinerary
@@ -62,7 +63,6 @@ def run_plan(
 @lean_kernel
 def _run(days: Day, rows: Array) -> None:
     """`days.today` and `days.departures` have a row for each day."""
-    share_stock(days)
     for k in range(len(rows)):
         day = Day(*days[:-2], days.departures[k:], days.today[k:])
         today = day.today[0]
@@ -71,6 +71,7 @@ def _run(days: Day, rows: Array) -> None:
         open_depots(day)
         for number in range(len(day.vehicles)):
             start(day, number)
+        share_in_the_morning(day)
         wake_all(day)
         while day.due[day.agenda[1]] < np.inf:
             first = day.agenda[1]
@@ -92,5 +93,4 @@ def _add_up(day: Day) -> None:
     for index in range(len(day.depots)):
         depot = day.depots[index]
         today.demand += depot.shipped
-        today.shipping += depot.shipped * day.setting.sites[depot.site].unit_cost
         counts.depots[index] += depot.shipped > day.plan.sizes[index] * (1 + TOLERANCE)

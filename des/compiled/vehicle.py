@@ -13,11 +13,14 @@ from des.compiled.day import (
     RELOAD,
     ROUND_TRIP,
     Day,
+    demand_at,
+    is_made,
 )
-from des.compiled.depots import free_dock, hours, is_empty, join_queue, supplier, trip_load
+from des.compiled.depots import free_dock, hours, is_empty, is_shut_at, join_queue, supplier
 from des.compiled.road import draw_breakdowns, drive, hop_factor, travel_factor
 from des.compiled.step import restocks, round_trips
-from des.compiled.tables import DEMAND, DISTANCE, SERVICE, TIME
+from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, take
+from des.compiled.tables import DISTANCE, SERVICE, TIME
 from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
@@ -30,7 +33,8 @@ def start(day: Day, number: int) -> None:
     vehicle, route, today = day.vehicles[number], day.plan.routes[number], day.today[0]
     vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.rate, route.end
     vehicle.home = vehicle.depot = route.home
-    vehicle.phase, vehicle.has_hopped, vehicle.failed_stop = ASKING, 0, NONE
+    vehicle.phase, vehicle.has_hopped, vehicle.has_left, vehicle.failed_stop = ASKING, 0, 0, NONE
+    vehicle.price = day.setting.sites[day.depots[route.home].site].unit_cost
     vehicle.load = vehicle.delivered = vehicle.extra = vehicle.distance = vehicle.lateness = 0.0
     vehicle.stop, vehicle.time = _next_stop(day, vehicle, route.first), np.inf
     if vehicle.stop < vehicle.end:
@@ -38,25 +42,21 @@ def start(day: Day, number: int) -> None:
         today.vehicles += route.cost
         _begin_trip(day, vehicle, MORNING)
         draw_breakdowns(day, number)
+        if day.setting.rules[0].finite_stock:
+            claim_in_the_morning(day, vehicle)
 
 
 @inner
 def _begin_trip(day: Day, vehicle: Record, errand: int) -> None:
     stop = day.plan.stops[vehicle.stop]
-    vehicle.errand, vehicle.wanted = errand, trip_load(day, vehicle, vehicle.stop, vehicle.end)
+    vehicle.errand = errand
     vehicle.planned = day.setting.outward[day.depots[vehicle.home].site, stop.customer, DISTANCE] * vehicle.rate
-
-
-@inner
-def _demand(day: Day, stop: Record) -> float:
-    whole = day.draws.values[np.uint64(day.today[0].row), np.uint64(stop.customer), DEMAND]
-    return min(max(0.0, whole - stop.covered), stop.most)
 
 
 @inner
 def _next_stop(day: Day, vehicle: Record, index: int) -> int:
     """The first from `index` on that is to be made today, or the route's end."""
-    while day.setting.rules[0].skipping and index < vehicle.end and not _demand(day, day.plan.stops[index]):
+    while index < vehicle.end and not is_made(day, day.plan.stops[np.uint64(index)]):
         index += 1
         day.today[0].stops -= 1
     return index
@@ -68,22 +68,24 @@ def act(day: Day, number: int) -> float:
     vehicle = day.vehicles[number]
     vehicle.time = day.due[number]
     if vehicle.phase == FINISHING:
-        day.depots[vehicle.home].stock += vehicle.load
+        bring_back(day, vehicle)
         return np.inf
     due, loaded = _load_at_depot(day, number)
     if due >= 0:
         return due
-    if not loaded:
+    if not (loaded or has_enough(day, vehicle)):
         other, ready = supplier(day, vehicle.depot, vehicle.time)
         if other == vehicle.depot:
             return ready
         if other != NONE:
-            vehicle.wanted = vehicle.capacity
             _hop(day, number, other)
             return vehicle.time
-        if vehicle.load <= TOLERANCE * vehicle.capacity:
-            _give_up(day, number)
-            return _finish(day, number)
+    gives_up = not loaded and vehicle.load <= TOLERANCE * vehicle.capacity
+    if day.setting.rules[0].finite_stock:
+        claim_the_rest(day, vehicle, gives_up)
+    if gives_up:
+        _give_up(day, number)
+        return _finish(day, number)
     if vehicle.errand == MORNING and day.departures.shape[1]:
         day.departures[0, number] = vehicle.time
     return vehicle.time if _drive_on(day, number) else _finish(day, number)
@@ -97,7 +99,7 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
     vehicle.phase = ASKING
     if phase == ASKING:
         reopens, vehicle.closing = hours(day, depot, now)
-        if now < reopens or is_empty(day, depot):
+        if now < reopens or is_empty(day, depot) or is_shut_at(day, depot, now):
             return -1.0, False
         vehicle.came = now
         if not join_queue(day, depot, number):
@@ -108,15 +110,13 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
     if now >= vehicle.closing:  # everyone here is sent away at this same moment
         depot.busy, depot.head = 0, NONE
         return -1.0, False
-    if phase != LOADING and not is_empty(day, depot):
+    if phase != LOADING and not (is_empty(day, depot) or is_shut_at(day, depot, now)):
         vehicle.phase = LOADING
         return min(now + rules.loading_time, vehicle.closing), False
     free_dock(day, depot, now)
-    if is_empty(day, depot):
+    if phase != LOADING or is_empty(day, depot):
         return -1.0, False
-    amount = min(depot.stock, max(0.0, vehicle.wanted - vehicle.load))
-    depot.stock -= amount
-    vehicle.load = vehicle.capacity if amount >= vehicle.capacity - vehicle.load else vehicle.load + amount
+    take(day, vehicle)
     return -1.0, True
 
 
@@ -135,7 +135,7 @@ def _drive_on(day: Day, number: int) -> bool:
         drive(day, number, distance, duration * travel_factor(day, vehicle, customer))
         if not returning:
             today.routing += planned
-            vehicle.missing = _demand(day, stop)
+            vehicle.missing = demand_at(day, stop)
             early = day.setting.customers[np.uint64(customer)].earliest - vehicle.time
             vehicle.time += max(0.0, early)
         if not _serve(day, vehicle, customer):
@@ -156,7 +156,7 @@ def _drive_on(day: Day, number: int) -> bool:
     drive(day, number, way[DISTANCE], way[TIME] * travel_factor(day, vehicle, customer))
     vehicle.stop, vehicle.depot = index, vehicle.home
     if errand != NONE:
-        vehicle.errand, vehicle.wanted, vehicle.planned = errand, vehicle.capacity, planned
+        vehicle.errand, vehicle.planned = errand, planned
         _pay_failure(day, vehicle, way[DISTANCE] * rate)
         day.counts.customers[stop.customer] += day.failed_on[stop.customer] != today.row
         day.failed_on[stop.customer], vehicle.failed_stop = today.row, index
@@ -174,6 +174,7 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     if round_trips(vehicle.load, vehicle.missing, 1 / vehicle.capacity, TOLERANCE):
         vehicle.missing -= vehicle.load
         vehicle.delivered += vehicle.load
+        today.shipping += vehicle.load * vehicle.price
         vehicle.load = 0.0
         return False
     late = vehicle.time - known.latest if vehicle.time - known.latest > ON_TIME else 0.0
@@ -182,6 +183,7 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     _pay_penalty(day, vehicle, late * rules.late_cost)
     vehicle.time += known.service_time * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
     vehicle.delivered += vehicle.missing
+    today.shipping += vehicle.missing * vehicle.price
     vehicle.load = max(0.0, vehicle.load - vehicle.missing)
     return True
 
@@ -193,7 +195,7 @@ def _hop(day: Day, number: int, other: int) -> None:
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
     drive(day, number, way[DISTANCE], way[TIME] * hop_factor(day, number))
     _pay_failure(day, vehicle, way[DISTANCE] * vehicle.rate)
-    vehicle.depot = other
+    vehicle.depot, vehicle.has_left = other, 1
 
 
 @inner
@@ -202,7 +204,7 @@ def _give_up(day: Day, number: int) -> None:
     index = vehicle.stop
     while index < vehicle.end:
         short = index == vehicle.stop and vehicle.errand == ROUND_TRIP
-        lost = vehicle.missing if short else _demand(day, day.plan.stops[index])
+        lost = vehicle.missing if short else demand_at(day, day.plan.stops[index])
         today.lost += lost
         today.served -= 1
         _pay_penalty(day, vehicle, lost * day.setting.rules[0].lost_sale_cost)

@@ -1,7 +1,7 @@
 """The open depots during one day: their docks, their stock and their outages."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -9,11 +9,12 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 
 from des.processes.day import Day, Mishap, Process
-from des.processes.stops import RoutePlan
+from des.processes.stock import Need, Stock
 from des.results.events import Event
 from des.sampling.streams import Purpose
 from scenarios.design import Design
 from scenarios.instance import TOLERANCE
+from scenarios.operations import ON_TIME
 
 
 class Turn(simpy.Event):
@@ -54,11 +55,11 @@ class Depot:
     kind = "depot"
     reopening: simpy.Event
 
-    def __init__(self, day: Day, id_: str, size: float, routes: list[RoutePlan]) -> None:
+    def __init__(self, day: Day, id_: str, size: float, needs: dict[int, Need]) -> None:
         scenario, rules = day.scenario, day.scenario.operations
         self.id, self.node, self.unit_cost = id_, scenario.instance.depot_nodes[id_], scenario.unit_costs[id_]
-        self.stock = self._morning_stock = math.inf if rules.stock is None else rules.stock * size
-        self._day, self._routes, self._outages, self.reopens = day, routes, 0, 0.0
+        self.stock = Stock(math.inf if rules.stock is None else rules.stock * size, needs)
+        self._day, self._outages, self.reopens = day, 0, 0.0
         self._present: list[simpy.Process] = []
         self._announced = False
         outages = [Mishap(o.start, o.duration or math.inf) for o in rules.outages if o.depot == id_]
@@ -75,24 +76,21 @@ class Depot:
 
     @property
     def empty(self) -> bool:
-        return self.stock <= TOLERANCE * self._day.scenario.instance.capacity
+        return self.stock.amount <= TOLERANCE * self._day.scenario.instance.capacity
 
     @property
     def refusal(self) -> str | None:
-        """Why the depot cannot load a vehicle now, or None if it can."""
+        """Why the depot cannot begin to load a vehicle now, or None if it can."""
+        return "closed" if self.is_shut_at(self._day.env.now) else self.failure
+
+    @property
+    def failure(self) -> str | None:
+        """Why it cannot finish a loading either."""
         return "closed" if self._outages else "empty" if self.empty else None
 
-    @cached_property
-    def trip_loads(self) -> dict[int, float]:
-        """What each trip starts with. Scarce stock covers the planned loads first, and then fills up evenly.
-
-        Otherwise the first vehicles would leave full and the last one empty, although the depot holds enough.
-        """
-        own = [(trip, route.type.capacity) for route in self._routes if route.depot == self.id for trip in route.trips]
-        plans = {trip.number: (min(capacity, trip.load), capacity) for trip, capacity in own}
-        planned, full = map(sum, zip(*plans.values(), strict=True))
-        share = min(1.0, max(0.0, self._morning_stock - planned) / (full - planned)) if full > planned else 1.0
-        return {trip: most if share == 1 else plan + share * (most - plan) for trip, (plan, most) in plans.items()}
+    def is_shut_at(self, time: float) -> bool:
+        """Whether its hours are over."""
+        return time - self.closes > ON_TIME
 
     @cached_property
     def _docks(self) -> simpy.Resource:
@@ -108,11 +106,6 @@ class Depot:
             yield Visit(self._day.env, vehicle, dock)
         if process in self._present:
             self._present.remove(process)
-
-    def hand_out(self, wanted: float) -> float:
-        amount = min(self.stock, max(0.0, wanted))
-        self.stock -= amount
-        return amount
 
     def _close(self, start: float, duration: float, by_night: bool = False) -> Process:
         env = self._day.env
@@ -138,9 +131,10 @@ class Depot:
 
 
 class Network:
-    def __init__(self, day: Day, design: Design, routes: list[RoutePlan]) -> None:
+    def __init__(self, day: Day, design: Design, needs: Mapping[str, dict[int, Need]]) -> None:
+        """`needs` are the morning's, by depot and vehicle."""
         self._day = day
-        self.depots = {id_: Depot(day, id_, size, routes) for id_, size in design.depots}
+        self.depots = {id_: Depot(day, id_, size, needs[id_]) for id_, size in design.depots}
 
     def supplier(self, here: Depot) -> Depot | None:
         """Where a vehicle turns that `here` has refused. It may be `here` itself, which is then worth the wait.
@@ -152,7 +146,8 @@ class Network:
         def ready(depot: Depot) -> float:
             return max(depot.reopens, now if depot is here else now + legs[here.node, depot.node].duration)
 
-        closed = (depot for depot in self.depots.values() if not depot.empty and now < depot.reopens < math.inf)
+        in_time = [depot for depot in self.depots.values() if not depot.is_shut_at(ready(depot))]
+        closed = (depot for depot in in_time if not depot.empty and now < depot.reopens < math.inf)
         later = min(closed, key=lambda depot: (ready(depot), depot is not here), default=None)
-        able = (d for d in self.depots.values() if d.refusal is None and (later is None or ready(d) < ready(later)))
+        able = (d for d in in_time if d.refusal is None and (later is None or ready(d) < ready(later)))
         return min(able, key=lambda depot: legs[here.node, depot.node], default=later)

@@ -1,6 +1,7 @@
 """The SimPy engine: a process per vehicle, and a log of events per day."""
 
 import gc
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -10,7 +11,8 @@ from des.itinerary import Itinerary
 from des.processes.day import Day
 from des.processes.depots import Network
 from des.processes.drivers import driver_for
-from des.processes.stops import Legs, route_plans
+from des.processes.stock import Need, need_of
+from des.processes.stops import Legs, RoutePlan, route_plans, todays_route
 from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
@@ -54,14 +56,29 @@ class Engine:
             env, scenario, self.stream, replication, demands, self.legs, self.driver, log, self.itinerary.operated
         )
         with _without_collection():
-            network = Network(day, design, self.routes)
+            routes = [self._todays(route, demands) for route in self.routes]
+            network = Network(day, design, self._needs(routes))
             outages = [outage.start for depot in network.depots.values() for outage in depot.outages]
             day.begins = min([*self.itinerary.departures, *outages])
             self._open_depots(day)
-            fleet = [env.process(Vehicle(day, network, route).run()) for route in self.routes]
+            fleet = [env.process(Vehicle(day, network, *pair).run()) for pair in zip(self.routes, routes, strict=True)]
             env.run(env.all_of(fleet) if outages or scenario.has_hours else None)  # a depot may be closed for longer
         log(Event(replication, env.now, "day_end"))
         return events
+
+    def _todays(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
+        if not self.scenario.skip_without_order:
+            return route
+        return todays_route(route, demands, self.legs, self.scenario.instance.depot_nodes[route.depot])
+
+    def _needs(self, routes: list[RoutePlan]) -> defaultdict[str, dict[int, Need]]:
+        """By depot and vehicle. They only matter where stock is finite."""
+        needs = defaultdict[str, dict[int, Need]](dict)
+        if self.scenario.operations.stock is not None:
+            for route in routes:
+                if route.trips:
+                    needs[route.depot][route.vehicle] = need_of(route.type.capacity, route.stops)
+        return needs
 
     def _open_depots(self, day: Day) -> None:
         first = Event(day.replication, float(day.begins), "open", node_kind="depot", cost_kind="opening")

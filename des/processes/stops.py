@@ -61,6 +61,8 @@ class Stop:
     """The load below which the optimal policy restocks before this stop."""
     covered: float
     most: float
+    largest: float
+    """The most that the customer may ask for at this stop."""
 
     def demand(self, demands: Sequence[float]) -> float:
         """Its part of what the customer wants: what whole loads have not `covered`, up to its own `most`."""
@@ -68,12 +70,7 @@ class Stop:
         return 0.0 if demand < 0 else demand if demand < self.most else self.most
 
 
-class Trip(NamedTuple):
-    """`load` is nominal."""
-
-    number: int
-    load: float
-    stops: tuple[Stop, ...]
+Trip = tuple[Stop, ...]
 
 
 class RoutePlan(NamedTuple):
@@ -84,17 +81,21 @@ class RoutePlan(NamedTuple):
     limits: dict[str, float]
     trips: tuple[Trip, ...]
 
+    @property
+    def stops(self) -> list[Stop]:
+        return [stop for trip in self.trips for stop in trip]
+
 
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
-    trips, plans = enumerate(pairwise(itinerary.trips.tolist())), []
+    trips, plans = pairwise(itinerary.trips.tolist()), []
     for vehicle, route in enumerate(itinerary.design.routes, 1):
-        laid_out = tuple(_trip(itinerary, vehicle, *next(trips)) for _ in route.trips)
+        laid_out = tuple(_trip(itinerary, vehicle, next(trips)) for _ in route.trips)
         start, limits = itinerary.departures[vehicle - 1], limits_of(itinerary.model.scenario, route)
         plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, limits, laid_out))
     return plans
 
 
-def _trip(itinerary: Itinerary, vehicle: int, number: int, span: tuple[int, int]) -> Trip:
+def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
     scenario, stops, (start, end), visits = itinerary.model.scenario, itinerary.stops, span, []
     remaining = np.cumsum(itinerary.expected[start:end][::-1])[::-1].tolist()
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
@@ -117,14 +118,20 @@ def _trip(itinerary: Itinerary, vehicle: int, number: int, span: tuple[int, int]
             limit=float(stops.limits[k]),
             covered=float(itinerary.portions[k, 0]),
             most=float(itinerary.portions[k, 1]),
+            largest=float(itinerary.largest[k]),
         )
         visits.append(stop)
-    return Trip(number, float(itinerary.trip_loads[number]), tuple(visits))
+    return tuple(visits)
 
 
-def shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate: float) -> Trip:
-    """With only the stops that have an order."""
-    kept, stops = [stop for stop in trip.stops if stop.demand(demands) > 0], list[Stop]()
+def todays_route(route: RoutePlan, demands: Sequence[float], legs: Legs, home: int) -> RoutePlan:
+    """With only the stops that have an order, and the trips that have such a stop."""
+    trips = (_shortened(trip, demands, legs, home, route.type.distance_cost) for trip in route.trips)
+    return route._replace(trips=tuple(filter(None, trips)))
+
+
+def _shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate: float) -> Trip:
+    kept, stops = [stop for stop in trip if stop.demand(demands) > 0], list[Stop]()
     for k, stop in enumerate(kept):
         before = kept[k - 1].node if k else home
         leg = legs[before, stop.node].distance * rate
@@ -133,4 +140,4 @@ def shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate:
         stops.append(
             replace(stop, leg_cost=leg, detour_cost=detour, remaining_demand=remaining, stops_left=len(kept) - k)
         )
-    return trip._replace(stops=tuple(stops))
+    return tuple(stops)

@@ -1,12 +1,13 @@
 """A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
 from des.processes.road import Road
-from des.processes.stops import RoutePlan, Stop, Trip, shortened
+from des.processes.stock import Need, need_of
+from des.processes.stops import RoutePlan, Stop, Trip
 from des.results.events import Event
 from scenarios.feasibility import exceeds
 from scenarios.instance import TOLERANCE
@@ -16,53 +17,51 @@ _new_event = Event.__new__  # calling the class itself takes twice as long, and 
 
 
 class Vehicle:
-    """It is at `node`, or on its way from there. It is `stranded` once it is empty and no depot can load it."""
+    """It is at `node`, or on its way from there. It is `stranded` once it is empty and no depot can load it.
 
-    def __init__(self, day: Day, network: Network, route: RoutePlan) -> None:
+    `route` is today's part of the `planned` one. `price` is what a unit of its load costs, by the depots that gave it.
+    """
+
+    def __init__(self, day: Day, network: Network, planned: RoutePlan, route: RoutePlan) -> None:
         self.day, self.env, self.rules = day, day.env, day.scenario.operations
         self.network, self.road = network, Road(day, route.vehicle, route.start)
-        self.route, self.number, self.home = route, route.vehicle, network.depots[route.depot]
+        self.planned, self.route, self.number, self.home = planned, route, route.vehicle, network.depots[route.depot]
         self.node, self.place, self.place_kind = self.home.node, self.home.id, "depot"
         self.capacity, self.slack = route.type.capacity, TOLERANCE * route.type.capacity
-        self.load = 0.0 if day.operated else self.capacity
+        self.load, self.price = 0.0 if day.operated else self.capacity, self.home.unit_cost
         self.stranded, self.distance = False, 0.0
 
     def run(self) -> Process:
-        trips = self.todays_trips()
+        trips = self.route.trips
         if start := self.route.start if trips else self.day.begins:
             yield self.env.timeout(start)
-        self.report(trips)
+        self.report()
         for trip in trips:
             if self.day.operated and not self.stranded:
                 yield from self.go_home()
-                yield from self.fetch(trip.stops[0], "detour", self.home.trip_loads[trip.number])
+                yield from self.fetch(trip[0], "morning" if trip is trips[0] else "detour")
             yield from self.make(trip)
         if trips:
             yield from self.go_home()
             yield from self.finish()
 
-    def todays_trips(self) -> Sequence[Trip]:
-        if not self.day.scenario.skip_without_order:
-            return self.route.trips
-        known = self.day.demands, self.day.legs, self.home.node, self.route.type.distance_cost
-        return [today for trip in self.route.trips if (today := shortened(trip, *known)).stops]
-
-    def report(self, trips: Sequence[Trip]) -> None:
+    def report(self) -> None:
         """A vehicle without a stop stays home, and costs nothing."""
-        if trips:
+        if self.route.trips:
             kind, limits = self.route.type, " ".join(self.route.limits) or None
             start = self.here_and_now("start")._replace(cost=kind.cost, cost_kind="vehicles", amount=self.load)
             self.day.log(start._replace(detail=kind.id, capacity=kind.capacity, limits=limits))
-        for trip in self.route.trips if self.day.scenario.skip_without_order else ():
-            for stop in (stop for stop in trip.stops if not stop.demand(self.day.demands)):
-                self.note("skip", detail=None if trips else "stays_home", target=stop.id)
+        if self.day.scenario.skip_without_order:
+            for stop in self.planned.stops:
+                if not stop.demand(self.day.demands):
+                    self.note("skip", detail=None if self.route.trips else "stays_home", target=stop.id)
 
     def make(self, trip: Trip) -> Process:
-        for stop in trip.stops:
-            detour = stop is not trip.stops[0] and not self.stranded and self.should_restock(stop)
+        for stop in trip:
+            detour = stop is not trip[0] and not self.stranded and self.should_restock(stop)
             if detour:
                 self.note("detour", target=stop.id)
-                yield from self.fetch(stop, "detour", self.capacity)
+                yield from self.fetch(stop, "detour")
             if self.stranded:
                 self.lose(stop, stop.demand(self.day.demands), "unvisited")
                 continue
@@ -105,7 +104,7 @@ class Vehicle:
             wanted -= self.load
             self.deliver(self.load, 0.0)
             self.note("round_trip", amount=wanted, target=stop.id)
-            yield from self.fetch(stop, "round_trip", self.capacity)
+            yield from self.fetch(stop, "round_trip", wanted)
             if self.stranded:
                 self.lose(stop, wanted, "short")
                 return
@@ -122,30 +121,48 @@ class Vehicle:
 
     def deliver(self, amount: float, duration: float) -> None:
         self.load = self.load - amount if amount < self.load else 0.0
-        cost = amount * self.home.unit_cost
+        cost = amount * self.price
         self.note("deliver", cost=cost, cost_kind="shipping" if cost else None, amount=amount, duration=duration)
 
     def lose(self, stop: Stop, amount: float, detail: str) -> None:
         cost = amount * (self.rules.lost_sale_cost or 0)
         self.note("lost_sale", cost=cost, cost_kind="penalty", amount=amount, detail=detail, target=stop.id)
 
-    def fetch(self, stop: Stop, errand: str, wanted: float) -> Process:
-        """Load up to `wanted` at the own depot, or else wherever that is soonest, before going on to `stop`."""
+    def fetch(self, stop: Stop, errand: str, missing: float = 0.0) -> Process:
+        """Load at the own depot, or else wherever that is soonest, before going on to `stop`."""
         origin, depot = self.node, self.home
+        need, is_first = self.need(stop, missing), errand == "morning"
+        errand = "detour" if is_first else errand
         while True:
             if self.node != depot.node:
                 yield from self.go_to_depot(depot, stop, errand)
-            if (yield from self.load_at(depot, wanted)):
-                return
-            if (supplier := self.network.supplier(depot)) is None:
+            if (yield from self.wait_to_be_loaded(depot)):
+                stock = depot.stock
+                self.take(
+                    depot, stock.morning_load(need) if is_first else stock.later_load(self.number, self.load, need)
+                )
+                break
+            has_enough = not missing and self.load > self.slack and self.load + self.slack >= stop.remaining_demand
+            supplier = None if has_enough else self.network.supplier(depot)
+            if supplier is None:
                 self.do_without(depot, origin, stop, errand)
-                return
+                break
             self.note("turned_away", detail=depot.refusal, target=supplier.id)
             if supplier is depot:
                 self.note("wait", duration=depot.reopens - self.env.now, detail="closed")
                 yield depot.reopening
             else:
-                depot, wanted = supplier, self.capacity
+                depot, is_first = supplier, False
+        if self.rules.stock is not None:
+            self.home.stock.claims[self.number] = 0.0 if self.stranded else max(0.0, need.expects - self.load)
+
+    def need(self, stop: Stop, missing: float) -> Need:
+        """For the rest of the day: from `stop` on, or after it if it is known what is `missing` there."""
+        if self.rules.stock is None:
+            return Need(self.capacity, self.capacity, self.capacity)
+        stops = self.route.stops
+        place = next(k for k, other in enumerate(stops) if other is stop)
+        return need_of(self.capacity, stops[place + 1 :] if missing else stops[place:], missing)
 
     def do_without(self, depot: Depot, origin: int, stop: Stop, errand: str) -> None:
         """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
@@ -162,24 +179,28 @@ class Vehicle:
         duration = yield from self.drive_to(depot)
         self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail=errand)
 
-    def load_at(self, depot: Depot, wanted: float) -> Process:
-        """Queue for a dock and load. Returns False if the depot is closed or empty, or becomes so meanwhile."""
-        duration = None
-        if self.day.operated:
-            yield Turn(self.env, self.number)
+    def wait_to_be_loaded(self, depot: Depot) -> Process:
+        """Queue for a dock and stand there. Returns False if the depot is closed or empty, or becomes so meanwhile."""
+        if not self.day.operated:
+            return True
+        yield Turn(self.env, self.number)
+        if depot.refusal:
+            return False
+        with depot.visit(self.number) as visit:
+            if queued := (yield from visit.queue()):
+                self.note("queue", duration=queued)
             if depot.refusal:
                 return False
-            with depot.visit(self.number) as visit:
-                if queued := (yield from visit.queue()):
-                    self.note("queue", duration=queued)
-                if not depot.refusal:
-                    yield from visit.stand(duration := self.rules.loading_time)
-            if depot.refusal:
-                return False
-        amount = depot.hand_out(wanted - self.load)
+            yield from visit.stand(self.rules.loading_time)
+        return not depot.failure
+
+    def take(self, depot: Depot, wanted: float) -> None:
+        """Load up to `wanted`."""
+        amount = depot.stock.hand_out(wanted - self.load)
+        if amount and depot.unit_cost != self.price:
+            self.price = (self.price * self.load + depot.unit_cost * amount) / (self.load + amount)
         self.load = self.capacity if amount >= self.capacity - self.load else self.load + amount
-        self.note("refill", amount=amount, duration=duration)
-        return True
+        self.note("refill", amount=amount, duration=self.rules.loading_time if self.day.operated else None)
 
     def go_home(self) -> Process:
         if self.node != self.home.node:
@@ -195,7 +216,8 @@ class Vehicle:
             self.note("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
         if self.rules.stock is not None:
             yield Turn(self.env, self.number)
-            self.home.stock += self.load
+            self.home.stock.amount += self.load
+            del self.home.stock.claims[self.number]
         self.day.log(self.here_and_now("finish")._replace(limits=" ".join(self.broken_limits()) or None))
 
     def broken_limits(self) -> Iterator[str]:

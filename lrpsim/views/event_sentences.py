@@ -58,6 +58,7 @@ def _predicate(event: Event) -> str:
             return f"has queued for {duration} at the docks of {place}"
         case "turned_away":
             plan = f"heads for depot {event.target}" if event.target else "no other depot can help"
+            plan = "goes on with what it has" if event.load and not event.target else plan
             plan = "no other depot would load it sooner" if event.target == event.node else plan
             return f"finds {place} {(event.detail or '').upper()}, and {plan}"
         case "lost_sale":

@@ -1,0 +1,82 @@
+"""A depot's goods during one compiled day. `processes.stock` says how they are shared."""
+
+from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made
+from lrpsim_jit import Record, inner
+from scenarios.instance import TOLERANCE
+
+
+@inner
+def _need(day: Day, vehicle: Record) -> tuple[float, float]:
+    """What it expects to deliver yet today, and the most that it may be asked for."""
+    is_short, expects, most = vehicle.errand == ROUND_TRIP, 0.0, 0.0
+    for stop in day.plan.stops[vehicle.stop + is_short : vehicle.end]:
+        if is_made(day, stop):
+            expects, most = expects + stop.expected, most + stop.largest
+    missing = vehicle.missing if is_short else 0.0
+    return missing + expects, missing + most
+
+
+@inner
+def has_enough(day: Day, vehicle: Record) -> bool:
+    """Whether its load covers what it expects on the rest of the trip."""
+    expects, trip, slack = 0.0, day.plan.stops[vehicle.stop].trip, TOLERANCE * vehicle.capacity
+    for stop in day.plan.stops[vehicle.stop : vehicle.end]:
+        if stop.trip == trip and is_made(day, stop):
+            expects += stop.expected
+    return vehicle.load > slack and vehicle.load + slack >= expects
+
+
+@inner
+def claim_in_the_morning(day: Day, vehicle: Record) -> None:
+    home, vehicle.claim = day.depots[vehicle.home], _need(day, vehicle)[0]
+    home.claims += vehicle.claim
+    home.claimants += 1
+    home.room += max(0.0, vehicle.capacity - vehicle.claim)
+
+
+@inner
+def share_in_the_morning(day: Day) -> None:
+    for depot in day.depots:
+        depot.share = min(1.0, max(0.0, depot.stock - depot.claims) / depot.room) if depot.room > 0 else 1.0
+
+
+@inner
+def take(day: Day, vehicle: Record) -> None:
+    """Load at the depot where it stands."""
+    depot, wanted = day.depots[vehicle.depot], vehicle.capacity
+    if day.setting.rules[0].finite_stock:
+        wanted = _wanted(day, vehicle)
+    amount, price = min(depot.stock, max(0.0, wanted - vehicle.load)), day.setting.sites[depot.site].unit_cost
+    depot.stock -= amount
+    if amount and price != vehicle.price:
+        vehicle.price = (vehicle.price * vehicle.load + price * amount) / (vehicle.load + amount)
+    vehicle.load = vehicle.capacity if amount >= vehicle.capacity - vehicle.load else vehicle.load + amount
+
+
+@inner
+def _wanted(day: Day, vehicle: Record) -> float:
+    depot, capacity, is_home = day.depots[vehicle.depot], vehicle.capacity, vehicle.depot == vehicle.home
+    if vehicle.errand == MORNING and not vehicle.has_left:
+        is_full = depot.share == 1 or vehicle.claim >= capacity
+        return capacity if is_full else vehicle.claim + depot.share * (capacity - vehicle.claim)
+    expects, most = _need(day, vehicle)
+    claims, others = depot.claims - (vehicle.claim if is_home else 0.0), depot.claimants - is_home
+    fair = expects + max(0.0, depot.stock + vehicle.load - expects - claims) / (others + 1)
+    return capacity if fair >= capacity * (1 - TOLERANCE) else min(fair, max(expects, most))
+
+
+@inner
+def claim_the_rest(day: Day, vehicle: Record, gives_up: bool) -> None:
+    """As it leaves a depot."""
+    expects = vehicle.claim if vehicle.errand == MORNING else _need(day, vehicle)[0]
+    claim = 0.0 if gives_up else max(0.0, expects - vehicle.load)
+    day.depots[vehicle.home].claims += claim - vehicle.claim
+    vehicle.claim = claim
+
+
+@inner
+def bring_back(day: Day, vehicle: Record) -> None:
+    home = day.depots[vehicle.home]
+    home.stock += vehicle.load
+    home.claims -= vehicle.claim
+    home.claimants -= 1
