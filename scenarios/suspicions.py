@@ -9,6 +9,7 @@ from scenarios.errors import some
 from scenarios.history.patterns import changed_customers, drift, other_businesses, outliers
 from scenarios.history.record import Record
 from scenarios.instance import Instance
+from scenarios.mishaps import harmless_mishaps
 from scenarios.scenario import Scenario
 from scenarios.travel import LAID_OUT, Travel
 
@@ -41,12 +42,13 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
             yield from _contradictions(name, matrix, instance, ids, on_map)
     if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
         yield "all depots together are over 95% full, which leaves the search little choice"
-    if scenario.keeps_windows and scenario.random:
-        yield "the plan keeps the windows, but lateness on a bad day is free: set operations.late_cost to price it"
+    if scenario.keeps_windows and scenario.random and not scenario.service_level:
+        yield "the plan keeps the windows, but lateness on a bad day is free: set operations.late_cost or service_level"
     if instance.clock and instance.travel.geographic and scenario.speed > _FASTEST:
         yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
     if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
+    yield from harmless_mishaps(scenario)
     if instance.history:
         yield from _of_the_record(scenario, instance.history.record, ids)
 

@@ -10,7 +10,7 @@ import numpy as np
 from des.forecast.agreement import agreement_of
 from des.forecast.evidence import gather_evidence
 from des.results.summary import summarise
-from lrpsim.jobs.driving import add_up, engine_for_recorded_days, forecast_for
+from lrpsim.jobs.driving import add_up, engine_for_recorded_days, forecast_for, warn_of_the_unpriced
 from lrpsim.jobs.simulate import Simulation
 from scenarios.design import Design
 from scenarios.errors import InputError
@@ -47,9 +47,8 @@ def backtest(
     known = _known_days(history)
     agreement = agreement_of(engine.itinerary, evidence, history.record, days.total)._replace(known_days=known)
     forecaster = partial(forecast_for, engine.scenario, design, agreement.bad_day)
-    return Simulation(
-        summarise(days), days, _note(known, len(days)), history.dates, agreement=agreement, forecaster=forecaster
-    )
+    warn_of_the_unpriced(scenario, summary := summarise(days))
+    return Simulation(summary, days, _note(known, len(days)), history.dates, agreement=agreement, forecaster=forecaster)
 
 
 def _note(known: int, days: int) -> str:

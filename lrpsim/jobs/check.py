@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from lrpsim.jobs.search_settings import search_settings
-from lrpsim.views.formatting import amount, count
+from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
 from scenarios.history.patterns import weekday_pattern
 from scenarios.instance import Customer, Depot, Instance
+from scenarios.mishaps import breakdown_share, outage_share
 from scenarios.obstacles import obstacles
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
@@ -73,7 +74,7 @@ def check(scenario: Scenario) -> Check:
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.has_operations else "off",
     }
-    facts |= {name: text for name, text in (_history(scenario) | _day(scenario)).items() if text}
+    facts |= {name: text for name, text in (_history(scenario) | _day(scenario) | _mishaps(scenario)).items() if text}
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
@@ -103,6 +104,18 @@ def _history(scenario: Scenario) -> dict[str, str]:
     return {"history model": model, "weekdays": weekday_pattern(history.record) or ""}
 
 
+def _mishaps(scenario: Scenario) -> dict[str, str]:
+    rules, found = scenario.operations, {}
+    if rules.breakdown_probability:
+        found["breakdowns"] = f"strike about {percent(breakdown_share(scenario))} of vehicles"
+    if rules.outage_all_day:
+        found["outages"] = f"close a depot all day on {percent(rules.outage_probability)} of days"
+    elif rules.outage_probability:
+        often, biting = percent(rules.outage_probability), percent(outage_share(scenario))
+        found["outages"] = f"strike a depot on {often} of days, and meet a planned loading on about {biting}"
+    return found
+
+
 def _day(scenario: Scenario) -> dict[str, str]:
     """The facts that only some scenarios have."""
     instance = scenario.instance
@@ -123,6 +136,7 @@ def _day(scenario: Scenario) -> dict[str, str]:
         "limits": ", ".join(
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
-        "whole loads": f"{scenario.whole_loads.sum():,}, for {count(large, 'customer')}" * bool(large),
+        "service level": percent(scenario.service_level) if scenario.service_level else "",
+        "whole loads": f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" * bool(large),
         "days without an order": "drivers leave the customer out" * scenario.skip_without_order,
     }

@@ -12,11 +12,12 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.results.days import Days
 from des.results.sample_size import Need, caution, needs, paired_needs
-from des.results.summary import summarise
+from des.results.summary import Summary, summarise
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import named
 from lrpsim.jobs.default_days import enough_days, no_more
 from lrpsim.jobs.driving import first_breach, itinerary_of
+from lrpsim.jobs.kept_limits import KeptLimits
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
@@ -55,10 +56,20 @@ class Stress(Sweeps, Showable):
         figures: tuple[str, ...] = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
         figures += ("shortfall_probability", "any_failure_probability", "replications", "close_call", "caution")
         rows = [
-            (p.factor, p.value, *(p.total or [None] * 3)[:3], *(getattr(p, name) for name in figures))
+            (
+                p.factor,
+                p.value,
+                *(p.total or [None] * 3)[:3],
+                *(getattr(p, name) for name in figures),
+                "; ".join(p.breaks),
+            )
             for p in self.points
         ]
-        write_table(Path(folder, "stress.csv"), ("factor", "value", "total", "total_low", "total_high", *figures), rows)
+        write_table(
+            Path(folder, "stress.csv"),
+            ("factor", "value", "total", "total_low", "total_high", *figures, "breaks"),
+            rows,
+        )
         with canvas.own_style():
             canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
@@ -80,7 +91,8 @@ def stress(
 
     `sweeps` maps factors to values, in place of the usual ones. The design is acceptable while its mean cost is within
     `budget` (by default 10% above that as planned) and it fails on at most the share `max_failure` of days.
-    A day fails if it has a detour, a round trip, a lost sale or a late delivery.
+    A day fails if it has a detour, a round trip, a lost sale or a late delivery. It is not acceptable either where it
+    breaks a limit that it keeps as planned.
     """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_range("budget", budget)
@@ -88,18 +100,21 @@ def stress(
     itinerary, others, cores = itinerary_of(scenario, design), named(rivals), worker_count(workers)
     count = replications or max(2, affordable_days(itinerary.model, _SECONDS, most=_USUAL_DAYS))
     sampled = partial(enough_days, least=count, judge=no_more if replications else _needs, workers=cores)
-    total = float(sampled([itinerary])[0].total.mean())
+    planned = summarise(sampled([itinerary])[0])
+    total, kept = planned.total, KeptLimits(scenario, design, planned)
     criterion = _Criterion(total + _DEFAULT_MARGIN * abs(total) if budget is None else budget, max_failure)
     cases, points = list(cases_of(sweeps or usual_sweeps(scenario, design), design)), list[StressPoint]()
     for factor, value in cases:
         if progress:
             progress(len(points), len(cases))
         model, lost = Model(changed(scenario, factor, value)), value if factor == DEPOT_LOSS else None
-        own, *theirs = _run(model, [design, *others.values()], lost, partial(sampled, seconds=_MOST_SECONDS))
+        ours, *theirs = _run(model, [design, *others.values()], lost, partial(sampled, seconds=_MOST_SECONDS))
         running = {name: days for name, days in zip(others, theirs, strict=True) if days}
-        points.append(_point(factor, value, own, running, criterion, len(cases) * len(others)))
+        driven = without_depot(scenario.instance, design, lost) if lost else design
+        broken = partial(kept.broken, model.scenario, driven or design)
+        points.append(_point(factor, value, ours, running, criterion, len(cases) * len(others), broken))
     unpriced = scenario.operations.stock is None
-    breaches = ((name, first_breach(scenario, own)) for name, own in ({"the design": design} | others).items())
+    breaches = ((name, first_breach(scenario, one)) for name, one in ({"the design": design} | others).items())
     terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}
     return Stress(tuple(points), planned_values(scenario), total, *terms)
 
@@ -137,14 +152,21 @@ def _run(
 
 
 def _point(
-    factor: str, value: float | str, own: Days | None, rivals: dict[str, Days], criterion: _Criterion, tests: int
+    factor: str,
+    value: float | str,
+    ours: Days | None,
+    rivals: dict[str, Days],
+    criterion: _Criterion,
+    tests: int,
+    broken: Callable[[Summary], tuple[str, ...]],
 ) -> StressPoint:
     means = {name: float(days.total.mean()) for name, days in rivals.items()}
-    ahead = [name for name, days in rivals.items() if not own or _is_ahead(days, own, tests)]
+    ahead = [name for name, days in rivals.items() if not ours or _is_ahead(days, ours, tests)]
     winner = min(ahead, key=means.__getitem__, default=None)
-    if own is None:
+    if ours is None:
         return StressPoint(factor, value, None, None, None, None, False, means, winner)
-    summary = summarise(own)
+    summary = summarise(ours)
+    breaks = broken(summary)
     checks = [(summary.intervals["total"], criterion.budget)]
     checks += [(summary.any_failure_probability, criterion.max_failure)] if criterion.max_failure is not None else []
     close = all(found.low <= most for found, most in checks) and any(found.high > most for found, most in checks)
@@ -155,19 +177,20 @@ def _point(
         cvar=summary.cvar.value,
         failure_probability=summary.failure_probability.value,
         overflow_probability=max(rate.value for rate in summary.depot_overflows.values()),
-        acceptable=all(found.value <= most for found, most in checks),
+        acceptable=not breaks and all(found.value <= most for found, most in checks),
         rivals=means,
         overtaken_by=winner,
         shortfall_probability=summary.shortfall_probability.value,
         any_failure_probability=summary.any_failure_probability.value,
-        replications=len(own),
-        close_call=close,
-        caution=caution(needs(own.total, own.chances), len(own)),
+        replications=len(ours),
+        close_call=close and not breaks,
+        caution=caution(needs(ours.total, ours.chances), len(ours)),
+        breaks=breaks,
     )
 
 
-def _is_ahead(rival: Days, own: Days, tests: int) -> bool:
+def _is_ahead(rival: Days, ours: Days, tests: int) -> bool:
     """Beyond chance, and on enough days to say so."""
-    sound = all(need.days <= len(own) for need in paired_needs(rival.total, own.total, (rival.chances, own.chances)))
-    interval = paired_interval(rival.total - own.total, tests)
+    sound = all(need.days <= len(ours) for need in paired_needs(rival.total, ours.total, (rival.chances, ours.chances)))
+    interval = paired_interval(rival.total - ours.total, tests)
     return interval.high < 0 and (sound or interval.low == interval.high)

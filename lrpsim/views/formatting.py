@@ -7,6 +7,14 @@ from collections.abc import Callable, Sequence
 from des.results.statistics import Estimate
 from scenarios.instance import UNLIMITED
 
+LIMIT_WORDS = {
+    "max_distance": "drives beyond max_distance",
+    "max_duration": "works beyond max_duration",
+    "closing": "is back after its depot closes",
+    "shift_length": "works beyond shift_length",
+}
+"""What a vehicle does that goes beyond each limit."""
+
 _NOISE = 1e-9
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 

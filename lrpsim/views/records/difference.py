@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 from des.results import statistics
 from des.results.statistics import Estimate
 from des.results.summary import ROUTINELY, Summary
-from lrpsim.views.formatting import amount, percent
+from lrpsim.views.formatting import LIMIT_WORDS, amount, percent
 from lrpsim_jit import Array
 
 _NOTABLE = 0.01
+_NEVER = Estimate(0.0, 0.0, 0.0)
+_SERVICES = {
+    "on_time": "it serves {} of its stops in full and on time, against {}",
+    "fill_rate": "it delivers {} of demand, against {}",
+}
 
 
 class Difference(NamedTuple):
@@ -88,10 +93,18 @@ def paired(first: str, second: str, differences: Array, comparisons: int) -> Dif
 
 
 def catch_of(cheaper: Summary, other: Summary, unlimited_stock: bool) -> str | None:
-    """Better means cheaper. That may be bought with service, or with shipping beyond a size where that is free."""
+    """Better means cheaper. That may be bought with service, with limits, or with shipping beyond a size."""
     catches, shortfalls = [], (cheaper.shortfall_probability, other.shortfall_probability)
     if _is_above(*shortfalls):
         catches.append("it loses a sale or is late on {} of days, against {}".format(*_shown(shortfalls)))
+    for name in _SERVICES if cheaper.service and other.service else ():
+        shares = cheaper.service[name], other.service[name]
+        if _is_above(*shares[::-1]):
+            catches.append(_SERVICES[name].format(*_shown(shares)))
+    for limit, share in cheaper.over_limits.items():
+        shares = share, other.over_limits.get(limit, _NEVER)
+        if _is_above(*shares):
+            catches.append("a vehicle of it {} on {} of days, against {}".format(LIMIT_WORDS[limit], *_shown(shares)))
     overflows = [max(summary.depot_overflows.values(), key=lambda rate: rate.value) for summary in (cheaper, other)]
     if unlimited_stock and overflows[0].value > ROUTINELY and _is_above(*overflows):
         what = "a depot of it ships more than its size on {} of days, against {}".format(*_shown(overflows))
@@ -99,8 +112,8 @@ def catch_of(cheaper: Summary, other: Summary, unlimited_stock: bool) -> str | N
     return f"But {'; and '.join(catches)}." if catches else None
 
 
-def _is_above(own: Estimate, other: Estimate) -> bool:
-    return own.value >= other.value + _NOTABLE and own.low > other.high
+def _is_above(share: Estimate, other: Estimate) -> bool:
+    return share.value >= other.value + _NOTABLE and share.low > other.high
 
 
 def _shown(shares: Sequence[Estimate]) -> list[str]:

@@ -40,6 +40,8 @@ class StressPoint(NamedTuple):
     close_call: bool = False
     """Whether the intervals leave `acceptable` open."""
     caution: str | None = None
+    breaks: tuple[str, ...] = ()
+    """The limits that the design keeps as planned, and not here."""
 
     @property
     def shown(self) -> str:
@@ -72,7 +74,10 @@ class Sweeps:
         failure = (
             "" if self.max_failure is None else f", with {_FAILURES} on at most {percent(self.max_failure)} of days"
         )
-        return f"Acceptable: a mean cost of at most {money(self.budget)}{failure}. As planned: {money(self.total)}."
+        kept = ", within the limits that the design keeps as planned" if any(p.breaks for p in self.points) else ""
+        return (
+            f"Acceptable: a mean cost of at most {money(self.budget)}{failure}{kept}. As planned: {money(self.total)}."
+        )
 
     @property
     def findings(self) -> list[str]:
@@ -108,7 +113,8 @@ class Sweeps:
             failing = " or ".join(str(point.value) for point in points if not point.acceptable)
             tried = " or ".join(str(p.value) for p in points) if len(points) < 5 else f"any one of {len(points)}"
             verdict = f"not acceptable without {failing}" if failing else f"acceptable without {tried}"
-            beaten = [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
+            beaten = [f"without {p.value}, {p.breaks[0]}" for p in points if p.breaks]
+            beaten += [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
             return f"Loss of a depot: {'; '.join([verdict, *beaten])}."
         base, parts = self.base[factor], []
         sides = {"": [p for p in points if p.value == base]}
@@ -121,7 +127,8 @@ class Sweeps:
             for side, along in sides.items():
                 if first := next(filter(test, along), None):
                     where = f"first at {amount(float(first.value))} going {side}" if side else "even as planned"
-                    parts.append(f"{words.format(first.overtaken_by)} {where}")
+                    why = f", where {first.breaks[0]}" if first.breaks and words == "not acceptable" else ""
+                    parts.append(f"{words.format(first.overtaken_by)} {where}{why}")
                     if not side:
                         break
         if all(point.acceptable for point in points):

@@ -21,16 +21,20 @@ def comparison_sections(
     days, pairs = next(iter(summaries.values())).replications, len(differences)
     text = [full_verdict(difference) for difference in differences]
     if pairs > 1:
-        doubt = ", as far as these few days show" * any(d.caution for d in differences if d.better == best)
-        text.append(
-            f"Best: {best}{doubt}."
-            if best
-            else "None is shown to beat all the others" + " and keep the limits" * bool(infeasible) + "."
-        )
-    corrected = f" corrected for {pairs} comparisons" * (pairs > 1)
+        text.append(_overall(best, [d for d in differences if d.better == best], bool(infeasible)))
+    corrected = f" corrected for {pairs} comparisons" if pairs > 1 else ""
     text.append(f"Paired differences per day, with 95% intervals{corrected}.")
     header = ("", "mean", "95% interval", "failure cost", "CVaR", "days with failure")
     return [Section(f"On the same {days:,} days", header, rows, cautions), Section("Which is better", text=tuple(text))]
+
+
+def _overall(best: str | None, wins: list[Difference], any_infeasible: bool) -> str:
+    if best is None:
+        limits = " and keep the limits" if any_infeasible else ""
+        return f"None is shown to beat all the others{limits}."
+    doubt = ", as far as these few days show" if any(win.caution for win in wins) else ""
+    catch = ", by cost alone; see above for what that is bought with" if any(win.catch for win in wins) else ""
+    return f"Best: {best}{doubt}{catch}."
 
 
 def full_verdict(difference: Difference, reason: str | None = None) -> str:

@@ -1,19 +1,15 @@
 """How often days go beyond the limits that the plan keeps."""
 
 from des.results.summary import Summary
-from lrpsim.views.formatting import chance, percent, sentence_list
+from lrpsim.views.formatting import LIMIT_WORDS, chance, percent, sentence_list
 from scenarios.scenario import Scenario
-
-WORDS = {
-    "max_distance": "drives beyond max_distance",
-    "max_duration": "works beyond max_duration",
-    "closing": "is back after its depot closes",
-    "shift_length": "works beyond shift_length",
-}
 
 
 def limit_sentences(summary: Summary) -> list[str]:
-    return [f"Days on which a vehicle {WORDS[limit]}: {chance(share)}." for limit, share in summary.over_limits.items()]
+    return [
+        f"Days on which a vehicle {LIMIT_WORDS[limit]}: {chance(share)}."
+        for limit, share in summary.over_limits.items()
+    ]
 
 
 def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
@@ -22,7 +18,7 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
     priced = ("closing", "shift_length") if rules.overtime_cost else ()
     often = {limit: share.value for limit, share in summary.over_limits.items() if limit not in priced}
     clauses = [
-        f"{WORDS[limit]} on {percent(share)} of days"
+        f"{LIMIT_WORDS[limit]} on {percent(share)} of days"
         for limit, share in often.items()
         if share > scenario.allowed_over_limits
     ]

@@ -7,6 +7,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
+from lrpsim.views.tables.limits import unpriced_sentences
 from lrpsim.views.tables.robustness import robustness_sections
 
 _MOST_ROWS = 30
@@ -24,8 +25,8 @@ def alternatives_section(solution: Recommendation) -> Section:
     text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
     thin = ", ".join(str(rank) for rank, candidate in enumerate(solution.candidates, 1) if candidate.summary.caution)
-    doubts = (f"The sample is too small for the rare days of rank {thin}, so intervals may be too narrow.",) * bool(
-        thin
+    doubts = (
+        [f"The sample is too small for the rare days of rank {thin}, so intervals may be too narrow."] if thin else []
     )
     return Section("The design and its runners-up", header, rows, (text, *doubts))
 
@@ -69,7 +70,10 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
     if failing := summary.any_failure_probability.value:
         text.append(f"There is {kinds} on {percent(failing)} of days.")
-    return *text, *["These figures come from too few days for the rare events."] * bool(summary.caution)
+    text += [f"Note that {sentence}." for sentence in unpriced_sentences(solution.scenario, summary)]
+    if summary.caution:
+        text.append("These figures come from too few days for the rare events.")
+    return tuple(text)
 
 
 def solution_sections(solution: Recommendation) -> list[Section]:

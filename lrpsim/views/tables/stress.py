@@ -30,5 +30,7 @@ def _stress_row(point: StressPoint, planned: float | None) -> tuple[str, ...]:
         money(point.cvar or 0),
     )
     shares = percent(point.any_failure_probability or 0), percent(point.overflow_probability or 0)
-    verdict = ("yes" if point.acceptable else "NO") + ", too close to call" * point.close_call
+    verdict = "yes" if point.acceptable else "NO: breaks a limit" if point.breaks else "NO"
+    if point.close_call:
+        verdict += ", too close to call"
     return *costs, *shares, verdict, point.overtaken_by or ""

@@ -1,0 +1,46 @@
+"""The limits that a design keeps as planned, and which of them it breaks when an assumption changes."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from des.feasibility import breaches, missed_windows
+from des.results.summary import Summary
+from lrpsim.views.formatting import LIMIT_WORDS, percent
+from scenarios.design import Design
+from scenarios.fleet import shortages
+from scenarios.scenario import Scenario
+
+
+class KeptLimits:
+    """Loads are not among them, since refills and overflows show what those do."""
+
+    def __init__(self, scenario: Scenario, design: Design, summary: Summary) -> None:
+        self._design, self._planned = design, summary
+        self._kept = [not found for found in _plan_breaches(scenario, design)]
+
+    def broken(self, scenario: Scenario, design: Design, summary: Summary) -> tuple[str, ...]:
+        """By the plan, if that has changed, and by its days."""
+        found: list[str] = []
+        if design != self._design:
+            for was_kept, sentences in zip(self._kept, _plan_breaches(scenario, design), strict=True):
+                found += sentences[:1] if was_kept else []
+        return *found, *self._by_the_days(scenario, summary)
+
+    def _by_the_days(self, scenario: Scenario, summary: Summary) -> Iterator[str]:
+        """A share must worsen by more than `allowed_over_limits`. Overtime that is paid for breaks nothing."""
+        allowed = scenario.allowed_over_limits
+        for limit, share in summary.over_limits.items():
+            planned = self._planned.over_limits[limit].value if limit in self._planned.over_limits else 0.0
+            if share.value > planned + allowed and not (limit == "shift_length" and scenario.operations.overtime_cost):
+                yield f"a vehicle {LIMIT_WORDS[limit]} on {percent(share.value)} of days"
+        if summary.service and (scenario.keeps_windows or scenario.service_level):
+            before, now = self._planned.service["on_time"], summary.service["on_time"]
+            if now.high < (scenario.service_level or before.value - allowed) <= before.high:
+                yield f"only {percent(now.value)} of deliveries are in full and on time"
+
+
+def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
+    """Of a day's limits, of windows, and of the numbers of vehicles."""
+    instance, (overruns, late) = scenario.instance, breaches(scenario, design)
+    wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
+    return overruns, missed_windows(scenario, late), list(shortages(instance.fleet, wanted))

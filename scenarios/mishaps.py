@@ -1,0 +1,58 @@
+"""How often the random mishaps will bite, by a rough idea of a vehicle's day. It takes no design."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scenarios.scenario import Scenario
+
+_PROBES = 200
+_SELDOM = 0.25  # of the probability that was set
+
+
+def typical_day(scenario: Scenario) -> float:
+    """The time from reporting to coming home, for a full vehicle among near customers."""
+    instance, count = scenario.instance, len(scenario.nominal)
+    some, everyone = np.unique(np.linspace(0, count - 1, _PROBES).astype(int)), np.arange(count)
+    outward = scenario.travel_time(np.arange(count, len(instance.places))[:, None], some).min(axis=0).mean()
+    hops = [np.sort(scenario.travel_time(np.array([node]), everyone))[:2][-1] for node in some[:: 1 + count // 2000]]
+    stops = float(np.clip(scenario.route_limit // max(scenario.nominal.mean(), 1e-9), 1, count))
+    trip = scenario.operations.loading_time + 2 * outward + (stops - 1) * np.mean(hops)
+    trip += stops * scenario.service_times.mean()
+    spread = float(np.ptp(opens)) if len(opens := scenario.hours[:count, 0][scenario.hours[:count, 0] > 0]) else 0.0
+    longest = max(pool.max_duration for pool in instance.fleet)
+    return float(min(max(trip * min(instance.trips, count / stops), spread), longest))
+
+
+def breakdown_share(scenario: Scenario) -> float:
+    """Of the vehicles. A breakdown that is due after a vehicle is home never happens."""
+    rules = scenario.operations
+    return rules.breakdown_probability * min(1.0, typical_day(scenario) / rules.mishap_horizon)
+
+
+def outage_share(scenario: Scenario) -> float:
+    """Of a depot's days: those on which an outage begins before the planned loadings are over."""
+    rules, trips = scenario.operations, scenario.instance.trips
+    if rules.outage_all_day:
+        return rules.outage_probability
+    loading = rules.loading_time + typical_day(scenario) * (trips - 1) / trips
+    if rules.docks:
+        vehicles = scenario.nominal.sum() / scenario.route_limit / trips / scenario.depot_range[0]
+        loading += rules.loading_time * max(0.0, vehicles / rules.docks - 1) / 2
+    return rules.outage_probability * min(1.0, loading / rules.mishap_horizon)
+
+
+def harmless_mishaps(scenario: Scenario) -> Iterator[str]:
+    rules = scenario.operations
+    if rules.breakdown_probability and (share := breakdown_share(scenario)) < _SELDOM * rules.breakdown_probability:
+        yield (
+            f"breakdown_probability is {rules.breakdown_probability:g}, but only about {share:.1%} of vehicles will "
+            f"break down: it strikes within {rules.mishap_horizon:g}, and they are home after about "
+            f"{typical_day(scenario):.0f}; set operations.horizon to that"
+        )
+    if rules.outage_probability and (share := outage_share(scenario)) < _SELDOM / 5 * rules.outage_probability:
+        yield (
+            f"outage_probability is {rules.outage_probability:g}, but an outage will meet a planned loading on only "
+            f"about {share:.1%} of days, since it mostly begins after the vehicles have left; "
+            "for a depot that is down all day, set operations.outage_all_day = true"
+        )
