@@ -12,6 +12,7 @@ from des.results.events import Event
 from scenarios.departures import departures
 from scenarios.design import Design, Route
 from scenarios.instance import Instance
+from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 from scenarios.timetable import Timetable
 
@@ -39,8 +40,11 @@ def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
     at_home = [event.time for event in reached if event.node_kind == "depot" and event.detail == "planned"]
     late: dict[str, float] = {}
     for event in log:
-        if event.event == "late":
-            late[event.node or ""] = max(late.get(event.node or "", 0.0), event.duration or 0.0)
+        if event.event == "deliver":  # also of a part, after which the rest is lost
+            customer = instance.customers[instance.customer_nodes[event.node or ""]]
+            began = event.time - (event.duration or 0)
+            if customer.latest is not None and began - customer.latest > ON_TIME:
+                late[customer.id] = max(late.get(customer.id, 0.0), began - customer.latest)
     return Timetable(
         start=log[0].time,
         finish=log[-1].time,

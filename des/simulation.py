@@ -19,6 +19,7 @@ from scenarios.errors import InputError, check_choice
 
 ENGINES = ("auto", "simpy", "compiled")
 _TRIAL_SECONDS = 0.04
+_OPERATED_TRIAL_DAYS = 15_000  # at most, since a day of a few visits takes longer than they do
 _CLEAR = 1.5  # standard errors
 _VISITS_PER_SECOND = {  # by engine, and by whether there are operating rules
     ("compiled", False): 100e6,
@@ -58,7 +59,7 @@ def lay_out(model: Model, design: Design) -> Itinerary:
     best = Itinerary(model, design)
     if model.scenario.policy != "optimal":
         return best
-    count = affordable_days(model, _TRIAL_SECONDS)
+    count = affordable_days(model, _TRIAL_SECONDS, most=_OPERATED_TRIAL_DAYS if best.operated else 200_000)
     totals = _compiled(best, Stream.POLICY, 0, count).total
     for rival in map(best.with_limits, (np.full(len(best.customers), -np.inf), best.threshold_limits())):
         theirs = _compiled(rival, Stream.POLICY, 0, count).total

@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.feasibility import breaches
 from des.hazards import days_for_mishaps
 from des.model import Model
 from des.results import statistics
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim_jit import Array
-from optimizer.problem.objective import Objective
+from optimizer.problem.objective import Objective, Service, service_of
 from optimizer.problem.settings import SearchSettings
 from scenarios.design import Design
+from scenarios.scenario import Scenario
 
 _RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
 _FIRST_SHARE, _GROWTH = 1 / 9, 3  # of the days in the first round, and from one round to the next
@@ -28,13 +30,23 @@ class _Score(NamedTuple):
 def ranked(
     model: Model, settings: SearchSettings, found: list[Design], incumbents: list[Design], workers: int, hurry: bool
 ) -> tuple[Design, ...]:
-    """The best first. One of the `incumbents`, from before the search, gives way only to one that is clearly better."""
+    """The best first, of the least late ones that keep the service level.
+
+    One of the `incumbents`, from before the search, gives way only to one that is clearly better.
+    """
+    found, incumbents = _least_late(model.scenario, found, incumbents)
     unique = {(design.depots, design.routes): design for design in (*incumbents, *found)}
     designs, incumbents = list(unique.values()), [unique[design.depots, design.routes] for design in incumbents]
     if len(designs) == 1:
         return tuple(designs)
     objective = Objective(settings.risk_weight, settings.risk_level)
-    totals = _race(model, objective, designs, *_days(model, settings, hurry), workers)
+    first, most = _days(model, settings, hurry)
+    if service := service_of(model.scenario):
+        serving = _serving_well(model, service, designs, most, workers)
+        designs, incumbents = serving, [design for design in incumbents if design in serving]
+        if len(designs) == 1:
+            return tuple(designs)
+    totals = _race(model, objective, designs, first, most, workers)
     contenders = [design for design in designs if len(totals[design]) == max(map(len, totals.values()))]
     by_day = {design: objective.by_day(totals[design]) for design in contenders}
     lowest = min(contenders, key=lambda design: (by_day[design].mean(), totals[design].mean()))
@@ -49,6 +61,21 @@ def ranked(
         points = [score[1:] for score in scores.values()]
         others.sort(key=lambda design: not is_efficient(scores[design][1:], points))
     return best, *sorted(others[: settings.elite - 1], key=scores.__getitem__)
+
+
+def _least_late(scenario: Scenario, found: list[Design], incumbents: list[Design]) -> tuple[list[Design], list[Design]]:
+    late = {design: sum(breaches(scenario, design).late.values()) for design in (*incumbents, *found)}
+    least = {design for design in late if late[design] <= min(late.values()) + 1e-6}
+    return [design for design in found if design in least], [design for design in incumbents if design in least]
+
+
+def _serving_well(model: Model, service: Service, designs: list[Design], count: int, workers: int) -> list[Design]:
+    """Those that keep the level, or else those that come nearest to it."""
+    shortfalls = {}
+    for design in designs:
+        days = run_days(lay_out(model, design), Stream.SELECTION, 0, count, workers=workers)
+        shortfalls[design] = service.shortfall(service.excess(days.columns), 1)
+    return [design for design in designs if shortfalls[design] <= max(0.0, min(shortfalls.values()) + 1e-9)]
 
 
 def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int]:

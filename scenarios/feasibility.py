@@ -115,15 +115,15 @@ def overruns(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict
 def overrun_phrases(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, str]:
     """The same in words, which follow the route's name."""
     vehicle, clock = scenario.instance.vehicle_types[route.vehicle], scenario.instance.clock
-    phrases = {}
-    for limit in overruns(scenario, route, day):
+    phrases, unit = {}, " min" if clock else ""
+    for limit, amount in overruns(scenario, route, day).items():
         if limit == "max_distance":
             phrases[limit] = f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
         elif limit == "max_duration":
             phrases[limit] = f"lasts {day.finish - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
         else:
             back, closed = time_text(day.finish, clock), time_text(scenario.closing_times[route.depot], clock)
-            phrases[limit] = f"is back at {back}, after depot {route.depot!r} closes at {closed}"
+            phrases[limit] = f"is back at {back}, {amount:.3g}{unit} after depot {route.depot!r} closes at {closed}"
     return phrases
 
 

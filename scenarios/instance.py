@@ -188,6 +188,11 @@ class Instance:
         types = {pool.id: pool for pool in self.fleet}
         return types | {None: self.fleet[0]} if len(types) == 1 else types
 
+    @property
+    def splits_deliveries(self) -> bool:
+        """Whether a customer whom one vehicle could serve may get several. The field's file formats forbid that."""
+        return not any(note.startswith("format:") for note in self.notes)
+
     def path(self, route: Route) -> list[int]:
         """The nodes from the depot back to the depot, with the depot for each reload."""
         home, nodes = self.depot_nodes[route.depot], self.customer_nodes

@@ -7,8 +7,10 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
+from scenarios.departures import outline
+from scenarios.design import Route
 from scenarios.errors import refuse, some
-from scenarios.feasibility import exceeds
+from scenarios.feasibility import exceeds, overrun_phrases, overruns
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 
@@ -43,40 +45,50 @@ def _of_depots(scenario: Scenario) -> Iterator[str]:
 def _of_vehicles(scenario: Scenario) -> Iterator[str]:
     trips, total, whole = scenario.instance.trips, float(scenario.nominal.sum()), float(scenario.whole_loads.sum())
     carried = trips * sum(pool.number * scenario.limit_of(pool.capacity) for pool in scenario.fleet)
-    largest = trips * sum(p.number for p in scenario.fleet if scenario.limit_of(p.capacity) == scenario.route_limit)
     large = some(scenario.instance.customers[node].id for node in np.flatnonzero(scenario.whole_loads))
     if not scenario.fleet:
         yield "the problem is infeasible: there is no vehicle at any depot that can open"
     elif exceeds(total, carried):
         each = f"{trips} trips each" if trips > 1 else "one trip each (see the setting trips)"
         yield f"the problem is infeasible: demand is {total:g}, and all vehicles carry {carried:g} in {each}"
-    elif whole > min(largest, limits.WHOLE_LOADS):
-        most = f"the largest vehicles make {largest:g} trips" if whole > largest else "is the capacity in their unit?"
-        yield f"customers need {whole:,.0f} whole loads of {scenario.route_limit:g}: {large}; {most}"
+    elif whole > limits.WHOLE_LOADS:
+        needed = f"{whole:,.0f} whole loads of {scenario.route_limit:g}"
+        yield f"customers need {needed}: {large}; is the capacity in their unit?"
 
 
 def _of_reach(scenario: Scenario) -> Iterator[str]:
     """With a matrix, a way through other places may be shorter than the direct one, so that proves nothing."""
     instance, travel = scenario.instance, scenario.instance.travel
     if scenario.plan_rules and travel.distances is None and travel.times is None:
-        reached = np.zeros(len(instance.customers), dtype=bool)
+        everyone, reached = np.arange(len(instance.customers)), np.zeros(len(instance.customers), dtype=bool)
+        least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.route_limit)
         for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
-            reached |= arrivals_from(scenario, depot.id) < math.inf
+            reached |= arrivals_from(scenario, depot.id, everyone, least) < math.inf
         if far := [instance.customers[node].id for node in np.flatnonzero(~reached)]:
             limit = "its capacity, max_distance, max_duration and its depot's hours"
             yield f"the problem is infeasible: no vehicle can serve these customers within {limit}: {some(far)}"
+            yield from _why_out_of_reach(scenario, far[0])
 
 
-def arrivals_from(scenario: Scenario, depot: str) -> Array:
-    """When a vehicle of this depot can be at each customer at best. Infinite where none can make the trip."""
+def _why_out_of_reach(scenario: Scenario, customer: str) -> Iterator[str]:
+    """By the vehicle and the depot that come nearest."""
+    depots = [depot.id for depot in scenario.instance.depots if depot.id not in scenario.force_closed]
+    trips = [Route(d, (customer,), pool.id) for d in depots for pool in scenario.fleet if pool.depot in (None, d)]
+    best = min(trips, key=lambda trip: sum(overruns(scenario, trip, outline(scenario, trip)).values()))
+    for phrase in overrun_phrases(scenario, best, outline(scenario, best)).values():
+        yield f"a trip from depot {best.depot!r} to {customer!r} alone {phrase}"
+
+
+def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:
+    """When a vehicle of this depot can be at these customers at best. Infinite where none can bring their loads."""
     instance = scenario.instance
-    home, everyone = np.array([instance.depot_nodes[depot]]), np.arange(len(instance.customers))
-    (opens, closes, loading), (earliest, _, service) = scenario.hours[home[0]], scenario.hours[everyone].T
-    out, back = scenario.travel_time(home, everyone) + loading, scenario.travel_time(everyone, home) + service
+    home = np.array([instance.depot_nodes[depot]])
+    (opens, closes, loading), (earliest, _, service) = scenario.hours[home[0]], scenario.hours[customers].T
+    out, back = scenario.travel_time(home, customers) + loading, scenario.travel_time(customers, home) + service
     end = np.maximum(opens + out, earliest) + back
     duration = out + back if scenario.plans_departures else end - opens
-    distance, able = instance.distance(home, everyone) + instance.distance(everyone, home), np.zeros(len(out), bool)
+    distance, able = instance.distance(home, customers) + instance.distance(customers, home), np.zeros(len(out), bool)
     for pool in (pool for pool in scenario.fleet if pool.depot in (None, depot)):
-        holds = np.minimum(scenario.nominal, scenario.route_limit) <= scenario.limit_of(pool.capacity) * (1 + 1e-9)
+        holds = loads <= scenario.limit_of(pool.capacity) * (1 + 1e-9)
         able |= holds & (distance <= pool.max_distance * (1 + 1e-9)) & (duration <= pool.max_duration + ON_TIME)
     return np.where(able & (end <= closes + ON_TIME), opens + out, math.inf)

@@ -301,9 +301,10 @@ class Scenario:
 
     @property
     def rules_have_a_price(self) -> bool:
-        """Whether operating rules can change what a day costs."""
+        """Whether operating rules can change what a day costs, or a service level what it is worth."""
         rules = self.operations
-        return any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages, rules.outage_probability))
+        prices = rules.late_cost, rules.overtime_cost, rules.stock, rules.outages, rules.outage_probability
+        return any(prices) or bool(self.service_level and self.has_operations)
 
     def pinned(self) -> "Scenario":
         """The same, with each customer's demand as its own distribution, which no other change then moves."""

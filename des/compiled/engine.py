@@ -60,6 +60,11 @@ def run_plan(
     return sums, counts
 
 
+def daily_costs(sums: Array) -> Array:
+    """All but the opening costs."""
+    return sums["vehicles"] + sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"]
+
+
 @lean_kernel
 def _run(days: Day, rows: Array) -> None:
     """`days.today` and `days.departures` have a row for each day."""

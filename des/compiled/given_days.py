@@ -4,11 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from des.compiled.engine import run_plan
+from des.compiled.engine import daily_costs, run_plan
 from des.compiled.evaluator import costs_beyond_the_plan
 from des.compiled.tables import DEMAND, build_plan, build_setting, draw
 from des.itinerary import Itinerary
-from des.results.days import COSTS
 from des.sampling.demands import sample
 from lrpsim_jit import Array
 from scenarios.limits import check_refills
@@ -35,4 +34,4 @@ class GivenDays:
         check_refills(demands.max(), float(itinerary.capacities.min()))
         self._draws.values[:, :, DEMAND] = demands.T
         sums, _ = run_plan(self._setting, self._plan, self._draws, np.arange(demands.shape[1]))
-        return itinerary.planned["opening"] + np.sum([sums[name] for name in COSTS if name != "opening"], axis=0)
+        return itinerary.planned["opening"] + daily_costs(sums)

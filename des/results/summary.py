@@ -78,6 +78,13 @@ def _plain(value: Any) -> Any:
     return {str(key): _plain(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
+def on_time(days: Days) -> Estimate:
+    """The share of deliveries that are in full and on time. Without operating rules, all are."""
+    if "stops" not in days.columns:
+        return Estimate(1.0, 1.0, 1.0)
+    return statistics.share(days.columns["served"] - days.columns["late"], days.columns["stops"])
+
+
 def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     columns, count = days.columns, len(days)
     intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
@@ -93,7 +100,7 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     if "length" in columns:
         service = {
             "fill_rate": statistics.share(columns["demand"] - columns["lost"], columns["demand"]),
-            "on_time": statistics.share(columns["served"] - columns["late"], columns["stops"]),
+            "on_time": on_time(days),
             "queue_time": statistics.mean(columns["queue_time"]),
             "day_length": statistics.mean(columns["length"]),
         }

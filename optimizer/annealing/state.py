@@ -24,7 +24,7 @@ TALLY = record(
     "slots vacancy touched journal removed stamp best_length since_best moves vehicles_fit depots_fit "
     "longest_scan offers times_fit reload unserved rehoming",
     "routes_cost depots_price unused excess overloaded cost best vehicle_penalty depot_penalty caution "
-    "overrun overdue time_penalty time_unit",
+    "overrun overdue time_penalty time_unit time_caution",
 )
 
 

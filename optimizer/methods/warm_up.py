@@ -25,7 +25,7 @@ from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.partition import Limits, partition
 from optimizer.annealing.plain.run import Plan
 from optimizer.problem.budget import Budget
-from optimizer.problem.fleet import problem_of
+from optimizer.problem.fleet import needs_the_fleet, problem_of
 from optimizer.siting.proposals import Siting
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.generator import generate
@@ -37,7 +37,7 @@ _PATIENCE = 0.5  # seconds. Loading an annealer from the cache takes less
 def compile_kernels(model: Model, workers: int = 1) -> None:
     """Only the annealer that the scenario needs."""
     scenario = model.scenario
-    with_fleet = scenario.has_fleet or scenario.rules_have_a_price
+    with_fleet = needs_the_fleet(scenario)
     needs = {"operated": with_fleet or scenario.has_operations, "fuzzy": bool(model.fuzzy.any())}
     with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
         _anneal_a_little(with_fleet)

@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -28,10 +29,30 @@ class Budget:
         self.history: list[tuple[float, float]] = []
         self._listener, self._lock = listener, threading.Lock()
         self._started, self._running = time.perf_counter(), False
+        self._earlier, self._done, self._share = 0.0, 0.0, 1.0
 
     def start(self) -> None:
         """Set the clock to zero. A method calls this once its kernels are compiled."""
         self._started, self._running = time.perf_counter(), True
+
+    @contextmanager
+    def stage(self, share: float) -> Iterator[None]:
+        """For a search that has only this share of what is left, and takes it for the whole."""
+        seconds, iterations, around, done = self.seconds, self.iterations, self._share, self._done
+        self.seconds, self.iterations, self._share = share * seconds, share * iterations, share * around
+        yield
+        self._earlier, self._done, self._share = (
+            self._earlier + self.elapsed,
+            done + share * around,
+            (1 - share) * around,
+        )
+        self.seconds, self.iterations, self.spent = (1 - share) * seconds, (1 - share) * iterations, 0.0
+        self._started = time.perf_counter()
+
+    @property
+    def in_all(self) -> float:
+        """The seconds of all stages so far."""
+        return self._earlier + self.elapsed
 
     def interrupt(self) -> None:
         """Ask the search to stop. Raises KeyboardInterrupt if it has not started, since there is nothing to save."""
@@ -55,8 +76,10 @@ class Budget:
     def record(self, cost: float) -> None:
         with self._lock:
             if cost < (self.history[-1][1] if self.history else math.inf) - 1e-9:
-                self.history.append((self.elapsed, float(cost)))
+                self.history.append((self.in_all, float(cost)))
 
     def report(self, stage: str) -> None:
         if self._listener:
-            self._listener(Progress(stage, self.used, self.history[-1][1] if self.history else None))
+            self._listener(
+                Progress(stage, self._done + self._share * self.used, self.history[-1][1] if self.history else None)
+            )

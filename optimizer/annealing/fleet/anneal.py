@@ -67,6 +67,8 @@ def anneal(
             ruin(p, f, s, schedule, pricing.mode != PLANNED or f.windows or not p.symmetric)
             bar, move = tally.cost - temperature * math.log(1 - random(s.generator)), move + 1
             temperature *= cooling
+        # Insertion goes by the day on which all order. Where that day seldom comes, it often pays it no heed.
+        tally.time_caution = 0.0 if f.skipping and bar < np.inf and random(s.generator) < 0.5 else tally.time_penalty
         if not (_recreate(p, f, s, pricing, bar) and _judge(p, f, s, pricing, bar)):
             tally.unserved += bar == np.inf
             undo(p, s)

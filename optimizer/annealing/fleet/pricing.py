@@ -7,16 +7,18 @@ import numpy as np
 from des.model import Model
 from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
-from optimizer.annealing.fleet.driving import Driver, drive, new_driver
+from optimizer.annealing.fleet.driving import Driver, days_cost, days_over, drive, new_driver
 from optimizer.annealing.fleet.sampled_days import BLOCK, sampled_days
 from optimizer.annealing.fleet.segments import NOISE, first_loading, overrun
 from optimizer.annealing.parameters import HOPELESS
-from optimizer.annealing.plain.pricing import CACHE, PLANNED, RISK_STEPS, SAMPLED, risk_by_load
+from optimizer.annealing.plain.pricing import PLANNED, RISK_STEPS, SAMPLED, risk_by_load
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, FleetProblem
 from optimizer.problem.random_numbers import mix
 from scenarios.departures import plan_day
+
+CACHE = np.dtype([("key", "u8"), ("cost", "f4"), ("share_over", "f4")])
 
 
 class FleetPricing(NamedTuple):
@@ -53,7 +55,9 @@ class FleetPricing(NamedTuple):
 def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> FleetPricing:
     """Every policy but the reactive one is priced as the paper's. The simulation then judges the elite."""
     scenario, order, pools = model.scenario, problem.nodes[: problem.customers], problem.fleet.pools
-    sampled = scenario.random or scenario.skip_without_order or bool(scenario.operations.outages)
+    sampled = (
+        scenario.random or scenario.skip_without_order or bool(scenario.operations.outages or scenario.service_level)
+    )
     (samples, repairs), longest = sampled_days(problem, model, 0, days), 2 * len(order) + 2
     return FleetPricing(
         mode=SAMPLED if sampled else PLANNED,
@@ -95,19 +99,24 @@ def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record,
         return
     entry, wave = pricing.cache[key & np.uint64(len(pricing.cache) - 1)], wave_of(f, route.rank)
     if entry.key != key:
-        total, delays = 0.0, pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
+        total, over, delays = 0.0, 0, pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
+        places, loaded = pricing.places[:count], start + pricing.visits[0, 3]
         for block in range(len(pricing.samples)):
             if block and pricing.weight * total > HOPELESS * allowance * BLOCK * block and not f.skipping:
                 route.extra = np.inf
                 return
-            mishaps, times = (
-                (delays[block * BLOCK :], pricing.repairs[block * BLOCK :]),
-                (start + pricing.visits[0, 3], due),
-            )
-            total += drive(f, pricing.driver, pool, pricing.places[:count], pricing.samples[block], mishaps, times)
-        entry.key, entry.forwards = key, total / len(pricing.repairs)
-    weight = pricing.weight if entry.forwards > 0 else 1.0  # what days without an order save is no risk
-    route.extra = weight * entry.forwards + (f.late_cost - pricing.driver.late_cost) * late
+            mishaps = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
+            drive(f, pricing.driver, pool, places, pricing.samples[block], mishaps, loaded)
+            if f.skipping:
+                last_return = min(start + pool.max_duration, home.latest)
+                over += days_over(pricing.driver, pool.max_distance - route.length, last_return)
+            total += days_cost(f, pricing.driver, pool, due)
+        entry.key, entry.cost, entry.share_over = key, total / len(pricing.repairs), over / len(pricing.repairs)
+    if f.skipping:  # the day on which all order only counts as far as the days as they come break a limit too
+        too_often = max(0.0, entry.share_over - f.allowed_over)
+        route.overrun, late = route.overrun * too_often, late * too_often
+    weight = pricing.weight if entry.cost > 0 else 1.0  # what days without an order save is no risk
+    route.extra = weight * entry.cost + (f.late_cost - pricing.driver.late_cost) * late
     route.extra += pricing.wave_prices[site, min(wave, pricing.wave_prices.shape[1] - 1)]
 
 

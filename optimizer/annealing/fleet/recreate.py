@@ -100,9 +100,9 @@ def _best_position(
     tally, demand, depot = s.tally[0], p.demand[customer], np.uint32(route.depot)
     serving = visit(f, customer, False)
     arriving, leaving, rate = f.distance_to[customer], f.distance[customer], pool.rate * f.places[customer].chance
-    present, warp_price = 0.0, f.late_cost if f.priced else tally.time_penalty
+    present, warp_price = 0.0, f.late_cost if f.priced else tally.time_caution
     if f.timed:
-        present = time_price(f, pool, depot, before(s.nodes[route.head + 1]), route.length, tally.time_penalty)
+        present = time_price(f, pool, depot, before(s.nodes[route.head + 1]), route.length, tally.time_caution)
     overlooked = int(random(s.generator) / BLINK) if blinks else NONE
     best_node, best_way, a, trip, load, loaded, heavier = NONE, PLAIN, s.nodes[route.head], NONE, 0.0, 0.0, 0.0
     while a.next != NONE:
@@ -118,6 +118,10 @@ def _best_position(
             heavier = _load_price(s, pricing, pool, load + demand, leaving[depot]) - loaded
         here, there = np.uint32(a.place), np.uint32(b.place)
         for way in range(0 if overlooked == 0 else 3 if route.trips < f.trips else 1):
+            if f.has_whole_loads and _crowds(
+                f, customer, here if way != RELOAD_FIRST else depot, there if way != RELOAD_AFTER else depot, depot
+            ):
+                continue
             added, cost = arriving[here] + leaving[there] - b.leg, heavier
             if way != PLAIN:
                 first = way == RELOAD_FIRST
@@ -142,11 +146,18 @@ def _best_position(
                 if way == RELOAD_AFTER:
                     whole, last = join(whole, f.pace * f.travel[last, depot], visit(f, depot, True)), depot
                 whole = join(whole, f.pace * f.travel[last, there], after(b))
-                cost += time_price(f, pool, depot, whole, route.length + added, tally.time_penalty) - present
+                cost += time_price(f, pool, depot, whole, route.length + added, tally.time_caution) - present
             if cost < best:
                 best, best_node, best_way = cost, a.own, way
         a, overlooked = b, overlooked - 1
     return best, best_node, best_way
+
+
+@inner
+def _crowds(f: Fleet, customer: int, first: np.uint32, second: np.uint32, depot: np.uint32) -> bool:
+    """Whether a whole load would share its trip, with the customer between these two places."""
+    has_company = first != depot or second != depot
+    return has_company and (f.places[customer].alone | f.places[first].alone | f.places[second].alone) != 0
 
 
 @inner
@@ -180,7 +191,7 @@ def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) ->
             if is_left(f, s, index) and (index == wanted or not at_random):
                 cost = base + (pool.cost + pool.rate * length) * f.places[customer].chance
                 cost += tally.vehicle_penalty * max(0.0, demand - pool.capacity)
-                cost += time_price(f, pool, depot, whole, length, tally.time_penalty) if f.timed else 0.0
+                cost += time_price(f, pool, depot, whole, length, tally.time_caution) if f.timed else 0.0
                 if cost < best:
                     best, best_depot, best_pool = cost, depot, index
     return best, best_depot, best_pool

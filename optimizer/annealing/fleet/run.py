@@ -40,6 +40,10 @@ class FleetAnnealer(Annealer):
         places["service"][n:] = places["service"][n:].clip(refill_time)
         return replace(self, fleet=self.fleet._replace(places=places))
 
+    def missing_at(self, miss_cost: float) -> Self:
+        """With that price on each late delivery."""
+        return replace(self, pricing=self.pricing._replace(driver=self.pricing.driver._replace(miss_cost=miss_cost)))
+
     def extras(self, tour: Array) -> Array:
         """What each route of a tour costs beyond its plan. All 0 if the tour cannot be taken over as it is."""
         state = self._load(Plan(math.inf, self.problem.depots_of(tour), tour), self.pricing.for_one_run(), 0)

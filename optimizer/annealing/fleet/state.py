@@ -32,9 +32,11 @@ NODE = record(
     "i4",
 )
 # A route is `booked` while it counts for its depot and its pool. A move that has `pinned` it has chosen its pool.
-# `rank` is its place in its depot's queue in the morning.
+# `rank` is its place in its depot's queue in the morning. It is `crowded` if a whole load shares its trip.
 ROUTE = record(
-    "head stops trips depot pool touched seen booked pinned rank", "load length planned excess overrun extra", "i4"
+    "head stops trips depot pool touched seen booked pinned rank",
+    "load length crowded planned excess overrun extra",
+    "i4",
 )
 
 _SPARE = 32
@@ -162,11 +164,13 @@ def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
     route, n = s.routes[index], len(p.demand)
     node = opener = s.nodes[route.head]
     node.place, node.route, node.trip, node.onward, node.carried = route.depot, index, route.head, NONE, 0.0
-    stops, trips, load, length = 0, 1, 0.0, 0.0
+    stops, trips, load, length, route.crowded = 0, 1, 0.0, 0.0, 0.0
     while node.next != NONE:
         later = s.nodes[np.uint32(node.next)]
         if later.own < n:
             later.carried, stops, load = node.carried + p.demand[later.own], stops + 1, load + p.demand[later.own]
+            if node.own < n and f.places[np.uint32(node.own)].alone | f.places[np.uint32(later.own)].alone:
+                route.crowded += p.capacity / 2
         elif later.next != NONE and (later.next >= n or node.own >= n):
             unlink(s, later)
             continue
@@ -214,7 +218,7 @@ def settle(p: Arrays, f: Fleet, s: State, route: Record) -> None:
     if route.stops == 0:
         return
     route.planned = pool.cost + pool.rate * route.length + p.unit_costs[route.depot - len(p.demand)] * route.load
-    route.excess = excess_under(s, route, pool.capacity)
+    route.excess = excess_under(s, route, pool.capacity) + route.crowded
     if f.timed and not f.priced:
         whole = before(s.nodes[route.head + 1])
         beyond = whole[1] + overrun(f, pool, route.depot, whole[0], 0.0, route.length)

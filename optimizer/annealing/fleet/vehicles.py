@@ -23,7 +23,7 @@ def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index:
         away = s.nodes[route.head + 1].leg
         price += tally.caution * route.trips * failure_guess(pricing, pool, (route.load + more) / route.trips, away)
     if f.timed:
-        price += time_price(f, pool, route.depot, before(s.nodes[route.head + 1]), route.length, tally.time_penalty)
+        price += time_price(f, pool, route.depot, before(s.nodes[route.head + 1]), route.length, tally.time_caution)
     return price
 
 

@@ -14,18 +14,25 @@ from optimizer.methods.ils.context import Context, best_per_set, ranked
 from optimizer.methods.ils.intensification import intensify
 from optimizer.methods.ils.race import race
 from optimizer.methods.warm_up import compile_kernels
+from optimizer.problem.fleet import problem_of
 from optimizer.problem.settings import SearchSettings
+from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
 from scenarios.design import Design
 
 
 def search(
-    model: Model, settings: SearchSettings, workers: Workers, start: Design | None, parameters: Parameters | None = None
+    model: Model,
+    settings: SearchSettings,
+    workers: Workers,
+    start: Design | None,
+    parameters: Parameters | None = None,
+    splitting: Splitting | None = None,
 ) -> Found:
     """Raises InputError if no feasible design is found."""
     compile_kernels(model, workers.count)
     workers.budget.start()
-    context = Context(model, workers, parameters := parameters or Parameters())
+    context = Context(model, workers, parameters := parameters or Parameters(), problem_of(model.scenario, splitting))
     pricing = context.annealer.pricing
     risk_averse = bool(settings.risk_weight) and pricing.mode != PLANNED
     nominal_from = 1 - parameters.deterministic_share * pricing.active
@@ -81,4 +88,5 @@ def _ignore_uncertainty(context: Context, elite: list[Plan]) -> Plan:
     moves = min(context.moves_until(1) / rounds, 2 * context.full_run)
     heat = context.parameters.hot if moves > context.parameters.least_run * context.n else 3 * context.parameters.cold
     plans = context.anneal("solving for nominal demand", blind, starts, moves, heat)
-    return ranked([*(blind.price(plan.tour)[0] for plan in elite), *plans])[0]
+    cheapest = ranked([*(blind.price(plan.tour)[0] for plan in elite), *plans])[0]
+    return cheapest if cheapest.cost < math.inf else elite[0]  # no plan may hold a day on which all order

@@ -108,7 +108,7 @@ class LocalSearch:
         """What the incumbent costs above its plan: all of it for other depots, and else the changed routes' share."""
         best, kept = self.best, set(draft.routes)
         above = max(0.0, best.objective - self._planned)
-        if draft[:2] != best.draft[:2]:
+        if draft[:2] != best.draft[:2] or best.shortfall > 0:
             return above
         changed = sum(
             extra for route, extra in zip(best.draft.routes, best.extra.tolist(), strict=True) if route not in kept

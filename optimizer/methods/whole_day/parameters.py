@@ -53,6 +53,9 @@ class WholeDayParameters:
     plus `risk_weight` times the objective's weight on CVaR. The annealer sees neither stock nor a bad day as a whole.
     """
 
+    miss_costs: tuple[float, float] = (0.01, 5.0)
+    """Under a service level, a trial prices a late delivery at random within so many special trips."""
+
     # Local search
     neighbours: int = 8
     few_depots: int = 8
@@ -72,6 +75,8 @@ class WholeDayParameters:
     rejection: float = 1.2
     acceptance: float = 1.0
     """Standard errors. A move is given up when it is that unlikely to gain, and kept only with a gain that clear."""
+    service_errors: float = 2.0
+    """Standard errors by which a draft must keep a service level, since the search fits it to these very days."""
     least_gain: float = 2e-5
     """As a share of the objective, where days are random."""
     visits_per_move: int = 250

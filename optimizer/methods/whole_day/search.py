@@ -17,6 +17,7 @@ from optimizer.methods.whole_day.trials import Trials
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
+from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
 from scenarios.design import Design
 
@@ -29,18 +30,19 @@ def search(
     workers: Workers,
     start: Design | None,
     parameters: WholeDayParameters | None = None,
+    splitting: Splitting | None = None,
 ) -> Found:
     """Raises InputError if no feasible design is found."""
     scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
     compile_kernels(model, workers.count)
     workers.budget.start()
-    problem, objective = FleetProblem(scenario), Objective(settings.risk_weight, settings.risk_level)
+    problem, objective = FleetProblem(scenario, splitting), Objective(settings.risk_weight, settings.risk_level)
     day = SearchDay(problem, model, objective, parameters)
     context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
     end = 1 - parameters.baseline_share * scenario.random
     survivors = race(context, start, parameters.race_share * end)
-    if not (rules.docks or rules.stock or rules.outages or rules.outage_probability):
+    if not (rules.docks or rules.stock or rules.outages or rules.outage_probability or scenario.service_level):
         intensify(context, survivors, (parameters.race_share + parameters.recombining_share) * end)
     context.rescue(survivors[0])
     trials, raced = Trials(day, context, records=True), best_per_set(context.plans)
@@ -74,5 +76,7 @@ def _baseline(day: SearchDay, context: Context, leaders: list[Draft], raced: lis
     trials = Trials(mean_day, blind, records=False)
     by_count = {len(draft.depots): draft for draft in reversed(leaders)}
     trials.adopt([*by_count.values(), *_drafts(day, raced[:_ADOPTED])])
+    if not trials.ranking:  # no plan may hold a day on which all order
+        return leaders[0]
     trials.run("planning for the mean day", raced, 1)
     return trials.ranking[0][1]

@@ -18,6 +18,7 @@ from optimizer.methods.whole_day.day import SearchDay
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.judge import Allowance, Scored
 from optimizer.methods.whole_day.local_search import LocalSearch
+from optimizer.problem.objective import special_trip
 
 _KEPT = 40  # drafts, beside the best of each set of depots
 
@@ -163,6 +164,10 @@ class Trials:
         if run >= parameters.hot_from and rng.random() < parameters.restart_chance:
             tour = NO_TOUR
         annealer = feedback.applied(annealer, trial.depots, prices, weight)
+        if self.judge.service:
+            cheapest, dearest = parameters.miss_costs
+            miss_cost = special_trip(self.drafts.scenario) * cheapest * (dearest / cheapest) ** rng.random()
+            annealer = annealer.missing_at(miss_cost / weight)
         plan = annealer.run(Plan(math.inf, trial.depots, tour), annealing, heat, seed)
         seconds, known = budget.elapsed - began, trial.model.sizes if trial.model else {}
         draft = self.drafts.from_tour(plan.tour, {d: known.get(d, 0) for d in trial.depots}) if len(plan.tour) else None

@@ -1,62 +1,27 @@
 """The search under operating rules."""
 
-import itertools
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
-from builders import changed, design_of, fleet_cases, random_instance, scenario_of
+from builders import changed, design_of, fleet_cases, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tiny_scenarios import KINDS, every_design, find, tiny
 
 import lrpsim
 from des.compiled.tables import build_plan
 from des.itinerary import Itinerary
 from des.model import Model
+from des.simulation import affordable_days
 from optimizer.methods.whole_day.draft import Draft, Drafts
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.demand import Observed
-from scenarios.instance import Size
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
-KINDS = {
-    "stock": {"stock": 0.8, "lost_sale_cost": 12},
-    "docks": {"docks": 1, "loading_time": 15, "shift_length": 55, "overtime_cost": 2},
-    "outages": {"outage_probability": 0.5, "horizon": 20, "loading_time": 8, "docks": 1, "lost_sale_cost": 30},
-    "traffic": {"travel_variation": 0.6, "late_cost": 2, "shift_length": 60, "overtime_cost": 2},
-}
-KINDS["all"] = {key: value for rules in KINDS.values() for key, value in rules.items()}
-KINDS["scheduled"] = KINDS["docks"] | {"breakdowns": [{"vehicle": 1, "start": 20, "duration": 30}]}
-
-
-def tiny(seed, kind, customers=3, **settings):
-    """Two depots in two sizes each."""
-    instance = random_instance(seed, customers, 2, windows=kind in ("traffic", "all"), matrix=seed % 3 == 2)
-    depots = [
-        replace(d, sizes=(d.sizes[0], Size(2 * d.sizes[0].capacity, d.sizes[0].cost + 4))) for d in instance.depots
-    ]
-    rules = KINDS[kind] | ({} if any(c.latest for c in instance.customers) else {"late_cost": 0})
-    instance = replace(instance, depots=tuple(depots))
-    return lrpsim.load(instance, **{"demand": "stochastic", "variability": 1.5, "operations": rules} | settings)
-
-
-def every_design(scenario):
-    """With every order of the routes, and with depots that stand open without any."""
-    ids = list(scenario.instance.customer_nodes)
-    sizes = [[None, *(size.capacity for size in offers)] for offers in scenario.offers.values()]
-    for order, homes in itertools.product(
-        itertools.permutations(ids), itertools.product([None, "D1", "D2"], repeat=len(ids))
-    ):
-        starts = [k for k, home in enumerate(homes) if home]
-        routes = tuple(lrpsim.Route(homes[a], order[a:b]) for a, b in itertools.pairwise([*starts, len(ids)]))
-        if homes[0] and (scenario.operations.breakdowns or sorted(filter(None, homes)) == list(filter(None, homes))):
-            for chosen in itertools.product(*sizes):
-                depots = tuple(lrpsim.OpenDepot(*pair) for pair in zip(scenario.offers, chosen, strict=True) if pair[1])
-                if not lrpsim.violations(scenario, design := lrpsim.Design(depots, routes)):
-                    yield design
 
 
 def objective(scenario, days, weight, design):
@@ -64,15 +29,13 @@ def objective(scenario, days, weight, design):
     return (1 - weight) * totals.mean() + weight * totals[-days // 20 :].mean()
 
 
-def find(scenario, iterations=400, start=None, **options):
-    return optimize(Model(scenario), SearchSettings(iterations=iterations, **options), 2, start)
-
-
 @pytest.mark.parametrize(
     ("seed", "kind", "weight"),
     [(seed, kind, 0.5 * (seed % 2)) for seed, kind in enumerate([*KINDS], 1)],
 )
-def test_the_best_of_all_designs_is_found(seed, kind, weight):
+def test_the_best_of_all_designs_is_found(seed, kind, weight, monkeypatch):
+    if weight:  # it takes the usual number of days to tell two tails apart
+        monkeypatch.setattr("optimizer.ranking.affordable_days", affordable_days)
     scenario = tiny(seed, kind)
     close = sorted(every_design(scenario), key=partial(objective, scenario, 600, weight))[:10]
     price = partial(objective, scenario, 40_000, weight)

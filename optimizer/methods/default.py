@@ -1,0 +1,105 @@
+"""The method `ils`: which search suits a scenario, and the stages that some scenarios need around it."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from des.feasibility import is_feasible
+from des.model import Model
+from optimizer.methods.found import Found, NothingFound, nothing_found
+from optimizer.methods.ils import search as ils
+from optimizer.methods.large import search as large
+from optimizer.methods.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
+from optimizer.methods.starts import with_better_starts
+from optimizer.methods.whole_day import search as whole_day
+from optimizer.problem.fleet import needs_the_fleet
+from optimizer.problem.objective import service_of
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.whole_loads import Splitting, splittings
+from optimizer.problem.workers import Workers
+from optimizer.ranking import ranked
+from scenarios.design import Design
+from scenarios.scenario import Scenario
+
+_UNCONSTRAINED_SHARE = 0.3
+_SPLITTING_SHARE = 0.5  # for all of them together. The best goes on with the rest
+
+
+def search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    """Raises InputError if no feasible design is found."""
+    if not needs_the_fleet(model.scenario):
+        most = LARGE if len(model.scenario.instance.depots) > 1 else LARGE_AT_ONE_DEPOT
+        return (large if len(model.scenario.nominal) > most else ils).search(model, settings, workers, start)
+    if service_of(model.scenario) is None:
+        return _with_starts(model, settings, workers, start)
+    free = Model(replace(model.scenario, service_level=None))
+    with workers.budget.stage(_UNCONSTRAINED_SHARE):
+        found = search(free, settings, workers, start)
+    unconstrained = _best(free, settings, workers, found.candidates)
+    if workers.budget.interrupted:
+        return replace(found, unconstrained=unconstrained)
+    workers.budget.history.clear()
+    found = _with_starts(model, settings, workers, unconstrained or start)
+    timed = [with_better_starts(model, settings, unconstrained)] if unconstrained else []
+    return replace(found, candidates=(*found.candidates, *timed), unconstrained=unconstrained)
+
+
+def _with_starts(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    scenario = model.scenario
+    if not (scenario.plans_departures and scenario.rules_have_a_price):
+        return _over_splittings(model, settings, workers, start)
+    searched = Model(replace(scenario, plan_departures=False)) if _may_start_at_once(scenario) else model
+    found = _over_splittings(searched, settings, workers, start)
+    if workers.budget.interrupted:
+        return found
+    tasks = [partial(with_better_starts, model, settings, design) for design in found.candidates]
+    return replace(found, candidates=tuple(workers.run("timing departures", tasks)))
+
+
+def _may_start_at_once(scenario: Scenario) -> bool:
+    """Whether an early start costs nothing. Routes are then best judged as if they had all the time that there is."""
+    rules, is_bounded = scenario.operations, any(pool.max_duration < math.inf for pool in scenario.fleet)
+    depends_on_the_start = rules.shift_length, rules.outages, rules.outage_probability, rules.breakdowns, is_bounded
+    return scenario.random and not any(depends_on_the_start)
+
+
+def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    ways = splittings(model.scenario)
+    if len(ways) == 1:
+        return _one_search(model, settings, workers, start, ways[0])
+    leaders: dict[Design, tuple[Splitting, Found]] = {}
+    for done, splitting in enumerate(ways):
+        share = _SPLITTING_SHARE / (len(ways) - _SPLITTING_SHARE * done)
+        with workers.budget.stage(share), suppress(NothingFound):
+            found = _one_search(model, settings, workers, start, splitting)
+            leaders.setdefault(found.candidates[0], (splitting, found))
+        if workers.budget.interrupted:
+            break
+    if (best := _best(model, settings, workers, tuple(leaders))) is None:
+        raise nothing_found(workers.budget.interrupted)
+    splitting, found = leaders[best]
+    if not workers.budget.interrupted:
+        found = _one_search(model, settings, workers, best, splitting)
+    return replace(found, candidates=(*found.candidates, *leaders))
+
+
+def _one_search(
+    model: Model, settings: SearchSettings, workers: Workers, start: Design | None, splitting: Splitting
+) -> Found:
+    method = whole_day if _takes_the_whole_day(model.scenario) else ils
+    return method.search(model, settings, workers, start, splitting=splitting)
+
+
+def _takes_the_whole_day(scenario: Scenario) -> bool:
+    """Whether a route's worth depends on more than the annealer sees, as when vehicles meet."""
+    rules = scenario.operations
+    if not scenario.has_fleet or scenario.service_level:
+        return True
+    queues_matter = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits)
+    return any((queues_matter, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
+
+
+def _best(model: Model, settings: SearchSettings, workers: Workers, designs: tuple[Design, ...]) -> Design | None:
+    feasible = [design for design in designs if is_feasible(model.scenario, design)]
+    return ranked(model, settings, feasible, [], workers.count, hurry=True)[0] if feasible else None

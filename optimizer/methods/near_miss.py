@@ -1,0 +1,64 @@
+"""Where no feasible design is found: which limit is in the way, and by how much."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from des.feasibility import violations
+from des.model import Model
+from optimizer.methods import default
+from optimizer.problem.budget import Budget
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import start_workers
+from scenarios.design import Design
+from scenarios.errors import InputError
+from scenarios.obstacles import obstacles
+from scenarios.scenario import Scenario
+
+_LOOSER = (1.05, 1.2, 1.6, 4)
+_ITERATIONS = 300
+_MOST_SAID = 3
+
+
+def near_miss(scenario: Scenario, designs: list[Design], workers: int) -> InputError | None:
+    """From `designs`, or else from short searches under ever looser limits. None if limits are not the cause."""
+    nearest = designs[0] if designs else _under_looser_limits(scenario, workers)
+    if nearest is None or not (found := violations(scenario, nearest)):
+        return None
+    more = f"; and {len(found) - _MOST_SAID} more" if len(found) > _MOST_SAID else ""
+    return InputError(
+        f"no feasible design was found. In the nearest, {'; '.join(found[:_MOST_SAID])}{more}. "
+        "The problem is infeasible, or it takes more time"
+    )
+
+
+def _under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
+    is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
+    for factor in _LOOSER if scenario.has_limits or is_counted else ():
+        for more_vehicles in (False, True) if is_counted else (False,):
+            loose = _loosened(scenario, factor, more_vehicles)
+            if not any(obstacles(loose)):
+                with suppress(InputError), start_workers(workers, Budget(None, _ITERATIONS)) as started:
+                    return default.search(Model(loose), SearchSettings(elite=1), started, None).candidates[0]
+    return None
+
+
+def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenario:
+    instance = scenario.instance
+
+    def looser(limit: float | None, start: float = 0.0) -> float | None:
+        return None if limit is None else start + factor * (limit - start)
+
+    depots = tuple(replace(depot, latest=looser(depot.latest, depot.earliest or 0)) for depot in instance.depots)
+    vehicles = tuple(
+        replace(
+            vehicle,
+            count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
+            max_duration=looser(vehicle.max_duration),
+            max_distance=looser(vehicle.max_distance),
+        )
+        for vehicle in instance.vehicles
+    )
+    longest, farthest = looser(instance.max_duration), looser(instance.max_distance)
+    instance = replace(instance, depots=depots, vehicles=vehicles, max_duration=longest, max_distance=farthest)
+    return replace(scenario, instance=instance, service_level=None)
