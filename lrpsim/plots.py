@@ -1,7 +1,7 @@
 """The pictures. Each function draws on the Matplotlib axis `ax`, or on a new one, and returns it. `save` writes it."""
 
 from lrpsim.views.plots.canvas import save
-from lrpsim.views.plots.experiments import quality_over_time, stress_curve, stress_overview
+from lrpsim.views.plots.experiments import quality_over_time, service_curve, stress_curve, stress_overview
 from lrpsim.views.plots.maps import route_map
 from lrpsim.views.plots.record import recorded_days
 from lrpsim.views.plots.results import alternatives, cost_distribution, failures, search_progress, utilisation
@@ -15,6 +15,7 @@ __all__ = [
     "route_map",
     "save",
     "search_progress",
+    "service_curve",
     "stress_curve",
     "stress_overview",
     "utilisation",

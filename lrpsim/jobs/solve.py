@@ -15,7 +15,7 @@ from des.results import statistics
 from des.results.days import Days
 from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
-from des.results.summary import summarise
+from des.results.summary import on_time, summarise
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
@@ -24,7 +24,7 @@ from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
-from lrpsim.views.records.solution import Baseline, Candidate, Recommendation
+from lrpsim.views.records.solution import Baseline, Candidate, Recommendation, ServiceLevel
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.forecast import record_sentence
@@ -66,6 +66,7 @@ class Solution(Recommendation, Showable):
                 "design": describe_design(self.design),
                 "alternatives": [candidate.to_dict() for candidate in self.alternatives],
                 "forecast": self.forecast and self.forecast.to_dict(),
+                "service_level": self.service_level and self.service_level.to_dict(),
                 "saving": self.saving and self.saving._asdict(),
                 "baseline": self.baseline and self.baseline._asdict(),
                 "purchases": [bought._asdict() | {"saves": bought.saves._asdict()} for bought in self.purchases],
@@ -106,9 +107,9 @@ def solve(
     `replications` is the number of days behind the reported figures. Raises InputError.
     """
     check_range("replications", replications, 1, limits.REPLICATIONS)
-    own = OwnCode.find(method, Path()).load() if isinstance(method, str) and is_code(method) else None
+    function = OwnCode.find(method, Path()).load() if isinstance(method, str) and is_code(method) else None
     if callable(method):
-        own, method = (
+        function, method = (
             method,
             f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}",
         )
@@ -120,7 +121,7 @@ def solve(
     for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(suspicion)
     model = Model(scenario)
-    elite = optimize(model, search, cores, start, progress, own)
+    elite = optimize(model, search, cores, start, progress, function)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
         return _grade(model, search, elite, replications, cores, progress or (lambda _: None))
 
@@ -157,20 +158,33 @@ def _grade(
         saving, baseline = _against_the_baseline(best, days, run(elite.deterministic), elite.deterministic, search)
     bought = tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price else ()
     course = elite.bound, elite.history, elite.seconds, elite.interrupted
-    planned = sum(best.planned.values())
+    planned = float(sum(best.planned.values()))
     forecast = forecast_of(best, candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
         warn(record_sentence(forecast))
-    return Solution(
-        scenario, search, candidates, days, elite.deterministic, saving, *course, baseline, bought, planned, forecast
+    service = _service_level(scenario, days, run(elite.unconstrained) if elite.unconstrained else None)
+    solution = Solution(scenario, search, candidates, days, elite.deterministic, saving, *course)
+    return replace(
+        solution, baseline=baseline, purchases=bought, planned=planned, forecast=forecast, service_level=service
     )
 
 
+def _service_level(scenario: Scenario, days: Days, unconstrained: Days | None) -> ServiceLevel | None:
+    if not scenario.service_level:
+        return None
+    reached = on_time(days)
+    is_met = reached.high >= scenario.service_level - 1e-9
+    if unconstrained is None:
+        return ServiceLevel(scenario.service_level, reached, is_met, None, None)
+    costs = statistics.mean((days.total - unconstrained.total).round(9))
+    return ServiceLevel(scenario.service_level, reached, is_met, costs, on_time(unconstrained).value)
+
+
 def _against_the_baseline(
-    best: Itinerary, own: Days, theirs: Days, design: Design, search: SearchSettings
+    best: Itinerary, ours: Days, theirs: Days, design: Design, search: SearchSettings
 ) -> tuple[Estimate, Baseline]:
     itinerary, summary, doubt = lay_out(best.model, design), summarise(theirs, search.risk_level), None
     if not itinerary.is_driven_like(best):
-        doubt = paired_caution(theirs.total, own.total, (own.chances, theirs.chances))
+        doubt = paired_caution(theirs.total, ours.total, (ours.chances, theirs.chances))
     baseline = Baseline(sum(itinerary.planned.values()), summary.total, summary.cvar.value, len(design.routes), doubt)
-    return statistics.mean((theirs.total - own.total).round(9)), baseline
+    return statistics.mean((theirs.total - ours.total).round(9)), baseline

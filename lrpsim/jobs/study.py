@@ -9,7 +9,7 @@ from typing import Any
 
 from des.model import Model
 from des.results.days import COSTS
-from des.results.summary import summarise
+from des.results.summary import on_time, summarise
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.default_days import enough_days, no_more, own_needs
 from lrpsim.jobs.search_settings import search_settings
@@ -125,6 +125,7 @@ def perform(run: Run) -> dict[str, Any]:
     figures["seconds"] = round(elite.seconds, 3)
     return {name: figures[name] for name in FIGURES} | {
         "design": describe_design(design),
+        "on_time": on_time(days).value,
         "caution": summary.caution,
         "history": elite.history,
         "lrpsim": __version__,
@@ -153,7 +154,7 @@ def _collect(index: list[dict[str, Any]], by_key: dict[str, dict[str, Any]], reu
         row |= {"error": result.get("error")} | {
             key: entry[key] for key in ("version", "input_hash", "settings", "run")
         }
-        row["caution"] = result.get("caution")
+        row |= {"caution": result.get("caution"), "on_time": result.get("on_time")}
         rows.append(row)
     designs = [parse_design(result["design"]) if "design" in result else None for result in results]
     histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]

@@ -19,7 +19,7 @@ from lrpsim.views.tables.forecast import forecast_interval, forecast_sections
 from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.solution import alternatives_section, recommendation, search_section
 from lrpsim.views.tables.stress import stress_sections
-from lrpsim.views.tables.study import study_sections
+from lrpsim.views.tables.study import service_curves, study_sections
 from scenarios.files.maps.basemap import Basemap
 
 MOST_DETAILED = 1500
@@ -64,7 +64,7 @@ def report_page(
         robustness=robustness_sections(solution),
         search=search_section(solution),
         assumptions=assumptions_section(scenario, facts),
-        suspicions=[Section("Worth a look before you rely on this", text=suspicions)] * bool(suspicions),
+        suspicions=[Section("Worth a look before you rely on this", text=suspicions)] if suspicions else [],
         lead=" ".join(recommendation(solution)),
         causes=trouble and trouble.causes,
         risk_maps=[
@@ -106,5 +106,8 @@ def stress_page(stress: Sweeps) -> str:
 @own_style()
 def study_page(study: Runs, name: str) -> str:
     means, *others = study_sections(study)
-    figure = "Quality against time", picture(experiments.quality_over_time(study))
+    if service_curves(study):
+        figure = "Cost against service", picture(experiments.service_curve(study))
+    else:
+        figure = "Quality against time", picture(experiments.quality_over_time(study))
     return render("experiment.html", title=f"Study: {name}", before=others, picture=figure, after=[means])

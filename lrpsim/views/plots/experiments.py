@@ -12,9 +12,9 @@ from lrpsim.views.formatting import amount, percent
 from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, label
 from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS, Sweeps
 from lrpsim.views.records.study import Runs
-from lrpsim.views.tables.study import quality_curves
+from lrpsim.views.tables.study import SERVICE_CHANCE, quality_curves, service_curves
 from lrpsim_jit import Array
-from scenarios.errors import check_choice
+from scenarios.errors import InputError, check_choice
 
 CONTENDERS = ("#1e3a8a", "#b45309")
 
@@ -101,6 +101,24 @@ def quality_over_time(study: Runs, ax: Axes | None = None) -> Axes:
     ax.minorticks_off()
     ax.yaxis.set_major_formatter("{x:g}%")
     if ax.lines:
+        ax.legend(frameon=False)
+    return ax
+
+
+def service_curve(study: Runs, ax: Axes | None = None) -> Axes:
+    """Cost against the service reached, in a study over `service_level`. A hollow point fell short of its level."""
+    if not (curves := service_curves(study)):
+        raise InputError("there is no curve to draw: the study has no runs over service_level")
+    ax = axis(ax, 8, 4)
+    for k, (name, points) in enumerate(curves.items()):
+        (levels, reached, totals), colour = np.array(points).T, PALETTE[k % len(PALETTE)]
+        ax.plot(reached, totals, color=colour, label=label(name))
+        faces = np.where(reached >= levels - SERVICE_CHANCE, colour, "white").tolist()
+        ax.scatter(reached, totals, s=40, facecolors=faces, edgecolors=colour, zorder=3)
+    ax.set(xlabel="deliveries in full and on time", ylabel="mean cost of a day")
+    ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
+    if len(curves) > 1:
         ax.legend(frameon=False)
     return ax
 

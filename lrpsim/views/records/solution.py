@@ -57,6 +57,23 @@ class Baseline(NamedTuple):
     caution: str | None
 
 
+class ServiceLevel(NamedTuple):
+    """The `level` that was asked for, and the share of deliveries in full and on time that fresh days `reached`.
+
+    `is_met` is false where that is too low beyond chance. It `costs` so much more than the best design without a
+    level, which reaches `unconstrained`.
+    """
+
+    level: float
+    reached: Estimate
+    is_met: bool
+    costs: Estimate | None
+    unconstrained: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"reached": self.reached._asdict(), "costs": self.costs and self.costs._asdict()}
+
+
 @dataclass(frozen=True, repr=False)
 class Recommendation:
     """`candidates` are the elite designs, the recommended one first.
@@ -64,7 +81,7 @@ class Recommendation:
     `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
     random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.
     `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
-    `forecast` is None without an order history.
+    `forecast` is None without an order history, and `service_level` unless one was asked for.
     """
 
     scenario: Scenario
@@ -81,6 +98,7 @@ class Recommendation:
     purchases: tuple[Purchase, ...] = ()
     planned: float = 0.0
     forecast: Forecast | None = None
+    service_level: ServiceLevel | None = None
 
     @property
     def design(self) -> Design:

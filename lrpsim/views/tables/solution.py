@@ -9,6 +9,7 @@ from lrpsim.views.tables.design import depot_section, fleet_phrase, route_sectio
 from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
 from lrpsim.views.tables.robustness import robustness_sections
+from lrpsim.views.tables.service_level import service_sentences
 
 _MOST_ROWS = 30
 _MOST_NAMED = 4
@@ -70,6 +71,8 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
     if failing := summary.any_failure_probability.value:
         text.append(f"There is {kinds} on {percent(failing)} of days.")
+    if solution.service_level:
+        text += service_sentences(solution.service_level)
     text += [f"Note that {sentence}." for sentence in unpriced_sentences(solution.scenario, summary)]
     if summary.caution:
         text.append("These figures come from too few days for the rare events.")

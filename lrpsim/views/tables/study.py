@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from des.results import statistics
-from lrpsim.views.formatting import count, interval, money
+from lrpsim.views.formatting import count, interval, money, percent
 from lrpsim.views.records.difference import paired
 from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
 from lrpsim_jit import Array
+
+SERVICE_CHANCE = 5e-4  # by which a run's fresh days may fall short of a level that it keeps
 
 
 def _case(study: Runs, row: dict[str, Any]) -> tuple[str, ...]:
@@ -73,6 +75,30 @@ def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
     return curves
 
 
+def service_curves(study: Runs) -> dict[str, list[tuple[float, ...]]]:
+    """For each case but for its service level: the level asked for, the one reached and the cost, over the seeds."""
+    if "service_level" not in study.keys:
+        return {}
+    groups = defaultdict[str, defaultdict[float, list[tuple[float, float]]]](lambda: defaultdict(list))
+    for row in study.rows:
+        if row.get("on_time") is not None:
+            labels = (str(row[key]) for key in ("input", *study.keys, "method") if key != "service_level")
+            groups[", ".join(labels)][row["service_level"] or 0.0].append((row["on_time"], row["total"]))
+    return {
+        name: [(level, *map(float, np.mean(runs, axis=0))) for level, runs in sorted(levels.items())]
+        for name, levels in groups.items()
+    }
+
+
+def _service(study: Runs) -> list[Section]:
+    rows: list[tuple[str, ...]] = [
+        (name, percent(level), percent(reached), money(total), "yes" if reached >= level - SERVICE_CHANCE else "NO")
+        for name, points in service_curves(study).items()
+        for level, reached, total in points
+    ]
+    return [Section("Cost against service", ("case", "asked", "reached", "mean cost", "met"), rows)] if rows else []
+
+
 def study_sections(study: Runs) -> list[Section]:
     failed: list[tuple[str, ...]] = [(*_case(study, row), str(row["seed"]), row["error"]) for row in study.failed]
     counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
@@ -80,6 +106,7 @@ def study_sections(study: Runs) -> list[Section]:
         counts += f" In {thin:,} the sample is too small for the scenario's rare events: see the column caution."
     return [
         _means(study),
+        *_service(study),
         *_methods(study),
         Section("Runs", ("input", *study.keys, "seed", "cause of failure"), failed, (counts,)),
     ]

@@ -1,0 +1,19 @@
+"""Whether a service level is met, and what it costs."""
+
+from lrpsim.views.formatting import chance, interval, money, percent
+from lrpsim.views.records.solution import ServiceLevel
+
+
+def service_sentences(service: ServiceLevel) -> list[str]:
+    asked, reached = percent(service.level), chance(service.reached)
+    if service.is_met:
+        text = [f"The service level of {asked} is met: on fresh days, {reached} of deliveries are in full and on time."]
+    else:
+        text = [f"No design was found that meets the service level of {asked}. The best reaches {reached}."]
+    if service.costs is None or service.unconstrained is None:
+        return text
+    if service.costs.low <= 0:
+        return [*text, "That costs no more than the best design found without a level."]
+    reach = f" ({interval(service.costs)})" if interval(service.costs) else ""
+    free = f"the best design without a level, which reaches {percent(service.unconstrained)}"
+    return [*text, f"That costs {money(service.costs.value)}{reach} a day more than {free}."]
