@@ -7,6 +7,7 @@ import pytest
 from builders import cases, design_of, fleet_cases, one_day, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mixes import mixes, moments, under
 
 import lrpsim
 from des.itinerary import Itinerary
@@ -129,50 +130,6 @@ def test_rules_that_never_bind_change_no_figure(case):
     plain, ruled = (lrpsim.simulate(scenario, case[1], 15, engine="simpy").costs for scenario in (case[0], idle))
     for name, column in plain.items():
         assert ruled[name] == pytest.approx(column, abs=1e-8), name
-
-
-moments = st.sampled_from([0, 1, 2, 3, 6, 10, 25])
-RULES = [
-    st.builds(dict, travel_variation=st.sampled_from([0, 0.5, 4])),
-    st.builds(dict, service_variation=st.sampled_from([0, 0.3])),
-    st.just({"late_cost": 3}),
-    st.builds(dict, docks=st.integers(1, 2), loading_time=st.sampled_from([1, 3])),
-    st.builds(dict, stock=st.sampled_from([0.1, 0.6, 1])),
-    st.builds(
-        dict,
-        outages=st.lists(
-            st.builds(
-                dict,
-                depot=st.sampled_from(["D1", "D1", "D2", "D3"]),
-                start=moments,
-                duration=st.sampled_from([None, 2, 5, 30]),
-            ),
-            max_size=4,
-        ),
-    ),
-    st.just({"outage_probability": 0.7, "outage_duration": 20}),
-    st.builds(
-        dict,
-        breakdowns=st.lists(st.builds(dict, vehicle=st.integers(1, 2), start=moments, duration=st.just(2)), max_size=3),
-    ),
-    st.just({"breakdown_probability": 0.8, "repair_time": 9}),
-    st.just({"shift_length": 30, "overtime_cost": 2}),
-]
-
-
-mixes = st.tuples(*(st.just({}) | rule for rule in RULES)).map(
-    lambda parts: {"lost_sale_cost": 2, "horizon": 40} | {key: value for part in parts for key, value in part.items()}
-)
-
-
-def under(rules, scenario, **settings):
-    """The scenario with those of the rules that it has the depots, windows and service times for."""
-    rules = rules | {"outages": [o for o in rules.get("outages", ()) if o["depot"] in scenario.offers]}
-    if not scenario.service_time:
-        rules["service_variation"] = 0
-    if all(customer.latest is None for customer in scenario.instance.customers):
-        rules["late_cost"] = 0
-    return lrpsim.load(scenario, operations=rules, **settings)
 
 
 @settings(max_examples=300)
