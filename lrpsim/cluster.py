@@ -65,11 +65,11 @@ def _checked_run(version: str) -> Callable[[bytes, bytes], tuple[str, Any]]:
         import pickle
 
         try:
-            from lrpsim.version import __version__ as own
+            from lrpsim.version import __version__ as installed
         except ImportError:
             return "no lrpsim", None
-        if own != version:
-            return f"lrpsim {own}", None
+        if installed != version:
+            return f"lrpsim {installed}", None
         try:
             return "", pickle.loads(work)(pickle.loads(task))
         except Exception as error:

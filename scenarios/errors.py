@@ -22,7 +22,7 @@ class InputError(ValueError):
         if len(self.problems) == 1:
             return list(self.problems)
         lines = [f"{len(self.problems)} problems:", *(f"- {problem}" for problem in self.problems[:MOST_LISTED])]
-        return lines + [f"- and {len(self.problems) - MOST_LISTED} more"] * (len(self.problems) > MOST_LISTED)
+        return lines + ([f"- and {len(self.problems) - MOST_LISTED} more"] if len(self.problems) > MOST_LISTED else [])
 
     def __str__(self) -> str:
         return "\n".join(self.lines)

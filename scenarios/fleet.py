@@ -53,32 +53,32 @@ class Pool(NamedTuple):
 def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
     """Those at a depot come first, since they are used before the others."""
     pools: dict[tuple[str, str | None], Pool] = {}
-    for own in sorted(types, key=lambda own: own.depot is None):
-        rate = usual.distance_cost if own.distance_cost is None else own.distance_cost
-        known = pools.get((own.id, own.depot))
-        pools[own.id, own.depot] = Pool(
-            own.id,
-            float(own.capacity or usual.capacity),
-            usual.cost if own.cost is None else float(own.cost),
+    for vehicle in sorted(types, key=lambda vehicle: vehicle.depot is None):
+        rate = usual.distance_cost if vehicle.distance_cost is None else vehicle.distance_cost
+        known = pools.get((vehicle.id, vehicle.depot))
+        pools[vehicle.id, vehicle.depot] = Pool(
+            vehicle.id,
+            float(vehicle.capacity or usual.capacity),
+            usual.cost if vehicle.cost is None else float(vehicle.cost),
             float(rate),
             rate / usual.distance_cost if usual.distance_cost else 1.0,
-            min(own.max_duration or math.inf, usual.max_duration),
-            min(own.max_distance or math.inf, usual.max_distance),
-            (math.inf if own.count is None else own.count) + (known.number if known else 0),
-            own.depot,
+            min(vehicle.max_duration or math.inf, usual.max_duration),
+            min(vehicle.max_distance or math.inf, usual.max_distance),
+            (math.inf if vehicle.count is None else vehicle.count) + (known.number if known else 0),
+            vehicle.depot,
         )
     return tuple(pools.values()) or (usual,)
 
 
 def contradictions(types: Sequence[VehicleType], depots: Collection[str], distance_cost: float) -> Iterator[str]:
     first: dict[str, VehicleType] = {}
-    for own in types:
-        known = first.setdefault(own.id, own)
-        if differing := [name for name in _FIGURES if getattr(own, name) != getattr(known, name)]:
-            yield f"vehicle {own.id!r} is listed twice with another {differing[0]}; give each type an id of its own"
-        if own.depot is not None and own.depot not in depots:
-            yield f"vehicle {own.id!r} is at the unknown depot {own.depot!r}{suggestion(own.depot, depots)}"
-    if not distance_cost and any(own.distance_cost for own in types):
+    for vehicle in types:
+        known = first.setdefault(vehicle.id, vehicle)
+        if differing := [name for name in _FIGURES if getattr(vehicle, name) != getattr(known, name)]:
+            yield f"vehicle {vehicle.id!r} is listed twice with another {differing[0]}; give each type an id of its own"
+        if vehicle.depot is not None and vehicle.depot not in depots:
+            yield f"vehicle {vehicle.id!r} is at the unknown depot {vehicle.depot!r}{suggestion(vehicle.depot, depots)}"
+    if not distance_cost and any(vehicle.distance_cost for vehicle in types):
         yield "distance_cost = 0 contradicts the vehicles' own costs per distance; set it to 0 in their table instead"
 
 
@@ -86,13 +86,15 @@ def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) ->
     """Where there are too few for the vehicles that are `wanted`, by type and depot."""
     counts = {(pool.id, pool.depot): pool.number for pool in pools}
     for id_ in dict.fromkeys(id_ for id_, _ in wanted):
-        own = {depot: number for (kind, depot), number in wanted.items() if kind == id_}
-        beyond = {depot: n - counts.get((id_, depot), 0) for depot, n in own.items() if n > counts.get((id_, depot), 0)}
+        used = {depot: number for (kind, depot), number in wanted.items() if kind == id_}
+        beyond = {
+            depot: n - counts.get((id_, depot), 0) for depot, n in used.items() if n > counts.get((id_, depot), 0)
+        }
         if (free := counts.get((id_, None), 0)) >= sum(beyond.values()):
             continue
         if free:
-            most = sum(count for (kind, depot), count in counts.items() if kind == id_ and depot in (None, *own))
-            yield f"the design uses {sum(own.values())} vehicles of the type {id_!r}, and can have at most {most:g}"
+            most = sum(count for (kind, depot), count in counts.items() if kind == id_ and depot in (None, *used))
+            yield f"the design uses {sum(used.values())} vehicles of the type {id_!r}, and can have at most {most:g}"
         for depot in () if free else beyond:
             most = counts.get((id_, depot), 0)
-            yield f"the design uses {own[depot]} vehicles of the type {id_!r} at depot {depot!r}, which has {most:g}"
+            yield f"the design uses {used[depot]} vehicles of the type {id_!r} at depot {depot!r}, which has {most:g}"

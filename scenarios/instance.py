@@ -135,9 +135,9 @@ class Instance:
     max_distance: float | None = None
 
     def __post_init__(self) -> None:
-        if self.vehicles and all(own.capacity for own in self.vehicles):
-            present = [own for own in self.vehicles if own.count != 0] or self.vehicles
-            object.__setattr__(self, "capacity", max(own.capacity or 0 for own in present))
+        if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
+            present = [vehicle for vehicle in self.vehicles if vehicle.count != 0] or self.vehicles
+            object.__setattr__(self, "capacity", max(vehicle.capacity or 0 for vehicle in present))
         check_range("trips", self.trips, 1)
         for name in ("max_duration", "max_distance"):
             check_range(name, getattr(self, name), exclude="low")

@@ -28,8 +28,10 @@ def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:
                 if visits[customer] > 1:
                     stops[customer].append((len(trip) > 1, -limit, stop))
                 stop += 1
-    for own in stops.values():
-        _, limits, places = zip(*sorted(own), strict=True)  # the rest goes on the shared trip, or the smallest vehicle
+    for of_customer in stops.values():
+        _, limits, places = zip(
+            *sorted(of_customer), strict=True
+        )  # the rest goes on the shared trip, or the smallest vehicle
         result[list(places), 0] = -np.cumsum([0, *limits[:-1]])
         result[list(places[:-1]), 1] = np.negative(limits[:-1])
     return result
@@ -57,11 +59,11 @@ def trip_loads(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]
 def fullness(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
     """Each route's heaviest trip, as a share of its vehicle."""
     types, loads = scenario.instance.vehicle_types, trip_loads(scenario, routes)
-    return [max(own) / types[route.vehicle].capacity for route, own in zip(routes, loads, strict=True)]
+    return [max(of_trips) / types[route.vehicle].capacity for route, of_trips in zip(routes, loads, strict=True)]
 
 
 def depot_loads(scenario: Scenario, routes: Sequence[Route]) -> dict[str, float]:
     loads: dict[str, float] = {}
-    for route, own in zip(routes, trip_loads(scenario, routes), strict=True):
-        loads[route.depot] = loads.get(route.depot, 0.0) + sum(own)
+    for route, of_trips in zip(routes, trip_loads(scenario, routes), strict=True):
+        loads[route.depot] = loads.get(route.depot, 0.0) + sum(of_trips)
     return loads

@@ -282,7 +282,7 @@ class Scenario:
         if self.plans_departures and None in opens and len(timed := np.flatnonzero(due < math.inf)):
             drives = (self.travel_time(np.array([depot]), timed) for depot in range(n, n + len(opens)))
             first = max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
-        return np.array([first if own is None else own for own in opens], dtype=np.float64)
+        return np.array([first if opening is None else opening for opening in opens], dtype=np.float64)
 
     @cached_property
     def outage_mornings(self) -> Array:
@@ -309,7 +309,9 @@ class Scenario:
     def pinned(self) -> "Scenario":
         """The same, with each customer's demand as its own distribution, which no other change then moves."""
         triples = zip(self.instance.customers, self.nominal.tolist(), self.demands, strict=True)
-        customers = tuple(replace(customer, demand=nominal, distribution=own) for customer, nominal, own in triples)
+        customers = tuple(
+            replace(customer, demand=nominal, distribution=demand) for customer, nominal, demand in triples
+        )
         return replace(
             self, instance=replace(self.instance, customers=customers), demand=None, growth=1.0, variance_factor=1.0
         )

@@ -129,8 +129,8 @@ class _Trail:
         if key[0] == "outage":
             return
         cause, room = self.causes[key], max(0.0, self.fullest - sum(self.expected.values()))
-        own = (HighDemand(c, d, self.expected.get(c, room), c not in self.expected) for c, d in self.demands.items())
-        high = {d.customer: d for d in (*cause.demands, *own) if d.amount > d.usual + _NOISE}
+        seen = (HighDemand(c, d, self.expected.get(c, room), c not in self.expected) for c, d in self.demands.items())
+        high = {d.customer: d for d in (*cause.demands, *seen) if d.amount > d.usual + _NOISE}
         cause.demands = sorted(high.values(), key=lambda demand: demand.usual - demand.amount)
         if key[0] == "demand" and high:
             cause.event = self.arrivals[cause.demands[0].customer]

@@ -92,9 +92,9 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
     if sampler.joint.sds[customer]:
         add_common_part(sampler.joint, customer, work[7], out)
     if sampler.correlation > 0:
-        common, own = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
+        common, apart = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
         for k in range(len(out)):
-            out[k] = common * work[6, k] + own * out[k]
+            out[k] = common * work[6, k] + apart * out[k]
     if law.kind == LOGNORMAL:
         half = len(out) // 2
         later = out[half:]

@@ -37,7 +37,7 @@ def scenario_and_designs(
     source: str, files: Sequence[str], settings: dict[str, Any], runners_up: bool
 ) -> tuple[Scenario, dict[str, Design]]:
     """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
-    names = [source] * Path(source).is_dir() + list(files)
+    names = ([source] if Path(source).is_dir() else []) + list(files)
     scenario, first = scenario_and_design(source, names[0] if names else None, settings)
     designs = {names[0]: first}
     for position, name in enumerate(names[1:], 2):

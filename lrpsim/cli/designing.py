@@ -57,12 +57,14 @@ def solve(
     from lrpsim.views.formatting import money
     from optimizer.problem.workers import first_interrupt
 
-    own = {
+    search_flags = {
         "force_open": listed(force_open) or None,
         "force_closed": listed(force_closed) or None,
         "safety_stock": safety_stock,
     }
-    scenario = lrpsim.load(source, **settings | {key: value for key, value in own.items() if value is not None})
+    scenario = lrpsim.load(
+        source, **settings | {key: value for key, value in search_flags.items() if value is not None}
+    )
     first = None if start is None else read_design(start, scenario, settings, complete=True)
     (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
     if out is not None:

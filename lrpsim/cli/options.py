@@ -76,12 +76,14 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
             settings["policy"] = policy_named(settings["policy"], Path())
         command(settings=settings, **arguments)
 
-    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"]
+    declared = [
+        parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"
+    ]
     shared = [
         inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=a) for n, a in _SETTINGS.items()
     ]
-    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared)}
+    run.__signature__ = inspect.Signature([*declared, *shared])  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*declared, *shared)}
     return run
 
 

@@ -87,7 +87,7 @@ def _fleet(instance: Instance) -> str:
         + (f" at {pool.depot}" if pool.depot else "")
         + f"): holds {amount(pool.capacity)}, costs {pool.cost:g} and {pool.distance_cost:g} per distance"
         for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
-    ) + f"; and {len(instance.fleet) - _MOST_LISTED} more" * (len(instance.fleet) > _MOST_LISTED)
+    ) + (f"; and {len(instance.fleet) - _MOST_LISTED} more" if len(instance.fleet) > _MOST_LISTED else "")
 
 
 def _history(scenario: Scenario) -> dict[str, str]:
@@ -124,7 +124,7 @@ def _day(scenario: Scenario) -> dict[str, str]:
         timed = [place for place in places if place.earliest is not None or place.latest is not None]
         ends = [time for place in timed for time in (place.earliest, place.latest) if time is not None]
         first, last = (time_text(end(ends, default=0), instance.clock) for end in (min, max))
-        return f"{len(timed):,} of {len(places):,}, between {first} and {last}" * bool(timed)
+        return f"{len(timed):,} of {len(places):,}, between {first} and {last}" if timed else ""
 
     bounds = {"trips": instance.trips, "max_duration": instance.max_duration, "max_distance": instance.max_distance}
     bounds |= {"min_depots": scenario.min_depots, "max_depots": scenario.max_depots}
@@ -132,11 +132,11 @@ def _day(scenario: Scenario) -> dict[str, str]:
     return {
         "windows": span(instance.customers),
         "depots with hours": span(instance.depots),
-        "departures": "planned" * scenario.plans_departures,
+        "departures": ("planned" if scenario.plans_departures else ""),
         "limits": ", ".join(
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
         "service level": percent(scenario.service_level) if scenario.service_level else "",
-        "whole loads": f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" * bool(large),
-        "days without an order": "drivers leave the customer out" * scenario.skip_without_order,
+        "whole loads": (f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" if large else ""),
+        "days without an order": ("drivers leave the customer out" if scenario.skip_without_order else ""),
     }

@@ -50,9 +50,11 @@ def _opening(scenario: Scenario, design: Design) -> float:
     return sum(opening_cost(scenario, *depot) or 0 for depot in design.depots)
 
 
-def _purchase(scenario: Scenario, what: str, subject: tuple[str, ...], cost: float, own: Days, other: Days) -> Purchase:
+def _purchase(
+    scenario: Scenario, what: str, subject: tuple[str, ...], cost: float, ours: Days, other: Days
+) -> Purchase:
     def saved(*names: str) -> float:
-        return sum(float(other.columns[name].mean() - own.columns[name].mean()) for name in names)
+        return sum(float(other.columns[name].mean() - ours.columns[name].mean()) for name in names)
 
     lost = saved("lost") * (scenario.operations.lost_sale_cost or 0)
     parts = {
@@ -61,6 +63,6 @@ def _purchase(scenario: Scenario, what: str, subject: tuple[str, ...], cost: flo
         "driving": saved("routing", "failure"),
         "vehicles and shipping": saved("vehicles", "shipping"),
     }
-    doubt = paired_caution(other.total, own.total, (own.chances, other.chances))
-    saving = statistics.mean(other.total - own.total + cost)
+    doubt = paired_caution(other.total, ours.total, (ours.chances, other.chances))
+    saving = statistics.mean(other.total - ours.total + cost)
     return Purchase(what, subject, cost, saving, max(parts, key=parts.__getitem__), doubt)

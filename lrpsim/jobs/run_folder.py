@@ -63,7 +63,7 @@ def _write_whole(
             swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
     except OSError as error:
         name = Path(error.filename).name if error.filename else ""
-        advice = "; is it open in another program?" * isinstance(error, PermissionError)
+        advice = "; is it open in another program?" if isinstance(error, PermissionError) else ""
         raise InputError(f"{folder / name}: cannot be written: {error.strerror or error}{advice}") from None
 
 
@@ -72,7 +72,7 @@ def _keep_elsewhere(solution: Recommendation, summary: dict[str, Any], folder: P
     name = f"{folder.resolve().name}-unsaved"
     for parent in (folder.resolve().parent, Path(tempfile.gettempdir())):
         with suppress(OSError, InputError):
-            names = (name + f"-{k}" * (k > 1) for k in count(1))
+            names = (name + (f"-{k}" if k > 1 else "") for k in count(1))
             (spare := next(parent / free for free in names if not os.path.lexists(parent / free))).mkdir()
             _write_data(solution, summary, spare)
             with suppress(OSError, InputError):

@@ -115,16 +115,16 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
                 yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
                 continue
             policy = [scenario.policy.code] if isinstance(scenario.policy, NamedPolicy) else []
-            sources = "".join(f" {own.name} {own.digest}" for own in filter(None, (method, *policy)))
-            for own in seeded:
-                figures = {key: getattr(own.instance, key) for key in INSTANCE_KEYS if key != "name"}
-                figures |= {key: getattr(own.instance.travel, key) for key in TRAVEL_KEYS}
+            sources = "".join(f" {one.name} {one.digest}" for one in filter(None, (method, *policy)))
+            for one in seeded:
+                figures = {key: getattr(one.instance, key) for key in INSTANCE_KEYS if key != "name"}
+                figures |= {key: getattr(one.instance.travel, key) for key in TRAVEL_KEYS}
                 text = json.dumps(
-                    describe_settings(own) | figures | {"replications": study.replications}, sort_keys=True
+                    describe_settings(one) | figures | {"replications": study.replications}, sort_keys=True
                 )
                 key = hashlib.sha256(f"{__version__} {digest} {text}{sources}".encode()).hexdigest()[:32]
-                labels = {"input": name, "seed": own.seed} | cell | {"method": own.search["method"]}
-                yield Run(labels, own, study.replications, digest, text, key, method)
+                labels = {"input": name, "seed": one.seed} | cell | {"method": one.search["method"]}
+                yield Run(labels, one, study.replications, digest, text, key, method)
 
 
 def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str, Scenario]) -> Scenario:

@@ -65,7 +65,8 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
         scenario = scenario.pinned()
         share = value / scenario.instance.capacity
         fleet = tuple(
-            replace(own, capacity=own.capacity and own.capacity * share) for own in scenario.instance.vehicles
+            replace(vehicle, capacity=vehicle.capacity and vehicle.capacity * share)
+            for vehicle in scenario.instance.vehicles
         )
         return replace(scenario, instance=replace(scenario.instance, capacity=value, vehicles=fleet))
     if factor == "variability" and not scenario.uncertain:

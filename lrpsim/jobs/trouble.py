@@ -51,9 +51,9 @@ def _shortfalls(engine: Engine, most: int) -> Iterator[Risk]:
     customers, routes = {kind: Counter[str]() for kind in _TITLES}, {kind: Counter[int]() for kind in _TITLES}
     for events in engine.days(0, days):
         for kind in _TITLES:
-            own = [event for event in events if event.event == kind]
-            customers[kind].update({event.target or event.node or "" for event in own})
-            routes[kind].update({event.vehicle or 0 for event in own})
+            matching = [event for event in events if event.event == kind]
+            customers[kind].update({event.target or event.node or "" for event in matching})
+            routes[kind].update({event.vehicle or 0 for event in matching})
     for kind, title in _TITLES.items():
         shares = {customer: hits / days for customer, hits in customers[kind].items()}
         yield Risk(title, days, shares, {route: hits / days for route, hits in routes[kind].items()})

@@ -45,7 +45,9 @@ def story(events: Sequence[Event]) -> list[Part]:
         text = f"Nothing cost more than planned: the depots and routes took {money(planned)}."
         return [Part(text + _free_of_charge(events), planned, None)]
     told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
-    planned, *costs = _rounded([planned, *(cause.cost for cause in told), *[sum(c.cost for c in rest)] * bool(rest)])
+    planned, *costs = _rounded(
+        [planned, *(cause.cost for cause in told), *([sum(c.cost for c in rest)] if rest else [])]
+    )
     head = f"The depots and the planned driving cost {money(planned)}, and {money(sum(costs))} came on top."
     head += _free_of_charge(events)
     parts = [Part(head, planned, None)]
@@ -64,7 +66,7 @@ def story(events: Sequence[Event]) -> list[Part]:
 def _free_of_charge(events: Sequence[Event]) -> str:
     free = Counter(event.event for event in events if not event.cost)
     parts = [f"{count(free[kind], 'customer')} {words}" for kind, words in _LET_DOWN.items() if free[kind]]
-    return f" It left {' and '.join(parts)}, which has no price here." * bool(parts)
+    return f" It left {' and '.join(parts)}, which has no price here." if parts else ""
 
 
 def _rounded(costs: list[float]) -> list[float]:
@@ -84,7 +86,7 @@ def _sentence(cause: Cause, cost: float) -> str:
         subject = f"a refill on route {cause.subject}, with no demand above the usual,"
     elif cause.kind == "demand" and not cause.demands[0].first:
         subject = f"high {subject}"
-    subject += f" ({named})" * bool(named)
+    subject += f" ({named})" if named else ""
     return f"{subject[0].upper()}{subject[1:]} cost {money(cost)} in {_effects(cause.effects)}"
 
 
@@ -111,12 +113,12 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
             customers[subject].update(demand.customer for demand in cause.demands[:1])
             for effect, cost in cause.effects.items():
                 effects[subject][effect] += cost
-    costs = {subject: sum(own.values()) / len(totals) for subject, own in effects.items()}
+    costs = {subject: sum(by_subject.values()) / len(totals) for subject, by_subject in effects.items()}
     ranked, total, rows = sorted(costs, key=lambda subject: -costs[subject]), sum(totals) / len(totals), []
     for subject in ranked[:_MOST_ROWS]:
         named = ", ".join(name for name, _ in customers[subject].most_common(_MOST_NAMED))
         figures = money(costs[subject]), percent(seen[subject] / len(totals))
-        rows.append((subject + f" (most often {named})" * bool(named), *figures, _effects(effects[subject])))
+        rows.append((subject + (f" (most often {named})" if named else ""), *figures, _effects(effects[subject])))
     for kind, words in _PLURALS.items():
         if rest := [costs[subject] for subject in ranked[_MOST_ROWS:] if kinds[subject] == kind]:
             rows.append((f"other {words}", money(sum(rest)), "", ""))

@@ -35,7 +35,10 @@ def depot_levels(events: Sequence[Event], stock_share: float | None, origin: flo
             queue += [(event.time - (event.duration or 0), 1), (event.time, -1)]
         elif event.event == "outage":
             outages.append((event.time, min(end, event.time + (event.duration or end))))
-    return {depot: Levels(_running(own.stock), _running(own.queue), own.outages) for depot, own in changes.items()}
+    return {
+        depot: Levels(_running(changed.stock), _running(changed.queue), changed.outages)
+        for depot, changed in changes.items()
+    }
 
 
 def _running(changes: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -26,7 +26,9 @@ def _predicate(event: Event) -> str:
             kind = f"({event.detail}, holding {amount(event.capacity)}) " if event.detail else ""
             return kind + (f"leaves {place} with {load}" if event.load else f"reports for loading at {place}")
         case "skip":
-            return f"leaves out customer {event.target}, who has not ordered" + ", and stays home" * bool(event.detail)
+            return f"leaves out customer {event.target}, who has not ordered" + (
+                ", and stays home" if event.detail else ""
+            )
         case "decision":
             return (
                 f"holds {load}, and expects {amount(event.expected_demand)} at customer {event.target}{_reason(event)}"

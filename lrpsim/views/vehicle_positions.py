@@ -40,11 +40,11 @@ _DRIVING = {"planned": "driving", "given_up": "driving", "detour": "detour", "ro
 
 
 def build_tracks(events: list[Event], instance: Instance | None) -> dict[int, Track]:
-    own: dict[int, list[tuple[int, Event]]] = {}
+    by_vehicle: dict[int, list[tuple[int, Event]]] = {}
     for index, event in enumerate(events):
         if event.vehicle is not None:
-            own.setdefault(event.vehicle, []).append((index, event))
-    return {vehicle: _track(own[vehicle], instance) for vehicle in sorted(own)}
+            by_vehicle.setdefault(event.vehicle, []).append((index, event))
+    return {vehicle: _track(by_vehicle[vehicle], instance) for vehicle in sorted(by_vehicle)}
 
 
 def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:

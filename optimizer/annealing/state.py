@@ -16,7 +16,7 @@ _CHANGES = 12  # of one node in one move, at most
 
 # `leg` is the cost from the stop before, `back` that from the last stop home. `extra` is failure cost and penalties.
 # `offer` is what the customer of the insertion numbered `offered` costs on the route, apart from its legs.
-NODE = record("own next prev route", "leg", "i4")
+NODE = record("index next prev route", "leg", "i4")
 ROUTE = record("first last stops depot touched seen offered", "load length back extra offer", "i4")
 DEPOT = record("routes forced allowed", "load price")
 # From `times_fit` and from `overrun` on, the fields are only for a fleet.
@@ -72,7 +72,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
         generator=new_generator(seed),
         taken=np.zeros(0, np.int64),
     )
-    state.nodes["own"] = np.arange(n)
+    state.nodes["index"] = np.arange(n)
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
     state.routes["depot"] = n + opened[0]
     state.depots["forced"] = problem.forced
@@ -138,7 +138,7 @@ def noted(s: State, index: int | np.uint32) -> Record:
 @inner
 def restore_nodes(s: State) -> None:
     for k in range(s.tally[0].journal - 1, -1, -1):
-        s.nodes[np.uint32(s.journal[np.uint32(k)].own)] = s.journal[np.uint32(k)]
+        s.nodes[np.uint32(s.journal[np.uint32(k)].index)] = s.journal[np.uint32(k)]
 
 
 @inner

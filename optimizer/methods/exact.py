@@ -62,7 +62,7 @@ class _Stage(NamedTuple):
     """
 
     depot: int
-    own: Array
+    choices: Array
     route: Array
     last: Array
     before: Array
@@ -76,8 +76,8 @@ def _add_depot(problem: Problem, cost: Array, members: Array, depot: int, totals
     opening = np.where(loads[:, None] <= arrays.sizes[index], arrays.size_costs[index], np.inf).min(axis=1)
     served += opening + arrays.unit_costs[index] * loads
     served[0] = opening[0] if problem.forced[index] else 0
-    totals, own = _combine(served, totals, False)
-    return totals, _Stage(depot, own, route, last, before)
+    totals, choices = _combine(served, totals, False)
+    return totals, _Stage(depot, choices, route, last, before)
 
 
 def _best_orders(cost: Array, members: Array, depot: int, fits: Array) -> tuple[Array, Array, Array]:
@@ -117,11 +117,11 @@ def _combine(parts: Array, rests: Array, repeatedly: bool) -> tuple[Array, Array
 def _trace_back(stages: list[_Stage], customers: int) -> Array:
     tour = []
     for stage in reversed(stages):
-        own = int(stage.own[customers])
-        customers ^= own
-        while own:
-            route = int(stage.route[own])
-            own, stop, stops = own ^ route, int(stage.last[route]), []
+        subset = int(stage.choices[customers])
+        customers ^= subset
+        while subset:
+            route = int(stage.route[subset])
+            subset, stop, stops = subset ^ route, int(stage.last[route]), []
             while route:
                 stops.append(stop)
                 route, stop = route ^ (1 << stop), int(stage.before[route, stop])

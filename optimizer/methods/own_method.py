@@ -108,8 +108,8 @@ class _Run(threading.Thread):
 
 def _origin(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename != __file__]
-    return f" ({Path(own[0].filename).name}, line {own[0].lineno})" if own else ""
+    theirs = [frame for frame in frames if frame.filename != __file__]
+    return f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
 
 
 def search(method: Method, model: Model, settings: SearchSettings, budget: Budget) -> Found:

@@ -123,15 +123,18 @@ class Problem:
         return design_of(self.scenario, self._named(tour), safety_stock)
 
     def _named(self, tour: Array) -> tuple[Route, ...]:
-        places, ordered = self.scenario.instance.places, sorted(self.nodes[own].tolist() for own in self.routes(tour))
+        places, ordered = (
+            self.scenario.instance.places,
+            sorted(self.nodes[route].tolist() for route in self.routes(tour)),
+        )
         return tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
 
     def tour(self, design: Design) -> Array:
-        instance, own = self.scenario.instance, np.argsort(self.nodes)
+        instance, positions = self.scenario.instance, np.argsort(self.nodes)
         nodes = []
         for route in design.routes:
             nodes += instance.path(route)[:-1]
-        return own[nodes].astype(np.int32)
+        return positions[nodes].astype(np.int32)
 
 
 def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float | None = None) -> Design:
@@ -155,7 +158,9 @@ def safety_stock_of(scenario: Scenario, routes: tuple[Route, ...]) -> float:
 def offer_table(scenario: Scenario) -> tuple[Array, Array]:
     """Sizes and their costs, a row per depot. One with fewer repeats its largest."""
     widest = max(map(len, scenario.offers.values()))
-    offers = np.array([[*own, *[own[-1]] * (widest - len(own))] for own in scenario.offers.values()], dtype=np.float64)
+    offers = np.array(
+        [[*sizes, *[sizes[-1]] * (widest - len(sizes))] for sizes in scenario.offers.values()], dtype=np.float64
+    )
     return offers[:, :, 0].copy(), offers[:, :, 1].copy()
 
 

@@ -115,11 +115,14 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
         raise InputError(f"{first.name} and {second.name} must both have lat and lon, or both x and y")
     extras = _open_extras(sources, places.ids(first, ""), list(dict.fromkeys(places.ids(second, "D"))), options)
     clock = any(map(places.has_clock, tables))
-    units = settle_units(_in_order(tables, extras), dict([("distance", "km")] * geographic + [("time", "min")] * clock))
+    units = settle_units(
+        _in_order(tables, extras),
+        dict(([("distance", "km")] if geographic else []) + ([("time", "min")] if clock else [])),
+    )
     points = [places.read_points(table, on_map) for table in tables]
     if geographic and options.swap_lat_lon is None and np.isfinite(points[0]).all():
-        for table, own in zip(tables, points, strict=True):
-            places.flag_swapped(table, own, np.median(points[0], axis=0))
+        for table, located in zip(tables, points, strict=True):
+            places.flag_swapped(table, located, np.median(points[0], axis=0))
     customers = places.read_customers(first, points[0], sources.orders is None, clock)
     depots = places.read_depots(second, points[1], clock)
     refuse([*first.problems, *second.problems])

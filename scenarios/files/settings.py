@@ -93,8 +93,8 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: boo
     }
     changes = pick({key: hint for key, hint in SCENARIO_KEYS.items() if key not in special})
     changes |= {key: read(settings[key]) for key, read in special.items() if key in settings}
-    if (own := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
-        changes["instance"] = replace(scenario.instance, travel=replace(scenario.instance.travel, **travel), **own)
+    if (given := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
+        changes["instance"] = replace(scenario.instance, travel=replace(scenario.instance.travel, **travel), **given)
     result = replace(scenario, **changes)
     if not quiet:
         _warn_of_idle_settings(result, settings)
@@ -119,7 +119,7 @@ def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> N
     if settings.get("demand") and replaced:
         warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {replaced:,} customers")
     for key, field in (("capacity", "capacity"), ("vehicle_cost", "cost"), ("distance_cost", "distance_cost")):
-        if key in settings and {getattr(own, field) is None for own in scenario.instance.vehicles} == {False}:
+        if key in settings and {getattr(vehicle, field) is None for vehicle in scenario.instance.vehicles} == {False}:
             warn(f"{key} has no effect, since every type of vehicle has its own")
     if idle := [key for key in CHOICE_KEYS if settings.get(key) and not scenario.instance.history]:
         warn(f"without an order history, there are no days for {' and '.join(idle)} to choose; set orders")

@@ -155,7 +155,11 @@ def test_the_expected_length_is_jaillets(engine, days):
         ({}, ["1 | 2"], "has 2 trips, and the setting trips allows 1"),
         ({"max_distance": 119}, ["1 2"], "is 120 long, more than max_distance (119)"),
         ({"max_duration": 129}, ["1 2"], "lasts 130, more than max_duration (129)"),
-        ({"hours": [(60, 189), (0, 0)], "clock": True}, ["1 2"], "back at 03:10, 1 min after depot 'D1' closes at 03:09"),
+        (
+            {"hours": [(60, 189), (0, 0)], "clock": True},
+            ["1 2"],
+            "back at 03:10, 1 min after depot 'D1' closes at 03:09",
+        ),
         ({"hours": [(500, None), (0, 0)]}, ["1 2"], "after their windows, by up to 30: '1'"),
     ],
 )

@@ -116,9 +116,9 @@ def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool, origin: 
         "tracks": tracks,
         "story": [[part.text, places_of.get(-1 if part.event is None else part.event)] for part in story(whole)],
         "depots": [
-            {"node": scenario.instance.depot_nodes[depot], **own._asdict()}
-            for depot, own in depot_levels(whole, scenario.operations.stock, origin).items()
-            if own.stock or own.outages or len(own.queue) > 1
+            {"node": scenario.instance.depot_nodes[depot], **levels._asdict()}
+            for depot, levels in depot_levels(whole, scenario.operations.stock, origin).items()
+            if levels.stock or levels.outages or len(levels.queue) > 1
         ],
     }
 

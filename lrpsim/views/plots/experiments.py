@@ -129,11 +129,18 @@ def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | No
     width = float(np.ptp(np.r_[differences, 0])) / 40 or 1.0
     bins, counts = np.unique(np.sign(differences) * (np.ceil(abs(differences) / width) - 0.5), return_counts=True)
     for name, colour, side in zip((*names, None), (*CONTENDERS, GREY), (-1, 1, 0), strict=True):
-        if (own := np.sign(bins) == side).any():
+        if (on_side := np.sign(bins) == side).any():
             words = f"{label(name)} is cheaper" if name else "they cost the same"
-            words += f" on {percent(counts[own].sum() / len(differences))} of days"
+            words += f" on {percent(counts[on_side].sum() / len(differences))} of days"
             bar = (0.92 if name else 0.3) * width
-            ax.bar(bins[own] * width, counts[own] / len(differences), bar, color=colour, log=True, label=f" {words}")
+            ax.bar(
+                bins[on_side] * width,
+                counts[on_side] / len(differences),
+                bar,
+                color=colour,
+                log=True,
+                label=f" {words}",
+            )
     ax.axvline(0, color=GREY, linewidth=1)
     ax.set(xlabel=f"cost of {label(names[0])} less that of {label(names[1])}", ylabel="share of days")
     ax.set_ylim(0.5 / len(differences), 1.5)

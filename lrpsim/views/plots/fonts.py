@@ -28,6 +28,6 @@ def add_fallback_fonts(figure: Figure) -> None:
             if missing and not font.name.startswith("Last Resort") and missing & _letters(font.fname):
                 text.set_fontfamily([*text.get_fontfamily(), font.name])
                 missing -= _letters(font.fname)
-        unshown += [text.get_text()] * bool(missing)
+        unshown += [text.get_text()] if missing else []
     if unshown:
         warn(f"no installed font has all letters of {some(unshown)}, so the picture shows boxes; install Noto fonts")

@@ -99,12 +99,12 @@ def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:
 def _draw_depots(
     ax: Axes, instance: Instance, design: Design, points: Array, labels: Labels, brief: bool = False
 ) -> None:
-    sizes, own = dict(design.depots), points[len(instance.customers) :]
-    is_open, area = np.array([depot.id in sizes for depot in instance.depots]), 90 if len(own) <= _MOST_LABELS else 16
+    sizes, sites = dict(design.depots), points[len(instance.customers) :]
+    is_open, area = np.array([depot.id in sizes for depot in instance.depots]), 90 if len(sites) <= _MOST_LABELS else 16
     if not (brief or is_open.all()):
         ax.scatter(
-            own[~is_open, 0],
-            own[~is_open, 1],
+            sites[~is_open, 0],
+            sites[~is_open, 1],
             s=area * 0.7,
             marker="s",
             c="white",
@@ -112,8 +112,8 @@ def _draw_depots(
             label="closed depot",
         )
     ax.scatter(
-        own[is_open, 0],
-        own[is_open, 1],
+        sites[is_open, 0],
+        sites[is_open, 1],
         s=area,
         marker="s",
         color=INK,
@@ -121,7 +121,7 @@ def _draw_depots(
         zorder=4,
         label="open depot (size)",
     )
-    labels.block(own[is_open | (not brief)], area**0.5 / 2)
+    labels.block(sites[is_open | (not brief)], area**0.5 / 2)
     for id_, size in design.depots if len(sizes) <= _MOST_LABELS / (8 if brief else 2) else ():
-        text = label(id_) + f" ({amount(size)})" * (not brief)
+        text = label(id_) + (f" ({amount(size)})" if not brief else "")
         labels.place(text, points[[instance.depot_nodes[id_]]], 6, weight="bold", bbox=_BOX)

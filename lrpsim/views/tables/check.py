@@ -12,12 +12,12 @@ def check_sections(
 ) -> list[Section]:
     parts = [Section("How the input was understood", (), list(facts.items()), notes)]
     parts.append(Section("Worth a look", text=suspicions or ("Nothing looks suspicious.",)))
-    return parts + [Section("No design can be feasible", text=obstacles)] * bool(obstacles)
+    return parts + ([Section("No design can be feasible", text=obstacles)] if obstacles else [])
 
 
 def assumptions_section(scenario: Scenario, facts: dict[str, str]) -> Section:
     policy = policy_name(scenario.policy)
-    facts = facts | {"policy": policy + f", threshold {scenario.threshold:g}" * (policy == "paper")}
+    facts = facts | {"policy": policy + (f", threshold {scenario.threshold:g}" if policy == "paper" else "")}
     if scenario.demand in ("stochastic", "hybrid", "fuzzy"):
         facts["variability"] = f"{scenario.variability:g}"
     return Section("What was assumed", (), list(facts.items()))

@@ -14,7 +14,7 @@ _MOST_DEPOTS = 200
 
 def parts_section(names: tuple[str, str], first: Summary, second: Summary) -> Section:
     def row(words: str, a: float, b: float) -> tuple[str, ...]:
-        return words, money(a), money(b), "+" * (a - b >= 0.005) + money(a - b)
+        return words, money(a), money(b), ("+" if a - b >= 0.005 else "") + money(a - b)
 
     costs = ((name, getattr(first, name), getattr(second, name)) for name in (*COSTS, "total"))
     rows = [row(_WORDS.get(name, name), a, b) for name, a, b in costs if a or b]
@@ -29,7 +29,7 @@ def main_reason(better: Summary, worse: Summary) -> str:
     """Where the cheaper one saves most, and where it spends most in return."""
     savings = {_WORDS.get(name, name): getattr(worse, name) - getattr(better, name) for name in COSTS}
     most, least = max(savings, key=savings.__getitem__), min(savings, key=savings.__getitem__)
-    spent = f", and spends {money(-savings[least])} more on {least}" * (savings[least] < -0.005)
+    spent = f", and spends {money(-savings[least])} more on {least}" if savings[least] < -0.005 else ""
     return f"It saves most on {most} ({money(savings[most])}){spent}."
 
 
@@ -42,8 +42,8 @@ def network_sections(names: tuple[str, str], first: Design, second: Design) -> l
         (
             depot,
             *(
-                f"size {amount(own[depot])}, {count(n[depot], 'route')}" if depot in own else "closed"
-                for own, n in zip(sizes, routes, strict=True)
+                f"size {amount(by_depot[depot])}, {count(n[depot], 'route')}" if depot in by_depot else "closed"
+                for by_depot, n in zip(sizes, routes, strict=True)
             ),
         )
         for depot in list(sizes[0] | sizes[1])[:_MOST_DEPOTS]

@@ -50,12 +50,14 @@ def route_section(scenario: Scenario, design: Design, summary: Summary, most: in
 def fleet_phrase(scenario: Scenario, design: Design) -> str:
     """The routes, with their vehicles and trips."""
     types = Counter(scenario.instance.vehicle_types[route.vehicle].id for route in design.routes)
-    details = [f"{number:,} × {id_}" for id_, number in types.most_common()] * (
-        None not in scenario.instance.vehicle_types
+    details = (
+        [f"{number:,} × {id_}" for id_, number in types.most_common()]
+        if None not in scenario.instance.vehicle_types
+        else []
     )
     if reloads := sum(len(route.reloads) for route in design.routes):
         details.append(f"{reloads + len(design.routes):,} trips in all")
-    return count(len(design.routes), "route") + f" ({', '.join(details)})" * bool(details)
+    return count(len(design.routes), "route") + (f" ({', '.join(details)})" if details else "")
 
 
 def overflow_sentence(scenario: Scenario, summary: Summary) -> str | None:
@@ -70,4 +72,4 @@ def overflow_sentence(scenario: Scenario, summary: Summary) -> str | None:
 
 
 def _left_out(number: int, noun: str) -> tuple[str, ...]:
-    return (f"Not shown: {count(number, 'more ' + noun)}. The run folder's routes.csv has all.",) * (number > 0)
+    return (f"Not shown: {count(number, 'more ' + noun)}. The run folder's routes.csv has all.",) if number > 0 else ()

@@ -12,7 +12,7 @@ _MEAN_DAY = "the best design for a day with everything at its mean"
 def robustness_sections(solution: Recommendation) -> list[Section]:
     text = _saving(solution, solution.saving, solution.baseline) if solution.saving and solution.baseline else []
     text += map(_purchase, solution.purchases)
-    return [Section("What robustness costs and saves", text=tuple(text))] * bool(text)
+    return [Section("What robustness costs and saves", text=tuple(text))] if text else []
 
 
 def _with_interval(estimate: Estimate) -> str:
@@ -35,7 +35,7 @@ def _saving(solution: Recommendation, saving: Estimate, baseline: Baseline) -> l
     spent = solution.planned - baseline.planned
     if saving.low > 0 and spent > 0.001 * saving.value:
         sizes = [f"{count(len(one.depots), 'depot')} and {count(len(one.routes), 'route')}" for one in (design, other)]
-        means = f", with {sizes[0]} against {sizes[1]}" * (sizes[0] != sizes[1])
+        means = f", with {sizes[0]} against {sizes[1]}" if sizes[0] != sizes[1] else ""
         text.append(f"Its plan costs {money(spent)} more{means}, and its days add {money(saving.value + spent)} less.")
     return text + ([baseline.caution] if baseline.caution else [])
 

@@ -51,9 +51,11 @@ def _methods(study: Runs) -> list[Section]:
             text.append(f"{verdict} That is over {len(both):,} pairs of runs, relative to {second}.")
     if text and study.failed:
         text.append("A pair is left out where either run failed, which flatters a method that fails often.")
-    return [
-        Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))
-    ] * bool(text)
+    return (
+        [Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))]
+        if text
+        else []
+    )
 
 
 def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
@@ -64,12 +66,13 @@ def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
         best[_case(study, row)] = min(history[-1, 1], best.get(_case(study, row), np.inf))
     curves = {}
     for method in dict.fromkeys(row["method"] for row, _ in runs):
-        own = [(row, history) for row, history in runs if row["method"] == method]
-        start = max(1e-3, *(history[0, 0] for _, history in own))  # from when every run has a design
-        seconds = np.geomspace(start, max(1.01 * start, *(row["seconds"] for row, _ in own)), 100)
+        of_method = [(row, history) for row, history in runs if row["method"] == method]
+        start = max(1e-3, *(history[0, 0] for _, history in of_method))  # from when every run has a design
+        seconds = np.geomspace(start, max(1.01 * start, *(row["seconds"] for row, _ in of_method)), 100)
         seconds[0] = start
         gaps = [
-            h[np.searchsorted(h[:, 0], seconds, "right") - 1, 1] / (best[_case(study, row)] or 1) - 1 for row, h in own
+            h[np.searchsorted(h[:, 0], seconds, "right") - 1, 1] / (best[_case(study, row)] or 1) - 1
+            for row, h in of_method
         ]
         curves[method] = seconds, 100 * np.mean(gaps, axis=0)
     return curves

@@ -148,7 +148,7 @@ def _best_position(
                 whole = join(whole, f.pace * f.travel[last, there], after(b))
                 cost += time_price(f, pool, depot, whole, route.length + added, tally.time_caution) - present
             if cost < best:
-                best, best_node, best_way = cost, a.own, way
+                best, best_node, best_way = cost, a.index, way
         a, overlooked = b, overlooked - 1
     return best, best_node, best_way
 

@@ -90,7 +90,7 @@ def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bo
             if stop.next >= n and stop.next != head + 1 and random(s.generator) < MERGE_CHANCE:
                 unlink(s, s.nodes[stop.next])
             unlink(s, stop)
-            s.removed[tally.removed] = stop.own
+            s.removed[tally.removed] = stop.index
             tally.removed += 1
 
 

@@ -26,7 +26,7 @@ from optimizer.problem.fleet import Fleet, FleetProblem
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
 # trip begins. That node has the trip's `load`, and the `onward` one at which the next begins.
 NODE = record(
-    "own next prev route place trip onward",
+    "index next prev route place trip onward",
     "leg carried load duration_before warp_before earliest_before latest_before "
     "duration_after warp_after earliest_after latest_after",
     "i4",
@@ -49,7 +49,7 @@ def new_fleet_state(problem: FleetProblem, opened: tuple[int, ...], seed: int) -
         np.zeros(n + 2 * slots + (n if problem.fleet.trips > 1 else 0) + _SPARE, NODE),
         np.zeros(slots, ROUTE),
     )
-    nodes["own"] = nodes["place"] = np.arange(len(nodes))
+    nodes["index"] = nodes["place"] = np.arange(len(nodes))
     nodes["route"] = nodes["next"] = nodes["prev"] = NONE
     routes["head"], routes["depot"] = (heads := n + 2 * np.arange(slots)), n + opened[0]
     nodes["next"][heads], nodes["prev"][heads + 1] = heads + 1, heads
@@ -167,21 +167,21 @@ def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
     stops, trips, load, length, route.crowded = 0, 1, 0.0, 0.0, 0.0
     while node.next != NONE:
         later = s.nodes[np.uint32(node.next)]
-        if later.own < n:
-            later.carried, stops, load = node.carried + p.demand[later.own], stops + 1, load + p.demand[later.own]
-            if node.own < n and f.places[np.uint32(node.own)].alone | f.places[np.uint32(later.own)].alone:
+        if later.index < n:
+            later.carried, stops, load = node.carried + p.demand[later.index], stops + 1, load + p.demand[later.index]
+            if node.index < n and f.places[np.uint32(node.index)].alone | f.places[np.uint32(later.index)].alone:
                 route.crowded += p.capacity / 2
-        elif later.next != NONE and (later.next >= n or node.own >= n):
+        elif later.next != NONE and (later.next >= n or node.index >= n):
             unlink(s, later)
             continue
         else:
             later.place, later.carried, later.onward, opener.load = route.depot, 0.0, NONE, node.carried
             if later.next != NONE:
-                opener.onward, trips = later.own, trips + 1
+                opener.onward, trips = later.index, trips + 1
             opener = later
         later.route, later.trip, later.leg = (
             index,
-            opener.own,
+            opener.index,
             f.distance[np.uint32(node.place), np.uint32(later.place)],
         )
         node, length = later, length + later.leg
@@ -199,7 +199,7 @@ def _time(f: Fleet, s: State, route: Record, n: int) -> None:
         if node.next == NONE:
             break
         later = s.nodes[np.uint32(node.next)]
-        spent, _, earliest, latest = visit(f, later.place, later.own >= n)
+        spent, _, earliest, latest = visit(f, later.place, later.index >= n)
         drive = f.pace * f.travel[np.uint32(node.place), np.uint32(later.place)]
         whole, node = join(whole, drive, (spent if later.next != NONE else 0.0, 0.0, earliest, latest)), later
     whole = 0.0, 0.0, 0.0, visit(f, route.depot, True)[3]
@@ -207,7 +207,7 @@ def _time(f: Fleet, s: State, route: Record, n: int) -> None:
         node.duration_after, node.warp_after, node.earliest_after, node.latest_after = whole
         earlier = s.nodes[np.uint32(node.prev)]
         drive = f.pace * f.travel[np.uint32(earlier.place), np.uint32(node.place)]
-        whole, node = join(visit(f, earlier.place, earlier.own >= n), drive, after(node)), earlier
+        whole, node = join(visit(f, earlier.place, earlier.index >= n), drive, after(node)), earlier
 
 
 @inner

@@ -56,28 +56,28 @@ def pool_like(p: Arrays, f: Fleet, s: State, depot: int, wanted: int) -> int:
 
 @inner
 def any_pool(p: Arrays, f: Fleet, s: State, depot: int) -> int:
-    own = f.pools_at[depot - len(p.demand)]
+    pools = f.pools_at[depot - len(p.demand)]
     count = 0
-    while own[count] != NONE:
+    while pools[count] != NONE:
         count += 1
-    return own[below(s.generator, count)]
+    return pools[below(s.generator, count)]
 
 
 @inner
 def change_vehicle(p: Arrays, f: Fleet, s: State, index: int) -> None:
     """Give a route a vehicle from another pool. If none is left there, a route that has one takes ours in turn."""
     route, slots = s.routes[index], s.tally[0].slots
-    wanted, own, first = any_pool(p, f, s, route.depot), route.pool, below(s.generator, slots)
-    if wanted == own:
+    wanted, present, first = any_pool(p, f, s, route.depot), route.pool, below(s.generator, slots)
+    if wanted == present:
         return
     if not is_left(f, s, wanted):
         for k in range(slots + 1):
             other = s.routes[(first + k) % slots]
             if k == slots:
                 return
-            if other.booked and other.pool == wanted and f.pools[own].depot in (NONE, other.depot - len(p.demand)):
+            if other.booked and other.pool == wanted and f.pools[present].depot in (NONE, other.depot - len(p.demand)):
                 edit(p, s, (first + k) % slots)
-                other.pool, other.pinned = own, 1
+                other.pool, other.pinned = present, 1
                 break
     edit(p, s, index)
     route.pool, route.pinned = wanted, 1

@@ -148,7 +148,7 @@ def _best_beside_a_neighbour(p: Arrays, s: State, customer: int, best: float) ->
         earlier, later = np.uint32(max(0, node.prev)), np.uint32(max(0, node.next))
         first = arriving[earlier] + leaving[neighbour] - node.leg if node.prev != NONE else np.inf
         second = arriving[neighbour] + leaving[later] - s.nodes[later].leg if node.next != NONE else np.inf
-        cost, before = offer + min(first, second), node.prev if first < second else node.own
+        cost, before = offer + min(first, second), node.prev if first < second else node.index
         better = cost < best
         best, best_route, best_before = (
             min(cost, best),

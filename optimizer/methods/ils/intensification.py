@@ -51,13 +51,13 @@ def _field(context: Context, leaders: list[Plan], runs: int, generation: int) ->
 def _recombine(context: Context, seconds: float) -> None:
     """Small models, which HiGHS finishes, gain more than large ones, which it does not."""
     best, budget, parameters = context.plans[0], context.budget, context.parameters
-    own, pool = context.annealer.price(best.tour)[1], context.pool.columns()
+    incumbent, pool = context.annealer.price(best.tour)[1], context.pool.columns()
     same_depots = [column for column in pool if column.route[0] - context.n in best.depots]
     timed = budget.seconds < math.inf
     limits = Limits(min(seconds, budget.seconds - budget.elapsed)) if timed else Limits(nodes=_NODES)
     models = [(same_depots[: parameters.pool_size // 3], parameters.columns), (pool, parameters.wide_columns)]
     tasks = [
-        partial(partition, context.problem, own + columns, budget, limits._replace(columns=kept), len(own))
+        partial(partition, context.problem, incumbent + columns, budget, limits._replace(columns=kept), len(incumbent))
         for columns, kept in models[: context.workers.count]
     ]
     results = context.workers.run("recombining routes", tasks)

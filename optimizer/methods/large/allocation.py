@@ -57,19 +57,19 @@ class Allocator:
                 )
                 for reach in parameters.reaches
             ]
-            self.sets = [own for own in dict.fromkeys(chain(self.sets, *zip_longest(*rankings))) if own]
+            self.sets = [depots for depots in dict.fromkeys(chain(self.sets, *zip_longest(*rankings))) if depots]
 
     def homes(self, depots: tuple[int, ...]) -> Array | None:
         """Each customer's depot, or None if the depots cannot be made to hold them."""
         nominal, opened = self._scenario.nominal, np.array(depots)
         homes = np.full(len(nominal), depots[0])
         if len(depots) > 1:
-            for group, (own, shares) in zip(
+            for group, (suppliers, shares) in zip(
                 self._groups, _transport(self._problem, opened, self._relaxed), strict=True
             ):
                 demands = nominal[group] + 1e-12
                 middles = (np.cumsum(demands) - demands / 2) / demands.sum()
-                homes[group] = own[np.searchsorted(np.cumsum(shares)[:-1], middles)]
+                homes[group] = suppliers[np.searchsorted(np.cumsum(shares)[:-1], middles)]
         return _within_sizes(self._scenario, homes, opened, self._usable)
 
 
@@ -117,7 +117,7 @@ def _transport(problem: Location, opened: Array, relaxed: Relaxation) -> list[tu
     prices = np.r_[costs[depot, point], np.full(m, 2 * float(costs.max()))]
     shares = linprog(prices, held, np.minimum(sizes, problem.loads.sum()) / unit, served, np.ones(points)).x[pairs]
     used = pairs[shares > 1e-6][np.argsort(point[shares > 1e-6], kind="stable")]
-    return [(opened[depot[own]], shares[own]) for own in np.split(used, np.flatnonzero(np.diff(point[used])) + 1)]
+    return [(opened[depot[rows]], shares[rows]) for rows in np.split(used, np.flatnonzero(np.diff(point[used])) + 1)]
 
 
 def _within_sizes(scenario: Scenario, homes: Array, opened: Array, usable: Array) -> Array | None:
@@ -127,17 +127,17 @@ def _within_sizes(scenario: Scenario, homes: Array, opened: Array, usable: Array
     is_open = np.isin(np.arange(len(usable)), opened)
     for depot in np.flatnonzero(room < 0).tolist():
         while room[depot] < 0:
-            own = np.flatnonzero((homes == depot) & (demands > 0))
-            takers = np.flatnonzero(is_open & (room >= demands[own].min()))
+            members = np.flatnonzero((homes == depot) & (demands > 0))
+            takers = np.flatnonzero(is_open & (room >= demands[members].min()))
             if not len(takers) and is_open.sum() < scenario.depot_range[1]:
-                takers = np.flatnonzero(usable & (room >= demands[own].min()))
+                takers = np.flatnonzero(usable & (room >= demands[members].min()))
             if not len(takers):
                 return None
             takers = takers[np.argsort(cost(np.array([n + depot]), n + takers), kind="stable")[:20]]
-            added = cost(own[:, None], n + takers) - cost(own, np.array([n + depot]))[:, None]
+            added = cost(members[:, None], n + takers) - cost(members, np.array([n + depot]))[:, None]
             row, column = np.unravel_index(
-                np.where(demands[own, None] <= room[takers], added, np.inf).argmin(), added.shape
+                np.where(demands[members, None] <= room[takers], added, np.inf).argmin(), added.shape
             )
-            homes[own[row]], is_open[takers[column]] = takers[column], True
-            room[[depot, takers[column]]] += demands[own[row]], -demands[own[row]]
+            homes[members[row]], is_open[takers[column]] = takers[column], True
+            room[[depot, takers[column]]] += demands[members[row]], -demands[members[row]]
     return homes

@@ -31,11 +31,11 @@ def bisected(points: Array, weights: Array, parts: int, rng: np.random.Generator
         if count <= 1 or len(rows) == 1:
             yield rows
             continue
-        own = points[rows] - points[rows].mean(axis=0)
-        direction = np.eye(own.shape[1])[np.ptp(own, axis=0).argmax()]
+        centred = points[rows] - points[rows].mean(axis=0)
+        direction = np.eye(centred.shape[1])[np.ptp(centred, axis=0).argmax()]
         if rng is not None:  # the longer side is the likelier, which keeps the parts compact
-            direction = own.T @ own @ rng.normal(size=own.shape[1])
-        rows = rows[np.argsort(own @ direction, kind="stable")]
+            direction = centred.T @ centred @ rng.normal(size=centred.shape[1])
+        rows = rows[np.argsort(centred @ direction, kind="stable")]
         first = count // 2 if rng is None else int(np.clip(round(count * rng.uniform(0.3, 0.7)), 1, count - 1))
         sums = np.cumsum(weights[rows])
         cut = int(np.clip(np.searchsorted(sums, sums[-1] * first / count, "right"), 1, len(rows) - 1))

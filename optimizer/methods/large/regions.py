@@ -57,16 +57,17 @@ class Cutter:
             part_of[rows] = number
         parts = part_of[units]
         totals, numbers = np.bincount(homes, loads), np.bincount(homes)
-        for own in np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts))[:-1]):
-            sites, here = np.unique(homes[own], return_counts=True)
+        for members in np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts))[:-1]):
+            sites, here = np.unique(homes[members], return_counts=True)
             shared = {
                 site: float(
-                    loads[own][homes[own] == site].sum() + self._spare(site, totals[site]) * count / numbers[site]
+                    loads[members][homes[members] == site].sum()
+                    + self._spare(site, totals[site]) * count / numbers[site]
                 )
                 for site, count in zip(sites.tolist(), here.tolist(), strict=True)
                 if count < numbers[site]
             }
-            yield Region([routes[k] for k in own], sites, shared)
+            yield Region([routes[k] for k in members], sites, shared)
 
     def _spare(self, site: int, load: float) -> float:
         return max(0.0, cheapest_size(self.scenario, self._depots[site - self.n].id, load).capacity - load)

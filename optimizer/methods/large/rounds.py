@@ -47,11 +47,11 @@ class Rounds:
             run = min(parameters.region_run, whole / parameters.least_rounds) if self._pace else min(_FIRST_RUN, left)
             run = left if left < 1.5 * run else run
             heats = [hot * (parameters.cold / hot) ** (spent / whole) for spent in (done, done + run)]
-            own = _Round(run, heats[0], heats[1], done + 3 * run < whole)
-            own = own if self._pace else _Round(run, parameters.cold, parameters.cold, False)
-            (routes, cost), done = self._round(stage, routes, own), done + run
+            round_ = _Round(run, heats[0], heats[1], done + 3 * run < whole)
+            round_ = round_ if self._pace else _Round(run, parameters.cold, parameters.cold, False)
+            (routes, cost), done = self._round(stage, routes, round_), done + run
             # A round that was cut short has no cost. Unless it forgets, it has made no region worse.
-            known = known if cost == math.inf and not own.forgets else cost
+            known = known if cost == math.inf and not round_.forgets else cost
             if known < least * (1 + _SAMPLING_ERROR * self.scenario.uncertain) or known == least:
                 best, least = routes, min(least, known)
             if self.records:
@@ -89,14 +89,14 @@ class Rounds:
         by_count = (until * budget.iterations - budget.spent) * MOVES_PER_ITERATION
         return 0 if budget.interrupted else min(by_time, by_count) / self.n
 
-    def _round(self, stage: str, routes: list[Array], own: _Round) -> tuple[list[Array], float]:
+    def _round(self, stage: str, routes: list[Array], round_: _Round) -> tuple[list[Array], float]:
         """The cost is infinite if the time ended first."""
         began, regions = self.budget.elapsed, list(self.cutter.cut(routes, self.workers.count, self._rng))
         regions.sort(key=lambda region: -sum(map(len, region.routes)))
-        tasks = [partial(self._improved, region, own, int(self._rng.integers(2**62))) for region in regions]
+        tasks = [partial(self._improved, region, round_, int(self._rng.integers(2**62))) for region in regions]
         parts, costs = zip(*self.workers.run(stage, tasks), strict=True)
-        self._pace = own.run * self.n / max(1e-4, self.budget.elapsed - began)
-        self.budget.spent += own.run * self.n / MOVES_PER_ITERATION
+        self._pace = round_.run * self.n / max(1e-4, self.budget.elapsed - began)
+        self.budget.spent += round_.run * self.n / MOVES_PER_ITERATION
         routes = [route for part in parts for route in part]
         return routes, sum(costs) + self._opening(routes, {site for region in regions for site in region.shared})
 
@@ -107,21 +107,21 @@ class Rounds:
                 loads[route[0]] += self.scenario.nominal[route[1:]].sum()
         return sum(cheapest_size(self.scenario, places[site].id, load).cost for site, load in loads.items())
 
-    def _improved(self, region: Region, own: _Round, seed: int) -> tuple[list[Array], float]:
+    def _improved(self, region: Region, round_: _Round, seed: int) -> tuple[list[Array], float]:
         if self.budget.expired:
             return region.routes, math.inf
         scenario, nodes = self.cutter.scenario_of(region, seed)
         problem = Problem(scenario)
         nodes = nodes[problem.nodes]
         annealer = build_annealer(problem, Model(scenario), self.parameters.annealing, self.budget)
-        hot, cold = (heat * near_leg(problem) / annealer.leg for heat in (own.hot, own.cold))
+        hot, cold = (heat * near_leg(problem) / annealer.leg for heat in (round_.hot, round_.cold))
         tuned = replace(annealer.parameters, hot=hot, warm=hot, cold=cold)
         if problem.customers > LONG_ROUTE * len(region.routes):
             tuned = replace(tuned, mean_removed=self.parameters.long_removed)
-        annealer = replace(annealer, parameters=tuned, records=False, forgets=own.forgets)
+        annealer = replace(annealer, parameters=tuned, records=False, forgets=round_.forgets)
         order = np.argsort(nodes)
         tour = order[np.searchsorted(nodes[order], np.concatenate(region.routes))].astype(np.int32)
-        plan, moves = Plan(math.inf, problem.depots_of(tour), tour), own.run * problem.customers
+        plan, moves = Plan(math.inf, problem.depots_of(tour), tour), round_.run * problem.customers
         found = annealer.run(plan, max(100, int(moves)), hot, seed)
         found = found if found.cost < math.inf else annealer.price(plan.tour)[0]
         if found.cost == math.inf:

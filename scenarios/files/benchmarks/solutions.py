@@ -29,9 +29,9 @@ def has_solutions(instance: Instance) -> bool:
 
 def _numbered(instance: Instance) -> list[tuple[str | None, str | None]]:
     """The type and the depot of each vehicle in the order of the input. Empty if they are not counted."""
-    if any(own.count is None for own in instance.vehicles):
+    if any(vehicle.count is None for vehicle in instance.vehicles):
         return []
-    return [(own.id, own.depot) for own in instance.vehicles for _ in range(own.count or 0)]
+    return [(vehicle.id, vehicle.depot) for vehicle in instance.vehicles for _ in range(vehicle.count or 0)]
 
 
 def parse_solution(text: str, instance: Instance) -> tuple[Route, ...]:
@@ -44,7 +44,7 @@ def parse_solution(text: str, instance: Instance) -> tuple[Route, ...]:
         if wrong := [word for word in line.split() if not re.fullmatch("[0-9]{1,9}", word) or int(word) >= len(places)]:
             raise InputError(f"route {number}: {wrong[0][:20]!r} is none of the places 0 to {len(places) - 1}")
         visits = list(map(int, line.split()))
-        trips = [[places[k] for k in own] for depot, own in groupby(visits, lambda k: k < m) if not depot]
+        trips = [[places[k] for k in stops] for depot, stops in groupby(visits, lambda k: k < m) if not depot]
         if not trips:
             continue
         kind, home = vehicles[number - 1] if number <= len(vehicles) else (None, None)
@@ -65,17 +65,17 @@ def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
     instance, vehicles = scenario.instance, _numbered(scenario.instance)
     n, m, lines, cost = len(instance.customers), len(instance.depots), [""] * len(vehicles), 0.0
     for number, route in enumerate(design.routes, 1):
-        own, nodes = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
+        vehicle, nodes = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
         free = [
             k
             for home in (route.depot, None)
             for k, slot in enumerate(vehicles)
-            if slot == (own.id, home) and not lines[k]
+            if slot == (vehicle.id, home) and not lines[k]
         ]
         if vehicles and not free:
             raise InputError(f"{path}: there is no vehicle left for route {number}")
         line = "".join(f" {place}" for place in ((nodes[1:-1] + m) % (n + m)).tolist())
         lines[slice(free[0], free[0] + 1) if vehicles else slice(number, None)] = [line]
-        cost += own.cost + own.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
+        cost += vehicle.cost + vehicle.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
     routes = "".join(f"Route #{k}:{line}\n" for k, line in enumerate(lines, 1))
     write_text(path, f"{routes}Cost: {cost:.12g}\n{_FORMAT}: {VERSIONS[_FORMAT]}\n")

@@ -10,7 +10,7 @@ from scenarios.travel import Travel
 _STRAIGHT = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down", "EXACT_2D": "none"}
 _NORMS = {"EUC_3D": 2, "MAN_2D": 1, "MAN_3D": 1, "MAX_2D": np.inf, "MAX_3D": np.inf}
 _TRIANGLES = {  # a column of one triangle is a row of the other
-    f"{side}{'_DIAG' * diagonal}_{way}": ((side == "UPPER") == (way == "ROW"), diagonal)
+    f"{side}{('_DIAG' if diagonal else '')}_{way}": ((side == "UPPER") == (way == "ROW"), diagonal)
     for side in ("UPPER", "LOWER")
     for diagonal in (False, True)
     for way in ("ROW", "COL")

@@ -62,8 +62,8 @@ def read_vrplib(text: str, name: str) -> Instance:
 def _unmodelled(entries: Entries) -> Iterator[str]:
     kind = entries.values.get("TYPE", "CVRP").upper()
     unknown = [name for name in entries.names if name not in _KNOWN]
-    if unknown := unknown + [f"TYPE {kind}"] * bool(_OTHER_TYPE.fullmatch(kind)):
-        meaning = " (backhauls)" * any("BACKHAUL" in name for name in unknown)
+    if unknown := unknown + ([f"TYPE {kind}"] if _OTHER_TYPE.fullmatch(kind) else []):
+        meaning = " (backhauls)" if any("BACKHAUL" in name for name in unknown) else ""
         yield f"lrpsim does not model {some(unknown, 12)}{meaning}, and without that the problem is another one"
     elif not _MODELLED_TYPE.fullmatch(kind):
         warn(f"TYPE {kind[:40]!r} is not known, so the file is read by its sections alone")
@@ -101,10 +101,10 @@ def _fleet(entries: Entries, depots: list[str], customers: int) -> dict[str, Any
     if "CAPACITY_SECTION" not in entries:
         entries.require("CAPACITY")
     fields: dict[str, Any] = {"capacity": 1}
-    own: dict[str, list[Any]] = {}
+    figures: dict[str, list[Any]] = {}
     for field, (name, common) in _BY_VEHICLE.items():
         if (values := entries.each(name, count)) and len(set(values)) > 1:
-            own[field] = values
+            figures[field] = values
         elif values:
             fields[common] = values[0]
     if "DISTANCE" in entries:  # in the classic sets it counts the service times too
@@ -113,8 +113,8 @@ def _fleet(entries: Entries, depots: list[str], customers: int) -> dict[str, Any
     homes = _homes(entries, depots, count) if limited else []
     if "VEHICLES_RELOAD_DEPOT_SECTION" in entries:
         fields["trips"] = _trips(entries, homes, customers)
-    if limited and (own or count < customers or len(depots) > 1):
-        fields["vehicles"] = tuple(_types(own, homes if len(depots) > 1 else [None] * count))
+    if limited and (figures or count < customers or len(depots) > 1):
+        fields["vehicles"] = tuple(_types(figures, homes if len(depots) > 1 else [None] * count))
     return fields
 
 
@@ -138,8 +138,8 @@ def _trips(entries: Entries, homes: list[str], customers: int) -> int:
     return int(most[0]) + 1
 
 
-def _types(own: dict[str, list[Any]], homes: list[Any]) -> Iterator[VehicleType]:
+def _types(by_field: dict[str, list[Any]], homes: list[Any]) -> Iterator[VehicleType]:
     ids: dict[tuple[float, ...], str] = {}
-    for (home, *figures), alike in groupby(zip(homes, *own.values(), strict=True)):
-        id_ = ids.setdefault(tuple(figures), f"T{len(ids) + 1}" if own else "vehicle")
-        yield VehicleType(id_, count=len(list(alike)), depot=home, **dict(zip(own, figures, strict=True)))
+    for (home, *figures), alike in groupby(zip(homes, *by_field.values(), strict=True)):
+        id_ = ids.setdefault(tuple(figures), f"T{len(ids) + 1}" if by_field else "vehicle")
+        yield VehicleType(id_, count=len(list(alike)), depot=home, **dict(zip(by_field, figures, strict=True)))

@@ -29,7 +29,7 @@ class Entries:
                 name, value = entry[1].upper(), entry[2].strip()
                 if name in self.names and name != "COMMENT":
                     raise InputError(f"line {number}: {name} stands twice")
-                rows, ended = [value.split()] * bool(value) if name.endswith("_SECTION") else None, name == "EOF"
+                rows, ended = ([value.split()] if value else []) if name.endswith("_SECTION") else None, name == "EOF"
                 if rows is None:
                     self.values[name] = value
                 else:

@@ -42,9 +42,11 @@ class Basemap(NamedTuple):
         if self.tiles and not instance.travel.geographic:
             raise InputError("map tiles need input with latitude and longitude")
         if self.shapes:
-            points, own = np.concatenate([part for shape in self.shapes for part in shape.parts]), instance.points
-            reach = np.ptp(own, axis=0).max()
-            if ((points.min(axis=0) > own.max(axis=0) + reach) | (points.max(axis=0) < own.min(axis=0) - reach)).any():
+            points, places = np.concatenate([part for shape in self.shapes for part in shape.parts]), instance.points
+            reach = np.ptp(places, axis=0).max()
+            if (
+                (points.min(axis=0) > places.max(axis=0) + reach) | (points.max(axis=0) < places.min(axis=0) - reach)
+            ).any():
                 warn("the backdrop lies far from all places; it must be in the same coordinates, longitude first")
 
 

@@ -30,8 +30,11 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
         feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
     ]
     for number, route in enumerate(design.routes, 1):
-        nodes, own = [instance.customer_nodes[id_] for id_ in route.customers], {"depot": route.depot} | route.extras
-        features.append(feature("LineString", instance.path(route), kind="route", route=number, **own))
+        nodes, described = (
+            [instance.customer_nodes[id_] for id_ in route.customers],
+            {"depot": route.depot} | route.extras,
+        )
+        features.append(feature("LineString", instance.path(route), kind="route", route=number, **described))
         for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
             demand = next(demands)
             features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))

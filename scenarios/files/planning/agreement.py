@@ -14,11 +14,11 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
         if not (unit := common_unit(measures, [column for _, column in columns], settled.get(measures))):
             continue
         units[measures] = unit.name
-        for table, (field, where, own) in columns:
-            if own and own != unit:
-                table.factors[field] = own.size / unit.size
+        for table, (field, where, stated) in columns:
+            if stated and stated != unit:
+                table.factors[field] = stated.size / unit.size
                 also = "the vehicle's capacity" if measures == "amount" else "speeds, costs and other settings"
-                table.doubt(f"{where} is converted from {own.name} to {unit.name}; give {also} in {unit.name} too")
+                table.doubt(f"{where} is converted from {stated.name} to {unit.name}; give {also} in {unit.name} too")
         unstated = [(table, column.where) for table, column in columns if not column.unit]
         if measures == "time" and unit.name != "min":  # where nothing is said, people mostly mean minutes
             for table, where in unstated:
@@ -27,7 +27,7 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
 
 
 def _columns(table: Table, measures: str) -> Iterator[Stated]:
-    fields = [field for field, own in MEASURES.items() if own == measures and field in table]
+    fields = [field for field, measure in MEASURES.items() if measure == measures and field in table]
     units = {field: table.unit(field, measures) for field in fields}
     first = next(filter(None, units.values()), None) if measures == "amount" else None
     for field in fields:

@@ -107,7 +107,7 @@ def read_matrix(table: Table | Array, what: str, customers: Sequence[str], depot
     if (gaps := np.isinf(matrix)).any():
         cut_off = gaps.sum(axis=0) + gaps.sum(axis=1)
         names = some(ids[node] for node in np.flatnonzero(cut_off == cut_off.max()).tolist())
-        hint = "; if both directions are alike, set symmetric = true" * (not (gaps & gaps.T).any())
+        hint = "; if both directions are alike, set symmetric = true" if not (gaps & gaps.T).any() else ""
         raise InputError(f"{table.name}: no road leads to or from {names}{hint}")
     if roadless:
         table.doubt(f"{table.label}: pairs without a road are driven by way of another place: {some(roadless)}")
@@ -148,10 +148,12 @@ def _check_complete(table: Table, matrix: Array, ids: Sequence[str], customers: 
         return
     named = (id_ for field in ("from", "to") if field in table for id_ in table.texts(field, required=False))
     strangers = sorted(set(named) - {*ids, ""})
-    misspelt = f"; is one of its unknown ids misspelt: {some(strangers)}?" * bool(strangers)
+    misspelt = f"; is one of its unknown ids misspelt: {some(strangers)}?" if strangers else ""
     absent = np.flatnonzero((np.isnan(matrix) & np.isnan(matrix.T)).sum(axis=1) == len(ids) - 1)
     refuse(f"{name}: the matrix has no entries for {ids[node]!r}{misspelt}" for node in absent.tolist())
-    hint = misspelt or "; if both directions are alike, set symmetric = true" * (not (missing & missing.T).any())
+    hint = misspelt or (
+        "; if both directions are alike, set symmetric = true" if not (missing & missing.T).any() else ""
+    )
     refuse(
         f"{name}: missing entry from {ids[a]!r} to {ids[b]!r}{hint}" for a, b in np.argwhere(missing)[:1000].tolist()
     )

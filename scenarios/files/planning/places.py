@@ -55,7 +55,7 @@ def read_points(table: Table, needed: bool) -> Array:
         for index in np.flatnonzero(np.abs(points[:, 0]) > 180).tolist():
             table.problem(index, "lon", f"{points[index, 0]:g} is not a longitude")
         for index in np.flatnonzero(np.abs(points[:, 1]) > 90).tolist():
-            hint = "; if latitude and longitude are swapped, set swap_lat_lon" * bool(abs(points[index, 0]) <= 90)
+            hint = "; if latitude and longitude are swapped, set swap_lat_lon" if abs(points[index, 0]) <= 90 else ""
             table.problem(index, "lat", f"{points[index, 1]:g} is not a latitude{hint}")
     return points
 
@@ -193,7 +193,7 @@ def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
     if "cost" not in table:
         table.doubt(f"{table.label}: there is no column of opening costs, so depots are free; columns.cost names one")
     if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
-        hint = "; columns.capacity names a column" * ("capacity" not in table)
+        hint = "; columns.capacity names a column" if "capacity" not in table else ""
         table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
     unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
     depots: dict[str, Depot] = {}

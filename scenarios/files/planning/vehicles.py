@@ -64,7 +64,7 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
     types = []
     for index, (id_, home) in enumerate(zip(ids, homes, strict=True)):
         given: dict[str, Any] = {
-            field: float(own[index]) for field, own in columns.items() if math.isfinite(own[index])
+            field: float(row[index]) for field, row in columns.items() if math.isfinite(row[index])
         }
         if given.get("count", 0) % 1:
             table.problem(index, "count", f"{given['count']:g} is not a whole number")
@@ -78,7 +78,7 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
             except InputError as error:
                 table.problem(index, None, str(error))
     table.finish()
-    alike = len({(own.capacity, own.cost, own.distance_cost, own.depot) for own in types}) < len(types)
+    alike = len({(row.capacity, row.cost, row.distance_cost, row.depot) for row in types}) < len(types)
     numbered = "id" in table and len(ids) > 1 and len({id_.rstrip("0123456789") for id_ in ids}) == 1
     if "count" not in table and (alike or numbered):
         sign = "some rows are alike" if alike else "the rows are numbered"

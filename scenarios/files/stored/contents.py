@@ -43,5 +43,9 @@ def _strangers(folder: Path) -> list[str]:
     if (folder / _CONTENTS).exists():
         written = read_json(folder / _CONTENTS, _FORMAT)
         return [name for name, digest in _digests(folder).items() if written.get(name, digest) != digest]
-    own, reported = read_json(folder / DESIGN, "lrpsim-design"), read_json(folder / SUMMARY, "lrpsim-summary")
-    return [DESIGN] * (isinstance(other := reported.get("design"), dict) and parse_design(own) != parse_design(other))
+    stored, reported = read_json(folder / DESIGN, "lrpsim-design"), read_json(folder / SUMMARY, "lrpsim-summary")
+    return (
+        [DESIGN]
+        if isinstance(other := reported.get("design"), dict) and parse_design(stored) != parse_design(other)
+        else []
+    )

@@ -50,9 +50,9 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     customers = []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
-        if own := customer.distribution:
-            entry["distribution"] = {"kind": own.kind} | {
-                key: value for key, value in vars(own).items() if key != "sets"
+        if law := customer.distribution:
+            entry["distribution"] = {"kind": law.kind} | {
+                key: value for key, value in vars(law).items() if key != "sets"
             }
         customers.append(entry)
     document = {key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")}
@@ -65,7 +65,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "units": dict(instance.units),
         "dates": record and record.orders.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
-        "vehicles": [asdict(own) for own in instance.vehicles],
+        "vehicles": [asdict(vehicle) for vehicle in instance.vehicles],
         "depots": [asdict(depot) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
@@ -121,8 +121,8 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
             raise InputError(f"{arrays_path.name} is missing or damaged: {error}") from None
     customers = []
     for entry in data.pop("customers"):
-        own = entry.pop("distribution", None)
-        distribution = own and validate(_KINDS[own.pop("kind")], own, "distribution")
+        described = entry.pop("distribution", None)
+        distribution = described and validate(_KINDS[described.pop("kind")], described, "distribution")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
     history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
     return Instance(

@@ -155,7 +155,7 @@ class Columns:
                     values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".")
                 except ValueError as error:
                     other = spellings.decimal_mark(shown) if isinstance(cell, str) else None
-                    timed = " or a time such as 08:30" * (MEASURES.get(field) == "time")
+                    timed = " or a time such as 08:30" if MEASURES.get(field) == "time" else ""
                     causes[code] = f"{shown!r} {error}{timed}" + (
                         f" where the decimal mark is {mark!r}" if other else ""
                     )
@@ -173,12 +173,12 @@ class Columns:
         doubtful = next(filter(spellings.is_ambiguous, marked), None)
         if len(shown) == 1 or doubtful is None or len(shown) == 2:
             return shown.pop() if len(shown) == 1 else None
-        own = "," if "," in doubtful else "."
+        as_decimal = "," if "," in doubtful else "."
         if field in ("lat", "lon"):  # degrees have no thousands
-            return own
+            return as_decimal
         if len(self._marks_elsewhere) == 1:
             (mark,) = self._marks_elsewhere
-            if mark != own:
+            if mark != as_decimal:
                 reading = spellings.parse_number(doubtful, mark)
                 warn(f"{self.name}: by the other columns, {doubtful!r} is {reading:g}; if not, set decimal")
             return mark
@@ -206,7 +206,10 @@ class Columns:
         wrong = [code for code, reading in enumerate(readings) if order not in reading]
         self._blame(
             field,
-            {c: f"{text(cells[c])[:40]!r} is not a date" + f" in the order {order}" * bool(readings[c]) for c in wrong},
+            {
+                c: f"{text(cells[c])[:40]!r} is not a date" + (f" in the order {order}" if readings[c] else "")
+                for c in wrong
+            },
             codes,
         )
         return np.array([reading[order].toordinal() if order in reading else 0 for reading in readings], np.int64)[

@@ -53,14 +53,14 @@ def unit_of(header: str) -> str | None:
 @lru_cache(4096)
 def _readings(header: str, ids: bool) -> frozenset[str]:
     """The header as a spelling, with its unit and any of its neutral words left out."""
-    own = words(re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])\s*$", "", header))
-    if len(own) > _MOST_WORDS:
+    parts = words(re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])\s*$", "", header))
+    if len(parts) > _MOST_WORDS:
         return frozenset()
-    optional = [k for k, word in enumerate(own) if word in _NEUTRAL or (ids and word in ("id", "code", "name", "no"))]
-    optional += [k for k, word in enumerate(own) if k and word == unit_of(header) and own[k - 1] != "per"]
+    optional = [k for k, word in enumerate(parts) if word in _NEUTRAL or (ids and word in ("id", "code", "name", "no"))]
+    optional += [k for k, word in enumerate(parts) if k and word == unit_of(header) and parts[k - 1] != "per"]
     optional = sorted(set(optional))
     left_out = (set(some) for count in range(len(optional) + 1) for some in combinations(optional, count))
-    return frozenset("".join(word for k, word in enumerate(own) if k not in out) for out in left_out)
+    return frozenset("".join(word for k, word in enumerate(parts) if k not in out) for out in left_out)
 
 
 def match(
@@ -86,7 +86,7 @@ def match(
             found.setdefault(field, columns)
     texts = {column: cell for column, cell in enumerate(row[: limits.COLUMNS]) if isinstance(cell, str) and cell}
     for field, columns in _by_words(texts, layout):
-        taken = {column for own in found.values() for column in own}
+        taken = {column for of_field in found.values() for column in of_field}
         free = [column for column in dict.fromkeys(columns) if column not in taken]
         if field not in named and (free := [k for k in free if suits is None or suits(field, k)]):
             better = field == "date" and any("delivery" in words(texts[k]) for k in free)
@@ -99,12 +99,19 @@ def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, li
     # A header that is nothing but neutral words, such as `customer_location`, would pass for an id.
     for field in sorted(layout.fields, key=lambda field: field in ("id", "name", "customer", "depot", "order")):
         spellings = f"{layout.fields[field]} {layout.loosely.get(field, '')}".split()
-        own = (word for word in spellings if word not in _NEUTRAL)
-        columns = [column for word in own for column, found in readings.items() if word in found]
+        telling = (word for word in spellings if word not in _NEUTRAL)
+        columns = [column for word in telling for column, found in readings.items() if word in found]
         yield field, [k for k in columns if field != "customer" or "order" not in words(headers[k])]
     for field in (field for field in _TELLING if field in layout.fields):
         said = {column: set(words(header)) for column, header in headers.items()}
-        yield field, [column for column, own in said.items() if own & set(_TELLING[field]) and not own & _MISLEADING]
+        yield (
+            field,
+            [
+                column
+                for column, telling in said.items()
+                if telling & set(_TELLING[field]) and not telling & _MISLEADING
+            ],
+        )
 
 
 def is_guess(header: str, field: str, layout: Layout) -> bool:

@@ -103,16 +103,18 @@ class Table(Columns):
         ]
         if names:
             free = [field for field in self.layout.fields if field not in self and field not in _NOT_OFFERED]
-            mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " * bool(free)
+            mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " if free else ""
             advice = f"{mapping}list them in ignore_columns"
-            advice += "; all vehicles drive at the setting speed" * any("speed" in words(name) for name in names)
+            advice += (
+                "; all vehicles drive at the setting speed" if any("speed" in words(name) for name in names) else ""
+            )
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
 
     def doubt_depots(self, depots: Collection[str], rule: str) -> None:
         """Name the unused columns that tie a row to a depot. They hold ids, so `doubt_unused` passes them over."""
         for column, cells in self._unused.items():
             header, named = self.all_headers[column], list(map(text, cells))
-            repeats = named == [own for own in map(text, self.cells.get("depot", ())[:_SAMPLE]) if own]
+            repeats = named == [cell for cell in map(text, self.cells.get("depot", ())[:_SAMPLE]) if cell]
             if named and not repeats and names_depots(header, named, depots):
                 self.doubt(f"{self.label}: the column {header!r} names depots and is not used, since {rule}")
 
@@ -137,7 +139,7 @@ class Table(Columns):
     def description(self) -> str:
         used = ", ".join(f"{field} = {header!r}" for field, header in self.headers.items())
         ignored = [header for header in self.all_headers if header and header not in self.headers.values()]
-        return f"{self.label}: {len(self):,} row{'s' * (len(self) != 1)}; {used}" + (
+        return f"{self.label}: {len(self):,} row{('s' if len(self) != 1 else '')}; {used}" + (
             f"; ignored: {some(ignored, 12)}" if ignored else ""
         )
 
@@ -189,8 +191,8 @@ def _units_in(row: Row) -> dict[int, str] | None:
     if any(is_number(row[k]) or len(cell) > 20 or re.search("[0-9]{2}|^#", cell) for k, cell in cells.items()):
         return None
     said = {column: words(cell) for column, cell in cells.items()}
-    units = {column: own[0] for column, own in said.items() if own and own[0] in UNITS and len(own) <= 3}
-    return units if units or all(set(own) <= _OTHER_UNITS for own in said.values()) else None
+    units = {column: stated[0] for column, stated in said.items() if stated and stated[0] in UNITS and len(stated) <= 3}
+    return units if units or all(set(stated) <= _OTHER_UNITS for stated in said.values()) else None
 
 
 def read_table(source: Any, layout: Layout, options: ReadOptions, matcher: Matcher | None = None) -> Table:
