@@ -18,6 +18,7 @@ from scenarios.design import Design
 from scenarios.errors import some
 from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases
 from scenarios.scenario import Scenario
+from scenarios.timetable import NEVER
 
 
 class Breaches(NamedTuple):
@@ -55,10 +56,15 @@ def _as_days_come(share: float, allowed: float, phrase: str) -> str:
 
 
 def missed_windows(scenario: Scenario, late: dict[str, float]) -> list[str]:
-    if not late:
-        return []
     worst, unit = sorted(late, key=lambda id_: -late[id_]), " min" if scenario.instance.clock else ""
-    return [f"the plan reaches customers after their windows, by up to {late[worst[0]]:.4g}{unit}: {some(worst, 12)}"]
+    unreached, reached = [id_ for id_ in worst if late[id_] >= NEVER], [id_ for id_ in worst if late[id_] < NEVER]
+    found = []
+    if unreached:
+        found.append(f"for want of goods, the plan never reaches customers with windows: {some(unreached, 12)}")
+    if reached:
+        by = f"{late[reached[0]]:.4g}{unit}"
+        found.append(f"the plan reaches customers after their windows, by up to {by}: {some(reached, 12)}")
+    return found
 
 
 def is_feasible(scenario: Scenario, design: Design) -> bool:

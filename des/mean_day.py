@@ -14,7 +14,7 @@ from scenarios.design import Design, Route
 from scenarios.instance import Instance
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
-from scenarios.timetable import Timetable
+from scenarios.timetable import NEVER, Timetable
 
 
 def mean_day(scenario: Scenario, design: Design) -> list[Event]:
@@ -38,21 +38,26 @@ def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
     path = np.array([nodes[event.node_kind or ""][event.node or ""] for event in reached])
     arrivals = [event.time for event in reached if event.node_kind == "customer" and event.amount is not None]
     at_home = [event.time for event in reached if event.node_kind == "depot" and event.detail == "planned"]
-    late: dict[str, float] = {}
-    for event in log:
-        if event.event == "deliver":  # also of a part, after which the rest is lost
-            customer = instance.customers[instance.customer_nodes[event.node or ""]]
-            began = event.time - (event.duration or 0)
-            if customer.latest is not None and began - customer.latest > ON_TIME:
-                late[customer.id] = max(late.get(customer.id, 0.0), began - customer.latest)
     return Timetable(
         start=log[0].time,
         finish=log[-1].time,
         distance=float(instance.distance(path[:-1], path[1:]).sum()),
         loadings=_padded([log[0].time, *at_home], len(route.trips)),
         arrivals=_padded(arrivals, len(route.customers)),
-        late=late,
+        late=_lateness(instance, log),
     )
+
+
+def _lateness(instance: Instance, log: list[Event]) -> dict[str, float]:
+    """Also of a part of an order, after which the rest is lost."""
+    late: dict[str, float] = {}
+    for event in log:
+        if event.event == "deliver" or event.detail == "unvisited":
+            customer = instance.customers[instance.customer_nodes[event.target or event.node or ""]]
+            if customer.latest is not None:
+                by = event.time - (event.duration or 0) - customer.latest if event.event == "deliver" else NEVER
+                late[customer.id] = max(late.get(customer.id, 0.0), by)
+    return {customer: by for customer, by in late.items() if by > ON_TIME}
 
 
 def _padded(times: list[float], count: int) -> list[float | None]:

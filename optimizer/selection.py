@@ -10,7 +10,7 @@ from des.model import Model
 from optimizer.baseline import oriented
 from optimizer.methods import default, exact, own_method
 from optimizer.methods.found import Found, NothingFound, nothing_found
-from optimizer.methods.near_miss import near_miss
+from optimizer.methods.near_miss import near_miss, under_looser_limits
 from optimizer.methods.paper import search as paper
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.fleet import needs_the_fleet
@@ -110,8 +110,10 @@ def _choose(
             if function
             else _search(model, settings, workers, start)
         )
-    except NothingFound as error:
-        raise (near_miss(scenario, [], workers.count) if settings.method == "ils" else None) or error from None
+    except NothingFound:
+        if settings.method != "ils" or (nearest := under_looser_limits(scenario, workers.count)) is None:
+            raise
+        found = Found((nearest,), nearest)
     seconds = budget.in_all
     budget.report("choosing among the elite")
     baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
@@ -122,7 +124,7 @@ def _choose(
     if settings.method == "exact" and candidates:
         candidates = [baseline]
     if not (candidates or incumbents):
-        raise near_miss(scenario, list(found.candidates), workers.count) or nothing_found(budget.interrupted)
+        raise near_miss(scenario, found.candidates[0]) if found.candidates else nothing_found(budget.interrupted)
     designs = ranked(model, settings, candidates, incumbents, workers.count, budget.interrupted)
     course = found.bound, tuple(budget.history), seconds, budget.interrupted
     return Elite(designs, baseline if scenario.random else designs[0], *course, found.by_depots, found.unconstrained)

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+NEVER = 1e7
+"""How late a vehicle is taken to be at a customer whom it does not reach at all."""
+
 
 class Timetable(NamedTuple):
     """`loadings` say when the vehicle is at its depot for each trip, and `arrivals` when it reaches each stop.

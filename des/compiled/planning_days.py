@@ -28,13 +28,20 @@ class PlanningDays:
             replace(scenario.at_means(), skip_without_order=scenario.skip_without_order), depots
         )
         self._mean_day = _draws(np.maximum(scenario.nominal, _TRACE)[None, :])
+        self._allowed = scenario.allowed_over_limits if scenario.skip_without_order else None
         if scenario.skip_without_order:
             count = int(np.clip(_MOST_VISITS // len(scenario.nominal), *_DAYS))
             has_ordered = sample(model.sampler, int(Stream.PLANNING), 0, count).T > 0
             self._orders = _draws(has_ordered * scenario.expected)
 
-    def overruns(self, plan: Plan) -> Array:
-        """By route and by limit, with its windows last: how far the mean day goes beyond it."""
+    def too_far(self, plan: Plan) -> Array:
+        """By route and by limit, with its windows last: how far the plan is from feasible."""
+        beyond = self._overruns(plan)
+        if self._allowed is None or not beyond.any():
+            return beyond
+        return beyond * (self.shares_over(plan) - self._allowed).clip(0)
+
+    def _overruns(self, plan: Plan) -> Array:
         reactive = plan._replace(limits=np.full(len(plan.limits), -np.inf))
         return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
 

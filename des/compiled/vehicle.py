@@ -25,6 +25,7 @@ from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
+from scenarios.timetable import NEVER
 
 
 @inner
@@ -207,6 +208,8 @@ def _give_up(day: Day, number: int) -> None:
         lost = vehicle.missing if short else demand_at(day, day.plan.stops[index])
         today.lost += lost
         today.served -= 1
+        if not short and day.setting.customers[day.plan.stops[index].customer].latest < np.inf:
+            vehicle.lateness += NEVER
         _pay_penalty(day, vehicle, lost * day.setting.rules[0].lost_sale_cost)
         index = _next_stop(day, vehicle, index + 1)
     if vehicle.depot != vehicle.home:

@@ -24,6 +24,7 @@ from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import comparison_sections
+from lrpsim.views.tables.limits import missed_level
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
@@ -130,7 +131,10 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
     count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in itineraries))
     days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
-    breaches = {name: first_breach(entry.model.scenario, entry.design) for name, entry in entries.items()}
+    breaches = {
+        name: first_breach(entry.model.scenario, entry.design) or missed_level(entry.model.scenario, summaries[name])
+        for name, entry in entries.items()
+    }
     history = itineraries[0].model.scenario.instance.history
     has_forecast = history is not None and not is_too_short(history.record)
     evidence = {name: gather_evidence(entry) for name, entry in entries.items()} if has_forecast else {}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from des.feasibility import breaches, missed_windows
 from des.results.summary import Summary
 from lrpsim.views.formatting import LIMIT_WORDS, percent
+from lrpsim.views.tables.limits import missed_level
 from scenarios.design import Design
 from scenarios.fleet import shortages
 from scenarios.scenario import Scenario
@@ -33,9 +34,11 @@ class KeptLimits:
             planned = self._planned.over_limits[limit].value if limit in self._planned.over_limits else 0.0
             if share.value > planned + allowed and not (limit == "shift_length" and scenario.operations.overtime_cost):
                 yield f"a vehicle {LIMIT_WORDS[limit]} on {percent(share.value)} of days"
-        if summary.service and (scenario.keeps_windows or scenario.service_level):
+        if missed := missed_level(scenario, summary):
+            yield missed
+        elif summary.service and scenario.keeps_windows and not scenario.service_level:
             before, now = self._planned.service["on_time"], summary.service["on_time"]
-            if now.high < (scenario.service_level or before.value - allowed) <= before.high:
+            if now.high < before.value - allowed:
                 yield f"only {percent(now.value)} of deliveries are in full and on time"
 
 

@@ -47,7 +47,7 @@ def search(model: Model, settings: SearchSettings, workers: Workers, start: Desi
 
 def _with_starts(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     scenario = model.scenario
-    if not (scenario.plans_departures and scenario.rules_have_a_price):
+    if not (scenario.plans_departures and (scenario.rules_have_a_price or scenario.operations.breakdowns)):
         return _over_splittings(model, settings, workers, start)
     searched = Model(replace(scenario, plan_departures=False)) if _may_start_at_once(scenario) else model
     found = _over_splittings(searched, settings, workers, start)
@@ -76,11 +76,13 @@ def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, s
             leaders.setdefault(found.candidates[0], (splitting, found))
         if workers.budget.interrupted:
             break
-    if (best := _best(model, settings, workers, tuple(leaders))) is None:
+    if not leaders:
         raise nothing_found(workers.budget.interrupted)
+    best = _best(model, settings, workers, tuple(leaders)) or next(iter(leaders))
     splitting, found = leaders[best]
     if not workers.budget.interrupted:
-        found = _one_search(model, settings, workers, best, splitting)
+        with suppress(NothingFound):
+            found = _one_search(model, settings, workers, best, splitting)
     return replace(found, candidates=(*found.candidates, *leaders))
 
 

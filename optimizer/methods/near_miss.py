@@ -20,11 +20,8 @@ _ITERATIONS = 300
 _MOST_SAID = 3
 
 
-def near_miss(scenario: Scenario, designs: list[Design], workers: int) -> InputError | None:
-    """From `designs`, or else from short searches under ever looser limits. None if limits are not the cause."""
-    nearest = designs[0] if designs else _under_looser_limits(scenario, workers)
-    if nearest is None or not (found := violations(scenario, nearest)):
-        return None
+def near_miss(scenario: Scenario, nearest: Design) -> InputError:
+    found = violations(scenario, nearest)
     more = f"; and {len(found) - _MOST_SAID} more" if len(found) > _MOST_SAID else ""
     return InputError(
         f"no feasible design was found. In the nearest, {'; '.join(found[:_MOST_SAID])}{more}. "
@@ -32,7 +29,8 @@ def near_miss(scenario: Scenario, designs: list[Design], workers: int) -> InputE
     )
 
 
-def _under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
+def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
+    """From short searches under ever looser limits. None if limits are not what is in the way."""
     is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
     for factor in _LOOSER if scenario.has_limits or is_counted else ():
         for more_vehicles in (False, True) if is_counted else (False,):

@@ -22,6 +22,7 @@ _VISITS, _DAYS = 60_000, (64, 2048)
 _ROUNDS = 2
 _ENOUGH = 0.98  # of the most that a route can gain, so that it starts no earlier than is worth while
 _LEAST_GAIN = 1e-4
+_PROHIBITIVE = 1e4  # special trips, for a unit of time beyond a limit or a hard window on the mean day
 
 
 def with_better_starts(model: Model, settings: SearchSettings, design: Design) -> Design:
@@ -54,6 +55,7 @@ class _Timer:
         self._opens = scenario.hours[[scenario.instance.depot_nodes[route.depot] for route in design.routes], 0]
         self._hard = np.array([limit != "shift_length" for limit in LIMITS] + [scenario.keeps_windows])
         self._miss_cost = special_trip(scenario) if self._service else 0.0
+        self._prohibitive = _PROHIBITIVE * special_trip(scenario)
 
     def improved(self, starts: Array, shifts: Array) -> Array:
         """`starts` themselves if nothing is clearly better."""
@@ -91,19 +93,20 @@ class _Timer:
         return self.plan._replace(routes=routes)
 
     def _overruns(self, starts: Array) -> Array:
-        return self._planning_days.overruns(self._starting_at(starts)) * self._hard
+        return self._planning_days.too_far(self._starting_at(starts)) * self._hard
 
     def _by_route(self, starts: Array, allowed: Array) -> Array:
         """Each route's failure cost and penalties. Infinite where it would go further beyond a limit than `allowed`."""
         counts = run_plan(self._setting, self._starting_at(starts), self._draws, np.arange(len(self._draws.values)))[1]
-        costs = counts.extra + self._miss_cost * counts.over[:, -1]
-        return np.where((self._overruns(starts) <= allowed).all(axis=1), costs, np.inf)
+        overruns = self._overruns(starts)
+        costs = (counts.extra + self._miss_cost * counts.over[:, -1]) / len(self._draws.values)
+        return np.where((overruns <= allowed).all(axis=1), costs + self._prohibitive * overruns.sum(axis=1), np.inf)
 
     def _judged(self, starts: Array) -> tuple[Array, float]:
-        """The objective by day, and what counts against it for its service."""
+        """The objective by day, and what counts against it for its limits and its service."""
         sums = run_plan(self._setting, self._starting_at(starts), self._draws, np.arange(len(self._draws.values)))[0]
         costs = self._objective.by_day(daily_costs(sums))
-        if self._service is None:
-            return costs, 0.0
-        shortfall = self._service.shortfall(self._service.excess(sums), 3)
-        return costs, self._service.penalty(shortfall)
+        penalty = self._prohibitive * float(self._overruns(starts).sum())
+        if self._service:
+            penalty += self._service.penalty(self._service.shortfall(self._service.excess(sums), 3))
+        return costs, penalty

@@ -22,7 +22,8 @@ def splittings(scenario: Scenario) -> list[Splitting]:
     if not scenario.instance.splits_deliveries or not exceeds(scenario.nominal.max(), limits[-1]):
         return [plain_splitting(scenario)]
     found: list[Splitting] = []
-    for margin, largest, for_the_rest in product((0.0, 1.0), limits, (limits[0], limits[-1])):
+    margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
+    for margin, largest, for_the_rest in product(margins, limits, (limits[0], limits[-1])):
         splitting = _split(scenario, largest, min(largest, for_the_rest), margin)
         if splitting is not None and splitting not in found:
             found.append(splitting)

@@ -45,6 +45,8 @@ def beyond(scenario, design, day):
         for event, node in zip(log, path, strict=True):
             if event.event == "deliver" and event.time - event.duration > (instance.places[node].latest or 1e99) + 1e-6:
                 found.add("window")
+            if event.detail == "unvisited" and instance.customers[nodes["customer"][event.target]].latest is not None:
+                found.add("window")
     return found
 
 

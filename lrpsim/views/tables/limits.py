@@ -4,7 +4,7 @@ from des.results.summary import Summary
 from lrpsim.views.formatting import LIMIT_WORDS, chance, percent, sentence_list
 from scenarios.scenario import Scenario
 
-_ALL_BUT_A_TRACE = 0.9999
+_TRACE = 1e-4  # of demand
 
 
 def limit_sentences(summary: Summary) -> list[str]:
@@ -26,16 +26,22 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
     ]
     if clauses:
         found.append(f"a vehicle {sentence_list(clauses)}, which is not in the cost")
-    if scenario.service_level and summary.service and summary.service["on_time"].high < scenario.service_level - 1e-9:
-        reached, asked = percent(summary.service["on_time"].value), percent(scenario.service_level)
-        found.append(f"only {reached} of deliveries are in full and on time, and service_level is {asked}")
-    if (
-        summary.service
-        and rules.lost_sale_cost is None
-        and (fill := summary.service["fill_rate"].value) < _ALL_BUT_A_TRACE
-    ):
+    if missed := missed_level(scenario, summary):
+        found.append(missed)
+    lost = 1 - summary.service["fill_rate"].value if summary.service else 0.0
+    if rules.lost_sale_cost is None and lost > _TRACE:
         found.append(
-            f"{percent(1 - fill)} of demand is lost, since a depot has closed when a vehicle comes to refill; "
+            f"{percent(lost)} of demand is lost, since a depot has closed when a vehicle comes to refill; "
             "that is not in the cost until operations.lost_sale_cost is set"
         )
+    elif lost > scenario.allowed_over_limits:
+        found.append(f"{percent(lost)} of demand is not delivered, at the price of operations.lost_sale_cost")
     return found
+
+
+def missed_level(scenario: Scenario, summary: Summary) -> str | None:
+    """If the days fall short of the service level, beyond chance."""
+    level, reached = scenario.service_level, summary.service.get("on_time")
+    if not level or reached is None or reached.high >= level - 1e-9:
+        return None
+    return f"only {percent(reached.value)} of deliveries are in full and on time, and service_level is {percent(level)}"

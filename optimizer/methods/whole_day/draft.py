@@ -75,7 +75,11 @@ class Drafts:
     def _facts_of(self, route: DraftRoute) -> Facts:
         (depot, stops, kind), home = route, self.n + route[0]
         pool, loads = self.scenario.fleet[kind], [sum(self._demands[stop] for stop in trip) for trip in _trips(stops)]
-        if max(loads) > self.problem.fleet.pools["capacity"][kind] or len(loads) > self.trips:
+        if (
+            max(loads) > self.problem.fleet.pools["capacity"][kind]
+            or len(loads) > self.trips
+            or self._is_crowded(stops)
+        ):
             return Facts(sum(loads), np.inf, False)
         path = (home, *(home if stop == RELOAD else stop for stop in stops), home)
         distance = sum(self.problem.fleet.distance.item(*leg) for leg in pairwise(path))
@@ -83,6 +87,13 @@ class Drafts:
         is_bound = self.scenario.has_limits and not self.scenario.skip_without_order
         overrun = is_bound and overruns(self.scenario, self._named(route), self._outline(route))
         return Facts(sum(loads), planned, not overrun)
+
+    def _is_crowded(self, stops: tuple[int, ...]) -> bool:
+        """Whether a whole load shares its trip."""
+        fleet = self.problem.fleet
+        return fleet.has_whole_loads and any(
+            len(trip) > 1 and fleet.places["alone"][[*trip]].any() for trip in _trips(stops)
+        )
 
     def _rows_of(self, route: DraftRoute) -> RouteRows:
         return self._layout.rows(self.n + route[0], _trips(route[1]), route[2])
@@ -101,9 +112,7 @@ class Drafts:
         scenario = self.scenario
         if not (scenario.has_limits or scenario.keeps_windows):
             return self.opening(draft)
-        beyond = self._planning_days.overruns(plan) * self._weights
-        if scenario.skip_without_order and beyond.any():
-            beyond *= (self._planning_days.shares_over(plan) - scenario.allowed_over_limits).clip(0)
+        beyond = self._planning_days.too_far(plan) * self._weights
         return self.opening(draft) + self._late_cost * float(beyond.sum())
 
     def opening(self, draft: Draft) -> float:
@@ -138,6 +147,9 @@ class Drafts:
         return any(shortages(fleet, Counter((fleet[kind].id, depots[depot].id) for depot, _, kind in routes)))
 
     def from_tour(self, tour: Array, sizes: Mapping[int, int]) -> Draft | None:
+        """None also if the tour lacks a stop, as one from a design with fewer whole loads does."""
+        if np.count_nonzero((tour >= 0) & (tour < self.n)) < self.n:
+            return None
         routes = [self._route(route.tolist()) for route in self.problem.routes(tour)]
         return self.make({route[0]: 0 for route in routes} | dict(sizes), routes)
 

@@ -202,3 +202,33 @@ def test_other_methods_refuse_by_name(method, customer, settings, name):
 def test_an_infeasible_problem_is_explained(settings, message):
     with pytest.raises(lrpsim.InputError, match=message):
         lrpsim.solve(scenario_of([(*A, 4), (*B, 4)], **settings))
+
+
+def test_never_to_arrive_does_not_keep_a_window():
+    rules = {"lost_sale_cost": 1, "outages": [{"depot": "D1"}]}
+    scenario = scenario_of([(*A, 4, 0, 99)], [(0, 0, 9, 1), (0, 1, 9, 300)], operations=rules)
+    shut = lrpsim.Design((lrpsim.OpenDepot("D1", 9),), (lrpsim.Route("D1", ("1",)),))
+    assert "never reaches" in lrpsim.violations(scenario, shut)[0]
+    assert find(scenario, 20).depots == (("D2", 9),)
+
+
+def test_a_start_moves_ahead_of_a_scheduled_breakdown():
+    rules = {"breakdowns": [{"vehicle": 1, "start": 480, "duration": 90}]}
+    scenario = changed(scenario_of([(*A, 4, 500, 540)], FREE, operations=rules), [(360, None)])
+    assert lrpsim.violations(scenario, design_of(scenario, "1")) != []
+    assert lrpsim.violations(scenario, find(scenario, 20)) == []
+
+
+def test_a_customer_beyond_the_range_may_order_rarely_enough():
+    scenario = scenario_of([(*A, 4), (60, 0, Observed((0, 4), (29, 1)))], max_distance=100, skip_without_order=True)
+    assert lrpsim.violations(scenario, find(scenario, 20)) == []
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.sampled_from([None, 0.97]), st.sampled_from(RULES[1:]))
+def test_whole_loads_mix_with_the_other_rules(seed, level, rules):
+    scenario = tiny(seed, 4, demand="poisson", operations=rules, service_level=level, size_range=0.45)
+    scenario = changed(scenario, vehicles=(VehicleType("Van", 3, 2), VehicleType("Lorry", 6, 5, count=2)), trips=2)
+    scenario = changed(scenario, [(None, None)] * 2, max_duration=None, max_distance=None)
+    elite = optimize(Model(scenario), SearchSettings(iterations=30, elite=3), 2)
+    assert all(is_feasible(scenario, design) for design in elite.designs)

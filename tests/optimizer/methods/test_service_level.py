@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from builders import scenario_of
+from builders import design_of, scenario_of
 from tiny_scenarios import every_design, find, tiny
 
 import lrpsim
@@ -59,3 +59,20 @@ def test_a_study_draws_cost_against_service(tmp_path):
     points = lrpsim.plots.service_curve(study).lines[0].get_xydata()
     assert points.ravel() == pytest.approx([0.9, 128, 1, 160], rel=0.01)
     assert "Cost against service" in Path(tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_a_level_calls_for_a_further_whole_load():
+    """With two loads, a round trip makes it late whenever it asks for 24."""
+    customers = [(30, 0, Observed((18, 24), (4, 1)), 0, 35), (30, 10, 3), (35, 5, 3)]
+    solution = lrpsim.solve(scenario_of(customers, service_level=0.99), iterations=60)
+    assert solution.service_level.is_met
+    assert sum(route.customers.count("1") for route in solution.design.routes) == 3
+
+
+def test_compare_and_stress_name_a_missed_level():
+    scenario = scenario_of(CUSTOMERS, service_level=0.98)
+    designs = {"one": design_of(scenario, "1 2"), "two": design_of(scenario, "1", "2")}
+    comparison = lrpsim.compare(scenario, designs, replications=2000)
+    assert comparison.best is None and "service_level is 98.0%" in comparison.differences[0].verdict
+    (point,) = lrpsim.stress(scenario, designs["one"], sweeps={"growth": [1]}, replications=2000).points
+    assert not point.acceptable and "service_level" in point.breaks[0]
