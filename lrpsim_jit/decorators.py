@@ -42,8 +42,20 @@ def inner(function: Function) -> Function:
 
     Without Numba's runtime, passing it arrays costs no reference counts. Without wrappers it compiles faster.
     """
-    options = _if_known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
-    dispatcher = numba.njit(function, error_model="numpy", pipeline_class=link_only(), **options)
+    return _inlined(function, pipeline_class=link_only())
+
+
+def unrolled(function: Function) -> Function:
+    """As `inner`, but optimised alone first, for short loops within one that is to vectorise.
+
+    Without that, drawing demands takes three times as long.
+    """
+    return _inlined(function)
+
+
+def _inlined(function: Function, **options: Any) -> Function:
+    options |= _if_known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    dispatcher = numba.njit(function, error_model="numpy", **options)
     with suppress(AttributeError):
         _widen(dispatcher)
     return dispatcher

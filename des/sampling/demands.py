@@ -9,7 +9,7 @@ import numpy as np
 from des.sampling.joint import JointDays, add_common_part, build_joint_days, choose_days
 from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel, unrolled
 from scenarios.demand import SCORES, Accepted, Demand, LogNormal
 from scenarios.scenario import Scenario
 
@@ -147,7 +147,7 @@ def _discrete(table: Array, score: float) -> float:
     return table[low]
 
 
-@inner
+@unrolled
 def _exp(x: float) -> float:
     """exp(x) within 1e-10 for |x| < 10, from a series and six squarings. Unlike the library's, it vectorises."""
     t = x / 64

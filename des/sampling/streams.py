@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel, unrolled
 
 
 class Stream(IntEnum):
@@ -42,7 +42,7 @@ _BIT_PLACES = np.argmax(np.arange(67)[:, None] == [pow(2, place, 67) for place i
 Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 
-@inner
+@unrolled
 def philox(seed: int, c0: int, c1: int, c2: int, c3: int) -> Words:
     x = np.uint64(c0), np.uint64(c1), np.uint64(c2), np.uint64(c3)
     for number in range(10):
@@ -71,7 +71,7 @@ def uniforms(seed: int, purpose: int, replication: int, index: int, attempt: int
     return unit(a), unit(b), unit(c), unit(d)
 
 
-@inner
+@unrolled
 def fill_normal(seed: int, purpose: int, first: int, index: int, work: Array, scores: Array) -> None:
     """Standard normal numbers for successive replications, by Acklam's approximation of the inverse (error 1e-9).
 

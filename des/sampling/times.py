@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from des.sampling.streams import philox, unit
-from lrpsim_jit import Array, inner
+from lrpsim_jit import Array, inner, unrolled
 
 # The inverse of the normal distribution, by Wichura's algorithm AS 241 (1988). The highest power comes first.
 _CENTRE = 0.425
@@ -69,7 +69,7 @@ def _central_score(level: float) -> float:
     return _polynomial(_CENTRE_TOP, r) * q / _polynomial(_CENTRE_BOTTOM, r)
 
 
-@inner
+@unrolled
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     value = coefficients[0]
     for k in range(1, len(coefficients)):
