@@ -9,7 +9,7 @@ import numpy as np
 
 from des.model import Model
 from des.policies.restocking import solve_route
-from des.policies.thresholds import CHEAPER, Thresholds, thresholds_of
+from des.policies.thresholds import CHEAPER, Thresholds, as_volumes, thresholds_of
 from des.results.limits import limits_of, ordered
 from lrpsim_jit import Array
 from scenarios.departures import departures
@@ -36,6 +36,7 @@ class Itinerary:
 
     Trip t has the stops from `trips[t]` to `trips[t + 1]`. `vehicles` go by route, and the other arrays by stop.
     Unless it is `operated`, it is the paper's day, on which vehicles are alike and never meet.
+    `full` is what a full vehicle can hand over at a stop. A driver restocks below `stops.limits` or `volume_limits`.
     """
 
     def __init__(self, model: Model, design: Design) -> None:
@@ -47,11 +48,14 @@ class Itinerary:
         self.trips = np.array([0, *accumulate(len(trip) for route in routes for trip in route.trips)])
         self.customers = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers])
         by_route = [
-            (instance.depot_nodes[r.depot], v.factor, v.capacity) for r, v in zip(routes, self.vehicles, strict=True)
+            (instance.depot_nodes[r.depot], v.factor, v.capacity, v.max_volume)
+            for r, v in zip(routes, self.vehicles, strict=True)
         ]
-        self.depots, self.factors, self.capacities = (
+        self.depots, self.factors, self.capacities, self.max_volumes = (
             np.repeat(column, np.diff(starts)) for column in zip(*by_route, strict=True)
         )
+        self.bulk = instance.bulk[self.customers]
+        self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.expected[self.customers], self.portions)
         self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
@@ -79,7 +83,14 @@ class Itinerary:
         self.stops = Stops(starts, homes, self.customers, detours, self.homeward + self.outward, limits)
         self.expected_failure: float | None = None
         """The failure cost by dynamic programming, where the limits are those of optimal restocking."""
-        limits[:] = self._optimal_limits() if scenario.policy == "optimal" else self.threshold_limits()
+        if scenario.policy == "optimal":
+            limits[:], self.expected_failure = self._optimal_limits(by_volume=False)
+            self.volume_limits = np.full(len(limits), -np.inf)
+            if scenario.has_volume:
+                self.volume_limits, self.expected_failure = self._optimal_limits(by_volume=True)[0], None
+        else:
+            limits[:] = self.threshold_limits()
+            self.volume_limits = as_volumes(limits, self.bulk)
 
     @cached_property
     def departures(self) -> list[float]:
@@ -91,31 +102,32 @@ class Itinerary:
         """The most that each stop can ask for."""
         return portioned(self.model.largest_demands[self.customers], self.portions)
 
-    def _optimal_limits(self) -> Array:
-        """Whatever the grid suggests, a load that covers the most that can still be asked needs no refill."""
-        stops, limits, self.expected_failure = self.stops, np.empty(len(self.customers)), 0.0
+    def _optimal_limits(self, by_volume: bool) -> tuple[Array, float]:
+        """With their cost. Whatever the grid suggests, a load that covers all that can be asked needs no refill."""
+        stops, limits, expected_failure = self.stops, np.full(len(self.customers), -np.inf), 0.0
+        largest = as_volumes(self.largest, self.bulk).clip(0) if by_volume else self.largest
         for part in map(slice, self.trips[:-1], self.trips[1:]):
+            capacity = float((self.max_volumes if by_volume else self.capacities)[part.start])
+            if capacity == np.inf:
+                continue
             route = stops.customers[part], stops.detours[part], stops.round_trips[part]
-            capacity = float(self.capacities[part.start])
-            cost, limits[part] = solve_route(self.model.grid_at(capacity), *route)
-            self.expected_failure += cost
-            enough = np.cumsum(self.largest[part][::-1])[::-1] - TOLERANCE * capacity
+            cost, limits[part] = solve_route(self.model.grid_at(capacity, by_volume), *route)
+            expected_failure += cost
+            enough = np.cumsum(largest[part][::-1])[::-1] - TOLERANCE * capacity
             limits[part] = np.where(stops.detours[part] < 0, limits[part], np.minimum(limits[part], enough))
-        return limits
+        return limits, expected_failure
 
     @cached_property
     def thresholds(self) -> Thresholds:
         """By stop, whichever stop comes before it."""
         model, limits, if_cheaper = self.model, np.empty(len(self.customers)), np.empty(len(self.customers), bool)
-        for capacity in {vehicle.capacity for vehicle in self.vehicles}:
-            alike, known = self.capacities == capacity, model.thresholds_at(capacity)
-            limits[alike], if_cheaper[alike] = (
-                known.limits[self.customers[alike]],
-                known.if_cheaper[self.customers[alike]],
-            )
-            if (rests := alike & (self.portions[:, 0] > 0)).any():
-                fuzzy = model.fuzzy[self.customers[rests]]
-                limits[rests] = thresholds_of(model.scenario, self.expected[rests], fuzzy, capacity).limits
+        for capacity, max_volume in {(vehicle.capacity, vehicle.max_volume) for vehicle in self.vehicles}:
+            alike = (self.capacities == capacity) & (self.max_volumes == max_volume)
+            known, customers = model.thresholds_at(capacity, max_volume), self.customers[alike]
+            limits[alike], if_cheaper[alike] = known.limits[customers], known.if_cheaper[customers]
+        if (rests := self.portions[:, 0] > 0).any():
+            fuzzy = model.fuzzy[self.customers[rests]]
+            limits[rests] = thresholds_of(model.scenario, self.expected[rests], fuzzy, self.full[rests]).limits
         return Thresholds(limits, if_cheaper, True)
 
     def threshold_limits(self) -> Array:
@@ -128,6 +140,7 @@ class Itinerary:
     def with_limits(self, limits: Array) -> "Itinerary":
         other = copy(self)
         other.stops, other.expected_failure = self.stops._replace(limits=limits), None
+        other.volume_limits = as_volumes(limits, self.bulk)
         return other
 
     @property
@@ -146,4 +159,4 @@ class Itinerary:
         ours, theirs = self.model.scenario, other.model.scenario
         if self.model.needs_simpy or other.model.needs_simpy or ours.skip_without_order:
             return (ours.policy, ours.threshold) == (theirs.policy, theirs.threshold)
-        return bool((self.stops.limits == other.stops.limits).all())
+        return bool(((self.stops.limits == other.stops.limits) & (self.volume_limits == other.volume_limits)).all())

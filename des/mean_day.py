@@ -45,7 +45,19 @@ def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
         loadings=_padded([log[0].time, *at_home], len(route.trips)),
         arrivals=_padded(arrivals, len(route.customers)),
         late=_lateness(instance, log),
+        breaks=_breaks(log),
     )
+
+
+def _breaks(log: list[Event]) -> dict[int, list[float]]:
+    """A wait that serves as one comes after the arrival, and yet before that stop's delivery."""
+    breaks, reached = dict[int, list[float]](), 0
+    for event in log:
+        if event.event == "break":
+            is_at_the_stop = event.detail == "waiting" and event.node_kind == "customer"
+            breaks.setdefault(reached - is_at_the_stop, []).append(event.time)
+        reached += event.event == "arrive" and event.amount is not None
+    return breaks
 
 
 def _lateness(instance: Instance, log: list[Event]) -> dict[str, float]:

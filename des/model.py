@@ -1,5 +1,6 @@
 """A scenario with the tables that simulating it needs."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -21,23 +22,24 @@ class Model:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self._grids: dict[float, LoadGrid] = {}
-        self._thresholds: dict[float, Thresholds] = {}
+        self._grids: dict[tuple[float, bool], LoadGrid] = {}
+        self._thresholds: dict[tuple[float, float], Thresholds] = {}
 
     @cached_property
     def sampler(self) -> Sampler:
         return build_sampler(self.scenario)
 
-    def grid_at(self, capacity: float) -> LoadGrid:
-        if capacity not in self._grids:
-            self._grids[capacity] = build_grid(self.scenario, LOAD_LEVELS, None, WHOLE_LEVELS, capacity)
-        return self._grids[capacity]
+    def grid_at(self, capacity: float, by_volume: bool = False) -> LoadGrid:
+        if (key := (capacity, by_volume)) not in self._grids:
+            self._grids[key] = build_grid(self.scenario, LOAD_LEVELS, None, WHOLE_LEVELS, capacity, by_volume)
+        return self._grids[key]
 
-    def thresholds_at(self, capacity: float) -> Thresholds:
-        """By customer, for a vehicle of that capacity."""
-        if capacity not in self._thresholds:
-            self._thresholds[capacity] = thresholds_of(self.scenario, self.scenario.expected, self.fuzzy, capacity)
-        return self._thresholds[capacity]
+    def thresholds_at(self, capacity: float, max_volume: float = math.inf) -> Thresholds:
+        """By customer, for a vehicle of that size."""
+        if (key := (capacity, max_volume)) not in self._thresholds:
+            full = self.scenario.instance.holds(capacity, max_volume)
+            self._thresholds[key] = thresholds_of(self.scenario, self.scenario.expected, self.fuzzy, full)
+        return self._thresholds[key]
 
     @property
     def thresholds(self) -> Thresholds:
@@ -75,9 +77,9 @@ class Model:
     @cached_property
     def needs_simpy(self) -> str | None:
         """Why the compiled engine cannot express this scenario, or None if it can."""
-        fleet = self.scenario.instance.fleet
+        sizes = {(pool.capacity, pool.max_volume) for pool in self.scenario.instance.fleet}
         if not isinstance(self.scenario.policy, str):
             return "the policy is written in Python"
-        if self.scenario.policy == "paper" and not all(self.thresholds_at(pool.capacity).exact for pool in fleet):
+        if self.scenario.policy == "paper" and not all(self.thresholds_at(*size).exact for size in sizes):
             return "the fuzzy rules do not reduce to one load threshold per stop"
         return None

@@ -3,6 +3,8 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
@@ -62,8 +64,18 @@ def _inlined(function: Function, **options: Any) -> Function:
 
 
 def uncompiled(function: Function) -> Function:
-    """The Python original of an `inner` function, which Python may call."""
-    return getattr(function, "py_func", function)
+    """The Python original of an `inner` function, with those of its own file's callees. Python may call it."""
+    return _with_originals(function)
+
+
+@cache
+def _with_originals(function: Any) -> Any:
+    original = getattr(function, "py_func", function)
+    names = dict(original.__globals__)
+    for name, value in original.__globals__.items():
+        if getattr(getattr(value, "py_func", None), "__module__", None) == original.__module__:
+            names[name] = FunctionType(value.py_func.__code__, names)
+    return FunctionType(original.__code__, names)
 
 
 def _if_known(**options: bool) -> dict[str, bool]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from scenarios.scenario import Scenario
 
 
 def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route, ...]:
-    """A route without a type gets the cheapest vehicle that is left and holds it, or else the largest."""
+    """A route without a type gets the cheapest vehicle that is left, may call and holds it, or else the largest."""
     instance, chosen = scenario.instance, list(routes)
     untyped = [k for k, route in enumerate(routes) if route.vehicle is None and route.depot in instance.depot_nodes]
     if None in instance.vehicle_types or not untyped or any(_unknown(scenario, route) for route in routes):
@@ -27,17 +28,35 @@ def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route,
 
     for route in routes:
         taken.update([pool for pool in left(route) if pool.id == route.vehicle][:1])
-    for k in sorted(untyped, key=lambda k: -_heaviest(scenario, routes[k])):
-        path, load = np.array(instance.path(routes[k])), _heaviest(scenario, routes[k])
-        length = float(instance.distance(path[:-1], path[1:]).sum())
-        pool = min(
-            left(routes[k]) or instance.fleet,
-            key=lambda p: (max(0, round(load - scenario.limit_of(p.capacity), 9)), p.cost + p.distance_cost * length),
-        )
+    for k in sorted(untyped, key=lambda k: (_choices(scenario, routes[k]), -_heaviest(scenario, routes[k]))):
+        pool = min(left(routes[k]) or instance.fleet, key=partial(_unsuitability, scenario, routes[k]))
         chosen[k], taken[pool] = routes[k]._replace(vehicle=pool.id), taken[pool] + 1
     given = some(f"route {k + 1}: {chosen[k].vehicle}" for k in untyped)
     warn(f"the design names no type of vehicle for some routes, so they get the cheapest that holds them: {given}")
     return tuple(chosen)
+
+
+def _unsuitability(scenario: Scenario, route: Route, pool: Pool) -> tuple[float, ...]:
+    """Barred calls weigh most, then overloads, then stops beyond its limit, and then the cost."""
+    instance, path = scenario.instance, np.array(scenario.instance.path(route))
+    overload = max(_overload(scenario, pool, trip) for trip in route.trips)
+    cost = pool.cost + pool.distance_cost * float(instance.distance(path[:-1], path[1:]).sum())
+    cost += pool.time_cost * pool.pace * float(scenario.travel_time(path[:-1], path[1:]).sum())
+    barred = len(scenario.access.barred_on(route._replace(vehicle=pool.id)))
+    return barred, overload, max(0, len(route.customers) - pool.max_stops), cost
+
+
+def _choices(scenario: Scenario, route: Route) -> int:
+    """How many pools suit the route."""
+    return sum(not any(_unsuitability(scenario, route, pool)[:3]) for pool in scenario.instance.fleet)
+
+
+def _overload(scenario: Scenario, pool: Pool, trip: tuple[str, ...]) -> float:
+    """As a share of the vehicle, by the measure that binds."""
+    nodes = [scenario.instance.customer_nodes[id_] for id_ in trip]
+    volume = float(scenario.nominal[nodes] @ scenario.instance.bulk[nodes])
+    share = max(_load(scenario, trip) / pool.capacity, volume / pool.max_volume)
+    return max(0, round(share - scenario.limit_of(1), 9))
 
 
 def _unknown(scenario: Scenario, route: Route) -> list[str]:
@@ -85,9 +104,13 @@ def _insert(scenario: Scenario, routes: list[Route], customer: str, homes: list[
     instance, node = scenario.instance, np.array([scenario.instance.customer_nodes[customer]])
     best, place = math.inf, (0, 0, 0)
     for index, route in enumerate(routes):
-        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
+        pool = instance.vehicle_types[route.vehicle]
+        if len(route.customers) >= pool.max_stops or scenario.access.barred_on(
+            Route(route.depot, (customer,), pool.id)
+        ):
+            continue
         for number, trip in enumerate(route.trips):
-            if not exceeds(_load(scenario, (*trip, customer)), limit):
+            if not _overload(scenario, pool, (*trip, customer)):
                 path = np.array(instance.path(Route(route.depot, trip)))
                 added = (
                     instance.cost(path[:-1], node) + instance.cost(node, path[1:]) - instance.cost(path[:-1], path[1:])
@@ -98,5 +121,10 @@ def _insert(scenario: Scenario, routes: list[Route], customer: str, homes: list[
         trips[number] = (*trips[number][:position], customer, *trips[number][position:])
         routes[index] = Route.of_trips(routes[index].depot, trips, routes[index].vehicle, routes[index].start)
     else:
-        nearest = homes[int(np.argmin(instance.cost(np.array([instance.depot_nodes[id_] for id_ in homes]), node)))]
-        routes.append(Route(nearest, (customer,), max(instance.fleet, key=lambda pool: pool.capacity).id))
+        alone = [Route(home, (customer,), pool.id) for home in homes for pool in instance.fleet]
+
+        def drawbacks(route: Route) -> tuple[float, ...]:
+            distance = instance.distance(np.array([instance.depot_nodes[route.depot]]), node).item()
+            return len(scenario.access.barred_on(route)), distance, -instance.vehicle_types[route.vehicle].capacity
+
+        routes.append(min(alone, key=drawbacks))

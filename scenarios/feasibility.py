@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from scenarios.departures import Outline
 from scenarios.design import Design, Route
 from scenarios.errors import some
 from scenarios.fleet import shortages
 from scenarios.instance import TOLERANCE, Instance, Size
-from scenarios.loads import depot_loads, trip_loads
+from scenarios.loads import depot_loads, trip_loads, trip_volumes
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 from scenarios.timetable import Timetable, time_text
@@ -79,11 +81,11 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
     if (node := scenario.instance.customer_nodes.get(customer)) is None:
         return False
     demand = max(scenario.instance.customers[node].demand, scenario.nominal[node])
-    return exceeds(demand, scenario.limit_of(min(pool.capacity for pool in scenario.instance.fleet)))
+    return any(exceeds(demand, scenario.limits_for(pool, np.array([node])).item()) for pool in scenario.instance.fleet)
 
 
 def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
-    """Where a design without defects plans for more than the vehicles or the depots allow."""
+    """Where a design without defects plans for more than the vehicles or the depots allow, or for barred calls."""
     instance, (fewest, most) = scenario.instance, scenario.depot_range
     for number, (route, loads) in enumerate(zip(design.routes, trip_loads(scenario, design.routes), strict=True), 1):
         limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
@@ -92,6 +94,12 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
             yield f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
         if len(loads) > instance.trips:
             yield f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
+    for number, volumes in enumerate(trip_volumes(scenario, design.routes) if scenario.has_volume else (), 1):
+        limit = scenario.limit_of(instance.vehicle_types[design.routes[number - 1].vehicle].max_volume)
+        if exceeds(max(volumes), limit):
+            what = f"a trip of route {number}" if len(volumes) > 1 else f"route {number}"
+            yield f"{what} is planned for a volume of {max(volumes):g}, more than a vehicle's {limit:g}"
+    yield from scenario.access.trespasses(design.routes)
     shipped = depot_loads(scenario, design.routes)
     for id_, size in design.depots:
         if exceeds(shipped.get(id_, 0), size):
@@ -108,6 +116,7 @@ def overruns(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict
     """By how much a route's day goes beyond each limit that it breaks."""
     vehicle, closes = scenario.instance.vehicle_types[route.vehicle], scenario.closing_times[route.depot]
     beyond = {"max_duration": day.finish - day.start - vehicle.max_duration, "closing": day.finish - closes}
+    beyond["max_stops"] = len(route.customers) - vehicle.max_stops
     found = {"max_distance": day.distance - vehicle.max_distance} if exceeds(day.distance, vehicle.max_distance) else {}
     return found | {limit: amount for limit, amount in beyond.items() if amount > ON_TIME}
 
@@ -121,6 +130,8 @@ def overrun_phrases(scenario: Scenario, route: Route, day: Outline | Timetable) 
             phrases[limit] = f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
         elif limit == "max_duration":
             phrases[limit] = f"lasts {day.finish - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
+        elif limit == "max_stops":
+            phrases[limit] = f"has {len(route.customers)} stops, more than max_stops ({vehicle.max_stops:g})"
         else:
             back, closed = time_text(day.finish, clock), time_text(scenario.closing_times[route.depot], clock)
             phrases[limit] = f"is back at {back}, {amount:.3g}{unit} after depot {route.depot!r} closes at {closed}"

@@ -4,11 +4,23 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios.errors import check_range, suggestion
 
-_FIGURES = ("capacity", "cost", "distance_cost", "max_duration", "max_distance")
+RULES = (
+    "max_volume",
+    "time_cost",
+    "service_time_per_unit",
+    "break_after",
+    "break_duration",
+    "max_stops",
+    "speed_factor",
+)
+"""A distributor's costs and rules. An instance has each for all vehicles, and a type of vehicle for its own."""
+
+_FIGURES = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES)
+_MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit")
 
 
 @dataclass(frozen=True)
@@ -26,11 +38,22 @@ class VehicleType:
     depot: str | None = None
     max_duration: float | None = None
     max_distance: float | None = None
+    max_volume: float | None = None
+    time_cost: float | None = None
+    service_time_per_unit: float | None = None
+    break_after: float | None = None
+    break_duration: float | None = None
+    max_stops: int | None = None
+    speed_factor: float | None = None
 
     def __post_init__(self) -> None:
-        for name in (*_FIGURES, "count"):
-            positive = name == "capacity" or name.startswith("max_")
-            check_range(f"vehicle {self.id!r}: {name}", getattr(self, name), exclude="low" if positive else "")
+        check_figures(self, (*_FIGURES, "count"), f"vehicle {self.id!r}: ")
+
+
+def check_figures(owner: object, names: Sequence[str], prefix: str = "") -> None:
+    for name in names:
+        least = 1e-6 if name == "speed_factor" else 0
+        check_range(prefix + name, getattr(owner, name), least, exclude="" if least or name in _MAY_BE_ZERO else "low")
 
 
 class Pool(NamedTuple):
@@ -48,26 +71,57 @@ class Pool(NamedTuple):
     max_distance: float
     number: float = math.inf
     depot: str | None = None
+    max_volume: float = math.inf
+    time_cost: float = 0.0
+    service_time_per_unit: float = 0.0
+    break_after: float = math.inf
+    break_duration: float = 0.0
+    max_stops: float = math.inf
+    speed_factor: float = 1.0
+
+    @property
+    def pace(self) -> float:
+        """Its travel times as a multiple of the scenario's."""
+        return 1 / self.speed_factor
+
+    @property
+    def rules(self) -> dict[str, float]:
+        """Those of RULES that it has."""
+        return {name: getattr(self, name) for name in RULES if getattr(self, name) != self._field_defaults[name]}
+
+
+def rules_of(owner: object) -> dict[str, Any]:
+    """Those of RULES that an instance or a type of vehicle states."""
+    return {name: float(value) for name in RULES if (value := getattr(owner, name)) is not None}
 
 
 def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
-    """Those at a depot come first, since they are used before the others."""
+    """Those at a depot come first, since they are used before the others. Of two limits on a day, the lower holds."""
     pools: dict[tuple[str, str | None], Pool] = {}
     for vehicle in sorted(types, key=lambda vehicle: vehicle.depot is None):
         rate = usual.distance_cost if vehicle.distance_cost is None else vehicle.distance_cost
         known = pools.get((vehicle.id, vehicle.depot))
-        pools[vehicle.id, vehicle.depot] = Pool(
-            vehicle.id,
-            float(vehicle.capacity or usual.capacity),
-            usual.cost if vehicle.cost is None else float(vehicle.cost),
-            float(rate),
-            rate / usual.distance_cost if usual.distance_cost else 1.0,
-            min(vehicle.max_duration or math.inf, usual.max_duration),
-            min(vehicle.max_distance or math.inf, usual.max_distance),
-            (math.inf if vehicle.count is None else vehicle.count) + (known.number if known else 0),
-            vehicle.depot,
+        pools[vehicle.id, vehicle.depot] = usual._replace(**rules_of(vehicle))._replace(
+            id=vehicle.id,
+            capacity=float(vehicle.capacity or usual.capacity),
+            cost=usual.cost if vehicle.cost is None else float(vehicle.cost),
+            distance_cost=float(rate),
+            factor=rate / usual.distance_cost if usual.distance_cost else 1.0,
+            max_duration=min(vehicle.max_duration or math.inf, usual.max_duration),
+            max_distance=min(vehicle.max_distance or math.inf, usual.max_distance),
+            max_stops=float(min(vehicle.max_stops or math.inf, usual.max_stops)),
+            number=(math.inf if vehicle.count is None else vehicle.count) + (known.number if known else 0),
+            depot=vehicle.depot,
         )
     return tuple(pools.values()) or (usual,)
+
+
+def half_stated_breaks(pools: Sequence[Pool]) -> Iterator[str]:
+    for pool in pools:
+        if pool.break_after < math.inf and not pool.break_duration:
+            yield ("" if pool.id is None else f"vehicle {pool.id!r}: ") + "break_after needs break_duration"
+    if any(pool.break_duration for pool in pools) and all(pool.break_after == math.inf for pool in pools):
+        yield "break_duration needs break_after: the time of driving after which the break is due"
 
 
 def contradictions(types: Sequence[VehicleType], depots: Collection[str], distance_cost: float) -> Iterator[str]:

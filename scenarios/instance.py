@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Demand
 from scenarios.design import Route
-from scenarios.errors import InputError, check_choice, check_range, refuse, some
-from scenarios.fleet import Pool, VehicleType, contradictions, pools_of
+from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
+from scenarios.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
 from scenarios.history.record import Record
 from scenarios.travel import Travel
 
@@ -29,7 +29,10 @@ MODELS = ("deterministic", "stochastic", "fuzzy", "poisson")
 
 @dataclass(frozen=True)
 class Customer:
-    """`demand` is nominal. It varies by `distribution` if there is one, and otherwise by the paper's `model`."""
+    """`demand` is nominal. It varies by `distribution` if there is one, and otherwise by the paper's `model`.
+
+    Each unit of demand takes up `volume_per_unit`. Only the `allowed_vehicles` may call, and only from its `depot`.
+    """
 
     id: str
     x: float
@@ -41,12 +44,15 @@ class Customer:
     latest: float | None = None
     service_time: float | None = None
     name: str | None = None
+    volume_per_unit: float | None = None
+    allowed_vehicles: tuple[str, ...] | None = None
+    depot: str | None = None
 
     def __post_init__(self) -> None:
         who = f"customer {self.id!r}"
         _check_place(who, self.x, self.y)
         check_choice(f"{who}: model", self.model, MODELS)
-        for name in ("demand", "service_time"):
+        for name in ("demand", "service_time", "volume_per_unit"):
             check_range(f"{who}: {name}", getattr(self, name))
         _check_hours(who, self.earliest, self.latest)
 
@@ -61,7 +67,7 @@ FREE = (Size(UNLIMITED, 0.0),)
 
 @dataclass(frozen=True)
 class Depot:
-    """A candidate site, with the sizes on offer, its own cost per unit shipped, and its opening hours."""
+    """A candidate site, with the sizes on offer, its own cost per unit shipped, its hours, and how far it serves."""
 
     id: str
     x: float
@@ -70,6 +76,7 @@ class Depot:
     unit_cost: float = 0.0
     earliest: float | None = None
     latest: float | None = None
+    radius: float | None = None
 
     def __post_init__(self) -> None:
         who = f"depot {self.id!r}"
@@ -77,6 +84,7 @@ class Depot:
         _check_hours(who, self.earliest, self.latest)
         check_range(f"{who}: the number of sizes", len(self.sizes), 1, limits.SIZES_PER_DEPOT)
         check_range(f"{who}: unit_cost", self.unit_cost)
+        check_range(f"{who}: radius", self.radius, exclude="low")
         for size in self.sizes:
             check_range(f"{who}: capacity", size.capacity, exclude="low")
             check_range(f"{who}: cost", size.cost)
@@ -111,7 +119,8 @@ class Instance:
     times, distances and amounts are in, if it says. With `clock`, times are minutes after midnight.
 
     Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
-    becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day.
+    becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields
+    after them are `scenarios.fleet.RULES`.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -133,14 +142,20 @@ class Instance:
     trips: int = 1
     max_duration: float | None = None
     max_distance: float | None = None
+    max_volume: float | None = None
+    time_cost: float | None = None
+    service_time_per_unit: float | None = None
+    break_after: float | None = None
+    break_duration: float | None = None
+    max_stops: int | None = None
+    speed_factor: float | None = None
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
             present = [vehicle for vehicle in self.vehicles if vehicle.count != 0] or self.vehicles
             object.__setattr__(self, "capacity", max(vehicle.capacity or 0 for vehicle in present))
         check_range("trips", self.trips, 1)
-        for name in ("max_duration", "max_distance"):
-            check_range(name, getattr(self, name), exclude="low")
+        check_figures(self, ("max_duration", "max_distance", *RULES))
         check_range("the vehicle capacity", self.capacity, 1e-9)
         for name in ("vehicle_cost", "distance_cost", "unit_cost"):
             check_range(name, getattr(self, name))
@@ -154,12 +169,25 @@ class Instance:
             if twice := [id_ for id_, count in Counter(place.id for place in places).items() if count > 1]:
                 raise InputError(f"duplicate {what} ids: {some(twice)}")
         refuse(contradictions(self.vehicles, self.depot_nodes, self.distance_cost))
+        refuse(self._unknown_names())
         nodes = len(self.customers) + len(self.depots)
         refuse(
             f"a matrix must have {nodes} rows and columns (customers, then depots), not the shape {matrix.shape}"
             for matrix in (self.travel.distances, self.travel.times)
             if matrix is not None and matrix.shape != (nodes, nodes)
         )
+
+    def _unknown_names(self) -> Iterator[str]:
+        """Without a table of vehicles there are no types to bar."""
+        types, depots = {vehicle.id for vehicle in self.vehicles}, self.depot_nodes
+        for customer in self.customers:
+            for id_ in (customer.allowed_vehicles or ()) if types else ():
+                if id_ not in types:
+                    hint = suggestion(id_, types) or f"; the types are {some(sorted(types))}"
+                    yield f"customer {customer.id!r} allows the unknown vehicle {id_!r}{hint}"
+            if customer.depot is not None and customer.depot not in depots:
+                hint = suggestion(customer.depot, depots)
+                yield f"customer {customer.id!r} is tied to the unknown depot {customer.depot!r}{hint}"
 
     @cached_property
     def places(self) -> tuple[Customer | Depot, ...]:
@@ -180,7 +208,26 @@ class Instance:
     @cached_property
     def fleet(self) -> tuple[Pool, ...]:
         costs = float(self.capacity), float(self.vehicle_cost), float(self.distance_cost), 1.0
-        return pools_of(self.vehicles, Pool(None, *costs, self.max_duration or math.inf, self.max_distance or math.inf))
+        usual = Pool(None, *costs, self.max_duration or math.inf, self.max_distance or math.inf, **rules_of(self))
+        return pools_of(self.vehicles, usual)
+
+    @cached_property
+    def fleet_rules(self) -> tuple[str, ...]:
+        """Those of `scenarios.fleet.RULES` that some vehicle has."""
+        stated = {name for pool in self.fleet for name in pool.rules}
+        return tuple(name for name in RULES if name in stated)
+
+    @cached_property
+    def bulk(self) -> Array:
+        """By customer: the volume of a unit of demand."""
+        return np.array([customer.volume_per_unit or 0.0 for customer in self.customers], dtype=np.float64)
+
+    def holds(
+        self, capacity: float | Array, max_volume: float | Array, customers: Array | slice = slice(None)
+    ) -> Array:
+        """What a full vehicle can hand over to each of these customers, by the measure that binds."""
+        with np.errstate(divide="ignore"):
+            return np.minimum(capacity, max_volume / self.bulk[customers])
 
     @cached_property
     def vehicle_types(self) -> dict[str | None, Pool]:

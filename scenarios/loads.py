@@ -22,10 +22,11 @@ def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:
     result = np.tile([0.0, math.inf], (visits.total(), 1))
     stops, stop = defaultdict[str, list[tuple[bool, float, int]]](list), 0
     for route in routes if len(visits) < len(result) else ():
-        limit = scenario.limit_of(scenario.instance.vehicle_types[route.vehicle].capacity)
+        pool = scenario.instance.vehicle_types[route.vehicle]
         for trip in route.trips:
             for customer in trip:
                 if visits[customer] > 1:
+                    limit = scenario.limits_for(pool, np.array([scenario.instance.customer_nodes[customer]])).item()
                     stops[customer].append((len(trip) > 1, -limit, stop))
                 stop += 1
     for of_customer in stops.values():
@@ -48,18 +49,34 @@ def stop_loads(scenario: Scenario, routes: Sequence[Route]) -> Array:
     return portioned(nominal, portions(scenario, routes))
 
 
+def stop_volumes(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    nodes = scenario.instance.customer_nodes
+    bulk = scenario.instance.bulk[[nodes[customer] for route in routes for customer in route.customers]]
+    return stop_loads(scenario, routes) * bulk
+
+
 def trip_loads(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
     """The nominal load of each trip of each route."""
-    loads = stop_loads(scenario, routes)
+    return _by_trip(routes, stop_loads(scenario, routes))
+
+
+def trip_volumes(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
+    return _by_trip(routes, stop_volumes(scenario, routes))
+
+
+def _by_trip(routes: Sequence[Route], amounts: Array) -> list[list[float]]:
     ends = accumulate((len(trip) for route in routes for trip in route.trips), initial=0)
-    sums = (float(loads[start:end].sum()) for start, end in pairwise(ends))
+    sums = (float(amounts[start:end].sum()) for start, end in pairwise(ends))
     return [[next(sums) for _ in range(1 + len(route.reloads))] for route in routes]
 
 
 def fullness(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
-    """Each route's heaviest trip, as a share of its vehicle."""
-    types, loads = scenario.instance.vehicle_types, trip_loads(scenario, routes)
-    return [max(of_trips) / types[route.vehicle].capacity for route, of_trips in zip(routes, loads, strict=True)]
+    """Each route's fullest trip, as a share of its vehicle, by the measure that binds."""
+    pools = [scenario.instance.vehicle_types[route.vehicle] for route in routes]
+    shares = [max(loads) / pool.capacity for pool, loads in zip(pools, trip_loads(scenario, routes), strict=True)]
+    for k, volumes in enumerate(trip_volumes(scenario, routes) if scenario.has_volume else ()):
+        shares[k] = max(shares[k], max(volumes) / pools[k].max_volume)
+    return shares
 
 
 def depot_loads(scenario: Scenario, routes: Sequence[Route]) -> dict[str, float]:

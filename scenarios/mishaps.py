@@ -16,9 +16,12 @@ def typical_day(scenario: Scenario) -> float:
     some, everyone = np.unique(np.linspace(0, count - 1, _PROBES).astype(int)), np.arange(count)
     outward = scenario.travel_time(np.arange(count, len(instance.places))[:, None], some).min(axis=0).mean()
     hops = [np.sort(scenario.travel_time(np.array([node]), everyone))[:2][-1] for node in some[:: 1 + count // 2000]]
-    stops = float(np.clip(scenario.route_limit // max(scenario.nominal.mean(), 1e-9), 1, count))
-    trip = scenario.operations.loading_time + 2 * outward + (stops - 1) * np.mean(hops)
-    trip += stops * scenario.service_times.mean()
+    usual = max(instance.fleet, key=lambda pool: pool.capacity)
+    fitting = scenario.trip_limits.mean() // max(scenario.nominal.mean(), 1e-9)
+    stops = float(np.clip(fitting, 1, min(count, usual.max_stops)))
+    driving = (2 * outward + (stops - 1) * np.mean(hops)) * usual.pace
+    trip = scenario.operations.loading_time + driving * (1 + usual.break_duration / usual.break_after)
+    trip += stops * (scenario.service_times.mean() + usual.service_time_per_unit * scenario.nominal.mean())
     spread = float(np.ptp(opens)) if len(opens := scenario.hours[:count, 0][scenario.hours[:count, 0] > 0]) else 0.0
     longest = max(pool.max_duration for pool in instance.fleet)
     return float(min(max(trip * min(instance.trips, count / stops), spread), longest))

@@ -13,9 +13,11 @@ from fuzzy.mamdani import Mamdani
 from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
 from lrpsim_jit import Array
+from scenarios import limits
+from scenarios.access import Access
 from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
-from scenarios.fleet import Pool
+from scenarios.fleet import Pool, half_stated_breaks
 from scenarios.history.common_part import CommonPart
 from scenarios.history.demands import with_tail
 from scenarios.history.settings import HISTORY_MODELS
@@ -90,12 +92,19 @@ class Scenario:
             yield f"force_open names more depots than max_depots ({self.max_depots})"
         if self.size_range and any(len(depot.sizes) > 1 for depot in self.instance.depots):
             yield "size_range contradicts the depots' own lists of sizes: use one or the other"
-        if rules.service_variation and not self.service_times.any():
+        if rules.service_variation and not (
+            self.service_times.any() or "service_time_per_unit" in self.instance.fleet_rules
+        ):
             yield "service_variation needs service_time: there is no service time to vary"
         if rules.late_cost and all(customer.latest is None for customer in self.instance.customers):
             yield "late_cost needs delivery windows: no customer has a value for latest"
         if self.instance.travel.times is not None and self.speed != 1:
             yield "speed contradicts times: a matrix already gives the travel times"
+        yield from half_stated_breaks(self.instance.fleet)
+        for pool in self.instance.fleet if self.has_breaks else ():
+            longest = self.travel_time(np.array([0]), np.arange(len(self.instance.places))).max() * pool.pace
+            if longest > limits.BREAKS * pool.break_after:
+                yield f"break_after ({pool.break_after:g}) makes over {limits.BREAKS:,} breaks a leg; check its unit"
 
     @property
     def is_joint(self) -> bool:
@@ -194,9 +203,38 @@ class Scenario:
         return tuple(pool for pool in self.instance.fleet if pool.number and pool.depot not in self.force_closed)
 
     @cached_property
+    def access(self) -> Access:
+        return Access(self.instance)
+
+    def limits_for(self, pool: Pool, customers: Array | slice = slice(None)) -> Array:
+        """The most that a trip to each of these customers alone may be planned for."""
+        return self.instance.holds(pool.capacity, pool.max_volume, customers) * (1 - (self.safety_stock or 0))
+
+    @cached_property
+    def trip_limits(self) -> Array:
+        """The same, by customer, in the best of the vehicles that may call there."""
+        best = np.zeros(len(self.nominal))
+        for pool in self.fleet if self.access.rules or self.has_volume else ():
+            best = np.maximum(best, np.where(self.access.for_pool(pool), 0, self.limits_for(pool)))
+        return np.where(best > 0, best, self.route_limit)
+
+    @cached_property
+    def has_volume(self) -> bool:
+        """Whether a vehicle can be full in two ways."""
+        return "max_volume" in self.instance.fleet_rules and bool(self.instance.bulk.any())
+
+    @property
+    def has_breaks(self) -> bool:
+        return "break_after" in self.instance.fleet_rules
+
+    @property
+    def pays_time(self) -> bool:
+        return "time_cost" in self.instance.fleet_rules
+
+    @cached_property
     def whole_loads(self) -> Array:
         """How many full vehicles go directly to each customer, so that the rest fits on a route."""
-        return np.ceil(self.nominal / (self.route_limit * (1 + TOLERANCE / 4)) - 1).clip(0, 1e15).astype(np.int64)
+        return np.ceil(self.nominal / (self.trip_limits * (1 + TOLERANCE / 4)) - 1).clip(0, 1e15).astype(np.int64)
 
     @property
     def depot_range(self) -> tuple[int, int]:
@@ -217,6 +255,7 @@ class Scenario:
     def has_operations(self) -> bool:
         windows = any(c.earliest is not None or c.latest is not None for c in self.instance.customers)
         fleet = bool(self.instance.vehicles) or self.instance.trips > 1 or self.skip_without_order
+        fleet = fleet or bool(self.instance.fleet_rules)
         return windows or fleet or self.plans_departures or self.has_hours or self.operations != Operations()
 
     @cached_property
@@ -229,16 +268,17 @@ class Scenario:
 
     @cached_property
     def has_limits(self) -> bool:
-        """Whether a vehicle's day is bounded, in its length, its duration or its end."""
+        """Whether a vehicle's day is bounded, in its length, its duration, its stops or its end."""
         closes = any(depot.latest is not None for depot in self.instance.depots)
-        return closes or any(min(pool.max_duration, pool.max_distance) < math.inf for pool in self.instance.fleet)
+        return closes or any(min(p.max_duration, p.max_distance, p.max_stops) < math.inf for p in self.instance.fleet)
 
     @cached_property
     def plans_departures(self) -> bool:
         """Otherwise every vehicle reports as soon as its depot is open."""
         if self.plan_departures is not None:
             return self.plan_departures
-        return self.instance.clock or self.has_hours or any(p.max_duration < math.inf for p in self.instance.fleet)
+        is_bounded = any(pool.max_duration < math.inf for pool in self.instance.fleet)
+        return self.instance.clock or self.has_hours or is_bounded or self.pays_time
 
     @cached_property
     def keeps_windows(self) -> bool:
@@ -259,7 +299,7 @@ class Scenario:
             "a customer that needs more than a vehicle": self.whole_loads.any(),
             "skip_without_order": self.skip_without_order,
         }
-        return tuple(name for name, applies in rules.items() if applies)
+        return *(name for name, applies in rules.items() if applies), *instance.fleet_rules, *self.access.rules
 
     @property
     def has_fleet(self) -> bool:
@@ -280,7 +320,8 @@ class Scenario:
         n, opens = len(instance.customers), [depot.earliest for depot in instance.depots]
         due = np.where(self.hours[:n, 0] > 0, self.hours[:n, 0], self.hours[:n, 1])
         if self.plans_departures and None in opens and len(timed := np.flatnonzero(due < math.inf)):
-            drives = (self.travel_time(np.array([depot]), timed) for depot in range(n, n + len(opens)))
+            slowest = max(pool.pace for pool in instance.fleet)
+            drives = (self.travel_time(np.array([depot]), timed) * slowest for depot in range(n, n + len(opens)))
             first = max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
         return np.array([first if opening is None else opening for opening in opens], dtype=np.float64)
 
@@ -304,7 +345,7 @@ class Scenario:
         """Whether operating rules can change what a day costs, or a service level what it is worth."""
         rules = self.operations
         prices = rules.late_cost, rules.overtime_cost, rules.stock, rules.outages, rules.outage_probability
-        return any(prices) or bool(self.service_level and self.has_operations)
+        return any(prices) or self.pays_time or bool(self.service_level and self.has_operations)
 
     def pinned(self) -> "Scenario":
         """The same, with each customer's demand as its own distribution, which no other change then moves."""

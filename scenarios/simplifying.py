@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.design import Design
-from scenarios.fleet import VehicleType
+from scenarios.fleet import RULES, VehicleType
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
@@ -17,7 +17,8 @@ _UNLUCKY = 100  # times the longest conceivable plan, which not even a day of re
 
 def simplified(scenario: Scenario) -> Scenario:
     """Every design is as feasible in it, and costs the same. `restated` gives a design's vehicles their names again."""
-    for step in (_without_idle_choices, _without_far_limits, _without_idle_fleet, _without_idle_clock):
+    first = _without_idle_choices, _without_idle_access, _without_idle_rules
+    for step in (*first, _without_far_limits, _without_idle_fleet, _without_idle_clock):
         scenario = step(scenario)
     return scenario
 
@@ -43,6 +44,47 @@ def _without_idle_choices(scenario: Scenario) -> Scenario:
     if (scenario.max_depots or 0) >= len(scenario.instance.depots):
         scenario = replace(scenario, max_depots=None)
     return scenario
+
+
+def _without_idle_access(scenario: Scenario) -> Scenario:
+    """Without radii that hold all customers, lists that name all types, and ties to the only depot."""
+    instance, types = scenario.instance, {pool.id for pool in scenario.instance.fleet if pool.number}
+    if not scenario.access.rules:
+        return scenario
+    customers, depots, everyone = [], [], np.arange(len(instance.customers))
+    for customer in instance.customers:
+        allowed = tuple(id_ for id_ in customer.allowed_vehicles or () if id_ in types)
+        depot_id = customer.depot if len(instance.depots) > 1 else None
+        customers.append(
+            replace(customer, allowed_vehicles=allowed if 0 < len(allowed) < len(types) else None, depot=depot_id)
+        )
+    for node, depot in enumerate(instance.depots, len(everyone)):
+        binds = depot.radius and depot.radius < instance.distance(np.array([node]), everyone).max()
+        depots.append(depot if binds else replace(depot, radius=None))
+    return _with(scenario, customers=tuple(customers), depots=tuple(depots))
+
+
+def _without_idle_rules(scenario: Scenario) -> Scenario:
+    """Without volumes that never fill before the weight does, and stops and breaks that no day reaches."""
+    instance, idle = scenario.instance, list[str]()
+    if not instance.fleet_rules:
+        return scenario
+    if all(pool.capacity * instance.bulk.max() <= pool.max_volume for pool in instance.fleet):
+        idle.append("max_volume")
+    if min(pool.max_stops for pool in instance.fleet) >= _most_stops(scenario):
+        idle.append("max_stops")
+    if min(pool.break_after for pool in instance.fleet) >= _bounds(scenario)[1]:
+        idle += ["break_after", "break_duration"]
+    unset: dict[str, Any] = dict.fromkeys(idle)
+    scenario = replace(scenario, plan_departures=scenario.plans_departures)
+    return _with(scenario, vehicles=tuple(replace(vehicle, **unset) for vehicle in instance.vehicles), **unset)
+
+
+def _most_stops(scenario: Scenario) -> float:
+    """With whole loads in the smallest vehicles, and as many again for a high demand."""
+    smallest = np.min([scenario.limits_for(pool) for pool in scenario.instance.fleet], axis=0)
+    loads = np.ceil(scenario.nominal / smallest)
+    return float(np.where(loads > 1, 2 * loads, 1).sum())
 
 
 def _without_far_limits(scenario: Scenario) -> Scenario:
@@ -82,9 +124,11 @@ def _bounds(scenario: Scenario) -> tuple[float, float]:
     else:
         leg = float(travel.distances.max())
     drive = leg / scenario.speed if travel.times is None else float(travel.times.max())
-    stops = len(instance.customers) + float(scenario.nominal.sum()) / min(pool.capacity for pool in instance.fleet)
+    drive *= max(pool.pace * (1 + pool.break_duration / pool.break_after) for pool in instance.fleet)
+    stops = len(instance.customers) + _most_stops(scenario)
     held_up = [*(o.start + (o.duration or 0) for o in rules.outages), *(b.start + b.duration for b in rules.breakdowns)]
     held_up += [rules.outage_duration or 0, rules.repair_time or 0, float(scenario.hours[:, 0].max())]
+    held_up.append(float(scenario.nominal.sum()) * max(pool.service_time_per_unit for pool in instance.fleet))
     longest = stops * (2 * drive + rules.loading_time + float(scenario.service_times.max())) + sum(held_up)
     return _UNLUCKY * stops * 2 * leg, _UNLUCKY * longest
 
@@ -94,7 +138,7 @@ def _without_idle_fleet(scenario: Scenario) -> Scenario:
     instance = scenario.instance
     if not instance.vehicles:
         return scenario
-    stops = float(np.ceil(scenario.nominal / scenario.limit_of(min(p.capacity for p in instance.fleet)) + 1).sum())
+    stops = _most_stops(scenario)
     vehicles = (replace(v, count=None) if (v.count or 0) >= stops else v for v in instance.vehicles if v.count != 0)
     scenario = _with(scenario, vehicles=tuple(vehicles) or instance.vehicles)
     fleet = scenario.instance.fleet
@@ -102,13 +146,14 @@ def _without_idle_fleet(scenario: Scenario) -> Scenario:
         return scenario
     only = fleet[0]
     limits = {name: getattr(only, name) if getattr(only, name) < math.inf else None for name in _LIMITS}
-    return _with(scenario, vehicles=(), vehicle_cost=only.cost, distance_cost=only.distance_cost, **limits)
+    rules = {name: only.rules.get(name) for name in RULES}
+    return _with(scenario, vehicles=(), vehicle_cost=only.cost, distance_cost=only.distance_cost, **limits, **rules)
 
 
 def _without_idle_clock(scenario: Scenario) -> Scenario:
     """Where no time has a limit or a price, it does not matter when vehicles start, or how often."""
     instance, rules = scenario.instance, scenario.operations
-    timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock
+    timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock or scenario.pays_time
     if timed or scenario.has_limits or any(customer.latest is not None for customer in instance.customers):
         return scenario
     if not (scenario.has_hours or scenario.plans_departures or instance.trips > 1):

@@ -18,6 +18,7 @@ _PROBES = 300  # places that a matrix is compared with, from every other
 _FAR_OFF = 6  # times more, or less, than the matrix usually makes of a straight line
 _FASTEST = 3  # km a minute
 _IN_VAIN = 0.1
+_DEAREST_MINUTE, _MOST_HOURS, _FASTEST_FACTOR = 8, 24, 10
 
 
 def suspicions(scenario: Scenario) -> Iterator[str]:
@@ -48,9 +49,23 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
         yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
     if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
+    yield from _of_the_vehicles(scenario)
     yield from harmless_mishaps(scenario)
     if instance.history:
         yield from _of_the_record(scenario, instance.history.record, ids)
+
+
+def _of_the_vehicles(scenario: Scenario) -> Iterator[str]:
+    instance, fleet = scenario.instance, scenario.instance.fleet
+    if instance.clock or instance.units.get("time") == "min":
+        if (wage := max(pool.time_cost for pool in fleet)) >= _DEAREST_MINUTE:
+            yield f"time_cost is per minute, so {wage:g} means {60 * wage:,g} an hour"
+        if (driving := min(pool.break_after for pool in fleet)) <= _MOST_HOURS:
+            yield f"break_after is in minutes, so a break is due every {driving:g} min; write hours as in 4:30"
+    if (factor := max(pool.speed_factor for pool in fleet)) >= _FASTEST_FACTOR:
+        yield f"speed_factor multiplies the usual speed, so {factor:g} means that many times as fast"
+    if scenario.has_volume and (unknown := [c.id for c in instance.customers if c.volume_per_unit is None]):
+        yield f"customers have no volume, so only their weight fills a vehicle: {some(unknown)}"
 
 
 def _of_the_record(scenario: Scenario, record: Record, ids: Array) -> Iterator[str]:

@@ -10,7 +10,8 @@ NEVER = 1e7
 class Timetable(NamedTuple):
     """`loadings` say when the vehicle is at its depot for each trip, and `arrivals` when it reaches each stop.
 
-    Both are None where it never gets that far, for want of goods. `late` is by customer.
+    Both are None where it never gets that far, for want of goods. `late` is by customer. `breaks` has, by the
+    number of stops made so far, the times at which the driver's breaks begin.
     """
 
     start: float
@@ -19,6 +20,7 @@ class Timetable(NamedTuple):
     loadings: list[float | None]
     arrivals: list[float | None]
     late: dict[str, float]
+    breaks: dict[int, list[float]]
 
 
 def clock_time(minutes: float) -> str:

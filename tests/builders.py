@@ -140,11 +140,32 @@ def cases(draw, windows=False):
     return scenario, design_of(scenario, *(f"D{rng.integers(depots) + 1} {' '.join(map(str, part))}" for part in parts))
 
 
+VEHICLE_RULES = st.tuples(
+    st.sampled_from([{}, {"max_volume": 7}, {"max_volume": 20}]),
+    st.sampled_from([{}, {"time_cost": 0.4}]),
+    st.sampled_from([{}, {"service_time_per_unit": 0.5}]),
+    st.sampled_from([{}, {"break_after": 12, "break_duration": 4}, {"break_after": 40, "break_duration": 9}]),
+    st.sampled_from([{}, {"max_stops": 3}]),
+    st.sampled_from([{}, {"speed_factor": 0.6}]),
+).map(lambda parts: {key: value for part in parts for key, value in part.items()})
+
+
+def with_customers(scenario, **columns):
+    """Each of these fields has a value for every customer."""
+    rows = (dict(zip(columns, values, strict=False)) for values in zip(*columns.values(), strict=False))
+    customers = zip(scenario.instance.customers, rows, strict=False)
+    return changed(scenario, customers=tuple(replace(customer, **row) for customer, row in customers))
+
+
 @st.composite
 def fleet_cases(draw):
-    """As `cases`, with any of: unlike vehicles, trips, whole loads, depots' hours, and days without an order."""
+    """As `cases`, with any of: unlike vehicles, their rules, trips, whole loads, hours, and days without orders."""
     scenario, design = draw(cases(windows=True))
     types = (VehicleType("Van", 6, 2, 0.5), VehicleType("Lorry", 15, 9, 1.75)) if draw(st.booleans()) else ()
+    if draw(st.booleans()):
+        scenario = with_customers(scenario, volume_per_unit=[draw(st.sampled_from([0, 0.5, 1, 3])) for _ in range(9)])
+        types = tuple(replace(kind, **draw(VEHICLE_RULES)) for kind in types)
+        scenario = scenario if types else changed(scenario, **draw(VEHICLE_RULES))
     hours = [draw(st.sampled_from([(None, None), (3, 60), (10, None)])) for _ in scenario.instance.depots]
     scenario = changed(scenario, hours, vehicles=types, trips=3, clock=draw(st.booleans()))
     routes = []

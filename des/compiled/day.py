@@ -21,16 +21,17 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 
 # `stop` is the one that it serves or heads for, `legs` counts the legs drawn for that, and `depot` is its last.
 # `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes. `planned` is what
-# the plan's leg to `stop` costs. It `has_left` once it has driven from its depot to another.
+# the plan's leg to `stop` costs. It `has_left` once it has driven from its depot to another. `room` is the
+# volume that is left, and it has `driven` for so long since its last break.
 VEHICLE = record(
-    "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop",
+    "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop stops",
     "capacity rate time load price claim missing planned came closing breakdown mishap_start mishap_duration "
-    "delivered extra distance lateness",
+    "delivered extra distance lateness room pace per_unit break_after driven",
 )
 DEPOT = record("site busy head tail claimants", "stock claims room share shipped outage_start outage_end")
 
 MEASURES = (
-    *("vehicles", "routing", "failure", "shipping", "penalty", "detours", "round_trips"),
+    *("vehicles", "routing", "failure", "shipping", "penalty", "time", "detours", "round_trips"),
     *("demand", "lost", "stops", "served", "late", "queue_time", "length", "over"),
 )
 TODAY = record("row replication", " ".join(["first_start", *MEASURES]))
@@ -38,7 +39,7 @@ TODAY = record("row replication", " ".join(["first_start", *MEASURES]))
 
 class Counts(NamedTuple):
     """Sums over days: those with a failure by route and by customer, those with an overflow by depot, and each route's
-    failure cost and penalties. `over` counts each route's days beyond each of LIMITS and then its windows, and
+    failure cost, penalties and pay. `over` counts each route's days beyond each of LIMITS and then its windows, and
     `beyond` adds up by how much.
     """
 
@@ -81,6 +82,13 @@ def demand_at(day: Day, stop: Record) -> float:
 def is_made(day: Day, stop: Record) -> bool:
     """Whether the stop is part of today's route."""
     return not day.setting.rules[0].skipping or demand_at(day, stop) > 0
+
+
+@inner
+def usable(day: Day, vehicle: Record, customer: int) -> float:
+    """What it can hand over there, by the measure that binds."""
+    bulk = day.setting.customers[np.uint64(customer)].bulk
+    return min(vehicle.load, vehicle.room / bulk) if bulk else vehicle.load
 
 
 @inner

@@ -80,14 +80,14 @@ def free_dock(day: Day, depot: Record, now: float) -> None:
 
 
 @inner
-def supplier(day: Day, here: int, now: float) -> tuple[int, float]:
+def supplier(day: Day, here: int, now: float, pace: float) -> tuple[int, float]:
     """As `processes.depots.Network.supplier`, or NONE; and when a closed one could load the vehicle."""
     legs, later, soonest = day.setting.between[day.depots[here].site], NONE, np.inf
     for index in range(len(day.depots)):
         depot = day.depots[index]
         reopens = hours(day, depot, now)[0]
         if now < reopens < np.inf and not is_empty(day, depot):
-            ready = max(reopens, now if index == here else now + legs[depot.site, TIME])
+            ready = max(reopens, now if index == here else now + legs[depot.site, TIME] * pace)
             if (ready < soonest or (ready == soonest and index == here)) and not is_shut_at(day, depot, ready):
                 later, soonest = index, ready
     nearest, cost, duration = later, np.inf, np.inf
@@ -95,7 +95,8 @@ def supplier(day: Day, here: int, now: float) -> tuple[int, float]:
         depot = day.depots[index]
         leg = legs[depot.site]
         nearer = leg[DISTANCE] < cost or (leg[DISTANCE] == cost and leg[TIME] < duration)
-        is_in_time = now + leg[TIME] < soonest and not is_shut_at(day, depot, now + leg[TIME])
+        arrival = now + leg[TIME] * pace
+        is_in_time = arrival < soonest and not is_shut_at(day, depot, arrival)
         if nearer and is_in_time and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
             nearest, cost, duration = index, leg[DISTANCE], leg[TIME]
     return nearest, soonest

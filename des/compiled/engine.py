@@ -24,7 +24,7 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
     """Replications `first` to `first + count - 1`."""
     model, plan = itinerary.model, build_plan(itinerary)
     setting = build_setting(model.scenario, [depot.id for depot in itinerary.design.depots])
-    columns, smallest = np.empty((len(MEASURES), count)), float(itinerary.capacities.min())
+    columns, smallest = np.empty((len(MEASURES), count)), float(itinerary.full.min())
 
     def work(part: slice) -> Counts:
         draws = draw(model, setting, stream, first + part.start, part.stop - part.start)
@@ -37,6 +37,8 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
     measured = dict(zip(MEASURES, columns, strict=True))
     if not model.scenario.skip_without_order:
         del measured["vehicles"]
+    if not model.scenario.pays_time:
+        del measured["time"]
     return as_days(itinerary, measured, (counts[0], counts[1][itinerary.customers], counts[2]))
 
 
@@ -62,7 +64,7 @@ def run_plan(
 
 def daily_costs(sums: Array) -> Array:
     """All but the opening costs."""
-    return sums["vehicles"] + sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"]
+    return sums["vehicles"] + sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + sums["time"]
 
 
 @lean_kernel

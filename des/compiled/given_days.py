@@ -31,7 +31,7 @@ class GivenDays:
         itinerary = self._itinerary
         if not itinerary.operated:
             return sum(itinerary.planned.values()) + costs_beyond_the_plan(itinerary, np.ascontiguousarray(demands))
-        check_refills(demands.max(), float(itinerary.capacities.min()))
+        check_refills(demands.max(), float(itinerary.full.min()))
         self._draws.values[:, :, DEMAND] = demands.T
         sums, _ = run_plan(self._setting, self._plan, self._draws, np.arange(demands.shape[1]))
         return itinerary.planned["opening"] + daily_costs(sums)

@@ -42,7 +42,7 @@ class PlanningDays:
         return beyond * (self.shares_over(plan) - self._allowed).clip(0)
 
     def _overruns(self, plan: Plan) -> Array:
-        reactive = plan._replace(limits=np.full(len(plan.limits), -np.inf))
+        reactive = plan._replace(limits=np.full(plan.limits.shape, -np.inf))
         return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
 
     def shares_over(self, plan: Plan) -> Array:

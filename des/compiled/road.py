@@ -1,4 +1,4 @@
-"""Driving: random travel times and breakdowns. It does the same sums as `processes`, so that ties fall alike."""
+"""Driving: random times, breaks and breakdowns. It does the same sums as `processes`, so that ties fall alike."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from des.compiled.tables import TRAVEL
 from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
 from lrpsim_jit import Record, inner
+from scenarios.operations import ON_TIME
 
 _TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
 
@@ -52,9 +53,29 @@ def _factor(day: Day, owner: int, attempt: int) -> float:
 
 @inner
 def drive(day: Day, number: int, distance: float, left: float) -> None:
-    """Let a leg's time pass, and that of any repair on the way."""
+    """Let a leg's time pass, and that of any break or repair on the way."""
     vehicle = day.vehicles[np.uint64(number)]
     vehicle.distance += distance
+    while True:
+        stretch = max(0.0, vehicle.break_after - vehicle.driven)
+        is_due = left - ON_TIME > stretch
+        _drive_for(day, number, stretch if is_due else left)
+        if not is_due:
+            break
+        left, vehicle.driven = left - stretch, 0.0
+        vehicle.time += day.plan.routes[number].break_duration
+    vehicle.driven += left
+
+
+@inner
+def rest_while_waiting(day: Day, number: int, duration: float) -> None:
+    if duration >= day.plan.routes[np.uint64(number)].break_duration - ON_TIME:
+        day.vehicles[np.uint64(number)].driven = 0.0
+
+
+@inner
+def _drive_for(day: Day, number: int, left: float) -> None:
+    vehicle = day.vehicles[np.uint64(number)]
     while left > 0 and vehicle.breakdown - vehicle.time < left:
         ahead, repair = max(0.0, vehicle.breakdown - vehicle.time), 0.0
         vehicle.time += ahead

@@ -1,6 +1,6 @@
 """A depot's goods during one compiled day. `processes.stock` says how they are shared."""
 
-from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made
+from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made, usable
 from lrpsim_jit import Record, inner
 from scenarios.instance import TOLERANCE
 
@@ -20,10 +20,13 @@ def _need(day: Day, vehicle: Record) -> tuple[float, float]:
 def has_enough(day: Day, vehicle: Record) -> bool:
     """Whether its load covers what it expects on the rest of the trip."""
     expects, trip, slack = 0.0, day.plan.stops[vehicle.stop].trip, TOLERANCE * vehicle.capacity
+    volume = 0.0
     for stop in day.plan.stops[vehicle.stop : vehicle.end]:
         if stop.trip == trip and is_made(day, stop):
             expects += stop.expected
-    return vehicle.load > slack and vehicle.load + slack >= expects
+            volume += stop.expected * day.setting.customers[stop.customer].bulk
+    covers = vehicle.load + slack >= expects and volume <= vehicle.room * (1 + TOLERANCE)
+    return covers and usable(day, vehicle, day.plan.stops[vehicle.stop].customer) > slack
 
 
 @inner

@@ -1,13 +1,14 @@
 """What the compiled day reads: the scenario as a `Setting`, a design as a `Plan`, and the days as `Draws`."""
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from des.itinerary import Itinerary
 from des.model import Model
-from des.policies.thresholds import CHEAPER
+from des.policies.thresholds import CHEAPER, as_volumes
 from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
@@ -29,10 +30,16 @@ RULES = record(
     "capacity loading_time stock lost_sale_cost late_cost shift_length overtime_cost travel_sigma service_sigma "
     "outage_probability outage_duration breakdown_probability repair_time horizon outage_horizon",
 )
-CUSTOMER = record("", "earliest latest service_time")
+CUSTOMER = record("", "earliest latest service_time bulk")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 MISHAP = record("vehicle", "start duration")
-ROUTE = record("first end home tag", "capacity cost rate max_distance max_duration start")
+_OF_A_POOL = (
+    "capacity cost distance_cost max_distance max_duration max_volume time_cost service_time_per_unit break_after "
+    "break_duration max_stops pace"
+)
+ROUTE = record("first end home tag", f"start {_OF_A_POOL}")
+figures_of = attrgetter(*_OF_A_POOL.split())
+"""A pool's part of a ROUTE."""
 STOP = record("customer trip leg", "covered most expected largest")
 
 
@@ -53,10 +60,10 @@ class Setting(NamedTuple):
 
 class Plan(NamedTuple):
     """A route has the stops from its `first` to its `end`, its depot is the site `opened[home]`, and its `tag`
-    addresses its random breakdown. Its `rate` is its cost per distance.
+    addresses its random breakdown.
 
-    A stop's `leg` is its row in `legs` and `limits`, below which a vehicle restocks before it. Where stops may be left
-    out, the next rows are for coming from the second last stop, the third last, and so on.
+    A stop's `leg` is its row in `legs` and `limits`: the load and the volume below which a vehicle restocks before it.
+    Where stops may be left out, the next rows are for coming from the second last stop, the third last, and so on.
     """
 
     opened: Array
@@ -89,7 +96,7 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
         outages += closed
     return Setting(
         rules=_rules(scenario),
-        customers=scenario.hours[everyone].view(CUSTOMER).ravel(),
+        customers=table(CUSTOMER, *scenario.hours[everyone].T, instance.bulk),
         sites=np.array(sites, SITE),
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
@@ -126,28 +133,26 @@ def build_plan(itinerary: Itinerary) -> Plan:
     """For the setting of the design's own depots."""
     scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
     starts, homes, customers, *_, limits = itinerary.stops
-    figures = zip(
-        *(
-            (pool.capacity, pool.cost, pool.distance_cost, pool.max_distance, pool.max_duration)
-            for pool in itinerary.vehicles
-        ),
-        strict=True,
-    )
-    routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), *figures, itinerary.departures)
+    figures, volumes = zip(*map(figures_of, itinerary.vehicles), strict=True), itinerary.volume_limits
+    routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), itinerary.departures, *figures)
     trip, rows = np.repeat(np.arange(len(trips) - 1), np.diff(trips)), np.arange(len(customers))
     origins, targets = itinerary.previous, rows
     if scenario.skip_without_order:
         counts = rows - trips[trip]
         targets, rows = np.repeat(rows, counts), np.cumsum(counts) - counts
         origins = customers[targets - 1 - (np.arange(len(targets)) - rows[targets])]
-        limits = limits[targets] if scenario.policy == "optimal" else _limits_after(itinerary, origins, targets)
+        if scenario.policy == "optimal":
+            limits, volumes = limits[targets], volumes[targets]
+        else:
+            limits = _limits_after(itinerary, origins, targets)
+            volumes = as_volumes(limits, itinerary.bulk[targets])
     return Plan(
         opened=np.arange(len(depots)),
         sizes=np.array([depot.size for depot in depots], dtype=np.float64),
         routes=routes,
         stops=table(STOP, customers, trip, rows, *itinerary.portions.T, itinerary.expected, itinerary.largest),
         legs=legs_between(scenario, origins, customers[targets]),
-        limits=limits,
+        limits=np.column_stack([limits, volumes]),
     )
 
 

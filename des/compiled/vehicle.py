@@ -15,9 +15,10 @@ from des.compiled.day import (
     Day,
     demand_at,
     is_made,
+    usable,
 )
 from des.compiled.depots import free_dock, hours, is_empty, is_shut_at, join_queue, supplier
-from des.compiled.road import draw_breakdowns, drive, hop_factor, travel_factor
+from des.compiled.road import draw_breakdowns, drive, hop_factor, rest_while_waiting, travel_factor
 from des.compiled.step import restocks, round_trips
 from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, take
 from des.compiled.tables import DISTANCE, SERVICE, TIME
@@ -32,7 +33,9 @@ from scenarios.timetable import NEVER
 def start(day: Day, number: int) -> None:
     """Its `time` is when it reports, and infinite if it stays home."""
     vehicle, route, today = day.vehicles[number], day.plan.routes[number], day.today[0]
-    vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.rate, route.end
+    vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.distance_cost, route.end
+    vehicle.pace, vehicle.per_unit, vehicle.break_after = route.pace, route.service_time_per_unit, route.break_after
+    vehicle.stops, vehicle.room, vehicle.driven = route.end - route.first, 0.0, 0.0
     vehicle.home = vehicle.depot = route.home
     vehicle.phase, vehicle.has_hopped, vehicle.has_left, vehicle.failed_stop = ASKING, 0, 0, NONE
     vehicle.price = day.setting.sites[day.depots[route.home].site].unit_cost
@@ -59,6 +62,7 @@ def _next_stop(day: Day, vehicle: Record, index: int) -> int:
     """The first from `index` on that is to be made today, or the route's end."""
     while index < vehicle.end and not is_made(day, day.plan.stops[np.uint64(index)]):
         index += 1
+        vehicle.stops -= 1
         day.today[0].stops -= 1
     return index
 
@@ -75,13 +79,15 @@ def act(day: Day, number: int) -> float:
     if due >= 0:
         return due
     if not (loaded or has_enough(day, vehicle)):
-        other, ready = supplier(day, vehicle.depot, vehicle.time)
+        other, ready = supplier(day, vehicle.depot, vehicle.time, vehicle.pace)
         if other == vehicle.depot:
+            rest_while_waiting(day, number, ready - vehicle.time)
             return ready
         if other != NONE:
             _hop(day, number, other)
             return vehicle.time
-    gives_up = not loaded and vehicle.load <= TOLERANCE * vehicle.capacity
+    customer = day.plan.stops[np.uint64(vehicle.stop)].customer
+    gives_up = not loaded and usable(day, vehicle, customer) <= TOLERANCE * vehicle.capacity
     if day.setting.rules[0].finite_stock:
         claim_the_rest(day, vehicle, gives_up)
     if gives_up:
@@ -118,6 +124,7 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
     if phase != LOADING or is_empty(day, depot):
         return -1.0, False
     take(day, vehicle)
+    vehicle.room = day.plan.routes[number].max_volume
     return -1.0, True
 
 
@@ -133,12 +140,14 @@ def _drive_on(day: Day, number: int) -> bool:
     while errand == NONE:
         customer = stop.customer
         vehicle.legs = vehicle.legs if returning else 0
-        drive(day, number, distance, duration * travel_factor(day, vehicle, customer))
+        drive(day, number, distance, duration * vehicle.pace * travel_factor(day, vehicle, customer))
         if not returning:
             today.routing += planned
             vehicle.missing = demand_at(day, stop)
             early = day.setting.customers[np.uint64(customer)].earliest - vehicle.time
             vehicle.time += max(0.0, early)
+            if vehicle.break_after < np.inf:
+                rest_while_waiting(day, number, early)
         if not _serve(day, vehicle, customer):
             errand = ROUND_TRIP
             today.round_trips += 1
@@ -150,11 +159,11 @@ def _drive_on(day: Day, number: int) -> bool:
         row = np.uint64(stop.leg + index - last - 1)
         distance, duration = plan.legs[row, DISTANCE], plan.legs[row, TIME]
         planned = distance * rate
-        if restocks(vehicle.load, plan.limits[row]):
+        if restocks(vehicle.load, plan.limits[row, 0]) | restocks(vehicle.room, plan.limits[row, 1]):
             errand = DETOUR
             today.detours += 1
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
-    drive(day, number, way[DISTANCE], way[TIME] * travel_factor(day, vehicle, customer))
+    drive(day, number, way[DISTANCE], way[TIME] * vehicle.pace * travel_factor(day, vehicle, customer))
     vehicle.stop, vehicle.depot = index, vehicle.home
     if errand != NONE:
         vehicle.errand, vehicle.planned = errand, planned
@@ -172,21 +181,20 @@ def _drive_on(day: Day, number: int) -> bool:
 def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     """Hand over what is `missing`, or all that is aboard. Returns whether that was enough."""
     rules, today, known = day.setting.rules[0], day.today[0], day.setting.customers[np.uint64(customer)]
-    if round_trips(vehicle.load, vehicle.missing, 1 / vehicle.capacity, TOLERANCE):
-        vehicle.missing -= vehicle.load
-        vehicle.delivered += vehicle.load
-        today.shipping += vehicle.load * vehicle.price
-        vehicle.load = 0.0
-        return False
-    late = vehicle.time - known.latest if vehicle.time - known.latest > ON_TIME else 0.0
-    today.late += late > 0
-    vehicle.lateness += late
-    _pay_penalty(day, vehicle, late * rules.late_cost)
-    vehicle.time += known.service_time * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
-    vehicle.delivered += vehicle.missing
-    today.shipping += vehicle.missing * vehicle.price
-    vehicle.load = max(0.0, vehicle.load - vehicle.missing)
-    return True
+    part = usable(day, vehicle, customer)
+    is_enough = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
+    if is_enough:
+        part, late = vehicle.missing, vehicle.time - known.latest if vehicle.time - known.latest > ON_TIME else 0.0
+        today.late += late > 0
+        vehicle.lateness += late
+        _pay_penalty(day, vehicle, late * rules.late_cost)
+    duration = (known.service_time if is_enough else 0.0) + vehicle.per_unit * part
+    vehicle.time += duration * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
+    vehicle.missing -= part
+    vehicle.delivered += part
+    today.shipping += part * vehicle.price
+    vehicle.load, vehicle.room = max(0.0, vehicle.load - part), max(0.0, vehicle.room - part * known.bulk)
+    return is_enough
 
 
 @inner
@@ -194,7 +202,7 @@ def _hop(day: Day, number: int, other: int) -> None:
     """Drive from one depot to another."""
     vehicle = day.vehicles[number]
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
-    drive(day, number, way[DISTANCE], way[TIME] * hop_factor(day, number))
+    drive(day, number, way[DISTANCE], way[TIME] * vehicle.pace * hop_factor(day, number))
     _pay_failure(day, vehicle, way[DISTANCE] * vehicle.rate)
     vehicle.depot, vehicle.has_left = other, 1
 
@@ -225,6 +233,8 @@ def _finish(day: Day, number: int) -> float:
     overtime = vehicle.time - min(route.start + rules.shift_length, closes)
     _count_overruns(day, number, closes)
     _pay_penalty(day, vehicle, overtime * rules.overtime_cost if overtime > ON_TIME else 0.0)
+    pay = (vehicle.time - route.start) * route.time_cost
+    today.time, vehicle.extra = today.time + pay, vehicle.extra + pay
     today.length, vehicle.phase = max(today.length, vehicle.time), FINISHING
     return vehicle.time if rules.finite_stock else np.inf
 
@@ -234,7 +244,8 @@ def _count_overruns(day: Day, number: int, closes: float) -> None:
     vehicle, route, over = day.vehicles[number], day.plan.routes[number], int(day.today[0].over)
     lasted, shift_length = vehicle.time - route.start, day.setting.rules[0].shift_length
     too_far = vehicle.distance - route.max_distance * (1 + TOLERANCE)
-    amounts = too_far, lasted - route.max_duration, vehicle.time - closes, lasted - shift_length, vehicle.lateness
+    too_long, too_many = lasted - route.max_duration, vehicle.stops - route.max_stops
+    amounts = too_far, too_long, vehicle.time - closes, lasted - shift_length, too_many, vehicle.lateness
     for limit, amount in enumerate(amounts):
         if amount > (ON_TIME if limit else 0.0):
             day.counts.over[number, limit] += 1

@@ -2,6 +2,7 @@
 
 It takes demands to be independent. It is exact where demands and the capacity are whole numbers, and the capacity is
 at most the levels allowed. Otherwise each demand is split between the two nearest levels, keeping its mean.
+With weight and volume it is solved for each alone, and a driver restocks if either says so.
 """
 
 from typing import NamedTuple
@@ -30,18 +31,28 @@ class LoadGrid(NamedTuple):
 
 
 def build_grid(
-    scenario: Scenario, most_levels: int, order: Array | None = None, most_whole: int = 0, capacity: float = 0
+    scenario: Scenario,
+    most_levels: int,
+    order: Array | None = None,
+    most_whole: int = 0,
+    capacity: float = 0,
+    by_volume: bool = False,
 ) -> LoadGrid:
     """The grid for the scenario's customers, or for them in the given `order`. `capacity` is by default the usual."""
     capacity = capacity or scenario.instance.capacity
     demands = scenario.demands if order is None else [scenario.demands[node] for node in order]
+    scales = scenario.instance.bulk[slice(None) if order is None else order] if by_volume else np.ones(len(demands))
     outcomes = [demand.outcomes() for demand in demands]
-    whole = capacity == int(capacity) and all(o is not None and (o[0] == o[0].round()).all() for o in outcomes)
+    whole = (
+        not by_volume
+        and capacity == int(capacity)
+        and all(o is not None and (o[0] == o[0].round()).all() for o in outcomes)
+    )
     full = int(capacity) if whole and capacity <= max(most_levels, most_whole) else most_levels
     levels, probabilities = [], []
-    for demand, known in zip(demands, outcomes, strict=True):
+    for demand, known, scale in zip(demands, outcomes, scales, strict=True):
         values, weights = known or (np.interp(_FINE_SCORES, SCORES, demand.quantiles()), _FINE_WEIGHTS)
-        place = (values * (full / capacity)).clip(0, _MOST_LOADS * full)
+        place = (values * scale * (full / capacity)).clip(0, _MOST_LOADS * full)
         below = place.astype(np.int64)
         mass = np.bincount(np.r_[below, below + 1], np.r_[weights * (1 + below - place), weights * (place - below)])
         levels.append(np.flatnonzero(mass > 1e-10 * mass.sum()))

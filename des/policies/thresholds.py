@@ -24,22 +24,32 @@ class Thresholds(NamedTuple):
     """False if the controller's verdict changes more than once as the load rises, so that no threshold expresses it."""
 
 
-def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, capacity: float) -> Thresholds:
-    """For a vehicle before these demands: those of the reactive policy if it applies, and otherwise the paper's."""
+def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, full: Array) -> Thresholds:
+    """Those of the reactive policy if it applies, and otherwise the paper's, before these demands.
+
+    `full` is what a full vehicle can hand over at each.
+    """
     if scenario.policy == "reactive":
         return Thresholds(np.full(len(expected), -np.inf), np.zeros(len(expected), dtype=bool), True)
-    limits, exact = expected - TOLERANCE * capacity, True
+    limits, exact = expected - TOLERANCE * full, True
     if fuzzy.any():
-        demands, places = np.unique(expected[fuzzy], return_inverse=True)
-        found, exact = _fuzzy_limits(scenario.controller.table, demands, capacity, float(scenario.threshold))
+        pairs, places = np.unique(expected[fuzzy] + 1j * full[fuzzy], return_inverse=True)
+        demands, capacities = pairs.real.copy(), pairs.imag.copy()
+        found, exact = _fuzzy_limits(scenario.controller.table, demands, capacities, float(scenario.threshold))
         limits[fuzzy] = found[places]
     return Thresholds(limits, fuzzy, exact)
 
 
+def as_volumes(limits: Array, bulk: Array) -> Array:
+    """The volume that goes with each limit on the load."""
+    return np.where(bulk > 0, limits * np.where(bulk > 0, bulk, 1), -np.inf)
+
+
 @kernel
-def _fuzzy_limits(table: Array, demands: Array, capacity: float, threshold: float) -> tuple[Array, bool]:
+def _fuzzy_limits(table: Array, demands: Array, capacities: Array, threshold: float) -> tuple[Array, bool]:
     limits, exact = np.empty(len(demands)), True
     for k in range(len(demands)):
+        capacity = capacities[k]
         demand, last = demands[k] / capacity, -1
         for probe in range(_PROBES + 1):
             if infer(table, (demand, probe / _PROBES)) < threshold:

@@ -136,7 +136,7 @@ class Network:
         self._day = day
         self.depots = {id_: Depot(day, id_, size, needs[id_]) for id_, size in design.depots}
 
-    def supplier(self, here: Depot) -> Depot | None:
+    def supplier(self, here: Depot, pace: float) -> Depot | None:
         """Where a vehicle turns that `here` has refused. It may be `here` itself, which is then worth the wait.
 
         That is the nearest open depot with stock, among those that it would reach before any closed one could load it.
@@ -144,7 +144,7 @@ class Network:
         now, legs = self._day.env.now, self._day.legs
 
         def ready(depot: Depot) -> float:
-            return max(depot.reopens, now if depot is here else now + legs[here.node, depot.node].duration)
+            return max(depot.reopens, now if depot is here else now + legs[here.node, depot.node].duration * pace)
 
         in_time = [depot for depot in self.depots.values() if not depot.is_shut_at(ready(depot))]
         closed = (depot for depot in in_time if not depot.empty and now < depot.reopens < math.inf)

@@ -1,5 +1,6 @@
 """The restocking policies as a SimPy vehicle consults them."""
 
+import math
 from collections.abc import Callable
 
 from des.policies.thresholds import CHEAPER
@@ -12,25 +13,34 @@ from scenarios.scenario import Scenario
 Verdict = tuple[bool, str, float | None, float | None]
 """Whether to restock, the rule that said so, the preference index, and the threshold that applied."""
 
-Driver = Callable[[float, float, Stop], Verdict]
-"""From the load, the time and the next stop."""
+Driver = Callable[[float, float, float, Stop], Verdict]
+"""From the weight and the volume that are left, the time and the next stop."""
 
 
 def driver_for(scenario: Scenario) -> Driver:
     table, threshold, policy = scenario.controller.table, scenario.threshold, scenario.policy
 
-    def paper(load: float, _: float, stop: Stop) -> Verdict:
+    def paper(weight: float, room: float, _: float, stop: Stop) -> Verdict:
+        load = stop.usable(weight, room)
         if not stop.fuzzy:
             return load < stop.expected_demand - TOLERANCE * stop.capacity, "expected", None, None
         preference = infer(table, (stop.expected_demand / stop.capacity, load / stop.capacity))
         restock = preference < threshold and stop.detour_cost < CHEAPER * stop.round_trip_cost
         return restock, "fuzzy", preference, threshold
 
-    def optimal(load: float, _: float, stop: Stop) -> Verdict:
-        return load < stop.limit, "optimal", None, min(max(stop.limit, 0.0), stop.capacity)
+    def optimal(load: float, room: float, _: float, stop: Stop) -> Verdict:
+        if room < stop.volume_limit:
+            return True, "optimal_by_volume", None, stop.volume_limit if stop.volume_limit < math.inf else room
+        return (
+            load < stop.limit,
+            "optimal",
+            None,
+            max(stop.limit, 0.0) if stop.limit < math.inf else max(stop.capacity, load),
+        )
 
-    def custom(load: float, time: float, stop: Stop) -> Verdict:
+    def custom(weight: float, room: float, time: float, stop: Stop) -> Verdict:
         assert not isinstance(policy, str)
+        load = stop.usable(weight, room)
         ahead = stop.id, stop.expected_demand, stop.fuzzy, stop.remaining_demand, stop.stops_left
         known = Situation(load, time, stop.capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
         return bool(policy.should_restock(known)), "custom", None, None

@@ -31,7 +31,7 @@ class Engine:
         self.legs = Legs(itinerary)
         self.routes = route_plans(itinerary)
         self.driver = driver_for(self.scenario)
-        self._smallest = float(itinerary.capacities.min())
+        self._smallest = float(itinerary.full.min())
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
         """The events of each replication from `first` on."""

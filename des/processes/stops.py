@@ -40,7 +40,10 @@ class Legs(dict[tuple[int, int], Leg]):
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """What is known of a customer before the day, and so never a demand. `leg_cost` is from the stop before."""
+    """What is known of a customer before the day, and so never a demand. `leg_cost` is from the stop before.
+
+    `capacity` is what a full vehicle can hand over here, and `bulk` the volume of each unit.
+    """
 
     kind: ClassVar[str] = "customer"
     node: int
@@ -63,6 +66,13 @@ class Stop:
     most: float
     largest: float
     """The most that the customer may ask for at this stop."""
+    bulk: float
+    volume_limit: float
+    remaining_volume: float
+
+    def usable(self, load: float, room: float) -> float:
+        """What can be handed over here, with that much weight and volume left."""
+        return min(load, room / self.bulk) if self.bulk else load
 
     def demand(self, demands: Sequence[float]) -> float:
         """Its part of what the customer wants: what whole loads have not `covered`, up to its own `most`."""
@@ -98,13 +108,14 @@ def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
 def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
     scenario, stops, (start, end), visits = itinerary.model.scenario, itinerary.stops, span, []
     remaining = np.cumsum(itinerary.expected[start:end][::-1])[::-1].tolist()
+    volumes = np.cumsum((itinerary.expected[start:end] * itinerary.bulk[start:end])[::-1])[::-1].tolist()
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
         customer = scenario.instance.customers[node]
         stop = Stop(
             node=node,
             id=customer.id,
             vehicle=vehicle,
-            capacity=float(itinerary.capacities[k]),
+            capacity=float(itinerary.full[k]),
             leg_cost=float(itinerary.legs[k]),
             earliest=customer.earliest,
             latest=customer.latest,
@@ -119,6 +130,9 @@ def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
             covered=float(itinerary.portions[k, 0]),
             most=float(itinerary.portions[k, 1]),
             largest=float(itinerary.largest[k]),
+            bulk=float(itinerary.bulk[k]),
+            volume_limit=float(itinerary.volume_limits[k]),
+            remaining_volume=volumes[k - start],
         )
         visits.append(stop)
     return tuple(visits)
@@ -137,7 +151,15 @@ def _shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate
         leg = legs[before, stop.node].distance * rate
         detour = legs[before, home].distance * rate + legs[home, stop.node].distance * rate - leg
         remaining = sum(later.expected_demand for later in kept[k:])
+        volume = sum(later.expected_demand * later.bulk for later in kept[k:])
         stops.append(
-            replace(stop, leg_cost=leg, detour_cost=detour, remaining_demand=remaining, stops_left=len(kept) - k)
+            replace(
+                stop,
+                leg_cost=leg,
+                detour_cost=detour,
+                remaining_demand=remaining,
+                remaining_volume=volume,
+                stops_left=len(kept) - k,
+            )
         )
     return tuple(stops)

@@ -5,31 +5,27 @@ from collections.abc import Iterator
 
 from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
-from des.processes.road import Road
 from des.processes.stock import Need, need_of
 from des.processes.stops import RoutePlan, Stop, Trip
+from des.processes.traveller import Traveller, new_event
 from des.results.events import Event
 from scenarios.feasibility import exceeds
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
 
-_new_event = Event.__new__  # calling the class itself takes twice as long, and events are the engine's main cost
 
-
-class Vehicle:
-    """It is at `node`, or on its way from there. It is `stranded` once it is empty and no depot can load it.
+class Vehicle(Traveller):
+    """It is `stranded` once it is empty and no depot can load it.
 
     `route` is today's part of the `planned` one. `price` is what a unit of its load costs, by the depots that gave it.
     """
 
     def __init__(self, day: Day, network: Network, planned: RoutePlan, route: RoutePlan) -> None:
-        self.day, self.env, self.rules = day, day.env, day.scenario.operations
-        self.network, self.road = network, Road(day, route.vehicle, route.start)
-        self.planned, self.route, self.number, self.home = planned, route, route.vehicle, network.depots[route.depot]
-        self.node, self.place, self.place_kind = self.home.node, self.home.id, "depot"
+        self.network, self.home = network, network.depots[route.depot]
+        super().__init__(day, route, self.home)
+        self.planned, self.route = planned, route
         self.capacity, self.slack = route.type.capacity, TOLERANCE * route.type.capacity
-        self.load, self.price = 0.0 if day.operated else self.capacity, self.home.unit_cost
-        self.stranded, self.distance = False, 0.0
+        self.price, self.stranded = self.home.unit_cost, False
 
     def run(self) -> Process:
         trips = self.route.trips
@@ -73,8 +69,8 @@ class Vehicle:
             yield from self.serve(stop, demand)
 
     def should_restock(self, stop: Stop) -> bool:
-        restock, rule, preference, threshold = self.day.driver(self.load, self.env.now, stop)
-        decision = _new_event(
+        restock, rule, preference, threshold = self.day.driver(self.load, self.room, self.env.now, stop)
+        decision = new_event(
             Event,
             self.day.replication,
             self.env.now,
@@ -92,17 +88,26 @@ class Vehicle:
             detour_cost=stop.detour_cost,
             round_trip_cost=stop.round_trip_cost,
         )
+        if self.has_volume:
+            usable = stop.usable(self.load, self.room)
+            decision = decision._replace(amount=usable, capacity=stop.capacity, volume=self.room)
         self.day.log(decision)
         return restock
 
     def serve(self, stop: Stop, wanted: float) -> Process:
         """Wait for the window, make round trips until all that is wanted is there, and hand it over."""
         if stop.earliest and (early := stop.earliest - self.env.now) > 0:
+            self.rest_while_waiting(early)
             self.note("wait", duration=early)
             yield self.env.timeout(early)
-        while wanted > self.load + self.slack:
-            wanted -= self.load
-            self.deliver(self.load, 0.0)
+        per_unit, slowness = self.type.service_time_per_unit, 1.0
+        if self.rules.service_variation:
+            slowness = self.road.service_factor(stop.node)
+        while wanted > (part := stop.usable(self.load, self.room)) + self.slack:
+            wanted -= part
+            if duration := per_unit * part * slowness:
+                yield self.env.timeout(duration)
+            self.deliver(stop, part, duration)
             self.note("round_trip", amount=wanted, target=stop.id)
             yield from self.fetch(stop, "round_trip", wanted)
             if self.stranded:
@@ -113,13 +118,13 @@ class Vehicle:
             self.note("arrive", cost=cost, cost_kind="failure", duration=duration, detail="round_trip")
         if stop.latest is not None and (late := self.env.now - stop.latest) > ON_TIME:
             self.note("late", cost=late * self.rules.late_cost, cost_kind="penalty", duration=late)
-        if duration := stop.service_time:
-            if self.rules.service_variation:
-                duration *= self.road.service_factor(stop.node)
+        if duration := (stop.service_time + per_unit * wanted) * slowness:
             yield self.env.timeout(duration)
-        self.deliver(wanted, duration)
+        self.deliver(stop, wanted, duration)
 
-    def deliver(self, amount: float, duration: float) -> None:
+    def deliver(self, stop: Stop, amount: float, duration: float) -> None:
+        if stop.bulk:
+            self.room = max(0.0, self.room - amount * stop.bulk)
         self.load = self.load - amount if amount < self.load else 0.0
         cost = amount * self.price
         self.note("deliver", cost=cost, cost_kind="shipping" if cost else None, amount=amount, duration=duration)
@@ -142,19 +147,24 @@ class Vehicle:
                     depot, stock.morning_load(need) if is_first else stock.later_load(self.number, self.load, need)
                 )
                 break
-            has_enough = not missing and self.load > self.slack and self.load + self.slack >= stop.remaining_demand
-            supplier = None if has_enough else self.network.supplier(depot)
+            supplier = None if not missing and self.has_enough(stop) else self.network.supplier(depot, self.pace)
             if supplier is None:
                 self.do_without(depot, origin, stop, errand)
                 break
             self.note("turned_away", detail=depot.refusal, target=supplier.id)
             if supplier is depot:
+                self.rest_while_waiting(depot.reopens - self.env.now)
                 self.note("wait", duration=depot.reopens - self.env.now, detail="closed")
                 yield depot.reopening
             else:
                 depot, is_first = supplier, False
         if self.rules.stock is not None:
             self.home.stock.claims[self.number] = 0.0 if self.stranded else max(0.0, need.expects - self.load)
+
+    def has_enough(self, stop: Stop) -> bool:
+        """For what it expects on the rest of the trip."""
+        covers = self.load + self.slack >= stop.remaining_demand and not exceeds(stop.remaining_volume, self.room)
+        return covers and stop.usable(self.load, self.room) > self.slack
 
     def need(self, stop: Stop, missing: float) -> Need:
         """For the rest of the day: from `stop` on, or after it if it is known what is `missing` there."""
@@ -166,7 +176,7 @@ class Vehicle:
 
     def do_without(self, depot: Depot, origin: int, stop: Stop, errand: str) -> None:
         """Go on with what is aboard, or else give up. A detour was charged as if it would end at the stop."""
-        self.stranded, correction = self.load <= self.slack, 0.0
+        self.stranded, correction = stop.usable(self.load, self.room) <= self.slack, 0.0
         if self.stranded and errand == "detour":
             correction = self.cost(origin, stop.node) - self.cost(self.node, stop.node)
         self.note("turned_away", cost=correction, cost_kind="failure" if correction else None, detail=depot.refusal)
@@ -200,6 +210,7 @@ class Vehicle:
         if amount and depot.unit_cost != self.price:
             self.price = (self.price * self.load + depot.unit_cost * amount) / (self.load + amount)
         self.load = self.capacity if amount >= self.capacity - self.load else self.load + amount
+        self.room = self.type.max_volume
         self.note("refill", amount=amount, duration=self.rules.loading_time if self.day.operated else None)
 
     def go_home(self) -> Process:
@@ -218,70 +229,16 @@ class Vehicle:
             yield Turn(self.env, self.number)
             self.home.stock.amount += self.load
             del self.home.stock.claims[self.number]
-        self.day.log(self.here_and_now("finish")._replace(limits=" ".join(self.broken_limits()) or None))
+        finish = self.here_and_now("finish")._replace(limits=" ".join(self.broken_limits()) or None)
+        if self.type.time_cost:
+            lasted = self.env.now - self.route.start
+            finish = finish._replace(cost=lasted * self.type.time_cost, cost_kind="time", duration=lasted)
+        self.day.log(finish)
 
     def broken_limits(self) -> Iterator[str]:
         lasted = self.env.now - self.route.start
         reached = {"max_duration": lasted, "closing": self.env.now, "shift_length": lasted}
+        reached["max_stops"] = sum(map(len, self.route.trips))
         for name, limit in self.route.limits.items():
             if exceeds(self.distance, limit) if name == "max_distance" else reached[name] - limit > ON_TIME:
                 yield name
-
-    def cost(self, origin: int, destination: int) -> float:
-        return self.day.legs[origin, destination].distance * self.route.type.distance_cost
-
-    def drive_to(self, place: Stop | Depot) -> Process:
-        """Drive there, standing still for any repair on the way. Returns how long it took."""
-        distance, whole = self.day.legs[self.node, place.node]
-        self.distance, left = self.distance + distance, whole
-        if self.rules.travel_variation:
-            whole = left = whole * self.road.travel_factor(self.node, place.node)
-        repairs = 0.0
-        while self.road.breakdowns and left > 0 and (ahead := self.road.breakdowns[0].start - self.env.now) < left:
-            if ahead > 0:
-                yield self.env.timeout(ahead)
-                left -= ahead
-            repair = self.road.repair_time()
-            self.note("breakdown", amount=1 - left / whole, duration=repair)
-            yield self.env.timeout(repair)
-            self.note("repaired", amount=1 - left / whole)
-            repairs += repair
-        yield self.env.timeout(left)
-        self.node, self.place, self.place_kind = place.node, place.id, place.kind
-        return whole + repairs
-
-    def here_and_now(self, kind: str) -> Event:
-        return Event(self.day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load)
-
-    def note(
-        self,
-        kind: str,
-        *,
-        cost: float = 0.0,
-        cost_kind: str | None = None,
-        amount: float | None = None,
-        duration: float | None = None,
-        detail: str | None = None,
-        target: str | None = None,
-    ) -> None:
-        """Log what happens to this vehicle, here and now."""
-        day, time = self.day, self.env.now
-        vehicle, node, node_kind, load = self.number, self.place, self.place_kind, self.load
-        day.log(
-            _new_event(
-                Event,
-                day.replication,
-                time,
-                kind,
-                vehicle,
-                node,
-                node_kind,
-                load,
-                cost,
-                cost_kind,
-                amount,
-                duration,
-                detail,
-                target,
-            )
-        )

@@ -2,7 +2,8 @@
 
 A refill's travel belongs to the demands that emptied the vehicle, and whatever follows a depot's refusal belongs to
 that outage or that empty stock. Lateness and overtime are shared among the delays that the vehicle has met, and what
-these do not explain belongs to the roads, the service and the plan itself.
+these do not explain belongs to the roads, the service and the plan itself. A delay that no later wait makes up
+for also costs the driver's pay.
 """
 
 from collections import defaultdict
@@ -29,9 +30,9 @@ class HighDemand(NamedTuple):
 
 @dataclass
 class Cause:
-    """`kind` is `demand`, `breakdown` or `pace` with a vehicle as its `subject`, or `outage`, `stock` or `queue` with a
-    depot. `event` is the index at which it shows first. `effects` are its costs in travel, lost sales, lateness and
-    overtime, and `demands` the unusually high ones behind it, the highest first.
+    """`kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as its `subject`, or `outage`, `stock` or
+    `queue` with a depot. `event` is the index at which it shows first. `effects` are its costs in travel, lost sales,
+    lateness, overtime and paid time, and `demands` the unusually high ones behind it, the highest first.
     """
 
     kind: str
@@ -46,7 +47,7 @@ class Cause:
 
 
 def causes_of(events: Sequence[Event]) -> list[Cause]:
-    """The dearest first. Their costs add up to the day's failure and penalty costs."""
+    """The dearest first. Their costs add up to the day's failure and penalty costs, and the pay for its delays."""
     causes: dict[Key, Cause] = {}
     trails: dict[int, _Trail] = {}
     fullest = max((event.load or 0 for event in events), default=0)
@@ -73,12 +74,14 @@ class _Trail:
         self.demands: dict[str, float] = {}
         self.arrivals: dict[str, int] = {}
         self.loaded, self.index, self.repairs = start.load or 0.0, 0, 0.0
+        self.usable = 0.0  # at the next stop, by weight and volume
 
     def follow(self, index: int, event: Event) -> None:
         self.index, duration, place = index, event.duration or 0.0, event.node or ""
         match event.event:
             case "decision":
                 self.expected[event.target or ""] = event.expected_demand or 0
+                self.usable = event.amount or 0.0
             case "detour" | "round_trip":
                 self.errand = self.blamed = self._why_short(event)
             case "turned_away":
@@ -98,6 +101,12 @@ class _Trail:
             case "breakdown":
                 self._delay(self._cause("breakdown", self.number), duration)
                 self.repairs += duration
+            case "break" if event.detail != "waiting":
+                self._delay(self._cause("break", self.number), duration)
+                self.repairs += duration
+            case "finish" if event.cost:
+                for key, delay in self.delays.items():
+                    self._charge(key, "paid time", 0 if key[0] == "break" else event.cost * delay / duration)
             case "wait" if event.detail == "closed":
                 self._delay(self._cause("outage", place), duration)
             case "wait":  # for a window, so it would be no further along without its delays
@@ -120,7 +129,8 @@ class _Trail:
     def _why_short(self, event: Event) -> Key:
         """If a full vehicle would have done, the depot that loaded it had too little to give."""
         missing = event.amount or self.expected.get(event.target or "", 0) - (event.load or 0)
-        scarce, (diverted, depot) = self.fullest - self.loaded > max(missing, _NOISE), self.supply
+        by_volume = event.volume is not None and (event.load or 0) > (_NOISE if event.amount else self.usable + _NOISE)
+        scarce, (diverted, depot) = not by_volume and self.fullest - self.loaded > max(missing, _NOISE), self.supply
         key = (diverted or self._cause("stock", depot)) if scarce else self._cause("demand", self.number)
         self._name_demands(key)
         return key

@@ -10,7 +10,7 @@ from des.results.limits import as_bits, ordered
 from des.results.sample_size import Chances
 from lrpsim_jit import Array
 
-COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty")
+COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty", "time")
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,13 @@ class Event(NamedTuple):
     round_trip_cost: float | None = None
     capacity: float | None = None
     limits: str | None = None
+    volume: float | None = None
 
 
 KINDS = (
     *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
-    "skip",
+    *("skip", "break", "resume"),
 )
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
 """The kinds that a replay marks as something going wrong."""

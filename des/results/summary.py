@@ -32,6 +32,7 @@ class Summary:
     sale or a late delivery, and `any_failure_probability` that with any of these.
     `caution` is set where the sample is too small for the intervals to hold.
     `over_limits` has, for each limit that applies, the share of days on which a vehicle goes beyond it.
+    `time` is the drivers' pay, by `time_cost`.
     """
 
     engine: str
@@ -61,6 +62,7 @@ class Summary:
     any_failure_probability: Estimate = _NEVER
     caution: str | None = field(default=None, compare=False)
     over_limits: dict[str, Estimate] = field(default_factory=dict)
+    time: float = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""

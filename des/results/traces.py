@@ -21,7 +21,7 @@ from scenarios.files.text import read_bytes
 
 VERSION = VERSIONS["lrpsim-trace"]
 COLUMNS = (*Event._fields, "version")
-_EARLIER_COLUMNS = [(*Event._fields[:-lacking], "version") for lacking in (2, 1)]  # of versions 1 and 2
+_EARLIER_COLUMNS = [(*Event._fields[:-lacking], "version") for lacking in (3, 2)]  # of versions 1 and 2
 END = "trace_end"
 _TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
 _PARQUET_ROWS = 20_000

@@ -57,7 +57,8 @@ def check(scenario: Scenario) -> Check:
     low, high = instance.points.min(axis=0), instance.points.max(axis=0)
     axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
     least, most, offers = amount(scenario.nominal.min()), amount(scenario.nominal.max()), scenario.offers.values()
-    routes = int(np.ceil(total / scenario.route_limit - 1e-9))
+    volume = float(scenario.nominal @ instance.bulk) / scenario.limit_of(instance.fleet[0].max_volume)
+    routes = int(np.ceil(max(total / scenario.route_limit, volume) - 1e-9))
     costs = {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost, "unit shipped": instance.unit_cost}
     costs = {"unit shipped": instance.unit_cost} if instance.vehicles else costs
     facts = {
@@ -86,6 +87,7 @@ def _fleet(instance: Instance) -> str:
         f"{pool.id} ({'any number' if pool.number == math.inf else amount(pool.number)}"
         + (f" at {pool.depot}" if pool.depot else "")
         + f"): holds {amount(pool.capacity)}, costs {pool.cost:g} and {pool.distance_cost:g} per distance"
+        + "".join(f", {name} {value:g}" for name, value in pool.rules.items())
         for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
     ) + (f"; and {len(instance.fleet) - _MOST_LISTED} more" if len(instance.fleet) > _MOST_LISTED else "")
 
@@ -128,6 +130,9 @@ def _day(scenario: Scenario) -> dict[str, str]:
 
     bounds = {"trips": instance.trips, "max_duration": instance.max_duration, "max_distance": instance.max_distance}
     bounds |= {"min_depots": scenario.min_depots, "max_depots": scenario.max_depots}
+    bounds |= {} if instance.vehicles else instance.fleet[0].rules
+    choosy = sum(bool(customer.allowed_vehicles) for customer in instance.customers) if instance.vehicles else 0
+    tied, radii = int((scenario.access.tied_to >= 0).sum()), sum(bool(depot.radius) for depot in instance.depots)
     large = int(np.count_nonzero(scenario.whole_loads))
     return {
         "windows": span(instance.customers),
@@ -136,6 +141,10 @@ def _day(scenario: Scenario) -> dict[str, str]:
         "limits": ", ".join(
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
+        "total volume": amount(float(scenario.nominal @ instance.bulk)) if scenario.has_volume else "",
+        "allowed vehicles": f"named by {count(choosy, 'customer')}" if choosy else "",
+        "tied to a depot": count(tied, "customer") if tied else "",
+        "with a radius": count(radii, "depot") if radii else "",
         "service level": percent(scenario.service_level) if scenario.service_level else "",
         "whole loads": (f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" if large else ""),
         "days without an order": ("drivers leave the customer out" if scenario.skip_without_order else ""),

@@ -43,7 +43,8 @@ class KeptLimits:
 
 
 def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
-    """Of a day's limits, of windows, and of the numbers of vehicles."""
+    """Of a day's limits, of windows, of the numbers of vehicles, and of who may call where."""
     instance, (overruns, late) = scenario.instance, breaches(scenario, design)
     wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
-    return overruns, missed_windows(scenario, late), list(shortages(instance.fleet, wanted))
+    barred = list(scenario.access.trespasses(design.routes))
+    return overruns, missed_windows(scenario, late), list(shortages(instance.fleet, wanted)), barred

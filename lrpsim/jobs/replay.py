@@ -55,7 +55,9 @@ class Replay:
 
     @property
     def costs(self) -> dict[str, float]:
-        return {kind: float(sum(e.cost for e in self._day if e.cost_kind == kind)) for kind in COSTS}
+        """By kind. `time` is among them if any was paid."""
+        costs = {kind: float(sum(e.cost for e in self._day if e.cost_kind == kind)) for kind in COSTS}
+        return {kind: cost for kind, cost in costs.items() if cost or kind != "time"}
 
     @property
     def total(self) -> float:

@@ -61,6 +61,7 @@ def _purchase(
         "lost sales": lost,
         "lateness and overtime": saved("penalty") - lost,
         "driving": saved("routing", "failure"),
+        "paid time": saved("time"),
         "vehicles and shipping": saved("vehicles", "shipping"),
     }
     doubt = paired_caution(other.total, ours.total, (ours.chances, other.chances))

@@ -62,7 +62,7 @@ class Simulation(Showable):
         return {"replication": np.arange(self.first, self.first + len(self.days))} | self.days.columns
 
     def write_costs(self, path: str | Path) -> None:
-        names = ("replication", *COSTS, "total", "detours", "round_trips")
+        names = ("replication", *COSTS[:-1], "total", "detours", "round_trips", "time")
         columns = self.costs
 
         def rows() -> Iterator[tuple[Any, ...]]:

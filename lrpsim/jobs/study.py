@@ -29,7 +29,7 @@ from scenarios.files.stored.designs import describe_design, parse_design
 from scenarios.scenario import Scenario
 
 FIGURES = (
-    *COSTS,
+    *COSTS[:-1],
     "total",
     "total_se",
     "cvar",
@@ -39,6 +39,7 @@ FIGURES = (
     "routes",
     "replications",
     "seconds",
+    "time",
 )
 _FORMAT, _INDEX = "lrpsim-study-run", "index.json"
 
@@ -141,6 +142,7 @@ def _saved(folder: Path, key: str) -> dict[str, Any] | None:
         raise
     except InputError:
         return None
+    result = {"time": 0.0} | result  # before version 3, no time was paid
     return result if result.keys() >= {*FIGURES, "history"} else None
 
 

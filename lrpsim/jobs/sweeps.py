@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS
+from scenarios.access import Access
 from scenarios.design import Design
 from scenarios.errors import check_choice
 from scenarios.instance import Instance
@@ -59,16 +60,21 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
     The paper's fuzzy demand would also change its mean with the variability and with the vehicle's capacity. So the
     first is swept as a factor on the variance, and the second with each customer's demand held as it is.
-    The capacity is the largest vehicle's, and the others change in proportion.
+    The capacity is the largest vehicle's, and the others and all volumes change in proportion.
     """
     if factor == "capacity":
         scenario = scenario.pinned()
         share = value / scenario.instance.capacity
+
+        def scaled(size: float | None) -> float | None:
+            return size and size * share
+
+        instance = scenario.instance
         fleet = tuple(
-            replace(vehicle, capacity=vehicle.capacity and vehicle.capacity * share)
-            for vehicle in scenario.instance.vehicles
+            replace(v, capacity=scaled(v.capacity), max_volume=scaled(v.max_volume)) for v in instance.vehicles
         )
-        return replace(scenario, instance=replace(scenario.instance, capacity=value, vehicles=fleet))
+        instance = replace(instance, capacity=value, max_volume=scaled(instance.max_volume), vehicles=fleet)
+        return replace(scenario, instance=instance)
     if factor == "variability" and not scenario.uncertain:
         return replace(scenario, demand="stochastic", variability=value)
     if factor == "variability" and _follows_variability(scenario):
@@ -78,13 +84,15 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
 
 def without_depot(instance: Instance, design: Design, lost: str) -> Design | None:
-    """Each route of the `lost` depot is driven from the open one that suits it best. None if no depot is left."""
+    """Each route of the `lost` depot is driven from the nearest open one that may. None if no depot is left."""
     depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
     if not depots:
         return None
+    access = Access(instance)
     homes = np.array([instance.depot_nodes[depot.id] for depot in depots])
     for route in design.routes:
         first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
-        nearest = depots[int(np.argmin(instance.cost(homes, first) + instance.cost(last, homes)))].id
-        routes.append(route._replace(depot=nearest) if route.depot == lost else route)
+        by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()
+        moved = (route._replace(depot=depots[k].id) for k in by_cost)
+        routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
     return Design(depots, tuple(routes))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from des.results.causes import EXTRA, Cause, HighDemand, causes_of
+from des.results.causes import Cause, HighDemand, causes_of
 from des.results.events import Event
 from lrpsim.views.formatting import amount, count, money, percent, printable
 from lrpsim.views.section import Section
@@ -18,6 +18,7 @@ _SUBJECTS = {
     "stock": "too little stock at depot {}",
     "queue": "the queue at depot {}",
     "breakdown": "the breakdown of vehicle {}",
+    "break": "the break of driver {}",
     "pace": "the time for driving and serving on route {}",
 }
 _PLURALS = {
@@ -26,6 +27,7 @@ _PLURALS = {
     "stock": "shortages of stock",
     "queue": "queues",
     "breakdown": "breakdowns",
+    "break": "breaks",
     "pace": "times for driving and serving",
 }
 
@@ -40,15 +42,19 @@ class Part(NamedTuple):
 
 def story(events: Sequence[Event]) -> list[Part]:
     """A few sentences. The parts' costs add up to the day's total."""
-    causes, planned = causes_of(events), sum(event.cost for event in events if event.cost_kind not in EXTRA)
+    causes = causes_of(events)
+    planned = sum(event.cost for event in events) - sum(cause.cost for cause in causes)
+    driving = "the drivers' other time" if any(event.cost_kind == "time" for event in events) else ""
     if not causes:
-        text = f"Nothing cost more than planned: the depots and routes took {money(planned)}."
+        verdict = "Nothing went wrong at a cost" if driving else "Nothing cost more than planned"
+        text = f"{verdict}: the depots and routes took {money(planned)}."
         return [Part(text + _free_of_charge(events), planned, None)]
     told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
     planned, *costs = _rounded(
         [planned, *(cause.cost for cause in told), *([sum(c.cost for c in rest)] if rest else [])]
     )
-    head = f"The depots and the planned driving cost {money(planned)}, and {money(sum(costs))} came on top."
+    base = f"The depots, the planned driving and {driving}" if driving else "The depots and the planned driving"
+    head = f"{base} cost {money(planned)}, and {money(sum(costs))} came on top."
     head += _free_of_charge(events)
     parts = [Part(head, planned, None)]
     for cause, cost in zip(told, costs, strict=False):
@@ -104,9 +110,11 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
     """The causes of many days, with their mean cost per day. The rows add up to the last."""
     effects: dict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
     customers: dict[str, Counter[str]] = defaultdict(Counter)
-    seen, kinds, totals = Counter[str](), {}, []
+    seen, kinds, totals, base = Counter[str](), {}, [], "the depots and the planned driving"
     for events in days:
         totals.append(sum(event.cost for event in events))
+        if any(event.cost_kind == "time" for event in events):
+            base = "the depots, the planned driving and the drivers' other time"
         for cause in causes_of(events):
             seen[subject := _subject(cause)] += 1
             kinds[subject] = cause.kind
@@ -122,7 +130,7 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
     for kind, words in _PLURALS.items():
         if rest := [costs[subject] for subject in ranked[_MOST_ROWS:] if kinds[subject] == kind]:
             rows.append((f"other {words}", money(sum(rest)), "", ""))
-    rows += [("the depots and the planned driving", money(total - sum(costs.values())), "", "")]
+    rows += [(base, money(total - sum(costs.values())), "", "")]
     return Section(
         title,
         ("cause", "cost per day", "on these days", "through"),

@@ -17,6 +17,8 @@ def narrate(event: Event) -> str:
 def _predicate(event: Event) -> str:
     place, load, quantity = f"{event.node_kind} {event.node}", amount(event.load), amount(event.amount)
     duration = amount(event.duration)
+    if event.volume is not None:
+        load += f" (and a volume of {amount(event.volume)})"
     match event.event:
         case "open" if event.detail == "clock":  # its hours may have begun earlier
             return f"Depot {event.node} is in use, with size {quantity}"
@@ -30,6 +32,8 @@ def _predicate(event: Event) -> str:
                 ", and stays home" if event.detail else ""
             )
         case "decision":
+            if event.amount is not None and event.amount < (event.load or 0):
+                load += f", which is room for {quantity}"
             return (
                 f"holds {load}, and expects {amount(event.expected_demand)} at customer {event.target}{_reason(event)}"
             )
@@ -47,7 +51,14 @@ def _predicate(event: Event) -> str:
             return f"loads {quantity} at {place} and holds {load}"
         case "finish":
             beyond = f", BEYOND its limits ({', '.join(event.limits.split())})" if event.limits else ""
-            return f"ends its day at {place} with {load} left{beyond}"
+            paid = f", after {duration} of paid time" if event.duration else ""
+            return f"ends its day at {place} with {load} left{paid}{beyond}"
+        case "break" if event.detail == "waiting":
+            return f"takes its break of {duration} while it waits at {place}"
+        case "break":
+            return f"stops for a break of {duration} on the way from {place}"
+        case "resume":
+            return "drives on after its break"
         case "wait" if event.detail == "closed":
             return f"waits for {duration} until {place} opens again"
         case "wait":
@@ -94,6 +105,8 @@ def _reason(event: Event) -> str:
         )
     if event.detail == "expected":
         return f". That {'is more than it holds' if event.restock else 'fits'}, so {action}"
+    if event.detail == "optimal_by_volume":
+        return f". Restocking pays below a volume of {amount(event.threshold)}, so {action}"
     if event.detail == "optimal":
         pays = f"pays below a load of {amount(event.threshold)}" if event.threshold else "never pays here"
         return f". Restocking {pays}, so {action}"

@@ -12,6 +12,7 @@ LIMIT_WORDS = {
     "max_duration": "works beyond max_duration",
     "closing": "is back after its depot closes",
     "shift_length": "works beyond shift_length",
+    "max_stops": "makes more stops than max_stops",
 }
 """What a vehicle does that goes beyond each limit."""
 

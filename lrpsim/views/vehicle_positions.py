@@ -35,7 +35,13 @@ class VehicleState(NamedTuple):
 
 Track = list[Mark]
 
-_STANDING = {"deliver": "serving", "refill": "loading", "queue": "waiting", "repaired": "broken_down"}
+_STANDING = {
+    "deliver": "serving",
+    "refill": "loading",
+    "queue": "waiting",
+    "repaired": "broken_down",
+    "resume": "on_break",
+}
 _DRIVING = {"planned": "driving", "given_up": "driving", "detour": "detour", "round_trip": "round_trip"}
 
 
@@ -52,9 +58,9 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
     cost = 0.0
     for position, (index, event) in enumerate(events):
         (x, y), activity = locate(event, instance), _STANDING.get(event.event, "waiting")
-        if event.event in ("arrive", "breakdown", "repaired"):
+        if event.event in ("arrive", "breakdown", "repaired", "break", "resume") and event.detail != "waiting":
             arrival = next((e for _, e in events[position : position + 100] if e.event == "arrive"), event)
-            activity = _DRIVING.get(arrival.detail or "", "driving") if event.event != "repaired" else activity
+            activity = _DRIVING.get(arrival.detail or "", "driving") if event.event not in _STANDING else activity
             (to_x, to_y), share = locate(arrival, instance), 0 if arrival is event else event.amount or 0
             x, y = x + share * (to_x - x), y + share * (to_y - y)
         if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":

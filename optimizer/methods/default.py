@@ -61,7 +61,7 @@ def _may_start_at_once(scenario: Scenario) -> bool:
     """Whether an early start costs nothing. Routes are then best judged as if they had all the time that there is."""
     rules, is_bounded = scenario.operations, any(pool.max_duration < math.inf for pool in scenario.fleet)
     depends_on_the_start = rules.shift_length, rules.outages, rules.outage_probability, rules.breakdowns, is_bounded
-    return scenario.random and not any(depends_on_the_start)
+    return scenario.random and not (any(depends_on_the_start) or scenario.pays_time)
 
 
 def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
@@ -99,7 +99,8 @@ def _takes_the_whole_day(scenario: Scenario) -> bool:
     if not scenario.has_fleet or scenario.service_level:
         return True
     queues_matter = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits)
-    return any((queues_matter, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
+    breaks_move = scenario.has_breaks and (scenario.random or scenario.skip_without_order)
+    return any((queues_matter, breaks_move, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
 
 
 def _best(model: Model, settings: SearchSettings, workers: Workers, designs: tuple[Design, ...]) -> Design | None:

@@ -47,6 +47,9 @@ def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenari
     def looser(limit: float | None, start: float = 0.0) -> float | None:
         return None if limit is None else start + factor * (limit - start)
 
+    def more(stops: int | None) -> int | None:
+        return stops and math.ceil(factor * stops)
+
     depots = tuple(replace(depot, latest=looser(depot.latest, depot.earliest or 0)) for depot in instance.depots)
     vehicles = tuple(
         replace(
@@ -54,9 +57,17 @@ def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenari
             count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
             max_duration=looser(vehicle.max_duration),
             max_distance=looser(vehicle.max_distance),
+            max_stops=more(vehicle.max_stops),
         )
         for vehicle in instance.vehicles
     )
     longest, farthest = looser(instance.max_duration), looser(instance.max_distance)
-    instance = replace(instance, depots=depots, vehicles=vehicles, max_duration=longest, max_distance=farthest)
+    instance = replace(
+        instance,
+        depots=depots,
+        vehicles=vehicles,
+        max_duration=longest,
+        max_distance=farthest,
+        max_stops=more(instance.max_stops),
+    )
     return replace(scenario, instance=instance, service_level=None)

@@ -14,7 +14,7 @@ from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from optimizer.problem.objective import Objective, service_of, special_trip
 from optimizer.problem.settings import SearchSettings
-from scenarios.departures import outline, planned_starts
+from scenarios.departures import outlines_of, planned_starts
 from scenarios.design import Design
 
 _SHIFTS = np.array([0, -0.02, 0.02, -0.05, 0.05, -0.1, 0.1, -0.2, 0.2, -0.35, -0.6, -1, -2])  # of the longest day
@@ -51,7 +51,7 @@ class _Timer:
             draw(model, self._setting, Stream.SEARCH, 0, days),
             PlanningDays(model, depots),
         )
-        self._outlines = [outline(scenario, route) for route in design.routes]
+        self._outlines = outlines_of(scenario, design.routes)
         self._opens = scenario.hours[[scenario.instance.depot_nodes[route.depot] for route in design.routes], 0]
         self._hard = np.array([limit != "shift_length" for limit in LIMITS] + [scenario.keeps_windows])
         self._miss_cost = special_trip(scenario) if self._service else 0.0

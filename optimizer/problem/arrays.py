@@ -65,7 +65,8 @@ class Problem:
         self.forced = np.array([depot.id in scenario.force_open for depot in instance.depots])
         self.available = np.array([depot.id not in scenario.force_closed for depot in instance.depots])
         cost = self.matrix(self._cost)
-        symmetric = instance.travel.distances is None or bool((cost == cost.T).all())
+        has_matrix = instance.travel.distances is not None or instance.travel.times is not None
+        symmetric = not has_matrix or bool((cost == cost.T).all())
         cost_to = cost if symmetric else np.ascontiguousarray(cost.T)
         sizes, size_costs = offer_table(scenario)
         slack = 1 + TOLERANCE / 2  # half, so that what the search accepts always passes the feasibility check

@@ -14,15 +14,20 @@ from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
 from optimizer.problem.whole_loads import Splitting, plain_splitting
 from scenarios.departures import margins_of
 from scenarios.design import Design, Route
+from scenarios.fleet import Pool
 from scenarios.instance import TOLERANCE
 from scenarios.loads import portioned
 from scenarios.obstacles import arrivals_from
 from scenarios.scenario import Scenario
 
-PLACE = record("alone", "earliest latest service chance morning")
-"""A whole load is `alone` on its trip."""
-POOL = record("type depot", "number capacity full cost rate max_duration max_distance")
-"""`type` is the first pool of the same type, `depot` is -1 for any, and `capacity` is what may be planned for."""
+PLACE = record("alone choosy", "earliest latest service chance morning demand volume bulk")
+"""A whole load is `alone` on its trip. A customer is `choosy` if it bars any type of vehicle."""
+_OF_A_POOL = "max_duration max_distance max_stops time_cost service_time_per_unit break_after break_duration"
+POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
+"""`type` is the first pool of the same type, and `depot` is -1 for any. `capacity` and `volume` may be planned for.
+
+A leg takes its `travel` times the `pace`.
+"""
 
 _WARY = 0.7  # since feasibility is judged on other days than the annealer's
 
@@ -30,8 +35,10 @@ _WARY = 0.7  # since feasibility is judged on other days than the annealer's
 class Fleet(NamedTuple):
     """`places` go by node. `pools_at[depot]` lists those that can start there, and ends with -1.
 
-    A leg takes `travel` times `pace`. Lateness is `priced` at `late_cost`, or else not allowed. `docks` is 0
-    where a queue does no harm.
+    `pace` is that of the usual speed. Lateness is `priced` at `late_cost`, or else not allowed. `docks` is 0
+    where a queue does no harm. If anything `bars` a call, it is in `barred_types[pool, customer]` or
+    `barred_depots[depot, customer]`. A unit of volume too many counts as an overload of `volume_weight`, a barred call
+    as one of `misplaced_weight`, and a stop too many as an overrun of `stop_time`.
     """
 
     distance: Array
@@ -55,6 +62,15 @@ class Fleet(NamedTuple):
     overtime_cost: float
     margins: tuple[float, float]
     allowed_over: float
+    has_volume: bool
+    volume_weight: float
+    bars: bool
+    barred_types: Array
+    barred_depots: Array
+    misplaced_weight: float
+    stop_time: float
+    has_breaks: bool
+    has_unlike_times: bool
 
 
 class FleetProblem(Problem):
@@ -80,27 +96,28 @@ class FleetProblem(Problem):
         self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
         distance, width = self.matrix(instance.distance, np.float64), 1 + max(map(len, at))
         times, types = instance.travel.times, [pool.id for pool in pools]
-        figures = zip(
-            *((p.capacity, p.cost, p.distance_cost, p.max_duration, p.max_distance) for p in pools), strict=True
-        )
+        volumes, (barred_types, barred_depots) = self.arrays.demand * instance.bulk[self.nodes[:n]], self._barred()
+        travel = distance if times is None else self.matrix(scenario.travel_time, np.float64)
         windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
-        bounded = any(min(pool.max_duration, pool.max_distance) < math.inf for pool in pools)
-        timed = windows or bounded or scenario.has_hours or bool(rules.overtime_cost)
+        bounded = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
+        timed = windows or bounded or scenario.has_hours or bool(rules.overtime_cost) or scenario.pays_time
         chances = np.where(scenario.skip_without_order, scenario.order_chances[self.nodes[:n]], 1)
         self.fleet = Fleet(
             distance=distance,
             distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
-            travel=distance if times is None else self.matrix(scenario.travel_time, np.float64),
+            travel=travel,
             places=table(
                 PLACE,
                 np.r_[self.portions[:, 1] < np.inf, np.zeros(self.depots)],
+                np.r_[barred_types.any(axis=0), np.zeros(self.depots)],
                 *hours.T,
                 np.r_[chances, np.ones(self.depots)],
                 np.r_[np.zeros(n), scenario.mornings],
+                np.r_[self.arrays.demand, np.zeros(self.depots)],
+                np.r_[volumes, np.zeros(self.depots)],
+                np.r_[instance.bulk[self.nodes[:n]], np.zeros(self.depots)],
             ),
-            pools=table(
-                POOL, list(map(types.index, types)), homes, self.pools, np.multiply(limits, 1 + TOLERANCE / 2), *figures
-            ),
+            pools=table(POOL, list(map(types.index, types)), homes, *np.array(list(map(self._figures, pools))).T),
             pools_at=np.array([there + [-1] * (width - len(there)) for there in at], dtype=np.int64),
             pace=1 / scenario.speed,
             trips=int(instance.trips),
@@ -117,7 +134,30 @@ class FleetProblem(Problem):
             overtime_cost=float(rules.overtime_cost),
             margins=margins_of(rules),
             allowed_over=_WARY * scenario.allowed_over_limits,
+            has_volume=scenario.has_volume,
+            volume_weight=float(self.arrays.demand.sum() / volumes.sum()) if volumes.any() else 0.0,
+            bars=bool(scenario.access.rules),
+            barred_types=barred_types,
+            barred_depots=barred_depots,
+            misplaced_weight=self.arrays.capacity / 2,
+            stop_time=float(travel[n:, :n].min(axis=0).mean() / scenario.speed + hours[:n, 2].mean()) or 1.0,
+            has_breaks=timed and scenario.has_breaks,
+            has_unlike_times=timed and len({(p.pace, p.service_time_per_unit) for p in pools}) > 1,
         )
+
+    def _figures(self, pool: Pool) -> tuple[float, ...]:
+        """Its row of POOL, from `number` on."""
+        planned = (self.scenario.limit_of(size) * (1 + TOLERANCE / 2) for size in (pool.capacity, pool.max_volume))
+        sizes, pace = (*planned, pool.capacity, pool.max_volume), pool.pace / self.scenario.speed
+        return pool.number, *sizes, pool.cost, pool.distance_cost, pace, *(getattr(pool, n) for n in _OF_A_POOL.split())
+
+    def _barred(self) -> tuple[Array, Array]:
+        """By pool and by depot. Without such rules, one row each."""
+        access, order = self.scenario.access, self.nodes[: self.customers]
+        if not access.rules:
+            return np.zeros((1, len(order)), bool), np.zeros((1, len(order)), bool)
+        by_pool = [access.for_type(pool.id)[order] for pool in self.scenario.fleet]
+        return np.array(by_pool), np.array([access.for_depot(depot)[order] for depot in self.scenario.offers])
 
     def _orders(self) -> tuple[Array, Array]:
         served, portions = list[int](), list[tuple[float, float]]()
@@ -131,16 +171,18 @@ class FleetProblem(Problem):
     def _cost(self, origins: Array, destinations: Array) -> Array:
         """That of a middling vehicle, for estimates."""
         rate = float(np.mean([pool.distance_cost for pool in self.scenario.fleet]))
-        return self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
+        cost = self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
+        if wage := float(np.mean([pool.time_cost * pool.pace for pool in self.scenario.fleet])):
+            cost = cost + wage * self.scenario.travel_time(origins, destinations)
+        return cost
 
     def restocking_limits(self, model: Model) -> Array:
         """By type of vehicle and customer: the load below which the paper's policy, or the reactive one, restocks."""
         order, pools = self.nodes[: self.customers], self.fleet.pools
         expected, limits = portioned(model.scenario.expected[order], self.portions), {}
         for kind in np.unique(pools["type"]).tolist():
-            limits[kind] = thresholds_of(
-                model.scenario, expected, model.fuzzy[order], float(pools["full"][kind])
-            ).limits
+            full = model.scenario.instance.holds(pools["full"][kind], pools["full_volume"][kind], order)
+            limits[kind] = thresholds_of(model.scenario, expected, model.fuzzy[order], full).limits
         return np.array([limits[kind] for kind in pools["type"].tolist()])
 
     def route(self, nodes: list[int]) -> Route:

@@ -65,4 +65,5 @@ def special_trip(scenario: Scenario) -> float:
     instance, count = scenario.instance, len(scenario.nominal)
     depots, some = np.arange(count, len(instance.places))[:100, None], np.arange(count)[:: 1 + count // 500]
     distance = 2 * float(instance.distance(depots, some).mean())
-    return max(pool.cost + pool.distance_cost * distance for pool in scenario.fleet) or 1.0
+    time = 2 * float(scenario.travel_time(depots, some).mean())
+    return max(p.cost + p.distance_cost * distance + p.time_cost * p.pace * time for p in scenario.fleet) or 1.0

@@ -1,11 +1,11 @@
 """The ways in which large customers may be served by whole loads. A search is run for each, and the days decide."""
 
-from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
 from scenarios.feasibility import exceeds
+from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 
 Splitting = dict[int, tuple[float, ...]]
@@ -19,7 +19,7 @@ def splittings(scenario: Scenario) -> list[Splitting]:
     whether the loads cover the mean demand or a high one.
     """
     limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
-    if not scenario.instance.splits_deliveries or not exceeds(scenario.nominal.max(), limits[-1]):
+    if not scenario.instance.splits_deliveries or not _large_customers(scenario):
         return [plain_splitting(scenario)]
     found: list[Splitting] = []
     margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
@@ -33,33 +33,35 @@ def splittings(scenario: Scenario) -> list[Splitting]:
 def plain_splitting(scenario: Scenario) -> Splitting:
     """As few as can be, in the largest vehicles."""
     counts = scenario.whole_loads
-    return {node: (scenario.route_limit,) * int(counts[node]) for node in np.flatnonzero(counts).tolist()}
+    return {node: (float(scenario.trip_limits[node]),) * int(counts[node]) for node in np.flatnonzero(counts).tolist()}
 
 
 def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: float) -> Splitting | None:
     """The largest customers choose first. `margin` is in standard deviations. None if the vehicles run out."""
-    left = dict.fromkeys(sorted(scenario.limit_of(pool.capacity) for pool in scenario.fleet), 0.0)  # trips, by limit
-    for pool in scenario.fleet:
-        left[scenario.limit_of(pool.capacity)] += pool.number * scenario.instance.trips
-    splitting = {}
-    for node in _large_customers(scenario, min(left)):
+    left, splitting = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}, {}  # trips
+    for node in _large_customers(scenario):
+        allowed = [pool for pool in scenario.fleet if not scenario.access.for_pool(pool)[node]]
+        limits = {pool: scenario.limits_for(pool, np.array([node])).item() for pool in allowed}
+        pools = sorted((p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__)
         rest, loads = scenario.nominal[node] + margin * scenario.demands[node].variance() ** 0.5, []
         while True:
-            available = [limit for limit, trips in left.items() if trips > 0 and limit <= largest]
-            if not available:
+            if not (available := [pool for pool in pools if left[pool] > 0]):
                 return None
-            holding = next((limit for limit in available if not exceeds(rest, limit)), None)
-            if holding is not None and holding <= for_the_rest:
-                left[holding] -= holding > min(left)
+            holding = next((pool for pool in available if not exceeds(rest, limits[pool])), None)
+            if holding and (holding is available[0] or scenario.limit_of(holding.capacity) <= for_the_rest):
+                left[holding] -= limits[holding] > min(limits.values())
                 break
-            loads.append(max((limit for limit in available if exceeds(rest, limit)), default=available[0]))
-            rest, left[loads[-1]] = rest - loads[-1], left[loads[-1]] - 1
+            carrier = next((pool for pool in reversed(available) if exceeds(rest, limits[pool])), available[0])
+            loads.append(limits[carrier])
+            rest, left[carrier] = rest - limits[carrier], left[carrier] - 1
         if loads:
             splitting[node] = tuple(loads)
     return splitting
 
 
-def _large_customers(scenario: Scenario, smallest: float) -> Iterator[int]:
-    for node in np.argsort(-scenario.nominal, kind="stable").tolist():
-        if exceeds(scenario.nominal[node], smallest):
-            yield node
+def _large_customers(scenario: Scenario) -> list[int]:
+    """Those whom some vehicle that may call cannot hold, the largest first."""
+    is_large = np.zeros(len(scenario.nominal), bool)
+    for pool in scenario.fleet:
+        is_large |= ~scenario.access.for_pool(pool) & (scenario.nominal > scenario.limits_for(pool) * (1 + TOLERANCE))
+    return sorted(np.flatnonzero(is_large).tolist(), key=lambda node: -scenario.nominal[node])

@@ -15,12 +15,12 @@ from scenarios.files.text import read_text
 VERSIONS = {
     "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
     "lrpsim-scenario": 1,
-    "lrpsim-snapshot": 5,  # 2 adds occasional demand; 3 names, units and doubts; 4 fleets and clocks; 5 joint days
+    "lrpsim-snapshot": 5,  # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules
     "lrpsim-summary": 3,  # as its designs
     "lrpsim-contents": 1,
-    "lrpsim-trace": 3,  # 2 adds capacity and the event skip; 3 limits
+    "lrpsim-trace": 3,  # 2 adds capacity and the event skip; 3 limits, volume and breaks
     "lrpsim-table": 1,
-    "lrpsim-plan": 4,  # 2 adds rows for depots without routes; 3 names; 4 types of vehicle, trips and clock times
+    "lrpsim-plan": 5,  # 2 adds depots without routes; 3 names; 4 vehicles, trips and clock times; 5 volumes, breaks
     "lrpsim-solution": 1,
     "lrpsim-map": 1,
     "lrpsim-study": 1,

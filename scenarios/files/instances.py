@@ -15,7 +15,8 @@ from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
 from scenarios.files.planning.matrices import open_matrix, read_matrix
 from scenarios.files.planning.orders import fitted, read_orders
-from scenarios.files.planning.vehicles import open_vehicles, read_vehicles
+from scenarios.files.planning.two_measures import Measure, amounts_matcher, match_measures, measure_of
+from scenarios.files.planning.vehicles import open_vehicles, read_vehicles, type_ids
 from scenarios.files.tables import headers
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table, read_table
@@ -39,7 +40,10 @@ class Sources(NamedTuple):
     vehicles: Any = None
 
 
-def read_instance(sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
+def read_instance(
+    sources: Sources, capacity: float | None, options: ReadOptions, has_max_volume: bool = False
+) -> Instance:
+    """`capacity` and `max_volume` are the settings for all vehicles."""
     name = "data"
     if isinstance(sources.customers, str | Path):
         path = split_sheet(sources.customers)[0]
@@ -48,7 +52,7 @@ def read_instance(sources: Sources, capacity: float | None, options: ReadOptions
             sources = _with_sheets(sources, path)
         elif instance := _read_benchmark(path, sources, capacity, options):
             return extend(instance, sources, options)
-    return _read_tables(name, sources, capacity, options)
+    return _read_tables(name, sources, capacity, options, has_max_volume)
 
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
@@ -80,8 +84,14 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
         return reader(text, path.stem)
 
 
-def _read_tables(name: str, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance:
-    first = read_table(sources.customers, headers.CUSTOMERS, options)
+def _read_tables(
+    name: str, sources: Sources, capacity: float | None, options: ReadOptions, has_max_volume: bool
+) -> Instance:
+    vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
+    measure = measure_of(vehicles, has_max_volume)
+    first = read_table(
+        sources.customers, headers.CUSTOMERS, options, amounts_matcher(headers.CUSTOMERS, "demand", measure, options)
+    )
     if (
         not places.has_coordinates(first)
         and sources.distances is None
@@ -108,12 +118,13 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
         table.reject_totals(summed, "x", "y", "lat", "lon")
         table.doubt_unused()
         places.take_off_dates(table)
-    first.doubt_depots(set(places.ids(second, "D")), "lrpsim chooses who is served from where")
     on_map = sources.distances is None or all(map(places.has_coordinates, tables))
     geographic = on_map and places.is_geographic(first)
     if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
         raise InputError(f"{first.name} and {second.name} must both have lat and lon, or both x and y")
-    extras = _open_extras(sources, places.ids(first, ""), list(dict.fromkeys(places.ids(second, "D"))), options)
+    sites, types = list(dict.fromkeys(places.ids(second, "D"))), dict.fromkeys(type_ids(vehicles) if vehicles else ())
+    extras = _open_extras(sources, places.ids(first, ""), sites, vehicles, measure, options)
+    match_measures(extras.get("orders", first), "volume" in first, vehicles)
     clock = any(map(places.has_clock, tables))
     units = settle_units(
         _in_order(tables, extras),
@@ -123,7 +134,7 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
     if geographic and options.swap_lat_lon is None and np.isfinite(points[0]).all():
         for table, located in zip(tables, points, strict=True):
             places.flag_swapped(table, located, np.median(points[0], axis=0))
-    customers = places.read_customers(first, points[0], sources.orders is None, clock)
+    customers = places.read_customers(first, points[0], sources.orders is None, clock, types, dict.fromkeys(sites))
     depots = places.read_depots(second, points[1], clock)
     refuse([*first.problems, *second.problems])
     notes, travel = (first.description, second.description), Travel(geographic)
@@ -135,19 +146,34 @@ def _read_tables(name: str, sources: Sources, capacity: float | None, options: R
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
     """The instance with the order history, the vehicles and the matrices of `sources`."""
-    extras = _open_extras(sources, list(instance.customer_nodes), list(instance.depot_nodes), options)
+    vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
+    measure = measure_of(vehicles, bool(instance.bulk.any()))
+    extras = _open_extras(
+        sources, list(instance.customer_nodes), list(instance.depot_nodes), vehicles, measure, options
+    )
+    if "orders" in extras:
+        match_measures(extras["orders"], bool(instance.bulk.any()), vehicles)
     settled = {"distance": "km"} if instance.travel.geographic else {}
     units = settle_units(tables := _in_order((), extras), settled | dict(instance.units))
     return _with_doubts(_with_extras(replace(instance, units=units), extras), tables)
 
 
-def _open_extras(sources: Sources, customers: list[str], depots: list[str], options: ReadOptions) -> dict[str, Any]:
+def _open_extras(
+    sources: Sources,
+    customers: list[str],
+    depots: list[str],
+    vehicles: Table | None,
+    measure: Measure,
+    options: ReadOptions,
+) -> dict[str, Any]:
     extras: dict[str, Any] = {}
     if sources.orders is not None:
-        extras["orders"] = read_table(sources.orders, headers.ORDERS, options)
+        extras["orders"] = read_table(
+            sources.orders, headers.ORDERS, options, amounts_matcher(headers.ORDERS, "quantity", measure, options)
+        )
         extras["orders"].doubt_unused()
-    if sources.vehicles is not None:
-        extras["vehicles"] = open_vehicles(sources.vehicles, options)
+    if vehicles is not None:
+        extras["vehicles"] = vehicles
     for what, other in (("times", "distances"), ("distances", "times")):
         if getattr(sources, what) is not None:
             extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options)
@@ -165,10 +191,10 @@ def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
 
 def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
     if "orders" in extras:
-        orders, notes = read_orders(extras["orders"], instance.customers)
+        orders, customers, notes = read_orders(extras["orders"], instance.customers)
         with naming(extras["orders"].name):
             record = Record(orders, extras["orders"].options.for_history)
-        instance = fitted(replace(instance, notes=(*instance.notes, *notes)), record)
+        instance = fitted(replace(instance, customers=customers, notes=(*instance.notes, *notes)), record)
     if table := extras.get("vehicles"):
         vehicles = read_vehicles(table, instance)
         with naming(table.name):

@@ -11,7 +11,7 @@ from scenarios.examples import example_path
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.planning.orders import fitted, warn_of_old_fit
-from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated
+from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated, with_capacity
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.snapshot import SNAPSHOT, read_snapshot
 from scenarios.files.stored.swapping import settle
@@ -110,13 +110,14 @@ def _read_scenario_file(path: Path) -> dict[str, Any]:
 
 
 def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = None) -> Scenario:
+    settings = with_capacity(settings)
     sources = Sources(source, *map(settings.get, Sources._fields[1:]))
     with naming(file or ""):
         options = updated(_options_of(sources), {key: settings[key] for key in READ_KEYS if key in settings})
         check_keys(options.columns, FIELDS, "columns.")
         capacity = validate(float | None, settings.get("capacity"), "capacity")
     if not isinstance(source, Scenario | Instance):
-        source = read_instance(sources, capacity, options)
+        source = read_instance(sources, capacity, options, settings.get("max_volume") is not None)
     elif sources.depots is not None:
         raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
     else:

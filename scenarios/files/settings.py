@@ -13,6 +13,7 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.spellings import clock_minutes
+from scenarios.fleet import RULES
 from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
@@ -22,12 +23,13 @@ T = TypeVar("T")
 INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int}
 INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float)
 INSTANCE_KEYS |= dict.fromkeys(("max_duration", "max_distance"), float | None)
+INSTANCE_KEYS |= dict.fromkeys(RULES, float | None) | {"max_stops": int | None}
 TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}
 SCENARIO_KEYS = {name: hint for name, hint in get_type_hints(Scenario).items() if name != "instance"}
 READ_KEYS = tuple(field.name for field in fields(ReadOptions))
-ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS)
+ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS, "max_weight")
 _TIMES = {"start", "duration", "horizon", "service_time", "loading_time", "shift_length", "max_duration"}
-_TIMES |= {"repair_time", "outage_duration"}
+_TIMES |= {"repair_time", "outage_duration", "break_after", "break_duration"}
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,6 +49,11 @@ def nested(settings: dict[str, Any]) -> dict[str, Any]:
             value = {part: value}
         result = merged(result, value)
     return result
+
+
+def with_capacity(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """`max_weight` is another name for `capacity`. Of the two, the later one holds."""
+    return {"capacity" if key == "max_weight" else key: value for key, value in settings.items()}
 
 
 def updated(settings: T, changes: Any, where: str = "") -> T:
@@ -79,7 +86,7 @@ def _in_its_usual_form(key: str, value: Any) -> Any:
 
 def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
     """A scenario with these settings changed. Raises InputError for unknown names and wrong values."""
-    check_keys(settings := _in_minutes(settings), ALL_KEYS)
+    check_keys(settings := _in_minutes(with_capacity(settings)), ALL_KEYS)
     scenario = base if isinstance(base, Scenario) else Scenario(base)
 
     def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,9 +125,16 @@ def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> N
     replaced = sum(customer.distribution is not None for customer in customers)
     if settings.get("demand") and replaced:
         warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {replaced:,} customers")
-    for key, field in (("capacity", "capacity"), ("vehicle_cost", "cost"), ("distance_cost", "distance_cost")):
+    by_type = {"capacity": "capacity", "vehicle_cost": "cost", "distance_cost": "distance_cost"}
+    for key, field in (by_type | {name: name for name in RULES if name != "max_stops"}).items():
         if key in settings and {getattr(vehicle, field) is None for vehicle in scenario.instance.vehicles} == {False}:
             warn(f"{key} has no effect, since every type of vehicle has its own")
+    if (
+        {"max_volume", "vehicles"} & settings.keys()
+        and "max_volume" in scenario.instance.fleet_rules
+        and not scenario.has_volume
+    ):
+        warn("max_volume has no effect, since no customer has a volume beside its demand")
     if idle := [key for key in CHOICE_KEYS if settings.get(key) and not scenario.instance.history]:
         warn(f"without an order history, there are no days for {' and '.join(idle)} to choose; set orders")
     modelled = any(c.model in ("stochastic", "fuzzy") and c.distribution is None for c in customers)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import lrpsim
 from scenarios.demand import Observed
-from scenarios.departures import outline
+from scenarios.departures import outlines_of
 from scenarios.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
@@ -107,7 +107,7 @@ def test_no_other_start_is_less_late_or_as_punctual_and_shorter(stops):
             late, clock = late + max(0, clock - closes), clock + service
         return late, clock + place - start, start
 
-    planned = outline(scenario, design_of(scenario, " ".join(str(k + 1) for k in range(len(stops)))).routes[0])
+    (planned,) = outlines_of(scenario, design_of(scenario, " ".join(str(k + 1) for k in range(len(stops)))).routes)
     assert (planned.finish - planned.start, planned.start) == min(map(driven, range(3, 70)))[1:]
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from mixes import mixes, under
 
 import lrpsim
 from des.mean_day import timetables
-from scenarios.departures import departures, outline
+from scenarios.departures import departures, outlines_of
 from scenarios.fleet import VehicleType
 from scenarios.instance import Depot, Size
 
@@ -23,6 +24,10 @@ LIMITS = st.fixed_dictionaries(
 )
 NOTHING_RANDOM = {"travel_variation": 0, "service_variation": 0, "outage_probability": 0, "breakdown_probability": 0}
 NOTHING_RANDOM |= {"outage_duration": None, "repair_time": None, "outage_all_day": False}
+
+
+def is_a_stop(event):
+    return event.detail == "unvisited" or (event.event == "arrive" and event.amount is not None)
 
 
 def beyond(scenario, design, day):
@@ -40,6 +45,7 @@ def beyond(scenario, design, day):
             "max_duration": (log[-1].time - log[0].time, vehicle.max_duration),
             "closing": (log[-1].time, closes),
             "shift_length": (log[-1].time - log[0].time, scenario.operations.shift_length or math.inf),
+            "max_stops": (sum(is_a_stop(event) for event in log), vehicle.max_stops),
         }
         found |= {name for name, (value, limit) in reached.items() if value > limit + 1e-6}
         for event, node in zip(log, path, strict=True):
@@ -58,6 +64,7 @@ def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(c
     scenario = replace(scenario, policy="reactive")
     broken = beyond(scenario, design, lrpsim.replay(scenario, design)) - {"shift_length"}
     words = {"max_distance": "max_distance", "max_duration": "max_duration", "closing": "closes", "window": "windows"}
+    words["max_stops"] = "max_stops"
     said = {name for name, word in words.items() if any(word in text for text in lrpsim.violations(scenario, design))}
     assert said == broken - (set() if scenario.keeps_windows else {"window"})
 
@@ -72,17 +79,21 @@ def test_over_limits_counts_the_days_whose_log_goes_beyond_a_limit(case, rules, 
     }
 
 
+@settings(max_examples=100)
 @given(fleet_cases())
 def test_the_annealers_account_of_a_route_is_its_mean_day(case):
     """As long as nothing holds it up, which the search leaves to the simulation."""
     scenario, design = case
     depots = tuple(replace(depot, latest=None) for depot in scenario.instance.depots)
-    roomy = tuple(replace(kind, capacity=500) for kind in scenario.instance.vehicles)
+    roomy = tuple(replace(kind, capacity=500, max_volume=None) for kind in scenario.instance.vehicles)
     scenario = changed(
-        lrpsim.load(scenario, operations={"loading_time": 2}), depots=depots, vehicles=roomy, capacity=500
+        lrpsim.load(scenario, operations={"loading_time": 2}),
+        depots=depots,
+        vehicles=roomy,
+        capacity=500,
+        max_volume=None,
     )
-    for route, day in zip(design.routes, timetables(scenario, design), strict=True):
-        planned = outline(scenario, route)
+    for planned, day in zip(outlines_of(scenario, design.routes), timetables(scenario, design), strict=True):
         assert (planned.start, planned.finish, planned.distance) == pytest.approx((day.start, day.finish, day.distance))
 
 
@@ -109,6 +120,30 @@ def test_goods_and_money_are_conserved_depot_by_depot(case, rules, number):
             stock[event.node] += load[vehicle]
         assert min(stock.values()) >= -1e-6
         assert vehicle is None or event.load == pytest.approx(load[vehicle], abs=1e-6)
+
+
+@settings(max_examples=60)
+@given(fleet_cases(), mixes, st.integers(0, 99))
+def test_no_log_has_too_much_driving_or_volume_or_too_little_pay(case, rules, number):
+    scenario, design = under(rules, case[0]), case[1]
+    instance, day = scenario.instance, lrpsim.replay(scenario, design, number)
+    for vehicle, route in enumerate(design.routes, 1):
+        pool, log = instance.vehicle_types[route.vehicle], [e for e in day.events if e.vehicle == vehicle]
+        log, driven, volume = [event for event in log if event.event != "skip"], 0.0, 0.0
+        for before, event in pairwise(log):
+            if event.event in ("arrive", "breakdown") or (event.event == "break" and event.detail is None):
+                driven += event.time - before.time
+            assert driven <= pool.break_after + 1e-6
+            if event.event == "resume":
+                assert event.time - before.time == pytest.approx(pool.break_duration)
+            if event.event == "resume" or (event.event == "wait" and event.duration >= pool.break_duration - 1e-9):
+                driven = 0.0
+            if event.event == "deliver":
+                volume += event.amount * instance.bulk[instance.customer_nodes[event.node]]
+            assert volume <= pool.max_volume + 1e-6
+            volume = 0.0 if event.event == "refill" else volume
+        paid = sum(event.cost for event in log if event.cost_kind == "time")
+        assert paid == pytest.approx(pool.time_cost * (log[-1].time - log[0].time) if log else 0)
 
 
 @given(fleet_cases(), mixes)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from builders import changed, random_instance
+from builders import changed, random_instance, with_customers
 
 import lrpsim
 from des.model import Model
@@ -29,6 +29,12 @@ REWRITINGS = {
     ),
     "endless windows": lambda s: with_windows(s, 0, 1e9),
     "an endless range": lambda s: changed(s, max_distance=1e9),
+    "endless stops and driving": lambda s: changed(s, max_stops=99, break_after=1e9, break_duration=9, speed_factor=1),
+    "goods that take no room": lambda s: changed(with_customers(s, volume_per_unit=[0.1] * 14), max_volume=2),
+    "a radius around all": lambda s: changed(s, depots=tuple(replace(d, radius=99) for d in s.instance.depots)),
+    "the only type allowed": lambda s: with_customers(
+        changed(s, vehicles=(VehicleType("Van"),)), allowed_vehicles=[("Van",)] * 14
+    ),
     "any number of depots": lambda s: replace(s, min_depots=1, max_depots=3),
     "skipping where all order": lambda s: replace(s, skip_without_order=True),
 }

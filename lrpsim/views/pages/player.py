@@ -140,7 +140,8 @@ def _event(event: Event, scenario: Scenario, capacity: float) -> dict[str, Any]:
     if event.event in FAILURES:
         entry["failure"] = True
     if event.preference is not None:
-        inputs = [(event.expected_demand or 0) / capacity, (event.load or 0) / capacity]
+        load, capacity = (event.amount, event.capacity) if event.capacity else (event.load, capacity)
+        inputs = [(event.expected_demand or 0) / capacity, (load or 0) / capacity]
         rules = [
             [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)
         ]

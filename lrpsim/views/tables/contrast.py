@@ -8,7 +8,13 @@ from lrpsim.views.formatting import amount, count, money, percent, tail
 from lrpsim.views.section import Section
 from scenarios.design import Design
 
-_WORDS = {"opening": "depots", "routing": "planned driving", "failure": "refills", "penalty": "penalties"}
+_WORDS = {
+    "opening": "depots",
+    "routing": "planned driving",
+    "failure": "refills",
+    "penalty": "penalties",
+    "time": "paid time",
+}
 _MOST_DEPOTS = 200
 
 

@@ -8,7 +8,7 @@ from lrpsim.views.formatting import amount, count, money, percent
 from lrpsim.views.section import Section
 from scenarios.design import Design
 from scenarios.feasibility import opening_cost
-from scenarios.loads import depot_loads, fullness, trip_loads
+from scenarios.loads import depot_loads, fullness, trip_loads, trip_volumes
 from scenarios.scenario import Scenario
 from scenarios.timetable import time_text
 
@@ -34,11 +34,16 @@ def route_section(scenario: Scenario, design: Design, summary: Summary, most: in
     }
     if instance.vehicles:
         columns["vehicle"] = [instance.vehicle_types[route.vehicle].id or "" for route in routes]
-    if scenario.plans_departures or any(route.start is not None for route in routes):
+    if scenario.plans_departures or scenario.has_breaks or any(route.start is not None for route in routes):
         tables = timetables(scenario, design)
         columns["start"] = [time_text(table.start, instance.clock) for table in tables]
         columns["back"] = [time_text(table.finish, instance.clock) for table in tables]
+        if scenario.has_breaks:
+            times = ([time for of_leg in table.breaks.values() for time in of_leg] for table in tables)
+            columns["breaks"] = [" ".join(time_text(time, instance.clock) for time in of_route) for of_route in times]
     columns["load"] = [" + ".join(map(amount, loads)) for loads in trip_loads(scenario, routes)]
+    if scenario.has_volume:
+        columns["volume"] = [" + ".join(map(amount, volumes)) for volumes in trip_volumes(scenario, routes)]
     columns["full"] = list(map(percent, fullness(scenario, routes)))
     columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]
     columns["customers"] = [" > (reload) > ".join(map(" > ".join, route.trips)) for route in routes]

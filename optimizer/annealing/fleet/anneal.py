@@ -16,7 +16,6 @@ from optimizer.annealing.fleet.state import (
     new_reload,
     refresh,
     route_cost,
-    settle,
     undo,
     write_route,
 )
@@ -119,34 +118,44 @@ def _recreate(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, bar: float) 
     order_removed(p, s)
     count, tally.removed = tally.removed, 0
     refitting = len(f.pools) > 1 and random(s.generator) < REFIT_CHANCE
-    for k in range(-ruined, count):
+    k = -ruined
+    while k < count + (tally.touched if refitting else 0):
         if k < 0:
             index = s.touched[k + ruined]
-        else:
+        elif k < count:
             # Greedy insertion would never pay for a vehicle that only the later customers make worth its cost.
             alone = k == 0 and ruined > 0 and random(s.generator) < NEW_ROUTE_CHANCE
             index = place(p, f, s, pricing, s.removed[k], alone)
             if index == NONE:
                 return False
-        refresh(p, f, s, index)
+        else:
+            index = _refit(p, f, s, pricing, s.touched[k - count])
+        if index != NONE:
+            refresh(p, f, s, index)
         # Leaving out stops, or another vehicle, may yet take something off.
         if k >= 0 and not (f.skipping or refitting) and _totals(s)[0] >= bar:
             return False
-    for k in range(tally.touched if refitting else 0):
-        route = s.routes[s.touched[k]]
-        if route.stops and not route.pinned:
-            pool = best_pool(p, f, s, pricing, route, 0.0)
-            edit(p, s, s.touched[k])
-            route.pool = pool
-            settle(p, f, s, route)
+        k += 1
     return True
+
+
+@inner
+def _refit(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, index: int) -> int:
+    """Give a route the pool that suits it best. Returns its index, under edit, or NONE if it stays as it is."""
+    route = s.routes[index]
+    pool = best_pool(p, f, s, pricing, route, NONE) if route.stops and not route.pinned else route.pool
+    if pool == route.pool:
+        return NONE
+    edit(p, s, index)
+    route.pool = pool
+    return index
 
 
 @inner
 def _judge(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, bar: float) -> bool:
     """Keep the changes if the cost is then below `bar`. Pricing is dear, so only while the move has a chance."""
     tally = s.tally[0]
-    for k in range(tally.touched if pricing.mode != PLANNED or f.priced or f.overtime_cost else 0):
+    for k in range(tally.touched if pricing.mode != PLANNED or f.priced or f.overtime_cost or f.has_breaks else 0):
         allowance = bar - _totals(s)[0]
         if not f.skipping and allowance <= 0:
             return False

@@ -16,9 +16,11 @@ from optimizer.problem.fleet import Fleet
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
 """The rows of `ways`: getting to the next stop, from each stop before it."""
-_LEG, _DRIVE, _DETOUR, _AWAY, _LIMIT, _LOAD, _DRIVEN, _CLOCK, _LAST, _OUT, _PENALTY = range(0, 11 * BLOCK, BLOCK)
+_LEG, _DRIVE, _DETOUR, _AWAY, _LIMIT, _LOAD, _DRIVEN, _CLOCK, _LAST, _STOPS, _PENALTY = range(0, 11 * BLOCK, BLOCK)
 """Where the rows of `days` begin: those of `ways` as each day has them, the vehicle, its last stop on this trip (0 for
-none), whether it is out, and what its lateness costs."""
+none), its stops so far, and what its lateness costs."""
+_WEIGHT, _VOLUME = 11 * BLOCK, 12 * BLOCK
+"""With two measures, the shares that are left. `_LOAD` is then what they amount to at the next stop."""
 _ON_TIME = np.float32(1e-3)  # what single precision may add to a time
 _TRACE = 1e-20  # a cost that only shows that a day was late
 
@@ -41,23 +43,37 @@ class Driver(NamedTuple):
 
 
 def new_driver(late_cost: float, limits: Array, if_cheaper: Array, longest: int) -> Driver:
-    room = np.zeros((LIMIT + 1, longest), np.float32), np.zeros(_PENALTY + BLOCK, np.float32)
+    room = np.zeros((LIMIT + 1, longest), np.float32), np.zeros(_VOLUME + BLOCK, np.float32)
     return Driver(float(late_cost), _TRACE, limits.astype(np.float32), if_cheaper, *room)
 
 
 @inner
 def drive(
-    f: Fleet, driver: Driver, pool: Record, places: Array, samples: Array, mishaps: tuple[Array, Array], loaded: float
+    f: Fleet,
+    driver: Driver,
+    pool: Record,
+    places: Array,
+    visits: Array,
+    samples: Array,
+    mishaps: tuple[Array, Array],
+    loaded: float,
 ) -> None:
-    """`mishaps` are each day's delay in the morning and its repairs. It is `loaded` then but for the delay."""
+    """`mishaps` are each day's delay in the morning and its repairs. It is `loaded` then but for the delay.
+
+    Breaks are taken where the plan's `visits` have them. It is for the whole day to see how they move.
+    """
     days, opener, depot, (delays, repairs) = driver.days, 0, places[0], mishaps
     for day in range(BLOCK):
         days[_CLOCK + day] = np.float32(loaded) + delays[day]
-        days[_DRIVEN + day] = days[_OUT + day] = days[_LAST + day] = days[_PENALTY + day] = 0
+        days[_DRIVEN + day] = days[_STOPS + day] = days[_LAST + day] = days[_PENALTY + day] = 0
     for k in range(1, len(places)):
         if k == (len(places) + 1) // 2:
             for day in range(BLOCK):
                 days[_CLOCK + day] += repairs[day]
+        if visits[k, 4]:
+            pause = np.float32(visits[k, 4])
+            for day in range(BLOCK):
+                days[_CLOCK + day] += pause
         nearest = k - opener - 1
         for back in range(0 if f.skipping else nearest, nearest + 1):
             origin = places[opener + back]
@@ -65,6 +81,8 @@ def drive(
         _spread_ways(f, driver, nearest)
         planned = driver.ways[LEG, nearest]
         if places[k] != depot:
+            if f.has_volume:
+                _take_both_measures(f, days, pool, places[k], samples[places[k]])
             _serve(f, driver, pool, depot, places[k], samples[places[k]], np.float32(k - opener), planned)
         else:
             _return(days, samples[places[k - 1]], planned)
@@ -72,27 +90,26 @@ def drive(
 
 
 @inner
-def days_over(driver: Driver, spare_distance: float, last_return: float) -> int:
+def days_over(driver: Driver, spare_distance: float, last_return: float, max_stops: float) -> int:
     """How many of the days just driven went beyond a limit, or missed a window that has no price."""
     days, count, is_hard = driver.days, 0, driver.late_cost == 0
     for day in range(BLOCK):
         is_over = (days[_DRIVEN + day] > spare_distance) | (days[_CLOCK + day] > last_return)
-        count += (is_over | (is_hard & (days[_PENALTY + day] > 0))) & (days[_OUT + day] > 0)
+        is_over |= days[_STOPS + day] > max_stops
+        count += (is_over | (is_hard & (days[_PENALTY + day] > 0))) & (days[_STOPS + day] > 0)
     return count
 
 
 @inner
-def days_cost(f: Fleet, driver: Driver, pool: Record, due: float) -> float:
-    """What those days cost beyond the plan, in all. Overtime begins when the vehicle is `due` home."""
-    days, rate, overtime_cost, saved = (
-        driver.days,
-        np.float32(pool.rate),
-        np.float32(f.overtime_cost),
-        np.float32(-pool.cost),
-    )
+def days_cost(f: Fleet, driver: Driver, pool: Record, due: float, planned: tuple[float, float]) -> float:
+    """What those days cost beyond the `planned` start and end, in all. Overtime begins when it is `due` home."""
+    days, rate, overtime_cost = driver.days, np.float32(pool.rate), np.float32(f.overtime_cost)
+    wage, end = np.float32(pool.time_cost), np.float32(planned[1])
+    saved = np.float32(-pool.cost - pool.time_cost * (planned[1] - planned[0]))
     for day in range(BLOCK):
-        overtime = overtime_cost * max(np.float32(0), days[_CLOCK + day] - np.float32(due))
-        days[_PENALTY + day] += rate * days[_DRIVEN + day] + (overtime if days[_OUT + day] else saved)
+        clock = days[_CLOCK + day]
+        pay = wage * (clock - end) + overtime_cost * max(np.float32(0), clock - np.float32(due))
+        days[_PENALTY + day] += rate * days[_DRIVEN + day] + (pay if days[_STOPS + day] else saved)
     return add_up(days[_PENALTY : _PENALTY + BLOCK])
 
 
@@ -103,13 +120,13 @@ def _set_way(
     """From the depot, a vehicle always restocks first, at no cost but the time, unless it `is_loaded` already."""
     ways, leg, outward = driver.ways, f.distance[origin, stop], f.distance[depot, stop]
     detour, loading = f.distance[origin, depot] + outward - leg, 0.0 if is_loaded else f.places[depot].service
-    ways[LEG, column], ways[DRIVE, column] = leg, f.pace * f.travel[origin, stop]
-    ways[DETOUR, column], ways[AWAY, column] = detour, f.pace * f.travel[origin, depot] + loading
+    ways[LEG, column], ways[DRIVE, column] = leg, pool.pace * f.travel[origin, stop]
+    ways[DETOUR, column], ways[AWAY, column] = detour, pool.pace * f.travel[origin, depot] + loading
     if stop == depot or origin == depot:
         ways[LIMIT, column] = np.inf
     else:
         never = driver.if_cheaper[stop] and detour >= CHEAPER * (outward + f.distance[stop, depot])
-        ways[LIMIT, column] = -np.inf if never else driver.limits[pool.type, stop] / pool.full
+        ways[LIMIT, column] = -np.inf if never else driver.limits[pool.type, stop] / _full_at(f, pool, stop)
 
 
 @inner
@@ -128,15 +145,40 @@ def _spread_ways(f: Fleet, driver: Driver, nearest: int) -> None:
 
 
 @inner
+def _full_at(f: Fleet, pool: Record, stop: int) -> float:
+    """What a full vehicle can hand over there."""
+    bulk = f.places[stop].bulk
+    return min(pool.full, pool.full_volume / bulk) if bulk else pool.full
+
+
+@inner
+def _take_both_measures(f: Fleet, days: Array, pool: Record, stop: int, drawn: Array) -> None:
+    """Set the load with which `_serve` finds the vehicle, and take what that hands over off both."""
+    full, zero, one = _full_at(f, pool, stop), np.float32(0), np.float32(1)
+    weight, volume = np.float32(full / pool.full), np.float32(full * f.places[stop].bulk / pool.full_volume)
+    per_load, least = np.float32(1 / full), np.float32(0 if f.skipping else -1)
+    for day in range(BLOCK):
+        weight_left, volume_left, demand = days[_WEIGHT + day], days[_VOLUME + day], drawn[ORDERED + day]
+        load = min(weight_left / weight, volume_left / volume if volume else one)
+        restocked, trips, left = visit(load, days[_LIMIT + day], demand * per_load, one, SINGLE_TOLERANCE)
+        has_refilled = (restocked | (trips > 0)) & (demand > least)
+        taken = one - left if has_refilled else demand * per_load
+        days[_WEIGHT + day] = max(zero, (one if has_refilled else weight_left) - taken * weight)
+        days[_VOLUME + day] = max(zero, (one if has_refilled else volume_left) - taken * volume)
+        days[_LOAD + day] = load
+
+
+@inner
 def _serve(
     f: Fleet, driver: Driver, pool: Record, depot: int, stop: int, drawn: Array, here: np.float32, planned: np.float32
 ) -> None:
     days, place, zero, one = driver.days, f.places[stop], np.float32(0), np.float32(1)
-    outward, homeward = np.float32(f.pace * f.travel[depot, stop]), np.float32(f.pace * f.travel[stop, depot])
+    outward, homeward = np.float32(pool.pace * f.travel[depot, stop]), np.float32(pool.pace * f.travel[stop, depot])
     trip = np.float32(f.distance[depot, stop] + f.distance[stop, depot])
     refill, late_cost = np.float32(f.places[depot].service), np.float32(driver.late_cost)
     earliest, latest, miss_cost = np.float32(place.earliest), np.float32(place.latest), np.float32(driver.miss_cost)
-    per_load, least = np.float32(1 / pool.full), np.float32(0 if f.skipping else -1)
+    per_load, least = np.float32(1 / _full_at(f, pool, stop)), np.float32(0 if f.skipping else -1)
+    service, per_unit = np.float32(place.service), np.float32(pool.service_time_per_unit)
     for day in range(BLOCK):
         load, clock, last, demand = days[_LOAD + day], days[_CLOCK + day], days[_LAST + day], drawn[ORDERED + day]
         direct, away, detour = days[_DRIVE + day], days[_AWAY + day], days[_DETOUR + day]
@@ -144,11 +186,12 @@ def _serve(
         arrival = clock + (away if restocked else zero) + (outward if restocked else direct) * drawn[ARRIVING + day]
         served = max(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + refill + outward)
         driven, late = days[_LEG + day] + (detour if restocked else zero) + trips * trip, served - latest
-        has_ordered, done = demand > least, served + drawn[SERVING + day]
+        has_ordered, done = demand > least, served + (service + per_unit * demand) * drawn[SERVING + day]
         days[_DRIVEN + day] += (driven if has_ordered else zero) - planned
         days[_PENALTY + day] += late_cost * late + miss_cost if has_ordered & (late > _ON_TIME) else zero
         days[_LOAD + day] = left if has_ordered else load
         days[_CLOCK + day] = done if has_ordered else clock
+        days[_STOPS + day] += one if has_ordered else zero
         days[_LAST + day] = here if has_ordered else last
 
 
@@ -157,5 +200,4 @@ def _return(days: Array, drawn: Array, planned: np.float32) -> None:
     for day in range(BLOCK):
         days[_DRIVEN + day] += days[_LEG + day] - planned
         days[_CLOCK + day] += days[_DRIVE + day] * drawn[LEAVING + day]
-        days[_OUT + day] += days[_LAST + day]
         days[_LAST + day] = 0

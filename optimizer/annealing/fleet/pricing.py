@@ -1,4 +1,4 @@
-"""What a route costs beyond its plan: lateness and overtime, and on sampled days failures and stops left out."""
+"""What a route costs beyond its plan: lateness, overtime, breaks, and on sampled days failures and skipped stops."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.fleet.driving import Driver, days_cost, days_over, drive, new_driver
 from optimizer.annealing.fleet.sampled_days import BLOCK, sampled_days
-from optimizer.annealing.fleet.segments import NOISE, first_loading, overrun
+from optimizer.annealing.fleet.segments import NOISE, first_loading, overrun, size_of, visit
 from optimizer.annealing.parameters import HOPELESS
 from optimizer.annealing.plain.pricing import PLANNED, RISK_STEPS, SAMPLED, risk_by_load
 from optimizer.annealing.state import NONE, State
@@ -69,7 +69,7 @@ def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> Fleet
         risk=np.array([risk_by_load(scenario, pool["capacity"], pool["full"]) for pool in pools]),
         driver=new_driver(scenario.operations.late_cost, problem.restocking_limits(model), model.fuzzy[order], longest),
         cache=np.zeros(1, CACHE),
-        visits=np.zeros((longest, 4)),
+        visits=np.zeros((longest, 5)),
         places=np.zeros(longest, np.int32),
     )
 
@@ -83,52 +83,55 @@ def failure_guess(pricing: FleetPricing, pool: Record, load: float, distance: fl
 
 @inner
 def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record, allowance: float) -> None:
-    """Set a route's `extra` and, where lateness has a price, its `overrun`.
+    """Set a route's `extra` and, where lateness has a price or there are breaks, its `overrun`.
 
     `extra` is infinite if the first days already show it far above `allowance`.
     """
     pool, home, site = f.pools[route.pool], f.places[route.depot], route.depot - len(p.demand)
     count, key = _list_visits(f, s, pricing, route)
-    start, end, late, _ = plan_day(pricing.visits[:count], home.morning, f.margins, pool.max_duration)
-    if f.priced:
-        beyond = overrun(f, pool, route.depot, end - start, end, route.length)
+    visits, breaks = pricing.visits[:count], (pool.break_after, pool.break_duration)
+    start, end, late, _ = plan_day(visits, home.morning, f.margins, pool.max_duration, breaks)
+    if f.priced or f.has_breaks:
+        beyond = overrun(f, pool, route.depot, end - start, end, size_of(route)) + (0.0 if f.priced else late)
         route.overrun = beyond if beyond > NOISE else 0.0
     late, due = late if late > NOISE else 0.0, min(start + f.shift_length, home.latest)
+    pay = pool.time_cost * (end - start) - route.paid
     if pricing.mode == PLANNED:
-        route.extra = f.late_cost * late + f.overtime_cost * max(0.0, end - due)
+        route.extra = pay + f.late_cost * late + f.overtime_cost * max(0.0, end - due)
         return
     entry, wave = pricing.cache[key & np.uint64(len(pricing.cache) - 1)], wave_of(f, route.rank)
     if entry.key != key:
         total, over, delays = 0.0, 0, pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
         places, loaded = pricing.places[:count], start + pricing.visits[0, 3]
         for block in range(len(pricing.samples)):
-            if block and pricing.weight * total > HOPELESS * allowance * BLOCK * block and not f.skipping:
+            if block and pricing.weight * total > HOPELESS * (allowance - pay) * BLOCK * block and not f.skipping:
                 route.extra = np.inf
                 return
             mishaps = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
-            drive(f, pricing.driver, pool, places, pricing.samples[block], mishaps, loaded)
+            drive(f, pricing.driver, pool, places, visits, pricing.samples[block], mishaps, loaded)
             if f.skipping:
                 last_return = min(start + pool.max_duration, home.latest)
-                over += days_over(pricing.driver, pool.max_distance - route.length, last_return)
-            total += days_cost(f, pricing.driver, pool, due)
+                over += days_over(pricing.driver, pool.max_distance - route.length, last_return, pool.max_stops)
+            total += days_cost(f, pricing.driver, pool, due, (start, end))
         entry.key, entry.cost, entry.share_over = key, total / len(pricing.repairs), over / len(pricing.repairs)
     if f.skipping:  # the day on which all order only counts as far as the days as they come break a limit too
         too_often = max(0.0, entry.share_over - f.allowed_over)
         route.overrun, late = route.overrun * too_often, late * too_often
     weight = pricing.weight if entry.cost > 0 else 1.0  # what days without an order save is no risk
-    route.extra = weight * entry.cost + (f.late_cost - pricing.driver.late_cost) * late
+    route.extra = pay + weight * entry.cost + (f.late_cost - pricing.driver.late_cost) * late
     route.extra += pricing.wave_prices[site, min(wave, pricing.wave_prices.shape[1] - 1)]
 
 
 @inner
 def _list_visits(f: Fleet, s: State, pricing: FleetPricing, route: Record) -> tuple[int, np.uint64]:
     """Fill `places`, and `visits` as `plan_day` takes them. Returns their number, and the route's key in the cache."""
-    count, node, last = 0, route.head, route.depot
+    count, node, last, pool = 0, route.head, route.depot, f.pools[route.pool]
     key = mix(np.uint64(route.pool + (wave_of(f, route.rank) << 32)))
     while node != NONE:
         place, row = s.nodes[node].place, pricing.visits[count]
-        known, pricing.places[count], key = f.places[place], place, mix(key + np.uint64(place))
-        row[0], row[1], row[2], row[3] = f.pace * f.travel[last, place], known.earliest, known.latest, known.service
+        pricing.places[count], key = place, mix(key + np.uint64(place))
+        row[3], _, row[1], row[2] = visit(f, pool, place, False)
+        row[0], row[4] = pool.pace * f.travel[last, place], 0.0
         count, node, last = count + 1, s.nodes[node].next, place
     first = pricing.visits[0]
     first[3], _, first[1], first[2] = first_loading(f, route.depot, route.rank)

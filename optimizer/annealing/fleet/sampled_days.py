@@ -14,7 +14,7 @@ from scenarios.operations import Operations
 BLOCK = 128
 """Days that are driven at once."""
 ORDERED, SERVING, ARRIVING, LEAVING = range(0, 4 * BLOCK, BLOCK)
-"""Where the parts of a customer's row begin: its demands, its service times, and the factors on two legs."""
+"""Where the parts of a customer's row begin: its demands, and the factors on its service and on two legs."""
 
 
 class SampledDays(NamedTuple):
@@ -35,7 +35,7 @@ def sampled_days(problem: FleetProblem, model: Model, first: int, count: int) ->
         values[DEMAND] = scenario.nominal[order, None]
     demands = np.clip(values[DEMAND] - covered[:, None], 0, most[:, None])
     # Any other day's factor will do for the way back, since the annealer's days need not be the engine's.
-    samples = [demands, values[SERVICE] * scenario.service_times[order, None], values[TRAVEL], values[TRAVEL, :, ::-1]]
+    samples = [demands, values[SERVICE], values[TRAVEL], values[TRAVEL, :, ::-1]]
     by_block = np.array(samples, np.float32).reshape(len(samples), len(order), -1, BLOCK).transpose(2, 1, 0, 3)
     return SampledDays(
         np.ascontiguousarray(by_block).reshape(count // BLOCK, len(order), -1),

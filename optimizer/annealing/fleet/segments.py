@@ -8,10 +8,14 @@ import numpy as np
 
 from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
+from optimizer.annealing.state import NONE, State
 from optimizer.problem.fleet import Fleet
+from scenarios.departures import breaks_within
 from scenarios.operations import ON_TIME
 
 Segment = tuple[float, float, float, float]
+Size = tuple[float, float]
+"""A route's length and its stops."""
 
 NOISE = ON_TIME / 2
 """Half of the feasibility check's, so that what the search accepts always passes that."""
@@ -30,16 +34,22 @@ def join(first: Segment, drive: float, second: Segment) -> Segment:
 
 
 @inner
-def visit(f: Fleet, node: int | np.uint32, at_depot: bool) -> Segment:
+def visit(f: Fleet, pool: Record, node: int | np.uint32, at_depot: bool) -> Segment:
     """Serving a customer, or reloading. Where lateness has a price, `overrun` sees to a depot's closing."""
     place = f.places[np.uint32(node)]
-    return place.service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
+    service = place.service + pool.service_time_per_unit * place.demand
+    return service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
+
+
+@inner
+def homecoming(f: Fleet, depot: int | np.uint32) -> Segment:
+    return 0.0, 0.0, 0.0, np.inf if f.priced else f.places[np.uint32(depot)].latest
 
 
 @inner
 def first_loading(f: Fleet, depot: int | np.uint32, rank: int) -> Segment:
     """A vehicle with a planned start comes when its dock is free. Any other comes as the depot opens, and queues."""
-    _, _, opens, closes = visit(f, depot, True)
+    opens, closes = f.places[np.uint32(depot)].earliest, homecoming(f, depot)[3]
     queue = wave_of(f, rank) * f.loading_time
     if f.plans_departures:
         return f.loading_time, 0.0, opens + queue, max(closes, opens + queue)
@@ -58,15 +68,48 @@ def after(node: Record) -> Segment:
 
 
 @inner
-def overrun(f: Fleet, pool: Record, depot: int | np.uint32, duration: float, end: float, length: float) -> float:
-    """By how much time a route breaks its limits, windows aside."""
-    too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * f.pace
-    return too_far + max(0.0, duration - pool.max_duration) + max(0.0, end - f.places[np.uint32(depot)].latest)
+def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, customer: int) -> Segment:
+    """A whole route in a vehicle of that pool, with its breaks, and with `customer` after the node `earlier`, if any.
+
+    What its nodes remember is for its present vehicle, and without breaks, since each change would move all of those.
+    """
+    node, last, driven = s.nodes[route.head], route.depot, 0.0
+    whole = first_loading(f, route.depot, route.rank)
+    while node.next != NONE:
+        if node.index == earlier and last != customer:
+            place = customer
+        else:
+            node = s.nodes[np.uint32(node.next)]
+            place = node.place
+        stop = visit(f, pool, place, place == route.depot) if node.next != NONE else homecoming(f, place)
+        drive = pool.pace * f.travel[np.uint32(last), np.uint32(place)]
+        driven += drive
+        if driven > pool.break_after:
+            breaks = breaks_within(driven, pool.break_after)
+            drive, driven = drive + breaks * pool.break_duration, driven - breaks * pool.break_after
+        busy, whole, last = whole[0] + drive + stop[0], join(whole, drive, stop), place
+        if whole[0] - busy >= pool.break_duration:
+            driven = 0.0
+    return whole
 
 
 @inner
-def time_price(f: Fleet, pool: Record, depot: int | np.uint32, whole: Segment, length: float, penalty: float) -> float:
+def overrun(f: Fleet, pool: Record, depot: int | np.uint32, duration: float, end: float, size: Size) -> float:
+    """By how much time a route breaks its limits, windows aside."""
+    length, stops = size
+    too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * f.pace
+    too_long = max(0.0, duration - pool.max_duration) + max(0.0, end - f.places[np.uint32(depot)].latest)
+    return too_far + too_long + max(0.0, stops - pool.max_stops) * f.stop_time
+
+
+@inner
+def time_price(f: Fleet, pool: Record, depot: int | np.uint32, whole: Segment, size: Size, penalty: float) -> float:
     """Where lateness has a price, time warp stands in for it. That steers insertion, and prices nothing."""
-    beyond = overrun(f, pool, depot, whole[0], whole[2] + whole[0] if f.priced else 0.0, length)
-    overtime = f.overtime_cost * max(0.0, whole[0] - f.shift_length)
-    return penalty * beyond + (f.late_cost if f.priced else penalty) * whole[1] + overtime
+    beyond = overrun(f, pool, depot, whole[0], whole[2] + whole[0] if f.priced else 0.0, size)
+    pay = pool.time_cost * whole[0] + f.overtime_cost * max(0.0, whole[0] - f.shift_length)
+    return penalty * beyond + (f.late_cost if f.priced else penalty) * whole[1] + pay
+
+
+@inner
+def size_of(route: Record) -> Size:
+    return route.length, float(route.stops)

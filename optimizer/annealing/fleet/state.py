@@ -7,8 +7,19 @@ between `edit` and `refresh`.
 import numpy as np
 
 from lrpsim_jit import Array, Record, inner, record
+from optimizer.annealing.fleet.cargo import excess_under
 from optimizer.annealing.fleet.dock_order import take_rank
-from optimizer.annealing.fleet.segments import NOISE, after, before, first_loading, join, overrun, visit
+from optimizer.annealing.fleet.segments import (
+    NOISE,
+    after,
+    before,
+    first_loading,
+    homecoming,
+    join,
+    overrun,
+    size_of,
+    visit,
+)
 from optimizer.annealing.state import (
     NONE,
     State,
@@ -32,10 +43,11 @@ NODE = record(
     "i4",
 )
 # A route is `booked` while it counts for its depot and its pool. A move that has `pinned` it has chosen its pool.
-# `rank` is its place in its depot's queue in the morning. It is `crowded` if a whole load shares its trip.
+# `rank` is its place in its depot's queue in the morning. `misplaced` weighs its whole loads that share a trip and
+# its calls that are barred from its depot. It is `choosy` if a customer is. `paid` is the time's part of `planned`.
 ROUTE = record(
-    "head stops trips depot pool touched seen booked pinned rank",
-    "load length crowded planned excess overrun extra",
+    "head stops trips depot pool touched seen booked pinned rank choosy",
+    "load volume length misplaced planned paid excess overrun extra",
     "i4",
 )
 
@@ -151,26 +163,16 @@ def is_left(f: Fleet, s: State, pool: int) -> bool:
 
 
 @inner
-def excess_under(s: State, route: Record, capacity: float) -> float:
-    excess, node = 0.0, route.head
-    while node != NONE:
-        excess, node = excess + max(0.0, s.nodes[np.uint32(node)].load - capacity), s.nodes[np.uint32(node)].onward
-    return excess
-
-
-@inner
 def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
     """Work out all that a route's nodes remember, drop reloads that begin no trip, and book it."""
     route, n = s.routes[index], len(p.demand)
     node = opener = s.nodes[route.head]
     node.place, node.route, node.trip, node.onward, node.carried = route.depot, index, route.head, NONE, 0.0
-    stops, trips, load, length, route.crowded = 0, 1, 0.0, 0.0, 0.0
+    stops, trips, load, length = 0, 1, 0.0, 0.0
     while node.next != NONE:
         later = s.nodes[np.uint32(node.next)]
         if later.index < n:
             later.carried, stops, load = node.carried + p.demand[later.index], stops + 1, load + p.demand[later.index]
-            if node.index < n and f.places[np.uint32(node.index)].alone | f.places[np.uint32(later.index)].alone:
-                route.crowded += p.capacity / 2
         elif later.next != NONE and (later.next >= n or node.index >= n):
             unlink(s, later)
             continue
@@ -186,43 +188,60 @@ def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
         )
         node, length = later, length + later.leg
     route.stops, route.trips, route.load, route.length = stops, trips, load, length
+    if f.has_whole_loads or f.has_volume or f.bars:
+        _survey(f, s, route, n)
     if f.timed:
         _time(f, s, route, n)
-    settle(p, f, s, route)
+    _settle(p, f, s, route)
+
+
+@inner
+def _survey(f: Fleet, s: State, route: Record, n: int) -> None:
+    """What only some problems need of a route's customers."""
+    node, volume, choosy, misplaced = s.nodes[route.head], 0.0, 0, 0
+    while node.next != NONE:
+        earlier, node = node, s.nodes[np.uint32(node.next)]
+        if node.index < n:
+            place = f.places[np.uint32(node.index)]
+            volume, choosy = volume + place.volume, choosy | place.choosy
+            misplaced += earlier.index < n and (place.alone | f.places[np.uint32(earlier.index)].alone) != 0
+            misplaced += f.bars and f.barred_depots[route.depot - n, np.uint32(node.index)]
+    route.volume, route.choosy, route.misplaced = volume, choosy, misplaced * f.misplaced_weight
 
 
 @inner
 def _time(f: Fleet, s: State, route: Record, n: int) -> None:
-    node, whole = s.nodes[route.head], first_loading(f, route.depot, route.rank)
+    node, pool, whole = s.nodes[route.head], f.pools[route.pool], first_loading(f, route.depot, route.rank)
     while True:
         node.duration_before, node.warp_before, node.earliest_before, node.latest_before = whole
         if node.next == NONE:
             break
         later = s.nodes[np.uint32(node.next)]
-        spent, _, earliest, latest = visit(f, later.place, later.index >= n)
-        drive = f.pace * f.travel[np.uint32(node.place), np.uint32(later.place)]
+        spent, _, earliest, latest = visit(f, pool, later.place, later.index >= n)
+        drive = pool.pace * f.travel[np.uint32(node.place), np.uint32(later.place)]
         whole, node = join(whole, drive, (spent if later.next != NONE else 0.0, 0.0, earliest, latest)), later
-    whole = 0.0, 0.0, 0.0, visit(f, route.depot, True)[3]
+    whole = homecoming(f, route.depot)
     while node.prev != NONE:
         node.duration_after, node.warp_after, node.earliest_after, node.latest_after = whole
         earlier = s.nodes[np.uint32(node.prev)]
-        drive = f.pace * f.travel[np.uint32(earlier.place), np.uint32(node.place)]
-        whole, node = join(visit(f, earlier.place, earlier.index >= n), drive, after(node)), earlier
+        drive = pool.pace * f.travel[np.uint32(earlier.place), np.uint32(node.place)]
+        whole, node = join(visit(f, pool, earlier.place, earlier.index >= n), drive, after(node)), earlier
 
 
 @inner
-def settle(p: Arrays, f: Fleet, s: State, route: Record) -> None:
-    """Price a route under edit by its pool, and book it. That is all it takes when only the pool has changed."""
+def _settle(p: Arrays, f: Fleet, s: State, route: Record) -> None:
+    """Price a route under edit by its pool, and book it."""
     pool = f.pools[route.pool]
-    route.planned = route.excess = route.overrun = route.extra = 0.0
+    route.planned = route.paid = route.excess = route.overrun = route.extra = 0.0
     if route.stops == 0:
         return
     route.planned = pool.cost + pool.rate * route.length + p.unit_costs[route.depot - len(p.demand)] * route.load
-    route.excess = excess_under(s, route, pool.capacity) + route.crowded
+    route.excess = excess_under(f, s, route, route.pool, NONE) + route.misplaced
     if f.timed and not f.priced:
         whole = before(s.nodes[route.head + 1])
-        beyond = whole[1] + overrun(f, pool, route.depot, whole[0], 0.0, route.length)
-        route.overrun = beyond if beyond > NOISE else 0.0
+        beyond = whole[1] + overrun(f, pool, route.depot, whole[0], 0.0, size_of(route))
+        route.overrun, route.paid = beyond if beyond > NOISE else 0.0, pool.time_cost * whole[0]
+        route.planned += route.paid
     _book(p, s, route, 1)
 
 

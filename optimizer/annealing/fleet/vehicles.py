@@ -3,10 +3,11 @@
 import numpy as np
 
 from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.cargo import barred_weight, binding_load, excess_under
 from optimizer.annealing.fleet.dock_order import take_rank
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
-from optimizer.annealing.fleet.segments import before, time_price
-from optimizer.annealing.fleet.state import edit, excess_under, is_left, relink
+from optimizer.annealing.fleet.segments import before, size_of, time_price, timed_afresh
+from optimizer.annealing.fleet.state import edit, is_left, relink
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet
@@ -14,28 +15,33 @@ from optimizer.problem.random_numbers import below
 
 
 @inner
-def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index: int, more: float) -> float:
-    """What a route would cost from that pool, with `more` load if it is a single trip."""
+def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index: int, customer: int) -> float:
+    """What a route would cost from that pool, with the cargo of a further `customer` unless that is NONE."""
     pool, tally = f.pools[index], s.tally[0]
-    excess = max(0.0, route.load + more - pool.capacity) if route.trips == 1 else excess_under(s, route, pool.capacity)
-    price = pool.cost + pool.rate * route.length + tally.vehicle_penalty * excess
+    price = pool.cost + pool.rate * route.length + tally.vehicle_penalty * excess_under(f, s, route, index, customer)
     if tally.caution:
-        away = s.nodes[route.head + 1].leg
-        price += tally.caution * route.trips * failure_guess(pricing, pool, (route.load + more) / route.trips, away)
+        load, volume, away = route.load, route.volume, s.nodes[route.head + 1].leg
+        if customer != NONE:
+            load, volume = load + f.places[customer].demand, volume + f.places[customer].volume
+        load = binding_load(pool, load, volume) / route.trips
+        price += tally.caution * route.trips * failure_guess(pricing, pool, load, away)
     if f.timed:
-        price += time_price(f, pool, route.depot, before(s.nodes[route.head + 1]), route.length, tally.time_caution)
+        whole = before(s.nodes[route.head + 1])
+        if f.has_breaks or (f.has_unlike_times and index != route.pool):
+            whole = timed_afresh(f, s, route, pool, NONE, NONE)
+        price += time_price(f, pool, route.depot, whole, size_of(route), tally.time_caution)
     return price
 
 
 @inner
-def best_pool(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record, more: float) -> int:
+def best_pool(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record, customer: int) -> int:
     """Among the route's own and those with a vehicle left."""
     best, least = route.pool, np.inf
     for index in f.pools_at[route.depot - len(p.demand)]:
         if index == NONE:
             break
         if index == route.pool or is_left(f, s, index):
-            price = price_under(f, s, pricing, route, index, more)
+            price = price_under(f, s, pricing, route, index, customer)
             if price < least:
                 best, least = index, price
     return best
@@ -98,10 +104,13 @@ def change_depot(p: Arrays, f: Fleet, s: State, index: int, avoid: int) -> None:
     for opened in s.opened:
         depot = opened + len(p.demand)
         pool = pool_like(p, f, s, depot, route.pool) if depot != avoid else NONE
+        base = depot_surcharge(p, s, depot, route.load)
+        for stop in stops[: count if f.bars and pool != NONE else 0]:
+            base += s.tally[0].vehicle_penalty * barred_weight(f, pool, opened, stop) if stop < len(p.demand) else 0.0
         for cut in range(cuts if pool != NONE else 0):
             last, first = stops[cut - 1 if cut else count - 1], stops[cut]
             added = f.distance[last, depot] + f.distance[depot, first] - f.distance[last, first]
-            cost = f.pools[pool].rate * added * route.trips + depot_surcharge(p, s, depot, route.load)
+            cost = f.pools[pool].rate * added * route.trips + base
             if cost < best:
                 best, best_depot, best_pool, best_cut = cost, depot, pool, cut
     for k in range(best_cut):

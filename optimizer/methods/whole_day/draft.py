@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.planning_days import PlanningDays
-from des.compiled.tables import ROUTE, STOP, Plan
+from des.compiled.tables import ROUTE, STOP, Plan, figures_of
 from des.model import Model
 from des.results.limits import LIMITS
 from lrpsim_jit import Array
@@ -43,7 +43,7 @@ class Draft(NamedTuple):
 
 
 class Facts(NamedTuple):
-    """A route's nominal load, what its vehicle, its legs and its shipping cost, and whether it keeps its limits."""
+    """A route's nominal load, what its vehicle, legs, time and shipping cost, and whether it keeps its limits."""
 
     load: float
     planned: float
@@ -63,11 +63,13 @@ class Drafts:
         self._is_counted = any(pool.number < np.inf or pool.depot for pool in self.scenario.fleet)
         cost = fleet.pools["cost"].max() + fleet.pools["rate"].max() * fleet.distance[self.n :, : self.n].mean()
         time = fleet.pace * fleet.travel[self.n :, : self.n].mean()
+        cost += fleet.pools["time_cost"].max() * time
         self._late_cost = _PROHIBITIVE * float(cost or 1) / float(time or 1)
         self._planning_days = PlanningDays(model, list(self.scenario.offers))
-        self._weights = np.zeros(len(LIMITS) + 1)
-        self._weights[:3] = _WORSE_THAN_LATE * np.array([fleet.pace, 1, 1])
-        self._weights[-1] = self.scenario.keeps_windows
+        as_time = {"max_distance": fleet.pace, "shift_length": 0, "max_stops": fleet.stop_time}
+        self._weights = np.r_[
+            [_WORSE_THAN_LATE * as_time.get(limit, 1) for limit in LIMITS], self.scenario.keeps_windows
+        ]
         remembered = lru_cache(_MOST_ROUTES)
         self.facts, self._rows = remembered(self._facts_of), remembered(self._rows_of)
         self._outline = remembered(self._outline_of)
@@ -78,28 +80,35 @@ class Drafts:
         if (
             max(loads) > self.problem.fleet.pools["capacity"][kind]
             or len(loads) > self.trips
-            or self._is_crowded(stops)
+            or self._is_misplaced(route)
         ):
             return Facts(sum(loads), np.inf, False)
         path = (home, *(home if stop == RELOAD else stop for stop in stops), home)
         distance = sum(self.problem.fleet.distance.item(*leg) for leg in pairwise(path))
         planned = pool.cost + pool.distance_cost * distance + self.problem.arrays.unit_costs.item(depot) * sum(loads)
+        if pool.time_cost and not self.scenario.skip_without_order:
+            planned += pool.time_cost * (self._outline(route).finish - self._outline(route).start)
         is_bound = self.scenario.has_limits and not self.scenario.skip_without_order
         overrun = is_bound and overruns(self.scenario, self._named(route), self._outline(route))
         return Facts(sum(loads), planned, not overrun)
 
-    def _is_crowded(self, stops: tuple[int, ...]) -> bool:
-        """Whether a whole load shares its trip."""
-        fleet = self.problem.fleet
-        return fleet.has_whole_loads and any(
-            len(trip) > 1 and fleet.places["alone"][[*trip]].any() for trip in _trips(stops)
-        )
+    def _is_misplaced(self, route: DraftRoute) -> bool:
+        """Whether a whole load shares its trip, a trip has too much volume, or a call is barred."""
+        fleet, (depot, stops, kind) = self.problem.fleet, route
+        for trip in map(list, _trips(stops)) if fleet.has_whole_loads or fleet.has_volume or fleet.bars else ():
+            if len(trip) > 1 and fleet.places["alone"][trip].any():
+                return True
+            if fleet.places["volume"][trip].sum() > fleet.pools["volume"][kind]:
+                return True
+            if fleet.bars and (fleet.barred_types[kind, trip] | fleet.barred_depots[depot, trip]).any():
+                return True
+        return False
 
     def _rows_of(self, route: DraftRoute) -> RouteRows:
         return self._layout.rows(self.n + route[0], _trips(route[1]), route[2])
 
     def _outline_of(self, route: DraftRoute) -> Outline:
-        return outline(self.scenario, self._named(route))
+        return outline(self.scenario, self._named(route), [self._demands[stop] for stop in route[1] if stop != RELOAD])
 
     def loads(self, routes: Sequence[DraftRoute]) -> dict[int, float]:
         loads: dict[int, float] = {}
@@ -192,20 +201,7 @@ class Drafts:
         counts, places = [len(route.stops) for route in rows], {depot: k for k, depot in enumerate(draft.depots)}
         spans, starts = pairwise(accumulate(counts, initial=0)), self._starts(draft)
         for (depot, stops, kind), span, start in zip(draft.routes, spans, starts, strict=True):
-            pool = fleet[kind]
-            routes.append(
-                (
-                    *span,
-                    places[depot],
-                    max(stops) + 1,
-                    pool.capacity,
-                    pool.cost,
-                    pool.distance_cost,
-                    pool.max_distance,
-                    pool.max_duration,
-                    start,
-                )
-            )
+            routes.append((*span, places[depot], max(stops) + 1, start, *figures_of(fleet[kind])))
         # NumPy takes ten times as long to join arrays of records, since it compares their fields.
         all_stops = np.frombuffer(bytearray().join(route.stops.data for route in rows), STOP)
         all_stops["leg"] += np.repeat([0, *accumulate(len(route.ways) for route in rows[:-1])], counts)
@@ -216,7 +212,7 @@ class Drafts:
             routes=np.array(routes, ROUTE),
             stops=all_stops,
             legs=ways[:, :2].copy(),
-            limits=ways[:, 2].copy(),
+            limits=ways[:, 2:].copy(),
         )
 
     def _starts(self, draft: Draft) -> list[float]:

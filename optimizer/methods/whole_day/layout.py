@@ -11,7 +11,7 @@ import numpy as np
 
 from des.compiled.tables import STOP
 from des.model import Model
-from des.policies.restocking import build_grid, solve_route
+from des.policies.restocking import LoadGrid, build_grid, solve_route
 from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array
 from optimizer.annealing.plain.pricing import LOAD_LEVELS
@@ -20,7 +20,7 @@ from scenarios.loads import portioned
 
 
 class RouteRows(NamedTuple):
-    """As in a `Plan`, as if this were its only route. `ways` has a leg's distance, its time and the limit."""
+    """As in a `Plan`, as if this were its only route. `ways` has a leg's distance, its time and the two limits."""
 
     stops: Array
     ways: Array
@@ -33,13 +33,15 @@ class Layout:
         self._limits, self._if_cheaper = problem.restocking_limits(model).tolist(), model.fuzzy[order].tolist()
         amounts = (portioned(amount[order], problem.portions) for amount in (scenario.expected, model.largest_demands))
         self._customers = list(zip(order.tolist(), *problem.portions.T.tolist(), *amounts, strict=True))
-        self._grids = {}
-        if scenario.policy == "optimal" and scenario.uncertain:
-            self._grids = {k: build_grid(scenario, LOAD_LEVELS, order, 0, pools["full"][k]) for k in set(pools["type"])}
+        self._bulk, self._grids = scenario.instance.bulk[order].tolist(), dict[tuple[int, bool], LoadGrid]()
+        for kind in set(pools["type"].tolist()) if scenario.policy == "optimal" and scenario.uncertain else ():
+            for by_volume, full in ((False, pools["full"][kind]), (True, pools["full_volume"][kind])):
+                if full < np.inf:
+                    self._grids[kind, by_volume] = build_grid(scenario, LOAD_LEVELS, order, 0, full, by_volume)
 
     def rows(self, home: int, trips: list[tuple[int, ...]], kind: int) -> RouteRows:
         """`home` is the depot's node, and `kind` the type of vehicle."""
-        stops, ways = [], list[tuple[float, float, float]]()
+        stops, ways = [], list[tuple[float, ...]]()
         for number, trip in enumerate(trips):
             optimal = self._optimal_limits(home, trip, kind) if self._grids else None
             for place, stop in enumerate(trip):
@@ -47,10 +49,14 @@ class Layout:
                 stops.append((customer, number, len(ways), *amounts))
                 origins = trip[:place][::-1] if self._skipping else (trip[place - 1] if place else home,)
                 for origin in origins:
-                    limit = self._limit(home, origin, stop, kind) if optimal is None else optimal[place]
+                    if optimal is None:
+                        limit = self._limit(home, origin, stop, kind)
+                        limits = limit, limit * self._bulk[stop] if self._bulk[stop] else -np.inf
+                    else:
+                        limits = optimal[0][place], optimal[1][place]
                     time = self._fleet.pace * self._fleet.travel.item(origin, stop)
-                    ways.append((self._fleet.distance.item(origin, stop), time, limit))
-        return RouteRows(np.array(stops, STOP), np.array(ways, np.float64).reshape(-1, 3))
+                    ways.append((self._fleet.distance.item(origin, stop), time, *limits))
+        return RouteRows(np.array(stops, STOP), np.array(ways, np.float64).reshape(-1, 4))
 
     def _errands(self, home: int, origin: int, stop: int) -> tuple[float, float]:
         """The distances that a detour and a round trip add."""
@@ -67,6 +73,8 @@ class Layout:
                 return -np.inf
         return self._limits[kind][stop]
 
-    def _optimal_limits(self, home: int, trip: tuple[int, ...], kind: int) -> Array:
+    def _optimal_limits(self, home: int, trip: tuple[int, ...], kind: int) -> list[Array]:
+        """On the load, and on the volume."""
         detours, round_trips = np.array([self._errands(home, *leg) for leg in pairwise((home, *trip))]).T.copy()
-        return solve_route(self._grids[kind], np.array(trip), detours, round_trips)[1]
+        grids, never = (self._grids.get((kind, by_volume)) for by_volume in (False, True)), np.full(len(trip), -np.inf)
+        return [solve_route(grid, np.array(trip), detours, round_trips)[1] if grid else never for grid in grids]

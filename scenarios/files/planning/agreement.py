@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, Stated, common_unit
 
+_IN_THE_SAME_UNIT = {"amount": "the vehicle's capacity", "volume": "the setting max_volume"}
+
 
 def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[str, str]:
     """Set each table's factors. Gives the unit of each measure that has one, those already `settled` among them."""
@@ -17,7 +19,7 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
         for table, (field, where, stated) in columns:
             if stated and stated != unit:
                 table.factors[field] = stated.size / unit.size
-                also = "the vehicle's capacity" if measures == "amount" else "speeds, costs and other settings"
+                also = _IN_THE_SAME_UNIT.get(measures, "speeds, costs and other settings")
                 table.doubt(f"{where} is converted from {stated.name} to {unit.name}; give {also} in {unit.name} too")
         unstated = [(table, column.where) for table, column in columns if not column.unit]
         if measures == "time" and unit.name != "min":  # where nothing is said, people mostly mean minutes

@@ -12,7 +12,9 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Observed, Triangular
 from scenarios.errors import InputError, some, warn
+from scenarios.files.documents import naming
 from scenarios.files.planning.statuses import drop_cancelled
+from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.table import Table
 from scenarios.history.demands import fit_demand
 from scenarios.history.record import Orders, Record
@@ -24,14 +26,19 @@ _OLD_FIT = "get a fuzzy number from the days since their first order"
 _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
-def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, list[str]]:
-    """The orders by day, and notes on what was left out."""
+def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, tuple[Customer, ...], list[str]]:
+    """The orders by day, the customers with any volumes that these show, and notes on what was left out."""
     table.require("date", "customer", "quantity")
     table.reject_totals("quantity", "date", "customer")
     notes = drop_cancelled(table)
     days, quantities = table.dates("date"), table.numbers("quantity", required=True)
     nodes = table.lookup("customer", {c.id: k for k, c in enumerate(customers)}, "is not in the table of customers")
+    volumes = table.numbers("volume", required=True)
     table.finish()
+    if "volume" in table:
+        customers = _with_volumes(
+            table, customers, *(np.bincount(nodes, of, len(customers)) for of in (volumes, quantities))
+        )
     if not quantities.any():
         raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
     by_calendar = table.options.history_days == "calendar"
@@ -45,7 +52,18 @@ def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, li
     ordered = quantities > 0
     cells = np.searchsorted(counted, days[ordered]) * len(customers) + nodes[ordered]
     matrix = np.bincount(cells, quantities[ordered], len(counted) * len(customers)).reshape(len(counted), -1)
-    return Orders(_iso_dates(counted), matrix), [table.description, *notes]
+    return Orders(_iso_dates(counted), matrix), tuple(customers), [table.description, *notes]
+
+
+def _with_volumes(table: Table, customers: Sequence[Customer], volumes: Array, quantities: Array) -> list[Customer]:
+    """A customer's volume per unit is that of all its orders together."""
+    found = []
+    for customer, volume, quantity in zip(customers, volumes.tolist(), quantities.tolist(), strict=True):
+        with naming(f"{table.name}: customer {customer.id!r}"):
+            found.append(
+                replace(customer, volume_per_unit=volume_per_unit(volume, quantity)) if volume or quantity else customer
+            )
+    return found
 
 
 def _iso_dates(days: Array) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.output import restore
+from scenarios.files.planning.restrictions import doubt_other_rules, read_allowed_vehicles, read_ties
+from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.spellings import clock_minutes, dated_time, decimal_mark, parse_number
@@ -115,14 +117,19 @@ def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | No
     ]
 
 
-def read_customers(table: Table, points: Array, demand_needed: bool, clock: bool) -> list[Customer]:
-    """The rows that are right. The table keeps the problems of the others."""
+def read_customers(
+    table: Table, points: Array, demand_needed: bool, clock: bool, types: Collection[str], depots: Collection[str]
+) -> list[Customer]:
+    """The rows that are right. The table keeps the problems of the others. `types` are those of the vehicles."""
     fields = ("demand", "sd", "low", "likely", "high", "service_time")
     if demand_needed and not any(field in table for field in ("likely", "observed", "distribution")):
         table.require("demand")
     columns = {field: table.numbers(field).tolist() for field in fields}
     names = [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
     customers, first_rows, hours = [], dict[str, int](), read_hours(table, clock)
+    volumes = table.numbers("volume", required=True).tolist()
+    access = list(zip(read_allowed_vehicles(table, types), read_ties(table, depots), strict=True))
+    doubt_other_rules(table)
     for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
@@ -137,8 +144,9 @@ def read_customers(table: Table, points: Array, demand_needed: bool, clock: bool
                 continue
             nominal = distribution.nominal if distribution else given.get("demand", 0.0)
             (earliest, latest), service_time = hours[index], given.get("service_time")
+            known = id_, x, y, nominal, distribution, model, earliest, latest, service_time, names[index]
             customers.append(
-                Customer(id_, x, y, nominal, distribution, model, earliest, latest, service_time, names[index])
+                Customer(*known, volume_per_unit(volumes[index], given.get("demand", nominal)), *access[index])
             )
         except ValueError as error:
             table.problem(index, None, str(error))
@@ -196,14 +204,19 @@ def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
         hint = "; columns.capacity names a column" if "capacity" not in table else ""
         table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
     unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
+    radii = [radius if radius < math.inf else None for radius in table.numbers("radius", endless=_NO_LIMIT).tolist()]
     depots: dict[str, Depot] = {}
     for index, (id_, (x, y)) in enumerate(zip(ids(table, "D"), points.tolist(), strict=True)):
         known, size = depots.get(id_), Size(capacities[index], costs[index])
         if table.has_problem(index):
             continue
-        figures = unit_costs[index], *hours[index]
-        if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest) != (x, y, *figures):
-            cause = "the rows for a depot's sizes must agree in place and unit cost, and in their hours"
+        figures = unit_costs[index], *hours[index], radii[index]
+        if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest, known.radius) != (
+            x,
+            y,
+            *figures,
+        ):
+            cause = "the rows for a depot's sizes must agree in place and unit cost, and in their hours and radius"
             table.problem(index, "id", f"duplicate id {id_!r}: {cause}")
         elif known and any(other.capacity == size.capacity for other in known.sizes):
             table.problem(index, "id", f"duplicate id {id_!r} with the same capacity")

@@ -17,7 +17,7 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Matcher, Table
-from scenarios.loads import stop_loads
+from scenarios.loads import stop_loads, stop_volumes
 from scenarios.scenario import Scenario
 from scenarios.timetable import Timetable, clock_time
 
@@ -129,6 +129,8 @@ def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], 
         "vehicle_type": bool(instance.vehicles),
         "trip": any(route.reloads for route in design.routes),
         "start": scenario.plans_departures or any(route.start is not None for route in design.routes),
+        **dict.fromkeys(("volume", "volume_after"), scenario.has_volume),
+        **dict.fromkeys(("break_before", "break_on_return"), any(table.breaks for table in timetables)),
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
     fields += [field for field, wanted in optional.items() if wanted]
@@ -142,11 +144,15 @@ def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> I
     """`start` is when the vehicle is at its depot to load for the trip."""
     instance, sizes = scenario.instance, dict(design.depots)
     demands = iter(stop_loads(scenario, design.routes).tolist())
+    volumes = iter(stop_volumes(scenario, design.routes).tolist())
 
     def shown(time: float | None) -> str | float | None:
         if time is None:
             return None
         return clock_time(time) if instance.clock else round(time, 4)
+
+    def breaks(table: Timetable, stops_made: int) -> str | None:
+        return " ".join(str(shown(time)) for time in table.breaks.get(stops_made, ())) or None
 
     for number, (route, table) in enumerate(zip(design.routes, timetables, strict=True), 1):
         vehicle, path = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
@@ -154,16 +160,19 @@ def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> I
         distances, trip, order = [0.0, *instance.distance(path[:-1], path[1:]).tolist()], 0, 0
         for node, distance in zip(path[:-1].tolist(), distances, strict=False):
             if node == path[0]:
-                trip, load, start = trip + 1, vehicle.capacity, shown(table.loadings[trip])
+                trip, load, room, start = trip + 1, vehicle.capacity, vehicle.max_volume, shown(table.loadings[trip])
                 continue
             customer, demand, arrival = instance.customers[node], next(demands), shown(table.arrivals[order])
-            order, load = order + 1, load - demand
-            figures = {"demand": demand, "load_after": load, "distance": distance}
+            order, load, room = order + 1, load - demand, room - (volume := next(volumes))
+            figures = {"demand": demand, "load_after": load, "distance": distance, "volume": volume}
+            figures |= {"volume_after": room} if room < math.inf else {}
             yield (
                 common
                 | {"order": order, "customer": customer.id, "x": customer.x, "y": customer.y}
                 | {name: round(float(value), 4) for name, value in figures.items()}
                 | {"arrival": arrival, "name": customer.name, "trip": trip, "start": start}
+                | {"break_before": breaks(table, order - 1)}
+                | {"break_on_return": breaks(table, order) if order == len(route.customers) else None}
             )
     for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
         x, y = instance.points[instance.depot_nodes[id_]].tolist()

@@ -16,7 +16,7 @@ from scenarios.files.output import replacing
 from scenarios.files.planning.orders import settings_in_notes
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
 from scenarios.files.tables.units import UNITS
-from scenarios.fleet import VehicleType
+from scenarios.fleet import RULES, VehicleType
 from scenarios.history.common_part import CommonPart
 from scenarios.history.record import Orders, Record
 from scenarios.history.settings import HistorySettings
@@ -55,7 +55,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
                 key: value for key, value in vars(law).items() if key != "sets"
             }
         customers.append(entry)
-    document = {key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")}
+    document = _stated({key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")})
     if record:
         document["history_settings"] = asdict(record.settings)
     return document | {
@@ -65,10 +65,15 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "units": dict(instance.units),
         "dates": record and record.orders.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
-        "vehicles": [asdict(vehicle) for vehicle in instance.vehicles],
-        "depots": [asdict(depot) for depot in instance.depots],
+        "vehicles": [_stated(asdict(vehicle)) for vehicle in instance.vehicles],
+        "depots": [_stated(asdict(depot)) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+
+
+def _stated(fields: dict[str, Any]) -> dict[str, Any]:
+    """Without the rules that are not set, so that data keeps its fingerprint when a release adds one."""
+    return {key: value for key, value in fields.items() if value is not None or key not in (*RULES, "radius")}
 
 
 def fingerprint(instance: Instance) -> str:
@@ -123,6 +128,8 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
     for entry in data.pop("customers"):
         described = entry.pop("distribution", None)
         distribution = described and validate(_KINDS[described.pop("kind")], described, "distribution")
+        if "allowed_vehicles" in entry:
+            entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
     history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
     return Instance(

@@ -24,7 +24,9 @@ _MOST_PROBLEMS = 1000
 _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
-TEXT_FIELDS = word_set("id name customer depot route date from to distribution observed vehicle_type status")
+TEXT_FIELDS = word_set(
+    "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles"
+)
 
 
 class Columns:

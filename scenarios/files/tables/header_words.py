@@ -31,7 +31,10 @@ _TELLING = {
 }
 """As a last resort, one of these words makes a column a field's, whatever else its header says."""
 
-_MISLEADING = word_set("vehicle truck van rate cost price share percent used annual yearly monthly weekly")
+_MISLEADING = word_set(
+    "vehicle truck van rate cost price share percent used annual yearly monthly weekly "
+    "pickup pickups pick return returns collection backhaul"
+)
 _MOST_WORDS = 6
 
 

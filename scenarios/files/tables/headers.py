@@ -15,7 +15,7 @@ class Layout(NamedTuple):
     """`fields` lists each field's spellings, the most telling first, in the form that `plain` gives.
 
     `loosely` has further ones, which count only for a column whose cells suit the field. `own` are the columns that
-    lrpsim itself writes and does not read back.
+    lrpsim itself writes and does not read back. A volume has no spellings, since `two_measures` finds it.
     """
 
     name: str
@@ -64,6 +64,10 @@ CUSTOMERS = Layout(
         "observed": "observed observedvalues observations",
         **_HOURS,
         "service_time": "servicetime serviceduration unloadingtime",
+        "volume": "",
+        "allowed_vehicles": "allowedvehicles allowedvehicle allowedvehicletypes allowedvehicletype allowedtypes "
+        "permittedvehicles requiredvehicle requiredvehicletype",
+        "depot": "depot assigneddepot fixeddepot requireddepot",
     },
     limits.CUSTOMERS,
     ("x", "y", "demand"),
@@ -83,6 +87,7 @@ DEPOTS = Layout(
         "cost": "cost openingcost fixedcost costs openingcosts fixedcosts setupcost dailycost rent",
         "unit_cost": "unitcost costperunit variablecost handlingcost",
         **_HOURS,
+        "radius": "radius serviceradius deliveryradius maxradius",
     },
     limits.DEPOTS * limits.SIZES_PER_DEPOT,
     ("x", "y", "capacity", "cost"),
@@ -93,13 +98,21 @@ VEHICLES = Layout(
     "vehicles vehicle fleet vehicletypes trucks",
     {
         "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
-        "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity size cap",
+        "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
+        "size cap maxvolume",
         "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost",
         "distance_cost": "distancecost costperdistance unitdistancecost variablecost",
         "count": "count number available numavailable numberavailable numberofvehicles fleetsize quantity qty",
         "depot": f"{_DEPOT} homedepot homedepotid startdepot startdepotid base home",
         "max_duration": "maxduration maxrouteduration maxroutetime",
         "max_distance": "maxdistance maxroutedistance range",
+        "max_volume": "",
+        "time_cost": "timecost costpertime unitdurationcost hourlywage hourlyrate hourlycost",
+        "service_time_per_unit": "servicetimeperunit unloadingtimeperunit",
+        "break_after": "breakafter maxdrivingbeforebreak",
+        "break_duration": "breakduration breaklength",
+        "max_stops": "maxstops maxcustomers maxtasks maxdeliveries maxvisits",
+        "speed_factor": "speedfactor",
     },
     limits.VEHICLE_ROWS,
     ("capacity", "cost", "distance_cost", "count"),
@@ -115,6 +128,7 @@ ORDERS = Layout(
         "customer": f"{_CUSTOMER} id name",
         "quantity": f"{_QUANTITY} demand orderedunits unitsordered orderedquantity quantityordered",
         "status": "status orderstatus",
+        "volume": "",
     },
     limits.ORDER_ROWS,
 )
@@ -133,7 +147,7 @@ PLAN = Layout(
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,
-    own="x y lon lat demand loadafter distance arrival name",
+    own="x y lon lat demand loadafter distance arrival name volume volumeafter breakbefore breakonreturn",
 )
 PAIRS = Layout(
     "matrix",

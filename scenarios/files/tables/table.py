@@ -1,7 +1,7 @@
 """The one table reader: it finds the header, keeps the columns that are asked for, and names the others."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -19,7 +19,20 @@ from scenarios.files.tables.unused import holds_figures, is_number, names_depots
 
 _TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}
-_NOT_OFFERED = ("name", "x", "y", "lat", "lon", "version", "distribution", "observed", "status")
+_NOT_OFFERED = (
+    "name",
+    "x",
+    "y",
+    "lat",
+    "lon",
+    "version",
+    "distribution",
+    "observed",
+    "status",
+    "volume",
+    "depot",
+    "allowed_vehicles",
+)
 _MOST_WATCHED, _SAMPLE = 200, 20  # unused columns, and cells of each
 
 Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
@@ -106,17 +119,22 @@ class Table(Columns):
             mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " if free else ""
             advice = f"{mapping}list them in ignore_columns"
             advice += (
-                "; all vehicles drive at the setting speed" if any("speed" in words(name) for name in names) else ""
+                "; vehicles drive at the setting speed, times their speed_factor"
+                if any("speed" in words(name) for name in names)
+                else ""
             )
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
 
     def doubt_depots(self, depots: Collection[str], rule: str) -> None:
         """Name the unused columns that tie a row to a depot. They hold ids, so `doubt_unused` passes them over."""
-        for column, cells in self._unused.items():
-            header, named = self.all_headers[column], list(map(text, cells))
+        for header, named in self.unused_texts():
             repeats = named == [cell for cell in map(text, self.cells.get("depot", ())[:_SAMPLE]) if cell]
-            if named and not repeats and names_depots(header, named, depots):
+            if not repeats and names_depots(header, named, depots):
                 self.doubt(f"{self.label}: the column {header!r} names depots and is not used, since {rule}")
+
+    def unused_texts(self) -> Iterator[tuple[str, list[str]]]:
+        """The header and the first cells of each column that no field has taken, unless it is blank."""
+        return ((self.all_headers[k], list(map(text, cells))) for k, cells in self._unused.items() if cells)
 
     def alias(self, field: str, other: str) -> None:
         """Let a field's column go by another field's name too."""
@@ -133,7 +151,7 @@ class Table(Columns):
         if measures == "time" and self.has_clock(field):
             return UNITS["min"]
         unit = UNITS.get(self._units.get(self._places[field]) or unit_of(self.headers[field]) or "", otherwise)
-        return unit if unit and unit.measures == measures and self.options.units != "ignore" else None
+        return unit if unit and measures in (unit.measures, unit.kind) and self.options.units != "ignore" else None
 
     @property
     def description(self) -> str:

@@ -28,8 +28,6 @@ _COUNTED = (
     "cartons",
     "crates",
     "units pcs pieces",
-    "m3 cbm",
-    "litres liters l",
 )
 UNITS = (
     _units(
@@ -41,14 +39,17 @@ UNITS = (
         {"m meter meters metre metres": 0.001, "km kilometers kilometres": 1, "mi mile miles": 1.609344},
     )
     | _units("amount", "mass", {"kg kgs kilograms": 1, "t tonne tonnes": 1000, "lb lbs pounds": 0.45359237})
+    | _units("amount", "volume", {"m3 cbm": 1, "litres liters l": 0.001, "ft3 cuft": 0.028316846592, "cm3": 1e-6})
     | {word: unit for names in (*_COUNTED, "tons ton") for word, unit in _units("amount", names, {names: 1}).items()}
 )
 MEASURES = {
     field: measures
     for measures, fields in {
-        "time": "earliest latest service_time times max_duration start",
-        "distance": "x y distances max_distance",
+        "time": "earliest latest service_time times max_duration start "
+        "service_time_per_unit break_after break_duration",
+        "distance": "x y distances max_distance radius",
         "amount": "demand likely observed low high sd quantity capacity",
+        "volume": "volume max_volume",
     }.items()
     for field in fields.split()
 }

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import changed, design_of, jaillet, random_instance, scenario_of
+from builders import changed, design_of, jaillet, random_instance, scenario_of, with_customers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -101,12 +101,14 @@ def priced_by_the_annealer(scenario, design):
 
 
 @pytest.mark.parametrize("skipping", [False, True])
-def test_the_annealers_price_is_the_simulators_on_the_same_days(skipping):
+@pytest.mark.parametrize("more", [{}, {"max_volume": 16}, {"time_cost": 0.6, "speed_factor": 0.8}])
+def test_the_annealers_price_is_the_simulators_on_the_same_days(skipping, more):
     rules = {"loading_time": 5, "late_cost": 0.7, "shift_length": 90, "overtime_cost": 2}
     instance = random_instance(4, 7, 2, windows=True, distributions=True)
     instance = replace(instance, depots=tuple(replace(depot, unit_cost=0) for depot in instance.depots))
     scenario = changed(lrpsim.load(instance, operations=rules, skip_without_order=skipping), [(9, None)] * 2, trips=2)
-    scenario = changed(scenario, vehicles=(VehicleType("Van", 14, 2, 0.5), VehicleType("Lorry", 19, 9, 1.5)))
+    scenario = changed(scenario, vehicles=(VehicleType("Van", 14, 2, 0.5), VehicleType("Lorry", 19, 9, 1.5)), **more)
+    scenario = with_customers(scenario, volume_per_unit=[0.5, 1.5, 0, 1.2, 1, 0.3, 1])
     design = design_of(scenario, "1 2 | 3 4 by Van", "D2 5 6 7 by Lorry")
     price, days = priced_by_the_annealer(scenario, design)
     simulated = run_days(Itinerary(Model(scenario), design), Stream.SEARCH, 0, days)
@@ -181,7 +183,7 @@ def test_a_start_may_lack_new_customers_and_have_former_ones():
         ((*A, 4), {"max_duration": 99}, "max_duration"),
         ((*A, 4), {"min_depots": 2}, "min_depots"),
         ((*A, Observed((0, 4))), {"skip_without_order": True}, "skip_without_order"),
-        ((*A, 4), {"vehicles": [{"id": "V", "capacity": 9, "count": 1}]}, "vehicles"),
+        ((*A, 4), {"vehicles": [{"id": "V", "capacity": 9}, {"id": "W", "capacity": 7}]}, "vehicles"),
         ((*A, 4, 0, 99), {}, "windows without a price"),
         ((*A, 14), {}, "more than a vehicle"),
     ],

@@ -127,8 +127,11 @@ def test_a_drafts_plan_is_the_one_that_the_engine_would_lay_out(case):
     scenario = replace(scenario, policy="paper" if scenario.policy == "optimal" else scenario.policy)
     scenario = changed(
         scenario,
-        vehicles=tuple(replace(kind, capacity=50 + kind.capacity) for kind in scenario.instance.vehicles),
+        vehicles=tuple(
+            replace(kind, capacity=50 + kind.capacity, max_volume=60) for kind in scenario.instance.vehicles
+        ),
         capacity=70,
+        max_volume=scenario.instance.max_volume and 50,
         trips=9,
     )
     problem, model = FleetProblem(scenario), Model(scenario)

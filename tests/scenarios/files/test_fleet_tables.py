@@ -75,7 +75,7 @@ def test_a_workbook_with_time_cells_and_a_sheet_of_vehicles(tmp_path):
 @pytest.mark.parametrize(
     ("vehicles", "message"),
     [
-        ([{"id": "V", "capacity": 5, "cost per hour": 30}], "not used: 'cost per hour'"),
+        ([{"id": "V", "capacity": 5, "cost per hour": 30}], "converted as if times were minutes"),
         ([{"id": "a", "capacity": 5}, {"id": "b", "capacity": 5}], "if each row is one vehicle"),
     ],
 )

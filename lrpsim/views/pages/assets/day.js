@@ -22,7 +22,7 @@ class Day {
       if (event.kind === "arrive" && !this.firstVisit.has(event.node)) this.firstVisit.set(event.node, index);
     });
     const used = new Set(["failure", ...raw.events.map((event) => event.costKind)]);
-    this.costKinds = ["opening", "vehicles", "routing", "failure", "shipping", "penalty"].filter((kind) =>
+    this.costKinds = ["opening", "vehicles", "routing", "failure", "shipping", "penalty", "time"].filter((kind) =>
       used.has(kind),
     );
     for (const kind of [...this.costKinds, "total"]) {

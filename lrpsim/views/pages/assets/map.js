@@ -163,7 +163,12 @@ class MapView {
     for (const [k, own] of sizes.entries()) if (own) depot(customers + k, true);
     if (size < 0.7) return;
     for (const { vehicle, at } of moving) {
-      const errand = { detour: " · detour", round_trip: " · round trip", broken_down: " · broken down" }[at.activity];
+      const errand = {
+        detour: " · detour",
+        round_trip: " · round trip",
+        broken_down: " · broken down",
+        on_break: " · on a break",
+      }[at.activity];
       const text = figure(at.load, capacities[vehicle.number - 1] < 50 ? 1 : 0) + (errand ?? "");
       if (at.load || errand)
         labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);

@@ -71,7 +71,13 @@ class TimeViews {
         const [from, to] = [toX(vehicle.marks[k - 1]?.time ?? mark.time), toX(mark.time)];
         if (to === from) return;
         const errand = ERRANDS[mark.activity];
-        const standing = { serving: [INK, 8], loading: [MUTED, 8], waiting: [FAINT, 3], broken_down: [MISHAP, 12] };
+        const standing = {
+          serving: [INK, 8],
+          loading: [MUTED, 8],
+          waiting: [FAINT, 3],
+          on_break: [FAINT, 12],
+          broken_down: [MISHAP, 12],
+        };
         const [colour, thickness] = standing[mark.activity] ?? [
           errand?.colour ?? colourOf(vehicle.number),
           errand ? 4 : 8,

@@ -1,0 +1,111 @@
+"""A vehicle on the road: where it is, how it gets to the next place, and how it logs what happens to it."""
+
+import math
+
+from des.processes.day import Day, Process
+from des.processes.depots import Depot
+from des.processes.road import Road
+from des.processes.stops import RoutePlan, Stop
+from des.results.events import Event
+from scenarios.operations import ON_TIME
+
+new_event = Event.__new__  # calling the class itself takes twice as long, and events are the engine's main cost
+
+
+class Traveller:
+    """It is at `node`, or on its way from there. It has `driven` for so long since its last break.
+
+    `load` is the weight that it can still hand over, and `room` the volume.
+    """
+
+    def __init__(self, day: Day, route: RoutePlan, home: Depot) -> None:
+        self.day, self.env, self.rules = day, day.env, day.scenario.operations
+        self.number, self.type, self.road = route.vehicle, route.type, Road(day, route.vehicle, route.start)
+        self.node, self.place, self.place_kind = home.node, home.id, "depot"
+        self.load, self.room = (0.0, 0.0) if day.operated else (route.type.capacity, math.inf)
+        self.has_volume, self.pace = route.type.max_volume < math.inf, route.type.pace
+        self.takes_breaks, self.distance, self.driven = route.type.break_after < math.inf, 0.0, 0.0
+
+    def cost(self, origin: int, destination: int) -> float:
+        return self.day.legs[origin, destination].distance * self.type.distance_cost
+
+    def drive_to(self, place: Stop | Depot) -> Process:
+        """Returns how long it took, with any breaks and repairs on the way."""
+        distance, duration = self.day.legs[self.node, place.node]
+        self.distance, duration = self.distance + distance, duration * self.pace
+        if self.rules.travel_variation:
+            duration *= self.road.travel_factor(self.node, place.node)
+        if self.takes_breaks or self.road.breakdowns:
+            duration += yield from self.drive_with_breaks(duration)
+        else:
+            yield self.env.timeout(duration)
+        self.node, self.place, self.place_kind = place.node, place.id, place.kind
+        return duration
+
+    def drive_with_breaks(self, whole: float) -> Process:
+        """A break is taken by the road, at the moment when it falls due. Returns how long the vehicle stood still."""
+        left, stood = whole, 0.0
+        while left - ON_TIME > (stretch := max(0.0, self.type.break_after - self.driven)):
+            stood += yield from self.drive_for(stretch, left, whole)
+            left, self.driven = left - stretch, 0.0
+            self.note("break", amount=1 - left / whole, duration=self.type.break_duration)
+            yield self.env.timeout(self.type.break_duration)
+            self.note("resume", amount=1 - left / whole)
+            stood += self.type.break_duration
+        self.driven += left
+        return stood + (yield from self.drive_for(left, left, whole))
+
+    def drive_for(self, stretch: float, left: float, whole: float) -> Process:
+        """Drive a `stretch` of what is `left` of the `whole` leg. Returns how long repairs took meanwhile."""
+        breakdowns, repairs = self.road.breakdowns, 0.0
+        while breakdowns and stretch > 0 and (ahead := breakdowns[0].start - self.env.now) < stretch:
+            if ahead > 0:
+                yield self.env.timeout(ahead)
+                stretch, left = stretch - ahead, left - ahead
+            repair = self.road.repair_time()
+            self.note("breakdown", amount=1 - left / whole, duration=repair)
+            yield self.env.timeout(repair)
+            self.note("repaired", amount=1 - left / whole)
+            repairs += repair
+        yield self.env.timeout(stretch)
+        return repairs
+
+    def rest_while_waiting(self, duration: float) -> None:
+        """A wait whose end is known serves as a break, if it is long enough for a whole one."""
+        if self.takes_breaks and self.driven and duration >= self.type.break_duration - ON_TIME:
+            self.note("break", duration=self.type.break_duration, detail="waiting")
+            self.driven = 0.0
+
+    def here_and_now(self, kind: str) -> Event:
+        event = Event(self.day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load)
+        return event._replace(volume=self.room) if self.has_volume else event
+
+    def note(
+        self,
+        kind: str,
+        *,
+        cost: float = 0.0,
+        cost_kind: str | None = None,
+        amount: float | None = None,
+        duration: float | None = None,
+        detail: str | None = None,
+        target: str | None = None,
+    ) -> None:
+        """Log what happens to this vehicle, here and now."""
+        event = new_event(
+            Event,
+            self.day.replication,
+            self.env.now,
+            kind,
+            self.number,
+            self.place,
+            self.place_kind,
+            self.load,
+            cost,
+            cost_kind,
+            amount,
+            duration,
+            detail,
+            target,
+        )
+        self.day.log(event._replace(volume=self.room) if self.has_volume else event)

@@ -1,0 +1,124 @@
+"""The columns for paid time, volumes, breaks and who may call where."""
+
+import warnings
+
+import pytest
+
+import lrpsim
+
+DEPOTS = [{"id": "North", "x": 0, "y": 0, "capacity": 9000, "cost": 0}]
+
+
+def load(customer, vehicle=None, depots=DEPOTS, **settings):
+    vehicles = {"vehicles": [{"id": "Van"} | vehicle]} if vehicle else {}
+    return lrpsim.load([{"id": "A", "x": 30, "y": 0} | customer], depots, **vehicles, **settings)
+
+
+@pytest.mark.parametrize(
+    ("customer", "vehicle", "settings"),
+    [
+        ({"weight": 800, "volume": 2}, {"max_weight": 1000, "max_volume": 10}, {}),
+        ({"Volume (m³)": 2, "Weight (kg)": 800}, {"Capacity (kg)": 1000, "Capacity (m3)": 10}, {}),
+        ({"demand_kg": 800, "demand_m3": 2}, {"payload_t": 1, "load volume (litres)": 10_000}, {}),
+        ({"demand": 800, "volume": 2}, {"capacity": 1000}, {"max_volume": 10}),
+        ({"weight": 800, "volume": 2}, None, {"max_weight": 1000, "max_volume": 10}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*is converted")
+def test_weight_and_volume(customer, vehicle, settings):
+    instance = load(customer, vehicle, **settings).instance
+    assert (instance.customers[0].demand, instance.bulk[0]) == (800, 2 / 800)
+    assert (instance.fleet[0].capacity, instance.fleet[0].max_volume) == pytest.approx((1000, 10))
+
+
+@pytest.mark.parametrize(
+    ("customer", "vehicle", "demand", "capacity", "said"),
+    [
+        ({"weight": 800, "volume": 2}, {"max_weight": 1000}, 800, 1000, "read from 'weight', not 'volume'"),
+        ({"weight": 800, "volume": 2}, {"max_volume": 10}, 2, 10, "read from 'volume', not 'weight'"),
+        ({"volume": 2}, {"max_weight": 1000, "max_volume": 10}, 2, 10, "'max_weight' is not used"),
+        ({"weight": 800}, {"max_weight": 1000, "max_volume": 10}, 800, 1000, "max_volume has no effect"),
+    ],
+)
+def test_one_measure_is_never_held_against_the_other(customer, vehicle, demand, capacity, said):
+    with pytest.warns(lrpsim.InputWarning, match=said):
+        scenario = load(customer, vehicle)
+    assert (scenario.nominal[0], scenario.instance.capacity, scenario.has_volume) == (demand, capacity, False)
+
+
+def test_a_history_gives_the_volume_of_all_orders_together():
+    orders = [
+        {"date": f"2026-01-0{day}", "customer": "A", "volume": v, "weight": w}
+        for day, w, v in ((5, 100, 1), (6, 300, 7))
+    ]
+    scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=orders)
+    assert (scenario.nominal[0], scenario.instance.bulk[0]) == pytest.approx((200, 8 / 400))
+
+
+@pytest.mark.parametrize(
+    ("header", "value"), [("cost_per_hour", 30), ("Hourly wage", 30), ("time_cost (EUR/h)", 30), ("time_cost", 0.5)]
+)
+def test_a_wage_is_converted_to_the_unit_of_time(header, value):
+    scenario = load(
+        {"demand": 1, "latest": "09:00"}, {"capacity": 9, header: value, "break_after": "4:30", "break_duration": 45}
+    )
+    assert scenario.fleet[0].rules == {"time_cost": 0.5, "break_after": 270, "break_duration": 45}
+
+
+def test_a_rate_for_overtime_is_no_wage():
+    with pytest.warns(lrpsim.InputWarning, match="not used: 'overtime cost per hour'"):
+        assert not load({"demand": 1}, {"capacity": 9, "overtime cost per hour": 30}).pays_time
+
+
+@pytest.mark.parametrize(
+    ("customer", "vehicle", "cause"),
+    [
+        ({"demand": 1, "allowed_vehicles": "Van; Vann"}, {"capacity": 9}, "row 1.*'Vann' is an unknown vehicle.*'Van'"),
+        ({"demand": 1, "depot": "Nort"}, {"capacity": 9}, "'Nort' is an unknown depot.*'North'"),
+        ({"weight": 0, "volume": 1}, {"max_weight": 9, "max_volume": 9}, "a volume needs a weight"),
+        ({"demand": 1}, {"capacity": 9, "break_after": 9}, "break_after needs break_duration"),
+        ({"demand": 1}, {"capacity": 9, "max_stops": 2.5}, "not a whole number"),
+        ({"demand": 1}, {"capacity": 9, "speed_factor": 0}, "speed_factor"),
+        ({"demand": 1}, {"capacity": 9, "break_after": 1e-9, "break_duration": 1}, "check its unit"),
+    ],
+)
+def test_a_wrong_rule_is_refused(customer, vehicle, cause):
+    with pytest.raises(lrpsim.InputError, match=cause):
+        load(customer, vehicle)
+
+
+@pytest.mark.parametrize(
+    ("column", "said"),
+    [
+        ({"type": "Pickup"}, "'type' marks pickups"),
+        ({"pickup_demand": 5}, "not used: 'pickup_demand'"),
+        ({"earliest_2": "14:00"}, "not used: 'earliest_2'"),
+        ({"truck": "Van"}, "'truck' names vehicles"),
+        ({"depot": "no"}, "names none of the depots"),
+    ],
+)
+def test_a_rule_that_is_not_read_is_named(column, said):
+    with pytest.warns(lrpsim.InputWarning, match=said):
+        scenario = load({"demand": 1} | column, {"capacity": 9})
+    assert scenario.plan_rules == ("vehicles",) and scenario.nominal[0] == 1
+
+
+def test_a_run_folder_keeps_every_rule(tmp_path):
+    vehicle = {
+        "max_weight": 9,
+        "max_volume": 7,
+        "time_cost": 1,
+        "break_after": 40,
+        "break_duration": 5,
+        "speed_factor": 2,
+    }
+    customer = {"weight": 1, "volume": 2, "allowed_vehicles": "Van", "depot": "North"}
+    with warnings.catch_warnings(action="error"):
+        scenario = load(customer, vehicle, [DEPOTS[0] | {"radius": 50}], max_stops=4, service_time_per_unit=3)
+    lrpsim.solve(scenario, iterations=2).save(tmp_path)
+    saved = lrpsim.load(tmp_path).instance
+    assert (saved.customers, saved.depots, saved.fleet) == (
+        scenario.instance.customers,
+        scenario.instance.depots,
+        scenario.instance.fleet,
+    )
