@@ -149,7 +149,7 @@ def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:
 
 def departures(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
     """When each vehicle reports: at its own `start`, or else as planned."""
-    if not (scenario.plans_departures or scenario.has_hours):
+    if not (scenario.plans_departures or scenario.has_hours) or all(route.start is not None for route in routes):
         return [float(route.start or 0) for route in routes]
     outlines = outlines_of(scenario, routes)
     for k, route in enumerate(routes):

@@ -25,7 +25,7 @@ from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.partition import Limits, partition
 from optimizer.annealing.plain.run import Plan
 from optimizer.problem.budget import Budget
-from optimizer.problem.fleet import needs_the_fleet, problem_of
+from optimizer.problem.fleet import needs_the_extension, needs_the_fleet, problem_of
 from optimizer.siting.proposals import Siting
 from scenarios.design import Design, OpenDepot, Route
 from scenarios.generator import generate
@@ -40,7 +40,7 @@ def compile_kernels(model: Model, workers: int = 1) -> None:
     with_fleet = needs_the_fleet(scenario)
     needs = {"operated": with_fleet or scenario.has_operations, "fuzzy": bool(model.fuzzy.any())}
     with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
-        _anneal_a_little(with_fleet)
+        _anneal_a_little(with_fleet, needs_the_extension(scenario))
     _propose_depots()
     if scenario.random:
         sample(model.sampler, 0, 0, 1)
@@ -50,8 +50,9 @@ def compile_kernels(model: Model, workers: int = 1) -> None:
 
 
 @cache
-def _anneal_a_little(with_fleet: bool) -> None:
-    problem, unlimited = problem_of(Scenario(generate(4, 2), plan_departures=with_fleet)), Budget(None, None)
+def _anneal_a_little(with_fleet: bool, extended: bool) -> None:
+    instance = replace(generate(4, 2), max_stops=3 if extended else None)
+    problem, unlimited = problem_of(Scenario(instance, plan_departures=with_fleet)), Budget(None, None)
     annealer = build_annealer(problem, Model(problem.scenario), Parameters(), unlimited)
     plan = annealer.run(Plan(math.inf, (0, 1)), 200, 1.0, 0)
     with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core

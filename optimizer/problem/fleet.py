@@ -9,7 +9,7 @@ import numpy as np
 
 from des.model import Model
 from des.policies.thresholds import thresholds_of
-from lrpsim_jit import Array, record, table
+from lrpsim_jit import Array, inner, record, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
 from optimizer.problem.whole_loads import Splitting, plain_splitting
 from scenarios.departures import margins_of
@@ -62,6 +62,7 @@ class Fleet(NamedTuple):
     overtime_cost: float
     margins: tuple[float, float]
     allowed_over: float
+    extension: tuple[()] | tuple[bool]
     has_volume: bool
     volume_weight: float
     bars: bool
@@ -71,6 +72,15 @@ class Fleet(NamedTuple):
     stop_time: float
     has_breaks: bool
     has_unlike_times: bool
+
+
+@inner
+def is_extended(f: Fleet) -> bool:
+    """Whether there are a distributor's rules. Testing for them as it runs would slow the annealer by a third.
+
+    The length of a tuple is part of its type, so the annealer is compiled with them or without them.
+    """
+    return len(f.extension) > 0
 
 
 class FleetProblem(Problem):
@@ -134,6 +144,7 @@ class FleetProblem(Problem):
             overtime_cost=float(rules.overtime_cost),
             margins=margins_of(rules),
             allowed_over=_WARY * scenario.allowed_over_limits,
+            extension=(True,) if needs_the_extension(scenario) else (),
             has_volume=scenario.has_volume,
             volume_weight=float(self.arrays.demand.sum() / volumes.sum()) if volumes.any() else 0.0,
             bars=bool(scenario.access.rules),
@@ -224,6 +235,10 @@ class FleetProblem(Problem):
 def needs_the_fleet(scenario: Scenario) -> bool:
     """Whether it takes the annealer that knows fleets and time."""
     return scenario.has_fleet or scenario.rules_have_a_price
+
+
+def needs_the_extension(scenario: Scenario) -> bool:
+    return bool(scenario.instance.fleet_rules or scenario.access.rules)
 
 
 def problem_of(scenario: Scenario, splitting: Splitting | None = None) -> Problem:

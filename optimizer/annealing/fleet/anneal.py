@@ -27,7 +27,7 @@ from optimizer.annealing.route_pool import RouteTable, claim
 from optimizer.annealing.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
 from optimizer.annealing.state import NONE, State, commit, shift_depot
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet import Fleet, is_extended
 from optimizer.problem.random_numbers import mix, random
 
 
@@ -155,7 +155,11 @@ def _refit(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, index: int) -> 
 def _judge(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, bar: float) -> bool:
     """Keep the changes if the cost is then below `bar`. Pricing is dear, so only while the move has a chance."""
     tally = s.tally[0]
-    for k in range(tally.touched if pricing.mode != PLANNED or f.priced or f.overtime_cost or f.has_breaks else 0):
+    for k in range(
+        tally.touched
+        if pricing.mode != PLANNED or f.priced or f.overtime_cost or (is_extended(f) and f.has_breaks)
+        else 0
+    ):
         allowance = bar - _totals(s)[0]
         if not f.skipping and allowance <= 0:
             return False

@@ -12,7 +12,7 @@ from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.fleet.sampled_days import ARRIVING, BLOCK, LEAVING, ORDERED, SERVING
 from optimizer.annealing.plain.pricing import add_up
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet import Fleet, is_extended
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
 """The rows of `ways`: getting to the next stop, from each stop before it."""
@@ -70,7 +70,7 @@ def drive(
         if k == (len(places) + 1) // 2:
             for day in range(BLOCK):
                 days[_CLOCK + day] += repairs[day]
-        if visits[k, 4]:
+        if is_extended(f) and visits[k, 4]:
             pause = np.float32(visits[k, 4])
             for day in range(BLOCK):
                 days[_CLOCK + day] += pause
@@ -81,7 +81,7 @@ def drive(
         _spread_ways(f, driver, nearest)
         planned = driver.ways[LEG, nearest]
         if places[k] != depot:
-            if f.has_volume:
+            if is_extended(f) and f.has_volume:
                 _take_both_measures(f, days, pool, places[k], samples[places[k]])
             _serve(f, driver, pool, depot, places[k], samples[places[k]], np.float32(k - opener), planned)
         else:
@@ -148,7 +148,7 @@ def _spread_ways(f: Fleet, driver: Driver, nearest: int) -> None:
 def _full_at(f: Fleet, pool: Record, stop: int) -> float:
     """What a full vehicle can hand over there."""
     bulk = f.places[stop].bulk
-    return min(pool.full, pool.full_volume / bulk) if bulk else pool.full
+    return min(pool.full, pool.full_volume / bulk) if is_extended(f) and bulk else pool.full
 
 
 @inner

@@ -14,7 +14,7 @@ from optimizer.annealing.parameters import HOPELESS
 from optimizer.annealing.plain.pricing import PLANNED, RISK_STEPS, SAMPLED, risk_by_load
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet, FleetProblem
+from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
 from optimizer.problem.random_numbers import mix
 from scenarios.departures import plan_day
 
@@ -89,9 +89,9 @@ def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record,
     """
     pool, home, site = f.pools[route.pool], f.places[route.depot], route.depot - len(p.demand)
     count, key = _list_visits(f, s, pricing, route)
-    visits, breaks = pricing.visits[:count], (pool.break_after, pool.break_duration)
+    visits, breaks = pricing.visits[:count], (pool.break_after if is_extended(f) else np.inf, pool.break_duration)
     start, end, late, _ = plan_day(visits, home.morning, f.margins, pool.max_duration, breaks)
-    if f.priced or f.has_breaks:
+    if f.priced or (is_extended(f) and f.has_breaks):
         beyond = overrun(f, pool, route.depot, end - start, end, size_of(route)) + (0.0 if f.priced else late)
         route.overrun = beyond if beyond > NOISE else 0.0
     late, due = late if late > NOISE else 0.0, min(start + f.shift_length, home.latest)

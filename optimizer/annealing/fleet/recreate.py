@@ -28,7 +28,7 @@ from optimizer.annealing.parameters import (
 )
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet import Fleet, is_extended
 from optimizer.problem.random_numbers import random
 from scenarios.departures import breaks_within
 
@@ -40,7 +40,9 @@ PLAIN, RELOAD_FIRST, RELOAD_AFTER = range(3)
 def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, alone: bool) -> int:
     """Insert a customer. Returns its route, which is under edit, or NONE if there is neither a route nor a vehicle."""
     tally, demand, volume = s.tally[0], p.demand[customer], f.places[customer].volume
-    lawful = tally.vehicle_penalty * f.misplaced_weight if f.bars else np.inf  # what a barred call costs at least
+    lawful = (
+        tally.vehicle_penalty * f.misplaced_weight if is_extended(f) and f.bars else np.inf
+    )  # what a barred call costs at least
     best, depot, pool = _new_route(p, f, s, customer, alone)
     best_route, best_node, best_way = NONE, NONE, PLAIN
     # The routes of this move come first: they have room, so they give a bound that rules out most others.
@@ -62,11 +64,10 @@ def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, a
                     base -= price_under(f, s, pricing, route, route.pool, NONE)
             base += tally.vehicle_penalty * barred_weight(f, fitting, route.depot - len(p.demand), customer)
             vehicle = f.pools[fitting]
-            least = tally.vehicle_penalty * min(demand, max(0.0, route.load + demand - vehicle.capacity))
-            least += (
-                tally.vehicle_penalty * f.volume_weight * min(volume, max(0.0, route.volume + volume - vehicle.volume))
-            )
-            least = least if f.trips == 1 else 0.0
+            least = min(demand, max(0.0, route.load + demand - vehicle.capacity))
+            if is_extended(f):
+                least += f.volume_weight * min(volume, max(0.0, route.volume + volume - vehicle.volume))
+            least = tally.vehicle_penalty * least if f.trips == 1 else 0.0
             if base + least >= best:
                 continue
             base += depot_surcharge(p, s, route.depot, demand)
@@ -91,11 +92,11 @@ def place(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, customer: int, a
 @inner
 def _is_unfit(f: Fleet, route: Record, customer: int) -> bool:
     """Whether the route would need another vehicle to take this customer."""
-    if f.bars and f.barred_types[route.pool, customer]:
+    if is_extended(f) and f.bars and f.barred_types[route.pool, customer]:
         return True
     pool, place = f.pools[route.pool], f.places[customer]
-    is_full = route.load + place.demand > pool.capacity or route.volume + place.volume > pool.volume
-    return (is_full and route.trips == 1) or route.stops >= pool.max_stops
+    is_full = overload(f, pool, route.load + place.demand, route.volume + place.volume) > 0
+    return (is_full and route.trips == 1) or (is_extended(f) and route.stops >= pool.max_stops)
 
 
 @inner
@@ -149,7 +150,7 @@ def _best_position(
             volume_in_all, volume_so_far = trip_volume(f, s, route, a), 0.0
             loaded = _load_price(f, s, pricing, pool, load, volume_in_all, leaving[depot])
             heavier = _load_price(f, s, pricing, pool, load + demand, volume_in_all + volume, leaving[depot]) - loaded
-        elif f.has_volume:
+        elif is_extended(f) and f.has_volume:
             volume_so_far += f.places[np.uint32(a.place)].volume
         here, there = np.uint32(a.place), np.uint32(b.place)
         for way in range(0 if overlooked == 0 else 3 if route.trips < f.trips else 1):
@@ -187,7 +188,7 @@ def _best_position(
                     (route.length + added, route.stops + 1.0),
                 )
                 longer = time_price(f, pool, depot, whole, size, tally.time_caution) - present
-                if f.has_breaks and way == PLAIN and cost + longer < best:
+                if is_extended(f) and f.has_breaks and way == PLAIN and cost + longer < best:
                     if np.isnan(with_breaks):
                         whole = timed_afresh(f, s, route, pool, NONE, NONE)
                         with_breaks = time_price(f, pool, depot, whole, size_of(route), tally.time_caution)
@@ -213,7 +214,9 @@ def _load_price(
 ) -> float:
     tally = s.tally[0]
     risk = (
-        tally.caution * failure_guess(pricing, pool, binding_load(pool, load, volume), away) if tally.caution else 0.0
+        tally.caution * failure_guess(pricing, pool, binding_load(f, pool, load, volume), away)
+        if tally.caution
+        else 0.0
     )
     return risk + tally.vehicle_penalty * overload(f, pool, load, volume)
 
@@ -226,7 +229,10 @@ def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) ->
     for site in p.near_depots[customer]:
         if not s.depots[site].allowed:
             continue
-        depot, tried = site + len(p.demand), tried + (not (f.bars and f.barred_depots[site, customer]))
+        depot, tried = (
+            site + len(p.demand),
+            tried + (not (is_extended(f) and f.bars and f.barred_depots[site, customer])),
+        )
         if tried > NEAREST_DEPOTS and best_depot != NONE and not at_random:
             break
         length = f.distance[depot, customer] + f.distance[customer, depot]
@@ -250,7 +256,7 @@ def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) ->
 @inner
 def _there_and_back(f: Fleet, pool: Record, depot: int, rank: int, customer: int) -> Segment:
     there, back = pool.pace * f.travel[depot, customer], pool.pace * f.travel[customer, depot]
-    if f.has_breaks:
+    if is_extended(f) and f.has_breaks:
         early, in_all = breaks_within(there, pool.break_after), breaks_within(there + back, pool.break_after)
         there, back = there + early * pool.break_duration, back + (in_all - early) * pool.break_duration
     whole = join(first_loading(f, depot, rank), there, visit(f, pool, customer, False))

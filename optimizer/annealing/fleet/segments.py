@@ -9,7 +9,7 @@ import numpy as np
 from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.state import NONE, State
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet import Fleet, is_extended
 from scenarios.departures import breaks_within
 from scenarios.operations import ON_TIME
 
@@ -37,7 +37,7 @@ def join(first: Segment, drive: float, second: Segment) -> Segment:
 def visit(f: Fleet, pool: Record, node: int | np.uint32, at_depot: bool) -> Segment:
     """Serving a customer, or reloading. Where lateness has a price, `overrun` sees to a depot's closing."""
     place = f.places[np.uint32(node)]
-    service = place.service + pool.service_time_per_unit * place.demand
+    service = place.service + pool.service_time_per_unit * place.demand if is_extended(f) else place.service
     return service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
 
 
@@ -99,14 +99,17 @@ def overrun(f: Fleet, pool: Record, depot: int | np.uint32, duration: float, end
     length, stops = size
     too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * f.pace
     too_long = max(0.0, duration - pool.max_duration) + max(0.0, end - f.places[np.uint32(depot)].latest)
-    return too_far + too_long + max(0.0, stops - pool.max_stops) * f.stop_time
+    beyond = too_far + too_long
+    return beyond + max(0.0, stops - pool.max_stops) * f.stop_time if is_extended(f) else beyond
 
 
 @inner
 def time_price(f: Fleet, pool: Record, depot: int | np.uint32, whole: Segment, size: Size, penalty: float) -> float:
     """Where lateness has a price, time warp stands in for it. That steers insertion, and prices nothing."""
     beyond = overrun(f, pool, depot, whole[0], whole[2] + whole[0] if f.priced else 0.0, size)
-    pay = pool.time_cost * whole[0] + f.overtime_cost * max(0.0, whole[0] - f.shift_length)
+    pay = f.overtime_cost * max(0.0, whole[0] - f.shift_length)
+    if is_extended(f):
+        pay += pool.time_cost * whole[0]
     return penalty * beyond + (f.late_cost if f.priced else penalty) * whole[1] + pay
 
 

@@ -32,7 +32,7 @@ from optimizer.annealing.state import (
     vacant_slot,
 )
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
-from optimizer.problem.fleet import Fleet, FleetProblem
+from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
 # trip begins. That node has the trip's `load`, and the `onward` one at which the next begins.
@@ -188,7 +188,7 @@ def refresh(p: Arrays, f: Fleet, s: State, index: int) -> None:
         )
         node, length = later, length + later.leg
     route.stops, route.trips, route.load, route.length = stops, trips, load, length
-    if f.has_whole_loads or f.has_volume or f.bars:
+    if f.has_whole_loads or is_extended(f):
         _survey(f, s, route, n)
     if f.timed:
         _time(f, s, route, n)
@@ -205,7 +205,7 @@ def _survey(f: Fleet, s: State, route: Record, n: int) -> None:
             place = f.places[np.uint32(node.index)]
             volume, choosy = volume + place.volume, choosy | place.choosy
             misplaced += earlier.index < n and (place.alone | f.places[np.uint32(earlier.index)].alone) != 0
-            misplaced += f.bars and f.barred_depots[route.depot - n, np.uint32(node.index)]
+            misplaced += is_extended(f) and f.bars and f.barred_depots[route.depot - n, np.uint32(node.index)]
     route.volume, route.choosy, route.misplaced = volume, choosy, misplaced * f.misplaced_weight
 
 

@@ -10,7 +10,7 @@ from optimizer.annealing.fleet.segments import before, size_of, time_price, time
 from optimizer.annealing.fleet.state import edit, is_left, relink
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet import Fleet, is_extended
 from optimizer.problem.random_numbers import below
 
 
@@ -23,11 +23,11 @@ def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index:
         load, volume, away = route.load, route.volume, s.nodes[route.head + 1].leg
         if customer != NONE:
             load, volume = load + f.places[customer].demand, volume + f.places[customer].volume
-        load = binding_load(pool, load, volume) / route.trips
+        load = binding_load(f, pool, load, volume) / route.trips
         price += tally.caution * route.trips * failure_guess(pricing, pool, load, away)
     if f.timed:
         whole = before(s.nodes[route.head + 1])
-        if f.has_breaks or (f.has_unlike_times and index != route.pool):
+        if is_extended(f) and (f.has_breaks or (f.has_unlike_times and index != route.pool)):
             whole = timed_afresh(f, s, route, pool, NONE, NONE)
         price += time_price(f, pool, route.depot, whole, size_of(route), tally.time_caution)
     return price
@@ -105,7 +105,7 @@ def change_depot(p: Arrays, f: Fleet, s: State, index: int, avoid: int) -> None:
         depot = opened + len(p.demand)
         pool = pool_like(p, f, s, depot, route.pool) if depot != avoid else NONE
         base = depot_surcharge(p, s, depot, route.load)
-        for stop in stops[: count if f.bars and pool != NONE else 0]:
+        for stop in stops[: count if is_extended(f) and f.bars and pool != NONE else 0]:
             base += s.tally[0].vehicle_penalty * barred_weight(f, pool, opened, stop) if stop < len(p.demand) else 0.0
         for cut in range(cuts if pool != NONE else 0):
             last, first = stops[cut - 1 if cut else count - 1], stops[cut]
