@@ -1,8 +1,9 @@
 """Running tasks on a Dask cluster, which itself runs again what a dead worker had."""
 
 import logging
+import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -19,6 +20,10 @@ _POLL_SECONDS = 0.05
 _CUT_OFF = (OSError, CancelledError)
 
 
+class _Killed(InputError):
+    """A task was on workers that died."""
+
+
 def on_cluster(
     function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str
 ) -> Iterator[tuple[int, Result | BaseException]]:
@@ -32,15 +37,26 @@ def on_cluster(
         try:
             _await_a_worker(client, _FIRST_WORKER_SECONDS, f"the Dask scheduler at {scheduler} has no workers")
             run, work = _checked_run(__version__), cloudpickle.dumps(function)
-            futures = {client.submit(run, work, cloudpickle.dumps(task), pure=False): k for k, task in enumerate(tasks)}
-            while futures:
-                if not (done := [future for future in futures if future.done()]):
-                    _await_a_worker(client, _NEXT_WORKER_SECONDS, f"all workers of {scheduler} have died or left")
-                    time.sleep(_POLL_SECONDS)
-                for future in done:
-                    with suppress(TimeoutError):  # the result went with its worker, and is being made again
-                        result = _outcome(future, distributed.KilledWorker)
-                        yield futures.pop(future), result
+
+            def attempt(indices: Iterable[int]) -> Iterator[tuple[int, Any]]:
+                futures = {client.submit(run, work, cloudpickle.dumps(tasks[k]), pure=False): k for k in indices}
+                while futures:
+                    if not (done := [future for future in futures if future.done()]):
+                        _await_a_worker(client, _NEXT_WORKER_SECONDS, f"all workers of {scheduler} have died or left")
+                        time.sleep(_POLL_SECONDS)
+                    for future in done:
+                        with suppress(TimeoutError):  # the result went with its worker, and is being made again
+                            result = _outcome(future, distributed.KilledWorker)
+                            yield futures.pop(future), result
+
+            lost = []
+            for index, result in attempt(range(len(tasks))):
+                if isinstance(result, _Killed):
+                    lost.append((index, result))
+                else:
+                    yield index, result
+            for index, result in lost:  # Dask blames all that a dead worker had, so each is tried alone
+                yield from attempt([index]) if len(lost) > 1 else [(index, result)]
         except Exception as error:
             if isinstance(error, InputError) or (client.status == "running" and not isinstance(error, _CUT_OFF)):
                 raise
@@ -72,17 +88,28 @@ def _checked_run(version: str) -> Callable[[bytes, bytes], tuple[str, Any]]:
             return f"lrpsim {installed}", None
         try:
             return "", pickle.loads(work)(pickle.loads(task))
-        except Exception as error:
-            return "", error
+        except (Exception, SystemExit) as error:
+            from lrpsim.cluster import portable
+
+            return "", portable(error)
 
     return run
+
+
+def portable(error: BaseException) -> BaseException:
+    """The error, or its words if it would not survive the way to another process."""
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(f"{type(error).__name__}: {error}")
+    return error
 
 
 def _outcome(future: Any, killed: type[Exception]) -> Any:
     try:
         stranger, result = future.result(timeout=_CONNECT_SECONDS)
     except killed:
-        return InputError("every worker that took this task died; is their memory short?")
+        return _Killed("every worker that took this task died; is their memory short?")
     if stranger:
         raise InputError(f"a worker has {stranger}, and this is lrpsim {__version__}; install that on all workers")
     return result

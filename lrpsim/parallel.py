@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import TypeVar
 
-from lrpsim.cluster import on_cluster
+from lrpsim.cluster import on_cluster, portable
 from scenarios.errors import InputError
 
 Task = TypeVar("Task")
@@ -57,6 +57,13 @@ def _on_processes(
         yield index, result
 
 
+def _result_or_error(function: Callable[[Task], Result], task: Task) -> Result | BaseException:
+    try:
+        return function(task)
+    except Exception as error:
+        return portable(error)
+
+
 def _attempt(
     function: Callable[[Task], Result], tasks: dict[int, Task], workers: int
 ) -> Iterator[tuple[int, Result | BaseException]]:
@@ -72,7 +79,7 @@ def _attempt(
                 index, task = waiting.pop()
                 pool = get_reusable_executor(workers, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
                 try:
-                    running[pool.submit(function, task)] = index
+                    running[pool.submit(_result_or_error, function, task)] = index
                 except BrokenExecutor as error:
                     yield index, error
             for future in wait(running, return_when=FIRST_COMPLETED).done:

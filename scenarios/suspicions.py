@@ -123,4 +123,5 @@ def _contradictions(name: str, matrix: Array, instance: Instance, ids: Array, on
     if odd.any():
         yield f"the matrix of {name} contradicts the coordinates of {some(ids[odd])}"
     if name == "distances" and instance.travel.geographic and not 0.5 < np.nan_to_num(usual, nan=1) < 10:
-        yield f"the matrix's distances are about {usual:.3g} times the great circles in km; check their unit"
+        way = "if they are metres, set distances_unit = m" if usual > 100 else "check their unit"
+        yield f"the matrix's distances are about {usual:.3g} times the great circles in km; {way}"

@@ -76,7 +76,7 @@ def agreement_of(itinerary: Itinerary, evidence: Evidence | None, later: Record,
         count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
         forecast = statistics.mean(modelled)
         before = _Sample(sample(model.sampler, int(Stream.FORECAST), 0, count).T, by_days(np.zeros(count, np.int64)))
-    dates, quantities = later.days
+    dates, quantities, _ = later.days
     if later.settings.history_days == "since_first":
         quantities = filled(later)
     after = _Sample(quantities, resampling_of(dates, quantities.sum(axis=1)))

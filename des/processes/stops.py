@@ -10,6 +10,7 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.results.limits import limits_of
 from lrpsim_jit import Array
+from scenarios.departures import outlines_of
 from scenarios.fleet import Pool
 
 
@@ -84,12 +85,15 @@ Trip = tuple[Stop, ...]
 
 
 class RoutePlan(NamedTuple):
+    """It `lasts` so long if nothing holds it up. That is only known where time is paid."""
+
     vehicle: int
     type: Pool
     depot: str
     start: float
     limits: dict[str, float]
     trips: tuple[Trip, ...]
+    lasts: float | None
 
     @property
     def stops(self) -> list[Stop]:
@@ -98,10 +102,13 @@ class RoutePlan(NamedTuple):
 
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
     trips, plans = pairwise(itinerary.trips.tolist()), []
+    scenario = itinerary.model.scenario
+    outlines = outlines_of(scenario, itinerary.design.routes) if scenario.pays_time else []
     for vehicle, route in enumerate(itinerary.design.routes, 1):
         laid_out = tuple(_trip(itinerary, vehicle, next(trips)) for _ in route.trips)
-        start, limits = itinerary.departures[vehicle - 1], limits_of(itinerary.model.scenario, route)
-        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, limits, laid_out))
+        start, limits = itinerary.departures[vehicle - 1], limits_of(scenario, route)
+        lasts = outlines[vehicle - 1].finish - min(start, outlines[vehicle - 1].start) if outlines else None
+        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, limits, laid_out, lasts))
     return plans
 
 

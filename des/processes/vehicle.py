@@ -46,7 +46,9 @@ class Vehicle(Traveller):
         if self.route.trips:
             kind, limits = self.route.type, " ".join(self.route.limits) or None
             start = self.here_and_now("start")._replace(cost=kind.cost, cost_kind="vehicles", amount=self.load)
-            self.day.log(start._replace(detail=kind.id, capacity=kind.capacity, limits=limits))
+            self.day.log(
+                start._replace(duration=self.route.lasts, detail=kind.id, capacity=kind.capacity, limits=limits)
+            )
         if self.day.scenario.skip_without_order:
             for stop in self.planned.stops:
                 if not stop.demand(self.day.demands):

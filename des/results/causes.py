@@ -2,8 +2,8 @@
 
 A refill's travel belongs to the demands that emptied the vehicle, and whatever follows a depot's refusal belongs to
 that outage or that empty stock. Lateness and overtime are shared among the delays that the vehicle has met, and what
-these do not explain belongs to the roads, the service and the plan itself. A delay that no later wait makes up
-for also costs the driver's pay.
+these do not explain belongs to the roads, the service and the plan itself. So is the pay for the time beyond
+the plan.
 """
 
 from collections import defaultdict
@@ -74,6 +74,7 @@ class _Trail:
         self.demands: dict[str, float] = {}
         self.arrivals: dict[str, int] = {}
         self.loaded, self.index, self.repairs = start.load or 0.0, 0, 0.0
+        self.planned = start.duration
         self.usable = 0.0  # at the next stop, by weight and volume
 
     def follow(self, index: int, event: Event) -> None:
@@ -105,8 +106,7 @@ class _Trail:
                 self._delay(self._cause("break", self.number), duration)
                 self.repairs += duration
             case "finish" if event.cost:
-                for key, delay in self.delays.items():
-                    self._charge(key, "paid time", 0 if key[0] == "break" else event.cost * delay / duration)
+                self._share_the_pay(event.cost / duration, duration)
             case "wait" if event.detail == "closed":
                 self._delay(self._cause("outage", place), duration)
             case "wait":  # for a window, so it would be no further along without its delays
@@ -156,6 +156,14 @@ class _Trail:
     def _charge(self, key: Key | None, effect: str, cost: float) -> None:
         if abs(cost) > _NOISE:
             self.causes[key or self._cause("pace", self.number)].effects[effect] += cost
+
+    def _share_the_pay(self, rate: float, lasted: float) -> None:
+        """For the time beyond the plan. The plan has breaks of its own, so any further one goes with the slowness."""
+        delays = {key: delay for key, delay in self.delays.items() if key[0] != "break" and delay > 0}
+        beyond, explained = max(0.0, lasted - (self.planned or lasted)), sum(delays.values())
+        for key, delay in delays.items():
+            self._charge(key, "paid time", rate * delay * min(1.0, beyond / explained))
+        self._charge(None, "paid time", rate * max(0.0, beyond - explained - _NOISE))
 
     def _share(self, effect: str, cost: float, duration: float) -> None:
         delays = {key: delay for key, delay in self.delays.items() if delay > 0}

@@ -10,6 +10,7 @@ from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
 from scenarios.files.maps.basemap import Basemap, basemap
 from scenarios.files.stored.designs import alternative_paths
+from scenarios.files.stored.locking import holding
 from scenarios.scenario import Scenario
 
 _RUNNERS_UP = 3
@@ -27,10 +28,15 @@ def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
     """On `recorded` days, the flag --orders gives those days and not what the drivers expect."""
-    scenario = load_with_later_orders(source, settings) if recorded else load(source, **settings)
-    if design is None and not Path(source).is_dir():
-        raise InputError("DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT")
-    return scenario, read_design(design or source, scenario, settings)
+    with holding(Path(source)):
+        scenario = load_with_later_orders(source, settings) if recorded else load(source, **settings)
+        if design is None and not Path(source).is_dir():
+            raise InputError("DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT")
+        if design is None or Path(source).resolve() in (Path(design).resolve(), *Path(design).resolve().parents):
+            return scenario, read_design(design or source, scenario, settings)
+    return scenario, read_design(
+        design, scenario, settings
+    )  # two folders at once could make two commands wait for ever
 
 
 def scenario_and_designs(
@@ -38,13 +44,12 @@ def scenario_and_designs(
 ) -> tuple[Scenario, dict[str, Design]]:
     """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
     names = ([source] if Path(source).is_dir() else []) + list(files)
-    scenario, first = scenario_and_design(source, names[0] if names else None, settings)
-    designs = {names[0]: first}
+    with holding(Path(source)):
+        scenario, first = scenario_and_design(source, names[0] if names else None, settings)
+        ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
+        designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
     for position, name in enumerate(names[1:], 2):
         designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario, settings)
-    if runners_up and not files:
-        for rank, path in list(alternative_paths(Path(source)).items())[:_RUNNERS_UP]:
-            designs[f"rank {rank}"] = load_design(path, scenario)
     return scenario, designs
 
 

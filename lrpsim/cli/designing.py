@@ -124,8 +124,21 @@ def study(
 
 @guarded
 @with_settings
-def check(source: Input, *, json: Json = False, settings: Settings) -> None:
+def check(
+    source: Input,
+    *,
+    write_scenario: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="Write what was found and what is to be settled, as a scenario.")
+    ] = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
     """Show how the input was understood, without solving."""
+    if write_scenario is not None:
+        from scenarios.files.scenario_draft import write_draft
+
+        write_draft(source, settings, write_scenario)
+        say(f"Saved {write_scenario}. Settle what it lists, and run: lrpsim check {write_scenario}")
     result = lrpsim.check(lrpsim.load(source, **settings))
     output(result, json)
     if result.obstacles:

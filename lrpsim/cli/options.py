@@ -103,5 +103,6 @@ def _assignments(texts: list[str]) -> dict[str, Any]:
             parsed = tomllib.loads(f"value = {value}")["value"]
         except ValueError:
             parsed = value
-        settings[key.strip().replace("-", "_")] = parsed
+        is_users_word = key.strip().replace("-", "_").startswith(("column_units.", "vehicle_types."))
+        settings[key.strip().replace("-", "_", key.partition(".")[0].count("-") if is_users_word else -1)] = parsed
     return nested(settings)

@@ -64,6 +64,6 @@ def _known_days(history: History) -> int:
         return len(history.dates)
     if history.earlier_record is None:
         return 0
-    earlier = dict(zip(*history.earlier_record.days, strict=True))
-    later = zip(*history.record.days, strict=True)
+    earlier = dict(zip(history.earlier_record.days.dates, history.earlier_record.days.quantities, strict=True))
+    later = zip(history.dates, history.quantities, strict=True)
     return sum(date in earlier and np.array_equal(earlier[date], quantities) for date, quantities in later)

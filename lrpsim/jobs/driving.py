@@ -78,8 +78,13 @@ def forecast_for(scenario: Scenario, design: Design, bad_day: float | None = Non
 
 
 def engine_for_recorded_days(scenario: Scenario, design: Design) -> Engine:
-    """Its drivers know nothing of orders that came after the design was made."""
-    return Engine(itinerary_of(as_known_before(scenario), design))
+    """Its drivers know nothing of orders that came after the design was made. Those take up the room that they did."""
+    known = as_known_before(scenario)
+    if known is not scenario and scenario.has_volume:
+        pairs = zip(known.instance.customers, scenario.instance.customers, strict=True)
+        customers = tuple(replace(before, volume_per_unit=now.volume_per_unit) for before, now in pairs)
+        known = replace(known, instance=replace(known.instance, customers=customers))
+    return Engine(itinerary_of(known, design))
 
 
 def as_known_before(scenario: Scenario) -> Scenario:

@@ -209,7 +209,7 @@ def replay(
     history = scenario.instance.history
     if history is None:
         raise InputError("replaying a date needs an order history: set orders")
-    dates, quantities = history.record.days if str(date) in history.dates else history.record.orders
+    dates, quantities, _ = history.record.days if str(date) in history.dates else history.record.orders
     if str(date) not in dates:
         raise InputError(f"{date} is not a recorded day; they run from {dates[0]} to {dates[-1]}")
     day = dates.index(str(date))

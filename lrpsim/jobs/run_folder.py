@@ -25,6 +25,7 @@ from scenarios.files.output import check_folder, write_text
 from scenarios.files.planning.plans import write_plan
 from scenarios.files.stored import designs
 from scenarios.files.stored.contents import SUMMARY, write_contents
+from scenarios.files.stored.locking import holding
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, write_snapshot
 from scenarios.files.stored.swapping import drafting, settle, swap_in
 
@@ -35,8 +36,10 @@ _USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON, _SOLUTION)  # 
 def check_run_folder(folder: Path) -> None:
     """Raise InputError if the folder cannot be written, or if that would replace a file that no earlier run wrote."""
     check_folder(folder)
-    settle(folder)
-    if not (folder / SNAPSHOT).exists() and (taken := [name for name in _USUAL_NAMES if (folder / name).exists()]):
+    with holding(folder):
+        settle(folder)
+        taken = [] if (folder / SNAPSHOT).exists() else [name for name in _USUAL_NAMES if (folder / name).exists()]
+    if taken:
         raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
 
 
@@ -59,8 +62,9 @@ def _write_whole(
         with drafting(folder) as draft:
             _write_data(solution, summary, draft)
             _write_views(solution, draft, basemap)
-            ranks = (path.relative_to(folder) for path in designs.alternative_paths(folder).values())
-            swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
+            with holding(folder):
+                ranks = (path.relative_to(folder) for path in designs.alternative_paths(folder).values())
+                swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
     except OSError as error:
         name = Path(error.filename).name if error.filename else ""
         advice = "; is it open in another program?" if isinstance(error, PermissionError) else ""

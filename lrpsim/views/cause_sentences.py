@@ -44,16 +44,15 @@ def story(events: Sequence[Event]) -> list[Part]:
     """A few sentences. The parts' costs add up to the day's total."""
     causes = causes_of(events)
     planned = sum(event.cost for event in events) - sum(cause.cost for cause in causes)
-    driving = "the drivers' other time" if any(event.cost_kind == "time" for event in events) else ""
+    is_paid = any(event.cost_kind == "time" for event in events)
     if not causes:
-        verdict = "Nothing went wrong at a cost" if driving else "Nothing cost more than planned"
-        text = f"{verdict}: the depots and routes took {money(planned)}."
+        text = f"Nothing cost more than planned: the depots and routes took {money(planned)}."
         return [Part(text + _free_of_charge(events), planned, None)]
     told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
     planned, *costs = _rounded(
         [planned, *(cause.cost for cause in told), *([sum(c.cost for c in rest)] if rest else [])]
     )
-    base = f"The depots, the planned driving and {driving}" if driving else "The depots and the planned driving"
+    base = "The depots, the planned driving and the planned time" if is_paid else "The depots and the planned driving"
     head = f"{base} cost {money(planned)}, and {money(sum(costs))} came on top."
     head += _free_of_charge(events)
     parts = [Part(head, planned, None)]
@@ -114,7 +113,7 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
     for events in days:
         totals.append(sum(event.cost for event in events))
         if any(event.cost_kind == "time" for event in events):
-            base = "the depots, the planned driving and the drivers' other time"
+            base = "the depots, the planned driving and the planned time"
         for cause in causes_of(events):
             seen[subject := _subject(cause)] += 1
             kinds[subject] = cause.kind

@@ -1,6 +1,5 @@
 """What a user can set about the search."""
 
-import os
 from dataclasses import dataclass, field
 
 from scenarios.errors import InputError, check_choice, check_range
@@ -81,6 +80,10 @@ class SearchSettings:
 
 
 def worker_count(workers: int | None) -> int:
-    """`workers`, or by default all the cores that this process may use."""
+    """`workers`, or by default all the cores that this process may use, within a container's quota."""
     check_range("workers", workers, 1, 4096)
-    return workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    if workers:
+        return workers
+    from loky import cpu_count  # slow to import
+
+    return cpu_count()

@@ -21,7 +21,7 @@ def splittings(scenario: Scenario) -> list[Splitting]:
     limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
     if not scenario.instance.splits_deliveries or not _large_customers(scenario):
         return [plain_splitting(scenario)]
-    found: list[Splitting] = []
+    found: list[Splitting] = [] if scenario.whole_loads.any() else [{}]  # large customers may well share a trip
     margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
     for margin, largest, for_the_rest in product(margins, limits, (limits[0], limits[-1])):
         splitting = _split(scenario, largest, min(largest, for_the_rest), margin)

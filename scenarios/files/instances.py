@@ -2,28 +2,43 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.errors import InputError, refuse, warn
+from scenarios.errors import InputError, refuse, suggestion, warn
 from scenarios.files.benchmarks import formats as benchmarks
 from scenarios.files.documents import naming
 from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
+from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import open_matrix, read_matrix
 from scenarios.files.planning.orders import fitted, read_orders
-from scenarios.files.planning.two_measures import Measure, amounts_matcher, match_measures, measure_of
-from scenarios.files.planning.vehicles import open_vehicles, read_vehicles, type_ids
+from scenarios.files.planning.place_tables import PlaceTables
+from scenarios.files.planning.plausibility import odd_speeds, odd_windows
+from scenarios.files.planning.restrictions import Access, as_ids, read_access
+from scenarios.files.planning.two_measures import (
+    Measure,
+    amounts_matcher,
+    is_volume,
+    match_measures,
+    measure_of,
+    with_volumes_per_order,
+)
+from scenarios.files.planning.vehicles import open_vehicles, read_vehicles, vehicle_names
+from scenarios.files.planning.wide_orders import as_rows_of_orders
 from scenarios.files.tables import headers
+from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.table import Table, plain_header, read_table
+from scenarios.files.tables.units import UNITS
 from scenarios.files.tables.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
-from scenarios.instance import Instance
+from scenarios.instance import Customer, Depot, Instance
 from scenarios.travel import LAID_OUT, Travel, layout
 
 _HEAD_BYTES = 200_000
@@ -41,9 +56,9 @@ class Sources(NamedTuple):
 
 
 def read_instance(
-    sources: Sources, capacity: float | None, options: ReadOptions, has_max_volume: bool = False
+    sources: Sources, capacity: float | None, options: ReadOptions, measure: Measure = Measure.ANY
 ) -> Instance:
-    """`capacity` and `max_volume` are the settings for all vehicles."""
+    """`capacity` and `measure` are as set for all vehicles."""
     name = "data"
     if isinstance(sources.customers, str | Path):
         path = split_sheet(sources.customers)[0]
@@ -52,7 +67,7 @@ def read_instance(
             sources = _with_sheets(sources, path)
         elif instance := _read_benchmark(path, sources, capacity, options):
             return extend(instance, sources, options)
-    return _read_tables(name, sources, capacity, options, has_max_volume)
+    return _read_tables(name, sources, capacity, options, measure)
 
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
@@ -85,72 +100,105 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
 
 
 def _read_tables(
-    name: str, sources: Sources, capacity: float | None, options: ReadOptions, has_max_volume: bool
+    name: str, sources: Sources, capacity: float | None, options: ReadOptions, measure: Measure
 ) -> Instance:
     vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
-    measure = measure_of(vehicles, has_max_volume)
-    first = read_table(
-        sources.customers, headers.CUSTOMERS, options, amounts_matcher(headers.CUSTOMERS, "demand", measure, options)
-    )
-    if (
-        not places.has_coordinates(first)
-        and sources.distances is None
-        and "address" in map(headers.plain, first.all_headers)
-    ):
+    measure, referring = measure_of(vehicles, measure), (sources.distances, sources.times, sources.orders)
+    opened = PlaceTables(sources.customers, sources.depots, referring, measure, options)
+    first, second, capacity = _complete(opened, sources, capacity)
+    for table, summed in ((first, "demand"), (second, "capacity")):
+        table.reject_totals(summed, "x", "y", "lat", "lon")
+    tables, sites = (first, second), list(dict.fromkeys(places.ids(second, "D")))
+    access, clock = read_access(first, vehicle_names(vehicles), dict.fromkeys(sites)), settle_hours(tables)
+    for table in tables:
+        table.doubt_unused()
+    on_map = sources.distances is None or all(map(places.has_coordinates, tables))
+    geographic = on_map and places.is_geographic(first)
+    if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
+        raise InputError(
+            f"{first.name} and {second.name} must both have lat and lon, or both x and y; if x and y are degrees, "
+            "name them in columns.lon and columns.lat"
+        )
+    extras = _open_extras(sources, places.ids(first, ""), sites, vehicles, measure, options, opened.order)
+    match_measures(extras.get("orders", first), "volume" in first, vehicles)
+    _check_names(every := _in_order(tables, extras), options)
+    units = settle_units(every, ({"distance": "km"} if geographic else {}) | ({"time": "min"} if clock else {}))
+    customers, depots = _read_places(first, second, access, on_map, sources.orders is None, clock)
+    first.doubts += odd_windows(tables, geographic or units.get("time") == "min")
+    notes, travel = (first.description, second.description, *first.notes), Travel(geographic)
+    instance = Instance(name, customers, depots, capacity, travel=travel, notes=notes, units=units, clock=clock)
+    instance = _with_extras(instance, extras)
+    if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and "orders" in extras:
+        instance = with_volumes_per_order(instance, customers, first, extras["orders"])
+    instance = _with_doubts(instance, every)
+    return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
+
+
+def _complete(opened: PlaceTables, sources: Sources, capacity: float | None) -> tuple[Table, Table, float]:
+    """The customers, the depots and a capacity. Raises InputError that says what is missing."""
+    first = opened.customers
+    has_addresses = "address" in map(headers.plain, first.all_headers)
+    if has_addresses and not places.has_coordinates(first) and sources.distances is None:
         raise InputError(
             f"{first.name}: lrpsim does not look up addresses; add columns lat and lon, name them in the settings "
             "columns.lat and columns.lon, or give distances"
         )
-    if not first.headers or (len(first.all_headers) < 2 and sources.depots is None):
+    if not first.headers or (len(first.all_headers) < 2 and opened.depots is None):
         raise InputError(
             f"{first.name}: the format is unknown. It is none of the benchmark formats, and no table with a header "
             "such as id, x, y, demand; the settings columns.x, columns.demand and so on name other headers"
         )
     capacity = 1.0 if sources.vehicles is not None else capacity  # their own take its place
-    needs = {"--depots TABLE": sources.depots, "--capacity Q (of a vehicle) or --vehicles TABLE": capacity}
-    if capacity is None or sources.depots is None:
-        raise InputError(
-            f"{first.name}: a table of customers needs {' and '.join(k for k, v in needs.items() if v is None)}"
-        )
-    second = read_table(sources.depots, headers.DEPOTS, options)
-    tables = first, second
-    for table, summed in zip(tables, ("demand", "capacity"), strict=True):
-        table.reject_totals(summed, "x", "y", "lat", "lon")
-        table.doubt_unused()
-        places.take_off_dates(table)
-    on_map = sources.distances is None or all(map(places.has_coordinates, tables))
-    geographic = on_map and places.is_geographic(first)
-    if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
-        raise InputError(f"{first.name} and {second.name} must both have lat and lon, or both x and y")
-    sites, types = list(dict.fromkeys(places.ids(second, "D"))), dict.fromkeys(type_ids(vehicles) if vehicles else ())
-    extras = _open_extras(sources, places.ids(first, ""), sites, vehicles, measure, options)
-    match_measures(extras.get("orders", first), "volume" in first, vehicles)
-    clock = any(map(places.has_clock, tables))
-    units = settle_units(
-        _in_order(tables, extras),
-        dict(([("distance", "km")] if geographic else []) + ([("time", "min")] if clock else [])),
-    )
-    points = [places.read_points(table, on_map) for table in tables]
-    if geographic and options.swap_lat_lon is None and np.isfinite(points[0]).all():
-        for table, located in zip(tables, points, strict=True):
-            places.flag_swapped(table, located, np.median(points[0], axis=0))
-    customers = places.read_customers(first, points[0], sources.orders is None, clock, types, dict.fromkeys(sites))
+    if capacity is None or opened.depots is None:
+        needs = ["--depots TABLE (or depot_ids, for depots among its rows)"] if opened.depots is None else []
+        needs += ["--capacity Q (of a vehicle) or --vehicles TABLE"] if capacity is None else []
+        raise InputError(f"{first.name}: a table of customers needs {' and '.join(needs)}")
+    return first, opened.depots, capacity
+
+
+def _read_places(
+    first: Table, second: Table, access: Sequence[Access], on_map: bool, needs_demand: bool, clock: bool
+) -> tuple[tuple[Customer, ...], tuple[Depot, ...]]:
+    points = [places.read_points(table, on_map) for table in (first, second)]
+    located = points[0][np.isfinite(points[0]).all(axis=1)]
+    if on_map and places.is_geographic(first) and first.options.swap_lat_lon is None and len(located):
+        for table, of_table in zip((first, second), points, strict=True):
+            places.flag_swapped(table, of_table, np.median(located, axis=0))
+    customers = places.read_customers(first, points[0], needs_demand, clock, access)
     depots = places.read_depots(second, points[1], clock)
-    refuse([*first.problems, *second.problems])
-    notes, travel = (first.description, second.description), Travel(geographic)
-    known = name, tuple(customers), tuple(depots), capacity
-    instance = Instance(*known, travel=travel, notes=notes, units=units, clock=clock)
-    instance = _with_doubts(_with_extras(instance, extras), _in_order(tables, extras))
-    return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
+    refuse([*first.refusals, *second.refusals])
+    for table, amount in ((first, "demand"), (second, "capacity")):
+        table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
+    return tuple(customers), tuple(depots)
+
+
+def _check_names(tables: Sequence[Table], options: ReadOptions) -> None:
+    """A header that is named for any table must be in one of those that have its field."""
+    every_header = [header for table in tables for header in table.all_headers]
+    for field, name in options.columns.items():
+        having = [table for table in tables if field in table.layout.fields]
+        if not (isinstance(name, str) and name and having) or field in headers.PLAN.fields:
+            continue
+        if not any(headers.plain(name) in map(headers.plain, table.all_headers) for table in having):
+            said = f"{having[0].name}: columns.{field} names {name!r}, which is not in the header"
+            if sum(field in layout.fields for layout in headers.TABLES.values()) == 1:
+                raise InputError(said + suggestion(name, every_header))
+            having[0].doubt(said + suggestion(name, every_header))
+    for name in options.column_units:
+        if plain_header(name) not in {plain_header(h) for table in tables for h in table.headers.values()}:
+            raise InputError(
+                f"column_units names {name!r}, which is no column that is read{suggestion(name, every_header)}"
+            )
 
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
     """The instance with the order history, the vehicles and the matrices of `sources`."""
     vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
-    measure = measure_of(vehicles, bool(instance.bulk.any()))
-    extras = _open_extras(
-        sources, list(instance.customer_nodes), list(instance.depot_nodes), vehicles, measure, options
+    measure, ids = (
+        measure_of(vehicles, Measure.BOTH if instance.bulk.any() else Measure.ANY),
+        (list(instance.customer_nodes), list(instance.depot_nodes)),
     )
+    extras = _open_extras(sources, *ids, vehicles, measure, options)
     if "orders" in extras:
         match_measures(extras["orders"], bool(instance.bulk.any()), vehicles)
     settled = {"distance": "km"} if instance.travel.geographic else {}
@@ -165,21 +213,24 @@ def _open_extras(
     vehicles: Table | None,
     measure: Measure,
     options: ReadOptions,
+    order: Sequence[str] = (),
 ) -> dict[str, Any]:
     extras: dict[str, Any] = {}
     if sources.orders is not None:
-        extras["orders"] = read_table(
-            sources.orders, headers.ORDERS, options, amounts_matcher(headers.ORDERS, "quantity", measure, options)
-        )
+        matcher = amounts_matcher(headers.ORDERS, "quantity", measure, options)
+        reshape = partial(as_rows_of_orders, customers=Ids(customers), options=options)
+        extras["orders"] = read_table(sources.orders, headers.ORDERS, options, matcher, reshape)
         extras["orders"].doubt_unused()
     if vehicles is not None:
         extras["vehicles"] = vehicles
     for what, other in (("times", "distances"), ("distances", "times")):
         if getattr(sources, what) is not None:
-            extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options)
+            extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options, order)
             if isinstance(table, Table) and other in table.headers and getattr(sources, other) is None:
                 column = f"the column {table.headers[other]!r} is not used"
                 table.doubt(f"{table.label}: {column}; give the table as {other} too, or list that in ignore_columns")
+            if not isinstance(table, Table) and (unit := getattr(options, f"{what}_unit")):
+                extras[what] = table * UNITS[unit].size
     return extras
 
 
@@ -191,20 +242,29 @@ def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
 
 def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
     if "orders" in extras:
-        orders, customers, notes = read_orders(extras["orders"], instance.customers)
+        orders, notes = read_orders(extras["orders"], instance.customers)
         with naming(extras["orders"].name):
             record = Record(orders, extras["orders"].options.for_history)
-        instance = fitted(replace(instance, customers=customers, notes=(*instance.notes, *notes)), record)
+        instance = fitted(replace(instance, notes=(*instance.notes, *notes)), record)
     if table := extras.get("vehicles"):
-        vehicles = read_vehicles(table, instance)
+        names, vehicles = vehicle_names(table), read_vehicles(table, instance)
+        customers = tuple(
+            replace(c, allowed_vehicles=as_ids(c.allowed_vehicles, names)) if c.allowed_vehicles else c
+            for c in instance.customers
+        )
         with naming(table.name):
-            instance = replace(instance, vehicles=vehicles, notes=(*instance.notes, table.description))
+            instance = replace(
+                instance, customers=customers, vehicles=vehicles, notes=(*instance.notes, table.description)
+            )
     ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
     if "times" in extras:
         travel = replace(travel, times=read_matrix(extras["times"], "times", *ids))
     if "distances" in extras:
         travel = replace(travel, distances=read_matrix(extras["distances"], "distances", *ids), scale=1.0)
-    return replace(instance, travel=travel)
+    instance = replace(instance, travel=travel)
+    if isinstance(table := extras.get("times"), Table):
+        table.doubts += odd_speeds(instance, is_stated=table.unit("times", "time") is not None)
+    return instance
 
 
 def _with_doubts(instance: Instance, tables: Sequence[Table]) -> Instance:

@@ -6,16 +6,17 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError, InputWarning
+from scenarios.errors import InputError, InputWarning, some, warn
 from scenarios.examples import example_path
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.planning.orders import fitted, warn_of_old_fit
-from scenarios.files.settings import ALL_KEYS, READ_KEYS, configure, merged, updated, with_capacity
+from scenarios.files.planning.two_measures import Measure, measure_set
+from scenarios.files.settings import ALL_KEYS, READ_KEYS, as_numbers, configure, merged, updated, with_capacity
 from scenarios.files.stored.contents import warn_if_mixed
+from scenarios.files.stored.locking import holding
 from scenarios.files.stored.snapshot import SNAPSHOT, read_snapshot
 from scenarios.files.stored.swapping import settle
-from scenarios.files.tables.headers import FIELDS
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
@@ -38,7 +39,7 @@ def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
         if saved := _saved(path, changes):
             return _after(saved, _from_parts(saved, changes))
         if path.suffix.lower() == ".toml":
-            settings = merged(_read_scenario_file(path), changes)
+            settings = merged(read_scenario_file(path), changes)
             data = settings.pop("customers")
             saved = _saved(data, settings)
             return _after(saved, _from_parts(saved or data, settings, path))
@@ -83,6 +84,11 @@ def _is_saved(path: Path) -> bool:
 
 def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     """The scenario of a run folder or of its snapshot, or None if `path` is neither."""
+    with holding(path.parent if path.name == SNAPSHOT else path):
+        return _read_saved(path, changes)
+
+
+def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     if path.is_dir():
         settle(path)
     if path.is_dir() and not (path / SNAPSHOT).exists():
@@ -97,7 +103,7 @@ def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     return None
 
 
-def _read_scenario_file(path: Path) -> dict[str, Any]:
+def read_scenario_file(path: Path) -> dict[str, Any]:
     with naming(path):
         settings = unstamp("lrpsim-scenario", parse_toml(read_text(path)))
         check_keys(settings, ALL_KEYS)
@@ -110,20 +116,33 @@ def _read_scenario_file(path: Path) -> dict[str, Any]:
 
 
 def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = None) -> Scenario:
-    settings = with_capacity(settings)
+    measure, settings = measure_set(settings), with_capacity(settings)
+    if measure is Measure.VOLUME and not isinstance(source, Scenario | Instance):
+        settings = {"capacity" if key == "max_volume" else key: value for key, value in settings.items()}
     sources = Sources(source, *map(settings.get, Sources._fields[1:]))
     with naming(file or ""):
-        options = updated(_options_of(sources), {key: settings[key] for key in READ_KEYS if key in settings})
-        check_keys(options.columns, FIELDS, "columns.")
+        options = updated(
+            _options_of(sources), as_numbers({key: settings[key] for key in READ_KEYS if key in settings})
+        )
         capacity = validate(float | None, settings.get("capacity"), "capacity")
     if not isinstance(source, Scenario | Instance):
-        source = read_instance(sources, capacity, options, settings.get("max_volume") is not None)
+        source = read_instance(sources, capacity, options, measure)
     elif sources.depots is not None:
         raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
     else:
         source = _with_more(source if isinstance(source, Scenario) else Scenario(source), sources, options)
     with naming(file or ""):
-        return configure(source, settings)
+        return configure(source, _without_left_out(settings, source) if options.bad_rows == "skip" else settings)
+
+
+def _without_left_out(settings: Mapping[str, Any], source: Scenario | Instance) -> Mapping[str, Any]:
+    """A depot whose row is left out need not be closed as well."""
+    depots = (source.instance if isinstance(source, Scenario) else source).depot_nodes
+    closed = validate(tuple[str, ...], settings.get("force_closed", ()), "force_closed")
+    if gone := [id_ for id_ in closed if id_ not in depots]:
+        warn(f"force_closed names depots that are left out or unknown: {some(gone)}")
+        return {**settings, "force_closed": [id_ for id_ in closed if id_ in depots]}
+    return settings
 
 
 def _options_of(sources: Sources) -> ReadOptions:
@@ -142,6 +161,8 @@ def _with_more(scenario: Scenario, sources: Sources, options: ReadOptions) -> Sc
         if (options.history_days == "calendar") != (history.record.settings.history_days == "calendar"):
             raise InputError("to count every calendar day, or to stop doing so, give the orders again")
         instance = fitted(instance, Record(history.record.orders, options.for_history))
+    if options.vehicle_types and sources.vehicles is None:
+        raise InputError("vehicle_types changes a table of vehicles as it is read, so give that again")
     if any(part is not None for part in sources[1:]):
         instance = extend(instance, sources, options)
     return scenario if instance is scenario.instance else replace(scenario, instance=instance)

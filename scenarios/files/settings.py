@@ -1,6 +1,7 @@
 """Settings by name, as scenario files, flags and Python keywords give them."""
 
 import datetime
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -13,6 +14,7 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.spellings import clock_minutes
+from scenarios.files.tables.units import UNITS
 from scenarios.fleet import RULES
 from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
 from scenarios.instance import Instance
@@ -30,23 +32,28 @@ READ_KEYS = tuple(field.name for field in fields(ReadOptions))
 ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS, "max_weight")
 _TIMES = {"start", "duration", "horizon", "service_time", "loading_time", "shift_length", "max_duration"}
 _TIMES |= {"repair_time", "outage_duration", "break_after", "break_duration"}
+_SECTIONS = ("operations", "search", "paper", "columns", "column_units", "vehicle_types")
+_LISTS = ("ignore_columns", "cancelled_statuses", "depot_ids", "vehicle_order")
+_HOURLY = dict.fromkeys(("time_cost", "late_cost", "overtime_cost"), r"(?:/|per )\s*(?:h|hr|hour)") | {"speed": "km/h"}
 
 
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any], within: bool = False) -> dict[str, Any]:
     """`base` overridden by `changes`, section by section."""
     result = dict(base)
     for key, value in changes.items():
-        section = key in ("operations", "search", "paper", "columns") and isinstance(value, Mapping)
-        result[key] = merged(result[key], value) if section and isinstance(result.get(key), Mapping) else value
+        is_section = (
+            (within or key in _SECTIONS) and isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        )
+        result[key] = merged(result[key], value, within=True) if is_section else value
     return result
 
 
 def nested(settings: dict[str, Any]) -> dict[str, Any]:
-    """Keys such as `operations.docks` as sections."""
+    """Keys such as `operations.docks` as sections. A part with dots of its own stands in double quotes."""
     result: dict[str, Any] = {}
     for key, value in settings.items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
+        for part in reversed(re.findall(r'"[^"]*"|[^.]+', key)):
+            value = {part.strip('"'): value}
         result = merged(result, value)
     return result
 
@@ -77,8 +84,10 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
 
 def _in_its_usual_form(key: str, value: Any) -> Any:
     """A list may be typed with commas, weekdays may be a list, and TOML reads a date as a date."""
-    if key in ("ignore_columns", "cancelled_statuses") and isinstance(value, str):
-        return [name.strip() for name in value.split(",") if name.strip()]
+    if key in _LISTS and isinstance(value, str | int):
+        return [name.strip() for name in str(value).split(",") if name.strip()]
+    if key == "depot_ids" and isinstance(value, list | tuple):
+        return list(map(str, value))
     if key == "weekdays" and isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return value.isoformat() if key in PERIOD_KEYS and isinstance(value, datetime.date) else value
@@ -86,8 +95,9 @@ def _in_its_usual_form(key: str, value: Any) -> Any:
 
 def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
     """A scenario with these settings changed. Raises InputError for unknown names and wrong values."""
-    check_keys(settings := _in_minutes(with_capacity(settings)), ALL_KEYS)
     scenario = base if isinstance(base, Scenario) else Scenario(base)
+    minute = 1 / UNITS[scenario.instance.units.get("time", "min")].size
+    check_keys(settings := as_numbers(with_capacity(settings), minute), ALL_KEYS)
 
     def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
         return {key: validate(hint, settings[key], key) for key, hint in keys.items() if key in settings}
@@ -108,16 +118,18 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: boo
     return result
 
 
-def _in_minutes(value: Any, key: str = "") -> Any:
-    """With times such as "10:30" as numbers, in every section."""
-    if key in ("controller", *Sources._fields):
+def as_numbers(value: Any, minute: float = 1.0, key: str = "") -> Any:
+    """With times such as "10:30" and rates such as "30/h" as numbers, in every section. A `minute` is so long."""
+    if key in ("controller", "columns", "column_units", *Sources._fields):
         return value
     if isinstance(value, Mapping):
-        return {name: _in_minutes(item, name) for name, item in value.items()}
+        return {name: as_numbers(item, minute, name) for name, item in value.items()}
     if isinstance(value, list):
-        return list(map(_in_minutes, value))
+        return [as_numbers(item, minute) for item in value]
+    if key in _HOURLY and (rate := re.fullmatch(rf"\s*([0-9]+(?:\.[0-9]+)?)\s*{_HOURLY[key]}\s*", str(value))):
+        return float(rate[1]) / 60 / minute
     minutes = clock_minutes(value) if key in _TIMES else None
-    return value if minutes is None else minutes
+    return value if minutes is None else minutes * minute
 
 
 def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> None:

@@ -42,7 +42,7 @@ def _usual_volumes(record: Record) -> Array:
 
 def outliers(record: Record) -> Iterator[tuple[int, str]]:
     """The customers whose largest order dwarfs all their others, each with its date."""
-    dates, quantities = record.days
+    dates, quantities, _ = record.days
     if len(dates) >= _LEAST_ORDERS:
         second, largest = np.sort(quantities, axis=0)[-2:]
         regular = np.count_nonzero(quantities, axis=0) >= _LEAST_ORDERS

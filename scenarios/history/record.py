@@ -15,10 +15,11 @@ from scenarios.history.weeks import weeks_of
 
 
 class Orders(NamedTuple):
-    """A row of `quantities` for each of the ISO `dates`, and a column for each customer."""
+    """A row of `quantities` for each of the ISO `dates`, and a column for each customer. So for any `volumes`."""
 
     dates: tuple[str, ...]
     quantities: Array
+    volumes: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class Record:
         chosen = self.settings.chooses(self.orders.dates)
         if chosen.all():
             return self.orders
-        return Orders(tuple(compress(self.orders.dates, chosen)), self.orders.quantities[chosen])
+        dates, quantities, volumes = self.orders
+        return Orders(tuple(compress(dates, chosen)), quantities[chosen], None if volumes is None else volumes[chosen])
 
     @cached_property
     def has_ordered(self) -> Array:

@@ -198,3 +198,29 @@ def test_the_dispatchers_plan_has_volumes_and_breaks_and_reads_back(tmp_path):
 def test_the_other_methods_refuse_a_rule_by_name(method, rule):
     with pytest.raises(lrpsim.InputError, match=f"cannot express .*{next(iter(rule))}"):
         lrpsim.solve(scenario_of([(*A, 4), (*B, 4)], **rule), method=method)
+
+
+def test_the_pay_for_slow_service_is_named_too():
+    scenario = scenario_of([(*A, 4)], FREE, time_cost=2, service_time_per_unit=3)
+    (cause,) = causes_of(one_day(scenario, design_of(scenario, "1"), [9]).events)
+    assert (cause.kind, dict(cause.effects)) == ("pace", {"paid time": pytest.approx(2 * 3 * 5)})
+
+
+def test_a_further_trip_is_not_preferred_for_hiding_its_break():
+    """One route has 170.71 of driving, and one break. Two have 200, and none."""
+    rules = {
+        "time_cost": 1,
+        "break_after": 110,
+        "break_duration": 45,
+        "trips": 2,
+        "distance_cost": 0,
+        "vehicle_cost": 20,
+    }
+    solution = lrpsim.solve(scenario_of([(50, 0, 1), (0, 50, 1)], FREE, **rules), iterations=20)
+    assert solution.summary.total == pytest.approx(20 + 100 + 50 * 2**0.5 + 45)
+
+
+def test_customers_too_large_for_one_type_may_share_a_trip_of_the_other():
+    vehicles = VehicleType("Truck", 30, count=1, max_stops=3), VehicleType("Van", 5, count=1)
+    scenario = changed(scenario_of([(*A, 8)] * 3 + [(*B, 5)] * 2, FREE, trips=2), vehicles=vehicles)
+    assert lrpsim.solve(scenario, iterations=50).summary.total == 60 + 200

@@ -88,3 +88,31 @@ def test_a_wrong_basemap_is_refused_before_the_search(cli, flags, words):
 def test_a_provider_brings_its_address_and_its_credit():
     url, credit, _ = lrpsim.basemap(tiles="usgs ustopo").tiles
     assert "{z}" in url and "Geological Survey" in credit
+
+
+def test_a_tile_address_with_a_placeholder_that_stays_unfilled_is_refused():
+    with pytest.raises(lrpsim.InputError, match=r"in the place of '\{apikey\}'"):
+        lrpsim.basemap(tiles="https://tiles.example/{z}/{x}/{y}.png?key={apikey}")
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_static_map_keeps_a_polygons_hole_however_it_is_wound(turn, tmp_path):
+    import json
+
+    import numpy as np
+    from builders import design_of, scenario_of
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    outer, hole = (
+        [[low, low], [high, low], [high, high], [low, high], [low, low]] for low, high in ((-9, 99), (20, 40))
+    )
+    (tmp_path / "land.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [outer, hole[::turn]]}))
+    scenario = scenario_of([(0, 60, 1), (60, 60, 1)], ((0, 0, 9, 0),))
+    drawn = lrpsim.plots.route_map(
+        scenario, design_of(scenario, "1 2"), basemap=lrpsim.basemap(tmp_path / "land.geojson")
+    )
+    figure = getattr(drawn, "figure", drawn)
+    (canvas := FigureCanvasAgg(figure)).draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1]
+    in_the_hole, on_land = (figure.axes[0].transData.transform(point).astype(int) for point in ((37, 23), (52, 18)))
+    assert pixels[in_the_hole[1], in_the_hole[0], 0] == 255 > pixels[on_land[1], on_land[0], 0]

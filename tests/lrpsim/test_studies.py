@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -162,3 +163,31 @@ def test_a_local_worker_that_dies_fails_only_a_task_that_always_kills_it(tmp_pat
 
     results = dict(spread(task, range(5), 2))
     assert "died 3 times" in str(results.pop(3)) and results == {0: 0, 1: 10, 2: 20, 4: 40}
+
+
+def mishap(kind):
+    class StubbornError(Exception):
+        def __init__(self, what, lock):
+            super().__init__(what)
+            self.lock = lock
+
+    if kind == "kills":
+        time.sleep(0.2)
+        os._exit(1)
+    if kind == "raises":
+        raise StubbornError("cannot travel", threading.Lock())
+    time.sleep(0.6)
+    return kind
+
+
+def test_on_a_cluster_a_deadly_task_and_an_odd_exception_fail_alone():
+    """The one worker has three threads, so the others are on it whenever it dies. Its nanny starts it again."""
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    import cloudpickle
+    import dask
+
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    local = {"n_workers": 1, "threads_per_worker": 3, "host": "127.0.0.1", "dashboard_address": None}
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), distributed.LocalCluster(**local) as cluster:
+        results = dict(spread(mishap, ["kills", "fine", "raises"], 1, cluster.scheduler_address))
+    assert "died" in str(results[0]) and results[1] == "fine" and "StubbornError: cannot travel" in str(results[2])

@@ -33,7 +33,8 @@ def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
         moved = [unwrap_line(instance, part) for part in parts]
         lines += [part.repeat(2, axis=0) if kind == "Point" else part for part in moved]
         if kind == "Polygon":
-            areas.append(PathPatch(Path.make_compound_path(*map(Path, moved))))
+            rings = [_wound(ring, is_hole=k > 0) for k, ring in enumerate(moved)]
+            areas.append(PathPatch(Path.make_compound_path(*map(Path, rings))))
     ax.add_collection(PatchCollection(areas, facecolors=_LAND, edgecolors="none", zorder=0), autolim=False)
     ax.add_collection(LineCollection(lines, colors=_BORDER, linewidths=1, capstyle="round", zorder=0), autolim=False)
     ax.set_aspect(1 / narrow, adjustable="datalim")
@@ -50,6 +51,12 @@ def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
         )
         ax.add_artist(bar)
     return points
+
+
+def _wound(ring: Array, is_hole: bool) -> Array:
+    """Matplotlib leaves a hole empty only if it runs the other way round than its polygon."""
+    (x, y), (next_x, next_y) = ring.T, np.roll(ring, -1, axis=0).T
+    return ring[::-1] if ((x * next_y - next_x * y).sum() > 0) == is_hole else ring
 
 
 class Labels:

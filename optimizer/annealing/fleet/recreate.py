@@ -188,11 +188,13 @@ def _best_position(
                     (route.length + added, route.stops + 1.0),
                 )
                 longer = time_price(f, pool, depot, whole, size, tally.time_caution) - present
-                if is_extended(f) and f.has_breaks and way == PLAIN and cost + longer < best:
+                if is_extended(f) and f.has_breaks and cost + longer < best:
                     if np.isnan(with_breaks):
-                        whole = timed_afresh(f, s, route, pool, NONE, NONE)
+                        whole = timed_afresh(f, s, route, pool, NONE, (NONE, NONE))
                         with_breaks = time_price(f, pool, depot, whole, size_of(route), tally.time_caution)
-                    whole = timed_afresh(f, s, route, pool, a.index, customer)
+                    reload = NONE if way == PLAIN else int(route.depot)
+                    places = (reload, customer) if way == RELOAD_FIRST else (customer, reload)
+                    whole = timed_afresh(f, s, route, pool, a.index, places)
                     longer = time_price(f, pool, depot, whole, size, tally.time_caution) - with_breaks
                 cost += longer
             if cost < best:

@@ -68,16 +68,16 @@ def after(node: Record) -> Segment:
 
 
 @inner
-def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, customer: int) -> Segment:
-    """A whole route in a vehicle of that pool, with its breaks, and with `customer` after the node `earlier`, if any.
+def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, added: tuple[int, int]) -> Segment:
+    """A whole route in a vehicle of that pool, with its breaks, and with up to two places `added` after a node.
 
     What its nodes remember is for its present vehicle, and without breaks, since each change would move all of those.
     """
-    node, last, driven = s.nodes[route.head], route.depot, 0.0
+    node, last, driven, (first, second) = s.nodes[route.head], route.depot, 0.0, added
     whole = first_loading(f, route.depot, route.rank)
     while node.next != NONE:
-        if node.index == earlier and last != customer:
-            place = customer
+        if node.index == earlier and first != NONE:
+            place, first, second = first, second, NONE
         else:
             node = s.nodes[np.uint32(node.next)]
             place = node.place

@@ -28,7 +28,7 @@ def price_under(f: Fleet, s: State, pricing: FleetPricing, route: Record, index:
     if f.timed:
         whole = before(s.nodes[route.head + 1])
         if is_extended(f) and (f.has_breaks or (f.has_unlike_times and index != route.pool)):
-            whole = timed_afresh(f, s, route, pool, NONE, NONE)
+            whole = timed_afresh(f, s, route, pool, NONE, (NONE, NONE))
         price += time_price(f, pool, route.depot, whole, size_of(route), tally.time_caution)
     return price
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.design import Design, Route
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.files.documents import VERSIONS, check_version
 from scenarios.files.output import write_text
 from scenarios.instance import Instance
@@ -77,5 +77,7 @@ def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
         line = "".join(f" {place}" for place in ((nodes[1:-1] + m) % (n + m)).tolist())
         lines[slice(free[0], free[0] + 1) if vehicles else slice(number, None)] = [line]
         cost += vehicle.cost + vehicle.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
+    if {route.depot for route in design.routes} != {instance.depots[0].id} and not any(home for _, home in vehicles):
+        warn(f"{path.name} cannot say which depot a route starts from, so other tools may give it another cost")
     routes = "".join(f"Route #{k}:{line}\n" for k, line in enumerate(lines, 1))
     write_text(path, f"{routes}Cost: {cost:.12g}\n{_FORMAT}: {VERSIONS[_FORMAT]}\n")

@@ -32,7 +32,7 @@ _KNOWN = {
     *("VEHICLES_DEPOT_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION", *_EITHER, *(f"{name}_SECTION" for name in _EITHER)),
 }
 _MODELLED_TYPE = re.compile(r"(A|C|D|HF|H|MD|MT|FSM)*VRP(TW|SD)?")
-_OTHER_TYPE = re.compile(r"(A|C|D|HF|MD|MT)*(O|SD|PC|P|G)C?VRP.*|.*VRP.*(B|PD).*|PDP.*|.*TSP.*")
+_OTHER_TYPE = re.compile(r"(A|C|D|HF|MD|MT)*(O|SD|PC|P|G)C?VRP.*|.*VRP.*(B|PD).*|PDP.*|.*TSP.*|(MD|MT)?(CC|CUM)C?VRP.*")
 
 
 def read_vrplib(text: str, name: str) -> Instance:
@@ -64,6 +64,7 @@ def _unmodelled(entries: Entries) -> Iterator[str]:
     unknown = [name for name in entries.names if name not in _KNOWN]
     if unknown := unknown + ([f"TYPE {kind}"] if _OTHER_TYPE.fullmatch(kind) else []):
         meaning = " (backhauls)" if any("BACKHAUL" in name for name in unknown) else ""
+        meaning += " (the sum of arrival times as the objective)" if re.search("CC|CUM", kind) else ""
         yield f"lrpsim does not model {some(unknown, 12)}{meaning}, and without that the problem is another one"
     elif not _MODELLED_TYPE.fullmatch(kind):
         warn(f"TYPE {kind[:40]!r} is not known, so the file is read by its sections alone")

@@ -11,7 +11,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.errors import InputError, suggestion, warn
+from scenarios.errors import InputError, some, suggestion, warn
 from scenarios.files.documents import naming, parse_json
 from scenarios.files.text import read_text
 from scenarios.instance import Instance
@@ -67,6 +67,10 @@ def _tiles(source: str, attribution: str | None) -> Tiles:
         url = source.replace("{s}", "a").replace("{r}", "")
         if not re.match(r"https?://[^/\[\]]+/", url) or not all(f"{{{part}}}" in url for part in "zxy"):
             raise InputError(f"tiles: {source!r} is not an http or https address with {{z}}, {{x}} and {{y}} in it")
+        if unfilled := [name for name in re.findall(r"\{[^{}]*\}", url) if name not in ("{z}", "{x}", "{y}")]:
+            raise InputError(
+                f"tiles: lrpsim fills in {{z}}, {{x}} and {{y}} only; put a value in the place of {some(unfilled)}"
+            )
         return Tiles(url, attribution or f"Tiles from {urlsplit(url).hostname}", _USUAL_ZOOM)
     from xyzservices import providers
 

@@ -1,6 +1,8 @@
 """The user's own distances or times: a square table, or a row for each pair."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,11 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some
-from scenarios.files.tables.columns import text
+from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
-from scenarios.files.tables.headers import PAIRS, plain
+from scenarios.files.tables.headers import PAIRS, TABLES, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.rows import Row
+from scenarios.files.tables.rows import Grid, Row
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.unused import is_number
 
@@ -22,9 +24,17 @@ _MOST_GAPS, _MOST_FOR_MANY_GAPS = 200_000, 1000  # pairs without a road, and pla
 
 
 def open_matrix(
-    source: Any, what: str, customers: Sequence[str], depots: Sequence[str], options: ReadOptions
+    source: Any,
+    what: str,
+    customers: Sequence[str],
+    depots: Sequence[str],
+    options: ReadOptions,
+    order: Sequence[str] = (),
 ) -> Table | Array:
-    """`what` is "distances" or "times". An array in Python is taken as it is."""
+    """`what` is "distances" or "times". An array in Python is taken as it is.
+
+    `order` is that of the places in their one table, for a matrix without any ids.
+    """
     ids = [*customers, *depots]
     limits.check_limit(f"{what}: places in a matrix", len(ids), limits.MATRIX_NODES)
     if isinstance(source, np.ndarray | list) and np.ndim(source) == 2:
@@ -33,28 +43,33 @@ def open_matrix(
         except (TypeError, ValueError) as error:
             raise InputError(f"{what}: {error}") from None
     if shared := set(customers) & set(depots):
-        raise InputError(f"{what}: a matrix cannot tell customers from depots with the same id: {some(sorted(shared))}")
-    nodes = {id_: node for node, id_ in enumerate(ids)}
+        raise InputError(
+            f"{what}: a matrix cannot tell customers from depots with the same id: {some(sorted(shared))}; "
+            "if those rows are the depots, list them in depot_ids, or else name other ids in columns.customers.id and "
+            "columns.depots.id"
+        )
+    nodes = Ids(ids)
+    order = {"depots_first": [*depots, *customers], "customers_first": ids}.get(options.matrix_order or "", order)
     if hasattr(source, "rename_axis") and set(map(text, source.index)) >= set(ids):  # a square frame of pandas
         source = source.rename_axis(_CORNER)
 
     def fields(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        pairs = match(row, PAIRS, options.columns, suits)
+        pairs = match(row, PAIRS, options.named(what), suits)
         if "from" in pairs and "to" in pairs:
             return pairs
         square: dict[str, list[int]] = {}
         for column, name in enumerate(map(text, row)):
-            if name in nodes:
-                square.setdefault(f"to {name}", []).append(column)
+            if (id_ := nodes.spelt(name)) is not None:
+                square.setdefault(f"to {id_}", []).append(column)
         if _is_pair([text(cell) for cell in row], nodes):
             return {}
         if square:  # the rows' ids have a header, or stand below the first cell or the blank before the first id
             first = next(column for column, cell in enumerate(row) if text(cell))
             named = [k for k, cell in enumerate(row) if plain(cell) in ("id", "from") and text(cell) not in nodes]
-            square[_CORNER] = named or [first - 1 if first and text(row[first]) in nodes else first]
+            square[_CORNER] = named or [first - 1 if first and nodes.spelt(text(row[first])) else first]
         return square
 
-    table = read_table(source, PAIRS._replace(sheets=f"{what} {what[:-1]} {what[:-1]}matrix"), options, fields)
+    table = read_table(source, TABLES[what], options, fields, partial(_with_ids, nodes=nodes, order=order))
     if _CORNER not in table:
         raise InputError(
             f"{table.name}: the header is not recognised. A square matrix has the places' ids as its header. "
@@ -70,6 +85,32 @@ def open_matrix(
     else:  # the corner may state the unit
         table.alias(_CORNER, what)
     return table
+
+
+def _with_ids(grid: Grid, nodes: Ids, order: Sequence[str]) -> Grid:
+    """A square matrix that lacks the ids of its rows, or all ids, is given them."""
+    head = list(islice(grid.rows, 2))
+    rows, header = chain(head, grid.rows), [text(cell) for cell in head[0][1]] if len(head) > 1 else []
+    while header and not header[-1]:
+        header.pop()
+    named = [nodes.spelt(cell) for cell in header]
+    is_bare = len(header) == len(nodes) and all(map(is_number, header)) and None in named
+    if len(header) >= len(nodes) and all(header) and set(named) >= nodes.keys() and len(set(header)) == len(header):
+        body = list(islice(rows, 1, None))
+        if len(body) == len(header) and all(
+            is_number(row[0]) and not any(map(text, row[len(header) :])) for _, row in body
+        ):
+            body = [(number, [id_, *row]) for id_, (number, row) in zip(header, body, strict=True)]
+        elif not any(map(text, body[0][1][len(header) :])):  # its first cell is the corner's
+            return grid._replace(rows=iter([head[0], *body]))
+        return grid._replace(rows=iter([(head[0][0], ["", *header]), *body]))
+    if is_bare and len(body := list(rows)) == len(nodes):
+        if not order:
+            way = "set matrix_order to depots_first or customers_first; each must be in the order of its table"
+            raise InputError(f"{grid.name}: the matrix has no ids; {way}")
+        named_rows = [(number, [id_, *row]) for id_, (number, row) in zip(order, body, strict=True)]
+        return grid._replace(rows=iter([(0, ["", *order]), *named_rows]))
+    return grid._replace(rows=iter(body) if is_bare else rows)
 
 
 def _is_pair(cells: list[str], nodes: dict[str, int]) -> bool:
@@ -90,7 +131,7 @@ def read_matrix(table: Table | Array, what: str, customers: Sequence[str], depot
         return table
     ids, count = [*customers, *depots], len(customers)
     matrix = np.full((len(ids), len(ids)), np.nan)
-    (_fill_pairs if "to" in table else _fill_square)(table, what, {id_: node for node, id_ in enumerate(ids)}, matrix)
+    (_fill_pairs if "to" in table else _fill_square)(table, what, Ids(ids), matrix)
     np.fill_diagonal(matrix, 0)
     if table.options.symmetric:
         matrix = np.where(np.isfinite(matrix) | np.isnan(matrix.T), matrix, matrix.T)

@@ -12,9 +12,9 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Observed, Triangular
 from scenarios.errors import InputError, some, warn
-from scenarios.files.documents import naming
 from scenarios.files.planning.statuses import drop_cancelled
-from scenarios.files.planning.two_measures import volume_per_unit
+from scenarios.files.planning.two_measures import WEIGHTLESS
+from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.table import Table
 from scenarios.history.demands import fit_demand
 from scenarios.history.record import Orders, Record
@@ -26,18 +26,21 @@ _OLD_FIT = "get a fuzzy number from the days since their first order"
 _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
-def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, tuple[Customer, ...], list[str]]:
-    """The orders by day, the customers with any volumes that these show, and notes on what was left out."""
+def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, list[str]]:
+    """The orders by day, and notes on what was left out."""
     table.require("date", "customer", "quantity")
     table.reject_totals("quantity", "date", "customer")
     notes = drop_cancelled(table)
     days, quantities = table.dates("date"), table.numbers("quantity", required=True)
-    nodes = table.lookup("customer", {c.id: k for k, c in enumerate(customers)}, "is not in the table of customers")
+    nodes = table.lookup("customer", Ids(customer.id for customer in customers), "is not in the table of customers")
     volumes = table.numbers("volume", required=True)
-    table.finish()
-    if "volume" in table:
-        customers = _with_volumes(
-            table, customers, *(np.bincount(nodes, of, len(customers)) for of in (volumes, quantities))
+    for index in np.flatnonzero((volumes > 0) & (quantities == 0)).tolist():
+        table.problem(index, "volume", WEIGHTLESS)
+    kept = table.finish("quantity", quantities)
+    days, quantities, nodes, volumes = days[kept], quantities[kept], nodes[kept], volumes[kept]
+    if table.is_reshaped and len(gaps := np.diff(np.unique(days))) and gaps.min() >= 7:
+        table.doubt(
+            f"{table.label}: the dates are at least {gaps.min()} days apart, and each counts as one day's orders"
         )
     if not quantities.any():
         raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
@@ -52,18 +55,8 @@ def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, tu
     ordered = quantities > 0
     cells = np.searchsorted(counted, days[ordered]) * len(customers) + nodes[ordered]
     matrix = np.bincount(cells, quantities[ordered], len(counted) * len(customers)).reshape(len(counted), -1)
-    return Orders(_iso_dates(counted), matrix), tuple(customers), [table.description, *notes]
-
-
-def _with_volumes(table: Table, customers: Sequence[Customer], volumes: Array, quantities: Array) -> list[Customer]:
-    """A customer's volume per unit is that of all its orders together."""
-    found = []
-    for customer, volume, quantity in zip(customers, volumes.tolist(), quantities.tolist(), strict=True):
-        with naming(f"{table.name}: customer {customer.id!r}"):
-            found.append(
-                replace(customer, volume_per_unit=volume_per_unit(volume, quantity)) if volume or quantity else customer
-            )
-    return found
+    by_volume = np.bincount(cells, volumes[ordered], matrix.size).reshape(matrix.shape) if "volume" in table else None
+    return Orders(_iso_dates(counted), matrix, by_volume), [table.description, *notes]
 
 
 def _iso_dates(days: Array) -> tuple[str, ...]:
@@ -76,6 +69,10 @@ def fitted(instance: Instance, record: Record) -> Instance:
     for node in np.flatnonzero(record.has_ordered).tolist():
         demand = fit_demand(quantities[record.counted[:, node], node], record.settings.min_orders)
         customers[node] = replace(customers[node], demand=demand.nominal, distribution=demand)
+        if record.days.volumes is not None and (weight := quantities[:, node].sum()):
+            customers[node] = replace(
+                customers[node], volume_per_unit=float(record.days.volumes[:, node].sum() / weight)
+            )
     pairs = list(zip(customers, record.has_ordered.tolist(), strict=True))
     if idle := [customer.id for customer, has_ordered in pairs if not (has_ordered or customer.demand)]:
         warn(f"customers with neither orders nor a demand are visited with a demand of 0: {some(idle)}")

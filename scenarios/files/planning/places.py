@@ -1,9 +1,8 @@
 """Tables of customers and of depots."""
 
-import datetime
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,15 @@ from lrpsim_jit import Array
 from scenarios import demand as kinds
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.output import restore
-from scenarios.files.planning.restrictions import doubt_other_rules, read_allowed_vehicles, read_ties
+from scenarios.files.planning.hours import read_hours
+from scenarios.files.planning.restrictions import Access
 from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.headers import plain
-from scenarios.files.tables.spellings import clock_minutes, dated_time, decimal_mark, parse_number
+from scenarios.files.tables.spellings import decimal_mark, parse_number
 from scenarios.files.tables.table import Table
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
-from scenarios.timetable import clock_time
 from scenarios.travel import Travel
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
@@ -28,7 +27,6 @@ _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "det
 _NAMES = ("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson", "fuzzy", "triangular", "observed")
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
 _FAR_KM = 500
-_LONGEST_DAY = datetime.timedelta(hours=36)  # from midnight, so that a night shift fits
 
 
 def is_geographic(table: Table) -> bool:
@@ -58,7 +56,7 @@ def read_points(table: Table, needed: bool) -> Array:
             table.problem(index, "lon", f"{points[index, 0]:g} is not a longitude")
         for index in np.flatnonzero(np.abs(points[:, 1]) > 90).tolist():
             hint = "; if latitude and longitude are swapped, set swap_lat_lon" if abs(points[index, 0]) <= 90 else ""
-            table.problem(index, "lat", f"{points[index, 1]:g} is not a latitude{hint}")
+            table.problem(index, "lat", f"{points[index, 1]:g} is not a latitude{hint}", bool(hint))
     return points
 
 
@@ -68,59 +66,17 @@ def flag_swapped(table: Table, points: Array, centre: Array) -> None:
     away = Travel(geographic=True).between(both, np.arange(2 * count), np.array([2 * count]))
     for index in np.flatnonzero((away[:count] > _FAR_KM) & (away[count:] < away[:count] / 5)).tolist():
         cause = f"latitude and longitude look swapped: it lies {away[index]:,.0f} km from most customers"
-        table.problem(index, "lat", f"{cause}; mend it, or set swap_lat_lon to customers, depots, both or none")
+        table.problem(index, "lat", f"{cause}; mend it, or set swap_lat_lon to customers, depots, both or none", True)
 
 
 def ids(table: Table, prefix: str) -> list[str]:
     return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
 
 
-def take_off_dates(table: Table) -> None:
-    """Windows with a date become clock times, which go on past 24:00. All must be of one working day."""
-    moments = {
-        (field, index): moment
-        for field in ("earliest", "latest")
-        for index, cell in enumerate(table.cells.get(field, ()))
-        if (moment := dated_time(cell))
-    }
-    if not moments:
-        return
-    midnight = datetime.datetime.combine(min(moments.values()).date(), datetime.time())
-    if (last := max(moments.values())) - midnight > _LONGEST_DAY:
-        raise InputError(
-            f"{table.name}: the windows run from {midnight.date()} to {last.date()}, and lrpsim plans one day; give "
-            'clock times, or do without windows by setting columns.earliest = "" and columns.latest = ""'
-        )
-    for (field, index), moment in moments.items():
-        minutes, seconds = divmod(round((moment - midnight).total_seconds()), 60)
-        table.cells[field][index] = f"{clock_time(minutes)}:{seconds:02}"
-
-
-def has_clock(table: Table) -> bool:
-    return table.has_clock("earliest") or table.has_clock("latest")
-
-
-def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | None]]:
-    """Each row's earliest and latest time. Beside clock times, a small number could mean hours or minutes."""
-    earliest, latest = columns = [table.numbers(field) for field in ("earliest", "latest")]
-    for field, times in zip(("earliest", "latest"), columns, strict=True):
-        for index in np.flatnonzero((times > 0) & (times <= 24) & clock).tolist():
-            if clock_minutes(table.cells[field][index]) is None:
-                table.problem(
-                    index, field, f"{times[index]:g} stands beside clock times; write it as one, such as 08:30"
-                )
-    for index in np.flatnonzero((latest < earliest) & clock).tolist():
-        hours, later = f"{clock_time(earliest[index])} to {clock_time(latest[index])}", clock_time(latest[index] + 1440)
-        table.problem(index, "latest", f"{hours} ends before it begins; if it ends after midnight, write {later}")
-    return [
-        (a if a == a else None, b if b == b else None) for a, b in zip(earliest.tolist(), latest.tolist(), strict=True)
-    ]
-
-
 def read_customers(
-    table: Table, points: Array, demand_needed: bool, clock: bool, types: Collection[str], depots: Collection[str]
+    table: Table, points: Array, demand_needed: bool, clock: bool, access: Sequence[Access]
 ) -> list[Customer]:
-    """The rows that are right. The table keeps the problems of the others. `types` are those of the vehicles."""
+    """The rows that are right. The table keeps the problems of the others."""
     fields = ("demand", "sd", "low", "likely", "high", "service_time")
     if demand_needed and not any(field in table for field in ("likely", "observed", "distribution")):
         table.require("demand")
@@ -128,8 +84,6 @@ def read_customers(
     names = [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
     customers, first_rows, hours = [], dict[str, int](), read_hours(table, clock)
     volumes = table.numbers("volume", required=True).tolist()
-    access = list(zip(read_allowed_vehicles(table, types), read_ties(table, depots), strict=True))
-    doubt_other_rules(table)
     for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
@@ -199,9 +153,11 @@ def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
     capacities = np.nan_to_num(table.numbers("capacity", endless=_NO_LIMIT), nan=UNLIMITED, posinf=UNLIMITED).tolist()
     costs = table.numbers("cost", required=True).tolist() if "cost" in table else [0.0] * len(table)
     if "cost" not in table:
-        table.doubt(f"{table.label}: there is no column of opening costs, so depots are free; columns.cost names one")
+        table.doubt(
+            f"{table.label}: there is no column of opening costs, so depots are free; columns.depots.cost names one"
+        )
     if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
-        hint = "; columns.capacity names a column" if "capacity" not in table else ""
+        hint = "; columns.depots.capacity names a column" if "capacity" not in table else ""
         table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
     unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
     radii = [radius if radius < math.inf else None for radius in table.numbers("radius", endless=_NO_LIMIT).tolist()]

@@ -28,9 +28,9 @@ def plan_matcher(options: ReadOptions) -> Matcher:
     """A column `vehicle` names the route, unless another does. Then it holds the type."""
 
     def find(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        found = match(row, PLAN, options.columns, suits)
+        found = match(row, PLAN, options.named("design"), suits)
         spare = [column for column in found.get("route", [])[1:] if plain(row[column]) in ("vehicle", "truck")]
-        return {"vehicle_type": spare} | found if spare and "vehicle_type" not in options.columns else found
+        return {"vehicle_type": spare} | found if spare and "vehicle_type" not in options.named("design") else found
 
     return find
 

@@ -1,34 +1,55 @@
 """Tables that give both a weight and a volume. The vehicles say which of them count."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from enum import Enum, auto
+from typing import Any
+
+import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.files.tables.header_words import match, unit_of, words
+from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import Layout, plain
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.qualifiers import qualifiers, unit_of, words
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.table import Matcher, Table
-from scenarios.files.tables.units import UNITS
+from scenarios.instance import Customer, Instance
 
-_VOLUME_WORDS, _WEIGHT_WORDS = {"volume", "vol", "cube"}, {"weight", "payload", "mass"}
+WEIGHTLESS = "a volume needs a weight above 0, since the two move together"
+_VOLUME_WORDS, _WEIGHT_WORDS = (
+    {"volume", "vol", "cube", "volumen"},
+    {"weight", "payload", "mass", "peso", "poids", "gewicht", "nutzlast"},
+)
 _PER_UNIT = {"per", "unit", "cost", "price", "rate"}
 _OTHER_WAY = {"pickup", "pickups", "pick", "return", "returns", "collection", "backhaul"}
 
 
 class Measure(Enum):
-    """What fills a vehicle: whatever demand is given in, its weight, or also its volume."""
+    """What fills a vehicle: whatever demand is given in, its weight, its volume, or both."""
 
     ANY = auto()
     WEIGHT = auto()
+    VOLUME = auto()
     BOTH = auto()
 
 
-def measure_of(vehicles: Table | None, has_max_volume: bool) -> Measure:
-    if has_max_volume or (vehicles is not None and "max_volume" in vehicles):
+def measure_set(settings: Mapping[str, Any]) -> Measure:
+    """By the settings for all vehicles."""
+    given = {key for key in ("capacity", "max_weight", "max_volume", "vehicles") if settings.get(key) is not None}
+    if "max_volume" in given:
+        return Measure.VOLUME if len(given) == 1 else Measure.BOTH
+    return Measure.WEIGHT if "max_weight" in given else Measure.ANY
+
+
+def measure_of(vehicles: Table | None, usual: Measure) -> Measure:
+    if vehicles is None:
+        return usual
+    if usual in (Measure.BOTH, Measure.VOLUME) or "max_volume" in vehicles:
         return Measure.BOTH
-    return Measure.WEIGHT if vehicles is not None and is_weight(vehicles.headers["capacity"]) else Measure.ANY
+    header = vehicles.headers["capacity"]
+    return Measure.WEIGHT if is_weight(header) else Measure.VOLUME if is_volume(header) else Measure.ANY
 
 
 def is_volume(header: str) -> bool:
@@ -41,19 +62,19 @@ def is_weight(header: str) -> bool:
 
 def _states(header: str, names: set[str], kind: str) -> bool:
     """A unit outranks a name: a daily volume may well be in kg."""
-    said, unit = set(words(header)), UNITS.get(unit_of(header) or "")
-    if said & _OTHER_WAY or (said & _PER_UNIT and "day" not in said):
+    said, unit = set(words(header)), unit_of(header)
+    if said & _OTHER_WAY or (said & _PER_UNIT and not qualifiers(header).period):
         return False
     return unit.kind == kind if unit else bool(said & names)
 
 
-def beside_a_volume(find: Matcher, main: str, second: str, options: ReadOptions) -> Matcher:
+def beside_a_volume(find: Matcher, main: str, second: str, named: Mapping[str, str]) -> Matcher:
     """A column of volumes is the field `second`, if there is another one for `main`."""
 
     def find_both(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        named = {plain(name) for name in options.columns.values()}
-        volumes = [k for k, cell in enumerate(row) if is_volume(str(cell)) and plain(cell) not in named]
-        volumes = [k for k in volumes if second not in options.columns and (suits is None or suits(second, k))]
+        taken = set(map(plain, named.values()))
+        volumes = [k for k, cell in enumerate(row) if is_volume(str(cell)) and plain(cell) not in taken]
+        volumes = [k for k in volumes if second not in named and (suits is None or suits(second, k))]
         found = find(["" if k in volumes else cell for k, cell in enumerate(row)], suits)
         if volumes and {main, "likely", "observed"} & found.keys():
             return found | {second: volumes}
@@ -64,18 +85,20 @@ def beside_a_volume(find: Matcher, main: str, second: str, options: ReadOptions)
 
 def amounts_matcher(layout: Layout, main: str, measure: Measure, options: ReadOptions) -> Matcher:
     """For customers or orders, whose amount is the field `main`."""
+    named = options.named(layout.name)
 
     def find(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        found = match(row, layout, options.columns, suits)
-        if measure is Measure.ANY or main in options.columns or main not in found:
+        found = match(row, layout, named, suits)
+        if measure is Measure.ANY or main in named or main not in found:
             return found
         taken = {k for field, columns in found.items() if field != main for k in columns}
-        weights = [k for k, cell in enumerate(row) if is_weight(str(cell)) and k not in taken]
-        if is_volume(str(row[found[main][0]])):
-            found[main] = list(dict.fromkeys([*weights, *found[main]]))
+        is_wanted, first = is_volume if measure is Measure.VOLUME else is_weight, str(row[found[main][0]])
+        if measure is Measure.VOLUME or is_volume(first):
+            wanted = [k for k, cell in enumerate(row) if is_wanted(str(cell)) and k not in taken]
+            found[main] = list(dict.fromkeys([*wanted, *found[main]]))
         return found
 
-    return beside_a_volume(find, main, "volume", options) if measure is Measure.BOTH else find
+    return beside_a_volume(find, main, "volume", named) if measure is Measure.BOTH else find
 
 
 def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) -> None:
@@ -95,5 +118,19 @@ def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) ->
 def volume_per_unit(volume: float, amount: float) -> float | None:
     """None for NaN. Raises InputError for a volume that weighs nothing."""
     if volume > 0 and not amount > 0:
-        raise InputError("a volume needs a weight above 0, since the two move together")
+        raise InputError(WEIGHTLESS)
     return None if math.isnan(volume) else volume and volume / amount
+
+
+def with_volumes_per_order(instance: Instance, as_read: Sequence[Customer], table: Table, orders: Table) -> Instance:
+    """Where the orders give weights alone, and the customers volumes alone, which were read as their demands."""
+    if is_volume(orders.headers["quantity"]) or "volume" in orders or instance.history is None:
+        return instance
+    table.doubt(f"{table.label}: {table.headers['demand']!r} is taken for the volume of each customer's mean order")
+    quantities, customers = instance.history.quantities, []
+    means = quantities.sum(axis=0) / np.count_nonzero(quantities, axis=0).clip(1)
+    for customer, read, mean in zip(instance.customers, as_read, means.tolist(), strict=True):
+        customers.append(
+            replace(customer, volume_per_unit=read.demand / mean) if mean else replace(customer, demand=0.0)
+        )
+    return replace(instance, customers=tuple(customers))

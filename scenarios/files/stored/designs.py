@@ -20,6 +20,7 @@ from scenarios.files.documents import (
     write_json,
 )
 from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
+from scenarios.files.stored.locking import holding
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.headers import PLAN
 from scenarios.files.tables.options import ReadOptions
@@ -83,8 +84,9 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
     With `complete`, it may lack new customers and still have former ones.
     """
     if isinstance(source, str | Path) and Path(source).is_dir():
-        settle(Path(source))
-        source = Path(source, DESIGN)
+        with holding(Path(source)):
+            settle(Path(source))
+            return read_design(Path(source, DESIGN), scenario, options, complete)
     path = split_sheet(source)[0] if isinstance(source, str | Path) else None
     content = read_text(path, options.encoding) if path and not is_workbook(path) else ""
     name, sizes, design = str(path), dict[str, float](), None

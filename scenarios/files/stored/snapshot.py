@@ -47,7 +47,7 @@ def describe_settings(scenario: Scenario) -> dict[str, Any]:
 def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     travel, record = instance.travel, instance.history.record if instance.history else None
     arrays = {"distances": travel.distances, "times": travel.times, "history": record and record.orders.quantities}
-    customers = []
+    arrays["volumes"], customers = record and record.orders.volumes, []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
         if law := customer.distribution:
@@ -150,7 +150,7 @@ def _history(dates: list[str] | None, settings: Any, notes: list[str], arrays: d
         return None
     settings = settings_in_notes(notes) if settings is None else validate(HistorySettings, settings, "history_settings")
     common = CommonPart(arrays["factors"], arrays["loadings"]) if "factors" in arrays else None
-    record = Record(Orders(tuple(dates), arrays["history"]), settings, common)
+    record = Record(Orders(tuple(dates), arrays["history"], arrays.get("volumes")), settings, common)
     if common is not None and (len(common.factors), common.loadings.shape[1]) != record.days.quantities.shape:
         raise InputError(f"{ARRAYS} was fitted to other days; choose days with --set, and not by editing {SNAPSHOT}")
     return History(record)

@@ -14,6 +14,7 @@ from scenarios.files.tables.rows import NO_VALUE
 
 _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _ROW, _ERROR, _FORMULA_ERROR, _SHEET, _MERGE = 0, 3, 11, 156, 176  # records of [MS-XLSB]
+_XLS_FORMULA, _XLS_SHEET, _XLS_ENGINE = 6, 133, 449  # Formula, BoundSheet8 and RecalcId of [MS-XLS]
 _MOST_REPEATS = 1000  # of an error cell in an ods file. The first ones make the point
 
 
@@ -66,7 +67,8 @@ def _place(reference: str) -> tuple[int, int]:
 
 
 def _xlsx(book: zipfile.ZipFile, part: str) -> Marks:
-    marks, row = Marks({}, []), -1
+    """A writer that does not compute gives every formula the value 0, and asks for all to be computed on opening."""
+    marks, row, values = Marks({}, []), -1, dict[tuple[int, int], str | None]()
     if not re.search(rb"""t=["']e["']|[<:]f[ >/]|mergeCell """, book.read(part)):  # parsing takes far longer
         return marks
     for _, element in ElementTree.iterparse(book.open(part)):
@@ -82,7 +84,12 @@ def _xlsx(book: zipfile.ZipFile, part: str) -> Marks:
                     marks.errors[row, column] = parts.get("v") or "#VALUE!"
                 elif "f" in parts and not (parts.get("v") or "is" in parts or (kind == "str" and "v" in parts)):
                     marks.errors[row, column] = NO_VALUE
+                elif "f" in parts:
+                    values[row, column] = parts.get("v")
             element.clear()
+    index = next(name for name in book.namelist() if name.lower() == "xl/workbook.xml")
+    if set(values.values()) == {"0"} and re.search(rb"""fullCalcOnLoad=["'](1|true)""", book.read(index)):
+        marks.errors.update(dict.fromkeys(values, NO_VALUE))
     return marks
 
 
@@ -109,14 +116,37 @@ def _ods(xml: bytes, sheet: str) -> Marks:
 def _xls(path: Path, sheet: str) -> Marks:
     import xlrd
 
-    cells = xlrd.open_workbook(path, logfile=io.StringIO(), formatting_info=True, ragged_rows=True).sheet_by_name(sheet)
+    book = xlrd.open_workbook(path, logfile=io.StringIO(), formatting_info=True, ragged_rows=True, on_demand=True)
+    cells, uncomputed = (
+        book.sheet_by_name(sheet),
+        _uncomputed(bytes(book.mem[book.base :]), book.sheet_names().index(sheet)),
+    )
+    book.release_resources()
     errors = {
         (row, column): _ERROR_CODES.get(cells.cell_value(row, column), "#VALUE!")
         for row in range(cells.nrows)
         for column, kind in enumerate(cells.row_types(row))
         if kind == xlrd.XL_CELL_ERROR
     }
+    errors |= dict.fromkeys(uncomputed, NO_VALUE)
     return Marks(errors, [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in cells.merged_cells])
+
+
+def _uncomputed(stream: bytes, sheet: int) -> list[tuple[int, int]]:
+    """A writer that does not compute leaves every formula's value blank, and names no engine that computed them."""
+    position, starts, formulas = 0, [], []
+    while position + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, position)
+        data = stream[position + 4 : position + 4 + size]
+        if kind == _XLS_ENGINE or (kind == _XLS_FORMULA and (data[6:7], data[12:14]) != (b"\3", b"\xff\xff")):
+            return []
+        if kind == _XLS_SHEET:
+            starts.append(struct.unpack_from("<I", data)[0])
+        elif kind == _XLS_FORMULA:
+            formulas.append((position, struct.unpack_from("<HH", data)))
+        position += 4 + size
+    end = min((start for start in starts if start > starts[sheet]), default=len(stream))
+    return [(row, column) for at, (row, column) in formulas if starts[sheet] < at < end]
 
 
 def _xlsb(part: bytes) -> Marks:

@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, compress
@@ -12,25 +13,30 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios import limits
 from scenarios.errors import MOST_LISTED, refuse, suggestion, warn
 from scenarios.files.output import restore
 from scenarios.files.tables import spellings
-from scenarios.files.tables.header_words import word_set
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.qualifiers import word_set
 from scenarios.files.tables.rows import NO_VALUE, Grid
 from scenarios.files.tables.units import MEASURES
 
-_MOST_PROBLEMS = 1000
+_MOST_PROBLEMS, _MOST_REASONS = 1000, 3
 _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
 TEXT_FIELDS = word_set(
-    "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles"
+    "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles "
+    "largest_vehicle role plate point window"
 )
 
 
 class Columns:
-    """Cells by field. Reading a column notes what is wrong with it, and `finish` raises all of that at once."""
+    """Cells by field. Reading a column notes what is wrong with it, and `finish` raises all of that at once.
+
+    `factors` convert a field's numbers, and `clock_factor` the minutes of clock times.
+    """
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.name, self.label, self.options = grid.name, grid.label, options
@@ -39,7 +45,9 @@ class Columns:
         self.cells: dict[str, list[Any]] = {}
         self.rows = array("q")
         self.doubts: list[str] = []
+        self.notes: list[str] = []
         self.factors: dict[str, float] = {}
+        self.clock_factor, self.may_skip, self._across = 1.0, False, grid.across
 
     def doubt(self, message: str) -> None:
         """Note something that the user should know. It is said once the whole input has been read."""
@@ -56,24 +64,55 @@ class Columns:
     def __contains__(self, field: str) -> bool:
         return field in self.cells
 
-    def problem(self, index: int, field: str | None, cause: str) -> None:
-        column = f", column {self.headers[field]!r}" if field in self.headers else ""
-        self._note(self.rows[index], f"{self.name}, row {self.rows[index]}{column}: {cause}")
+    def problem(self, index: int, field: str | None, cause: str, of_the_table: bool = False) -> None:
+        """One that is `of_the_table` shows in this row, and would not go away with it."""
+        number, column = self.rows[index], f", column {self.headers[field]!r}" if field in self.headers else ""
+        if self._across:
+            row, place = divmod(number, limits.COLUMNS)
+            self._note(number, f"{self.name}, row {row}, column {self._across[place]!r}: {cause}")
+        else:
+            self._note(number, f"{self.name}, row {number}{column}: {cause}")
+        self.may_skip = self.may_skip and not of_the_table
 
     def has_problem(self, index: int) -> bool:
-        return self.rows[index] in self._faulty or len(self._problems) >= _MOST_PROBLEMS
+        return self.rows[index] in self._faulty
 
     def _note(self, row: int, message: str) -> None:
+        self._faulty.add(row)
         if len(self._problems) < _MOST_PROBLEMS:
             self._problems.append((row, message))
-            self._faulty.add(row)
 
     @property
     def problems(self) -> list[str]:
         return list(dict.fromkeys(message for _, message in sorted(self._problems, key=lambda problem: problem[0])))
 
-    def finish(self) -> None:
-        refuse(self.problems)
+    @property
+    def refusals(self) -> list[str]:
+        """The problems, unless their rows are to be left out. If they could be, one of those that are shown says so."""
+        problems = self.problems
+        if not (problems and self.may_skip) or self._faulty.issuperset(self.rows):
+            return problems
+        if self.options.bad_rows == "skip":
+            return []
+        problems[0] += " (bad_rows = skip leaves out such rows)"
+        return problems
+
+    def finish(self, amount: str | None = None, amounts: Array | None = None) -> Array:
+        """Raise InputError with all problems, or drop their rows and say what they held. Gives the rows kept."""
+        refuse(self.refusals)
+        kept = np.isin(np.asarray(self.rows), list(self._faulty), invert=True)
+        if self._faulty:
+            what, count = "cells" if self._across else "rows", len(self._faulty)
+            said = f"{self.label}: {count:,} of {count + int(kept.sum()):,} {what} are left out"
+            if amounts is not None:
+                unknown = count - np.count_nonzero(np.isfinite(amounts[~kept]))
+                said += f", with a {amount} of {np.nansum(amounts[~kept]):,.10g} out of {np.nansum(amounts):,.10g}"
+                said += f" ({unknown:,} of them give none)" if unknown else ""
+            reasons = (problem.removeprefix(f"{self.name}, ") for problem in self.problems[:_MOST_REASONS])
+            self.doubt(f"{said}; {'; '.join(reasons)}" + ("; and more" if len(self.problems) > _MOST_REASONS else ""))
+            self.drop(np.flatnonzero(~kept).tolist())
+            self._problems, self._faulty = [], set()
+        return kept
 
     def drop(self, indices: Iterable[int]) -> None:
         kept = np.isin(np.arange(len(self)), list(indices), invert=True).tolist()
@@ -92,6 +131,7 @@ class Columns:
         cells, codes = self._distinct(field)
         numbers = np.array([known.get(text(cell), -1) for cell in cells], np.int64)
         if complaint and (numbers < 0).any():
+            self._faulty.update(np.asarray(self.rows)[numbers[codes] < 0].tolist())
             first_rows = np.unique(codes, return_index=True)[1]
             for count, code in enumerate(np.flatnonzero(numbers < 0)[:_MOST_PROBLEMS].tolist()):
                 name = text(cells[code])
@@ -105,7 +145,7 @@ class Columns:
         if any(issubclass(kind, list | dict | set | tuple | bool) for kind in set(map(type, cells))):
             cells = list(map(str, cells))
         codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-        distinct = [restore(cell.strip()) for cell in codes] if self._delimiter else list(codes)
+        distinct = [restore(c.strip()) if isinstance(c, str) else c for c in codes] if self._delimiter else list(codes)
         places = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
         self._blame(field, {k: cause for k, cell in enumerate(distinct) if (cause := self._error(cell))}, places)
         return distinct, places
@@ -119,11 +159,14 @@ class Columns:
         ):
             return None
         if cell == NO_VALUE:
+            self.may_skip = False
             return "the formula has no value; open the workbook in a spreadsheet and save it again"
         return f"the cell holds the error {cell}"
 
     def _blame(self, field: str, causes: Mapping[int, str], codes: Array) -> None:
-        for index in np.flatnonzero(np.isin(codes, list(causes)))[:_MOST_PROBLEMS].tolist():
+        wrong = np.flatnonzero(np.isin(codes, list(causes)))
+        self._faulty.update(self.rows[index] for index in wrong.tolist())
+        for index in wrong[:_MOST_PROBLEMS].tolist():
             self.problem(index, field, causes[codes[index]])
 
     def numbers(self, field: str, required: bool = False, signed: bool = False, endless: Sequence[str] = ()) -> Array:
@@ -135,13 +178,13 @@ class Columns:
             return np.full(len(self), np.nan)
         cells, codes = self._distinct(field)
         mark, values, causes = self._decimal_mark(field, cells), np.full(len(cells), np.nan), {}
-        clock = self.has_clock(field)
+        clock, factor = self.has_clock(field), self.factors.get(field, 1)
         for code, cell in enumerate(cells):
             shown = text(cell)[:40]
             if self._error(cell):
                 continue
             if clock and (minutes := spellings.clock_minutes(cell)) is not None:
-                values[code] = minutes
+                values[code] = minutes * self.clock_factor
             elif shown.lower() in endless:
                 values[code] = np.inf
             elif shown.lower() in MISSING:
@@ -152,9 +195,10 @@ class Columns:
             elif mark is None and isinstance(cell, str) and spellings.is_ambiguous(cell):
                 thousands, fraction = re.sub("[.,]", "", shown), shown.replace(",", ".")
                 causes[code] = f"{shown!r} could be {thousands} or {fraction}; set decimal to point or comma"
+                self.may_skip = False
             else:
                 try:
-                    values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".")
+                    values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".") * factor
                 except ValueError as error:
                     other = spellings.decimal_mark(shown) if isinstance(cell, str) else None
                     timed = " or a time such as 08:30" if MEASURES.get(field) == "time" else ""
@@ -164,7 +208,7 @@ class Columns:
                 if values[code] < 0 and not signed:
                     causes[code], values[code] = f"{shown} is negative", np.nan
         self._blame(field, causes, codes)
-        return values[codes] * self.factors.get(field, 1)
+        return values[codes]
 
     def _decimal_mark(self, field: str, cells: Sequence[Any]) -> str | None:
         """From the setting, the column, or the table's other columns. None leaves ambiguous cells unsettled."""
@@ -203,7 +247,7 @@ class Columns:
             for code, reading in enumerate(readings):
                 if "dmy" in reading and reading.get("mdy", reading["dmy"]) != reading["dmy"]:
                     cause = f"{text(cells[code])!r} could be {reading['dmy']} or {reading['mdy']}"
-                    self.problem(int(np.argmax(codes == code)), field, f"{cause}; set date_order to dmy or mdy")
+                    self.problem(int(np.argmax(codes == code)), field, f"{cause}; set date_order to dmy or mdy", True)
                     break
         wrong = [code for code, reading in enumerate(readings) if order not in reading]
         self._blame(
@@ -224,3 +268,18 @@ def text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return cell.isoformat() if isinstance(cell, datetime.date) else unicodedata.normalize("NFC", str(cell).strip())
+
+
+class Ids(dict[str, int]):
+    """Numbers by id. An id that is not found as it is written may be in another letter case, if only one fits."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        super().__init__((id_, number) for number, id_ in enumerate(ids))
+        counts = Counter(id_.casefold() for id_ in self)
+        self._folded = {id_.casefold(): id_ for id_ in self if counts[id_.casefold()] == 1}
+
+    def spelt(self, written: str) -> str | None:
+        return written if written in self else self._folded.get(written.casefold())
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return default if (id_ := self.spelt(key)) is None else self[id_]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
@@ -48,11 +49,16 @@ def _check_line_count(path: Path, layout: Layout) -> None:
                 raise too_many_rows(str(path), layout)
 
 
-def _delimiter_score(text: str, delimiter: str, score: Score) -> int:
+def _delimiter_score(text: str, delimiter: str, score: Score) -> tuple[int, int]:
+    """Where no header tells, it is the one that parts most rows into the same number of cells."""
     try:
-        return best_score(enumerate(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)), score)
+        rows = list(
+            islice(filled(enumerate(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True))), HEAD_ROWS)
+        )
     except csv.Error:
-        return 0
+        return 0, 0
+    widths = Counter(len(row) for _, row in rows if len(row) > 1)
+    return best_score(rows, score), max(widths.values(), default=0)
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -1,24 +1,18 @@
 """Which column holds which field: by the whole header first, and then by its words."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations
 
 from scenarios import limits
 from scenarios.files.tables.headers import Layout, plain
+from scenarios.files.tables.qualifiers import CURRENCIES, qualifiers, word_set, words
 from scenarios.files.tables.units import UNITS
-
-
-def word_set(listed: str) -> frozenset[str]:
-    return frozenset(listed.split())
-
 
 _NEUTRAL = word_set(
     "customer cust client store shop site depot warehouse facility location loc node point place stop delivery "
     "order time window tw total daily per day value coord coords coordinate geo gps deg degrees in of the storage "
-    "travel driving road"
+    "travel driving road de del da do du des d der die la le el cliente kunde kunden klant deposito almacen lager"
 )
 """Words that may stand before or after a spelling without changing what it means."""
 
@@ -39,28 +33,17 @@ _MOST_WORDS = 6
 
 
 @lru_cache(4096)
-def words(header: str) -> tuple[str, ...]:
-    """In lower case and without accents, also from `camelCase`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", header[:200]).replace("#", " no "))
-    return tuple(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", spaced.casefold())))
-
-
-def unit_of(header: str) -> str | None:
-    """The unit that a header ends in, as in `Latest (min)`, `distance_m` or `Demand [kg/day]`."""
-    found = list(words(header))
-    while len(found) > 1 and found[-1] in ("per", "day", "daily"):
-        found.pop()
-    return found[-1] if found and found[-1] in UNITS else None
-
-
-@lru_cache(4096)
 def _readings(header: str, ids: bool) -> frozenset[str]:
-    """The header as a spelling, with its unit and any of its neutral words left out."""
-    parts = words(re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])\s*$", "", header))
+    """The header as a spelling, without its period, and with its unit, its currency and any neutral words left out."""
+    parts = qualifiers(header).rest
     if len(parts) > _MOST_WORDS:
         return frozenset()
     optional = [k for k, word in enumerate(parts) if word in _NEUTRAL or (ids and word in ("id", "code", "name", "no"))]
-    optional += [k for k, word in enumerate(parts) if k and word == unit_of(header) and parts[k - 1] != "per"]
+    optional += [
+        k
+        for k, word in enumerate(parts)
+        if k and parts[k - 1] != "per" and (word in CURRENCIES or (word in UNITS and k == len(parts) - 1))
+    ]
     optional = sorted(set(optional))
     left_out = (set(some) for count in range(len(optional) + 1) for some in combinations(optional, count))
     return frozenset("".join(word for k, word in enumerate(parts) if k not in out) for out in left_out)
@@ -91,7 +74,8 @@ def match(
     for field, columns in _by_words(texts, layout):
         taken = {column for of_field in found.values() for column in of_field}
         free = [column for column in dict.fromkeys(columns) if column not in taken]
-        if field not in named and (free := [k for k in free if suits is None or suits(field, k)]):
+        is_settled = field in named and plain(named[field]) in ("", *headers)
+        if not is_settled and (free := [k for k in free if suits is None or suits(field, k)]):
             better = field == "date" and any("delivery" in words(texts[k]) for k in free)
             found[field] = free + found.get(field, []) if better else found.get(field, free)
     return found

@@ -2,20 +2,20 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios import limits
 from scenarios.errors import InputError
+from scenarios.files.tables import languages
 
 
 class Layout(NamedTuple):
     """`fields` lists each field's spellings, the most telling first, in the form that `plain` gives.
 
     `loosely` has further ones, which count only for a column whose cells suit the field. `own` are the columns that
-    lrpsim itself writes and does not read back. A volume has no spellings, since `two_measures` finds it.
+    lrpsim itself writes and does not read back. A field without spellings is found by its unit or its cells.
     """
 
     name: str
@@ -25,6 +25,17 @@ class Layout(NamedTuple):
     array_columns: tuple[str, ...] = ()
     loosely: Mapping[str, str] = MappingProxyType({})
     own: str = ""
+
+
+def _layout(*parts: Any, **named: Any) -> Layout:
+    """With the other languages' spellings after the English ones."""
+    english = Layout(*parts, **named)
+    others, loose = languages.SPELLINGS[english.name], languages.LOOSE_HOURS
+    return english._replace(
+        sheets=f"{english.sheets} {languages.SHEETS.get(english.name, '')}",
+        fields={field: f"{spellings} {others.get(field, '')}" for field, spellings in english.fields.items()},
+        loosely={field: f"{spellings} {loose.get(field, '')}" for field, spellings in english.loosely.items()},
+    )
 
 
 _CUSTOMER = (
@@ -39,8 +50,13 @@ _PLACE = {
     "y": "y ycoord ycoordinate coordy ypos posy northing",
     "lat": "lat latitude latdeg",
     "lon": "lon lng long longitude londeg",
+    "point": "",
 }
-_HOURS = {"earliest": "earliest windowstart twstart readytime opens", "latest": "latest windowend twend duetime closes"}
+_HOURS = {
+    "earliest": "earliest windowstart twstart readytime opens",
+    "latest": "latest windowend twend duetime closes",
+    "window": "",
+}
 _LOOSE_HOURS = {
     "earliest": "earliest ready open opening start early from after openfrom opensat",
     "latest": "latest due duedate deadline close closing end late to until before openuntil opento closesat",
@@ -48,7 +64,7 @@ _LOOSE_HOURS = {
 _MEAN = "meandemand demandmean dailydemand expecteddemand avgdemand averagedemand average avg"
 _QUANTITY = "quantity qty orderquantity orderqty units volume amount weight pallets"
 
-CUSTOMERS = Layout(
+CUSTOMERS = _layout(
     "customers",
     "customers customer clients stores demand demands",
     {
@@ -68,6 +84,8 @@ CUSTOMERS = Layout(
         "allowed_vehicles": "allowedvehicles allowedvehicle allowedvehicletypes allowedvehicletype allowedtypes "
         "permittedvehicles requiredvehicle requiredvehicletype",
         "depot": "depot assigneddepot fixeddepot requireddepot",
+        "largest_vehicle": "largestvehicle maxvehicle maxvehicletype maxvehiclesize vehiclesizerestriction",
+        "role": "isdepot role nodetype locationtype placetype sitetype facilitytype type kind category",
     },
     limits.CUSTOMERS,
     ("x", "y", "demand"),
@@ -77,7 +95,7 @@ CUSTOMERS = Layout(
         "service_time": "service unloading unload stoptime stopduration dwell",
     },
 )
-DEPOTS = Layout(
+DEPOTS = _layout(
     "depots",
     "depots depot sites candidatesites candidates warehouses facilities",
     {
@@ -93,11 +111,13 @@ DEPOTS = Layout(
     ("x", "y", "capacity", "cost"),
     {"cost": "opencost fixed operatingcost", "unit_cost": "operatingcostperunit", **_LOOSE_HOURS},
 )
-VEHICLES = Layout(
+VEHICLES = _layout(
     "vehicles",
     "vehicles vehicle fleet vehicletypes trucks",
     {
         "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
+        "vehicle_type": "vehicletype trucktype type vehicleclass class category",
+        "plate": "plate numberplate licenseplate licenceplate registration",
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
         "size cap maxvolume",
         "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost",
@@ -118,7 +138,7 @@ VEHICLES = Layout(
     ("capacity", "cost", "distance_cost", "count"),
     {"max_duration": "maxshift maxrouteminutes maxroutehours"},
 )
-ORDERS = Layout(
+ORDERS = _layout(
     "orders",
     "orders orderhistory history",
     {
@@ -132,7 +152,7 @@ ORDERS = Layout(
     },
     limits.ORDER_ROWS,
 )
-PLAN = Layout(
+PLAN = _layout(
     "design",
     "design routes plan routeplan",
     {
@@ -149,7 +169,7 @@ PLAN = Layout(
     limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,
     own="x y lon lat demand loadafter distance arrival name volume volumeafter breakbefore breakonreturn",
 )
-PAIRS = Layout(
+PAIRS = _layout(
     "matrix",
     "",
     {
@@ -161,9 +181,11 @@ PAIRS = Layout(
     },
     limits.MATRIX_NODES**2,
 )
-FIELDS = Counter(field for layout in (CUSTOMERS, DEPOTS, ORDERS, PLAN, PAIRS) for field in layout.fields)
-FIELDS |= Counter(list(VEHICLES.fields))
-"""How many kinds of table have each field. That of vehicles counts only where no other has it."""
+TABLES = {layout.name: layout for layout in (CUSTOMERS, DEPOTS, VEHICLES, ORDERS, PLAN)}
+TABLES |= {
+    name: PAIRS._replace(name=name, sheets=f"{name} {name[:-1]} {name[:-1]}matrix") for name in ("distances", "times")
+}
+FIELDS = tuple(dict.fromkeys(field for layout in TABLES.values() for field in layout.fields))
 
 
 def plain(header: object) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
+from scenarios import limits
+
 HEAD_ROWS = 50
 """A header is looked for among this many rows that are not empty."""
 
@@ -24,6 +26,12 @@ class Grid(NamedTuple):
     delimiter: str | None = None
     label: str = ""
     """The name without its folder, for what is saved."""
+    across: Sequence[str] = ()
+    """The headers of a table whose cells have each become a row. A row's number then is `cell_number`."""
+
+
+def cell_number(row: int, column: int) -> int:
+    return row * limits.COLUMNS + column
 
 
 def filled(rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:

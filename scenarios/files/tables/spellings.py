@@ -56,9 +56,10 @@ def clock_minutes(cell: Any) -> float | None:
     """The minutes in a time such as 08:30 or 8:30 pm, or in a spreadsheet's time cell. None for anything else."""
     if isinstance(cell, datetime.timedelta):
         return round(cell.total_seconds()) / 60 if cell >= datetime.timedelta() else None
-    if isinstance(cell, datetime.datetime):  # a spreadsheet puts a time beyond 24:00 on one of its first days
-        days = (cell.date() - datetime.date(1899, 12, 31)).days
-        return 1440 * max(0, days) + (clock_minutes(cell.time()) or 0) if -2 < days < 3 else None
+    if isinstance(cell, datetime.date):  # a spreadsheet puts a time from 24:00 on on one of its calendar's first days
+        first = datetime.date(1904, 1, 1) if cell.year == 1904 else datetime.date(1899, 12, 31)
+        days, time = cell.toordinal() - first.toordinal(), cell.time() if isinstance(cell, datetime.datetime) else None
+        return 1440 * max(0, days) + (clock_minutes(time) or 0) if -2 < days < 3 else None
     if isinstance(cell, datetime.time):
         return 60 * cell.hour + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
     found = isinstance(cell, str) and _CLOCK.fullmatch(" ".join(cell.translate(_NARROW).lower().split()))
@@ -68,12 +69,17 @@ def clock_minutes(cell: Any) -> float | None:
     return 60 * hours + int(found[2] or 0) + float((found[3] or "0").replace(",", ".")) / 60
 
 
-def dated_time(cell: Any) -> datetime.datetime | None:
-    """The local time in a cell such as 2026-03-10T08:30, or in a spreadsheet's. None for anything else."""
+def dated_time(cell: Any, order: str = "dmy") -> datetime.datetime | None:
+    """The moment in a cell such as 2026-03-10T08:30Z or 10/03/2026 08:30, or in a spreadsheet's, if any."""
     if isinstance(cell, str) and re.match(r"\s*[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:", cell):
         with suppress(ValueError):
             cell = datetime.datetime.fromisoformat(cell.strip())
-    return cell.replace(tzinfo=None) if isinstance(cell, datetime.datetime) and cell.year > 1904 else None
+    if isinstance(cell, str) and (time := _TIME.search(cell := cell.strip())):
+        readings, minutes = date_readings(cell), clock_minutes(time[0].strip("T ,"))
+        if readings and minutes is not None:
+            date = readings.get(order) or next(iter(readings.values()))
+            cell = datetime.datetime.combine(date, datetime.time()) + datetime.timedelta(minutes=minutes)
+    return cell if isinstance(cell, datetime.datetime) and cell.year > 1904 else None
 
 
 def date_readings(cell: Any) -> dict[str, datetime.date]:

@@ -1,39 +1,38 @@
 """The one table reader: it finds the header, keeps the columns that are asked for, and names the others."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain, islice
 from typing import Any
 
 from scenarios import limits
-from scenarios.errors import InputError, some, suggestion
+from scenarios.errors import InputError, refuse, some, suggestion
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import ERRORS, MISSING, TEXT_FIELDS, Columns, text
 from scenarios.files.tables.grids import open_grid
-from scenarios.files.tables.header_words import is_guess, match, unit_of, words
-from scenarios.files.tables.headers import FIELDS, VEHICLES, Layout, plain, too_many_rows
+from scenarios.files.tables.header_words import is_guess, match
+from scenarios.files.tables.headers import PAIRS, TABLES, Layout, plain, too_many_rows
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.pairs import pair_held
+from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
-from scenarios.files.tables.unused import holds_figures, is_number, names_depots
+from scenarios.files.tables.unused import FEW_VALUES, holds_figures, is_number, names_depots, possible_rule
 
-_TOTALS = re.compile(r"(grand ?|sub ?)?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
-_OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day"}
-_NOT_OFFERED = (
-    "name",
-    "x",
-    "y",
-    "lat",
-    "lon",
-    "version",
-    "distribution",
-    "observed",
-    "status",
-    "volume",
-    "depot",
-    "allowed_vehicles",
+TOTALS = re.compile(
+    r"(grand ?|sub ?)?(totals?|totaal|totale|totales|totaux|sum|suma|soma|summe|gesamt)\W*", re.IGNORECASE
+)
+_OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day", "week", "month", "year"}
+_NOT_OFFERED = word_set(
+    "name x y lat lon version distribution observed status volume depot allowed_vehicles point window role plate "
+    "largest_vehicle vehicle_type"
 )
 _MOST_WATCHED, _SAMPLE = 200, 20  # unused columns, and cells of each
+_MOST_COUNTED = 200_000  # rows
+_OPENED: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
 
 Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
 
@@ -43,7 +42,8 @@ class Table(Columns):
 
     def __init__(self, grid: Grid, layout: Layout, matcher: Matcher, options: ReadOptions) -> None:
         super().__init__(grid, options)
-        self.layout = layout
+        self.layout, self.may_skip = layout, layout.name in ("customers", "depots", "vehicles", "orders")
+        self.is_reshaped = bool(grid.across)
         head = list(islice(grid.rows, HEAD_ROWS))
         top = max(range(len(head)), key=lambda k: len(matcher(head[k][1], None)), default=None)
         if top is None:
@@ -55,13 +55,14 @@ class Table(Columns):
         self._units, body = units or {}, body[units is not None :]
         ignored = set(map(plain, options.ignore_columns))
         offered = ["" if plain(cell) in ignored else cell for cell in header]
+        self.named = options.named(layout.name)
         self._places = self._choose(matcher(offered, lambda field, column: _suits(field, _cells(body, column))))
+        self._find_pairs(offered, body)
         self.headers = {field: self.all_headers[column] for field, column in self._places.items()}
-        for field, name in options.columns.items():  # a name for a field of several tables may be meant for another
-            alone = field in layout.fields and FIELDS[field] == 1 and layout is not VEHICLES
-            if alone and plain(name) != plain(self.headers.get(field, "")):
-                hint = suggestion(name, self.all_headers)
-                raise InputError(f"{self.name}: columns.{field} names {name!r}, which is not in the header{hint}")
+        for field, name in options.named_for(layout.name).items():
+            if name and plain(name) not in map(plain, self.all_headers):
+                setting, hint = f"columns.{layout.name}.{field}", suggestion(name, self.all_headers)
+                raise InputError(f"{self.name}: {setting} names {name!r}, which is not in the header{hint}")
         self.cells = {field: [] for field in self._places}
         self._unused: dict[int, list[Any]] = {
             column: []
@@ -71,23 +72,41 @@ class Table(Columns):
         self._fill(chain(body, grid.rows), header)
 
     def _choose(self, candidates: dict[str, list[int]]) -> dict[str, int]:
-        if "name" in candidates:  # a name that serves as the id is not also a name
-            candidates["name"] = [column for column in candidates["name"] if column not in candidates.get("id", [])[:1]]
+        for field in {"name", "vehicle_type", "plate", "role"} & candidates.keys() - self.named.keys():
+            candidates[field] = [column for column in candidates[field] if column not in candidates.get("id", [])[:1]]
         for field, (first, *others) in (pair for pair in candidates.items() if pair[1]):
-            names, settles = [self.all_headers[column] for column in (first, *others)], f"columns.{field} settles it"
-            if plain(names[0]) in map(plain, names[1:]) and field != "name":
-                raise InputError(f"{self.name}: the column {names[0]!r} stands twice; name one in columns.{field}")
+            names, setting = [self.all_headers[column] for column in (first, *others)], self.setting_for(field)
+            if plain(names[0]) in map(plain, names[1:]) and field not in ("name", "role"):
+                way = f"name one in {setting}" if names[0] not in names[1:] else "one of the two needs another header"
+                raise InputError(f"{self.name}: the column {names[0]!r} stands twice; {way}")
             if others and (field == "date" or field not in TEXT_FIELDS):
-                self.doubt(f"{self.label}: {field} is read from {names[0]!r}, not {some(names[1:])}; {settles}")
-            elif field not in self.options.columns and is_guess(names[0], field, self.layout):
-                self.doubt(f"{self.label}: {field} is read from {names[0]!r}; if that is wrong, {settles}")
-        self._runners_up = {column for columns in candidates.values() for column in columns[1:]}
+                self.doubt(
+                    f"{self.label}: {field} is read from {names[0]!r}, not {some(names[1:])}; {setting} settles it"
+                )
+            elif field not in self.named and is_guess(names[0], field, self.layout):
+                self.doubt(f"{self.label}: {field} is read from {names[0]!r}; if that is wrong, {setting} settles it")
+        self._runners_up = {k for field, columns in candidates.items() if field not in TEXT_FIELDS for k in columns[1:]}
         return {field: columns[0] for field, columns in candidates.items() if columns}
+
+    def setting_for(self, field: str) -> str:
+        """The one that names this field's column."""
+        is_shared = sum(field in layout.fields for layout in TABLES.values()) > 1 and field not in PAIRS.fields
+        return f"columns.{self.layout.name}.{field}" if is_shared else f"columns.{field}"
+
+    def _find_pairs(self, header: Row, body: Sequence[tuple[int, Row]]) -> None:
+        """A column with two values in each cell, unless both have columns of their own."""
+        halves = {"point": ({"x", "y"}, {"lat", "lon"}), "window": ({"earliest", "latest"},)}
+        for column, name in enumerate(header if "point" in self.layout.fields else ()):
+            field = pair_held(str(name), _cells(body, column)) if name else None
+            is_free = field is not None and field not in (*self.named, *self._places)
+            if field and is_free and not any(pair <= self._places.keys() for pair in halves[field]):
+                self._places = {other: k for other, k in self._places.items() if k != column} | {field: column}
 
     def _fill(self, rows: Iterable[tuple[int, Row]], header: Row) -> None:
         targets, width = [(self.cells[field].append, column) for field, column in self._places.items()], len(header)
         shared = {}.setdefault  # type: ignore[var-annotated]  # dates and ids repeat, so each is stored once
         watched = list(self._unused.items())
+        self._values = {column: Counter[str]() for column in self._unused}
         for number, row in rows:
             if len(row) < width:
                 row = [*row, *[""] * (width - len(row))]
@@ -102,12 +121,30 @@ class Table(Columns):
                 if (cell := row[column]) is not None and text(cell).lower() not in MISSING:
                     sample.append(cell)
                     watched = [pair for pair in watched if len(pair[1]) < _SAMPLE]
+            if self._values and len(self.rows) < _MOST_COUNTED:
+                self._count_values(row)
             self.rows.append(number)
             if len(self.rows) > self.layout.most_rows:
                 raise too_many_rows(self.name, self.layout)
 
+    def _count_values(self, row: Row) -> None:
+        for column, counts in list(self._values.items()):
+            counts[text(row[column])] += 1
+            if len(counts) > FEW_VALUES:
+                del self._values[column]
+
+    def few_values(self) -> dict[str, Counter[str]]:
+        """By header: how often each value occurs, in the unused columns that have few."""
+        return {self.all_headers[k]: counts for k, counts in self._values.items() if k in self._unused}
+
+    def pass_over(self, headers: Collection[str]) -> None:
+        """Say nothing more of these unused columns."""
+        self._unused = {k: cells for k, cells in self._unused.items() if self.all_headers[k] not in headers}
+
     def doubt_unused(self) -> None:
-        """Name the columns of numbers or times that no field has taken."""
+        """Name the columns that no field has taken, if they hold numbers, times, or text that may be a rule."""
+        for header, counts in self.few_values().items():
+            self.doubt_rule(header, counts)
         unused = {self.all_headers[k] or f"column {k + 1}": (k, cells) for k, cells in self._unused.items()}
         names = [
             name
@@ -125,16 +162,21 @@ class Table(Columns):
             )
             self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
 
+    def doubt_rule(self, header: str, counts: Counter[str]) -> None:
+        if rule := possible_rule(header, counts):
+            self.doubt(f"{self.label}: the column {header!r} {rule}; ignore_columns silences this")
+
     def doubt_depots(self, depots: Collection[str], rule: str) -> None:
         """Name the unused columns that tie a row to a depot. They hold ids, so `doubt_unused` passes them over."""
         for header, named in self.unused_texts():
             repeats = named == [cell for cell in map(text, self.cells.get("depot", ())[:_SAMPLE]) if cell]
             if not repeats and names_depots(header, named, depots):
                 self.doubt(f"{self.label}: the column {header!r} names depots and is not used, since {rule}")
+                self.pass_over([header])
 
     def unused_texts(self) -> Iterator[tuple[str, list[str]]]:
         """The header and the first cells of each column that no field has taken, unless it is blank."""
-        return ((self.all_headers[k], list(map(text, cells))) for k, cells in self._unused.items() if cells)
+        return iter([(self.all_headers[k], list(map(text, cells))) for k, cells in self._unused.items() if cells])
 
     def alias(self, field: str, other: str) -> None:
         """Let a field's column go by another field's name too."""
@@ -146,12 +188,34 @@ class Table(Columns):
         for field in fields:
             self.cells.pop(field, None)
 
-    def unit(self, field: str, measures: str, otherwise: Unit | None = None) -> Unit | None:
-        """The unit that the field's header states, or the row below it, if it is one of these `measures`."""
+    def qualifiers(self, field: str) -> Qualifiers:
+        """Those of its header and the row below that, unless a setting says otherwise."""
+        header = self.headers[field]
+        stated = {plain_header(name): unit for name, unit in self.options.column_units.items()}
+        if plain_header(header) in stated:
+            return qualifiers(f"a figure ({stated[plain_header(header)]})")
+        if self.options.units == "ignore":
+            return Qualifiers()
+        below = self._units.get(self._places.get(field, -1), "").strip("()[] ")
+        return qualifiers(f"{header} ({below})" if below else header)
+
+    def unit(self, field: str, measures: str) -> Unit | None:
+        """That of a field's numbers, if it is one of these `measures`: as stated, as set, or as clock times imply."""
+        unit = self.qualifiers(field).unit
+        if not (unit and measures in (unit.measures, unit.kind)):
+            unit = UNITS.get(
+                {"time": self.options.times_unit, "distance": self.options.distances_unit}.get(measures) or ""
+            )
         if measures == "time" and self.has_clock(field):
-            return UNITS["min"]
-        unit = UNITS.get(self._units.get(self._places[field]) or unit_of(self.headers[field]) or "", otherwise)
-        return unit if unit and measures in (unit.measures, unit.kind) and self.options.units != "ignore" else None
+            return unit if unit and any(map(is_number, self.cells[field])) else UNITS["min"]
+        return unit
+
+    def split(self, field: str, halves: tuple[str, str], pairs: Sequence[tuple[Any, Any]]) -> None:
+        """Put two fields in the place of one whose cells hold two values."""
+        for half, cells in zip(halves, zip(*pairs, strict=True), strict=True):
+            self.alias(field, half)
+            self.cells[half] = list(cells)
+        del self.cells[field]
 
     @property
     def description(self) -> str:
@@ -165,22 +229,29 @@ class Table(Columns):
         if missing := [field for field in fields if field not in self]:
             raise InputError(
                 f"{self.name}: no column for {' and '.join(missing)} among {some(filter(None, self.all_headers), 12)}; "
-                f"rename one, or name it in the setting {' and '.join(f'columns.{field}' for field in missing)}"
+                f"rename one, or name it in the setting {' and '.join(map(self.setting_for, missing))}"
             )
         if not self.rows:
-            self.finish()
+            refuse(self.problems)
             raise InputError(f"{self.name}: there are no rows below the header")
 
     def reject_totals(self, sum_field: str, *blank_fields: str) -> None:
-        """Report and drop a row of totals: one that says so, or a last one that only holds a figure."""
+        """Drop a row of totals: one that says so, or a last one that only holds a figure. It must add up."""
         for index in range(len(self) - 1, max(-1, len(self) - 4), -1):
             said = {field: text(cells[index]) for field, cells in self.cells.items()}
             blank = [not said[field] for field in blank_fields if field in self]
-            labelled = any(map(_TOTALS.fullmatch, said.values()))
+            labelled = any(map(TOTALS.fullmatch, said.values()))
             nameless = bool(blank) and all(blank) and not said.get("id")
             summed = labelled and (any(blank) or any(self._is_sum(field, index) for field in self.cells))
             if summed or (nameless and said.get(sum_field)):
-                self.problem(index, None, "this looks like a row of totals; delete it")
+                if (
+                    self._is_sum(sum_field, index)
+                    if said.get(sum_field)
+                    else any(self._is_sum(f, index) for f in self.cells)
+                ):
+                    self.doubt(f"{self.label}: row {self.rows[index]} holds the totals, and is left out")
+                else:
+                    self.problem(index, None, "this looks like a row of totals, but the rows above do not add up to it")
                 self.drop([index])
 
     def _is_sum(self, field: str, index: int) -> bool:
@@ -209,11 +280,37 @@ def _units_in(row: Row) -> dict[int, str] | None:
     if any(is_number(row[k]) or len(cell) > 20 or re.search("[0-9]{2}|^#", cell) for k, cell in cells.items()):
         return None
     said = {column: words(cell) for column, cell in cells.items()}
-    units = {column: stated[0] for column, stated in said.items() if stated and stated[0] in UNITS and len(stated) <= 3}
-    return units if units or all(set(stated) <= _OTHER_UNITS for stated in said.values()) else None
+    has_unit = any(stated and stated[0] in UNITS and len(stated) <= 3 for stated in said.values())
+    return cells if has_unit or all(set(stated) <= _OTHER_UNITS for stated in said.values()) else None
 
 
-def read_table(source: Any, layout: Layout, options: ReadOptions, matcher: Matcher | None = None) -> Table:
+def plain_header(header: str) -> str:
+    """Unlike `plain`, with its brackets."""
+    return " ".join(words(header))
+
+
+def read_table(
+    source: Any,
+    layout: Layout,
+    options: ReadOptions,
+    matcher: Matcher | None = None,
+    reshape: Callable[[Grid], Grid] | None = None,
+) -> Table:
     """`source` is a path, or a table in Python. `matcher` finds the fields in a header, by default by spelling."""
-    find = matcher or (lambda row, suits: match(row, layout, options.columns, suits))
-    return Table(open_grid(source, layout, lambda row: len(find(row, None)), options.encoding), layout, find, options)
+    find = matcher or (lambda row, suits: match(row, layout, options.named(layout.name), suits))
+    grid = open_grid(source, layout, lambda row: len(find(row, None)), options.encoding)
+    table = Table(reshape(grid) if reshape else grid, layout, find, options)
+    if (opened := _OPENED.get()) is not None:
+        opened.append(table)
+    return table
+
+
+@contextmanager
+def watching_tables() -> Iterator[list[Table]]:
+    """The tables that are read meanwhile, also if the input is then refused."""
+    opened: list[Table] = []
+    token = _OPENED.set(opened)
+    try:
+        yield opened
+    finally:
+        _OPENED.reset(token)

@@ -22,24 +22,43 @@ def _units(measures: str, kind: str, sizes: Mapping[str, float]) -> dict[str, Un
 
 
 _COUNTED = (
-    "pallets pallet",
+    "pallets pallet palets palettes paletten paletes",
     "cases case",
-    "boxes box",
+    "boxes box cajas caixas",
     "cartons",
     "crates",
-    "units pcs pieces",
+    "units pcs pieces unidades unites stuck stuks",
 )
 UNITS = (
     _units(
-        "time", "time", {"s sec secs second seconds": 1 / 60, "min mins minute minutes": 1, "h hr hrs hour hours": 60}
+        "time",
+        "time",
+        {
+            "s sec secs second seconds seg segundos secondes sekunden seconden": 1 / 60,
+            "min mins minute minutes minuto minutos minuten minuut": 1,
+            "h hr hrs hour hours hora horas heure heures stunde stunden uur uren": 60,
+            "days": 1440,
+        },
     )
     | _units(
         "distance",
         "length",
-        {"m meter meters metre metres": 0.001, "km kilometers kilometres": 1, "mi mile miles": 1.609344},
+        {
+            "m meter meters metre metres metros": 0.001,
+            "km kilometers kilometres kilometer kilometre kilometro kilometros": 1,
+            "mi mile miles": 1.609344,
+        },
     )
-    | _units("amount", "mass", {"kg kgs kilograms": 1, "t tonne tonnes": 1000, "lb lbs pounds": 0.45359237})
-    | _units("amount", "volume", {"m3 cbm": 1, "litres liters l": 0.001, "ft3 cuft": 0.028316846592, "cm3": 1e-6})
+    | _units(
+        "amount",
+        "mass",
+        {"kg kgs kilograms kilos": 1, "t tonne tonnes tonelada toneladas tonnen": 1000, "lb lbs pounds": 0.45359237},
+    )
+    | _units(
+        "amount",
+        "volume",
+        {"m3 cbm": 1, "litres liters l litros liter dm3": 0.001, "hl": 0.1, "ft3 cuft": 0.028316846592, "cm3": 1e-6},
+    )
     | {word: unit for names in (*_COUNTED, "tons ton") for word, unit in _units("amount", names, {names: 1}).items()}
 )
 MEASURES = {

@@ -1,19 +1,27 @@
-"""Columns that no field takes. Those that hold figures are worth a word, and names and addresses are not."""
+"""Columns that no field takes. Those that hold figures or a rule are worth a word, and names and addresses are not."""
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from scenarios.errors import some
 from scenarios.files.tables import spellings
-from scenarios.files.tables.header_words import word_set, words
+from scenarios.files.tables.qualifiers import word_set, words
 
 _DESCRIPTIVE = word_set(
     "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "
-    "tel mobile fax email note notes comment comments description"
+    "tel mobile fax email note notes comment comments description county province district municipality "
+    "suburb area postcode nombre nome nom naam direccion endereco adresse adres strasse straat ciudad cidade ville "
+    "stadt ort plaats pais pays land provincia estado bairro barrio telefono telefon telefoon cep"
 )
 _DEPOT_WORDS = word_set("depot warehouse hub dc facility")
 _LABELS = frozenset(["id", "no", "nr", "number", "code", "ref", "reference", "sku", "index"])
+_OF_A_RULE = word_set("type tipo typ temperature temp day days weekday priority zone skill skills class category shift")
+_PICKUPS = word_set("pickup pickups pick collection collect backhaul return abholung recogida coleta")
+_DAYS = word_set("monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun")
+FEW_VALUES = 12
 _CLOCK = re.compile(r"[0-9]{1,2}[:h.][0-9]{2}|[0-9] ?[ap]m\b", re.IGNORECASE)
 
 
@@ -38,6 +46,22 @@ def holds_figures(header: str, cells: Sequence[Any]) -> bool:
     ):
         return False  # a data frame's index
     return 2 * sum(is_number(cell) or _is_time(cell) for cell in cells) > len(cells)
+
+
+def possible_rule(header: str, counts: Counter[str]) -> str | None:
+    """What is passed over with a column of text that has these values, if it may be a rule."""
+    values, said = [value for value in counts if value], set(words(header))
+    if not values or said & _DESCRIPTIVE or any(is_number(value) or _is_time(value) for value in values):
+        return None
+    if any(_PICKUPS.intersection(words(value)) and len(words(value)) <= 3 for value in values):
+        return "marks pickups, which lrpsim does not have: every row is taken for a delivery"
+    if len(counts) == 1 or said & _LABELS:
+        return None
+    if all(_DAYS.issuperset(words(value)) for value in values):
+        return "names weekdays and is not used: every row counts for the one day that is planned"
+    if said & _OF_A_RULE or counts.total() >= 2 * len(counts):
+        return f"has few values ({some(values)}) and is not used; if it is a rule, the plan does not keep it"
+    return None
 
 
 def names_depots(header: str, cells: Sequence[str], depots: Collection[str]) -> bool:

@@ -122,3 +122,44 @@ def test_a_run_folder_keeps_every_rule(tmp_path):
         scenario.instance.depots,
         scenario.instance.fleet,
     )
+
+
+def bulky(volumes):
+    """Orders of 100 kg, on a Friday, a Saturday, and so on."""
+    return [{"date": f"2026-01-{9 + k:02}", "customer": "A", "weight": 100, "volume": v} for k, v in enumerate(volumes)]
+
+
+def test_only_the_chosen_days_give_the_volume_also_from_a_run_folder(tmp_path):
+    scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=bulky([1, 8]))
+    lrpsim.solve(scenario, iterations=2, replications=50).save(tmp_path)
+    assert [lrpsim.load(one, weekdays="Sat").instance.bulk[0] for one in (scenario, tmp_path)] == [0.08, 0.08]
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_a_backtest_gives_later_orders_their_own_volume():
+    scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=bulky([1, 1]))
+    design = lrpsim.solve(scenario, iterations=2, replications=50).design
+    assert lrpsim.backtest(lrpsim.load(scenario, orders=bulky([15, 15])), design).summary.failure == 60
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_volumes_by_customer_go_with_weights_by_order():
+    orders = [{key: value for key, value in row.items() if key != "volume"} for row in bulky([0, 0])]
+    scenario = load({"volume": 4}, {"max_weight": 1000, "max_volume": 10}, orders=orders)
+    assert (scenario.nominal[0], scenario.instance.bulk[0]) == (100, 0.04)
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+@pytest.mark.parametrize(("limit", "demand"), [("max_weight", 900), ("max_volume", 2)])
+def test_one_limit_makes_its_measure_the_demand(limit, demand):
+    assert load({"weight": 900, "volume": 2}, **{limit: 1000}).nominal[0] == demand
+    assert load({"demand": 900, "volume": 2}, {limit: 1000}).nominal[0] == demand
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_units_of_the_rules():
+    vehicle = {"capacity": 9, "service_time_per_unit (s/t)": 30_000, "speed_factor (%)": 80}
+    found = load({"demand (kg)": 1, "latest": "09:00"}, vehicle).fleet[0].rules
+    assert found == pytest.approx({"service_time_per_unit": 0.5, "speed_factor": 0.8})
+    with pytest.raises(lrpsim.InputError, match="is per day, which its field time_cost cannot be"):
+        load({"demand": 1}, {"capacity": 9, "time_cost (EUR/day)": 45})

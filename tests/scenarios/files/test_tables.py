@@ -138,8 +138,9 @@ def test_accents_are_one_letter_however_they_were_typed(load):
 
 
 def test_a_row_that_totals_every_column_is_no_customer(load):
-    with pytest.raises(lrpsim.InputError, match="row 5: this looks like a row of totals"):
-        load("id,x,y,demand,low,likely,high\na,1,2,5\nb,3,4,,1,2,3\nc,1,1,2\nTotal,5,7,7,1,2,3\n")
+    with pytest.warns(lrpsim.InputWarning, match="row 5 holds the totals"):
+        found = load("id,x,y,demand,low,likely,high\na,1,2,5\nb,3,4,,1,2,3\nc,1,1,2\nTotal,5,7,7,1,2,3\n")
+    assert list(found.instance.customer_nodes) == ["a", "b", "c"]
     assert customers_of(load("id,x,y,demand\na,1,2,5\nb,3,4,6\nTotal,9,9,9\n"))[-1][0] == "Total"
 
 
@@ -171,12 +172,12 @@ def test_several_errors_at_once_with_file_row_and_column(load):
     with pytest.raises(lrpsim.InputError) as error:
         load("title\nid,x,y,Qty\na,1,1,5\na,2,2,5\nb,1,1,\n\nc,1,NaN,-4\nd,1,1,2,5\nTotal,,,16\n")
     assert [problem.partition("customers.csv, ")[2][:55] for problem in error.value.problems] == [
-        "row 4, column 'id': duplicate id 'a', first in row 3",
+        "row 4, column 'id': duplicate id 'a', first in row 3 (b",
         "row 5, column 'Qty': the demand is blank",
         "row 7, column 'y': 'NaN' is not a number",
         "row 7, column 'Qty': -4 is negative",
         "row 8: more cells than the header has; is a decimal com",
-        "row 9: this looks like a row of totals; delete it",
+        "row 9: this looks like a row of totals, but the rows ab",
     ]
 
 

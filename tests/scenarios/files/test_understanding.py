@@ -131,10 +131,10 @@ def test_a_pair_without_a_road_is_driven_round_and_an_island_is_refused(load):
 
 
 def test_an_unknown_header_is_said_once_with_advice_that_works(load):
-    table = pairs("von,nach,weite", 30, 50, 40)
+    table = pairs("hier,dort,weite", 30, 50, 40)
     with pytest.raises(lrpsim.InputError, match=r"columns\.from, columns\.to and columns\.distances") as error:
         load(distances=table)
-    scenario, _ = load(distances=table, columns={"from": "von", "to": "nach", "distances": "weite"})
+    scenario, _ = load(distances=table, columns={"from": "hier", "to": "dort", "distances": "weite"})
     assert (len(error.value.problems), scenario.instance.travel.distances[0, 1]) == (1, 40)
 
 
@@ -213,8 +213,8 @@ def test_customers_tied_to_depots_are_named(load):
 
 
 def test_a_list_of_single_vehicles_is_not_taken_for_types_in_silence(load):
-    assert "type without limit" in load(vehicles="id,capacity\nV1,10\nV2,8\n")[1]
-    assert "type without limit" not in load(vehicles="id,capacity\nVan,10\nBike,8\n")[1]
+    assert "any number of times" in load(vehicles="id,capacity\nV1,10\nV2,8\n")[1]
+    assert "any number of times" not in load(vehicles="id,capacity\nVan,10\nBike,8\n")[1]
 
 
 def test_a_rate_may_end_in_its_currency(load):
@@ -255,6 +255,6 @@ def test_an_orders_own_number_is_not_taken_for_its_customer(load):
 
 
 def test_a_misspelt_id_in_a_matrix_is_named_and_not_papered_over(load):
-    with pytest.raises(lrpsim.InputError, match="unknown ids misspelt: 'b'") as refused:
-        load(distances="id,A,B,D\nA,0,40,30\nb,40,0,50\nD,30,50,0\n")
+    with pytest.raises(lrpsim.InputError, match="unknown ids misspelt: 'Bb'") as refused:
+        load(distances="id,A,B,D\nA,0,40,30\nBb,40,0,50\nD,30,50,0\n")
     assert "symmetric" not in str(refused.value)

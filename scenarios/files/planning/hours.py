@@ -1,0 +1,125 @@
+"""Windows and opening hours, however they are written. They become numbers, or clock times of one working day."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.files.tables.columns import MISSING, text
+from scenarios.files.tables.pairs import window_in
+from scenarios.files.tables.qualifiers import qualifiers
+from scenarios.files.tables.spellings import clock_minutes, dated_time
+from scenarios.files.tables.table import Table
+from scenarios.timetable import clock_time
+
+FIELDS = ("earliest", "latest")
+_LONGEST_DAY = datetime.timedelta(hours=36)  # from midnight, so that a night shift fits
+_ALWAYS = (*MISSING, "any", "anytime", "all day", "24h", "24/7")
+
+Cell = tuple[Table, str, int]
+
+
+def settle_hours(tables: Sequence[Table]) -> bool:
+    """Rewrite the cells of the tables of places. Returns whether they are times of the day."""
+    for table in tables:
+        if "window" in table:
+            _split_windows(table)
+    cells = {
+        (table, field, index): cell
+        for table in tables
+        for field in FIELDS
+        for index, cell in enumerate(table.cells.get(field, ()))
+        if cell != ""
+    }
+    _take_off_dates(cells)
+    _put_in_colons(cells)
+    by_the_day = any(_is_set_to_hours(table, field) for table, field in {place[:2] for place in cells})
+    return by_the_day or any(table.has_clock(field) for table in tables for field in FIELDS)
+
+
+def _is_set_to_hours(table: Table, field: str) -> bool:
+    """Windows that a setting declares to be in hours or in days are times of the day."""
+    unit, is_in_header = table.unit(field, "time"), qualifiers(table.headers[field]).unit is not None
+    return unit is not None and unit.size >= 60 and not is_in_header
+
+
+def _split_windows(table: Table) -> None:
+    pairs = [window_in(cell) for cell in table.cells["window"]]
+    for index, (cell, pair) in enumerate(zip(table.cells["window"], pairs, strict=True)):
+        if pair is None and text(cell).lower() not in _ALWAYS:
+            table.problem(index, "window", f"{text(cell)[:40]!r} is not one window, such as 08:00-10:00")
+    table.split("window", FIELDS, [_past_midnight(*pair) if pair else ("", "") for pair in pairs])
+
+
+def _past_midnight(first: str, last: str) -> tuple[str, str]:
+    start, end = clock_minutes(first), clock_minutes(last)
+    return (first, clock_time(end + 1440)) if start is not None and end is not None and end < start else (first, last)
+
+
+def _take_off_dates(cells: dict[Cell, Any]) -> None:
+    """They go on past 24:00 from one midnight for all tables. Of day and month, the order that fits one day holds."""
+    if not cells:
+        return
+    first = next(iter(cells))[0]
+    orders = [first.options.date_order] if first.options.date_order else ["dmy", "mdy"]
+    readings = [_moments(cells, order) for order in orders]
+    if not readings[0]:
+        return
+    moments = min(readings, key=lambda found: max(found.values()) - min(found.values()))
+    midnight = datetime.datetime.combine(min(moments.values()).date(), datetime.time())
+    if (last := max(moments.values())) - midnight > _LONGEST_DAY:
+        raise InputError(
+            f"{next(iter(moments))[0].name}: the windows run from {midnight.date()} to {last.date()}, and lrpsim plans "
+            'one day; give clock times, or do without windows by setting columns.earliest = "" and columns.latest = ""'
+        )
+    for (table, field, index), moment in moments.items():
+        minutes, seconds = divmod(round((moment - midnight).total_seconds()), 60)
+        table.cells[field][index] = f"{clock_time(minutes)}:{seconds:02}"
+
+
+def _moments(cells: dict[Cell, Any], order: str) -> dict[Cell, datetime.datetime]:
+    """In the time zone that most of them state. A spreadsheet gives midnight as a bare date."""
+    moments = {place: moment for place, cell in cells.items() if (moment := dated_time(cell, order))}
+    for place, cell in cells.items() if moments else ():
+        if type(cell) is datetime.date and cell.year > 1904:
+            moments[place] = datetime.datetime.combine(cell, datetime.time())
+    offsets = Counter(moment.utcoffset() for moment in moments.values() if moment.tzinfo)
+    zone = datetime.timezone(offsets.most_common(1)[0][0] or datetime.timedelta()) if offsets else None
+    if len(offsets) > 1 or 0 < offsets.total() < len(cells):
+        table = next(iter(moments))[0]
+        table.doubt(f"{table.label}: times are converted to {zone}, and those without a zone are taken to be in it")
+    return {place: (m.astimezone(zone) if m.tzinfo else m).replace(tzinfo=None) for place, m in moments.items()}
+
+
+def _put_in_colons(cells: dict[Cell, Any]) -> None:
+    """A time such as 0800 shows that the other whole numbers of its table are such times too."""
+    columns = {(table, field) for table, field, _ in cells}
+    marked = {table for table, field in columns if table.qualifiers(field).is_hhmm}
+    marked |= {table for (table, _, _), cell in cells.items() if re.fullmatch("0[0-9][0-5][0-9]", text(cell))}
+    for (table, field, index), cell in cells.items():
+        if table in marked and table.qualifiers(field).unit is None and text(cell).isdecimal():
+            hours, minutes = divmod(int(text(cell)), 100)
+            if minutes < 60 and hours < 48:
+                table.cells[field][index] = f"{hours:02}:{minutes:02}"
+            else:
+                table.problem(index, field, f"{text(cell)} is no time of the day, as others such as 0800 are", True)
+
+
+def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | None]]:
+    """Each row's earliest and latest time. Beside clock times, a small number could mean hours or minutes."""
+    earliest, latest = columns = [table.numbers(field) for field in FIELDS]
+    for field, times in zip(FIELDS, columns, strict=True):
+        is_stated = field in table and (table.qualifiers(field).unit or table.options.times_unit)
+        for index in np.flatnonzero((times > 0) & (times <= 24) & (clock and not is_stated)).tolist():
+            if clock_minutes(table.cells[field][index]) is None:
+                way = f'if it is hours, set column_units."{table.headers[field]}" = "h"'
+                table.problem(index, field, f"{times[index]:g} stands beside clock times; {way}", True)
+    for index in np.flatnonzero((latest < earliest) & clock).tolist():
+        hours, later = f"{clock_time(earliest[index])} to {clock_time(latest[index])}", clock_time(latest[index] + 1440)
+        table.problem(index, "latest", f"{hours} ends before it begins; if it ends after midnight, write {later}")
+    pairs = zip(earliest.tolist(), latest.tolist(), strict=True)
+    return [(first if first == first else None, last if last == last else None) for first, last in pairs]

@@ -1,0 +1,60 @@
+"""Cells that hold two values: a window such as 08:00-10:00, or a point."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from scenarios.files.tables.qualifiers import word_set, words
+from scenarios.files.tables.spellings import clock_minutes
+
+_NUMBER = r"([+-]?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)"
+_WELL_KNOWN = re.compile(rf"(?:srid=[0-9]+; ?)?point ?z? ?\( ?{_NUMBER} +{_NUMBER}(?: +{_NUMBER})? ?\)", re.IGNORECASE)
+_LISTED = re.compile(rf"[(\[]? ?{_NUMBER} ?(?:[,;] ?| ){_NUMBER} ?[)\]]?")
+_UNTIL = re.compile(r"\s*(?:[-–—~]|\b(?:to|until|bis|a|à|às|tot)\b)\s*", re.IGNORECASE)
+_OF_A_POINT = word_set(
+    "location coordinates coordinate coords coord latlon latlng latlong lat latitude gps geo geolocation geopoint "
+    "position point xy x coordenadas ubicacion localizacao coordonnees koordinaten coordinaten locatie"
+)
+_OF_A_WINDOW = word_set(
+    "window windows timewindow tw hours slot timeslot time opening open ventana horario janela fenetre creneau "
+    "horaire horaires zeitfenster lieferzeit offnungszeiten tijdvenster venster openingstijden"
+)
+_OF_A_PAUSE = word_set("break lunch closed pause pickup")
+
+
+def point_in(cell: Any) -> tuple[str, str] | None:
+    """The two numbers as they are written."""
+    text = ", ".join(map(str, cell)) if isinstance(cell, list | tuple) else str(cell).strip()
+    found = _WELL_KNOWN.fullmatch(text) or _LISTED.fullmatch(text)
+    is_a_decimal_comma = re.fullmatch("[+-]?[0-9]+,[0-9]+", text)
+    return (found[1], found[2]) if found and not is_a_decimal_comma else None
+
+
+def is_well_known_text(cell: Any) -> bool:
+    return _WELL_KNOWN.fullmatch(str(cell).strip()) is not None
+
+
+def window_in(cell: Any) -> tuple[str, str] | None:
+    """Its two ends. In `8-10 am` and `9-5 pm` the second says what the first is."""
+    ends = _UNTIL.split(str(cell).strip().replace("a.m.", "am").replace("A.M.", "am"))
+    if len(ends) != 2:
+        return None
+    first, last = (re.sub(r"^([0-9]{1,2})\.([0-5][0-9])\b", r"\1:\2", end) for end in ends)
+    if re.search("[ap].?m", last, re.IGNORECASE) and re.fullmatch("[0-9:]+", first):
+        later = clock_minutes(f"{first} pm")
+        first += " pm" if later is not None and later < (clock_minutes(last) or 0) else " am"
+    return (first, last) if all(end.isdecimal() or clock_minutes(end) is not None for end in (first, last)) else None
+
+
+def pair_held(header: str, cells: Sequence[Any]) -> str | None:
+    """`point` or `window`, if that is what a column with these first cells holds."""
+    said = set(words(header))
+    if any(map(is_well_known_text, cells)) or (said & _OF_A_POINT and _mostly(map(point_in, cells))):
+        return "point"
+    first_windows = (window_in(re.split("[;,/|&]", str(cell))[0]) for cell in cells)
+    return "window" if said & _OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
+
+
+def _mostly(found: Iterable[object]) -> bool:
+    hits = [item is not None for item in found]
+    return 2 * sum(hits) > len(hits)

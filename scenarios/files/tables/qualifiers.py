@@ -1,0 +1,148 @@
+"""What a header says beyond its field: a unit, a period, what it is a rate of, a multiple and a currency."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from scenarios.files.tables.units import UNITS, Unit
+
+ANY_UNIT = Unit("unit", "amount", "any", 1)
+
+
+def word_set(listed: str) -> frozenset[str]:
+    return frozenset(listed.split())
+
+
+def _by_word(meanings: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, listed in meanings.items() for word in listed.split()}
+
+
+_PER = word_set("per por par pro je")
+_PERIODS = _by_word(
+    {
+        "day": "day d workday dia jour j tag dag",
+        "week": "week wk semana semaine woche",
+        "month": "month mo mth mes mois monat maand",
+        "year": "year yr y a annum ano an annee jahr jaar",
+    }
+)
+_ADJECTIVES = _by_word(
+    {
+        "day": "daily diaria diario journalier journaliere quotidien quotidienne taglich dagelijks dagelijkse",
+        "week": "weekly semanal hebdomadaire wochentlich wochentliche wekelijks wekelijkse wochenbedarf wochenmenge",
+        "month": "monthly mensual mensal mensuel mensuelle monatlich monatliche maandelijks maandelijkse monatsmiete",
+        "year": "annual yearly pa anual annuel annuelle jahrlich jahrliche jaarlijks jaarlijkse "
+        "jahresmiete jahresbedarf",
+    }
+)
+_COMPOUNDS = {"wochenbedarf": "bedarf", "wochenmenge": "menge", "jahresbedarf": "bedarf"}
+_COMPOUNDS |= {"monatsmiete": "miete", "jahresmiete": "miete"}
+_SIGNS = {"€": " eur ", "$": " usd ", "£": " gbp ", "¥": " jpy ", "%": " percent "}
+CURRENCIES = word_set("eur usd gbp chf jpy cny inr brl mxn cop clp ars pen aud nzd cad sek nok dkk pln czk idr zar")
+_MULTIPLES = {"thousand": 1e3, "thousands": 1e3, "k": 1e3, "tsd": 1e3, "million": 1e6, "millions": 1e6}
+_MULTIPLES |= {"mio": 1e6, "mn": 1e6, "percent": 0.01}
+_OF_ONE = word_set("vehicle truck van route shift stop visit customer store delivery order depot site distance time")
+"""A figure per one of these is what its field means anyway."""
+_HARMLESS = word_set(
+    "in en em of deg degrees decimal wgs84 wgs 84 hh mm hhmm clock local optional avg average mean max net approx "
+    "est estimated euro euros dollars"
+)
+
+
+@dataclass
+class Qualifiers:
+    """A figure is `multiple` times `unit`, in each `period`, and per `count` times `per`.
+
+    `rest` are the words outside brackets that state no period. `unread` are those in brackets that mean nothing known,
+    and `unread_rate` what it is a rate of, if that is not known.
+    """
+
+    unit: Unit | None = None
+    period: str | None = None
+    per: Unit | None = None
+    count: float = 1.0
+    multiple: float = 1.0
+    currency: str | None = None
+    is_hhmm: bool = False
+    rest: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    unread_rate: str | None = None
+
+
+@lru_cache(4096)
+def words(header: str) -> tuple[str, ...]:
+    """In lower case and without accents, also from `camelCase`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", header[:200]).replace("#", " no "))
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", spaced.casefold())))
+
+
+@lru_cache(4096)
+def qualifiers(header: str) -> Qualifiers:
+    """The result is shared, and must not be changed."""
+    found, brackets = Qualifiers(), r"(?<=.)(?:\(([^()]*)\)|\[([^\[\]]*)\])"
+    inside = " ".join("".join(groups) for groups in re.findall(brackets, header[:200]))
+    found.rest, outer = _take_rates(found, _tokens(re.sub(brackets, " ", header[:200]), in_brackets=False))
+    inner = _take_rates(found, _tokens(inside, in_brackets=True))[1]
+    found.currency = next((word for word in (*inner, *outer) if word in CURRENCIES), None)
+    found.is_hhmm = "hhmm" in inner and ":" not in inside
+    for word in inner:
+        if word in UNITS and not (found.currency and word == "m"):
+            found.unit = found.unit or UNITS[word]
+        elif word in _MULTIPLES or word == "m" or re.fullmatch("10+", word):
+            found.multiple *= float(word) if word.isdecimal() else _MULTIPLES.get(word, 1e6)
+        elif word in _PERIODS and len(word) > 1:
+            found.period = _PERIODS[word]
+        elif word not in CURRENCIES | _HARMLESS:
+            found.unread.append(word)
+    if last := [word for word in outer if word not in CURRENCIES][-1:]:
+        found.unit = found.unit or UNITS.get(last[0])
+    return found
+
+
+def _tokens(text: str, in_brackets: bool) -> list[str]:
+    """A slash means "per", unless it stands outside brackets before a word that is no unit, as in `Lat/Long`."""
+    text = re.sub(r"(?i)\bp\. ?a\b", " pa ", text.translate(str.maketrans(_SIGNS)))
+    text = re.sub(r"(?i)\bcu(bic)?\.? ?(ft|feet)\b", "cuft", text)
+    text = re.sub(r"(?i)(\bx ?)?(\b1[,.' ]?|(?<![0-9]))000s?\b", " 1000 ", text)
+    text = re.sub(rf"(?i)\b([km])({'|'.join(CURRENCIES)})\b", r"\1 \2", re.sub(r"\b([0-9]+)(?=[A-Za-z])", r"\1 ", text))
+    first, *others = (list(words(part)) for part in text.split("/"))
+    for part in filter(None, others):
+        is_rate = in_brackets or part[0] in _PERIODS or part[0] in UNITS or part[0].isdecimal()
+        first += ["per", *part] if is_rate else part
+    return first
+
+
+def _take_rates(found: Qualifiers, tokens: list[str]) -> tuple[list[str], list[str]]:
+    """Note the periods and rates among these words. Returns the words without periods, and without either."""
+    rest, plain, k = [], [], 0
+    while k < len(tokens):
+        start, word, k = k, tokens[k], k + 1
+        if word in _ADJECTIVES:
+            found.period = _ADJECTIVES[word]
+            rest += [_COMPOUNDS[word]] if word in _COMPOUNDS else []
+            continue
+        if word == "hourly":
+            found.per = UNITS["h"]
+        elif word in _PER and k < len(tokens):
+            if tokens[k].isdecimal() and int(tokens[k]) and k + 1 < len(tokens):
+                found.count, k = float(tokens[k]), k + 1
+            of, k = tokens[k], k + 1
+            if of in _PERIODS:
+                found.period = _PERIODS[of]
+                continue
+            if of == "unit" and not _OF_ONE.intersection(tokens[k:]):
+                found.per = ANY_UNIT
+            elif unit := UNITS.get(of) or UNITS.get(f"{of}s"):
+                found.per = unit if of != "unit" else None
+            elif of not in _OF_ONE:
+                found.unread_rate = of
+        else:
+            plain.append(word)
+        rest += tokens[start:k]
+    return rest, plain
+
+
+def unit_of(header: str) -> Unit | None:
+    """As in `Latest (min)`, `distance_m` or `Demand [kg/day]`."""
+    return qualifiers(header).unit

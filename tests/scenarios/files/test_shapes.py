@@ -1,0 +1,223 @@
+"""Tables in other shapes, languages and periods. All must give the plain case that they stand for."""
+
+import warnings
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lrpsim
+from scenarios.files.tables.qualifiers import qualifiers
+
+CUSTOMERS, DEPOTS = "id,x,y,demand\nA,30,0,4\nB,30,40,6\n", "id,x,y,capacity,cost\nD,0,0,100,7\n"
+PLACES = "id,x,y\nA,30,0\nB,30,40\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    """From the tables' texts. Gives the instance, and the warnings as one text."""
+
+    def run(customers=CUSTOMERS, depots=DEPOTS, **settings):
+        settings |= {"customers": customers, "depots": depots}
+        for name in {"customers", "depots", "vehicles", "orders", "distances", "times"} & settings.keys():
+            if (content := settings.pop(name)) is not None:
+                (path := tmp_path / f"{name}.csv").write_text(content, encoding="utf-8")
+                settings[name] = path
+        with warnings.catch_warnings(record=True, action="always") as said:
+            scenario = lrpsim.load(
+                settings.pop("customers"), **({} if "vehicles" in settings else {"capacity": 10}) | settings
+            )
+        return scenario.instance, "\n".join(str(warning.message) for warning in said)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("customers", "depots"),
+    [
+        (
+            "Código,Latitud,Longitud,Demanda,Hora de inicio,Hora de fin,Tiempo de servicio",
+            "Depósito,Latitud,Longitud,Capacidad,Costo fijo",
+        ),
+        (
+            "Cliente,Latitude,Longitude,Quantidade,Início da janela,Fim da janela,Tempo de serviço",
+            "Armazém,Latitude,Longitude,Capacidade,Custo fixo",
+        ),
+        (
+            "Client,Latitude,Longitude,Quantité,Heure de début,Heure de fin,Durée de service",
+            "Entrepôt,Latitude,Longitude,Capacité,Coût fixe",
+        ),
+        (
+            "Kundennr.,Breitengrad,Längengrad,Bedarf,Frühestens,Spaetestens,Servicezeit",
+            "Lager,Breitengrad,Laengengrad,Kapazität,Fixkosten",
+        ),
+        (
+            "Klantnummer,Breedtegraad,Lengtegraad,Vraag,Begintijd,Eindtijd,Lostijd",
+            "Magazijn,Breedtegraad,Lengtegraad,Capaciteit,Vaste kosten",
+        ),
+    ],
+)
+def test_headers_in_other_languages(load, customers, depots):
+    instance, said = load(f"{customers}\nA,52.1,5.1,4,08:00,09:00,5\n", f"{depots}\nD,52,5,100,7\n")
+    (a,), (d,) = instance.customers, instance.depots
+    assert (a.id, a.y, a.x, a.demand, a.earliest, a.latest, a.service_time) == ("A", 52.1, 5.1, 4, 480, 540, 5)
+    assert (d.id, d.sizes, said) == ("D", ((100, 7),), "")
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "Store;02/03/26;13/03/26;Total\nA;3;5;8\nb;6;;6\nTotal;9;5;14\n",
+        "Orders by day\n,2026-03-02,2026-03-13\nA,3,5\nB,6,0\n",
+        "Day,B,A,Total\n2026-03-02,6,3,9\n2026-03-13,,5,5\n",
+    ],
+)
+def test_orders_with_a_column_per_date_or_per_customer(load, orders):
+    history = load(PLACES, orders=orders)[0].history
+    assert (history.dates, history.quantities.tolist()) == (("2026-03-02", "2026-03-13"), [[3, 6], [5, 0]])
+
+
+def test_a_wrong_cell_of_wide_orders_is_named_and_left_out_alone(load):
+    orders = "date,A,B,Z\n2026-03-02,3,6,9\n2026-03-03,oops,2,\n"
+    with pytest.raises(lrpsim.InputError, match=r"(?s)row 2, column 'Z': 'Z' is not in.*row 3, column 'A': 'oops'"):
+        load(PLACES, orders=orders)
+    instance, said = load(PLACES, orders=orders, bad_rows="skip")
+    assert instance.history.quantities.tolist() == [[3, 6], [0, 2]]
+    assert "2 of 5 cells are left out, with a quantity of 9 out of 20 (1 of them give none)" in said
+
+
+def test_any_number_of_rows_is_left_out_and_counted(load):
+    orders = "date,customer,quantity\n2026-03-02,A,4\n" + "".join(f"2026-03-02,X{k},2\n" for k in range(3000))
+    instance, said = load(PLACES, orders=orders, bad_rows="skip")
+    assert instance.history.quantities.tolist() == [[4, 0]] and "3,000 of 3,001 rows" in said and "6,000 out of" in said
+
+
+def test_a_doubt_about_a_whole_column_is_never_skipped(load):
+    with pytest.raises(lrpsim.InputError, match="set decimal"):
+        load("id;x;y;demand\nA;1;1;1.234\nB;2;2;5\n", bad_rows="skip")
+
+
+@pytest.mark.parametrize(
+    ("places", "settings"),
+    [
+        ("id,x,y,demand,capacity,cost,is_depot\nD,0,0,,100,7,1\nA,30,0,4,,,0\nB,30,40,6,,,0\n", {}),
+        ("id,x,y,demand,capacity,cost,depot\nD,0,0,,100,7,yes\nA,30,0,4,,,\nB,30,40,6,,,no\n", {}),
+        ("Tipo,id,x,y,demand,capacity,cost\nDepósito,D,0,0,0,100,7\nTienda,A,30,0,4,,\nTienda,B,30,40,6,,\n", {}),
+        ("id,x,y,demand,capacity,cost\nD,0,0,0,100,7\nA,30,0,4,,\nB,30,40,6,,\n", {"depot_ids": "d"}),
+    ],
+)
+def test_one_table_of_places_also_orders_a_matrix_without_ids(load, places, settings):
+    instance, said = load(places, None, distances="0,30,50\n30,0,40\n50,41,0\n", **settings)
+    assert (instance.customers, instance.depots, said) == (load()[0].customers, load()[0].depots, "")
+    assert instance.travel.distances.tolist() == [[0, 40, 30], [41, 0, 50], [30, 50, 0]]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "settings"),
+    [
+        (",d,a,b\nd,0,30,50\na,30,0,40\nb,50,41,0\n", {}),
+        ("D,A,B\n0,30,50\n30,0,40\n50,41,0\n", {}),
+        ("D,A,B\nD,0,30,50\nA,30,0,40\nB,50,41,0\n", {}),
+        ("0;30;50\n30;0;40\n50;41;0\n", {"matrix_order": "depots_first"}),
+        (",D,A,B\nD,0,3e4,5e4\nA,3e4,0,4e4\nB,5e4,41e3,0\n", {"distances_unit": "m"}),
+    ],
+)
+def test_matrices(load, matrix, settings):
+    assert load(distances=matrix, **settings)[0].travel.distances.tolist() == [[0, 40, 30], [41, 0, 50], [30, 50, 0]]
+
+
+def test_a_matrix_without_ids_is_not_given_an_order_unasked(load):
+    with pytest.raises(lrpsim.InputError, match="set matrix_order"):
+        load(distances="0,30,50\n30,0,40\n50,41,0\n")
+
+
+@pytest.mark.parametrize(
+    ("cell", "window"),
+    [
+        ("6:00 AM – 9:00 AM", (360, 540)),
+        ("9-5 pm", (540, 1020)),
+        ("1-5 pm", (780, 1020)),
+        ("0800 to 1030", (480, 630)),
+        ("8.30 bis 12.00", (510, 720)),
+        ("22:00-02:00", (1320, 1560)),
+    ],
+)
+def test_a_window_in_one_cell(load, cell, window):
+    a, b = load(f"id,x,y,demand,Time window\nA,1,1,1,{cell}\nB,2,2,1,\n")[0].customers
+    assert ((a.earliest, a.latest), b.latest) == (window, None)
+
+
+def test_two_windows_in_one_cell_are_refused(load):
+    with pytest.raises(lrpsim.InputError, match="is not one window"):
+        load("id,x,y,demand,window\nA,1,1,1,08:00-10:00; 14:00-16:00\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("geom", "POINT(5.1 52.1)"), ("GPS", '"52.1, 5.1"'), ("lon_lat", '"(5.1, 52.1)"')]
+)
+def test_a_point_in_one_cell(load, header, cell):
+    (a,) = load(f"id,{header},demand\nA,{cell},1\n", "id,lat,lon,capacity,cost\nD,52,5,9,0\n")[0].customers
+    assert (a.x, a.y) == (5.1, 52.1)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Rent per month", 140),
+        ("annual_rent", 1680),
+        ("Fixed cost (k€/yr)", 1.68),
+        ("Cost (EUR p.a.)", 1680),
+        ("Miete pro Woche", 35),
+        ("Costo mensual", 140),
+        ("cost [thousand USD]", 0.007),
+    ],
+)
+def test_a_rent_becomes_a_daily_one(load, header, value):
+    instance, _ = load(depots=f"id,x,y,capacity,{header}\nD,0,0,9,{value}\n", days_per_year=240, days_per_week=5)
+    assert instance.depots[0].sizes[0].cost == pytest.approx(7)
+
+
+def test_a_demands_spread_follows_its_period(load):
+    (a,) = load("id,x,y,Weekly demand,sd\nA,1,1,20,6\n", days_per_week=4)[0].customers
+    assert (a.demand, a.distribution.variance()) == pytest.approx((5, 9))
+
+
+def test_nothing_in_brackets_is_dropped_unread(load):
+    assert "without 'dozen'" in load("id,x,y,Demand (dozen)\nA,1,1,2\n")[1]
+    depots = "id,x,y,capacity,Rent (per sqm)\nD,0,0,9,7\n"
+    with pytest.raises(lrpsim.InputError, match=r"is per sqm.*column_units"):
+        load(depots=depots)
+    assert load(depots=depots, column_units={"Rent (per sqm)": ""})[0].depots[0].sizes[0].cost == 7
+    assert (
+        "currencies are not converted"
+        in load(depots="id,x,y,cost (USD)\nD,0,0,7\n", vehicles="capacity,cost (€)\n9,1\n")[1]
+    )
+
+
+@given(st.text(st.sampled_from("per/()[] 01kmth€day.,x"), max_size=25))
+def test_any_header_gives_positive_factors(header):
+    assert qualifiers(header).multiple > 0 and qualifiers(header).count > 0
+
+
+def test_a_text_column_with_few_values_is_named_and_a_city_is_not(load):
+    rows = "".join(f"{k},{k},1,1,{'Frozen' if k == 30 else 'Dry'},{'XY'[k % 2]},Shop {k}\n" for k in range(31))
+    said = load("id,x,y,demand,Storage,City,Remark\n" + rows)[1]
+    assert "'Storage' has few values ('Dry', 'Frozen')" in said and "City" not in said and "Remark" not in said
+
+
+FLEET = "id,type,capacity,range\n1,van,8,90\n2,van,9,200\n3,truck,7,200\n"
+
+
+def test_single_vehicles_get_their_types_prices_and_restrictions(load):
+    customers, prices = "id,x,y,demand,max_vehicle\nA,30,0,4,van\nB,30,40,6,Truck\n", {"van": {"time_cost": "30/h"}}
+    with pytest.raises(lrpsim.InputError, match="list the types in vehicle_order"):
+        load(customers, vehicles=FLEET)
+    instance, said = load(customers, vehicles=FLEET, vehicle_order="van,truck", vehicle_types=prices)
+    assert [(v.id, v.count, v.time_cost) for v in instance.vehicles] == [("1", 1, 0.5), ("2", 1, 0.5), ("3", 1, None)]
+    assert [c.allowed_vehicles for c in instance.customers] == [("1", "2"), ("1", "2", "3")]
+    assert "each row is taken for one vehicle" in said
+
+
+def test_a_misspelt_name_for_one_table_is_refused(load):
+    with pytest.raises(lrpsim.InputError, match=r"columns\.depots\.cost names 'kost'.*did you mean 'cost'"):
+        load(columns={"depots": {"cost": "kost"}})
