@@ -102,5 +102,10 @@ class Operations:
         return 0.0 if self.outage_all_day else self.mishap_horizon
 
     @property
+    def vehicles_meet(self) -> bool:
+        """Whether what one vehicle does can matter to another."""
+        return self.docks is not None or self.stock is not None
+
+    @property
     def random(self) -> bool:
         return any((self.travel_variation, self.service_variation, self.outage_probability, self.breakdown_probability))

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import simpy
 
+from des.processes.changes import Changes, Mishap
 from des.processes.drivers import Driver
 from des.processes.stops import Legs
 from des.results.events import Event
@@ -14,11 +15,6 @@ from des.sampling.streams import Purpose, uniforms
 from scenarios.scenario import Scenario
 
 Process = Generator[simpy.Event, Any, Any]
-
-
-class Mishap(NamedTuple):
-    start: float
-    duration: float
 
 
 @dataclass(slots=True)
@@ -34,6 +30,7 @@ class Day:
     driver: Driver
     log: Callable[[Event], None]
     operated: bool
+    changes: Changes
     begins: float = 0.0
 
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:

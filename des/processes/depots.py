@@ -8,7 +8,8 @@ from functools import cached_property
 import simpy
 from simpy.events import NORMAL, EventPriority
 
-from des.processes.day import Day, Mishap, Process
+from des.processes.changes import Mishap
+from des.processes.day import Day, Process
 from des.processes.stock import Need, Stock
 from des.results.events import Event
 from des.sampling.streams import Purpose
@@ -58,7 +59,8 @@ class Depot:
     def __init__(self, day: Day, id_: str, size: float, needs: dict[int, Need]) -> None:
         scenario, rules = day.scenario, day.scenario.operations
         self.id, self.node, self.unit_cost = id_, scenario.instance.depot_nodes[id_], scenario.unit_costs[id_]
-        self.stock = Stock(math.inf if rules.stock is None else rules.stock * size, needs)
+        share = None if day.changes.removes("shortage", id_) else rules.stock
+        self.stock = Stock(math.inf if share is None else share * size, needs)
         self._day, self._outages, self.reopens = day, 0, 0.0
         self._present: list[simpy.Process] = []
         self._announced = False
@@ -67,6 +69,7 @@ class Depot:
         outages += day.mishaps(
             Purpose.OUTAGE, self.node, *odds, float(scenario.outage_mornings[site]), rules.outage_horizon
         )
+        outages = day.changes.mishaps("outage", id_, outages)
         self.outages = [Mishap(start, duration) for start, duration in outages if start + duration > start]
         opens, self.closes, _ = scenario.hours[self.node].tolist()
         if opens:
@@ -94,7 +97,8 @@ class Depot:
 
     @cached_property
     def _docks(self) -> simpy.Resource:
-        return simpy.Resource(self._day.env, self._day.scenario.operations.docks or 2**31)
+        docks = None if self._day.changes.removes("queue", self.id) else self._day.scenario.operations.docks
+        return simpy.Resource(self._day.env, docks or 2**31)
 
     @contextmanager
     def visit(self, vehicle: int) -> Iterator[Visit]:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import simpy
 
 from des.itinerary import Itinerary
+from des.processes.changes import NO_CHANGES, Changes
 from des.processes.day import Day
 from des.processes.depots import Network
 from des.processes.drivers import driver_for
@@ -17,6 +18,7 @@ from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
 from scenarios.limits import check_refills
+from scenarios.scenario import Scenario
 
 Observer = Callable[[Event], None]
 
@@ -41,32 +43,51 @@ class Engine:
             for replication, demands in enumerate(drawn.T.tolist(), start):
                 yield self.day(replication, demands, observer)
 
-    def day(self, replication: int, demands: Sequence[float], observer: Observer | None = None) -> list[Event]:
-        """One day's events in the order in which they happen. `observer` sees each as it does."""
-        check_refills(max(demands), self._smallest)
+    def day(
+        self,
+        replication: int,
+        demands: Sequence[float],
+        observer: Observer | None = None,
+        *,
+        changes: Changes = NO_CHANGES,
+        only: int | None = None,
+        vehicle: Callable[[Day, Network, RoutePlan, RoutePlan], Vehicle] = Vehicle,
+    ) -> list[Event]:
+        """One day's events in the order in which they happen. `observer` sees each as it does.
+
+        With `only`, just that vehicle goes out. `vehicle` makes each one's process.
+        """
         env, scenario, design = simpy.Environment(0.0), self.scenario, self.itinerary.design
+        planned = self.routes if only is None else [self.routes[only - 1]]
+        if changes:
+            demands, starts = changed_demands(scenario, demands, changes), changes.numbers("start")
+            planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
+        check_refills(max(demands), self._smallest)
         events: list[Event] = []
 
         def observe(event: Event) -> None:
             events.append(event)
             observer(event)  # type: ignore[misc]
 
-        log = observe if observer else events.append
-        day = Day(
-            env, scenario, self.stream, replication, demands, self.legs, self.driver, log, self.itinerary.operated
-        )
+        log, operated = observe if observer else events.append, self.itinerary.operated
+        day = Day(env, scenario, self.stream, replication, demands, self.legs, self.driver, log, operated, changes)
         with _without_collection():
-            routes = [self._todays(route, demands) for route in self.routes]
+            routes = [self.todays(route, demands) for route in planned]
             network = Network(day, design, self._needs(routes))
             outages = [outage.start for depot in network.depots.values() for outage in depot.outages]
-            day.begins = min([*self.itinerary.departures, *outages])
+            day.begins = min([*(route.start for route in planned), *outages])
             self._open_depots(day)
-            fleet = [env.process(Vehicle(day, network, *pair).run()) for pair in zip(self.routes, routes, strict=True)]
+            for change in changes:
+                log(Event(replication, float(day.begins), "what_if", detail=str(change)))
+            fleet = [env.process(vehicle(day, network, *pair).run()) for pair in zip(planned, routes, strict=True)]
             env.run(env.all_of(fleet) if outages or scenario.has_hours else None)  # a depot may be closed for longer
         log(Event(replication, env.now, "day_end"))
         return events
 
-    def _todays(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
+    def demands(self, replication: int) -> list[float]:
+        return sample(self.itinerary.model.sampler, self.stream, replication, 1)[:, 0].tolist()
+
+    def todays(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
         if not self.scenario.skip_without_order:
             return route
         return todays_route(route, demands, self.legs, self.scenario.instance.depot_nodes[route.depot])
@@ -85,6 +106,13 @@ class Engine:
         detail = "clock" if self.scenario.instance.clock else None
         for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
             day.log(first._replace(node=id_, cost=cost, amount=float(size), detail=detail))
+
+
+def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Changes) -> list[float]:
+    changed = list(demands)
+    for customer, demand in changes.numbers("demand").items():
+        changed[scenario.instance.customer_nodes[customer]] = demand
+    return changed
 
 
 @contextmanager

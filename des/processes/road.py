@@ -3,7 +3,8 @@
 import math
 from statistics import NormalDist
 
-from des.processes.day import Day, Mishap
+from des.processes.changes import Mishap
+from des.processes.day import Day
 from des.sampling.streams import Purpose
 from des.sampling.times import sigma_of
 
@@ -17,9 +18,10 @@ class Road:
         self._draws: dict[tuple[Purpose, int], int] = {}
         odds = rules.breakdown_probability, rules.repair_time or 0
         self.breakdowns = day.mishaps(Purpose.BREAKDOWN, vehicle, *odds, start, rules.mishap_horizon)
-        if rules.breakdowns:
-            self.breakdowns += [Mishap(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]
-            self.breakdowns.sort()
+        self._is_as_usual = day.changes.removes("traffic", vehicle)
+        if rules.breakdowns or day.changes.items:
+            scheduled = [Mishap(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]
+            self.breakdowns = sorted(day.changes.mishaps("breakdown", vehicle, self.breakdowns + scheduled))
 
     def start_afresh(self, customer: int) -> None:
         """Each stop at a customer meets the same traffic, whichever vehicle makes it."""
@@ -42,6 +44,8 @@ class Road:
 
     def _factor(self, variation: float, purpose: Purpose, index: int) -> float:
         """Log-normal, with a mean of 1 and this standard deviation."""
+        if self._is_as_usual:
+            return 1.0
         self._draws[purpose, index] = attempt = self._draws.get((purpose, index), 0) + 1
         score = NormalDist().inv_cdf(self._day.draw(purpose, index, attempt)[0])
         sigma = sigma_of(variation)

@@ -24,7 +24,9 @@ class Traveller:
         self.node, self.place, self.place_kind = home.node, home.id, "depot"
         self.load, self.room = (0.0, 0.0) if day.operated else (route.type.capacity, math.inf)
         self.has_volume, self.pace = route.type.max_volume < math.inf, route.type.pace
-        self.takes_breaks, self.distance, self.driven = route.type.break_after < math.inf, 0.0, 0.0
+        self.takes_breaks = route.type.break_after < math.inf and not day.changes.removes("break", route.vehicle)
+        self.break_after = route.type.break_after if self.takes_breaks else math.inf
+        self.distance, self.driven = 0.0, 0.0
 
     def cost(self, origin: int, destination: int) -> float:
         return self.day.legs[origin, destination].distance * self.type.distance_cost
@@ -45,7 +47,7 @@ class Traveller:
     def drive_with_breaks(self, whole: float) -> Process:
         """A break is taken by the road, at the moment when it falls due. Returns how long the vehicle stood still."""
         left, stood = whole, 0.0
-        while left - ON_TIME > (stretch := max(0.0, self.type.break_after - self.driven)):
+        while left - ON_TIME > (stretch := max(0.0, self.break_after - self.driven)):
             stood += yield from self.drive_for(stretch, left, whole)
             left, self.driven = left - stretch, 0.0
             self.note("break", amount=1 - left / whole, duration=self.type.break_duration)

@@ -1,7 +1,7 @@
 """A vehicle's day, as a SimPy process. An operating rule that is off takes no time and leaves no event."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
@@ -28,18 +28,21 @@ class Vehicle(Traveller):
         self.price, self.stranded = self.home.unit_cost, False
 
     def run(self) -> Process:
-        trips = self.route.trips
-        if start := self.route.start if trips else self.day.begins:
+        if start := self.route.start if self.route.trips else self.day.begins:
             yield self.env.timeout(start)
         self.report()
+        if self.route.trips:
+            yield from self.work(self.route.trips)
+
+    def work(self, trips: Sequence[Trip]) -> Process:
+        """These trips, and the end of its day."""
         for trip in trips:
             if self.day.operated and not self.stranded:
                 yield from self.go_home()
-                yield from self.fetch(trip[0], "morning" if trip is trips[0] else "detour")
+                yield from self.fetch(trip[0], "morning" if trip is self.route.trips[0] else "detour")
             yield from self.make(trip)
-        if trips:
-            yield from self.go_home()
-            yield from self.finish()
+        yield from self.go_home()
+        yield from self.finish()
 
     def report(self) -> None:
         """A vehicle without a stop stays home, and costs nothing."""
@@ -54,8 +57,8 @@ class Vehicle(Traveller):
                 if not stop.demand(self.day.demands):
                     self.note("skip", detail=None if self.route.trips else "stays_home", target=stop.id)
 
-    def make(self, trip: Trip) -> Process:
-        for stop in trip:
+    def make(self, trip: Trip, first: int = 0) -> Process:
+        for stop in trip[first:]:
             detour = stop is not trip[0] and not self.stranded and self.should_restock(stop)
             if detour:
                 self.note("detour", target=stop.id)
@@ -72,6 +75,8 @@ class Vehicle(Traveller):
 
     def should_restock(self, stop: Stop) -> bool:
         restock, rule, preference, threshold = self.day.driver(self.load, self.room, self.env.now, stop)
+        if self.day.changes.decisions.get(stop.id, restock) != restock:
+            restock, rule, preference, threshold = not restock, "what_if", None, None
         decision = new_event(
             Event,
             self.day.replication,

@@ -33,7 +33,7 @@ class Event(NamedTuple):
 KINDS = (
     *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
-    *("skip", "break", "resume"),
+    *("skip", "break", "resume", "what_if"),
 )
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
 """The kinds that a replay marks as something going wrong."""

@@ -20,6 +20,7 @@ class Stream(IntEnum):
     POLICY = 3
     FORECAST = 4
     PLANNING = 5
+    WEIGHING = 6
 
 
 class Purpose(IntEnum):
