@@ -7,6 +7,7 @@ from des.results.summary import ROUTINELY, Summary, most_frequent
 from lrpsim.views.formatting import amount, count, money, percent
 from lrpsim.views.section import Section
 from scenarios.design import Design
+from scenarios.errors import some
 from scenarios.feasibility import opening_cost
 from scenarios.loads import depot_loads, fullness, trip_loads, trip_volumes
 from scenarios.scenario import Scenario
@@ -60,6 +61,8 @@ def fleet_phrase(scenario: Scenario, design: Design) -> str:
         if None not in scenario.instance.vehicle_types
         else []
     )
+    if details and all(scenario.instance.vehicle_types[id_].count == 1 for id_ in types):
+        details = [f"by {some(types, _MOST_NAMED)}"]
     if reloads := sum(len(route.reloads) for route in design.routes):
         details.append(f"{reloads + len(design.routes):,} trips in all")
     return count(len(design.routes), "route") + (f" ({', '.join(details)})" if details else "")
