@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
     from lrpsim.jobs.read_trace import Trace, read_trace
+    from lrpsim.jobs.regret import regret
     from lrpsim.jobs.replay import Replay, replay
     from lrpsim.jobs.simulate import Simulation, simulate
     from lrpsim.jobs.solve import Solution, solve
@@ -65,6 +66,7 @@ __all__ = [
     "plots",
     "read_study",
     "read_trace",
+    "regret",
     "replay",
     "save_design",
     "simulate",
@@ -83,6 +85,7 @@ _HOMES = {
     "lrpsim.jobs.compare": "Comparison compare",
     "lrpsim.jobs.init": "init",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
+    "lrpsim.jobs.regret": "regret",
     "lrpsim.jobs.replay": "Replay replay",
     "lrpsim.jobs.simulate": "Simulation simulate",
     "lrpsim.jobs.solve": "Solution solve",

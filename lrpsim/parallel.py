@@ -35,6 +35,18 @@ def spread(
             yield index, result
 
 
+def in_order(
+    function: Callable[[Task], Result], tasks: Sequence[Task], workers: int, scheduler: str | None = None
+) -> list[Result]:
+    """All the tasks' results. The first exception is raised."""
+    results: dict[int, Result] = {}
+    for index, result in spread(function, tasks, workers, scheduler):
+        if isinstance(result, BaseException):
+            raise result
+        results[index] = result
+    return [results[index] for index in range(len(tasks))]
+
+
 def _on_processes(
     function: Callable[[Task], Result], tasks: Sequence[Task], workers: int
 ) -> Iterator[tuple[int, Result | BaseException]]:

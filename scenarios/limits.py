@@ -19,6 +19,7 @@ WHOLE_LOADS = 5_000
 VEHICLES = 1_000_000
 VEHICLE_ROWS = 10_000
 REPLICATIONS = 100_000_000
+WEIGHED_DAYS = 100_000
 
 
 def check_limit(what: str, count: int, limit: int) -> None:

@@ -34,6 +34,7 @@ for command in (
     judging.compare,
     judging.stress,
     judging.threshold,
+    judging.regret,
     driving.backtest,
     designing.study,
     designing.check,

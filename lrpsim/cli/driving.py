@@ -78,6 +78,12 @@ def replay(
     replications: Replications = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="A recorded day of the order history.")] = None,
     vehicle: Annotated[int | None, Option(metavar="N", help="Show only this vehicle.")] = None,
+    what_if: Annotated[
+        list[str] | None, Option(metavar="CHANGE", help="Run the day with this changed, such as demand.C7=30.")
+    ] = None,
+    weigh: Annotated[
+        str | None, Option(metavar="CUSTOMER", help="Weigh both choices at the decision before this customer.")
+    ] = None,
     from_trace: Annotated[Path | None, Option(metavar="FILE", help="Take the events from a saved trace.")] = None,
     trace: TraceFile = None,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a page that plays the day.")] = None,
@@ -106,8 +112,10 @@ def replay(
     else:
         scenario, plan = scenario_and_design(source, design, settings, recorded=date is not None)
         day = lrpsim.replay(scenario, plan, replication or 0, replications=replications, date=date, workers=workers)
-        if html is not None and replication is None and date is None:
+        if html is not None and replication is None and date is None and not what_if:
             shown = replays(scenario, plan, SHOWCASE, replications, workers)
+    day = day.what_if(*what_if) if what_if else day
+    weighed = None if weigh is None else day.weigh(weigh)
     if html is not None:
         first, *others = shown or [day]
         first.write_html(html, *others, basemap=basemap)
@@ -115,13 +123,18 @@ def replay(
     if trace is not None:
         day.write_trace(trace)
     day = day.filter(vehicle)
-    if json:
+    if weighed is not None:
+        output(weighed, json)
+    elif json:
         output(day, json)
     elif sys.stdin.isatty() and sys.stdout.isatty() and html is None and trace is None:
-        print(stepper.heading(day))
+        stepper.introduce(day)
         stepper.step_through(day)
     elif html is None:
-        print(stepper.heading(day), *(stepper.line(event, day.clock) for event in day), sep="\n")
+        stepper.introduce(day)
+        print(*(stepper.line(event, day.clock) for event in day), sep="\n")
+    elif what_if:
+        stepper.introduce(day)
     else:
         print(*map(stepper.heading, shown or [day]), sep="\n")
 

@@ -109,3 +109,21 @@ def threshold(
 
     scenario, plan = scenario_and_design(source, design, settings)
     output(lrpsim.best_threshold(scenario, plan, replications=replications, workers=workers), json)
+
+
+@guarded
+@with_settings
+def regret(
+    source: Input,
+    design: DesignFile = None,
+    *,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Say what the policy loses against optimal restocking and hindsight, and at which stops."""
+    from lrpsim.cli.arguments import scenario_and_design
+
+    scenario, plan = scenario_and_design(source, design, settings)
+    output(lrpsim.regret(scenario, plan, replications=replications, workers=workers), json)

@@ -1,17 +1,21 @@
 """Stepping through a day at a prompt."""
 
+import sys
 from collections.abc import Callable
 
 from des.results.events import Event
 from lrpsim.jobs.replay import Replay
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, money, printable
+from lrpsim.views.tables.what_if import experiment_sections
+from lrpsim.views.terminal import console_on, show
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.timetable import clock_time
 
 HELP = (
-    "Enter or n: next   b: back   f: next failure   t TIME: jump   v N: only vehicle N   v: all vehicles   "
-    "s: where everyone is   a: all the rest   q: quit"
+    "Enter or n: next   b: back   f: next failure   d: next decision   t TIME: jump   v N: only vehicle N   "
+    "v: all vehicles   s: where everyone is   a: all the rest   q: quit\n"
+    "At a decision, o: take the other choice   w: weigh both.   c CHANGE: what if   r: back to the real day"
 )
 
 
@@ -22,20 +26,30 @@ def line(event: Event, clock: bool) -> str:
 def heading(day: Replay) -> str:
     costs = ", ".join(f"{kind} {money(cost)}" for kind, cost in day.costs.items() if cost or kind == "failure")
     label = f" ({day.label})" if day.label else ""
-    return f"Day {day.replication}{label} costs {money(day.total)}: {costs}. {day.explain()}"
+    changed = printable(f", changed by {', '.join(day.changes)},") if day.changes else ""
+    return f"Day {day.replication}{label}{changed} costs {money(day.total)}: {costs}. {day.explain()}"
+
+
+def introduce(day: Replay) -> None:
+    """Its costs, and then what a change did to it, or else its causes by experiment."""
+    print(heading(day))
+    if sections := day.consequences.sections() if day.consequences else experiment_sections(day.experiments, day.total):
+        print()
+        show(sections, console_on(sys.stdout))
 
 
 def step_through(day: Replay, ask: Callable[[str], str] = input) -> None:
     print(HELP)
     while True:
+        prompt = f"[{'changed ' if day.changes else ''}{day.position + 1}/{len(day)}] "
         try:
-            command, _, argument = ask(f"[{day.position + 1}/{len(day)}] ").strip().lower().partition(" ")
+            command, _, argument = ask(prompt).strip().partition(" ")
         except EOFError:
             return
-        if command in ("q", "quit"):
+        if command.lower() in ("q", "quit"):
             return
         try:
-            day = _obey(day, command, argument.strip())
+            day = _obey(day, command.lower(), argument.strip())
         except ValueError as error:
             print(printable(f"That did not work: {error}"))
 
@@ -51,14 +65,29 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
             tell(day.back(), "This is the start of the day.")
         case "f" | "failure":
             tell(day.next_failure(), "There is no further failure.")
+        case "d" | "decision":
+            tell(day.next_decision(), "There is no further decision.")
+        case "o" | "other":
+            if day.current is None or day.current.event != "decision":
+                raise ValueError("this is no decision; d goes to the next one")
+            day = _change(day, f"restock.{day.current.target}={not day.current.restock}")
+        case "c" | "change":
+            day = _change(day, argument)
+        case "r" | "real":
+            day = day if day.real is None else day.real.at_the_moment_of(day)
+            print(f"This is {'a saved day, changed' if day.changes else 'the real day'}, at {money(day.total)} in all.")
+            tell(day.current, "This is the start of the day.")
+        case "w" | "weigh":
+            print(day.weigh(argument or None))
         case "t" | "time":
             tell(
                 day.seek(float(argument) if (minutes := clock_minutes(argument)) is None else minutes),
                 "This is the start of the day.",
             )
         case "v" | "vehicle":
-            day = day.following(None if argument in ("", "all") else int(argument))
-            print(f"Following {'all vehicles' if argument in ('', 'all') else f'vehicle {argument} only'}.")
+            vehicle = None if argument.lower() in ("", "all") else int(argument)
+            day = day.following(vehicle)
+            print(f"Following {'all vehicles' if vehicle is None else f'vehicle {vehicle} only'}.")
         case "s" | "state":
             for vehicle, state in day.state().items():
                 doing = f"{state.activity.replace('_', ' ')}, last at {state.node}"
@@ -69,3 +98,11 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
         case _:
             print(HELP)
     return day
+
+
+def _change(day: Replay, change: str) -> Replay:
+    changed = day.what_if(change).at_the_moment_of(day)
+    print(changed.consequences)
+    if changed.current:
+        print(line(changed.current, changed.clock))
+    return changed

@@ -21,7 +21,7 @@ from des.results.tally import Tally
 from des.results.traces import write_trace
 from des.sampling.streams import Stream
 from des.simulation import choose_engine, lay_out, run_days
-from lrpsim.parallel import spread
+from lrpsim.parallel import in_order
 from lrpsim.views.tables.design import overflow_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
 from scenarios.design import Design
@@ -122,14 +122,8 @@ def many_days(
         return run_days(itinerary, stream, first, count, engine, workers)
     size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
     batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
-    parts: dict[int, Days] = {}
-    for index, part in spread(
-        partial(_batch, itinerary.model.scenario, itinerary.design, stream, engine), batches, workers, scheduler
-    ):
-        if isinstance(part, BaseException):
-            raise part
-        parts[index] = part
-    return join([parts[index] for index in range(len(batches))])
+    batch = partial(_batch, itinerary.model.scenario, itinerary.design, stream, engine)
+    return join(in_order(batch, batches, workers, scheduler))
 
 
 def _batch(scenario: Scenario, design: Design, stream: int, engine: str, days: range) -> Days:

@@ -28,7 +28,10 @@ class Trace:
         """What the trace's days add up to."""
         check_range("risk_level", risk_level, 0, 1, exclude="both")
         days = tally(traces.read_trace(self.path))
-        return Simulation(summarise(days, risk_level), days, first=next(iter(self)).replication)
+        first = next(traces.read_trace(self.path))
+        changes = [event.detail or "" for event in first if event.event == "what_if"]
+        note = f"This is a changed day: {', '.join(changes)}" if changes else None
+        return Simulation(summarise(days, risk_level), days, note, first=first[0].replication)
 
     def replay(
         self, replication: int | str | None = None, scenario: Scenario | None = None, design: Design | None = None

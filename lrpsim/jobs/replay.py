@@ -1,22 +1,30 @@
 """One day, to be stepped through."""
 
+import operator
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from des.experiments.day_run import DayRun
+from des.experiments.weighing import weigh
+from des.experiments.without_causes import Experiment, experiments_on
 from des.processes.engine import Engine, Observer
 from des.results import statistics
 from des.results.causes import causes_of
 from des.results.days import COSTS
 from des.results.events import FAILURES, KINDS, Event
 from des.results.traces import write_trace
+from lrpsim.jobs.branches import asked_branch, prepared_branches
+from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.default_days import default_days
 from lrpsim.jobs.driving import engine_for_recorded_days, itinerary_of, many_days
+from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
@@ -37,12 +45,24 @@ _LAST_DAY = 2**32 - 1  # a replication is one word of the random generator's cou
 
 
 class Replay:
-    """A day's `events` and a cursor, which starts before the first. As a table: `pandas.DataFrame(day.events)`."""
+    """A day's `events` and a cursor, which starts before the first. As a table: `pandas.DataFrame(day.events)`.
 
-    def __init__(self, events: list[Event], scenario: Scenario | None, design: Design | None, label: str = "") -> None:
+    `run` lets it be run again, which a saved trace cannot. A changed day has the `real` one beside it.
+    """
+
+    def __init__(
+        self,
+        events: list[Event],
+        scenario: Scenario | None,
+        design: Design | None,
+        label: str = "",
+        run: DayRun | None = None,
+        real: "Replay | None" = None,
+    ) -> None:
         self.events, self.scenario, self.design, self.label = events, scenario, design, label
         self.position = -1
-        self._day = events
+        self._day, self._run, self.real = events, run, real
+        self._followed: int | None = None
 
     @property
     def replication(self) -> int:
@@ -68,9 +88,18 @@ class Replay:
         return self.events[self.position] if self.position >= 0 else None
 
     @property
+    def changes(self) -> list[str]:
+        """What was changed in this day, as it is typed."""
+        return [event.detail or "" for event in self._day if event.event == "what_if"]
+
+    @property
     def record(self) -> Day:
-        """The whole day, whatever has been filtered."""
-        return Day(self._day, self.scenario, self.design, self.label)
+        """The whole day, whatever has been filtered, with the branches that a page offers."""
+        if self.real is not None and self._run is not None:
+            asked = asked_branch(self._run, self.real._day, self._day)
+            return Day(self.real._day, self.scenario, self.design, self.label, (asked,), opens_branch=True)
+        branches = prepared_branches(self._run, self._day) if self._run and self._repeats else ()
+        return Day(self._day, self.scenario, self.design, self.label, branches)
 
     def __len__(self) -> int:
         return len(self.events)
@@ -90,6 +119,10 @@ class Replay:
         """Go to the next detour, round trip or other mishap. If none is left, stay and return None."""
         return self._advance(lambda event: event.event in FAILURES)
 
+    def next_decision(self) -> Event | None:
+        """Go to the next decision whether to restock. If none is left, stay and return None."""
+        return self._advance(lambda event: event.event == "decision")
+
     def _advance(self, wanted: Callable[[Event], bool]) -> Event | None:
         for position in range(self.position + 1, len(self.events)):
             if wanted(self.events[position]):
@@ -108,15 +141,33 @@ class Replay:
         for name in kinds:
             check_choice("kind", name, KINDS)
         check_range("vehicle", vehicle, 1, max(event.vehicle or 0 for event in self._day))
-        part = Replay(self._day, self.scenario, self.design, self.label)
+        part = self._whole()
         part.events = [e for e in self.events if e.event in kinds and vehicle in (None, e.vehicle)]
+        part._followed = vehicle or self._followed
         return part
 
     def following(self, vehicle: int | None) -> "Replay":
         """The same moment of the day, with the events of one vehicle, or with all events again."""
-        part = Replay(self._day, self.scenario, self.design, self.label).filter(vehicle)
+        part = self._whole().filter(vehicle)
         part.position = sum(vehicle in (None, event.vehicle) for event in self._day[: self._moment + 1]) - 1
         return part
+
+    def at_the_moment_of(self, other: "Replay") -> "Replay":
+        """This day where the cursor is in another branch of it, or where they part if that is earlier.
+
+        It follows the same vehicle as that does.
+        """
+        part, now = self._whole().filter(other._followed), other.current
+        if now is not None:
+            ours, theirs = ([e for e in day.events if e.event != "what_if"] for day in (part, other))
+            passed = sum(event.event != "what_if" for event in other.events[: other.position + 1])
+            alike = sum(1 for _ in takewhile(bool, map(operator.eq, ours, theirs)))
+            wanted = ours[min(max(passed - 1, 0), alike, len(ours) - 1)]
+            part.position = next(k for k, event in enumerate(part.events) if event is wanted)
+        return part
+
+    def _whole(self) -> "Replay":
+        return Replay(self._day, self.scenario, self.design, self.label, self._run, self.real)
 
     @property
     def _moment(self) -> int:
@@ -142,6 +193,52 @@ class Replay:
         """Where the cost above the plan came from, in a few sentences."""
         return " ".join(part.text for part in story(self._day))
 
+    def what_if(self, *changes: str) -> "Replay":
+        """The same day with these changes, such as `demand.C7=30`, on top of any that it has. Raises InputError."""
+        run = self._repeatable_run()
+        run = run.then(*read_changes(changes, run.engine))
+        real = self._whole() if self.real is None else self.real
+        return Replay(run.events(), self.scenario, self.design, self.label, run, real) if run.changes else real
+
+    @cached_property
+    def consequences(self) -> Consequences | None:
+        """Of a changed day: both totals, where the days part, and who is affected."""
+        if self.real is None or self._run is None:
+            return None
+        return Consequences(what_if_of(self._run, self.real._day, self._day))
+
+    @cached_property
+    def experiments(self) -> list[Experiment]:
+        """For each main cause, the day's `total` without it. A saved trace has none."""
+        return experiments_on(self._run, self._day) if self._run and self._repeats else []
+
+    def weigh(self, customer: str | None = None, days: int | None = None) -> Weighed:
+        """Both choices at the decision before `customer`, or at the cursor: on average and on this day."""
+        run, decision = self._repeatable_run(), self.current
+        check_range("days", days, 2, limits.WEIGHED_DAYS)
+        if customer is not None:
+            name = subject_named(str(customer), "customer", run.engine)
+            decision = next((e for e in self._day if e.event == "decision" and e.target == name), None)
+            if decision is None:
+                raise InputError(f"there is nothing to weigh: {no_decision(name, self._day)}")
+        if decision is None or decision.event != "decision":
+            raise InputError("there is no decision at this point of the day; name the customer that one comes before")
+        return Weighed(weigh(run, self._day, decision, days), self.clock)
+
+    @cached_property
+    def _repeats(self) -> bool:
+        """A policy in Python may remember things, or draw random numbers of its own."""
+        return self._run is not None and (
+            isinstance(self._run.engine.scenario.policy, str) or self._run.events() == self._day
+        )
+
+    def _repeatable_run(self) -> DayRun:
+        if self._run is None:
+            raise InputError("a saved trace cannot be run again; replay that day from the run folder or INPUT DESIGN")
+        if not self._repeats:
+            raise InputError("the policy decides otherwise when the same day is run again, so no change can be told")
+        return self._run
+
     def write_trace(self, path: str | Path) -> None:
         write_trace(Path(path), self._day)
 
@@ -160,12 +257,16 @@ class Replay:
             "total": self.total,
             "events": events,
             "causes": [
-                vars(c) | {"cost": c.cost, "demands": [d._asdict() for d in c.demands]} for c in causes_of(self._day)
+                vars(c) | {"cost": c.cost, "demands": [d._asdict() for d in c.demands], "total_without": total}
+                for c, total in zip_longest(causes_of(self._day), (found.total for found in self.experiments))
             ],
+            "changes": self.changes,
+            "what_if": self.consequences and self.consequences.to_dict(),
         }
 
     def __repr__(self) -> str:
-        return f"<Replay of day {self.replication}: {len(self)} events, total {money(self.total)}>"
+        changed = ", changed" if self.changes else ""
+        return f"<Replay of day {self.replication}{changed}: {len(self)} events, total {money(self.total)}>"
 
     def _repr_html_(self) -> str | None:
         from lrpsim.views.pages.player import notebook_frame
@@ -199,13 +300,28 @@ def replay(
     date: str | None = None,
     observer: Observer | None = None,
     workers: int | None = None,
+    what_if: str | Iterable[str] = (),
 ) -> Replay:
     """Run one day in SimPy: by number, or the `worst`, `median` or a percentile (`p95`) of `replications` days.
 
-    With `date`, it is that day of the order history. Raises InputError if there is no such day.
+    With `date`, it is that day of the order history. `what_if` changes it, as `Replay.what_if` does.
+    Raises InputError if there is no such day.
     """
+    changes = [what_if] if isinstance(what_if, str) else list(what_if)
+    watching = None if changes else observer
     if date is None:
-        return replays(scenario, design, [replication], replications, workers, observer)[0]
+        day = replays(scenario, design, [replication], replications, workers, watching)[0]
+    else:
+        run = _recorded_run(scenario, design, date)
+        day = Replay(run.events(watching), scenario, design, f"the orders of {date}", run)
+    if changes:
+        day = day.what_if(*changes)
+        for event in day.events if observer else ():
+            observer(event)  # type: ignore[misc]
+    return day
+
+
+def _recorded_run(scenario: Scenario, design: Design, date: str) -> DayRun:
     history = scenario.instance.history
     if history is None:
         raise InputError("replaying a date needs an order history: set orders")
@@ -213,8 +329,7 @@ def replay(
     if str(date) not in dates:
         raise InputError(f"{date} is not a recorded day; they run from {dates[0]} to {dates[-1]}")
     day = dates.index(str(date))
-    events = engine_for_recorded_days(scenario, design).day(day, quantities[day].tolist(), observer)
-    return Replay(events, scenario, design, f"the orders of {date}")
+    return DayRun(engine_for_recorded_days(scenario, design), day, quantities[day].tolist())
 
 
 def replays(
@@ -244,5 +359,6 @@ def replays(
         number, label = choose_day(choice, simulated)
         if not 0 <= number <= last:
             raise InputError(f"replication {number} is out of range: they count from 0 to {last:,}")
-        days.append(Replay(next(engine.days(number, 1, observer)), scenario, design, label))
+        run = DayRun.of(engine, number)
+        days.append(Replay(run.events(observer), scenario, design, label, run))
     return days

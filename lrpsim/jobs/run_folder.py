@@ -7,14 +7,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from des.experiments.day_run import DayRun
 from des.mean_day import timetables
 from des.model import Model
 from des.processes.engine import Engine
 from des.simulation import lay_out
 from lrpsim.jobs.check import check
-from lrpsim.jobs.replay import SHOWCASE, choose_day
+from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
 from lrpsim.jobs.trouble import trouble_of
-from lrpsim.views.records.day import Day
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some, warn
 from scenarios.files.benchmarks.solutions import has_solutions, write_solution
@@ -113,7 +113,8 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
         choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
         engine, understood = Engine(lay_out(Model(scenario), design)), check(scenario)
         chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
-        records = [Day(next(engine.days(number, 1)), scenario, design, label) for number, label in chosen]
+        runs = [(DayRun.of(engine, number), label) for number, label in chosen]
+        records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]
         trouble = trouble_of(solution, engine) if scenario.risky else None
         page = report_page(solution, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)

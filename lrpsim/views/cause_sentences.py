@@ -63,7 +63,7 @@ def story(events: Sequence[Event]) -> list[Part]:
         kinds = {cause.kind for cause in rest}
         chief = _PLURALS[max(sorted(kinds), key=lambda kind: sum(c.cost for c in rest if c.kind == kind))]
         others = f"{len(rest)} smaller causes, {'above all' if len(kinds) > 1 else 'all of them'} {chief},"
-        others = printable(_subject(rest[0])) if len(rest) == 1 else others
+        others = printable(subject_of(rest[0])) if len(rest) == 1 else others
         parts.append(Part(f"{others} added {money(costs[-1])}.", costs[-1], rest[0].event))
     return parts
 
@@ -81,12 +81,12 @@ def _rounded(costs: list[float]) -> list[float]:
     return [after - before for before, after in pairwise(round(sum_, 2) for sum_ in accumulate(costs, initial=0.0))]
 
 
-def _subject(cause: Cause) -> str:
+def subject_of(cause: Cause) -> str:
     return _SUBJECTS[cause.kind].format(cause.subject)
 
 
 def _sentence(cause: Cause, cost: float) -> str:
-    subject, named = _subject(cause), "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
+    subject, named = subject_of(cause), "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
     if cause.kind == "demand" and not named:
         subject = f"a refill on route {cause.subject}, with no demand above the usual,"
     elif cause.kind == "demand" and not cause.demands[0].first:
@@ -115,7 +115,7 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
         if any(event.cost_kind == "time" for event in events):
             base = "the depots, the planned driving and the planned time"
         for cause in causes_of(events):
-            seen[subject := _subject(cause)] += 1
+            seen[subject := subject_of(cause)] += 1
             kinds[subject] = cause.kind
             customers[subject].update(demand.customer for demand in cause.demands[:1])
             for effect, cost in cause.effects.items():

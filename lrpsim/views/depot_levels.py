@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from des.processes.changes import Change
 from des.results.events import Event
 
 
@@ -21,12 +22,14 @@ def depot_levels(events: Sequence[Event], stock_share: float | None, origin: flo
     Times count from `origin`.
     """
     changes = {event.node or "": Levels([], [(0, 0)], []) for event in events if event.event == "open"}
+    marks = {event.detail for event in events if event.event == "what_if"}
+    unlimited = {depot for depot in changes if str(Change("shortage", depot)) in marks}
     end = events[-1].time - origin
     for event in events:
         if event.node_kind != "depot" or event.node not in changes:
             continue
         (stock, queue, outages), event = changes[event.node], event._replace(time=event.time - origin)
-        if event.event in ("open", "refill", "finish") and stock_share is not None:
+        if event.event in ("open", "refill", "finish") and stock_share is not None and event.node not in unlimited:
             amount = event.amount or 0
             stock.append(
                 (event.time, {"open": stock_share * amount, "refill": -amount}.get(event.event, event.load or 0))

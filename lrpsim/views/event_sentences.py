@@ -84,6 +84,8 @@ def _predicate(event: Event) -> str:
             return f"BREAKS DOWN on the way from {place}, for {duration}"
         case "repaired":
             return "is repaired and drives on"
+        case "what_if":
+            return f"This day is CHANGED: {event.detail}"
         case "others":
             return "The other vehicles drive on meanwhile"
     return "The day ends"
@@ -103,6 +105,8 @@ def _reason(event: Event) -> str:
         return (
             f"{verdict}, {'and' if event.restock else 'but'} {costs} ({money(event.round_trip_cost or 0)}), so {action}"
         )
+    if event.detail == "what_if":
+        return f". Against its policy, {action}"
     if event.detail == "expected":
         return f". That {'is more than it holds' if event.restock else 'fits'}, so {action}"
     if event.detail == "optimal_by_volume":

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Container
 from typing import NamedTuple
 
 from des.results.events import Event
@@ -45,10 +46,13 @@ _STANDING = {
 _DRIVING = {"planned": "driving", "given_up": "driving", "detour": "detour", "round_trip": "round_trip"}
 
 
-def build_tracks(events: list[Event], instance: Instance | None) -> dict[int, Track]:
+def build_tracks(
+    events: list[Event], instance: Instance | None, vehicles: Container[int | None] | None = None
+) -> dict[int, Track]:
+    """By default, those of all vehicles."""
     by_vehicle: dict[int, list[tuple[int, Event]]] = {}
     for index, event in enumerate(events):
-        if event.vehicle is not None:
+        if event.vehicle is not None and (vehicles is None or event.vehicle in vehicles):
             by_vehicle.setdefault(event.vehicle, []).append((index, event))
     return {vehicle: _track(by_vehicle[vehicle], instance) for vehicle in sorted(by_vehicle)}
 

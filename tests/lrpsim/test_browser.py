@@ -240,3 +240,34 @@ def test_a_large_network_shows_territories_first_and_counts_the_vehicles_that_it
         page.keyboard.press(key)
     api.expect(page.locator("#map")).to_have_attribute("data-shows", "routes")
     api.expect(page.locator("#cost-total")).to_have_text(f"{day.total:,.2f}")
+
+
+def test_a_click_plays_a_prepared_branch_beside_the_real_day(worst):
+    day, page = worst
+    branch = day.record.branches[0]
+    changed = day.what_if(*map(str, branch.what_if.changes))
+    api.expect(page.locator("#branches button")).to_have_count(len(day.record.branches))
+    page.click("#branches button >> nth=0")
+    api.expect(page.locator("#answer")).to_contain_text(f"{changed.total:,.2f} instead of {day.total:,.2f}")
+    page.select_option("#both-speed", "8")
+    page.click("#both-play")
+    totals = [f"{one.total:,.2f}" for one in (day, changed)]
+    api.expect(page.locator(".contender output")).to_have_text(totals, timeout=60_000)
+    page.click("#to-changed")
+    for key, index in (("End", len(changed) - 1), ("ArrowLeft", len(changed) - 2), ("Home", 0)):
+        page.keyboard.press(key)
+        shows(page, changed, index)
+    page.click("#branches button >> nth=0")
+    page.click("#to-real")
+    page.keyboard.press("End")
+    shows(page, day, len(day) - 1)
+
+
+def test_the_page_of_a_what_if_opens_with_both_days_and_keeps_names_as_text(tmp_path, visit):
+    scenario = awkward_scenario()
+    design = lrpsim.solve(scenario, iterations=20, replications=10, workers=1).design
+    lrpsim.replay(scenario, design, what_if=f"demand.{AWKWARD_NAMES[0]}=40").write_html(tmp_path / "if.html")
+    page = visit(tmp_path / "if.html")
+    api.expect(page.locator("#question")).to_have_text(f"What if customer {AWKWARD_NAMES[0]} had ordered 40?")
+    api.expect(page.locator(".contender .map")).to_have_count(2)
+    api.expect(page.locator("#player")).to_be_hidden()

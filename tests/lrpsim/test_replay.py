@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -53,7 +55,7 @@ def test_a_decision_says_why(day):
 def test_the_prompt(day, capsys):
     answers = iter(["", "f", "b", "v 2", "f", "f", "v 9", "t x", "v", "n", "s", "q", "never asked"])
     step_through(day, lambda _: next(answers))
-    lines = capsys.readouterr().out.splitlines()[1:]
+    lines = capsys.readouterr().out.splitlines()[2:]
     expected = [
         "opens",
         "DETOUR",
@@ -83,3 +85,26 @@ def test_small_costs_are_not_printed_as_nothing():
     design = design_of(scenario, "1")
     assert " 0.0012 " in str(lrpsim.simulate(scenario, design, 2))
     assert "routing cost 0.00060" in " ".join(lrpsim.replay(scenario, design).lines())
+
+
+def test_one_key_takes_the_other_choice_and_another_returns(capsys):
+    scenario = scenario_of([(3, 4, 5), (3, 0, 4)])
+    day = lrpsim.replay(scenario, design_of(scenario, "1 2"))
+    answers, prompts = iter(["o", "d", "w", "o", "n", "r", "n", "c demand.2=6", "q"]), []
+    step_through(day, lambda prompt: prompts.append(prompt) or next(answers))
+    told = capsys.readouterr().out
+    expected = ["no decision", "a good decision", "23.00 instead of 19.00", "DETOUR", "real day, at 19.00"]
+    expected += ["reaches customer 2 with 5", "25.00 instead of 19.00"]
+    places = [told.rindex(part) for part in expected[:5]] + [told.index(expected[5], told.rindex(expected[4]))]
+    assert places == sorted(places) and expected[-1] in told
+    assert ["changed" in prompt for prompt in prompts] == [False] * 4 + [True, True, False, False, True]
+
+
+@pytest.mark.parametrize("ending", ["csv", "jsonl", "parquet", "json"])
+def test_a_changed_days_trace_says_how_it_was_changed(cli, run_folder, ending):
+    change = ["--what-if", "demand.C7=300", "--what-if", "start.2=15"]
+    found = json.loads(cli("replay", run_folder, *change, "--trace", f"t.{ending}", "--json").stdout)
+    assert found["total"] == found["what_if"]["total"] > found["what_if"]["real_total"]
+    assert "changed by demand.C7=300, start.2=15," in cli("replay", f"t.{ending}").stdout
+    assert "This is a changed day: demand.C7=300" in cli("simulate", f"t.{ending}").stdout
+    assert "cannot be run again" in cli("replay", f"t.{ending}", *change, code=2).stderr

@@ -6,24 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from des.results.events import FAILURES, Event
-from lrpsim.views.cause_sentences import story
 from lrpsim.views.colours import PALETTE
-from lrpsim.views.depot_levels import depot_levels
-from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, printable
+from lrpsim.views.pages.played_days import DayWriter
 from lrpsim.views.pages.render import render
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim.views.records.day import Day
-from lrpsim.views.thinning import thinned
-from lrpsim.views.vehicle_positions import build_tracks
 from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.settings import describe_controller
-from scenarios.scenario import Scenario
-
-_NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
 
 
 def replay_page(days: Sequence[Day], basemap: Basemap | None = None) -> str:
@@ -81,74 +73,9 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: flo
             for part, sets in describe_controller(scenario.controller).items()
             if part != "rules"
         },
-        "days": [_day(day, scenario, scaled, len(days) > 1, origin) for day in days],
+        "days": [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days],
     }
 
 
 def first_moment(days: Sequence[Day]) -> float:
-    return min(day.events[0].time for day in days)
-
-
-def _day(day: Day, scenario: Scenario, scaled: Any, among_others: bool, origin: float) -> dict[str, Any]:
-    whole, (kept, places_of, note) = day.events, thinned(day.events)
-    day = day._replace(events=[event._replace(time=event.time - origin) for event in kept] if origin else kept)
-    capacities = {event.vehicle: event.capacity for event in day.events if event.event == "start"}
-    tracks, replication = {}, day.events[0].replication
-    for vehicle, marks in build_tracks(day.events, scenario.instance).items():
-        places = scaled([(mark.x, mark.y) for mark in marks])
-        tracks[vehicle] = [
-            [m.index_, round(m.time, 6), *p, round(m.load, 2), m.activity] for m, p in zip(marks, places, strict=True)
-        ]
-    name = next(
-        (name for start, name in _NAMES.items() if among_others and day.label.startswith(start)),
-        f"Day {replication}",
-    )
-    events = [
-        _event(event, scenario, capacities.get(event.vehicle) or scenario.instance.capacity) for event in day.events
-    ]
-    return {
-        "name": name,
-        "label": day.label,
-        "note": note,
-        "replication": replication,
-        "total": sum(event.cost for event in day.events),
-        "events": events,
-        "tracks": tracks,
-        "story": [[part.text, places_of.get(-1 if part.event is None else part.event)] for part in story(whole)],
-        "depots": [
-            {"node": scenario.instance.depot_nodes[depot], **levels._asdict()}
-            for depot, levels in depot_levels(whole, scenario.operations.stock, origin).items()
-            if levels.stock or levels.outages or len(levels.queue) > 1
-        ],
-    }
-
-
-def _event(event: Event, scenario: Scenario, capacity: float) -> dict[str, Any]:
-    instance = scenario.instance
-    nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
-    entry: dict[str, Any] = {
-        "time": round(event.time, 6),
-        "kind": event.event,
-        "vehicle": event.vehicle,
-        "text": narrate(event),
-    }
-    entry["node"] = nodes.get(event.node or "")
-    if event.event == "skip":
-        entry["target"] = instance.customer_nodes.get(event.target or "")
-    if event.cost:
-        entry |= {"cost": event.cost, "costKind": event.cost_kind}
-    if event.event in FAILURES:
-        entry["failure"] = True
-    if event.preference is not None:
-        load, capacity = (event.amount, event.capacity) if event.capacity else (event.load, capacity)
-        inputs = [(event.expected_demand or 0) / capacity, (load or 0) / capacity]
-        rules = [
-            [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)
-        ]
-        entry["fuzzy"] = {
-            "inputs": inputs,
-            "rules": rules,
-            "preference": event.preference,
-            "threshold": event.threshold,
-        }
-    return entry
+    return min(events[0].time for day in days for events in (day.events, *(branch.events for branch in day.branches)))

@@ -1,9 +1,9 @@
-// Two designs or policies on the same day, under one clock and one camera.
+// Two days, or two designs or policies on the same day, under one clock and one camera.
 
 /** What a map needs of a player, for one of the two. */
 class Side {
   constructor(duel, data, root) {
-    Object.assign(this, { duel, root, days: data.days.map((day) => new Day(day)) });
+    Object.assign(this, { duel, root });
     this.map = new MapView({ ...DATA, ...data }, this, root.querySelector(".map"), duel.camera);
   }
 
@@ -19,8 +19,8 @@ class Side {
     this.duel.redraw();
   }
 
-  showDay(number) {
-    this.day = this.days[number];
+  show(day) {
+    this.day = day;
     tell(this.root.querySelector(".story"), this.day.story, (index) => this.select(index));
   }
 
@@ -47,16 +47,15 @@ class Side {
 }
 
 class Duel {
-  constructor() {
-    this.camera = {};
-    this.sides = [...document.querySelectorAll(".contender")].map((root, k) => new Side(this, DATA.sides[k], root));
-    this.dayButtons = [...byId("days").children];
-    for (const [number, button] of this.dayButtons.entries())
-      button.addEventListener("click", () => this.showDay(number));
-    byId("play").addEventListener("click", () => this.setPlaying(!this.playing));
-    byId("failure").addEventListener("click", () => this.nextFailure());
-    byId("scrubber").addEventListener("input", (event) => this.seek(Number(event.target.value)));
-    byId("race").addEventListener("click", (event) =>
+  /** Its elements' ids begin with `prefix`. `sides` have what each map has of its own. */
+  constructor(prefix, sides) {
+    const part = (id) => byId(prefix + id);
+    Object.assign(this, { part, camera: {} });
+    this.sides = [...part("duel").querySelectorAll(".contender")].map((root, k) => new Side(this, sides[k], root));
+    part("play").addEventListener("click", () => this.setPlaying(!this.playing));
+    part("failure").addEventListener("click", () => this.nextFailure());
+    part("scrubber").addEventListener("input", (event) => this.seek(Number(event.target.value)));
+    part("race").addEventListener("click", (event) =>
       this.seek((event.offsetX / event.target.clientWidth) * this.length),
     );
     const { map } = this.sides[0];
@@ -66,28 +65,25 @@ class Duel {
       "zoom-fit": () => map.reset(),
     };
     for (const [id, action] of Object.entries(views))
-      byId(id).addEventListener("click", () => {
+      part(id).addEventListener("click", () => {
         action();
         this.redraw();
       });
-    this.showDay(0);
-    new ResizeObserver(() => this.redraw()).observe(byId("duel"));
+    new ResizeObserver(() => this.redraw()).observe(part("duel"));
   }
 
   hasFocus() {
-    return byId("duel").contains(document.activeElement);
+    return this.part("duel").contains(document.activeElement);
   }
 
-  showDay(number) {
-    for (const side of this.sides) side.showDay(number);
-    for (const [other, button] of this.dayButtons.entries()) button.setAttribute("aria-pressed", other === number);
+  show(days) {
+    for (const [k, side] of this.sides.entries()) side.show(days[k]);
     this.length = Math.max(...this.sides.map((side) => side.day.length));
     this.failures = this.sides
       .flatMap((side) => side.day.failures.map((event) => ({ side, event })))
       .sort((a, b) => a.event.time - b.event.time);
-    byId("day-label").textContent = DATA.labels[number];
-    byId("scrubber").max = this.length;
-    byId("failure").disabled = this.failures.length === 0;
+    this.part("scrubber").max = this.length;
+    this.part("failure").disabled = this.failures.length === 0;
     this.seek(0);
     this.setPlaying(false);
   }
@@ -106,7 +102,7 @@ class Duel {
   setPlaying(playing) {
     if (playing && this.time >= this.length) this.seek(0);
     Object.assign(this, { playing, lastFrame: undefined });
-    byId("play").textContent = playing ? "Pause" : "Play";
+    this.part("play").textContent = playing ? "Pause" : "Play";
     this.redraw();
   }
 
@@ -116,21 +112,22 @@ class Duel {
 
   draw(now) {
     this.frame = undefined;
+    if (this.part("duel").hidden) return;
     if (this.playing) {
       const seconds = Math.min(0.25, (now - (this.lastFrame ?? now)) / 1000);
       this.lastFrame = now;
-      this.seek(this.time + (seconds * byId("speed").value * this.length) / SECONDS_PER_DAY);
+      this.seek(this.time + (seconds * this.part("speed").value * this.length) / SECONDS_PER_DAY);
       if (this.time >= this.length) this.setPlaying(false);
     }
     for (const side of this.sides) side.draw();
     this.drawRace();
-    byId("scrubber").value = this.time;
-    byId("clock").textContent = `${timeText(this.time)} / ${timeText(this.length)}`;
+    this.part("scrubber").value = this.time;
+    this.part("clock").textContent = `${timeText(this.time)} / ${timeText(this.length)}`;
   }
 
   /** Both running costs, faint where they are still to come. */
   drawRace() {
-    const { pen, width, height } = surface(byId("race"));
+    const { pen, width, height } = surface(this.part("race"));
     const [most, now] = [Math.max(...this.sides.map((side) => side.day.total)) || 1, (this.time / this.length) * width];
     for (const side of this.sides) {
       const curve = [];
@@ -156,5 +153,3 @@ class Duel {
     );
   }
 }
-
-new Duel();

@@ -16,8 +16,10 @@ class Player {
       return button;
     });
     if (this.days.length > 1) byId("days").append(...this.dayButtons);
+    this.branches = byId("both-duel") && new Branches(this);
     this.listen();
     this.showDay(0);
+    if (this.day.opensBranch) this.branches.open(0);
     new ResizeObserver(() => this.redraw()).observe(byId("map"));
   }
 
@@ -62,14 +64,20 @@ class Player {
 
   /** Within a report, keys and the wheel belong to the page until the player is clicked. */
   hasFocus() {
+    if (byId("player").hidden) return false;
     return Boolean(document.querySelector(".alone")) || byId("player").contains(document.activeElement);
   }
 
   showDay(number) {
-    this.day = this.days[number];
-    this.dayButtons.forEach((button, other) => {
-      button.setAttribute("aria-pressed", other === number);
-    });
+    this.branches?.offer(this.days[number]);
+    this.show(this.days[number]);
+  }
+
+  /** One of its days, or a branch of one. */
+  show(day) {
+    this.day = day;
+    for (const [number, button] of this.dayButtons.entries())
+      button.setAttribute("aria-pressed", this.days[number] === day);
     const note = this.day.note ? `. ${this.day.note}` : "";
     const label = this.day.label ? `, ${this.day.label}` : "";
     byId("day-label").textContent = `Day ${this.day.replication}${label}: ${figure(this.day.total)} in all${note}`;
@@ -121,6 +129,7 @@ class Player {
 
   draw(now) {
     this.frame = undefined;
+    if (byId("player").hidden) return;
     if (this.playing) {
       const seconds = Math.min(0.25, (now - (this.lastFrame ?? now)) / 1000);
       this.lastFrame = now;

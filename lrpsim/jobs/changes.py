@@ -1,0 +1,114 @@
+"""Reading what a user wants to change in a day, such as `demand.C7=30`."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from des.processes.changes import SUBJECTS, Change, Mishap
+from des.processes.engine import Engine
+from scenarios.errors import InputError, check_choice, suggestion
+from scenarios.files.tables.spellings import clock_minutes
+from scenarios.timetable import time_text
+
+_FORMS = {
+    "demand": "an amount of at least 0",
+    "restock": "true or false",
+    "outage": "none, all, START, START+DURATION or START-END",
+    "breakdown": "none, START+DURATION or START-END",
+    "start": "a time",
+}
+_YES_OR_NO = {"true": True, "yes": True, "false": False, "no": False}
+_LARGEST = 1e15
+
+
+def read_changes(texts: Iterable[str], engine: Engine) -> list[Change]:
+    """Raises InputError that names each wrong one."""
+    changes, problems = list[Change](), []
+    for text in texts:
+        try:
+            change = _read(str(text).strip(), engine)
+            if rival := next((other for other in changes if other.key == change.key and other != change), None):
+                raise InputError(f"it contradicts {rival}")
+            changes.append(change)
+        except InputError as error:
+            problems.append(f"what-if {text!r}: {error}")
+    if problems:
+        raise InputError(*problems)
+    return changes
+
+
+def _read(text: str, engine: Engine) -> Change:
+    if not (parts := re.fullmatch(r"([^.=]*)\.(.+)=([^=]*)", text, re.DOTALL)):
+        raise InputError("write it as KIND.NAME=VALUE, such as demand.CUSTOMER=30 or outage.DEPOT=none")
+    kind, word = parts[1].strip().lower(), parts[3].strip().lower()
+    check_choice("its kind", kind, SUBJECTS)
+    subject = subject_named(parts[2].strip(), SUBJECTS[kind], engine)
+    try:
+        change = Change(kind, subject, _value(kind, word))
+    except (ValueError, KeyError):
+        raise InputError(f"{kind} takes {_FORMS.get(kind, 'only none')}, not {word!r}") from None
+    _check_possible(change, engine)
+    return change
+
+
+def subject_named(name: str, kind: str, engine: Engine) -> str:
+    """Raises InputError unless the day has that customer, depot or vehicle."""
+    instance, design = engine.scenario.instance, engine.itinerary.design
+    if kind == "vehicle":
+        if not (name.isdecimal() and 1 <= int(name) <= len(design.routes)):
+            raise InputError(f"a vehicle is named by its number, from 1 to {len(design.routes)}, not {name!r}")
+        return str(int(name))
+    known = list(instance.customer_nodes) if kind == "customer" else [depot.id for depot in design.depots]
+    if name in known:
+        return name
+    if kind == "depot" and name in instance.depot_nodes:
+        raise InputError(f"depot {name!r} is not open in this design")
+    by_lower_case = {id_.casefold(): id_ for id_ in known}
+    raise InputError(f"there is no {kind} {name!r}{suggestion(by_lower_case.get(name.casefold(), name), known)}")
+
+
+def _value(kind: str, word: str) -> float | bool | Mishap | None:
+    if kind == "demand":
+        return _number(word)
+    if kind == "restock":
+        return _YES_OR_NO[word]
+    if kind == "start":
+        return _time(word)
+    if word == "none":
+        return None
+    if kind not in _FORMS:
+        raise ValueError(word)
+    span = _span("0" if word == "all" else word)
+    if span.duration <= 0 or (kind == "breakdown" and span.duration == math.inf):
+        raise ValueError(word)
+    return span
+
+
+def _span(word: str) -> Mishap:
+    first, sign, second = [*re.split(r"(?<!e)([-+–])", word, maxsplit=1), "", ""][:3]
+    start = _time(first)
+    return Mishap(start, math.inf if not sign else _time(second) - (0 if sign == "+" else start))
+
+
+def _time(word: str) -> float:
+    minutes = clock_minutes(word)
+    return _number(word) if minutes is None else minutes
+
+
+def _number(word: str) -> float:
+    if not 0 <= (number := float(word)) <= _LARGEST:
+        raise ValueError(word)
+    return number
+
+
+def _check_possible(change: Change, engine: Engine) -> None:
+    scenario = engine.scenario
+    if change.kind == "outage" and change.value is not None and scenario.operations.lost_sale_cost is None:
+        raise InputError("an outage needs operations.lost_sale_cost, or the sales that it loses would be a saving")
+    if change.kind == "start" and isinstance(change.value, float):
+        depot = engine.itinerary.design.routes[int(change.subject) - 1].depot
+        opens, closes, _ = scenario.hours[scenario.instance.depot_nodes[depot]].tolist()
+        if not opens <= change.value <= closes:
+            limit = f"{'opens' if change.value < opens else 'closes'} at"
+            time = time_text(opens if change.value < opens else closes, scenario.instance.clock)
+            raise InputError(f"its depot {depot!r} {limit} {time}")

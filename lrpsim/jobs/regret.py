@@ -1,0 +1,107 @@
+"""What a design's policy loses against optimal restocking and against hindsight."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from des.experiments.regret import DayRegret, Regrets, is_hindsight_exact
+from des.hazards import chances_of
+from des.results import statistics
+from des.results.sample_size import paired_caution
+from des.results.statistics import Estimate
+from des.simulation import affordable_days
+from lrpsim.jobs.driving import itinerary_of
+from lrpsim.parallel import in_order
+from lrpsim.views.records.what_if import StopLoss
+from lrpsim.views.section import Section
+from lrpsim.views.showable import Showable
+from lrpsim.views.tables.regret import regret_sections
+from optimizer.problem.settings import worker_count
+from scenarios import limits
+from scenarios.design import Design
+from scenarios.errors import check_range
+from scenarios.policy import policy_name
+from scenarios.scenario import Scenario
+
+_SECONDS = 2  # for one run of each day, and a day takes about three
+_VISITS_PER_BATCH = 100_000
+
+
+@dataclass(frozen=True, repr=False)
+class Regret(Showable):
+    """`totals` are the mean costs under the `policy`, `optimal` and `hindsight`. `stops` add up to `against_optimal`.
+
+    Unless it `is_exact`, knowing the orders may be worth more than `against_hindsight`.
+    """
+
+    policy: str
+    replications: int
+    totals: dict[str, Estimate]
+    against_optimal: Estimate
+    against_hindsight: Estimate
+    stops: list[StopLoss]
+    is_exact: bool
+    caution: str | None
+
+    def sections(self) -> list[Section]:
+        losses = self.against_optimal, self.against_hindsight
+        return regret_sections(
+            self.policy, self.replications, self.totals, losses, self.stops, self.is_exact, self.caution
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {
+            "totals": {name: total._asdict() for name, total in self.totals.items()},
+            "against_optimal": self.against_optimal._asdict(),
+            "against_hindsight": self.against_hindsight._asdict(),
+            "stops": [stop._asdict() | {"loss": stop.loss._asdict()} for stop in self.stops],
+        }
+
+
+def regret(
+    scenario: Scenario, design: Design, *, replications: int | None = None, workers: int | None = None
+) -> Regret:
+    """Run replications 0 to `replications - 1` in SimPy, under the scenario's policy and both of its yardsticks."""
+    check_range("replications", replications, 2, limits.WEIGHED_DAYS)
+    itinerary = itinerary_of(scenario, design)
+    seconds = _SECONDS / (1 + len(design.routes) / 20 if scenario.operations.vehicles_meet else 1)
+    count = replications or max(2, affordable_days(itinerary.model, seconds, "simpy"))
+    size = math.ceil(_VISITS_PER_BATCH / len(itinerary.customers))
+    batches = [range(count)[start : start + size] for start in range(0, count, size)]
+    days = [
+        day for batch in in_order(partial(_batch, scenario, design), batches, worker_count(workers)) for day in batch
+    ]
+    policy, optimal, hindsight = np.array([day[:3] for day in days]).T
+    return Regret(
+        policy=policy_name(scenario.policy),
+        replications=count,
+        totals=dict(zip(DayRegret._fields, map(statistics.mean, (policy, optimal, hindsight)), strict=False)),
+        against_optimal=statistics.mean((policy - optimal).round(9)),
+        against_hindsight=statistics.mean((policy - hindsight).round(9)),
+        stops=_by_stop(days),
+        is_exact=is_hindsight_exact(scenario),
+        caution=paired_caution(policy, hindsight, [chances_of(itinerary)]),
+    )
+
+
+def _batch(scenario: Scenario, design: Design, days: range) -> list[DayRegret]:
+    return list(map(Regrets(scenario, design).day, days))
+
+
+def _by_stop(days: Sequence[DayRegret]) -> list[StopLoss]:
+    """The dearest first."""
+    costs, restocks = defaultdict[tuple[int, str], list[float]](list), defaultdict[tuple[int, str], int](int)
+    for day in days:
+        for loss in day.losses:
+            costs[loss.vehicle, loss.customer].append(loss.cost)
+            restocks[loss.vehicle, loss.customer] += loss.restock
+    stops = []
+    for stop, found in costs.items():
+        mean = statistics.mean(np.r_[found, np.zeros(len(days) - len(found))])
+        stops.append(StopLoss(*stop, mean, restocks[stop] / len(days), (len(found) - restocks[stop]) / len(days)))
+    return sorted(stops, key=lambda stop: -stop.loss.value)

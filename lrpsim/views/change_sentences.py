@@ -1,0 +1,51 @@
+"""Changes to a day in words."""
+
+import math
+from collections.abc import Iterable
+
+from des.processes.changes import Change, Mishap
+from lrpsim.views.formatting import amount, money, printable, sentence_list
+from scenarios.timetable import time_text
+
+_TAKEN_AWAY = {
+    "outage": "depot {} had stayed open",
+    "shortage": "depot {} had not run short",
+    "queue": "nobody had queued at depot {}",
+    "breakdown": "vehicle {} had not broken down",
+    "break": "driver {} had taken no break",
+    "traffic": "driving and serving had taken the usual time on route {}",
+}
+_MOST_TOLD = 3
+
+
+def supposition(changes: Iterable[Change], clock: bool) -> str:
+    """What follows `what if`."""
+    clauses = [_clause(change, clock) for change in changes]
+    more = [f"{len(clauses) - _MOST_TOLD} more changes"] if len(clauses) > _MOST_TOLD + 1 else clauses[_MOST_TOLD:]
+    return printable(sentence_list(clauses[:_MOST_TOLD] + more))
+
+
+def _clause(change: Change, clock: bool) -> str:
+    kind, subject, value = change
+    if value is None:
+        return _TAKEN_AWAY[kind].format(subject)
+    if isinstance(value, Mishap):
+        what = f"depot {subject} had closed" if kind == "outage" else f"vehicle {subject} had broken down"
+        length = "the rest of the day" if value.duration == math.inf else amount(value.duration)
+        return f"{what} at {time_text(value.start, clock)} for {length}"
+    if kind == "restock":
+        return f"the driver had {'restocked before' if value else 'driven straight on to'} {subject}"
+    if kind == "start":
+        return f"vehicle {subject} had started at {time_text(value, clock)}"
+    return f"customer {subject} had ordered {amount(value)}"
+
+
+def against(cost: float, other: float) -> str:
+    """By how much, so that it fits the two as they are printed."""
+    return more_or_less(round(cost, 2) - round(other, 2) if abs(cost - other) >= 0.1 else cost - other)
+
+
+def more_or_less(difference: float) -> str:
+    if abs(difference) < 1e-9:
+        return "the same"
+    return f"{money(abs(difference))} {'more' if difference > 0 else 'less'}"

@@ -1,0 +1,131 @@
+"""A day's events and tracks as the browser's player takes them. A branch holds only what differs from its day."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from des.results.events import FAILURES, Event
+from lrpsim.views.cause_sentences import story
+from lrpsim.views.change_sentences import against, supposition
+from lrpsim.views.depot_levels import depot_levels
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import printable
+from lrpsim.views.records.day import Branch, Day
+from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence
+from lrpsim.views.thinning import Thinned, thinned
+from lrpsim.views.vehicle_positions import build_tracks
+from scenarios.scenario import Scenario
+
+Data = dict[str, Any]
+
+_NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
+
+
+class DayWriter:
+    """`scaled` puts points on the page's map. Times count from `origin`."""
+
+    def __init__(self, scenario: Scenario, scaled: Callable[[Any], list[list[float]]], origin: float) -> None:
+        self._scenario, self._scaled, self._origin = scenario, scaled, origin
+
+    def day(self, day: Day, among_others: bool) -> Data:
+        shown, replication = thinned(day.events), day.events[0].replication
+        names = (name for start, name in _NAMES.items() if among_others and day.label.startswith(start))
+        marks = [event.detail or "" for event in day.events if event.event == "what_if"]
+        return self._whole(day.events, shown) | {
+            "name": next(names, f"Day {replication}"),
+            "label": ", ".join(filter(None, [day.label, printable(f"changed by {', '.join(marks)}") if marks else ""])),
+            "replication": replication,
+            "events": self._events(shown.events, range(len(shown.events))),
+            "tracks": self._tracks(shown.events),
+            "branches": [self._branch(branch, shown.events) for branch in day.branches],
+            "opensBranch": day.opens_branch,
+        }
+
+    def _branch(self, branch: Branch, real: list[Event]) -> Data:
+        """Among its `events`, a pair stands for a run of the real day's: the first one's index, and how many."""
+        shown, found = thinned(branch.events), branch.what_if
+        places = {event: index for index, event in enumerate(real)}
+        indices = [places.pop(event, None) for event in shown.events]
+        new = [k for k, index in enumerate(indices) if index is None]
+        written, events = iter(self._events(shown.events, new)), list[Any]()
+        for index in indices:
+            if index is None:
+                events.append(next(written))
+            elif events and isinstance(events[-1], list) and sum(events[-1]) == index:
+                events[-1][1] += 1
+            else:
+                events.append([index, 1])
+        differing = {event.vehicle for event in (*places, *(shown.events[k] for k in new))}
+        question = f"What if {supposition(found.changes, found.clock)}?"
+        return self._whole(branch.events, shown) | {
+            "name": f"{branch.name}: {against(found.total, found.real_total)}",
+            "question": question,
+            "answer": f"{outcome_sentence(found)} {parting_sentence(found)}",
+            "parts": found.effects[0].time - self._origin if found.effects else 0,
+            "events": events,
+            "tracks": dict.fromkeys(differing - {None}) | self._tracks(shown.events, differing),
+        }
+
+    def _whole(self, events: list[Event], shown: Thinned) -> Data:
+        """What is said of the whole day, however much of it is shown."""
+        scenario = self._scenario
+        return {
+            "note": shown.note,
+            "total": sum(event.cost for event in events),
+            "story": [
+                [part.text, shown.places.get(-1 if part.event is None else part.event)] for part in story(events)
+            ],
+            "depots": [
+                {"node": scenario.instance.depot_nodes[depot], **levels._asdict()}
+                for depot, levels in depot_levels(events, scenario.operations.stock, self._origin).items()
+                if levels.stock or levels.outages or len(levels.queue) > 1
+            ],
+        }
+
+    def _tracks(self, events: list[Event], vehicles: set[int | None] | None = None) -> dict[int | None, Any]:
+        tracks: dict[int | None, Any] = {}
+        for vehicle, marks in build_tracks(events, self._scenario.instance, vehicles).items():
+            places = self._scaled([(mark.x, mark.y) for mark in marks])
+            tracks[vehicle] = [
+                [mark.index_, round(mark.time - self._origin, 6), *place, round(mark.load, 2), mark.activity]
+                for mark, place in zip(marks, places, strict=True)
+            ]
+        return tracks
+
+    def _events(self, events: Sequence[Event], indices: Iterable[int]) -> list[Data]:
+        capacities, usual = (
+            {e.vehicle: e.capacity for e in events if e.event == "start"},
+            self._scenario.instance.capacity,
+        )
+        chosen = (events[index] for index in indices)
+        return [_event(event, self._scenario, capacities.get(event.vehicle) or usual, self._origin) for event in chosen]
+
+
+def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> Data:
+    instance = scenario.instance
+    nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
+    entry: Data = {
+        "time": round(event.time - origin, 6),
+        "kind": event.event,
+        "vehicle": event.vehicle,
+        "text": narrate(event),
+    }
+    entry["node"] = nodes.get(event.node or "")
+    if event.event == "skip":
+        entry["target"] = instance.customer_nodes.get(event.target or "")
+    if event.cost:
+        entry |= {"cost": event.cost, "costKind": event.cost_kind}
+    if event.event in FAILURES:
+        entry["failure"] = True
+    if event.preference is not None:
+        load, capacity = (event.amount, event.capacity) if event.capacity else (event.load, capacity)
+        inputs = [(event.expected_demand or 0) / capacity, (load or 0) / capacity]
+        rules = [
+            [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)
+        ]
+        entry["fuzzy"] = {
+            "inputs": inputs,
+            "rules": rules,
+            "preference": event.preference,
+            "threshold": event.threshold,
+        }
+    return entry

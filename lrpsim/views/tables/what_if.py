@@ -1,0 +1,133 @@
+"""A changed day against the real one, causes by experiment, and a decision weighed."""
+
+from collections.abc import Iterator, Sequence
+
+from des.experiments.effects import Effect, Outcome
+from des.experiments.weighing import Weighing
+from des.experiments.without_causes import Experiment
+from des.results.events import Event
+from lrpsim.views.cause_sentences import subject_of
+from lrpsim.views.change_sentences import against, more_or_less, supposition
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import amount, count, interval, money
+from lrpsim.views.records.what_if import WhatIf
+from lrpsim.views.section import Section
+from scenarios.errors import some
+from scenarios.timetable import time_text
+
+_MOST_ROWS = 12
+_NOISE = 1e-9
+
+
+def what_if_sections(found: WhatIf) -> list[Section]:
+    title = f"What if {supposition(found.changes, found.clock)}?"
+    idle = [f"{change} has no effect: {reason}." for change, reason in found.idle.items()]
+    if not found.effects:
+        return [Section(title, text=(f"Nothing changes, and the day costs {money(found.total)} as it did.", *idle))]
+    first = found.effects[0]
+    text = (
+        outcome_sentence(found),
+        parting_sentence(found),
+        f"Real:    {_told(first.real_event, first.vehicle)}",
+        f"Changed: {_told(first.changed_event, first.vehicle)}",
+        *idle,
+    )
+    rows = [_row(effect, found) for effect in found.effects[:_MOST_ROWS]]
+    remarks = [f"And {count(len(found.effects) - _MOST_ROWS, 'more vehicle')}."] if found.effects[_MOST_ROWS:] else []
+    if found.concerned >= {effect.vehicle for effect in found.effects}:
+        remarks.append("No other vehicle is affected.")
+    header = ("vehicle", "from", "real cost", "changed cost", "what is different")
+    return [Section(title, text=text), Section("Who is affected", header, rows, tuple(remarks))]
+
+
+def outcome_sentence(found: WhatIf) -> str:
+    """A saving that customers pay for says so."""
+    if abs(found.total - found.real_total) < _NOISE:
+        text = f"The day would have cost the same, {money(found.total)}."
+    else:
+        text = f"The day would have cost {money(found.total)} instead of {money(found.real_total)}: "
+        text += f"{against(found.total, found.real_total)}."
+    late = sum(len(e.changed.late) - len(e.real.late) for e in found.effects)
+    short = sum(len(e.changed.short) - len(e.real.short) for e in found.effects)
+    worse = [f"{count(more, 'more customer')} {how}" for more, how in ((late, "late"), (short, "short")) if more > 0]
+    return f"{text} It leaves {' and '.join(worse)}." if worse else text
+
+
+def parting_sentence(found: WhatIf) -> str:
+    if not found.effects:
+        return "No vehicle notices the change."
+    first, *others = found.effects
+    then = f", and go on to differ for {count(len(others), 'more vehicle')}" if others else ""
+    return f"The days part at {time_text(first.time, found.clock)} for vehicle {first.vehicle}{then}."
+
+
+def _told(event: Event | None, vehicle: int) -> str:
+    return narrate(event) if event else f"Vehicle {vehicle} has nothing more to do."
+
+
+def _row(effect: Effect, found: WhatIf) -> tuple[str, ...]:
+    differences = "; ".join(_differences(effect.real, effect.changed, found.clock)) or "its loads or times on the way"
+    costs = money(effect.real.cost), money(effect.changed.cost)
+    return str(effect.vehicle), time_text(effect.time, found.clock), *costs, differences
+
+
+def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
+    if changed.refills != real.refills:
+        yield f"{count(changed.refills, 'refill')} instead of {real.refills}"
+    if abs(changed.queued - real.queued) > _NOISE:
+        yield f"queues for {amount(changed.queued)} instead of {amount(real.queued)}"
+    for how, before, after in (("late", real.late, changed.late), ("short", real.short, changed.short)):
+        if newly := [customer for customer in after if customer not in before]:
+            yield f"now {how} at {some(newly, 3)}"
+        if no_longer := [customer for customer in before if customer not in after]:
+            yield f"no longer {how} at {some(no_longer, 3)}"
+    if (changed.home is None) != (real.home is None):
+        yield "stays home" if changed.home is None else "goes out"
+    elif changed.home is not None and real.home is not None and abs(changed.home - real.home) > _NOISE:
+        yield f"home at {time_text(changed.home, clock)} instead of {time_text(real.home, clock)}"
+    if changed.limits != real.limits:
+        yield f"now beyond {', '.join(changed.limits)}" if changed.limits else "now within its limits"
+
+
+def experiment_sections(experiments: Sequence[Experiment], total: float) -> list[Section]:
+    if not experiments:
+        return []
+    rows = []
+    for cause, _, without in experiments:
+        figures = ("", "") if without is None else (money(without), money(total - without))
+        rows.append((subject_of(cause), money(cause.cost), *figures))
+    text = ["Each is the same day run again without that one cause. The savings need not add up, nor equal the shares."]
+    if any(experiment.cause.kind == "demand" for experiment in experiments):
+        text.append("Without a route's demand, nobody on it orders more than expected.")
+    if any(experiment.total is None for experiment in experiments):
+        text.append("A blank one belongs to the plan or to a depot's hours, so no change to the day takes it away.")
+    return [Section("Causes by experiment", ("cause", "its share", "the day without it", "saving"), rows, tuple(text))]
+
+
+def verdict_on(weighing: Weighing) -> str:
+    gain, today = weighing.gain, weighing.made.today - weighing.other.today
+    if gain.low > 0:
+        return "a bad decision, and good luck" if today < -_NOISE else "a bad decision"
+    if gain.high < 0:
+        return "a good decision, and bad luck" if today > _NOISE else "a good decision"
+    return "too close to call"
+
+
+def weighing_section(weighing: Weighing, clock: bool) -> Section:
+    decision, gain = weighing.decision, weighing.gain
+    names = ["restock first", "drive on"] if decision.restock else ["drive on", "restock first"]
+    rows = [
+        (name, money(choice.on_average.value), interval(choice.on_average), money(choice.today))
+        for name, choice in ((f"{names[0]} (chosen)", weighing.made), (names[1], weighing.other))
+    ]
+    spread = f" (± {money((gain.high - gain.low) / 2)})" if interval(gain) else ""
+    today = against(weighing.other.today, weighing.made.today)
+    whose = "all vehicles" if weighing.of_all else f"vehicle {decision.vehicle}"
+    text = (
+        f"This was {verdict_on(weighing)}: to {names[1]} costs {more_or_less(-gain.value)}{spread} on average, "
+        f"and {today} on this day.",
+        f"These are the costs of {whose} from here on. The average is over {weighing.days:,} fresh days that agree "
+        "with what the driver knew, with later decisions left to the policy.",
+    )
+    title = f"Vehicle {decision.vehicle} before customer {decision.target}, at {time_text(decision.time, clock)}"
+    return Section(title, ("choice", "on average", "95% interval", "on this day"), rows, text)
