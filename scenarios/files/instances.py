@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.errors import InputError, refuse, suggestion, warn
+from scenarios.errors import InputError, refuse, some, suggestion, warn
 from scenarios.files.benchmarks import formats as benchmarks
 from scenarios.files.documents import naming
 from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
 from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import open_matrix, read_matrix
-from scenarios.files.planning.orders import fitted, read_orders
+from scenarios.files.planning.orders import fitted, read_orders, with_one_days_orders
 from scenarios.files.planning.place_tables import PlaceTables
 from scenarios.files.planning.plausibility import odd_speeds, odd_windows
 from scenarios.files.planning.restrictions import Access, as_ids, read_access
@@ -35,7 +35,7 @@ from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table, plain_header, read_table
 from scenarios.files.tables.units import UNITS
-from scenarios.files.tables.workbooks import is_workbook, sheet_named, split_sheet
+from scenarios.files.tables.workbooks import is_workbook, other_sheets, sheet_named, split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
 from scenarios.instance import Customer, Depot, Instance
@@ -72,9 +72,8 @@ def read_instance(
 
 def _with_sheets(sources: Sources, path: Path) -> Sources:
     found: dict[str, Any] = {"depots": path}
-    sheets = {"orders": headers.ORDERS.sheets, "vehicles": headers.VEHICLES.sheets}
-    for field, names in (sheets | {"distances": "distances", "times": "times"}).items():
-        if sheet := sheet_named(path, names):
+    for field in ("orders", "vehicles", "distances", "times"):
+        if sheet := sheet_named(path, headers.TABLES[field].sheets):
             found[field] = f"{path}#{sheet}"
     return sources._replace(**{field: value for field, value in found.items() if getattr(sources, field) is None})
 
@@ -122,6 +121,7 @@ def _read_tables(
     extras = _open_extras(sources, places.ids(first, ""), sites, vehicles, measure, options, opened.order)
     match_measures(extras.get("orders", first), "volume" in first, vehicles)
     _check_names(every := _in_order(tables, extras), options)
+    _doubt_unused_sheets(sources, every)
     units = settle_units(every, ({"distance": "km"} if geographic else {}) | ({"time": "min"} if clock else {}))
     customers, depots = _read_places(first, second, access, on_map, sources.orders is None, clock)
     first.doubts += odd_windows(tables, geographic or units.get("time") == "min")
@@ -170,6 +170,16 @@ def _read_places(
     for table, amount in ((first, "demand"), (second, "capacity")):
         table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
     return tuple(customers), tuple(depots)
+
+
+def _doubt_unused_sheets(sources: Sources, tables: Sequence[Table]) -> None:
+    """Of a workbook that is given as a whole."""
+    if not isinstance(sources.customers, str | Path):
+        return
+    path, sheet = split_sheet(sources.customers)
+    if sheet is None and is_workbook(path) and (unused := other_sheets(path, [table.name for table in tables])):
+        way = f'name it as in distances = "{path.name}#{unused[0]}"'
+        tables[0].doubt(f"{path.name}: these sheets are not used: {some(unused)}; to use one, {way}")
 
 
 def _check_names(tables: Sequence[Table], options: ReadOptions) -> None:
@@ -241,7 +251,9 @@ def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
 
 
 def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
-    if "orders" in extras:
+    if "orders" in extras and extras["orders"].named.get("date") == "":
+        instance = with_one_days_orders(instance, extras["orders"])
+    elif "orders" in extras:
         orders, notes = read_orders(extras["orders"], instance.customers)
         with naming(extras["orders"].name):
             record = Record(orders, extras["orders"].options.for_history)

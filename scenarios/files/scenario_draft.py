@@ -97,6 +97,9 @@ def _lines(
             yield from _comment(message)
             lines = [line for words, line in _OFFERS.items() if words in message and line not in offered]
             offered.update(lines)
+            if named := re.findall(r'column_units\.("[^"]+")(?: = ("[^"]+"))?', message):
+                lines = [line for line in lines if not line.startswith("column_units")]
+                lines += [f"column_units.{header} = {unit or _value('UNIT')}" for header, unit in named]
             yield from (f"# {line}" for line in lines)
     yield from ("", "# Prices and rules that the tables may not give, with examples. docs/scenario.md lists all.")
     yield from (f"# {line}" for line in _USUAL if line.partition(" ")[0] not in given)
@@ -106,7 +109,12 @@ def _lines(
     for name in dict.fromkeys([*tables, *(columns.keys() - general.keys())]):
         found = _mapping(tables[name]) if name in tables else {}
         if name not in general and (mapping := found | dict(columns.get(name, {}))):
-            yield from ("", *_assignments(f"columns.{name}", mapping))
+            yield ""
+            for field, header in mapping.items():  # a guess that was written down would no longer be doubted
+                is_guess = name in tables and any(f": {field} is read from" in doubt for doubt in tables[name].doubts)
+                yield from (
+                    f"# {line}" if is_guess else line for line in _assignments(f"columns.{name}.{field}", header)
+                )
         if (
             name in tables
             and found

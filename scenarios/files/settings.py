@@ -12,7 +12,7 @@ from fuzzy.sets import FuzzySet
 from scenarios.errors import InputError, warn
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.instances import Sources
-from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.options import PLUS, ReadOptions
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.units import UNITS
 from scenarios.fleet import RULES
@@ -88,6 +88,10 @@ def _in_its_usual_form(key: str, value: Any) -> Any:
         return [name.strip() for name in str(value).split(",") if name.strip()]
     if key == "depot_ids" and isinstance(value, list | tuple):
         return list(map(str, value))
+    if key == "columns" and isinstance(value, Mapping):
+        return {
+            n: PLUS.join(map(str, v)) if isinstance(v, list) else _in_its_usual_form(key, v) for n, v in value.items()
+        }
     if key == "weekdays" and isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return value.isoformat() if key in PERIOD_KEYS and isinstance(value, datetime.date) else value

@@ -61,7 +61,7 @@ def fleet_phrase(scenario: Scenario, design: Design) -> str:
         if None not in scenario.instance.vehicle_types
         else []
     )
-    if details and all(scenario.instance.vehicle_types[id_].count == 1 for id_ in types):
+    if details and all(scenario.instance.vehicle_types[id_].number == 1 for id_ in types):
         details = [f"by {some(types, _MOST_NAMED)}"]
     if reloads := sum(len(route.reloads) for route in design.routes):
         details.append(f"{reloads + len(design.routes):,} trips in all")

@@ -31,6 +31,10 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
                     field in ("times", "distances") and not table.qualifiers(field).unit
                 ):  # just what the setting asks for
                     continue
+                if field == "service_time" and not table.qualifiers(field).unit:
+                    way = f'if it is in {unit.name}, set column_units."{table.headers[field]}" = "{unit.name}"'
+                    table.doubt(f"{where} is taken to be in {stated.name} too, by times_unit; {way}")
+                    continue
                 also = _IN_THE_SAME_UNIT.get(measures, "speeds, costs and other settings")
                 table.doubt(f"{where} is converted from {stated.name} to {unit.name}; give {also} in {unit.name} too")
         unstated = [(table, column.where) for table, column in columns if not column.unit]

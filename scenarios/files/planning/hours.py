@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, some
 from scenarios.files.tables.columns import MISSING, text
 from scenarios.files.tables.pairs import window_in
 from scenarios.files.tables.qualifiers import qualifiers
@@ -17,7 +17,9 @@ from scenarios.files.tables.table import Table
 from scenarios.timetable import clock_time
 
 FIELDS = ("earliest", "latest")
+DOTTED = re.compile("([0-9]{1,2})[.,]([0-5][0-9]?)")
 _LONGEST_DAY = datetime.timedelta(hours=36)  # from midnight, so that a night shift fits
+_LONG_SERVICE = 150  # minutes
 _ALWAYS = (*MISSING, "any", "anytime", "all day", "24h", "24/7")
 
 Cell = tuple[Table, str, int]
@@ -37,6 +39,8 @@ def settle_hours(tables: Sequence[Table]) -> bool:
     }
     _take_off_dates(cells)
     _put_in_colons(cells)
+    _move_into_the_night(*tables)
+    _settle_service_times(tables[0])
     by_the_day = any(_is_set_to_hours(table, field) for table, field in {place[:2] for place in cells})
     return by_the_day or any(table.has_clock(field) for table in tables for field in FIELDS)
 
@@ -52,12 +56,51 @@ def _split_windows(table: Table) -> None:
     for index, (cell, pair) in enumerate(zip(table.cells["window"], pairs, strict=True)):
         if pair is None and text(cell).lower() not in _ALWAYS:
             table.problem(index, "window", f"{text(cell)[:40]!r} is not one window, such as 08:00-10:00")
+    if afternoons := [f"{first}-{last}" for first, last in filter(None, pairs) if _ends_in_the_afternoon(first, last)]:
+        table.doubt(f"{table.label}: these are taken to end in the afternoon: {some(dict.fromkeys(afternoons))}")
     table.split("window", FIELDS, [_past_midnight(*pair) if pair else ("", "") for pair in pairs])
+
+
+def _ends_in_the_afternoon(first: str, last: str) -> bool:
+    """As 9:00-5:00 does. An end such as 05:00 is on a clock of 24 hours."""
+    start, end = clock_minutes(first), clock_minutes(last)
+    return start is not None and end is not None and end < start < 780 and bool(re.fullmatch("[1-9]:[0-9]{2}", last))
 
 
 def _past_midnight(first: str, last: str) -> tuple[str, str]:
     start, end = clock_minutes(first), clock_minutes(last)
-    return (first, clock_time(end + 1440)) if start is not None and end is not None and end < start else (first, last)
+    if start is None or end is None or end >= start:
+        return first, last
+    return first, clock_time(end + (720 if _ends_in_the_afternoon(first, last) else 1440))
+
+
+def _move_into_the_night(customers: Table, depots: Table) -> None:
+    """A window that is over before any depot opens, and comes again while one is still open, is that night's."""
+    opens, closes = ([clock_minutes(cell) for cell in depots.cells.get(field, [""])] for field in FIELDS)
+    if None in opens or "latest" not in customers or not (opens and any(closes)):
+        return
+    first_opening, last_closing, moved = min(time or 0 for time in opens), max(filter(None, closes)), []
+    for index, cell in enumerate(customers.cells["latest"]):
+        start = clock_minutes(customers.cells["earliest"][index]) if "earliest" in customers else None
+        if (end := clock_minutes(cell)) and end < first_opening and (start or 0) + 1440 < last_closing:
+            customers.cells["latest"][index] = clock_time(end + 1440)
+            if start is not None:
+                customers.cells["earliest"][index] = clock_time(start + 1440)
+            moved.append(customers.rows[index])
+    if moved:
+        customers.doubt(f"{customers.label}: the windows in rows {some(moved)} are taken for those after midnight")
+
+
+def _settle_service_times(table: Table) -> None:
+    """Minutes and seconds look like hours and minutes."""
+    cells = table.cells.get("service_time", [])
+    if cells and table.qualifiers("service_time").is_mmss:
+        cells[:] = [f"0:{cell:0>5}" if re.fullmatch("[0-9]{1,2}:[0-9]{2}", text(cell)) else cell for cell in cells]
+    elif (times := list(filter(None, map(clock_minutes, cells)))) and np.median(times) >= _LONG_SERVICE:
+        way = f'column_units."{table.headers["service_time"]}" = "mm:ss"'
+        table.doubt(
+            f"{table.label}: a stop takes about {np.median(times) / 60:.1f} hours; if that is minutes, set {way}"
+        )
 
 
 def _take_off_dates(cells: dict[Cell, Any]) -> None:
@@ -100,13 +143,24 @@ def _put_in_colons(cells: dict[Cell, Any]) -> None:
     columns = {(table, field) for table, field, _ in cells}
     marked = {table for table, field in columns if table.qualifiers(field).is_hhmm}
     marked |= {table for (table, _, _), cell in cells.items() if re.fullmatch("0[0-9][0-5][0-9]", text(cell))}
+    dotted = {table for (table, _, _), cell in cells.items() if table in marked and DOTTED.fullmatch(text(cell))}
     for (table, field, index), cell in cells.items():
-        if table in marked and table.qualifiers(field).unit is None and text(cell).isdecimal():
-            hours, minutes = divmod(int(text(cell)), 100)
+        unit, digits = table.qualifiers(field).unit, text(cell)
+        if table in dotted and (found := DOTTED.fullmatch(f"{digits}.0" if len(digits) < 3 else digits)):
+            digits = found[1] + found[2].ljust(2, "0")
+        if table in marked and (unit is None or (unit.size == 60 and len(digits) > 2)) and digits.isdecimal():
+            hours, minutes = divmod(int(digits), 100)
             if minutes < 60 and hours < 48:
                 table.cells[field][index] = f"{hours:02}:{minutes:02}"
             else:
                 table.problem(index, field, f"{text(cell)} is no time of the day, as others such as 0800 are", True)
+
+
+def are_dotted(table: Table) -> bool:
+    """Whether its windows look like 8.30 and 9.45, which are hardly decimal hours."""
+    cells = (text(cell) for field in FIELDS for cell in table.cells.get(field, ()))
+    fractions = {re.split("[.,]", cell)[1].ljust(2, "0") for cell in cells if re.fullmatch("[0-9]+[.,][0-9]+", cell)}
+    return bool(fractions & {"15", "30", "45"}) and all(fraction < "60" for fraction in fractions)
 
 
 def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | None]]:
@@ -116,10 +170,14 @@ def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | No
         is_stated = field in table and (table.qualifiers(field).unit or table.options.times_unit)
         for index in np.flatnonzero((times > 0) & (times <= 24) & (clock and not is_stated)).tolist():
             if clock_minutes(table.cells[field][index]) is None:
-                way = f'if it is hours, set column_units."{table.headers[field]}" = "h"'
+                unit = "hhmm" if are_dotted(table) else "h"
+                way = f'if it is a time of the day, set column_units."{table.headers[field]}" = "{unit}"'
                 table.problem(index, field, f"{times[index]:g} stands beside clock times; {way}", True)
     for index in np.flatnonzero((latest < earliest) & clock).tolist():
         hours, later = f"{clock_time(earliest[index])} to {clock_time(latest[index])}", clock_time(latest[index] + 1440)
         table.problem(index, "latest", f"{hours} ends before it begins; if it ends after midnight, write {later}")
+    if (is_open := (earliest == 0) & (latest == 0) & clock).any():
+        table.doubt(f"{table.label}: hours from 00:00 to 00:00 are taken for the whole day")
+        earliest[is_open] = latest[is_open] = np.nan
     pairs = zip(earliest.tolist(), latest.tolist(), strict=True)
     return [(first if first == first else None, last if last == last else None) for first, last in pairs]

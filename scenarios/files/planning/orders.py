@@ -15,6 +15,7 @@ from scenarios.errors import InputError, some, warn
 from scenarios.files.planning.statuses import drop_cancelled
 from scenarios.files.planning.two_measures import WEIGHTLESS
 from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.table import Table
 from scenarios.history.demands import fit_demand
 from scenarios.history.record import Orders, Record
@@ -28,19 +29,17 @@ _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered
 
 def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, list[str]]:
     """The orders by day, and notes on what was left out."""
-    table.require("date", "customer", "quantity")
-    table.reject_totals("quantity", "date", "customer")
-    notes = drop_cancelled(table)
-    days, quantities = table.dates("date"), table.numbers("quantity", required=True)
-    nodes = table.lookup("customer", Ids(customer.id for customer in customers), "is not in the table of customers")
-    volumes = table.numbers("volume", required=True)
-    for index in np.flatnonzero((volumes > 0) & (quantities == 0)).tolist():
-        table.problem(index, "volume", WEIGHTLESS)
-    kept = table.finish("quantity", quantities)
-    days, quantities, nodes, volumes = days[kept], quantities[kept], nodes[kept], volumes[kept]
-    if table.is_reshaped and len(gaps := np.diff(np.unique(days))) and gaps.min() >= 7:
+    if "date" not in table:
+        try:
+            table.require("date", "customer", "quantity")
+        except InputError as error:
+            raise InputError(f'{error}; for the orders of a single day, set columns.date = ""') from None
+    days, quantities, nodes, volumes, notes = _read_rows(table, customers)
+    may_be_weeks = table.is_reshaped or "week" in words(table.headers["date"])
+    if len(gaps := np.diff(np.unique(days))) and gaps.min() >= (7 if may_be_weeks else 28):
         table.doubt(
-            f"{table.label}: the dates are at least {gaps.min()} days apart, and each counts as one day's orders"
+            f"{table.label}: the dates are at least {gaps.min()} days apart, and each counts as one day's orders; "
+            "if each is the total of 5 days, say, growth = 0.2 makes it one day's"
         )
     if not quantities.any():
         raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
@@ -57,6 +56,33 @@ def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, li
     matrix = np.bincount(cells, quantities[ordered], len(counted) * len(customers)).reshape(len(counted), -1)
     by_volume = np.bincount(cells, volumes[ordered], matrix.size).reshape(matrix.shape) if "volume" in table else None
     return Orders(_iso_dates(counted), matrix, by_volume), [table.description, *notes]
+
+
+def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Array, Array, Array, list[str]]:
+    """The day, the quantity, the customer and the volume of each order that counts, and notes."""
+    table.require("customer", "quantity")
+    table.reject_totals("quantity", "date", "customer")
+    notes = drop_cancelled(table)
+    days = table.dates("date") if "date" in table else np.zeros(len(table))
+    quantities = table.numbers("quantity", required=True)
+    nodes = table.lookup("customer", Ids(customer.id for customer in customers), "is not in the table of customers")
+    volumes = table.numbers("volume", required=True)
+    for index in np.flatnonzero((volumes > 0) & (quantities == 0)).tolist():
+        table.problem(index, "volume", WEIGHTLESS)
+    kept = table.finish("quantity", quantities)
+    return days[kept], quantities[kept], nodes[kept], volumes[kept], notes
+
+
+def with_one_days_orders(instance: Instance, table: Table) -> Instance:
+    """Orders without dates are the customers' demands. Whoever has none gets a demand of 0."""
+    _, quantities, nodes, volumes, notes = _read_rows(table, instance.customers)
+    weights, bulks = (np.bincount(nodes, column, len(instance.customers)).tolist() for column in (quantities, volumes))
+    customers = []
+    for customer, weight, volume in zip(instance.customers, weights, bulks, strict=True):
+        bulk = volume / weight if "volume" in table and weight else customer.volume_per_unit
+        customers.append(replace(customer, demand=weight, distribution=None, volume_per_unit=bulk))
+    said = table.description, *notes, f"{table.label}: the orders are those of one day, and are added up by customer"
+    return replace(instance, customers=tuple(customers), history=None, notes=(*instance.notes, *said))
 
 
 def _iso_dates(days: Array) -> tuple[str, ...]:

@@ -23,7 +23,7 @@ from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.unused import FEW_VALUES, is_number
 
 _DEPOT_MARKS = word_set(
-    "depot depots warehouse dc distributioncentre distributioncenter hub deposito almacen bodega armazem cd "
+    "depot depots depo warehouse dc distributioncentre distributioncenter hub deposito almacen bodega armazem cd "
     "centrodedistribucion centrodedistribuicao entrepot lager distributiecentrum magazijn"
 )
 _YES, _NO = word_set("1 true yes y x si sim oui ja"), word_set("0 false no n nao non nein nee") | {""}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from scenarios.files.planning.hours import FIELDS
+from scenarios.files.planning.hours import FIELDS, are_dotted
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import UNITS
@@ -45,8 +45,15 @@ def odd_windows(tables: Sequence[Table], is_real: bool) -> Iterator[str]:
         if times.max() <= 1 and (times < 1).any():
             yield f"{said}; if those are a spreadsheet's fractions of a day, {_way_on(table, fields, 'days')}"
         elif is_real and times.max() <= 24:
-            yield f"{said}, which is minutes past midnight; if they are hours, {_way_on(table, fields, 'h')}"
-        elif is_real and (times >= 400).all() and (times <= 2400).all() and np.isin(times % 100, (0, 15, 30, 45)).all():
+            meaning, unit = ("8.30 means 08:30", "hhmm") if are_dotted(table) else ("they are hours", "h")
+            yield f"{said}, which is minutes past midnight; if {meaning}, {_way_on(table, fields, unit)}"
+        elif (
+            is_real
+            and np.ptp(times)
+            and (times >= 400).all()
+            and (times <= 2400).all()
+            and np.isin(times % 100, (0, 15, 30, 45)).all()
+        ):
             yield f"{said}, which is taken for minutes; if 800 means 08:00, {_way_on(table, fields, 'hhmm')}"
 
 

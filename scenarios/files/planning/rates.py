@@ -92,12 +92,12 @@ def _per_day(table: Table, field: str, where: str) -> float:
         return 1.0
     if field not in _PERIODIC.get(table.layout.name, ()):
         raise InputError(f"{where} is per {period}, which its field {field} cannot be; {_way_on(table, field)}")
-    setting = "days_per_week" if period == "week" else "days_per_year"
+    setting = "days_per_week" if period in ("week", "fortnight") else "days_per_year"
     if (days := getattr(options, setting)) is None:
         raise InputError(
             f"{where} is per {period}, and lrpsim plans a day; set {setting} to the number of delivery days"
         )
-    days /= 12 if period == "month" else 1
+    days *= {"fortnight": 2, "month": 1 / 12, "quarter": 1 / 4}.get(period, 1)
     divisor = math.sqrt(days) if field == "sd" else days
     table.doubt(f"{where} is per {period}, and is divided by {divisor:.4g}; figures without a period are taken per day")
     return 1 / divisor

@@ -12,7 +12,7 @@ from scenarios.errors import InputError
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import Layout, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.qualifiers import qualifiers, unit_of, words
+from scenarios.files.tables.qualifiers import qualifiers, unit_of, word_set, words
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.instance import Customer, Instance
@@ -22,8 +22,13 @@ _VOLUME_WORDS, _WEIGHT_WORDS = (
     {"volume", "vol", "cube", "volumen"},
     {"weight", "payload", "mass", "peso", "poids", "gewicht", "nutzlast"},
 )
+_COUNTS = word_set("qty quantity")
 _PER_UNIT = {"per", "unit", "cost", "price", "rate"}
 _OTHER_WAY = {"pickup", "pickups", "pick", "return", "returns", "collection", "backhaul"}
+_OF_FUEL = word_set(
+    "fuel tank diesel petrol gas consumption combustible combustivel consumo tanque carburant consommation reservoir "
+    "kraftstoff verbrauch brandstof verbruik"
+)
 
 
 class Measure(Enum):
@@ -63,7 +68,7 @@ def is_weight(header: str) -> bool:
 def _states(header: str, names: set[str], kind: str) -> bool:
     """A unit outranks a name: a daily volume may well be in kg."""
     said, unit = set(words(header)), unit_of(header)
-    if said & _OTHER_WAY or (said & _PER_UNIT and not qualifiers(header).period):
+    if said & (_OTHER_WAY | _OF_FUEL) or qualifiers(header).per or (said & _PER_UNIT and not qualifiers(header).period):
         return False
     return unit.kind == kind if unit else bool(said & names)
 
@@ -93,7 +98,8 @@ def amounts_matcher(layout: Layout, main: str, measure: Measure, options: ReadOp
             return found
         taken = {k for field, columns in found.items() if field != main for k in columns}
         is_wanted, first = is_volume if measure is Measure.VOLUME else is_weight, str(row[found[main][0]])
-        if measure is Measure.VOLUME or is_volume(first):
+        is_a_count = bool(_COUNTS.intersection(words(first))) and unit_of(first) is None
+        if measure is Measure.VOLUME or is_volume(first) or is_a_count:
             wanted = [k for k, cell in enumerate(row) if is_wanted(str(cell)) and k not in taken]
             found[main] = list(dict.fromkeys([*wanted, *found[main]]))
         return found

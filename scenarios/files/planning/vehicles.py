@@ -104,6 +104,10 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         table.doubt(
             f"{table.label}: without a count, each row is a type that may be used any number of times; {advice}"
         )
+    counts = columns["count"].tolist()
+    if plain(table.headers.get("count", "")) == "number" and min(counts) > 20 and len(set(counts)) == len(counts):
+        way = 'if it only labels them, set columns.count = ""'
+        table.doubt(f"{table.label}: {table.headers['count']!r} is taken for how many there are of each; {way}")
     table.doubt_depots(
         instance.depot_nodes, "a vehicle starts and ends at one depot, which columns.vehicles.depot names"
     )

@@ -183,7 +183,8 @@ PAIRS = _layout(
 )
 TABLES = {layout.name: layout for layout in (CUSTOMERS, DEPOTS, VEHICLES, ORDERS, PLAN)}
 TABLES |= {
-    name: PAIRS._replace(name=name, sheets=f"{name} {name[:-1]} {name[:-1]}matrix") for name in ("distances", "times")
+    name: PAIRS._replace(name=name, sheets=f"{name} {name[:-1]}matrix {languages.SHEETS[name]}")
+    for name in ("distances", "times")
 }
 FIELDS = tuple(dict.fromkeys(field for layout in TABLES.values() for field in layout.fields))
 

@@ -91,5 +91,7 @@ SHEETS = {
     "customers": "clientes kunden klanten",
     "depots": "depositos almacenes armazens entrepots lager standorte magazijnen",
     "vehicles": "vehiculos flota veiculos frota vehicules flotte fahrzeuge voertuigen",
+    "distances": "distancias entfernungen distanzen afstanden",
+    "times": "traveltimes tiempos tempos temps fahrzeiten reistijden",
     "orders": "pedidos commandes bestellungen auftrage auftraege bestellingen",
 }

@@ -8,6 +8,9 @@ from scenarios.files.documents import check_keys
 from scenarios.files.tables.headers import FIELDS, TABLES
 from scenarios.history.settings import HISTORY_KEYS, HistorySettings
 
+PLUS = " + "
+"""Between the headers of columns that are added up."""
+
 
 @dataclass(frozen=True)
 class ReadOptions(HistorySettings):

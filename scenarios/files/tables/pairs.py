@@ -11,11 +11,12 @@ _NUMBER = r"([+-]?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)"
 _WELL_KNOWN = re.compile(rf"(?:srid=[0-9]+; ?)?point ?z? ?\( ?{_NUMBER} +{_NUMBER}(?: +{_NUMBER})? ?\)", re.IGNORECASE)
 _LISTED = re.compile(rf"[(\[]? ?{_NUMBER} ?(?:[,;] ?| ){_NUMBER} ?[)\]]?")
 _UNTIL = re.compile(r"\s*(?:[-–—~]|\b(?:to|until|bis|a|à|às|tot)\b)\s*", re.IGNORECASE)
+_O_CLOCK = re.compile(r"(?<=[0-9]) ?(?:uhr|uur|hs|horas|heures)\b", re.IGNORECASE)
 _OF_A_POINT = word_set(
     "location coordinates coordinate coords coord latlon latlng latlong lat latitude gps geo geolocation geopoint "
     "position point xy x coordenadas ubicacion localizacao coordonnees koordinaten coordinaten locatie"
 )
-_OF_A_WINDOW = word_set(
+OF_A_WINDOW = word_set(
     "window windows timewindow tw hours slot timeslot time opening open ventana horario janela fenetre creneau "
     "horaire horaires zeitfenster lieferzeit offnungszeiten tijdvenster venster openingstijden"
 )
@@ -36,9 +37,10 @@ def is_well_known_text(cell: Any) -> bool:
 
 def window_in(cell: Any) -> tuple[str, str] | None:
     """Its two ends. In `8-10 am` and `9-5 pm` the second says what the first is."""
-    ends = _UNTIL.split(str(cell).strip().replace("a.m.", "am").replace("A.M.", "am"))
-    if len(ends) != 2:
+    written, says_hours = _O_CLOCK.subn("", str(cell).strip().replace("a.m.", "am").replace("A.M.", "am"))
+    if len(ends := _UNTIL.split(written)) != 2:
         return None
+    ends = [f"{end}:00" if says_hours and end.isdecimal() and len(end) < 3 else end for end in ends]
     first, last = (re.sub(r"^([0-9]{1,2})\.([0-5][0-9])\b", r"\1:\2", end) for end in ends)
     if re.search("[ap].?m", last, re.IGNORECASE) and re.fullmatch("[0-9:]+", first):
         later = clock_minutes(f"{first} pm")
@@ -52,7 +54,7 @@ def pair_held(header: str, cells: Sequence[Any]) -> str | None:
     if any(map(is_well_known_text, cells)) or (said & _OF_A_POINT and _mostly(map(point_in, cells))):
         return "point"
     first_windows = (window_in(re.split("[;,/|&]", str(cell))[0]) for cell in cells)
-    return "window" if said & _OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
+    return "window" if said & OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
 
 
 def _mostly(found: Iterable[object]) -> bool:

@@ -23,6 +23,8 @@ _PERIODS = _by_word(
     {
         "day": "day d workday dia jour j tag dag",
         "week": "week wk semana semaine woche",
+        "fortnight": "fortnight quincena quinzaine",
+        "quarter": "quarter trimestre quartal kwartaal",
         "month": "month mo mth mes mois monat maand",
         "year": "year yr y a annum ano an annee jahr jaar",
     }
@@ -30,7 +32,10 @@ _PERIODS = _by_word(
 _ADJECTIVES = _by_word(
     {
         "day": "daily diaria diario journalier journaliere quotidien quotidienne taglich dagelijks dagelijkse",
-        "week": "weekly semanal hebdomadaire wochentlich wochentliche wekelijks wekelijkse wochenbedarf wochenmenge",
+        "week": "weekly semanal hebdo hebdomadaire wochentlich wochentliche wekelijks wekelijkse "
+        "wochenbedarf wochenmenge",
+        "fortnight": "fortnightly biweekly quincenal quinzenal",
+        "quarter": "quarterly trimestral trimestriel trimestrielle",
         "month": "monthly mensual mensal mensuel mensuelle monatlich monatliche maandelijks maandelijkse monatsmiete",
         "year": "annual yearly pa anual annuel annuelle jahrlich jahrliche jaarlijks jaarlijkse "
         "jahresmiete jahresbedarf",
@@ -42,10 +47,11 @@ _SIGNS = {"€": " eur ", "$": " usd ", "£": " gbp ", "¥": " jpy ", "%": " per
 CURRENCIES = word_set("eur usd gbp chf jpy cny inr brl mxn cop clp ars pen aud nzd cad sek nok dkk pln czk idr zar")
 _MULTIPLES = {"thousand": 1e3, "thousands": 1e3, "k": 1e3, "tsd": 1e3, "million": 1e6, "millions": 1e6}
 _MULTIPLES |= {"mio": 1e6, "mn": 1e6, "percent": 0.01}
+_CENTS = word_set("cents cent ct pence centavos centimes")
 _OF_ONE = word_set("vehicle truck van route shift stop visit customer store delivery order depot site distance time")
 """A figure per one of these is what its field means anyway."""
 _HARMLESS = word_set(
-    "in en em of deg degrees decimal wgs84 wgs 84 hh mm hhmm clock local optional avg average mean max net approx "
+    "in en em of deg degrees decimal wgs84 wgs 84 hh mm ss hhmm clock local optional avg average mean max net approx "
     "est estimated euro euros dollars"
 )
 
@@ -65,6 +71,7 @@ class Qualifiers:
     multiple: float = 1.0
     currency: str | None = None
     is_hhmm: bool = False
+    is_mmss: bool = False
     rest: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
     unread_rate: str | None = None
@@ -86,6 +93,8 @@ def qualifiers(header: str) -> Qualifiers:
     inner = _take_rates(found, _tokens(inside, in_brackets=True))[1]
     found.currency = next((word for word in (*inner, *outer) if word in CURRENCIES), None)
     found.is_hhmm = "hhmm" in inner and ":" not in inside
+    found.is_mmss = "ss" in inner and "hh" not in inner
+    found.multiple = 0.01 if _CENTS.intersection([*inner, *outer]) else 1.0
     for word in inner:
         if word in UNITS and not (found.currency and word == "m"):
             found.unit = found.unit or UNITS[word]
@@ -93,7 +102,7 @@ def qualifiers(header: str) -> Qualifiers:
             found.multiple *= float(word) if word.isdecimal() else _MULTIPLES.get(word, 1e6)
         elif word in _PERIODS and len(word) > 1:
             found.period = _PERIODS[word]
-        elif word not in CURRENCIES | _HARMLESS:
+        elif word not in CURRENCIES | _HARMLESS | _CENTS:
             found.unread.append(word)
     if last := [word for word in outer if word not in CURRENCIES][-1:]:
         found.unit = found.unit or UNITS.get(last[0])

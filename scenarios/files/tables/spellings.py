@@ -14,7 +14,14 @@ _NUMBER = r"[+-]?(([0-9]+|[1-9][0-9]{0,2}(T[0-9]{2,3})*T[0-9]{3})(D[0-9]*)?|D[0-
 _WRITTEN = {  # by decimal mark; D is that mark, and T the thousands separator
     mark: re.compile(_NUMBER.replace("D", f"[{mark}]").replace("T", f"[{other}]")) for mark, other in (".,", ",.")
 }
-_MONTHS = "january february march april may june july august september october november december"
+_MONTHS = (
+    "january february march april may june july august september october november december "
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro "
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre "
+    "januar februar märz april mai juni juli august september oktober november dezember "
+    "januari februari maart april mei juni juli augustus september oktober november december"
+)
 _TIME = re.compile(
     r"[T ,]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([ap]m)? ?(z|utc|[+-][0-9:]{2,5})?$", re.IGNORECASE
 )
@@ -89,7 +96,7 @@ def date_readings(cell: Any) -> dict[str, datetime.date]:
     text = _WEEKDAY.sub("", _TIME.sub("", str(cell).translate(_NARROW).strip()[:80]).lower()).removesuffix(".0")
     if re.fullmatch(r"[2-7][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's day number
         return date_readings(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text))))
-    parts = re.findall(r"[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text))
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=[0-9])(st|nd|rd|th|er)\b|\bde\b", "", text))
     if len(parts) == 1 and len(text) == 8:
         parts = [text[:4], text[4:6], text[6:]]
     if len(parts) != 3:
@@ -102,13 +109,13 @@ def date_readings(cell: Any) -> dict[str, datetime.date]:
 
 
 def _date(parts: dict[str, str]) -> datetime.date | None:
-    names = [
-        number for number, name in enumerate(_MONTHS.split(), 1) if len(parts["m"]) > 2 and name.startswith(parts["m"])
-    ]
+    names = {
+        k % 12 + 1 for k, name in enumerate(_MONTHS.split()) if len(parts["m"]) > 2 and name.startswith(parts["m"])
+    }
     if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2:
         return None
     try:
         year = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)
-        return datetime.date(year, names[0] if names else int(parts["m"]), int(parts["d"]))
+        return datetime.date(year, names.pop() if len(names) == 1 else int(parts["m"]), int(parts["d"]))
     except (ValueError, OverflowError):
         return None

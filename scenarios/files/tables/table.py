@@ -19,12 +19,18 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.pairs import pair_held
 from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
+from scenarios.files.tables.sums import with_sums
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
-from scenarios.files.tables.unused import FEW_VALUES, holds_figures, is_number, names_depots, possible_rule
-
-TOTALS = re.compile(
-    r"(grand ?|sub ?)?(totals?|totaal|totale|totales|totaux|sum|suma|soma|summe|gesamt)\W*", re.IGNORECASE
+from scenarios.files.tables.unused import (
+    FEW_VALUES,
+    TOTALS,
+    holds_figures,
+    is_number,
+    names_depots,
+    possible_rule,
+    stated_in_title,
 )
+
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day", "week", "month", "year"}
 _NOT_OFFERED = word_set(
     "name x y lat lon version distribution observed status volume depot allowed_vehicles point window role plate "
@@ -70,6 +76,14 @@ class Table(Columns):
             if column not in self._places.values() and plain(name) not in {*ignored, *layout.own.split()}
         }
         self._fill(chain(body, grid.rows), header)
+        self._doubt_title([text(cell) for _, row in head[:top] for cell in row])
+
+    def _doubt_title(self, cells: list[str]) -> None:
+        options, stated = self.options, map(self.qualifiers, self.headers)
+        is_settled = options.column_units or options.times_unit or options.distances_unit or options.units == "ignore"
+        if (title := stated_in_title(cells)) and not is_settled and not any(q.unit or q.period for q in stated):
+            way = f"{self.layout.name}_unit" if self.layout.name in ("distances", "times") else "column_units"
+            self.doubt(f"{self.label}: the title {title!r} is not read; {way} says what the figures are in")
 
     def _choose(self, candidates: dict[str, list[int]]) -> dict[str, int]:
         for field in {"name", "vehicle_type", "plate", "role"} & candidates.keys() - self.named.keys():
@@ -240,7 +254,12 @@ class Table(Columns):
         for index in range(len(self) - 1, max(-1, len(self) - 4), -1):
             said = {field: text(cells[index]) for field, cells in self.cells.items()}
             blank = [not said[field] for field in blank_fields if field in self]
-            labelled = any(map(TOTALS.fullmatch, said.values()))
+            is_named_so = (
+                any(map(TOTALS.fullmatch, words(said.get("id", ""))))
+                and sum_field in self
+                and self._is_sum(sum_field, index)
+            )
+            labelled = is_named_so or any(map(TOTALS.fullmatch, said.values()))
             nameless = bool(blank) and all(blank) and not said.get("id")
             summed = labelled and (any(blank) or any(self._is_sum(field, index) for field in self.cells))
             if summed or (nameless and said.get(sum_field)):
@@ -299,7 +318,9 @@ def read_table(
     """`source` is a path, or a table in Python. `matcher` finds the fields in a header, by default by spelling."""
     find = matcher or (lambda row, suits: match(row, layout, options.named(layout.name), suits))
     grid = open_grid(source, layout, lambda row: len(find(row, None)), options.encoding)
-    table = Table(reshape(grid) if reshape else grid, layout, find, options)
+    grid, summed = with_sums(reshape(grid) if reshape else grid, options.named(layout.name).values(), options)
+    table = Table(grid, layout, find, options)
+    table.pass_over(summed)
     if (opened := _OPENED.get()) is not None:
         opened.append(table)
     return table

@@ -4,11 +4,14 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import Any
 
 from scenarios.errors import some
 from scenarios.files.tables import spellings
-from scenarios.files.tables.qualifiers import word_set, words
+from scenarios.files.tables.pairs import OF_A_WINDOW
+from scenarios.files.tables.qualifiers import qualifiers, word_set, words
+from scenarios.files.tables.units import UNITS
 
 _DESCRIPTIVE = word_set(
     "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "
@@ -21,6 +24,11 @@ _LABELS = frozenset(["id", "no", "nr", "number", "code", "ref", "reference", "sk
 _OF_A_RULE = word_set("type tipo typ temperature temp day days weekday priority zone skill skills class category shift")
 _PICKUPS = word_set("pickup pickups pick collection collect backhaul return abholung recogida coleta")
 _DAYS = word_set("monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun")
+_OF_A_UNIT = word_set("unit units uom unidad unidade unite einheit eenheid")
+_OUT_OF_USE = word_set("closed inactive cancelled canceled disabled retired suspended unavailable")
+TOTALS = re.compile(
+    r"(grand ?|sub ?)?(totals?|totaal|totale|totales|totaux|sum|suma|soma|summe|gesamt)\W*", re.IGNORECASE
+)
 FEW_VALUES = 12
 _CLOCK = re.compile(r"[0-9]{1,2}[:h.][0-9]{2}|[0-9] ?[ap]m\b", re.IGNORECASE)
 
@@ -51,8 +59,17 @@ def holds_figures(header: str, cells: Sequence[Any]) -> bool:
 def possible_rule(header: str, counts: Counter[str]) -> str | None:
     """What is passed over with a column of text that has these values, if it may be a rule."""
     values, said = [value for value in counts if value], set(words(header))
+    if totals := [value for value in values if TOTALS.fullmatch(value)]:
+        return f"marks rows as {some(totals)}, and they count as all others do"
+    if values and said & OF_A_WINDOW and not said & _DESCRIPTIVE and not holds_figures(header, values):
+        return f"may hold windows that cannot be read ({some(values, 3)}), and the plan does not keep them"
     if not values or said & _DESCRIPTIVE or any(is_number(value) or _is_time(value) for value in values):
         return None
+    if all(_is_unit_or_period(value) for value in values) and (said & _OF_A_UNIT or len(values[0]) > 1):
+        way = 'column_units."HEADER" says what a whole column is in'
+        return f"states units or periods ({some(values)}) and is not used; {way}"
+    if out_of_use := [value for value in values if _OUT_OF_USE.intersection(words(value)[:1])]:
+        return f"marks rows as {some(out_of_use)}, and they count as all others do"
     if any(_PICKUPS.intersection(words(value)) and len(words(value)) <= 3 for value in values):
         return "marks pickups, which lrpsim does not have: every row is taken for a delivery"
     if len(counts) == 1 or said & _LABELS:
@@ -61,6 +78,22 @@ def possible_rule(header: str, counts: Counter[str]) -> str | None:
         return "names weekdays and is not used: every row counts for the one day that is planned"
     if said & _OF_A_RULE or counts.total() >= 2 * len(counts):
         return f"has few values ({some(values)}) and is not used; if it is a rule, the plan does not keep it"
+    return None
+
+
+def _is_unit_or_period(value: str) -> bool:
+    stated = qualifiers(f"a ({value})")
+    return not stated.unread and bool(stated.unit or stated.period not in (None, "day"))
+
+
+def stated_in_title(cells: Sequence[str]) -> str | None:
+    """The first of these cells above a header that states a unit or a period."""
+    for cell in cells:
+        said = words(cell)
+        has_unit = any(first in ("in", "en", "em") and second in UNITS for first, second in pairwise(said))
+        stated = qualifiers(cell)
+        if has_unit or (stated.unit and cell.endswith(")")) or stated.period not in (None, "day"):
+            return cell
     return None
 
 

@@ -3,7 +3,7 @@
 import re
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +72,20 @@ def sheet_named(path: Path, spellings: str) -> str | None:
     return next((name for word in spellings.split() for name in names if plain(name) == word), None)
 
 
+def other_sheets(path: Path, tables: Collection[str]) -> list[str]:
+    """The visible sheets that hold anything, and are none of the tables with these names."""
+
+    def find(book: Any) -> list[str]:
+        others = (name for name in _visible_sheets(book) if _named(path, name) not in tables)
+        return [name for name in others if book.get_sheet_by_name(name).height]
+
+    return list(_calamine(path, find))
+
+
+def _named(file: Path | str, sheet: str) -> str:
+    return f"{file}, sheet {sheet!r}"
+
+
 def sheet_grid(path: Path, sheet: str | None, layout: Layout, score: Score) -> Grid:
     """A hidden sheet is read only if it is named."""
     sheet = sheet_named(path, "" if sheet else layout.sheets) or sheet
@@ -88,7 +102,7 @@ def sheet_grid(path: Path, sheet: str | None, layout: Layout, score: Score) -> G
         if cells.height > layout.most_rows + BLANK_ROWS:
             limits.check_limit(f"{path}: rows of {layout.name}", cells.height, layout.most_rows)
         rows = _marked(cells.to_python() if cells.start else [], cells.start or (0, 0), read_marks(path, name))
-        return Grid(f"{path}, sheet {name!r}", filled(rows), label=f"{path.name}, sheet {name!r}")
+        return Grid(_named(path, name), filled(rows), label=_named(path.name, name))
 
     return _calamine(path, read)
 

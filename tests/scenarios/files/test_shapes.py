@@ -221,3 +221,97 @@ def test_single_vehicles_get_their_types_prices_and_restrictions(load):
 def test_a_misspelt_name_for_one_table_is_refused(load):
     with pytest.raises(lrpsim.InputError, match=r"columns\.depots\.cost names 'kost'.*did you mean 'cost'"):
         load(columns={"depots": {"cost": "kost"}})
+
+
+WIDE = "2026-04-13,2026-04-14"
+
+
+@pytest.mark.parametrize(
+    ("orders", "demands"),
+    [
+        (f"Store,Status,{WIDE}\nA,delivered,1,3\nA,cancelled,50,50\nB,delivered,4,6\n", [2, 5]),
+        ("Store;28 Apr 2026;4 Mai 2026;5 de mayo de 2026\nA;1;2;3\nB;4;5;6\n", [2, 5]),
+        ("Store,2026-04-13 (t),2026-04-14 (t)\nA,1,3\nB,4,6\n", [2, 5]),
+        ("Date,A (t),B (t)\n2026-04-13,1,4\n2026-04-14,3,6\n", [2, 5]),
+    ],
+)
+def test_wide_orders_lose_no_column(load, orders, demands):
+    instance, _ = load(PLACES, orders=orders)
+    assert instance.history.quantities.mean(axis=0).tolist() == demands
+    assert instance.units.get("amount") == ("t" if "(t)" in orders else None)
+
+
+def test_a_day_whose_header_is_no_date_is_not_lost(load):
+    with pytest.raises(lrpsim.InputError, match="among dates, and are none: '2026-04-31'"):
+        load(PLACES, orders=f"Store,{WIDE},2026-04-31\nA,1,2,3\nB,4,5,6\n")
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"orders": f"Store,Product,{WIDE}\nA,x,1,2\nA,Total,1,2\nB,x,7,8\n"}, "marks rows as 'Total'"),
+        ({"orders": f"Store,Unit,{WIDE}\nA,t,1,2\nB,t,4,5\n"}, "'Unit' states units"),
+        ({"orders": "date,customer,quantity\n2026-01-01,A,3\n2026-02-01,B,3\n"}, "31 days apart"),
+        ({"customers": "id,x,y,demand,frequency\nA,1,1,7,weekly\n"}, "'frequency' states units or periods"),
+        ({"customers": "id,x,y,demand,horario\nA,1,1,7,tarde\n"}, "'horario' may hold windows"),
+        ({"customers": "Weekly demand in tonnes\n" + CUSTOMERS}, "the title 'Weekly demand in tonnes' is not read"),
+        ({"customers": "id,x,y,demand,service_time_min\nA,1,1,7,05:30\n"}, '= "mm:ss"'),
+        ({"customers": "id,lat,lon,demand,earliest,latest\nA,52,5,7,8.30,9.45\n", "depots": "lat,lon\n52,5.1"}, "hhmm"),
+        ({"depots": "id,x,y,capacity,cost,status\nD,0,0,99,7,open\nE,1,0,99,7,closed\n"}, "marks rows as 'closed'"),
+        ({"vehicles": "name,number,capacity\nAnna,101,100\n"}, "'number' is taken for how many"),
+    ],
+)
+def test_what_could_change_the_meaning_is_named(load, tables, words):
+    assert words in load(**tables)[1]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "hours", "settings", "window"),
+    [
+        ("window", "9:00-5:00", "", {}, (540, 1020)),
+        ("window", "06:00-02:00", "", {}, (360, 1560)),
+        ("Zeitfenster", "8-12 Uhr", "", {}, (480, 720)),
+        ("window", "00:00-00:00", "", {}, (None, None)),
+        ("window", "02:00-04:00", "22:00-06:00", {}, (1560, 1680)),
+        ("window", "02:00-04:00", "01:00-06:00", {}, (120, 240)),
+        ("earliest,latest", "8.30,17", "", {"column_units": {"earliest": "hhmm"}}, (510, 1020)),
+    ],
+)
+def test_windows_as_people_write_them(load, columns, cells, hours, settings, window):
+    depots = f"id,x,y,capacity,cost,hours\nD,0,0,100,7,{hours}\n"
+    (customer,) = load(f"id,x,y,demand,{columns}\nA,3,4,1,{cells}\n", depots, **settings)[0].customers
+    assert (customer.earliest, customer.latest) == window
+
+
+def test_further_periods_multiples_and_minutes_with_seconds(load):
+    customers = "id,x,y,quarterly demand,service time (mm:ss)\nA,3,4,120,05:30\n"
+    vehicles = "type,capacity_kg,count,cost_cents_per_km,fuel_tank_l\nVan,100,2,45,80\nTruck,200,1,90,300\n"
+    instance, _ = load(customers, vehicles=vehicles + "Total fleet,300,3,,\n", days_per_year=240)
+    assert (instance.customers[0].demand, instance.customers[0].service_time) == (2, 5.5)
+    assert [(v.id, v.distance_cost, v.max_volume) for v in instance.vehicles] == [
+        ("Van", 0.45, None),
+        ("Truck", 0.9, None),
+    ]
+
+
+def test_orders_without_dates_are_one_days(load):
+    orders = "order_id,customer,qty\nO1,A,2\nO2,A,3\n"
+    with pytest.raises(lrpsim.InputError, match=r'single day, set columns\.date = ""'):
+        load(PLACES, orders=orders)
+    instance, _ = load(PLACES, orders=orders, columns={"date": ""})
+    assert ([customer.demand for customer in instance.customers], instance.history) == ([5, 0], None)
+
+
+@pytest.mark.parametrize("named", ["Dry (kg) + Cold (kg)", ["Dry (kg)", "Cold (kg)"]])
+def test_a_demand_may_be_the_sum_of_columns(load, named):
+    instance, said = load("id;x;y;Dry (kg);Cold (kg)\nA;3;4;1,5;2\nB;4;4;;6\n", columns={"demand": named})
+    assert ([customer.demand for customer in instance.customers], instance.units, said) == (
+        [3.5, 6],
+        {"amount": "kg"},
+        "",
+    )
+
+
+def test_a_weight_goes_before_a_count_where_vehicles_are_limited_by_weight(load):
+    instance, _ = load("id,x,y,qty,kg\nA,3,4,20,6\n", vehicles="type,capacity_kg\nVan,60\n")
+    assert instance.customers[0].demand == 6
