@@ -63,7 +63,9 @@ def test_the_main_job_and_its_folder_after_a_move(cli):
         cli("replay", "moved", "--replication", "worst", "--replications", 200, "--json", "--trace", "t.csv").stdout
     )
     assert (day["replication"], day["total"]) == (int(worst["replication"]), pytest.approx(float(worst["total"])))
-    assert cli("replay", "t.csv").stdout == cli("replay", "moved", "--replication", day["replication"]).stdout
+    saved = cli("replay", "t.csv").stdout.splitlines()
+    run_again = cli("replay", "moved", "--replication", day["replication"]).stdout.splitlines()
+    assert saved == [run_again[0], *run_again[-len(day["events"]) :]]  # a trace has no causes by experiment
     assert json.loads(cli("simulate", "moved", "--demand", "deterministic", "--json").stdout)["total_se"] == 0
 
 
