@@ -36,5 +36,10 @@ class DayRun:
         return replace(self, changes=Changes(changes))
 
 
+def let_down(events: Sequence[Event]) -> int:
+    """The deliveries that are short or late at no price, of which no cost tells."""
+    return sum(event.event in ("late", "lost_sale") and not event.cost for event in events)
+
+
 def cost_of(events: Sequence[Event]) -> float:
     return float(sum(event.cost for event in events))

@@ -22,6 +22,7 @@ class Outcome(NamedTuple):
     late: tuple[str, ...]
     short: tuple[str, ...]
     limits: tuple[str, ...]
+    round_trips: int
 
 
 class Effect(NamedTuple):
@@ -64,4 +65,5 @@ def _outcome(log: list[Event]) -> Outcome:
         late=tuple(event.node or "" for event in log if event.event == "late"),
         short=tuple(event.target or "" for event in log if event.event == "lost_sale"),
         limits=tuple(name for event in log if event.event == "finish" for name in (event.limits or "").split()),
+        round_trips=sum(event.event == "round_trip" for event in log),
     )

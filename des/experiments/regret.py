@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from des.experiments.day_run import DayRun, cost_of
+from des.experiments.day_run import DayRun, cost_of, let_down
 from des.experiments.effects import by_vehicle
 from des.experiments.hindsight import best_decisions
 from des.model import Model
@@ -31,12 +31,16 @@ class Loss(NamedTuple):
 
 
 class DayRegret(NamedTuple):
-    """The day's total under the policy, under optimal restocking, and in hindsight."""
+    """The day's total under the policy, under optimal restocking, and in hindsight.
+
+    `let_down` counts the deliveries that are short or late at no price, under the first two.
+    """
 
     policy: float
     optimal: float
     hindsight: float
     losses: list[Loss]
+    let_down: tuple[int, int]
 
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
@@ -65,8 +69,10 @@ class Regrets:
                     loss = Loss(decision.vehicle or 0, decision.target or "", bool(decision.restock), after - cost)
                     losses.append(loss)
             optimal += cost - first
-            hindsight += min(first, cost, self._knowing_all(run, only, decisions, first)) - first
-        return DayRegret(policy, optimal, hindsight, losses)
+            hindsight += min(first, cost, self._knowing_all(run, only, log)) - first
+        missed, scenario = let_down(events), self._given.scenario
+        is_other = losses and (scenario.has_operations or scenario.has_limits)
+        return DayRegret(policy, optimal, hindsight, losses, (missed, let_down(run.events()) if is_other else missed))
 
     def _parts(self, events: list[Event]) -> Iterator[tuple[int | None, list[Event]]]:
         """Vehicles that never meet can each be run again alone."""
@@ -80,14 +86,15 @@ class Regrets:
         room = math.inf if decision.volume is None else decision.volume
         return self._optimal.driver(decision.load or 0, room, decision.time, stop)[0] != decision.restock
 
-    def _knowing_all(self, run: DayRun, only: int | None, made: Sequence[Event], cost: float) -> float:
-        """`cost` is that of the decisions that were `made`."""
+    def _knowing_all(self, run: DayRun, only: int | None, log: Sequence[Event]) -> float:
+        """`log` is the policy's. To let more customers down for free is no saving."""
         best: dict[str, bool] = {}
         for route in self._optimal.routes if only is None else [self._optimal.routes[only - 1]]:
             best |= best_decisions(self._optimal.todays(route, run.drawn), run.drawn)
-        if best == {decision.target: decision.restock for decision in made}:
-            return cost
-        return _beyond_opening(run.under(*(Change("restock", *pair) for pair in best.items())).events(only=only))
+        if best == {event.target: event.restock for event in log if event.event == "decision"}:
+            return _beyond_opening(log)
+        events = run.under(*(Change("restock", *pair) for pair in best.items())).events(only=only)
+        return _beyond_opening(events if let_down(events) <= let_down(log) else log)
 
 
 def _beyond_opening(events: Sequence[Event]) -> float:

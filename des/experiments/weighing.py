@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.experiments.day_run import DayRun, cost_of
+from des.experiments.day_run import DayRun, cost_of, let_down
 from des.experiments.resuming import Resumed, vehicle_at
 from des.processes.changes import Change, Changes, Mishap
 from des.processes.day import Day
 from des.processes.depots import Network
 from des.processes.engine import Engine
-from des.processes.stops import RoutePlan
+from des.processes.stops import RoutePlan, Stop
 from des.processes.vehicle import Vehicle
 from des.results import statistics
 from des.results.events import Event
@@ -35,14 +35,19 @@ _KNOWN_ALL_DAY = ("start", "shortage", "queue", "break", "traffic")
 
 
 class Choice(NamedTuple):
-    """What the rest of the day costs after it."""
+    """What the rest of the day costs after it, and how many deliveries it leaves short or late at no price."""
 
     on_average: Estimate
     today: float
+    let_down: float
+    let_down_today: int
 
 
 class Weighing(NamedTuple):
-    """The costs are those of the vehicle, or with `of_all` of all vehicles. `gain` is that of the other choice."""
+    """The costs are those of the vehicle, or with `of_all` of all vehicles. `gain` is that of the other choice.
+
+    It also spares `spared` deliveries from being short or late at no price.
+    """
 
     decision: Event
     made: Choice
@@ -50,6 +55,7 @@ class Weighing(NamedTuple):
     gain: Estimate
     days: int
     of_all: bool
+    spared: Estimate
 
 
 def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | None = None) -> Weighing:
@@ -60,9 +66,10 @@ def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | Non
     days = days or int(np.clip(_VISITS // visits, _FEWEST_DAYS, _MOST_DAYS))
     choices = [Change("restock", customer, bool(decision.restock)), Change("restock", customer, not decision.restock)]
 
-    def rest_of(log: Sequence[Event]) -> float:
+    def rest_of(log: Sequence[Event]) -> tuple[float, int]:
         start = next(k for k, e in enumerate(log) if (e.event, e.vehicle, e.target) == ("decision", number, customer))
-        return cost_of([event for event in log[start:] if of_all or event.vehicle == number])
+        rest = [event for event in log[start:] if of_all or event.vehicle == number]
+        return cost_of(rest) - _paid_before(rest, decision.time), let_down(rest)
 
     def vehicle(day: Day, network: Network, planned: RoutePlan, route: RoutePlan) -> Vehicle:
         if route.vehicle == number:
@@ -82,9 +89,19 @@ def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | Non
     if len(costs) < 2:
         raise InputError("this decision cannot be weighed: hardly any other day agrees with what the driver has seen")
     today = rest_of(events), rest_of(run.then(choices[1]).events())
-    made, other = np.array(costs).T
-    both = Choice(statistics.mean(made), today[0]), Choice(statistics.mean(other), today[1])
-    return Weighing(decision, *both, statistics.mean((made - other).round(9)), len(made), of_all)
+    made, other = np.array(costs).transpose(1, 2, 0)
+    first, second = (
+        Choice(statistics.mean(cost), now[0], float(missed.mean()), now[1])
+        for (cost, missed), now in zip((made, other), today, strict=True)
+    )
+    gain, spared = map(statistics.mean, (made - other).round(9))
+    return Weighing(decision, first, second, gain, len(costs), of_all, spared)
+
+
+def _paid_before(events: Sequence[Event], time: float) -> float:
+    """A driver's whole pay is booked at the finish."""
+    finishes = ((e.cost, e.time, e.duration) for e in events if e.cost_kind == "time" and e.duration)
+    return sum(pay * max(0.0, 1 - (end - time) / lasted) for pay, end, lasted in finishes)
 
 
 def _known(run: DayRun, events: Sequence[Event], past: Sequence[Event]) -> Changes:
@@ -124,10 +141,19 @@ def _fresh_days(run: DayRun, route: RoutePlan, past: Sequence[Event], count: int
     if is_joint:
         order = np.argsort(abs(demands[seen].sum(axis=0) - real[seen].sum()), kind="stable")[:count]
     demands = demands[:, order]
+    for stop in route.stops[: sum(event.event == "arrive" and event.amount is not None for event in past)]:
+        if stop.covered or stop.most < math.inf:
+            demands[stop.node] = _as_learnt(demands[stop.node], stop, run.demands)
     if scenario.skip_without_order:
         for stop in route.stops:
             demands[stop.node] = _with_an_order(demands[stop.node], stop.covered, stop.expected_demand)
     return zip(order.tolist(), (day.tolist() for day in demands.T), strict=True)
+
+
+def _as_learnt(demands: Array, stop: Stop, real: Sequence[float]) -> Array:
+    """A stop that takes part of a customer's demand tells of the other parts."""
+    agrees = np.clip(demands - stop.covered, 0, stop.most) == stop.demand(real)
+    return np.where(agrees, demands, np.resize(demands[agrees], len(demands)) if agrees.any() else real[stop.node])
 
 
 def _with_an_order(demands: Array, covered: float, expected: float) -> Array:

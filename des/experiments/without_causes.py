@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from des.experiments.day_run import DayRun, cost_of
+from des.experiments.day_run import DayRun, cost_of, let_down
 from des.experiments.effects import by_vehicle, effects_of
 from des.processes.changes import Change
 from des.results.causes import Cause, causes_of
@@ -21,11 +21,15 @@ _TAKEN_AWAY = {
 
 
 class Experiment(NamedTuple):
-    """`total` is the day's without the cause. It is None where no change takes it away, as for a depot's hours."""
+    """`total` is the day's without the cause. It is None where no change takes it away, as for a depot's hours.
+
+    Without it, `spared` fewer deliveries are short or late at no price.
+    """
 
     cause: Cause
     changes: tuple[Change, ...]
     total: float | None
+    spared: int = 0
 
 
 def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
@@ -33,7 +37,8 @@ def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
     for cause in causes_of(events)[:MAIN_CAUSES]:
         changes = without(cause, run, events)
         other = run.then(*changes).events()
-        found.append(Experiment(cause, changes, cost_of(other) if effects_of(events, other) else None))
+        total = cost_of(other) if effects_of(events, other) else None
+        found.append(Experiment(cause, changes, total, let_down(events) - let_down(other)))
     return found
 
 

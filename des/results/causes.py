@@ -86,7 +86,7 @@ class _Trail:
             case "detour" | "round_trip":
                 self.errand = self.blamed = self._why_short(event)
             case "turned_away":
-                if self.blamed == self.errand:
+                if self.blamed == self.errand and event.target != event.node:  # to wait adds no driving
                     self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
                     self._name_demands(self.blamed)
                 self._charge(self.errand or self.blamed, "travel", event.cost)

@@ -43,6 +43,8 @@ def _read(text: str, engine: Engine) -> Change:
     kind, word = parts[1].strip().lower(), parts[3].strip().lower()
     check_choice("its kind", kind, SUBJECTS)
     subject = subject_named(parts[2].strip(), SUBJECTS[kind], engine)
+    if ":" in word and kind in ("start", "outage", "breakdown") and not engine.scenario.instance.clock:
+        raise InputError("this scenario has no clock, so its times are plain numbers that count from 0")
     try:
         change = Change(kind, subject, _value(kind, word))
     except (ValueError, KeyError):

@@ -77,6 +77,7 @@ def regret(
         day for batch in in_order(partial(_batch, scenario, design), batches, worker_count(workers)) for day in batch
     ]
     policy, optimal, hindsight = np.array([day[:3] for day in days]).T
+    cautions = _of_service(days), paired_caution(policy, hindsight, [chances_of(itinerary)])
     return Regret(
         policy=policy_name(scenario.policy),
         replications=count,
@@ -85,12 +86,22 @@ def regret(
         against_hindsight=statistics.mean((policy - hindsight).round(9)),
         stops=_by_stop(days),
         is_exact=is_hindsight_exact(scenario),
-        caution=paired_caution(policy, hindsight, [chances_of(itinerary)]),
+        caution=" ".join(filter(None, cautions)) or None,
     )
 
 
 def _batch(scenario: Scenario, design: Design, days: range) -> list[DayRegret]:
     return list(map(Regrets(scenario, design).day, days))
+
+
+def _of_service(days: Sequence[DayRegret]) -> str | None:
+    policy, optimal = np.mean([day.let_down for day in days], axis=0)
+    if policy == optimal:
+        return None
+    return (
+        f"Cost is not all that differs: {policy:.3g} deliveries a day are short or late under the policy, and "
+        f"{optimal:.3g} under optimal restocking. Set operations.lost_sale_cost and operations.late_cost to count that."
+    )
 
 
 def _by_stop(days: Sequence[DayRegret]) -> list[StopLoss]:

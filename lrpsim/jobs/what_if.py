@@ -77,7 +77,7 @@ class Weighed(Showable):
             "vehicle": decision.vehicle,
             "customer": decision.target,
             "chosen": "restock" if decision.restock else "drive_on",
-            **{name: {"on_average": c.on_average._asdict(), "today": c.today} for name, c in choices.items()},
+            **{name: c._asdict() | {"on_average": c.on_average._asdict()} for name, c in choices.items()},
             "verdict": self.verdict,
             "days": self.found.days,
         }

@@ -269,3 +269,47 @@ def test_on_a_route_by_itself_no_decisions_beat_hindsight(case, has_volume):
     every = [cost(choices) for choices in itertools.product([False, True], repeat=len(best))]
     assert cost(best.values()) == pytest.approx(np.min(every))
     assert cost(best.values()) <= cost_of(run.events(only=1)) + 1e-9
+
+
+@pytest.mark.parametrize(("wanted", "driving_on"), [(8, 4 + 3 + 4), (19, 4 + 10 + 3 + 4)])
+def test_weighing_knows_what_a_whole_load_has_told(wanted, driving_on):
+    scenario = scenario_of([(3, 0, 6), (3, 4, Observed((8, 19))), (0, 4, 0.5)], trips=2, policy="reactive")
+    day = lrpsim.replay(scenario, design_of(scenario, "2 | 1 2 3"), what_if=f"demand.2={wanted}")
+    assert day.weigh("2", days=50).to_dict()["drive_on"]["on_average"]["value"] == pytest.approx(driving_on)
+
+
+def closing_early():
+    """Whoever drives on to customer 2 and is short there finds the depot closed, and loses the sale for free."""
+    scenario = scenario_of([(3, 0, 5), (3, 4, Observed((2, 7)))], policy="reactive")
+    scenario = changed(scenario, [(0, 11.5)])
+    return scenario, design_of(scenario, "1 2")
+
+
+def test_a_choice_that_saves_by_leaving_customers_short_is_not_called_good():
+    day = lrpsim.replay(*closing_early(), what_if="demand.2=7")
+    found = day.weigh("2", days=200).to_dict()
+    assert found["verdict"] == "a choice between cost and service"
+    assert (found["drive_on"]["let_down_today"], found["restock"]["let_down_today"]) == (1, 0)
+    assert found["drive_on"]["let_down"] == pytest.approx(0.5, abs=0.1)
+    assert [experiment.spared for experiment in day.experiments] == [1]
+
+
+def test_regret_says_when_the_policies_let_other_numbers_of_customers_down():
+    scenario = scenario_of([(3, 0, 5), (3, 4, Observed((2, 7)), 0, 12)], policy="reactive")
+    assert "under optimal restocking" in lrpsim.regret(scenario, design_of(scenario, "1 2"), replications=50).caution
+
+
+def test_the_rest_of_a_day_leaves_out_the_pay_so_far():
+    found = lrpsim.replay(*triangle(time_cost=2)).weigh("2", days=2).to_dict()
+    assert (found["drive_on"]["today"], found["restock"]["today"]) == pytest.approx((7 * 3, 11 * 3))
+
+
+def test_waiting_for_a_depot_puts_no_driving_down_to_its_outage():
+    rules = {"lost_sale_cost": 10, "outages": [{"depot": "D1", "start": 2, "duration": 20}]}
+    day = lrpsim.replay(*triangle(6, operations=rules, policy="reactive"))
+    assert [(cause["kind"], cause["cost"]) for cause in day.to_dict()["causes"]] == [("demand", 6)]
+
+
+def test_a_time_of_day_needs_a_clock():
+    with pytest.raises(lrpsim.InputError, match="has no clock"):
+        lrpsim.replay(*triangle(), what_if="start.1=09:00")

@@ -28,8 +28,8 @@ def what_if_sections(found: WhatIf) -> list[Section]:
     text = (
         outcome_sentence(found),
         parting_sentence(found),
-        f"Real:    {_told(first.real_event, first.vehicle)}",
-        f"Changed: {_told(first.changed_event, first.vehicle)}",
+        f"Real:    {_told(first.real_event, first.vehicle, found.clock)}",
+        f"Changed: {_told(first.changed_event, first.vehicle, found.clock)}",
         *idle,
     )
     rows = [_row(effect, found) for effect in found.effects[:_MOST_ROWS]]
@@ -61,8 +61,10 @@ def parting_sentence(found: WhatIf) -> str:
     return f"The days part at {time_text(first.time, found.clock)} for vehicle {first.vehicle}{then}."
 
 
-def _told(event: Event | None, vehicle: int) -> str:
-    return narrate(event) if event else f"Vehicle {vehicle} has nothing more to do."
+def _told(event: Event | None, vehicle: int, clock: bool) -> str:
+    return (
+        f"{time_text(event.time, clock)}  {narrate(event)}" if event else f"Vehicle {vehicle} has nothing more to do."
+    )
 
 
 def _row(effect: Effect, found: WhatIf) -> tuple[str, ...]:
@@ -74,6 +76,8 @@ def _row(effect: Effect, found: WhatIf) -> tuple[str, ...]:
 def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
     if changed.refills != real.refills:
         yield f"{count(changed.refills, 'refill')} instead of {real.refills}"
+    elif changed.round_trips != real.round_trips:
+        yield f"{count(changed.round_trips, 'round trip')} instead of {real.round_trips}"
     if abs(changed.queued - real.queued) > _NOISE:
         yield f"queues for {amount(changed.queued)} instead of {amount(real.queued)}"
     for how, before, after in (("late", real.late, changed.late), ("short", real.short, changed.short)):
@@ -93,10 +97,13 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
     if not experiments:
         return []
     rows = []
-    for cause, _, without in experiments:
+    for cause, _, without, _ in experiments:
         figures = ("", "") if without is None else (money(without), money(total - without))
         rows.append((subject_of(cause), money(cause.cost), *figures))
     text = ["Each is the same day run again without that one cause. The savings need not add up, nor equal the shares."]
+    for experiment in (experiment for experiment in experiments if experiment.spared):
+        number, how = abs(experiment.spared), "fewer" if experiment.spared > 0 else "more"
+        text.append(f"Without {subject_of(experiment.cause)}, short or late at no price: {number} {how}.")
     if any(experiment.cause.kind == "demand" for experiment in experiments):
         text.append("Without a route's demand, nobody on it orders more than expected.")
     if any(experiment.total is None for experiment in experiments):
@@ -106,6 +113,8 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
 
 def verdict_on(weighing: Weighing) -> str:
     gain, today = weighing.gain, weighing.made.today - weighing.other.today
+    if (gain.low > 0 and weighing.spared.high < 0) or (gain.high < 0 and weighing.spared.low > 0):
+        return "a choice between cost and service"
     if gain.low > 0:
         return "a bad decision, and good luck" if today < -_NOISE else "a bad decision"
     if gain.high < 0:
@@ -130,4 +139,16 @@ def weighing_section(weighing: Weighing, clock: bool) -> Section:
         "with what the driver knew, with later decisions left to the policy.",
     )
     title = f"Vehicle {decision.vehicle} before customer {decision.target}, at {time_text(decision.time, clock)}"
-    return Section(title, ("choice", "on average", "95% interval", "on this day"), rows, text)
+    header = ("choice", "on average", "95% interval", "on this day")
+    return Section(title, header, rows, (text[0], *_of_service(weighing, names), text[1]))
+
+
+def _of_service(weighing: Weighing, names: Sequence[str]) -> list[str]:
+    made, other = weighing.made, weighing.other
+    if (made.let_down, made.let_down_today) == (other.let_down, other.let_down_today):
+        return []
+    return [
+        f"To {names[0]} leaves {made.let_down:.2f} deliveries short or late on average and {made.let_down_today} on "
+        f"this day, and to {names[1]} leaves {other.let_down:.2f} and {other.let_down_today}. That is not in the "
+        "costs until operations.lost_sale_cost and operations.late_cost give it a price."
+    ]
