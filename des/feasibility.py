@@ -16,7 +16,8 @@ from des.results.limits import LIMITS
 from lrpsim_jit import Array
 from scenarios.design import Design
 from scenarios.errors import some
-from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases
+from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases, wrong_number_of_depots
+from scenarios.mornings import shortcomings
 from scenarios.scenario import Scenario
 from scenarios.timetable import NEVER
 
@@ -31,12 +32,12 @@ class Breaches(NamedTuple):
 def breaches(scenario: Scenario, design: Design) -> Breaches:
     """For a design without defects."""
     found = Breaches([], {})
-    if not (scenario.has_limits or scenario.keeps_windows):
+    if not (design.routes and (scenario.has_limits or scenario.keeps_windows)):
         return found
     shares, allowed = None, scenario.allowed_over_limits
     for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
         phrases, late = overrun_phrases(scenario, route, day), day.late if scenario.keeps_windows else {}
-        if scenario.skip_without_order and (phrases or late):
+        if scenario.skip_without_order and not scenario.is_daily and (phrases or late):
             shares = _shares_over(scenario, design) if shares is None else shares
             often = {limit: share for limit, share in zip(LIMITS, shares[index], strict=False) if share > allowed}
             phrases = {limit: _as_days_come(often[limit], allowed, phrases[limit]) for limit in phrases.keys() & often}
@@ -83,5 +84,7 @@ def violations(scenario: Scenario, design: Design) -> list[str]:
     """Every reason why `design` is not feasible. An empty list means that it is."""
     if found := list(defects(scenario, design)):
         return found
+    if scenario.is_daily:
+        return [*shortcomings(scenario, design.depots), *wrong_number_of_depots(scenario, design)]
     overruns, late = breaches(scenario, design)
     return [*overloads(scenario, design), *overruns, *missed_windows(scenario, late)]

@@ -22,6 +22,13 @@ def chances_of(itinerary: Itinerary) -> Chances:
     )
 
 
+def daily_chances(model: Model, depots: int, vehicles: int) -> Chances:
+    """For routes that are planned each morning."""
+    if not model.scenario.random:
+        return Chances(varies=False)
+    return Chances(True, _hazards(model, depots, depots, vehicles), model.least_likely_day)
+
+
 def days_for_mishaps(model: Model) -> float:
     """The days on which even the smallest network meets the scenario's rarest event often enough to be judged by it."""
     scenario, demand = model.scenario, float(model.scenario.nominal.sum())

@@ -1,5 +1,6 @@
 """A design laid out as arrays over its stops: what both engines drive."""
 
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from itertools import accumulate
@@ -14,7 +15,7 @@ from des.results.limits import limits_of, ordered
 from lrpsim_jit import Array
 from scenarios.departures import departures
 from scenarios.design import Design
-from scenarios.errors import refuse
+from scenarios.errors import InputError, refuse
 from scenarios.feasibility import defects, opening_cost
 from scenarios.instance import TOLERANCE
 from scenarios.loads import portioned, portions
@@ -31,28 +32,38 @@ class Stops(NamedTuple):
     limits: Array
 
 
+class LeftOut(NamedTuple):
+    """What a day's plan does not carry of a customer's order, which may be the `whole` of it."""
+
+    customer: str
+    amount: float
+    cost: float
+    whole: bool
+
+
 class Itinerary:
     """Raises InputError if the design cannot be driven. An overloaded one can.
 
     Trip t has the stops from `trips[t]` to `trips[t + 1]`. `vehicles` go by route, and the other arrays by stop.
     Unless it is `operated`, it is the paper's day, on which vehicles are alike and never meet.
     `full` is what a full vehicle can hand over at a stop. A driver restocks below `stops.limits` or `volume_limits`.
+    A plan for one day need not visit everybody, and says what it has `left_out`.
     """
 
-    def __init__(self, model: Model, design: Design) -> None:
+    def __init__(self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None) -> None:
         scenario, instance, routes = model.scenario, model.scenario.instance, design.routes
-        refuse(defects(scenario, design, whatever_the_loads=True))
-        self.model, self.design = model, design
+        if scenario.is_daily:
+            raise InputError("this takes fixed routes, and the scenario has routes = daily")
+        refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
+        self.model, self.design, self.left_out = model, design, tuple(left_out or ())
         self.vehicles = [instance.vehicle_types[route.vehicle] for route in routes]
         starts = np.cumsum([0, *(len(route.customers) for route in routes)])
         self.trips = np.array([0, *accumulate(len(trip) for route in routes for trip in route.trips)])
-        self.customers = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers])
-        by_route = [
-            (instance.depot_nodes[r.depot], v.factor, v.capacity, v.max_volume)
-            for r, v in zip(routes, self.vehicles, strict=True)
-        ]
-        self.depots, self.factors, self.capacities, self.max_volumes = (
-            np.repeat(column, np.diff(starts)) for column in zip(*by_route, strict=True)
+        self.customers = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers], int)
+        self.depots = np.repeat(np.array([instance.depot_nodes[route.depot] for route in routes], int), np.diff(starts))
+        self.factors, self.capacities, self.max_volumes = (
+            np.repeat([getattr(vehicle, name) for vehicle in self.vehicles], np.diff(starts))
+            for name in ("factor", "capacity", "max_volume")
         )
         self.bulk = instance.bulk[self.customers]
         self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
@@ -60,7 +71,8 @@ class Itinerary:
         self.expected = portioned(scenario.expected[self.customers], self.portions)
         self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
         self.operated = (
-            scenario.has_operations
+            left_out is not None
+            or scenario.has_operations
             or scenario.has_limits
             or len(self.trips) > len(starts)
             or len(self.customers) > len(scenario.nominal)
@@ -152,8 +164,10 @@ class Itinerary:
         may_close = rules.outages or rules.outage_probability or scenario.has_hours
         return tuple(depot.id for depot in self.design.depots if may_close)
 
-    def is_driven_like(self, other: "Itinerary") -> bool:
+    def is_driven_like(self, other: object) -> bool:
         """Whether the two make the same moves on every day, so that at most their opening costs differ."""
+        if not isinstance(other, Itinerary):
+            return False
         if self.design.routes != other.design.routes or self._supplies != other._supplies:
             return False
         ours, theirs = self.model.scenario, other.model.scenario

@@ -22,7 +22,8 @@ def mean_day(scenario: Scenario, design: Design) -> list[Event]:
     starts = departures(scenario, design.routes)
     routes = tuple(route._replace(start=start) for route, start in zip(design.routes, starts, strict=True))
     model = Model(replace(scenario.at_means(), policy="reactive"))
-    return Engine(Itinerary(model, replace(design, routes=routes))).day(0, scenario.nominal.tolist())
+    itinerary = Itinerary(model, replace(design, routes=routes), left_out=() if scenario.is_daily else None)
+    return Engine(itinerary).day(0, scenario.nominal.tolist())
 
 
 def timetables(scenario: Scenario, design: Design) -> list[Timetable]:

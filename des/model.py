@@ -78,6 +78,8 @@ class Model:
     def needs_simpy(self) -> str | None:
         """Why the compiled engine cannot express this scenario, or None if it can."""
         sizes = {(pool.capacity, pool.max_volume) for pool in self.scenario.instance.fleet}
+        if self.scenario.is_daily:
+            return None
         if not isinstance(self.scenario.policy, str):
             return "the policy is written in Python"
         if self.scenario.policy == "paper" and not all(self.thresholds_at(*size).exact for size in sizes):

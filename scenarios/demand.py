@@ -80,6 +80,9 @@ class Constant(_WithMean):
     def outcomes(self) -> tuple[Array, Array]:
         return np.array([float(self.mean)]), np.ones(1)
 
+    def largest(self) -> float:
+        return float(self.mean)
+
 
 @dataclass(frozen=True)
 class Poisson(_WithMean):

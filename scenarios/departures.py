@@ -24,6 +24,7 @@ class Outline(NamedTuple):
     """A route as if it had its depot to itself.
 
     It can report from `soonest` on without exceeding its duration, and until `latest` without making anybody later.
+    Its deliveries are `late` by so much in all.
     """
 
     depot: str
@@ -32,6 +33,7 @@ class Outline(NamedTuple):
     latest: float
     finish: float
     distance: float
+    late: float = 0.0
 
 
 def margins_of(rules: Operations) -> tuple[float, float]:
@@ -137,9 +139,9 @@ def outline(scenario: Scenario, route: Route, loads: Sequence[float]) -> Outline
         visits[0, 2] = opens
     usual, breaks = float(scenario.mornings[path[0] - len(instance.customers)]), (pool.break_after, pool.break_duration)
     planned = uncompiled(plan_day)(visits.tolist(), usual, margins_of(scenario.operations), pool.max_duration, breaks)
-    start, end, _, latest = map(float, planned)
+    start, end, late, latest = map(float, planned)
     distance = float(instance.distance(path[:-1], path[1:]).sum())
-    return Outline(route.depot, min(start, max(opens, end - pool.max_duration)), start, latest, end, distance)
+    return Outline(route.depot, min(start, max(opens, end - pool.max_duration)), start, latest, end, distance, late)
 
 
 def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:

@@ -85,8 +85,13 @@ class Route(_Pair):
 
 @dataclass(frozen=True)
 class Design:
-    """Route k, counted from 1, is driven by vehicle k. `safety_stock` is the share of every vehicle left unplanned."""
+    """Route k, counted from 1, is driven by vehicle k. `safety_stock` is the share of every vehicle left unplanned.
+
+    Under daily routes, `routes` are only where planning starts, and may be empty. With a `time_margin`, each day's
+    plan keeps the windows if it can, even if driving and serving take so many standard deviations longer.
+    """
 
     depots: tuple[OpenDepot, ...]
     routes: tuple[Route, ...]
     safety_stock: float = 0.0
+    time_margin: float | None = None

@@ -34,10 +34,13 @@ def opening_cost(scenario: Scenario, depot: str, size: float) -> float | None:
     return min(costs, default=None)
 
 
-def defects(scenario: Scenario, design: Design, whatever_the_loads: bool = False) -> Iterator[str]:
+def defects(
+    scenario: Scenario, design: Design, whatever_the_loads: bool = False, may_skip: bool = False
+) -> Iterator[str]:
     """What makes a design impossible to drive: unknown ids, sizes not on offer, customers skipped or served twice.
 
     With `whatever_the_loads`, a customer may have whole loads that it does not need, as when a sweep lowers demand.
+    A plan for one day `may_skip` customers, and so may the routes that such plans start from.
     """
     instance, opened = scenario.instance, Counter(depot.id for depot in design.depots)
     for id_, size in design.depots:
@@ -46,6 +49,8 @@ def defects(scenario: Scenario, design: Design, whatever_the_loads: bool = False
         elif opening_cost(scenario, id_, size) is None:
             offered = ", ".join(f"{offer.capacity:.12g}" for offer in scenario.offers[id_])
             yield f"depot {id_!r} is not on offer at size {size:.12g}, only at {offered}; check size_range"
+    if not opened and scenario.is_daily:
+        yield "the design opens no depot"
     if twice := [id_ for id_, count in opened.items() if count > 1]:
         yield f"the design opens depots more than once: {some(twice)}"
     for number, route in enumerate(design.routes, 1):
@@ -55,11 +60,14 @@ def defects(scenario: Scenario, design: Design, whatever_the_loads: bool = False
     visits = Counter(customer for route in design.routes for customer in route.customers)
     if unknown := [id_ for id_ in visits if id_ not in instance.customer_nodes]:
         yield f"the design names unknown customers: {some(unknown)}"
-    if skipped := [id_ for id_ in instance.customer_nodes if id_ not in visits]:
-        yield f"the design skips customers: {some(skipped)}"
+    skipped = [] if may_skip or scenario.is_daily else [id_ for id_ in instance.customer_nodes if id_ not in visits]
+    if skipped:
+        advice = "" if visits else "; a design without routes needs routes = daily"
+        yield f"the design skips customers: {some(skipped)}{advice}"
     if repeated := [id_ for id_, count in visits.items() if count > 1]:
         shared = Counter(c for route in design.routes for trip in route.trips if len(trip) > 1 for c in trip)
-        if wrong := [c for c in repeated if shared[c] > 1 or not (whatever_the_loads or _is_large(scenario, c))]:
+        is_lenient = whatever_the_loads or scenario.is_daily
+        if wrong := [c for c in repeated if shared[c] > 1 or not (is_lenient or _is_large(scenario, c))]:
             yield f"the design visits customers more than once: {some(wrong)}"
 
 
@@ -86,7 +94,7 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
 
 def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
     """Where a design without defects plans for more than the vehicles or the depots allow, or for barred calls."""
-    instance, (fewest, most) = scenario.instance, scenario.depot_range
+    instance = scenario.instance
     for number, (route, loads) in enumerate(zip(design.routes, trip_loads(scenario, design.routes), strict=True), 1):
         limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
         if exceeds(max(loads), limit):
@@ -107,6 +115,11 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
     yield from shortages(
         instance.fleet, Counter((instance.vehicle_types[r.vehicle].id, r.depot) for r in design.routes)
     )
+    yield from wrong_number_of_depots(scenario, design)
+
+
+def wrong_number_of_depots(scenario: Scenario, design: Design) -> Iterator[str]:
+    fewest, most = scenario.depot_range
     if not fewest <= len(design.depots) <= most:
         bound = f"max_depots is {most}" if len(design.depots) > most else f"min_depots is {fewest}"
         yield f"the design opens {len(design.depots)} depots, and {bound}"

@@ -56,6 +56,12 @@ class Customer:
             check_range(f"{who}: {name}", getattr(self, name))
         _check_hours(who, self.earliest, self.latest)
 
+    def ordering(self, quantity: float) -> "Customer":
+        """With exactly that demand. Daily routes make one for each order, so it is not checked all over again."""
+        known = object.__new__(Customer)
+        vars(known).update(vars(self), demand=quantity, distribution=None, model="deterministic")
+        return known
+
 
 class Size(NamedTuple):
     capacity: float

@@ -59,7 +59,7 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
         yield f"the problem is infeasible: demand is {total:g}, and all vehicles carry {carried:g} in {each}"
     elif exceeds(volume, room):
         yield f"the problem is infeasible: the volume is {volume:g}, and all vehicles hold {room:g} in {each}"
-    elif stops > most_stops and not scenario.skip_without_order:
+    elif stops > most_stops and not scenario.may_skip:
         yield f"the problem is infeasible: there are {stops:g} stops, and max_stops allows all vehicles {most_stops:g}"
     elif whole > limits.WHOLE_LOADS:
         needed = f"{whole:,.0f} whole loads of {scenario.trip_limits[scenario.whole_loads.argmax()]:g}"

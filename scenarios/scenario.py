@@ -27,6 +27,7 @@ from scenarios.policy import POLICIES, Policy
 from scenarios.stretching import stretched
 
 DEMANDS = (*MODELS, "hybrid")
+ROUTES = ("fixed", "daily")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +60,15 @@ class Scenario:
     history_model: str = "joint"
     allowed_over_limits: float = 0.05
     service_level: float | None = None
+    routes: str = "fixed"
+    daily_effort: int = 200
 
     def __post_init__(self) -> None:
         if self.demand is not None:
             check_choice("demand", self.demand, DEMANDS)
         check_choice("history_model", self.history_model, HISTORY_MODELS)
+        check_choice("routes", self.routes, ROUTES)
+        check_range("daily_effort", self.daily_effort, 1, 1_000_000)
         if not isinstance(self.policy, Policy):
             check_choice("policy", self.policy, POLICIES)
         for name in ("variability", "variance_factor", "service_time"):
@@ -105,6 +110,16 @@ class Scenario:
             longest = self.travel_time(np.array([0]), np.arange(len(self.instance.places))).max() * pool.pace
             if longest > limits.BREAKS * pool.break_after:
                 yield f"break_after ({pool.break_after:g}) makes over {limits.BREAKS:,} breaks a leg; check its unit"
+
+    @property
+    def is_daily(self) -> bool:
+        """Whether routes are planned each morning, when the day's orders are known."""
+        return self.routes == "daily"
+
+    @property
+    def may_skip(self) -> bool:
+        """Whether a customer without an order is left out."""
+        return self.skip_without_order or self.is_daily
 
     @property
     def is_joint(self) -> bool:
@@ -173,6 +188,8 @@ class Scenario:
 
     @cached_property
     def uncertain(self) -> bool:
+        if self.demand == "deterministic":
+            return False
         return any((outcomes := demand.outcomes()) is None or len(outcomes[0]) > 1 for demand in self.demands)
 
     @cached_property
@@ -369,7 +386,8 @@ class Scenario:
             outage_duration=None,
             outage_all_day=False,
         )
-        return replace(self, demand="deterministic", operations=rules, skip_without_order=False, service_level=None)
+        known: dict[str, Any] = {"demand": "deterministic", "skip_without_order": False, "routes": "fixed"}
+        return replace(self, operations=rules, service_level=None, **known)
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         times = self.instance.travel.times

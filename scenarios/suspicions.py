@@ -28,7 +28,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
     on_map = LAID_OUT not in instance.notes
     for flagged, words in (
-        ((nominal == 0) & (not scenario.skip_without_order), "customers with no demand are still visited"),
+        ((nominal == 0) & (not scenario.may_skip), "customers with no demand are still visited"),
         ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
         (_far_from_the_others(points), "places lie far from all the others"),
         ((points == 0).all(axis=1) & instance.travel.geographic, "places at 0, 0 may lack their coordinates"),
@@ -47,8 +47,10 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
         yield "the plan keeps the windows, but lateness on a bad day is free: set operations.late_cost or service_level"
     if instance.clock and instance.travel.geographic and scenario.speed > _FASTEST:
         yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
-    if instance.history and not scenario.skip_without_order and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
+    if instance.history and not scenario.may_skip and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
+    if scenario.is_daily and scenario.policy != "paper":
+        yield "the policy has no effect under routes = daily, since drivers know every order"
     yield from _of_the_vehicles(scenario)
     yield from harmless_mishaps(scenario)
     if instance.history:

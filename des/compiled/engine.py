@@ -1,5 +1,6 @@
 """The compiled engine under operating rules: all of SimPy's figures, without its events."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from des.compiled.depots import open_depots
 from des.compiled.stock import share_in_the_morning
 from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_setting, draw
 from des.compiled.vehicle import act, start
-from des.itinerary import Itinerary
+from des.itinerary import Itinerary, LeftOut
 from des.results.days import Days
 from des.results.limits import LIMITS
 from lrpsim_jit import Array, inner, lean_kernel
@@ -35,11 +36,23 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
 
     counts = in_blocks(count, max(32, _VISITS_PER_BLOCK // len(plan.stops)), workers, work)
     measured = dict(zip(MEASURES, columns, strict=True))
+    _add_left_out(measured, itinerary.left_out)
     if not model.scenario.skip_without_order:
         del measured["vehicles"]
     if not model.scenario.pays_time:
         del measured["time"]
     return as_days(itinerary, measured, (counts[0], counts[1][itinerary.customers], counts[2]))
+
+
+def _add_left_out(measured: dict[str, Array], left_out: Sequence[LeftOut]) -> None:
+    for _, amount, cost, whole in left_out:
+        measured["penalty"] += cost
+        measured["lost"] += amount
+        measured["demand"] += amount
+        measured["stops"] += whole
+        measured["served"] -= not whole
+    if left_out:  # an order may be both cut and late
+        measured["served"] = np.maximum(measured["served"], measured["late"])
 
 
 def run_plan(

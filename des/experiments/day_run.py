@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from des.processes.changes import NO_CHANGES, Change, Changes
-from des.processes.engine import Engine, Observer, changed_demands
+from des.processes.engine import Engine, Observer
 from des.results.events import Event
 
 
@@ -22,18 +22,21 @@ class DayRun:
         return cls(engine, replication, engine.demands(replication))
 
     @property
-    def demands(self) -> list[float]:
-        return changed_demands(self.engine.scenario, self.drawn, self.changes)
+    def demands(self) -> Sequence[float]:
+        return self.engine.wanted(self.drawn, self.changes)
 
     def events(self, observer: Observer | None = None, only: int | None = None) -> list[Event]:
         return self.engine.day(self.replication, self.drawn, observer, changes=self.changes, only=only)
 
     def then(self, *changes: Change) -> "DayRun":
-        return replace(self, changes=self.changes.then(*changes))
+        return self._with(self.changes.then(*changes))
 
     def under(self, *changes: Change) -> "DayRun":
         """With these changes instead of its own."""
-        return replace(self, changes=Changes(changes))
+        return self._with(Changes(changes))
+
+    def _with(self, changes: Changes) -> "DayRun":
+        return replace(self, engine=self.engine.under(changes), changes=changes)
 
 
 def let_down(events: Sequence[Event]) -> int:

@@ -44,6 +44,8 @@ def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
 
 def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change, ...]:
     """Demand is taken away by letting nobody on the route order more than expected; if nobody did, its detours are."""
+    if cause.kind == "capacity":
+        return ()
     if cause.kind != "demand":
         return (Change(_TAKEN_AWAY[cause.kind], cause.subject),)
     scenario, demands = run.engine.scenario, run.demands

@@ -1,6 +1,7 @@
 """The SimPy engine: a process per vehicle, and a log of events per day."""
 
 import gc
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,11 +34,11 @@ class Engine:
         self.legs = Legs(itinerary)
         self.routes = route_plans(itinerary)
         self.driver = driver_for(self.scenario)
-        self._smallest = float(itinerary.full.min())
+        self._smallest = float(itinerary.full.min(initial=math.inf))
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
         """The events of each replication from `first` on."""
-        batch = max(1, _DEMANDS_PER_BATCH // len(self.itinerary.customers))
+        batch = max(1, _DEMANDS_PER_BATCH // len(self.scenario.nominal))
         for start in range(first, first + count, batch):
             drawn = sample(self.itinerary.model.sampler, self.stream, start, min(batch, first + count - start))
             for replication, demands in enumerate(drawn.T.tolist(), start):
@@ -60,7 +61,7 @@ class Engine:
         env, scenario, design = simpy.Environment(0.0), self.scenario, self.itinerary.design
         planned = self.routes if only is None else [self.routes[only - 1]]
         if changes:
-            demands, starts = changed_demands(scenario, demands, changes), changes.numbers("start")
+            demands, starts = self.wanted(demands, changes), changes.numbers("start")
             planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
         check_refills(max(demands), self._smallest)
         events: list[Event] = []
@@ -75,10 +76,11 @@ class Engine:
             routes = [self.todays(route, demands) for route in planned]
             network = Network(day, design, self._needs(routes))
             outages = [outage.start for depot in network.depots.values() for outage in depot.outages]
-            day.begins = min([*(route.start for route in planned), *outages])
+            day.begins = min([*(route.start for route in planned), *outages], default=0.0)
             self._open_depots(day)
             for change in changes:
                 log(Event(replication, float(day.begins), "what_if", detail=str(change)))
+            self._leave_out(day)
             fleet = [env.process(vehicle(day, network, *pair).run()) for pair in zip(planned, routes, strict=True)]
             env.run(env.all_of(fleet) if outages or scenario.has_hours else None)  # a depot may be closed for longer
         log(Event(replication, env.now, "day_end"))
@@ -86,6 +88,14 @@ class Engine:
 
     def demands(self, replication: int) -> list[float]:
         return sample(self.itinerary.model.sampler, self.stream, replication, 1)[:, 0].tolist()
+
+    def wanted(self, demands: Sequence[float], changes: Changes) -> Sequence[float]:
+        """What the drivers find at the customers."""
+        return changed_demands(self.scenario, demands, changes)
+
+    def under(self, changes: Changes) -> "Engine":
+        """The engine for a day with these changes. Fixed routes stay as they are."""
+        return self
 
     def todays(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
         if not self.scenario.skip_without_order:
@@ -106,6 +116,13 @@ class Engine:
         detail = "clock" if self.scenario.instance.clock else None
         for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
             day.log(first._replace(node=id_, cost=cost, amount=float(size), detail=detail))
+
+    def _leave_out(self, day: Day) -> None:
+        first = Event(day.replication, float(day.begins), "lost_sale", node_kind="customer", cost_kind="penalty")
+        for id_, amount, cost, whole in self.itinerary.left_out:
+            day.log(
+                first._replace(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if whole else "cut")
+            )
 
 
 def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Changes) -> list[float]:

@@ -30,9 +30,10 @@ class HighDemand(NamedTuple):
 
 @dataclass
 class Cause:
-    """`kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as its `subject`, or `outage`, `stock` or
-    `queue` with a depot. `event` is the index at which it shows first. `effects` are its costs in travel, lost sales,
-    lateness, overtime and paid time, and `demands` the unusually high ones behind it, the highest first.
+    """`kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as its `subject`, `outage`, `stock` or
+    `queue` with a depot, or `capacity` for what the morning's plan left out. `event` is the index at which it shows
+    first. `effects` are its costs in travel, lost sales, lateness, overtime and paid time, and `demands` the unusually
+    high ones behind it, the highest first.
     """
 
     kind: str
@@ -54,6 +55,8 @@ def causes_of(events: Sequence[Event]) -> list[Cause]:
     for index, event in enumerate(events):
         if event.event == "outage":
             causes.setdefault(("outage", event.node or ""), Cause("outage", event.node or "", index))
+        elif event.event == "lost_sale" and event.vehicle is None:
+            causes.setdefault(("capacity", ""), Cause("capacity", "", index)).effects["lost sales"] += event.cost
         elif event.vehicle is not None and event.event != "skip":
             if event.vehicle not in trails:
                 trails[event.vehicle] = _Trail(event, causes, event.capacity or fullest)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from des.results.dispatching import Use
 from des.results.limits import as_bits, ordered
 from des.results.sample_size import Chances
 from lrpsim_jit import Array
@@ -20,6 +21,7 @@ class Days:
     SimPy, and operating rules, add `demand`, `lost`, `stops`, `served`, `late`, `queue_time` and `length`, and `over`
     for the `limits` that apply. The next fields count the days on which each vehicle or customer had a detour or a
     round trip, and on which each depot shipped more than its size. `chances` say what else the days could have brought.
+    Under daily routes, `use` has the days' plans in brief, and the column `left_out` what those do not carry.
     """
 
     engine: str
@@ -29,6 +31,7 @@ class Days:
     depot_overflows: dict[str, int]
     chances: Chances = Chances()  # noqa: RUF009 (a tuple)
     limits: tuple[str, ...] = ()
+    use: tuple[Use, ...] = ()
 
     def __len__(self) -> int:
         return len(self.total)
@@ -55,9 +58,8 @@ def join(parts: Sequence[Days]) -> Days:
 
     columns = {name: _concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
     counts = add("route_failures"), add("customer_failures"), add("depot_overflows")
-    return Days(
-        parts[0].engine, columns, *counts, parts[0].chances, ordered(name for part in parts for name in part.limits)
-    )
+    limits = ordered(name for part in parts for name in part.limits)
+    return Days(parts[0].engine, columns, *counts, parts[0].chances, limits, tuple(u for p in parts for u in p.use))
 
 
 def constant(value: float, count: int) -> Array:

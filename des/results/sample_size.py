@@ -15,6 +15,7 @@ from des.results.statistics import power_sums, rank
 from lrpsim_jit import Array
 
 TELLING_DAYS = 25
+WORST_DAYS = "its worst days"
 _NOISE = 1e-9
 _MATERIAL = 0.25  # of the standard error. A hazard that adds less to the mean cannot upset the interval
 _FEW_KINDS = 40_000
@@ -68,7 +69,7 @@ def needs(totals: Array, chances: Chances, risk_level: float | None = None) -> I
         wanted = _days_for_mean(excess, start, abs(float(totals[-1])))[0]
         if wanted == math.inf and len(excess) < TELLING_DAYS:  # so few are alike without that meaning anything
             wanted = TELLING_DAYS / (1 - risk_level)
-        yield Need(min(wanted, every_day), "its worst days")
+        yield Need(min(wanted, every_day), WORST_DAYS)
 
 
 def paired_needs(first: Array, second: Array, both: Sequence[Chances]) -> Iterator[Need]:
@@ -98,7 +99,7 @@ def caution(found: Iterator[Need], count: int, alike: str = "cost the same") -> 
     if days < math.inf:
         wanted = int(float(f"{max(1.1 * days, 2 * count):.2g}"))
         return f"{start}, so the intervals may be too narrow: {cause} would take some {wanted:,} days, not {count:,}."
-    if cause == "its worst days":
+    if cause == WORST_DAYS:
         return (
             f"{start}: the worst days all cost the same, and CVaR's interval leaves out any dearer that were not seen."
         )

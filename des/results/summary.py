@@ -8,6 +8,7 @@ import numpy as np
 
 from des.results import statistics
 from des.results.days import COSTS, Days
+from des.results.dispatching import Dispatching, served_from, shipments, vehicles_needed
 from des.results.ordering import in_order
 from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
@@ -32,7 +33,7 @@ class Summary:
     sale or a late delivery, and `any_failure_probability` that with any of these.
     `caution` is set where the sample is too small for the intervals to hold.
     `over_limits` has, for each limit that applies, the share of days on which a vehicle goes beyond it.
-    `time` is the drivers' pay, by `time_cost`.
+    `time` is the drivers' pay, by `time_cost`. `daily` is None under fixed routes.
     """
 
     engine: str
@@ -63,6 +64,11 @@ class Summary:
     caution: str | None = field(default=None, compare=False)
     over_limits: dict[str, Estimate] = field(default_factory=dict)
     time: float = 0.0
+    daily: Dispatching | None = None
+
+    @property
+    def is_mean_sound(self) -> bool:
+        return self.daily.is_mean_sound if self.daily else not self.caution
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold."""
@@ -75,8 +81,8 @@ def most_frequent(rates: Mapping[Any, Estimate], count: int) -> list[tuple[Any, 
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Estimate):
-        return value._asdict()
+    if isinstance(value, Estimate | Dispatching):
+        value = value._asdict()
     return {str(key): _plain(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
@@ -128,4 +134,11 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         any_failure_probability=failing[2],
         caution=caution(needs(ordered, days.chances, risk_level), count),
         over_limits=rates({name: int(np.count_nonzero(days.over(name))) for name in days.limits}),
+        daily=_dispatching(days) if days.use else None,
     )
+
+
+def _dispatching(days: Days) -> Dispatching:
+    (short_days,) = statistics.proportions([int(np.count_nonzero(days.columns["left_out"]))], len(days))
+    is_mean_sound = caution(needs(days.total, days.chances), len(days)) is None
+    return Dispatching(vehicles_needed(days.use), shipments(days.use), served_from(days.use), short_days, is_mean_sound)

@@ -88,7 +88,7 @@ class _Day:
                 self.limits.update((event.limits or "").split())
             elif kind != "decision":
                 self._count(event)
-        measures["served"] += visits
+        measures["served"] = max(measures["late"], measures["served"] + visits)  # an order may be both cut and late
         measures["stops"] += visits
         measures["length"] -= next((event.time for event in events if event.event == "start"), measures["length"])
         measures["demand"] = sum(delivered.values()) + measures["lost"]
@@ -108,8 +108,8 @@ class _Day:
                 self.failed_customers.add(event.target or "")
             case "lost_sale":
                 measures["lost"] += event.amount or 0
-                measures["served"] -= event.detail == "short"
-                measures["stops"] += event.detail == "unvisited"
+                measures["served"] -= event.detail in ("short", "cut")
+                measures["stops"] += event.detail in ("unvisited", "left_out")
             case "late":
                 measures["late"] += 1
             case "queue":

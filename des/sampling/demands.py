@@ -10,7 +10,7 @@ from des.sampling.joint import JointDays, add_common_part, build_joint_days, cho
 from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
 from lrpsim_jit import Array, inner, kernel, unrolled
-from scenarios.demand import SCORES, Accepted, Demand, LogNormal
+from scenarios.demand import SCORES, Accepted, Constant, Demand, LogNormal
 from scenarios.scenario import Scenario
 
 BLOCK = 512
@@ -32,6 +32,9 @@ class Sampler(NamedTuple):
     joint: JointDays
 
 
+_NO_TABLE = np.empty(0)
+
+
 def build_sampler(scenario: Scenario) -> Sampler:
     joint = build_joint_days(scenario.common_part, len(scenario.demands))
     correlated = (joint.sds > 0) | (scenario.correlation > 0)
@@ -48,6 +51,8 @@ def build_sampler(scenario: Scenario) -> Sampler:
 
 
 def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
+    if isinstance(demand, Constant):  # daily routes have one for each order of each day
+        return CONSTANT, demand.mean, 0, _NO_TABLE
     if outcomes := demand.outcomes():
         values, weights = outcomes
         if len(values) == 1:

@@ -121,9 +121,9 @@ class Problem:
         return others[np.argsort(self.arrays.size_costs[others].min(axis=1), kind="stable")[:missing]]
 
     def design(self, tour: Array, safety_stock: float | None = None) -> Design:
-        return design_of(self.scenario, self._named(tour), safety_stock)
+        return design_of(self.scenario, self.named(tour), safety_stock)
 
-    def _named(self, tour: Array) -> tuple[Route, ...]:
+    def named(self, tour: Array) -> tuple[Route, ...]:
         places, ordered = (
             self.scenario.instance.places,
             sorted(self.nodes[route].tolist() for route in self.routes(tour)),

@@ -206,7 +206,7 @@ class FleetProblem(Problem):
                 trips[-1].append(places[self.nodes[stop]].id)
         return Route.of_trips(places[self.nodes[home]].id, trips, self.scenario.fleet[FIRST_POOL - mark].id)
 
-    def _named(self, tour: Array) -> tuple[Route, ...]:
+    def named(self, tour: Array) -> tuple[Route, ...]:
         """Of like trips to one customer, the last takes the rest. So the routes with such a rest come last."""
         rests = set(np.flatnonzero((self.portions[:, 0] > 0) & np.isinf(self.portions[:, 1])).tolist())
         routes = [route.tolist() for route in self.routes(tour)]

@@ -203,6 +203,19 @@ def _check_names(tables: Sequence[Table], options: ReadOptions) -> None:
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
     """The instance with the order history, the vehicles and the matrices of `sources`."""
+    instance, extras, tables = _opened_for(instance, sources, options)
+    return _with_doubts(_with_extras(instance, extras), tables)
+
+
+def with_orders_of(instance: Instance, orders: Any, date: str | None, options: ReadOptions) -> Instance:
+    """The instance with one day's orders as its demands."""
+    instance, extras, tables = _opened_for(instance, Sources(instance, orders=orders), options)
+    return _with_doubts(with_one_days_orders(instance, extras["orders"], date), tables)
+
+
+def _opened_for(
+    instance: Instance, sources: Sources, options: ReadOptions
+) -> tuple[Instance, dict[str, Any], list[Table]]:
     vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
     measure, ids = (
         measure_of(vehicles, Measure.BOTH if instance.bulk.any() else Measure.ANY),
@@ -213,7 +226,7 @@ def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instan
         match_measures(extras["orders"], bool(instance.bulk.any()), vehicles)
     settled = {"distance": "km"} if instance.travel.geographic else {}
     units = settle_units(tables := _in_order((), extras), settled | dict(instance.units))
-    return _with_doubts(_with_extras(replace(instance, units=units), extras), tables)
+    return replace(instance, units=units), extras, tables
 
 
 def _open_extras(

@@ -13,6 +13,7 @@ from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
 from optimizer.annealing.route_pool import RouteTable, new_route_table
 from optimizer.annealing.schedule import NO_MOVES, Schedule
 from optimizer.annealing.state import State
+from optimizer.problem.arrays import FIRST_POOL, RELOAD
 from optimizer.problem.fleet import Fleet, FleetProblem
 
 _PROHIBITIVE = 1e4  # legs, for being late by the time of one
@@ -83,6 +84,16 @@ class FleetAnnealer(Annealer):
             return tour
         routes, ranks = list(self.problem.routes(tour)), state.best_ranks[: len(tour)][tour >= self.problem.customers]
         return np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
+
+    def _present_tour(self, state: State) -> Array:
+        tour, following = [], state.nodes["next"].tolist()
+        for route in state.routes[state.routes["stops"] > 0]:
+            tour += [route["depot"], FIRST_POOL - route["pool"]]
+            node = following[route["head"]]
+            while node != route["head"] + 1:
+                tour.append(node if node < self.problem.customers else RELOAD)
+                node = following[node]
+        return np.array(tour, np.int32)
 
     def _route_costs(self, state: State) -> list[float]:
         routes = state.routes[state.routes["stops"] > 0]

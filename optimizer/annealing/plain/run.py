@@ -12,7 +12,7 @@ from optimizer.annealing.partition import Column
 from optimizer.annealing.plain.anneal import anneal
 from optimizer.annealing.route_pool import RouteTable, new_route_table
 from optimizer.annealing.schedule import NO_MOVES, Schedule
-from optimizer.annealing.state import State, new_state, route_cost
+from optimizer.annealing.state import NONE, State, new_state, route_cost
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 
@@ -46,6 +46,15 @@ class Annealer:
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
+        return self._best(self._search(start, moves, heat, seed, table), start.depots)
+
+    def nearest(self, start: Plan, moves: int, heat: float, seed: int) -> Plan:
+        """As `run`. If nothing was feasible, it gives the tour at which it ended, under its highest penalties."""
+        state = self._search(start, moves, heat, seed, None)
+        best = float(state.tally["best"][0])
+        return Plan(best, start.depots, self._best_tour(state) if best < math.inf else self._present_tour(state))
+
+    def _search(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None) -> State:
         budget, parameters = self.budget, self.parameters
         pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
@@ -86,7 +95,7 @@ class Annealer:
                     moves=min(_BATCH, 500 + moves // 4), hot=parameters.warm * self.leg, penalty_step=1.0
                 )
                 self._anneal(state, pricing, table, firm, NO_TOUR)
-        return self._best(state, start.depots)
+        return state
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:
         """A tour as a plan, each route in its better direction, and its routes as columns."""
@@ -123,6 +132,16 @@ class Annealer:
 
     def _best_tour(self, state: State) -> Array:
         return state.best[: state.tally["best_length"][0]].copy()
+
+    def _present_tour(self, state: State) -> Array:
+        tour, following = [], state.nodes["next"].tolist()
+        for route in state.routes[state.routes["stops"] > 0]:
+            tour.append(route["depot"])
+            node = route["first"]
+            while node != NONE:
+                tour.append(node)
+                node = following[node]
+        return np.array(tour, np.int32)
 
     def _best(self, state: State, depots: tuple[int, ...]) -> Plan:
         tour = self._best_tour(state)

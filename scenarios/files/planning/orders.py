@@ -73,9 +73,14 @@ def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Arra
     return days[kept], quantities[kept], nodes[kept], volumes[kept], notes
 
 
-def with_one_days_orders(instance: Instance, table: Table) -> Instance:
-    """Orders without dates are the customers' demands. Whoever has none gets a demand of 0."""
-    _, quantities, nodes, volumes, notes = _read_rows(table, instance.customers)
+def with_one_days_orders(instance: Instance, table: Table, date: str | None = None) -> Instance:
+    """They become the customers' demands, and whoever has none gets 0. Of several days, `date` chooses one."""
+    days, quantities, nodes, volumes, notes = _read_rows(table, instance.customers)
+    if "date" in table:
+        chosen = _of_one_day(table, days, date)
+        quantities, nodes, volumes = quantities[chosen], nodes[chosen], volumes[chosen]
+    elif date is not None:
+        raise InputError(f"{table.name} has no dates, so it cannot tell the orders of {date}")
     weights, bulks = (np.bincount(nodes, column, len(instance.customers)).tolist() for column in (quantities, volumes))
     customers = []
     for customer, weight, volume in zip(instance.customers, weights, bulks, strict=True):
@@ -83,6 +88,16 @@ def with_one_days_orders(instance: Instance, table: Table) -> Instance:
         customers.append(replace(customer, demand=weight, distribution=None, volume_per_unit=bulk))
     said = table.description, *notes, f"{table.label}: the orders are those of one day, and are added up by customer"
     return replace(instance, customers=tuple(customers), history=None, notes=(*instance.notes, *said))
+
+
+def _of_one_day(table: Table, days: Array, date: str | None) -> Array:
+    dates = _iso_dates(ordinals := np.unique(days).astype(int))
+    if date is None and len(dates) <= 1:
+        return np.ones(len(days), bool)
+    if date not in dates:
+        wanted = "choose one with --date" if date is None else f"{date} is not among them"
+        raise InputError(f"{table.name} has orders of the days {some(dates)}; {wanted}")
+    return days == ordinals[dates.index(date)]
 
 
 def _iso_dates(days: Array) -> tuple[str, ...]:

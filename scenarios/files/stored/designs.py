@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from scenarios.completion import completed, with_vehicles
 from scenarios.departures import departures
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.errors import refuse, warn
+from scenarios.errors import check_range, refuse, warn
 from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
 from scenarios.files.documents import (
@@ -41,11 +41,9 @@ def alternative_paths(folder: Path) -> dict[int, Path]:
 
 def describe_design(design: Design) -> dict[str, Any]:
     routes = [route._asdict() | route.extras for route in design.routes]
-    return {
-        "depots": [depot._asdict() for depot in design.depots],
-        "routes": routes,
-        "safety_stock": design.safety_stock,
-    }
+    depots = [depot._asdict() for depot in design.depots]
+    margin = {} if design.time_margin is None else {"time_margin": design.time_margin}
+    return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock} | margin
 
 
 class _RouteEntry(NamedTuple):
@@ -60,7 +58,7 @@ def parse_design(document: dict[str, Any]) -> Design:
     """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 knew no fleets."""
     parts: dict[str, Any] = {}
     for key, shape in (("depots", OpenDepot), ("routes", _RouteEntry)):
-        entries = validate(list[dict[str, Any]], document.get(key), key)
+        entries = validate(list[dict[str, Any]], document.get(key, [] if key == "routes" else None), key)
         fields = (*shape._fields[:2], *shape._fields[4:]) if document.get("version") == 1 else shape._fields
         ours = [{name: entry[name] for name in fields if name in entry} for entry in entries]
         for entry in ours:
@@ -68,13 +66,15 @@ def parse_design(document: dict[str, Any]) -> Design:
                 entry["start"] = minutes
         parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
     stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
-    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock)
+    margin = validate(float | None, document.get("time_margin"), "time_margin")
+    check_range("time_margin", margin, 0, 100)
+    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin)
 
 
 def write_design(design: Design, path: Path) -> None:
     """In the first version of the format if that holds it, so that earlier releases read it too."""
     extras = {name for route in design.routes for name in route.extras}
-    version = 3 if "start" in extras else 2 if extras else 1
+    version = 3 if "start" in extras or design.time_margin is not None else 2 if extras else 1
     write_json(path, "lrpsim-design", {"version": version} | describe_design(design))
 
 

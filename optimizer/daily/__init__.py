@@ -1,0 +1,1 @@
+"""Routes that are planned each morning, and the search for the network that suits them."""

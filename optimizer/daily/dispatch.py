@@ -1,0 +1,171 @@
+"""A design under daily routes: each day is planned for its orders, and then runs in the engines as any other."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+from typing import TypeVar
+
+import numpy as np
+
+from des.compiled.engine import run
+from des.feasibility import is_feasible
+from des.hazards import daily_chances
+from des.itinerary import Itinerary, LeftOut
+from des.model import Model
+from des.processes.engine import Engine
+from des.results.days import Days, constant, join
+from des.results.dispatching import Use
+from des.results.tally import tally
+from des.sampling.demands import sample
+from des.sampling.streams import Stream
+from des.simulation import affordable_days
+from lrpsim_jit import Array
+from optimizer.daily.planner import DayPlan, Planner
+from optimizer.problem.objective import special_trip
+from scenarios import limits
+from scenarios.design import Design
+from scenarios.errors import refuse
+from scenarios.feasibility import defects, opening_cost
+from scenarios.loads import depot_loads
+from scenarios.mornings import Losses, with_orders
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_KEPT_ORDERS = 500_000  # in the plans that are remembered
+_TRIAL_DAYS = 2000
+_BATCH = 256  # days
+_MOVES_PER_SECOND, _DAYS = 400_000, (20, 5000)
+OVERHEAD = 30
+"""Laying out and driving a day take as long as so many moves for each order."""
+
+
+class Dispatch:
+    """It stands where an `Itinerary` does under fixed routes. Raises InputError if the design has defects."""
+
+    def __init__(self, model: Model, design: Design, effort: int | None = None, losses: Losses | None = None) -> None:
+        scenario = model.scenario
+        refuse(defects(scenario, design))
+        limits.check_limit("customers under daily routes", len(scenario.nominal), limits.DENSE_CUSTOMERS)
+        self.model, self.design, self.losses = model, design, losses or Losses(scenario)
+        self.planner = Planner(scenario, design, effort or scenario.daily_effort)
+        self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
+        self._plans: dict[bytes, DayPlan] = {}
+
+    def is_driven_like(self, other: object) -> bool:
+        return isinstance(other, Dispatch) and self.design == other.design
+
+    def orders(self, stream: int, first: int, count: int) -> Array:
+        """A row for each replication."""
+        return sample(self.model.sampler, int(stream), first, count).T
+
+    def plan(self, orders: Array) -> DayPlan:
+        orders, scenario = np.ascontiguousarray(orders, np.float64), self.model.scenario
+        if (plan := self._plans.get(key := orders.tobytes())) is None:
+            smallest = min(float(scenario.limits_for(pool).min()) for pool in scenario.instance.fleet)
+            limits.check_refills(float(orders.max()), smallest)
+            plan = self._on_the_mean_day if np.array_equal(orders, scenario.nominal) else self.planner.plan(orders)
+            if len(self._plans) * len(orders) < _KEPT_ORDERS:
+                self._plans[key] = plan
+        return plan
+
+    @cached_property
+    def _on_the_mean_day(self) -> DayPlan:
+        """The design's own routes were made for it, with more than a morning's care. So the master has to beat them."""
+        scenario, master = self.model.scenario, self.planner.master
+        own = DayPlan(self.design.routes, scenario.nominal)
+        if not is_feasible(with_orders(scenario, scenario.nominal), self.design):
+            return master
+        miss = special_trip(scenario) if scenario.service_level or scenario.keeps_windows else 0.0
+
+        def score(plan: DayPlan) -> float:
+            count = _TRIAL_DAYS if scenario.operations.random else 1
+            days = drive_plan(self._laid_out(plan, scenario.nominal), Stream.POLICY, 0, count, "compiled").columns
+            return float((days["total"] + miss * (days["stops"] - days["served"] + days["late"])).mean())
+
+        return master if score(master) < score(own) * (1 - 1e-9) else own
+
+    def itinerary(self, orders: Array) -> Itinerary:
+        return self._laid_out(self.plan(orders), orders)
+
+    def _laid_out(self, plan: DayPlan, orders: Array) -> Itinerary:
+        scenario, short = self.model.scenario, np.flatnonzero(plan.carried < orders)
+        amounts = (orders - plan.carried)[short]
+        costs = self.losses.cost(short, amounts) if len(short) else amounts
+        left_out = [
+            LeftOut(scenario.instance.customers[node].id, amount, cost, not plan.carried[node])
+            for node, amount, cost in zip(short.tolist(), amounts.tolist(), costs.tolist(), strict=True)
+        ]
+        return Itinerary(Model(with_orders(scenario, plan.carried)), replace(self.design, routes=plan.routes), left_out)
+
+    def itineraries(self, orders: Array, workers: int = 1) -> Iterator[Itinerary]:
+        """For each row."""
+        for start in range(0, len(orders), _BATCH):
+            yield from self._on_threads(self.itinerary, list(orders[start : start + _BATCH]), workers)
+
+    def days(self, stream: int, first: int, count: int, engine: str = "compiled", workers: int = 1) -> Days:
+        """Replications `first` to `first + count - 1`."""
+        if not self.model.scenario.uncertain:
+            days = drive_plan(self.itinerary(self.orders(stream, first, 1)[0]), stream, first, count, engine)
+            return self.finished([replace(days, use=days.use[:1])], engine)
+        starts = range(first, first + count, _BATCH)
+        batches = ((self.orders(stream, start, min(_BATCH, first + count - start)), start) for start in starts)
+        return join([self.days_with(orders, stream, start, engine, workers) for orders, start in batches])
+
+    def days_with(self, orders: Array, stream: int, first: int = 0, engine: str = "compiled", workers: int = 1) -> Days:
+        """Row k of the orders meets the traffic and the mishaps of replication `first + k`."""
+
+        def drive(alike: list[int]) -> Days:
+            return drive_plan(self.itinerary(orders[alike[0]]), stream, first + alike[0], len(alike), engine)
+
+        runs = [list(rows) for _, rows in groupby(range(len(orders)), lambda row: orders[row].tobytes())]
+        return self.finished(self._on_threads(drive, runs, workers), engine)
+
+    def finished(self, parts: Sequence[Days], engine: str) -> Days:
+        """A vehicle's number means nothing from one day to the next."""
+        chances = daily_chances(self.model, len(self.design.depots), len(self.planner.master.routes))
+        return replace(join(parts), engine=engine, chances=chances, route_failures={})
+
+    def _on_threads(self, function: Callable[[T], R], tasks: list[T], workers: int) -> list[R]:
+        """The annealers release the GIL."""
+        _ = self.planner.master
+        if min(workers, len(tasks)) <= 1:
+            return list(map(function, tasks))
+        with ThreadPoolExecutor(workers) as pool:
+            return list(pool.map(function, tasks))
+
+
+def planned_days(model: Model, seconds: float = 5) -> int:
+    """A round number of days that takes about that long to plan on one core. It depends on sizes alone."""
+    scenario = model.scenario
+    if not scenario.uncertain:
+        return affordable_days(model, 0.5, most=100_000)
+    moves = max(20.0, float(scenario.order_chances.sum())) * (scenario.daily_effort + OVERHEAD)
+    return int(float(f"{np.clip(seconds * _MOVES_PER_SECOND / moves, *_DAYS):.2g}"))
+
+
+def _use_of(itinerary: Itinerary) -> Use:
+    scenario, design = itinerary.model.scenario, itinerary.design
+    types = (vehicle.id for vehicle in itinerary.vehicles)
+    return Use(
+        vehicles=Counter(zip((route.depot for route in design.routes), types, strict=True)),
+        shipped=dict.fromkeys(dict(design.depots), 0.0) | depot_loads(scenario, design.routes),
+        calls=frozenset((customer, route.depot) for route in design.routes for customer in route.customers),
+    )
+
+
+def drive_plan(itinerary: Itinerary, stream: int, first: int, count: int, engine: str) -> Days:
+    if engine == "simpy" or not itinerary.design.routes:  # the compiled day needs a vehicle
+        days = tally(Engine(itinerary, stream).days(first, count))
+    else:
+        days = run(itinerary, stream, first, count)
+    return with_use(days, itinerary)
+
+
+def with_use(days: Days, itinerary: Itinerary) -> Days:
+    """For days that were all driven by this plan."""
+    left_out = constant(sum(order.amount for order in itinerary.left_out), len(days))
+    return replace(days, columns=days.columns | {"left_out": left_out}, use=(_use_of(itinerary),) * len(days))
