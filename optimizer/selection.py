@@ -8,6 +8,7 @@ from functools import partial
 from des.feasibility import is_feasible, may_be_kept
 from des.model import Model
 from optimizer.baseline import oriented
+from optimizer.daily import search as daily
 from optimizer.methods import default, exact, own_method
 from optimizer.methods.found import Found, NothingFound, nothing_found
 from optimizer.methods.near_miss import near_miss, under_looser_limits
@@ -28,6 +29,7 @@ from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
 
 _LOSS_IN_TRIPS = 3  # special trips, for one mean order
+_DAILY_PATIENCE = 4  # times the usual time of search
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,10 @@ def optimize(
 
     `function` is the one behind a method that is not built in.
     """
-    stated, budget = (
-        model.scenario,
-        Budget(settings.seconds(len(model.scenario.nominal)), settings.iterations, listener),
-    )
-    check_solvable(stated)
+    check_solvable(stated := model.scenario)
+    if stated.is_daily:
+        return _for_daily_routes(model, settings, workers, start, listener)
+    budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)
     if start is not None:
         refuse(defects(stated, start := completed(stated, start)))
     searched = stated if function else _as_searched(stated)
@@ -78,6 +79,27 @@ def optimize(
             return _choose(model, settings, started, start, function)
         elite = _choose(Model(searched), settings, started, start and restated(start, searched), None)
     return elite.changed(partial(restated, scenario=stated))
+
+
+def _for_daily_routes(
+    model: Model, settings: SearchSettings, workers: int, start: Design | None, listener: Listener | None
+) -> Elite:
+    """If the orders are the same on every day, the morning has nothing to tell."""
+    stated, fixed = model.scenario, replace(model.scenario, routes="fixed", policy="paper")
+    if settings.method != "ils":
+        raise InputError(f"method {settings.method} cannot express routes = daily; use method ils")
+    limits.check_limit("customers under daily routes", len(stated.nominal), limits.DENSE_CUSTOMERS)
+    if start is not None:
+        refuse(defects(stated, start := replace(start, routes=start.routes if not stated.uncertain else ())))
+    if not stated.uncertain:
+        fixed = replace(fixed, skip_without_order=not stated.nominal.all())
+        return optimize(Model(fixed), settings, workers, start if start and start.routes else None, listener)
+    seconds = settings.seconds(_DAILY_PATIENCE * max(len(stated.nominal), 32))
+    with start_workers(workers, budget := Budget(seconds, settings.iterations, listener)) as started:
+        found = daily.search(model, _as_searched(replace(fixed, service_level=None)), settings, started, start)
+    baseline = found.deterministic if found.deterministic in found.candidates else restated(found.deterministic, stated)
+    course = None, tuple(budget.history), budget.in_all, budget.interrupted
+    return Elite(found.candidates, baseline, *course, unconstrained=found.unconstrained)
 
 
 def _as_searched(scenario: Scenario) -> Scenario:
