@@ -16,7 +16,7 @@ from common import search, side_by_side
 from generated_histories import KINDS, Business
 
 import lrpsim
-from des.forecast.evidence import costs_on
+from des.forecast.evidence import FixedCosting, costs_on
 from des.forecast.interval import forecast_of
 from des.model import Model
 from des.simulation import lay_out, run_days
@@ -58,7 +58,7 @@ def _one_forecast(case: tuple[str, int, int]) -> tuple[float, ...]:
     business = Business(kind, seed)
     scenario = business.scenario(business.days(days))
     design = _design(scenario, 400)
-    forecast = forecast_of(lay_out(Model(scenario), design))
+    forecast = forecast_of(FixedCosting(lay_out(Model(scenario), design)))
     truth = _true_mean(scenario, design, business.days(TRUE_DAYS))
     reach = (forecast.high - forecast.low) / 2 / forecast.value
     return forecast.low <= truth <= forecast.high, reach, forecast.value / truth - 1, not forecast.borne_out
@@ -101,7 +101,7 @@ def speed() -> None:
             run_days(itinerary, 0, 0, 10_000)
             seconds.append(time.perf_counter() - began)
         began = time.perf_counter()
-        forecast_of(itinerary)
+        forecast_of(FixedCosting(itinerary))
         rate, forecast = 10_000 / min(seconds), time.perf_counter() - began
         print(f"{name}: fitted in {fitted:.1f} s, {rate:,.0f} days a second, forecast in {forecast:.1f} s")
 

@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from lrpsim.jobs.best_threshold import best_threshold
     from lrpsim.jobs.check import check
     from lrpsim.jobs.compare import Comparison, compare
+    from lrpsim.jobs.fixed_or_daily import fixed_or_daily
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
+    from lrpsim.jobs.plan import plan
     from lrpsim.jobs.read_trace import Trace, read_trace
     from lrpsim.jobs.regret import regret
     from lrpsim.jobs.replay import Replay, replay
@@ -59,10 +61,12 @@ __all__ = [
     "best_threshold",
     "check",
     "compare",
+    "fixed_or_daily",
     "generate",
     "init",
     "load",
     "load_design",
+    "plan",
     "plots",
     "read_study",
     "read_trace",
@@ -83,7 +87,9 @@ _HOMES = {
     "lrpsim.jobs.best_threshold": "best_threshold",
     "lrpsim.jobs.check": "check",
     "lrpsim.jobs.compare": "Comparison compare",
+    "lrpsim.jobs.fixed_or_daily": "fixed_or_daily",
     "lrpsim.jobs.init": "init",
+    "lrpsim.jobs.plan": "plan",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
     "lrpsim.jobs.regret": "regret",
     "lrpsim.jobs.replay": "Replay replay",

@@ -1,14 +1,11 @@
 """Days whose demands are given and not drawn, such as recorded ones."""
 
-from functools import cached_property
-
 import numpy as np
 
 from des.compiled.engine import daily_costs, run_plan
 from des.compiled.evaluator import costs_beyond_the_plan
 from des.compiled.tables import DEMAND, build_plan, build_setting, draw
 from des.itinerary import Itinerary
-from des.sampling.demands import sample
 from lrpsim_jit import Array
 from scenarios.limits import check_refills
 
@@ -22,12 +19,8 @@ class GivenDays:
             self._setting = build_setting(itinerary.model.scenario, [depot.id for depot in itinerary.design.depots])
             self._plan, self._draws = build_plan(itinerary), draw(itinerary.model, self._setting, *self._days)
 
-    @cached_property
-    def demands(self) -> Array:
-        """Those that the days would have had: a row per customer, a column per day."""
-        return sample(self._itinerary.model.sampler, *self._days)
-
     def totals(self, demands: Array) -> Array:
+        """The demands have a row per customer, and a column per day."""
         itinerary = self._itinerary
         if not itinerary.operated:
             return sum(itinerary.planned.values()) + costs_beyond_the_plan(itinerary, np.ascontiguousarray(demands))

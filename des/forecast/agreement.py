@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaln
 
-from des.forecast.evidence import Evidence, as_modelled
+from des.forecast.evidence import Costing, Evidence, as_modelled
 from des.forecast.interval import BAD_DAY, UNLIKELY, bad_day_of, clustering, is_above, mean_to_come
 from des.forecast.resampling import Resampling, by_days, resampling_of
-from des.itinerary import Itinerary
 from des.results import statistics
 from des.results.statistics import CONFIDENCE, Estimate
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
-from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
 from scenarios.history.patterns import filled
 from scenarios.history.record import Record
@@ -65,14 +63,14 @@ class _Sample(NamedTuple):
     resampling: Resampling
 
 
-def agreement_of(itinerary: Itinerary, evidence: Evidence | None, later: Record, costs: Array) -> Agreement:
-    """`itinerary` is that of the scenario as it was known before, with its `evidence` if it had a history."""
-    model, days = itinerary.model, len(costs)
+def agreement_of(costing: Costing, evidence: Evidence | None, later: Record, costs: Array) -> Agreement:
+    """`costing` is that of the scenario as it was known before, with its `evidence` if it had a history."""
+    model, days = costing.model, len(costs)
     if evidence:
         modelled, forecast = evidence.modelled, mean_to_come(evidence)
-        before = _Sample(as_modelled(itinerary), evidence.resampling)
+        before = _Sample(as_modelled(model), evidence.resampling)
     else:
-        modelled = run_days(itinerary, Stream.FORECAST, 0, affordable_days(model, 0.2)).total
+        modelled = costing.modelled()
         count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
         forecast = statistics.mean(modelled)
         before = _Sample(sample(model.sampler, int(Stream.FORECAST), 0, count).T, by_days(np.zeros(count, np.int64)))

@@ -1,7 +1,9 @@
 """What a design costs on the model's days, on resamples of the record, and on the recorded days themselves."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from des.compiled.given_days import GivenDays
 from des.forecast.resamples import Resamples
 from des.forecast.resampling import Resampling, resampling_of
 from des.itinerary import Itinerary
+from des.model import Model
 from des.processes.engine import Engine
 from des.results.tally import tally
 from des.sampling.demands import sample
@@ -37,38 +40,75 @@ class Evidence(NamedTuple):
         return Evidence(modelled, self.resampled - other.resampled, self.recorded - other.recorded, self.resampling)
 
 
-def gather_evidence(itinerary: Itinerary) -> Evidence:
-    """For a scenario with a history. In the resamples, the paper's policy stands in for one that only SimPy can run."""
-    model, scenario = itinerary.model, itinerary.model.scenario
+class Costing(Protocol):
+    """What a design costs on days of several kinds."""
+
+    @property
+    def model(self) -> Model: ...
+
+    def modelled(self) -> Array:
+        """On simulated days."""
+
+    def on(self, quantities: Array, stream: int) -> Array:
+        """On each row of demands. Row k has the traffic and the mishaps of replication k."""
+
+    def expected_on(self, quantities: Array) -> Array:
+        """Mishaps are not in the record, so each of these days meets several."""
+
+    def estimator(self, days: int) -> Callable[[Array], Array]:
+        """For many variants of that many days' demands, which have a row per customer."""
+
+
+@dataclass(frozen=True)
+class FixedCosting:
+    """In the estimator, the paper's policy stands in for one that only SimPy can run."""
+
+    itinerary: Itinerary
+
+    @property
+    def model(self) -> Model:
+        return self.itinerary.model
+
+    def modelled(self) -> Array:
+        return run_days(self.itinerary, Stream.FORECAST, 0, affordable_days(self.model, _SECONDS)).total
+
+    def on(self, quantities: Array, stream: int) -> Array:
+        return costs_on(self.itinerary, quantities, stream)
+
+    def expected_on(self, quantities: Array) -> Array:
+        days = affordable_days(self.model, _SECONDS, most=20_000) if self.model.scenario.operations.random else 1
+        rounds = math.ceil(days / len(quantities))
+        return self.on(np.tile(quantities, (rounds, 1)), Stream.FORECAST).reshape(rounds, -1).mean(axis=0)
+
+    def estimator(self, days: int) -> Callable[[Array], Array]:
+        return GivenDays(self.itinerary, Stream.FORECAST, 0, days).totals
+
+
+def gather_evidence(costing: Costing) -> Evidence:
+    """For a scenario with a history."""
+    model, scenario = costing.model, costing.model.scenario
     assert scenario.instance.history is not None
     record, customers = scenario.instance.history.record, len(scenario.nominal)
-    quantities, resampling = as_modelled(itinerary), resampling_of(record.days.dates, volumes(record))
+    quantities, resampling = as_modelled(model), resampling_of(record.days.dates, volumes(record))
     count = int(np.clip(_VISITS // (customers * 200), *_RESAMPLES))
-    days = GivenDays(itinerary, Stream.FORECAST, 0, int(np.clip(_VISITS // (customers * count), *_DAYS_EACH)))
     resampled = np.zeros(count)
     if len(quantities) > 1:
-        usual, resamples = days.totals(days.demands).mean(), Resamples(scenario, quantities, resampling, count)
-        resampled = np.array([days.totals(demands).mean() - usual for demands in resamples.of(days.demands)])
-    # Mishaps are not in the record, so each recorded day meets several.
-    rounds = (
-        math.ceil(affordable_days(model, _SECONDS, most=20_000) / len(quantities)) if scenario.operations.random else 1
-    )
-    recorded = costs_on(itinerary, np.tile(quantities, (rounds, 1)), Stream.FORECAST).reshape(rounds, -1).mean(axis=0)
-    modelled = run_days(itinerary, Stream.FORECAST, 0, affordable_days(model, _SECONDS)).total
-    return Evidence(modelled, resampled, recorded, resampling)
+        days = int(np.clip(_VISITS // (customers * count), *_DAYS_EACH))
+        totals, demands = costing.estimator(days), sample(model.sampler, int(Stream.FORECAST), 0, days)
+        usual, resamples = totals(demands).mean(), Resamples(scenario, quantities, resampling, count)
+        resampled = np.array([totals(variant).mean() - usual for variant in resamples.of(demands)])
+    return Evidence(costing.modelled(), resampled, costing.expected_on(quantities), resampling)
 
 
-def as_modelled(itinerary: Itinerary) -> Array:
+def as_modelled(model: Model) -> Array:
     """The recorded quantities after `growth`, with simulated ones where the record does not count for a customer."""
-    scenario = itinerary.model.scenario
+    scenario = model.scenario
     assert scenario.instance.history is not None
     record = scenario.instance.history.record
     quantities = record.days.quantities * scenario.growth
     if record.counted.all():
         return quantities
-    return np.where(
-        record.counted, quantities, sample(itinerary.model.sampler, int(Stream.FORECAST), 0, len(quantities)).T
-    )
+    return np.where(record.counted, quantities, sample(model.sampler, int(Stream.FORECAST), 0, len(quantities)).T)
 
 
 def costs_on(itinerary: Itinerary, quantities: Array, stream: int) -> Array:

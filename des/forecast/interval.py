@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtrc, ndtri
 
-from des.forecast.evidence import Evidence, as_modelled, costs_on, gather_evidence
+from des.forecast.evidence import Costing, Evidence, as_modelled, gather_evidence
 from des.forecast.resampling import ENOUGH_WEEKS
-from des.itinerary import Itinerary
 from des.results import statistics
 from des.results.statistics import CONFIDENCE, Estimate
 from des.sampling.streams import Stream
@@ -60,16 +59,14 @@ class Forecast:
         return {name: value for name, value in vars(self).items() if name != "recorded"}
 
 
-def forecast_of(
-    itinerary: Itinerary, bad_day: float | None = None, evidence: Evidence | None = None
-) -> Forecast | None:
+def forecast_of(costing: Costing, bad_day: float | None = None, evidence: Evidence | None = None) -> Forecast | None:
     """None without a history. `bad_day` is the one that was stated, if one was."""
-    if (history := itinerary.model.scenario.instance.history) is None:
+    if (history := costing.model.scenario.instance.history) is None:
         return None
-    evidence = evidence or gather_evidence(itinerary)
+    evidence = evidence or gather_evidence(costing)
     estimate, weeks = mean_to_come(evidence), weeks_of(history.dates)
     bad_day = bad_day_of(evidence.modelled) if bad_day is None else bad_day
-    recorded = costs_on(itinerary, as_modelled(itinerary), Stream.REPORT)
+    recorded = costing.on(as_modelled(costing.model), Stream.REPORT)
     above = is_above(recorded, bad_day)
     is_dearer, is_cheaper = _are_too_many(above, weeks) or _is_dearer(evidence), _is_cheaper(evidence)
     borne_out = not (is_dearer or is_cheaper)
@@ -81,12 +78,12 @@ def forecast_of(
         days=len(recorded),
         weeks=int(weeks.max()) + 1,
         too_short=is_too_short(history.record),
-        caution=_caution(history.record, itinerary.model.scenario.growth),
+        caution=_caution(history.record, costing.model.scenario.growth),
         recorded_mean=float(recorded.mean()),
         bad_day=bad_day,
         days_above=int(above.sum()),
         borne_out=borne_out,
-        advice=None if borne_out else _advice(itinerary.model.scenario, is_dearer),
+        advice=None if borne_out else _advice(costing.model.scenario, is_dearer),
         recorded=recorded,
     )
 

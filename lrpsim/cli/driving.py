@@ -147,13 +147,16 @@ def backtest(
     *,
     costs: CostsFile = None,
     trace: TraceFile = None,
+    workers: Workers = None,
     json: Json = False,
     settings: Settings,
 ) -> None:
     """Run a design on the recorded days of the order history."""
     from lrpsim.cli.arguments import scenario_and_design
 
-    result = lrpsim.backtest(*scenario_and_design(source, design, settings, recorded=True), trace=trace)
+    result = lrpsim.backtest(
+        *scenario_and_design(source, design, settings, recorded=True), trace=trace, workers=workers
+    )
     if costs is not None:
         result.write_costs(costs)
     output(result, json)

@@ -56,6 +56,7 @@ _SETTINGS = {
     "variability": option(float | None, "Variance of demand per unit of its mean (default 0.1).", "X"),
     "size_range": option(float | None, "Offer five sizes per depot, this share apart (default 0).", "R"),
     "policy": option(str | None, "paper (default), reactive, optimal, or your own as module:name.", "NAME"),
+    "routes": option(str | None, "fixed (default), or daily: planned each morning for the day's orders.", "WAY"),
     "threshold": option(float | None, "The fuzzy preference below which to restock (default 0.45).", "P"),
     "rounding": option(str | None, "Of distances: none, nearest, up, down or dimacs (default: the format's).", "RULE"),
     "seed": option(int | None, "Of all random numbers (default 0).", "N"),

@@ -10,8 +10,9 @@ import numpy as np
 from des.forecast.agreement import agreement_of
 from des.forecast.evidence import gather_evidence
 from des.results.summary import summarise
-from lrpsim.jobs.driving import add_up, engine_for_recorded_days, forecast_for, warn_of_the_unpriced
+from lrpsim.jobs.driving import costing_of, for_recorded_days, forecast_for, warn_of_the_unpriced, watched_days
 from lrpsim.jobs.simulate import Simulation
+from optimizer.problem.settings import worker_count
 from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
@@ -28,6 +29,7 @@ def backtest(
     weekdays: Any = None,
     history_from: Any = None,
     history_to: Any = None,
+    workers: int | None = None,
 ) -> Simulation:
     """Drive a design on each recorded day of the scenario's order history, or of the table of later `orders`.
 
@@ -39,14 +41,15 @@ def backtest(
         scenario = load_with_later_orders(scenario, changes)
     if (history := scenario.instance.history) is None:
         raise InputError("a backtest needs an order history: set orders")
-    engine = engine_for_recorded_days(scenario, design)
-    days = add_up(engine.itinerary, (engine.day(k, row.tolist()) for k, row in enumerate(history.quantities)), trace)
+    driven, cores = for_recorded_days(scenario, design), worker_count(workers)
+    days = watched_days(driven, history.quantities, trace, workers=cores)
     if np.ptp(history.quantities, axis=0).any():  # the recorded days differ, whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
-    evidence = gather_evidence(engine.itinerary) if engine.scenario.instance.history else None
+    before, costing = driven.model.scenario, costing_of(driven, cores)
+    evidence = gather_evidence(costing) if before.instance.history else None
     known = _known_days(history)
-    agreement = agreement_of(engine.itinerary, evidence, history.record, days.total)._replace(known_days=known)
-    forecaster = partial(forecast_for, engine.scenario, design, agreement.bad_day)
+    agreement = agreement_of(costing, evidence, history.record, days.total)._replace(known_days=known)
+    forecaster = partial(forecast_for, before, design, cores, agreement.bad_day)
     warn_of_the_unpriced(scenario, summary := summarise(days))
     return Simulation(summary, days, _note(known, len(days)), history.dates, agreement=agreement, forecaster=forecaster)
 

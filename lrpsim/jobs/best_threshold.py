@@ -8,7 +8,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import Comparison, compare_itineraries
-from lrpsim.jobs.driving import itinerary_of, many_days
+from lrpsim.jobs.driving import fixed_itinerary_of, many_days
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import threshold_section
@@ -43,9 +43,10 @@ def best_threshold(
 ) -> BestThreshold:
     """The fuzzy threshold, to 0.01, at which the paper's policy costs least, set against optimal restocking."""
     check_range("replications", replications, 2, limits.REPLICATIONS)
+    present = fixed_itinerary_of(replace(scenario, policy="paper"), design, "the threshold")
     if not any(demand.fuzzy for demand in scenario.demands):
         raise InputError("the threshold has no effect here, because no customer's demand is fuzzy")
-    present, cores = itinerary_of(replace(scenario, policy="paper"), design), worker_count(workers)
+    cores = worker_count(workers)
 
     def at(threshold: float) -> Itinerary:
         return lay_out(Model(replace(scenario, policy="paper", threshold=threshold)), design)

@@ -147,5 +147,6 @@ def _day(scenario: Scenario) -> dict[str, str]:
         "with a radius": count(radii, "depot") if radii else "",
         "service level": percent(scenario.service_level) if scenario.service_level else "",
         "whole loads": (f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" if large else ""),
-        "days without an order": ("drivers leave the customer out" if scenario.skip_without_order else ""),
+        "days without an order": ("drivers leave the customer out" if scenario.may_skip else ""),
+        "routes": f"planned each morning, with {scenario.daily_effort:,} moves an order" if scenario.is_daily else "",
     }

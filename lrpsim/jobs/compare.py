@@ -10,15 +10,12 @@ import numpy as np
 
 from des.forecast.evidence import Evidence, gather_evidence
 from des.forecast.interval import is_too_short, mean_to_come
-from des.itinerary import Itinerary
-from des.processes.engine import Engine
 from des.results.days import Days
 from des.results.sample_size import Need, paired_caution, paired_needs
 from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
-from des.simulation import affordable_days
-from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import first_breach, itinerary_of
+from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.driving import Driven, costing_of, day_runs, first_breach, itinerary_of
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
@@ -40,7 +37,7 @@ from scenarios.scenario import Scenario
 class Comparison(Showable):
     summaries: dict[str, Summary]
     differences: tuple[Difference, ...]
-    entries: dict[str, tuple[Itinerary, Array]] = field(default_factory=dict, compare=False)
+    entries: dict[str, tuple[Driven, Array]] = field(default_factory=dict, compare=False)
     """What was driven under each name, and its cost by day."""
     infeasible: dict[str, str] = field(default_factory=dict)
     """A limit that each such design breaks."""
@@ -54,24 +51,21 @@ class Comparison(Showable):
     def sections(self) -> list[Section]:
         return comparison_sections(self.summaries, self.differences, self.best, self.infeasible)
 
-    def write_html(self, path: str | Path, basemap: Basemap | None = None) -> None:
+    def write_html(self, path: str | Path, basemap: Basemap | None = None, notes: Sequence[Section] = ()) -> None:
         """One offline page with the first and the cheapest of the others, which also play the same days."""
         from lrpsim.views.pages.comparison import comparison_page
 
         first, *others = self.summaries
         second = min(others, key=lambda name: self.summaries[name].total)
         difference = next(d for d in self.differences if (d.first, d.second) == (first, second))
-        engines = [Engine(self.entries[name][0]) for name in (first, second)]
+        both = [self.entries[name][0] for name in (first, second)]
         totals = [self.entries[name][1] for name in (first, second)]
         by_day = totals[0] - totals[1]
         # A typical day is near the median for both, and so also in their difference.
         typical = sum(abs(costs - np.median(costs)) for costs in (*totals, by_day))
         chosen = {"Typical day": -typical, f"Worst for {first}": by_day, f"Worst for {second}": -by_day}
-        days = {
-            name: [Day(next(e.days(int(np.argmax(score)), 1)), e.scenario, e.itinerary.design, "") for e in engines]
-            for name, score in chosen.items()
-        }
-        rest = self.sections() if len(others) > 1 else []
+        days = {name: [_day_of(driven, int(np.argmax(score))) for driven in both] for name, score in chosen.items()}
+        rest = [*notes, *(self.sections() if len(others) > 1 else [])]
         write_text(Path(path), comparison_page(difference, self.summaries, by_day, days, rest, basemap))
 
     def to_dict(self) -> dict[str, Any]:
@@ -81,6 +75,10 @@ class Comparison(Showable):
             "summaries": {name: summary.to_dict() for name, summary in self.summaries.items()},
             "differences": [difference.to_dict() for difference in self.differences],
         }
+
+
+def _day_of(driven: Driven, replication: int) -> Day:
+    return Day(day_runs(driven)(replication, None).events(), driven.model.scenario, driven.design, "")
 
 
 def named(designs: Design | Sequence[Design] | Mapping[str, Design]) -> dict[str, Design]:
@@ -98,8 +96,10 @@ def compare(
     workers: int | None = None,
 ) -> Comparison:
     """Every design, under every one of `policies` or else the scenario's, against every other. Raises InputError."""
-    entries: dict[str, Itinerary] = {}
+    entries: dict[str, Driven] = {}
     designs = named(designs)
+    if policies and scenario.is_daily:
+        raise InputError("policies contradicts routes = daily, under which drivers know every order and need no policy")
     for name, design in designs.items():
         for policy in policies or [scenario.policy]:
             parts = [name] if len(designs) > 1 or not policies else []
@@ -113,7 +113,7 @@ def compare(
     return compare_itineraries(entries, replications, worker_count(workers))
 
 
-def compare_itineraries(entries: dict[str, Itinerary], replications: int | None, workers: int) -> Comparison:
+def compare_itineraries(entries: Mapping[str, Driven], replications: int | None, workers: int) -> Comparison:
     check_range("replications", replications, 2, limits.REPLICATIONS)
     pairs = list(combinations(entries, 2))
 
@@ -128,7 +128,7 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
             yield from pair_needs(dict(zip(entries, samples, strict=True)), *pair)
 
     itineraries = list(entries.values())
-    count = replications or max(2, min(affordable_days(itinerary.model, 1) for itinerary in itineraries))
+    count = replications or max(2, min(days_within(itinerary.model, 1) for itinerary in itineraries))
     days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
     breaches = {
@@ -137,7 +137,9 @@ def compare_itineraries(entries: dict[str, Itinerary], replications: int | None,
     }
     history = itineraries[0].model.scenario.instance.history
     has_forecast = history is not None and not is_too_short(history.record)
-    evidence = {name: gather_evidence(entry) for name, entry in entries.items()} if has_forecast else {}
+    evidence = (
+        {name: gather_evidence(costing_of(entry, workers)) for name, entry in entries.items()} if has_forecast else {}
+    )
 
     def difference(a: str, b: str) -> Difference:
         found = paired(a, b, days[a].total - days[b].total, len(pairs))

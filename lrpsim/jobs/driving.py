@@ -2,52 +2,84 @@
 
 import gc
 import math
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from des.experiments.day_run import DayRun
 from des.feasibility import violations
+from des.forecast.evidence import Costing, FixedCosting
 from des.forecast.interval import Forecast, forecast_of
 from des.hazards import chances_of
 from des.itinerary import Itinerary
 from des.model import Model
-from des.processes.engine import Engine
+from des.processes.engine import Engine, Observer
 from des.results.days import Days, join
 from des.results.events import Event
 from des.results.summary import Summary
 from des.results.tally import Tally
+from des.results.tally import tally as tally_of
 from des.results.traces import write_trace
+from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import choose_engine, lay_out, run_days
 from lrpsim.parallel import in_order
 from lrpsim.views.tables.design import overflow_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
+from lrpsim_jit import Array
+from optimizer.daily.costing import DailyCosting
+from optimizer.daily.dispatch import Dispatch, planned_days, with_use
+from optimizer.daily.morning_engine import morning_run
 from scenarios.design import Design
-from scenarios.errors import refuse, warn
+from scenarios.errors import InputError, refuse, warn
 from scenarios.feasibility import defects
 from scenarios.instance import History
 from scenarios.scenario import Scenario
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
 _COMPILED_LEAD = 100
+_SECONDS_WORTH_SPREADING = 20  # of planning. Less is done sooner by threads
 _MOST_WARNINGS = 5
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-def itinerary_of(scenario: Scenario, design: Design) -> Itinerary:
-    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
+Driven = Itinerary | Dispatch
+"""A design as it is driven: on fixed routes, or on those of each morning."""
+
+DayRuns = Callable[[int, Sequence[float] | None], DayRun]
+"""From a replication, and the day's demands unless they are drawn, to that day."""
+
+
+def laid_out(model: Model, design: Design) -> Driven:
+    return Dispatch(model, design) if model.scenario.is_daily else lay_out(model, design)
+
+
+def fixed_itinerary_of(scenario: Scenario, design: Design, job: str) -> Itinerary:
+    """For a job that is about the drivers' policy."""
+    if isinstance(itinerary := itinerary_of(scenario, design), Dispatch):
+        raise InputError(f"{job} needs routes = fixed: under daily routes drivers know every order, and need no policy")
+    return itinerary
+
+
+def check_types(scenario: object, design: object) -> None:
     if not isinstance(scenario, Scenario) or not isinstance(design, Design):
         raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
+
+
+def itinerary_of(scenario: Scenario, design: Design) -> Driven:
+    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
+    check_types(scenario, design)
     refuse(defects(scenario, design))
-    itinerary, overloads = lay_out(Model(scenario), design), violations(scenario, design)
+    itinerary, overloads = laid_out(Model(scenario), design), violations(scenario, design)
     for overload in overloads[:_MOST_WARNINGS]:
         warn(f"{overload}; it is simulated anyway")
     if len(overloads) > _MOST_WARNINGS:
         warn(f"{len(overloads) - _MOST_WARNINGS} more limits are exceeded")
     for breakdown in scenario.operations.breakdowns:
-        if breakdown.vehicle > len(design.routes):
+        if breakdown.vehicle > len(design.routes) and not scenario.is_daily:
             warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
     return itinerary
 
@@ -73,18 +105,38 @@ def warn_of_the_unpriced(scenario: Scenario, summary: Summary) -> None:
         warn(sentence)
 
 
-def forecast_for(scenario: Scenario, design: Design, bad_day: float | None = None) -> Forecast | None:
-    return forecast_of(lay_out(Model(scenario), design), bad_day)
+def costing_of(driven: Driven, workers: int) -> Costing:
+    if isinstance(driven, Dispatch):
+        return DailyCosting(driven, planned_days(driven.model), workers)
+    return FixedCosting(driven)
 
 
-def engine_for_recorded_days(scenario: Scenario, design: Design) -> Engine:
+def forecast_for(scenario: Scenario, design: Design, workers: int, bad_day: float | None = None) -> Forecast | None:
+    return forecast_of(costing_of(laid_out(Model(scenario), design), workers), bad_day)
+
+
+def day_runs(driven: Driven) -> DayRuns:
+    engine = None if isinstance(driven, Dispatch) else Engine(driven)
+
+    def run(replication: int, demands: Sequence[float] | None) -> DayRun:
+        if demands is None:
+            demands = sample(driven.model.sampler, int(Stream.REPORT), replication, 1)[:, 0].tolist()
+        if isinstance(driven, Dispatch):
+            return morning_run(driven, replication, demands)
+        assert engine is not None
+        return DayRun(engine, replication, demands)
+
+    return run
+
+
+def for_recorded_days(scenario: Scenario, design: Design) -> Driven:
     """Its drivers know nothing of orders that came after the design was made. Those take up the room that they did."""
     known = as_known_before(scenario)
     if known is not scenario and scenario.has_volume:
         pairs = zip(known.instance.customers, scenario.instance.customers, strict=True)
         customers = tuple(replace(before, volume_per_unit=now.volume_per_unit) for before, now in pairs)
         known = replace(known, instance=replace(known.instance, customers=customers))
-    return Engine(itinerary_of(known, design))
+    return itinerary_of(known, design)
 
 
 def as_known_before(scenario: Scenario) -> Scenario:
@@ -105,7 +157,7 @@ def as_known_now(scenario: Scenario) -> Scenario:
 
 
 def many_days(
-    itinerary: Itinerary,
+    itinerary: Driven,
     first: int,
     count: int,
     *,
@@ -114,34 +166,59 @@ def many_days(
     scheduler: str | None = None,
     stream: int = Stream.REPORT,
 ) -> Days:
-    """As `run_days`, spread over a cluster, or over processes if it is a large batch for SimPy."""
-    visits = count * len(itinerary.customers) * (3 if itinerary.operated else 1)
-    if (engine := choose_engine(itinerary.model, engine)) == "compiled":
-        visits //= _COMPILED_LEAD
-    if scheduler is None and (workers == 1 or visits < _VISITS_WORTH_SPREADING or engine == "compiled"):
-        return run_days(itinerary, stream, first, count, engine, workers)
-    size = math.ceil(count / max(4 * workers, visits // _VISITS_WORTH_SPREADING))
+    """As `run_days`, spread over a cluster, or over processes if it is a large batch for SimPy or to plan."""
+    engine, scenario = choose_engine(itinerary.model, engine), itinerary.model.scenario
+    if isinstance(itinerary, Dispatch):
+        shares = count // planned_days(itinerary.model, _SECONDS_WORTH_SPREADING)
+    else:
+        visits = count * len(itinerary.customers) * (3 if itinerary.operated else 1)
+        shares = visits // _VISITS_WORTH_SPREADING // (_COMPILED_LEAD if engine == "compiled" else 1)
+    suits_threads = engine == "compiled" and not (scenario.is_daily and scenario.uncertain)
+    if scheduler is None and (workers == 1 or not shares or suits_threads):
+        return _days(itinerary, stream, engine, range(first, first + count), workers)
+    size = math.ceil(count / max(4 * workers, shares))
     batches = [range(first, first + count)[start : start + size] for start in range(0, count, size)]
-    batch = partial(_batch, itinerary.model.scenario, itinerary.design, stream, engine)
-    return join(in_order(batch, batches, workers, scheduler))
+    return join(in_order(partial(_batch, scenario, itinerary.design, stream, engine), batches, workers, scheduler))
+
+
+def _days(driven: Driven, stream: int, engine: str, days: range, workers: int = 1) -> Days:
+    if isinstance(driven, Dispatch):
+        return driven.days(stream, days.start, len(days), engine, workers)
+    return run_days(driven, stream, days.start, len(days), engine, workers)
 
 
 def _batch(scenario: Scenario, design: Design, stream: int, engine: str, days: range) -> Days:
-    return run_days(lay_out(Model(scenario), design), stream, days.start, len(days), engine)
+    return _days(laid_out(Model(scenario), design), stream, engine, days)
 
 
-def add_up(itinerary: Itinerary, days: Iterable[list[Event]], trace: str | Path | None) -> Days:
-    """Tally SimPy's days, and write their events to `trace` on the way."""
-    tally = Tally()
+def watched_days(
+    driven: Driven, demands: Array | int, trace: str | Path | None, observer: Observer | None = None, workers: int = 1
+) -> Days:
+    """In SimPy, with the events written to `trace`. `demands` has a row for each day, or is their number."""
+    tally, parts = Tally(), list[Days]()
 
-    def events() -> Iterator[Event]:
+    def fixed(itinerary: Itinerary) -> Iterator[Event]:
+        engine = Engine(itinerary)
+        if isinstance(demands, int):
+            days = engine.days(0, demands, observer)
+        else:
+            days = (engine.day(k, row.tolist(), observer) for k, row in enumerate(demands))
         for day in days:
             tally.add(day)
             yield from day
 
+    def daily(dispatch: Dispatch) -> Iterator[Event]:
+        orders = dispatch.orders(Stream.REPORT, 0, demands) if isinstance(demands, int) else demands
+        for replication, itinerary in enumerate(dispatch.itineraries(orders, workers)):
+            day = next(Engine(itinerary).days(replication, 1, observer))
+            parts.append(with_use(tally_of([day]), itinerary))
+            yield from day
+
+    events = daily(driven) if isinstance(driven, Dispatch) else fixed(driven)
     if trace is None:
-        for day in days:
-            tally.add(day)
+        deque(events, maxlen=0)
     else:
-        write_trace(Path(trace), events())
-    return replace(tally.days(), chances=chances_of(itinerary))
+        write_trace(Path(trace), events)
+    if isinstance(driven, Dispatch):
+        return driven.finished(parts, "simpy")
+    return replace(tally.days(), chances=chances_of(driven))

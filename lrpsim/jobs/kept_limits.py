@@ -9,6 +9,7 @@ from lrpsim.views.formatting import LIMIT_WORDS, percent
 from lrpsim.views.tables.limits import missed_level
 from scenarios.design import Design
 from scenarios.fleet import shortages
+from scenarios.mornings import unreached
 from scenarios.scenario import Scenario
 
 
@@ -34,6 +35,10 @@ class KeptLimits:
             planned = self._planned.over_limits[limit].value if limit in self._planned.over_limits else 0.0
             if share.value > planned + allowed and not (limit == "shift_length" and scenario.operations.overtime_cost):
                 yield f"a vehicle {LIMIT_WORDS[limit]} on {percent(share.value)} of days"
+        if summary.daily and self._planned.daily and not scenario.operations.lost_sale_cost:
+            short = summary.daily.short_days.value
+            if short > self._planned.daily.short_days.value + allowed:
+                yield f"not all orders can be carried on {percent(short)} of days"
         if missed := missed_level(scenario, summary):
             yield missed
         elif summary.service and scenario.keeps_windows and not scenario.service_level:
@@ -44,6 +49,8 @@ class KeptLimits:
 
 def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
     """Of a day's limits, of windows, of the numbers of vehicles, and of who may call where."""
+    if scenario.is_daily:
+        return (unreached(scenario, design.depots),)
     instance, (overruns, late) = scenario.instance, breaches(scenario, design)
     wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
     barred = list(scenario.access.trespasses(design.routes))

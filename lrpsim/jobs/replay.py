@@ -14,7 +14,7 @@ import numpy as np
 from des.experiments.day_run import DayRun
 from des.experiments.weighing import weigh
 from des.experiments.without_causes import Experiment, experiments_on
-from des.processes.engine import Engine, Observer
+from des.processes.engine import Observer
 from des.results import statistics
 from des.results.causes import causes_of
 from des.results.days import COSTS
@@ -23,7 +23,7 @@ from des.results.traces import write_trace
 from lrpsim.jobs.branches import asked_branch, prepared_branches
 from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.default_days import default_days
-from lrpsim.jobs.driving import engine_for_recorded_days, itinerary_of, many_days
+from lrpsim.jobs.driving import day_runs, for_recorded_days, itinerary_of, many_days
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
@@ -329,7 +329,7 @@ def _recorded_run(scenario: Scenario, design: Design, date: str) -> DayRun:
     if str(date) not in dates:
         raise InputError(f"{date} is not a recorded day; they run from {dates[0]} to {dates[-1]}")
     day = dates.index(str(date))
-    return DayRun(engine_for_recorded_days(scenario, design), day, quantities[day].tolist())
+    return day_runs(for_recorded_days(scenario, design))(day, quantities[day].tolist())
 
 
 def replays(
@@ -354,11 +354,11 @@ def replays(
             totals = days.total
         return totals
 
-    days, engine, last = [], Engine(itinerary), replications - 1 if replications else _LAST_DAY
+    days, run_of, last = [], day_runs(itinerary), replications - 1 if replications else _LAST_DAY
     for choice in choices:
         number, label = choose_day(choice, simulated)
         if not 0 <= number <= last:
             raise InputError(f"replication {number} is out of range: they count from 0 to {last:,}")
-        run = DayRun.of(engine, number)
+        run = run_of(number, None)
         days.append(Replay(run.events(observer), scenario, design, label, run))
     return days

@@ -7,12 +7,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from des.experiments.day_run import DayRun
 from des.mean_day import timetables
 from des.model import Model
-from des.processes.engine import Engine
-from des.simulation import lay_out
 from lrpsim.jobs.check import check
+from lrpsim.jobs.driving import day_runs, laid_out
 from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
 from lrpsim.jobs.trouble import trouble_of
 from lrpsim.views.records.solution import Recommendation
@@ -90,7 +88,7 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     designs.write_design(design, folder / designs.DESIGN)
     write_snapshot(scenario, folder)
     write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
-    if has_solutions(scenario.instance):
+    if has_solutions(scenario.instance) and not scenario.is_daily:
         write_solution(scenario, design, folder / _SOLUTION)
     if scenario.instance.travel.geographic:
         write_geojson(scenario, design, folder / _GEOJSON)
@@ -111,11 +109,11 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
         with canvas.own_style():
             canvas.save(maps.route_map(scenario, design, basemap=basemap), folder / "map.png")
         choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
-        engine, understood = Engine(lay_out(Model(scenario), design)), check(scenario)
+        run_of, understood = day_runs(laid_out(Model(scenario), design)), check(scenario)
         chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
-        runs = [(DayRun.of(engine, number), label) for number, label in chosen]
+        runs = [(run_of(number, None), label) for number, label in chosen]
         records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]
-        trouble = trouble_of(solution, engine) if scenario.risky else None
+        trouble = trouble_of(solution, run_of) if scenario.risky else None
         page = report_page(solution, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)
     except (OSError, InputError):

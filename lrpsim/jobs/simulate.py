@@ -11,7 +11,7 @@ import numpy as np
 
 from des.forecast.agreement import Agreement
 from des.forecast.interval import BAD_DAY, Forecast
-from des.processes.engine import Engine, Observer
+from des.processes.engine import Observer
 from des.results import statistics
 from des.results.days import COSTS, Days, join
 from des.results.sample_size import Need, needs
@@ -19,7 +19,7 @@ from des.results.summary import Summary, summarise
 from des.results.traces import check_trace_path
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
-from lrpsim.jobs.driving import add_up, forecast_for, itinerary_of, many_days, warn_of_the_unpriced
+from lrpsim.jobs.driving import forecast_for, itinerary_of, many_days, warn_of_the_unpriced, watched_days
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
@@ -33,6 +33,7 @@ from scenarios.files.documents import write_table
 from scenarios.scenario import Scenario
 
 _MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
+_MOST_PLANNED_DAYS = 20_000
 _ROWS = 10_000
 
 
@@ -122,12 +123,11 @@ def simulate(
     run = partial(many_days, itinerary, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
     count = replications or usual_days(itinerary.model, "simpy" if watched else chosen)
     if precision is not None:
-        days = _until_precise(
-            run, precision, usual_days(itinerary.model, chosen), replications or _MOST_DAYS_FOR_PRECISION[chosen]
-        )
+        most = _MOST_PLANNED_DAYS if scenario.is_daily and scenario.uncertain else _MOST_DAYS_FOR_PRECISION[chosen]
+        days = _until_precise(run, precision, usual_days(itinerary.model, chosen), replications or most)
         count = len(days)
     if watched:
-        days = add_up(itinerary, Engine(itinerary).days(0, count, observer), trace)
+        days = watched_days(itinerary, count, trace, observer, worker_count(workers))
     elif precision is None and replications is None and chosen == "compiled":
         days = default_days(itinerary, worker_count(workers), risk_level, scheduler)
     elif precision is None:
@@ -136,7 +136,7 @@ def simulate(
     warn_of_the_unpriced(scenario, summary := summarise(days, risk_level))
     forecaster = None
     if scenario.instance.history:
-        forecaster = partial(forecast_for, scenario, design, summary.quantiles[BAD_DAY].value)
+        forecaster = partial(forecast_for, scenario, design, worker_count(workers), summary.quantiles[BAD_DAY].value)
     return Simulation(summary, days, reason and f"SimPy was used, because {reason}", forecaster=forecaster)
 
 

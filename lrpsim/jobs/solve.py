@@ -3,23 +3,29 @@
 import os
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from des.feasibility import breaches, missed_windows
 from des.forecast.interval import BAD_DAY, forecast_of
-from des.itinerary import Itinerary
 from des.model import Model
 from des.results import statistics
 from des.results.days import Days
 from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.results.summary import on_time, summarise
-from des.sampling.streams import Stream
-from des.simulation import affordable_days, lay_out, run_days
-from lrpsim.jobs.default_days import enough_days, no_more, own_needs
-from lrpsim.jobs.driving import as_known_now, many_days, rarely_collecting, warn_of_the_unpriced
+from des.simulation import affordable_days
+from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.driving import (
+    Driven,
+    as_known_now,
+    costing_of,
+    laid_out,
+    many_days,
+    rarely_collecting,
+    warn_of_the_unpriced,
+)
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
@@ -130,14 +136,15 @@ def _grade(
     model: Model, search: SearchSettings, elite: Elite, replications: int | None, cores: int, progress: Listener
 ) -> Solution:
     scenario, effort = model.scenario, 0.2 if elite.interrupted else 1
-    best, progress_of = lay_out(model, elite.designs[0]), partial(Progress, "running the elite designs", best=None)
+    driven = cache(partial(laid_out, model))
+    best, progress_of = driven(elite.designs[0]), partial(Progress, "running the elite designs", best=None)
     progress(progress_of(0))
-    least = replications or affordable_days(model, effort * (0.8 if model.needs_simpy else 0.1), most=_USUAL_DAYS)
+    least = replications or days_within(model, effort * (0.8 if model.needs_simpy else 0.1), effort * 5, _USUAL_DAYS)
     judge = no_more if replications or elite.interrupted else partial(own_needs, risk_level=search.risk_level)
     (days,) = enough_days([best], least, judge, cores, _MOST_SECONDS)
 
     def run(design: Design) -> Days:
-        return days if design == best.design else many_days(lay_out(model, design), 0, len(days), workers=cores)
+        return days if design == best.design else many_days(driven(design), 0, len(days), workers=cores)
 
     summaries = []
     for number, design in enumerate(elite.designs):
@@ -145,7 +152,7 @@ def _grade(
         summary = logged = summarise(run(design), search.risk_level)
         if summary.engine != "simpy":
             in_simpy = min(len(days), affordable_days(model, effort * (0.01 if number else 0.1), "simpy"))
-            logged = summarise(run_days(lay_out(model, design), Stream.REPORT, 0, in_simpy, "simpy"), search.risk_level)
+            logged = summarise(many_days(driven(design), 0, in_simpy, engine="simpy"), search.risk_level)
         summaries.append((summary, logged))
     points = [(summary.total, summary.cvar.value) for summary, _ in summaries]
     rows = zip(elite.designs, summaries, points, strict=True)
@@ -155,11 +162,15 @@ def _grade(
         warn(f"no plan was found that keeps every window, so this is the least late: {late}")
     saving = baseline = None
     if scenario.random and search.method != "exact" and search.is_built_in:
-        saving, baseline = _against_the_baseline(best, days, run(elite.deterministic), elite.deterministic, search)
-    bought = tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price else ()
+        saving, baseline = _against_the_baseline(
+            best, days, driven(elite.deterministic), run(elite.deterministic), search
+        )
+    bought = (
+        tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price and not scenario.is_daily else ()
+    )
     course = elite.bound, elite.history, elite.seconds, elite.interrupted
     planned = float(sum(best.planned.values()))
-    forecast = forecast_of(best, candidates[0].summary.quantiles[BAD_DAY].value)
+    forecast = forecast_of(costing_of(best, cores), candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
         warn(record_sentence(forecast))
     service = _service_level(scenario, days, run(elite.unconstrained) if elite.unconstrained else None)
@@ -181,9 +192,9 @@ def _service_level(scenario: Scenario, days: Days, unconstrained: Days | None) -
 
 
 def _against_the_baseline(
-    best: Itinerary, ours: Days, theirs: Days, design: Design, search: SearchSettings
+    best: Driven, ours: Days, itinerary: Driven, theirs: Days, search: SearchSettings
 ) -> tuple[Estimate, Baseline]:
-    itinerary, summary, doubt = lay_out(best.model, design), summarise(theirs, search.risk_level), None
+    design, summary, doubt = itinerary.design, summarise(theirs, search.risk_level), None
     if not itinerary.is_driven_like(best):
         doubt = paired_caution(theirs.total, ours.total, (ours.chances, theirs.chances))
     baseline = Baseline(sum(itinerary.planned.values()), summary.total, summary.cvar.value, len(design.routes), doubt)

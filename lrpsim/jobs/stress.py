@@ -8,15 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from des.itinerary import Itinerary
 from des.model import Model
 from des.results.days import Days
 from des.results.sample_size import Need, caution, needs, paired_needs
 from des.results.summary import Summary, summarise
-from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import named
-from lrpsim.jobs.default_days import enough_days, no_more
-from lrpsim.jobs.driving import first_breach, itinerary_of
+from lrpsim.jobs.default_days import days_within, enough_days, no_more
+from lrpsim.jobs.driving import Driven, first_breach, itinerary_of, laid_out
 from lrpsim.jobs.kept_limits import KeptLimits
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.views.records.difference import paired_interval
@@ -36,6 +34,7 @@ from scenarios.scenario import Scenario
 _DEFAULT_MARGIN = 0.10
 _USUAL_DAYS = 20_000
 _SECONDS, _MOST_SECONDS = 0.1, 1.0  # on one core, for each design at each value: as a rule, and for rare events
+_PLANNING_SECONDS = 1
 
 
 class Stress(Sweeps, Showable):
@@ -98,8 +97,10 @@ def stress(
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
     itinerary, others, cores = itinerary_of(scenario, design), named(rivals), worker_count(workers)
-    count = replications or max(2, affordable_days(itinerary.model, _SECONDS, most=_USUAL_DAYS))
-    sampled = partial(enough_days, least=count, judge=no_more if replications else _needs, workers=cores)
+    count = replications or max(2, days_within(itinerary.model, _SECONDS, _PLANNING_SECONDS, _USUAL_DAYS))
+    sampled = partial(
+        enough_days, least=count, judge=no_more if replications or scenario.is_daily else _needs, workers=cores
+    )
     planned = summarise(sampled([itinerary])[0])
     total, kept = planned.total, KeptLimits(scenario, design, planned)
     criterion = _Criterion(total + _DEFAULT_MARGIN * abs(total) if budget is None else budget, max_failure)
@@ -113,7 +114,7 @@ def stress(
         driven = without_depot(scenario.instance, design, lost) if lost else design
         broken = partial(kept.broken, model.scenario, driven or design)
         points.append(_point(factor, value, ours, running, criterion, len(cases) * len(others), broken))
-    unpriced = scenario.operations.stock is None
+    unpriced = scenario.operations.stock is None and not scenario.is_daily
     breaches = ((name, first_breach(scenario, one)) for name, one in ({"the design": design} | others).items())
     terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}
     return Stress(tuple(points), planned_values(scenario), total, *terms)
@@ -130,7 +131,7 @@ def _needs(samples: list[Days]) -> Iterable[Need]:
 
 
 def _run(
-    model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[Itinerary]], list[Days]]
+    model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[Driven]], list[Days]]
 ) -> list[Days | None]:
     """A `lost` depot is still paid for. None for a design whose only depot it was."""
     scenario, sizes = model.scenario, [dict(design.depots).get(lost or "") for design in designs]
@@ -138,7 +139,7 @@ def _run(
         without_depot(scenario.instance, d, lost) if lost and size else d
         for d, size in zip(designs, sizes, strict=True)
     ]
-    itineraries = [lay_out(model, design) for design in left if design]
+    itineraries = [laid_out(model, design) for design in left if design]
     samples, found = iter(sampled(itineraries) if itineraries else ()), list[Days | None]()
     for design, size in zip(left, sizes, strict=True):
         days = next(samples) if design else None

@@ -10,8 +10,8 @@ from typing import Any
 from des.model import Model
 from des.results.days import COSTS
 from des.results.summary import on_time, summarise
-from des.simulation import affordable_days, lay_out
-from lrpsim.jobs.default_days import enough_days, no_more, own_needs
+from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.driving import laid_out
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.study_file import Run, read_study_file, runs_of
 from lrpsim.parallel import spread
@@ -119,7 +119,7 @@ def perform(run: Run) -> dict[str, Any]:
         raise KeyboardInterrupt
     design = elite.designs[0]
     judge = no_more if run.replications else partial(own_needs, risk_level=settings.risk_level)
-    (days,) = enough_days([lay_out(model, design)], run.replications or affordable_days(model, 0.1), judge, 1, 0.5)
+    (days,) = enough_days([laid_out(model, design)], run.replications or days_within(model, 0.1), judge, 1, 0.5)
     summary = summarise(days, settings.risk_level)
     figures = vars(summary) | {"cvar": summary.cvar.value, "failure_probability": summary.failure_probability.value}
     figures |= {"safety_stock": design.safety_stock, "depots_open": len(design.depots), "routes": len(design.routes)}

@@ -33,7 +33,7 @@ def usual_sweeps(scenario: Scenario, design: Design) -> dict[str, Sequence[Any]]
     if scenario.uncertain:
         sweeps["correlation"] = [0, 0.2, 0.4, 0.6, 0.8, 1]
     sweeps["capacity"] = [planned["capacity"] * k for k in (0.7, 0.8, 0.9, 0.95, 0.98, 1.1)]
-    if scenario.policy == "paper" and any(demand.fuzzy for demand in scenario.demands):
+    if scenario.policy == "paper" and not scenario.is_daily and any(demand.fuzzy for demand in scenario.demands):
         sweeps["threshold"] = [0.3, 0.4, 0.45, 0.48, 0.5, 0.52, 0.55, 0.6]
     with_planned = {factor: [*values, planned[factor]] for factor, values in sweeps.items()}
     return {**with_planned, DEPOT_LOSS: [depot.id for depot in design.depots]}
@@ -95,4 +95,4 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
         by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()
         moved = (route._replace(depot=depots[k].id) for k in by_cost)
         routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
-    return Design(depots, tuple(routes))
+    return Design(depots, tuple(routes), time_margin=design.time_margin)

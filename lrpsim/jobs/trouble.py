@@ -7,35 +7,48 @@ from collections.abc import Iterator
 import numpy as np
 
 from des.model import Model
-from des.processes.engine import Engine
-from des.simulation import affordable_days, lay_out
+from des.simulation import affordable_days
+from lrpsim.jobs.driving import DayRuns, day_runs, laid_out
 from lrpsim.views.cause_sentences import tail_section
 from lrpsim.views.formatting import count, money, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Risk, Trouble
 from lrpsim.views.section import Section
+from optimizer.daily.dispatch import planned_days
 
 _TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
 _TAIL_VISITS = 150_000
 _TITLES = {"late": "Late", "lost_sale": "Not served in full"}
 
 
-def trouble_of(solution: Recommendation, engine: Engine | None = None) -> Trouble:
-    """`engine` saves building one for the recommended design."""
-    engine, summary = engine or Engine(lay_out(Model(solution.scenario), solution.design)), solution.summary
+def trouble_of(solution: Recommendation, run_of: DayRuns | None = None) -> Trouble:
+    """`run_of` saves laying out the recommended design."""
+    model, summary = Model(solution.scenario), solution.summary
+    run_of = run_of or day_runs(laid_out(model, solution.design))
     customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
     routes = {route: rate.value for route, rate in summary.route_failures.items()}
     risks = [Risk("A detour or a round trip", summary.replications, customers, routes)]
     if summary.shortfall_probability.value:
-        risks += _shortfalls(engine, summary.replications)
-    return Trouble(_bad_days(solution, engine), [risk for risk in risks if any(risk.routes.values())])
+        risks += _shortfalls(model, run_of, min(summary.replications, _affordable(model, _RISK_SECONDS)))
+    if summary.daily:
+        elsewhere = {customer: 1 - max(shares.values()) for customer, shares in summary.daily.served_from.items()}
+        risks.append(Risk("Served from another than its usual depot", summary.replications, elsewhere, {}))
+    return Trouble(_bad_days(solution, model, run_of), [risk for risk in risks if any(risk.customers.values())])
 
 
-def _bad_days(solution: Recommendation, engine: Engine) -> Section:
+def _affordable(model: Model, seconds: float) -> int:
+    return (
+        planned_days(model, 2 * seconds)
+        if model.scenario.is_daily and model.scenario.uncertain
+        else affordable_days(model, seconds, "simpy")
+    )
+
+
+def _bad_days(solution: Recommendation, model: Model, run_of: DayRuns) -> Section:
     summary, totals = solution.summary, solution.days.total
     bad = np.argsort(totals, kind="stable")[-max(1, math.ceil(round(len(totals) * (1 - summary.risk_level), 6))) :]
-    fewest = int(np.clip(_TAIL_VISITS // len(engine.scenario.nominal), 2, 10))
-    size = min(len(bad), _MOST_TAIL_DAYS, max(fewest, affordable_days(engine.itinerary.model, _TAIL_SECONDS, "simpy")))
+    fewest = int(np.clip(_TAIL_VISITS // len(model.scenario.nominal), 2, 10))
+    size = min(len(bad), _MOST_TAIL_DAYS, max(fewest, _affordable(model, _TAIL_SECONDS)))
     # From each band of ranks, the day nearest to the band's mean cost, so that the sample keeps the tail's mean.
     chosen = [band[np.argmin(abs(totals[band] - totals[band].mean()))] for band in np.array_split(bad, size)]
     source = f"From the events of the worst {count(len(bad), 'day')}."
@@ -43,17 +56,16 @@ def _bad_days(solution: Recommendation, engine: Engine) -> Section:
         source = f"From the events of {size} days spread evenly over the worst {len(bad):,}, "
         source += f"which together cost {money(totals[bad].mean())} a day."
     title = f"What breaks {tail(summary.risk_level).removeprefix('mean of ')}"
-    return tail_section(title, (next(engine.days(int(day), 1)) for day in chosen), source)
+    return tail_section(title, (run_of(int(day), None).events() for day in chosen), source)
 
 
-def _shortfalls(engine: Engine, most: int) -> Iterator[Risk]:
-    days = min(most, affordable_days(engine.itinerary.model, _RISK_SECONDS, "simpy"))
+def _shortfalls(model: Model, run_of: DayRuns, days: int) -> Iterator[Risk]:
     customers, routes = {kind: Counter[str]() for kind in _TITLES}, {kind: Counter[int]() for kind in _TITLES}
-    for events in engine.days(0, days):
+    for events in (run_of(replication, None).events() for replication in range(days)):
         for kind in _TITLES:
             matching = [event for event in events if event.event == kind]
             customers[kind].update({event.target or event.node or "" for event in matching})
-            routes[kind].update({event.vehicle or 0 for event in matching})
+            routes[kind].update({event.vehicle or 0 for event in matching if not model.scenario.is_daily})
     for kind, title in _TITLES.items():
         shares = {customer: hits / days for customer, hits in customers[kind].items()}
         yield Risk(title, days, shares, {route: hits / days for route, hits in routes[kind].items()})

@@ -94,7 +94,7 @@ def what_if_of(run: DayRun, real: Sequence[Event], changed: Sequence[Event]) -> 
     for change in changes[:_MOST_TRIED]:
         others = [other for other in changes if other != change]
         without = run.under(*others).events() if others else real
-        if not effects_of(without, changed):
+        if not effects_of(without, changed) and cost_of(without) == cost_of(changed):
             idle[change] = _why_idle(change, without, bool(others))
     concerned = frozenset(vehicle for change in changes for vehicle in _concerned(change, [*real, *changed]))
     clock = run.engine.scenario.instance.clock

@@ -20,6 +20,7 @@ _SUBJECTS = {
     "breakdown": "the breakdown of vehicle {}",
     "break": "the break of driver {}",
     "pace": "the time for driving and serving on route {}",
+    "capacity": "what the depots or the fleet could not carry",
 }
 _PLURALS = {
     "demand": "demands",
@@ -29,6 +30,7 @@ _PLURALS = {
     "breakdown": "breakdowns",
     "break": "breaks",
     "pace": "times for driving and serving",
+    "capacity": "orders that could not be carried",
 }
 
 

@@ -74,6 +74,11 @@ def _predicate(event: Event) -> str:
             plan = "goes on with what it has" if event.load and not event.target else plan
             plan = "no other depot would load it sooner" if event.target == event.node else plan
             return f"finds {place} {(event.detail or '').upper()}, and {plan}"
+        case "lost_sale" if event.vehicle is None:
+            part = "the order" if event.detail == "left_out" else "all of the order"
+            return (
+                f"The depots or the fleet cannot carry {part} of customer {event.target}: a sale of {quantity} is LOST"
+            )
         case "lost_sale":
             return f"cannot supply customer {event.target}: a sale of {quantity} is LOST"
         case "outage":

@@ -1,6 +1,7 @@
 """The page on which two designs or policies stand side by side."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from des.results.summary import Summary
 from lrpsim.views.formatting import money, printable
@@ -14,6 +15,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.comparison import full_verdict
 from lrpsim.views.tables.contrast import main_reason, network_sections, parts_section
 from lrpsim_jit import Array
+from scenarios.design import Design
 from scenarios.files.maps.basemap import Basemap
 
 _OWN = ("routes", "capacities", "sizes", "days")
@@ -30,7 +32,7 @@ def comparison_page(
 ) -> str:
     """`by_day` is the first's cost less the second's. `days` has, by its name, each shown day under both."""
     names, (one, other) = (difference.first, difference.second), zip(*days.values(), strict=True)
-    assert one[0].design and other[0].design
+    designs = [_without_changing_routes(side[0]) for side in (one, other)]
     pair, origin = [summaries[name] for name in names], first_moment([*one, *other])
     sides = [player_data(one, basemap, origin), player_data(other, None, origin)]
     reason = difference.better and main_reason(*sorted(pair, key=lambda summary: summary.total))
@@ -45,9 +47,14 @@ def comparison_page(
         verdict=full_verdict(difference, reason),
         costs=parts_section(names, *pair),
         picture=picture(experiments.paired_differences(names, by_day)),
-        networks=network_sections(names, one[0].design, other[0].design),
+        networks=network_sections(names, *designs),
         others=others,
         days=list(days),
         contenders=zip(names, experiments.CONTENDERS, strict=True),
         duel=shared | {"sides": [{key: side[key] for key in _OWN} for side in sides], "labels": labels},
     )
+
+
+def _without_changing_routes(day: Day) -> Design:
+    assert day.scenario and day.design
+    return replace(day.design, routes=()) if day.scenario.is_daily else day.design

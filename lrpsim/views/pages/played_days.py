@@ -13,6 +13,7 @@ from lrpsim.views.records.day import Branch, Day
 from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence
 from lrpsim.views.thinning import Thinned, thinned
 from lrpsim.views.vehicle_positions import build_tracks
+from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
 Data = dict[str, Any]
@@ -68,7 +69,7 @@ class DayWriter:
     def _whole(self, events: list[Event], shown: Thinned) -> Data:
         """What is said of the whole day, however much of it is shown."""
         scenario = self._scenario
-        return {
+        return (_plan_in(events, scenario.instance) if scenario.is_daily else {}) | {
             "note": shown.note,
             "total": sum(event.cost for event in events),
             "story": [
@@ -98,6 +99,18 @@ class DayWriter:
         )
         chosen = (events[index] for index in indices)
         return [_event(event, self._scenario, capacities.get(event.vehicle) or usual, self._origin) for event in chosen]
+
+
+def _plan_in(events: Sequence[Event], instance: Instance) -> Data:
+    """The day's own routes, and their vehicles' capacities."""
+    starts = sorted((event for event in events if event.event == "start"), key=lambda event: event.vehicle or 0)
+    routes = {event.vehicle: [instance.depot_nodes[event.node or ""]] for event in starts}
+    for event in events:
+        if (event.event == "arrive" and event.amount is not None) or event.detail == "unvisited":
+            routes[event.vehicle].append(instance.customer_nodes[event.target or event.node or ""])
+        elif (event.event, event.node_kind, event.detail) == ("arrive", "depot", "planned"):
+            routes[event.vehicle].append(routes[event.vehicle][0])
+    return {"routes": list(routes.values()), "capacities": [event.capacity for event in starts]}
 
 
 def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> Data:

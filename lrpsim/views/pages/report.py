@@ -14,6 +14,7 @@ from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.section import Section
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
+from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.forecast import forecast_interval, forecast_sections
 from lrpsim.views.tables.robustness import robustness_sections
@@ -48,7 +49,8 @@ def report_page(
         pictures["record"] = picture(record.recorded_days(solution))
     if risky:
         pictures["distribution"] = picture(results.cost_distribution(solution))
-        pictures |= {by: picture(results.failures(summary, by)) for by in ("route", "customer")}
+        kinds = () if scenario.is_daily else ("route", "customer")
+        pictures |= {by: picture(results.failures(summary, by)) for by in kinds}
         pictures["alternatives"] = picture(results.alternatives(solution))
     return render(
         "report.html",
@@ -56,6 +58,7 @@ def report_page(
         headlines=_headlines(solution, risky),
         pictures=pictures,
         depots=depot_section(scenario, design, summary, _MOST_ROWS),
+        daily=daily_sections(summary),
         routes=route_section(scenario, design, summary, _MOST_ROWS),
         costs=cost_section(summary, solution.candidates[0].simpy),
         risk=risk_sections(summary, hot_spots=False) + service_sections(summary) if risky else [],
@@ -82,7 +85,7 @@ def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, st
     design, summary = solution.design, solution.summary
     reach, failing = interval(summary.intervals["total"]), summary.any_failure_probability
     cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
-    if summary.caution:
+    if not summary.is_mean_sound:
         cost = cost[0], cost[1], "from too few days for a sound interval"
     if forecast := solution.forecast:
         reach = forecast_interval(forecast)
@@ -90,7 +93,8 @@ def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, st
         cost = "Forecast cost per day", money(forecast.value), remark
     bad_day = "Cost of a bad day", money(summary.cvar.value), tail(summary.risk_level)
     share = percent(failing.value) if failing.value else f"below {percent(failing.high)}"
-    size = f"{count(len(design.routes), 'route')}, {count(len(solution.scenario.nominal), 'customer')}"
+    routes = "daily routes" if summary.daily else count(len(design.routes), "route")
+    size = f"{routes}, {count(len(solution.scenario.nominal), 'customer')}"
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip"
     risks = [bad_day, ("Days with a failure", share, kinds)] if risky else []
     return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]

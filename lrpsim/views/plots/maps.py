@@ -57,10 +57,13 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
     """Customers and routes in the colour of the share of days on which it happens to them."""
     instance, ax = scenario.instance, axis(None, 6.6, 5)
     points, n = frame(ax, instance, basemap), len(instance.customers)
-    scale, labels = PowerNorm(0.5, 0, max(risk.routes.values())), Labels(ax, instance, points)
+    scale, labels = (
+        PowerNorm(0.5, 0, max(*risk.routes.values(), *risk.customers.values())),
+        Labels(ax, instance, points),
+    )
     lines = LineCollection(_paths(instance, design, points), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
     lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
-    if n <= _MOST_ROUTED:
+    if n <= _MOST_ROUTED and risk.routes:
         ax.add_collection(lines)
     shares = np.array([risk.customers.get(customer.id, 0) for customer in instance.customers])
     order, area = np.argsort(shares), min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))

@@ -26,9 +26,8 @@ class Candidate:
 
     def to_dict(self) -> dict[str, Any]:
         def brief(summary: Summary) -> dict[str, Any]:
-            return {
-                key: value for key, value in summary.to_dict().items() if not key.endswith(("_failures", "_overflows"))
-            }
+            parts = summary.to_dict().items()
+            return {key: value for key, value in parts if not key.endswith(("_failures", "_overflows", "daily"))}
 
         return brief(self.summary) | {"simpy": brief(self.simpy), "efficient": self.efficient}
 

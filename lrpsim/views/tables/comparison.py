@@ -16,7 +16,7 @@ def comparison_sections(
     for name, summary in summaries.items():
         figures = money(summary.failure), money(summary.cvar.value), percent(summary.any_failure_probability.value)
         rows.append((*estimate_row(name, summary.intervals["total"]), *figures))
-    cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if summary.caution)
+    cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if not summary.is_mean_sound)
     cautions += tuple(f"{name} is not feasible: {breach}." for name, breach in infeasible.items())
     days, pairs = next(iter(summaries.values())).replications, len(differences)
     text = [full_verdict(difference) for difference in differences]

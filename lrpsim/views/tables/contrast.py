@@ -1,6 +1,7 @@
 """Two designs or policies against each other: their costs by part, and their networks."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from des.results.days import COSTS
 from des.results.summary import Summary
@@ -39,21 +40,27 @@ def main_reason(better: Summary, worse: Summary) -> str:
     return f"It saves most on {most} ({money(savings[most])}){spent}."
 
 
+def depots_section(designs: Mapping[str, Design]) -> Section:
+    """A design without routes has daily ones."""
+
+    def cell(design: Design, depot: str) -> str:
+        if depot not in (sizes := dict(design.depots)):
+            return "closed"
+        routes = sum(route.depot == depot for route in design.routes)
+        return f"size {amount(sizes[depot])}" + (f", {count(routes, 'route')}" if design.routes else "")
+
+    depots = list(dict.fromkeys(depot.id for design in designs.values() for depot in design.depots))
+    rows = [(depot, *(cell(design, depot) for design in designs.values())) for depot in depots[:_MOST_DEPOTS]]
+    return Section("Depots", ("depot", *designs), rows)
+
+
 def network_sections(names: tuple[str, str], first: Design, second: Design) -> list[Section]:
     designs = first, second
+    depots = depots_section(dict(zip(names, designs, strict=True)))
+    if not (first.routes and second.routes):
+        return [depots]
     if (first.depots, first.routes) == (second.depots, second.routes):
         return [Section("What differs", text=("The network is the same. Only the drivers' policy can differ.",))]
-    sizes, routes = [dict(d.depots) for d in designs], [Counter(r.depot for r in d.routes) for d in designs]
-    rows = [
-        (
-            depot,
-            *(
-                f"size {amount(by_depot[depot])}, {count(n[depot], 'route')}" if depot in by_depot else "closed"
-                for by_depot, n in zip(sizes, routes, strict=True)
-            ),
-        )
-        for depot in list(sizes[0] | sizes[1])[:_MOST_DEPOTS]
-    ]
     homes = [{customer: route.depot for route in d.routes for customer in route.customers} for d in designs]
     moves = Counter((home, homes[1][customer]) for customer, home in homes[0].items() if home != homes[1][customer])
     text = [f"{names[0]} has {count(len(first.routes), 'route')} and {names[1]} has {len(second.routes)}."]
@@ -61,4 +68,4 @@ def network_sections(names: tuple[str, str], first: Design, second: Design) -> l
     text.append(f"Customers with another depot: {moves.total():,} of {len(homes[0]):,}.")
     moved = [(*pair, f"{number:,}") for pair, number in moves.most_common(_MOST_DEPOTS)]
     header = f"in {names[0]}", f"in {names[1]}", "number"
-    return [Section("Depots", ("depot", *names), rows), Section("Who is served from where", header, moved, tuple(text))]
+    return [depots, Section("Who is served from where", header, moved, tuple(text))]

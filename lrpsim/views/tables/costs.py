@@ -8,6 +8,7 @@ from des.results.statistics import Estimate
 from des.results.summary import Summary, most_frequent
 from lrpsim.views.formatting import chance, count, interval, money, percent, tail
 from lrpsim.views.section import Section
+from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.limits import limit_sentences
 
 ENGINES = {"simpy": "SimPy", "compiled": "the compiled engine"}
@@ -24,12 +25,12 @@ def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
     names = [name for name in (*COSTS, "total") if name in _ALWAYS_SHOWN or getattr(summary, name)]
     header, rows = ("", "mean", "95% interval"), [estimate_row(name, summary.intervals[name]) for name in names]
     source = f"From {count(summary.replications, 'day')} in {ENGINES[summary.engine]}."
-    cautions = (summary.caution,) if summary.caution else ()
+    cautions = () if summary.is_mean_sound else (summary.caution or "",)
     if simpy is None or summary.engine == "simpy":
         return Section("Cost per day", header, rows, (source, *cautions))
     both = [row + estimate_row("", simpy.intervals[row[0]])[1:] for row in rows]
     source += f" SimPy's figures add up the event logs of the first {simpy.replications:,}"
-    source += ", a sample too small for its intervals to hold." if simpy.caution else "."
+    source += ", a sample too small for its intervals to hold." if not simpy.is_mean_sound else "."
     return Section("Cost per day", (*header, "SimPy", "95% interval"), both, (source, *cautions))
 
 
@@ -45,6 +46,8 @@ def risk_sections(summary: Summary, hot_spots: bool = True) -> list[Section]:
     text = [f"Days with a detour or a round trip: {chance(summary.failure_probability)}."]
     if summary.service:
         text.append(f"Days with a lost sale or a late delivery: {chance(summary.shortfall_probability)}.")
+    if summary.caution and summary.is_mean_sound:
+        text.append(summary.caution)
     sections = [Section("Risk", ("", "value", "95% interval"), rows, tuple(text))]
     spots: list[tuple[str, str, Mapping[Any, Estimate]]] = [
         ("Depots that ship more than their size", "depot", summary.depot_overflows)
@@ -74,4 +77,5 @@ def service_sections(summary: Summary) -> list[Section]:
 
 def simulation_sections(summary: Summary, remarks: Sequence[str]) -> list[Section]:
     costs = cost_section(summary)
-    return [costs._replace(text=(*costs.text, *remarks)), *risk_sections(summary), *service_sections(summary)]
+    costs = costs._replace(text=(*costs.text, *remarks))
+    return [costs, *daily_sections(summary), *risk_sections(summary), *service_sections(summary)]

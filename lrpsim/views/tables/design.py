@@ -27,7 +27,7 @@ def depot_section(scenario: Scenario, design: Design, summary: Summary, most: in
     return Section("Open depots", header, rows, (*text, *_left_out(len(design.depots) - most, "depot")))
 
 
-def route_section(scenario: Scenario, design: Design, summary: Summary, most: int) -> Section:
+def route_section(scenario: Scenario, design: Design, summary: Summary | None, most: int) -> Section:
     instance, routes = scenario.instance, design.routes
     columns = {
         "route": [str(number) for number in range(1, len(routes) + 1)],
@@ -46,11 +46,15 @@ def route_section(scenario: Scenario, design: Design, summary: Summary, most: in
     if scenario.has_volume:
         columns["volume"] = [" + ".join(map(amount, volumes)) for volumes in trip_volumes(scenario, routes)]
     columns["full"] = list(map(percent, fullness(scenario, routes)))
-    columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]
+    if summary and not scenario.is_daily:
+        columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]
     columns["customers"] = [" > (reload) > ".join(map(" > ".join, route.trips)) for route in routes]
     size = f"vehicle's {amount(instance.capacity)}" if len({p.capacity for p in instance.fleet}) == 1 else "vehicle"
     text = f"Safety stock: {design.safety_stock:.2%} of each {size}.", *_left_out(len(routes) - most, "route")
-    return Section("Routes", tuple(columns), list(zip(*columns.values(), strict=True))[:most], text)
+    if scenario.is_daily:
+        text = "Each morning's planning starts from these. The command plan writes a real day's routes.", *text[1:]
+    title = "Routes for the mean day" if scenario.is_daily else "Routes"
+    return Section(title, tuple(columns), list(zip(*columns.values(), strict=True))[:most], text)
 
 
 def fleet_phrase(scenario: Scenario, design: Design) -> str:

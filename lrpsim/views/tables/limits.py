@@ -29,7 +29,12 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
     if missed := missed_level(scenario, summary):
         found.append(missed)
     lost = 1 - summary.service["fill_rate"].value if summary.service else 0.0
-    if rules.lost_sale_cost is None and lost > _TRACE:
+    if summary.daily and summary.daily.short_days.value and not rules.lost_sale_cost:
+        found.append(
+            f"on {percent(summary.daily.short_days.value)} of days the depots or the fleet cannot carry all orders; "
+            "until operations.lost_sale_cost is set, each such order is charged as a trip of its own"
+        )
+    elif rules.lost_sale_cost is None and lost > _TRACE:
         found.append(
             f"{percent(lost)} of demand is lost, since a depot has closed when a vehicle comes to refill; "
             "that is not in the cost until operations.lost_sale_cost is set"

@@ -1,10 +1,12 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
 from des.feasibility import breaches, missed_windows
+from des.results.dispatching import Dispatching
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
+from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
@@ -25,7 +27,9 @@ def alternatives_section(solution: Recommendation) -> Section:
         rows.append((str(rank), depots, *estimate_row(str(len(design.routes)), summary.intervals["total"]), *risk))
     text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
-    thin = ", ".join(str(rank) for rank, candidate in enumerate(solution.candidates, 1) if candidate.summary.caution)
+    thin = ", ".join(
+        str(rank) for rank, candidate in enumerate(solution.candidates, 1) if not candidate.summary.is_mean_sound
+    )
     doubts = (
         [f"The sample is too small for the rare days of rank {thin}, so intervals may be too narrow."] if thin else []
     )
@@ -53,6 +57,8 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     depots = f"{'depots' if len(sizes) > 1 else 'depot'} {sentence_list(sizes)}"
     depots = depots if len(sizes) <= _MOST_NAMED else count(len(sizes), "depot")
     text = [f"Open {depots}, and drive {fleet_phrase(solution.scenario, design)}."]
+    if summary.daily:
+        text = [f"Open {depots}, and plan routes each morning.", *_of_daily_routes(summary.daily, design.time_margin)]
     for late in missed_windows(solution.scenario, breaches(solution.scenario, design).late):
         text.append(f"No plan was found that keeps every window: {late}.")
     is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
@@ -74,9 +80,18 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     if solution.service_level:
         text += service_sentences(solution.service_level)
     text += [f"Note that {sentence}." for sentence in unpriced_sentences(solution.scenario, summary)]
-    if summary.caution:
+    if not summary.is_mean_sound:
         text.append("These figures come from too few days for the rare events.")
     return tuple(text)
+
+
+def _of_daily_routes(daily: Dispatching, margin: float | None) -> list[str]:
+    fleet = next(row for row in daily.vehicles if row["depot"] is None)
+    text = [f"That takes {count(fleet['usual'], 'vehicle')} on a usual day, and {fleet['bad']:,} on a bad one."]
+    if margin is not None:
+        longer = f", even if driving and serving take {margin:g} sd longer than usual" if margin else ""
+        text.append(f"Plan to keep all windows and limits{longer}.")
+    return text
 
 
 def solution_sections(solution: Recommendation) -> list[Section]:
@@ -85,6 +100,7 @@ def solution_sections(solution: Recommendation) -> list[Section]:
         Section("Recommendation", text=recommendation(solution)),
         *forecast_sections(solution.forecast, stated=True),
         depot_section(scenario, solution.design, summary, _MOST_ROWS),
+        *daily_sections(summary),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
         *(risk_sections(summary) if scenario.risky else []),

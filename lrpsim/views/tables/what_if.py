@@ -22,6 +22,8 @@ _NOISE = 1e-9
 def what_if_sections(found: WhatIf) -> list[Section]:
     title = f"What if {supposition(found.changes, found.clock)}?"
     idle = [f"{change} has no effect: {reason}." for change, reason in found.idle.items()]
+    if not found.effects and found.total != found.real_total:
+        return [Section(title, text=(outcome_sentence(found), parting_sentence(found), *idle))]
     if not found.effects:
         return [Section(title, text=(f"Nothing changes, and the day costs {money(found.total)} as it did.", *idle))]
     first = found.effects[0]
@@ -107,7 +109,7 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
     if any(experiment.cause.kind == "demand" for experiment in experiments):
         text.append("Without a route's demand, nobody on it orders more than expected.")
     if any(experiment.total is None for experiment in experiments):
-        text.append("A blank one belongs to the plan or to a depot's hours, so no change to the day takes it away.")
+        text.append("A blank one belongs to the design or to a depot's hours, so no change to the day takes it away.")
     return [Section("Causes by experiment", ("cause", "its share", "the day without it", "saving"), rows, tuple(text))]
 
 

@@ -19,6 +19,15 @@ class MapView {
     this.canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
   }
 
+  /** Under daily routes, each day has its own. */
+  get routes() {
+    return this.player.day.routes ?? this.data.routes;
+  }
+
+  get capacities() {
+    return this.player.day.capacities ?? this.data.capacities;
+  }
+
   reset() {
     this.camera.zoom = 1;
     this.camera.centre = this.extent.map((side) => side / 2);
@@ -107,11 +116,11 @@ class MapView {
       labels.place("Zoom in for routes and vehicles", width / 2, 4, 4, INK, true);
       return;
     }
-    const shown = this.data.routes.map((route) => route.some((node, k) => k && inView[node]));
+    const shown = this.routes.map((route) => route.some((node, k) => k && inView[node]));
     const fleet = day.vehicles
       .filter((vehicle) => this.data.customers <= MOST_IN_VIEW || shown[vehicle.number - 1])
       .map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
-    this.data.routes.forEach((route, k) => {
+    this.routes.forEach((route, k) => {
       if (this.data.customers > MOST_IN_VIEW && !shown[k]) return;
       const colour = day.tracks[k + 1] ? (DATA.tiles ? "#94a3b8" : FAINT) : `${colourOf(k + 1)}70`;
       stroke(
@@ -142,7 +151,7 @@ class MapView {
   /** The most important labels choose their places first. */
   label(labels, places, inView, fleet, size, withCustomers) {
     const { day, time } = this.player;
-    const { customers, names, sizes, capacities } = this.data;
+    const { customers, names, sizes } = this.data;
     const moving = fleet.filter(({ at }) => at.activity !== "finished");
     for (const { at } of moving) labels.block(...this.toScreen(at.x, at.y), 14 * size);
     places.forEach((place, node) => {
@@ -169,7 +178,7 @@ class MapView {
         broken_down: " · broken down",
         on_break: " · on a break",
       }[at.activity];
-      const text = figure(at.load, capacities[vehicle.number - 1] < 50 ? 1 : 0) + (errand ?? "");
+      const text = figure(at.load, this.capacities[vehicle.number - 1] < 50 ? 1 : 0) + (errand ?? "");
       if (at.load || errand)
         labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);
     }
@@ -216,7 +225,7 @@ class MapView {
 
   /** Customers in the colour of their depot or, where there is only one, of their route. */
   drawTerritories(pen, places, inView) {
-    const { routes, customers } = this.data;
+    const [routes, { customers }] = [this.routes, this.data];
     const depots = new Map([...new Set(routes.map((route) => route[0]))].map((depot, k) => [depot, k + 1]));
     const side = clamp(this.scale / Math.sqrt(customers), 2, 5);
     routes.forEach((route, k) => {
@@ -255,7 +264,7 @@ class MapView {
     };
     if (selected) disc(21, "#2563a833");
     disc(14, "#e2e8f0");
-    disc(14, colour, clamp(at.load / this.data.capacities[vehicle.number - 1], 0, 1));
+    disc(14, colour, clamp(at.load / this.capacities[vehicle.number - 1], 0, 1));
     disc(10.5, "#fff");
     disc(9, colourOf(vehicle.number));
     if (size < 0.7) return;

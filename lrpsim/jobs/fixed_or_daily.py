@@ -1,0 +1,89 @@
+"""Fixed routes against daily ones, each with its own best network, on the same days."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from des.model import Model
+from lrpsim.jobs.compare import Comparison, compare_itineraries
+from lrpsim.jobs.driving import as_known_now, laid_out
+from lrpsim.jobs.solve import Solution, solve
+from lrpsim.views.records.difference import Difference
+from lrpsim.views.section import Section
+from lrpsim.views.showable import Showable
+from lrpsim.views.tables.fixed_or_daily import DAILY, FIXED, KEPT, way_sections
+from optimizer.problem.budget import Progress
+from optimizer.problem.settings import worker_count
+from scenarios import limits
+from scenarios.errors import check_range
+from scenarios.files.maps.basemap import Basemap
+from scenarios.files.stored.designs import describe_design
+from scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True, repr=False)
+class FixedOrDaily(Showable):
+    """Where the networks differ, the `comparison` also has daily routes from the depots for fixed ones."""
+
+    fixed: Solution
+    daily: Solution
+    comparison: Comparison
+
+    @property
+    def saving(self) -> Difference:
+        """The cost of fixed routes less that of daily ones."""
+        return self.comparison.differences[0]
+
+    @property
+    def same_depots(self) -> bool:
+        """Whatever their sizes."""
+        return dict(self.fixed.design.depots).keys() == dict(self.daily.design.depots).keys()
+
+    def sections(self) -> list[Section]:
+        found = self.comparison
+        return [*way_sections(self.fixed, self.daily, found.summaries, found.differences), *found.sections()]
+
+    def to_dict(self) -> dict[str, Any]:
+        designs = {"fixed": describe_design(self.fixed.design), "daily": describe_design(self.daily.design)}
+        figures = {"saving": self.saving.to_dict(), "same_depots": self.same_depots}
+        return figures | {"designs": designs, "comparison": self.comparison.to_dict()}
+
+    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None) -> None:
+        """Write the run folders `fixed` and `daily`, and comparison.html."""
+        self.fixed.save(Path(folder, "fixed"), basemap)
+        self.daily.save(Path(folder, "daily"), basemap)
+        self.comparison.write_html(Path(folder, "comparison.html"), basemap, notes=self.sections()[:1])
+
+
+def fixed_or_daily(
+    scenario: Scenario,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    replications: int | None = None,
+    workers: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> FixedOrDaily:
+    """Solve under both ways of working, each with these limits, whichever the scenario has. Raises InputError."""
+    check_range("replications", replications, 2, limits.REPLICATIONS)
+    solutions = []
+    for done, way in enumerate(("fixed", "daily")):
+
+        def report(step: Progress, way: str = way, done: int = done) -> None:
+            if progress:
+                progress(step._replace(stage=f"{way}: {step.stage}", done=(done + step.done) / 2))
+
+        effort: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "replications": replications}
+        solutions.append(solve(replace(as_known_now(scenario), routes=way), workers=workers, progress=report, **effort))
+        if solutions[-1].interrupted:  # half a search would make the other way look better than it is
+            raise KeyboardInterrupt
+    fixed, daily = solutions
+    entries = {
+        FIXED: laid_out(Model(fixed.scenario), fixed.design),
+        DAILY: laid_out(Model(daily.scenario), daily.design),
+    }
+    if set(fixed.design.depots) != set(daily.design.depots):
+        entries[KEPT] = laid_out(Model(daily.scenario), replace(fixed.design, time_margin=daily.design.time_margin))
+    return FixedOrDaily(fixed, daily, compare_itineraries(entries, replications, worker_count(workers)))

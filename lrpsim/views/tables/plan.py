@@ -1,0 +1,31 @@
+"""One day's plan."""
+
+from collections.abc import Sequence
+
+from des.itinerary import LeftOut
+from lrpsim.views.formatting import amount, count, money
+from lrpsim.views.section import Section
+from lrpsim.views.tables.design import fleet_phrase, route_section
+from scenarios.design import Design
+from scenarios.errors import some
+from scenarios.scenario import Scenario
+
+
+def plan_sections(
+    scenario: Scenario, design: Design, left_out: Sequence[LeftOut], total: float, breaches: Sequence[str]
+) -> list[Section]:
+    served, goods = count(int((scenario.nominal > 0).sum()), "customer"), amount(scenario.nominal.sum())
+    text = [f"Drive {fleet_phrase(scenario, design)} to deliver {goods} to {served}."]
+    text.append(f"At mean times the day costs {money(total)}, with the depots.")
+    sections = [Section("The day's plan", text=(*text, *(f"Note that {breach}." for breach in breaches)))]
+    if left_out:
+        rows = [(o.customer, amount(o.amount), "all of it" if o.whole else "a part", money(o.cost)) for o in left_out]
+        sections.append(Section("What cannot be carried", ("customer", "quantity", "of the order", "cost"), rows))
+    if design.routes:
+        sections.append(route_section(scenario, design, None, len(design.routes))._replace(title="Routes", text=()))
+    return sections
+
+
+def left_out_sentence(left_out: Sequence[LeftOut]) -> str:
+    quantity, customers = amount(sum(order.amount for order in left_out)), some(order.customer for order in left_out)
+    return f"the depots or the fleet cannot carry everything, and the plan leaves out {quantity} for {customers}"
