@@ -16,6 +16,7 @@ from scenarios.design import Route
 from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
 from scenarios.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
 from scenarios.history.record import Record
+from scenarios.roads import course
 from scenarios.travel import Travel
 
 UNLIMITED = 1e12
@@ -250,6 +251,10 @@ class Instance:
         """The nodes from the depot back to the depot, with the depot for each reload."""
         home, nodes = self.depot_nodes[route.depot], self.customer_nodes
         return [home, *(node for trip in route.trips for node in (*map(nodes.__getitem__, trip), home))]
+
+    def course(self, nodes: list[int]) -> Array:
+        """The points of a line through these places, which follows the roads if there are any."""
+        return course(self.travel.roads, self.points, nodes)
 
     def distance(self, origins: Array, destinations: Array) -> Array:
         return self.travel.between(self.points, origins, destinations)

@@ -121,7 +121,7 @@ class Network:
             instance,
             customers=tuple(customers),
             depots=self.depots,
-            travel=replace(travel, distances=distances, times=times),
+            travel=replace(travel, distances=distances, times=times, roads=None),
             history=None,
             vehicles=tuple(self._vehicle(vehicle, longer) for vehicle in instance.vehicles),
             service_time_per_unit=instance.service_time_per_unit and instance.service_time_per_unit * longer,

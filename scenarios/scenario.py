@@ -103,7 +103,9 @@ class Scenario:
             yield "service_variation needs service_time: there is no service time to vary"
         if rules.late_cost and all(customer.latest is None for customer in self.instance.customers):
             yield "late_cost needs delivery windows: no customer has a value for latest"
-        if self.instance.travel.times is not None and self.speed != 1:
+        if self.instance.travel.roads and self.speed != 1:
+            yield "speed contradicts roads, which give the travel times; speed_factor makes vehicles slower or faster"
+        elif self.instance.travel.times is not None and self.speed != 1:
             yield "speed contradicts times: a matrix already gives the travel times"
         yield from half_stated_breaks(self.instance.fleet)
         for pool in self.instance.fleet if self.has_breaks else ():

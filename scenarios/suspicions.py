@@ -39,7 +39,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     if on_map and _look_like_degrees(instance):
         yield "x and y look like degrees, which makes distances wrong; if they are, call the columns lon and lat"
     for name, matrix in (("distances", instance.travel.distances), ("times", instance.travel.times)):
-        if matrix is not None:
+        if matrix is not None and not instance.travel.roads:
             yield from _contradictions(name, matrix, instance, ids, on_map)
     if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
         yield "all depots together are over 95% full, which leaves the search little choice"

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import InputError, check_choice, check_range
+from scenarios.roads import Roads
 
 EARTH_RADIUS_KM = 6371.0088
 ROUNDINGS = ("none", "nearest", "up", "down", "dimacs")
@@ -17,6 +18,7 @@ class Travel:
     """The distance rule: straight lines, great circles in km, or a matrix; times `scale` and `road_factor`; rounded.
 
     Matrices have a row (from) and a column (to) for each customer and then for each depot.
+    With `roads`, both come from those.
     """
 
     geographic: bool = False
@@ -25,13 +27,15 @@ class Travel:
     rounding: str = "none"
     distances: Array | None = None
     times: Array | None = None
+    roads: Roads | None = None
 
     def __post_init__(self) -> None:
         check_range("scale", self.scale, exclude="low")
         check_range("road_factor", self.road_factor, exclude="low")
         check_choice("rounding", self.rounding, ROUNDINGS)
         if self.distances is not None and self.road_factor != 1:
-            raise InputError("road_factor contradicts distances: a matrix already gives the distances by road")
+            what = "roads: they already give" if self.roads else "distances: a matrix already gives"
+            raise InputError(f"road_factor contradicts {what} the distances by road")
         for name, matrix in (("distances", self.distances), ("times", self.times)):
             if matrix is not None and not (np.isfinite(matrix).all() and (matrix >= 0).all()):
                 raise InputError(f"{name} must all be finite and at least 0")

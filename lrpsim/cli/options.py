@@ -52,6 +52,7 @@ _SETTINGS = {
     "orders": option(str | None, "Order history: date, customer, quantity.", "TABLE"),
     "distances": option(str | None, "Your own distances: square, or from-to rows.", "TABLE"),
     "times": option(str | None, "Your own travel times.", "TABLE"),
+    "roads": option(str | None, "An OpenStreetMap extract, or your OSRM server's address.", "FILE|URL"),
     "demand": option(str | None, "deterministic, stochastic, hybrid, fuzzy or poisson (default: the input's).", "KIND"),
     "variability": option(float | None, "Variance of demand per unit of its mean (default 0.1).", "X"),
     "size_range": option(float | None, "Offer five sizes per depot, this share apart (default 0).", "R"),

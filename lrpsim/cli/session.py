@@ -1,6 +1,7 @@
 """What surrounds every command: messages on standard error, progress, and exit codes."""
 
 import json
+import logging
 import os
 import sys
 import time
@@ -32,7 +33,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a terminal's code page may lack a name's letters
         try:
-            with _plain_warnings(), _announcing_compilation():
+            with _plain_warnings(), _announcing_compilation(), _telling_progress():
                 command(**arguments)
                 sys.stdout.flush()
         except InputError as error:
@@ -64,6 +65,25 @@ def _plain_warnings() -> Iterator[None]:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         yield
+
+
+@contextmanager
+def _telling_progress() -> Iterator[None]:
+    """Of what is slow to load."""
+
+    class Teller(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say(record.getMessage())
+
+    logger, teller = logging.getLogger("lrpsim"), Teller()
+    level = logger.level
+    logger.addHandler(teller)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(teller)
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
+from scenarios.files.roads.reading import length_text
 from scenarios.history.patterns import weekday_pattern
 from scenarios.instance import Customer, Depot, Instance
 from scenarios.mishaps import breakdown_share, outage_share
@@ -20,7 +21,10 @@ from scenarios.obstacles import obstacles
 from scenarios.scenario import Scenario
 from scenarios.suspicions import suspicions
 from scenarios.timetable import time_text
+from scenarios.travel import Travel
 
+_PROBES, _MOST_SNAPS = 300, 5  # places
+_APART = 0.1  # km
 _MOST_LISTED = 8
 
 
@@ -75,7 +79,11 @@ def check(scenario: Scenario) -> Check:
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.has_operations else "off",
     }
-    facts |= {name: text for name, text in (_history(scenario) | _day(scenario) | _mishaps(scenario)).items() if text}
+    facts |= {
+        name: text
+        for name, text in (_roads(instance) | _history(scenario) | _day(scenario) | _mishaps(scenario)).items()
+        if text
+    }
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
@@ -90,6 +98,24 @@ def _fleet(instance: Instance) -> str:
         + "".join(f", {name} {value:g}" for name, value in pool.rules.items())
         for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
     ) + (f"; and {len(instance.fleet) - _MOST_LISTED} more" if len(instance.fleet) > _MOST_LISTED else "")
+
+
+def _roads(instance: Instance) -> dict[str, str]:
+    if (roads := instance.travel.roads) is None:
+        return {}
+    nodes = np.unique(np.linspace(0, len(instance.places) - 1, _PROBES).astype(int))
+    straight = Travel(geographic=True).between(instance.points, nodes[:, None], nodes)
+    ratios = instance.distance(nodes[:, None], nodes)[straight > _APART] / straight[straight > _APART]
+    farthest = np.argsort(-roads.snaps, kind="stable")[:_MOST_SNAPS]
+    usual, most = np.quantile(ratios, [0.5, 0.95]) if len(ratios) else (0, 0)
+    return {
+        "distances": f"by road, in km, from {roads.source}; rounding {instance.travel.rounding}",
+        "travel times": f"by road, in {instance.units.get('time', 'min')}, without traffic",
+        "farthest from a road": ", ".join(f"{instance.places[k].id} {length_text(roads.snaps[k])}" for k in farthest),
+        "road against straight line": f"{usual:.2f} times as long as a rule, and over {most:.2f} for 5% of pairs"
+        if usual
+        else "",
+    }
 
 
 def _history(scenario: Scenario) -> dict[str, str]:

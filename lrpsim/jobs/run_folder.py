@@ -2,8 +2,9 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
+from itertools import count, pairwise, permutations
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from scenarios.files.stored.swapping import drafting, settle, swap_in
 
 _GEOJSON, _SOLUTION = "design.geojson", "solution.sol"
 _USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON, _SOLUTION)  # that a planner's own files may have too
+_MOST_LINKED = 30  # depots, between all of which the roads are kept
 
 
 def check_run_folder(folder: Path) -> None:
@@ -86,6 +88,8 @@ def _keep_elsewhere(solution: Recommendation, summary: dict[str, Any], folder: P
 def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
     scenario, design = solution.scenario, solution.design
     designs.write_design(design, folder / designs.DESIGN)
+    if roads := scenario.instance.travel.roads:
+        roads.remember(_legs(solution))
     write_snapshot(scenario, folder)
     write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
     if has_solutions(scenario.instance) and not scenario.is_daily:
@@ -97,6 +101,18 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     designs.write_design(solution.deterministic, folder / "deterministic.json")
     write_json(folder / SUMMARY, "lrpsim-summary", summary)
     write_contents(folder)
+
+
+def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
+    """Those that the folder's designs plan, and those of the recommended one's refills and reloads."""
+    instance, design = solution.scenario.instance, solution.design
+    for other in (solution.deterministic, *(candidate.design for candidate in solution.candidates)):
+        for route in other.routes:
+            yield from pairwise(instance.path(route))
+    for route in design.routes:
+        home, *stops = instance.path(route)
+        yield from (leg for stop in stops for leg in ((home, stop), (stop, home)))
+    yield from permutations([instance.depot_nodes[depot.id] for depot in design.depots[:_MOST_LINKED]], 2)
 
 
 def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None = None) -> None:

@@ -18,6 +18,7 @@ from scenarios.errors import InputError, check_range
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario
+from scenarios.files.roads.server import is_address
 from scenarios.files.settings import ALL_KEYS, INSTANCE_KEYS, READ_KEYS, TRAVEL_KEYS, configure, merged, nested, updated
 from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
@@ -130,7 +131,8 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
 def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str, Scenario]) -> Scenario:
     search = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
     reading = {key: settings.pop(key) for key in (*READ_KEYS, "capacity") if key in settings}
-    reading |= {key: root / str(settings.pop(key)) for key in _FILE_KEYS if key in settings}
+    sources = {key: str(settings.pop(key)) for key in _FILE_KEYS if key in settings}
+    reading |= {key: source if is_address(source) else root / source for key, source in sources.items()}
     if repr(reading) not in loaded:
         loaded[repr(reading)] = load_scenario(name if name.startswith(EXAMPLE) else root / name, reading)
     scenario = configure(loaded[repr(reading)], settings, quiet=True)

@@ -30,6 +30,7 @@ from scenarios.files.planning.two_measures import (
 )
 from scenarios.files.planning.vehicles import open_vehicles, read_vehicles, vehicle_names
 from scenarios.files.planning.wide_orders import as_rows_of_orders
+from scenarios.files.roads.reading import on_roads
 from scenarios.files.tables import headers
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import ReadOptions
@@ -53,6 +54,8 @@ class Sources(NamedTuple):
     distances: Any = None
     times: Any = None
     vehicles: Any = None
+    roads: Any = None
+    """An OpenStreetMap extract, or the address of an OSRM server."""
 
 
 def read_instance(
@@ -101,6 +104,7 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
 def _read_tables(
     name: str, sources: Sources, capacity: float | None, options: ReadOptions, measure: Measure
 ) -> Instance:
+    _check_roads(sources, Travel(), options)
     vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
     measure, referring = measure_of(vehicles, measure), (sources.distances, sources.times, sources.orders)
     opened = PlaceTables(sources.customers, sources.depots, referring, measure, options)
@@ -122,7 +126,8 @@ def _read_tables(
     match_measures(extras.get("orders", first), "volume" in first, vehicles)
     _check_names(every := _in_order(tables, extras), options)
     _doubt_unused_sheets(sources, every)
-    units = settle_units(every, ({"distance": "km"} if geographic else {}) | ({"time": "min"} if clock else {}))
+    in_minutes = clock or sources.roads is not None
+    units = settle_units(every, ({"distance": "km"} if geographic else {}) | ({"time": "min"} if in_minutes else {}))
     customers, depots = _read_places(first, second, access, on_map, sources.orders is None, clock)
     first.doubts += odd_windows(tables, geographic or units.get("time") == "min")
     notes, travel = (first.description, second.description, *first.notes), Travel(geographic)
@@ -131,7 +136,20 @@ def _read_tables(
     if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and "orders" in extras:
         instance = with_volumes_per_order(instance, customers, first, extras["orders"])
     instance = _with_doubts(instance, every)
+    if sources.roads is not None:
+        return on_roads(instance, sources.roads, options)
     return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
+
+
+def _check_roads(sources: Sources, known: Travel, options: ReadOptions) -> None:
+    """`known` is that of a scenario that is loaded already."""
+    given = [name for name in ("distances", "times") if getattr(sources, name) is not None]
+    kept = [name for name in ("distances", "times") if getattr(known, name) is not None and not known.roads]
+    if (sources.roads is not None and (given or kept)) or (known.roads and given):
+        raise InputError(f"roads contradicts the matrix of {' and '.join(given or kept)}: use one or the other")
+    for name in ("road_profile", "max_snap"):
+        if getattr(options, name) is not None and sources.roads is None:
+            raise InputError(f"{name} applies as the roads are read, so give roads too")
 
 
 def _complete(opened: PlaceTables, sources: Sources, capacity: float | None) -> tuple[Table, Table, float]:
@@ -202,9 +220,11 @@ def _check_names(tables: Sequence[Table], options: ReadOptions) -> None:
 
 
 def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
-    """The instance with the order history, the vehicles and the matrices of `sources`."""
+    """The instance with the order history, the vehicles, the matrices and the roads of `sources`."""
+    _check_roads(sources, instance.travel, options)
     instance, extras, tables = _opened_for(instance, sources, options)
-    return _with_doubts(_with_extras(instance, extras), tables)
+    instance = _with_doubts(_with_extras(instance, extras), tables)
+    return instance if sources.roads is None else on_roads(instance, sources.roads, options)
 
 
 def with_orders_of(instance: Instance, orders: Any, date: str | None, options: ReadOptions) -> Instance:

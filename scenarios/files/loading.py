@@ -12,6 +12,7 @@ from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, v
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.planning.orders import fitted, warn_of_old_fit
 from scenarios.files.planning.two_measures import Measure, measure_set
+from scenarios.files.roads.server import is_address
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, as_numbers, configure, merged, updated, with_capacity
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding
@@ -110,7 +111,7 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
         if "customers" not in settings:
             raise InputError("customers is missing: name a table, a workbook or a benchmark file")
         for key in Sources._fields:
-            if key in settings:
+            if key in settings and not (key == "roads" and is_address(settings[key])):
                 settings[key] = path.parent / validate(str, settings[key], key).strip().replace("\\", "/")
     return settings
 
@@ -163,6 +164,6 @@ def _with_more(scenario: Scenario, sources: Sources, options: ReadOptions) -> Sc
         instance = fitted(instance, Record(history.record.orders, options.for_history))
     if options.vehicle_types and sources.vehicles is None:
         raise InputError("vehicle_types changes a table of vehicles as it is read, so give that again")
-    if any(part is not None for part in sources[1:]):
+    if any(part is not None for part in (*sources[1:], options.road_profile, options.max_snap)):
         instance = extend(instance, sources, options)
     return scenario if instance is scenario.instance else replace(scenario, instance=instance)

@@ -15,6 +15,7 @@ from scenarios.errors import MOST_LISTED, InputError, InputWarning
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario, read_scenario_file
 from scenarios.files.output import write_text
+from scenarios.files.roads.server import is_address
 from scenarios.files.settings import merged
 from scenarios.files.tables.table import Table, watching_tables
 from scenarios.files.tables.workbooks import split_sheet
@@ -71,7 +72,7 @@ def write_draft(source: str, settings: Mapping[str, Any], path: Path) -> None:
             doubts = [*scenario.instance.doubts, *suspicions(scenario)]
         except InputError as error:
             errors, doubts = list(error.problems[:MOST_LISTED]), [doubt for table in tables for doubt in table.doubts]
-    for key in (key for key in Sources._fields if key in given):
+    for key in (key for key in Sources._fields if key in given and not is_address(given[key])):
         given[key] = _seen_from(path.parent, str(given[key]))
     write_text(path, "\n".join(_lines(given, {table.layout.name: table for table in tables}, errors, doubts)) + "\n")
 

@@ -15,6 +15,7 @@ from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
 from scenarios.files.planning.orders import settings_in_notes
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
+from scenarios.files.stored.road_arrays import road_arrays, stored_roads
 from scenarios.files.tables.units import UNITS
 from scenarios.fleet import RULES, VehicleType
 from scenarios.history.common_part import CommonPart
@@ -89,7 +90,9 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     instance, arrays = _describe(scenario.instance)
     if (common := scenario.common_part) is not None:
         arrays |= common._asdict()
-        instance["arrays"] = list(arrays)
+    if roads := scenario.instance.travel.roads:
+        instance["roads"], arrays = roads.source, arrays | road_arrays(roads)
+    instance["arrays"] = list(arrays)
     if arrays:
         with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -132,11 +135,12 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
             entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
     history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
+    roads = stored_roads(str(data.pop("roads")), arrays) if "roads" in data else None
     return Instance(
         customers=tuple(customers),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
         vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles", ()), "vehicles"),
-        travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times")),
+        travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times"), roads=roads),
         history=history,
         notes=tuple(data.pop("notes")),
         doubts=validate(tuple[str, ...], data.pop("doubts", ()), "doubts"),

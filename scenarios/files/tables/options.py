@@ -34,6 +34,8 @@ class ReadOptions(HistorySettings):
     vehicle_rows: str | None = None
     vehicle_order: tuple[str, ...] = ()
     vehicle_types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    road_profile: str | None = None
+    max_snap: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,9 +49,11 @@ class ReadOptions(HistorySettings):
             "bad_rows": ("refuse", "skip"),
             "matrix_order": ("depots_first", "customers_first"),
             "vehicle_rows": ("single", "types"),
+            "road_profile": ("car", "truck"),
         }.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
+        check_range("max_snap", self.max_snap, exclude="low")
         check_range("days_per_week", self.days_per_week, 0, 7, exclude="low")
         check_range("days_per_year", self.days_per_year, 0, 366, exclude="low")
         for key, value in self.columns.items():

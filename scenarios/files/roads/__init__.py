@@ -1,0 +1,1 @@
+"""Distances, times and lines by road, from OSRM."""

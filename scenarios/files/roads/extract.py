@@ -1,0 +1,65 @@
+"""An OpenStreetMap extract, routed in this process by osrm-bindings."""
+
+import sys
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from lrpsim_jit import Array
+from scenarios.errors import InputError
+from scenarios.files.roads.backdrop import main_roads
+from scenarios.files.roads.preparing import MAIN_ROADS, NETWORK, prepared
+from scenarios.files.roads.router import RoadTable, line_in, table_in
+
+_ENDINGS = (".pbf", ".osm", ".osm.bz2")
+_OTHER_WAY = "or give the address of your own OSRM server, as in --roads http://localhost:5000"
+
+
+def check_extract(path: Path) -> None:
+    if not path.name.endswith(_ENDINGS):
+        raise InputError(f"roads: {path} is no OpenStreetMap extract; name a file that ends in .osm.pbf, {_OTHER_WAY}")
+    if not (find_spec("osrm") and find_spec("osmium")):
+        if sys.version_info < (3, 12):
+            raise InputError(
+                f"roads from an extract need Python 3.12 or later and the extra roads; use those, {_OTHER_WAY}"
+            )
+        raise InputError(
+            f"roads from an extract need the extra roads; run pip install osrm-bindings osmium, {_OTHER_WAY}"
+        )
+
+
+class Extract:
+    def __init__(self, path: Path, profile: str) -> None:
+        check_extract(path)
+        import osrm
+
+        self._osrm, self._folder, self.name = osrm, prepared(path, profile), f"{path.name}, for a {profile}"
+        try:
+            self._engine = osrm.OSRM(
+                storage_config=str(self._folder / NETWORK), algorithm="CH", use_shared_memory=False
+            )
+        except RuntimeError as error:
+            raise InputError(f"{path}: its prepared files are damaged ({error}); delete {self._folder}") from None
+
+    def table(self, points: Array) -> RoadTable:
+        return table_in(self._ask(self._engine.Table, self._osrm.TableParameters, points.tolist(), annotations=["all"]))
+
+    def nearest(self, point: Array) -> float:
+        reply = self._ask(self._engine.Nearest, self._osrm.NearestParameters, [point.tolist()])
+        return float(reply["waypoints"][0]["distance"])
+
+    def line(self, origin: Array, destination: Array) -> Array:
+        ends, options = [origin.tolist(), destination.tolist()], {"geometries": "geojson", "overview": "simplified"}
+        return line_in(self._ask(self._engine.Route, self._osrm.RouteParameters, ends, **options))
+
+    def main_roads(self, low: Array, high: Array) -> list[Array]:
+        return main_roads(self._folder / MAIN_ROADS, low, high)
+
+    def _ask(self, service: Callable[[Any], Any], parameters: Any, points: list[list[float]], **options: Any) -> Any:
+        """The coordinates are rounded as they are for a server."""
+        coordinates = [(round(x, 6), round(y, 6)) for x, y in points]
+        try:
+            return service(parameters(coordinates=coordinates, generate_hints=False, **options))
+        except RuntimeError as error:
+            raise InputError(f"roads: on {self.name}, OSRM answers {error}") from None

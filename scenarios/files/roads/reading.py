@@ -1,0 +1,120 @@
+"""An instance on the roads. OSRM puts any point on some road, however far, so each place is checked."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios import limits
+from scenarios.errors import InputError, refuse, some, warn
+from scenarios.files.roads.extract import Extract
+from scenarios.files.roads.router import RoadTable, Router
+from scenarios.files.roads.server import Server, is_address
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.units import UNITS
+from scenarios.instance import Instance
+from scenarios.roads import Roads
+
+_USUAL_SNAP = 500  # metres
+_CUT_OFF = 200  # metres, by which the nearest road that leads anywhere may be farther than the very nearest
+_MARGIN, _LEAST_MARGIN = 0.7, 0.03  # of the backdrop: as a share of the places' extent, and in degrees
+
+
+def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
+    """Raises InputError that names the places that are off the roads, or cannot reach the others."""
+    if not instance.travel.geographic:
+        raise InputError("roads need places with latitude and longitude, in the columns lat and lon")
+    if instance.units.get("distance", "km") != "km":
+        raise InputError(f"roads are in km, and the scenario's distances in {instance.units['distance']}")
+    limits.check_limit("roads: customers and depots", len(instance.places), limits.MATRIX_NODES)
+    router, points = _router(source, options.road_profile), instance.points
+    table = router.table(points)
+    doubts = list(_off_the_roads(instance, router, table, options.max_snap))
+    refuse(_unconnected(instance, table))
+    for doubt in doubts:
+        warn(doubt)
+    margin, minute = (
+        max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max())),
+        UNITS[instance.units.get("time", "min")].size,
+    )
+    snapped, backdrop = table.snapped, router.main_roads(points.min(axis=0) - margin, points.max(axis=0) + margin)
+    roads = Roads(router.name, table.snaps, backdrop, find=lambda a, b: router.line(snapped[a], snapped[b]))
+    distances, times = _matrix(table.distances, 1000), _matrix(table.durations, 60 * minute)
+    travel = replace(instance.travel, distances=distances, times=times, scale=1.0, roads=roads)
+    units = {"distance": "km", "time": "min", **instance.units}
+    return replace(instance, travel=travel, units=units, doubts=(*instance.doubts, *doubts))
+
+
+def _router(source: Any, profile: str | None) -> Router:
+    if is_address(source):
+        if profile:
+            raise InputError("road_profile contradicts a server, which has the profile that it was prepared with")
+        return Server(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"roads must be a file or an address, not {source!r}")
+    return Extract(Path(source), profile or "car")
+
+
+def _matrix(values: Array, unit: float) -> Array:
+    """OSRM's rounding can leave a very short leg below 0."""
+    matrix = values.clip(0) / unit
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _names(instance: Instance) -> list[str]:
+    return [*(f"customer {c.id!r}" for c in instance.customers), *(f"depot {d.id!r}" for d in instance.depots)]
+
+
+def _listed(instance: Instance, nodes: Array, metres: Array) -> str:
+    """The farthest first."""
+    names, worst = _names(instance), nodes[np.argsort(-metres[nodes], kind="stable")].tolist()
+    shown = [f"{names[node]} ({length_text(metres[node])})" for node in worst[:8]]
+    return ", ".join(shown) + (f" and {len(worst) - len(shown):,} more" if worst[len(shown) :] else "")
+
+
+def length_text(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
+
+
+def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: float | None) -> Iterator[str]:
+    """Yields what is only doubtful once `max_snap` is set.
+
+    If a place's own road is cut off, as on a small island, OSRM silently takes the nearest that is not.
+    """
+    snaps, limit = table.snaps, _USUAL_SNAP if most is None else most
+    if len(far := np.flatnonzero(snaps > limit)):
+        advice = "check their coordinates and the map's extent, or raise max_snap"
+        if len(far) == len(snaps):
+            advice = "is this the right map, and are latitude and longitude the right way round?"
+        raise InputError(
+            f"roads: places lie over {limit:g} m from any road that leads to the others on {router.name}: "
+            f"{_listed(instance, far, snaps)}; {advice}"
+        )
+    suspects = np.flatnonzero(snaps > _CUT_OFF).tolist()
+    if cut_off := [node for node in suspects if snaps[node] - router.nearest(instance.points[node]) > _CUT_OFF]:
+        places = _listed(instance, np.array(cut_off), snaps)
+        found = f"roads: places cannot reach the others by their own road, and the next that leads on is far: {places}"
+        if most is None:
+            raise InputError(f"{found}; to serve them from that road, set max_snap")
+        yield f"{found}; they are served from there"
+
+
+def _unconnected(instance: Instance, table: RoadTable) -> Iterator[str]:
+    """Those outside the largest group of places that can all reach each other."""
+    if (
+        has_way := np.isfinite(table.distances) & np.isfinite(table.durations) | np.eye(len(table.snaps), dtype=bool)
+    ).all():
+        return
+    from scipy.sparse.csgraph import connected_components
+
+    groups = connected_components(has_way, connection="strong")[1]
+    apart = groups != np.bincount(groups).argmax()
+    if not apart.any():  # a turn is forbidden that a stop on the way would allow
+        apart = (missing := (~has_way).sum(axis=0) + (~has_way).sum(axis=1)) == missing.max()
+    ids = some(instance.places[node].id for node in np.flatnonzero(apart))
+    yield f"roads: no road leads from these places to the others and back: {ids}"

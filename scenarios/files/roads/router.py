@@ -1,0 +1,46 @@
+"""What lrpsim asks of OSRM, whether that runs in this process or on a server."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from lrpsim_jit import Array
+
+
+class RoadTable(NamedTuple):
+    """In metres and seconds, with NaN where there is no way. A place is `snapped` to a road, `snaps` metres away."""
+
+    distances: Array
+    durations: Array
+    snapped: Array
+    snaps: Array
+
+
+class Router(Protocol):
+    """Points are longitude and latitude. Every method raises InputError."""
+
+    @property
+    def name(self) -> str: ...
+
+    def table(self, points: Array) -> RoadTable: ...
+
+    def nearest(self, point: Array) -> float:
+        """The metres to the nearest road, whether or not that leads anywhere."""
+
+    def line(self, origin: Array, destination: Array) -> Array:
+        """Simplified by OSRM, for a view of the whole leg."""
+
+    def main_roads(self, low: Array, high: Array) -> list[Array]:
+        """Within a box, for a backdrop."""
+
+
+def table_in(reply: Any) -> RoadTable:
+    """The waypoints are those of its sources."""
+    distances, durations = (np.array([list(row) for row in reply[key]], float) for key in ("distances", "durations"))
+    waypoints = list(reply["sources"])
+    snapped = np.array([list(waypoint["location"]) for waypoint in waypoints], float)
+    return RoadTable(distances, durations, snapped, np.array([waypoint["distance"] for waypoint in waypoints], float))
+
+
+def line_in(reply: Any) -> Array:
+    return np.array([list(point) for point in reply["routes"][0]["geometry"]["coordinates"]], float).reshape(-1, 2)

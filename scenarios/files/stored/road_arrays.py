@@ -1,0 +1,21 @@
+"""The roads of a scenario as arrays, so that a run folder needs neither the extract nor the server."""
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.files.roads.backdrop import packed, unpacked
+from scenarios.roads import Roads
+
+
+def road_arrays(roads: Roads) -> dict[str, Array]:
+    legs = sorted(roads.lines)
+    arrays = {"road_snaps": roads.snaps, "road_legs": np.array(legs, np.int64).reshape(-1, 2)}
+    arrays["road_points"], arrays["road_sizes"] = packed([roads.lines[leg] for leg in legs])
+    arrays["backdrop_points"], arrays["backdrop_sizes"] = packed(roads.backdrop)
+    return arrays
+
+
+def stored_roads(source: str, arrays: dict[str, Array]) -> Roads:
+    legs = [(origin, destination) for origin, destination in arrays["road_legs"].tolist()]
+    lines = dict(zip(legs, unpacked(arrays["road_points"], arrays["road_sizes"]), strict=True))
+    return Roads(source, arrays["road_snaps"], unpacked(arrays["backdrop_points"], arrays["backdrop_sizes"]), lines)

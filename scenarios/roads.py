@@ -1,0 +1,57 @@
+"""What is known of the roads beyond their matrices: how they run, and how far the places lie from them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.errors import InputError, warn
+
+CREDIT = "Roads © OpenStreetMap contributors"
+
+Leg = tuple[int, int]
+
+
+@dataclass(eq=False)
+class Roads:
+    """`snaps` go by node, in metres. `backdrop` has the main roads, and `lines` the known legs from road to road.
+
+    `find` gives further lines while the extract or the server is at hand. It is neither saved nor sent to a worker.
+    """
+
+    source: str
+    snaps: Array
+    backdrop: list[Array] = field(default_factory=list)
+    lines: dict[Leg, Array] = field(default_factory=dict)
+    find: Callable[[int, int], Array] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"find": None}
+
+    def line(self, origin: int, destination: int) -> Array | None:
+        """A line is only a picture. So if one cannot be had, that costs no result."""
+        if (origin, destination) not in self.lines and origin != destination and self.find:
+            try:
+                self.lines[origin, destination] = self.find(origin, destination)
+            except InputError as error:
+                self.find = None
+                warn(f"{error}; further legs are drawn straight")
+        return self.lines.get((origin, destination))
+
+    def remember(self, legs: Iterable[Leg]) -> None:
+        for leg in legs:
+            self.line(*leg)
+
+
+def course(roads: Roads | None, points: Array, nodes: list[int]) -> Array:
+    """The way through these places: along the roads where they are known, and otherwise straight."""
+    if roads is None:
+        return points[nodes]
+    parts = [points[nodes[:1]]]
+    for origin, destination in pairwise(nodes):
+        line = roads.line(origin, destination)
+        parts += [points[[destination]]] if line is None else [line, points[[destination]]]
+    return np.concatenate(parts)
