@@ -5,13 +5,19 @@ from bisect import bisect_right
 from collections.abc import Container
 from typing import NamedTuple
 
+import numpy as np
+
 from des.results.events import Event
+from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.instance import Instance
 
 
 class Mark(NamedTuple):
-    """A vehicle just after event `index`. `activity` is what it did since the mark before, in a straight line."""
+    """A vehicle just after event `index`. `activity` is what it did since the mark before, in a straight line.
+
+    On roads, each bend has a mark too.
+    """
 
     index_: int
     time: float
@@ -59,7 +65,7 @@ def build_tracks(
 
 def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
     marks: Track = []
-    cost = 0.0
+    cost = covered = 0.0  # the share of its leg
     for position, (index, event) in enumerate(events):
         (x, y), activity = locate(event, instance), _STANDING.get(event.event, "waiting")
         if event.event in ("arrive", "breakdown", "repaired", "break", "resume") and event.detail != "waiting":
@@ -67,6 +73,13 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
             activity = _DRIVING.get(arrival.detail or "", "driving") if event.event not in _STANDING else activity
             (to_x, to_y), share = locate(arrival, instance), 0 if arrival is event else event.amount or 0
             x, y = x + share * (to_x - x), y + share * (to_y - y)
+            if instance and instance.travel.roads and marks and arrival.event == "arrive":
+                origin = next(e for _, e in reversed(events[:position]) if e.event in ("start", "arrive"))
+                line = instance.course([_node(origin, instance), _node(arrival, instance)])
+                *bends, (_, x, y) = _along(line, covered, 1.0 if arrival is event else share)
+                last = marks[-1]._replace(activity=activity)
+                marks += [last._replace(time=last.time + t * (event.time - last.time), x=a, y=b) for t, a, b in bends]
+                covered = share
         if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":
             marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
         cost += event.cost
@@ -74,15 +87,31 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
     return marks
 
 
+def _along(line: Array, start: float, end: float) -> list[tuple[float, float, float]]:
+    """The bends of a line between two shares of its length, each with its share of that stretch, and then the end."""
+    steps = np.hypot(*(np.diff(line, axis=0) * (math.cos(math.radians(line[0, 1])), 1)).T)
+    shares = np.r_[0, np.cumsum(steps)] / (steps.sum() or 1)
+    passed = (shares > start) & (shares < end - 1e-9)
+    bends = np.column_stack([(shares[passed] - start) / ((end - start) or 1), line[passed]]).tolist()
+    return [
+        *map(tuple, bends),
+        (1.0, float(np.interp(end, shares, line[:, 0])), float(np.interp(end, shares, line[:, 1]))),
+    ]
+
+
 def locate(event: Event, instance: Instance | None) -> tuple[float, float]:
     """Raises InputError if the event names a place that the instance does not have."""
     if instance is None:
         return math.nan, math.nan
+    place = instance.places[_node(event, instance)]
+    return place.x, place.y
+
+
+def _node(event: Event, instance: Instance) -> int:
     nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
     if event.node not in nodes:
         raise InputError(f"the trace names the {event.node_kind} {event.node!r}, which this scenario does not have")
-    place = instance.places[nodes[event.node]]
-    return place.x, place.y
+    return nodes[event.node]
 
 
 def state_at(track: Track, time: float, last_event: int) -> VehicleState:

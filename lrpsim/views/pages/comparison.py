@@ -18,7 +18,7 @@ from lrpsim_jit import Array
 from scenarios.design import Design
 from scenarios.files.maps.basemap import Basemap
 
-_OWN = ("routes", "capacities", "sizes", "days")
+_OWN = ("routes", "lines", "capacities", "sizes", "days")
 
 
 @canvas.own_style()

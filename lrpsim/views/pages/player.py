@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.settings import describe_controller
+from scenarios.roads import CREDIT
 
 
 def replay_page(days: Sequence[Day], basemap: Basemap | None = None) -> str:
@@ -45,8 +47,13 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: flo
     def flattened(line: Array) -> list[list[float]]:
         return ((unwrap_line(instance, line) * (narrow, 1) - corner) / extent).round(5).tolist()
 
-    shapes, tiles = basemap = basemap or Basemap()
-    basemap.check(instance)
+    (basemap := basemap or Basemap()).check(instance)
+    shapes, tiles = basemap.shapes if basemap.tiles else basemap.shapes_under(instance), basemap.tiles
+    routes = [instance.path(route)[:-1] for route in design.routes]
+    played = [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days]
+    plans = [routes, *(one.get("routes", ()) for day in played for one in (day, *day["branches"]))]
+    legs = {leg for plan in plans for route in plan for leg in pairwise([*route, route[0]])}
+    lines = {leg: roads.line(*leg) for leg in sorted(legs)} if (roads := instance.travel.roads) else {}
     length, unit = ruler(instance)
     return {
         "name": printable(instance.name),
@@ -67,13 +74,15 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: flo
         "names": [printable(place.id) for place in instance.places],
         "customers": len(instance.customers),
         "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
-        "routes": [instance.path(route)[:-1] for route in design.routes],
+        "routes": routes,
+        "lines": {f"{a} {b}": flattened(line) for (a, b), line in lines.items() if line is not None},
+        "credit": " · ".join(filter(None, [tiles and tiles.attribution, CREDIT if roads else None])),
         "controller": {
             part: list(sets.items())
             for part, sets in describe_controller(scenario.controller).items()
             if part != "rules"
         },
-        "days": [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days],
+        "days": played,
     }
 
 

@@ -16,6 +16,7 @@ from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
 from scenarios.instance import Instance
+from scenarios.roads import CREDIT
 
 _LAND, _BORDER = "#eef4ee", "#b4c7b9"
 _LETTER, _LINE = 6.2, 12  # in points
@@ -29,7 +30,7 @@ def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
         squeeze(instance),
     )
     areas, lines = [], []
-    for kind, parts, _ in basemap.shapes if basemap else ():
+    for kind, parts, _ in (basemap or Basemap()).shapes_under(instance):
         moved = [unwrap_line(instance, part) for part in parts]
         lines += [part.repeat(2, axis=0) if kind == "Point" else part for part in moved]
         if kind == "Polygon":
@@ -41,6 +42,8 @@ def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
     ax.margins(0.08)
     if instance.travel.geographic:
         ax.set(xlabel="longitude", ylabel="latitude")
+    if instance.travel.roads:
+        ax.text(0.995, 0.005, CREDIT, transform=ax.transAxes, ha="right", va="bottom", size=7, color=INK, zorder=6)
     length, unit = ruler(instance)
     if most := float(np.ptp(points * (narrow, 1), axis=0).max()) * length / 5:
         power = 10 ** math.floor(math.log10(most))

@@ -12,9 +12,10 @@ from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import amount, percent
 from lrpsim.views.plots.canvas import GREY, INK, axis, label
 from lrpsim.views.plots.map_parts import Labels, frame
+from lrpsim.views.projection import unwrap
 from lrpsim.views.records.trouble import Risk
 from lrpsim_jit import Array
-from scenarios.design import Design
+from scenarios.design import Design, Route
 from scenarios.files.maps.basemap import Basemap
 from scenarios.instance import Instance
 from scenarios.scenario import Scenario
@@ -36,14 +37,19 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
     if n > _MOST_ROUTED:
         _draw_territories(ax, design, paths, n)
     else:
-        ax.add_collection(LineCollection(paths, colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3))
+        ax.add_collection(
+            LineCollection(
+                _courses(instance, design), colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3
+            )
+        )
         area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
         ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
     labels.block(points[: n if n <= 150 else 0], 2.5)
     _draw_depots(ax, instance, design, points, labels, brief=n > _MOST_ROUTED)
     for number, (path, colour) in enumerate(zip(paths, colours, strict=True) if few else (), 1):
-        longest = int(np.argmax(np.hypot(*np.diff(path, axis=0).T)))
-        start, end = (path[longest] + share * (path[longest + 1] - path[longest]) for share in (0.45, 0.55))
+        line = _course(instance, design.routes[number - 1])
+        longest = int(np.argmax(np.hypot(*np.diff(line, axis=0).T)))
+        start, end = (line[longest] + share * (line[longest + 1] - line[longest]) for share in (0.45, 0.55))
         ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})
         far_first = path[1:-1][np.argsort(-np.hypot(*(path[1:-1] - path[0]).T))]
         labels.place(str(number), far_first[:5], 3, path[0], color=colour, weight="bold")
@@ -61,7 +67,7 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
         PowerNorm(0.5, 0, max(*risk.routes.values(), *risk.customers.values())),
         Labels(ax, instance, points),
     )
-    lines = LineCollection(_paths(instance, design, points), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
+    lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
     lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
     if n <= _MOST_ROUTED and risk.routes:
         ax.add_collection(lines)
@@ -97,6 +103,15 @@ def _draw_territories(ax: Axes, design: Design, paths: list[Array], customers: i
 
 def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:
     return [points[instance.path(route)] for route in design.routes]
+
+
+def _courses(instance: Instance, design: Design) -> list[Array]:
+    return [_course(instance, route) for route in design.routes] if len(instance.customers) <= _MOST_ROUTED else []
+
+
+def _course(instance: Instance, route: Route) -> Array:
+    points = instance.course(instance.path(route))
+    return np.column_stack([unwrap(instance, points[:, 0]), points[:, 1]])
 
 
 def _draw_depots(

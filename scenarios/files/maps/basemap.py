@@ -37,6 +37,11 @@ class Basemap(NamedTuple):
     shapes: tuple[Shape, ...] = ()
     tiles: Tiles | None = None
 
+    def shapes_under(self, instance: Instance) -> tuple[Shape, ...]:
+        """With the main roads of an extract."""
+        roads = instance.travel.roads
+        return (*self.shapes, Shape("LineString", roads.backdrop, "")) if roads and roads.backdrop else self.shapes
+
     def check(self, instance: Instance) -> None:
         """Raises InputError if it cannot lie under these places."""
         if self.tiles and not instance.travel.geographic:

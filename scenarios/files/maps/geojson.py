@@ -10,6 +10,7 @@ from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.documents import write_json
 from scenarios.loads import stop_loads
+from scenarios.roads import CREDIT
 from scenarios.scenario import Scenario
 
 
@@ -20,7 +21,8 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
         raise InputError("GeoJSON needs input with latitude and longitude")
 
     def feature(shape: str, nodes: Any, **properties: Any) -> dict[str, Any]:
-        geometry = {"type": shape, "coordinates": instance.points[nodes].tolist()}
+        points = instance.course(nodes) if shape == "LineString" else instance.points[nodes]
+        geometry = {"type": shape, "coordinates": points.tolist()}
         if shape == "LineString" and len(parts := _cut_at_the_antimeridian(geometry["coordinates"])) > 1:
             geometry = {"type": "MultiLineString", "coordinates": parts}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
@@ -38,7 +40,8 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
         for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
             demand = next(demands)
             features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
-    write_json(path, "lrpsim-map", {"type": "FeatureCollection", "features": features})
+    credit = {"attribution": f"{CREDIT}, under the ODbL"} if instance.travel.roads else {}
+    write_json(path, "lrpsim-map", {"type": "FeatureCollection", **credit, "features": features})
 
 
 def _cut_at_the_antimeridian(line: Sequence[list[float]]) -> list[list[list[float]]]:

@@ -8,6 +8,11 @@ class Day {
       number: Number(number),
       marks: marks.map(([index, time, x, y, load, activity]) => ({ index, time, x, y, load, activity })),
     }));
+    for (const vehicle of this.vehicles) {
+      // The bends of a road share their event with the mark before, and are no stretches of their own.
+      const isBend = (mark, k, marks) => mark.index === marks[k - 1]?.index && mark.activity === marks[k + 1]?.activity;
+      vehicle.stretches = vehicle.marks.filter((mark, k, marks) => !isBend(mark, k, marks));
+    }
     this.failures = [];
     this.outages = [];
     this.firstVisit = new Map();

@@ -123,12 +123,7 @@ class MapView {
     this.routes.forEach((route, k) => {
       if (this.data.customers > MOST_IN_VIEW && !shown[k]) return;
       const colour = day.tracks[k + 1] ? (DATA.tiles ? "#94a3b8" : FAINT) : `${colourOf(k + 1)}70`;
-      stroke(
-        pen,
-        [...route, route[0]].map((node) => places[node]),
-        colour,
-        day.tracks[k + 1] ? size : 2 * size,
-      );
+      stroke(pen, this.course(route, places), colour, day.tracks[k + 1] ? size : 2 * size);
     });
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
     this.drawCustomers(pen, places, inView, size);
@@ -146,6 +141,15 @@ class MapView {
     this.basemap.drawScale(pen, labels, height);
     if (size > 0.45) this.label(labels, places, inView, fleet, size, room > 55);
     this.basemap.label(labels);
+  }
+
+  /** A route on the screen, along the roads where they are known. */
+  course(route, places) {
+    const legs = route.flatMap((node, k) => {
+      const line = this.data.lines[`${node} ${route[(k + 1) % route.length]}`] ?? [];
+      return [places[node], ...line.map((point) => this.toScreen(...point))];
+    });
+    return [...legs, places[route[0]]];
   }
 
   /** The most important labels choose their places first. */

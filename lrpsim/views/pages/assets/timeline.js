@@ -67,8 +67,8 @@ class TimeViews {
       pen.font = `${day.events[index].vehicle === vehicle.number ? 700 : 400} 11px system-ui, sans-serif`;
       pen.fillStyle = INK;
       pen.fillText(`Vehicle ${vehicle.number}`, 0, y, LANE_LABEL - 4);
-      vehicle.marks.forEach((mark, k) => {
-        const [from, to] = [toX(vehicle.marks[k - 1]?.time ?? mark.time), toX(mark.time)];
+      vehicle.stretches.forEach((mark, k) => {
+        const [from, to] = [toX(vehicle.stretches[k - 1]?.time ?? mark.time), toX(mark.time)];
         if (to === from) return;
         const errand = ERRANDS[mark.activity];
         const standing = {
