@@ -15,14 +15,20 @@ COUNT_FRAMES = """() => new Promise((done) => {
   requestAnimationFrame(tick);
 })"""
 
-if __name__ == "__main__":
-    scenario = lrpsim.generate(1000, 50, demand="hybrid", variability=1)
-    design = lrpsim.solve(scenario, time_limit=3, elite=1).design
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        lrpsim.replay(scenario, design, "worst").write_html(file := Path(name, "replay.html"))
+
+def frames_per_second(file: Path) -> float:
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(file.as_uri())
         for key in ("]", "]", " "):
             page.keyboard.press(key)
-        print(f"{page.evaluate(COUNT_FRAMES):.0f} frames per second; the page has {file.stat().st_size / 1e6:.1f} MB")
+        return page.evaluate(COUNT_FRAMES)
+
+
+if __name__ == "__main__":
+    scenario = lrpsim.generate(1000, 50, demand="hybrid", variability=1)
+    design = lrpsim.solve(scenario, time_limit=3, elite=1).design
+    with tempfile.TemporaryDirectory() as name:
+        lrpsim.replay(scenario, design, "worst").write_html(file := Path(name, "replay.html"))
+        print(f"{frames_per_second(file):.0f} frames per second; the page has {file.stat().st_size / 1e6:.1f} MB")
