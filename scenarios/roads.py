@@ -20,6 +20,7 @@ class Roads:
     """`snaps` go by node, in metres. `backdrop` has the main roads, and `lines` the known legs from road to road.
 
     `find` gives further lines while the extract or the server is at hand. It is neither saved nor sent to a worker.
+    `profile` and `max_snap` are the settings that it was read with.
     """
 
     source: str
@@ -27,6 +28,8 @@ class Roads:
     backdrop: list[Array] = field(default_factory=list)
     lines: dict[Leg, Array] = field(default_factory=dict)
     find: Callable[[int, int], Array] | None = None
+    profile: str | None = None
+    max_snap: float | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"find": None}

@@ -1,6 +1,8 @@
 """An OpenStreetMap extract, routed in this process by osrm-bindings."""
 
+import atexit
 import sys
+import weakref
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,7 +20,9 @@ _OTHER_WAY = "or give the address of your own OSRM server, as in --roads http://
 
 def check_extract(path: Path) -> None:
     if not path.name.endswith(_ENDINGS):
-        raise InputError(f"roads: {path} is no OpenStreetMap extract; name a file that ends in .osm.pbf, {_OTHER_WAY}")
+        raise InputError(
+            f"roads: {path} is no OpenStreetMap extract; name a file that ends in .osm.pbf, in lower case, {_OTHER_WAY}"
+        )
     if not (find_spec("osrm") and find_spec("osmium")):
         if sys.version_info < (3, 12):
             raise InputError(
@@ -41,6 +45,7 @@ class Extract:
             )
         except RuntimeError as error:
             raise InputError(f"{path}: its prepared files are damaged ({error}); delete {self._folder}") from None
+        atexit.register(_let_go, weakref.ref(self))
 
     def table(self, points: Array) -> RoadTable:
         return table_in(self._ask(self._engine.Table, self._osrm.TableParameters, points.tolist(), annotations=["all"]))
@@ -63,3 +68,9 @@ class Extract:
             return service(parameters(coordinates=coordinates, generate_hints=False, **options))
         except RuntimeError as error:
             raise InputError(f"roads: on {self.name}, OSRM answers {error}") from None
+
+
+def _let_go(reference: "weakref.ref[Extract]") -> None:
+    """The bindings print a page of complaints about an engine that is still alive when Python ends."""
+    if extract := reference():
+        del extract._engine

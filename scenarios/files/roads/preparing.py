@@ -22,6 +22,7 @@ NETWORK, MAIN_ROADS = "roads.osrm", "main-roads.npz"
 _SIZES = "sizes.json"
 _LAYOUT = 1  # of a prepared folder
 _TRUCK = Path(__file__).with_name("truck.lua")
+_LIKELY = "is the file damaged, as by a broken download, or is memory short?"
 _HEARTBEAT = 10  # seconds
 
 progress = logging.getLogger("lrpsim")
@@ -99,5 +100,5 @@ def _run(step: str, extract: Path, profiles: Path, *arguments: object) -> None:
     if process.returncode:
         lines = output.decode(errors="replace").strip().splitlines()
         errors = [line.partition("[error]")[2].strip() for line in lines if "[error]" in line]
-        said = (errors or [f"it ended with the code {process.returncode}; is memory short?"])[0][:300]
+        said = (errors or [f"it ended with the code {process.returncode}; {_LIKELY}"])[0][:300]
         raise InputError(f"{extract}: OSRM cannot prepare this as an OpenStreetMap extract with roads: {said}")

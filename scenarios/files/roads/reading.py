@@ -18,8 +18,10 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.instance import Instance
 from scenarios.roads import Roads
+from scenarios.travel import EARTH_RADIUS_KM
 
 _USUAL_SNAP = 500  # metres
+_SLACK = 60  # metres or seconds, for OSRM's rounding and the width of a road
 _CUT_OFF = 200  # metres, by which the nearest road that leads anywhere may be farther than the very nearest
 _MARGIN, _LEAST_MARGIN = 0.7, 0.03  # of the backdrop: as a share of the places' extent, and in degrees
 
@@ -31,22 +33,29 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
     if instance.units.get("distance", "km") != "km":
         raise InputError(f"roads are in km, and the scenario's distances in {instance.units['distance']}")
     limits.check_limit("roads: customers and depots", len(instance.places), limits.MATRIX_NODES)
-    router, points = _router(source, options.road_profile), instance.points
+    before, points = instance.travel.roads, instance.points
+    profile = options.road_profile or (before.profile if before and not is_address(source) else None)
+    router, max_snap = _router(source, profile), options.max_snap or (before.max_snap if before else None)
     table = router.table(points)
-    doubts = list(_off_the_roads(instance, router, table, options.max_snap))
-    refuse(_unconnected(instance, table))
+    doubts = list(_off_the_roads(instance, router, table, max_snap))
+    refuse([*_unconnected(instance, table), *_too_short(instance, table)])
+    minute = UNITS[instance.units.get("time", "min")].size
+    distances, times = _matrix(table.distances, 1000), _matrix(table.durations, 60 * minute)
     for doubt in doubts:
         warn(doubt)
-    margin, minute = (
-        max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max())),
-        UNITS[instance.units.get("time", "min")].size,
+    if before and instance.travel.times is not None and not np.allclose(times, instance.travel.times, rtol=1e-3):
+        warn(f"the roads of {router.name} differ from those of {before.source}, and take their place")
+    margin, snapped = max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max())), table.snapped
+    backdrop = router.main_roads(points.min(axis=0) - margin, points.max(axis=0) + margin)
+    roads = Roads(
+        router.name, table.snaps, backdrop, {}, lambda a, b: router.line(snapped[a], snapped[b]), profile, max_snap
     )
-    snapped, backdrop = table.snapped, router.main_roads(points.min(axis=0) - margin, points.max(axis=0) + margin)
-    roads = Roads(router.name, table.snaps, backdrop, find=lambda a, b: router.line(snapped[a], snapped[b]))
-    distances, times = _matrix(table.distances, 1000), _matrix(table.durations, 60 * minute)
     travel = replace(instance.travel, distances=distances, times=times, scale=1.0, roads=roads)
-    units = {"distance": "km", "time": "min", **instance.units}
-    return replace(instance, travel=travel, units=units, doubts=(*instance.doubts, *doubts))
+    units, kept = (
+        {"distance": "km", "time": "min", **instance.units},
+        (d for d in instance.doubts if not d.startswith("roads:")),
+    )
+    return replace(instance, travel=travel, units=units, doubts=(*kept, *doubts))
 
 
 def _router(source: Any, profile: str | None) -> Router:
@@ -82,7 +91,7 @@ def length_text(metres: float) -> str:
 
 
 def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: float | None) -> Iterator[str]:
-    """Yields what is only doubtful once `max_snap` is set.
+    """Yields what is only doubtful.
 
     If a place's own road is cut off, as on a small island, OSRM silently takes the nearest that is not.
     """
@@ -102,6 +111,23 @@ def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: f
         if most is None:
             raise InputError(f"{found}; to serve them from that road, set max_snap")
         yield f"{found}; they are served from there"
+    elif suspects and most is None:
+        places = _listed(instance, np.array(suspects), snaps)
+        yield f"roads: places lie far from a road that the vehicle may use, and that way is not counted: {places}"
+
+
+def _too_short(instance: Instance, table: RoadTable) -> Iterator[str]:
+    """No road is shorter than the straight line. OSRM's can be, as across longitude 180."""
+    lon, lat = np.radians(table.snapped).T
+    on_the_globe = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    chords = 1000 * EARTH_RADIUS_KM * np.sqrt(np.maximum(0.0, 2 - 2 * on_the_globe @ on_the_globe.T))
+    if (wrong := (table.distances < 0.9 * chords - _SLACK) | (table.durations < -_SLACK)).any():
+        origin, destination = np.argwhere(wrong)[0].tolist()
+        names, length = _names(instance), table.distances[origin, destination]
+        yield (
+            f"roads: OSRM gives {np.count_nonzero(wrong):,} legs that cannot be, such as {length:,.0f} m from "
+            f"{names[origin]} to {names[destination]}, which lie {length_text(chords[origin, destination])} apart"
+        )
 
 
 def _unconnected(instance: Instance, table: RoadTable) -> Iterator[str]:

@@ -72,8 +72,11 @@ class Server:
         return whole
 
     def _block(self, points: Array, rows: Array, columns: Array) -> RoadTable:
-        """OSRM snaps otherwise if all places of a request lie in one small network. So the last is always there."""
-        asked = np.unique(np.r_[rows, columns, len(points) - 1])
+        """OSRM snaps otherwise if all places of a request lie in one small network. And it takes no single place.
+
+        So the first and the last are always there.
+        """
+        asked = np.unique(np.r_[rows, columns, 0, len(points) - 1])
         sources, targets = (";".join(map(str, np.searchsorted(asked, nodes))) for nodes in (rows, columns))
         options = f"sources={sources}&destinations={targets}&annotations=duration,distance"
         part = self._ask("table", points[asked], options, table_in)
@@ -113,8 +116,10 @@ class Server:
             raise InputError(f"roads: {self.name} answers {code}: {message}")
         try:
             return read(reply)
-        except (ValueError, KeyError, TypeError, IndexError) as error:
-            raise InputError(f"roads: the reply of {self.name} lacks {error}; it takes OSRM 5.20 or later") from None
+        except KeyError as error:
+            raise InputError(f"roads: the reply of {self.name} lacks {error}; it takes OSRM 5.21 or later") from None
+        except (ValueError, TypeError, IndexError):
+            raise InputError(f"roads: the reply of {self.name} is not laid out as OSRM's are") from None
 
     def _fetch(self, url: str) -> tuple[int, bytes]:
         """What may pass is tried again."""

@@ -19,9 +19,28 @@ local function truck()
   return profile
 end
 
+-- The limits that are signed for trucks alone, which the car's handlers do not read.
+local function process_way(profile, way, result, relations)
+  car.process_way(profile, way, result, relations)
+  for _, key in ipairs({ "maxweight:hgv", "maxweightrating:hgv" }) do
+    local most = Measure.get_max_weight(way:get_value_by_key(key))
+    if most and most < profile.vehicle_weight then
+      result.forward_mode, result.backward_mode = mode.inaccessible, mode.inaccessible
+    end
+  end
+  local signed = Measure.get_max_speed(way:get_value_by_key("maxspeed:hgv"))
+  for _, side in ipairs(signed and signed > 0 and { "forward", "backward" } or {}) do
+    local speed, limit = result[side .. "_speed"], signed * profile.speed_reduction
+    if speed > limit then
+      result[side .. "_speed"] = limit
+      result[side .. "_rate"] = result[side .. "_rate"] * limit / speed
+    end
+  end
+end
+
 return {
   setup = truck,
-  process_way = car.process_way,
+  process_way = process_way,
   process_node = car.process_node,
   process_turn = car.process_turn,
 }

@@ -1,5 +1,7 @@
 """The roads of a scenario as arrays, so that a run folder needs neither the extract nor the server."""
 
+from typing import Any
+
 import numpy as np
 
 from lrpsim_jit import Array
@@ -15,7 +17,12 @@ def road_arrays(roads: Roads) -> dict[str, Array]:
     return arrays
 
 
-def stored_roads(source: str, arrays: dict[str, Array]) -> Roads:
+def describe_roads(roads: Roads) -> dict[str, Any]:
+    return {"source": roads.source, "profile": roads.profile, "max_snap": roads.max_snap}
+
+
+def stored_roads(described: dict[str, Any], arrays: dict[str, Array]) -> Roads:
     legs = [(origin, destination) for origin, destination in arrays["road_legs"].tolist()]
     lines = dict(zip(legs, unpacked(arrays["road_points"], arrays["road_sizes"]), strict=True))
-    return Roads(source, arrays["road_snaps"], unpacked(arrays["backdrop_points"], arrays["backdrop_sizes"]), lines)
+    backdrop = unpacked(arrays["backdrop_points"], arrays["backdrop_sizes"])
+    return Roads(snaps=arrays["road_snaps"], backdrop=backdrop, lines=lines, **described)

@@ -15,7 +15,7 @@ from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
 from scenarios.files.planning.orders import settings_in_notes
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
-from scenarios.files.stored.road_arrays import road_arrays, stored_roads
+from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stored_roads
 from scenarios.files.tables.units import UNITS
 from scenarios.fleet import RULES, VehicleType
 from scenarios.history.common_part import CommonPart
@@ -91,7 +91,7 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     if (common := scenario.common_part) is not None:
         arrays |= common._asdict()
     if roads := scenario.instance.travel.roads:
-        instance["roads"], arrays = roads.source, arrays | road_arrays(roads)
+        instance["roads"], arrays = describe_roads(roads), arrays | road_arrays(roads)
     instance["arrays"] = list(arrays)
     if arrays:
         with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
@@ -135,7 +135,7 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
             entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
     history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
-    roads = stored_roads(str(data.pop("roads")), arrays) if "roads" in data else None
+    roads = stored_roads(data.pop("roads"), arrays) if "roads" in data else None
     return Instance(
         customers=tuple(customers),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),

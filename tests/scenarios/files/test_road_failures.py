@@ -84,6 +84,7 @@ def test_brief_failures_are_outlasted():
         ((200, {"code": "Ok", "durations": [[0]]}), "lacks 'distances'"),
         ((200, TABLE | {"distances": [[0]]}), "another size"),
         ((200, TABLE | {"durations": [[0, None], [5, 0]]}), "no road leads"),
+        ((200, TABLE | {"distances": [[0, -100], [3000, 0]]}), "-100 m from customer 'A' to depot 'D'"),
     ],
 )
 def test_a_failure_is_named(reply, said, monkeypatch):

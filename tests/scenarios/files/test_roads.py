@@ -20,6 +20,7 @@ from osrm_server import served
 
 import lrpsim
 from scenarios.files.roads.preparing import NETWORK, cache_folder, prepared
+from scenarios.files.stored.snapshot import write_snapshot
 
 osmium = pytest.importorskip("osmium", reason="the extra roads needs Python 3.12 or later")
 pytest.importorskip("osrm", reason="the extra roads needs Python 3.12 or later")
@@ -84,7 +85,7 @@ def test_the_bridge_and_the_one_way_street_count(roads):
 
 
 def test_a_server_in_blocks_gives_what_the_extract_does(extract, server):
-    more = {f"E{k}": (1.01, k / 5) for k in range(9)}
+    more = {f"E{k}": (1.01, k / 5) for k in range(10)}
     ours, theirs = (load(roads, more=more).instance.travel for roads in (extract, server))
     assert ours.distances == pytest.approx(theirs.distances, abs=1e-4)
     assert ours.roads.snaps == pytest.approx(theirs.roads.snaps, abs=0.01)
@@ -98,9 +99,24 @@ def test_a_truck_goes_round_and_is_slower(extract, server):
         load(server, road_profile="truck")
 
 
+@pytest.mark.parametrize("tag", ["maxweight:hgv", "maxspeed:hgv"])
+def test_a_truck_heeds_the_signs_for_trucks(extract, tmp_path, tag):
+    ways = [(points, {"oneway": "yes", tag: "7.5"} if "oneway" in tags else tags) for points, tags in WAYS]
+    travel = load(write_map(tmp_path / "signs.osm.pbf", ways), road_profile="truck").instance.travel
+    assert travel.distances[2, 1] == pytest.approx(C_TO_D, rel=2e-3)
+
+
+def test_roads_that_are_given_again_keep_their_settings(extract, server, tmp_path):
+    write_snapshot(load(extract, more={"Far": (0.5, 3)}, road_profile="truck", max_snap=1200), tmp_path)
+    assert lrpsim.load(tmp_path, roads=extract).instance.travel.distances[3, 1] == pytest.approx(C_TO_D, rel=2e-3)
+    with pytest.warns(lrpsim.InputWarning, match="differ from those of tiny.osm.pbf, for a truck"):
+        lrpsim.load(tmp_path, roads=server)
+
+
 def test_an_island_and_a_place_off_the_map_are_named(roads):
     with pytest.raises(lrpsim.InputError, match=r"to the others and back: 'I'$"):
         load(roads, "ACI")
+    assert "'Near' (334 m)" in load(roads, more={"Near": (1.3, 1)}).instance.doubts[-1]
     with pytest.raises(lrpsim.InputError, match=r"customer 'Far' \(1,10\d m\)"):
         load(roads, more={"Far": (0.5, 3)})
     assert "Far 1,10" in lrpsim.check(load(roads, more={"Far": (0.5, 3)}, max_snap=1200)).facts["farthest from a road"]
