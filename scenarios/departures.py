@@ -145,7 +145,9 @@ def outline(scenario: Scenario, route: Route, loads: Sequence[float]) -> Outline
 
 
 def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:
-    by_route = np.split(stop_loads(scenario, routes), np.cumsum([len(route.customers) for route in routes])[:-1])
+    by_route = np.split(stop_loads(scenario, routes), np.cumsum([len(route.customers) for route in routes], dtype=int))[
+        :-1
+    ]
     return [outline(scenario, route, loads.tolist()) for route, loads in zip(routes, by_route, strict=True)]
 
 

@@ -49,6 +49,8 @@ def defects(
         elif opening_cost(scenario, id_, size) is None:
             offered = ", ".join(f"{offer.capacity:.12g}" for offer in scenario.offers[id_])
             yield f"depot {id_!r} is not on offer at size {size:.12g}, only at {offered}; check size_range"
+    if design.time_margin is not None and not 0 <= design.time_margin <= 100:
+        yield f"the design's time_margin must lie between 0 and 100, not {design.time_margin}"
     if not opened and scenario.is_daily:
         yield "the design opens no depot"
     if twice := [id_ for id_, count in opened.items() if count > 1]:

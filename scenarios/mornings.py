@@ -25,6 +25,7 @@ _SETTLED: dict[str, Any] = {
     "variance_factor": 1.0,
     "policy": "paper",
     "skip_without_order": False,
+    "safety_stock": None,
     "service_level": None,
     "routes": "fixed",
 }
@@ -63,7 +64,8 @@ class Network:
                 goods = Size(min(UNLIMITED, goods_at(scenario, OpenDepot(id_, size))), 0.0)
                 usable.append(replace(site, sizes=(goods,), earliest=opens))
         self.depots = tuple(sorted(usable, key=lambda depot: instance.depot_nodes[depot.id]))
-        self.goods = sum(depot.sizes[0].capacity for depot in self.depots)
+        self.opened = tuple(OpenDepot(depot.id, depot.sizes[0].capacity) for depot in self.depots)
+        self.goods = sum(depot.size for depot in self.opened)
         self._homes = np.array([instance.depot_nodes[depot.id] for depot in self.depots], int)
 
     @cached_property
@@ -98,7 +100,6 @@ class Network:
         return Scenario(
             instance,
             demand="deterministic",
-            safety_stock=scenario.safety_stock,
             force_open=tuple(depot.id for depot in self.depots),
             speed=scenario.speed / slower if instance.travel.times is None else 1.0,
             service_time=scenario.service_time * longer,

@@ -49,8 +49,9 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
         yield f"speed is in km per minute, so {scenario.speed:g} means {60 * scenario.speed:g} km/h"
     if instance.history and not scenario.may_skip and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
-    if scenario.is_daily and scenario.policy != "paper":
-        yield "the policy has no effect under routes = daily, since drivers know every order"
+    for name, is_set in (("policy", scenario.policy != "paper"), ("safety_stock", scenario.safety_stock)):
+        if scenario.is_daily and is_set:
+            yield f"{name} has no effect under routes = daily, since every order is known"
     yield from _of_the_vehicles(scenario)
     yield from harmless_mishaps(scenario)
     if instance.history:

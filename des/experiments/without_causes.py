@@ -45,7 +45,9 @@ def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
 def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change, ...]:
     """Demand is taken away by letting nobody on the route order more than expected; if nobody did, its detours are."""
     if cause.kind == "capacity":
-        return ()
+        closed = {outage.depot for outage in run.engine.scenario.operations.outages}
+        depots = [depot.id for depot in run.engine.itinerary.design.depots]
+        return *(Change("shortage", id_) for id_ in depots), *(Change("outage", id_) for id_ in depots if id_ in closed)
     if cause.kind != "demand":
         return (Change(_TAKEN_AWAY[cause.kind], cause.subject),)
     scenario, demands = run.engine.scenario, run.demands

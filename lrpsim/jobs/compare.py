@@ -21,12 +21,12 @@ from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import comparison_sections
-from lrpsim.views.tables.limits import missed_level
+from lrpsim.views.tables.limits import STAND_IN, missed_level
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
-from scenarios.errors import InputError, check_range
+from scenarios.errors import InputError, check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.policy import Policy, policy_name
@@ -131,6 +131,13 @@ def compare_itineraries(entries: Mapping[str, Driven], replications: int | None,
     count = replications or max(2, min(days_within(itinerary.model, 1) for itinerary in itineraries))
     days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
+    for name, summary in summaries.items():
+        if (
+            summary.daily
+            and summary.daily.short_days.value
+            and not entries[name].model.scenario.operations.lost_sale_cost
+        ):
+            warn(f"{name} cannot carry all orders on some days; {STAND_IN}")
     breaches = {
         name: first_breach(entry.model.scenario, entry.design) or missed_level(entry.model.scenario, summaries[name])
         for name, entry in entries.items()

@@ -19,6 +19,7 @@ from lrpsim.views.tables.plan import left_out_sentence, plan_sections
 from optimizer.daily.dispatch import Dispatch
 from scenarios.design import Design
 from scenarios.errors import warn
+from scenarios.feasibility import wrong_number_of_depots
 from scenarios.files.instances import with_orders_of
 from scenarios.files.settings import updated
 from scenarios.files.stored.designs import describe_design
@@ -75,7 +76,11 @@ def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = 
     today, routes, left_out = replace(itinerary.model.scenario, routes="daily"), itinerary.design, itinerary.left_out
     overruns, late = breaches(today, routes)
     broken = (*overruns, *missed_windows(today, late))
-    for sentence in (*([left_out_sentence(left_out)] if left_out else []), *broken):
+    for sentence in (
+        *wrong_number_of_depots(scenario, design),
+        *([left_out_sentence(left_out)] if left_out else []),
+        *broken,
+    ):
         warn(sentence)
     total = cost_of(mean_day(today, routes)) + sum(order.cost for order in left_out)
     return Plan(today, routes, left_out, total, broken)

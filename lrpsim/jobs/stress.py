@@ -21,11 +21,12 @@ from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.tables.limits import STAND_IN
 from lrpsim.views.tables.stress import stress_sections
 from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.design import Design
-from scenarios.errors import check_range
+from scenarios.errors import check_range, warn
 from scenarios.feasibility import opening_cost
 from scenarios.files.documents import write_table
 from scenarios.files.output import write_text
@@ -114,6 +115,8 @@ def stress(
         driven = without_depot(scenario.instance, design, lost) if lost else design
         broken = partial(kept.broken, model.scenario, driven or design)
         points.append(_point(factor, value, ours, running, criterion, len(cases) * len(others), broken))
+    if scenario.is_daily and not scenario.operations.lost_sale_cost and any(p.shortfall_probability for p in points):
+        warn(STAND_IN)
     unpriced = scenario.operations.stock is None and not scenario.is_daily
     breaches = ((name, first_breach(scenario, one)) for name, one in ({"the design": design} | others).items())
     terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}

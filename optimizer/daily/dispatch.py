@@ -1,7 +1,8 @@
 """A design under daily routes: each day is planned for its orders, and then runs in the engines as any other."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
@@ -51,12 +52,27 @@ class Dispatch:
         refuse(defects(scenario, design))
         limits.check_limit("customers under daily routes", len(scenario.nominal), limits.DENSE_CUSTOMERS)
         self.model, self.design, self.losses = model, design, losses or Losses(scenario)
-        self.planner = Planner(scenario, design, effort or scenario.daily_effort)
+        self._effort = effort or scenario.daily_effort
+        self.planner = Planner(scenario, design, self._effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
         self._plans: dict[bytes, DayPlan] = {}
 
     def is_driven_like(self, other: object) -> bool:
         return isinstance(other, Dispatch) and self.design == other.design
+
+    def relieved(self, of_outages: Collection[str], of_shortage: Collection[str]) -> "Dispatch":
+        """As if some depots had no scheduled outage, and some no limit on their goods."""
+        scenario, rules = self.model.scenario, self.model.scenario.operations
+        outages = tuple(outage for outage in rules.outages if outage.depot not in of_outages)
+        if outages == rules.outages and not of_shortage:
+            return self
+        scenario = replace(scenario, operations=replace(rules, outages=outages))
+        other = Dispatch(Model(scenario), self.design, self._effort, self.losses)
+        depots = tuple(
+            depot._replace(size=math.inf) if depot.id in of_shortage else depot for depot in self.design.depots
+        )
+        other.planner = Planner(scenario, replace(self.design, depots=depots), self._effort)
+        return other
 
     def orders(self, stream: int, first: int, count: int) -> Array:
         """A row for each replication."""

@@ -5,24 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from des.experiments.day_run import DayRun
-from des.processes.changes import NO_CHANGES, Changes
+from des.processes.changes import NO_CHANGES, Change, Changes
 from des.processes.engine import Engine, changed_demands
 from optimizer.daily.dispatch import Dispatch
 
 
 class MorningEngine(Engine):
-    """A changed demand is known in the morning like any other, so the day is then planned anew."""
+    """The day is planned anew for a change that its morning knows of: a demand, or no scheduled outage or shortage."""
 
     def __init__(self, dispatch: Dispatch, orders: Sequence[float], changes: Changes = NO_CHANGES) -> None:
-        self._dispatch, self._orders, self._changed = dispatch, orders, changes.numbers("demand")
-        super().__init__(dispatch.itinerary(np.array(changed_demands(dispatch.model.scenario, orders, changes))))
+        self._dispatch, self._orders, self._known = dispatch, orders, _known_in_the_morning(changes)
+        relieved = ({c.subject for c in self._known if c.kind == kind} for kind in ("outage", "shortage"))
+        wanted = np.array(changed_demands(dispatch.model.scenario, orders, changes))
+        super().__init__(dispatch.relieved(*relieved).itinerary(wanted))
 
     def wanted(self, demands: Sequence[float], changes: Changes) -> Sequence[float]:
         return self.scenario.nominal.tolist()
 
     def under(self, changes: Changes) -> Engine:
-        is_planned = changes.numbers("demand") == self._changed
+        is_planned = _known_in_the_morning(changes) == self._known
         return self if is_planned else MorningEngine(self._dispatch, self._orders, changes)
+
+
+def _known_in_the_morning(changes: Changes) -> list[Change]:
+    return [c for c in changes if c.kind in ("demand", "shortage") or (c.kind == "outage" and c.value is None)]
 
 
 def morning_run(dispatch: Dispatch, replication: int, orders: Sequence[float]) -> DayRun:

@@ -38,7 +38,7 @@ class Networks:
         for design in known:
             depots = self._set_of(design)
             if self._is_allowed(depots) and not shortcomings(self._scenario, design.depots):
-                yield self._design(Design(tuple(sorted(design.depots, key=lambda depot: self._numbers[depot.id])), ()))
+                yield Design(tuple(sorted(design.depots, key=lambda depot: self._numbers[depot.id])), ())
                 yield from self._by_estimate([depots])
         if len(self._free) <= _ALL_SETS_UP_TO:
             counts = range(len(self._free) + 1)
@@ -83,9 +83,6 @@ class Networks:
         for estimate, depots in sorted((self._outlook.estimate(depots), depots) for depots in allowed):
             if depots not in self._sized and estimate < math.inf:
                 sized = self._outlook.sized(depots)
-                self._sized[depots] = None if shortcomings(self._scenario, sized) else self._design(Design(sized, ()))
+                self._sized[depots] = None if shortcomings(self._scenario, sized) else Design(sized, ())
             if design := self._sized.get(depots):
                 yield design
-
-    def _design(self, network: Design) -> Design:
-        return replace(network, safety_stock=self._scenario.safety_stock or 0.0)

@@ -12,12 +12,12 @@ from lrpsim_jit import Array
 from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.plain.run import NO_TOUR, Plan
-from optimizer.daily.shortage import cut
+from optimizer.daily.shortage import cut, rooms_for
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_fleet, problem_of
-from optimizer.problem.whole_loads import splittings
+from optimizer.problem.whole_loads import Splitting, splittings
 from scenarios.design import Design, Route
-from scenarios.feasibility import exceeds
+from scenarios.feasibility import exceeds, overloads
 from scenarios.mornings import Network
 from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
@@ -26,7 +26,9 @@ _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
 _LEAST_ORDERS = 20  # for which a day gets its moves, since so few take no time
 _MASTER = 5  # times a day's effort
 _INSISTING = 4  # times the effort, before any order is given up
-_MOST_RESTORED = 4
+_HASTE = 4  # times less effort, for each way of splitting
+_MOST_RESTORED, _MOST_ROOMS = 4, 2  # orders, and parts of each
+_CRUMB = 1e-6  # of an order
 
 
 class DayPlan(NamedTuple):
@@ -37,9 +39,15 @@ class DayPlan(NamedTuple):
 
 
 class _Attempt(NamedTuple):
+    """The cost is infinite if the routes break a rule of the `problem`."""
+
     routes: tuple[Route, ...]
-    is_feasible: bool
+    cost: float
     problem: Scenario | None
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.cost < math.inf
 
 
 class Planner:
@@ -72,40 +80,72 @@ class Planner:
     def _with_less(self, wanted: Array, found: _Attempt, effort: int) -> DayPlan:
         carried, cuts, may_have_room = wanted, 0, False
         while not found.is_feasible:
-            assert found.problem is not None
-            less, is_exact = cut(found.problem, found.routes, spare_customers=bool(self._scenario.service_level))
+            less, is_exact = self._cut(found)
             carried, cuts = _placed(less, carried), cuts + 1
             may_have_room = cuts > 1 or not is_exact
             found = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, None)
         short = np.argsort(carried - wanted, kind="stable")[: np.count_nonzero(carried < wanted)]
         for node in short[: _MOST_RESTORED if may_have_room else 0].tolist():
-            more = carried.copy()
-            more[node] = min(wanted[node], carried[node] + self.network.goods - carried.sum())
-            if exceeds(more[node], carried[node]):
-                trial = self._anneal(more, found.routes, 1 + effort // 2, _PARAMETERS.warm, None)
-                carried, found = (more, trial) if trial.is_feasible else (carried, found)
+            carried, found = self._with_more(node, wanted[node], carried, found, effort)
         if self._design.time_margin is not None:
             trial = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, self._design.time_margin)
             found = trial if trial.is_feasible else found
         return DayPlan(found.routes, carried)
 
+    def _cut(self, found: _Attempt) -> tuple[Array, bool]:
+        assert found.problem is not None
+        return cut(found.problem, found.routes, spare_customers=bool(self._scenario.service_level))
+
+    def _with_more(
+        self, node: int, order: float, carried: Array, found: _Attempt, effort: int
+    ) -> tuple[Array, _Attempt]:
+        """All of a customer's order after all, or else as much of it as some trip has room for."""
+        most, customer = (
+            min(order - carried[node], self.network.goods - carried.sum()),
+            self._scenario.instance.customers[node],
+        )
+        rooms = rooms_for(found.problem, found.routes, customer) if found.problem else []
+        for extra in dict.fromkeys(min(most, room) for room in (most, *rooms[:_MOST_ROOMS])):
+            more = carried.copy()
+            more[node] = min(order, carried[node] + extra)
+            if exceeds(more[node], carried[node] + _CRUMB * order):
+                trial = self._anneal(more, found.routes, effort, _PARAMETERS.warm, None)
+                if trial.is_feasible:
+                    return more, trial
+        return carried, found
+
     def _anneal(
         self, quantities: Array, start: Sequence[Route], effort: int, heat: float, margin: float | None
     ) -> _Attempt:
+        """Where orders may be split into whole loads in several ways, each gets a short run first."""
         if not len(nodes := np.flatnonzero(quantities > 0)):
-            return _Attempt((), True, None)
+            return _Attempt((), 0.0, None)
         stated = self.network.problem(nodes, quantities, margin)
         scenario = simplified(stated) if needs_the_fleet(stated) else stated
-        problem = problem_of(scenario, splittings(scenario)[0] if scenario.whole_loads.any() else None)
-        first = _as_start(scenario, start, complete=not isinstance(problem, FleetProblem))
-        annealer = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None))
-        plan = annealer.nearest(
-            Plan(math.inf, tuple(range(problem.depots)), problem.tour(first) if first.routes else NO_TOUR),
-            effort * max(_LEAST_ORDERS, problem.customers),
-            heat,
-            self._scenario.seed,
-        )
-        return _Attempt(restated(Design((), problem.named(plan.tour)), stated).routes, plan.cost < math.inf, stated)
+
+        def run(splitting: Splitting | None, first: Sequence[Route], effort: int) -> _Attempt:
+            problem = problem_of(scenario, splitting)
+            design = _as_start(scenario, first, complete=not isinstance(problem, FleetProblem))
+            plan = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None)).nearest(
+                Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR),
+                effort * max(_LEAST_ORDERS, problem.customers),
+                heat,
+                self._scenario.seed,
+            )
+            found = restated(Design(self.network.opened, problem.named(plan.tour)), stated)
+            # A whole load fills whichever vehicle it gets, so it may take more from its depot than was reckoned with.
+            is_overloaded = bool(splitting) and any(overloads(stated, found))
+            return _Attempt(found.routes, math.inf if is_overloaded else plan.cost, stated)
+
+        def drawback(attempt: _Attempt) -> tuple[float, float]:
+            return attempt.cost, 0.0 if attempt.is_feasible else -float(self._cut(attempt)[0].sum())
+
+        ways: Sequence[Splitting | None] = splittings(scenario) if needs_the_fleet(scenario) else [None]
+        if len(ways) == 1:
+            return run(ways[0], start, effort)
+        trials = [(run(way, start, 1 + effort // _HASTE), way) for way in ways]
+        best, way = min(trials, key=lambda trial: drawback(trial[0]))
+        return min(run(way, best.routes, effort), best, key=drawback)
 
 
 def _placed(values: Array, quantities: Array) -> Array:

@@ -1,7 +1,7 @@
 """Networks on common days, with more days only for those that may still win.
 
-A few planned days cannot show how often the goods run out. So each stands for the outlook's days of about its volume,
-and what those lose for want of goods is counted from their orders alone.
+A few planned days cannot show how often the goods run out. Nor do they show a rare order from afar. So a
+guess at each day's cost is taken over all of the outlook's days, and the planned ones only say how far off that is.
 """
 
 import math
@@ -38,10 +38,14 @@ class Standing(NamedTuple):
 
 
 class Runner:
-    """One network at one effort. For each day, `rests` are its totals less the guess at its losses."""
+    """One network at one effort. For each day, `rests` are its totals less the outlook's guess."""
 
-    def __init__(self, dispatch: Dispatch, effort: int) -> None:
-        self.dispatch, self.effort = dispatch, effort
+    def __init__(self, dispatch: Dispatch, effort: int, outlook: Outlook) -> None:
+        self.dispatch, self.effort, depots = dispatch, effort, dispatch.design.depots
+        self.guesses, self.misses = (
+            outlook.guesses(depots),
+            np.ceil(outlook.shortfalls(depots) / outlook.losses.mean_order),
+        )
         self.rests: list[Array] = []
         self.excesses: list[float] = []
         self.standing = Standing(math.inf, math.inf, 0.0, 0.0)
@@ -63,7 +67,7 @@ class Race:
         self.moves = 0.0
 
     def runner(self, design: Design, effort: int) -> Runner:
-        return Runner(Dispatch(self._model, design, effort, self._outlook.losses), effort)
+        return Runner(Dispatch(self._model, design, effort, self._outlook.losses), effort, self._outlook)
 
     def moves_for(self, days: int, effort: int) -> float:
         return self._orders * days * (effort + OVERHEAD)
@@ -95,25 +99,21 @@ class Race:
         outlook, row = self._outlook, self._outlook.rank_of(day)
         itinerary = runner.dispatch.itinerary(outlook.orders[row])
         days = drive_plan(itinerary, Stream.SELECTION, day * self._draws, self._draws, "compiled")
-        short = outlook.shortfalls(runner.dispatch.planner.network.goods)[[row]]
-        excess = float(self._service.excess(days.columns).mean() - self._missed(short)[0]) if self._service else 0.0
-        return days.total - outlook.losses.guess(short), excess
-
-    def _missed(self, shortfalls: Array) -> Array:
-        return np.ceil(shortfalls / self._outlook.losses.mean_order)
+        excess = float(self._service.excess(days.columns).mean() - runner.misses[row]) if self._service else 0.0
+        return days.total - runner.guesses[row], excess
 
     def _standing(self, runner: Runner) -> Standing:
         outlook, count = self._outlook, len(runner.rests)
-        everyday, short = np.arange(len(outlook.volumes)), outlook.shortfalls(runner.dispatch.planner.network.goods)
+        everyday = np.arange(len(outlook.volumes))
         ranks = np.array([outlook.rank_of(day) for day in range(count)])
         order = np.argsort(ranks, kind="stable")
         nearest = order[np.searchsorted((ranks[order][1:] + ranks[order][:-1]) / 2, everyday)]
         columns = (everyday[:, None] * _COLUMNS + np.arange(min(_COLUMNS, self._draws))) % self._draws
-        totals = np.array(runner.rests)[nearest[:, None], columns] + outlook.losses.guess(short)[:, None]
+        totals = np.array(runner.rests)[nearest[:, None], columns] + runner.guesses[:, None]
         cost = float(self._objective.by_day(totals.ravel()).mean())
         if self._service is None:
             return Standing(cost, cost, 0.0, 0.0)
-        excess = float((np.array(runner.excesses)[nearest] + self._missed(short)).mean())
+        excess = float((np.array(runner.excesses)[nearest] + runner.misses).mean())
         doubt = float(np.std(runner.excesses)) / count**0.5
         return Standing(cost + self._service.penalty(excess + _IN_HAND * doubt - 1e-9), cost, excess, doubt)
 

@@ -25,6 +25,7 @@ _FIELD, _SCREENING, _HEATS = 0.2, 0.4, 0.6  # the shares of a race's budget by w
 _HASTE = 6  # times less effort than a day has in the end
 _AT_ONCE, _MOST_NEIGHBOURS = 4, 12
 _FIRST_DAYS, _HEAT_DAYS, _FINAL_DAYS = 8, (16, 32, 64), (32, 512)
+_TELLING_DAYS = 128
 _IN_HEATS, _IN_THE_FINAL = (12, 8, 6), 4
 _LEEWAY, _FINAL_LEEWAY = 0.015, 0.001
 _PROHIBITIVE = 1000  # special trips
@@ -82,6 +83,11 @@ class _Search:
         others = (runner for runner in self._by_score() if runner.dispatch.design not in ranked)
         return [runner.design for runner in islice(chain(finalists, others), _MOST_ELITE)]
 
+    @property
+    def _affordable(self) -> float:
+        """The moves that the rest of the budget pays for, at the pace so far."""
+        return self._race.moves * (1 - self._budget.used) / max(self._budget.used - self._began, 1e-9)
+
     def _by_score(self) -> list[Runner]:
         return sorted(self._entered.values(), key=lambda runner: runner.standing.score)
 
@@ -121,11 +127,18 @@ class _Search:
         return field
 
     def _final(self, field: list[Runner]) -> list[Runner]:
-        """Afresh with more effort, if what is left of the budget pays for enough days of that."""
+        """Afresh with more effort, if what is left of the budget pays for enough days of that.
+
+        Days that all agree may just lack the rare one. So while days are cheap, the next best stay in for more.
+        """
         field, (days, most_days), budget = field[:_IN_THE_FINAL], _FINAL_DAYS, self._budget
-        affordable = self._race.moves * (1 - budget.used) / max(budget.used - self._began, 1e-9)
         efforts = (max(1, self._scenario.daily_effort // part) for part in (1, 2))
-        effort = next((e for e in efforts if 1.5 * len(field) * self._race.moves_for(days, e) < affordable), None)
+        others = [runner for runner in self._by_score() if runner not in field][: _IN_THE_FINAL - len(field)]
+        if _IN_THE_FINAL * self._race.moves_for(_TELLING_DAYS, self._effort) < self._affordable and others:
+            field = field + others if self._race.run("racing the last few", field + others, _TELLING_DAYS) else field
+            field = self._race.contenders(field, _LEEWAY)
+        days = max(days, *(len(runner.rests) for runner in field))
+        effort = next((e for e in efforts if 1.2 * len(field) * self._race.moves_for(days, e) < self._affordable), None)
         if len(field) > 1 and effort:
             fresh = [self._race.runner(runner.design, effort) for runner in field]
             field = fresh if self._race.run("racing the last few", fresh, days) else field

@@ -9,7 +9,8 @@ from lrpsim_jit import Array
 from scenarios.departures import outline
 from scenarios.design import Route
 from scenarios.feasibility import exceeds, overruns
-from scenarios.loads import stop_loads
+from scenarios.instance import Customer
+from scenarios.loads import depot_loads, stop_loads, trip_loads, trip_volumes
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 
@@ -31,6 +32,17 @@ def cut(scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> t
         if ((less := stops.quantities()) < planned).any():
             return less, step == stops.fit_depots and not scenario.has_fleet
     raise AssertionError("a day without orders is always feasible")
+
+
+def rooms_for(scenario: Scenario, routes: Sequence[Route], customer: Customer) -> list[float]:
+    """How much more for a customer the trips and their depots could hold: its own trip first, then the roomiest."""
+    shipped, rooms = depot_loads(scenario, routes), list[tuple[bool, float]]()
+    for route, loads, volumes in zip(routes, trip_loads(scenario, routes), trip_volumes(scenario, routes), strict=True):
+        pool, goods = scenario.instance.vehicle_types[route.vehicle], scenario.offers[route.depot][0].capacity
+        for trip, load, volume in zip(route.trips, loads, volumes, strict=True):
+            by_volume = (pool.max_volume - volume) / customer.volume_per_unit if customer.volume_per_unit else np.inf
+            rooms.append((customer.id in trip, min(pool.capacity - load, by_volume, goods - shipped[route.depot])))
+    return [room for _, room in sorted(rooms, reverse=True)]
 
 
 class _Stops:

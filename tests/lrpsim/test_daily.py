@@ -118,3 +118,24 @@ def test_a_study_over_both_ways(tmp_path, folder):
     (tmp_path / "study.toml").write_text(f"inputs = [{json.dumps(str(folder))}]\n{grid}")
     _, daily = lrpsim.study(tmp_path / "study.toml", tmp_path / "out", workers=1).rows
     assert daily["total"] == pytest.approx(json.loads((folder / "summary.json").read_text())["total"])
+
+
+def test_a_day_is_planned_anew_without_a_scheduled_outage_or_a_shortage():
+    rules = {"lost_sale_cost": 10, "outages": [{"depot": "D1"}]}
+    scenario = scenario_of([(3, 4, Observed((8, 9)))], [(0, 0, 20, 0), (3, 14, 5, 0)], operations=rules, **QUICK)
+    day = lrpsim.replay(scenario, design_of(scenario), what_if="demand.1=8")
+    assert [day.total, day.what_if("outage.D1=none").total, day.what_if("shortage.D2=none").total] == [20 + 30, 10, 20]
+    assert [experiment.total for experiment in day.experiments] == [10]
+
+
+def test_a_comparison_says_who_cannot_carry_everything_and_at_what_price():
+    scenario = scenario_of([(3, 4, Observed((4, 6)))], [(0, 0, 5, 1), (0, 0, 9, 6)], **QUICK)
+    designs = {depot.id: lrpsim.Design((depot,), ()) for depot in design_of(scenario).depots}
+    with pytest.warns(lrpsim.InputWarning, match="D1 cannot carry all orders.*trip of its own"):
+        assert "D1 cannot carry all orders on" in str(lrpsim.compare(scenario, designs, replications=20))
+
+
+def test_the_report_of_one_customer_who_goes_short(tmp_path):
+    scenario = scenario_of([(3, 4, Observed((4, 6)))], [(0, 0, 5, 1)], **QUICK)
+    lrpsim.solve(scenario, iterations=5, replications=20, workers=1).save(tmp_path)
+    assert "Not served in full" in (tmp_path / "report.html").read_text()

@@ -64,7 +64,7 @@ def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | 
     instance, ax = scenario.instance, axis(None, 6.6, 5)
     points, n = frame(ax, instance, basemap), len(instance.customers)
     scale, labels = (
-        PowerNorm(0.5, 0, max(*risk.routes.values(), *risk.customers.values())),
+        PowerNorm(0.5, 0, max([*risk.routes.values(), *risk.customers.values()])),
         Labels(ax, instance, points),
     )
     lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)

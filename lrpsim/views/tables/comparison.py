@@ -17,6 +17,8 @@ def comparison_sections(
         figures = money(summary.failure), money(summary.cvar.value), percent(summary.any_failure_probability.value)
         rows.append((*estimate_row(name, summary.intervals["total"]), *figures))
     cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if not summary.is_mean_sound)
+    short = ((name, summary.daily.short_days.value) for name, summary in summaries.items() if summary.daily)
+    cautions += tuple(f"{name} cannot carry all orders on {percent(share)} of days." for name, share in short if share)
     cautions += tuple(f"{name} is not feasible: {breach}." for name, breach in infeasible.items())
     days, pairs = next(iter(summaries.values())).replications, len(differences)
     text = [full_verdict(difference) for difference in differences]

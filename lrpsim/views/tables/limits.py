@@ -5,6 +5,7 @@ from lrpsim.views.formatting import LIMIT_WORDS, chance, percent, sentence_list
 from scenarios.scenario import Scenario
 
 _TRACE = 1e-4  # of demand
+STAND_IN = "until operations.lost_sale_cost is set, an order that cannot be carried is charged as a trip of its own"
 
 
 def limit_sentences(summary: Summary) -> list[str]:
@@ -30,10 +31,8 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
         found.append(missed)
     lost = 1 - summary.service["fill_rate"].value if summary.service else 0.0
     if summary.daily and summary.daily.short_days.value and not rules.lost_sale_cost:
-        found.append(
-            f"on {percent(summary.daily.short_days.value)} of days the depots or the fleet cannot carry all orders; "
-            "until operations.lost_sale_cost is set, each such order is charged as a trip of its own"
-        )
+        share = percent(summary.daily.short_days.value)
+        found.append(f"on {share} of days the depots or the fleet cannot carry all orders; {STAND_IN}")
     elif rules.lost_sale_cost is None and lost > _TRACE:
         found.append(
             f"{percent(lost)} of demand is lost, since a depot has closed when a vehicle comes to refill; "

@@ -108,6 +108,8 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
         text.append(f"Without {subject_of(experiment.cause)}, short or late at no price: {number} {how}.")
     if any(experiment.cause.kind == "demand" for experiment in experiments):
         text.append("Without a route's demand, nobody on it orders more than expected.")
+    if any(experiment.cause.kind == "capacity" for experiment in experiments):
+        text.append("Without what could not be carried, the depots are open and have no limit. The fleet is the same.")
     if any(experiment.total is None for experiment in experiments):
         text.append("A blank one belongs to the design or to a depot's hours, so no change to the day takes it away.")
     return [Section("Causes by experiment", ("cause", "its share", "the day without it", "saving"), rows, tuple(text))]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from scenarios.completion import completed, with_vehicles
 from scenarios.departures import departures
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.errors import check_range, refuse, warn
+from scenarios.errors import refuse, warn
 from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
 from scenarios.files.documents import (
@@ -67,7 +67,6 @@ def parse_design(document: dict[str, Any]) -> Design:
         parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
     stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
     margin = validate(float | None, document.get("time_margin"), "time_margin")
-    check_range("time_margin", margin, 0, 100)
     return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin)
 
 

@@ -170,3 +170,20 @@ def test_both_ways_of_working_meet_the_same_orders_and_traffic():
 
     assert len(set(arrivals("fixed"))) > 2
     assert arrivals("daily") == arrivals("fixed")
+
+
+@pytest.mark.parametrize("truck", [{"count": 1}, {"max_distance": 7}, {"cost": 500}])
+def test_smaller_vehicles_share_an_order_that_the_large_one_cannot_or_should_not_take(truck):
+    scenario = changed(scenario_of(CORNERS), vehicles=(VehicleType("Van", 4), VehicleType("Truck", 10, **truck)))
+    figures, _ = day(scenario, [9, 7, 0] if "count" in truck else [0, 7, 0])
+    assert (figures["lost"], figures["vehicles"]) == (0, 0)
+    assert figures["routing"] <= (6 + 20 if "count" in truck else 20)
+
+
+def test_a_day_without_orders_pays_no_time():
+    assert day(scenario_of(CORNERS, time_cost=2), [0, 0, 0])[0]["total"] == 7
+
+
+def test_a_safety_stock_keeps_no_known_order_off_a_vehicle():
+    scenario = changed(scenario_of(CORNERS, safety_stock=0.2), vehicles=(VehicleType("Van", 10, count=1),))
+    assert day(scenario, [10, 0, 0])[0]["lost"] == 0

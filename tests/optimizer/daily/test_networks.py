@@ -91,3 +91,20 @@ def test_many_candidates_and_any_number_of_workers():
 def test_other_methods_are_refused():
     with pytest.raises(lrpsim.InputError, match="method paper cannot express routes = daily"):
         best(two_villages(9), method="paper")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rare_order_from_afar_is_worth_its_depot(seed):
+    """One day in 30 it takes a trip of 1,200, or else a depot for 12."""
+    customers = [(3, 4, Observed((2, 6))), (600, 0, Observed((0,) * 29 + (1,)))]
+    scenario = scenario_of(customers, [(0, 0, 99, 5), (600, 1, 99, 12)], seed=seed, **QUICK)
+    assert len(best(scenario).depots) == 2
+
+
+def test_room_is_bought_where_the_customers_may_use_it():
+    """D1's only customer now and then needs 30. Room at D2 is cheaper, and no use."""
+    customers = [(3, 4, Observed((10,) * 19 + (30,))), (103, 4, 5)]
+    scenario = scenario_of(customers, [(0, 0, 1, 0), (100, 0, 1, 0)], 50, operations={"lost_sale_cost": 30}, **QUICK)
+    sizes = (Size(15, 10), Size(40, 16)), (Size(15, 10), Size(40, 11))
+    depots = tuple(replace(d, sizes=own, radius=20) for d, own in zip(scenario.instance.depots, sizes, strict=True))
+    assert best(changed(scenario, depots=depots)).depots == (("D1", 40), ("D2", 15))
