@@ -45,7 +45,11 @@ def timed(scenario: lrpsim.Scenario, design: lrpsim.Design, orders: np.ndarray, 
 
 
 def rival(scenario: lrpsim.Scenario, depots: int, orders: np.ndarray) -> float:
+    """What exceeds a vehicle goes in whole loads from the nearest depot, as it does with us."""
     instance, ordering = scenario.instance, np.flatnonzero(orders)
+    whole, homes = np.ceil(orders / instance.capacity - 1).clip(0), len(orders) + np.arange(depots)
+    trips = instance.vehicle_cost + 2 * instance.cost(homes[:, None], np.arange(len(orders))).min(axis=0)
+    orders = orders - whole * instance.capacity
     nodes = np.r_[len(orders) + np.arange(depots), ordering]
     exact = instance.cost(nodes[:, None], nodes)
     distances, sizes = np.rint(SCALE * exact).astype(np.int64), [round(SCALE * instance.capacity)]
@@ -54,7 +58,7 @@ def rival(scenario: lrpsim.Scenario, depots: int, orders: np.ndarray) -> float:
     types = [pyvrp.VehicleType(len(clients), sizes, k, k, fixed_cost=cost) for k in range(depots)]
     places = [pyvrp.Location(x, y) for x, y in instance.points[nodes].tolist()]
     data = pyvrp.ProblemData(places, clients, list(map(pyvrp.Depot, range(depots))), types, [distances], [distances])
-    return pyvrp.solve(data, MaxRuntime(1), seed=0, collect_stats=False).cost() / SCALE
+    return whole @ trips + pyvrp.solve(data, MaxRuntime(1), seed=0, collect_stats=False).cost() / SCALE
 
 
 def peer(source: str, *efforts: str) -> None:

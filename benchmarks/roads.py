@@ -39,6 +39,11 @@ def tables(extract: Path, customers: int, depots: int, seed: int = 0) -> tuple[l
     return [row | {"demand": demand} for row, demand in zip(rows, demands, strict=False)], sites
 
 
+def loaded(places: tuple, roads: Path | str | None, **settings: object) -> lrpsim.Scenario:
+    """A few places lie on one-way roads that the map's edge cuts off, and are served from the next road."""
+    return lrpsim.load(*places, capacity=200, **({"roads": roads, "max_snap": 1000} if roads else {}), **settings)
+
+
 def engine_of(extract: Path) -> osrm.OSRM:
     return osrm.OSRM(storage_config=str(prepared(extract, "car") / NETWORK), algorithm="CH", use_shared_memory=False)
 
@@ -47,7 +52,7 @@ def legs(extract: Path) -> None:
     places, engine = tables(extract, 200, 6), engine_of(extract)
     with served(prepared(extract, "car") / NETWORK) as address:
         for roads in (extract, address):
-            scenario = lrpsim.load(*places, capacity=200, roads=roads)
+            scenario = loaded(places, roads)
             design, instance = search(scenario, 3), scenario.instance
             ends = (instance.points[list(leg)].tolist() for r in design.routes for leg in pairwise(instance.path(r)))
             replies = (engine.Route(osrm.RouteParameters(coordinates=list(map(tuple, pair)))) for pair in ends)
@@ -66,14 +71,14 @@ def matrices(extract: Path) -> None:
     def read() -> None:
         reply = call()
         for key in ("distances", "durations"):
-            np.array([list(row) for row in reply[key]], float)
+            np.array([np.fromiter(row, float, len(row)) for row in reply[key]])
 
     with served(prepared(extract, "car") / NETWORK) as address:
         jobs = {"the bare call": call, "with its reply as arrays": read}
-        jobs["load"] = lambda: lrpsim.load(*places, capacity=200, roads=extract)
-        jobs["load from a server"] = lambda: lrpsim.load(*places, capacity=200, roads=address)
+        jobs["load"] = lambda: loaded(places, extract)
+        jobs["load from a server"] = lambda: loaded(places, address)
         for name, job in jobs.items():
-            print(f"{name}: {min(timeit.repeat(job, number=1, repeat=3)):.2f} s")
+            print(f"{name}: {min(timeit.repeat(job, number=1, repeat=5)):.2f} s")
 
 
 def _turned_for(scenario: lrpsim.Scenario, design: lrpsim.Design) -> lrpsim.Design:
@@ -89,7 +94,7 @@ def straight(extract: Path) -> None:
     losses = []
     for seed in range(3):
         places = tables(extract, 100, 8, seed)
-        real, plain = (lrpsim.load(*places, capacity=200, roads=roads) for roads in (extract, None))
+        real, plain = (loaded(places, roads) for roads in (extract, None))
         nodes = np.arange(len(real.instance.places))
         lengths = [one.instance.distance(nodes[:, None], nodes)[nodes[:, None] != nodes] for one in (real, plain)]
         factor = float(np.median(lengths[0] / lengths[1]))
@@ -103,9 +108,7 @@ def straight(extract: Path) -> None:
 
 def page(extract: Path) -> None:
     places = tables(extract, 200, 6)
-    scenarios = [
-        lrpsim.load(*places, capacity=200, demand="stochastic", variability=3, roads=r) for r in (extract, None)
-    ]
+    scenarios = [loaded(places, r, demand="stochastic", variability=3) for r in (extract, None)]
     design = search(scenarios[0], 3)
     for scenario, name in zip(scenarios, ("on roads", "on straight lines"), strict=True):
         with tempfile.TemporaryDirectory() as folder:

@@ -36,7 +36,9 @@ class Router(Protocol):
 
 def table_in(reply: Any) -> RoadTable:
     """The waypoints are those of its sources."""
-    distances, durations = (np.array([list(row) for row in reply[key]], float) for key in ("distances", "durations"))
+    distances, durations = (
+        np.array([np.fromiter(row, float, len(row)) for row in reply[key]]) for key in ("distances", "durations")
+    )
     waypoints = list(reply["sources"])
     snapped = np.array([list(waypoint["location"]) for waypoint in waypoints], float)
     return RoadTable(distances, durations, snapped, np.array([waypoint["distance"] for waypoint in waypoints], float))

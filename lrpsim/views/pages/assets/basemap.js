@@ -25,17 +25,30 @@ class Basemap {
 
   draw(pen, width, height) {
     if (DATA.tiles) this.drawTiles(pen, width, height);
-    const { scale } = this.view;
+    if (!DATA.shapes.length || !pen.canvas.width || !pen.canvas.height) return;
+    const view = [this.view.scale, ...this.view.toScreen(0, 0), pen.canvas.width, pen.canvas.height].join();
+    if (view !== this.drawnFor) this.drawShapes(pen);
+    this.drawnFor = view;
     pen.save();
+    pen.resetTransform();
+    pen.drawImage(this.picture, 0, 0);
+    pen.restore();
+  }
+
+  /** Onto a picture of their own, since a town's roads take longer to draw than all the rest of a frame. */
+  drawShapes(screen) {
+    const { width, height } = screen.canvas;
+    this.picture = Object.assign(this.picture ?? document.createElement("canvas"), { width, height });
+    const [pen, { scale }] = [this.picture.getContext("2d"), this.view];
+    pen.setTransform(screen.getTransform());
     pen.transform(scale, 0, 0, -scale, ...this.view.toScreen(0, 0));
-    Object.assign(pen, { lineWidth: 1.2 / scale, strokeStyle: "#b4c7b9" });
+    Object.assign(pen, { lineWidth: 1.2 / scale, strokeStyle: "#b4c7b9", lineCap: "round", lineJoin: "round" });
     DATA.shapes.forEach(([kind, parts], number) => {
       pen.fillStyle = kind === "Point" ? "#b4c7b9" : "#dfeadf70";
       if (kind === "Polygon") pen.fill(this.paths[number], "evenodd");
       if (kind === "Point") pen.fillRect(parts[0][0][0] - 2 / scale, parts[0][0][1] - 2 / scale, 4 / scale, 4 / scale);
       else pen.stroke(this.paths[number]);
     });
-    pen.restore();
   }
 
   drawTiles(pen, width, height) {
