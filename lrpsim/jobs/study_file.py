@@ -18,7 +18,7 @@ from scenarios.errors import InputError, check_range
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario
-from scenarios.files.roads.server import is_address
+from scenarios.files.roads.router import is_address
 from scenarios.files.settings import ALL_KEYS, INSTANCE_KEYS, READ_KEYS, TRAVEL_KEYS, configure, merged, nested, updated
 from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text

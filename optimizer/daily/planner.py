@@ -9,9 +9,7 @@ import numpy as np
 
 from des.model import Model
 from lrpsim_jit import Array
-from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import Parameters
-from optimizer.annealing.plain.run import NO_TOUR, Plan
 from optimizer.daily.shortage import cut, rooms_for
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_fleet, problem_of
@@ -118,6 +116,9 @@ class Planner:
         self, quantities: Array, start: Sequence[Route], effort: int, heat: float, margin: float | None
     ) -> _Attempt:
         """Where orders may be split into whole loads in several ways, each gets a short run first."""
+        from optimizer.annealing.annealers import build_annealer  # slow to import, and of no use to fixed routes' jobs
+        from optimizer.annealing.plain.run import NO_TOUR, Plan
+
         if not len(nodes := np.flatnonzero(quantities > 0)):
             return _Attempt((), 0.0, None)
         stated = self.network.problem(nodes, quantities, margin)

@@ -12,7 +12,7 @@ from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, v
 from scenarios.files.instances import Sources, extend, read_instance
 from scenarios.files.planning.orders import fitted, warn_of_old_fit
 from scenarios.files.planning.two_measures import Measure, measure_set
-from scenarios.files.roads.server import is_address
+from scenarios.files.roads.router import is_address
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, as_numbers, configure, merged, updated, with_capacity
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding

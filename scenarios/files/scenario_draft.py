@@ -15,7 +15,7 @@ from scenarios.errors import MOST_LISTED, InputError, InputWarning
 from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario, read_scenario_file
 from scenarios.files.output import write_text
-from scenarios.files.roads.server import is_address
+from scenarios.files.roads.router import is_address
 from scenarios.files.settings import merged
 from scenarios.files.tables.table import Table, watching_tables
 from scenarios.files.tables.workbooks import split_sheet

@@ -1,6 +1,7 @@
 """A design as a table of stops, which a dispatcher can use or a planner can type."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -48,6 +49,7 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
     trips = table.numbers("trip", required=True) if "trip" in table else np.ones(len(table))
     depots, names, customers = map(table.texts, ("depot", "route", "customer"))
+    names = [unicodedata.normalize("NFKC", name) for name in names]  # a full-width digit names the same route
     table.finish()
     stops: dict[tuple[str, str], dict[float, dict[float, str]]] = {}
     for index, (key, order) in enumerate(zip(zip(depots, names, strict=True), orders.tolist(), strict=True)):

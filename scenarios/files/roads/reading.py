@@ -11,9 +11,7 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, refuse, some, warn
-from scenarios.files.roads.extract import Extract
-from scenarios.files.roads.router import RoadTable, Router
-from scenarios.files.roads.server import Server, is_address
+from scenarios.files.roads.router import RoadTable, Router, is_address
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.instance import Instance
@@ -59,6 +57,9 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
 
 
 def _router(source: Any, profile: str | None) -> Router:
+    from scenarios.files.roads.extract import Extract  # both are slow to import
+    from scenarios.files.roads.server import Server
+
     if is_address(source):
         if profile:
             raise InputError("road_profile contradicts a server, which has the profile that it was prepared with")

@@ -34,6 +34,10 @@ class Router(Protocol):
         """Within a box, for a backdrop."""
 
 
+def is_address(source: object) -> bool:
+    return isinstance(source, str) and "://" in source
+
+
 def table_in(reply: Any) -> RoadTable:
     """The waypoints are those of its sources."""
     distances, durations = (

@@ -33,10 +33,6 @@ class _StayHere(HTTPRedirectHandler):
         return None
 
 
-def is_address(source: object) -> bool:
-    return isinstance(source, str) and "://" in source
-
-
 class Server:
     def __init__(self, address: str) -> None:
         try:
