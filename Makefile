@@ -2,13 +2,17 @@
 PYTHON ?= python3
 PYTEST_FLAGS ?= -n 2 --dist worksteal
 
-.PHONY: demo test lint bounds
+.PHONY: demo test slow lint bounds
 
 demo: .venv/demo.stamp
 	.venv/bin/lrpsim solve example:riverside --out demo-run
 
 test: .venv/test.stamp
-	.venv/bin/python -m pytest $(PYTEST_FLAGS)
+	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
+
+# The manual's examples, and SimPy on all reference cases.
+slow: .venv/test.stamp
+	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m slow
 
 # The kernels' tests again, with every array index checked.
 bounds: .venv/test.stamp
