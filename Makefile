@@ -10,7 +10,7 @@ demo: .venv/demo.stamp
 test: .venv/test.stamp
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
 
-# The manual's examples, and SimPy on all reference cases.
+# The manual's examples, the kernels' cache, killed workers, and SimPy on all reference cases.
 slow: .venv/test.stamp
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m slow
 

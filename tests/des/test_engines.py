@@ -17,7 +17,9 @@ from scenarios.demand import Observed, Poisson
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
 
-@pytest.mark.parametrize(("engine", "days"), [("compiled", 100_000), pytest.param("simpy", 600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("engine", "days"), [("compiled", 100_000), pytest.param("simpy", 600, marks=pytest.mark.slow)]
+)
 def test_expected_costs_match_the_independent_implementation(public, engine, days):
     table = rows(EXPECTED / "expected-costs.csv")
     assert len(table) == 64

@@ -76,6 +76,7 @@ def test_a_misspelt_grid_key_stops_the_study_at_once(cli):
     assert "did you mean 'demand'" in cli("study", "study.toml", "--out", "out", code=2).stderr
 
 
+@pytest.mark.slow
 def test_after_kill_9_only_the_missing_runs_are_done(long_study, tmp_path):
     file, expected = long_study
     command = [sys.executable, "-m", "lrpsim", "study", file, "--out", tmp_path, "--workers", "2"]
@@ -118,6 +119,7 @@ def cluster(tmp_path):
         yield address, [*workers, scheduler], client
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study, cluster, solution, tmp_path):
     (file, expected), (address, workers, client) = long_study, cluster
     busy = []

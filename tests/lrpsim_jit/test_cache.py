@@ -48,6 +48,7 @@ def run(*arguments, **options):
 
 
 @pytest.mark.parametrize("prelude", ["", OTHER_NUMBA], ids=["this Numba", "its private API changed"])
+@pytest.mark.slow
 def test_an_upgrade_of_a_callee_or_of_a_constant_takes_effect(site, prelude):
     assert [run(site, prelude=prelude) for _ in range(2)] == ["21 0", "21 1"]
     (site / "fuzzy/callee.py").write_text(FILES["callee.py"].replace("+ 1", "+ 2"))
@@ -56,6 +57,7 @@ def test_an_upgrade_of_a_callee_or_of_a_constant_takes_effect(site, prelude):
     assert run(site, prelude=prelude) == "32 0"
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(site):
     run(site)
     for ending, damage in (
@@ -68,6 +70,7 @@ def test_a_damaged_cache_is_rebuilt(site):
         assert [run(site) for _ in range(2)] == ["21 0", "21 1"]
 
 
+@pytest.mark.slow
 def test_a_read_only_installation_caches_elsewhere_or_not_at_all(site):
     (site / "fuzzy/__pycache__").touch()  # permissions do not bind root, so a file stands in the folder's place
     assert [run(site) for _ in range(2)] == ["21 0", "21 1"]
@@ -76,6 +79,7 @@ def test_a_read_only_installation_caches_elsewhere_or_not_at_all(site):
     assert run(site) == "21 0"
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_never_get_each_others_code(site):
     first, second = start(site, 10), start(site, 0.25)
     assert [process.communicate()[0].split()[0] for process in (first, second)] == ["21", "1.5"]
