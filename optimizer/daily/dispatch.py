@@ -24,7 +24,7 @@ from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
-from optimizer.daily.planner import DayPlan, Planner
+from optimizer.daily.planner import LEAST_ORDERS, DayPlan, Planner
 from optimizer.problem.objective import special_trip
 from scenarios import limits
 from scenarios.design import Design
@@ -32,6 +32,7 @@ from scenarios.errors import refuse
 from scenarios.feasibility import defects, opening_cost
 from scenarios.loads import depot_loads
 from scenarios.mornings import Losses, with_orders
+from scenarios.scenario import Scenario
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -154,12 +155,17 @@ class Dispatch:
             return list(pool.map(function, tasks))
 
 
+def charged_orders(scenario: Scenario) -> float:
+    """The orders that a day's planning is reckoned by: as many as are expected, or the planner's least."""
+    return max(LEAST_ORDERS, float(scenario.order_chances.sum()))
+
+
 def planned_days(model: Model, seconds: float = 5) -> int:
     """A round number of days that takes about that long to plan on one core. It depends on sizes alone."""
     scenario = model.scenario
     if not scenario.uncertain:
         return affordable_days(model, 0.5, most=100_000)
-    moves = max(20.0, float(scenario.order_chances.sum())) * (scenario.daily_effort + OVERHEAD)
+    moves = charged_orders(scenario) * (scenario.daily_effort + OVERHEAD)
     return int(float(f"{np.clip(seconds * _MOVES_PER_SECOND / moves, *_DAYS):.2g}"))
 
 

@@ -24,7 +24,7 @@ _NEAREST_SHARE = 0.5  # of the mean cost of changing a customer's depot, since t
 
 
 class Outlook:
-    """`orders` have a row for each day, the lightest first. Depots are counted from 0, and so are each one's sizes."""
+    """`orders` have a row for each day, the lightest first. Depots are counted from 0."""
 
     def __init__(self, model: Model) -> None:
         self._scenario = scenario = model.scenario
@@ -116,7 +116,7 @@ class Outlook:
         loads = self.orders @ (homes[:, None] == np.arange(len(depots)))
 
         def cost(choice: Depots) -> float:
-            goods = np.array([depot.size for depot in choice]) * (scenario.operations.stock or 1)
+            goods = np.array([goods_at(scenario, depot) for depot in choice])
             short, beyond = self.shortfalls(choice), np.maximum(0.0, loads - goods).sum(axis=1)
             opening = sum(min(s.cost for s in scenario.offers[id_] if s.capacity == size) for id_, size in choice)
             return opening + float((self.losses.guess(short) + moving * np.maximum(0.0, beyond - short)).mean())

@@ -21,8 +21,8 @@ from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
 
 _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
-_LEAST_ORDERS = 20  # for which a day gets its moves, since so few take no time
-_MASTER = 5  # times a day's effort
+LEAST_ORDERS = 20  # for which a day gets its moves, since so few take no time
+MASTER_EFFORT = 5  # times a day's effort
 _INSISTING = 4  # times the effort, before any order is given up
 _HASTE = 4  # times less effort, for each way of splitting
 _MOST_RESTORED, _MOST_ROOMS = 4, 2  # orders, and parts of each
@@ -58,7 +58,7 @@ class Planner:
     @cached_property
     def master(self) -> DayPlan:
         """For the mean day. Every other day starts from it."""
-        return self._plan(self._scenario.nominal, self._design.routes, _MASTER * self._effort, _PARAMETERS.hot)
+        return self._plan(self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, _PARAMETERS.hot)
 
     def plan(self, orders: Array) -> DayPlan:
         if np.array_equal(orders, self._scenario.nominal):
@@ -129,7 +129,7 @@ class Planner:
             design = _as_start(scenario, first, complete=not isinstance(problem, FleetProblem))
             plan = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None)).nearest(
                 Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR),
-                effort * max(_LEAST_ORDERS, problem.customers),
+                effort * max(LEAST_ORDERS, problem.customers),
                 heat,
                 self._scenario.seed,
             )

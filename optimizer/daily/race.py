@@ -15,8 +15,9 @@ import numpy as np
 from des.model import Model
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
-from optimizer.daily.dispatch import OVERHEAD, Dispatch, drive_plan
+from optimizer.daily.dispatch import OVERHEAD, Dispatch, charged_orders, drive_plan
 from optimizer.daily.outlook import Outlook
+from optimizer.daily.planner import MASTER_EFFORT
 from optimizer.problem.objective import Objective, Service
 from optimizer.problem.workers import Workers
 from scenarios.design import Design
@@ -62,7 +63,7 @@ class Race:
     ) -> None:
         self._model, self._outlook, self._objective, self._service = model, outlook, objective, service
         self._workers, scenario = workers, model.scenario
-        self._orders = max(20.0, float(scenario.order_chances.sum()))
+        self._orders = charged_orders(scenario)
         self._draws = int(np.clip(_VISITS // self._orders, *_MISHAP_DAYS)) if scenario.operations.random else 1
         self.moves = 0.0
 
@@ -78,7 +79,8 @@ class Race:
         tasks = [(runner, day) for runner in runners for day in range(len(runner.rests), days)]
         self._workers.run(stage, [partial(self._prepare, runner, insist) for runner in fresh])
         results = self._workers.run(stage, [partial(self._day, runner, day, insist) for runner, day in tasks])
-        moves = sum(self.moves_for(1, r.effort) for r, _ in tasks) + sum(self.moves_for(5, r.effort) for r in fresh)
+        moves = sum(self.moves_for(1, r.effort) for r, _ in tasks)
+        moves += sum(self.moves_for(MASTER_EFFORT, r.effort) for r in fresh)
         self.moves, budget.spent = self.moves + moves, budget.spent + moves / _MOVES_PER_ITERATION
         if any(result is None for result in results):
             return False

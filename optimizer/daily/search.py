@@ -79,7 +79,7 @@ class _Search:
             raise nothing_found(self._budget.interrupted)
         self._climb()
         finalists = self._final(self._heats())
-        ranked = {replace(runner.dispatch.design, routes=()): runner for runner in finalists}
+        ranked = {replace(runner.dispatch.design, routes=()) for runner in finalists}
         others = (runner for runner in self._by_score() if runner.dispatch.design not in ranked)
         return [runner.design for runner in islice(chain(finalists, others), _MOST_ELITE)]
 
