@@ -9,7 +9,7 @@ from scenarios.errors import InputError, check_choice, check_range
 from scenarios.roads import Roads
 
 EARTH_RADIUS_KM = 6371.0088
-ROUNDINGS = ("none", "nearest", "up", "down", "dimacs")
+ROUNDINGS = ("none", "nearest", "up", "down", "dimacs", "tenths")
 LAID_OUT = "there are no coordinates, so maps show a layout that is estimated from the distances"
 
 
@@ -53,6 +53,8 @@ class Travel:
         if self.rounding in ("down", "dimacs"):
             steps = 10 if self.rounding == "dimacs" else 1
             return np.floor(distance * steps + 1e-9) / steps
+        if self.rounding == "tenths":
+            return np.round(distance, 1)
         return np.floor(distance + 0.5) if self.rounding == "nearest" else distance
 
 

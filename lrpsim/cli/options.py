@@ -59,7 +59,7 @@ _SETTINGS = {
     "policy": option(str | None, "paper (default), reactive, optimal, or your own as module:name.", "NAME"),
     "routes": option(str | None, "fixed (default), or daily: planned each morning for the day's orders.", "WAY"),
     "threshold": option(float | None, "The fuzzy preference below which to restock (default 0.45).", "P"),
-    "rounding": option(str | None, "Of distances: none, nearest, up, down or dimacs (default: the format's).", "RULE"),
+    "rounding": option(str | None, "Of distances: none, nearest, up, down, dimacs or tenths.", "RULE"),
     "seed": option(int | None, "Of all random numbers (default 0).", "N"),
     "set": option(list[str] | None, "Any setting of a scenario file, as in --set decimal=comma.", "KEY=VALUE"),
 }

@@ -8,6 +8,7 @@ from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.benchmarks.number_lines import NUMBER, Lines, words_of
 from scenarios.files.benchmarks.routing_sets import read_cordeau, read_solomon
+from scenarios.files.benchmarks.smio import is_smio, read_smio
 from scenarios.files.benchmarks.vrplib import read_vrplib
 from scenarios.files.documents import parse_json, validate
 from scenarios.instance import Customer, Depot, Instance, Size
@@ -21,6 +22,8 @@ def detect(text: str) -> Callable[[str, str], Instance] | None:
     head = text[:100_000].lstrip()
     if head.startswith("{"):
         return read_schneider
+    if is_smio(head):
+        return read_smio
     if re.search(r"(?m)^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head):
         return read_vrplib
     if re.search(r"(?m)^\s*VEHICLE\s*\n\s*NUMBER\s+CAPACITY\s*$", head):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scenarios import limits
 from scenarios.errors import InputError
@@ -19,6 +19,13 @@ class Lines:
         )
         self.number = 0
         self.words: list[str] = []
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[int, list[str]]]) -> "Lines":
+        """Some lines of a file, each as its number and its words."""
+        lines = cls("")
+        lines.rows = iter(rows)
+        return lines
 
     def take(self, what: str, count: int) -> list[float]:
         """The first `count` numbers of the next line."""

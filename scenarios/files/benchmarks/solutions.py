@@ -8,6 +8,7 @@ import numpy as np
 
 from scenarios.design import Design, Route
 from scenarios.errors import InputError, warn
+from scenarios.files.benchmarks import smio
 from scenarios.files.documents import VERSIONS, check_version
 from scenarios.files.output import write_text
 from scenarios.instance import Instance
@@ -22,9 +23,11 @@ def is_solution(text: str) -> bool:
     return _ROUTE.search(text[:10_000]) is not None
 
 
-def has_solutions(instance: Instance) -> bool:
-    """Whether it comes from one of the sets whose results are published like this."""
-    return any(note in _SETS for note in instance.notes)
+def has_solution(scenario: Scenario, design: Design) -> bool:
+    """Whether it comes from one of the sets whose results are published as .sol files, and fits into one."""
+    if smio.NOTE in scenario.instance.notes:
+        return smio.fits_the_layout(scenario, design)
+    return any(note in _SETS for note in scenario.instance.notes)
 
 
 def _numbered(instance: Instance) -> list[tuple[str | None, str | None]]:
@@ -61,7 +64,13 @@ def _nearest(instance: Instance, trips: list[list[str]]) -> str:
 
 
 def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
-    """Route k is vehicle k of the input, and empty if that stays unused. Raises InputError if there are too few."""
+    """In the layout of the input's own set. Raises InputError if the design does not fit into that."""
+    writer = smio.write_smio_solution if smio.NOTE in scenario.instance.notes else _write_routes
+    writer(scenario, design, path)
+
+
+def _write_routes(scenario: Scenario, design: Design, path: Path) -> None:
+    """Route k is vehicle k of the input, and empty if that stays unused."""
     instance, vehicles = scenario.instance, _numbered(scenario.instance)
     n, m, lines, cost = len(instance.customers), len(instance.depots), [""] * len(vehicles), 0.0
     for number, route in enumerate(design.routes, 1):

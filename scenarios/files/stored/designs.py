@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from scenarios.completion import completed, with_vehicles
 from scenarios.departures import departures
 from scenarios.design import Design, OpenDepot, Route
-from scenarios.errors import refuse, warn
+from scenarios.errors import InputError, refuse, some, warn
 from scenarios.feasibility import cheapest_size, defects
+from scenarios.files.benchmarks import smio
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
 from scenarios.files.documents import (
     naming,
@@ -94,6 +95,9 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
             document = parse_json(content)
             design = parse_design(unstamp("lrpsim-design", document) | {"version": document.get("version")})
         design = replace(design, routes=with_vehicles(scenario, design.routes))
+    elif smio.is_smio_solution(content):
+        with naming(name):
+            design = _from_the_contest(scenario, smio.parse_smio_solution(content), name)
     elif is_solution(content):
         with naming(name):
             routes = parse_solution(content, scenario.instance)
@@ -108,6 +112,17 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
     with naming(name):
         refuse(defects(scenario, design))
     return _without_planned_starts(scenario, design) if sizes else design
+
+
+def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:
+    if unknown := [id_ for id_ in solution.depots if id_ not in scenario.offers]:
+        raise InputError(f"the design opens unknown depots: {some(unknown)}")
+    design = _sized(scenario, with_vehicles(scenario, solution.routes), dict.fromkeys(solution.depots, math.nan))
+    if solution.cost is not None and not any(defects(scenario, design)):
+        cost = smio.contest_cost(scenario, design)
+        if not math.isclose(cost, solution.cost, rel_tol=1e-9, abs_tol=0.051):
+            warn(f"{name} states a cost of {solution.cost:.2f}, and its depots and routes cost {cost:.2f} here")
+    return design
 
 
 def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
