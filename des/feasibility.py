@@ -17,7 +17,7 @@ from lrpsim_jit import Array
 from scenarios.design import Design
 from scenarios.errors import some
 from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases, wrong_number_of_depots
-from scenarios.mornings import shortcomings
+from scenarios.mornings import fleet_shortcomings, shortcomings, with_own_fleet
 from scenarios.scenario import Scenario
 from scenarios.timetable import NEVER
 
@@ -85,6 +85,7 @@ def violations(scenario: Scenario, design: Design) -> list[str]:
     if found := list(defects(scenario, design)):
         return found
     if scenario.is_daily:
-        return [*shortcomings(scenario, design.depots), *wrong_number_of_depots(scenario, design)]
+        found = shortcomings(with_own_fleet(scenario, design), design.depots) + fleet_shortcomings(scenario, design)
+        return [*found, *wrong_number_of_depots(scenario, design)]
     overruns, late = breaches(scenario, design)
     return [*overloads(scenario, design), *overruns, *missed_windows(scenario, late)]

@@ -67,6 +67,7 @@ def optimize(
     `function` is the one behind a method that is not built in.
     """
     check_solvable(stated := model.scenario)
+    start = start and replace(start, fleet=None)  # a search has all of the scenario's vehicles
     if stated.is_daily:
         return _for_daily_routes(model, settings, workers, start, listener)
     budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)

@@ -83,15 +83,25 @@ class Route(_Pair):
         return f"Route({', '.join(f'{name}={value!r}' for name, value in (self._asdict() | self.extras).items())})"
 
 
+class Vehicles(NamedTuple):
+    """So many are based at a depot. Their type may be left out where there is only one."""
+
+    depot: str
+    number: int
+    vehicle: str | None = None
+
+
 @dataclass(frozen=True)
 class Design:
     """Route k, counted from 1, is driven by vehicle k. `safety_stock` is the share of every vehicle left unplanned.
 
     Under daily routes, `routes` are only where planning starts, and may be empty. With a `time_margin`, each day's
-    plan keeps the windows if it can, even if driving and serving take so many standard deviations longer.
+    plan keeps the windows if it can, even if driving and serving take so many standard deviations longer. With a
+    `fleet`, it has only those vehicles, and otherwise all of the scenario's.
     """
 
     depots: tuple[OpenDepot, ...]
     routes: tuple[Route, ...]
     safety_stock: float = 0.0
     time_margin: float | None = None
+    fleet: tuple[Vehicles, ...] | None = None

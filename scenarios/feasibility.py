@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from scenarios import limits
 from scenarios.departures import Outline
 from scenarios.design import Design, Route
 from scenarios.errors import some
@@ -51,6 +52,7 @@ def defects(
             yield f"depot {id_!r} is not on offer at size {size:.12g}, only at {offered}; check size_range"
     if design.time_margin is not None and not 0 <= design.time_margin <= 100:
         yield f"the design's time_margin must lie between 0 and 100, not {design.time_margin}"
+    yield from _fleet_defects(instance, design)
     if not opened and scenario.is_daily:
         yield "the design opens no depot"
     if twice := [id_ for id_, count in opened.items() if count > 1]:
@@ -73,6 +75,24 @@ def defects(
             yield f"the design visits customers more than once: {some(wrong)}"
 
 
+def _fleet_defects(instance: Instance, design: Design) -> Iterator[str]:
+    for depot, number, vehicle in design.fleet or ():
+        if depot not in dict(design.depots):
+            yield f"the design's fleet has vehicles at depot {depot!r}, which the design does not open"
+        if not (0 <= number <= limits.VEHICLES and number == int(number)):
+            yield f"the design's fleet has {number} vehicles at depot {depot!r}, which is no number of vehicles"
+        if vehicle not in instance.vehicle_types:
+            yield f"the design's fleet {_no_such_type(instance, vehicle)}"
+    if design.fleet is not None and not any(row.number for row in design.fleet):
+        yield "the design's fleet has no vehicle; leave it out to have all of the scenario's"
+
+
+def _no_such_type(instance: Instance, vehicle: str | None) -> str:
+    named = "names no type of vehicle" if vehicle is None else f"has the unknown vehicle {vehicle!r}"
+    types = [id_ for id_ in instance.vehicle_types if id_ is not None]
+    return named + (f"; the types are {some(types)}" if types else "; give the table of vehicles")
+
+
 def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
     if not route.customers:
         yield "has no customers"
@@ -81,9 +101,7 @@ def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
     if route.start is not None and not 0 <= route.start < math.inf:
         yield f"has the start {route.start}, which must be a time from 0 on"
     if route.vehicle not in instance.vehicle_types:
-        named = "names no type of vehicle" if route.vehicle is None else f"has the unknown vehicle {route.vehicle!r}"
-        types = [id_ for id_ in instance.vehicle_types if id_ is not None]
-        yield named + (f"; the types are {some(types)}" if types else "; give the table of vehicles")
+        yield _no_such_type(instance, route.vehicle)
 
 
 def _is_large(scenario: Scenario, customer: str) -> bool:
@@ -114,10 +132,25 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
     for id_, size in design.depots:
         if exceeds(shipped.get(id_, 0), size):
             yield f"depot {id_!r} is planned for {shipped[id_]:g}, more than its size of {size:g}"
-    yield from shortages(
-        instance.fleet, Counter((instance.vehicle_types[r.vehicle].id, r.depot) for r in design.routes)
-    )
+    yield from _missing_vehicles(instance, design)
     yield from wrong_number_of_depots(scenario, design)
+
+
+def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, str]]:
+    """The design's own vehicles, by type and depot."""
+    counts = Counter[tuple[str | None, str]]()
+    for depot, number, vehicle in design.fleet or ():
+        counts[instance.vehicle_types[vehicle].id, depot] += int(number)
+    return counts
+
+
+def _missing_vehicles(instance: Instance, design: Design) -> Iterator[str]:
+    used = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
+    fleet = used if design.fleet is None else fleet_of(instance, design)
+    yield from shortages(instance.fleet, fleet)
+    for (vehicle, depot), missing in (used - fleet).items():
+        of_type = "" if vehicle is None else f" of the type {vehicle!r}"
+        yield f"the routes from depot {depot!r} need {missing} more{of_type} than the design's fleet has there"
 
 
 def wrong_number_of_depots(scenario: Scenario, design: Design) -> Iterator[str]:

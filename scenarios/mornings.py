@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import OpenDepot
+from scenarios.design import Design, OpenDepot
 from scenarios.errors import some
-from scenarios.feasibility import exceeds
-from scenarios.fleet import VehicleType
+from scenarios.feasibility import exceeds, fleet_of
+from scenarios.fleet import VehicleType, shortages
 from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.obstacles import arrivals_from
 from scenarios.operations import Operations
@@ -53,6 +53,21 @@ def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
     return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_SETTLED)
 
 
+def with_own_fleet(scenario: Scenario, design: Design) -> Scenario:
+    """With the design's vehicles in place of the scenario's, if it has any. Without a table, their type gets a name."""
+    if design.fleet is None:
+        return scenario
+    instance = scenario.instance
+    types = {vehicle.id: vehicle for vehicle in instance.vehicles} or {"vehicle": VehicleType("vehicle")}
+    rows = [replace(vehicle, count=0, depot=None) for vehicle in types.values()]  # since customers may name them
+    for (id_, depot), number in fleet_of(instance, design).items():
+        rows.append(replace(types[id_ or "vehicle"], count=number, depot=depot))
+    customers = instance.customers
+    if not instance.vehicles:
+        customers = tuple(replace(customer, allowed_vehicles=None) for customer in customers)
+    return replace(scenario, instance=replace(instance, vehicles=tuple(rows), customers=customers))
+
+
 class Network:
     """The open depots that can load today, each holding its goods, and the vehicles that can start there."""
 
@@ -67,6 +82,16 @@ class Network:
         self.opened = tuple(OpenDepot(depot.id, depot.sizes[0].capacity) for depot in self.depots)
         self.goods = sum(depot.size for depot in self.opened)
         self._homes = np.array([instance.depot_nodes[depot.id] for depot in self.depots], int)
+
+    @cached_property
+    def most_shipped(self) -> float:
+        """In a day, as far as the depots' goods and the vehicles' capacities go."""
+        pools, trips = self._scenario.fleet, self._scenario.instance.trips
+
+        def carried(home: str | None) -> float:
+            return trips * sum(pool.number * pool.capacity for pool in pools if pool.depot == home)
+
+        return min(self.goods, carried(None) + sum(min(size, carried(id_)) for id_, size in self.opened))
 
     @cached_property
     def reaches(self) -> Array:
@@ -182,6 +207,18 @@ def shortcomings(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:
     total, held = float(scenario.nominal.sum()), sum(depot.size for depot in depots)
     too_small = [f"the depots hold {held:g}, and the mean demand is {total:g}"] if exceeds(total, held) else []
     return too_small + unreached(scenario, depots)
+
+
+def fleet_shortcomings(scenario: Scenario, design: Design) -> list[str]:
+    """Where a design's own fleet exceeds the scenario's, or cannot carry the mean demand."""
+    if design.fleet is None:
+        return []
+    instance, total = scenario.instance, float(scenario.nominal.sum())
+    found = list(shortages(instance.fleet, fleet_of(instance, design)))
+    carried = instance.trips * sum(n * instance.vehicle_types[vehicle].capacity for _, n, vehicle in design.fleet)
+    if exceeds(total, carried):
+        found.append(f"the design's fleet carries {carried:g}, and the mean demand is {total:g}")
+    return found
 
 
 def unreached(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:

@@ -9,7 +9,7 @@ from lrpsim.views.formatting import LIMIT_WORDS, percent
 from lrpsim.views.tables.limits import missed_level
 from scenarios.design import Design
 from scenarios.fleet import shortages
-from scenarios.mornings import unreached
+from scenarios.mornings import unreached, with_own_fleet
 from scenarios.scenario import Scenario
 
 
@@ -50,7 +50,7 @@ class KeptLimits:
 def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
     """Of a day's limits, of windows, of the numbers of vehicles, and of who may call where."""
     if scenario.is_daily:
-        return (unreached(scenario, design.depots),)
+        return (unreached(with_own_fleet(scenario, design), design.depots),)
     instance, (overruns, late) = scenario.instance, breaches(scenario, design)
     wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
     barred = list(scenario.access.trespasses(design.routes))

@@ -6,7 +6,7 @@ from typing import Any
 from scenarios import generator
 from scenarios.completion import completed
 from scenarios.design import Design
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.files.benchmarks.solutions import write_solution
 from scenarios.files.loading import load_scenario
 from scenarios.files.maps.geojson import write_geojson
@@ -45,6 +45,8 @@ def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **se
 def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
     """Write a design as .json, as a route plan in .csv, as .sol or as .geojson."""
     path = Path(path)
+    if path.suffix.lower() != ".json" and (design.fleet is not None or design.time_margin is not None):
+        warn(f"{path.name} cannot hold the design's fleet or time_margin; a .json file can")
     match path.suffix.lower():
         case ".json":
             designs.write_design(design, path)

@@ -84,7 +84,10 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
 
 def without_depot(instance: Instance, design: Design, lost: str) -> Design | None:
-    """Each route of the `lost` depot is driven from the nearest open one that may. None if no depot is left."""
+    """Each route of the `lost` depot is driven from the nearest open one that may. None if no depot is left.
+
+    Its part of the design's own fleet moves to the nearest depot.
+    """
     depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
     if not depots:
         return None
@@ -95,4 +98,6 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
         by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()
         moved = (route._replace(depot=depots[k].id) for k in by_cost)
         routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
-    return Design(depots, tuple(routes), time_margin=design.time_margin)
+    heir = depots[int(instance.cost(np.array([instance.depot_nodes[lost]]), homes).argmin())].id
+    fleet = design.fleet and tuple(row._replace(depot=heir) if row.depot == lost else row for row in design.fleet)
+    return Design(depots, tuple(routes), time_margin=design.time_margin, fleet=fleet)

@@ -19,7 +19,7 @@ _ORDERS, _FITTED_DAYS = 2_000_000, (200, 10_000)
 @dataclass(frozen=True)
 class DailyCosting:
     """A forecast takes far more days than can be planned. So a day's cost is fitted to the planned `days` and the
-    recorded ones: by its volume, its number of orders and how far those go. Losses for want of goods come on top.
+    recorded ones: by its volume, its number of orders and how far those go. Losses for want of room come on top.
     """
 
     dispatch: Dispatch
@@ -63,7 +63,7 @@ class DailyCosting:
         instance, volumes = self.model.scenario.instance, orders.sum(axis=1)
         homes = np.array([instance.depot_nodes[depot.id] for depot in self.dispatch.design.depots])
         far = instance.distance(homes[:, None], np.arange(len(instance.customers))).min(axis=0)
-        short = np.maximum(0.0, volumes - self.dispatch.planner.network.goods)
+        short = np.maximum(0.0, volumes - self.dispatch.planner.network.most_shipped)
         carried = 1 - short / np.maximum(volumes, 1e-300)
         columns = np.ones(len(orders)), volumes - short, (orders > 0).sum(axis=1), carried * (orders @ far)
         return np.column_stack(columns), self.dispatch.losses.guess(short)

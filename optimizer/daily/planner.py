@@ -16,7 +16,7 @@ from optimizer.problem.fleet import FleetProblem, needs_the_fleet, problem_of
 from optimizer.problem.whole_loads import Splitting, splittings
 from scenarios.design import Design, Route
 from scenarios.feasibility import exceeds, overloads
-from scenarios.mornings import Network
+from scenarios.mornings import Network, with_own_fleet
 from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
 
@@ -53,7 +53,7 @@ class Planner:
 
     def __init__(self, scenario: Scenario, design: Design, effort: int) -> None:
         self._scenario, self._design, self._effort = scenario, design, effort
-        self.network = Network(scenario, design.depots)
+        self.network = Network(with_own_fleet(scenario, design), design.depots)
 
     @cached_property
     def master(self) -> DayPlan:
@@ -73,7 +73,8 @@ class Planner:
             found = self._anneal(wanted, found.routes, effort, heat, None)
         if not found.is_feasible and not exceeds(float(wanted.sum()), self.network.goods):
             found = self._anneal(wanted, found.routes, _INSISTING * effort, _PARAMETERS.hot, None)
-        return DayPlan(found.routes, wanted) if found.is_feasible else self._with_less(wanted, found, effort)
+        plan = DayPlan(found.routes, wanted) if found.is_feasible else self._with_less(wanted, found, effort)
+        return plan._replace(routes=restated(Design((), plan.routes), self._scenario).routes)
 
     def _with_less(self, wanted: Array, found: _Attempt, effort: int) -> DayPlan:
         carried, cuts, may_have_room = wanted, 0, False

@@ -136,6 +136,9 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study
     assert remote.days.total == pytest.approx(solution.days.total[:50])
     compiled = lrpsim.simulate(solution.scenario, solution.design, 50, scheduler=address)
     assert compiled.days.total == pytest.approx(solution.days.total[:50])
+    daily = lrpsim.load(solution.scenario, routes="daily", daily_effort=5)
+    here, there = (lrpsim.simulate(daily, solution.design, 12, scheduler=where) for where in (None, address))
+    assert (here.days.total == there.days.total).all() and here.summary.daily == there.summary.daily
 
     client.run(lambda: setattr(sys.modules["lrpsim.version"], "__version__", "0.0.1"))
     with pytest.raises(lrpsim.InputError, match=r"a worker has lrpsim 0\.0\.1"):

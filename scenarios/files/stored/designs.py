@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from scenarios.completion import completed, with_vehicles
 from scenarios.departures import departures
-from scenarios.design import Design, OpenDepot, Route
+from scenarios.design import Design, OpenDepot, Route, Vehicles
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.benchmarks import smio
@@ -44,7 +44,8 @@ def describe_design(design: Design) -> dict[str, Any]:
     routes = [route._asdict() | route.extras for route in design.routes]
     depots = [depot._asdict() for depot in design.depots]
     margin = {} if design.time_margin is None else {"time_margin": design.time_margin}
-    return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock} | margin
+    fleet = {} if design.fleet is None else {"fleet": [row._asdict() for row in design.fleet]}
+    return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock} | margin | fleet
 
 
 class _RouteEntry(NamedTuple):
@@ -68,13 +69,25 @@ def parse_design(document: dict[str, Any]) -> Design:
         parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
     stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
     margin = validate(float | None, document.get("time_margin"), "time_margin")
-    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin)
+    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin, _parse_fleet(document))
+
+
+def _parse_fleet(document: dict[str, Any]) -> tuple[Vehicles, ...] | None:
+    """Before version 3 the key was free for other tools, so whatever they put there must not keep a file shut."""
+    try:
+        return validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet")
+    except InputError as error:
+        if document.get("version") not in (1, 2):
+            raise
+        warn(f"the design's fleet is passed over: {error}")
+        return None
 
 
 def write_design(design: Design, path: Path) -> None:
     """In the first version of the format if that holds it, so that earlier releases read it too."""
     extras = {name for route in design.routes for name in route.extras}
-    version = 3 if "start" in extras or design.time_margin is not None else 2 if extras else 1
+    is_for_daily_routes = design.time_margin is not None or design.fleet is not None
+    version = 3 if "start" in extras or is_for_daily_routes else 2 if extras else 1
     write_json(path, "lrpsim-design", {"version": version} | describe_design(design))
 
 
