@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lrpsim import plots
     from lrpsim.jobs.backtest import backtest
     from lrpsim.jobs.best_threshold import best_threshold
+    from lrpsim.jobs.bound import bound
     from lrpsim.jobs.check import check
     from lrpsim.jobs.compare import Comparison, compare
     from lrpsim.jobs.fixed_or_daily import fixed_or_daily
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
     from optimizer.methods.own_method import Task
-    from scenarios.design import Design, OpenDepot, Route
+    from scenarios.design import Design, OpenDepot, Route, Vehicles
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
     from scenarios.policy import Policy, Situation
@@ -55,10 +56,12 @@ __all__ = [
     "Summary",
     "Task",
     "Trace",
+    "Vehicles",
     "__version__",
     "backtest",
     "basemap",
     "best_threshold",
+    "bound",
     "check",
     "compare",
     "fixed_or_daily",
@@ -85,6 +88,7 @@ _HOMES = {
     "des.results.summary": "Summary",
     "lrpsim.jobs.backtest": "backtest",
     "lrpsim.jobs.best_threshold": "best_threshold",
+    "lrpsim.jobs.bound": "bound",
     "lrpsim.jobs.check": "check",
     "lrpsim.jobs.compare": "Comparison compare",
     "lrpsim.jobs.fixed_or_daily": "fixed_or_daily",
@@ -99,7 +103,7 @@ _HOMES = {
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
-    "scenarios.design": "Design OpenDepot Route",
+    "scenarios.design": "Design OpenDepot Route Vehicles",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.maps.basemap": "Basemap basemap",
     "scenarios.policy": "Policy Situation",

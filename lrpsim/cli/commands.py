@@ -31,6 +31,7 @@ for command in (
     designing.solve,
     driving.simulate,
     driving.replay,
+    designing.bound,
     judging.compare,
     judging.stress,
     judging.threshold,

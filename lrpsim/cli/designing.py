@@ -10,6 +10,7 @@ import lrpsim
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
+    DesignFile,
     Input,
     Json,
     Replications,
@@ -44,6 +45,8 @@ def solve(
     ] = None,
     risk_weight: Annotated[float | None, Option(metavar="W", help="Minimise (1 - W) × mean + W × CVaR.")] = None,
     risk_level: RiskLevel = None,
+    bound: Annotated[bool, Option("--bound", help="Also prove how far from the best the design can be.")] = False,
+    bound_time: Annotated[float | None, Option(metavar="S", help="The same, in so many seconds.")] = None,
     backdrop: Backdrop = None,
     tiles: Tiles = None,
     attribution: Attribution = None,
@@ -81,6 +84,7 @@ def solve(
             replications=replications,
             workers=workers,
             progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),
+            bound=bound_time or bound,
             risk_weight=risk_weight,
             risk_level=risk_level,
         )
@@ -93,6 +97,29 @@ def solve(
     if out is not None:
         report = f"Open {out / 'report.html'}, or run" if (out / "report.html").exists() else "Run"
         say(f"Saved in {out}. {report}: lrpsim replay {out} --replication worst")
+
+
+@guarded
+@with_settings
+def bound(
+    source: Input,
+    design: DesignFile = None,
+    *,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds (default: 10 to 60, by size).")] = None,
+    workers: Annotated[int | None, Option(hidden=True)] = None,  # it takes one core, but scripts give this to all
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Prove how little any design's plan can cost, and how far above that a given design lies."""
+    from lrpsim.cli.arguments import scenario_and_design
+
+    if design is None and not Path(source).is_dir():
+        scenario, given = lrpsim.load(source, **settings), None
+    else:
+        scenario, given = scenario_and_design(source, design, settings)
+    with progress_bar() as update:
+        result = lrpsim.bound(scenario, given, time_limit=time_limit, progress=lambda p: update(p.stage, p.done))
+    output(result, json)
 
 
 @guarded

@@ -16,6 +16,8 @@ from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.results.summary import on_time, summarise
 from des.simulation import affordable_days
+from lrpsim.jobs.bound import bound as bound_of
+from lrpsim.jobs.bound import relaxation_of
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.driving import (
     Driven,
@@ -77,6 +79,7 @@ class Solution(Recommendation, Showable):
                 "baseline": self.baseline and self.baseline._asdict(),
                 "purchases": [bought._asdict() | {"saves": bought.saves._asdict()} for bought in self.purchases],
                 "bound": self.bound,
+                "proof": self.proof and self.proof.to_dict(),
                 "history": self.history,
                 "seconds": self.seconds,
                 "interrupted": self.interrupted,
@@ -104,13 +107,15 @@ def solve(
     replications: int | None = None,
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    bound: bool | float = False,
     **settings: Any,
 ) -> Solution:
     """Find a design of least expected cost. Ctrl-C during the search gives the best so far.
 
     `method` may be your own function of a scenario and a `Task` that yields designs, or its name as module:function.
     `settings` are the other keys of a scenario file's search section: `elite`, `risk_weight`, `risk_level`, `paper`.
-    `replications` is the number of days behind the reported figures. Raises InputError.
+    `replications` is the number of days behind the reported figures. With `bound`, which may be a number of seconds,
+    it also proves how far from the best the design can be. Raises InputError.
     """
     check_range("replications", replications, 1, limits.REPLICATIONS)
     function = OwnCode.find(method, Path()).load() if isinstance(method, str) and is_code(method) else None
@@ -124,12 +129,26 @@ def solve(
     )
     scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
     check_solvable(scenario)
+    if bound:  # so that a refusal does not come after the search
+        check_range("bound", float(bound), exclude="low")
+        relaxation_of(scenario)
     for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(suspicion)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress, function)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
-        return _grade(model, search, elite, replications, cores, progress or (lambda _: None))
+        solution = _grade(model, search, elite, replications, cores, progress or (lambda _: None))
+    if not bound or solution.interrupted:
+        return solution
+    return _with_proof(solution, None if bound is True else bound, progress)
+
+
+def _with_proof(solution: Solution, seconds: float | None, progress: Listener | None) -> Solution:
+    try:
+        proof = bound_of(solution.scenario, solution.design, time_limit=seconds, progress=progress)
+    except KeyboardInterrupt:  # while it compiled. The search is not to be lost
+        return solution
+    return replace(solution, proof=proof, bound=proof.value if solution.bound is None else solution.bound)
 
 
 def _grade(

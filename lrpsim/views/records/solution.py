@@ -7,6 +7,7 @@ from des.forecast.interval import Forecast
 from des.results.days import Days
 from des.results.statistics import Estimate
 from des.results.summary import Summary
+from lrpsim.views.records.bound import LowerBound
 from optimizer.problem.settings import SearchSettings
 from scenarios.design import Design
 from scenarios.scenario import Scenario
@@ -79,7 +80,8 @@ class Recommendation:
 
     `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
     random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.
-    `bound` is the exact method's lower bound on the deterministic cost. `history` is (seconds, best cost).
+    `bound` is a lower bound on the deterministic cost, from the exact method or from the `proof` that was asked for.
+    `history` is (seconds, best cost).
     `forecast` is None without an order history, and `service_level` unless one was asked for.
     """
 
@@ -98,6 +100,7 @@ class Recommendation:
     planned: float = 0.0
     forecast: Forecast | None = None
     service_level: ServiceLevel | None = None
+    proof: LowerBound | None = None
 
     @property
     def design(self) -> Design:

@@ -5,6 +5,7 @@ from des.results.dispatching import Dispatching
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
+from lrpsim.views.tables.bound import bound_sentences
 from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
@@ -43,7 +44,9 @@ def search_section(solution: Recommendation) -> Section:
         text.append("The search was interrupted, so this is the best design so far.")
     if settings.risk_weight:
         text.append(f"It minimised {1 - settings.risk_weight:g} × mean + {settings.risk_weight:g} × CVaR.")
-    if solution.bound is not None:
+    if solution.proof:
+        text += bound_sentences(solution.proof, solution.summary.total)
+    elif solution.bound is not None:
         text.append(
             f"No design plans for less than {money(solution.bound)}, before any failures or penalties (proven bound)."
         )

@@ -1,0 +1,60 @@
+"""A proof of how little a design can cost."""
+
+import math
+from collections.abc import Callable
+
+from lrpsim.jobs.driving import as_known_now, check_types
+from lrpsim.views.records.bound import LowerBound
+from lrpsim.views.section import Section
+from lrpsim.views.showable import Showable
+from lrpsim.views.tables.bound import bound_section
+from optimizer.bounding.claims import plan_cost, relaxed_rules, undercuts
+from optimizer.bounding.relaxation import Relaxation, relax
+from optimizer.bounding.tree import prove
+from optimizer.problem.budget import Budget, Progress
+from optimizer.problem.workers import start_workers
+from scenarios.design import Design
+from scenarios.errors import InputError, check_range, warn
+from scenarios.obstacles import check_solvable
+from scenarios.scenario import Scenario
+from scenarios.simplifying import simplified
+
+
+class Bound(LowerBound, Showable):
+    def sections(self) -> list[Section]:
+        return [bound_section(self)]
+
+
+def bound(
+    scenario: Scenario,
+    design: Design | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Bound:
+    """A proven lower bound on what any design's plan costs, and a `design`'s gap. Ctrl-C gives the bound so far.
+
+    Raises InputError where nothing can be proved, and if the problem proves infeasible.
+    """
+    check_types(scenario, Design((), ()) if design is None else design)
+    check_range("time_limit", time_limit, exclude="low")
+    scenario = as_known_now(scenario)
+    problem, plain = relaxation_of(scenario), simplified(scenario)
+    planned = None if design is None else plan_cost(scenario, design)
+    if design is not None and planned is None:
+        warn("the design is overloaded or breaks the settings, so the bound does not cover it and it has no gap")
+    budget = Budget(time_limit or min(60, max(10, problem.stops // 3)), None, progress)
+    with start_workers(1, budget) as workers:
+        (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])
+    if proof.value == math.inf:
+        raise InputError("the problem is infeasible: the demands cannot be divided among the depots and the vehicles")
+    claims = relaxed_rules(plain), undercuts(plain), plain.random or plain.rules_have_a_price
+    return Bound(*proof, budget.elapsed, budget.interrupted, *claims, planned)
+
+
+def relaxation_of(scenario: Scenario) -> Relaxation:
+    """Raises InputError where nothing can be proved."""
+    if scenario.is_daily:
+        raise InputError("no bound can be proved under daily routes; set routes = fixed for one on the mean day's plan")
+    check_solvable(scenario)
+    return relax(scenario)

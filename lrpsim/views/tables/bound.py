@@ -1,0 +1,51 @@
+"""A lower bound in words. Figures are rounded so that each sentence stays true."""
+
+import math
+
+from lrpsim.views.formatting import count, money, sentence_list
+from lrpsim.views.records.bound import LowerBound
+from lrpsim.views.section import Section
+
+
+def bound_section(bound: LowerBound, total: float | None = None) -> Section:
+    return Section("Lower bound", text=bound_sentences(bound, total))
+
+
+def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str, ...]:
+    """`total` is the design's simulated mean cost."""
+    text = [f"No design plans for less than {_rounded_down(bound.value)}, before failures and penalties (proven)."]
+    if bound.planned is not None:
+        gap = _rounded_up(bound.gap_to(bound.planned))
+        text.append(f"This design plans for {money(bound.planned)}, so no other plan can save more than {gap}.")
+    if bound.relaxed:
+        text.append(f"The bound leaves out {sentence_list(bound.relaxed)}. So the best design may lie well above it.")
+    if bound.undercuts:
+        text.append(f"It proves nothing of the expected total: {'; '.join(bound.undercuts)}.")
+    elif bound.is_risky and total is not None:
+        gap = _rounded_up(bound.gap_to(total))
+        text.append(f"Nor is any design's expected total lower, and this one's is at most about {gap} above the best.")
+    elif bound.is_risky:
+        text.append("Nor is any design's expected total lower.")
+    if bound.is_risky:
+        text.append(
+            "The bound knows no failure, no penalty and no slack that guards against them. "
+            "Most of a gap is therefore its own, and no saving to be had."
+        )
+    return (*text, _course(bound))
+
+
+def _course(bound: LowerBound) -> str:
+    took = f"{bound.seconds:.1f} s and {count(bound.branches, 'step')} of branching"
+    if bound.is_final:
+        return f"It took {took}, and more time would not raise it."
+    how = "was interrupted" if bound.interrupted else "stopped"
+    return f"It {how} after {took}. More time would raise it{', perhaps by much' if bound.branches <= 1 else ''}."
+
+
+def _rounded_down(value: float) -> str:
+    step = 10.0 ** -len(money(value).partition(".")[2])
+    return money(math.floor(value / step) * step)
+
+
+def _rounded_up(share: float) -> str:
+    return f"{math.ceil(share * 10_000) / 100:.2f}%"

@@ -1,0 +1,1 @@
+"""A proven lower bound on the deterministic problem, by branch, cut and price."""

@@ -1,0 +1,72 @@
+"""What a bound says of a scenario and its designs, and what it does not."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from des.itinerary import Itinerary
+from des.model import Model
+from optimizer.bounding.relaxation import has_whole_loads
+from scenarios.departures import outlines_of
+from scenarios.design import Design
+from scenarios.feasibility import defects, opens_as_forced, overloads
+from scenarios.loads import depot_loads
+from scenarios.scenario import Scenario
+
+
+def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
+    """Those that the bound leaves out or loosens, so that it may lie far below the best design."""
+    instance, pools = scenario.instance, scenario.fleet
+    limits = ("max_duration", "max_distance", "max_stops")
+    rules = {
+        "windows": any(c.earliest is not None or c.latest is not None for c in instance.customers),
+        "depots' opening hours": scenario.has_hours,
+        **{name: any(getattr(pool, name) < np.inf for pool in pools) for name in limits},
+        "max_volume": scenario.has_volume,
+        "breaks": scenario.has_breaks,
+        "paid time other than driving and serving": scenario.pays_time,
+        "that a vehicle is paid in full however few its trips": instance.trips > 1,
+        "how a large order is split into whole loads": has_whole_loads(scenario),
+    }
+    return tuple(name for name, applies in rules.items() if applies)
+
+
+def undercuts(scenario: Scenario) -> tuple[str, ...]:
+    """Why a design's mean day may cost less than its plan. If there is no reason, the bound holds for that too."""
+    rules, may_vary = scenario.operations, scenario.random or bool(scenario.operations.breakdowns)
+    may_come_late = may_vary or scenario.instance.trips > 1 or rules.docks
+    closes = min(scenario.closing_times.values()) < np.inf and may_come_late
+    by_quantity = any(scenario.unit_costs.values()) or has_whole_loads(scenario)
+    reasons = {
+        "drivers leave out who has not ordered": scenario.skip_without_order,
+        "lost sales may cut a route short": rules.stock or rules.outages or rules.outage_probability or closes,
+        "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
+        "costs go by quantities, whose means need not be the nominal ones": scenario.uncertain and by_quantity,
+        "paid time varies from day to day": scenario.pays_time and (may_vary or scenario.policy != "paper"),
+    }
+    return tuple(reason for reason, applies in reasons.items() if applies)
+
+
+def _short_cuts(scenario: Scenario) -> Iterator[bool]:
+    """For each depot. The paper's driver makes no detour while the demands are known and not fuzzy."""
+    never = scenario.policy == "paper" and not scenario.uncertain and not Model(scenario).fuzzy.any()
+    if never or scenario.policy == "reactive":
+        return
+    instance, customers = scenario.instance, np.arange(len(scenario.nominal))
+    direct = instance.distance(customers[:, None], customers)
+    for depot in (np.array([node]) for id_, node in instance.depot_nodes.items() if id_ not in scenario.force_closed):
+        through = instance.distance(customers, depot)[:, None] + instance.distance(depot, customers)
+        yield bool((through < direct * (1 - 1e-12)).any())
+
+
+def plan_cost(scenario: Scenario, design: Design) -> float | None:
+    """Opening, vehicles, routes, shipping and paid time, on nominal demands. None if the bound does not cover it."""
+    if any(defects(scenario, design)) or any(overloads(scenario, design)) or not opens_as_forced(scenario, design):
+        return None
+    itinerary = Itinerary(Model(scenario), design)
+    cost = sum(itinerary.planned.values())
+    cost += sum(scenario.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())
+    if scenario.pays_time:
+        days = zip(itinerary.vehicles, outlines_of(scenario, design.routes), strict=True)
+        cost += sum(vehicle.time_cost * (day.finish - day.start) for vehicle, day in days)
+    return float(cost)
