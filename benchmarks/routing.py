@@ -1,6 +1,6 @@
 """The field's routing sets against their best known costs. Usage: python benchmarks/routing.py SET [SECONDS] [NAME...]
 
-PyVRP solves each at the same time, so both have one core. It also judges our solution.sol.
+PyVRP solves each at the same time, so both have one core. It also judges our solution.sol. The set `long` is synthetic.
 """
 
 import sys
@@ -12,7 +12,8 @@ from statistics import mean
 
 import numpy as np
 import pyvrp
-from common import instance, path_of, price, search
+from common import path_of, price, search
+from long_route_cases import KINDS, write_case
 from public import reference
 from pyvrp.stop import MaxRuntime
 
@@ -20,7 +21,7 @@ import lrpsim
 from des.model import Model
 from optimizer.methods.warm_up import compile_kernels
 
-SECONDS = {"fleet": 30, "cordeau": 30, "windows": 60, "trips": 20}
+SECONDS = {"fleet": 30, "cordeau": 30, "windows": 60, "trips": 20, "long": 60}
 SCALES = {"dimacs": 10, "none": 1000}  # PyVRP needs whole numbers
 
 
@@ -58,12 +59,18 @@ def peer(path: Path, scenario: lrpsim.Scenario, seconds: float) -> float:
     return result.cost() / SCALES[scenario.instance.travel.rounding]
 
 
-def main(family: str, seconds: float, names: list[str]) -> None:
+def rows_of(family: str) -> list[dict[str, str]]:
+    if family == "long":
+        return [{"file": name, "rounding": "dimacs"} for name in KINDS]
     rows = [row for row in reference("routing.csv") if row["set"] == family]
-    rows = rows or [row | {"rounding": "dimacs"} for row in reference("instances.csv") if row["set"] == family]
+    return rows or [row | {"rounding": "dimacs"} for row in reference("instances.csv") if row["set"] == family]
+
+
+def main(family: str, seconds: float, names: list[str], scratch: Path) -> None:
     gaps, theirs = [], []
-    for row in (row for row in rows if not names or any(name in row["file"] for name in names)):
-        path, scenario = path_of(row["file"]), instance(row["file"], rounding=row["rounding"])
+    for row in (row for row in rows_of(family) if not names or any(name in row["file"] for name in names)):
+        path = write_case(row["file"], scratch) if family == "long" else path_of(row["file"])
+        scenario = lrpsim.load(path, rounding=row["rounding"])
         with ProcessPoolExecutor(1) as pool:
             compile_kernels(Model(scenario))
             rival, design = pool.submit(peer, path, scenario, seconds), search(scenario, seconds, workers=1)
@@ -92,4 +99,5 @@ if __name__ == "__main__":
     if len(sys.argv) < 2 or sys.argv[1] not in SECONDS:
         sys.exit(f"{__doc__}\nSET is one of: {', '.join(SECONDS)}")
     warnings.simplefilter("ignore", lrpsim.InputWarning)
-    main(sys.argv[1], float(sys.argv[2]) if len(sys.argv) > 2 else SECONDS[sys.argv[1]], sys.argv[3:])
+    with tempfile.TemporaryDirectory() as folder:
+        main(sys.argv[1], float(sys.argv[2]) if len(sys.argv) > 2 else SECONDS[sys.argv[1]], sys.argv[3:], Path(folder))

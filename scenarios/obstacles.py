@@ -100,11 +100,11 @@ def _of_reach(scenario: Scenario) -> Iterator[str]:
     """With a matrix, a way through other places may be shorter than the direct one, so that proves nothing."""
     instance, travel = scenario.instance, scenario.instance.travel
     if scenario.plan_rules and travel.distances is None and travel.times is None:
-        everyone = np.arange(len(instance.customers))
         reached = scenario.skip_without_order & (scenario.order_chances <= scenario.allowed_over_limits)  # or may pass
         least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.trip_limits)
         for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
-            reached |= arrivals_from(scenario, depot.id, everyone, least) < math.inf
+            if len(left := np.flatnonzero(~reached)):
+                reached[left] = arrivals_from(scenario, depot.id, left, least[left]) < math.inf
         if far := [instance.customers[node].id for node in np.flatnonzero(~reached)]:
             limit = "its capacity, max_distance, max_duration and its depot's hours"
             yield f"the problem is infeasible: no vehicle can serve these customers within {limit}: {some(far)}"

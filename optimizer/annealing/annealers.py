@@ -7,7 +7,7 @@ import numpy as np
 from des.model import Model
 from optimizer.annealing.fleet.pricing import build_fleet_pricing
 from optimizer.annealing.fleet.run import FleetAnnealer
-from optimizer.annealing.parameters import Parameters
+from optimizer.annealing.parameters import MOST_STIFFNESS, SHORT_ROUTE, Parameters
 from optimizer.annealing.plain.pricing import build_pricing
 from optimizer.annealing.plain.run import Annealer
 from optimizer.problem.arrays import Problem
@@ -25,7 +25,7 @@ def build_annealer(problem: Problem, model: Model, parameters: Parameters, budge
     )
     if isinstance(problem, FleetProblem):
         pricing = build_fleet_pricing(problem, model, min(MOST_FLEET_DAYS, max(256, days // 4)))
-        return FleetAnnealer(problem, pricing, parameters, budget, leg, fleet=problem.fleet)
+        return FleetAnnealer(problem, pricing, parameters, budget, leg * _stiffness(problem), fleet=problem.fleet)
     return Annealer(problem, build_pricing(problem, model, days), parameters, budget, leg)
 
 
@@ -33,6 +33,18 @@ def near_leg(problem: Problem, least: float = 1e-9) -> float:
     """The mean cost of a leg to one of a customer's four nearest others."""
     arrays, n = problem.arrays, problem.customers
     return max(least, float(arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25))
+
+
+def _stiffness(problem: FleetProblem) -> float:
+    """Windows fix the order of a route's stops. The longer it can be, the more heat it takes to reshape or split it."""
+    if not problem.scenario.keeps_windows:
+        return 1.0
+    fleet, n = problem.fleet, problem.customers
+    places, drive = fleet.places[:n], fleet.pace * fleet.travel[np.arange(n), problem.arrays.near[:, :5].T].mean()
+    span = places["latest"][places["latest"] < np.inf].max(initial=0) - places["earliest"].min()
+    by_time = min(span, fleet.pools["max_duration"].max()) / max(float(places["service"].mean() + drive), 1e-9)
+    by_load = problem.arrays.capacity / max(float(places["demand"].mean()), 1e-9)
+    return float(np.clip(min(by_time, by_load, n / 4) / SHORT_ROUTE, 1, MOST_STIFFNESS))
 
 
 def _typical_leg(problem: Problem) -> float:

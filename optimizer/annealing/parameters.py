@@ -32,6 +32,8 @@ PENALTY_PERIOD = 100
 # With a fleet
 TIMED_NEIGHBOURS = 50
 """In place of INSERTION_NEIGHBOURS, since windows rule out most near places."""
+TAIL_CHANCE, TAIL_NEIGHBOURS = 0.4, 20
+"""With windows: that a move begins with an exchange of tails, and among how many near customers it looks for one."""
 EVERY_ROUTE_CHANCE = 0.05
 """That a customer is tried on all routes, when no vehicle is left for a new one."""
 NEAREST_DEPOTS = 4
@@ -42,6 +44,8 @@ REFIT_CHANCE = 0.3
 """That the changed routes end a move with the vehicles that suit them."""
 HOPELESS = 1.6
 """A route is priced on no further days once it costs that many times what its move can afford."""
+SHORT_ROUTE, MOST_STIFFNESS = 18, 3.0
+"""With windows, routes that can have more stops are annealed at temperatures that are higher in proportion."""
 TURN_CHANCE = 0.03
 MERGE_CHANCE = 0.3
 """That the reload after a removed customer goes too."""

@@ -74,7 +74,7 @@ class Problem:
             cost,
             cost_to,
             demand,
-            _neighbours(cost, cost_to, n),
+            _neighbours(lambda rows: self._remoteness(cost[rows, :n], cost_to[rows, :n], rows), n),
             np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
             sizes * slack,
             size_costs,
@@ -96,6 +96,10 @@ class Problem:
 
     def _cost(self, origins: Array, destinations: Array) -> Array:
         return self.scenario.instance.cost(origins, destinations)
+
+    def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
+        """Between these customers and all others, from the costs of driving there and back."""
+        return there + back
 
     def matrix(self, between: Callable[[Array, Array], Array], precision: type = np.float32) -> Array:
         """Single precision halves the memory. Every result is priced afresh in double precision."""
@@ -173,12 +177,12 @@ def _spatial_order(points: Array) -> Array:
     return KDTree(points).indices
 
 
-def _neighbours(cost: Array, cost_to: Array, n: int) -> Array:
+def _neighbours(remoteness: Callable[[slice], Array], n: int) -> Array:
     """Each customer's nearest customers, itself first."""
     near = np.empty((n, min(n, NEIGHBOURS)), dtype=np.int32)
     for start in range(0, n, _ROWS):
         rows = slice(start, min(n, start + _ROWS))
-        both = cost[rows, :n] + cost_to[rows, :n]
+        both = remoteness(rows)
         both[np.arange(len(both)), np.arange(start, rows.stop)] = -1
         nearest = np.argpartition(both, near.shape[1] - 1, axis=1)[:, : near.shape[1]]
         order = np.argsort(np.take_along_axis(both, nearest, 1), axis=1, kind="stable")

@@ -29,6 +29,7 @@ POOL = record("type depot", f"number capacity volume full full_volume cost rate 
 A leg takes its `travel` times the `pace`.
 """
 
+_WAITING = 0.05  # the weight of a wait against driving, in how near two customers are
 _WARY = 0.7  # since feasibility is judged on other days than the annealer's
 
 
@@ -187,6 +188,19 @@ class FleetProblem(Problem):
             cost = cost + wage * self.scenario.travel_time(origins, destinations)
         return cost
 
+    def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
+        """With windows that must be kept, who is near in space may be hours away in time (Vidal et al. 2013)."""
+        scenario, nodes = self.scenario, self.nodes[: self.customers]
+        if not scenario.keeps_windows:
+            return there + back
+        earliest, latest, service = scenario.hours[nodes].T
+        outward, inward = scenario.travel_time(nodes[rows, None], nodes), scenario.travel_time(nodes, nodes[rows, None])
+        rate = there.sum() / (outward.sum() or 1.0)
+        busy = outward + service[rows, None], inward + service
+        onward = there + rate * _misfit(earliest[rows, None], latest[rows, None], busy[0], earliest, latest)
+        hither = back + rate * _misfit(earliest, latest, busy[1], earliest[rows, None], latest[rows, None])
+        return np.minimum(onward, hither)
+
     def restocking_limits(self, model: Model) -> Array:
         """By type of vehicle and customer: the load below which the paper's policy, or the reactive one, restocks."""
         order, pools = self.nodes[: self.customers], self.fleet.pools
@@ -230,6 +244,11 @@ class FleetProblem(Problem):
             if stops:
                 tour += [home - len(instance.customers) + self.customers, FIRST_POOL - pool, *stops[1:]]
         return np.array(tour, dtype=np.int32)
+
+
+def _misfit(earliest: Array, latest: Array, busy: Array, next_earliest: Array, next_latest: Array) -> Array:
+    """The least lateness, and a little of the least wait, where one window follows another after being `busy`."""
+    return np.maximum(0, earliest + busy - next_latest) + _WAITING * np.maximum(0, next_earliest - busy - latest)
 
 
 def needs_the_fleet(scenario: Scenario) -> bool:

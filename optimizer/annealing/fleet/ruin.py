@@ -1,6 +1,7 @@
 """Ruin: now and then change a route as a whole, and remove strings of customers from neighbouring routes."""
 
-from lrpsim_jit import Array, inner
+from lrpsim_jit import inner
+from optimizer.annealing.fleet.crossing import cross, list_nodes
 from optimizer.annealing.fleet.dock_order import holder
 from optimizer.annealing.fleet.state import edit, relink, unlink
 from optimizer.annealing.fleet.vehicles import change_depot, change_vehicle
@@ -9,6 +10,7 @@ from optimizer.annealing.parameters import (
     DISSOLVE_CHANCE,
     MERGE_CHANCE,
     OTHER_DEPOT_CHANCE,
+    TAIL_CHANCE,
     TURN_CHANCE,
     VEHICLE_CHANCE,
 )
@@ -36,11 +38,11 @@ def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> N
         _swap_ranks(p, s, index)
         if random(s.generator) < 0.5:
             return
-    elif random(s.generator) < schedule.cross_chance:
-        _cross(p, f, s, centre)
+    elif random(s.generator) < (TAIL_CHANCE if f.windows else schedule.cross_chance):
+        cross(p, f, s, centre)
     elif directed and random(s.generator) < TURN_CHANCE:
         edit(p, s, index)
-        stops = s.candidates[: _append(s, 0, s.nodes[s.routes[index].head].next, False, False)]
+        stops = s.candidates[: list_nodes(s, 0, s.nodes[s.routes[index].head].next, False, False)]
         reverse(stops)
         relink(s, index, stops)
         if random(s.generator) < 0.5:
@@ -92,38 +94,3 @@ def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bo
             unlink(s, stop)
             s.removed[tally.removed] = stop.index
             tally.removed += 1
-
-
-@inner
-def _cross(p: Arrays, f: Fleet, s: State, a: int) -> None:
-    """As `plain.crossing`. With windows, no part is turned round."""
-    b = p.near[a, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]
-    first, second = s.nodes[a].route, s.nodes[b].route
-    if first == second or s.routes[first].trips + s.routes[second].trips > f.trips + 1:
-        return
-    a_head, b_head = f.windows or random(s.generator) < 0.5, not f.windows and random(s.generator) < 0.5
-    rest_of_a, rest_of_b = (
-        s.nodes[a].next if a_head else s.nodes[a].prev,
-        s.nodes[b].next if b_head else s.nodes[b].prev,
-    )
-    joined = _append(s, _append(s, 0, a, a_head, True), b, b_head, False)
-    count = _append(s, _append(s, joined, rest_of_b, not b_head, True), rest_of_a, not a_head, False)
-    for index in (first, second):
-        edit(p, s, index)
-    for side in range(2):
-        stops: Array = s.candidates[joined:count] if side else s.candidates[:joined]
-        relink(s, second if side else first, stops)
-        for node in stops:
-            s.nodes[node].route = second if side else first
-
-
-@inner
-def _append(s: State, count: int, node: int, towards_head: bool, inwards: bool) -> int:
-    """List the nodes from `node` to one end of its route, or with `inwards` from that end to `node`."""
-    start = count
-    while s.nodes[node].prev != NONE and s.nodes[node].next != NONE:
-        s.candidates[count], count = node, count + 1
-        node = s.nodes[node].prev if towards_head else s.nodes[node].next
-    if inwards:
-        reverse(s.candidates[start:count])
-    return count
