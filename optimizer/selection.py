@@ -14,7 +14,6 @@ from optimizer.methods.found import Found, NothingFound, nothing_found
 from optimizer.methods.near_miss import near_miss, under_looser_limits
 from optimizer.methods.paper import search as paper
 from optimizer.problem.budget import Budget, Listener
-from optimizer.problem.fleet import needs_the_fleet
 from optimizer.problem.objective import special_trip
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers, start_workers
@@ -117,10 +116,8 @@ def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
     rules += ["service_level"] if scenario.service_level and scenario.has_operations else []
     if rules and method in ("paper", "exact"):
         yield f"method {method} cannot express {', '.join(rules)}; use method ils"
-    dense = method in ("paper", "exact") or (method == "ils" and needs_the_fleet(scenario))
-    if dense and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
-        why = f"method {method}" if method != "ils" else "a fleet, a clock or operating rules with a price"
-        yield f"with {why}, the search takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
+    if method in ("paper", "exact") and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
+        yield f"method {method} takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
 
 
 def _choose(

@@ -10,7 +10,7 @@ from des.model import Model
 from optimizer.methods.found import Found, NothingFound, nothing_found
 from optimizer.methods.ils import search as ils
 from optimizer.methods.large import search as large
-from optimizer.methods.large.parameters import LARGE, LARGE_AT_ONE_DEPOT
+from optimizer.methods.large.parameters import LARGE, LARGE_AT_ONE_DEPOT, LargeParameters
 from optimizer.methods.starts import with_better_starts
 from optimizer.methods.whole_day import search as whole_day
 from optimizer.problem.fleet import needs_the_fleet
@@ -20,9 +20,11 @@ from optimizer.problem.whole_loads import Splitting, splittings
 from optimizer.problem.workers import Workers
 from optimizer.ranking import ranked
 from scenarios.design import Design
+from scenarios.errors import warn
 from scenarios.scenario import Scenario
 
 _UNCONSTRAINED_SHARE = 0.3
+_REGIONS_SHARE = 0.6
 _SPLITTING_SHARE = 0.5  # for all of them together. The best goes on with the rest
 
 
@@ -65,6 +67,8 @@ def _may_start_at_once(scenario: Scenario) -> bool:
 
 
 def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    if len(model.scenario.nominal) > LARGE:
+        return _by_regions(model, settings, workers, start)
     ways = splittings(model.scenario)
     if len(ways) == 1:
         return _one_search(model, settings, workers, start, ways[0])
@@ -86,6 +90,30 @@ def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, s
     return replace(found, candidates=(*found.candidates, *leaders))
 
 
+def _by_regions(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+    """Regions know nothing of what ties routes together. So the whole day gets a turn after them, if it can."""
+    scenario, rules, most = model.scenario, model.scenario.operations, LargeParameters().whole_network
+    ties = {"stock": rules.stock, "outages": rules.outages or rules.outage_probability, "breakdowns": rules.breakdowns}
+    names = [name for name, applies in (ties | {"service_level": service_of(scenario)}).items() if applies]
+    if len(scenario.nominal) > most and names:
+        warn(f"beyond {most:,} customers, designs are simulated under {', '.join(names)}, but not built for that")
+    if len(scenario.nominal) > most or not (names or _do_queues_matter(scenario)):
+        return large.search(model, settings, workers, start)
+    found = None
+    with workers.budget.stage(_REGIONS_SHARE), suppress(NothingFound):
+        found = large.search(model, settings, workers, start)
+    if found and workers.budget.interrupted:
+        return found
+    workers.budget.history.clear()
+    try:
+        better = whole_day.search(model, settings, workers, found.candidates[-1] if found else start)
+    except NothingFound:
+        if found:
+            return found
+        raise
+    return replace(better, candidates=(*better.candidates, *(found.candidates if found else ())))
+
+
 def _one_search(
     model: Model, settings: SearchSettings, workers: Workers, start: Design | None, splitting: Splitting
 ) -> Found:
@@ -98,9 +126,15 @@ def _takes_the_whole_day(scenario: Scenario) -> bool:
     rules = scenario.operations
     if not scenario.has_fleet or scenario.service_level:
         return True
-    queues_matter = rules.docks and (scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits)
+    queues_matter = _do_queues_matter(scenario)
     breaks_move = scenario.has_breaks and (scenario.random or scenario.skip_without_order)
     return any((queues_matter, breaks_move, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
+
+
+def _do_queues_matter(scenario: Scenario) -> bool:
+    return bool(scenario.operations.docks) and (
+        scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits
+    )
 
 
 def _best(model: Model, settings: SearchSettings, workers: Workers, designs: tuple[Design, ...]) -> Design | None:

@@ -18,14 +18,24 @@ _MEMORY = 0.05  # the weight of the newest solution in the averages
 
 
 class Location(NamedTuple):
-    """`costs[depot, point]` is that of serving all of a point's load. Between `fewest` and `most` depots open."""
+    """A depot may serve the `points` from `starts[depot]` to `starts[depot + 1]`, all of each at those `costs`.
 
+    Between `fewest` and `most` depots open.
+    """
+
+    starts: Array
+    points: Array
     costs: Array
     loads: Array
     sizes: Array
     size_costs: Array
     fewest: int
     most: int
+
+    @property
+    def depots(self) -> Array:
+        """That of each entry of `points`."""
+        return np.repeat(np.arange(len(self.sizes)), np.diff(self.starts))
 
 
 class Relaxation(NamedTuple):
@@ -40,12 +50,13 @@ class Relaxation(NamedTuple):
 
 def locate(problem: Location, states: Array, budget: Budget) -> tuple[Array, Relaxation]:
     """Which depots open. Each round settles the depots that are all but sure, and a few of the likeliest others."""
-    states, (m, points) = states.copy(), problem.costs.shape
-    usable = states != CLOSED
+    states, m, points = states.copy(), len(states), len(problem.loads)
+    usable, cheapest = states != CLOSED, np.full(points, np.inf)
+    np.minimum.at(cheapest, problem.points, np.where(usable[problem.depots], problem.costs, np.inf))
     fee = (
         (problem.size_costs[usable] / np.minimum(problem.sizes[usable], problem.loads.sum() + 1e-9)).min(axis=1).mean()
     )
-    prices = problem.costs[usable].min(axis=0) + fee * problem.loads
+    prices = cheapest + fee * problem.loads
     found, steps = Relaxation(prices, np.zeros(points), np.zeros(m), np.zeros(m), np.array([0.1])), _FIRST_STEPS
     while True:
         found.pace[0] = max(found.pace[0], 0.01)
@@ -76,10 +87,10 @@ def _rounded(problem: Location, states: Array, opened: Array) -> Array:
 
 @kernel
 def _ascend(problem: Location, states: Array, found: Relaxation, steps: int) -> None:
-    (m, points), best = problem.costs.shape, -np.inf
+    m, points, pairs, best = len(states), len(problem.loads), len(problem.points), -np.inf
     trial, served = found.prices.astype(np.float32), np.empty(points)
     values, sizes, counts = np.empty(m), np.empty(m), np.zeros(m + 1, np.int64)
-    items, shares, ratios = np.empty(m * points, np.int32), np.empty(m * points, np.float32), np.empty(points)
+    items, shares, ratios = np.empty(pairs, np.int32), np.empty(pairs, np.float32), np.empty(points)
     for _ in range(steps):
         for depot in range(m):
             first = counts[depot]
@@ -118,21 +129,23 @@ def _fill(
     problem: Location, depot: int, prices: Array, items: Array, shares: Array, ratios: Array
 ) -> tuple[int, float, float]:
     """A depot at its best size takes the points that pay most per unit: their number, its value, and that size."""
-    costs, count = problem.costs[depot], 0
-    for point in range(len(prices)):
-        if costs[point] < prices[point]:
-            items[count], ratios[count] = point, (costs[point] - prices[point]) / (problem.loads[point] + 1e-12)
+    costs, count = problem.costs, 0
+    for pair in range(problem.starts[depot], problem.starts[depot + 1]):
+        point = problem.points[pair]
+        if costs[pair] < prices[point]:
+            items[count], ratios[count] = pair, (costs[pair] - prices[point]) / (problem.loads[point] + 1e-12)
             count += 1
     paying = items[:count][np.argsort(ratios[:count])]
     best, best_size = np.inf, 0.0
     for k in range(problem.sizes.shape[1] + 1):  # the last pass takes the best size again
         size = problem.sizes[depot, k] if k < problem.sizes.shape[1] else best_size
         value, room, count = problem.size_costs[depot, min(k, problem.sizes.shape[1] - 1)], size, 0
-        for point in paying:
+        for pair in paying:
             if room <= 0:
                 break
+            point = problem.points[pair]
             items[count], shares[count] = point, min(1.0, room / (problem.loads[point] + 1e-12))
-            value, room = value + shares[count] * (costs[point] - prices[point]), room - problem.loads[point]
+            value, room = value + shares[count] * (costs[pair] - prices[point]), room - problem.loads[point]
             count += 1
         if value < best and k < problem.sizes.shape[1]:
             best, best_size = value, size

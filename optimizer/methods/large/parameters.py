@@ -31,6 +31,12 @@ class LargeParameters:
     vehicle_fills: tuple[float, ...] = (1.0, 0.94, 0.88)
     """Under uncertain demand, the first routes are built for each of these, and the cheapest stay."""
 
+    # With a fleet
+    whole_network: int = 5000
+    """Up to so many customers, a search on the whole network takes over for what regions cannot do."""
+    mending_share: float = 0.5
+    """Of the time, after which it does so if there are still too many vehicles."""
+
     # Rounds of regions
     region_size: int = 500
     region_routes: int = 24

@@ -1,5 +1,6 @@
 """Cutting a design's routes into regions, each a small scenario of its own."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,19 +10,24 @@ import numpy as np
 from lrpsim_jit import Array
 from optimizer.methods.large.geometry import bisected, positions
 from optimizer.methods.large.parameters import LargeParameters
+from optimizer.methods.large.quotas import Quota
+from optimizer.problem.fleet import needs_the_fleet
+from scenarios.design import Route
 from scenarios.feasibility import cheapest_size
-from scenarios.instance import Depot, History, Instance, Size
+from scenarios.fleet import VehicleType
+from scenarios.instance import Customer, Depot, History, Size
 from scenarios.operations import Operations
 from scenarios.scenario import Scenario
 
 
 class Region(NamedTuple):
-    """`routes` are in the network's nodes. `sites` are the nodes of their depots, which may be resized or closed.
+    """`customers` and `sites` are the network's nodes for its routes' places. Its depots may be resized or closed.
 
     One that has routes elsewhere too is `shared`: it stays as it is, and has only so much room here.
     """
 
-    routes: list[Array]
+    routes: list[Route]
+    customers: Array
     sites: Array
     shared: dict[int, float]
 
@@ -31,29 +37,30 @@ class Cutter:
         self.scenario, self.parameters, self.n = scenario, parameters, len(scenario.nominal)
         self._space, self._depots = positions(scenario.instance), scenario.instance.depots
         self._pinned = scenario if scenario.demand == "deterministic" else scenario.pinned()
+        self.has_fleet = needs_the_fleet(scenario)
 
-    def size(self, routes: int) -> float:
+    def size(self, routes: int, widening: float) -> float:
         """Of a region, in customers."""
-        wanted = self.parameters.region_routes * self.n / routes
-        return float(np.clip(wanted, self.parameters.region_size, self.parameters.largest_region))
+        wanted = max(self.parameters.region_size, self.parameters.region_routes * self.n / routes)
+        return min(widening * wanted, self.parameters.largest_region)
 
-    def cut(self, routes: list[Array], workers: int, rng: np.random.Generator) -> Iterator[Region]:
-        """Their number is a multiple of the workers'."""
-        counts, size = np.array([len(route) - 1 for route in routes]), self.size(len(routes))
-        stops, starts, homes = (
-            np.concatenate([r[1:] for r in routes]),
-            np.cumsum(counts) - counts,
-            np.array([r[0] for r in routes]),
-        )
+    def cut(self, routes: list[Route], workers: int, rng: np.random.Generator, widening: float) -> Iterator[Region]:
+        """Routes that queue for the same docks stay together, unless they are too many."""
+        instance, size = self.scenario.instance, self.size(len(routes), widening)
+        counts = np.array([len(route.customers) for route in routes])
+        stops = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers])
+        starts, homes = np.cumsum(counts) - counts, np.array([instance.depot_nodes[route.depot] for route in routes])
         centres = np.add.reduceat(self._space[stops], starts) / counts[:, None]
         loads, units = np.add.reduceat(self.scenario.nominal[stops], starts), np.arange(len(routes))
-        if rng.random() < self.parameters.by_depot_chance:
-            small = np.bincount(homes, counts)[homes] <= size / 2
+        queues = self.has_fleet and self.scenario.operations.docks
+        if rng.random() < self.parameters.by_depot_chance or queues:
+            small = np.bincount(homes, counts)[homes] <= (self.parameters.largest_region if queues else size / 2)
             units = np.unique(np.where(small, -homes, units), return_inverse=True)[1]
         weights = np.bincount(units, counts)
         places = np.column_stack([np.bincount(units, axis * counts) / weights for axis in centres.T])
         part_of = np.empty(len(weights), np.int64)
-        for number, rows in enumerate(bisected(places, weights, workers * max(1, round(self.n / size / workers)), rng)):
+        wanted = 1 if widening > 1 and size >= self.n else workers * max(1, round(self.n / size / workers))
+        for number, rows in enumerate(bisected(places, weights, wanted, rng)):
             part_of[rows] = number
         parts = part_of[units]
         totals, numbers = np.bincount(homes, loads), np.bincount(homes)
@@ -67,49 +74,68 @@ class Cutter:
                 for site, count in zip(sites.tolist(), here.tolist(), strict=True)
                 if count < numbers[site]
             }
-            yield Region([routes[k] for k in members], sites, shared)
+            customers = np.concatenate([stops[starts[k] : starts[k] + counts[k]] for k in members])
+            yield Region([routes[k] for k in members], customers, sites, shared)
 
     def _spare(self, site: int, load: float) -> float:
         return max(0.0, cheapest_size(self.scenario, self._depots[site - self.n].id, load).capacity - load)
 
-    def scenario_of(self, region: Region, seed: int) -> tuple[Scenario, Array]:
-        """The region alone, and the network's node for each of its own."""
-        whole, instance, customers = (
-            self.scenario,
-            self.scenario.instance,
-            np.concatenate([r[1:] for r in region.routes]),
-        )
-        nodes, depots, travel = np.r_[customers, region.sites], list[Depot](), replace(instance.travel, times=None)
-        for site in region.sites.tolist():
-            depot, room = self._depots[site - self.n], region.shared.get(site)
-            depots.append(replace(depot, sizes=whole.offers[depot.id] if room is None else (Size(max(room, 1e-9), 0),)))
-        if travel.distances is not None:
-            travel = replace(travel, distances=travel.distances[np.ix_(nodes, nodes)])
-        costs = instance.vehicle_cost, instance.distance_cost, instance.unit_cost
+    def scenario_of(self, region: Region, quota: Quota, seed: int) -> Scenario:
+        """The region alone, with those vehicles."""
+        whole, instance = self.scenario, self._pinned.instance
+        depots = tuple(self._depot(site, region.shared.get(site)) for site in region.sites.tolist())
+        customers = tuple(instance.customers[k] for k in region.customers.tolist())
+        if whole.access.rules:  # a customer whom its own depot cannot serve has been given to another
+            ids = {None, *(depot.id for depot in depots)}
+            customers = tuple(c if c.depot in ids else replace(c, depot=None) for c in customers)
+        places = np.ix_(nodes := np.r_[region.customers, region.sites], nodes)
+        matrices = {"distances": instance.travel.distances, "times": instance.travel.times}
+        cut_out = {name: matrix[places] for name, matrix in matrices.items() if matrix is not None}
         joint = instance.history if whole.common_part else None
-        part = Instance(
-            "region",
-            tuple(self._pinned.instance.customers[k] for k in customers.tolist()),
-            tuple(depots),
-            instance.capacity,
-            *costs,
-            travel,
-            history=History(joint.record.of(customers)) if joint else None,
+        part = replace(
+            instance,
+            customers=customers,
+            depots=depots,
+            travel=replace(instance.travel, roads=None, **cut_out),
+            history=History(joint.record.of(region.customers)) if joint else None,
+            vehicles=self._vehicles(quota),
         )
-        forced = tuple(
-            d.id
-            for d, site in zip(depots, region.sites, strict=True)
-            if site in region.shared or d.id in whole.force_open
-        )
-        scenario = replace(
+        pairs = zip(depots, region.sites, strict=True)
+        forced = tuple(depot.id for depot, site in pairs if site in region.shared or depot.id in whole.force_open)
+        return replace(
             self._pinned,
             instance=part,
             size_range=0.0,
-            operations=Operations(),
+            operations=self._operations(customers),
+            plan_departures=whole.plans_departures,
             force_open=forced,
             force_closed=(),
             min_depots=whole.min_depots and len(depots),
             max_depots=None,
             seed=seed,
         )
-        return scenario, nodes
+
+    def _depot(self, site: int, room: float | None) -> Depot:
+        depot = self._depots[site - self.n]
+        offers = tuple(size._replace(cost=max(size.cost, 0)) for size in self.scenario.offers[depot.id])
+        return replace(depot, sizes=offers if room is None else (Size(max(room, 1e-9), 0),))
+
+    def _vehicles(self, quota: Quota) -> tuple[VehicleType, ...]:
+        """A type of which it has none stays in the table, since customers may name it."""
+        types = {vehicle.id: vehicle for vehicle in self.scenario.instance.vehicles}
+        rows = [replace(vehicle, depot=None, count=0) for vehicle in types.values()]
+        for (id_, depot), number in quota.items():
+            if id_ is not None:
+                rows.append(replace(types[id_], depot=depot, count=None if number == math.inf else int(number)))
+        return tuple(rows)
+
+    def _operations(self, customers: tuple[Customer, ...]) -> Operations:
+        """Without what none of these customers has."""
+        whole, rules = self.scenario, self.scenario.operations
+        if not self.has_fleet:
+            return Operations()
+        if all(customer.latest is None for customer in customers):
+            rules = replace(rules, late_cost=0.0)
+        if not any(whole.service_time if c.service_time is None else c.service_time for c in customers):
+            rules = replace(rules, service_variation=0.0)
+        return rules

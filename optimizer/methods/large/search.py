@@ -1,8 +1,10 @@
 """The search from start to end: depots, first routes, rounds of regions, and the design for nominal demand."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
-from operator import itemgetter
 
 import numpy as np
 
@@ -16,17 +18,23 @@ from optimizer.methods.found import Found, nothing_found
 from optimizer.methods.ils import search as ils
 from optimizer.methods.large.allocation import Allocator
 from optimizer.methods.large.parameters import LargeParameters
-from optimizer.methods.large.rounds import Rounds
+from optimizer.methods.large.quotas import excess
+from optimizer.methods.large.reach import Reach
+from optimizer.methods.large.rounds import Layout, Rounds
 from optimizer.methods.large.savings import savings_routes
+from optimizer.methods.large.stand_ins import in_pieces, rejoined, separable, usual_vehicle, with_one_type
 from optimizer.methods.warm_up import compile_kernels
 from optimizer.problem.arrays import design_of
 from optimizer.problem.budget import Budget
+from optimizer.problem.fleet import needs_the_fleet
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
 from scenarios import limits
-from scenarios.design import Design, Route
+from scenarios.design import Design, OpenDepot, Route
+from scenarios.feasibility import cheapest_size
 from scenarios.generator import generate
 from scenarios.instance import TOLERANCE
+from scenarios.loads import depot_loads
 from scenarios.scenario import Scenario
 
 _DAYS = 32  # a day of so many routes varies little
@@ -39,61 +47,98 @@ def search(
     start: Design | None,
     parameters: LargeParameters | None = None,
 ) -> Found:
-    """Raises InputError if no feasible design is found."""
-    scenario, budget, parameters = model.scenario, workers.budget, parameters or LargeParameters()
-    compile_kernels(model, workers.count)
+    """Raises InputError if no design is found. One that takes too many vehicles is returned, to be said so."""
+    stated, budget, parameters = model.scenario, workers.budget, parameters or LargeParameters()
+    scenario, n = in_pieces(separable(stated)), len(stated.nominal)
+    searched = model if scenario is stated else Model(scenario)
+    compile_kernels(searched, workers.count)
     _compile()
     budget.start()
-    rounds, limit = Rounds(scenario, workers, parameters, records=True), scenario.route_limit * (1 + TOLERANCE / 4)
-    (allocator,) = workers.run("choosing depots", [partial(Allocator, scenario, parameters, budget)])
-    allocations = (homes for homes in map(allocator.homes, allocator.sets) if homes is not None)
-    if (homes := next(allocations, None)) is None:
-        if budget.expired or len(scenario.nominal) > limits.DENSE_CUSTOMERS:
-            raise nothing_found(budget.interrupted)
-        return ils.search(model, settings, workers, start)  # it also exchanges customers, which packs depots tighter
-    lay = partial(savings_routes, scenario, neighbours=parameters.savings_neighbours)
-    fills = parameters.vehicle_fills if scenario.uncertain else (1.0,)
-    firsts = workers.run("laying first routes", [partial(lay, homes, fill * limit) for fill in fills])
-    (cost, first), until = _cheapest(model, firsts), 1 - parameters.deterministic_share * scenario.uncertain
-    budget.record(cost)
-    if len(allocator.sets) > 1:
-        fill = next(fill for fill, routes in zip(fills, firsts, strict=True) if routes is first)
-        entrants = chain([first], (lay(homes, fill * limit) for homes in allocations))
-        cost, first = min((cost, first), rounds.race(entrants, parameters.race_share), key=itemgetter(0))
-    if start is not None and may_be_kept(scenario, start):
-        given = _cheapest(model, [[np.array(scenario.instance.path(route)[:-1]) for route in start.routes]])
-        cost, first = min((cost, first), given, key=itemgetter(0))
-    budget.record(cost)
-    best = rounds.improve("improving routes", first, cost, until)
-    design = _design(scenario, best)
-    if not scenario.uncertain:
-        return Found((design,), design)
+    rounds, until = (
+        Rounds(scenario, workers, parameters, records=True),
+        1 - parameters.deterministic_share * scenario.random,
+    )
+    first = _first_layout(searched, rounds)
+    if start is not None and not stated.whole_loads.any() and may_be_kept(stated, start):
+        given = _given(searched, start)
+        first = min(first or given, given, key=lambda layout: layout.rank)
+    may_hand_over = n <= (parameters.whole_network if first else limits.DENSE_CUSTOMERS)
+    first = first and rounds.mend(first, parameters.mending_share if may_hand_over else 1)
+    if (first is None or first.faults) and may_hand_over and budget.used < 1:
+        with budget.stage(budget.used):
+            pass  # so that the next search gets the rest
+        return ils.search(model, settings, workers, start)  # it packs depots and vehicles tighter
+    if first is None or (first.faults and budget.interrupted):
+        raise nothing_found(budget.interrupted)
+    best = rounds.improve("improving routes", first, until)
+    design = _design(stated, best.routes)
+    candidates = tuple(dict.fromkeys([design, _with_stock_in_hand(stated, design)]))
+    if not scenario.random or best.faults:
+        return Found(candidates, design)
     means = Model(scenario.at_means())
     blind = Rounds(means.scenario, workers, parameters, records=False)
-    cost, first = _cheapest(means, [firsts[0], best])
-    return Found((design,), _design(scenario, blind.improve("solving for nominal demand", first, cost, 1)))
+    cheapest = blind.improve("solving for nominal demand", _priced(means, best.routes), 1)
+    return Found(candidates, _design(stated, cheapest.routes))
 
 
 @cache
 def _compile() -> None:
     scenario = Scenario(generate(6, 3))
     savings_routes(scenario, np.zeros(6, np.int64), scenario.route_limit, 3)
-    Allocator(scenario, LargeParameters(), Budget(None, None)).homes((0, 1, 2))
+    Allocator(scenario, Reach(scenario), LargeParameters(), Budget(None, None)).homes((0, 1, 2))
 
 
-def _design(scenario: Scenario, routes: list[Array]) -> Design:
-    places = scenario.instance.places
-    ordered = sorted(route.tolist() for route in routes)
-    return design_of(
-        scenario, tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
-    )
+def _first_layout(model: Model, rounds: Rounds) -> Layout | None:
+    """On the best depots. None if the customers cannot be fitted into any."""
+    scenario, workers, parameters = model.scenario, rounds.workers, rounds.parameters
+    has_fleet, vehicle = needs_the_fleet(scenario), usual_vehicle(scenario)
+    plain = with_one_type(scenario, vehicle) if has_fleet else scenario
+    task = partial(Allocator, plain, Reach(scenario), parameters, workers.budget)
+    (allocator,) = workers.run("choosing depots", [task])
+    allocations: Iterator[Array] = (homes for homes in map(allocator.homes, allocator.sets) if homes is not None)
+
+    def laid(homes: Array, fill: float) -> Layout:
+        limit, places = fill * plain.route_limit * (1 + TOLERANCE / 4), scenario.instance.places
+        paths = savings_routes(plain, homes, limit, parameters.savings_neighbours)
+        routes = [Route(places[p[0]].id, tuple(places[k].id for k in p[1:].tolist()), vehicle.id) for p in paths]
+        return Layout(routes, math.inf, False, excess(scenario, routes)) if has_fleet else _priced(model, routes)
+
+    if (homes := next(allocations, None)) is None:
+        return None
+    fills = parameters.vehicle_fills if scenario.uncertain and not has_fleet else (1.0,)
+    firsts = workers.run("laying first routes", [partial(laid, homes, fill) for fill in fills])
+    fill, first = min(zip(fills, firsts, strict=True), key=lambda pair: pair[1].cost)
+    first = rounds.sound(first)
+    if len(allocator.sets) == 1 or workers.budget.used >= parameters.race_share:
+        return first
+    entrants = chain([first], (laid(homes, fill) for homes in allocations))
+    return min(first, rounds.race(entrants, parameters.race_share), key=lambda layout: layout.rank)
 
 
-def _cheapest(model: Model, choices: list[list[Array]]) -> tuple[float, list[Array]]:
-    def cost(routes: list[Array]) -> float:
-        itinerary = Itinerary(model, _design(model.scenario, routes))
-        if not model.scenario.uncertain and not any(model.scenario.unit_costs.values()):
-            return sum(itinerary.planned.values())
-        return float(run_days(itinerary, Stream.SEARCH, 0, _DAYS).total.mean())
+def _given(model: Model, design: Design) -> Layout:
+    types = model.scenario.instance.vehicle_types
+    return _priced(model, [route._replace(vehicle=types[route.vehicle].id, start=None) for route in design.routes])
 
-    return min(((cost(routes), routes) for routes in choices), key=itemgetter(0))
+
+def _priced(model: Model, routes: list[Route]) -> Layout:
+    """Routes that are known to be feasible."""
+    scenario = model.scenario
+    itinerary = Itinerary(model, design_of(scenario, tuple(routes)))
+    if not (scenario.uncertain or scenario.rules_have_a_price or any(scenario.unit_costs.values())):
+        return Layout(routes, sum(itinerary.planned.values()))
+    return Layout(routes, float(run_days(itinerary, Stream.SEARCH, 0, _DAYS if scenario.random else 1).total.mean()))
+
+
+def _design(scenario: Scenario, routes: list[Route]) -> Design:
+    """Each depot's routes stay in their order."""
+    routes = sorted(routes, key=lambda route: scenario.instance.depot_nodes[route.depot])
+    return design_of(scenario, tuple(rejoined(scenario, routes) if scenario.whole_loads.any() else routes))
+
+
+def _with_stock_in_hand(scenario: Scenario, design: Design) -> Design:
+    """Each depot so large that its stock covers its load, as far as it can be."""
+    if (stock := scenario.operations.stock) is None:
+        return design
+    loads = depot_loads(scenario, design.routes)
+    sizes = ((id_, cheapest_size(scenario, id_, loads.get(id_, 0) / stock)) for id_, _ in design.depots)
+    return replace(design, depots=tuple(OpenDepot(id_, size.capacity) for id_, size in sizes))

@@ -71,8 +71,10 @@ def test_a_network_beyond_the_dense_limit_is_solved_unless_it_needs_a_matrix(mon
     elite = optimize(Model(scenario), limit, 2)
     assert lrpsim.violations(scenario, elite.designs[0]) == []
     assert elite.history[-1][1] == pytest.approx(cost(scenario, elite.designs[0]), rel=1e-6)
-    with pytest.raises(lrpsim.InputError, match=r"with a fleet.* up to 1,600 customers"):
-        optimize(Model(lrpsim.load(scenario, trips=2, vehicle_cost=1)), limit, 2)
+    with_trips = lrpsim.load(scenario, trips=2, vehicle_cost=100)
+    assert any(route.reloads for route in optimize(Model(with_trips), limit, 2).designs[0].routes)
+    with pytest.raises(lrpsim.InputError, match="method paper takes up to 1,600 customers"):
+        optimize(Model(scenario), SearchSettings("paper"), 2)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -92,7 +94,8 @@ def test_the_chosen_depots_are_near_the_best_set(seed):
     sets = (
         own for count in range(int(np.ceil(loads.sum() / 45)), 8) for own in itertools.combinations(range(7), count)
     )
-    problem = Location(costs.astype(np.float32), loads, sizes, fees, 1, 7)
+    pairs = 30 * np.arange(8), np.tile(np.arange(30, dtype=np.int32), 7), costs.astype(np.float32).ravel()
+    problem = Location(*pairs, loads, sizes, fees, 1, 7)
     assert total(locate(problem, np.full(7, UNDECIDED), Budget(None, None))[0]) <= 1.04 * min(map(total, sets))
 
 

@@ -1,0 +1,75 @@
+"""Large networks with a fleet or windows. Usage: python benchmarks/large_fleets.py rules [SECONDS] | huge [SECONDS]
+
+The counts, types and windows are synthetic.
+"""
+
+import math
+import sys
+import tempfile
+import time
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from common import instance, measure, price, search
+
+import lrpsim
+from scenarios.fleet import VehicleType
+
+
+def with_vans(scenario: lrpsim.Scenario, count: int) -> lrpsim.Scenario:
+    return replace(scenario, instance=replace(scenario.instance, vehicles=(VehicleType("Van", count=count),)))
+
+
+def with_windows(scenario: lrpsim.Scenario, day: float, width: float, share: float) -> lrpsim.Scenario:
+    """A share of the customers get a window, anywhere in the day but its first tenth."""
+    rng, customers = np.random.default_rng(0), []
+    for customer in scenario.instance.customers:
+        latest = round(rng.uniform(max(width, day / 10), day), 1)
+        window = {"earliest": max(0, latest - width), "latest": latest} if rng.random() < share else {}
+        customers.append(replace(customer, **window))
+    return replace(scenario, instance=replace(scenario.instance, customers=tuple(customers)))
+
+
+def rules(seconds: float) -> None:
+    plain = instance("5000-0-mmm.dat")
+    design = search(plain, seconds)
+    cost, routes = price(plain, design), len(design.routes)
+    least = math.ceil(plain.nominal.sum() / plain.route_limit)
+    paths = (np.array(plain.instance.path(route)) for route in design.routes)
+    day = 2 * max(float(plain.instance.distance(path[:-1], path[1:]).sum()) for path in paths)
+    print(f"plain: {cost:.0f} with {routes} routes, where the demand needs {least}", flush=True)
+    cases = {
+        "one van fewer": with_vans(plain, routes - 1),
+        "half of the spare vans fewer": with_vans(plain, (routes + least) // 2),
+        "windows that hardly bind": with_windows(plain, day, 0.95 * day, 1),
+        "windows of a tenth of the day": with_windows(plain, day, day / 10, 1),
+    }
+    for name, scenario in cases.items():
+        found = search(scenario, seconds)
+        print(f"{name}: {100 * (price(scenario, found) / cost - 1):+.2f}% with {len(found.routes)} routes", flush=True)
+
+
+def huge(seconds: float) -> None:
+    scenario = with_windows(lrpsim.generate(100_000, 1000, service_time=5), 900, 180, 0.7)
+    types = VehicleType("Van", 120, 20, 0.7), VehicleType("Truck", 260, 45, 1.0, count=4000)
+    scenario, began = replace(scenario, instance=replace(scenario.instance, vehicles=types)), time.perf_counter()
+    solution = lrpsim.solve(scenario, time_limit=seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        solution.save(folder)
+    beyond, cost = time.perf_counter() - began - solution.seconds, price(scenario, solution.design)
+    print(f"feasible at {cost:.0f}, first after {solution.history[0][0]:.0f} s, the rest {beyond:.0f} s", end="")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", lrpsim.InputWarning)
+    match sys.argv[1:]:
+        case ["rules", *given]:
+            rules(float(given[0]) if given else 60)
+        case ["huge", *given]:
+            _, megabytes, output = measure(__file__, "job", *(given or [120]))
+            print(f"{output}, peak {megabytes:.0f} MB")
+        case ["job", limit]:
+            huge(float(limit))
+        case _:
+            sys.exit(__doc__)

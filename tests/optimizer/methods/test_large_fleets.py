@@ -1,0 +1,113 @@
+"""The search by regions under a fleet's rules, on small networks that are cut into tiny regions."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from builders import changed, with_customers
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lrpsim
+from des.model import Model
+from optimizer.methods.large.parameters import LargeParameters
+from optimizer.methods.large.quotas import excess, share_out
+from optimizer.methods.large.search import search
+from optimizer.problem.budget import Budget
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import start_workers
+from optimizer.selection import optimize
+from scenarios.fleet import VehicleType, shortages
+
+pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+
+N = 120
+TYPES = VehicleType("Van", 100, 5, 0.7), VehicleType("Truck", 260, 9, 1.0, count=4)
+
+
+def find(scenario, iterations=150, start=None):
+    """Without handing over to the search on the whole network."""
+    parameters = LargeParameters(region_size=40, region_routes=1, least_points=30, few_depots=0, whole_network=0)
+    with start_workers(2, Budget(None, iterations)) as workers:
+        return search(Model(scenario), SearchSettings(), workers, start, parameters).candidates[0]
+
+
+def with_windows(scenario):
+    opens = np.random.default_rng(0).integers(0, 300, N).tolist()
+    return with_customers(scenario, earliest=opens, latest=[max(60, time + 30) for time in opens])
+
+
+def with_few_vans(scenario):
+    return changed(scenario, vehicles=(VehicleType("Van", count=math.ceil(scenario.nominal.sum() / 200) + 1),))
+
+
+RULES = {
+    "types": lambda s: changed(s, vehicles=TYPES),
+    "few vans": with_few_vans,
+    "vans at depots": lambda s: changed(s, vehicles=tuple(VehicleType("Van", count=3, depot=d) for d in s.offers)),
+    "windows": with_windows,
+    "priced windows": lambda s: lrpsim.load(with_windows(s), operations={"late_cost": 1, "travel_variation": 0.2}),
+    "trips": lambda s: changed(s, trips=3, vehicle_cost=40, max_duration=300),
+    "distance": lambda s: changed(s, max_distance=110),
+    "stops": lambda s: changed(s, max_stops=5, time_cost=0.3),
+    "ties": lambda s: with_customers(s, depot=["D7", "D2", *[None] * (N - 2)]),
+    "whole loads": lambda s: with_customers(s, demand=[450, 230, *(c.demand for c in s.instance.customers[2:])]),
+    "stock": lambda s: lrpsim.load(s, size_range=0.2, operations={"stock": 0.8, "lost_sale_cost": 9}),
+    "uncertain": lambda s: lrpsim.load(s, demand="stochastic", variability=1),
+}
+CLASHES = [{"few vans", other} for other in ("windows", "distance", "stops", "whole loads")]
+CLASHES += [{"vans at depots", other} for other in ("windows", "stops", "distance")] + [{"distance", "ties"}]
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 50), st.lists(st.sampled_from(list(RULES)), min_size=1, max_size=3, unique=True))
+def test_every_design_keeps_its_rules(seed, names):
+    """A count that is tight without another rule is loosened where that rule would make the problem infeasible."""
+    scenario = lrpsim.generate(N, 9, seed)
+    for name in names:
+        scenario = RULES[name](scenario)
+    if any(clash <= set(names) for clash in CLASHES):
+        vehicles = tuple(replace(kind, count=kind.count and 4 * kind.count) for kind in scenario.instance.vehicles)
+        scenario = changed(scenario, vehicles=vehicles, max_distance=scenario.instance.max_distance and 300)
+    assert lrpsim.violations(scenario, find(scenario)) == []
+
+
+@pytest.mark.parametrize("name", ["types", "few vans", "windows"])
+def test_regions_come_close_to_the_search_on_the_whole(name):
+    scenario = RULES[name](lrpsim.generate(N, 9, 1))
+    whole = optimize(Model(scenario), SearchSettings(iterations=400, elite=1), 2).designs[0]
+    ours, theirs = (lrpsim.simulate(scenario, design, 1).summary.total for design in (find(scenario, 400), whole))
+    assert ours <= 1.08 * theirs
+    assert find(scenario, 20, whole) == find(scenario, 20, whole)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 3, 9, None]), st.integers(0, 5))
+def test_the_regions_are_asked_to_do_with_no_more_vehicles_than_there_are(seed, free, stationed):
+    rng, vans = np.random.default_rng(seed), (VehicleType("Van", count=free), VehicleType("Van", count=1, depot="D2"))
+    scenario = changed(lrpsim.generate(9, 2), vehicles=(*vans, VehicleType("Van", count=stationed, depot="D1")))
+    regions = [
+        [lrpsim.Route(f"D{rng.integers(1, 3)}", ("1",), "Van") for _ in range(rng.integers(1, 5))] for _ in "abc"
+    ]
+    shares, routes = share_out(scenario, regions, 1.0, rng), [route for region in regions for route in region]
+    too_many = excess(scenario, routes)
+    assert bool(too_many) == any(shortages(scenario.fleet, Counter((r.vehicle, r.depot) for r in routes)))
+    for depot, number in (("D1", stationed), ("D2", 1)):
+        assert sum(share.granted.get(("Van", depot), 0) for share in shares) <= number
+    assert sum(share.granted["Van", None] for share in shares) == (math.inf if free is None else free + too_many)
+    assert any(share.asked != share.granted for share in shares) == bool(too_many)
+    for share, region in zip(shares, regions, strict=True):
+        lacking = Counter(route.depot for route in region) - Counter({d: n for (_, d), n in share.granted.items()})
+        assert lacking.total() <= share.granted["Van", None]
+
+
+@pytest.mark.parametrize("most", [30, 5000])
+def test_what_ties_routes_together_is_searched_for_or_said_to_be_left_out(monkeypatch, recwarn, most):
+    monkeypatch.setattr("optimizer.methods.default.LARGE", 30)
+    monkeypatch.setattr("optimizer.methods.default.LargeParameters", lambda: LargeParameters(whole_network=most))
+    scenario = lrpsim.generate(40, 3, size_range=0.25, operations={"stock": 0.8, "lost_sale_cost": 50})
+    design = optimize(Model(scenario), SearchSettings(iterations=60, elite=1), 2).designs[0]
+    assert lrpsim.violations(scenario, design) == []
+    assert any("simulated under stock, but not built" in str(w.message) for w in recwarn) == (most == 30)
+    assert 0.8 * sum(size for _, size in design.depots) >= scenario.nominal.sum()
