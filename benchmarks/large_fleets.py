@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 from common import instance, measure, price, search
+from scipy.spatial import KDTree
 
 import lrpsim
 from scenarios.fleet import VehicleType
@@ -22,10 +23,11 @@ def with_vans(scenario: lrpsim.Scenario, count: int) -> lrpsim.Scenario:
 
 
 def with_windows(scenario: lrpsim.Scenario, day: float, width: float, share: float) -> lrpsim.Scenario:
-    """A share of the customers get a window, anywhere in the day but its first tenth."""
-    rng, customers = np.random.default_rng(0), []
-    for customer in scenario.instance.customers:
-        latest = round(rng.uniform(max(width, day / 10), day), 1)
+    """A share of the customers get a window, anywhere in the day where the third nearest depot can keep it."""
+    rng, customers, n, points = np.random.default_rng(0), [], len(scenario.nominal), scenario.instance.points
+    drives = KDTree(points[n:]).query(points[:n], 3)[0][:, -1]
+    for customer, drive in zip(scenario.instance.customers, drives.tolist(), strict=True):
+        latest = round(rng.uniform(max(width, drive + 1), day), 1)
         window = {"earliest": max(0, latest - width), "latest": latest} if rng.random() < share else {}
         customers.append(replace(customer, **window))
     return replace(scenario, instance=replace(scenario.instance, customers=tuple(customers)))

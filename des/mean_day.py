@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 from scenarios.timetable import NEVER, Timetable
 
+_LAST = WeakKeyDictionary[Scenario, tuple[Design, list[Timetable]]]()
+
 
 def mean_day(scenario: Scenario, design: Design) -> list[Event]:
     """Its queues, stock and scheduled mishaps are there. Vehicles start as they do on any day of the scenario."""
@@ -27,6 +30,14 @@ def mean_day(scenario: Scenario, design: Design) -> list[Event]:
 
 
 def timetables(scenario: Scenario, design: Design) -> list[Timetable]:
+    """The last are remembered, since a job asks for them again and again, and a large network's take seconds."""
+    last = _LAST.get(scenario)
+    if last is None or last[0] != design:
+        _LAST[scenario] = last = design, _timetables(scenario, design)
+    return list(last[1])
+
+
+def _timetables(scenario: Scenario, design: Design) -> list[Timetable]:
     logs = defaultdict[int | None, list[Event]](list)
     for event in mean_day(scenario, design):
         logs[event.vehicle].append(event)

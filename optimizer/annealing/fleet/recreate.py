@@ -104,7 +104,7 @@ def _near_routes(p: Arrays, f: Fleet, s: State, customer: int) -> int:
     """List in `candidates` the untouched routes of near customers."""
     tally, count = s.tally[0], np.uint32(0)
     tally.stamp += 1
-    for neighbour in p.near[customer][1 : TIMED_NEIGHBOURS if f.windows else INSERTION_NEIGHBOURS]:
+    for neighbour in p.near[customer][1 : TIMED_NEIGHBOURS if f.windows and f.priced else INSERTION_NEIGHBOURS]:
         index = np.uint32(max(0, s.nodes[np.uint32(neighbour)].route))
         route = s.routes[index]
         s.candidates[count] = index

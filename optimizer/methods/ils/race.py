@@ -15,9 +15,14 @@ from scenarios.design import Design
 def race(context: Context, start: Design | None, until: float) -> list[Plan]:
     """The last round's plans, the best first. If none keeps the windows, the search goes on for the least late."""
     survivors = _race(context, start, until)
-    if not context.plans and (lenient := context.annealer.lenient()):
-        context.annealer, context.tried = lenient, set()
-        return _race(context, start, 1.5 * until)
+    if context.plans or not (lenient := context.annealer.lenient()):
+        return survivors
+    strict, context.annealer, context.tried = context.annealer, lenient, set()
+    survivors = _race(context, start, 1.5 * until)
+    priced = (strict.price(plan.tour)[0] for plan in context.plans)
+    if punctual := [plan for plan in priced if plan.cost < math.inf]:  # a prohibitive price makes a poor search
+        context.annealer, context.plans = strict, []
+        context.keep(punctual)
     return survivors
 
 
