@@ -4,11 +4,13 @@ Numba optimises every function twice and makes its machine code, and then does a
 Each function here gives a `pipeline_class` for `numba.njit`: the usual one if Numba's private API is not as expected.
 """
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 _OF_A_LIBRARY = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
 _OF_A_GENERATOR = ("set_env", "_module_pass_manager")
+_SIZES: dict[str, int] = {}
 
 
 def link_only() -> Any:
@@ -39,8 +41,22 @@ def _pipeline(changes: type) -> Any:
             library = library_class(target_context.codegen(), "lrpsim")
             library.enable_object_caching()
         Compiler.__init__(self, typing_context, target_context, library, *others, **named)
+        with suppress(AttributeError):
+            _remember_sizes(self.state.targetctx)
 
     return type("Pipeline", (Compiler,), {"__init__": start})
+
+
+def _remember_sizes(context: Any) -> None:
+    """For each row that a kernel reads from a table, Numba would build and parse a module to learn its size."""
+    measure = type(context).get_abi_sizeof
+
+    def size_of(kind: Any) -> int:
+        if (name := str(kind)) not in _SIZES:
+            _SIZES[name] = measure(context, kind)
+        return _SIZES[name]
+
+    context.get_abi_sizeof = size_of
 
 
 class _OptimisedOnce:
@@ -55,6 +71,7 @@ class _OptimisedOnce:
 
 class _LinkOnly:
     _codegen: Any
+    _final_module: Any
 
     @property
     def codegen(self) -> Any:
@@ -68,6 +85,13 @@ class _LinkOnly:
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """It is never run itself, so there is no need for a copy."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+        return self._final_module
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0

@@ -52,10 +52,24 @@ def encode(picture: Axes | Figure, format_: str) -> bytes:
         add_fallback_fonts(figure)
     with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lrpsim"}):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(
-            data, format=format_, dpi=150, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
-        )
+        with _laid_out(figure):
+            metadata = {"Date": None, "Creator": None} if format_ == "svg" else None
+            figure.savefig(data, format=format_, dpi=150, metadata=metadata)
     return data.getvalue()
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    """With a layout engine, Matplotlib would draw the whole figure twice."""
+    if (engine := figure.get_layout_engine()) is None:
+        yield
+        return
+    engine.execute(figure)
+    try:
+        figure.set_layout_engine(None)
+        yield
+    finally:
+        figure.set_layout_engine(engine)
 
 
 def save(picture: Axes | Figure, path: str | os.PathLike[str]) -> None:
