@@ -53,8 +53,8 @@ class Dispatch:
         refuse(defects(scenario, design))
         limits.check_limit("customers under daily routes", len(scenario.nominal), limits.DENSE_CUSTOMERS)
         self.model, self.design, self.losses = model, design, losses or Losses(scenario)
-        self._effort = effort or scenario.daily_effort
-        self.planner = Planner(scenario, design, self._effort)
+        self.effort = effort or scenario.daily_effort
+        self.planner = Planner(scenario, design, self.effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
         self._plans: dict[bytes, DayPlan] = {}
 
@@ -68,11 +68,11 @@ class Dispatch:
         if outages == rules.outages and not of_shortage:
             return self
         scenario = replace(scenario, operations=replace(rules, outages=outages))
-        other = Dispatch(Model(scenario), self.design, self._effort, self.losses)
+        other = Dispatch(Model(scenario), self.design, self.effort, self.losses)
         depots = tuple(
             depot._replace(size=math.inf) if depot.id in of_shortage else depot for depot in self.design.depots
         )
-        other.planner = Planner(scenario, replace(self.design, depots=depots), self._effort)
+        other.planner = Planner(scenario, replace(self.design, depots=depots), self.effort)
         return other
 
     def orders(self, stream: int, first: int, count: int) -> Array:

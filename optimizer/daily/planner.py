@@ -61,8 +61,6 @@ class Planner:
         return self._plan(self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, _PARAMETERS.hot)
 
     def plan(self, orders: Array) -> DayPlan:
-        if np.array_equal(orders, self._scenario.nominal):
-            return self.master
         return self._plan(orders, self.master.routes, self._effort, _PARAMETERS.warm)
 
     def _plan(self, orders: Array, start: Sequence[Route], effort: int, heat: float) -> DayPlan:

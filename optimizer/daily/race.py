@@ -41,8 +41,8 @@ class Standing(NamedTuple):
 class Runner:
     """One network at one effort. For each day, `rests` are its totals less the outlook's guess."""
 
-    def __init__(self, dispatch: Dispatch, effort: int, outlook: Outlook) -> None:
-        self.dispatch, self.effort, depots = dispatch, effort, dispatch.design.depots
+    def __init__(self, dispatch: Dispatch, outlook: Outlook) -> None:
+        self.dispatch, depots = dispatch, dispatch.design.depots
         self.guesses, self.misses = (
             outlook.guesses(depots),
             np.ceil(outlook.shortfalls(depots) / outlook.losses.mean_order),
@@ -68,7 +68,7 @@ class Race:
         self.moves = 0.0
 
     def runner(self, design: Design, effort: int) -> Runner:
-        return Runner(Dispatch(self._model, design, effort, self._outlook.losses), effort, self._outlook)
+        return Runner(Dispatch(self._model, design, effort, self._outlook.losses), self._outlook)
 
     def moves_for(self, days: int, effort: int) -> float:
         return self._orders * days * (effort + OVERHEAD)
@@ -79,8 +79,8 @@ class Race:
         tasks = [(runner, day) for runner in runners for day in range(len(runner.rests), days)]
         self._workers.run(stage, [partial(self._prepare, runner, insist) for runner in fresh])
         results = self._workers.run(stage, [partial(self._day, runner, day, insist) for runner, day in tasks])
-        moves = sum(self.moves_for(1, r.effort) for r, _ in tasks)
-        moves += sum(self.moves_for(MASTER_EFFORT, r.effort) for r in fresh)
+        moves = sum(self.moves_for(1, r.dispatch.effort) for r, _ in tasks)
+        moves += sum(self.moves_for(MASTER_EFFORT, r.dispatch.effort) for r in fresh)
         self.moves, budget.spent = self.moves + moves, budget.spent + moves / _MOVES_PER_ITERATION
         if any(result is None for result in results):
             return False

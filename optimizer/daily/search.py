@@ -13,7 +13,7 @@ from optimizer.daily.race import Race, Runner
 from optimizer.methods import default
 from optimizer.methods.found import Found, nothing_found
 from optimizer.methods.warm_up import compile_kernels
-from optimizer.problem.objective import Objective, Service, special_trip
+from optimizer.problem.objective import Objective, service_at
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
 from scenarios.design import Design
@@ -28,7 +28,6 @@ _FIRST_DAYS, _HEAT_DAYS, _FINAL_DAYS = 8, (16, 32, 64), (32, 512)
 _TELLING_DAYS = 128
 _IN_HEATS, _IN_THE_FINAL = (12, 8, 6), 4
 _LEEWAY, _FINAL_LEEWAY = 0.015, 0.001
-_PROHIBITIVE = 1000  # special trips
 _MOST_ELITE = 3  # since each takes seconds to report on
 
 
@@ -66,7 +65,7 @@ def _compile(model: Model, fixed: Scenario, outlook: Outlook, workers: Workers) 
 class _Search:
     def __init__(self, model: Model, outlook: Outlook, settings: SearchSettings, workers: Workers) -> None:
         self._scenario, self._budget, level = model.scenario, workers.budget, model.scenario.service_level
-        service = Service(level, _PROHIBITIVE * special_trip(model.scenario)) if level else None
+        service = service_at(model.scenario, level) if level else None
         self._race = Race(model, outlook, Objective(settings.risk_weight, settings.risk_level), service, workers)
         self._networks, self._effort = Networks(model.scenario, outlook), max(1, model.scenario.daily_effort // _HASTE)
         self._entered: dict[Design, Runner] = {}

@@ -57,7 +57,11 @@ def service_of(scenario: Scenario) -> Service | None:
     """None if no level is asked for, or if no delivery can be late or short."""
     if not (scenario.service_level and scenario.has_operations):
         return None
-    return Service(scenario.service_level, _PROHIBITIVE * special_trip(scenario))
+    return service_at(scenario, scenario.service_level)
+
+
+def service_at(scenario: Scenario, level: float) -> Service:
+    return Service(level, _PROHIBITIVE * special_trip(scenario))
 
 
 def special_trip(scenario: Scenario) -> float:
