@@ -8,7 +8,7 @@ from lrpsim.views.records.bound import LowerBound
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.bound import bound_section
-from optimizer.bounding.claims import plan_cost, relaxed_rules, undercuts
+from optimizer.bounding.claims import may_cost_more, plan_cost, relaxed_rules, undercuts
 from optimizer.bounding.relaxation import Relaxation, relax
 from optimizer.bounding.tree import prove
 from optimizer.problem.budget import Budget, Progress
@@ -48,7 +48,7 @@ def bound(
         (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])
     if proof.value == math.inf:
         raise InputError("the problem is infeasible: the demands cannot be divided among the depots and the vehicles")
-    claims = relaxed_rules(plain), undercuts(plain), plain.random or plain.rules_have_a_price
+    claims = relaxed_rules(plain), undercuts(plain), may_cost_more(plain)
     return Bound(*proof, budget.elapsed, budget.interrupted, *claims, planned)
 
 

@@ -84,9 +84,9 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
 
 def without_depot(instance: Instance, design: Design, lost: str) -> Design | None:
-    """Each route of the `lost` depot is driven from the nearest open one that may. None if no depot is left.
+    """Each route of the `lost` depot is driven from the nearest open one that may. None if nothing is left.
 
-    Its part of the design's own fleet moves to the nearest depot.
+    Its part of the design's own fleet moves to the nearest depot, but for types that the scenario ties to depots.
     """
     depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
     if not depots:
@@ -99,5 +99,9 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
         moved = (route._replace(depot=depots[k].id) for k in by_cost)
         routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
     heir = depots[int(instance.cost(np.array([instance.depot_nodes[lost]]), homes).argmin())].id
-    fleet = design.fleet and tuple(row._replace(depot=heir) if row.depot == lost else row for row in design.fleet)
+    free = {pool.id for pool in instance.fleet if pool.depot is None and pool.number}
+    kept = (row for row in design.fleet or () if row.depot != lost or instance.vehicle_types[row.vehicle].id in free)
+    fleet = design.fleet and tuple(row._replace(depot=heir) if row.depot == lost else row for row in kept)
+    if fleet is not None and not any(row.number for row in fleet):
+        return None
     return Design(depots, tuple(routes), time_margin=design.time_margin, fleet=fleet)

@@ -42,15 +42,27 @@ def undercuts(scenario: Scenario) -> tuple[str, ...]:
         "lost sales may cut a route short": rules.stock or rules.outages or rules.outage_probability or closes,
         "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
         "costs go by quantities, whose means need not be the nominal ones": scenario.uncertain and by_quantity,
-        "paid time varies from day to day": scenario.pays_time and (may_vary or scenario.policy != "paper"),
+        "paid time may differ from the plan's": scenario.pays_time and (may_vary or _may_detour(scenario)),
     }
     return tuple(reason for reason, applies in reasons.items() if applies)
 
 
+def may_cost_more(scenario: Scenario) -> bool:
+    """Whether a day may have failures or penalties."""
+    rules = scenario.operations
+    return scenario.random or any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages))
+
+
+def _may_detour(scenario: Scenario) -> bool:
+    """The paper's driver does not while the demands are known and not fuzzy."""
+    if scenario.policy == "paper":
+        return scenario.uncertain or bool(Model(scenario).fuzzy.any())
+    return scenario.policy != "reactive"
+
+
 def _short_cuts(scenario: Scenario) -> Iterator[bool]:
-    """For each depot. The paper's driver makes no detour while the demands are known and not fuzzy."""
-    never = scenario.policy == "paper" and not scenario.uncertain and not Model(scenario).fuzzy.any()
-    if never or scenario.policy == "reactive":
+    """For each depot."""
+    if not _may_detour(scenario):
         return
     instance, customers = scenario.instance, np.arange(len(scenario.nominal))
     direct = instance.distance(customers[:, None], customers)

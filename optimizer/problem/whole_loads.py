@@ -36,6 +36,18 @@ def plain_splitting(scenario: Scenario) -> Splitting:
     return {node: (float(scenario.trip_limits[node]),) * int(counts[node]) for node in np.flatnonzero(counts).tolist()}
 
 
+def splitting_within_counts(scenario: Scenario) -> Splitting:
+    """As few as can be, in the largest type that has a vehicle for each load that the smaller ones cannot take."""
+    limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
+    for limit, smaller in zip(limits, [*limits[1:], np.inf], strict=True):
+        needed = np.ceil(scenario.nominal[scenario.nominal > smaller] / limit).sum()
+        vehicles = sum(pool.number for pool in scenario.fleet if scenario.limit_of(pool.capacity) >= limit)
+        if needed <= vehicles and (found := _split(scenario, limit, limit, 0.0)) is not None:
+            return found
+    found = _split(scenario, limits[0], limits[0], 0.0)
+    return plain_splitting(scenario) if found is None else found
+
+
 def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: float) -> Splitting | None:
     """The largest customers choose first. `margin` is in standard deviations. None if the vehicles run out."""
     left, splitting = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}, {}  # trips

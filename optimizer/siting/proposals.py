@@ -11,6 +11,7 @@ import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
 from optimizer.problem.arrays import Problem
+from optimizer.problem.haulage import Haulage
 from optimizer.problem.random_numbers import below, new_generator, random
 from optimizer.siting.parameters import FURTHER_SITE_CHANGE, PRICE_ROUNDS, SITING_COOLING, SITING_HEAT
 
@@ -36,6 +37,10 @@ class Siting:
         self.problem, n = problem, problem.customers
         self.points = min(n, max(1500, 4 * problem.depots))
         self._rivals = np.argsort(problem.arrays.cost[n:, n:], axis=1, kind="stable")
+        self._haulage = Haulage(problem.scenario) if len(problem.pools) else None
+        self._room = problem.room
+        if self._haulage:
+            self._room = np.minimum(problem.room, np.maximum(self._haulage.rooms(1.0), 1e-9)[:, None])
 
     def by_customers(self, reach: float, steps: int, seed: int) -> list[tuple[int, ...]]:
         """Good sets, the best first. `reach` weighs the trips from depots against the cost of opening them."""
@@ -46,6 +51,11 @@ class Siting:
         shares = np.maximum(loads / arrays.capacity, 0.5 / len(some))
         trips = arrays.cost[n:, some] + arrays.cost_to[n:, some]
         costs = reach * trips * shares
+        if self._haulage and self._haulage.has_types:
+            instance, nodes = self.problem.scenario.instance, self.problem.nodes
+            lengths = instance.distance(nodes[n:, None], nodes[some]) + instance.distance(nodes[some], nodes[n:, None])
+            prices = self._haulage.unit_prices(np.arange(len(lengths))[:, None], lengths)
+            costs = reach * prices * shares * arrays.capacity
         if (beyond := self.problem.out_of_reach) is not None:
             costs += beyond[:, some] * self._prohibitive
         return self._explore(costs, loads, self.within_range(self._thin_out(costs)), steps, seed)
@@ -98,7 +108,7 @@ class Siting:
         transport = Transportation(
             costs,
             loads.astype(np.float32),
-            problem.room,
+            self._room,
             arrays.size_costs,
             free,
             self._rivals,

@@ -115,6 +115,7 @@ def test_it_proves_that_the_demands_cannot_be_divided():
         ({"demand": "poisson", "skip_without_order": True}, "leave out"),
         ({"operations": {"stock": 0.1, "lost_sale_cost": 0}}, "lost sales"),
         ({"demand": "stochastic", "rounding": "down"}, "detours through a depot"),
+        ({"demand": "fuzzy", "variability": 0, "time_cost": 1}, "paid time"),
     ],
 )
 def test_it_claims_the_total_only_where_no_day_undercuts_a_plan(settings, reason):

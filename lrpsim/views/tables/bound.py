@@ -28,8 +28,8 @@ def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str,
         text.append("Nor is any design's expected total lower.")
     if bound.is_risky:
         text.append(
-            "The bound knows no failure, no penalty and no slack that guards against them. "
-            "Most of a gap is therefore its own, and no saving to be had."
+            "The bound knows no failure, no penalty and no slack that guards against them. So where those matter "
+            "and a design is well made for them, most of its gap is the bound's own."
         )
     return (*text, _course(bound))
 

@@ -30,15 +30,18 @@ class Points:
         self._sizes, self._size_costs = offer_table(scenario)
         limit = min(scenario.route_limit, self._sizes.max())
         stops = int(np.clip(limit * n / max(self.loads.sum(), 1e-9), 2, 100))
-        self._radii = scenario.instance.cost(self._middles, nearest(self._places, space[:n], stops)[:, -1])
+        self._radii = scenario.instance.distance(self._middles, nearest(self._places, space[:n], stops)[:, -1])
         self._trips = np.maximum(self.loads / limit, 0.5 / len(self.groups))
         self._unit_costs = np.array(list(scenario.unit_costs.values()))
 
     def costs(self, depots: Array, points: Array) -> Array:
         """The index arrays broadcast."""
-        cost, homes, middles = self._scenario.instance.cost, self._n + depots, self._middles[points]
-        there_and_back = cost(homes, middles) + cost(middles, homes)
-        trips = np.hypot(there_and_back, 2 * self._parameters.rounding_off * self._radii[points]) * self._trips[points]
+        instance, homes, middles = self._scenario.instance, self._n + depots, self._middles[points]
+        there_and_back = instance.distance(homes, middles) + instance.distance(middles, homes)
+        lengths = np.hypot(there_and_back, 2 * self._parameters.rounding_off * self._radii[points])
+        trips = instance.distance_cost * lengths * self._trips[points]
+        if self._reach.haulage.has_types:
+            trips = self._reach.haulage.unit_prices(depots, lengths) * self.loads[points]
         return trips + self._unit_costs[depots] * self.loads[points]
 
     def pairs(self, depots: Array, for_each_point: int) -> tuple[Array, Array, Array]:

@@ -3,16 +3,17 @@
 import numpy as np
 
 from lrpsim_jit import Array
+from optimizer.problem.haulage import Haulage
 from scenarios.obstacles import arrivals_from
 from scenarios.scenario import Scenario
 
 
 class Reach:
-    """Depots count from 0."""
+    """Depots count from 0. `haulage` says at what price."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._ids = scenario, list(scenario.offers)
-        self.is_limited = bool(scenario.plan_rules)
+        self.is_limited, self.haulage = bool(scenario.plan_rules), Haulage(scenario)
 
     def of(self, depot: int, customers: Array) -> Array:
         scenario = self._scenario

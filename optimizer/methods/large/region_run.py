@@ -12,11 +12,13 @@ from optimizer.annealing.parameters import LONG_ROUTE
 from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
 from optimizer.methods.large.quotas import Quota, Share
 from optimizer.methods.large.regions import Cutter, Region
+from optimizer.methods.large.stand_ins import is_piece
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_extension
 from scenarios.design import Design, Route
 from scenarios.loads import fullness
+from scenarios.scenario import Scenario
 
 _REPAIRS = 4  # of a run that starts from routes which break a rule
 
@@ -86,9 +88,7 @@ class RegionRun:
     def _annealer(self, quota: Quota, budget: Budget, repairs: bool = False) -> Annealer:
         cutter, parameters = self._cutter, self._cutter.parameters
         scenario = cutter.scenario_of(self._region, quota, self._seed)
-        problem = FleetProblem(scenario, {}) if cutter.has_fleet else Problem(scenario)
-        if isinstance(problem, FleetProblem) and needs_the_extension(cutter.scenario):
-            problem.fleet = problem.fleet._replace(extension=(True,))  # the annealer that is compiled already
+        problem = self._with_a_fleet(scenario) if cutter.has_fleet else Problem(scenario)
         annealer = build_annealer(problem, Model(scenario), parameters.annealing, budget)
         hot, cold = (heat * near_leg(problem) / annealer.leg for heat in (self._round.hot, self._round.cold))
         tuned = replace(annealer.parameters, hot=hot, warm=hot, cold=cold)
@@ -97,6 +97,16 @@ class RegionRun:
         if repairs:
             tuned = replace(tuned, repairs=_REPAIRS)
         return replace(annealer, parameters=tuned, records=False, forgets=self._round.forgets and not repairs)
+
+    def _with_a_fleet(self, scenario: Scenario) -> FleetProblem:
+        problem, customers = FleetProblem(scenario, {}), scenario.instance.customers
+        if needs_the_extension(self._cutter.scenario):  # the annealer that is compiled already
+            problem.fleet = problem.fleet._replace(extension=(True,))
+        if self._cutter.has_pieces:
+            alone = [is_piece(customers[node].id) for node in problem.nodes[: problem.customers].tolist()]
+            problem.fleet.places["alone"][: problem.customers] = alone
+            problem.fleet = problem.fleet._replace(has_whole_loads=True)
+        return problem
 
     def _start(self, problem: Problem, with_routes: bool = True, emptiest_last: bool = False) -> Plan:
         """The last routes are those that lose their vehicles."""

@@ -11,6 +11,7 @@ from lrpsim_jit import Array
 from optimizer.methods.large.geometry import bisected, positions
 from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.quotas import Quota
+from optimizer.methods.large.stand_ins import is_piece
 from optimizer.problem.fleet import needs_the_fleet
 from scenarios.design import Route
 from scenarios.feasibility import cheapest_size
@@ -37,7 +38,8 @@ class Cutter:
         self.scenario, self.parameters, self.n = scenario, parameters, len(scenario.nominal)
         self._space, self._depots = positions(scenario.instance), scenario.instance.depots
         self._pinned = scenario if scenario.demand == "deterministic" else scenario.pinned()
-        self.has_fleet = needs_the_fleet(scenario)
+        self.has_pieces = any(map(is_piece, scenario.instance.customer_nodes))
+        self.has_fleet = needs_the_fleet(scenario) or self.has_pieces
 
     def size(self, routes: int, widening: float) -> float:
         """Of a region, in customers."""

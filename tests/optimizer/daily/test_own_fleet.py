@@ -7,6 +7,7 @@ from builders import changed, design_of, scenario_of
 
 import lrpsim
 from lrpsim import Vehicles
+from lrpsim.jobs.sweeps import without_depot
 from scenarios.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
@@ -79,3 +80,11 @@ def test_a_fleet_is_stored_with_its_design(tmp_path):
     assert lrpsim.load_design(tmp_path / "d.json", scenario) == design
     with pytest.warns(lrpsim.InputWarning, match="cannot hold the design's fleet"):
         lrpsim.save_design(design, tmp_path / "d.csv", scenario)
+
+
+@pytest.mark.parametrize(("home", "total"), [(None, 7 + 50 + 14), ("D2", None)])
+def test_a_lost_depots_vehicles_move_unless_the_table_ties_them_to_it(home, total):
+    scenario = daily(VehicleType("Truck", 30, 50, depot=home))
+    design = with_fleet(scenario, Vehicles("D2", 1, "Truck"))
+    left = without_depot(scenario.instance, design, "D2")
+    assert (left and lrpsim.simulate(scenario, left, 1).summary.total) == total

@@ -20,6 +20,7 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import start_workers
 from optimizer.selection import optimize
 from scenarios.fleet import VehicleType, shortages
+from scenarios.instance import Size
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
@@ -111,3 +112,21 @@ def test_what_ties_routes_together_is_searched_for_or_said_to_be_left_out(monkey
     assert lrpsim.violations(scenario, design) == []
     assert any("simulated under stock, but not built" in str(w.message) for w in recwarn) == (most == 30)
     assert 0.8 * sum(size for _, size in design.depots) >= scenario.nominal.sum()
+
+
+@pytest.mark.parametrize("by_regions", [False, True])
+def test_the_depot_that_has_the_cheap_vehicles_opens(by_regions):
+    """Whatever else opens, it then pays for no hired vehicle."""
+    scenario = lrpsim.generate(N, 9, 2)
+    depots = (*scenario.instance.depots[:-1], replace(scenario.instance.depots[-1], sizes=(Size(9999, 900),)))
+    vehicles = VehicleType("Own", 200, count=30, depot="D9"), VehicleType("Hired", 210, 400, 3)
+    scenario = changed(scenario, depots=depots, vehicles=vehicles)
+    design = find(scenario) if by_regions else optimize(Model(scenario), SearchSettings(iterations=60), 2).designs[0]
+    assert {route.vehicle for route in design.routes} == {"Own"}
+
+
+def test_large_orders_go_in_vans_where_trucks_are_few():
+    scenario = lrpsim.generate(N, 4, 1, size_range=0.4)
+    scenario = with_customers(scenario, demand=[150, 260, 170] * 3 + [9] * (N - 9))
+    scenario = changed(scenario, vehicles=(VehicleType("Van", 100), VehicleType("Truck", 200, count=2)), trips=2)
+    assert lrpsim.violations(scenario, find(scenario)) == []
