@@ -1,7 +1,7 @@
 """The manual's examples run, page by page in an empty folder.
 
-A `python` block is executed, and so is each `lrpsim` line of an `sh` block. A `toml` or `csv` block is written to the
-file that its fence names. Blocks marked `console` need something from outside, and are not run.
+A `python` block is executed, and so is each `lrpsim` line of an `sh` block. A `toml`, `csv` or `json` block is written
+to the file that its fence names. Blocks marked `console` need something from outside, and are not run.
 """
 
 import re
@@ -15,7 +15,7 @@ from optimizer.problem.settings import SearchSettings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh|toml|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|sh|toml|csv|json(?= )) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.slow
