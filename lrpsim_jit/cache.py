@@ -23,7 +23,22 @@ def seal(dispatcher: Any, sources: str) -> bool:
     if shapes != [["key"], ["key", "data"], []]:
         return False
     cache._cache_file = _SealedFiles(files, sources, dumps)
+    with suppress(ImportError, AttributeError):
+        _load_quickly(cache)
     return True
+
+
+def _load_quickly(cache: Any) -> None:
+    """Numba would first import all that it can compile, which takes a quarter of a second. Loading needs none of it."""
+    from numba.core.runtime import rtsys
+
+    start_runtime, load = rtsys.initialize, cache._load_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        start_runtime(context)
+        return load(signature, context)
+
+    cache.load_overload = load_overload
 
 
 class _SealedFiles:

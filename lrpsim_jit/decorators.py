@@ -11,6 +11,7 @@ import numba
 
 from lrpsim_jit.cache import seal
 from lrpsim_jit.pipelines import link_only, optimised_once
+from lrpsim_jit.references import by_reference
 from lrpsim_jit.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -88,12 +89,19 @@ def _if_known(**options: bool) -> dict[str, bool]:
 
 
 def _widen(dispatcher: Any) -> None:
-    """Compile once for all signed integers. Numba would do so for each width and each literal value."""
-    usual, unliteral = dispatcher.get_call_template, numba.types.unliteral
+    """Let it take its arguments as `_taken_as` says."""
+    usual = dispatcher.get_call_template
 
     def widened(args: tuple[Any, ...], kws: Any) -> Any:
-        plain = map(unliteral, args)
-        return usual(tuple(numba.int64 if isinstance(k, numba.types.Integer) and k.signed else k for k in plain), kws)
+        return usual(tuple(map(_taken_as, args)), kws)
 
     if list(inspect.signature(usual).parameters) == ["args", "kws"]:
         dispatcher.get_call_template = widened
+
+
+def _taken_as(kind: Any) -> Any:
+    """Compile once for all signed integers. Numba would do so for each width and each literal value."""
+    kind = numba.types.unliteral(kind)
+    if isinstance(kind, numba.types.Integer) and kind.signed:
+        return numba.int64
+    return by_reference(kind)

@@ -1,4 +1,4 @@
-"""Numba's compiler, less the work that our kernels do not need. That takes a third off the wait for an annealer.
+"""Numba's compiler, less the work that our kernels do not need. That halves the wait for an annealer.
 
 Numba optimises every function twice and makes its machine code, and then does all that again wherever it is inlined.
 Each function here gives a `pipeline_class` for `numba.njit`: the usual one if Numba's private API is not as expected.
@@ -43,6 +43,7 @@ def _pipeline(changes: type) -> Any:
         Compiler.__init__(self, typing_context, target_context, library, *others, **named)
         with suppress(AttributeError):
             _remember_sizes(self.state.targetctx)
+            self.state.flags = _quickly_compared(type(self.state.flags))(self.state.flags)
 
     return type("Pipeline", (Compiler,), {"__init__": start})
 
@@ -59,14 +60,42 @@ def _remember_sizes(context: Any) -> None:
     context.get_abi_sizeof = size_of
 
 
+@cache
+def _quickly_compared(flags_class: Any) -> Any:
+    """Numba looks up each overload of each operator by these flags, and would read them one by one every time."""
+    unset = flags_class()
+    defaults = unset.values() | unset._values
+
+    def values(self: Any) -> dict[str, Any]:
+        return defaults | self._values
+
+    return type(flags_class)("Flags", (flags_class,), {"values": values})
+
+
 class _OptimisedOnce:
     _codegen: Any
     _final_module: Any
 
     def _optimize_final_module(self) -> None:
         made = self._codegen._module_pass_manager()
-        manager, *builder = made if isinstance(made, tuple) else (made,)  # a pair with LLVM's new pass manager
-        manager.run(self._final_module, *builder)
+        if not isinstance(made, tuple):  # LLVM's old pass manager
+            made.run(self._final_module)
+            return
+        manager, builder = made
+        with suppress(AttributeError):
+            builder = _without_unrolling(self._codegen._tm)
+            manager = builder.getModulePassManager()
+        manager.run(self._final_module, builder)
+
+
+def _without_unrolling(machine: Any) -> Any:
+    """Unrolling would take a third of LLVM's time, for code that is hardly faster."""
+    from llvmlite import binding
+
+    tuning = binding.create_pipeline_tuning_options()
+    tuning.speed_level, tuning.loop_vectorization, tuning.slp_vectorization = 3, True, False
+    tuning.loop_unrolling = False
+    return binding.create_pass_builder(machine, tuning)
 
 
 class _LinkOnly:
