@@ -11,7 +11,7 @@ from lrpsim.views.tables.bound import bound_section
 from optimizer.bounding.claims import may_cost_more, plan_cost, relaxed_rules, undercuts
 from optimizer.bounding.relaxation import Relaxation, relax
 from optimizer.bounding.tree import prove
-from optimizer.problem.budget import Budget, Progress
+from optimizer.problem.budget import Budget, Listener, Progress
 from optimizer.problem.workers import start_workers
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range, warn
@@ -39,7 +39,13 @@ def bound(
     check_types(scenario, Design((), ()) if design is None else design)
     check_range("time_limit", time_limit, exclude="low")
     scenario = as_known_now(scenario)
-    problem, plain = relaxation_of(scenario), simplified(scenario)
+    return proved(scenario, relaxation_of(scenario), design, time_limit, progress)
+
+
+def proved(
+    scenario: Scenario, problem: Relaxation, design: Design | None, time_limit: float | None, progress: Listener | None
+) -> Bound:
+    """As `bound`, from the scenario's relaxation."""
     planned = None if design is None else plan_cost(scenario, design)
     if design is not None and planned is None:
         warn("the design is overloaded or breaks the settings, so the bound does not cover it and it has no gap")
@@ -48,6 +54,7 @@ def bound(
         (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])
     if proof.value == math.inf:
         raise InputError("the problem is infeasible: the demands cannot be divided among the depots and the vehicles")
+    plain = simplified(scenario)
     claims = relaxed_rules(plain), undercuts(plain), may_cost_more(plain)
     return Bound(*proof, budget.elapsed, budget.interrupted, *claims, planned)
 

@@ -16,8 +16,7 @@ from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.results.summary import on_time, summarise
 from des.simulation import affordable_days
-from lrpsim.jobs.bound import bound as bound_of
-from lrpsim.jobs.bound import relaxation_of
+from lrpsim.jobs.bound import proved, relaxation_of
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.driving import (
     Driven,
@@ -37,6 +36,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.forecast import record_sentence
 from lrpsim.views.tables.solution import solution_sections
+from optimizer.bounding.relaxation import Relaxation
 from optimizer.methods.own_method import Method
 from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings, worker_count
@@ -129,23 +129,24 @@ def solve(
     )
     scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
     check_solvable(scenario)
-    if bound:  # so that a refusal does not come after the search
-        check_range("bound", float(bound), exclude="low")
-        relaxation_of(scenario)
+    check_range("bound", float(bound) if bound else None, exclude="low")
+    relaxation = relaxation_of(scenario) if bound else None  # so that a refusal does not come after the search
     for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(suspicion)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress, function)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
         solution = _grade(model, search, elite, replications, cores, progress or (lambda _: None))
-    if not bound or solution.interrupted:
+    if relaxation is None or solution.interrupted:
         return solution
-    return _with_proof(solution, None if bound is True else bound, progress)
+    return _with_proof(solution, relaxation, None if bound is True else bound, progress)
 
 
-def _with_proof(solution: Solution, seconds: float | None, progress: Listener | None) -> Solution:
+def _with_proof(
+    solution: Solution, relaxation: Relaxation, seconds: float | None, progress: Listener | None
+) -> Solution:
     try:
-        proof = bound_of(solution.scenario, solution.design, time_limit=seconds, progress=progress)
+        proof = proved(solution.scenario, relaxation, solution.design, seconds, progress)
     except KeyboardInterrupt:  # while it compiled. The search is not to be lost
         return solution
     return replace(solution, proof=proof, bound=proof.value if solution.bound is None else solution.bound)
