@@ -39,7 +39,7 @@ def _course(bound: LowerBound) -> str:
     if bound.is_final:
         return f"It took {took}, and more time would not raise it."
     how = "was interrupted" if bound.interrupted else "stopped"
-    return f"It {how} after {took}. More time would raise it{', perhaps by much' if bound.branches <= 1 else ''}."
+    return f"It {how} after {took}. More time may raise it{', perhaps by much' if bound.branches <= 1 else ''}."
 
 
 def _rounded_down(value: float) -> str:

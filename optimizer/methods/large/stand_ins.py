@@ -77,5 +77,6 @@ def with_one_type(scenario: Scenario, haulage: Haulage) -> Scenario:
             closed.append(depot.id)
     costs: dict[str, Any] = {"vehicle_cost": pool.cost / instance.trips, "distance_cost": haulage.rate(pool)}
     plain = replace(instance, depots=tuple(depots), vehicles=(), capacity=haulage.trip_load(pool), **costs)
+    plain = replace(plain, break_after=None, break_duration=None)  # the types may have had one of the two
     settings: dict[str, Any] = {"size_range": 0.0, "safety_stock": None, "force_closed": tuple(closed)}
     return replace(scenario, instance=plain, operations=Operations(), **settings)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import changed, with_customers
+from builders import changed, orders_of, with_customers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -72,6 +72,24 @@ def test_every_design_keeps_its_rules(seed, names):
     if any(clash <= set(names) for clash in CLASHES):
         vehicles = tuple(replace(kind, count=kind.count and 4 * kind.count) for kind in scenario.instance.vehicles)
         scenario = changed(scenario, vehicles=vehicles, max_distance=scenario.instance.max_distance and 300)
+    assert lrpsim.violations(scenario, find(scenario)) == []
+
+
+def test_a_rule_may_be_stated_half_as_a_setting_and_half_in_the_table():
+    vehicles = tuple(replace(kind, break_duration=15) for kind in TYPES)
+    scenario = changed(lrpsim.generate(N, 9, 1), vehicles=vehicles, break_after=40)
+    assert lrpsim.violations(scenario, find(scenario)) == []
+
+
+@pytest.mark.parametrize("name", ["types", "whole loads"])
+def test_a_history_with_busy_days_goes_with_a_fleet(name):
+    rng, plain = np.random.default_rng(0), lrpsim.generate(N, 9, 1)
+    usual = RULES[name](plain).nominal
+    orders = orders_of(usual * rng.uniform(0.6, 1.4, (40, 1)) * rng.uniform(0.9, 1.1, (40, N)))
+    customers = [{"id": k, "x": c.x, "y": c.y} for k, c in enumerate(plain.instance.customers, 1)]
+    depots = [(d.x, d.y, *d.sizes[0]) for d in plain.instance.depots]
+    scenario = changed(lrpsim.load(customers, depots, orders=orders, capacity=200), vehicles=TYPES)
+    assert scenario.common_part
     assert lrpsim.violations(scenario, find(scenario)) == []
 
 
