@@ -43,7 +43,7 @@ def _pipeline(changes: type) -> Any:
         Compiler.__init__(self, typing_context, target_context, library, *others, **named)
         with suppress(AttributeError):
             _remember_sizes(self.state.targetctx)
-            self.state.flags = _quickly_compared(type(self.state.flags))(self.state.flags)
+            self.state.flags = _quickly_compared(self.state.flags.__class__)(self.state.flags)
 
     return type("Pipeline", (Compiler,), {"__init__": start})
 

@@ -51,12 +51,12 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return by_reference(kind.target[fields.index(name)]) if name in fields else None
 
 
-@lower_cast(types.NamedTuple, Reference)
+@lower_cast(types.NamedTuple, Reference)  # type: ignore[untyped-decorator]
 def _address(context: Any, builder: Any, given: Any, wanted: Reference, value: Any) -> Any:
     return cgutils.alloca_once_value(builder, value)
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
     position = kind.target.fields.index(name)
     field, place = by_reference(kind.target[position]), cgutils.gep_inbounds(builder, address, 0, position)
