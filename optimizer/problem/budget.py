@@ -41,13 +41,15 @@ class Budget:
         seconds, iterations, around, done = self.seconds, self.iterations, self._share, self._done
         self.seconds, self.iterations, self._share = share * seconds, share * iterations, share * around
         yield
-        self._earlier, self._done, self._share = (
-            self._earlier + self.elapsed,
-            done + share * around,
-            (1 - share) * around,
-        )
+        self._earlier += self.elapsed
+        self._done, self._share = done + share * around, (1 - share) * around
         self.seconds, self.iterations, self.spent = (1 - share) * seconds, (1 - share) * iterations, 0.0
         self._started = time.perf_counter()
+
+    def hand_over(self) -> None:
+        """Let the next search take what is left for the whole."""
+        with self.stage(self.used):
+            pass
 
     @property
     def in_all(self) -> float:

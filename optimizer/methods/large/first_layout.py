@@ -14,7 +14,7 @@ from optimizer.methods.large.allocation import Allocator
 from optimizer.methods.large.quotas import excess
 from optimizer.methods.large.reach import Reach
 from optimizer.methods.large.rounds import Layout, Rounds
-from optimizer.methods.large.savings import savings_routes
+from optimizer.methods.large.savings import Savings
 from optimizer.methods.large.stand_ins import with_one_type
 from optimizer.problem.arrays import design_of
 from scenarios.design import Design, Route
@@ -43,21 +43,23 @@ def first_layout(model: Model, rounds: Rounds) -> Layout | None:
                 return pool.id
         return vehicle.id
 
-    def laid(homes: Array, fill: float) -> Layout:
+    def laid(savings: Savings, fill: float) -> Layout:
         limit, places = fill * plain.route_limit * (1 + TOLERANCE / 4), scenario.instance.places
-        paths = savings_routes(plain, homes, limit, parameters.savings_neighbours)
+        paths = savings.routes(limit)
         routes = [Route(places[p[0]].id, tuple(places[k].id for k in p[1:].tolist()), type_for(p[1:])) for p in paths]
         return Layout(routes, math.inf, False, excess(scenario, routes)) if has_fleet else priced(model, routes)
 
     if (homes := next(allocations, None)) is None:
         return None
     fills = parameters.vehicle_fills if scenario.uncertain and not has_fleet else (1.0,)
-    firsts = workers.run("laying first routes", [partial(laid, homes, fill) for fill in fills])
+    savings_for = partial(Savings, plain, neighbours=parameters.savings_neighbours)
+    (savings,) = workers.run("laying first routes", [partial(savings_for, homes)])
+    firsts = workers.run("laying first routes", [partial(laid, savings, fill) for fill in fills])
     fill, first = min(zip(fills, firsts, strict=True), key=lambda pair: pair[1].cost)
     first = rounds.sound(first)
     if len(allocator.sets) == 1 or workers.budget.used >= parameters.race_share:
         return first
-    entrants = chain([first], (laid(homes, fill) for homes in allocations))
+    entrants = chain([first], (laid(savings_for(homes), fill) for homes in allocations))
     return min(first, rounds.race(entrants, parameters.race_share), key=lambda layout: layout.rank)
 
 

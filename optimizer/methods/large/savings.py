@@ -4,34 +4,46 @@ import numpy as np
 
 from lrpsim_jit import Array, kernel
 from optimizer.methods.large.geometry import nearest, positions
+from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 
-_PASSES = 4  # each among the ends that the one before has left
+_FURTHER_PASSES = 3  # each among the ends that the one before has left
 _SHAPE = 1.3  # the weight of the leg between two customers against the trips that it saves (Gaskell 1967)
 
 
-def savings_routes(scenario: Scenario, homes: Array, limit: float, neighbours: int) -> list[Array]:
-    """Each route is its depot's node and then its customers. None that has several carries more than `limit`."""
-    instance, space, n = scenario.instance, positions(scenario.instance), len(homes)
-    links, other_end, loads = np.full((n, 2), -1), np.arange(n), scenario.nominal.copy()
-    trips = instance.cost(n + homes, np.arange(n)) + instance.cost(np.arange(n), n + homes)
-    apart = np.column_stack([space[:n], homes * 4 * (np.ptp(space) + 1)])  # so that neighbours share their depot
-    for _ in range(_PASSES):
-        ends = np.flatnonzero((links[:, 1] < 0) & (loads + loads[links[:, 1] < 0].min() <= limit))
+class Savings:
+    """For customers with these `homes`. Ranking all near pairs is most of the work, and serves every limit."""
+
+    def __init__(self, scenario: Scenario, homes: Array, neighbours: int) -> None:
+        self._scenario, self._homes, self._neighbours = scenario, homes, neighbours
+        instance, space, n = scenario.instance, positions(scenario.instance), len(homes)
+        self._trips = instance.cost(n + homes, np.arange(n)) + instance.cost(np.arange(n), n + homes)
+        self._apart = np.column_stack([space[:n], homes * 4 * (np.ptp(space) + 1)])  # so that neighbours share a depot
+        self._first_pairs = self._ranked_pairs(np.arange(n), scenario.nominal, scenario.route_limit * (1 + TOLERANCE))
+
+    def routes(self, limit: float) -> list[Array]:
+        """Each is its depot's node and then its customers. None that has several carries more than `limit`."""
+        n = len(self._homes)
+        links, other_end, loads = np.full((n, 2), -1), np.arange(n), self._scenario.nominal.copy()
+        _merge(*self._first_pairs, links, other_end, loads, limit)
+        for _ in range(_FURTHER_PASSES):
+            _merge(*self._ranked_pairs(np.flatnonzero(links[:, 1] < 0), loads, limit), links, other_end, loads, limit)
+        order = _chains(links, other_end)
+        starts = np.flatnonzero((links[order, 1] < 0) & (order <= other_end[order]))
+        return [np.r_[n + self._homes[route[0]], route] for route in np.split(order, starts[1:])]
+
+    def _ranked_pairs(self, ends: Array, loads: Array, limit: float) -> tuple[Array, Array]:
+        """Near ends of routes that have room, with the largest saving first."""
+        instance, ends = self._scenario.instance, ends[loads[ends] + loads[ends].min() <= limit]
         if len(ends) < 2:
-            break
-        near = ends[nearest(apart[ends], apart[ends], neighbours)]
+            return ends[:0], ends[:0]
+        near = ends[nearest(self._apart[ends], self._apart[ends], self._neighbours)]
         first, second = np.repeat(ends, near.shape[1]), near.ravel()
-        saved, legs = (
-            (trips[first] + trips[second]) / 2,
-            (instance.cost(first, second) + instance.cost(second, first)) / 2,
-        )
-        worth = np.flatnonzero((saved + instance.vehicle_cost >= legs) & (homes[first] == homes[second]))
+        saved = (self._trips[first] + self._trips[second]) / 2
+        legs = (instance.cost(first, second) + instance.cost(second, first)) / 2
+        worth = np.flatnonzero((saved + instance.vehicle_cost >= legs) & (self._homes[first] == self._homes[second]))
         order = worth[np.argsort(_SHAPE * legs[worth] - saved[worth], kind="stable")]
-        _merge(first[order], second[order], links, other_end, loads, limit)
-    order = _chains(links, other_end)
-    starts = np.flatnonzero((links[order, 1] < 0) & (order <= other_end[order]))
-    return [np.r_[n + homes[route[0]], route] for route in np.split(order, starts[1:])]
+        return first[order], second[order]
 
 
 @kernel

@@ -14,7 +14,7 @@ from optimizer.methods.large.first_layout import first_layout, given_layout, pri
 from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.reach import Reach
 from optimizer.methods.large.rounds import Rounds
-from optimizer.methods.large.savings import savings_routes
+from optimizer.methods.large.savings import Savings
 from optimizer.methods.large.stand_ins import in_pieces, rejoined, separable, whole_loads_of
 from optimizer.methods.warm_up import compile_kernels
 from optimizer.problem.arrays import design_of
@@ -56,8 +56,7 @@ def search(
     may_hand_over = n <= (parameters.whole_network if first else limits.DENSE_CUSTOMERS)
     first = first and rounds.mend(first, parameters.mending_share if may_hand_over else 1)
     if (first is None or first.faults) and may_hand_over and budget.used < 1:
-        with budget.stage(budget.used):
-            pass  # so that the next search gets the rest
+        budget.hand_over()
         return ils.search(model, settings, workers, start)  # it packs depots and vehicles tighter
     if first is None or (first.faults and budget.interrupted):
         raise nothing_found(budget.interrupted)
@@ -75,7 +74,7 @@ def search(
 @cache
 def _compile() -> None:
     scenario = Scenario(generate(6, 3))
-    savings_routes(scenario, np.zeros(6, np.int64), scenario.route_limit, 3)
+    Savings(scenario, np.zeros(6, np.int64), 3).routes(scenario.route_limit)
     Allocator(scenario, Reach(scenario), LargeParameters(), Budget(None, None)).homes((0, 1, 2))
 
 

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 import lrpsim
 from des.model import Model
 from optimizer.methods.large.parameters import LargeParameters
-from optimizer.methods.large.savings import savings_routes
+from optimizer.methods.large.savings import Savings
 from optimizer.methods.large.search import search
 from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
@@ -101,7 +101,7 @@ def test_the_chosen_depots_are_near_the_best_set(seed):
 
 def test_savings_join_the_customers_that_lie_together():
     customers = [(50, 0, 5), (0, 50, 5), (52, 0, 5), (0, 52, 5), (-9, -9, 1)]
-    routes = savings_routes(lrpsim.load(customers, [(0, 0, 99, 0)], capacity=10), np.zeros(5, int), 10, 3)
+    routes = Savings(lrpsim.load(customers, [(0, 0, 99, 0)], capacity=10), np.zeros(5, int), 3).routes(10)
     assert [route.tolist() for route in routes] == [[5, 0, 2], [5, 1, 3], [5, 4]]
 
 
