@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -85,9 +86,19 @@ def is_extended(f: Fleet) -> bool:
 
 
 class FleetProblem(Problem):
-    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.loads`."""
+    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.loads`.
 
-    def __init__(self, scenario: Scenario, splitting: Splitting | None = None) -> None:
+    For a part of a network, `whole_loads` are the nodes that are such already, and `extended` keeps the annealer that
+    the whole network needs, so that no second one is compiled.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        splitting: Splitting | None = None,
+        whole_loads: Sequence[int] = (),
+        extended: bool = False,
+    ) -> None:
         self._splitting = plain_splitting(scenario) if splitting is None else splitting
         super().__init__(scenario)
         instance, rules, n, pools = scenario.instance, scenario.operations, self.customers, scenario.fleet
@@ -113,13 +124,14 @@ class FleetProblem(Problem):
         bounded = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
         timed = windows or bounded or scenario.has_hours or bool(rules.overtime_cost) or scenario.pays_time
         chances = np.where(scenario.skip_without_order, scenario.order_chances[self.nodes[:n]], 1)
+        alone = (self.portions[:, 1] < np.inf) | np.isin(self.nodes[:n], whole_loads)
         self.fleet = Fleet(
             distance=distance,
             distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
             travel=travel,
             places=table(
                 PLACE,
-                np.r_[self.portions[:, 1] < np.inf, np.zeros(self.depots)],
+                np.r_[alone, np.zeros(self.depots)],
                 np.r_[barred_types.any(axis=0), np.zeros(self.depots)],
                 *hours.T,
                 np.r_[chances, np.ones(self.depots)],
@@ -134,7 +146,7 @@ class FleetProblem(Problem):
             trips=int(instance.trips),
             docks=(rules.docks or 0) if timed or rules.outages or rules.outage_probability else 0,
             loading_time=float(rules.loading_time),
-            has_whole_loads=bool(self._splitting),
+            has_whole_loads=bool(alone.any()),
             windows=windows,
             timed=timed,
             priced=bool(rules.late_cost),
@@ -145,7 +157,7 @@ class FleetProblem(Problem):
             overtime_cost=float(rules.overtime_cost),
             margins=margins_of(rules),
             allowed_over=_WARY * scenario.allowed_over_limits,
-            extension=(True,) if needs_the_extension(scenario) else (),
+            extension=(True,) if extended or needs_the_extension(scenario) else (),
             has_volume=scenario.has_volume,
             volume_weight=float(self.arrays.demand.sum() / volumes.sum()) if volumes.any() else 0.0,
             bars=bool(scenario.access.rules),

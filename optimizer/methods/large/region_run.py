@@ -43,6 +43,12 @@ class Outcome(NamedTuple):
     did_as_asked: bool = False
 
 
+class Attempt(NamedTuple):
+    annealer: Annealer
+    start: Plan
+    is_as_asked: bool
+
+
 class RegionRun:
     def __init__(self, cutter: Cutter, budget: Budget, region: Region, round_: Round, seed: int) -> None:
         self._cutter, self._budget, self._region, self._round, self._seed = cutter, budget, region, round_, seed
@@ -62,28 +68,34 @@ class RegionRun:
                     break
         return Outcome(self._region.routes, math.inf)
 
-    def _attempts(self, share: Share, is_sound: bool, budget: Budget) -> Iterator[tuple[Annealer, Plan, bool]]:
+    def _attempts(self, share: Share, is_sound: bool, budget: Budget) -> Iterator[Attempt]:
         """Ever less demanding: with more vehicles than were asked, with any number, and with lateness."""
-        is_short = share.asked != share.granted
         granted = cache(lambda: self._annealer(share.granted, budget))
-        is_kept = is_sound or granted().price(self._start(granted().problem).tour)[0].cost < math.inf
-        if is_short and any(share.asked.values()):
-            asked = self._annealer(share.asked, budget, repairs=True)
-            yield asked, self._start(asked.problem, is_kept, emptiest_last=True), True
-            if self._round.insists and (lenient := asked.lenient()):
-                yield lenient, self._start(asked.problem, is_kept, emptiest_last=True), True
-        if is_kept:
-            yield granted(), self._start(granted().problem), not is_short
-            last = granted()
-        else:
-            if not is_short:
-                last = self._annealer(share.granted, budget, repairs=True)
-                yield last, self._start(last.problem, False), True
-            endless: Quota = {(type_, None): math.inf for type_, _ in share.granted}
-            last = self._annealer(endless, budget, repairs=True)
-            yield last, self._start(last.problem, False), False
-        if lenient := last.lenient():
-            yield lenient, self._start(last.problem, is_kept), not is_short
+        has_routes = is_sound or granted().price(self._start(granted().problem).tour)[0].cost < math.inf
+        has_enough = share.asked == share.granted
+        if not has_enough and any(share.asked.values()):
+            yield from self._with_fewer(share.asked, has_routes, budget)
+        if has_routes:
+            start = self._start(granted().problem)
+            yield Attempt(granted(), start, has_enough)
+            if lenient := granted().lenient():
+                yield Attempt(lenient, start, has_enough)
+            return
+        if has_enough:
+            afresh = self._annealer(share.granted, budget, repairs=True)
+            yield Attempt(afresh, self._start(afresh.problem, with_routes=False), True)
+        endless = self._annealer({(type_, None): math.inf for type_, _ in share.granted}, budget, repairs=True)
+        start = self._start(endless.problem, with_routes=False)
+        yield Attempt(endless, start, False)
+        if lenient := endless.lenient():
+            yield Attempt(lenient, start, has_enough)
+
+    def _with_fewer(self, quota: Quota, has_routes: bool, budget: Budget) -> Iterator[Attempt]:
+        annealer = self._annealer(quota, budget, repairs=True)
+        start = self._start(annealer.problem, has_routes, emptiest_last=True)
+        yield Attempt(annealer, start, True)
+        if self._round.insists and (lenient := annealer.lenient()):
+            yield Attempt(lenient, start, True)
 
     def _annealer(self, quota: Quota, budget: Budget, repairs: bool = False) -> Annealer:
         cutter, parameters = self._cutter, self._cutter.parameters
@@ -99,14 +111,8 @@ class RegionRun:
         return replace(annealer, parameters=tuned, records=False, forgets=self._round.forgets and not repairs)
 
     def _with_a_fleet(self, scenario: Scenario) -> FleetProblem:
-        problem, customers = FleetProblem(scenario, {}), scenario.instance.customers
-        if needs_the_extension(self._cutter.scenario):  # the annealer that is compiled already
-            problem.fleet = problem.fleet._replace(extension=(True,))
-        if self._cutter.has_pieces:
-            alone = [is_piece(customers[node].id) for node in problem.nodes[: problem.customers].tolist()]
-            problem.fleet.places["alone"][: problem.customers] = alone
-            problem.fleet = problem.fleet._replace(has_whole_loads=True)
-        return problem
+        pieces = [node for id_, node in scenario.instance.customer_nodes.items() if is_piece(id_)]
+        return FleetProblem(scenario, {}, pieces, needs_the_extension(self._cutter.scenario))
 
     def _start(self, problem: Problem, with_routes: bool = True, emptiest_last: bool = False) -> Plan:
         """The last routes are those that lose their vehicles."""
