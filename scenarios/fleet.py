@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import check_range, suggestion
@@ -114,6 +114,15 @@ def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
             depot=vehicle.depot,
         )
     return tuple(pools.values()) or (usual,)
+
+
+def recounted(types: Sequence[VehicleType], counts: Mapping[tuple[str, str | None], float]) -> tuple[VehicleType, ...]:
+    """With other `counts`, by type and depot. A type that has none stays in the table, since customers may name it."""
+    by_id = {vehicle.id: vehicle for vehicle in types}
+    rows = [replace(vehicle, depot=None, count=0) for vehicle in by_id.values()]
+    for (id_, depot), number in counts.items():
+        rows.append(replace(by_id[id_], depot=depot, count=None if number == math.inf else int(number)))
+    return tuple(rows)
 
 
 def half_stated_breaks(pools: Sequence[Pool]) -> Iterator[str]:

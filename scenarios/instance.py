@@ -252,6 +252,11 @@ class Instance:
         home, nodes = self.depot_nodes[route.depot], self.customer_nodes
         return [home, *(node for trip in route.trips for node in (*map(nodes.__getitem__, trip), home))]
 
+    def driving_cost(self, route: Route) -> float:
+        """Its vehicle and its planned distance."""
+        vehicle, nodes = self.vehicle_types[route.vehicle], np.array(self.path(route))
+        return vehicle.cost + vehicle.distance_cost * float(self.distance(nodes[:-1], nodes[1:]).sum())
+
     def course(self, nodes: list[int]) -> Array:
         """The points of a line through these places, which follows the roads if there are any."""
         return course(self.travel.roads, self.points, nodes)

@@ -12,7 +12,7 @@ from lrpsim_jit import Array
 from scenarios.design import Design, OpenDepot
 from scenarios.errors import some
 from scenarios.feasibility import exceeds, fleet_of
-from scenarios.fleet import VehicleType, shortages
+from scenarios.fleet import VehicleType, recounted, shortages
 from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.obstacles import arrivals_from
 from scenarios.operations import Operations
@@ -58,14 +58,13 @@ def with_own_fleet(scenario: Scenario, design: Design) -> Scenario:
     if design.fleet is None:
         return scenario
     instance = scenario.instance
-    types = {vehicle.id: vehicle for vehicle in instance.vehicles} or {"vehicle": VehicleType("vehicle")}
-    rows = [replace(vehicle, count=0, depot=None) for vehicle in types.values()]  # since customers may name them
-    for (id_, depot), number in fleet_of(instance, design).items():
-        rows.append(replace(types[id_ or "vehicle"], count=number, depot=depot))
-    customers = instance.customers
+    counts: dict[tuple[str, str | None], float] = {
+        (id_ or "vehicle", depot): number for (id_, depot), number in fleet_of(instance, design).items()
+    }
+    vehicles, customers = recounted(instance.vehicles or (VehicleType("vehicle"),), counts), instance.customers
     if not instance.vehicles:
         customers = tuple(replace(customer, allowed_vehicles=None) for customer in customers)
-    return replace(scenario, instance=replace(instance, vehicles=tuple(rows), customers=customers))
+    return replace(scenario, instance=replace(instance, vehicles=vehicles, customers=customers))
 
 
 class Network:
@@ -139,15 +138,15 @@ class Network:
         )
 
     def _instance(self, nodes: Array, customers: list[Customer], slower: float, longer: float) -> Instance:
-        instance, travel = self._scenario.instance, self._scenario.instance.travel
-        places = np.ix_(kept := np.r_[nodes, self._homes], kept)
-        distances = None if travel.distances is None else travel.distances[places]
-        times = None if travel.times is None else travel.times[places] * slower
+        instance = self._scenario.instance
+        travel = instance.travel.among(np.r_[nodes, self._homes])
+        if travel.times is not None:
+            travel = replace(travel, times=travel.times * slower)
         return replace(
             instance,
             customers=tuple(customers),
             depots=self.depots,
-            travel=replace(travel, distances=distances, times=times, roads=None),
+            travel=travel,
             history=None,
             vehicles=tuple(self._vehicle(vehicle, longer) for vehicle in instance.vehicles),
             service_time_per_unit=instance.service_time_per_unit and instance.service_time_per_unit * longer,

@@ -1,6 +1,6 @@
 """How far it is between two places."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class Travel:
         for name, matrix in (("distances", self.distances), ("times", self.times)):
             if matrix is not None and not (np.isfinite(matrix).all() and (matrix >= 0).all()):
                 raise InputError(f"{name} must all be finite and at least 0")
+
+    def among(self, nodes: Array) -> "Travel":
+        """For an instance whose places are these, in this order. It has no roads to draw."""
+        cells = np.ix_(nodes, nodes)
+        distances = None if self.distances is None else self.distances[cells]
+        times = None if self.times is None else self.times[cells]
+        return replace(self, distances=distances, times=times, roads=None)
 
     def between(self, points: Array, origins: Array, destinations: Array) -> Array:
         """Distances between rows of `points` (x, y or longitude, latitude). The index arrays broadcast."""

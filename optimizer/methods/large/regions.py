@@ -1,6 +1,5 @@
 """Cutting a design's routes into regions, each a small scenario of its own."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from optimizer.methods.large.stand_ins import is_piece
 from optimizer.problem.fleet import needs_the_fleet
 from scenarios.design import Route
 from scenarios.feasibility import cheapest_size
-from scenarios.fleet import VehicleType
+from scenarios.fleet import recounted
 from scenarios.instance import Customer, Depot, History, Size
 from scenarios.operations import Operations
 from scenarios.scenario import Scenario
@@ -38,8 +37,7 @@ class Cutter:
         self.scenario, self.parameters, self.n = scenario, parameters, len(scenario.nominal)
         self._space, self._depots = positions(scenario.instance), scenario.instance.depots
         self._pinned = scenario if scenario.demand == "deterministic" else scenario.pinned()
-        self.has_pieces = any(map(is_piece, scenario.instance.customer_nodes))
-        self.has_fleet = needs_the_fleet(scenario) or self.has_pieces
+        self.has_fleet = needs_the_fleet(scenario) or any(map(is_piece, scenario.instance.customer_nodes))
 
     def size(self, routes: int, widening: float) -> float:
         """Of a region, in customers."""
@@ -90,17 +88,15 @@ class Cutter:
         if whole.access.rules:  # a customer whom its own depot cannot serve has been given to another
             ids = {None, *(depot.id for depot in depots)}
             customers = tuple(c if c.depot in ids else replace(c, depot=None) for c in customers)
-        places = np.ix_(nodes := np.r_[region.customers, region.sites], nodes)
-        matrices = {"distances": instance.travel.distances, "times": instance.travel.times}
-        cut_out = {name: matrix[places] for name, matrix in matrices.items() if matrix is not None}
+        counts = {(type_, depot): number for (type_, depot), number in quota.items() if type_ is not None}
         joint = instance.history if whole.common_part else None
         part = replace(
             instance,
             customers=customers,
             depots=depots,
-            travel=replace(instance.travel, roads=None, **cut_out),
+            travel=instance.travel.among(np.r_[region.customers, region.sites]),
             history=History(joint.record.of(region.customers)) if joint else None,
-            vehicles=self._vehicles(quota),
+            vehicles=recounted(instance.vehicles, counts),
         )
         pairs = zip(depots, region.sites, strict=True)
         forced = tuple(depot.id for depot, site in pairs if site in region.shared or depot.id in whole.force_open)
@@ -121,15 +117,6 @@ class Cutter:
         depot = self._depots[site - self.n]
         offers = tuple(size._replace(cost=max(size.cost, 0)) for size in self.scenario.offers[depot.id])
         return replace(depot, sizes=offers if room is None else (Size(max(room, 1e-9), 0),))
-
-    def _vehicles(self, quota: Quota) -> tuple[VehicleType, ...]:
-        """A type of which it has none stays in the table, since customers may name it."""
-        types = {vehicle.id: vehicle for vehicle in self.scenario.instance.vehicles}
-        rows = [replace(vehicle, depot=None, count=0) for vehicle in types.values()]
-        for (id_, depot), number in quota.items():
-            if id_ is not None:
-                rows.append(replace(types[id_], depot=depot, count=None if number == math.inf else int(number)))
-        return tuple(rows)
 
     def _operations(self, customers: tuple[Customer, ...]) -> Operations:
         """Without what none of these customers has."""

@@ -48,10 +48,7 @@ def in_pieces(scenario: Scenario, splitting: Splitting) -> Scenario:
         customers[node] = customer.ordering(max(0.0, customer.demand - sum(loads)))
         customers += [replace(customer.ordering(load), id=f"{customer.id}{_PIECE}{k}") for k, load in enumerate(loads)]
         large += [node] * len(loads)
-    nodes = np.r_[np.arange(n), large, np.arange(n, len(instance.places))]
-    matrices = {"distances": instance.travel.distances, "times": instance.travel.times}
-    grown = {name: matrix[np.ix_(nodes, nodes)] for name, matrix in matrices.items() if matrix is not None}
-    travel = replace(instance.travel, roads=None, **grown)
+    travel = instance.travel.among(np.r_[np.arange(n), large, np.arange(n, len(instance.places))])
     return replace(pinned, instance=replace(instance, customers=tuple(customers), travel=travel, history=None))
 
 

@@ -141,11 +141,8 @@ def parse_smio_solution(text: str) -> Solution:
 
 def contest_cost(scenario: Scenario, design: Design) -> float:
     """Opening, vehicles and the planned routes."""
-    instance, cost = scenario.instance, sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)
-    for route in design.routes:
-        vehicle, nodes = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
-        cost += vehicle.cost + vehicle.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
-    return cost
+    opening = sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)
+    return opening + sum(map(scenario.instance.driving_cost, design.routes))
 
 
 def fits_the_layout(scenario: Scenario, design: Design) -> bool:

@@ -85,7 +85,7 @@ def _write_routes(scenario: Scenario, design: Design, path: Path) -> None:
             raise InputError(f"{path}: there is no vehicle left for route {number}")
         line = "".join(f" {place}" for place in ((nodes[1:-1] + m) % (n + m)).tolist())
         lines[slice(free[0], free[0] + 1) if vehicles else slice(number, None)] = [line]
-        cost += vehicle.cost + vehicle.distance_cost * float(instance.distance(nodes[:-1], nodes[1:]).sum())
+        cost += instance.driving_cost(route)
     if {route.depot for route in design.routes} != {instance.depots[0].id} and not any(home for _, home in vehicles):
         warn(f"{path.name} cannot say which depot a route starts from, so other tools may give it another cost")
     routes = "".join(f"Route #{k}:{line}\n" for k, line in enumerate(lines, 1))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -53,8 +52,7 @@ def read_vrplib(text: str, name: str) -> Instance:
         for node, ((x, y), demand, (earliest, latest), time) in enumerate(rows, 1)
     ]
     depots = tuple(Depot(p.id, p.x, p.y, FREE, 0, p.earliest, p.latest) for p in map(places.__getitem__, homes))
-    if travel.distances is not None:
-        travel = replace(travel, distances=travel.distances[np.ix_([*others, *homes], [*others, *homes])])
+    travel = travel.among(np.array([*others, *homes]))
     fleet = _fleet(entries, [depot.id for depot in depots], len(others))
     return Instance(name, tuple(places[k] for k in others), depots, travel=travel, notes=notes, **fleet)
 
