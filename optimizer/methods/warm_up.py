@@ -15,10 +15,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from des.compiled.engine import run
 from des.itinerary import Itinerary
 from des.model import Model
+from des.results.ordering import in_order
 from des.sampling.demands import sample
+from des.sampling.streams import uniforms
 from des.simulation import run_days
 from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import Parameters
@@ -106,6 +110,8 @@ def _compile_the_rest(needs: list[str]) -> None:
     model = Model(Scenario(replace(generate(4, 2), trips=trips), demand))
     compile_engine(model)
     _propose_depots()
+    in_order(np.zeros(100_000))
+    uniforms(0, 0, 0, 0, 0)
 
 
 if __name__ == "__main__":
