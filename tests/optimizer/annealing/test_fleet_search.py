@@ -17,9 +17,12 @@ from des.sampling.streams import Stream
 from des.simulation import run_days
 from optimizer.annealing.annealers import build_annealer
 from optimizer.annealing.parameters import Parameters
+from optimizer.methods.ils import race
+from optimizer.methods.ils.context import Context
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import start_workers
 from optimizer.selection import optimize
 from scenarios.demand import Observed
 from scenarios.fleet import VehicleType
@@ -234,3 +237,21 @@ def test_whole_loads_mix_with_the_other_rules(seed, level, rules):
     scenario = changed(scenario, [(None, None)] * 2, max_duration=None, max_distance=None)
     elite = optimize(Model(scenario), SearchSettings(iterations=30, elite=3), 2)
     assert all(is_feasible(scenario, design) for design in elite.designs)
+
+
+def test_windows_are_hard_again_once_a_lenient_race_has_kept_them(monkeypatch):
+    """The first race is made to find nothing, as it may on a large and tight problem."""
+    scenario = with_customers(lrpsim.generate(12, 2), earliest=[0, 200] * 6, latest=[150, 350] * 6)
+    real, priced = race._race, []
+
+    def at_first_in_vain(context, start, until):
+        priced.append(context.annealer.fleet.priced)
+        return real(context, start, until) if len(priced) > 1 else []
+
+    monkeypatch.setattr(race, "_race", at_first_in_vain)
+    with start_workers(1, Budget(None, 100)) as workers:
+        context = Context(Model(scenario), workers, Parameters())
+        race.race(context, None, 0.5)
+    assert [*priced, context.annealer.fleet.priced] == [False, True, False]
+    assert context.plans
+    assert not any(lrpsim.violations(scenario, context.problem.design(plan.tour)) for plan in context.plans)
