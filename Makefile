@@ -8,6 +8,7 @@ demo: .venv/demo.stamp
 	.venv/bin/lrpsim solve example:riverside --out demo-run
 
 test: .venv/test.stamp
+	.venv/bin/python tests/compile_kernels.py
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
 
 # The manual's examples, the kernels' cache, killed workers, and SimPy on all reference cases.

@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +11,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # Another Numba, or checked indices, give other machine code. In one cache they would replace each other.
 _CACHE = f"numba-{version('numba')}" + "-checked" * bool(os.getenv("NUMBA_BOUNDSCHECK"))
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".numba_cache" / _CACHE))
+
+gc.set_threshold(50_000, 20, 20)  # as the command line does: Numba's many objects make each collection slow
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)

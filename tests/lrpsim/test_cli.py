@@ -133,20 +133,9 @@ def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_fo
 
 @pytest.mark.parametrize("method", ["ils", "paper"])
 def test_ctrl_c_saves_and_reports_the_best_so_far(tmp_path, solution, method):
-    command = [
-        sys.executable,
-        "-m",
-        "lrpsim",
-        "solve",
-        "example:riverside",
-        "--time-limit",
-        "300",
-        "--method",
-        method,
-        "--out",
-        tmp_path,
-        "--json",
-    ]
+    talkative = "import lrpsim.cli.session as s; s._LOG_SECONDS = 0.2; import lrpsim.cli; lrpsim.cli.main()"
+    options = ["--time-limit", "300", "--method", method, "--out", tmp_path, "--json"]
+    command = [sys.executable, "-c", talkative, "solve", "example:riverside", *options]
     restore = {
         "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     }  # a shell's `&` ignores it
