@@ -90,6 +90,7 @@ def test_stress_plans_round_a_lost_depot_and_counts_what_is_not_carried():
     assert not grown.acceptable and "not all orders can be carried" in grown.breaks[0]
 
 
+@pytest.mark.slow
 def test_backtest_and_forecast():
     """A trip to the first customer is 60, to the second 100, and to both 120."""
     quantities, later = busy_together(30, 2), [[10, 10], [40, 40], [0, 9]]

@@ -205,6 +205,7 @@ def test_best_known_values(public, file, options, expected):
     assert cost(scenario, find(scenario, iterations=3000).designs[0]) == pytest.approx(expected, abs=0.011)
 
 
+@pytest.mark.slow
 def test_depots_without_any_spare_room_stay_in_the_race(public):
     """Three depots hold the demand exactly. The best known cost needs them."""
     scenario = lrpsim.load(public("coord100-10-1b.dat"))
