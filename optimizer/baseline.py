@@ -16,7 +16,7 @@ from lrpsim_jit import Array
 from scenarios.design import Design
 
 _SECONDS = 0.1
-_VISITS_PER_BLOCK = 500_000
+_OPERATED_VISITS, _PLAIN_VISITS = 500_000, 8_000_000  # in a block of days. A plain block costs a call for each route
 
 
 def oriented(model: Model, design: Design) -> Design:
@@ -36,15 +36,16 @@ def oriented(model: Model, design: Design) -> Design:
 
 def _route_costs(model: Model, design: Design, days: int) -> Array:
     """Each route's planned legs, failures and penalties, per day."""
-    itinerary, block = Itinerary(model, design), max(16, _VISITS_PER_BLOCK // len(model.scenario.nominal))
+    scenario, itinerary = model.scenario, Itinerary(model, design)
     starts, extra = itinerary.stops.starts, np.zeros(len(design.routes))
+    is_operated = scenario.rules_have_a_price or (scenario.has_fleet and itinerary.operated)
+    block = max(16, (_OPERATED_VISITS if is_operated else _PLAIN_VISITS) // len(scenario.nominal))
     blocks = [(first, min(block, days - first)) for first in range(0, days, block)]
-    if model.scenario.rules_have_a_price or (model.scenario.has_fleet and itinerary.operated):
-        setting, plan = build_setting(model.scenario, [depot.id for depot in design.depots]), build_plan(itinerary)
+    if is_operated:
+        setting, plan = build_setting(scenario, [depot.id for depot in design.depots]), build_plan(itinerary)
         for first, count in blocks:
-            extra += run_plan(setting, plan, draw(model, setting, Stream.SEARCH, first, count), np.arange(count))[
-                1
-            ].extra
+            drawn = draw(model, setting, Stream.SEARCH, first, count)
+            extra += run_plan(setting, plan, drawn, np.arange(count))[1].extra
     else:
         for first, count in blocks:
             extra += failure_by_route(itinerary, Stream.SEARCH, first, count)
