@@ -73,7 +73,7 @@ def bare_simpy(engine: Engine, days: int) -> None:
     def vehicle(env: simpy.Environment, route: RoutePlan, demands: list[float]) -> Iterator[simpy.Event]:
         load, home = capacity, engine.scenario.instance.depot_nodes[route.depot]
         place = home
-        for stop in route.trips[0].stops:
+        for stop in route.trips[0]:
             yield env.timeout(engine.legs[place, stop.node].duration)
             load, place = load - demands[stop.node], stop.node
             while load < 0:
