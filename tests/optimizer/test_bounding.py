@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import lrpsim
 from des.model import Model
+from lrpsim.views.records.bound import LowerBound
+from lrpsim.views.tables.bound import bound_sentences
 from optimizer.bounding.claims import plan_cost
 from optimizer.bounding.labelling import cheapest_routes, neighbourhoods
 from optimizer.bounding.relaxation import relax
@@ -121,7 +123,7 @@ def test_it_proves_that_the_demands_cannot_be_divided():
 def test_it_claims_the_total_only_where_no_day_undercuts_a_plan(settings, reason):
     found = lrpsim.bound(scenario_of([(-1.9, 0, 1), (1.9, 0, 1)], **settings))
     assert found.holds_for_total == (reason is None)
-    assert ("Nor is any design's expected total lower" if reason is None else reason) in " ".join(str(found).split())
+    assert ("Nor is any design's expected total below" if reason is None else reason) in " ".join(str(found).split())
 
 
 def test_it_names_what_it_leaves_out_and_refuses_what_it_cannot_prove():
@@ -148,3 +150,9 @@ def test_solve_states_the_gap_on_request(cli, tmp_path):
     assert "no other plan can save more than 0.01%" in (tmp_path / "run" / "report.html").read_text()
     assert json.loads(cli("bound", *problem, "--json").stdout)["bound"] == pytest.approx(25)
     assert "This design plans for 25.00" in cli("bound", "run").stdout
+
+
+def test_a_gap_is_told_as_a_saving():
+    """100 is 25% above 80, and 80 saves 20% of it."""
+    proof = LowerBound(80.0, False, 3, 1.0, False, (), (), is_risky=True, planned=90.0)
+    assert "none can save more than about 20.00% of this one's" in " ".join(bound_sentences(proof, 100.0))

@@ -21,11 +21,11 @@ def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str,
         text.append(f"The bound leaves out {sentence_list(bound.relaxed)}. So the best design may lie well above it.")
     if bound.undercuts:
         text.append(f"It proves nothing of the expected total: {'; '.join(bound.undercuts)}.")
-    elif bound.is_risky and total is not None:
-        gap = _rounded_up(bound.gap_to(total))
-        text.append(f"Nor is any design's expected total lower, and this one's is at most about {gap} above the best.")
     elif bound.is_risky:
-        text.append("Nor is any design's expected total lower.")
+        sentence = "Nor is any design's expected total below the bound"
+        if total is not None:
+            sentence += f", so none can save more than about {_rounded_up(bound.gap_to(total))} of this one's"
+        text.append(f"{sentence}.")
     if bound.is_risky:
         text.append(
             "The bound knows no failure, no penalty and no slack that guards against them. So where those matter "
@@ -37,9 +37,10 @@ def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str,
 def _course(bound: LowerBound) -> str:
     took = f"{bound.seconds:.1f} s and {count(bound.branches, 'step')} of branching"
     if bound.is_final:
-        return f"It took {took}, and more time would not raise it."
+        return f"The proof took {took}, and more time would not raise the bound."
     how = "was interrupted" if bound.interrupted else "stopped"
-    return f"It {how} after {took}. More time may raise it{', perhaps by much' if bound.branches <= 1 else ''}."
+    much = ", perhaps by much" if bound.branches <= 1 else ""
+    return f"The proof {how} after {took}. More time may raise the bound{much}."
 
 
 def _rounded_down(value: float) -> str:
