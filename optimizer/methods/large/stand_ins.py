@@ -73,7 +73,7 @@ def with_one_type(scenario: Scenario, haulage: Haulage) -> Scenario:
         if not room and depot.id not in scenario.force_open:
             closed.append(depot.id)
     costs: dict[str, Any] = {"vehicle_cost": pool.cost / instance.trips, "distance_cost": haulage.rate(pool)}
-    plain = replace(instance, depots=tuple(depots), vehicles=(), capacity=haulage.trip_load(pool), **costs)
-    plain = replace(plain, break_after=None, break_duration=None)  # the types may have had one of the two
+    fleet: dict[str, Any] = {"vehicles": (), "break_after": None, "break_duration": None}  # a break may need the table
+    plain = replace(instance, depots=tuple(depots), capacity=haulage.trip_load(pool), **fleet, **costs)
     settings: dict[str, Any] = {"size_range": 0.0, "safety_stock": None, "force_closed": tuple(closed)}
     return replace(scenario, instance=plain, operations=Operations(), **settings)
