@@ -69,6 +69,8 @@ class Changes:
 
     def mishaps(self, kind: str, subject: str | int, usual: Sequence[Mishap]) -> list[Mishap]:
         """Those that there are instead of the `usual` ones."""
+        if not self.items:
+            return list(usual)
         own = (change.value for change in self if (change.kind, change.subject) == (kind, str(subject)))
         return [*(() if self.removes(kind, subject) else usual), *(value for value in own if isinstance(value, Mishap))]
 

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import simpy
 
@@ -112,17 +113,17 @@ class Engine:
         return needs
 
     def _open_depots(self, day: Day) -> None:
-        first = Event(day.replication, float(day.begins), "open", node_kind="depot", cost_kind="opening")
+        opening = partial(Event, day.replication, float(day.begins), "open", node_kind="depot", cost_kind="opening")
         detail = "clock" if self.scenario.instance.clock else None
         for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
-            day.log(first._replace(node=id_, cost=cost, amount=float(size), detail=detail))
+            day.log(opening(node=id_, cost=cost, amount=float(size), detail=detail))
 
     def _leave_out(self, day: Day) -> None:
-        first = Event(day.replication, float(day.begins), "lost_sale", node_kind="customer", cost_kind="penalty")
+        loss = partial(
+            Event, day.replication, float(day.begins), "lost_sale", node_kind="customer", cost_kind="penalty"
+        )
         for id_, amount, cost, whole in self.itinerary.left_out:
-            day.log(
-                first._replace(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if whole else "cut")
-            )
+            day.log(loss(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if whole else "cut"))
 
 
 def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Changes) -> list[float]:

@@ -4,12 +4,13 @@ import math
 
 from des.processes.day import Day, Process
 from des.processes.depots import Depot
+from des.processes.drivers import Verdict
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
 from scenarios.operations import ON_TIME
 
-new_event = Event.__new__  # calling the class itself takes twice as long, and events are the engine's main cost
+_event_of = tuple.__new__  # calling the class takes twice as long, and events are the engine's main cost
 
 
 class Traveller:
@@ -78,36 +79,38 @@ class Traveller:
             self.note("break", duration=self.type.break_duration, detail="waiting")
             self.driven = 0.0
 
-    def here_and_now(self, kind: str) -> Event:
-        event = Event(self.day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load)
-        return event._replace(volume=self.room) if self.has_volume else event
-
     def note(
         self,
         kind: str,
-        *,
         cost: float = 0.0,
         cost_kind: str | None = None,
         amount: float | None = None,
         duration: float | None = None,
         detail: str | None = None,
         target: str | None = None,
+        capacity: float | None = None,
+        limits: str | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
-        event = new_event(
-            Event,
-            self.day.replication,
-            self.env.now,
-            kind,
-            self.number,
-            self.place,
-            self.place_kind,
-            self.load,
-            cost,
-            cost_kind,
-            amount,
-            duration,
-            detail,
-            target,
-        )
-        self.day.log(event._replace(volume=self.room) if self.has_volume else event)
+        day, volume = self.day, self.room if self.has_volume else None
+        fields = (
+            day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load,
+            cost, cost_kind, amount, duration, detail, target,
+            None, None, None, None, None, None,  # those of a decision
+            capacity, limits, volume,
+        )  # fmt: skip
+        day.log(_event_of(Event, fields))
+
+    def note_decision(self, stop: Stop, verdict: Verdict) -> None:
+        """Whether to restock before that stop, and on what grounds."""
+        day, (restock, rule, preference, threshold) = self.day, verdict
+        usable = capacity = volume = None
+        if self.has_volume:
+            usable, capacity, volume = stop.usable(self.load, self.room), stop.capacity, self.room
+        fields = (
+            day.replication, self.env.now, "decision", self.number, self.place, self.place_kind, self.load,
+            0.0, None, usable, None, rule, stop.id,
+            restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
+            capacity, None, volume,
+        )  # fmt: skip
+        day.log(_event_of(Event, fields))

@@ -7,8 +7,7 @@ from des.processes.day import Day, Process
 from des.processes.depots import Depot, Network, Turn
 from des.processes.stock import Need, need_of
 from des.processes.stops import RoutePlan, Stop, Trip
-from des.processes.traveller import Traveller, new_event
-from des.results.events import Event
+from des.processes.traveller import Traveller
 from scenarios.feasibility import exceeds
 from scenarios.instance import TOLERANCE
 from scenarios.operations import ON_TIME
@@ -47,10 +46,15 @@ class Vehicle(Traveller):
     def report(self) -> None:
         """A vehicle without a stop stays home, and costs nothing."""
         if self.route.trips:
-            kind, limits = self.route.type, " ".join(self.route.limits) or None
-            start = self.here_and_now("start")._replace(cost=kind.cost, cost_kind="vehicles", amount=self.load)
-            self.day.log(
-                start._replace(duration=self.route.lasts, detail=kind.id, capacity=kind.capacity, limits=limits)
+            self.note(
+                "start",
+                cost=self.type.cost,
+                cost_kind="vehicles",
+                amount=self.load,
+                duration=self.route.lasts,
+                detail=self.type.id,
+                capacity=self.capacity,
+                limits=" ".join(self.route.limits) or None,
             )
         if self.day.scenario.skip_without_order:
             for stop in self.planned.stops:
@@ -74,31 +78,9 @@ class Vehicle(Traveller):
             yield from self.serve(stop, demand)
 
     def should_restock(self, stop: Stop) -> bool:
-        restock, rule, preference, threshold = self.day.driver(self.load, self.room, self.env.now, stop)
-        if self.day.changes.decisions.get(stop.id, restock) != restock:
-            restock, rule, preference, threshold = not restock, "what_if", None, None
-        decision = new_event(
-            Event,
-            self.day.replication,
-            self.env.now,
-            "decision",
-            vehicle=self.number,
-            node=self.place,
-            node_kind=self.place_kind,
-            load=self.load,
-            detail=rule,
-            target=stop.id,
-            restock=restock,
-            expected_demand=stop.expected_demand,
-            preference=preference,
-            threshold=threshold,
-            detour_cost=stop.detour_cost,
-            round_trip_cost=stop.round_trip_cost,
-        )
-        if self.has_volume:
-            usable = stop.usable(self.load, self.room)
-            decision = decision._replace(amount=usable, capacity=stop.capacity, volume=self.room)
-        self.day.log(decision)
+        verdict = self.day.driver(self.load, self.room, self.env.now, stop)
+        restock = self.day.changes.decisions.get(stop.id, verdict[0])
+        self.note_decision(stop, verdict if restock == verdict[0] else (restock, "what_if", None, None))
         return restock
 
     def serve(self, stop: Stop, wanted: float) -> Process:
@@ -236,11 +218,11 @@ class Vehicle(Traveller):
             yield Turn(self.env, self.number)
             self.home.stock.amount += self.load
             del self.home.stock.claims[self.number]
-        finish = self.here_and_now("finish")._replace(limits=" ".join(self.broken_limits()) or None)
-        if self.type.time_cost:
-            lasted = self.env.now - self.route.start
-            finish = finish._replace(cost=lasted * self.type.time_cost, cost_kind="time", duration=lasted)
-        self.day.log(finish)
+        limits, lasted = " ".join(self.broken_limits()) if self.route.limits else "", self.env.now - self.route.start
+        if wage := self.type.time_cost:
+            self.note("finish", cost=lasted * wage, cost_kind="time", duration=lasted, limits=limits or None)
+        else:
+            self.note("finish", limits=limits or None)
 
     def broken_limits(self) -> Iterator[str]:
         lasted = self.env.now - self.route.start
