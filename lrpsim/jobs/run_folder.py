@@ -123,14 +123,15 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
 
         scenario, design = solution.scenario, solution.design
         with canvas.own_style():
-            canvas.save(maps.route_map(scenario, design, basemap=basemap), folder / "map.png")
+            route_map = maps.route_map(scenario, design, basemap=basemap)
+            canvas.save(route_map, folder / "map.png")
         choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
         run_of, understood = day_runs(laid_out(Model(scenario), design)), check(scenario)
         chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
         runs = [(run_of(number, None), label) for number, label in chosen]
         records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]
         trouble = trouble_of(solution, run_of) if scenario.risky else None
-        page = report_page(solution, records, understood.facts, understood.suspicions, trouble, basemap)
+        page = report_page(solution, route_map, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)
     except (OSError, InputError):
         raise

@@ -1,5 +1,7 @@
 """The reports of a solution, a stress test and a study."""
 
+from typing import TYPE_CHECKING
+
 from lrpsim.views.formatting import count, interval, money, percent, tail
 from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import player_data
@@ -23,6 +25,9 @@ from lrpsim.views.tables.stress import stress_sections
 from lrpsim.views.tables.study import service_curves, study_sections
 from scenarios.files.maps.basemap import Basemap
 
+if TYPE_CHECKING:  # the plots must be the first to import Matplotlib
+    from matplotlib.axes import Axes
+
 MOST_DETAILED = 1500
 """Beyond this many customers the map is a bitmap, and the report plays one day."""
 _MOST_ROWS = 200
@@ -31,6 +36,7 @@ _MOST_ROWS = 200
 @own_style()
 def report_page(
     solution: Recommendation,
+    route_map: "Axes",
     days: list[Day],
     facts: dict[str, str],
     suspicions: tuple[str, ...],
@@ -40,7 +46,7 @@ def report_page(
     scenario, design, summary = solution.scenario, solution.design, solution.summary
     small, risky = len(scenario.nominal) <= MOST_DETAILED, scenario.risky
     pictures = {
-        "map": picture(maps.route_map(scenario, design, basemap=basemap), small),
+        "map": picture(route_map, small),
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
         "depots": picture(results.utilisation(scenario, design, "depots")),
         "progress": picture(results.search_progress(solution)),

@@ -11,6 +11,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 
 from lrpsim.views.formatting import printable
 from lrpsim.views.plots.fonts import add_fallback_fonts
@@ -30,7 +31,8 @@ def own_style() -> Iterator[None]:
 
 def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5) -> Axes:
     """`ax`, or that of a new figure, which needs no window and no pyplot."""
-    ax = ax or Figure(figsize=(width, height), layout="constrained").add_subplot()
+    # The constrained layout would measure every label twice, which is a quarter of the time of a picture.
+    ax = ax or Figure(figsize=(width, height), layout=TightLayoutEngine(pad=0.5)).add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.tick_params(color=GREY, labelcolor=INK, labelsize=9)
