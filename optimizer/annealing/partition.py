@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
+from optimizer.annealing.triples import broken_triples
 from optimizer.problem.arrays import FIRST_POOL, Problem
 from optimizer.problem.budget import Budget
 
 _MOST_PRESOLVED = 2000  # columns; on more, presolving takes longer than it saves
+_CUT_ROUNDS = 8
+_GROWTH = 1.4
 _OPTIONS = {
     "output_flag": False,
     "mip_rel_gap": 1e-7,
@@ -31,6 +34,10 @@ class Limits(NamedTuple):
     nodes: int = 2**31 - 1
     columns: int | None = None
     """Keep only this many columns: those that the linear relaxation finds most promising."""
+    sure: int = 0
+    """The first so many are among them in any case."""
+    thorough: bool = False
+    """Tighten that relaxation by cuts, and take in more columns for as long as there is time."""
 
 
 def partition(
@@ -40,24 +47,38 @@ def partition(
 
     HiGHS's tolerance is wider than ours, so the caller must check the tour's loads.
     """
-    deadline = budget.elapsed + limits.seconds
-    if limits.columns is not None and len(columns) > limits.columns:
-        relaxed = _Model(problem, columns, integer=False)
-        relaxed.run(budget, deadline, limits.nodes)
-        solution = relaxed.highs.getSolution()
-        reduced = np.array(solution.col_dual[: len(columns)]) if solution.dual_valid else np.zeros(len(columns))
-        reduced[:start] = -np.inf
-        columns = [
-            columns[k] for k in np.sort(np.argsort(reduced, kind="stable")[: max(start, limits.columns)]).tolist()
-        ]
-    model = _Model(problem, columns, integer=True)
-    if start:
-        model.start_from(start)
-    model.run(budget, deadline, limits.nodes)
-    if model.highs.getInfo().primal_solution_status != 2:
-        return None
-    chosen = np.flatnonzero(np.array(model.highs.getSolution().col_value[: len(columns)]) > 0.5).tolist()
-    return np.concatenate([columns[k].route for k in chosen])
+    deadline, chosen = budget.elapsed + limits.seconds, np.arange(start)
+    sure, ranking = max(start, limits.sure), np.arange(len(columns))
+    count = max(sure, limits.columns or len(columns))
+    if count < len(columns):
+        reduced = _reduced_costs(problem, columns, budget, deadline, limits.thorough)
+        reduced[:sure] = -np.inf
+        ranking = np.argsort(reduced, kind="stable")
+    while True:
+        began, kept = budget.elapsed, np.r_[chosen, np.setdiff1d(ranking[:count], chosen)]
+        model = _Model(problem, [columns[k] for k in kept.tolist()], integer=True)
+        if len(chosen):
+            model.start_from(len(chosen))
+        model.run(budget, deadline, limits.nodes)
+        if model.highs.getInfo().primal_solution_status == 2:
+            chosen = np.sort(kept[model.values() > 0.5])
+        has_time = 2 * (budget.elapsed - began) < deadline - budget.elapsed < math.inf and not budget.interrupted
+        if not (limits.thorough and has_time and count < len(columns)):
+            return np.concatenate([columns[k].route for k in chosen.tolist()]) if len(chosen) else None
+        count = math.ceil(_GROWTH * count)
+
+
+def _reduced_costs(problem: Problem, columns: Sequence[Column], budget: Budget, deadline: float, cut: bool) -> Array:
+    """Cuts take up to half of the time."""
+    relaxed, reduced = _Model(problem, columns, integer=False), np.zeros(len(columns))
+    halfway = (budget.elapsed + deadline) / 2
+    for _ in range(_CUT_ROUNDS):
+        relaxed.run(budget, deadline, 0)
+        if (solution := relaxed.highs.getSolution()).dual_valid:
+            reduced = np.array(solution.col_dual[: len(columns)])
+        if not (cut and budget.elapsed < halfway and not budget.interrupted and relaxed.cut()):
+            break
+    return reduced
 
 
 class _Model:
@@ -76,6 +97,7 @@ class _Model:
         nodes = np.concatenate([column.route[1:] for column in columns]).astype(np.int64)
         owners = np.repeat(np.arange(count), [len(column.route) - 1 for column in columns])
         stops, owner, marks = nodes[nodes >= 0], owners[nodes >= 0], nodes <= FIRST_POOL
+        self.serves = coo_array((np.ones(len(stops)), (owner, stops)), (count, n)).tocsr()
         homes = np.array([column.route[0] - n for column in columns])
         depots = np.union1d(homes, np.flatnonzero(problem.forced))
         self.home = home = np.searchsorted(depots, homes)
@@ -130,12 +152,23 @@ class _Model:
         values = np.r_[np.arange(len(self.home)) < count, opened.ravel()].astype(float)
         self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
+    def values(self) -> Array:
+        """Of the routes' variables."""
+        return np.array(self.highs.getSolution().col_value[: len(self.home)])
+
+    def cut(self) -> bool:
+        """Forbid the fractional solution. Returns whether any row was found to do that."""
+        rows = broken_triples(self.serves, self.values())
+        for row in rows:
+            self.highs.addRow(-np.inf, 1, len(row), row, np.ones(len(row)))
+        return bool(rows)
+
     def run(self, budget: Budget, deadline: float, nodes: int) -> None:
         def poll(event: Any) -> None:
             if budget.interrupted:
                 event.interrupt()
 
-        self.highs.setOptionValue("time_limit", max(0.01, deadline - budget.elapsed))
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(0.01, deadline - budget.elapsed))
         self.highs.setOptionValue("mip_max_nodes", nodes)
         self.highs.cbMipInterrupt.subscribe(poll)
         self.highs.run()
