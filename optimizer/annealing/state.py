@@ -9,7 +9,7 @@ import numpy as np
 
 from lrpsim_jit import Array, Record, inner, record
 from optimizer.problem.arrays import Arrays, Problem
-from optimizer.problem.random_numbers import new_generator
+from optimizer.problem.random_numbers import below, new_generator
 
 NONE = -1
 _CHANGES = 12  # of one node in one move, at most
@@ -31,6 +31,7 @@ TALLY = record(
 class State(NamedTuple):
     """`tally[0]` holds the scalars: how much of each list is in use, the running totals and the penalty weights.
 
+    Each ruin begins at one of the `centres`, which as a rule are all customers.
     With a fleet, `taken` counts the vehicles in use by pool, and `best_ranks` are the best routes' places at the docks.
     """
 
@@ -49,6 +50,7 @@ class State(NamedTuple):
     best_ranks: Array
     generator: Array
     taken: Array
+    centres: Array
 
 
 def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
@@ -71,6 +73,7 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
         best_ranks=np.zeros(0, np.int32),
         generator=new_generator(seed),
         taken=np.zeros(0, np.int64),
+        centres=np.arange(n, dtype=np.int32),
     )
     state.nodes["index"] = np.arange(n)
     state.nodes["route"] = state.routes["first"] = state.routes["last"] = NONE
@@ -79,6 +82,11 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
     state.depots["allowed"][state.opened] = 1
     state.tally["best"] = np.inf
     return state
+
+
+@inner
+def any_centre(s: State) -> int:
+    return s.centres[below(s.generator, len(s.centres))]
 
 
 @inner

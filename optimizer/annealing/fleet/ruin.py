@@ -16,7 +16,7 @@ from optimizer.annealing.parameters import (
 )
 from optimizer.annealing.plain.ruin import string_count, string_lead, string_size
 from optimizer.annealing.schedule import Schedule
-from optimizer.annealing.state import NONE, State, reverse
+from optimizer.annealing.state import NONE, State, any_centre, reverse
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet
 from optimizer.problem.random_numbers import below, random
@@ -25,7 +25,7 @@ from optimizer.problem.random_numbers import below, random
 @inner
 def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> None:
     """It leaves routes under edit. Where they are `directed`, one may be turned round."""
-    centre, whole = below(s.generator, len(p.demand)), NONE
+    centre, whole = any_centre(s), NONE
     index = s.nodes[centre].route
     if len(s.opened) > 1 and random(s.generator) < schedule.depot_move_chance:
         edit(p, s, index)
@@ -59,7 +59,7 @@ def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> N
                 strings -= 1
                 if strings <= 0:
                     break
-        centre = below(s.generator, len(p.demand))
+        centre = any_centre(s)
 
 
 @inner

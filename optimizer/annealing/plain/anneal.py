@@ -19,9 +19,20 @@ from optimizer.annealing.plain.recreate import recreate
 from optimizer.annealing.plain.ruin import remove_strings
 from optimizer.annealing.route_pool import RouteTable, pool_routes
 from optimizer.annealing.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
-from optimizer.annealing.state import NONE, State, commit, copy_stops, empty_route, link, route_cost, shift_depot, undo
+from optimizer.annealing.state import (
+    NONE,
+    State,
+    any_centre,
+    commit,
+    copy_stops,
+    empty_route,
+    link,
+    route_cost,
+    shift_depot,
+    undo,
+)
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.random_numbers import below, random
+from optimizer.problem.random_numbers import random
 
 
 @lean_kernel
@@ -93,7 +104,7 @@ def _ruin(p: Arrays, s: State, pricing: Pricing, schedule: Schedule) -> None:
     tally.caution = 0.0 if pricing.mode == PLANNED else MOST_CAUTION * pricing.weight * random(s.generator)
     ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
-        centre = below(s.generator, len(p.demand))
+        centre = any_centre(s)
         index = s.nodes[centre].route
         if index != NONE and random(s.generator) < schedule.depot_move_chance:
             change_depot(p, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)

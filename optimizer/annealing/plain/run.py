@@ -43,6 +43,8 @@ class Annealer:
     """Whether its costs are those of the objective, and so belong in the history."""
     forgets: bool = False
     """Whether a run gives the best of its last stretch only, so that the next can go on from there."""
+    centres: Array | None = None
+    """The customers around whom a run changes the routes, if not all."""
 
     def run(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None = None) -> Plan:
         """Anneal from `start.tour`, or from nothing. It cools faster if the time limit would otherwise cut it off."""
@@ -58,6 +60,8 @@ class Annealer:
         budget, parameters = self.budget, self.parameters
         pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
+        if self.centres is not None:
+            state = state._replace(centres=self.centres)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
         hot, fall = heat * self.leg, math.log(parameters.cold / heat)
         began, done = budget.elapsed, 0.0
