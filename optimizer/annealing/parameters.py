@@ -66,6 +66,9 @@ class Parameters:
     second_ruin_chance: float = 0.15
     run_length: float = 25.0
     """A full run makes this many moves times the square of the number of customers."""
+    usual_stops: float = 10.0
+    shortest_run: float = 1200.0
+    """It is shorter where a vehicle holds fewer orders than that, down to so many moves per customer."""
     least_run: float = 3000.0
     """Moves per customer that a run from `hot` needs in order to settle."""
 
@@ -116,13 +119,29 @@ class Parameters:
     pooling_from: float = 0.3
     pooling_gap: float = 5.0
     """After that share of a run, the routes of solutions within this gap of its best enter the route pool."""
-    pool_size: int = 6000
+    pool_size: int = 40_000
+    quick_pool: int = 6000
+    """Routes that are kept, and those of them that the quick recombination after each generation looks at."""
     columns: int = 600
     wide_columns: int = 840
     """The routes that set partitioning chooses among: from the best solution's depots, and from all."""
     partition_share: float = 0.05
     partition_leeway: float = 2.5
     """HiGHS may take this multiple of its share, because it mostly ends well before its limit."""
+
+    # Reheating
+    reheating_share: float = 0.3
+    reheating_from: int = 80
+    """Customers. On fewer, whole runs find all that there is."""
+    reheating_rounds: int = 3
+    place_sizes: tuple[int, ...] = (8, 8, 16, 32)
+    place_heats: tuple[float, float] = (0.4, 1.0)
+    place_run: int = 300
+    """A place has so many customers, is heated to within that range, and gets so many moves per customer."""
+    place_patience: int = 700
+    """Moves per customer without a gain, after which another plan gets a turn."""
+    place_leniency: float = 0.1
+    """Its penalties start between this multiple of `penalty` and the whole. Low ones let loads shift further."""
 
     # What is left of the budget
     risk_share: float = 0.3

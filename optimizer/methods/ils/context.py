@@ -31,7 +31,8 @@ class Context:
         self.problem = problem or problem_of(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
         self.annealer = build_annealer(self.problem, model, parameters, self.budget)
-        self.full_run = parameters.run_length * max(self.n, 15) ** 2
+        self.orders_per_load = self.problem.arrays.capacity / max(float(self.problem.arrays.demand.mean()), 1e-9)
+        self.full_run = _full_run(self.n, self.orders_per_load, parameters)
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
         self.tried: set[tuple[int, ...]] = set()
@@ -111,6 +112,12 @@ class Context:
                 routes = (route.tolist() for route in self.problem.routes(plan.tour))
                 kept.setdefault(frozenset((home, *min(stops, stops[::-1])) for home, *stops in routes), plan)
         return list(kept.values())
+
+
+def _full_run(n: int, stops: float, parameters: Parameters) -> float:
+    """In moves. Short routes set early in a run and recombine well, so that many short runs beat a few long ones."""
+    usual = parameters.run_length * max(n, 15) ** 2
+    return min(usual, max(parameters.shortest_run * n, usual * (stops / parameters.usual_stops) ** 2))
 
 
 def ranked(plans: Iterable[Plan]) -> list[Plan]:

@@ -13,6 +13,7 @@ from optimizer.methods.found import Found
 from optimizer.methods.ils.context import Context, best_per_set, ranked
 from optimizer.methods.ils.intensification import intensify
 from optimizer.methods.ils.race import race
+from optimizer.methods.ils.reheating import pays_to_reheat, reheat
 from optimizer.methods.warm_up import compile_kernels
 from optimizer.problem.fleet import problem_of
 from optimizer.problem.settings import SearchSettings
@@ -39,7 +40,11 @@ def search(
     risk_from = nominal_from - parameters.risk_share * risk_averse
     survivors = race(context, start, parameters.race_share * risk_from)
     _vary(context, risk_from)
-    intensify(context, survivors, risk_from)
+    if pays_to_reheat(context):
+        intensify(context, survivors, (1 - parameters.reheating_share) * risk_from)
+        reheat(context, risk_from)
+    else:
+        intensify(context, survivors, risk_from)
     context.rescue(survivors[0])
     elite = context.distinct(context.plans, settings.elite + parameters.spare_candidates)
     cautious = _weigh_risk(context, settings, nominal_from) if risk_averse else []
