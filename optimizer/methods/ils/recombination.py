@@ -31,10 +31,11 @@ def recombine(context: Context, moves: float, variants: Sequence[Plan] = ()) -> 
     pool = context.pool.columns()[: parameters.quick_pool]
     same_depots = _at_best_depots(context, pool)[: parameters.quick_pool // 3]
     models = [(same_depots, parameters.columns), (pool, parameters.wide_columns)]
-    tasks = [
-        _task(context, columns, Limits(seconds, columns=kept), variants)
-        for columns, kept in models[: context.workers.count]
-    ]
+    tasks = _tasks(
+        context,
+        [(columns, Limits(seconds, columns=kept)) for columns, kept in models[: context.workers.count]],
+        variants,
+    )
     results = context.workers.run("recombining routes", tasks)
     context.keep(context.annealer.price(tour)[0] for tour in results if tour is not None)
 
@@ -44,11 +45,13 @@ def thorough_recombination(context: Context, seconds: float) -> Callable[[], Pla
     best, pool = context.plans[0], _at_best_depots(context, context.pool.columns())
     stops = np.cumsum([len(column.route) for column in pool])
     affordable = int(np.searchsorted(stops, _STOPS_PER_SECOND * seconds / context.n))
+    if context.n > LARGE or affordable <= context.parameters.quick_pool / 2:  # the quick models have seen those
+        return lambda: best
     limits = Limits(seconds, columns=context.parameters.wide_columns, thorough=True)
-    task = _task(context, pool[:affordable], limits, ())
+    (task,) = _tasks(context, [(pool[:affordable], limits)], ())
 
     def choose() -> Plan:
-        tour = task() if context.n <= LARGE and affordable > context.parameters.quick_pool / 2 else None
+        tour = task()
         found = best if tour is None else context.annealer.price(tour)[0]
         return found if found.cost < best.cost else best
 
@@ -60,13 +63,19 @@ def _at_best_depots(context: Context, columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.route[0] in depots]
 
 
-def _task(context: Context, pool: list[Column], limits: Limits, variants: Sequence[Plan]) -> Callable[[], Array | None]:
+def _tasks(
+    context: Context, models: list[tuple[list[Column], Limits]], variants: Sequence[Plan]
+) -> list[Callable[[], Array | None]]:
+    """One for each pool of routes with its limits. All start from the best plan."""
     budget, incumbent = context.budget, context.annealer.price(context.plans[0].tour)[1]
     sure = {column.route.tobytes(): column for column in incumbent}
     for plan in variants:
         sure |= {column.route.tobytes(): column for column in context.annealer.price(plan.tour)[1]}
-    if budget.seconds < math.inf:
-        limits = limits._replace(seconds=min(limits.seconds, budget.seconds - budget.elapsed), sure=len(sure))
-    else:
-        limits = limits._replace(seconds=math.inf, nodes=_NODES, sure=len(sure))
-    return partial(partition, context.problem, [*sure.values(), *pool], budget, limits, len(incumbent))
+    tasks: list[Callable[[], Array | None]] = []
+    for pool, wanted in models:
+        if budget.seconds < math.inf:
+            limits = wanted._replace(seconds=min(wanted.seconds, budget.seconds - budget.elapsed), sure=len(sure))
+        else:
+            limits = wanted._replace(seconds=math.inf, nodes=_NODES, sure=len(sure))
+        tasks.append(partial(partition, context.problem, [*sure.values(), *pool], budget, limits, len(incumbent)))
+    return tasks
