@@ -43,8 +43,7 @@ def _stiffness(problem: FleetProblem) -> float:
     places, drive = fleet.places[:n], fleet.pace * fleet.travel[np.arange(n), problem.arrays.near[:, :5].T].mean()
     span = places["latest"][places["latest"] < np.inf].max(initial=0) - places["earliest"].min()
     by_time = min(span, fleet.pools["max_duration"].max()) / max(float(places["service"].mean() + drive), 1e-9)
-    by_load = problem.arrays.capacity / max(float(places["demand"].mean()), 1e-9)
-    return float(np.clip(min(by_time, by_load, n / 4) / SHORT_ROUTE, 1, MOST_STIFFNESS))
+    return float(np.clip(min(by_time, problem.orders_per_load, n / 4) / SHORT_ROUTE, 1, MOST_STIFFNESS))
 
 
 def _typical_leg(problem: Problem) -> float:

@@ -88,6 +88,10 @@ class Problem:
         unlimited = scenario.depot_range[1] >= self.available.sum()
         self.free = np.flatnonzero(self.available & ~self.arrays.size_costs.any(axis=1) & unlimited)
 
+    @property
+    def orders_per_load(self) -> float:
+        return self.arrays.capacity / max(float(self.arrays.demand.mean()), 1e-9)
+
     def _orders(self) -> tuple[Array, Array]:
         """The instance's node and the demand of each of the search's customers."""
         instance = self.scenario.instance

@@ -31,8 +31,7 @@ class Context:
         self.problem = problem or problem_of(model.scenario)
         self.n, self.siting = self.problem.customers, Siting(self.problem)
         self.annealer = build_annealer(self.problem, model, parameters, self.budget)
-        self.orders_per_load = self.problem.arrays.capacity / max(float(self.problem.arrays.demand.mean()), 1e-9)
-        self.full_run = _full_run(self.n, self.orders_per_load, parameters)
+        self.full_run = _full_run(self.n, self.problem.orders_per_load, parameters)
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
         self.tried: set[tuple[int, ...]] = set()

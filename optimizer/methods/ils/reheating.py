@@ -24,7 +24,7 @@ _MOST_OTHERS = 16
 
 def pays_to_reheat(context: Context) -> bool:
     """A run in one place cannot reshape long routes, which gain more from the time as a slower cooling of all."""
-    return context.n >= context.parameters.reheating_from and context.orders_per_load <= LONG_ROUTE
+    return context.n >= context.parameters.reheating_from and context.problem.orders_per_load <= LONG_ROUTE
 
 
 def reheat(context: Context, until: float) -> None:
