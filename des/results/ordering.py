@@ -5,11 +5,11 @@ import numpy as np
 from lrpsim_jit import Array, kernel
 
 _BITS = 13
-_LEAST_DAYS = 50_000
+LEAST_COUNTED = 50_000
 
 
 def in_order(values: Array) -> Array:
-    if len(values) >= _LEAST_DAYS:
+    if len(values) >= LEAST_COUNTED:
         keys, counts = np.zeros(1 << _BITS, np.uint64), np.zeros(1 << _BITS, np.int64)
         if _count(np.ascontiguousarray(values, np.float64).view(np.uint64), keys, counts):
             distinct, counts = keys[counts > 0].view(np.float64), counts[counts > 0]
