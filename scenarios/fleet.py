@@ -148,11 +148,8 @@ def contradictions(types: Sequence[VehicleType], depots: Collection[str], distan
 def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) -> Iterator[str]:
     """Where there are too few for the vehicles that are `wanted`, by type and depot."""
     counts = {(pool.id, pool.depot): pool.number for pool in pools}
-    for id_ in dict.fromkeys(id_ for id_, _ in wanted):
+    for id_, beyond in _beyond_the_depots(pools, wanted).items():
         used = {depot: number for (kind, depot), number in wanted.items() if kind == id_}
-        beyond = {
-            depot: n - counts.get((id_, depot), 0) for depot, n in used.items() if n > counts.get((id_, depot), 0)
-        }
         if (free := counts.get((id_, None), 0)) >= sum(beyond.values()):
             continue
         if free:
@@ -161,3 +158,22 @@ def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) ->
         for depot in () if free else beyond:
             most = counts.get((id_, depot), 0)
             yield f"the design uses {used[depot]} vehicles of the type {id_!r} at depot {depot!r}, which has {most:g}"
+
+
+def missing_vehicles(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) -> int:
+    """How many more are `wanted`, by type and depot, than there are."""
+    free = {pool.id: pool.number for pool in pools if pool.depot is None}
+    beyond = _beyond_the_depots(pools, wanted)
+    return int(sum(max(0, sum(by_depot.values()) - free.get(id_, 0)) for id_, by_depot in beyond.items()))
+
+
+def _beyond_the_depots(
+    pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]
+) -> dict[str | None, dict[str, float]]:
+    """By type and depot, those that are not stationed there, and so must be among the ones that can go anywhere."""
+    stationed = {(pool.id, pool.depot): pool.number for pool in pools}
+    beyond: dict[str | None, dict[str, float]] = {id_: {} for id_, _ in wanted}
+    for (id_, depot), number in wanted.items():
+        if (lacking := number - stationed.get((id_, depot), 0)) > 0:
+            beyond[id_][depot] = lacking
+    return beyond

@@ -9,6 +9,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.design import Route
+from scenarios.fleet import missing_vehicles
 from scenarios.scenario import Scenario
 
 Quota = dict[tuple[str | None, str | None], float]
@@ -51,13 +52,7 @@ def share_out(
 
 def excess(scenario: Scenario, routes: Sequence[Route]) -> int:
     """How many more vehicles they take than there are."""
-    numbers, beyond = (
-        {(pool.id, pool.depot): pool.number for pool in scenario.fleet},
-        defaultdict[str | None, float](int),
-    )
-    for (type_, depot), count in Counter((route.vehicle, route.depot) for route in routes).items():
-        beyond[type_] += max(0, count - numbers.get((type_, depot), 0))
-    return int(sum(max(0, count - numbers.get((type_, None), 0)) for type_, count in beyond.items()))
+    return missing_vehicles(scenario.fleet, Counter((route.vehicle, route.depot) for route in routes))
 
 
 def _used(regions: Sequence[Sequence[Route]]) -> dict[str, dict[str | None, Array]]:
