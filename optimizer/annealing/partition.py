@@ -171,4 +171,6 @@ class _Model:
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(0.01, deadline - budget.elapsed))
         self.highs.setOptionValue("mip_max_nodes", nodes)
         self.highs.cbMipInterrupt.subscribe(poll)
-        self.highs.run()
+        if self.highs.run().name == "kError":  # a thread keeps to the number of cores of the first model run on it
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()

@@ -2,8 +2,10 @@
 
 import itertools
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+import highspy
 import numpy as np
 import pytest
 from builders import scenario_of
@@ -53,3 +55,17 @@ def test_a_thorough_choice_from_few_columns_reaches_the_best_partition(seed):
     chosen = [tuple(route[1:].tolist()) for route in problem.routes(tour)]
     assert math.isclose(sum(costs[group] for group in chosen), least(frozenset(range(N))))
     assert sorted(itertools.chain(*chosen)) == list(range(N))
+
+
+def test_it_works_on_a_thread_where_another_model_took_more_cores():
+    def after_another_model():
+        other = highspy.Highs()
+        other.setOptionValue("output_flag", False)
+        other.setOptionValue("threads", 2)
+        other.minimize(other.addVariable(0, 1))
+        problem = Problem(scenario_of([(0, 1, 1), (1, 1, 1)], [(0, 0, 2, 0)], capacity=3))
+        columns = [Column(np.array(route, np.int32), 5.0) for route in ([2, 0], [2, 1], [2, 0, 1])]
+        return partition(problem, columns, Budget(None, None), Limits(), start=2).tolist()
+
+    with ThreadPoolExecutor(1) as apart:
+        assert apart.submit(after_another_model).result() == [2, 0, 1]
