@@ -10,6 +10,7 @@ import pytest
 from builders import design_of, one_day, scenario_of
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
+from matplotlib.image import imread
 
 import lrpsim
 from lrpsim import plots
@@ -52,6 +53,15 @@ def test_the_risk_of_lateness_lies_where_the_window_is():
     scenario = scenario_of([(30, 0, 4), (-30, 0, Observed((7, 8)), 0, 20)], operations={"late_cost": 1})
     (risk,) = trouble_of(lrpsim.solve(scenario, iterations=10, replications=50)).risks
     assert (risk.title, risk.customers, list(risk.routes.values())) == ("Late", {"2": 1}, [1])
+
+
+def test_a_maps_labels_stay_within_the_picture_although_its_extent_changes_them(tmp_path):
+    scenario = lrpsim.load("example:starter")
+    plots.save(
+        plots.route_map(scenario, lrpsim.solve(scenario, iterations=5, replications=2).design), tmp_path / "m.png"
+    )
+    pixels = imread(tmp_path / "m.png")
+    assert pixels[[0, -1]].min() == pixels[:, [0, -1]].min() == 1
 
 
 def test_a_route_has_one_colour_and_labels_keep_apart(solution, run_folder):

@@ -11,7 +11,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import TightLayoutEngine
+from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 
 from lrpsim.views.formatting import printable
 from lrpsim.views.plots.fonts import add_fallback_fonts
@@ -29,10 +29,12 @@ def own_style() -> Iterator[None]:
         yield
 
 
-def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5) -> Axes:
+def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5, is_map: bool = False) -> Axes:
     """`ax`, or that of a new figure, which needs no window and no pyplot."""
-    # The constrained layout would measure every label twice, which is a quarter of the time of a picture.
-    ax = ax or Figure(figsize=(width, height), layout=TightLayoutEngine(pad=0.5)).add_subplot()
+    # The constrained layout measures every label twice, which is a quarter of the time of a picture. Only maps need
+    # that: their extent, and with it the width of their labels, follows from the room that the first pass leaves.
+    layout = ConstrainedLayoutEngine() if is_map else TightLayoutEngine(pad=0.5)
+    ax = ax or Figure(figsize=(width, height), layout=layout).add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.tick_params(color=GREY, labelcolor=INK, labelsize=9)

@@ -30,7 +30,7 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
 
     A large network is drawn as territories: customers in the colour of their depot or, with one depot, of their route.
     """
-    instance, ax = scenario.instance, axis(ax, 7.5, 6.2)
+    instance, ax = scenario.instance, axis(ax, 7.5, 6.2, is_map=True)
     points, n, few = frame(ax, instance, basemap), len(instance.customers), len(design.routes) <= _MOST_LABELS
     paths, labels = _paths(instance, design, points), Labels(ax, instance, points)
     colours = [route_colour(number) for number in range(1, len(paths) + 1)]
@@ -61,7 +61,7 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
 
 def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | None = None) -> Axes:
     """Customers and routes in the colour of the share of days on which it happens to them."""
-    instance, ax = scenario.instance, axis(None, 6.6, 5)
+    instance, ax = scenario.instance, axis(None, 6.6, 5, is_map=True)
     points, n = frame(ax, instance, basemap), len(instance.customers)
     scale, labels = (
         PowerNorm(0.5, 0, max([*risk.routes.values(), *risk.customers.values()])),
