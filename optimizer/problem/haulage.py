@@ -58,9 +58,16 @@ class Haulage:
         return max(self._pools, key=lambda pool: shares[pool.id])
 
     def rooms(self, share: float) -> Array:
-        """That `share` of what the vehicles carry in a day, by depot. It is raised if that would not be enough."""
-        carried = np.where(self._is_at, self._carried, 0).sum(axis=1)
-        return carried * max(share, 1.05 * self._total / self._carried.sum())
+        """That `share` of what the vehicles carry in a day, by depot. It is raised if that would hardly be enough.
+
+        It goes beyond the whole only where these rough figures have proved too low.
+        """
+        carried, needed = np.where(self._is_at, self._carried, 0).sum(axis=1), self._total / self._carried.sum()
+        return carried * max(share, (1 + needed) / 2 if needed <= 1 else 1.05 * needed)
+
+    def gains_room_beyond(self, share: float) -> bool:
+        """Whether some depot could ship more if its vehicles were filled beyond that share."""
+        return bool((self.rooms(share) < np.minimum(self.rooms(1.0), self._sizes.clip(None, self._total))).any())
 
     def unit_prices(self, depots: Array, lengths: Array) -> Array:
         """Of a unit that goes so far there and back, when the depot's vehicles share its load, the cheapest first."""

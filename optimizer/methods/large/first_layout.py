@@ -24,11 +24,11 @@ from scenarios.instance import TOLERANCE
 _DAYS = 32  # a day of so many routes varies little
 
 
-def first_layout(model: Model, rounds: Rounds) -> Layout | None:
-    """On the best depots. None if the customers cannot be fitted into any."""
+def first_layout(model: Model, rounds: Rounds, reach: Reach, packing: float, until: float) -> Layout | None:
+    """On the depots that are best by `until` of the budget. None if the customers cannot be fitted into any."""
     scenario, workers, parameters = model.scenario, rounds.workers, rounds.parameters
-    has_fleet, reach = rounds.cutter.has_fleet, Reach(scenario)
-    vehicle, plain = reach.haulage.usual_vehicle(), with_one_type(scenario, reach.haulage) if has_fleet else scenario
+    has_fleet, vehicle = rounds.cutter.has_fleet, reach.haulage.usual_vehicle()
+    plain = with_one_type(scenario, reach.haulage, packing) if has_fleet else scenario
     task = partial(Allocator, plain, reach, parameters, workers.budget)
     (allocator,) = workers.run("choosing depots", [task])
     allocations: Iterator[Array] = (homes for homes in map(allocator.homes, allocator.sets) if homes is not None)
@@ -57,10 +57,26 @@ def first_layout(model: Model, rounds: Rounds) -> Layout | None:
     firsts = workers.run("laying first routes", [partial(laid, savings, fill) for fill in fills])
     fill, first = min(zip(fills, firsts, strict=True), key=lambda pair: pair[1].cost)
     first = rounds.sound(first)
-    if len(allocator.sets) == 1 or workers.budget.used >= parameters.race_share:
+    if len(allocator.sets) == 1 or workers.budget.used >= until:
         return first
     entrants = chain([first], (laid(savings_for(homes), fill) for homes in allocations))
-    return min(first, rounds.race(entrants, parameters.race_share), key=lambda layout: layout.rank)
+    return min(first, rounds.race(entrants, until), key=lambda layout: layout.rank)
+
+
+def with_full_vehicles(model: Model, rounds: Rounds, reach: Reach, layout: Layout) -> Layout:
+    """The better of `layout` and one whose depots count on full vehicles, and so may be fewer.
+
+    How full they can be depends on the orders and the rules, and shows only by trying.
+    """
+    parameters = rounds.parameters
+    may_gain = not layout.faults and reach.haulage.gains_room_beyond(parameters.packing)
+    if not (may_gain and rounds.affords_a_race(parameters.full_race_share)):
+        return layout
+    rival = first_layout(model, rounds, reach, 1.0, parameters.full_race_share)
+    rival = rival and rounds.mend(rival, parameters.full_mending_share)
+    if rival is None or rival.faults:
+        return layout
+    return rounds.final([layout, rival], parameters.final_share)
 
 
 def given_layout(model: Model, design: Design) -> Layout:

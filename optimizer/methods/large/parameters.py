@@ -36,6 +36,12 @@ class LargeParameters:
     """Up to so many customers, a search on the whole network takes over for what regions cannot do."""
     mending_share: float = 0.5
     """Of the time, after which it does so if there are still too many vehicles."""
+    packing: float = 0.95
+    """How full a depot's own vehicles are taken to be for the first design."""
+    full_race_share: float = 0.35
+    full_mending_share: float = 0.45
+    final_share: float = 0.55
+    """Of the time, by which depots for full vehicles have raced, fitted their fleet, and met the first design."""
 
     # Rounds of regions
     region_size: int = 500

@@ -93,20 +93,28 @@ class Rounds:
     def race(self, entrants: Iterable[Layout], until: float) -> Layout:
         """The best after short runs. As many take part as there is time for."""
         runs, field = self.parameters.race_runs, list[Layout]()
-
-        def heat(layout: Layout, run: float) -> Layout:
-            return self._round("racing depot sets", layout, Round(run, self._warm(layout), self.parameters.cold))
-
         for layout in entrants:
-            field.append(heat(layout, runs[0]))
+            field.append(self._heat(layout, runs[0]))
             is_late = self._left(until) < (len(runs) - 1) * runs[0] * (len(field) + 1)
             if len(field) == self.parameters.most_sets or is_late:
                 break
         for run in runs[1:]:
             if len(field) > 2 and self._left(until) > run:
                 leaders = sorted(field, key=lambda layout: layout.rank)[: max(2, len(field) // 3)]
-                field = [heat(layout, run) for layout in leaders]
+                field = [self._heat(layout, run) for layout in leaders]
         return min(field, key=lambda layout: layout.rank)
+
+    def final(self, layouts: list[Layout], until: float) -> Layout:
+        """The best after runs of one length. They are long, since fitting the fleet leaves routes in poor shape."""
+        run = min(self._left(until) / len(layouts), self.parameters.race_runs[-1])
+        heated = [self._heat(layout, run) for layout in layouts] if run > _LEAST_RUN else []
+        return min([*layouts, *heated], key=lambda layout: layout.rank)
+
+    def affords_a_race(self, until: float) -> bool:
+        return self._left(until) > self.parameters.race_runs[1]
+
+    def _heat(self, layout: Layout, run: float) -> Layout:
+        return self._round("racing depot sets", layout, Round(run, self._warm(layout), self.parameters.cold))
 
     def _record(self, layout: Layout) -> None:
         if self.records and not layout.faults:

@@ -10,7 +10,7 @@ from des.model import Model
 from optimizer.methods.found import Found, nothing_found
 from optimizer.methods.ils import search as ils
 from optimizer.methods.large.allocation import Allocator
-from optimizer.methods.large.first_layout import first_layout, given_layout, priced
+from optimizer.methods.large.first_layout import first_layout, given_layout, priced, with_full_vehicles
 from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.reach import Reach
 from optimizer.methods.large.rounds import Rounds
@@ -48,7 +48,8 @@ def search(
         Rounds(scenario, workers, parameters, records=True),
         1 - parameters.deterministic_share * scenario.random,
     )
-    first = first_layout(searched, rounds)
+    reach = Reach(scenario)
+    first = first_layout(searched, rounds, reach, parameters.packing, parameters.race_share)
     is_in_one_piece = start is not None and sum(len(route.customers) for route in start.routes) == n
     if start is not None and is_in_one_piece and not splitting and may_be_kept(stated, start):
         given = given_layout(searched, start)
@@ -60,6 +61,7 @@ def search(
         return ils.search(model, settings, workers, start)  # it packs depots and vehicles tighter
     if first is None or (first.faults and budget.interrupted):
         raise nothing_found(budget.interrupted)
+    first = with_full_vehicles(searched, rounds, reach, first)
     best = rounds.improve("improving routes", first, until)
     design = _design(stated, best.routes)
     candidates = tuple(dict.fromkeys([design, _with_stock_in_hand(stated, design)]))

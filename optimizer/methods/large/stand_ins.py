@@ -12,7 +12,6 @@ from scenarios.instance import Size
 from scenarios.operations import Operations
 from scenarios.scenario import Scenario
 
-_PACKING = 0.95  # of what a depot's vehicles carry
 _PIECE = "\0"  # between a customer's id and the number of its whole load
 
 
@@ -64,10 +63,13 @@ def rejoined(scenario: Scenario, routes: list[Route]) -> list[Route]:
     ]
 
 
-def with_one_type(scenario: Scenario, haulage: Haulage) -> Scenario:
-    """Without rules, and with any number of the usual vehicles. No depot is larger than its vehicles can empty."""
+def with_one_type(scenario: Scenario, haulage: Haulage, packing: float) -> Scenario:
+    """Without rules, and with any number of the usual vehicles.
+
+    No depot is larger than its vehicles can empty when they are filled to the share `packing`.
+    """
     instance, pool, depots, closed = scenario.instance, haulage.usual_vehicle(), [], list(scenario.force_closed)
-    for depot, room in zip(instance.depots, haulage.rooms(_PACKING).tolist(), strict=True):
+    for depot, room in zip(instance.depots, haulage.rooms(packing).tolist(), strict=True):
         sizes = (Size(min(capacity, max(room, 1e-9)), max(cost, 0)) for capacity, cost in scenario.offers[depot.id])
         depots.append(replace(depot, sizes=tuple(sizes)))
         if not room and depot.id not in scenario.force_open:

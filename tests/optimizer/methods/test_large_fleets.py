@@ -148,3 +148,25 @@ def test_large_orders_go_in_vans_where_trucks_are_few():
     scenario = with_customers(scenario, demand=[150, 260, 170] * 3 + [9] * (N - 9))
     scenario = changed(scenario, vehicles=(VehicleType("Van", 100), VehicleType("Truck", 200, count=2)), trips=2)
     assert lrpsim.violations(scenario, find(scenario)) == []
+
+
+def with_own_vans(counts, demand):
+    """Depots that are dear to open and hold everything, each with so many vans of 200."""
+    scenario = with_customers(lrpsim.generate(N, len(counts), 1), demand=[demand] * N)
+    depots = tuple(replace(depot, sizes=(Size(99_999, 50_000),)) for depot in scenario.instance.depots)
+    vans = (VehicleType("Van", 200, count=count, depot=depot.id) for count, depot in zip(counts, depots, strict=True))
+    return changed(scenario, depots=depots, vehicles=tuple(vans))
+
+
+def test_no_depot_opens_for_room_that_full_vehicles_have():
+    """The 120 orders go into six vans, 20 in each."""
+    design = find(scenario := with_own_vans([2] * 6, 9.8), 1500)
+    assert lrpsim.violations(scenario, design) == []
+    assert len(design.depots) == 3
+
+
+@pytest.mark.parametrize("counts", [[15, 15, 15, 14, 1], [20, 20, 19, 1]])
+def test_no_depot_stays_closed_whose_vehicles_are_needed(counts):
+    """The 120 orders go into 60 vans, two in each."""
+    scenario = with_own_vans(counts, 99)
+    assert lrpsim.violations(scenario, find(scenario)) == []
