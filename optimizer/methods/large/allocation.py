@@ -17,6 +17,7 @@ from scenarios.instance import TOLERANCE
 from scenarios.scenario import Scenario
 
 _STEPS = 1500  # of each walk over sets
+_CHECKED = 200  # sets, for whether they can serve every customer
 _CANDIDATES = 4  # depots for each point, and times its share of the points for each depot
 _TAKERS = 20  # depots, that are tried for a customer of an overloaded one
 
@@ -24,6 +25,7 @@ _TAKERS = 20  # depots, that are tried for a customer of an overloaded one
 class Allocator:
     """`sets` are promising sets of depots, counted from 0. Where many open, errors even out, and there is just one.
 
+    There is none if each leaves a customer out of reach, and the search on the whole network can take over.
     The scenario has one type of vehicle and no rules. What the real one's rules forbid is in `reach`.
     """
 
@@ -32,6 +34,8 @@ class Allocator:
         states = np.where(
             np.isin(ids, scenario.force_open), OPEN, np.where(np.isin(ids, scenario.force_closed), CLOSED, UNDECIDED)
         )
+        tied_to = scenario.access.tied_to
+        states[tied_to[tied_to >= 0] - len(tied_to)] = OPEN
         self._usable = states != CLOSED
         self.sets = [tuple(np.flatnonzero(self._usable).tolist())]
         if len(self.sets[0]) == 1:
@@ -39,10 +43,23 @@ class Allocator:
         self._points = Points(scenario, reach, parameters)
         self._problem = self._points.location(self._usable)
         opened, self._relaxed = locate(self._problem, states, budget)
+        while (barred := self._barred(opened)) and (states == OPEN).sum() + len(barred) <= self._problem.most:
+            states[barred] = OPEN
+            opened, self._relaxed = locate(self._problem, states, budget)
         self.sets = [tuple(opened.tolist())]
         if len(opened) <= parameters.few_depots and not budget.expired:
             rankings = self._other_sets(opened, states == UNDECIDED, parameters.reaches)
             self.sets = [depots for depots in dict.fromkeys(chain(self.sets, *zip_longest(*rankings))) if depots]
+        if scenario.max_depots and reach.is_limited:
+            last_resort = self.sets[:1] if len(tied_to) > parameters.whole_network else []
+            self.sets = [depots for depots in self.sets[:_CHECKED] if not self._barred(np.array(depots))] or last_resort
+
+    def _barred(self, opened: Array) -> list[int]:
+        """The further depots that customers need, if `max_depots` has no place for them all."""
+        if not self._scenario.max_depots:
+            return []
+        lacking = self._reach.lacking(opened, self._usable, np.arange(len(self._scenario.nominal)))
+        return lacking if len(opened) + len(lacking) > self._problem.most else []
 
     def _other_sets(self, opened: Array, free: Array, weights: tuple[float, ...]) -> list[list[tuple[int, ...]]]:
         """A ranking for each weight of trips against opening."""

@@ -29,24 +29,30 @@ class Reach:
             able[rows] = self.of(int(depots[rows[0]]), customers[rows])
         return able
 
-    def mended(self, homes: Array, opened: Array, usable: Array) -> tuple[Array, Array]:
-        """Each customer at a depot that can serve it, if there is one, and the depots that are then open.
+    def lacking(self, opened: Array, usable: Array, customers: Array) -> list[int]:
+        """Further depots, for those of the customers whom no open one can serve. The one that serves most is first."""
+        lost, further = customers, list[int]()
+        for depot in opened.tolist():
+            if not len(lost := lost[~self.of(depot, lost)]):
+                return []
+        able = np.array([self.of(depot, lost) & is_usable for depot, is_usable in enumerate(usable)])
+        gains, is_lost = able.sum(axis=1), np.ones(len(lost), bool)
+        while gains.any():
+            further.append(int(gains.argmax()))
+            gains -= able[:, is_lost & able[further[-1]]].sum(axis=1)
+            is_lost &= ~able[further[-1]]
+        return further
 
-        A further one opens only for those whom no open one can serve.
-        """
+    def mended(self, homes: Array, opened: Array, usable: Array) -> tuple[Array, Array]:
+        """Each customer at a depot that can serve it, if there is one, and the depots that are then open."""
         scenario, n = self._scenario, len(homes)
         strays, homes = np.flatnonzero(~self.of_pairs(homes, np.arange(n))), homes.copy()
         if not len(strays):
             return homes, opened
-        able = np.array([self.of(depot, strays) & is_usable for depot, is_usable in enumerate(usable)])
-        lost, chosen = ~able[opened].any(axis=0), opened.tolist()
-        gains = able[:, lost].sum(axis=1)
-        while gains.any() and len(chosen) < scenario.depot_range[1]:
-            chosen.append(int(gains.argmax()))
-            gains -= able[:, lost & able[chosen[-1]]].sum(axis=1)
-            lost &= ~able[chosen[-1]]
+        chosen = [*opened.tolist(), *self.lacking(opened, usable, strays)][: scenario.depot_range[1]]
         nearest = np.full(len(strays), np.inf)
         for depot in chosen:
-            distances = np.where(able[depot], scenario.instance.distance(np.array([n + depot]), strays), np.inf)
+            distances = scenario.instance.distance(np.array([n + depot]), strays)
+            distances = np.where(self.of(depot, strays), distances, np.inf)
             homes[strays[distances < nearest]], nearest = depot, np.minimum(nearest, distances)
         return homes, np.sort(chosen)

@@ -170,3 +170,18 @@ def test_no_depot_stays_closed_whose_vehicles_are_needed(counts):
     """The 120 orders go into 60 vans, two in each."""
     scenario = with_own_vans(counts, 99)
     assert lrpsim.violations(scenario, find(scenario)) == []
+
+
+@pytest.mark.parametrize("rule", ["tie", "window", "radius"])
+def test_the_depot_that_one_customer_needs_is_among_the_few_allowed(rule):
+    """D9 is dear, and the only one that may serve the first customer, who lives next door."""
+    scenario = lrpsim.generate(N, 9, 2, max_depots=2)
+    radius = 200 if rule == "radius" else None
+    depots = [replace(depot, sizes=(Size(9999, 10),), radius=radius) for depot in scenario.instance.depots]
+    depots[-1] = replace(depots[-1], x=400, y=400, sizes=(Size(9999, 1e7),))
+    needs = {"tie": {"depot": "D9"}, "window": {"latest": 5}, "radius": {}}[rule]
+    first, *others = scenario.instance.customers
+    scenario = changed(scenario, depots=tuple(depots), customers=(replace(first, x=401, y=400, **needs), *others))
+    design = find(scenario)
+    assert lrpsim.violations(scenario, design) == []
+    assert "D9" in dict(design.depots)
