@@ -15,6 +15,7 @@ from optimizer.methods.near_miss import near_miss, under_looser_limits
 from optimizer.methods.paper import search as paper
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.objective import special_trip
+from optimizer.problem.packing import in_vehicles_that_depots_fill
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers, start_workers
 from optimizer.ranking import ranked
@@ -104,7 +105,7 @@ def _for_daily_routes(
 
 def _as_searched(scenario: Scenario) -> Scenario:
     """Simplified, and with a price on sales that are lost after closing time, lest they pass for a saving."""
-    scenario = simplified(scenario)
+    scenario = simplified(in_vehicles_that_depots_fill(scenario))
     if scenario.operations.lost_sale_cost is not None or min(scenario.closing_times.values()) == math.inf:
         return scenario
     price = _LOSS_IN_TRIPS * special_trip(scenario) / max(float(scenario.expected.mean()), 1e-9)

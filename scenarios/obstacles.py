@@ -36,13 +36,24 @@ def _of_depots(scenario: Scenario) -> Iterator[str]:
     if len(sizes) < fewest:
         yield f"min_depots is {fewest}, and only {len(sizes)} can open" if sizes else "force_closed closes every depot"
         return
-    room, demands = max(sizes.values()), np.minimum(scenario.nominal, scenario.trip_limits).tolist()
+    room, demands = max(sizes.values()), _least_deliveries(scenario).tolist()
     chosen = sorted(sizes, key=lambda id_: (id_ not in scenario.force_open, -sizes[id_]))[:most]
     if large := [c.id for c, demand in zip(scenario.instance.customers, demands, strict=True) if exceeds(demand, room)]:
         yield f"customers demand more than the {room:g} that any depot holds: {some(large)}"
     elif exceeds(total, held := sum(sizes[id_] for id_ in chosen)):
         which = "all depots together" if len(chosen) == len(sizes) else f"with max_depots = {most} they"
         yield f"too little depot capacity: demand is {total:g}, and {which} hold {held:g}"
+
+
+def _least_deliveries(scenario: Scenario) -> Array:
+    """By customer, what comes from one depot however the order is split: all of it, or the smallest whole load.
+
+    A morning's plan does not split an order for the depots' sake.
+    """
+    least = np.minimum(scenario.nominal, scenario.trip_limits)
+    for pool in scenario.fleet if scenario.instance.splits_deliveries and not scenario.is_daily else ():
+        least = np.minimum(least, np.where(scenario.access.for_pool(pool), np.inf, scenario.limits_for(pool)))
+    return least
 
 
 def _of_vehicles(scenario: Scenario) -> Iterator[str]:

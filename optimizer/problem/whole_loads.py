@@ -19,7 +19,7 @@ def splittings(scenario: Scenario) -> list[Splitting]:
     whether the loads cover the mean demand or a high one.
     """
     limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
-    if not scenario.instance.splits_deliveries or not _large_customers(scenario):
+    if not scenario.instance.splits_deliveries or not large_customers(scenario):
         return [plain_splitting(scenario)]
     found: list[Splitting] = [] if scenario.whole_loads.any() else [{}]  # large customers may well share a trip
     margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
@@ -51,7 +51,7 @@ def splitting_within_counts(scenario: Scenario) -> Splitting:
 def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: float) -> Splitting | None:
     """The largest customers choose first. `margin` is in standard deviations. None if the vehicles run out."""
     left, splitting = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}, {}  # trips
-    for node in _large_customers(scenario):
+    for node in large_customers(scenario):
         allowed = [pool for pool in scenario.fleet if not scenario.access.for_pool(pool)[node]]
         limits = {pool: scenario.limits_for(pool, np.array([node])).item() for pool in allowed}
         pools = sorted((p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__)
@@ -71,7 +71,7 @@ def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: floa
     return splitting
 
 
-def _large_customers(scenario: Scenario) -> list[int]:
+def large_customers(scenario: Scenario) -> list[int]:
     """Those whom some vehicle that may call cannot hold, the largest first."""
     is_large = np.zeros(len(scenario.nominal), bool)
     for pool in scenario.fleet:
