@@ -8,7 +8,7 @@ from lrpsim.views.records.bound import LowerBound
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.bound import bound_section
-from optimizer.bounding.claims import may_cost_more, plan_cost, relaxed_rules, undercuts
+from optimizer.bounding.claims import may_cost_more, plan_cost, relaxed_rules, undercuts, why_not_covered
 from optimizer.bounding.relaxation import Relaxation, relax
 from optimizer.bounding.tree import prove
 from optimizer.problem.budget import Budget, Listener, Progress
@@ -46,9 +46,11 @@ def proved(
     scenario: Scenario, problem: Relaxation, design: Design | None, time_limit: float | None, progress: Listener | None
 ) -> Bound:
     """As `bound`, from the scenario's relaxation."""
-    planned = None if design is None else plan_cost(scenario, design)
-    if design is not None and planned is None:
-        warn("the design is overloaded or breaks the settings, so the bound does not cover it and it has no gap")
+    planned = None
+    if design is not None and (reason := why_not_covered(scenario, design)):
+        warn(f"the bound does not cover the design, so it has no gap: {reason}")
+    elif design is not None:
+        planned = plan_cost(scenario, design)
     budget = Budget(time_limit or min(60, max(10, problem.stops // 3)), None, progress)
     with start_workers(1, budget) as workers:
         (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])

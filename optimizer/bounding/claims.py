@@ -36,12 +36,13 @@ def undercuts(scenario: Scenario) -> tuple[str, ...]:
     rules, may_vary = scenario.operations, scenario.random or bool(scenario.operations.breakdowns)
     may_come_late = may_vary or scenario.instance.trips > 1 or rules.docks
     closes = min(scenario.closing_times.values()) < np.inf and may_come_late
-    by_quantity = any(scenario.unit_costs.values()) or has_whole_loads(scenario)
+    by_quantity = scenario.uncertain and any(scenario.unit_costs.values())
     reasons = {
         "drivers leave out who has not ordered": scenario.skip_without_order,
         "lost sales may cut a route short": rules.stock or rules.outages or rules.outage_probability or closes,
         "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
-        "costs go by quantities, whose means need not be the nominal ones": scenario.uncertain and by_quantity,
+        "costs go by quantities, whose means need not be the nominal ones": by_quantity,
+        "whole loads are counted for nominal orders, which vary": scenario.uncertain and has_whole_loads(scenario),
         "paid time may differ from the plan's": scenario.pays_time and (may_vary or _may_detour(scenario)),
     }
     return tuple(reason for reason, applies in reasons.items() if applies)
@@ -71,10 +72,15 @@ def _short_cuts(scenario: Scenario) -> Iterator[bool]:
         yield bool((through < direct * (1 - 1e-12)).any())
 
 
-def plan_cost(scenario: Scenario, design: Design) -> float | None:
-    """Opening, vehicles, routes, shipping and paid time, on nominal demands. None if the bound does not cover it."""
-    if any(defects(scenario, design)) or any(overloads(scenario, design)) or not opens_as_forced(scenario, design):
-        return None
+def why_not_covered(scenario: Scenario, design: Design) -> str | None:
+    """The first reason for which a design is none of those that the bound speaks of."""
+    if reason := next(defects(scenario, design), None) or next(overloads(scenario, design), None):
+        return reason
+    return None if opens_as_forced(scenario, design) else "the design does not keep to force_open or force_closed"
+
+
+def plan_cost(scenario: Scenario, design: Design) -> float:
+    """Opening, vehicles, routes, shipping and paid time, on nominal demands."""
     itinerary = Itinerary(Model(scenario), design)
     cost = sum(itinerary.planned.values())
     cost += sum(scenario.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())

@@ -137,7 +137,7 @@ def test_it_names_what_it_leaves_out_and_refuses_what_it_cannot_prove():
 def test_a_design_has_a_gap_unless_it_is_overloaded():
     scenario = scenario_of(CORNERS)
     assert lrpsim.bound(scenario, design_of(scenario, "1", "2", "3")).gap == pytest.approx(6 / 31)
-    with pytest.warns(lrpsim.InputWarning, match="no gap"):
+    with pytest.warns(lrpsim.InputWarning, match="no gap: route 1 is planned for"):
         assert lrpsim.bound(scenario, design_of(scenario, "1 2 3")).gap is None
 
 
@@ -150,6 +150,12 @@ def test_solve_states_the_gap_on_request(cli, tmp_path):
     assert "no other plan can save more than 0.01%" in (tmp_path / "run" / "report.html").read_text()
     assert json.loads(cli("bound", *problem, "--json").stdout)["bound"] == pytest.approx(25)
     assert "This design plans for 25.00" in cli("bound", "run").stdout
+
+
+def test_a_closed_gap_is_not_followed_by_a_doubt_of_it():
+    scenario = scenario_of([(3, 4, 1, 0, 6)])
+    assert "may lie well above" in " ".join(bound_sentences(lrpsim.bound(scenario)))
+    assert "may lie well above" not in " ".join(bound_sentences(lrpsim.bound(scenario, design_of(scenario, "1"))))
 
 
 def test_a_gap_is_told_as_a_saving():

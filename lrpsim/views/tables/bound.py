@@ -18,7 +18,8 @@ def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str,
         gap = _rounded_up(bound.gap_to(bound.planned))
         text.append(f"This design plans for {money(bound.planned)}, so no other plan can save more than {gap}.")
     if bound.relaxed:
-        text.append(f"The bound leaves out {sentence_list(bound.relaxed)}. So the best design may lie well above it.")
+        effect = "the best design may lie well above it" if bound.planned is None else "any gap may be its own"
+        text.append(f"The bound leaves out {sentence_list(bound.relaxed)}. So {effect}.")
     if bound.undercuts:
         text.append(f"It proves nothing of the expected total: {'; '.join(bound.undercuts)}.")
     elif bound.is_risky:
