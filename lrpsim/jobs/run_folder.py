@@ -16,7 +16,7 @@ from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
 from lrpsim.jobs.trouble import trouble_of
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import InputError, some, warn
-from scenarios.files.benchmarks.solutions import has_solution, write_solution
+from scenarios.files.benchmarks.solutions import write_usual_solution
 from scenarios.files.documents import write_json
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.maps.geojson import write_geojson
@@ -92,8 +92,8 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
         roads.remember(_legs(solution))
     write_snapshot(scenario, folder)
     write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
-    if has_solution(scenario, design) and not scenario.is_daily:
-        write_solution(scenario, design, folder / _SOLUTION)
+    if not scenario.is_daily:
+        write_usual_solution(scenario, design, folder / _SOLUTION)
     if scenario.instance.travel.geographic:
         write_geojson(scenario, design, folder / _GEOJSON)
     for rank, candidate in enumerate(solution.alternatives, 2):

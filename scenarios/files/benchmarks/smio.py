@@ -20,6 +20,7 @@ from scenarios.scenario import Scenario
 from scenarios.travel import Travel
 
 NOTE = "format: SMIO"
+NO_PLACE = "SMIO's layout cannot say sizes, reloads, types of vehicle or starts"
 _FORMAT = "lrpsim-solution"
 _ENTRIES = ("NAME", "CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANCE_FORMAT")
 _SECTIONS = ("DEPOT_SECTION", "CUSTOMER_SECTION", "DISTANCE_SECTION")
@@ -146,7 +147,6 @@ def contest_cost(scenario: Scenario, design: Design) -> float:
 
 
 def fits_the_layout(scenario: Scenario, design: Design) -> bool:
-    """It has no place for sizes, reloads, types of vehicle or starts."""
     has_one_size = all(len(sizes) == 1 for sizes in scenario.offers.values())
     has_plain_routes = not any(route.reloads or route.start is not None for route in design.routes)
     return has_one_size and has_plain_routes and None in scenario.instance.vehicle_types
@@ -154,9 +154,11 @@ def fits_the_layout(scenario: Scenario, design: Design) -> bool:
 
 def write_smio_solution(scenario: Scenario, design: Design, path: Path) -> None:
     if not fits_the_layout(scenario, design):
-        raise InputError(f"{path}: SMIO's layout cannot say sizes, reloads, types of vehicle or starts; use .json")
+        raise InputError(f"{path}: {NO_PLACE}; use .json")
     lines = [f"# instance={' '.join(scenario.instance.name.split())}", f"# {_FORMAT}: {VERSIONS[_FORMAT]}"]
-    lines += [f"COST : {contest_cost(scenario, design):.2f}", f"DEPOTS_OPENED : {len(design.depots)}"]
+    # A checker may compare the cost to four decimals, and a matrix may have that many.
+    cost = np.format_float_positional(round(contest_cost(scenario, design), 6), min_digits=2)
+    lines += [f"COST : {cost}", f"DEPOTS_OPENED : {len(design.depots)}"]
     lines.append(f"ROUTES : {len(design.routes)}")
     for depot in design.depots:
         lines.append(f"DEPOT {depot.id}")

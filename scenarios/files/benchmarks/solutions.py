@@ -23,11 +23,13 @@ def is_solution(text: str) -> bool:
     return _ROUTE.search(text[:10_000]) is not None
 
 
-def has_solution(scenario: Scenario, design: Design) -> bool:
-    """Whether it comes from one of the sets whose results are published as .sol files, and fits into one."""
-    if smio.NOTE in scenario.instance.notes:
-        return smio.fits_the_layout(scenario, design)
-    return any(note in _SETS for note in scenario.instance.notes)
+def write_usual_solution(scenario: Scenario, design: Design, path: Path) -> None:
+    """Only for an input from one of the sets whose results are published as .sol files."""
+    notes = scenario.instance.notes
+    if smio.NOTE in notes and not smio.fits_the_layout(scenario, design):
+        warn(f"{path.name} is left out: {smio.NO_PLACE}")
+    elif smio.NOTE in notes or any(note in _SETS for note in notes):
+        write_solution(scenario, design, path)
 
 
 def _numbered(instance: Instance) -> list[tuple[str | None, str | None]]:

@@ -128,9 +128,12 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
 
 
 def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:
+    """The layout knows one size for each depot. So that one is meant, also where `size_range` offers others."""
     if unknown := [id_ for id_ in solution.depots if id_ not in scenario.offers]:
         raise InputError(f"the design opens unknown depots: {some(unknown)}")
-    design = _sized(scenario, with_vehicles(scenario, solution.routes), dict.fromkeys(solution.depots, math.nan))
+    stated = {depot.id: depot.sizes[0].capacity for depot in scenario.instance.depots if len(depot.sizes) == 1}
+    sizes = {id_: stated.get(id_, math.nan) for id_ in solution.depots}
+    design = _sized(scenario, with_vehicles(scenario, solution.routes), sizes)
     if solution.cost is not None and not any(defects(scenario, design)):
         cost = smio.contest_cost(scenario, design)
         if not math.isclose(cost, solution.cost, rel_tol=1e-9, abs_tol=0.051):

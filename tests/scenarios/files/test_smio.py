@@ -94,6 +94,29 @@ def test_sizes_do_not_go_into_a_solution_silently(tmp_path):
         lrpsim.save_design(design, tmp_path / "b.sol", scenario)
 
 
+def test_a_solution_keeps_its_sizes_where_others_are_on_offer(tmp_path):
+    (tmp_path / "a.sol").write_text(SOLUTION.replace("188.05", f"{COST:.2f}"))
+    design = lrpsim.load_design(tmp_path / "a.sol", scenario := load(tmp_path, size_range=0.25))
+    assert design.depots == (("1", 50), ("2", 50))
+    assert lrpsim.simulate(scenario, design, 1).summary.total == pytest.approx(COST)
+
+
+def test_a_run_folder_says_that_it_has_no_solution_file(tmp_path):
+    solution = lrpsim.solve(load(tmp_path, size_range=0.25), iterations=20, workers=1)
+    with pytest.warns(lrpsim.InputWarning, match=r"solution\.sol is left out"):
+        solution.save(tmp_path / "run")
+    assert not (tmp_path / "run" / "solution.sol").exists()
+
+
+def test_the_stated_cost_has_a_matrixs_decimals(tmp_path):
+    matrix = "DISTANCE_SECTION\n0 9 1.0001 9\n9 0 9 2.002\n1 9 0 9\n9 2 9 0\nEOF\n"
+    scenario = load(tmp_path, HEAD.replace("COORDS", "FULL_MATRIX") + matrix)
+    routes = lrpsim.Route("1", ("3",)), lrpsim.Route("2", ("4",))
+    design = lrpsim.Design((lrpsim.OpenDepot("1", 50), lrpsim.OpenDepot("2", 50)), routes)
+    lrpsim.save_design(design, tmp_path / "a.sol", scenario)
+    assert "COST : 146.2521\n" in (tmp_path / "a.sol").read_text()
+
+
 @pytest.mark.parametrize("row", reference("smio.csv"), ids=lambda row: row["file"])
 def test_the_submitted_solutions_cost_what_they_state(public, row):
     scenario = lrpsim.load(path := public(row["file"]))
