@@ -71,6 +71,11 @@ class Budget:
         return 1.0 if self.interrupted else min(1.0, max(self.elapsed / self.seconds, self.spent / self.iterations))
 
     @property
+    def goes_by_the_clock(self) -> bool:
+        """Whether no number of iterations bounds it, so that a result may depend on timing."""
+        return self.iterations == math.inf
+
+    @property
     def expired(self) -> bool:
         """Whether work under way must stop. Iterations never cut it short, since that would depend on timing."""
         return self.interrupted or self.elapsed >= self.seconds

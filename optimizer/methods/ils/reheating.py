@@ -4,7 +4,6 @@ A run on all customers ends well in most places and badly in a few, and the next
 as to mend a bad one. Here each place is judged by itself.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -41,7 +40,7 @@ def reheat(context: Context, until: float) -> None:
             continue
         seconds, best = moves / context.pace, context.plans[0]
         firsts: list[Callable[[], Plan]] = [partial(Plan, *best)] * workers.count
-        if left == 1 and budget.iterations == math.inf:
+        if left == 1 and budget.goes_by_the_clock:
             firsts[0] = thorough_recombination(context, seconds)
         rounds = [_Round(context, moves, budget.elapsed + seconds) for _ in firsts]
         tasks = [partial(round_.run, firsts[k], queues[k]) for k, round_ in enumerate(rounds)]
@@ -83,8 +82,7 @@ class _Round:
 
     def _has_time(self) -> bool:
         budget = self._context.budget
-        by_clock = budget.iterations == math.inf
-        return not budget.expired and (budget.elapsed < self._deadline if by_clock else self._moves > 0)
+        return not budget.expired and (budget.elapsed < self._deadline if budget.goes_by_the_clock else self._moves > 0)
 
     def _one_place(self, plan: Plan) -> tuple[Plan, int]:
         """What it finds, and in how many moves."""

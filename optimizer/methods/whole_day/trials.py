@@ -214,7 +214,7 @@ class Trials:
     def _allowance(self, moves: float) -> Allowance:
         budget = self.context.budget
         deadline = budget.elapsed + moves / self.context.pace if budget.seconds < math.inf else math.inf
-        visits = moves * self.parameters.visits_per_move if budget.iterations < math.inf else math.inf
+        visits = math.inf if budget.goes_by_the_clock else moves * self.parameters.visits_per_move
         return Allowance(budget, deadline, visits)
 
     def _keep(self, found: Iterable[Scored | None]) -> None:
