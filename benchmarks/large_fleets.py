@@ -1,4 +1,4 @@
-"""Large networks with a fleet or windows. Usage: python benchmarks/large_fleets.py rules [SECONDS] | huge [SECONDS]
+"""Large networks with a fleet or windows. Usage: python benchmarks/large_fleets.py rules|depots|huge [SECONDS]
 
 The counts, types and windows are synthetic.
 """
@@ -15,6 +15,11 @@ from common import instance, measure, price, search
 from scipy.spatial import KDTree
 
 import lrpsim
+from des.model import Model
+from optimizer.methods.ils import search as whole_network
+from optimizer.problem.budget import Budget
+from optimizer.problem.settings import SearchSettings, worker_count
+from optimizer.problem.workers import start_workers
 from scenarios.fleet import VehicleType
 
 
@@ -52,6 +57,27 @@ def rules(seconds: float) -> None:
         print(f"{name}: {100 * (price(scenario, found) / cost - 1):+.2f}% with {len(found.routes)} routes", flush=True)
 
 
+def with_own_vans(customers: int, depots: int, spare: float) -> lrpsim.Scenario:
+    """Unlike depots that are dear to open. Their own vans together carry `spare` more than the demand."""
+    scenario, rng = lrpsim.generate(customers, depots), np.random.default_rng(0)
+    instance, total = scenario.instance, float(scenario.nominal.sum())
+    shares = rng.dirichlet(np.full(depots, 2))
+    counts = np.rint((1 + spare) * total / instance.capacity * shares).astype(int).clip(1).tolist()
+    sites = tuple(replace(d, sizes=(d.sizes[0]._replace(capacity=total),)) for d in instance.depots)
+    vans = tuple(VehicleType("Van", count=count, depot=d.id) for count, d in zip(counts, sites, strict=True))
+    return replace(scenario, instance=replace(instance, depots=sites, vehicles=vans))
+
+
+def depots(seconds: float) -> None:
+    """Against the search on the whole network, in the same time."""
+    for case in ((1500, 25, 0.05), (1500, 40, 0.4), (3000, 30, 0.02), (3000, 40, 0.2)):
+        ours = search(scenario := with_own_vans(*case), seconds)
+        with start_workers(worker_count(None), Budget(seconds, None)) as workers:
+            whole = whole_network.search(Model(scenario), SearchSettings(), workers, None).candidates[0]
+        gap = price(scenario, ours) / price(scenario, whole) - 1
+        print(f"{case}: {gap:+.2%}, with {len(ours.depots)} depots against {len(whole.depots)}", flush=True)
+
+
 def huge(seconds: float) -> None:
     scenario = with_windows(lrpsim.generate(100_000, 1000, service_time=5), 900, 180, 0.7)
     types = VehicleType("Van", 120, 20, 0.7), VehicleType("Truck", 260, 45, 1.0, count=4000)
@@ -68,6 +94,8 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["rules", *given]:
             rules(float(given[0]) if given else 60)
+        case ["depots", *given]:
+            depots(float(given[0]) if given else 30)
         case ["huge", *given]:
             _, megabytes, output = measure(__file__, "job", *(given or [120]))
             print(f"{output}, peak {megabytes:.0f} MB")
