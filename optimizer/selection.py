@@ -73,7 +73,8 @@ def optimize(
     budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)
     if start is not None:
         refuse(defects(stated, start := completed(stated, start)))
-    searched = stated if function else _as_searched(stated)
+    narrowed = in_vehicles_that_depots_fill(stated) if start is None else stated  # a start may use the others
+    searched = stated if function else _as_searched(narrowed)
     refuse(_inexpressible(searched, settings.method))
     with start_workers(workers, budget) as started:
         if searched is stated:
@@ -105,7 +106,7 @@ def _for_daily_routes(
 
 def _as_searched(scenario: Scenario) -> Scenario:
     """Simplified, and with a price on sales that are lost after closing time, lest they pass for a saving."""
-    scenario = simplified(in_vehicles_that_depots_fill(scenario))
+    scenario = simplified(scenario)
     if scenario.operations.lost_sale_cost is not None or min(scenario.closing_times.values()) == math.inf:
         return scenario
     price = _LOSS_IN_TRIPS * special_trip(scenario) / max(float(scenario.expected.mean()), 1e-9)

@@ -63,6 +63,15 @@ def test_an_order_that_fits_a_truck_but_no_depot_comes_in_vans_from_two(van_cost
     assert lrpsim.bound(scenario, design, time_limit=5).gap >= 0
 
 
+def test_a_start_may_send_the_rest_of_such_an_order_on_a_truck():
+    """The truck's 14 fit one depot, and the van's 23 the other. Two vans would cost far more."""
+    scenario = case([35, 1, 1], (23, 2), (35, 1), sizes=(25, 22), vehicle_types={"Van": {"cost": 500}})
+    routes = lrpsim.Route("D1", ("1",), "Van"), lrpsim.Route("D2", ("1", "2", "3"), "Truck")
+    start = lrpsim.Design((lrpsim.OpenDepot("D1", 25), lrpsim.OpenDepot("D2", 22)), routes)
+    design = optimize(Model(scenario), SearchSettings(iterations=60, elite=1), 1, start).designs[0]
+    assert sorted(route.vehicle for route in design.routes) == ["Truck", "Van"]
+
+
 def test_an_order_whose_smallest_load_fits_no_depot_is_refused():
     with pytest.raises(lrpsim.InputError, match="more than the 19 that any depot holds"):
         solved(case([30], (20, None), (44, None), sizes=(19, 19)))
