@@ -58,7 +58,7 @@ def rules(seconds: float) -> None:
 
 
 def with_own_vans(customers: int, depots: int, spare: float) -> lrpsim.Scenario:
-    """Unlike depots that are dear to open. Their own vans together carry `spare` more than the demand."""
+    """Depots that only their own vans limit. Those together carry about `spare` more than the demand."""
     scenario, rng = lrpsim.generate(customers, depots), np.random.default_rng(0)
     instance, total = scenario.instance, float(scenario.nominal.sum())
     shares = rng.dirichlet(np.full(depots, 2))
