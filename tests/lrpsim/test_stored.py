@@ -12,7 +12,8 @@ import lrpsim
 
 V1 = Path(__file__).parents[1] / "stored/v1"
 SECOND_RELEASE = V1.with_name("0.2.0")
-each_release = pytest.mark.parametrize("release", [V1, SECOND_RELEASE], ids=lambda folder: folder.name)
+THIRD_RELEASE = V1.with_name("0.3.0")
+each_release = pytest.mark.parametrize("release", [V1, SECOND_RELEASE, THIRD_RELEASE], ids=lambda folder: folder.name)
 
 
 def test_a_run_folder_gives_the_figures_that_it_stored():
@@ -72,6 +73,16 @@ def test_a_folder_with_a_history_and_a_fleet_keeps_its_days():
     assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
     assert lrpsim.load_design(folder / "routes.csv", scenario).routes == design.routes
     assert len(lrpsim.backtest(scenario, design).dates) == 16
+
+
+@pytest.mark.parametrize("name", ["run", "daily-run"])
+def test_a_folder_with_volumes_breaks_and_paid_time_keeps_its_days(name):
+    folder = THIRD_RELEASE / name
+    scenario = lrpsim.load(folder)
+    design = lrpsim.load_design(folder, scenario)
+    stored = json.loads((folder / "summary.json").read_text())
+    assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
+    assert scenario.has_volume and scenario.has_breaks and scenario.pays_time
 
 
 def test_a_folder_with_joint_days_keeps_them():
