@@ -7,36 +7,55 @@ import warnings
 from collections.abc import Iterable
 from types import ModuleType
 
+from scenarios.diagnostics import Diagnostic
+
 MOST_LISTED = 12
 
 
 class InputError(ValueError):
-    """The input is wrong, or the problem has no solution. `problems` lists each cause."""
+    """The input is wrong or unclear, or the problem has no solution.
 
-    def __init__(self, *problems: str) -> None:
+    `diagnostics` has each error and question as data, and `problems` has each as text.
+    """
+
+    def __init__(self, *problems: str | Diagnostic) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.diagnostics = tuple(Diagnostic(found) if isinstance(found, str) else found for found in problems)
+        self.problems = tuple(map(str, self.diagnostics))
+
+    @property
+    def questions(self) -> tuple[Diagnostic, ...]:
+        return tuple(found for found in self.diagnostics if found.kind == "question")
 
     @property
     def lines(self) -> list[str]:
-        if len(self.problems) == 1:
-            return list(self.problems)
-        lines = [f"{len(self.problems)} problems:", *(f"- {problem}" for problem in self.problems[:MOST_LISTED])]
-        return lines + ([f"- and {len(self.problems) - MOST_LISTED} more"] if len(self.problems) > MOST_LISTED else [])
+        """Every question, and the first errors."""
+        if len(self.diagnostics) == 1:
+            return self.diagnostics[0].lines
+        errors = [found for found in self.diagnostics if found.kind != "question"]
+        counts = {"problem": len(errors), "question": len(self.questions)}
+        lines = [" and ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n) + ":"]
+        for found in (*errors[:MOST_LISTED], *self.questions):
+            first, *more = found.lines
+            lines += [f"- {first}", *(f"  {line}" for line in more)]
+        if len(errors) > MOST_LISTED:
+            lines.append(f"- and {len(errors) - MOST_LISTED} more")
+        return lines
 
     def __str__(self) -> str:
         return "\n".join(self.lines)
 
 
 class InputWarning(UserWarning):
-    """The input can be used, but may not be what its author meant."""
+    """The result is right, but needs care. Its one argument is a `Diagnostic`."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+def warn(message: str | Diagnostic) -> None:
+    diagnostic = Diagnostic(message, "warning") if isinstance(message, str) else message
+    warnings.warn(InputWarning(diagnostic), stacklevel=3)
 
 
-def refuse(problems: Iterable[str]) -> None:
+def refuse(problems: Iterable[str | Diagnostic]) -> None:
     """Raise InputError with all of these problems, if there are any."""
     if found := tuple(problems):
         raise InputError(*found)

@@ -16,6 +16,7 @@ from scenarios.design import Route
 from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
 from scenarios.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
 from scenarios.history.record import Record
+from scenarios.reading import Reading
 from scenarios.roads import course
 from scenarios.travel import Travel
 
@@ -127,7 +128,7 @@ class Instance:
 
     Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
     becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields
-    after them are `scenarios.fleet.RULES`.
+    from `max_volume` to `speed_factor` are `scenarios.fleet.RULES`.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -156,6 +157,7 @@ class Instance:
     break_duration: float | None = None
     max_stops: int | None = None
     speed_factor: float | None = None
+    reading: Reading = field(default_factory=Reading)
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):

@@ -4,10 +4,12 @@ import json
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse, suggestion
 from scenarios.files.output import write_csv, write_text
 from scenarios.files.text import read_text
@@ -39,8 +41,13 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        prefix = str(source)
-        raise type(error)(*(p if p.startswith(prefix) else f"{prefix}: {p}" for p in error.problems)) from None
+        raise type(error)(*(_within(str(source), found) for found in error.diagnostics)) from None
+
+
+def _within(source: str, found: Diagnostic) -> Diagnostic:
+    if found.statement.startswith(source):
+        return found
+    return replace(found, file=f"{source}: {found.file}" if found.file else source)
 
 
 def parse_json(text: str) -> Any:

@@ -1,7 +1,7 @@
 """From whatever a user names as input, to a scenario."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,10 @@ from scenarios.files.roads.router import is_address
 from scenarios.files.settings import ALL_KEYS, READ_KEYS, as_numbers, configure, merged, updated, with_capacity
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding
-from scenarios.files.stored.snapshot import SNAPSHOT, read_snapshot
+from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, read_snapshot
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.workbooks import split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
 from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
@@ -100,7 +101,8 @@ def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
             warn_if_mixed(path)
         if changes.get("orders") is None:
             warn_of_old_fit(saved.instance)
-        return saved
+        snapshot = path / SNAPSHOT if path.is_dir() else path
+        return _with_input_files(saved, [snapshot, snapshot.with_name(ARRAYS)])
     return None
 
 
@@ -133,7 +135,18 @@ def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = No
     else:
         source = _with_more(source if isinstance(source, Scenario) else Scenario(source), sources, options)
     with naming(file or ""):
-        return configure(source, _without_left_out(settings, source) if options.bad_rows == "skip" else settings)
+        scenario = configure(source, _without_left_out(settings, source) if options.bad_rows == "skip" else settings)
+    return _with_input_files(scenario, [file, *sources])
+
+
+def _with_input_files(scenario: Scenario, sources: Iterable[Any]) -> Scenario:
+    """Record those of the sources that are files, so that no output replaces them."""
+    paths = (split_sheet(source)[0] for source in sources if isinstance(source, str | Path))
+    known = scenario.instance.reading
+    files = tuple(dict.fromkeys([*known.files, *(path.resolve() for path in paths if path.is_file())]))
+    if files == known.files:
+        return scenario
+    return replace(scenario, instance=replace(scenario.instance, reading=replace(known, files=files)))
 
 
 def _without_left_out(settings: Mapping[str, Any], source: Scenario | Instance) -> Mapping[str, Any]:

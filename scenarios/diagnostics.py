@@ -1,0 +1,96 @@
+"""What lrpsim has to say about an input, as data that the terminal and the pages format."""
+
+import datetime
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["error", "question", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a question.
+
+    `meaning` completes the sentence "If ...". `settings` give that answer, and are nested as in a scenario file.
+    """
+
+    meaning: str
+    settings: Mapping[str, Any]
+
+    @property
+    def lines(self) -> list[str]:
+        """The settings as lines of a scenario file."""
+        return list(setting_lines(self.settings))
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One finding about an input, and where it was found.
+
+    An `error` must be corrected, and a `question` must be answered with one of its `choices`. A `warning` is about a
+    result that is right but needs care. A `note` says how the input was understood.
+    """
+
+    message: str
+    kind: Kind = "error"
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    choices: tuple[Choice, ...] = ()
+
+    @property
+    def setting(self) -> str | None:
+        """The name of the setting that the first choice gives a value, if there is a choice."""
+        return next((line.rpartition(" = ")[0] for choice in self.choices for line in choice.lines), None)
+
+    @property
+    def statement(self) -> str:
+        """The place and the message, without the choices."""
+        row = None if self.row is None else f"row {self.row}"
+        column = None if self.column is None else f"column {self.column!r}"
+        place = ", ".join(filter(None, (self.file, row, column)))
+        return f"{place}: {self.message}" if place else self.message
+
+    @property
+    def lines(self) -> list[str]:
+        """The statement, and below it each choice with its settings."""
+        lines = [self.statement]
+        for choice in self.choices:
+            lines.append(f"  If {choice.meaning}, set:")
+            lines += [f"      {line}" for line in choice.lines]
+        return lines
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain values that JSON can hold."""
+        choices = [{"meaning": choice.meaning, "settings": dict(choice.settings)} for choice in self.choices]
+        return vars(self) | {"setting": self.setting, "choices": choices}
+
+
+def setting_lines(settings: Mapping[str, Any], section: str = "") -> Iterator[str]:
+    """Write settings as TOML with dotted keys, so that a line means the same wherever a user adds it."""
+    for name, value in settings.items():
+        key = section + _toml_key(name)
+        if isinstance(value, Mapping):
+            yield from setting_lines(value, f"{key}.")
+        elif value is not None:
+            yield f"{key} = {_toml_value(value)}"
+
+
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch("[A-Za-z0-9_]+", name) else _toml_value(name)
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_toml_key(name)} = {_toml_value(item)}" for name, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml_value, value)) + "]"
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
