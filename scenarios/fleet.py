@@ -45,9 +45,11 @@ class VehicleType:
     break_duration: float | None = None
     max_stops: int | None = None
     speed_factor: float | None = None
+    speed: float | None = None
+    """In the scenario's units. Loading a scenario turns it into the `speed_factor` that gives this speed."""
 
     def __post_init__(self) -> None:
-        check_figures(self, (*_FIGURES, "count"), f"vehicle {self.id!r}: ")
+        check_figures(self, (*_FIGURES, "count", "speed"), f"vehicle {self.id!r}: ")
 
 
 def check_figures(owner: object, names: Sequence[str], prefix: str = "") -> None:

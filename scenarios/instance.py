@@ -85,6 +85,7 @@ class Depot:
     earliest: float | None = None
     latest: float | None = None
     radius: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         who = f"depot {self.id!r}"
@@ -123,8 +124,8 @@ class History:
 class Instance:
     """Customers are nodes 0 to n - 1, and the depots follow.
 
-    `notes` say how the input was understood, `doubts` what of it was passed over or guessed, and `units` what its
-    times, distances and amounts are in, if it says. With `clock`, times are minutes after midnight.
+    `notes` say how the input was understood, and `doubts` are the warnings about it. `units` says what its times,
+    distances and amounts are in, if the input states that. With `clock`, times are minutes after midnight.
 
     Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
     becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields

@@ -17,7 +17,8 @@ from scenarios.files.text import read_text
 VERSIONS = {
     "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
     "lrpsim-scenario": 1,
-    "lrpsim-snapshot": 5,  # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules
+    # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules; 6 reading settings
+    "lrpsim-snapshot": 6,
     "lrpsim-summary": 3,  # as its designs
     "lrpsim-contents": 1,
     "lrpsim-trace": 3,  # 2 adds capacity and the event skip; 3 limits, volume and breaks

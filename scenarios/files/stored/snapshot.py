@@ -74,7 +74,8 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
 
 def _stated(fields: dict[str, Any]) -> dict[str, Any]:
     """Without the rules that are not set, so that data keeps its fingerprint when a release adds one."""
-    return {key: value for key, value in fields.items() if value is not None or key not in (*RULES, "radius")}
+    optional = (*RULES, "radius", "name", "speed")
+    return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 
 def fingerprint(instance: Instance) -> str:
