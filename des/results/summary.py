@@ -9,7 +9,6 @@ import numpy as np
 from des.results import statistics
 from des.results.days import COSTS, Days
 from des.results.dispatching import Dispatching, served_from, shipments, vehicles_needed
-from des.results.ordering import in_order
 from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
 
@@ -96,7 +95,8 @@ def on_time(days: Days) -> Estimate:
 def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     columns, count = days.columns, len(days)
     intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
-    ordered, se = in_order(days.total), intervals["total"].se or 0.0
+    ordered = np.sort(days.total)
+    se = intervals["total"].se or 0.0
     refilled = columns["detours"] + columns["round_trips"] > 0
     short = (columns["lost"] > 0) | (columns["late"] > 0) if "lost" in columns else np.zeros(1, dtype=bool)
     failing = statistics.proportions([int(np.count_nonzero(hit)) for hit in (refilled, short, refilled | short)], count)

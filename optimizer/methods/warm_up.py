@@ -15,12 +15,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
-
 from des.compiled.engine import run
 from des.itinerary import Itinerary
 from des.model import Model
-from des.results.ordering import LEAST_COUNTED, in_order
 from des.sampling.demands import sample
 from des.sampling.streams import uniforms
 from des.simulation import run_days
@@ -110,7 +107,6 @@ def _compile_the_rest(needs: list[str]) -> None:
     model = Model(Scenario(replace(generate(4, 2), trips=trips), demand))
     compile_engine(model)
     _propose_depots()
-    in_order(np.zeros(LEAST_COUNTED))
     uniforms(0, 0, 0, 0, 0)
 
 

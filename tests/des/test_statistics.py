@@ -5,7 +5,6 @@ from scipy import stats
 
 import lrpsim
 from des.results import statistics
-from des.results.ordering import in_order
 from scenarios.demand import Observed
 
 
@@ -51,10 +50,3 @@ def test_running_until_a_precision(solution):
     assert found == lrpsim.simulate(solution.scenario, solution.design, found.replications).summary
     with pytest.warns(lrpsim.InputWarning, match="precision is"):
         lrpsim.simulate(solution.scenario, solution.design, 100, precision=0.1)
-
-
-@pytest.mark.parametrize("kinds", [1, 3, 2000, 2100, 60_000])
-def test_counting_gives_the_order_that_sorting_does(kinds):
-    rng = np.random.default_rng(kinds)
-    values = rng.choice(np.r_[0.0, rng.normal(size=kinds - 1)], 60_000)
-    assert in_order(values).tolist() == sorted(values.tolist())
