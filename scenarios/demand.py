@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import gammaincinv, ndtr
 
 from fuzzy import sampling
 from fuzzy.sets import FuzzySet
@@ -13,15 +14,9 @@ from scenarios.errors import InputError, check_range
 
 # Continuous quantiles are tabulated at these normal scores, which reach further than a 32-bit uniform number does.
 SCORES = np.linspace(-6.5, 6.5, 521)
-_ORDER_SIZES = 64
-
-
-def normal_cdf(scores: Array) -> Array:
-    return np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores.tolist()])
-
-
-LEVELS = normal_cdf(SCORES)
+LEVELS = ndtr(SCORES)
 WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+_ORDER_SIZES = 64
 
 
 class Demand:
@@ -137,8 +132,7 @@ class Normal(_WithSpread):
     @property
     def nominal(self) -> float:
         z = self.mean / self.sd
-        below = math.erfc(z / math.sqrt(2)) / 2
-        return self.mean * (1 - below) + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+        return self.mean * float(ndtr(z)) + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
     def quantiles(self) -> Array:
         return self.mean + self.sd * SCORES
@@ -151,8 +145,6 @@ class Gamma(_WithSpread):
     kind = "gamma"
 
     def quantiles(self) -> Array:
-        from scipy.special import gammaincinv
-
         return gammaincinv((self.mean / self.sd) ** 2, LEVELS) * self.sd**2 / self.mean
 
 

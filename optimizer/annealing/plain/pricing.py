@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from des.compiled.step import SINGLE_TOLERANCE, visit
 from des.model import Model
@@ -14,7 +15,6 @@ from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.state import State, copy_stops, link, reverse
 from optimizer.problem.arrays import Arrays, Problem
 from optimizer.problem.random_numbers import mix
-from scenarios.demand import normal_cdf
 from scenarios.scenario import Scenario
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)
@@ -83,7 +83,7 @@ def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
     some = scenario.demands[:: 1 + len(scenario.demands) // 200]
     dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
     loads = np.linspace(0, 2 * limit, 2 * RISK_STEPS + 1)
-    return normal_cdf((loads - capacity) / np.sqrt(dispersion * loads + 1e-18))
+    return ndtr((loads - capacity) / np.sqrt(dispersion * loads + 1e-18))
 
 
 @inner
