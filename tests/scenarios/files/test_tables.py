@@ -41,7 +41,6 @@ def customers_of(scenario):
     return [(c.id, c.x, c.y, c.demand) for c in scenario.instance.customers]
 
 
-@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize(
     "data",
     [
@@ -64,9 +63,8 @@ def test_an_ordinary_file_reads_like_the_clean_one(load, data):
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Магазин на площади", "cp1251"), ("Café Müller", "cp1252")])
-def test_a_guessed_code_page_is_announced(load, name, encoding):
-    with pytest.warns(lrpsim.InputWarning, match="set `encoding`"):
-        assert customers_of(load(f"id,x,y,demand\n{name},1,1,1\n".encode(encoding)))[0][0] == name
+def test_a_code_page_is_detected_or_set(load, name, encoding):
+    assert customers_of(load(f"id,x,y,demand\n{name},1,1,1\n".encode(encoding)))[0][0] == name
     assert customers_of(load("id,x,y,demand\nŁódź,1,1,1\n".encode("cp1250"), encoding="cp1250"))[0][0] == "Łódź"
 
 
@@ -129,7 +127,7 @@ def test_limits(load, tmp_path, monkeypatch):
 
 
 def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(load):
-    with pytest.raises(lrpsim.InputError, match="line 3: a stray byte"):
+    with pytest.raises(lrpsim.InputError, match="line 3: the text is not valid utf-8"):
         load("id,x,y,demand\nZürich Süd-Öst,1,1,1\n".encode() + b"Caf\xe9,2,2,2\n")
 
 
