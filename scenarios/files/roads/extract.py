@@ -15,22 +15,16 @@ from scenarios.files.roads.preparing import MAIN_ROADS, NETWORK, prepared
 from scenarios.files.roads.router import RoadTable, line_in, table_in
 
 _ENDINGS = (".pbf", ".osm", ".osm.bz2")
-_OTHER_WAY = "or give the address of your own OSRM server, as in --roads http://localhost:5000"
+_OTHER_WAY = "Or give the address of your own OSRM server, as in --roads http://localhost:5000."
 
 
 def check_extract(path: Path) -> None:
+    """Raise InputError if the file is not named like an extract, or the libraries that read one are missing."""
     if not path.name.endswith(_ENDINGS):
-        raise InputError(
-            f"roads: {path} is no OpenStreetMap extract; name a file that ends in .osm.pbf, in lower case, {_OTHER_WAY}"
-        )
+        raise InputError(f"roads: {path} is not an OpenStreetMap extract. Name a .osm.pbf file. {_OTHER_WAY}")
     if not (find_spec("osrm") and find_spec("osmium")):
-        if sys.version_info < (3, 12):
-            raise InputError(
-                f"roads from an extract need Python 3.12 or later and the extra roads; use those, {_OTHER_WAY}"
-            )
-        raise InputError(
-            f"roads from an extract need the extra roads; run pip install osrm-bindings osmium, {_OTHER_WAY}"
-        )
+        needs = "Python 3.12 or later and the extra roads" if sys.version_info < (3, 12) else "the extra roads"
+        raise InputError(f"roads: an extract needs {needs} (pip install osrm-bindings osmium). {_OTHER_WAY}")
 
 
 class Extract:
@@ -38,13 +32,15 @@ class Extract:
         check_extract(path)
         import osrm
 
-        self._osrm, self._folder, self.name = osrm, prepared(path, profile), f"{path.name}, for a {profile}"
+        self.name = f"{path.name}, for a {profile}"
+        self._osrm = osrm
+        self._folder = prepared(path, profile)
         try:
             self._engine = osrm.OSRM(
                 storage_config=str(self._folder / NETWORK), algorithm="CH", use_shared_memory=False
             )
         except RuntimeError as error:
-            raise InputError(f"{path}: its prepared files are damaged ({error}); delete {self._folder}") from None
+            raise InputError(f"{path}: its prepared files are damaged ({error}). Delete {self._folder}.") from None
         atexit.register(_let_go, weakref.ref(self))
 
     def table(self, points: Array) -> RoadTable:
@@ -55,22 +51,23 @@ class Extract:
         return float(reply["waypoints"][0]["distance"])
 
     def line(self, origin: Array, destination: Array) -> Array:
-        ends, options = [origin.tolist(), destination.tolist()], {"geometries": "geojson", "overview": "simplified"}
+        ends = [origin.tolist(), destination.tolist()]
+        options = {"geometries": "geojson", "overview": "simplified"}
         return line_in(self._ask(self._engine.Route, self._osrm.RouteParameters, ends, **options))
 
     def main_roads(self, low: Array, high: Array) -> list[Array]:
         return main_roads(self._folder / MAIN_ROADS, low, high)
 
     def _ask(self, service: Callable[[Any], Any], parameters: Any, points: list[list[float]], **options: Any) -> Any:
-        """The coordinates are rounded as they are for a server."""
+        """Call one of OSRM's services, with the coordinates rounded as they are for a server."""
         coordinates = [(round(x, 6), round(y, 6)) for x, y in points]
         try:
             return service(parameters(coordinates=coordinates, generate_hints=False, **options))
         except RuntimeError as error:
-            raise InputError(f"roads: on {self.name}, OSRM answers {error}") from None
+            raise InputError(f"roads: OSRM fails on {self.name} ({error}). Check that it covers your places.") from None
 
 
 def _let_go(reference: "weakref.ref[Extract]") -> None:
-    """The bindings print a page of complaints about an engine that is still alive when Python ends."""
+    """Release the engine, since the bindings print warnings about one that is still alive when Python ends."""
     if extract := reference():
         del extract._engine

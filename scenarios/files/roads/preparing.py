@@ -14,32 +14,32 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from filelock import FileLock
+from platformdirs import user_cache_path
 
 from scenarios.errors import InputError
 from scenarios.files.roads.backdrop import write_main_roads
 
-NETWORK, MAIN_ROADS = "roads.osrm", "main-roads.npz"
+NETWORK = "roads.osrm"
+MAIN_ROADS = "main-roads.npz"
 _SIZES = "sizes.json"
 _LAYOUT = 1  # of a prepared folder
 _TRUCK = Path(__file__).with_name("truck.lua")
-_LIKELY = "is the file damaged, as by a broken download, or is memory short?"
 _HEARTBEAT = 10  # seconds
 
 progress = logging.getLogger("lrpsim")
 
 
 def cache_folder() -> Path:
-    root = os.getenv("XDG_CACHE_HOME") or os.getenv("LOCALAPPDATA") or Path.home() / ".cache"
-    return Path(root, "lrpsim", "roads")
+    return user_cache_path("lrpsim", appauthor=False) / "roads"
 
 
 def prepared(extract: Path, profile: str) -> Path:
-    """The folder. It gets its name only once it is whole, so what an interrupted run leaves is never taken for one."""
+    """Return the folder with OSRM's files for the extract, and prepare them if they are missing or incomplete."""
     try:
         with extract.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256")
     except OSError as error:
-        raise InputError(f"{extract}: cannot be read: {error.strerror or error}") from None
+        raise InputError(f"{extract}: the file cannot be read ({error.strerror or error}).") from None
     digest.update(f"{_LAYOUT} {version('osrm-bindings')} {profile}".encode())
     digest.update(_TRUCK.read_bytes() if profile == "truck" else b"")
     folder = cache_folder() / digest.hexdigest()[:32]
@@ -50,8 +50,10 @@ def prepared(extract: Path, profile: str) -> Path:
                 if not _is_whole(folder):
                     _prepare(extract, profile, folder)
     except OSError as error:
-        where = f"{folder.parent}, which XDG_CACHE_HOME moves"
-        raise InputError(f"{extract}: cannot be prepared in {where}: {error.strerror or error}") from None
+        raise InputError(
+            f"{extract}: the prepared roads cannot be stored in {folder.parent} ({error.strerror or error}). "
+            "Check that the folder is writable and that the disk has room."
+        ) from None
     return folder
 
 
@@ -74,8 +76,9 @@ def _prepare(extract: Path, profile: str, folder: Path) -> None:
     profiles = Path(package.origin).parent / "share" / "profiles"
     draft = Path(tempfile.mkdtemp(prefix=f"{folder.name}-", dir=folder.parent))
     try:
-        progress.info(f"Preparing {extract.name} for a {profile}. That is done only once.")
-        script, network = _TRUCK if profile == "truck" else profiles / "car.lua", draft / NETWORK
+        progress.info(f"Preparing {extract.name} for a {profile}. This is done only once.")
+        script = _TRUCK if profile == "truck" else profiles / "car.lua"
+        network = draft / NETWORK
         _run("1 of 3, reading the roads", extract, profiles, "extract", "-p", script, "-o", network, extract.absolute())
         _run("2 of 3, indexing them", extract, profiles, "contract", network)
         progress.info("  3 of 3, drawing the main ones")
@@ -88,7 +91,8 @@ def _prepare(extract: Path, profile: str, folder: Path) -> None:
 
 def _run(step: str, extract: Path, profiles: Path, *arguments: object) -> None:
     command = [sys.executable, "-Pm", "osrm", *map(str, arguments)]
-    environment, began = os.environ | {"LRPSIM_OSRM_PROFILES": str(profiles)}, time.monotonic()
+    environment = os.environ | {"LRPSIM_OSRM_PROFILES": str(profiles)}
+    began = time.monotonic()
     progress.info(f"  {step}")
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment) as process:
         while True:
@@ -100,5 +104,8 @@ def _run(step: str, extract: Path, profiles: Path, *arguments: object) -> None:
     if process.returncode:
         lines = output.decode(errors="replace").strip().splitlines()
         errors = [line.partition("[error]")[2].strip() for line in lines if "[error]" in line]
-        said = (errors or [f"it ended with the code {process.returncode}; {_LIKELY}"])[0][:300]
-        raise InputError(f"{extract}: OSRM cannot prepare this as an OpenStreetMap extract with roads: {said}")
+        cause = errors[0][:300] if errors else f"exit code {process.returncode}"
+        raise InputError(
+            f"{extract}: OSRM cannot prepare this file ({cause}). "
+            "Check that it is a complete OpenStreetMap extract with roads, and that enough memory is free."
+        )

@@ -1,15 +1,14 @@
 """The user's own OSRM server, by its HTTP API. No other address is ever contacted."""
 
 import json
-import time
 from collections.abc import Callable
-from http.client import HTTPException
 from typing import Any, TypeVar
-from urllib.error import HTTPError
-from urllib.parse import urlsplit
-from urllib.request import HTTPRedirectHandler, ProxyHandler, build_opener
+from urllib.parse import unquote, urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 import numpy as np
+import urllib3
+from urllib3.exceptions import HTTPError, MaxRetryError
 
 from lrpsim_jit import Array
 from scenarios.errors import InputError
@@ -18,9 +17,12 @@ from scenarios.files.roads.router import RoadTable, line_in, table_in
 T = TypeVar("T")
 
 _BLOCK = 100  # a server as shipped takes 100 × 100 pairs
-_TIMEOUT, _PAUSES = 60, (0.5, 2, 5)  # seconds
+_TIMEOUT = 60  # seconds
+_TRIES = 4
+_RETRY = urllib3.Retry(
+    _TRIES - 1, status_forcelist=(408, 429, 500, 502, 503, 504), backoff_factor=1, retry_after_max=_TIMEOUT
+)
 _TOO_LONG = (413, 414, 431)
-_PASSING = (408, 429, 500, 502, 503, 504)
 _MOST_BYTES = 50_000_000
 
 
@@ -28,9 +30,17 @@ class _TooBig(InputError):
     pass
 
 
-class _StayHere(HTTPRedirectHandler):
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
+def _connections(scheme: str, host: str) -> urllib3.PoolManager:
+    """Connect through the system's proxy, if it has one for this host. This computer is always reached directly."""
+    proxy = getproxies().get(scheme)
+    if not proxy or urlsplit(f"//{host}").hostname in ("localhost", "127.0.0.1", "::1") or proxy_bypass(host):
+        return urllib3.PoolManager()
+    try:
+        url = urllib3.util.parse_url(proxy if "://" in proxy else f"http://{proxy}")
+        login = urllib3.make_headers(proxy_basic_auth=unquote(url.auth) if url.auth else None)
+        return urllib3.ProxyManager(url._replace(auth=None).url, proxy_headers=login)
+    except ValueError:
+        raise InputError(f"roads: {scheme}_proxy must be the address of an HTTP proxy. Correct or unset it.") from None
 
 
 class Server:
@@ -41,19 +51,23 @@ class Server:
         except ValueError:
             is_sound = False
         if not is_sound or parts.username or parts.query or parts.fragment or not address.isascii():
-            raise InputError("roads: a server's address is as http://localhost:5000, without a password or a query")
-        self._base, self.name = parts.geturl().rstrip("/"), f"the OSRM server at {parts.netloc}"
-        is_local = parts.hostname in ("localhost", "127.0.0.1", "::1")
-        self._opener = build_opener(_StayHere, ProxyHandler({} if is_local else None))
+            raise InputError(
+                "roads: this is not a valid address of a server. "
+                "Write it like http://localhost:5000, without a password or a query."
+            )
+        self.name = f"the OSRM server at {parts.netloc}"
+        self._base = parts.geturl().rstrip("/")
+        self._connections = _connections(parts.scheme, parts.netloc)
 
     def table(self, points: Array) -> RoadTable:
-        """In blocks, which are halved for as long as the server refuses them."""
+        """Ask for the table in blocks, and halve their size while the server refuses them."""
         size = _BLOCK
         while True:
             try:
                 return self._in_blocks(points, size)
             except _TooBig:
-                if (size := min(size, len(points)) // 2) < 1:
+                size = min(size, len(points)) // 2
+                if size < 1:
                     raise
 
     def _in_blocks(self, points: Array, size: int) -> RoadTable:
@@ -62,27 +76,25 @@ class Server:
         whole = RoadTable(np.empty(square), np.empty(square), np.empty_like(points), np.empty(len(points)))
         for rows in blocks:
             for columns in blocks:
-                part, cells = self._block(points, rows, columns), np.ix_(rows, columns)
-                whole.distances[cells], whole.durations[cells] = part.distances, part.durations
-            whole.snapped[rows], whole.snaps[rows] = part.snapped, part.snaps
+                part = self._block(points, rows, columns)
+                whole.distances[np.ix_(rows, columns)] = part.distances
+                whole.durations[np.ix_(rows, columns)] = part.durations
+            whole.snapped[rows] = part.snapped
+            whole.snaps[rows] = part.snaps
         return whole
 
     def _block(self, points: Array, rows: Array, columns: Array) -> RoadTable:
-        """OSRM snaps otherwise if all places of a request lie in one small network. And it takes no single place.
+        """Ask for one block of the table.
 
-        So the first and the last are always there.
+        Every request includes the first and the last place. OSRM refuses a single place, and it snaps places
+        differently if all of them lie in one small network.
         """
         asked = np.unique(np.r_[rows, columns, 0, len(points) - 1])
         sources, targets = (";".join(map(str, np.searchsorted(asked, nodes))) for nodes in (rows, columns))
         options = f"sources={sources}&destinations={targets}&annotations=duration,distance"
         part = self._ask("table", points[asked], options, table_in)
-        if (
-            not part.distances.shape
-            == part.durations.shape
-            == (len(part.snaps), len(columns))
-            == (len(rows), len(columns))
-        ):
-            raise InputError(f"roads: {self.name} sent a table of another size than was asked for")
+        if {part.distances.shape, part.durations.shape, (len(part.snaps), len(columns))} != {(len(rows), len(columns))}:
+            raise self._failure("sent a table of another size than was asked for")
         return part
 
     def nearest(self, point: Array) -> float:
@@ -103,36 +115,40 @@ class Server:
         except (ValueError, KeyError, TypeError, RecursionError):
             code, message = None, ""
         if code == "TooBig" or status in _TOO_LONG:
-            raise _TooBig(f"roads: {self.name} refuses even the smallest request as too big")
+            raise _TooBig(f"roads: {self.name} refuses even the smallest request. Raise its --max-table-size.")
         if code is None:
-            raise InputError(
-                f"roads: {self.name} answers with HTTP {status}, and not as OSRM does; is that its address?"
-            )
+            raise self._failure(f"answers with HTTP {status}, and not as OSRM does")
         if code != "Ok":
-            raise InputError(f"roads: {self.name} answers {code}: {message}")
+            raise self._failure(f"answers {code}: {message}", "Check that its map covers all of your places.")
         try:
             return read(reply)
         except KeyError as error:
-            raise InputError(f"roads: the reply of {self.name} lacks {error}; it takes OSRM 5.21 or later") from None
+            raise self._failure(f"sent a reply that lacks {error}", "Use OSRM 5.21 or later.") from None
         except (ValueError, TypeError, IndexError):
-            raise InputError(f"roads: the reply of {self.name} is not laid out as OSRM's are") from None
+            raise self._failure("sent a reply that does not have OSRM's format") from None
 
     def _fetch(self, url: str) -> tuple[int, bytes]:
-        """What may pass is tried again."""
-        for pause in (*_PAUSES, None):
-            try:
+        """Return the status and the body of the reply. Redirects are not followed."""
+        retry = _RETRY
+        try:
+            while True:
+                response = self._connections.request(
+                    "GET", url, retries=retry, timeout=_TIMEOUT, redirect=False, preload_content=False
+                )
                 try:
-                    response = self._opener.open(url, timeout=_TIMEOUT)
-                except HTTPError as refusal:
-                    response = refusal
-                with response:
-                    if response.status not in _PASSING:
-                        body = response.read(_MOST_BYTES)
-                        if not getattr(response, "length", 0):
-                            return response.status, body
-                    failure = f"HTTP {response.status}" if response.status in _PASSING else "the reply broke off"
-            except (OSError, HTTPException) as error:
-                failure = str(getattr(error, "reason", error)) or type(error).__name__
-            if pause is not None:
-                time.sleep(pause)
-        raise InputError(f"roads: {self.name} failed {len(_PAUSES) + 1} times: {failure}")
+                    with response:
+                        body = response.read(_MOST_BYTES + 1)
+                    break
+                except HTTPError as error:  # urllib3 retries a broken body only if it may read one of any size.
+                    retry = (response.retries or retry).increment("GET", url, error=error)
+                    retry.sleep()
+        except MaxRetryError as error:
+            raise self._failure(f"failed {_TRIES} times ({error.reason})") from None
+        except HTTPError as error:
+            raise self._failure(f"cannot be used ({error})") from None
+        if len(body) > _MOST_BYTES:
+            raise self._failure(f"sent a reply of more than {_MOST_BYTES:,} bytes")
+        return response.status, body
+
+    def _failure(self, what: str, advice: str = "Check the address, and that OSRM is running there.") -> InputError:
+        return InputError(f"roads: {self.name} {what}. {advice}")

@@ -7,6 +7,7 @@ import threading
 from contextlib import contextmanager
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -27,18 +28,23 @@ STALL, CUT = "stall", "cut"
 
 
 @pytest.fixture(autouse=True)
-def impatient(monkeypatch):
-    monkeypatch.setattr("scenarios.files.roads.server._PAUSES", (0, 0, 0))
+def pauses(monkeypatch):
+    """Record the pauses between tries instead of waiting."""
+    pauses = []
+    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=pauses.append))
+    return pauses
 
 
 @contextmanager
-def answering(*replies):
+def answering(*replies, retry_after=None, logins=None):
     """The address, and the paths that were asked for. The last reply is repeated."""
     asked, over = [], threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path)
+            if logins is not None:
+                logins.append(self.headers["Proxy-Authorization"])
             status, reply = replies[min(len(asked), len(replies)) - 1]
             if reply == STALL:
                 over.wait()
@@ -47,6 +53,8 @@ def answering(*replies):
             self.send_response(status)
             self.send_header("Content-Length", str(len(body) + 10 * (reply == CUT)))
             self.send_header("Location", "/elsewhere")
+            if retry_after:
+                self.send_header("Retry-After", retry_after)
             self.end_headers()
             self.wfile.write(body)
 
@@ -75,7 +83,8 @@ def test_brief_failures_are_outlasted():
 @pytest.mark.parametrize(
     ("reply", "said"),
     [
-        ((500, "oops"), "failed 4 times: HTTP 500"),
+        ((500, "oops"), "failed 4 times.*500"),
+        ((200, CUT), "failed 4 times.*IncompleteRead"),
         ((200, STALL), "timed out"),
         ((400, {"code": "NoSegment", "message": "no road near"}), "answers NoSegment: no road near"),
         ((400, {"code": "TooBig"}), "even the smallest"),
@@ -92,6 +101,38 @@ def test_a_failure_is_named(reply, said, monkeypatch):
     with answering(reply) as (address, asked), pytest.raises(lrpsim.InputError, match=said):
         load(address)
     assert all(path.startswith("/table/") for path in asked)
+
+
+@pytest.mark.parametrize(("retry_after", "expected"), [(None, [2, 4]), ("7", [7, 7, 7]), ("86400", [60, 60, 60])])
+def test_a_busy_server_sets_the_pauses_up_to_a_minute(pauses, retry_after, expected):
+    with answering(*[(429, "busy")] * 3, (200, TABLE), retry_after=retry_after) as (address, _):
+        load(address)
+    assert pauses == expected
+
+
+def test_all_kinds_of_failure_share_four_tries():
+    with answering((503, "busy"), (200, CUT), (503, "busy"), (200, CUT), (200, TABLE)) as (address, asked):
+        with pytest.raises(lrpsim.InputError, match="failed 4 times"):
+            load(address)
+        assert len(asked) == 4
+
+
+def test_a_huge_reply_is_refused(monkeypatch):
+    monkeypatch.setattr("scenarios.files.roads.server._MOST_BYTES", 50)
+    with answering((200, TABLE)) as (address, _), pytest.raises(lrpsim.InputError, match="more than 50 bytes"):
+        load(address)
+
+
+def test_a_proxy_is_used_except_for_this_computer(monkeypatch):
+    logins = []
+    with answering((200, TABLE), logins=logins) as (proxy, proxied), answering((200, TABLE)) as (address, asked):
+        monkeypatch.setenv("http_proxy", proxy.replace("//", "//Aladdin:open%20sesame@"))
+        monkeypatch.setenv("no_proxy", "other.invalid")
+        load(address)
+        assert (len(asked), proxied) == (1, [])
+        load("http://osrm.invalid:5000")  # Only the mock proxy is contacted.
+    assert proxied[0].startswith("http://osrm.invalid:5000/table/")
+    assert logins == ["Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ=="]  # the example of RFC 7617
 
 
 def test_a_server_that_fails_later_costs_only_the_lines(tmp_path):
@@ -126,7 +167,7 @@ def test_other_refusals(monkeypatch):
         lrpsim.load("example:riverside", roads="map.osm.pbf")
     with pytest.raises(lrpsim.InputError, match="give roads too"):
         load(None, road_profile="truck")
-    with pytest.raises(lrpsim.InputError, match="address is as"):
+    with pytest.raises(lrpsim.InputError, match="not a valid address"):
         load("file:///map")
     monkeypatch.setattr("scenarios.files.roads.extract.find_spec", lambda _: None)
     wanted = "Python 3.12 or later" if sys.version_info < (3, 12) else "the extra roads"
