@@ -1,140 +1,147 @@
-"""The sheets of a workbook."""
+"""The sheets of a workbook, read by Calamine."""
 
-import re
-import zipfile
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from scenarios import limits
 from scenarios.errors import InputError, some
-from scenarios.files.tables.cell_marks import Marks, read_marks, sheet_part
-from scenarios.files.tables.headers import Layout, plain, too_many_rows
-from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables import cell_marks
+from scenarios.files.tables.headers import Layout, plain
+from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row, Score, best_score, filled
 from scenarios.files.text import read_bytes
+
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 
 
 def split_sheet(source: str | Path) -> tuple[Path, str | None]:
-    """`book.xlsx#Sites` names a sheet."""
+    """Split a name such as `book.xlsx#Sites` into the file and the sheet."""
     file, mark, sheet = str(source).rpartition("#")
     return (Path(file), sheet) if mark and not Path(source).exists() and Path(file).is_file() else (Path(source), None)
 
 
 def is_workbook(path: Path) -> bool:
-    return read_bytes(path, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-def _calamine(path: Path, action: Callable[[Any], Any]) -> Any:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        with path.open("rb") as file:
-            return action(CalamineWorkbook.from_filelike(file))
-    except (KeyboardInterrupt, InputError):
-        raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
-        raise InputError(f"{path}: the workbook is damaged or protected by a password: {error}") from None
-
-
-def _check_workbook_size(path: Path) -> None:
-    """A sheet is read into a full rectangle, so one stray cell far out could take all memory."""
-    limits.check_limit(f"{path}: size in bytes", path.stat().st_size, limits.UNPACKED_WORKBOOK_BYTES)
-    if not zipfile.is_zipfile(path):
-        return
-    try:
-        with zipfile.ZipFile(path) as book:
-            unpacked = sum(entry.file_size for entry in book.infolist())
-            limits.check_limit(f"{path}: unpacked size in bytes", unpacked, limits.UNPACKED_WORKBOOK_BYTES)
-            for name in (name for name in book.namelist() if re.search(r"worksheets/[^/]*\.xml$", name)):
-                xml = book.read(name)
-                if wide := set(re.findall(rb'<c r="([A-Z]{2,3})[0-9]+"[^>/]*>', xml)):
-                    width = max(sum((c - 64) * 26**k for k, c in enumerate(letters[::-1])) for letters in wide)
-                    height = max(map(int, re.findall(rb'<row r="([0-9]{1,9})"[^>/]*>', xml)), default=1)
-                    limits.check_limit(f"{path}: cells up to a sheet's last one", width * height, limits.WORKBOOK_CELLS)
-    except InputError:
-        raise
-    except Exception as error:  # each decompressor has errors of its own
-        raise InputError(f"{path}: the workbook is damaged: {error}") from None
-
-
-def _visible_sheets(book: Any) -> list[str]:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
-
-    usual = (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
-    return [sheet.name for sheet in usual if sheet.visible == SheetVisibleEnum.Visible]
+    return read_bytes(path, 4) in (_ZIP, _XLS)
 
 
 def sheet_named(path: Path, spellings: str) -> str | None:
-    """The workbook's visible sheet that has one of these names."""
-    _check_workbook_size(path)
-    names = _calamine(path, _visible_sheets)
-    return next((name for word in spellings.split() for name in names if plain(name) == word), None)
+    """Return the workbook's visible sheet that has one of these names."""
+    with _opened(path) as book:
+        return book.named(spellings)
 
 
 def other_sheets(path: Path, tables: Collection[str]) -> list[str]:
-    """The visible sheets that hold anything, and are none of the tables with these names."""
-
-    def find(book: Any) -> list[str]:
-        others = (name for name in _visible_sheets(book) if _named(path, name) not in tables)
-        return [name for name in others if book.get_sheet_by_name(name).height]
-
-    return list(_calamine(path, find))
-
-
-def _named(file: Path | str, sheet: str) -> str:
-    return f"{file}, sheet {sheet!r}"
+    """Return the visible sheets that hold anything, and are none of the tables with these names."""
+    with _opened(path) as book:
+        return [name for name in book.visible if _title(path, name) not in tables and book.holds_anything(name)]
 
 
 def sheet_grid(path: Path, sheet: str | None, layout: Layout, score: Score) -> Grid:
-    """A hidden sheet is read only if it is named."""
-    sheet = sheet_named(path, "" if sheet else layout.sheets) or sheet
-
-    def head(book: Any, name: str) -> Iterable[tuple[int, Row]]:
-        return enumerate(book.get_sheet_by_name(name).to_python(nrows=4 * HEAD_ROWS))
-
-    def read(book: Any) -> Grid:
-        name = sheet or max(_visible_sheets(book), key=lambda name: best_score(head(book, name), score), default="")
-        if name not in book.sheet_names:
-            raise InputError(f"{path}: there is no sheet {name!r}, only {some(book.sheet_names)}")
-        _check_row_count(path, name, layout)
-        cells = book.get_sheet_by_name(name)
-        if cells.height > layout.most_rows + BLANK_ROWS:
-            limits.check_limit(f"{path}: rows of {layout.name}", cells.height, layout.most_rows)
-        rows = _marked(cells.to_python() if cells.start else [], cells.start or (0, 0), read_marks(path, name))
-        return Grid(_named(path, name), filled(rows), label=_named(path.name, name))
-
-    return _calamine(path, read)
+    """Read `sheet`, or else the visible sheet whose name or header fits the layout best."""
+    with _opened(path) as book:
+        name = sheet or book.named(layout.sheets) or book.with_best_header(score)
+        if name not in book.names:
+            raise InputError(f"{path}: there is no sheet {name!r}. Name one of {some(book.names)} after a #.")
+        return Grid(_title(path, name), filled(book.rows(name, layout)), label=_title(path.name, name))
 
 
-def _check_row_count(path: Path, sheet: str, layout: Layout) -> None:
-    """Calamine can only read a sheet whole, so the rows of an xlsx file are counted first, and only up to the limit."""
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as book:
-        if "xl/workbook.xml" in book.namelist():
-            count, part = 0, book.open(sheet_part(book, sheet))
-            while chunk := part.read(1 << 20):
-                count += sum(b"<v>" in row or b"<is>" in row for row in chunk.split(b"</row>")[:-1])
-                if count > layout.most_rows + HEAD_ROWS:
-                    raise too_many_rows(str(path), layout)
+def _title(file: Path | str, sheet: str) -> str:
+    return f"{file}, sheet {sheet!r}"
 
 
-def _marked(cells: list[list[Any]], start: tuple[int, int], marks: Marks) -> Iterable[tuple[int, Row]]:
-    """Numbered rows, with each error as its text, and a merged cell's value in all the filled rows that it spans."""
-    if not (marks.errors or marks.merged):
-        return enumerate(cells, start[0] + 1)
-    rows = {number: [""] * start[1] + list(row) for number, row in enumerate(cells, start[0])}
-    for (number, column), error in marks.errors.items():
-        row = rows.setdefault(number, [])
-        row += [""] * (column + 1 - len(row))
-        row[column] = error
-    kept = dict(filled(sorted(rows.items())))
-    numbers, width = list(kept), max(map(len, rows.values()), default=0)
-    for (top, left), (bottom, right) in marks.merged:
-        if top in kept and left < len(rows[top]):
-            end = min(right + 1, width)
-            for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
-                rows[number] += [""] * (end - len(rows[number]))
-                rows[number][left:end] = [rows[top][left]] * (end - left)
-    return ((number + 1, rows[number]) for number in numbers)
+@contextmanager
+def _opened(path: Path) -> Iterator["_Workbook"]:
+    """Open a workbook, and turn whatever a parser raises while it is open into an InputError."""
+    try:
+        yield _Workbook(path)
+    except (KeyboardInterrupt, InputError):
+        raise
+    except BaseException as error:  # A panic in the Rust library is not an Exception.
+        raise InputError(
+            f"{path}: the workbook cannot be read ({error}). It may be damaged or protected by a password. "
+            "Open it in a spreadsheet program, and save it again without a password."
+        ) from None
+
+
+class _Workbook:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._format = "xls"
+        limits.check_limit(f"{path}: size in bytes", path.stat().st_size, limits.UNPACKED_WORKBOOK_BYTES)
+        if read_bytes(path, 4) == _ZIP:  # zipfile.is_zipfile also accepts an xls file, which embeds a zipped theme.
+            self._inspect_archive()
+        with path.open("rb") as file:
+            self._book = CalamineWorkbook.from_filelike(file)
+        self.names = self._book.sheet_names
+        self.visible = [
+            sheet.name
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        ]
+
+    def _inspect_archive(self) -> None:
+        with ZipFile(self._path) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+            limits.check_limit(f"{self._path}: unpacked size in bytes", unpacked, limits.UNPACKED_WORKBOOK_BYTES)
+            if "content.xml" in archive.namelist():  # Calamine reads all sheets of an ods file when it opens it.
+                self._format = "ods"
+                self._ods_marks = cell_marks.ods_marks(self._path, archive.getinfo("content.xml").CRC)
+            elif "xl/workbook.bin" in archive.namelist():
+                self._format = "xlsb"
+                cell_marks.check_xlsb(self._path, archive)
+            else:
+                self._format = "xlsx"
+
+    def named(self, spellings: str) -> str | None:
+        return next((name for word in spellings.split() for name in self.visible if plain(name) == word), None)
+
+    def with_best_header(self, score: Score) -> str:
+        def header_score(name: str) -> int:
+            return best_score(enumerate(self._load(name)[0].to_python(nrows=4 * HEAD_ROWS)), score)
+
+        return self.visible[0] if len(self.visible) == 1 else max(self.visible, key=header_score, default="")
+
+    def holds_anything(self, name: str) -> bool:
+        try:
+            return self._load(name)[0].height > 0
+        except cell_marks.SheetTooLarge:
+            return True
+
+    def _load(self, name: str, layout: Layout | None = None) -> tuple[CalamineSheet, cell_marks.Marks]:
+        """Load a sheet after checking its size. Only a sheet that is loaded for a layout gets its merged cells."""
+        if self._format == "ods":
+            return self._book.get_sheet_by_name(name, load_merged_cells=False), self._ods_marks[name]
+        marks = cell_marks.Marks()
+        if self._format == "xlsx":
+            marks = cell_marks.xlsx_marks(self._path, name, layout)
+        elif self._format == "xls" and layout:
+            marks = cell_marks.xls_marks(self._path, self.names.index(name))
+        sheet = self._book.get_sheet_by_name(name, load_merged_cells=layout is not None)
+        marks.merged = sheet.merged_cell_ranges if layout else []
+        return sheet, marks
+
+    def rows(self, name: str, layout: Layout) -> Iterator[tuple[int, Row]]:
+        """Return the numbered rows. An error becomes its text, and a merged cell is repeated in the filled rows."""
+        sheet, marks = self._load(name, layout)
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+        for row in rows:
+            if CellError in map(type, row):
+                row[:] = [cell_marks.error_text(cell.value) if type(cell) is CellError else cell for cell in row]
+        for ((top, left), (bottom, right)), value in marks.values.items():
+            rows += [[] for _ in range(len(rows), bottom + 1)]
+            for row in rows[top : bottom + 1]:
+                row += [""] * (left - len(row))
+                row[left : right + 1] = [value] * (right + 1 - left)
+        for (top, left), (bottom, right) in marks.merged:
+            if top < len(rows) and left < len(rows[top]):
+                for number, _ in filled(enumerate(rows[top : bottom + 1], top)):
+                    row = rows[number]
+                    row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
+        first_cells = [first for first, _ in marks.values] + ([sheet.start] if sheet.start else [])
+        margin = min((column for _, column in first_cells), default=0)
+        return enumerate((row[margin:] for row in rows), 1)
