@@ -10,6 +10,7 @@ from des.results.summary import summarise
 from des.results.tally import tally
 from lrpsim.jobs.replay import Replay, choose_day
 from lrpsim.jobs.simulate import Simulation
+from lrpsim.jobs.trace_match import first_mismatch
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range
 from scenarios.scenario import Scenario
@@ -31,12 +32,19 @@ class Trace:
         first = next(traces.read_trace(self.path))
         changes = [event.detail or "" for event in first if event.event == "what_if"]
         note = f"This is a changed day: {', '.join(changes)}" if changes else None
-        return Simulation(summarise(days, risk_level), days, note, first=first[0].replication)
+        return Simulation(
+            summarise(days, risk_level), days, note, first=first[0].replication, inputs=input_files(self.path)
+        )
 
     def replay(
         self, replication: int | str | None = None, scenario: Scenario | None = None, design: Design | None = None
     ) -> Replay:
-        """One day, by default the first. Positions and pages need the `scenario` and the `design` too."""
+        """One day, by default the first. Positions and pages need the `scenario` and the `design` too.
+
+        Raises InputError if the day was not driven in that scenario or with that design.
+        """
+        if design is not None and scenario is None:
+            raise InputError("design has no effect without its scenario. Give the scenario too.")
         simulation = self.simulation()
         first, count = simulation.first, len(simulation.days)
         number, label = (
@@ -49,6 +57,12 @@ class Trace:
         events = next((day for day in traces.read_trace(self.path) if day[0].replication == number), None)
         if events is None:
             raise InputError(f"{self.path}: replication {number} is missing from the trace")
+        mismatch = scenario and first_mismatch(events, scenario, design)
+        if mismatch:
+            raise InputError(
+                f"{self.path}: this trace is of another run or design: {mismatch}. "
+                "Give the input, the design and the settings with which the trace was written."
+            )
         return Replay(events, scenario, design, label)
 
 
