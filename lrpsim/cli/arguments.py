@@ -56,8 +56,10 @@ def scenario_and_designs(
 def basemap_for(
     flag: str, page: Path | None, backdrop: Path | None, tiles: str | None, attribution: str | None
 ) -> Basemap:
-    if page is None and (backdrop or tiles):
-        raise InputError(f"--backdrop and --tiles are for a page, so give {flag} too")
+    if page is None and (backdrop or tiles or attribution):
+        raise InputError(f"--backdrop, --tiles and --attribution have no effect without a page. Give {flag} too.")
+    if attribution is not None and not tiles:
+        raise InputError("--attribution has no effect without tiles, because it credits their owner. Give --tiles too.")
     return basemap(backdrop, tiles, attribution)
 
 

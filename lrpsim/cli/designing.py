@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import lrpsim
+from lrpsim.cli.flags import Overwrite, check_overwrite
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -37,6 +38,7 @@ def solve(
         int | None, Option(metavar="N", help="A fixed amount of search, for results that repeat.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the design, the report and the rest here.")] = None,
+    overwrite: Overwrite = False,
     start: Annotated[str | None, Option(metavar="DESIGN", help="Start from this design.")] = None,
     force_open: Annotated[list[str] | None, Option(metavar="IDS", help="Depots that must be open.")] = None,
     force_closed: Annotated[list[str] | None, Option(metavar="IDS", help="Depots that must stay closed.")] = None,
@@ -57,9 +59,12 @@ def solve(
 ) -> None:
     """Design a network and report what it costs."""
     from lrpsim.cli.arguments import basemap_for, listed, read_design
+    from lrpsim.jobs.run_folder import run_folder
+    from lrpsim.output.inputs import input_files
     from lrpsim.views.formatting import money
     from optimizer.problem.workers import first_interrupt
 
+    check_overwrite(overwrite, out)
     search_flags = {
         "force_open": listed(force_open) or None,
         "force_closed": listed(force_closed) or None,
@@ -71,9 +76,7 @@ def solve(
     first = None if start is None else read_design(start, scenario, settings, complete=True)
     (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
     if out is not None:
-        from lrpsim.jobs.run_folder import check_run_folder
-
-        check_run_folder(out)
+        run_folder(out, input_files(scenario, source, start, backdrop), overwrite).check()
     with progress_bar() as update:
         solution = lrpsim.solve(
             scenario,
@@ -91,7 +94,7 @@ def solve(
     try:
         if out is not None:
             with first_interrupt(lambda: say("Saving. Another Ctrl-C gives that up.")):
-                solution.save(out, basemap)
+                solution.save(out, basemap, overwrite=overwrite)
     finally:  # a long search is not lost to a full disk
         output(solution, json)
     if out is not None:
@@ -127,6 +130,7 @@ def study(
     file: Annotated[Path, Argument(metavar="STUDY.toml", help="The inputs, seeds and grid of settings.")],
     *,
     out: Annotated[Path, Option(metavar="DIR", help="Where the results go. Finished runs there are kept.")],
+    overwrite: Overwrite = False,
     inputs: Annotated[Path | None, Option(metavar="DIR", help="Look for the inputs here, not beside the file.")] = None,
     scheduler: Scheduler = None,
     workers: Workers = None,
@@ -138,6 +142,7 @@ def study(
             file,
             out,
             inputs=inputs,
+            overwrite=overwrite,
             workers=workers,
             scheduler=scheduler,
             progress=lambda done, total: update(f"{done} of {total} runs", done / total if total else 1),
@@ -177,7 +182,8 @@ def check(
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the files.")] = Path(),
     example: Annotated[str, Option(metavar="NAME", help="starter, riverside or operations.")] = "starter",
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a commented scenario file with sample tables."""
-    print(*lrpsim.init(folder, example), sep="\n")
+    print(*lrpsim.init(folder, example, overwrite=overwrite), sep="\n")
     say(f"The data is synthetic. Put in your own, then run: lrpsim check {folder / 'scenario.toml'}")

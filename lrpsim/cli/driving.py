@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import lrpsim
+from lrpsim.cli.flags import refuse_flags, refuse_settings
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -33,7 +34,7 @@ def simulate(
     design: DesignFile = None,
     *,
     replications: Replications = None,
-    engine: Annotated[str, Option(metavar="NAME", help="auto, simpy or compiled.")] = "auto",
+    engine: Annotated[str | None, Option(metavar="NAME", help="auto (default), simpy or compiled.")] = None,
     precision: Annotated[float | None, Option(metavar="E", help="Run until the total is known to ± E (95%).")] = None,
     risk_level: RiskLevel = None,
     costs: CostsFile = None,
@@ -46,17 +47,25 @@ def simulate(
     """Run a design for many days, or add up a saved trace."""
     from des.results.traces import is_trace
     from lrpsim.cli.arguments import scenario_and_design
+    from lrpsim.output.files import COST_TABLE, TRACE, check_outputs
+    from lrpsim.output.inputs import input_files
 
     level = 0.95 if risk_level is None else risk_level
     if design is None and is_trace(Path(source)):
-        if settings or trace or replications or precision:
-            raise lrpsim.InputError(f"{source} is a saved trace, which is only added up: settings cannot change it")
+        reason = f"{source} is a saved trace, whose days are only added up"
+        refuse_flags(reason, replications=replications, engine=engine, precision=precision)
+        refuse_flags(reason, trace=trace, scheduler=scheduler)
+        refuse_settings(reason, settings)
+        check_outputs(input_files(source), (costs, COST_TABLE))
         result = lrpsim.read_trace(source).simulation(level)
     else:
+        scenario, plan = scenario_and_design(source, design, settings)
+        check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
         result = lrpsim.simulate(
-            *scenario_and_design(source, design, settings),
+            scenario,
+            plan,
             replications,
-            engine=engine,
+            engine="auto" if engine is None else engine,
             precision=precision,
             risk_level=level,
             trace=trace,
@@ -95,34 +104,49 @@ def replay(
     settings: Settings,
 ) -> None:
     """Step through one day. INPUT may also be a saved trace."""
-    from des.results.traces import check_trace_path, is_trace
+    from des.results.traces import is_trace
     from lrpsim.cli import stepper
     from lrpsim.cli.arguments import basemap_for, scenario_and_design
     from lrpsim.jobs.replay import SHOWCASE, replays
+    from lrpsim.output.files import PAGE, TRACE, check_outputs
+    from lrpsim.output.inputs import input_files
 
-    if trace is not None:
-        check_trace_path(trace)
-    if date is not None and (replication is not None or from_trace is not None):
-        raise lrpsim.InputError("--date contradicts --replication and --from-trace: each chooses the day")
-    shown, basemap = None, basemap_for("--html", html, backdrop, tiles, attribution)
+    if date is not None:
+        reason = "--date already chooses the day"
+        refuse_flags(reason, replication=replication, replications=replications, from_trace=from_trace)
+    if weigh is not None:
+        refuse_flags("--weigh shows one decision, and no events", vehicle=vehicle)
+    if html is not None and not json:
+        refuse_flags("a page always plays all vehicles", vehicle=vehicle)
+    basemap = basemap_for("--html", html, backdrop, tiles, attribution)
+    outputs = (html, PAGE), (trace, TRACE)
+    shown = None
     if design is None and is_trace(Path(source)):
+        reason = f"{source} is a saved trace, whose days are only read"
+        refuse_flags(reason, replications=replications, date=date, from_trace=from_trace)
+        refuse_settings(reason, settings)
+        check_outputs(input_files(source, backdrop), *outputs)
         day = lrpsim.read_trace(source).replay(replication)
-    elif from_trace is not None:
-        day = lrpsim.read_trace(from_trace).replay(replication, *scenario_and_design(source, design, settings))
     else:
         scenario, plan = scenario_and_design(source, design, settings, recorded=date is not None)
-        day = lrpsim.replay(scenario, plan, replication or 0, replications=replications, date=date, workers=workers)
-        if html is not None and replication is None and date is None and not what_if:
+        check_outputs(input_files(scenario, source, design, from_trace, backdrop), *outputs)
+        if from_trace is not None:
+            refuse_flags("the day is chosen among those of the trace", replications=replications)
+            day = lrpsim.read_trace(from_trace).replay(replication, scenario, plan)
+        elif html is not None and replication is None and date is None and not what_if:
             shown = replays(scenario, plan, SHOWCASE, replications, workers)
+            day = lrpsim.replay(scenario, plan)
+        else:
+            day = lrpsim.replay(scenario, plan, replication, replications=replications, date=date, workers=workers)
     day = day.what_if(*what_if) if what_if else day
     weighed = None if weigh is None else day.weigh(weigh)
+    day = day.filter(vehicle)
     if html is not None:
         first, *others = shown or [day]
         first.write_html(html, *others, basemap=basemap)
         say(f"Wrote {html}")
     if trace is not None:
         day.write_trace(trace)
-    day = day.filter(vehicle)
     if weighed is not None:
         output(weighed, json)
     elif json:
@@ -153,10 +177,12 @@ def backtest(
 ) -> None:
     """Run a design on the recorded days of the order history."""
     from lrpsim.cli.arguments import scenario_and_design
+    from lrpsim.output.files import COST_TABLE, TRACE, check_outputs
+    from lrpsim.output.inputs import input_files
 
-    result = lrpsim.backtest(
-        *scenario_and_design(source, design, settings, recorded=True), trace=trace, workers=workers
-    )
+    scenario, plan = scenario_and_design(source, design, settings, recorded=True)
+    check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
+    result = lrpsim.backtest(scenario, plan, trace=trace, workers=workers)
     if costs is not None:
         result.write_costs(costs)
     output(result, json)

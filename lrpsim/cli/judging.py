@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import lrpsim
+from lrpsim.cli.flags import Overwrite, check_overwrite
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -42,9 +43,13 @@ def compare(
     """Run designs or policies on the same days, and say which is better."""
     from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
     from lrpsim.jobs.own_code import policy_named
+    from lrpsim.output.files import PAGE, check_outputs
+    from lrpsim.output.inputs import input_files
 
     scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
+    check_outputs(input_files(scenario, source, *designs or [], backdrop), (html, PAGE))
+    basemap.check(scenario.instance)
     named = [policy_named(name, Path()) for name in listed(policies)]
     result = lrpsim.compare(scenario, entries, policies=named, replications=replications, workers=workers)
     output(result, json)
@@ -66,6 +71,7 @@ def stress(
         float | None, Option(metavar="SHARE", help="The highest acceptable share of failing days.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the table and the plots here.")] = None,
+    overwrite: Overwrite = False,
     replications: Replications = None,
     workers: Workers = None,
     json: Json = False,
@@ -73,8 +79,13 @@ def stress(
 ) -> None:
     """Find where a design stops being acceptable if the assumptions are wrong."""
     from lrpsim.cli.arguments import scenario_and_designs
+    from lrpsim.jobs.stress import stress_folder
+    from lrpsim.output.inputs import input_files
 
+    check_overwrite(overwrite, out)
     scenario, rivals = scenario_and_designs(source, designs or [], settings, runners_up=True)
+    if out is not None:
+        stress_folder(out, input_files(scenario, source, *designs or []), overwrite).check()
     design = rivals.pop(next(iter(rivals)))
     with progress_bar() as update:
         result = lrpsim.stress(
@@ -89,7 +100,7 @@ def stress(
         )
     output(result, json)
     if out is not None:
-        result.save(out)
+        result.save(out, overwrite=overwrite)
     say(f"Saved in {out}. Open {out / 'stress.html'}" if out else "For plots, add --out DIR.")
 
 

@@ -16,6 +16,9 @@ from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.driving import Driven, costing_of, day_runs, first_breach, itinerary_of
+from lrpsim.output.files import PAGE, checked_path
+from lrpsim.output.inputs import input_files
+from lrpsim.output.names import short_names
 from lrpsim.views.records.day import Day
 from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
@@ -53,6 +56,25 @@ class Comparison(Showable):
 
     def write_html(self, path: str | Path, basemap: Basemap | None = None, notes: Sequence[Section] = ()) -> None:
         """One offline page with the first and the cheapest of the others, which also play the same days."""
+        scenarios = [driven.model.scenario for driven, _ in self.entries.values()]
+        file = checked_path(path, PAGE, input_files(*scenarios))
+        write_text(file, self._with_short_names()._page(basemap, notes))
+
+    def _with_short_names(self) -> "Comparison":
+        """Return a copy for other people, in which a name that is a path does not say where the file lies."""
+        shown = short_names(self.summaries)
+        differences = tuple(
+            d._replace(first=shown[d.first], second=shown[d.second], better=d.better and shown[d.better])
+            for d in self.differences
+        )
+        return Comparison(
+            {shown[name]: summary for name, summary in self.summaries.items()},
+            differences,
+            {shown[name]: entry for name, entry in self.entries.items()},
+            {shown[name]: breach for name, breach in self.infeasible.items()},
+        )
+
+    def _page(self, basemap: Basemap | None, notes: Sequence[Section]) -> str:
         from lrpsim.views.pages.comparison import comparison_page
 
         first, *others = self.summaries
@@ -66,7 +88,7 @@ class Comparison(Showable):
         chosen = {"Typical day": -typical, f"Worst for {first}": by_day, f"Worst for {second}": -by_day}
         days = {name: [_day_of(driven, int(np.argmax(score))) for driven in both] for name, score in chosen.items()}
         rest = [*notes, *(self.sections() if len(others) > 1 else [])]
-        write_text(Path(path), comparison_page(difference, self.summaries, by_day, days, rest, basemap))
+        return comparison_page(difference, self.summaries, by_day, days, rest, basemap)
 
     def to_dict(self) -> dict[str, Any]:
         return {

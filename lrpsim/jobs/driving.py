@@ -26,6 +26,8 @@ from des.results.traces import write_trace
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import choose_engine, lay_out, run_days
+from lrpsim.output.files import TRACE, checked_path
+from lrpsim.output.inputs import input_files
 from lrpsim.parallel import in_order
 from lrpsim.views.tables.design import overflow_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
@@ -218,7 +220,7 @@ def watched_days(
     if trace is None:
         deque(events, maxlen=0)
     else:
-        write_trace(Path(trace), events)
+        write_trace(checked_path(trace, TRACE, input_files(driven.model.scenario)), events)
     if isinstance(driven, Dispatch):
         return driven.finished(parts, "simpy")
     return replace(tally.days(), chances=chances_of(driven))

@@ -1,7 +1,7 @@
 """Fixed routes against daily ones, each with its own best network, on the same days."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,10 @@ from typing import Any
 from des.model import Model
 from lrpsim.jobs.compare import Comparison, compare_itineraries
 from lrpsim.jobs.driving import as_known_now, laid_out
+from lrpsim.jobs.run_folder import run_folder, save_runs, write_run
 from lrpsim.jobs.solve import Solution, solve
+from lrpsim.output.folders import OutputFolder
+from lrpsim.output.inputs import input_files
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -21,6 +24,8 @@ from scenarios.errors import check_range
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
 from scenarios.scenario import Scenario
+
+_PAGE = "comparison.html"
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,11 +55,25 @@ class FixedOrDaily(Showable):
         figures = {"saving": self.saving.to_dict(), "same_depots": self.same_depots}
         return figures | {"designs": designs, "comparison": self.comparison.to_dict()}
 
-    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None) -> None:
-        """Write the run folders `fixed` and `daily`, and comparison.html."""
-        self.fixed.save(Path(folder, "fixed"), basemap)
-        self.daily.save(Path(folder, "daily"), basemap)
-        self.comparison.write_html(Path(folder, "comparison.html"), basemap, notes=self.sections()[:1])
+    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None, *, overwrite: bool = False) -> None:
+        """Write the run folders `fixed` and `daily`, and comparison.html. They replace earlier ones all at once.
+
+        With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
+        """
+
+        def write(draft: Path) -> None:
+            write_run(self.fixed, self.fixed.to_dict(), basemap, draft / "fixed")
+            write_run(self.daily, self.daily.to_dict(), basemap, draft / "daily")
+            self.comparison.write_html(draft / _PAGE, basemap, notes=self.sections()[:1])
+
+        if basemap:
+            basemap.check(self.fixed.scenario.instance)
+        save_runs(both_ways_folder(Path(folder), input_files(self.fixed.scenario), overwrite), write)
+
+
+def both_ways_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> OutputFolder:
+    runs = tuple(run_folder(path / way, inputs, overwrite) for way in ("fixed", "daily"))
+    return OutputFolder(path, [_PAGE], inputs, overwrite, parts=runs)
 
 
 def fixed_or_daily(

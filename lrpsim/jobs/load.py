@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from lrpsim.output.files import DESIGN, checked_path
+from lrpsim.output.inputs import input_files
 from scenarios import generator
 from scenarios.completion import completed
 from scenarios.design import Design
-from scenarios.errors import InputError, warn
+from scenarios.errors import warn
 from scenarios.files.benchmarks.solutions import write_solution
 from scenarios.files.loading import load_scenario
 from scenarios.files.maps.geojson import write_geojson
@@ -43,8 +45,8 @@ def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **se
 
 
 def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
-    """Write a design as .json, as a route plan in .csv, as .sol or as .geojson."""
-    path = Path(path)
+    """Write a design as .json, as a route plan in .csv, as .sol or as .geojson. It never replaces a scenario's file."""
+    path = checked_path(path, DESIGN, input_files(scenario))
     if path.suffix.lower() != ".json" and (design.fleet is not None or design.time_margin is not None):
         warn(f"{path.name} cannot hold the design's fleet or time_margin; a .json file can")
     match path.suffix.lower():
@@ -58,8 +60,6 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
             write_solution(scenario, design, path)
         case ".geojson":
             write_geojson(scenario, design, path)
-        case _:
-            raise InputError(f"{path}: a design's name must end in .json, .csv, .sol or .geojson")
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:

@@ -11,6 +11,7 @@ from des.results.tally import tally
 from lrpsim.jobs.replay import Replay, choose_day
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.jobs.trace_match import first_mismatch
+from lrpsim.output.inputs import input_files
 from scenarios.design import Design
 from scenarios.errors import InputError, check_range
 from scenarios.scenario import Scenario
@@ -63,7 +64,7 @@ class Trace:
                 f"{self.path}: this trace is of another run or design: {mismatch}. "
                 "Give the input, the design and the settings with which the trace was written."
             )
-        return Replay(events, scenario, design, label)
+        return Replay(events, scenario, design, label, inputs=input_files(self.path))
 
 
 def read_trace(path: str | Path) -> Trace:

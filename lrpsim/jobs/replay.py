@@ -25,6 +25,8 @@ from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.default_days import default_days
 from lrpsim.jobs.driving import day_runs, for_recorded_days, itinerary_of, many_days
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
+from lrpsim.output.files import PAGE, TRACE, checked_path
+from lrpsim.output.inputs import input_files
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
@@ -48,6 +50,7 @@ class Replay:
     """A day's `events` and a cursor, which starts before the first. As a table: `pandas.DataFrame(day.events)`.
 
     `run` lets it be run again, which a saved trace cannot. A changed day has the `real` one beside it.
+    `inputs` are the files that it came from besides the scenario's, which its output never replaces.
     """
 
     def __init__(
@@ -58,11 +61,13 @@ class Replay:
         label: str = "",
         run: DayRun | None = None,
         real: "Replay | None" = None,
+        inputs: tuple[Path, ...] = (),
     ) -> None:
         self.events, self.scenario, self.design, self.label = events, scenario, design, label
         self.position = -1
         self._day, self._run, self.real = events, run, real
         self._followed: int | None = None
+        self._inputs = inputs
 
     @property
     def replication(self) -> int:
@@ -167,7 +172,7 @@ class Replay:
         return part
 
     def _whole(self) -> "Replay":
-        return Replay(self._day, self.scenario, self.design, self.label, self._run, self.real)
+        return Replay(self._day, self.scenario, self.design, self.label, self._run, self.real, self._inputs)
 
     @property
     def _moment(self) -> int:
@@ -240,13 +245,17 @@ class Replay:
         return self._run
 
     def write_trace(self, path: str | Path) -> None:
-        write_trace(Path(path), self._day)
+        """Write the whole day's events, in the format that the name's ending says. Raises InputError."""
+        write_trace(checked_path(path, TRACE, input_files(self.scenario, *self._inputs)), self._day)
 
     def write_html(self, path: str | Path, *others: "Replay", basemap: Basemap | None = None) -> None:
         """One file that plays this day, and any others of the same design, in a browser and offline."""
         from lrpsim.views.pages.player import replay_page
 
-        write_text(Path(path), replay_page([day.record for day in (self, *others)], basemap))
+        days = (self, *others)
+        inputs = [file for day in days for file in input_files(day.scenario, *day._inputs)]
+        file = checked_path(path, PAGE, inputs)
+        write_text(file, replay_page([day.record for day in days], basemap))
 
     def to_dict(self) -> dict[str, Any]:
         events = [event._asdict() for event in self.events]
@@ -294,7 +303,7 @@ def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -
 def replay(
     scenario: Scenario,
     design: Design,
-    replication: int | str = 0,
+    replication: int | str | None = None,
     *,
     replications: int | None = None,
     date: str | None = None,
@@ -304,13 +313,22 @@ def replay(
 ) -> Replay:
     """Run one day in SimPy: by number, or the `worst`, `median` or a percentile (`p95`) of `replications` days.
 
-    With `date`, it is that day of the order history. `what_if` changes it, as `Replay.what_if` does.
-    Raises InputError if there is no such day.
+    By default it is day 0. With `date`, it is that day of the order history. `what_if` changes it, as `Replay.what_if`
+    does. Raises InputError if there is no such day.
     """
+    if date is not None and (replication is not None or replications is not None):
+        unused = "replications" if replication is None else "replication"
+        raise InputError(f"{unused} has no effect here, because date already chooses the day. Leave one of them out.")
+    if replication is None and replications is not None:
+        raise InputError(
+            "replications has no effect here, because it only says among how many days the worst or the median one is "
+            f"chosen. For day {replications}, give replication without an s. For the worst of {replications} days, "
+            "also give replication as worst."
+        )
     changes = [what_if] if isinstance(what_if, str) else list(what_if)
     watching = None if changes else observer
     if date is None:
-        day = replays(scenario, design, [replication], replications, workers, watching)[0]
+        day = replays(scenario, design, [replication or 0], replications, workers, watching)[0]
     else:
         run = _recorded_run(scenario, design, date)
         day = Replay(run.events(watching), scenario, design, f"the orders of {date}", run)

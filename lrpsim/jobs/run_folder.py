@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from itertools import count, pairwise, permutations
 from pathlib import Path
@@ -14,73 +14,57 @@ from lrpsim.jobs.check import check
 from lrpsim.jobs.driving import day_runs, laid_out
 from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
 from lrpsim.jobs.trouble import trouble_of
+from lrpsim.output.folders import OutputFolder
+from lrpsim.output.inputs import RUN_FILES
 from lrpsim.views.records.solution import Recommendation
-from scenarios.errors import InputError, some, warn
+from scenarios.errors import InputError, warn
 from scenarios.files.benchmarks.solutions import write_usual_solution
 from scenarios.files.documents import write_json
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.maps.geojson import write_geojson
-from scenarios.files.output import check_folder, write_text
+from scenarios.files.output import write_text
 from scenarios.files.planning.plans import write_plan
 from scenarios.files.stored import designs
-from scenarios.files.stored.contents import SUMMARY, write_contents
-from scenarios.files.stored.locking import holding
-from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, write_snapshot
-from scenarios.files.stored.swapping import drafting, settle, swap_in
+from scenarios.files.stored.contents import SUMMARY
+from scenarios.files.stored.snapshot import write_snapshot
 
-_GEOJSON, _SOLUTION = "design.geojson", "solution.sol"
-_USUAL_NAMES = ("routes.csv", "map.png", "report.html", _GEOJSON, _SOLUTION)  # that a planner's own files may have too
 _MOST_LINKED = 30  # depots, between all of which the roads are kept
 
 
-def check_run_folder(folder: Path) -> None:
-    """Raise InputError if the folder cannot be written, or if that would replace a file that no earlier run wrote."""
-    check_folder(folder)
-    with holding(folder):
-        settle(folder)
-        taken = [] if (folder / SNAPSHOT).exists() else [name for name in _USUAL_NAMES if (folder / name).exists()]
-    if taken:
-        raise InputError(f"{folder} is no run folder, and its {some(taken)} would be replaced; choose another folder")
+def run_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> OutputFolder:
+    return OutputFolder(path, RUN_FILES, inputs, overwrite)
 
 
-def write_folder(
-    solution: Recommendation, summary: dict[str, Any], folder: Path, basemap: Basemap | None = None
-) -> None:
-    """The folder is then wholly new. If InputError is raised it is wholly old, and the error says where the run is."""
+def save_runs(output: OutputFolder, write: Callable[[Path], None]) -> None:
+    """Let `write` fill the output folder. If that fails, the InputError says where the result is kept instead."""
     try:
-        check_run_folder(folder)
-        _write_whole(solution, summary, folder, basemap)
+        with output.writing() as draft:
+            write(draft)
     except InputError as error:
-        kept = _keep_elsewhere(solution, summary, folder)
-        raise InputError(f"{error}; the result is kept in {kept}" if kept else str(error)) from None
+        kept = _keep_elsewhere(output, write)
+        if kept is None:
+            raise
+        raise InputError(f"{error} The result is kept in {kept}") from None
 
 
-def _write_whole(
-    solution: Recommendation, summary: dict[str, Any], folder: Path, basemap: Basemap | None = None
-) -> None:
-    try:
-        with drafting(folder) as draft:
-            _write_data(solution, summary, draft)
-            _write_views(solution, draft, basemap)
-            with holding(folder):
-                ranks = (path.relative_to(folder) for path in designs.alternative_paths(folder).values())
-                swap_in(draft, folder, [*map(Path, (ARRAYS, *_USUAL_NAMES)), *ranks])
-    except OSError as error:
-        name = Path(error.filename).name if error.filename else ""
-        advice = "; is it open in another program?" if isinstance(error, PermissionError) else ""
-        raise InputError(f"{folder / name}: cannot be written: {error.strerror or error}{advice}") from None
+def write_run(solution: Recommendation, summary: dict[str, Any], basemap: Basemap | None, folder: Path) -> None:
+    """Write a run's files into an empty folder, with the pictures last."""
+    _write_data(solution, summary, folder)
+    _write_views(solution, folder, basemap)
 
 
-def _keep_elsewhere(solution: Recommendation, summary: dict[str, Any], folder: Path) -> Path | None:
-    """Beside the folder, or else among the temporary files, and without the pictures if there is no room for them."""
-    name = f"{folder.resolve().name}-unsaved"
-    for parent in (folder.resolve().parent, Path(tempfile.gettempdir())):
+def _keep_elsewhere(output: OutputFolder, write: Callable[[Path], None]) -> Path | None:
+    """Write beside the folder, or else among the temporary files, and without pictures if there is no room for them."""
+    folder = output.path.resolve()
+    for parent in (folder.parent, Path(tempfile.gettempdir())):
+        names = (f"{folder.name}-unsaved" + (f"-{k}" if k > 1 else "") for k in count(1))
+        spare = next(parent / name for name in names if not os.path.lexists(parent / name))
         with suppress(OSError, InputError):
-            names = (name + (f"-{k}" if k > 1 else "") for k in count(1))
-            (spare := next(parent / free for free in names if not os.path.lexists(parent / free))).mkdir()
-            _write_data(solution, summary, spare)
-            with suppress(OSError, InputError):
-                _write_views(solution, spare)
+            spare.mkdir()
+            write(spare)
+            output.record_checksums(spare)
+        runs = [spare / part.path.name for part in output.parts] or [spare]
+        if all((run / SUMMARY).exists() for run in runs):  # the summary is the last of a run's data files
             return spare
     return None
 
@@ -93,14 +77,13 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
     write_snapshot(scenario, folder)
     write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
     if not scenario.is_daily:
-        write_usual_solution(scenario, design, folder / _SOLUTION)
+        write_usual_solution(scenario, design, folder / "solution.sol")
     if scenario.instance.travel.geographic:
-        write_geojson(scenario, design, folder / _GEOJSON)
+        write_geojson(scenario, design, folder / "design.geojson")
     for rank, candidate in enumerate(solution.alternatives, 2):
         designs.write_design(candidate.design, folder / designs.ALTERNATIVES / f"{rank}.json")
     designs.write_design(solution.deterministic, folder / "deterministic.json")
     write_json(folder / SUMMARY, "lrpsim-summary", summary)
-    write_contents(folder)
 
 
 def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
@@ -115,7 +98,7 @@ def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
     yield from permutations([instance.depot_nodes[depot.id] for depot in design.depots[:_MOST_LINKED]], 2)
 
 
-def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None = None) -> None:
+def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None) -> None:
     """A picture that cannot be drawn does not cost the run."""
     try:
         from lrpsim.views.pages.report import MOST_DETAILED, report_page

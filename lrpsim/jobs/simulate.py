@@ -16,10 +16,11 @@ from des.results import statistics
 from des.results.days import COSTS, Days, join
 from des.results.sample_size import Need, needs
 from des.results.summary import Summary, summarise
-from des.results.traces import check_trace_path
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
 from lrpsim.jobs.driving import forecast_for, itinerary_of, many_days, warn_of_the_unpriced, watched_days
+from lrpsim.output.files import COST_TABLE, TRACE, checked_path
+from lrpsim.output.inputs import input_files
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.costs import simulation_sections
@@ -42,6 +43,7 @@ class Simulation(Showable):
     """`note` says why SimPy was chosen, if the scenario needed it.
 
     `dates` name the days of a backtest, and `agreement` holds them against what was expected before.
+    `inputs` are the files that it came from, which `write_costs` never replaces.
     """
 
     summary: Summary
@@ -51,6 +53,7 @@ class Simulation(Showable):
     first: int = 0
     agreement: Agreement | None = None
     forecaster: Callable[[], Forecast | None] | None = field(default=None, compare=False)
+    inputs: tuple[Path, ...] = field(default=(), compare=False)
 
     @cached_property
     def forecast(self) -> Forecast | None:
@@ -63,6 +66,8 @@ class Simulation(Showable):
         return {"replication": np.arange(self.first, self.first + len(self.days))} | self.days.columns
 
     def write_costs(self, path: str | Path) -> None:
+        """Write a row of costs for each day, as CSV. Raises InputError."""
+        file = checked_path(path, COST_TABLE, self.inputs)
         names = ("replication", *COSTS[:-1], "total", "detours", "round_trips", "time")
         columns = self.costs
 
@@ -72,7 +77,7 @@ class Simulation(Showable):
                 for day, row in enumerate(zip(*part, strict=True), start):
                     yield (*row, *(self.dates[day : day + 1] if self.dates else ()))
 
-        write_table(Path(path), (*names, "date") if self.dates else names, rows())
+        write_table(file, (*names, "date") if self.dates else names, rows())
 
     def sections(self) -> list[Section]:
         remarks = [f"{self.note}."] if self.note else []
@@ -115,10 +120,14 @@ def simulate(
     itinerary, watched = itinerary_of(scenario, design), trace is not None or observer is not None
     if watched and engine == "compiled":
         raise InputError("engine compiled contradicts a trace or an observer: only SimPy has events")
-    if watched and scheduler is not None:
-        warn("days with a trace or an observer are run here, not on the scheduler")
+    if watched and scheduler is not None and precision is None:
+        raise InputError(
+            "scheduler has no effect with a trace or an observer, because those days are run on this computer. "
+            "Leave it out."
+        )
+    inputs = input_files(scenario)
     if trace is not None:
-        check_trace_path(Path(trace))
+        checked_path(trace, TRACE, inputs)
     chosen = choose_engine(itinerary.model, engine)
     run = partial(many_days, itinerary, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
     count = replications or usual_days(itinerary.model, "simpy" if watched else chosen)
@@ -137,7 +146,8 @@ def simulate(
     forecaster = None
     if scenario.instance.history:
         forecaster = partial(forecast_for, scenario, design, worker_count(workers), summary.quantiles[BAD_DAY].value)
-    return Simulation(summary, days, reason and f"SimPy was used, because {reason}", forecaster=forecaster)
+    note = reason and f"SimPy was used, because {reason}"
+    return Simulation(summary, days, note, forecaster=forecaster, inputs=inputs)
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:

@@ -87,13 +87,17 @@ class Solution(Recommendation, Showable):
         )
 
     @rarely_collecting()
-    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None) -> None:
-        """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole."""
-        from lrpsim.jobs.run_folder import write_folder  # the pages are slow to import
+    def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None, *, overwrite: bool = False) -> None:
+        """Write the run folder, which `load` and `load_design` read. If that fails, what was there stays whole.
+
+        With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
+        """
+        from lrpsim.jobs.run_folder import run_folder, save_runs, write_run  # the pages are slow to import
 
         if basemap:
             basemap.check(self.scenario.instance)
-        write_folder(self, self.to_dict(), Path(folder), basemap)
+        output = run_folder(Path(folder), self.scenario.instance.reading.files, overwrite)
+        save_runs(output, partial(write_run, self, self.to_dict(), basemap))
 
 
 @rarely_collecting()

@@ -2,8 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,9 @@ from lrpsim.jobs.default_days import days_within, enough_days, no_more
 from lrpsim.jobs.driving import Driven, first_breach, itinerary_of, laid_out
 from lrpsim.jobs.kept_limits import KeptLimits
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
+from lrpsim.output.folders import OutputFolder
+from lrpsim.output.inputs import input_files
+from lrpsim.output.names import short_names
 from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
 from lrpsim.views.section import Section
@@ -38,18 +41,42 @@ _SECONDS, _MOST_SECONDS = 0.1, 1.0  # on one core, for each design at each value
 _PLANNING_SECONDS = 1
 
 
+@dataclass(frozen=True, repr=False)
 class Stress(Sweeps, Showable):
     """The `points` of every sweep, and the `findings` from them."""
+
+    _inputs: tuple[Path, ...] = field(default=(), compare=False)
 
     def sections(self) -> list[Section]:
         return stress_sections(self)
 
     def to_dict(self) -> dict[str, Any]:
         points = [point._asdict() | {"total": point.total and point.total._asdict()} for point in self.points]
-        return vars(self) | {"points": points, "findings": self.findings, "cautions": self.cautions}
+        public = {name: value for name, value in vars(self).items() if name != "_inputs"}
+        return public | {"points": points, "findings": self.findings, "cautions": self.cautions}
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write stress.csv, stress.png and stress.html."""
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write stress.csv, stress.png and stress.html.
+
+        With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
+        """
+        with stress_folder(Path(folder), self._inputs, overwrite).writing() as draft:
+            self._with_short_names()._write(draft)
+
+    def _with_short_names(self) -> "Stress":
+        """Return a copy for other people, in which a rival's name does not say where its file lies."""
+        shown = short_names([*self.infeasible, *(name for point in self.points for name in point.rivals)])
+        points = tuple(
+            point._replace(
+                rivals={shown[name]: total for name, total in point.rivals.items()},
+                overtaken_by=point.overtaken_by and shown[point.overtaken_by],
+            )
+            for point in self.points
+        )
+        infeasible = {shown[name]: breach for name, breach in self.infeasible.items()}
+        return replace(self, points=points, infeasible=infeasible)
+
+    def _write(self, folder: Path) -> None:
         from lrpsim.views.pages.report import stress_page
         from lrpsim.views.plots import canvas, experiments
 
@@ -73,6 +100,10 @@ class Stress(Sweeps, Showable):
         with canvas.own_style():
             canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
+
+
+def stress_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> OutputFolder:
+    return OutputFolder(path, ["stress.csv", "stress.png", "stress.html"], inputs, overwrite)
 
 
 def stress(
@@ -120,7 +151,7 @@ def stress(
     unpriced = scenario.operations.stock is None and not scenario.is_daily
     breaches = ((name, first_breach(scenario, one)) for name, one in ({"the design": design} | others).items())
     terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}
-    return Stress(tuple(points), planned_values(scenario), total, *terms)
+    return Stress(tuple(points), planned_values(scenario), total, *terms, _inputs=input_files(scenario))
 
 
 class _Criterion(NamedTuple):

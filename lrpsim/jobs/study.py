@@ -13,7 +13,10 @@ from des.results.summary import on_time, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.driving import laid_out
 from lrpsim.jobs.search_settings import search_settings
-from lrpsim.jobs.study_file import Run, read_study_file, runs_of
+from lrpsim.jobs.study_file import Run, StudyFile, read_study_file, runs_of
+from lrpsim.jobs.study_folder import INDEX, INDEX_FORMAT, REPORT, RESULTS, study_folder, writing_results
+from lrpsim.output.inputs import input_files
+from lrpsim.output.names import short_names, without_folders
 from lrpsim.parallel import spread
 from lrpsim.version import __version__
 from lrpsim.views.records.study import Runs
@@ -24,8 +27,13 @@ from optimizer.problem.settings import worker_count
 from optimizer.selection import optimize
 from scenarios.errors import InputError
 from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
-from scenarios.files.output import check_folder, write_text
+from scenarios.files.instances import Sources
+from scenarios.files.loading import EXAMPLE
+from scenarios.files.output import write_text
+from scenarios.files.roads.router import is_address
 from scenarios.files.stored.designs import describe_design, parse_design
+from scenarios.files.stored.locking import holding
+from scenarios.files.stored.swapping import settle
 from scenarios.scenario import Scenario
 
 FIGURES = (
@@ -41,7 +49,7 @@ FIGURES = (
     "seconds",
     "time",
 )
-_FORMAT, _INDEX = "lrpsim-study-run", "index.json"
+_FORMAT = "lrpsim-study-run"
 
 
 class Study(Runs, Showable):
@@ -62,17 +70,28 @@ def study(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    overwrite: bool = False,
 ) -> Study:
     """Run a study file into the folder `out`, doing only what is not there yet. Each run takes one core.
 
     Relative paths count from the folder `inputs`, by default the file's own. `progress` gets the runs done and to do.
+    With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
     A run that fails is recorded with its cause. Raises InputError if the study itself is wrong.
     """
     from lrpsim.views.pages.report import study_page
 
     plan, folder, cores = read_study_file(Path(file)), Path(out), worker_count(workers)
-    check_folder(folder)
-    runs = list(runs_of(plan, Path(file).parent if inputs is None else Path(inputs), Path(file).parent))
+    home = Path(file).parent
+    root = home if inputs is None else Path(inputs)
+    names = _named_files(plan)
+    if inputs is not None and all(Path(name).is_absolute() for name in names):
+        raise InputError(f"inputs has no effect here, because {file} names no file by a relative path. Leave it out.")
+    paths = [root / name for name in names]
+    runs = _with_short_names(list(runs_of(plan, root, home)), names)
+    scenarios = [run.scenario for run in runs if isinstance(run.scenario, Scenario)]
+    sources = input_files(Path(file), *paths, *scenarios)
+    study_folder(folder, sources, overwrite).check()
+    private = {Path.cwd(), home.absolute(), *sources, *(path.absolute() for path in paths)}
     results = {run.key: saved for run in runs if run.key and (saved := _saved(folder, run.key))}
     reused = sum(run.key in results for run in runs)
     missing = list({run.key: run for run in runs if run.key and run.key not in results}.values())
@@ -82,32 +101,56 @@ def study(
     for done, (place, result) in enumerate(spread(perform, missing, cores, scheduler, apart), 1):
         key = missing[place].key
         if isinstance(result, BaseException):
-            result = {"error": str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"}
+            cause = str(result) if isinstance(result, InputError) else f"{type(result).__name__}: {result}"
+            result = {"error": without_folders(cause, private)}
         results[key] = result
         write_json(folder / "runs" / f"{key}.json", _FORMAT, {"labels": missing[place].labels} | result)
         report(done, len(missing))
     index = [
         {"labels": run.labels, "version": __version__, "input_hash": run.input_hash, "settings": run.settings}
-        | {"run": run.key, "error": None if run.key else run.scenario}
+        | {"run": run.key, "error": None if run.key else without_folders(str(run.scenario), private)}
         for run in runs
     ]
-    write_json(folder / _INDEX, "lrpsim-study-index", {"runs": index})
     finished = _collect(index, results, reused)
-    write_table(folder / "results.csv", list(finished.rows[0]), (list(row.values()) for row in finished.rows))
-    write_text(folder / "report.html", study_page(finished, Path(file).stem))
+    with writing_results(study_folder(folder, sources, overwrite)) as draft:
+        write_json(draft / INDEX, INDEX_FORMAT, {"runs": index})
+        write_table(draft / RESULTS, list(finished.rows[0]), (list(row.values()) for row in finished.rows))
+        write_text(draft / REPORT, study_page(finished, Path(file).stem))
     return finished
+
+
+def _named_files(plan: StudyFile) -> list[str]:
+    """Return the inputs and the tables that a study file names, as they are written there."""
+    names = list(plan.inputs)
+    for key in Sources._fields:
+        names += [str(settings[key]) for settings in (plan.settings, *plan.cases) if key in settings]
+        names += map(str, plan.grid.get(key, ()))
+    return [name for name in names if not name.startswith(EXAMPLE) and not is_address(name)]
+
+
+def _with_short_names(runs: list[Run], names: list[str]) -> list[Run]:
+    """Take the folders out of the paths in the runs' labels, since the results are handed to other people."""
+    shown = short_names(names)
+
+    def shorten(label: Any) -> Any:
+        return shown.get(label, label) if isinstance(label, str) else label
+
+    return [run._replace(labels={key: shorten(label) for key, label in run.labels.items()}) for run in runs]
 
 
 def read_study(folder: str | os.PathLike[str]) -> Study:
     """The results in a study's folder, without running anything. Raises InputError if it is damaged."""
-    index = validate(list[dict[str, Any]], read_json(Path(folder, _INDEX), "lrpsim-study-index").get("runs"), "runs")
+    with holding(Path(folder)):
+        settle(Path(folder))
+        document = read_json(Path(folder, INDEX), INDEX_FORMAT)
+    index = validate(list[dict[str, Any]], document.get("runs"), "runs")
     keys = [str(entry["run"]) for entry in index if entry.get("run")]
     try:
         return _collect(
             index, {key: read_json(Path(folder, "runs", f"{key}.json"), _FORMAT) for key in keys}, len(keys)
         )
     except (KeyError, TypeError) as error:
-        raise InputError(f"{folder}: the study's {_INDEX} is damaged: {error!r}") from None
+        raise InputError(f"{folder}: the study's {INDEX} is damaged: {error!r}") from None
 
 
 def perform(run: Run) -> dict[str, Any]:

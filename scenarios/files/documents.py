@@ -94,6 +94,15 @@ def read_json(path: Path, format_: str) -> dict[str, Any]:
         return unstamp(format_, parse_json(read_text(path)))
 
 
+def has_format(path: Path, format_: str) -> bool:
+    """Return whether the file is a JSON document that states this format."""
+    try:
+        document = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return False
+    return isinstance(document, dict) and document.get("format") == format_
+
+
 def write_json(path: Path, format_: str, content: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(stamp(format_) | dict(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 

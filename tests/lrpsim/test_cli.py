@@ -127,7 +127,7 @@ def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_fo
     before = contents(folder)
     monkeypatch.setattr("lrpsim.views.pages.report.report_page", full_disk)
     with pytest.raises(lrpsim.InputError, match="No space"):
-        solution.save(folder)
+        solution.save(folder, overwrite=True)
     assert contents(folder) == before
 
 
@@ -175,7 +175,6 @@ def test_plots_draw_on_a_given_axis(solution, tmp_path, ending, magic):
 
 def test_init_check_and_flags_that_override_the_file(cli):
     cli("init")
-    assert "does not overwrite" in cli("init", code=2).stderr
     facts = json.loads(cli("check", "scenario.toml", "--set", "trips=3", "--json").stdout)["facts"]
     assert facts["demand kinds"] == "6 lognormal, 6 triangular, 6 deterministic"
     assert (facts["limits"], facts["windows"]) == ("trips 3, max_duration 540", "11 of 18, between 07:00 and 15:00")

@@ -1,11 +1,11 @@
 """A run folder is read and saved by one at a time."""
 
+import errno
+import os
 import shutil
 import subprocess
 import sys
 import threading
-
-import pytest
 
 import lrpsim
 from optimizer.problem.settings import worker_count
@@ -14,20 +14,15 @@ from scenarios.files.stored.locking import holding
 HOLDER = """
 import sys, pathlib
 from scenarios.files.stored.locking import holding
-if sys.argv[2] == "file":
-    sys.modules["fcntl"] = __import__("filelock") and None
 with holding(pathlib.Path(sys.argv[1])):
     print("held", flush=True)
     sys.stdin.read()
 """
 
 
-@pytest.mark.parametrize("kind", ["folder", "file"])
-def test_a_reader_waits_for_another_process_until_that_dies(kind, run_folder, tmp_path, monkeypatch):
+def test_a_reader_waits_for_another_process_until_that_dies(run_folder, tmp_path):
     folder, loaded = shutil.copytree(run_folder, tmp_path / "run"), []
-    if kind == "file":
-        monkeypatch.setitem(sys.modules, "fcntl", __import__("filelock") and None)
-    command = [sys.executable, "-c", HOLDER, str(folder), kind]
+    command = [sys.executable, "-c", HOLDER, str(folder)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
         assert holder.stdout.readline() == "held\n"
         (reader := threading.Thread(target=lambda: loaded.append(lrpsim.load(folder)))).start()
@@ -40,15 +35,41 @@ def test_a_reader_waits_for_another_process_until_that_dies(kind, run_folder, tm
 
 def test_a_save_does_not_swap_files_under_a_reader(solution, tmp_path, monkeypatch):
     drafted = threading.Event()
-    monkeypatch.setattr("lrpsim.jobs.run_folder.check_run_folder", lambda _: None)
-    monkeypatch.setattr("lrpsim.jobs.run_folder._write_views", lambda *_: drafted.set())
-    with holding(tmp_path):
-        (saver := threading.Thread(target=solution.save, args=[tmp_path])).start()
-        assert drafted.wait(60)
+    is_being_read = threading.Event()
+
+    def wait_for_the_reader(*_):
+        drafted.set()
+        assert is_being_read.wait(60)
+
+    monkeypatch.setattr("lrpsim.jobs.run_folder._write_views", wait_for_the_reader)
+    saver = threading.Thread(target=solution.save, args=[tmp_path])
+    saver.start()
+    assert drafted.wait(60)
+    with holding(tmp_path, to_write=True):
+        is_being_read.set()
         saver.join(0.3)
         assert not (tmp_path / "design.json").exists()
     saver.join()
     assert lrpsim.load_design(tmp_path, lrpsim.load(tmp_path)) == solution.design
+
+
+def test_reading_adds_no_lock_file_to_a_folder(run_folder, tmp_path):
+    folder = shutil.copytree(run_folder, tmp_path / "run", ignore=shutil.ignore_patterns(".*"))
+    lrpsim.load_design(folder, lrpsim.load(folder))
+    assert list(folder.glob(".*")) == []
+
+
+def test_a_read_only_folder_is_read(solution, run_folder, monkeypatch):
+    """The refusal is imitated, because permissions do not bind an administrator who runs the tests."""
+    usual_open = os.open
+
+    def read_only(path, flags, *arguments, **keywords):
+        if flags & (os.O_WRONLY | os.O_RDWR) and str(run_folder) in str(path):
+            raise OSError(errno.EROFS, "Read-only file system")
+        return usual_open(path, flags, *arguments, **keywords)
+
+    monkeypatch.setattr(os, "open", read_only)
+    assert lrpsim.load_design(run_folder, lrpsim.load(run_folder)) == solution.design
 
 
 def test_the_default_workers_keep_to_a_quota(monkeypatch):

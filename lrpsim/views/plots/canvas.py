@@ -5,7 +5,6 @@ import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import matplotlib
 import matplotlib.style
@@ -13,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 
+from lrpsim.output.files import PICTURE, checked_path
 from lrpsim.views.formatting import printable
 from lrpsim.views.plots.fonts import add_fallback_fonts
-from scenarios.errors import InputError
 from scenarios.files.output import replacing
 
 BLUE, RED, GREY, INK = "#2563a8", "#c2410c", "#94a3b8", "#1e293b"
@@ -78,8 +77,6 @@ def _laid_out(figure: Figure) -> Iterator[None]:
 
 def save(picture: Axes | Figure, path: str | os.PathLike[str]) -> None:
     """Write the figure as .png, .svg or .pdf. Raises InputError for any other ending."""
-    format_ = Path(path).suffix.lower().lstrip(".")
-    if format_ not in ("png", "svg", "pdf"):
-        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
-    with replacing(Path(path)) as draft:
-        draft.write_bytes(encode(picture, format_))
+    file = checked_path(path, PICTURE, inputs=())
+    with replacing(file) as draft:
+        draft.write_bytes(encode(picture, file.suffix.lower().lstrip(".")))

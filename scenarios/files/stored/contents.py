@@ -1,25 +1,32 @@
-"""Noticing a run folder whose files are not of one run."""
+"""The checksums of the files that lrpsim wrote into a folder, which show whether a file was changed since."""
 
 import hashlib
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError, some, warn
-from scenarios.files.documents import NewerVersion, read_json, write_json
+from scenarios.files.documents import NewerVersion, has_format, read_json, write_json
 from scenarios.files.stored.designs import DESIGN, parse_design
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 
-SUMMARY, _CONTENTS, _FORMAT = "summary.json", "contents.json", "lrpsim-contents"
+SUMMARY = "summary.json"
+CONTENTS = "contents.json"
+_FORMAT = "lrpsim-contents"
 
 
-def _digests(folder: Path) -> dict[str, str]:
-    """Line endings do not count, since version control changes them."""
-    paths = filter(Path.is_file, (folder / name for name in (SNAPSHOT, ARRAYS, DESIGN)))
-    return {path.name: hashlib.sha256(path.read_bytes().replace(b"\r", b"")).hexdigest() for path in paths}
+def checksum(path: Path) -> str:
+    """Return a hash of the file. Line endings do not count, since version control changes them."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r", b"")).hexdigest()
 
 
-def write_contents(folder: Path) -> None:
-    write_json(folder / _CONTENTS, _FORMAT, _digests(folder))
+def read_contents(folder: Path) -> dict[str, str]:
+    """Return the recorded checksums by file name. There are none if lrpsim did not write the folder's contents.json."""
+    return read_json(folder / CONTENTS, _FORMAT) if has_format(folder / CONTENTS, _FORMAT) else {}
+
+
+def write_contents(folder: Path, checksums: Mapping[str, str]) -> None:
+    write_json(folder / CONTENTS, _FORMAT, checksums)
 
 
 def warn_if_mixed(folder: Path) -> None:
@@ -40,9 +47,10 @@ def warn_if_mixed(folder: Path) -> None:
 
 
 def _strangers(folder: Path) -> list[str]:
-    if (folder / _CONTENTS).exists():
-        written = read_json(folder / _CONTENTS, _FORMAT)
-        return [name for name, digest in _digests(folder).items() if written.get(name, digest) != digest]
+    written = read_contents(folder)
+    if DESIGN in written:
+        names = [name for name in (SNAPSHOT, ARRAYS, DESIGN) if name in written and (folder / name).is_file()]
+        return [name for name in names if written[name] != checksum(folder / name)]
     stored, reported = read_json(folder / DESIGN, "lrpsim-design"), read_json(folder / SUMMARY, "lrpsim-summary")
     return (
         [DESIGN]

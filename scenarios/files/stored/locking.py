@@ -1,38 +1,23 @@
-"""One process or thread at a time in a run folder. The system frees the lock of one that dies."""
+"""One process or thread at a time in an output folder. The system frees the lock of one that dies."""
 
-import os
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 _LOCK_FILE = ".lrpsim-lock"
-_held = threading.local()
 
 
 @contextmanager
-def holding(folder: Path) -> Iterator[None]:
-    """Wait for the folder, unless this thread has it already. Anything but a folder needs no lock."""
-    held: set[Path] = vars(_held).setdefault("folders", set())
-    if not folder.is_dir() or (folder := folder.resolve()) in held:
-        yield
-        return
+def holding(folder: Path, *, to_write: bool = False) -> Iterator[None]:
+    """Wait for the folder's lock, unless this thread has it already.
+
+    Only a writer creates the lock file, so that reading never changes a folder.
+    """
+    lock_file = folder / _LOCK_FILE
     with ExitStack() as stack:
-        try:
-            _lock_the_folder(folder, stack)
-        except (ImportError, OSError):  # Windows and some network drives lock only files
-            from filelock import FileLock
+        with suppress(OSError):  # a read-only folder is read without the lock
+            if to_write or lock_file.exists():
+                from filelock import FileLock  # slow to import
 
-            with suppress(OSError):  # who cannot write here saves nothing either
-                stack.enter_context(FileLock(folder / _LOCK_FILE))
-        held.add(folder)
-        stack.callback(held.remove, folder)
+                stack.enter_context(FileLock(lock_file.resolve(), is_singleton=True, preserve_lock_file=True))
         yield
-
-
-def _lock_the_folder(folder: Path, stack: ExitStack) -> None:
-    """That leaves no file in it, and works where it is read-only."""
-    import fcntl
-
-    stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-    fcntl.flock(descriptor, fcntl.LOCK_EX)

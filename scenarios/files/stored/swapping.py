@@ -31,6 +31,7 @@ def swap_in(draft: Path, folder: Path, outdated: Iterable[Path]) -> None:
     settle(folder)
     names, old, new = _files(draft), folder / _OLD, folder / _NEW
     present = [name for name in dict.fromkeys([*names, *outdated]) if (folder / name).exists()]
+    present.sort(key=lambda name: len(name.parts), reverse=True)  # so that `settle` notices a kill from a subfolder
     for name in names:
         check_folder((folder / name).parent)
     for path in (folder / name for name in present):
@@ -52,6 +53,9 @@ def swap_in(draft: Path, folder: Path, outdated: Iterable[Path]) -> None:
 
 def settle(folder: Path) -> None:
     """Mend a folder whose swap was cut off. Raises InputError if it needs that and cannot be written."""
+    place = folder.resolve()
+    if place.name and any((place.parent / pending / place.name).is_dir() for pending in (_OLD, _NEW)):
+        settle(place.parent)  # the folder was being replaced together with others beside it
     old, new = folder / _OLD, folder / _NEW
     if not (old.is_dir() or new.is_dir()):
         return
