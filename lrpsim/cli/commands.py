@@ -7,6 +7,7 @@ from typer import Option
 
 import lrpsim
 from lrpsim.cli import designing, dispatching, driving, judging
+from lrpsim.cli.flags import StrictCommand
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -43,4 +44,4 @@ for command in (
     designing.check,
     designing.init,
 ):
-    app.command()(command)
+    app.command(cls=StrictCommand)(command)
