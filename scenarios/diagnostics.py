@@ -64,7 +64,11 @@ class Diagnostic:
         return lines
 
     def __str__(self) -> str:
-        return "\n".join(self.lines)
+        """The same on one line."""
+        if not self.choices:
+            return self.statement
+        sentence = self.statement if self.statement.endswith((".", "?")) else f"{self.statement}."
+        return sentence + "".join(f" If {one.meaning}, set {' and '.join(one.lines)}." for one in self.choices)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values that JSON can hold."""
