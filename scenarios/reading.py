@@ -5,21 +5,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from scenarios.demand import Demand
 from scenarios.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A run folder stores the first four fields. The others describe one call on one computer, and are never stored."""
+    """A run folder stores all fields but the last two, which describe one call on one computer."""
 
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """The reading settings that differ from their defaults."""
+    """The reading settings that were given."""
+    measure: str = "any"
+    """What fills a vehicle: `weight`, `volume`, `both`, or `any` for whatever demand is given in."""
     left_out_customers: tuple[str, ...] = ()
     """The ids of the rows that were marked as not counting. An order history may still mention them."""
     is_by_weekday: bool = False
-    """Whether the setting `weekdays` chose among the customers."""
+    """Whether the setting `weekdays` chose among the rows of a table."""
     order_unit: str | None = None
-    """The unit in which the table of orders gave its quantities, if that had to be converted."""
+    """The unit in which the table of orders gave its quantities, if they had to be converted."""
+    stated_demands: Mapping[str, tuple[float, Demand | None]] = field(default_factory=dict)
+    """The demand and the distribution in the table of customers, for each customer whose orders replaced them."""
     diagnostics: tuple[Diagnostic, ...] = ()
     """The notes and warnings about the tables."""
     files: tuple[Path, ...] = ()

@@ -1,42 +1,53 @@
 """From INPUT and DESIGN arguments to scenarios and designs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
+from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
 from scenarios.files.maps.basemap import Basemap, basemap
+from scenarios.files.reading_settings import reading_part
 from scenarios.files.stored.designs import alternative_paths
 from scenarios.files.stored.locking import holding
+from scenarios.files.tables.table import watching_tables
+from scenarios.history.settings import HISTORY_KEYS
+from scenarios.inquiry import inquiry
 from scenarios.scenario import Scenario
 
 _RUNNERS_UP = 3
 
 
-def _reading(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: settings[key] for key in ("encoding", "decimal", "columns", "ignore_columns") if key in settings}
-
-
-def read_design(source: str, scenario: Scenario, settings: dict[str, Any], complete: bool = False) -> Design:
-    return load_design(source, scenario, complete=complete, **_reading(settings))
+def read_design(source: str, scenario: Scenario, complete: bool = False) -> Design:
+    return load_design(source, scenario, complete=complete)
 
 
 def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
     """On `recorded` days, the flag --orders gives those days and not what the drivers expect."""
-    with holding(Path(source)):
-        scenario = load_with_later_orders(source, settings) if recorded else load(source, **settings)
-        if design is None and not Path(source).is_dir():
-            raise InputError("DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT")
-        if design is None or Path(source).resolve() in (Path(design).resolve(), *Path(design).resolve().parents):
-            return scenario, read_design(design or source, scenario, settings)
-    return scenario, read_design(
-        design, scenario, settings
-    )  # two folders at once could make two commands wait for ever
+    with inquiry() as current, watching_tables() as tables:
+        current.final_checks.append(partial(_without_any_table, settings, tables))
+        with holding(Path(source)):
+            scenario = load_with_later_orders(source, settings) if recorded else load(source, **settings)
+            if design is None and not Path(source).is_dir():
+                raise InputError(
+                    "DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT"
+                )
+            if design is None or Path(source).resolve() in (Path(design).resolve(), *Path(design).resolve().parents):
+                return scenario, read_design(design or source, scenario)
+        # This is outside the lock, since holding two folders at once could make two commands wait for ever.
+        return scenario, read_design(design, scenario)
+
+
+def _without_any_table(settings: dict[str, Any], tables: Sequence[object], is_complete: bool) -> Iterator[Diagnostic]:
+    for key in reading_part(settings) if is_complete and not tables else ():
+        if key not in (*HISTORY_KEYS, "encoding", "road_profile", "max_snap"):
+            yield Diagnostic(f"{key} has no effect, since this command reads no table. Remove it.")
 
 
 def scenario_and_designs(
@@ -49,7 +60,7 @@ def scenario_and_designs(
         ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
         designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
     for position, name in enumerate(names[1:], 2):
-        designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario, settings)
+        designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario)
     return scenario, designs
 
 

@@ -73,7 +73,7 @@ def solve(
     scenario = lrpsim.load(
         source, **settings | {key: value for key, value in search_flags.items() if value is not None}
     )
-    first = None if start is None else read_design(start, scenario, settings, complete=True)
+    first = None if start is None else read_design(start, scenario, complete=True)
     (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
     if out is not None:
         run_folder(out, input_files(scenario, source, start, backdrop), overwrite).check()

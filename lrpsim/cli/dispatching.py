@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import lrpsim
-from lrpsim.cli.flags import Overwrite, check_overwrite
+from lrpsim.cli.flags import Overwrite, check_overwrite, refuse_settings
 from lrpsim.cli.options import DesignFile, Input, Json, Replications, Settings, Workers, with_settings
 from lrpsim.cli.session import guarded, output, progress_bar, say
 
@@ -30,6 +30,8 @@ def fixed_or_daily(
     from lrpsim.output.inputs import input_files
 
     check_overwrite(overwrite, out)
+    if "routes" in settings:
+        refuse_settings("both fixed and daily routes are tried", {"routes": None})
     scenario = lrpsim.load(source, **settings)
     if out is not None:
         both_ways_folder(out, input_files(scenario, source), overwrite).check()
@@ -61,16 +63,24 @@ def plan(
 ) -> None:
     """Plan one day's routes from a design's depots, for the orders that --orders names."""
     from lrpsim.cli.arguments import scenario_and_design
+    from lrpsim.jobs.plan import plan_for
     from lrpsim.output.files import DESIGN, check_outputs
     from lrpsim.output.inputs import input_files
-    from scenarios.files.settings import READ_KEYS
+    from scenarios.files.loading import load_one_day
+    from scenarios.files.reading_settings import reading_part
+    from scenarios.files.tables.table import watching_tables
+    from scenarios.inquiry import inquiry
 
     if (orders := settings.pop("orders", None)) is None:
         raise lrpsim.InputError("the day's orders are missing: give a table of customer and quantity with --orders")
-    reading = {key: value for key, value in settings.items() if key in READ_KEYS}
-    scenario, network = scenario_and_design(source, design, settings | {"routes": "daily"})
+    if settings.get("routes", "daily") != "daily":
+        refuse_settings("plan always plans the routes for the day's orders", {"routes": None})
+    reading = reading_part(settings)
+    with inquiry(), watching_tables():  # so that the questions about all tables come together
+        scenario, network = scenario_and_design(source, design, settings | {"routes": "daily"})
+        today = load_one_day(scenario, orders, date, reading)
     check_outputs(input_files(scenario, source, design, orders), (out, DESIGN))
-    result = lrpsim.plan(scenario, network, orders, date=date, **reading)
+    result = plan_for(scenario, network, today)
     if out is not None:
         result.save(out)
     output(result, json)

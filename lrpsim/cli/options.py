@@ -1,12 +1,16 @@
 """The flags that several commands share."""
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from scenarios.errors import InputError
+from scenarios.settings_table import SETTINGS
 
 
 def option(kind: Any, help_: str, metavar: str | None = None, *names: str) -> Any:
@@ -45,24 +49,31 @@ Tiles = Annotated[
 Attribution = Annotated[str | None, typer.Option(metavar="TEXT", help="The credit that the tiles' owner asks for.")]
 CostsFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write a row of costs per day.")]
 
-_SETTINGS = {
-    "depots": option(str | None, "The candidate depots, for a table of customers.", "TABLE"),
-    "capacity": option(float | None, "A vehicle's capacity.", "Q"),
-    "vehicles": option(str | None, "Types of vehicle: id, capacity, cost, distance_cost, count, depot.", "TABLE"),
-    "orders": option(str | None, "Order history: date, customer, quantity.", "TABLE"),
-    "distances": option(str | None, "Your own distances: square, or from-to rows.", "TABLE"),
-    "times": option(str | None, "Your own travel times.", "TABLE"),
-    "roads": option(str | None, "An OpenStreetMap extract, or your OSRM server's address.", "FILE|URL"),
-    "demand": option(str | None, "deterministic, stochastic, hybrid, fuzzy or poisson (default: the input's).", "KIND"),
-    "variability": option(float | None, "Variance of demand per unit of its mean (default 0.1).", "X"),
-    "size_range": option(float | None, "Offer five sizes per depot, this share apart (default 0).", "R"),
-    "policy": option(str | None, "paper (default), reactive, optimal, or your own as module:name.", "NAME"),
-    "routes": option(str | None, "fixed (default), or daily: planned each morning for the day's orders.", "WAY"),
-    "threshold": option(float | None, "The fuzzy preference below which to restock (default 0.45).", "P"),
-    "rounding": option(str | None, "Of distances: none, nearest, up, down, dimacs or tenths.", "RULE"),
-    "seed": option(int | None, "Of all random numbers (default 0).", "N"),
-    "set": option(list[str] | None, "Any setting of a scenario file, as in --set decimal=comma.", "KEY=VALUE"),
-}
+
+def _flag(name: str, kind: Any, metavar: str) -> tuple[str, Any]:
+    return name, option(kind | None, SETTINGS[name].explanation.replace("`", ""), metavar)
+
+
+_SETTINGS = dict(
+    [
+        _flag("depots", str, "TABLE"),
+        _flag("capacity", float, "Q"),
+        _flag("vehicles", str, "TABLE"),
+        _flag("orders", str, "TABLE"),
+        _flag("distances", str, "TABLE"),
+        _flag("times", str, "TABLE"),
+        _flag("roads", str, "FILE|URL"),
+        _flag("demand", str, "KIND"),
+        _flag("variability", float, "X"),
+        _flag("size_range", float, "R"),
+        _flag("policy", str, "NAME"),
+        _flag("routes", str, "WAY"),
+        _flag("threshold", float, "P"),
+        _flag("rounding", str, "RULE"),
+        _flag("seed", int, "N"),
+        ("set", option(list[str] | None, "Any setting of a scenario file, as in --set decimal=comma.", "KEY=VALUE")),
+    ]
+)
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
@@ -73,7 +84,10 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: value for name in _SETTINGS if (value := arguments.pop(name)) is not None}
         from lrpsim.jobs.own_code import policy_named
 
-        settings = _assignments(given.pop("set", [])) | given
+        assigned = _assignments(given.pop("set", []))
+        for name in assigned.keys() & given.keys():
+            raise InputError(f"{name} is given both as a flag and with --set, so one has no effect. Remove one.")
+        settings = assigned | given
         if "policy" in settings:
             settings["policy"] = policy_named(settings["policy"], Path())
         command(settings=settings, **arguments)
@@ -90,21 +104,25 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _assignments(texts: list[str]) -> dict[str, Any]:
-    """A value is read as TOML where it is that, and otherwise as text."""
+    """Read each value as TOML where it is that, and otherwise as text."""
     import tomllib
 
-    from scenarios.errors import InputError
-    from scenarios.files.settings import nested
+    from scenarios.files.settings import merged, nested
 
-    settings = {}
+    settings: dict[str, Any] = {}
+    values: dict[str, Any] = {}
     for text in texts:
-        key, mark, value = text.partition("=")
-        if not mark:
+        assignment = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.*)', text, re.DOTALL)
+        if assignment is None:
             raise InputError(f"--set needs KEY=VALUE, not {text!r}")
+        section, dot, rest = assignment[1].strip().partition(".")
+        section = section.replace("-", "_")
+        key = section + dot + (rest.replace("-", "_") if section in ("operations", "search", "columns") else rest)
         try:
-            parsed = tomllib.loads(f"value = {value}")["value"]
+            value = tomllib.loads(f"value = {assignment[2]}")["value"]
         except ValueError:
-            parsed = value
-        is_users_word = key.strip().replace("-", "_").startswith(("column_units.", "vehicle_types."))
-        settings[key.strip().replace("-", "_", key.partition(".")[0].count("-") if is_users_word else -1)] = parsed
-    return nested(settings)
+            value = assignment[2].strip()
+        if key != "ignore_columns" and values.setdefault(key, value) != value:
+            raise InputError(f"--set gives {key} twice, so the first value has no effect. Remove one.")
+        settings = merged(settings, nested({key: value}))
+    return settings

@@ -15,6 +15,10 @@ import typer
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _LOG_SECONDS = 5
+_HOW_TO_ANSWER = (
+    "Put the lines of your choice into a scenario file, or pass each as --set 'LINE'. "
+    "The command lrpsim check with --write-scenario FILE.toml writes a file with all choices."
+)
 
 
 def say(message: object) -> None:
@@ -40,6 +44,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             first, *more = error.lines
             for line in (f"error: {first}", *more):
                 say(line)
+            if error.questions:
+                say(_HOW_TO_ANSWER)
             raise typer.Exit(BAD_INPUT) from None
         except KeyboardInterrupt:
             say("interrupted")

@@ -13,6 +13,7 @@ from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
+from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.files.roads.reading import length_text
 from scenarios.history.patterns import weekday_pattern
 from scenarios.instance import Customer, Depot, Instance
@@ -37,12 +38,14 @@ class Check(Showable):
     suspicions: tuple[str, ...]
     obstacles: tuple[str, ...]
     demands: dict[str, dict[str, Any]]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """The notes, the suspicions and the obstacles as data."""
 
     def sections(self) -> list[Section]:
         return check_sections(self.facts, self.notes, self.suspicions, self.obstacles)
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return vars(self) | {"diagnostics": [found.to_dict() for found in self.diagnostics]}
 
 
 def check(scenario: Scenario) -> Check:
@@ -87,7 +90,12 @@ def check(scenario: Scenario) -> Check:
     demands = {
         c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
     }
-    return Check(facts, instance.notes, (*instance.doubts, *suspicions(scenario)), tuple(obstacles(scenario)), demands)
+    warnings = (*instance.doubts, *suspicions(scenario))
+    errors = tuple(obstacles(scenario))
+    texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": instance.notes}
+    located = {str(found): found for found in instance.reading.diagnostics}
+    diagnostics = tuple(located.get(text) or Diagnostic(text, kind) for kind in texts for text in texts[kind])
+    return Check(facts, instance.notes, warnings, errors, demands, diagnostics)
 
 
 def _fleet(instance: Instance) -> str:

@@ -13,9 +13,7 @@ from scenarios.files.benchmarks.solutions import write_solution
 from scenarios.files.loading import load_scenario
 from scenarios.files.maps.geojson import write_geojson
 from scenarios.files.planning.plans import write_plan
-from scenarios.files.settings import updated
 from scenarios.files.stored import designs
-from scenarios.files.tables.options import ReadOptions
 from scenarios.scenario import Scenario
 
 
@@ -35,13 +33,14 @@ def generate(customers: int, depots: int, seed: int = 0, **settings: Any) -> Sce
 
 
 def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **settings: Any) -> Design:
-    """A design from JSON, a run folder, a .sol file or a table of stops, read with `settings` such as `encoding`.
+    """A design from JSON, a run folder, a .sol file or a table of stops.
 
+    A table is read as the scenario's own tables were, unless `settings` such as `columns` say otherwise.
     With `complete`, former customers are taken out and new ones put in, with a warning.
     """
     if isinstance(source, Design):
         return completed(scenario, source) if complete else source
-    return designs.read_design(source, scenario, updated(ReadOptions(), settings), complete)
+    return designs.read_design(source, scenario, settings, complete)
 
 
 def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:

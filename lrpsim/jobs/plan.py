@@ -20,10 +20,9 @@ from optimizer.daily.dispatch import Dispatch
 from scenarios.design import Design
 from scenarios.errors import warn
 from scenarios.feasibility import wrong_number_of_depots
-from scenarios.files.instances import with_orders_of
-from scenarios.files.settings import updated
+from scenarios.files.loading import load_one_day, with_input_files
 from scenarios.files.stored.designs import describe_design
-from scenarios.files.tables.options import ReadOptions
+from scenarios.instance import Instance
 from scenarios.scenario import Scenario
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
@@ -67,7 +66,13 @@ def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = 
     If the table has several days, `date` chooses one. Raises InputError.
     """
     check_types(scenario, design)
-    ordered = with_orders_of(scenario.instance, orders, date and str(date), updated(ReadOptions(), settings)).customers
+    return plan_for(scenario, design, load_one_day(scenario, orders, date and str(date), settings))
+
+
+def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
+    """Plan the routes for orders that have been read: they are the demands of `day`."""
+    scenario = with_input_files(scenario, day.reading.files)
+    ordered = day.customers
     pairs = zip(scenario.instance.customers, ordered, strict=True)
     customers = tuple(replace(usual, volume_per_unit=today.volume_per_unit) for usual, today in pairs)
     scenario = replace(scenario, instance=replace(scenario.instance, customers=customers), routes="daily")

@@ -14,12 +14,22 @@ from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
 from optimizer.problem.settings import SearchSettings
 from scenarios import limits
-from scenarios.errors import InputError, check_range
+from scenarios.errors import InputError, check_range, refuse
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
-from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE, load_scenario
+from scenarios.files.planning.further_tables import Sources
 from scenarios.files.roads.router import is_address
-from scenarios.files.settings import ALL_KEYS, INSTANCE_KEYS, READ_KEYS, TRAVEL_KEYS, configure, merged, nested, updated
+from scenarios.files.settings import (
+    ALL_KEYS,
+    INSTANCE_KEYS,
+    READ_KEYS,
+    TRAVEL_KEYS,
+    configure,
+    merged,
+    nested,
+    unit_questions,
+    updated,
+)
 from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
 from scenarios.scenario import Scenario
@@ -135,5 +145,6 @@ def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str,
     reading |= {key: source if is_address(source) else root / source for key, source in sources.items()}
     if repr(reading) not in loaded:
         loaded[repr(reading)] = load_scenario(name if name.startswith(EXAMPLE) else root / name, reading)
-    scenario = configure(loaded[repr(reading)], settings, quiet=True)
+    scenario = configure(loaded[repr(reading)], settings)
+    refuse(unit_questions(scenario, settings))
     return replace(scenario, search=asdict(search_settings(scenario, search)))

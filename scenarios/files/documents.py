@@ -13,6 +13,7 @@ from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse, suggestion
 from scenarios.files.output import write_csv, write_text
 from scenarios.files.text import read_text
+from scenarios.settings_table import in_another_section
 
 VERSIONS = {
     "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
@@ -119,7 +120,15 @@ def write_table(
 
 
 def check_keys(given: Mapping[str, Any], known: Any, where: str = "") -> None:
-    refuse(f"unknown setting {where + str(key)!r}{suggestion(str(key), known)}" for key in given if key not in known)
+    """Raise InputError for each unknown key of the section `where`, with the setting that was probably meant."""
+    problems = []
+    for key in (str(key) for key in given if key not in known):
+        elsewhere = in_another_section(key) if where in ("", "operations.", "search.") else None
+        hint = f"; did you mean {elsewhere!r}?" if elsewhere not in (None, where + key) else suggestion(key, known)
+        if where and elsewhere == key:
+            hint += f" In a scenario file it must stand above the line [{where[:-1]}]."
+        problems.append(f"unknown setting {where + key!r}{hint}")
+    refuse(problems)
 
 
 @cache

@@ -2,83 +2,76 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.errors import InputError, refuse, some, suggestion, warn
+from scenarios.diagnostics import Choice
+from scenarios.errors import InputError, refuse
 from scenarios.files.benchmarks import formats as benchmarks
 from scenarios.files.documents import naming
 from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
+from scenarios.files.planning.column_questions import check_for_a_header, review_columns
+from scenarios.files.planning.further_tables import FurtherTables, Sources
 from scenarios.files.planning.hours import settle_hours
-from scenarios.files.planning.matrices import open_matrix, read_matrix
-from scenarios.files.planning.orders import fitted, read_orders, with_one_days_orders
+from scenarios.files.planning.matrices import Labels
+from scenarios.files.planning.orders import with_one_days_orders
 from scenarios.files.planning.place_tables import PlaceTables
-from scenarios.files.planning.plausibility import odd_speeds, odd_windows
-from scenarios.files.planning.restrictions import Access, as_ids, read_access
+from scenarios.files.planning.plausibility import ask_about_degrees, ask_about_durations, ask_about_windows
+from scenarios.files.planning.restrictions import Access, read_access
+from scenarios.files.planning.row_marks import apply_row_marks
+from scenarios.files.planning.sheets import optional_sheets, review_sheets
+from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.planning.two_measures import (
     Measure,
-    amounts_matcher,
     is_volume,
     match_measures,
     measure_of,
+    pass_over_other_measures,
     with_volumes_per_order,
 )
-from scenarios.files.planning.vehicles import open_vehicles, read_vehicles, vehicle_names
-from scenarios.files.planning.wide_orders import as_rows_of_orders
+from scenarios.files.planning.vehicles import open_vehicles, vehicle_names
 from scenarios.files.roads.reading import on_roads
-from scenarios.files.tables import headers
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.table import Table, plain_header, read_table
-from scenarios.files.tables.units import UNITS
-from scenarios.files.tables.workbooks import is_workbook, other_sheets, sheet_named, split_sheet
+from scenarios.files.tables.table import Table
+from scenarios.files.tables.totals import drop_totals
+from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_bytes, read_text
-from scenarios.history.record import Record
-from scenarios.instance import Customer, Depot, Instance
+from scenarios.inquiry import carrying_on
+from scenarios.instance import UNLIMITED, Customer, Depot, Instance
+from scenarios.reading import Reading
 from scenarios.travel import LAID_OUT, Travel, layout
 
 _HEAD_BYTES = 200_000
 
 
-class Sources(NamedTuple):
-    """Each is a path or a table in Python. `customers` may also be a benchmark file or a workbook with all the rest."""
+class Given(NamedTuple):
+    """What the settings of the model say that bears on how the tables are read."""
 
-    customers: Any
-    depots: Any = None
-    orders: Any = None
-    distances: Any = None
-    times: Any = None
-    vehicles: Any = None
-    roads: Any = None
-    """An OpenStreetMap extract, or the address of an OSRM server."""
-
-
-def read_instance(
-    sources: Sources, capacity: float | None, options: ReadOptions, measure: Measure = Measure.ANY
-) -> Instance:
-    """`capacity` and `measure` are as set for all vehicles."""
-    name = "data"
-    if isinstance(sources.customers, str | Path):
-        path = split_sheet(sources.customers)[0]
-        name = path.stem
-        if is_workbook(path):
-            sources = _with_sheets(sources, path)
-        elif instance := _read_benchmark(path, sources, capacity, options):
-            return extend(instance, sources, options)
-    return _read_tables(name, sources, capacity, options, measure)
+    capacity: float | None = None
+    measure: Measure = Measure.ANY
+    has_speed: bool = False
+    has_unit_of_time: bool = False
+    """Whether a setting is written as in "30/h". Times without a unit are then minutes, and not on any scale."""
+    force_open: Sequence[str] = ()
+    force_closed: Sequence[str] = ()
+    orders_need_no_dates: bool = False
 
 
-def _with_sheets(sources: Sources, path: Path) -> Sources:
-    found: dict[str, Any] = {"depots": path}
-    for field in ("orders", "vehicles", "distances", "times"):
-        if sheet := sheet_named(path, headers.TABLES[field].sheets):
-            found[field] = f"{path}#{sheet}"
-    return sources._replace(**{field: value for field, value in found.items() if getattr(sources, field) is None})
+def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Instance:
+    if not isinstance(sources.customers, str | Path):
+        return _read_tables("data", sources, given, options)
+    path = split_sheet(sources.customers)[0]
+    if is_workbook(path):
+        sheets: dict[str, Any] = {"depots": path, **optional_sheets(path)}
+        sources = sources._replace(**{kind: sheet for kind, sheet in sheets.items() if getattr(sources, kind) is None})
+        return _read_tables(path.stem, sources, given, options, path)
+    instance = _read_benchmark(path, sources, given.capacity, options)
+    return extend(instance, sources, given, options) if instance else _read_tables(path.stem, sources, given, options)
 
 
 def _read_benchmark(path: Path, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance | None:
@@ -101,48 +94,63 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
         return reader(text, path.stem)
 
 
-def _read_tables(
-    name: str, sources: Sources, capacity: float | None, options: ReadOptions, measure: Measure
-) -> Instance:
+def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions, book: Path | None = None) -> Instance:
+    """`book` is the workbook that holds the customers, if one does."""
     _check_roads(sources, Travel(), options)
-    vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
-    measure, referring = measure_of(vehicles, measure), (sources.distances, sources.times, sources.orders)
-    opened = PlaceTables(sources.customers, sources.depots, referring, measure, options)
-    first, second, capacity = _complete(opened, sources, capacity)
-    for table, summed in ((first, "demand"), (second, "capacity")):
-        table.reject_totals(summed, "x", "y", "lat", "lon")
-    tables, sites = (first, second), list(dict.fromkeys(places.ids(second, "D")))
-    access, clock = read_access(first, vehicle_names(vehicles), dict.fromkeys(sites)), settle_hours(tables)
-    for table in tables:
-        table.doubt_unused()
-    on_map = sources.distances is None or all(map(places.has_coordinates, tables))
-    geographic = on_map and places.is_geographic(first)
-    if all(map(places.has_coordinates, tables)) and geographic != places.is_geographic(second):
-        raise InputError(
-            f"{first.name} and {second.name} must both have lat and lon, or both x and y; if x and y are degrees, "
-            "name them in columns.lon and columns.lat"
-        )
-    extras = _open_extras(sources, places.ids(first, ""), sites, vehicles, measure, options, opened.order)
-    match_measures(extras.get("orders", first), "volume" in first, vehicles)
-    _check_names(every := _in_order(tables, extras), options)
-    _doubt_unused_sheets(sources, every)
-    in_minutes = clock or sources.roads is not None
-    units = settle_units(every, ({"distance": "km"} if geographic else {}) | ({"time": "min"} if in_minutes else {}))
+    vehicles = _opened_vehicles(sources, options)
+    measure = measure_of(vehicles, given.measure)
+    opened = PlaceTables(sources.customers, sources.depots, sources.orders, sources[3:5], measure, options)
+    first, second = tables = _both_tables(opened, sources, given)
+    reading = _choose_rows(first, second, measure, given)
+    places.ask_about_repeated_ids(first, is_joined=sources.orders is not None)
+    customer_ids, depot_ids = places.known_ids(first, ""), places.known_ids(second, "D")
+    access = read_access(first, vehicle_names(vehicles), depot_ids)
+    clock = settle_hours(tables)
+    further = FurtherTables(options, _labels(first, second, opened.order), vehicles)
+    further.open_orders(sources.orders, customer_ids, measure)
+    further.open_matrices(sources, given.has_speed)
+    has_labels = any(isinstance(m, Table) and m.has_labels for m in further.matrices.values()) and "place" not in first
+    opened.ask_about_row_numbers(is_joined=sources.orders is not None or has_labels)
+    match_measures(further.orders or first, "volume" in first, vehicles)
+    every = [first, *further.tables, second]  # demand comes first, since its unit is that of all amounts
+    if book is not None:
+        review_sheets(book, every, Ids([*customer_ids, *depot_ids]), options)
+    has_distances = sources.distances is not None or "distances" in further.matrices
+    on_map = not has_distances or all(map(places.has_coordinates, tables))
+    geographic = on_map and _are_on_the_globe(first, second)
+    settled = {"distance": "km"} if geographic else {}
+    units = _units(every, settled | ({"time": "min"} if clock or sources.roads is not None else {}), given)
+    ask_about_windows(tables, every, geographic or units.get("time") == "min")
+    ask_about_durations(first, units)
     customers, depots = _read_places(first, second, access, on_map, sources.orders is None, clock)
-    first.doubts += odd_windows(tables, geographic or units.get("time") == "min")
-    notes, travel = (first.description, second.description, *first.notes), Travel(geographic)
-    instance = Instance(name, customers, depots, capacity, travel=travel, notes=notes, units=units, clock=clock)
-    instance = _with_extras(instance, extras)
-    if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and "orders" in extras:
-        instance = with_volumes_per_order(instance, customers, first, extras["orders"])
-    instance = _with_doubts(instance, every)
+    capacity = given.capacity if given.capacity is not None and vehicles is None else UNLIMITED
+    instance = Instance(
+        name, customers, depots, capacity, travel=Travel(geographic), units=units, clock=clock, reading=reading
+    )
+    instance = further.added_to(instance if on_map else replace(instance, notes=(LAID_OUT,)), every)
+    if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and further.orders is not None:
+        instance = with_volumes_per_order(instance, customers, first, further.orders)
+    if not has_distances:
+        ask_about_degrees(instance, first, second)
     if sources.roads is not None:
         return on_roads(instance, sources.roads, options)
     return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)
 
 
+def _opened_vehicles(sources: Sources, options: ReadOptions) -> Table | None:
+    with carrying_on():
+        return None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
+    return None
+
+
+def _units(tables: Sequence[Table], settled: dict[str, str], given: Given) -> dict[str, str]:
+    units = settle_units(tables, settled)
+    has_speeds = any("speed" in table and table.qualifiers("speed").unit for table in tables)
+    return {"time": "min"} | units if given.has_unit_of_time or has_speeds else units
+
+
 def _check_roads(sources: Sources, known: Travel, options: ReadOptions) -> None:
-    """`known` is that of a scenario that is loaded already."""
+    """`known` is the travel of a scenario that is loaded already."""
     given = [name for name in ("distances", "times") if getattr(sources, name) is not None]
     kept = [name for name in ("distances", "times") if getattr(known, name) is not None and not known.roads]
     if (sources.roads is not None and (given or kept)) or (known.roads and given):
@@ -152,176 +160,118 @@ def _check_roads(sources: Sources, known: Travel, options: ReadOptions) -> None:
             raise InputError(f"{name} applies as the roads are read, so give roads too")
 
 
-def _complete(opened: PlaceTables, sources: Sources, capacity: float | None) -> tuple[Table, Table, float]:
-    """The customers, the depots and a capacity. Raises InputError that says what is missing."""
+def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[Table, Table]:
+    """Return the customers and the depots, and ask for what a table of customers needs beside it."""
     first = opened.customers
-    has_addresses = "address" in map(headers.plain, first.all_headers)
-    if has_addresses and not places.has_coordinates(first) and sources.distances is None:
+    check_for_a_header(first)
+    if (not first.headers and len(first.all_headers) < 3) or (len(first.all_headers) < 2 and opened.depots is None):
         raise InputError(
-            f"{first.name}: lrpsim does not look up addresses; add columns lat and lon, name them in the settings "
-            "columns.lat and columns.lon, or give distances"
+            f"{first.name}: the format is unknown. The file is in none of the benchmark formats, and is no table with "
+            "a header such as id, x, y, demand."
         )
-    if not first.headers or (len(first.all_headers) < 2 and opened.depots is None):
+    first.require_rows()
+    if given.capacity is None and sources.vehicles is None:
+        first.ask(
+            "A table of customers needs the vehicles' capacity (--capacity Q) or their table (--vehicles TABLE).",
+            Choice("all vehicles are alike (change the number)", {"capacity": 100}),
+            Choice("you have a table of vehicles", {"vehicles": "vehicles.csv"}),
+        )
+    if opened.depots is not None:
+        check_for_a_header(opened.depots)
+        return first, opened.depots
+    ids = places.ids(first, "")
+    first.ask(
+        "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
+        Choice("you have a table of depots", {"depots": "depots.csv"}),
+        Choice(f"rows such as {ids[0]!r} are the depots (change the list)", {"depot_ids": ids[:1]}),
+    )
+    return first, opened.with_a_first_row_as_depot()
+
+
+def _choose_rows(first: Table, second: Table, measure: Measure, given: Given) -> Reading:
+    """Leave out the rows that do not count, and apply the units that rows state."""
+    for table, amount in ((first, "demand"), (second, "capacity")):
+        drop_totals(table, amount, "x", "y", "lat", "lon")
+    first.cells.setdefault("id", places.ids(first, ""))  # so that each keeps its number if others are left out
+    second.cells.setdefault("id", places.ids(second, "D"))
+    all_ids = places.ids(first, "")
+    is_by_weekday = apply_row_marks(first)
+    is_by_weekday |= apply_row_marks(second, given.force_closed, given.force_open)
+    for table in (first, second):
+        apply_stated_units(table)
+    pass_over_other_measures(first, "demand", measure)
+    left_out = tuple(sorted(set(all_ids) - set(places.ids(first, ""))))
+    return Reading(measure=measure.value, left_out_customers=left_out, is_by_weekday=is_by_weekday)
+
+
+def _labels(first: Table, second: Table, order: Sequence[str]) -> Labels:
+    customers, depots = places.ids(first, ""), places.ids(second, "D")
+    names = dict(zip([*customers, *depots], [*places.names(first), *places.names(second)], strict=True))
+    return Labels(first.texts("place") if "place" in first else customers, list(dict.fromkeys(depots)), names, order)
+
+
+def _are_on_the_globe(first: Table, second: Table) -> bool:
+    located = [table for table in (first, second) if places.has_coordinates(table)]
+    if len(set(map(places.is_geographic, located))) > 1:
         raise InputError(
-            f"{first.name}: the format is unknown. It is none of the benchmark formats, and no table with a header "
-            "such as id, x, y, demand; the settings columns.x, columns.demand and so on name other headers"
+            f"{first.name} and {second.name} must both have lat and lon, or both x and y. If x and y are degrees, "
+            "name them in columns.lon and columns.lat."
         )
-    capacity = 1.0 if sources.vehicles is not None else capacity  # their own take its place
-    if capacity is None or opened.depots is None:
-        needs = ["--depots TABLE (or depot_ids, for depots among its rows)"] if opened.depots is None else []
-        needs += ["--capacity Q (of a vehicle) or --vehicles TABLE"] if capacity is None else []
-        raise InputError(f"{first.name}: a table of customers needs {' and '.join(needs)}")
-    return first, opened.depots, capacity
+    return any(map(places.is_geographic, located))
 
 
 def _read_places(
     first: Table, second: Table, access: Sequence[Access], on_map: bool, needs_demand: bool, clock: bool
 ) -> tuple[tuple[Customer, ...], tuple[Depot, ...]]:
     points = [places.read_points(table, on_map) for table in (first, second)]
-    located = points[0][np.isfinite(points[0]).all(axis=1)]
-    if on_map and places.is_geographic(first) and first.options.swap_lat_lon is None and len(located):
-        for table, of_table in zip((first, second), points, strict=True):
-            places.flag_swapped(table, of_table, np.median(located, axis=0))
+    located = points[0][np.isfinite(points[0]).all(axis=1) & points[0].any(axis=1)]
+    for table, of_table in zip((first, second), points, strict=True):
+        if on_map and "lat" in table and "lon" in table and len(located):
+            places.check_far_places(table, of_table, np.median(located, axis=0))
     customers = places.read_customers(first, points[0], needs_demand, clock, access)
     depots = places.read_depots(second, points[1], clock)
+    for table in (first, second):
+        review_columns(table)
     refuse([*first.refusals, *second.refusals])
     for table, amount in ((first, "demand"), (second, "capacity")):
         table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
+        table.describe()
     return tuple(customers), tuple(depots)
 
 
-def _doubt_unused_sheets(sources: Sources, tables: Sequence[Table]) -> None:
-    """Of a workbook that is given as a whole."""
-    if not isinstance(sources.customers, str | Path):
-        return
-    path, sheet = split_sheet(sources.customers)
-    if sheet is None and is_workbook(path) and (unused := other_sheets(path, [table.name for table in tables])):
-        way = f'name it as in distances = "{path.name}#{unused[0]}"'
-        tables[0].doubt(f"{path.name}: these sheets are not used: {some(unused)}; to use one, {way}")
-
-
-def _check_names(tables: Sequence[Table], options: ReadOptions) -> None:
-    """A header that is named for any table must be in one of those that have its field."""
-    every_header = [header for table in tables for header in table.all_headers]
-    for field, name in options.columns.items():
-        having = [table for table in tables if field in table.layout.fields]
-        if not (isinstance(name, str) and name and having) or field in headers.PLAN.fields:
-            continue
-        if not any(headers.plain(name) in map(headers.plain, table.all_headers) for table in having):
-            said = f"{having[0].name}: columns.{field} names {name!r}, which is not in the header"
-            if sum(field in layout.fields for layout in headers.TABLES.values()) == 1:
-                raise InputError(said + suggestion(name, every_header))
-            having[0].doubt(said + suggestion(name, every_header))
-    for name in options.column_units:
-        if plain_header(name) not in {plain_header(h) for table in tables for h in table.headers.values()}:
-            raise InputError(
-                f"column_units names {name!r}, which is no column that is read{suggestion(name, every_header)}"
-            )
-
-
-def extend(instance: Instance, sources: Sources, options: ReadOptions) -> Instance:
-    """The instance with the order history, the vehicles, the matrices and the roads of `sources`."""
+def extend(instance: Instance, sources: Sources, given: Given, options: ReadOptions) -> Instance:
+    """Return the instance with the order history, the vehicles, the matrices and the roads of `sources`."""
     _check_roads(sources, instance.travel, options)
-    instance, extras, tables = _opened_for(instance, sources, options)
-    instance = _with_doubts(_with_extras(instance, extras), tables)
+    instance, further = _opened_for(instance, sources, given, options)
+    instance = further.added_to(instance, further.tables)
     return instance if sources.roads is None else on_roads(instance, sources.roads, options)
 
 
-def with_orders_of(instance: Instance, orders: Any, date: str | None, options: ReadOptions) -> Instance:
-    """The instance with one day's orders as its demands."""
-    instance, extras, tables = _opened_for(instance, Sources(instance, orders=orders), options)
-    return _with_doubts(with_one_days_orders(instance, extras["orders"], date), tables)
+def with_one_day(instance: Instance, orders: Any, date: str | None, options: ReadOptions) -> Instance:
+    """Return the instance with one day's orders as its demands."""
+    instance, further = _opened_for(instance, Sources(None, orders=orders), Given(orders_need_no_dates=True), options)
+    return instance if further.orders is None else with_one_days_orders(instance, further.orders, date)
 
 
 def _opened_for(
-    instance: Instance, sources: Sources, options: ReadOptions
-) -> tuple[Instance, dict[str, Any], list[Table]]:
-    vehicles = None if sources.vehicles is None else open_vehicles(sources.vehicles, options)
-    measure, ids = (
-        measure_of(vehicles, Measure.BOTH if instance.bulk.any() else Measure.ANY),
-        (list(instance.customer_nodes), list(instance.depot_nodes)),
-    )
-    extras = _open_extras(sources, *ids, vehicles, measure, options)
-    if "orders" in extras:
-        match_measures(extras["orders"], bool(instance.bulk.any()), vehicles)
+    instance: Instance, sources: Sources, given: Given, options: ReadOptions
+) -> tuple[Instance, FurtherTables]:
+    vehicles = _opened_vehicles(sources, options)
+    has_volumes = bool(instance.bulk.any())
+    measure = measure_of(vehicles, Measure.BOTH if has_volumes else Measure(instance.reading.measure))
+    names = {place.id: place.name for place in instance.places}
+    further = FurtherTables(options, Labels(list(instance.customer_nodes), list(instance.depot_nodes), names), vehicles)
+    further.open_orders(sources.orders, Ids.of(instance.customers), measure, given.orders_need_no_dates)
+    further.open_matrices(sources, given.has_speed)
+    further.ask_about_the_orders_unit(instance)
+    if further.orders is not None:
+        match_measures(further.orders, has_volumes, vehicles)
     settled = {"distance": "km"} if instance.travel.geographic else {}
-    units = settle_units(tables := _in_order((), extras), settled | dict(instance.units))
-    return replace(instance, units=units), extras, tables
-
-
-def _open_extras(
-    sources: Sources,
-    customers: list[str],
-    depots: list[str],
-    vehicles: Table | None,
-    measure: Measure,
-    options: ReadOptions,
-    order: Sequence[str] = (),
-) -> dict[str, Any]:
-    extras: dict[str, Any] = {}
-    if sources.orders is not None:
-        matcher = amounts_matcher(headers.ORDERS, "quantity", measure, options)
-        reshape = partial(as_rows_of_orders, customers=Ids(customers), options=options)
-        extras["orders"] = read_table(sources.orders, headers.ORDERS, options, matcher, reshape)
-        extras["orders"].doubt_unused()
-    if vehicles is not None:
-        extras["vehicles"] = vehicles
-    for what, other in (("times", "distances"), ("distances", "times")):
-        if getattr(sources, what) is not None:
-            extras[what] = table = open_matrix(getattr(sources, what), what, customers, depots, options, order)
-            if isinstance(table, Table) and other in table.headers and getattr(sources, other) is None:
-                column = f"the column {table.headers[other]!r} is not used"
-                table.doubt(f"{table.label}: {column}; give the table as {other} too, or list that in ignore_columns")
-            if not isinstance(table, Table) and (unit := getattr(options, f"{what}_unit")):
-                extras[what] = table * UNITS[unit].size
-    return extras
-
-
-def _in_order(places_: Sequence[Table], extras: dict[str, Any]) -> list[Table]:
-    """Demand comes first, since its unit is that of all amounts."""
-    others = [table for table in extras.values() if isinstance(table, Table)]
-    return [*places_[:1], *others, *places_[1:]]
-
-
-def _with_extras(instance: Instance, extras: dict[str, Any]) -> Instance:
-    if "orders" in extras and extras["orders"].named.get("date") == "":
-        instance = with_one_days_orders(instance, extras["orders"])
-    elif "orders" in extras:
-        orders, notes = read_orders(extras["orders"], instance.customers)
-        with naming(extras["orders"].name):
-            record = Record(orders, extras["orders"].options.for_history)
-        instance = fitted(replace(instance, notes=(*instance.notes, *notes)), record)
-    if table := extras.get("vehicles"):
-        names, vehicles = vehicle_names(table), read_vehicles(table, instance)
-        customers = tuple(
-            replace(c, allowed_vehicles=as_ids(c.allowed_vehicles, names)) if c.allowed_vehicles else c
-            for c in instance.customers
-        )
-        with naming(table.name):
-            instance = replace(
-                instance, customers=customers, vehicles=vehicles, notes=(*instance.notes, table.description)
-            )
-    ids, travel = (list(instance.customer_nodes), list(instance.depot_nodes)), instance.travel
-    if "times" in extras:
-        travel = replace(travel, times=read_matrix(extras["times"], "times", *ids))
-    if "distances" in extras:
-        travel = replace(travel, distances=read_matrix(extras["distances"], "distances", *ids), scale=1.0)
-    instance = replace(instance, travel=travel)
-    if isinstance(table := extras.get("times"), Table):
-        table.doubts += odd_speeds(instance, is_stated=table.unit("times", "time") is not None)
-    return instance
-
-
-def _with_doubts(instance: Instance, tables: Sequence[Table]) -> Instance:
-    """They are said now, and kept for the report."""
-    doubts = dict.fromkeys(doubt for table in tables for doubt in table.doubts)
-    for doubt in doubts:
-        warn(doubt)
-    return replace(instance, doubts=tuple(dict.fromkeys([*instance.doubts, *doubts])))
+    return replace(instance, units=_units(further.tables, settled | dict(instance.units), given)), further
 
 
 def _laid_out(instance: Instance, distances: Array) -> Instance:
     points, count = layout(distances).tolist(), len(instance.customers)
     customers = tuple(replace(c, x=x, y=y) for c, (x, y) in zip(instance.customers, points[:count], strict=True))
     depots = tuple(replace(d, x=x, y=y) for d, (x, y) in zip(instance.depots, points[count:], strict=True))
-    return replace(instance, customers=customers, depots=depots, notes=(*instance.notes, LAID_OUT))
+    return replace(instance, customers=customers, depots=depots)

@@ -1,52 +1,91 @@
 """From whatever a user names as input, to a scenario."""
 
-import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError, InputWarning, some, warn
+from scenarios.checks.idle_settings import idle_settings
+from scenarios.diagnostics import Diagnostic
+from scenarios.errors import InputError, some, suggestion
 from scenarios.examples import example_path
-from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
-from scenarios.files.instances import Sources, extend, read_instance
+from scenarios.files.documents import naming, parse_toml, unstamp, validate
+from scenarios.files.instances import Given, extend, read_instance, with_one_day
+from scenarios.files.planning.further_tables import Sources
 from scenarios.files.planning.orders import fitted, warn_of_old_fit
 from scenarios.files.planning.two_measures import Measure, measure_set
-from scenarios.files.roads.router import is_address
-from scenarios.files.settings import ALL_KEYS, READ_KEYS, as_numbers, configure, merged, updated, with_capacity
+from scenarios.files.reading_settings import (
+    had_orders_without_dates,
+    handed_on,
+    options_for,
+    reading_part,
+    settings_in_vain,
+)
+from scenarios.files.roads.router import is_address, is_remote
+from scenarios.files.settings import (
+    ALL_KEYS,
+    READ_KEYS,
+    check_names,
+    configure,
+    merged,
+    states_a_unit_of_time,
+    unit_questions,
+    updated,
+    usual_form,
+    with_capacity,
+)
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, read_snapshot
 from scenarios.files.stored.swapping import settle
+from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.workbooks import split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.history.record import Record
-from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
+from scenarios.history.settings import CHOICE_KEYS, HISTORY_KEYS, PERIOD_KEYS
+from scenarios.inquiry import distinct, inquiry, report
 from scenarios.instance import History, Instance
 from scenarios.scenario import Scenario
 
 EXAMPLE = "example:"
+PROVISIONAL = "provisional"
+"""The section of a scenario file whose settings hold until a line outside it gives another value."""
 
 
 def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
-    """`changes` override what the source says. Raises InputError that names the file and the cause."""
-    check_keys(changes, [key for key in ALL_KEYS if key != "customers"])
-    if isinstance(source, str | Path):
-        path = (
-            example_path(source[len(EXAMPLE) :])
-            if isinstance(source, str) and source.startswith(EXAMPLE)
-            else Path(source)
+    """`changes` override what the source says. Raises InputError with every error and question about the input."""
+    with inquiry(), watching_tables():
+        return _load(source, changes, is_checked=True)
+
+
+def _load(source: Any, changes: Mapping[str, Any], is_checked: bool) -> Scenario:
+    """Without `is_checked`, a setting that has no effect is no error."""
+    check_names(changes, [key for key in ALL_KEYS if key != "customers"])
+    settings, file = changes, None
+    if isinstance(source, str) and source.startswith(EXAMPLE):
+        source = example_path(source.removeprefix(EXAMPLE))
+    if isinstance(source, str | Path) and Path(source).suffix.lower() == ".toml" and not Path(source).is_dir():
+        file = Path(source)
+        settings = merged(read_scenario_file(file), changes)
+        source = settings.pop("customers")
+        if "roads" not in changes:
+            refuse_remote_roads(settings.get("roads"), file)
+    saved = _saved(Path(source), settings) if isinstance(source, str | Path) else None
+    scenario = _from_parts(saved or source, settings, file, changes if is_checked else None)
+    return _after(saved or (source if isinstance(source, Scenario) and source.instance.history else None), scenario)
+
+
+def refuse_remote_roads(roads: Any, file: Path) -> None:
+    """A file may come from anyone, so it must not decide where a user's coordinates are sent."""
+    if is_remote(roads):
+        raise InputError(
+            f"{file}: roads names the server {roads}, which would be sent the coordinates of all places. "
+            "A file may only name a server on this computer. If you trust that server, give its address with --roads, "
+            "or in Python with the keyword roads."
         )
-        if saved := _saved(path, changes):
-            return _after(saved, _from_parts(saved, changes))
-        if path.suffix.lower() == ".toml":
-            settings = merged(read_scenario_file(path), changes)
-            data = settings.pop("customers")
-            saved = _saved(data, settings)
-            return _after(saved, _from_parts(saved or data, settings, path))
-    earlier = source if isinstance(source, Scenario) and source.instance.history else None
-    return _after(earlier, _from_parts(source, changes))
 
 
 def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
@@ -59,13 +98,25 @@ def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
     is_fitted = isinstance(source, Scenario) or (isinstance(source, str | Path) and _is_saved(Path(source)))
     tested = {"orders", *(CHOICE_KEYS if is_fitted else PERIOD_KEYS)}
     has_own_period = any(changes.get(key) is not None for key in ("orders", *PERIOD_KEYS))
-    later = load_scenario(source, dict.fromkeys(PERIOD_KEYS) | dict(changes) if has_own_period else changes)
-    try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were said with the later orders
-            earlier = load_scenario(source, {key: value for key, value in changes.items() if key not in tested})
-    except InputError:  # without these orders there is no demand
-        return later
-    return _after(earlier, later)
+    with inquiry() as current, watching_tables():
+        later = load_scenario(source, dict.fromkeys(PERIOD_KEYS) | dict(changes) if has_own_period else changes)
+        if current.unsettled:
+            return later
+        said = len(current.found)
+        known = {key: value for key, value in changes.items() if key not in tested}
+        earlier = _load(source, ({} if is_fitted else {"default_demand": 0}) | known, is_checked=False)
+        current.found[said:] = current.unsettled  # its warnings are about days that are not tested
+    return _after(earlier, later) if earlier.nominal.any() else later
+
+
+def load_one_day(scenario: Scenario, orders: Any, date: str | None, settings: Mapping[str, Any]) -> Instance:
+    """Return the instance with one day's orders as its demands. They are read as the scenario's own tables were."""
+    check_names(settings, READ_KEYS)
+    with inquiry() as current, watching_tables() as tables:
+        options = options_for(scenario.instance, settings, is_one_day=True)
+        current.final_checks.append(partial(settings_in_vain, settings, tables))
+        today = with_one_day(scenario.instance, orders, date, options)
+    return with_input_files(replace(scenario, instance=today), [orders]).instance
 
 
 def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
@@ -77,7 +128,8 @@ def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
         history = History(history.record, before.earlier, before.earlier_record)
     else:
         history = History(history.record, earlier.instance.customers, before.record if before else None)
-    return replace(scenario, instance=replace(scenario.instance, history=history))
+    later = replace(scenario, instance=replace(scenario.instance, history=history))
+    return with_input_files(later, earlier.instance.reading.files)
 
 
 def _is_saved(path: Path) -> bool:
@@ -102,14 +154,15 @@ def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
         if changes.get("orders") is None:
             warn_of_old_fit(saved.instance)
         snapshot = path / SNAPSHOT if path.is_dir() else path
-        return _with_input_files(saved, [snapshot, snapshot.with_name(ARRAYS)])
+        return with_input_files(saved, [snapshot, snapshot.with_name(ARRAYS)])
     return None
 
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
     with naming(path):
         settings = unstamp("lrpsim-scenario", parse_toml(read_text(path)))
-        check_keys(settings, ALL_KEYS)
+        settings = merged(validate(dict[str, Any], settings.pop(PROVISIONAL, {}), PROVISIONAL), settings)
+        check_names(settings)
         if "customers" not in settings:
             raise InputError("customers is missing: name a table, a workbook or a benchmark file")
         for key in Sources._fields:
@@ -118,28 +171,59 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
     return settings
 
 
-def _from_parts(source: Any, settings: Mapping[str, Any], file: Path | None = None) -> Scenario:
+def _from_parts(
+    source: Any, settings: Mapping[str, Any], file: Path | None, call: Mapping[str, Any] | None
+) -> Scenario:
+    """`call` has those of the `settings` that are flags or keywords. Without it, idle settings are not looked for."""
     measure, settings = measure_set(settings), with_capacity(settings)
-    if measure is Measure.VOLUME and not isinstance(source, Scenario | Instance):
+    is_new = not isinstance(source, Scenario | Instance)
+    if measure is Measure.VOLUME and is_new:
         settings = {"capacity" if key == "max_volume" else key: value for key, value in settings.items()}
     sources = Sources(source, *map(settings.get, Sources._fields[1:]))
+    reading = reading_part(settings)
     with naming(file or ""):
-        options = updated(
-            _options_of(sources), as_numbers({key: settings[key] for key in READ_KEYS if key in settings})
-        )
-        capacity = validate(float | None, settings.get("capacity"), "capacity")
-    if not isinstance(source, Scenario | Instance):
-        source = read_instance(sources, capacity, options, measure)
-    elif sources.depots is not None:
-        raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
-    else:
-        source = _with_more(source if isinstance(source, Scenario) else Scenario(source), sources, options)
-    with naming(file or ""):
-        scenario = configure(source, _without_left_out(settings, source) if options.bad_rows == "skip" else settings)
-    return _with_input_files(scenario, [file, *sources])
+        options = updated(ReadOptions(), reading)
+        given = _given(settings, measure)
+    with inquiry() as current, watching_tables() as tables:
+        said = len(current.found)
+        if call is not None:
+            current.final_checks.append(partial(settings_in_vain, reading, tables))
+        if is_new:
+            source = read_instance(sources, given, options)
+        else:
+            source = _with_more(source if isinstance(source, Scenario) else Scenario(source), sources, given, reading)
+        with naming(file or ""):
+            skips_rows = options.bad_rows == "skip"
+            scenario = configure(source, _without_left_out(settings, given, source) if skips_rows else settings)
+        report(*unit_questions(scenario, settings, is_new))
+        if call is not None and not current.unsettled:
+            report(*map(Diagnostic, idle_settings(scenario, settings, with_capacity(call))))
+        scenario = _with_reading(scenario, reading, current.found[said:])
+    return with_input_files(scenario, [file, *sources])
 
 
-def _with_input_files(scenario: Scenario, sources: Iterable[Any]) -> Scenario:
+def _given(settings: Mapping[str, Any], measure: Measure) -> Given:
+    opened, closed = (
+        validate(tuple[str, ...], usual_form(key, settings.get(key, ())), key) for key in ("force_open", "force_closed")
+    )
+    capacity = validate(float | None, settings.get("capacity"), "capacity")
+    return Given(capacity, measure, "speed" in settings, states_a_unit_of_time(settings), opened, closed)
+
+
+def _with_reading(scenario: Scenario, settings: Mapping[str, Any], found: list[Diagnostic]) -> Scenario:
+    """Keep the reading settings for later tables, and what was said about the tables for `check` and the report."""
+    instance = scenario.instance
+    kept = distinct(one for one in found if one.kind == "note" or (one.kind == "warning" and one.file))
+    if not (settings or kept):
+        return scenario
+    diagnostics = (*instance.reading.diagnostics, *kept)
+    reading = replace(instance.reading, settings=handed_on(instance, settings), diagnostics=diagnostics)
+    notes = dict.fromkeys([*(str(one) for one in kept if one.kind == "note"), *instance.notes])
+    doubts = dict.fromkeys([*instance.doubts, *(str(one) for one in kept if one.kind == "warning")])
+    return replace(scenario, instance=replace(instance, reading=reading, notes=tuple(notes), doubts=tuple(doubts)))
+
+
+def with_input_files(scenario: Scenario, sources: Iterable[Any]) -> Scenario:
     """Record those of the sources that are files, so that no output replaces them."""
     paths = (split_sheet(source)[0] for source in sources if isinstance(source, str | Path))
     known = scenario.instance.reading
@@ -149,34 +233,33 @@ def _with_input_files(scenario: Scenario, sources: Iterable[Any]) -> Scenario:
     return replace(scenario, instance=replace(scenario.instance, reading=replace(known, files=files)))
 
 
-def _without_left_out(settings: Mapping[str, Any], source: Scenario | Instance) -> Mapping[str, Any]:
-    """A depot whose row is left out need not be closed as well."""
-    depots = (source.instance if isinstance(source, Scenario) else source).depot_nodes
-    closed = validate(tuple[str, ...], settings.get("force_closed", ()), "force_closed")
-    if gone := [id_ for id_ in closed if id_ not in depots]:
-        warn(f"force_closed names depots that are left out or unknown: {some(gone)}")
-        return {**settings, "force_closed": [id_ for id_ in closed if id_ in depots]}
-    return settings
+def _without_left_out(settings: Mapping[str, Any], given: Given, source: Scenario | Instance) -> Mapping[str, Any]:
+    """A depot whose row is left out need not be closed as well. An id that is close to another is a misspelling."""
+    depots = Ids.of((source.instance if isinstance(source, Scenario) else source).depots)
+    gone = [id_ for id_ in given.force_closed if depots.spelt(id_) is None and not suggestion(id_, depots)]
+    if not gone:
+        return settings
+    report(Diagnostic(f"force_closed names depots that are left out or unknown: {some(gone)}", "warning"))
+    return {**settings, "force_closed": [id_ for id_ in given.force_closed if id_ not in gone]}
 
 
-def _options_of(sources: Sources) -> ReadOptions:
-    """A loaded history keeps its settings. Other orders are counted alike, but have their own period."""
-    instance = sources.customers.instance if isinstance(sources.customers, Scenario) else sources.customers
-    if not isinstance(instance, Instance) or instance.history is None:
-        return ReadOptions()
-    options = ReadOptions(**asdict(instance.history.record.settings))
-    return options if sources.orders is None else replace(options, history_from=None, history_to=None)
-
-
-def _with_more(scenario: Scenario, sources: Sources, options: ReadOptions) -> Scenario:
-    """A loaded scenario with further tables, or with other days of its history."""
+def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Mapping[str, Any]) -> Scenario:
+    """Return a loaded scenario with further tables, or with other days of its history."""
     instance, history = scenario.instance, scenario.instance.history
-    if history and sources.orders is None and options.for_history != history.record.settings:
+    if sources.depots is not None:
+        raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
+    options = options_for(instance, settings if sources.orders is None else dict.fromkeys(PERIOD_KEYS) | dict(settings))
+    known_days = history.record.settings.weekdays if history else None
+    if instance.reading.is_by_weekday and settings.get("weekdays") not in (None, known_days):
+        raise InputError("This scenario holds only the rows of one weekday. For another day, load its tables again.")
+    if history and sources.orders is None and any(key in settings for key in HISTORY_KEYS):
         if (options.history_days == "calendar") != (history.record.settings.history_days == "calendar"):
             raise InputError("to count every calendar day, or to stop doing so, give the orders again")
-        instance = fitted(instance, Record(history.record.orders, options.for_history))
-    if options.vehicle_types and sources.vehicles is None:
-        raise InputError("vehicle_types changes a table of vehicles as it is read, so give that again")
+        if options.for_history != history.record.settings:
+            instance = fitted(instance, Record(history.record.orders, options.for_history))
     if any(part is not None for part in (*sources[1:], options.road_profile, options.max_snap)):
-        instance = extend(instance, sources, options)
+        given = given._replace(has_speed=given.has_speed or scenario.speed != 1)
+        instance = extend(
+            instance, sources, given._replace(orders_need_no_dates=had_orders_without_dates(instance)), options
+        )
     return scenario if instance is scenario.instance else replace(scenario, instance=instance)

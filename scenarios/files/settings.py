@@ -2,23 +2,26 @@
 
 import datetime
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from fuzzy.mamdani import Mamdani
 from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
-from scenarios.errors import InputError, warn
+from scenarios.checks.units import ask_about_units
+from scenarios.diagnostics import Diagnostic
+from scenarios.errors import InputError
 from scenarios.files.documents import check_keys, validate
-from scenarios.files.instances import Sources
-from scenarios.files.tables.options import PLUS, ReadOptions
-from scenarios.files.tables.spellings import clock_minutes
-from scenarios.files.tables.units import UNITS
+from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
+from scenarios.files.tables.quantities import in_units, states_its_unit
 from scenarios.fleet import RULES
-from scenarios.history.settings import CHOICE_KEYS, PERIOD_KEYS
+from scenarios.history.settings import PERIOD_KEYS
 from scenarios.instance import Instance
+from scenarios.operations import Operations
 from scenarios.scenario import Scenario
+from scenarios.settings_table import FACTOR, PER_TIME, SETTINGS, SPEED, TIME
 
 T = TypeVar("T")
 
@@ -29,18 +32,19 @@ INSTANCE_KEYS |= dict.fromkeys(RULES, float | None) | {"max_stops": int | None}
 TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}
 SCENARIO_KEYS = {name: hint for name, hint in get_type_hints(Scenario).items() if name != "instance"}
 READ_KEYS = tuple(field.name for field in fields(ReadOptions))
-ALL_KEYS = (*Sources._fields, *READ_KEYS, *INSTANCE_KEYS, *TRAVEL_KEYS, *SCENARIO_KEYS, "max_weight")
-_TIMES = {"start", "duration", "horizon", "service_time", "loading_time", "shift_length", "max_duration"}
-_TIMES |= {"repair_time", "outage_duration", "break_after", "break_duration"}
-_SECTIONS = ("operations", "search", "paper", "columns", "column_units", "vehicle_types")
-_LISTS = ("ignore_columns", "cancelled_statuses", "depot_ids", "vehicle_order")
-_HOURLY = dict.fromkeys(("time_cost", "late_cost", "overtime_cost"), r"(?:/|per )\s*(?:h|hr|hour)") | {"speed": "km/h"}
+ALL_KEYS = tuple(dict.fromkeys(name.partition(".")[0] for name in SETTINGS))
+_SECTIONS = {"operations", "search", "paper", "columns", "column_units", "unit_columns", "vehicle_types"}
+_SECTIONS |= {"ignore_columns", "ignore_sheets", "leave_out"}
+_LISTS = ("cancelled_statuses", "depot_ids", "vehicle_order", "force_open", "force_closed")
+_OF_TIME = (TIME, PER_TIME, SPEED)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any], within: bool = False) -> dict[str, Any]:
     """`base` overridden by `changes`, section by section."""
     result = dict(base)
     for key, value in changes.items():
+        if key == "ignore_columns" and key in result:
+            result[key], value = usual_form(key, result[key]), usual_form(key, value)
         is_section = (
             (within or key in _SECTIONS) and isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         )
@@ -59,8 +63,15 @@ def nested(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_capacity(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """`max_weight` is another name for `capacity`. Of the two, the later one holds."""
+    """`max_weight` is another name for `capacity`. A flag for the one overrides a scenario file's other."""
     return {"capacity" if key == "max_weight" else key: value for key, value in settings.items()}
+
+
+def check_names(settings: Mapping[str, Any], known: Collection[str] = ALL_KEYS) -> None:
+    """Raise InputError if one file or one call gives an unknown setting, or the same one under both of its names."""
+    check_keys(settings, known)
+    if None not in (settings.get("capacity"), settings.get("max_weight")):
+        raise InputError("capacity and max_weight both say what a vehicle holds, so one has no effect. Remove one.")
 
 
 def updated(settings: T, changes: Any, where: str = "") -> T:
@@ -78,84 +89,103 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
         entry = next(iter(get_args(hints[key])), None)
         for item in value if is_dataclass(entry) and isinstance(value, list) else ():
             check_keys(item if isinstance(item, dict) else {}, get_type_hints(entry), f"{where}{key}.")
-        values[key] = validate(hints[key], _in_its_usual_form(key, value), where + key)
+        values[key] = validate(hints[key], usual_form(key, value), where + key)
     return replace(settings, **values)  # type: ignore[type-var]
 
 
-def _in_its_usual_form(key: str, value: Any) -> Any:
+def usual_form(key: str, value: Any) -> Any:
     """A list may be typed with commas, weekdays may be a list, and TOML reads a date as a date."""
-    if key in _LISTS and isinstance(value, str | int):
-        return [name.strip() for name in str(value).split(",") if name.strip()]
-    if key == "depot_ids" and isinstance(value, list | tuple):
-        return list(map(str, value))
+    if key in (*_LISTS, "ignore_columns", "ignore_sheets") and isinstance(value, str | int):
+        value = [name.strip() for name in str(value).split(",") if name.strip()]
+    if key in ("ignore_columns", "ignore_sheets") and isinstance(value, list | tuple):
+        listed = dict.fromkeys(map(str, value), True)
+        return {EVERY_TABLE: listed} if key == "ignore_columns" else listed
+    if key == "leave_out" and isinstance(value, Mapping):
+        return {n: [v] if isinstance(v, str | int) else usual_form(key, v) for n, v in value.items()}
     if key == "columns" and isinstance(value, Mapping):
-        return {
-            n: PLUS.join(map(str, v)) if isinstance(v, list) else _in_its_usual_form(key, v) for n, v in value.items()
-        }
+        return {n: PLUS.join(map(str, v)) if isinstance(v, list) else usual_form(key, v) for n, v in value.items()}
     if key == "weekdays" and isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return value.isoformat() if key in PERIOD_KEYS and isinstance(value, datetime.date) else value
 
 
-def configure(base: Scenario | Instance, settings: Mapping[str, Any], quiet: bool = False) -> Scenario:
-    """A scenario with these settings changed. Raises InputError for unknown names and wrong values."""
-    scenario = base if isinstance(base, Scenario) else Scenario(base)
-    minute = 1 / UNITS[scenario.instance.units.get("time", "min")].size
-    check_keys(settings := as_numbers(with_capacity(settings), minute), ALL_KEYS)
+def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenario:
+    """Return a scenario with these settings changed. Raises InputError for unknown names and wrong values."""
+    instance = base.instance if isinstance(base, Scenario) else base
+    check_keys(settings, ALL_KEYS)
+    settings = _as_numbers(with_capacity(settings), instance.units)
+    depots = Ids.of(instance.depots)
 
     def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: validate(hint, settings[key], key) for key, hint in keys.items() if key in settings}
+        return {k: validate(hint, usual_form(k, settings[k]), k) for k, hint in keys.items() if k in settings}
 
+    def operations(changes: Any) -> Operations:
+        rules = updated(base.operations if isinstance(base, Scenario) else Operations(), changes, "operations.")
+        return replace(rules, outages=tuple(replace(one, depot=depots.meant(one.depot)) for one in rules.outages))
+
+    search = base.search if isinstance(base, Scenario) else {}
     special: dict[str, Callable[[Any], Any]] = {
         "policy": lambda value: value,
         "controller": lambda value: value if isinstance(value, Mamdani) else read_controller(value),
-        "operations": lambda value: updated(scenario.operations, value, "operations."),
-        "search": lambda value: merged(scenario.search, validate(dict[str, Any], value, "search")),
+        "operations": operations,
+        "search": lambda value: merged(search, validate(dict[str, Any], value, "search")),
     }
     changes = pick({key: hint for key, hint in SCENARIO_KEYS.items() if key not in special})
     changes |= {key: read(settings[key]) for key, read in special.items() if key in settings}
+    for key in changes.keys() & {"force_open", "force_closed"}:
+        changes[key] = tuple(map(depots.meant, changes[key]))
     if (given := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
-        changes["instance"] = replace(scenario.instance, travel=replace(scenario.instance.travel, **travel), **given)
-    result = replace(scenario, **changes)
-    if not quiet:
-        _warn_of_idle_settings(result, settings)
-    return result
+        instance = replace(instance, travel=replace(instance.travel, **travel), **given)
+    scenario = (
+        replace(base, instance=instance, **changes) if isinstance(base, Scenario) else Scenario(instance, **changes)
+    )
+    return _with_own_speeds(scenario)
 
 
-def as_numbers(value: Any, minute: float = 1.0, key: str = "") -> Any:
-    """With times such as "10:30" and rates such as "30/h" as numbers, in every section. A `minute` is so long."""
-    if key in ("controller", "columns", "column_units", *Sources._fields):
-        return value
-    if isinstance(value, Mapping):
-        return {name: as_numbers(item, minute, name) for name, item in value.items()}
-    if isinstance(value, list):
-        return [as_numbers(item, minute) for item in value]
-    if key in _HOURLY and (rate := re.fullmatch(rf"\s*([0-9]+(?:\.[0-9]+)?)\s*{_HOURLY[key]}\s*", str(value))):
-        return float(rate[1]) / 60 / minute
-    minutes = clock_minutes(value) if key in _TIMES else None
-    return value if minutes is None else minutes * minute
+def _with_own_speeds(scenario: Scenario) -> Scenario:
+    """Give each type of vehicle that states its speed the factor on the scenario's speed that makes it so fast."""
+    known = scenario.instance.vehicles
+    vehicles = tuple(replace(one, speed_factor=one.speed / scenario.speed) if one.speed else one for one in known)
+    if any(one.speed for one in known) and scenario.instance.travel.times is not None:
+        raise InputError(
+            "The vehicles have speeds of their own, and roads or a matrix give the travel times too. "
+            "Ignore the column of speeds with ignore_columns, or give a column speed_factor in its place."
+        )
+    return scenario if vehicles == known else replace(scenario, instance=replace(scenario.instance, vehicles=vehicles))
 
 
-def _warn_of_idle_settings(scenario: Scenario, settings: Mapping[str, Any]) -> None:
-    customers = scenario.instance.customers
-    replaced = sum(customer.distribution is not None for customer in customers)
-    if settings.get("demand") and replaced:
-        warn(f"demand = {scenario.demand} replaces the distributions that the input gives for {replaced:,} customers")
-    by_type = {"capacity": "capacity", "vehicle_cost": "cost", "distance_cost": "distance_cost"}
-    for key, field in (by_type | {name: name for name in RULES if name != "max_stops"}).items():
-        if key in settings and {getattr(vehicle, field) is None for vehicle in scenario.instance.vehicles} == {False}:
-            warn(f"{key} has no effect, since every type of vehicle has its own")
-    if (
-        {"max_volume", "vehicles"} & settings.keys()
-        and "max_volume" in scenario.instance.fleet_rules
-        and not scenario.has_volume
-    ):
-        warn("max_volume has no effect, since no customer has a volume beside its demand")
-    if idle := [key for key in CHOICE_KEYS if settings.get(key) and not scenario.instance.history]:
-        warn(f"without an order history, there are no days for {' and '.join(idle)} to choose; set orders")
-    modelled = any(c.model in ("stochastic", "fuzzy") and c.distribution is None for c in customers)
-    if settings.get("variability") and scenario.demand is None and not modelled:
-        warn("variability has no effect unless demand is stochastic, hybrid or fuzzy")
+def _as_numbers(settings: Mapping[str, Any], units: Mapping[str, str], section: str = "") -> dict[str, Any]:
+    """Convert the settings that are written with a unit, such as "10:30" or "30/h", to the scenario's `units`."""
+    converted = dict(settings)
+    for key, value in settings.items():
+        name = f"{section}{key}"
+        if name == "operations" and isinstance(value, Mapping):
+            converted[key] = _as_numbers(value, units, "operations.")
+        elif name in ("operations.outages", "operations.breakdowns") and isinstance(value, list):
+            converted[key] = [_as_numbers(one, units, f"{name}.") if isinstance(one, Mapping) else one for one in value]
+        elif name in SETTINGS or key in ("start", "duration"):
+            converted[key] = in_units(name, value, SETTINGS[name].unit if name in SETTINGS else TIME, units)
+    return converted
+
+
+def _with_units(settings: Mapping[str, Any], units: Collection[str]) -> dict[str, Any]:
+    """Return, by full name, the given settings that have one of these kinds of unit."""
+    rules = settings.get("operations")
+    flat = {**settings, **{f"operations.{k}": v for k, v in (rules.items() if isinstance(rules, Mapping) else ())}}
+    return {name: value for name, value in flat.items() if name in SETTINGS and SETTINGS[name].unit in units}
+
+
+def states_a_unit_of_time(settings: Mapping[str, Any]) -> bool:
+    return any(map(states_its_unit, _with_units(settings, _OF_TIME).values()))
+
+
+def unit_questions(scenario: Scenario, settings: Mapping[str, Any], is_new: bool = False) -> Iterator[Diagnostic]:
+    """Ask about the settings that are given as plain numbers. In a scenario that `is_new`, the default speed counts."""
+    instance = scenario.instance
+    uses_speed = instance.travel.times is None and not (instance.vehicles and all(v.speed for v in instance.vehicles))
+    given = ({"speed": scenario.speed} if is_new and uses_speed else {}) | _with_units(settings, (*_OF_TIME, FACTOR))
+    plain = [name for name, value in given.items() if value is not None and not states_its_unit(value)]
+    return ask_about_units(scenario, [name for name in plain if name != "road_factor" and "search" not in name])
 
 
 def read_controller(section: Any) -> Mamdani:

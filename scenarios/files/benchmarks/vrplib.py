@@ -9,10 +9,12 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.errors import InputError, check_choice, refuse, some, warn
+from scenarios.diagnostics import Diagnostic
+from scenarios.errors import InputError, check_choice, refuse, some
 from scenarios.files.benchmarks.tsplib_distances import TYPES, full_matrix, travel_by_rule
 from scenarios.files.benchmarks.vrplib_entries import Entries
 from scenarios.fleet import VehicleType
+from scenarios.inquiry import report
 from scenarios.instance import FREE, Customer, Depot, Instance
 from scenarios.travel import LAID_OUT, Travel, layout
 
@@ -65,7 +67,10 @@ def _unmodelled(entries: Entries) -> Iterator[str]:
         meaning += " (the sum of arrival times as the objective)" if re.search("CC|CUM", kind) else ""
         yield f"lrpsim does not model {some(unknown, 12)}{meaning}, and without that the problem is another one"
     elif not _MODELLED_TYPE.fullmatch(kind):
-        warn(f"TYPE {kind[:40]!r} is not known, so the file is read by its sections alone")
+        yield (
+            f"lrpsim does not know TYPE {kind[:40]!r}, which may stand for rules that it lacks. "
+            "If the file's sections say all there is, change its TYPE to CVRP."
+        )
 
 
 def _geography(entries: Entries, count: int) -> tuple[Array, Travel, tuple[str, ...]]:
@@ -124,7 +129,7 @@ def _homes(entries: Entries, depots: list[str], count: int) -> list[str]:
             raise InputError(f"VEHICLES_DEPOT_SECTION names nodes that are no depots: {some(unknown)}")
         return homes
     if len(depots) > 1:
-        warn(f"there is no VEHICLES_DEPOT_SECTION, so all vehicles are at depot {depots[0]!r}")
+        report(Diagnostic(f"There is no VEHICLES_DEPOT_SECTION, so all vehicles are at depot {depots[0]!r}.", "note"))
     return depots[:1] * count
 
 

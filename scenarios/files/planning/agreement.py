@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from scenarios.files.planning.rates import settle_rates
 from scenarios.files.tables.table import Table
-from scenarios.files.tables.units import MEASURES, Stated, common_unit
+from scenarios.files.tables.units import MEASURES, Stated, Unit, common_unit
 
 _IN_THE_SAME_UNIT = {"amount": "the vehicle's capacity", "volume": "the setting max_volume"}
+_DEMANDS = ("demand", "likely", "observed", "quantity")
 
 
 def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[str, str]:
-    """Set each table's factors. Gives the unit of each measure that has one, those already `settled` among them."""
+    """Set each table's factors. Returns the unit of each measure that has one, those already `settled` among them."""
     units = dict(settled)
     for table in tables:
         if table.options.times_unit or any(map(table.has_clock, table.cells)):
@@ -22,25 +23,17 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
         if not (unit := common_unit(measures, [column for _, column in columns], units.get(measures))):
             continue
         units[measures] = unit.name
-        for table, (field, where, stated) in columns:
+        others = list(dict.fromkeys(column.unit for _, column in columns if column.unit and column.unit != unit))
+        for table, (field, _, stated) in columns:
             if measures == "time":
                 table.clock_factor = 1 / unit.size
-            if stated and stated != unit:
+            if stated is None:
+                _ask_if_unclear(table, field, unit, others)
+            elif stated != unit:
                 table.factors[field] = stated.size / unit.size
-                if (
-                    field in ("times", "distances") and not table.qualifiers(field).unit
-                ):  # just what the setting asks for
-                    continue
-                if field == "service_time" and not table.qualifiers(field).unit:
-                    way = f'if it is in {unit.name}, set column_units."{table.headers[field]}" = "{unit.name}"'
-                    table.doubt(f"{where} is taken to be in {stated.name} too, by times_unit; {way}")
-                    continue
-                also = _IN_THE_SAME_UNIT.get(measures, "speeds, costs and other settings")
-                table.doubt(f"{where} is converted from {stated.name} to {unit.name}; give {also} in {unit.name} too")
-        unstated = [(table, column.where) for table, column in columns if not column.unit]
-        if measures == "time" and unit.name != "min":  # where nothing is said, people mostly mean minutes
-            for table, where in unstated:
-                table.doubt(f"{where} states no unit, and is taken to be in {unit.name} as the other times are")
+                also = _IN_THE_SAME_UNIT.get(measures, "a setting without a unit")
+                said = f"The numbers are converted from {stated.name} to {unit.name}. Give {also} in {unit.name} too."
+                table.note(said, table.headers[field])
     settle_rates(tables, units)
     return units
 
@@ -51,3 +44,17 @@ def _columns(table: Table, measures: str) -> Iterator[Stated]:
     first = next(filter(None, units.values()), None) if measures == "amount" else None
     for field in fields:
         yield Stated(field, f"{table.label}, column {table.headers[field]!r},", units[field] or first)
+
+
+def _ask_if_unclear(table: Table, field: str, unit: Unit, others: list[Unit]) -> None:
+    """Ask about a column without a unit, if times are not in the usual minutes or if amounts are in several units."""
+    if unit.measures == "time" and unit.name != "min":
+        names = [unit.name, "min"]
+    elif field in _DEMANDS and others and table.layout.name == "customers":
+        names = [unit.name, *(other.name for other in others)]
+    else:
+        return
+    if table.unit_setting(field) is None:
+        choices = (table.stating(f"it is in {name}", name, field) for name in names)
+        said = f"The column states no unit, and other columns are in {' and '.join(n for n in names if n != 'min')}."
+        table.ask(said, *choices, column=table.headers[field] or None)

@@ -11,9 +11,10 @@ import numpy as np
 from scenarios.errors import InputError, some
 from scenarios.files.tables.columns import MISSING, text
 from scenarios.files.tables.pairs import window_in
-from scenarios.files.tables.qualifiers import qualifiers
+from scenarios.files.tables.qualifiers import qualifiers, words
 from scenarios.files.tables.spellings import clock_minutes, dated_time
 from scenarios.files.tables.table import Table
+from scenarios.files.tables.units import UNITS
 from scenarios.timetable import clock_time
 
 FIELDS = ("earliest", "latest")
@@ -37,12 +38,24 @@ def settle_hours(tables: Sequence[Table]) -> bool:
         for index, cell in enumerate(table.cells.get(field, ()))
         if cell != ""
     }
-    _take_off_dates(cells)
+    _take_off_dates(cells | _unix_times(cells))
     _put_in_colons(cells)
     _move_into_the_night(*tables)
     _settle_service_times(tables[0])
     by_the_day = any(_is_set_to_hours(table, field) for table, field in {place[:2] for place in cells})
     return by_the_day or any(table.has_clock(field) for table in tables for field in FIELDS)
+
+
+def _unix_times(cells: dict[Cell, Any]) -> dict[Cell, datetime.datetime]:
+    """Return the moments of the cells that count seconds, or milliseconds, since 1970."""
+    columns = {place[:2] for place in cells}
+    in_seconds = {(table, field) for table, field in columns if table.unit(field, "time") == UNITS["s"]}
+    stamps = {place: text(cell) for place, cell in cells.items() if place[:2] in in_seconds}
+    return {
+        place: datetime.datetime.fromtimestamp(int(stamp[:10]), datetime.UTC)
+        for place, stamp in stamps.items()
+        if re.fullmatch("[0-9]{10}([0-9]{3})?", stamp)
+    }
 
 
 def _is_set_to_hours(table: Table, field: str) -> bool:
@@ -55,9 +68,9 @@ def _split_windows(table: Table) -> None:
     pairs = [window_in(cell) for cell in table.cells["window"]]
     for index, (cell, pair) in enumerate(zip(table.cells["window"], pairs, strict=True)):
         if pair is None and text(cell).lower() not in _ALWAYS:
-            table.problem(index, "window", f"{text(cell)[:40]!r} is not one window, such as 08:00-10:00")
+            table.problem(index, "window", f"{text(cell)[:40]!r} is not one window, such as 08:00-10:00", True)
     if afternoons := [f"{first}-{last}" for first, last in filter(None, pairs) if _ends_in_the_afternoon(first, last)]:
-        table.doubt(f"{table.label}: these are taken to end in the afternoon: {some(dict.fromkeys(afternoons))}")
+        table.note(f"These time windows are taken to end in the afternoon: {some(dict.fromkeys(afternoons))}.")
     table.split("window", FIELDS, [_past_midnight(*pair) if pair else ("", "") for pair in pairs])
 
 
@@ -88,7 +101,7 @@ def _move_into_the_night(customers: Table, depots: Table) -> None:
                 customers.cells["earliest"][index] = clock_time(start + 1440)
             moved.append(customers.rows[index])
     if moved:
-        customers.doubt(f"{customers.label}: the windows in rows {some(moved)} are taken for those after midnight")
+        customers.note(f"The time windows in rows {some(moved)} are taken for those after midnight.")
 
 
 def _settle_service_times(table: Table) -> None:
@@ -96,10 +109,15 @@ def _settle_service_times(table: Table) -> None:
     cells = table.cells.get("service_time", [])
     if cells and table.qualifiers("service_time").is_mmss:
         cells[:] = [f"0:{cell:0>5}" if re.fullmatch("[0-9]{1,2}:[0-9]{2}", text(cell)) else cell for cell in cells]
-    elif (times := list(filter(None, map(clock_minutes, cells)))) and np.median(times) >= _LONG_SERVICE:
-        way = f'column_units."{table.headers["service_time"]}" = "mm:ss"'
-        table.doubt(
-            f"{table.label}: a stop takes about {np.median(times) / 60:.1f} hours; if that is minutes, set {way}"
+    times = list(filter(None, map(clock_minutes, cells)))
+    if not times or table.unit_setting("service_time") is not None or "hh" in words(table.headers["service_time"]):
+        return
+    if np.median(times) >= _LONG_SERVICE:
+        table.ask(
+            f"Read as hours and minutes, a stop takes about {np.median(times) / 60:.1f} hours.",
+            table.stating("the times are minutes and seconds", "mm:ss", "service_time"),
+            table.stating("they are hours and minutes", "hh:mm", "service_time"),
+            column=table.headers["service_time"],
         )
 
 
@@ -134,7 +152,7 @@ def _moments(cells: dict[Cell, Any], order: str) -> dict[Cell, datetime.datetime
     zone = datetime.timezone(offsets.most_common(1)[0][0] or datetime.timedelta()) if offsets else None
     if len(offsets) > 1 or 0 < offsets.total() < len(cells):
         table = next(iter(moments))[0]
-        table.doubt(f"{table.label}: times are converted to {zone}, and those without a zone are taken to be in it")
+        table.note(f"Times are converted to {zone}, and those without a time zone are taken to be in it.")
     return {place: (m.astimezone(zone) if m.tzinfo else m).replace(tzinfo=None) for place, m in moments.items()}
 
 
@@ -168,16 +186,21 @@ def read_hours(table: Table, clock: bool) -> list[tuple[float | None, float | No
     earliest, latest = columns = [table.numbers(field) for field in FIELDS]
     for field, times in zip(FIELDS, columns, strict=True):
         is_stated = field in table and (table.qualifiers(field).unit or table.options.times_unit)
-        for index in np.flatnonzero((times > 0) & (times <= 24) & (clock and not is_stated)).tolist():
-            if clock_minutes(table.cells[field][index]) is None:
-                unit = "hhmm" if are_dotted(table) else "h"
-                way = f'if it is a time of the day, set column_units."{table.headers[field]}" = "{unit}"'
-                table.problem(index, field, f"{times[index]:g} stands beside clock times; {way}", True)
+        small = np.flatnonzero((times > 0) & (times <= 24) & (clock and not is_stated)).tolist()
+        if small := [index for index in small if clock_minutes(table.cells[field][index]) is None]:
+            table.ask(
+                f"{times[small[0]]:g} stands beside clock times, and could mean hours or minutes.",
+                table.stating("it is a time of the day", "hhmm" if are_dotted(table) else "h", field),
+                table.stating("it is minutes after midnight", "min", field),
+                column=table.headers[field],
+                index=small[0],
+            )
+            times[small] = np.nan
     for index in np.flatnonzero((latest < earliest) & clock).tolist():
         hours, later = f"{clock_time(earliest[index])} to {clock_time(latest[index])}", clock_time(latest[index] + 1440)
         table.problem(index, "latest", f"{hours} ends before it begins; if it ends after midnight, write {later}")
     if (is_open := (earliest == 0) & (latest == 0) & clock).any():
-        table.doubt(f"{table.label}: hours from 00:00 to 00:00 are taken for the whole day")
+        table.note("Hours from 00:00 to 00:00 are taken for the whole day.")
         earliest[is_open] = latest[is_open] = np.nan
     pairs = zip(earliest.tolist(), latest.tolist(), strict=True)
     return [(first if first == first else None, last if last == last else None) for first, last in pairs]

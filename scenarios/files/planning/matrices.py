@@ -1,15 +1,18 @@
 """The user's own distances or times: a square table, or a row for each pair."""
 
-from collections.abc import Callable, Sequence
+import difflib
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.errors import InputError, refuse, some
+from scenarios.diagnostics import Choice, Diagnostic
+from scenarios.errors import MOST_LISTED, InputError, refuse, some
+from scenarios.files.planning.column_questions import require
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PAIRS, TABLES, plain
@@ -17,39 +20,45 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import Grid, Row
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.unused import is_number
+from scenarios.inquiry import report
 
 _CORNER = "from"
 _NO_ROAD = ("null", "none", "na", "n/a", "inf", "infinity", "∞", "unreachable")
+_SYMMETRIC = Choice("both directions are alike", {"symmetric": True})
+_ROADS = Choice("the pairs that it leaves out have no direct road", {"no_road": "missing"})
 _MOST_GAPS, _MOST_FOR_MANY_GAPS = 200_000, 1000  # pairs without a road, and places: each pair takes a pass over all
 
 
-def open_matrix(
-    source: Any,
-    what: str,
-    customers: Sequence[str],
-    depots: Sequence[str],
-    options: ReadOptions,
-    order: Sequence[str] = (),
-) -> Table | Array:
-    """`what` is "distances" or "times". An array in Python is taken as it is.
+class Labels(NamedTuple):
+    """What a matrix calls each customer and each depot. Several may share a label, and so a place.
 
-    `order` is that of the places in their one table, for a matrix without any ids.
+    `names` are further labels by id. `order` is that of the places in their one table, for a matrix without any ids.
     """
-    ids = [*customers, *depots]
+
+    customers: Sequence[str]
+    depots: Sequence[str]
+    names: Mapping[str, str | None]
+    order: Sequence[str] = ()
+
+    @property
+    def nodes(self) -> Ids:
+        return Ids(dict.fromkeys([*self.customers, *self.depots]), self.names)
+
+
+def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) -> Table | Array:
+    """`what` is "distances" or "times". An array in Python is taken as it is."""
+    ids = [*labels.customers, *labels.depots]
     limits.check_limit(f"{what}: places in a matrix", len(ids), limits.MATRIX_NODES)
     if isinstance(source, np.ndarray | list) and np.ndim(source) == 2:
         try:
             return np.array(source, dtype=np.float64)
         except (TypeError, ValueError) as error:
             raise InputError(f"{what}: {error}") from None
-    if shared := set(customers) & set(depots):
-        raise InputError(
-            f"{what}: a matrix cannot tell customers from depots with the same id: {some(sorted(shared))}; "
-            "if those rows are the depots, list them in depot_ids, or else name other ids in columns.customers.id and "
-            "columns.depots.id"
-        )
-    nodes = Ids(ids)
-    order = {"depots_first": [*depots, *customers], "customers_first": ids}.get(options.matrix_order or "", order)
+    if not labels.order and (shared := set(filter(is_number, labels.customers)) & set(labels.depots)):
+        raise _same_ids(what, shared)
+    nodes = labels.nodes
+    orders = {"depots_first": [*labels.depots, *labels.customers], "customers_first": ids}
+    order = list(dict.fromkeys(orders.get(options.matrix_order or "", labels.order)))
     if hasattr(source, "rename_axis") and set(map(text, source.index)) >= set(ids):  # a square frame of pandas
         source = source.rename_axis(_CORNER)
 
@@ -77,14 +86,21 @@ def open_matrix(
             f"or name them in columns.from, columns.to and columns.{what}"
         )
     if "to" in table:
-        table.require("value" if what not in table and "value" in table else what)
+        require(table, "value" if what not in table and "value" in table else what)
         if what not in table:
             table.alias("value", what)
         table.forget(*({"distances", "times"} - {what}))
-        table.doubt_unused()
     else:  # the corner may state the unit
         table.alias(_CORNER, what)
     return table
+
+
+def _same_ids(what: str, shared: Collection[str]) -> InputError:
+    return InputError(
+        f"{what}: a matrix cannot tell customers from depots with the same id: {some(sorted(shared))}. "
+        "If those rows are the depots, list them in depot_ids. Otherwise name other ids in columns.customers.id and "
+        "columns.depots.id."
+    )
 
 
 def _with_ids(grid: Grid, nodes: Ids, order: Sequence[str]) -> Grid:
@@ -106,53 +122,67 @@ def _with_ids(grid: Grid, nodes: Ids, order: Sequence[str]) -> Grid:
         return grid._replace(rows=iter([(head[0][0], ["", *header]), *body]))
     if is_bare and len(body := list(rows)) == len(nodes):
         if not order:
-            way = "set matrix_order to depots_first or customers_first; each must be in the order of its table"
-            raise InputError(f"{grid.name}: the matrix has no ids; {way}")
+            choices = [Choice(f"the {k} come first", {"matrix_order": f"{k}_first"}) for k in ("depots", "customers")]
+            said = "The matrix has no ids. Customers and depots must each be in the order of their table."
+            report(Diagnostic(said, "question", grid.name, choices=tuple(choices)))
+            order = list(nodes)
         named_rows = [(number, [id_, *row]) for id_, (number, row) in zip(order, body, strict=True)]
-        return grid._replace(rows=iter([(0, ["", *order]), *named_rows]))
+        return grid._replace(rows=iter([(0, ["", *order]), *named_rows]), lacks_labels=True)
     return grid._replace(rows=iter(body) if is_bare else rows)
 
 
 def _is_pair(cells: list[str], nodes: dict[str, int]) -> bool:
-    """Whether a row is two ids and their figures, which could pass for a square matrix's header."""
-    return (
-        len(cells) > 2
-        and cells[0] in nodes
-        and cells[1] in nodes
-        and len(cells) <= 4
-        and is_number(cells[-1])
-        and (len(nodes) > 4 or cells[-1] not in nodes)
-    )
+    """Say whether a row is two ids and their figures, which could pass for a square matrix's header."""
+    if len(cells) < 3 or cells[0] not in nodes or cells[1] not in nodes or not is_number(cells[-1]):
+        return False
+    if len(cells) > 4:
+        return not is_number(cells[0]) and cells[-1] not in nodes
+    return len(nodes) > 4 or cells[-1] not in nodes
 
 
-def read_matrix(table: Table | Array, what: str, customers: Sequence[str], depots: Sequence[str]) -> Array:
-    """The result has the customers first and then the depots, from row to column."""
+def read_matrix(table: Table | Array, what: str, labels: Labels, points: Array) -> Array:
+    """Return the matrix with the customers first and then the depots, from row to column."""
     if not isinstance(table, Table):
         return table
-    ids, count = [*customers, *depots], len(customers)
+    nodes = labels.nodes
+    ids = list(nodes)
+    places = np.array([nodes[label] for label in (*labels.customers, *labels.depots)])
+    first = np.unique(places, return_index=True)[1][places]
+    if apart := {ids[node] for node in places[(points != points[first]).any(axis=1)]} & set(labels.depots):
+        raise _same_ids(what, apart)
+    count = len(set(labels.customers))
     matrix = np.full((len(ids), len(ids)), np.nan)
-    (_fill_pairs if "to" in table else _fill_square)(table, what, Ids(ids), matrix)
+    (_fill_pairs if "to" in table else _fill_square)(table, what, nodes, matrix)
+    if table.options.no_road == "zero":
+        matrix[matrix == 0] = np.inf
     np.fill_diagonal(matrix, 0)
     if table.options.symmetric:
         matrix = np.where(np.isfinite(matrix) | np.isnan(matrix.T), matrix, matrix.T)
     table.finish()
-    _check_complete(table, matrix, ids, count)
-    roadless = [
-        f"{ids[a]} to {ids[b]}" for a, b in np.argwhere(np.isinf(matrix))[:_MOST_GAPS].tolist() if min(a, b) < count
-    ]
-    if len(roadless) == _MOST_GAPS and len(ids) > _MOST_FOR_MANY_GAPS:
-        raise InputError(
-            f"{table.name}: too many pairs have no road; if both directions are alike, set symmetric = true"
-        )
-    _go_round(matrix := np.where(np.isnan(matrix), np.inf, matrix))  # between depots, entries may be left out
+    _check_complete(table, matrix, nodes, count)
+    _close_gaps(table, matrix, ids, count)
+    return matrix if len(ids) == len(places) else matrix[np.ix_(places, places)]
+
+
+def _close_gaps(table: Table, matrix: Array, ids: Sequence[str], customers: int) -> None:
+    """Drive pairs without a road by way of other places. Between depots, entries may simply be left out."""
+    gaps = ~np.isfinite(matrix)
+    matrix[gaps] = np.inf
+    roadless = [f"{ids[a]} to {ids[b]}" for a, b in np.argwhere(gaps)[:_MOST_GAPS].tolist() if min(a, b) < customers]
+    if table.options.no_road == "missing":
+        from scipy.sparse.csgraph import csgraph_from_dense, shortest_path  # slow to import
+
+        matrix[gaps] = shortest_path(csgraph_from_dense(matrix, null_value=np.inf))[gaps]
+    elif len(roadless) == _MOST_GAPS and len(ids) > _MOST_FOR_MANY_GAPS:
+        raise InputError(Diagnostic("Too many pairs have no road.", file=table.name, choices=(_SYMMETRIC, _ROADS)))
+    _go_round(matrix)
     if (gaps := np.isinf(matrix)).any():
         cut_off = gaps.sum(axis=0) + gaps.sum(axis=1)
         names = some(ids[node] for node in np.flatnonzero(cut_off == cut_off.max()).tolist())
-        hint = "; if both directions are alike, set symmetric = true" if not (gaps & gaps.T).any() else ""
-        raise InputError(f"{table.name}: no road leads to or from {names}{hint}")
+        choices = () if table.options.symmetric or (gaps & gaps.T).any() else (_SYMMETRIC,)
+        raise InputError(Diagnostic(f"no road leads to or from {names}.", file=table.name, choices=choices))
     if roadless:
-        table.doubt(f"{table.label}: pairs without a road are driven by way of another place: {some(roadless)}")
-    return matrix
+        table.note(f"Pairs without a road are driven by way of another place: {some(roadless)}.")
 
 
 def _go_round(matrix: Array) -> None:
@@ -182,19 +212,30 @@ def _fill_square(table: Table, what: str, nodes: dict[str, int], matrix: Array) 
         matrix[origins[rows], node] = table.numbers(f"to {id_}", endless=_NO_ROAD)[rows] * table.factors.get(what, 1)
 
 
-def _check_complete(table: Table, matrix: Array, ids: Sequence[str], customers: int) -> None:
-    name, missing = table.name, np.isnan(matrix)
+def _check_complete(table: Table, matrix: Array, nodes: Ids, customers: int) -> None:
+    """Raise InputError for each place that the matrix lacks, or else ask what its missing entries mean."""
+    missing = np.isnan(matrix)
     missing[customers:, customers:] = False
     if not missing.any():
         return
-    named = (id_ for field in ("from", "to") if field in table for id_ in table.texts(field, required=False))
-    strangers = sorted(set(named) - {*ids, ""})
-    misspelt = f"; is one of its unknown ids misspelt: {some(strangers)}?" if strangers else ""
-    absent = np.flatnonzero((np.isnan(matrix) & np.isnan(matrix.T)).sum(axis=1) == len(ids) - 1)
-    refuse(f"{name}: the matrix has no entries for {ids[node]!r}{misspelt}" for node in absent.tolist())
-    hint = misspelt or (
-        "; if both directions are alike, set symmetric = true" if not (missing & missing.T).any() else ""
-    )
-    refuse(
-        f"{name}: missing entry from {ids[a]!r} to {ids[b]!r}{hint}" for a, b in np.argwhere(missing)[:1000].tolist()
-    )
+    ids = list(nodes)
+    written = [id_ for field in ("from", "to") if field in table for id_ in table.texts(field, required=False)]
+    written += [] if "to" in table else [header for header in table.all_headers if header != table.headers[_CORNER]]
+    strangers = sorted({label for label in written if label and nodes.spelt(label) is None})
+    empty_rows, empty_columns = (np.isnan(matrix).sum(axis=axis) == len(ids) - 1 for axis in (1, 0))
+    errors: list[str] = []
+    for node in np.flatnonzero((empty_rows | empty_columns) & (missing.any(axis=0) | missing.any(axis=1)))[:1000]:
+        close = difflib.get_close_matches(ids[node], strangers[:1000], n=1) if len(errors) < MOST_LISTED else []
+        if close or (empty_rows[node] and empty_columns[node]):
+            unknown = f" Its unknown labels include {some(strangers)}." if strangers else ""
+            hint = f" Is its label {close[0]!r} misspelt?" if close else unknown
+            errors.append(f"{table.name}: the matrix has no entries for {ids[node]!r}.{hint}")
+    refuse(errors)
+    if table.options.no_road != "missing":
+        a, b = np.argwhere(missing)[0].tolist()
+        said = f"There is a missing entry from {ids[a]!r} to {ids[b]!r}"
+        said += f", and {missing.sum() - 1:,} more are missing." if missing.sum() > 1 else "."
+        said += f" Is one of its unknown labels misspelt: {some(strangers)}?" if strangers else ""
+        both = Choice("it lists roads that can be driven both ways", {**_SYMMETRIC.settings, **_ROADS.settings})
+        choices = (_ROADS, both) if (missing & missing.T).any() else (_SYMMETRIC, _ROADS)
+        raise InputError(Diagnostic(said, "question", table.name, choices=choices))

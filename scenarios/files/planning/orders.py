@@ -3,79 +3,121 @@
 import datetime
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand import Observed, Triangular
+from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some, warn
+from scenarios.files.planning.column_questions import missing_columns, require
+from scenarios.files.planning.rates import days_needed
 from scenarios.files.planning.statuses import drop_cancelled
-from scenarios.files.planning.two_measures import WEIGHTLESS
+from scenarios.files.planning.two_measures import WEIGHTLESS, Measure, amounts_matcher
+from scenarios.files.planning.wide_orders import as_rows_of_orders
 from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.headers import ORDERS
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import words
-from scenarios.files.tables.table import Table
+from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.totals import drop_totals
 from scenarios.history.demands import fit_demand
 from scenarios.history.record import Orders, Record
 from scenarios.history.settings import COUNTING, HistorySettings
+from scenarios.inquiry import report
 from scenarios.instance import Customer, History, Instance
+from scenarios.reading import Reading
 
 _UNLIKELY = 0.001
 _OLD_FIT = "get a fuzzy number from the days since their first order"
 _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
-def read_orders(table: Table, customers: Sequence[Customer]) -> tuple[Orders, list[str]]:
-    """The orders by day, and notes on what was left out."""
-    if "date" not in table:
-        try:
-            table.require("date", "customer", "quantity")
-        except InputError as error:
-            raise InputError(f'{error}; for the orders of a single day, set columns.date = ""') from None
-    days, quantities, nodes, volumes, notes = _read_rows(table, customers)
-    may_be_weeks = table.is_reshaped or "week" in words(table.headers["date"])
-    if len(gaps := np.diff(np.unique(days))) and gaps.min() >= (7 if may_be_weeks else 28):
-        table.doubt(
-            f"{table.label}: the dates are at least {gaps.min()} days apart, and each counts as one day's orders; "
-            "if each is the total of 5 days, say, growth = 0.2 makes it one day's"
-        )
+def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOptions, is_one_day: bool) -> Table:
+    """`is_one_day` says that the table needs no dates."""
+    matcher = amounts_matcher(ORDERS, "quantity", measure, options)
+    table = read_table(
+        source, ORDERS, options, matcher, partial(as_rows_of_orders, customers=customers, options=options)
+    )
+    if not (is_one_day or table.named.get("date") == ""):
+        one_day = table.taking("these are the orders of a single day", {"date": ""})
+        report(*missing_columns(table, "date", more=[one_day]))
+    require(table, "customer", "quantity")
+    drop_totals(table, "quantity", "date", "customer")
+    drop_cancelled(table)
+    return table
+
+
+def read_orders(table: Table, instance: Instance) -> Orders:
+    """Add up the orders by day and customer."""
+    left_out = Ids(instance.reading.left_out_customers)
+    if left_out and (former := np.flatnonzero(table.lookup("customer", left_out, None) >= 0).tolist()):
+        table.note(f"{len(former):,} rows are of customers that are left out, and are left out with them.")
+        table.drop(former)
+    customers = instance.customers
+    days, quantities, nodes, volumes = _read_rows(table, customers)
+    _ask_about_the_period(table, np.unique(days))
     if not quantities.any():
         raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
     by_calendar = table.options.history_days == "calendar"
     counted = np.arange(days.min(), days.max() + 1) if by_calendar else np.unique(days[quantities > 0])
     if len(closed := np.setdiff1d(days, counted)):
-        notes.append(
-            f"{table.label}: {len(closed):,} closed days, on which all orders are 0, are left out: "
-            f"{some(_iso_dates(closed))}; history_days = calendar counts them"
+        table.note(
+            f"{len(closed):,} closed days, on which all orders are 0, are left out: {some(_iso_dates(closed))}. "
+            "The setting history_days = calendar counts them."
         )
     limits.check_limit(f"{table.name}: days times customers", len(counted) * len(customers), limits.HISTORY_CELLS)
     ordered = quantities > 0
     cells = np.searchsorted(counted, days[ordered]) * len(customers) + nodes[ordered]
     matrix = np.bincount(cells, quantities[ordered], len(counted) * len(customers)).reshape(len(counted), -1)
     by_volume = np.bincount(cells, volumes[ordered], matrix.size).reshape(matrix.shape) if "volume" in table else None
-    return Orders(_iso_dates(counted), matrix, by_volume), [table.description, *notes]
+    return Orders(_iso_dates(counted), matrix, by_volume)
 
 
-def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Array, Array, Array, list[str]]:
-    """The day, the quantity, the customer and the volume of each order that counts, and notes."""
-    table.require("customer", "quantity")
-    table.reject_totals("quantity", "date", "customer")
-    notes = drop_cancelled(table)
+def _ask_about_the_period(table: Table, days: Array) -> None:
+    """Dates that lie a week or a month apart may each stand for the total of that period."""
+    gaps = np.diff(days)
+    is_stated = table.qualifiers("quantity").period or table.unit_setting("quantity") is not None
+    if not len(gaps) or is_stated or table.options.weekdays:
+        return
+    said = words(table.headers["date"])
+    may_be_weeks = table.is_reshaped or "week" in said or (len(gaps) > 2 and "delivery" not in said)
+    if gaps.min() >= 28 or (may_be_weeks and not (gaps % 7).any()):
+        period = "week" if gaps.min() < 14 else "fortnight" if gaps.min() < 28 else "month"
+        condition, needed = days_needed(period, table.options)
+        unit = table.qualifiers("quantity").unit
+        per = f"{unit.name} per" if unit else "per"
+        meaning = f"each is the total of a {period}" + f", and {condition}" * bool(needed)
+        table.ask(
+            f"The dates are at least {gaps.min()} days apart. What does each quantity stand for?",
+            table.stating(meaning, f"{per} {period}", "quantity", **needed),
+            table.stating("each is delivered on one day", f"{per} day", "quantity"),
+            column=table.headers["date"],
+        )
+
+
+def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Array, Array, Array]:
+    """Return the day, the quantity, the customer and the volume of each order that counts."""
     days = table.dates("date") if "date" in table else np.zeros(len(table))
     quantities = table.numbers("quantity", required=True)
-    nodes = table.lookup("customer", Ids(customer.id for customer in customers), "is not in the table of customers")
+    nodes = table.lookup("customer", Ids.of(customers), "is not in the table of customers")
     volumes = table.numbers("volume", required=True)
     for index in np.flatnonzero((volumes > 0) & (quantities == 0)).tolist():
         table.problem(index, "volume", WEIGHTLESS)
     kept = table.finish("quantity", quantities)
-    return days[kept], quantities[kept], nodes[kept], volumes[kept], notes
+    table.describe()
+    return days[kept], quantities[kept], nodes[kept], volumes[kept]
 
 
 def with_one_days_orders(instance: Instance, table: Table, date: str | None = None) -> Instance:
-    """They become the customers' demands, and whoever has none gets 0. Of several days, `date` chooses one."""
-    days, quantities, nodes, volumes, notes = _read_rows(table, instance.customers)
+    """Make the orders the customers' demands, with 0 for whoever has none. Of several days, `date` chooses one."""
+    days, quantities, nodes, volumes = _read_rows(table, instance.customers)
     if "date" in table:
         chosen = _of_one_day(table, days, date)
         quantities, nodes, volumes = quantities[chosen], nodes[chosen], volumes[chosen]
@@ -86,8 +128,25 @@ def with_one_days_orders(instance: Instance, table: Table, date: str | None = No
     for customer, weight, volume in zip(instance.customers, weights, bulks, strict=True):
         bulk = volume / weight if "volume" in table and weight else customer.volume_per_unit
         customers.append(replace(customer, demand=weight, distribution=None, volume_per_unit=bulk))
-    said = table.description, *notes, f"{table.label}: the orders are those of one day, and are added up by customer"
-    return replace(instance, customers=tuple(customers), history=None, notes=(*instance.notes, *said))
+    table.note("The orders are those of one day, and are added up by customer.")
+    reading = _remembering(instance, instance.customers)
+    return replace(instance, customers=tuple(customers), history=None, reading=reading)
+
+
+def _remembering(instance: Instance, customers: Iterable[Customer]) -> Reading:
+    """Keep the demands that orders are about to replace, so that other orders can start from them again."""
+    stated = {customer.id: (customer.demand, customer.distribution) for customer in customers}
+    return replace(instance.reading, stated_demands=stated | dict(instance.reading.stated_demands))
+
+
+def without_orders(instance: Instance) -> Instance:
+    """Give the customers the demands of their own table again."""
+    stated = instance.reading.stated_demands
+    customers = (
+        replace(c, demand=stated[c.id][0], distribution=stated[c.id][1]) if c.id in stated else c
+        for c in instance.customers
+    )
+    return replace(instance, customers=tuple(customers), reading=replace(instance.reading, stated_demands={}))
 
 
 def _of_one_day(table: Table, days: Array, date: str | None) -> Array:
@@ -116,15 +175,15 @@ def fitted(instance: Instance, record: Record) -> Instance:
             )
     pairs = list(zip(customers, record.has_ordered.tolist(), strict=True))
     if idle := [customer.id for customer, has_ordered in pairs if not (has_ordered or customer.demand)]:
-        warn(f"customers with neither orders nor a demand are visited with a demand of 0: {some(idle)}")
+        said = f"customers with neither orders nor a demand are visited with a demand of 0: {some(idle)}"
+        report(Diagnostic(said, "warning"))
     new = [customer.id for customer, column in zip(customers, quantities.T, strict=True) if _looks_new(column)]
     if new and record.settings.history_days in ("recorded", "calendar"):
-        warn(
-            f"customers order only late in the history, and the days before count as 0: {some(new)}; "
-            "if they are new, set history_days = since_first"
-        )
+        said = f"customers order only late in the history, and the days before count as 0: {some(new)}"
+        report(Diagnostic(said, "warning", choices=(Choice("they are new", {"history_days": "since_first"}),)))
     notes = *(note for note in instance.notes if not _NOTE_ON_FIT.match(note)), *_notes_on_fit(customers, record)
-    return replace(instance, customers=tuple(customers), history=History(record), notes=notes)
+    reading = _remembering(instance, compress(instance.customers, record.has_ordered.tolist()))
+    return replace(instance, customers=tuple(customers), history=History(record), notes=notes, reading=reading)
 
 
 def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str]:

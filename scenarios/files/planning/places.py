@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,15 +10,19 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import demand as kinds
+from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.output import restore
+from scenarios.files.planning.column_questions import missing_columns
 from scenarios.files.planning.hours import read_hours
 from scenarios.files.planning.restrictions import Access
 from scenarios.files.planning.two_measures import volume_per_unit
-from scenarios.files.tables.columns import text
+from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.headers import plain
+from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import decimal_mark, parse_number
 from scenarios.files.tables.table import Table
+from scenarios.inquiry import report
 from scenarios.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.scipy_demand import as_demand
 from scenarios.travel import Travel
@@ -26,6 +31,7 @@ _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal
 _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "deterministic", "": "deterministic"}
 _NAMES = ("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson", "fuzzy", "triangular", "observed")
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
+_MEANS = word_set("mean average avg expected media moyenne")
 _FAR_KM = 500
 
 
@@ -37,40 +43,89 @@ def has_coordinates(table: Table) -> bool:
     return is_geographic(table) or "x" in table or "y" in table
 
 
+def has_demand(table: Table) -> bool:
+    return any(field in table for field in ("demand", "likely", "observed", "distribution"))
+
+
 def read_points(table: Table, needed: bool) -> Array:
-    """A row per place: x and y, or longitude and latitude. Zeros if they are neither given nor needed."""
-    if not needed and not has_coordinates(table):
-        return np.zeros((len(table), 2))
-    if not has_coordinates(table):
-        raise InputError(
-            f"{table.name}: no columns for a place among {some(filter(None, table.all_headers), 12)}; name them in the "
-            "settings columns.lat and columns.lon for degrees or columns.x and columns.y otherwise, or give distances"
-        )
+    """Return a row per place: x and y, or longitude and latitude. They are zeros if the table gives none."""
     fields = ("lon", "lat") if is_geographic(table) else ("x", "y")
-    table.require(*fields)
+    if not all(field in table for field in fields):
+        if has_coordinates(table):
+            report(*missing_columns(table, *fields))
+        elif needed:
+            _ask_for_coordinates(table)
+        return np.zeros((len(table), 2))
     points = np.column_stack([table.numbers(field, required=True, signed=True) for field in fields])
-    if is_geographic(table):
-        if table.options.swap_lat_lon in ("both", table.layout.name):
-            points = points[:, ::-1]
-        for index in np.flatnonzero(np.abs(points[:, 0]) > 180).tolist():
-            table.problem(index, "lon", f"{points[index, 0]:g} is not a longitude")
-        for index in np.flatnonzero(np.abs(points[:, 1]) > 90).tolist():
-            hint = "; if latitude and longitude are swapped, set swap_lat_lon" if abs(points[index, 0]) <= 90 else ""
-            table.problem(index, "lat", f"{points[index, 1]:g} is not a latitude{hint}", bool(hint))
+    if not is_geographic(table):
+        return points
+    if table.options.swap_lat_lon in ("both", table.layout.name):
+        points = points[:, ::-1]
+    longitudes, latitudes = np.abs(points).T
+    may_be_swapped = (latitudes > 90) & (longitudes <= 90) & (table.options.swap_lat_lon is None)
+    if may_be_swapped.any():
+        index = int(may_be_swapped.argmax())
+        _ask_about_a_swap(table, index, f"{points[index, 1]:g} is not a latitude")
+        return points[:, ::-1]
+    for index in np.flatnonzero(longitudes > 180).tolist():
+        table.problem(index, "lon", f"{points[index, 0]:g} is not a longitude")
+    for index in np.flatnonzero(latitudes > 90).tolist():
+        table.problem(index, "lat", f"{points[index, 1]:g} is not a latitude")
     return points
 
 
-def flag_swapped(table: Table, points: Array, centre: Array) -> None:
-    """Report places that lie far from the customers, and would lie among them with their coordinates swapped."""
+def _ask_for_coordinates(table: Table) -> None:
+    headers = [column.header for column in table.unused() if column.holds_numbers and not column.only_describes]
+    first, second = headers[:2] if len(headers) > 1 else ("HEADER", "OTHER HEADER")
+    said = f"There are no columns for a place among {some(filter(None, table.all_headers), 12)}."
+    if "address" in map(plain, table.all_headers):
+        said += " lrpsim does not look up addresses."
+    table.ask(
+        said,
+        table.taking(f"{first!r} is the latitude and {second!r} the longitude", {"lat": first, "lon": second}),
+        table.taking("it is the other way round", {"lat": second, "lon": first}),
+        table.taking("they are distances on a plane", {"x": first, "y": second}),
+        Choice("you have a matrix of distances", {"distances": "distances.csv"}),
+    )
+    table.pass_over([first, second])
+
+
+def _ask_about_a_swap(table: Table, index: int, finding: str) -> None:
+    table.ask(
+        f"{finding}, so latitude and longitude look swapped. If only some rows are wrong, correct them.",
+        Choice("they are swapped in this table", {"swap_lat_lon": table.layout.name}),
+        Choice("they are swapped for customers and depots", {"swap_lat_lon": "both"}),
+        Choice("they are not swapped", {"swap_lat_lon": "none"}),
+        column=table.headers["lat"],
+        index=index,
+    )
+
+
+def check_far_places(table: Table, points: Array, centre: Array) -> None:
+    """Find places far from the customers' `centre` that lie at 0, 0, or would be near with swapped coordinates."""
     count, both = len(points), np.vstack([points, points[:, ::-1], centre])
     away = Travel(geographic=True).between(both, np.arange(2 * count), np.array([2 * count]))
-    for index in np.flatnonzero((away[:count] > _FAR_KM) & (away[count:] < away[:count] / 5)).tolist():
-        cause = f"latitude and longitude look swapped: it lies {away[index]:,.0f} km from most customers"
-        table.problem(index, "lat", f"{cause}; mend it, or set swap_lat_lon to customers, depots, both or none", True)
+    is_far = away[:count] > _FAR_KM
+    for index in np.flatnonzero(is_far & (points == 0).all(axis=1)).tolist():
+        table.problem(index, "lat", "the place lies at 0, 0, which usually means that its coordinates are missing")
+    would_be_near = is_far & (away[count:] < away[:count] / 5)
+    if would_be_near.any() and table.options.swap_lat_lon is None:
+        index = int(would_be_near.argmax())
+        _ask_about_a_swap(table, index, f"The place lies {away[index]:,.0f} km from most customers")
+
+
+def names(table: Table) -> list[str | None]:
+    return [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
 
 
 def ids(table: Table, prefix: str) -> list[str]:
     return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
+
+
+def known_ids(table: Table, prefix: str) -> Ids:
+    """Return the rows' ids, which other tables may also write as their names."""
+    named = dict(zip(ids(table, prefix), names(table), strict=True))
+    return Ids(named, named)
 
 
 def read_customers(
@@ -78,16 +133,25 @@ def read_customers(
 ) -> list[Customer]:
     """The rows that are right. The table keeps the problems of the others."""
     fields = ("demand", "sd", "low", "likely", "high", "service_time")
-    if demand_needed and not any(field in table for field in ("likely", "observed", "distribution")):
-        table.require("demand")
+    usual = table.options.default_demand
+    if demand_needed and usual is None and not has_demand(table):
+        every = Choice("every customer has the same demand (change the number)", {"default_demand": 1})
+        history = Choice("you have a table of past orders", {"orders": "orders.csv"})
+        report(*missing_columns(table, "demand", more=(every, history)))
+        usual = 1.0
     columns = {field: table.numbers(field).tolist() for field in fields}
-    names = [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
-    customers, first_rows, hours = [], dict[str, int](), read_hours(table, clock)
+    _settle_triangles(table, columns)
+    customers = []
+    first_rows: dict[str, int] = {}
+    hours = read_hours(table, clock)
+    named = names(table)
     volumes = table.numbers("volume", required=True).tolist()
     for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
         given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
+        if usual is not None and "likely" not in given:
+            given.setdefault("demand", usual)
         if table.has_problem(index):
             continue
         name, observed = (table.cells[field][index] if field in table else "" for field in ("distribution", "observed"))
@@ -98,13 +162,55 @@ def read_customers(
                 continue
             nominal = distribution.nominal if distribution else given.get("demand", 0.0)
             (earliest, latest), service_time = hours[index], given.get("service_time")
-            known = id_, x, y, nominal, distribution, model, earliest, latest, service_time, names[index]
+            known = id_, x, y, nominal, distribution, model, earliest, latest, service_time, named[index]
             customers.append(
                 Customer(*known, volume_per_unit(volumes[index], given.get("demand", nominal)), *access[index])
             )
         except ValueError as error:
             table.problem(index, None, str(error))
     return customers
+
+
+def _settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:
+    """Where a row has a `demand` beside a lowest and a highest value, work out the likeliest value or ask for it."""
+    if not all(field in table for field in ("demand", "low", "high")):
+        return
+    demand, low, likely, high = (np.array(columns[field]) for field in ("demand", "low", "likely", "high"))
+    header = table.headers["demand"]
+    no_triangle = {field: "" for field in ("low", "likely", "high") if field in table}
+    fixed = table.taking(f"{header!r} is the demand, and the range does not matter", no_triangle)
+    if "likely" in table:
+        unclear = ~np.isnan(likely) & ((demand < low) | (demand > high))
+        said = f"The demand lies outside the range from {table.headers['low']!r} to {table.headers['high']!r}."
+        choice = table.taking("that range is the demand", {"demand": ""})
+    elif _MEANS.intersection(words(header)):
+        likely = (3 * demand - low - high).round(9)  # a triangle's mean is that of its corners
+        unclear = (likely < low) | (likely > high)
+        columns["likely"] = np.clip(likely, low, high).tolist()
+        table.note("A demand with a lowest and a highest value is the triangle that has this mean.", header)
+        said = "No triangle between the lowest and the highest value has this mean."
+        choice = table.taking(f"{header!r} is the likeliest value", {"likely": header})
+    else:
+        return
+    if unclear.any():
+        table.ask(said, choice, fixed, column=header, index=int(unclear.argmax()))
+
+
+def ask_about_repeated_ids(table: Table, is_joined: bool) -> None:
+    """Ask where several rows have one id, as parcels for one address do. `is_joined` says that orders use the ids."""
+    own = ids(table, "")
+    repeated = [id_ for id_, count in Counter(own).items() if id_ and count > 1]
+    if not repeated or is_joined or table.options.bad_rows == "skip":
+        return
+    index = own.index(repeated[0], own.index(repeated[0]) + 1)
+    header = table.headers["id"]
+    choices = [table.taking("each row is a stop of its own, at the place that it names", {"id": "", "place": header})]
+    if len(set(zip(*(map(text, cells) for cells in table.cells.values()), strict=True))) == len(set(own)):
+        choices.append(Choice("the rows were repeated by mistake, and count once", {"bad_rows": "skip"}))
+    said = f"duplicate id {repeated[0]!r}, first in row {table.rows[own.index(repeated[0])]}."
+    table.ask(f"{said} Correct the ids if the rows are different places.", *choices, column=header, index=index)
+    table.cells.setdefault("place", own)
+    table.cells["id"] = [str(number) for number in range(1, len(table) + 1)]
 
 
 def _demand(given: Mapping[str, float], named: Any, observed: Any, factor: float) -> tuple[kinds.Demand | None, str]:
@@ -149,19 +255,17 @@ def _observed(cell: Any) -> tuple[float, ...]:
 
 def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
     """A depot has a row for each size on offer."""
-    table.require()
+    table.require_rows()
     capacities = np.nan_to_num(table.numbers("capacity", endless=_NO_LIMIT), nan=UNLIMITED, posinf=UNLIMITED).tolist()
     costs = table.numbers("cost", required=True).tolist() if "cost" in table else [0.0] * len(table)
     if "cost" not in table:
-        table.doubt(
-            f"{table.label}: there is no column of opening costs, so depots are free; columns.depots.cost names one"
-        )
+        table.note("There is no column of opening costs, so depots are free.")
     if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
-        hint = "; columns.depots.capacity names a column" if "capacity" not in table else ""
-        table.doubt(f"{table.label}: depots without a capacity are taken as unlimited: {some(unlimited)}{hint}")
+        table.note(f"Depots without a capacity are taken as unlimited: {some(unlimited)}.")
     unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
     radii = [radius if radius < math.inf else None for radius in table.numbers("radius", endless=_NO_LIMIT).tolist()]
     depots: dict[str, Depot] = {}
+    named = names(table)
     for index, (id_, (x, y)) in enumerate(zip(ids(table, "D"), points.tolist(), strict=True)):
         known, size = depots.get(id_), Size(capacities[index], costs[index])
         if table.has_problem(index):
@@ -178,7 +282,7 @@ def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
             table.problem(index, "id", f"duplicate id {id_!r} with the same capacity")
         else:
             try:
-                depots[id_] = Depot(id_, x, y, (*(known.sizes if known else ()), size), *figures)
+                depots[id_] = Depot(id_, x, y, (*(known.sizes if known else ()), size), *figures, named[index])
             except InputError as error:
                 table.problem(index, None, str(error))
     return list(depots.values())

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,8 +11,12 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.design import Design, Route
+from scenarios.diagnostics import Choice
+from scenarios.errors import InputError
 from scenarios.files.documents import check_version, naming, write_table
-from scenarios.files.tables.columns import text
+from scenarios.files.planning.column_questions import require
+from scenarios.files.planning.row_marks import apply_row_marks
+from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PLAN, plain
 from scenarios.files.tables.options import ReadOptions
@@ -39,16 +44,23 @@ def plan_matcher(options: ReadOptions) -> Matcher:
 def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Route, ...], dict[str, float]]:
     """The routes, and each depot's size or NaN. Without `order`, the rows' order counts. Customers may be `former`."""
     instance = scenario.instance
-    table.require("depot", "route", "customer")
+    depot_ids, customer_ids = Ids.of(instance.depots), Ids.of(instance.customers)
+    require(table, "route", "customer")
+    apply_row_marks(table)
     if "version" in table:
         with naming(table.name):
             check_version("lrpsim-plan", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
-    table.lookup("depot", instance.depot_nodes, "is an unknown depot")
+    else:
+        _take_out_depot_stops(table, depot_ids, customer_ids)
+    require(table, "depot")
+    table.lookup("depot", depot_ids, "is an unknown depot")
+    table.cells["depot"] = list(map(depot_ids.meant, table.texts("depot")))
     sizes = _reserves(table)
-    table.lookup("customer", instance.customer_nodes, None if former else "is an unknown customer")
+    table.lookup("customer", customer_ids, None if former else "is an unknown customer")
     orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
     trips = table.numbers("trip", required=True) if "trip" in table else np.ones(len(table))
     depots, names, customers = map(table.texts, ("depot", "route", "customer"))
+    customers = list(map(customer_ids.meant, customers))
     names = [unicodedata.normalize("NFKC", name) for name in names]  # a full-width digit names the same route
     table.finish()
     stops: dict[tuple[str, str], dict[float, dict[float, str]]] = {}
@@ -64,11 +76,50 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     keys = list(zip(depots, names, strict=True))
     types, starts = _types(table, keys, scenario), _starts(table, keys, trips, instance.clock)
     table.finish()
+    _check_route_numbers(table, [name for _, name in stops], scenario)
     routes = (
         Route.of_trips(key[0], map(_in_order, _in_order(by_trip)), types.get(key), starts.get(key))
         for key, by_trip in stops.items()
     )
     return tuple(routes), {depot: sizes[depot] for depot in (*depots, *sizes)}
+
+
+def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
+    """A route may list its depot as its first and last stop, and between two trips. That also says which it is."""
+    stops = [
+        depots.spelt(stop) if customers.spelt(stop) is None else None for stop in map(text, table.cells["customer"])
+    ]
+    given = list(map(text, table.cells.get("depot", [""] * len(table))))
+    routes = list(zip(given, map(text, table.cells["route"]), strict=True))
+    homes: dict[tuple[str, str], str] = {}
+    visits = Counter[tuple[str, str]]()
+    trips = [0] * len(table)
+    for index in np.argsort(table.numbers("order"), kind="stable").tolist():
+        route, stop = routes[index], stops[index]
+        if stop is not None and homes.setdefault(route, depots.meant(route[0]) or stop) != stop:
+            table.problem(
+                index, "customer", f"route {route[1]!r} is of depot {homes[route]!r}, and cannot visit {stop!r}"
+            )
+        visits[route] += stop is not None
+        trips[index] = visits[route]
+    if "depot" not in table and (len(depots) == 1 or homes.keys() >= set(routes)):
+        table.cells["depot"] = [homes.get(route, next(iter(depots))) for route in routes]
+    if homes:
+        table.cells.setdefault("trip", trips)
+        table.drop(index for index, stop in enumerate(stops) if stop is not None)
+
+
+def _check_route_numbers(table: Table, names: list[str], scenario: Scenario) -> None:
+    """Vehicles are numbered in the order of their routes. A breakdown must not strike another than the one meant."""
+    for breakdown in scenario.operations.breakdowns:
+        number = str(breakdown.vehicle)
+        if number in names and names[breakdown.vehicle - 1 : breakdown.vehicle] != [number]:
+            position = names.index(number) + 1
+            raise InputError(
+                f"{table.name}: operations.breakdowns names vehicle {number}, but vehicles are numbered in the "
+                f"order of their routes, so route {number} is vehicle {position}. Number the routes 1, 2, 3 and so on "
+                "from the top of the table, and name the vehicle by that number."
+            )
 
 
 def _in_order(items: dict[float, T]) -> list[T]:
@@ -78,7 +129,7 @@ def _in_order(items: dict[float, T]) -> list[T]:
 def _starts(table: Table, keys: list[tuple[str, str]], trips: Array, clock: bool) -> dict[tuple[str, str], float]:
     """Those of each route's first trip. A later trip begins when the vehicle is back."""
     if "start" in table and table.has_clock("start") and not clock:
-        table.doubt(f"{table.label}: the starts are clock times, and are taken as minutes after midnight")
+        table.note("The starts are clock times, and are taken as minutes after midnight.")
     first_trips, starts = dict[tuple[str, str], float](), dict[tuple[str, str], float]()
     for key, trip in zip(keys, trips.tolist(), strict=True):
         first_trips[key] = min(trip, first_trips.get(key, trip))
@@ -106,7 +157,13 @@ def _types(table: Table, keys: list[tuple[str, str]], scenario: Scenario) -> dic
         if kind and types.setdefault(key, kind) != kind:
             table.problem(index, "vehicle_type", f"route {key[1]!r} has the vehicle {types[key]!r} further up")
     if types and not scenario.instance.vehicles and "version" not in table:
-        table.doubt(f"{table.label}: the column {table.headers['vehicle_type']!r} is not used without --vehicles")
+        header = table.headers["vehicle_type"]
+        table.ask(
+            "The column names types of vehicle, but there is no table of vehicles.",
+            Choice("you have such a table", {"vehicles": "vehicles.csv"}),
+            table.ignoring(header, meaning="all vehicles are alike"),
+            column=header,
+        )
         return {}
     return types
 

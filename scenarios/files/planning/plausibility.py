@@ -1,62 +1,110 @@
-"""Times that would make more sense in another unit than the one in which they are taken."""
+"""Questions about numbers that would make more sense in another unit than the one in which they are taken."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from scenarios.checks.geometry import look_like_degrees
+from scenarios.checks.units import likelier_unit
+from scenarios.diagnostics import Choice
 from scenarios.files.planning.hours import FIELDS, are_dotted
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Table
-from scenarios.files.tables.units import UNITS
+from scenarios.files.tables.units import MEASURES, UNITS
 from scenarios.instance import Instance
-from scenarios.travel import Travel
 
-_SLOWEST, _FASTEST = 3, 200  # km an hour
-_PROBES = 100
-
-
-def odd_speeds(instance: Instance, is_stated: bool) -> Iterator[str]:
-    """Those of a matrix of times, where distances are known in km. `is_stated` if its unit is."""
-    travel, nodes = instance.travel, np.unique(np.linspace(0, len(instance.places) - 1, _PROBES).astype(int))
-    if travel.times is None or is_stated or not (travel.geographic or "distance" in instance.units):
-        return
-    if travel.geographic:
-        km = Travel(geographic=True).between(instance.points, nodes[:, None], nodes)
-    else:
-        km = instance.distance(nodes[:, None], nodes) * UNITS[instance.units["distance"]].size
-    minutes = travel.times[nodes[:, None], nodes] * UNITS[instance.units.get("time", "min")].size
-    if (apart := (km > 0) & (minutes > 0)).any():
-        speed = 60 * float(np.median(km[apart] / minutes[apart]))
-        if not _SLOWEST < speed < _FASTEST:
-            likely, taken = "s" if speed <= _SLOWEST else "h", instance.units.get("time", "min")
-            way = f"if it is in {likely}, set times_unit = {likely}"
-            yield f"in {taken}, the matrix of times means about {speed:.2g} km/h; {way}"
+_TWO_DAYS = 2880  # minutes
+_UNIX_TIME = 1e8  # seconds. No window in another unit is that large
+_PLAUSIBLE_STOP = (1, 150)  # minutes
 
 
-def odd_windows(tables: Sequence[Table], is_real: bool) -> Iterator[str]:
-    """Those that are bare numbers without a unit. `is_real` if times are minutes, or places on the globe."""
-    for table in (table for table in tables if not table.options.times_unit):
-        fields = [field for field in FIELDS if field in table and table.qualifiers(field).unit is None]
+def times_unit_choices(tables: Sequence[Table], unit: str, asked: Table | None = None) -> list[Choice]:
+    """Return the choices that times are in this unit: all that state none, or only those of the `asked` table."""
+    choices = [Choice(f"all times without a unit are in {unit}", {"times_unit": unit})]
+    others = {
+        table.headers[field]: "min"
+        for table in tables
+        for field in table.cells
+        if MEASURES.get(field) == "time" and not table.unit(field, "time")
+        if field != "times" and not (asked is not None and field in FIELDS)
+    }
+    if others:
+        meaning = f"these are in {unit}, but {', '.join(map(repr, others))} in minutes"
+        choices.append(Choice(meaning, {"times_unit": unit, "column_units": others}))
+    return choices
+
+
+def ask_about_windows(places: Sequence[Table], tables: Sequence[Table], is_real: bool) -> None:
+    """Ask about time windows that are bare numbers. `is_real` says that times are minutes, or places on the globe."""
+    for table in places:
+        fields = [field for field in FIELDS if field in table and not table.unit(field, "time")]
+        fields = [field for field in fields if table.unit_setting(field) is None]
         is_bare = not any(clock_minutes(cell) is not None for field in fields for cell in table.cells[field][:1000])
         times = np.concatenate([[], *(table.numbers(field) for field in fields)])
         if not (is_bare and len(times := times[times > 0])):
             continue
-        said = f"{table.label}: the windows run from {times.min():.3g} to {times.max():.3g}"
-        if times.max() <= 1 and (times < 1).any():
-            yield f"{said}; if those are a spreadsheet's fractions of a day, {_way_on(table, fields, 'days')}"
+        are_quarters = np.isin(times % 100, (0, 15, 30, 45)).all()
+        if times.min() > _UNIX_TIME or (is_real and np.median(times) > _TWO_DAYS):
+            choices = times_unit_choices(tables, "s", table)
+        elif times.max() <= 1 and (times < 1).any():
+            choices = [table.stating("they are a spreadsheet's fractions of a day", "days", *fields)]
+        elif is_real and times.max() <= 24 and are_dotted(table):
+            choices = [table.stating("8.30 means 08:30", "hhmm", *fields)]
         elif is_real and times.max() <= 24:
-            meaning, unit = ("8.30 means 08:30", "hhmm") if are_dotted(table) else ("they are hours", "h")
-            yield f"{said}, which is minutes past midnight; if {meaning}, {_way_on(table, fields, unit)}"
-        elif (
-            is_real
-            and np.ptp(times)
-            and (times >= 400).all()
-            and (times <= 2400).all()
-            and np.isin(times % 100, (0, 15, 30, 45)).all()
-        ):
-            yield f"{said}, which is taken for minutes; if 800 means 08:00, {_way_on(table, fields, 'hhmm')}"
+            choices = [table.stating("they are hours of the day", "h", *fields)]
+        elif is_real and np.ptp(times) and times.min() >= 400 and times.max() <= 2400 and are_quarters:
+            choices = [table.stating("800 means 08:00", "hhmm", *fields)]
+        else:
+            continue
+        said = f"The time windows run from {round(times.min(), 3):.10g} to {round(times.max(), 3):.10g}, and state no unit."
+        table.ask(said, *choices, table.stating("they are minutes after midnight", "min", *fields))
 
 
-def _way_on(table: Table, fields: list[str], unit: str) -> str:
-    headers = dict.fromkeys(table.headers[field] for field in fields)
-    return "set " + " and ".join(f'column_units."{header}" = "{unit}"' for header in headers)
+def ask_about_durations(table: Table, units: Mapping[str, str]) -> None:
+    """Ask about a column without a unit whose times, wages or speeds are implausible in the scenario's unit."""
+    for field in (field for field in table.cells if field in table.layout.fields and field in table.headers):
+        stated = table.qualifiers(field)
+        if stated.unit or stated.per or table.unit_setting(field) is not None or table.has_clock(field):
+            continue
+        if field not in ("service_time", "max_duration", "break_after", "time_cost", "speed_factor"):
+            continue
+        values = table.numbers(field, endless=("inf", "infinite", "∞", "unlimited", "no limit", "any"))
+        if not len(values := values[np.isfinite(values) & (values > 0)]):
+            continue
+        usual, header = float(np.median(values)), table.headers[field]
+        if field == "service_time" and table.options.times_unit not in (None, "min"):
+            if not _PLAUSIBLE_STOP[0] <= usual < _PLAUSIBLE_STOP[1]:
+                unit = table.options.times_unit or ""
+                said = f"With times_unit = {unit}, a stop takes about {usual / UNITS[unit].size:.3g} {unit}."
+                table.ask(said, *(table.stating(f"it is in {n}", n, field) for n in ("min", unit)), column=header)
+        elif field == "speed_factor" and usual >= 10:
+            said = f"A speed factor of {usual:g} makes a vehicle that many times as fast as the setting speed."
+            speeds = {"speed": header, "speed_factor": ""}
+            in_km = table.taking("these are speeds in km/h", speeds, column_units={header: "km/h"})
+            table.ask(said, in_km, table.stating("they are factors", "", field), column=header)
+        elif field != "service_time" and (slip := likelier_unit(field, usual, units)):
+            written = [unit.replace("/", "per ").strip() for unit in (slip.likelier, slip.taken)]
+            table.ask(
+                slip.message, *(table.stating(f"you mean {usual:g} {u}", u, field) for u in written), column=header
+            )
+
+
+def ask_about_degrees(instance: Instance, customers: Table, depots: Table) -> None:
+    """Ask whether x and y are longitude and latitude, unless a setting or a unit says that they are not."""
+    if "x" not in customers or "x" not in depots or instance.travel.distances is not None:
+        return
+    if "x" in customers.named or "distance" in instance.units or not look_like_degrees(instance.points):
+        return
+
+    def naming(meaning: str, first: str, second: str) -> Choice:
+        pairs = {table.layout.name: {first: table.headers["x"], second: table.headers["y"]} for table in tables}
+        is_alike = pairs["customers"] == pairs["depots"]
+        return Choice(meaning, {"columns": pairs["customers"] if is_alike else pairs})
+
+    tables = (customers, depots)
+    customers.ask(
+        "The coordinates x and y look like degrees, which would make every distance wrong.",
+        naming("x is the longitude and y the latitude", "lon", "lat"),
+        naming("x is the latitude and y the longitude", "lat", "lon"),
+        naming("they are distances on a plane", "x", "y"),
+    )

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.tables.columns import MISSING, Ids, text
+from scenarios.files.tables.qualifiers import word_set
 from scenarios.files.tables.table import Table
+from scenarios.files.tables.unused import DESCRIPTIVE
 
 _ANY = (*MISSING, "any", "all", "*")
+_DEPOT_WORDS = word_set("depot warehouse hub dc facility")
 
 Access = tuple[tuple[str, ...] | None, str | None]
 """A customer's allowed vehicles, and its depot."""
@@ -15,8 +19,8 @@ Names = Mapping[str, Sequence[str]]
 """The ids of the vehicles that each name stands for: its own, or those of a type."""
 
 
-def read_access(table: Table, names: Names, depots: Collection[str]) -> list[Access]:
-    """By row. Without any `names`, the lists are kept as they are, for vehicles that may be given later."""
+def read_access(table: Table, names: Names, depots: Ids) -> list[Access]:
+    """Return each row's allowed vehicles and its depot."""
     lists = _allowed(table, names)
     for index, small_enough in enumerate(_small_enough(table, names)):
         if small_enough:
@@ -34,17 +38,23 @@ def as_ids(allowed: Sequence[str], names: Names) -> tuple[str, ...]:
 
 def _allowed(table: Table, names: Names) -> list[tuple[str, ...]]:
     if "allowed_vehicles" not in table:
-        for header, cells in table.unused_texts():
+        for column in table.unused():
+            header, cells = column.header, list(map(text, column.sample))
             are_names = all(set(_listed(cell, names)) <= names.keys() and not cell.isdecimal() for cell in cells)
             if names and are_names and any(_listed(cell, names) for cell in cells):
-                advice = "if only those may call, set columns.allowed_vehicles to it, or else columns.largest_vehicle"
-                table.doubt(f"{table.label}: the column {header!r} names vehicles and is not used; {advice}")
+                table.ask(
+                    "The column names vehicles, and is not used.",
+                    table.taking("only these vehicles may visit", {"allowed_vehicles": header}),
+                    table.taking("it is the largest vehicle that may visit", {"largest_vehicle": header}),
+                    table.ignoring(header),
+                    column=header,
+                )
                 table.pass_over([header])
         return [()] * len(table)
     both = zip(table.cells["allowed_vehicles"], table.texts("allowed_vehicles", required=False), strict=True)
     lists = [tuple(map(text, cell)) if isinstance(cell, list | tuple) else _listed(said, names) for cell, said in both]
     if any(lists) and not names:
-        table.doubt(f"{table.label}: the column {table.headers['allowed_vehicles']!r} has no effect without --vehicles")
+        _ask_for_vehicles(table, "allowed_vehicles")
     resolved = {allowed: as_ids(allowed, names) for allowed in set(lists)}
     for index, allowed in enumerate(lists):
         for name in (name for name in resolved[allowed] if names and name not in names):
@@ -60,12 +70,17 @@ def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
     header, order = table.headers["largest_vehicle"], table.options.vehicle_order
     cells = [cell if cell.lower() not in _ANY else "" for cell in table.texts("largest_vehicle", required=False)]
     if not names:
-        table.doubt(f"{table.label}: the column {header!r} has no effect without --vehicles")
+        _ask_for_vehicles(table, "largest_vehicle")
         return []
     if not order:
-        types = some(sorted(set(cells) - {""}), 12)
-        way = 'list the types in vehicle_order, the smallest first, or set columns.largest_vehicle = ""'
-        raise InputError(f"{table.name}: {header!r} gives the largest vehicle that may call, among {types}; {way}")
+        types = sorted({name for name, ids in names.items() if name not in ids} or names)
+        table.ask(
+            f"The column gives the largest vehicle that may visit, among {some(sorted(set(cells) - {''}), 12)}.",
+            Choice("these are the types from the smallest up (correct the order)", {"vehicle_order": types}),
+            table.ignoring(header, meaning="all vehicles may visit everyone"),
+            column=header,
+        )
+        return []
     if unknown := [name for name in as_ids(order, names) if name not in names]:
         raise InputError(f"vehicle_order names the unknown vehicle {unknown[0]!r}{suggestion(unknown[0], names)}")
     if unranked := {id_ for ids in names.values() for id_ in ids} - set(as_ids(order, names)):
@@ -77,6 +92,17 @@ def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
     return [() if (rank := ranks.get(cell)) is None else up_to[rank] for cell in cells]
 
 
+def _ask_for_vehicles(table: Table, field: str) -> None:
+    """Naming the column says that the vehicles will be given later."""
+    if field not in table.named:
+        table.ask(
+            "The column restricts which vehicles may visit, but there is no table of vehicles.",
+            Choice("you have such a table", {"vehicles": "vehicles.csv"}),
+            table.ignoring(table.headers[field], meaning="all vehicles may visit everyone"),
+            column=table.headers[field],
+        )
+
+
 def _listed(cell: str, types: Collection[str]) -> tuple[str, ...]:
     if cell in types:
         return (cell,)
@@ -84,14 +110,30 @@ def _listed(cell: str, types: Collection[str]) -> tuple[str, ...]:
     return () if cell.lower() in _ANY else tuple(dict.fromkeys(filter(None, map(str.strip, parts))))
 
 
-def _ties(table: Table, depots: Collection[str]) -> list[str | None]:
-    """Each row's depot. A column that names none at all holds something else."""
-    table.doubt_depots(depots, "lrpsim chooses who is served from where; columns.customers.depot would make it binding")
+def ask_about_depot_columns(table: Table, depots: Ids, meaning: str) -> None:
+    """Ask about each unused column that names depots. `meaning` says what it would mean as the field `depot`."""
+    taken = [cell for cell in map(text, table.cells.get("depot", ())) if cell]
+    for column in table.unused():
+        cells = list(map(text, column.sample))
+        # Numbers may equal depots' ids by chance, and a town may have lent one its name, so the header must agree.
+        is_likely = column.words & _DEPOT_WORDS or not (column.words & DESCRIPTIVE or column.holds_numbers)
+        if is_likely and all(map(depots.spelt, cells)):
+            if "depot" not in table.named and cells != taken[: len(cells)]:
+                choices = table.taking(meaning, {"depot": column.header}), table.ignoring(column.header)
+                table.ask("The column names depots, and is not used.", *choices, column=column.header)
+            table.pass_over([column.header])
+
+
+def _ties(table: Table, depots: Ids) -> list[str | None]:
+    """Return each row's depot."""
+    ask_about_depot_columns(table, depots, "each customer must be served from its depot")
     cells = table.texts("depot", required=False) if "depot" in table else [""] * len(table)
-    ties = [cell if cell in depots or cell.lower() not in _ANY else None for cell in cells]
-    if any(ties) and not any(tie in depots or suggestion(tie, depots) for tie in set(ties) if tie):
-        table.doubt(f"{table.label}: the column {table.headers['depot']!r} names none of the depots, and is not used")
-        table.headers.pop("depot")
+    ties = [depots.spelt(cell) or (None if cell.lower() in _ANY else cell) for cell in cells]
+    named = set(filter(None, ties))
+    if named and not any(tie in depots or suggestion(tie, depots) for tie in named):
+        header = table.headers.pop("depot")
+        said = f"The column names none of the depots {some(depots)}. Correct it if it says who serves a customer."
+        table.ask(said, table.ignoring(header, meaning="lrpsim may choose each customer's depot"), column=header)
         return [None] * len(table)
     for index, tie in enumerate(ties):
         if tie and tie not in depots:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 
+from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.tables.table import Table
 
@@ -17,38 +18,57 @@ _STANDS = re.compile(
 )
 _FULFILLED = re.compile(
     r"(fully )?(deliver|shipp|complete|fulfill|invoic|dispatch|confirm|clos|receiv|approv|process|bill)e?d?"
-    r"|paid|done|ok|"
+    r"|paid|done|ok|sent|in transit|out for delivery|entregad[oa]|entregue|livree?|geliefert|geleverd|"
 )
 _MOST_LISTED = 12
 
 
-def drop_cancelled(table: Table) -> list[str]:
-    """Leave out the rows that are cancelled, and say which statuses count. Returns that as notes."""
+def drop_cancelled(table: Table) -> None:
+    """Leave out the orders that are cancelled, and ask about statuses that could mean either."""
     if "status" not in table:
-        return []
-    statuses, named = table.texts("status", required=False), table.options.cancelled_statuses
-    counts, header = Counter(statuses), table.headers["status"]
+        return
+    statuses = table.texts("status", required=False)
+    counts = Counter(statuses)
+    named = table.options.cancelled_statuses
     if named is None:
-        cancelled = set(filter(_is_called_off, counts))
+        cancelled = sorted(filter(_is_called_off, counts))
+        unclear = [status for status in counts if status not in cancelled and not _is_fulfilled(status)]
     else:
-        cancelled = {status for status in counts if _words(status) in map(_words, named)}
-        for name in named:
-            if _words(name) not in map(_words, counts):
-                table.doubt(f"{table.label}: no row has the status {name!r}{suggestion(name, counts)}")
+        cancelled = [status for status in counts if _words(status) in map(_words, named)]
+        absent = [name for name in named if _words(name) not in map(_words, counts)]
+        others = [status for status in counts if status not in cancelled] if absent else []
+        unclear = [status for status in others if _is_called_off(status) or suggestion(status, absent)]
+    if unclear:
+        _ask_about(table, unclear, cancelled)
     counted = [status for status in counts if status not in cancelled]
-    note = f"{table.label}: by the column {header!r}, these count as demand: {_listed(counted, counts)}"
+    if not counted:
+        raise InputError(
+            f"{table.name}: every order is cancelled ({some(cancelled)}). "
+            "If some of these statuses count as demand, list only the others in cancelled_statuses."
+        )
+    said = f"These statuses count as demand: {_listed(counted, counts)}."
     if cancelled:
-        rows = [index for index, status in enumerate(statuses) if status in cancelled]
-        left_out = _listed(sorted(cancelled), counts)
-        note += f"; {len(rows):,} of {len(statuses):,} rows are cancelled, and left out: {left_out}"
-        if not counted:
-            raise InputError(
-                f"{table.name}: every order is cancelled ({some(cancelled)}); cancelled_statuses settles it"
-            )
+        left_out = set(cancelled)
+        rows = [index for index, status in enumerate(statuses) if status in left_out]
+        said += f" {len(rows):,} of {len(statuses):,} rows are cancelled, and left out: {_listed(cancelled, counts)}."
         table.drop(rows)
-    if named is None and (cancelled or not all(_FULFILLED.fullmatch(_words(status)) for status in counted)):
-        table.doubt(f"{note}; to leave out others, list them all in cancelled_statuses")
-    return [note]
+    table.note(said, table.headers["status"])
+
+
+def _ask_about(table: Table, unclear: list[str], cancelled: list[str]) -> None:
+    answers = {"they do not count": unclear}
+    answers |= {
+        f"of these only {status!r} does not count": [status] for status in unclear[:_MOST_LISTED] if unclear[1:]
+    }
+    answers["they count"] = []
+    said = f"Orders have the status {some(unclear, _MOST_LISTED)}"
+    said += "." if table.options.cancelled_statuses is None else ", but cancelled_statuses lists one that no row has."
+    choices = (Choice(meaning, {"cancelled_statuses": [*cancelled, *more]}) for meaning, more in answers.items())
+    table.ask(f"{said} Do they count as demand?", *choices, column=table.headers["status"])
+
+
+def _is_fulfilled(status: str) -> bool:
+    return bool(_FULFILLED.fullmatch(_words(status)))
 
 
 def _words(status: str) -> str:

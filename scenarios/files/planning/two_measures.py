@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from enum import Enum, auto
+from enum import StrEnum, auto
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ _OF_FUEL = word_set(
 )
 
 
-class Measure(Enum):
+class Measure(StrEnum):
     """What fills a vehicle: whatever demand is given in, its weight, its volume, or both."""
 
     ANY = auto()
@@ -107,6 +107,15 @@ def amounts_matcher(layout: Layout, main: str, measure: Measure, options: ReadOp
     return beside_a_volume(find, main, "volume", named) if measure is Measure.BOTH else find
 
 
+def pass_over_other_measures(table: Table, main: str, measure: Measure) -> None:
+    """Where the vehicles say what fills them, the columns that measure the load in another way cannot matter."""
+    is_wanted = is_volume if measure is Measure.VOLUME else is_weight
+    if measure is not Measure.ANY and is_wanted(table.headers.get(main, "")):
+        rivals = table.rivals.get(main, [])
+        others = (column.header for column in table.unused())
+        table.pass_over([h for h in others if not is_wanted(h) and (h in rivals or unit_of(h) or is_volume(h))])
+
+
 def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) -> None:
     """See to it that a volume is never held against a limit on weight. `has_volumes` if the customers have both."""
     header = amounts.headers.get("demand") or amounts.headers.get("quantity") or ""
@@ -115,8 +124,8 @@ def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) ->
             f"{amounts.name}: {header!r} is a volume, and demand is a weight; name that in columns.quantity"
         )
     if is_volume(header) and vehicles is not None and "max_volume" in vehicles:
-        unused = f"the column {vehicles.headers['capacity']!r} is not used"
-        vehicles.doubt(f"{vehicles.label}: {unused}, since {amounts.label} gives volumes and no weights")
+        said = f"The column is not used, since {amounts.label} gives volumes and no weights."
+        vehicles.note(said, vehicles.headers["capacity"])
         vehicles.alias("max_volume", "capacity")
         vehicles.forget("max_volume")
 
@@ -132,7 +141,7 @@ def with_volumes_per_order(instance: Instance, as_read: Sequence[Customer], tabl
     """Where the orders give weights alone, and the customers volumes alone, which were read as their demands."""
     if is_volume(orders.headers["quantity"]) or "volume" in orders or instance.history is None:
         return instance
-    table.doubt(f"{table.label}: {table.headers['demand']!r} is taken for the volume of each customer's mean order")
+    table.note("The column is taken for the volume of each customer's mean order.", table.headers["demand"])
     quantities, customers = instance.history.quantities, []
     means = quantities.sum(axis=0) / np.count_nonzero(quantities, axis=0).clip(1)
     for customer, read, mean in zip(instance.customers, as_read, means.tolist(), strict=True):

@@ -1,24 +1,34 @@
 """The table of vehicles: a row for each type, or for each single vehicle."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
+from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some
-from scenarios.files.documents import check_keys
+from scenarios.files.documents import check_keys, validate
+from scenarios.files.planning.column_questions import require, review_columns
 from scenarios.files.planning.rates import with_prices
-from scenarios.files.planning.restrictions import Names
+from scenarios.files.planning.restrictions import Names, ask_about_depot_columns
+from scenarios.files.planning.row_marks import apply_row_marks
+from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.planning.two_measures import beside_a_volume
+from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import VEHICLES, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import word_set, words
+from scenarios.files.tables.quantities import in_units
 from scenarios.files.tables.table import Table, read_table
+from scenarios.files.tables.totals import drop_totals
 from scenarios.fleet import RULES, VehicleType
 from scenarios.instance import Instance
+from scenarios.settings_table import SETTINGS
 
-_FIGURES = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES)
+_FIGURES = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
+_MOST_TYPES = 4
 _WHOLE = ("count", "max_stops")
 _NO_LIMIT = ("inf", "infinite", "∞", "unlimited", "no limit", "any")
 _OF_A_TYPE = word_set(
@@ -31,8 +41,10 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
     named = options.named("vehicles")
     find = with_prices(lambda row, suits: match(row, VEHICLES, named, suits), ("distance_cost", "time_cost"), named)
     table = read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
-    table.require("capacity")
-    table.reject_totals("capacity")
+    require(table, "capacity")
+    drop_totals(table, "capacity")
+    apply_row_marks(table)
+    apply_stated_units(table)
     if "plate" in table and "count" not in table and options.vehicle_rows != "types":
         if "id" in table and "vehicle_type" not in table and plain(table.headers["id"]) in _type_headers():
             table.alias("id", "vehicle_type")
@@ -69,7 +81,7 @@ def _has_single_rows(table: Table) -> bool:
     types = list(filter(None, _types(table)))
     is_single = "count" not in table and ("plate" in table or len(set(types)) < len(types))
     if is_single:
-        table.doubt(f"{table.label}: each row is taken for one vehicle; vehicle_rows = single or types settles it")
+        table.note("Each row is one vehicle, since the rows have number plates or share a type.")
     return is_single
 
 
@@ -80,9 +92,10 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         field: table.numbers(field, field == "capacity", endless=_NO_LIMIT if field in _LIMITS else ())
         for field in _FIGURES
     }
-    check_keys(set_for := table.options.vehicle_types, vehicle_names(table), "vehicle_types.")
-    for name, figures in set_for.items():
-        check_keys(figures, _FIGURES, f"vehicle_types.{name}.")
+    columns["speed"] *= _speed_unit(table, instance)
+    set_for = _set_by_type(table, instance)
+    depots = Ids.of(instance.depots)
+    homes = list(map(depots.meant, homes))
     usual, vehicles = {"count": 1} if _has_single_rows(table) else {}, []
     for index, (id_, type_, home) in enumerate(zip(ids, _types(table), homes, strict=True)):
         stated = {field: float(row[index]) for field, row in columns.items() if math.isfinite(row[index])}
@@ -99,25 +112,64 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
             except InputError as error:
                 table.problem(index, None, str(error))
     table.finish("capacity", columns["capacity"])
-    if not usual and "count" not in table and table.options.vehicle_rows is None and not _are_plainly_types(vehicles):
-        advice = "if each row is one vehicle, set vehicle_rows = single, and otherwise vehicle_rows = types"
-        table.doubt(
-            f"{table.label}: without a count, each row is a type that may be used any number of times; {advice}"
-        )
+    if not usual and "count" not in table and table.options.vehicle_rows is None:
+        _ask_what_a_row_is(table, vehicles)
     counts = columns["count"].tolist()
-    if plain(table.headers.get("count", "")) == "number" and min(counts) > 20 and len(set(counts)) == len(counts):
-        way = 'if it only labels them, set columns.count = ""'
-        table.doubt(f"{table.label}: {table.headers['count']!r} is taken for how many there are of each; {way}")
-    table.doubt_depots(
-        instance.depot_nodes, "a vehicle starts and ends at one depot, which columns.vehicles.depot names"
-    )
-    table.doubt_unused()
+    is_called_number = plain(table.headers.get("count", "")) == "number" and "count" not in table.named
+    if is_called_number and min(counts) > 20 and len(set(counts)) == len(counts):
+        table.ask(
+            "The column could count the vehicles of each type, or only label each vehicle.",
+            table.taking("it only labels them", {"count": ""}, vehicle_rows="single"),
+            table.taking("it counts them", {"count": table.headers["count"]}),
+            column=table.headers["count"],
+        )
+    ask_about_depot_columns(table, depots, "each vehicle starts and ends at its depot")
+    review_columns(table)
+    table.describe()
     return tuple(vehicles)
 
 
-def _are_plainly_types(vehicles: list[VehicleType]) -> bool:
-    """One row, or rows that all differ, are named as types are, and are not numbered."""
-    are_unlike = len({replace(vehicle, id="") for vehicle in vehicles}) == len(vehicles)
-    are_numbered = len({vehicle.id.rstrip("0123456789") for vehicle in vehicles}) < len({v.id for v in vehicles})
-    are_named = all(_OF_A_TYPE.intersection(words(vehicle.id)) for vehicle in vehicles)
-    return len(vehicles) == 1 or (are_unlike and are_named and not are_numbered)
+def _set_by_type(table: Table, instance: Instance) -> dict[str, dict[str, float]]:
+    """Return the figures of the setting `vehicle_types`, in the scenario's units."""
+    check_keys(table.options.vehicle_types, vehicle_names(table), "vehicle_types.")
+    by_type: dict[str, dict[str, float]] = {}
+    for name, figures in table.options.vehicle_types.items():
+        check_keys(figures, _FIGURES, f"vehicle_types.{name}.")
+        for field, value in figures.items():
+            where = f"vehicle_types.{name}.{field}"
+            number = in_units(where, value, SETTINGS[field].unit, instance.units) if field in SETTINGS else value
+            by_type.setdefault(name, {})[field] = validate(float, number, where)
+    return by_type
+
+
+def _speed_unit(table: Table, instance: Instance) -> float:
+    """Return what turns the column of speeds into the scenario's units, or NaN if the speeds cannot be used."""
+    if "speed" not in table:
+        return math.nan
+    header, unit = table.headers["speed"], table.qualifiers("speed").unit
+    if instance.travel.times is not None or "speed_factor" in table:
+        said = "The speeds cannot be used, since travel times or speed factors are given."
+        table.ask(f"{said} A column speed_factor makes a type faster or slower.", table.ignoring(header), column=header)
+        return math.nan
+    if unit is None and table.unit_setting("speed") is None:
+        choices = [table.stating(f"they are in {name}", name, "speed") for name in ("km/h", "mph")]
+        as_set = table.stating("they are in the unit of the setting speed", "", "speed")
+        table.ask("The speeds state no unit.", *choices, as_set, table.ignoring(header), column=header)
+    is_a_speed = unit is not None and unit.measures == "speed"
+    return in_units("speed", f"1 {unit.name}", SETTINGS["speed"].unit, instance.units) if unit and is_a_speed else 1.0
+
+
+def _ask_what_a_row_is(table: Table, vehicles: list[VehicleType]) -> None:
+    """Without a count, a row is a type without limit. Ask where the rows look like a list of single vehicles."""
+    are_alike = len({replace(vehicle, id="") for vehicle in vehicles}) < len(vehicles)
+    are_numbered = len({re.sub("[0-9]+$|[ _-][A-Z]$", "", v.id) for v in vehicles}) < len({v.id for v in vehicles})
+    are_many = len(vehicles) > _MOST_TYPES and not all(_OF_A_TYPE.intersection(words(v.id)) for v in vehicles)
+    has_drivers = any("driver" in column.words for column in table.unused())
+    if (are_numbered and "id" in table) or are_alike or are_many or has_drivers:
+        table.ask(
+            f"The table has no column `count`. Are {some((vehicle.id for vehicle in vehicles), 3)} single vehicles?",
+            Choice("each row is one vehicle", {"vehicle_rows": "single"}),
+            Choice("each row is a type that may be used any number of times", {"vehicle_rows": "types"}),
+        )
+    else:
+        table.note("There is no column `count`, so each row is a type that may be used any number of times.")

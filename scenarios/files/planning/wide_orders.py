@@ -1,10 +1,12 @@
 """Orders with a column for each date, or for each customer. Each of their cells becomes a row."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from scenarios.errors import InputError, some, warn
+from scenarios.diagnostics import Diagnostic
+from scenarios.errors import InputError, some
 from scenarios.files.tables.columns import MISSING, Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import ORDERS
@@ -12,7 +14,8 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import unit_of
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row, cell_number
 from scenarios.files.tables.spellings import date_readings, decimal_mark, parse_number
-from scenarios.files.tables.unused import TOTALS, holds_figures, is_number
+from scenarios.files.tables.unused import TOTALS, Unused, is_number
+from scenarios.inquiry import report
 
 Rows = Sequence[tuple[int, Row]]
 
@@ -55,7 +58,8 @@ def _shape(header: Row, body: Rows, customers: Ids, named: dict[str, str]) -> tu
         key = max((found.get("customer") if "customer" in named else None) or others, key=are_customers)
         return ("date", key, dated) if are_customers(key) else None
     if known and not dated and others and are_dates(key := max(found.get("date") or others, key=are_dates)):
-        figures = [k for k in range(len(header)) if k in known or holds_figures(text(header[k]), cells(k))]
+        columns = (Unused(text(name), cells(k), Counter()) for k, name in enumerate(header))
+        figures = [k for k, c in enumerate(columns) if k in known or (c.holds_numbers and not c.only_describes)]
         return (
             "customer",
             key,
@@ -102,7 +106,7 @@ def _without_totals(grid: Grid, rows: Rows, key: int, columns: list[int], custom
         *parts, whole = (_number(row, column) for _, row in rows)
         if abs(sum(parts) - whole) > 0.01 * abs(whole):
             return rows
-    warn(f"{grid.label}: row {number} holds the totals, and is left out")
+    report(Diagnostic(f"Row {number} holds the totals, and is left out.", "note", grid.label))
     return rows[:-1]
 
 

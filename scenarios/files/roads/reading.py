@@ -10,10 +10,12 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
+from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.files.roads.router import RoadTable, Router, is_address
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
+from scenarios.inquiry import report
 from scenarios.instance import Instance
 from scenarios.roads import Roads
 from scenarios.travel import EARTH_RADIUS_KM
@@ -39,8 +41,7 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
     refuse([*_unconnected(instance, table), *_too_short(instance, table)])
     minute = UNITS[instance.units.get("time", "min")].size
     distances, times = _matrix(table.distances, 1000), _matrix(table.durations, 60 * minute)
-    for doubt in doubts:
-        warn(doubt)
+    report(*(Diagnostic(doubt.removeprefix("roads: "), "warning", "roads") for doubt in doubts))
     if before and instance.travel.times is not None and not np.allclose(times, instance.travel.times, rtol=1e-3):
         warn(f"the roads of {router.name} differ from those of {before.source}, and take their place")
     margin, snapped = max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max())), table.snapped
@@ -53,7 +54,7 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
         {"distance": "km", "time": "min", **instance.units},
         (d for d in instance.doubts if not d.startswith("roads:")),
     )
-    return replace(instance, travel=travel, units=units, doubts=(*kept, *doubts))
+    return replace(instance, travel=travel, units=units, doubts=tuple(kept))
 
 
 def _router(source: Any, profile: str | None) -> Router:

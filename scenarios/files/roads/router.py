@@ -1,10 +1,13 @@
 """What lrpsim asks of OSRM, whether that runs in this process or on a server."""
 
+import re
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from lrpsim_jit import Array
+
+_ON_THIS_COMPUTER = re.compile(r"https?://(localhost|127(\.[0-9]{1,3}){3}|\[::1\])(:[0-9]+)?(/\S*)?", re.IGNORECASE)
 
 
 class RoadTable(NamedTuple):
@@ -36,6 +39,11 @@ class Router(Protocol):
 
 def is_address(source: object) -> bool:
     return isinstance(source, str) and "://" in source
+
+
+def is_remote(source: object) -> bool:
+    """Say whether this is the address of a server that may be on another computer."""
+    return is_address(source) and not _ON_THIS_COMPUTER.fullmatch(str(source))
 
 
 def table_in(reply: Any) -> RoadTable:

@@ -1,7 +1,9 @@
 """Designs as JSON, and reading one from whatever kind of file."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,14 +23,18 @@ from scenarios.files.documents import (
     write_json,
 )
 from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
+from scenarios.files.reading_settings import options_for, settings_in_vain
+from scenarios.files.settings import updated
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.swapping import settle
+from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.headers import PLAN
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.spellings import clock_minutes
-from scenarios.files.tables.table import read_table
+from scenarios.files.tables.table import read_table, watching_tables
 from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_text
+from scenarios.inquiry import inquiry
 from scenarios.loads import depot_loads
 from scenarios.scenario import Scenario
 
@@ -91,22 +97,27 @@ def write_design(design: Design, path: Path) -> None:
     write_json(path, "lrpsim-design", {"version": version} | describe_design(design))
 
 
-def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete: bool = False) -> Design:
-    """From JSON, a run folder, a .sol file or a table. Raises InputError if it cannot be driven in `scenario`.
+def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], complete: bool = False) -> Design:
+    """Read JSON, a run folder, a .sol file or a table. Raises InputError if it cannot be driven in `scenario`.
 
-    With `complete`, it may lack new customers and still have former ones.
+    A table is read as the scenario's own tables were, unless the reading `settings` differ. With `complete`, the
+    design may lack new customers and still have former ones.
     """
+    options = updated(ReadOptions(), settings)
     if isinstance(source, str | Path) and Path(source).is_dir():
         with holding(Path(source)):
             settle(Path(source))
-            return read_design(Path(source, DESIGN), scenario, options, complete)
+            return read_design(Path(source, DESIGN), scenario, settings, complete)
     path = split_sheet(source)[0] if isinstance(source, str | Path) else None
-    content = read_text(path, options.encoding) if path and not is_workbook(path) else ""
+    content = (
+        read_text(path, None if path.suffix == ".json" else options.encoding) if path and not is_workbook(path) else ""
+    )
     name, sizes, design = str(path), dict[str, float](), None
     if path and (content.lstrip().startswith(("{", "[")) or path.suffix == ".json"):
         with naming(name):
             document = parse_json(content)
             design = parse_design(unstamp("lrpsim-design", document) | {"version": document.get("version")})
+        design = _with_ids(scenario, design)
         design = replace(design, routes=with_vehicles(scenario, design.routes))
     elif smio.is_smio_solution(content):
         with naming(name):
@@ -115,16 +126,30 @@ def read_design(source: Any, scenario: Scenario, options: ReadOptions, complete:
         with naming(name):
             routes = parse_solution(content, scenario.instance)
     else:
-        table = read_table(source, PLAN, options, plan_matcher(options))
-        name, (routes, sizes) = table.name, read_plan(table, scenario, complete)
-        table.doubt_unused()
-        for doubt in table.doubts:
-            warn(doubt)
+        is_ours = "format_version" in content.partition("\n")[0]
+        options = options if is_ours else options_for(scenario.instance, settings)
+        with inquiry() as current, watching_tables() as tables:
+            named = {key: value for key, value in settings.items() if key in ("columns", "leave_out")}
+            current.final_checks.append(partial(settings_in_vain, named, tables))
+            table = read_table(source, PLAN, options, plan_matcher(options))
+            name, (routes, sizes) = table.name, read_plan(table, scenario, complete)
     design = design or _sized(scenario, with_vehicles(scenario, routes), sizes)
     design = completed(scenario, design) if complete else design
     with naming(name):
         refuse(defects(scenario, design))
     return _without_planned_starts(scenario, design) if sizes else design
+
+
+def _with_ids(scenario: Scenario, design: Design) -> Design:
+    """A design may call places by their names, as one does that was made before their table's ids were found."""
+    customers, depots = Ids.of(scenario.instance.customers), Ids.of(scenario.instance.depots)
+    routes = (
+        route._replace(depot=depots.meant(route.depot), customers=tuple(map(customers.meant, route.customers)))
+        for route in design.routes
+    )
+    opened = tuple(depot._replace(id=depots.meant(depot.id)) for depot in design.depots)
+    fleet = design.fleet and tuple(row._replace(depot=row.depot and depots.meant(row.depot)) for row in design.fleet)
+    return replace(design, depots=opened, routes=tuple(routes), fleet=fleet)
 
 
 def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,19 +14,29 @@ from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
 from scenarios.files.planning.orders import settings_in_notes
-from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller
+from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller, updated
+from scenarios.files.stored.migrations import reading_before_version_6, without_cells
 from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stored_roads
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.fleet import RULES, VehicleType
 from scenarios.history.common_part import CommonPart
 from scenarios.history.record import Orders, Record
 from scenarios.history.settings import HistorySettings
 from scenarios.instance import Customer, Depot, History, Instance
+from scenarios.reading import Reading
 from scenarios.scenario import Scenario
 from scenarios.travel import Travel
 
 SNAPSHOT, ARRAYS = "scenario.json", "arrays.npz"
 CUSTOM_POLICY = "custom"
+_READING: dict[str, Any] = {
+    "settings": dict[str, Any],
+    "measure": Literal["any", "weight", "volume", "both"],
+    "left_out_customers": tuple[str, ...],
+    "is_by_weekday": bool,
+    "order_unit": str | None,
+}
 _KINDS = {
     kind.kind: kind
     for kind in (
@@ -51,10 +61,8 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     arrays["volumes"], customers = record and record.orders.volumes, []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
-        if law := customer.distribution:
-            entry["distribution"] = {"kind": law.kind} | {
-                key: value for key, value in vars(law).items() if key != "sets"
-            }
+        if customer.distribution:
+            entry["distribution"] = _describe_demand(customer.distribution)
         customers.append(entry)
     document = _stated({key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")})
     if record:
@@ -70,6 +78,26 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "depots": [_stated(asdict(depot)) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+
+
+def _describe_demand(demand: kinds.Demand) -> dict[str, Any]:
+    return {"kind": demand.kind} | {key: value for key, value in vars(demand).items() if key != "sets"}
+
+
+def _stored_demand(described: dict[str, Any] | None) -> kinds.Demand | None:
+    return validate(_KINDS[described.pop("kind")], described, "distribution") if described else None
+
+
+def _describe_reading(reading: Reading) -> dict[str, Any]:
+    stated = {id_: [mean, law and _describe_demand(law)] for id_, (mean, law) in reading.stated_demands.items()}
+    return {key: getattr(reading, key) for key in _READING} | {"stated_demands": stated}
+
+
+def _stored_reading(described: dict[str, Any]) -> Reading:
+    stated = {id_: (float(mean), _stored_demand(law)) for id_, (mean, law) in described["stated_demands"].items()}
+    updated(ReadOptions(), described["settings"], "reading.")
+    plain = {key: validate(shape, described[key], f"reading.{key}") for key, shape in _READING.items()}
+    return Reading(**plain, stated_demands=stated)
 
 
 def _stated(fields: dict[str, Any]) -> dict[str, Any]:
@@ -94,6 +122,7 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     if roads := scenario.instance.travel.roads:
         instance["roads"], arrays = describe_roads(roads), arrays | road_arrays(roads)
     instance["arrays"] = list(arrays)
+    instance["reading"] = _describe_reading(scenario.instance.reading)
     if arrays:
         with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -117,7 +146,7 @@ def read_snapshot(path: Path, policy: Any = None) -> Scenario:
             if policy is None:
                 raise InputError("it was solved with a policy written in Python, which no file holds; give a policy")
             settings["policy"] = policy
-        return configure(instance, settings, quiet=True)
+        return configure(instance, settings)
 
 
 def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
@@ -130,21 +159,26 @@ def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
             raise InputError(f"{arrays_path.name} is missing or damaged: {error}") from None
     customers = []
     for entry in data.pop("customers"):
-        described = entry.pop("distribution", None)
-        distribution = described and validate(_KINDS[described.pop("kind")], described, "distribution")
+        distribution = _stored_demand(entry.pop("distribution", None))
         if "allowed_vehicles" in entry:
             entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
         customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
     history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
     roads = stored_roads(data.pop("roads"), arrays) if "roads" in data else None
+    doubts = validate(tuple[str, ...], data.pop("doubts", ()), "doubts")
+    if "reading" in data:
+        reading = _stored_reading(data.pop("reading"))
+    else:
+        reading, doubts = reading_before_version_6(doubts, customers, history), without_cells(doubts)
     return Instance(
+        reading=reading,
         customers=tuple(customers),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
         vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles", ()), "vehicles"),
         travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times"), roads=roads),
         history=history,
         notes=tuple(data.pop("notes")),
-        doubts=validate(tuple[str, ...], data.pop("doubts", ()), "doubts"),
+        doubts=doubts,
         units={key: name for key, name in data.pop("units", {}).items() if name in UNITS},
         **data,
     )

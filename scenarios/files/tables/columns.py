@@ -1,11 +1,11 @@
 """A table's columns as texts, numbers or dates, with every problem of their cells."""
 
 import datetime
-import re
 import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, compress
 from typing import Any
@@ -14,44 +14,67 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.errors import MOST_LISTED, refuse, suggestion, warn
+from scenarios.diagnostics import Choice, Diagnostic
+from scenarios.errors import MOST_LISTED, refuse, suggestion
 from scenarios.files.output import restore
 from scenarios.files.tables import spellings
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import word_set
-from scenarios.files.tables.rows import NO_VALUE, Grid
+from scenarios.files.tables.rows import NO_VALUE, SHEET_ROWS, Grid
 from scenarios.files.tables.units import MEASURES
+from scenarios.inquiry import distinct, report
+from scenarios.instance import Customer, Depot
 
 _MOST_PROBLEMS, _MOST_REASONS = 1000, 3
 _MOST_PROBED = 200_000  # cells of a column, for clock times
-MISSING = ("", "-", "na", "n/a", "#n/a", "null", "none", "nan")
-ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
+MISSING = ("", "-", "na", "n/a", "null", "none", "nan")
+ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
 TEXT_FIELDS = word_set(
     "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles "
-    "largest_vehicle role plate point window"
+    "largest_vehicle role place plate point window"
 )
 
 
 class Columns:
     """Cells by field. Reading a column notes what is wrong with it, and `finish` raises all of that at once.
 
-    `factors` convert a field's numbers, and `clock_factor` the minutes of clock times.
+    `factors` convert a field's numbers, and `clock_factor` the minutes of clock times. `other_cells` are those of
+    further columns, by position, and lose a row whenever the fields do.
     """
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
-        self.name, self.label, self.options = grid.name, grid.label, options
-        self._delimiter, self._problems, self._faulty = grid.delimiter, list[tuple[int, str]](), set[int]()
+        self.name = grid.name
+        self.label = grid.label
+        self.source_names = grid.sheets or [grid.name]
+        self.options = options
         self.headers: dict[str, str] = {}
         self.cells: dict[str, list[Any]] = {}
+        self.other_cells: dict[int, list[Any]] = {}
         self.rows = array("q")
-        self.doubts: list[str] = []
-        self.notes: list[str] = []
         self.factors: dict[str, float] = {}
-        self.clock_factor, self.may_skip, self._across = 1.0, False, grid.across
+        self.clock_factor = 1.0
+        self.may_skip = False
+        self._grid = grid
+        self._problems: list[tuple[int, Diagnostic]] = []
+        self._faulty: set[int] = set()
+        self._asked_for_the_mark = False
 
-    def doubt(self, message: str) -> None:
-        """Note something that the user should know. It is said once the whole input has been read."""
-        self.doubts.append(message)
+    def ask(self, message: str, *choices: Choice, column: str | None = None, index: int | None = None) -> None:
+        """Report a question about the table, or about its row at `index`. The caller then carries on."""
+        question = Diagnostic(message, "question", self.name, column=column, choices=choices)
+        report(question if index is None else self._in_row(question, self.rows[index]))
+
+    def note(self, message: str, column: str | None = None) -> None:
+        """Report how something was understood. Notes are saved, so they name no folder and quote no unused cell."""
+        report(Diagnostic(message, "note", self.label, column=column))
+
+    def _in_row(self, found: Diagnostic, number: int) -> Diagnostic:
+        """Add the row as the user sees it, also where the table was reshaped or joined from sheets."""
+        if self._grid.across:
+            number, place = divmod(number, limits.COLUMNS)
+            found = replace(found, column=self._grid.across[place])
+        sheet, row = divmod(number, SHEET_ROWS) if self._grid.sheets else (0, number)
+        return replace(found, row=row, file=self._grid.sheets[sheet] if self._grid.sheets else found.file)
 
     def has_clock(self, field: str) -> bool:
         """Whether a column of times has any in hours and minutes."""
@@ -65,59 +88,56 @@ class Columns:
         return field in self.cells
 
     def problem(self, index: int, field: str | None, cause: str, of_the_table: bool = False) -> None:
-        """One that is `of_the_table` shows in this row, and would not go away with it."""
-        number, column = self.rows[index], f", column {self.headers[field]!r}" if field in self.headers else ""
-        if self._across:
-            row, place = divmod(number, limits.COLUMNS)
-            self._note(number, f"{self.name}, row {row}, column {self._across[place]!r}: {cause}")
-        else:
-            self._note(number, f"{self.name}, row {number}{column}: {cause}")
+        """Note an error in a row. An error `of_the_table` only shows there, so leaving the row out is no remedy."""
+        self._add_problem(self.rows[index], cause, self.headers.get(field or ""))
         self.may_skip = self.may_skip and not of_the_table
 
     def has_problem(self, index: int) -> bool:
         return self.rows[index] in self._faulty
 
-    def _note(self, row: int, message: str) -> None:
-        self._faulty.add(row)
+    def _add_problem(self, number: int, cause: str, column: str | None = None) -> None:
+        self._faulty.add(number)
         if len(self._problems) < _MOST_PROBLEMS:
-            self._problems.append((row, message))
+            self._problems.append((number, self._in_row(Diagnostic(cause, file=self.name, column=column), number)))
 
     @property
-    def problems(self) -> list[str]:
-        return list(dict.fromkeys(message for _, message in sorted(self._problems, key=lambda problem: problem[0])))
+    def problems(self) -> list[Diagnostic]:
+        return distinct(found for _, found in sorted(self._problems, key=lambda problem: problem[0]))
 
     @property
-    def refusals(self) -> list[str]:
-        """The problems, unless their rows are to be left out. If they could be, one of those that are shown says so."""
+    def refusals(self) -> list[Diagnostic]:
+        """The problems, unless their rows are to be left out. If they could be, the first problem offers that."""
         problems = self.problems
         if not (problems and self.may_skip) or self._faulty.issuperset(self.rows):
             return problems
         if self.options.bad_rows == "skip":
             return []
-        problems[0] += " (bad_rows = skip leaves out such rows)"
-        return problems
+        skipping = Choice("you cannot correct such rows, and want to do without them", {"bad_rows": "skip"})
+        return [replace(problems[0], choices=(skipping,)), *problems[1:]]
 
     def finish(self, amount: str | None = None, amounts: Array | None = None) -> Array:
-        """Raise InputError with all problems, or drop their rows and say what they held. Gives the rows kept."""
+        """Raise InputError with all problems, or drop their rows and say what they held. Returns the rows kept."""
         refuse(self.refusals)
         kept = np.isin(np.asarray(self.rows), list(self._faulty), invert=True)
         if self._faulty:
-            what, count = "cells" if self._across else "rows", len(self._faulty)
-            said = f"{self.label}: {count:,} of {count + int(kept.sum()):,} {what} are left out"
+            count = len(self._faulty)
+            said = f"{count:,} of {count + int(kept.sum()):,} {'cells' if self._grid.across else 'rows'} are left out"
             if amounts is not None:
                 unknown = count - np.count_nonzero(np.isfinite(amounts[~kept]))
                 said += f", with a {amount} of {np.nansum(amounts[~kept]):,.10g} out of {np.nansum(amounts):,.10g}"
                 said += f" ({unknown:,} of them give none)" if unknown else ""
-            reasons = (problem.removeprefix(f"{self.name}, ") for problem in self.problems[:_MOST_REASONS])
-            self.doubt(f"{said}; {'; '.join(reasons)}" + ("; and more" if len(self.problems) > _MOST_REASONS else ""))
+            reasons = "; ".join(replace(problem, file=None).statement for problem in self.problems[:_MOST_REASONS])
+            report(Diagnostic(f"{said}. The first reasons are: {reasons}", "warning", self.label))
             self.drop(np.flatnonzero(~kept).tolist())
-            self._problems, self._faulty = [], set()
+            self._problems.clear()
+            self._faulty.clear()
         return kept
 
     def drop(self, indices: Iterable[int]) -> None:
         kept = np.isin(np.arange(len(self)), list(indices), invert=True).tolist()
         self.rows = array("q", compress(self.rows, kept))
         self.cells = {field: list(compress(cells, kept)) for field, cells in self.cells.items()}
+        self.other_cells = {column: list(compress(cells, kept)) for column, cells in self.other_cells.items()}
 
     def texts(self, field: str, required: bool = True) -> list[str]:
         """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank may be a problem."""
@@ -145,18 +165,14 @@ class Columns:
         if any(issubclass(kind, list | dict | set | tuple | bool) for kind in set(map(type, cells))):
             cells = list(map(str, cells))
         codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-        distinct = [restore(c.strip()) if isinstance(c, str) else c for c in codes] if self._delimiter else list(codes)
+        different = [restore(c.strip()) if self._grid.delimiter and isinstance(c, str) else c for c in codes]
         places = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
-        self._blame(field, {k: cause for k, cell in enumerate(distinct) if (cause := self._error(cell))}, places)
-        return distinct, places
+        self._blame(field, {k: cause for k, cell in enumerate(different) if (cause := self._error(cell))}, places)
+        return different, places
 
     def _error(self, cell: Any) -> str | None:
-        """What is wrong with a cell that holds a spreadsheet's error. In a text file, #N/A may mean a blank."""
-        if (
-            type(cell) is not str
-            or not cell.startswith("#")
-            or not (cell in ERRORS or (cell == "#N/A" and not self._delimiter))
-        ):
+        """Return what is wrong with a cell that holds a spreadsheet's error."""
+        if not (isinstance(cell, str) and cell in ERRORS):
             return None
         if cell == NO_VALUE:
             self.may_skip = False
@@ -188,14 +204,8 @@ class Columns:
             elif shown.lower() in endless:
                 values[code] = np.inf
             elif shown.lower() in MISSING:
-                if shown == "#N/A" and not required:
-                    self.doubt(f"{self.label}: #N/A in the column {self.headers[field]!r} is taken for a blank")
                 if required:
                     causes[code] = f"{shown!r} is not a number" if shown else "it is blank"
-            elif mark is None and isinstance(cell, str) and spellings.is_ambiguous(cell):
-                thousands, fraction = re.sub("[.,]", "", shown), shown.replace(",", ".")
-                causes[code] = f"{shown!r} could be {thousands} or {fraction}; set decimal to point or comma"
-                self.may_skip = False
             else:
                 try:
                     values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".") * factor
@@ -211,26 +221,41 @@ class Columns:
         return values[codes]
 
     def _decimal_mark(self, field: str, cells: Sequence[Any]) -> str | None:
-        """From the setting, the column, or the table's other columns. None leaves ambiguous cells unsettled."""
+        """Return the mark by the setting, the column or the other columns. None lets each cell show its own."""
         if self.options.decimal_mark:
             return self.options.decimal_mark
         marked = [cell for cell in cells if isinstance(cell, str) and any(mark in cell for mark in ",.，．")]  # noqa: RUF001
         shown = set(filter(None, map(spellings.decimal_mark, marked)))
         doubtful = next(filter(spellings.is_ambiguous, marked), None)
-        if len(shown) == 1 or doubtful is None or len(shown) == 2:
+        if len(shown) == 1 or doubtful is None:
             return shown.pop() if len(shown) == 1 else None
         as_decimal = "," if "," in doubtful else "."
+        if shown:
+            return self._ask_for_the_mark(field, doubtful)
         if field in ("lat", "lon"):  # degrees have no thousands
             return as_decimal
         if len(self._marks_elsewhere) == 1:
             (mark,) = self._marks_elsewhere
             if mark != as_decimal:
                 reading = spellings.parse_number(doubtful, mark)
-                warn(f"{self.name}: by the other columns, {doubtful!r} is {reading:g}; if not, set decimal")
+                self.note(f"{doubtful!r} is read as {reading:g}, as the other columns suggest.", self.headers[field])
             return mark
         # Semicolons are what spreadsheets write where the decimal mark is a comma.
-        commas = self._delimiter == ";" or self._marks_elsewhere or any("," in cell for cell in marked)
-        return None if commas else "."
+        commas = self._grid.delimiter == ";" or self._marks_elsewhere or any("," in cell for cell in marked)
+        return self._ask_for_the_mark(field, doubtful) if commas else "."
+
+    def _ask_for_the_mark(self, field: str, cell: str) -> str:
+        """Ask once for a table, and return the mark to carry on with."""
+        if not self._asked_for_the_mark:
+            self._asked_for_the_mark = True
+            readings = {"point": spellings.parse_number(cell, "."), "comma": spellings.parse_number(cell, ",")}
+            self.ask(
+                f"{cell.strip()!r} could be {max(readings.values()):g} or {min(readings.values()):g}.",
+                *(Choice(f"it is {value:g}", {"decimal": mark}) for mark, value in readings.items()),
+                column=self.headers[field],
+                index=next((k for k, other in enumerate(self.cells[field]) if text(other) == cell), None),
+            )
+        return "," if "," in cell else "."
 
     @cached_property
     def _marks_elsewhere(self) -> set[str]:
@@ -246,8 +271,13 @@ class Columns:
         if self.options.date_order is None and fits["dmy"] == fits["mdy"] == fits[order]:
             for code, reading in enumerate(readings):
                 if "dmy" in reading and reading.get("mdy", reading["dmy"]) != reading["dmy"]:
-                    cause = f"{text(cells[code])!r} could be {reading['dmy']} or {reading['mdy']}"
-                    self.problem(int(np.argmax(codes == code)), field, f"{cause}; set date_order to dmy or mdy", True)
+                    self.ask(
+                        f"{text(cells[code])!r} could be {reading['dmy']} or {reading['mdy']}.",
+                        Choice("the day comes first", {"date_order": "dmy"}),
+                        Choice("the month comes first", {"date_order": "mdy"}),
+                        column=self.headers[field],
+                        index=int(np.argmax(codes == code)),
+                    )
                     break
         wrong = [code for code, reading in enumerate(readings) if order not in reading]
         self._blame(
@@ -271,15 +301,30 @@ def text(cell: Any) -> str:
 
 
 class Ids(dict[str, int]):
-    """Numbers by id. An id that is not found as it is written may be in another letter case, if only one fits."""
+    """Numbers by id. An id may also be written in another letter case or as its name, if only one place fits."""
 
-    def __init__(self, ids: Iterable[str]) -> None:
+    def __init__(self, ids: Iterable[str], names: Mapping[str, str | None] | None = None) -> None:
         super().__init__((id_, number) for number, id_ in enumerate(ids))
-        counts = Counter(id_.casefold() for id_ in self)
-        self._folded = {id_.casefold(): id_ for id_ in self if counts[id_.casefold()] == 1}
+        by_name = _unique((name, id_) for id_, name in (names or {}).items() if name and id_ in self)
+        self._others = by_name | _unique((id_, id_) for id_ in self)
+
+    @classmethod
+    def of(cls, places: Sequence[Customer | Depot]) -> "Ids":
+        return cls((place.id for place in places), {place.id: place.name for place in places})
 
     def spelt(self, written: str) -> str | None:
-        return written if written in self else self._folded.get(written.casefold())
+        """Return the id that is meant, or None."""
+        return written if written in self else self._others.get(written.casefold())
+
+    def meant(self, written: str) -> str:
+        """Return the id that is meant. An unknown one stays as it is written."""
+        return self.spelt(written) or written
 
     def get(self, key: str, default: Any = None) -> Any:
         return default if (id_ := self.spelt(key)) is None else self[id_]
+
+
+def _unique(spellings: Iterable[tuple[str, str]]) -> dict[str, str]:
+    folded = [(spelling.casefold(), id_) for spelling, id_ in spellings]
+    counts = Counter(spelling for spelling, _ in folded)
+    return {spelling: id_ for spelling, id_ in folded if counts[spelling] == 1}

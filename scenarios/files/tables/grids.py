@@ -11,10 +11,11 @@ from typing import Any
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.files.tables.headers import Layout, too_many_rows
-from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, Grid, Row, Score, best_score, filled
-from scenarios.files.tables.workbooks import is_workbook, sheet_grid, split_sheet
-from scenarios.files.text import read_text
+from scenarios.files.tables.headers import Layout, plain, too_many_rows
+from scenarios.files.tables.options import PLUS
+from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, SHEET_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables.workbooks import is_workbook, sheet_grid, sheet_named, split_sheet
+from scenarios.files.text import decoded
 
 _DELIMITERS = ",;\t|"
 _NO_CONTENT = b',;\t|" \0'
@@ -27,15 +28,33 @@ def open_grid(source: Any, layout: Layout, score: Score, encoding: str | None) -
         return Grid(layout.name, filled(enumerate(_python_rows(source, layout))), label=layout.name)
     path, sheet = split_sheet(source)
     if is_workbook(path):
-        return sheet_grid(path, sheet, layout, score)
+        return _joined(path, sheet, layout, score)
     _check_line_count(path, layout)
-    text = read_text(path, encoding)
+    text, encoding = decoded(path, encoding)
     if text.count("\n") > layout.most_rows + BLANK_ROWS:
         limits.check_limit(f"{path}: rows of {layout.name}", text.count("\n"), layout.most_rows)
     stated = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     body, skipped = (text[stated.end() :], 1) if stated else (text, 0)
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda mark: _delimiter_score(body, mark, score))
-    return Grid(str(path), filled(_csv_rows(path, body, delimiter, skipped)), delimiter, path.name)
+    return Grid(str(path), filled(_csv_rows(path, body, delimiter, skipped)), delimiter, path.name, encoding=encoding)
+
+
+def _joined(path: Path, sheets: str | None, layout: Layout, score: Score) -> Grid:
+    """Read one sheet, or several with the same header, named as in `book.xlsx#North + South`."""
+    if sheets is None or PLUS not in sheets or sheet_named(path, plain(sheets)):
+        return sheet_grid(path, sheets, layout, score)
+    grids = [sheet_grid(path, sheet, layout, score) for sheet in sheets.split(PLUS)]
+    rows: list[tuple[int, Row]] = []
+    first_header = None
+    for count, grid in enumerate(grids):
+        own = list(grid.rows)
+        top = max(range(min(len(own), HEAD_ROWS)), key=lambda k: score(own[k][1]), default=0)
+        header = [str(cell).strip() for _, row in own[top : top + 1] for cell in row]
+        if header != (first_header := first_header or header):
+            raise InputError(f"{grid.name}: sheets can only be joined if they have the same columns in the same order")
+        rows += [(count * SHEET_ROWS + number, row) for number, row in own[top + 1 if count else 0 :]]
+    names = [grid.name for grid in grids]
+    return Grid(f"{path}, sheets {sheets!r}", iter(rows), label=f"{path.name}, sheets {sheets!r}", sheets=names)
 
 
 def _check_line_count(path: Path, layout: Layout) -> None:

@@ -9,12 +9,36 @@ from scenarios.files.tables.headers import Layout, plain
 from scenarios.files.tables.qualifiers import CURRENCIES, qualifiers, word_set, words
 from scenarios.files.tables.units import UNITS
 
-_NEUTRAL = word_set(
-    "customer cust client store shop site depot warehouse facility location loc node point place stop delivery "
-    "order time window tw total daily per day value coord coords coordinate geo gps deg degrees in of the storage "
-    "travel driving road de del da do du des d der die la le el cliente kunde kunden klant deposito almacen lager"
-)
-"""Words that may stand before or after a spelling without changing what it means."""
+_FILLERS = word_set("total daily per day value in of the de del da do du des d der die la le el")
+_OF_ANY_PLACE = word_set("site store location loc node point place")
+_OF_A_CUSTOMER = _OF_ANY_PLACE | word_set("customer cust client shop stop delivery order cliente kunde kunden klant")
+_OF_A_DEPOT = _OF_ANY_PLACE | word_set("depot warehouse facility hub dc deposito almacen lager")
+SUBJECTS = {
+    "customers": _OF_A_CUSTOMER,
+    "orders": _OF_A_CUSTOMER,
+    "depots": _OF_A_DEPOT,
+    "vehicles": word_set("vehicle truck van"),
+}
+"""By table, the words that only say what a row is about, as "customer" does in `customer_latitude`."""
+
+_ANY_SUBJECT = _OF_A_CUSTOMER | _OF_A_DEPOT
+_ID_WORDS = word_set("id code name no")
+_BY_FIELD = {
+    field: word_set(listed)
+    for fields, listed in {
+        "x y lat lon": "coord coords coordinate geo gps deg degrees",
+        "earliest latest service_time start date max_duration break_after break_duration": "time window tw",
+        "times distances max_distance speed": "time travel driving road",
+        "capacity": "storage",
+        "depot": " ".join(_OF_A_DEPOT),
+        "from to": " ".join(_ID_WORDS),
+    }.items()
+    for field in fields.split()
+}
+"""The words that add nothing to one field's meaning. Beside another field they do, as in `travel_low`."""
+
+_NEUTRAL = _FILLERS.union(_ANY_SUBJECT, *_BY_FIELD.values()) - _ID_WORDS
+_MAY_BE_LEFT_OUT = _NEUTRAL | _ID_WORDS | SUBJECTS["vehicles"]
 
 _TELLING = {
     "lat": ("latitude", "lat"),
@@ -23,7 +47,7 @@ _TELLING = {
     "quantity": ("quantity", "qty"),
     "capacity": ("capacity",),
 }
-"""As a last resort, one of these words makes a column a field's, whatever else its header says."""
+"""A header with one of these words may hold the field. Its other words are unknown, so the user is asked."""
 
 _MISLEADING = word_set(
     "vehicle truck van rate cost price share percent used annual yearly monthly weekly "
@@ -33,20 +57,33 @@ _MOST_WORDS = 6
 
 
 @lru_cache(4096)
-def _readings(header: str, ids: bool) -> frozenset[str]:
-    """The header as a spelling, without its period, and with its unit, its currency and any neutral words left out."""
+def _readings(header: str) -> dict[str, frozenset[str]]:
+    """Return each spelling that the header may be, with the words that must be left out to get it.
+
+    A period, a unit and a currency may always be left out, since they are read elsewhere.
+    """
     parts = qualifiers(header).rest
     if len(parts) > _MOST_WORDS:
-        return frozenset()
-    optional = [k for k, word in enumerate(parts) if word in _NEUTRAL or (ids and word in ("id", "code", "name", "no"))]
-    optional += [
+        return {}
+    qualifying = {
         k
         for k, word in enumerate(parts)
         if k and parts[k - 1] != "per" and (word in CURRENCIES or (word in UNITS and k == len(parts) - 1))
-    ]
-    optional = sorted(set(optional))
-    left_out = (set(some) for count in range(len(optional) + 1) for some in combinations(optional, count))
-    return frozenset("".join(word for k, word in enumerate(parts) if k not in out) for out in left_out)
+    }
+    optional = sorted(qualifying.union(k for k, word in enumerate(parts) if word in _MAY_BE_LEFT_OUT))
+    return {
+        "".join(word for k, word in enumerate(parts) if k not in out): frozenset(parts[k] for k in {*out} - qualifying)
+        for count in range(len(optional) + 1)
+        for out in combinations(optional, count)
+    }
+
+
+def _reads_as(header: str, spelling: str, field: str, layout: Layout) -> bool:
+    """Say whether the header is this spelling of the field, with every other word accounted for."""
+    left_out = _readings(header).get(spelling)
+    if left_out is None:
+        return False
+    return left_out <= _FILLERS | SUBJECTS.get(layout.name, _ANY_SUBJECT) | _BY_FIELD.get(field, frozenset())
 
 
 def match(
@@ -78,16 +115,39 @@ def match(
         if not is_settled and (free := [k for k in free if suits is None or suits(field, k)]):
             better = field == "date" and any("delivery" in words(texts[k]) for k in free)
             found[field] = free + found.get(field, []) if better else found.get(field, free)
+    if layout.name in ("customers", "depots") and "id" not in named:
+        _prefer_an_id(found, texts, layout, suits)
     return found
 
 
+def _prefer_an_id(
+    found: dict[str, list[int]], headers: dict[int, str], layout: Layout, suits: Callable[[str, int], bool] | None
+) -> None:
+    """Take a column such as `zone_id` for the id, if only a column of names or no column has been found."""
+    names, known = found.get("name", []), found.get("id", [])
+    if known and known[0] not in names:
+        return
+    taken = {column for columns in found.values() for column in columns}
+    labels = [k for k, header in headers.items() if k not in taken and _is_an_id(header, layout)]
+    ids = [k for k in (*known, *labels) if k not in names and (suits is None or suits("unique", k))]
+    if ids:
+        found["id"] = ids[:1]
+
+
+def _is_an_id(header: str, layout: Layout) -> bool:
+    is_spelt = any(_reads_as(header, word, "id", layout) for word in ("no", "nr", "number", "code"))
+    return is_spelt or "id" in (*words(header)[:1], *words(header)[-1:])
+
+
 def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, list[int]]]:
-    readings = {column: _readings(header, "to" in layout.fields) for column, header in headers.items()}
+    by_spelling: dict[str, list[int]] = {}
+    for column, header in headers.items():
+        for spelling in _readings(header):
+            by_spelling.setdefault(spelling, []).append(column)
     # A header that is nothing but neutral words, such as `customer_location`, would pass for an id.
     for field in sorted(layout.fields, key=lambda field: field in ("id", "name", "customer", "depot", "order")):
-        spellings = f"{layout.fields[field]} {layout.loosely.get(field, '')}".split()
-        telling = (word for word in spellings if word not in _NEUTRAL)
-        columns = [column for word in telling for column, found in readings.items() if word in found]
+        spellings = [word for word in _spellings(field, layout) if word not in _NEUTRAL]
+        columns = [k for s in spellings for k in by_spelling.get(s, ()) if _reads_as(headers[k], s, field, layout)]
         yield field, [k for k in columns if field != "customer" or "order" not in words(headers[k])]
     for field in (field for field in _TELLING if field in layout.fields):
         said = {column: set(words(header)) for column, header in headers.items()}
@@ -101,7 +161,12 @@ def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, li
         )
 
 
+def _spellings(field: str, layout: Layout) -> list[str]:
+    return f"{layout.fields.get(field, '')} {layout.loosely.get(field, '')}".split()
+
+
 def is_guess(header: str, field: str, layout: Layout) -> bool:
-    """Whether only the last resort took this header for the field."""
-    spellings = f"{layout.fields.get(field, '')} {layout.loosely.get(field, '')}".split()
-    return field in _TELLING and plain(header) not in spellings and not _readings(header, False) & set(spellings)
+    """Say whether the header only mentions the field, among words that are not accounted for."""
+    spellings = _spellings(field, layout)
+    is_spelt = plain(header) in spellings or any(_reads_as(header, word, field, layout) for word in spellings)
+    return not is_spelt and any(word in _TELLING.get(field, ()) for word in words(header))

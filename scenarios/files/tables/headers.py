@@ -85,7 +85,9 @@ CUSTOMERS = _layout(
         "permittedvehicles requiredvehicle requiredvehicletype",
         "depot": "depot assigneddepot fixeddepot requireddepot",
         "largest_vehicle": "largestvehicle maxvehicle maxvehicletype maxvehiclesize vehiclesizerestriction",
-        "role": "isdepot role nodetype locationtype placetype sitetype facilitytype type kind category",
+        "place": "",
+        "role": "isdepot iscandidate iswarehouse ishub isfacility candidate role "
+        "nodetype locationtype placetype sitetype facilitytype type kind category",
     },
     limits.CUSTOMERS,
     ("x", "y", "demand"),
@@ -100,6 +102,7 @@ DEPOTS = _layout(
     "depots depot sites candidatesites candidates warehouses facilities",
     {
         "id": f"id {_DEPOT} no nr number code name",
+        "name": "depotname sitename name",
         **_PLACE,
         "capacity": "capacity size cap depotcapacity maxcapacity throughput",
         "cost": "cost openingcost fixedcost costs openingcosts fixedcosts setupcost dailycost rent",
@@ -133,6 +136,7 @@ VEHICLES = _layout(
         "break_duration": "breakduration breaklength",
         "max_stops": "maxstops maxcustomers maxtasks maxdeliveries maxvisits",
         "speed_factor": "speedfactor",
+        "speed": "speed averagespeed avgspeed meanspeed",
     },
     limits.VEHICLE_ROWS,
     ("capacity", "cost", "distance_cost", "count"),
@@ -196,4 +200,4 @@ def plain(header: object) -> str:
 
 
 def too_many_rows(source: str, layout: Layout) -> InputError:
-    return InputError(f"{source}: more rows of {layout.name} than the limit of {layout.most_rows:,}")
+    return InputError(f"{source}: the table has more rows of {layout.name} than the limit of {layout.most_rows:,}")

@@ -50,6 +50,7 @@ SPELLINGS = {
     },
     "depots": {
         "id": f"{_DEPOT} {_CODE} {_NAME}",
+        "name": _NAME,
         **_PLACE,
         "capacity": _CAPACITY,
         "cost": f"{_COST} costoapertura costeapertura custoabertura coutouverture alquiler aluguel loyer miete huur",
@@ -66,6 +67,7 @@ SPELLINGS = {
         "count": "cantidad disponibles quantidade quantite anzahl aantal",
         "depot": _DEPOT,
         "max_distance": "autonomia alcance rango autonomie reichweite actieradius",
+        "speed": "velocidad velocidade vitesse geschwindigkeit snelheid",
     },
     "orders": {
         "date": "fechaentrega dataentrega datelivraison lieferdatum leverdatum fecha fechapedido data datapedido "

@@ -7,9 +7,13 @@ from scenarios.errors import check_choice, check_range
 from scenarios.files.documents import check_keys
 from scenarios.files.tables.headers import FIELDS, TABLES
 from scenarios.history.settings import HISTORY_KEYS, HistorySettings
+from scenarios.settings_table import SETTINGS
 
 PLUS = " + "
 """Between the headers of columns that are added up."""
+
+EVERY_TABLE = "all"
+"""The key under which `ignore_columns` holds a plain list of headers."""
 
 
 @dataclass(frozen=True)
@@ -20,39 +24,38 @@ class ReadOptions(HistorySettings):
     swap_lat_lon: str | None = None
     symmetric: bool = False
     units: str = "convert"
-    ignore_columns: tuple[str, ...] = ()
+    ignore_columns: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)
+    ignore_sheets: Mapping[str, bool] = field(default_factory=dict)
+    leave_out: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     cancelled_statuses: tuple[str, ...] | None = None
     columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
     column_units: Mapping[str, str] = field(default_factory=dict)
+    unit_columns: Mapping[str, str] = field(default_factory=dict)
     times_unit: str | None = None
     distances_unit: str | None = None
     days_per_week: float | None = None
     days_per_year: float | None = None
     bad_rows: str = "refuse"
     depot_ids: tuple[str, ...] = ()
+    depot_demand: str | None = None
+    default_demand: float | None = None
     matrix_order: str | None = None
+    no_road: str | None = None
+    trust_matrix: bool = False
     vehicle_rows: str | None = None
     vehicle_order: tuple[str, ...] = ()
-    vehicle_types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    vehicle_types: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict)
     road_profile: str | None = None
     max_snap: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name, choices in {
-            "decimal": ("point", "comma", ".", ","),
-            "date_order": ("dmy", "mdy", "ymd"),
-            "swap_lat_lon": ("none", "customers", "depots", "both"),
-            "units": ("convert", "ignore"),
-            "times_unit": ("s", "min", "h", "days"),
-            "distances_unit": ("m", "km", "mi"),
-            "bad_rows": ("refuse", "skip"),
-            "matrix_order": ("depots_first", "customers_first"),
-            "vehicle_rows": ("single", "types"),
-            "road_profile": ("car", "truck"),
-        }.items():
-            if getattr(self, name) is not None:
-                check_choice(name, getattr(self, name), choices)
+        for name, value in vars(self).items():
+            if value is not None and SETTINGS[name].choices:
+                check_choice(name, value, SETTINGS[name].choices)
+        check_keys(self.ignore_columns, (EVERY_TABLE, *TABLES), "ignore_columns.")
+        check_keys(self.leave_out, TABLES, "leave_out.")
+        check_range("default_demand", self.default_demand)
         check_range("max_snap", self.max_snap, exclude="low")
         check_range("days_per_week", self.days_per_week, 0, 7, exclude="low")
         check_range("days_per_year", self.days_per_year, 0, 366, exclude="low")
@@ -61,13 +64,18 @@ class ReadOptions(HistorySettings):
             if not isinstance(value, str):
                 check_keys(value, TABLES[key].fields, f"columns.{key}.")
 
+    def ignored(self, table: str) -> list[str]:
+        """Return the headers that `ignore_columns` lists for this table."""
+        listed = {**self.ignore_columns.get(EVERY_TABLE, {}), **self.ignore_columns.get(table, {})}
+        return [header for header, is_ignored in listed.items() if is_ignored]
+
     def named_for(self, table: str) -> dict[str, str]:
-        """The headers that are named for this table alone, by field."""
+        """Return, by field, the headers that `columns` names for this table alone."""
         names = self.columns.get(table, {})
         return {} if isinstance(names, str) else dict(names)
 
     def named(self, table: str) -> dict[str, str]:
-        """With those that are named for any table."""
+        """Return, by field, the headers that `columns` names for this table or for any table."""
         general = {key: name for key, name in self.columns.items() if isinstance(name, str)}
         return {key: name for key, name in general.items() if key in TABLES[table].fields} | self.named_for(table)
 

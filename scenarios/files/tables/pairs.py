@@ -16,7 +16,7 @@ _OF_A_POINT = word_set(
     "location coordinates coordinate coords coord latlon latlng latlong lat latitude gps geo geolocation geopoint "
     "position point xy x coordenadas ubicacion localizacao coordonnees koordinaten coordinaten locatie"
 )
-OF_A_WINDOW = word_set(
+_OF_A_WINDOW = word_set(
     "window windows timewindow tw hours slot timeslot time opening open ventana horario janela fenetre creneau "
     "horaire horaires zeitfenster lieferzeit offnungszeiten tijdvenster venster openingstijden"
 )
@@ -53,8 +53,13 @@ def pair_held(header: str, cells: Sequence[Any]) -> str | None:
     said = set(words(header))
     if any(map(is_well_known_text, cells)) or (said & _OF_A_POINT and _mostly(map(point_in, cells))):
         return "point"
-    first_windows = (window_in(re.split("[;,/|&]", str(cell))[0]) for cell in cells)
-    return "window" if said & OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
+    first_windows = (_first_window(str(cell)) for cell in cells)
+    return "window" if said & _OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
+
+
+def _first_window(cell: str) -> object:
+    """A cell may go on with further windows or a remark. It is then refused by its row, and not passed over."""
+    return window_in(re.split("[;,/|&]", cell)[0]) or re.search(r"[0-9]:[0-9]{2} ?[-–—] ?[0-9]{1,2}:[0-9]{2}", cell)
 
 
 def _mostly(found: Iterable[object]) -> bool:

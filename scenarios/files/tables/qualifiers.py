@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from scenarios.files.tables.units import UNITS, Unit
@@ -89,7 +89,10 @@ def qualifiers(header: str) -> Qualifiers:
     """The result is shared, and must not be changed."""
     found, brackets = Qualifiers(), r"(?<=.)(?:\(([^()]*)\)|\[([^\[\]]*)\])"
     inside = " ".join("".join(groups) for groups in re.findall(brackets, header[:200]))
-    found.rest, outer = _take_rates(found, _tokens(re.sub(brackets, " ", header[:200]), in_brackets=False))
+    outside = _tokens(re.sub(brackets, " ", header[:200]), in_brackets=False)
+    if _ends_in_a_period(outside):
+        outside.insert(-1, "per")
+    found.rest, outer = _take_rates(found, outside)
     inner = _take_rates(found, _tokens(inside, in_brackets=True))[1]
     found.currency = next((word for word in (*inner, *outer) if word in CURRENCIES), None)
     found.is_hhmm = "hhmm" in inner and ":" not in inside
@@ -109,9 +112,18 @@ def qualifiers(header: str) -> Qualifiers:
     return found
 
 
+def _ends_in_a_period(tokens: list[str]) -> bool:
+    """Recognise a header such as `rent_eur_month`. A last word such as "day" is left alone, as in `delivery_day`."""
+    if len(tokens) < 2 or tokens[-2] in _PER or tokens[-2].isdecimal():
+        return False
+    return len(tokens[-1]) > 2 and _PERIODS.get(tokens[-1], "day") != "day"
+
+
 def _tokens(text: str, in_brackets: bool) -> list[str]:
     """A slash means "per", unless it stands outside brackets before a word that is no unit, as in `Lat/Long`."""
     text = re.sub(r"(?i)\bp\. ?a\b", " pa ", text.translate(str.maketrans(_SIGNS)))
+    text = re.sub(r"(?i)(?<![a-z])km[/_ ](per[_ ])?h(r|our)?\b", " kmh ", text)
+    text = re.sub(r"(?i)(?<![a-z])[x×] ?(10{1,2})\b", r" \1 ", text) if in_brackets else text
     text = re.sub(r"(?i)\bcu(bic)?\.? ?(ft|feet)\b", "cuft", text)
     text = re.sub(r"(?i)(\bx ?)?(\b1[,.' ]?|(?<![0-9]))000s?\b", " 1000 ", text)
     text = re.sub(rf"(?i)\b([km])({'|'.join(CURRENCIES)})\b", r"\1 \2", re.sub(r"\b([0-9]+)(?=[A-Za-z])", r"\1 ", text))
@@ -150,6 +162,14 @@ def _take_rates(found: Qualifiers, tokens: list[str]) -> tuple[list[str], list[s
             plain.append(word)
         rest += tokens[start:k]
     return rest, plain
+
+
+@lru_cache(4096)
+def stated_in(text: str) -> Qualifiers:
+    """Read a unit that stands alone, such as "kg/week". It may begin with any factor, as in "0.0062 EUR"."""
+    factor = re.match(r"\s*([0-9]+(?:\.[0-9]+)?)(?: |$)", text)
+    found = qualifiers(f"figure ({text[factor.end() :] if factor else text})")
+    return replace(found, multiple=found.multiple * float(factor[1])) if factor else found
 
 
 def unit_of(header: str) -> Unit | None:

@@ -11,6 +11,8 @@ HEAD_ROWS = 50
 
 BLANK_ROWS = 1_100_000  # a spreadsheet may export all of its empty rows
 
+SHEET_ROWS = 10_000_000
+
 NO_VALUE = "#UNCALCULATED!"
 """Stands in a workbook's cell whose formula has no value."""
 
@@ -28,6 +30,11 @@ class Grid(NamedTuple):
     """The name without its folder, for what is saved."""
     across: Sequence[str] = ()
     """The headers of a table whose cells have each become a row. A row's number then is `cell_number`."""
+    sheets: Sequence[str] = ()
+    """The names of sheets that are joined into one table. The rows of each begin at a multiple of `SHEET_ROWS`."""
+    encoding: str | None = None
+    lacks_labels: bool = False
+    """Whether this is a matrix without any ids, which was given those of the places."""
 
 
 def cell_number(row: int, column: int) -> int:

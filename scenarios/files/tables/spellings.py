@@ -115,7 +115,7 @@ def _date(parts: dict[str, str]) -> datetime.date | None:
     if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2:
         return None
     try:
-        year = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)
+        year = datetime.datetime.strptime(parts["y"], "%y" if len(parts["y"]) == 2 else "%Y").year
         return datetime.date(year, names.pop() if len(names) == 1 else int(parts["m"]), int(parts["d"]))
     except (ValueError, OverflowError):
         return None

@@ -1,114 +1,101 @@
-"""The one table reader: it finds the header, keeps the columns that are asked for, and names the others."""
+"""The one table reader: it finds the header, keeps the columns that are asked for, and watches the others."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
 from typing import Any
 
 from scenarios import limits
-from scenarios.errors import InputError, refuse, some, suggestion
+from scenarios.diagnostics import Choice
+from scenarios.errors import InputError, refuse, some
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import ERRORS, MISSING, TEXT_FIELDS, Columns, text
 from scenarios.files.tables.grids import open_grid
-from scenarios.files.tables.header_words import is_guess, match
-from scenarios.files.tables.headers import PAIRS, TABLES, Layout, plain, too_many_rows
-from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.header_words import match
+from scenarios.files.tables.headers import PAIRS, Layout, plain, too_many_rows
+from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.pairs import pair_held
-from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, word_set, words
+from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, stated_in, words
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
 from scenarios.files.tables.sums import with_sums
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
-from scenarios.files.tables.unused import (
-    FEW_VALUES,
-    TOTALS,
-    holds_figures,
-    is_number,
-    names_depots,
-    possible_rule,
-    stated_in_title,
-)
+from scenarios.files.tables.unused import FEW_VALUES, Unused, is_number
 
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day", "week", "month", "year"}
-_NOT_OFFERED = word_set(
-    "name x y lat lon version distribution observed status volume depot allowed_vehicles point window role plate "
-    "largest_vehicle vehicle_type"
-)
-_MOST_WATCHED, _SAMPLE = 200, 20  # unused columns, and cells of each
-_MOST_COUNTED = 200_000  # rows
+_MOST_WATCHED = 200  # unused columns
+_SAMPLE = 20  # cells of each
+_MOST_KEPT = 2_000_000  # cells of unused columns with many different values
+_BATCH = 200_000  # cells
+_MAY_MARK_A_TOTAL = re.compile("tota|sum|soma|gesamt")
 _OPENED: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
 
 Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
 
 
 class Table(Columns):
-    """The columns that a layout asks for, and a sample of the others."""
+    """The columns that a layout asks for, and what the others hold.
+
+    `rivals` has, by field, the further headers that are spelt like it. `stated` has the unit of a field that
+    another row or column gives. `total_marks` has, by column and row, the unused cells that may mark a total.
+    `read_elsewhere` has the headers that another table reads from the same rows, or that a check has used.
+    """
 
     def __init__(self, grid: Grid, layout: Layout, matcher: Matcher, options: ReadOptions) -> None:
         super().__init__(grid, options)
-        self.layout, self.may_skip = layout, layout.name in ("customers", "depots", "vehicles", "orders")
+        self.layout = layout
+        self.may_skip = layout.name in ("customers", "depots", "vehicles", "orders")
         self.is_reshaped = bool(grid.across)
+        self.read_elsewhere: set[str] = set()
+        self.has_labels = not grid.lacks_labels
+        self.named = options.named(layout.name)
         head = list(islice(grid.rows, HEAD_ROWS))
         top = max(range(len(head)), key=lambda k: len(matcher(head[k][1], None)), default=None)
         if top is None:
             raise InputError(f"{self.name}: the table is empty")
         header, body = head[top][1], head[top + 1 :]
         limits.check_limit(f"{self.name}: columns", len(header), limits.COLUMNS)
+        self.titles = [text(cell) for _, row in head[:top] for cell in row]
         self.all_headers = [text(cell) for cell in header]
         units = _units_in(body[0][1]) if body else None
-        self._units, body = units or {}, body[units is not None :]
-        ignored = set(map(plain, options.ignore_columns))
+        body = body[units is not None :]
+        ignored = set(map(plain, options.ignored(layout.name)))
         offered = ["" if plain(cell) in ignored else cell for cell in header]
-        self.named = options.named(layout.name)
-        self._places = self._choose(matcher(offered, lambda field, column: _suits(field, _cells(body, column))))
+        self.rivals: dict[str, list[str]] = {}
+        self._places = self._choose(matcher(offered, lambda field, column: _suits(field, body, column)), body)
         self._find_pairs(offered, body)
         self.headers = {field: self.all_headers[column] for field, column in self._places.items()}
-        for field, name in options.named_for(layout.name).items():
-            if name and plain(name) not in map(plain, self.all_headers):
-                setting, hint = f"columns.{layout.name}.{field}", suggestion(name, self.all_headers)
-                raise InputError(f"{self.name}: {setting} names {name!r}, which is not in the header{hint}")
+        self.stated = {field: units.get(k, "").strip("()[] ") for field, k in self._places.items()} if units else {}
         self.cells = {field: [] for field in self._places}
-        self._unused: dict[int, list[Any]] = {
+        self._samples: dict[int, list[Any]] = {
             column: []
             for column, name in enumerate(self.all_headers[:_MOST_WATCHED])
             if column not in self._places.values() and plain(name) not in {*ignored, *layout.own.split()}
         }
-        self._fill(chain(body, grid.rows), header)
-        self._doubt_title([text(cell) for _, row in head[:top] for cell in row])
+        named = {*options.leave_out.get(layout.name, ()), *options.unit_columns.values()}
+        self._always_kept = {k for k, name in enumerate(self.all_headers) if name in named}
+        self.other_cells = {column: [] for column in (*self._samples, *self._always_kept)}
+        self.total_marks: dict[int, dict[int, str]] = {}
+        self._fill(chain(body, grid.rows))
 
-    def _doubt_title(self, cells: list[str]) -> None:
-        options, stated = self.options, map(self.qualifiers, self.headers)
-        is_settled = options.column_units or options.times_unit or options.distances_unit or options.units == "ignore"
-        if (title := stated_in_title(cells)) and not is_settled and not any(q.unit or q.period for q in stated):
-            way = f"{self.layout.name}_unit" if self.layout.name in ("distances", "times") else "column_units"
-            self.doubt(f"{self.label}: the title {title!r} is not read; {way} says what the figures are in")
-
-    def _choose(self, candidates: dict[str, list[int]]) -> dict[str, int]:
+    def _choose(self, candidates: dict[str, list[int]], body: Sequence[tuple[int, Row]]) -> dict[str, int]:
         for field in {"name", "vehicle_type", "plate", "role"} & candidates.keys() - self.named.keys():
             candidates[field] = [column for column in candidates[field] if column not in candidates.get("id", [])[:1]]
-        for field, (first, *others) in (pair for pair in candidates.items() if pair[1]):
-            names, setting = [self.all_headers[column] for column in (first, *others)], self.setting_for(field)
-            if plain(names[0]) in map(plain, names[1:]) and field not in ("name", "role"):
-                way = f"name one in {setting}" if names[0] not in names[1:] else "one of the two needs another header"
-                raise InputError(f"{self.name}: the column {names[0]!r} stands twice; {way}")
-            if others and (field == "date" or field not in TEXT_FIELDS):
-                self.doubt(
-                    f"{self.label}: {field} is read from {names[0]!r}, not {some(names[1:])}; {setting} settles it"
-                )
-            elif field not in self.named and is_guess(names[0], field, self.layout):
-                self.doubt(f"{self.label}: {field} is read from {names[0]!r}; if that is wrong, {setting} settles it")
-        self._runners_up = {k for field, columns in candidates.items() if field not in TEXT_FIELDS for k in columns[1:]}
-        return {field: columns[0] for field, columns in candidates.items() if columns}
-
-    def setting_for(self, field: str) -> str:
-        """The one that names this field's column."""
-        is_shared = sum(field in layout.fields for layout in TABLES.values()) > 1 and field not in PAIRS.fields
-        return f"columns.{self.layout.name}.{field}" if is_shared else f"columns.{field}"
+        chosen = {}
+        for field, columns in (pair for pair in candidates.items() if pair[1]):
+            if len(columns) > 1:
+                columns = [column for column in columns if _suits(field, body, column)] or columns
+            chosen[field] = columns[0]
+            first, *others = (self.all_headers[column] for column in columns)
+            if first in others and field not in ("name", "role"):
+                raise InputError(f"{self.name}: the column {first!r} stands twice. Give one of the two another header.")
+            self.rivals[field] = others
+        return chosen
 
     def _find_pairs(self, header: Row, body: Sequence[tuple[int, Row]]) -> None:
-        """A column with two values in each cell, unless both have columns of their own."""
+        """Take a column with two values in each cell, unless both values have columns of their own."""
         halves = {"point": ({"x", "y"}, {"lat", "lon"}), "window": ({"earliest", "latest"},)}
         for column, name in enumerate(header if "point" in self.layout.fields else ()):
             field = pair_held(str(name), _cells(body, column)) if name else None
@@ -116,105 +103,111 @@ class Table(Columns):
             if field and is_free and not any(pair <= self._places.keys() for pair in halves[field]):
                 self._places = {other: k for other, k in self._places.items() if k != column} | {field: column}
 
-    def _fill(self, rows: Iterable[tuple[int, Row]], header: Row) -> None:
-        targets, width = [(self.cells[field].append, column) for field, column in self._places.items()], len(header)
+    def _fill(self, rows: Iterable[tuple[int, Row]]) -> None:
         shared = {}.setdefault  # type: ignore[var-annotated]  # dates and ids repeat, so each is stored once
-        watched = list(self._unused.items())
-        self._values = {column: Counter[str]() for column in self._unused}
-        for number, row in rows:
-            if len(row) < width:
-                row = [*row, *[""] * (width - len(row))]
-            elif len(row) > width and any(map(text, row[width:])):
-                cause = "more cells than the header has; is a decimal comma or a name with a comma not in quotes?"
-                self._note(number, f"{self.name}, row {number}: {cause}")
-                continue
-            for append, column in targets:
-                cell = row[column]
-                append(shared(cell, cell) if type(cell) is str else cell)
-            for column, sample in watched:  # until each has shown what it holds, which a sparse one may do late
-                if (cell := row[column]) is not None and text(cell).lower() not in MISSING:
-                    sample.append(cell)
-                    watched = [pair for pair in watched if len(pair[1]) < _SAMPLE]
-            if self._values and len(self.rows) < _MOST_COUNTED:
-                self._count_values(row)
-            self.rows.append(number)
+        even_rows = self._of_equal_width(rows)
+        while batch := list(islice(even_rows, 1 + _BATCH // len(self.all_headers))):
+            numbers = [number for number, _ in batch]
+            self.rows.extend(numbers)
             if len(self.rows) > self.layout.most_rows:
                 raise too_many_rows(self.name, self.layout)
+            columns = list(zip(*(row for _, row in batch), strict=False))
+            targets = [(self.cells[field], k) for field, k in self._places.items()]
+            for cells, k in (*targets, *((cells, k) for k, cells in self.other_cells.items())):
+                cells += [shared(cell, cell) if type(cell) is str else cell for cell in columns[k]]
+            for k in self._samples:
+                self._watch(k, numbers, columns[k])
 
-    def _count_values(self, row: Row) -> None:
-        for column, counts in list(self._values.items()):
-            counts[text(row[column])] += 1
-            if len(counts) > FEW_VALUES:
-                del self._values[column]
+    def _of_equal_width(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+        width = len(self.all_headers)
+        for number, row in rows:
+            if len(row) > width and any(map(text, row[width:])):
+                cause = "the row has more cells than the header. Is a decimal comma, or a name with a comma, unquoted?"
+                self._add_problem(number, cause)
+            else:
+                yield number, row if len(row) >= width else [*row, *[""] * (width - len(row))]
 
-    def few_values(self) -> dict[str, Counter[str]]:
-        """By header: how often each value occurs, in the unused columns that have few."""
-        return {self.all_headers[k]: counts for k, counts in self._values.items() if k in self._unused}
+    def _watch(self, column: int, numbers: list[int], cells: Sequence[Any]) -> None:
+        """Keep what later checks need of an unused column. In a long table, that is not every cell."""
+        self._samples[column] += islice(filter(is_filled, cells), _SAMPLE - len(self._samples[column]))
+        texts = set(map(str, cells))
+        if _MAY_MARK_A_TOTAL.search("\n".join(texts).lower()):
+            marks = {cell for cell in texts if _MAY_MARK_A_TOTAL.search(cell.lower())}
+            found = {number: cell for number, cell in zip(numbers, map(str, cells), strict=True) if cell in marks}
+            self.total_marks.setdefault(column, {}).update(found)
+        is_long = len(self.rows) * len(self._samples) > _MOST_KEPT
+        if is_long and len(texts) > FEW_VALUES and column not in self._always_kept:
+            self.other_cells.pop(column, None)
+
+    def unused(self) -> list[Unused]:
+        """Return the columns that no field has taken, unless they are blank, ignored or passed over."""
+        found = []
+        for column, sample in self._samples.items():
+            values = Counter[str]()
+            if column in self.other_cells:
+                sample = list(islice(filter(is_filled, self.other_cells[column]), _SAMPLE))
+                written = Counter(map(str, self.other_cells[column]))
+                for cell, count in written.items() if len(written) <= FEW_VALUES else ():
+                    values[text(cell).removesuffix(".0")] += count
+            if sample:
+                found.append(Unused(self.all_headers[column], sample, values))
+        return found
+
+    def other_texts(self, header: str) -> list[str]:
+        """Return the cells of an unused column with few values, or of a column that a setting names."""
+        return [text(cell).removesuffix(".0") for cell in self.other_cells[self.all_headers.index(header)]]
 
     def pass_over(self, headers: Collection[str]) -> None:
-        """Say nothing more of these unused columns."""
-        self._unused = {k: cells for k, cells in self._unused.items() if self.all_headers[k] not in headers}
+        """Leave these unused columns out of all further checks."""
+        self._samples = {k: cells for k, cells in self._samples.items() if self.all_headers[k] not in headers}
 
-    def doubt_unused(self) -> None:
-        """Name the columns that no field has taken, if they hold numbers, times, or text that may be a rule."""
-        for header, counts in self.few_values().items():
-            self.doubt_rule(header, counts)
-        unused = {self.all_headers[k] or f"column {k + 1}": (k, cells) for k, cells in self._unused.items()}
-        names = [
-            name
-            for name, (k, cells) in unused.items()
-            if k not in self._runners_up and holds_figures(self.all_headers[k], cells)
-        ]
-        if names:
-            free = [field for field in self.layout.fields if field not in self and field not in _NOT_OFFERED]
-            mapping = f"use one with columns.FIELD, where FIELD is one of {', '.join(free)}, or " if free else ""
-            advice = f"{mapping}list them in ignore_columns"
-            advice += (
-                "; vehicles drive at the setting speed, times their speed_factor"
-                if any("speed" in words(name) for name in names)
-                else ""
-            )
-            self.doubt(f"{self.label}: columns with numbers or times are not used: {some(names, 12)}; {advice}")
+    def read_by_other_means(self, headers: Collection[str]) -> None:
+        """Say that these columns are used, although no field of this table holds them."""
+        self.read_elsewhere.update(headers)
+        self.pass_over(headers)
 
-    def doubt_rule(self, header: str, counts: Counter[str]) -> None:
-        if rule := possible_rule(header, counts):
-            self.doubt(f"{self.label}: the column {header!r} {rule}; ignore_columns silences this")
-
-    def doubt_depots(self, depots: Collection[str], rule: str) -> None:
-        """Name the unused columns that tie a row to a depot. They hold ids, so `doubt_unused` passes them over."""
-        for header, named in self.unused_texts():
-            repeats = named == [cell for cell in map(text, self.cells.get("depot", ())[:_SAMPLE]) if cell]
-            if not repeats and names_depots(header, named, depots):
-                self.doubt(f"{self.label}: the column {header!r} names depots and is not used, since {rule}")
-                self.pass_over([header])
-
-    def unused_texts(self) -> Iterator[tuple[str, list[str]]]:
-        """The header and the first cells of each column that no field has taken, unless it is blank."""
-        return iter([(self.all_headers[k], list(map(text, cells))) for k, cells in self._unused.items() if cells])
+    def release(self, field: str) -> None:
+        """Treat a field's column as an unused one from now on."""
+        column = self._places.pop(field)
+        self.other_cells[column] = self.cells.pop(field)
+        self._samples[column] = []
+        del self.headers[field]
 
     def alias(self, field: str, other: str) -> None:
         """Let a field's column go by another field's name too."""
-        for table in (self.cells, self.headers, self._places):
-            table[other] = table[field]  # type: ignore[assignment]
+        for table in (self.cells, self.headers, self._places, self.stated):
+            if field in table:
+                table[other] = table[field]  # type: ignore[assignment]
 
     def forget(self, *fields: str) -> None:
         """Give up fields that are read elsewhere, if at all."""
         for field in fields:
             self.cells.pop(field, None)
 
+    def split(self, field: str, halves: tuple[str, str], pairs: Sequence[tuple[Any, Any]]) -> None:
+        """Put two fields in the place of one whose cells hold two values."""
+        for half, cells in zip(halves, zip(*pairs, strict=True), strict=True):
+            self.alias(field, half)
+            self.cells[half] = list(cells)
+        del self.cells[field]
+
+    def unit_setting(self, field: str) -> str | None:
+        """Return what `column_units` says about a field's column."""
+        units = {plain_header(name): unit for name, unit in self.options.column_units.items()}
+        return units.get(plain_header(self.headers[field]))
+
     def qualifiers(self, field: str) -> Qualifiers:
-        """Those of its header and the row below that, unless a setting says otherwise."""
-        header = self.headers[field]
-        stated = {plain_header(name): unit for name, unit in self.options.column_units.items()}
-        if plain_header(header) in stated:
-            return qualifiers(f"a figure ({stated[plain_header(header)]})")
+        """Return what the header and the row below it say about a field, unless a setting says otherwise."""
+        setting = self.unit_setting(field)
+        if setting is not None:
+            return stated_in(setting)
         if self.options.units == "ignore":
             return Qualifiers()
-        below = self._units.get(self._places.get(field, -1), "").strip("()[] ")
-        return qualifiers(f"{header} ({below})" if below else header)
+        header = self.headers[field].partition(PLUS)[0]
+        return qualifiers(f"{header} ({self.stated[field]})" if self.stated.get(field) else header)
 
     def unit(self, field: str, measures: str) -> Unit | None:
-        """That of a field's numbers, if it is one of these `measures`: as stated, as set, or as clock times imply."""
+        """Return a field's unit if it is one of these `measures`: as stated, as set, or as clock times imply."""
         unit = self.qualifiers(field).unit
         if not (unit and measures in (unit.measures, unit.kind)):
             unit = UNITS.get(
@@ -224,69 +217,57 @@ class Table(Columns):
             return unit if unit and any(map(is_number, self.cells[field])) else UNITS["min"]
         return unit
 
-    def split(self, field: str, halves: tuple[str, str], pairs: Sequence[tuple[Any, Any]]) -> None:
-        """Put two fields in the place of one whose cells hold two values."""
-        for half, cells in zip(halves, zip(*pairs, strict=True), strict=True):
-            self.alias(field, half)
-            self.cells[half] = list(cells)
-        del self.cells[field]
+    def taking(self, meaning: str, headers: Mapping[str, str], **more: Any) -> Choice:
+        """Return the choice that reads these fields from these columns."""
+        return Choice(meaning, {"columns": {self.layout.name: dict(headers)}, **more})
+
+    def ignoring(self, *headers: str, meaning: str = "the column does not matter") -> Choice:
+        """Return the choice that ignores these columns. A plain list is extended, since TOML has each key once."""
+        if listed := self.options.ignore_columns.get(EVERY_TABLE):
+            return Choice(meaning, {"ignore_columns": [*listed, *headers]})
+        return Choice(meaning, {"ignore_columns": {self.layout.name: dict.fromkeys(headers, True)}})
+
+    def stating(self, meaning: str, unit: str, *fields: str, **more: Any) -> Choice:
+        """Return the choice that says what these fields' columns are in."""
+        return Choice(meaning, {"column_units": {self.headers[field]: unit for field in fields}, **more})
 
     @property
     def description(self) -> str:
+        """Which column each field is read from, and which columns are not used."""
+        size = f"{len(self):,} row{'s' * (len(self) != 1)}"
+        if self.layout.fields is PAIRS.fields and "to" not in self.headers:
+            return f"{size}; a square matrix"
         used = ", ".join(f"{field} = {header!r}" for field, header in self.headers.items())
-        ignored = [header for header in self.all_headers if header and header not in self.headers.values()]
-        return f"{self.label}: {len(self):,} row{('s' if len(self) != 1 else '')}; {used}" + (
-            f"; ignored: {some(ignored, 12)}" if ignored else ""
-        )
+        unused = [h for h in self.all_headers if h and h not in (*self.headers.values(), *self.read_elsewhere)]
+        return f"{size}; {used}" + f"; ignored: {some(unused, 40)}" * bool(unused)
 
-    def require(self, *fields: str) -> None:
-        if missing := [field for field in fields if field not in self]:
-            raise InputError(
-                f"{self.name}: no column for {' and '.join(missing)} among {some(filter(None, self.all_headers), 12)}; "
-                f"rename one, or name it in the setting {' and '.join(map(self.setting_for, missing))}"
-            )
+    def describe(self) -> None:
+        """Note the description, and an encoding other than Unicode with a text by which to judge it."""
+        self.note(self.description)
+        if self._grid.encoding and not self._grid.encoding.lower().startswith(("utf", "ascii")):
+            texts = (cell for field in ("name", "id", "customer") for cell in self.cells.get(field, ()))
+            example = next((f", which gives {cell!r}" for cell in texts if not str(cell).isascii()), "")
+            self.note(f"The text is read as {self._grid.encoding}{example}. The setting encoding changes that.")
+
+    def require_rows(self) -> None:
         if not self.rows:
             refuse(self.problems)
             raise InputError(f"{self.name}: there are no rows below the header")
 
-    def reject_totals(self, sum_field: str, *blank_fields: str) -> None:
-        """Drop a row of totals: one that says so, or a last one that only holds a figure. It must add up."""
-        for index in range(len(self) - 1, max(-1, len(self) - 4), -1):
-            said = {field: text(cells[index]) for field, cells in self.cells.items()}
-            blank = [not said[field] for field in blank_fields if field in self]
-            is_named_so = (
-                any(map(TOTALS.fullmatch, words(said.get("id", ""))))
-                and sum_field in self
-                and self._is_sum(sum_field, index)
-            )
-            labelled = is_named_so or any(map(TOTALS.fullmatch, said.values()))
-            nameless = bool(blank) and all(blank) and not said.get("id")
-            summed = labelled and (any(blank) or any(self._is_sum(field, index) for field in self.cells))
-            if summed or (nameless and said.get(sum_field)):
-                if (
-                    self._is_sum(sum_field, index)
-                    if said.get(sum_field)
-                    else any(self._is_sum(f, index) for f in self.cells)
-                ):
-                    self.doubt(f"{self.label}: row {self.rows[index]} holds the totals, and is left out")
-                else:
-                    self.problem(index, None, "this looks like a row of totals, but the rows above do not add up to it")
-                self.drop([index])
 
-    def _is_sum(self, field: str, index: int) -> bool:
-        try:
-            cells = [cell for cell in self.cells[field][:index] if cell != ""] + [self.cells[field][index]]
-            *parts, whole = (spellings.parse_number(cell, spellings.decimal_mark(text(cell)) or ".") for cell in cells)
-        except ValueError:
-            return False
-        return len(parts) > 1 and abs(sum(parts) - whole) <= 0.01 * abs(whole)
+def is_filled(cell: Any) -> bool:
+    return cell is not None and text(cell).lower() not in MISSING
 
 
 def _cells(rows: Sequence[tuple[int, Row]], column: int) -> list[Any]:
-    return [row[column] for _, row in rows if column < len(row) and text(row[column]).lower() not in MISSING]
+    return [row[column] for _, row in rows if column < len(row) and is_filled(row[column])]
 
 
-def _suits(field: str, cells: list[Any]) -> bool:
+def _suits(field: str, rows: Sequence[tuple[int, Row]], column: int) -> bool:
+    """Say whether a column's first cells suit a field. They suit `unique` if they can tell the rows apart."""
+    cells = _cells(rows, column)
+    if field == "unique":
+        return len(set(map(text, cells))) == len(cells) >= max(1, len(rows) - 1)
     timed = MEASURES.get(field) == "time"
     clocks = (timed and (spellings.clock_minutes(c) is not None or bool(spellings.dated_time(c))) for c in cells)
     fitting = (clock or is_number(c) or c in ERRORS for c, clock in zip(cells, clocks, strict=True))
@@ -294,7 +275,7 @@ def _suits(field: str, cells: list[Any]) -> bool:
 
 
 def _units_in(row: Row) -> dict[int, str] | None:
-    """By column, if this is a row of units: it holds no figure, and names a unit or is nothing but signs."""
+    """Return the cells by column, if this is a row of units: it holds no figure, and names a unit or only signs."""
     cells = {column: text(cell) for column, cell in enumerate(row) if text(cell)}
     if any(is_number(row[k]) or len(cell) > 20 or re.search("[0-9]{2}|^#", cell) for k, cell in cells.items()):
         return None
@@ -304,7 +285,7 @@ def _units_in(row: Row) -> dict[int, str] | None:
 
 
 def plain_header(header: str) -> str:
-    """Unlike `plain`, with its brackets."""
+    """Return a header without case and punctuation. Unlike `plain`, it keeps what stands in brackets."""
     return " ".join(words(header))
 
 
@@ -320,7 +301,7 @@ def read_table(
     grid = open_grid(source, layout, lambda row: len(find(row, None)), options.encoding)
     grid, summed = with_sums(reshape(grid) if reshape else grid, options.named(layout.name).values(), options)
     table = Table(grid, layout, find, options)
-    table.pass_over(summed)
+    table.read_by_other_means(summed)
     if (opened := _OPENED.get()) is not None:
         opened.append(table)
     return table
@@ -328,8 +309,9 @@ def read_table(
 
 @contextmanager
 def watching_tables() -> Iterator[list[Table]]:
-    """The tables that are read meanwhile, also if the input is then refused."""
-    opened: list[Table] = []
+    """Yield a list of the tables that are read meanwhile. A block within another one shares its list."""
+    outer = _OPENED.get()
+    opened = [] if outer is None else outer
     token = _OPENED.set(opened)
     try:
         yield opened

@@ -7,7 +7,7 @@ from scenarios.errors import InputError
 
 
 class Unit(NamedTuple):
-    """`size` is in minutes, km or kg. Amounts of different `kind`, such as pallets and kg, cannot be converted."""
+    """`size` is in minutes, km, kg or m³. Amounts of different `kind`, such as pallets and kg, cannot be converted."""
 
     name: str
     measures: str
@@ -40,6 +40,7 @@ UNITS = (
             "days": 1440,
         },
     )
+    | _units("speed", "speed", {"km/h kmh kph kmph": 1 / 60, "mph": 1.609344 / 60})
     | _units(
         "distance",
         "length",
@@ -97,7 +98,8 @@ def common_unit(measures: str, columns: list[Stated], settled: str | None) -> Un
     for where, other in stated:
         if other.kind != unit.kind:
             raise InputError(
-                f"{where} is in {other.name}, but {first} in {unit.name}; convert one, or set units = ignore"
+                f"{where} is in {other.name}, but {first} is in {unit.name}, and lrpsim cannot convert between them. "
+                "Convert one of the two, or set units = ignore if the numbers already agree."
             )
     alike = all(other == unit for _, other in stated)
     return unit if settled or alike or measures not in _USUAL else UNITS[_USUAL[measures]]

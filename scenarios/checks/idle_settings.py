@@ -1,0 +1,83 @@
+"""Settings that can have no effect on a scenario. Whoever gave one expects something that will not happen."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+from scenarios.fleet import RULES
+from scenarios.history.settings import HISTORY_KEYS, HistorySettings
+from scenarios.scenario import Scenario
+
+_DEFAULTS = {field.name: field.default for kind in (Scenario, HistorySettings) for field in fields(kind)}
+_DEFAULTS |= {"vehicle_cost": 0, "distance_cost": 1}
+_BY_TYPE = {"capacity": "capacity", "vehicle_cost": "cost", "distance_cost": "distance_cost"}
+_BY_TYPE |= {name: name for name in RULES if name not in ("max_stops", "break_after", "break_duration")}
+
+
+class Idle(NamedTuple):
+    """A setting without effect. `causes` are the settings whose change can make it so."""
+
+    name: str
+    reason: str
+    causes: tuple[str, ...]
+
+
+def idle_settings(scenario: Scenario, settings: Mapping[str, Any], from_the_call: Collection[str]) -> Iterator[str]:
+    """Yield an error for each of the given `settings` that has no effect.
+
+    A value that only repeats the default is harmless. So is a scenario file's setting that a flag puts out of use,
+    since the call has no way to take it back.
+    """
+    for name, reason, causes in _idle(scenario):
+        is_overruled = name not in from_the_call and any(cause in from_the_call for cause in causes)
+        if settings.get(name) not in (None, 0, _DEFAULTS.get(name)) and not is_overruled:
+            yield f"{name} has no effect, since {reason}"
+
+
+def _idle(scenario: Scenario) -> Iterator[Idle]:
+    yield from _idle_for_demand(scenario)
+    yield from _idle_for_vehicles(scenario)
+    if scenario.is_daily:
+        for name in ("policy", "threshold", "safety_stock"):
+            reason = "every order is known under routes = daily. Remove it, or set routes = fixed."
+            yield Idle(name, reason, ("routes",))
+    else:
+        yield Idle("daily_effort", "routes are fixed. Remove it, or set routes = daily.", ("routes",))
+    if scenario.policy in ("reactive", "optimal"):
+        yield Idle("threshold", "only the policy paper has one. Remove it, or set policy = paper.", ("policy",))
+
+
+def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
+    instance = scenario.instance
+    models = {c.model for c in instance.customers if c.distribution is None}
+    if not ({scenario.demand} if scenario.demand else models) & {"stochastic", "fuzzy", "hybrid"}:
+        reason = (
+            "it only applies where demand is stochastic, hybrid or fuzzy. Set demand to one of these, or remove it."
+        )
+        yield Idle("variability", reason, ("demand", "orders"))
+    if not scenario.uncertain:
+        for name in ("correlation", "variance_factor"):
+            reason = "no demand is uncertain. Set demand, give an order history, or remove it."
+            yield Idle(name, reason, ("demand", "variability", "orders"))
+    if instance.history is None:
+        for name in (*HISTORY_KEYS, "history_model"):
+            if not (name == "weekdays" and instance.reading.is_by_weekday):
+                yield Idle(name, "there is no order history. Give one with orders, or remove it.", ("columns",))
+
+
+def _idle_for_vehicles(scenario: Scenario) -> Iterator[Idle]:
+    instance = scenario.instance
+    for name, field in _BY_TYPE.items():
+        if instance.vehicles and all(getattr(vehicle, field) is not None for vehicle in instance.vehicles):
+            reason = (
+                f"every type of vehicle has its own. Change the table of vehicles, or set vehicle_types.ID.{field}."
+            )
+            yield Idle(name, reason, ("vehicles", "vehicle_types"))
+    if instance.vehicles and all(vehicle.speed for vehicle in instance.vehicles):
+        yield Idle("speed", "every type of vehicle has its own. Remove it.", ("vehicles",))
+    if not instance.bulk.any():
+        reason = "no customer has a volume beside its demand. Name the column in columns.volume, or remove it."
+        yield Idle("max_volume", reason, ())
+    if all(customer.service_time is not None for customer in instance.customers):
+        reason = 'every customer has its own. Remove it, or set columns.service_time = "".'
+        yield Idle("service_time", reason, ())

@@ -1,0 +1,85 @@
+"""Numbers that are implausible in the scenario's units, such as a wage per hour that is taken per minute."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from scenarios.diagnostics import Choice, Diagnostic
+from scenarios.scenario import Scenario
+
+SLOWEST, FASTEST = 3, 180  # km an hour
+_MINUTES = {"s": 1 / 60, "min": 1, "h": 60, "days": 1440}
+_KILOMETRES = {"m": 0.001, "km": 1, "mi": 1.609344}
+_LOWEST_HOURLY_WAGE = 8
+_LONGEST_STOP = 150  # minutes
+_USUAL_SPEEDS = (15, 130)  # km an hour
+
+
+class Slip(NamedTuple):
+    """`likelier` and `taken` are units, as they are written after the number in a setting."""
+
+    message: str
+    likelier: str
+    taken: str
+
+
+def ask_about_units(scenario: Scenario, names: Iterable[str]) -> Iterator[Diagnostic]:
+    """Yield a question for each of these settings, given as plain numbers, whose value suggests another unit."""
+    units = _likely_units(scenario)
+    for name in names:
+        section, _, key = name.rpartition(".")
+        owner = scenario.operations if section else scenario if hasattr(scenario, key) else scenario.instance
+        value = getattr(owner, key)
+        if value and (slip := likelier_unit(key, value, units)):
+            choices = []
+            for written in (f"{value:g}{slip.likelier}", f"{value:g}{slip.taken}"):
+                setting = {"speed" if written.endswith("km/h") else key: written}
+                choices.append(Choice(f"you mean {written}", {section: setting} if section else setting))
+            yield Diagnostic(slip.message, "question", choices=tuple(choices))
+
+
+def _likely_units(scenario: Scenario) -> Mapping[str, str]:
+    """On the globe, times without a unit are minutes, unless the speed and all times are plausible for hours."""
+    instance = scenario.instance
+    if "time" in instance.units or not instance.travel.geographic:
+        return instance.units
+    days = [instance.max_duration, scenario.operations.shift_length, *(place.latest for place in instance.places)]
+    may_be_hours = max(filter(None, days), default=0) <= 48 and scenario.service_times.max() < _LONGEST_STOP / 60
+    if may_be_hours and scenario.speed > SLOWEST:
+        return instance.units
+    return {"distance": "km", "time": "min", **instance.units}
+
+
+def likelier_unit(name: str, value: float, units: Mapping[str, str]) -> Slip | None:
+    """Return the unit that was probably meant, if the value of this setting or field is implausible in `units`.
+
+    Where the input states no unit of time, any consistent scale is right.
+    """
+    if name == "speed_factor" and value >= 10:
+        return Slip(f"speed_factor multiplies the speed, so {value:g} means {value:g} times as fast.", " km/h", "x")
+    time = units.get("time")
+    if time is None or value <= 0:
+        return None
+    minutes = value * _MINUTES[time]
+    if name == "speed":
+        return _likelier_speed(value, time, units.get("distance"))
+    if name in ("time_cost", "overtime_cost") and time in ("s", "min") and value >= _LOWEST_HOURLY_WAGE:
+        hourly = 60 * value / _MINUTES[time]
+        return Slip(f"{name} is per {time} here, so {value:g} means {hourly:,g} an hour.", "/h", f"/{time}")
+    if name in ("break_after", "max_duration", "shift_length") and minutes <= 24:
+        return Slip(f"{name} is in {time} here, and {value:g} {time} is very short.", " h", f" {time}")
+    is_a_stop = name in ("service_time", "loading_time", "break_duration")
+    if time != "min" and is_a_stop and not 1 <= minutes < _LONGEST_STOP:
+        return Slip(f"Times are in {time} here, so {name} is {value:g} {time}.", " min", f" {time}")
+    if time in ("h", "days") and name in ("break_after", "max_duration", "shift_length") and minutes > 2 * 1440:
+        return Slip(f"Times are in {time} here, so {name} is {value:g} {time}.", " min", f" {time}")
+    return None
+
+
+def _likelier_speed(value: float, time: str, distance: str | None) -> Slip | None:
+    """Where distances have no unit, only a number that is a usual speed in km/h is taken for a slip."""
+    unit = distance or "km"
+    speed = 60 * value * _KILOMETRES[unit] / _MINUTES[time]
+    if SLOWEST <= speed <= FASTEST or not (distance or (time != "h" and _USUAL_SPEEDS[0] <= value <= _USUAL_SPEEDS[1])):
+        return None
+    said = f"speed is in {unit} per {time} here, so {value:g} means {speed:,.4g} km/h."
+    return Slip(said, " mph" if unit == "mi" else " km/h", f" {unit}/{time}")

@@ -1,0 +1,162 @@
+"""The tables beside those of the places: orders, vehicles and matrices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from lrpsim_jit import Array
+from scenarios.diagnostics import Choice
+from scenarios.files.documents import naming
+from scenarios.files.planning.column_questions import review_columns
+from scenarios.files.planning.matrices import Labels, open_matrix, read_matrix
+from scenarios.files.planning.matrix_questions import ask_about_the_matrix
+from scenarios.files.planning.orders import fitted, open_orders, read_orders, with_one_days_orders, without_orders
+from scenarios.files.planning.plausibility import ask_about_durations
+from scenarios.files.planning.restrictions import as_ids
+from scenarios.files.planning.row_marks import apply_row_marks
+from scenarios.files.planning.stated_units import apply_stated_units
+from scenarios.files.planning.two_measures import Measure, pass_over_other_measures
+from scenarios.files.planning.vehicles import read_vehicles, vehicle_names
+from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.headers import plain
+from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.table import Table
+from scenarios.files.tables.units import UNITS
+from scenarios.history.record import Record
+from scenarios.inquiry import carrying_on
+from scenarios.instance import Instance
+
+
+class Sources(NamedTuple):
+    """Each is a path or a table in Python. `customers` may also be a benchmark file or a workbook with all the rest."""
+
+    customers: Any
+    depots: Any = None
+    orders: Any = None
+    distances: Any = None
+    times: Any = None
+    vehicles: Any = None
+    roads: Any = None
+    """An OpenStreetMap extract, or the address of an OSRM server."""
+
+
+@dataclass
+class FurtherTables:
+    """The tables are first opened, then brought to common units with those of the places, and then added."""
+
+    options: ReadOptions
+    labels: Labels
+    vehicles: Table | None = None
+    orders: Table | None = None
+    matrices: dict[str, Table | Array] = field(default_factory=dict)
+    is_by_weekday: bool = False
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for table in (self.orders, self.vehicles, *self.matrices.values()) if isinstance(table, Table)]
+
+    def open_orders(self, source: Any, customers: Ids, measure: Measure, is_one_day: bool = False) -> None:
+        if source is None:
+            return
+        with carrying_on():
+            orders = open_orders(source, customers, measure, self.options, is_one_day)
+            self.is_by_weekday = apply_row_marks(orders)
+            apply_stated_units(orders)
+            pass_over_other_measures(orders, "quantity", measure)
+            review_columns(orders)
+            self.orders = orders
+
+    def open_matrices(self, sources: Sources, has_speed: bool) -> None:
+        """A row for each pair may give both the distance and the time. `has_speed` says that a setting gives one."""
+        for what in ("times", "distances"):
+            self._open_matrix(getattr(sources, what), what)
+        for what, other in (("times", "distances"), ("distances", "times")):
+            table = self.matrices.get(what)
+            header = table.headers.get(other) if isinstance(table, Table) else None
+            if header is None or getattr(sources, other) is not None or not isinstance(table, Table):
+                continue
+            if plain(header) == "cost" or (other == "times" and has_speed):
+                said = "the setting speed gives travel times too" if other == "times" else "it may not be a distance"
+                using = Choice(f"it holds the {other}" + " (remove speed)" * (other == "times"), {other: table.name})
+                table.ask(f"The column is not used, since {said}.", using, table.ignoring(header), column=header)
+            else:
+                self._open_matrix(
+                    getattr(sources, what), other, replace(self.options, columns=self._shared(what, other))
+                )
+
+    def _shared(self, what: str, other: str) -> dict[str, Any]:
+        return {**self.options.columns, other: self.options.named_for(what) | self.options.named_for(other)}
+
+    def _open_matrix(self, source: Any, what: str, options: ReadOptions | None = None) -> None:
+        if source is None:
+            return
+        with carrying_on():
+            matrix = open_matrix(source, what, self.labels, options or self.options)
+            if isinstance(matrix, Table) and "to" not in matrix:
+                matrix.pass_over(matrix.all_headers)  # a square matrix may have further places
+            if isinstance(matrix, Table):
+                apply_stated_units(matrix)
+                review_columns(matrix)
+            elif unit := getattr(self.options, f"{what}_unit"):
+                matrix = matrix * UNITS[unit].size
+            self.matrices[what] = matrix
+
+    def added_to(self, instance: Instance, all_tables: Sequence[Table]) -> Instance:
+        """Return the instance with these tables. One that cannot be read is reported, and the others are still read."""
+        if self.orders is not None:
+            with carrying_on():
+                instance = self._with_orders(instance, self.orders)
+        for what, matrix in self.matrices.items():
+            with carrying_on():
+                read: dict[str, Any] = {what: read_matrix(matrix, what, self.labels, instance.points)}
+                read |= {"scale": 1.0} if what == "distances" else {}
+                instance = replace(instance, travel=replace(instance.travel, **read))
+        for what, matrix in self.matrices.items():
+            table = matrix if isinstance(matrix, Table) else None
+            if getattr(instance.travel, what) is not None:
+                ask_about_the_matrix(instance, what, table, all_tables, self.options)
+            if table is not None:
+                table.describe()
+        if self.vehicles is not None:
+            with carrying_on():
+                instance = _with_vehicles(instance, self.vehicles)
+        return instance
+
+    def _with_orders(self, instance: Instance, table: Table) -> Instance:
+        unit = table.unit("quantity", "amount")
+        converted = unit.name if unit and unit.name != instance.units.get("amount") else None
+        is_by_weekday = instance.reading.is_by_weekday or self.is_by_weekday
+        reading = replace(instance.reading, order_unit=converted, is_by_weekday=is_by_weekday)
+        instance = without_orders(replace(instance, reading=reading))
+        if "date" not in table:
+            return with_one_days_orders(instance, table)
+        orders = read_orders(table, instance)
+        with naming(table.name):
+            record = Record(orders, self.options.for_history)
+        return fitted(instance, record)
+
+    def ask_about_the_orders_unit(self, instance: Instance) -> None:
+        """Later orders that state no unit may be in that of the earlier orders, or in that of the scenario."""
+        table, earlier = self.orders, instance.reading.order_unit
+        if (
+            table is not None
+            and earlier
+            and not table.unit("quantity", "amount")
+            and not table.unit_setting("quantity")
+        ):
+            usual = instance.units["amount"]
+            said = f"The column states no unit. The scenario's orders were in {earlier}, and its demand is in {usual}."
+            choices = (table.stating(f"it is in {name}", name, "quantity") for name in (earlier, usual))
+            table.ask(said, *choices, column=table.headers["quantity"])
+
+
+def _with_vehicles(instance: Instance, table: Table) -> Instance:
+    ask_about_durations(table, instance.units)
+    names = vehicle_names(table)
+    vehicles = read_vehicles(table, instance)
+    customers = tuple(
+        replace(c, allowed_vehicles=as_ids(c.allowed_vehicles, names)) if c.allowed_vehicles else c
+        for c in instance.customers
+    )
+    with naming(table.name):
+        return replace(instance, customers=customers, vehicles=vehicles)
