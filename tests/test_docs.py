@@ -14,7 +14,7 @@ from des import simulation
 from optimizer.problem.settings import SearchSettings
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|toml|csv|json(?= )) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -46,15 +46,15 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_every_setting_and_event_is_in_the_reference():
-    from dataclasses import fields
-
+def test_every_event_is_in_the_reference():
     from des.results.events import KINDS, Event
-    from optimizer.problem.settings import PaperSettings
-    from scenarios.files.settings import ALL_KEYS
-    from scenarios.operations import Operations
 
-    settings = [*ALL_KEYS, *(f.name for kind in (Operations, SearchSettings, PaperSettings) for f in fields(kind))]
-    for page, names in (("scenario.md", settings), ("formats.md", (*KINDS, *Event._fields))):
-        text = (ROOT / "docs" / page).read_text("utf-8")
-        assert [name for name in names if not re.search(rf"[`\[.]{name}[`\]]", text)] == []
+    text = (ROOT / "docs/formats.md").read_text("utf-8")
+    assert [name for name in (*KINDS, *Event._fields) if not re.search(rf"[`\[.]{name}[`\]]", text)] == []
+
+
+def test_the_page_of_settings_is_current():
+    """If it is not, run docs/write_settings.py."""
+    from lrpsim.jobs.settings_reference import reference_lines
+
+    assert (ROOT / "docs/scenario.md").read_text("utf-8").endswith("\n".join(reference_lines()) + "\n")
