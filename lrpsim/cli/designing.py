@@ -1,5 +1,6 @@
 """The commands that lead from tables to a design."""
 
+from json import dumps
 from pathlib import Path
 from typing import Annotated
 
@@ -132,6 +133,9 @@ def study(
     out: Annotated[Path, Option(metavar="DIR", help="Where the results go. Finished runs there are kept.")],
     overwrite: Overwrite = False,
     inputs: Annotated[Path | None, Option(metavar="DIR", help="Look for the inputs here, not beside the file.")] = None,
+    roads: Annotated[
+        str | None, Option(metavar="URL", help="An OSRM server on another computer, for all runs of the study.")
+    ] = None,
     scheduler: Scheduler = None,
     workers: Workers = None,
     json: Json = False,
@@ -142,6 +146,7 @@ def study(
             file,
             out,
             inputs=inputs,
+            roads=roads,
             overwrite=overwrite,
             workers=workers,
             scheduler=scheduler,
@@ -171,7 +176,12 @@ def check(
 
         write_draft(source, settings, write_scenario)
         say(f"Saved {write_scenario}. Settle what it lists, and run: lrpsim check {write_scenario}")
-    result = lrpsim.check(lrpsim.load(source, **settings))
+    try:
+        result = lrpsim.check(lrpsim.load(source, **settings))
+    except lrpsim.InputError as error:
+        if json:
+            print(dumps({"diagnostics": [found.to_dict() for found in error.diagnostics]}))
+        raise
     output(result, json)
     if result.obstacles:
         say(f"error: {result.obstacles[0]}")

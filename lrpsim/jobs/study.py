@@ -71,16 +71,18 @@ def study(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     overwrite: bool = False,
+    roads: str | None = None,
 ) -> Study:
     """Run a study file into the folder `out`, doing only what is not there yet. Each run takes one core.
 
     Relative paths count from the folder `inputs`, by default the file's own. `progress` gets the runs done and to do.
     With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
+    `roads` is the address of an OSRM server for all runs. The file itself may only name one on this computer.
     A run that fails is recorded with its cause. Raises InputError if the study itself is wrong.
     """
     from lrpsim.views.pages.report import study_page
 
-    plan, folder, cores = read_study_file(Path(file)), Path(out), worker_count(workers)
+    plan, folder, cores = read_study_file(Path(file), roads), Path(out), worker_count(workers)
     home = Path(file).parent
     root = home if inputs is None else Path(inputs)
     names = _named_files(plan)

@@ -16,7 +16,7 @@ from optimizer.problem.settings import SearchSettings
 from scenarios import limits
 from scenarios.errors import InputError, check_range, refuse
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp
-from scenarios.files.loading import EXAMPLE, load_scenario
+from scenarios.files.loading import EXAMPLE, load_scenario, refuse_remote_roads
 from scenarios.files.planning.further_tables import Sources
 from scenarios.files.roads.router import is_address
 from scenarios.files.settings import (
@@ -69,7 +69,8 @@ class Run(NamedTuple):
     method: OwnCode | None = None
 
 
-def read_study_file(path: Path) -> StudyFile:
+def read_study_file(path: Path, roads: str | None = None) -> StudyFile:
+    """Read a study. `roads` takes the place of whatever roads its settings name."""
     with naming(path):
         study = updated(StudyFile(), _dates_as_text(unstamp("lrpsim-study", parse_toml(read_text(path)))))
         for name, values in (
@@ -83,6 +84,12 @@ def read_study_file(path: Path) -> StudyFile:
         known = [key for key in (*ALL_KEYS, *SEARCH_KEYS) if key not in ("customers", "seed")]
         for section in (study.settings, study.grid, *study.cases):
             check_keys({key.partition(".")[0]: None for key in section}, known)
+        if roads is not None:
+            study = replace(study, settings=study.settings | {"roads": roads})
+        named = [*study.grid.get("roads", ()), *(case["roads"] for case in study.cases if "roads" in case)]
+        for address in [*named, study.settings.get("roads")]:
+            if address != roads:
+                refuse_remote_roads(address, path)
         if study.methods and "method" in study.grid:
             raise InputError("methods contradicts method in the grid: use one or the other")
         check_range("replications", study.replications, 1, limits.REPLICATIONS)
