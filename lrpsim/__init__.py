@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.study import Study, read_study, study
     from optimizer.methods.own_method import Task
     from scenarios.design import Design, OpenDepot, Route, Vehicles
+    from scenarios.diagnostics import Diagnostic
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
     from scenarios.policy import Policy, Situation
@@ -40,6 +41,7 @@ __all__ = [
     "Basemap",
     "Comparison",
     "Design",
+    "Diagnostic",
     "Event",
     "InputError",
     "InputWarning",
@@ -104,6 +106,7 @@ _HOMES = {
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
     "scenarios.design": "Design OpenDepot Route Vehicles",
+    "scenarios.diagnostics": "Diagnostic",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.maps.basemap": "Basemap basemap",
     "scenarios.policy": "Policy Situation",

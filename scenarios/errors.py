@@ -4,12 +4,15 @@ import difflib
 import importlib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 from scenarios.diagnostics import Diagnostic
 
 MOST_LISTED = 12
+_LISTENERS: ContextVar[tuple[list[Diagnostic], ...]] = ContextVar("listeners", default=())
 
 
 class InputError(ValueError):
@@ -52,7 +55,20 @@ class InputWarning(UserWarning):
 
 def warn(message: str | Diagnostic) -> None:
     diagnostic = Diagnostic(message, "warning") if isinstance(message, str) else message
+    for heard in _LISTENERS.get():
+        heard.append(diagnostic)
     warnings.warn(InputWarning(diagnostic), stacklevel=3)
+
+
+@contextmanager
+def hearing_warnings() -> Iterator[list[Diagnostic]]:
+    """Yield a list that receives each warning of the block, whatever Python's warning filters do with it."""
+    heard: list[Diagnostic] = []
+    token = _LISTENERS.set((*_LISTENERS.get(), heard))
+    try:
+        yield heard
+    finally:
+        _LISTENERS.reset(token)
 
 
 def refuse(problems: Iterable[str | Diagnostic]) -> None:

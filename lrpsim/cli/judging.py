@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import lrpsim
-from lrpsim.cli.flags import Overwrite, check_overwrite
+from lrpsim.cli.flags import Overwrite, check_overwrite, refuse_settings
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -46,6 +46,8 @@ def compare(
     from lrpsim.output.files import PAGE, check_outputs
     from lrpsim.output.inputs import input_files
 
+    if policies and "policy" in settings:
+        refuse_settings("--policies names the policies to compare", {"policy": None})
     scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
     check_outputs(input_files(scenario, source, *designs or [], backdrop), (html, PAGE))
@@ -118,6 +120,8 @@ def threshold(
     """Find the fuzzy threshold at which a design costs least."""
     from lrpsim.cli.arguments import scenario_and_design
 
+    if settings.get("policy", "paper") != "paper":
+        refuse_settings("only the policy paper has a threshold", {"policy": None})
     scenario, plan = scenario_and_design(source, design, settings)
     output(lrpsim.best_threshold(scenario, plan, replications=replications, workers=workers), json)
 

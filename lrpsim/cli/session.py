@@ -149,7 +149,8 @@ def _clock(seconds: float) -> str:
 
 def output(result: Any, as_json: bool) -> None:
     if as_json:
-        print(json.dumps(result.to_dict(), allow_nan=False))
+        diagnostics = [found.to_dict() for found in getattr(result, "diagnostics", ())]
+        print(json.dumps(result.to_dict() | ({"diagnostics": diagnostics} if diagnostics else {}), allow_nan=False))
     else:
         from lrpsim.views.terminal import console_on, show
 

@@ -4,10 +4,14 @@ import io
 from typing import Any
 
 from lrpsim.views.section import Section
+from scenarios.diagnostics import Diagnostic
 
 
 class Showable:
     """Rich and Jinja are slow to import, and a program may never show a result."""
+
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """The warnings that came with the result."""
 
     def sections(self) -> list[Section]:
         """The result as tables and sentences."""

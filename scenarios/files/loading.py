@@ -216,6 +216,8 @@ def _with_reading(scenario: Scenario, settings: Mapping[str, Any], found: list[D
     kept = distinct(one for one in found if one.kind == "note" or (one.kind == "warning" and one.file))
     if not (settings or kept):
         return scenario
+    files = list(dict.fromkeys(one.file for one in kept))
+    kept.sort(key=lambda one: files.index(one.file))
     diagnostics = (*instance.reading.diagnostics, *kept)
     reading = replace(instance.reading, settings=handed_on(instance, settings), diagnostics=diagnostics)
     notes = dict.fromkeys([*(str(one) for one in kept if one.kind == "note"), *instance.notes])

@@ -57,4 +57,4 @@ def _ask_if_unclear(table: Table, field: str, unit: Unit, others: list[Unit]) ->
     if table.unit_setting(field) is None:
         choices = (table.stating(f"it is in {name}", name, field) for name in names)
         said = f"The column states no unit, and other columns are in {' and '.join(n for n in names if n != 'min')}."
-        table.ask(said, *choices, column=table.headers[field] or None)
+        table.ask(said, *choices, column=table.headers[field])

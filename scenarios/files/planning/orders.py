@@ -87,7 +87,7 @@ def _ask_about_the_period(table: Table, days: Array) -> None:
     if not len(gaps) or is_stated or table.options.weekdays:
         return
     said = words(table.headers["date"])
-    may_be_weeks = table.is_reshaped or "week" in said or (len(gaps) > 2 and "delivery" not in said)
+    may_be_weeks = table.is_reshaped or "week" in said or (len(gaps) > 2 and gaps.min() == 7 and "delivery" not in said)
     if gaps.min() >= 28 or (may_be_weeks and not (gaps % 7).any()):
         period = "week" if gaps.min() < 14 else "fortnight" if gaps.min() < 28 else "month"
         condition, needed = days_needed(period, table.options)

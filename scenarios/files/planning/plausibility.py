@@ -56,7 +56,8 @@ def ask_about_windows(places: Sequence[Table], tables: Sequence[Table], is_real:
             choices = [table.stating("800 means 08:00", "hhmm", *fields)]
         else:
             continue
-        said = f"The time windows run from {round(times.min(), 3):.10g} to {round(times.max(), 3):.10g}, and state no unit."
+        first, last = round(times.min(), 3), round(times.max(), 3)
+        said = f"The time windows run from {first:.10g} to {last:.10g}, and state no unit."
         table.ask(said, *choices, table.stating("they are minutes after midnight", "min", *fields))
 
 

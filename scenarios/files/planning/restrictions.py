@@ -16,7 +16,7 @@ _DEPOT_WORDS = word_set("depot warehouse hub dc facility")
 Access = tuple[tuple[str, ...] | None, str | None]
 """A customer's allowed vehicles, and its depot."""
 Names = Mapping[str, Sequence[str]]
-"""The ids of the vehicles that each name stands for: its own, or those of a type."""
+"""The ids of the vehicles that each name stands for: its own, or those of a type. The smallest come first."""
 
 
 def read_access(table: Table, names: Names, depots: Ids) -> list[Access]:
@@ -73,10 +73,10 @@ def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
         _ask_for_vehicles(table, "largest_vehicle")
         return []
     if not order:
-        types = sorted({name for name, ids in names.items() if name not in ids} or names)
+        types = [name for name, ids in names.items() if name not in ids] or list(names)
         table.ask(
             f"The column gives the largest vehicle that may visit, among {some(sorted(set(cells) - {''}), 12)}.",
-            Choice("these are the types from the smallest up (correct the order)", {"vehicle_order": types}),
+            Choice("the types go from the smallest up in this order, as their capacities do", {"vehicle_order": types}),
             table.ignoring(header, meaning="all vehicles may visit everyone"),
             column=header,
         )

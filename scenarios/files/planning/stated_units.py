@@ -140,11 +140,8 @@ def _stated_in_title(title: str) -> list[str]:
     units = [second for first, second in pairwise(said) if first in ("in", "en", "em") and second in UNITS]
     units += [stated.unit.name] if stated.unit and title.endswith(")") else []
     multiple = 1e3 if {"thousand", "thousands"} & set(said) else stated.multiple
-    return (
-        [f"{multiple:.0f}"] * (multiple > 1)
-        + units[:1]
-        + [f"per {stated.period}"] * (stated.period not in (None, "day"))
-    )
+    periods = [] if stated.period in (None, "day") else [f"per {stated.period}"]
+    return [f"{multiple:.0f}"] * (multiple > 1) + units[:1] + periods
 
 
 def _ask_about_the_title(table: Table, title: str) -> None:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from statistics import fmean
 from typing import Any
 
 from scenarios.diagnostics import Choice
@@ -67,11 +68,14 @@ def _types(table: Table) -> list[str]:
 
 
 def vehicle_names(table: Table | None) -> Names:
+    if table is None:
+        return {}
     names: dict[str, list[str]] = {}
-    for id_, type_ in zip(_ids(table), _types(table), strict=True) if table is not None else ():
+    for id_, type_ in zip(_ids(table), _types(table), strict=True):
         for name in dict.fromkeys(filter(None, (type_, id_))):
             names.setdefault(name, []).append(id_)
-    return names
+    capacities = dict(zip(_ids(table), table.numbers("capacity").tolist(), strict=True))
+    return dict(sorted(names.items(), key=lambda item: fmean(map(capacities.__getitem__, item[1]))))
 
 
 def _has_single_rows(table: Table) -> bool:

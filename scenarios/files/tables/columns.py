@@ -61,12 +61,12 @@ class Columns:
 
     def ask(self, message: str, *choices: Choice, column: str | None = None, index: int | None = None) -> None:
         """Report a question about the table, or about its row at `index`. The caller then carries on."""
-        question = Diagnostic(message, "question", self.name, column=column, choices=choices)
+        question = Diagnostic(message, "question", self.name, column=column or None, choices=choices)
         report(question if index is None else self._in_row(question, self.rows[index]))
 
     def note(self, message: str, column: str | None = None) -> None:
         """Report how something was understood. Notes are saved, so they name no folder and quote no unused cell."""
-        report(Diagnostic(message, "note", self.label, column=column))
+        report(Diagnostic(message, "note", self.label, column=column or None))
 
     def _in_row(self, found: Diagnostic, number: int) -> Diagnostic:
         """Add the row as the user sees it, also where the table was reshaped or joined from sheets."""
