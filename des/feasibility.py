@@ -14,9 +14,19 @@ from des.mean_day import timetables
 from des.model import Model
 from des.results.limits import LIMITS
 from lrpsim_jit import Array
-from scenarios.design import Design
+from scenarios.design import Design, Route
 from scenarios.errors import some
-from scenarios.feasibility import defects, opens_as_forced, overloads, overrun_phrases, wrong_number_of_depots
+from scenarios.feasibility import (
+    Miss,
+    defects,
+    depot_count_misses,
+    forced_depot_conflicts,
+    load_misses,
+    opens_as_forced,
+    overloads,
+    overrun_phrases,
+    overruns,
+)
 from scenarios.mornings import fleet_shortcomings, shortcomings, with_own_fleet
 from scenarios.scenario import Scenario
 from scenarios.timetable import NEVER
@@ -31,9 +41,21 @@ class Breaches(NamedTuple):
 
 def breaches(scenario: Scenario, design: Design) -> Breaches:
     """For a design without defects."""
-    found = Breaches([], {})
+    misses, late = _misses_on_the_day(scenario, design)
+    return Breaches([miss.statement for miss in misses], late)
+
+
+def misses_of(scenario: Scenario, design: Design) -> list[Miss]:
+    """Return each limit that keeps a design without defects from being feasible on fixed routes."""
+    return [*load_misses(scenario, design), *_misses_on_the_day(scenario, design)[0]]
+
+
+def _misses_on_the_day(scenario: Scenario, design: Design) -> tuple[list[Miss], dict[str, float]]:
+    """Return the limits on a day that the routes break, and the lateness at customers with hard time windows."""
+    misses: list[Miss] = []
+    lateness: dict[str, float] = {}
     if not (design.routes and (scenario.has_limits or scenario.keeps_windows)):
-        return found
+        return misses, lateness
     shares, allowed = None, scenario.allowed_over_limits
     for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
         phrases, late = overrun_phrases(scenario, route, day), day.late if scenario.keeps_windows else {}
@@ -42,9 +64,20 @@ def breaches(scenario: Scenario, design: Design) -> Breaches:
             often = {limit: share for limit, share in zip(LIMITS, shares[index], strict=False) if share > allowed}
             phrases = {limit: _as_days_come(often[limit], allowed, phrases[limit]) for limit in phrases.keys() & often}
             late = late if shares[index, -1] > allowed else {}
-        found.overruns.extend(f"route {index + 1} {phrases[limit]}" for limit in LIMITS if limit in phrases)
-        found.late.update(late)
-    return found
+        excess = overruns(scenario, route, day)
+        for limit in (limit for limit in LIMITS if limit in phrases):
+            statement = f"route {index + 1} {phrases[limit]}"
+            misses.append(Miss(limit, excess[limit], _allowance(scenario, route, limit), statement))
+        lateness.update(late)
+    return misses, lateness
+
+
+def _allowance(scenario: Scenario, route: Route, limit: str) -> float:
+    """Return the vehicle's own limit, or for the closing time how long the depot is open."""
+    if limit == "closing":
+        opens, closes, _ = scenario.hours[scenario.instance.depot_nodes[route.depot]]
+        return float(closes - opens)
+    return float(getattr(scenario.instance.vehicle_types[route.vehicle], limit))
 
 
 def _shares_over(scenario: Scenario, design: Design) -> Array:
@@ -84,8 +117,9 @@ def violations(scenario: Scenario, design: Design) -> list[str]:
     """Every reason why `design` is not feasible. An empty list means that it is."""
     if found := list(defects(scenario, design)):
         return found
+    conflicts = list(forced_depot_conflicts(scenario, design))
     if scenario.is_daily:
         found = shortcomings(with_own_fleet(scenario, design), design.depots) + fleet_shortcomings(scenario, design)
-        return [*found, *wrong_number_of_depots(scenario, design)]
-    overruns, late = breaches(scenario, design)
-    return [*overloads(scenario, design), *overruns, *missed_windows(scenario, late)]
+        return [*conflicts, *found, *(miss.statement for miss in depot_count_misses(scenario, len(design.depots)))]
+    day = breaches(scenario, design)
+    return [*conflicts, *overloads(scenario, design), *day.overruns, *missed_windows(scenario, day.late)]

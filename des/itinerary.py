@@ -47,6 +47,7 @@ class Itinerary:
     Trip t has the stops from `trips[t]` to `trips[t + 1]`. `vehicles` go by route, and the other arrays by stop.
     Unless it is `operated`, it is the paper's day, on which vehicles are alike and never meet.
     `full` is what a full vehicle can hand over at a stop. A driver restocks below `stops.limits` or `volume_limits`.
+    Drivers expect the volumes per unit in `bulk`, and deliveries take up those in `actual_bulk`.
     A plan for one day need not visit everybody, and says what it has `left_out`.
     """
 
@@ -66,6 +67,7 @@ class Itinerary:
             for name in ("factor", "capacity", "max_volume")
         )
         self.bulk = instance.bulk[self.customers]
+        self.actual_bulk = self.bulk
         self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.expected[self.customers], self.portions)
@@ -153,6 +155,14 @@ class Itinerary:
         other = copy(self)
         other.stops, other.expected_failure = self.stops._replace(limits=limits), None
         other.volume_limits = as_volumes(limits, self.bulk)
+        return other
+
+    def with_unit_volumes(self, unit_volumes: Array | None) -> "Itinerary":
+        """Return the itinerary for a day whose orders have these volumes per unit, by customer."""
+        if unit_volumes is None:
+            return self
+        other = copy(self)
+        other.actual_bulk = unit_volumes[self.customers]
         return other
 
     @property

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,35 @@ from scenarios import limits
 from scenarios.departures import Outline
 from scenarios.design import Design, Route
 from scenarios.errors import some
-from scenarios.fleet import shortages
+from scenarios.fleet import missing_vehicles, shortages
 from scenarios.instance import TOLERANCE, Instance, Size
 from scenarios.loads import depot_loads, trip_loads, trip_volumes
 from scenarios.operations import ON_TIME
 from scenarios.scenario import Scenario
 from scenarios.timetable import Timetable, time_text
+
+LIMIT_NAMES = {
+    "capacity": "the vehicles' capacity",
+    "count": "the vehicles' count",
+    "depot_capacity": "the depots' capacity",
+    "closing": "the depots' closing time (latest)",
+    "access": "access to customers (allowed_vehicles, radius or a customer's depot)",
+}
+"""What a message calls each limit that is not simply the name of a setting."""
+
+
+class Miss(NamedTuple):
+    """A design goes beyond a `limit` by `excess`, where `allowed` is the most. `statement` says so in words."""
+
+    limit: str
+    excess: float
+    allowed: float
+    statement: str
+
+    @property
+    def share(self) -> float:
+        """The excess as a share of what is allowed, by which limits in different units can be compared."""
+        return self.excess / self.allowed if self.allowed > 0 else math.inf
 
 
 def exceeds(load: float, capacity: float) -> bool:
@@ -113,27 +137,46 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
 
 
 def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
-    """Where a design without defects plans for more than the vehicles or the depots allow, or for barred calls."""
-    instance = scenario.instance
-    for number, (route, loads) in enumerate(zip(design.routes, trip_loads(scenario, design.routes), strict=True), 1):
-        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
-        if exceeds(max(loads), limit):
-            what = f"a trip of route {number}" if route.reloads else f"route {number}"
-            yield f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
-        if len(loads) > instance.trips:
-            yield f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
-    for number, volumes in enumerate(trip_volumes(scenario, design.routes) if scenario.has_volume else (), 1):
-        limit = scenario.limit_of(instance.vehicle_types[design.routes[number - 1].vehicle].max_volume)
-        if exceeds(max(volumes), limit):
-            what = f"a trip of route {number}" if len(volumes) > 1 else f"route {number}"
-            yield f"{what} is planned for a volume of {max(volumes):g}, more than a vehicle's {limit:g}"
-    yield from scenario.access.trespasses(design.routes)
+    """Describe each of the `load_misses`."""
+    return (miss.statement for miss in load_misses(scenario, design))
+
+
+def load_misses(scenario: Scenario, design: Design) -> Iterator[Miss]:
+    """Find where a design without defects plans for more than vehicles or depots allow, or for barred visits."""
+    yield from _overloaded_vehicles(scenario, design.routes)
+    barred = sum(len(ids) for route in design.routes for ids in scenario.access.barred_on(route).values())
+    for statement in scenario.access.trespasses(design.routes):
+        yield Miss("access", barred, 0, statement)
     shipped = depot_loads(scenario, design.routes)
     for id_, size in design.depots:
         if exceeds(shipped.get(id_, 0), size):
-            yield f"depot {id_!r} is planned for {shipped[id_]:g}, more than its size of {size:g}"
-    yield from _missing_vehicles(instance, design)
-    yield from wrong_number_of_depots(scenario, design)
+            yield overloaded_depot(id_, shipped[id_], size)
+    yield from _missing_vehicles(scenario.instance, design)
+    yield from depot_count_misses(scenario, len(design.depots))
+
+
+def overloaded_depot(depot: str, load: float, size: float) -> Miss:
+    statement = f"depot {depot!r} is planned for {load:g}, more than its size of {size:g}"
+    return Miss("depot_capacity", load - size, size, statement)
+
+
+def _overloaded_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> Iterator[Miss]:
+    instance = scenario.instance
+    for number, (route, loads) in enumerate(zip(routes, trip_loads(scenario, routes), strict=True), 1):
+        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
+        if exceeds(max(loads), limit):
+            what = f"a trip of route {number}" if route.reloads else f"route {number}"
+            statement = f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
+            yield Miss("capacity", max(loads) - limit, limit, statement)
+        if len(loads) > instance.trips:
+            statement = f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
+            yield Miss("trips", len(loads) - instance.trips, instance.trips, statement)
+    for number, volumes in enumerate(trip_volumes(scenario, routes) if scenario.has_volume else (), 1):
+        limit = scenario.limit_of(instance.vehicle_types[routes[number - 1].vehicle].max_volume)
+        if exceeds(max(volumes), limit):
+            what = f"a trip of route {number}" if len(volumes) > 1 else f"route {number}"
+            statement = f"{what} is planned for a volume of {max(volumes):g}, more than a vehicle's {limit:g}"
+            yield Miss("max_volume", max(volumes) - limit, limit, statement)
 
 
 def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, str]]:
@@ -144,20 +187,26 @@ def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, st
     return counts
 
 
-def _missing_vehicles(instance: Instance, design: Design) -> Iterator[str]:
+def _missing_vehicles(instance: Instance, design: Design) -> Iterator[Miss]:
     used = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
     fleet = used if design.fleet is None else fleet_of(instance, design)
-    yield from shortages(instance.fleet, fleet)
+    for statement in shortages(instance.fleet, fleet):
+        lacking = missing_vehicles(instance.fleet, fleet)
+        yield Miss("count", lacking, fleet.total() - lacking, statement)
     for (vehicle, depot), missing in (used - fleet).items():
         of_type = "" if vehicle is None else f" of the type {vehicle!r}"
-        yield f"the routes from depot {depot!r} need {missing} more{of_type} than the design's fleet has there"
+        statement = f"the routes from depot {depot!r} need {missing} more{of_type} than the design's fleet has there"
+        yield Miss("count", missing, fleet[vehicle, depot], statement)
 
 
-def wrong_number_of_depots(scenario: Scenario, design: Design) -> Iterator[str]:
+def depot_count_misses(scenario: Scenario, count: int) -> Iterator[Miss]:
+    """Find whether a design with `count` open depots breaks `max_depots` or `min_depots`."""
     fewest, most = scenario.depot_range
-    if not fewest <= len(design.depots) <= most:
-        bound = f"max_depots is {most}" if len(design.depots) > most else f"min_depots is {fewest}"
-        yield f"the design opens {len(design.depots)} depots, and {bound}"
+    opens = f"the design opens {count} depot{'s' * (count != 1)}"
+    if count > most:
+        yield Miss("max_depots", count - most, most, f"{opens}, and max_depots is {most}")
+    elif count < fewest:
+        yield Miss("min_depots", fewest - count, fewest, f"{opens}, and min_depots is {fewest}")
 
 
 def overruns(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, float]:
@@ -186,6 +235,16 @@ def overrun_phrases(scenario: Scenario, route: Route, day: Outline | Timetable) 
     return phrases
 
 
-def opens_as_forced(scenario: Scenario, design: Design) -> bool:
+def forced_depot_conflicts(scenario: Scenario, design: Design) -> Iterator[str]:
+    """Describe where a design contradicts `force_closed` or `force_open`."""
     opened = {depot.id for depot in design.depots}
-    return opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
+    for depot in scenario.force_closed:
+        if depot in opened:
+            yield f"the design opens depot {depot!r}, which is in force_closed"
+    for depot in scenario.force_open:
+        if depot not in opened:
+            yield f"the design does not open depot {depot!r}, which is in force_open"
+
+
+def opens_as_forced(scenario: Scenario, design: Design) -> bool:
+    return not any(forced_depot_conflicts(scenario, design))

@@ -15,7 +15,7 @@ UNPACKED_WORKBOOK_BYTES = 500_000_000
 WORKBOOK_CELLS = 30_000_000
 REFILLS = 100_000
 BREAKS = 1_000  # on one leg
-WHOLE_LOADS = 5_000
+WHOLE_LOADS = 5_000  # in a day, for the customers who need more than one vehicle
 VEHICLES = 1_000_000
 VEHICLE_ROWS = 10_000
 REPLICATIONS = 100_000_000
@@ -30,4 +30,7 @@ def check_limit(what: str, count: int, limit: int) -> None:
 def check_refills(demand: float, capacity: float) -> None:
     """An engine that drives every round trip would hardly end."""
     if demand > REFILLS * capacity:
-        raise InputError(f"a demand of {demand:g} takes more than {REFILLS:,} vehicle loads")
+        raise InputError(
+            f"A demand of {demand:g} takes more than {REFILLS:,} vehicle loads. "
+            "Correct the demand, or give the vehicles' capacity in the same unit."
+        )

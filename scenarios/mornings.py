@@ -170,11 +170,12 @@ class Losses:
         self._scenario, self.price = scenario, scenario.operations.lost_sale_cost
         self.mean_order = float(scenario.nominal.sum() / max(scenario.order_chances.sum(), 1e-9)) or 1.0
 
-    def cost(self, nodes: Array, amounts: Array) -> Array:
+    def cost(self, nodes: Array, amounts: Array, today: Scenario) -> Array:
+        """Price the `amounts` that are left out for these customers. `today` has the day's volumes."""
         if self.price:
             return self.price * amounts
         scenario = self._scenario
-        smallest = np.min([scenario.limits_for(pool, nodes) for pool in scenario.instance.fleet], axis=0)
+        smallest = np.min([today.limits_for(pool, nodes) for pool in scenario.instance.fleet], axis=0)
         trips = np.maximum(amounts / self.mean_order, np.ceil(amounts / smallest))
         unloading = max(pool.time_cost * pool.service_time_per_unit for pool in scenario.instance.fleet)
         return trips * self.trips[nodes] + amounts * (max(scenario.unit_costs.values()) + unloading)

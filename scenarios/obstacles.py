@@ -1,4 +1,4 @@
-"""Plain reasons why no design at all can be feasible."""
+"""Reasons why no design can be feasible, as far as they show without a search."""
 
 import math
 from collections.abc import Iterator
@@ -6,43 +6,63 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array, uncompiled
-from scenarios import limits
 from scenarios.departures import breaks_within, outline
 from scenarios.design import Route
 from scenarios.errors import refuse, some
-from scenarios.feasibility import exceeds, overrun_phrases, overruns
+from scenarios.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
 from scenarios.fleet import Pool
 from scenarios.operations import ON_TIME
+from scenarios.oversize import exceeded_limits
 from scenarios.scenario import Scenario
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
 
 
 def obstacles(scenario: Scenario) -> Iterator[str]:
-    """Those of the first kind that there is."""
-    for kind in (_of_depots, _of_vehicles, _of_access, _of_reach):
+    """Describe the reasons of the first kind that applies: size limits, depots, vehicles, access or reach."""
+    for kind in (exceeded_limits, _of_depots, _of_vehicles, _of_access, _of_reach):
         if found := list(kind(scenario)):
             yield from found
             return
 
 
 def check_solvable(scenario: Scenario) -> None:
+    """Raise InputError if the scenario is too large, or if it is clear that no design can be feasible."""
     refuse(obstacles(scenario))
 
 
 def _of_depots(scenario: Scenario) -> Iterator[str]:
     sizes = {id_: offers[-1].capacity for id_, offers in scenario.offers.items() if id_ not in scenario.force_closed}
-    (fewest, most), total = scenario.depot_range, float(scenario.nominal.sum())
-    if len(sizes) < fewest:
-        yield f"min_depots is {fewest}, and only {len(sizes)} can open" if sizes else "force_closed closes every depot"
+    fewest, most = scenario.depot_range
+    if not sizes:
+        yield "force_closed closes every depot. Take at least one depot out of force_closed."
         return
-    room, demands = max(sizes.values()), _least_deliveries(scenario).tolist()
+    if len(sizes) < fewest:
+        yield (
+            f"min_depots is {fewest}, and only {len(sizes)} of the depots can open. "
+            "Lower min_depots, or allow more depots to open."
+        )
+        return
+    largest = max(sizes.values())
+    demands = _least_deliveries(scenario).tolist()
+    too_large = [c.id for c, need in zip(scenario.instance.customers, demands, strict=True) if exceeds(need, largest)]
+    if too_large:
+        yield (
+            f"The largest depot has a capacity of {largest:g}, and these customers each need more: {some(too_large)}. "
+            f"Raise a depot's capacity to at least {max(demands):g}, or check the unit of the demands."
+        )
+        return
     chosen = sorted(sizes, key=lambda id_: (id_ not in scenario.force_open, -sizes[id_]))[:most]
-    if large := [c.id for c, demand in zip(scenario.instance.customers, demands, strict=True) if exceeds(demand, room)]:
-        yield f"customers demand more than the {room:g} that any depot holds: {some(large)}"
-    elif exceeds(total, held := sum(sizes[id_] for id_ in chosen)):
-        which = "all depots together" if len(chosen) == len(sizes) else f"with max_depots = {most} they"
-        yield f"too little depot capacity: demand is {total:g}, and {which} hold {held:g}"
+    total = float(scenario.nominal.sum())
+    held = sum(sizes[id_] for id_ in chosen)
+    if exceeds(total, held):
+        may_all_open = len(chosen) == len(sizes)
+        which = "all depots that can open" if may_all_open else f"with max_depots = {most} the depots"
+        remedy = "add a depot" if may_all_open else "raise max_depots"
+        yield (
+            f"There is too little depot capacity. The total demand is {total:g}, and {which} hold {held:g}. "
+            f"Raise the depots' capacity by {total - held:g}, or {remedy}."
+        )
 
 
 def _least_deliveries(scenario: Scenario) -> Array:
@@ -57,83 +77,131 @@ def _least_deliveries(scenario: Scenario) -> Array:
 
 
 def _of_vehicles(scenario: Scenario) -> Iterator[str]:
-    trips, total, whole = scenario.instance.trips, float(scenario.nominal.sum()), float(scenario.whole_loads.sum())
+    trips = scenario.instance.trips
+    in_trips = f"in {trips} trips each" if trips > 1 else "in one trip each"
+    demand = float(scenario.nominal.sum())
     carried = trips * sum(pool.number * scenario.limit_of(pool.capacity) for pool in scenario.fleet)
-    large = some(scenario.instance.customers[node].id for node in np.flatnonzero(scenario.whole_loads))
-    volume, stops = float(scenario.nominal @ scenario.instance.bulk), len(scenario.nominal) + whole
+    volume = float(scenario.nominal @ scenario.instance.bulk)
     room = trips * sum(pool.number * scenario.limit_of(pool.max_volume) for pool in scenario.fleet)
+    stops = len(scenario.nominal) + float(scenario.whole_loads.sum())
     most_stops = sum(pool.number * pool.max_stops for pool in scenario.fleet)
-    each = f"{trips} trips each" if trips > 1 else "one trip each (see the setting trips)"
     if not scenario.fleet:
-        yield "the problem is infeasible: there is no vehicle at any depot that can open"
-    elif exceeds(total, carried):
-        yield f"the problem is infeasible: demand is {total:g}, and all vehicles carry {carried:g} in {each}"
+        yield (
+            "There is no vehicle at any depot that can open. "
+            "Check the columns count and depot in the table of vehicles, and the setting force_closed."
+        )
+    elif exceeds(demand, carried):
+        yield (
+            f"The fleet is too small. The total demand is {demand:g}, and all vehicles carry {carried:g} {in_trips}. "
+            "Raise the vehicles' count or capacity, or the setting trips."
+        )
     elif exceeds(volume, room):
-        yield f"the problem is infeasible: the volume is {volume:g}, and all vehicles hold {room:g} in {each}"
+        yield (
+            f"The fleet is too small. The total volume is {volume:g}, and all vehicles hold {room:g} {in_trips}. "
+            "Raise the vehicles' count or max_volume, or the setting trips."
+        )
     elif stops > most_stops and not scenario.may_skip:
-        yield f"the problem is infeasible: there are {stops:g} stops, and max_stops allows all vehicles {most_stops:g}"
-    elif whole > limits.WHOLE_LOADS:
-        needed = f"{whole:,.0f} whole loads of {scenario.trip_limits[scenario.whole_loads.argmax()]:g}"
-        yield f"customers need {needed}: {large}; is the capacity in their unit?"
+        yield (
+            f"There are {stops:g} stops to make, and max_stops allows all vehicles together {most_stops:g}. "
+            "Raise max_stops or the vehicles' count."
+        )
 
 
 def _of_access(scenario: Scenario) -> Iterator[str]:
-    instance, access = scenario.instance, scenario.access
-    if not access.rules:
-        return
-    ids, depots = (
-        np.array(list(instance.customer_nodes), object),
-        [d for d in scenario.offers if d not in scenario.force_closed],
-    )
-    has_depot, has_both = np.zeros(len(ids), bool), np.zeros(len(ids), bool)
-    for depot in depots:
-        has_depot |= (served := ~access.for_depot(depot))
+    if scenario.access.rules:
+        yield from _barred_customers(scenario)
+        yield from _of_tied_customers(scenario)
+
+
+def _barred_customers(scenario: Scenario) -> Iterator[str]:
+    access = scenario.access
+    ids = np.array(list(scenario.instance.customer_nodes), object)
+    has_depot = np.zeros(len(ids), bool)
+    has_vehicle = np.zeros(len(ids), bool)
+    for depot in (depot for depot in scenario.offers if depot not in scenario.force_closed):
+        served = ~access.for_depot(depot)
+        has_depot |= served
         for type_ in {pool.id for pool in scenario.fleet if pool.depot in (None, depot)}:
-            has_both |= served & ~access.for_type(type_)
+            has_vehicle |= served & ~access.for_type(type_)
     is_tied = access.tied_to >= 0
-    for unserved, reason in (
-        (~has_depot & is_tied, "are tied to a depot that is in force_closed, or lie beyond its radius"),
-        (~has_depot & ~is_tied, "lie beyond the radius of every depot that can open"),
-        (has_depot & ~has_both, "have none of their allowed_vehicles at any depot that may serve them"),
+    for barred, reason, remedy in (
+        (
+            ~has_depot & is_tied,
+            "are tied to a depot that is in force_closed, or lie beyond that depot's radius",
+            "Change their column depot, or let that depot serve them",
+        ),
+        (
+            ~has_depot & ~is_tied,
+            "lie beyond the radius of every depot that can open",
+            "Raise a depot's radius, or add a depot near them",
+        ),
+        (
+            has_depot & ~has_vehicle,
+            "have none of their allowed_vehicles at any depot that may serve them",
+            "Allow them another vehicle, or base an allowed vehicle at such a depot",
+        ),
     ):
-        if unserved.any():
-            yield f"the problem is infeasible: customers {reason}: {some(ids[unserved])}"
-    needed = {instance.places[node].id for node in set(access.tied_to[is_tied].tolist())}
-    if len(needed | set(scenario.force_open)) > scenario.depot_range[1]:
-        yield f"customers are tied to the depots {some(sorted(needed))}, and max_depots is {scenario.max_depots}"
-    for depot in sorted(needed):
-        tied, size = access.tied_to == instance.depot_nodes[depot], scenario.offers[depot][-1].capacity
-        if exceeds(load := float(scenario.nominal[tied].sum()), size):
-            yield f"depot {depot!r} holds {size:g}, and the customers tied to it demand {load:g}: {some(ids[tied])}"
+        if barred.any():
+            yield f"These customers {reason}: {some(ids[barred])}. {remedy}."
+
+
+def _of_tied_customers(scenario: Scenario) -> Iterator[str]:
+    instance = scenario.instance
+    ids = np.array(list(instance.customer_nodes), object)
+    needed = sorted({customer.depot for customer in instance.customers if customer.depot is not None})
+    must_open = sorted({*needed, *scenario.force_open})
+    if len(must_open) > scenario.depot_range[1]:
+        yield (
+            f"The customers' column depot and force_open require the depots {some(must_open)}, and max_depots is "
+            f"{scenario.max_depots}. Raise max_depots to {len(must_open)}, or tie fewer customers to a depot."
+        )
+    for depot in needed:
+        is_tied = scenario.access.tied_to == instance.depot_nodes[depot]
+        size = scenario.offers[depot][-1].capacity
+        load = float(scenario.nominal[is_tied].sum())
+        if exceeds(load, size):
+            yield (
+                f"Depot {depot!r} holds {size:g}, and the customers tied to it need {load:g}: {some(ids[is_tied])}. "
+                f"Raise its capacity by {load - size:g}, or tie fewer customers to it."
+            )
 
 
 def _of_reach(scenario: Scenario) -> Iterator[str]:
-    """With a matrix, a way through other places may be shorter than the direct one, so that proves nothing."""
-    instance, travel = scenario.instance, scenario.instance.travel
-    if scenario.plan_rules and travel.distances is None and travel.times is None:
-        reached = scenario.skip_without_order & (scenario.order_chances <= scenario.allowed_over_limits)  # or may pass
-        least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.trip_limits)
-        for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
-            if len(left := np.flatnonzero(~reached)):
-                reached[left] = arrivals_from(scenario, depot.id, left, least[left]) < math.inf
-        if far := [instance.customers[node].id for node in np.flatnonzero(~reached)]:
-            limit = "its capacity, max_distance, max_duration and its depot's hours"
-            yield f"the problem is infeasible: no vehicle can serve these customers within {limit}: {some(far)}"
-            yield from _why_out_of_reach(scenario, far[0])
+    """Name the customers whom no vehicle can serve within its limits, even on a trip of their own."""
+    instance = scenario.instance
+    # With a matrix, a way through other places may be shorter than the direct one, so the direct one proves nothing.
+    if not scenario.plan_rules or instance.travel.distances is not None or instance.travel.times is not None:
+        return
+    # A customer who seldom orders may break a limit on those few days.
+    reached = scenario.skip_without_order & (scenario.order_chances <= scenario.allowed_over_limits)
+    least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.trip_limits)
+    for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
+        left = np.flatnonzero(~reached)
+        if len(left):
+            reached[left] = arrivals_from(scenario, depot.id, left, least[left]) < math.inf
+    far = [instance.customers[node].id for node in np.flatnonzero(~reached)]
+    if far:
+        yield f"No vehicle can serve these customers within its limits: {some(far)}. {_why_far(scenario, far[0])}"
 
 
-def _why_out_of_reach(scenario: Scenario, customer: str) -> Iterator[str]:
-    """By the vehicle and the depot that come nearest."""
+def _why_far(scenario: Scenario, customer: str) -> str:
+    """Say which limits a trip to this customer breaks, from the depot and with the vehicle that come closest."""
     depots = [depot.id for depot in scenario.instance.depots if depot.id not in scenario.force_closed]
     trips = [Route(d, (customer,), pool.id) for d in depots for pool in scenario.fleet if pool.depot in (None, d)]
     node = scenario.instance.customer_nodes[customer]
     load = [float(min(scenario.nominal[node], scenario.trip_limits[node]))]
     days = {trip: outline(scenario, trip, load) for trip in trips if not scenario.access.barred_on(trip)}
     best = min(days, key=lambda trip: sum(overruns(scenario, trip, days[trip]).values()))
+    phrases = overrun_phrases(scenario, best, days[best])
+    if not phrases:
+        return f"The vehicles that can reach {customer!r} are too small for its demand. Raise their capacity."
     rules = [name for name in scenario.instance.vehicle_types[best.vehicle].rules if name in _SLOWING]
     slowed = f", with its {' and '.join(rules)}," if rules else ""
-    for phrase in overrun_phrases(scenario, best, days[best]).values():
-        yield f"a trip from depot {best.depot!r} to {customer!r} alone{slowed} {phrase}"
+    settings = " and ".join(LIMIT_NAMES.get(limit, limit) for limit in phrases)
+    return (
+        f"A trip from depot {best.depot!r} to {customer!r} alone{slowed} {', and '.join(phrases.values())}. "
+        f"Extend {settings}, or add a depot closer to these customers."
+    )
 
 
 def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:

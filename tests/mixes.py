@@ -1,8 +1,11 @@
 """Random mixes of the operating rules."""
 
+from dataclasses import replace
+
 from hypothesis import strategies as st
 
 import lrpsim
+from scenarios.idle_disruptions import idle_disruptions
 
 moments = st.sampled_from([0, 1, 2, 3, 6, 10, 25])
 RULES = [
@@ -38,11 +41,18 @@ mixes = st.tuples(*(st.just({}) | rule for rule in RULES)).map(
 )
 
 
-def under(rules, scenario, **settings):
-    """The scenario with those of the rules that it has the depots, windows and service times for."""
+def under(rules, scenario, design=None, **settings):
+    """The scenario with those of the rules that it has the depots, windows and service times for.
+
+    With a design, scheduled disruptions that cannot affect it are left out too.
+    """
     rules = rules | {"outages": [o for o in rules.get("outages", ()) if o["depot"] in scenario.offers]}
     if not scenario.service_time:
         rules["service_variation"] = 0
     if all(customer.latest is None for customer in scenario.instance.customers):
         rules["late_cost"] = 0
-    return lrpsim.load(scenario, operations=rules, **settings)
+    scenario = lrpsim.load(scenario, operations=rules, **settings)
+    idle = idle_disruptions(scenario, design) if design else {}
+    outages = tuple(outage for outage in scenario.operations.outages if outage not in idle)
+    breakdowns = tuple(breakdown for breakdown in scenario.operations.breakdowns if breakdown not in idle)
+    return replace(scenario, operations=replace(scenario.operations, outages=outages, breakdowns=breakdowns))

@@ -4,7 +4,7 @@ import numpy as np
 
 from des.compiled.engine import daily_costs, run_plan
 from des.compiled.evaluator import costs_beyond_the_plan
-from des.compiled.tables import DEMAND, build_plan, build_setting, draw
+from des.compiled.tables import DEMAND, Setting, build_plan, build_setting, draw
 from des.itinerary import Itinerary
 from lrpsim_jit import Array
 from scenarios.limits import check_refills
@@ -19,12 +19,27 @@ class GivenDays:
             self._setting = build_setting(itinerary.model.scenario, [depot.id for depot in itinerary.design.depots])
             self._plan, self._draws = build_plan(itinerary), draw(itinerary.model, self._setting, *self._days)
 
-    def totals(self, demands: Array) -> Array:
-        """The demands have a row per customer, and a column per day."""
+    def totals(self, demands: Array, unit_volumes: Array | None = None) -> Array:
+        """Return each day's cost. The demands have a row per customer, and a column per day.
+
+        `unit_volumes` has a row per day, and a column per customer. If there are more days, its rows repeat.
+        """
         itinerary = self._itinerary
         if not itinerary.operated:
             return sum(itinerary.planned.values()) + costs_beyond_the_plan(itinerary, np.ascontiguousarray(demands))
         check_refills(demands.max(), float(itinerary.full.min()))
         self._draws.values[:, :, DEMAND] = demands.T
-        sums, _ = run_plan(self._setting, self._plan, self._draws, np.arange(demands.shape[1]))
-        return itinerary.planned["opening"] + daily_costs(sums)
+        count = demands.shape[1]
+        if unit_volumes is None:
+            return self._totals(self._setting, np.arange(count))
+        totals = np.empty(count)
+        setting = self._setting._replace(customers=self._setting.customers.copy())
+        for first, volumes in enumerate(unit_volumes):
+            days = np.arange(first, count, len(unit_volumes))
+            setting.customers["bulk"] = volumes
+            totals[days] = self._totals(setting, days)
+        return totals
+
+    def _totals(self, setting: Setting, days: Array) -> Array:
+        sums, _ = run_plan(setting, self._plan, self._draws, days)
+        return self._itinerary.planned["opening"] + daily_costs(sums)

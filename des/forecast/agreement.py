@@ -68,7 +68,7 @@ def agreement_of(costing: Costing, evidence: Evidence | None, later: Record, cos
     model, days = costing.model, len(costs)
     if evidence:
         modelled, forecast = evidence.modelled, mean_to_come(evidence)
-        before = _Sample(as_modelled(model), evidence.resampling)
+        before = _Sample(as_modelled(model).quantities, evidence.resampling)
     else:
         modelled = costing.modelled()
         count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
@@ -77,6 +77,7 @@ def agreement_of(costing: Costing, evidence: Evidence | None, later: Record, cos
     dates, quantities, _ = later.days
     if later.settings.history_days == "since_first":
         quantities = filled(later)
+    quantities = quantities * model.scenario.growth
     after = _Sample(quantities, resampling_of(dates, quantities.sum(axis=1)))
     expected, bad_day = _mean_of_so_many_days(forecast, modelled, days, before), bad_day_of(modelled)
     above, mean = is_above(costs, bad_day), float(costs.mean())

@@ -12,13 +12,14 @@ from des.forecast.resamples import Resamples
 from des.forecast.resampling import Resampling, resampling_of
 from des.itinerary import Itinerary
 from des.model import Model
-from des.processes.engine import Engine
+from des.processes.engine import given_days
 from des.results.tally import tally
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
 from scenarios.history.patterns import volumes
+from scenarios.recorded_days import RecordedDays, recorded_days
 
 _VISITS = 4_000_000  # for all resamples together
 _RESAMPLES, _DAYS_EACH = (40, 120), (50, 1000)  # the least and the most
@@ -49,10 +50,10 @@ class Costing(Protocol):
     def modelled(self) -> Array:
         """On simulated days."""
 
-    def on(self, quantities: Array, stream: int) -> Array:
-        """On each row of demands. Row k has the traffic and the mishaps of replication k."""
+    def on(self, days: RecordedDays, stream: int) -> Array:
+        """On each recorded day. Day k has the traffic and the mishaps of replication k."""
 
-    def expected_on(self, quantities: Array) -> Array:
+    def expected_on(self, days: RecordedDays) -> Array:
         """Mishaps are not in the record, so each of these days meets several."""
 
     def estimator(self, days: int) -> Callable[[Array], Array]:
@@ -72,13 +73,14 @@ class FixedCosting:
     def modelled(self) -> Array:
         return run_days(self.itinerary, Stream.FORECAST, 0, affordable_days(self.model, _SECONDS)).total
 
-    def on(self, quantities: Array, stream: int) -> Array:
-        return costs_on(self.itinerary, quantities, stream)
+    def on(self, days: RecordedDays, stream: int) -> Array:
+        return costs_on(self.itinerary, days.quantities, stream, days.unit_volumes)
 
-    def expected_on(self, quantities: Array) -> Array:
-        days = affordable_days(self.model, _SECONDS, most=20_000) if self.model.scenario.operations.random else 1
-        rounds = math.ceil(days / len(quantities))
-        return self.on(np.tile(quantities, (rounds, 1)), Stream.FORECAST).reshape(rounds, -1).mean(axis=0)
+    def expected_on(self, days: RecordedDays) -> Array:
+        count = affordable_days(self.model, _SECONDS, most=20_000) if self.model.scenario.operations.random else 1
+        rounds = math.ceil(count / len(days.dates))
+        costs = costs_on(self.itinerary, np.tile(days.quantities, (rounds, 1)), Stream.FORECAST, days.unit_volumes)
+        return costs.reshape(rounds, -1).mean(axis=0)
 
     def estimator(self, days: int) -> Callable[[Array], Array]:
         return GivenDays(self.itinerary, Stream.FORECAST, 0, days).totals
@@ -89,31 +91,34 @@ def gather_evidence(costing: Costing) -> Evidence:
     model, scenario = costing.model, costing.model.scenario
     assert scenario.instance.history is not None
     record, customers = scenario.instance.history.record, len(scenario.nominal)
-    quantities, resampling = as_modelled(model), resampling_of(record.days.dates, volumes(record))
+    recorded = as_modelled(model)
+    resampling = resampling_of(recorded.dates, volumes(record))
     count = int(np.clip(_VISITS // (customers * 200), *_RESAMPLES))
     resampled = np.zeros(count)
-    if len(quantities) > 1:
+    if len(recorded.dates) > 1:
         days = int(np.clip(_VISITS // (customers * count), *_DAYS_EACH))
         totals, demands = costing.estimator(days), sample(model.sampler, int(Stream.FORECAST), 0, days)
-        usual, resamples = totals(demands).mean(), Resamples(scenario, quantities, resampling, count)
+        usual, resamples = totals(demands).mean(), Resamples(scenario, recorded.quantities, resampling, count)
         resampled = np.array([totals(variant).mean() - usual for variant in resamples.of(demands)])
-    return Evidence(costing.modelled(), resampled, costing.expected_on(quantities), resampling)
+    return Evidence(costing.modelled(), resampled, costing.expected_on(recorded), resampling)
 
 
-def as_modelled(model: Model) -> Array:
-    """The recorded quantities after `growth`, with simulated ones where the record does not count for a customer."""
-    scenario = model.scenario
-    assert scenario.instance.history is not None
-    record = scenario.instance.history.record
-    quantities = record.days.quantities * scenario.growth
-    if record.counted.all():
-        return quantities
-    return np.where(record.counted, quantities, sample(model.sampler, int(Stream.FORECAST), 0, len(quantities)).T)
+def as_modelled(model: Model) -> RecordedDays:
+    """Return the recorded days, with a simulated order wherever a day does not count for a customer."""
+    history = model.scenario.instance.history
+    assert history is not None
+    days = recorded_days(model.scenario)
+    if history.record.counted.all():
+        return days
+    simulated = sample(model.sampler, int(Stream.FORECAST), 0, len(days.dates)).T
+    return days._replace(quantities=np.where(history.record.counted, days.quantities, simulated))
 
 
-def costs_on(itinerary: Itinerary, quantities: Array, stream: int) -> Array:
-    """The cost of each row of demands. Row k has the traffic and the mishaps of replication k."""
-    if itinerary.model.needs_simpy:
-        engine = Engine(itinerary, stream)
-        return tally(engine.day(k, row.tolist()) for k, row in enumerate(quantities)).total
-    return GivenDays(itinerary, stream, 0, len(quantities)).totals(quantities.T)
+def costs_on(itinerary: Itinerary, quantities: Array, stream: int, unit_volumes: Array | None = None) -> Array:
+    """Return the cost of each row of demands. Row k has the traffic and the mishaps of replication k.
+
+    If `unit_volumes` has fewer rows than there are days, its rows repeat.
+    """
+    if not itinerary.model.needs_simpy:
+        return GivenDays(itinerary, stream, 0, len(quantities)).totals(quantities.T, unit_volumes)
+    return tally(given_days(itinerary, quantities, unit_volumes, stream)).total

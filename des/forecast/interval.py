@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtrc, ndtri
 
-from des.forecast.evidence import Costing, Evidence, as_modelled, gather_evidence
+from des.forecast.evidence import Costing, Evidence, gather_evidence
 from des.forecast.resampling import ENOUGH_WEEKS
 from des.results import statistics
 from des.results.statistics import CONFIDENCE, Estimate
@@ -16,6 +16,7 @@ from lrpsim_jit import Array
 from scenarios.history.patterns import drift
 from scenarios.history.record import Record
 from scenarios.history.weeks import weeks_of
+from scenarios.recorded_days import recorded_days
 from scenarios.scenario import Scenario
 
 BAD_DAY = 0.95
@@ -66,7 +67,7 @@ def forecast_of(costing: Costing, bad_day: float | None = None, evidence: Eviden
     evidence = evidence or gather_evidence(costing)
     estimate, weeks = mean_to_come(evidence), weeks_of(history.dates)
     bad_day = bad_day_of(evidence.modelled) if bad_day is None else bad_day
-    recorded = costing.on(as_modelled(costing.model), Stream.REPORT)
+    recorded = costing.on(recorded_days(costing.model.scenario), Stream.REPORT)
     above = is_above(recorded, bad_day)
     is_dearer, is_cheaper = _are_too_many(above, weeks) or _is_dearer(evidence), _is_cheaper(evidence)
     borne_out = not (is_dearer or is_cheaper)
@@ -164,6 +165,11 @@ def _caution(record: Record, growth: float) -> str | None:
     return None
 
 
+def _volumes_vary(scenario: Scenario) -> bool:
+    unit_volumes = recorded_days(scenario).unit_volumes
+    return unit_volumes is not None and not np.allclose(unit_volumes, scenario.instance.bulk)
+
+
 def _advice(scenario: Scenario, is_dearer: bool) -> str:
     if scenario.demand is not None:
         return f"The setting demand = {scenario.demand} replaces what the record shows; leave it out."
@@ -173,6 +179,11 @@ def _advice(scenario: Scenario, is_dearer: bool) -> str:
         return "The setting correlation comes on top of what the record shows; leave it out."
     if not scenario.is_joint:
         return "Set history_model = joint, which keeps the days on which customers are busy together."
+    if _volumes_vary(scenario):
+        return (
+            "A simulated order has its customer's average volume per unit, and a recorded order has its own. "
+            "For single days, trust the recorded ones, which backtest shows."
+        )
     if any(demand.fuzzy for demand in scenario.demands):
         return "Customers with few orders get a fuzzy quantity; with min_orders = 1 they keep their recorded ones."
     return "The forecast's interval holds both. For single days, trust the recorded ones, which backtest shows."

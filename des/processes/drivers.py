@@ -21,7 +21,7 @@ def driver_for(scenario: Scenario) -> Driver:
     table, threshold, policy = scenario.controller.table, scenario.threshold, scenario.policy
 
     def paper(weight: float, room: float, _: float, stop: Stop) -> Verdict:
-        load = stop.usable(weight, room)
+        load = stop.seems_usable(weight, room)
         if not stop.fuzzy:
             return load < stop.expected_demand - TOLERANCE * stop.capacity, "expected", None, None
         preference = infer(table, (stop.expected_demand / stop.capacity, load / stop.capacity))
@@ -40,7 +40,7 @@ def driver_for(scenario: Scenario) -> Driver:
 
     def custom(weight: float, room: float, time: float, stop: Stop) -> Verdict:
         assert not isinstance(policy, str)
-        load = stop.usable(weight, room)
+        load = stop.seems_usable(weight, room)
         ahead = stop.id, stop.expected_demand, stop.fuzzy, stop.remaining_demand, stop.stops_left
         known = Situation(load, time, stop.capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
         return bool(policy.should_restock(known)), "custom", None, None

@@ -19,6 +19,7 @@ from des.processes.stops import Legs, RoutePlan, route_plans, todays_route
 from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
+from lrpsim_jit import Array
 from scenarios.limits import check_refills
 from scenarios.scenario import Scenario
 
@@ -124,6 +125,21 @@ class Engine:
         )
         for id_, amount, cost, whole in self.itinerary.left_out:
             day.log(loss(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if whole else "cut"))
+
+
+def given_days(
+    itinerary: Itinerary,
+    quantities: Array,
+    unit_volumes: Array | None,
+    stream: int = 0,
+    observer: Observer | None = None,
+) -> Iterator[list[Event]]:
+    """Yield the events of a day for each row of demands. If `unit_volumes` has fewer rows, they repeat."""
+    engine = Engine(itinerary, stream)
+    for day, demands in enumerate(quantities):
+        if unit_volumes is not None:
+            engine = Engine(itinerary.with_unit_volumes(unit_volumes[day % len(unit_volumes)]), stream)
+        yield engine.day(day, demands.tolist(), observer)
 
 
 def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Changes) -> list[float]:

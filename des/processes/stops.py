@@ -43,7 +43,8 @@ class Legs(dict[tuple[int, int], Leg]):
 class Stop:
     """What is known of a customer before the day, and so never a demand. `leg_cost` is from the stop before.
 
-    `capacity` is what a full vehicle can hand over here, and `bulk` the volume of each unit.
+    `capacity` is what a full vehicle can usually hand over here, and `usual_bulk` the usual volume of each unit.
+    `bulk` is the volume that each unit takes up today, which only differs on a recorded day.
     """
 
     kind: ClassVar[str] = "customer"
@@ -68,12 +69,17 @@ class Stop:
     largest: float
     """The most that the customer may ask for at this stop."""
     bulk: float
+    usual_bulk: float
     volume_limit: float
     remaining_volume: float
 
     def usable(self, load: float, room: float) -> float:
         """What can be handed over here, with that much weight and volume left."""
         return min(load, room / self.bulk) if self.bulk else load
+
+    def seems_usable(self, load: float, room: float) -> float:
+        """Return what a driver expects to be able to hand over here, who does not know today's volumes."""
+        return min(load, room / self.usual_bulk) if self.usual_bulk else load
 
     def demand(self, demands: Sequence[float]) -> float:
         """Its part of what the customer wants: what whole loads have not `covered`, up to its own `most`."""
@@ -115,7 +121,7 @@ def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
 def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
     scenario, stops, (start, end), visits = itinerary.model.scenario, itinerary.stops, span, []
     remaining = np.cumsum(itinerary.expected[start:end][::-1])[::-1].tolist()
-    volumes = np.cumsum((itinerary.expected[start:end] * itinerary.bulk[start:end])[::-1])[::-1].tolist()
+    volumes = np.cumsum((itinerary.expected[start:end] * itinerary.actual_bulk[start:end])[::-1])[::-1].tolist()
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
         customer = scenario.instance.customers[node]
         stop = Stop(
@@ -137,7 +143,8 @@ def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
             covered=float(itinerary.portions[k, 0]),
             most=float(itinerary.portions[k, 1]),
             largest=float(itinerary.largest[k]),
-            bulk=float(itinerary.bulk[k]),
+            bulk=float(itinerary.actual_bulk[k]),
+            usual_bulk=float(itinerary.bulk[k]),
             volume_limit=float(itinerary.volume_limits[k]),
             remaining_volume=volumes[k - start],
         )

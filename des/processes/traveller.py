@@ -106,7 +106,7 @@ class Traveller:
         day, (restock, rule, preference, threshold) = self.day, verdict
         usable = capacity = volume = None
         if self.has_volume:
-            usable, capacity, volume = stop.usable(self.load, self.room), stop.capacity, self.room
+            usable, capacity, volume = stop.seems_usable(self.load, self.room), stop.capacity, self.room
         fields = (
             day.replication, self.env.now, "decision", self.number, self.place, self.place_kind, self.load,
             0.0, None, usable, None, rule, stop.id,

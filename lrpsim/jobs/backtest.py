@@ -17,6 +17,8 @@ from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
 from scenarios.instance import History
+from scenarios.oversize import check_limits
+from scenarios.recorded_days import RecordedDays, recorded_days
 from scenarios.scenario import Scenario
 
 
@@ -34,16 +36,20 @@ def backtest(
     """Drive a design on each recorded day of the scenario's order history, or of the table of later `orders`.
 
     `weekdays`, `history_from` and `history_to` choose among those days. Drivers know only what the scenario knew
-    before, and the days are held against that forecast. Raises InputError if there are no orders.
+    before, and the days are held against that forecast. Every order is multiplied by the scenario's `growth`.
+    Raises InputError if there are no orders.
     """
     tested = {"orders": orders, "weekdays": weekdays, "history_from": history_from, "history_to": history_to}
     if changes := {key: value for key, value in tested.items() if value is not None}:
         scenario = load_with_later_orders(scenario, changes)
     if (history := scenario.instance.history) is None:
         raise InputError("a backtest needs an order history: set orders")
-    driven, cores = for_recorded_days(scenario, design), worker_count(workers)
-    days = watched_days(driven, history.quantities, trace, workers=cores)
-    if np.ptp(history.quantities, axis=0).any():  # the recorded days differ, whatever the drivers expected
+    recorded = recorded_days(scenario)
+    check_limits(scenario, recorded)
+    driven = for_recorded_days(scenario, design)
+    cores = worker_count(workers)
+    days = watched_days(driven, recorded, trace, workers=cores)
+    if _differ(recorded):  # whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
     before, costing = driven.model.scenario, costing_of(driven, cores)
     evidence = gather_evidence(costing) if before.instance.history else None
@@ -51,7 +57,15 @@ def backtest(
     agreement = agreement_of(costing, evidence, history.record, days.total)._replace(known_days=known)
     forecaster = partial(forecast_for, before, design, cores, agreement.bad_day)
     warn_of_the_unpriced(scenario, summary := summarise(days))
-    return Simulation(summary, days, _note(known, len(days)), history.dates, agreement=agreement, forecaster=forecaster)
+    note = _note(known, len(days))
+    if scenario.growth != 1:
+        note += f". Every recorded order is multiplied by growth = {scenario.growth:g}; with growth = 1 it is not"
+    return Simulation(summary, days, note, history.dates, agreement=agreement, forecaster=forecaster)
+
+
+def _differ(days: RecordedDays) -> bool:
+    """Tell whether any two of the days have different quantities or volumes."""
+    return any(np.ptp(table, axis=0).any() for table in (days.quantities, days.unit_volumes) if table is not None)
 
 
 def _note(known: int, days: int) -> str:

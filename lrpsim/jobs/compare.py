@@ -128,7 +128,7 @@ def compare(
             parts += [policy_name(policy)] if policies else []
             label = " under ".join(parts)
             entries[label if label not in entries else f"{label} ({len(entries) + 1})"] = itinerary_of(
-                replace(scenario, policy=policy), design
+                replace(scenario, policy=policy), design, designs.values()
             )
     if len(entries) < 2:
         raise InputError("a comparison needs at least two designs, or two policies")

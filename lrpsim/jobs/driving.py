@@ -3,11 +3,13 @@
 import gc
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from des.experiments.day_run import DayRun
 from des.feasibility import violations
@@ -16,7 +18,7 @@ from des.forecast.interval import Forecast, forecast_of
 from des.hazards import chances_of
 from des.itinerary import Itinerary
 from des.model import Model
-from des.processes.engine import Engine, Observer
+from des.processes.engine import Engine, Observer, given_days
 from des.results.days import Days, join
 from des.results.events import Event
 from des.results.summary import Summary
@@ -31,14 +33,17 @@ from lrpsim.output.inputs import input_files
 from lrpsim.parallel import in_order
 from lrpsim.views.tables.design import overflow_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
-from lrpsim_jit import Array
 from optimizer.daily.costing import DailyCosting
 from optimizer.daily.dispatch import Dispatch, planned_days, with_use
 from optimizer.daily.morning_engine import morning_run
+from optimizer.problem.settings import SearchSettings
 from scenarios.design import Design
 from scenarios.errors import InputError, refuse, warn
-from scenarios.feasibility import defects
+from scenarios.feasibility import defects, forced_depot_conflicts, opens_as_forced
+from scenarios.idle_disruptions import idle_disruptions
 from scenarios.instance import History
+from scenarios.oversize import check_limits
+from scenarios.recorded_days import RecordedDays, recorded_day, with_unit_volumes
 from scenarios.scenario import Scenario
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
@@ -71,19 +76,51 @@ def check_types(scenario: object, design: object) -> None:
         raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
 
 
-def itinerary_of(scenario: Scenario, design: Design) -> Driven:
-    """Lay out a user's design. It is driven even if it is overloaded, with a warning."""
-    check_types(scenario, design)
+def itinerary_of(scenario: Scenario, design: Design, rivals: Collection[Design] = ()) -> Driven:
+    """Check a user's design and lay it out. It is driven even if it is overloaded, with a warning.
+
+    Raises InputError if the design contradicts `force_open` or `force_closed`, or if a scheduled disruption cannot
+    affect it. In a comparison, it is enough that these settings apply to one of the `rivals`.
+    """
+    for each in (design, *rivals):
+        check_types(scenario, each)
+    check_limits(scenario)
     refuse(defects(scenario, design))
-    itinerary, overloads = laid_out(Model(scenario), design), violations(scenario, design)
-    for overload in overloads[:_MOST_WARNINGS]:
-        warn(f"{overload}; it is simulated anyway")
-    if len(overloads) > _MOST_WARNINGS:
-        warn(f"{len(overloads) - _MOST_WARNINGS} more limits are exceeded")
-    for breakdown in scenario.operations.breakdowns:
-        if breakdown.vehicle > len(design.routes) and not scenario.is_daily:
-            warn(f"breakdowns names vehicle {breakdown.vehicle}, but the design has only {len(design.routes)}")
-    return itinerary
+    designs = [design, *(rival for rival in rivals if not any(defects(scenario, rival, whatever_the_loads=True)))]
+    if not any(opens_as_forced(scenario, each) for each in designs):
+        refuse(map(forced_depot_problem, forced_depot_conflicts(scenario, design)))
+    check_disruptions(scenario, designs)
+    broken = violations(scenario, design)
+    for violation in broken[:_MOST_WARNINGS]:
+        warn(f"The design breaks a limit: {violation}. It is simulated anyway.")
+    if len(broken) > _MOST_WARNINGS:
+        warn(f"The design breaks {len(broken)} limits in all. Only the first {_MOST_WARNINGS} are listed.")
+    return laid_out(Model(scenario), design)
+
+
+def forced_depot_problem(conflict: str) -> str:
+    return (
+        f"The design contradicts the scenario: {conflict}. Change the design or that setting. "
+        "To get a design that obeys the setting, run solve."
+    )
+
+
+def check_disruptions(scenario: Scenario, designs: Sequence[Design]) -> None:
+    """Raise InputError for a scheduled breakdown or outage that can affect none of the designs.
+
+    A search may avoid a depot because of its outage, and the run must still open. So a solved scenario only warns.
+    """
+    first, *others = (idle_disruptions(scenario, design) for design in designs)
+    problems = [problem for disruption, problem in first.items() if all(disruption in idle for idle in others)]
+    if not _was_solved(scenario):
+        refuse(problems)
+    for problem in problems:
+        warn(problem)
+
+
+def _was_solved(scenario: Scenario) -> bool:
+    """Tell whether the scenario is that of a solution or a run folder, in which `solve` states every search setting."""
+    return scenario.search.keys() >= {setting.name for setting in fields(SearchSettings)}
 
 
 def first_breach(scenario: Scenario, design: Design) -> str | None:
@@ -131,13 +168,27 @@ def day_runs(driven: Driven) -> DayRuns:
     return run
 
 
+def recorded_run(scenario: Scenario, design: Design, date: str) -> DayRun:
+    """Return the day of the order history that has this date. Raises InputError if there is none."""
+    check_types(scenario, design)
+    number, day = recorded_day(scenario, date)
+    check_limits(scenario, day)
+    driven = for_recorded_days(scenario, design)
+    orders = day.quantities[0].tolist()
+    if isinstance(driven, Dispatch):
+        return morning_run(driven, number, orders, day.unit_volumes_on(0))
+    return DayRun(Engine(driven.with_unit_volumes(day.unit_volumes_on(0))), number, orders)
+
+
 def for_recorded_days(scenario: Scenario, design: Design) -> Driven:
-    """Its drivers know nothing of orders that came after the design was made. Those take up the room that they did."""
+    """Lay out a design for drivers who know nothing of the orders that came after it was made.
+
+    A customer whose volume per unit was not known before gets that of the later orders.
+    """
     known = as_known_before(scenario)
     if known is not scenario and scenario.has_volume:
-        pairs = zip(known.instance.customers, scenario.instance.customers, strict=True)
-        customers = tuple(replace(before, volume_per_unit=now.volume_per_unit) for before, now in pairs)
-        known = replace(known, instance=replace(known.instance, customers=customers))
+        before = known.instance.bulk
+        known = with_unit_volumes(known, np.where(before > 0, before, scenario.instance.bulk))
     return itinerary_of(known, design)
 
 
@@ -194,24 +245,30 @@ def _batch(scenario: Scenario, design: Design, stream: int, engine: str, days: r
 
 
 def watched_days(
-    driven: Driven, demands: Array | int, trace: str | Path | None, observer: Observer | None = None, workers: int = 1
+    driven: Driven,
+    days: RecordedDays | int,
+    trace: str | Path | None,
+    observer: Observer | None = None,
+    workers: int = 1,
 ) -> Days:
-    """In SimPy, with the events written to `trace`. `demands` has a row for each day, or is their number."""
+    """In SimPy, with the events written to `trace`. `days` are recorded ones, or how many to simulate."""
     tally, parts = Tally(), list[Days]()
 
     def fixed(itinerary: Itinerary) -> Iterator[Event]:
-        engine = Engine(itinerary)
-        if isinstance(demands, int):
-            days = engine.days(0, demands, observer)
+        if isinstance(days, int):
+            logs = Engine(itinerary).days(0, days, observer)
         else:
-            days = (engine.day(k, row.tolist(), observer) for k, row in enumerate(demands))
-        for day in days:
+            logs = given_days(itinerary, days.quantities, days.unit_volumes, observer=observer)
+        for day in logs:
             tally.add(day)
             yield from day
 
     def daily(dispatch: Dispatch) -> Iterator[Event]:
-        orders = dispatch.orders(Stream.REPORT, 0, demands) if isinstance(demands, int) else demands
-        for replication, itinerary in enumerate(dispatch.itineraries(orders, workers)):
+        if isinstance(days, int):
+            itineraries = dispatch.itineraries(dispatch.orders(Stream.REPORT, 0, days), workers)
+        else:
+            itineraries = dispatch.itineraries(days.quantities, workers, days.unit_volumes)
+        for replication, itinerary in enumerate(itineraries):
             day = next(Engine(itinerary).days(replication, 1, observer))
             parts.append(with_use(tally_of([day]), itinerary))
             yield from day

@@ -23,6 +23,7 @@ from scenarios import limits
 from scenarios.errors import check_range
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
+from scenarios.oversize import check_limits
 from scenarios.scenario import Scenario
 
 _PAGE = "comparison.html"
@@ -87,6 +88,7 @@ def fixed_or_daily(
 ) -> FixedOrDaily:
     """Solve under both ways of working, each with these limits, whichever the scenario has. Raises InputError."""
     check_range("replications", replications, 2, limits.REPLICATIONS)
+    check_limits(replace(scenario, routes="daily"))
     solutions = []
     for done, way in enumerate(("fixed", "daily")):
 

@@ -11,18 +11,20 @@ from des.feasibility import breaches, missed_windows
 from des.itinerary import LeftOut
 from des.mean_day import mean_day
 from des.model import Model
-from lrpsim.jobs.driving import check_types
+from lrpsim.jobs.driving import check_disruptions, check_types, forced_depot_problem
 from lrpsim.jobs.load import save_design
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.plan import left_out_sentence, plan_sections
 from optimizer.daily.dispatch import Dispatch
 from scenarios.design import Design
-from scenarios.errors import warn
-from scenarios.feasibility import wrong_number_of_depots
+from scenarios.errors import InputError, refuse, warn
+from scenarios.feasibility import defects, depot_count_misses, forced_depot_conflicts
 from scenarios.files.loading import load_one_day, with_input_files
 from scenarios.files.stored.designs import describe_design
 from scenarios.instance import Instance
+from scenarios.oversize import check_limits
+from scenarios.recorded_days import RecordedDays
 from scenarios.scenario import Scenario
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
@@ -63,7 +65,7 @@ class Plan(Showable):
 def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = None, **settings: Any) -> Plan:
     """Routes from the design's depots for a table of `orders`, which is read with `settings` such as `columns`.
 
-    If the table has several days, `date` chooses one. Raises InputError.
+    If the table has several days, `date` chooses one. Depots in `force_closed` are not used. Raises InputError.
     """
     check_types(scenario, design)
     return plan_for(scenario, design, load_one_day(scenario, orders, date and str(date), settings))
@@ -73,19 +75,48 @@ def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
     """Plan the routes for orders that have been read: they are the demands of `day`."""
     scenario = with_input_files(scenario, day.reading.files)
     ordered = day.customers
-    pairs = zip(scenario.instance.customers, ordered, strict=True)
-    customers = tuple(replace(usual, volume_per_unit=today.volume_per_unit) for usual, today in pairs)
-    scenario = replace(scenario, instance=replace(scenario.instance, customers=customers), routes="daily")
-    effort = max(scenario.daily_effort, min(_EFFORT * scenario.daily_effort, _MOST_MOVES // 6 // len(customers)))
-    itinerary = Dispatch(Model(scenario), design, effort).itinerary(np.array([customer.demand for customer in ordered]))
+    quantities = np.array([customer.demand for customer in ordered])
+    unit_volumes = np.array([customer.volume_per_unit or 0.0 for customer in ordered])
+    scenario = replace(scenario, routes="daily")
+    check_limits(scenario, RecordedDays(("the day to plan",), quantities[None], unit_volumes[None]))
+    refuse(defects(scenario, design))
+    check_disruptions(scenario, [design])
+    design = _usable_part(scenario, design)
+    effort = max(scenario.daily_effort, min(_EFFORT * scenario.daily_effort, _MOST_MOVES // 6 // len(ordered)))
+    itinerary = Dispatch(Model(scenario), design, effort).itinerary(quantities, unit_volumes)
     today, routes, left_out = replace(itinerary.model.scenario, routes="daily"), itinerary.design, itinerary.left_out
     overruns, late = breaches(today, routes)
     broken = (*overruns, *missed_windows(today, late))
-    for sentence in (
-        *wrong_number_of_depots(scenario, design),
-        *([left_out_sentence(left_out)] if left_out else []),
-        *broken,
-    ):
-        warn(sentence)
+    if left_out:
+        warn(f"Some orders are not delivered in full: {left_out_sentence(left_out)}.")
+    for breach in broken:
+        warn(f"The plan breaks a limit: {breach}.")
     total = cost_of(mean_day(today, routes)) + sum(order.cost for order in left_out)
     return Plan(today, routes, left_out, total, broken)
+
+
+def _usable_part(scenario: Scenario, design: Design) -> Design:
+    """Return the design without the depots in `force_closed`, and without their routes and vehicles.
+
+    Raises InputError if what is left cannot obey the scenario's settings about depots.
+    """
+    closed = scenario.force_closed
+    depots = tuple(depot for depot in design.depots if depot.id not in closed)
+    routes = tuple(route for route in design.routes if route.depot not in closed)
+    fleet = design.fleet and tuple(row for row in design.fleet if row.depot not in closed)
+    if not depots:
+        raise InputError("force_closed closes every depot of the design. Take at least one out of force_closed.")
+    if fleet is not None and not any(row.number for row in fleet):
+        raise InputError(
+            "The design's whole fleet is at depots in force_closed. Give the design vehicles at another depot."
+        )
+    usable = replace(design, depots=depots, routes=routes, fleet=fleet)
+    refuse(map(forced_depot_problem, forced_depot_conflicts(scenario, usable)))
+    for miss in depot_count_misses(scenario, len(depots)):
+        if miss.limit == "max_depots":
+            raise InputError(
+                f"The day cannot be planned, because {miss.statement}. "
+                "Name the depots that are not to be used in force_closed, or raise max_depots."
+            )
+        warn(f"The day is planned from fewer depots than the scenario asks for: {miss.statement}.")
+    return usable

@@ -23,7 +23,7 @@ from des.results.traces import write_trace
 from lrpsim.jobs.branches import asked_branch, prepared_branches
 from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.default_days import default_days
-from lrpsim.jobs.driving import day_runs, for_recorded_days, itinerary_of, many_days
+from lrpsim.jobs.driving import day_runs, itinerary_of, many_days, recorded_run
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.output.files import PAGE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
@@ -330,24 +330,13 @@ def replay(
     if date is None:
         day = replays(scenario, design, [replication or 0], replications, workers, watching)[0]
     else:
-        run = _recorded_run(scenario, design, date)
+        run = recorded_run(scenario, design, str(date))
         day = Replay(run.events(watching), scenario, design, f"the orders of {date}", run)
     if changes:
         day = day.what_if(*changes)
         for event in day.events if observer else ():
             observer(event)  # type: ignore[misc]
     return day
-
-
-def _recorded_run(scenario: Scenario, design: Design, date: str) -> DayRun:
-    history = scenario.instance.history
-    if history is None:
-        raise InputError("replaying a date needs an order history: set orders")
-    dates, quantities, _ = history.record.days if str(date) in history.dates else history.record.orders
-    if str(date) not in dates:
-        raise InputError(f"{date} is not a recorded day; they run from {dates[0]} to {dates[-1]}")
-    day = dates.index(str(date))
-    return day_runs(for_recorded_days(scenario, design))(day, quantities[day].tolist())
 
 
 def replays(

@@ -33,6 +33,7 @@ from scenarios.errors import check_range, warn
 from scenarios.feasibility import opening_cost
 from scenarios.files.documents import write_table
 from scenarios.files.output import write_text
+from scenarios.oversize import check_limits
 from scenarios.scenario import Scenario
 
 _DEFAULT_MARGIN = 0.10
@@ -128,7 +129,11 @@ def stress(
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
-    itinerary, others, cores = itinerary_of(scenario, design), named(rivals), worker_count(workers)
+    others = named(rivals)
+    itinerary = itinerary_of(scenario, design, others.values())
+    for factor, value in cases_of(sweeps or {}, design):
+        check_limits(changed(scenario, factor, value))
+    cores = worker_count(workers)
     count = replications or max(2, days_within(itinerary.model, _SECONDS, _PLANNING_SECONDS, _USUAL_DAYS))
     sampled = partial(
         enough_days, least=count, judge=no_more if replications or scenario.is_daily else _needs, workers=cores

@@ -11,6 +11,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from optimizer.daily.dispatch import Dispatch
+from scenarios.recorded_days import RecordedDays
 
 _ROUNDS = 32  # of traffic and mishaps, for each recorded day
 _ORDERS, _FITTED_DAYS = 2_000_000, (200, 10_000)
@@ -39,12 +40,17 @@ class DailyCosting:
         count = int(np.clip(_ORDERS // len(self.model.scenario.nominal), *_FITTED_DAYS))
         return self._estimate(self.dispatch.orders(Stream.FORECAST, 0, count)) + np.resize(unexplained, count)
 
-    def on(self, quantities: Array, stream: int) -> Array:
-        return self.dispatch.days_with(quantities, stream, workers=self.workers).total
+    def on(self, days: RecordedDays, stream: int) -> Array:
+        return self._costs(days.quantities, days.unit_volumes, stream)
 
-    def expected_on(self, quantities: Array) -> Array:
+    def expected_on(self, days: RecordedDays) -> Array:
         rounds = _ROUNDS if self.model.scenario.operations.random else 1
-        return self.on(np.repeat(quantities, rounds, axis=0), Stream.FORECAST).reshape(-1, rounds).mean(axis=1)
+        orders = np.repeat(days.quantities, rounds, axis=0)
+        unit_volumes = None if days.unit_volumes is None else np.repeat(days.unit_volumes, rounds, axis=0)
+        return self._costs(orders, unit_volumes, Stream.FORECAST).reshape(-1, rounds).mean(axis=1)
+
+    def _costs(self, orders: Array, unit_volumes: Array | None, stream: int, first: int = 0) -> Array:
+        return self.dispatch.days_with(orders, stream, first, workers=self.workers, unit_volumes=unit_volumes).total
 
     def estimator(self, days: int) -> Callable[[Array], Array]:
         return lambda demands: self._estimate(demands.T)
@@ -55,9 +61,14 @@ class DailyCosting:
 
     @cached_property
     def _weights(self) -> Array:
-        orders = np.vstack([self.dispatch.orders(Stream.REPORT, 0, self.days), as_modelled(self.model)])
-        columns, losses = self._features(orders)
-        return np.linalg.lstsq(columns, self.on(orders, Stream.REPORT) - losses, rcond=1e-9)[0]
+        simulated = self.dispatch.orders(Stream.REPORT, 0, self.days)
+        recorded = as_modelled(self.model)
+        costs = np.r_[
+            self._costs(simulated, None, Stream.REPORT),
+            self._costs(recorded.quantities, recorded.unit_volumes, Stream.REPORT, first=self.days),
+        ]
+        columns, losses = self._features(np.vstack([simulated, recorded.quantities]))
+        return np.linalg.lstsq(columns, costs - losses, rcond=1e-9)[0]
 
     def _features(self, orders: Array) -> tuple[Array, Array]:
         instance, volumes = self.model.scenario.instance, orders.sum(axis=1)

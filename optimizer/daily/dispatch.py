@@ -26,12 +26,12 @@ from des.simulation import affordable_days
 from lrpsim_jit import Array
 from optimizer.daily.planner import LEAST_ORDERS, DayPlan, Planner
 from optimizer.problem.objective import special_trip
-from scenarios import limits
 from scenarios.design import Design
 from scenarios.errors import refuse
 from scenarios.feasibility import defects, opening_cost
 from scenarios.loads import depot_loads
 from scenarios.mornings import Losses, with_orders
+from scenarios.recorded_days import with_unit_volumes
 from scenarios.scenario import Scenario
 
 T = TypeVar("T")
@@ -51,7 +51,6 @@ class Dispatch:
     def __init__(self, model: Model, design: Design, effort: int | None = None, losses: Losses | None = None) -> None:
         scenario = model.scenario
         refuse(defects(scenario, design))
-        limits.check_limit("customers under daily routes", len(scenario.nominal), limits.DENSE_CUSTOMERS)
         self.model, self.design, self.losses = model, design, losses or Losses(scenario)
         self.effort = effort or scenario.daily_effort
         self.planner = Planner(scenario, design, self.effort)
@@ -79,12 +78,17 @@ class Dispatch:
         """A row for each replication."""
         return sample(self.model.sampler, int(stream), first, count).T
 
-    def plan(self, orders: Array) -> DayPlan:
-        orders, scenario = np.ascontiguousarray(orders, np.float64), self.model.scenario
-        if (plan := self._plans.get(key := orders.tobytes())) is None:
-            smallest = min(float(scenario.limits_for(pool).min()) for pool in scenario.instance.fleet)
-            limits.check_refills(float(orders.max()), smallest)
-            plan = self._on_the_mean_day if np.array_equal(orders, scenario.nominal) else self.planner.plan(orders)
+    def plan(self, orders: Array, unit_volumes: Array | None = None) -> DayPlan:
+        """Plan a day. Without `unit_volumes`, each order has its customer's usual volume per unit."""
+        scenario = self.model.scenario
+        orders = np.ascontiguousarray(orders, np.float64)
+        if unit_volumes is not None and np.array_equal(unit_volumes, scenario.instance.bulk):
+            unit_volumes = None
+        key = _key_of(orders, unit_volumes)
+        plan = self._plans.get(key)
+        if plan is None:
+            is_the_mean_day = unit_volumes is None and np.array_equal(orders, scenario.nominal)
+            plan = self._on_the_mean_day if is_the_mean_day else self.planner.plan(orders, unit_volumes)
             if len(self._plans) * len(orders) < _KEPT_ORDERS:
                 self._plans[key] = plan
         return plan
@@ -105,23 +109,29 @@ class Dispatch:
 
         return master if score(master) < score(own) * (1 - 1e-9) else own
 
-    def itinerary(self, orders: Array) -> Itinerary:
-        return self._laid_out(self.plan(orders), orders)
+    def itinerary(self, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
+        return self._laid_out(self.plan(orders, unit_volumes), orders, unit_volumes)
 
-    def _laid_out(self, plan: DayPlan, orders: Array) -> Itinerary:
-        scenario, short = self.model.scenario, np.flatnonzero(plan.carried < orders)
+    def _laid_out(self, plan: DayPlan, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
+        scenario = with_unit_volumes(self.model.scenario, unit_volumes)
+        short = np.flatnonzero(plan.carried < orders)
         amounts = (orders - plan.carried)[short]
-        costs = self.losses.cost(short, amounts) if len(short) else amounts
+        costs = self.losses.cost(short, amounts, scenario) if len(short) else amounts
         left_out = [
             LeftOut(scenario.instance.customers[node].id, amount, cost, not plan.carried[node])
             for node, amount, cost in zip(short.tolist(), amounts.tolist(), costs.tolist(), strict=True)
         ]
         return Itinerary(Model(with_orders(scenario, plan.carried)), replace(self.design, routes=plan.routes), left_out)
 
-    def itineraries(self, orders: Array, workers: int = 1) -> Iterator[Itinerary]:
-        """For each row."""
-        for start in range(0, len(orders), _BATCH):
-            yield from self._on_threads(self.itinerary, list(orders[start : start + _BATCH]), workers)
+    def itineraries(self, orders: Array, workers: int = 1, unit_volumes: Array | None = None) -> Iterator[Itinerary]:
+        """Plan each row of the orders, with the same row of `unit_volumes`."""
+
+        def of_day(day: int) -> Itinerary:
+            return self.itinerary(orders[day], _row(unit_volumes, day))
+
+        days = list(range(len(orders)))
+        for start in range(0, len(days), _BATCH):
+            yield from self._on_threads(of_day, days[start : start + _BATCH], workers)
 
     def days(self, stream: int, first: int, count: int, engine: str = "compiled", workers: int = 1) -> Days:
         """Replications `first` to `first + count - 1`."""
@@ -132,13 +142,23 @@ class Dispatch:
         batches = ((self.orders(stream, start, min(_BATCH, first + count - start)), start) for start in starts)
         return join([self.days_with(orders, stream, start, engine, workers) for orders, start in batches])
 
-    def days_with(self, orders: Array, stream: int, first: int = 0, engine: str = "compiled", workers: int = 1) -> Days:
+    def days_with(
+        self,
+        orders: Array,
+        stream: int,
+        first: int = 0,
+        engine: str = "compiled",
+        workers: int = 1,
+        unit_volumes: Array | None = None,
+    ) -> Days:
         """Row k of the orders meets the traffic and the mishaps of replication `first + k`."""
 
         def drive(alike: list[int]) -> Days:
-            return drive_plan(self.itinerary(orders[alike[0]]), stream, first + alike[0], len(alike), engine)
+            itinerary = self.itinerary(orders[alike[0]], _row(unit_volumes, alike[0]))
+            return drive_plan(itinerary, stream, first + alike[0], len(alike), engine)
 
-        runs = [list(rows) for _, rows in groupby(range(len(orders)), lambda row: orders[row].tobytes())]
+        alike_days = groupby(range(len(orders)), lambda day: _key_of(orders[day], _row(unit_volumes, day)))
+        runs = [list(days) for _, days in alike_days]
         return self.finished(self._on_threads(drive, runs, workers), engine)
 
     def finished(self, parts: Sequence[Days], engine: str) -> Days:
@@ -153,6 +173,15 @@ class Dispatch:
             return list(map(function, tasks))
         with ThreadPoolExecutor(workers) as pool:
             return list(pool.map(function, tasks))
+
+
+def _row(unit_volumes: Array | None, day: int) -> Array | None:
+    return None if unit_volumes is None else unit_volumes[day]
+
+
+def _key_of(orders: Array, unit_volumes: Array | None) -> bytes:
+    """Return a key that is equal for days that get the same plan."""
+    return orders.tobytes() + (b"" if unit_volumes is None else unit_volumes.tobytes())
 
 
 def charged_orders(scenario: Scenario) -> float:

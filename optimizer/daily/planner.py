@@ -17,6 +17,8 @@ from optimizer.problem.whole_loads import Splitting, splittings
 from scenarios.design import Design, Route
 from scenarios.feasibility import exceeds, overloads
 from scenarios.mornings import Network, with_own_fleet
+from scenarios.oversize import check_limits
+from scenarios.recorded_days import with_unit_volumes
 from scenarios.scenario import Scenario
 from scenarios.simplifying import restated, simplified
 
@@ -60,8 +62,12 @@ class Planner:
         """For the mean day. Every other day starts from it."""
         return self._plan(self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, _PARAMETERS.hot)
 
-    def plan(self, orders: Array) -> DayPlan:
-        return self._plan(orders, self.master.routes, self._effort, _PARAMETERS.warm)
+    def plan(self, orders: Array, unit_volumes: Array | None = None) -> DayPlan:
+        """Plan a day. Without `unit_volumes`, each order has its customer's usual volume per unit."""
+        planner = self
+        if unit_volumes is not None:
+            planner = Planner(with_unit_volumes(self._scenario, unit_volumes), self._design, self._effort)
+        return planner._plan(orders, self.master.routes, self._effort, _PARAMETERS.warm)
 
     def _plan(self, orders: Array, start: Sequence[Route], effort: int, heat: float) -> DayPlan:
         """The margin is given up first, and orders last."""
@@ -121,6 +127,7 @@ class Planner:
         if not len(nodes := np.flatnonzero(quantities > 0)):
             return _Attempt((), 0.0, None)
         stated = self.network.problem(nodes, quantities, margin)
+        check_limits(stated)  # a simulated day, or a design's own fleet, may need more loads than were checked before
         scenario = simplified(stated) if needs_the_fleet(stated) else stated
 
         def run(splitting: Splitting | None, first: Sequence[Route], effort: int) -> _Attempt:

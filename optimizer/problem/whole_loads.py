@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.feasibility import exceeds
 from scenarios.instance import TOLERANCE
+from scenarios.limits import WHOLE_LOADS
 from scenarios.scenario import Scenario
 
 Splitting = dict[int, tuple[float, ...]]
@@ -49,7 +50,11 @@ def splitting_within_counts(scenario: Scenario) -> Splitting:
 
 
 def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: float) -> Splitting | None:
-    """The largest customers choose first. `margin` is in standard deviations. None if the vehicles run out."""
+    """The largest customers choose first. `margin` is in standard deviations.
+
+    Returns None if the vehicles run out, or if they are so small that the loads would exceed `WHOLE_LOADS`.
+    """
+    count = 0
     left, splitting = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}, {}  # trips
     for node in large_customers(scenario):
         allowed = [pool for pool in scenario.fleet if not scenario.access.for_pool(pool)[node]]
@@ -57,7 +62,8 @@ def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: floa
         pools = sorted((p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__)
         rest, loads = scenario.nominal[node] + margin * scenario.demands[node].variance() ** 0.5, []
         while True:
-            if not (available := [pool for pool in pools if left[pool] > 0]):
+            available = [pool for pool in pools if left[pool] > 0]
+            if not available or count > WHOLE_LOADS:
                 return None
             holding = next((pool for pool in available if not exceeds(rest, limits[pool])), None)
             if holding and (holding is available[0] or scenario.limit_of(holding.capacity) <= for_the_rest):
@@ -65,6 +71,7 @@ def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: floa
                 break
             carrier = next((pool for pool in reversed(available) if exceeds(rest, limits[pool])), available[0])
             loads.append(limits[carrier])
+            count += 1
             rest, left[carrier] = rest - limits[carrier], left[carrier] - 1
         if loads:
             splitting[node] = tuple(loads)

@@ -146,7 +146,7 @@ def test_a_barred_call_makes_a_design_infeasible(scenario, reason):
     ("scenario", "reason"),
     [
         (replace(two_depots(45), force_closed=("D2",)), "beyond the radius of every depot that can open: '2'"),
-        (two_depots(45, depot=[None, "D1"]), "or lie beyond its radius: '2'"),
+        (two_depots(45, depot=[None, "D1"]), "or lie beyond that depot's radius: '2'"),
         (two_depots(allowed_vehicles=[None, ("Bike",)]), "none of their allowed_vehicles .*: '2'"),
         (replace(two_depots(depot=["D1", "D2"]), max_depots=1), "max_depots is 1"),
         (scenario_of([(*A, 4), (*B, 4)], max_duration=105, **BREAKS), "'2' alone, with its break_after, lasts 110"),

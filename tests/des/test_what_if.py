@@ -21,7 +21,7 @@ from scenarios.demand import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
-any_day = st.builds(lambda case, rules: lrpsim.replay(under(rules, case[0]), case[1], 3), fleet_cases(), mixes)
+any_day = st.builds(lambda case, rules: lrpsim.replay(under(rules, *case), case[1], 3), fleet_cases(), mixes)
 
 
 def triangle(second=4, **settings):
@@ -174,10 +174,10 @@ def test_nothing_differs_before_a_change_can_be_felt(day, data):
 
 @given(fleet_cases(), mixes)
 def test_a_mishap_that_is_put_in_is_one_that_was_scheduled(case, rules):
-    scenario, design = under(rules, case[0], plan_departures=False), case[1]
+    scenario, design = under(rules, *case, plan_departures=False), case[1]
     outages = [*rules.get("outages", ()), {"depot": "D1", "start": 4, "duration": 6}]
     breakdowns = [*rules.get("breakdowns", ()), {"vehicle": 1, "start": 8, "duration": 5}]
-    scheduled = under(rules | {"outages": outages, "breakdowns": breakdowns}, case[0], plan_departures=False)
+    scheduled = under(rules | {"outages": outages, "breakdowns": breakdowns}, *case, plan_departures=False)
     compiled = lrpsim.simulate(scheduled, design, 1).days.total[0]
     assert lrpsim.replay(scenario, design, what_if=["outage.D1=4+6", "breakdown.1=8+5"]).total == pytest.approx(
         compiled
@@ -230,7 +230,7 @@ def test_a_driver_knows_that_the_depot_was_open_but_not_that_it_has_closed_since
 @given(fleet_cases(), mixes)
 def test_with_nothing_random_the_average_is_the_day(case, rules):
     """So a vehicle that meets no other goes on in a fresh day as it did in its own."""
-    scenario = under({key: value for key, value in rules.items() if key not in ("docks", "stock")}, case[0]).at_means()
+    scenario = under({key: value for key, value in rules.items() if key not in ("docks", "stock")}, *case).at_means()
     day = lrpsim.replay(scenario, case[1])
     for decision in [event for event in day if event.event == "decision"][-1:]:
         found = day.weigh(decision.target, days=2).found
@@ -248,7 +248,7 @@ def test_regret_on_paper():
 
 @given(fleet_cases(), mixes)
 def test_regret_agrees_with_the_compiled_engine_and_its_stops_add_up(case, rules):
-    scenario, design = under(rules, case[0]), case[1]
+    scenario, design = under(rules, *case), case[1]
     found = lrpsim.regret(scenario, design, replications=4, workers=1)
     totals = [lrpsim.simulate(s, design, 4).summary.total for s in (scenario, replace(scenario, policy="optimal"))]
     assert [found.totals[name].value for name in ("policy", "optimal")] == pytest.approx(totals)

@@ -60,7 +60,9 @@ def beyond(scenario, design, day):
 @given(fleet_cases(), mixes, LIMITS)
 def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(case, rules, limits):
     scenario, design = case
-    scenario = under(rules | NOTHING_RANDOM, scenario, demand="deterministic", skip_without_order=False, **limits)
+    scenario = under(
+        rules | NOTHING_RANDOM, scenario, design, demand="deterministic", skip_without_order=False, **limits
+    )
     scenario = replace(scenario, policy="reactive")
     broken = beyond(scenario, design, lrpsim.replay(scenario, design)) - {"shift_length"}
     words = {"max_distance": "max_distance", "max_duration": "max_duration", "closing": "closes", "window": "windows"}
@@ -71,7 +73,7 @@ def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(c
 
 @given(fleet_cases(), mixes, LIMITS)
 def test_over_limits_counts_the_days_whose_log_goes_beyond_a_limit(case, rules, limits):
-    scenario, design = under(rules, case[0], **limits), case[1]
+    scenario, design = under(rules, *case, **limits), case[1]
     days = Counter(name for k in range(4) for name in beyond(scenario, design, lrpsim.replay(scenario, design, k)))
     shares = lrpsim.simulate(scenario, design, 4).summary.over_limits
     assert {name: 4 * share.value for name, share in shares.items() if share.value} == {
@@ -100,7 +102,7 @@ def test_the_annealers_account_of_a_route_is_its_mean_day(case):
 @settings(max_examples=60)
 @given(fleet_cases(), mixes, st.integers(0, 99))
 def test_goods_and_money_are_conserved_depot_by_depot(case, rules, number):
-    scenario, design = under(rules, case[0]), case[1]
+    scenario, design = under(rules, *case), case[1]
     share, day = scenario.operations.stock or math.inf, lrpsim.replay(scenario, design, number)
     stock, load, worth = {id_: share * size for id_, size in design.depots}, defaultdict(float), defaultdict(float)
     for event in day.events:
@@ -125,7 +127,7 @@ def test_goods_and_money_are_conserved_depot_by_depot(case, rules, number):
 @settings(max_examples=60)
 @given(fleet_cases(), mixes, st.integers(0, 99))
 def test_no_log_has_too_much_driving_or_volume_or_too_little_pay(case, rules, number):
-    scenario, design = under(rules, case[0]), case[1]
+    scenario, design = under(rules, *case), case[1]
     instance, day = scenario.instance, lrpsim.replay(scenario, design, number)
     for vehicle, route in enumerate(design.routes, 1):
         pool, log = instance.vehicle_types[route.vehicle], [e for e in day.events if e.vehicle == vehicle]
@@ -148,7 +150,7 @@ def test_no_log_has_too_much_driving_or_volume_or_too_little_pay(case, rules, nu
 
 @given(fleet_cases(), mixes)
 def test_what_cannot_bind_or_is_not_used_changes_no_day(case, rules):
-    scenario, design = under(rules | {"stock": None}, case[0]), case[1]
+    scenario, design = under(rules | {"stock": None}, *case), case[1]
     usual, instance = lrpsim.simulate(scenario, design, 30).days.total, scenario.instance
     huge = tuple(replace(depot, sizes=(Size(1e6, depot.sizes[0].cost),)) for depot in instance.depots)
     variants = [

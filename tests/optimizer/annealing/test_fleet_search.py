@@ -200,8 +200,8 @@ def test_other_methods_refuse_by_name(method, customer, settings, name):
     ("settings", "message"),
     [
         ({"vehicles": [{"id": "V", "capacity": 5, "count": 1}]}, "demand is 8, and all vehicles carry 5"),
-        ({"max_distance": 99}, "no vehicle can serve these customers.*'2'"),
-        ({"min_depots": 2}, "min_depots is 2, and only 1 can open"),
+        ({"max_distance": 99}, "No vehicle can serve these customers.*'2'"),
+        ({"min_depots": 2}, "min_depots is 2, and only 1 of the depots can open"),
     ],
 )
 def test_an_infeasible_problem_is_explained(settings, message):
