@@ -10,8 +10,9 @@ from des.model import Model
 from optimizer.baseline import oriented
 from optimizer.daily import search as daily
 from optimizer.methods import default, exact, own_method
-from optimizer.methods.found import Found, NothingFound, nothing_found
-from optimizer.methods.near_miss import near_miss, under_looser_limits
+from optimizer.methods.found import Found, NothingFound
+from optimizer.methods.looser_limits import under_looser_limits
+from optimizer.methods.near_miss import near_miss
 from optimizer.methods.paper import search as paper
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.objective import special_trip
@@ -90,7 +91,6 @@ def _for_daily_routes(
     stated, fixed = model.scenario, replace(model.scenario, routes="fixed", policy="paper")
     if settings.method != "ils":
         raise InputError(f"method {settings.method} cannot express routes = daily; use method ils")
-    limits.check_limit("customers under daily routes", len(stated.nominal), limits.DENSE_CUSTOMERS)
     if start is not None:
         refuse(defects(stated, start := replace(start, routes=start.routes if not stated.uncertain else ())))
     if not stated.uncertain:
@@ -98,7 +98,10 @@ def _for_daily_routes(
         return optimize(Model(fixed), settings, workers, start if start and start.routes else None, listener)
     seconds = settings.seconds(_DAILY_PATIENCE * max(len(stated.nominal), 32))
     with start_workers(workers, budget := Budget(seconds, settings.iterations, listener)) as started:
-        found = daily.search(model, _as_searched(replace(fixed, service_level=None)), settings, started, start)
+        try:
+            found = daily.search(model, _as_searched(replace(fixed, service_level=None)), settings, started, start)
+        except NothingFound:
+            raise near_miss(stated) from None
     baseline = found.deterministic if found.deterministic in found.candidates else restated(found.deterministic, stated)
     course = None, tuple(budget.history), budget.in_all, budget.interrupted
     return Elite(found.candidates, baseline, *course, unconstrained=found.unconstrained)
@@ -132,10 +135,8 @@ def _choose(
             if function
             else _search(model, settings, workers, start)
         )
-    except NothingFound:
-        if settings.method != "ils" or (nearest := under_looser_limits(scenario, workers.count)) is None:
-            raise
-        found = Found((nearest,), nearest)
+    except NothingFound as failure:
+        found = _after_a_failure(scenario, settings, workers.count, failure)
     seconds = budget.in_all
     budget.report("choosing among the elite")
     baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
@@ -146,10 +147,22 @@ def _choose(
     if settings.method == "exact" and candidates:
         candidates = [baseline]
     if not (candidates or incumbents):
-        raise near_miss(scenario, found.candidates[0]) if found.candidates else nothing_found(budget.interrupted)
+        raise near_miss(scenario, found.candidates)
     designs = ranked(model, settings, candidates, incumbents, workers.count, budget.interrupted)
     course = found.bound, tuple(budget.history), seconds, budget.interrupted
     return Elite(designs, baseline if scenario.random else designs[0], *course, found.by_depots, found.unconstrained)
+
+
+def _after_a_failure(scenario: Scenario, settings: SearchSettings, workers: int, failure: NothingFound) -> Found:
+    """Return an attempt that proves feasible after all, or raise InputError with the limit that was hardest to meet."""
+    attempts = list(failure.attempts)
+    looser = under_looser_limits(scenario, workers) if settings.method == "ils" else None
+    if looser is not None:
+        attempts.append(looser)
+    for design in attempts:
+        if may_be_kept(scenario, design):
+            return Found((design,), design)
+    raise near_miss(scenario, attempts, failure.is_proven) from None
 
 
 def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:

@@ -32,7 +32,10 @@ def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route,
         pool = min(left(routes[k]) or instance.fleet, key=partial(_unsuitability, scenario, routes[k]))
         chosen[k], taken[pool] = routes[k]._replace(vehicle=pool.id), taken[pool] + 1
     given = some(f"route {k + 1}: {chosen[k].vehicle}" for k in untyped)
-    warn(f"the design names no type of vehicle for some routes, so they get the cheapest that holds them: {given}")
+    warn(
+        f"The design names no type of vehicle for some routes, so each gets the cheapest type that suits it: {given}. "
+        "To choose the types yourself, give each route a vehicle."
+    )
     return tuple(chosen)
 
 
@@ -76,9 +79,9 @@ def completed(scenario: Scenario, design: Design) -> Design:
     instance, known = scenario.instance, {id_ for route in design.routes for id_ in route.customers}
     new = [id_ for id_ in instance.customer_nodes if id_ not in known]
     if former := [id_ for route in design.routes for id_ in _unknown(scenario, route)]:
-        warn(f"the start has customers that the scenario does not, and they are left out: {some(former)}")
+        warn(f"These customers of the starting design are not in the scenario, so they are left out: {some(former)}.")
     if new:
-        warn(f"the start lacks customers, and they are added: {some(new)}")
+        warn(f"These customers are missing from the starting design, so they are added to its routes: {some(new)}.")
     kept = (
         Route.of_trips(
             r.depot, ([c for c in trip if c in instance.customer_nodes] for trip in r.trips), r.vehicle, r.start

@@ -11,10 +11,12 @@ from lrpsim.views.tables.bound import bound_section
 from optimizer.bounding.claims import may_cost_more, plan_cost, relaxed_rules, undercuts, why_not_covered
 from optimizer.bounding.relaxation import Relaxation, relax
 from optimizer.bounding.tree import prove
+from optimizer.methods.near_miss import near_miss
 from optimizer.problem.budget import Budget, Listener, Progress
 from optimizer.problem.workers import start_workers
 from scenarios.design import Design
-from scenarios.errors import InputError, check_range, warn
+from scenarios.errors import InputError, check_range, refuse, warn
+from scenarios.feasibility import defects
 from scenarios.obstacles import check_solvable
 from scenarios.scenario import Scenario
 from scenarios.simplifying import simplified
@@ -39,7 +41,10 @@ def bound(
     check_types(scenario, Design((), ()) if design is None else design)
     check_range("time_limit", time_limit, exclude="low")
     scenario = as_known_now(scenario)
-    return proved(scenario, relaxation_of(scenario), design, time_limit, progress)
+    relaxation = relaxation_of(scenario)
+    if design is not None:
+        refuse(defects(scenario, design))
+    return proved(scenario, relaxation, design, time_limit, progress)
 
 
 def proved(
@@ -48,14 +53,14 @@ def proved(
     """As `bound`, from the scenario's relaxation."""
     planned = None
     if design is not None and (reason := why_not_covered(scenario, design)):
-        warn(f"the bound does not cover the design, so it has no gap: {reason}")
+        warn(f"No gap is given, because the bound only holds for feasible designs, and {reason}.")
     elif design is not None:
         planned = plan_cost(scenario, design)
     budget = Budget(time_limit or min(60, max(10, problem.stops // 3)), None, progress)
     with start_workers(1, budget) as workers:
         (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])
     if proof.value == math.inf:
-        raise InputError("the problem is infeasible: the demands cannot be divided among the depots and the vehicles")
+        raise near_miss(scenario, is_proven=True)
     plain = simplified(scenario)
     claims = relaxed_rules(plain), undercuts(plain), may_cost_more(plain)
     return Bound(*proof, budget.elapsed, budget.interrupted, *claims, planned)

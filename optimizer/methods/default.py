@@ -74,15 +74,19 @@ def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, s
     if len(ways) == 1:
         return _one_search(model, settings, workers, start, ways[0])
     leaders: dict[Design, tuple[Splitting, Found]] = {}
+    attempts: list[Design] = []
     for done, splitting in enumerate(ways):
         share = _SPLITTING_SHARE / (len(ways) - _SPLITTING_SHARE * done)
-        with workers.budget.stage(share), suppress(NothingFound):
-            found = _one_search(model, settings, workers, start, splitting)
-            leaders.setdefault(found.candidates[0], (splitting, found))
+        with workers.budget.stage(share):
+            try:
+                found = _one_search(model, settings, workers, start, splitting)
+                leaders.setdefault(found.candidates[0], (splitting, found))
+            except NothingFound as failure:
+                attempts += failure.attempts
         if workers.budget.interrupted:
             break
     if not leaders:
-        raise nothing_found(workers.budget.interrupted)
+        raise nothing_found(workers.budget.interrupted, attempts)
     best = _best(model, settings, workers, tuple(leaders)) or next(iter(leaders))
     splitting, found = leaders[best]
     if not workers.budget.interrupted:
@@ -97,7 +101,10 @@ def _by_regions(model: Model, settings: SearchSettings, workers: Workers, start:
     ties = {"stock": rules.stock, "outages": rules.outages or rules.outage_probability, "breakdowns": rules.breakdowns}
     names = [name for name, applies in (ties | {"service_level": service_of(scenario)}).items() if applies]
     if len(scenario.nominal) > most and names:
-        warn(f"beyond {most:,} customers, designs are simulated under {', '.join(names)}, but not built for that")
+        warn(
+            f"With more than {most:,} customers, the search does not plan for {' or '.join(names)}. "
+            "The reported results include these rules, but a design that plans for them may do better."
+        )
     if len(scenario.nominal) > most or not (names or _do_queues_matter(scenario)):
         return large.search(model, settings, workers, start)
     found = None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, kernel
-from optimizer.methods.found import Found, nothing_found
+from optimizer.methods.found import Found, NothingFound, nothing_found
 from optimizer.problem.arrays import Problem
 from optimizer.problem.workers import Workers
 from scenarios.errors import InputError
@@ -47,7 +47,7 @@ def search(scenario: Scenario, workers: Workers) -> Found:
     proven = len(stages) == len(order)
     if totals[-1] == math.inf:
         if proven:
-            raise InputError("the problem is infeasible: the demands cannot be divided among the depots' sizes")
+            raise NothingFound(is_proven=True)
         raise nothing_found(budget.interrupted)
     budget.record(totals[-1])
     design = problem.design(_trace_back(stages, (1 << n) - 1))

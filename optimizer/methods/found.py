@@ -1,5 +1,6 @@
 """What a method hands back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scenarios.design import Design
@@ -23,13 +24,16 @@ class Found:
 
 
 class NothingFound(InputError):
-    pass
+    """A search found no feasible design. `attempts` are the infeasible designs that came closest, if it built any.
+
+    With `is_proven`, the search has shown that no design is feasible.
+    """
+
+    def __init__(self, attempts: Sequence[Design] = (), is_proven: bool = False) -> None:
+        super().__init__("No feasible design was found.")
+        self.attempts = tuple(attempts)
+        self.is_proven = is_proven
 
 
-def nothing_found(interrupted: bool) -> BaseException:
-    if interrupted:
-        return KeyboardInterrupt()
-    return NothingFound(
-        "no feasible design was found: the demands may not fit the depots' sizes, the vehicles or the limits on a day, "
-        "which makes the problem infeasible, or it takes more time"
-    )
+def nothing_found(interrupted: bool, attempts: Sequence[Design] = ()) -> BaseException:
+    return KeyboardInterrupt() if interrupted else NothingFound(attempts)

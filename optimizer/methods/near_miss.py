@@ -1,73 +1,100 @@
-"""Where no feasible design is found: which limit is in the way, and by how much."""
+"""Where no feasible design is found: which limit was hardest to meet, by how much, and what to do about it."""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from des.feasibility import violations
-from des.model import Model
-from optimizer.methods import default
-from optimizer.problem.budget import Budget
-from optimizer.problem.settings import SearchSettings
-from optimizer.problem.workers import start_workers
+from des.feasibility import misses_of
+from optimizer.methods.depot_attempt import depot_misses
 from scenarios.design import Design
 from scenarios.errors import InputError
-from scenarios.obstacles import obstacles
+from scenarios.feasibility import LIMIT_NAMES, Miss, defects
 from scenarios.scenario import Scenario
 
-_LOOSER = (1.05, 1.2, 1.6, 4)
-_ITERATIONS = 300
-_MOST_SAID = 3
+_ROUTE_LIMITS = ("max_stops", "max_duration", "max_distance")
+_OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *_ROUTE_LIMITS)
+_OF_THE_NETWORK = ("depot_capacity", "count", "access", "max_duration", "max_distance", "closing")
+_OF_TIME = ("max_duration", "closing")
+_OWN_REMEDIES = {
+    "access": "Allow these customers more vehicles or depots",
+    "closing": "Keep the depot open for longer",
+    "min_depots": "Lower min_depots",
+}
 
 
-def near_miss(scenario: Scenario, nearest: Design) -> InputError:
-    found = violations(scenario, nearest)
-    more = f"; and {len(found) - _MOST_SAID} more" if len(found) > _MOST_SAID else ""
-    return InputError(
-        f"no feasible design was found. In the nearest, {'; '.join(found[:_MOST_SAID])}{more}. "
-        "The problem is infeasible, or it takes more time"
-    )
+def near_miss(scenario: Scenario, attempts: Sequence[Design] = (), is_proven: bool = False) -> InputError:
+    """Return the error that explains why a search failed, from the best of its infeasible `attempts`.
+
+    A method that built no complete design is explained by an attempt to divide the customers among the depots.
+    With `is_proven`, no design is feasible, so more time would not help.
+    """
+    misses = closest_misses(scenario, attempts) or depot_misses(scenario)
+    if scenario.max_depots and any(miss.limit == "access" for miss in misses):
+        # A search keeps max_depots even where only more depots could reach every customer.
+        misses = [miss for miss in depot_misses(scenario) if miss.limit == "max_depots"] or misses
+    verdict = "The problem is infeasible." if is_proven else "No feasible design was found."
+    if not misses:
+        return InputError(f"{verdict} {_without_a_miss(is_proven)}")
+    hardest = max(misses, key=lambda miss: miss.share)
+    others = dict.fromkeys(_name(miss.limit) for miss in misses if miss.limit != hardest.limit)
+    sentences = [
+        verdict,
+        f"The limit that was hardest to meet is {_name(hardest.limit)}.",
+        f"The best attempt misses it{_amount(scenario, hardest)}: {hardest.statement}.",
+    ]
+    if others:
+        sentences.append(f"That attempt also misses {' and '.join(others)}.")
+    sentences.append(f"{', or '.join(_remedies(scenario, hardest.limit))}.")
+    if not is_proven:
+        sentences.append("A longer search (time_limit or iterations) may also find a feasible design.")
+    return InputError(" ".join(sentences))
 
 
-def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
-    """From short searches under ever looser limits. None if limits are not what is in the way."""
-    is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
-    for factor in _LOOSER if scenario.has_limits or is_counted else ():
-        for more_vehicles in (False, True) if is_counted else (False,):
-            loose = _loosened(scenario, factor, more_vehicles)
-            if not any(obstacles(loose)):
-                with suppress(InputError), start_workers(workers, Budget(None, _ITERATIONS)) as started:
-                    return default.search(Model(loose), SearchSettings(elite=1), started, None).candidates[0]
-    return None
+def closest_misses(scenario: Scenario, attempts: Iterable[Design]) -> list[Miss]:
+    """Return the misses of the attempt whose worst miss is smallest. Attempts that cannot be driven do not count."""
+    found = (misses_of(scenario, design) for design in attempts if not any(defects(scenario, design)))
+    return min(filter(None, found), key=lambda misses: max(miss.share for miss in misses), default=[])
 
 
-def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenario:
-    instance = scenario.instance
+def _name(limit: str) -> str:
+    return LIMIT_NAMES.get(limit, limit)
 
-    def looser(limit: float | None, start: float = 0.0) -> float | None:
-        return None if limit is None else start + factor * (limit - start)
 
-    def more(stops: int | None) -> int | None:
-        return stops and math.ceil(factor * stops)
+def _amount(scenario: Scenario, miss: Miss) -> str:
+    if miss.limit == "access":
+        return f" at {miss.excess:g} of its stops"
+    if scenario.instance.clock and miss.limit in _OF_TIME:
+        return f" by {miss.excess:.3g} min"
+    return f" by {miss.excess:.6g}"
 
-    depots = tuple(replace(depot, latest=looser(depot.latest, depot.earliest or 0)) for depot in instance.depots)
-    vehicles = tuple(
-        replace(
-            vehicle,
-            count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
-            max_duration=looser(vehicle.max_duration),
-            max_distance=looser(vehicle.max_distance),
-            max_stops=more(vehicle.max_stops),
+
+def _remedies(scenario: Scenario, limit: str) -> list[str]:
+    """List the limit itself, and then the other limits of this scenario that may have forced the search to break it."""
+    remedies = [_OWN_REMEDIES.get(limit, f"Raise {_name(limit)}")]
+    if limit in (*_OF_A_VEHICLE, "access") and any(pool.number < math.inf for pool in scenario.fleet):
+        remedies.append("raise the vehicles' count")
+    if limit in ("capacity", "max_volume", "count"):
+        remedies.append("allow more trips")
+    if limit == "count":
+        remedies += [
+            f"raise {name}" for name in _ROUTE_LIMITS if any(getattr(p, name) < math.inf for p in scenario.fleet)
+        ]
+    may_open = scenario.offers.keys() - set(scenario.force_closed)
+    if limit in _OF_THE_NETWORK and scenario.depot_range[1] < len(may_open):
+        remedies.append(f"raise max_depots above {scenario.max_depots}")
+    elif limit in _OF_THE_NETWORK and scenario.force_closed:
+        remedies.append("take a depot out of force_closed")
+    elif limit == "depot_capacity":
+        remedies.append("add a candidate depot")
+    return remedies
+
+
+def _without_a_miss(is_proven: bool) -> str:
+    if is_proven:
+        return (
+            "The demands fit the depots' capacity, but not the vehicles as well. Raise the vehicles' count or "
+            "capacity, or allow more trips. The command solve says by how much its best attempt misses these limits."
         )
-        for vehicle in instance.vehicles
+    return (
+        "The demands fit the depots' capacity, but the search did not find out how. "
+        "Use method ils, and give it a longer search (time_limit or iterations)."
     )
-    longest, farthest = looser(instance.max_duration), looser(instance.max_distance)
-    instance = replace(
-        instance,
-        depots=depots,
-        vehicles=vehicles,
-        max_duration=longest,
-        max_distance=farthest,
-        max_stops=more(instance.max_stops),
-    )
-    return replace(scenario, instance=instance, service_level=None)

@@ -4,6 +4,7 @@ import ctypes
 import math
 import threading
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +17,8 @@ from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
-from optimizer.methods.found import Found
+from optimizer.methods.found import Found, nothing_found
+from optimizer.methods.near_miss import closest_misses
 from optimizer.methods.warm_up import compile_engine
 from optimizer.problem.budget import Budget
 from optimizer.problem.objective import Objective
@@ -28,6 +30,7 @@ from scenarios.scenario import Scenario
 
 _PRICING_SECONDS, _MOST_DAYS = 0.003, 8192
 _GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2  # beyond the time limit, to finish a step
+_KEPT_ATTEMPTS = 100  # the latest infeasible designs, which explain a failure
 _SPARE = 3  # designs beyond the elite that go on to selection
 
 
@@ -75,7 +78,9 @@ class _Run(threading.Thread):
         super().__init__(daemon=True)
         self._method, self._scenario, self._task, self._budget = method, model.scenario, task, budget
         self.prices: dict[Design, float] = {}
-        self.refusal, self.error = "it yielded none", ""
+        self.attempts: deque[Design] = deque(maxlen=_KEPT_ATTEMPTS)
+        self.refusal = "it yielded none"
+        self.error = ""
 
     def run(self) -> None:
         try:
@@ -97,6 +102,7 @@ class _Run(threading.Thread):
             self.refusal = "in the last, the depots contradict force_open or force_closed"
         elif (price := self._task.price(design)) == math.inf:
             self.refusal = f"in the last, {violations(scenario, design)[0]}"
+            self.attempts.append(design)
         else:
             self.prices[design] = price
             self._budget.record(price)
@@ -128,6 +134,8 @@ def search(method: Method, model: Model, settings: SearchSettings, budget: Budge
     if error or (overran and not budget.interrupted):
         raise InputError(f"{name} failed with {error}" if error else f"{name} overran its {budget.seconds:g} s")
     if not prices:
-        raise KeyboardInterrupt if budget.interrupted else InputError(f"{name} gave no feasible design: {run.refusal}")
+        if budget.interrupted or closest_misses(scenario, run.attempts):
+            raise nothing_found(budget.interrupted, run.attempts)
+        raise InputError(f"{name} gave no feasible design: {run.refusal}")
     best, means = sorted(prices, key=prices.__getitem__)[: settings.elite + _SPARE], Model(scenario.at_means())
     return Found(tuple(best), min(best, key=lambda design: task._price(design, means)))

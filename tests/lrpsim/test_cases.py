@@ -112,7 +112,10 @@ def test_check_shows_what_mishaps_come_to():
 @pytest.mark.parametrize(
     ("settings", "said"),
     [
-        ({"force_closed": ["B"]}, r"In the nearest, route \d is back at \d\d:\d\d, [\d.]+ min after depot 'A' closes"),
+        (
+            {"force_closed": ["B"]},
+            r"misses it by [\d.]+ min: route \d is back at \d\d:\d\d, [\d.]+ min after depot 'A' closes",
+        ),
         ({"max_distance": 55}, r"from depot '.' to 'c0' alone is 56 long, more than max_distance \(55\)"),
     ],
 )

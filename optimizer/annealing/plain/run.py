@@ -53,8 +53,15 @@ class Annealer:
     def nearest(self, start: Plan, moves: int, heat: float, seed: int) -> Plan:
         """As `run`. If nothing was feasible, it gives the tour at which it ended, under its highest penalties."""
         state = self._search(start, moves, heat, seed, None)
-        best = float(state.tally["best"][0])
-        return Plan(best, start.depots, self._best_tour(state) if best < math.inf else self._present_tour(state))
+        return Plan(float(state.tally["best"][0]), start.depots, self._nearest_tour(state))
+
+    def attempt(self, start: Plan, moves: int, heat: float, seed: int) -> tuple[Plan, Array]:
+        """Return the plan of `run`, and the tour of `nearest`, which shows what is in the way if the plan has none."""
+        state = self._search(start, moves, heat, seed, None)
+        return self._best(state, start.depots), self._nearest_tour(state)
+
+    def _nearest_tour(self, state: State) -> Array:
+        return self._best_tour(state) if state.tally["best"][0] < math.inf else self._present_tour(state)
 
     def _search(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None) -> State:
         budget, parameters = self.budget, self.parameters

@@ -74,16 +74,22 @@ class Context:
             self.budget.record(self.plans[0].cost)
 
     def rescue(self, leader: Plan) -> None:
-        """If nothing was feasible: make overloads all but forbidden, and if need be open all depots that may be."""
+        """If nothing was feasible: make overloads all but forbidden, and if need be open all depots that may be.
+
+        Raises NothingFound, with the designs at which these runs ended, if they find nothing feasible either.
+        """
+        attempts = []
         strict = replace(self.annealer, parameters=replace(self.parameters, penalty=1e6), budget=Budget(None, None))
         for start in (
             leader,
             Plan(math.inf, tuple(np.flatnonzero(self.siting.within_range(self.problem.available)).tolist())),
         ):
             if not self.plans:
-                self.keep([strict.run(start, 50_000, self.parameters.hot, self.seed())])
+                plan, last_tour = strict.attempt(start, 50_000, self.parameters.hot, self.seed())
+                self.keep([plan])
+                attempts.append(last_tour)
         if not self.plans:
-            raise nothing_found(self.budget.interrupted)
+            raise nothing_found(self.budget.interrupted, [self.problem.design(tour) for tour in attempts])
 
     def siting_steps(self, effort: float) -> int:
         """As many as the number of depots calls for, within a few percent of the budget."""

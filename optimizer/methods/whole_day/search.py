@@ -48,7 +48,7 @@ def search(
     trials, raced = Trials(day, context, records=True), best_per_set(context.plans)
     trials.adopt([day.drafts.from_design(start) if start else None, *_drafts(day, raced[:_ADOPTED])])
     if not trials.ranking:
-        raise nothing_found(workers.budget.interrupted)
+        raise nothing_found(workers.budget.interrupted, [problem.design(plan.tour) for plan in raced[:_ADOPTED]])
     trials.run("simulating designs", raced, end - parameters.polishing_share * scenario.random)
     leaders = trials.leaders()
     if scenario.random:

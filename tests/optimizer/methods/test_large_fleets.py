@@ -128,7 +128,7 @@ def test_what_ties_routes_together_is_searched_for_or_said_to_be_left_out(monkey
     scenario = lrpsim.generate(40, 3, size_range=0.25, operations={"stock": 0.8, "lost_sale_cost": 50})
     design = optimize(Model(scenario), SearchSettings(iterations=60, elite=1), 2).designs[0]
     assert lrpsim.violations(scenario, design) == []
-    assert any("simulated under stock, but not built" in str(w.message) for w in recwarn) == (most == 30)
+    assert any("does not plan for stock" in str(w.message) for w in recwarn) == (most == 30)
     assert 0.8 * sum(size for _, size in design.depots) >= scenario.nominal.sum()
 
 

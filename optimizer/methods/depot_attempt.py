@@ -1,0 +1,58 @@
+"""A quick attempt to divide the customers among the depots, without routes. It explains why a search failed."""
+
+import numpy as np
+
+from lrpsim_jit import Array
+from scenarios.feasibility import Miss, depot_count_misses, exceeds, overloaded_depot
+from scenarios.obstacles import arrivals_from
+from scenarios.scenario import Scenario
+
+
+def depot_misses(scenario: Scenario) -> list[Miss]:
+    """Return by how much the attempt exceeds `max_depots` and the depots' largest sizes."""
+    ids = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
+    sizes = np.array([scenario.offers[id_][-1].capacity for id_ in ids])
+    serves = np.array([_served_from(scenario, id_) for id_ in ids])
+    opened = _opened(scenario, ids, sizes, serves)
+    loads = _loads(scenario, sizes[opened], serves[opened])
+    misses = list(depot_count_misses(scenario, len(opened)))
+    for depot, load in zip(opened, loads.tolist(), strict=True):
+        if exceeds(load, sizes[depot]):
+            misses.append(overloaded_depot(ids[depot], load, float(sizes[depot])))
+    return misses
+
+
+def _served_from(scenario: Scenario, depot: str) -> Array:
+    """Return, per customer, whether a vehicle of this depot may visit it and can be back within its limits."""
+    customers = np.arange(len(scenario.nominal))
+    if not scenario.plan_rules:
+        return np.ones(len(customers), bool)
+    return np.isfinite(arrivals_from(scenario, depot, customers, np.zeros(len(customers))))
+
+
+def _opened(scenario: Scenario, ids: list[str], sizes: Array, serves: Array) -> list[int]:
+    """Open the forced depots, then those that reach the remaining customers, and then the largest up to the limit."""
+    opened = [depot for depot, id_ in enumerate(ids) if id_ in scenario.force_open]
+    largest_first = np.argsort(-sizes, kind="stable")
+    is_left = serves.any(axis=0) & ~serves[opened].any(axis=0)
+    while is_left.any():
+        gains = serves[:, is_left].sum(axis=1)
+        depot = int(largest_first[gains[largest_first].argmax()])
+        opened.append(depot)
+        is_left &= ~serves[depot]
+    others = [depot for depot in largest_first.tolist() if depot not in opened]
+    return opened + others[: max(0, scenario.depot_range[1] - len(opened))]
+
+
+def _loads(scenario: Scenario, sizes: Array, serves: Array) -> Array:
+    """Give each order to the depot with the most room that may serve it. Return what each depot then ships.
+
+    Customers with the fewest depots to choose from go first, and among those the largest.
+    """
+    loads = np.zeros(len(sizes))
+    for customer in np.lexsort((-scenario.nominal, serves.sum(axis=0))).tolist():
+        allowed = np.flatnonzero(serves[:, customer] | ~serves[:, customer].any())
+        whole_loads = [float(scenario.trip_limits[customer])] * int(scenario.whole_loads[customer])
+        for part in (*whole_loads, scenario.nominal[customer] - sum(whole_loads)):
+            loads[allowed[(sizes - loads)[allowed].argmax()]] += part
+    return loads

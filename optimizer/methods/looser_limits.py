@@ -1,0 +1,62 @@
+"""A further attempt after a search has failed: a design that is feasible under looser limits."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from des.model import Model
+from optimizer.methods import default
+from optimizer.problem.budget import Budget
+from optimizer.problem.settings import SearchSettings
+from optimizer.problem.workers import start_workers
+from scenarios.design import Design
+from scenarios.errors import InputError
+from scenarios.obstacles import obstacles
+from scenarios.scenario import Scenario
+
+_LOOSER = (1.05, 1.2, 1.6, 4)
+_ITERATIONS = 300
+
+
+def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
+    """Run short searches under ever looser limits on a day and counts of vehicles. Return the first design found."""
+    is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
+    for factor in _LOOSER if scenario.has_limits or is_counted else ():
+        for more_vehicles in (False, True) if is_counted else (False,):
+            loose = _loosened(scenario, factor, more_vehicles)
+            if not any(obstacles(loose)):
+                with suppress(InputError), start_workers(workers, Budget(None, _ITERATIONS)) as started:
+                    return default.search(Model(loose), SearchSettings(elite=1), started, None).candidates[0]
+    return None
+
+
+def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenario:
+    instance = scenario.instance
+
+    def looser(limit: float | None, start: float = 0.0) -> float | None:
+        return None if limit is None else start + factor * (limit - start)
+
+    def more(stops: int | None) -> int | None:
+        return stops and math.ceil(factor * stops)
+
+    depots = tuple(replace(depot, latest=looser(depot.latest, depot.earliest or 0)) for depot in instance.depots)
+    vehicles = tuple(
+        replace(
+            vehicle,
+            count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
+            max_duration=looser(vehicle.max_duration),
+            max_distance=looser(vehicle.max_distance),
+            max_stops=more(vehicle.max_stops),
+        )
+        for vehicle in instance.vehicles
+    )
+    longest, farthest = looser(instance.max_duration), looser(instance.max_distance)
+    instance = replace(
+        instance,
+        depots=depots,
+        vehicles=vehicles,
+        max_duration=longest,
+        max_distance=farthest,
+        max_stops=more(instance.max_stops),
+    )
+    return replace(scenario, instance=instance, service_level=None)
