@@ -10,8 +10,10 @@ import numpy as np
 from des.forecast.agreement import agreement_of
 from des.forecast.evidence import gather_evidence
 from des.results.summary import summarise
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import costing_of, for_recorded_days, forecast_for, warn_of_the_unpriced, watched_days
 from lrpsim.jobs.simulate import Simulation
+from lrpsim.output.inputs import input_files
 from optimizer.problem.settings import worker_count
 from scenarios.design import Design
 from scenarios.errors import InputError
@@ -22,6 +24,7 @@ from scenarios.recorded_days import RecordedDays, recorded_days
 from scenarios.scenario import Scenario
 
 
+@with_diagnostics
 def backtest(
     scenario: Scenario,
     design: Design,
@@ -60,7 +63,8 @@ def backtest(
     note = _note(known, len(days))
     if scenario.growth != 1:
         note += f". Every recorded order is multiplied by growth = {scenario.growth:g}; with growth = 1 it is not"
-    return Simulation(summary, days, note, history.dates, agreement=agreement, forecaster=forecaster)
+    inputs = input_files(scenario)
+    return Simulation(summary, days, note, history.dates, agreement=agreement, forecaster=forecaster, inputs=inputs)
 
 
 def _differ(days: RecordedDays) -> bool:

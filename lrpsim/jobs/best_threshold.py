@@ -8,6 +8,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out
 from lrpsim.jobs.compare import Comparison, compare_itineraries
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import fixed_itinerary_of, many_days
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -38,6 +39,7 @@ class BestThreshold(Showable):
         }
 
 
+@with_diagnostics
 def best_threshold(
     scenario: Scenario, design: Design, *, replications: int | None = None, workers: int | None = None
 ) -> BestThreshold:

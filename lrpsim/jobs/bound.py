@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import as_known_now, check_types
 from lrpsim.views.records.bound import LowerBound
 from lrpsim.views.section import Section
@@ -27,6 +28,7 @@ class Bound(LowerBound, Showable):
         return [bound_section(self)]
 
 
+@with_diagnostics
 def bound(
     scenario: Scenario,
     design: Design | None = None,

@@ -15,6 +15,7 @@ from des.results.sample_size import Need, paired_caution, paired_needs
 from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import Driven, costing_of, day_runs, first_breach, itinerary_of
 from lrpsim.output.files import PAGE, checked_path
 from lrpsim.output.inputs import input_files
@@ -109,6 +110,7 @@ def named(designs: Design | Sequence[Design] | Mapping[str, Design]) -> dict[str
     return {f"design {k}": design for k, design in enumerate([designs] if isinstance(designs, Design) else designs, 1)}
 
 
+@with_diagnostics
 def compare(
     scenario: Scenario,
     designs: Design | Sequence[Design] | Mapping[str, Design],

@@ -8,6 +8,7 @@ from typing import Any
 
 from des.model import Model
 from lrpsim.jobs.compare import Comparison, compare_itineraries
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import as_known_now, laid_out
 from lrpsim.jobs.run_folder import run_folder, save_runs, write_run
 from lrpsim.jobs.solve import Solution, solve
@@ -77,6 +78,7 @@ def both_ways_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> O
     return OutputFolder(path, [_PAGE], inputs, overwrite, parts=runs)
 
 
+@with_diagnostics
 def fixed_or_daily(
     scenario: Scenario,
     *,

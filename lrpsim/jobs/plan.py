@@ -11,6 +11,7 @@ from des.feasibility import breaches, missed_windows
 from des.itinerary import LeftOut
 from des.mean_day import mean_day
 from des.model import Model
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import check_disruptions, check_types, forced_depot_problem
 from lrpsim.jobs.load import save_design
 from lrpsim.views.section import Section
@@ -71,6 +72,7 @@ def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = 
     return plan_for(scenario, design, load_one_day(scenario, orders, date and str(date), settings))
 
 
+@with_diagnostics
 def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
     """Plan the routes for orders that have been read: they are the demands of `day`."""
     scenario = with_input_files(scenario, day.reading.files)

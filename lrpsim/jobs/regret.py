@@ -15,6 +15,7 @@ from des.results import statistics
 from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.simulation import affordable_days
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import fixed_itinerary_of
 from lrpsim.parallel import in_order
 from lrpsim.views.records.what_if import StopLoss
@@ -63,6 +64,7 @@ class Regret(Showable):
         }
 
 
+@with_diagnostics
 def regret(
     scenario: Scenario, design: Design, *, replications: int | None = None, workers: int | None = None
 ) -> Regret:

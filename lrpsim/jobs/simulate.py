@@ -18,6 +18,7 @@ from des.results.sample_size import Need, needs
 from des.results.summary import Summary, summarise
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import forecast_for, itinerary_of, many_days, warn_of_the_unpriced, watched_days
 from lrpsim.output.files import COST_TABLE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
@@ -95,6 +96,7 @@ class Simulation(Showable):
         return found | {"agreement": self.agreement.to_dict()} if self.agreement else found
 
 
+@with_diagnostics
 def simulate(
     scenario: Scenario,
     design: Design,

@@ -18,6 +18,7 @@ from des.results.summary import on_time, summarise
 from des.simulation import affordable_days
 from lrpsim.jobs.bound import proved, relaxation_of
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import (
     Driven,
     as_known_now,
@@ -100,6 +101,7 @@ class Solution(Recommendation, Showable):
         save_runs(output, partial(write_run, self, self.to_dict(), basemap))
 
 
+@with_diagnostics
 @rarely_collecting()
 def solve(
     scenario: Scenario,

@@ -14,6 +14,7 @@ from des.results.sample_size import Need, caution, needs, paired_needs
 from des.results.summary import Summary, summarise
 from lrpsim.jobs.compare import named
 from lrpsim.jobs.default_days import days_within, enough_days, no_more
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import Driven, first_breach, itinerary_of, laid_out
 from lrpsim.jobs.kept_limits import KeptLimits
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
@@ -107,6 +108,7 @@ def stress_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> Outp
     return OutputFolder(path, ["stress.csv", "stress.png", "stress.html"], inputs, overwrite)
 
 
+@with_diagnostics
 def stress(
     scenario: Scenario,
     design: Design,

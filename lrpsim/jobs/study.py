@@ -27,9 +27,9 @@ from optimizer.problem.settings import worker_count
 from optimizer.selection import optimize
 from scenarios.errors import InputError
 from scenarios.files.documents import NewerVersion, read_json, validate, write_json, write_table
-from scenarios.files.instances import Sources
 from scenarios.files.loading import EXAMPLE
 from scenarios.files.output import write_text
+from scenarios.files.planning.further_tables import Sources
 from scenarios.files.roads.router import is_address
 from scenarios.files.stored.designs import describe_design, parse_design
 from scenarios.files.stored.locking import holding
