@@ -74,11 +74,17 @@ def _leaving_out(table: Table, meaning: str, header: str, values: Collection[str
     return Choice(meaning, {"leave_out": {table.layout.name: {header: sorted(values)}}})
 
 
+def _says_inactive(cell: str) -> bool:
+    """Recognise "closed" and "permanently closed", but not a remark such as "closed Mondays"."""
+    said = words(cell)
+    return len(said) <= 2 and bool(_INACTIVE.intersection(said)) and not any(map(_days_in, said))
+
+
 def _statuses(table: Table, column: Unused) -> tuple[set[str], set[str]] | None:
     """Return the values that mark a row as out of use, and the unclear ones. None if the column has no status."""
     said = column.words - SUBJECTS.get(table.layout.name, frozenset()) - {"is", "in", "flag"}
     values = {value: plain(value) for value in column.values}
-    inactive = {value for value in values if len(words(value)) <= 2 and _INACTIVE.intersection(words(value))}
+    inactive = set(filter(_says_inactive, values))
     if said and set(values.values()) <= YES | NO | {""}:
         yes, no = ({value for value in values if values[value] in marks} for marks in (YES, NO))
         if said <= _SAYS_IN_USE | _STATUS | {"open"} and not said <= _STATUS:
