@@ -1,7 +1,8 @@
 """The manual's examples run, page by page in an empty folder.
 
 A `python` block is executed, and so is each `lrpsim` line of an `sh` block. A `toml`, `csv` or `json` block is written
-to the file that its fence names. Blocks marked `console` need something from outside, and are not run.
+to the file that its fence names. Blocks marked `console` need something from outside, and are not run. The commands of
+a block marked `sh asks` must stop with a question.
 """
 
 import re
@@ -28,14 +29,14 @@ def test_examples_run(page, cli, monkeypatch):
     monkeypatch.setattr("optimizer.daily.dispatch._MOVES_PER_SECOND", 1)
     names, ran = {}, 0
     for language, file, code in BLOCK.findall(page.read_text("utf-8")):
-        if file:
+        if file and language != "sh":
             Path(file).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(code, names)
             ran += 1
         for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
             if line.startswith("lrpsim "):
-                cli(*shlex.split(line, comments=True)[1:])
+                cli(*shlex.split(line, comments=True)[1:], code=2 if file == "asks" else 0)
                 ran += 1
     assert ran
 
