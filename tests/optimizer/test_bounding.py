@@ -137,7 +137,7 @@ def test_it_names_what_it_leaves_out_and_refuses_what_it_cannot_prove():
 def test_a_design_has_a_gap_unless_it_is_overloaded():
     scenario = scenario_of(CORNERS)
     assert lrpsim.bound(scenario, design_of(scenario, "1", "2", "3")).gap == pytest.approx(6 / 31)
-    with pytest.warns(lrpsim.InputWarning, match="no gap: route 1 is planned for"):
+    with pytest.warns(lrpsim.InputWarning, match=r"No gap is given.* route 1 is planned for"):
         assert lrpsim.bound(scenario, design_of(scenario, "1 2 3")).gap is None
 
 

@@ -73,7 +73,9 @@ def test_a_start_may_send_the_rest_of_such_an_order_on_a_truck():
 
 
 def test_an_order_whose_smallest_load_fits_no_depot_is_refused():
-    with pytest.raises(lrpsim.InputError, match="more than the 19 that any depot holds"):
+    with pytest.raises(
+        lrpsim.InputError, match="largest depot has a capacity of 19, and these customers each need more"
+    ):
         solved(case([30], (20, None), (44, None), sizes=(19, 19)))
 
 

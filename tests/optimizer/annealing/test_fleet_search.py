@@ -173,7 +173,7 @@ def test_a_start_may_lack_new_customers_and_have_former_ones():
     scenario = scenario_of([(*A, 3), (*B, 3), (0, 40, 3)], FREE)
     with (
         pytest.warns(lrpsim.InputWarning, match="left out: '9'"),
-        pytest.warns(lrpsim.InputWarning, match="added: '3'"),
+        pytest.warns(lrpsim.InputWarning, match="added to its routes: '3'"),
     ):
         assert cost(scenario, find(scenario, 1, design_of(scenario, "1 9 2", "9"))) == 140
 
