@@ -8,7 +8,7 @@ from typing import Any
 from lrpsim.jobs.load import load, load_design
 from scenarios.design import Design
 from scenarios.diagnostics import Diagnostic
-from scenarios.errors import InputError
+from scenarios.errors import InputError, refuse
 from scenarios.files.loading import load_with_later_orders
 from scenarios.files.maps.basemap import Basemap, basemap
 from scenarios.files.reading_settings import reading_part
@@ -16,6 +16,7 @@ from scenarios.files.stored.designs import alternative_paths
 from scenarios.files.stored.locking import holding
 from scenarios.files.tables.table import watching_tables
 from scenarios.history.settings import HISTORY_KEYS
+from scenarios.idle_disruptions import idle_disruptions
 from scenarios.inquiry import inquiry
 from scenarios.scenario import Scenario
 
@@ -30,6 +31,16 @@ def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
     """On `recorded` days, the flag --orders gives those days and not what the drivers expect."""
+    scenario, read = _scenario_and_design(source, design, settings, recorded)
+    if "breakdowns" in settings.get("operations", {}):
+        idle = idle_disruptions(scenario, read)
+        refuse(idle[breakdown] for breakdown in scenario.operations.breakdowns if breakdown in idle)
+    return scenario, read
+
+
+def _scenario_and_design(
+    source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
+) -> tuple[Scenario, Design]:
     with inquiry() as current, watching_tables() as tables:
         current.final_checks.append(partial(_without_any_table, settings, tables))
         with holding(Path(source)):
@@ -56,7 +67,7 @@ def scenario_and_designs(
     """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
     names = ([source] if Path(source).is_dir() else []) + list(files)
     with holding(Path(source)):
-        scenario, first = scenario_and_design(source, names[0] if names else None, settings)
+        scenario, first = _scenario_and_design(source, names[0] if names else None, settings)
         ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
         designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
     for position, name in enumerate(names[1:], 2):

@@ -75,6 +75,8 @@ def plan(
         raise lrpsim.InputError("the day's orders are missing: give a table of customer and quantity with --orders")
     if settings.get("routes", "daily") != "daily":
         refuse_settings("plan always plans the routes for the day's orders", {"routes": None})
+    if "growth" in settings:
+        refuse_settings("plan takes the day's orders as they are", {"growth": None})
     reading = reading_part(settings)
     with inquiry(), watching_tables():  # so that the questions about all tables come together
         scenario, network = scenario_and_design(source, design, settings | {"routes": "daily"})

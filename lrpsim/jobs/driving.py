@@ -42,6 +42,7 @@ from scenarios.errors import InputError, refuse, warn
 from scenarios.feasibility import defects, forced_depot_conflicts, opens_as_forced
 from scenarios.idle_disruptions import idle_disruptions
 from scenarios.instance import History
+from scenarios.operations import Outage
 from scenarios.oversize import check_limits
 from scenarios.recorded_days import RecordedDays, recorded_day, with_unit_volumes
 from scenarios.scenario import Scenario
@@ -108,14 +109,17 @@ def forced_depot_problem(conflict: str) -> str:
 def check_disruptions(scenario: Scenario, designs: Sequence[Design]) -> None:
     """Raise InputError for a scheduled breakdown or outage that can affect none of the designs.
 
-    A search may avoid a depot because of its outage, and the run must still open. So a solved scenario only warns.
+    A design may avoid a depot because of its outage, and its result is then right. That only gives a warning. So does
+    any disruption of a solved scenario, since the run must still open.
     """
     first, *others = (idle_disruptions(scenario, design) for design in designs)
-    problems = [problem for disruption, problem in first.items() if all(disruption in idle for idle in others)]
-    if not _was_solved(scenario):
-        refuse(problems)
-    for problem in problems:
-        warn(problem)
+    opened = {depot.id for design in designs for depot in design.depots}
+    for disruption, problem in first.items():
+        if all(disruption in idle for idle in others):
+            is_avoided = isinstance(disruption, Outage) and disruption.depot not in opened
+            if not (is_avoided or _was_solved(scenario)):
+                raise InputError(problem)
+            warn(problem)
 
 
 def _was_solved(scenario: Scenario) -> bool:

@@ -164,7 +164,6 @@ def from_depot(depot):
     [
         ({"force_closed": ["D1"]}, "opens depot 'D1', which is in force_closed"),
         ({"force_open": ["D2"]}, "does not open depot 'D2', which is in force_open"),
-        ({"operations": {"outages": [{"depot": "D2"}], "lost_sale_cost": 1}}, "'D2', which the design does not open"),
     ],
 )
 def test_a_setting_that_does_not_fit_the_design_is_refused(command, routes, settings, message):
