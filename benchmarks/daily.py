@@ -22,8 +22,8 @@ import lrpsim
 from des.model import Model
 from des.results import statistics
 from optimizer.daily.dispatch import Dispatch
-from scenarios.demand import Observed
-from scenarios.instance import UNLIMITED, Size
+from scenarios.demand.distributions import Observed
+from scenarios.model.instance import UNLIMITED, Size
 
 SCALE = 1000  # PyVRP needs whole numbers
 

@@ -20,7 +20,7 @@ from optimizer.methods.ils import search as whole_network
 from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.problem.workers import start_workers
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
 
 
 def with_vans(scenario: lrpsim.Scenario, count: int) -> lrpsim.Scenario:

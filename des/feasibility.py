@@ -14,9 +14,10 @@ from des.mean_day import timetables
 from des.model import Model
 from des.results.limits import LIMITS
 from lrpsim_jit import Array
-from scenarios.design import Design, Route
 from scenarios.errors import some
-from scenarios.feasibility import (
+from scenarios.model.design import Design, Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import (
     Miss,
     defects,
     depot_count_misses,
@@ -27,9 +28,8 @@ from scenarios.feasibility import (
     overrun_phrases,
     overruns,
 )
-from scenarios.mornings import fleet_shortcomings, shortcomings, with_own_fleet
-from scenarios.scenario import Scenario
-from scenarios.timetable import NEVER
+from scenarios.routes.timetable import NEVER
+from scenarios.transforms.mornings import fleet_shortcomings, shortcomings, with_own_fleet
 
 
 class Breaches(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.model import Model
 from des.results.sample_size import TELLING_DAYS, Chances, Hazard
-from scenarios.instance import TOLERANCE
+from scenarios.model.instance import TOLERANCE
 
 _LEAST_EXPOSURE = 0.05  # an outage that misses the morning's loading may still meet a refill
 

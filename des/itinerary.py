@@ -13,12 +13,12 @@ from des.policies.restocking import solve_route
 from des.policies.thresholds import CHEAPER, Thresholds, as_volumes, thresholds_of
 from des.results.limits import limits_of, ordered
 from lrpsim_jit import Array
-from scenarios.departures import departures
-from scenarios.design import Design
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import defects, opening_cost
-from scenarios.instance import TOLERANCE
-from scenarios.loads import portioned, portions
+from scenarios.model.design import Design
+from scenarios.model.instance import TOLERANCE
+from scenarios.routes.departures import departures
+from scenarios.routes.feasibility import defects, opening_cost
+from scenarios.routes.loads import portioned, portions
 
 
 class Stops(NamedTuple):

@@ -10,12 +10,12 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.processes.engine import Engine
 from des.results.events import Event
-from scenarios.departures import departures
-from scenarios.design import Design, Route
-from scenarios.instance import Instance
-from scenarios.operations import ON_TIME
-from scenarios.scenario import Scenario
-from scenarios.timetable import NEVER, Timetable
+from scenarios.model.design import Design, Route
+from scenarios.model.instance import Instance
+from scenarios.model.operations import ON_TIME
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import departures
+from scenarios.routes.timetable import NEVER, Timetable
 
 _LAST = WeakKeyDictionary[Scenario, tuple[Design, list[Timetable]]]()
 

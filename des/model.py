@@ -10,8 +10,8 @@ from des.policies.thresholds import Thresholds, thresholds_of
 from des.results.sample_size import telling_share
 from des.sampling.demands import Sampler, build_sampler
 from lrpsim_jit import Array
-from scenarios.demand import Poisson
-from scenarios.scenario import Scenario
+from scenarios.demand.distributions import Poisson
+from scenarios.model.scenario import Scenario
 
 LOAD_LEVELS = 1000
 WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact

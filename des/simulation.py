@@ -14,8 +14,8 @@ from des.results import statistics
 from des.results.days import Days
 from des.results.tally import tally
 from des.sampling.streams import Stream
-from scenarios.design import Design
 from scenarios.errors import InputError, check_choice
+from scenarios.model.design import Design
 
 ENGINES = ("auto", "simpy", "compiled")
 _TRIAL_SECONDS = 0.04

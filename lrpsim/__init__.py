@@ -30,12 +30,12 @@ if TYPE_CHECKING:
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
     from optimizer.methods.own_method import Task
-    from scenarios.design import Design, OpenDepot, Route, Vehicles
     from scenarios.diagnostics import Diagnostic
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
-    from scenarios.policy import Policy, Situation
-    from scenarios.scenario import Scenario
+    from scenarios.model.design import Design, OpenDepot, Route, Vehicles
+    from scenarios.model.policy import Policy, Situation
+    from scenarios.model.scenario import Scenario
 
 __all__ = [
     "Basemap",
@@ -105,12 +105,12 @@ _HOMES = {
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
-    "scenarios.design": "Design OpenDepot Route Vehicles",
+    "scenarios.model.design": "Design OpenDepot Route Vehicles",
     "scenarios.diagnostics": "Diagnostic",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.maps.basemap": "Basemap basemap",
-    "scenarios.policy": "Policy Situation",
-    "scenarios.scenario": "Scenario",
+    "scenarios.model.policy": "Policy Situation",
+    "scenarios.model.scenario": "Scenario",
 }
 
 check_no_clash()

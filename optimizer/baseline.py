@@ -13,7 +13,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 _SECONDS = 0.1
 _OPERATED_VISITS, _PLAIN_VISITS = 500_000, 8_000_000  # in a block of days. A plain block costs a call for each route

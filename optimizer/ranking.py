@@ -13,8 +13,8 @@ from des.simulation import affordable_days, lay_out, run_days
 from lrpsim_jit import Array
 from optimizer.problem.objective import Objective, Service, service_of
 from optimizer.problem.settings import SearchSettings
-from scenarios.design import Design
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
 _FIRST_SHARE, _GROWTH = 1 / 9, 3  # of the days in the first round, and from one round to the next

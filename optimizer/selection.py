@@ -21,13 +21,13 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers, start_workers
 from optimizer.ranking import ranked
 from scenarios import limits
-from scenarios.completion import completed
-from scenarios.design import Design
+from scenarios.checks.infeasibility import check_solvable
 from scenarios.errors import InputError, refuse
-from scenarios.feasibility import defects
-from scenarios.obstacles import check_solvable
-from scenarios.scenario import Scenario
-from scenarios.simplifying import restated, simplified
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.completion import completed
+from scenarios.routes.feasibility import defects
+from scenarios.transforms.simplifying import restated, simplified
 
 _LOSS_IN_TRIPS = 3  # special trips, for one mean order
 _DAILY_PATIENCE = 4  # times the usual time of search

@@ -10,10 +10,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 import lrpsim
-from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
-from scenarios.fleet import VehicleType
-from scenarios.instance import Customer, Depot, Instance, Size
-from scenarios.travel import Travel
+from scenarios.demand.distributions import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import Customer, Depot, Instance, Size
+from scenarios.model.travel import Travel
 
 AWKWARD_NAMES = [
     "</script><b>x</b>",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 import lrpsim
-from scenarios.idle_disruptions import idle_disruptions
+from scenarios.checks.idle_disruptions import idle_disruptions
 
 moments = st.sampled_from([0, 1, 2, 3, 6, 10, 25])
 RULES = [

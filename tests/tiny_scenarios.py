@@ -9,7 +9,7 @@ import lrpsim
 from des.model import Model
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.instance import Size
+from scenarios.model.instance import Size
 
 KINDS = {
     "stock": {"stock": 0.8, "lost_sale_cost": 12},

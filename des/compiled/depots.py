@@ -6,8 +6,8 @@ from des.compiled.day import DOCKED, NONE, Day, draw_mishap, schedule
 from des.compiled.tables import DISTANCE, TIME
 from des.sampling.streams import Purpose
 from lrpsim_jit import Record, inner
-from scenarios.instance import TOLERANCE
-from scenarios.operations import ON_TIME
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.operations import ON_TIME
 
 _OUTAGE = int(Purpose.OUTAGE)
 

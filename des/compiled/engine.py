@@ -15,8 +15,8 @@ from des.itinerary import Itinerary, LeftOut
 from des.results.days import Days
 from des.results.limits import LIMITS
 from lrpsim_jit import Array, inner, lean_kernel
-from scenarios.instance import TOLERANCE
 from scenarios.limits import check_refills
+from scenarios.model.instance import TOLERANCE
 
 _VISITS_PER_BLOCK = 30_000  # so that a block's random numbers stay in the processor's cache
 

@@ -10,7 +10,7 @@ from des.itinerary import Itinerary, Stops
 from des.results.days import Days
 from des.sampling.demands import BLOCK, Sampler, sample
 from lrpsim_jit import Array, inner, kernel
-from scenarios.instance import TOLERANCE
+from scenarios.model.instance import TOLERANCE
 
 _VISITS_PER_BLOCK = 2_000_000  # bounds the memory for demands on large instances
 

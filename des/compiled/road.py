@@ -7,7 +7,7 @@ from des.compiled.tables import TRAVEL
 from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
 from lrpsim_jit import Record, inner
-from scenarios.operations import ON_TIME
+from scenarios.model.operations import ON_TIME
 
 _TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
 

@@ -2,7 +2,7 @@
 
 from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made, usable
 from lrpsim_jit import Record, inner
-from scenarios.instance import TOLERANCE
+from scenarios.model.instance import TOLERANCE
 
 
 @inner

@@ -13,7 +13,7 @@ from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
 from lrpsim_jit import Array, kernel, record, table
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 DISTANCE, TIME = 0, 1
 """The last axis of every table of legs."""

@@ -24,9 +24,9 @@ from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest,
 from des.compiled.tables import DISTANCE, SERVICE, TIME
 from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
-from scenarios.instance import TOLERANCE
-from scenarios.operations import ON_TIME
-from scenarios.timetable import NEVER
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.operations import ON_TIME
+from scenarios.routes.timetable import NEVER
 
 
 @inner

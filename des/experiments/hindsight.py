@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from des.processes.stops import RoutePlan, Stop, Trip
-from scenarios.instance import TOLERANCE
+from scenarios.model.instance import TOLERANCE
 
 
 def best_decisions(route: RoutePlan, demands: Sequence[float]) -> dict[str, bool]:

@@ -17,8 +17,8 @@ from des.processes.changes import Change
 from des.processes.engine import Engine
 from des.results.events import Event
 from des.simulation import lay_out
-from scenarios.design import Design
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 class Loss(NamedTuple):

@@ -14,9 +14,9 @@ from des.results.statistics import CONFIDENCE, Estimate
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
-from scenarios.history.patterns import filled
-from scenarios.history.record import Record
-from scenarios.history.weeks import weeks_of
+from scenarios.demand.history.patterns import filled
+from scenarios.demand.history.record import Record
+from scenarios.demand.history.weeks import weeks_of
 
 _NOTABLE_VOLUME, _NOTABLE_SPREAD, _NOTABLE_CUSTOMER = 0.02, 0.2, 0.2  # as shares of what was expected
 _LEAST_DAYS = 5  # that say anything about their own scatter

@@ -18,8 +18,8 @@ from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from des.simulation import affordable_days, run_days
 from lrpsim_jit import Array
-from scenarios.history.patterns import volumes
-from scenarios.recorded_days import RecordedDays, recorded_days
+from scenarios.demand.history.patterns import volumes
+from scenarios.model.recorded_days import RecordedDays, recorded_days
 
 _VISITS = 4_000_000  # for all resamples together
 _RESAMPLES, _DAYS_EACH = (40, 120), (50, 1000)  # the least and the most

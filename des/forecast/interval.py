@@ -13,11 +13,11 @@ from des.results import statistics
 from des.results.statistics import CONFIDENCE, Estimate
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
-from scenarios.history.patterns import drift
-from scenarios.history.record import Record
-from scenarios.history.weeks import weeks_of
-from scenarios.recorded_days import recorded_days
-from scenarios.scenario import Scenario
+from scenarios.demand.history.patterns import drift
+from scenarios.demand.history.record import Record
+from scenarios.demand.history.weeks import weeks_of
+from scenarios.model.recorded_days import recorded_days
+from scenarios.model.scenario import Scenario
 
 BAD_DAY = 0.95
 """The quantile of a day's cost that the record is held against."""

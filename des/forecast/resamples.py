@@ -7,8 +7,8 @@ import numpy as np
 
 from des.forecast.resampling import Resampling
 from lrpsim_jit import Array
-from scenarios.history.weeks import group_means
-from scenarios.scenario import Scenario
+from scenarios.demand.history.weeks import group_means
+from scenarios.model.scenario import Scenario
 
 _CANDIDATES = 20  # for each resample that is kept
 _WIDEST = 3.0  # as a multiple of the recorded spread

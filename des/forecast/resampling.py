@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from lrpsim_jit import Array
-from scenarios.history.weeks import chance_of_differences, group_means, weekdays_of, weeks_of
+from scenarios.demand.history.weeks import chance_of_differences, group_means, weekdays_of, weeks_of
 
 ENOUGH_WEEKS = 8
 _LEAST_FREEDOM = 4  # that is left once each weekday has its own mean

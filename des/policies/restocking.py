@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner, kernel
-from scenarios.demand import SCORES, WEIGHTS
-from scenarios.scenario import Scenario
+from scenarios.demand.distributions import SCORES, WEIGHTS
+from scenarios.model.scenario import Scenario
 
 _FINE_SCORES = np.linspace(SCORES[0], SCORES[-1], 8 * len(SCORES))
 _FINE_WEIGHTS = np.interp(_FINE_SCORES, SCORES, WEIGHTS)

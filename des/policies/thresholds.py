@@ -6,8 +6,8 @@ import numpy as np
 
 from fuzzy.mamdani import infer
 from lrpsim_jit import Array, kernel
-from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
 
 CHEAPER = 1 - 1e-6
 """A detour is cheaper than a round trip below this share of its cost, so that float noise never breaks a tie."""

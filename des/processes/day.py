@@ -12,7 +12,7 @@ from des.processes.drivers import Driver
 from des.processes.stops import Legs
 from des.results.events import Event
 from des.sampling.streams import Purpose, uniforms
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 Process = Generator[simpy.Event, Any, Any]
 

@@ -13,9 +13,9 @@ from des.processes.day import Day, Process
 from des.processes.stock import Need, Stock
 from des.results.events import Event
 from des.sampling.streams import Purpose
-from scenarios.design import Design
-from scenarios.instance import TOLERANCE
-from scenarios.operations import ON_TIME
+from scenarios.model.design import Design
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.operations import ON_TIME
 
 
 class Turn(simpy.Event):

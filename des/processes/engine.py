@@ -21,7 +21,7 @@ from des.results.events import Event
 from des.sampling.demands import sample
 from lrpsim_jit import Array
 from scenarios.limits import check_refills
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 Observer = Callable[[Event], None]
 

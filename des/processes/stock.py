@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from des.processes.stops import Stop
-from scenarios.instance import TOLERANCE
+from scenarios.model.instance import TOLERANCE
 
 
 class Need(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.results.limits import limits_of
 from lrpsim_jit import Array
-from scenarios.departures import outlines_of
-from scenarios.fleet import Pool
+from scenarios.model.fleet import Pool
+from scenarios.routes.departures import outlines_of
 
 
 class Leg(NamedTuple):

@@ -8,7 +8,7 @@ from des.processes.drivers import Verdict
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
-from scenarios.operations import ON_TIME
+from scenarios.model.operations import ON_TIME
 
 _event_of = tuple.__new__  # calling the class takes twice as long, and events are the engine's main cost
 

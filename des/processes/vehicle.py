@@ -8,9 +8,9 @@ from des.processes.depots import Depot, Network, Turn
 from des.processes.stock import Need, need_of
 from des.processes.stops import RoutePlan, Stop, Trip
 from des.processes.traveller import Traveller
-from scenarios.feasibility import exceeds
-from scenarios.instance import TOLERANCE
-from scenarios.operations import ON_TIME
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.operations import ON_TIME
+from scenarios.routes.feasibility import exceeds
 
 
 class Vehicle(Traveller):

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from scenarios.design import Route
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.scenario import Scenario
 
 LIMITS = ("max_distance", "max_duration", "closing", "shift_length", "max_stops")
 """A day's column `over` has bit k set if any vehicle went beyond limit k."""

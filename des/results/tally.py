@@ -9,7 +9,7 @@ import numpy as np
 from des.results.days import COSTS, Days
 from des.results.events import Event
 from des.results.limits import as_bits, ordered
-from scenarios.feasibility import exceeds
+from scenarios.routes.feasibility import exceeds
 
 _MEASURES = (
     *COSTS,

@@ -10,8 +10,8 @@ from des.sampling.joint import JointDays, add_common_part, build_joint_days, cho
 from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
 from lrpsim_jit import Array, inner, kernel, unrolled
-from scenarios.demand import SCORES, Accepted, Constant, Demand, LogNormal
-from scenarios.scenario import Scenario
+from scenarios.demand.distributions import SCORES, Accepted, Constant, Demand, LogNormal
+from scenarios.model.scenario import Scenario
 
 BLOCK = 512
 """Days that are drawn together: enough to vectorise, few enough for the first-level cache."""

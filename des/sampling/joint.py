@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from des.sampling.streams import Purpose, philox, unit
 from lrpsim_jit import Array, inner
-from scenarios.history.common_part import CommonPart, residual_sds
+from scenarios.demand.history.common_part import CommonPart, residual_sds
 
 _STEPS = 255  # of the table, so that a place in it fits a byte
 _REACH = 5.0  # residuals by which the table goes beyond the recorded days

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from lrpsim.jobs.load import load, load_design
-from scenarios.design import Design
+from scenarios.checks.idle_disruptions import idle_disruptions
+from scenarios.demand.history.settings import HISTORY_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse
 from scenarios.files.loading import load_with_later_orders
@@ -15,10 +16,9 @@ from scenarios.files.reading_settings import reading_part
 from scenarios.files.stored.designs import alternative_paths
 from scenarios.files.stored.locking import holding
 from scenarios.files.tables.table import watching_tables
-from scenarios.history.settings import HISTORY_KEYS
-from scenarios.idle_disruptions import idle_disruptions
 from scenarios.inquiry import inquiry
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _RUNNERS_UP = 3
 

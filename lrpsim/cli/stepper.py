@@ -10,7 +10,7 @@ from lrpsim.views.formatting import amount, money, printable
 from lrpsim.views.tables.what_if import experiment_sections
 from lrpsim.views.terminal import console_on, show
 from scenarios.files.tables.spellings import clock_minutes
-from scenarios.timetable import clock_time
+from scenarios.routes.timetable import clock_time
 
 HELP = (
     "Enter or n: next   b: back   f: next failure   d: next decision   t TIME: jump   v N: only vehicle N   "

@@ -15,13 +15,13 @@ from lrpsim.jobs.driving import costing_of, for_recorded_days, forecast_for, war
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.output.inputs import input_files
 from optimizer.problem.settings import worker_count
-from scenarios.design import Design
+from scenarios.checks.oversize import check_limits
 from scenarios.errors import InputError
 from scenarios.files.loading import load_with_later_orders
-from scenarios.instance import History
-from scenarios.oversize import check_limits
-from scenarios.recorded_days import RecordedDays, recorded_days
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.instance import History
+from scenarios.model.recorded_days import RecordedDays, recorded_days
+from scenarios.model.scenario import Scenario
 
 
 @with_diagnostics

@@ -15,9 +15,9 @@ from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import threshold_section
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
 from scenarios.errors import InputError, check_range
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True, repr=False)

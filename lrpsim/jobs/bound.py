@@ -15,12 +15,12 @@ from optimizer.bounding.tree import prove
 from optimizer.methods.near_miss import near_miss
 from optimizer.problem.budget import Budget, Listener, Progress
 from optimizer.problem.workers import start_workers
-from scenarios.design import Design
+from scenarios.checks.infeasibility import check_solvable
 from scenarios.errors import InputError, check_range, refuse, warn
-from scenarios.feasibility import defects
-from scenarios.obstacles import check_solvable
-from scenarios.scenario import Scenario
-from scenarios.simplifying import simplified
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects
+from scenarios.transforms.simplifying import simplified
 
 
 class Bound(LowerBound, Showable):

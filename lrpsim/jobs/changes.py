@@ -8,7 +8,7 @@ from des.processes.changes import SUBJECTS, Change, Mishap
 from des.processes.engine import Engine
 from scenarios.errors import InputError, check_choice, suggestion
 from scenarios.files.tables.spellings import clock_minutes
-from scenarios.timetable import time_text
+from scenarios.routes.timetable import time_text
 
 _FORMS = {
     "demand": "an amount of at least 0",

@@ -13,16 +13,16 @@ from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
+from scenarios.checks.disruption_rates import breakdown_share, outage_share
+from scenarios.checks.infeasibility import obstacles
+from scenarios.checks.warnings import suspicions
+from scenarios.demand.history.patterns import weekday_pattern
 from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.files.roads.reading import length_text
-from scenarios.history.patterns import weekday_pattern
-from scenarios.instance import Customer, Depot, Instance
-from scenarios.mishaps import breakdown_share, outage_share
-from scenarios.obstacles import obstacles
-from scenarios.scenario import Scenario
-from scenarios.suspicions import suspicions
-from scenarios.timetable import time_text
-from scenarios.travel import Travel
+from scenarios.model.instance import Customer, Depot, Instance
+from scenarios.model.scenario import Scenario
+from scenarios.model.travel import Travel
+from scenarios.routes.timetable import time_text
 
 _PROBES, _MOST_SNAPS = 300, 5  # places
 _APART = 0.1  # km

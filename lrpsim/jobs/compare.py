@@ -29,12 +29,12 @@ from lrpsim.views.tables.limits import STAND_IN, missed_level
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
 from scenarios.errors import InputError, check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
-from scenarios.policy import Policy, policy_name
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.policy import Policy, policy_name
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from typing import ParamSpec, TypeVar
 from lrpsim.views.showable import Showable
 from scenarios.errors import hearing_warnings
 from scenarios.inquiry import distinct
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", bound=Showable)

@@ -37,15 +37,15 @@ from optimizer.daily.costing import DailyCosting
 from optimizer.daily.dispatch import Dispatch, planned_days, with_use
 from optimizer.daily.morning_engine import morning_run
 from optimizer.problem.settings import SearchSettings
-from scenarios.design import Design
+from scenarios.checks.idle_disruptions import idle_disruptions
+from scenarios.checks.oversize import check_limits
 from scenarios.errors import InputError, refuse, warn
-from scenarios.feasibility import defects, forced_depot_conflicts, opens_as_forced
-from scenarios.idle_disruptions import idle_disruptions
-from scenarios.instance import History
-from scenarios.operations import Outage
-from scenarios.oversize import check_limits
-from scenarios.recorded_days import RecordedDays, recorded_day, with_unit_volumes
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.instance import History
+from scenarios.model.operations import Outage
+from scenarios.model.recorded_days import RecordedDays, recorded_day, with_unit_volumes
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects, forced_depot_conflicts, opens_as_forced
 
 _VISITS_WORTH_SPREADING = 500_000  # fewer take less time than starting processes does
 _COMPILED_LEAD = 100

@@ -21,11 +21,11 @@ from lrpsim.views.tables.fixed_or_daily import DAILY, FIXED, KEPT, way_sections
 from optimizer.problem.budget import Progress
 from optimizer.problem.settings import worker_count
 from scenarios import limits
+from scenarios.checks.oversize import check_limits
 from scenarios.errors import check_range
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
-from scenarios.oversize import check_limits
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 _PAGE = "comparison.html"
 

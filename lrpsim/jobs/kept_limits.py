@@ -7,10 +7,10 @@ from des.feasibility import breaches, missed_windows
 from des.results.summary import Summary
 from lrpsim.views.formatting import LIMIT_WORDS, percent
 from lrpsim.views.tables.limits import missed_level
-from scenarios.design import Design
-from scenarios.fleet import shortages
-from scenarios.mornings import unreached, with_own_fleet
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.fleet import shortages
+from scenarios.model.scenario import Scenario
+from scenarios.transforms.mornings import unreached, with_own_fleet
 
 
 class KeptLimits:

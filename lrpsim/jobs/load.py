@@ -5,16 +5,16 @@ from typing import Any
 
 from lrpsim.output.files import DESIGN, checked_path
 from lrpsim.output.inputs import input_files
-from scenarios import generator
-from scenarios.completion import completed
-from scenarios.design import Design
 from scenarios.errors import warn
 from scenarios.files.benchmarks.solutions import write_solution
 from scenarios.files.loading import load_scenario
 from scenarios.files.maps.geojson import write_geojson
 from scenarios.files.planning.plans import write_plan
 from scenarios.files.stored import designs
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.completion import completed
+from scenarios.transforms import generator
 
 
 def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:

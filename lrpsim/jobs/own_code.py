@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, suggestion
-from scenarios.policy import Policy, Situation
+from scenarios.model.policy import Policy, Situation
 
 _IMPORTED: dict[str, tuple[str, list[str]]] = {}  # by top-level module: its digest, and the user's modules it brought
 

@@ -18,15 +18,15 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.plan import left_out_sentence, plan_sections
 from optimizer.daily.dispatch import Dispatch
-from scenarios.design import Design
+from scenarios.checks.oversize import check_limits
 from scenarios.errors import InputError, refuse, warn
-from scenarios.feasibility import defects, depot_count_misses, forced_depot_conflicts
 from scenarios.files.loading import load_one_day, with_input_files
 from scenarios.files.stored.designs import describe_design
-from scenarios.instance import Instance
-from scenarios.oversize import check_limits
-from scenarios.recorded_days import RecordedDays
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.instance import Instance
+from scenarios.model.recorded_days import RecordedDays
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects, depot_count_misses, forced_depot_conflicts
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
 _MOST_MOVES = 3_000_000

@@ -12,9 +12,9 @@ from lrpsim.jobs.replay import Replay, choose_day
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.jobs.trace_match import first_mismatch
 from lrpsim.output.inputs import input_files
-from scenarios.design import Design
 from scenarios.errors import InputError, check_range
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

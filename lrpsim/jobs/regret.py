@@ -24,10 +24,10 @@ from lrpsim.views.showable import Showable
 from lrpsim.views.tables.regret import regret_sections
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
 from scenarios.errors import check_range
-from scenarios.policy import policy_name
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.policy import policy_name
+from scenarios.model.scenario import Scenario
 
 _SECONDS = 2  # for one run of each day, and a day takes about three
 _VISITS_PER_BATCH = 100_000

@@ -35,11 +35,11 @@ from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, st
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
 from scenarios.errors import InputError, check_choice, check_range
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 SHOWCASE = ("typical", "bad", "worst")
 _NAMED_DAYS = {"best": 0.0, "median": 0.5, "typical": 0.5, "bad": 0.95, "worst": 1.0}

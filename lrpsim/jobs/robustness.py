@@ -8,10 +8,10 @@ from des.results.days import Days
 from des.results.sample_size import paired_caution
 from lrpsim.views.records.solution import Purchase
 from optimizer.selection import Elite
-from scenarios.design import Design
-from scenarios.feasibility import cheapest_size, opening_cost
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size, opening_cost
+from scenarios.routes.loads import depot_loads
 
 _MOST_RESERVES = 4  # that are priced one by one
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from optimizer.problem.settings import SearchSettings
 from scenarios.files.settings import updated
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 
 def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 from optimizer.problem.settings import PaperSettings, SearchSettings
 from scenarios.files.planning.further_tables import Sources
 from scenarios.files.tables.options import ReadOptions
-from scenarios.instance import Instance
-from scenarios.operations import Operations
-from scenarios.scenario import Scenario
+from scenarios.model.instance import Instance
+from scenarios.model.operations import Operations
+from scenarios.model.scenario import Scenario
+from scenarios.model.travel import Travel
 from scenarios.settings_table import GROUPS, Setting
-from scenarios.travel import Travel
 
 _OWNERS: dict[str, tuple[type, ...]] = {
     "": (Scenario, Instance, Travel, ReadOptions),

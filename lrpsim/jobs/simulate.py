@@ -29,10 +29,10 @@ from lrpsim.views.tables.forecast import agreement_sections, forecast_sections
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
 from scenarios.errors import InputError, check_range, warn
 from scenarios.files.documents import write_table
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
 _MOST_PLANNED_DAYS = 20_000

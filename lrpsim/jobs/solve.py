@@ -45,13 +45,13 @@ from optimizer.problem.workers import first_interrupt
 from optimizer.ranking import is_efficient
 from optimizer.selection import Elite, optimize
 from scenarios import limits
-from scenarios.design import Design
+from scenarios.checks.infeasibility import check_solvable
+from scenarios.checks.warnings import suspicions
 from scenarios.errors import check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
-from scenarios.obstacles import check_solvable
-from scenarios.scenario import Scenario
-from scenarios.suspicions import suspicions
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _USUAL_DAYS = 100_000
 _MOST_SECONDS = 1  # on one core, for each design, where rare events need more than the usual days

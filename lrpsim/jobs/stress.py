@@ -29,13 +29,13 @@ from lrpsim.views.tables.limits import STAND_IN
 from lrpsim.views.tables.stress import stress_sections
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.design import Design
+from scenarios.checks.oversize import check_limits
 from scenarios.errors import check_range, warn
-from scenarios.feasibility import opening_cost
 from scenarios.files.documents import write_table
 from scenarios.files.output import write_text
-from scenarios.oversize import check_limits
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import opening_cost
 
 _DEFAULT_MARGIN = 0.10
 _USUAL_DAYS = 20_000

@@ -34,7 +34,7 @@ from scenarios.files.roads.router import is_address
 from scenarios.files.stored.designs import describe_design, parse_design
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.swapping import settle
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 FIGURES = (
     *COSTS[:-1],

@@ -32,7 +32,7 @@ from scenarios.files.settings import (
 )
 from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 SEARCH_KEYS = tuple(setting.name for setting in fields(SearchSettings))
 _FILE_KEYS = Sources._fields[1:]

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS
-from scenarios.access import Access
-from scenarios.design import Design
 from scenarios.errors import check_choice
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.access import Access
+from scenarios.model.design import Design
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 _DIGITS = 10  # so that a multiple of a value that equals another is swept once
 

@@ -14,9 +14,9 @@ from des.model import Model
 from des.results.events import Event
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
-from scenarios.design import Design
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 _TOLERANCE = 1e-6
 

@@ -8,7 +8,7 @@ from scenarios.files.stored.contents import SUMMARY
 from scenarios.files.stored.designs import ALTERNATIVES, DESIGN
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 from scenarios.files.tables.workbooks import split_sheet
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 RUN_FILES = (
     SNAPSHOT,

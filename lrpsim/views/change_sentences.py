@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from des.processes.changes import Change, Mishap
 from lrpsim.views.formatting import amount, money, printable, sentence_list
-from scenarios.timetable import time_text
+from scenarios.routes.timetable import time_text
 
 _TAKEN_AWAY = {
     "outage": "depot {} had stayed open",

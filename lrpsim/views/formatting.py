@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from des.results.statistics import Estimate
-from scenarios.instance import UNLIMITED
+from scenarios.model.instance import UNLIMITED
 
 LIMIT_WORDS = {
     "max_distance": "drives beyond max_distance",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 _KM_PER_DEGREE = 111.195
 

@@ -10,7 +10,7 @@ import numpy as np
 from des.results.events import Event
 from lrpsim_jit import Array
 from scenarios.errors import InputError
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 
 class Mark(NamedTuple):

@@ -7,11 +7,11 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.model import Model
 from optimizer.bounding.relaxation import has_whole_loads
-from scenarios.departures import outlines_of
-from scenarios.design import Design
-from scenarios.feasibility import defects, opens_as_forced, overloads
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import outlines_of
+from scenarios.routes.feasibility import defects, opens_as_forced, overloads
+from scenarios.routes.loads import depot_loads
 
 
 def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:

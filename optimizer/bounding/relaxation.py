@@ -8,9 +8,9 @@ import numpy as np
 from lrpsim_jit import Array
 from optimizer.problem.arrays import offer_table
 from scenarios.errors import InputError
-from scenarios.fleet import Pool
-from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
+from scenarios.model.fleet import Pool
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
 
 MOST_STOPS, MOST_BASES = 400, 100
 SLACK = 1 + 2 * TOLERANCE

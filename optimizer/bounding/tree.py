@@ -16,8 +16,8 @@ from optimizer.bounding.relaxation import Relaxation, relax
 from optimizer.bounding.rows import Rows, routes_for
 from optimizer.bounding.separation import broken_cuts, broken_links
 from optimizer.problem.budget import Budget
-from scenarios.generator import generate
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.transforms.generator import generate
 
 _QUICK_ARCS = 10
 _NEW_ROUTES = 150  # at a time, from all bases

@@ -11,7 +11,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from optimizer.daily.dispatch import Dispatch
-from scenarios.recorded_days import RecordedDays
+from scenarios.model.recorded_days import RecordedDays
 
 _ROUNDS = 32  # of traffic and mishaps, for each recorded day
 _ORDERS, _FITTED_DAYS = 2_000_000, (200, 10_000)

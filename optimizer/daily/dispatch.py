@@ -26,13 +26,13 @@ from des.simulation import affordable_days
 from lrpsim_jit import Array
 from optimizer.daily.planner import LEAST_ORDERS, DayPlan, Planner
 from optimizer.problem.objective import special_trip
-from scenarios.design import Design
 from scenarios.errors import refuse
-from scenarios.feasibility import defects, opening_cost
-from scenarios.loads import depot_loads
-from scenarios.mornings import Losses, with_orders
-from scenarios.recorded_days import with_unit_volumes
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.recorded_days import with_unit_volumes
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects, opening_cost
+from scenarios.routes.loads import depot_loads
+from scenarios.transforms.mornings import Losses, with_orders
 
 T = TypeVar("T")
 R = TypeVar("R")

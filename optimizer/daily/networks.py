@@ -11,9 +11,9 @@ from optimizer.annealing.parameters import Parameters
 from optimizer.daily.outlook import Outlook
 from optimizer.problem.fleet import problem_of
 from optimizer.siting.proposals import Siting
-from scenarios.design import Design
-from scenarios.mornings import shortcomings
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.transforms.mornings import shortcomings
 
 DepotSet = tuple[int, ...]
 

@@ -10,9 +10,9 @@ from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
-from scenarios.design import OpenDepot
-from scenarios.feasibility import exceeds
-from scenarios.mornings import Losses, goods_at
+from scenarios.model.design import OpenDepot
+from scenarios.routes.feasibility import exceeds
+from scenarios.transforms.mornings import Losses, goods_at
 
 Depots = tuple[OpenDepot, ...]
 

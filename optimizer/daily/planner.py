@@ -14,13 +14,13 @@ from optimizer.daily.shortage import cut, rooms_for
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_fleet, problem_of
 from optimizer.problem.whole_loads import Splitting, splittings
-from scenarios.design import Design, Route
-from scenarios.feasibility import exceeds, overloads
-from scenarios.mornings import Network, with_own_fleet
-from scenarios.oversize import check_limits
-from scenarios.recorded_days import with_unit_volumes
-from scenarios.scenario import Scenario
-from scenarios.simplifying import restated, simplified
+from scenarios.checks.oversize import check_limits
+from scenarios.model.design import Design, Route
+from scenarios.model.recorded_days import with_unit_volumes
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import exceeds, overloads
+from scenarios.transforms.mornings import Network, with_own_fleet
+from scenarios.transforms.simplifying import restated, simplified
 
 _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
 LEAST_ORDERS = 20  # for which a day gets its moves, since so few take no time

@@ -20,7 +20,7 @@ from optimizer.daily.outlook import Outlook
 from optimizer.daily.planner import MASTER_EFFORT
 from optimizer.problem.objective import Objective, Service
 from optimizer.problem.workers import Workers
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 _MOVES_PER_ITERATION = 2000
 _VISITS, _MISHAP_DAYS = 25_000, (16, 256)  # for each planned day, where traffic or mishaps are random

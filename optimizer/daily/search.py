@@ -16,9 +16,9 @@ from optimizer.methods.warm_up import compile_kernels
 from optimizer.problem.objective import Objective, service_at
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
-from scenarios.design import Design
 from scenarios.errors import InputError
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _FIXED_SHARE, _UNCONSTRAINED_SHARE = 0.15, 0.4
 _FIELD, _SCREENING, _HEATS = 0.2, 0.4, 0.6  # the shares of a race's budget by which these end

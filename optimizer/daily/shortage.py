@@ -6,13 +6,13 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.departures import outline
-from scenarios.design import Route
-from scenarios.feasibility import exceeds, overruns
-from scenarios.instance import Customer
-from scenarios.loads import depot_loads, stop_loads, trip_loads, trip_volumes
-from scenarios.operations import ON_TIME
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.instance import Customer
+from scenarios.model.operations import ON_TIME
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import outline
+from scenarios.routes.feasibility import exceeds, overruns
+from scenarios.routes.loads import depot_loads, stop_loads, trip_loads, trip_volumes
 
 _CRUMB = 1e-9  # of an order
 

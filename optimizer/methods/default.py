@@ -20,9 +20,9 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting, splittings
 from optimizer.problem.workers import Workers
 from optimizer.ranking import ranked
-from scenarios.design import Design
 from scenarios.errors import warn
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _UNCONSTRAINED_SHARE = 0.3
 _REGIONS_SHARE = 0.6

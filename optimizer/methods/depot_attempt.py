@@ -3,9 +3,9 @@
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.feasibility import Miss, depot_count_misses, exceeds, overloaded_depot
-from scenarios.obstacles import arrivals_from
-from scenarios.scenario import Scenario
+from scenarios.checks.infeasibility import arrivals_from
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import Miss, depot_count_misses, exceeds, overloaded_depot
 
 
 def depot_misses(scenario: Scenario) -> list[Miss]:

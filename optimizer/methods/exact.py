@@ -13,7 +13,7 @@ from optimizer.methods.found import Found, NothingFound, nothing_found
 from optimizer.problem.arrays import Problem
 from optimizer.problem.workers import Workers
 from scenarios.errors import InputError
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 MOST_CUSTOMERS = 15
 MOST_ROUTES = 500_000

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scenarios.design import Design
 from scenarios.errors import InputError
+from scenarios.model.design import Design
 
 
 @dataclass(frozen=True)

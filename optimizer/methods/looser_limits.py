@@ -9,10 +9,10 @@ from optimizer.methods import default
 from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import start_workers
-from scenarios.design import Design
+from scenarios.checks.infeasibility import obstacles
 from scenarios.errors import InputError
-from scenarios.obstacles import obstacles
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 _LOOSER = (1.05, 1.2, 1.6, 4)
 _ITERATIONS = 300

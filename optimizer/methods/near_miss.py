@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from des.feasibility import misses_of
 from optimizer.methods.depot_attempt import depot_misses
-from scenarios.design import Design
 from scenarios.errors import InputError
-from scenarios.feasibility import LIMIT_NAMES, Miss, defects
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import LIMIT_NAMES, Miss, defects
 
 _ROUTE_LIMITS = ("max_stops", "max_duration", "max_distance")
 _OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *_ROUTE_LIMITS)

@@ -23,10 +23,10 @@ from optimizer.methods.warm_up import compile_engine
 from optimizer.problem.budget import Budget
 from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
-from scenarios.design import Design, Route
 from scenarios.errors import InputError
-from scenarios.feasibility import opens_as_forced
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import opens_as_forced
 
 _PRICING_SECONDS, _MOST_DAYS = 0.003, 8192
 _GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2  # beyond the time limit, to finish a step

@@ -14,8 +14,8 @@ from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from optimizer.problem.objective import Objective, service_of, special_trip
 from optimizer.problem.settings import SearchSettings
-from scenarios.departures import outlines_of, planned_starts
-from scenarios.design import Design
+from scenarios.model.design import Design
+from scenarios.routes.departures import outlines_of, planned_starts
 
 _SHIFTS = np.array([0, -0.02, 0.02, -0.05, 0.05, -0.1, 0.1, -0.2, 0.2, -0.35, -0.6, -1, -2])  # of the longest day
 _VISITS, _DAYS = 60_000, (64, 2048)

@@ -28,9 +28,9 @@ from optimizer.annealing.plain.run import Plan
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import needs_the_extension, needs_the_fleet, problem_of
 from optimizer.siting.proposals import Siting
-from scenarios.design import Design, OpenDepot, Route
-from scenarios.generator import generate
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.scenario import Scenario
+from scenarios.transforms.generator import generate
 
 _PATIENCE = 0.5  # seconds. Loading an annealer from the cache takes less
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array, inner
-from scenarios.design import Design, OpenDepot, Route
-from scenarios.feasibility import cheapest_size
-from scenarios.instance import TOLERANCE
-from scenarios.loads import depot_loads, fullness
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size
+from scenarios.routes.loads import depot_loads, fullness
 
 NEIGHBOURS = 100
 RELOAD, FIRST_POOL = -1, -2

@@ -13,13 +13,13 @@ from des.policies.thresholds import thresholds_of
 from lrpsim_jit import Array, inner, record, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
 from optimizer.problem.whole_loads import Splitting, plain_splitting
-from scenarios.departures import margins_of
-from scenarios.design import Design, Route
-from scenarios.fleet import Pool
-from scenarios.instance import TOLERANCE
-from scenarios.loads import portioned
-from scenarios.obstacles import arrivals_from
-from scenarios.scenario import Scenario
+from scenarios.checks.infeasibility import arrivals_from
+from scenarios.model.design import Design, Route
+from scenarios.model.fleet import Pool
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import margins_of
+from scenarios.routes.loads import portioned
 
 PLACE = record("alone choosy", "earliest latest service chance morning demand volume bulk")
 """A whole load is `alone` on its trip. A customer is `choosy` if it bars any type of vehicle."""
@@ -86,7 +86,7 @@ def is_extended(f: Fleet) -> bool:
 
 
 class FleetProblem(Problem):
-    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.loads`.
+    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.routes.loads`.
 
     For a part of a network, `whole_loads` are the nodes that are such already, and `extended` keeps the annealer that
     the whole network needs, so that no second one is compiled.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.fleet import Pool
-from scenarios.scenario import Scenario
+from scenarios.model.fleet import Pool
+from scenarios.model.scenario import Scenario
 
 _RANGE = 0.7  # of max_distance, that the way there and back may take of a route with several stops
 _SAMPLE = 200  # customers

@@ -7,7 +7,7 @@ import numpy as np
 
 from des.results.statistics import rank
 from lrpsim_jit import Array
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 _PROHIBITIVE = 1000  # special trips
 _NOISE = 1e-9

@@ -8,9 +8,9 @@ from itertools import count
 import numpy as np
 
 from optimizer.problem.whole_loads import Splitting, large_customers
-from scenarios.feasibility import exceeds
-from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import exceeds
 
 _MOST_PLACINGS = 50_000  # of an order, over all the ways that are tried
 _FURTHER_WAYS = 2

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from scenarios.feasibility import exceeds
-from scenarios.instance import TOLERANCE
 from scenarios.limits import WHOLE_LOADS
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import exceeds
 
 Splitting = dict[int, tuple[float, ...]]
 """By customer's node: what each of its whole loads holds. The rest goes on a route."""

@@ -1,1 +1,1 @@
-"""Checks of a scenario for what is allowed, but is probably not what its author meant."""
+"""Checks of a scenario: warnings, questions, settings without effect, and reasons why it is infeasible."""

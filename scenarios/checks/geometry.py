@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.instance import Instance
-from scenarios.travel import LAID_OUT, Travel
+from scenarios.model.instance import Instance
+from scenarios.model.travel import LAID_OUT, Travel
 
 _PROBES = 300  # places that a matrix is compared with, from every other
 _FAR_OFF = 6  # times more, or less, than the matrix usually makes of a straight line

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from scenarios.fleet import RULES
-from scenarios.history.settings import HISTORY_KEYS, HistorySettings
-from scenarios.scenario import Scenario
+from scenarios.demand.history.settings import HISTORY_KEYS, HistorySettings
+from scenarios.model.fleet import RULES
+from scenarios.model.scenario import Scenario
 
 _DEFAULTS = {field.name: field.default for kind in (Scenario, HistorySettings) for field in fields(kind)}
 _DEFAULTS |= {"vehicle_cost": 0, "distance_cost": 1}

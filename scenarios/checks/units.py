@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scenarios.diagnostics import Choice, Diagnostic
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 SLOWEST, FASTEST = 3, 180  # km an hour
 _MINUTES = {"s": 1 / 60, "min": 1, "h": 60, "days": 1440}

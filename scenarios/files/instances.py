@@ -42,9 +42,9 @@ from scenarios.files.tables.totals import drop_totals
 from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.inquiry import carrying_on
-from scenarios.instance import UNLIMITED, Customer, Depot, Instance
-from scenarios.reading import Reading
-from scenarios.travel import LAID_OUT, Travel, layout
+from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance
+from scenarios.model.reading import Reading
+from scenarios.model.travel import LAID_OUT, Travel, layout
 
 _HEAD_BYTES = 200_000
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.checks.idle_settings import idle_settings
+from scenarios.demand.history.record import Record
+from scenarios.demand.history.settings import CHOICE_KEYS, HISTORY_KEYS, PERIOD_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, some, suggestion
 from scenarios.examples import example_path
@@ -44,11 +46,9 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.workbooks import split_sheet
 from scenarios.files.text import read_bytes, read_text
-from scenarios.history.record import Record
-from scenarios.history.settings import CHOICE_KEYS, HISTORY_KEYS, PERIOD_KEYS
 from scenarios.inquiry import distinct, inquiry, report
-from scenarios.instance import History, Instance
-from scenarios.scenario import Scenario
+from scenarios.model.instance import History, Instance
+from scenarios.model.scenario import Scenario
 
 EXAMPLE = "example:"
 PROVISIONAL = "provisional"

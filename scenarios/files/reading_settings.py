@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from scenarios.demand.history.settings import HISTORY_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import suggestion
 from scenarios.files.settings import READ_KEYS, merged, updated
 from scenarios.files.tables.headers import TABLES, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table, plain_header
-from scenarios.history.settings import HISTORY_KEYS
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 _NOT_HANDED_ON = (*HISTORY_KEYS, "road_profile", "max_snap")  # the history and the roads keep their own
 _LATER_TABLES = {"orders", "design"}

@@ -10,17 +10,17 @@ from fuzzy.mamdani import Mamdani
 from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
 from scenarios.checks.units import ask_about_units
+from scenarios.demand.history.settings import PERIOD_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
-from scenarios.fleet import RULES
-from scenarios.history.settings import PERIOD_KEYS
-from scenarios.instance import Instance
-from scenarios.operations import Operations
-from scenarios.scenario import Scenario
+from scenarios.model.fleet import RULES
+from scenarios.model.instance import Instance
+from scenarios.model.operations import Operations
+from scenarios.model.scenario import Scenario
 from scenarios.settings_table import FACTOR, PER_TIME, SETTINGS, SPEED, TIME
 
 T = TypeVar("T")

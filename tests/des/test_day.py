@@ -5,7 +5,7 @@ from builders import cases, design_of, one_day, scenario_of
 from hypothesis import given
 
 import lrpsim
-from scenarios.demand import Triangular
+from scenarios.demand.distributions import Triangular
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -7,8 +7,8 @@ from builders import changed, design_of, one_day, rows, scenario_of, with_custom
 
 import lrpsim
 from des.results.causes import causes_of
-from scenarios.demand import Observed, Triangular
-from scenarios.fleet import VehicleType
+from scenarios.demand.distributions import Observed, Triangular
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), ((0, 0, 1000, 0),)

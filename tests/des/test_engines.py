@@ -12,7 +12,7 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.results import statistics
 from des.simulation import run_days
-from scenarios.demand import Observed, Poisson
+from scenarios.demand.distributions import Observed, Poisson
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrpsim
-from scenarios.demand import Observed
-from scenarios.departures import outlines_of
-from scenarios.fleet import VehicleType
+from scenarios.demand.distributions import Observed
+from scenarios.model.fleet import VehicleType
+from scenarios.routes.departures import outlines_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), [(0, 0, 100, 0)]

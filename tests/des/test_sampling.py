@@ -7,8 +7,8 @@ from scipy import integrate, stats
 
 from des.sampling.demands import build_sampler, sample
 from des.sampling.streams import Stream, uniforms
-from scenarios.demand import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
-from scenarios.scipy_demand import as_demand
+from scenarios.demand.distributions import Gamma, LogNormal, Normal, Observed, Poisson, Triangular
+from scenarios.demand.from_scipy import as_demand
 
 DAYS = 200_000
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 import lrpsim
 from des.results import statistics
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 
 def test_worked_values():

@@ -17,7 +17,7 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.processes.changes import Change
 from des.processes.engine import Engine
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

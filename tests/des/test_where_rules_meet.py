@@ -14,9 +14,9 @@ from mixes import mixes, under
 
 import lrpsim
 from des.mean_day import timetables
-from scenarios.departures import departures, outlines_of
-from scenarios.fleet import VehicleType
-from scenarios.instance import Depot, Size
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import Depot, Size
+from scenarios.routes.departures import departures, outlines_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 LIMITS = st.fixed_dictionaries(

@@ -8,7 +8,7 @@ import pytest
 from builders import busy_together, design_of, orders_of, recorded, rows, scenario_of, workdays
 
 import lrpsim
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -19,8 +19,8 @@ from des.model import Model
 from des.processes.engine import given_days
 from des.results.tally import tally
 from optimizer.problem.whole_loads import splittings
-from scenarios.demand import Triangular
-from scenarios.recorded_days import with_unit_volumes
+from scenarios.demand.distributions import Triangular
+from scenarios.model.recorded_days import with_unit_volumes
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 CASES = Path(__file__).parents[1] / "cases"

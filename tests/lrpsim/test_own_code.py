@@ -8,7 +8,7 @@ import pytest
 from builders import design_of, rows, scenario_of
 
 import lrpsim
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 MINE = """

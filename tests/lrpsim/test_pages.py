@@ -16,7 +16,7 @@ import lrpsim
 from lrpsim import plots
 from lrpsim.jobs.trouble import trouble_of
 from lrpsim.views.depot_levels import depot_levels
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 
 def data_of(path):

@@ -8,7 +8,7 @@ from builders import design_of, one_day, scenario_of
 
 import lrpsim
 from lrpsim.cli.stepper import step_through
-from scenarios.demand import Triangular
+from scenarios.demand.distributions import Triangular
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from builders import design_of, rows, scenario_of
 from scipy import stats
 
 import lrpsim
-from scenarios.demand import Observed, Triangular
+from scenarios.demand.distributions import Observed, Triangular
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -10,7 +10,7 @@ import pytest
 import lrpsim
 from optimizer.problem.settings import PaperSettings, SearchSettings
 from scenarios.files.settings import INSTANCE_KEYS, READ_KEYS, SCENARIO_KEYS, TRAVEL_KEYS
-from scenarios.operations import Operations
+from scenarios.model.operations import Operations
 from scenarios.settings_table import SETTINGS
 
 CUSTOMERS = [{"id": "A", "x": 0, "y": 30, "demand": 5, "earliest": "08:00", "latest": "17:00"}]

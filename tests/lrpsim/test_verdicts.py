@@ -8,7 +8,7 @@ from builders import cases, design_of, scenario_of
 from hypothesis import given
 
 import lrpsim
-from scenarios.demand import LogNormal, Observed
+from scenarios.demand.distributions import LogNormal, Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 TOO_SMALL = "sample is too small"

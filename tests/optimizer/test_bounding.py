@@ -21,7 +21,7 @@ from optimizer.bounding.tree import prove
 from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

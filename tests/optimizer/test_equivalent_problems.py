@@ -9,7 +9,7 @@ import lrpsim
 from des.model import Model
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 DOCKS = {"docks": 1, "loading_time": 9, "shift_length": 50, "overtime_cost": 1}

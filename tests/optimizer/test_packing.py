@@ -11,7 +11,7 @@ import lrpsim
 from des.model import Model
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from des.sampling.demands import build_sampler, sample
 from lrpsim.jobs.sweeps import changed
-from scenarios.demand import Gamma, LogNormal, Normal, Observed, Occasional, Poisson, Triangular
-from scenarios.stretching import stretched
+from scenarios.demand.distributions import Gamma, LogNormal, Normal, Observed, Occasional, Poisson, Triangular
+from scenarios.demand.stretching import stretched
 
 DAYS = 400_000
 OWN = [

@@ -15,8 +15,8 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.comparison import full_verdict
 from lrpsim.views.tables.contrast import main_reason, network_sections, parts_section
 from lrpsim_jit import Array
-from scenarios.design import Design
 from scenarios.files.maps.basemap import Basemap
+from scenarios.model.design import Design
 
 _OWN = ("routes", "lines", "capacities", "sizes", "days")
 

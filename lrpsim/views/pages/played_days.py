@@ -13,8 +13,8 @@ from lrpsim.views.records.day import Branch, Day
 from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence
 from lrpsim.views.thinning import Thinned, thinned
 from lrpsim.views.vehicle_positions import build_tracks
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 Data = dict[str, Any]
 

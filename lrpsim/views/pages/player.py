@@ -17,7 +17,7 @@ from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.settings import describe_controller
-from scenarios.roads import CREDIT
+from scenarios.model.roads import CREDIT
 
 
 def replay_page(days: Sequence[Day], basemap: Basemap | None = None) -> str:

@@ -15,8 +15,8 @@ from lrpsim.views.plots.canvas import INK
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
-from scenarios.instance import Instance
-from scenarios.roads import CREDIT
+from scenarios.model.instance import Instance
+from scenarios.model.roads import CREDIT
 
 _LAND, _BORDER = "#eef4ee", "#b4c7b9"
 _LETTER, _LINE = 6.2, 12  # in points

@@ -15,10 +15,10 @@ from lrpsim.views.plots.map_parts import Labels, frame
 from lrpsim.views.projection import unwrap
 from lrpsim.views.records.trouble import Risk
 from lrpsim_jit import Array
-from scenarios.design import Design, Route
 from scenarios.files.maps.basemap import Basemap
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, Route
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 _MOST_LABELS, _MOST_NAMED, _MOST_ROUTED = 40, 5, 3000
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])

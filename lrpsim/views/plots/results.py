@@ -12,10 +12,10 @@ from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import money, percent, tail
 from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
 from lrpsim.views.records.solution import Recommendation
-from scenarios.design import Design
 from scenarios.errors import check_choice
-from scenarios.loads import depot_loads, fullness
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.loads import depot_loads, fullness
 
 _MOST_BARS = 10
 _MOST_NAMED = 25

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from des.results.events import Event
 from lrpsim.views.records.what_if import WhatIf
-from scenarios.design import Design
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 class Branch(NamedTuple):

@@ -9,8 +9,8 @@ from des.results.statistics import Estimate
 from des.results.summary import Summary
 from lrpsim.views.records.bound import LowerBound
 from optimizer.problem.settings import SearchSettings
-from scenarios.design import Design
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from lrpsim.views.section import Section
-from scenarios.policy import policy_name
-from scenarios.scenario import Scenario
+from scenarios.model.policy import policy_name
+from scenarios.model.scenario import Scenario
 
 
 def check_sections(

@@ -7,7 +7,7 @@ from des.results.days import COSTS
 from des.results.summary import Summary
 from lrpsim.views.formatting import amount, count, money, percent, tail
 from lrpsim.views.section import Section
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 _WORDS = {
     "opening": "depots",

@@ -6,12 +6,12 @@ from des.mean_day import timetables
 from des.results.summary import ROUTINELY, Summary, most_frequent
 from lrpsim.views.formatting import amount, count, money, percent
 from lrpsim.views.section import Section
-from scenarios.design import Design
 from scenarios.errors import some
-from scenarios.feasibility import opening_cost
-from scenarios.loads import depot_loads, fullness, trip_loads, trip_volumes
-from scenarios.scenario import Scenario
-from scenarios.timetable import time_text
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import opening_cost
+from scenarios.routes.loads import depot_loads, fullness, trip_loads, trip_volumes
+from scenarios.routes.timetable import time_text
 
 _MOST_NAMED = 3
 

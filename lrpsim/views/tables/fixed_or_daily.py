@@ -11,7 +11,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.tables.comparison import full_verdict
 from lrpsim.views.tables.contrast import depots_section, parts_section
 from lrpsim.views.tables.daily import daily_sections
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 FIXED, DAILY, KEPT = "fixed routing", "daily routing", "daily routing on the fixed network"
 

@@ -2,7 +2,7 @@
 
 from des.results.summary import Summary
 from lrpsim.views.formatting import LIMIT_WORDS, chance, percent, sentence_list
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 _TRACE = 1e-4  # of demand
 STAND_IN = "until operations.lost_sale_cost is set, an order that cannot be carried is charged as a trip of its own"

@@ -6,9 +6,9 @@ from des.itinerary import LeftOut
 from lrpsim.views.formatting import amount, count, money
 from lrpsim.views.section import Section
 from lrpsim.views.tables.design import fleet_phrase, route_section
-from scenarios.design import Design
 from scenarios.errors import some
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
 
 def plan_sections(

@@ -13,7 +13,7 @@ from lrpsim.views.formatting import amount, count, interval, money
 from lrpsim.views.records.what_if import WhatIf
 from lrpsim.views.section import Section
 from scenarios.errors import some
-from scenarios.timetable import time_text
+from scenarios.routes.timetable import time_text
 
 _MOST_ROWS = 12
 _NOISE = 1e-9

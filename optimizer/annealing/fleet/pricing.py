@@ -16,7 +16,7 @@ from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
 from optimizer.problem.random_numbers import mix
-from scenarios.departures import plan_day
+from scenarios.routes.departures import plan_day
 
 CACHE = np.dtype([("key", "u8"), ("cost", "f4"), ("share_over", "f4")])
 

@@ -30,7 +30,7 @@ from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, is_extended
 from optimizer.problem.random_numbers import random
-from scenarios.departures import breaks_within
+from scenarios.routes.departures import breaks_within
 
 PLAIN, RELOAD_FIRST, RELOAD_AFTER = range(3)
 """How a customer is put between two nodes."""

@@ -9,7 +9,7 @@ from des.model import Model
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from optimizer.problem.fleet import FleetProblem
-from scenarios.operations import Operations
+from scenarios.model.operations import Operations
 
 BLOCK = 128
 """Days that are driven at once."""

@@ -10,8 +10,8 @@ from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.fleet import Fleet, is_extended
-from scenarios.departures import breaks_within
-from scenarios.operations import ON_TIME
+from scenarios.model.operations import ON_TIME
+from scenarios.routes.departures import breaks_within
 
 Segment = tuple[float, float, float, float]
 Size = tuple[float, float]

@@ -15,7 +15,7 @@ from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.state import State, copy_stops, link, reverse
 from optimizer.problem.arrays import Arrays, Problem
 from optimizer.problem.random_numbers import mix
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)
 LOAD_LEVELS = 200

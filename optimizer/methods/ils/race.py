@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizer.annealing.plain.run import Plan
 from optimizer.methods.ils.context import Context, best_per_set
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 
 def race(context: Context, start: Design | None, until: float) -> list[Plan]:

@@ -19,7 +19,7 @@ from optimizer.problem.fleet import problem_of
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 
 def search(

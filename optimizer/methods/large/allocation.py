@@ -13,8 +13,8 @@ from optimizer.problem.arrays import offer_table
 from optimizer.problem.budget import Budget
 from optimizer.siting.location import CLOSED, OPEN, UNDECIDED, locate
 from optimizer.siting.proposals import Transportation, good_sets
-from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
 
 _STEPS = 1500  # of each walk over sets
 _CHECKED = 200  # sets, for whether they can serve every customer

@@ -17,9 +17,9 @@ from optimizer.methods.large.rounds import Layout, Rounds
 from optimizer.methods.large.savings import Savings
 from optimizer.methods.large.stand_ins import with_one_type
 from optimizer.problem.arrays import design_of
-from scenarios.design import Design, Route
-from scenarios.feasibility import exceeds
-from scenarios.instance import TOLERANCE
+from scenarios.model.design import Design, Route
+from scenarios.model.instance import TOLERANCE
+from scenarios.routes.feasibility import exceeds
 
 _DAYS = 32  # a day of so many routes varies little
 

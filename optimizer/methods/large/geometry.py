@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 
 def positions(instance: Instance) -> Array:

@@ -8,7 +8,7 @@ from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.reach import Reach
 from optimizer.problem.arrays import offer_table
 from optimizer.siting.location import Location
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 _LEAST_CHOICE, _CHOICE = 40, 12  # depots for each point, and how many of them are to be expected to open
 _OUT_OF_REACH = 10  # times the cost

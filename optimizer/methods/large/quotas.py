@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import Route
-from scenarios.fleet import missing_vehicles
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.fleet import missing_vehicles
+from scenarios.model.scenario import Scenario
 
 Quota = dict[tuple[str | None, str | None], float]
 """Numbers of vehicles by type and depot, which is None for any."""

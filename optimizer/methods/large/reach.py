@@ -4,8 +4,8 @@ import numpy as np
 
 from lrpsim_jit import Array
 from optimizer.problem.haulage import Haulage
-from scenarios.obstacles import arrivals_from
-from scenarios.scenario import Scenario
+from scenarios.checks.infeasibility import arrivals_from
+from scenarios.model.scenario import Scenario
 
 
 class Reach:

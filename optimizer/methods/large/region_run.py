@@ -16,9 +16,9 @@ from optimizer.methods.large.stand_ins import is_piece
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_extension
-from scenarios.design import Design, Route
-from scenarios.loads import fullness
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.loads import fullness
 
 _REPAIRS = 4  # of a run that starts from routes which break a rule
 

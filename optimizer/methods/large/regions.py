@@ -12,12 +12,12 @@ from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.quotas import Quota
 from optimizer.methods.large.stand_ins import is_piece
 from optimizer.problem.fleet import needs_the_fleet
-from scenarios.design import Route
-from scenarios.feasibility import cheapest_size
-from scenarios.fleet import recounted
-from scenarios.instance import Customer, Depot, History, Size
-from scenarios.operations import Operations
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.fleet import recounted
+from scenarios.model.instance import Customer, Depot, History, Size
+from scenarios.model.operations import Operations
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size
 
 
 class Region(NamedTuple):

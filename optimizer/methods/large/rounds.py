@@ -13,10 +13,10 @@ from optimizer.methods.large.quotas import excess, share_out
 from optimizer.methods.large.region_run import Outcome, RegionRun, Round
 from optimizer.methods.large.regions import Cutter, Region
 from optimizer.problem.workers import Workers
-from scenarios.design import Route
-from scenarios.feasibility import cheapest_size
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size
+from scenarios.routes.loads import depot_loads
 
 _FIRST_RUN, _LEAST_RUN, _MENDING_RUN = 20, 5, 40  # moves per customer
 _SOUNDING_ROUNDS, _PATIENCE = 3, 3  # rounds

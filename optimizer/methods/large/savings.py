@@ -4,8 +4,8 @@ import numpy as np
 
 from lrpsim_jit import Array, kernel
 from optimizer.methods.large.geometry import nearest, positions
-from scenarios.instance import TOLERANCE
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.scenario import Scenario
 
 _FURTHER_PASSES = 3  # each among the ends that the one before has left
 _SHAPE = 1.3  # the weight of the leg between two customers against the trips that it saves (Gaskell 1967)

@@ -22,11 +22,11 @@ from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
 from scenarios import limits
-from scenarios.design import Design, OpenDepot, Route
-from scenarios.feasibility import cheapest_size
-from scenarios.generator import generate
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size
+from scenarios.routes.loads import depot_loads
+from scenarios.transforms.generator import generate
 
 
 def search(

@@ -7,10 +7,10 @@ import numpy as np
 
 from optimizer.problem.haulage import Haulage
 from optimizer.problem.whole_loads import Splitting, splitting_within_counts
-from scenarios.design import Route
-from scenarios.instance import Size
-from scenarios.operations import Operations
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.instance import Size
+from scenarios.model.operations import Operations
+from scenarios.model.scenario import Scenario
 
 _PIECE = "\0"  # between a customer's id and the number of its whole load
 

@@ -20,7 +20,7 @@ from optimizer.problem.arrays import Problem
 from optimizer.problem.random_numbers import new_generator
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 _CONSTRUCTION_SHARE = 0.3  # of a time limit, at most, so that large instances reach stage 2
 

@@ -17,10 +17,10 @@ from lrpsim_jit import Array
 from optimizer.methods.whole_day.layout import Layout, RouteRows
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, safety_stock_of
 from optimizer.problem.fleet import FleetProblem
-from scenarios.departures import Outline, outline, planned_starts
-from scenarios.design import Design, OpenDepot, Route
-from scenarios.feasibility import exceeds, overruns
-from scenarios.fleet import shortages
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.fleet import shortages
+from scenarios.routes.departures import Outline, outline, planned_starts
+from scenarios.routes.feasibility import exceeds, overruns
 
 _MOST_ROUTES = 100_000  # that are remembered
 _PROHIBITIVE = 1e3  # times what a whole route costs per unit of its time

@@ -16,7 +16,7 @@ from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array
 from optimizer.annealing.plain.pricing import LOAD_LEVELS
 from optimizer.problem.fleet import FleetProblem
-from scenarios.loads import portioned
+from scenarios.routes.loads import portioned
 
 
 class RouteRows(NamedTuple):

@@ -19,7 +19,7 @@ from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
-from scenarios.design import Design
+from scenarios.model.design import Design
 
 _ADOPTED = 4  # of the annealer's sets of depots
 

@@ -11,8 +11,8 @@ from scenarios.files.benchmarks.routing_sets import read_cordeau, read_solomon
 from scenarios.files.benchmarks.smio import is_smio, read_smio
 from scenarios.files.benchmarks.vrplib import read_vrplib
 from scenarios.files.documents import parse_json, validate
-from scenarios.instance import Customer, Depot, Instance, Size
-from scenarios.travel import ROUNDINGS, Travel
+from scenarios.model.instance import Customer, Depot, Instance, Size
+from scenarios.model.travel import ROUNDINGS, Travel
 
 _HUNDREDTHS = Travel(scale=100, rounding="up")
 

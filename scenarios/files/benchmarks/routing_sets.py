@@ -5,8 +5,8 @@ import re
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.benchmarks.number_lines import Lines
-from scenarios.fleet import VehicleType
-from scenarios.instance import FREE, Customer, Depot, Instance
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import FREE, Customer, Depot, Instance
 
 _CORDEAU = {1: "periodic routing", 3: "site-dependent routing"}
 _CORDEAU |= {kind + 4: f"{name} with windows" for kind, name in _CORDEAU.items()} | {8: "split deliveries"}

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios import limits
-from scenarios.design import Design, Route
 from scenarios.errors import InputError, refuse, suggestion
-from scenarios.feasibility import opening_cost
 from scenarios.files.benchmarks.number_lines import Lines, words_of
 from scenarios.files.documents import VERSIONS, check_version
 from scenarios.files.output import write_text
-from scenarios.fleet import VehicleType
-from scenarios.instance import Customer, Depot, Instance, Size
-from scenarios.scenario import Scenario
-from scenarios.travel import Travel
+from scenarios.model.design import Design, Route
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import Customer, Depot, Instance, Size
+from scenarios.model.scenario import Scenario
+from scenarios.model.travel import Travel
+from scenarios.routes.feasibility import opening_cost
 
 NOTE = "format: SMIO"
 NO_PLACE = "SMIO's layout cannot say sizes, reloads, types of vehicle or starts"

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.design import Design, Route
 from scenarios.errors import InputError, warn
 from scenarios.files.benchmarks import smio
 from scenarios.files.documents import VERSIONS, check_version
 from scenarios.files.output import write_text
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, Route
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 _ROUTE = re.compile(r"(?mi)^[ \t]*Route[ \t]*#?[0-9]+[ \t]*:(.*)$")
 _FORMAT = "lrpsim-solution"

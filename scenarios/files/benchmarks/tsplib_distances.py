@@ -5,7 +5,7 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import InputError, check_choice
-from scenarios.travel import Travel
+from scenarios.model.travel import Travel
 
 _STRAIGHT = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down", "EXACT_2D": "none"}
 _NORMS = {"EUC_3D": 2, "MAN_2D": 1, "MAN_3D": 1, "MAX_2D": np.inf, "MAX_3D": np.inf}

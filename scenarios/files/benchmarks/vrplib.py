@@ -13,10 +13,10 @@ from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, check_choice, refuse, some
 from scenarios.files.benchmarks.tsplib_distances import TYPES, full_matrix, travel_by_rule
 from scenarios.files.benchmarks.vrplib_entries import Entries
-from scenarios.fleet import VehicleType
 from scenarios.inquiry import report
-from scenarios.instance import FREE, Customer, Depot, Instance
-from scenarios.travel import LAID_OUT, Travel, layout
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import FREE, Customer, Depot, Instance
+from scenarios.model.travel import LAID_OUT, Travel, layout
 
 _BY_VEHICLE = {  # by the field of a type of vehicle: the entry, and the instance's field for one value for all
     "capacity": ("CAPACITY", "capacity"),

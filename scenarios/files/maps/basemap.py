@@ -14,7 +14,7 @@ from scenarios import limits
 from scenarios.errors import InputError, some, suggestion, warn
 from scenarios.files.documents import naming, parse_json
 from scenarios.files.text import read_text
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 _MOST_POINTS, _USUAL_ZOOM = 500_000, 18
 

@@ -6,12 +6,12 @@ from math import copysign
 from pathlib import Path
 from typing import Any
 
-from scenarios.design import Design
 from scenarios.errors import InputError
 from scenarios.files.documents import write_json
-from scenarios.loads import stop_loads
-from scenarios.roads import CREDIT
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.roads import CREDIT
+from scenarios.model.scenario import Scenario
+from scenarios.routes.loads import stop_loads
 
 
 def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from lrpsim_jit import Array
+from scenarios.demand.history.record import Record
 from scenarios.diagnostics import Choice
 from scenarios.files.documents import naming
 from scenarios.files.planning.column_questions import review_columns
@@ -22,9 +23,8 @@ from scenarios.files.tables.headers import plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import UNITS
-from scenarios.history.record import Record
 from scenarios.inquiry import carrying_on
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 
 class Sources(NamedTuple):

@@ -15,7 +15,7 @@ from scenarios.files.tables.qualifiers import qualifiers, words
 from scenarios.files.tables.spellings import clock_minutes, dated_time
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import UNITS
-from scenarios.timetable import clock_time
+from scenarios.routes.timetable import clock_time
 
 FIELDS = ("earliest", "latest")
 DOTTED = re.compile("([0-9]{1,2})[.,]([0-5][0-9]?)")

@@ -11,7 +11,7 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import UNITS
 from scenarios.inquiry import report
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 _LONGEST_USUAL_LEG = 300  # minutes
 _ROAD_FACTORS = (0.9, 10)  # times the great circle

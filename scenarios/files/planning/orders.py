@@ -13,7 +13,10 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.demand import Observed, Triangular
+from scenarios.demand.distributions import Observed, Triangular
+from scenarios.demand.history.demands import fit_demand
+from scenarios.demand.history.record import Orders, Record
+from scenarios.demand.history.settings import COUNTING, HistorySettings
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some, warn
 from scenarios.files.planning.column_questions import missing_columns, require
@@ -27,12 +30,9 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
-from scenarios.history.demands import fit_demand
-from scenarios.history.record import Orders, Record
-from scenarios.history.settings import COUNTING, HistorySettings
 from scenarios.inquiry import report
-from scenarios.instance import Customer, History, Instance
-from scenarios.reading import Reading
+from scenarios.model.instance import Customer, History, Instance
+from scenarios.model.reading import Reading
 
 _UNLIKELY = 0.001
 _OLD_FIT = "get a fuzzy number from the days since their first order"

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios import demand as kinds
+from scenarios.demand import distributions as kinds
+from scenarios.demand.from_scipy import as_demand
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.output import restore
@@ -23,9 +24,8 @@ from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import decimal_mark, parse_number
 from scenarios.files.tables.table import Table
 from scenarios.inquiry import report
-from scenarios.instance import UNLIMITED, Customer, Depot, Size
-from scenarios.scipy_demand import as_demand
-from scenarios.travel import Travel
+from scenarios.model.instance import UNLIMITED, Customer, Depot, Size
+from scenarios.model.travel import Travel
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
 _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "deterministic", "": "deterministic"}

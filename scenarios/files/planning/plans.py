@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import Design, Route
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError
 from scenarios.files.documents import check_version, naming, write_table
@@ -23,9 +22,10 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Matcher, Table
-from scenarios.loads import stop_loads, stop_volumes
-from scenarios.scenario import Scenario
-from scenarios.timetable import Timetable, clock_time
+from scenarios.model.design import Design, Route
+from scenarios.model.scenario import Scenario
+from scenarios.routes.loads import stop_loads, stop_volumes
+from scenarios.routes.timetable import Timetable, clock_time
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from scenarios.files.planning.hours import FIELDS, are_dotted
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, UNITS
-from scenarios.instance import Instance
+from scenarios.model.instance import Instance
 
 _TWO_DAYS = 2880  # minutes
 _UNIX_TIME = 1e8  # seconds. No window in another unit is that large

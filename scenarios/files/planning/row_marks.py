@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from scenarios.demand.history.settings import weekdays_named
+from scenarios.demand.history.weeks import WEEKDAYS
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.tables.header_words import SUBJECTS
@@ -10,8 +12,6 @@ from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.unused import Unused
-from scenarios.history.settings import weekdays_named
-from scenarios.history.weeks import WEEKDAYS
 
 YES = word_set("1 true yes y x si sim oui ja")
 NO = word_set("0 false no n nao non nein nee")

@@ -15,7 +15,7 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import qualifiers, unit_of, word_set, words
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.table import Matcher, Table
-from scenarios.instance import Customer, Instance
+from scenarios.model.instance import Customer, Instance
 
 WEIGHTLESS = "a volume needs a weight above 0, since the two move together"
 _VOLUME_WORDS, _WEIGHT_WORDS = (

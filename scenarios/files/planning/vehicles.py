@@ -23,8 +23,8 @@ from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.quantities import in_units
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
-from scenarios.fleet import RULES, VehicleType
-from scenarios.instance import Instance
+from scenarios.model.fleet import RULES, VehicleType
+from scenarios.model.instance import Instance
 from scenarios.settings_table import SETTINGS
 
 _FIGURES = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")

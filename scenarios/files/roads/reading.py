@@ -16,9 +16,9 @@ from scenarios.files.roads.router import RoadTable, Router, is_address
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.inquiry import report
-from scenarios.instance import Instance
-from scenarios.roads import Roads
-from scenarios.travel import EARTH_RADIUS_KM
+from scenarios.model.instance import Instance
+from scenarios.model.roads import Roads
+from scenarios.model.travel import EARTH_RADIUS_KM
 
 _USUAL_SNAP = 500  # metres
 _SLACK = 60  # metres or seconds, for OSRM's rounding and the width of a road

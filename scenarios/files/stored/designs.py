@@ -8,11 +8,7 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.completion import completed, with_vehicles
-from scenarios.departures import departures
-from scenarios.design import Design, OpenDepot, Route, Vehicles
 from scenarios.errors import InputError, refuse, some, warn
-from scenarios.feasibility import cheapest_size, defects
 from scenarios.files.benchmarks import smio
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
 from scenarios.files.documents import (
@@ -35,8 +31,12 @@ from scenarios.files.tables.table import read_table, watching_tables
 from scenarios.files.tables.workbooks import is_workbook, split_sheet
 from scenarios.files.text import read_text
 from scenarios.inquiry import inquiry
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot, Route, Vehicles
+from scenarios.model.scenario import Scenario
+from scenarios.routes.completion import completed, with_vehicles
+from scenarios.routes.departures import departures
+from scenarios.routes.feasibility import cheapest_size, defects
+from scenarios.routes.loads import depot_loads
 
 DESIGN, ALTERNATIVES = "design.json", "alternatives"
 

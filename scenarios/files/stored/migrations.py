@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import compress
 
-from scenarios.instance import Customer, History
-from scenarios.reading import Reading
+from scenarios.model.instance import Customer, History
+from scenarios.model.reading import Reading
 
 _CONVERTED_ORDERS = re.compile(r"is converted from (\w+) to \w+; give the vehicle's capacity")
 _QUOTED_CELLS = re.compile(

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.files.roads.backdrop import packed, unpacked
-from scenarios.roads import Roads
+from scenarios.model.roads import Roads
 
 
 def road_arrays(roads: Roads) -> dict[str, Array]:

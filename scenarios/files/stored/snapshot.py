@@ -9,7 +9,10 @@ from typing import Any, Literal
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios import demand as kinds
+from scenarios.demand import distributions as kinds
+from scenarios.demand.history.common_part import CommonPart
+from scenarios.demand.history.record import Orders, Record
+from scenarios.demand.history.settings import HistorySettings
 from scenarios.errors import InputError
 from scenarios.files.documents import naming, read_json, validate, write_json
 from scenarios.files.output import replacing
@@ -19,14 +22,11 @@ from scenarios.files.stored.migrations import reading_before_version_6, without_
 from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stored_roads
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
-from scenarios.fleet import RULES, VehicleType
-from scenarios.history.common_part import CommonPart
-from scenarios.history.record import Orders, Record
-from scenarios.history.settings import HistorySettings
-from scenarios.instance import Customer, Depot, History, Instance
-from scenarios.reading import Reading
-from scenarios.scenario import Scenario
-from scenarios.travel import Travel
+from scenarios.model.fleet import RULES, VehicleType
+from scenarios.model.instance import Customer, Depot, History, Instance
+from scenarios.model.reading import Reading
+from scenarios.model.scenario import Scenario
+from scenarios.model.travel import Travel
 
 SNAPSHOT, ARRAYS = "scenario.json", "arrays.npz"
 CUSTOM_POLICY = "custom"

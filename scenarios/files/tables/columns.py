@@ -23,7 +23,7 @@ from scenarios.files.tables.qualifiers import word_set
 from scenarios.files.tables.rows import NO_VALUE, SHEET_ROWS, Grid
 from scenarios.files.tables.units import MEASURES
 from scenarios.inquiry import distinct, report
-from scenarios.instance import Customer, Depot
+from scenarios.model.instance import Customer, Depot
 
 _MOST_PROBLEMS, _MOST_REASONS = 1000, 3
 _MOST_PROBED = 200_000  # cells of a column, for clock times

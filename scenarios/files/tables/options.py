@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from scenarios.demand.history.settings import HISTORY_KEYS, HistorySettings
 from scenarios.errors import check_choice, check_range
 from scenarios.files.documents import check_keys
 from scenarios.files.tables.headers import FIELDS, TABLES
-from scenarios.history.settings import HISTORY_KEYS, HistorySettings
 from scenarios.settings_table import SETTINGS
 
 PLUS = " + "

@@ -24,8 +24,8 @@ from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import start_workers
 from optimizer.selection import optimize
-from scenarios.demand import Observed
-from scenarios.fleet import VehicleType
+from scenarios.demand.distributions import Observed
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 A, B, FREE = (30, 0), (30, 40), [(0, 0, 100, 0)]

@@ -14,9 +14,9 @@ from mixes import mixes, under
 import lrpsim
 from des.model import Model
 from optimizer.daily.dispatch import Dispatch
-from scenarios.demand import Observed
-from scenarios.feasibility import defects, overloads
-from scenarios.fleet import VehicleType
+from scenarios.demand.distributions import Observed
+from scenarios.model.fleet import VehicleType
+from scenarios.routes.feasibility import defects, overloads
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

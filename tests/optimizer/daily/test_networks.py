@@ -9,8 +9,8 @@ import lrpsim
 from des.model import Model
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.demand import Observed
-from scenarios.instance import Size
+from scenarios.demand.distributions import Observed
+from scenarios.model.instance import Size
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

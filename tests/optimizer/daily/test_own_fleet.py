@@ -8,7 +8,7 @@ from builders import changed, design_of, scenario_of
 import lrpsim
 from lrpsim import Vehicles
 from lrpsim.jobs.sweeps import without_depot
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -19,8 +19,8 @@ from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import start_workers
 from optimizer.selection import optimize
-from scenarios.fleet import VehicleType, shortages
-from scenarios.instance import Size
+from scenarios.model.fleet import VehicleType, shortages
+from scenarios.model.instance import Size
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

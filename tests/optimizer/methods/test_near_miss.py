@@ -6,7 +6,7 @@ import pytest
 from builders import changed, design_of, scenario_of
 
 import lrpsim
-from scenarios.demand import Poisson
+from scenarios.demand.distributions import Poisson
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -14,8 +14,8 @@ from des.model import Model
 from des.simulation import run_days
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.feasibility import overloads
-from scenarios.fleet import VehicleType
+from scenarios.model.fleet import VehicleType
+from scenarios.routes.feasibility import overloads
 
 
 def by_type(scenario, **figures):

@@ -15,8 +15,8 @@ from optimizer.methods.ils.context import Context
 from optimizer.methods.ils.reheating import reheat
 from optimizer.problem.budget import Budget
 from optimizer.problem.workers import start_workers
-from scenarios.design import Design, OpenDepot, Route
-from scenarios.fleet import VehicleType
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.fleet import VehicleType
 
 VILLAGES, HOUSES, RADIUS = 24, 4, 1000
 FLEETS = [(), (VehicleType("van", count=VILLAGES + 3), VehicleType("dear", cost=1e5))]

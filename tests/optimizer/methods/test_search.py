@@ -13,7 +13,7 @@ from des.sampling.streams import Stream
 from des.simulation import run_days
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 
 def find(scenario, method="ils", iterations=300, workers=2, start=None, **options):

@@ -8,7 +8,7 @@ from builders import design_of, scenario_of
 from tiny_scenarios import every_design, find, tiny
 
 import lrpsim
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 # On a fifth of the days the first asks for 8, and a round trip makes the second late. A route for each costs 160.

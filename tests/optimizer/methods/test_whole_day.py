@@ -19,7 +19,7 @@ from optimizer.methods.whole_day.draft import Draft, Drafts
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
-from scenarios.demand import Observed
+from scenarios.demand.distributions import Observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import lrpsim
-from scenarios.roads import Roads
+from scenarios.model.roads import Roads
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

@@ -12,7 +12,7 @@ from scipy import stats
 
 import lrpsim
 from scenarios import limits
-from scenarios.demand import Gamma, LogNormal, Observed, Occasional, Triangular
+from scenarios.demand.distributions import Gamma, LogNormal, Observed, Occasional, Triangular
 
 CLEAN = "id,x,y,demand\n007,1.5,2,1234.5\nNA,-3,4.25,20\nZürich,5,6,30\n"
 EXPECTED = [("007", 1.5, 2, 1234.5), ("NA", -3, 4.25, 20), ("Zürich", 5, 6, 30)]

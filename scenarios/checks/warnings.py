@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.checks.disruption_rates import harmless_mishaps
+from scenarios.demand.history.patterns import changed_customers, drift, other_businesses, outliers
+from scenarios.demand.history.record import Record
 from scenarios.errors import some
-from scenarios.history.patterns import changed_customers, drift, other_businesses, outliers
-from scenarios.history.record import Record
-from scenarios.mishaps import harmless_mishaps
-from scenarios.scenario import Scenario
-from scenarios.travel import LAID_OUT
+from scenarios.model.scenario import Scenario
+from scenarios.model.travel import LAID_OUT
 
 _LONE = 5  # times the extent of all the other places
 _IN_VAIN = 0.1

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.demand import LEVELS, WEIGHTS, Demand, Observed, Tabulated
+from scenarios.demand.distributions import LEVELS, WEIGHTS, Demand, Observed, Tabulated
 from scenarios.errors import InputError
 
 _MOST_VALUES = 200_000

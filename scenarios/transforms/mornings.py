@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import Design, OpenDepot
+from scenarios.checks.infeasibility import arrivals_from
 from scenarios.errors import some
-from scenarios.feasibility import exceeds, fleet_of
-from scenarios.fleet import VehicleType, recounted, shortages
-from scenarios.instance import UNLIMITED, Customer, Depot, Instance, Size
-from scenarios.obstacles import arrivals_from
-from scenarios.operations import Operations
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot
+from scenarios.model.fleet import VehicleType, recounted, shortages
+from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance, Size
+from scenarios.model.operations import Operations
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import exceeds, fleet_of
 
 _SETTLED: dict[str, Any] = {
     "demand": "deterministic",

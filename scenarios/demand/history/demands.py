@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.demand import Demand, Observed, Occasional, Triangular
+from scenarios.demand.distributions import Demand, Observed, Occasional, Triangular
 
 _LONE_SPREAD = 0.2  # around the one quantity of a customer whose few orders are all alike
 _TAIL_ORDERS, _TAIL_SHARE = 3, 0.25  # the most orders that give way to a tail: in number, and of the customer's

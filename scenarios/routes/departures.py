@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpsim_jit import inner, uncompiled
-from scenarios.design import Route
-from scenarios.loads import stop_loads
-from scenarios.operations import ON_TIME, Operations
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.operations import ON_TIME, Operations
+from scenarios.model.scenario import Scenario
+from scenarios.routes.loads import stop_loads
 
 _MARGIN = 2.0  # standard deviations of the time so far, by which a departure stays ahead of every deadline
 _IN_HAND = 1.0  # the time between the end of a loading and an outage, which at the same moment would cut it short

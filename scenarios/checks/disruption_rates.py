@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 _PROBES = 200
 _SELDOM = 0.25  # of the probability that was set

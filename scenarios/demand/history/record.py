@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.demand.history.common_part import CommonPart, fit_common_part
+from scenarios.demand.history.settings import HistorySettings
+from scenarios.demand.history.weeks import weeks_of
 from scenarios.errors import InputError
-from scenarios.history.common_part import CommonPart, fit_common_part
-from scenarios.history.settings import HistorySettings
-from scenarios.history.weeks import weeks_of
 
 
 class Orders(NamedTuple):

@@ -11,14 +11,14 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.demand import Demand
-from scenarios.design import Route
+from scenarios.demand.distributions import Demand
+from scenarios.demand.history.record import Record
 from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
-from scenarios.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
-from scenarios.history.record import Record
-from scenarios.reading import Reading
-from scenarios.roads import course
-from scenarios.travel import Travel
+from scenarios.model.design import Route
+from scenarios.model.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
+from scenarios.model.reading import Reading
+from scenarios.model.roads import course
+from scenarios.model.travel import Travel
 
 UNLIMITED = 1e12
 """The capacity of a depot that has no limit. It is finite so that files can hold it."""
@@ -129,7 +129,7 @@ class Instance:
 
     Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
     becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields
-    from `max_volume` to `speed_factor` are `scenarios.fleet.RULES`.
+    from `max_volume` to `speed_factor` are `scenarios.model.fleet.RULES`.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -223,7 +223,7 @@ class Instance:
 
     @cached_property
     def fleet_rules(self) -> tuple[str, ...]:
-        """Those of `scenarios.fleet.RULES` that some vehicle has."""
+        """Those of `scenarios.model.fleet.RULES` that some vehicle has."""
         stated = {name for pool in self.fleet for name in pool.rules}
         return tuple(name for name in RULES if name in stated)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.errors import check_range
-from scenarios.instance import Customer, Depot, Instance, Size
+from scenarios.model.instance import Customer, Depot, Instance, Size
 
 
 def generate(customers: int, depots: int, seed: int = 0) -> Instance:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.demand import WEIGHTS, Demand, Observed, Tabulated
+from scenarios.demand.distributions import WEIGHTS, Demand, Observed, Tabulated
 
 _OFTEN = 0.01  # a chance of no order from which on that chance is a trait of the customer, and is kept
 

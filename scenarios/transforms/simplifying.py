@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.design import Design
-from scenarios.fleet import RULES, VehicleType
-from scenarios.instance import Instance
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design
+from scenarios.model.fleet import RULES, VehicleType
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
 
 _LIMITS = ("max_distance", "max_duration")
 _UNLUCKY = 100  # times the longest conceivable plan, which not even a day of refills and traffic reaches

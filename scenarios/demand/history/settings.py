@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.demand.history.weeks import WEEKDAYS, weekdays_of
 from scenarios.errors import InputError, check_choice, check_range
-from scenarios.history.weeks import WEEKDAYS, weekdays_of
 
 HISTORY_MODELS = ("joint", "independent")
 COUNTING = {

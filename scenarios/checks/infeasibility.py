@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array, uncompiled
-from scenarios.departures import breaks_within, outline
-from scenarios.design import Route
+from scenarios.checks.oversize import exceeded_limits
 from scenarios.errors import refuse, some
-from scenarios.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
-from scenarios.fleet import Pool
-from scenarios.operations import ON_TIME
-from scenarios.oversize import exceeded_limits
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.fleet import Pool
+from scenarios.model.operations import ON_TIME
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import breaks_within, outline
+from scenarios.routes.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
 

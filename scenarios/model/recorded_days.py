@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.demand.history.record import Orders
 from scenarios.errors import InputError
-from scenarios.history.record import Orders
-from scenarios.scenario import Scenario
+from scenarios.model.scenario import Scenario
 
 
 class RecordedDays(NamedTuple):

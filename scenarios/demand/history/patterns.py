@@ -7,8 +7,15 @@ import numpy as np
 from scipy.special import stdtr
 
 from lrpsim_jit import Array
-from scenarios.history.record import Record
-from scenarios.history.weeks import WEEKDAYS, chance_of_differences, day_numbers, group_means, weekdays_of, weeks_of
+from scenarios.demand.history.record import Record
+from scenarios.demand.history.weeks import (
+    WEEKDAYS,
+    chance_of_differences,
+    day_numbers,
+    group_means,
+    weekdays_of,
+    weeks_of,
+)
 
 _UNLIKELY = 0.01
 _NOTABLE = 0.1  # of the mean volume

@@ -2,12 +2,12 @@
 
 import math
 
-from scenarios.design import Design
 from scenarios.errors import some
-from scenarios.mornings import with_own_fleet
-from scenarios.operations import Breakdown, Outage
-from scenarios.scenario import Scenario
-from scenarios.timetable import time_text
+from scenarios.model.design import Design
+from scenarios.model.operations import Breakdown, Outage
+from scenarios.model.scenario import Scenario
+from scenarios.routes.timetable import time_text
+from scenarios.transforms.mornings import with_own_fleet
 
 
 def idle_disruptions(scenario: Scenario, design: Design) -> dict[Breakdown | Outage, str]:

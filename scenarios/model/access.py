@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import Route
 from scenarios.errors import some
-from scenarios.fleet import Pool
-from scenarios.instance import TOLERANCE, Instance
+from scenarios.model.design import Route
+from scenarios.model.fleet import Pool
+from scenarios.model.instance import TOLERANCE, Instance
 
 
 class Access:

@@ -12,8 +12,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.design import Route
-from scenarios.scenario import Scenario
+from scenarios.model.design import Route
+from scenarios.model.scenario import Scenario
 
 
 def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:

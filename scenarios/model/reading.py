@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scenarios.demand import Demand
+from scenarios.demand.distributions import Demand
 from scenarios.diagnostics import Diagnostic
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.errors import refuse, some
-from scenarios.instance import TOLERANCE
-from scenarios.recorded_days import RecordedDays, recorded_days, with_unit_volumes
-from scenarios.scenario import Scenario
+from scenarios.model.instance import TOLERANCE
+from scenarios.model.recorded_days import RecordedDays, recorded_days, with_unit_volumes
+from scenarios.model.scenario import Scenario
 
 
 def check_limits(scenario: Scenario, days: RecordedDays | None = None) -> None:

@@ -14,17 +14,17 @@ from fuzzy.preference import PAPER_CONTROLLER
 from fuzzy.sets import FuzzySet
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.access import Access
-from scenarios.demand import Constant, Demand, Estimate, LogNormal, Poisson
+from scenarios.demand.distributions import Constant, Demand, Estimate, LogNormal, Poisson
+from scenarios.demand.history.common_part import CommonPart
+from scenarios.demand.history.demands import with_tail
+from scenarios.demand.history.settings import HISTORY_MODELS
+from scenarios.demand.stretching import stretched
 from scenarios.errors import InputError, check_choice, check_range, refuse, suggestion
-from scenarios.fleet import Pool, half_stated_breaks
-from scenarios.history.common_part import CommonPart
-from scenarios.history.demands import with_tail
-from scenarios.history.settings import HISTORY_MODELS
-from scenarios.instance import MODELS, TOLERANCE, UNLIMITED, Customer, Instance, Size
-from scenarios.operations import Operations
-from scenarios.policy import POLICIES, Policy
-from scenarios.stretching import stretched
+from scenarios.model.access import Access
+from scenarios.model.fleet import Pool, half_stated_breaks
+from scenarios.model.instance import MODELS, TOLERANCE, UNLIMITED, Customer, Instance, Size
+from scenarios.model.operations import Operations
+from scenarios.model.policy import POLICIES, Policy
 
 DEMANDS = (*MODELS, "hybrid")
 ROUTES = ("fixed", "daily")

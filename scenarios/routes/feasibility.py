@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios import limits
-from scenarios.departures import Outline
-from scenarios.design import Design, Route
 from scenarios.errors import some
-from scenarios.fleet import missing_vehicles, shortages
-from scenarios.instance import TOLERANCE, Instance, Size
-from scenarios.loads import depot_loads, trip_loads, trip_volumes
-from scenarios.operations import ON_TIME
-from scenarios.scenario import Scenario
-from scenarios.timetable import Timetable, time_text
+from scenarios.model.design import Design, Route
+from scenarios.model.fleet import missing_vehicles, shortages
+from scenarios.model.instance import TOLERANCE, Instance, Size
+from scenarios.model.operations import ON_TIME
+from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import Outline
+from scenarios.routes.loads import depot_loads, trip_loads, trip_volumes
+from scenarios.routes.timetable import Timetable, time_text
 
 LIMIT_NAMES = {
     "capacity": "the vehicles' capacity",

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.errors import InputError, check_choice, check_range
-from scenarios.roads import Roads
+from scenarios.model.roads import Roads
 
 EARTH_RADIUS_KM = 6371.0088
 ROUNDINGS = ("none", "nearest", "up", "down", "dimacs", "tenths")

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from scenarios.design import Design, OpenDepot, Route
 from scenarios.errors import some, warn
-from scenarios.feasibility import cheapest_size, exceeds
-from scenarios.fleet import Pool
-from scenarios.loads import depot_loads
-from scenarios.scenario import Scenario
+from scenarios.model.design import Design, OpenDepot, Route
+from scenarios.model.fleet import Pool
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size, exceeds
+from scenarios.routes.loads import depot_loads
 
 
 def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route, ...]:

@@ -1,0 +1,1 @@
+"""What customers may order: distributions, and the order histories that they are fitted to."""

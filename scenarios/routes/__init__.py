@@ -1,0 +1,1 @@
+"""What a route carries, when it drives, and which limits it breaks."""
