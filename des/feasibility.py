@@ -28,8 +28,9 @@ from scenarios.routes.feasibility import (
     overrun_phrases,
     overruns,
 )
+from scenarios.routes.own_fleet import with_own_fleet
 from scenarios.routes.timetable import NEVER
-from scenarios.transforms.mornings import fleet_shortcomings, shortcomings, with_own_fleet
+from scenarios.transforms.mornings import fleet_shortcomings, shortcomings
 
 
 class Breaches(NamedTuple):

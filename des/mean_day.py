@@ -23,7 +23,7 @@ _LAST = WeakKeyDictionary[Scenario, tuple[Design, list[Timetable]]]()
 def mean_day(scenario: Scenario, design: Design) -> list[Event]:
     """Its queues, stock and scheduled mishaps are there. Vehicles start as they do on any day of the scenario."""
     starts = departures(scenario, design.routes)
-    routes = tuple(route._replace(start=start) for route, start in zip(design.routes, starts, strict=True))
+    routes = tuple(replace(route, start=start) for route, start in zip(design.routes, starts, strict=True))
     model = Model(replace(scenario.at_means(), policy="reactive"))
     itinerary = Itinerary(model, replace(design, routes=routes), left_out=() if scenario.is_daily else None)
     return Engine(itinerary).day(0, scenario.nominal.tolist())

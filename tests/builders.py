@@ -171,7 +171,7 @@ def fleet_cases(draw):
     routes = []
     for route in design.routes:
         reloads = sorted(draw(st.sets(st.integers(1, 9), max_size=3)) & set(range(len(route.customers))))
-        routes.append(route._replace(reloads=reloads, vehicle=draw(st.sampled_from(types)).id if types else None))
+        routes.append(replace(route, reloads=reloads, vehicle=draw(st.sampled_from(types)).id if types else None))
     for customer in scenario.instance.customers if types else ():
         if customer.demand > 6 and draw(st.booleans()):
             routes[0] = lrpsim.Route.of_trips(routes[0].depot, [[customer.id], *routes[0].trips], routes[0].vehicle)

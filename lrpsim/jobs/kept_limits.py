@@ -10,7 +10,8 @@ from lrpsim.views.tables.limits import missed_level
 from scenarios.model.design import Design
 from scenarios.model.fleet import shortages
 from scenarios.model.scenario import Scenario
-from scenarios.transforms.mornings import unreached, with_own_fleet
+from scenarios.routes.own_fleet import with_own_fleet
+from scenarios.transforms.mornings import unreached
 
 
 class KeptLimits:

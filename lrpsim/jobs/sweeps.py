@@ -96,7 +96,7 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
     for route in design.routes:
         first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
         by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()
-        moved = (route._replace(depot=depots[k].id) for k in by_cost)
+        moved = (replace(route, depot=depots[k].id) for k in by_cost)
         routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
     heir = depots[int(instance.cost(np.array([instance.depot_nodes[lost]]), homes).argmin())].id
     free = {pool.id for pool in instance.fleet if pool.depot is None and pool.number}

@@ -19,7 +19,8 @@ from scenarios.model.design import Design, Route
 from scenarios.model.recorded_days import with_unit_volumes
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import exceeds, overloads
-from scenarios.transforms.mornings import Network, with_own_fleet
+from scenarios.routes.own_fleet import with_own_fleet
+from scenarios.transforms.mornings import Network
 from scenarios.transforms.simplifying import restated, simplified
 
 _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)

@@ -96,7 +96,7 @@ class _Run(threading.Thread):
     def _take(self, design: Design) -> None:
         if not isinstance(design, Design):
             raise TypeError(f"it must yield a lrpsim.Design, not a {type(design).__name__}")
-        routes = (Route(r[0], tuple(r[1]), **getattr(r, "extras", {})) for r in design.routes)
+        routes = (route if isinstance(route, Route) else Route(*route) for route in design.routes)
         design, scenario = Design(tuple(design.depots), tuple(routes), design.safety_stock), self._scenario
         if not opens_as_forced(scenario, design):
             self.refusal = "in the last, the depots contradict force_open or force_closed"

@@ -35,7 +35,7 @@ def with_better_starts(model: Model, settings: SearchSettings, design: Design) -
         best = timer.improved(best, _SHIFTS / (1 + 2 * round_))
         if best is planned:
             return design
-    routes = (route._replace(start=start) for route, start in zip(design.routes, best.tolist(), strict=True))
+    routes = (replace(route, start=start) for route, start in zip(design.routes, best.tolist(), strict=True))
     return replace(design, routes=tuple(routes))
 
 

@@ -86,7 +86,7 @@ def is_extended(f: Fleet) -> bool:
 
 
 class FleetProblem(Problem):
-    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `scenarios.routes.loads`.
+    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `routes.loads`.
 
     For a part of a network, `whole_loads` are the nodes that are such already, and `extended` keeps the annealer that
     the whole network needs, so that no second one is compiled.

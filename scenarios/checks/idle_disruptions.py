@@ -6,8 +6,8 @@ from scenarios.errors import some
 from scenarios.model.design import Design
 from scenarios.model.operations import Breakdown, Outage
 from scenarios.model.scenario import Scenario
+from scenarios.routes.own_fleet import with_own_fleet
 from scenarios.routes.timetable import time_text
-from scenarios.transforms.mornings import with_own_fleet
 
 
 def idle_disruptions(scenario: Scenario, design: Design) -> dict[Breakdown | Outage, str]:

@@ -11,76 +11,49 @@ class OpenDepot(NamedTuple):
     size: float
 
 
-class _Pair(NamedTuple):
-    depot: str
-    customers: tuple[str, ...]
-
-
-class Route(_Pair):
-    """One vehicle's day. It unpacks as the depot and the customers, in the order in which they are visited.
+@dataclass(frozen=True)
+class Route:
+    """One vehicle's day: its depot, and the customers in the order in which they are visited.
 
     `vehicle` is the vehicle's type, which may be left out where there is only one. `reloads` says after how many
     customers it loads again at its depot, so `(2,)` makes a first trip of two customers and a second of the rest.
     `start` is when it reports at its depot. Without one, the scenario's rules plan that.
     """
 
+    depot: str
+    customers: tuple[str, ...]
     vehicle: str | None = None
     reloads: tuple[int, ...] = ()
     start: float | None = None
 
-    def __new__(
-        cls,
-        depot: str,
-        customers: tuple[str, ...],
-        vehicle: str | None = None,
-        reloads: Iterable[int] = (),
-        start: float | None = None,
-    ) -> Self:
-        route = super().__new__(cls, depot, customers)
-        vars(route).update(vehicle=vehicle, reloads=tuple(reloads), start=start)
-        return route
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "customers", tuple(self.customers))
+        object.__setattr__(self, "reloads", tuple(self.reloads))
 
     @classmethod
     def of_trips(
         cls, depot: str, trips: Iterable[Iterable[str]], vehicle: str | None = None, start: float | None = None
     ) -> Self:
-        """Empty trips are dropped."""
+        """Return the route that drives these trips. Empty trips are dropped."""
         customers, starts = list[str](), []
         for trip in filter(None, map(tuple, trips)):
             starts.append(len(customers))
             customers += trip
-        return cls(depot, tuple(customers), vehicle, starts[1:], start)
+        return cls(depot, tuple(customers), vehicle, tuple(starts[1:]), start)
 
     @property
     def trips(self) -> list[tuple[str, ...]]:
         return [self.customers[start:end] for start, end in pairwise((0, *self.reloads, None))]
 
     @property
-    def extras(self) -> dict[str, Any]:
-        """What it has beyond the pair."""
-        return {name: value for name, value in vars(self).items() if value or value == 0}
+    def details(self) -> dict[str, Any]:
+        """The vehicle, the reloads and the start, as far as the route has them."""
+        details = {"vehicle": self.vehicle, "reloads": self.reloads or None, "start": self.start}
+        return {name: value for name, value in details.items() if value is not None}
 
     def turned(self) -> Self:
         """The same route, driven the other way round, with its start left open."""
         return self.of_trips(self.depot, (trip[::-1] for trip in self.trips[::-1]), self.vehicle)
-
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**self._asdict() | self.extras | changes)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"a route cannot be changed; use _replace({name}=...)")
-
-    def __eq__(self, other: object) -> bool:
-        return tuple.__eq__(self, other) is True and self.extras == getattr(other, "extras", {})
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return tuple.__hash__(self)
-
-    def __repr__(self) -> str:
-        return f"Route({', '.join(f'{name}={value!r}' for name, value in (self._asdict() | self.extras).items())})"
 
 
 class Vehicles(NamedTuple):

@@ -30,7 +30,7 @@ def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route,
         taken.update([pool for pool in left(route) if pool.id == route.vehicle][:1])
     for k in sorted(untyped, key=lambda k: (_choices(scenario, routes[k]), -_heaviest(scenario, routes[k]))):
         pool = min(left(routes[k]) or instance.fleet, key=partial(_unsuitability, scenario, routes[k]))
-        chosen[k], taken[pool] = routes[k]._replace(vehicle=pool.id), taken[pool] + 1
+        chosen[k], taken[pool] = replace(routes[k], vehicle=pool.id), taken[pool] + 1
     given = some(f"route {k + 1}: {chosen[k].vehicle}" for k in untyped)
     warn(
         f"The design names no type of vehicle for some routes, so each gets the cheapest type that suits it: {given}. "
@@ -45,7 +45,7 @@ def _unsuitability(scenario: Scenario, route: Route, pool: Pool) -> tuple[float,
     overload = max(_overload(scenario, pool, trip) for trip in route.trips)
     cost = pool.cost + pool.distance_cost * float(instance.distance(path[:-1], path[1:]).sum())
     cost += pool.time_cost * pool.pace * float(scenario.travel_time(path[:-1], path[1:]).sum())
-    barred = len(scenario.access.barred_on(route._replace(vehicle=pool.id)))
+    barred = len(scenario.access.barred_on(replace(route, vehicle=pool.id)))
     return barred, overload, max(0, len(route.customers) - pool.max_stops), cost
 
 

@@ -12,7 +12,7 @@ from lrpsim_jit import Array
 from scenarios.checks.infeasibility import arrivals_from
 from scenarios.errors import some
 from scenarios.model.design import Design, OpenDepot
-from scenarios.model.fleet import VehicleType, recounted, shortages
+from scenarios.model.fleet import VehicleType, shortages
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
@@ -51,20 +51,6 @@ def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
     pairs = zip(scenario.instance.customers, quantities.tolist(), strict=True)
     customers = tuple(customer.ordering(quantity) for customer, quantity in pairs)
     return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_SETTLED)
-
-
-def with_own_fleet(scenario: Scenario, design: Design) -> Scenario:
-    """With the design's vehicles in place of the scenario's, if it has any. Without a table, their type gets a name."""
-    if design.fleet is None:
-        return scenario
-    instance = scenario.instance
-    counts: dict[tuple[str, str | None], float] = {
-        (id_ or "vehicle", depot): number for (id_, depot), number in fleet_of(instance, design).items()
-    }
-    vehicles, customers = recounted(instance.vehicles or (VehicleType("vehicle"),), counts), instance.customers
-    if not instance.vehicles:
-        customers = tuple(replace(customer, allowed_vehicles=None) for customer in customers)
-    return replace(scenario, instance=replace(instance, vehicles=vehicles, customers=customers))
 
 
 class Network:

@@ -27,7 +27,7 @@ def restated(design: Design, scenario: Scenario) -> Design:
     """The design as it is said in `scenario`, where that has one type of vehicle, with a name or without."""
     if len({pool.id for pool in scenario.fleet}) > 1:
         return design
-    return replace(design, routes=tuple(route._replace(vehicle=scenario.fleet[0].id) for route in design.routes))
+    return replace(design, routes=tuple(replace(route, vehicle=scenario.fleet[0].id) for route in design.routes))
 
 
 def _with(scenario: Scenario, **parts: Any) -> Scenario:

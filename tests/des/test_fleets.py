@@ -24,12 +24,14 @@ def times(day, kind):
     return [event.time for event in day.filter(kind=kind)]
 
 
-def test_a_route_with_a_vehicle_and_reloads_is_still_a_pair():
+def test_a_route_with_a_vehicle_and_reloads_keeps_them_in_every_copy():
     route = lrpsim.Route("D", ("a", "b", "c"), "Van", [1])
-    assert (tuple(route), route.trips) == (("D", ("a", "b", "c")), [("a",), ("b", "c")])
-    assert route != lrpsim.Route(*route) == ("D", ("a", "b", "c"))
+    assert route.trips == [("a",), ("b", "c")]
+    assert route != lrpsim.Route("D", ("a", "b", "c"))
+    with pytest.raises(TypeError):
+        lrpsim.Route(*route)
     assert pickle.loads(pickle.dumps(route)) == copy.deepcopy(route) == route.turned().turned() == route
-    assert route._replace(depot="E") == lrpsim.Route("E", ("a", "b", "c"), "Van", (1,))
+    assert replace(route, depot="E") == lrpsim.Route("E", ("a", "b", "c"), "Van", (1,))
 
 
 def test_each_vehicle_has_its_own_costs_and_capacity():

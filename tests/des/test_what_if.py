@@ -79,7 +79,7 @@ def test_a_change_where_vans_share_a_dock(rules, change, late, affected):
 
 def test_the_van_that_now_queues_is_named():
     scenario, design = two_vans()
-    design = replace(design, routes=(design.routes[0]._replace(start=0), design.routes[1]._replace(start=5)))
+    design = replace(design, routes=(replace(design.routes[0], start=0), replace(design.routes[1], start=5)))
     told = " ".join(str(lrpsim.replay(scenario, design, what_if="start.1=3").consequences).split())
     assert "31.00 instead of 27.00: 4.00 more. It leaves 1 more customer late." in told
     assert "queues for 3 instead of 0; now late at '2'; home at 23 instead of 20" in told

@@ -171,7 +171,7 @@ def test_what_cannot_bind_or_is_not_used_changes_no_day(case, rules):
 def test_a_start_is_obeyed_and_written_back(tmp_path):
     scenario = changed(scenario_of([(30, 0, 4, 500, 600), (30, 40, 4)]), clock=True)
     planned = design_of(scenario, "1", "2")
-    design = replace(planned, routes=(planned.routes[0]._replace(start=0), planned.routes[1]._replace(start=615)))
+    design = replace(planned, routes=(replace(planned.routes[0], start=0), replace(planned.routes[1], start=615)))
     assert [event.time for event in lrpsim.replay(scenario, design).filter(kind="start")] == [0, 615]
     for name in ("design.json", "routes.csv"):
         for one in (design, planned):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -81,7 +82,7 @@ def with_full_vehicles(model: Model, rounds: Rounds, reach: Reach, layout: Layou
 
 def given_layout(model: Model, design: Design) -> Layout:
     types = model.scenario.instance.vehicle_types
-    return priced(model, [route._replace(vehicle=types[route.vehicle].id, start=None) for route in design.routes])
+    return priced(model, [replace(route, vehicle=types[route.vehicle].id, start=None) for route in design.routes])
 
 
 def priced(model: Model, routes: list[Route]) -> Layout:

@@ -58,7 +58,7 @@ def rejoined(scenario: Scenario, routes: list[Route]) -> list[Route]:
     if not (large := set(whole.values())):
         return routes
     return [
-        route._replace(customers=tuple(whole.get(id_, id_) for id_ in route.customers))
+        replace(route, customers=tuple(whole.get(id_, id_) for id_ in route.customers))
         for route in sorted(routes, key=lambda route: not large.isdisjoint(route.customers))
     ]
 

@@ -34,7 +34,7 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
     for number, route in enumerate(design.routes, 1):
         nodes, described = (
             [instance.customer_nodes[id_] for id_ in route.customers],
-            {"depot": route.depot} | route.extras,
+            {"depot": route.depot} | route.details,
         )
         features.append(feature("LineString", instance.path(route), kind="route", route=number, **described))
         for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):

@@ -47,7 +47,7 @@ def alternative_paths(folder: Path) -> dict[int, Path]:
 
 
 def describe_design(design: Design) -> dict[str, Any]:
-    routes = [route._asdict() | route.extras for route in design.routes]
+    routes = [{"depot": route.depot, "customers": route.customers} | route.details for route in design.routes]
     depots = [depot._asdict() for depot in design.depots]
     margin = {} if design.time_margin is None else {"time_margin": design.time_margin}
     fleet = {} if design.fleet is None else {"fleet": [row._asdict() for row in design.fleet]}
@@ -90,11 +90,7 @@ def _parse_fleet(document: dict[str, Any]) -> tuple[Vehicles, ...] | None:
 
 
 def write_design(design: Design, path: Path) -> None:
-    """In the first version of the format if that holds it, so that earlier releases read it too."""
-    extras = {name for route in design.routes for name in route.extras}
-    is_for_daily_routes = design.time_margin is not None or design.fleet is not None
-    version = 3 if "start" in extras or is_for_daily_routes else 2 if extras else 1
-    write_json(path, "lrpsim-design", {"version": version} | describe_design(design))
+    write_json(path, "lrpsim-design", describe_design(design))
 
 
 def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], complete: bool = False) -> Design:
@@ -144,7 +140,7 @@ def _with_ids(scenario: Scenario, design: Design) -> Design:
     """A design may call places by their names, as one does that was made before their table's ids were found."""
     customers, depots = Ids.of(scenario.instance.customers), Ids.of(scenario.instance.depots)
     routes = (
-        route._replace(depot=depots.meant(route.depot), customers=tuple(map(customers.meant, route.customers)))
+        replace(route, depot=depots.meant(route.depot), customers=tuple(map(customers.meant, route.customers)))
         for route in design.routes
     )
     opened = tuple(depot._replace(id=depots.meant(depot.id)) for depot in design.depots)
@@ -170,7 +166,7 @@ def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
     """A table that only repeats the starts that would be planned anyway reads back as the design that wrote it."""
     if all(route.start is None for route in design.routes):
         return design
-    routes = tuple(route._replace(start=None) for route in design.routes)
+    routes = tuple(replace(route, start=None) for route in design.routes)
     planned = [as_written(start, scenario.instance.clock) for start in departures(scenario, routes)]
     return replace(design, routes=routes) if planned == [route.start for route in design.routes] else design
 
