@@ -180,9 +180,14 @@ GROUPS = {
         Setting("ignore_sheets", "Sheets that are not asked about, as in `ignore_sheets.Draft = true`."),
         Setting("leave_out", 'Rows that do not count, by a column\'s values: `leave_out.customers.type = ["pickup"]`.'),
         Setting("cancelled_statuses", "The statuses of the orders that do not count. By default their words tell."),
+        Setting("counted_statuses", "The statuses of the orders that count, where lrpsim would ask about them."),
         Setting("bad_rows", "What happens to rows that cannot be used.", "", ("refuse", "skip")),
         Setting("units", "What happens to the units that headers state.", "", ("convert", "ignore")),
-        Setting("column_units", 'What a column is in, by its header: `column_units.Rent = "EUR per year"`.'),
+        Setting(
+            "column_units",
+            'What a column is in, by its header, as in `column_units.Rent = "EUR per year"`, or for one table as in '
+            '`column_units.depots.Rent = "EUR per year"`.',
+        ),
         Setting("unit_columns", 'The column that gives each row\'s unit or period: `unit_columns.demand = "unit"`.'),
         Setting("times_unit", "The unit of all times whose headers state none.", "", ("s", "min", "h", "days")),
         Setting("distances_unit", "The unit of all distances whose headers state none.", "", ("m", "km", "mi")),

@@ -19,6 +19,7 @@ from scenarios.checks.warnings import suspicions
 from scenarios.demand.history.patterns import weekday_pattern
 from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.files.roads.reading import length_text
+from scenarios.files.tables.units import UNITS
 from scenarios.model.instance import Customer, Depot, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
@@ -74,11 +75,11 @@ def check(scenario: Scenario) -> Check:
         "total demand": f"{amount(total)}, from {least} to {most} each",
         "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
-        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} at most",
+        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} in all",
         "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
         "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
         "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",
-        "travel times": "your matrix" if travel.times is not None else f"distance at speed {scenario.speed:g}",
+        "travel times": "your matrix" if travel.times is not None else _speed(scenario),
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.has_operations else "off",
     }
@@ -96,6 +97,16 @@ def check(scenario: Scenario) -> Check:
     located = {str(found): found for found in instance.reading.diagnostics}
     diagnostics = tuple(located.get(text) or Diagnostic(text, kind) for kind in texts for text in texts[kind])
     return Check(facts, instance.notes, warnings, errors, demands, diagnostics)
+
+
+def _speed(scenario: Scenario) -> str:
+    units = scenario.instance.units
+    said = f"distance at speed {scenario.speed:g}"
+    if not {"distance", "time"} <= units.keys():
+        return said
+    return (
+        f"{said}, which is {60 * scenario.speed * UNITS[units['distance']].size / UNITS[units['time']].size:.4g} km/h"
+    )
 
 
 def _fleet(instance: Instance) -> str:

@@ -62,6 +62,13 @@ def compare_with_the_map(instance: Instance, matrix: Array) -> MapComparison:
     return MapComparison(None if np.isnan(usual) else usual, worst, ids[contradicted].tolist())
 
 
+def usual_distance(instance: Instance) -> float:
+    """Return the median distance between two places that lie apart."""
+    probes = _probes(instance)
+    distances = instance.distance(probes[:, None], probes)
+    return float(np.median(distances[distances > 0])) if distances.any() else 0.0
+
+
 def usual_leg(instance: Instance) -> tuple[float, float]:
     """Return the median length and travel time between places. On the globe, the length is the great circle's."""
     probes = _probes(instance)

@@ -81,5 +81,5 @@ def _likelier_speed(value: float, time: str, distance: str | None) -> Slip | Non
     speed = 60 * value * _KILOMETRES[unit] / _MINUTES[time]
     if SLOWEST <= speed <= FASTEST or not (distance or (time != "h" and _USUAL_SPEEDS[0] <= value <= _USUAL_SPEEDS[1])):
         return None
-    said = f"speed is in {unit} per {time} here, so {value:g} means {speed:,.4g} km/h."
+    said = f"speed is in {unit} per {time} here, so {value:g} means {round(speed, 2):,g} km/h."
     return Slip(said, " mph" if unit == "mi" else " km/h", f" {unit}/{time}")

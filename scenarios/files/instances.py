@@ -20,7 +20,12 @@ from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import Labels
 from scenarios.files.planning.orders import with_one_days_orders
 from scenarios.files.planning.place_tables import PlaceTables
-from scenarios.files.planning.plausibility import ask_about_degrees, ask_about_durations, ask_about_windows
+from scenarios.files.planning.plausibility import (
+    ask_about_degrees,
+    ask_about_durations,
+    ask_about_metres,
+    ask_about_windows,
+)
 from scenarios.files.planning.restrictions import Access, read_access
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.sheets import optional_sheets, review_sheets
@@ -57,6 +62,7 @@ class Given(NamedTuple):
     has_speed: bool = False
     has_unit_of_time: bool = False
     """Whether a setting is written as in "30/h". Times without a unit are then minutes, and not on any scale."""
+    has_unit_of_distance: bool = False
     force_open: Sequence[str] = ()
     force_closed: Sequence[str] = ()
     orders_need_no_dates: bool = False
@@ -114,7 +120,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     match_measures(further.orders or first, "volume" in first, vehicles)
     every = [first, *further.tables, second]  # demand comes first, since its unit is that of all amounts
     if book is not None:
-        review_sheets(book, every, Ids([*customer_ids, *depot_ids]), options)
+        review_sheets(book, every, customer_ids, depot_ids, options)
     has_distances = sources.distances is not None or "distances" in further.matrices
     on_map = not has_distances or all(map(places.has_coordinates, tables))
     geographic = on_map and _are_on_the_globe(first, second)
@@ -132,6 +138,8 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
         instance = with_volumes_per_order(instance, customers, first, further.orders)
     if not has_distances:
         ask_about_degrees(instance, first, second)
+    if isinstance(source := further.matrices.get("distances", first), Table):
+        ask_about_metres(instance, source, every, given.has_unit_of_distance)
     if sources.roads is not None:
         return on_roads(instance, sources.roads, options)
     return instance if on_map or instance.travel.distances is None else _laid_out(instance, instance.travel.distances)

@@ -31,6 +31,7 @@ from scenarios.files.settings import (
     check_names,
     configure,
     merged,
+    states_a_unit_of_distance,
     states_a_unit_of_time,
     unit_questions,
     updated,
@@ -207,7 +208,8 @@ def _given(settings: Mapping[str, Any], measure: Measure) -> Given:
         validate(tuple[str, ...], usual_form(key, settings.get(key, ())), key) for key in ("force_open", "force_closed")
     )
     capacity = validate(float | None, settings.get("capacity"), "capacity")
-    return Given(capacity, measure, "speed" in settings, states_a_unit_of_time(settings), opened, closed)
+    units = states_a_unit_of_time(settings), states_a_unit_of_distance(settings)
+    return Given(capacity, measure, "speed" in settings, *units, opened, closed)
 
 
 def _with_reading(scenario: Scenario, settings: Mapping[str, Any], found: list[Diagnostic]) -> Scenario:

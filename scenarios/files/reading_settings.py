@@ -45,7 +45,7 @@ def options_for(instance: Instance, settings: Mapping[str, Any], is_one_day: boo
     orders = {field: name for field, name in columns.get("orders", {}).items() if (field, name) != ("date", "")}
     kept["columns"] = columns | {"orders": orders}
     if is_one_day:
-        units = kept.get("column_units", {}).items()
+        units = updated(ReadOptions(), kept).units_in("orders").items()
         kept["column_units"] = {header: re.sub(r"\s*(per |/)[a-z]+$", "", unit) for header, unit in units}
     history = asdict(instance.history.record.settings) if instance.history else {}
     return updated(ReadOptions(), merged(kept | history, settings))
@@ -70,13 +70,16 @@ def settings_in_vain(settings: Mapping[str, Any], tables: Sequence[Table], is_co
             yield Diagnostic(_without_a_table(name, needed))
     every_header = [header for table in tables for header in table.all_headers]
     used = {plain_header(header) for table in tables for header in table.headers.values()}
-    for setting in ("column_units", "unit_columns"):
-        for name in getattr(options, setting):
+    with_units = dict.fromkeys(header for kind in kinds or TABLES for header in options.units_in(kind))
+    for setting, names in (("column_units", with_units), ("unit_columns", options.unit_columns)):
+        for name in names:
             if plain_header(name) not in used and (kinds - {"design"} or suggestion(name, every_header)):
                 hint = suggestion(name, set(every_header) - {name})
                 yield Diagnostic(f"{setting} names {name!r}, which is no column that is read{hint}")
     for name in set(options.unit_columns.values()) - set(every_header) if kinds - {"design"} else ():
         yield Diagnostic(f"unit_columns names {name!r}, which is not in any header{suggestion(name, every_header)}")
+    if options.ignore_sheets and "customers" in kinds and not any(", sheet" in table.name for table in tables):
+        yield Diagnostic("ignore_sheets has no effect, since no workbook is read here. Remove it.")
     for name in (name for listed in options.ignore_columns.values() for name in listed):
         if plain(name) not in map(plain, every_header) and (hint := suggestion(name, every_header)):
             yield Diagnostic(f"ignore_columns names {name!r}, which is not in any header{hint}")

@@ -33,7 +33,8 @@ _USUAL = {
 def write_draft(source: str, settings: Mapping[str, Any], path: Path) -> None:
     """Write the file whether or not the input can be used yet. Raises InputError rather than replace a file."""
     if path.exists() or path.suffix.lower() != ".toml":
-        raise InputError(f"{path}: a scenario file is written only under a new name that ends in .toml")
+        cause = "this file exists, and is not replaced" if path.exists() else "a scenario file's name must end in .toml"
+        raise InputError(f"{path}: {cause}. Give --write-scenario a new name that ends in .toml.")
     if source.startswith(EXAMPLE):
         raise InputError("an example has a scenario file already, which lrpsim init writes")
     own = read_scenario_file(Path(source)) if source.lower().endswith(".toml") else {"customers": source}

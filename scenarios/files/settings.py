@@ -21,7 +21,7 @@ from scenarios.model.fleet import RULES
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
-from scenarios.settings_table import FACTOR, PER_TIME, SETTINGS, SPEED, TIME
+from scenarios.settings_table import DISTANCE, FACTOR, PER_TIME, SETTINGS, SPEED, TIME
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ READ_KEYS = tuple(field.name for field in fields(ReadOptions))
 ALL_KEYS = tuple(dict.fromkeys(name.partition(".")[0] for name in SETTINGS))
 _SECTIONS = {"operations", "search", "paper", "columns", "column_units", "unit_columns", "vehicle_types"}
 _SECTIONS |= {"ignore_columns", "ignore_sheets", "leave_out"}
-_LISTS = ("cancelled_statuses", "depot_ids", "vehicle_order", "force_open", "force_closed")
+_LISTS = ("cancelled_statuses", "counted_statuses", "depot_ids", "vehicle_order", "force_open", "force_closed")
 _OF_TIME = (TIME, PER_TIME, SPEED)
 
 
@@ -177,6 +177,10 @@ def _with_units(settings: Mapping[str, Any], units: Collection[str]) -> dict[str
 
 def states_a_unit_of_time(settings: Mapping[str, Any]) -> bool:
     return any(map(states_its_unit, _with_units(settings, _OF_TIME).values()))
+
+
+def states_a_unit_of_distance(settings: Mapping[str, Any]) -> bool:
+    return any(map(states_its_unit, _with_units(settings, (SPEED, DISTANCE)).values()))
 
 
 def unit_questions(scenario: Scenario, settings: Mapping[str, Any], is_new: bool = False) -> Iterator[Diagnostic]:

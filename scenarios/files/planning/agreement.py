@@ -6,7 +6,7 @@ from scenarios.files.planning.rates import settle_rates
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, Stated, Unit, common_unit
 
-_IN_THE_SAME_UNIT = {"amount": "the vehicle's capacity", "volume": "the setting max_volume"}
+_IN_THE_SAME_UNIT = {"amount": "the setting capacity", "volume": "the setting max_volume"}
 _DEMANDS = ("demand", "likely", "observed", "quantity")
 
 
@@ -31,8 +31,8 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
                 _ask_if_unclear(table, field, unit, others)
             elif stated != unit:
                 table.factors[field] = stated.size / unit.size
-                also = _IN_THE_SAME_UNIT.get(measures, "a setting without a unit")
-                said = f"The numbers are converted from {stated.name} to {unit.name}. Give {also} in {unit.name} too."
+                also = _IN_THE_SAME_UNIT.get(measures, "the settings")
+                said = f"The numbers are converted from {stated.name} to {unit.name}, which is also the unit of {also}."
                 table.note(said, table.headers[field])
     settle_rates(tables, units)
     return units

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some
 from scenarios.files.planning.rates import PRICES, days_needed
+from scenarios.files.planning.row_marks import NO, YES
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.header_words import is_guess, match
@@ -22,7 +23,8 @@ _OF_MONEY = word_set("sales sold revenue turnover value spend margin profit pric
 _HARMLESS = _OF_MONEY - {"price", "amount"} | word_set(
     "population inhabitants employees staff headcount rating score rank year built age since founded sqm sqft m2 "
     "floor altitude elevation z co2 emission emissions length width height axles mileage odometer level zone timezone "
-    "created updated modified visited last lead payment credit discount tax priority fuel tank"
+    "created updated modified visited last lead payment credit discount tax priority fuel tank "
+    "balance invoice opened seats class odometro consumption consommation litro"
 )
 
 
@@ -42,7 +44,8 @@ _AMOUNTS = word_set(
 )
 _HOURS = word_set(
     "window windows timewindow tw slot timeslot earliest latest deadline due ready open opens opening close closes "
-    "closing hours shift ventana horario janela fenetre creneau horaire horaires zeitfenster frist tijdvenster"
+    "closing hours shift ventana horario janela fenetre creneau horaire horaires zeitfenster frist tijdvenster "
+    "start end break"
 )
 _PLACES = "customers depots"
 _TOPICS = (
@@ -53,17 +56,32 @@ _TOPICS = (
     Topic("customers", "how often to visit", (), word_set("frequency freq visits deliveries probability")),
     Topic("depots", "a cost", ("cost", "unit_cost"), PRICES | word_set("rent lease fee fees opex capex overhead")),
     Topic(f"{_PLACES} orders", "a time window", ("earliest", "latest", "window"), _HOURS),
-    Topic("customers", "a service time", ("service_time",), word_set("service unloading duration dwell time"), "time"),
+    Topic(
+        "customers orders",
+        "a service time",
+        ("service_time",),
+        word_set("service unloading duration dwell time"),
+        "time",
+    ),
     Topic("customers", "demand", ("demand",), _AMOUNTS, "amount"),
     Topic("orders", "the quantity", ("quantity",), _AMOUNTS, "amount"),
     Topic("customers", "a limit", (), word_set("max maximum min minimum limit capacity restriction")),
     Topic("depots", "a limit", ("capacity",), word_set("capacity max limit throughput stock supply"), "amount"),
     Topic("depots", "a rule", (), word_set("vehicles trucks vans fleet docks loading minimum min"), "time"),
     Topic(_PLACES, "a coordinate", ("lat", "lon"), word_set("lat latitude lon lng longitude")),
+    Topic("vehicles", "a speed", ("speed",), word_set("speed"), "speed"),
+    Topic("vehicles", "a cost", ("cost", "distance_cost", "time_cost"), PRICES | word_set("hire rent lease")),
+    Topic("vehicles", "a capacity", ("capacity",), word_set("cap capacity capacidad payload"), "amount"),
+    Topic("vehicles", "where a vehicle starts", (), word_set("lat latitude lon lng longitude x y")),
     Topic("distances times", "a cost", (), PRICES | word_set("toll tolls fee")),
 )
-_RULES_IN_TEXT = word_set("temperature frozen chilled refrigerated skill skills requires required restriction hazmat")
-_SETTINGS_FOR_RULES = {"a rule": " Docks and loading times are settings, and vehicles have a table of their own."}
+_RULES_IN_TEXT = word_set(
+    "temperature frozen chilled refrigerated cold frais skill skills requires required must restriction hazmat"
+)
+_OF_A_VEHICLE = ("cost", "distance_cost", "time_cost", "count", "max_distance", "max_duration", "max_stops")
+_SETTINGS_FOR_RULES = {
+    "a rule": " Docks, loading times and force_open are settings, and vehicles have their own table."
+}
 
 
 def review_columns(table: Table) -> None:
@@ -102,12 +120,13 @@ def _topic_of(table: Table, column: Unused) -> Topic | None:
     if column.only_describes:
         return None
     texts = {word for value in column.values for word in words(value)}
-    is_timed = column.holds_clock_times or (said & _HOURS and not column.holds_numbers)
+    is_a_flag = bool(texts) and texts <= YES | NO
+    is_timed = column.holds_clock_times or (said & _HOURS and not column.holds_numbers and not is_a_flag)
     if is_timed and not said & _HARMLESS and (kind in (*_PLACES.split(), "vehicles") or said & _HOURS):
         is_a_date = all(spellings.date_readings(cell) and not spellings.dated_time(cell) for cell in column.sample)
         return None if is_a_date else Topic(kind, "a time window", ("earliest", "latest", "window"), _HOURS)
-    if (said | texts) & _RULES_IN_TEXT and kind in ("customers", "vehicles") and len(column.values) != 1:
-        return Topic(kind, "a rule", ("allowed_vehicles",), said)
+    if (said | texts) & _RULES_IN_TEXT and kind != "orders" and len(column.values) != 1:
+        return Topic(kind, "a rule", ("allowed_vehicles",) * (not is_a_flag), said)
     if not column.holds_numbers or all(str(cell).strip("0.,") == "" for cell in column.values or ["1"]):
         return None
     return _topic_of_numbers(table, column)
@@ -129,8 +148,7 @@ def _topic_of_numbers(table: Table, column: Unused) -> Topic | None:
     if kind == "depots" and missing and not is_harmless:
         return Topic(kind, " or ".join(f"the {field}" for field in missing), missing, said)
     if kind == "vehicles" and not is_harmless:
-        free = (field for field in table.layout.fields if field not in table and field not in TEXT_FIELDS)
-        return Topic(kind, "a cost or a limit", tuple(free), said)
+        return Topic(kind, "a cost or a limit", tuple(field for field in _OF_A_VEHICLE if field not in table), said)
     return None
 
 
@@ -138,7 +156,8 @@ def _is_settled(table: Table, topic: Topic) -> bool:
     """A setting that names the topic's field says that no other column holds it."""
     if "window" in topic.fields:
         return "window" in table.named or {"earliest", "latest"} <= table.named.keys()
-    return table.layout.name != "vehicles" and any(field in table.named for field in topic.fields[:1])
+    is_about_one_field = len(topic.fields) == 1 or table.layout.name != "vehicles"
+    return is_about_one_field and any(field in table.named for field in topic.fields[:1])
 
 
 def _ask_about(table: Table, column: Unused, topic: Topic) -> None:
@@ -148,7 +167,8 @@ def _ask_about(table: Table, column: Unused, topic: Topic) -> None:
         is_a_pair = not (column.holds_numbers or spellings.clock_minutes(column.sample[0]) is not None)
         fields = ["window"] if is_a_pair and not spellings.dated_time(column.sample[0]) else ["earliest", "latest"]
     choices = [_taking(table, f"it holds `{field}`", field, header) for field in fields]
-    if "cost" in fields and "cost" in table and _can_be_added([table.headers["cost"], header]):
+    may_add = "cost" in fields or (table.layout.name == "depots" and fields == ["capacity"])
+    if may_add and "cost" in table and _can_be_added([table.headers["cost"], header]):
         choices.append(_taking(table, "it adds to `cost`", "cost", table.headers["cost"] + PLUS + header))
     said = f"The column may hold {topic.about}, such as {str(column.sample[0])[:40]!r}"
     said += ", but it is not used." if choices else ", which lrpsim cannot take from this table."
@@ -167,7 +187,7 @@ def _ask_among(table: Table, field: str, others: list[str]) -> None:
         choices.append(_taking(table, "it is their sum", field, PLUS.join(headers)))
     if field == "demand" and len(headers) == 3:
         corners = dict(zip(("low", "likely", "high"), headers, strict=True))
-        units = {} if _can_be_added(headers) else {"column_units": dict.fromkeys(headers, "")}
+        units = {} if _can_be_added(headers) else table.with_units(dict.fromkeys(headers, ""))
         choices.append(table.taking("they are its lowest, likeliest and highest value", corners, **units))
     if others:
         table.ask(f"Several columns could hold `{field}`: {some(headers, _MOST_CHOICES)}. Which is it?", *choices)
@@ -202,12 +222,22 @@ def missing_columns(table: Table, *fields: str, more: Sequence[Choice] = ()) -> 
         columns = [column for column in table.unused() if column.header and _could_hold(column, field)]
         headers = [column.header for column in columns][:_MOST_CHOICES]
         choices = [_taking(table, f"it is {header!r}", field, header) for header in headers]
+        for added in _alike(headers) if field in _ADDED_UP else ():
+            choices.append(_taking(table, f"it is the sum of {some(added, _MOST_CHOICES)}", field, PLUS.join(added)))
         choices = choices or [table.taking("you add such a column, or it has another header", {field: "HEADER"})]
         said = f"There is no column for `{field}` among {some(filter(None, table.all_headers), 12)}."
         if len(headers) > 1:
             said += f" lrpsim needs one column, and found {len(headers)} that could be it: {some(headers, 12)}."
         yield Diagnostic(said, "question", table.name, choices=(*choices, *(more if field == fields[0] else ())))
         table.pass_over(headers)
+
+
+def _alike(headers: Sequence[str]) -> list[list[str]]:
+    """Return the groups of headers that begin with the same word and can be added up."""
+    groups: dict[str, list[str]] = {}
+    for header in headers:
+        groups.setdefault(words(header)[0], []).append(header)
+    return [group for group in groups.values() if len(group) > 1 and _can_be_added(group)]
 
 
 def _could_hold(column: Unused, field: str) -> bool:

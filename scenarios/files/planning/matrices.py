@@ -64,7 +64,7 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
 
     def fields(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
         pairs = match(row, PAIRS, options.named(what), suits)
-        if "from" in pairs and "to" in pairs:
+        if ("from" in pairs and "to" in pairs) or (what in pairs and not any(nodes.spelt(text(c)) for c in row)):
             return pairs
         square: dict[str, list[int]] = {}
         for column, name in enumerate(map(text, row)):
@@ -79,6 +79,10 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
         return square
 
     table = read_table(source, TABLES[what], options, fields, partial(_with_ids, nodes=nodes, order=order))
+    ends = [column.header for column in table.unused() if column.header and not column.holds_numbers]
+    if what in table and "to" not in table and _CORNER not in table and len(ends) == 2:
+        choices = [table.taking(f"it leads from {a!r} to {b!r}", {"from": a, "to": b}) for a, b in (ends, ends[::-1])]
+        raise InputError(Diagnostic("Which way does each row lead?", "question", table.name, choices=tuple(choices)))
     if _CORNER not in table:
         raise InputError(
             f"{table.name}: the header is not recognised. A square matrix has the places' ids as its header. "

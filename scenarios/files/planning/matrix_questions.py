@@ -41,7 +41,8 @@ def ask_about_the_matrix(
         return
     if what == "distances" and instance.travel.geographic and comparison.ratio is not None:
         if not _ROAD_FACTORS[0] < comparison.ratio < _ROAD_FACTORS[1]:
-            said = f"The distances state no unit, and are about {comparison.ratio:.3g} times the straight lines in km."
+            ratio = round(comparison.ratio, 2)
+            said = f"The distances state no unit, and are about {ratio:,g} times the straight lines in km."
             units = ("m" if comparison.ratio > 1 else "mi", "km")
             ask(said, *(Choice(f"they are in {unit}", {"distances_unit": unit}) for unit in units))
     elif what == "times" and (finding := _odd_times(instance)):
@@ -58,7 +59,7 @@ def _odd_times(instance: Instance) -> tuple[str, str] | None:
         return None
     if instance.travel.geographic or "distance" in instance.units:
         speed = 60 * length * UNITS[instance.units.get("distance", "km")].size / minutes
-        said = f"As minutes, they mean a speed of about {speed:,.3g} km/h."
+        said = f"As minutes, they mean a speed of about {round(speed, 2):,g} km/h."
         return None if not length or SLOWEST < speed < FASTEST else (said, "s" if speed <= SLOWEST else "h")
     # Distances in an unknown unit may be km or metres. Neither gives such a speed unless the times are seconds.
     speed = 60 * length / minutes

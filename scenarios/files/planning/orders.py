@@ -24,12 +24,13 @@ from scenarios.files.planning.rates import days_needed
 from scenarios.files.planning.statuses import drop_cancelled
 from scenarios.files.planning.two_measures import WEIGHTLESS, Measure, amounts_matcher
 from scenarios.files.planning.wide_orders import as_rows_of_orders
-from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.headers import ORDERS
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
+from scenarios.files.tables.unused import Unused
 from scenarios.inquiry import report
 from scenarios.model.instance import Customer, History, Instance
 from scenarios.model.reading import Reading
@@ -45,6 +46,12 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
     table = read_table(
         source, ORDERS, options, matcher, partial(as_rows_of_orders, customers=customers, options=options)
     )
+    naming_customers = [column for column in table.unused() if _names_customers(column, customers)]
+    if "customer" not in table and "customer" not in table.named and len(naming_customers) == 1:
+        named = options.with_names("orders", {"customer": naming_customers[0].header})
+        return open_orders(source, customers, measure, named, is_one_day)
+    if "customer" in table and "customer" not in table.named:
+        _ask_who_receives(table, naming_customers, customers)
     if not (is_one_day or table.named.get("date") == ""):
         one_day = table.taking("these are the orders of a single day", {"date": ""})
         report(*missing_columns(table, "date", more=[one_day]))
@@ -52,6 +59,20 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
     drop_totals(table, "quantity", "date", "customer")
     drop_cancelled(table)
     return table
+
+
+def _names_customers(column: Unused, customers: Ids) -> bool:
+    return bool(column.header) and not column.holds_numbers and all(customers.spelt(text(c)) for c in column.sample)
+
+
+def _ask_who_receives(table: Table, others: list[Unused], customers: Ids) -> None:
+    """An order may name both who pays and who receives it."""
+    taken = [customers.spelt(text(cell)) for cell in table.cells["customer"][:100]]
+    for column in others:
+        if [customers.spelt(text(cell)) for cell in column.sample] != taken[: len(column.sample)]:
+            headers = (table.headers["customer"], column.header)
+            choices = (table.taking(f"the goods go to {header!r}", {"customer": header}) for header in headers)
+            table.ask(f"The columns {some(headers)} name different customers.", *choices)
 
 
 def read_orders(table: Table, instance: Instance) -> Orders:
@@ -117,6 +138,9 @@ def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Arra
 
 def with_one_days_orders(instance: Instance, table: Table, date: str | None = None) -> Instance:
     """Make the orders the customers' demands, with 0 for whoever has none. Of several days, `date` chooses one."""
+    left_out = Ids(instance.reading.left_out_customers)
+    for index in np.flatnonzero(table.lookup("customer", left_out, None) >= 0).tolist() if left_out else ():
+        table.problem(index, "customer", "this customer's row is marked as not counting, so no vehicle visits it")
     days, quantities, nodes, volumes = _read_rows(table, instance.customers)
     if "date" in table:
         chosen = _of_one_day(table, days, date)
@@ -202,7 +226,8 @@ def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str
         elif isinstance(customer.distribution, Observed):
             outcome = f"ordered on {settings.min_orders} days or more (min_orders) and get their observed distribution"
         else:
-            outcome = "ordered on fewer days, and get their chance of an order and a fuzzy quantity"
+            outcome = f"ordered on fewer than {settings.min_orders} days, and get "
+            outcome += "their chance of an order and a fuzzy quantity"
         outcomes.setdefault(outcome, []).append(customer.id)
     for outcome in sorted(outcomes, key=lambda outcome: (outcome.startswith("never"), outcome)):
         yield f"{len(outcomes[outcome]):,} customers {outcome}: {some(outcomes[outcome], 8)}"

@@ -140,7 +140,7 @@ class PlaceTables:
             kept = {k for k in rows if ids[k] not in sites and self._orders_something(k, ids[k])}
             kept |= self._also_customers([k for k in rows if k not in kept], ids)
         if only_depots := [index for index in rows if index not in kept]:
-            table.note(f"These rows are depots, and no customers: {some((ids[k] for k in only_depots), 12)}.")
+            table.note(f"These rows are depots and not customers: {some((ids[k] for k in only_depots), 12)}.")
         table.drop(only_depots)
 
     def _also_customers(self, rows: list[int], ids: list[str]) -> set[int]:
@@ -176,6 +176,7 @@ class PlaceTables:
     def with_a_first_row_as_depot(self) -> Table:
         """Return a table of depots to carry on with, while the user is asked which the depots are."""
         depots = self._read_depots_among_the_customers([0])
+        depots.pass_over(depots.all_headers)
         if len(self.customers) > 1 and not _has_a_demand(self.customers, 0):
             self.customers.cells.setdefault("id", places.ids(self.customers, ""))
             self.customers.drop([0])

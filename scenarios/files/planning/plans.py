@@ -63,6 +63,8 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     customers = list(map(customer_ids.meant, customers))
     names = [unicodedata.normalize("NFKC", name) for name in names]  # a full-width digit names the same route
     table.finish()
+    if "order" not in table and "order" not in table.named:
+        _ask_about_the_order(table, list(zip(depots, names, strict=True)))
     stops: dict[tuple[str, str], dict[float, dict[float, str]]] = {}
     for index, (key, order) in enumerate(zip(zip(depots, names, strict=True), orders.tolist(), strict=True)):
         if order in (trip := stops.setdefault(key, {}).setdefault(trips[index], {})):
@@ -107,6 +109,25 @@ def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
     if homes:
         table.cells.setdefault("trip", trips)
         table.drop(index for index, stop in enumerate(stops) if stop is not None)
+
+
+def _ask_about_the_order(table: Table, routes: list[tuple[str, str]]) -> None:
+    """Stops are driven in the order of their rows. Ask if a column of positions or times gives another order."""
+    for column in table.unused():
+        if column.only_describes and column.words.isdisjoint({"no", "nr", "number", "index"}):
+            continue
+        by_route: dict[tuple[str, str], list[float]] = {}
+        for route, cell in zip(routes, table.other_texts(column.header), strict=True):
+            value = clock_minutes(cell) if column.holds_clock_times else float(cell) if cell.isdecimal() else None
+            by_route.setdefault(route, []).append(math.nan if value is None else value)
+        are_positions = all(set(np.diff(sorted(values))) <= {1} for values in by_route.values())
+        is_timed = column.holds_clock_times and bool(column.words & {"eta", "time", "arrive", "arrives"})
+        if (are_positions or is_timed) and any(values != sorted(values) for values in by_route.values()):
+            choices = [table.taking("it gives the order of the stops", {"order": column.header})] * are_positions
+            said = "The column puts the stops in another order than their rows." + " Sort the rows by it." * is_timed
+            table.ask(
+                said, *choices, table.ignoring(column.header, meaning="the rows' order counts"), column=column.header
+            )
 
 
 def _check_route_numbers(table: Table, names: list[str], scenario: Scenario) -> None:

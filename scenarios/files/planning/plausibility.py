@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from scenarios.checks.geometry import look_like_degrees
+from scenarios.checks.geometry import look_like_degrees, usual_distance
 from scenarios.checks.units import likelier_unit
 from scenarios.diagnostics import Choice
+from scenarios.errors import some
 from scenarios.files.planning.hours import FIELDS, are_dotted
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, UNITS
 from scenarios.model.instance import Instance
 
+_LONGEST_USUAL_LEG = 2000  # km
 _TWO_DAYS = 2880  # minutes
 _UNIX_TIME = 1e8  # seconds. No window in another unit is that large
 _PLAUSIBLE_STOP = (1, 150)  # minutes
@@ -21,15 +23,14 @@ _PLAUSIBLE_STOP = (1, 150)  # minutes
 def times_unit_choices(tables: Sequence[Table], unit: str, asked: Table | None = None) -> list[Choice]:
     """Return the choices that times are in this unit: all that state none, or only those of the `asked` table."""
     choices = [Choice(f"all times without a unit are in {unit}", {"times_unit": unit})]
-    others = {
-        table.headers[field]: "min"
-        for table in tables
-        for field in table.cells
-        if MEASURES.get(field) == "time" and not table.unit(field, "time")
-        if field != "times" and not (asked is not None and field in FIELDS)
-    }
+    others: dict[str, dict[str, str]] = {}
+    for table in tables:
+        for field in (f for f in table.cells if MEASURES.get(f) == "time" and not table.unit(f, "time")):
+            if field != "times" and not (asked is not None and field in FIELDS):
+                others.setdefault(table.layout.name, {})[table.headers[field]] = "min"
     if others:
-        meaning = f"these are in {unit}, but {', '.join(map(repr, others))} in minutes"
+        headers = dict.fromkeys(header for of_table in others.values() for header in of_table)
+        meaning = f"these are in {unit}, but {some(headers)} in minutes"
         choices.append(Choice(meaning, {"times_unit": unit, "column_units": others}))
     return choices
 
@@ -50,7 +51,7 @@ def ask_about_windows(places: Sequence[Table], tables: Sequence[Table], is_real:
             choices = [table.stating("they are a spreadsheet's fractions of a day", "days", *fields)]
         elif is_real and times.max() <= 24 and are_dotted(table):
             choices = [table.stating("8.30 means 08:30", "hhmm", *fields)]
-        elif is_real and times.max() <= 24:
+        elif (is_real or "window" in table.headers) and times.max() <= 24:
             choices = [table.stating("they are hours of the day", "h", *fields)]
         elif is_real and np.ptp(times) and times.min() >= 400 and times.max() <= 2400 and are_quarters:
             choices = [table.stating("800 means 08:00", "hhmm", *fields)]
@@ -81,13 +82,29 @@ def ask_about_durations(table: Table, units: Mapping[str, str]) -> None:
         elif field == "speed_factor" and usual >= 10:
             said = f"A speed factor of {usual:g} makes a vehicle that many times as fast as the setting speed."
             speeds = {"speed": header, "speed_factor": ""}
-            in_km = table.taking("these are speeds in km/h", speeds, column_units={header: "km/h"})
+            in_km = table.taking("these are speeds in km/h", speeds, **table.with_units({header: "km/h"}))
             table.ask(said, in_km, table.stating("they are factors", "", field), column=header)
         elif field != "service_time" and (slip := likelier_unit(field, usual, units)):
             written = [unit.replace("/", "per ").strip() for unit in (slip.likelier, slip.taken)]
             table.ask(
                 slip.message, *(table.stating(f"you mean {usual:g} {u}", u, field) for u in written), column=header
             )
+
+
+def ask_about_metres(instance: Instance, source: Table, tables: Sequence[Table], assumes_km: bool) -> None:
+    """Ask about huge distances without a unit, if a speed, a price or a limit takes them for km or miles.
+
+    `source` is the table that the distances come from. `assumes_km` says that a setting does so.
+    """
+    field = "distances" if "distances" in source else "x"
+    if field not in source or source.unit(field, "distance") or instance.travel.geographic:
+        return
+    stated = (table.qualifiers(f) for table in tables for f in table.cells if f in table.headers and f != field)
+    units = (unit for one in stated for unit in (one.unit, one.per) if unit)
+    leg = usual_distance(instance)
+    if leg > _LONGEST_USUAL_LEG and (assumes_km or any(unit.name in ("km", "mi", "km/h", "mph") for unit in units)):
+        said = f"The distances state no unit. A usual distance is {leg:,.0f}, and other figures are in km or miles."
+        source.ask(said, *(Choice(f"they are in {unit}", {"distances_unit": unit}) for unit in ("m", "km")))
 
 
 def ask_about_degrees(instance: Instance, customers: Table, depots: Table) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from scenarios.diagnostics import Choice
+from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import some
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import ReadOptions
@@ -11,6 +11,7 @@ from scenarios.files.tables.qualifiers import ANY_UNIT, qualifiers, word_set, wo
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
+from scenarios.inquiry import report
 
 PRICES = word_set(
     "cost costs rate price wage pay costo coste precio tarifa custo preco cout prix tarif "
@@ -87,6 +88,10 @@ def _currencies(table: Table, field: str) -> list[str]:
     currency = table.qualifiers(field).currency
     cells = "".join(cell for cell in table.cells[field][:_PROBES] if isinstance(cell, str))
     signs = [code for sign, code in _CURRENCY_SIGNS.items() if sign in cells]
+    if len(signs) > 1 and table.options.units != "ignore":
+        said = f"The cells are in different currencies ({', '.join(signs).upper()}). Convert them to one currency."
+        report(Diagnostic(said, file=table.name, column=table.headers[field]))
+        return []
     return [code.upper() for code in ([currency] if currency else signs if table.options.units != "ignore" else [])]
 
 

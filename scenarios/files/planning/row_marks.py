@@ -1,5 +1,6 @@
 """Columns that mark rows as not counting, as pickups, or as belonging to a weekday."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -7,29 +8,48 @@ from scenarios.demand.history.settings import weekdays_named
 from scenarios.demand.history.weeks import WEEKDAYS
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
+from scenarios.files.planning.statuses import is_called_off
 from scenarios.files.tables.header_words import SUBJECTS
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
+from scenarios.files.tables.spellings import date_readings
 from scenarios.files.tables.table import Table
-from scenarios.files.tables.unused import Unused
+from scenarios.files.tables.unused import OF_BILLING, Unused
 
 YES = word_set("1 true yes y x si sim oui ja")
 NO = word_set("0 false no n nao non nein nee")
 _ACTIVE = word_set("active enabled operational activo activa ativo ativa actif aktiv actief")
 _INACTIVE = word_set(
     "inactive closed disabled cancelled canceled deleted retired suspended unavailable discontinued terminated "
-    "inactivo inativo inactif inaktiv inactief cerrado ferme geschlossen gesloten"
+    "archived inactivo inativo inactif inaktiv inactief cerrado ferme geschlossen gesperrt gesloten"
 )
 _IN_USE = _ACTIVE | word_set("open operating existing current available live ok inuse inservice new candidate")
 _IN_USE |= word_set("proposed potential planned option owned leased rented")
-_NOT_ORDERED = word_set("quote quotation offer forecast credit creditnote refund")
+_NOT_ORDERED = word_set("quote quotation offer forecast credit creditnote refund refunded gutschrift angebot")
 _SAYS_IN_USE = _ACTIVE | word_set("available include included use valid")
-_SAYS_OUT_OF_USE = _INACTIVE | word_set("exclude excluded blocked void")
+_SAYS_OUT_OF_USE = _INACTIVE | word_set("exclude excluded void")
+_MAY_SAY_IN_USE = word_set("open deliver visit serve")
+_MAY_SAY_OUT_OF_USE = _INACTIVE | word_set("blocked hold out loschkennzeichen sperre baja")
 _STATUS = word_set("status statut situacao")
-_OF_ANOTHER_STATUS = word_set("payment credit invoice billing tax loyalty marital geocode geocoding")
 _PICKUPS = word_set("pickup pickups pick collection collect backhaul return returns abholung recogida coleta")
-_DAYS = word_set("day days weekday weekdays dow date dia dias jour jours tag wochentag liefertag dag")
-_BESIDE_A_DAY = word_set("delivery visit service route order planned of week de la")
+_DAYS = word_set("day days weekday weekdays dow date week dia dias jour jours semaine tag wochentag liefertag dag")
+_BESIDE_A_DAY = word_set("delivery visit service route order planned of de la livraison entrega")
+_ANY_MARK = "*"
+_DAY_NAMES = {
+    name: WEEKDAYS[day]
+    for day, names in enumerate(
+        (
+            "montag lunes lun lundi segunda maandag",
+            "di dienstag martes mar mardi terca dinsdag",
+            "mi mittwoch miercoles mie mercredi mer quarta woensdag",
+            "do donnerstag jueves jue jeudi jeu quinta donderdag",
+            "freitag viernes vie vendredi ven sexta vrijdag",
+            "samstag sabado sab samedi sam zaterdag",
+            "so sonntag domingo dom dimanche dim zondag",
+        )
+    )
+    for name in names.split()
+}
 
 
 def apply_row_marks(table: Table, closed: Sequence[str] = (), opened: Sequence[str] = ()) -> bool:
@@ -54,11 +74,13 @@ def apply_row_marks(table: Table, closed: Sequence[str] = (), opened: Sequence[s
 def _leave_out_as_set(table: Table, header: str, values: Sequence[str]) -> None:
     present = {cell.casefold(): cell for cell in table.other_texts(header)}
     listed = {value.casefold() for value in values}
-    for value in listed - present.keys():
+    for value in listed - present.keys() - {_ANY_MARK}:
         if hint := suggestion(value, present.keys() - listed):
             raise InputError(f"{table.name}: leave_out lists {value!r}, which no row has in {header!r}{hint}")
-    _leave_out(table, header, [cell for folded, cell in present.items() if folded in listed])
-    table.pass_over([header])
+    marked = [cell for folded, cell in present.items() if folded in listed or (cell and _ANY_MARK in listed)]
+    _leave_out(table, header, marked)
+    if marked or not listed or _ANY_MARK in listed:  # otherwise the setting has answered nothing
+        table.pass_over([header])
 
 
 def _leave_out(table: Table, header: str, values: Collection[str]) -> None:
@@ -80,22 +102,33 @@ def _says_inactive(cell: str) -> bool:
     return len(said) <= 2 and bool(_INACTIVE.intersection(said)) and not any(map(_days_in, said))
 
 
+def _may_mark_as_out_of_use(column: Unused) -> bool:
+    is_said = bool(column.words & _MAY_SAY_OUT_OF_USE) or is_called_off(column.header)
+    return is_said and not column.words & OF_BILLING
+
+
 def _statuses(table: Table, column: Unused) -> tuple[set[str], set[str]] | None:
     """Return the values that mark a row as out of use, and the unclear ones. None if the column has no status."""
     said = column.words - SUBJECTS.get(table.layout.name, frozenset()) - {"is", "in", "flag"}
     values = {value: plain(value) for value in column.values}
     inactive = set(filter(_says_inactive, values))
+    if column.words & OF_BILLING:
+        return None
+    said = {"active"} if plain(column.header) == "inservice" else said
     if said and set(values.values()) <= YES | NO | {""}:
         yes, no = ({value for value in values if values[value] in marks} for marks in (YES, NO))
-        if said <= _SAYS_IN_USE | _STATUS | {"open"} and not said <= _STATUS:
-            return (no, values.keys() - yes - no) if "open" not in said else (set(), values.keys() - yes)
+        if said <= _SAYS_IN_USE | _STATUS and not said <= _STATUS:
+            return no, values.keys() - yes - no
         if said <= _SAYS_OUT_OF_USE:
             return yes, set()
-    if column.words & _OF_ANOTHER_STATUS:
-        return None
+        if said <= _MAY_SAY_IN_USE | _STATUS and not said <= _STATUS:
+            return set(), values.keys() - yes
+        if values and _may_mark_as_out_of_use(column):
+            return set(), yes
     if table.layout.name == "orders":
-        unclear = {value for value in values if values[value] in _NOT_ORDERED} | inactive - {"closed", "Closed"}
-        return (set(), unclear) if unclear else None
+        unclear = {value for value in values if values[value] in _NOT_ORDERED or is_called_off(value)}
+        unclear |= {value for value in inactive if values[value] != "closed"}
+        return (set(), unclear) if unclear and (not column.only_describes or said == {"state"}) else None
     if said & (_STATUS | _SAYS_IN_USE) and not column.only_describes and (said <= _STATUS | _ACTIVE or inactive):
         certain = {value for value in inactive if values[value] in _INACTIVE and said <= _STATUS | _ACTIVE}
         return certain, {value for value in values if values[value] not in _IN_USE | {""}} - certain
@@ -104,9 +137,14 @@ def _statuses(table: Table, column: Unused) -> tuple[set[str], set[str]] | None:
 
 def _settle_status(table: Table, column: Unused, closed: Sequence[str], opened: Sequence[str]) -> bool:
     header = column.header
-    if not column.values and column.words & _STATUS and not column.words & _OF_ANOTHER_STATUS:
+    if not column.values and column.words & _STATUS and not column.words & OF_BILLING:
         said = "The column has too many different statuses for lrpsim to tell which rows count."
         leaving_out = _leaving_out(table, "rows with certain statuses do not count", header, ["STATUS"])
+        table.ask(said, leaving_out, table.ignoring(header, meaning="all rows count"), column=header)
+        return True
+    if _may_mark_as_out_of_use(column) and all(map(date_readings, column.sample)):
+        leaving_out = _leaving_out(table, "the rows that have a date there do not count", header, [_ANY_MARK])
+        said = "The column may say when a row was closed or cancelled."
         table.ask(said, leaving_out, table.ignoring(header, meaning="all rows count"), column=header)
         return True
     if (statuses := _statuses(table, column)) is None:
@@ -146,6 +184,8 @@ def _ask_about_pickups(table: Table, column: Unused) -> bool:
     pickups = [value for value in column.values if _PICKUPS.intersection(words(value)) and len(words(value)) <= 3]
     if column.words & _PICKUPS and set(map(plain, column.values)) <= YES | NO | {""}:
         pickups = [value for value in column.values if plain(value) in YES]
+    if set(map(plain, column.values)) == {"p", "d"}:
+        pickups = [value for value in column.values if plain(value) == "p"]
     if pickups:
         table.ask(
             f"Rows are marked {some(pickups)}, so they may be pickups. lrpsim plans only deliveries.",
@@ -161,7 +201,8 @@ def _days_in(cell: Any) -> set[int] | None:
     if plain(cell) in ("", "daily", "all", "any", "everyday"):
         return set(range(7))
     try:
-        return set(weekdays_named(str(cell).replace("/", ",").replace("|", ",").replace("&", ",")))
+        in_english = re.sub(r"[^\W\d]+", lambda word: _DAY_NAMES.get(plain(word[0]), word[0]), str(cell))
+        return set(weekdays_named(re.sub("[/|&]", ",", in_english)))
     except InputError:
         return None
 
@@ -174,7 +215,7 @@ def _names_days(table: Table, column: Unused) -> bool:
     if are_weekdays and any(len(_days_in(cell) or ()) < 7 for cell in column.sample):
         return True
     is_about_days = bool(column.words & _DAYS) and column.words <= _DAYS | _BESIDE_A_DAY
-    return is_about_days and table.layout.name == "customers"
+    return is_about_days and table.layout.name in ("customers", "design")
 
 
 def _choose_a_day(table: Table, column: Unused) -> bool:
@@ -190,7 +231,8 @@ def _choose_a_day(table: Table, column: Unused) -> bool:
         choices = [Choice(f"you plan {WEEKDAYS[day]}", {"weekdays": WEEKDAYS[day][:3]}) for day in named]
     else:
         values = sorted(filter(None, column.values))
-        choices = [_leaving_out(table, f"you plan {value!r}", header, set(values) - {value}) for value in values]
+        meanings = {f"only the rows marked {value!r} count": set(values) - {value} for value in values}
+        choices = [_leaving_out(table, meaning, header, others) for meaning, others in meanings.items()]
     choices = choices or [_leaving_out(table, "the rows of other days do not count", header, ["DAY"])]
     said = f"The rows belong to different days, such as {some(list(dict.fromkeys(map(str, column.sample)))[:3])}."
     everyday = table.ignoring(header, meaning="all rows belong to the one day that is planned")

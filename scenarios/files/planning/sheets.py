@@ -31,9 +31,10 @@ def optional_sheets(path: Path) -> dict[str, str]:
     return {kind: f"{path}#{sheet}" for kind, sheet in sheets.items() if sheet}
 
 
-def review_sheets(path: Path, tables: Sequence[Table], places: Ids, options: ReadOptions) -> None:
+def review_sheets(path: Path, tables: Sequence[Table], customers: Ids, depots: Ids, options: ReadOptions) -> None:
     """Ask about each unused sheet that looks like a table of the scenario, and list the others."""
     used = [name for table in tables for name in table.source_names]
+    places = Ids([*customers, *depots])
     every = other_sheets(path, ())
     sheet_of = {table.layout.name: s for table in tables for s in every if table.name == f"{path}, sheet {s!r}"}
     alike: dict[str, list[str]] = {}
@@ -46,6 +47,9 @@ def review_sheets(path: Path, tables: Sequence[Table], places: Ids, options: Rea
         elif kinds and not any(table.layout.name in kinds and table.layout.name not in sheet_of for table in tables):
             choices = [Choice(f"it holds the {kind}", {kind: f"{path}#{sheet}"}) for kind in kinds]
             _ask(path, f"The sheet {sheet!r} looks like a table of {' or '.join(kinds)}.", choices, [sheet])
+        elif not (kinds or options.ignore_sheets.get(sheet)) and (kind := _adds_columns(rows, customers, depots)):
+            said = f"The sheet {sheet!r} has further columns for the {kind}, which lrpsim reads from one sheet."
+            _ask(path, f"{said} Copy the columns there.", [], [sheet])
         else:
             report(Diagnostic(f"The sheet {sheet!r} is not used.", "note", path.name))
     for kind, sheets in alike.items():
@@ -65,6 +69,17 @@ def _ask(path: Path, message: str, choices: list[Choice], sheets: list[str]) -> 
 
 def _has_its_header(row: Row, table: Table) -> bool:
     return set(map(plain, row)) - {""} == set(map(plain, table.all_headers)) - {""}
+
+
+def _adds_columns(rows: list[Row], customers: Ids, depots: Ids) -> str | None:
+    """Return `customers` or `depots` if the sheet gives some of them a field that lrpsim knows."""
+    for kind, ids in (("depots", depots), ("customers", customers)):
+        for top, row in enumerate(rows[:-1]):
+            fields = match(row, TABLES[kind], {})
+            below = [text(other[k]) for other in rows[top + 1 :] for k in fields.get("id", [0])[:1] if k < len(other)]
+            if fields.keys() - {"id", "name", "role"} and 2 * sum(map(bool, map(ids.spelt, below))) > len(below):
+                return kind
+    return None
 
 
 def _likely_kinds(rows: list[Row], places: Ids) -> list[str]:

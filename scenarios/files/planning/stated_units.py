@@ -7,10 +7,11 @@ from itertools import pairwise
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.planning.rates import PERIODIC, SPREAD, days_in, days_needed
+from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, stated_in, word_set, words
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, UNITS
-from scenarios.files.tables.unused import Unused
+from scenarios.files.tables.unused import OF_BILLING, Unused
 
 _UNIT_WORDS = word_set(
     "unit units uom unidad unidade unite einheit eenheid period periodo periode per frequency basis currency"
@@ -49,15 +50,18 @@ def _fields_for(table: Table, stated: Qualifiers) -> list[str]:
 
 def _settle_column(table: Table, column: Unused) -> bool:
     """Apply or ask about a column of units. Returns False if it is no such column."""
-    if column.holds_numbers:
+    if column.holds_numbers or column.words & OF_BILLING:
         return False
     header = column.header
     values = [value for value, _ in column.values.most_common() if value]
     own_words = column.words - {"of", "measure", "measurement", "in", "de"}
+    if plain(header).endswith(("uom", "einheit")) or header == "ME":
+        own_words = frozenset(["unit"])
     is_named_so = bool(own_words & _UNIT_WORDS) and not column.only_describes
     stated = [stated_in(value) for value in values]
-    if not (values and all(map(_is_known, stated)) and (is_named_so or min(map(len, values)) > 1)):
-        is_unclear = is_named_so and own_words <= _UNIT_WORDS and len(values) != 1
+    if not (values and all(map(_is_known, stated)) and (is_named_so or max(map(len, values)) > 1)):
+        are_addresses = any(sign.isdigit() for sign in "".join(map(str, column.sample)).replace("m3", ""))
+        is_unclear = is_named_so and own_words <= _UNIT_WORDS and len(values) != 1 and not are_addresses
         if is_unclear:
             said = f"The rows are in different units, such as {some(values or column.sample, 4)}"
             alike = table.ignoring(header, meaning="the numbers can be taken as they stand")
@@ -74,8 +78,9 @@ def _settle_column(table: Table, column: Unused) -> bool:
     if is_uniform and is_named_so and not stated[0].period and len(fields) == 1 and is_free:
         _convert_rows(table, fields[0], header)
         return True
-    said = f"The column states units or periods ({some(values)}). Which numbers do they apply to?"
     choices = _choices(table, header, values, fields)
+    said = f"The column states units or periods ({some(values)}). "
+    said += "Which numbers do they apply to?" if choices else "lrpsim cannot convert them, so convert them to one."
     table.ask(said, *choices, table.ignoring(header, meaning="all numbers can be taken as they stand"), column=header)
     return True
 
@@ -148,14 +153,14 @@ def _ask_about_the_title(table: Table, title: str) -> None:
     by_field: dict[str, list[str]] = {}
     for written in _stated_in_title(title):
         stated = stated_in(written)
-        fields = _fields_for(table, stated)
+        fields = [] if stated.period and "date" in table else _fields_for(table, stated)  # the dates show the period
         has_a_unit = stated.unit and any(table.unit(field, stated.unit.measures) for field in fields)
         if not has_a_unit and not any(table.unit_setting(f) is not None or _says(table, f, stated) for f in fields):
             for field in fields:
                 by_field.setdefault(field, []).append(written)
     if not by_field:
         return
-    said = f"The title {title!r} states a unit or a period. Which numbers does it apply to?"
+    said = f"The title or sheet name {title!r} states a unit or a period. Which numbers does it apply to?"
     kind = table.layout.name
     if kind in by_field:  # a square matrix has no header to state a unit for
         units = dict.fromkeys((UNITS[by_field[kind][0]].name, "min" if kind == "times" else "km"))
@@ -166,5 +171,5 @@ def _ask_about_the_title(table: Table, title: str) -> None:
     for chosen in [[field] for field in by_field] + [list(by_field)] * (len(by_field) > 1):
         units_of = {table.headers[field]: " ".join(by_field[field]) for field in chosen}
         meaning = f"it applies to {some(units_of)}" + f", and {condition}" * bool(days)
-        choices.append(Choice(meaning, {"column_units": units_of, **days}))
+        choices.append(Choice(meaning, table.with_units(units_of) | days))
     table.ask(said, *choices, table.stating("all numbers can be taken as they stand", "", *by_field))

@@ -31,15 +31,16 @@ def drop_cancelled(table: Table) -> None:
     counts = Counter(statuses)
     named = table.options.cancelled_statuses
     if named is None:
-        cancelled = sorted(filter(_is_called_off, counts))
-        unclear = [status for status in counts if status not in cancelled and not _is_fulfilled(status)]
+        cancelled = sorted(filter(is_called_off, counts))
+        unclear = [status for status in counts if not _is_fulfilled(status)]
     else:
         cancelled = [status for status in counts if _words(status) in map(_words, named)]
         absent = [name for name in named if _words(name) not in map(_words, counts)]
-        others = [status for status in counts if status not in cancelled] if absent else []
-        unclear = [status for status in others if _is_called_off(status) or suggestion(status, absent)]
-    if unclear:
-        _ask_about(table, unclear, cancelled)
+        unclear = [status for status in counts if named and (is_called_off(status) or suggestion(status, absent))]
+    standing = set(map(_words, table.options.counted_statuses))
+    cancelled = [status for status in cancelled if named is not None or _words(status) not in standing]
+    if unclear := [status for status in unclear if status not in cancelled and _words(status) not in standing]:
+        _ask_about(table, unclear, list(named or cancelled))
     counted = [status for status in counts if status not in cancelled]
     if not counted:
         raise InputError(
@@ -56,14 +57,15 @@ def drop_cancelled(table: Table) -> None:
 
 
 def _ask_about(table: Table, unclear: list[str], cancelled: list[str]) -> None:
-    answers = {"they do not count": unclear}
-    answers |= {
-        f"of these only {status!r} does not count": [status] for status in unclear[:_MOST_LISTED] if unclear[1:]
-    }
-    answers["they count"] = []
+    counted = table.options.counted_statuses
+    choices = [Choice("they do not count", {"cancelled_statuses": [*cancelled, *unclear]})]
+    for status in unclear[:_MOST_LISTED] if len(unclear) > 1 else ():
+        others = [*counted, *(other for other in unclear if other != status)]
+        lists = {"cancelled_statuses": [*cancelled, status], "counted_statuses": others}
+        choices.append(Choice(f"of these only {status!r} does not count", lists))
+    choices.append(Choice("they count", {"counted_statuses": [*counted, *unclear]}))
     said = f"Orders have the status {some(unclear, _MOST_LISTED)}"
-    said += "." if table.options.cancelled_statuses is None else ", but cancelled_statuses lists one that no row has."
-    choices = (Choice(meaning, {"cancelled_statuses": [*cancelled, *more]}) for meaning, more in answers.items())
+    said += "." if table.options.cancelled_statuses is None else ", which cancelled_statuses does not list."
     table.ask(f"{said} Do they count as demand?", *choices, column=table.headers["status"])
 
 
@@ -78,7 +80,7 @@ def _words(status: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters.lower()))
 
 
-def _is_called_off(status: str) -> bool:
+def is_called_off(status: str) -> bool:
     return bool(_CALLED_OFF.search(_words(status))) and not _STANDS.search(_words(status))
 
 

@@ -112,8 +112,9 @@ def pass_over_other_measures(table: Table, main: str, measure: Measure) -> None:
     is_wanted = is_volume if measure is Measure.VOLUME else is_weight
     if measure is not Measure.ANY and is_wanted(table.headers.get(main, "")):
         rivals = table.rivals.get(main, [])
-        others = (column.header for column in table.unused())
-        table.pass_over([h for h in others if not is_wanted(h) and (h in rivals or unit_of(h) or is_volume(h))])
+        units = {column.header: unit_of(column.header) for column in table.unused()}
+        amounts = [header for header, unit in units.items() if unit and unit.measures == "amount"]
+        table.pass_over([h for h in units if not is_wanted(h) and (h in (*rivals, *amounts) or is_volume(h))])
 
 
 def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) -> None:

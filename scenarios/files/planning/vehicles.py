@@ -168,8 +168,9 @@ def _ask_what_a_row_is(table: Table, vehicles: list[VehicleType]) -> None:
     are_alike = len({replace(vehicle, id="") for vehicle in vehicles}) < len(vehicles)
     are_numbered = len({re.sub("[0-9]+$|[ _-][A-Z]$", "", v.id) for v in vehicles}) < len({v.id for v in vehicles})
     are_many = len(vehicles) > _MOST_TYPES and not all(_OF_A_TYPE.intersection(words(v.id)) for v in vehicles)
+    are_plates = len(vehicles) > 1 and all(re.fullmatch("[A-Z -]{2,7}[0-9]{3,4}[A-Z ]*", v.id) for v in vehicles)
     has_drivers = any("driver" in column.words for column in table.unused())
-    if (are_numbered and "id" in table) or are_alike or are_many or has_drivers:
+    if (are_numbered and "id" in table) or are_alike or are_many or are_plates or has_drivers:
         table.ask(
             f"The table has no column `count`. Are {some((vehicle.id for vehicle in vehicles), 3)} single vehicles?",
             Choice("each row is one vehicle", {"vehicle_rows": "single"}),

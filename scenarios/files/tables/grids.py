@@ -45,6 +45,7 @@ def _joined(path: Path, sheets: str | None, layout: Layout, score: Score) -> Gri
         return sheet_grid(path, sheets, layout, score)
     grids = [sheet_grid(path, sheet, layout, score) for sheet in sheets.split(PLUS)]
     rows: list[tuple[int, Row]] = []
+    titles = [title for grid in grids for title in grid.titles]
     first_header = None
     for count, grid in enumerate(grids):
         own = list(grid.rows)
@@ -52,9 +53,11 @@ def _joined(path: Path, sheets: str | None, layout: Layout, score: Score) -> Gri
         header = [str(cell).strip() for _, row in own[top : top + 1] for cell in row]
         if header != (first_header := first_header or header):
             raise InputError(f"{grid.name}: sheets can only be joined if they have the same columns in the same order")
+        titles += [str(cell) for _, row in own[: top if count else 0] for cell in row]
         rows += [(count * SHEET_ROWS + number, row) for number, row in own[top + 1 if count else 0 :]]
     names = [grid.name for grid in grids]
-    return Grid(f"{path}, sheets {sheets!r}", iter(rows), label=f"{path.name}, sheets {sheets!r}", sheets=names)
+    label = f"{path.name}, sheets {sheets!r}"
+    return Grid(f"{path}, sheets {sheets!r}", iter(rows), label=label, sheets=names, titles=titles)
 
 
 def _check_line_count(path: Path, layout: Layout) -> None:

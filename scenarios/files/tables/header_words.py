@@ -27,7 +27,7 @@ _BY_FIELD = {
     field: word_set(listed)
     for fields, listed in {
         "x y lat lon": "coord coords coordinate geo gps deg degrees",
-        "earliest latest service_time start date max_duration break_after break_duration": "time window tw",
+        "earliest latest service_time start date max_duration break_after break_duration": "time window tw delivery",
         "times distances max_distance speed": "time travel driving road",
         "capacity": "storage",
         "depot": " ".join(_OF_A_DEPOT),

@@ -120,7 +120,7 @@ VEHICLES = _layout(
     {
         "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
         "vehicle_type": "vehicletype trucktype type vehicleclass class category",
-        "plate": "plate numberplate licenseplate licenceplate registration",
+        "plate": "plate numberplate licenseplate licenceplate registration reg regno vin",
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
         "size cap maxvolume",
         "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost",
@@ -155,6 +155,7 @@ ORDERS = _layout(
         "volume": "",
     },
     limits.ORDER_ROWS,
+    loosely={"date": "weekstart weekending weekcommencing week month"},
 )
 PLAN = _layout(
     "design",
@@ -162,7 +163,7 @@ PLAN = _layout(
     {
         "depot": _DEPOT,
         "route": "route routeid routeno routenumber vehicle tour truck",
-        "order": "order stop sequence seq position stopno stopnumber stoporder",
+        "order": "order stop sequence seq position stopno stopnumber stoporder drop dropno pos",
         "customer": f"{_CUSTOMER} id",
         "size": "size depotsize",
         "vehicle_type": "vehicletype trucktype type",

@@ -28,8 +28,9 @@ class ReadOptions(HistorySettings):
     ignore_sheets: Mapping[str, bool] = field(default_factory=dict)
     leave_out: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     cancelled_statuses: tuple[str, ...] | None = None
+    counted_statuses: tuple[str, ...] = ()
     columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
-    column_units: Mapping[str, str] = field(default_factory=dict)
+    column_units: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
     unit_columns: Mapping[str, str] = field(default_factory=dict)
     times_unit: str | None = None
     distances_unit: str | None = None
@@ -54,6 +55,7 @@ class ReadOptions(HistorySettings):
             if value is not None and SETTINGS[name].choices:
                 check_choice(name, value, SETTINGS[name].choices)
         check_keys(self.ignore_columns, (EVERY_TABLE, *TABLES), "ignore_columns.")
+        check_keys({k: v for k, v in self.column_units.items() if not isinstance(v, str)}, TABLES, "column_units.")
         check_keys(self.leave_out, TABLES, "leave_out.")
         check_range("default_demand", self.default_demand)
         check_range("max_snap", self.max_snap, exclude="low")
@@ -68,6 +70,12 @@ class ReadOptions(HistorySettings):
         """Return the headers that `ignore_columns` lists for this table."""
         listed = {**self.ignore_columns.get(EVERY_TABLE, {}), **self.ignore_columns.get(table, {})}
         return [header for header, is_ignored in listed.items() if is_ignored]
+
+    def units_in(self, table: str) -> dict[str, str]:
+        """Return, by header, what `column_units` says for this table or for any table."""
+        general = {header: unit for header, unit in self.column_units.items() if isinstance(unit, str)}
+        own = self.column_units.get(table, {})
+        return general | ({} if isinstance(own, str) else dict(own))
 
     def named_for(self, table: str) -> dict[str, str]:
         """Return, by field, the headers that `columns` names for this table alone."""

@@ -33,14 +33,16 @@ _ADJECTIVES = _by_word(
     {
         "day": "daily diaria diario journalier journaliere quotidien quotidienne taglich dagelijks dagelijkse",
         "week": "weekly semanal hebdo hebdomadaire wochentlich wochentliche wekelijks wekelijkse "
-        "wochenbedarf wochenmenge",
+        "wochenbedarf wochenmenge pw",
         "fortnight": "fortnightly biweekly quincenal quinzenal",
         "quarter": "quarterly trimestral trimestriel trimestrielle",
-        "month": "monthly mensual mensal mensuel mensuelle monatlich monatliche maandelijks maandelijkse monatsmiete",
+        "month": "monthly mensual mensal mensuel mensuelle monatlich monatliche maandelijks maandelijkse monatsmiete "
+        "pcm mtl",
         "year": "annual yearly pa anual annuel annuelle jahrlich jahrliche jaarlijks jaarlijkse "
         "jahresmiete jahresbedarf",
     }
 )
+_UNCLEAR_PERIODS = word_set("pm ytd mtd qtd")
 _COMPOUNDS = {"wochenbedarf": "bedarf", "wochenmenge": "menge", "jahresbedarf": "bedarf"}
 _COMPOUNDS |= {"monatsmiete": "miete", "jahresmiete": "miete"}
 _SIGNS = {"€": " eur ", "$": " usd ", "£": " gbp ", "¥": " jpy ", "%": " percent "}
@@ -107,6 +109,7 @@ def qualifiers(header: str) -> Qualifiers:
             found.period = _PERIODS[word]
         elif word not in CURRENCIES | _HARMLESS | _CENTS:
             found.unread.append(word)
+    found.unread += [word for word in outer[1:] if word in _UNCLEAR_PERIODS]
     if last := [word for word in outer if word not in CURRENCIES][-1:]:
         found.unit = found.unit or UNITS.get(last[0])
     return found
@@ -116,7 +119,7 @@ def _ends_in_a_period(tokens: list[str]) -> bool:
     """Recognise a header such as `rent_eur_month`. A last word such as "day" is left alone, as in `delivery_day`."""
     if len(tokens) < 2 or tokens[-2] in _PER or tokens[-2].isdecimal():
         return False
-    return len(tokens[-1]) > 2 and _PERIODS.get(tokens[-1], "day") != "day"
+    return tokens[-1] not in ("a", "y", "an") and _PERIODS.get(tokens[-1], "day") != "day"
 
 
 def _tokens(text: str, in_brackets: bool) -> list[str]:

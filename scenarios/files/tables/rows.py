@@ -32,6 +32,8 @@ class Grid(NamedTuple):
     """The headers of a table whose cells have each become a row. A row's number then is `cell_number`."""
     sheets: Sequence[str] = ()
     """The names of sheets that are joined into one table. The rows of each begin at a multiple of `SHEET_ROWS`."""
+    titles: Sequence[str] = ()
+    """What is said about the table elsewhere than above its first header, such as the name of its sheet."""
     encoding: str | None = None
     lacks_labels: bool = False
     """Whether this is a matrix without any ids, which was given those of the places."""

@@ -99,6 +99,8 @@ def date_readings(cell: Any) -> dict[str, datetime.date]:
     parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=[0-9])(st|nd|rd|th|er)\b|\bde\b", "", text))
     if len(parts) == 1 and len(text) == 8:
         parts = [text[:4], text[4:6], text[6:]]
+    if re.fullmatch(r"[0-9]{4}[-/][0-9]{2}", text):  # a month stands for its first day
+        parts.append("1")
     if len(parts) != 3:
         return {}
     readings = {order: date for order in ("dmy", "mdy", "ymd") if (date := _date(dict(zip(order, parts, strict=True))))}

@@ -29,7 +29,7 @@ _MOST_WATCHED = 200  # unused columns
 _SAMPLE = 20  # cells of each
 _MOST_KEPT = 2_000_000  # cells of unused columns with many different values
 _BATCH = 200_000  # cells
-_MAY_MARK_A_TOTAL = re.compile("tota|sum|soma|gesamt")
+_MAY_MARK_A_TOTAL = re.compile("tota|sum|soma|gesamt|ergebnis|result")
 _OPENED: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
 
 Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
@@ -57,7 +57,7 @@ class Table(Columns):
             raise InputError(f"{self.name}: the table is empty")
         header, body = head[top][1], head[top + 1 :]
         limits.check_limit(f"{self.name}: columns", len(header), limits.COLUMNS)
-        self.titles = [text(cell) for _, row in head[:top] for cell in row]
+        self.titles = [*grid.titles, *(text(cell) for _, row in head[:top] for cell in row)]
         self.all_headers = [text(cell) for cell in header]
         units = _units_in(body[0][1]) if body else None
         body = body[units is not None :]
@@ -193,7 +193,7 @@ class Table(Columns):
 
     def unit_setting(self, field: str) -> str | None:
         """Return what `column_units` says about a field's column."""
-        units = {plain_header(name): unit for name, unit in self.options.column_units.items()}
+        units = {plain_header(name): unit for name, unit in self.options.units_in(self.layout.name).items()}
         return units.get(plain_header(self.headers[field]))
 
     def qualifiers(self, field: str) -> Qualifiers:
@@ -229,7 +229,11 @@ class Table(Columns):
 
     def stating(self, meaning: str, unit: str, *fields: str, **more: Any) -> Choice:
         """Return the choice that says what these fields' columns are in."""
-        return Choice(meaning, {"column_units": {self.headers[field]: unit for field in fields}, **more})
+        return Choice(meaning, self.with_units({self.headers[field]: unit for field in fields}) | more)
+
+    def with_units(self, units: Mapping[str, str]) -> dict[str, Any]:
+        """Return the setting that gives these headers their units. Another table may have the same headers."""
+        return {"column_units": {self.layout.name: dict(units)}}
 
     @property
     def description(self) -> str:

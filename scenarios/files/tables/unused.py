@@ -15,9 +15,12 @@ DESCRIPTIVE = word_set(
     "suburb area postcode nombre nome nom naam direccion endereco adresse adres strasse straat ciudad cidade ville "
     "stadt ort plaats pais pays land provincia estado bairro barrio telefono telefon telefoon cep"
 )
-LABELS = word_set("id no nr number code ref reference sku index")
+LABELS = word_set("id no nr number code ref reference sku index codigo center centre")
+OF_BILLING = word_set("payment credit credito invoice billing balance tax loyalty marital geocode geocoding")
 TOTALS = re.compile(
-    r"(grand ?|sub[ -]?|zwischen)?(totals?|totaal|totale|totales|totaux|sum|suma|soma|summe|gesamt)\W*", re.IGNORECASE
+    r"(grand ?|sub[ -]?|zwischen|overall )?"
+    r"(totals?|totaal|totale|totales|totaux|sum|suma|soma|summe|gesamt|(gesamt)?ergebnis|result)\W*",
+    re.IGNORECASE,
 )
 FEW_VALUES = 20
 _CLOCK = re.compile(r"(?<![0-9.])[0-9]{1,2}[:h][0-9]{2}(?![0-9])|[0-9] ?[ap]m\b", re.IGNORECASE)

@@ -47,7 +47,7 @@ def sheet_grid(path: Path, sheet: str | None, layout: Layout, score: Score) -> G
         name = sheet or book.named(layout.sheets) or book.with_best_header(score)
         if name not in book.names:
             raise InputError(f"{path}: there is no sheet {name!r}. Name one of {some(book.names)} after a #.")
-        return Grid(_title(path, name), filled(book.rows(name, layout)), label=_title(path.name, name))
+        return Grid(_title(path, name), filled(book.rows(name, layout)), label=_title(path.name, name), titles=[name])
 
 
 def _title(file: Path | str, sheet: str) -> str:
