@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from scenarios.files.planning.rates import settle_rates
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, Stated, Unit, common_unit
+from scenarios.inquiry import carrying_on
 
 _IN_THE_SAME_UNIT = {"amount": "the setting capacity", "volume": "the setting max_volume"}
 _DEMANDS = ("demand", "likely", "observed", "quantity")
@@ -20,7 +21,10 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
             units.setdefault("distance", "km")
     for measures in dict.fromkeys(MEASURES.values()):
         columns = [(table, column) for table in tables for column in _columns(table, measures)]
-        if not (unit := common_unit(measures, [column for _, column in columns], units.get(measures))):
+        unit = None
+        with carrying_on():
+            unit = common_unit(measures, [column for _, column in columns], units.get(measures))
+        if unit is None:
             continue
         units[measures] = unit.name
         others = list(dict.fromkeys(column.unit for _, column in columns if column.unit and column.unit != unit))

@@ -16,6 +16,7 @@ from scenarios.files.tables.qualifiers import qualifiers, word_set, words
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES
 from scenarios.files.tables.unused import Unused, is_number
+from scenarios.inquiry import report
 
 _MOST_CHOICES = 8
 _ADDED_UP = ("demand", "quantity", "cost", "capacity", "service_time", "volume")
@@ -254,6 +255,16 @@ def require(table: Table, *fields: str, more: Sequence[Choice] = ()) -> None:
     if questions := list(missing_columns(table, *fields, more=more)):
         raise InputError(*questions)
     table.require_rows()
+
+
+def provisional_columns(table: Table, *fields: str) -> dict[str, str]:
+    """Ask for each missing field that an unused column could hold, and return the columns to carry on with."""
+    chosen: dict[str, str] = {}
+    for field in (field for field in fields if field not in table and field not in table.named):
+        if headers := [column.header for column in table.unused() if column.header and _could_hold(column, field)]:
+            report(*missing_columns(table, field))
+            chosen[field] = headers[0]
+    return chosen
 
 
 def check_for_a_header(table: Table) -> None:

@@ -82,7 +82,8 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
     ends = [column.header for column in table.unused() if column.header and not column.holds_numbers]
     if what in table and "to" not in table and _CORNER not in table and len(ends) == 2:
         choices = [table.taking(f"it leads from {a!r} to {b!r}", {"from": a, "to": b}) for a, b in (ends, ends[::-1])]
-        raise InputError(Diagnostic("Which way does each row lead?", "question", table.name, choices=tuple(choices)))
+        table.ask("Which way does each row lead?", *choices)
+        return open_matrix(source, what, labels, options.with_names(what, {"from": ends[0], "to": ends[1]}))
     if _CORNER not in table:
         raise InputError(
             f"{table.name}: the header is not recognised. A square matrix has the places' ids as its header. "
@@ -163,7 +164,7 @@ def read_matrix(table: Table | Array, what: str, labels: Labels, points: Array) 
     if table.options.symmetric:
         matrix = np.where(np.isfinite(matrix) | np.isnan(matrix.T), matrix, matrix.T)
     table.finish()
-    _check_complete(table, matrix, nodes, count)
+    _check_complete(table, what, matrix, nodes, count, bool(points.any()))
     _close_gaps(table, matrix, ids, count)
     return matrix if len(ids) == len(places) else matrix[np.ix_(places, places)]
 
@@ -216,7 +217,7 @@ def _fill_square(table: Table, what: str, nodes: dict[str, int], matrix: Array) 
         matrix[origins[rows], node] = table.numbers(f"to {id_}", endless=_NO_ROAD)[rows] * table.factors.get(what, 1)
 
 
-def _check_complete(table: Table, matrix: Array, nodes: Ids, customers: int) -> None:
+def _check_complete(table: Table, what: str, matrix: Array, nodes: Ids, customers: int, is_on_a_map: bool) -> None:
     """Raise InputError for each place that the matrix lacks, or else ask what its missing entries mean."""
     missing = np.isnan(matrix)
     missing[customers:, customers:] = False
@@ -240,6 +241,7 @@ def _check_complete(table: Table, matrix: Array, nodes: Ids, customers: int) -> 
         said = f"There is a missing entry from {ids[a]!r} to {ids[b]!r}"
         said += f", and {missing.sum() - 1:,} more are missing." if missing.sum() > 1 else "."
         said += f" Is one of its unknown labels misspelt: {some(strangers)}?" if strangers else ""
+        said += " To use the coordinates instead, leave the matrix out." * (what == "distances" and is_on_a_map)
         both = Choice("it lists roads that can be driven both ways", {**_SYMMETRIC.settings, **_ROADS.settings})
         choices = (_ROADS, both) if (missing & missing.T).any() else (_SYMMETRIC, _ROADS)
         raise InputError(Diagnostic(said, "question", table.name, choices=choices))

@@ -19,7 +19,7 @@ from scenarios.demand.history.record import Orders, Record
 from scenarios.demand.history.settings import COUNTING, HistorySettings
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some, warn
-from scenarios.files.planning.column_questions import missing_columns, require
+from scenarios.files.planning.column_questions import check_for_a_header, missing_columns, provisional_columns, require
 from scenarios.files.planning.rates import days_needed
 from scenarios.files.planning.statuses import drop_cancelled
 from scenarios.files.planning.two_measures import WEIGHTLESS, Measure, amounts_matcher
@@ -50,6 +50,9 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
     if "customer" not in table and "customer" not in table.named and len(naming_customers) == 1:
         named = options.with_names("orders", {"customer": naming_customers[0].header})
         return open_orders(source, customers, measure, named, is_one_day)
+    check_for_a_header(table)
+    if chosen := provisional_columns(table, "quantity"):
+        return open_orders(source, customers, measure, options.with_names("orders", chosen), is_one_day)
     if "customer" in table and "customer" not in table.named:
         _ask_who_receives(table, naming_customers, customers)
     if not (is_one_day or table.named.get("date") == ""):

@@ -229,3 +229,14 @@ def test_a_plan_whose_rows_may_not_be_its_order(header, cells):
     with pytest.raises(lrpsim.InputError) as raised:
         lrpsim.load_design(table(f"route,customer,{header}|1,A,{first}|1,B,{second}"), load())
     assert [question.column for question in raised.value.questions] == [header]
+
+
+def test_a_missing_column_does_not_hold_back_the_other_questions():
+    orders = "date,customer,cages_ordered,status|2026-03-02,A,4,Done|2026-03-02,B,3,Quote"
+    scenario = answered("'cages_ordered'", "do not count", customers="id,x,y|A,0,10|B,0,20", orders=orders)
+    assert scenario.nominal.tolist() == [4, 0]
+
+
+def test_a_matrix_whose_ends_have_other_names():
+    scenario = answered("from 'warehouse'", "both ways", distances="warehouse,store,distance_km|D,A,12|D,B,25")
+    assert scenario.instance.driving_cost(lrpsim.Route("D", ("A", "B"))) == 12 + 37 + 25
