@@ -7,6 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import lrpsim
@@ -34,6 +35,25 @@ EXPECTED = Path(__file__).parent / "reference"
 def rows(path):
     with open(path, newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def answered(meanings, load, *tables, **settings):
+    """Expect `load` to ask one question for each phrase in `meanings`, and call it again with the choices they name."""
+    with pytest.raises(lrpsim.InputError) as asked:
+        load(*tables, **settings)
+    meanings = [meanings] if isinstance(meanings, str) else meanings
+    assert len(asked.value.diagnostics) == len(asked.value.questions) == len(meanings), asked.value
+    for question, phrase in zip(asked.value.questions, meanings, strict=True):
+        chosen = [choice for choice in question.choices if phrase in choice.meaning]
+        assert len(chosen) == 1, question
+        settings = _merged(settings, chosen[0].settings)
+    return load(*tables, **settings)
+
+
+def _merged(old, new):
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {name: _merged(old.get(name), value) for name, value in new.items()}
+    return new
 
 
 def scenario_of(customers, depots=((0, 0, 100, 7),), capacity=10, **settings):

@@ -84,7 +84,8 @@ def test_a_planned_start_keeps_a_wait_as_a_break_only_where_that_is_needed():
 
 def test_a_vehicle_is_full_when_either_measure_is():
     """A takes 8 of the volume of 10. So there is room for 2 of B's 3, although 6 of the weight are left."""
-    scenario = with_customers(scenario_of([(*A, 4), (*B, 3)], FREE, max_volume=10), volume_per_unit=[2, 1])
+    scenario = with_customers(scenario_of([(*A, 4), (*B, 3)], FREE), volume_per_unit=[2, 1])
+    scenario = lrpsim.load(scenario, max_volume=10)
     design = design_of(scenario, "1 2")
     assert lrpsim.violations(scenario, design) == ["route 1 is planned for a volume of 11, more than a vehicle's 10"]
     for policy, failure in (("paper", 40), ("optimal", 40), ("reactive", 100)):
@@ -93,10 +94,10 @@ def test_a_vehicle_is_full_when_either_measure_is():
     assert [(event.amount, event.load, event.volume) for event in delivered] == [(4, 6, 2), (2, 4, 0), (1, 9, 9)]
 
 
-@pytest.mark.parametrize("policy", ["paper", "optimal"])
-def test_where_only_the_volume_binds_drivers_act_as_in_a_smaller_vehicle(policy):
+@pytest.mark.parametrize("settings", [{"policy": "paper", "threshold": 0.52}, {"policy": "optimal"}])
+def test_where_only_the_volume_binds_drivers_act_as_in_a_smaller_vehicle(settings):
     customers = [(*A, Triangular(1, 4, 9)), (*B, Triangular(0, 3, 8)), (5, 9, Observed((1, 5)))]
-    small = scenario_of(customers, FREE, policy=policy, threshold=0.52)
+    small = scenario_of(customers, FREE, **settings)
     bulky = with_customers(changed(small, capacity=1000, max_volume=20), volume_per_unit=[2] * 3)
     ours, theirs = (lrpsim.simulate(one, design_of(one, "1 3 2"), 2000).summary for one in (bulky, small))
     assert ours.total == pytest.approx(theirs.total, rel=1e-3) and theirs.detours.value > 0.1
@@ -183,7 +184,8 @@ def test_the_pay_for_a_delay_goes_to_its_cause():
 
 
 def test_the_dispatchers_plan_has_volumes_and_breaks_and_reads_back(tmp_path):
-    scenario = with_customers(scenario_of([(*A, 4), (*B, 3)], FREE, max_volume=12, **BREAKS), volume_per_unit=[2, 1])
+    scenario = with_customers(scenario_of([(*A, 4), (*B, 3)], FREE, **BREAKS), volume_per_unit=[2, 1])
+    scenario = lrpsim.load(scenario, max_volume=12)
     lrpsim.save_design(design := design_of(scenario, "1 2"), tmp_path / "routes.csv", scenario)
     columns = "volume", "volume_after", "break_before", "break_on_return"
     assert [[row[name] for name in columns] for row in rows(tmp_path / "routes.csv")] == [

@@ -24,7 +24,9 @@ def test_expected_costs_match_the_independent_implementation(public, engine, day
     table = rows(EXPECTED / "expected-costs.csv")
     assert len(table) == 64
     for row in table:
-        options = {key: row[key] for key in ("demand", "variability", "policy", "threshold")}
+        options = {key: row[key] for key in ("demand", "variability", "policy")}
+        if row["policy"] == "paper":
+            options["threshold"] = row["threshold"]
         scenario = lrpsim.load(public(row["instance"]), size_range=0.25, **options)
         design = lrpsim.load_design(EXPECTED / f"designs/{row['instance']}.json", scenario)
         found, expected = lrpsim.simulate(scenario, design, days, engine=engine).summary, float(row["failure"])

@@ -140,7 +140,7 @@ def test_python_calls_replace_no_input(run):
         ("backtest s.toml plan.json --orders o.csv --costs days.json", "must end in .csv"),
         ("replay s.toml plan.json --html day.pdf", "must end in .html"),
         ("compare s.toml plan.json today.csv --html why.png", "must end in .html"),
-        ("plan s.toml plan.json --orders o.csv --out day.xlsx", "must end in .json"),
+        ("plan s.toml plan.json --orders o.csv --date 2026-03-02 --out day.xlsx", "must end in .json"),
         ("simulate s.toml plan.json --costs x.csv --trace new/../x.csv", "both be written"),
         ("simulate s.toml plan.json --trace t.csv --costs c.csv/days.csv", "cannot be written"),
         ("replay s.toml plan.json --vehicle 99 --html day.html", "--vehicle"),

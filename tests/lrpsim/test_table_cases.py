@@ -3,12 +3,12 @@
 Most have a depot at (0, 0), A at (30, 0) and B at (30, 40): one route costs 120, and two cost 160.
 """
 
+import re
 import shutil
-import tomllib
-import warnings
 from pathlib import Path
 
 import pytest
+from builders import answered
 
 import lrpsim
 from des.model import Model
@@ -16,7 +16,6 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.files.stored.snapshot import fingerprint
 
-pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 CASES = Path(__file__).parents[1] / "cases"
 TABLES = ("customers", "depots", "vehicles", "orders", "distances", "times")
 
@@ -35,12 +34,6 @@ def total(scenario):
     return lrpsim.simulate(scenario, design, 2).summary.total
 
 
-def warnings_of(name, **settings):
-    with warnings.catch_warnings(record=True, action="always") as said:
-        load(name, **settings)
-    return "\n".join(str(warning.message) for warning in said)
-
-
 @pytest.mark.parametrize(
     ("name", "settings", "right"),
     [
@@ -51,17 +44,14 @@ def warnings_of(name, **settings):
         ("rules-in-text-columns", {}, 160),
         ("service-radius", {}, 180),
         ("period-in-header", {"days_per_year": 365}, 220),
-        ("period-in-header", {"customers": "weekly.csv", "depots": "free.csv", "days_per_week": 5}, 120),
         ("bracket-dropped", {"days_per_year": 365, "days_per_week": 5}, 1000 + 30 + 0.45 * 120),
         ("unit-cost-not-converted", {"capacity": 1000}, 10 + 120 + 12),
         ("times-in-seconds", {"times_unit": "s", "operations": {"late_cost": 1}}, 31.00),
         ("times-in-seconds", {"times_unit": "s", "customers": "nowindows.csv", "depots": "closing.csv"}, 31.00),
         ("hours-as-numbers", {"times_unit": "h"}, 16.40),
-        ("hours-as-numbers", {"column_units": {"window_start": "h", "window_end": "h"}}, 16.40),
         ("dated-windows-two-midnights", {}, 130),
         ("each-vehicle-once", {"vehicle_rows": "single"}, 220),
         ("each-vehicle-once", {"vehicles": "noid.csv"}, 220),
-        ("vehicle-column-setting", {"columns": {"capacity": "holds"}}, 120),
         ("vehicle-column-setting", {"columns": {"vehicles": {"capacity": "holds", "cost": "hire"}}}, 127),
         ("vehicle-column-setting", {"vehicles": "priced.csv", "columns": {"cost": "hire"}}, 127),
         ("orders-by-date-columns", {}, 120),
@@ -70,13 +60,6 @@ def warnings_of(name, **settings):
         ("depot-among-customers", {"depots": "coded.csv"}, 120),
         ("depot-among-customers", {"depots": "sites.csv"}, 120),
         ("matrix-without-row-ids", {}, 120),
-        ("rows-to-leave-out", {"bad_rows": "skip"}, 120),
-        ("rows-to-leave-out", {"customers": "clean.csv", "orders": "strangers.csv", "bad_rows": "skip"}, 120),
-        (
-            "rows-to-leave-out",
-            {"customers": "demands.csv", "depots": "empty.csv", "force_closed": ["Shut"], "bad_rows": "skip"},
-            120,
-        ),
         ("two-values-in-a-cell", {"customers": "windows.csv"}, 160),
         ("two-values-in-a-cell", {"customers": "points.csv", "depots": "geodepots.csv"}, 31.00),
     ],
@@ -89,11 +72,7 @@ def test_the_total_is_right(name, settings, right):
     ("name", "settings", "said"),
     [
         ("period-in-header", {}, "days_per_year"),
-        ("period-in-header", {"customers": "weekly.csv", "depots": "free.csv"}, "days_per_week"),
         ("vehicle-column-setting", {}, "columns.vehicles.capacity"),
-        ("rows-to-leave-out", {}, "bad_rows = skip"),
-        ("rows-to-leave-out", {"customers": "clean.csv", "orders": "strangers.csv"}, "bad_rows = skip"),
-        ("rows-to-leave-out", {"customers": "demands.csv", "depots": "empty.csv"}, "bad_rows = skip"),
         ("formula-zero", {"customers": "book.xlsx"}, "row 2, column 'cost': the formula has no value"),
         ("formula-zero", {"customers": "book.xls", "bad_rows": "skip"}, "row 2, column 'latest': the formula has no"),
         ("ccvrp-read-as-cvrp", {"customers": "c.vrp"}, "does not model 'TYPE CCVRP'"),
@@ -105,20 +84,49 @@ def test_a_refusal_names_the_cause_or_the_setting_that_goes_on(name, settings, s
 
 
 @pytest.mark.parametrize(
-    ("name", "settings", "said"),
+    ("name", "settings", "meaning", "right"),
     [
-        ("rules-in-text-columns", {"customers": "pickups.csv", "vehicles": None}, "'type' marks pickups"),
-        ("rules-in-text-columns", {"customers": "weekdays.csv", "vehicles": None}, "'delivery_day' names weekdays"),
-        ("times-in-seconds", {}, "about 0.76 km/h; if it is in s, set times_unit = s"),
-        ("hours-as-numbers", {}, 'minutes past midnight; if they are hours, set column_units."window_start" = "h"'),
-        ("excel-midnight", {"customers": "general.xlsx"}, "fractions of a day"),
-        ("each-vehicle-once", {}, "vehicle_rows = single"),
-        ("rows-to-leave-out", {"bad_rows": "skip"}, "1 of 3 rows are left out"),
-        ("time-zone-dropped", {}, "converted to UTC"),
+        ("rules-in-text-columns", {"customers": "pickups.csv", "vehicles": None}, "only the other rows", 60),
+        ("rules-in-text-columns", {"customers": "pickups.csv", "vehicles": None}, "as deliveries", 160),
+        ("rules-in-text-columns", {"customers": "weekdays.csv", "vehicles": None}, "Thursday", 100),
+        ("rules-in-text-columns", {"customers": "weekdays.csv", "vehicles": None}, "the one day", 120),
+        ("period-in-header", {"customers": "weekly.csv", "depots": "free.csv"}, "5 days a week", 120),
+        ("times-in-seconds", {"operations": {"late_cost": 1}}, "are in s", 31.00),
+        ("hours-as-numbers", {}, "hours of the day", 16.40),
+        ("each-vehicle-once", {}, "one vehicle", 220),
+        ("vehicle-column-setting", {"columns": {"capacity": "holds"}}, "`cost`", 127),
+        ("vehicle-column-setting", {"columns": {"capacity": "holds"}}, "do without it", 120),
     ],
 )
-def test_what_may_be_wrong_is_said(name, settings, said):
-    assert said in warnings_of(name, **settings)
+def test_a_question_leads_to_the_right_total(name, settings, meaning, right):
+    assert total(answered(meaning, load, name, **settings)) == pytest.approx(right, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({}, "1 of 3 rows are left out"),
+        ({"customers": "clean.csv", "orders": "strangers.csv"}, "'Walk-in' is not in the table"),
+        ({"customers": "demands.csv", "depots": "empty.csv", "force_closed": ["Shut"]}, "'Shut'"),
+    ],
+)
+def test_bad_rows_are_refused_with_a_choice_that_leaves_them_out(settings, said):
+    with pytest.raises(lrpsim.InputError) as refused:
+        load("rows-to-leave-out", **settings)
+    (choice,) = refused.value.diagnostics[0].choices
+    with pytest.warns(lrpsim.InputWarning) as warned:
+        scenario = load("rows-to-leave-out", **settings, **choice.settings)
+    assert any(said in str(warning.message) for warning in warned)
+    assert total(scenario) == pytest.approx(120)
+
+
+def test_fractions_of_a_day_are_asked_about():
+    scenario = answered("fractions of a day", load, "excel-midnight", customers="general.xlsx")
+    assert [customer.latest for customer in scenario.instance.customers] == [720, 1080]
+
+
+def test_a_change_of_time_zone_is_listed():
+    assert "converted to UTC" in " ".join(load("time-zone-dropped").instance.notes)
 
 
 @pytest.mark.parametrize(
@@ -143,34 +151,37 @@ def test_a_solution_file_that_loses_the_depots_says_so(tmp_path):
         lrpsim.save_design(lrpsim.solve(scenario, iterations=5).design, tmp_path / "m.sol", scenario)
 
 
+def with_first_choices(draft):
+    """Take the # off the lines of each first choice in a written scenario file."""
+    return re.sub(
+        r"(?m)^(# - .*\n(?:#   .*\n)+)((?:# \w.*\n)+)",
+        lambda found: found[1] + re.sub("(?m)^# ", "", found[2]),
+        draft,
+    )
+
+
 @pytest.mark.parametrize(
-    ("name", "flags"),
+    ("name", "flags", "code", "right"),
     [
-        ("bracket-dropped", "customers.csv --depots depots.csv --vehicles vehicles.csv"),
-        ("rows-to-leave-out", "customers.csv --depots depots.csv --orders strangers.csv --capacity 10"),
-        ("depot-among-customers", "places.csv --distances distances.csv"),
-        ("two-values-in-a-cell", "windows.csv --depots depots.csv --capacity 10"),
-        ("orders-by-date-columns", "customers.csv --depots depots.csv --orders orders.csv --capacity 10"),
-        ("weight-and-volume", "customers.csv --depots depots.csv --vehicles vehicles.csv"),
+        ("bracket-dropped", "customers.csv --depots depots.csv --vehicles vehicles.csv", 2, 1460 + 30 + 0.45 * 120),
+        ("rows-to-leave-out", "customers.csv --depots depots.csv --orders strangers.csv --capacity 10", 2, 120),
+        ("depot-among-customers", "places.csv --distances distances.csv", 2, 120),
+        ("two-values-in-a-cell", "windows.csv --depots depots.csv --capacity 10", 0, 160),
+        ("orders-by-date-columns", "customers.csv --depots depots.csv --orders orders.csv --capacity 10", 0, 120),
+        ("weight-and-volume", "customers.csv --depots depots.csv --vehicles vehicles.csv", 0, 160),
     ],
 )
-def test_a_written_scenario_leads_to_the_end_by_switching_on_what_it_offers(name, flags, cli, tmp_path):
-    from typer.testing import CliRunner
-
-    from lrpsim.cli import app
-
+@pytest.mark.filterwarnings("ignore:.*rows are left out")
+def test_a_written_scenario_leads_to_the_right_total_in_one_round(name, flags, code, right, cli, tmp_path):
     shutil.copytree(CASES / name, tmp_path, dirs_exist_ok=True)
-    for step in range(4):
-        file = Path("work", f"{step}.toml")
-        if not CliRunner().invoke(app, ["check", *flags.split(), "--write-scenario", str(file)]).exit_code:
-            break
-        head, _, rest = file.read_text().partition("# To be settled")
-        offers = [line[2:] for line in rest.partition("\n\n")[0].splitlines()[1:] if line[2] not in "- "]
-        file.write_text(head + "\n".join(offers) + "\n#" + rest)
-        flags = str(file)
+    file = Path("work", "draft.toml")
+    cli("check", *flags.split(), "--write-scenario", file, code=code)
+    draft = file.read_text("utf-8")
+    assert "as customers: " in draft.partition("How the columns were understood")[2]
+    file.write_text(with_first_choices(draft), "utf-8")
     cli("check", file)
-    assert "columns" in tomllib.loads(file.read_text())
-    if step == 0:
+    assert total(lrpsim.load(file)) == pytest.approx(right)
+    if code == 0:
         given = iter(flags.replace("--", "").split()[1:])
         settings = {key: int(value) if value.isdecimal() else value for key, value in zip(given, given, strict=True)}
         assert fingerprint(lrpsim.load(file).instance) == fingerprint(

@@ -61,7 +61,7 @@ def test_recorded_changed_and_planned_days_match_their_run(run, routes, command,
 
 @given(fleet_cases(), mixes, st.integers(0, 99))
 def test_every_day_matches_its_own_scenario_and_design(case, rules, number):
-    scenario = under(rules, case[0])
+    scenario = under(rules, *case)
     assert first_mismatch(lrpsim.replay(scenario, case[1], number).events, scenario, case[1]) is None
 
 

@@ -4,11 +4,10 @@ import datetime
 
 import numpy as np
 import pytest
-from builders import busy_together, orders_of, recorded, workdays
+from builders import answered, busy_together, orders_of, recorded, workdays
 
 import lrpsim
 
-pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 DATES = [str(datetime.date(2026, 1, 5) + datetime.timedelta(day)) for day in range(70)]
 BY_WEEKDAY = [[1 + day % 7] for day in range(70)]
 
@@ -59,19 +58,21 @@ def test_days_on_which_all_orders_are_zero_are_closed():
 
 def with_status(status, **settings):
     orders = [row | {"status": word} for word in ("Delivered", status) for row in orders_of([[4]] * 12)]
-    return lrpsim.load({"x": [1], "y": [1]}, {"x": [0], "y": [0]}, orders=orders, capacity=10, **settings)
+    return lrpsim.load({"id": [1], "x": [1], "y": [1]}, {"x": [0], "y": [0]}, orders=orders, capacity=10, **settings)
 
 
 @pytest.mark.parametrize("status", ["Shipping canceled", "REJECTED", "OrderVoided", "Storniert", "Annulé", "Cancelado"])
 def test_cancellations_come_in_many_words(status):
-    with pytest.warns(lrpsim.InputWarning, match=f"count as demand: 'Delivered' \\(12\\).*left out: '{status}'"):
-        assert with_status(status).nominal[0] == 4
+    scenario = with_status(status)
+    notes = " ".join(scenario.instance.notes)
+    assert scenario.nominal[0] == 4
+    assert "count as demand: 'Delivered' (12)" in notes and f"left out: '{status}' (12)" in notes
 
 
 @pytest.mark.parametrize("status", ["Not cancelled", "Partially cancelled", "Cancellation denied", "On hold"])
-def test_an_order_that_may_stand_counts_until_its_status_is_named(status):
-    with pytest.warns(lrpsim.InputWarning, match=f"{status}.*cancelled_statuses"):
-        assert with_status(status).nominal[0] == 8
+def test_an_order_that_may_stand_is_asked_about(status):
+    assert answered("they count", with_status, status).nominal[0] == 8
+    assert answered("they do not count", with_status, status).nominal[0] == 4
     assert with_status(status, cancelled_statuses=status.upper()).nominal[0] == 4
 
 

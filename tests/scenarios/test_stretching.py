@@ -23,8 +23,9 @@ def draw(scenario):
 
 @pytest.mark.parametrize(("demand", "settings"), CASES, ids=str)
 def test_each_sweep_changes_only_what_it_names(demand, settings):
-    scenario = scenario_of([(0, 0, demand)], capacity=30, **settings | ({"variability": 1} if settings else {}))
-    base, spread = draw(scenario), "variability" if settings.get("demand") in ("stochastic", "fuzzy") else ""
+    spread = "variability" if settings.get("demand") in ("stochastic", "fuzzy") else ""
+    scenario = scenario_of([(0, 0, demand)], capacity=30, **settings | ({spread: 1} if spread else {}))
+    base = draw(scenario)
     for factor, value, variance in (
         (spread or "variance_factor", 0.5, 0.5),
         (spread or "variance_factor", 4, 4),

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 import lrpsim
 from lrpsim.jobs.study_file import read_study_file, runs_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 STORED = Path(__file__).parents[2] / "stored/v1"
 TEXTS = {
     "akca": "2 1 10 0 0\n0 99 0\n1 1 1 6\n2 2 3 4\n3 0 0 7 20 3\n",
@@ -23,11 +22,11 @@ TEXTS = {
     "DEMAND_SECTION\n1 0\n2 6\nDEPOT_SECTION\n1\n-1\nEOF\n",
     "barreto": "1 1 1 6\n2 3 4 4\n",
     "barreto-depots": "1 0 0 20 7 0\n",
-    "customers.csv": "id,lat,lon,demand,sd,low,likely,high,latest\na,50.1,5,4,1,,,,9\nb,50,5.2,,,1,2,3,\n",
+    "customers.csv": "id,lat,lon,demand,sd,low,likely,high,latest\na,50.1,5,4,1,,,,9:00\nb,50,5.2,,,1,2,3,\n",
     "depots.csv": "id;lat;lon;capacity;cost\nD;50,5;5;20;7\nD;50,5;5;30;9\n",
     "orders.csv": "date,customer,qty\n13/01/2026,a,3\n2026-01-14,b,2\n",
-    "square.csv": ",a,b,D\na,0,1,2\nb,1,0,2\nD,3,3,0\n",
-    "pairs.csv": "from,to,time\na,b,1\nb,a,1\na,D,2\nD,a,2\nb,D,3\nD,b,3\n",
+    "square.csv": ",a,b,D\na,0,20,50\nb,20,0,60\nD,55,65,0\n",
+    "pairs.csv": "from,to,time\na,b,25\nb,a,25\na,D,60\nD,a,60\nb,D,70\nD,b,70\n",
     "plan.csv": "depot,route,order,customer,size\nD,1,1,a,20\nD,1,2,b,20\n",
     "design.json": '{"version":1,"depots":[{"id":"D","size":20}],"routes":[{"depot":"D","customers":["a","b"]}]}',
     "scenario.toml": 'customers="customers.csv"\ndepots="depots.csv"\norders="orders.csv"\ndistances="square.csv"\n'

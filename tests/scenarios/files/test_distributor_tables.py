@@ -1,11 +1,11 @@
 """The columns for paid time, volumes, breaks and who may call where."""
 
-import warnings
-
 import pytest
+from builders import answered
 
 import lrpsim
 
+pytestmark = pytest.mark.filterwarnings("error::lrpsim.InputWarning")
 DEPOTS = [{"id": "North", "x": 0, "y": 0, "capacity": 9000, "cost": 0}]
 
 
@@ -24,7 +24,6 @@ def load(customer, vehicle=None, depots=DEPOTS, **settings):
         ({"weight": 800, "volume": 2}, None, {"max_weight": 1000, "max_volume": 10}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*is converted")
 def test_weight_and_volume(customer, vehicle, settings):
     instance = load(customer, vehicle, **settings).instance
     assert (instance.customers[0].demand, instance.bulk[0]) == (800, 2 / 800)
@@ -34,16 +33,16 @@ def test_weight_and_volume(customer, vehicle, settings):
 @pytest.mark.parametrize(
     ("customer", "vehicle", "demand", "capacity", "said"),
     [
-        ({"weight": 800, "volume": 2}, {"max_weight": 1000}, 800, 1000, "read from 'weight', not 'volume'"),
-        ({"weight": 800, "volume": 2}, {"max_volume": 10}, 2, 10, "read from 'volume', not 'weight'"),
-        ({"volume": 2}, {"max_weight": 1000, "max_volume": 10}, 2, 10, "'max_weight' is not used"),
-        ({"weight": 800}, {"max_weight": 1000, "max_volume": 10}, 800, 1000, "max_volume has no effect"),
+        ({"weight": 800, "volume": 2}, {"max_weight": 1000}, 800, 1000, "demand = 'weight'; ignored: 'volume'"),
+        ({"weight": 800, "volume": 2}, {"max_volume": 10}, 2, 10, "demand = 'volume'; ignored: 'weight'"),
+        ({"volume": 2}, {"max_weight": 1000, "max_volume": 10}, 2, 10, "'max_weight': The column is not used"),
+        ({"weight": 800}, {"max_weight": 1000, "max_volume": 10}, 800, 1000, "'max_volume': The column is not used"),
     ],
 )
 def test_one_measure_is_never_held_against_the_other(customer, vehicle, demand, capacity, said):
-    with pytest.warns(lrpsim.InputWarning, match=said):
-        scenario = load(customer, vehicle)
+    scenario = load(customer, vehicle)
     assert (scenario.nominal[0], scenario.instance.capacity, scenario.has_volume) == (demand, capacity, False)
+    assert said in " ".join(lrpsim.check(scenario).notes)
 
 
 def test_a_history_gives_the_volume_of_all_orders_together():
@@ -65,9 +64,10 @@ def test_a_wage_is_converted_to_the_unit_of_time(header, value):
     assert scenario.fleet[0].rules == {"time_cost": 0.5, "break_after": 270, "break_duration": 45}
 
 
-def test_a_rate_for_overtime_is_no_wage():
-    with pytest.warns(lrpsim.InputWarning, match="not used: 'overtime cost per hour'"):
-        assert not load({"demand": 1}, {"capacity": 9, "overtime cost per hour": 30}).pays_time
+def test_a_rate_for_overtime_is_no_wage_unless_the_user_says_so():
+    tables = {"demand": 1}, {"capacity": 9, "overtime cost per hour": 30}
+    assert not answered("do without it", load, *tables).pays_time
+    assert answered("`time_cost`", load, *tables).fleet[0].time_cost == 0.5
 
 
 @pytest.mark.parametrize(
@@ -88,19 +88,30 @@ def test_a_wrong_rule_is_refused(customer, vehicle, cause):
 
 
 @pytest.mark.parametrize(
-    ("column", "said"),
+    ("column", "meaning"),
     [
-        ({"type": "Pickup"}, "'type' marks pickups"),
-        ({"pickup_demand": 5}, "not used: 'pickup_demand'"),
-        ({"earliest_2": "14:00"}, "not used: 'earliest_2'"),
-        ({"truck": "Van"}, "'truck' names vehicles"),
-        ({"depot": "no"}, "names none of the depots"),
+        ({"type": "Pickup"}, "planned as deliveries"),
+        ({"pickup_demand": 5}, "do without it"),
+        ({"earliest_2": "14:00"}, "do without it"),
+        ({"truck": "Van"}, "does not matter"),
+        ({"depot": "no"}, "may choose each customer's depot"),
     ],
 )
-def test_a_rule_that_is_not_read_is_named(column, said):
-    with pytest.warns(lrpsim.InputWarning, match=said):
-        scenario = load({"demand": 1} | column, {"capacity": 9})
+def test_a_column_that_may_be_a_rule_is_left_out_only_if_the_user_says_so(column, meaning):
+    scenario = answered(meaning, load, {"demand": 1} | column, {"capacity": 9})
     assert scenario.plan_rules == ("vehicles",) and scenario.nominal[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("column", "meaning", "field", "value"),
+    [
+        ({"earliest_2": "14:00"}, "`earliest`", "earliest", 840),
+        ({"truck": "Van"}, "only these vehicles", "allowed_vehicles", ("Van",)),
+    ],
+)
+def test_an_answer_makes_a_column_a_rule(column, meaning, field, value):
+    (customer,) = answered(meaning, load, {"demand": 1} | column, {"capacity": 9}).instance.customers
+    assert getattr(customer, field) == value
 
 
 def test_a_run_folder_keeps_every_rule(tmp_path):
@@ -113,8 +124,7 @@ def test_a_run_folder_keeps_every_rule(tmp_path):
         "speed_factor": 2,
     }
     customer = {"weight": 1, "volume": 2, "allowed_vehicles": "Van", "depot": "North"}
-    with warnings.catch_warnings(action="error"):
-        scenario = load(customer, vehicle, [DEPOTS[0] | {"radius": 50}], max_stops=4, service_time_per_unit=3)
+    scenario = load(customer, vehicle, [DEPOTS[0] | {"radius": 50}], max_stops=4, service_time_per_unit=3)
     lrpsim.solve(scenario, iterations=2).save(tmp_path)
     saved = lrpsim.load(tmp_path).instance
     assert (saved.customers, saved.depots, saved.fleet) == (
@@ -135,31 +145,27 @@ def test_only_the_chosen_days_give_the_volume_also_from_a_run_folder(tmp_path):
     assert [lrpsim.load(one, weekdays="Sat").instance.bulk[0] for one in (scenario, tmp_path)] == [0.08, 0.08]
 
 
-@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 def test_a_backtest_gives_later_orders_their_own_volume():
     scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=bulky([1, 1]))
     design = lrpsim.solve(scenario, iterations=2, replications=50).design
     assert lrpsim.backtest(lrpsim.load(scenario, orders=bulky([15, 15])), design).summary.failure == 60
 
 
-@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 def test_volumes_by_customer_go_with_weights_by_order():
     orders = [{key: value for key, value in row.items() if key != "volume"} for row in bulky([0, 0])]
     scenario = load({"volume": 4}, {"max_weight": 1000, "max_volume": 10}, orders=orders)
     assert (scenario.nominal[0], scenario.instance.bulk[0]) == (100, 0.04)
 
 
-@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 @pytest.mark.parametrize(("limit", "demand"), [("max_weight", 900), ("max_volume", 2)])
 def test_one_limit_makes_its_measure_the_demand(limit, demand):
     assert load({"weight": 900, "volume": 2}, **{limit: 1000}).nominal[0] == demand
     assert load({"demand": 900, "volume": 2}, {limit: 1000}).nominal[0] == demand
 
 
-@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 def test_units_of_the_rules():
     vehicle = {"capacity": 9, "service_time_per_unit (s/t)": 30_000, "speed_factor (%)": 80}
     found = load({"demand (kg)": 1, "latest": "09:00"}, vehicle).fleet[0].rules
     assert found == pytest.approx({"service_time_per_unit": 0.5, "speed_factor": 0.8})
-    with pytest.raises(lrpsim.InputError, match="is per day, which its field time_cost cannot be"):
+    with pytest.raises(lrpsim.InputError, match="are per day, which `time_cost` cannot be"):
         load({"demand": 1}, {"capacity": 9, "time_cost (EUR/day)": 45})

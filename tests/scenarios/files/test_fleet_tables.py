@@ -65,23 +65,17 @@ def test_a_workbook_with_time_cells_and_a_sheet_of_vehicles(tmp_path):
         for row in table:
             sheet.append(row)
     book.save(tmp_path / "book.xlsx")
-    with pytest.warns(lrpsim.InputWarning, match="converted from t to kg"):
-        instance = lrpsim.load(tmp_path / "book.xlsx").instance
+    instance = lrpsim.load(tmp_path / "book.xlsx").instance
+    assert "converted from t to kg" in " ".join(instance.notes)
     (customer,), (depot,), (van,) = instance.customers, instance.depots, instance.fleet
     assert (customer.earliest, customer.latest, depot.earliest, depot.latest) == (540, 660, 390, 1020)
     assert (van.id, van.capacity, van.cost, van.distance_cost, van.number) == ("Van", 1200, 40, 0.4, 3)
 
 
-@pytest.mark.parametrize(
-    ("vehicles", "message"),
-    [
-        ([{"id": "V", "capacity": 5, "cost per hour": 30}], "converted as if times were minutes"),
-        ([{"id": "a", "capacity": 5}, {"id": "b", "capacity": 5}], "if each row is one vehicle"),
-    ],
-)
-def test_what_a_table_of_vehicles_may_not_mean_is_said(vehicles, message):
-    with pytest.warns(lrpsim.InputWarning, match=message):
-        assert lrpsim.load(customers(), DEPOTS, vehicles=vehicles).instance.fleet[0].cost == 0
+def test_a_cost_per_hour_is_a_wage_per_minute_and_no_fixed_cost():
+    instance = lrpsim.load(customers(), DEPOTS, vehicles=[{"id": "V", "capacity": 5, "cost per hour": 30}]).instance
+    assert (instance.fleet[0].cost, instance.fleet[0].time_cost) == (0, 0.5)
+    assert "converted to a figure per min" in " ".join(instance.notes)
 
 
 @pytest.mark.parametrize(

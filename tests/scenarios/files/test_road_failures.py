@@ -15,8 +15,6 @@ import pytest
 import lrpsim
 from scenarios.roads import Roads
 
-pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
-
 CUSTOMERS, DEPOTS = [{"id": "A", "lon": 0.01, "lat": 0, "demand": 4}], [{"id": "D", "lon": 0, "lat": 0}]
 TABLE = {
     "code": "Ok",

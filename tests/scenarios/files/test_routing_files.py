@@ -8,7 +8,6 @@ from public import reference
 
 import lrpsim
 
-pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 PLACES, DEMANDS = "NODE_COORD_SECTION\n1 0 0\n2 30 0\n3 30 40\n", "DEMAND_SECTION\n1 0\n2 4\n3 5\n"
 
 

@@ -3,6 +3,7 @@
 import warnings
 
 import pytest
+from builders import answered
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -93,8 +94,8 @@ def test_any_number_of_rows_is_left_out_and_counted(load):
 
 
 def test_a_doubt_about_a_whole_column_is_never_skipped(load):
-    with pytest.raises(lrpsim.InputError, match="set decimal"):
-        load("id;x;y;demand\nA;1;1;1.234\nB;2;2;5\n", bad_rows="skip")
+    instance, _ = answered("it is 1234", load, "id;x;y;demand\nA;1;1;1.234\nB;2;2;5\n", bad_rows="skip")
+    assert [customer.demand for customer in instance.customers] == [1234, 5]
 
 
 @pytest.mark.parametrize(
@@ -126,9 +127,13 @@ def test_matrices(load, matrix, settings):
     assert load(distances=matrix, **settings)[0].travel.distances.tolist() == [[0, 40, 30], [41, 0, 50], [30, 50, 0]]
 
 
-def test_a_matrix_without_ids_is_not_given_an_order_unasked(load):
-    with pytest.raises(lrpsim.InputError, match="set matrix_order"):
-        load(distances="0,30,50\n30,0,40\n50,41,0\n")
+@pytest.mark.parametrize(
+    ("meaning", "matrix"),
+    [("depots come first", "0,30,50\n30,0,40\n50,41,0\n"), ("customers come first", "0,40,30\n41,0,50\n30,50,0\n")],
+)
+def test_a_matrix_without_ids_is_not_given_an_order_unasked(load, meaning, matrix):
+    instance, _ = answered(meaning, load, distances=matrix)
+    assert instance.travel.distances.tolist() == [[0, 40, 30], [41, 0, 50], [30, 50, 0]]
 
 
 @pytest.mark.parametrize(
@@ -183,15 +188,17 @@ def test_a_demands_spread_follows_its_period(load):
 
 
 def test_nothing_in_brackets_is_dropped_unread(load):
-    assert "without 'dozen'" in load("id,x,y,Demand (dozen)\nA,1,1,2\n")[1]
-    depots = "id,x,y,capacity,Rent (per sqm)\nD,0,0,9,7\n"
-    with pytest.raises(lrpsim.InputError, match=r"is per sqm.*column_units"):
-        load(depots=depots)
-    assert load(depots=depots, column_units={"Rent (per sqm)": ""})[0].depots[0].sizes[0].cost == 7
-    assert (
-        "currencies are not converted"
-        in load(depots="id,x,y,cost (USD)\nD,0,0,7\n", vehicles="capacity,cost (€)\n9,1\n")[1]
-    )
+    dozens = "id,x,y,Demand (dozen)\nA,1,1,0.5\n"
+    assert answered("as they stand", load, dozens)[0].customers[0].demand == 0.5
+    assert load(dozens, column_units={"Demand (dozen)": "12"})[0].customers[0].demand == 6
+    instance, _ = answered("as they stand", load, depots="id,x,y,capacity,Rent (per sqm)\nD,0,0,9,7\n")
+    assert instance.depots[0].sizes[0].cost == 7
+
+
+def test_two_currencies_are_not_added_up_unasked(load):
+    tables = {"depots": "id,x,y,cost (USD)\nD,0,0,7\n", "vehicles": "capacity,cost (€)\n9,1\n"}
+    assert answered("in EUR already", load, **tables)[0].depots[0].sizes[0].cost == 7
+    assert load(**tables, column_units={"cost (USD)": "0.5 EUR"})[0].depots[0].sizes[0].cost == 3.5
 
 
 @given(st.text(st.sampled_from("per/()[] 01kmth€day.,x"), max_size=25))
@@ -199,10 +206,16 @@ def test_any_header_gives_positive_factors(header):
     assert qualifiers(header).multiple > 0 and qualifiers(header).count > 0
 
 
-def test_a_text_column_with_few_values_is_named_and_a_city_is_not(load):
+def test_a_text_column_that_may_be_a_rule_is_asked_about_and_a_city_is_not(load):
     rows = "".join(f"{k},{k},1,1,{'Frozen' if k == 30 else 'Dry'},{'XY'[k % 2]},Shop {k}\n" for k in range(31))
-    said = load("id,x,y,demand,Storage,City,Remark\n" + rows)[1]
-    assert "'Storage' has few values ('Dry', 'Frozen')" in said and "City" not in said and "Remark" not in said
+    instance, said = answered("do without it", load, "id,x,y,demand,Storage,City,Remark\n" + rows)
+    assert "'City', 'Remark'" in " ".join(instance.notes) and said == ""
+
+
+def test_allowed_vehicles_are_not_dropped_where_there_is_no_table_of_vehicles(load):
+    customers = "id,x,y,demand,Storage\nA,1,1,1,Dry\nB,2,2,1,Frozen\n"
+    with pytest.raises(lrpsim.InputError, match="vehicles"):
+        load(customers, columns={"customers": {"allowed_vehicles": "Storage"}})
 
 
 FLEET = "id,type,capacity,range\n1,van,8,90\n2,van,9,200\n3,truck,7,200\n"
@@ -210,12 +223,12 @@ FLEET = "id,type,capacity,range\n1,van,8,90\n2,van,9,200\n3,truck,7,200\n"
 
 def test_single_vehicles_get_their_types_prices_and_restrictions(load):
     customers, prices = "id,x,y,demand,max_vehicle\nA,30,0,4,van\nB,30,40,6,Truck\n", {"van": {"time_cost": "30/h"}}
-    with pytest.raises(lrpsim.InputError, match="list the types in vehicle_order"):
-        load(customers, vehicles=FLEET)
-    instance, said = load(customers, vehicles=FLEET, vehicle_order="van,truck", vehicle_types=prices)
+    by_capacity, _ = answered("as their capacities do", load, customers, vehicles=FLEET)
+    assert [set(c.allowed_vehicles) for c in by_capacity.customers] == [{"1", "2", "3"}, {"3"}]
+    instance, _ = load(customers, vehicles=FLEET, vehicle_order="van,truck", vehicle_types=prices)
     assert [(v.id, v.count, v.time_cost) for v in instance.vehicles] == [("1", 1, 0.5), ("2", 1, 0.5), ("3", 1, None)]
     assert [c.allowed_vehicles for c in instance.customers] == [("1", "2"), ("1", "2", "3")]
-    assert "each row is taken for one vehicle" in said
+    assert "Each row is one vehicle" in " ".join(instance.notes)
 
 
 def test_a_misspelt_name_for_one_table_is_refused(load):
@@ -246,23 +259,58 @@ def test_a_day_whose_header_is_no_date_is_not_lost(load):
         load(PLACES, orders=f"Store,{WIDE},2026-04-31\nA,1,2,3\nB,4,5,6\n")
 
 
+def test_subtotals_in_wide_orders_are_left_out(load):
+    orders = f"Store,Product,{WIDE}\nA,x,1,2\nA,Total,1,2\nB,x,7,8\n"
+    instance, _ = load(PLACES, orders=orders)
+    assert instance.history.quantities.tolist() == [[1, 7], [2, 8]]
+    assert "subtotals" in " ".join(instance.notes)
+
+
+def test_a_total_that_does_not_add_up_is_asked_about(load):
+    orders = f"Store,Product,{WIDE}\nA,x,1,2\nA,Total,4,5\nB,x,7,8\n"
+    assert answered("are totals", load, orders=orders)[0].history.quantities.tolist() == [[1, 7], [2, 8]]
+    assert answered("like any other row", load, orders=orders)[0].history.quantities.tolist() == [[5, 7], [7, 8]]
+
+
+def test_a_column_of_units_applies_to_wide_orders(load):
+    orders = f"Store,Unit,{WIDE}\nA,t,1,2\nB,t,4,5\n"
+    instance, _ = load(PLACES, orders=orders, vehicles="type,capacity_kg\nVan,9000\n")
+    assert (instance.history.quantities.tolist(), instance.capacity) == ([[1, 4], [2, 5]], 9)
+    assert "the unit that the column 'Unit' gives" in " ".join(instance.notes)
+
+
+MONTHLY = {"orders": "date,customer,quantity\n2026-01-01,A,5\n2026-02-01,A,5\n"}
+WEEKLY = {"customers": "id,x,y,demand,frequency\nA,1,1,7,weekly\n"}
+TITLED = {"customers": "Weekly demand in tonnes\n" + CUSTOMERS}
+SERVICE = {"customers": "id,x,y,demand,service_time_min\nA,1,1,7,05:30\n"}
+DOTTED = {"customers": "id,lat,lon,demand,earliest,latest\nA,52,5,7,8.30,9.45\n", "depots": "lat,lon\n52,5.1"}
+
+
 @pytest.mark.parametrize(
-    ("tables", "words"),
+    ("tables", "meaning", "field", "value"),
     [
-        ({"orders": f"Store,Product,{WIDE}\nA,x,1,2\nA,Total,1,2\nB,x,7,8\n"}, "marks rows as 'Total'"),
-        ({"orders": f"Store,Unit,{WIDE}\nA,t,1,2\nB,t,4,5\n"}, "'Unit' states units"),
-        ({"orders": "date,customer,quantity\n2026-01-01,A,3\n2026-02-01,B,3\n"}, "31 days apart"),
-        ({"customers": "id,x,y,demand,frequency\nA,1,1,7,weekly\n"}, "'frequency' states units or periods"),
-        ({"customers": "id,x,y,demand,horario\nA,1,1,7,tarde\n"}, "'horario' may hold windows"),
-        ({"customers": "Weekly demand in tonnes\n" + CUSTOMERS}, "the title 'Weekly demand in tonnes' is not read"),
-        ({"customers": "id,x,y,demand,service_time_min\nA,1,1,7,05:30\n"}, '= "mm:ss"'),
-        ({"customers": "id,lat,lon,demand,earliest,latest\nA,52,5,7,8.30,9.45\n", "depots": "lat,lon\n52,5.1"}, "hhmm"),
-        ({"depots": "id,x,y,capacity,cost,status\nD,0,0,99,7,open\nE,1,0,99,7,closed\n"}, "marks rows as 'closed'"),
-        ({"vehicles": "name,number,capacity\nAnna,101,100\n"}, "'number' is taken for how many"),
+        (MONTHLY, "total of a month", "demand", 5 * 12 / 250),
+        (MONTHLY, "on one day", "demand", 5),
+        (WEEKLY, "apply to 'demand'", "demand", 7 / 5),
+        (WEEKLY, "as they stand", "demand", 7),
+        (TITLED, "applies to 'demand'", "demand", 4 / 5),
+        (TITLED, "as they stand", "demand", 4),
+        (SERVICE, "minutes and seconds", "service_time", 5.5),
+        (SERVICE, "hours and minutes", "service_time", 330),
+        (DOTTED, "8.30 means 08:30", "latest", 585),
+        (DOTTED, "minutes after midnight", "latest", 9.45),
+        ({"customers": "id,x,y,demand,horario\nA,1,1,7,tarde\n"}, "do without it", "latest", None),
     ],
 )
-def test_what_could_change_the_meaning_is_named(load, tables, words):
-    assert words in load(**tables)[1]
+def test_what_could_change_a_customer_is_asked(load, tables, meaning, field, value):
+    instance, _ = answered(meaning, load, **tables)
+    assert getattr(instance.customers[0], field) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("meaning", "count"), [("only labels them", 1), ("counts them", 101)])
+def test_a_vehicles_number_may_be_a_label_or_a_count(load, meaning, count):
+    instance, _ = answered(meaning, load, vehicles="name,number,capacity\nAnna,101,100\n")
+    assert instance.vehicles[0].count == count
 
 
 @pytest.mark.parametrize(
@@ -296,9 +344,7 @@ def test_further_periods_multiples_and_minutes_with_seconds(load):
 
 def test_orders_without_dates_are_one_days(load):
     orders = "order_id,customer,qty\nO1,A,2\nO2,A,3\n"
-    with pytest.raises(lrpsim.InputError, match=r'single day, set columns\.date = ""'):
-        load(PLACES, orders=orders)
-    instance, _ = load(PLACES, orders=orders, columns={"date": ""})
+    instance, _ = answered("a single day", load, PLACES, orders=orders)
     assert ([customer.demand for customer in instance.customers], instance.history) == ([5, 0], None)
 
 

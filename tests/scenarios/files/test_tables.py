@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-from builders import rows
+from builders import answered, rows
 from scipy import stats
 
 import lrpsim
@@ -136,9 +136,9 @@ def test_accents_are_one_letter_however_they_were_typed(load):
 
 
 def test_a_row_that_totals_every_column_is_no_customer(load):
-    with pytest.warns(lrpsim.InputWarning, match="row 5 holds the totals"):
-        found = load("id,x,y,demand,low,likely,high\na,1,2,5\nb,3,4,,1,2,3\nc,1,1,2\nTotal,5,7,7,1,2,3\n")
+    found = load("id,x,y,demand,low,likely,high\na,1,2,5\nb,3,4,,1,2,3\nc,1,1,2\nTotal,5,7,7,1,2,3\n")
     assert list(found.instance.customer_nodes) == ["a", "b", "c"]
+    assert "Row 5 holds the totals" in " ".join(found.instance.notes)
     assert customers_of(load("id,x,y,demand\na,1,2,5\nb,3,4,6\nTotal,9,9,9\n"))[-1][0] == "Total"
 
 
@@ -169,22 +169,26 @@ def test_kinds_of_demand_mix_in_one_table(load):
 def test_several_errors_at_once_with_file_row_and_column(load):
     with pytest.raises(lrpsim.InputError) as error:
         load("title\nid,x,y,Qty\na,1,1,5\na,2,2,5\nb,1,1,\n\nc,1,NaN,-4\nd,1,1,2,5\nTotal,,,16\n")
-    assert [problem.partition("customers.csv, ")[2][:55] for problem in error.value.problems] == [
-        "row 4, column 'id': duplicate id 'a', first in row 3 (b",
-        "row 5, column 'Qty': the demand is blank",
-        "row 7, column 'y': 'NaN' is not a number",
-        "row 7, column 'Qty': -4 is negative",
-        "row 8: more cells than the header has; is a decimal com",
-        "row 9: this looks like a row of totals, but the rows ab",
+    expected = [
+        (4, "id", "duplicate id 'a', first in row 3"),
+        (5, "Qty", "the demand is blank"),
+        (7, "y", "'NaN' is not a number"),
+        (7, "Qty", "-4 is negative"),
+        (8, None, "more cells than the header"),
+        (9, None, "looks like a row of totals"),
     ]
+    diagnostics = sorted(error.value.diagnostics, key=lambda found: found.row)
+    for found, (row, column, words) in zip(diagnostics, expected, strict=True):
+        assert (found.row, found.column) == (row, column)
+        assert found.file.endswith("customers.csv") and words in found.message
+    assert "customers.csv, row 7, column 'Qty': -4 is negative" in str(error.value)
 
 
 @pytest.mark.parametrize(
     ("text", "point", "comma"), [('x,y,demand\n1,1,"1,234"\n', 1234, 1.234), ("x;y;demand\n1;1;1.234\n", 1.234, 1234)]
 )
-def test_an_ambiguous_number_names_its_setting(load, text, point, comma):
-    with pytest.raises(lrpsim.InputError, match=r"could be 1234 or 1\.234; set decimal"):
-        load(text)
+def test_an_ambiguous_number_is_asked_about(load, text, point, comma):
+    assert [answered(f"it is {number}", load, text).nominal[0] for number in (1234, 1.234)] == [1234, 1.234]
     assert [load(text, decimal=mark).nominal[0] for mark in ("point", "comma")] == [point, comma]
 
 
@@ -194,11 +198,12 @@ def test_great_circles_road_factor_and_swapped_coordinates(load, tmp_path):
     assert scenario.instance.distance(np.array([2, 0]), np.array([0, 1])) / 1.3 == pytest.approx(
         [111.195, 69.977], abs=0.002
     )
-    with pytest.raises(lrpsim.InputError, match=r"depots\.csv, row 2.*look swapped.*swap_lat_lon"):
-        load(customers, depots.replace("50,5", "5,50"))
-    assert load(customers, depots.replace("50,5", "5,50"), swap_lat_lon="depots").instance.points[2].tolist() == [5, 50]
-    with pytest.raises(lrpsim.InputError, match=r"not a latitude.*swap_lat_lon"):
-        load("lat,lon,qty\n-122,37,1\n", "lat,lon,capacity,cost\n-122,38,9,1\n")
+    swapped = depots.replace("50,5", "5,50")
+    with pytest.raises(lrpsim.InputError, match=r"depots\.csv, row 2.*look swapped"):
+        load(customers, swapped)
+    assert answered("in this table", load, customers, swapped).instance.points[2].tolist() == [5, 50]
+    both = "lat,lon,qty\n-122,37,1\n", "lat,lon,capacity,cost\n-122,38,9,1\n"
+    assert answered(["customers and depots"] * 2, load, *both).instance.points.tolist() == [[-122, 37], [-122, 38]]
     design = lrpsim.Design((lrpsim.OpenDepot("D", 9),), (lrpsim.Route("D", ("b", "a")),))
     lrpsim.save_design(design, tmp_path / "map.geojson", scenario)
     line = json.loads((tmp_path / "map.geojson").read_text())["features"][1]["geometry"]
@@ -233,9 +238,11 @@ def test_a_time_matrix_sets_the_clock_and_gaps_are_named(load):
     scenario = load(THREE, times=PAIRS.replace("Distance (km)", "minutes"))
     day = lrpsim.replay(scenario, lrpsim.Design((lrpsim.OpenDepot("D", 9000),), (lrpsim.Route("D", ("a", "b")),)))
     assert (day.events[-1].time, day.costs["routing"]) == (10, 12)
-    with pytest.raises(lrpsim.InputError, match=r"missing entry from 'b' to 'a'.*symmetric"):
-        load(THREE, distances=PAIRS.replace("b,a,60\n", ""))
-    assert load(THREE, distances=PAIRS.replace("b,a,60\n", ""), symmetric=True).instance.travel.distances[1, 0] == 4
+    gap = PAIRS.replace("b,a,60\n", "")
+    with pytest.raises(lrpsim.InputError, match="missing entry from 'b' to 'a'"):
+        load(THREE, distances=gap)
+    assert answered("directions are alike", load, THREE, distances=gap).instance.travel.distances[1, 0] == 4
+    assert answered("no direct road", load, THREE, distances=gap).instance.travel.distances[1, 0] == 5 + 1
 
 
 @pytest.mark.parametrize(
@@ -259,11 +266,10 @@ def test_spellings_of_a_date(load, date):
     assert load(THREE, orders=f'date,customer,quantity\n"{date}",a,1\n').instance.history.dates == ("2026-04-23",)
 
 
-def test_an_ambiguous_date_names_its_setting(load):
+def test_an_ambiguous_date_is_asked_about(load):
     orders = "date,customer,quantity\n03/04/2026,a,1\n"
-    with pytest.raises(lrpsim.InputError, match="could be 2026-04-03 or 2026-03-04; set date_order"):
-        load(THREE, orders=orders)
-    assert load(THREE, orders=orders, date_order="mdy").instance.history.dates == ("2026-03-04",)
+    assert answered("day comes first", load, THREE, orders=orders).instance.history.dates == ("2026-04-03",)
+    assert answered("month comes first", load, THREE, orders=orders).instance.history.dates == ("2026-03-04",)
     assert load(THREE, orders=orders + "13/04/2026,a,1\n").instance.history.dates == ("2026-04-03", "2026-04-13")
 
 

@@ -1,14 +1,16 @@
-"""What a table says is used, converted or named in a warning. The inputs are made up, and priced by hand.
+"""What a table says is applied, asked about or only listed. The inputs are made up, and priced by hand.
 
 The depot is at (0, 0), A at (30, 0) and B at (30, 40), so one route costs 120 and two cost 160.
 """
 
 import json
+import math
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
-from builders import rows
+from builders import answered, rows
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -22,7 +24,7 @@ GEO_DEPOT = "id,lat,lon,capacity,cost\nD,52,13,100,0\n"
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
-    """The scenario, and all that was said about it."""
+    """The scenario, and its warnings as one text."""
     monkeypatch.chdir(tmp_path)
 
     def run(customers=TWO, depots=DEPOT, **settings):
@@ -32,10 +34,15 @@ def load(tmp_path, monkeypatch):
                 settings[name] = f"{name}.csv"
         with warnings.catch_warnings(record=True) as said:
             warnings.simplefilter("always")
-            scenario = lrpsim.load(settings.pop("customers"), **{"capacity": 10} | settings)
+            usual = {} if "vehicles" in settings else {"capacity": 10}
+            scenario = lrpsim.load(settings.pop("customers"), **usual | settings)
         return scenario, "\n".join(str(warning.message) for warning in said)
 
     return run
+
+
+def notes(scenario):
+    return "\n".join(lrpsim.check(scenario).notes)
 
 
 def with_columns(header, first, second):
@@ -55,16 +62,19 @@ def test_prefixes_do_not_hide_a_column(load):
     assert [(c.id, c.x, c.y, c.demand) for c in scenario.instance.customers] == [("A", 13.2, 52.1, 4)]
 
 
-def test_any_unused_column_of_figures_is_named_with_the_settings_that_help(load):
-    @given(st.from_regex("[qz]{2}[a-p]{1,6}", fullmatch=True), st.sampled_from(["7", "2.5", "08:30", "2026-03-01"]))
+def test_any_unknown_column_is_listed_and_asked_about_where_it_may_matter(load):
+    @given(st.from_regex("[qz]{2}[a-p]{1,6}", fullmatch=True), st.sampled_from(["7", "2.5", "2026-03-01"]))
     def check(header, cell):
-        table = with_columns(header, "", cell)
-        said = load(table)[1]
-        assert all(word in said for word in (repr(header), "columns.FIELD", "latest", "ignore_columns"))
-        assert load(table, ignore_columns=header)[1] == ""
+        scenario, said = load(with_columns(header, "", cell))
+        assert f"ignored: {header!r}" in notes(scenario) and said == ""
+        times = with_columns(header, "", "08:30")
+        assert answered("`latest`", load, times)[0].instance.customers[1].latest == 510
+        assert load(times, ignore_columns=header)[0].instance.customers[1].latest is None
+        scenario, _ = answered("`cost`", load, depots=f"id,x,y,capacity,{header}\nD,0,0,100,7\n")
+        assert scenario.instance.depots[0].sizes[0].cost == 7
 
     check()
-    scenario, said = load(with_columns("frist", 35, 55), columns={"latest": "frist"})
+    scenario, said = answered("`latest`", load, with_columns("frist", 35, 55))
     assert (scenario.instance.customers[1].latest, said) == (55, "")
 
 
@@ -79,8 +89,9 @@ def test_names_and_addresses_raise_no_warning(load):
 
 def test_goods_travel_on_the_delivery_date(load):
     orders = "order_date,delivery_date,customer,quantity\n2026-03-01,2026-03-04,A,4\n2026-03-02,2026-03-04,B,4\n"
-    scenario, said = load(orders=orders)
-    assert scenario.instance.history.dates == ("2026-03-04",) and "'delivery_date', not 'order_date'" in said
+    scenario, _ = load(orders=orders)
+    assert scenario.instance.history.dates == ("2026-03-04",)
+    assert "date = 'delivery_date'" in notes(scenario) and "ignored: 'order_date'" in notes(scenario)
 
 
 def pairs(header, to_a, to_b, between):
@@ -119,13 +130,15 @@ def test_a_row_of_units_and_full_width_digits(load):
     "depots", ["id,x,y,cost\nD,0,0,50\n", *(f"id,x,y,capacity,cost\nD,0,0,{c},50\n" for c in ("", "unlimited", "inf"))]
 )
 def test_a_depot_without_a_capacity_is_unlimited(load, depots):
-    scenario, said = load(depots=depots)
-    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(170) and "unlimited" in said
+    scenario, _ = load(depots=depots)
+    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(170)
+    assert "taken as unlimited: 'D'" in notes(scenario)
 
 
 def test_a_pair_without_a_road_is_driven_round_and_an_island_is_refused(load):
-    scenario, said = load(distances=",D,A,B\nD,0,30,null\nA,30,0,40\nB,null,40,0\n")
-    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(140) and "without a road" in said
+    scenario, _ = load(distances=",D,A,B\nD,0,30,null\nA,30,0,40\nB,null,40,0\n")
+    assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(140)
+    assert "without a road" in notes(scenario)
     with pytest.raises(lrpsim.InputError, match="'B'"):
         load(distances=",D,A,B\nD,0,30,null\nA,30,0,null\nB,null,null,0\n")
 
@@ -150,22 +163,30 @@ def test_a_table_is_refused_as_soon_as_it_passes_the_limit(load):
         load(f'id,x,y,demand\n{lines}"' + "x" * 200_000)
 
 
-@pytest.mark.parametrize(
-    ("tables", "words"),
-    [
-        ({"customers": "id,x,y,demand\nA,10.2,59.9,4\nB,10.4,60.1,4\n", "depots": DEPOT.replace("0,0", "10,60", 1)},
-         "look like degrees"),
-        ({"distances": ",D,A,B\nD,0,30,0\nA,30,0,0\nB,0,0,0\n"}, "zeros between places that lie apart"),
-        ({"customers": "id,lat,lon,demand\nA,52.1,13,4\nB,52,13.1,4\nC,0,0,1\n", "depots": GEO_DEPOT},
-         "far from all the others: 'C'"),
-        ({"customers": with_columns("frist", 35, 55)}, "'frist'"),
-    ],
-)  # fmt: skip
-def test_solve_and_its_report_say_what_is_suspicious(load, cli, tables, words):
-    load(**tables)
-    flags = [word for name in tables.keys() - {"customers", "depots"} for word in (f"--{name}", f"{name}.csv")]
-    given_ = "customers.csv", "--depots", "depots.csv", "--capacity", 10, *flags
-    assert cli("solve", *given_, "--iterations", 10, "--out", "run").stderr.count(words) == 1
+def test_x_and_y_that_look_like_degrees_are_asked_about(load):
+    tables = "id,x,y,demand\nA,10.2,59.9,4\nB,10,60.1,4\n", DEPOT.replace("0,0", "10,60", 1)
+    for meaning, from_depot_to_b in (("x is the longitude", 11.1195), ("on a plane", 0.1)):
+        instance = answered(meaning, load, *tables)[0].instance
+        assert instance.distance(np.array([2]), np.array([1])) == pytest.approx([from_depot_to_b], rel=1e-4)
+
+
+def test_zeros_between_places_that_lie_apart_are_asked_about(load):
+    matrix = ",D,A,B\nD,0,30,0\nA,30,0,40\nB,0,40,0\n"
+    for meaning, total in (("no direct road", 140), ("right as it stands", 60)):
+        scenario, _ = answered(meaning, load, distances=matrix)
+        assert lrpsim.solve(scenario, method="exact").summary.total == pytest.approx(total)
+
+
+def test_a_place_at_zero_degrees_is_taken_for_missing_coordinates(load):
+    with pytest.raises(lrpsim.InputError, match=r"row 4.*lies at 0, 0"):
+        load("id,lat,lon,demand\nA,52.1,13,4\nB,52,13.1,4\nC,0,0,1\n", GEO_DEPOT)
+
+
+def test_solve_and_its_report_name_a_place_far_from_the_others(load, cli):
+    load("id,lat,lon,demand\nA,52.1,13,4\nB,52,13.1,4\nC,5,1,1\n", GEO_DEPOT)
+    words = "far from all the others: 'C'"
+    arguments = "customers.csv", "--depots", "depots.csv", "--capacity", 10
+    assert cli("solve", *arguments, "--iterations", 10, "--out", "run").stderr.count(words) == 1
     assert words.replace("'", "&#39;") in Path("run/report.html").read_text("utf-8")
 
 
@@ -199,22 +220,35 @@ def test_a_route_on_the_map_is_cut_at_the_antimeridian(load):
 TWO_DEPOTS = DEPOT + "E,9,9,100,0\n"
 
 
-def test_a_vehicle_keeps_its_start_depot_and_another_end_is_named(load):
+def test_a_vehicle_keeps_its_start_depot_and_another_end_is_asked_about(load):
     header = "vehicle_id,capacity,count,start_depot_id,end_depot_id\n"
     scenario, said = load(depots=TWO_DEPOTS, vehicles=header + "Van,9,1,D,D\nTruck,20,1,E,E\n")
     assert [own.depot for own in scenario.instance.vehicles] == ["D", "E"]
-    assert "names depots" not in said
-    assert "'end_depot_id' names depots" in load(depots=TWO_DEPOTS, vehicles=header + "Van,9,1,D,E\n")[1]
+    assert said == ""
+    scenario, _ = answered("does not matter", load, depots=TWO_DEPOTS, vehicles=header + "Van,9,1,D,E\n")
+    assert scenario.instance.vehicles[0].depot == "D"
 
 
-def test_customers_tied_to_depots_are_named(load):
-    assert "'served_by' names depots" in load(with_columns("served_by", "D", "E"), TWO_DEPOTS)[1]
+def test_customers_tied_to_depots_are_asked_about(load):
+    tables = with_columns("served_by", "D", "E"), TWO_DEPOTS
+    both_from_e = math.hypot(21, 9) + 40 + math.hypot(21, 31)
+    for meaning, total in (("from its depot", 60 + 2 * math.hypot(21, 31)), ("does not matter", both_from_e)):
+        scenario, _ = answered(meaning, load, *tables)
+        assert lrpsim.solve(scenario, iterations=10).summary.total == pytest.approx(total)
     assert load(with_columns("city", "D", "E"), TWO_DEPOTS)[1] == ""
 
 
-def test_a_list_of_single_vehicles_is_not_taken_for_types_in_silence(load):
-    assert "any number of times" in load(vehicles="id,capacity\nV1,10\nV2,8\n")[1]
-    assert "any number of times" not in load(vehicles="id,capacity\nVan,10\nBike,8\n")[1]
+@pytest.mark.parametrize("vehicles", ["id,capacity\nV1,10\nV2,8\n", "id,capacity\na,5\nb,5\n"])
+def test_a_list_of_single_vehicles_is_not_taken_for_types_in_silence(load, vehicles):
+    for meaning, number in (("one vehicle", 1), ("any number of times", math.inf)):
+        scenario, _ = answered(meaning, load, vehicles=vehicles)
+        assert [pool.number for pool in scenario.instance.fleet] == [number, number]
+
+
+def test_vehicles_that_are_named_like_types_are_types(load):
+    scenario, _ = load(vehicles="id,capacity\nVan,10\nBike,8\n")
+    assert [pool.number for pool in scenario.instance.fleet] == [math.inf, math.inf]
+    assert "any number of times" in notes(scenario)
 
 
 def test_a_rate_may_end_in_its_currency(load):
@@ -239,22 +273,24 @@ def test_windows_with_a_date_are_clock_times_of_one_day(load):
 def test_cancelled_orders_are_no_demand(load):
     orders = "customer,order_date,actual_delivery_date,ordered_units,status\n"
     orders += "A,2026-03-01,2026-03-03,4,Delivered\nA,2026-03-02,,50,Cancelled\nB,2026-03-02,2026-03-03,2,\n"
-    scenario, said = load(orders=orders)
+    scenario, _ = load(orders=orders)
     assert (scenario.instance.history.dates, scenario.nominal.tolist()) == (("2026-03-03",), pytest.approx([4, 2]))
-    assert "1 of 3 rows are cancelled" in said
+    assert "1 of 3 rows are cancelled" in notes(scenario)
 
 
-def test_addresses_alone_are_refused_with_the_reason(load):
+@pytest.mark.parametrize("table", ['Address\n"1 High Street, Oldtown"\n', "Name,Address,demand\nInn,1 High Street,3\n"])
+def test_addresses_alone_are_refused_with_the_reason(load, table):
     with pytest.raises(lrpsim.InputError, match="does not look up addresses"):
-        load('Address\n"1 High Street, Oldtown"\n')
+        load(table)
 
 
 def test_an_orders_own_number_is_not_taken_for_its_customer(load):
-    with pytest.raises(lrpsim.InputError, match="no column for customer"):
-        load("id,x,y\n1,30,0\n2,30,40\n", orders="order_id,buyer,date,qty\n1,2,2026-03-01,4\n2,2,2026-03-01,4\n")
+    orders = "order_id,buyer,date,qty\n1,2,2026-03-01,4\n2,2,2026-03-01,4\n"
+    scenario, _ = answered("'buyer'", load, "id,x,y\n1,30,0\n2,30,40\n", orders=orders)
+    assert scenario.nominal.tolist() == pytest.approx([0, 8])
 
 
 def test_a_misspelt_id_in_a_matrix_is_named_and_not_papered_over(load):
-    with pytest.raises(lrpsim.InputError, match="unknown ids misspelt: 'Bb'") as refused:
+    with pytest.raises(lrpsim.InputError, match=r"no entries for 'B'.*'Bb' misspelt") as refused:
         load(distances="id,A,B,D\nA,0,40,30\nBb,40,0,50\nD,30,50,0\n")
     assert "symmetric" not in str(refused.value)
