@@ -69,6 +69,7 @@ def check(scenario: Scenario) -> Check:
     routes = int(np.ceil(max(total / scenario.route_limit, volume) - 1e-9))
     costs = {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost, "unit shipped": instance.unit_cost}
     costs = {"unit shipped": instance.unit_cost} if instance.vehicles else costs
+    rents = [size.cost for sizes in offers for size in sizes]
     facts = {
         "name": instance.name,
         "customers": f"{len(instance.customers):,}",
@@ -76,6 +77,7 @@ def check(scenario: Scenario) -> Check:
         "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} in all",
+        "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
         "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
         "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
         "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",

@@ -44,8 +44,6 @@ def _idle(scenario: Scenario) -> Iterator[Idle]:
         for name in ("policy", "threshold", "safety_stock"):
             reason = "every order is known under routes = daily. Remove it, or set routes = fixed."
             yield Idle(name, reason, ("routes",))
-    else:
-        yield Idle("daily_effort", "routes are fixed. Remove it, or set routes = daily.", ("routes",))
     if not (scenario.operations.outage_probability or scenario.operations.breakdown_probability):
         yield Idle("operations.horizon", "no outage or breakdown is random. Remove it.", ("operations",))
     if scenario.policy in ("reactive", "optimal"):

@@ -31,7 +31,9 @@ def ask_about_units(scenario: Scenario, names: Iterable[str]) -> Iterator[Diagno
         value = getattr(owner, key)
         if value and (slip := likelier_unit(key, value, units)):
             choices = []
-            for written in (f"{value:g}{slip.likelier}", f"{value:g}{slip.taken}"):
+            if (key, value) == ("speed", 1):  # the default
+                choices.append(Choice("vehicles drive 50 km/h (change the number)", {"speed": "50 km/h"}))
+            for written in dict.fromkeys((f"{value:g}{slip.likelier}", f"{value:g}{slip.taken}")):
                 setting = {"speed" if written.endswith("km/h") else key: written}
                 choices.append(Choice(f"you mean {written}", {section: setting} if section else setting))
             yield Diagnostic(slip.message, "question", choices=tuple(choices))

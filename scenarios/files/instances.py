@@ -41,6 +41,7 @@ from scenarios.files.planning.two_measures import (
 from scenarios.files.planning.vehicles import open_vehicles, vehicle_names
 from scenarios.files.roads.reading import on_roads
 from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.headers import plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.totals import drop_totals
@@ -172,7 +173,8 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
     """Return the customers and the depots, and ask for what a table of customers needs beside it."""
     first = opened.customers
     check_for_a_header(first)
-    if (not first.headers and len(first.all_headers) < 3) or (len(first.all_headers) < 2 and opened.depots is None):
+    is_narrow = len(first.all_headers) < (3 if not first.headers else 2 if opened.depots is None else 0)
+    if is_narrow and "address" not in map(plain, first.all_headers):
         raise InputError(
             f"{first.name}: the format is unknown. The file is in none of the benchmark formats, and is no table with "
             "a header such as id, x, y, demand."

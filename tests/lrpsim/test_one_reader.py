@@ -92,7 +92,7 @@ def test_the_questions_about_all_tables_come_in_one_run(cli):
     found = json.loads(cli(*arguments.split(), code=2).stdout)["diagnostics"]
     assert {(one["kind"], one["file"], one["column"], one["setting"]) for one in found} == {
         ("question", "c.csv", "day", "weekdays"),
-        ("question", "c.csv", None, "column_units.earliest"),
+        ("question", "c.csv", None, "column_units.customers.earliest"),
         ("question", "d.csv", "rent per year", "days_per_year"),
         ("question", "d.csv", "status", "force_closed"),
         ("question", "o.csv", "status", "cancelled_statuses"),

@@ -298,7 +298,7 @@ def test_later_orders_under_another_header_are_asked_for_their_unit(case):
     run = case("later-orders-lose-their-unit")
     run("solve s.toml --out run", *QUICK)
     Path("day.csv").write_text("customer,qty\na,0.6\nb,0.6\n")
-    assert 'column_units.qty = "t"' in run("plan run --orders day.csv", code=2).stderr
+    assert 'column_units.orders.qty = "t"' in run("plan run --orders day.csv", code=2).stderr
     assert json.loads(run("plan run --orders day.csv --set column_units.qty=t --json").stdout)["total"] == 60
 
 

@@ -22,7 +22,7 @@ _MOST_CHOICES = 8
 _ADDED_UP = ("demand", "quantity", "cost", "capacity", "service_time", "volume")
 _OF_MONEY = word_set("sales sold revenue turnover value spend margin profit price amount umsatz ventas vendas omzet")
 _HARMLESS = _OF_MONEY - {"price", "amount"} | word_set(
-    "population inhabitants employees staff headcount rating score rank year built age since founded sqm sqft m2 "
+    "population inhabitants employees staff headcount rating score rank year ano built age since founded sqm sqft m2 "
     "floor altitude elevation z co2 emission emissions length width height axles mileage odometer level zone timezone "
     "created updated modified visited last lead payment credit discount tax priority fuel tank "
     "balance invoice opened seats class odometro consumption consommation litro"
@@ -172,7 +172,7 @@ def _ask_about(table: Table, column: Unused, topic: Topic) -> None:
     if may_add and "cost" in table and _can_be_added([table.headers["cost"], header]):
         choices.append(_taking(table, "it adds to `cost`", "cost", table.headers["cost"] + PLUS + header))
     said = f"The column may hold {topic.about}, such as {str(column.sample[0])[:40]!r}"
-    said += ", but it is not used." if choices else ", which lrpsim cannot take from this table."
+    said += ", but it is not used." if choices else ", and lrpsim cannot apply that here."
     said += _SETTINGS_FOR_RULES.get(topic.about, "") if table.layout.name == "depots" else ""
     table.ask(said, *choices, table.ignoring(header, meaning="the plan may do without it"), column=header)
 

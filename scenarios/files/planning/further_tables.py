@@ -152,6 +152,8 @@ class FurtherTables:
 
 def _with_vehicles(instance: Instance, table: Table) -> Instance:
     ask_about_durations(table, instance.units)
+    if "max_volume" in table and not instance.bulk.any():
+        table.note("The column is not used, since no customer has a volume.", table.headers["max_volume"])
     names = vehicle_names(table)
     vehicles = read_vehicles(table, instance)
     customers = tuple(

@@ -47,7 +47,8 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
         source, ORDERS, options, matcher, partial(as_rows_of_orders, customers=customers, options=options)
     )
     naming_customers = [column for column in table.unused() if _names_customers(column, customers)]
-    if "customer" not in table and "customer" not in table.named and len(naming_customers) == 1:
+    is_found = any(customers.spelt(text(cell)) for cell in table.cells.get("customer", ())[:100])
+    if not is_found and "customer" not in table.named and len(naming_customers) == 1:
         named = options.with_names("orders", {"customer": naming_customers[0].header})
         return open_orders(source, customers, measure, named, is_one_day)
     check_for_a_header(table)

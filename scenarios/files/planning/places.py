@@ -65,7 +65,7 @@ def read_points(table: Table, needed: bool) -> Array:
     may_be_swapped = (latitudes > 90) & (longitudes <= 90) & (table.options.swap_lat_lon is None)
     if may_be_swapped.any():
         index = int(may_be_swapped.argmax())
-        _ask_about_a_swap(table, index, f"{points[index, 1]:g} is not a latitude")
+        _ask_about_a_swap(table, index, f"{points[index, 1]:g} is not a latitude", may_be_right=False)
         return points[:, ::-1]
     for index in np.flatnonzero(longitudes > 180).tolist():
         table.problem(index, "lon", f"{points[index, 0]:g} is not a longitude")
@@ -90,12 +90,12 @@ def _ask_for_coordinates(table: Table) -> None:
     table.pass_over([first, second])
 
 
-def _ask_about_a_swap(table: Table, index: int, finding: str) -> None:
+def _ask_about_a_swap(table: Table, index: int, finding: str, may_be_right: bool = True) -> None:
     table.ask(
         f"{finding}, so latitude and longitude look swapped. If only some rows are wrong, correct them.",
-        Choice("they are swapped in this table", {"swap_lat_lon": table.layout.name}),
+        Choice("they are swapped only in this table", {"swap_lat_lon": table.layout.name}),
         Choice("they are swapped for customers and depots", {"swap_lat_lon": "both"}),
-        Choice("they are not swapped", {"swap_lat_lon": "none"}),
+        *([Choice("they are not swapped", {"swap_lat_lon": "none"})] if may_be_right else []),
         column=table.headers["lat"],
         index=index,
     )
@@ -139,6 +139,7 @@ def read_customers(
         history = Choice("you have a table of past orders", {"orders": "orders.csv"})
         report(*missing_columns(table, "demand", more=(every, history)))
         usual = 1.0
+    _ask_about_signs(table)
     columns = {field: table.numbers(field).tolist() for field in fields}
     _settle_triangles(table, columns)
     customers = []
@@ -169,6 +170,17 @@ def read_customers(
         except ValueError as error:
             table.problem(index, None, str(error))
     return customers
+
+
+def _ask_about_signs(table: Table) -> None:
+    """Some tables write a delivery as a negative number."""
+    demands = table.numbers("demand", signed=True)
+    if (demands < 0).sum() > 1 and not (demands > 0).any():
+        unit = table.qualifiers("demand").unit
+        deliveries = table.stating("a negative number is a delivery", f"-1 {unit.name}" if unit else "-1", "demand")
+        said = "Every demand is negative. lrpsim plans only deliveries, and takes them as positive numbers."
+        table.ask(said, deliveries, column=table.headers["demand"])
+        table.factors["demand"] = -table.factors.get("demand", 1)
 
 
 def _settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:

@@ -7,14 +7,14 @@ from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import some
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.qualifiers import ANY_UNIT, qualifiers, word_set, words
+from scenarios.files.tables.qualifiers import ANY_UNIT, Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import Row
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
 from scenarios.inquiry import report
 
 PRICES = word_set(
-    "cost costs rate price wage pay costo coste precio tarifa custo preco cout prix tarif "
+    "cost costs rate price fee wage pay costo coste precio tarifa custo preco cout prix tarif "
     "kosten preis lohn prijs tarief"
 )
 SPREAD = ("sd", "low", "likely", "high", "observed", "volume")
@@ -35,6 +35,7 @@ _PERIODS = {
 }
 _USUAL_DAYS = {"days_per_week": 5, "days_per_year": 250}
 _CURRENCY_SIGNS = {"€": "eur", "£": "gbp", "¥": "jpy", "$": "usd"}
+_LARGE_DAILY_COST = 10_000
 _PROBES = 1000  # cells of a column, for currency signs
 
 
@@ -78,9 +79,33 @@ def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
             if stated.multiple != 1:
                 table.note(f"The numbers are multiplied by {stated.multiple:,.10g}.", table.headers[field])
             priced += [(table, field, currency) for currency in _currencies(table, field)]
+    _ask_about_large_costs(tables)
     for table, field, currency in priced:
         if currency != priced[0][2]:
             _ask_for_a_rate(table, field, currency, *priced[0])
+
+
+def _ask_about_large_costs(tables: Sequence[Table]) -> None:
+    """Where demand is per week or longer, a large depot cost without a period may be for that period too."""
+    periods = [t.qualifiers(field).period for t in tables for field in ("demand", "quantity") if field in t]
+    period = next((period for period in periods if period in _PERIODS), None)
+    for table in (table for table in tables if period and table.layout.name == "depots" and "cost" in table):
+        fields = [f for f in ("cost", "capacity") if f in table and not table.qualifiers(f).period]
+        fields = [field for field in fields if table.unit_setting(field) is None]
+        if "cost" in fields and (table.numbers("cost") >= _LARGE_DAILY_COST).any():
+            choices = []
+            for chosen in dict.fromkeys((("cost",), tuple(fields))):
+                units = {table.headers[f]: f"{_written(table.qualifiers(f))} per {period}".strip() for f in chosen}
+                choices.append(Choice(f"the figures in {some(units)} are per {period}", table.with_units(units)))
+            daily = table.stating("they are per day", f"{_written(table.qualifiers('cost'))} per day".strip(), "cost")
+            said = f"The costs state no period, and demand is per {period}."
+            table.ask(said, *choices, daily, column=table.headers["cost"])
+
+
+def _written(stated: Qualifiers) -> str:
+    """Return a column's multiple, unit and currency as `column_units` takes them."""
+    multiple = f"{stated.multiple:f}".rstrip("0").rstrip(".") if stated.multiple != 1 else ""
+    return " ".join(filter(None, (multiple, stated.unit and stated.unit.name, stated.currency)))
 
 
 def _currencies(table: Table, field: str) -> list[str]:

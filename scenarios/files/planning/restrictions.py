@@ -93,14 +93,12 @@ def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
 
 
 def _ask_for_vehicles(table: Table, field: str) -> None:
-    """Naming the column says that the vehicles will be given later."""
-    if field not in table.named:
-        table.ask(
-            "The column restricts which vehicles may visit, but there is no table of vehicles.",
-            Choice("you have such a table", {"vehicles": "vehicles.csv"}),
-            table.ignoring(table.headers[field], meaning="all vehicles may visit everyone"),
-            column=table.headers[field],
-        )
+    table.ask(
+        "The column restricts which vehicles may visit, but there is no table of vehicles.",
+        Choice("you have such a table", {"vehicles": "vehicles.csv"}),
+        table.ignoring(table.headers[field], meaning="all vehicles may visit everyone"),
+        column=table.headers[field],
+    )
 
 
 def _listed(cell: str, types: Collection[str]) -> tuple[str, ...]:
@@ -119,8 +117,9 @@ def ask_about_depot_columns(table: Table, depots: Ids, meaning: str) -> None:
         is_likely = column.words & _DEPOT_WORDS or not (column.words & DESCRIPTIVE or column.holds_numbers)
         if is_likely and all(map(depots.spelt, cells)):
             if "depot" not in table.named and cells != taken[: len(cells)]:
-                choices = table.taking(meaning, {"depot": column.header}), table.ignoring(column.header)
-                table.ask("The column names depots, and is not used.", *choices, column=column.header)
+                choices = [] if "depot" in table else [table.taking(meaning, {"depot": column.header})]
+                said = "The column names depots, and is not used." + " Each row can have one depot." * (not choices)
+                table.ask(said, *choices, table.ignoring(column.header), column=column.header)
             table.pass_over([column.header])
 
 

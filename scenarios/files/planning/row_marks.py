@@ -215,7 +215,8 @@ def _names_days(table: Table, column: Unused) -> bool:
     if are_weekdays and any(len(_days_in(cell) or ()) < 7 for cell in column.sample):
         return True
     is_about_days = bool(column.words & _DAYS) and column.words <= _DAYS | _BESIDE_A_DAY
-    return is_about_days and table.layout.name in ("customers", "design")
+    is_about_weeks = table.layout.name == "orders" and "week" in column.words and is_about_days
+    return (is_about_days and table.layout.name in ("customers", "design")) or is_about_weeks
 
 
 def _choose_a_day(table: Table, column: Unused) -> bool:

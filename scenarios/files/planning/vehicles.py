@@ -9,7 +9,7 @@ from typing import Any
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some
 from scenarios.files.documents import check_keys, validate
-from scenarios.files.planning.column_questions import require, review_columns
+from scenarios.files.planning.column_questions import check_for_a_header, provisional_columns, require, review_columns
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.restrictions import Names, ask_about_depot_columns
 from scenarios.files.planning.row_marks import apply_row_marks
@@ -42,6 +42,9 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
     named = options.named("vehicles")
     find = with_prices(lambda row, suits: match(row, VEHICLES, named, suits), ("distance_cost", "time_cost"), named)
     table = read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
+    check_for_a_header(table)
+    if chosen := provisional_columns(table, "capacity"):
+        return open_vehicles(source, options.with_names("vehicles", chosen))
     require(table, "capacity")
     drop_totals(table, "capacity")
     apply_row_marks(table)
@@ -168,11 +171,11 @@ def _ask_what_a_row_is(table: Table, vehicles: list[VehicleType]) -> None:
     are_alike = len({replace(vehicle, id="") for vehicle in vehicles}) < len(vehicles)
     are_numbered = len({re.sub("[0-9]+$|[ _-][A-Z]$", "", v.id) for v in vehicles}) < len({v.id for v in vehicles})
     are_many = len(vehicles) > _MOST_TYPES and not all(_OF_A_TYPE.intersection(words(v.id)) for v in vehicles)
-    are_plates = len(vehicles) > 1 and all(re.fullmatch("[A-Z -]{2,7}[0-9]{3,4}[A-Z ]*", v.id) for v in vehicles)
+    are_plates = len(vehicles) > 1 and all(re.fullmatch("[A-Z -]*[0-9]{3,}[A-Z -]*", v.id) for v in vehicles)
     has_drivers = any("driver" in column.words for column in table.unused())
     if (are_numbered and "id" in table) or are_alike or are_many or are_plates or has_drivers:
         table.ask(
-            f"The table has no column `count`. Are {some((vehicle.id for vehicle in vehicles), 3)} single vehicles?",
+            f"The table has no column `count`. Is each row, such as {vehicles[0].id!r}, one vehicle or a type?",
             Choice("each row is one vehicle", {"vehicle_rows": "single"}),
             Choice("each row is a type that may be used any number of times", {"vehicle_rows": "types"}),
         )

@@ -28,8 +28,9 @@ _BY_FIELD = {
     for fields, listed in {
         "x y lat lon": "coord coords coordinate geo gps deg degrees",
         "earliest latest service_time start date max_duration break_after break_duration": "time window tw delivery",
-        "times distances max_distance speed": "time travel driving road",
-        "capacity": "storage",
+        "times distances max_distance": "time travel driving road",
+        "capacity": "storage max maximum maxima maximo",
+        "speed": "approx approximate media moyenne",
         "depot": " ".join(_OF_A_DEPOT),
         "from to": " ".join(_ID_WORDS),
     }.items()
@@ -37,8 +38,8 @@ _BY_FIELD = {
 }
 """The words that add nothing to one field's meaning. Beside another field they do, as in `travel_low`."""
 
-_NEUTRAL = _FILLERS.union(_ANY_SUBJECT, *_BY_FIELD.values()) - _ID_WORDS
-_MAY_BE_LEFT_OUT = _NEUTRAL | _ID_WORDS | SUBJECTS["vehicles"]
+_MAY_BE_LEFT_OUT = _FILLERS.union(_ANY_SUBJECT, SUBJECTS["vehicles"], *_BY_FIELD.values())
+_NEUTRAL = _MAY_BE_LEFT_OUT - _ID_WORDS - SUBJECTS["vehicles"] - {"max", "maximum"}
 
 _TELLING = {
     "lat": ("latitude", "lat"),

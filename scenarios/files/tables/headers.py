@@ -62,7 +62,7 @@ _LOOSE_HOURS = {
     "latest": "latest due duedate deadline close closing end late to until before openuntil opento closesat",
 }
 _MEAN = "meandemand demandmean dailydemand expecteddemand avgdemand averagedemand average avg"
-_QUANTITY = "quantity qty orderquantity orderqty units volume amount weight pallets"
+_QUANTITY = "quantity qty orderquantity orderqty units volume amount weight mass pallets"
 
 CUSTOMERS = _layout(
     "customers",
@@ -118,12 +118,12 @@ VEHICLES = _layout(
     "vehicles",
     "vehicles vehicle fleet vehicletypes trucks",
     {
-        "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename",
+        "id": "id vehicleid vehicletype type vehicle truckid trucktype truck name vehiclename code",
         "vehicle_type": "vehicletype trucktype type vehicleclass class category",
         "plate": "plate numberplate licenseplate licenceplate registration reg regno vin",
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
         "size cap maxvolume",
-        "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost",
+        "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost fixedfee",
         "distance_cost": "distancecost costperdistance unitdistancecost variablecost",
         "count": "count number available numavailable numberavailable numberofvehicles fleetsize quantity qty",
         "depot": f"{_DEPOT} homedepot homedepotid startdepot startdepotid base home",

@@ -170,7 +170,7 @@ def _take_rates(found: Qualifiers, tokens: list[str]) -> tuple[list[str], list[s
 @lru_cache(4096)
 def stated_in(text: str) -> Qualifiers:
     """Read a unit that stands alone, such as "kg/week". It may begin with any factor, as in "0.0062 EUR"."""
-    factor = re.match(r"\s*([0-9]+(?:\.[0-9]+)?)(?: |$)", text)
+    factor = re.match(r"\s*(-?[0-9]+(?:\.[0-9]+)?)(?: |$)", text)
     found = qualifiers(f"figure ({text[factor.end() :] if factor else text})")
     return replace(found, multiple=found.multiple * float(factor[1])) if factor else found
 

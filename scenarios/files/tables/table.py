@@ -272,6 +272,8 @@ def _suits(field: str, rows: Sequence[tuple[int, Row]], column: int) -> bool:
     cells = _cells(rows, column)
     if field == "unique":
         return len(set(map(text, cells))) == len(cells) >= max(1, len(rows) - 1)
+    if field == "date":
+        return 2 * sum(bool(spellings.date_readings(cell)) for cell in cells) >= len(cells)
     timed = MEASURES.get(field) == "time"
     clocks = (timed and (spellings.clock_minutes(c) is not None or bool(spellings.dated_time(c))) for c in cells)
     fitting = (clock or is_number(c) or c in ERRORS for c, clock in zip(cells, clocks, strict=True))

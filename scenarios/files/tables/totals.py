@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Collection
-from itertools import accumulate
+from itertools import chain
 from typing import Any
 
+from scenarios import limits
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.tables import spellings
@@ -37,13 +38,16 @@ def _drop_subtotals(table: Table, amount: str, header: str, marks: dict[int, str
         return
     plain_marks = {number: mark for number, mark in marks.items() if TOTALS.fullmatch(mark.strip())}
     marked = {number for number, mark in marks.items() if any(map(TOTALS.fullmatch, _outer_words(mark)))}
-    amounts = [_number(cell) or 0.0 for cell in table.cells[amount]]
+    # Where each cell of a wide table has become a row, the totals are those of its columns.
+    order = sorted(range(len(table)), key=lambda index: table.rows[index] % limits.COLUMNS if table.is_reshaped else 0)
+    amounts = [_number(table.cells[amount][index]) or 0.0 for index in order]
+    groups = [tuple(table.cells[field][index] for field in ("date", "customer") if field in table) for index in order]
     for numbers in filter(None, (marked, plain_marks)):
-        indices = [index for index, number in enumerate(table.rows) if number in numbers]
-        backwards = {len(amounts) - 1 - index for index in indices}
-        if indices and (_all_add_up(amounts, set(indices)) or _all_add_up(amounts[::-1], backwards)):
-            table.note(f"{len(indices):,} of the rows hold subtotals, and are left out.", header)
-            table.drop(indices)
+        places = {place for place, index in enumerate(order) if table.rows[index] in numbers}
+        backwards = {len(amounts) - 1 - place for place in places}
+        if places and (_all_add_up(amounts, groups, places) or _all_add_up(amounts[::-1], groups[::-1], backwards)):
+            table.note(f"{len(places):,} of the rows hold subtotals, and are left out.", header)
+            table.drop(order[place] for place in places)
             return
     if values := sorted(set(map(str.strip, plain_marks.values()))):
         table.ask(
@@ -58,15 +62,20 @@ def _outer_words(mark: str) -> tuple[str, ...]:
     return (*words(mark)[:1], *words(mark)[-1:])
 
 
-def _all_add_up(amounts: list[float], totals: Collection[int]) -> bool:
-    """Say whether each total is the sum of the ordinary rows since the start, or since an earlier total."""
-    running = list(accumulate(0.0 if index in totals else amount for index, amount in enumerate(amounts)))
+def _all_add_up(amounts: list[float], groups: list[tuple[Any, ...]], totals: Collection[int]) -> bool:
+    """Say whether each total is the sum of the ordinary rows since the start, an earlier total or its group's start."""
+    running = 0.0
     starts = [0.0]
-    for index in sorted(totals):
-        sums = (running[index] - start for start in reversed(starts))
-        if not any(math.isclose(part, amounts[index], rel_tol=_ROUNDING) for part in sums):
-            return False
-        starts.append(running[index])
+    group_start = 0.0
+    for index, amount in enumerate(amounts):
+        if index in totals:
+            sums = (running - start for start in chain([group_start], reversed(starts)))
+            if not any(math.isclose(part, amount, rel_tol=_ROUNDING) for part in sums):
+                return False
+            starts.append(running)
+        else:
+            group_start = running if index and groups[index] != groups[index - 1] else group_start
+            running += amount
     return len(totals) < len(amounts)
 
 

@@ -240,3 +240,23 @@ def test_a_missing_column_does_not_hold_back_the_other_questions():
 def test_a_matrix_whose_ends_have_other_names():
     scenario = answered("from 'warehouse'", "both ways", distances="warehouse,store,distance_km|D,A,12|D,B,25")
     assert scenario.instance.driving_cost(lrpsim.Route("D", ("A", "B"))) == 12 + 37 + 25
+
+
+@pytest.mark.parametrize(("meaning", "cost"), [("'fixedCosts' are per year", 5376), ("per day", 1_344_000)])
+def test_a_large_cost_beside_a_yearly_demand(meaning, cost):
+    tables = {"customers": "id,x,y,yearlyDemand|A,0,10,500", "depots": "id,x,y,fixedCosts|D,0,0,1344000"}
+    assert answered(meaning, days_per_year=250, **tables).instance.depots[0].sizes[0].cost == cost
+
+
+def test_deliveries_as_negative_numbers():
+    assert answered("a delivery", customers="id,x,y,demand_kg|A,0,10,-4|B,0,20,-3").nominal.tolist() == [4, 3]
+
+
+def test_the_default_speed_is_not_taken_per_hour():
+    tables = {"customers": "id,lat,lon,demand|A,52.1,5,1", "depots": "id,lat,lon|D,52,5"}
+    assert answered("50 km/h", vehicles="id,capacity,max_duration (h)|Van,9,8", **tables).speed == 50
+
+
+def test_a_fleet_with_fees():
+    (bike,) = load(vehicles="code,max_payload_kg,approx_speed_kmh,fixed_fee,per_km_fee|bike,12,15,80,3").instance.fleet
+    assert (bike.id, bike.capacity, bike.speed_factor, bike.cost, bike.distance_cost) == ("bike", 12, 0.25, 80, 3)
