@@ -190,10 +190,11 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
         check_for_a_header(opened.depots)
         return first, opened.depots
     ids = places.ids(first, "")
+    only_depots = {"depot_ids": ids[:1]} | ({"depot_demand": "ignore"} if places.has_demand(first) else {})
     first.ask(
         "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
         Choice("you have a table of depots", {"depots": "depots.csv"}),
-        Choice(f"rows such as {ids[0]!r} are the depots (change the list)", {"depot_ids": ids[:1]}),
+        Choice(f"rows such as {ids[0]!r} are only depots (change the list)", only_depots),
     )
     return first, opened.with_a_first_row_as_depot()
 

@@ -246,7 +246,8 @@ def _could_hold(column: Unused, field: str) -> bool:
         return all(map(spellings.date_readings, column.sample))
     if field in TEXT_FIELDS:
         return True
-    return not column.only_describes and (column.holds_numbers or MEASURES.get(field) == "time")
+    is_harmless = column.only_describes or bool(column.words & {"year", "ano", "zone", "zona"})
+    return not is_harmless and (column.holds_numbers or MEASURES.get(field) == "time")
 
 
 def require(table: Table, *fields: str, more: Sequence[Choice] = ()) -> None:

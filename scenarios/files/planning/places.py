@@ -175,12 +175,12 @@ def read_customers(
 def _ask_about_signs(table: Table) -> None:
     """Some tables write a delivery as a negative number."""
     demands = table.numbers("demand", signed=True)
-    if (demands < 0).sum() > 1 and not (demands > 0).any():
+    if (demands < 0).sum() > max(1, 2 * (demands > 0).sum()):
         unit = table.qualifiers("demand").unit
         deliveries = table.stating("a negative number is a delivery", f"-1 {unit.name}" if unit else "-1", "demand")
-        said = "Every demand is negative. lrpsim plans only deliveries, and takes them as positive numbers."
+        said = "The demands are negative. lrpsim plans only deliveries, and takes them as positive numbers."
         table.ask(said, deliveries, column=table.headers["demand"])
-        table.factors["demand"] = -table.factors.get("demand", 1)
+        table.cells["demand"] = np.abs(np.nan_to_num(demands)).tolist()
 
 
 def _settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:

@@ -114,7 +114,7 @@ def _statuses(table: Table, column: Unused) -> tuple[set[str], set[str]] | None:
     inactive = set(filter(_says_inactive, values))
     if column.words & OF_BILLING:
         return None
-    said = {"active"} if plain(column.header) == "inservice" else said
+    said = frozenset(["active"]) if plain(column.header) == "inservice" else said
     if said and set(values.values()) <= YES | NO | {""}:
         yes, no = ({value for value in values if values[value] in marks} for marks in (YES, NO))
         if said <= _SAYS_IN_USE | _STATUS and not said <= _STATUS:
