@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from des.results.causes import Cause, HighDemand, causes_of
 from des.results.events import Event
-from lrpsim.views.formatting import amount, count, money, percent, printable
+from lrpsim.views.cells import Money, Row, Share
+from lrpsim.views.formatting import amount, count, money, printable
 from lrpsim.views.section import Section
 
 _MOST_TOLD, _MOST_NAMED, _MOST_ROWS = 2, 2, 6
@@ -123,18 +124,20 @@ def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Se
             for effect, cost in cause.effects.items():
                 effects[subject][effect] += cost
     costs = {subject: sum(by_subject.values()) / len(totals) for subject, by_subject in effects.items()}
-    ranked, total, rows = sorted(costs, key=lambda subject: -costs[subject]), sum(totals) / len(totals), []
+    ranked = sorted(costs, key=lambda subject: -costs[subject])
+    total = sum(totals) / len(totals)
+    rows: list[Row] = []
     for subject in ranked[:_MOST_ROWS]:
         named = ", ".join(name for name, _ in customers[subject].most_common(_MOST_NAMED))
-        figures = money(costs[subject]), percent(seen[subject] / len(totals))
+        figures = Money(costs[subject]), Share(seen[subject] / len(totals))
         rows.append((subject + (f" (most often {named})" if named else ""), *figures, _effects(effects[subject])))
     for kind, words in _PLURALS.items():
         if rest := [costs[subject] for subject in ranked[_MOST_ROWS:] if kinds[subject] == kind]:
-            rows.append((f"other {words}", money(sum(rest)), "", ""))
-    rows += [(base, money(total - sum(costs.values())), "", "")]
+            rows.append((f"other {words}", Money(sum(rest)), None, None))
+    rows += [(base, Money(total - sum(costs.values())), None, None)]
     return Section(
         title,
         ("cause", "cost per day", "on these days", "through"),
-        [*rows, ("in all", money(total), "", "")],
+        [*rows, ("in all", Money(total), None, None)],
         (source,),
     )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from des.results.statistics import Estimate
 from scenarios.model.instance import UNLIMITED
@@ -45,9 +45,12 @@ def percent(share: float) -> str:
     return f"{100 * share:.{min(8, -math.floor(math.log10(100 * margin))) if 0 < margin < 0.001 else 1}f}%"
 
 
-def interval(estimate: Estimate, shown: Callable[[float], str] = money) -> str:
-    """Nothing, if both ends look alike."""
-    low, high = shown(estimate.low), shown(estimate.high)
+def interval(estimate: Estimate) -> str:
+    """Write the confidence interval of a cost, or nothing if both ends look alike."""
+    return range_text(money(estimate.low), money(estimate.high))
+
+
+def range_text(low: str, high: str) -> str:
     return "" if low == high else f"{low} to {high}"
 
 

@@ -1,24 +1,33 @@
-"""The unit in which results are said."""
+"""A titled table with sentences below it. Every result is shown as a list of these sections."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lrpsim.views.cells import Cell, Row, Stops, cell_text
+
+_NUMBER_CHARACTERS = "0123456789,.%e+- to"
+
 
 class Section(NamedTuple):
-    """A part of a result as plain strings, which the terminal, the notebook and the pages each set in their own way."""
+    """A part of a result. `rows` hold typed cells, and `text` holds the sentences below the table."""
 
     title: str
     header: tuple[str, ...] = ()
-    rows: Sequence[tuple[str, ...]] = ()
+    rows: Sequence[Row] = ()
     text: tuple[str, ...] = ()
 
     @property
-    def numeric(self) -> list[bool]:
-        """For each column, whether it holds figures and is so aligned to the right."""
-        columns = list(zip(*self.rows, strict=True))
-        return [
-            k > 0
-            and all(not cell.strip("0123456789,.%e+- to") for cell in cells)
-            and self.header[k : k + 1] != ("customers",)
-            for k, cells in enumerate(columns)
-        ]
+    def formatted_rows(self) -> list[tuple[str, ...]]:
+        """The rows with every cell written as text."""
+        return [tuple(map(cell_text, row)) for row in self.rows]
+
+    @property
+    def right_aligned(self) -> list[bool]:
+        """Whether each column is aligned to the right. The first column labels the rows, so it never is."""
+        columns = zip(*self.rows, strict=True)
+        return [index > 0 and all(map(_reads_as_number, cells)) for index, cells in enumerate(columns)]
+
+
+def _reads_as_number(cell: Cell) -> bool:
+    """Tell whether a cell is written like a number. Numeric ids are, but clock times and "unlimited" are not."""
+    return not isinstance(cell, Stops) and not cell_text(cell).strip(_NUMBER_CHARACTERS)

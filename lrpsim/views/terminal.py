@@ -24,10 +24,10 @@ def show(sections: list[Section], console: Console) -> None:
         console.print(Text(printable(section.title), style="bold"))
         if section.rows:
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(section.header), header_style="dim")
-            for k, numeric in enumerate(section.numeric):
+            for k, is_right_aligned in enumerate(section.right_aligned):
                 title = printable(section.header[k]) if section.header else ""
-                table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
-            for row in section.rows:
+                table.add_column(Text(title), justify="right" if is_right_aligned else "left", overflow="fold")
+            for row in section.formatted_rows:
                 table.add_row(*(Text(printable(cell)) for cell in row))
             console.print(table)
         for line in section.text:

@@ -44,7 +44,7 @@ def test_a_comparison_offers_the_day_on_which_each_does_worst(tmp_path):
 
 
 def test_the_causes_of_the_worst_days_add_up_to_their_cost(solution):
-    *parts, whole = (float(row[1].replace(",", "")) for row in trouble_of(solution).causes.rows)
+    *parts, whole = (row[1].value for row in trouble_of(solution).causes.rows)
     assert sum(parts) == pytest.approx(whole, abs=0.05)
     assert whole == pytest.approx(np.sort(solution.days.total)[-50:].mean(), abs=0.01)
 

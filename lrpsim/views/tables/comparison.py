@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from des.results.summary import Summary
-from lrpsim.views.formatting import money, percent
+from lrpsim.views.cells import Money, Score, Share, estimate_cells
+from lrpsim.views.formatting import percent
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
-from lrpsim.views.tables.costs import estimate_row
 
 
 def comparison_sections(
@@ -14,8 +14,8 @@ def comparison_sections(
 ) -> list[Section]:
     rows = []
     for name, summary in summaries.items():
-        figures = money(summary.failure), money(summary.cvar.value), percent(summary.any_failure_probability.value)
-        rows.append((*estimate_row(name, summary.intervals["total"]), *figures))
+        figures = Money(summary.failure), Money(summary.cvar.value), Share(summary.any_failure_probability.value)
+        rows.append((name, *estimate_cells(summary.intervals["total"]), *figures))
     cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if not summary.is_mean_sound)
     short = ((name, summary.daily.short_days.value) for name, summary in summaries.items() if summary.daily)
     cautions += tuple(f"{name} cannot carry all orders on {percent(share)} of days." for name, share in short if share)
@@ -44,6 +44,6 @@ def full_verdict(difference: Difference, reason: str | None = None) -> str:
 
 
 def threshold_section(best: float, totals: Mapping[float, float]) -> Section:
-    rows = [(f"{threshold:.2f}", money(total)) for threshold, total in totals.items()]
+    rows = [(Score(threshold), Money(total)) for threshold, total in totals.items()]
     text = (f"The cheapest threshold on these days is {best:g}. It is graded below on days that did not choose it.",)
     return Section("Mean cost by threshold", ("threshold", "mean"), rows, text)

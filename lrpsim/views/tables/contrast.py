@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from des.results.days import COSTS
 from des.results.summary import Summary
-from lrpsim.views.formatting import amount, count, money, percent, tail
+from lrpsim.views.cells import Count, Money, MoneyDifference, Row, Share
+from lrpsim.views.formatting import amount, count, money, tail
 from lrpsim.views.section import Section
 from scenarios.model.design import Design
 
@@ -20,13 +21,13 @@ _MOST_DEPOTS = 200
 
 
 def parts_section(names: tuple[str, str], first: Summary, second: Summary) -> Section:
-    def row(words: str, a: float, b: float) -> tuple[str, ...]:
-        return words, money(a), money(b), ("+" if a - b >= 0.005 else "") + money(a - b)
+    def row(words: str, a: float, b: float) -> Row:
+        return words, Money(a), Money(b), MoneyDifference(a - b)
 
     costs = ((name, getattr(first, name), getattr(second, name)) for name in (*COSTS, "total"))
     rows = [row(_WORDS.get(name, name), a, b) for name, a, b in costs if a or b]
     rows.append(row(tail(first.risk_level), first.cvar.value, second.cvar.value))
-    rows.append(("days with a failure", *(percent(one.any_failure_probability.value) for one in (first, second)), ""))
+    rows.append(("days with a failure", *(Share(one.any_failure_probability.value) for one in (first, second)), None))
     cautions = (f"{name}: {one.caution}" for name, one in zip(names, (first, second), strict=True) if one.caution)
     text = f"Means over the same {count(first.replications, 'day')}.", *cautions
     return Section("Cost per day", ("", *names, "difference"), rows, text)
@@ -66,6 +67,6 @@ def network_sections(names: tuple[str, str], first: Design, second: Design) -> l
     text = [f"{names[0]} has {count(len(first.routes), 'route')} and {names[1]} has {len(second.routes)}."]
     text.append(f"Routes that are the same in both: {len(set(first.routes) & set(second.routes))}.")
     text.append(f"Customers with another depot: {moves.total():,} of {len(homes[0]):,}.")
-    moved = [(*pair, f"{number:,}") for pair, number in moves.most_common(_MOST_DEPOTS)]
+    moved = [(*pair, Count(number)) for pair, number in moves.most_common(_MOST_DEPOTS)]
     header = f"in {names[0]}", f"in {names[1]}", "number"
     return [depots, Section("Who is served from where", header, moved, tuple(text))]

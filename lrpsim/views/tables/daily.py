@@ -2,7 +2,8 @@
 
 from des.results.dispatching import BAD_DAY, Dispatching
 from des.results.summary import Summary
-from lrpsim.views.formatting import amount, chance, count, percent
+from lrpsim.views.cells import Amount, Count, Share
+from lrpsim.views.formatting import chance, count, percent
 from lrpsim.views.section import Section
 
 _MOST_ROWS, _MOST_NAMED = 40, 6
@@ -21,9 +22,9 @@ def _vehicle_section(daily: Dispatching) -> Section:
         if row["depot"] is not None or not is_alone:
             name = "all depots" if row["depot"] is None else row["depot"]
             shipped = daily.shipped.get(row["depot"]) if row["vehicle"] is None else None
-            goods = (amount(shipped["usual"]), amount(shipped["bad"])) if shipped else ("", "")
+            goods = (Amount(shipped["usual"]), Amount(shipped["bad"])) if shipped else (None, None)
             name += "" if row["vehicle"] is None else f": {row['vehicle']}"
-            rows.append((name, *(f"{row[day]:,}" for day in ("usual", "bad", "most")), *goods))
+            rows.append((name, *(Count(row[day]) for day in ("usual", "bad", "most")), *goods))
     text = [f"A usual day is the median, and a bad one is exceeded on {1 - BAD_DAY:.0%} of days."]
     text.append(f"Days on which not all orders can be carried: {chance(daily.short_days)}.")
     if len(rows) > _MOST_ROWS:
@@ -39,7 +40,7 @@ def _steadiness_sections(daily: Dispatching) -> list[Section]:
     rows = []
     for customer in sorted((c for c in usual if usual[c] < 1), key=usual.__getitem__)[:_MOST_NAMED]:
         (first, share), *others = daily.served_from[customer].items()
-        rows.append((customer, first, percent(share), ", ".join(f"{id_} {percent(part)}" for id_, part in others[:3])))
+        rows.append((customer, first, Share(share), ", ".join(f"{id_} {percent(part)}" for id_, part in others[:3])))
     always, mostly = (sum(share >= least for share in usual.values()) for least in (1, _STEADY))
     text = (
         f"Of {count(len(usual), 'customer')}, {always:,} were always served from one depot, "

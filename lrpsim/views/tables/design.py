@@ -1,17 +1,19 @@
 """A design's depots and routes."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from des.mean_day import timetables
 from des.results.summary import ROUTINELY, Summary, most_frequent
-from lrpsim.views.formatting import amount, count, money, percent
+from lrpsim.views.cells import Amount, Cell, Joined, Money, Share, Stops, Time
+from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from scenarios.errors import some
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
 from scenarios.routes.loads import depot_loads, fullness, trip_loads, trip_volumes
-from scenarios.routes.timetable import time_text
+from scenarios.routes.timetable import Timetable
 
 _MOST_NAMED = 3
 
@@ -19,7 +21,7 @@ _MOST_NAMED = 3
 def depot_section(scenario: Scenario, design: Design, summary: Summary, most: int) -> Section:
     loads, routes = depot_loads(scenario, design.routes), Counter(route.depot for route in design.routes)
     rows = [
-        (id_, amount(size), amount(loads.get(id_, 0)), str(routes[id_]), money(opening_cost(scenario, id_, size) or 0))
+        (id_, Amount(size), Amount(loads.get(id_, 0)), routes[id_], Money(opening_cost(scenario, id_, size) or 0))
         for id_, size in design.depots[:most]
     ]
     header = ("depot", "size", "load", "routes", "opening cost")
@@ -29,32 +31,39 @@ def depot_section(scenario: Scenario, design: Design, summary: Summary, most: in
 
 def route_section(scenario: Scenario, design: Design, summary: Summary | None, most: int) -> Section:
     instance, routes = scenario.instance, design.routes
-    columns = {
-        "route": [str(number) for number in range(1, len(routes) + 1)],
+    columns: dict[str, list[Cell]] = {
+        "route": list(range(1, len(routes) + 1)),
         "depot": [route.depot for route in routes],
     }
     if instance.vehicles:
-        columns["vehicle"] = [instance.vehicle_types[route.vehicle].id or "" for route in routes]
+        columns["vehicle"] = [instance.vehicle_types[route.vehicle].id for route in routes]
     if scenario.plans_departures or scenario.has_breaks or any(route.start is not None for route in routes):
         tables = timetables(scenario, design)
-        columns["start"] = [time_text(table.start, instance.clock) for table in tables]
-        columns["back"] = [time_text(table.finish, instance.clock) for table in tables]
+        columns["start"] = [Time(table.start, instance.clock) for table in tables]
+        columns["back"] = [Time(table.finish, instance.clock) for table in tables]
         if scenario.has_breaks:
-            times = ([time for of_leg in table.breaks.values() for time in of_leg] for table in tables)
-            columns["breaks"] = [" ".join(time_text(time, instance.clock) for time in of_route) for of_route in times]
-    columns["load"] = [" + ".join(map(amount, loads)) for loads in trip_loads(scenario, routes)]
+            columns["breaks"] = [_break_times(table, instance.clock) for table in tables]
+    columns["load"] = [_by_trip(loads) for loads in trip_loads(scenario, routes)]
     if scenario.has_volume:
-        columns["volume"] = [" + ".join(map(amount, volumes)) for volumes in trip_volumes(scenario, routes)]
-    columns["full"] = list(map(percent, fullness(scenario, routes)))
+        columns["volume"] = [_by_trip(volumes) for volumes in trip_volumes(scenario, routes)]
+    columns["full"] = [Share(share) for share in fullness(scenario, routes)]
     if summary and not scenario.is_daily:
-        columns["refills"] = [percent(rate.value) for rate in summary.route_failures.values()]
-    columns["customers"] = [" > (reload) > ".join(map(" > ".join, route.trips)) for route in routes]
+        columns["refills"] = [Share(rate.value) for rate in summary.route_failures.values()]
+    columns["customers"] = [Stops(tuple(route.trips)) for route in routes]
     size = f"vehicle's {amount(instance.capacity)}" if len({p.capacity for p in instance.fleet}) == 1 else "vehicle"
     text = f"Safety stock: {design.safety_stock:.2%} of each {size}.", *_left_out(len(routes) - most, "route")
     if scenario.is_daily:
         text = "Each morning's planning starts from these. The command plan writes a real day's routes.", *text[1:]
     title = "Routes for the mean day" if scenario.is_daily else "Routes"
     return Section(title, tuple(columns), list(zip(*columns.values(), strict=True))[:most], text)
+
+
+def _break_times(timetable: Timetable, clock: bool) -> Joined:
+    return Joined(tuple(Time(time, clock) for times in timetable.breaks.values() for time in times), " ")
+
+
+def _by_trip(quantities: Iterable[float]) -> Joined:
+    return Joined(tuple(map(Amount, quantities)), " + ")
 
 
 def fleet_phrase(scenario: Scenario, design: Design) -> str:

@@ -2,6 +2,7 @@
 
 from des.forecast.agreement import Agreement, Move
 from des.forecast.interval import BAD_DAY, Forecast
+from lrpsim.views.cells import Amount
 from lrpsim.views.formatting import amount, count, interval, money, percent
 from lrpsim.views.section import Section
 
@@ -59,7 +60,7 @@ def agreement_sections(agreement: Agreement, days: int, forecast: Forecast | Non
             "Give a run folder that was solved without them, or later orders."
         )
     moved = list(agreement.customers.items())
-    rows = [(name, amount(move.expected), amount(move.recorded)) for name, move in moved[:_MOST_NAMED]]
+    rows = [(name, Amount(move.expected), Amount(move.recorded)) for name, move in moved[:_MOST_NAMED]]
     sections = [Section("Against the forecast", text=tuple(text))]
     if rows:
         more = (f"And {count(len(moved) - len(rows), 'other')}.",) if len(moved) > len(rows) else ()

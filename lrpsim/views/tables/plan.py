@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from des.itinerary import LeftOut
+from lrpsim.views.cells import Amount, Money
 from lrpsim.views.formatting import amount, count, money
 from lrpsim.views.section import Section
 from lrpsim.views.tables.design import fleet_phrase, route_section
@@ -19,7 +20,7 @@ def plan_sections(
     text.append(f"At mean times the day costs {money(total)}, with the depots.")
     sections = [Section("The day's plan", text=(*text, *(f"Note that {breach}." for breach in breaches)))]
     if left_out:
-        rows = [(o.customer, amount(o.amount), "all of it" if o.whole else "a part", money(o.cost)) for o in left_out]
+        rows = [(o.customer, Amount(o.amount), "all of it" if o.whole else "a part", Money(o.cost)) for o in left_out]
         sections.append(Section("What cannot be carried", ("customer", "quantity", "of the order", "cost"), rows))
     if design.routes:
         sections.append(route_section(scenario, design, None, len(design.routes))._replace(title="Routes", text=()))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from des.results.statistics import Estimate
-from lrpsim.views.formatting import count, interval, money, percent
+from lrpsim.views.cells import Money, Row, Share, estimate_cells
+from lrpsim.views.formatting import count, money
 from lrpsim.views.records.what_if import StopLoss
 from lrpsim.views.section import Section
 
@@ -21,9 +22,9 @@ def regret_sections(
 ) -> list[Section]:
     """`losses` are those against optimal restocking and against hindsight."""
     rows = [
-        (f"policy {policy}", money(totals["policy"].value), "", ""),
-        ("optimal restocking", money(totals["optimal"].value), money(losses[0].value), interval(losses[0])),
-        ("hindsight", money(totals["hindsight"].value), money(losses[1].value), interval(losses[1])),
+        (f"policy {policy}", Money(totals["policy"].value), None, None),
+        ("optimal restocking", Money(totals["optimal"].value), *estimate_cells(losses[0])),
+        ("hindsight", Money(totals["hindsight"].value), *estimate_cells(losses[1])),
     ]
     worth = money(totals["optimal"].value - totals["hindsight"].value)
     text = [
@@ -40,18 +41,19 @@ def regret_sections(
 
 
 def _stop_section(stops: Sequence[StopLoss]) -> Section:
-    rows = [
+    rows: list[Row] = [
         (
             stop.customer,
-            str(stop.vehicle),
-            money(stop.loss.value),
-            interval(stop.loss),
-            *(percent(share) if share else "" for share in (stop.restocks_needlessly, stop.drives_on_wrongly)),
+            stop.vehicle,
+            *estimate_cells(stop.loss),
+            *(Share(share) if share else None for share in (stop.restocks_needlessly, stop.drives_on_wrongly)),
         )
         for stop in stops[:_MOST_STOPS]
     ]
     if rest := stops[_MOST_STOPS:]:
-        rows.append((count(len(rest), "other stop"), "", money(sum(stop.loss.value for stop in rest)), "", "", ""))
+        rows.append(
+            (count(len(rest), "other stop"), None, Money(sum(stop.loss.value for stop in rest)), None, None, None)
+        )
     header = ("before customer", "vehicle", "loss per day", "95% interval", "restocks", "drives on")
     text = "The last two are the shares of days on which it does that, and optimal restocking would not."
     return Section("Where it loses against optimal restocking", header, rows, (text,))

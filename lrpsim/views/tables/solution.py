@@ -2,11 +2,12 @@
 
 from des.feasibility import breaches, missed_windows
 from des.results.dispatching import Dispatching
+from lrpsim.views.cells import Money, estimate_cells
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.bound import bound_sentences
-from lrpsim.views.tables.costs import cost_section, estimate_row, risk_sections, service_sections
+from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.forecast import forecast_sections, forecast_sentence
@@ -24,8 +25,8 @@ def alternatives_section(solution: Recommendation) -> Section:
         design, summary = candidate.design, candidate.summary
         sizes = ", ".join(f"{id_} ({amount(size)})" for id_, size in design.depots)
         depots = sizes if len(design.depots) <= _MOST_NAMED else count(len(design.depots), "depot")
-        risk = money(summary.total_sd), money(summary.cvar.value), "yes" if candidate.efficient else "no"
-        rows.append((str(rank), depots, *estimate_row(str(len(design.routes)), summary.intervals["total"]), *risk))
+        risk = Money(summary.total_sd), Money(summary.cvar.value), "yes" if candidate.efficient else "no"
+        rows.append((rank, depots, len(design.routes), *estimate_cells(summary.intervals["total"]), *risk))
     text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
     thin = ", ".join(

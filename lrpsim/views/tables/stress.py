@@ -1,9 +1,8 @@
 """A stress test."""
 
-from lrpsim.views.formatting import money, percent
+from lrpsim.views.cells import Amount, Cell, Joined, Money, Row, Share, estimate_cells
 from lrpsim.views.records.stress import FACTORS, StressPoint, Sweeps
 from lrpsim.views.section import Section
-from lrpsim.views.tables.costs import estimate_row
 
 
 def stress_sections(stress: Sweeps) -> list[Section]:
@@ -21,16 +20,15 @@ def stress_sections(stress: Sweeps) -> list[Section]:
     return [*parts, Section("Findings", text=text)]
 
 
-def _stress_row(point: StressPoint, planned: float | None) -> tuple[str, ...]:
-    value = point.shown
+def _stress_row(point: StressPoint, planned: float | None) -> Row:
+    value: Cell = point.value if isinstance(point.value, str) else Amount(point.value)
     if point.total is None:
-        return value, "", "", "", "", "", "NO: no depot left", point.overtaken_by or ""
-    costs = (
-        *estimate_row(f"{value} (as planned)" if point.value == planned else value, point.total),
-        money(point.cvar or 0),
-    )
-    shares = percent(point.any_failure_probability or 0), percent(point.overflow_probability or 0)
+        return value, None, None, None, None, None, "NO: no depot left", point.overtaken_by
+    if point.value == planned:
+        value = Joined((value, "(as planned)"), " ")
+    costs = *estimate_cells(point.total), Money(point.cvar or 0)
+    shares = Share(point.any_failure_probability or 0), Share(point.overflow_probability or 0)
     verdict = "yes" if point.acceptable else "NO: breaks a limit" if point.breaks else "NO"
     if point.close_call:
         verdict += ", too close to call"
-    return *costs, *shares, verdict, point.overtaken_by or ""
+    return value, *costs, *shares, verdict, point.overtaken_by

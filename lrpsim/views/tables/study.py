@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from des.results import statistics
-from lrpsim.views.formatting import count, interval, money, percent
+from lrpsim.views.cells import Money, Row, Share, estimate_cells
+from lrpsim.views.formatting import count
 from lrpsim.views.records.difference import paired
 from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
@@ -28,7 +29,7 @@ def _means(study: Runs) -> Section:
     rows = []
     for labels, totals in groups.items():
         estimate = statistics.mean(np.array(totals))
-        rows.append((*labels, str(len(totals)), money(estimate.value), interval(estimate), money(min(totals))))
+        rows.append((*labels, len(totals), *estimate_cells(estimate), Money(min(totals))))
     return Section(
         "Total cost over seeds", ("input", *study.keys, "method", "seeds", "mean", "95% interval", "best"), rows
     )
@@ -94,8 +95,8 @@ def service_curves(study: Runs) -> dict[str, list[tuple[float, ...]]]:
 
 
 def _service(study: Runs) -> list[Section]:
-    rows: list[tuple[str, ...]] = [
-        (name, percent(level), percent(reached), money(total), "yes" if reached >= level - SERVICE_CHANCE else "NO")
+    rows = [
+        (name, Share(level), Share(reached), Money(total), "yes" if reached >= level - SERVICE_CHANCE else "NO")
         for name, points in service_curves(study).items()
         for level, reached, total in points
     ]
@@ -103,7 +104,7 @@ def _service(study: Runs) -> list[Section]:
 
 
 def study_sections(study: Runs) -> list[Section]:
-    failed: list[tuple[str, ...]] = [(*_case(study, row), str(row["seed"]), row["error"]) for row in study.failed]
+    failed: list[Row] = [(*_case(study, row), row["seed"], row["error"]) for row in study.failed]
     counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
     if thin := sum(bool(row.get("caution")) for row in study.rows):
         counts += f" In {thin:,} the sample is too small for the scenario's rare events: see the column caution."

@@ -7,6 +7,7 @@ from des.experiments.weighing import Weighing
 from des.experiments.without_causes import Experiment
 from des.results.events import Event
 from lrpsim.views.cause_sentences import subject_of
+from lrpsim.views.cells import Money, Row, Time, estimate_cells
 from lrpsim.views.change_sentences import against, more_or_less, supposition
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, count, interval, money
@@ -69,10 +70,10 @@ def _told(event: Event | None, vehicle: int, clock: bool) -> str:
     )
 
 
-def _row(effect: Effect, found: WhatIf) -> tuple[str, ...]:
+def _row(effect: Effect, found: WhatIf) -> Row:
     differences = "; ".join(_differences(effect.real, effect.changed, found.clock)) or "its loads or times on the way"
-    costs = money(effect.real.cost), money(effect.changed.cost)
-    return str(effect.vehicle), time_text(effect.time, found.clock), *costs, differences
+    costs = Money(effect.real.cost), Money(effect.changed.cost)
+    return effect.vehicle, Time(effect.time, found.clock), *costs, differences
 
 
 def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
@@ -98,10 +99,10 @@ def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
 def experiment_sections(experiments: Sequence[Experiment], total: float) -> list[Section]:
     if not experiments:
         return []
-    rows = []
+    rows: list[Row] = []
     for cause, _, without, _ in experiments:
-        figures = ("", "") if without is None else (money(without), money(total - without))
-        rows.append((subject_of(cause), money(cause.cost), *figures))
+        figures = (None, None) if without is None else (Money(without), Money(total - without))
+        rows.append((subject_of(cause), Money(cause.cost), *figures))
     text = ["Each is the same day run again without that one cause. The savings need not add up, nor equal the shares."]
     for experiment in (experiment for experiment in experiments if experiment.spared):
         number, how = abs(experiment.spared), "fewer" if experiment.spared > 0 else "more"
@@ -130,7 +131,7 @@ def weighing_section(weighing: Weighing, clock: bool) -> Section:
     decision, gain = weighing.decision, weighing.gain
     names = ["restock first", "drive on"] if decision.restock else ["drive on", "restock first"]
     rows = [
-        (name, money(choice.on_average.value), interval(choice.on_average), money(choice.today))
+        (name, *estimate_cells(choice.on_average), Money(choice.today))
         for name, choice in ((f"{names[0]} (chosen)", weighing.made), (names[1], weighing.other))
     ]
     spread = f" (± {money((gain.high - gain.low) / 2)})" if interval(gain) else ""

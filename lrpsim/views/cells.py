@@ -1,0 +1,145 @@
+"""The typed values that result tables hold, and the one function that writes a cell as text."""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+from des.results.statistics import Estimate
+from lrpsim.views.formatting import amount, money, percent, range_text
+from scenarios.routes.timetable import time_text
+
+_HALF_A_CENT = 0.005
+
+
+@dataclass(frozen=True)
+class Money:
+    """A cost or a saving."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class MoneyDifference:
+    """One cost less another. It is shown with its sign."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A quantity, such as a load or a depot's size."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Count:
+    """A whole number of things."""
+
+    value: int
+
+
+@dataclass(frozen=True)
+class Share:
+    """A share or a probability between 0 and 1. It is shown as a percentage."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The mean number of events per day."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Duration:
+    """A length of time, in the scenario's unit."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Time:
+    """A moment of the day. With `clock`, the value counts minutes after midnight."""
+
+    value: float
+    clock: bool
+
+
+@dataclass(frozen=True)
+class Score:
+    """A number without a unit, such as the fuzzy policy's threshold."""
+
+    value: float
+
+
+Estimated = Money | Share | Rate | Duration
+"""The kinds of value that can have a confidence interval."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The confidence interval of an estimate."""
+
+    low: Estimated
+    high: Estimated
+
+
+@dataclass(frozen=True)
+class Stops:
+    """The ids of a route's customers, by trip."""
+
+    trips: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Several values in one cell, such as the loads of a route's trips."""
+
+    parts: tuple["Cell", ...]
+    separator: str
+
+
+Cell = Estimated | MoneyDifference | Amount | Count | Time | Score | Interval | Stops | Joined | int | str | None
+"""A `str` is text and None is an empty cell. An `int`, such as a route's number, has no thousands separator."""
+
+Row = tuple[Cell, ...]
+
+
+def estimate_cells(estimate: Estimate, kind: type[Estimated] = Money) -> tuple[Estimated, Interval]:
+    """Return two cells for an estimate: its value and its confidence interval."""
+    return kind(estimate.value), Interval(kind(estimate.low), kind(estimate.high))
+
+
+def cell_text(cell: Cell) -> str:
+    """Write a cell as the terminal, the notebook and the pages show it."""
+    match cell:
+        case None:
+            return ""
+        case str() | int():
+            return str(cell)
+        case Money() | Duration():
+            return money(cell.value)
+        case MoneyDifference():
+            return ("+" if cell.value >= _HALF_A_CENT else "") + money(cell.value)
+        case Amount():
+            return amount(cell.value)
+        case Count():
+            return f"{cell.value:,}"
+        case Share():
+            return percent(cell.value)
+        case Rate():
+            return f"{cell.value:.3f}"
+        case Score():
+            return f"{cell.value:.2f}"
+        case Time():
+            return time_text(cell.value, cell.clock)
+        case Interval():
+            return range_text(cell_text(cell.low), cell_text(cell.high))
+        case Stops():
+            return " > (reload) > ".join(" > ".join(trip) for trip in cell.trips)
+        case Joined():
+            return cell.separator.join(map(cell_text, cell.parts))
+        case _:
+            assert_never(cell)
