@@ -11,6 +11,13 @@ from fuzzy.sets import FuzzySet, membership
 from lrpsim_jit import Array, inner, kernel
 
 Variable = Mapping[str, FuzzySet]
+"""A linguistic variable: its fuzzy sets by name."""
+
+# A row of `clipped` is a conclusion that has fired: its four corners, and then these columns.
+_HEIGHT = 4  # at which the set is clipped
+_START = 5  # of the set's line between the current two knots
+_RISE = 6
+_COLUMNS = 7
 
 
 class FiredRule(NamedTuple):
@@ -23,7 +30,7 @@ class FiredRule(NamedTuple):
 class Mamdani:
     """A rule table from one set of each input to a set of the output.
 
-    Raises ValueError if a rule names an unknown set, or has not one condition per input.
+    Raises ValueError if a rule names an unknown set, or does not have one condition per input.
     """
 
     inputs: tuple[Variable, ...]
@@ -39,11 +46,11 @@ class Mamdani:
                     raise ValueError(f"a rule names the set {name!r}, which is not among {', '.join(variable)}")
 
     def infer(self, *values: float) -> float:
-        """The crisp output. Inputs are clamped to [0, 1]. Where no rule fires the answer is the neutral 0.5."""
+        """Return the crisp output. Inputs are clamped to [0, 1]. If no rule fires, the output is the neutral 0.5."""
         return infer(self.table, tuple(map(float, values)))
 
     def fired(self, *values: float) -> list[FiredRule]:
-        """The rules that apply to these inputs, strongest first."""
+        """Return the rules that fire for these inputs, the strongest first."""
         clamped = [min(1.0, max(0.0, value)) for value in values]
         rules = []
         for conditions, conclusion in self.rules.items():
@@ -64,11 +71,12 @@ class Mamdani:
 
 @kernel
 def infer(table: Array, values: tuple[float, ...]) -> float:
-    """`Mamdani.infer` on `Mamdani.table`. The integral is exact: the aggregate is linear between its corners."""
-    work = np.empty(11 * len(table))
-    clipped = work[: 7 * len(table)].reshape(len(table), 7)  # four corners, height, and a line's start and rise
+    """Return the crisp output for a `Mamdani.table`. The integral is exact: the aggregate is piecewise linear."""
+    size = _COLUMNS * len(table)
+    work = np.empty(size + 4 * len(table))  # one allocation for the clipped sets and their knots
+    clipped = work[:size].reshape(len(table), _COLUMNS)
     count = _fire(table, values, clipped)
-    knots = work[7 * len(table) :][: 4 * count]
+    knots = work[size:][: 4 * count]
     _find_knots(clipped[:count], knots)
     area = moment = 0.0
     for k in range(len(knots) - 1):
@@ -76,12 +84,13 @@ def infer(table: Array, values: tuple[float, ...]) -> float:
             more_area, more_moment = _integrate(clipped[:count], knots[k], knots[k + 1])
             area += more_area
             moment += more_moment
-    # Rounding makes a symmetric aggregate give exactly its centre, so that a threshold there is no coin toss.
+    # Rounding makes a symmetric aggregate give exactly its centre, so that noise never decides at a threshold.
     return np.rint(moment / area * 1e12) / 1e12 if area > 0 else 0.5
 
 
 @inner
 def _fire(table: Array, values: tuple[float, ...], clipped: Array) -> int:
+    """Write each conclusion that fires into `clipped`, at its strongest rule's height, and return their number."""
     count = 0
     for rule in range(len(table)):
         strength = 1.0
@@ -95,19 +104,23 @@ def _fire(table: Array, values: tuple[float, ...], clipped: Array) -> int:
                 clipped[count, k] = table[rule, -1, k]
                 same = same and clipped[count, k] == clipped[count - 1, k]
             if same:
-                clipped[count - 1, 4] = max(strength, clipped[count - 1, 4])
+                clipped[count - 1, _HEIGHT] = max(strength, clipped[count - 1, _HEIGHT])
             else:
-                clipped[count, 4] = strength
+                clipped[count, _HEIGHT] = strength
                 count += 1
     return count
 
 
 @inner
 def _find_knots(clipped: Array, knots: Array) -> None:
+    """Write the corners of all clipped sets into `knots`, in ascending order."""
     filled = 0
     for row in clipped:
-        for corner in (row[0], row[0] + row[4] * (row[1] - row[0]), row[3] - row[4] * (row[3] - row[2]), row[3]):
-            knot, place = min(1.0, max(0.0, corner)), filled
+        top_left = row[0] + row[_HEIGHT] * (row[1] - row[0])
+        top_right = row[3] - row[_HEIGHT] * (row[3] - row[2])
+        for corner in (row[0], top_left, top_right, row[3]):
+            knot = min(1.0, max(0.0, corner))
+            place = filled
             while place > 0 and knots[place - 1] > knot:
                 knots[place] = knots[place - 1]
                 place -= 1
@@ -117,8 +130,9 @@ def _find_knots(clipped: Array, knots: Array) -> None:
 
 @inner
 def _line(row: Array, left: float, width: float) -> tuple[float, float]:
-    """A clipped set's height at `left`, and its rise over `width`. The middle tells which piece this is."""
-    middle, height = left + width / 2, row[4]
+    """Return a clipped set's membership at `left`, and its rise over `width`. No knot may lie in between."""
+    middle = left + width / 2
+    height = row[_HEIGHT]
     if middle <= row[0] or middle >= row[3]:
         return 0.0, 0.0
     if middle - row[0] < height * (row[1] - row[0]):
@@ -132,22 +146,30 @@ def _line(row: Array, left: float, width: float) -> tuple[float, float]:
 
 @inner
 def _integrate(clipped: Array, left: float, right: float) -> tuple[float, float]:
-    """Area and moment under the highest of the clipped sets, each of which is a straight line here."""
-    width, top = right - left, 0
+    """Return the area and the moment under the highest clipped set, between two adjacent knots.
+
+    Each set is a straight line here. The loop follows the highest line until a steeper one crosses it.
+    """
+    width = right - left
+    top = 0
     for k in range(len(clipped)):
-        clipped[k, 5], clipped[k, 6] = _line(clipped[k], left, width)
-        if clipped[k, 5] > clipped[top, 5]:
+        clipped[k, _START], clipped[k, _RISE] = _line(clipped[k], left, width)
+        if clipped[k, _START] > clipped[top, _START]:
             top = k
     area = moment = start = 0.0
     while top >= 0:
-        base, rise = clipped[top, 5], clipped[top, 6]
-        end, top = 1.0, -1
+        base = clipped[top, _START]
+        rise = clipped[top, _RISE]
+        end = 1.0
+        top = -1
         for k in range(len(clipped)):
-            if clipped[k, 6] > rise:
-                crossing = max(start, (base - clipped[k, 5]) / (clipped[k, 6] - rise))
+            if clipped[k, _RISE] > rise:
+                crossing = max(start, (base - clipped[k, _START]) / (clipped[k, _RISE] - rise))
                 if crossing < end:
-                    end, top = crossing, k
-        x0, x1, y0, y1 = left + start * width, left + end * width, base + start * rise, base + end * rise
+                    end = crossing
+                    top = k
+        x0, y0 = left + start * width, base + start * rise
+        x1, y1 = left + end * width, base + end * rise
         area += (x1 - x0) * (y0 + y1) / 2
         moment += (x1 - x0) * (x0 * (2 * y0 + y1) + x1 * (y0 + 2 * y1)) * (1 / 6)
         start = end

@@ -1,4 +1,4 @@
-"""Sampling by acceptance: propose a value uniformly, and keep it with the probability of its membership."""
+"""Rejection sampling: propose a value uniformly, and keep it with the probability of its membership."""
 
 from collections.abc import Sequence
 
@@ -12,12 +12,13 @@ _VERTICAL = 1e200
 
 
 def slopes(sets: Sequence[FuzzySet]) -> Array:
-    """The sets as `accept` reads them: left foot, rise, right foot and fall of each, in one flat array."""
+    """Lay out fuzzy sets for `accept`: the left foot, rise, right foot and fall of each, in one flat array."""
     numbers: list[float] = []
-    for s in sets:
-        rise = 1 / (s.top_left - s.left) if s.top_left > s.left else _VERTICAL
-        fall = 1 / (s.right - s.top_right) if s.right > s.top_right else _VERTICAL
-        numbers += [s.left, min(rise, _VERTICAL), s.right, min(fall, _VERTICAL)]
+    for fuzzy_set in sets:
+        left, top_left, top_right, right = fuzzy_set.corners
+        rise = 1 / (top_left - left) if top_left > left else _VERTICAL
+        fall = 1 / (right - top_right) if right > top_right else _VERTICAL
+        numbers += [left, min(rise, _VERTICAL), right, min(fall, _VERTICAL)]
     return np.array(numbers)
 
 
@@ -36,13 +37,13 @@ def accept(sets: Array, low: float, high: float, proposals: Array, chances: Arra
 
 
 def density(sets: Sequence[FuzzySet], points: Array) -> Array:
-    """The largest membership at each point, to which the density of accepted values is proportional."""
+    """Return the largest membership at each point. The density of accepted values is proportional to it."""
     left, rise, right, fall = slopes(sets).reshape(-1, 4).T[:, :, None]
     return np.minimum((points - left) * rise, (right - points) * fall).clip(0, 1).max(axis=0, initial=0)
 
 
 def quantile(sets: Sequence[FuzzySet], low: float, high: float, levels: Array) -> Array:
-    """Quantiles of what `accept` yields, for uses that need a monotone map from a uniform number."""
+    """Return quantiles of the values that `accept` yields, as a monotone map from uniform numbers."""
     edges = np.linspace(low, high, 1025)
     mass = np.concatenate([[0.0], np.cumsum(density(sets, (edges[1:] + edges[:-1]) / 2))])
     return np.interp(levels * mass[-1], mass, edges)

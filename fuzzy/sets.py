@@ -8,7 +8,7 @@ from lrpsim_jit import Array, inner, uncompiled
 
 @dataclass(frozen=True)
 class FuzzySet:
-    """Membership rises from `left` to `top_left`, stays 1 up to `top_right` and falls to `right`.
+    """A trapezoid: membership rises from `left` to `top_left`, stays 1 up to `top_right` and falls to `right`.
 
     Raises ValueError unless the corners are finite and in that order.
     """
@@ -24,7 +24,7 @@ class FuzzySet:
 
     @classmethod
     def of(cls, *corners: float) -> "FuzzySet":
-        """A triangle from three corners, or a trapezoid from four."""
+        """Make a triangle from three corners, or a trapezoid from four."""
         if len(corners) not in (3, 4):
             raise ValueError(f"a fuzzy set has 3 corners (a triangle) or 4 (a trapezoid), not {len(corners)}")
         return cls(float(corners[0]), float(corners[1]), float(corners[-2]), float(corners[-1]))
@@ -39,7 +39,7 @@ class FuzzySet:
 
 @inner
 def membership(corners: Array | tuple[float, ...], x: float) -> float:
-    """How far `x` belongs to the set with these four corners."""
+    """Return the degree to which `x` belongs to the set with these four corners."""
     if x < corners[0] or x > corners[3]:
         return 0.0
     if x < corners[1]:

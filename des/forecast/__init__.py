@@ -1,1 +1,1 @@
-"""What the days to come will cost, given that the record is short and that the design was made from it."""
+"""Forecast the cost of future days, allowing for a short order history and for a design that was fitted to it."""

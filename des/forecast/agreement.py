@@ -1,4 +1,4 @@
-"""Whether recorded days agree with a forecast that was made without them, and what has moved."""
+"""Test whether held-out days agree with a forecast, and find what has changed in their orders."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaln
 
 from des.forecast.evidence import Costing, Evidence, as_modelled
-from des.forecast.interval import BAD_DAY, UNLIKELY, bad_day_of, clustering, is_above, mean_to_come
+from des.forecast.interval import BAD_DAY, UNLIKELY, bad_day_of, effective_counts, is_above, mean_to_come
 from des.forecast.resampling import Resampling, by_days, resampling_of
 from des.results import statistics
 from des.results.statistics import CONFIDENCE, Estimate
@@ -18,24 +18,30 @@ from scenarios.demand.history.patterns import filled
 from scenarios.demand.history.record import Record
 from scenarios.demand.history.weeks import weeks_of
 
-_NOTABLE_VOLUME, _NOTABLE_SPREAD, _NOTABLE_CUSTOMER = 0.02, 0.2, 0.2  # as shares of what was expected
-_LEAST_DAYS = 5  # that say anything about their own scatter
+# The smallest changes that are reported, as shares of the expected value.
+_NOTABLE_VOLUME = 0.02
+_NOTABLE_SPREAD = 0.2
+_NOTABLE_CUSTOMER = 0.2
+
+_LEAST_DAYS = 5  # fewer days say nothing about their own variance
 _SIMULATED_DEMANDS = 2_000_000
 
 
 class Move(NamedTuple):
-    """A daily figure as it was expected, and as it was recorded."""
+    """The expected and the recorded value of a daily quantity that has changed."""
 
     expected: float
     recorded: float
 
 
 class Agreement(NamedTuple):
-    """The days agree if their `mean` cost lies within `expected`, and not too many are above the stated `bad_day`.
+    """How held-out days compare with a forecast.
 
-    `expected` allows for the number of days too. `volume` and `spread` (the mean and the standard deviation of a day's
-    total) are None, and `customers` is empty, unless they have moved beyond chance. The forecast was fitted to
-    `known_days` of the days.
+    The days agree if their `mean` cost lies within `expected`, and not too many cost more than `bad_day`.
+    The interval `expected` also allows for the number of held-out days.
+    `volume` and `spread` are the mean and the standard deviation of a day's total demand. They are None, and
+    `customers` is empty, unless the change is statistically significant.
+    `known_days` counts the days that were not held out, since the forecast was fitted to them.
     """
 
     agrees: bool
@@ -59,88 +65,119 @@ class Agreement(NamedTuple):
 
 
 class _Sample(NamedTuple):
+    """Demands with a row per day and a column per customer, and the bootstrap that suits those days."""
+
     quantities: Array
     resampling: Resampling
 
+    @property
+    def volumes(self) -> Array:
+        """Each day's total demand."""
+        return self.quantities.sum(axis=1)
+
 
 def agreement_of(costing: Costing, evidence: Evidence | None, later: Record, costs: Array) -> Agreement:
-    """`costing` is that of the scenario as it was known before, with its `evidence` if it had a history."""
-    model, days = costing.model, len(costs)
+    """Compare the `costs` of the `later` days with the forecast.
+
+    `costing` belongs to the scenario as it was known before those days. `evidence` is None if it had no history.
+    """
+    model = costing.model
     if evidence:
-        modelled, forecast = evidence.modelled, mean_to_come(evidence)
+        modelled = evidence.modelled
+        forecast = mean_to_come(evidence)
         before = _Sample(as_modelled(model).quantities, evidence.resampling)
     else:
         modelled = costing.modelled()
-        count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
         forecast = statistics.mean(modelled)
+        count = int(np.clip(_SIMULATED_DEMANDS // len(model.scenario.nominal), 100, 5000))
         before = _Sample(sample(model.sampler, int(Stream.FORECAST), 0, count).T, by_days(np.zeros(count, np.int64)))
+
     dates, quantities, _ = later.days
     if later.settings.history_days == "since_first":
         quantities = filled(later)
     quantities = quantities * model.scenario.growth
     after = _Sample(quantities, resampling_of(dates, quantities.sum(axis=1)))
-    expected, bad_day = _mean_of_so_many_days(forecast, modelled, days, before), bad_day_of(modelled)
-    above, mean = is_above(costs, bad_day), float(costs.mean())
-    too_many = _chance_of_so_many(above, weeks_of(dates), len(before.quantities)) < UNLIKELY
-    within = not (is_above(mean, expected.high) or is_above(expected.low, mean))
-    moves = (
-        _volume(before, after),
-        _spread(before, after),
-        _customers(before, after, model.scenario.instance.customer_nodes),
+
+    mean = float(costs.mean())
+    expected = _prediction_interval(forecast, modelled, len(costs), before)
+    is_as_expected = not (is_above(mean, expected.high) or is_above(expected.low, mean))
+    bad_day = bad_day_of(modelled)
+    is_bad = is_above(costs, bad_day)
+    too_many_above = _p_value_of_bad_days(is_bad, weeks_of(dates), len(before.quantities)) < UNLIKELY
+    return Agreement(
+        agrees=is_as_expected and not too_many_above,
+        mean=mean,
+        expected=expected,
+        bad_day=bad_day,
+        days_above=int(is_bad.sum()),
+        too_many_above=too_many_above,
+        volume=_volume_move(before, after),
+        spread=_spread_move(before, after),
+        customers=_customer_moves(before, after, model.scenario.instance.customer_nodes),
     )
-    return Agreement(within and not too_many, mean, expected, bad_day, int(above.sum()), too_many, *moves)
 
 
-def _mean_of_so_many_days(forecast: Estimate, modelled: Array, days: int, before: _Sample) -> Estimate:
-    rng, tail, volumes = np.random.default_rng(0), (1 - CONFIDENCE) / 2, before.quantities.sum(axis=1)
-    errors = rng.choice(modelled, (2000, days)).mean(axis=1) - modelled.mean()
-    independent = float(volumes.std()) / math.sqrt(len(volumes))
-    by_weeks = max(1.0, float(before.resampling.error(volumes)) / independent) if independent else 1.0
-    below, above = np.quantile(errors, [tail, 1 - tail]) * by_weeks
-    # Costs have a floor, on which many days lie. Errors that add up as normal ones do would never quite reach it.
+def _prediction_interval(forecast: Estimate, modelled: Array, days: int, before: _Sample) -> Estimate:
+    """Return the interval in which the mean cost of `days` future days is expected."""
+    errors = np.random.default_rng(0).choice(modelled, (2000, days)).mean(axis=1) - modelled.mean()
+    volumes = before.volumes
+    independent_se = float(volumes.std()) / math.sqrt(len(volumes))
+    widening = max(1.0, float(before.resampling.standard_error(volumes)) / independent_se) if independent_se else 1.0
+    tail = (1 - CONFIDENCE) / 2
+    below, above = np.quantile(errors, [tail, 1 - tail]) * widening
+    # Many days cost exactly the minimum. Errors that are added in quadrature would never quite reach that minimum.
     low = min(forecast.low, max(float(modelled.min()), forecast.low + below))
-    return Estimate(forecast.value, low, forecast.value + math.hypot(above, forecast.high - forecast.value))
+    high = forecast.value + math.hypot(above, forecast.high - forecast.value)
+    return Estimate(forecast.value, low, high)
 
 
-def _chance_of_so_many(above: Array, weeks: Array, known_days: int) -> float:
-    """By the beta-binomial law, since a quantile from `known_days` is itself uncertain."""
-    together = min(clustering(above, weeks), 2.0)
-    hits, days = round(above.sum() / together), round(len(above) / together)
-    bad, good, counts = (1 - BAD_DAY) * known_days + 0.5, BAD_DAY * known_days + 0.5, np.arange(hits, days + 1)
-    ways = -np.log(days + 1) - betaln(counts + 1, days - counts + 1)
-    return float(np.exp(ways + betaln(counts + bad, days - counts + good) - betaln(bad, good)).sum())
+def _p_value_of_bad_days(is_bad: Array, weeks: Array, known_days: int) -> float:
+    """Return the probability of at least this many bad days.
+
+    The count is beta-binomial, because a quantile that was estimated from `known_days` is itself uncertain.
+    """
+    hits, days = effective_counts(is_bad, weeks)
+    alpha = (1 - BAD_DAY) * known_days + 0.5
+    beta = BAD_DAY * known_days + 0.5
+    counts = np.arange(hits, days + 1)
+    log_binomials = -np.log(days + 1) - betaln(counts + 1, days - counts + 1)
+    return float(np.exp(log_binomials + betaln(counts + alpha, days - counts + beta) - betaln(alpha, beta)).sum())
 
 
 def _has_moved(before: _Sample, old: Array, after: _Sample, new: Array, notable: float, tests: int = 1) -> Array:
-    """Whether the mean of each column of daily values differs, notably and beyond chance."""
+    """Tell, per column of daily values, whether the mean has changed significantly and by the share `notable`."""
     confidence = 1 - UNLIKELY / tests
-    old_reach = before.resampling.reach(old, confidence)
-    new_reach = old_reach * math.sqrt(len(old) / len(new))
+    old_half_width = before.resampling.half_width(old, confidence)
+    new_half_width = old_half_width * math.sqrt(len(old) / len(new))
     if len(new) >= _LEAST_DAYS:
-        new_reach = np.maximum(new_reach, by_days(after.resampling.strata).reach(new, confidence))
+        new_half_width = np.maximum(new_half_width, by_days(after.resampling.strata).half_width(new, confidence))
     change = np.abs(new.mean(axis=0) - old.mean(axis=0))
-    return (change > np.hypot(old_reach, new_reach)) & (change > notable * old.mean(axis=0) + 1e-9)
+    return (change > np.hypot(old_half_width, new_half_width)) & (change > notable * old.mean(axis=0) + 1e-9)
 
 
-def _volume(before: _Sample, after: _Sample) -> Move | None:
-    old, new = before.quantities.sum(axis=1), after.quantities.sum(axis=1)
+def _volume_move(before: _Sample, after: _Sample) -> Move | None:
+    """Return the change in the mean of a day's total demand, if there is one."""
+    old, new = before.volumes, after.volumes
     return Move(float(old.mean()), float(new.mean())) if _has_moved(before, old, after, new, _NOTABLE_VOLUME) else None
 
 
-def _spread(before: _Sample, after: _Sample) -> Move | None:
-    """Levene's test, on shares of the mean, so that a larger volume alone is not also a larger spread."""
-    old, new = before.quantities.sum(axis=1), after.quantities.sum(axis=1)
+def _spread_move(before: _Sample, after: _Sample) -> Move | None:
+    """Return the change in the standard deviation of a day's total demand, if Levene's test finds one.
+
+    The test is on shares of the mean, so that a larger volume alone does not count as a larger spread.
+    """
+    old, new = before.volumes, after.volumes
     if len(new) < _LEAST_DAYS or not old.any():
         return None
     moved = _has_moved(before, np.abs(old / old.mean() - 1), after, np.abs(new / new.mean() - 1), _NOTABLE_SPREAD)
     return Move(float(old.std()), float(new.std())) if moved else None
 
 
-def _customers(before: _Sample, after: _Sample, nodes: dict[str, int]) -> dict[str, Move]:
-    """Those who moved otherwise than the typical customer did, the largest change first."""
+def _customer_moves(before: _Sample, after: _Sample, nodes: dict[str, int]) -> dict[str, Move]:
+    """Return the customers whose demand changed differently from the median customer's, the largest change first."""
     old, new = before.quantities.mean(axis=0), after.quantities.mean(axis=0)
-    both = (old > 0) & (new > 0)
-    typical = float(np.median(new[both] / old[both])) if both.sum() > 2 else 1.0
-    moved = _has_moved(before, before.quantities * typical, after, after.quantities, _NOTABLE_CUSTOMER, len(nodes))
-    found = {id_: Move(float(old[node]), float(new[node])) for id_, node in nodes.items() if moved[node]}
-    return dict(sorted(found.items(), key=lambda item: -abs(item[1].recorded - item[1].expected)))
+    in_both = (old > 0) & (new > 0)
+    growth = float(np.median(new[in_both] / old[in_both])) if in_both.sum() > 2 else 1.0
+    moved = _has_moved(before, before.quantities * growth, after, after.quantities, _NOTABLE_CUSTOMER, len(nodes))
+    moves = {id_: Move(float(old[node]), float(new[node])) for id_, node in nodes.items() if moved[node]}
+    return dict(sorted(moves.items(), key=lambda item: -abs(item[1].recorded - item[1].expected)))

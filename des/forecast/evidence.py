@@ -1,4 +1,4 @@
-"""What a design costs on the model's days, on resamples of the record, and on the recorded days themselves."""
+"""A design's costs on simulated days, on resamples of the order history, and on the recorded days themselves."""
 
 import math
 from collections.abc import Callable
@@ -22,12 +22,17 @@ from scenarios.demand.history.patterns import volumes
 from scenarios.model.recorded_days import RecordedDays, recorded_days
 
 _VISITS = 4_000_000  # for all resamples together
-_RESAMPLES, _DAYS_EACH = (40, 120), (50, 1000)  # the least and the most
+_RESAMPLES = (40, 120)  # the least and the most
+_DAYS_PER_RESAMPLE = (50, 1000)
 _SECONDS = 0.2
 
 
 class Evidence(NamedTuple):
-    """`modelled` and `recorded` are costs by day. `resampled` is what each resample adds to the model's mean."""
+    """The costs from which a forecast is made.
+
+    `modelled` has a cost per simulated day and `recorded` a cost per recorded day. `resampled` has, per resample,
+    its mean cost less the model's mean cost.
+    """
 
     modelled: Array
     resampled: Array
@@ -35,34 +40,34 @@ class Evidence(NamedTuple):
     resampling: Resampling
 
     def less(self, other: "Evidence") -> "Evidence":
-        """For the difference between two designs or policies in one scenario."""
+        """Return the evidence for the difference between two designs or policies in one scenario."""
         days = min(len(self.modelled), len(other.modelled))
         modelled = self.modelled[:days] - other.modelled[:days]
         return Evidence(modelled, self.resampled - other.resampled, self.recorded - other.recorded, self.resampling)
 
 
 class Costing(Protocol):
-    """What a design costs on days of several kinds."""
+    """Prices a design on simulated, recorded and resampled days."""
 
     @property
     def model(self) -> Model: ...
 
     def modelled(self) -> Array:
-        """On simulated days."""
+        """Return the costs of simulated days."""
 
     def on(self, days: RecordedDays, stream: int) -> Array:
-        """On each recorded day. Day k has the traffic and the mishaps of replication k."""
+        """Return the cost of each recorded day. Day k has the traffic and the disruptions of replication k."""
 
     def expected_on(self, days: RecordedDays) -> Array:
-        """Mishaps are not in the record, so each of these days meets several."""
+        """Return each recorded day's mean cost over random disruptions, which an order history does not record."""
 
     def estimator(self, days: int) -> Callable[[Array], Array]:
-        """For many variants of that many days' demands, which have a row per customer."""
+        """Return a quick function from demands to daily costs. Demands have a row per customer and `days` columns."""
 
 
 @dataclass(frozen=True)
 class FixedCosting:
-    """In the estimator, the paper's policy stands in for one that only SimPy can run."""
+    """The `Costing` of fixed routes. Its estimator replaces a policy that only SimPy can run with the paper's."""
 
     itinerary: Itinerary
 
@@ -87,19 +92,22 @@ class FixedCosting:
 
 
 def gather_evidence(costing: Costing) -> Evidence:
-    """For a scenario with a history."""
-    model, scenario = costing.model, costing.model.scenario
+    """Price a design on simulated, resampled and recorded days. The scenario must have an order history."""
+    model = costing.model
+    scenario = model.scenario
     assert scenario.instance.history is not None
-    record, customers = scenario.instance.history.record, len(scenario.nominal)
     recorded = as_modelled(model)
-    resampling = resampling_of(recorded.dates, volumes(record))
+    resampling = resampling_of(recorded.dates, volumes(scenario.instance.history.record))
+    customers = len(scenario.nominal)
     count = int(np.clip(_VISITS // (customers * 200), *_RESAMPLES))
     resampled = np.zeros(count)
     if len(recorded.dates) > 1:
-        days = int(np.clip(_VISITS // (customers * count), *_DAYS_EACH))
-        totals, demands = costing.estimator(days), sample(model.sampler, int(Stream.FORECAST), 0, days)
-        usual, resamples = totals(demands).mean(), Resamples(scenario, recorded.quantities, resampling, count)
-        resampled = np.array([totals(variant).mean() - usual for variant in resamples.of(demands)])
+        days = int(np.clip(_VISITS // (customers * count), *_DAYS_PER_RESAMPLE))
+        costs_of = costing.estimator(days)
+        demands = sample(model.sampler, int(Stream.FORECAST), 0, days)
+        model_mean = costs_of(demands).mean()
+        resamples = Resamples(scenario, recorded.quantities, resampling, count)
+        resampled = np.array([costs_of(variant).mean() - model_mean for variant in resamples.of(demands)])
     return Evidence(costing.modelled(), resampled, costing.expected_on(recorded), resampling)
 
 
@@ -115,7 +123,7 @@ def as_modelled(model: Model) -> RecordedDays:
 
 
 def costs_on(itinerary: Itinerary, quantities: Array, stream: int, unit_volumes: Array | None = None) -> Array:
-    """Return the cost of each row of demands. Row k has the traffic and the mishaps of replication k.
+    """Return the cost of each row of demands. Row k has the traffic and the disruptions of replication k.
 
     If `unit_volumes` has fewer rows than there are days, its rows repeat.
     """

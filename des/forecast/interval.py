@@ -1,4 +1,4 @@
-"""The forecast: an interval for the mean cost of days to come."""
+"""The forecast: a confidence interval for the mean cost of future days."""
 
 import math
 from dataclasses import dataclass, field
@@ -20,21 +20,23 @@ from scenarios.model.recorded_days import recorded_days
 from scenarios.model.scenario import Scenario
 
 BAD_DAY = 0.95
-"""The quantile of a day's cost that the record is held against."""
+"""The quantile of simulated daily costs with which recorded days are compared."""
 
 UNLIKELY = 0.01
+"""The significance level of the tests between recorded and simulated days."""
+
 _LEAST_DAYS = 10
 _NOTABLE = 0.01  # of the mean cost
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """The mean cost of days to come, with its 95% interval, which is None for a record of one day.
+    """The mean cost of future days, with its 95% interval. The interval is None for a history of one day.
 
-    `optimism` is the part of `value` that allows for the design's fitting the record better than other days.
-    `days_above` of the `days` recorded cost more than `bad_day`, which 95% of simulated days stay within, and
-    `borne_out` is false if the record and the model differ beyond chance, and `advice` then says what to do.
-    `caution` says what the record cannot show. `recorded` is each recorded day's cost.
+    `optimism` is the part of `value` that allows for the design fitting its own history better than other days.
+    `days_above` of the `days` recorded cost more than `bad_day`, which 95% of simulated days stay within.
+    `borne_out` is false if the recorded and the simulated days differ significantly. `advice` then says what to do.
+    `caution` says what the history cannot show. `recorded` is each recorded day's cost.
     """
 
     value: float
@@ -61,16 +63,22 @@ class Forecast:
 
 
 def forecast_of(costing: Costing, bad_day: float | None = None, evidence: Evidence | None = None) -> Forecast | None:
-    """None without a history. `bad_day` is the one that was stated, if one was."""
-    if (history := costing.model.scenario.instance.history) is None:
+    """Forecast a design's mean daily cost, or return None if the scenario has no order history.
+
+    Pass `bad_day` if a 95% quantile of the daily cost has already been reported, so that the two agree.
+    """
+    scenario = costing.model.scenario
+    history = scenario.instance.history
+    if history is None:
         return None
     evidence = evidence or gather_evidence(costing)
-    estimate, weeks = mean_to_come(evidence), weeks_of(history.dates)
+    estimate = mean_to_come(evidence)
+    weeks = weeks_of(history.dates)
     bad_day = bad_day_of(evidence.modelled) if bad_day is None else bad_day
-    recorded = costing.on(recorded_days(costing.model.scenario), Stream.REPORT)
-    above = is_above(recorded, bad_day)
-    is_dearer, is_cheaper = _are_too_many(above, weeks) or _is_dearer(evidence), _is_cheaper(evidence)
-    borne_out = not (is_dearer or is_cheaper)
+    recorded = costing.on(recorded_days(scenario), Stream.REPORT)
+    is_bad = is_above(recorded, bad_day)
+    history_costs_more = _has_too_many_bad_days(is_bad, weeks) or _history_costs_more(evidence)
+    borne_out = not (history_costs_more or _history_costs_less(evidence))
     return Forecast(
         value=estimate.value,
         low=estimate.low if len(recorded) > 1 else None,
@@ -79,83 +87,102 @@ def forecast_of(costing: Costing, bad_day: float | None = None, evidence: Eviden
         days=len(recorded),
         weeks=int(weeks.max()) + 1,
         too_short=is_too_short(history.record),
-        caution=_caution(history.record, costing.model.scenario.growth),
+        caution=_caution(history.record, scenario.growth),
         recorded_mean=float(recorded.mean()),
         bad_day=bad_day,
-        days_above=int(above.sum()),
+        days_above=int(is_bad.sum()),
         borne_out=borne_out,
-        advice=None if borne_out else _advice(costing.model.scenario, is_dearer),
+        advice=None if borne_out else _advice(scenario, history_costs_more),
         recorded=recorded,
     )
 
 
 def mean_to_come(evidence: Evidence, confidence: float = CONFIDENCE) -> Estimate:
-    """The interval holds both that of the resampled model and that of the recorded days' own mean.
+    """Estimate the mean cost of future days. The interval covers the resampled model's and the recorded mean's.
 
-    The mean over the resamples lies above the model's by what a design loses when the truth differs from its record,
-    which is the optimism. Where the record proves dearer than the model, its value takes the model's place.
+    The optimism is the mean over the resamples less the model's mean. It measures what a design loses when the true
+    demand differs from its history. If the recorded days cost significantly more than the model's, their mean
+    replaces the model's.
     """
-    modelled, optimism = statistics.mean(evidence.modelled, confidence), float(evidence.resampled.mean())
-    tail, value = (1 - CONFIDENCE) / 2, modelled.value + optimism
+    modelled = statistics.mean(evidence.modelled, confidence)
+    optimism = float(evidence.resampled.mean())
+    value = modelled.value + optimism
+    tail = (1 - CONFIDENCE) / 2
     ends = np.quantile(evidence.resampled, [tail, 1 - tail], method="hazen") - optimism
     below, above = ends * ndtri((1 + confidence) / 2) / ndtri(1 - tail)
     low = value - math.hypot(below, modelled.value - modelled.low)
     high = value + math.hypot(above, modelled.high - modelled.value)
-    recorded = _from_the_record(evidence, confidence)
+
+    recorded = _recorded_mean(evidence, confidence)
     if modelled.value < recorded.low:
         value = recorded.value + optimism
     if modelled.value > recorded.high or modelled.value < recorded.low:
-        low, high = min(low, recorded.low), max(high, recorded.high)
-    low, high = min(low, recorded.low + optimism, recorded.value), max(high, recorded.high + optimism, recorded.value)
+        low = min(low, recorded.low)
+        high = max(high, recorded.high)
+    low = min(low, recorded.low + optimism, recorded.value)
+    high = max(high, recorded.high + optimism, recorded.value)
     return Estimate(value, low, high)
 
 
-def _is_dearer(evidence: Evidence) -> bool:
-    recorded, modelled = _from_the_record(evidence, 1 - UNLIKELY), statistics.mean(evidence.modelled)
+def _history_costs_more(evidence: Evidence) -> bool:
+    """Test whether the recorded days cost significantly more than simulated days."""
+    recorded = _recorded_mean(evidence, 1 - UNLIKELY)
+    modelled = statistics.mean(evidence.modelled)
     return len(evidence.recorded) > 1 and bool(is_above(recorded.low, modelled.high))
 
 
-def _is_cheaper(evidence: Evidence) -> bool:
-    """A short record often lacks the dear days, so its mean is held against that of as many simulated ones."""
+def _history_costs_less(evidence: Evidence) -> bool:
+    """Test whether the recorded days cost significantly less than simulated days.
+
+    A short history often lacks the expensive days, so it is compared with simulated samples of the same length.
+    """
     means = np.random.default_rng(0).choice(evidence.modelled, (2000, len(evidence.recorded))).mean(axis=1)
     least = min(float(np.quantile(means, UNLIKELY / 2)), (1 - _NOTABLE) * float(evidence.modelled.mean()))
     return bool(is_above(least, evidence.recorded.mean()))
 
 
-def _from_the_record(evidence: Evidence, confidence: float) -> Estimate:
+def _recorded_mean(evidence: Evidence, confidence: float) -> Estimate:
+    """Estimate the mean cost from the recorded days alone. The interval ends no lower than the cheapest day seen."""
     costs = evidence.recorded
-    mean, reach = float(costs.mean()), float(evidence.resampling.reach(costs, confidence))
-    return Estimate(mean, max(mean - reach, min(costs.min(), evidence.modelled.min()).item()), mean + reach)
+    mean = float(costs.mean())
+    half_width = float(evidence.resampling.half_width(costs, confidence))
+    cheapest = min(costs.min(), evidence.modelled.min()).item()
+    return Estimate(mean, max(mean - half_width, cheapest), mean + half_width)
 
 
 def bad_day_of(totals: Array) -> float:
+    """Return the cost that 95% of these days stay within."""
     return statistics.quantile(np.sort(totals), BAD_DAY).value
 
 
 def is_above(costs: Any, limit: float) -> Any:
-    """By more than float noise."""
+    """Tell whether costs exceed a limit by more than rounding error."""
     return costs > limit + 1e-9 * abs(limit)
 
 
-def clustering(marked: Array, weeks: Array) -> float:
-    """How many of the marked days make one piece of evidence, since bad days often come in the same week."""
-    if marked.all() or not marked.any():
-        return 1.0
-    return max(1.0, float((np.bincount(weeks, marked - marked.mean()) ** 2).sum() / (len(marked) * marked.var())))
+def effective_counts(is_bad: Array, weeks: Array) -> tuple[int, int]:
+    """Count the bad days and all days as independent observations, since bad days often fall in the same week."""
+    design_effect = 1.0
+    if is_bad.any() and not is_bad.all():
+        weekly_deviations = np.bincount(weeks, is_bad - is_bad.mean())
+        design_effect = float(np.clip((weekly_deviations**2).sum() / (len(is_bad) * is_bad.var()), 1, 2))
+    return round(is_bad.sum() / design_effect), round(len(is_bad) / design_effect)
 
 
-def _are_too_many(above: Array, weeks: Array) -> bool:
-    together = min(clustering(above, weeks), 2.0)
-    hits, days = round(above.sum() / together), round(len(above) / together)
+def _has_too_many_bad_days(is_bad: Array, weeks: Array) -> bool:
+    hits, days = effective_counts(is_bad, weeks)
     return hits > 0 and float(bdtrc(hits - 1, days, 1 - BAD_DAY)) < UNLIKELY
 
 
 def is_too_short(record: Record) -> bool:
+    """Tell whether an order history has too few days for a forecast."""
     return len(record.days.dates) < _LEAST_DAYS
 
 
 def _caution(record: Record, growth: float) -> str | None:
-    days, weeks = len(record.days.dates), int(weeks_of(record.days.dates).max()) + 1
+    """Say what the order history cannot show, if anything."""
+    days = len(record.days.dates)
+    weeks = int(weeks_of(record.days.dates).max()) + 1
     if is_too_short(record):
         return f"The record is too short to tell: a forecast takes {_LEAST_DAYS} days, and it has {days}."
     if found := drift(record, growth):
@@ -170,12 +197,13 @@ def _volumes_vary(scenario: Scenario) -> bool:
     return unit_volumes is not None and not np.allclose(unit_volumes, scenario.instance.bulk)
 
 
-def _advice(scenario: Scenario, is_dearer: bool) -> str:
+def _advice(scenario: Scenario, history_costs_more: bool) -> str:
+    """Name the likeliest reason why the recorded and the simulated days differ, and say what to do."""
     if scenario.demand is not None:
         return f"The setting demand = {scenario.demand} replaces what the record shows; leave it out."
     if scenario.variance_factor != 1:
         return f"The setting variance_factor = {scenario.variance_factor:g} gives the days another spread."
-    if scenario.correlation and not is_dearer:
+    if scenario.correlation and not history_costs_more:
         return "The setting correlation comes on top of what the record shows; leave it out."
     if not scenario.is_joint:
         return "Set history_model = joint, which keeps the days on which customers are busy together."

@@ -1,4 +1,4 @@
-"""Demands that might be the true ones behind a record: those of the model, with other means and another spread."""
+"""Demands that could have produced an order history: the model's, with shifted means and a scaled spread."""
 
 import math
 from collections.abc import Iterator
@@ -15,55 +15,64 @@ _WIDEST = 3.0  # as a multiple of the recorded spread
 
 
 class Resamples:
-    """`quantities` are the record as the model sees it, with a row per day. The same seed gives the same resamples."""
+    """`count` plausible variants of a scenario's demand. The same seed gives the same variants.
+
+    `quantities` are the order history as the model sees it, with a row per day.
+    """
 
     def __init__(self, scenario: Scenario, quantities: Array, resampling: Resampling, count: int) -> None:
         assert scenario.instance.history is not None
-        self._rng, self._recorded = np.random.default_rng(scenario.seed), scenario.instance.history.record.has_ordered
-        volumes, weights = quantities.sum(axis=1), resampling.weights(count * _CANDIDATES, self._rng)
-        spreads = self._spreads(volumes, weights, resampling.strata)
-        # The few that are simulated lie evenly from the lightest to the heaviest, so that both ends are well known.
+        self._rng = np.random.default_rng(scenario.seed)
+        self._has_ordered = scenario.instance.history.record.has_ordered
+        volumes = quantities.sum(axis=1)
+        weights = resampling.weights(count * _CANDIDATES, self._rng)
+        spreads = self._draw_spreads(volumes, weights, resampling.strata)
+        # Few candidates can be simulated. They are spaced evenly from light to heavy, so that both tails are covered.
         heaviness = weights @ volumes + 1.5 * spreads * volumes.std()
         kept = np.argsort(heaviness, kind="stable")[_CANDIDATES // 2 :: _CANDIDATES]
-        chances = np.maximum(scenario.order_chances, 1e-12)
-        self._shifts, self.spreads = weights[kept] @ quantities * self._recorded / chances, spreads[kept]
-        self._order_means = scenario.nominal / chances
-        self._grains, self._limits = _grains_and_limits(scenario, quantities)
+        order_chances = np.maximum(scenario.order_chances, 1e-12)
+        self._shifts = weights[kept] @ quantities * self._has_ordered / order_chances
+        self._spreads = spreads[kept]
+        self._order_means = scenario.nominal / order_chances
+        self._lot_sizes, self._limits = _lot_sizes_and_limits(scenario, quantities)
 
-    def _spreads(self, volumes: Array, weights: Array, strata: Array) -> Array:
-        """The true standard deviation as a multiple of the recorded one, for each row of `weights`."""
-        days, variance = len(volumes), float(volumes.var())
+    def _draw_spreads(self, volumes: Array, weights: Array, strata: Array) -> Array:
+        """Draw, per row of `weights`, the true standard deviation as a multiple of the recorded one."""
+        days = len(volumes)
+        variance = float(volumes.var())
         if variance <= 1e-18 * float(volumes.mean()) ** 2:
             return np.ones(len(weights))
         logs = weights @ (volumes - volumes.mean()) ** 2 / variance / 2
-        # A short record that lacks its heavy days also looks surer of its spread than a normal one could be.
-        least = float((volumes - group_means(volumes, strata)).var()) / variance / (2 * (days - 1))
-        logs += math.sqrt(max(0.0, least - float(logs.var()))) * self._rng.standard_normal(len(logs))
+        # A short history without heavy days understates the uncertainty of its spread. Normal theory gives a floor.
+        least_variance = float((volumes - group_means(volumes, strata)).var()) / variance / (2 * (days - 1))
+        logs += math.sqrt(max(0.0, least_variance - float(logs.var()))) * self._rng.standard_normal(len(logs))
         return np.exp(logs.clip(-math.log(_WIDEST), math.log(_WIDEST))) * math.sqrt(days / (days - 1))
 
     def of(self, demands: Array) -> Iterator[Array]:
-        """These simulated days, a row per customer, as each resample has them. Who has not ordered stays so."""
-        grains, ordered = self._grains[:, None], demands > 0
-        deviations = (demands - self._order_means[:, None]) * self._recorded[:, None]
+        """Yield each resample's variant of simulated demands, which have a row per customer. A zero stays zero."""
+        lot_sizes = self._lot_sizes[:, None]
+        deviations = (demands - self._order_means[:, None]) * self._has_ordered[:, None]
         rounding = np.random.default_rng(0).random(demands.shape)
-        least = np.clip(grains, 1e-3 * demands, demands)
-        most = np.maximum(self._limits[:, None], demands) * ordered
-        for shifts, spread in zip(self._shifts, self.spreads, strict=True):
+        least = np.clip(lot_sizes, 1e-3 * demands, demands)
+        most = np.maximum(self._limits[:, None], demands) * (demands > 0)
+        for shifts, spread in zip(self._shifts, self._spreads, strict=True):
             changes = shifts[:, None] + (spread - 1) * deviations
-            yield np.clip(demands + np.floor(changes / grains + rounding) * grains, least, most)
+            yield np.clip(demands + np.floor(changes / lot_sizes + rounding) * lot_sizes, least, most)
 
 
-def _grains_and_limits(scenario: Scenario, quantities: Array) -> tuple[Array, Array]:
-    """The step between a customer's quantities, and the largest if that recurs.
+def _lot_sizes_and_limits(scenario: Scenario, quantities: Array) -> tuple[Array, Array]:
+    """Return, per customer, the step between its order quantities, and its largest order if that order recurs.
 
-    Whole pallets must change by whole pallets, or a vehicle that is just full would be short by a crumb.
+    Orders of whole pallets must change by whole pallets. Otherwise a vehicle that is exactly full would fall short.
     """
-    grains, limits = 1e-9 * np.maximum(scenario.nominal, 1e-9), np.full(len(scenario.nominal), 1e300)
+    lot_sizes = 1e-9 * np.maximum(scenario.nominal, 1e-9)
+    limits = np.full(len(scenario.nominal), 1e300)
     if scenario.demand is not None or scenario.variance_factor != 1:
-        return grains, limits
+        return lot_sizes, limits
     for node, column in enumerate(quantities.T):
         values, counts = np.unique(column[column > 0], return_counts=True)
         if len(values) and not scenario.demands[node].fuzzy:
-            grains[node] = max(grains[node], np.diff(values).min() if len(values) > 1 else values[0])
-            limits[node] = values[-1] if counts[-1] > 1 else limits[node]
-    return grains, limits
+            lot_sizes[node] = max(lot_sizes[node], np.diff(values).min() if len(values) > 1 else values[0])
+            if counts[-1] > 1:
+                limits[node] = values[-1]
+    return lot_sizes, limits

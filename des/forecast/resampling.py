@@ -1,7 +1,7 @@
-"""How far a mean over the recorded days may lie from the mean of days to come.
+"""The sampling error of a mean over recorded days, by a multiplier bootstrap over whole weeks.
 
-It is a multiplier bootstrap over whole weeks: each week's deviation from the mean gets a random weight. Unlike drawing
-weeks with replacement, that also gives a smooth answer when there are only a few.
+Each week's deviation from the mean gets a random weight. Unlike drawing weeks with replacement, this gives a smooth
+distribution even when there are only a few weeks.
 """
 
 import math
@@ -15,13 +15,13 @@ from lrpsim_jit import Array
 from scenarios.demand.history.weeks import chance_of_differences, group_means, weekdays_of, weeks_of
 
 ENOUGH_WEEKS = 8
-_LEAST_FREEDOM = 4  # that is left once each weekday has its own mean
+_LEAST_FREEDOM = 4  # degrees of freedom that must remain once each weekday has its own mean
 _MOST_PERSISTENCE = 0.8
 
 
 @dataclass(frozen=True)
 class Resampling:
-    """Days of one block get one weight, and deviate from the mean of their stratum.
+    """A bootstrap scheme. The days of one block share a weight, and each day deviates from the mean of its stratum.
 
     `inflation` multiplies variances, and `freedom` is their degrees of freedom.
     """
@@ -31,51 +31,60 @@ class Resampling:
     inflation: float
     freedom: float
 
-    def error(self, values: Array) -> Array:
-        """The standard error of the mean of `values`, which have a row per day."""
+    def standard_error(self, values: Array) -> Array:
+        """Return the standard error of the mean of `values`, which have a row per day."""
         sums = np.zeros((self.blocks.max() + 1, *values.shape[1:]))
         np.add.at(sums, self.blocks, values - group_means(values, self.strata))
         return np.sqrt(self.inflation * (sums**2).sum(axis=0)) / len(values)
 
-    def reach(self, values: Array, confidence: float) -> Array:
-        """Half the width of that mean's interval."""
-        return self.error(values) * float(stdtrit(self.freedom, (1 + confidence) / 2))
+    def half_width(self, values: Array, confidence: float) -> Array:
+        """Return half the width of the confidence interval for the mean of `values`."""
+        return self.standard_error(values) * float(stdtrit(self.freedom, (1 + confidence) / 2))
 
     def weights(self, count: int, rng: np.random.Generator) -> Array:
-        """A row per resample and a column per day. A row times the days' values is an error of their mean."""
+        """Draw a row of weights per resample. A row times the days' values is one possible error of their mean."""
         by_day = rng.standard_normal((self.blocks.max() + 1, count))[self.blocks]
         student = np.sqrt(self.freedom / rng.chisquare(self.freedom, count))
         return ((by_day - group_means(by_day, self.strata)) * student).T * math.sqrt(self.inflation) / len(by_day)
 
 
 def by_days(strata: Array) -> Resampling:
-    """For days that are independent of each other."""
+    """Return the scheme for days that are independent of each other."""
     freedom = max(1, len(strata) - len(np.unique(strata)))
     return Resampling(np.arange(len(strata)), strata, len(strata) / freedom, freedom)
 
 
 def resampling_of(dates: Sequence[str], volumes: Array) -> Resampling:
-    """By whole weeks. A few weeks say too little about their own scatter, so then the days have their say too."""
-    weeks, strata = weeks_of(dates), weekdays_of(dates)
+    """Return the scheme for recorded days, with whole weeks as blocks and weekdays as strata if they differ.
+
+    A few weeks say too little about their own variance. Single days are then the blocks, inflated to match the weeks.
+    """
+    weeks = weeks_of(dates)
+    strata = weekdays_of(dates)
     if len(dates) - len(np.unique(strata)) < _LEAST_FREEDOM or chance_of_differences(volumes, strata) > 0.05:
         strata = np.zeros(len(dates), np.int64)
-    daily, count = by_days(strata), int(weeks.max()) + 1
-    if count < 2:
+    daily = by_days(strata)
+    week_count = int(weeks.max()) + 1
+    if week_count < 2:
         return daily
-    deviations = volumes - group_means(volumes, strata)
-    weekly = Resampling(weeks, strata, count / (count - 1), count - 1)
-    if count >= ENOUGH_WEEKS:
+    weekly = Resampling(weeks, strata, week_count / (week_count - 1), week_count - 1)
+    if week_count >= ENOUGH_WEEKS:
+        deviations = volumes - group_means(volumes, strata)
         persistence = _persistence(np.bincount(weeks, deviations))
-        lasting = (1 + persistence) / (1 - persistence)
-        return replace(weekly, inflation=weekly.inflation * lasting, freedom=max(_LEAST_FREEDOM, (count - 1) / lasting))
-    if weekly.error(volumes) <= daily.error(volumes):
+        inflation = (1 + persistence) / (1 - persistence)
+        freedom = max(_LEAST_FREEDOM, (week_count - 1) / inflation)
+        return replace(weekly, inflation=weekly.inflation * inflation, freedom=freedom)
+    weekly_error = weekly.standard_error(volumes)
+    daily_error = daily.standard_error(volumes)
+    if weekly_error <= daily_error:
         return daily
-    ratio = float(weekly.error(volumes) / daily.error(volumes)) ** 2
-    return replace(daily, inflation=daily.inflation * ratio, freedom=max(count - 1, daily.freedom / ratio))
+    inflation = float(weekly_error / daily_error) ** 2
+    freedom = max(week_count - 1, daily.freedom / inflation)
+    return replace(daily, inflation=daily.inflation * inflation, freedom=freedom)
 
 
 def _persistence(weekly: Array) -> float:
-    """How much one week's deviation says of the next, as in a season, beyond what chance would show."""
+    """Return the autocorrelation of weekly deviations, such as a season causes, less one standard error."""
     if not weekly.any():
         return 0.0
     correlation = float(weekly[1:] @ weekly[:-1] / (weekly @ weekly))

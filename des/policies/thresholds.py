@@ -1,4 +1,4 @@
-"""The load threshold per stop to which the paper's policy reduces. It is all that compiled code needs of it."""
+"""Reduce the paper's policy to a load threshold per stop, which is all that compiled code needs of it."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,10 @@ _PROBES = 400
 
 
 class Thresholds(NamedTuple):
-    """Restock before a customer if the load is below its limit: where `if_cheaper`, only to beat a round trip."""
+    """A driver restocks before a customer if the load is below the customer's entry in `limits`.
+
+    Where `if_cheaper` is set, the detour must also cost less than a round trip.
+    """
 
     limits: Array
     if_cheaper: Array
@@ -25,14 +28,17 @@ class Thresholds(NamedTuple):
 
 
 def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, full: Array) -> Thresholds:
-    """Those of the reactive policy if it applies, and otherwise the paper's, before these demands.
+    """Return the thresholds of the reactive policy if the scenario uses it, and otherwise those of the paper's policy.
 
-    `full` is what a full vehicle can hand over at each.
+    Per customer, `expected` is the expected demand, `fuzzy` says whether the fuzzy controller decides, and `full` is
+    what a full vehicle can deliver.
     """
     if scenario.policy == "reactive":
         return Thresholds(np.full(len(expected), -np.inf), np.zeros(len(expected), dtype=bool), True)
-    limits, exact = expected - TOLERANCE * full, True
+    limits = expected - TOLERANCE * full
+    exact = True
     if fuzzy.any():
+        # As complex numbers, equal pairs of a demand and a capacity are found quickly and solved once.
         pairs, places = np.unique(expected[fuzzy] + 1j * full[fuzzy], return_inverse=True)
         demands, capacities = pairs.real.copy(), pairs.imag.copy()
         found, exact = _fuzzy_limits(scenario.controller.table, demands, capacities, float(scenario.threshold))
@@ -41,20 +47,28 @@ def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, full: Array
 
 
 def as_volumes(limits: Array, bulk: Array) -> Array:
-    """The volume that goes with each limit on the load."""
+    """Convert load thresholds to volumes. `bulk` is each customer's volume per unit."""
     return np.where(bulk > 0, limits * np.where(bulk > 0, bulk, 1), -np.inf)
 
 
 @kernel
 def _fuzzy_limits(table: Array, demands: Array, capacities: Array, threshold: float) -> tuple[Array, bool]:
-    limits, exact = np.empty(len(demands)), True
+    """Find, per demand, the highest load at which the controller prefers to restock, by probing and then bisection.
+
+    Also return whether the controller prefers to restock at all lower loads, so that the thresholds are exact.
+    """
+    limits = np.empty(len(demands))
+    exact = True
     for k in range(len(demands)):
         capacity = capacities[k]
-        demand, last = demands[k] / capacity, -1
+        demand = demands[k] / capacity
+        last = -1  # the highest probe at which to restock
         for probe in range(_PROBES + 1):
             if infer(table, (demand, probe / _PROBES)) < threshold:
-                exact, last = exact and last == probe - 1, probe
-        low, high = last / _PROBES * capacity, (last + 1) / _PROBES * capacity
+                exact = exact and last == probe - 1
+                last = probe
+        low = last / _PROBES * capacity
+        high = (last + 1) / _PROBES * capacity
         for _ in range(60):
             middle = (low + high) / 2
             if infer(table, (demand, middle / capacity)) < threshold:

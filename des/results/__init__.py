@@ -1,1 +1,1 @@
-"""What days leave behind: events, traces, tallies and statistics."""
+"""The results of simulated days: events, traces, their totals, and statistics with confidence intervals."""

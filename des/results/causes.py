@@ -1,9 +1,8 @@
-"""Where a day's failure and penalty costs came from, by its events alone.
+"""Attribute a day's recourse and penalty costs to their causes, from its events alone.
 
-A refill's travel belongs to the demands that emptied the vehicle, and whatever follows a depot's refusal belongs to
-that outage or that empty stock. Lateness and overtime are shared among the delays that the vehicle has met, and what
-these do not explain belongs to the roads, the service and the plan itself. So is the pay for the time beyond
-the plan.
+The driving for a refill is charged to the demands that emptied the vehicle. Whatever follows a depot's refusal is
+charged to that depot's outage or empty stock. Lateness, overtime and the pay for time beyond the plan are shared among
+the delays that the vehicle has met. What these delays do not explain is charged to the pace of driving and serving.
 """
 
 from collections import defaultdict
@@ -14,13 +13,20 @@ from typing import NamedTuple
 from des.results.events import Event
 
 EXTRA = ("failure", "penalty")
+"""The kinds of cost that come on top of the plan."""
+
 _NOISE = 1e-9
 
 Key = tuple[str, str]
+"""A cause's kind and subject."""
 
 
 class HighDemand(NamedTuple):
-    """No event says what a route's first customer was expected to order, so there `usual` is what the others left."""
+    """A demand above the `usual` one.
+
+    No event says what the `first` customer of a route was expected to order. For that customer, `usual` is the room
+    that the other customers' expected demands leave in the vehicle.
+    """
 
     customer: str
     amount: float
@@ -30,10 +36,13 @@ class HighDemand(NamedTuple):
 
 @dataclass
 class Cause:
-    """`kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as its `subject`, `outage`, `stock` or
-    `queue` with a depot, or `capacity` for what the morning's plan left out. `event` is the index at which it shows
-    first. `effects` are its costs in travel, lost sales, lateness, overtime and paid time, and `demands` the unusually
-    high ones behind it, the highest first.
+    """One reason why a day cost more than planned.
+
+    `kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `stock` or `queue`
+    with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
+    `event` is the index of the event at which the cause first shows.
+    `effects` are the cause's costs in travel, lost sales, lateness, overtime and paid time.
+    `demands` are the unusually high demands behind the cause, the highest first.
     """
 
     kind: str
@@ -48,107 +57,144 @@ class Cause:
 
 
 def causes_of(events: Sequence[Event]) -> list[Cause]:
-    """The dearest first. Their costs add up to the day's failure and penalty costs, and the pay for its delays."""
+    """Return the causes of a day's extra costs, the most expensive first.
+
+    Their costs add up to the day's recourse and penalty costs, plus the pay for its delays.
+    """
     causes: dict[Key, Cause] = {}
-    trails: dict[int, _Trail] = {}
-    fullest = max((event.load or 0 for event in events), default=0)
+    vehicles: dict[int, _VehicleAccount] = {}
+    largest_load = max((event.load or 0 for event in events), default=0)
     for index, event in enumerate(events):
         if event.event == "outage":
-            causes.setdefault(("outage", event.node or ""), Cause("outage", event.node or "", index))
+            depot = event.node or ""
+            causes.setdefault(("outage", depot), Cause("outage", depot, index))
         elif event.event == "lost_sale" and event.vehicle is None:
-            causes.setdefault(("capacity", ""), Cause("capacity", "", index)).effects["lost sales"] += event.cost
+            left_out = causes.setdefault(("capacity", ""), Cause("capacity", "", index))
+            left_out.effects["lost sales"] += event.cost
         elif event.vehicle is not None and event.event != "skip":
-            if event.vehicle not in trails:
-                trails[event.vehicle] = _Trail(event, causes, event.capacity or fullest)
-            trails[event.vehicle].follow(index, event)
-    return sorted((cause for cause in causes.values() if abs(cause.cost) > _NOISE), key=lambda cause: -cause.cost)
+            if event.vehicle not in vehicles:
+                vehicles[event.vehicle] = _VehicleAccount(event, causes, event.capacity or largest_load)
+            vehicles[event.vehicle].follow(index, event)
+    costly = (cause for cause in causes.values() if abs(cause.cost) > _NOISE)
+    return sorted(costly, key=lambda cause: -cause.cost)
 
 
-class _Trail:
-    """One vehicle. `errand` made it turn to a depot, `blamed` holds it up now, and `delays` are times by cause."""
+class _VehicleAccount:
+    """Follows one vehicle's events, and charges its extra costs to the day's `causes`."""
 
-    def __init__(self, start: Event, causes: dict[Key, Cause], fullest: float) -> None:
-        self.causes, self.fullest, self.number = causes, fullest, str(start.vehicle)
-        self.supply: tuple[Key | None, str] = None, start.node or ""  # what diverted its last loading, and where to
-        self.errand: Key | None = None
-        self.blamed: Key | None = None
+    def __init__(self, start: Event, causes: dict[Key, Cause], capacity: float) -> None:
+        self.causes = causes
+        self.capacity = capacity
+        self.number = str(start.vehicle)
+        self.planned_duration = start.duration
+        self.index = 0  # of the current event
+
+        self.last_load = start.load or 0.0  # after the last loading
+        self.last_depot = start.node or ""
+        self.last_diversion: Key | None = None  # why the last loading was at another depot than intended
+        self.usable_load = 0.0  # at the next stop, by weight and volume
+
+        self.refill_cause: Key | None = None  # why the vehicle turned to a depot
+        self.blamed: Key | None = None  # what holds the vehicle up now
         self.delays: defaultdict[Key, float] = defaultdict(float)
-        self.expected: dict[str, float] = {}
+        self.standing_time = 0.0  # for repairs and breaks on the current leg
+
+        self.expected_demands: dict[str, float] = {}
         self.demands: dict[str, float] = {}
-        self.arrivals: dict[str, int] = {}
-        self.loaded, self.index, self.repairs = start.load or 0.0, 0, 0.0
-        self.planned = start.duration
-        self.usable = 0.0  # at the next stop, by weight and volume
+        self.arrival_indices: dict[str, int] = {}
 
     def follow(self, index: int, event: Event) -> None:
-        self.index, duration, place = index, event.duration or 0.0, event.node or ""
+        """Take the vehicle's next event into account."""
+        self.index = index
+        duration = event.duration or 0.0
+        place = event.node or ""
         match event.event:
             case "decision":
-                self.expected[event.target or ""] = event.expected_demand or 0
-                self.usable = event.amount or 0.0
+                self.expected_demands[event.target or ""] = event.expected_demand or 0
+                self.usable_load = event.amount or 0.0
             case "detour" | "round_trip":
-                self.errand = self.blamed = self._why_short(event)
+                self.refill_cause = self.blamed = self._why_short(event)
             case "turned_away":
-                if self.blamed == self.errand and event.target != event.node:  # to wait adds no driving
+                if self.blamed == self.refill_cause and event.target != event.node:  # waiting adds no driving
                     self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
-                    self._name_demands(self.blamed)
-                self._charge(self.errand or self.blamed, "travel", event.cost)
-            case "arrive" if event.node_kind == "depot" and event.detail == "planned":  # any further trip starts afresh
-                self.repairs, self.expected, self.demands = 0.0, {}, {}
+                    self._note_high_demands(self.blamed)
+                self._charge(self.refill_cause or self.blamed, "travel", event.cost)
+            case "arrive" if event.node_kind == "depot" and event.detail == "planned":
+                self._end_trip()
             case "arrive":
                 self._arrive(event)
             case "refill":
-                self.loaded, self.supply = event.load or 0, (self.blamed if self.blamed != self.errand else None, place)
-                self._delay(self.errand, duration)
+                self.last_load = event.load or 0
+                self.last_depot = place
+                self.last_diversion = self.blamed if self.blamed != self.refill_cause else None
+                self._delay(self.refill_cause, duration)
             case "queue":
                 self._delay(self._cause("queue", place), duration)
             case "breakdown":
                 self._delay(self._cause("breakdown", self.number), duration)
-                self.repairs += duration
+                self.standing_time += duration
             case "break" if event.detail != "waiting":
                 self._delay(self._cause("break", self.number), duration)
-                self.repairs += duration
+                self.standing_time += duration
             case "finish" if event.cost:
-                self._share_the_pay(event.cost / duration, duration)
+                self._share_extra_pay(event.cost / duration, duration)
             case "wait" if event.detail == "closed":
                 self._delay(self._cause("outage", place), duration)
-            case "wait":  # for a window, so it would be no further along without its delays
+            case "wait":  # for a time window, so the vehicle would be no further along without its delays
                 self.delays.clear()
             case "late" | "overtime":
-                self._share("lateness" if event.event == "late" else "overtime", event.cost, duration)
+                self._share_among_delays("lateness" if event.event == "late" else "overtime", event.cost, duration)
             case "lost_sale":
                 self._charge(self.blamed, "lost sales", event.cost)
+
+    def _end_trip(self) -> None:
+        self.standing_time = 0.0
+        self.expected_demands = {}
+        self.demands = {}
 
     def _arrive(self, event: Event) -> None:
         if event.cost_kind in EXTRA:
             self._charge(self.blamed, "travel", event.cost)
-            self._delay(self.blamed, (event.duration or 0) - self.repairs)
-        self.repairs = 0.0
+            self._delay(self.blamed, (event.duration or 0) - self.standing_time)
+        self.standing_time = 0.0
         if event.node_kind == "customer":
-            self.errand = self.blamed = None
+            self.refill_cause = self.blamed = None
             if event.amount is not None:
-                self.demands[event.node or ""], self.arrivals[event.node or ""] = event.amount, self.index
+                self.demands[event.node or ""] = event.amount
+                self.arrival_indices[event.node or ""] = self.index
 
     def _why_short(self, event: Event) -> Key:
-        """If a full vehicle would have done, the depot that loaded it had too little to give."""
-        missing = event.amount or self.expected.get(event.target or "", 0) - (event.load or 0)
-        by_volume = event.volume is not None and (event.load or 0) > (_NOISE if event.amount else self.usable + _NOISE)
-        scarce, (diverted, depot) = not by_volume and self.fullest - self.loaded > max(missing, _NOISE), self.supply
-        key = (diverted or self._cause("stock", depot)) if scarce else self._cause("demand", self.number)
-        self._name_demands(key)
+        """Return the cause of a refill: the last loading if a full vehicle would have sufficed, or else the demand."""
+        load = event.load or 0
+        missing = event.amount or self.expected_demands.get(event.target or "", 0) - load
+        is_short_of_volume = event.volume is not None and load > (_NOISE if event.amount else self.usable_load + _NOISE)
+        was_loaded_too_little = self.capacity - self.last_load > max(missing, _NOISE)
+        if was_loaded_too_little and not is_short_of_volume:
+            key = self.last_diversion or self._cause("stock", self.last_depot)
+        else:
+            key = self._cause("demand", self.number)
+        self._note_high_demands(key)
         return key
 
-    def _name_demands(self, key: Key) -> None:
-        if key[0] == "outage":
+    def _note_high_demands(self, key: Key) -> None:
+        """Add the trip's unusually high demands to a cause."""
+        kind, _ = key
+        if kind == "outage":
             return
-        cause, room = self.causes[key], max(0.0, self.fullest - sum(self.expected.values()))
-        seen = (HighDemand(c, d, self.expected.get(c, room), c not in self.expected) for c, d in self.demands.items())
-        high = {d.customer: d for d in (*cause.demands, *seen) if d.amount > d.usual + _NOISE}
+        cause = self.causes[key]
+        expected = self.expected_demands
+        room = max(0.0, self.capacity - sum(expected.values()))
+        seen = (
+            HighDemand(customer, demand, expected.get(customer, room), customer not in expected)
+            for customer, demand in self.demands.items()
+        )
+        high = {demand.customer: demand for demand in (*cause.demands, *seen) if demand.amount > demand.usual + _NOISE}
         cause.demands = sorted(high.values(), key=lambda demand: demand.usual - demand.amount)
-        if key[0] == "demand" and high:
-            cause.event = self.arrivals[cause.demands[0].customer]
+        if kind == "demand" and high:
+            cause.event = self.arrival_indices[cause.demands[0].customer]
 
     def _cause(self, kind: str, subject: str) -> Key:
+        """Register a cause at the current event if it is new, and return its key."""
         self.causes.setdefault((kind, subject), Cause(kind, subject, self.index))
         return kind, subject
 
@@ -157,20 +203,27 @@ class _Trail:
             self.delays[key] += duration
 
     def _charge(self, key: Key | None, effect: str, cost: float) -> None:
+        """Charge a cost to a cause, or to the vehicle's pace if there is none."""
         if abs(cost) > _NOISE:
             self.causes[key or self._cause("pace", self.number)].effects[effect] += cost
 
-    def _share_the_pay(self, rate: float, lasted: float) -> None:
-        """For the time beyond the plan. The plan has breaks of its own, so any further one goes with the slowness."""
-        delays = {key: delay for key, delay in self.delays.items() if key[0] != "break" and delay > 0}
-        beyond, explained = max(0.0, lasted - (self.planned or lasted)), sum(delays.values())
-        for key, delay in delays.items():
-            self._charge(key, "paid time", rate * delay * min(1.0, beyond / explained))
-        self._charge(None, "paid time", rate * max(0.0, beyond - explained - _NOISE))
+    def _share_extra_pay(self, rate: float, duration: float) -> None:
+        """Share the pay for the time beyond the plan among the delays.
 
-    def _share(self, effect: str, cost: float, duration: float) -> None:
+        Breaks do not count as delays here: the plan has its own, and any further break results from slowness.
+        """
+        delays = {key: delay for key, delay in self.delays.items() if key[0] != "break" and delay > 0}
+        extra_time = max(0.0, duration - (self.planned_duration or duration))
+        explained = sum(delays.values())
+        for key, delay in delays.items():
+            self._charge(key, "paid time", rate * delay * min(1.0, extra_time / explained))
+        self._charge(None, "paid time", rate * max(0.0, extra_time - explained - _NOISE))
+
+    def _share_among_delays(self, effect: str, cost: float, duration: float) -> None:
+        """Share the cost of lateness or overtime among the delays so far, in proportion to their lengths."""
         delays = {key: delay for key, delay in self.delays.items() if delay > 0}
-        whole = max(duration, sum(delays.values()), _NOISE)
+        explained = sum(delays.values())
+        whole = max(duration, explained, _NOISE)
         for key, delay in delays.items():
             self._charge(key, effect, cost * delay / whole)
-        self._charge(None, effect, cost * (1 - sum(delays.values()) / whole))
+        self._charge(None, effect, cost * (1 - explained / whole))

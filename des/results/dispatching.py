@@ -1,4 +1,4 @@
-"""What days with routes of their own ask of a network: vehicles, and which depot serves whom."""
+"""What daily routes need from a network: vehicles and goods by depot, and which depot serves each customer."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,11 +9,12 @@ import numpy as np
 from des.results.statistics import Estimate, rank
 from lrpsim_jit import Array
 
-USUAL_DAY, BAD_DAY = 0.5, 0.95
+USUAL_DAY = 0.5
+BAD_DAY = 0.95
 
 
 class Use(NamedTuple):
-    """One day's plan. `vehicles` are counted by depot and type, and `calls` are pairs of a customer and a depot."""
+    """What one day's plan uses. `vehicles` are counted by depot and type. `calls` pair a customer with a depot."""
 
     vehicles: Counter[tuple[str, str | None]]
     shipped: dict[str, float]
@@ -21,10 +22,11 @@ class Use(NamedTuple):
 
 
 class Dispatching(NamedTuple):
-    """`vehicles` and `shipped` have the figures of the `usual` day, of a `bad` one, and the `most`.
+    """The summary of many days with daily routes.
 
-    `short_days` are those on which not all could be carried. `is_mean_sound` says that the days are enough for the
-    mean's interval, if not for those of the worst days.
+    `vehicles` and `shipped` give the need on the `usual` day, on a `bad` day, and the `most` on any day.
+    `short_days` is the share of days on which some orders could not be carried.
+    `is_mean_sound` says that there are enough days for the mean's interval, though perhaps not for the CVaR's.
     """
 
     vehicles: list[dict[str, Any]]
@@ -35,33 +37,40 @@ class Dispatching(NamedTuple):
 
 
 def vehicles_needed(days: Sequence[Use]) -> list[dict[str, Any]]:
-    """A row for each depot, then for each of its types if there are several, and one for the whole network."""
+    """Return a row for each depot and one for the whole network, each followed by its vehicle types if several."""
     types = sorted({type_ for day in days for _, type_ in day.vehicles if type_ is not None})
     rows = []
     for depot in (*days[0].shipped, None):
         for type_ in (None, *(types if len(types) > 1 else ())):
-            counts = [
-                sum(n for (home, kind), n in day.vehicles.items() if depot in (None, home) and type_ in (None, kind))
-                for day in days
-            ]
+            counts = [_vehicles_used(day, depot, type_) for day in days]
             if type_ is None or any(counts):
-                rows.append({"depot": depot, "vehicle": type_} | _levels(np.array(counts)))
+                rows.append({"depot": depot, "vehicle": type_} | _usual_bad_and_most(np.array(counts)))
     return rows
 
 
+def _vehicles_used(day: Use, depot: str | None, type_: str | None) -> int:
+    """Count a day's vehicles of one depot and type. None stands for all depots, or for all types."""
+    return sum(n for (home, kind), n in day.vehicles.items() if depot in (None, home) and type_ in (None, kind))
+
+
 def shipments(days: Sequence[Use]) -> dict[str, dict[str, float]]:
-    return {depot: _levels(np.array([day.shipped[depot] for day in days])) for depot in days[0].shipped}
+    """Return what each depot ships on a usual day, on a bad day and at most."""
+    return {depot: _usual_bad_and_most(np.array([day.shipped[depot] for day in days])) for depot in days[0].shipped}
 
 
-def _levels(values: Array) -> dict[str, float]:
+def _usual_bad_and_most(values: Array) -> dict[str, float]:
     ordered = np.sort(values).tolist()
     usual, bad = (ordered[rank(level, len(ordered))] for level in (USUAL_DAY, BAD_DAY))
     return {"usual": usual, "bad": bad, "most": ordered[-1]}
 
 
 def served_from(days: Sequence[Use]) -> dict[str, dict[str, float]]:
-    """By customer: each depot's share of its deliveries, the largest first."""
-    counts = defaultdict[str, Counter[str]](Counter)
-    for (customer, depot), number in sorted(Counter(call for day in days for call in day.calls).items()):
-        counts[customer][depot] = number
-    return {id_: {depot: n / of.total() for depot, n in of.most_common()} for id_, of in counts.items()}
+    """Return, per customer, each depot's share of the customer's deliveries, the largest first."""
+    visits = Counter(visit for day in days for visit in day.calls)
+    by_customer = defaultdict[str, Counter[str]](Counter)
+    for (customer, depot), number in sorted(visits.items()):
+        by_customer[customer][depot] = number
+    return {
+        customer: {depot: number / depots.total() for depot, number in depots.most_common()}
+        for customer, depots in by_customer.items()
+    }

@@ -11,12 +11,12 @@ LIMITS = ("max_distance", "max_duration", "closing", "shift_length", "max_stops"
 
 
 def limits_of(scenario: Scenario, route: Route) -> dict[str, float]:
-    """Those that apply to this route."""
-    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], scenario.closing_times[route.depot]
+    """Return the limits that apply to a route, by name."""
+    vehicle = scenario.instance.vehicle_types[route.vehicle]
     values = (
         vehicle.max_distance,
         vehicle.max_duration,
-        closes,
+        scenario.closing_times[route.depot],
         scenario.operations.shift_length or math.inf,
         vehicle.max_stops,
     )
@@ -24,8 +24,11 @@ def limits_of(scenario: Scenario, route: Route) -> dict[str, float]:
 
 
 def ordered(names: Iterable[str]) -> tuple[str, ...]:
-    return tuple(filter(set(names).__contains__, LIMITS))
+    """Return the given limits in the order of `LIMITS`, each once."""
+    given = set(names)
+    return tuple(name for name in LIMITS if name in given)
 
 
 def as_bits(names: Iterable[str]) -> int:
+    """Encode limits as a value of the column `over`."""
     return sum(1 << LIMITS.index(name) for name in ordered(names))

@@ -1,4 +1,4 @@
-"""What many days add up to: costs, risk and service, each with its 95% interval."""
+"""The summary of many days: costs, risk and service, each with its 95% confidence interval."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -13,7 +13,7 @@ from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
 
 ROUTINELY = 0.1
-"""The share of days from which on a depot's overflow is no accident."""
+"""A depot that ships more than its size on more than this share of days does so routinely."""
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
 
@@ -24,12 +24,12 @@ Key = TypeVar("Key")
 
 @dataclass(frozen=True)
 class Summary:
-    """The costs are daily means. `intervals` has each again with its interval.
+    """The results of many simulated days. Costs are daily means, and `intervals` has each cost with its interval.
 
     `route_failures`, `customer_failures` and `depot_overflows` are probabilities per day.
     `service` (fill rate, on-time share, time in queues, the day's length) needs operating rules or the SimPy engine.
-    `failure_probability` is the share of days with a detour or a round trip, `shortfall_probability` that with a lost
-    sale or a late delivery, and `any_failure_probability` that with any of these.
+    `failure_probability` is the share of days with a detour or a round trip, `shortfall_probability` the share with a
+    lost sale or a late delivery, and `any_failure_probability` the share with any of the four.
     `caution` is set where the sample is too small for the intervals to hold.
     `over_limits` has, for each limit that applies, the share of days on which a vehicle goes beyond it.
     `time` is the drivers' pay, by `time_cost`. `daily` is None under fixed routes.
@@ -67,16 +67,18 @@ class Summary:
 
     @property
     def is_mean_sound(self) -> bool:
+        """Whether there are enough days for the mean's interval to hold."""
         return self.daily.is_mean_sound if self.daily else not self.caution
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold."""
+        """Return the summary as plain values that JSON can hold."""
         return {part.name: _plain(getattr(self, part.name)) for part in fields(self)}
 
 
 def most_frequent(rates: Mapping[Any, Estimate], count: int) -> list[tuple[Any, Estimate]]:
-    """The highest of a summary's rates, without those that were never seen."""
-    return sorted((pair for pair in rates.items() if pair[1].value), key=lambda pair: -pair[1].value)[:count]
+    """Return the `count` highest rates with their keys, leaving out rates of zero."""
+    seen = [(key, rate) for key, rate in rates.items() if rate.value]
+    return sorted(seen, key=lambda pair: -pair[1].value)[:count]
 
 
 def _plain(value: Any) -> Any:
@@ -86,20 +88,23 @@ def _plain(value: Any) -> Any:
 
 
 def on_time(days: Days) -> Estimate:
-    """The share of deliveries that are in full and on time. Without operating rules, all are."""
+    """Estimate the share of deliveries that are in full and on time. Without operating rules, the share is 1."""
     if "stops" not in days.columns:
         return Estimate(1.0, 1.0, 1.0)
     return statistics.share(days.columns["served"] - days.columns["late"], days.columns["stops"])
 
 
 def summarise(days: Days, risk_level: float = 0.95) -> Summary:
-    columns, count = days.columns, len(days)
+    """Compute the statistics of simulated days. The CVaR is the mean of the worst `1 - risk_level` of days."""
+    columns = days.columns
+    count = len(days)
     intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
     ordered = np.sort(days.total)
     se = intervals["total"].se or 0.0
     refilled = columns["detours"] + columns["round_trips"] > 0
     short = (columns["lost"] > 0) | (columns["late"] > 0) if "lost" in columns else np.zeros(1, dtype=bool)
-    failing = statistics.proportions([int(np.count_nonzero(hit)) for hit in (refilled, short, refilled | short)], count)
+    failing_days = [int(np.count_nonzero(marked)) for marked in (refilled, short, refilled | short)]
+    refill_share, shortfall_share, any_failure_share = statistics.proportions(failing_days, count)
 
     def rates(hits: dict[Key, int]) -> dict[Key, Estimate]:
         return dict(zip(hits, statistics.proportions(list(hits.values()), count), strict=True))
@@ -123,15 +128,15 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         quantiles={level: statistics.quantile(ordered, level) for level in QUANTILES},
         risk_level=risk_level,
         cvar=statistics.cvar(ordered, risk_level),
-        failure_probability=failing[0],
+        failure_probability=refill_share,
         detours=statistics.mean(columns["detours"]),
         round_trips=statistics.mean(columns["round_trips"]),
         route_failures=rates(days.route_failures),
         customer_failures=rates(days.customer_failures),
         depot_overflows=rates(days.depot_overflows),
         service=service,
-        shortfall_probability=failing[1] if service else _NEVER,
-        any_failure_probability=failing[2],
+        shortfall_probability=shortfall_share if service else _NEVER,
+        any_failure_probability=any_failure_share,
         caution=caution(needs(ordered, days.chances, risk_level), count),
         over_limits=rates({name: int(np.count_nonzero(days.over(name))) for name in days.limits}),
         daily=_dispatching(days) if days.use else None,

@@ -1,4 +1,4 @@
-"""Adding up event logs. It reads nothing but events, so a saved trace gives the same figures as the run did."""
+"""Add up event logs. Only events are read, so a saved trace gives the same results as the run did."""
 
 from array import array
 from collections import Counter
@@ -28,7 +28,7 @@ _VISITS = ("deliver", "lost_sale", "skip")
 
 
 class Tally:
-    """Takes days one at a time, and keeps only a few numbers of each."""
+    """Takes the events of one day at a time, and keeps only that day's totals."""
 
     def __init__(self) -> None:
         self._numbers = array("d")
@@ -38,8 +38,9 @@ class Tally:
         self._limits: set[str] = set()
 
     def add(self, events: list[Event]) -> None:
-        day = _Day(events)
-        if not self._numbers:
+        """Add the events of one day."""
+        day = _DayTotals(events)
+        if not self._numbers:  # routes and customers that never fail are listed too
             self._routes.update(dict.fromkeys(sorted({event.vehicle for event in events if event.vehicle}), 0))
             visits = sorted((e for e in events if e.event in _VISITS), key=lambda e: e.vehicle or 0)
             self._customers.update({event.target or event.node or "": 0 for event in visits})
@@ -50,21 +51,27 @@ class Tally:
         self._limits |= day.limits
 
     def days(self) -> Days:
-        columns = dict(zip(_MEASURES, np.frombuffer(self._numbers).reshape(-1, len(_MEASURES)).T, strict=True))
+        """Return the totals of all days so far."""
+        by_day = np.frombuffer(self._numbers).reshape(-1, len(_MEASURES))
+        columns = dict(zip(_MEASURES, by_day.T, strict=True))
         columns["total"] = np.sum([columns[name] for name in COSTS], axis=0)
         counts = dict(self._routes), dict(self._customers), dict(self._overflows)
         return Days("simpy", columns, *counts, limits=ordered(self._limits))
 
 
 def tally(days: Iterable[list[Event]]) -> Days:
+    """Add up the event logs of several days."""
     counts = Tally()
     for events in days:
         counts.add(events)
     return counts.days()
 
 
-class _Day:
-    """A depot ships what its own vehicles deliver. A customer is served once it has all that it ordered."""
+class _DayTotals:
+    """One day's totals.
+
+    A depot ships what its own vehicles deliver. A customer counts as served once it has all that it ordered.
+    """
 
     def __init__(self, events: list[Event]) -> None:
         self.measures = measures = dict.fromkeys(_MEASURES, 0.0)
@@ -84,7 +91,8 @@ class _Day:
             elif kind == "arrive":
                 visits += event.amount is not None
             elif kind == "start":
-                self.homes[event.vehicle], delivered[event.vehicle] = event.node, 0.0  # type: ignore[index, assignment]
+                self.homes[event.vehicle] = event.node  # type: ignore[index, assignment]
+                delivered[event.vehicle] = 0.0  # type: ignore[index]
                 self.limits.update((event.limits or "").split())
             elif kind != "decision":
                 self._count(event)
@@ -98,6 +106,7 @@ class _Day:
         self.overflows = {depot: int(exceeds(amount, self._sizes[depot])) for depot, amount in shipped.items()}
 
     def _count(self, event: Event) -> None:
+        """Count an event of one of the rarer kinds."""
         measures = self.measures
         match event.event:
             case "open":

@@ -1,1 +1,1 @@
-"""Addressed random numbers, and what is drawn from them."""
+"""Counter-based random numbers, and the demands and times that are drawn from them."""

@@ -1,4 +1,4 @@
-"""Drawing demands. Both engines and the search take theirs from here."""
+"""Draw demands. Both engines and the search take their demands from here."""
 
 import math
 from statistics import NormalDist
@@ -14,16 +14,24 @@ from scenarios.demand.distributions import SCORES, Accepted, Constant, Demand, L
 from scenarios.model.scenario import Scenario
 
 BLOCK = 512
-"""Days that are drawn together: enough to vectorise, few enough for the first-level cache."""
+"""The number of days that are drawn together: enough to vectorise, few enough for the first-level cache."""
 
 CONSTANT, LOGNORMAL, FUZZY, DISCRETE, TABLE = range(5)
 _LAW = np.dtype([("kind", "i8"), ("start", "i8"), ("end", "i8"), ("a", "f8"), ("b", "f8")])
-_LOWEST_SCORE, _SCORE_STEP = float(SCORES[0]), float(SCORES[1] - SCORES[0])
+_LOWEST_SCORE = float(SCORES[0])
+_SCORE_STEP = float(SCORES[1] - SCORES[0])
 _COMMON_FACTOR = int(Purpose.COMMON_FACTOR)
+
+# Two rows of the work array hold what all customers share on a day. The rows before them are scratch space.
+_COMMON_FACTOR_ROW = 6
+_RECORDED_DAY_ROW = 7
 
 
 class Sampler(NamedTuple):
-    """A law per customer: its kind, two parameters, and its part of `tables`."""
+    """The customers' demand distributions as arrays, for compiled code.
+
+    `laws` has a record per customer: the kind of distribution, its parameters `a` and `b`, and its slice of `tables`.
+    """
 
     laws: Array
     tables: Array
@@ -36,12 +44,16 @@ _NO_TABLE = np.empty(0)
 
 
 def build_sampler(scenario: Scenario) -> Sampler:
+    """Lay out a scenario's demands for `sample`. Customers with the same distribution share a table."""
     joint = build_joint_days(scenario.common_part, len(scenario.demands))
     correlated = (joint.sds > 0) | (scenario.correlation > 0)
     known: dict[tuple[Demand, bool], tuple[int, int, int, float, float]] = {}
-    laws, tables, filled = [], [np.empty(0)], 0
+    laws = []
+    tables = [_NO_TABLE]
+    filled = 0
     for key in zip(scenario.demands, correlated.tolist(), strict=True):
-        if (law := known.get(key)) is None:
+        law = known.get(key)
+        if law is None:
             kind, a, b, table = _law(*key)
             law = known[key] = (kind, filled, filled + len(table), a, b)
             tables.append(table)
@@ -51,7 +63,8 @@ def build_sampler(scenario: Scenario) -> Sampler:
 
 
 def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
-    if isinstance(demand, Constant):  # daily routes have one for each order of each day
+    """Return a distribution's kind, its parameters `a` and `b`, and its table."""
+    if isinstance(demand, Constant):  # tested first, since daily routes have a constant for each order of each day
         return CONSTANT, demand.mean, 0, _NO_TABLE
     if outcomes := demand.outcomes():
         values, weights = outcomes
@@ -69,14 +82,15 @@ def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
 
 @kernel
 def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
-    """The demands of `count` days from replication `first` on: a row per customer, a column per day."""
-    demands, work = np.empty((len(sampler.laws), count)), np.empty((8, BLOCK))
+    """Draw the demands of `count` days from replication `first` on, with a row per customer and a column per day."""
+    demands = np.empty((len(sampler.laws), count))
+    work = np.empty((8, BLOCK))
     for start in range(0, count, BLOCK):
         size = min(BLOCK, count - start)
         if sampler.correlation > 0:
-            fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work, work[6][:size])
+            fill_normal(sampler.seed, stream + _COMMON_FACTOR, first + start, 0, work, work[_COMMON_FACTOR_ROW][:size])
         if len(sampler.joint.places):
-            choose_days(sampler.joint, sampler.seed, stream, first + start, work[7][:size])
+            choose_days(sampler.joint, sampler.seed, stream, first + start, work[_RECORDED_DAY_ROW][:size])
         for customer in range(len(demands)):
             _draw(sampler, stream, first + start, customer, work, demands[customer][start : start + size])
     return demands
@@ -84,8 +98,10 @@ def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
 
 @inner
 def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array, out: Array) -> None:
+    """Write one customer's demands on successive days into `out`."""
     law = sampler.laws[customer]
-    table, a, b = sampler.tables[law.start : law.end], law.a, law.b
+    table = sampler.tables[law.start : law.end]
+    a, b = law.a, law.b
     if law.kind == CONSTANT:
         for k in range(len(out)):
             out[k] = a
@@ -95,11 +111,12 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
         return
     fill_normal(sampler.seed, stream, first, customer, work, out)
     if sampler.joint.sds[customer]:
-        add_common_part(sampler.joint, customer, work[7], out)
+        add_common_part(sampler.joint, customer, work[_RECORDED_DAY_ROW], out)
     if sampler.correlation > 0:
-        common, apart = math.sqrt(sampler.correlation), math.sqrt(1 - sampler.correlation)
+        common_weight = math.sqrt(sampler.correlation)
+        own_weight = math.sqrt(1 - sampler.correlation)
         for k in range(len(out)):
-            out[k] = common * work[6, k] + apart * out[k]
+            out[k] = common_weight * work[_COMMON_FACTOR_ROW, k] + own_weight * out[k]
     if law.kind == LOGNORMAL:
         half = len(out) // 2
         later = out[half:]
@@ -121,26 +138,32 @@ def _draw(sampler: Sampler, stream: int, first: int, customer: int, work: Array,
 def _draw_fuzzy(
     seed: int, stream: int, first: int, customer: int, sets: Array, low: float, high: float, work: Array, out: Array
 ) -> None:
-    """Each round makes two proposals for every day that has no accepted demand yet."""
-    days, pending, attempt = work[5], len(out), 0
+    """Draw fuzzy demands by rejection sampling. Each round makes two proposals for every day that is still pending."""
+    days = work[5]  # the pending days come first
+    pending = len(out)
+    attempt = 0
     for k in range(pending):
         days[k] = k
     while pending:
         values = work[4][:pending]
         for k in range(pending):
             a, b, c, d = philox(seed, first + int(days[k]), customer, stream, attempt)
-            work[0, k], work[1, k], work[2, k], work[3, k], values[k] = unit(a), unit(b), unit(c), unit(d), REJECTED
+            work[0, k], work[1, k], work[2, k], work[3, k] = unit(a), unit(b), unit(c), unit(d)
+            values[k] = REJECTED
         for row in range(0, 4, 2):
             accept(sets, low, high, work[row], work[row + 1], values)
-        pending, attempt = 0, attempt + 1
+        pending = 0
+        attempt += 1
         for k in range(len(values)):
             day = days[k]
-            out[np.uint64(day)], days[np.uint64(pending)] = values[k], day
+            out[np.uint64(day)] = values[k]
+            days[np.uint64(pending)] = day
             pending += values[k] == REJECTED
 
 
 @inner
 def _discrete(table: Array, score: float) -> float:
+    """Find the outcome for a normal score by bisection. `table` holds the outcomes, and then their highest scores."""
     count = len(table) // 2
     low, high = 0, count - 1
     while low < high:
@@ -154,7 +177,7 @@ def _discrete(table: Array, score: float) -> float:
 
 @unrolled
 def _exp(x: float) -> float:
-    """exp(x) within 1e-10 for |x| < 10, from a series and six squarings. Unlike the library's, it vectorises."""
+    """Return exp(x) within 1e-10 for |x| < 10, from a series and six squarings. Unlike `math.exp`, this vectorises."""
     t = x / 64
     y = 1 + t * (
         1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320)))))))

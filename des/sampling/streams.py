@@ -1,4 +1,4 @@
-"""Addressed random numbers: a draw is a function of (seed, purpose, replication, index, attempt).
+"""Counter-based random numbers: a draw is a function of (seed, purpose, replication, index, attempt).
 
 The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011). The seed is its key, the rest its counter.
 """
@@ -24,7 +24,7 @@ class Stream(IntEnum):
 
 
 class Purpose(IntEnum):
-    """What a number is for. Added to a stream, it gives the counter's third word."""
+    """What a random number is used for. A purpose plus a stream is the counter's third word."""
 
     DEMAND = 0
     COMMON_FACTOR = 16
@@ -35,9 +35,10 @@ class Purpose(IntEnum):
     RECORDED_DAY = 96
 
 
-_WORD, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)
-_TAIL = 0.02425
-_BIT_MODULUS = np.uint64(67)  # by which all powers of two in a word leave different remainders
+_WORD = np.uint64(0xFFFFFFFF)
+_HALF = np.uint64(32)
+_TAIL = 0.02425  # the probability in each tail of Acklam's approximation
+_BIT_MODULUS = np.uint64(67)  # all 64 powers of two leave different remainders when divided by 67
 _BIT_PLACES = np.argmax(np.arange(67)[:, None] == [pow(2, place, 67) for place in range(64)], axis=1)
 
 Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
@@ -45,6 +46,7 @@ Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 @unrolled
 def philox(seed: int, c0: int, c1: int, c2: int, c3: int) -> Words:
+    """Return four random 32-bit words for a key and a counter."""
     x = np.uint64(c0), np.uint64(c1), np.uint64(c2), np.uint64(c3)
     for number in range(10):
         x = _round(x, seed, number)
@@ -53,35 +55,40 @@ def philox(seed: int, c0: int, c1: int, c2: int, c3: int) -> Words:
 
 @inner
 def _round(x: Words, seed: int, number: int) -> Words:
-    """Only the lower half of each word counts."""
-    k0, k1 = np.uint64(seed + number * 0x9E3779B9), (np.uint64(seed) >> _HALF) + np.uint64(number * 0xBB67AE85)
-    p0, p1 = np.uint64(0xD2511F53) * (x[0] & _WORD), np.uint64(0xCD9E8D57) * (x[2] & _WORD)
+    """Apply one round of Philox. Only the lower 32 bits of each word count."""
+    k0 = np.uint64(seed + number * 0x9E3779B9)
+    k1 = (np.uint64(seed) >> _HALF) + np.uint64(number * 0xBB67AE85)
+    p0 = np.uint64(0xD2511F53) * (x[0] & _WORD)
+    p1 = np.uint64(0xCD9E8D57) * (x[2] & _WORD)
     return (p1 >> _HALF) ^ x[1] ^ k0, p1, (p0 >> _HALF) ^ x[3] ^ k1, p0
 
 
 @inner
 def unit(word: np.uint64) -> float:
-    """A 32-bit word as a number strictly between 0 and 1."""
+    """Map a 32-bit word to a number strictly between 0 and 1."""
     return (float(np.int64(word)) + 0.5) * 2.0**-32
 
 
 @kernel
 def uniforms(seed: int, purpose: int, replication: int, index: int, attempt: int) -> tuple[float, float, float, float]:
-    """The four uniform numbers at one address."""
+    """Return the four uniform numbers for one value of the counter."""
     a, b, c, d = philox(seed, replication, index, purpose, attempt)
     return unit(a), unit(b), unit(c), unit(d)
 
 
 @unrolled
 def fill_normal(seed: int, purpose: int, first: int, index: int, work: Array, scores: Array) -> None:
-    """Standard normal numbers for successive replications, by Acklam's approximation of the inverse (error 1e-9).
+    """Write standard normal numbers for successive replications into `scores`, by Acklam's inverse (error 1e-9).
 
-    The central part has no branch and no library call, so it vectorises. The rare tails are listed and mended
+    The central part has no branch and no library call, so it vectorises. The rare tails are listed and corrected
     afterwards, because the compiler would otherwise take a logarithm for every number.
     """
-    levels, tails, logs = work[0][: len(scores)], work[1], work[2]
+    levels = work[0][: len(scores)]
+    tails = work[1]
+    logs = work[2]
     half = len(scores) - len(scores) // 2
-    later_levels, later = levels[-half:], scores[-half:]
+    later_levels = levels[-half:]
+    later = scores[-half:]
     for k in range(half):  # two at a time, since each step of one waits for the step before
         x = np.uint64(first + k), np.uint64(index), np.uint64(purpose), np.uint64(0)
         y = np.uint64(first + k + len(scores) - half), x[1], x[2], x[3]
@@ -103,16 +110,22 @@ def fill_normal(seed: int, purpose: int, first: int, index: int, work: Array, sc
 
 @inner
 def _list_tails(levels: Array, tails: Array) -> int:
-    """Marking them as bits vectorises, and leaves only the few that are set to be looked at."""
-    count, one = 0, np.uint64(1)
+    """Write the indices of the levels that lie in a tail into `tails`, and return their number.
+
+    Marking the levels as bits vectorises, and only the few bits that are set need a closer look.
+    """
+    count = 0
+    one = np.uint64(1)
     for start in range(0, len(levels), 64):
-        marks, part = np.uint64(0), levels[start : start + 64]
+        marks = np.uint64(0)
+        part = levels[start : start + 64]
         for k in range(len(part)):
             marks |= np.uint64(abs(part[k] - 0.5) > 0.5 - _TAIL) << np.uint64(k)
         while marks:
             lowest = marks & ~(marks - one)
             tails[np.uint64(count)] = start + _BIT_PLACES[lowest % _BIT_MODULUS]
-            marks, count = marks ^ lowest, count + 1
+            marks ^= lowest
+            count += 1
     return count
 
 

@@ -1,4 +1,4 @@
-"""The random factors on travel and service times, to the last digits as SimPy's processes compute them."""
+"""Draw the random factors on travel and service times. They match those of the SimPy engine to the last digits."""
 
 import math
 
@@ -30,24 +30,29 @@ _SERIES_REACH = 3.0  # of the exponent, within which the series and three squari
 
 
 def sigma_of(variation: float) -> float:
-    """That of the log-normal distribution with a mean of 1 and this standard deviation."""
+    """Return sigma of the log-normal distribution with a mean of 1 and the standard deviation `variation`."""
     return math.sqrt(math.log1p(variation**2))
 
 
 @inner
 def time_factor(sigma: float, level: float) -> float:
-    """The quantile of that distribution."""
+    """Return the quantile at `level` of the log-normal distribution with a mean of 1."""
     if abs(level - 0.5) <= _CENTRE:
         return math.exp(sigma * _central_score(level) - sigma**2 / 2)
-    reach = math.sqrt(-math.log(min(level, 1 - level))) - 1.6  # a 32-bit level never needs AS 241's third branch
-    score = math.copysign(_polynomial(_TAIL_TOP, reach) / _polynomial(_TAIL_BOTTOM, reach), level - 0.5)
+    r = math.sqrt(-math.log(min(level, 1 - level))) - 1.6  # a 32-bit level never needs AS 241's third branch
+    score = math.copysign(_polynomial(_TAIL_TOP, r) / _polynomial(_TAIL_BOTTOM, r), level - 0.5)
     return math.exp(sigma * score - sigma**2 / 2)
 
 
 @inner
 def fill_factors(seed: int, purpose: int, first: int, index: int, sigma: float, work: Array, factors: Array) -> None:
-    """The first attempt's `time_factor` on successive days. The centre vectorises, and the tails are mended after."""
-    levels, tails, count = work[0], work[1], 0
+    """Write the first attempt's `time_factor` on successive days into `factors`.
+
+    The central part vectorises, and the tails are corrected afterwards.
+    """
+    levels = work[0]
+    tails = work[1]
+    count = 0
     for k in range(len(factors)):
         levels[k] = unit(philox(seed, first + k, index, purpose, 1)[0])
     for k in range(len(factors)):
