@@ -10,7 +10,7 @@ from des.model import Model
 from des.simulation import affordable_days
 from lrpsim.jobs.driving import DayRuns, day_runs, laid_out
 from lrpsim.views.cause_sentences import tail_section
-from lrpsim.views.formatting import count, money, tail
+from lrpsim.views.formatting import count, money, worst_days
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Risk, Trouble
 from lrpsim.views.section import Section
@@ -55,7 +55,7 @@ def _bad_days(solution: Recommendation, model: Model, run_of: DayRuns) -> Sectio
     if size < len(bad):
         source = f"From the events of {size} days spread evenly over the worst {len(bad):,}, "
         source += f"which together cost {money(totals[bad].mean())} a day."
-    title = f"What breaks {tail(summary.risk_level).removeprefix('mean of ')}"
+    title = f"What breaks {worst_days(summary.risk_level)}"
     return tail_section(title, (run_of(int(day), None).events() for day in chosen), source)
 
 

@@ -1,1 +1,1 @@
-"""How things are shown: text and tables, plots and pages. Nothing here runs a job."""
+"""How results are shown: text and tables, plots and pages. Nothing here runs a job."""

@@ -1,4 +1,4 @@
-"""What broke a day, or many days, in words."""
+"""Explain why a day, or many days, cost more than planned."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,10 +8,12 @@ from typing import NamedTuple
 from des.results.causes import Cause, HighDemand, causes_of
 from des.results.events import Event
 from lrpsim.views.cells import Money, Row, Share
-from lrpsim.views.formatting import amount, count, money, printable
+from lrpsim.views.formatting import amount, count, money, printable, sentence_list
 from lrpsim.views.section import Section
 
-_MOST_TOLD, _MOST_NAMED, _MOST_ROWS = 2, 2, 6
+_MOST_TOLD = 2  # causes that get a sentence of their own
+_MOST_NAMED = 2  # customers
+_MOST_ROWS = 6
 _LET_DOWN = {"late": "waiting past a window", "lost_sale": "short"}
 _SUBJECTS = {
     "demand": "demand on route {}",
@@ -36,7 +38,7 @@ _PLURALS = {
 
 
 class Part(NamedTuple):
-    """A piece of the story, with the cost that it tells of and the index of the event to look at."""
+    """A sentence of a day's story, with the cost that it explains and the index of the event to look at."""
 
     text: str
     cost: float
@@ -44,7 +46,7 @@ class Part(NamedTuple):
 
 
 def story(events: Sequence[Event]) -> list[Part]:
-    """A few sentences. The parts' costs add up to the day's total."""
+    """Explain a day's cost in a few sentences. The parts' costs add up to the day's total."""
     causes = causes_of(events)
     planned = sum(event.cost for event in events) - sum(cause.cost for cause in causes)
     is_paid = any(event.cost_kind == "time" for event in events)
@@ -52,33 +54,39 @@ def story(events: Sequence[Event]) -> list[Part]:
         text = f"Nothing cost more than planned: the depots and routes took {money(planned)}."
         return [Part(text + _free_of_charge(events), planned, None)]
     told, rest = causes[:_MOST_TOLD], causes[_MOST_TOLD:]
-    planned, *costs = _rounded(
-        [planned, *(cause.cost for cause in told), *([sum(c.cost for c in rest)] if rest else [])]
-    )
+    exact_costs = [planned, *(cause.cost for cause in told)]
+    if rest:
+        exact_costs.append(sum(cause.cost for cause in rest))
+    planned, *costs = _rounded(exact_costs)
     base = "The depots, the planned driving and the planned time" if is_paid else "The depots and the planned driving"
     head = f"{base} cost {money(planned)}, and {money(sum(costs))} came on top."
-    head += _free_of_charge(events)
-    parts = [Part(head, planned, None)]
+    parts = [Part(head + _free_of_charge(events), planned, None)]
     for cause, cost in zip(told, costs, strict=False):
         end = ";" if rest and cause is told[-1] else "."
         parts.append(Part(printable(_sentence(cause, cost)) + end, cost, cause.event))
     if rest:
-        kinds = {cause.kind for cause in rest}
-        chief = _PLURALS[max(sorted(kinds), key=lambda kind: sum(c.cost for c in rest if c.kind == kind))]
-        others = f"{len(rest)} smaller causes, {'above all' if len(kinds) > 1 else 'all of them'} {chief},"
-        others = printable(subject_of(rest[0])) if len(rest) == 1 else others
-        parts.append(Part(f"{others} added {money(costs[-1])}.", costs[-1], rest[0].event))
+        parts.append(Part(f"{_smaller_causes(rest)} added {money(costs[-1])}.", costs[-1], rest[0].event))
     return parts
 
 
+def _smaller_causes(causes: Sequence[Cause]) -> str:
+    """Name a single cause, or sum up several by the kind that cost most."""
+    if len(causes) == 1:
+        return printable(subject_of(causes[0]))
+    kinds = sorted({cause.kind for cause in causes})
+    main_kind = max(kinds, key=lambda kind: sum(cause.cost for cause in causes if cause.kind == kind))
+    return f"{len(causes)} smaller causes, {'above all' if len(kinds) > 1 else 'all of them'} {_PLURALS[main_kind]},"
+
+
 def _free_of_charge(events: Sequence[Event]) -> str:
+    """Mention late or short deliveries that cost nothing in this scenario."""
     free = Counter(event.event for event in events if not event.cost)
     parts = [f"{count(free[kind], 'customer')} {words}" for kind, words in _LET_DOWN.items() if free[kind]]
     return f" It left {' and '.join(parts)}, which has no price here." if parts else ""
 
 
 def _rounded(costs: list[float]) -> list[float]:
-    """To cents that add up to the rounded sum. Small costs are shown with more digits, and stay as they are."""
+    """Round costs to cents that add up to the rounded sum, unless a cost is so small that it needs more digits."""
     if min(map(abs, costs)) < 0.1:
         return costs
     return [after - before for before, after in pairwise(round(sum_, 2) for sum_ in accumulate(costs, initial=0.0))]
@@ -89,7 +97,8 @@ def subject_of(cause: Cause) -> str:
 
 
 def _sentence(cause: Cause, cost: float) -> str:
-    subject, named = subject_of(cause), "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
+    subject = subject_of(cause)
+    named = "; ".join(map(_demand, cause.demands[:_MOST_NAMED]))
     if cause.kind == "demand" and not named:
         subject = f"a refill on route {cause.subject}, with no demand above the usual,"
     elif cause.kind == "demand" and not cause.demands[0].first:
@@ -104,40 +113,41 @@ def _demand(demand: HighDemand) -> str:
 
 
 def _effects(effects: Mapping[str, float]) -> str:
-    *first, last = (name.replace("travel", "extra driving") for name in sorted(effects, key=lambda k: -effects[k]))
-    return f"{', '.join(first)} and {last}" if first else last
+    """List a cause's effects, the most expensive first."""
+    names = sorted(effects, key=lambda name: -effects[name])
+    return sentence_list([name.replace("travel", "extra driving") for name in names])
 
 
 def tail_section(title: str, days: Iterable[Sequence[Event]], source: str) -> Section:
-    """The causes of many days, with their mean cost per day. The rows add up to the last."""
+    """Tabulate the causes of many days with their mean cost per day. The last row is the sum of the others."""
     effects: dict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
     customers: dict[str, Counter[str]] = defaultdict(Counter)
-    seen, kinds, totals, base = Counter[str](), {}, [], "the depots and the planned driving"
+    days_seen = Counter[str]()
+    kinds = {}
+    totals = []
+    base = "the depots and the planned driving"
     for events in days:
         totals.append(sum(event.cost for event in events))
         if any(event.cost_kind == "time" for event in events):
             base = "the depots, the planned driving and the planned time"
         for cause in causes_of(events):
-            seen[subject := subject_of(cause)] += 1
+            subject = subject_of(cause)
+            days_seen[subject] += 1
             kinds[subject] = cause.kind
             customers[subject].update(demand.customer for demand in cause.demands[:1])
             for effect, cost in cause.effects.items():
                 effects[subject][effect] += cost
-    costs = {subject: sum(by_subject.values()) / len(totals) for subject, by_subject in effects.items()}
+    costs = {subject: sum(by_effect.values()) / len(totals) for subject, by_effect in effects.items()}
     ranked = sorted(costs, key=lambda subject: -costs[subject])
     total = sum(totals) / len(totals)
     rows: list[Row] = []
     for subject in ranked[:_MOST_ROWS]:
         named = ", ".join(name for name, _ in customers[subject].most_common(_MOST_NAMED))
-        figures = Money(costs[subject]), Share(seen[subject] / len(totals))
-        rows.append((subject + (f" (most often {named})" if named else ""), *figures, _effects(effects[subject])))
+        label = f"{subject} (most often {named})" if named else subject
+        rows.append((label, Money(costs[subject]), Share(days_seen[subject] / len(totals)), _effects(effects[subject])))
     for kind, words in _PLURALS.items():
         if rest := [costs[subject] for subject in ranked[_MOST_ROWS:] if kinds[subject] == kind]:
             rows.append((f"other {words}", Money(sum(rest)), None, None))
-    rows += [(base, Money(total - sum(costs.values())), None, None)]
-    return Section(
-        title,
-        ("cause", "cost per day", "on these days", "through"),
-        [*rows, ("in all", Money(total), None, None)],
-        (source,),
-    )
+    rows.append((base, Money(total - sum(costs.values())), None, None))
+    rows.append(("in all", Money(total), None, None))
+    return Section(title, ("cause", "cost per day", "on these days", "through"), rows, (source,))

@@ -1,4 +1,4 @@
-"""Changes to a day in words."""
+"""Describe the changes of a what-if in words."""
 
 import math
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ _MOST_TOLD = 3
 
 
 def supposition(changes: Iterable[Change], clock: bool) -> str:
-    """What follows `what if`."""
+    """Return the words that follow "What if"."""
     clauses = [_clause(change, clock) for change in changes]
     more = [f"{len(clauses) - _MOST_TOLD} more changes"] if len(clauses) > _MOST_TOLD + 1 else clauses[_MOST_TOLD:]
     return printable(sentence_list(clauses[:_MOST_TOLD] + more))
@@ -41,7 +41,7 @@ def _clause(change: Change, clock: bool) -> str:
 
 
 def against(cost: float, other: float) -> str:
-    """By how much, so that it fits the two as they are printed."""
+    """Say how much more or less `cost` is than `other`, so that the difference matches the two rounded costs."""
     return more_or_less(round(cost, 2) - round(other, 2) if abs(cost - other) >= 0.1 else cost - other)
 
 

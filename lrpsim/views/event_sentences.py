@@ -7,6 +7,7 @@ _ERRANDS = {"detour": " on its detour", "round_trip": " on its round trip", "giv
 
 
 def narrate(event: Event) -> str:
+    """Describe an event in one sentence, with its cost if it has one."""
     subject = "" if event.vehicle is None else f"Vehicle {event.vehicle} "
     price = f" ({event.cost_kind} cost {money(event.cost)})" if event.cost else ""
     if event.cost and event.event == "turned_away":
@@ -15,7 +16,10 @@ def narrate(event: Event) -> str:
 
 
 def _predicate(event: Event) -> str:
-    place, load, quantity = f"{event.node_kind} {event.node}", amount(event.load), amount(event.amount)
+    """Say what happens. The words follow "Vehicle 3" if the event has a vehicle, and stand alone otherwise."""
+    place = f"{event.node_kind} {event.node}"
+    load = amount(event.load)
+    quantity = amount(event.amount)
     duration = amount(event.duration)
     if event.volume is not None:
         load += f" (and a volume of {amount(event.volume)})"
@@ -28,9 +32,8 @@ def _predicate(event: Event) -> str:
             kind = f"({event.detail}, holding {amount(event.capacity)}) " if event.detail else ""
             return kind + (f"leaves {place} with {load}" if event.load else f"reports for loading at {place}")
         case "skip":
-            return f"leaves out customer {event.target}, who has not ordered" + (
-                ", and stays home" if event.detail else ""
-            )
+            stays_home = ", and stays home" if event.detail else ""
+            return f"leaves out customer {event.target}, who has not ordered{stays_home}"
         case "decision":
             if event.amount is not None and event.amount < (event.load or 0):
                 load += f", which is room for {quantity}"
@@ -70,10 +73,7 @@ def _predicate(event: Event) -> str:
         case "queue":
             return f"has queued for {duration} at the docks of {place}"
         case "turned_away":
-            plan = f"heads for depot {event.target}" if event.target else "no other depot can help"
-            plan = "goes on with what it has" if event.load and not event.target else plan
-            plan = "no other depot would load it sooner" if event.target == event.node else plan
-            return f"finds {place} {(event.detail or '').upper()}, and {plan}"
+            return f"finds {place} {(event.detail or '').upper()}, and {_plan_after_refusal(event)}"
         case "lost_sale" if event.vehicle is None:
             part = "the order" if event.detail == "left_out" else "all of the order"
             return (
@@ -96,7 +96,16 @@ def _predicate(event: Event) -> str:
     return "The day ends"
 
 
+def _plan_after_refusal(event: Event) -> str:
+    if event.target == event.node:
+        return "no other depot would load it sooner"
+    if event.target:
+        return f"heads for depot {event.target}"
+    return "goes on with what it has" if event.load else "no other depot can help"
+
+
 def _reason(event: Event) -> str:
+    """Explain a restocking decision in the terms of the policy that made it."""
     action = "it restocks first" if event.restock else "it drives on"
     if event.preference is not None and event.threshold is not None:
         below = event.preference < event.threshold
@@ -104,12 +113,11 @@ def _reason(event: Event) -> str:
         verdict = f". Its preference of {event.preference:.3f} is {relation} the threshold of {event.threshold:g}"
         if not below:
             return f"{verdict}, so {action}"
-        costs = (
-            f"a detour ({money(event.detour_cost or 0)}) costs {'' if event.restock else 'no '}less than a round trip"
-        )
-        return (
-            f"{verdict}, {'and' if event.restock else 'but'} {costs} ({money(event.round_trip_cost or 0)}), so {action}"
-        )
+        detour = f"a detour ({money(event.detour_cost or 0)})"
+        round_trip = f"a round trip ({money(event.round_trip_cost or 0)})"
+        if event.restock:
+            return f"{verdict}, and {detour} costs less than {round_trip}, so {action}"
+        return f"{verdict}, but {detour} costs no less than {round_trip}, so {action}"
     if event.detail == "what_if":
         return f". Against its policy, {action}"
     if event.detail == "expected":

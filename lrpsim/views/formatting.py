@@ -1,4 +1,4 @@
-"""Figures and users' text as they are shown."""
+"""Format numbers and users' text for tables, sentences and plots."""
 
 import math
 import re
@@ -14,35 +14,38 @@ LIMIT_WORDS = {
     "shift_length": "works beyond shift_length",
     "max_stops": "makes more stops than max_stops",
 }
-"""What a vehicle does that goes beyond each limit."""
+"""For each limit, the words for a vehicle that exceeds it."""
 
 _NOISE = 1e-9
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: object) -> str:
-    """Text with its control characters spelt out, so that a name can neither steer a terminal nor break a picture."""
+    """Spell out the control characters in a text, so that a name can neither steer a terminal nor break a picture."""
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
 def amount(value: float | None) -> str:
-    """A quantity with at most two decimals, or two digits if it is smaller than that."""
+    """Write a quantity with at most two decimals. A quantity below 0.01 gets two significant digits."""
     value = value or 0.0
     if value >= UNLIMITED:
         return "unlimited"
-    return f"{value:.2g}" if _NOISE < abs(value) < 0.01 else f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
+    if _NOISE < abs(value) < 0.01:
+        return f"{value:.2g}"
+    return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
 
 
 def money(value: float) -> str:
-    """With two decimals, and more where it takes them to show two digits."""
+    """Write a cost with two decimals, or with more if two significant digits need them."""
     decimals = 1 - math.floor(math.log10(abs(float(f"{value:.2g}")))) if _NOISE < abs(value) < 0.1 else 2
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def percent(share: float) -> str:
-    """With enough decimals that neither a rare event nor a near certainty is rounded away."""
+    """Write a share as a percentage, with enough decimals that neither 0% nor 100% results from rounding."""
     margin = min(share, 1 - share)
-    return f"{100 * share:.{min(8, -math.floor(math.log10(100 * margin))) if 0 < margin < 0.001 else 1}f}%"
+    decimals = min(8, -math.floor(math.log10(100 * margin))) if 0 < margin < 0.001 else 1
+    return f"{100 * share:.{decimals}f}%"
 
 
 def interval(estimate: Estimate) -> str:
@@ -55,11 +58,16 @@ def range_text(low: str, high: str) -> str:
 
 
 def tail(risk_level: float) -> str:
-    return f"mean of the worst {100 - 100 * risk_level:.4g}% of days"
+    """Name the CVaR in everyday words."""
+    return f"mean of {worst_days(risk_level)}"
+
+
+def worst_days(risk_level: float) -> str:
+    return f"the worst {100 - 100 * risk_level:.4g}% of days"
 
 
 def chance(estimate: Estimate) -> str:
-    """A probability with its interval. One that was never seen is given by its upper bound."""
+    """Write a probability with its interval. For an event that was never seen, give the upper bound."""
     if estimate.value == 0:
         return f"never seen (below {percent(estimate.high)})"
     spread = f" ({percent(estimate.low)} to {percent(estimate.high)})" if estimate.low < estimate.high else ""
@@ -67,8 +75,10 @@ def chance(estimate: Estimate) -> str:
 
 
 def sentence_list(words: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def count(number: int, noun: str) -> str:
+    """Write a number with its noun, in the singular or the plural."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

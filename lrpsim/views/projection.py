@@ -1,4 +1,4 @@
-"""Places on a flat picture, in the right proportions."""
+"""Project places onto a flat map, in the right proportions."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _KM_PER_DEGREE = 111.195
 
 
 def unwrap(instance: Instance, xs: Array) -> Array:
-    """Longitudes made continuous across the date line. Other coordinates stay as they are."""
+    """Make longitudes continuous across the date line. Other coordinates stay as they are."""
     if not instance.travel.geographic:
         return xs
     centre = np.degrees(np.angle(np.exp(1j * np.radians(instance.points[:, 0])).mean()))
@@ -17,7 +17,7 @@ def unwrap(instance: Instance, xs: Array) -> Array:
 
 
 def squeeze(instance: Instance) -> float:
-    """The length of a unit of x in units of y: away from the equator, a degree of longitude is shorter."""
+    """Return the length of a unit of x in units of y. Away from the equator, a degree of longitude is shorter."""
     if not instance.travel.geographic:
         return 1.0
     latitudes = instance.points[:, 1]
@@ -25,11 +25,11 @@ def squeeze(instance: Instance) -> float:
 
 
 def ruler(instance: Instance) -> tuple[float, str]:
-    """How long a unit of y is, and in what."""
+    """Return the length of a unit of y, and the name of that length's unit."""
     return (_KM_PER_DEGREE, "km") if instance.travel.geographic else (1.0, instance.units.get("distance", ""))
 
 
 def unwrap_line(instance: Instance, points: Array) -> Array:
-    """A line of a backdrop, moved as a whole to the places' side of the date line."""
+    """Move a line of a backdrop as a whole to the places' side of the date line."""
     middle = points[:, :1].mean(axis=0)
     return points + np.array([(unwrap(instance, middle) - middle)[0], 0])

@@ -8,17 +8,17 @@ from scenarios.diagnostics import Diagnostic
 
 
 class Showable:
-    """Rich and Jinja are slow to import, and a program may never show a result."""
+    """The base class of results. Rich and Jinja are slow to import, so they are imported when a result is shown."""
 
     diagnostics: tuple[Diagnostic, ...] = ()
     """The warnings that came with the result."""
 
     def sections(self) -> list[Section]:
-        """The result as tables and sentences."""
+        """Return the result as tables and sentences."""
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold."""
+        """Return the result as plain values that JSON can hold."""
         raise NotImplementedError
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Results as text."""
+"""Print results in a terminal."""
 
 from typing import IO
 
@@ -14,12 +14,13 @@ _PIPED_WIDTH = 120
 
 
 def console_on(file: IO[str]) -> Console:
-    """Nothing that is printed is taken for markup, so names stay text."""
+    """Return a console that writes to `file`. It interprets no markup, so users' names are printed as they are."""
     width = None if file.isatty() else _PIPED_WIDTH
     return Console(file=file, markup=False, emoji=False, highlight=False, width=width, force_jupyter=False)
 
 
 def show(sections: list[Section], console: Console) -> None:
+    """Print each section's title, table and sentences."""
     for section in sections:
         console.print(Text(printable(section.title), style="bold"))
         if section.rows:

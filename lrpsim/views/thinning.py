@@ -1,4 +1,4 @@
-"""A day of a large network, cut down to what a page can hold."""
+"""Cut a large network's day down to the number of events that a page can hold."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,13 +8,13 @@ from des.results.causes import EXTRA
 from des.results.events import Event
 
 MOST_EVENTS = 20_000
-_MOMENTS = 60
+_MOMENTS = 60  # how often in a day the costs of the omitted vehicles are booked
 OTHERS = "others"
 """The kind of an event that only carries the cost of the vehicles that are not played."""
 
 
 class Thinned(NamedTuple):
-    """`places` are the new indices of the events that stay. `note` says what is left out."""
+    """A shortened day. `places` maps each kept event's old index to its new one, and `note` says what is omitted."""
 
     events: list[Event]
     places: dict[int, int]
@@ -22,33 +22,49 @@ class Thinned(NamedTuple):
 
 
 def thinned(events: Sequence[Event]) -> Thinned:
-    """The vehicles that cost most above their plans stay. The others' costs are added up, so the total is the same."""
-    sizes, extra = defaultdict[int, int](int), defaultdict[int, float](float)
-    for event in (event for event in events if event.vehicle):
-        sizes[event.vehicle or 0] += 1
-        extra[event.vehicle or 0] += event.cost if event.cost_kind in EXTRA else 0
-    played, room = set[int | None]([None]), MOST_EVENTS
-    for vehicle in sorted(sizes, key=lambda vehicle: -extra[vehicle]):
+    """Keep the events of the vehicles that cost most above their plans. The day's total cost stays the same."""
+    event_counts = defaultdict[int, int](int)
+    extra_costs = defaultdict[int, float](float)
+    for event in events:
+        if event.vehicle:
+            event_counts[event.vehicle] += 1
+            extra_costs[event.vehicle] += event.cost if event.cost_kind in EXTRA else 0
+    played = set[int]()
+    room = MOST_EVENTS
+    for vehicle in sorted(event_counts, key=lambda vehicle: -extra_costs[vehicle]):
         if room > 0:
             played.add(vehicle)
-            room -= sizes[vehicle]
-    kept, places, owed = list[Event](), {}, defaultdict[str | None, float](float)
+            room -= event_counts[vehicle]
+    kept, places = _events_of(played, events)
+    return Thinned(kept, places, _note(len(played), extra_costs))
+
+
+def _events_of(played: set[int], events: Sequence[Event]) -> tuple[list[Event], dict[int, int]]:
+    """Return the events to keep and their new indices. Events of the kind `OTHERS` carry the remaining costs."""
+    kept = list[Event]()
+    places = {}
+    unbooked = defaultdict[str | None, float](float)
     step = (events[-1].time - events[0].time) / _MOMENTS
-    due = events[0].time + step
+    next_booking = events[0].time + step
     for index, event in enumerate(events):
-        if event.time > due or index == len(events) - 1:
-            kept += (
-                Event(event.replication, event.time, OTHERS, cost=cost, cost_kind=kind) for kind, cost in owed.items()
-            )
-            due, owed = event.time + step, defaultdict(float)
-        if event.vehicle in played:
+        if event.time > next_booking or index == len(events) - 1:
+            for kind, cost in unbooked.items():
+                kept.append(Event(event.replication, event.time, OTHERS, cost=cost, cost_kind=kind))
+            unbooked.clear()
+            next_booking = event.time + step
+        if event.vehicle is None or event.vehicle in played:
             places[index] = len(kept)
             kept.append(event)
         elif event.cost:
-            owed[event.cost_kind] += event.cost
-    dearer = sum(cost > 0 for cost in extra.values())
+            unbooked[event.cost_kind] += event.cost
+    return kept, places
+
+
+def _note(played: int, extra_costs: dict[int, float]) -> str:
+    if played == len(extra_costs):
+        return ""
+    above_plan = sum(cost > 0 for cost in extra_costs.values())
     which = "those that cost most above their plans"
-    if dearer < len(played) - 1:
-        which = f"among them all {dearer:,} that cost more than planned"
-    note = f"It plays {len(played) - 1:,} of {len(sizes):,} vehicles, {which}, and counts all."
-    return Thinned(kept, places, note * (len(played) <= len(sizes)))
+    if above_plan < played:
+        which = f"among them all {above_plan:,} that cost more than planned"
+    return f"It plays {played:,} of {len(extra_costs):,} vehicles, {which}, and counts all."

@@ -14,9 +14,9 @@ from scenarios.model.instance import Instance
 
 
 class Mark(NamedTuple):
-    """A vehicle just after event `index`. `activity` is what it did since the mark before, in a straight line.
+    """A vehicle's state just after the event `index_`. `activity` is what the vehicle did since the previous mark.
 
-    On roads, each bend has a mark too.
+    A vehicle moves in a straight line between two marks. On roads, each bend therefore has a mark too.
     """
 
     index_: int
@@ -30,7 +30,7 @@ class Mark(NamedTuple):
 
 
 class VehicleState(NamedTuple):
-    """`node` is the place last reached. `x` and `y` are NaN where the scenario is not known."""
+    """A vehicle at one moment. `node` is the place last reached. `x` and `y` are NaN if the scenario is not known."""
 
     x: float
     y: float
@@ -55,7 +55,7 @@ _DRIVING = {"planned": "driving", "given_up": "driving", "detour": "detour", "ro
 def build_tracks(
     events: list[Event], instance: Instance | None, vehicles: Container[int | None] | None = None
 ) -> dict[int, Track]:
-    """By default, those of all vehicles."""
+    """Return the track of each of the given vehicles, or of all vehicles by default."""
     by_vehicle: dict[int, list[tuple[int, Event]]] = {}
     for index, event in enumerate(events):
         if event.vehicle is not None and (vehicles is None or event.vehicle in vehicles):
@@ -65,20 +65,26 @@ def build_tracks(
 
 def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
     marks: Track = []
-    cost = covered = 0.0  # the share of its leg
+    cost = 0.0
+    covered = 0.0  # the share of the current leg that already has marks
     for position, (index, event) in enumerate(events):
-        (x, y), activity = locate(event, instance), _STANDING.get(event.event, "waiting")
+        x, y = locate(event, instance)
+        activity = _STANDING.get(event.event, "waiting")
         if event.event in ("arrive", "breakdown", "repaired", "break", "resume") and event.detail != "waiting":
             arrival = next((e for _, e in events[position : position + 100] if e.event == "arrive"), event)
-            activity = _DRIVING.get(arrival.detail or "", "driving") if event.event not in _STANDING else activity
-            (to_x, to_y), share = locate(arrival, instance), 0 if arrival is event else event.amount or 0
+            if event.event not in _STANDING:
+                activity = _DRIVING.get(arrival.detail or "", "driving")
+            to_x, to_y = locate(arrival, instance)
+            share = 0 if arrival is event else event.amount or 0
             x, y = x + share * (to_x - x), y + share * (to_y - y)
             if instance and instance.travel.roads and marks and arrival.event == "arrive":
                 origin = next(e for _, e in reversed(events[:position]) if e.event in ("start", "arrive"))
                 line = instance.course([_node(origin, instance), _node(arrival, instance)])
                 *bends, (_, x, y) = _along(line, covered, 1.0 if arrival is event else share)
                 last = marks[-1]._replace(activity=activity)
-                marks += [last._replace(time=last.time + t * (event.time - last.time), x=a, y=b) for t, a, b in bends]
+                for progress, bend_x, bend_y in bends:
+                    time = last.time + progress * (event.time - last.time)
+                    marks.append(last._replace(time=time, x=bend_x, y=bend_y))
                 covered = share
         if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":
             marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
@@ -88,7 +94,10 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
 
 
 def _along(line: Array, start: float, end: float) -> list[tuple[float, float, float]]:
-    """The bends of a line between two shares of its length, each with its share of that stretch, and then the end."""
+    """Return the bends of a line between two shares of its length, followed by the point at `end`.
+
+    Each point is (progress, x, y), where progress runs from 0 at `start` to 1 at `end`.
+    """
     steps = np.hypot(*(np.diff(line, axis=0) * (math.cos(math.radians(line[0, 1])), 1)).T)
     shares = np.r_[0, np.cumsum(steps)] / (steps.sum() or 1)
     passed = (shares > start) & (shares < end - 1e-9)
@@ -100,7 +109,7 @@ def _along(line: Array, start: float, end: float) -> list[tuple[float, float, fl
 
 
 def locate(event: Event, instance: Instance | None) -> tuple[float, float]:
-    """Raises InputError if the event names a place that the instance does not have."""
+    """Return the coordinates of an event's place. Raises InputError if the instance does not have that place."""
     if instance is None:
         return math.nan, math.nan
     place = instance.places[_node(event, instance)]
@@ -115,13 +124,14 @@ def _node(event: Event, instance: Instance) -> int:
 
 
 def state_at(track: Track, time: float, last_event: int) -> VehicleState:
-    """The vehicle at `time`, counting no event after number `last_event`."""
-    count = min(
-        bisect_right(track, time, key=lambda m: m.time), bisect_right(track, last_event, key=lambda m: m.index_)
-    )
+    """Return a vehicle's state at `time`, ignoring the events after the index `last_event`."""
+    marks_by_time = bisect_right(track, time, key=lambda mark: mark.time)
+    marks_by_event = bisect_right(track, last_event, key=lambda mark: mark.index_)
+    count = min(marks_by_time, marks_by_event)
     if count == 0:
         return VehicleState(track[0].x, track[0].y, track[0].node, 0.0, 0.0, "waiting")
-    mark, following = track[count - 1], track[min(count, len(track) - 1)]
+    mark = track[count - 1]
+    following = track[min(count, len(track) - 1)]
     share = (time - mark.time) / (following.time - mark.time) if following.time > mark.time else 0
     x, y = mark.x + share * (following.x - mark.x), mark.y + share * (following.y - mark.y)
     return VehicleState(x, y, mark.node, mark.load, mark.cost, following.activity if count < len(track) else "finished")

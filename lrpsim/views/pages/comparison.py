@@ -18,7 +18,7 @@ from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
 from scenarios.model.design import Design
 
-_OWN = ("routes", "lines", "capacities", "sizes", "days")
+_OWN = ("routes", "lines", "capacities", "sizes", "days")  # the player's data that the two sides do not share
 
 
 @canvas.own_style()
@@ -30,11 +30,17 @@ def comparison_page(
     others: list[Section],
     basemap: Basemap | None,
 ) -> str:
-    """`by_day` is the first's cost less the second's. `days` has, by its name, each shown day under both."""
-    names, (one, other) = (difference.first, difference.second), zip(*days.values(), strict=True)
-    designs = [_without_changing_routes(side[0]) for side in (one, other)]
-    pair, origin = [summaries[name] for name in names], first_moment([*one, *other])
-    sides = [player_data(one, basemap, origin), player_data(other, None, origin)]
+    """Render the comparison page.
+
+    `by_day` is the first side's daily cost less the second's. `days` maps each shown day's name to that day on both
+    sides. `others` are further sections to show.
+    """
+    names = difference.first, difference.second
+    first_days, second_days = zip(*days.values(), strict=True)
+    designs = [_without_changing_routes(side[0]) for side in (first_days, second_days)]
+    pair = [summaries[name] for name in names]
+    origin = first_moment([*first_days, *second_days])
+    sides = [player_data(first_days, basemap, origin), player_data(second_days, None, origin)]
     reason = difference.better and main_reason(*sorted(pair, key=lambda summary: summary.total))
     labels = [
         printable(f"Day {a['replication']}: {money(a['total'])} for {names[0]}, {money(b['total'])} for {names[1]}")

@@ -11,5 +11,6 @@ if TYPE_CHECKING:
 
 
 def picture(plot: "Axes | Figure", vector: bool = True) -> str:
+    """Return a plot as a data URL: SVG if `vector`, and PNG otherwise."""
     data = base64.b64encode(encode(plot, "svg" if vector else "png")).decode()
     return f"data:image/{'svg+xml' if vector else 'png'};base64,{data}"

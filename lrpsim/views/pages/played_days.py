@@ -22,13 +22,17 @@ _NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst":
 
 
 class DayWriter:
-    """`scaled` puts points on the page's map. Times count from `origin`."""
+    """Converts days to the player's data. `scaled` puts points on the page's map, and times count from `origin`."""
 
     def __init__(self, scenario: Scenario, scaled: Callable[[Any], list[list[float]]], origin: float) -> None:
-        self._scenario, self._scaled, self._origin = scenario, scaled, origin
+        self._scenario = scenario
+        self._scaled = scaled
+        self._origin = origin
 
     def day(self, day: Day, among_others: bool) -> Data:
-        shown, replication = thinned(day.events), day.events[0].replication
+        """Convert a day and its branches. `among_others` gives it a name such as "Worst day" where one fits."""
+        shown = thinned(day.events)
+        replication = day.events[0].replication
         names = (name for start, name in _NAMES.items() if among_others and day.label.startswith(start))
         marks = [event.detail or "" for event in day.events if event.event == "what_if"]
         return self._whole(day.events, shown) | {
@@ -42,12 +46,14 @@ class DayWriter:
         }
 
     def _branch(self, branch: Branch, real: list[Event]) -> Data:
-        """Among its `events`, a pair stands for a run of the real day's: the first one's index, and how many."""
-        shown, found = thinned(branch.events), branch.what_if
+        """Convert a changed day. In its `events`, a pair [first index, count] stands for a run of real events."""
+        shown = thinned(branch.events)
+        found = branch.what_if
         places = {event: index for index, event in enumerate(real)}
         indices = [places.pop(event, None) for event in shown.events]
         new = [k for k, index in enumerate(indices) if index is None]
-        written, events = iter(self._events(shown.events, new)), list[Any]()
+        written = iter(self._events(shown.events, new))
+        events: list[Any] = []
         for index in indices:
             if index is None:
                 events.append(next(written))
@@ -67,7 +73,7 @@ class DayWriter:
         }
 
     def _whole(self, events: list[Event], shown: Thinned) -> Data:
-        """What is said of the whole day, however much of it is shown."""
+        """Return the total, the story and the depots' levels. They cover all events, including those not shown."""
         scenario = self._scenario
         return (_plan_in(events, scenario.instance) if scenario.is_daily else {}) | {
             "note": shown.note,
@@ -93,16 +99,14 @@ class DayWriter:
         return tracks
 
     def _events(self, events: Sequence[Event], indices: Iterable[int]) -> list[Data]:
-        capacities, usual = (
-            {e.vehicle: e.capacity for e in events if e.event == "start"},
-            self._scenario.instance.capacity,
-        )
+        capacities = {event.vehicle: event.capacity for event in events if event.event == "start"}
+        usual = self._scenario.instance.capacity
         chosen = (events[index] for index in indices)
         return [_event(event, self._scenario, capacities.get(event.vehicle) or usual, self._origin) for event in chosen]
 
 
 def _plan_in(events: Sequence[Event], instance: Instance) -> Data:
-    """The day's own routes, and their vehicles' capacities."""
+    """Recover a day's routes and their vehicles' capacities from its events."""
     starts = sorted((event for event in events if event.event == "start"), key=lambda event: event.vehicle or 0)
     routes = {event.vehicle: [instance.depot_nodes[event.node or ""]] for event in starts}
     for event in events:
@@ -130,7 +134,8 @@ def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> 
     if event.event in FAILURES:
         entry["failure"] = True
     if event.preference is not None:
-        load, capacity = (event.amount, event.capacity) if event.capacity else (event.load, capacity)
+        load = event.amount if event.capacity else event.load
+        capacity = event.capacity or capacity
         inputs = [(event.expected_demand or 0) / capacity, (load or 0) / capacity]
         rules = [
             [*rule.conditions, rule.conclusion, round(rule.strength, 4)] for rule in scenario.controller.fired(*inputs)

@@ -1,4 +1,4 @@
-"""What the browser's player is given: the map, and each day's events and tracks. It simulates nothing."""
+"""The data for the browser's player: the map, and each day's events and tracks. The player simulates nothing."""
 
 from collections.abc import Sequence
 from html import escape
@@ -31,35 +31,45 @@ def notebook_frame(day: Day) -> str:
 
 
 def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: float | None = None) -> dict[str, Any]:
-    """Points are scaled so that the longer side of the map runs from 0 to 1. Times count from `origin`."""
+    """Return the player's data for days of one design. Raises InputError if the days have no scenario or design.
+
+    Points are scaled so that the longer side of the map runs from 0 to 1. Times count from `origin`.
+    """
     origin = first_moment(days) if origin is None else origin
-    scenario, design = days[0].scenario, days[0].design
+    scenario = days[0].scenario
+    design = days[0].design
     if scenario is None or design is None:
         raise InputError("a page needs the map: give the run folder or INPUT DESIGN, and the trace with --from-trace")
-    instance, sizes, narrow = scenario.instance, dict(design.depots), squeeze(scenario.instance)
-    flat = np.column_stack([unwrap(instance, instance.points[:, 0]) * narrow, instance.points[:, 1]])
-    corner, extent = flat.min(axis=0), float(np.ptp(flat, axis=0).max()) or 1.0
+    instance = scenario.instance
+    sizes = dict(design.depots)
+    x_scale = squeeze(instance)
+    flat = np.column_stack([unwrap(instance, instance.points[:, 0]) * x_scale, instance.points[:, 1]])
+    corner = flat.min(axis=0)
+    extent = float(np.ptp(flat, axis=0).max()) or 1.0
 
     def scaled(points: Any) -> list[list[float]]:
         xs, ys = np.array(points).T
-        return ((np.column_stack([unwrap(instance, xs) * narrow, ys]) - corner) / extent).round(6).tolist()
+        return ((np.column_stack([unwrap(instance, xs) * x_scale, ys]) - corner) / extent).round(6).tolist()
 
     def flattened(line: Array) -> list[list[float]]:
-        return ((unwrap_line(instance, line) * (narrow, 1) - corner) / extent).round(5).tolist()
+        return ((unwrap_line(instance, line) * (x_scale, 1) - corner) / extent).round(5).tolist()
 
-    (basemap := basemap or Basemap()).check(instance)
-    shapes, tiles = basemap.shapes if basemap.tiles else basemap.shapes_under(instance), basemap.tiles
+    basemap = basemap or Basemap()
+    basemap.check(instance)
+    tiles = basemap.tiles
+    shapes = basemap.shapes if tiles else basemap.shapes_under(instance)
     routes = [instance.path(route)[:-1] for route in design.routes]
     played = [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days]
     plans = [routes, *(one.get("routes", ()) for day in played for one in (day, *day["branches"]))]
     legs = {leg for plan in plans for route in plan for leg in pairwise([*route, route[0]])}
-    lines = {leg: roads.line(*leg) for leg in sorted(legs)} if (roads := instance.travel.roads) else {}
+    roads = instance.travel.roads
+    lines = {leg: roads.line(*leg) for leg in sorted(legs)} if roads else {}
     length, unit = ruler(instance)
     return {
         "name": printable(instance.name),
         "palette": PALETTE,
         "ruler": [length * extent, unit],
-        "frame": [*corner.tolist(), extent, narrow],
+        "frame": [*corner.tolist(), extent, x_scale],
         "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
         "tiles": tiles and tiles._asdict(),
         "windows": {
@@ -87,4 +97,5 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: flo
 
 
 def first_moment(days: Sequence[Day]) -> float:
+    """Return the time of the earliest event in any of the days or their branches."""
     return min(events[0].time for day in days for events in (day.events, *(branch.events for branch in day.branches)))

@@ -1,4 +1,4 @@
-"""Templates, with users' text escaped and our own styles and scripts set inline."""
+"""Render the pages' templates, with users' text escaped and our own styles and scripts inline."""
 
 from functools import cache
 from pathlib import Path

@@ -43,8 +43,12 @@ def report_page(
     trouble: Trouble | None,
     basemap: Basemap | None,
 ) -> str:
-    scenario, design, summary = solution.scenario, solution.design, solution.summary
-    small, risky = len(scenario.nominal) <= MOST_DETAILED, scenario.risky
+    """Render a solution's report, with a player for `days`. `suspicions` are the warnings about the input."""
+    scenario = solution.scenario
+    design = solution.design
+    summary = solution.summary
+    small = len(scenario.nominal) <= MOST_DETAILED
+    risky = scenario.risky
     pictures = {
         "map": picture(route_map, small),
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
@@ -88,22 +92,30 @@ def report_page(
 
 
 def _headlines(solution: Recommendation, risky: bool) -> list[tuple[str, str, str]]:
-    design, summary = solution.design, solution.summary
-    reach, failing = interval(summary.intervals["total"]), summary.any_failure_probability
-    cost = "Expected cost per day", money(summary.total), reach and f"95% interval {reach}"
-    if not summary.is_mean_sound:
-        cost = cost[0], cost[1], "from too few days for a sound interval"
-    if forecast := solution.forecast:
-        reach = forecast_interval(forecast)
-        remark = "the record is too short to tell" if forecast.too_short else reach and f"95% interval {reach}"
-        cost = "Forecast cost per day", money(forecast.value), remark
+    """Return the tiles at the top of a report, each as a title, a value and a remark."""
+    design = solution.design
+    summary = solution.summary
+    failing = summary.any_failure_probability
     bad_day = "Cost of a bad day", money(summary.cvar.value), tail(summary.risk_level)
     share = percent(failing.value) if failing.value else f"below {percent(failing.high)}"
     routes = "daily routes" if summary.daily else count(len(design.routes), "route")
     size = f"{routes}, {count(len(solution.scenario.nominal), 'customer')}"
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip"
     risks = [bad_day, ("Days with a failure", share, kinds)] if risky else []
-    return [cost, *risks, ("Network", count(len(design.depots), "depot"), size)]
+    return [_cost_headline(solution), *risks, ("Network", count(len(design.depots), "depot"), size)]
+
+
+def _cost_headline(solution: Recommendation) -> tuple[str, str, str]:
+    if forecast := solution.forecast:
+        ends = forecast_interval(forecast)
+        remark = "the record is too short to tell" if forecast.too_short else ends and f"95% interval {ends}"
+        return "Forecast cost per day", money(forecast.value), remark
+    summary = solution.summary
+    ends = interval(summary.intervals["total"])
+    remark = ends and f"95% interval {ends}"
+    if not summary.is_mean_sound:
+        remark = "from too few days for a sound interval"
+    return "Expected cost per day", money(summary.total), remark
 
 
 @own_style()

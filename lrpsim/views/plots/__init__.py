@@ -1,4 +1,4 @@
-"""The pictures. `lrpsim.plots` offers them."""
+"""The plots. `lrpsim.plots` exports the public ones."""
 
 import os
 import sys

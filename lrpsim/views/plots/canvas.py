@@ -17,19 +17,22 @@ from lrpsim.views.formatting import printable
 from lrpsim.views.plots.fonts import add_fallback_fonts
 from scenarios.files.output import replacing
 
-BLUE, RED, GREY, INK = "#2563a8", "#c2410c", "#94a3b8", "#1e293b"
+BLUE = "#2563a8"
+RED = "#c2410c"
+GREY = "#94a3b8"
+INK = "#1e293b"
 _LONGEST_LABEL = 24
 
 
 @contextmanager
 def own_style() -> Iterator[None]:
-    """For the pictures in our files. A user's Matplotlib settings may need programs or fonts that are not there."""
+    """Draw with Matplotlib's default style. A user's own settings may need programs or fonts that are missing."""
     with matplotlib.style.context("default"):
         yield
 
 
 def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5, is_map: bool = False) -> Axes:
-    """`ax`, or that of a new figure, which needs no window and no pyplot."""
+    """Style and return `ax`, or the axis of a new figure, which needs no window and no pyplot."""
     # The constrained layout measures every label twice, which is a quarter of the time of a picture. Only maps need
     # that: their extent, and with it the width of their labels, follows from the room that the first pass leaves.
     layout = ConstrainedLayoutEngine() if is_map else TightLayoutEngine(pad=0.5)
@@ -41,17 +44,19 @@ def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5, is_map: bool 
 
 
 def label(text: object) -> str:
-    """A user's text, shortened, with its dollar signs kept from being read as mathematics."""
+    """Shorten a user's text, and escape its dollar signs, which Matplotlib would read as mathematics."""
     shown = printable(text)
-    return (shown if len(shown) <= _LONGEST_LABEL else f"{shown[:10]}…{shown[11 - _LONGEST_LABEL :]}").replace(
-        "$", r"\$"
-    )
+    if len(shown) > _LONGEST_LABEL:
+        shown = f"{shown[:10]}…{shown[11 - _LONGEST_LABEL :]}"
+    return shown.replace("$", r"\$")
 
 
 def encode(picture: Axes | Figure, format_: str) -> bytes:
-    figure, data = picture.get_figure(root=True), io.BytesIO()
+    """Return the contents of a picture's file in the format png, svg or pdf."""
+    figure = picture.get_figure(root=True)
+    data = io.BytesIO()
     assert figure is not None
-    if format_ != "svg":  # which keeps its text as text, so that the viewer's fonts supply any letters
+    if format_ != "svg":  # SVG keeps its text as text, so that the viewer's fonts supply any letters
         add_fallback_fonts(figure)
     with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "lrpsim"}):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
@@ -63,8 +68,9 @@ def encode(picture: Axes | Figure, format_: str) -> bytes:
 
 @contextmanager
 def _laid_out(figure: Figure) -> Iterator[None]:
-    """With a layout engine, Matplotlib would draw the whole figure twice."""
-    if (engine := figure.get_layout_engine()) is None:
+    """Lay out a figure once and suspend its layout engine, with which Matplotlib would draw the figure twice."""
+    engine = figure.get_layout_engine()
+    if engine is None:
         yield
         return
     engine.execute(figure)

@@ -1,4 +1,4 @@
-"""Pictures of stress tests and studies."""
+"""Plots of stress tests, studies and paired comparisons."""
 
 import math
 
@@ -20,9 +20,10 @@ CONTENDERS = ("#1e3a8a", "#b45309")
 
 
 def stress_curve(stress: Sweeps, factor: str, ax: Axes | None = None) -> Axes:
-    """The mean cost of the design and its rivals along one factor, against the budget."""
+    """Plot the mean cost of the design and its rivals along one factor, against the budget."""
     check_choice("factor", factor, stress.factors)
-    ax, points = axis(ax), [point for point in stress.points if point.factor == factor]
+    ax = axis(ax)
+    points = [point for point in stress.points if point.factor == factor]
     places = np.arange(len(points)) if factor == DEPOT_LOSS else np.array([point.value for point in points])
     means, low, high = np.array([point.total[:3] if point.total else [np.nan] * 3 for point in points]).T
     joined = "none" if factor == DEPOT_LOSS else "-"
@@ -72,7 +73,7 @@ def stress_curve(stress: Sweeps, factor: str, ax: Axes | None = None) -> Axes:
 
 
 def stress_overview(stress: Sweeps) -> Figure:
-    """A new figure with the curve of every factor."""
+    """Return a new figure with the curve of every factor."""
     rows = math.ceil(len(stress.factors) / 3)
     figure = Figure(figsize=(12, 3.2 * rows + 0.5), layout="constrained")
     axes = [stress_curve(stress, factor, figure.add_subplot(rows, 3, k)) for k, factor in enumerate(stress.factors, 1)]
@@ -81,7 +82,7 @@ def stress_overview(stress: Sweeps) -> Figure:
 
 
 def quality_over_time(study: Runs, ax: Axes | None = None) -> Axes:
-    """For each method, how far its best cost so far lay above the best that any run reached, on average."""
+    """Plot each method's mean gap to the best cost of any run, against time."""
     ax = axis(ax, 8, 4)
     for k, (method, (seconds, gaps)) in enumerate(quality_curves(study).items()):
         style = ("-", "--", ":")[k % 3]
@@ -106,12 +107,14 @@ def quality_over_time(study: Runs, ax: Axes | None = None) -> Axes:
 
 
 def service_curve(study: Runs, ax: Axes | None = None) -> Axes:
-    """Cost against the service reached, in a study over `service_level`. A hollow point fell short of its level."""
-    if not (curves := service_curves(study)):
+    """Plot cost against the service reached in a study over `service_level`. A hollow point missed its level."""
+    curves = service_curves(study)
+    if not curves:
         raise InputError("there is no curve to draw: the study has no runs over service_level")
     ax = axis(ax, 8, 4)
     for k, (name, points) in enumerate(curves.items()):
-        (levels, reached, totals), colour = np.array(points).T, PALETTE[k % len(PALETTE)]
+        levels, reached, totals = np.array(points).T
+        colour = PALETTE[k % len(PALETTE)]
         ax.plot(reached, totals, color=colour, label=label(name))
         faces = np.where(reached >= levels - SERVICE_CHANCE, colour, "white").tolist()
         ax.scatter(reached, totals, s=40, facecolors=faces, edgecolors=colour, zorder=3)
@@ -124,12 +127,14 @@ def service_curve(study: Runs, ax: Axes | None = None) -> Axes:
 
 
 def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | None = None) -> Axes:
-    """The share of days by the first's cost less the second's. The scale is logarithmic, so that the tails show."""
-    ax, differences = axis(ax), differences.round(6)
+    """Plot a histogram of daily cost differences. The scale is logarithmic, so that the tails show."""
+    ax = axis(ax)
+    differences = differences.round(6)
     width = float(np.ptp(np.r_[differences, 0])) / 40 or 1.0
     bins, counts = np.unique(np.sign(differences) * (np.ceil(abs(differences) / width) - 0.5), return_counts=True)
     for name, colour, side in zip((*names, None), (*CONTENDERS, GREY), (-1, 1, 0), strict=True):
-        if (on_side := np.sign(bins) == side).any():
+        on_side = np.sign(bins) == side
+        if on_side.any():
             words = f"{label(name)} is cheaper" if name else "they cost the same"
             words += f" on {percent(counts[on_side].sum() / len(differences))} of days"
             bar = (0.92 if name else 0.3) * width

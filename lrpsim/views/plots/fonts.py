@@ -18,7 +18,7 @@ def _letters(font_file: str) -> frozenset[str]:
 
 
 def add_fallback_fonts(figure: Figure) -> None:
-    """Give each text the installed fonts that it needs. Warns of texts that none can show."""
+    """Give each text the installed fonts that it needs. Warn about texts that no font can show."""
     unshown = []
     for text in figure.findobj(Text):
         if text.get_text().isascii():
@@ -28,6 +28,7 @@ def add_fallback_fonts(figure: Figure) -> None:
             if missing and not font.name.startswith("Last Resort") and missing & _letters(font.fname):
                 text.set_fontfamily([*text.get_fontfamily(), font.name])
                 missing -= _letters(font.fname)
-        unshown += [text.get_text()] if missing else []
+        if missing:
+            unshown.append(text.get_text())
     if unshown:
         warn(f"no installed font has all letters of {some(unshown)}, so the picture shows boxes; install Noto fonts")

@@ -1,4 +1,4 @@
-"""The maps of a design: its routes, and where it goes wrong."""
+"""The maps of a design: its routes, and where it fails."""
 
 from collections import defaultdict
 
@@ -20,28 +20,31 @@ from scenarios.model.design import Design, Route
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
 
-_MOST_LABELS, _MOST_NAMED, _MOST_ROUTED = 40, 5, 3000
+_MOST_LABELS = 40
+_MOST_NAMED = 5  # customers on a risk map
+_MOST_ROUTED = 3000  # with more customers than this, a map shows territories and no routes
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])
 _BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
 def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, basemap: Basemap | None = None) -> Axes:
-    """Open and closed depots, customers, and routes with their numbers and directions.
+    """Draw open and closed depots, customers, and routes with their numbers and directions.
 
     A large network is drawn as territories: customers in the colour of their depot or, with one depot, of their route.
     """
-    instance, ax = scenario.instance, axis(ax, 7.5, 6.2, is_map=True)
-    points, n, few = frame(ax, instance, basemap), len(instance.customers), len(design.routes) <= _MOST_LABELS
-    paths, labels = _paths(instance, design, points), Labels(ax, instance, points)
+    instance = scenario.instance
+    ax = axis(ax, 7.5, 6.2, is_map=True)
+    points = frame(ax, instance, basemap)
+    n = len(instance.customers)
+    few = len(design.routes) <= _MOST_LABELS
+    paths = _paths(instance, design, points)
+    labels = Labels(ax, instance, points)
     colours = [route_colour(number) for number in range(1, len(paths) + 1)]
     if n > _MOST_ROUTED:
         _draw_territories(ax, design, paths, n)
     else:
-        ax.add_collection(
-            LineCollection(
-                _courses(instance, design), colors=colours, linewidths=1.4 if few else 0.6 if n < 2000 else 0.3
-            )
-        )
+        line_width = 1.4 if few else 0.6 if n < 2000 else 0.3
+        ax.add_collection(LineCollection(_courses(instance, design), colors=colours, linewidths=line_width))
         area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
         ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
     labels.block(points[: n if n <= 150 else 0], 2.5)
@@ -60,19 +63,20 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
 
 
 def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | None = None) -> Axes:
-    """Customers and routes in the colour of the share of days on which it happens to them."""
-    instance, ax = scenario.instance, axis(None, 6.6, 5, is_map=True)
-    points, n = frame(ax, instance, basemap), len(instance.customers)
-    scale, labels = (
-        PowerNorm(0.5, 0, max([*risk.routes.values(), *risk.customers.values()])),
-        Labels(ax, instance, points),
-    )
+    """Draw customers and routes, coloured by the share of days on which they have one kind of failure."""
+    instance = scenario.instance
+    ax = axis(None, 6.6, 5, is_map=True)
+    points = frame(ax, instance, basemap)
+    n = len(instance.customers)
+    scale = PowerNorm(0.5, 0, max([*risk.routes.values(), *risk.customers.values()]))
+    labels = Labels(ax, instance, points)
     lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
     lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
     if n <= _MOST_ROUTED and risk.routes:
         ax.add_collection(lines)
     shares = np.array([risk.customers.get(customer.id, 0) for customer in instance.customers])
-    order, area = np.argsort(shares), min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
+    order = np.argsort(shares)
+    area = min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
     ax.scatter(
         points[order, 0],
         points[order, 1],
@@ -102,6 +106,7 @@ def _draw_territories(ax: Axes, design: Design, paths: list[Array], customers: i
 
 
 def _paths(instance: Instance, design: Design, points: Array) -> list[Array]:
+    """Return the points of each route's stops."""
     return [points[instance.path(route)] for route in design.routes]
 
 
@@ -110,6 +115,7 @@ def _courses(instance: Instance, design: Design) -> list[Array]:
 
 
 def _course(instance: Instance, route: Route) -> Array:
+    """Return the line that a route follows, along the roads if they are known."""
     points = instance.course(instance.path(route))
     return np.column_stack([unwrap(instance, points[:, 0]), points[:, 1]])
 
@@ -117,8 +123,11 @@ def _course(instance: Instance, route: Route) -> Array:
 def _draw_depots(
     ax: Axes, instance: Instance, design: Design, points: Array, labels: Labels, brief: bool = False
 ) -> None:
-    sizes, sites = dict(design.depots), points[len(instance.customers) :]
-    is_open, area = np.array([depot.id in sizes for depot in instance.depots]), 90 if len(sites) <= _MOST_LABELS else 16
+    """Draw and label the depots. `brief` leaves out closed depots and the sizes."""
+    sizes = dict(design.depots)
+    sites = points[len(instance.customers) :]
+    is_open = np.array([depot.id in sizes for depot in instance.depots])
+    area = 90 if len(sites) <= _MOST_LABELS else 16
     if not (brief or is_open.all()):
         ax.scatter(
             sites[~is_open, 0],

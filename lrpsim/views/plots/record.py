@@ -11,14 +11,18 @@ from scenarios.errors import InputError
 
 
 def recorded_days(solution: Recommendation, ax: Axes | None = None) -> Axes:
-    """What the design would have cost on each recorded day. Raises InputError without an order history."""
-    forecast, history = solution.forecast, solution.scenario.instance.history
+    """Plot what the design would have cost on each recorded day. Raises InputError without an order history."""
+    forecast = solution.forecast
+    history = solution.scenario.instance.history
     if forecast is None or history is None:
         raise InputError("there are no recorded days to draw: set orders")
-    ax, dates, costs = axis(ax), np.array(history.dates, "datetime64[D]"), forecast.recorded
+    ax = axis(ax)
+    dates = np.array(history.dates, "datetime64[D]")
+    costs = forecast.recorded
     low = float(np.quantile(solution.days.total, 1 - BAD_DAY))
     ax.axhspan(low, forecast.bad_day, color=GREY, alpha=0.25, linewidth=0, label="90% of simulated days")
-    if (estimate := forecast.estimate) and not forecast.too_short:
+    estimate = forecast.estimate
+    if estimate and not forecast.too_short:
         ax.axhspan(estimate.low, estimate.high, color=BLUE, alpha=0.35, linewidth=0, label="forecast of the mean")
     ax.axhline(forecast.value, color=BLUE, linewidth=1.2)
     above = is_above(costs, forecast.bad_day)

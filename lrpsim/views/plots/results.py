@@ -1,4 +1,4 @@
-"""Pictures of what a design costs, where it fails, and how it was found."""
+"""Plots of what a design costs, where it fails, and how it was found."""
 
 from typing import Any, Protocol
 
@@ -32,8 +32,10 @@ class Simulated(Protocol):
 
 
 def cost_distribution(result: Simulated, ax: Axes | None = None) -> Axes:
-    """The share of days at each cost. The scale is logarithmic, so that the tail shows."""
-    ax, totals, summary = axis(ax), result.days.total, result.summary
+    """Plot a histogram of daily costs. The scale is logarithmic, so that the tail shows."""
+    ax = axis(ax)
+    totals = result.days.total
+    summary = result.summary
     low, high = float(totals.min()), float(totals.max())
     margin = 0 if high - low > 1e-6 * max(1, abs(high)) else max(1, abs(high) / 100)
     counts, edges = np.histogram(totals, 40, (low - margin, high + margin))
@@ -50,9 +52,10 @@ def cost_distribution(result: Simulated, ax: Axes | None = None) -> Axes:
 
 
 def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axes:
-    """The routes or customers with the most days of a detour or a round trip, with 95% intervals."""
+    """Plot the routes or customers with the most days of a detour or a round trip, with 95% intervals."""
     check_choice("by", by, ("route", "customer"))
-    ax, worst = axis(ax), most_frequent(getattr(summary, f"{by}_failures"), _MOST_BARS)
+    ax = axis(ax)
+    worst = most_frequent(getattr(summary, f"{by}_failures"), _MOST_BARS)
     if not worst:
         most = percent(summary.failure_probability.high)
         bound = f"No detour or round trip in {summary.replications:,} days:\nits probability is below {most}."
@@ -69,9 +72,10 @@ def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axe
 
 
 def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Axes | None = None) -> Axes:
-    """The planned load of the vehicles or the depots, as a share of their capacity."""
+    """Plot the planned load of the vehicles or the depots, as a share of their capacity."""
     check_choice("of", of, ("vehicles", "depots"))
-    ax, loads = axis(ax), depot_loads(scenario, design.routes)
+    ax = axis(ax)
+    loads = depot_loads(scenario, design.routes)
     shares = {id_: loads.get(id_, 0) / size for id_, size in design.depots}
     if of == "vehicles":
         shares = {str(number): share for number, share in enumerate(fullness(scenario, design.routes), 1)}
@@ -94,7 +98,7 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
 
 
 def alternatives(solution: Recommendation, ax: Axes | None = None) -> Axes:
-    """The elite designs by mean cost and CVaR, with their ranks. The efficient ones are filled."""
+    """Plot the elite designs by mean cost and CVaR, with their ranks. Efficient designs have filled markers."""
     ax = axis(ax)
     for efficient, words in ((True, "efficient"), (False, "another is better in both")):
         points = [(c.summary.total, c.summary.cvar.value) for c in solution.candidates if c.efficient == efficient]
@@ -113,12 +117,13 @@ def alternatives(solution: Recommendation, ax: Axes | None = None) -> Axes:
 
 
 def search_progress(solution: Recommendation, ax: Axes | None = None) -> Axes:
-    """The best cost so far, by the search's own estimate, against time."""
-    ax, (seconds, costs) = axis(ax), np.array(solution.history).T
+    """Plot the best cost so far, by the search's own estimate, against time."""
+    ax = axis(ax)
+    seconds, costs = np.array(solution.history).T
     ax.step([*seconds, max(solution.seconds, seconds[-1])], [*costs, costs[-1]], where="post", color=BLUE)
     ax.plot(seconds[-1], costs[-1], "o", color=BLUE)
     ax.set(xlabel="seconds", ylabel="best cost so far", xlim=(0, None))
-    if costs[0] > 1.1 * costs[-1] > 0:  # the first designs are so dear that they would flatten the rest
+    if costs[0] > 1.1 * costs[-1] > 0:  # the first designs are so expensive that they would flatten the rest
         ax.set_ylim(0.995 * costs[-1], 1.1 * costs[-1])
     ax.ticklabel_format(useOffset=False, style="plain")
     return ax

@@ -1,1 +1,1 @@
-"""The plain records that views are given. A job's result class adds to one the ways to show and save it."""
+"""The plain records that views are given. A job's result class extends a record with ways to show and save it."""

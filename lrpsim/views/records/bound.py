@@ -1,4 +1,4 @@
-"""How far from the best a design can be."""
+"""A lower bound on the planned cost, and a design's gap to it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,10 +6,11 @@ from typing import Any
 
 @dataclass(frozen=True, repr=False)
 class LowerBound:
-    """No feasible design's plan costs less than `value`. If that `is_final`, more time would not raise it.
+    """No feasible design has a planned cost below `value`. With `is_final`, more time would not raise the bound.
 
-    `relaxed` are the rules that it leaves out. It holds for the expected total too, unless there are `undercuts`.
-    `planned` is what a given design's plan costs. That is None without a design, and for one that is overloaded.
+    `relaxed` names the rules that the bound leaves out. The bound also holds for the expected total, unless
+    `undercuts` lists ways in which a day can cost less than its plan.
+    `planned` is a given design's planned cost. It is None without a design, and for an overloaded design.
     """
 
     value: float

@@ -1,4 +1,4 @@
-"""One day, as a player is given it."""
+"""One day as the replay page's player receives it."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Branch(NamedTuple):
 
 
 class Day(NamedTuple):
-    """`label` says how the day was chosen. A saved trace alone knows neither its scenario nor its design.
+    """A day's events. `label` says how the day was chosen. `scenario` and `design` are None for a bare trace.
 
     With `opens_branch`, a page begins with the first of the `branches`.
     """

@@ -18,12 +18,14 @@ _SERVICES = {
 
 
 class Difference(NamedTuple):
-    """`estimate` is the first's cost less the second's. `better` is None where the interval includes zero.
+    """A paired comparison. `estimate` is the cost of `first` less the cost of `second`.
 
-    `caution` is set where the sample is too small for the interval to hold. `breach` is a limit that the cheaper one
-    breaks while the other keeps all, and `catch` a sentence on what else its saving is bought with.
-    With an order history, `forecast` is the difference on days to come, or None if the record is too short to tell,
-    and `survives` says whether the saving holds there.
+    `better` names the cheaper one, and is None if the interval includes zero.
+    `caution` is set if the sample is too small for the interval to hold.
+    `breach` is a limit that the cheaper one violates while the other is feasible.
+    `catch` is a sentence on the service that the cheaper one gives up.
+    With an order history, `forecast` is the difference on future days, or None if the history is too short to tell.
+    `survives` then says whether the saving holds on future days.
     """
 
     first: str
@@ -42,7 +44,7 @@ class Difference(NamedTuple):
 
     @property
     def is_won(self) -> bool:
-        """Breaking a limit wins nothing, and nor does a saving that the record leaves in doubt."""
+        """Whether one side is cheaper without violating a limit, and the order history does not contradict that."""
         return self.better is not None and not self.breach and self.survives is not False
 
     @property
@@ -50,19 +52,21 @@ class Difference(NamedTuple):
         return self.in_words()
 
     def in_words(self, unit: str = "") -> str:
+        """State the verdict, with `unit` after each number."""
         value, low, high, _ = self.estimate
         if self.better is None and low == high:
             return f"{self.first} and {self.second} cost the same throughout."
         if self.better is None:
-            reach = f"between {amount(low)}{unit} and {amount(high)}{unit}"
-            return f"Cannot tell {self.first} from {self.second}: the difference lies {reach}."
-        ends, worse = sorted((abs(low), abs(high))), self.worse
-        reach = f" ({amount(ends[0])}{unit} to {amount(ends[1])}{unit})" if low < high else ""
+            between = f"between {amount(low)}{unit} and {amount(high)}{unit}"
+            return f"Cannot tell {self.first} from {self.second}: the difference lies {between}."
+        least, most = sorted((abs(low), abs(high)))
+        ends = f" ({amount(least)}{unit} to {amount(most)}{unit})" if low < high else ""
+        less = f"{amount(abs(value))}{unit} less{ends}"
         if self.breach:
-            less = f"{'seems to cost' if self.caution else 'costs'} {amount(abs(value))}{unit} less{reach}"
-            return f"{self.better} {less} than {worse}, but is not feasible: {self.breach}."
+            costs = "seems to cost" if self.caution else "costs"
+            return f"{self.better} {costs} {less} than {self.worse}, but is not feasible: {self.breach}."
         verb = "seems" if self.caution or self.survives is False else "is"
-        verdict = f"{self.better} {verb} better than {worse}: it costs {amount(abs(value))}{unit} less{reach}."
+        verdict = f"{self.better} {verb} better than {self.worse}: it costs {less}."
         return verdict if self.survives is None else f"{verdict} {self._on_days_to_come()}"
 
     def _on_days_to_come(self) -> str:
@@ -83,18 +87,21 @@ class Difference(NamedTuple):
 
 
 def paired_interval(differences: Array, comparisons: int) -> Estimate:
-    """With Bonferroni's correction, so that all `comparisons` intervals together hold with 95% confidence."""
+    """Estimate a mean difference. By Bonferroni's correction, all `comparisons` intervals hold together at 95%."""
     return statistics.mean(differences.round(9), 1 - (1 - statistics.CONFIDENCE) / comparisons)
 
 
 def paired(first: str, second: str, differences: Array, comparisons: int) -> Difference:
+    """Compare two sides by their paired `differences`, each the cost of `first` less the cost of `second`."""
     estimate = paired_interval(differences, comparisons)
-    return Difference(first, second, estimate, first if estimate.high < 0 else second if estimate.low > 0 else None)
+    better = first if estimate.high < 0 else second if estimate.low > 0 else None
+    return Difference(first, second, estimate, better)
 
 
 def catch_of(cheaper: Summary, other: Summary, unlimited_stock: bool) -> str | None:
-    """Better means cheaper. That may be bought with service, with limits, or with shipping beyond a size."""
-    catches, shortfalls = [], (cheaper.shortfall_probability, other.shortfall_probability)
+    """Say where the cheaper side is worse: in service, in limits, or in shipping beyond a depot's size."""
+    catches = []
+    shortfalls = cheaper.shortfall_probability, other.shortfall_probability
     if _is_above(*shortfalls):
         catches.append("it loses a sale or is late on {} of days, against {}".format(*_shown(shortfalls)))
     for name in _SERVICES if cheaper.service and other.service else ():
@@ -113,6 +120,7 @@ def catch_of(cheaper: Summary, other: Summary, unlimited_stock: bool) -> str | N
 
 
 def _is_above(share: Estimate, other: Estimate) -> bool:
+    """Tell whether a share exceeds another both notably and significantly."""
     return share.value >= other.value + _NOTABLE and share.low > other.high
 
 

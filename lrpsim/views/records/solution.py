@@ -15,7 +15,7 @@ from scenarios.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Candidate:
-    """`simpy` adds up the event logs of the first days of `summary`, which says what engine gave it.
+    """An elite design with its results. `simpy` adds up the event logs of the first days of `summary`.
 
     `efficient` means that no other elite design is better in both mean cost and CVaR.
     """
@@ -34,9 +34,9 @@ class Candidate:
 
 
 class Purchase(NamedTuple):
-    """Robustness that adds `cost` to the opening costs and takes `saves` off all others, `mostly` off one kind.
+    """Extra capacity that adds `cost` to the opening costs. It `saves` on the other costs, `mostly` on one kind.
 
-    `what` is "reserve" or "sizes", with depots as its `subject`, or "depot", with the number of open ones.
+    `what` is "reserve" or "sizes", with depots as its `subject`, or "depot", with the number of open depots.
     """
 
     what: str
@@ -48,7 +48,7 @@ class Purchase(NamedTuple):
 
 
 class Baseline(NamedTuple):
-    """What the design for the mean day costs, on the same days. `caution` is for the saving against it."""
+    """The costs of the expected-value design, on common random numbers. `caution` concerns the saving against it."""
 
     planned: float
     total: float
@@ -60,8 +60,8 @@ class Baseline(NamedTuple):
 class ServiceLevel(NamedTuple):
     """The `level` that was asked for, and the share of deliveries in full and on time that fresh days `reached`.
 
-    `is_met` is false where that is too low beyond chance. It `costs` so much more than the best design without a
-    level, which reaches `unconstrained`.
+    `is_met` is false if the share is significantly below the level. `costs` is the extra cost over the best design
+    without a service level, and `unconstrained` is the share which that design reaches.
     """
 
     level: float
@@ -76,7 +76,7 @@ class ServiceLevel(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Recommendation:
-    """`candidates` are the elite designs, the recommended one first.
+    """The result of a search. `candidates` are the elite designs, the recommended one first.
 
     `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
     random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.

@@ -22,7 +22,7 @@ _FAILURES = "a detour, round trip, lost sale or late delivery"
 
 
 class StressPoint(NamedTuple):
-    """The design under one changed assumption. The figures are None where it has lost its only depot."""
+    """The design under one changed assumption. The results are None if the design has lost its only depot."""
 
     factor: str
     value: float | str
@@ -30,7 +30,7 @@ class StressPoint(NamedTuple):
     cvar: float | None
     failure_probability: float | None
     overflow_probability: float | None
-    """Of the depot that most often ships more than its size."""
+    """The highest share of days on which any one depot ships more than its size."""
     acceptable: bool
     rivals: dict[str, float]
     overtaken_by: str | None
@@ -41,7 +41,7 @@ class StressPoint(NamedTuple):
     """Whether the intervals leave `acceptable` open."""
     caution: str | None = None
     breaks: tuple[str, ...] = ()
-    """The limits that the design keeps as planned, and not here."""
+    """The limits that the design keeps as planned, but violates at this point."""
 
     @property
     def shown(self) -> str:
@@ -50,7 +50,7 @@ class StressPoint(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Sweeps:
-    """`base` has each factor's value in the scenario, and `total` the design's mean cost there.
+    """A stress test's points. `base` has each factor's planned value, and `total` the design's mean cost there.
 
     Each point has at least `replications` days. With `unlimited_stock`, a depot ships beyond its size at no cost.
     """
@@ -71,13 +71,13 @@ class Sweeps:
 
     @property
     def criterion(self) -> str:
-        failure = (
-            "" if self.max_failure is None else f", with {_FAILURES} on at most {percent(self.max_failure)} of days"
-        )
-        kept = ", within the limits that the design keeps as planned" if any(p.breaks for p in self.points) else ""
-        return (
-            f"Acceptable: a mean cost of at most {money(self.budget)}{failure}{kept}. As planned: {money(self.total)}."
-        )
+        """The sentence that defines an acceptable point."""
+        conditions = f"a mean cost of at most {money(self.budget)}"
+        if self.max_failure is not None:
+            conditions += f", with {_FAILURES} on at most {percent(self.max_failure)} of days"
+        if any(point.breaks for point in self.points):
+            conditions += ", within the limits that the design keeps as planned"
+        return f"Acceptable: {conditions}. As planned: {money(self.total)}."
 
     @property
     def findings(self) -> list[str]:
@@ -86,7 +86,7 @@ class Sweeps:
 
     @property
     def cautions(self) -> list[str]:
-        """Where the findings claim less than they seem to."""
+        """Warnings about the points at which the findings are less certain than they seem."""
         kinds: dict[str, Callable[[StressPoint], object]] = {
             "Too close to the limit to call": lambda p: p.close_call,
             "The sample is too small for the events that the scenario allows, so intervals may be too narrow": (
@@ -110,27 +110,31 @@ class Sweeps:
 
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         if factor == DEPOT_LOSS:
-            failing = " or ".join(str(point.value) for point in points if not point.acceptable)
-            tried = " or ".join(str(p.value) for p in points) if len(points) < 5 else f"any one of {len(points)}"
-            verdict = f"not acceptable without {failing}" if failing else f"acceptable without {tried}"
-            beaten = [f"without {p.value}, {p.breaks[0]}" for p in points if p.breaks]
-            beaten += [f"without {p.value}, {p.overtaken_by} is better" for p in points if p.overtaken_by]
-            return f"Loss of a depot: {'; '.join([verdict, *beaten])}."
-        base, parts = self.base[factor], []
-        sides = {"": [p for p in points if p.value == base]}
-        sides["up"] = [p for p in points if float(p.value) > base]
-        sides["down"] = [p for p in points[::-1] if float(p.value) < base]
-        for test, words in (
-            (lambda p: not p.acceptable, "not acceptable"),
-            (lambda p: p.overtaken_by, "overtaken by {}"),
-        ):
-            for side, along in sides.items():
-                if first := next(filter(test, along), None):
-                    where = f"first at {amount(float(first.value))} going {side}" if side else "even as planned"
-                    why = f", where {first.breaks[0]}" if first.breaks and words == "not acceptable" else ""
-                    parts.append(f"{words.format(first.overtaken_by)} {where}{why}")
-                    if not side:
-                        break
+            return _depot_loss_finding(points)
+        base = self.base[factor]
+        parts = []
         if all(point.acceptable for point in points):
-            parts.insert(0, f"acceptable from {amount(float(points[0].value))} to {amount(float(points[-1].value))}")
+            parts.append(f"acceptable from {points[0].shown} to {points[-1].shown}")
+        for point, where in _nearest([point for point in points if not point.acceptable], base):
+            why = f", where {point.breaks[0]}" if point.breaks else ""
+            parts.append(f"not acceptable {where}{why}")
+        for point, where in _nearest([point for point in points if point.overtaken_by], base):
+            parts.append(f"overtaken by {point.overtaken_by} {where}")
         return f"{FACTORS[factor].capitalize()}: {'; '.join(parts)}."
+
+
+def _nearest(points: list[StressPoint], base: float) -> list[tuple[StressPoint, str]]:
+    """Return the point at `base`, or else the nearest point on each side of it, with words for where it lies."""
+    at_base = [(point, "even as planned") for point in points if point.value == base]
+    above = [(point, f"first at {point.shown} going up") for point in points if float(point.value) > base]
+    below = [(point, f"first at {point.shown} going down") for point in points if float(point.value) < base]
+    return at_base[:1] or above[:1] + below[-1:]
+
+
+def _depot_loss_finding(points: list[StressPoint]) -> str:
+    failing = " or ".join(str(point.value) for point in points if not point.acceptable)
+    tried = " or ".join(str(point.value) for point in points) if len(points) < 5 else f"any one of {len(points)}"
+    parts = [f"not acceptable without {failing}" if failing else f"acceptable without {tried}"]
+    parts += [f"without {point.value}, {point.breaks[0]}" for point in points if point.breaks]
+    parts += [f"without {point.value}, {point.overtaken_by} is better" for point in points if point.overtaken_by]
+    return f"Loss of a depot: {'; '.join(parts)}."

@@ -8,7 +8,7 @@ from scenarios.model.design import Design
 
 @dataclass(frozen=True, repr=False)
 class Runs:
-    """`rows` are those of results.csv: `pandas.DataFrame(study.rows)`. `designs` and `histories` go with them.
+    """The rows of results.csv, ready for `pandas.DataFrame(study.rows)`, with a design and a history for each row.
 
     `keys` are the settings that vary, and `reused` counts the runs that an earlier call had finished.
     """

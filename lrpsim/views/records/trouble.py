@@ -1,4 +1,4 @@
-"""What event logs add to a summary: what breaks the bad days, and where things go wrong."""
+"""What event logs add to a summary: the causes of the worst days, and where failures happen."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from lrpsim.views.section import Section
 
 
 class Risk(NamedTuple):
-    """Shares of `days` on which something went wrong, by customer id and by route number."""
+    """The shares of `days` with one kind of failure, by customer id and by route number."""
 
     title: str
     days: int

@@ -8,7 +8,10 @@ from des.results.statistics import Estimate
 
 
 class WhatIf(NamedTuple):
-    """`idle` has each change that made no difference, with the reason. `concerned` are the vehicles that were named."""
+    """A changed day compared with the real one.
+
+    `idle` has each change that made no difference, with the reason. `concerned` are the vehicles that the changes name.
+    """
 
     changes: tuple[Change, ...]
     real_total: float
@@ -20,7 +23,7 @@ class WhatIf(NamedTuple):
 
 
 class StopLoss(NamedTuple):
-    """A day's mean `loss` before this customer, and the shares of days on which the policy errs there in each way."""
+    """A policy's mean daily `loss` before one customer, and the shares of days with each kind of wrong decision."""
 
     vehicle: int
     customer: str

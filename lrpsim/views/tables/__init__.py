@@ -1,1 +1,1 @@
-"""What is said of each kind of result, as titled tables and sentences for terminal, notebook and pages."""
+"""The tables and sentences for each kind of result, shared by the terminal, the notebook and the pages."""

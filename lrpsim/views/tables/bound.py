@@ -1,4 +1,4 @@
-"""A lower bound in words. Figures are rounded so that each sentence stays true."""
+"""A lower bound in words. Numbers are rounded so that each sentence stays true."""
 
 import math
 
@@ -12,7 +12,7 @@ def bound_section(bound: LowerBound, total: float | None = None) -> Section:
 
 
 def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str, ...]:
-    """`total` is the design's simulated mean cost."""
+    """Say what a lower bound proves and what it leaves out. `total` is the design's simulated mean cost."""
     text = [f"No design plans for less than {_rounded_down(bound.value)}, before failures and penalties (proven)."]
     if bound.planned is not None:
         gap = _rounded_up(bound.gap_to(bound.planned))
@@ -32,10 +32,11 @@ def bound_sentences(bound: LowerBound, total: float | None = None) -> tuple[str,
             "The bound knows no failure, no penalty and no slack that guards against them. So where those matter "
             "and a design is well made for them, most of its gap is the bound's own."
         )
-    return (*text, _course(bound))
+    return (*text, _effort_sentence(bound))
 
 
-def _course(bound: LowerBound) -> str:
+def _effort_sentence(bound: LowerBound) -> str:
+    """Say how long the proof took, and whether more time would raise the bound."""
     took = f"{bound.seconds:.1f} s and {count(bound.branches, 'step')} of branching"
     if bound.is_final:
         return f"The proof took {took}, and more time would not raise the bound."

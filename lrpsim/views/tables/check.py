@@ -10,12 +10,18 @@ from scenarios.model.scenario import Scenario
 def check_sections(
     facts: Mapping[str, str], notes: tuple[str, ...], suspicions: tuple[str, ...], obstacles: tuple[str, ...]
 ) -> list[Section]:
-    parts = [Section("How the input was understood", (), list(facts.items()), notes)]
-    parts.append(Section("Worth a look", text=suspicions or ("Nothing looks suspicious.",)))
-    return parts + ([Section("No design can be feasible", text=obstacles)] if obstacles else [])
+    """List the facts about an input, its warnings (`suspicions`) and its reasons for infeasibility (`obstacles`)."""
+    sections = [
+        Section("How the input was understood", (), list(facts.items()), notes),
+        Section("Worth a look", text=suspicions or ("Nothing looks suspicious.",)),
+    ]
+    if obstacles:
+        sections.append(Section("No design can be feasible", text=obstacles))
+    return sections
 
 
 def assumptions_section(scenario: Scenario, facts: dict[str, str]) -> Section:
+    """List the facts about an input, together with the policy and the variability."""
     policy = policy_name(scenario.policy)
     facts = facts | {"policy": policy + (f", threshold {scenario.threshold:g}" if policy == "paper" else "")}
     if scenario.demand in ("stochastic", "hybrid", "fuzzy"):

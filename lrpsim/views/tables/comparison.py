@@ -12,15 +12,17 @@ from lrpsim.views.section import Section
 def comparison_sections(
     summaries: Mapping[str, Summary], differences: Sequence[Difference], best: str | None, infeasible: Mapping[str, str]
 ) -> list[Section]:
+    """Tabulate the compared designs or policies, and give a verdict on each pair."""
     rows = []
     for name, summary in summaries.items():
-        figures = Money(summary.failure), Money(summary.cvar.value), Share(summary.any_failure_probability.value)
-        rows.append((name, *estimate_cells(summary.intervals["total"]), *figures))
+        risk = Money(summary.failure), Money(summary.cvar.value), Share(summary.any_failure_probability.value)
+        rows.append((name, *estimate_cells(summary.intervals["total"]), *risk))
     cautions = tuple(f"{name}: {summary.caution}" for name, summary in summaries.items() if not summary.is_mean_sound)
     short = ((name, summary.daily.short_days.value) for name, summary in summaries.items() if summary.daily)
     cautions += tuple(f"{name} cannot carry all orders on {percent(share)} of days." for name, share in short if share)
     cautions += tuple(f"{name} is not feasible: {breach}." for name, breach in infeasible.items())
-    days, pairs = next(iter(summaries.values())).replications, len(differences)
+    days = next(iter(summaries.values())).replications
+    pairs = len(differences)
     text = [full_verdict(difference) for difference in differences]
     if pairs > 1:
         text.append(_overall(best, [d for d in differences if d.better == best], bool(infeasible)))
@@ -40,6 +42,7 @@ def _overall(best: str | None, wins: list[Difference], any_infeasible: bool) -> 
 
 
 def full_verdict(difference: Difference, reason: str | None = None) -> str:
+    """Join a difference's verdict, its `reason` and its warnings."""
     return " ".join(filter(None, (difference.verdict, reason, difference.catch, difference.caution)))
 
 

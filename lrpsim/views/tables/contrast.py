@@ -21,6 +21,8 @@ _MOST_DEPOTS = 200
 
 
 def parts_section(names: tuple[str, str], first: Summary, second: Summary) -> Section:
+    """Tabulate two designs' or policies' costs by part, with the differences."""
+
     def row(words: str, a: float, b: float) -> Row:
         return words, Money(a), Money(b), MoneyDifference(a - b)
 
@@ -34,18 +36,20 @@ def parts_section(names: tuple[str, str], first: Summary, second: Summary) -> Se
 
 
 def main_reason(better: Summary, worse: Summary) -> str:
-    """Where the cheaper one saves most, and where it spends most in return."""
+    """Say on which part of the cost the cheaper design saves most, and on which it spends most in return."""
     savings = {_WORDS.get(name, name): getattr(worse, name) - getattr(better, name) for name in COSTS}
-    most, least = max(savings, key=savings.__getitem__), min(savings, key=savings.__getitem__)
+    most = max(savings, key=savings.__getitem__)
+    least = min(savings, key=savings.__getitem__)
     spent = f", and spends {money(-savings[least])} more on {least}" if savings[least] < -0.005 else ""
     return f"It saves most on {most} ({money(savings[most])}){spent}."
 
 
 def depots_section(designs: Mapping[str, Design]) -> Section:
-    """A design without routes has daily ones."""
+    """Tabulate each design's depots. Pass a design with daily routes without its routes."""
 
     def cell(design: Design, depot: str) -> str:
-        if depot not in (sizes := dict(design.depots)):
+        sizes = dict(design.depots)
+        if depot not in sizes:
             return "closed"
         routes = sum(route.depot == depot for route in design.routes)
         return f"size {amount(sizes[depot])}" + (f", {count(routes, 'route')}" if design.routes else "")
@@ -56,6 +60,7 @@ def depots_section(designs: Mapping[str, Design]) -> Section:
 
 
 def network_sections(names: tuple[str, str], first: Design, second: Design) -> list[Section]:
+    """Compare two designs' depots, and count the customers that they serve from different depots."""
     designs = first, second
     depots = depots_section(dict(zip(names, designs, strict=True)))
     if not (first.routes and second.routes):

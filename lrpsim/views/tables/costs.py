@@ -1,4 +1,4 @@
-"""What simulated days add up to: costs, risk and service."""
+"""The tables of a simulation: costs, risk and service."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ _MOST_NAMED = 4
 
 
 def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
-    """With `simpy`, its figures stand beside those of the larger sample."""
+    """Tabulate the mean cost by part. `simpy` adds SimPy's results beside those of the larger, compiled sample."""
     names = [name for name in (*COSTS, "total") if name in _ALWAYS_SHOWN or getattr(summary, name)]
     header = ("", "mean", "95% interval")
     rows = [(name, *estimate_cells(summary.intervals[name])) for name in names]
@@ -33,7 +33,7 @@ def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:
 
 
 def risk_sections(summary: Summary, hot_spots: bool = True) -> list[Section]:
-    """`hot_spots` are the routes and customers that fail most."""
+    """Tabulate the cost of bad days and the refills. `hot_spots` adds the routes and customers that fail most."""
     rows: list[Row] = [
         (f"cost on {level:.0%} of days is at most", *estimate_cells(cost)) for level, cost in summary.quantiles.items()
     ]
@@ -49,18 +49,16 @@ def risk_sections(summary: Summary, hot_spots: bool = True) -> list[Section]:
     if summary.caution and summary.is_mean_sound:
         text.append(summary.caution)
     sections = [Section("Risk", ("", "value", "95% interval"), rows, tuple(text))]
-    spots: list[tuple[str, str, Mapping[Any, Estimate]]] = [
-        ("Depots that ship more than their size", "depot", summary.depot_overflows)
-    ]
     if hot_spots:
-        spots[:0] = [
-            ("Routes that have to refill most", "route", summary.route_failures),
-            ("Customers where that happens most", "customer", summary.customer_failures),
-        ]
-    for title, kind, rates in spots:
-        if worst := [(name, *estimate_cells(rate, Share)) for name, rate in most_frequent(rates, _MOST_NAMED)]:
-            sections.append(Section(title, (kind, "days", "95% interval"), worst))
-    return sections
+        sections += _highest_rates("Routes that have to refill most", "route", summary.route_failures)
+        sections += _highest_rates("Customers where that happens most", "customer", summary.customer_failures)
+    return sections + _highest_rates("Depots that ship more than their size", "depot", summary.depot_overflows)
+
+
+def _highest_rates(title: str, noun: str, rates: Mapping[Any, Estimate]) -> list[Section]:
+    """Return a table of the highest rates, or no table if all rates are zero."""
+    rows = [(name, *estimate_cells(rate, Share)) for name, rate in most_frequent(rates, _MOST_NAMED)]
+    return [Section(title, (noun, "days", "95% interval"), rows)] if rows else []
 
 
 def service_sections(summary: Summary) -> list[Section]:

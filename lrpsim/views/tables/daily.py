@@ -1,4 +1,4 @@
-"""What daily routes ask of a network: vehicles and goods by depot, and how steady the customers' depots are."""
+"""What daily routes need from a network: vehicles and goods by depot, and how steady the customers' depots are."""
 
 from des.results.dispatching import BAD_DAY, Dispatching
 from des.results.summary import Summary
@@ -6,8 +6,9 @@ from lrpsim.views.cells import Amount, Count, Share
 from lrpsim.views.formatting import chance, count, percent
 from lrpsim.views.section import Section
 
-_MOST_ROWS, _MOST_NAMED = 40, 6
-_STEADY = 0.9
+_MOST_ROWS = 40
+_MOST_NAMED = 6
+_STEADY = 0.9  # the share of a customer's deliveries that come from its usual depot
 
 
 def daily_sections(summary: Summary) -> list[Section]:
@@ -17,9 +18,11 @@ def daily_sections(summary: Summary) -> list[Section]:
 
 
 def _vehicle_section(daily: Dispatching) -> Section:
-    rows, is_alone = [], len(daily.shipped) == 1
+    """Tabulate the vehicles and the goods that each depot needs."""
+    rows = []
+    has_one_depot = len(daily.shipped) == 1
     for row in daily.vehicles:
-        if row["depot"] is not None or not is_alone:
+        if row["depot"] is not None or not has_one_depot:
             name = "all depots" if row["depot"] is None else row["depot"]
             shipped = daily.shipped.get(row["depot"]) if row["vehicle"] is None else None
             goods = (Amount(shipped["usual"]), Amount(shipped["bad"])) if shipped else (None, None)
@@ -34,6 +37,7 @@ def _vehicle_section(daily: Dispatching) -> Section:
 
 
 def _steadiness_sections(daily: Dispatching) -> list[Section]:
+    """Tabulate the customers whose depot changes most often."""
     if len(daily.shipped) == 1 or not daily.served_from:
         return []
     usual = {customer: max(shares.values()) for customer, shares in daily.served_from.items()}

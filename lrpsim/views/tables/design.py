@@ -19,18 +19,23 @@ _MOST_NAMED = 3
 
 
 def depot_section(scenario: Scenario, design: Design, summary: Summary, most: int) -> Section:
-    loads, routes = depot_loads(scenario, design.routes), Counter(route.depot for route in design.routes)
+    """Tabulate the first `most` open depots."""
+    loads = depot_loads(scenario, design.routes)
+    routes = Counter(route.depot for route in design.routes)
     rows = [
         (id_, Amount(size), Amount(loads.get(id_, 0)), routes[id_], Money(opening_cost(scenario, id_, size) or 0))
         for id_, size in design.depots[:most]
     ]
     header = ("depot", "size", "load", "routes", "opening cost")
-    text = [f"Note that {sentence}."] if (sentence := overflow_sentence(scenario, summary)) else []
+    overflow = overflow_sentence(scenario, summary)
+    text = [f"Note that {overflow}."] if overflow else []
     return Section("Open depots", header, rows, (*text, *_left_out(len(design.depots) - most, "depot")))
 
 
 def route_section(scenario: Scenario, design: Design, summary: Summary | None, most: int) -> Section:
-    instance, routes = scenario.instance, design.routes
+    """Tabulate the first `most` routes, with only the columns that matter in this scenario."""
+    instance = scenario.instance
+    routes = design.routes
     columns: dict[str, list[Cell]] = {
         "route": list(range(1, len(routes) + 1)),
         "depot": [route.depot for route in routes],
@@ -50,12 +55,16 @@ def route_section(scenario: Scenario, design: Design, summary: Summary | None, m
     if summary and not scenario.is_daily:
         columns["refills"] = [Share(rate.value) for rate in summary.route_failures.values()]
     columns["customers"] = [Stops(tuple(route.trips)) for route in routes]
-    size = f"vehicle's {amount(instance.capacity)}" if len({p.capacity for p in instance.fleet}) == 1 else "vehicle"
-    text = f"Safety stock: {design.safety_stock:.2%} of each {size}.", *_left_out(len(routes) - most, "route")
     if scenario.is_daily:
-        text = "Each morning's planning starts from these. The command plan writes a real day's routes.", *text[1:]
-    title = "Routes for the mean day" if scenario.is_daily else "Routes"
-    return Section(title, tuple(columns), list(zip(*columns.values(), strict=True))[:most], text)
+        title = "Routes for the mean day"
+        remark = "Each morning's planning starts from these. The command plan writes a real day's routes."
+    else:
+        title = "Routes"
+        has_one_capacity = len({pool.capacity for pool in instance.fleet}) == 1
+        size = f"vehicle's {amount(instance.capacity)}" if has_one_capacity else "vehicle"
+        remark = f"Safety stock: {design.safety_stock:.2%} of each {size}."
+    rows = list(zip(*columns.values(), strict=True))
+    return Section(title, tuple(columns), rows[:most], (remark, *_left_out(len(routes) - most, "route")))
 
 
 def _break_times(timetable: Timetable, clock: bool) -> Joined:
@@ -67,13 +76,11 @@ def _by_trip(quantities: Iterable[float]) -> Joined:
 
 
 def fleet_phrase(scenario: Scenario, design: Design) -> str:
-    """The routes, with their vehicles and trips."""
+    """Count a design's routes in words, with their vehicle types and trips."""
     types = Counter(scenario.instance.vehicle_types[route.vehicle].id for route in design.routes)
-    details = (
-        [f"{number:,} × {id_}" for id_, number in types.most_common()]
-        if None not in scenario.instance.vehicle_types
-        else []
-    )
+    details = []
+    if None not in scenario.instance.vehicle_types:
+        details = [f"{number:,} × {id_}" for id_, number in types.most_common()]
     if details and all(scenario.instance.vehicle_types[id_].number == 1 for id_ in types):
         details = [f"by {some(types, _MOST_NAMED)}"]
     if reloads := sum(len(route.reloads) for route in design.routes):
@@ -82,7 +89,7 @@ def fleet_phrase(scenario: Scenario, design: Design) -> str:
 
 
 def overflow_sentence(scenario: Scenario, summary: Summary) -> str | None:
-    """Where depots routinely ship more than they hold, and that costs nothing."""
+    """Name the depots that routinely ship more than their size at no cost, or return None."""
     often = [
         (id_, rate.value) for id_, rate in most_frequent(summary.depot_overflows, _MOST_NAMED) if rate.value > ROUTINELY
     ]

@@ -13,19 +13,22 @@ from lrpsim.views.tables.contrast import depots_section, parts_section
 from lrpsim.views.tables.daily import daily_sections
 from scenarios.model.scenario import Scenario
 
-FIXED, DAILY, KEPT = "fixed routing", "daily routing", "daily routing on the fixed network"
+FIXED = "fixed routing"
+DAILY = "daily routing"
+KEPT = "daily routing on the fixed network"
 
 
 def way_sections(
     fixed: Recommendation, daily: Recommendation, summaries: Mapping[str, Summary], differences: Sequence[Difference]
 ) -> list[Section]:
-    """`differences` begin with that of fixed against daily routes."""
-    first, second = dict(fixed.design.depots), dict(daily.design.depots)
+    """Compare fixed with daily routes. The first of `differences` is between those two."""
+    fixed_sizes = dict(fixed.design.depots)
+    daily_sizes = dict(daily.design.depots)
     text = [full_verdict(differences[0])]
-    if first == second:
+    if fixed_sizes == daily_sizes:
         text.append("Both use the same depots, at the same sizes.")
     else:
-        what = "the same depots at other sizes" if first.keys() == second.keys() else "other depots"
+        what = "the same depots at other sizes" if fixed_sizes.keys() == daily_sizes.keys() else "other depots"
         text.append(f"The network found for daily routes has {what}. {full_verdict(differences[-1])}")
     text += _unlike_terms(fixed.scenario, summaries[FIXED], summaries[DAILY])
     return [
@@ -37,11 +40,12 @@ def way_sections(
 
 
 def _unlike_terms(scenario: Scenario, fixed: Summary, daily: Summary) -> Iterator[str]:
-    """What one of the two ways may do and the other may not."""
-    if (vain := 1 - scenario.order_chances.mean()) > 0.01 and not scenario.skip_without_order:
+    """Point out where the comparison is unequal, because only one kind of routing has some freedom."""
+    wasted = 1 - scenario.order_chances.mean()
+    if wasted > 0.01 and not scenario.skip_without_order:
         yield (
-            f"On fixed routes {percent(vain)} of visits are in vain. With skip_without_order their drivers would know "
-            "who has ordered, which may bring much of the saving."
+            f"On fixed routes {percent(wasted)} of visits are in vain. With skip_without_order their drivers would "
+            "know who has ordered, which may bring much of the saving."
         )
     overflow = max(rate.value for rate in fixed.depot_overflows.values())
     if scenario.operations.stock is None and overflow > ROUTINELY / 10:
@@ -49,8 +53,8 @@ def _unlike_terms(scenario: Scenario, fixed: Summary, daily: Summary) -> Iterato
             f"On fixed routes a depot ships more than its size on {percent(overflow)} of days at no cost, which daily "
             "routes never do. Set operations.stock = 1 and operations.lost_sale_cost to hold both to the same terms."
         )
-    is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
-    if is_counted and daily.daily and daily.daily.short_days.value and fixed.failure_probability.value:
+    is_fleet_limited = any(vehicle.count for vehicle in scenario.instance.vehicles)
+    if is_fleet_limited and daily.daily and daily.daily.short_days.value and fixed.failure_probability.value:
         yield (
             "Drivers on fixed routes refill as often as they must, while a daily plan keeps to the setting trips and "
             f"leaves orders out on {percent(daily.daily.short_days.value)} of days."

@@ -1,4 +1,4 @@
-"""The cost of days to come, and how recorded days stand against it."""
+"""The forecast of future costs in words, and how recorded days compare with it."""
 
 from des.forecast.agreement import Agreement, Move
 from des.forecast.interval import BAD_DAY, Forecast
@@ -10,7 +10,7 @@ _MOST_NAMED = 8
 
 
 def forecast_interval(forecast: Forecast) -> str:
-    """Nothing, if the record gives none."""
+    """Write the forecast's interval, or nothing if the order history is too short for one."""
     return interval(forecast.estimate) if forecast.estimate and not forecast.too_short else ""
 
 
@@ -18,12 +18,13 @@ def forecast_sentence(forecast: Forecast) -> str:
     if forecast.too_short:
         days = count(forecast.days, "recorded day")
         return f"Days like the {days} cost {money(forecast.value)} on average, but so few cannot tell what is to come."
-    if reach := forecast_interval(forecast):
-        return f"Expect days to come to cost {money(forecast.value)} on average (95% interval {reach})."
+    if ends := forecast_interval(forecast):
+        return f"Expect days to come to cost {money(forecast.value)} on average (95% interval {ends})."
     return f"Expect days to come to cost {money(forecast.value)} on average."
 
 
 def record_sentence(forecast: Forecast) -> str:
+    """Say how the recorded days' costs compare with those of simulated days."""
     found = (
         f"{forecast.days_above:,} of the {count(forecast.days, 'recorded day')} "
         f"({percent(forecast.days_above / forecast.days)}) cost more than {money(forecast.bad_day)}, "
@@ -35,7 +36,7 @@ def record_sentence(forecast: Forecast) -> str:
 
 
 def forecast_sections(forecast: Forecast | None, stated: bool = False) -> list[Section]:
-    """`stated` if the forecast itself stands just above."""
+    """Explain a forecast, if there is one. `stated` leaves out the forecast itself, which was shown just above."""
     if forecast is None:
         return []
     text = [] if stated else [forecast_sentence(forecast)]
@@ -50,7 +51,7 @@ def forecast_sections(forecast: Forecast | None, stated: bool = False) -> list[S
 
 
 def agreement_sections(agreement: Agreement, days: int, forecast: Forecast | None) -> list[Section]:
-    """`forecast` is the one from before the days, if there was a history then."""
+    """Compare held-out days with the earlier `forecast`, which is None if there was no order history then."""
     text = [_verdict(agreement, days), *_moves(agreement, days)]
     if forecast and forecast.too_short:
         text.append(f"The forecast rests on {count(forecast.days, 'day')}, which are too few to tell.")
@@ -81,6 +82,7 @@ def _verdict(agreement: Agreement, days: int) -> str:
 
 
 def _moves(agreement: Agreement, days: int) -> list[str]:
+    """Say what has changed in the orders: their volume, their spread, or single customers."""
     text = []
     if agreement.volume:
         text.append(f"The volume moved: a day's orders add up to {_against(agreement.volume)}.")

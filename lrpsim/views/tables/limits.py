@@ -1,10 +1,10 @@
-"""How often days go beyond the limits that the plan keeps."""
+"""Sentences on how often simulated days exceed the limits that the plan keeps."""
 
 from des.results.summary import Summary
 from lrpsim.views.formatting import LIMIT_WORDS, chance, percent, sentence_list
 from scenarios.model.scenario import Scenario
 
-_TRACE = 1e-4  # of demand
+_NEGLIGIBLE = 1e-4  # as a share of demand
 STAND_IN = "until operations.lost_sale_cost is set, an order that cannot be carried is charged as a trip of its own"
 
 
@@ -16,13 +16,14 @@ def limit_sentences(summary: Summary) -> list[str]:
 
 
 def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
-    """What goes wrong on more than the share `allowed_over_limits` of days and is not in the cost, and poor service."""
-    rules, found = scenario.operations, []
+    """Report poor service, and the failures without a price that happen more often than `allowed_over_limits`."""
+    rules = scenario.operations
+    found = []
     priced = ("closing", "shift_length") if rules.overtime_cost else ()
-    often = {limit: share.value for limit, share in summary.over_limits.items() if limit not in priced}
+    unpriced = {limit: share.value for limit, share in summary.over_limits.items() if limit not in priced}
     clauses = [
         f"{LIMIT_WORDS[limit]} on {percent(share)} of days"
-        for limit, share in often.items()
+        for limit, share in unpriced.items()
         if share > scenario.allowed_over_limits
     ]
     if clauses:
@@ -33,7 +34,7 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
     if summary.daily and summary.daily.short_days.value and not rules.lost_sale_cost:
         share = percent(summary.daily.short_days.value)
         found.append(f"on {share} of days the depots or the fleet cannot carry all orders; {STAND_IN}")
-    elif rules.lost_sale_cost is None and lost > _TRACE:
+    elif rules.lost_sale_cost is None and lost > _NEGLIGIBLE:
         found.append(
             f"{percent(lost)} of demand is lost, since a depot has closed when a vehicle comes to refill; "
             "that is not in the cost until operations.lost_sale_cost is set"
@@ -44,8 +45,9 @@ def unpriced_sentences(scenario: Scenario, summary: Summary) -> list[str]:
 
 
 def missed_level(scenario: Scenario, summary: Summary) -> str | None:
-    """If the days fall short of the service level, beyond chance."""
-    level, reached = scenario.service_level, summary.service.get("on_time")
+    """Say that the days fall significantly short of the service level, or return None if they do not."""
+    level = scenario.service_level
+    reached = summary.service.get("on_time")
     if not level or reached is None or reached.high >= level - 1e-9:
         return None
     return f"only {percent(reached.value)} of deliveries are in full and on time, and service_level is {percent(level)}"

@@ -15,7 +15,9 @@ from scenarios.model.scenario import Scenario
 def plan_sections(
     scenario: Scenario, design: Design, left_out: Sequence[LeftOut], total: float, breaches: Sequence[str]
 ) -> list[Section]:
-    served, goods = count(int((scenario.nominal > 0).sum()), "customer"), amount(scenario.nominal.sum())
+    """Show a day's plan: its cost, the orders that cannot be carried, and the routes."""
+    served = count(int((scenario.nominal > 0).sum()), "customer")
+    goods = amount(scenario.nominal.sum())
     text = [f"Drive {fleet_phrase(scenario, design)} to deliver {goods} to {served}."]
     text.append(f"At mean times the day costs {money(total)}, with the depots.")
     sections = [Section("The day's plan", text=(*text, *(f"Note that {breach}." for breach in breaches)))]
@@ -28,5 +30,6 @@ def plan_sections(
 
 
 def left_out_sentence(left_out: Sequence[LeftOut]) -> str:
-    quantity, customers = amount(sum(order.amount for order in left_out)), some(order.customer for order in left_out)
+    quantity = amount(sum(order.amount for order in left_out))
+    customers = some(order.customer for order in left_out)
     return f"the depots or the fleet cannot carry everything, and the plan leaves out {quantity} for {customers}"

@@ -1,4 +1,4 @@
-"""What a policy loses, and where."""
+"""The tables of a policy's regret, in total and by stop."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,7 +20,7 @@ def regret_sections(
     is_exact: bool,
     caution: str | None,
 ) -> list[Section]:
-    """`losses` are those against optimal restocking and against hindsight."""
+    """Tabulate a policy's regret. `losses` holds the loss against optimal restocking, then that against hindsight."""
     rows = [
         (f"policy {policy}", Money(totals["policy"].value), None, None),
         ("optimal restocking", Money(totals["optimal"].value), *estimate_cells(losses[0])),
@@ -51,9 +51,8 @@ def _stop_section(stops: Sequence[StopLoss]) -> Section:
         for stop in stops[:_MOST_STOPS]
     ]
     if rest := stops[_MOST_STOPS:]:
-        rows.append(
-            (count(len(rest), "other stop"), None, Money(sum(stop.loss.value for stop in rest)), None, None, None)
-        )
+        loss = sum(stop.loss.value for stop in rest)
+        rows.append((count(len(rest), "other stop"), None, Money(loss), None, None, None))
     header = ("before customer", "vehicle", "loss per day", "95% interval", "restocks", "drives on")
     text = "The last two are the shares of days on which it does that, and optimal restocking would not."
     return Section("Where it loses against optimal restocking", header, rows, (text,))

@@ -1,4 +1,4 @@
-"""What planning for uncertainty saves, and what was bought for that."""
+"""What planning for uncertainty saves, and which extra capacity achieves that."""
 
 from des.results.statistics import Estimate
 from lrpsim.views.formatting import count, interval, money, tail
@@ -16,11 +16,15 @@ def robustness_sections(solution: Recommendation) -> list[Section]:
 
 
 def _with_interval(estimate: Estimate) -> str:
-    return money(estimate.value) + (f" ({reach})" if (reach := interval(estimate)) else "")
+    ends = interval(estimate)
+    return money(estimate.value) + (f" ({ends})" if ends else "")
 
 
 def _saving(solution: Recommendation, saving: Estimate, baseline: Baseline) -> list[str]:
-    design, other, summary = solution.design, solution.deterministic, solution.summary
+    """Compare the recommended design with the best design for the expected-value scenario."""
+    design = solution.design
+    other = solution.deterministic
+    summary = solution.summary
     if (design.depots, design.routes) == (other.depots, other.routes):
         return [f"No design was found that clearly beats {_MEAN_DAY}, so that is the one recommended."]
     if saving.low > 0:
@@ -41,15 +45,14 @@ def _saving(solution: Recommendation, saving: Estimate, baseline: Baseline) -> l
 
 
 def _purchase(bought: Purchase) -> str:
+    """Say what one piece of extra capacity costs and saves."""
     names = some(bought.subject)
     subject, against = {
         "reserve": (f"Depot {names}, a reserve without routes,", ""),
         "sizes": (f"Room beyond the nominal load at {names}", ", against the same routes without it"),
         "depot": (f"Having {bought.subject[0]} depots", ", against the best design found with one fewer"),
     }[bought.what]
-    saves = (
-        f"saves {_with_interval(bought.saves)}, mostly in {bought.mostly}"
-        if bought.saves.low > 0
-        else "shows no saving"
-    )
+    saves = "shows no saving"
+    if bought.saves.low > 0:
+        saves = f"saves {_with_interval(bought.saves)}, mostly in {bought.mostly}"
     return f"{subject} costs {money(bought.cost)} a day and {saves}{against}. {bought.caution or ''}".rstrip()

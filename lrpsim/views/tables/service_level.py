@@ -5,7 +5,8 @@ from lrpsim.views.records.solution import ServiceLevel
 
 
 def service_sentences(service: ServiceLevel) -> list[str]:
-    asked, reached = percent(service.level), chance(service.reached)
+    asked = percent(service.level)
+    reached = chance(service.reached)
     if service.is_met:
         text = [f"The service level of {asked} is met: on fresh days, {reached} of deliveries are in full and on time."]
     else:
@@ -14,6 +15,6 @@ def service_sentences(service: ServiceLevel) -> list[str]:
         return text
     if service.costs.low <= 0:
         return [*text, "That costs no more than the best design found without a level."]
-    reach = f" ({interval(service.costs)})" if interval(service.costs) else ""
-    free = f"the best design without a level, which reaches {percent(service.unconstrained)}"
-    return [*text, f"That costs {money(service.costs.value)}{reach} a day more than {free}."]
+    ends = f" ({interval(service.costs)})" if interval(service.costs) else ""
+    baseline = f"the best design without a level, which reaches {percent(service.unconstrained)}"
+    return [*text, f"That costs {money(service.costs.value)}{ends} a day more than {baseline}."]

@@ -3,7 +3,7 @@
 from des.feasibility import breaches, missed_windows
 from des.results.dispatching import Dispatching
 from lrpsim.views.cells import Money, estimate_cells
-from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
+from lrpsim.views.formatting import amount, count, money, percent, sentence_list, worst_days
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.bound import bound_sentences
@@ -20,27 +20,32 @@ _MOST_NAMED = 4
 
 
 def alternatives_section(solution: Recommendation) -> Section:
+    """Tabulate the recommended design and its runners-up, by rank."""
     rows = []
+    undersampled = []
     for rank, candidate in enumerate(solution.candidates, 1):
-        design, summary = candidate.design, candidate.summary
+        design = candidate.design
+        summary = candidate.summary
         sizes = ", ".join(f"{id_} ({amount(size)})" for id_, size in design.depots)
         depots = sizes if len(design.depots) <= _MOST_NAMED else count(len(design.depots), "depot")
-        risk = Money(summary.total_sd), Money(summary.cvar.value), "yes" if candidate.efficient else "no"
-        rows.append((rank, depots, len(design.routes), *estimate_cells(summary.intervals["total"]), *risk))
-    text = "The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."
+        total = estimate_cells(summary.intervals["total"])
+        efficient = "yes" if candidate.efficient else "no"
+        risk = Money(summary.total_sd), Money(summary.cvar.value)
+        rows.append((rank, depots, len(design.routes), *total, *risk, efficient))
+        if not summary.is_mean_sound:
+            undersampled.append(str(rank))
+    text = ["The ranks come from other days than these figures. Efficient: no other is better in both mean and CVaR."]
+    if undersampled:
+        ranks = ", ".join(undersampled)
+        text.append(f"The sample is too small for the rare days of rank {ranks}, so intervals may be too narrow.")
     header = ("rank", "depots (size)", "routes", "mean", "95% interval", "sd", "CVaR", "efficient")
-    thin = ", ".join(
-        str(rank) for rank, candidate in enumerate(solution.candidates, 1) if not candidate.summary.is_mean_sound
-    )
-    doubts = (
-        [f"The sample is too small for the rare days of rank {thin}, so intervals may be too narrow."] if thin else []
-    )
-    return Section("The design and its runners-up", header, rows, (text, *doubts))
+    return Section("The design and its runners-up", header, rows, tuple(text))
 
 
 def search_section(solution: Recommendation) -> Section:
-    settings, text = solution.settings, []
-    text.append(f"Method {settings.method} searched for {solution.seconds:.1f} s with seed {solution.scenario.seed}.")
+    """Say how the design was searched for, and which lower bound was proven."""
+    settings = solution.settings
+    text = [f"Method {settings.method} searched for {solution.seconds:.1f} s with seed {solution.scenario.seed}."]
     if solution.interrupted:
         text.append("The search was interrupted, so this is the best design so far.")
     if settings.risk_weight:
@@ -55,29 +60,18 @@ def search_section(solution: Recommendation) -> Section:
 
 
 def recommendation(solution: Recommendation) -> tuple[str, ...]:
-    """The answer, in a few plain sentences."""
-    design, summary = solution.design, solution.summary
+    """State the recommended design, its cost and its risks in a few plain sentences."""
+    design = solution.design
+    summary = solution.summary
     sizes = [f"{id_} (size {amount(size)})" for id_, size in design.depots]
     depots = f"{'depots' if len(sizes) > 1 else 'depot'} {sentence_list(sizes)}"
     depots = depots if len(sizes) <= _MOST_NAMED else count(len(sizes), "depot")
     text = [f"Open {depots}, and drive {fleet_phrase(solution.scenario, design)}."]
     if summary.daily:
-        text = [f"Open {depots}, and plan routes each morning.", *_of_daily_routes(summary.daily, design.time_margin)]
+        text = [f"Open {depots}, and plan routes each morning.", *_fleet_sentences(summary.daily, design.time_margin)]
     for late in missed_windows(solution.scenario, breaches(solution.scenario, design).late):
         text.append(f"No plan was found that keeps every window: {late}.")
-    is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
-    worst = f"{money(summary.cvar.value)} a day on {tail(summary.risk_level).removeprefix('mean of ')}"
-    if solution.forecast:
-        text.append(forecast_sentence(solution.forecast))
-        if not solution.forecast.borne_out:
-            text.append("The record does not bear out the simulated days, so read the forecast's notes.")
-        elif not is_steady:
-            text.append(f"Expect {worst}.")
-    elif is_steady:
-        seen = "on every simulated day" if solution.scenario.random else "a day"
-        text.append(f"That costs {money(summary.total)} {seen}.")
-    else:
-        text.append(f"Expect to spend {money(summary.total)} a day, and {worst}.")
+    text += _cost_sentences(solution)
     kinds = "a refill, a lost sale or a late delivery" if summary.service else "a detour or a round trip to refill"
     if failing := summary.any_failure_probability.value:
         text.append(f"There is {kinds} on {percent(failing)} of days.")
@@ -89,7 +83,26 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     return tuple(text)
 
 
-def _of_daily_routes(daily: Dispatching, margin: float | None) -> list[str]:
+def _cost_sentences(solution: Recommendation) -> list[str]:
+    """Say what an average day and a bad day cost."""
+    summary = solution.summary
+    is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
+    worst = f"{money(summary.cvar.value)} a day on {worst_days(summary.risk_level)}"
+    if solution.forecast:
+        text = [forecast_sentence(solution.forecast)]
+        if not solution.forecast.borne_out:
+            text.append("The record does not bear out the simulated days, so read the forecast's notes.")
+        elif not is_steady:
+            text.append(f"Expect {worst}.")
+        return text
+    if is_steady:
+        when = "on every simulated day" if solution.scenario.random else "a day"
+        return [f"That costs {money(summary.total)} {when}."]
+    return [f"Expect to spend {money(summary.total)} a day, and {worst}."]
+
+
+def _fleet_sentences(daily: Dispatching, margin: float | None) -> list[str]:
+    """Say how many vehicles daily routes need, and which time margin to plan with."""
     fleet = next(row for row in daily.vehicles if row["depot"] is None)
     text = [f"That takes {count(fleet['usual'], 'vehicle')} on a usual day, and {fleet['bad']:,} on a bad one."]
     if margin is not None:
@@ -99,7 +112,8 @@ def _of_daily_routes(daily: Dispatching, margin: float | None) -> list[str]:
 
 
 def solution_sections(solution: Recommendation) -> list[Section]:
-    summary, scenario = solution.summary, solution.scenario
+    summary = solution.summary
+    scenario = solution.scenario
     return [
         Section("Recommendation", text=recommendation(solution)),
         *forecast_sections(solution.forecast, stated=True),

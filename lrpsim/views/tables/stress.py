@@ -1,4 +1,4 @@
-"""A stress test."""
+"""The tables of a stress test."""
 
 from lrpsim.views.cells import Amount, Cell, Joined, Money, Row, Share, estimate_cells
 from lrpsim.views.records.stress import FACTORS, StressPoint, Sweeps
@@ -6,6 +6,7 @@ from lrpsim.views.section import Section
 
 
 def stress_sections(stress: Sweeps) -> list[Section]:
+    """Return a table for each factor, followed by the findings."""
     header = ("value", "mean", "95% interval", "CVaR", "failing days", "depot over size", "acceptable", "overtaken by")
     parts = []
     for factor in stress.factors:

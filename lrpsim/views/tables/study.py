@@ -1,4 +1,4 @@
-"""What a study's runs say: means over seeds, methods in pairs, and quality against time."""
+"""The results of a study: means over seeds, methods in pairs, and quality against time."""
 
 from collections import defaultdict
 from itertools import combinations
@@ -14,10 +14,11 @@ from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
 from lrpsim_jit import Array
 
-SERVICE_CHANCE = 5e-4  # by which a run's fresh days may fall short of a level that it keeps
+SERVICE_CHANCE = 5e-4  # by which sampling noise may put a run below a service level that it meets
 
 
 def _case(study: Runs, row: dict[str, Any]) -> tuple[str, ...]:
+    """Return the labels of a run's input and of its varied settings."""
     return tuple("" if row[key] is None else str(row[key]) for key in ("input", *study.keys))
 
 
@@ -36,12 +37,13 @@ def _means(study: Runs) -> Section:
 
 
 def _methods(study: Runs) -> list[Section]:
-    """Runs of one input, settings and seed are graded on the same days, so they make a pair."""
+    """Compare methods in pairs. Runs with the same input, settings and seed have common random numbers."""
     totals: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
     for row in study.rows:
         if not row["error"]:
             totals[row["method"]][*_case(study, row), row["seed"]] = row["total"]
-    pairs, text = list(combinations(totals, 2)), []
+    pairs = list(combinations(totals, 2))
+    text = []
     for first, second in pairs:
         both = np.array(
             [(total, totals[second][key]) for key, total in totals[first].items() if totals[second].get(key)]
@@ -50,17 +52,16 @@ def _methods(study: Runs) -> list[Section]:
             percents = 100 * (both[:, 0] - both[:, 1]) / np.abs(both[:, 1])
             verdict = paired(first, second, percents, len(pairs)).in_words("%")
             text.append(f"{verdict} That is over {len(both):,} pairs of runs, relative to {second}.")
-    if text and study.failed:
+    if not text:
+        return []
+    if study.failed:
         text.append("A pair is left out where either run failed, which flatters a method that fails often.")
-    return (
-        [Section("Methods in pairs", text=(*text, "The 95% intervals are corrected for the number of comparisons."))]
-        if text
-        else []
-    )
+    text.append("The 95% intervals are corrected for the number of comparisons.")
+    return [Section("Methods in pairs", text=tuple(text))]
 
 
 def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
-    """By method: seconds, and by how many percent the best cost so far lay above the best of any run, on average."""
+    """Return, per method, times in seconds and the mean gap at each time to the best cost of any run, in percent."""
     runs = [(row, np.array(history)) for row, history in zip(study.rows, study.histories, strict=True) if history]
     best: dict[tuple[str, ...], float] = {}
     for row, history in runs:
@@ -71,16 +72,19 @@ def quality_curves(study: Runs) -> dict[str, tuple[Array, Array]]:
         start = max(1e-3, *(history[0, 0] for _, history in of_method))  # from when every run has a design
         seconds = np.geomspace(start, max(1.01 * start, *(row["seconds"] for row, _ in of_method)), 100)
         seconds[0] = start
-        gaps = [
-            h[np.searchsorted(h[:, 0], seconds, "right") - 1, 1] / (best[_case(study, row)] or 1) - 1
-            for row, h in of_method
-        ]
+        gaps = []
+        for row, history in of_method:
+            best_so_far = history[np.searchsorted(history[:, 0], seconds, "right") - 1, 1]
+            gaps.append(best_so_far / (best[_case(study, row)] or 1) - 1)
         curves[method] = seconds, 100 * np.mean(gaps, axis=0)
     return curves
 
 
 def service_curves(study: Runs) -> dict[str, list[tuple[float, ...]]]:
-    """For each case but for its service level: the level asked for, the one reached and the cost, over the seeds."""
+    """Return a curve for each case of a study over `service_level`.
+
+    A point is the level asked for, the level reached and the cost. The last two are means over the seeds.
+    """
     if "service_level" not in study.keys:
         return {}
     groups = defaultdict[str, defaultdict[float, list[tuple[float, float]]]](lambda: defaultdict(list))
@@ -106,8 +110,8 @@ def _service(study: Runs) -> list[Section]:
 def study_sections(study: Runs) -> list[Section]:
     failed: list[Row] = [(*_case(study, row), row["seed"], row["error"]) for row in study.failed]
     counts = f"{count(len(study.rows), 'run')}: {study.reused:,} were already done, and {len(failed):,} failed."
-    if thin := sum(bool(row.get("caution")) for row in study.rows):
-        counts += f" In {thin:,} the sample is too small for the scenario's rare events: see the column caution."
+    if few := sum(bool(row.get("caution")) for row in study.rows):
+        counts += f" In {few:,} the sample is too small for the scenario's rare events: see the column caution."
     return [
         _means(study),
         *_service(study),

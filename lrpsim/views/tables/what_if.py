@@ -1,4 +1,4 @@
-"""A changed day against the real one, causes by experiment, and a decision weighed."""
+"""The tables of what-ifs: a changed day, a day without each of its causes, and both choices at a decision."""
 
 from collections.abc import Iterator, Sequence
 
@@ -21,6 +21,7 @@ _NOISE = 1e-9
 
 
 def what_if_sections(found: WhatIf) -> list[Section]:
+    """Compare a changed day with the real one, and list the vehicles that are affected."""
     title = f"What if {supposition(found.changes, found.clock)}?"
     idle = [f"{change} has no effect: {reason}." for change, reason in found.idle.items()]
     if not found.effects and found.total != found.real_total:
@@ -44,7 +45,7 @@ def what_if_sections(found: WhatIf) -> list[Section]:
 
 
 def outcome_sentence(found: WhatIf) -> str:
-    """A saving that customers pay for says so."""
+    """Say what the changed day costs, and whether it leaves more customers late or short."""
     if abs(found.total - found.real_total) < _NOISE:
         text = f"The day would have cost the same, {money(found.total)}."
     else:
@@ -57,6 +58,7 @@ def outcome_sentence(found: WhatIf) -> str:
 
 
 def parting_sentence(found: WhatIf) -> str:
+    """Say when, and for which vehicle, the changed day first differs from the real one."""
     if not found.effects:
         return "No vehicle notices the change."
     first, *others = found.effects
@@ -65,9 +67,9 @@ def parting_sentence(found: WhatIf) -> str:
 
 
 def _told(event: Event | None, vehicle: int, clock: bool) -> str:
-    return (
-        f"{time_text(event.time, clock)}  {narrate(event)}" if event else f"Vehicle {vehicle} has nothing more to do."
-    )
+    if event is None:
+        return f"Vehicle {vehicle} has nothing more to do."
+    return f"{time_text(event.time, clock)}  {narrate(event)}"
 
 
 def _row(effect: Effect, found: WhatIf) -> Row:
@@ -77,6 +79,7 @@ def _row(effect: Effect, found: WhatIf) -> Row:
 
 
 def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
+    """Yield a phrase for each way in which a vehicle's changed day differs from its real day."""
     if changed.refills != real.refills:
         yield f"{count(changed.refills, 'refill')} instead of {real.refills}"
     elif changed.round_trips != real.round_trips:
@@ -97,16 +100,18 @@ def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
 
 
 def experiment_sections(experiments: Sequence[Experiment], total: float) -> list[Section]:
+    """Tabulate what a day would cost without each of its causes. `total` is the real day's cost."""
     if not experiments:
         return []
     rows: list[Row] = []
     for cause, _, without, _ in experiments:
-        figures = (None, None) if without is None else (Money(without), Money(total - without))
-        rows.append((subject_of(cause), Money(cause.cost), *figures))
+        outcome = (None, None) if without is None else (Money(without), Money(total - without))
+        rows.append((subject_of(cause), Money(cause.cost), *outcome))
     text = ["Each is the same day run again without that one cause. The savings need not add up, nor equal the shares."]
-    for experiment in (experiment for experiment in experiments if experiment.spared):
-        number, how = abs(experiment.spared), "fewer" if experiment.spared > 0 else "more"
-        text.append(f"Without {subject_of(experiment.cause)}, short or late at no price: {number} {how}.")
+    for experiment in experiments:
+        if experiment.spared:
+            change = f"{abs(experiment.spared)} {'fewer' if experiment.spared > 0 else 'more'}"
+            text.append(f"Without {subject_of(experiment.cause)}, short or late at no price: {change}.")
     if any(experiment.cause.kind == "demand" for experiment in experiments):
         text.append("Without a route's demand, nobody on it orders more than expected.")
     if any(experiment.cause.kind == "capacity" for experiment in experiments):
@@ -117,18 +122,22 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
 
 
 def verdict_on(weighing: Weighing) -> str:
-    gain, today = weighing.gain, weighing.made.today - weighing.other.today
+    """Judge a decision by its expected cost, and say whether the day's luck went against that."""
+    gain = weighing.gain
+    gain_today = weighing.made.today - weighing.other.today
     if (gain.low > 0 and weighing.spared.high < 0) or (gain.high < 0 and weighing.spared.low > 0):
         return "a choice between cost and service"
     if gain.low > 0:
-        return "a bad decision, and good luck" if today < -_NOISE else "a bad decision"
+        return "a bad decision, and good luck" if gain_today < -_NOISE else "a bad decision"
     if gain.high < 0:
-        return "a good decision, and bad luck" if today > _NOISE else "a good decision"
+        return "a good decision, and bad luck" if gain_today > _NOISE else "a good decision"
     return "too close to call"
 
 
 def weighing_section(weighing: Weighing, clock: bool) -> Section:
-    decision, gain = weighing.decision, weighing.gain
+    """Tabulate both choices at a restocking decision, on average and on the day itself."""
+    decision = weighing.decision
+    gain = weighing.gain
     names = ["restock first", "drive on"] if decision.restock else ["drive on", "restock first"]
     rows = [
         (name, *estimate_cells(choice.on_average), Money(choice.today))
@@ -140,15 +149,17 @@ def weighing_section(weighing: Weighing, clock: bool) -> Section:
     text = (
         f"This was {verdict_on(weighing)}: to {names[1]} costs {more_or_less(-gain.value)}{spread} on average, "
         f"and {today} on this day.",
+        *_service_sentences(weighing, names),
         f"These are the costs of {whose} from here on. The average is over {weighing.days:,} fresh days that agree "
         "with what the driver knew, with later decisions left to the policy.",
     )
     title = f"Vehicle {decision.vehicle} before customer {decision.target}, at {time_text(decision.time, clock)}"
     header = ("choice", "on average", "95% interval", "on this day")
-    return Section(title, header, rows, (text[0], *_of_service(weighing, names), text[1]))
+    return Section(title, header, rows, text)
 
 
-def _of_service(weighing: Weighing, names: Sequence[str]) -> list[str]:
+def _service_sentences(weighing: Weighing, names: Sequence[str]) -> list[str]:
+    """Mention a difference in short or late deliveries that the costs do not show."""
     made, other = weighing.made, weighing.other
     if (made.let_down, made.let_down_today) == (other.let_down, other.let_down_today):
         return []
