@@ -1,4 +1,4 @@
-"""Results as text."""
+"""Print results in a terminal."""
 
 from typing import IO
 
@@ -14,20 +14,21 @@ _PIPED_WIDTH = 120
 
 
 def console_on(file: IO[str]) -> Console:
-    """Nothing that is printed is taken for markup, so names stay text."""
+    """Return a console that writes to `file`. It interprets no markup, so users' names are printed as they are."""
     width = None if file.isatty() else _PIPED_WIDTH
     return Console(file=file, markup=False, emoji=False, highlight=False, width=width, force_jupyter=False)
 
 
 def show(sections: list[Section], console: Console) -> None:
+    """Print each section's title, table and sentences."""
     for section in sections:
         console.print(Text(printable(section.title), style="bold"))
         if section.rows:
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(section.header), header_style="dim")
-            for k, numeric in enumerate(section.numeric):
+            for k, is_right_aligned in enumerate(section.right_aligned):
                 title = printable(section.header[k]) if section.header else ""
-                table.add_column(Text(title), justify="right" if numeric else "left", overflow="fold")
-            for row in section.rows:
+                table.add_column(Text(title), justify="right" if is_right_aligned else "left", overflow="fold")
+            for row in section.formatted_rows:
                 table.add_row(*(Text(printable(cell)) for cell in row))
             console.print(table)
         for line in section.text:

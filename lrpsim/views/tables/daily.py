@@ -1,12 +1,14 @@
-"""What daily routes ask of a network: vehicles and goods by depot, and how steady the customers' depots are."""
+"""What daily routes need from a network: vehicles and goods by depot, and how steady the customers' depots are."""
 
 from des.results.dispatching import BAD_DAY, Dispatching
 from des.results.summary import Summary
-from lrpsim.views.formatting import amount, chance, count, percent
+from lrpsim.views.cells import Amount, Count, Share
+from lrpsim.views.formatting import chance, count, percent
 from lrpsim.views.section import Section
 
-_MOST_ROWS, _MOST_NAMED = 40, 6
-_STEADY = 0.9
+_MOST_ROWS = 40
+_MOST_NAMED = 6
+_STEADY = 0.9  # the share of a customer's deliveries that come from its usual depot
 
 
 def daily_sections(summary: Summary) -> list[Section]:
@@ -16,14 +18,16 @@ def daily_sections(summary: Summary) -> list[Section]:
 
 
 def _vehicle_section(daily: Dispatching) -> Section:
-    rows, is_alone = [], len(daily.shipped) == 1
+    """Tabulate the vehicles and the goods that each depot needs."""
+    rows = []
+    has_one_depot = len(daily.shipped) == 1
     for row in daily.vehicles:
-        if row["depot"] is not None or not is_alone:
+        if row["depot"] is not None or not has_one_depot:
             name = "all depots" if row["depot"] is None else row["depot"]
             shipped = daily.shipped.get(row["depot"]) if row["vehicle"] is None else None
-            goods = (amount(shipped["usual"]), amount(shipped["bad"])) if shipped else ("", "")
+            goods = (Amount(shipped["usual"]), Amount(shipped["bad"])) if shipped else (None, None)
             name += "" if row["vehicle"] is None else f": {row['vehicle']}"
-            rows.append((name, *(f"{row[day]:,}" for day in ("usual", "bad", "most")), *goods))
+            rows.append((name, *(Count(row[day]) for day in ("usual", "bad", "most")), *goods))
     text = [f"A usual day is the median, and a bad one is exceeded on {1 - BAD_DAY:.0%} of days."]
     text.append(f"Days on which not all orders can be carried: {chance(daily.short_days)}.")
     if len(rows) > _MOST_ROWS:
@@ -33,13 +37,14 @@ def _vehicle_section(daily: Dispatching) -> Section:
 
 
 def _steadiness_sections(daily: Dispatching) -> list[Section]:
+    """Tabulate the customers whose depot changes most often."""
     if len(daily.shipped) == 1 or not daily.served_from:
         return []
     usual = {customer: max(shares.values()) for customer, shares in daily.served_from.items()}
     rows = []
     for customer in sorted((c for c in usual if usual[c] < 1), key=usual.__getitem__)[:_MOST_NAMED]:
         (first, share), *others = daily.served_from[customer].items()
-        rows.append((customer, first, percent(share), ", ".join(f"{id_} {percent(part)}" for id_, part in others[:3])))
+        rows.append((customer, first, Share(share), ", ".join(f"{id_} {percent(part)}" for id_, part in others[:3])))
     always, mostly = (sum(share >= least for share in usual.values()) for least in (1, _STEADY))
     text = (
         f"Of {count(len(usual), 'customer')}, {always:,} were always served from one depot, "
