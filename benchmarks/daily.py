@@ -21,7 +21,7 @@ from pyvrp.stop import MaxRuntime
 import lrpsim
 from des.model import Model
 from des.results import statistics
-from optimizer.daily.dispatch import Dispatch
+from optimizer.daily.plans import DailyPlans
 from scenarios.demand.distributions import Observed
 from scenarios.model.instance import UNLIMITED, Size
 
@@ -37,9 +37,9 @@ def with_free_depots(scenario: lrpsim.Scenario, count: int) -> tuple[lrpsim.Scen
 
 def timed(scenario: lrpsim.Scenario, design: lrpsim.Design, orders: np.ndarray, effort: int) -> tuple[float, float]:
     """The mean cost and the seconds of a day on one core, with the master plan and the day's simulation."""
-    Dispatch(Model(scenario), design, 1).days_with(orders, 0)
+    DailyPlans(Model(scenario), design, 1).days_with(orders, 0)
     began = time.perf_counter()
-    days = Dispatch(Model(scenario), design, effort).days_with(orders, 0)
+    days = DailyPlans(Model(scenario), design, effort).days_with(orders, 0)
     assert not days.columns["lost"].any()
     return float(days.total.mean()), (time.perf_counter() - began) / len(orders)
 
@@ -75,7 +75,7 @@ def speed(*efforts: str) -> None:
     cases = [
         with_free_depots(lrpsim.generate(100, 5, seed, demand="stochastic", variability=2), 3) for seed in range(3)
     ]
-    days = [Dispatch(Model(scenario), design).orders(0, 0, 40) for scenario, design in cases]
+    days = [DailyPlans(Model(scenario), design).orders(0, 0, 40) for scenario, design in cases]
     long = [timed(*case, orders, 5000)[0] for case, orders in zip(cases, days, strict=True)]
     for effort in map(int, efforts or (15, 50, 100, 200)):
         costs, seconds = np.array([timed(*case, orders, effort) for case, orders in zip(cases, days, strict=True)]).T
@@ -92,7 +92,7 @@ def occasional(seed: int) -> lrpsim.Scenario:
 
 
 def _totals(scenario: lrpsim.Scenario, days: int, depots: tuple) -> np.ndarray:
-    return Dispatch(Model(replace(scenario, seed=FRESH_SEED)), lrpsim.Design(depots, ())).days(0, 0, days).total
+    return DailyPlans(Model(replace(scenario, seed=FRESH_SEED)), lrpsim.Design(depots, ())).days(0, 0, days).total
 
 
 def depots(*sources: str) -> None:

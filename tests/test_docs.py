@@ -26,7 +26,7 @@ def test_examples_run(page, cli, monkeypatch):
     monkeypatch.setattr(SearchSettings, "seconds", lambda self, _: None if self.iterations else 0.15)
     monkeypatch.setattr("lrpsim.jobs.solve.affordable_days", lambda *_, **__: 100)
     monkeypatch.setattr(simulation, "_VISITS_PER_SECOND", {k: v / 30 for k, v in simulation._VISITS_PER_SECOND.items()})
-    monkeypatch.setattr("optimizer.daily.dispatch._MOVES_PER_SECOND", 1)
+    monkeypatch.setattr("optimizer.daily.plans._MOVES_PER_SECOND", 1)
     names, ran = {}, 0
     for language, file, code in BLOCK.findall(page.read_text("utf-8")):
         if file and language != "sh":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from des.results.dispatching import Use
+from des.results.daily import Use
 from des.results.limits import as_bits, ordered
 from des.results.sample_size import Chances
 from lrpsim_jit import Array

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from des.results import statistics
+from des.results.daily import DailySummary, served_from, shipments, vehicles_needed
 from des.results.days import COSTS, Days
-from des.results.dispatching import Dispatching, served_from, shipments, vehicles_needed
 from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
 
@@ -63,7 +63,7 @@ class Summary:
     caution: str | None = field(default=None, compare=False)
     over_limits: dict[str, Estimate] = field(default_factory=dict)
     time: float = 0.0
-    daily: Dispatching | None = None
+    daily: DailySummary | None = None
 
     @property
     def is_mean_sound(self) -> bool:
@@ -80,7 +80,7 @@ def most_frequent(rates: Mapping[Any, Estimate], count: int) -> list[tuple[Any, 
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Estimate | Dispatching):
+    if isinstance(value, Estimate | DailySummary):
         value = value._asdict()
     return {str(key): _plain(item) for key, item in value.items()} if isinstance(value, dict) else value
 
@@ -134,11 +134,13 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         any_failure_probability=failing[2],
         caution=caution(needs(ordered, days.chances, risk_level), count),
         over_limits=rates({name: int(np.count_nonzero(days.over(name))) for name in days.limits}),
-        daily=_dispatching(days) if days.use else None,
+        daily=_daily_summary(days) if days.use else None,
     )
 
 
-def _dispatching(days: Days) -> Dispatching:
+def _daily_summary(days: Days) -> DailySummary:
     (short_days,) = statistics.proportions([int(np.count_nonzero(days.columns["left_out"]))], len(days))
     is_mean_sound = caution(needs(days.total, days.chances), len(days)) is None
-    return Dispatching(vehicles_needed(days.use), shipments(days.use), served_from(days.use), short_days, is_mean_sound)
+    return DailySummary(
+        vehicles_needed(days.use), shipments(days.use), served_from(days.use), short_days, is_mean_sound
+    )

@@ -6,7 +6,7 @@ import typer
 from typer import Option
 
 import lrpsim
-from lrpsim.cli import designing, dispatching, driving, judging
+from lrpsim.cli import daily, designing, driving, judging
 from lrpsim.cli.flags import StrictCommand
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -38,8 +38,8 @@ for command in (
     judging.threshold,
     judging.regret,
     driving.backtest,
-    dispatching.plan,
-    dispatching.fixed_or_daily,
+    daily.plan,
+    daily.fixed_or_daily,
     designing.study,
     designing.check,
     designing.init,

@@ -11,7 +11,7 @@ from des.results.days import Days, join
 from des.results.sample_size import WORST_DAYS, Need, needs
 from des.simulation import affordable_days, choose_engine
 from lrpsim.jobs.driving import Driven, many_days
-from optimizer.daily.dispatch import planned_days
+from optimizer.daily.plans import planned_days
 
 SIMPY_DAYS, PLAIN_DAYS, OPERATING_DAYS = 1_000, 10_000, 100_000
 _MOST_DAYS = 2_000_000

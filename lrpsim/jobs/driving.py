@@ -34,8 +34,8 @@ from lrpsim.parallel import in_order
 from lrpsim.views.tables.design import overflow_sentence
 from lrpsim.views.tables.limits import unpriced_sentences
 from optimizer.daily.costing import DailyCosting
-from optimizer.daily.dispatch import Dispatch, planned_days, with_use
 from optimizer.daily.morning_engine import morning_run
+from optimizer.daily.plans import DailyPlans, planned_days, with_use
 from optimizer.problem.settings import SearchSettings
 from scenarios.checks.idle_disruptions import idle_disruptions
 from scenarios.checks.oversize import check_limits
@@ -54,7 +54,7 @@ _MOST_WARNINGS = 5
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-Driven = Itinerary | Dispatch
+Driven = Itinerary | DailyPlans
 """A design as it is driven: on fixed routes, or on those of each morning."""
 
 DayRuns = Callable[[int, Sequence[float] | None], DayRun]
@@ -62,12 +62,12 @@ DayRuns = Callable[[int, Sequence[float] | None], DayRun]
 
 
 def laid_out(model: Model, design: Design) -> Driven:
-    return Dispatch(model, design) if model.scenario.is_daily else lay_out(model, design)
+    return DailyPlans(model, design) if model.scenario.is_daily else lay_out(model, design)
 
 
 def fixed_itinerary_of(scenario: Scenario, design: Design, job: str) -> Itinerary:
     """For a job that is about the drivers' policy."""
-    if isinstance(itinerary := itinerary_of(scenario, design), Dispatch):
+    if isinstance(itinerary := itinerary_of(scenario, design), DailyPlans):
         raise InputError(f"{job} needs routes = fixed: under daily routes drivers know every order, and need no policy")
     return itinerary
 
@@ -149,7 +149,7 @@ def warn_of_the_unpriced(scenario: Scenario, summary: Summary) -> None:
 
 
 def costing_of(driven: Driven, workers: int) -> Costing:
-    if isinstance(driven, Dispatch):
+    if isinstance(driven, DailyPlans):
         return DailyCosting(driven, planned_days(driven.model), workers)
     return FixedCosting(driven)
 
@@ -159,12 +159,12 @@ def forecast_for(scenario: Scenario, design: Design, workers: int, bad_day: floa
 
 
 def day_runs(driven: Driven) -> DayRuns:
-    engine = None if isinstance(driven, Dispatch) else Engine(driven)
+    engine = None if isinstance(driven, DailyPlans) else Engine(driven)
 
     def run(replication: int, demands: Sequence[float] | None) -> DayRun:
         if demands is None:
             demands = sample(driven.model.sampler, int(Stream.REPORT), replication, 1)[:, 0].tolist()
-        if isinstance(driven, Dispatch):
+        if isinstance(driven, DailyPlans):
             return morning_run(driven, replication, demands)
         assert engine is not None
         return DayRun(engine, replication, demands)
@@ -179,7 +179,7 @@ def recorded_run(scenario: Scenario, design: Design, date: str) -> DayRun:
     check_limits(scenario, day)
     driven = for_recorded_days(scenario, design)
     orders = day.quantities[0].tolist()
-    if isinstance(driven, Dispatch):
+    if isinstance(driven, DailyPlans):
         return morning_run(driven, number, orders, day.unit_volumes_on(0))
     return DayRun(Engine(driven.with_unit_volumes(day.unit_volumes_on(0))), number, orders)
 
@@ -225,7 +225,7 @@ def many_days(
 ) -> Days:
     """As `run_days`, spread over a cluster, or over processes if it is a large batch for SimPy or to plan."""
     engine, scenario = choose_engine(itinerary.model, engine), itinerary.model.scenario
-    if isinstance(itinerary, Dispatch):
+    if isinstance(itinerary, DailyPlans):
         shares = count // planned_days(itinerary.model, _SECONDS_WORTH_SPREADING)
     else:
         visits = count * len(itinerary.customers) * (3 if itinerary.operated else 1)
@@ -239,7 +239,7 @@ def many_days(
 
 
 def _days(driven: Driven, stream: int, engine: str, days: range, workers: int = 1) -> Days:
-    if isinstance(driven, Dispatch):
+    if isinstance(driven, DailyPlans):
         return driven.days(stream, days.start, len(days), engine, workers)
     return run_days(driven, stream, days.start, len(days), engine, workers)
 
@@ -267,21 +267,21 @@ def watched_days(
             tally.add(day)
             yield from day
 
-    def daily(dispatch: Dispatch) -> Iterator[Event]:
+    def daily(plans: DailyPlans) -> Iterator[Event]:
         if isinstance(days, int):
-            itineraries = dispatch.itineraries(dispatch.orders(Stream.REPORT, 0, days), workers)
+            itineraries = plans.itineraries(plans.orders(Stream.REPORT, 0, days), workers)
         else:
-            itineraries = dispatch.itineraries(days.quantities, workers, days.unit_volumes)
+            itineraries = plans.itineraries(days.quantities, workers, days.unit_volumes)
         for replication, itinerary in enumerate(itineraries):
             day = next(Engine(itinerary).days(replication, 1, observer))
             parts.append(with_use(tally_of([day]), itinerary))
             yield from day
 
-    events = daily(driven) if isinstance(driven, Dispatch) else fixed(driven)
+    events = daily(driven) if isinstance(driven, DailyPlans) else fixed(driven)
     if trace is None:
         deque(events, maxlen=0)
     else:
         write_trace(checked_path(trace, TRACE, input_files(driven.model.scenario)), events)
-    if isinstance(driven, Dispatch):
+    if isinstance(driven, DailyPlans):
         return driven.finished(parts, "simpy")
     return replace(tally.days(), chances=chances_of(driven))

@@ -1,4 +1,4 @@
-"""One day's routes for the dispatcher."""
+"""Planning one day's routes for its orders."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from lrpsim.jobs.load import save_design
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.plan import left_out_sentence, plan_sections
-from optimizer.daily.dispatch import Dispatch
+from optimizer.daily.plans import DailyPlans
 from scenarios.checks.oversize import check_limits
 from scenarios.errors import InputError, refuse, warn
 from scenarios.files.loading import load_one_day, with_input_files
@@ -85,7 +85,7 @@ def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
     check_disruptions(scenario, [design])
     design = _usable_part(scenario, design)
     effort = max(scenario.daily_effort, min(_EFFORT * scenario.daily_effort, _MOST_MOVES // 6 // len(ordered)))
-    itinerary = Dispatch(Model(scenario), design, effort).itinerary(quantities, unit_volumes)
+    itinerary = DailyPlans(Model(scenario), design, effort).itinerary(quantities, unit_volumes)
     today, routes, left_out = replace(itinerary.model.scenario, routes="daily"), itinerary.design, itinerary.left_out
     overruns, late = breaches(today, routes)
     broken = (*overruns, *missed_windows(today, late))

@@ -14,7 +14,7 @@ from lrpsim.views.formatting import count, money, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Risk, Trouble
 from lrpsim.views.section import Section
-from optimizer.daily.dispatch import planned_days
+from optimizer.daily.plans import planned_days
 
 _TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
 _TAIL_VISITS = 150_000

@@ -8,29 +8,29 @@ from des.experiments.day_run import DayRun
 from des.processes.changes import NO_CHANGES, Change, Changes
 from des.processes.engine import Engine, changed_demands
 from lrpsim_jit import Array
-from optimizer.daily.dispatch import Dispatch
+from optimizer.daily.plans import DailyPlans
 
 
 class MorningEngine(Engine):
     """The day is planned anew for a change that its morning knows of: a demand, or no scheduled outage or shortage."""
 
     def __init__(
-        self, dispatch: Dispatch, orders: Sequence[float], unit_volumes: Array | None, changes: Changes = NO_CHANGES
+        self, plans: DailyPlans, orders: Sequence[float], unit_volumes: Array | None, changes: Changes = NO_CHANGES
     ) -> None:
-        self._dispatch = dispatch
+        self._plans = plans
         self._orders = orders
         self._unit_volumes = unit_volumes
         self._known = _known_in_the_morning(changes)
         relieved = ({c.subject for c in self._known if c.kind == kind} for kind in ("outage", "shortage"))
-        wanted = np.array(changed_demands(dispatch.model.scenario, orders, changes))
-        super().__init__(dispatch.relieved(*relieved).itinerary(wanted, unit_volumes))
+        wanted = np.array(changed_demands(plans.model.scenario, orders, changes))
+        super().__init__(plans.relieved(*relieved).itinerary(wanted, unit_volumes))
 
     def wanted(self, demands: Sequence[float], changes: Changes) -> Sequence[float]:
         return self.scenario.nominal.tolist()
 
     def under(self, changes: Changes) -> Engine:
         is_planned = _known_in_the_morning(changes) == self._known
-        return self if is_planned else MorningEngine(self._dispatch, self._orders, self._unit_volumes, changes)
+        return self if is_planned else MorningEngine(self._plans, self._orders, self._unit_volumes, changes)
 
 
 def _known_in_the_morning(changes: Changes) -> list[Change]:
@@ -38,6 +38,6 @@ def _known_in_the_morning(changes: Changes) -> list[Change]:
 
 
 def morning_run(
-    dispatch: Dispatch, replication: int, orders: Sequence[float], unit_volumes: Array | None = None
+    plans: DailyPlans, replication: int, orders: Sequence[float], unit_volumes: Array | None = None
 ) -> DayRun:
-    return DayRun.of(MorningEngine(dispatch, orders, unit_volumes), replication)
+    return DayRun.of(MorningEngine(plans, orders, unit_volumes), replication)

@@ -15,9 +15,9 @@ import numpy as np
 from des.model import Model
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
-from optimizer.daily.dispatch import OVERHEAD, Dispatch, charged_orders, drive_plan
 from optimizer.daily.outlook import Outlook
 from optimizer.daily.planner import MASTER_EFFORT
+from optimizer.daily.plans import OVERHEAD, DailyPlans, charged_orders, drive_plan
 from optimizer.problem.objective import Objective, Service
 from optimizer.problem.workers import Workers
 from scenarios.model.design import Design
@@ -41,8 +41,8 @@ class Standing(NamedTuple):
 class Runner:
     """One network at one effort. For each day, `rests` are its totals less the outlook's guess."""
 
-    def __init__(self, dispatch: Dispatch, outlook: Outlook) -> None:
-        self.dispatch, depots = dispatch, dispatch.design.depots
+    def __init__(self, plans: DailyPlans, outlook: Outlook) -> None:
+        self.plans, depots = plans, plans.design.depots
         self.guesses, self.misses = (
             outlook.guesses(depots),
             np.ceil(outlook.shortfalls(depots) / outlook.losses.mean_order),
@@ -54,7 +54,7 @@ class Runner:
     @property
     def design(self) -> Design:
         """With its master plan."""
-        return replace(self.dispatch.design, routes=self.dispatch.planner.master.routes)
+        return replace(self.plans.design, routes=self.plans.planner.master.routes)
 
 
 class Race:
@@ -68,7 +68,7 @@ class Race:
         self.moves = 0.0
 
     def runner(self, design: Design, effort: int) -> Runner:
-        return Runner(Dispatch(self._model, design, effort, self._outlook.losses), self._outlook)
+        return Runner(DailyPlans(self._model, design, effort, self._outlook.losses), self._outlook)
 
     def moves_for(self, days: int, effort: int) -> float:
         return self._orders * days * (effort + OVERHEAD)
@@ -79,8 +79,8 @@ class Race:
         tasks = [(runner, day) for runner in runners for day in range(len(runner.rests), days)]
         self._workers.run(stage, [partial(self._prepare, runner, insist) for runner in fresh])
         results = self._workers.run(stage, [partial(self._day, runner, day, insist) for runner, day in tasks])
-        moves = sum(self.moves_for(1, r.dispatch.effort) for r, _ in tasks)
-        moves += sum(self.moves_for(MASTER_EFFORT, r.dispatch.effort) for r in fresh)
+        moves = sum(self.moves_for(1, r.plans.effort) for r, _ in tasks)
+        moves += sum(self.moves_for(MASTER_EFFORT, r.plans.effort) for r in fresh)
         self.moves, budget.spent = self.moves + moves, budget.spent + moves / _MOVES_PER_ITERATION
         if any(result is None for result in results):
             return False
@@ -93,13 +93,13 @@ class Race:
 
     def _prepare(self, runner: Runner, insist: bool) -> None:
         if insist or not self._workers.budget.expired:
-            _ = runner.dispatch.planner.master
+            _ = runner.plans.planner.master
 
     def _day(self, runner: Runner, day: int, insist: bool) -> tuple[Array, float] | None:
         if self._workers.budget.expired and not insist:
             return None
         outlook, row = self._outlook, self._outlook.rank_of(day)
-        itinerary = runner.dispatch.itinerary(outlook.orders[row])
+        itinerary = runner.plans.itinerary(outlook.orders[row])
         days = drive_plan(itinerary, Stream.SELECTION, day * self._draws, self._draws, "compiled")
         excess = float(self._service.excess(days.columns).mean() - runner.misses[row]) if self._service else 0.0
         return days.total - runner.guesses[row], excess
@@ -134,5 +134,5 @@ class Race:
             return True
         differences = [float((a - b).mean()) for a, b in zip(runner.rests, leader.rests, strict=False)]
         error = float(np.std(differences, ddof=1)) / len(differences) ** 0.5
-        running = abs(theirs.cost - leader.dispatch.planned["opening"])
+        running = abs(theirs.cost - leader.plans.planned["opening"])
         return ours.cost - theirs.cost <= _CLEAR * error + leeway * running

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from des.model import Model
-from optimizer.daily.dispatch import Dispatch
 from optimizer.daily.networks import Networks
 from optimizer.daily.outlook import Outlook
+from optimizer.daily.plans import DailyPlans
 from optimizer.daily.race import Race, Runner
 from optimizer.methods import default
 from optimizer.methods.found import Found, nothing_found
@@ -58,7 +58,7 @@ def _compile(model: Model, fixed: Scenario, outlook: Outlook, workers: Workers) 
     """By the heaviest day, which may need whole loads and so the other annealer."""
     compile_kernels(Model(fixed), workers.count)
     for design in islice(Networks(model.scenario, outlook).first([]), 1):
-        Dispatch(model, design, 1, outlook.losses).days_with(outlook.orders[-1:], 0)
+        DailyPlans(model, design, 1, outlook.losses).days_with(outlook.orders[-1:], 0)
     workers.budget.start()
 
 
@@ -78,8 +78,8 @@ class _Search:
             raise nothing_found(self._budget.interrupted)
         self._climb()
         finalists = self._final(self._heats())
-        ranked = {replace(runner.dispatch.design, routes=()) for runner in finalists}
-        others = (runner for runner in self._by_score() if runner.dispatch.design not in ranked)
+        ranked = {replace(runner.plans.design, routes=()) for runner in finalists}
+        others = (runner for runner in self._by_score() if runner.plans.design not in ranked)
         return [runner.design for runner in islice(chain(finalists, others), _MOST_ELITE)]
 
     @property
@@ -107,7 +107,7 @@ class _Search:
         """Through the neighbours of the two best, until those have none left."""
         seen = set[Design]()
         while self._budget.used < _SCREENING:
-            best = (runner.dispatch.design for runner in self._by_score()[:2])
+            best = (runner.plans.design for runner in self._by_score()[:2])
             if (design := next((design for design in best if design not in seen), None)) is None:
                 return
             seen.add(design)
@@ -119,7 +119,7 @@ class _Search:
         for days, most in zip(_HEAT_DAYS, _IN_HEATS, strict=True):
             if len(field) == 1 or self._budget.used >= _HEATS:
                 break
-            field = field[:most] + self._enter(self._networks.with_other_sizes(field[0].dispatch.design), _HEATS)
+            field = field[:most] + self._enter(self._networks.with_other_sizes(field[0].plans.design), _HEATS)
             if not self._race.run("racing the close ones", field, days):
                 return field[:most]
             field = self._race.contenders(field, _LEEWAY)

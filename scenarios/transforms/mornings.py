@@ -1,4 +1,4 @@
-"""Under daily routes: a network as its dispatcher sees it, and one day of it once the orders are known."""
+"""Under daily routes: a network as a morning's planner sees it, and one day of it once the orders are known."""
 
 import math
 from collections.abc import Sequence

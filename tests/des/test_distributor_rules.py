@@ -182,7 +182,7 @@ def test_the_pay_for_a_delay_goes_to_its_cause():
     }
 
 
-def test_the_dispatchers_plan_has_volumes_and_breaks_and_reads_back(tmp_path):
+def test_the_table_of_stops_has_volumes_and_breaks_and_reads_back(tmp_path):
     scenario = with_customers(scenario_of([(*A, 4), (*B, 3)], FREE, max_volume=12, **BREAKS), volume_per_unit=[2, 1])
     lrpsim.save_design(design := design_of(scenario, "1 2"), tmp_path / "routes.csv", scenario)
     columns = "volume", "volume_after", "break_before", "break_on_return"

@@ -1,6 +1,6 @@
 """What daily routes ask of a network: vehicles and goods by depot, and how steady the customers' depots are."""
 
-from des.results.dispatching import BAD_DAY, Dispatching
+from des.results.daily import BAD_DAY, DailySummary
 from des.results.summary import Summary
 from lrpsim.views.formatting import amount, chance, count, percent
 from lrpsim.views.section import Section
@@ -15,7 +15,7 @@ def daily_sections(summary: Summary) -> list[Section]:
     return [_vehicle_section(summary.daily), *_steadiness_sections(summary.daily)]
 
 
-def _vehicle_section(daily: Dispatching) -> Section:
+def _vehicle_section(daily: DailySummary) -> Section:
     rows, is_alone = [], len(daily.shipped) == 1
     for row in daily.vehicles:
         if row["depot"] is not None or not is_alone:
@@ -32,7 +32,7 @@ def _vehicle_section(daily: Dispatching) -> Section:
     return Section("What each depot needs", header, rows[:_MOST_ROWS], tuple(text))
 
 
-def _steadiness_sections(daily: Dispatching) -> list[Section]:
+def _steadiness_sections(daily: DailySummary) -> list[Section]:
     if len(daily.shipped) == 1 or not daily.served_from:
         return []
     usual = {customer: max(shares.values()) for customer, shares in daily.served_from.items()}

@@ -1,7 +1,7 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
 from des.feasibility import breaches, missed_windows
-from des.results.dispatching import Dispatching
+from des.results.daily import DailySummary
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
@@ -88,7 +88,7 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     return tuple(text)
 
 
-def _of_daily_routes(daily: Dispatching, margin: float | None) -> list[str]:
+def _of_daily_routes(daily: DailySummary, margin: float | None) -> list[str]:
     fleet = next(row for row in daily.vehicles if row["depot"] is None)
     text = [f"That takes {count(fleet['usual'], 'vehicle')} on a usual day, and {fleet['bad']:,} on a bad one."]
     if margin is not None:

@@ -1,4 +1,4 @@
-"""A design as a table of stops, which a dispatcher can use or a planner can type."""
+"""A design as a table of stops, which drivers can follow and a planner can type."""
 
 import math
 import unicodedata

@@ -13,7 +13,7 @@ from mixes import mixes, under
 
 import lrpsim
 from des.model import Model
-from optimizer.daily.dispatch import Dispatch
+from optimizer.daily.plans import DailyPlans
 from scenarios.demand.distributions import Observed
 from scenarios.model.fleet import VehicleType
 from scenarios.routes.feasibility import defects, overloads
@@ -26,11 +26,9 @@ CORNERS = [(3, 0, 4), (3, 4, 4), (0, 4, 4)]
 
 def day(scenario, orders, design=None):
     """Its figures by name, and its plan."""
-    dispatch = Dispatch(Model(replace(scenario, routes="daily")), design or design_of(scenario))
-    days = dispatch.days_with(np.array([orders], float), 0, engine="simpy")
-    return {name: float(column[0]) for name, column in days.columns.items()}, dispatch.itinerary(
-        np.array(orders, float)
-    )
+    plans = DailyPlans(Model(replace(scenario, routes="daily")), design or design_of(scenario))
+    days = plans.days_with(np.array([orders], float), 0, engine="simpy")
+    return {name: float(column[0]) for name, column in days.columns.items()}, plans.itinerary(np.array(orders, float))
 
 
 @pytest.mark.parametrize(
@@ -132,14 +130,14 @@ def test_a_margin_keeps_windows_against_traffic_and_gives_way_before_sales_do():
 def test_every_plan_keeps_the_rules_and_accounts_for_every_order(case, rules, count, growth):
     scenario = under(rules, case[0], routes="daily", daily_effort=10, growth=growth)
     scenario = changed(scenario, vehicles=tuple(replace(kind, count=count) for kind in scenario.instance.vehicles))
-    dispatch = Dispatch(Model(scenario), case[1])
-    orders = dispatch.orders(0, 5, 2)
-    compiled, simpy = (dispatch.days(0, 5, 2, engine) for engine in ("compiled", "simpy"))
+    plans = DailyPlans(Model(scenario), case[1])
+    orders = plans.orders(0, 5, 2)
+    compiled, simpy = (plans.days(0, 5, 2, engine) for engine in ("compiled", "simpy"))
     for name, column in compiled.columns.items():
         assert column == pytest.approx(simpy.columns[name], abs=1e-6), name
     assert simpy.columns["demand"] == pytest.approx(orders.sum(axis=1), abs=1e-6)
     for row in orders:
-        itinerary = dispatch.itinerary(row)
+        itinerary = plans.itinerary(row)
         today, design = itinerary.model.scenario, itinerary.design
         assert not [*defects(today, design, may_skip=True), *overloads(today, design)]
         visited = Counter(customer for route in design.routes for customer in route.customers)

@@ -20,7 +20,7 @@ class Use(NamedTuple):
     calls: frozenset[tuple[str, str]]
 
 
-class Dispatching(NamedTuple):
+class DailySummary(NamedTuple):
     """`vehicles` and `shipped` have the figures of the `usual` day, of a `bad` one, and the `most`.
 
     `short_days` are those on which not all could be carried. `is_mean_sound` says that the days are enough for the

@@ -17,8 +17,8 @@ from des.hazards import daily_chances
 from des.itinerary import Itinerary, LeftOut
 from des.model import Model
 from des.processes.engine import Engine
+from des.results.daily import Use
 from des.results.days import Days, constant, join
-from des.results.dispatching import Use
 from des.results.tally import tally
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
@@ -45,7 +45,7 @@ OVERHEAD = 30
 """Laying out and driving a day take as long as so many moves for each order."""
 
 
-class Dispatch:
+class DailyPlans:
     """It stands where an `Itinerary` does under fixed routes. Raises InputError if the design has defects."""
 
     def __init__(self, model: Model, design: Design, effort: int | None = None, losses: Losses | None = None) -> None:
@@ -55,19 +55,19 @@ class Dispatch:
         self.effort = effort or scenario.daily_effort
         self.planner = Planner(scenario, design, self.effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
-        self._plans: dict[bytes, DayPlan] = {}
+        self._cache: dict[bytes, DayPlan] = {}
 
     def is_driven_like(self, other: object) -> bool:
-        return isinstance(other, Dispatch) and self.design == other.design
+        return isinstance(other, DailyPlans) and self.design == other.design
 
-    def relieved(self, of_outages: Collection[str], of_shortage: Collection[str]) -> "Dispatch":
+    def relieved(self, of_outages: Collection[str], of_shortage: Collection[str]) -> "DailyPlans":
         """As if some depots had no scheduled outage, and some no limit on their goods."""
         scenario, rules = self.model.scenario, self.model.scenario.operations
         outages = tuple(outage for outage in rules.outages if outage.depot not in of_outages)
         if outages == rules.outages and not of_shortage:
             return self
         scenario = replace(scenario, operations=replace(rules, outages=outages))
-        other = Dispatch(Model(scenario), self.design, self.effort, self.losses)
+        other = DailyPlans(Model(scenario), self.design, self.effort, self.losses)
         depots = tuple(
             depot._replace(size=math.inf) if depot.id in of_shortage else depot for depot in self.design.depots
         )
@@ -85,12 +85,12 @@ class Dispatch:
         if unit_volumes is not None and np.array_equal(unit_volumes, scenario.instance.bulk):
             unit_volumes = None
         key = _key_of(orders, unit_volumes)
-        plan = self._plans.get(key)
+        plan = self._cache.get(key)
         if plan is None:
             is_the_mean_day = unit_volumes is None and np.array_equal(orders, scenario.nominal)
             plan = self._on_the_mean_day if is_the_mean_day else self.planner.plan(orders, unit_volumes)
-            if len(self._plans) * len(orders) < _KEPT_ORDERS:
-                self._plans[key] = plan
+            if len(self._cache) * len(orders) < _KEPT_ORDERS:
+                self._cache[key] = plan
         return plan
 
     @cached_property
