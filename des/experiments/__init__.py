@@ -1,1 +1,1 @@
-"""Running the same day again with something changed, and what that tells."""
+"""Experiments that run the same day again with something changed."""

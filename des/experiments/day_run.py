@@ -1,4 +1,4 @@
-"""One day as something that can be run again."""
+"""One day that can be run again, with or without changes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from des.results.events import Event
 
 @dataclass(frozen=True)
 class DayRun:
-    """`drawn` are the day's demands before any change."""
+    """One replication with its what-if changes. `drawn` are its demands before any change."""
 
     engine: Engine
     replication: int
@@ -23,24 +23,26 @@ class DayRun:
 
     @property
     def demands(self) -> Sequence[float]:
-        return self.engine.wanted(self.drawn, self.changes)
+        return self.engine.demands_under(self.changes, self.drawn)
 
     def events(self, observer: Observer | None = None, only: int | None = None) -> list[Event]:
+        """Run the day, for all vehicles or `only` the one with that number."""
         return self.engine.day(self.replication, self.drawn, observer, changes=self.changes, only=only)
 
     def then(self, *changes: Change) -> "DayRun":
+        """Return the same day with these changes in addition to its own."""
         return self._with(self.changes.then(*changes))
 
     def under(self, *changes: Change) -> "DayRun":
-        """With these changes instead of its own."""
+        """Return the same day with these changes instead of its own."""
         return self._with(Changes(changes))
 
     def _with(self, changes: Changes) -> "DayRun":
         return replace(self, engine=self.engine.under(changes), changes=changes)
 
 
-def let_down(events: Sequence[Event]) -> int:
-    """The deliveries that are short or late at no price, of which no cost tells."""
+def unpriced_failures(events: Sequence[Event]) -> int:
+    """Count the deliveries that are short or late at no price, which no cost shows."""
     return sum(event.event in ("late", "lost_sale") and not event.cost for event in events)
 
 

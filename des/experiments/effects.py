@@ -1,4 +1,4 @@
-"""Where two logs of the same day part, and for whom."""
+"""Comparing two logs of the same day: for which vehicles they differ, and from when on."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from des.results.events import Event
 
 
 class Outcome(NamedTuple):
-    """Of one vehicle's day. `home` is None if it stayed there. `late` and `short` are customers.
+    """How one vehicle's day went. `home` is the time of its return, or None if it never left.
 
-    `limits` are those that it went beyond.
+    `late` and `short` are customers, and `limits` are the names of the limits that the vehicle exceeded.
     """
 
     cost: float
@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """On one vehicle: the first of its events that differ, and how each day ends for it."""
+    """A change's effect on one vehicle: the first of its events that differ, and the outcome of both days."""
 
     vehicle: int
     time: float
@@ -45,14 +45,17 @@ def by_vehicle(events: Sequence[Event]) -> dict[int, list[Event]]:
 
 
 def effects_of(real: Sequence[Event], changed: Sequence[Event]) -> list[Effect]:
-    """For each vehicle whose day differs, the earliest first."""
-    before, after, effects = by_vehicle(real), by_vehicle(changed), []
-    for vehicle in sorted(before.keys() | after.keys()):
-        logs = before[vehicle], after[vehicle]
-        if logs[0] != logs[1]:
-            first = next(pair for pair in zip_longest(*logs) if pair[0] != pair[1])
-            time = min(event.time for event in first if event)
-            effects.append(Effect(vehicle, time, *first, _outcome(logs[0]), _outcome(logs[1])))
+    """Return the effect on each vehicle whose day differs, the earliest first."""
+    real_logs = by_vehicle(real)
+    changed_logs = by_vehicle(changed)
+    effects = []
+    for vehicle in sorted(real_logs.keys() | changed_logs.keys()):
+        real_log = real_logs[vehicle]
+        changed_log = changed_logs[vehicle]
+        if real_log != changed_log:
+            first_difference = next(pair for pair in zip_longest(real_log, changed_log) if pair[0] != pair[1])
+            time = min(event.time for event in first_difference if event)
+            effects.append(Effect(vehicle, time, *first_difference, _outcome(real_log), _outcome(changed_log)))
     return sorted(effects, key=lambda effect: effect.time)
 
 

@@ -1,7 +1,7 @@
-"""What a policy loses over many days, against optimal restocking and against hindsight, and at which stops.
+"""What a policy loses against optimal restocking and against hindsight, and at which stops.
 
-A decision loses what the day costs if optimal restocking takes over just after it, less what it costs if that takes
-over just before it. Over a day's decisions this adds up to the whole difference between the two policies.
+A decision's loss is the day's cost if optimal restocking takes over just after the decision, less the day's cost if
+it takes over just before. A day's losses add up to the whole difference between the two policies.
 """
 
 import math
@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from des.experiments.day_run import DayRun, cost_of, let_down
+from des.experiments.day_run import DayRun, cost_of, unpriced_failures
 from des.experiments.effects import by_vehicle
 from des.experiments.hindsight import best_decisions
 from des.model import Model
@@ -31,9 +31,9 @@ class Loss(NamedTuple):
 
 
 class DayRegret(NamedTuple):
-    """The day's total under the policy, under optimal restocking, and in hindsight.
+    """A day's total cost under the policy, under optimal restocking, and in hindsight.
 
-    `let_down` counts the deliveries that are short or late at no price, under the first two.
+    `let_down` counts the deliveries that are short or late at no price, under the policy and under optimal restocking.
     """
 
     policy: float
@@ -44,58 +44,76 @@ class DayRegret(NamedTuple):
 
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
-    """Whether the least driving is the least cost. Otherwise a driver who knew all might do better still."""
+    """Tell whether the least driving is the least cost. Otherwise a driver with hindsight might do better still."""
     return not scenario.rules_have_a_price and not scenario.has_hours
 
 
 class Regrets:
+    """Computes the regret of a scenario's policy on a design, day by day."""
+
     def __init__(self, scenario: Scenario, design: Design) -> None:
-        self._given = Engine(lay_out(Model(scenario), design))
-        self._optimal = Engine(lay_out(Model(replace(scenario, policy="optimal")), design))
-        self._stops = {(r.vehicle, s.id): s for r in self._optimal.routes for trip in r.trips for s in trip[1:]}
+        self._policy_engine = Engine(lay_out(Model(scenario), design))
+        self._optimal_engine = Engine(lay_out(Model(replace(scenario, policy="optimal")), design))
+        trips = (trip for route in self._optimal_engine.routes for trip in route.trips)
+        self._stops = {(stop.vehicle, stop.id): stop for trip in trips for stop in trip[1:]}
 
     def day(self, replication: int) -> DayRegret:
-        run = DayRun.of(self._optimal, replication)
-        events = self._given.day(replication, run.drawn)
+        run = DayRun.of(self._optimal_engine, replication)
+        events = self._policy_engine.day(replication, run.drawn)
         policy = optimal = hindsight = cost_of(events)
         losses = []
-        for only, log in self._parts(events):
-            decisions = [event for event in log if event.event == "decision"]
-            first = cost = _beyond_opening(log)
-            for k in reversed(range(len(decisions))):
-                if self._disagrees(decision := decisions[k]):
-                    earlier = (Change("restock", d.target or "", bool(d.restock)) for d in decisions[:k])
-                    after, cost = cost, _beyond_opening(run.under(*earlier).events(only=only))
-                    loss = Loss(decision.vehicle or 0, decision.target or "", bool(decision.restock), after - cost)
-                    losses.append(loss)
-            optimal += cost - first
-            hindsight += min(first, cost, self._knowing_all(run, only, log)) - first
-        missed, scenario = let_down(events), self._given.scenario
-        is_other = losses and (scenario.has_operations or scenario.has_limits)
-        return DayRegret(policy, optimal, hindsight, losses, (missed, let_down(run.events()) if is_other else missed))
+        for only, log in self._independent_parts(events):
+            policy_cost = _vehicles_cost(log)
+            part_losses, optimal_cost = self._losses(run, only, log)
+            losses += part_losses
+            optimal += optimal_cost - policy_cost
+            hindsight += min(policy_cost, optimal_cost, self._cost_in_hindsight(run, only, log)) - policy_cost
+        scenario = self._policy_engine.scenario
+        failures = optimal_failures = unpriced_failures(events)
+        if losses and (scenario.has_operations or scenario.has_limits):
+            optimal_failures = unpriced_failures(run.events())
+        return DayRegret(policy, optimal, hindsight, losses, (failures, optimal_failures))
 
-    def _parts(self, events: list[Event]) -> Iterator[tuple[int | None, list[Event]]]:
-        """Vehicles that never meet can each be run again alone."""
-        if self._given.scenario.operations.vehicles_meet:
+    def _independent_parts(self, events: list[Event]) -> Iterator[tuple[int | None, list[Event]]]:
+        """Yield each vehicle's number and log if vehicles never meet, and otherwise None with the whole log."""
+        if self._policy_engine.scenario.operations.vehicles_meet:
             yield None, events
         else:
             yield from by_vehicle(events).items()
 
-    def _disagrees(self, decision: Event) -> bool:
+    def _losses(self, run: DayRun, only: int | None, log: Sequence[Event]) -> tuple[list[Loss], float]:
+        """Return the losses of the decisions in the policy's `log`, and the cost under optimal restocking."""
+        decisions = [event for event in log if event.event == "decision"]
+        cost = _vehicles_cost(log)
+        losses = []
+        for k in reversed(range(len(decisions))):
+            decision = decisions[k]
+            if self._is_suboptimal(decision):
+                earlier = (Change("restock", d.target or "", bool(d.restock)) for d in decisions[:k])
+                cost_without = _vehicles_cost(run.under(*earlier).events(only=only))
+                loss = cost - cost_without
+                losses.append(Loss(decision.vehicle or 0, decision.target or "", bool(decision.restock), loss))
+                cost = cost_without
+        return losses, cost
+
+    def _is_suboptimal(self, decision: Event) -> bool:
         stop = self._stops[decision.vehicle or 0, decision.target or ""]
         room = math.inf if decision.volume is None else decision.volume
-        return self._optimal.driver(decision.load or 0, room, decision.time, stop)[0] != decision.restock
+        restock, *_ = self._optimal_engine.driver(decision.load or 0, room, decision.time, stop)
+        return restock != decision.restock
 
-    def _knowing_all(self, run: DayRun, only: int | None, log: Sequence[Event]) -> float:
-        """`log` is the policy's. To let more customers down for free is no saving."""
+    def _cost_in_hindsight(self, run: DayRun, only: int | None, log: Sequence[Event]) -> float:
+        """Return the cost of the best decisions, or that of the policy's `log` if they fail more customers for free."""
+        engine = self._optimal_engine
         best: dict[str, bool] = {}
-        for route in self._optimal.routes if only is None else [self._optimal.routes[only - 1]]:
-            best |= best_decisions(self._optimal.todays(route, run.drawn), run.drawn)
+        for route in engine.routes if only is None else [engine.routes[only - 1]]:
+            best |= best_decisions(engine.todays_route(route, run.drawn), run.drawn)
         if best == {event.target: event.restock for event in log if event.event == "decision"}:
-            return _beyond_opening(log)
+            return _vehicles_cost(log)
         events = run.under(*(Change("restock", *pair) for pair in best.items())).events(only=only)
-        return _beyond_opening(events if let_down(events) <= let_down(log) else log)
+        return _vehicles_cost(events if unpriced_failures(events) <= unpriced_failures(log) else log)
 
 
-def _beyond_opening(events: Sequence[Event]) -> float:
+def _vehicles_cost(events: Sequence[Event]) -> float:
+    """Add up the costs of the vehicles' events, which leaves out the opening costs."""
     return cost_of([event for event in events if event.vehicle])

@@ -1,8 +1,8 @@
-"""Bad decision or bad luck: what each choice costs on this day, and on days that the driver cannot tell from it.
+"""Bad decision or bad luck: what each choice costs on the real day, and on days that look the same to the driver.
 
 The vehicle is put into fresh days with its place, time and load. Later decisions are the policy's. A fresh day agrees
-with what the driver has seen: who on the route has ordered, which depot was open or closed, and, where customers are
-busy together, about how much the stops so far have taken.
+with what the driver has seen: who on the route has ordered, which depot was open or closed, and, where demands are
+correlated, about how much the stops so far have taken.
 """
 
 import math
@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.experiments.day_run import DayRun, cost_of, let_down
-from des.experiments.resuming import Resumed, vehicle_at
-from des.processes.changes import Change, Changes, Mishap
-from des.processes.day import Day
-from des.processes.depots import Network
+from des.experiments.day_run import DayRun, cost_of, unpriced_failures
+from des.experiments.resuming import ResumedVehicle, vehicle_at
+from des.processes.changes import Change, Changes, Disruption
+from des.processes.day import SimulatedDay
+from des.processes.depots import OpenDepots
 from des.processes.engine import Engine
 from des.processes.stops import RoutePlan, Stop
 from des.processes.vehicle import Vehicle
@@ -27,15 +27,15 @@ from des.sampling.streams import Stream
 from lrpsim_jit import Array
 from scenarios.errors import InputError
 
-_VISITS = 40_000  # about a second
+_VISITS = 40_000  # about a second of simulation
 _FEWEST_DAYS, _MOST_DAYS = 100, 2000
-_CANDIDATES = 20  # for each fresh day, of which the likest is taken
+_CANDIDATES_PER_DAY = 20  # of which the one most like the real day is taken
 _MOST_DEMANDS = 5_000_000
 _KNOWN_ALL_DAY = ("start", "shortage", "queue", "break", "traffic")
 
 
 class Choice(NamedTuple):
-    """What the rest of the day costs after it, and how many deliveries it leaves short or late at no price."""
+    """What the rest of the day costs after a choice. `let_down` counts deliveries short or late at no price."""
 
     on_average: Estimate
     today: float
@@ -44,9 +44,10 @@ class Choice(NamedTuple):
 
 
 class Weighing(NamedTuple):
-    """The costs are those of the vehicle, or with `of_all` of all vehicles. `gain` is that of the other choice.
+    """The choice that was `made` at a decision, against the `other` one.
 
-    It also spares `spared` deliveries from being short or late at no price.
+    The costs are those of the vehicle, or with `of_all` those of all vehicles. `gain` is the cost that the other
+    choice saves, and `spared` the deliveries that it keeps from being short or late at no price.
     """
 
     decision: Event
@@ -59,69 +60,88 @@ class Weighing(NamedTuple):
 
 
 def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | None = None) -> Weighing:
-    scenario, number, customer = run.engine.scenario, decision.vehicle or 0, decision.target or ""
+    """Weigh one decision among the `events` of `run`. Raises InputError if too few fresh days agree with the past."""
+    number = decision.vehicle or 0
     past = [event for event in events[: events.index(decision)] if event.vehicle == number]
-    then, of_all = vehicle_at(run, decision), scenario.operations.vehicles_meet
-    visits = 2 * (len(run.drawn) if of_all else len(then.route.stops))
-    days = days or int(np.clip(_VISITS // visits, _FEWEST_DAYS, _MOST_DAYS))
-    choices = [Change("restock", customer, bool(decision.restock)), Change("restock", customer, not decision.restock)]
+    snapshot = vehicle_at(run, decision)
+    of_all = run.engine.scenario.operations.vehicles_meet
+    visits_per_day = 2 * (len(run.drawn) if of_all else len(snapshot.route.stops))
+    days = days or int(np.clip(_VISITS // visits_per_day, _FEWEST_DAYS, _MOST_DAYS))
+    made = Change("restock", decision.target or "", bool(decision.restock))
+    other = made._replace(value=not decision.restock)
 
-    def rest_of(log: Sequence[Event]) -> tuple[float, int]:
-        start = next(k for k, e in enumerate(log) if (e.event, e.vehicle, e.target) == ("decision", number, customer))
-        rest = [event for event in log[start:] if of_all or event.vehicle == number]
-        return cost_of(rest) - _paid_before(rest, decision.time), let_down(rest)
-
-    def vehicle(day: Day, network: Network, planned: RoutePlan, route: RoutePlan) -> Vehicle:
+    def make_vehicle(day: SimulatedDay, depots: OpenDepots, planned: RoutePlan, route: RoutePlan) -> Vehicle:
         if route.vehicle == number:
-            return Resumed(day, network, then, past, decision)
-        return Vehicle(day, network, planned, route)
+            return ResumedVehicle(day, depots, snapshot, past, decision)
+        return Vehicle(day, depots, planned, route)
 
-    engine, known, costs = Engine(run.engine.itinerary, Stream.WEIGHING), _known(run, events, past), []
-    for replication, demands in _fresh_days(run, then.route, past, 2 * days):
+    engine = Engine(run.engine.itinerary, Stream.WEIGHING)
+    known = _known_changes(run, events, past)
+    only = None if of_all else number
+    results = []
+    for replication, demands in _fresh_days(run, snapshot.route, past, 2 * days):
         logs = [
-            engine.day(replication, demands, changes=known.then(c), only=None if of_all else number, vehicle=vehicle)
-            for c in choices
+            engine.day(replication, demands, changes=known.then(choice), only=only, make_vehicle=make_vehicle)
+            for choice in (made, other)
         ]
         if not _contradicts(logs[0], past):
-            costs.append([rest_of(log) for log in logs])
-        if len(costs) == days:
+            results.append([_rest_of_day(log, decision, of_all) for log in logs])
+        if len(results) == days:
             break
-    if len(costs) < 2:
+    if len(results) < 2:
         raise InputError("this decision cannot be weighed: hardly any other day agrees with what the driver has seen")
-    today = rest_of(events), rest_of(run.then(choices[1]).events())
-    made, other = np.array(costs).transpose(1, 2, 0)
-    first, second = (
-        Choice(statistics.mean(cost), now[0], float(missed.mean()), now[1])
-        for (cost, missed), now in zip((made, other), today, strict=True)
+    made_results, other_results = np.array(results).transpose(1, 2, 0)
+    gain, spared = map(statistics.mean, (made_results - other_results).round(9))
+    return Weighing(
+        decision=decision,
+        made=_choice(made_results, _rest_of_day(events, decision, of_all)),
+        other=_choice(other_results, _rest_of_day(run.then(other).events(), decision, of_all)),
+        gain=gain,
+        days=len(results),
+        of_all=of_all,
+        spared=spared,
     )
-    gain, spared = map(statistics.mean, (made - other).round(9))
-    return Weighing(decision, first, second, gain, len(costs), of_all, spared)
 
 
-def _paid_before(events: Sequence[Event], time: float) -> float:
-    """A driver's whole pay is booked at the finish."""
+def _choice(on_fresh_days: Array, today: tuple[float, int]) -> Choice:
+    """Summarise a choice's costs and unpriced failures."""
+    costs, failures = on_fresh_days
+    cost_today, failures_today = today
+    return Choice(statistics.mean(costs), cost_today, float(failures.mean()), failures_today)
+
+
+def _rest_of_day(log: Sequence[Event], decision: Event, of_all: bool) -> tuple[float, int]:
+    """Return the cost and the unpriced failures in `log`, from its decision before the same customer on."""
+    key = "decision", decision.vehicle, decision.target
+    start = next(k for k, event in enumerate(log) if (event.event, event.vehicle, event.target) == key)
+    rest = [event for event in log[start:] if of_all or event.vehicle == decision.vehicle]
+    return cost_of(rest) - _pay_earned_before(rest, decision.time), unpriced_failures(rest)
+
+
+def _pay_earned_before(events: Sequence[Event], time: float) -> float:
+    """Return the drivers' pay for the work before `time`. The log books a driver's whole pay at the finish."""
     finishes = ((e.cost, e.time, e.duration) for e in events if e.cost_kind == "time" and e.duration)
-    return sum(pay * max(0.0, 1 - (end - time) / lasted) for pay, end, lasted in finishes)
+    return sum(pay * max(0.0, 1 - (end - time) / duration) for pay, end, duration in finishes)
 
 
-def _known(run: DayRun, events: Sequence[Event], past: Sequence[Event]) -> Changes:
-    """The changes that hold on the fresh days. A depot that has turned the vehicle away has today's outages."""
-    met = {event.node or "" for event in past if (event.event, event.detail) == ("turned_away", "closed")}
-    loaded_at = {event.node for event in past if event.event == "refill"}
-    found_open = {Change("outage", depot or "") for depot in loaded_at}
-    known = [change for change in run.changes if change.kind in _KNOWN_ALL_DAY or change in found_open]
-    known += [Change("outage", depot) for depot in sorted(met)]
-    known += [Change("outage", e.node or "", _span(e)) for e in events if e.event == "outage" and e.node in met]
+def _known_changes(run: DayRun, events: Sequence[Event], past: Sequence[Event]) -> Changes:
+    """Return the changes that hold on the fresh days. A depot that was found closed keeps the real day's outages."""
+    found_closed = {event.node or "" for event in past if (event.event, event.detail) == ("turned_away", "closed")}
+    seen_removals = {Change("outage", event.node or "") for event in past if event.event == "refill"}
+    known = [change for change in run.changes if change.kind in _KNOWN_ALL_DAY or change in seen_removals]
+    known += [Change("outage", depot) for depot in sorted(found_closed)]
+    known += [Change("outage", depot, outage) for depot, outage in _outages_in(events) if depot in found_closed]
     return Changes(tuple(known))
 
 
-def _span(outage: Event) -> Mishap:
-    return Mishap(outage.time, outage.duration or math.inf)
+def _outages_in(log: Sequence[Event]) -> list[tuple[str, Disruption]]:
+    """Return the outages in a log, each with its depot."""
+    return [(e.node or "", Disruption(e.time, e.duration or math.inf)) for e in log if e.event == "outage"]
 
 
 def _contradicts(log: Sequence[Event], past: Sequence[Event]) -> bool:
-    """Whether a depot is closed at a time when it loaded the vehicle."""
-    outages = [(event.node, _span(event)) for event in log if event.event == "outage"]
+    """Tell whether a fresh day's `log` has a depot closed at a time when it loaded the vehicle on the real day."""
+    outages = _outages_in(log)
     return any(
         event.node == depot and start <= event.time < start + duration
         for event in past
@@ -131,33 +151,40 @@ def _contradicts(log: Sequence[Event], past: Sequence[Event]) -> bool:
 
 
 def _fresh_days(run: DayRun, route: RoutePlan, past: Sequence[Event], count: int) -> Iterator[tuple[int, list[float]]]:
-    """Each one's replication and demands, the likest first."""
-    scenario, real = run.engine.scenario, np.array(run.demands)
-    is_joint = bool(scenario.correlation or scenario.common_part)
-    drawn = max(count, min(_CANDIDATES * count // 2, _MOST_DEMANDS // len(real))) if is_joint else count
-    demands = sample(run.engine.itinerary.model.sampler, int(Stream.WEIGHING), 0, drawn)
-    seen = sorted({scenario.instance.customer_nodes[event.node or ""] for event in past if event.event == "deliver"})
-    order = np.arange(count)
-    if is_joint:
-        order = np.argsort(abs(demands[seen].sum(axis=0) - real[seen].sum()), kind="stable")[:count]
-    demands = demands[:, order]
-    for stop in route.stops[: sum(event.event == "arrive" and event.amount is not None for event in past)]:
-        if stop.covered or stop.most < math.inf:
-            demands[stop.node] = _as_learnt(demands[stop.node], stop, run.demands)
+    """Return the replication and the demands of `count` fresh days, those most like the real day first."""
+    scenario = run.engine.scenario
+    sampler = run.engine.itinerary.model.sampler
+    if scenario.correlation or scenario.common_part:
+        real = np.array(run.demands)
+        candidates = max(count, min(_CANDIDATES_PER_DAY * count // 2, _MOST_DEMANDS // len(real)))
+        demands = sample(sampler, int(Stream.WEIGHING), 0, candidates)
+        seen = sorted({scenario.instance.customer_nodes[e.node or ""] for e in past if e.event == "deliver"})
+        distances = abs(demands[seen].sum(axis=0) - real[seen].sum())
+        replications = np.argsort(distances, kind="stable")[:count]
+    else:
+        demands = sample(sampler, int(Stream.WEIGHING), 0, count)
+        replications = np.arange(count)
+    demands = demands[:, replications]
+    visited = sum(event.event == "arrive" and event.amount is not None for event in past)
+    for stop in route.stops[:visited]:
+        if stop.covered or stop.max_delivery < math.inf:
+            demands[stop.node] = _agreeing_with_split(demands[stop.node], stop, run.demands)
     if scenario.skip_without_order:
         for stop in route.stops:
-            demands[stop.node] = _with_an_order(demands[stop.node], stop.covered, stop.expected_demand)
-    return zip(order.tolist(), (day.tolist() for day in demands.T), strict=True)
+            demands[stop.node] = _always_ordering(demands[stop.node], stop)
+    return zip(replications.tolist(), (day.tolist() for day in demands.T), strict=True)
 
 
-def _as_learnt(demands: Array, stop: Stop, real: Sequence[float]) -> Array:
-    """A stop that takes part of a customer's demand tells of the other parts."""
-    agrees = np.clip(demands - stop.covered, 0, stop.most) == stop.demand(real)
-    return np.where(agrees, demands, np.resize(demands[agrees], len(demands)) if agrees.any() else real[stop.node])
+def _agreeing_with_split(demands: Array, stop: Stop, real: Sequence[float]) -> Array:
+    """Replace a customer's demands that disagree with what `stop`, a part of a split delivery, has shown."""
+    agrees = np.clip(demands - stop.covered, 0, stop.max_delivery) == stop.demand(real)
+    replacements = np.resize(demands[agrees], len(demands)) if agrees.any() else real[stop.node]
+    return np.where(agrees, demands, replacements)
 
 
-def _with_an_order(demands: Array, covered: float, expected: float) -> Array:
-    """The days without one take those of the others in turn."""
-    orders = demands[demands > covered]
-    stand_ins = np.resize(orders, len(demands)) if len(orders) else covered + expected
-    return np.where(demands > covered, demands, stand_ins)
+def _always_ordering(demands: Array, stop: Stop) -> Array:
+    """Replace a customer's demands on days without an order for `stop` by those of the other days, in turn."""
+    has_order = demands > stop.covered
+    orders = demands[has_order]
+    replacements = np.resize(orders, len(demands)) if len(orders) else stop.covered + stop.expected_demand
+    return np.where(has_order, demands, replacements)

@@ -1,16 +1,16 @@
-"""Causes by experiment: the changes that take a day's cause away, or undo one of its costly decisions."""
+"""Testing the causes of a bad day: the changes that remove a cause, and the costly decisions worth undoing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from des.experiments.day_run import DayRun, cost_of, let_down
+from des.experiments.day_run import DayRun, cost_of, unpriced_failures
 from des.experiments.effects import by_vehicle, effects_of
 from des.processes.changes import Change
 from des.results.causes import Cause, causes_of
 from des.results.events import Event
 
 MAIN_CAUSES = 5
-_TAKEN_AWAY = {
+_CHANGE_BY_CAUSE = {
     "outage": "outage",
     "stock": "shortage",
     "queue": "queue",
@@ -21,9 +21,9 @@ _TAKEN_AWAY = {
 
 
 class Experiment(NamedTuple):
-    """`total` is the day's without the cause. It is None where no change takes it away, as for a depot's hours.
+    """A day without one cause. Its `total` is None if no change removes the cause, as for a depot's hours.
 
-    Without it, `spared` fewer deliveries are short or late at no price.
+    Without the cause, `spared` fewer deliveries are short or late at no price.
     """
 
     cause: Cause
@@ -33,43 +33,60 @@ class Experiment(NamedTuple):
 
 
 def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
-    found = []
+    """Run the day again without each of its main causes."""
+    experiments = []
     for cause in causes_of(events)[:MAIN_CAUSES]:
         changes = without(cause, run, events)
-        other = run.then(*changes).events()
-        total = cost_of(other) if effects_of(events, other) else None
-        found.append(Experiment(cause, changes, total, let_down(events) - let_down(other)))
-    return found
+        changed = run.then(*changes).events()
+        total = cost_of(changed) if effects_of(events, changed) else None
+        spared = unpriced_failures(events) - unpriced_failures(changed)
+        experiments.append(Experiment(cause, changes, total, spared))
+    return experiments
 
 
 def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change, ...]:
-    """Demand is taken away by letting nobody on the route order more than expected; if nobody did, its detours are."""
+    """Return the changes that remove a cause from the day."""
     if cause.kind == "capacity":
-        closed = {outage.depot for outage in run.engine.scenario.operations.outages}
-        depots = [depot.id for depot in run.engine.itinerary.design.depots]
-        return *(Change("shortage", id_) for id_ in depots), *(Change("outage", id_) for id_ in depots if id_ in closed)
-    if cause.kind != "demand":
-        return (Change(_TAKEN_AWAY[cause.kind], cause.subject),)
-    scenario, demands = run.engine.scenario, run.demands
-    log = [event for event in events if event.vehicle == int(cause.subject)]
-    visited = dict.fromkeys(event.node or "" for event in log if event.node_kind == "customer")
-    nodes = {customer: scenario.instance.customer_nodes[customer] for customer in visited}
-    usual = {customer: float(scenario.expected[node]) for customer, node in nodes.items()}
-    high = [Change("demand", c, usual[c]) for c, node in nodes.items() if demands[node] > usual[c]]
-    return tuple(high or (Change("restock", e.target or "", False) for e in log if e.event == "detour"))
+        return _without_depot_limits(run)
+    if cause.kind == "demand":
+        return _without_high_demands(run, [event for event in events if event.vehicle == int(cause.subject)])
+    return (Change(_CHANGE_BY_CAUSE[cause.kind], cause.subject),)
+
+
+def _without_depot_limits(run: DayRun) -> tuple[Change, ...]:
+    """Return the changes that give every open depot unlimited goods and no scheduled outage."""
+    depots = [depot.id for depot in run.engine.itinerary.design.depots]
+    with_outage = {outage.depot for outage in run.engine.scenario.operations.outages}
+    shortages = [Change("shortage", depot) for depot in depots]
+    outages = [Change("outage", depot) for depot in depots if depot in with_outage]
+    return tuple(shortages + outages)
+
+
+def _without_high_demands(run: DayRun, log: Sequence[Event]) -> tuple[Change, ...]:
+    """Return the changes that cap the demands in a vehicle's log at their means, or else undo its detours."""
+    scenario = run.engine.scenario
+    demands = run.demands
+    changes = []
+    for customer in dict.fromkeys(event.node or "" for event in log if event.node_kind == "customer"):
+        node = scenario.instance.customer_nodes[customer]
+        if demands[node] > scenario.expected[node]:
+            changes.append(Change("demand", customer, float(scenario.expected[node])))
+    return tuple(changes or (Change("restock", e.target or "", False) for e in log if e.event == "detour"))
 
 
 def costly_decisions(events: Sequence[Event]) -> list[tuple[float, Event]]:
-    """Those to restock, and those to drive on to a round trip, each with the failure cost up to the next decision."""
-    found = []
+    """Return the decisions that led to a detour or a round trip, each with its recourse cost, the highest first."""
+    costly = []
     for log in by_vehicle(events).values():
-        costs, last = dict[Event, float](), None
+        costs: dict[Event, float] = {}
+        latest_decision = None
         for event in log:
             if event.event == "decision":
-                last, costs[event] = event, 0.0
+                latest_decision = event
+                costs[event] = 0.0
             elif event.event == "arrive" and event.node_kind == "depot" and event.detail == "planned":
-                last = None
-            elif last and event.cost_kind == "failure":
-                costs[last] += event.cost
-        found += [(cost, decision) for decision, cost in costs.items() if cost > 0]
-    return sorted(found, key=lambda pair: -pair[0])
+                latest_decision = None
+            elif latest_decision and event.cost_kind == "failure":
+                costs[latest_decision] += event.cost
+        costly += [(cost, decision) for decision, cost in costs.items() if cost > 0]
+    return sorted(costly, key=lambda pair: -pair[0])

@@ -7,7 +7,7 @@ from typing import Any
 
 import simpy
 
-from des.processes.changes import Changes, Mishap
+from des.processes.changes import Changes, Disruption
 from des.processes.drivers import Driver
 from des.processes.stops import Legs
 from des.results.events import Event
@@ -18,8 +18,11 @@ Process = Generator[simpy.Event, Any, Any]
 
 
 @dataclass(slots=True)
-class Day:
-    """`demands` must be looked at only on arrival. `operated` is the itinerary's."""
+class SimulatedDay:
+    """One replication in SimPy. A decision must not depend on `demands` that no vehicle has seen yet.
+
+    Without operating rules it is the paper's day, on which vehicles start full and never meet.
+    """
 
     env: simpy.Environment
     scenario: Scenario
@@ -29,19 +32,19 @@ class Day:
     legs: Legs
     driver: Driver
     log: Callable[[Event], None]
-    operated: bool
+    has_operating_rules: bool
     changes: Changes
-    begins: float = 0.0
+    start: float = 0.0
 
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:
+        """Return this day's four uniform random numbers for a purpose and a place or vehicle."""
         return uniforms(self.scenario.seed, self.stream + purpose, self.replication, index, attempt)
 
-    def mishaps(
-        self, purpose: Purpose, index: int, probability: float, mean: float, morning: float, horizon: float
-    ) -> list[Mishap]:
-        """With that probability, one that starts uniformly within the horizon and lasts an exponential time."""
-        if probability:
-            chance, start, length, _ = self.draw(purpose, index)
-            if chance < probability:
-                return [Mishap(morning + start * horizon, -mean * math.log(length))]
+    def random_disruptions(
+        self, purpose: Purpose, index: int, probability: float, mean_duration: float, earliest: float, horizon: float
+    ) -> list[Disruption]:
+        """Draw no disruption, or one that starts uniformly within the horizon and lasts an exponential time."""
+        chance, start, length, _ = self.draw(purpose, index)
+        if chance < probability:
+            return [Disruption(earliest + start * horizon, -mean_duration * math.log(length))]
         return []

@@ -8,41 +8,46 @@ from functools import cached_property
 import simpy
 from simpy.events import NORMAL, EventPriority
 
-from des.processes.changes import Mishap
-from des.processes.day import Day, Process
-from des.processes.stock import Need, Stock
+from des.processes.changes import Disruption
+from des.processes.day import Process, SimulatedDay
+from des.processes.stock import Stock, StockNeed
 from des.results.events import Event
 from des.sampling.streams import Purpose
 from scenarios.model.design import Design
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.operations import ON_TIME
 
+_UNLIMITED_DOCKS = 2**31
+
 
 class Turn(simpy.Event):
-    """Settles ties: at one moment, depots close and reopen first, and then vehicles act by their numbers."""
+    """An event that settles ties: at one moment, depots close and reopen first, and then vehicles act by number."""
 
     def __init__(self, env: simpy.Environment, vehicle: int) -> None:
         super().__init__(env)
-        self._ok, self._value = True, None
+        self._ok = True
+        self._value = None
         env.schedule(self, EventPriority(NORMAL + vehicle))
 
 
-class Visit:
+class DockStay:
     """A vehicle's stay at the docks. An outage cuts it short."""
 
     def __init__(self, env: simpy.Environment, vehicle: int, dock: simpy.Event) -> None:
-        self._env, self._vehicle, self._dock = env, vehicle, dock
+        self._env = env
+        self._vehicle = vehicle
+        self._dock = dock
 
     def queue(self) -> Process:
-        """Returns how long it waited."""
-        came = self._env.now
-        yield from self._until(self._dock)
-        return self._env.now - came
+        """Wait for a free dock. Return the time spent waiting."""
+        arrival = self._env.now
+        yield from self._wait_for(self._dock)
+        return self._env.now - arrival
 
     def stand(self, duration: float) -> Process:
-        yield from self._until(self._env.timeout(duration))
+        yield from self._wait_for(self._env.timeout(duration))
 
-    def _until(self, event: simpy.Event) -> Process:
+    def _wait_for(self, event: simpy.Event) -> Process:
         try:
             yield event
             yield Turn(self._env, self._vehicle)
@@ -50,108 +55,132 @@ class Visit:
             yield Turn(self._env, self._vehicle)
 
 
-class Depot:
-    """While it is closed, it says at what time it `reopens`, and `reopening` is that event."""
+class SimulatedDepot:
+    """An open depot during one day. While it is closed, it `reopens` at a known time, with the event `reopening`."""
 
-    kind = "depot"
     reopening: simpy.Event
 
-    def __init__(self, day: Day, id_: str, size: float, needs: dict[int, Need]) -> None:
-        scenario, rules = day.scenario, day.scenario.operations
-        self.id, self.node, self.unit_cost = id_, scenario.instance.depot_nodes[id_], scenario.unit_costs[id_]
-        share = None if day.changes.removes("shortage", id_) else rules.stock
+    def __init__(self, day: SimulatedDay, id_: str, size: float, needs: dict[int, StockNeed]) -> None:
+        scenario = day.scenario
+        self._day = day
+        self.kind = "depot"
+        self.id = id_
+        self.node = scenario.instance.depot_nodes[id_]
+        self.unit_cost = scenario.unit_costs[id_]
+        share = None if day.changes.removes("shortage", id_) else scenario.operations.stock
         self.stock = Stock(math.inf if share is None else share * size, needs)
-        self._day, self._outages, self.reopens = day, 0, 0.0
-        self._present: list[simpy.Process] = []
-        self._announced = False
-        outages = [Mishap(o.start, o.duration or math.inf) for o in rules.outages if o.depot == id_]
-        odds, site = (rules.outage_probability, rules.outage_duration or math.inf), self.node - len(day.demands)
-        outages += day.mishaps(
-            Purpose.OUTAGE, self.node, *odds, float(scenario.outage_mornings[site]), rules.outage_horizon
-        )
-        outages = day.changes.mishaps("outage", id_, outages)
-        self.outages = [Mishap(start, duration) for start, duration in outages if start + duration > start]
+        self.outages = self._todays_outages()
+        self.reopens = 0.0
+        self._closures = 0  # those in progress, which may overlap
+        self._has_logged_outage = False
+        self._at_the_docks: list[simpy.Process] = []
         opens, self.closes, _ = scenario.hours[self.node].tolist()
         if opens:
-            day.env.process(self._close(0.0, opens, by_night=True))
+            day.env.process(self._close(0.0, opens, is_outage=False))
         for outage in self.outages:
-            day.env.process(self._close(*outage))
+            day.env.process(self._close(outage.start, outage.duration, is_outage=True))
+
+    def _todays_outages(self) -> list[Disruption]:
+        day = self._day
+        rules = day.scenario.operations
+        outages = [Disruption(o.start, o.duration or math.inf) for o in rules.outages if o.depot == self.id]
+        if rules.outage_probability:
+            outages += day.random_disruptions(
+                Purpose.OUTAGE,
+                self.node,
+                rules.outage_probability,
+                mean_duration=rules.outage_duration or math.inf,
+                earliest=float(day.scenario.outage_mornings[self.node - len(day.demands)]),
+                horizon=rules.outage_horizon,
+            )
+        if day.changes.items:
+            outages = day.changes.disruptions("outage", self.id, outages)
+        return [outage for outage in outages if outage.start + outage.duration > outage.start]
 
     @property
-    def empty(self) -> bool:
+    def is_empty(self) -> bool:
         return self.stock.amount <= TOLERANCE * self._day.scenario.instance.capacity
 
     @property
     def refusal(self) -> str | None:
         """Why the depot cannot begin to load a vehicle now, or None if it can."""
-        return "closed" if self.is_shut_at(self._day.env.now) else self.failure
+        return "closed" if self.is_after_hours(self._day.env.now) else self.failure
 
     @property
     def failure(self) -> str | None:
-        """Why it cannot finish a loading either."""
-        return "closed" if self._outages else "empty" if self.empty else None
+        """Why the depot cannot finish a loading that it has begun, or None if it can."""
+        if self._closures:
+            return "closed"
+        return "empty" if self.is_empty else None
 
-    def is_shut_at(self, time: float) -> bool:
-        """Whether its hours are over."""
+    def is_after_hours(self, time: float) -> bool:
         return time - self.closes > ON_TIME
 
     @cached_property
     def _docks(self) -> simpy.Resource:
         docks = None if self._day.changes.removes("queue", self.id) else self._day.scenario.operations.docks
-        return simpy.Resource(self._day.env, docks or 2**31)
+        return simpy.Resource(self._day.env, docks or _UNLIMITED_DOCKS)
 
     @contextmanager
-    def visit(self, vehicle: int) -> Iterator[Visit]:
-        """The calling process joins the queue, and gives up its place or its dock on leaving."""
+    def admit(self, vehicle: int) -> Iterator[DockStay]:
+        """Let the calling process join the queue. On leaving, it gives up its place or its dock."""
         process = self._day.env.active_process
         assert process is not None
-        self._present.append(process)
+        self._at_the_docks.append(process)
         with self._docks.request() as dock:
-            yield Visit(self._day.env, vehicle, dock)
-        if process in self._present:
-            self._present.remove(process)
+            yield DockStay(self._day.env, vehicle, dock)
+        if process in self._at_the_docks:
+            self._at_the_docks.remove(process)
 
-    def _close(self, start: float, duration: float, by_night: bool = False) -> Process:
+    def _close(self, start: float, duration: float, is_outage: bool) -> Process:
+        """Keep the depot closed for an outage, or else until its opening hour."""
         env = self._day.env
         if start:
             yield env.timeout(start)
-        self._outages += 1
-        if not by_night:
-            self._announced = True
-            self._note("outage", duration if duration < math.inf else None)
-        while self._present:
-            self._present.pop(0).interrupt()
+        self._closures += 1
+        if is_outage:
+            self._has_logged_outage = True
+            self._log("outage", duration if duration < math.inf else None)
+        while self._at_the_docks:
+            self._at_the_docks.pop(0).interrupt()
         end = env.timeout(duration) if duration < math.inf else env.event()
         if start + duration > self.reopens:
-            self.reopens, self.reopening = start + duration, end
+            self.reopens = start + duration
+            self.reopening = end
         yield end
-        self._outages -= 1
-        if self._announced and not self._outages:
-            self._note("reopen", None)
+        self._closures -= 1
+        if self._has_logged_outage and not self._closures:
+            self._log("reopen", None)
 
-    def _note(self, kind: str, duration: float | None) -> None:
+    def _log(self, kind: str, duration: float | None) -> None:
         day = self._day
         day.log(Event(day.replication, day.env.now, kind, node=self.id, node_kind="depot", duration=duration))
 
 
-class Network:
-    def __init__(self, day: Day, design: Design, needs: Mapping[str, dict[int, Need]]) -> None:
-        """`needs` are the morning's, by depot and vehicle."""
+class OpenDepots:
+    """A design's depots during one day. `needs` are those of the first loading, by depot and vehicle."""
+
+    def __init__(self, day: SimulatedDay, design: Design, needs: Mapping[str, dict[int, StockNeed]]) -> None:
         self._day = day
-        self.depots = {id_: Depot(day, id_, size, needs[id_]) for id_, size in design.depots}
+        self.by_id = {id_: SimulatedDepot(day, id_, size, needs[id_]) for id_, size in design.depots}
 
-    def supplier(self, here: Depot, pace: float) -> Depot | None:
-        """Where a vehicle turns that `here` has refused. It may be `here` itself, which is then worth the wait.
+    def next_supplier(self, here: SimulatedDepot, pace: float) -> SimulatedDepot | None:
+        """Return the depot to try after `here` has refused a vehicle, or None if no depot can load it today.
 
-        That is the nearest open depot with stock, among those that it would reach before any closed one could load it.
+        That is the nearest depot that can load now, unless a closed one would load the vehicle at least as soon.
+        The closed depot may be `here`, which is then worth the wait.
         """
-        now, legs = self._day.env.now, self._day.legs
+        now = self._day.env.now
+        legs = self._day.legs
 
-        def ready(depot: Depot) -> float:
-            return max(depot.reopens, now if depot is here else now + legs[here.node, depot.node].duration * pace)
+        def loading_start(depot: SimulatedDepot) -> float:
+            arrival = now if depot is here else now + legs[here.node, depot.node].duration * pace
+            return max(depot.reopens, arrival)
 
-        in_time = [depot for depot in self.depots.values() if not depot.is_shut_at(ready(depot))]
-        closed = (depot for depot in in_time if not depot.empty and now < depot.reopens < math.inf)
-        later = min(closed, key=lambda depot: (ready(depot), depot is not here), default=None)
-        able = (d for d in in_time if d.refusal is None and (later is None or ready(d) < ready(later)))
-        return min(able, key=lambda depot: legs[here.node, depot.node], default=later)
+        reachable = [depot for depot in self.by_id.values() if not depot.is_after_hours(loading_start(depot))]
+        closed = [depot for depot in reachable if not depot.is_empty and now < depot.reopens < math.inf]
+        best_closed = min(closed, key=lambda depot: (loading_start(depot), depot is not here), default=None)
+        able = [depot for depot in reachable if depot.refusal is None]
+        if best_closed is not None:
+            able = [depot for depot in able if loading_start(depot) < loading_start(best_closed)]
+        return min(able, key=lambda depot: legs[here.node, depot.node], default=best_closed)

@@ -1,50 +1,72 @@
-"""The restocking policies as a SimPy vehicle consults them."""
+"""The restocking decision in SimPy, under each policy."""
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from des.policies.thresholds import CHEAPER
 from des.processes.stops import Stop
 from fuzzy.mamdani import infer
 from scenarios.model.instance import TOLERANCE
-from scenarios.model.policy import Situation
+from scenarios.model.policy import Policy, Situation
 from scenarios.model.scenario import Scenario
 
 Verdict = tuple[bool, str, float | None, float | None]
 """Whether to restock, the rule that said so, the preference index, and the threshold that applied."""
 
 Driver = Callable[[float, float, float, Stop], Verdict]
-"""From the weight and the volume that are left, the time and the next stop."""
+"""A function that decides from the weight and the volume that are left, the time, and the next stop."""
 
 
 def driver_for(scenario: Scenario) -> Driver:
-    table, threshold, policy = scenario.controller.table, scenario.threshold, scenario.policy
+    """Return the function that applies the scenario's restocking policy."""
+    if not isinstance(scenario.policy, str):
+        return partial(_custom, scenario.policy)
+    if scenario.policy == "paper":
+        return _PaperDriver(scenario).decide
+    return _optimal if scenario.policy == "optimal" else _reactive
 
-    def paper(weight: float, room: float, _: float, stop: Stop) -> Verdict:
-        load = stop.seems_usable(weight, room)
+
+def _reactive(load: float, room: float, time: float, stop: Stop) -> Verdict:
+    return False, "reactive", None, None
+
+
+class _PaperDriver:
+    def __init__(self, scenario: Scenario) -> None:
+        self._rules = scenario.controller.table
+        self._threshold = scenario.threshold
+
+    def decide(self, load: float, room: float, time: float, stop: Stop) -> Verdict:
+        """Restock if the load is below the expected demand. For a fuzzy demand, ask the fuzzy controller instead."""
+        deliverable = stop.usually_deliverable(load, room)
         if not stop.fuzzy:
-            return load < stop.expected_demand - TOLERANCE * stop.capacity, "expected", None, None
-        preference = infer(table, (stop.expected_demand / stop.capacity, load / stop.capacity))
-        restock = preference < threshold and stop.detour_cost < CHEAPER * stop.round_trip_cost
-        return restock, "fuzzy", preference, threshold
+            return deliverable < stop.expected_demand - TOLERANCE * stop.capacity, "expected", None, None
+        preference = infer(self._rules, (stop.expected_demand / stop.capacity, deliverable / stop.capacity))
+        restock = preference < self._threshold and stop.detour_cost < CHEAPER * stop.round_trip_cost
+        return restock, "fuzzy", preference, self._threshold
 
-    def optimal(load: float, room: float, _: float, stop: Stop) -> Verdict:
-        if room < stop.volume_limit:
-            return True, "optimal_by_volume", None, stop.volume_limit if stop.volume_limit < math.inf else room
-        return (
-            load < stop.limit,
-            "optimal",
-            None,
-            max(stop.limit, 0.0) if stop.limit < math.inf else max(stop.capacity, load),
-        )
 
-    def custom(weight: float, room: float, time: float, stop: Stop) -> Verdict:
-        assert not isinstance(policy, str)
-        load = stop.seems_usable(weight, room)
-        ahead = stop.id, stop.expected_demand, stop.fuzzy, stop.remaining_demand, stop.stops_left
-        known = Situation(load, time, stop.capacity, stop.vehicle, *ahead, stop.detour_cost, stop.round_trip_cost)
-        return bool(policy.should_restock(known)), "custom", None, None
+def _optimal(load: float, room: float, time: float, stop: Stop) -> Verdict:
+    """Restock below the stop's thresholds. An infinite threshold is logged as a finite one with the same effect."""
+    if room < stop.volume_threshold:
+        return True, "optimal_by_volume", None, stop.volume_threshold if stop.volume_threshold < math.inf else room
+    threshold = stop.load_threshold
+    logged = max(threshold, 0.0) if threshold < math.inf else max(stop.capacity, load)
+    return load < threshold, "optimal", None, logged
 
-    if not isinstance(policy, str):
-        return custom
-    return {"paper": paper, "optimal": optimal}.get(policy, lambda *_: (False, "reactive", None, None))
+
+def _custom(policy: Policy, load: float, room: float, time: float, stop: Stop) -> Verdict:
+    situation = Situation(
+        stop.usually_deliverable(load, room),
+        time,
+        stop.capacity,
+        stop.vehicle,
+        stop.id,
+        stop.expected_demand,
+        stop.fuzzy,
+        stop.remaining_demand,
+        stop.stops_left,
+        stop.detour_cost,
+        stop.round_trip_cost,
+    )
+    return bool(policy.should_restock(situation)), "custom", None, None

@@ -11,10 +11,10 @@ import simpy
 
 from des.itinerary import Itinerary
 from des.processes.changes import NO_CHANGES, Changes
-from des.processes.day import Day
-from des.processes.depots import Network
+from des.processes.day import SimulatedDay
+from des.processes.depots import OpenDepots
 from des.processes.drivers import driver_for
-from des.processes.stock import Need, need_of
+from des.processes.stock import StockNeed, need_of
 from des.processes.stops import Legs, RoutePlan, route_plans, todays_route
 from des.processes.vehicle import Vehicle
 from des.results.events import Event
@@ -29,17 +29,19 @@ _DEMANDS_PER_BATCH = 50_000
 
 
 class Engine:
-    """Runs one design on the days of one stream."""
+    """Runs one design on the days of one random stream."""
 
     def __init__(self, itinerary: Itinerary, stream: int = 0) -> None:
-        self.itinerary, self.stream, self.scenario = itinerary, int(stream), itinerary.model.scenario
+        self.itinerary = itinerary
+        self.stream = int(stream)
+        self.scenario = itinerary.model.scenario
         self.legs = Legs(itinerary)
         self.routes = route_plans(itinerary)
         self.driver = driver_for(self.scenario)
-        self._smallest = float(itinerary.full.min(initial=math.inf))
+        self._smallest_capacity = float(itinerary.full.min(initial=math.inf))
 
     def days(self, first: int, count: int, observer: Observer | None = None) -> Iterator[list[Event]]:
-        """The events of each replication from `first` on."""
+        """Yield the events of each of `count` replications, from `first` on."""
         batch = max(1, _DEMANDS_PER_BATCH // len(self.scenario.nominal))
         for start in range(first, first + count, batch):
             drawn = sample(self.itinerary.model.sampler, self.stream, start, min(batch, first + count - start))
@@ -54,77 +56,84 @@ class Engine:
         *,
         changes: Changes = NO_CHANGES,
         only: int | None = None,
-        vehicle: Callable[[Day, Network, RoutePlan, RoutePlan], Vehicle] = Vehicle,
+        make_vehicle: Callable[[SimulatedDay, OpenDepots, RoutePlan, RoutePlan], Vehicle] = Vehicle,
     ) -> list[Event]:
-        """One day's events in the order in which they happen. `observer` sees each as it does.
+        """Run one day, and return its events in order. `observer` sees each event as it happens.
 
-        With `only`, just that vehicle goes out. `vehicle` makes each one's process.
+        If `only` is a vehicle's number, the other vehicles stay out of the day.
         """
-        env, scenario, design = simpy.Environment(0.0), self.scenario, self.itinerary.design
         planned = self.routes if only is None else [self.routes[only - 1]]
         if changes:
-            demands, starts = self.wanted(demands, changes), changes.numbers("start")
+            demands = self.demands_under(changes, demands)
+            starts = changes.numbers("start")
             planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
-        check_refills(max(demands), self._smallest)
+        check_refills(max(demands), self._smallest_capacity)
         events: list[Event] = []
-
-        def observe(event: Event) -> None:
-            events.append(event)
-            observer(event)  # type: ignore[misc]
-
-        log, operated = observe if observer else events.append, self.itinerary.operated
-        day = Day(env, scenario, self.stream, replication, demands, self.legs, self.driver, log, operated, changes)
-        with _without_collection():
-            routes = [self.todays(route, demands) for route in planned]
-            network = Network(day, design, self._needs(routes))
-            outages = [outage.start for depot in network.depots.values() for outage in depot.outages]
-            day.begins = min([*(route.start for route in planned), *outages], default=0.0)
-            self._open_depots(day)
-            for change in changes:
-                log(Event(replication, float(day.begins), "what_if", detail=str(change)))
-            self._leave_out(day)
-            fleet = [env.process(vehicle(day, network, *pair).run()) for pair in zip(planned, routes, strict=True)]
-            env.run(env.all_of(fleet) if outages or scenario.has_hours else None)  # a depot may be closed for longer
+        log = _observed(events, observer) if observer else events.append
+        env = simpy.Environment(0.0)
+        day = SimulatedDay(
+            env=env,
+            scenario=self.scenario,
+            stream=self.stream,
+            replication=replication,
+            demands=demands,
+            legs=self.legs,
+            driver=self.driver,
+            log=log,
+            has_operating_rules=self.itinerary.operated,
+            changes=changes,
+        )
+        with _without_garbage_collection():
+            routes = [self.todays_route(route, demands) for route in planned]
+            depots = OpenDepots(day, self.itinerary.design, self._first_needs(routes))
+            outage_starts = [outage.start for depot in depots.by_id.values() for outage in depot.outages]
+            day.start = min([*(route.start for route in planned), *outage_starts], default=0.0)
+            self._log_start(day)
+            vehicles = [make_vehicle(day, depots, *pair) for pair in zip(planned, routes, strict=True)]
+            processes = [env.process(vehicle.run()) for vehicle in vehicles]
+            # The day ends when the last vehicle is home, even if a depot is still closed.
+            env.run(env.all_of(processes) if outage_starts or self.scenario.has_hours else None)
         log(Event(replication, env.now, "day_end"))
         return events
 
     def demands(self, replication: int) -> list[float]:
         return sample(self.itinerary.model.sampler, self.stream, replication, 1)[:, 0].tolist()
 
-    def wanted(self, demands: Sequence[float], changes: Changes) -> Sequence[float]:
-        """What the drivers find at the customers."""
-        return changed_demands(self.scenario, demands, changes)
+    def demands_under(self, changes: Changes, drawn: Sequence[float]) -> Sequence[float]:
+        """Return the demands that drivers find on a day with these changes."""
+        return changed_demands(self.scenario, drawn, changes)
 
     def under(self, changes: Changes) -> "Engine":
-        """The engine for a day with these changes. Fixed routes stay as they are."""
+        """Return the engine for a day with these changes. Fixed routes stay as they are."""
         return self
 
-    def todays(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
+    def todays_route(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
+        """Return the part of a planned route that is driven on a day with these demands."""
         if not self.scenario.skip_without_order:
             return route
         return todays_route(route, demands, self.legs, self.scenario.instance.depot_nodes[route.depot])
 
-    def _needs(self, routes: list[RoutePlan]) -> defaultdict[str, dict[int, Need]]:
-        """By depot and vehicle. They only matter where stock is finite."""
-        needs = defaultdict[str, dict[int, Need]](dict)
+    def _first_needs(self, routes: list[RoutePlan]) -> defaultdict[str, dict[int, StockNeed]]:
+        """Return the needs at the first loading, by depot and vehicle. They only matter where stock is finite."""
+        needs = defaultdict[str, dict[int, StockNeed]](dict)
         if self.scenario.operations.stock is not None:
             for route in routes:
                 if route.trips:
                     needs[route.depot][route.vehicle] = need_of(route.type.capacity, route.stops)
         return needs
 
-    def _open_depots(self, day: Day) -> None:
-        opening = partial(Event, day.replication, float(day.begins), "open", node_kind="depot", cost_kind="opening")
+    def _log_start(self, day: SimulatedDay) -> None:
+        """Log the opening costs, the what-if changes, and the orders that the plan leaves out."""
+        time = float(day.start)
+        opening = partial(Event, day.replication, time, "open", node_kind="depot", cost_kind="opening")
         detail = "clock" if self.scenario.instance.clock else None
         for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
             day.log(opening(node=id_, cost=cost, amount=float(size), detail=detail))
-
-    def _leave_out(self, day: Day) -> None:
-        loss = partial(
-            Event, day.replication, float(day.begins), "lost_sale", node_kind="customer", cost_kind="penalty"
-        )
-        for id_, amount, cost, whole in self.itinerary.left_out:
-            day.log(loss(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if whole else "cut"))
+        for change in day.changes:
+            day.log(Event(day.replication, time, "what_if", detail=str(change)))
+        lost_sale = partial(Event, day.replication, time, "lost_sale", node_kind="customer", cost_kind="penalty")
+        for id_, amount, cost, is_whole in self.itinerary.left_out:
+            day.log(lost_sale(node=id_, target=id_, amount=amount, cost=cost, detail="left_out" if is_whole else "cut"))
 
 
 def given_days(
@@ -149,13 +158,23 @@ def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Chang
     return changed
 
 
+def _observed(events: list[Event], observer: Observer) -> Callable[[Event], None]:
+    """Return a function that appends an event to `events` and shows it to the observer."""
+
+    def log(event: Event) -> None:
+        events.append(event)
+        observer(event)
+
+    return log
+
+
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """A day makes many events and no garbage. Looking for some would take a third of the time on large instances."""
-    enabled = gc.isenabled()
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause the collector, which would take a third of the time on large instances and find no garbage."""
+    was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if enabled:
+        if was_enabled:
             gc.enable()

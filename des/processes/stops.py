@@ -1,9 +1,9 @@
 """An itinerary as the plain Python values that SimPy processes read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +14,19 @@ from scenarios.model.fleet import Pool
 from scenarios.routes.departures import outlines_of
 
 
-class Leg(NamedTuple):
+@dataclass(slots=True, order=True)
+class Leg:
     distance: float
     duration: float
 
 
 class Legs(dict[tuple[int, int], Leg]):
-    """By origin and destination. Those within a route are there from the start, and others come on first use."""
+    """The legs by origin and destination. Those within a route are computed at once, and others on first use."""
 
     def __init__(self, itinerary: Itinerary) -> None:
         self._scenario = itinerary.model.scenario
-        customers, depots = itinerary.customers, itinerary.depots
+        customers = itinerary.customers
+        depots = itinerary.depots
         self._add(np.r_[itinerary.previous, depots, customers], np.r_[customers, customers, depots])
 
     def __missing__(self, ends: tuple[int, int]) -> Leg:
@@ -32,66 +34,69 @@ class Legs(dict[tuple[int, int], Leg]):
         return self[ends]
 
     def _add(self, origins: Array, destinations: Array) -> None:
+        ends = zip(origins.tolist(), destinations.tolist(), strict=True)
         distances = self._scenario.instance.distance(origins, destinations).astype(float).tolist()
         durations = self._scenario.travel_time(origins, destinations).astype(float).tolist()
-        self.update(
-            zip(zip(origins.tolist(), destinations.tolist(), strict=True), map(Leg, distances, durations), strict=True)
-        )
+        self.update(zip(ends, map(Leg, distances, durations), strict=True))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Stop:
-    """What is known of a customer before the day, and so never a demand. `leg_cost` is from the stop before.
+    """A planned visit to a customer. It holds what is known before the day, and so not the day's demand."""
 
-    `capacity` is what a full vehicle can usually hand over here, and `usual_bulk` the usual volume of each unit.
-    `bulk` is the volume that each unit takes up today, which only differs on a recorded day.
-    """
-
-    kind: ClassVar[str] = "customer"
     node: int
     id: str
     vehicle: int
     capacity: float
-    leg_cost: float
+    """What a full vehicle can usually hand over here."""
     earliest: float | None
     latest: float | None
     service_time: float
     expected_demand: float
+    largest_demand: float
     fuzzy: bool
-    remaining_demand: float
-    stops_left: int
-    detour_cost: float
-    round_trip_cost: float
-    limit: float
-    """The load below which the optimal policy restocks before this stop."""
     covered: float
-    most: float
-    largest: float
-    """The most that the customer may ask for at this stop."""
-    bulk: float
-    usual_bulk: float
-    volume_limit: float
+    """In a split delivery, the part of the customer's demand that other stops cover first."""
+    max_delivery: float
+    """In a split delivery, the most that this stop covers."""
+    unit_volume: float
+    """The volume per unit today. It differs from `usual_unit_volume` only on a recorded day."""
+    usual_unit_volume: float
+    round_trip_cost: float
+    load_threshold: float
+    """The optimal policy restocks before this stop if the load is below this, or the room below `volume_threshold`."""
+    volume_threshold: float
+
+    # These fields follow from the order of the trip's stops.
+    leg_cost: float
+    detour_cost: float
+    remaining_demand: float
     remaining_volume: float
+    stops_left: int
 
-    def usable(self, load: float, room: float) -> float:
-        """What can be handed over here, with that much weight and volume left."""
-        return min(load, room / self.bulk) if self.bulk else load
+    kind: str = field(default="customer", init=False)
 
-    def seems_usable(self, load: float, room: float) -> float:
+    def deliverable(self, load: float, room: float) -> float:
+        """Return what can be handed over here, with that much weight and volume left."""
+        return min(load, room / self.unit_volume) if self.unit_volume else load
+
+    def usually_deliverable(self, load: float, room: float) -> float:
         """Return what a driver expects to be able to hand over here, who does not know today's volumes."""
-        return min(load, room / self.usual_bulk) if self.usual_bulk else load
+        return min(load, room / self.usual_unit_volume) if self.usual_unit_volume else load
 
     def demand(self, demands: Sequence[float]) -> float:
-        """Its part of what the customer wants: what whole loads have not `covered`, up to its own `most`."""
+        """Return this stop's part of the customer's demand."""
         demand = demands[self.node] - self.covered
-        return 0.0 if demand < 0 else demand if demand < self.most else self.most
+        if demand < 0:
+            return 0.0
+        return demand if demand < self.max_delivery else self.max_delivery
 
 
 Trip = tuple[Stop, ...]
 
 
 class RoutePlan(NamedTuple):
-    """It `lasts` so long if nothing holds it up. That is only known where time is paid."""
+    """One vehicle's planned day. `planned_duration` assumes no delays, and is None unless time is paid."""
 
     vehicle: int
     type: Pool
@@ -99,7 +104,7 @@ class RoutePlan(NamedTuple):
     start: float
     limits: dict[str, float]
     trips: tuple[Trip, ...]
-    lasts: float | None
+    planned_duration: float | None
 
     @property
     def stops(self) -> list[Stop]:
@@ -107,21 +112,33 @@ class RoutePlan(NamedTuple):
 
 
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
-    trips, plans = pairwise(itinerary.trips.tolist()), []
+    """Return the plan of each route. Vehicles are numbered from 1."""
     scenario = itinerary.model.scenario
     outlines = outlines_of(scenario, itinerary.design.routes) if scenario.pays_time else []
-    for vehicle, route in enumerate(itinerary.design.routes, 1):
-        laid_out = tuple(_trip(itinerary, vehicle, next(trips)) for _ in route.trips)
-        start, limits = itinerary.departures[vehicle - 1], limits_of(scenario, route)
-        lasts = outlines[vehicle - 1].finish - min(start, outlines[vehicle - 1].start) if outlines else None
-        plans.append(RoutePlan(vehicle, itinerary.vehicles[vehicle - 1], route.depot, start, limits, laid_out, lasts))
+    spans = pairwise(itinerary.trips.tolist())
+    plans = []
+    for k, route in enumerate(itinerary.design.routes):
+        start = itinerary.departures[k]
+        plan = RoutePlan(
+            vehicle=k + 1,
+            type=itinerary.vehicles[k],
+            depot=route.depot,
+            start=start,
+            limits=limits_of(scenario, route),
+            trips=tuple(_trip(itinerary, k + 1, *next(spans)) for _ in route.trips),
+            planned_duration=outlines[k].finish - min(start, outlines[k].start) if outlines else None,
+        )
+        plans.append(plan)
     return plans
 
 
-def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
-    scenario, stops, (start, end), visits = itinerary.model.scenario, itinerary.stops, span, []
-    remaining = np.cumsum(itinerary.expected[start:end][::-1])[::-1].tolist()
-    volumes = np.cumsum((itinerary.expected[start:end] * itinerary.actual_bulk[start:end])[::-1])[::-1].tolist()
+def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
+    """Return the itinerary's stops from `start` to `end - 1`."""
+    scenario = itinerary.model.scenario
+    stops = itinerary.stops
+    remaining_demands = _sums_to_the_end(itinerary.expected[start:end])
+    remaining_volumes = _sums_to_the_end(itinerary.expected[start:end] * itinerary.actual_bulk[start:end])
+    trip = []
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
         customer = scenario.instance.customers[node]
         stop = Stop(
@@ -129,51 +146,61 @@ def _trip(itinerary: Itinerary, vehicle: int, span: tuple[int, int]) -> Trip:
             id=customer.id,
             vehicle=vehicle,
             capacity=float(itinerary.full[k]),
-            leg_cost=float(itinerary.legs[k]),
             earliest=customer.earliest,
             latest=customer.latest,
             service_time=float(scenario.service_times[node]),
             expected_demand=float(itinerary.expected[k]),
+            largest_demand=float(itinerary.largest[k]),
             fuzzy=scenario.demands[node].fuzzy,
-            remaining_demand=remaining[k - start],
-            stops_left=end - k,
-            detour_cost=float(stops.detours[k]),
-            round_trip_cost=float(stops.round_trips[k]),
-            limit=float(stops.limits[k]),
             covered=float(itinerary.portions[k, 0]),
-            most=float(itinerary.portions[k, 1]),
-            largest=float(itinerary.largest[k]),
-            bulk=float(itinerary.actual_bulk[k]),
-            usual_bulk=float(itinerary.bulk[k]),
-            volume_limit=float(itinerary.volume_limits[k]),
-            remaining_volume=volumes[k - start],
+            max_delivery=float(itinerary.portions[k, 1]),
+            unit_volume=float(itinerary.actual_bulk[k]),
+            usual_unit_volume=float(itinerary.bulk[k]),
+            round_trip_cost=float(stops.round_trips[k]),
+            load_threshold=float(stops.limits[k]),
+            volume_threshold=float(itinerary.volume_limits[k]),
+            leg_cost=float(itinerary.legs[k]),
+            detour_cost=float(stops.detours[k]),
+            remaining_demand=remaining_demands[k - start],
+            remaining_volume=remaining_volumes[k - start],
+            stops_left=end - k,
         )
-        visits.append(stop)
-    return tuple(visits)
+        trip.append(stop)
+    return tuple(trip)
+
+
+def _sums_to_the_end(values: Array) -> list[float]:
+    return np.cumsum(values[::-1])[::-1].tolist()
 
 
 def todays_route(route: RoutePlan, demands: Sequence[float], legs: Legs, home: int) -> RoutePlan:
-    """With only the stops that have an order, and the trips that have such a stop."""
-    trips = (_shortened(trip, demands, legs, home, route.type.distance_cost) for trip in route.trips)
-    return route._replace(trips=tuple(filter(None, trips)))
+    """Return the route with only the stops that have an order, and only the trips that have such a stop."""
+    trips = []
+    for trip in route.trips:
+        ordering = [stop for stop in trip if stop.demand(demands) > 0]
+        if ordering:
+            trips.append(linked(ordering, legs, origin=home, home=home, distance_cost=route.type.distance_cost))
+    return route._replace(trips=tuple(trips))
 
 
-def _shortened(trip: Trip, demands: Sequence[float], legs: Legs, home: int, rate: float) -> Trip:
-    kept, stops = [stop for stop in trip if stop.demand(demands) > 0], list[Stop]()
-    for k, stop in enumerate(kept):
-        before = kept[k - 1].node if k else home
-        leg = legs[before, stop.node].distance * rate
-        detour = legs[before, home].distance * rate + legs[home, stop.node].distance * rate - leg
-        remaining = sum(later.expected_demand for later in kept[k:])
-        volume = sum(later.expected_demand * later.bulk for later in kept[k:])
-        stops.append(
-            replace(
-                stop,
-                leg_cost=leg,
-                detour_cost=detour,
-                remaining_demand=remaining,
-                remaining_volume=volume,
-                stops_left=len(kept) - k,
-            )
+def linked(stops: Sequence[Stop], legs: Legs, origin: int, home: int, distance_cost: float) -> Trip:
+    """Return the stops as the rest of a trip from the node `origin`, with the fields that follow from their order."""
+
+    def cost(start: int, end: int) -> float:
+        return legs[start, end].distance * distance_cost
+
+    trip = []
+    for k, stop in enumerate(stops):
+        previous = stops[k - 1].node if k else origin
+        leg_cost = cost(previous, stop.node)
+        rest = stops[k:]
+        in_order = replace(
+            stop,
+            leg_cost=leg_cost,
+            detour_cost=cost(previous, home) + cost(home, stop.node) - leg_cost,
+            remaining_demand=sum(later.expected_demand for later in rest),
+            remaining_volume=sum(later.expected_demand * later.unit_volume for later in rest),
+            stops_left=len(rest),
         )
-    return tuple(stops)
+        trip.append(in_order)
+    return tuple(trip)

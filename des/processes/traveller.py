@@ -1,85 +1,111 @@
-"""A vehicle on the road: where it is, how it gets to the next place, and how it logs what happens to it."""
+"""A vehicle's clock: driving, breaks, repairs and waiting. Its events are logged here too."""
 
 import math
 
-from des.processes.day import Day, Process
-from des.processes.depots import Depot
+from des.processes.day import Process, SimulatedDay
+from des.processes.depots import SimulatedDepot
 from des.processes.drivers import Verdict
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
 from scenarios.model.operations import ON_TIME
 
-_event_of = tuple.__new__  # calling the class takes twice as long, and events are the engine's main cost
+Place = Stop | SimulatedDepot
+
+_new_tuple = tuple.__new__  # calling Event takes twice as long, and events are the engine's main cost
 
 
 class Traveller:
-    """It is at `node`, or on its way from there. It has `driven` for so long since its last break.
+    """A vehicle that is at `place`, or on its way from there.
 
-    `load` is the weight that it can still hand over, and `room` the volume.
+    `load` is the weight that the vehicle can still hand over, and `room` is the volume.
     """
 
-    def __init__(self, day: Day, route: RoutePlan, home: Depot) -> None:
-        self.day, self.env, self.rules = day, day.env, day.scenario.operations
-        self.number, self.type, self.road = route.vehicle, route.type, Road(day, route.vehicle, route.start)
-        self.node, self.place, self.place_kind = home.node, home.id, "depot"
-        self.load, self.room = (0.0, 0.0) if day.operated else (route.type.capacity, math.inf)
-        self.has_volume, self.pace = route.type.max_volume < math.inf, route.type.pace
+    def __init__(self, day: SimulatedDay, route: RoutePlan, home: SimulatedDepot) -> None:
+        self.day = day
+        self.env = day.env
+        self.rules = day.scenario.operations
+        self.number = route.vehicle
+        self.type = route.type
+        self.pace = route.type.pace
+        self.road = Road(day, route.vehicle, route.start)
+        self.place: Place = home
+        self.load = 0.0 if day.has_operating_rules else route.type.capacity
+        self.room = 0.0 if day.has_operating_rules else math.inf
+        self.has_volume = route.type.max_volume < math.inf
         self.takes_breaks = route.type.break_after < math.inf and not day.changes.removes("break", route.vehicle)
-        self.break_after = route.type.break_after if self.takes_breaks else math.inf
-        self.distance, self.driven = 0.0, 0.0
+        self.distance = 0.0
+        self.driving_since_break = 0.0
 
-    def cost(self, origin: int, destination: int) -> float:
-        return self.day.legs[origin, destination].distance * self.type.distance_cost
+    def cost(self, origin: Place, destination: Place) -> float:
+        return self.day.legs[origin.node, destination.node].distance * self.type.distance_cost
 
-    def drive_to(self, place: Stop | Depot) -> Process:
-        """Returns how long it took, with any breaks and repairs on the way."""
-        distance, duration = self.day.legs[self.node, place.node]
-        self.distance, duration = self.distance + distance, duration * self.pace
+    def drive_to(self, place: Place) -> Process:
+        """Drive one leg. Return its duration, including any breaks and repairs on the way."""
+        leg = self.day.legs[self.place.node, place.node]
+        self.distance += leg.distance
+        duration = leg.duration * self.pace
         if self.rules.travel_variation:
-            duration *= self.road.travel_factor(self.node, place.node)
+            duration *= self.road.travel_factor(self.place.node, place.node)
         if self.takes_breaks or self.road.breakdowns:
             duration += yield from self.drive_with_breaks(duration)
         else:
             yield self.env.timeout(duration)
-        self.node, self.place, self.place_kind = place.node, place.id, place.kind
+        self.place = place
         return duration
 
-    def drive_with_breaks(self, whole: float) -> Process:
-        """A break is taken by the road, at the moment when it falls due. Returns how long the vehicle stood still."""
-        left, stood = whole, 0.0
-        while left - ON_TIME > (stretch := max(0.0, self.break_after - self.driven)):
-            stood += yield from self.drive_for(stretch, left, whole)
-            left, self.driven = left - stretch, 0.0
-            self.note("break", amount=1 - left / whole, duration=self.type.break_duration)
-            yield self.env.timeout(self.type.break_duration)
-            self.note("resume", amount=1 - left / whole)
-            stood += self.type.break_duration
-        self.driven += left
-        return stood + (yield from self.drive_for(left, left, whole))
+    def drive_with_breaks(self, leg_time: float) -> Process:
+        """Drive a leg, and take each break by the road when it falls due. Return the time spent standing still."""
+        break_after = self.type.break_after if self.takes_breaks else math.inf
+        remaining = leg_time
+        standstill = 0.0
+        while remaining - ON_TIME > (until_break := max(0.0, break_after - self.driving_since_break)):
+            standstill += yield from self.drive_with_repairs(until_break, remaining, leg_time)
+            remaining -= until_break
+            standstill += yield from self.take_break(progress=1 - remaining / leg_time)
+        self.driving_since_break += remaining
+        standstill += yield from self.drive_with_repairs(remaining, remaining, leg_time)
+        return standstill
 
-    def drive_for(self, stretch: float, left: float, whole: float) -> Process:
-        """Drive a `stretch` of what is `left` of the `whole` leg. Returns how long repairs took meanwhile."""
-        breakdowns, repairs = self.road.breakdowns, 0.0
-        while breakdowns and stretch > 0 and (ahead := breakdowns[0].start - self.env.now) < stretch:
-            if ahead > 0:
-                yield self.env.timeout(ahead)
-                stretch, left = stretch - ahead, left - ahead
-            repair = self.road.repair_time()
-            self.note("breakdown", amount=1 - left / whole, duration=repair)
-            yield self.env.timeout(repair)
-            self.note("repaired", amount=1 - left / whole)
-            repairs += repair
-        yield self.env.timeout(stretch)
+    def take_break(self, progress: float) -> Process:
+        """Take a break after the share `progress` of a leg. Return the break's duration."""
+        self.driving_since_break = 0.0
+        self.log("break", amount=progress, duration=self.type.break_duration)
+        yield self.env.timeout(self.type.break_duration)
+        self.log("resume", amount=progress)
+        return self.type.break_duration
+
+    def drive_with_repairs(self, duration: float, remaining: float, leg_time: float) -> Process:
+        """Drive for `duration`, of the `remaining` driving time of a leg. Return the time spent on repairs."""
+        breakdowns = self.road.breakdowns
+        repairs = 0.0
+        while breakdowns and duration > 0 and (until_breakdown := breakdowns[0].start - self.env.now) < duration:
+            if until_breakdown > 0:
+                yield self.env.timeout(until_breakdown)
+                duration -= until_breakdown
+                remaining -= until_breakdown
+            progress = 1 - remaining / leg_time
+            repair_time = self.road.pop_repair_time()
+            self.log("breakdown", amount=progress, duration=repair_time)
+            yield self.env.timeout(repair_time)
+            self.log("repaired", amount=progress)
+            repairs += repair_time
+        yield self.env.timeout(duration)
         return repairs
 
-    def rest_while_waiting(self, duration: float) -> None:
-        """A wait whose end is known serves as a break, if it is long enough for a whole one."""
-        if self.takes_breaks and self.driven and duration >= self.type.break_duration - ON_TIME:
-            self.note("break", duration=self.type.break_duration, detail="waiting")
-            self.driven = 0.0
+    def wait_for_time_window(self, earliest: float) -> Process:
+        duration = earliest - self.env.now
+        self.begin_wait(duration)
+        yield self.env.timeout(duration)
 
-    def note(
+    def begin_wait(self, duration: float, reason: str | None = None) -> None:
+        """Log a wait of known duration. It counts as the driver's break if it is at least as long as one."""
+        if self.takes_breaks and self.driving_since_break and duration >= self.type.break_duration - ON_TIME:
+            self.log("break", duration=self.type.break_duration, detail="waiting")
+            self.driving_since_break = 0.0
+        self.log("wait", duration=duration, detail=reason)
+
+    def log(
         self,
         kind: str,
         cost: float = 0.0,
@@ -92,25 +118,30 @@ class Traveller:
         limits: str | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
-        day, volume = self.day, self.room if self.has_volume else None
+        day = self.day
+        place = self.place
         fields = (
-            day.replication, self.env.now, kind, self.number, self.place, self.place_kind, self.load,
+            day.replication, self.env.now, kind, self.number, place.id, place.kind, self.load,
             cost, cost_kind, amount, duration, detail, target,
-            None, None, None, None, None, None,  # those of a decision
-            capacity, limits, volume,
+            None, None, None, None, None, None,  # the fields of a decision
+            capacity, limits, self.room if self.has_volume else None,
         )  # fmt: skip
-        day.log(_event_of(Event, fields))
+        day.log(_new_tuple(Event, fields))
 
-    def note_decision(self, stop: Stop, verdict: Verdict) -> None:
-        """Whether to restock before that stop, and on what grounds."""
-        day, (restock, rule, preference, threshold) = self.day, verdict
-        usable = capacity = volume = None
+    def log_decision(self, now: float, stop: Stop, verdict: Verdict) -> None:
+        """Log whether the vehicle restocks before `stop`, and on what grounds."""
+        restock, rule, preference, threshold = verdict
+        deliverable = capacity = volume = None
         if self.has_volume:
-            usable, capacity, volume = stop.seems_usable(self.load, self.room), stop.capacity, self.room
+            deliverable = stop.usually_deliverable(self.load, self.room)
+            capacity = stop.capacity
+            volume = self.room
+        day = self.day
+        place = self.place
         fields = (
-            day.replication, self.env.now, "decision", self.number, self.place, self.place_kind, self.load,
-            0.0, None, usable, None, rule, stop.id,
+            day.replication, now, "decision", self.number, place.id, place.kind, self.load,
+            0.0, None, deliverable, None, rule, stop.id,
             restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
             capacity, None, volume,
         )  # fmt: skip
-        day.log(_event_of(Event, fields))
+        day.log(_new_tuple(Event, fields))

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from des.processes.changes import SUBJECTS, Change, Mishap
+from des.processes.changes import SUBJECTS, Change, Disruption
 from des.processes.engine import Engine
 from scenarios.errors import InputError, check_choice, suggestion
 from scenarios.files.tables.spellings import clock_minutes
@@ -69,7 +69,7 @@ def subject_named(name: str, kind: str, engine: Engine) -> str:
     raise InputError(f"there is no {kind} {name!r}{suggestion(by_lower_case.get(name.casefold(), name), known)}")
 
 
-def _value(kind: str, word: str) -> float | bool | Mishap | None:
+def _value(kind: str, word: str) -> float | bool | Disruption | None:
     if kind == "demand":
         return _number(word)
     if kind == "restock":
@@ -86,10 +86,10 @@ def _value(kind: str, word: str) -> float | bool | Mishap | None:
     return span
 
 
-def _span(word: str) -> Mishap:
+def _span(word: str) -> Disruption:
     first, sign, second = [*re.split(r"(?<!e)([-+–])", word, maxsplit=1), "", ""][:3]
     start = _time(first)
-    return Mishap(start, math.inf if not sign else _time(second) - (0 if sign == "+" else start))
+    return Disruption(start, math.inf if not sign else _time(second) - (0 if sign == "+" else start))
 
 
 def _time(word: str) -> float:

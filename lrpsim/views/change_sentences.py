@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from des.processes.changes import Change, Mishap
+from des.processes.changes import Change, Disruption
 from lrpsim.views.formatting import amount, money, printable, sentence_list
 from scenarios.routes.timetable import time_text
 
@@ -29,7 +29,7 @@ def _clause(change: Change, clock: bool) -> str:
     kind, subject, value = change
     if value is None:
         return _TAKEN_AWAY[kind].format(subject)
-    if isinstance(value, Mishap):
+    if isinstance(value, Disruption):
         what = f"depot {subject} had closed" if kind == "outage" else f"vehicle {subject} had broken down"
         length = "the rest of the day" if value.duration == math.inf else amount(value.duration)
         return f"{what} at {time_text(value.start, clock)} for {length}"

@@ -25,7 +25,7 @@ class MorningEngine(Engine):
         wanted = np.array(changed_demands(plans.model.scenario, orders, changes))
         super().__init__(plans.relieved(*relieved).itinerary(wanted, unit_volumes))
 
-    def wanted(self, demands: Sequence[float], changes: Changes) -> Sequence[float]:
+    def demands_under(self, changes: Changes, drawn: Sequence[float]) -> Sequence[float]:
         return self.scenario.nominal.tolist()
 
     def under(self, changes: Changes) -> Engine:

@@ -1,0 +1,122 @@
+"""A vehicle's goods: how it gets them from a depot that can load it, and how it hands them over."""
+
+from typing import Literal
+
+from des.processes.day import Process, SimulatedDay
+from des.processes.depots import OpenDepots, SimulatedDepot, Turn
+from des.processes.stock import StockNeed
+from des.processes.stops import RoutePlan, Stop
+from des.processes.traveller import Place, Traveller
+from scenarios.model.instance import TOLERANCE
+from scenarios.routes.feasibility import exceeds
+
+Recourse = Literal["detour", "round_trip"]
+"""A refill on the way to a customer, or one from a customer whose demand is not aboard."""
+
+
+class Carrier(Traveller):
+    """A vehicle that loads and delivers. It `is_stranded` once it is empty and no depot can load it.
+
+    `unit_cost` is the mean shipping cost of a unit of its load, by the depots that supplied the load.
+    """
+
+    def __init__(self, day: SimulatedDay, depots: OpenDepots, route: RoutePlan) -> None:
+        self.depots = depots
+        self.home = depots.by_id[route.depot]
+        super().__init__(day, route, self.home)
+        self.capacity = route.type.capacity
+        self.tolerance = TOLERANCE * self.capacity
+        self.unit_cost = self.home.unit_cost
+        self.is_stranded = False
+
+    def deliver(self, stop: Stop, amount: float, duration: float) -> None:
+        if stop.unit_volume:
+            self.room = max(0.0, self.room - amount * stop.unit_volume)
+        self.load = self.load - amount if amount < self.load else 0.0
+        cost = amount * self.unit_cost
+        self.log("deliver", cost, "shipping" if cost else None, amount, duration)
+
+    def lose_sale(self, stop: Stop, amount: float, reason: str) -> None:
+        cost = amount * (self.rules.lost_sale_cost or 0)
+        self.log("lost_sale", cost=cost, cost_kind="penalty", amount=amount, detail=reason, target=stop.id)
+
+    def refill(self, stop: Stop, need: StockNeed, recourse: Recourse, is_first_loading: bool = False) -> Process:
+        """Load for `stop` and the later stops: at the home depot, or else wherever that is possible soonest."""
+        origin = self.place
+        depot = self.home
+        while True:
+            if self.place is not depot:
+                yield from self.drive_to_depot(depot, stop, recourse)
+            if (yield from self.wait_to_be_loaded(depot)):
+                self.take_goods(depot, need, is_first_loading)
+                break
+            can_go_on = recourse == "detour" and self.has_enough_from(stop)
+            supplier = None if can_go_on else self.depots.next_supplier(depot, self.pace)
+            if supplier is None:
+                self.do_without_refill(depot, origin, stop, recourse)
+                break
+            self.log("turned_away", detail=depot.refusal, target=supplier.id)
+            if supplier is depot:
+                yield from self.wait_for_reopening(depot)
+            else:
+                depot = supplier
+                is_first_loading = False
+        if self.rules.stock is not None:
+            self.claim_stock(need)
+
+    def drive_to_depot(self, depot: SimulatedDepot, stop: Stop, recourse: Recourse) -> Process:
+        """Drive to a depot. A detour costs what it adds to the way to `stop`, whose planned leg counts as routing."""
+        cost = self.cost(self.place, depot)
+        if recourse == "detour":
+            cost = cost + self.cost(depot, stop) - self.cost(self.place, stop)
+        duration = yield from self.drive_to(depot)
+        self.log("arrive", cost=cost, cost_kind="failure", duration=duration, detail=recourse)
+
+    def wait_to_be_loaded(self, depot: SimulatedDepot) -> Process:
+        """Queue for a dock and stand there. Return False if the depot is closed or empty, or becomes so meanwhile."""
+        if not self.day.has_operating_rules:
+            return True
+        yield Turn(self.env, self.number)
+        if depot.refusal:
+            return False
+        with depot.admit(self.number) as stay:
+            queue_time = yield from stay.queue()
+            if queue_time:
+                self.log("queue", duration=queue_time)
+            if depot.refusal:
+                return False
+            yield from stay.stand(self.rules.loading_time)
+        return not depot.failure
+
+    def take_goods(self, depot: SimulatedDepot, need: StockNeed, is_first_loading: bool) -> None:
+        """Load this vehicle's share of the depot's stock."""
+        stock = depot.stock
+        share = stock.first_load(need) if is_first_loading else stock.later_load(self.number, self.load, need)
+        amount = stock.hand_out(share - self.load)
+        if amount and depot.unit_cost != self.unit_cost:
+            self.unit_cost = (self.unit_cost * self.load + depot.unit_cost * amount) / (self.load + amount)
+        self.load = self.capacity if amount >= self.capacity - self.load else self.load + amount
+        self.room = self.type.max_volume
+        self.log("refill", amount=amount, duration=self.rules.loading_time if self.day.has_operating_rules else None)
+
+    def has_enough_from(self, stop: Stop) -> bool:
+        """Tell whether the load covers the expected demand from `stop` to the end of its trip."""
+        has_weight = self.load + self.tolerance >= stop.remaining_demand
+        has_volume = not exceeds(stop.remaining_volume, self.room)
+        return has_weight and has_volume and stop.deliverable(self.load, self.room) > self.tolerance
+
+    def do_without_refill(self, depot: SimulatedDepot, origin: Place, stop: Stop, recourse: Recourse) -> None:
+        """Go on with the present load, or give up if nothing is aboard."""
+        self.is_stranded = stop.deliverable(self.load, self.room) <= self.tolerance
+        correction = 0.0
+        if self.is_stranded and recourse == "detour":  # the detour was charged as if it would end at the stop
+            correction = self.cost(origin, stop) - self.cost(self.place, stop)
+        self.log("turned_away", cost=correction, cost_kind="failure" if correction else None, detail=depot.refusal)
+
+    def wait_for_reopening(self, depot: SimulatedDepot) -> Process:
+        self.begin_wait(depot.reopens - self.env.now, reason="closed")
+        yield depot.reopening
+
+    def claim_stock(self, need: StockNeed) -> None:
+        """Reserve at the home depot what the vehicle expects to deliver beyond its load."""
+        self.home.stock.claims[self.number] = 0.0 if self.is_stranded else max(0.0, need.expected - self.load)
