@@ -12,7 +12,7 @@ from common import measure, price
 
 import lrpsim
 from des.model import Model
-from lrpsim.jobs.driving import rarely_collecting
+from lrpsim.jobs.garbage_collection import rarely_collecting
 from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.selection import optimize
 

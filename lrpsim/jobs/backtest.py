@@ -11,8 +11,10 @@ from des.forecast.agreement import agreement_of
 from des.forecast.evidence import gather_evidence
 from des.results.summary import summarise
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import costing_of, for_recorded_days, forecast_for, warn_of_the_unpriced, watched_days
+from lrpsim.jobs.driving import forecast_for, watched_days
+from lrpsim.jobs.later_orders import for_recorded_days
 from lrpsim.jobs.simulate import Simulation
+from lrpsim.jobs.unpriced import warn_of_the_unpriced
 from lrpsim.output.inputs import input_files
 from optimizer.problem.settings import worker_count
 from scenarios.checks.oversize import check_limits
@@ -54,7 +56,7 @@ def backtest(
     days = watched_days(driven, recorded, trace, workers=cores)
     if _differ(recorded):  # whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
-    before, costing = driven.model.scenario, costing_of(driven, cores)
+    before, costing = driven.model.scenario, driven.costing(cores)
     evidence = gather_evidence(costing) if before.instance.history else None
     known = _known_days(history)
     agreement = agreement_of(costing, evidence, history.record, days.total)._replace(known_days=known)

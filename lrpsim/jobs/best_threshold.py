@@ -3,13 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from des.itinerary import Itinerary
+from des.fixed_routes import FixedRoutes
 from des.model import Model
 from des.sampling.streams import Stream
-from des.simulation import affordable_days, lay_out
+from des.simulation import affordable_days
 from lrpsim.jobs.compare import Comparison, compare_itineraries
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import fixed_itinerary_of, many_days
+from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.laying_out import fixed_routes_of
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.comparison import threshold_section
@@ -45,13 +46,13 @@ def best_threshold(
 ) -> BestThreshold:
     """The fuzzy threshold, to 0.01, at which the paper's policy costs least, set against optimal restocking."""
     check_range("replications", replications, 2, limits.REPLICATIONS)
-    present = fixed_itinerary_of(replace(scenario, policy="paper"), design, "the threshold")
+    present = fixed_routes_of(replace(scenario, policy="paper"), design, "the threshold")
     if not any(demand.fuzzy for demand in scenario.demands):
         raise InputError("the threshold has no effect here, because no customer's demand is fuzzy")
     cores = worker_count(workers)
 
-    def at(threshold: float) -> Itinerary:
-        return lay_out(Model(replace(scenario, policy="paper", threshold=threshold)), design)
+    def at(threshold: float) -> FixedRoutes:
+        return FixedRoutes(Model(replace(scenario, policy="paper", threshold=threshold)), design)
 
     totals: dict[float, float] = {}
     coarse = [k / 20 for k in range(21)]
@@ -67,5 +68,5 @@ def best_threshold(
                 totals[threshold] = float(days.total.mean())
         best = min(totals, key=lambda threshold: (round(totals[threshold], 9), abs(threshold - scenario.threshold)))
     entries = {f"threshold {best:g}": at(best), f"threshold {scenario.threshold:g}": present}
-    entries["optimal restocking"] = lay_out(Model(replace(scenario, policy="optimal")), design)
+    entries["optimal restocking"] = FixedRoutes(Model(replace(scenario, policy="optimal")), design)
     return BestThreshold(best, dict(sorted(totals.items())), compare_itineraries(entries, replications, cores))

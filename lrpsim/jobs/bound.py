@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 
+from lrpsim.jobs.design_checks import check_types
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import as_known_now, check_types
+from lrpsim.jobs.later_orders import as_known_now
 from lrpsim.views.records.bound import LowerBound
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from des.driven_design import DrivenDesign
 from des.forecast.evidence import Evidence, gather_evidence
 from des.forecast.interval import is_too_short, mean_to_come
 from des.results.days import Days
@@ -15,8 +16,9 @@ from des.results.sample_size import Need, paired_caution, paired_needs
 from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.design_checks import first_breach
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import Driven, costing_of, day_runs, first_breach, itinerary_of
+from lrpsim.jobs.laying_out import check_and_lay_out
 from lrpsim.output.files import PAGE, checked_path
 from lrpsim.output.inputs import input_files
 from lrpsim.output.names import short_names
@@ -41,7 +43,7 @@ from scenarios.model.scenario import Scenario
 class Comparison(Showable):
     summaries: dict[str, Summary]
     differences: tuple[Difference, ...]
-    entries: dict[str, tuple[Driven, Array]] = field(default_factory=dict, compare=False)
+    entries: dict[str, tuple[DrivenDesign, Array]] = field(default_factory=dict, compare=False)
     """What was driven under each name, and its cost by day."""
     infeasible: dict[str, str] = field(default_factory=dict)
     """A limit that each such design breaks."""
@@ -100,8 +102,8 @@ class Comparison(Showable):
         }
 
 
-def _day_of(driven: Driven, replication: int) -> Day:
-    return Day(day_runs(driven)(replication, None).events(), driven.model.scenario, driven.design, "")
+def _day_of(driven: DrivenDesign, replication: int) -> Day:
+    return Day(driven.day_run(replication).events(), driven.model.scenario, driven.design, "")
 
 
 def named(designs: Design | Sequence[Design] | Mapping[str, Design]) -> dict[str, Design]:
@@ -120,7 +122,7 @@ def compare(
     workers: int | None = None,
 ) -> Comparison:
     """Every design, under every one of `policies` or else the scenario's, against every other. Raises InputError."""
-    entries: dict[str, Driven] = {}
+    entries: dict[str, DrivenDesign] = {}
     designs = named(designs)
     if policies and scenario.is_daily:
         raise InputError("policies contradicts routes = daily, under which drivers know every order and need no policy")
@@ -129,7 +131,7 @@ def compare(
             parts = [name] if len(designs) > 1 or not policies else []
             parts += [policy_name(policy)] if policies else []
             label = " under ".join(parts)
-            entries[label if label not in entries else f"{label} ({len(entries) + 1})"] = itinerary_of(
+            entries[label if label not in entries else f"{label} ({len(entries) + 1})"] = check_and_lay_out(
                 replace(scenario, policy=policy), design, designs.values()
             )
     if len(entries) < 2:
@@ -137,7 +139,7 @@ def compare(
     return compare_itineraries(entries, replications, worker_count(workers))
 
 
-def compare_itineraries(entries: Mapping[str, Driven], replications: int | None, workers: int) -> Comparison:
+def compare_itineraries(entries: Mapping[str, DrivenDesign], replications: int | None, workers: int) -> Comparison:
     check_range("replications", replications, 2, limits.REPLICATIONS)
     pairs = list(combinations(entries, 2))
 
@@ -169,7 +171,7 @@ def compare_itineraries(entries: Mapping[str, Driven], replications: int | None,
     history = itineraries[0].model.scenario.instance.history
     has_forecast = history is not None and not is_too_short(history.record)
     evidence = (
-        {name: gather_evidence(costing_of(entry, workers)) for name, entry in entries.items()} if has_forecast else {}
+        {name: gather_evidence(entry.costing(workers)) for name, entry in entries.items()} if has_forecast else {}
     )
 
     def difference(a: str, b: str) -> Difference:

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from des.driven_design import DrivenDesign
 from des.model import Model
 from des.results.days import Days, join
 from des.results.sample_size import WORST_DAYS, Need, needs
 from des.simulation import affordable_days, choose_engine
-from lrpsim.jobs.driving import Driven, many_days
+from lrpsim.jobs.driving import many_days
 from optimizer.daily.plans import planned_days
 
 SIMPY_DAYS, PLAIN_DAYS, OPERATING_DAYS = 1_000, 10_000, 100_000
@@ -47,7 +48,7 @@ def no_more(_: list[Days]) -> Iterable[Need]:
 
 
 def enough_days(
-    itineraries: Sequence[Driven],
+    itineraries: Sequence[DrivenDesign],
     least: int,
     judge: Judge,
     workers: int,
@@ -74,7 +75,7 @@ def enough_days(
     return samples
 
 
-def default_days(itinerary: Driven, workers: int, risk_level: float = 0.95, scheduler: str | None = None) -> Days:
+def default_days(itinerary: DrivenDesign, workers: int, risk_level: float = 0.95, scheduler: str | None = None) -> Days:
     """Those of `simulate`, among which `replay` also chooses."""
     judge = partial(own_needs, risk_level=risk_level)
     return enough_days([itinerary], usual_days(itinerary.model), judge, workers, scheduler=scheduler)[0]

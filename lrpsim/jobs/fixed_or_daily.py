@@ -9,7 +9,8 @@ from typing import Any
 from des.model import Model
 from lrpsim.jobs.compare import Comparison, compare_itineraries
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import as_known_now, laid_out
+from lrpsim.jobs.later_orders import as_known_now
+from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.run_folder import run_folder, save_runs, write_run
 from lrpsim.jobs.solve import Solution, solve
 from lrpsim.output.folders import OutputFolder

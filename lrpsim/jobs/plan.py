@@ -11,8 +11,8 @@ from des.feasibility import breaches, missed_windows
 from des.itinerary import LeftOut
 from des.mean_day import mean_day
 from des.model import Model
+from lrpsim.jobs.design_checks import check_disruptions, check_types, forced_depot_problem
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import check_disruptions, check_types, forced_depot_problem
 from lrpsim.jobs.load import save_design
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable

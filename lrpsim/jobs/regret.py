@@ -16,7 +16,7 @@ from des.results.sample_size import paired_caution
 from des.results.statistics import Estimate
 from des.simulation import affordable_days
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import fixed_itinerary_of
+from lrpsim.jobs.laying_out import fixed_routes_of
 from lrpsim.parallel import in_order
 from lrpsim.views.records.what_if import StopLoss
 from lrpsim.views.section import Section
@@ -70,7 +70,7 @@ def regret(
 ) -> Regret:
     """Run replications 0 to `replications - 1` in SimPy, under the scenario's policy and both of its yardsticks."""
     check_range("replications", replications, 2, limits.WEIGHED_DAYS)
-    itinerary = fixed_itinerary_of(scenario, design, "regret")
+    itinerary = fixed_routes_of(scenario, design, "regret").itinerary
     seconds = _SECONDS / (1 + len(design.routes) / 20 if scenario.operations.vehicles_meet else 1)
     count = replications or max(2, affordable_days(itinerary.model, seconds, "simpy"))
     size = math.ceil(_VISITS_PER_BATCH / len(itinerary.customers))

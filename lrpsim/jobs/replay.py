@@ -23,7 +23,9 @@ from des.results.traces import write_trace
 from lrpsim.jobs.branches import asked_branch, prepared_branches
 from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.default_days import default_days
-from lrpsim.jobs.driving import day_runs, itinerary_of, many_days, recorded_run
+from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.later_orders import recorded_run
+from lrpsim.jobs.laying_out import check_and_lay_out
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.output.files import PAGE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
@@ -349,7 +351,7 @@ def replays(
 ) -> list[Replay]:
     """Several days of one design, chosen among the same simulated ones."""
     check_range("replications", replications, 1, limits.REPLICATIONS)
-    itinerary, totals = itinerary_of(scenario, design), None
+    itinerary, totals = check_and_lay_out(scenario, design), None
 
     def simulated() -> Array:
         nonlocal totals
@@ -361,11 +363,11 @@ def replays(
             totals = days.total
         return totals
 
-    days, run_of, last = [], day_runs(itinerary), replications - 1 if replications else _LAST_DAY
+    days, run_of, last = [], itinerary.day_run, replications - 1 if replications else _LAST_DAY
     for choice in choices:
         number, label = choose_day(choice, simulated)
         if not 0 <= number <= last:
             raise InputError(f"replication {number} is out of range: they count from 0 to {last:,}")
-        run = run_of(number, None)
+        run = run_of(number)
         days.append(Replay(run.events(observer), scenario, design, label, run))
     return days

@@ -11,7 +11,7 @@ from typing import Any
 from des.mean_day import timetables
 from des.model import Model
 from lrpsim.jobs.check import check
-from lrpsim.jobs.driving import day_runs, laid_out
+from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
 from lrpsim.jobs.trouble import trouble_of
 from lrpsim.output.folders import OutputFolder
@@ -109,9 +109,9 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
             route_map = maps.route_map(scenario, design, basemap=basemap)
             canvas.save(route_map, folder / "map.png")
         choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
-        run_of, understood = day_runs(laid_out(Model(scenario), design)), check(scenario)
+        run_of, understood = laid_out(Model(scenario), design).day_run, check(scenario)
         chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
-        runs = [(run_of(number, None), label) for number, label in chosen]
+        runs = [(run_of(number), label) for number, label in chosen]
         records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]
         trouble = trouble_of(solution, run_of) if scenario.risky else None
         page = report_page(solution, route_map, records, understood.facts, understood.suspicions, trouble, basemap)

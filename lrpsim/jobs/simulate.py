@@ -19,7 +19,9 @@ from des.results.summary import Summary, summarise
 from des.simulation import choose_engine
 from lrpsim.jobs.default_days import default_days, usual_days
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import forecast_for, itinerary_of, many_days, warn_of_the_unpriced, watched_days
+from lrpsim.jobs.driving import forecast_for, many_days, watched_days
+from lrpsim.jobs.laying_out import check_and_lay_out
+from lrpsim.jobs.unpriced import warn_of_the_unpriced
 from lrpsim.output.files import COST_TABLE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
 from lrpsim.views.section import Section
@@ -119,7 +121,7 @@ def simulate(
     check_range("replications", replications, 1, limits.REPLICATIONS)
     check_range("precision", precision, exclude="low")
     check_range("risk_level", risk_level, 0, 1, exclude="both")
-    itinerary, watched = itinerary_of(scenario, design), trace is not None or observer is not None
+    itinerary, watched = check_and_lay_out(scenario, design), trace is not None or observer is not None
     if watched and engine == "compiled":
         raise InputError("engine compiled contradicts a trace or an observer: only SimPy has events")
     if watched and scheduler is not None and precision is None:

@@ -7,6 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from des.driven_design import DrivenDesign
 from des.feasibility import breaches, missed_windows
 from des.forecast.interval import BAD_DAY, forecast_of
 from des.model import Model
@@ -19,18 +20,14 @@ from des.simulation import affordable_days
 from lrpsim.jobs.bound import proved, relaxation_of
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import (
-    Driven,
-    as_known_now,
-    costing_of,
-    laid_out,
-    many_days,
-    rarely_collecting,
-    warn_of_the_unpriced,
-)
+from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.garbage_collection import rarely_collecting
+from lrpsim.jobs.later_orders import as_known_now
+from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
+from lrpsim.jobs.unpriced import warn_of_the_unpriced
 from lrpsim.version import __version__
 from lrpsim.views.records.solution import Baseline, Candidate, Recommendation, ServiceLevel
 from lrpsim.views.section import Section
@@ -196,7 +193,7 @@ def _grade(
     )
     course = elite.bound, elite.history, elite.seconds, elite.interrupted
     planned = float(sum(best.planned.values()))
-    forecast = forecast_of(costing_of(best, cores), candidates[0].summary.quantiles[BAD_DAY].value)
+    forecast = forecast_of(best.costing(cores), candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
         warn(record_sentence(forecast))
     service = _service_level(scenario, days, run(elite.unconstrained) if elite.unconstrained else None)
@@ -218,7 +215,7 @@ def _service_level(scenario: Scenario, days: Days, unconstrained: Days | None) -
 
 
 def _against_the_baseline(
-    best: Driven, ours: Days, itinerary: Driven, theirs: Days, search: SearchSettings
+    best: DrivenDesign, ours: Days, itinerary: DrivenDesign, theirs: Days, search: SearchSettings
 ) -> tuple[Estimate, Baseline]:
     design, summary, doubt = itinerary.design, summarise(theirs, search.risk_level), None
     if not itinerary.is_driven_like(best):

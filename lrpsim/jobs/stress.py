@@ -8,15 +8,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from des.driven_design import DrivenDesign
 from des.model import Model
 from des.results.days import Days
 from des.results.sample_size import Need, caution, needs, paired_needs
 from des.results.summary import Summary, summarise
 from lrpsim.jobs.compare import named
 from lrpsim.jobs.default_days import days_within, enough_days, no_more
+from lrpsim.jobs.design_checks import first_breach
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import Driven, first_breach, itinerary_of, laid_out
 from lrpsim.jobs.kept_limits import KeptLimits
+from lrpsim.jobs.laying_out import check_and_lay_out, laid_out
 from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
 from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import input_files
@@ -132,7 +134,7 @@ def stress(
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
     others = named(rivals)
-    itinerary = itinerary_of(scenario, design, others.values())
+    itinerary = check_and_lay_out(scenario, design, others.values())
     for factor, value in cases_of(sweeps or {}, design):
         check_limits(changed(scenario, factor, value))
     cores = worker_count(workers)
@@ -172,7 +174,7 @@ def _needs(samples: list[Days]) -> Iterable[Need]:
 
 
 def _run(
-    model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[Driven]], list[Days]]
+    model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[DrivenDesign]], list[Days]]
 ) -> list[Days | None]:
     """A `lost` depot is still paid for. None for a design whose only depot it was."""
     scenario, sizes = model.scenario, [dict(design.depots).get(lost or "") for design in designs]

@@ -11,7 +11,7 @@ from des.model import Model
 from des.results.days import COSTS
 from des.results.summary import on_time, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
-from lrpsim.jobs.driving import laid_out
+from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.study_file import Run, StudyFile, read_study_file, runs_of
 from lrpsim.jobs.study_folder import INDEX, INDEX_FORMAT, REPORT, RESULTS, study_folder, writing_results

@@ -2,19 +2,23 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from des.experiments.day_run import DayRun
 from des.model import Model
 from des.simulation import affordable_days
-from lrpsim.jobs.driving import DayRuns, day_runs, laid_out
+from lrpsim.jobs.laying_out import laid_out
 from lrpsim.views.cause_sentences import tail_section
 from lrpsim.views.formatting import count, money, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Risk, Trouble
 from lrpsim.views.section import Section
 from optimizer.daily.plans import planned_days
+
+DayRuns = Callable[[int], DayRun]
+"""A function that returns the day of a replication."""
 
 _TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
 _TAIL_VISITS = 150_000
@@ -24,7 +28,7 @@ _TITLES = {"late": "Late", "lost_sale": "Not served in full"}
 def trouble_of(solution: Recommendation, run_of: DayRuns | None = None) -> Trouble:
     """`run_of` saves laying out the recommended design."""
     model, summary = Model(solution.scenario), solution.summary
-    run_of = run_of or day_runs(laid_out(model, solution.design))
+    run_of = run_of or laid_out(model, solution.design).day_run
     customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
     routes = {route: rate.value for route, rate in summary.route_failures.items()}
     risks = [Risk("A detour or a round trip", summary.replications, customers, routes)]
@@ -56,12 +60,12 @@ def _bad_days(solution: Recommendation, model: Model, run_of: DayRuns) -> Sectio
         source = f"From the events of {size} days spread evenly over the worst {len(bad):,}, "
         source += f"which together cost {money(totals[bad].mean())} a day."
     title = f"What breaks {tail(summary.risk_level).removeprefix('mean of ')}"
-    return tail_section(title, (run_of(int(day), None).events() for day in chosen), source)
+    return tail_section(title, (run_of(int(day)).events() for day in chosen), source)
 
 
 def _shortfalls(model: Model, run_of: DayRuns, days: int) -> Iterator[Risk]:
     customers, routes = {kind: Counter[str]() for kind in _TITLES}, {kind: Counter[int]() for kind in _TITLES}
-    for events in (run_of(replication, None).events() for replication in range(days)):
+    for events in (run_of(replication).events() for replication in range(days)):
         for kind in _TITLES:
             matching = [event for event in events if event.event == kind]
             customers[kind].update({event.target or event.node or "" for event in matching})

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from des.experiments.day_run import DayRun
 from des.processes.changes import NO_CHANGES, Change, Changes
 from des.processes.engine import Engine, changed_demands
 from lrpsim_jit import Array
@@ -35,9 +34,3 @@ class MorningEngine(Engine):
 
 def _known_in_the_morning(changes: Changes) -> list[Change]:
     return [c for c in changes if c.kind in ("demand", "shortage") or (c.kind == "outage" and c.value is None)]
-
-
-def morning_run(
-    plans: DailyPlans, replication: int, orders: Sequence[float], unit_volumes: Array | None = None
-) -> DayRun:
-    return DayRun.of(MorningEngine(plans, orders, unit_volumes), replication)

@@ -46,7 +46,7 @@ OVERHEAD = 30
 
 
 class DailyPlans:
-    """It stands where an `Itinerary` does under fixed routes. Raises InputError if the design has defects."""
+    """Plans and drives the days of one design. Raises InputError if the design has defects."""
 
     def __init__(self, model: Model, design: Design, effort: int | None = None, losses: Losses | None = None) -> None:
         scenario = model.scenario
@@ -56,9 +56,6 @@ class DailyPlans:
         self.planner = Planner(scenario, design, self.effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
         self._cache: dict[bytes, DayPlan] = {}
-
-    def is_driven_like(self, other: object) -> bool:
-        return isinstance(other, DailyPlans) and self.design == other.design
 
     def relieved(self, of_outages: Collection[str], of_shortage: Collection[str]) -> "DailyPlans":
         """As if some depots had no scheduled outage, and some no limit on their goods."""
@@ -137,7 +134,7 @@ class DailyPlans:
         """Replications `first` to `first + count - 1`."""
         if not self.model.scenario.uncertain:
             days = drive_plan(self.itinerary(self.orders(stream, first, 1)[0]), stream, first, count, engine)
-            return self.finished([replace(days, use=days.use[:1])], engine)
+            return self.joined([replace(days, use=days.use[:1])], engine)
         starts = range(first, first + count, _BATCH)
         batches = ((self.orders(stream, start, min(_BATCH, first + count - start)), start) for start in starts)
         return join([self.days_with(orders, stream, start, engine, workers) for orders, start in batches])
@@ -159,9 +156,9 @@ class DailyPlans:
 
         alike_days = groupby(range(len(orders)), lambda day: _key_of(orders[day], _row(unit_volumes, day)))
         runs = [list(days) for _, days in alike_days]
-        return self.finished(self._on_threads(drive, runs, workers), engine)
+        return self.joined(self._on_threads(drive, runs, workers), engine)
 
-    def finished(self, parts: Sequence[Days], engine: str) -> Days:
+    def joined(self, parts: Sequence[Days], engine: str) -> Days:
         """A vehicle's number means nothing from one day to the next."""
         chances = daily_chances(self.model, len(self.design.depots), len(self.planner.master.routes))
         return replace(join(parts), engine=engine, chances=chances, route_failures={})

@@ -90,7 +90,7 @@ def test_after_kill_9_only_the_missing_runs_are_done(long_study, tmp_path):
 
 
 def test_large_simpy_batches_spread_over_processes(solution, monkeypatch):
-    monkeypatch.setattr("lrpsim.jobs.driving._VISITS_WORTH_SPREADING", 1000)
+    monkeypatch.setattr("des.fixed_routes._VISITS_PER_BATCH", 1000)
     one, two = (lrpsim.simulate(solution.scenario, solution.design, 101, engine="simpy", workers=k) for k in (1, 2))
     assert (one.days.total == two.days.total).all() and one.summary.route_failures == two.summary.route_failures
 

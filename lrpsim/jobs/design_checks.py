@@ -1,0 +1,75 @@
+"""The errors and warnings about a user's design, before a job drives it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import fields
+
+from des.feasibility import violations
+from optimizer.problem.settings import SearchSettings
+from scenarios.checks.idle_disruptions import idle_disruptions
+from scenarios.checks.oversize import check_limits
+from scenarios.errors import InputError, refuse, warn
+from scenarios.model.design import Design
+from scenarios.model.operations import Outage
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects, forced_depot_conflicts, opens_as_forced
+
+_MOST_WARNINGS = 5
+
+
+def check_types(scenario: object, design: object) -> None:
+    if not isinstance(scenario, Scenario) or not isinstance(design, Design):
+        raise TypeError("expected a Scenario from lrpsim.load and a Design from lrpsim.solve or lrpsim.load_design")
+
+
+def check_design(scenario: Scenario, design: Design, rivals: Collection[Design] = ()) -> None:
+    """Check that a user's design can be driven. An overloaded design can, with a warning.
+
+    Raises InputError if the design contradicts `force_open` or `force_closed`, or if a scheduled disruption cannot
+    affect it. In a comparison, it is enough that these settings apply to one of the `rivals`.
+    """
+    for each in (design, *rivals):
+        check_types(scenario, each)
+    check_limits(scenario)
+    refuse(defects(scenario, design))
+    designs = [design, *(rival for rival in rivals if not any(defects(scenario, rival, whatever_the_loads=True)))]
+    if not any(opens_as_forced(scenario, each) for each in designs):
+        refuse(map(forced_depot_problem, forced_depot_conflicts(scenario, design)))
+    check_disruptions(scenario, designs)
+    broken = violations(scenario, design)
+    for violation in broken[:_MOST_WARNINGS]:
+        warn(f"The design breaks a limit: {violation}. It is simulated anyway.")
+    if len(broken) > _MOST_WARNINGS:
+        warn(f"The design breaks {len(broken)} limits in all. Only the first {_MOST_WARNINGS} are listed.")
+
+
+def forced_depot_problem(conflict: str) -> str:
+    return (
+        f"The design contradicts the scenario: {conflict}. Change the design or that setting. "
+        "To get a design that obeys the setting, run solve."
+    )
+
+
+def check_disruptions(scenario: Scenario, designs: Sequence[Design]) -> None:
+    """Raise InputError for a scheduled breakdown or outage that can affect none of the designs.
+
+    A design may avoid a depot because of its outage, and its result is then right. That only gives a warning. So does
+    any disruption of a solved scenario, since the run must still open.
+    """
+    first, *others = (idle_disruptions(scenario, design) for design in designs)
+    opened = {depot.id for design in designs for depot in design.depots}
+    for disruption, problem in first.items():
+        if all(disruption in idle for idle in others):
+            is_avoided = isinstance(disruption, Outage) and disruption.depot not in opened
+            if not (is_avoided or _was_solved(scenario)):
+                raise InputError(problem)
+            warn(problem)
+
+
+def _was_solved(scenario: Scenario) -> bool:
+    """Tell whether the scenario is that of a solution or a run folder, in which `solve` states every search setting."""
+    return scenario.search.keys() >= {setting.name for setting in fields(SearchSettings)}
+
+
+def first_breach(scenario: Scenario, design: Design) -> str | None:
+    """Return the first limit that the design breaks, for a page, which shows no warnings."""
+    return next(iter(violations(scenario, design)), None)
