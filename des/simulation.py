@@ -20,7 +20,7 @@ from scenarios.model.design import Design
 ENGINES = ("auto", "simpy", "compiled")
 _TRIAL_SECONDS = 0.04
 _OPERATED_TRIAL_DAYS = 15_000  # at most, since a day of a few visits takes longer than they do
-_CLEAR = 1.5  # standard errors
+_CLEAR_GAIN = 1.5  # standard errors
 _VISITS_PER_SECOND = {  # by engine, and by whether there are operating rules
     ("compiled", False): 100e6,
     ("compiled", True): 15e6,
@@ -30,7 +30,7 @@ _VISITS_PER_SECOND = {  # by engine, and by whether there are operating rules
 
 
 def choose_engine(model: Model, engine: str) -> str:
-    """Raises InputError if the compiled engine is asked for and cannot express the scenario."""
+    """Return `simpy` or `compiled`. Raises InputError if `compiled` is asked for and cannot express the scenario."""
     check_choice("engine", engine, ENGINES)
     if engine == "compiled" and model.needs_simpy:
         raise InputError(f"engine compiled cannot be used, because {model.needs_simpy}; use simpy or auto")
@@ -38,7 +38,7 @@ def choose_engine(model: Model, engine: str) -> str:
 
 
 def run_days(itinerary: Itinerary, stream: int, first: int, count: int, engine: str = "auto", workers: int = 1) -> Days:
-    """Replications `first` to `first + count - 1`, in this process. SimPy uses only one worker."""
+    """Simulate replications `first` to `first + count - 1` in this process. SimPy uses only one worker."""
     if choose_engine(itinerary.model, engine) == "compiled":
         days = _compiled(itinerary, stream, first, count, workers)
     else:
@@ -51,31 +51,41 @@ def _compiled(itinerary: Itinerary, stream: int, first: int, count: int, workers
 
 
 def lay_out(model: Model, design: Design) -> Itinerary:
-    """The design with its policy's thresholds. Raises InputError if it cannot be driven.
+    """Return a design's itinerary, with its policy's thresholds. Raises InputError if the design cannot be driven.
 
-    The programme behind `optimal` knows neither correlation nor operating rules, and may round loads. So its thresholds
-    are tried against those of the other built-in policies on days of their own, and give way if these cost less.
+    The dynamic programme behind `optimal` knows neither correlation nor operating rules, and may round loads. So its
+    thresholds are simulated against those of the other built-in policies, which replace them if clearly cheaper.
     """
     best = Itinerary(model, design)
     if model.scenario.policy != "optimal":
         return best
     count = affordable_days(model, _TRIAL_SECONDS, most=_OPERATED_TRIAL_DAYS if best.operated else 200_000)
     totals = _compiled(best, Stream.POLICY, 0, count).total
-    for rival in map(best.with_limits, (np.full(len(best.customers), -np.inf), best.threshold_limits())):
-        theirs = _compiled(rival, Stream.POLICY, 0, count).total
-        gain = statistics.mean((totals - theirs).round(9))
-        if gain.value > _CLEAR * (gain.se or 0):
-            best, totals = rival, theirs
+    reactive = best.with_limits(np.full(len(best.customers), -np.inf))
+    paper = best.with_limits(best.threshold_limits())
+    for rival in (reactive, paper):
+        rival_totals = _compiled(rival, Stream.POLICY, 0, count).total
+        gain = statistics.mean((totals - rival_totals).round(9))
+        if gain.value > _CLEAR_GAIN * (gain.se or 0):
+            best = rival
+            totals = rival_totals
     return best
 
 
 def affordable_days(model: Model, seconds: float, engine: str = "auto", most: int = 200_000) -> int:
-    """A round number of days that takes about that long on one core. It depends on sizes alone, so results repeat."""
-    scenario, chosen = model.scenario, choose_engine(model, engine)
+    """Return a round number of days that takes about that long on one core.
+
+    The number depends on sizes alone, and not on the machine, so that results repeat.
+    """
+    scenario = model.scenario
+    chosen = choose_engine(model, engine)
     if not scenario.random and isinstance(scenario.policy, str):
         if chosen == "simpy":
             return 1
         most = 1000
     days = seconds * _VISITS_PER_SECOND[chosen, scenario.has_operations] / len(scenario.nominal)
     days = min(days, 5000 if chosen == "simpy" else most)
-    return int(float(f"{max(days, 10 if model.needs_simpy else 2 if days > 0.5 else 1):.1g}"))
+    fewest = 2 if days > 0.5 else 1
+    if model.needs_simpy:
+        fewest = 10
+    return int(float(f"{max(days, fewest):.1g}"))

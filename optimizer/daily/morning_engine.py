@@ -1,4 +1,4 @@
-"""One day under daily routes, as something that can be run again with a change."""
+"""The SimPy engine for one day under daily routes, which plans the day again where a what-if change calls for it."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from optimizer.daily.plans import DailyPlans
 
 
 class MorningEngine(Engine):
-    """The day is planned anew for a change that its morning knows of: a demand, or no scheduled outage or shortage."""
+    """Runs the plan that one morning would make for its orders, under the changes that are known by then."""
 
     def __init__(
         self, plans: DailyPlans, orders: Sequence[float], unit_volumes: Array | None, changes: Changes = NO_CHANGES
@@ -20,17 +20,22 @@ class MorningEngine(Engine):
         self._orders = orders
         self._unit_volumes = unit_volumes
         self._known = _known_in_the_morning(changes)
-        relieved = ({c.subject for c in self._known if c.kind == kind} for kind in ("outage", "shortage"))
-        wanted = np.array(changed_demands(plans.model.scenario, orders, changes))
-        super().__init__(plans.relieved(*relieved).itinerary(wanted, unit_volumes))
+        changed_plans = plans.without(
+            outages_at={change.subject for change in self._known if change.kind == "outage"},
+            shortages_at={change.subject for change in self._known if change.kind == "shortage"},
+        )
+        changed_orders = np.array(changed_demands(plans.model.scenario, orders, changes))
+        super().__init__(changed_plans.itinerary(changed_orders, unit_volumes))
 
     def demands_under(self, changes: Changes, drawn: Sequence[float]) -> Sequence[float]:
+        """Return what the plan carries, which already allows for changed demands."""
         return self.scenario.nominal.tolist()
 
     def under(self, changes: Changes) -> Engine:
-        is_planned = _known_in_the_morning(changes) == self._known
-        return self if is_planned else MorningEngine(self._plans, self._orders, self._unit_volumes, changes)
+        has_same_plan = _known_in_the_morning(changes) == self._known
+        return self if has_same_plan else MorningEngine(self._plans, self._orders, self._unit_volumes, changes)
 
 
 def _known_in_the_morning(changes: Changes) -> list[Change]:
+    """Return the changes that affect the plan: other demands, and the removal of a shortage or of outages."""
     return [c for c in changes if c.kind in ("demand", "shortage") or (c.kind == "outage" and c.value is None)]

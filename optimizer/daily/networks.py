@@ -1,4 +1,4 @@
-"""The networks that enter a race: the first field, and those next to a good one."""
+"""The candidate networks for a race: the first ones, and the neighbours of a good one."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,66 +8,74 @@ from itertools import combinations
 import numpy as np
 
 from optimizer.annealing.parameters import Parameters
-from optimizer.daily.outlook import Outlook
+from optimizer.daily.outlook import DepotSet, Outlook
 from optimizer.problem.fleet import problem_of
 from optimizer.siting.proposals import Siting
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.transforms.mornings import shortcomings
 
-DepotSet = tuple[int, ...]
-
-_ALL_SETS_UP_TO = 9  # depots that are free to open or not
-_SITING_STEPS, _SITED_SETS = 2000, 12
-_NEAREST = 4  # that may take a depot's place
-_MARGINS = (0.5, 1.0, 2.0, 3.0)
+_MOST_ENUMERATED = 9  # with at most this many optional depots, all sets of them are tried
+_SITING_STEPS = 2000
+_SITED_SETS = 12
+_SWAP_CANDIDATES = 4  # the nearest closed depots, which may take an open depot's place
+_TIME_MARGINS = (0.5, 1.0, 2.0, 3.0)
 
 
 class Networks:
-    """Each is a design without routes. It holds the mean demand, and may serve every customer."""
+    """Proposes networks: designs without routes that hold the mean demand and can reach every customer."""
 
     def __init__(self, scenario: Scenario, outlook: Outlook) -> None:
-        self._scenario, self._outlook, ids = scenario, outlook, list(scenario.offers)
-        self._numbers = {id_: k for k, id_ in enumerate(ids)}
+        self._scenario = scenario
+        self._outlook = outlook
+        self._numbers = {id_: k for k, id_ in enumerate(scenario.offers)}
         self._forced = {self._numbers[id_] for id_ in scenario.force_open}
-        self._free = [k for k, id_ in enumerate(ids) if id_ not in (*scenario.force_open, *scenario.force_closed)]
+        decided = {*scenario.force_open, *scenario.force_closed}
+        self._optional = [k for id_, k in self._numbers.items() if id_ not in decided]
         self._sized: dict[DepotSet, Design | None] = {}
 
     def first(self, known: Iterable[Design]) -> Iterator[Design]:
-        """The `known` ones as they are and with their best sizes, and then the others by their estimates."""
+        """Yield the `known` networks as they are and with their best sizes, and then others by estimated cost."""
         for design in known:
             depots = self._set_of(design)
             if self._is_allowed(depots) and not shortcomings(self._scenario, design.depots):
                 yield Design(tuple(sorted(design.depots, key=lambda depot: self._numbers[depot.id])), ())
                 yield from self._by_estimate([depots])
-        if len(self._free) <= _ALL_SETS_UP_TO:
-            counts = range(len(self._free) + 1)
-            yield from self._by_estimate((*self._forced, *more) for n in counts for more in combinations(self._free, n))
-        else:
-            yield from self._by_estimate(self._sited())
+        yield from self._by_estimate(self._all_sets() if len(self._optional) <= _MOST_ENUMERATED else self._sited())
+
+    def _all_sets(self) -> Iterator[DepotSet]:
+        for count in range(len(self._optional) + 1):
+            for optional in combinations(self._optional, count):
+                yield (*self._forced, *optional)
 
     def _sited(self) -> Iterator[DepotSet]:
+        """Yield the sets of depots that the location heuristic proposes for mean demands."""
         siting = Siting(problem_of(self._scenario.at_means()))
         for reach in Parameters().reaches:
             yield from siting.by_customers(reach, _SITING_STEPS, self._scenario.seed)[:_SITED_SETS]
 
     def with_other_depots(self, design: Design) -> Iterator[Design]:
-        """With one depot more or fewer, or a near one in the place of one."""
-        instance, depots = self._scenario.instance, self._set_of(design)
-        closed, first = np.setdiff1d(self._free, depots).astype(int), len(instance.customers)
+        """Return the networks with one depot added, dropped, or swapped for a nearby one."""
+        instance = self._scenario.instance
+        first_depot_node = len(instance.customers)
+        depots = self._set_of(design)
+        closed = np.setdiff1d(self._optional, depots).astype(int)
         sets = [(*depots, other) for other in closed.tolist()]
         for depot in depots:
             rest = tuple(other for other in depots if other != depot)
-            by_distance = np.argsort(instance.distance(np.array([first + depot]), first + closed), kind="stable")
-            sets += [rest, *((*rest, other) for other in closed[by_distance[:_NEAREST]].tolist())]
-        return (replace(found, time_margin=design.time_margin) for found in self._by_estimate(sets))
+            distances = instance.distance(np.array([first_depot_node + depot]), first_depot_node + closed)
+            nearest = closed[np.argsort(distances, kind="stable")[:_SWAP_CANDIDATES]]
+            sets += [rest, *((*rest, other) for other in nearest.tolist())]
+        return (replace(network, time_margin=design.time_margin) for network in self._by_estimate(sets))
 
     def with_other_sizes(self, design: Design) -> Iterator[Design]:
-        """Or with another margin of time, where that can pay."""
-        scenario, rules, network = self._scenario, self._scenario.operations, replace(design, routes=())
+        """Yield the network with other time margins, where these can pay, and then with other depot sizes."""
+        scenario = self._scenario
+        rules = scenario.operations
         margins: list[float | None] = [None, 0.0] if rules.late_cost and scenario.service_level else [None]
         if scenario.rules_have_a_price and (rules.travel_variation or rules.service_variation):
-            margins += _MARGINS
+            margins += _TIME_MARGINS
+        network = replace(design, routes=())
         yield from (replace(network, time_margin=margin) for margin in margins)
         yield from (replace(network, depots=depots) for depots in self._outlook.resized(design.depots))
 
@@ -76,13 +84,15 @@ class Networks:
 
     def _is_allowed(self, depots: DepotSet) -> bool:
         fewest, most = self._scenario.depot_range
-        return fewest <= len(depots) <= most and self._forced <= set(depots) <= {*self._forced, *self._free}
+        return fewest <= len(depots) <= most and self._forced <= set(depots) <= {*self._forced, *self._optional}
 
     def _by_estimate(self, sets: Iterable[DepotSet]) -> Iterator[Design]:
+        """Yield the allowed sets as networks with their best sizes, the lowest estimated cost first."""
         allowed = filter(self._is_allowed, {tuple(sorted(depots)) for depots in sets})
         for estimate, depots in sorted((self._outlook.estimate(depots), depots) for depots in allowed):
             if depots not in self._sized and estimate < math.inf:
                 sized = self._outlook.sized(depots)
                 self._sized[depots] = None if shortcomings(self._scenario, sized) else Design(sized, ())
-            if design := self._sized.get(depots):
-                yield design
+            network = self._sized.get(depots)
+            if network:
+                yield network

@@ -24,23 +24,24 @@ from scenarios.transforms.mornings import Network
 from scenarios.transforms.simplifying import restated, simplified
 
 _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
-LEAST_ORDERS = 20  # for which a day gets its moves, since so few take no time
+LEAST_ORDERS = 20  # a day with fewer orders gets the moves for this many, which take hardly any time
 MASTER_EFFORT = 5  # times a day's effort
-_INSISTING = 4  # times the effort, before any order is given up
-_HASTE = 4  # times less effort, for each way of splitting
-_MOST_RESTORED, _MOST_ROOMS = 4, 2  # orders, and parts of each
-_CRUMB = 1e-6  # of an order
+_LAST_TRY_EFFORT = 4  # times a day's effort, before any order is given up
+_SPLIT_TRIAL_DIVISOR = 4  # of the effort, for trying each way of splitting deliveries
+_MOST_RESTORED_ORDERS = 4
+_MOST_PARTIAL_TRIES = 2  # for each restored order
+_NEGLIGIBLE_SHARE = 1e-6  # of an order
 
 
 class DayPlan(NamedTuple):
-    """`carried` goes by customer. It is less than the order where the depots or the fleet fall short."""
+    """A day's routes, and the quantity `carried` to each customer, which is less than its order in a shortage."""
 
     routes: tuple[Route, ...]
     carried: Array
 
 
 class _Attempt(NamedTuple):
-    """The cost is infinite if the routes break a rule of the `problem`."""
+    """The result of one annealing run. Its cost is infinite if the routes break a rule of the `problem`."""
 
     routes: tuple[Route, ...]
     cost: float
@@ -52,15 +53,17 @@ class _Attempt(NamedTuple):
 
 
 class Planner:
-    """`effort` is in moves for each order."""
+    """Plans single days for one design, with `effort` annealing moves for each order."""
 
     def __init__(self, scenario: Scenario, design: Design, effort: int) -> None:
-        self._scenario, self._design, self._effort = scenario, design, effort
+        self._scenario = scenario
+        self._design = design
+        self._effort = effort
         self.network = Network(with_own_fleet(scenario, design), design.depots)
 
     @cached_property
     def master(self) -> DayPlan:
-        """For the mean day. Every other day starts from it."""
+        """The plan for mean demands, from which the search for every other day starts."""
         return self._plan(self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, _PARAMETERS.hot)
 
     def plan(self, orders: Array, unit_volumes: Array | None = None) -> DayPlan:
@@ -70,27 +73,33 @@ class Planner:
             planner = Planner(with_unit_volumes(self._scenario, unit_volumes), self._design, self._effort)
         return planner._plan(orders, self.master.routes, self._effort, _PARAMETERS.warm)
 
-    def _plan(self, orders: Array, start: Sequence[Route], effort: int, heat: float) -> DayPlan:
-        """The margin is given up first, and orders last."""
-        wanted, margin = np.where(self.network.reaches, orders, 0.0), self._design.time_margin
-        found = self._anneal(wanted, start, effort, heat, margin)
+    def _plan(self, orders: Array, start: Sequence[Route], effort: int, temperature: float) -> DayPlan:
+        """Search from the routes `start`. If no plan is feasible, give up the time margin first, and orders last."""
+        wanted = np.where(self.network.reaches, orders, 0.0)
+        margin = self._design.time_margin
+        found = self._anneal(wanted, start, effort, temperature, margin)
         if not found.is_feasible and margin is not None:
-            found = self._anneal(wanted, found.routes, effort, heat, None)
+            found = self._anneal(wanted, found.routes, effort, temperature, None)
         if not found.is_feasible and not exceeds(float(wanted.sum()), self.network.goods):
-            found = self._anneal(wanted, found.routes, _INSISTING * effort, _PARAMETERS.hot, None)
+            found = self._anneal(wanted, found.routes, _LAST_TRY_EFFORT * effort, _PARAMETERS.hot, None)
         plan = DayPlan(found.routes, wanted) if found.is_feasible else self._with_less(wanted, found, effort)
         return plan._replace(routes=restated(Design((), plan.routes), self._scenario).routes)
 
     def _with_less(self, wanted: Array, found: _Attempt, effort: int) -> DayPlan:
-        carried, cuts, may_have_room = wanted, 0, False
+        """Cut orders until the plan is feasible, and then restore what still fits."""
+        carried = wanted
+        cuts = 0
+        may_have_room = False
         while not found.is_feasible:
-            less, is_exact = self._cut(found)
-            carried, cuts = _placed(less, carried), cuts + 1
-            may_have_room = cuts > 1 or not is_exact
+            reduced, is_minimal = self._cut(found)
+            carried = _scattered(reduced, carried)
+            cuts += 1
+            may_have_room = cuts > 1 or not is_minimal
             found = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, None)
-        short = np.argsort(carried - wanted, kind="stable")[: np.count_nonzero(carried < wanted)]
-        for node in short[: _MOST_RESTORED if may_have_room else 0].tolist():
-            carried, found = self._with_more(node, wanted[node], carried, found, effort)
+        if may_have_room:
+            most_cut_first = np.argsort(carried - wanted, kind="stable")[: np.count_nonzero(carried < wanted)]
+            for node in most_cut_first[:_MOST_RESTORED_ORDERS].tolist():
+                carried, found = self._with_more(node, wanted[node], carried, found, effort)
         if self._design.time_margin is not None:
             trial = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, self._design.time_margin)
             found = trial if trial.is_feasible else found
@@ -103,29 +112,28 @@ class Planner:
     def _with_more(
         self, node: int, order: float, carried: Array, found: _Attempt, effort: int
     ) -> tuple[Array, _Attempt]:
-        """All of a customer's order after all, or else as much of it as some trip has room for."""
-        most, customer = (
-            min(order - carried[node], self.network.goods - carried.sum()),
-            self._scenario.instance.customers[node],
-        )
+        """Try to restore a customer's whole order, or else as much of it as some trip has room for."""
+        most = min(order - carried[node], self.network.goods - carried.sum())
+        customer = self._scenario.instance.customers[node]
         rooms = rooms_for(found.problem, found.routes, customer) if found.problem else []
-        for extra in dict.fromkeys(min(most, room) for room in (most, *rooms[:_MOST_ROOMS])):
+        for extra in dict.fromkeys(min(most, room) for room in (most, *rooms[:_MOST_PARTIAL_TRIES])):
             more = carried.copy()
             more[node] = min(order, carried[node] + extra)
-            if exceeds(more[node], carried[node] + _CRUMB * order):
+            if exceeds(more[node], carried[node] + _NEGLIGIBLE_SHARE * order):
                 trial = self._anneal(more, found.routes, effort, _PARAMETERS.warm, None)
                 if trial.is_feasible:
                     return more, trial
         return carried, found
 
     def _anneal(
-        self, quantities: Array, start: Sequence[Route], effort: int, heat: float, margin: float | None
+        self, quantities: Array, start: Sequence[Route], effort: int, temperature: float, margin: float | None
     ) -> _Attempt:
-        """Where orders may be split into whole loads in several ways, each gets a short run first."""
+        """Anneal routes for these quantities. If deliveries can be split in several ways, try each way briefly."""
         from optimizer.annealing.annealers import build_annealer  # slow to import, and of no use to fixed routes' jobs
         from optimizer.annealing.plain.run import NO_TOUR, Plan
 
-        if not len(nodes := np.flatnonzero(quantities > 0)):
+        nodes = np.flatnonzero(quantities > 0)
+        if not len(nodes):
             return _Attempt((), 0.0, None)
         stated = self.network.problem(nodes, quantities, margin)
         check_limits(stated)  # a simulated day, or a design's own fleet, may need more loads than were checked before
@@ -134,44 +142,46 @@ class Planner:
         def run(splitting: Splitting | None, first: Sequence[Route], effort: int) -> _Attempt:
             problem = problem_of(scenario, splitting)
             design = _as_start(scenario, first, complete=not isinstance(problem, FleetProblem))
-            plan = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None)).nearest(
-                Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR),
-                effort * max(LEAST_ORDERS, problem.customers),
-                heat,
-                self._scenario.seed,
-            )
+            plan = Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR)
+            moves = effort * max(LEAST_ORDERS, problem.customers)
+            annealer = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None))
+            plan = annealer.nearest(plan, moves, temperature, self._scenario.seed)
             found = restated(Design(self.network.opened, problem.named(plan.tour)), stated)
-            # A whole load fills whichever vehicle it gets, so it may take more from its depot than was reckoned with.
+            # A split delivery fills whichever vehicle it gets, so it may take more from its depot than was assumed.
             is_overloaded = bool(splitting) and any(overloads(stated, found))
             return _Attempt(found.routes, math.inf if is_overloaded else plan.cost, stated)
 
-        def drawback(attempt: _Attempt) -> tuple[float, float]:
+        def rank(attempt: _Attempt) -> tuple[float, float]:
+            """Rank feasible attempts by their cost, and the others by how much they can carry."""
             return attempt.cost, 0.0 if attempt.is_feasible else -float(self._cut(attempt)[0].sum())
 
         ways: Sequence[Splitting | None] = splittings(scenario) if needs_the_fleet(scenario) else [None]
         if len(ways) == 1:
             return run(ways[0], start, effort)
-        trials = [(run(way, start, 1 + effort // _HASTE), way) for way in ways]
-        best, way = min(trials, key=lambda trial: drawback(trial[0]))
-        return min(run(way, best.routes, effort), best, key=drawback)
+        trials = [(run(way, start, 1 + effort // _SPLIT_TRIAL_DIVISOR), way) for way in ways]
+        best, way = min(trials, key=lambda trial: rank(trial[0]))
+        return min(run(way, best.routes, effort), best, key=rank)
 
 
-def _placed(values: Array, quantities: Array) -> Array:
-    """The values in the places of the quantities above 0."""
+def _scattered(values: Array, quantities: Array) -> Array:
+    """Return an array like `quantities`, with `values` in place of its positive entries."""
     result = np.zeros(len(quantities))
     result[quantities > 0] = values
     return result
 
 
 def _as_start(scenario: Scenario, routes: Sequence[Route], complete: bool) -> Design:
-    """What is left of these routes today. To be `complete`, it has each customer exactly once."""
-    instance, seen, kept = scenario.instance, set[str](), list[Route]()
+    """Return the part of these routes that applies today. If `complete`, it visits each customer exactly once."""
+    instance = scenario.instance
+    seen: set[str] = set()
+    kept: list[Route] = []
     for route in restated(Design((), tuple(routes)), scenario).routes:
         if route.depot in instance.depot_nodes and route.vehicle in instance.vehicle_types:
             trips = []
             for trip in route.trips:
                 trips.append([id_ for id_ in trip if id_ in instance.customer_nodes and id_ not in seen])
-                seen.update(trips[-1] if complete else ())
+                if complete:
+                    seen.update(trips[-1])
             kept.append(Route.of_trips(route.depot, trips, route.vehicle))
     if complete and seen:
         kept += [Route(instance.depots[0].id, (id_,)) for id_ in instance.customer_nodes if id_ not in seen]

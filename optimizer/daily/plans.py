@@ -1,4 +1,4 @@
-"""A design under daily routes: each day is planned for its orders, and then runs in the engines as any other."""
+"""A design's plans under daily routes: each day is planned for its orders, and then runs in the usual engines."""
 
 import math
 from collections import Counter
@@ -37,12 +37,13 @@ from scenarios.transforms.mornings import Losses, with_orders
 T = TypeVar("T")
 R = TypeVar("R")
 
-_KEPT_ORDERS = 500_000  # in the plans that are remembered
+_MOST_CACHED_ORDERS = 500_000  # in all the plans that are kept
 _TRIAL_DAYS = 2000
-_BATCH = 256  # days
-_MOVES_PER_SECOND, _DAYS = 400_000, (20, 5000)
+_DAYS_PER_BATCH = 256
+_MOVES_PER_SECOND = 400_000
+_FEWEST_DAYS, _MOST_DAYS = 20, 5000
 OVERHEAD = 30
-"""Laying out and driving a day take as long as so many moves for each order."""
+"""Laying out and driving a day takes as long as this many annealing moves for each order."""
 
 
 class DailyPlans:
@@ -51,28 +52,30 @@ class DailyPlans:
     def __init__(self, model: Model, design: Design, effort: int | None = None, losses: Losses | None = None) -> None:
         scenario = model.scenario
         refuse(defects(scenario, design))
-        self.model, self.design, self.losses = model, design, losses or Losses(scenario)
+        self.model = model
+        self.design = design
+        self.losses = losses or Losses(scenario)
         self.effort = effort or scenario.daily_effort
         self.planner = Planner(scenario, design, self.effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
         self._cache: dict[bytes, DayPlan] = {}
 
-    def relieved(self, of_outages: Collection[str], of_shortage: Collection[str]) -> "DailyPlans":
-        """As if some depots had no scheduled outage, and some no limit on their goods."""
-        scenario, rules = self.model.scenario, self.model.scenario.operations
-        outages = tuple(outage for outage in rules.outages if outage.depot not in of_outages)
-        if outages == rules.outages and not of_shortage:
+    def without(self, outages_at: Collection[str], shortages_at: Collection[str]) -> "DailyPlans":
+        """Return the plans as if some depots had no scheduled outage, and some had unlimited goods."""
+        rules = self.model.scenario.operations
+        outages = tuple(outage for outage in rules.outages if outage.depot not in outages_at)
+        if outages == rules.outages and not shortages_at:
             return self
-        scenario = replace(scenario, operations=replace(rules, outages=outages))
-        other = DailyPlans(Model(scenario), self.design, self.effort, self.losses)
+        scenario = replace(self.model.scenario, operations=replace(rules, outages=outages))
+        plans = DailyPlans(Model(scenario), self.design, self.effort, self.losses)
         depots = tuple(
-            depot._replace(size=math.inf) if depot.id in of_shortage else depot for depot in self.design.depots
+            depot._replace(size=math.inf) if depot.id in shortages_at else depot for depot in self.design.depots
         )
-        other.planner = Planner(scenario, replace(self.design, depots=depots), self.effort)
-        return other
+        plans.planner = Planner(scenario, replace(self.design, depots=depots), self.effort)
+        return plans
 
     def orders(self, stream: int, first: int, count: int) -> Array:
-        """A row for each replication."""
+        """Draw the customers' orders, with a row for each replication."""
         return sample(self.model.sampler, int(stream), first, count).T
 
     def plan(self, orders: Array, unit_volumes: Array | None = None) -> DayPlan:
@@ -84,32 +87,35 @@ class DailyPlans:
         key = _key_of(orders, unit_volumes)
         plan = self._cache.get(key)
         if plan is None:
-            is_the_mean_day = unit_volumes is None and np.array_equal(orders, scenario.nominal)
-            plan = self._on_the_mean_day if is_the_mean_day else self.planner.plan(orders, unit_volumes)
-            if len(self._cache) * len(orders) < _KEPT_ORDERS:
+            is_average_day = unit_volumes is None and np.array_equal(orders, scenario.nominal)
+            plan = self._average_day_plan if is_average_day else self.planner.plan(orders, unit_volumes)
+            if len(self._cache) * len(orders) < _MOST_CACHED_ORDERS:
                 self._cache[key] = plan
         return plan
 
     @cached_property
-    def _on_the_mean_day(self) -> DayPlan:
-        """The design's own routes were made for it, with more than a morning's care. So the master has to beat them."""
-        scenario, master = self.model.scenario, self.planner.master
-        own = DayPlan(self.design.routes, scenario.nominal)
+    def _average_day_plan(self) -> DayPlan:
+        """The design's own routes, which had a longer search, unless they are infeasible or the master plan wins."""
+        scenario = self.model.scenario
+        master = self.planner.master
         if not is_feasible(with_orders(scenario, scenario.nominal), self.design):
             return master
-        miss = special_trip(scenario) if scenario.service_level or scenario.keeps_windows else 0.0
+        own = DayPlan(self.design.routes, scenario.nominal)
+        miss_cost = special_trip(scenario) if scenario.service_level or scenario.keeps_windows else 0.0
+        count = _TRIAL_DAYS if scenario.operations.random else 1
 
         def score(plan: DayPlan) -> float:
-            count = _TRIAL_DAYS if scenario.operations.random else 1
-            days = drive_plan(self._laid_out(plan, scenario.nominal), Stream.POLICY, 0, count, "compiled").columns
-            return float((days["total"] + miss * (days["stops"] - days["served"] + days["late"])).mean())
+            days = drive_plan(self._itinerary_of(plan, scenario.nominal), Stream.POLICY, 0, count, "compiled").columns
+            misses = days["stops"] - days["served"] + days["late"]
+            return float((days["total"] + miss_cost * misses).mean())
 
         return master if score(master) < score(own) * (1 - 1e-9) else own
 
     def itinerary(self, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
-        return self._laid_out(self.plan(orders, unit_volumes), orders, unit_volumes)
+        """Plan a day, and lay the plan out for the engines."""
+        return self._itinerary_of(self.plan(orders, unit_volumes), orders, unit_volumes)
 
-    def _laid_out(self, plan: DayPlan, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
+    def _itinerary_of(self, plan: DayPlan, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
         scenario = with_unit_volumes(self.model.scenario, unit_volumes)
         short = np.flatnonzero(plan.carried < orders)
         amounts = (orders - plan.carried)[short]
@@ -127,17 +133,20 @@ class DailyPlans:
             return self.itinerary(orders[day], _row(unit_volumes, day))
 
         days = list(range(len(orders)))
-        for start in range(0, len(days), _BATCH):
-            yield from self._on_threads(of_day, days[start : start + _BATCH], workers)
+        for start in range(0, len(days), _DAYS_PER_BATCH):
+            yield from self._on_threads(of_day, days[start : start + _DAYS_PER_BATCH], workers)
 
     def days(self, stream: int, first: int, count: int, engine: str = "compiled", workers: int = 1) -> Days:
-        """Replications `first` to `first + count - 1`."""
+        """Plan and drive the replications from `first` to `first + count - 1`."""
         if not self.model.scenario.uncertain:
-            days = drive_plan(self.itinerary(self.orders(stream, first, 1)[0]), stream, first, count, engine)
+            itinerary = self.itinerary(self.orders(stream, first, 1)[0])
+            days = drive_plan(itinerary, stream, first, count, engine)
             return self.joined([replace(days, use=days.use[:1])], engine)
-        starts = range(first, first + count, _BATCH)
-        batches = ((self.orders(stream, start, min(_BATCH, first + count - start)), start) for start in starts)
-        return join([self.days_with(orders, stream, start, engine, workers) for orders, start in batches])
+        batches = []
+        for start in range(first, first + count, _DAYS_PER_BATCH):
+            orders = self.orders(stream, start, min(_DAYS_PER_BATCH, first + count - start))
+            batches.append(self.days_with(orders, stream, start, engine, workers))
+        return join(batches)
 
     def days_with(
         self,
@@ -148,24 +157,24 @@ class DailyPlans:
         workers: int = 1,
         unit_volumes: Array | None = None,
     ) -> Days:
-        """Row k of the orders meets the traffic and the mishaps of replication `first + k`."""
+        """Plan and drive given orders. Row k meets the traffic and the disruptions of replication `first + k`."""
 
-        def drive(alike: list[int]) -> Days:
-            itinerary = self.itinerary(orders[alike[0]], _row(unit_volumes, alike[0]))
-            return drive_plan(itinerary, stream, first + alike[0], len(alike), engine)
+        def drive(equal_days: list[int]) -> Days:
+            day = equal_days[0]
+            itinerary = self.itinerary(orders[day], _row(unit_volumes, day))
+            return drive_plan(itinerary, stream, first + day, len(equal_days), engine)
 
-        alike_days = groupby(range(len(orders)), lambda day: _key_of(orders[day], _row(unit_volumes, day)))
-        runs = [list(days) for _, days in alike_days]
-        return self.joined(self._on_threads(drive, runs, workers), engine)
+        groups = groupby(range(len(orders)), lambda day: _key_of(orders[day], _row(unit_volumes, day)))
+        return self.joined(self._on_threads(drive, [list(days) for _, days in groups], workers), engine)
 
     def joined(self, parts: Sequence[Days], engine: str) -> Days:
-        """A vehicle's number means nothing from one day to the next."""
+        """Join the days of several plans. Failures by route are dropped, since each day has other routes."""
         chances = daily_chances(self.model, len(self.design.depots), len(self.planner.master.routes))
         return replace(join(parts), engine=engine, chances=chances, route_failures={})
 
     def _on_threads(self, function: Callable[[T], R], tasks: list[T], workers: int) -> list[R]:
-        """The annealers release the GIL."""
-        _ = self.planner.master
+        """Apply a function to the tasks on threads, which run in parallel because the annealers release the GIL."""
+        _ = self.planner.master  # so that it is planned once, and not by each thread
         if min(workers, len(tasks)) <= 1:
             return list(map(function, tasks))
         with ThreadPoolExecutor(workers) as pool:
@@ -182,30 +191,22 @@ def _key_of(orders: Array, unit_volumes: Array | None) -> bytes:
 
 
 def charged_orders(scenario: Scenario) -> float:
-    """The orders that a day's planning is reckoned by: as many as are expected, or the planner's least."""
+    """Return the number of orders by which a day's planning time is estimated."""
     return max(LEAST_ORDERS, float(scenario.order_chances.sum()))
 
 
 def planned_days(model: Model, seconds: float = 5) -> int:
-    """A round number of days that takes about that long to plan on one core. It depends on sizes alone."""
+    """Return a round number of days that takes about that long to plan on one core. It depends on sizes alone."""
     scenario = model.scenario
     if not scenario.uncertain:
         return affordable_days(model, 0.5, most=100_000)
-    moves = charged_orders(scenario) * (scenario.daily_effort + OVERHEAD)
-    return int(float(f"{np.clip(seconds * _MOVES_PER_SECOND / moves, *_DAYS):.2g}"))
-
-
-def _use_of(itinerary: Itinerary) -> Use:
-    scenario, design = itinerary.model.scenario, itinerary.design
-    types = (vehicle.id for vehicle in itinerary.vehicles)
-    return Use(
-        vehicles=Counter(zip((route.depot for route in design.routes), types, strict=True)),
-        shipped=dict.fromkeys(dict(design.depots), 0.0) | depot_loads(scenario, design.routes),
-        calls=frozenset((customer, route.depot) for route in design.routes for customer in route.customers),
-    )
+    moves_per_day = charged_orders(scenario) * (scenario.daily_effort + OVERHEAD)
+    days = np.clip(seconds * _MOVES_PER_SECOND / moves_per_day, _FEWEST_DAYS, _MOST_DAYS)
+    return int(float(f"{days:.2g}"))
 
 
 def drive_plan(itinerary: Itinerary, stream: int, first: int, count: int, engine: str) -> Days:
+    """Drive one day's plan under the traffic and the disruptions of `count` replications."""
     if engine == "simpy" or not itinerary.design.routes:  # the compiled day needs a vehicle
         days = tally(Engine(itinerary, stream).days(first, count))
     else:
@@ -214,6 +215,16 @@ def drive_plan(itinerary: Itinerary, stream: int, first: int, count: int, engine
 
 
 def with_use(days: Days, itinerary: Itinerary) -> Days:
-    """For days that were all driven by this plan."""
+    """Add to days that all followed one plan what that plan uses and what it leaves out."""
     left_out = constant(sum(order.amount for order in itinerary.left_out), len(days))
     return replace(days, columns=days.columns | {"left_out": left_out}, use=(_use_of(itinerary),) * len(days))
+
+
+def _use_of(itinerary: Itinerary) -> Use:
+    design = itinerary.design
+    types = (vehicle.id for vehicle in itinerary.vehicles)
+    return Use(
+        vehicles=Counter(zip((route.depot for route in design.routes), types, strict=True)),
+        shipped=dict.fromkeys(dict(design.depots), 0.0) | depot_loads(itinerary.model.scenario, design.routes),
+        calls=frozenset((customer, route.depot) for route in design.routes for customer in route.customers),
+    )

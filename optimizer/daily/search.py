@@ -20,42 +20,63 @@ from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
-_FIXED_SHARE, _UNCONSTRAINED_SHARE = 0.15, 0.4
-_FIELD, _SCREENING, _HEATS = 0.2, 0.4, 0.6  # the shares of a race's budget by which these end
-_HASTE = 6  # times less effort than a day has in the end
-_AT_ONCE, _MOST_NEIGHBOURS = 4, 12
-_FIRST_DAYS, _HEAT_DAYS, _FINAL_DAYS = 8, (16, 32, 64), (32, 512)
-_TELLING_DAYS = 128
-_IN_HEATS, _IN_THE_FINAL = (12, 8, 6), 4
-_LEEWAY, _FINAL_LEEWAY = 0.015, 0.001
+# The shares of the budget for the search with fixed routes, and for that without the service level.
+_FIXED_SHARE = 0.15
+_UNCONSTRAINED_SHARE = 0.4
+
+# The shares of a race's budget by which its stages end.
+_FIRST_NETWORKS_END = 0.2
+_LOCAL_SEARCH_END = 0.4
+_ELIMINATION_END = 0.6
+
+_SCREENING_DIVISOR = 6  # of `daily_effort`, before the final
+_ENTERED_AT_ONCE = 4
+_MOST_NEIGHBOURS = 12
+_FIRST_DAYS = 8
+_ELIMINATION_ROUNDS = ((16, 12), (32, 8), (64, 6))  # the days of each round, and the most networks in it
+_MOST_FINALISTS = 4
+_FEWEST_FINAL_DAYS, _MOST_FINAL_DAYS = 32, 512
+_DAYS_FOR_RARE_EVENTS = 128
+_LEEWAY = 0.015  # the share of a day's cost that may be due to luck in planning
+_FINAL_LEEWAY = 0.001
 _MOST_ELITE = 3  # since each takes seconds to report on
 
 
 def search(model: Model, fixed: Scenario, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
-    """`fixed` is the same under fixed routes. Its best networks enter the race. The candidates come in their order."""
-    scenario, budget = model.scenario, workers.budget
-    outlook, known, for_the_mean_day = Outlook(model), [start] if start else [], None
+    """Race networks under daily routes, and return the best in order.
+
+    `fixed` is the same scenario with fixed routes. A short search on it supplies the first networks.
+    """
+    scenario = model.scenario
+    budget = workers.budget
+    outlook = Outlook(model)
+    known = [start] if start else []
+    deterministic = None
     _compile(model, fixed, outlook, workers)
     with budget.stage(_FIXED_SHARE), suppress(InputError):
         found = default.search(Model(fixed), settings, workers, None)
-        known, for_the_mean_day = [*known, found.candidates[0], found.deterministic], found.deterministic
-    free = None
+        known += [found.candidates[0], found.deterministic]
+        deterministic = found.deterministic
+    unconstrained = None
     if scenario.service_level:
         with budget.stage(_UNCONSTRAINED_SHARE):
-            free = _Search(Model(replace(scenario, service_level=None)), outlook, settings, workers).run(known)[0]
+            without_level = Model(replace(scenario, service_level=None))
+            unconstrained = _Search(without_level, outlook, settings, workers).run(known)[0]
     budget.history.clear()
-    designs = _Search(model, outlook, settings, workers).run([free, *known] if free else known)
+    designs = _Search(model, outlook, settings, workers).run([unconstrained, *known] if unconstrained else known)
     designs = designs[: min(settings.elite, _MOST_ELITE)]
 
     def as_raced(design: Design) -> Design:
+        """Return the candidate that has the same network as `design`, or else `design` itself."""
         network = set(design.depots), design.time_margin
         return next((other for other in designs if (set(other.depots), other.time_margin) == network), design)
 
-    return Found(tuple(designs), as_raced(for_the_mean_day or designs[0]), unconstrained=free and as_raced(free))
+    unconstrained = unconstrained and as_raced(unconstrained)
+    return Found(tuple(designs), as_raced(deterministic or designs[0]), unconstrained=unconstrained)
 
 
 def _compile(model: Model, fixed: Scenario, outlook: Outlook, workers: Workers) -> None:
-    """By the heaviest day, which may need whole loads and so the other annealer."""
+    """Compile before the clock starts, by planning the heaviest day. It may need the annealer that splits orders."""
     compile_kernels(Model(fixed), workers.count)
     for design in islice(Networks(model.scenario, outlook).first([]), 1):
         DailyPlans(model, design, 1, outlook.losses).days_with(outlook.orders[-1:], 0)
@@ -63,38 +84,44 @@ def _compile(model: Model, fixed: Scenario, outlook: Outlook, workers: Workers) 
 
 
 class _Search:
+    """One race: first networks, a local search around the best, elimination rounds, and a final."""
+
     def __init__(self, model: Model, outlook: Outlook, settings: SearchSettings, workers: Workers) -> None:
-        self._scenario, self._budget, level = model.scenario, workers.budget, model.scenario.service_level
+        self._scenario = model.scenario
+        self._budget = workers.budget
+        level = model.scenario.service_level
         service = service_at(model.scenario, level) if level else None
         self._race = Race(model, outlook, Objective(settings.risk_weight, settings.risk_level), service, workers)
-        self._networks, self._effort = Networks(model.scenario, outlook), max(1, model.scenario.daily_effort // _HASTE)
+        self._networks = Networks(model.scenario, outlook)
+        self._effort = max(1, model.scenario.daily_effort // _SCREENING_DIVISOR)
         self._entered: dict[Design, Runner] = {}
-        self._began = self._budget.used
+        self._used_at_start = self._budget.used
 
     def run(self, known: Sequence[Design]) -> list[Design]:
-        """The best first. Raises InputError if no network can serve every customer."""
-        self._enter(self._networks.first(known), _FIELD)
+        """Return the best designs in order. Raises InputError if no network can serve every customer."""
+        self._enter(self._networks.first(known), _FIRST_NETWORKS_END)
         if not self._entered:
             raise nothing_found(self._budget.interrupted)
-        self._climb()
-        finalists = self._final(self._heats())
+        self._search_neighbours()
+        finalists = self._final(self._eliminate())
         ranked = {replace(runner.plans.design, routes=()) for runner in finalists}
         others = (runner for runner in self._by_score() if runner.plans.design not in ranked)
         return [runner.design for runner in islice(chain(finalists, others), _MOST_ELITE)]
 
     @property
-    def _affordable(self) -> float:
+    def _affordable_moves(self) -> float:
         """The moves that the rest of the budget pays for, at the pace so far."""
-        return self._race.moves * (1 - self._budget.used) / max(self._budget.used - self._began, 1e-9)
+        return self._race.moves * (1 - self._budget.used) / max(self._budget.used - self._used_at_start, 1e-9)
 
     def _by_score(self) -> list[Runner]:
         return sorted(self._entered.values(), key=lambda runner: runner.standing.score)
 
     def _enter(self, designs: Iterable[Design], until: float) -> list[Runner]:
-        """The new ones among them, for as long as the budget lasts. The very first run in any case."""
-        entered, waiting = list[Runner](), (design for design in designs if design not in self._entered)
+        """Enter new designs until that share of the budget is used, and return them. The very first always run."""
+        entered: list[Runner] = []
+        waiting = (design for design in designs if design not in self._entered)
         while not self._entered or self._budget.used < until:
-            runners = {design: self._race.runner(design, self._effort) for design in islice(waiting, _AT_ONCE)}
+            runners = {design: self._race.runner(design, self._effort) for design in islice(waiting, _ENTERED_AT_ONCE)}
             insist = not self._entered
             if not (runners and self._race.run("racing networks", list(runners.values()), _FIRST_DAYS, insist)):
                 break
@@ -103,48 +130,64 @@ class _Search:
             self._budget.record(self._by_score()[0].standing.cost)
         return entered
 
-    def _climb(self) -> None:
-        """Through the neighbours of the two best, until those have none left."""
+    def _search_neighbours(self) -> None:
+        """Enter the neighbours of the two best networks, until both have had their neighbours tried."""
         seen = set[Design]()
-        while self._budget.used < _SCREENING:
+        while self._budget.used < _LOCAL_SEARCH_END:
             best = (runner.plans.design for runner in self._by_score()[:2])
-            if (design := next((design for design in best if design not in seen), None)) is None:
+            design = next((design for design in best if design not in seen), None)
+            if design is None:
                 return
             seen.add(design)
             for others in (self._networks.with_other_sizes(design), self._networks.with_other_depots(design)):
-                self._enter(islice((d for d in others if d not in self._entered), _MOST_NEIGHBOURS), _SCREENING)
+                self._enter(islice((d for d in others if d not in self._entered), _MOST_NEIGHBOURS), _LOCAL_SEARCH_END)
 
-    def _heats(self) -> list[Runner]:
+    def _eliminate(self) -> list[Runner]:
+        """Give the contenders more days in each round, and return those that may still win."""
         field = self._race.contenders(self._by_score(), _LEEWAY)
-        for days, most in zip(_HEAT_DAYS, _IN_HEATS, strict=True):
-            if len(field) == 1 or self._budget.used >= _HEATS:
+        for days, most in _ELIMINATION_ROUNDS:
+            if len(field) == 1 or self._budget.used >= _ELIMINATION_END:
                 break
-            field = field[:most] + self._enter(self._networks.with_other_sizes(field[0].plans.design), _HEATS)
+            resized = self._networks.with_other_sizes(field[0].plans.design)
+            field = field[:most] + self._enter(resized, _ELIMINATION_END)
             if not self._race.run("racing the close ones", field, days):
                 return field[:most]
             field = self._race.contenders(field, _LEEWAY)
         return field
 
     def _final(self, field: list[Runner]) -> list[Runner]:
-        """Afresh with more effort, if what is left of the budget pays for enough days of that.
-
-        Days that all agree may just lack the rare one. So while days are cheap, the next best stay in for more.
-        """
-        field, (days, most_days), budget = field[:_IN_THE_FINAL], _FINAL_DAYS, self._budget
-        efforts = (max(1, self._scenario.daily_effort // part) for part in (1, 2))
-        others = [runner for runner in self._by_score() if runner not in field][: _IN_THE_FINAL - len(field)]
-        if _IN_THE_FINAL * self._race.moves_for(_TELLING_DAYS, self._effort) < self._affordable and others:
-            field = field + others if self._race.run("racing the last few", field + others, _TELLING_DAYS) else field
-            field = self._race.contenders(field, _LEEWAY)
-        days = max(days, *(len(runner.rests) for runner in field))
-        effort = next((e for e in efforts if 1.2 * len(field) * self._race.moves_for(days, e) < self._affordable), None)
-        if len(field) > 1 and effort:
-            fresh = [self._race.runner(runner.design, effort) for runner in field]
-            field = fresh if self._race.run("racing the last few", fresh, days) else field
-        beaten = list[Runner]()
-        while len(close := self._race.contenders(field, _FINAL_LEEWAY)) > 1 and budget.used < 1:
-            beaten, field = [runner for runner in field if runner not in close] + beaten, close
+        """Race the finalists until one is clearly best or the budget ends, and return them in order."""
+        field = self._with_more_effort(self._after_rare_events(field[:_MOST_FINALISTS]))
+        beaten: list[Runner] = []
+        while len(close := self._race.contenders(field, _FINAL_LEEWAY)) > 1 and self._budget.used < 1:
+            beaten = [runner for runner in field if runner not in close] + beaten
+            field = close
             days = max(len(runner.rests) for runner in field) + 2 * _FIRST_DAYS
-            if days > most_days or not self._race.run("racing the last few", field, days):
+            if days > _MOST_FINAL_DAYS or not self._race.run("racing the last few", field, days):
                 break
         return sorted(field, key=lambda runner: runner.standing.score) + beaten
+
+    def _after_rare_events(self, field: list[Runner]) -> list[Runner]:
+        """Give the next best networks another chance if days are cheap, since a few days may lack a rare event."""
+        others = [runner for runner in self._by_score() if runner not in field][: _MOST_FINALISTS - len(field)]
+        moves = _MOST_FINALISTS * self._race.moves_for(_DAYS_FOR_RARE_EVENTS, self._effort)
+        if others and moves < self._affordable_moves:
+            if self._race.run("racing the last few", field + others, _DAYS_FOR_RARE_EVENTS):
+                field = field + others
+            field = self._race.contenders(field, _LEEWAY)
+        return field
+
+    def _with_more_effort(self, field: list[Runner]) -> list[Runner]:
+        """Start the finalists afresh with the full or half the daily effort, if the budget pays for that."""
+        days = max(_FEWEST_FINAL_DAYS, *(len(runner.rests) for runner in field))
+
+        def is_affordable(effort: int) -> bool:
+            return 1.2 * len(field) * self._race.moves_for(days, effort) < self._affordable_moves
+
+        efforts = (max(1, self._scenario.daily_effort // divisor) for divisor in (1, 2))
+        effort = next(filter(is_affordable, efforts), None)
+        if len(field) > 1 and effort:
+            fresh = [self._race.runner(runner.design, effort) for runner in field]
+            if self._race.run("racing the last few", fresh, days):
+                return fresh
+        return field

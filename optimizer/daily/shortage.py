@@ -14,68 +14,77 @@ from scenarios.routes.departures import outline
 from scenarios.routes.feasibility import exceeds, overruns
 from scenarios.routes.loads import depot_loads, stop_loads, trip_loads, trip_volumes
 
-_CRUMB = 1e-9  # of an order
+_NEGLIGIBLE_SHARE = 1e-9  # of an order
 
 
 def cut(scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> tuple[Array, bool]:
-    """The customers' demands, less what these routes cannot carry for the first reason that there is.
+    """Reduce the customers' demands to remove the first reason why these routes are infeasible.
 
-    The flag says that no more was taken off than had to be. Something always is. To `spare_customers`, the largest
-    orders are cut first, and otherwise those that are dearest to deliver.
+    Return the reduced demands, and whether the cut is known to be minimal. Something is always cut. With
+    `spare_customers` the largest orders are cut first, and otherwise those that are most expensive to deliver.
     """
-    stops = _Stops(scenario, routes, spare_customers)
+    stops = _StopLoads(scenario, routes, spare_customers)
     planned = stops.quantities()
-    if (planned < scenario.nominal * (1 - _CRUMB)).any():  # the annealer had no vehicle for them
+    if (planned < scenario.nominal * (1 - _NEGLIGIBLE_SHARE)).any():  # the annealer had no vehicle for them
         return planned, False
     for step in (stops.fit_depots, stops.drop_barred, stops.fit_trips, stops.fit_days, stops.drop_smallest):
         step()
-        if ((less := stops.quantities()) < planned).any():
-            return less, step == stops.fit_depots and not scenario.has_fleet
+        reduced = stops.quantities()
+        if (reduced < planned).any():
+            return reduced, step == stops.fit_depots and not scenario.has_fleet
     raise AssertionError("a day without orders is always feasible")
 
 
 def rooms_for(scenario: Scenario, routes: Sequence[Route], customer: Customer) -> list[float]:
-    """How much more for a customer the trips and their depots could hold: its own trip first, then the roomiest."""
-    shipped, rooms = depot_loads(scenario, routes), list[tuple[bool, float]]()
+    """Return how much more each trip and its depot could hold for a customer: its own trip first, then by room."""
+    shipped = depot_loads(scenario, routes)
+    rooms: list[tuple[bool, float]] = []
     for route, loads, volumes in zip(routes, trip_loads(scenario, routes), trip_volumes(scenario, routes), strict=True):
-        pool, goods = scenario.instance.vehicle_types[route.vehicle], scenario.offers[route.depot][0].capacity
+        pool = scenario.instance.vehicle_types[route.vehicle]
+        goods = scenario.offers[route.depot][0].capacity
         for trip, load, volume in zip(route.trips, loads, volumes, strict=True):
             by_volume = (pool.max_volume - volume) / customer.volume_per_unit if customer.volume_per_unit else np.inf
             rooms.append((customer.id in trip, min(pool.capacity - load, by_volume, goods - shipped[route.depot])))
     return [room for _, room in sorted(rooms, reverse=True)]
 
 
-class _Stops:
-    """The arrays go by stop, route after route."""
+class _StopLoads:
+    """The loads of a plan's stops, and the steps that cut them. The arrays go by stop, route after route."""
 
     def __init__(self, scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> None:
-        self._scenario, self._routes, instance = scenario, routes, scenario.instance
+        instance = scenario.instance
+        self._scenario = scenario
+        self._routes = routes
         self._nodes = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers], int)
         self._loads = stop_loads(scenario, routes)
         self._of_routes = _spans([len(route.customers) for route in routes])
-        dearness = [cost for route in routes for cost in self._dearness(route)]
-        self._urgency = self._loads.copy() if spare_customers else np.array(dearness)
+        unit_costs = [cost for route in routes for cost in self._unit_costs(route)]
+        self._cut_priority = self._loads.copy() if spare_customers else np.array(unit_costs)
 
     def quantities(self) -> Array:
+        """Return each customer's total load, without rounding errors near nothing and near the whole order."""
         nominal = self._scenario.nominal
         sums = np.bincount(self._nodes, self._loads, len(nominal))
-        return np.where(sums < _CRUMB * nominal, 0.0, np.where(sums > (1 - _CRUMB / 100) * nominal, nominal, sums))
+        is_whole = sums > (1 - _NEGLIGIBLE_SHARE / 100) * nominal
+        return np.where(sums < _NEGLIGIBLE_SHARE * nominal, 0.0, np.where(is_whole, nominal, sums))
 
-    def _dearness(self, route: Route) -> list[float]:
-        """For each unit: the way round by the stop, and a share of a full trip there."""
-        instance, path = self._scenario.instance, np.array(self._scenario.instance.path(route))
+    def _unit_costs(self, route: Route) -> list[float]:
+        """Return the distance per unit delivered at each stop: for the detour through it, and a full trip there."""
+        instance = self._scenario.instance
+        path = np.array(instance.path(route))
         at = np.flatnonzero(path != path[0])
         before, here, after = path[at - 1], path[at], path[at + 1]
         detours = instance.distance(before, here) + instance.distance(here, after) - instance.distance(before, after)
         trips = 2 * instance.distance(path[:1], here) / instance.vehicle_types[route.vehicle].capacity
         return (detours / self._scenario.nominal[here] + trips).tolist()
 
-    def _take_off(self, stops: Array, most: float, sizes: Array) -> None:
-        """Until these stops take up no more than `most`, where each unit takes up its size."""
-        if not exceeds(total := float(self._loads[stops] @ sizes), most):
+    def _cut_to(self, stops: Array, most: float, sizes: Array) -> None:
+        """Cut the loads of these stops until they take up at most `most`. `sizes` are what a unit takes up at each."""
+        total = float(self._loads[stops] @ sizes)
+        if not exceeds(total, most):
             return
         excess = total - most
-        for k in np.lexsort((-self._urgency[stops], -sizes)).tolist():
+        for k in np.lexsort((-self._cut_priority[stops], -sizes)).tolist():
             if sizes[k] and excess > 0:
                 amount = min(self._loads[stops[k]], excess / sizes[k])
                 self._loads[stops[k]] -= amount
@@ -85,7 +94,7 @@ class _Stops:
         homes = np.array([route.depot for route in self._routes for _ in route.customers], object)
         for depot in self._scenario.instance.depots:
             stops = np.flatnonzero(homes == depot.id)
-            self._take_off(stops, depot.sizes[0].capacity, np.ones(len(stops)))
+            self._cut_to(stops, depot.sizes[0].capacity, np.ones(len(stops)))
 
     def drop_barred(self) -> None:
         for route, stops in zip(self._routes, self._of_routes, strict=True):
@@ -97,22 +106,25 @@ class _Stops:
         for route, of_route in zip(self._routes, self._of_routes, strict=True):
             pool = scenario.instance.vehicle_types[route.vehicle]
             for stops in np.split(of_route, route.reloads):
-                self._take_off(stops, scenario.limit_of(pool.max_volume), scenario.instance.bulk[self._nodes[stops]])
-                self._take_off(stops, scenario.limit_of(pool.capacity), np.ones(len(stops)))
+                self._cut_to(stops, scenario.limit_of(pool.max_volume), scenario.instance.bulk[self._nodes[stops]])
+                self._cut_to(stops, scenario.limit_of(pool.capacity), np.ones(len(stops)))
 
     def fit_days(self) -> None:
-        """A route that breaks a limit or a window loses the stop that mends most for its load, until it is sound."""
+        """Drop stops until each route keeps its limits and time windows: first the stop that helps most per unit."""
         for route, stops in zip(self._routes, self._of_routes, strict=True):
             kept = stops.tolist()
-            while trouble := self._trouble(route, stops, kept):
-                left = [self._trouble(route, stops, [other for other in kept if other != stop]) for stop in kept]
-                worth = (trouble - np.array(left)) / np.maximum(self._loads[kept], 1e-300)
-                self._loads[kept.pop(int(worth.argmax()))] = 0.0
+            while excess := self._excess(route, stops, kept):
+                without = [self._excess(route, stops, [other for other in kept if other != stop]) for stop in kept]
+                gain_per_unit = (excess - np.array(without)) / np.maximum(self._loads[kept], 1e-300)
+                dropped = kept.pop(int(gain_per_unit.argmax()))
+                self._loads[dropped] = 0.0
 
-    def _trouble(self, route: Route, stops: Array, kept: list[int]) -> float:
+    def _excess(self, route: Route, stops: Array, kept: list[int]) -> float:
+        """Return by how much a route with only the `kept` stops exceeds its limits and time windows, in total."""
         if not kept:
             return 0.0
-        scenario, ids = self._scenario, dict(zip(stops.tolist(), route.customers, strict=True))
+        scenario = self._scenario
+        ids = dict(zip(stops.tolist(), route.customers, strict=True))
         trips = ([ids[stop] for stop in trip.tolist() if stop in kept] for trip in np.split(stops, route.reloads))
         shorter = Route.of_trips(route.depot, trips, route.vehicle)
         day = outline(scenario, shorter, self._loads[kept].tolist())
@@ -120,7 +132,7 @@ class _Stops:
         return late + sum(overruns(scenario, shorter, day).values())
 
     def drop_smallest(self) -> None:
-        """For what no route shows by itself, such as the queue in the morning."""
+        """Drop the smallest load, for a violation that no route shows by itself, such as one due to a queue."""
         self._loads[np.where(self._loads > 0, self._loads, np.inf).argmin()] = 0.0
 
 

@@ -1,4 +1,4 @@
-"""Under daily routes: a network as a morning's planner sees it, and one day of it once the orders are known."""
+"""Under daily routes: the depots and vehicles that a morning can plan with, and the problem for its orders."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import exceeds, fleet_of
 
-_SETTLED: dict[str, Any] = {
+_KNOWN_ORDERS: dict[str, Any] = {
     "demand": "deterministic",
     "correlation": 0.0,
     "growth": 1.0,
@@ -29,17 +29,18 @@ _SETTLED: dict[str, Any] = {
     "service_level": None,
     "routes": "fixed",
 }
-"""Nothing about demand is left to chance. The paper's driver then restocks only if the next order is not aboard."""
+"""Settings for a day with known orders. The paper's policy then restocks only if the next order is not aboard."""
 
 
 def goods_at(scenario: Scenario, depot: OpenDepot) -> float:
-    """The most that it ships in a day."""
+    """Return the most that a depot can ship in a day."""
     return depot.size * (scenario.operations.stock or 1.0)
 
 
 def opening_time(scenario: Scenario, depot: Depot) -> float | None:
-    """After the scheduled outages that keep it from loading as it opens. Infinite if they do so all day."""
-    opens, rules = depot.earliest, scenario.operations
+    """Return when a depot opens, after any scheduled outages that delay its first loading. Infinity means never."""
+    rules = scenario.operations
+    opens = depot.earliest
     for outage in sorted((o for o in rules.outages if o.depot == depot.id), key=lambda outage: outage.start):
         if outage.start <= (opens or 0) + rules.loading_time:
             opens = max(opens or 0, outage.start + (outage.duration or math.inf))
@@ -47,20 +48,23 @@ def opening_time(scenario: Scenario, depot: Depot) -> float | None:
 
 
 def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
-    """The day on which these are to be delivered. Its places keep their numbers, and so their traffic and mishaps."""
+    """Return the scenario with these known orders. Places keep their numbers, and so their traffic and disruptions."""
     pairs = zip(scenario.instance.customers, quantities.tolist(), strict=True)
     customers = tuple(customer.ordering(quantity) for customer, quantity in pairs)
-    return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_SETTLED)
+    return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_KNOWN_ORDERS)
 
 
 class Network:
     """The open depots that can load today, each holding its goods, and the vehicles that can start there."""
 
     def __init__(self, scenario: Scenario, depots: Sequence[OpenDepot]) -> None:
-        self._scenario, instance, usable = scenario, scenario.instance, list[Depot]()
+        self._scenario = scenario
+        instance = scenario.instance
+        usable = []
         for id_, size in depots:
             site = instance.depots[instance.depot_nodes[id_] - len(instance.customers)]
-            if (opens := opening_time(scenario, site)) != math.inf:
+            opens = opening_time(scenario, site)
+            if opens != math.inf:
                 goods = Size(min(UNLIMITED, goods_at(scenario, OpenDepot(id_, size))), 0.0)
                 usable.append(replace(site, sizes=(goods,), earliest=opens))
         self.depots = tuple(sorted(usable, key=lambda depot: instance.depot_nodes[depot.id]))
@@ -70,8 +74,9 @@ class Network:
 
     @cached_property
     def most_shipped(self) -> float:
-        """In a day, as far as the depots' goods and the vehicles' capacities go."""
-        pools, trips = self._scenario.fleet, self._scenario.instance.trips
+        """The most that the depots' goods and the vehicles' capacities allow to be shipped in a day."""
+        pools = self._scenario.fleet
+        trips = self._scenario.instance.trips
 
         def carried(home: str | None) -> float:
             return trips * sum(pool.number * pool.capacity for pool in pools if pool.depot == home)
@@ -80,11 +85,12 @@ class Network:
 
     @cached_property
     def reaches(self) -> Array:
-        """By customer: whether any of its vehicles may call there, and can be back within its limits.
+        """For each customer, whether some vehicle may visit it and can be back within the vehicle's limits.
 
         With a matrix, a way through other places may be shorter than the direct one, so limits are left to the plan.
         """
-        instance, ids = self._scenario.instance, {depot.id for depot in self.depots}
+        instance = self._scenario.instance
+        ids = {depot.id for depot in self.depots}
         reached = np.zeros(len(instance.customers), bool)
         nodes = np.flatnonzero([customer.depot is None or customer.depot in ids for customer in instance.customers])
         if not (ids and len(nodes)):
@@ -99,20 +105,25 @@ class Network:
         return reached
 
     def problem(self, nodes: Array, quantities: Array, margin: float | None) -> Scenario:
-        """The deterministic problem of bringing these customers their quantities. `margin` is a design's."""
-        scenario, rules = self._scenario, self._scenario.operations
-        slower, longer = (1 + (margin or 0) * part for part in (rules.travel_variation, rules.service_variation))
+        """Return the deterministic problem of bringing these customers their quantities.
+
+        Travel and service times are lengthened by `margin` standard deviations. With a margin, time windows are hard.
+        """
+        scenario = self._scenario
+        rules = scenario.operations
+        travel_factor = 1 + (margin or 0) * rules.travel_variation
+        service_factor = 1 + (margin or 0) * rules.service_variation
         customers = [scenario.instance.customers[node].ordering(float(quantities[node])) for node in nodes.tolist()]
-        if longer > 1:
-            customers = [replace(c, service_time=c.service_time and c.service_time * longer) for c in customers]
+        if service_factor > 1:
+            customers = [replace(c, service_time=_scaled(c.service_time, service_factor)) for c in customers]
         may_be_late = margin is None and any(customer.latest is not None for customer in customers)
-        instance = self._instance(nodes, customers, slower, longer)
+        instance = self._instance(nodes, customers, travel_factor, service_factor)
         return Scenario(
             instance,
             demand="deterministic",
             force_open=tuple(depot.id for depot in self.depots),
-            speed=scenario.speed / slower if instance.travel.times is None else 1.0,
-            service_time=scenario.service_time * longer,
+            speed=scenario.speed / travel_factor if instance.travel.times is None else 1.0,
+            service_time=scenario.service_time * service_factor,
             operations=Operations(
                 docks=rules.docks,
                 loading_time=rules.loading_time,
@@ -123,37 +134,44 @@ class Network:
             plan_departures=scenario.plans_departures,
         )
 
-    def _instance(self, nodes: Array, customers: list[Customer], slower: float, longer: float) -> Instance:
+    def _instance(
+        self, nodes: Array, customers: list[Customer], travel_factor: float, service_factor: float
+    ) -> Instance:
         instance = self._scenario.instance
         travel = instance.travel.among(np.r_[nodes, self._homes])
         if travel.times is not None:
-            travel = replace(travel, times=travel.times * slower)
+            travel = replace(travel, times=travel.times * travel_factor)
         return replace(
             instance,
             customers=tuple(customers),
             depots=self.depots,
             travel=travel,
             history=None,
-            vehicles=tuple(self._vehicle(vehicle, longer) for vehicle in instance.vehicles),
-            service_time_per_unit=instance.service_time_per_unit and instance.service_time_per_unit * longer,
+            vehicles=tuple(self._vehicle(vehicle, service_factor) for vehicle in instance.vehicles),
+            service_time_per_unit=_scaled(instance.service_time_per_unit, service_factor),
         )
 
-    def _vehicle(self, vehicle: VehicleType, longer: float) -> VehicleType:
-        """One at another depot stays in the table, since customers may name its type."""
+    def _vehicle(self, vehicle: VehicleType, service_factor: float) -> VehicleType:
+        """Return a vehicle type for today. One at a closed depot stays with a count of 0, as customers may name it."""
         if vehicle.service_time_per_unit:
-            vehicle = replace(vehicle, service_time_per_unit=vehicle.service_time_per_unit * longer)
+            vehicle = replace(vehicle, service_time_per_unit=vehicle.service_time_per_unit * service_factor)
         is_here = vehicle.depot is None or any(depot.id == vehicle.depot for depot in self.depots)
         return vehicle if is_here else replace(vehicle, depot=None, count=0)
+
+
+def _scaled(time: float | None, factor: float) -> float | None:
+    return time and time * factor
 
 
 class Losses:
     """What it costs not to carry an order: `lost_sale_cost`, or else a stand-in that delivering it never exceeds.
 
-    That is a trip of its own by the dearest vehicle from the farthest candidate depot, for each mean order's worth.
+    For each mean order's worth, the stand-in is a round trip by the most expensive vehicle from the farthest depot.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.price = scenario, scenario.operations.lost_sale_cost
+        self._scenario = scenario
+        self.price = scenario.operations.lost_sale_cost
         self.mean_order = float(scenario.nominal.sum() / max(scenario.order_chances.sum(), 1e-9)) or 1.0
 
     def cost(self, nodes: Array, amounts: Array, today: Scenario) -> Array:
@@ -164,20 +182,23 @@ class Losses:
         smallest = np.min([today.limits_for(pool, nodes) for pool in scenario.instance.fleet], axis=0)
         trips = np.maximum(amounts / self.mean_order, np.ceil(amounts / smallest))
         unloading = max(pool.time_cost * pool.service_time_per_unit for pool in scenario.instance.fleet)
-        return trips * self.trips[nodes] + amounts * (max(scenario.unit_costs.values()) + unloading)
+        return trips * self._trip_costs[nodes] + amounts * (max(scenario.unit_costs.values()) + unloading)
 
-    def guess(self, shortfalls: Array) -> Array:
-        """Roughly what it costs to leave out so much in all."""
+    def estimate(self, shortfalls: Array) -> Array:
+        """Estimate the cost of leaving out each of these total quantities, whichever customers are affected."""
         if self.price:
             return self.price * shortfalls
         unit_cost = max(self._scenario.unit_costs.values())
-        return np.ceil(shortfalls / self.mean_order) * float(self.trips.mean()) + unit_cost * shortfalls
+        return np.ceil(shortfalls / self.mean_order) * float(self._trip_costs.mean()) + unit_cost * shortfalls
 
     @cached_property
-    def trips(self) -> Array:
-        """By customer."""
-        scenario, instance, rules = self._scenario, self._scenario.instance, self._scenario.operations
-        everyone, costs = np.arange(len(instance.customers)), np.full(len(instance.customers), 1e-9)
+    def _trip_costs(self) -> Array:
+        """The most that a round trip to each customer can cost, over all depots and vehicles."""
+        scenario = self._scenario
+        instance = scenario.instance
+        rules = scenario.operations
+        everyone = np.arange(len(instance.customers))
+        costs = np.full(len(everyone), 1e-9)
         standing = scenario.service_times + rules.loading_time
         for depot in np.arange(len(everyone), len(instance.places))[:, None]:
             distance = instance.distance(depot, everyone) + instance.distance(everyone, depot)
@@ -189,17 +210,19 @@ class Losses:
 
 
 def shortcomings(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:
-    """Why a network loses sales even on the mean day, as far as that shows without a plan."""
-    total, held = float(scenario.nominal.sum()), sum(depot.size for depot in depots)
+    """Return the reasons why these depots lose sales even at mean demands, as far as that shows without a plan."""
+    total = float(scenario.nominal.sum())
+    held = sum(depot.size for depot in depots)
     too_small = [f"the depots hold {held:g}, and the mean demand is {total:g}"] if exceeds(total, held) else []
     return too_small + unreached(scenario, depots)
 
 
 def fleet_shortcomings(scenario: Scenario, design: Design) -> list[str]:
-    """Where a design's own fleet exceeds the scenario's, or cannot carry the mean demand."""
+    """Return messages if a design's own fleet exceeds the scenario's, or cannot carry the mean demand."""
     if design.fleet is None:
         return []
-    instance, total = scenario.instance, float(scenario.nominal.sum())
+    instance = scenario.instance
+    total = float(scenario.nominal.sum())
     found = list(shortages(instance.fleet, fleet_of(instance, design)))
     carried = instance.trips * sum(n * instance.vehicle_types[vehicle].capacity for _, n, vehicle in design.fleet)
     if exceeds(total, carried):
@@ -208,6 +231,7 @@ def fleet_shortcomings(scenario: Scenario, design: Design) -> list[str]:
 
 
 def unreached(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:
+    """Return a message if these depots cannot serve some customers, and otherwise an empty list."""
     nodes = np.flatnonzero(~Network(scenario, depots).reaches & (scenario.nominal > 0))
     ids = [scenario.instance.customers[node].id for node in nodes]
     return [f"no vehicle of an open depot may serve these customers within its limits: {some(ids)}"] if ids else []
