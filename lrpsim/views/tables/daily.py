@@ -1,6 +1,6 @@
 """What daily routes need from a network: vehicles and goods by depot, and how steady the customers' depots are."""
 
-from des.results.dispatching import BAD_DAY, Dispatching
+from des.results.daily import BAD_DAY, DailySummary
 from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Count, Share
 from lrpsim.views.formatting import chance, count, percent
@@ -17,7 +17,7 @@ def daily_sections(summary: Summary) -> list[Section]:
     return [_vehicle_section(summary.daily), *_steadiness_sections(summary.daily)]
 
 
-def _vehicle_section(daily: Dispatching) -> Section:
+def _vehicle_section(daily: DailySummary) -> Section:
     """Tabulate the vehicles and the goods that each depot needs."""
     rows = []
     has_one_depot = len(daily.shipped) == 1
@@ -36,7 +36,7 @@ def _vehicle_section(daily: Dispatching) -> Section:
     return Section("What each depot needs", header, rows[:_MOST_ROWS], tuple(text))
 
 
-def _steadiness_sections(daily: Dispatching) -> list[Section]:
+def _steadiness_sections(daily: DailySummary) -> list[Section]:
     """Tabulate the customers whose depot changes most often."""
     if len(daily.shipped) == 1 or not daily.served_from:
         return []

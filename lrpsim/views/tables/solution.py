@@ -1,7 +1,7 @@
 """A solution: its design, costs and runners-up, and how it was found."""
 
 from des.feasibility import breaches, missed_windows
-from des.results.dispatching import Dispatching
+from des.results.daily import DailySummary
 from lrpsim.views.cells import Money, estimate_cells
 from lrpsim.views.formatting import amount, count, money, percent, sentence_list, worst_days
 from lrpsim.views.records.solution import Recommendation
@@ -101,7 +101,7 @@ def _cost_sentences(solution: Recommendation) -> list[str]:
     return [f"Expect to spend {money(summary.total)} a day, and {worst}."]
 
 
-def _fleet_sentences(daily: Dispatching, margin: float | None) -> list[str]:
+def _fleet_sentences(daily: DailySummary, margin: float | None) -> list[str]:
     """Say how many vehicles daily routes need, and which time margin to plan with."""
     fleet = next(row for row in daily.vehicles if row["depot"] is None)
     text = [f"That takes {count(fleet['usual'], 'vehicle')} on a usual day, and {fleet['bad']:,} on a bad one."]

@@ -21,7 +21,7 @@ class Use(NamedTuple):
     calls: frozenset[tuple[str, str]]
 
 
-class Dispatching(NamedTuple):
+class DailySummary(NamedTuple):
     """The summary of many days with daily routes.
 
     `vehicles` and `shipped` give the need on the `usual` day, on a `bad` day, and the `most` on any day.
