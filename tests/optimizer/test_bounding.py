@@ -7,7 +7,7 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 from builders import changed, design_of, fleet_cases, random_instance, scenario_of
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import lrpsim
@@ -82,9 +82,9 @@ def test_it_never_exceeds_a_design_under_a_fleets_rules(case, growth):
     try:
         design = optimize(Model(scenario), SearchSettings(iterations=30, elite=1), 1).designs[0]
     except lrpsim.InputError:
-        design = None
-    bound = prove(relax(scenario), Budget(None, 30)).value if scenario.fleet else np.inf
-    assert bound <= (np.inf if design is None else plan_cost(scenario, design))
+        assert lrpsim.violations(scenario, case[1]), "the search gave up on a feasible problem"
+        reject()  # Hypothesis draws another case in its place, and fails if it finds none with a design
+    assert prove(relax(scenario), Budget(None, 30)).value <= plan_cost(scenario, design)
 
 
 @pytest.mark.parametrize(
