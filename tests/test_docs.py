@@ -7,6 +7,7 @@ a block marked `sh asks` must stop with a question.
 
 import re
 import shlex
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,15 @@ def test_every_event_is_in_the_reference():
 
     text = (ROOT / "docs/formats.md").read_text("utf-8")
     assert [name for name in (*KINDS, *Event._fields) if not re.search(rf"[`\[.]{name}[`\]]", text)] == []
+
+
+def test_every_field_of_a_scenario_and_its_places_is_in_the_reference():
+    from scenarios.model.instance import Customer, Depot
+    from scenarios.model.scenario import Scenario
+
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    names = {field.name for kind in (Scenario, Customer, Depot) for field in fields(kind)}
+    assert {name for name in names if f"`{name}`" not in text} == {"distribution", "model"}  # these two are private
 
 
 def test_the_page_of_settings_is_current():
