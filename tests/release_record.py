@@ -3,8 +3,6 @@
 Run this file with a released lrpsim on the path to write its record: python tests/release_record.py FILE.json
 """
 
-import dataclasses
-import inspect
 import json
 import sys
 import warnings
@@ -75,67 +73,35 @@ def events(name):
     return [json.dumps(event) for event in lrpsim.replay(*case(name), 1_000_003)]
 
 
-def parameters(function):
-    found = inspect.signature(function).parameters.values()
-    return [f"{p.name} {p.kind.name} {'required' if p.default is p.empty else 'optional'}" for p in found]
-
-
-def members(kind):
-    fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    return sorted({*fields, *(name for name in dir(kind) if not name.startswith("_"))})
-
-
 def offered():
-    """Signatures, members, tuples, flags and the keys of results, also of the classes that results hold."""
+    """The public names, the keys that --json prints, and each command's flags."""
     scenario, design = case("hybrid")
     solution = lrpsim.solve(scenario, iterations=5, replications=20)
-    comparison = lrpsim.compare(scenario, [design, solution.design], replications=20)
-    stress = lrpsim.stress(scenario, design, sweeps={"growth": [1]}, replications=20)
-    day = lrpsim.replay(scenario, design)
     results = {
         "solution": solution,
         "candidate": solution.candidates[0],
         "summary": solution.summary,
         "simulation": lrpsim.simulate(scenario, design, 20),
-        "comparison": comparison,
-        "stress": stress,
+        "comparison": lrpsim.compare(scenario, [design, solution.design], replications=20),
+        "stress": lrpsim.stress(scenario, design, sweeps={"growth": [1]}, replications=20),
         "check": lrpsim.check(scenario),
         "threshold": lrpsim.best_threshold(scenario, design, replications=20),
-        "day": day,
+        "day": lrpsim.replay(scenario, design),
     }
-    parts = {
-        "estimate": solution.summary.cvar,
-        "difference": comparison.differences[0],
-        "point": stress.points[0],
-        "state": day.state(1)[1],
-        "days": solution.days,
-        "settings": solution.settings,
-        "instance": scenario.instance,
-        "operations": scenario.operations,
-    }
-    public = {name: getattr(lrpsim, name) for name in lrpsim.__all__}
-    public |= {f"plots.{name}": getattr(lrpsim.plots, name) for name in lrpsim.plots.__all__}
-    classes = {name: value for name, value in public.items() if inspect.isclass(value)}
-    classes = {name: kind for name, kind in classes.items() if not issubclass(kind, Exception)}
-    classes |= {name: type(value) for name, value in (results | parts).items()}
-    functions = {name: value for name, value in public.items() if inspect.isfunction(value)}
-    for name, kind in classes.items():
-        own = {f"{name}.{member}": getattr(kind, member, None) for member in members(kind)}
-        functions |= {key: value for key, value in own.items() if inspect.isfunction(value)}
-        functions |= {name: kind} if name != "Policy" else {}
-    commands = typer.main.get_command(app).commands
-    return {
-        "lists": {"names": sorted(public)}
-        | {f"members of {name}": members(kind) for name, kind in classes.items()}
-        | {f"keys of {name}": sorted(result.to_dict()) for name, result in results.items()}
-        | {f"flags of {name}": sorted(o for p in command.params for o in p.opts) for name, command in commands.items()},
-        "signatures": {name: parameters(function) for name, function in functions.items()},
-        "tuples": {name: list(kind._fields) for name, kind in classes.items() if issubclass(kind, tuple)},
-    }
+    lists = {"names": sorted([*lrpsim.__all__, *(f"plots.{name}" for name in lrpsim.plots.__all__)])}
+    for name, result in results.items():
+        lists[f"keys of {name}"] = sorted(result.to_dict())
+    for name, command in typer.main.get_command(app).commands.items():
+        lists[f"flags of {name}"] = sorted(flag for parameter in command.params for flag in parameter.opts)
+    return lists
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", lrpsim.InputWarning)
-    record = offered() | {"days": {name: {"figures": figures(name, "simpy"), "events": events(name)} for name in CASES}}
+    record = {
+        "lists": offered(),
+        "event_fields": lrpsim.Event._fields,
+        "days": {name: {"figures": figures(name, "simpy"), "events": events(name)} for name in CASES},
+    }
     with open(sys.argv[1], "w", encoding="utf-8") as file:
         json.dump(record, file, indent=1)

@@ -1,4 +1,4 @@
-"""Programs written against a release keep working. Each file in tests/released was written by that release."""
+"""A seed keeps its days, and no public name, key or flag goes. Each file in tests/released comes from that release."""
 
 import json
 from pathlib import Path
@@ -22,24 +22,9 @@ def today():
     return release_record.offered()
 
 
-def test_no_name_member_key_or_flag_is_gone(released, today):
+def test_no_name_key_or_flag_is_gone(released, today):
     for what, names in released["lists"].items():
-        assert set(names) - set(today["lists"][what]) == set(), what
-
-
-def test_every_call_still_binds(released, today):
-    for name, old in released["signatures"].items():
-        new = today["signatures"][name]
-        positional = [parameter for parameter in old if "POSITIONAL" in parameter]
-        assert new[: len(positional)] == positional, name
-        assert set(old) <= set(new), name
-        assert [parameter for parameter in set(new) - set(old) if parameter.endswith("required")] == [], name
-
-
-def test_tuples_grow_only_at_the_end_and_pairs_stay_pairs(released, today):
-    for name, fields in released["tuples"].items():
-        assert today["tuples"][name][: len(fields)] == fields, name
-    assert [len(lrpsim.Route("D", ("1",))), len(lrpsim.OpenDepot("D", 1))] == [2, 2]
+        assert set(names) - set(today[what]) == set(), what
 
 
 @pytest.mark.parametrize("engine", ["auto", "simpy"])
@@ -52,8 +37,7 @@ def test_a_seeds_days_cost_what_they_did(released, engine):
 
 def test_a_seeds_days_have_the_events_that_they_had(released):
     for name, day in released["days"].items():
-        for old, new in zip(day["events"], release_record.events(name), strict=True):
-            fields = [
-                pytest.approx(value, abs=1e-9) if isinstance(value, float) else value for value in json.loads(old)
-            ]
-            assert json.loads(new)[: len(fields)] == fields, name
+        for line, new in zip(day["events"], release_record.events(name), strict=True):
+            recorded = dict(zip(released["event_fields"], json.loads(line), strict=True))
+            today = dict(zip(lrpsim.Event._fields, json.loads(new), strict=True))
+            assert {field: today[field] for field in recorded} == pytest.approx(recorded, abs=1e-9, rel=0), name

@@ -43,6 +43,7 @@ class Summary:
     failure: float
     shipping: float
     penalty: float
+    time: float
     total: float
     total_se: float
     total_sd: float
@@ -52,18 +53,17 @@ class Summary:
     risk_level: float
     cvar: Estimate
     failure_probability: Estimate
+    shortfall_probability: Estimate
+    any_failure_probability: Estimate
     detours: Estimate
     round_trips: Estimate
     route_failures: dict[int, Estimate]
     customer_failures: dict[str, Estimate]
     depot_overflows: dict[str, Estimate]
     service: dict[str, Estimate]
-    shortfall_probability: Estimate = _NEVER
-    any_failure_probability: Estimate = _NEVER
-    caution: str | None = field(default=None, compare=False)
-    over_limits: dict[str, Estimate] = field(default_factory=dict)
-    time: float = 0.0
-    daily: Dispatching | None = None
+    over_limits: dict[str, Estimate]
+    daily: Dispatching | None
+    caution: str | None = field(compare=False)
 
     @property
     def is_mean_sound(self) -> bool:

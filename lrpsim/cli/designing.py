@@ -110,7 +110,6 @@ def bound(
     design: DesignFile = None,
     *,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds (default: 10 to 60, by size).")] = None,
-    workers: Annotated[int | None, Option(hidden=True)] = None,  # it takes one core, but scripts give this to all
     json: Json = False,
     settings: Settings,
 ) -> None:

@@ -41,9 +41,9 @@ from scenarios.model.scenario import Scenario
 class Comparison(Showable):
     summaries: dict[str, Summary]
     differences: tuple[Difference, ...]
-    entries: dict[str, tuple[Driven, Array]] = field(default_factory=dict, compare=False)
+    entries: dict[str, tuple[Driven, Array]] = field(compare=False)
     """What was driven under each name, and its cost by day."""
-    infeasible: dict[str, str] = field(default_factory=dict)
+    infeasible: dict[str, str]
     """A limit that each such design breaks."""
 
     @property

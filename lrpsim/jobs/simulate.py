@@ -69,7 +69,7 @@ class Simulation(Showable):
     def write_costs(self, path: str | Path) -> None:
         """Write a row of costs for each day, as CSV. Raises InputError."""
         file = checked_path(path, COST_TABLE, self.inputs)
-        names = ("replication", *COSTS[:-1], "total", "detours", "round_trips", "time")
+        names = ("replication", *COSTS, "total", "detours", "round_trips")
         columns = self.costs
 
         def rows() -> Iterator[tuple[Any, ...]]:

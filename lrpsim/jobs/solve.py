@@ -194,15 +194,27 @@ def _grade(
     bought = (
         tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price and not scenario.is_daily else ()
     )
-    course = elite.bound, elite.history, elite.seconds, elite.interrupted
     planned = float(sum(best.planned.values()))
     forecast = forecast_of(costing_of(best, cores), candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
         warn(record_sentence(forecast))
     service = _service_level(scenario, days, run(elite.unconstrained) if elite.unconstrained else None)
-    solution = Solution(scenario, search, candidates, days, elite.deterministic, saving, *course)
-    return replace(
-        solution, baseline=baseline, purchases=bought, planned=planned, forecast=forecast, service_level=service
+    return Solution(
+        scenario=scenario,
+        settings=search,
+        candidates=candidates,
+        days=days,
+        deterministic=elite.deterministic,
+        saving=saving,
+        bound=elite.bound,
+        history=elite.history,
+        seconds=elite.seconds,
+        interrupted=elite.interrupted,
+        baseline=baseline,
+        purchases=bought,
+        planned=planned,
+        forecast=forecast,
+        service_level=service,
     )
 
 

@@ -206,7 +206,23 @@ def _point(
     ahead = [name for name, days in rivals.items() if not ours or _is_ahead(days, ours, tests)]
     winner = min(ahead, key=means.__getitem__, default=None)
     if ours is None:
-        return StressPoint(factor, value, None, None, None, None, False, means, winner)
+        return StressPoint(
+            factor,
+            value,
+            total=None,
+            cvar=None,
+            failure_probability=None,
+            shortfall_probability=None,
+            any_failure_probability=None,
+            overflow_probability=None,
+            acceptable=False,
+            rivals=means,
+            overtaken_by=winner,
+            replications=None,
+            close_call=False,
+            caution=None,
+            breaks=(),
+        )
     summary = summarise(ours)
     breaks = broken(summary)
     checks = [(summary.intervals["total"], criterion.budget)]

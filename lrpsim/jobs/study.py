@@ -37,7 +37,7 @@ from scenarios.files.stored.swapping import settle
 from scenarios.model.scenario import Scenario
 
 FIGURES = (
-    *COSTS[:-1],
+    *COSTS,
     "total",
     "total_se",
     "cvar",
@@ -47,7 +47,6 @@ FIGURES = (
     "routes",
     "replications",
     "seconds",
-    "time",
 )
 _FORMAT = "lrpsim-study-run"
 

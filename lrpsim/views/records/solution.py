@@ -95,11 +95,11 @@ class Recommendation:
     history: tuple[tuple[float, float], ...]
     seconds: float
     interrupted: bool
-    baseline: Baseline | None = None
-    purchases: tuple[Purchase, ...] = ()
-    planned: float = 0.0
-    forecast: Forecast | None = None
-    service_level: ServiceLevel | None = None
+    baseline: Baseline | None
+    purchases: tuple[Purchase, ...]
+    planned: float
+    forecast: Forecast | None
+    service_level: ServiceLevel | None
     proof: LowerBound | None = None
 
     @property

@@ -1,7 +1,7 @@
 """A design under changed assumptions, and what to conclude."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from des.results.statistics import Estimate
@@ -29,18 +29,18 @@ class StressPoint(NamedTuple):
     total: Estimate | None
     cvar: float | None
     failure_probability: float | None
+    shortfall_probability: float | None
+    any_failure_probability: float | None
     overflow_probability: float | None
     """Of the depot that most often ships more than its size."""
     acceptable: bool
     rivals: dict[str, float]
     overtaken_by: str | None
-    shortfall_probability: float | None = None
-    any_failure_probability: float | None = None
-    replications: int | None = None
-    close_call: bool = False
+    replications: int | None
+    close_call: bool
     """Whether the intervals leave `acceptable` open."""
-    caution: str | None = None
-    breaks: tuple[str, ...] = ()
+    caution: str | None
+    breaks: tuple[str, ...]
     """The limits that the design keeps as planned, and not here."""
 
     @property
@@ -61,8 +61,8 @@ class Sweeps:
     budget: float
     max_failure: float | None
     replications: int
-    unlimited_stock: bool = False
-    infeasible: dict[str, str] = field(default_factory=dict)
+    unlimited_stock: bool
+    infeasible: dict[str, str]
     """A limit that the design or a rival breaks even as planned."""
 
     @property

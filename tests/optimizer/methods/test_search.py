@@ -1,5 +1,5 @@
 import itertools
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import pytest
 from builders import design_of, random_instance, scenario_of
@@ -40,7 +40,9 @@ def all_designs(scenario):
                 seen.add(routes)
                 used = sorted({route.depot for route in routes})
                 for sizes in itertools.product(*([size.capacity for size in scenario.offers[id_]] for id_ in used)):
-                    design = lrpsim.Design(tuple(map(lrpsim.OpenDepot, used, sizes)), tuple(sorted(routes)))
+                    design = lrpsim.Design(
+                        tuple(map(lrpsim.OpenDepot, used, sizes)), tuple(sorted(routes, key=astuple))
+                    )
                     if not lrpsim.violations(scenario, design):
                         yield design
 

@@ -47,7 +47,7 @@ def test_a_depot_is_opened_as_a_reserve_and_the_report_says_what_it_buys(tmp_pat
     rules = {"outage_probability": 0.25, "horizon": 5, "loading_time": 5, "lost_sale_cost": 100}
     scenario = scenario_of([(30, 0, 8)], [(0, 0, 10, 1), (-10, 0, 10, 7)], operations=rules)
     solution = lrpsim.solve(scenario, iterations=50)
-    assert (solution.design.depots, solution.design.routes) == ((("D1", 10), ("D2", 10)), (("D1", ("1",)),))
+    assert (solution.design.depots, solution.design.routes) == ((("D1", 10), ("D2", 10)), (lrpsim.Route("D1", ("1",)),))
     (bought,) = solution.purchases
     saved = 0.25 * 0.75 * (800 - 80)  # with both closed it drives 20 for nothing on half of those days
     saved -= 0.25 * 0.25 * 0.5 * 20
