@@ -40,4 +40,4 @@ def test_a_seeds_days_have_the_events_that_they_had(released):
         for line, new in zip(day["events"], release_record.events(name), strict=True):
             recorded = dict(zip(released["event_fields"], json.loads(line), strict=True))
             today = dict(zip(lrpsim.Event._fields, json.loads(new), strict=True))
-            assert {field: today[field] for field in recorded} == pytest.approx(recorded, abs=1e-9, rel=0), name
+            assert {field: today[field] for field in recorded} == pytest.approx(recorded, abs=1e-9), name

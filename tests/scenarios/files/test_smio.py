@@ -36,7 +36,7 @@ def test_a_depots_most_vehicles_make_solve_open_another(tmp_path):
     lines = (tmp_path / "run" / "solution.sol").read_text().splitlines(keepends=True)
     assert "".join(lines[2:]) == SOLUTION.replace("188.05", f"{COST:.2f}") and lines[0] == "# instance=tiny\n"
     read = lrpsim.load_design(tmp_path / "run" / "solution.sol", scenario)
-    assert list(map(tuple, read.routes)) == [("1", ("3",)), ("2", ("4",))]
+    assert read.routes == (lrpsim.Route("1", ("3",)), lrpsim.Route("2", ("4",)))
     assert lrpsim.load(tmp_path / "run").instance.travel.rounding == "tenths"
 
 
