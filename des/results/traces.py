@@ -1,35 +1,40 @@
 """Event logs as files: CSV, JSON Lines, Parquet, and the Trace Event format that Perfetto opens.
 
 All are written and read as streams. Every row carries the schema's version, and a last row marks the end,
-so that a file that was cut off is never taken for a shorter run.
+so that a file that was cut off is never taken for a shorter run. Columns are read by name, and a field of `Event`
+that an earlier version lacks gets its default.
 """
 
 import csv
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, get_args
 
 from des.results.days import COSTS
 from des.results.events import KINDS, Event
-from scenarios.errors import InputError, optional_import
+from scenarios.errors import InputError, optional_import, some
 from scenarios.files.documents import VERSIONS, check_version, naming
 from scenarios.files.output import replacing, restore, write_csv
 from scenarios.files.text import read_bytes
 
 VERSION = VERSIONS["lrpsim-trace"]
 COLUMNS = (*Event._fields, "version")
-_EARLIER_COLUMNS = [(*Event._fields[:-lacking], "version") for lacking in (3, 2)]  # of versions 1 and 2
+_REQUIRED = ("replication", "time", "event", "cost", "version")
+_DEFAULTS = tuple(map(Event._field_defaults.get, Event._fields))
 END = "trace_end"
-_TYPES = [(get_args(hint) or (hint,))[0] for hint in Event.__annotations__.values()] + [int]
+_TYPES = {name: (get_args(hint) or (hint,))[0] for name, hint in Event.__annotations__.items()} | {"version": int}
 _PARQUET_ROWS = 20_000
 _MICROSECONDS = 1e6  # a unit of simulated time is shown as a second
 _DEPOT_TRACK = 99_999  # beyond any vehicle
 _TRACE_EVENT_HEAD = '{"displayTimeUnit":"ms","traceEvents":['
 
 Row = Sequence[Any]
+"""What is written: a value for each of COLUMNS."""
+NamedRow = Mapping[str, Any]
+"""What is read: the values that the file has, by column name."""
 
 
 def check_trace_path(path: Path) -> None:
@@ -84,14 +89,15 @@ def read_trace(path: Path) -> Iterator[list[Event]]:
             raise InputError(f"the trace is cut off after event {number}: its closing row is missing")
 
 
-def _checked(row: Row) -> Event:
-    if len(row) != len(COLUMNS):
-        raise ValueError(f"it has {len(row)} fields instead of {len(COLUMNS)}")
-    if row[-1] not in range(1, VERSION + 1):
-        if row[-1] is None:
-            raise ValueError("it has no version")
-        check_version("lrpsim-trace", row[-1])
-    event = Event._make(row[:-1])
+def _checked(row: NamedRow) -> Event:
+    """Return the row's event. Raises ValueError if the row is damaged."""
+    version = row.get("version")
+    if version is not None and version not in range(1, VERSION + 1):
+        check_version("lrpsim-trace", version)
+    for name in _REQUIRED:
+        if row.get(name) is None:
+            raise ValueError(f"it has no {name}")
+    event = Event._make(map(row.get, Event._fields, _DEFAULTS))
     known = event.event in KINDS or event.event == END
     if not known or not math.isfinite(event.cost + event.time + event.replication):
         raise ValueError(f"{event.event!r} at {event.time} is no event")
@@ -110,18 +116,21 @@ def _checked_day(day: list[Event]) -> list[Event]:
     return day
 
 
-def _read_csv(path: Path) -> Iterator[Row]:
-    parsers = [{str: restore, bool: lambda text: text.lower() == "true"}.get(kind, kind) for kind in _TYPES]
+def _read_csv(path: Path) -> Iterator[NamedRow]:
+    special: dict[type, Callable[[str], Any]] = {str: restore, bool: lambda text: text.lower() == "true"}
+    parsers = {name: special.get(kind, kind) for name, kind in _TYPES.items()}
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file)
         header = next(rows, [])
-        if tuple(header) not in (COLUMNS, *_EARLIER_COLUMNS):
+        if missing := [name for name in _REQUIRED if name not in header]:
             first = dict(zip(header, next(rows, []), strict=False))
             check_version("lrpsim-trace", int(first.get("version", 1)))
-            raise InputError("this is not a trace of lrpsim: its columns differ")
+            raise InputError(f"this is not a trace of lrpsim: it lacks the columns {some(missing)}")
         for row in filter(None, rows):
-            row[-1:-1] = [""] * (len(COLUMNS) - len(header))
-            yield [parse(text) if text else None for parse, text in zip(parsers, row, strict=False)]
+            if len(row) != len(header):
+                raise ValueError(f"it has {len(row)} fields instead of {len(header)}")
+            cells = zip(header, row, strict=True)
+            yield {name: parsers[name](text) for name, text in cells if text and name in parsers}
 
 
 def _write_lines(path: Path, lines: Iterable[str]) -> None:
@@ -133,9 +142,9 @@ def _write_jsonl(path: Path, rows: Iterable[Row]) -> None:
     _write_lines(path, (json.dumps(dict(zip(COLUMNS, row, strict=True)), separators=(",", ":")) for row in rows))
 
 
-def _read_jsonl(path: Path) -> Iterator[Row]:
+def _read_jsonl(path: Path) -> Iterator[NamedRow]:
     with path.open(encoding="utf-8-sig") as file:
-        yield from (list(map(json.loads(line).get, COLUMNS)) for line in file if line.strip())
+        yield from (json.loads(line) for line in file if line.strip())
 
 
 def _write_parquet(path: Path, rows: Iterable[Row]) -> None:
@@ -143,18 +152,20 @@ def _write_parquet(path: Path, rows: Iterable[Row]) -> None:
     import pyarrow.parquet as pq
 
     types = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
-    schema, rest = pa.schema([(name, types[kind]) for name, kind in zip(COLUMNS, _TYPES, strict=True)]), iter(rows)
+    schema = pa.schema([(name, types[kind]) for name, kind in _TYPES.items()])
+    rest = iter(rows)
     with replacing(path) as draft, pq.ParquetWriter(draft, schema, write_statistics=["replication"]) as writer:
         while batch := list(islice(rest, _PARQUET_ROWS)):
             writer.write_batch(pa.record_batch(list(zip(*batch, strict=True)), schema=schema))
 
 
-def _read_parquet(path: Path) -> Iterator[Row]:
+def _read_parquet(path: Path) -> Iterator[NamedRow]:
     import pyarrow.parquet as pq
 
     for batch in pq.ParquetFile(path).iter_batches(_PARQUET_ROWS):
         columns = batch.to_pydict()
-        yield from zip(*(columns.get(name, [None] * len(batch)) for name in COLUMNS), strict=True)
+        for values in zip(*columns.values(), strict=True):
+            yield dict(zip(columns, values, strict=True))
 
 
 def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
@@ -186,16 +197,16 @@ def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
     yield "]}"
 
 
-def _read_trace_events(path: Path) -> Iterator[Row]:
+def _read_trace_events(path: Path) -> Iterator[NamedRow]:
     with path.open(encoding="utf-8-sig") as file:
         if file.readline(100).strip() != _TRACE_EVENT_HEAD:
             raise InputError("this is not a Trace Event file as lrpsim writes it, with an entry to a line")
         for line in file:
             if line.strip() not in ("]}", "") and (entry := json.loads(line.rstrip().rstrip(",")))["ph"] != "M":
-                yield list(map(entry["args"].get, COLUMNS))
+                yield entry["args"]
 
 
-_FORMATS: dict[str, tuple[Callable[[Path, Iterable[Row]], None], Callable[[Path], Iterator[Row]]]] = {
+_FORMATS: dict[str, tuple[Callable[[Path, Iterable[Row]], None], Callable[[Path], Iterator[NamedRow]]]] = {
     ".csv": (lambda path, rows: write_csv(path, COLUMNS, rows), _read_csv),
     ".jsonl": (_write_jsonl, _read_jsonl),
     ".ndjson": (_write_jsonl, _read_jsonl),

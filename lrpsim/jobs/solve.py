@@ -50,6 +50,7 @@ from scenarios.checks.warnings import suspicions
 from scenarios.errors import check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
+from scenarios.files.stored.migrations import with_todays_defaults
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
@@ -133,6 +134,7 @@ def solve(
     search = search_settings(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
+    scenario = with_todays_defaults(scenario)
     scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
     check_solvable(scenario)
     check_range("bound", float(bound) if bound else None, exclude="low")

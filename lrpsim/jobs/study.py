@@ -33,6 +33,7 @@ from scenarios.files.planning.further_tables import Sources
 from scenarios.files.roads.router import is_address
 from scenarios.files.stored.designs import describe_design, parse_design
 from scenarios.files.stored.locking import holding
+from scenarios.files.stored.migrations import migrate_study_run
 from scenarios.files.stored.swapping import settle
 from scenarios.model.scenario import Scenario
 
@@ -147,9 +148,7 @@ def read_study(folder: str | os.PathLike[str]) -> Study:
     index = validate(list[dict[str, Any]], document.get("runs"), "runs")
     keys = [str(entry["run"]) for entry in index if entry.get("run")]
     try:
-        return _collect(
-            index, {key: read_json(Path(folder, "runs", f"{key}.json"), _FORMAT) for key in keys}, len(keys)
-        )
+        return _collect(index, {key: _read_run(Path(folder), key) for key in keys}, len(keys))
     except (KeyError, TypeError) as error:
         raise InputError(f"{folder}: the study's {INDEX} is damaged: {error!r}") from None
 
@@ -177,16 +176,19 @@ def perform(run: Run) -> dict[str, Any]:
     }
 
 
+def _read_run(folder: Path, key: str) -> dict[str, Any]:
+    return read_json(folder / "runs" / f"{key}.json", _FORMAT, migrate_study_run)
+
+
 def _saved(folder: Path, key: str) -> dict[str, Any] | None:
     """A finished run. One that failed or is damaged is done again."""
     try:
-        result = read_json(folder / "runs" / f"{key}.json", _FORMAT)
+        result = _read_run(folder, key)
         parse_design(result.get("design", {}))
     except NewerVersion:
         raise
     except InputError:
         return None
-    result = {"time": 0.0} | result  # before version 3, no time was paid
     return result if result.keys() >= {*FIGURES, "history"} else None
 
 

@@ -30,6 +30,7 @@ from scenarios.files.settings import (
     unit_questions,
     updated,
 )
+from scenarios.files.stored.migrations import with_todays_defaults
 from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
 from scenarios.model.scenario import Scenario
@@ -152,6 +153,6 @@ def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str,
     reading |= {key: source if is_address(source) else root / source for key, source in sources.items()}
     if repr(reading) not in loaded:
         loaded[repr(reading)] = load_scenario(name if name.startswith(EXAMPLE) else root / name, reading)
-    scenario = configure(loaded[repr(reading)], settings)
+    scenario = with_todays_defaults(configure(loaded[repr(reading)], settings))
     refuse(unit_questions(scenario, settings))
     return replace(scenario, search=asdict(search_settings(scenario, search)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.model.instance import Instance
-from scenarios.model.travel import LAID_OUT, Travel
+from scenarios.model.travel import Travel
 
 _PROBES = 300  # places that a matrix is compared with, from every other
 _FAR_OFF = 6  # times more, or less, than the matrix usually makes of a straight line
@@ -39,7 +39,7 @@ def _probes(instance: Instance) -> Array:
 
 
 def _is_on_a_map(instance: Instance) -> bool:
-    return LAID_OUT not in instance.notes and bool(np.ptp(instance.points, axis=0).any())
+    return instance.has_coordinates and bool(np.ptp(instance.points, axis=0).any())
 
 
 def compare_with_the_map(instance: Instance, matrix: Array) -> MapComparison:

@@ -10,7 +10,6 @@ from scenarios.demand.history.patterns import changed_customers, drift, other_bu
 from scenarios.demand.history.record import Record
 from scenarios.errors import some
 from scenarios.model.scenario import Scenario
-from scenarios.model.travel import LAID_OUT
 
 _LONE = 5  # times the extent of all the other places
 _IN_VAIN = 0.1
@@ -21,7 +20,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
     kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot
     _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
-    on_map = LAID_OUT not in instance.notes
+    on_map = instance.has_coordinates
     for flagged, words in (
         ((nominal == 0) & (not scenario.may_skip), "customers with no demand are still visited"),
         ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -18,7 +18,7 @@ from scenarios.settings_table import in_another_section
 VERSIONS = {
     "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
     "lrpsim-scenario": 1,
-    # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules; 6 reading settings
+    # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules; 6 reading, origin
     "lrpsim-snapshot": 6,
     "lrpsim-summary": 3,  # as its designs
     "lrpsim-contents": 1,
@@ -31,6 +31,8 @@ VERSIONS = {
     "lrpsim-study-run": 3,  # as its design
     "lrpsim-study-index": 1,
 }
+
+Migration = Callable[[dict[str, Any], int], None]
 
 
 class NewerVersion(InputError):
@@ -71,28 +73,41 @@ def stamp(format_: str) -> dict[str, Any]:
     return {"format": format_, "version": VERSIONS[format_]}
 
 
-def check_version(format_: str, version: object) -> None:
-    version = int(version) if isinstance(version, str) and version.isdecimal() and len(version) < 9 else version
+def check_version(format_: str, version: object) -> int:
+    """Return a stated version as a number. Raises InputError if it is none, or is newer than this release reads."""
+    if isinstance(version, str) and version.isdecimal() and len(version) < 9:
+        version = int(version)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{version!r} is not a version of the {format_} format")
-    if version > VERSIONS[format_]:
-        known = VERSIONS[format_]
+    known = VERSIONS[format_]
+    if version > known:
         raise NewerVersion(f"{format_} version {version} is newer than this lrpsim reads ({known}); upgrade lrpsim")
+    return int(version)
 
 
-def unstamp(format_: str, document: Any) -> dict[str, Any]:
-    """The document without its format and version, once these are checked. A typed file may leave them out."""
+def version_of(format_: str, document: Any) -> int:
+    """Check a document's format, and return its version. A typed file may leave both out, and is then of today's."""
     if not isinstance(document, dict):
         raise InputError(f"expected an object in the {format_} format")
     if document.get("format", format_) != format_:
         raise InputError(f"this is in the format {document['format']!r}, not {format_}")
-    check_version(format_, document.get("version", 1))
+    return check_version(format_, document.get("version", VERSIONS[format_]))
+
+
+def unstamp(format_: str, document: Any) -> dict[str, Any]:
+    """Check a document's format and version, and return the rest of it."""
+    version_of(format_, document)
     return {key: value for key, value in document.items() if key not in ("format", "version")}
 
 
-def read_json(path: Path, format_: str) -> dict[str, Any]:
+def read_json(path: Path, format_: str, migrate: Migration | None = None) -> dict[str, Any]:
+    """Return the content of a JSON file. `migrate` rewrites that of an earlier version into today's."""
     with naming(path):
-        return unstamp(format_, parse_json(read_text(path)))
+        document = parse_json(read_text(path))
+        content = unstamp(format_, document)
+        if migrate:
+            migrate(content, version_of(format_, document))
+        return content
 
 
 def has_format(path: Path, format_: str) -> bool:

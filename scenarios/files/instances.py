@@ -11,6 +11,7 @@ from lrpsim_jit import Array
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, refuse
 from scenarios.files.benchmarks import formats as benchmarks
+from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.files.documents import naming
 from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
@@ -85,7 +86,7 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
             customers = benchmarks.read_barreto_customers(text)
         with naming(sources.depots):
             depots = benchmarks.read_barreto_depots(read_text(Path(sources.depots), options.encoding))
-        return Instance(path.stem, customers, depots, capacity, notes=("format: Barreto",))
+        return Instance(path.stem, customers, depots, capacity, **benchmark_fields("Barreto"))
     if (reader := benchmarks.detect(text)) is None:
         return None
     with naming(path):
@@ -127,7 +128,9 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     instance = Instance(
         name, customers, depots, capacity, travel=Travel(geographic), units=units, clock=clock, reading=reading
     )
-    instance = further.added_to(instance if on_map else replace(instance, notes=(LAID_OUT,)), every)
+    instance = further.added_to(
+        instance if on_map else replace(instance, has_coordinates=False, notes=(LAID_OUT,)), every
+    )
     if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and further.orders is not None:
         instance = with_volumes_per_order(instance, customers, first, further.orders)
     if not has_distances:

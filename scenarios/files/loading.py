@@ -15,7 +15,7 @@ from scenarios.examples import example_path
 from scenarios.files.documents import naming, parse_toml, unstamp, validate
 from scenarios.files.instances import Given, extend, read_instance, with_one_day
 from scenarios.files.planning.further_tables import Sources
-from scenarios.files.planning.orders import fitted, warn_of_old_fit
+from scenarios.files.planning.orders import fitted
 from scenarios.files.planning.two_measures import Measure, measure_set
 from scenarios.files.reading_settings import (
     had_orders_without_dates,
@@ -39,6 +39,7 @@ from scenarios.files.settings import (
 )
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding
+from scenarios.files.stored.migrations import warn_of_old_fit
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT, read_snapshot
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.columns import Ids

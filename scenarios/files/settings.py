@@ -136,6 +136,9 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
         changes[key] = tuple(map(depots.meant, changes[key]))
     if (given := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
         instance = replace(instance, travel=replace(instance.travel, **travel), **given)
+    if instance.reading.former_defaults:
+        unchosen = tuple(name for name in instance.reading.former_defaults if name not in settings)
+        instance = replace(instance, reading=replace(instance.reading, former_defaults=unchosen))
     scenario = (
         replace(base, instance=instance, **changes) if isinstance(base, Scenario) else Scenario(instance, **changes)
     )

@@ -159,6 +159,12 @@ class Instance:
     max_stops: int | None = None
     speed_factor: float | None = None
     reading: Reading = field(default_factory=Reading)
+    splits_deliveries: bool = True
+    """Whether several vehicles may share the demand of a customer whom one vehicle could serve."""
+    has_coordinates: bool = True
+    """False if `x` and `y` are only a layout for maps, estimated from a matrix of distances."""
+    benchmark_format: str | None = None
+    """The format of the benchmark file that the instance was read from, such as `VRPLIB`."""
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
@@ -244,11 +250,6 @@ class Instance:
         """The figures of each type that a route may name. If there is only one, it need not."""
         types = {pool.id: pool for pool in self.fleet}
         return types | {None: self.fleet[0]} if len(types) == 1 else types
-
-    @property
-    def splits_deliveries(self) -> bool:
-        """Whether a customer whom one vehicle could serve may get several. The field's file formats forbid that."""
-        return not any(note.startswith("format:") for note in self.notes)
 
     def path(self, route: Route) -> list[int]:
         """The nodes from the depot back to the depot, with the depot for each reload."""

@@ -1,14 +1,19 @@
 """Files of every format version must open for good. Never regenerate those in tests/stored: add a folder instead."""
 
+import csv
 import json
 import shutil
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from builders import rows
+from builders import changed, rows
 
 import lrpsim
+from des.results.traces import read_trace
+from lrpsim.jobs.study_file import read_study_file, runs_of
+from scenarios.files.stored.snapshot import fingerprint, write_snapshot
 
 V1 = Path(__file__).parents[1] / "stored/v1"
 SECOND_RELEASE = V1.with_name("0.2.0")
@@ -90,6 +95,94 @@ def test_a_folder_with_joint_days_keeps_them():
     design, stored = lrpsim.load_design(folder, scenario), json.loads((folder / "summary.json").read_text())
     assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
     assert (len(scenario.instance.history.dates), stored["total_sd"] > 0) == (16, True)
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_a_new_solve_from_an_old_folder_uses_todays_defaults_unless_told_otherwise(tmp_path):
+    def solved(scenario):
+        return lrpsim.solve(scenario, iterations=2, replications=10, elite=1, workers=1)
+
+    old = lrpsim.load(SECOND_RELEASE / "run", seed=5)
+    assert old.history_model == "independent"
+    solution = solved(old)
+    assert solution.scenario.history_model == "joint"
+    assert any("history_model = independent" in found.message for found in solution.diagnostics)
+    write_snapshot(solution.scenario, tmp_path)
+    assert lrpsim.load(tmp_path).history_model == "joint"
+    for source in (SECOND_RELEASE / "run", old):
+        assert solved(lrpsim.load(source, history_model="independent")).scenario.history_model == "independent"
+
+
+def test_a_study_of_an_old_folder_uses_todays_defaults(tmp_path):
+    (tmp_path / "study.toml").write_text('inputs = ["run"]\niterations = 2\n')
+    with pytest.warns(lrpsim.InputWarning, match="today's default"):
+        (run,) = runs_of(read_study_file(tmp_path / "study.toml", None), SECOND_RELEASE, tmp_path)
+    assert run.scenario.history_model == "joint"
+
+
+def test_an_old_fit_is_remembered_when_saved_again_and_forgotten_with_new_orders(tmp_path):
+    with pytest.warns(lrpsim.InputWarning, match="the old way"):
+        write_snapshot(lrpsim.load(V1.with_name("v1-occasional")), tmp_path)
+    with pytest.warns(lrpsim.InputWarning, match="the old way.*'B'"):
+        lrpsim.load(tmp_path)
+    orders = [{"date": f"2026-01-0{day}", "customer": id_, "quantity": day} for day in (5, 6) for id_ in "AB"]
+    write_snapshot(lrpsim.load(tmp_path, orders=orders), tmp_path)
+    with warnings.catch_warnings(action="error"):
+        lrpsim.load(tmp_path)
+
+
+def test_what_an_old_folder_said_only_in_its_notes_becomes_fields(tmp_path):
+    document = json.loads((V1.with_name("v3-names") / "scenario.json").read_text("utf-8"))
+    document["instance"]["notes"] = [
+        "format: VRPLIB",
+        "there are no coordinates, so maps show a layout that is estimated from the distances",
+    ]
+    (tmp_path / "scenario.json").write_text(json.dumps(document))
+    old = lrpsim.load(tmp_path)
+    write_snapshot(changed(old, notes=()), tmp_path)
+    for instance in (old.instance, lrpsim.load(tmp_path).instance):
+        assert instance.benchmark_format == "VRPLIB"
+        assert not instance.splits_deliveries
+        assert not instance.has_coordinates
+
+
+def test_a_note_decides_nothing_and_the_fingerprint_tells_whether_deliveries_split(tmp_path):
+    scenario = lrpsim.generate(4, 2)
+    write_snapshot(changed(scenario, notes=("format: VRPLIB",)), tmp_path)
+    noted = lrpsim.load(tmp_path).instance
+    assert noted.splits_deliveries
+    assert fingerprint(noted) != fingerprint(replace(noted, splits_deliveries=False))
+    assert fingerprint(noted) == fingerprint(replace(noted, notes=(), benchmark_format="Akca"))
+
+
+def test_keys_that_were_free_in_an_old_design_are_passed_over(tmp_path):
+    scenario = lrpsim.load(folder := V1.with_name("v3-names"))
+    document = json.loads((folder / "design.json").read_text("utf-8")) | {"version": 1, "fleet": "hired"}
+    document["routes"][0] |= {"vehicle": {"plate": "X"}, "reloads": "none"}
+    (tmp_path / "design.json").write_text(json.dumps(document))
+    with pytest.warns(lrpsim.InputWarning, match="fleet is passed over"):
+        assert lrpsim.load_design(tmp_path / "design.json", scenario) == lrpsim.load_design(folder, scenario)
+    (tmp_path / "design.json").write_text(json.dumps(document | {"version": 3}))
+    with pytest.raises(lrpsim.InputError, match="vehicle"):
+        lrpsim.load_design(tmp_path / "design.json", scenario)
+
+
+def test_a_traces_columns_are_read_by_name(tmp_path):
+    """The copy has its columns reversed, one that lrpsim does not know, and none for the field `threshold`."""
+    table = rows(THIRD_RELEASE / "trace.csv")
+    names = ["remark", *(name for name in reversed(table[0]) if name != "threshold")]
+
+    def copy_with(columns):
+        with (tmp_path / "trace.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, columns, restval="mine", extrasaction="ignore")
+            writer.writeheader()
+            writer.writerows(table)
+        return list(read_trace(tmp_path / "trace.csv"))
+
+    expected = [[event._replace(threshold=None) for event in day] for day in read_trace(THIRD_RELEASE / "trace.jsonl")]
+    assert copy_with(names) == expected
+    with pytest.raises(lrpsim.InputError, match="lacks the columns 'cost'"):
+        copy_with([name for name in names if name != "cost"])
 
 
 def test_a_scenario_file_means_what_it_meant():

@@ -7,6 +7,7 @@ from itertools import islice
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.benchmarks.number_lines import NUMBER, Lines, words_of
+from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.files.benchmarks.routing_sets import read_cordeau, read_solomon
 from scenarios.files.benchmarks.smio import is_smio, read_smio
 from scenarios.files.benchmarks.vrplib import read_vrplib
@@ -69,7 +70,7 @@ def read_akca(text: str, name: str) -> Instance:
     lines.finish()
     travel = Travel(rounding=ROUNDINGS[(0, 2, 1)[int(flag)]])
     return Instance(
-        name, tuple(customers), tuple(depots), capacity, vehicle_cost, 1, unit_cost, travel, notes=("format: Akca",)
+        name, tuple(customers), tuple(depots), capacity, vehicle_cost, 1, unit_cost, travel, **benchmark_fields("Akca")
     )
 
 
@@ -89,7 +90,7 @@ def read_prodhon(text: str, name: str) -> Instance:
     customers = tuple(Customer(str(k + 1), x, y, demands[k]) for k, (x, y) in enumerate(points))
     depots = tuple(Depot(f"D{k + 1}", x, y, (Size(sizes[k], costs[k]),)) for k, (x, y) in enumerate(sites))
     travel = Travel() if flag else _HUNDREDTHS
-    return Instance(name, customers, depots, capacity, vehicle_cost, travel=travel, notes=("format: Prodhon",))
+    return Instance(name, customers, depots, capacity, vehicle_cost, travel=travel, **benchmark_fields("Prodhon"))
 
 
 def read_barreto_customers(text: str) -> tuple[Customer, ...]:
@@ -129,5 +130,12 @@ def read_schneider(text: str, name: str) -> Instance:
     data = validate(File, parse_json(text))
     customers = tuple(Customer(str(c.index), c.x, c.y, c.demand) for c in data.customers)
     depots = tuple(Depot(str(d.index), d.x, d.y, (Size(d.capacity, d.costs),)) for d in data.depots)
-    notes = ("format: Schneider",)
-    return Instance(name, customers, depots, data.vehicle_capacity, data.vehicle_costs, travel=_HUNDREDTHS, notes=notes)
+    return Instance(
+        name,
+        customers,
+        depots,
+        data.vehicle_capacity,
+        data.vehicle_costs,
+        travel=_HUNDREDTHS,
+        **benchmark_fields("Schneider"),
+    )

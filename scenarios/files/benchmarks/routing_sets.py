@@ -5,6 +5,7 @@ import re
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.benchmarks.number_lines import Lines
+from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.model.fleet import VehicleType
 from scenarios.model.instance import FREE, Customer, Depot, Instance
 
@@ -29,7 +30,7 @@ def read_solomon(text: str, name: str) -> Instance:
         Customer(lines.words[0], x, y, demand, earliest=earliest, latest=latest, service_time=service)
         for _, x, y, demand, earliest, latest, service in lines.remaining("a customer", 7)
     )
-    return Instance(name, customers, depots, capacity, notes=("format: Solomon",), vehicles=fleet)
+    return Instance(name, customers, depots, capacity, vehicles=fleet, **benchmark_fields("Solomon"))
 
 
 def read_cordeau(text: str, name: str) -> Instance:
@@ -55,8 +56,16 @@ def read_cordeau(text: str, name: str) -> Instance:
         for site, (duration, load) in zip(sites, bounds, strict=True)
     )
     depots = tuple(Depot(site.id, site.x, site.y, FREE, 0, site.earliest, site.latest) for site in sites)
-    longest, notes = bounds[0][0] or None if alike else None, ("format: Cordeau",)
-    return Instance(name, tuple(customers), depots, bounds[0][1], notes=notes, vehicles=fleet, max_duration=longest)
+    longest = (bounds[0][0] or None) if alike else None
+    return Instance(
+        name,
+        tuple(customers),
+        depots,
+        bounds[0][1],
+        vehicles=fleet,
+        max_duration=longest,
+        **benchmark_fields("Cordeau"),
+    )
 
 
 def _place(lines: Lines, what: str, timed: bool) -> Customer:

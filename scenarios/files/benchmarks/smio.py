@@ -10,6 +10,7 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import InputError, refuse, suggestion
 from scenarios.files.benchmarks.number_lines import Lines, words_of
+from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.files.documents import VERSIONS, check_version
 from scenarios.files.output import write_text
 from scenarios.model.design import Design, Route
@@ -19,7 +20,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
 from scenarios.routes.feasibility import opening_cost
 
-NOTE = "format: SMIO"
+SMIO = "SMIO"
 NO_PLACE = "SMIO's layout cannot say sizes, reloads, types of vehicle or starts"
 _FORMAT = "lrpsim-solution"
 _ENTRIES = ("NAME", "CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANCE_FORMAT")
@@ -59,7 +60,9 @@ def read_smio(text: str, name: str) -> Instance:
     travel = _travel(parts, n, m)
     for key in parts.keys() - {"NAME"}:
         parts[key].finish()
-    instance = Instance(name, tuple(customers), tuple(depots), capacity, route_cost, travel=travel, notes=(NOTE,))
+    instance = Instance(
+        name, tuple(customers), tuple(depots), capacity, route_cost, travel=travel, **benchmark_fields(SMIO)
+    )
     return replace(instance, vehicles=tuple(vehicles))
 
 

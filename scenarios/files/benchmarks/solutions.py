@@ -16,7 +16,7 @@ from scenarios.model.scenario import Scenario
 
 _ROUTE = re.compile(r"(?mi)^[ \t]*Route[ \t]*#?[0-9]+[ \t]*:(.*)$")
 _FORMAT = "lrpsim-solution"
-_SETS = ("format: VRPLIB", "format: Solomon", "format: Cordeau")
+_FORMATS_WITH_SOLUTIONS = ("VRPLIB", "Solomon", "Cordeau", smio.SMIO)
 
 
 def is_solution(text: str) -> bool:
@@ -24,11 +24,11 @@ def is_solution(text: str) -> bool:
 
 
 def write_usual_solution(scenario: Scenario, design: Design, path: Path) -> None:
-    """Only for an input from one of the sets whose results are published as .sol files."""
-    notes = scenario.instance.notes
-    if smio.NOTE in notes and not smio.fits_the_layout(scenario, design):
+    """Write a .sol file if the input is from one of the sets whose results are published that way."""
+    format_ = scenario.instance.benchmark_format
+    if format_ == smio.SMIO and not smio.fits_the_layout(scenario, design):
         warn(f"{path.name} is left out: {smio.NO_PLACE}")
-    elif smio.NOTE in notes or any(note in _SETS for note in notes):
+    elif format_ in _FORMATS_WITH_SOLUTIONS:
         write_solution(scenario, design, path)
 
 
@@ -67,7 +67,7 @@ def _nearest(instance: Instance, trips: list[list[str]]) -> str:
 
 def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
     """In the layout of the input's own set. Raises InputError if the design does not fit into that."""
-    writer = smio.write_smio_solution if smio.NOTE in scenario.instance.notes else _write_routes
+    writer = smio.write_smio_solution if scenario.instance.benchmark_format == smio.SMIO else _write_routes
     writer(scenario, design, path)
 
 

@@ -11,6 +11,7 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, check_choice, refuse, some
+from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.files.benchmarks.tsplib_distances import TYPES, full_matrix, travel_by_rule
 from scenarios.files.benchmarks.vrplib_entries import Entries
 from scenarios.inquiry import report
@@ -41,7 +42,7 @@ def read_vrplib(text: str, name: str) -> Instance:
     refuse(_unmodelled(entries))
     count = entries.whole("DIMENSION")
     limits.check_limit("DIMENSION", count, limits.CUSTOMERS + limits.DEPOTS)
-    points, travel, notes = _geography(entries, count)
+    points, travel, has_coordinates = _geography(entries, count)
     demands, homes = entries.rows("DEMAND_SECTION", count, 1).ravel(), _depots(entries, count)
     service: list[Any] = entries.each("SERVICE_TIME", count) or [None] * count
     if demands[homes].any() or ("SERVICE_TIME_SECTION" in entries and any(service[k] for k in homes)):
@@ -56,7 +57,9 @@ def read_vrplib(text: str, name: str) -> Instance:
     depots = tuple(Depot(p.id, p.x, p.y, FREE, 0, p.earliest, p.latest) for p in map(places.__getitem__, homes))
     travel = travel.among(np.array([*others, *homes]))
     fleet = _fleet(entries, [depot.id for depot in depots], len(others))
-    return Instance(name, tuple(places[k] for k in others), depots, travel=travel, notes=notes, **fleet)
+    customers = tuple(places[k] for k in others)
+    origin = benchmark_fields("VRPLIB") if has_coordinates else benchmark_fields("VRPLIB", LAID_OUT)
+    return Instance(name, customers, depots, travel=travel, has_coordinates=has_coordinates, **origin, **fleet)
 
 
 def _unmodelled(entries: Entries) -> Iterator[str]:
@@ -73,19 +76,19 @@ def _unmodelled(entries: Entries) -> Iterator[str]:
         )
 
 
-def _geography(entries: Entries, count: int) -> tuple[Array, Travel, tuple[str, ...]]:
+def _geography(entries: Entries, count: int) -> tuple[Array, Travel, bool]:
+    """Return the points, the distance rule, and whether the points are the file's own coordinates."""
     check_choice("EDGE_WEIGHT_TYPE", kind := entries.text("EDGE_WEIGHT_TYPE"), TYPES)
-    notes = ("format: VRPLIB",)
     if kind != "EXPLICIT":
         if "EDGE_WEIGHT_SECTION" in entries:
             raise InputError(f"EDGE_WEIGHT_SECTION contradicts EDGE_WEIGHT_TYPE {kind}, which should then be EXPLICIT")
         points = entries.rows("NODE_COORD_SECTION", count, 3 if kind.endswith("3D") else 2)
-        return points[:, ::-1] if kind == "GEO" else points, travel_by_rule(kind, points), notes
+        return points[:, ::-1] if kind == "GEO" else points, travel_by_rule(kind, points), True
     matrix = full_matrix(entries.text("EDGE_WEIGHT_FORMAT"), entries.flat("EDGE_WEIGHT_SECTION"), count)
     for section in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
         if section in entries:
-            return entries.rows(section, count, 2), Travel(distances=matrix), notes
-    return layout(matrix), Travel(distances=matrix), (*notes, LAID_OUT)
+            return entries.rows(section, count, 2), Travel(distances=matrix), True
+    return layout(matrix), Travel(distances=matrix), False
 
 
 def _depots(entries: Entries, count: int) -> list[int]:

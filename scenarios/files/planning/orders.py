@@ -13,12 +13,12 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.demand.distributions import Observed, Triangular
+from scenarios.demand.distributions import Observed
 from scenarios.demand.history.demands import fit_demand
 from scenarios.demand.history.record import Orders, Record
-from scenarios.demand.history.settings import COUNTING, HistorySettings
+from scenarios.demand.history.settings import COUNTING
 from scenarios.diagnostics import Choice, Diagnostic
-from scenarios.errors import InputError, some, warn
+from scenarios.errors import InputError, some
 from scenarios.files.planning.column_questions import missing_columns, require
 from scenarios.files.planning.rates import days_needed
 from scenarios.files.planning.statuses import drop_cancelled
@@ -35,7 +35,6 @@ from scenarios.model.instance import Customer, History, Instance
 from scenarios.model.reading import Reading
 
 _UNLIKELY = 0.001
-_OLD_FIT = "get a fuzzy number from the days since their first order"
 _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
@@ -183,6 +182,7 @@ def fitted(instance: Instance, record: Record) -> Instance:
         report(Diagnostic(said, "warning", choices=(Choice("they are new", {"history_days": "since_first"}),)))
     notes = *(note for note in instance.notes if not _NOTE_ON_FIT.match(note)), *_notes_on_fit(customers, record)
     reading = _remembering(instance, compress(instance.customers, record.has_ordered.tolist()))
+    reading = replace(reading, customers_with_old_fit=())
     return replace(instance, customers=tuple(customers), history=History(record), notes=notes, reading=reading)
 
 
@@ -214,28 +214,3 @@ def _looks_new(quantities: Array) -> bool:
     return (
         len(ordered) > 0 and math.prod(1 - ordered[0] / (len(quantities) - k) for k in range(len(ordered))) < _UNLIKELY
     )
-
-
-def settings_in_notes(notes: Sequence[str]) -> HistorySettings:
-    """Before version 5, a saved scenario kept the settings of its fit only in its notes."""
-    text = "\n".join(notes)
-    counting = re.findall(rf"\(history_days = ({'|'.join(COUNTING)})\)", text)
-    least = re.findall(r"ordered on (\d+) days or more \(min_orders\)", text)
-    usual = HistorySettings()
-    return HistorySettings(
-        int(least[-1]) if least else usual.min_orders, counting[-1] if counting else usual.history_days
-    )
-
-
-def warn_of_old_fit(instance: Instance) -> None:
-    """A run folder keeps the demands that it was solved for, also those that release 0.1.0 fitted wrongly."""
-    if instance.history and any(_OLD_FIT in note for note in instance.notes):
-        pairs = zip(instance.customers, instance.history.quantities.mean(axis=0).tolist(), strict=True)
-        wrong = [
-            c.id for c, mean in pairs if isinstance(c.distribution, Triangular) and not math.isclose(c.demand, mean)
-        ]
-        if wrong:
-            warn(
-                f"lrpsim 0.1.0 fitted customers with few orders the old way, which does not keep their recorded mean: "
-                f"{some(wrong)}; to fit them anew, give the orders again and solve"
-            )

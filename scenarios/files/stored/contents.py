@@ -8,6 +8,7 @@ from pathlib import Path
 from scenarios.errors import InputError, some, warn
 from scenarios.files.documents import NewerVersion, has_format, read_json, write_json
 from scenarios.files.stored.designs import DESIGN, parse_design
+from scenarios.files.stored.migrations import migrate_design
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 
 SUMMARY = "summary.json"
@@ -51,9 +52,8 @@ def _strangers(folder: Path) -> list[str]:
     if DESIGN in written:
         names = [name for name in (SNAPSHOT, ARRAYS, DESIGN) if name in written and (folder / name).is_file()]
         return [name for name in names if written[name] != checksum(folder / name)]
-    stored, reported = read_json(folder / DESIGN, "lrpsim-design"), read_json(folder / SUMMARY, "lrpsim-summary")
-    return (
-        [DESIGN]
-        if isinstance(other := reported.get("design"), dict) and parse_design(stored) != parse_design(other)
-        else []
-    )
+    stored = read_json(folder / DESIGN, "lrpsim-design", migrate_design)
+    reported = read_json(folder / SUMMARY, "lrpsim-summary").get("design")
+    if isinstance(reported, dict) and parse_design(stored) != parse_design(reported):
+        return [DESIGN]
+    return []

@@ -11,17 +11,12 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.files.benchmarks import smio
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
-from scenarios.files.documents import (
-    naming,
-    parse_json,
-    unstamp,
-    validate,
-    write_json,
-)
+from scenarios.files.documents import naming, parse_json, validate, version_of, write_json
 from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
 from scenarios.files.reading_settings import options_for, settings_in_vain
 from scenarios.files.settings import updated
 from scenarios.files.stored.locking import holding
+from scenarios.files.stored.migrations import migrate_design
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.headers import PLAN
@@ -63,30 +58,27 @@ class _RouteEntry(NamedTuple):
 
 
 def parse_design(document: dict[str, Any]) -> Design:
-    """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 knew no fleets."""
-    parts: dict[str, Any] = {}
-    for key, shape in (("depots", OpenDepot), ("routes", _RouteEntry)):
-        entries = validate(list[dict[str, Any]], document.get(key, [] if key == "routes" else None), key)
-        fields = (*shape._fields[:2], *shape._fields[4:]) if document.get("version") == 1 else shape._fields
-        ours = [{name: entry[name] for name in fields if name in entry} for entry in entries]
-        for entry in ours:
-            if (minutes := clock_minutes(entry.get("start"))) is not None:
-                entry["start"] = minutes
-        parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
-    stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
-    margin = validate(float | None, document.get("time_margin"), "time_margin")
-    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin, _parse_fleet(document))
+    """Return the design in a document of today's version. Unknown keys are ignored, so other tools may add theirs."""
+    depots = _entries(OpenDepot, document.get("depots"), "depots")
+    routes = _entries(_RouteEntry, document.get("routes", []), "routes")
+    return Design(
+        depots=depots,
+        routes=tuple(starmap(Route, routes)),
+        safety_stock=validate(float, document.get("safety_stock") or 0, "safety_stock"),
+        time_margin=validate(float | None, document.get("time_margin"), "time_margin"),
+        fleet=validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet"),
+    )
 
 
-def _parse_fleet(document: dict[str, Any]) -> tuple[Vehicles, ...] | None:
-    """Before version 3 the key was free for other tools, so whatever they put there must not keep a file shut."""
-    try:
-        return validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet")
-    except InputError as error:
-        if document.get("version") not in (1, 2):
-            raise
-        warn(f"the design's fleet is passed over: {error}")
-        return None
+def _entries(shape: type[OpenDepot | _RouteEntry], objects: Any, where: str) -> Any:
+    """Convert a list of JSON objects to named tuples. A `start` may be a clock time."""
+    entries = []
+    for given in validate(list[dict[str, Any]], objects, where):
+        entry = {name: given[name] for name in shape._fields if name in given}
+        if (minutes := clock_minutes(entry.get("start"))) is not None:
+            entry["start"] = minutes
+        entries.append(entry)
+    return validate(tuple[shape, ...], entries, where)  # type: ignore[valid-type]
 
 
 def write_design(design: Design, path: Path) -> None:
@@ -112,7 +104,8 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
     if path and (content.lstrip().startswith(("{", "[")) or path.suffix == ".json"):
         with naming(name):
             document = parse_json(content)
-            design = parse_design(unstamp("lrpsim-design", document) | {"version": document.get("version")})
+            migrate_design(document, version_of("lrpsim-design", document))
+            design = parse_design(document)
         design = _with_ids(scenario, design)
         design = replace(design, routes=with_vehicles(scenario, design.routes))
     elif smio.is_smio_solution(content):

@@ -1,30 +1,144 @@
-"""What a saved scenario of an earlier format version lacks, worked out from what it has."""
+"""Stored files of earlier format versions, rewritten into today's before any other code reads them.
 
+Each `migrate_` function changes a parsed document in place, and goes by its version number alone. What an earlier
+version kept only in the wording of a note is recovered here, since the text of those files can no longer change.
+
+Tables and traces need no migration, because they are read by column name.
+"""
+
+import math
 import re
-from collections.abc import Sequence
-from itertools import compress
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-from scenarios.model.instance import Customer, History
-from scenarios.model.reading import Reading
+import numpy as np
 
-_CONVERTED_ORDERS = re.compile(r"is converted from (\w+) to \w+; give the vehicle's capacity")
-_QUOTED_CELLS = re.compile(
+from lrpsim_jit import Array
+from scenarios.errors import InputError, some, warn
+from scenarios.files.documents import validate
+from scenarios.model.design import Vehicles
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario
+
+Document = dict[str, Any]
+
+_FORMAT_NOTE = "format: "
+_NO_COORDINATES_NOTE = "there are no coordinates, so maps show a layout that is estimated from the distances"
+_OLD_FIT_NOTE = "get a fuzzy number from the days since their first order"
+_HISTORY_DAYS_NOTE = re.compile(r"\(history_days = (recorded|calendar|since_first|ordered)\)")
+_MIN_ORDERS_NOTE = re.compile(r"ordered on (\d+) days or more \(min_orders\)")
+_CONVERSION_WARNING = re.compile(r"is converted from (\w+) to \w+; give the vehicle's capacity")
+_WARNING_WITH_CELLS = re.compile(
     r"(the column .*?) (has few values|marks rows as|may hold windows|states units or periods) .*"
 )
 
 
-def reading_before_version_6(doubts: Sequence[str], customers: Sequence[Customer], history: History | None) -> Reading:
-    """The demands in the customers' table were not kept, so a customer who stops ordering has none.
+def migrate_design(design: Document, version: int) -> None:
+    """Remove the keys that were free for other tools in that version, and have a meaning now."""
+    if version < 2:
+        routes = validate(list[Document], design.get("routes", []), "routes")
+        design["routes"] = [{key: route[key] for key in route.keys() - {"vehicle", "reloads"}} for route in routes]
+    if version < 3:
+        try:  # a fleet that was typed into an older design still counts
+            validate(tuple[Vehicles, ...] | None, design.get("fleet"), "fleet")
+        except InputError as error:
+            warn(f"the design's fleet is passed over: {error}")
+            del design["fleet"]
 
-    A conversion of amounts shows in the warnings. Later orders without a unit then raise a question.
-    """
-    if history is None:
-        return Reading()
-    fitted = compress(customers, history.record.has_ordered.tolist())
-    units = [found[1] for doubt in doubts if (found := _CONVERTED_ORDERS.search(doubt))]
-    return Reading(order_unit=next(iter(units), None), stated_demands={one.id: (0.0, None) for one in fitted})
+
+def migrate_study_run(run: Document, version: int) -> None:
+    if version < 3 and "error" not in run:
+        run.setdefault("time", 0.0)  # no time was paid
 
 
-def without_cells(doubts: Sequence[str]) -> tuple[str, ...]:
-    """Before version 6, a warning could quote the cells of an unused column. They must not reach new pages."""
-    return tuple(_QUOTED_CELLS.sub(r"\1 may matter, and is not used", doubt) for doubt in doubts)
+def migrate_snapshot(snapshot: Document, arrays: Mapping[str, Array], version: int) -> None:
+    """Add what a saved scenario of that version lacks. A damaged one may raise KeyError, TypeError and the like."""
+    instance = snapshot["instance"]
+    if version < 3:
+        instance.update(doubts=[], units={})
+    if version < 4:
+        instance["vehicles"] = []
+    if version < 5 and instance["dates"]:
+        instance["history_settings"] = _history_settings_in(instance["notes"])
+        snapshot["former_defaults"] = {"history_model": "independent"}
+    if version < 6:
+        formats = [note.removeprefix(_FORMAT_NOTE) for note in instance["notes"] if note.startswith(_FORMAT_NOTE)]
+        instance["benchmark_format"] = formats[0] if formats else None
+        instance["splits_deliveries"] = not formats
+        instance["has_coordinates"] = _NO_COORDINATES_NOTE not in instance["notes"]
+        instance["reading"] = _reading_of(instance, arrays)
+        instance["doubts"] = [_without_cells(warning) for warning in instance["doubts"]]
+
+
+def _history_settings_in(notes: list[str]) -> Document:
+    """Return the settings of the fit that the notes mention. The latest note counts."""
+    text = "\n".join(notes)
+    settings: Document = {}
+    for history_days in _HISTORY_DAYS_NOTE.findall(text):
+        settings["history_days"] = history_days
+    for min_orders in _MIN_ORDERS_NOTE.findall(text):
+        settings["min_orders"] = int(min_orders)
+    return settings
+
+
+def _reading_of(instance: Document, arrays: Mapping[str, Array]) -> Document:
+    """Work out how the tables were read, as far as the rest of the saved instance shows it."""
+    reading: Document = {
+        "settings": {},
+        "measure": "any",
+        "left_out_customers": [],
+        "is_by_weekday": False,
+        "order_unit": None,
+        "stated_demands": {},
+        "customers_with_old_fit": [],
+    }
+    if not instance["dates"]:
+        return reading
+    # Knowing of a conversion makes later orders without a unit raise a question.
+    units = _CONVERSION_WARNING.findall("\n".join(instance["doubts"]))
+    reading["order_unit"] = units[0] if units else None
+    has_old_fit = any(_OLD_FIT_NOTE in note for note in instance["notes"])
+    for customer, quantities in zip(instance["customers"], arrays["history"].T, strict=True):
+        if not quantities.any():
+            continue
+        # The demands in the table of customers were not kept, so a customer who stops ordering has none.
+        reading["stated_demands"][str(customer["id"])] = [0.0, None]
+        if has_old_fit and _misses_recorded_mean(customer, quantities):
+            reading["customers_with_old_fit"].append(customer["id"])
+    return reading
+
+
+def _misses_recorded_mean(customer: Document, quantities: Array) -> bool:
+    is_triangular = customer.get("distribution", {}).get("kind") == "triangular"
+    return is_triangular and not math.isclose(customer["demand"], float(np.mean(quantities)))
+
+
+def _without_cells(warning: str) -> str:
+    """Remove the quoted cells of an unused column from a warning, so that they reach no new page."""
+    return _WARNING_WITH_CELLS.sub(r"\1 may matter, and is not used", warning)
+
+
+def warn_of_old_fit(instance: Instance) -> None:
+    """Warn of demands that release 0.1.0 fitted wrongly. A run folder keeps them, since it was solved for them."""
+    if customers := instance.reading.customers_with_old_fit:
+        warn(
+            "lrpsim 0.1.0 fitted customers with few orders the old way, which does not keep their recorded mean: "
+            f"{some(customers)}; to fit them anew, give the orders again and solve"
+        )
+
+
+def with_todays_defaults(scenario: Scenario) -> Scenario:
+    """Return the scenario for a new design, without the former defaults that only keep an old run's days."""
+    reading = scenario.instance.reading
+    if not reading.former_defaults:
+        return scenario
+    defaults = {name: getattr(Scenario, name) for name in reading.former_defaults}
+    for name, default in defaults.items():
+        former = getattr(scenario, name)
+        warn(
+            f"An earlier release saved this scenario with {name} = {former}. The new design is for today's default, "
+            f"{default}, so a seed gives other days. To keep the saved days, set {name} = {former}."
+        )
+    instance = replace(scenario.instance, reading=replace(reading, former_defaults=()))
+    return replace(scenario, instance=instance, **defaults)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,14 +14,14 @@ from scenarios.demand.history.common_part import CommonPart
 from scenarios.demand.history.record import Orders, Record
 from scenarios.demand.history.settings import HistorySettings
 from scenarios.errors import InputError
-from scenarios.files.documents import naming, read_json, validate, write_json
+from scenarios.files.documents import naming, parse_json, validate, version_of, write_json
 from scenarios.files.output import replacing
-from scenarios.files.planning.orders import settings_in_notes
 from scenarios.files.settings import INSTANCE_KEYS, SCENARIO_KEYS, configure, describe_controller, updated
-from scenarios.files.stored.migrations import reading_before_version_6, without_cells
+from scenarios.files.stored.migrations import migrate_snapshot
 from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stored_roads
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
+from scenarios.files.text import read_text
 from scenarios.model.fleet import RULES, VehicleType
 from scenarios.model.instance import Customer, Depot, History, Instance
 from scenarios.model.reading import Reading
@@ -30,12 +30,14 @@ from scenarios.model.travel import Travel
 
 SNAPSHOT, ARRAYS = "scenario.json", "arrays.npz"
 CUSTOM_POLICY = "custom"
+_FORMAT = "lrpsim-snapshot"
 _READING: dict[str, Any] = {
     "settings": dict[str, Any],
     "measure": Literal["any", "weight", "volume", "both"],
     "left_out_customers": tuple[str, ...],
     "is_by_weekday": bool,
     "order_unit": str | None,
+    "customers_with_old_fit": tuple[str, ...],
 }
 _KINDS = {
     kind.kind: kind
@@ -65,6 +67,8 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
             entry["distribution"] = _describe_demand(customer.distribution)
         customers.append(entry)
     document = _stated({key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")})
+    if not instance.splits_deliveries:  # stated only then, so that all other data keeps its fingerprint
+        document["splits_deliveries"] = False
     if record:
         document["history_settings"] = asdict(record.settings)
     return document | {
@@ -122,22 +126,26 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     if roads := scenario.instance.travel.roads:
         instance["roads"], arrays = describe_roads(roads), arrays | road_arrays(roads)
     instance["arrays"] = list(arrays)
+    instance["benchmark_format"] = scenario.instance.benchmark_format
+    instance["has_coordinates"] = scenario.instance.has_coordinates
     instance["reading"] = _describe_reading(scenario.instance.reading)
     if arrays:
         with replacing(folder / ARRAYS) as draft, draft.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
-    write_json(folder / SNAPSHOT, "lrpsim-snapshot", {"settings": describe_settings(scenario), "instance": instance})
+    write_json(folder / SNAPSHOT, _FORMAT, {"settings": describe_settings(scenario), "instance": instance})
 
 
 def read_snapshot(path: Path, policy: Any = None) -> Scenario:
-    """The saved scenario. `policy` stands in for one that was written in Python."""
-    document = read_json(path, "lrpsim-snapshot")
+    """Return the saved scenario. `policy` stands in for one that was written in Python."""
     with naming(path):
+        document = parse_json(read_text(path))
+        version = version_of(_FORMAT, document)
         try:
-            instance = _instance(dict(document["instance"]), path.with_name(ARRAYS))
+            arrays = _read_arrays(path.with_name(ARRAYS), document["instance"].pop("arrays"))
+            migrate_snapshot(document, arrays, version)
+            instance = _stored_instance(document["instance"], arrays)
             settings = dict(document["settings"])
-            if instance.history:  # before version 5 there was no other model
-                settings.setdefault("history_model", "independent")
+            former_defaults = dict(document.get("former_defaults", {}))
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -146,48 +154,51 @@ def read_snapshot(path: Path, policy: Any = None) -> Scenario:
             if policy is None:
                 raise InputError("it was solved with a policy written in Python, which no file holds; give a policy")
             settings["policy"] = policy
-        return configure(instance, settings)
+        scenario = configure(instance, former_defaults | settings)
+    unchosen = tuple(name for name in former_defaults if name not in settings)
+    if not unchosen:
+        return scenario
+    reading = replace(instance.reading, former_defaults=unchosen)
+    return replace(scenario, instance=replace(scenario.instance, reading=reading))
 
 
-def _instance(data: dict[str, Any], arrays_path: Path) -> Instance:
-    arrays = {}
-    if names := data.pop("arrays"):
-        try:
-            with np.load(arrays_path) as archive:
-                arrays = {name: archive[name] for name in names}
-        except Exception as error:  # zip, zlib and NumPy each have errors of their own
-            raise InputError(f"{arrays_path.name} is missing or damaged: {error}") from None
-    customers = []
-    for entry in data.pop("customers"):
-        distribution = _stored_demand(entry.pop("distribution", None))
-        if "allowed_vehicles" in entry:
-            entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
-        customers.append(Customer(**entry | {"id": str(entry["id"])}, distribution=distribution))
-    history = _history(data.pop("dates"), data.pop("history_settings", None), data["notes"], arrays)
+def _read_arrays(path: Path, names: list[str]) -> dict[str, Array]:
+    if not names:
+        return {}
+    try:
+        with np.load(path) as archive:
+            return {name: archive[name] for name in names}
+    except Exception as error:  # zip, zlib and NumPy each have errors of their own
+        raise InputError(f"{path.name} is missing or damaged: {error}") from None
+
+
+def _stored_instance(data: dict[str, Any], arrays: dict[str, Array]) -> Instance:
+    dates = data.pop("dates")
     roads = stored_roads(data.pop("roads"), arrays) if "roads" in data else None
-    doubts = validate(tuple[str, ...], data.pop("doubts", ()), "doubts")
-    if "reading" in data:
-        reading = _stored_reading(data.pop("reading"))
-    else:
-        reading, doubts = reading_before_version_6(doubts, customers, history), without_cells(doubts)
     return Instance(
-        reading=reading,
-        customers=tuple(customers),
+        reading=_stored_reading(data.pop("reading")),
+        customers=tuple(map(_stored_customer, data.pop("customers"))),
         depots=validate(tuple[Depot, ...], data.pop("depots"), "depots"),
-        vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles", ()), "vehicles"),
+        vehicles=validate(tuple[VehicleType, ...], data.pop("vehicles"), "vehicles"),
         travel=Travel(**data.pop("travel"), distances=arrays.get("distances"), times=arrays.get("times"), roads=roads),
-        history=history,
+        history=_stored_history(dates, data.pop("history_settings"), arrays) if dates else None,
         notes=tuple(data.pop("notes")),
-        doubts=doubts,
-        units={key: name for key, name in data.pop("units", {}).items() if name in UNITS},
+        doubts=validate(tuple[str, ...], data.pop("doubts"), "doubts"),
+        units={key: name for key, name in data.pop("units").items() if name in UNITS},
         **data,
     )
 
 
-def _history(dates: list[str] | None, settings: Any, notes: list[str], arrays: dict[str, Array]) -> History | None:
-    if not dates:
-        return None
-    settings = settings_in_notes(notes) if settings is None else validate(HistorySettings, settings, "history_settings")
+def _stored_customer(entry: dict[str, Any]) -> Customer:
+    entry["id"] = str(entry["id"])
+    entry["distribution"] = _stored_demand(entry.get("distribution"))
+    if "allowed_vehicles" in entry:
+        entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
+    return Customer(**entry)
+
+
+def _stored_history(dates: list[str], described: Any, arrays: dict[str, Array]) -> History:
+    settings = validate(HistorySettings, described, "history_settings")
     common = CommonPart(arrays["factors"], arrays["loadings"]) if "factors" in arrays else None
     record = Record(Orders(tuple(dates), arrays["history"], arrays.get("volumes")), settings, common)
     if common is not None and (len(common.factors), common.loadings.shape[1]) != record.days.quantities.shape:

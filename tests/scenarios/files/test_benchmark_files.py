@@ -44,6 +44,7 @@ def load(tmp_path, text, encoding="utf-8", **settings):
 def test_each_format_with_its_distance_rule(tmp_path, text, ids, distances, vehicle_cost, encoding, newline):
     instance = load(tmp_path, text.replace("\n", newline), encoding)
     assert [place.id for place in instance.places] == ids.split()
+    assert not instance.splits_deliveries
     assert instance.distance(np.array([2]), np.array([0, 1])) == pytest.approx(distances)
     assert ([c.demand for c in instance.customers], instance.capacity, instance.vehicle_cost) == (
         [6, 4],
