@@ -43,7 +43,8 @@ REWRITINGS = {
 def best(scenario, method="ils"):
     design = optimize(Model(scenario), SearchSettings(method, iterations=30, elite=1), 1).designs[0]
     assert lrpsim.violations(scenario, design) == []
-    return design.depots, list(map(tuple, design.routes)), lrpsim.simulate(scenario, design, 200).summary.total
+    routes = [(route.depot, route.customers) for route in design.routes]
+    return design.depots, routes, lrpsim.simulate(scenario, design, 200).summary.total
 
 
 @pytest.mark.parametrize("rules", [{}, DOCKS], ids=["plain", "docks"])
