@@ -9,12 +9,15 @@ from typing import Any, TypeVar
 
 import numba
 
-from lrpsim_jit.cache import seal
+from lrpsim_jit.cache import attach_read_only, seal
 from lrpsim_jit.pipelines import link_only, optimised_once
 from lrpsim_jit.references import by_reference
 from lrpsim_jit.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNELS: list[Any] = []
+"""The kernels of all modules that have been imported."""
 
 
 def kernel(function: Function) -> Function:
@@ -31,13 +34,23 @@ def lean_kernel(function: Function) -> Function:
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     options = options | {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
     try:
-        sources = digest(function)
-        if seal(dispatcher := numba.njit(function, cache=True, **options), sources):
-            return dispatcher
-        function.__qualname__ += f"_{sources[:16]}"  # Numba names its files after this, so old ones are passed over
-        return numba.njit(function, cache=True, **options)
-    except (RuntimeError, OSError):  # no folder for the cache can be written, or there are no source files
-        return numba.njit(function, **options)
+        dispatcher = _with_cache(function, options, digest(function))
+    except OSError:  # there are no source files
+        dispatcher = numba.njit(function, **options)
+    KERNELS.append(dispatcher)
+    return dispatcher
+
+
+def _with_cache(function: Function, options: dict[str, Any], sources: str) -> Function:
+    try:
+        dispatcher = numba.njit(function, cache=True, **options)
+    except RuntimeError:  # no folder can be written, but one may hold the kernel already
+        dispatcher = numba.njit(function, **options)
+        return dispatcher if attach_read_only(dispatcher, sources) else numba.njit(function, **options)
+    if seal(dispatcher, sources):
+        return dispatcher
+    function.__qualname__ += f"_{sources[:16]}"  # Numba names its files after this, so old ones are passed over
+    return numba.njit(function, cache=True, **options)
 
 
 def inner(function: Function) -> Function:

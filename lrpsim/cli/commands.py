@@ -6,7 +6,7 @@ import typer
 from typer import Option
 
 import lrpsim
-from lrpsim.cli import designing, dispatching, driving, judging
+from lrpsim.cli import compiling, designing, dispatching, driving, judging
 from lrpsim.cli.flags import StrictCommand
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -43,5 +43,6 @@ for command in (
     designing.study,
     designing.check,
     designing.init,
+    compiling.compile,
 ):
     app.command(cls=StrictCommand)(command)

@@ -19,6 +19,14 @@ _HOW_TO_ANSWER = (
     "Put the lines of your choice into a scenario file, or pass each as --set 'LINE'. "
     "The command lrpsim check with --write-scenario FILE.toml writes a file with all choices."
 )
+_COMPILING_ONCE = (
+    "Compiling for this machine. That takes up to a minute, once for each kind of problem. "
+    "The command lrpsim compile does it for all kinds."
+)
+_COMPILING_EVERY_TIME = (
+    "Compiling for this machine. That takes up to a minute, and will happen in every run, because no cache folder "
+    "can be written. Set the environment variable NUMBA_CACHE_DIR to a folder that you may write to."
+)
 
 
 def say(message: object) -> None:
@@ -28,7 +36,18 @@ def say(message: object) -> None:
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Bad input ends with its cause and exit code 2. Each warning is said once."""
+    """Decorate a command as `reporting_errors` does, and tell the user if it has to wait for a compilation."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        with _announcing_compilation():
+            command(**arguments)
+
+    return reporting_errors(run)
+
+
+def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """Decorate a command so that bad input ends with its cause and exit code 2, and each warning is printed once."""
 
     @wraps(command)
     def run(**arguments: Any) -> None:
@@ -37,7 +56,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a terminal's code page may lack a name's letters
         try:
-            with _plain_warnings(), _announcing_compilation(), _telling_progress():
+            with _plain_warnings(), _telling_progress():
                 command(**arguments)
                 sys.stdout.flush()
         except InputError as error:
@@ -92,6 +111,16 @@ def _telling_progress() -> Iterator[None]:
         logger.setLevel(level)
 
 
+def compilation_notice(dispatcher: Any) -> str | None:
+    """Return what to tell the user as a function begins to compile, or None if it is no kernel of lrpsim."""
+    from lrpsim_jit.decorators import KERNELS
+    from lrpsim_jit.folders import writable_folder
+
+    if dispatcher not in KERNELS:
+        return None
+    return _COMPILING_ONCE if writable_folder(dispatcher) else _COMPILING_EVERY_TIME
+
+
 @contextmanager
 def _announcing_compilation() -> Iterator[None]:
     from numba.core import event
@@ -99,10 +128,10 @@ def _announcing_compilation() -> Iterator[None]:
     class Announcer(event.Listener):  # type: ignore[misc]
         announced = False
 
-        def on_start(self, _: object) -> None:
-            if not self.announced:
+        def on_start(self, started: Any) -> None:
+            if not self.announced and (notice := compilation_notice(started.data["dispatcher"])):
                 self.announced = True
-                say("Compiling for this machine. That takes up to a minute, and only the first time.")
+                say(notice)
 
         def on_end(self, _: object) -> None:
             pass

@@ -35,6 +35,18 @@ def site(tmp_path):
     return tmp_path
 
 
+def read_only(*folders):
+    """A prelude that refuses all writing below these folders. Permissions would not bind root."""
+    return f"""
+import os, sys
+def refuse(event, arguments):
+    is_writing = event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
+    if is_writing and str(arguments[0]).startswith({tuple(map(str, folders))}):
+        raise PermissionError(arguments[0])
+sys.addaudithook(refuse)
+"""
+
+
 def start(site, argument=10, prelude=""):
     code = f"{prelude}\nfrom fuzzy.caller import answer\nprint(answer({argument}), len(answer.stats.cache_hits))"
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
@@ -77,6 +89,18 @@ def test_a_read_only_installation_caches_elsewhere_or_not_at_all(site):
     shutil.rmtree(site / "home")
     (site / "home").touch()
     assert run(site) == "21 0"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", ["fuzzy", "chosen"])
+def test_a_cache_that_was_filled_is_read_once_it_is_read_only(site, folder):
+    choice = f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(site / folder)!r}" if folder == "chosen" else ""
+    assert run(site, prelude=choice) == "21 0"
+    assert run(site, prelude=choice + read_only(site)) == "21 1"
+    assert run(site, prelude=choice + read_only(site / folder)) == "21 1"
+    (site / "fuzzy/constants.py").write_text("FACTOR = 3\n")
+    assert run(site, prelude=choice + read_only(site)) == "31 0"
+    assert [run(site, prelude=choice + read_only(site / folder)) for _ in range(2)] == ["31 0", "31 1"]
 
 
 @pytest.mark.slow
