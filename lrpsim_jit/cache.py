@@ -55,10 +55,11 @@ def _read_only_files(function: Callable[..., Any], used: Any) -> Iterator[Any]:
 
 
 def _load_quickly(cache: Any) -> None:
-    """Numba would first import all that it can compile, which takes a quarter of a second. Loading needs none of it."""
+    """Let the cache load without importing all that Numba can compile, which takes a quarter of a second."""
     from numba.core.runtime import rtsys
 
-    start_runtime, load = rtsys.initialize, cache._load_overload
+    start_runtime = rtsys.initialize
+    load = cache._load_overload
 
     def load_overload(signature: Any, context: Any) -> Any:
         start_runtime(context)
@@ -68,7 +69,7 @@ def _load_quickly(cache: Any) -> None:
 
 
 class _SealedFiles:
-    """Each entry carries a checksum of its code, its sources and its signature.
+    """Cache files in which each entry carries a checksum of its code, its sources and its signature.
 
     The signature belongs there because two processes may give the same file to different signatures.
     """

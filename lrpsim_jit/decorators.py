@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """As `kernel`, for one that allocates nothing and returns no array. It counts no references."""
+    """Compile a kernel that allocates nothing and returns no array, and so needs no reference counts."""
     options = _if_known(_nrt=False)
     return _cached(function, {**options, "pipeline_class": optimised_once()} if options else {})
 
@@ -102,7 +102,7 @@ def _if_known(**options: bool) -> dict[str, bool]:
 
 
 def _widen(dispatcher: Any) -> None:
-    """Let it take its arguments as `_taken_as` says."""
+    """Make the dispatcher convert its arguments' types with `_taken_as`."""
     usual = dispatcher.get_call_template
 
     def widened(args: tuple[Any, ...], kws: Any) -> Any:
@@ -113,7 +113,7 @@ def _widen(dispatcher: Any) -> None:
 
 
 def _taken_as(kind: Any) -> Any:
-    """Compile once for all signed integers. Numba would do so for each width and each literal value."""
+    """Return the type for which an argument is compiled. Numba would compile for each integer width and literal."""
     kind = numba.types.unliteral(kind)
     if isinstance(kind, numba.types.Integer) and kind.signed:
         return numba.int64

@@ -14,12 +14,12 @@ _SIZES: dict[str, int] = {}
 
 
 def link_only() -> Any:
-    """For a function that only ever runs inlined, and so can stop at LLVM's intermediate code."""
+    """Return the pipeline for a function that only runs inlined, and so can stop at LLVM's intermediate code."""
     return _pipeline(_LinkOnly)
 
 
 def optimised_once() -> Any:
-    """For a function without reference counts. The first of Numba's two rounds only serves to prune those."""
+    """Return the pipeline for a function without reference counts, which Numba's first round only serves to prune."""
     return _pipeline(_OptimisedOnce)
 
 
@@ -49,7 +49,7 @@ def _pipeline(changes: type) -> Any:
 
 
 def _remember_sizes(context: Any) -> None:
-    """For each row that a kernel reads from a table, Numba would build and parse a module to learn its size."""
+    """Cache the sizes of types. Numba would build and parse a module for each row that a kernel reads."""
     measure = type(context).get_abi_sizeof
 
     def size_of(kind: Any) -> int:
@@ -62,7 +62,7 @@ def _remember_sizes(context: Any) -> None:
 
 @cache
 def _quickly_compared(flags_class: Any) -> Any:
-    """Numba looks up each overload of each operator by these flags, and would read them one by one every time."""
+    """Return a class of flags that reads all values at once. Numba compares them for each overload of an operator."""
     unset = flags_class()
     defaults = unset.values() | unset._values
 
@@ -89,11 +89,13 @@ class _OptimisedOnce:
 
 
 def _without_unrolling(machine: Any) -> Any:
-    """Unrolling would take a third of LLVM's time, for code that is hardly faster."""
+    """Return LLVM's passes without loop unrolling, which takes a third of the time for hardly faster code."""
     from llvmlite import binding
 
     tuning = binding.create_pipeline_tuning_options()
-    tuning.speed_level, tuning.loop_vectorization, tuning.slp_vectorization = 3, True, False
+    tuning.speed_level = 3
+    tuning.loop_vectorization = True
+    tuning.slp_vectorization = False
     tuning.loop_unrolling = False
     return binding.create_pass_builder(machine, tuning)
 

@@ -15,7 +15,7 @@ from numba.extending import lower_cast, lower_getattr_generic, models, register_
 
 
 class Reference(types.Type):  # type: ignore[misc]
-    """Only its fields can be read, and only while the call lasts that it was made for."""
+    """The address of a named tuple. Only its fields can be read, and only during the call that it was made for."""
 
     def __init__(self, target: Any) -> None:
         self.target = target
@@ -30,7 +30,7 @@ class Reference(types.Type):  # type: ignore[misc]
 
 
 def by_reference(kind: Any) -> Any:
-    """The type under which an inlined function takes a value of this one."""
+    """Return the type under which an inlined function takes a value of the type `kind`."""
     if isinstance(kind, types.NamedTuple) and any(isinstance(field, types.Array) for field in kind.types):
         return Reference(kind)
     return kind
@@ -59,7 +59,8 @@ def _address(context: Any, builder: Any, given: Any, wanted: Reference, value: A
 @lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
     position = kind.target.fields.index(name)
-    field, place = by_reference(kind.target[position]), cgutils.gep_inbounds(builder, address, 0, position)
+    field = by_reference(kind.target[position])
+    place = cgutils.gep_inbounds(builder, address, 0, position)
     if isinstance(field, Reference):
         return place
     return impl_ret_borrowed(context, builder, field, builder.load(place))

@@ -19,8 +19,9 @@ _PACKAGES = ("lrpsim_jit", "fuzzy", "scenarios", "des", "optimizer")
 
 
 def digest(function: Callable[..., Any]) -> str:
-    """Of the function's file, and of every file of ours that it imports, directly or not. Raises OSError."""
-    waiting, hashes = [Path(function.__code__.co_filename)], dict[Path, bytes]()
+    """Hash the function's file, and every file of ours that it imports, directly or not. Raises OSError."""
+    waiting = [Path(function.__code__.co_filename)]
+    hashes: dict[Path, bytes] = {}
     while waiting:
         if (path := waiting.pop()) not in hashes:
             hashes[path], imported = _read(path)
@@ -31,8 +32,9 @@ def digest(function: Callable[..., Any]) -> str:
 
 @cache
 def _read(path: Path) -> tuple[bytes, list[Path]]:
-    """A file's hash, and the files of ours that it imports."""
-    source, modules = path.read_bytes(), []
+    """Return a file's hash, and the files of ours that it imports."""
+    source = path.read_bytes()
+    modules = []
     for origin, names, module in _IMPORT.findall(source.decode()):
         if (origin or module).partition(".")[0] in _PACKAGES:
             modules += [origin or module, *(f"{origin}.{name}" for name in re.findall(r"\b[a-z]\w*", names))]

@@ -41,12 +41,12 @@ class Days:
         return self.columns["total"]
 
     def over(self, limit: str) -> Array:
-        """For each day, whether a vehicle went beyond this limit."""
+        """Return, for each day, whether a vehicle went beyond this limit."""
         return self.columns["over"].astype(np.uint8) & as_bits([limit]) > 0
 
 
 def join(parts: Sequence[Days]) -> Days:
-    """Successive batches of days as one."""
+    """Return successive batches of days as one table."""
     if len(parts) == 1:
         return parts[0]
 
@@ -63,7 +63,7 @@ def join(parts: Sequence[Days]) -> Days:
 
 
 def constant(value: float, count: int) -> Array:
-    """A column that takes no memory."""
+    """Return a column of one repeated value, which takes no memory."""
     return np.broadcast_to(np.float64(value), count)
 
 

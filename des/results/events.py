@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Event(NamedTuple):
-    """`node` is where it happened, and `load` what the vehicle holds afterwards. A day's costs add up to its total."""
+    """One thing that happened, at `node`. `load` is what the vehicle holds afterwards. Costs add up to the total."""
 
     replication: int
     time: float

@@ -65,11 +65,12 @@ def write_trace(path: Path, events: Iterable[Event]) -> None:
 
 
 def read_trace(path: Path) -> Iterator[list[Event]]:
-    """Each day's events. Raises InputError where the file is damaged or, at its end, cut off."""
+    """Yield each day's events. Raises InputError where the file is damaged or, at its end, cut off."""
     check_trace_path(path)
     read_bytes(path, 1)
     day: list[Event] = []
-    number, ended = 0, False
+    number = 0
+    ended = False
     with naming(path):
         try:
             for number, row in enumerate(_FORMATS[path.suffix.lower()][1](path), 1):
@@ -107,7 +108,8 @@ def _checked(row: NamedRow) -> Event:
 
 
 def _checked_day(day: list[Event]) -> list[Event]:
-    depots, vehicles = {e.node for e in day if e.event == "open"}, {e.vehicle for e in day if e.event == "start"}
+    depots = {e.node for e in day if e.event == "open"}
+    vehicles = {e.vehicle for e in day if e.event == "start"}
     for event in day:
         if event.event == "start" and event.node not in depots:
             raise ValueError(f"depot {event.node!r} was never opened")
@@ -169,27 +171,32 @@ def _read_parquet(path: Path) -> Iterator[NamedRow]:
 
 
 def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
-    """A process per day and a track per vehicle, an entry to a line. Each entry's `args` is the whole event.
+    """Yield the lines of a Trace Event file, with a process per day and a track per vehicle.
 
-    No id is 0, which stands for the idle task.
+    Each entry's `args` is the whole event. No id is 0, because Perfetto shows that as the idle task.
     """
     yield _TRACE_EVENT_HEAD
-    day, busy_until = None, dict[int, int]()
+    day = None
+    busy_until: dict[int, int] = {}
     for row in rows:
         event = Event._make(row[:-1])
-        where, track = {"pid": event.replication + 1, "tid": event.vehicle or _DEPOT_TRACK}, event.vehicle or 0
+        where = {"pid": event.replication + 1, "tid": event.vehicle or _DEPOT_TRACK}
+        track = event.vehicle or 0
         if event.replication != day:
-            day, busy_until = event.replication, {}
+            day = event.replication
+            busy_until = {}
             yield json.dumps({"ph": "M", "name": "process_name", **where, "args": {"name": f"day {day}"}}) + ","
         if track not in busy_until:
             name = f"vehicle {track}" if track else "depots"
             yield json.dumps({"ph": "M", "name": "thread_name", **where, "args": {"name": name}}) + ","
-        now, start = round(event.time * _MICROSECONDS), busy_until.setdefault(track, 0)
+        now = round(event.time * _MICROSECONDS)
+        start = busy_until.setdefault(track, 0)
         shape: dict[str, Any] = {"ph": "i", "s": "t", "ts": now}
         name = event.event
         if event.event in ("arrive", "deliver", "refill", "queue") and event.duration:
             start = max(start, round((event.time - event.duration) * _MICROSECONDS))  # slices must not overlap
-            shape, busy_until[track] = {"ph": "X", "ts": start, "dur": now - start}, now
+            shape = {"ph": "X", "ts": start, "dur": now - start}
+            busy_until[track] = now
             name = f"drive ({event.detail}) to" if event.event == "arrive" else name
         args = {key: value for key, value in zip(COLUMNS, row, strict=True) if value is not None}
         entry = {"name": f"{name} {event.node or ''}".strip(), "cat": event.event, **shape, **where, "args": args}

@@ -30,7 +30,7 @@ def read_design(source: str, scenario: Scenario, complete: bool = False) -> Desi
 def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
-    """On `recorded` days, the flag --orders gives those days and not what the drivers expect."""
+    """Read INPUT and DESIGN. With `recorded`, --orders gives the days to drive and not what the drivers expect."""
     scenario, read = _scenario_and_design(source, design, settings, recorded)
     if "breakdowns" in settings.get("operations", {}):
         idle = idle_disruptions(scenario, read)
@@ -64,7 +64,10 @@ def _without_any_table(settings: dict[str, Any], tables: Sequence[object], is_co
 def scenario_and_designs(
     source: str, files: Sequence[str], settings: dict[str, Any], runners_up: bool
 ) -> tuple[Scenario, dict[str, Design]]:
-    """A run folder's own design comes first. With `runners_up` and no other designs, its alternatives follow."""
+    """Read INPUT and several designs by name, with a run folder's own design first.
+
+    With `runners_up` and no other designs, the folder's alternatives follow.
+    """
     names = ([source] if Path(source).is_dir() else []) + list(files)
     with holding(Path(source)):
         scenario, first = _scenario_and_design(source, names[0] if names else None, settings)
@@ -86,5 +89,5 @@ def basemap_for(
 
 
 def listed(texts: Sequence[str] | None) -> list[str]:
-    """The values of a flag that may be repeated, or given with commas."""
+    """Return the values of a flag that may be repeated, or given with commas."""
     return [word.strip() for text in texts or () for word in text.split(",") if word.strip()]

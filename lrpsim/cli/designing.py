@@ -75,7 +75,8 @@ def solve(
         source, **settings | {key: value for key, value in search_flags.items() if value is not None}
     )
     first = None if start is None else read_design(start, scenario, complete=True)
-    (basemap := basemap_for("--out", out, backdrop, tiles, attribution)).check(scenario.instance)
+    basemap = basemap_for("--out", out, backdrop, tiles, attribution)
+    basemap.check(scenario.instance)
     if out is not None:
         run_folder(out, input_files(scenario, source, start, backdrop), overwrite).check()
     with progress_bar() as update:
@@ -117,7 +118,8 @@ def bound(
     from lrpsim.cli.arguments import scenario_and_design
 
     if design is None and not Path(source).is_dir():
-        scenario, given = lrpsim.load(source, **settings), None
+        scenario = lrpsim.load(source, **settings)
+        given = None
     else:
         scenario, given = scenario_and_design(source, design, settings)
     with progress_bar() as update:

@@ -104,7 +104,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _assignments(texts: list[str]) -> dict[str, Any]:
-    """Read each value as TOML where it is that, and otherwise as text."""
+    """Return the settings of the --set flags. A value is read as TOML if it is valid TOML, and otherwise as text."""
     import tomllib
 
     from scenarios.files.settings import merged, nested

@@ -13,7 +13,8 @@ from typing import Any
 
 import typer
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 _LOG_SECONDS = 5
 _HOW_TO_ANSWER = (
     "Put the lines of your choice into a scenario file, or pass each as --set 'LINE'. "
@@ -94,13 +95,14 @@ def _plain_warnings() -> Iterator[None]:
 
 @contextmanager
 def _telling_progress() -> Iterator[None]:
-    """Of what is slow to load."""
+    """Print lrpsim's log messages, which tell the user about inputs that are slow to load."""
 
     class Teller(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             say(record.getMessage())
 
-    logger, teller = logging.getLogger("lrpsim"), Teller()
+    logger = logging.getLogger("lrpsim")
+    teller = Teller()
     level = logger.level
     logger.addHandler(teller)
     logger.setLevel(logging.INFO)
@@ -149,7 +151,8 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
 
     began = logged = time.monotonic()
     columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
-    terminal, quiet_so_far = sys.stderr.isatty(), True
+    terminal = sys.stderr.isatty()
+    quiet_so_far = True
     bar = Progress(*columns, console=console_on(sys.stderr), transient=True, redirect_stdout=False)
     task = bar.add_task("starting", total=1)
 

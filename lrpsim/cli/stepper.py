@@ -31,7 +31,7 @@ def heading(day: Replay) -> str:
 
 
 def introduce(day: Replay) -> None:
-    """Its costs, and then what a change did to it, or else its causes by experiment."""
+    """Print the day's costs, and then the effect of its changes, or else its main causes."""
     print(heading(day))
     if sections := day.consequences.sections() if day.consequences else experiment_sections(day.experiments, day.total):
         print()

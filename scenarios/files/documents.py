@@ -130,7 +130,7 @@ def write_table(
     format_: str = "lrpsim-table",
     encoding: str = "utf-8",
 ) -> None:
-    """A CSV file with the format's version as its last column."""
+    """Write a CSV file with the format's version as its last column."""
     write_csv(path, (*header, "format_version"), ((*row, VERSIONS[format_]) for row in rows), encoding)
 
 
@@ -155,7 +155,7 @@ def _adapter(shape: Any) -> Any:
 
 
 def validate(shape: Any, value: Any, where: str = "") -> Any:
-    """`value` converted to the type `shape`. Raises InputError with the place of each mismatch."""
+    """Return `value` converted to the type `shape`. Raises InputError with the place of each mismatch."""
     from pydantic import ValidationError
 
     try:

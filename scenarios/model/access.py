@@ -1,4 +1,4 @@
-"""Who may call where: the types of vehicle that a customer allows, its depot, and the depots' radii."""
+"""Access restrictions: the vehicle types that a customer allows, its own depot, and the depots' radii."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -20,7 +20,7 @@ class Access:
 
     @cached_property
     def rules(self) -> tuple[str, ...]:
-        """The names of those that are stated."""
+        """The names of the kinds of restriction that the instance states."""
         instance = self._instance
         stated = {
             "allowed_vehicles": bool(instance.vehicles) and any(c.allowed_vehicles for c in instance.customers),
@@ -31,7 +31,7 @@ class Access:
 
     @cached_property
     def tied_to(self) -> Array:
-        """The node of each customer's depot, or -1."""
+        """The node of the depot that each customer is tied to, or -1."""
         nodes = self._instance.depot_nodes
         return np.array([-1 if c.depot is None else nodes[c.depot] for c in self._instance.customers])
 
@@ -45,7 +45,7 @@ class Access:
         return self._tied_elsewhere(depot) | self._too_far(depot)
 
     def for_pool(self, pool: Pool) -> Array:
-        """From whichever depot it may start."""
+        """Return which customers bar the pool's vehicles, by their type and by the pool's depot if it has one."""
         return self.for_type(pool.id) if pool.depot is None else self.for_type(pool.id) | self.for_depot(pool.depot)
 
     def _tied_elsewhere(self, depot: str) -> Array:
@@ -59,7 +59,7 @@ class Access:
         return instance.distance(np.array([node]), everyone) > radius * (1 + TOLERANCE)
 
     def barred_on(self, route: Route) -> dict[str, list[str]]:
-        """The customers at whom a route may not call, by the reason in words."""
+        """Return the customers that the route may not visit, grouped by the reason in words."""
         if not self.rules:
             return {}
         nodes, vehicle = self._instance.customer_nodes, self._instance.vehicle_types[route.vehicle].id

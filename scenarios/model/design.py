@@ -35,7 +35,8 @@ class Route:
         cls, depot: str, trips: Iterable[Iterable[str]], vehicle: str | None = None, start: float | None = None
     ) -> Self:
         """Return the route that drives these trips. Empty trips are dropped."""
-        customers, starts = list[str](), []
+        customers: list[str] = []
+        starts = []
         for trip in filter(None, map(tuple, trips)):
             starts.append(len(customers))
             customers += trip
@@ -47,17 +48,17 @@ class Route:
 
     @property
     def details(self) -> dict[str, Any]:
-        """The vehicle, the reloads and the start, as far as the route has them."""
+        """The vehicle, the reloads and the start, without those that the route leaves open."""
         details = {"vehicle": self.vehicle, "reloads": self.reloads or None, "start": self.start}
         return {name: value for name, value in details.items() if value is not None}
 
     def turned(self) -> Self:
-        """The same route, driven the other way round, with its start left open."""
+        """Return the route driven in the opposite direction, with its start left open."""
         return self.of_trips(self.depot, (trip[::-1] for trip in self.trips[::-1]), self.vehicle)
 
 
 class Vehicles(NamedTuple):
-    """So many are based at a depot. Their type may be left out where there is only one."""
+    """A number of vehicles that are based at a depot. Their type may be left out where there is only one."""
 
     depot: str
     number: int

@@ -17,17 +17,17 @@ RULES = (
     "max_stops",
     "speed_factor",
 )
-"""A distributor's costs and rules. An instance has each for all vehicles, and a type of vehicle for its own."""
+"""A distributor's costs and rules. An instance states them for all vehicles, and a vehicle type for its own."""
 
-_FIGURES = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES)
+_PARAMETERS = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES)
 _MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit")
 
 
 @dataclass(frozen=True)
 class VehicleType:
-    """`count` vehicles of one type, at `depot` or wherever they are wanted. A figure left out is the instance's.
+    """`count` vehicles of one type, at `depot` or at any depot. A parameter that is None takes the instance's value.
 
-    A type may be listed several times, with the same figures.
+    A type may be listed several times, with the same parameters.
     """
 
     id: str
@@ -49,19 +49,20 @@ class VehicleType:
     """In the scenario's units. Loading a scenario turns it into the `speed_factor` that gives this speed."""
 
     def __post_init__(self) -> None:
-        check_figures(self, (*_FIGURES, "count", "speed"), f"vehicle {self.id!r}: ")
+        check_figures(self, (*_PARAMETERS, "count", "speed"), f"vehicle {self.id!r}: ")
 
 
 def check_figures(owner: object, names: Sequence[str], prefix: str = "") -> None:
+    """Raise InputError if one of the named vehicle parameters of `owner` is out of range."""
     for name in names:
         least = 1e-6 if name == "speed_factor" else 0
         check_range(prefix + name, getattr(owner, name), least, exclude="" if least or name in _MAY_BE_ZERO else "low")
 
 
 class Pool(NamedTuple):
-    """All vehicles of one type at one depot, or at none, with every figure settled. What has no limit is infinite.
+    """All vehicles of one type at one depot, or at any depot, with a value for every parameter.
 
-    `factor` is its cost per distance as a multiple of the instance's.
+    A limit that does not apply is infinite. `factor` is the cost per distance as a multiple of the instance's.
     """
 
     id: str | None
@@ -83,22 +84,25 @@ class Pool(NamedTuple):
 
     @property
     def pace(self) -> float:
-        """Its travel times as a multiple of the scenario's."""
+        """The vehicles' travel times as a multiple of the scenario's."""
         return 1 / self.speed_factor
 
     @property
     def rules(self) -> dict[str, float]:
-        """Those of RULES that it has."""
+        """The parameters among RULES that differ from their defaults, by name."""
         return {name: getattr(self, name) for name in RULES if getattr(self, name) != self._field_defaults[name]}
 
 
 def rules_of(owner: object) -> dict[str, Any]:
-    """Those of RULES that an instance or a type of vehicle states."""
+    """Return the parameters among RULES that an instance or a vehicle type states."""
     return {name: float(value) for name in RULES if (value := getattr(owner, name)) is not None}
 
 
 def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
-    """Those at a depot come first, since they are used before the others. Of two limits on a day, the lower holds."""
+    """Group the vehicle types into pools, with the `usual` pool's values for what a type leaves out.
+
+    Pools at a depot come first, since they are used first. Where both state a limit on the day, the lower one holds.
+    """
     pools: dict[tuple[str, str | None], Pool] = {}
     for vehicle in sorted(types, key=lambda vehicle: vehicle.depot is None):
         rate = usual.distance_cost if vehicle.distance_cost is None else vehicle.distance_cost
@@ -119,7 +123,10 @@ def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
 
 
 def recounted(types: Sequence[VehicleType], counts: Mapping[tuple[str, str | None], float]) -> tuple[VehicleType, ...]:
-    """With other `counts`, by type and depot. A type that has none stays in the table, since customers may name it."""
+    """Return the vehicle types with other `counts`, by type and depot.
+
+    A type without vehicles stays in the table, since customers may name it.
+    """
     by_id = {vehicle.id: vehicle for vehicle in types}
     rows = [replace(vehicle, depot=None, count=0) for vehicle in by_id.values()]
     for (id_, depot), number in counts.items():
@@ -128,6 +135,7 @@ def recounted(types: Sequence[VehicleType], counts: Mapping[tuple[str, str | Non
 
 
 def half_stated_breaks(pools: Sequence[Pool]) -> Iterator[str]:
+    """Yield an error where only one of break_after and break_duration is given."""
     for pool in pools:
         if pool.break_after < math.inf and not pool.break_duration:
             yield ("" if pool.id is None else f"vehicle {pool.id!r}: ") + "break_after needs break_duration"
@@ -136,10 +144,11 @@ def half_stated_breaks(pools: Sequence[Pool]) -> Iterator[str]:
 
 
 def contradictions(types: Sequence[VehicleType], depots: Collection[str], distance_cost: float) -> Iterator[str]:
+    """Yield an error for each contradiction in the table of vehicles."""
     first: dict[str, VehicleType] = {}
     for vehicle in types:
         known = first.setdefault(vehicle.id, vehicle)
-        if differing := [name for name in _FIGURES if getattr(vehicle, name) != getattr(known, name)]:
+        if differing := [name for name in _PARAMETERS if getattr(vehicle, name) != getattr(known, name)]:
             yield f"vehicle {vehicle.id!r} is listed twice with another {differing[0]}; give each type an id of its own"
         if vehicle.depot is not None and vehicle.depot not in depots:
             yield f"vehicle {vehicle.id!r} is at the unknown depot {vehicle.depot!r}{suggestion(vehicle.depot, depots)}"
@@ -148,7 +157,7 @@ def contradictions(types: Sequence[VehicleType], depots: Collection[str], distan
 
 
 def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) -> Iterator[str]:
-    """Where there are too few for the vehicles that are `wanted`, by type and depot."""
+    """Yield a message wherever the pools have fewer vehicles than are `wanted`, by type and depot."""
     counts = {(pool.id, pool.depot): pool.number for pool in pools}
     for id_, beyond in _beyond_the_depots(pools, wanted).items():
         used = {depot: number for (kind, depot), number in wanted.items() if kind == id_}
@@ -163,7 +172,7 @@ def shortages(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) ->
 
 
 def missing_vehicles(pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]) -> int:
-    """How many more are `wanted`, by type and depot, than there are."""
+    """Count the vehicles that are `wanted`, by type and depot, beyond those in the pools."""
     free = {pool.id: pool.number for pool in pools if pool.depot is None}
     beyond = _beyond_the_depots(pools, wanted)
     return int(sum(max(0, sum(by_depot.values()) - free.get(id_, 0)) for id_, by_depot in beyond.items()))
@@ -172,7 +181,7 @@ def missing_vehicles(pools: Sequence[Pool], wanted: Counter[tuple[str | None, st
 def _beyond_the_depots(
     pools: Sequence[Pool], wanted: Counter[tuple[str | None, str]]
 ) -> dict[str | None, dict[str, float]]:
-    """By type and depot, those that are not stationed there, and so must be among the ones that can go anywhere."""
+    """Count, by type and depot, the wanted vehicles that must come from the pools without a depot."""
     stationed = {(pool.id, pool.depot): pool.number for pool in pools}
     beyond: dict[str | None, dict[str, float]] = {id_: {} for id_, _ in wanted}
     for (id_, depot), number in wanted.items():

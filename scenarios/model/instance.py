@@ -31,9 +31,9 @@ MODELS = ("deterministic", "stochastic", "fuzzy", "poisson")
 
 @dataclass(frozen=True)
 class Customer:
-    """`demand` is nominal. It varies by `distribution` if there is one, and otherwise by the paper's `model`.
+    """A customer with its nominal `demand`, which varies by `distribution`, or without one by the paper's `model`.
 
-    Each unit of demand takes up `volume_per_unit`. Only the `allowed_vehicles` may call, and only from its `depot`.
+    Each unit of demand takes up `volume_per_unit`. Only the `allowed_vehicles` may visit, and only from its `depot`.
     """
 
     id: str
@@ -59,7 +59,7 @@ class Customer:
         _check_hours(who, self.earliest, self.latest)
 
     def ordering(self, quantity: float) -> "Customer":
-        """With exactly that demand. Daily routes make one for each order, so it is not checked all over again."""
+        """Return the customer with exactly this demand. It skips the checks, since daily routes need many copies."""
         known = object.__new__(Customer)
         vars(known).update(vars(self), demand=quantity, distribution=None, model="deterministic")
         return known
@@ -75,7 +75,7 @@ FREE = (Size(UNLIMITED, 0.0),)
 
 @dataclass(frozen=True)
 class Depot:
-    """A candidate site, with the sizes on offer, its own cost per unit shipped, its hours, and how far it serves."""
+    """A candidate site, with the sizes on offer, its own cost per unit shipped, its opening hours and its radius."""
 
     id: str
     x: float
@@ -101,10 +101,10 @@ class Depot:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Recorded orders: a row of `quantities` for each of the ISO `dates`, and a column for each customer.
+    """An order history: a row of `quantities` for each of the ISO `dates`, and a column for each customer.
 
-    If they came after a design was made, `earlier` are the customers as they were known then, and `earlier_record`
-    the orders that this was known from.
+    If the orders came after a design was made, `earlier` holds the customers as they were known then, and
+    `earlier_record` the order history that their demands were fitted to.
     """
 
     record: Record
@@ -122,12 +122,12 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Customers are nodes 0 to n - 1, and the depots follow.
+    """The network and its vehicles. Customers are nodes 0 to n - 1, and the depots follow.
 
     `notes` say how the input was understood, and `doubts` are the warnings about it. `units` says what its times,
     distances and amounts are in, if the input states that. With `clock`, times are minutes after midnight.
 
-    Without `vehicles`, all are alike and there is no end of them. Where they have capacities of their own, `capacity`
+    Without `vehicles`, the fleet is homogeneous and unlimited. If all types have their own capacity, `capacity`
     becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields
     from `max_volume` to `speed_factor` are `scenarios.model.fleet.RULES`.
 
@@ -194,8 +194,12 @@ class Instance:
         )
 
     def _unknown_names(self) -> Iterator[str]:
-        """Without a table of vehicles there are no types to bar."""
-        types, depots = {vehicle.id for vehicle in self.vehicles}, self.depot_nodes
+        """Yield an error for each unknown depot or vehicle type that a customer names.
+
+        Without a table of vehicles there are no types, and `allowed_vehicles` does not count.
+        """
+        types = {vehicle.id for vehicle in self.vehicles}
+        depots = self.depot_nodes
         for customer in self.customers:
             for id_ in (customer.allowed_vehicles or ()) if types else ():
                 if id_ not in types:
@@ -223,53 +227,63 @@ class Instance:
 
     @cached_property
     def fleet(self) -> tuple[Pool, ...]:
-        costs = float(self.capacity), float(self.vehicle_cost), float(self.distance_cost), 1.0
-        usual = Pool(None, *costs, self.max_duration or math.inf, self.max_distance or math.inf, **rules_of(self))
+        usual = Pool(
+            id=None,
+            capacity=float(self.capacity),
+            cost=float(self.vehicle_cost),
+            distance_cost=float(self.distance_cost),
+            factor=1.0,
+            max_duration=self.max_duration or math.inf,
+            max_distance=self.max_distance or math.inf,
+            **rules_of(self),
+        )
         return pools_of(self.vehicles, usual)
 
     @cached_property
     def fleet_rules(self) -> tuple[str, ...]:
-        """Those of `scenarios.model.fleet.RULES` that some vehicle has."""
+        """The names among `scenarios.model.fleet.RULES` that apply to at least one vehicle."""
         stated = {name for pool in self.fleet for name in pool.rules}
         return tuple(name for name in RULES if name in stated)
 
     @cached_property
     def bulk(self) -> Array:
-        """By customer: the volume of a unit of demand."""
+        """Each customer's volume per unit of demand."""
         return np.array([customer.volume_per_unit or 0.0 for customer in self.customers], dtype=np.float64)
 
     def holds(
         self, capacity: float | Array, max_volume: float | Array, customers: Array | slice = slice(None)
     ) -> Array:
-        """What a full vehicle can hand over to each of these customers, by the measure that binds."""
+        """Return how much a full vehicle can deliver to each of these customers, by weight or volume."""
         with np.errstate(divide="ignore"):
             return np.minimum(capacity, max_volume / self.bulk[customers])
 
     @cached_property
     def vehicle_types(self) -> dict[str | None, Pool]:
-        """The figures of each type that a route may name. If there is only one, it need not."""
+        """The parameters of each vehicle type by its id. If there is only one type, the id None names it too."""
         types = {pool.id: pool for pool in self.fleet}
         return types | {None: self.fleet[0]} if len(types) == 1 else types
 
     def path(self, route: Route) -> list[int]:
-        """The nodes from the depot back to the depot, with the depot for each reload."""
-        home, nodes = self.depot_nodes[route.depot], self.customer_nodes
+        """Return the route's nodes from its depot back to its depot, with the depot again for each reload."""
+        home = self.depot_nodes[route.depot]
+        nodes = self.customer_nodes
         return [home, *(node for trip in route.trips for node in (*map(nodes.__getitem__, trip), home))]
 
     def driving_cost(self, route: Route) -> float:
-        """Its vehicle and its planned distance."""
-        vehicle, nodes = self.vehicle_types[route.vehicle], np.array(self.path(route))
+        """Return the cost of the route's vehicle and of its planned distance."""
+        vehicle = self.vehicle_types[route.vehicle]
+        nodes = np.array(self.path(route))
         return vehicle.cost + vehicle.distance_cost * float(self.distance(nodes[:-1], nodes[1:]).sum())
 
     def course(self, nodes: list[int]) -> Array:
-        """The points of a line through these places, which follows the roads if there are any."""
+        """Return the points of a line through these nodes, which follows the roads if there are any."""
         return course(self.travel.roads, self.points, nodes)
 
     def distance(self, origins: Array, destinations: Array) -> Array:
         return self.travel.between(self.points, origins, destinations)
 
     def cost(self, origins: Array, destinations: Array) -> Array:
-        """What it costs to drive between nodes. The index arrays broadcast."""
+        """Return the cost of driving between nodes. The index arrays broadcast."""
         return self.distance(origins, destinations) * self.distance_cost
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from scenarios.errors import check_range, refuse
 
 ON_TIME = 1e-9
-"""The float noise by which a time may pass a window or a shift."""
+"""The float noise by which a time may exceed a time window or a shift."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Breakdown:
 
 @dataclass(frozen=True)
 class Operations:
-    """Raises InputError, with the names of the settings, where they contradict each other."""
+    """The settings of the section `operations`. Raises InputError where they contradict each other."""
 
     travel_variation: float = 0.0
     service_variation: float = 0.0
@@ -63,9 +63,9 @@ class Operations:
         for setting in fields(self):
             value = getattr(self, setting.name)
             if setting.name not in ("outages", "breakdowns"):
-                share = setting.name == "stock" or setting.name.endswith("probability")
-                positive = setting.default is None and setting.name != "lost_sale_cost"
-                check_range(setting.name, value, 0, 1 if share else 1e15, exclude="low" if positive else "")
+                is_share = setting.name == "stock" or setting.name.endswith("probability")
+                is_positive = setting.default is None and setting.name != "lost_sale_cost"
+                check_range(setting.name, value, 0, 1 if is_share else 1e15, exclude="low" if is_positive else "")
         refuse(self._contradictions())
 
     def _contradictions(self) -> Iterator[str]:
@@ -95,6 +95,7 @@ class Operations:
 
     @property
     def mishap_horizon(self) -> float:
+        """The time within which a random disruption strikes."""
         return self.horizon or self.shift_length or math.inf
 
     @property
@@ -108,4 +109,5 @@ class Operations:
 
     @property
     def random(self) -> bool:
+        """Whether travel times, service times or disruptions are random."""
         return any((self.travel_variation, self.service_variation, self.outage_probability, self.breakdown_probability))

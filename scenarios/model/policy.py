@@ -25,9 +25,10 @@ class Situation(NamedTuple):
 @runtime_checkable
 class Policy(Protocol):
     def should_restock(self, situation: Situation) -> bool:
-        """Whether to refill at the depot before driving to `situation.customer`."""
+        """Return whether to refill at the depot before driving to `situation.customer`."""
 
 
 def policy_name(policy: str | Policy) -> str:
+    """Return a built-in policy's name, the module:name by which a policy was given, or else its class's name."""
     name = policy if isinstance(policy, str) else getattr(policy, "name", None)
     return name if isinstance(name, str) and (name is policy or ":" in name) else type(policy).__name__

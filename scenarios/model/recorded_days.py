@@ -12,7 +12,7 @@ from scenarios.model.scenario import Scenario
 
 
 class RecordedDays(NamedTuple):
-    """The arrays have a row for each of the `dates`, and a column for each customer.
+    """Recorded orders, with a row for each of the `dates` and a column for each customer.
 
     `unit_volumes` are each order's volume per unit of its quantity. They are None if the orders have no volumes, or
     if no vehicle is limited by volume.

@@ -17,10 +17,11 @@ Leg = tuple[int, int]
 
 @dataclass(eq=False)
 class Roads:
-    """`snaps` go by node, in metres. `backdrop` has the main roads, and `lines` the known legs from road to road.
+    """The shapes of the roads, for maps.
 
-    `find` gives further lines while the extract or the server is at hand. It is neither saved nor sent to a worker.
-    `profile` and `max_snap` are the settings that it was read with.
+    `snaps` holds each node's distance to its road in metres, `backdrop` the main roads, and `lines` the legs known so
+    far. `find` looks up further lines while the extract or the server is at hand, and is neither saved nor sent to a
+    worker. `profile` and `max_snap` are the settings that the roads were read with.
     """
 
     source: str
@@ -35,7 +36,7 @@ class Roads:
         return vars(self) | {"find": None}
 
     def line(self, origin: int, destination: int) -> Array | None:
-        """A line is only a picture. So if one cannot be had, that costs no result."""
+        """Return a leg's points, or None. A failed look-up only warns, since no result depends on the line."""
         if (origin, destination) not in self.lines and origin != destination and self.find:
             try:
                 self.lines[origin, destination] = self.find(origin, destination)
@@ -50,7 +51,7 @@ class Roads:
 
 
 def course(roads: Roads | None, points: Array, nodes: list[int]) -> Array:
-    """The way through these places: along the roads where they are known, and otherwise straight."""
+    """Return a line through these nodes: along the roads where they are known, and otherwise straight."""
     if roads is None:
         return points[nodes]
     parts = [points[nodes[:1]]]

@@ -41,18 +41,19 @@ class Travel:
                 raise InputError(f"{name} must all be finite and at least 0")
 
     def among(self, nodes: Array) -> "Travel":
-        """For an instance whose places are these, in this order. It has no roads to draw."""
+        """Return the rule for an instance of only these nodes, in this order, without roads to draw."""
         cells = np.ix_(nodes, nodes)
         distances = None if self.distances is None else self.distances[cells]
         times = None if self.times is None else self.times[cells]
         return replace(self, distances=distances, times=times, roads=None)
 
     def between(self, points: Array, origins: Array, destinations: Array) -> Array:
-        """Distances between rows of `points` (x, y or longitude, latitude). The index arrays broadcast."""
+        """Return distances between rows of `points` (x, y or longitude, latitude). The index arrays broadcast."""
         if self.distances is not None:
             raw = self.distances[origins, destinations]
         else:
-            x0, y0, x1, y1 = points[origins, 0], points[origins, 1], points[destinations, 0], points[destinations, 1]
+            x0, y0 = points[origins, 0], points[origins, 1]
+            x1, y1 = points[destinations, 0], points[destinations, 1]
             raw = _great_circle(x0, y0, x1, y1) if self.geographic else np.sqrt((x0 - x1) ** 2 + (y0 - y1) ** 2)
         distance = raw * (self.scale * self.road_factor)
         if self.rounding == "up":
@@ -72,7 +73,7 @@ def _great_circle(lon0: Array, lat0: Array, lon1: Array, lat1: Array) -> Array:
 
 
 def layout(distances: Array) -> Array:
-    """Points for drawing places that have only a distance matrix: classical scaling on up to 200 landmarks."""
+    """Return map points for places that have only a distance matrix, by classical scaling on up to 200 landmarks."""
     marks = np.unique(np.linspace(0, len(distances) - 1, 200).astype(int))
     squared = ((distances[:, marks] + distances[marks].T) / 2) ** 2
     offsets = squared - squared[marks].mean(axis=0)

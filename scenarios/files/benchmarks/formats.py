@@ -13,13 +13,13 @@ from scenarios.files.benchmarks.smio import is_smio, read_smio
 from scenarios.files.benchmarks.vrplib import read_vrplib
 from scenarios.files.documents import parse_json, validate
 from scenarios.model.instance import Customer, Depot, Instance, Size
-from scenarios.model.travel import ROUNDINGS, Travel
+from scenarios.model.travel import Travel
 
 _HUNDREDTHS = Travel(scale=100, rounding="up")
 
 
 def detect(text: str) -> Callable[[str, str], Instance] | None:
-    """The reader for a one-file benchmark format, or None if `text` is in none."""
+    """Return the reader for a one-file benchmark format, or None if `text` is in no such format."""
     head = text[:100_000].lstrip()
     if head.startswith("{"):
         return read_schneider
@@ -29,12 +29,12 @@ def detect(text: str) -> Callable[[str, str], Instance] | None:
         return read_vrplib
     if re.search(r"(?m)^\s*VEHICLE\s*\n\s*NUMBER\s+CAPACITY\s*$", head):
         return read_solomon
-    first, second, *_ = *_numbers_by_line(head), None, None
-    if _numbers_by_line(head) == [4, 2]:
+    counts = _numbers_by_line(head)
+    if counts == [4, 2]:
         return read_cordeau
-    if first == 5 and second != 0:
-        return read_akca
-    return read_prodhon if first == 1 and second != 0 else None
+    if not counts or 0 in counts:
+        return None
+    return {5: read_akca, 1: read_prodhon}.get(counts[0])
 
 
 def is_barreto(text: str) -> bool:
@@ -42,13 +42,13 @@ def is_barreto(text: str) -> bool:
 
 
 def may_be_one(head: str) -> bool:
-    """From a file's first lines, so that a table is not read whole to find out."""
+    """Return whether a file's first lines look like a benchmark file, so that a table need not be read whole."""
     head = head.replace("\r", "\n")
     return detect(head) is not None or is_barreto(head)
 
 
 def _numbers_by_line(text: str) -> list[int]:
-    """How many numbers each of the first two lines has, or 0 for one that has anything else."""
+    """Count the numbers in each of the first two lines. A line with anything else counts as 0."""
     lines = islice(filter(None, map(words_of, text[:100_000].splitlines())), 2)
     return [len(words) if all(map(NUMBER.fullmatch, words)) else 0 for words in lines]
 
@@ -56,19 +56,21 @@ def _numbers_by_line(text: str) -> list[int]:
 def read_akca(text: str, name: str) -> Instance:
     lines = Lines(text)
     n, m, capacity, vehicle_cost, unit_cost = lines.take("the header", 5)
-    counts = lines.count("customers", n, limits.CUSTOMERS), lines.count("depots", m, limits.DEPOTS)
+    customer_count = lines.count("customers", n, limits.CUSTOMERS)
+    depot_count = lines.count("depots", m, limits.DEPOTS)
     flag = lines.take("the bounds and the distance flag", 3)[2]
     if flag not in (0, 1, 2):
         raise InputError(f"line {lines.number}: the distance flag must be 0, 1 or 2, not {flag:g}")
-    customers, depots = [], []
-    for k in range(counts[0]):
-        _, x, y, demand = lines.take(f"customer {k + 1} of {counts[0]}", 4)
+    customers = []
+    depots = []
+    for k in range(customer_count):
+        _, x, y, demand = lines.take(f"customer {k + 1} of {customer_count}", 4)
         customers.append(Customer(lines.words[0], x, y, demand))
-    for k in range(counts[1]):
-        _, x, y, cost, size, _ = lines.take(f"depot {k + 1} of {counts[1]}", 6)
+    for k in range(depot_count):
+        _, x, y, cost, size, _ = lines.take(f"depot {k + 1} of {depot_count}", 6)
         depots.append(Depot(lines.words[0], x, y, (Size(size, cost),)))
     lines.finish()
-    travel = Travel(rounding=ROUNDINGS[(0, 2, 1)[int(flag)]])
+    travel = Travel(rounding=("none", "up", "nearest")[int(flag)])
     return Instance(
         name, tuple(customers), tuple(depots), capacity, vehicle_cost, 1, unit_cost, travel, **benchmark_fields("Akca")
     )
@@ -81,7 +83,8 @@ def read_prodhon(text: str, name: str) -> Instance:
     sites = [lines.take(f"the place of depot {k + 1}", 2) for k in range(m)]
     points = [lines.take(f"the place of customer {k + 1}", 2) for k in range(n)]
     (capacity,) = lines.column("the vehicle capacity", 1)
-    sizes, demands = lines.column("a depot capacity", m), lines.column("a demand", n)
+    sizes = lines.column("a depot capacity", m)
+    demands = lines.column("a demand", n)
     costs = lines.column("an opening cost", m)
     vehicle_cost, flag = lines.column("the vehicle cost or the distance flag", 2)
     if flag not in (0, 1):

@@ -22,19 +22,20 @@ class Lines:
 
     @classmethod
     def of(cls, rows: Sequence[tuple[int, list[str]]]) -> "Lines":
-        """Some lines of a file, each as its number and its words."""
+        """Return a reader for some lines of a file, each given as its number and its words."""
         lines = cls("")
         lines.rows = iter(rows)
         return lines
 
     def take(self, what: str, count: int) -> list[float]:
-        """The first `count` numbers of the next line."""
+        """Move to the next line, and return its first `count` numbers."""
         self.number, self.words = next(self.rows, (self.number, []))
         if not self.words:
             raise InputError(f"the file is cut off after line {self.number}: {what} is missing")
         return self.read(what, count)
 
     def read(self, what: str, count: int) -> list[float]:
+        """Return the first `count` numbers of the current line."""
         if len(self.words) < count:
             raise InputError(f"line {self.number} is cut off: {what} needs {count} values, not {len(self.words)}")
         for word in self.words[:count]:
@@ -45,7 +46,7 @@ class Lines:
         return [float(word.replace(",", ".")) for word in self.words[:count]]
 
     def column(self, what: str, count: int) -> list[float]:
-        """`count` numbers, however they are spread over lines."""
+        """Return the next `count` numbers, however they are spread over lines."""
         values: list[float] = []
         while len(values) < count:
             self.take(what, 1)

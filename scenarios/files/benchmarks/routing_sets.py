@@ -1,4 +1,4 @@
-"""Solomon's layout for routing with windows, and Cordeau's for several depots. Depots are free and unlimited."""
+"""Solomon's format for routing with time windows, and Cordeau's for several depots. Depots are free and unlimited."""
 
 import re
 
@@ -34,21 +34,25 @@ def read_solomon(text: str, name: str) -> Instance:
 
 
 def read_cordeau(text: str, name: str) -> Instance:
-    """The types 0 and 4 have one depot, which comes first. The types 2 and 6 have several, which come last."""
+    """Read Cordeau's format. Types 0 and 4 list their one depot first, and types 2 and 6 their depots last."""
     lines = Lines(text)
     kind, number, n, m = lines.take("the header", 4)
     if kind not in (0, 2, 4, 6):
         raise InputError(f"lrpsim does not model Cordeau's type {kind:g} ({_CORDEAU.get(int(kind), 'unknown')})")
     each = lines.count("vehicles", number, limits.VEHICLES)
-    counts = lines.count("customers", n, limits.CUSTOMERS), lines.count("depots", m, limits.DEPOTS)
-    bounds = [tuple(lines.take(f"the duration and the load at depot {k + 1}", 2)) for k in range(counts[1])]
-    places = [_place(lines, f"place {k + 1} of {sum(counts)}", kind >= 4) for k in range(sum(counts))]
+    customer_count = lines.count("customers", n, limits.CUSTOMERS)
+    depot_count = lines.count("depots", m, limits.DEPOTS)
+    place_count = customer_count + depot_count
+    bounds = [tuple(lines.take(f"the duration and the load at depot {k + 1}", 2)) for k in range(depot_count)]
+    places = [_place(lines, f"place {k + 1} of {place_count}", kind >= 4) for k in range(place_count)]
     lines.finish()
-    first = 0 if kind in (2, 6) else counts[1]
-    customers, sites = places[first : first + counts[0]], places[:first] or places[counts[0] :]
+    first = 0 if kind in (2, 6) else depot_count
+    customers = places[first : first + customer_count]
+    sites = places[:first] or places[customer_count:]
     if any(site.demand or site.service_time for site in sites):
         raise InputError("lrpsim does not model a demand or a service time at a depot")
-    types, alike = {bound: f"T{k}" for k, bound in enumerate(dict.fromkeys(bounds), 1)}, len(set(bounds)) == 1
+    types = {bound: f"T{k}" for k, bound in enumerate(dict.fromkeys(bounds), 1)}
+    alike = len(set(bounds)) == 1
     fleet = tuple(
         VehicleType("vehicle", count=each, depot=site.id)
         if alike
@@ -69,7 +73,7 @@ def read_cordeau(text: str, name: str) -> Instance:
 
 
 def _place(lines: Lines, what: str, timed: bool) -> Customer:
-    """Between the demand and the window stand the patterns of visits, which matter only over several days."""
+    """Read one place, skipping its visit patterns, which matter only over several days."""
     _, x, y, service, demand, _, patterns = lines.take(what, 7)
     earliest, latest = lines.read(what, 9 + max(0, int(patterns)))[-2:] if timed else (None, None)
     return Customer(lines.words[0], x, y, demand, earliest=earliest, latest=latest, service_time=service)

@@ -30,7 +30,7 @@ _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")
 
 
 class Solution(NamedTuple):
-    """`depots` are all that it opens, and `cost` is what it claims."""
+    """The content of a solution file: the open `depots`, the `routes`, and the `cost` that the file claims."""
 
     depots: tuple[str, ...]
     routes: tuple[Route, ...]
@@ -42,11 +42,14 @@ def is_smio(head: str) -> bool:
 
 
 def read_smio(text: str, name: str) -> Instance:
-    """A depot's most vehicles become its row in a table of vehicles."""
+    """Read an SMIO instance. Each depot's limit on vehicles becomes a row in the table of vehicles."""
     parts = _parts(text)
     refuse(f"{key} is missing" for key in (*_ENTRIES[1:], *_SECTIONS[:2]) if key not in parts)
-    n, m = _count(parts, "CUSTOMERS", limits.CUSTOMERS), _count(parts, "DEPOTS", limits.DEPOTS)
-    depots, vehicles, customers = [], [], []
+    n = _count(parts, "CUSTOMERS", limits.CUSTOMERS)
+    m = _count(parts, "DEPOTS", limits.DEPOTS)
+    depots = []
+    vehicles = []
+    customers = []
     for k in range(m):
         lines = parts["DEPOT_SECTION"]
         _, x, y, cost, size, most = _row(lines, f"depot {k + 1} of {m}", 6)
@@ -54,7 +57,8 @@ def read_smio(text: str, name: str) -> Instance:
         depots.append(Depot(lines.words[0], x, y, (Size(size, cost),)))
         vehicles.append(VehicleType("vehicle", count=count, depot=lines.words[0]))
     for k in range(n):
-        _, x, y, demand = _row(lines := parts["CUSTOMER_SECTION"], f"customer {k + 1} of {n}", 4)
+        lines = parts["CUSTOMER_SECTION"]
+        _, x, y, demand = _row(lines, f"customer {k + 1} of {n}", 4)
         customers.append(Customer(lines.words[0], x, y, demand))
     capacity, route_cost = (_row(parts[key], key, 1)[0] for key in ("VEHICLE_CAPACITY", "ROUTE_FIXED_COST"))
     travel = _travel(parts, n, m)
@@ -67,19 +71,22 @@ def read_smio(text: str, name: str) -> Instance:
 
 
 def _rows(text: str) -> list[tuple[int, str]]:
-    """With their numbers, and without comments."""
+    """Return the non-empty lines with their numbers, and without comments."""
     rows = ((number, line.partition("#")[0].strip(" \t;\x1a")) for number, line in enumerate(text.splitlines(), 1))
     return [(number, line) for number, line in rows if line]
 
 
 def _parts(text: str) -> dict[str, Lines]:
-    """What follows each keyword, up to the next."""
-    parts, current = dict[str, list[tuple[int, list[str]]]](), None
+    """Return, by keyword, the lines from that keyword up to the next."""
+    parts: dict[str, list[tuple[int, list[str]]]] = {}
+    current = None
     for number, line in _rows(text):
         if current == "EOF":
             raise InputError(f"line {number} follows EOF")
         if keyword := _KEYWORD.fullmatch(line):
-            current, line, known = keyword[1].upper(), keyword[2], (*_ENTRIES, *_SECTIONS, "EOF")
+            current = keyword[1].upper()
+            line = keyword[2]
+            known = (*_ENTRIES, *_SECTIONS, "EOF")
             if current not in known:
                 raise InputError(f"line {number}: {keyword[1][:40]!r} is not understood{suggestion(current, known)}")
             if current in parts:
@@ -125,7 +132,9 @@ def is_smio_solution(text: str) -> bool:
 def parse_smio_solution(text: str) -> Solution:
     for version in re.findall(rf"{_FORMAT}\s*:\s*(\S+)", text):
         check_version(_FORMAT, version)
-    depots, routes, totals = list[str](), list[Route](), dict[str, float]()
+    depots: list[str] = []
+    routes: list[Route] = []
+    totals: dict[str, float] = {}
     for number, line in _rows(text):
         keyword = _KEYWORD.fullmatch(line)
         key, words = (keyword[1].upper(), words_of(keyword[2])) if keyword else ("", [])
@@ -144,7 +153,7 @@ def parse_smio_solution(text: str) -> Solution:
 
 
 def contest_cost(scenario: Scenario, design: Design) -> float:
-    """Opening, vehicles and the planned routes."""
+    """Return the cost of opening, vehicles and planned routes, which is the challenge's objective."""
     opening = sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)
     return opening + sum(map(scenario.instance.driving_cost, design.routes))
 

@@ -33,17 +33,19 @@ def write_usual_solution(scenario: Scenario, design: Design, path: Path) -> None
 
 
 def _numbered(instance: Instance) -> list[tuple[str | None, str | None]]:
-    """The type and the depot of each vehicle in the order of the input. Empty if they are not counted."""
+    """Return each vehicle's type and depot in the order of the input, or nothing if the fleet is unlimited."""
     if any(vehicle.count is None for vehicle in instance.vehicles):
         return []
     return [(vehicle.id, vehicle.depot) for vehicle in instance.vehicles for _ in range(vehicle.count or 0)]
 
 
 def parse_solution(text: str, instance: Instance) -> tuple[Route, ...]:
-    """Where neither its vehicle nor a reload tells, a route starts from the depot that suits it best."""
+    """Read the routes of a .sol file. A route whose depot the file does not show starts from the nearest one."""
     for version in re.findall(rf"{_FORMAT}\s*:\s*(\S+)", text):
         check_version(_FORMAT, version)
-    vehicles, places, routes = _numbered(instance), [*instance.depot_nodes, *instance.customer_nodes], []
+    vehicles = _numbered(instance)
+    places = [*instance.depot_nodes, *instance.customer_nodes]
+    routes = []
     m = len(instance.depots)
     for number, line in enumerate(_ROUTE.findall(text), 1):
         if wrong := [word for word in line.split() if not re.fullmatch("[0-9]{1,9}", word) or int(word) >= len(places)]:
@@ -66,17 +68,22 @@ def _nearest(instance: Instance, trips: list[list[str]]) -> str:
 
 
 def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
-    """In the layout of the input's own set. Raises InputError if the design does not fit into that."""
+    """Write a .sol file in the layout of the input's set. Raises InputError if the layout cannot hold the design."""
     writer = smio.write_smio_solution if scenario.instance.benchmark_format == smio.SMIO else _write_routes
     writer(scenario, design, path)
 
 
 def _write_routes(scenario: Scenario, design: Design, path: Path) -> None:
-    """Route k is vehicle k of the input, and empty if that stays unused."""
-    instance, vehicles = scenario.instance, _numbered(scenario.instance)
-    n, m, lines, cost = len(instance.customers), len(instance.depots), [""] * len(vehicles), 0.0
+    """Write route k for vehicle k of the input, with an empty route for an unused vehicle."""
+    instance = scenario.instance
+    vehicles = _numbered(scenario.instance)
+    n = len(instance.customers)
+    m = len(instance.depots)
+    lines = [""] * len(vehicles)
+    cost = 0.0
     for number, route in enumerate(design.routes, 1):
-        vehicle, nodes = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
+        vehicle = instance.vehicle_types[route.vehicle]
+        nodes = np.array(instance.path(route))
         free = [
             k
             for home in (route.depot, None)

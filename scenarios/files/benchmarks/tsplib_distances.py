@@ -16,7 +16,9 @@ _TRIANGLES = {  # a column of one triangle is a row of the other
     for way in ("ROW", "COL")
 }
 TYPES = (*_STRAIGHT, *_NORMS, "ATT", "GEO", "EXPLICIT")
-_PI, _RADIUS = 3.141592, 6378.388  # as TSPLIB has them
+# TSPLIB's distances depend on these rounded constants.
+_PI = 3.141592
+_RADIUS = 6378.388
 
 
 def travel_by_rule(kind: str, points: Array) -> Travel:
@@ -34,15 +36,17 @@ def travel_by_rule(kind: str, points: Array) -> Travel:
 
 
 def _geographic(points: Array) -> Array:
-    """The points are latitude and longitude, each in degrees with the minutes as decimals."""
+    """Return TSPLIB's GEO distances. Points are latitude and longitude, in degrees with the minutes as decimals."""
     lat, lon = (_PI * (np.trunc(points) + 5 * (points - np.trunc(points)) / 3) / 180).T
-    across, apart, summed = np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
+    across = np.cos(lon[:, None] - lon)
+    apart = np.cos(lat[:, None] - lat)
+    summed = np.cos(lat[:, None] + lat)
     angles = np.arccos((((1 + across) * apart - (1 - across) * summed) / 2).clip(-1, 1))
     return np.floor(_RADIUS * angles + 1) * (1 - np.eye(len(points)))
 
 
 def full_matrix(layout: str, weights: Array, count: int) -> Array:
-    """The `weights` may have been spread over lines in any way."""
+    """Return the square matrix from the flat list of `weights` in one of TSPLIB's layouts."""
     check_choice("EDGE_WEIGHT_FORMAT", layout, ("FULL_MATRIX", *_TRIANGLES))
     limits.check_limit("places in a matrix", count, limits.MATRIX_NODES)
     upper, diagonal = _TRIANGLES.get(layout, (None, None))

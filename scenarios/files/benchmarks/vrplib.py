@@ -43,11 +43,13 @@ def read_vrplib(text: str, name: str) -> Instance:
     count = entries.whole("DIMENSION")
     limits.check_limit("DIMENSION", count, limits.CUSTOMERS + limits.DEPOTS)
     points, travel, has_coordinates = _geography(entries, count)
-    demands, homes = entries.rows("DEMAND_SECTION", count, 1).ravel(), _depots(entries, count)
+    demands = entries.rows("DEMAND_SECTION", count, 1).ravel()
+    homes = _depots(entries, count)
     service: list[Any] = entries.each("SERVICE_TIME", count) or [None] * count
     if demands[homes].any() or ("SERVICE_TIME_SECTION" in entries and any(service[k] for k in homes)):
         raise InputError("lrpsim does not model a demand or a service time at a depot")
-    timed, others = "TIME_WINDOW_SECTION" in entries, np.setdiff1d(np.arange(count), homes).tolist()
+    timed = "TIME_WINDOW_SECTION" in entries
+    others = np.setdiff1d(np.arange(count), homes).tolist()
     windows = entries.rows("TIME_WINDOW_SECTION", count, 2).tolist() if timed else [(None, None)] * count
     rows = zip(points[:, :2].tolist(), demands.tolist(), windows, service, strict=True)
     places = [
@@ -65,7 +67,9 @@ def read_vrplib(text: str, name: str) -> Instance:
 def _unmodelled(entries: Entries) -> Iterator[str]:
     kind = entries.values.get("TYPE", "CVRP").upper()
     unknown = [name for name in entries.names if name not in _KNOWN]
-    if unknown := unknown + ([f"TYPE {kind}"] if _OTHER_TYPE.fullmatch(kind) else []):
+    if _OTHER_TYPE.fullmatch(kind):
+        unknown.append(f"TYPE {kind}")
+    if unknown:
         meaning = " (backhauls)" if any("BACKHAUL" in name for name in unknown) else ""
         meaning += " (the sum of arrival times as the objective)" if re.search("CC|CUM", kind) else ""
         yield f"lrpsim does not model {some(unknown, 12)}{meaning}, and without that the problem is another one"
@@ -78,7 +82,8 @@ def _unmodelled(entries: Entries) -> Iterator[str]:
 
 def _geography(entries: Entries, count: int) -> tuple[Array, Travel, bool]:
     """Return the points, the distance rule, and whether the points are the file's own coordinates."""
-    check_choice("EDGE_WEIGHT_TYPE", kind := entries.text("EDGE_WEIGHT_TYPE"), TYPES)
+    kind = entries.text("EDGE_WEIGHT_TYPE")
+    check_choice("EDGE_WEIGHT_TYPE", kind, TYPES)
     if kind != "EXPLICIT":
         if "EDGE_WEIGHT_SECTION" in entries:
             raise InputError(f"EDGE_WEIGHT_SECTION contradicts EDGE_WEIGHT_TYPE {kind}, which should then be EXPLICIT")
@@ -100,11 +105,12 @@ def _depots(entries: Entries, count: int) -> list[int]:
 
 
 def _fleet(entries: Entries, depots: list[str], customers: int) -> dict[str, Any]:
-    """The instance's fields for its vehicles, which are listed in the file's order."""
+    """Return the instance's fields for its vehicles, which are listed in the file's order."""
     limited = "VEHICLES" in entries
     if not limited and any(name.startswith(("VEHICLES_", "CAPACITY_")) for name in entries.sections):
         entries.require("VEHICLES")
-    limits.check_limit("VEHICLES", count := entries.whole("VEHICLES") if limited else 1, limits.VEHICLES)
+    count = entries.whole("VEHICLES") if limited else 1
+    limits.check_limit("VEHICLES", count, limits.VEHICLES)
     if "CAPACITY_SECTION" not in entries:
         entries.require("CAPACITY")
     fields: dict[str, Any] = {"capacity": 1}
@@ -137,7 +143,8 @@ def _homes(entries: Entries, depots: list[str], count: int) -> list[str]:
 
 
 def _trips(entries: Entries, homes: list[str], customers: int) -> int:
-    section, most = "VEHICLES_RELOAD_DEPOT_SECTION", entries.each("VEHICLES_MAX_RELOADS", len(homes)) or [customers]
+    section = "VEHICLES_RELOAD_DEPOT_SECTION"
+    most = entries.each("VEHICLES_MAX_RELOADS", len(homes)) or [customers]
     if [f"{node:.0f}" for node in entries.rows(section, len(homes), 1).ravel().tolist()] != homes:
         raise InputError(f"{section}: lrpsim does not model reloads at another depot than a vehicle's own")
     if len(set(most)) > 1:

@@ -11,12 +11,13 @@ _ENTRY = re.compile(r"\s*([A-Za-z][A-Za-z_0-9]*)\s*(?::|\s|$)(.*)")
 
 
 class Entries:
-    """Raises InputError, with the entry's name, for whatever is missing, doubled or no number."""
+    """A file's entries. Raises InputError, with the entry's name, for one that is missing, repeated or no number."""
 
     def __init__(self, text: str) -> None:
         self.values: dict[str, str] = {}
         self.sections: dict[str, list[list[str]]] = {}
-        rows, ended = None, False
+        rows = None
+        ended = False
         for number, line in enumerate(text.splitlines(), 1):
             if not (words := line.split()) or words[0].startswith("#"):
                 continue
@@ -26,10 +27,12 @@ class Entries:
             if not entry and rows is not None:
                 rows.append(words)
             elif entry:
-                name, value = entry[1].upper(), entry[2].strip()
+                name = entry[1].upper()
+                value = entry[2].strip()
                 if name in self.names and name != "COMMENT":
                     raise InputError(f"line {number}: {name} stands twice")
-                rows, ended = ([value.split()] if value else []) if name.endswith("_SECTION") else None, name == "EOF"
+                rows = ([value.split()] if value else []) if name.endswith("_SECTION") else None
+                ended = name == "EOF"
                 if rows is None:
                     self.values[name] = value
                 else:
@@ -63,13 +66,14 @@ class Entries:
         return _numbers(name, [word for row in self.sections[name] for word in row])
 
     def rows(self, name: str, count: int, width: int) -> Array:
-        """A section's rows in the order of their numbers, which run from 1 to `count`, and without these."""
+        """Return a section's rows, sorted by their numbers from 1 to `count`, and without those numbers."""
         self.require(name)
         if wrong := [row for row in self.sections[name] if len(row) != width + 1]:
             cause = "lrpsim does not model the further ones" if len(wrong[0]) > width + 1 else "is the file cut off?"
             raise InputError(f"{name}: row {wrong[0][0][:20]} has {len(wrong[0]) - 1} values, not {width}; {cause}")
         table = self.flat(name).reshape(-1, width + 1)
-        table, numbers = table[np.argsort(table[:, 0], kind="stable")], np.arange(1, count + 1)
+        table = table[np.argsort(table[:, 0], kind="stable")]
+        numbers = np.arange(1, count + 1)
         if len(table) != count or (table[:, 0] != numbers).any():
             missing = np.setdiff1d(numbers, table[:, 0]).tolist()
             cause = f"it lacks {some(missing)}; is the file cut off?" if missing else f"it has {len(table)}"
@@ -77,7 +81,7 @@ class Entries:
         return table[:, 1:]
 
     def each(self, name: str, count: int) -> list[float] | None:
-        """A figure for each of `count` things, from one value for all or from its section."""
+        """Return a value for each of `count` items, from one entry for all or from a section, or else None."""
         if name in self and f"{name}_SECTION" in self:
             raise InputError(f"{name} contradicts {name}_SECTION")
         if f"{name}_SECTION" in self:

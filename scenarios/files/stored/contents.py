@@ -31,23 +31,24 @@ def write_contents(folder: Path, checksums: Mapping[str, str]) -> None:
 
 
 def warn_if_mixed(folder: Path) -> None:
-    """It is no error, since a user may have edited a file on purpose."""
-    strangers = []
+    """Warn if a run folder's files do not belong together. It is no error, since an edit may be deliberate."""
+    edited = []
     with suppress(OSError):
         try:
-            strangers = _strangers(folder)
+            edited = _edited_files(folder)
         except NewerVersion:
             raise
         except InputError:  # a file is missing or damaged, which whoever needs it will say
             return
-    if strangers:
+    if edited:
         warn(
-            f"{folder}: {some(strangers)} must have been edited, or be of another run than the rest of the folder; "
+            f"{folder}: {some(edited)} must have been edited, or be of another run than the rest of the folder; "
             "if that was not meant, solve again"
         )
 
 
-def _strangers(folder: Path) -> list[str]:
+def _edited_files(folder: Path) -> list[str]:
+    """Return the names of the edited files. Without checksums, compare the design with the summary's copy."""
     written = read_contents(folder)
     if DESIGN in written:
         names = [name for name in (SNAPSHOT, ARRAYS, DESIGN) if name in written and (folder / name).is_file()]

@@ -33,11 +33,12 @@ from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.routes.loads import depot_loads
 
-DESIGN, ALTERNATIVES = "design.json", "alternatives"
+DESIGN = "design.json"
+ALTERNATIVES = "alternatives"
 
 
 def alternative_paths(folder: Path) -> dict[int, Path]:
-    """The runners-up in a run folder, by rank."""
+    """Return the files of a run folder's runners-up, by rank."""
     return dict(sorted((int(p.stem), p) for p in (folder / ALTERNATIVES).glob("*.json") if p.stem.isdecimal()))
 
 
@@ -100,7 +101,9 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
     content = (
         read_text(path, None if path.suffix == ".json" else options.encoding) if path and not is_workbook(path) else ""
     )
-    name, sizes, design = str(path), dict[str, float](), None
+    name = str(path)
+    sizes: dict[str, float] = {}
+    design = None
     if path and (content.lstrip().startswith(("{", "[")) or path.suffix == ".json"):
         with naming(name):
             document = parse_json(content)
@@ -121,7 +124,8 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
             named = {key: value for key, value in settings.items() if key in ("columns", "leave_out")}
             current.final_checks.append(partial(settings_in_vain, named, tables))
             table = read_table(source, PLAN, options, plan_matcher(options))
-            name, (routes, sizes) = table.name, read_plan(table, scenario, complete)
+            name = table.name
+            routes, sizes = read_plan(table, scenario, complete)
     design = design or _sized(scenario, with_vehicles(scenario, routes), sizes)
     design = completed(scenario, design) if complete else design
     with naming(name):
@@ -130,8 +134,9 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
 
 
 def _with_ids(scenario: Scenario, design: Design) -> Design:
-    """A design may call places by their names, as one does that was made before their table's ids were found."""
-    customers, depots = Ids.of(scenario.instance.customers), Ids.of(scenario.instance.depots)
+    """Replace the places' names in a design by their ids, since a design may use either."""
+    customers = Ids.of(scenario.instance.customers)
+    depots = Ids.of(scenario.instance.depots)
     routes = (
         replace(route, depot=depots.meant(route.depot), customers=tuple(map(customers.meant, route.customers)))
         for route in design.routes
@@ -142,7 +147,7 @@ def _with_ids(scenario: Scenario, design: Design) -> Design:
 
 
 def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:
-    """The layout knows one size for each depot. So that one is meant, also where `size_range` offers others."""
+    """Convert an SMIO solution. Each depot opens at its stated size, even where `size_range` offers others."""
     if unknown := [id_ for id_ in solution.depots if id_ not in scenario.offers]:
         raise InputError(f"the design opens unknown depots: {some(unknown)}")
     stated = {depot.id: depot.sizes[0].capacity for depot in scenario.instance.depots if len(depot.sizes) == 1}
@@ -156,7 +161,7 @@ def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) ->
 
 
 def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
-    """A table that only repeats the starts that would be planned anyway reads back as the design that wrote it."""
+    """Drop starts that equal the planned ones, so that a table reads back as the design that wrote it."""
     if all(route.start is None for route in design.routes):
         return design
     routes = tuple(replace(route, start=None) for route in design.routes)
@@ -165,14 +170,14 @@ def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
 
 
 def _sized(scenario: Scenario, routes: tuple[Route, ...], sizes: dict[str, float]) -> Design:
-    """A depot without a size gets the cheapest that holds its load."""
+    """Return the design for these routes. A depot without a size gets the cheapest that holds its load."""
     known = scenario.instance.customer_nodes.keys()
     sound = [r for r in routes if r.vehicle in scenario.instance.vehicle_types]
     loads = depot_loads(
         scenario, [Route.of_trips(r.depot, (filter(known.__contains__, t) for t in r.trips), r.vehicle) for r in sound]
     )
     depots = (
-        OpenDepot(id_, size if size == size else cheapest_size(scenario, id_, loads.get(id_, 0)).capacity)
+        OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity if math.isnan(size) else size)
         for id_, size in ({route.depot: math.nan for route in routes} | sizes).items()
     )
     return Design(tuple(depots), routes)

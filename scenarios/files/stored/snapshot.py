@@ -28,7 +28,8 @@ from scenarios.model.reading import Reading
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
 
-SNAPSHOT, ARRAYS = "scenario.json", "arrays.npz"
+SNAPSHOT = "scenario.json"
+ARRAYS = "arrays.npz"
 CUSTOM_POLICY = "custom"
 _FORMAT = "lrpsim-snapshot"
 _READING: dict[str, Any] = {
@@ -58,9 +59,12 @@ def describe_settings(scenario: Scenario) -> dict[str, Any]:
 
 
 def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
-    travel, record = instance.travel, instance.history.record if instance.history else None
+    """Return the instance's data as a JSON document, and its arrays by name."""
+    travel = instance.travel
+    record = instance.history.record if instance.history else None
     arrays = {"distances": travel.distances, "times": travel.times, "history": record and record.orders.quantities}
-    arrays["volumes"], customers = record and record.orders.volumes, []
+    arrays["volumes"] = record and record.orders.volumes
+    customers = []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
         if customer.distribution:
@@ -105,13 +109,13 @@ def _stored_reading(described: dict[str, Any]) -> Reading:
 
 
 def _stated(fields: dict[str, Any]) -> dict[str, Any]:
-    """Without the rules that are not set, so that data keeps its fingerprint when a release adds one."""
+    """Drop the optional fields that are None, so that data keeps its fingerprint when a release adds one."""
     optional = (*RULES, "radius", "name", "speed")
     return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 
 def fingerprint(instance: Instance) -> str:
-    """A hash of the data itself, whatever file it came from and whatever that is called."""
+    """Return a hash of the instance's data, whatever its name and whichever file it came from."""
     document, arrays = _describe(instance)
     digest = hashlib.sha256(json.dumps(document | {"name": "", "notes": "", "doubts": ""}, sort_keys=True).encode())
     for array in arrays.values():
@@ -124,7 +128,8 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     if (common := scenario.common_part) is not None:
         arrays |= common._asdict()
     if roads := scenario.instance.travel.roads:
-        instance["roads"], arrays = describe_roads(roads), arrays | road_arrays(roads)
+        instance["roads"] = describe_roads(roads)
+        arrays = arrays | road_arrays(roads)
     instance["arrays"] = list(arrays)
     instance["benchmark_format"] = scenario.instance.benchmark_format
     instance["has_coordinates"] = scenario.instance.has_coordinates

@@ -13,13 +13,15 @@ from pathlib import Path
 from scenarios.errors import InputError
 from scenarios.files.output import check_folder
 
-_OLD, _NEW = ".lrpsim-old", ".lrpsim-new"
+_OLD = ".lrpsim-old"
+_NEW = ".lrpsim-new"
 
 
 @contextmanager
 def drafting(folder: Path) -> Iterator[Path]:
-    """A hidden folder inside `folder`. Unlike a temporary one it is not private, so its files inherit permissions."""
-    (draft := folder / f".draft-{secrets.token_hex(4)}").mkdir(parents=True)
+    """Yield a hidden folder inside `folder`. It is not private as a temporary one is, so files inherit permissions."""
+    draft = folder / f".draft-{secrets.token_hex(4)}"
+    draft.mkdir(parents=True)
     try:
         yield draft
     finally:
@@ -29,7 +31,9 @@ def drafting(folder: Path) -> Iterator[Path]:
 def swap_in(draft: Path, folder: Path, outdated: Iterable[Path]) -> None:
     """Move the draft's files into `folder`, and remove the `outdated` ones. If it raises, both are as they were."""
     settle(folder)
-    names, old, new = _files(draft), folder / _OLD, folder / _NEW
+    names = _files(draft)
+    old = folder / _OLD
+    new = folder / _NEW
     present = [name for name in dict.fromkeys([*names, *outdated]) if (folder / name).exists()]
     present.sort(key=lambda name: len(name.parts), reverse=True)  # so that `settle` notices a kill from a subfolder
     for name in names:
@@ -52,11 +56,12 @@ def swap_in(draft: Path, folder: Path, outdated: Iterable[Path]) -> None:
 
 
 def settle(folder: Path) -> None:
-    """Mend a folder whose swap was cut off. Raises InputError if it needs that and cannot be written."""
+    """Finish or undo a swap that was cut off. Raises InputError if that is needed and the folder is read-only."""
     place = folder.resolve()
     if place.name and any((place.parent / pending / place.name).is_dir() for pending in (_OLD, _NEW)):
         settle(place.parent)  # the folder was being replaced together with others beside it
-    old, new = folder / _OLD, folder / _NEW
+    old = folder / _OLD
+    new = folder / _NEW
     if not (old.is_dir() or new.is_dir()):
         return
     source = new if new.is_dir() else old
