@@ -152,8 +152,9 @@ def test_the_engines_agree_on_every_day_under_any_mix(case, rules, scale, roundi
 def test_a_longer_outage_never_raises_the_fill_rate_at_a_single_depot(case, start, duration, stock):
     """With finite stock that holds for one vehicle. Among several, a delayed one may get what another brings home."""
     scenario, ids = case[0], list(case[0].instance.customer_nodes)
-    routes = [lrpsim.Route("D1", route.customers) for route in case[1].routes] if stock is None else [("D1", ids)]
-    design, rates = lrpsim.Design(case[1].depots[:1], tuple(map(lrpsim.Route._make, routes))), []
+    stops = [route.customers for route in case[1].routes] if stock is None else [ids]
+    design = lrpsim.Design(case[1].depots[:1], tuple(lrpsim.Route("D1", customers) for customers in stops))
+    rates = []
     for length in (duration, 3 * duration, None):
         outage = {"depot": "D1", "start": start, "duration": length}
         rules = {"outages": [outage], "stock": stock, "docks": 1, "loading_time": 3, "lost_sale_cost": 1}
