@@ -9,12 +9,15 @@ from typing import Any, TypeVar
 
 import numba
 
-from lrpsim_jit.cache import seal
+from lrpsim_jit.cache import attach_read_only, seal
 from lrpsim_jit.pipelines import link_only, optimised_once
 from lrpsim_jit.references import by_reference
 from lrpsim_jit.sources import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNELS: list[Any] = []
+"""The kernels of all modules that have been imported."""
 
 
 def kernel(function: Function) -> Function:
@@ -23,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """As `kernel`, for one that allocates nothing and returns no array. It counts no references."""
+    """Compile a kernel that allocates nothing and returns no array, and so needs no reference counts."""
     options = _if_known(_nrt=False)
     return _cached(function, {**options, "pipeline_class": optimised_once()} if options else {})
 
@@ -31,13 +34,23 @@ def lean_kernel(function: Function) -> Function:
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     options = options | {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
     try:
-        sources = digest(function)
-        if seal(dispatcher := numba.njit(function, cache=True, **options), sources):
-            return dispatcher
-        function.__qualname__ += f"_{sources[:16]}"  # Numba names its files after this, so old ones are passed over
-        return numba.njit(function, cache=True, **options)
-    except (RuntimeError, OSError):  # no folder for the cache can be written, or there are no source files
-        return numba.njit(function, **options)
+        dispatcher = _with_cache(function, options, digest(function))
+    except OSError:  # there are no source files
+        dispatcher = numba.njit(function, **options)
+    KERNELS.append(dispatcher)
+    return dispatcher
+
+
+def _with_cache(function: Function, options: dict[str, Any], sources: str) -> Function:
+    try:
+        dispatcher = numba.njit(function, cache=True, **options)
+    except RuntimeError:  # no folder can be written, but one may hold the kernel already
+        dispatcher = numba.njit(function, **options)
+        return dispatcher if attach_read_only(dispatcher, sources) else numba.njit(function, **options)
+    if seal(dispatcher, sources):
+        return dispatcher
+    function.__qualname__ += f"_{sources[:16]}"  # Numba names its files after this, so old ones are passed over
+    return numba.njit(function, cache=True, **options)
 
 
 def inner(function: Function) -> Function:
@@ -89,7 +102,7 @@ def _if_known(**options: bool) -> dict[str, bool]:
 
 
 def _widen(dispatcher: Any) -> None:
-    """Let it take its arguments as `_taken_as` says."""
+    """Make the dispatcher convert its arguments' types with `_taken_as`."""
     usual = dispatcher.get_call_template
 
     def widened(args: tuple[Any, ...], kws: Any) -> Any:
@@ -100,7 +113,7 @@ def _widen(dispatcher: Any) -> None:
 
 
 def _taken_as(kind: Any) -> Any:
-    """Compile once for all signed integers. Numba would do so for each width and each literal value."""
+    """Return the type for which an argument is compiled. Numba would compile for each integer width and literal."""
     kind = numba.types.unliteral(kind)
     if isinstance(kind, numba.types.Integer) and kind.signed:
         return numba.int64

@@ -47,6 +47,7 @@ from scenarios.checks.warnings import suspicions
 from scenarios.errors import check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
+from scenarios.files.stored.migrations import with_todays_defaults
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
@@ -130,6 +131,7 @@ def solve(
     search = search_settings(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
+    scenario = with_todays_defaults(scenario)
     scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
     check_solvable(scenario)
     check_range("bound", float(bound) if bound else None, exclude="low")
@@ -191,15 +193,27 @@ def _grade(
     bought = (
         tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price and not scenario.is_daily else ()
     )
-    course = elite.bound, elite.history, elite.seconds, elite.interrupted
     planned = float(sum(best.planned.values()))
     forecast = forecast_of(best.costing(cores), candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
         warn(record_sentence(forecast))
     service = _service_level(scenario, days, run(elite.unconstrained) if elite.unconstrained else None)
-    solution = Solution(scenario, search, candidates, days, elite.deterministic, saving, *course)
-    return replace(
-        solution, baseline=baseline, purchases=bought, planned=planned, forecast=forecast, service_level=service
+    return Solution(
+        scenario=scenario,
+        settings=search,
+        candidates=candidates,
+        days=days,
+        deterministic=elite.deterministic,
+        saving=saving,
+        bound=elite.bound,
+        history=elite.history,
+        seconds=elite.seconds,
+        interrupted=elite.interrupted,
+        baseline=baseline,
+        purchases=bought,
+        planned=planned,
+        forecast=forecast,
+        service_level=service,
     )
 
 

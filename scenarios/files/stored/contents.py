@@ -8,6 +8,7 @@ from pathlib import Path
 from scenarios.errors import InputError, some, warn
 from scenarios.files.documents import NewerVersion, has_format, read_json, write_json
 from scenarios.files.stored.designs import DESIGN, parse_design
+from scenarios.files.stored.migrations import migrate_design
 from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 
 SUMMARY = "summary.json"
@@ -30,30 +31,30 @@ def write_contents(folder: Path, checksums: Mapping[str, str]) -> None:
 
 
 def warn_if_mixed(folder: Path) -> None:
-    """It is no error, since a user may have edited a file on purpose."""
-    strangers = []
+    """Warn if a run folder's files do not belong together. It is no error, since an edit may be deliberate."""
+    edited = []
     with suppress(OSError):
         try:
-            strangers = _strangers(folder)
+            edited = _edited_files(folder)
         except NewerVersion:
             raise
         except InputError:  # a file is missing or damaged, which whoever needs it will say
             return
-    if strangers:
+    if edited:
         warn(
-            f"{folder}: {some(strangers)} must have been edited, or be of another run than the rest of the folder; "
+            f"{folder}: {some(edited)} must have been edited, or be of another run than the rest of the folder; "
             "if that was not meant, solve again"
         )
 
 
-def _strangers(folder: Path) -> list[str]:
+def _edited_files(folder: Path) -> list[str]:
+    """Return the names of the edited files. Without checksums, compare the design with the summary's copy."""
     written = read_contents(folder)
     if DESIGN in written:
         names = [name for name in (SNAPSHOT, ARRAYS, DESIGN) if name in written and (folder / name).is_file()]
         return [name for name in names if written[name] != checksum(folder / name)]
-    stored, reported = read_json(folder / DESIGN, "lrpsim-design"), read_json(folder / SUMMARY, "lrpsim-summary")
-    return (
-        [DESIGN]
-        if isinstance(other := reported.get("design"), dict) and parse_design(stored) != parse_design(other)
-        else []
-    )
+    stored = read_json(folder / DESIGN, "lrpsim-design", migrate_design)
+    reported = read_json(folder / SUMMARY, "lrpsim-summary").get("design")
+    if isinstance(reported, dict) and parse_design(stored) != parse_design(reported):
+        return [DESIGN]
+    return []

@@ -11,17 +11,12 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.files.benchmarks import smio
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
-from scenarios.files.documents import (
-    naming,
-    parse_json,
-    unstamp,
-    validate,
-    write_json,
-)
+from scenarios.files.documents import naming, parse_json, validate, version_of, write_json
 from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
 from scenarios.files.reading_settings import options_for, settings_in_vain
 from scenarios.files.settings import updated
 from scenarios.files.stored.locking import holding
+from scenarios.files.stored.migrations import migrate_design
 from scenarios.files.stored.swapping import settle
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.headers import PLAN
@@ -38,11 +33,12 @@ from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.routes.loads import depot_loads
 
-DESIGN, ALTERNATIVES = "design.json", "alternatives"
+DESIGN = "design.json"
+ALTERNATIVES = "alternatives"
 
 
 def alternative_paths(folder: Path) -> dict[int, Path]:
-    """The runners-up in a run folder, by rank."""
+    """Return the files of a run folder's runners-up, by rank."""
     return dict(sorted((int(p.stem), p) for p in (folder / ALTERNATIVES).glob("*.json") if p.stem.isdecimal()))
 
 
@@ -63,30 +59,27 @@ class _RouteEntry(NamedTuple):
 
 
 def parse_design(document: dict[str, Any]) -> Design:
-    """Keys that are not ours are passed over, so that other tools may add theirs. Version 1 knew no fleets."""
-    parts: dict[str, Any] = {}
-    for key, shape in (("depots", OpenDepot), ("routes", _RouteEntry)):
-        entries = validate(list[dict[str, Any]], document.get(key, [] if key == "routes" else None), key)
-        fields = (*shape._fields[:2], *shape._fields[4:]) if document.get("version") == 1 else shape._fields
-        ours = [{name: entry[name] for name in fields if name in entry} for entry in entries]
-        for entry in ours:
-            if (minutes := clock_minutes(entry.get("start"))) is not None:
-                entry["start"] = minutes
-        parts[key] = validate(tuple[shape, ...], ours, key)  # type: ignore[valid-type]
-    stock = validate(float, document.get("safety_stock") or 0, "safety_stock")
-    margin = validate(float | None, document.get("time_margin"), "time_margin")
-    return Design(parts["depots"], tuple(starmap(Route, parts["routes"])), stock, margin, _parse_fleet(document))
+    """Return the design in a document of today's version. Unknown keys are ignored, so other tools may add theirs."""
+    depots = _entries(OpenDepot, document.get("depots"), "depots")
+    routes = _entries(_RouteEntry, document.get("routes", []), "routes")
+    return Design(
+        depots=depots,
+        routes=tuple(starmap(Route, routes)),
+        safety_stock=validate(float, document.get("safety_stock") or 0, "safety_stock"),
+        time_margin=validate(float | None, document.get("time_margin"), "time_margin"),
+        fleet=validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet"),
+    )
 
 
-def _parse_fleet(document: dict[str, Any]) -> tuple[Vehicles, ...] | None:
-    """Before version 3 the key was free for other tools, so whatever they put there must not keep a file shut."""
-    try:
-        return validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet")
-    except InputError as error:
-        if document.get("version") not in (1, 2):
-            raise
-        warn(f"the design's fleet is passed over: {error}")
-        return None
+def _entries(shape: type[OpenDepot | _RouteEntry], objects: Any, where: str) -> Any:
+    """Convert a list of JSON objects to named tuples. A `start` may be a clock time."""
+    entries = []
+    for given in validate(list[dict[str, Any]], objects, where):
+        entry = {name: given[name] for name in shape._fields if name in given}
+        if (minutes := clock_minutes(entry.get("start"))) is not None:
+            entry["start"] = minutes
+        entries.append(entry)
+    return validate(tuple[shape, ...], entries, where)  # type: ignore[valid-type]
 
 
 def write_design(design: Design, path: Path) -> None:
@@ -108,11 +101,14 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
     content = (
         read_text(path, None if path.suffix == ".json" else options.encoding) if path and not is_workbook(path) else ""
     )
-    name, sizes, design = str(path), dict[str, float](), None
+    name = str(path)
+    sizes: dict[str, float] = {}
+    design = None
     if path and (content.lstrip().startswith(("{", "[")) or path.suffix == ".json"):
         with naming(name):
             document = parse_json(content)
-            design = parse_design(unstamp("lrpsim-design", document) | {"version": document.get("version")})
+            migrate_design(document, version_of("lrpsim-design", document))
+            design = parse_design(document)
         design = _with_ids(scenario, design)
         design = replace(design, routes=with_vehicles(scenario, design.routes))
     elif smio.is_smio_solution(content):
@@ -128,7 +124,8 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
             named = {key: value for key, value in settings.items() if key in ("columns", "leave_out")}
             current.final_checks.append(partial(settings_in_vain, named, tables))
             table = read_table(source, PLAN, options, plan_matcher(options))
-            name, (routes, sizes) = table.name, read_plan(table, scenario, complete)
+            name = table.name
+            routes, sizes = read_plan(table, scenario, complete)
     design = design or _sized(scenario, with_vehicles(scenario, routes), sizes)
     design = completed(scenario, design) if complete else design
     with naming(name):
@@ -137,8 +134,9 @@ def read_design(source: Any, scenario: Scenario, settings: Mapping[str, Any], co
 
 
 def _with_ids(scenario: Scenario, design: Design) -> Design:
-    """A design may call places by their names, as one does that was made before their table's ids were found."""
-    customers, depots = Ids.of(scenario.instance.customers), Ids.of(scenario.instance.depots)
+    """Replace the places' names in a design by their ids, since a design may use either."""
+    customers = Ids.of(scenario.instance.customers)
+    depots = Ids.of(scenario.instance.depots)
     routes = (
         replace(route, depot=depots.meant(route.depot), customers=tuple(map(customers.meant, route.customers)))
         for route in design.routes
@@ -149,7 +147,7 @@ def _with_ids(scenario: Scenario, design: Design) -> Design:
 
 
 def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:
-    """The layout knows one size for each depot. So that one is meant, also where `size_range` offers others."""
+    """Convert an SMIO solution. Each depot opens at its stated size, even where `size_range` offers others."""
     if unknown := [id_ for id_ in solution.depots if id_ not in scenario.offers]:
         raise InputError(f"the design opens unknown depots: {some(unknown)}")
     stated = {depot.id: depot.sizes[0].capacity for depot in scenario.instance.depots if len(depot.sizes) == 1}
@@ -163,7 +161,7 @@ def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) ->
 
 
 def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
-    """A table that only repeats the starts that would be planned anyway reads back as the design that wrote it."""
+    """Drop starts that equal the planned ones, so that a table reads back as the design that wrote it."""
     if all(route.start is None for route in design.routes):
         return design
     routes = tuple(replace(route, start=None) for route in design.routes)
@@ -172,14 +170,14 @@ def _without_planned_starts(scenario: Scenario, design: Design) -> Design:
 
 
 def _sized(scenario: Scenario, routes: tuple[Route, ...], sizes: dict[str, float]) -> Design:
-    """A depot without a size gets the cheapest that holds its load."""
+    """Return the design for these routes. A depot without a size gets the cheapest that holds its load."""
     known = scenario.instance.customer_nodes.keys()
     sound = [r for r in routes if r.vehicle in scenario.instance.vehicle_types]
     loads = depot_loads(
         scenario, [Route.of_trips(r.depot, (filter(known.__contains__, t) for t in r.trips), r.vehicle) for r in sound]
     )
     depots = (
-        OpenDepot(id_, size if size == size else cheapest_size(scenario, id_, loads.get(id_, 0)).capacity)
+        OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity if math.isnan(size) else size)
         for id_, size in ({route.depot: math.nan for route in routes} | sizes).items()
     )
     return Design(tuple(depots), routes)
