@@ -1,4 +1,4 @@
-"""Dividing the designs in two, so that a fractional solution belongs to neither part."""
+"""Branching: split a node of the tree in two, so that its fractional LP solution is feasible in neither child."""
 
 import math
 from typing import NamedTuple
@@ -6,70 +6,86 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpsim_jit import Array
-from optimizer.bounding.master import Choices
+from optimizer.bounding.master import DepotChoices
 from optimizer.bounding.relaxation import Relaxation
-from optimizer.bounding.rows import Row, Rows
-from optimizer.bounding.separation import Point
+from optimizer.bounding.rows import Row, RowBuilder
+from optimizer.bounding.separation import LpSolution
 
-_WHOLE, _TELLING = 1e-4, 0.1  # distances from a whole number
+# Distances from the nearest integer
+_INTEGER_TOLERANCE = 1e-4
+_CLEARLY_FRACTIONAL = 0.1
 
 
-class Branch(NamedTuple):
-    """The designs that make these choices and keep these rows."""
+class Node(NamedTuple):
+    """A node of the branch-and-bound tree: the solutions that keep to these depot `choices` and branching `rows`."""
 
-    choices: Choices
+    choices: DepotChoices
     rows: tuple[Row, ...] = ()
 
 
-def is_possible(problem: Relaxation, choices: Choices) -> bool:
-    """As far as the depots' number and sizes go."""
+def depots_can_suffice(problem: Relaxation, choices: DepotChoices) -> bool:
+    """Return whether the choices allow a permitted number of depots that together hold the demand."""
     largest = np.where(choices.allowed, problem.sizes, 0).max(axis=1)
-    may_open, free = choices.allowed.any(axis=1), problem.most - int(choices.opened.sum())
-    if free < 0 or may_open.sum() < problem.fewest or (choices.opened & ~may_open).any():
+    may_open = choices.allowed.any(axis=1)
+    further = problem.most_depots - int(choices.opened.sum())
+    if further < 0 or may_open.sum() < problem.fewest_depots or (choices.opened & ~may_open).any():
         return False
-    return bool(largest[choices.opened].sum() + np.sort(largest[~choices.opened])[::-1][:free].sum() >= problem.total)
+    capacity = largest[choices.opened].sum() + np.sort(largest[~choices.opened])[::-1][:further].sum()
+    return bool(capacity >= problem.total_demand)
 
 
-def divided(problem: Relaxation, rows: Rows, branch: Branch, point: Point) -> list[Branch]:
-    """By depots, sizes, numbers of routes, who serves whom, or an edge. Empty if all of those are whole."""
-    opened, visits, n = point.sizes.sum(axis=1), point.visits, problem.stops
-    larger = np.cumsum(point.sizes[:, ::-1], axis=1)[:, -2::-1]  # than each size but the last
-    flows = point.flows.sum(axis=0)[:n, :n]
+def branch(problem: Relaxation, rows: RowBuilder, node: Node, solution: LpSolution) -> list[Node]:
+    """Return the node's two children, or an empty list if the solution is integer.
+
+    It branches on the first of these that is fractional: whether a depot opens, a depot's size, the number of routes,
+    the number of routes at one depot, whether a depot serves a stop, and the use of an edge. A first pass looks only
+    for clearly fractional values, since branching on those raises the bound more.
+    """
+    n = problem.stops
+    opened = solution.sizes.sum(axis=1)
+    above_size = np.cumsum(solution.sizes[:, ::-1], axis=1)[:, -2::-1]  # by depot, and by each size but the last
+    visits = solution.visits
+    routes = visits[:, n]  # by depot
+    flows = solution.flows.sum(axis=0)[:n, :n]
     edges = np.triu(flows + flows.T)
-    for least in (_TELLING, _WHOLE):
-        if place := _most_fractional(opened, max(_WHOLE, least / 10)):
-            return _by_size(branch, place[0], 0)
-        if place := _most_fractional(larger, least):
-            return _by_size(branch, place[0], place[1] + 1)
-        if _most_fractional(visits[:, n].sum(keepdims=True), least):
-            return _by_row(branch, rows.visits(n), visits[:, n].sum())
-        if place := _most_fractional(visits[:, n], least):
-            return _by_row(branch, rows.visits(n, place[0]), visits[place[0], n])
-        if place := _most_fractional(visits[:, :n], max(least, 3 * least - 2 * _WHOLE)):
-            return _by_row(branch, rows.visits(place[1], place[0]), visits[place])
-        if place := _most_fractional(edges, least):
-            return _by_row(branch, rows.edge(*place), edges[place])
+    for threshold in (_CLEARLY_FRACTIONAL, _INTEGER_TOLERANCE):
+        if index := _most_fractional(opened, max(_INTEGER_TOLERANCE, threshold / 10)):
+            return _branch_on_size(node, index[0], 0)
+        if index := _most_fractional(above_size, threshold):
+            depot, size = index
+            return _branch_on_size(node, depot, size + 1)
+        if _most_fractional(routes.sum(keepdims=True), threshold):
+            return _branch_on_row(node, rows.visits(n), routes.sum())
+        if index := _most_fractional(routes, threshold):
+            return _branch_on_row(node, rows.visits(n, index[0]), routes[index])
+        if index := _most_fractional(visits[:, :n], max(threshold, 3 * threshold - 2 * _INTEGER_TOLERANCE)):
+            depot, stop = index
+            return _branch_on_row(node, rows.visits(stop, depot), visits[index])
+        if index := _most_fractional(edges, threshold):
+            return _branch_on_row(node, rows.edge(*index), edges[index])
     return []
 
 
-def _most_fractional(values: Array, least: float) -> tuple[int, ...]:
-    """Its index, or nothing if none is that far from a whole number."""
+def _most_fractional(values: Array, threshold: float) -> tuple[int, ...]:
+    """Return the index of the value that is farthest from an integer, or () if that distance is below `threshold`."""
     distances = np.abs(values - values.round())
-    if distances.max(initial=0) < least:
+    if distances.max(initial=0) < threshold:
         return ()
     return tuple(map(int, np.unravel_index(distances.argmax(), values.shape)))
 
 
-def _by_size(branch: Branch, depot: int, size: int) -> list[Branch]:
-    """The depot is smaller than that size or closed, or else it is open and at least so large."""
-    small, large = (Choices(*map(np.copy, branch.choices)) for _ in range(2))
-    small.allowed[depot, size:] = large.allowed[depot, :size] = False
+def _branch_on_size(node: Node, depot: int, size: int) -> list[Node]:
+    """Return a child in which the depot is closed or below `size`, and one in which it is open at `size` or more."""
+    small, large = (DepotChoices(*map(np.copy, node.choices)) for _ in range(2))
+    small.allowed[depot, size:] = False
+    large.allowed[depot, :size] = False
     large.opened[depot] = True
-    return [branch._replace(choices=small), branch._replace(choices=large)]
+    return [node._replace(choices=small), node._replace(choices=large)]
 
 
-def _by_row(branch: Branch, row: Row, value: float) -> list[Branch]:
-    below = math.floor(value)
-    at_most = row._replace(name=(row.name, "at most", below), least=below).negated()
-    at_least = row._replace(name=(row.name, "at least", below + 1), least=below + 1)
-    return [branch._replace(rows=(*branch.rows, side)) for side in (at_most, at_least)]
+def _branch_on_row(node: Node, row: Row, value: float) -> list[Node]:
+    """Return one child in which the row's sum is at most `value` rounded down, and one in which it is larger."""
+    floor = math.floor(value)
+    at_most = row._replace(name=(row.name, "at most", floor), lower=floor).negated()
+    at_least = row._replace(name=(row.name, "at least", floor + 1), lower=floor + 1)
+    return [node._replace(rows=(*node.rows, side)) for side in (at_most, at_least)]

@@ -1,4 +1,4 @@
-"""What a bound says of a scenario and its designs, and what it does not."""
+"""What the bound means for a scenario: the rules that it ignores, and the designs and costs for which it holds."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from des.itinerary import Itinerary
 from des.model import Model
-from optimizer.bounding.relaxation import has_whole_loads
+from optimizer.bounding.relaxation import may_split_deliveries
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outlines_of
@@ -15,8 +15,9 @@ from scenarios.routes.loads import depot_loads
 
 
 def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
-    """Those that the bound leaves out or loosens, so that it may lie far below the best design."""
-    instance, pools = scenario.instance, scenario.fleet
+    """Return the scenario's rules that the relaxation drops or loosens. They may keep the bound far too low."""
+    instance = scenario.instance
+    pools = scenario.fleet
     limits = ("max_duration", "max_distance", "max_stops")
     rules = {
         "windows": any(c.earliest is not None or c.latest is not None for c in instance.customers),
@@ -26,46 +27,52 @@ def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
         "breaks": scenario.has_breaks,
         "paid time other than driving and serving": scenario.pays_time,
         "that a vehicle is paid in full however few its trips": instance.trips > 1,
-        "how a large order is split into whole loads": has_whole_loads(scenario),
+        "how a large order is split into whole loads": may_split_deliveries(scenario),
     }
     return tuple(name for name, applies in rules.items() if applies)
 
 
 def undercuts(scenario: Scenario) -> tuple[str, ...]:
-    """Why a design's mean day may cost less than its plan. If there is no reason, the bound holds for that too."""
-    rules, may_vary = scenario.operations, scenario.random or bool(scenario.operations.breakdowns)
+    """Return the reasons why a design's expected cost may be below its planned cost.
+
+    If there is none, the bound on the planned cost holds for the expected cost too.
+    """
+    rules = scenario.operations
+    may_vary = scenario.random or bool(rules.breakdowns)
     may_come_late = may_vary or scenario.instance.trips > 1 or rules.docks
-    closes = min(scenario.closing_times.values()) < np.inf and may_come_late
+    may_find_depot_closed = min(scenario.closing_times.values()) < np.inf and may_come_late
+    may_lose_sales = rules.stock or rules.outages or rules.outage_probability or may_find_depot_closed
     by_quantity = scenario.uncertain and any(scenario.unit_costs.values())
     reasons = {
         "drivers leave out who has not ordered": scenario.skip_without_order,
-        "lost sales may cut a route short": rules.stock or rules.outages or rules.outage_probability or closes,
+        "lost sales may cut a route short": may_lose_sales,
         "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
         "costs go by quantities, whose means need not be the nominal ones": by_quantity,
-        "whole loads are counted for nominal orders, which vary": scenario.uncertain and has_whole_loads(scenario),
+        "whole loads are counted for nominal orders, which vary": scenario.uncertain and may_split_deliveries(scenario),
         "paid time may differ from the plan's": scenario.pays_time and (may_vary or _may_detour(scenario)),
     }
     return tuple(reason for reason, applies in reasons.items() if applies)
 
 
 def may_cost_more(scenario: Scenario) -> bool:
-    """Whether a day may have failures or penalties."""
+    """Return whether a day may have recourse costs or penalties beyond its planned cost."""
     rules = scenario.operations
     return scenario.random or any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages))
 
 
 def _may_detour(scenario: Scenario) -> bool:
-    """The paper's driver does not while the demands are known and not fuzzy."""
+    """Return whether the policy may restock before it has to. The paper's does not if demands are known and crisp."""
     if scenario.policy == "paper":
         return scenario.uncertain or bool(Model(scenario).fuzzy.any())
     return scenario.policy != "reactive"
 
 
 def _short_cuts(scenario: Scenario) -> Iterator[bool]:
-    """For each depot."""
+    """Yield, per depot, whether a detour through it beats the direct leg between some two customers."""
     if not _may_detour(scenario):
         return
-    instance, customers = scenario.instance, np.arange(len(scenario.nominal))
+    instance = scenario.instance
+    customers = np.arange(len(scenario.nominal))
     direct = instance.distance(customers[:, None], customers)
     for depot in (np.array([node]) for id_, node in instance.depot_nodes.items() if id_ not in scenario.force_closed):
         through = instance.distance(customers, depot)[:, None] + instance.distance(depot, customers)
@@ -73,14 +80,14 @@ def _short_cuts(scenario: Scenario) -> Iterator[bool]:
 
 
 def why_not_covered(scenario: Scenario, design: Design) -> str | None:
-    """The first reason for which a design is none of those that the bound speaks of."""
+    """Return the first reason why the bound does not apply to the design, or None if it applies."""
     if reason := next(defects(scenario, design), None) or next(overloads(scenario, design), None):
         return reason
     return None if opens_as_forced(scenario, design) else "the design does not keep to force_open or force_closed"
 
 
 def plan_cost(scenario: Scenario, design: Design) -> float:
-    """Opening, vehicles, routes, shipping and paid time, on nominal demands."""
+    """Return the cost that the bound applies to: depots, vehicles, routes, shipping and wages on nominal demands."""
     itinerary = Itinerary(Model(scenario), design)
     cost = sum(itinerary.planned.values())
     cost += sum(scenario.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())

@@ -1,6 +1,7 @@
-"""The cheapest ng-routes (Baldacci, Mingozzi and Roberti 2011), by dynamic programming over the load.
+"""The pricing problem of column generation: find the routes with the lowest reduced cost, by a labelling algorithm.
 
-Such a route may come back to a stop, but only after it has left that stop's neighbourhood. So every true route is one.
+The routes are ng-routes (Baldacci, Mingozzi and Roberti 2011). An ng-route may return to a stop, but only after it has
+left that stop's neighbourhood. Every true route is an ng-route, so the bound stays valid, and pricing is much faster.
 """
 
 from collections.abc import Iterator
@@ -11,45 +12,48 @@ import numpy as np
 from lrpsim_jit import Array, inner, kernel, record
 
 NEIGHBOURS = 7
-"""That a stop remembers, besides itself."""
+"""The size of a stop's ng-neighbourhood, without the stop itself."""
 _MEMORIES = 1 << NEIGHBOURS
-_NONE = -1
+_NO_LABEL = -1
 
-# A path from the depot to `stop`. `memory` has a bit for each of that stop's neighbours that it must not enter.
 LABEL = record("stop memory parent", "cost", "i4")
+"""A path from the depot to `stop`. `memory` has a bit for each neighbour of `stop` that must not come next."""
 
 
 class Neighbourhoods(NamedTuple):
-    """`near[stop]` are its neighbours, and `bits[stop, other]` is the bit for one of those, or 0."""
+    """`near[stop]` lists a stop's neighbours. `bits[stop, other]` is the memory bit of a neighbour, and otherwise 0."""
 
     near: Array
     bits: Array
 
 
-class Priced(NamedTuple):
-    """By last stop: the best route's label in `ends`, and its cost in `totals`.
+class PricingResult(NamedTuple):
+    """The cheapest route that ends at each stop: its last label in `last_labels`, and its cost in `route_costs`.
 
-    No route costs less than `rate` for each unit of its weight, and that is at most 0.
+    `rate` is the lowest cost per unit of weight of any route, or 0 if that is positive. The Lagrangian bound needs it.
     """
 
     labels: Array
-    ends: Array
-    totals: Array
+    last_labels: Array
+    route_costs: Array
     rate: float
 
-    def routes(self, below: float) -> Iterator[tuple[int, ...]]:
-        """Those that cost less than that, the cheapest first."""
-        parents, stops = self.labels["parent"], self.labels["stop"]
-        for last in np.argsort(self.totals, kind="stable")[: np.count_nonzero(self.totals < below)]:
-            route, label = [], self.ends[last]
-            while label != _NONE:
+    def routes(self, limit: float) -> Iterator[tuple[int, ...]]:
+        """Yield the routes whose reduced cost is below the limit, the cheapest first."""
+        parents = self.labels["parent"]
+        stops = self.labels["stop"]
+        count = np.count_nonzero(self.route_costs < limit)
+        for last_stop in np.argsort(self.route_costs, kind="stable")[:count]:
+            route = []
+            label = self.last_labels[last_stop]
+            while label != _NO_LABEL:
                 route.append(int(stops[label]))
                 label = parents[label]
             yield tuple(route[::-1])
 
 
 def neighbourhoods(costs: Array) -> Neighbourhoods:
-    """From the costs between stops, which are infinite from each to itself."""
+    """Return each stop's nearest other stops, by the `costs` of driving there and back."""
     count = min(NEIGHBOURS, len(costs) - 1)
     order = np.argsort(costs + costs.T, axis=1, kind="stable")
     near = order[order != np.arange(len(costs))[:, None]].reshape(len(costs), -1)[:, :count]
@@ -58,83 +62,115 @@ def neighbourhoods(costs: Array) -> Neighbourhoods:
     return Neighbourhoods(np.ascontiguousarray(near), bits)
 
 
-def cheapest_routes(costs: Array, weights: Array, room: int, hoods: Neighbourhoods, arcs: int) -> Priced:
-    """Only the cheapest `arcs` into each stop are tried. So the result proves something only if those are all."""
-    n, costs_to = len(weights), np.ascontiguousarray(costs.T)
+def cheapest_routes(costs: Array, weights: Array, capacity: int, ng: Neighbourhoods, arcs: int) -> PricingResult:
+    """Find the cheapest ng-routes whose `weights` fit the capacity. In `costs`, the depot comes after the stops.
+
+    Only the cheapest `arcs` into each stop are tried. Unless those are all arcs, the result is only heuristic.
+    """
+    n = len(weights)
+    costs_to = np.ascontiguousarray(costs.T)
     origins = np.ascontiguousarray(np.argsort(costs_to[:n, :n], axis=1)[:, :arcs])
-    return Priced(*_label(costs_to, origins, weights, room, hoods))
+    return PricingResult(*_label(costs_to, origins, weights, capacity, ng))
 
 
 @kernel
 def _label(
-    costs_to: Array, origins: Array, weights: Array, room: int, hoods: Neighbourhoods
+    costs_to: Array, origins: Array, weights: Array, capacity: int, ng: Neighbourhoods
 ) -> tuple[Array, Array, Array, float]:
-    """Labels are made in the order of load and stop. Those of one pair lie from `first[pair]` to `first[pair + 1]`."""
-    n, count, rate = len(weights), 0, 0.0
+    """Create the undominated labels in the order of their loads, and return the fields of a `PricingResult`.
+
+    A bucket holds the labels of one load and one stop, from `bucket_starts[bucket]` to `bucket_starts[bucket + 1]`.
+    """
+    n = len(weights)
     labels = np.empty(16 * n + _MEMORIES, LABEL)
-    first, cheapest = np.zeros((room + 1) * n + 1, np.int64), np.full((room + 1) * n, np.inf)
-    at_load = np.full(room + 1, np.inf)  # the cheapest label
-    known = np.full((n, _MEMORIES), np.inf)  # the cheapest label so far, by stop and memory
-    offers, parents = np.full(_MEMORIES, np.inf), np.zeros(_MEMORIES, np.int64)
-    ends, totals = np.full(n, _NONE), np.full(n, np.inf)
-    for load in range(1, room + 1):
+    label_count = 0
+    bucket_starts = np.zeros((capacity + 1) * n + 1, np.int64)
+    least_in_bucket = np.full((capacity + 1) * n, np.inf)
+    least_at_load = np.full(capacity + 1, np.inf)
+    dominating = np.full((n, _MEMORIES), np.inf)  # by stop and memory: the cost that a new label must beat
+    candidate_costs = np.full(_MEMORIES, np.inf)  # by memory: the best extension into the present bucket
+    candidate_parents = np.zeros(_MEMORIES, np.int64)
+    last_labels = np.full(n, _NO_LABEL)
+    route_costs = np.full(n, np.inf)
+    rate = 0.0
+    for load in range(1, capacity + 1):
         for stop in range(n):
-            pair, before, highest = load * n + stop, load - weights[stop], -1
-            if before == 0:
-                offers[0], parents[0], highest = costs_to[stop, n], _NONE, 0
-            for k in range(origins.shape[1] if before > 0 else 0):
+            # Extend the paths that have room for exactly this stop.
+            load_before = load - weights[stop]
+            highest_memory = -1
+            if load_before == 0:
+                candidate_costs[0] = costs_to[stop, n]
+                candidate_parents[0] = _NO_LABEL
+                highest_memory = 0
+            for k in range(origins.shape[1] if load_before > 0 else 0):
                 origin = origins[stop, k]
-                source, leg = before * n + origin, costs_to[stop, origin]
-                useless = min(known[stop, 0], offers[0])
-                if at_load[before] + leg >= useless:
-                    break
-                if cheapest[source] + leg >= useless:
+                source = load_before * n + origin
+                leg = costs_to[stop, origin]
+                cutoff = min(dominating[stop, 0], candidate_costs[0])  # an empty memory dominates every other
+                if least_at_load[load_before] + leg >= cutoff:
+                    break  # the remaining origins have even more expensive legs
+                if least_in_bucket[source] + leg >= cutoff:
                     continue
-                for index in range(first[source], first[source + 1]):
-                    if not labels[index].memory & hoods.bits[origin, stop]:
-                        memory = _remembered(hoods, labels[index].memory, origin, stop)
-                        if labels[index].cost + leg < min(offers[memory], known[stop, memory]):
-                            offers[memory], parents[memory] = labels[index].cost + leg, index
-                            highest = max(highest, memory)
-            if count + _MEMORIES > len(labels):
+                for parent in range(bucket_starts[source], bucket_starts[source + 1]):
+                    if not labels[parent].memory & ng.bits[origin, stop]:
+                        memory = _next_memory(ng, labels[parent].memory, origin, stop)
+                        cost = labels[parent].cost + leg
+                        if cost < min(candidate_costs[memory], dominating[stop, memory]):
+                            candidate_costs[memory] = cost
+                            candidate_parents[memory] = parent
+                            highest_memory = max(highest_memory, memory)
+
+            # Keep the undominated candidates as labels, and close each to a route.
+            if label_count + _MEMORIES > len(labels):
                 labels = _doubled(labels)
-            for memory in range(highest + 1):
-                cost, offers[memory] = offers[memory], np.inf
-                if cost < known[stop, memory]:
-                    label = labels[count]
-                    label.stop, label.memory, label.parent, label.cost = stop, memory, parents[memory], cost
-                    _dominate(known[stop], memory, cost)
-                    cheapest[pair], total = min(cheapest[pair], cost), cost + costs_to[n, stop]
-                    if total < totals[stop]:
-                        ends[stop], totals[stop] = count, total
-                    count, rate = count + 1, min(rate, total / load)
-            first[pair + 1], at_load[load] = count, min(at_load[load], cheapest[pair])
-    return labels, ends, totals, rate
+            bucket = load * n + stop
+            for memory in range(highest_memory + 1):
+                cost = candidate_costs[memory]
+                candidate_costs[memory] = np.inf
+                if cost < dominating[stop, memory]:
+                    label = labels[label_count]
+                    label.stop = stop
+                    label.memory = memory
+                    label.parent = candidate_parents[memory]
+                    label.cost = cost
+                    _dominate(dominating[stop], memory, cost)
+                    least_in_bucket[bucket] = min(least_in_bucket[bucket], cost)
+                    route_cost = cost + costs_to[n, stop]
+                    if route_cost < route_costs[stop]:
+                        last_labels[stop] = label_count
+                        route_costs[stop] = route_cost
+                    rate = min(rate, route_cost / load)
+                    label_count += 1
+            bucket_starts[bucket + 1] = label_count
+            least_at_load[load] = min(least_at_load[load], least_in_bucket[bucket])
+    return labels, last_labels, route_costs, rate
 
 
 @inner
-def _remembered(hoods: Neighbourhoods, memory: int, origin: int, stop: int) -> int:
-    """What a path still remembers after it has gone on to `stop`."""
-    kept, place = hoods.bits[stop, origin], 0
+def _next_memory(ng: Neighbourhoods, memory: int, origin: int, stop: int) -> int:
+    """Return a path's memory after it goes from `origin` to `stop`: it forgets all but the neighbours of `stop`."""
+    kept = ng.bits[stop, origin]
+    neighbour = 0
     while memory:
         if memory & 1:
-            kept |= hoods.bits[stop, hoods.near[origin, place]]
-        memory, place = memory >> 1, place + 1
+            kept |= ng.bits[stop, ng.near[origin, neighbour]]
+        memory >>= 1
+        neighbour += 1
     return kept
 
 
 @inner
-def _dominate(known: Array, memory: int, cost: float) -> None:
-    """A later label is of no use if it costs no less and remembers all of this."""
-    larger = memory
-    while larger < _MEMORIES:
-        known[larger] = min(known[larger], cost)
-        larger = (larger + 1) | memory
+def _dominate(dominating: Array, memory: int, cost: float) -> None:
+    """Record that a later label must beat `cost` if its memory includes `memory`, since its load is no smaller."""
+    superset = memory
+    while superset < _MEMORIES:
+        dominating[superset] = min(dominating[superset], cost)
+        superset = (superset + 1) | memory
 
 
 @kernel
 def _doubled(labels: Array) -> Array:
-    more = np.empty(2 * len(labels), LABEL)
+    larger = np.empty(2 * len(labels), LABEL)
     for index in range(len(labels)):
-        more[index] = labels[index]
-    return more
+        larger[index] = labels[index]
+    return larger

@@ -1,4 +1,7 @@
-"""The problem that is bounded. Every feasible design is a solution of it, and costs no less than it does there."""
+"""The relaxation of a scenario for which the bound is proved: a capacitated location routing problem without times.
+
+Every feasible design is a solution of the relaxation, and costs at least as much as that solution.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,86 +15,97 @@ from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.scenario import Scenario
 
-MOST_STOPS, MOST_BASES = 400, 100
+MOST_STOPS = 400
+MOST_SUBPROBLEMS = 100
 SLACK = 1 + 2 * TOLERANCE
-"""Capacities count as so much larger, which is more than the feasibility check allows."""
-_WHOLE_UNITS, _UNITS = 1000, 500  # in a vehicle, where demands are whole numbers and where they are not
+"""The factor by which capacities are enlarged. It is more than the feasibility check allows."""
+_MOST_INTEGER_CAPACITY = 1000  # up to which integer demands serve as weights without scaling
+_SCALED_CAPACITY = 500  # of the largest vehicle, where demands are scaled
 
 
-class Base(NamedTuple):
-    """One pool's vehicles at one depot. Their arcs' `costs` have the stops first and the depot last.
+class Subproblem(NamedTuple):
+    """The pricing problem for the vehicles of one pool at one depot.
 
-    An arc costs all that comes with arriving. `room` is in the units of `Relaxation.weights`.
+    In the matrix `costs`, the depot comes after the stops, and an arc includes the cost of serving its destination.
+    `capacity` is in the units of `Relaxation.weights`.
     """
 
     depot: int
     pool: int
     costs: Array
-    room: int
+    capacity: int
 
 
 class Relaxation(NamedTuple):
-    """A route is a trip. `trips` are the most of each pool, and `is_stationed` says whether it has a depot.
-
-    `weights` are the stops' demands as whole numbers from 1 on, so rounded that what fits a vehicle still does.
-    `sizes` and `size_costs` have a row for each depot that may open. `total` is the demand that they must hold.
-    """
+    """A location routing problem in which each trip is a route of its own. Only depots that may open are counted."""
 
     demands: Array
+    """By stop. A customer with a split delivery has several stops."""
     weights: Array
+    """The demands as positive integers, rounded so that whatever fits into a vehicle still does."""
     capacity: float
-    total: float
-    bases: tuple[Base, ...]
-    trips: Array
+    """That of the largest vehicle."""
+    total_demand: float
+    subproblems: tuple[Subproblem, ...]
+    most_trips: Array
+    """By pool of vehicles."""
     is_stationed: Array
+    """By pool: whether its vehicles belong to one depot."""
     sizes: Array
     size_costs: Array
+    """By depot and size."""
     forced: Array
-    fewest: int
-    most: int
+    fewest_depots: int
+    most_depots: int
 
     @property
     def stops(self) -> int:
         return len(self.demands)
 
     @property
-    def homes(self) -> Array:
-        """Each base's depot."""
-        return np.array([base.depot for base in self.bases])
+    def subproblem_depots(self) -> Array:
+        return np.array([subproblem.depot for subproblem in self.subproblems])
 
     @property
-    def ceiling(self) -> float:
-        """More than any solution costs."""
-        dearest = max(float(base.costs[np.isfinite(base.costs)].max(initial=0)) for base in self.bases)
-        return 1.01 * (2 * self.stops * dearest + float(self.size_costs.max(axis=1).clip(0).sum())) + 1e-9
+    def cost_ceiling(self) -> float:
+        """A cost that no solution reaches. A node whose bound reaches it has no solution."""
+        highest_arc = max(float(each.costs[np.isfinite(each.costs)].max(initial=0)) for each in self.subproblems)
+        return 1.01 * (2 * self.stops * highest_arc + float(self.size_costs.max(axis=1).clip(0).sum())) + 1e-9
 
 
 def relax(scenario: Scenario) -> Relaxation:
-    """Raises InputError if it is too large."""
-    instance, n, pools = scenario.instance, len(scenario.nominal), scenario.fleet
-    _check_size("customers", n + int(scenario.whole_loads.sum()), MOST_STOPS)
+    """Return the scenario's relaxation. Raises InputError if the scenario is too large for a bound."""
+    instance = scenario.instance
+    pools = scenario.fleet
+    _check_size("customers", len(scenario.nominal) + int(scenario.whole_loads.sum()), MOST_STOPS)
     usable = [k for k, depot in enumerate(instance.depots) if depot.id not in scenario.force_closed]
     ids = [instance.depots[k].id for k in usable]
-    pairs = [(d, k) for d, id_ in enumerate(ids) for k, pool in enumerate(pools) if pool.depot in (None, id_)]
-    _check_size("candidate depots" if len(pools) == 1 else "pairs of a depot and a vehicle", len(pairs), MOST_BASES)
+    pairs = [(depot, k) for depot, id_ in enumerate(ids) for k, pool in enumerate(pools) if pool.depot in (None, id_)]
+    counted = "candidate depots" if len(pools) == 1 else "pairs of a depot and a vehicle"
+    _check_size(counted, len(pairs), MOST_SUBPROBLEMS)
+
     customers, demands = _stops(scenario)
     sizes, size_costs = (table[usable] for table in offer_table(scenario))
-    total = float(scenario.nominal.sum())
-    limits = np.array([min(scenario.limit_of(pool.capacity), total) for pool in pools]) * SLACK
-    weights, rooms = _whole_numbers(demands, limits)
-    bases = tuple(Base(d, k, _costs(scenario, ids[d], pools[k], customers, demands), int(rooms[k])) for d, k in pairs)
+    total_demand = float(scenario.nominal.sum())
+    limits = np.array([min(scenario.limit_of(pool.capacity), total_demand) for pool in pools]) * SLACK
+    weights, capacities = _as_integers(demands, limits)
+    subproblems = tuple(
+        Subproblem(depot, k, _arc_costs(scenario, ids[depot], pools[k], customers, demands), int(capacities[k]))
+        for depot, k in pairs
+    )
     return Relaxation(
-        demands,
-        weights,
-        float(limits.max()),
-        total,
-        bases,
-        np.array([pool.number * instance.trips for pool in pools]),
-        np.array([pool.depot is not None for pool in pools]),
-        np.minimum(sizes, total) * (1 + 2e-6),  # a design may state its size that roughly
-        size_costs,
-        np.isin(ids, scenario.force_open),
-        *scenario.depot_range,
+        demands=demands,
+        weights=weights,
+        capacity=float(limits.max()),
+        total_demand=total_demand,
+        subproblems=subproblems,
+        most_trips=np.array([pool.number * instance.trips for pool in pools]),
+        is_stationed=np.array([pool.depot is not None for pool in pools]),
+        sizes=np.minimum(sizes, total_demand) * (1 + 2e-6),  # a design may state its sizes that roughly
+        size_costs=size_costs,
+        forced=np.isin(ids, scenario.force_open),
+        fewest_depots=scenario.depot_range[0],
+        most_depots=scenario.depot_range[1],
     )
 
 
@@ -101,51 +115,62 @@ def _check_size(what: str, count: int, most: int) -> None:
 
 
 def _trip_limits(scenario: Scenario) -> Array:
+    """Return, by pool and customer, the most that one trip can deliver."""
     return np.array([scenario.limits_for(pool) for pool in scenario.instance.fleet])
 
 
-def has_whole_loads(scenario: Scenario) -> bool:
-    """Whether some customer may get several deliveries."""
+def may_split_deliveries(scenario: Scenario) -> bool:
+    """Return whether some customer may get several deliveries."""
     stated = np.array([customer.demand for customer in scenario.instance.customers])
     return bool((np.maximum(stated, scenario.nominal) > _trip_limits(scenario).min(axis=0)).any())
 
 
 def _stops(scenario: Scenario) -> tuple[Array, Array]:
-    """The stops that every design has, as their customers and the least that they carry.
+    """Return the stops that every design must have, as their customers and the least quantities delivered there.
 
-    A whole load fills at least the smallest vehicle, and leaves at least what the largest would.
+    A full load of a split delivery fills at least the smallest vehicle, and at most the largest.
     """
     limits = _trip_limits(scenario)
     smallest, largest = limits.min(axis=0), limits.max(axis=0)
-    whole = np.ceil(scenario.nominal / (largest * SLACK) - 1).clip(0).astype(int)
-    rests = np.minimum(smallest, scenario.nominal - whole * largest)
-    everyone = np.arange(len(rests))
-    return np.r_[everyone, np.repeat(everyone, whole)], np.r_[rests, np.repeat(smallest, whole)]
+    full_loads = np.ceil(scenario.nominal / (largest * SLACK) - 1).clip(0).astype(int)
+    remainders = np.minimum(smallest, scenario.nominal - full_loads * largest)
+    customers = np.arange(len(remainders))
+    return np.r_[customers, np.repeat(customers, full_loads)], np.r_[remainders, np.repeat(smallest, full_loads)]
 
 
-def _whole_numbers(demands: Array, limits: Array) -> tuple[Array, Array]:
-    """Demands are rounded down. For one that is then raised from 0 to 1, every vehicle gets a unit more."""
-    is_whole = (demands == demands.round()).all() and limits.max() <= _WHOLE_UNITS * SLACK
-    scale = 1.0 if is_whole else _UNITS / limits.max()
+def _as_integers(demands: Array, limits: Array) -> tuple[Array, Array]:
+    """Return demands and vehicle capacities as small integers, since labelling takes a step for each unit of load.
+
+    Demands are rounded down. For each one that must then be raised from 0 to 1, every vehicle gets one unit more.
+    """
+    are_integers = (demands == demands.round()).all() and limits.max() <= _MOST_INTEGER_CAPACITY * SLACK
+    scale = 1.0 if are_integers else _SCALED_CAPACITY / limits.max()
     weights = np.floor(demands * scale).astype(np.int64)
-    rooms = np.floor(limits * scale).astype(np.int64) + np.count_nonzero(weights == 0)
+    capacities = np.floor(limits * scale).astype(np.int64) + np.count_nonzero(weights == 0)
     weights = weights.clip(1)
-    unit = math.gcd(*weights.tolist())
-    return weights // unit, np.minimum(rooms, weights.sum()) // unit
+    divisor = math.gcd(*weights.tolist())
+    return weights // divisor, np.minimum(capacities, weights.sum()) // divisor
 
 
-def _costs(scenario: Scenario, depot: str, pool: Pool, customers: Array, demands: Array) -> Array:
-    """Each trip bears its share of the vehicle's cost. Paid time counts as far as it is spent driving and serving."""
-    instance, n = scenario.instance, len(scenario.nominal)
-    nodes, places = np.r_[np.arange(n), instance.depot_nodes[depot]], np.r_[customers, n]
+def _arc_costs(scenario: Scenario, depot: str, pool: Pool, customers: Array, demands: Array) -> Array:
+    """Return the `costs` of one subproblem.
+
+    Each trip bears its share of the vehicle's fixed cost. Of paid time, only driving and serving count.
+    """
+    instance = scenario.instance
+    n = len(scenario.nominal)
+    nodes = np.r_[np.arange(n), instance.depot_nodes[depot]]
     legs = pool.distance_cost * instance.distance(nodes[:, None], nodes).astype(np.float64)
     legs += pool.time_cost * pool.pace * scenario.travel_time(nodes[:, None], nodes)
-    for via in range(n) if has_whole_loads(scenario) else ():  # a stop that is not counted may be a short cut
-        legs = np.minimum(legs, legs[:, via, None] + legs[via])
+    if may_split_deliveries(scenario):
+        # A design may have further stops, and one of them may be a short cut. So use the shortest paths.
+        for via in range(n):
+            legs = np.minimum(legs, legs[:, via, None] + legs[via])
     serving = pool.time_cost * (scenario.service_times[customers] + pool.service_time_per_unit * demands)
     serving += scenario.unit_costs[depot] * demands
     if scenario.access.rules:
         serving[(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]] = np.inf
+    places = np.r_[customers, n]
     costs = legs[np.ix_(places, places)] + np.r_[serving, pool.cost / instance.trips]
     np.fill_diagonal(costs, np.inf)
     return costs

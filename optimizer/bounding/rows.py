@@ -1,4 +1,8 @@
-"""The linear program's rows. Each counts arcs and sizes, so pricing only ever sees other costs on its arcs."""
+"""The constraints of the master problem.
+
+Every row is linear in the use of arcs and of depot sizes. Such rows are robust: their duals only change the arc costs
+of the pricing problem, and never its structure.
+"""
 
 import math
 from collections.abc import Hashable, Iterator
@@ -13,77 +17,101 @@ _ROUNDING = 1e-9
 
 
 class Row(NamedTuple):
-    """Routes from the `bases` count with the `values` of their `arcs`, and each depot's sizes with `sizes`.
+    """A constraint: the weighted sum of the arcs that routes use and of the sizes that depots take is at least `lower`.
 
-    The sum is at least `least`. An arc's number is its place in a base's costs. The `name` says all that.
+    An arc is an index into a subproblem's flattened `costs`. `applies_to` says, by subproblem, whether its routes
+    count. `size_coefficients` go by depot and size. Two rows with the same `name` are the same row.
     """
 
     name: Hashable
     arcs: Array
-    values: Array
-    bases: Array
-    sizes: Array
-    least: float
+    arc_coefficients: Array
+    applies_to: Array
+    size_coefficients: Array
+    lower: float
 
     def negated(self) -> "Row":
-        return self._replace(values=-self.values, sizes=-self.sizes, least=-self.least)
+        """Return the row that holds the same sum to at most `lower`."""
+        return self._replace(
+            arc_coefficients=-self.arc_coefficients, size_coefficients=-self.size_coefficients, lower=-self.lower
+        )
 
 
-class Rows:
+class RowBuilder:
+    """Builds the rows for one relaxation. The stop after the last one stands for the depot."""
+
     def __init__(self, problem: Relaxation) -> None:
-        self._problem, self._homes, self._n = problem, problem.homes, problem.stops
-        self._arcs = np.arange((self._n + 1) ** 2).reshape(self._n + 1, -1)
-        self._everywhere = np.ones(len(problem.bases), bool)
+        self._problem = problem
+        self._depots = problem.subproblem_depots
+        self._arcs = np.arange((problem.stops + 1) ** 2).reshape(problem.stops + 1, -1)  # by origin and destination
+        self._all_subproblems = np.ones(len(problem.subproblems), bool)
 
     def visits(self, stop: int, depot: int | None = None) -> Row:
-        """At least 1. The stop after the last is the depot, so its visits count routes."""
-        bases = self._everywhere if depot is None else self._homes == depot
-        return self._row(("visits", stop, depot), self._arcs[:, stop], 1.0, bases, 1.0)
+        """Require a visit to the stop, from the given depot or from any. Visits to the depot itself count routes."""
+        applies_to = self._all_subproblems if depot is None else self._depots == depot
+        return self._arc_row(("visits", stop, depot), self._arcs[:, stop], 1.0, applies_to, 1.0)
 
     def edge(self, first: int, second: int) -> Row:
+        """Require a route to drive between two stops, in either direction."""
         arcs = self._arcs[[first, second], [second, first]]
-        return self._row(("edge", first, second), arcs, 1.0, self._everywhere, 1.0)
+        return self._arc_row(("edge", first, second), arcs, 1.0, self._all_subproblems, 1.0)
 
-    def link(self, stop: int, depot: int) -> Row:
-        """A depot serves a stop no further than it is open."""
+    def linking_cut(self, stop: int, depot: int) -> Row:
+        """Let a depot serve a stop only to the extent to which the depot is open."""
         row = self.visits(stop, depot).negated()
-        row.sizes[depot] = 1
-        return row._replace(name=("link", stop, depot), least=0.0)
+        row.size_coefficients[depot] = 1
+        return row._replace(name=("link", stop, depot), lower=0.0)
 
-    def capacity_cut(self, inside: Array) -> Row:
-        """A set of stops is entered by as many routes as its demand takes."""
-        arcs = self._arcs[np.ix_(np.r_[~inside, True], np.r_[inside, False])].ravel()
-        needed = routes_for(float(self._problem.demands[inside].sum()), self._problem.capacity)
-        return self._row(("cut", inside.tobytes()), arcs, 1.0, self._everywhere, needed)
+    def capacity_cut(self, is_inside: Array) -> Row:
+        """Require as many routes to enter a set of stops as its demand needs: a rounded capacity inequality."""
+        arcs = self._arcs[np.ix_(np.r_[~is_inside, True], np.r_[is_inside, False])].ravel()
+        needed = routes_needed(float(self._problem.demands[is_inside].sum()), self._problem.capacity)
+        return self._arc_row(("cut", is_inside.tobytes()), arcs, 1.0, self._all_subproblems, needed)
 
-    def lasting(self) -> Iterator[Row]:
-        """Those that the program always has, besides that each stop has one visit and each depot one size."""
-        problem, n, unit = self._problem, self._n, self._problem.capacity or 1.0
-        yield self.capacity_cut(np.ones(n, bool))._replace(name="routes")
-        yield self._of_sizes("room", problem.sizes / unit, problem.total / unit)
-        held = np.cumsum(np.sort(problem.sizes.max(axis=1))[::-1])
-        fewest = max(problem.fewest, int(np.searchsorted(held, problem.total)) + 1)
-        yield self._of_sizes("fewest", np.ones(problem.sizes.shape), fewest)
-        yield self._of_sizes("most", np.ones(problem.sizes.shape), problem.most).negated()
-        for depot, sizes in enumerate(problem.sizes):
-            loads = np.tile(-problem.demands / unit, n + 1)
-            row = self._row(("size", depot), self._arcs[:, :n].ravel(), loads, self._homes == depot, 0.0)
-            row.sizes[depot] = sizes / unit
-            yield row
-        for pool in np.flatnonzero(problem.trips < n).tolist():
-            bases = np.array([base.pool == pool for base in problem.bases])
-            row = self._row(("pool", pool), self._arcs[:, n], -1.0, bases, -problem.trips[pool])
-            if problem.is_stationed[pool]:
-                row.sizes[self._homes[bases]] = problem.trips[pool]
-                row = row._replace(least=0.0)
-            yield row
+    def permanent(self) -> Iterator[Row]:
+        """Yield the rows that are never dropped, other than one visit per stop and one size per depot."""
+        problem = self._problem
+        scale = problem.capacity or 1.0  # loads are counted in vehicles, which keeps the coefficients near 1
+        yield self.capacity_cut(np.ones(problem.stops, bool))._replace(name="routes")
+        yield self._size_row("total size", problem.sizes / scale, problem.total_demand / scale)
+        held_by_largest = np.cumsum(np.sort(problem.sizes.max(axis=1))[::-1])
+        fewest = max(problem.fewest_depots, int(np.searchsorted(held_by_largest, problem.total_demand)) + 1)
+        yield self._size_row("fewest depots", np.ones(problem.sizes.shape), fewest)
+        yield self._size_row("most depots", np.ones(problem.sizes.shape), problem.most_depots).negated()
+        for depot in range(len(problem.sizes)):
+            yield self._depot_capacity(depot, scale)
+        for pool in np.flatnonzero(problem.most_trips < problem.stops).tolist():
+            yield self._trip_limit(pool)
 
-    def _of_sizes(self, name: str, values: Array, least: float) -> Row:
-        return self._row(name, self._arcs[0, :0], 0.0, self._everywhere, least)._replace(sizes=values)
+    def _depot_capacity(self, depot: int, scale: float) -> Row:
+        """Let a depot ship no more than its size."""
+        problem = self._problem
+        arcs_to_stops = self._arcs[:, : problem.stops].ravel()
+        loads = np.tile(-problem.demands / scale, problem.stops + 1)
+        row = self._arc_row(("size", depot), arcs_to_stops, loads, self._depots == depot, 0.0)
+        row.size_coefficients[depot] = problem.sizes[depot] / scale
+        return row
 
-    def _row(self, name: Hashable, arcs: Array, values: Array | float, bases: Array, least: float) -> Row:
-        return Row(name, arcs, np.ones(len(arcs)) * values, bases, np.zeros(self._problem.sizes.shape), float(least))
+    def _trip_limit(self, pool: int) -> Row:
+        """Limit a pool's trips. A pool that is stationed at a depot has them only to the extent that it is open."""
+        problem = self._problem
+        applies_to = np.array([subproblem.pool == pool for subproblem in problem.subproblems])
+        row = self._arc_row(("pool", pool), self._arcs[:, problem.stops], -1.0, applies_to, -problem.most_trips[pool])
+        if not problem.is_stationed[pool]:
+            return row
+        row.size_coefficients[self._depots[applies_to]] = problem.most_trips[pool]
+        return row._replace(lower=0.0)
+
+    def _size_row(self, name: str, coefficients: Array, lower: float) -> Row:
+        no_arcs = self._arcs[0, :0]
+        return self._arc_row(name, no_arcs, 0.0, self._all_subproblems, lower)._replace(size_coefficients=coefficients)
+
+    def _arc_row(
+        self, name: Hashable, arcs: Array, coefficients: Array | float, applies_to: Array, lower: float
+    ) -> Row:
+        no_sizes = np.zeros(self._problem.sizes.shape)
+        return Row(name, arcs, np.ones(len(arcs)) * coefficients, applies_to, no_sizes, float(lower))
 
 
-def routes_for(demand: float, capacity: float) -> int:
+def routes_needed(demand: float, capacity: float) -> int:
     return max(1, math.ceil(demand / capacity - _ROUNDING)) if demand else 1

@@ -1,4 +1,4 @@
-"""Finding the rows that a fractional solution breaks."""
+"""Separation: find the cuts that a fractional solution of the master problem violates."""
 
 from typing import NamedTuple
 
@@ -6,67 +6,83 @@ import numpy as np
 
 from lrpsim_jit import Array, kernel
 from optimizer.bounding.relaxation import Relaxation
-from optimizer.bounding.rows import Row, Rows
+from optimizer.bounding.rows import Row, RowBuilder
 
-_LEAST_BREACH = 0.03
-_MOST_CUTS = 25
+_LEAST_VIOLATION = 0.03
+_MOST_CUTS = 25  # in one round
+_MOST_OVERLAP = 0.8  # of two cuts' sets of stops: their intersection, as a share of their union
 
 
-class Point(NamedTuple):
-    """A solution of the linear program: its `flows[depot, origin, destination]`, and how far each size is open.
+class LpSolution(NamedTuple):
+    """A solution of the master problem: its cost, `flows[depot, origin, destination]` and `sizes[depot, size]`.
 
-    Unless it `is_real`, a stand-in does a part of the job.
+    Unless it `is_feasible`, it uses the artificial variable.
     """
 
     value: float
     flows: Array
     sizes: Array
-    is_real: bool
+    is_feasible: bool
 
     @property
     def visits(self) -> Array:
-        """By depot and stop. The last column counts routes."""
+        """The flow into each stop, by depot and stop. The last column counts the depot's routes."""
         return self.flows.sum(axis=1)
 
 
-def broken_links(rows: Rows, point: Point) -> list[Row]:
-    """For each stop, the worst."""
-    breaches = point.visits[:, :-1] - point.sizes.sum(axis=1, keepdims=True)
-    worst = enumerate(breaches.argmax(axis=0).tolist())
-    return [rows.link(stop, depot) for stop, depot in worst if breaches[depot, stop] > _LEAST_BREACH]
+def violated_linking_cuts(rows: RowBuilder, solution: LpSolution) -> list[Row]:
+    """Return the most violated linking cut of each stop that has one."""
+    violations = solution.visits[:, :-1] - solution.sizes.sum(axis=1, keepdims=True)
+    worst = enumerate(violations.argmax(axis=0).tolist())
+    return [rows.linking_cut(stop, depot) for stop, depot in worst if violations[depot, stop] > _LEAST_VIOLATION]
 
 
-def broken_cuts(problem: Relaxation, rows: Rows, point: Point) -> list[Row]:
-    """The worst, but no two that are nearly the same."""
-    flows, chosen = point.flows.sum(axis=0)[:-1, :-1], list[Array]()
-    sets, breaches = _grown_sets(flows + flows.T, problem.demands, problem.capacity or 1.0)
-    for seed in np.argsort(-breaches, kind="stable")[: np.count_nonzero(breaches > _LEAST_BREACH)]:
-        inside = sets[seed]
-        if len(chosen) < _MOST_CUTS and all((inside & other).sum() < 0.8 * (inside | other).sum() for other in chosen):
-            chosen.append(inside)
+def violated_capacity_cuts(problem: Relaxation, rows: RowBuilder, solution: LpSolution) -> list[Row]:
+    """Return the most violated capacity cuts that a greedy heuristic finds, without near duplicates."""
+    flows = solution.flows.sum(axis=0)[:-1, :-1]
+    sets, violations = _grow_sets(flows + flows.T, problem.demands, problem.capacity or 1.0)
+    chosen: list[Array] = []
+    for seed in np.argsort(-violations, kind="stable")[: np.count_nonzero(violations > _LEAST_VIOLATION)]:
+        if len(chosen) == _MOST_CUTS:
+            break
+        is_inside = sets[seed]
+        if all((is_inside & other).sum() < _MOST_OVERLAP * (is_inside | other).sum() for other in chosen):
+            chosen.append(is_inside)
     return list(map(rows.capacity_cut, chosen))
 
 
 @kernel
-def _grown_sets(edges: Array, demands: Array, capacity: float) -> tuple[Array, Array]:
-    """From each stop, take in the one that is most tied to the set. Returns the worst set on each way, and how bad."""
+def _grow_sets(edges: Array, demands: Array, capacity: float) -> tuple[Array, Array]:
+    """Grow a set from each stop, always adding the stop that has the most flow to and from the set.
+
+    Returns, by first stop, the set on the way whose capacity cut is most violated, and that violation.
+    """
     n = len(demands)
-    sets, breaches = np.zeros((n, n), np.bool_), np.zeros(n)
-    ties, order = np.empty(n), np.empty(n, np.int64)
+    sets = np.zeros((n, n), np.bool_)
+    violations = np.zeros(n)
+    flow_with_set = np.empty(n)
+    members = np.empty(n, np.int64)
     for seed in range(n):
-        entering, load, stop, best_size = 0.0, 0.0, seed, 0
+        inflow = 0.0
+        load = 0.0
+        best_size = 0
+        stop = seed
         for other in range(n):
-            ties[other] = 0.0
+            flow_with_set[other] = 0.0
         for size in range(1, n):
-            entering, load, order[size - 1] = entering + 1 - ties[stop], load + demands[stop], stop
-            breach = max(1.0, np.ceil(load / capacity - 1e-9)) - entering
-            if breach > breaches[seed] + 0.01:  # of like ones, the smallest
-                breaches[seed], best_size = breach, size
-            ties[stop], taken = -np.inf, stop
+            members[size - 1] = stop
+            inflow = inflow + 1 - flow_with_set[stop]
+            load += demands[stop]
+            violation = max(1.0, np.ceil(load / capacity - 1e-9)) - inflow
+            if violation > violations[seed] + 0.01:  # of nearly equal sets, the smallest gives the sparsest row
+                violations[seed] = violation
+                best_size = size
+            added = stop
+            flow_with_set[added] = -np.inf
             for other in range(n):
-                ties[other] += edges[taken, other]
-                if ties[other] > ties[stop]:
+                flow_with_set[other] += edges[added, other]
+                if flow_with_set[other] > flow_with_set[stop]:
                     stop = other
         for k in range(best_size):
-            sets[seed, order[k]] = True
-    return sets, breaches
+            sets[seed, members[k]] = True
+    return sets, violations
