@@ -1,1 +1,1 @@
-"""What drives a search."""
+"""The search methods. Each has a function `search` that returns a `Found`. Start at `default.py`, the method `ils`."""

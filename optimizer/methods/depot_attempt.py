@@ -13,8 +13,8 @@ def depot_misses(scenario: Scenario) -> list[Miss]:
     ids = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
     sizes = np.array([scenario.offers[id_][-1].capacity for id_ in ids])
     serves = np.array([_served_from(scenario, id_) for id_ in ids])
-    opened = _opened(scenario, ids, sizes, serves)
-    loads = _loads(scenario, sizes[opened], serves[opened])
+    opened = _open_greedily(scenario, ids, sizes, serves)
+    loads = _assign_greedily(scenario, sizes[opened], serves[opened])
     misses = list(depot_count_misses(scenario, len(opened)))
     for depot, load in zip(opened, loads.tolist(), strict=True):
         if exceeds(load, sizes[depot]):
@@ -30,21 +30,21 @@ def _served_from(scenario: Scenario, depot: str) -> Array:
     return np.isfinite(arrivals_from(scenario, depot, customers, np.zeros(len(customers))))
 
 
-def _opened(scenario: Scenario, ids: list[str], sizes: Array, serves: Array) -> list[int]:
+def _open_greedily(scenario: Scenario, ids: list[str], sizes: Array, serves: Array) -> list[int]:
     """Open the forced depots, then those that reach the remaining customers, and then the largest up to the limit."""
     opened = [depot for depot, id_ in enumerate(ids) if id_ in scenario.force_open]
     largest_first = np.argsort(-sizes, kind="stable")
-    is_left = serves.any(axis=0) & ~serves[opened].any(axis=0)
-    while is_left.any():
-        gains = serves[:, is_left].sum(axis=1)
+    is_unreached = serves.any(axis=0) & ~serves[opened].any(axis=0)
+    while is_unreached.any():
+        gains = serves[:, is_unreached].sum(axis=1)
         depot = int(largest_first[gains[largest_first].argmax()])
         opened.append(depot)
-        is_left &= ~serves[depot]
+        is_unreached &= ~serves[depot]
     others = [depot for depot in largest_first.tolist() if depot not in opened]
     return opened + others[: max(0, scenario.depot_range[1] - len(opened))]
 
 
-def _loads(scenario: Scenario, sizes: Array, serves: Array) -> Array:
+def _assign_greedily(scenario: Scenario, sizes: Array, serves: Array) -> Array:
     """Give each order to the depot with the most room that may serve it. Return what each depot then ships.
 
     Customers with the fewest depots to choose from go first, and among those the largest.

@@ -1,4 +1,4 @@
-"""What a method hands back."""
+"""The result of a search method, and the error that it raises if it finds no feasible design."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from scenarios.model.design import Design
 class Found:
     """Feasible `candidates`, the most promising first, for simulation to choose among.
 
-    `deterministic` is the best design for the day on which every random quantity is at its mean. `bound` is a proven
-    lower bound on its planned cost. `by_depots` has the best design found for each number of open depots.
-    `unconstrained` is the best without the service level, if there is one.
+    `deterministic` is the best design for the expected-value scenario, and `bound` is a proven lower bound on its
+    planned cost. `by_depots` has the best design found for each number of open depots. If the scenario has a service
+    level, `unconstrained` is the best design without that level.
     """
 
     candidates: tuple[Design, ...]
@@ -36,4 +36,5 @@ class NothingFound(InputError):
 
 
 def nothing_found(interrupted: bool, attempts: Sequence[Design] = ()) -> BaseException:
+    """Return the exception to raise for a search without a result. After Ctrl-C, that says nothing of the problem."""
     return KeyboardInterrupt() if interrupted else NothingFound(attempts)

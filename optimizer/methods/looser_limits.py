@@ -14,15 +14,17 @@ from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
-_LOOSER = (1.05, 1.2, 1.6, 4)
+_FACTORS = (1.05, 1.2, 1.6, 4)
 _ITERATIONS = 300
 
 
 def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
-    """Run short searches under ever looser limits on a day and counts of vehicles. Return the first design found."""
-    is_counted = any(vehicle.count for vehicle in scenario.instance.vehicles)
-    for factor in _LOOSER if scenario.has_limits or is_counted else ():
-        for more_vehicles in (False, True) if is_counted else (False,):
+    """Run short searches under ever looser route limits and numbers of vehicles. Return the first design found."""
+    is_fleet_limited = any(vehicle.count for vehicle in scenario.instance.vehicles)
+    if not (scenario.has_limits or is_fleet_limited):
+        return None
+    for factor in _FACTORS:
+        for more_vehicles in (False, True) if is_fleet_limited else (False,):
             loose = _loosened(scenario, factor, more_vehicles)
             if not any(obstacles(loose)):
                 with suppress(InputError), start_workers(workers, Budget(None, _ITERATIONS)) as started:
@@ -31,6 +33,7 @@ def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
 
 
 def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenario:
+    """Drop the service level, and multiply route limits, opening hours and optionally vehicle counts by `factor`."""
     instance = scenario.instance
 
     def looser(limit: float | None, start: float = 0.0) -> float | None:
@@ -50,13 +53,12 @@ def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenari
         )
         for vehicle in instance.vehicles
     )
-    longest, farthest = looser(instance.max_duration), looser(instance.max_distance)
     instance = replace(
         instance,
         depots=depots,
         vehicles=vehicles,
-        max_duration=longest,
-        max_distance=farthest,
+        max_duration=looser(instance.max_duration),
+        max_distance=looser(instance.max_distance),
         max_stops=more(instance.max_stops),
     )
     return replace(scenario, instance=instance, service_level=None)

@@ -28,33 +28,41 @@ from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opens_as_forced
 
-_PRICING_SECONDS, _MOST_DAYS = 0.003, 8192
-_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2  # beyond the time limit, to finish a step
+_PRICING_SECONDS = 0.003  # for simulating one design
+_MOST_DAYS = 8192
+_GRACE_SECONDS = 2.0  # beyond the time limit, so that the method can finish a step
+_GRACE_SHARE = 0.2  # of the time limit, if that is longer
 _KEPT_ATTEMPTS = 100  # the latest infeasible designs, which explain a failure
-_SPARE = 3  # designs beyond the elite that go on to selection
+_SPARE_CANDIDATES = 3  # designs beyond the elite that go on to selection
 
 
 class Task:
-    """What an own method is given beside the scenario. `iterations`, if set, is the most designs that it may yield."""
+    """What your own method receives beside the scenario: a `seed`, its budget, the costs, and a way to price designs.
+
+    `iterations`, if set, is the most designs that the method may yield.
+    """
 
     def __init__(self, model: Model, settings: SearchSettings, budget: Budget) -> None:
-        self.seed, self.iterations = model.scenario.seed, settings.iterations
-        self._model, self._budget, self._objective = model, budget, Objective(settings.risk_weight, settings.risk_level)
+        self.seed = model.scenario.seed
+        self.iterations = settings.iterations
+        self._model = model
+        self._budget = budget
+        self._objective = Objective(settings.risk_weight, settings.risk_level)
         self._days = affordable_days(model, _PRICING_SECONDS, most=_MOST_DAYS)
 
     @property
     def time_left(self) -> float:
-        """In seconds. Infinite if only `iterations` bound the search, and 0 after Ctrl-C."""
+        """The seconds that remain: infinite if only `iterations` limits the search, and 0 after Ctrl-C."""
         return 0.0 if self._budget.expired else self._budget.seconds - self._budget.elapsed
 
     @cached_property
     def costs(self) -> Array:
-        """What it costs to drive from each row to each column: the customers in their order, and then the depots."""
+        """The matrix of driving costs, from row to column. The customers come first, in order, and then the depots."""
         nodes = np.arange(len(self._model.scenario.instance.places))
         return self._model.scenario.instance.cost(nodes[:, None], nodes)
 
     def price(self, design: Design) -> float:
-        """The objective on the search's days, which are the same for every design. Infinite if it is not feasible."""
+        """Return the design's objective on the search's days, which all designs share, or infinity if infeasible."""
         return self._price(design, self._model)
 
     def _price(self, design: Design, model: Model) -> float:
@@ -68,15 +76,21 @@ Method = Callable[[Scenario, Task], Iterable[Design]]
 
 
 class _Stopped(BaseException):
-    """Raised inside a method that has overrun."""
+    """Raised inside a method that has overrun its time limit."""
 
 
 class _Run(threading.Thread):
-    """On a thread of its own, so that a method that never returns cannot hold up the caller."""
+    """The thread on which the method runs, so that a method that never returns cannot hold up the caller.
+
+    `prices` holds the feasible designs. `refusal` says why the last design was refused, and `error` what was raised.
+    """
 
     def __init__(self, method: Method, model: Model, task: Task, budget: Budget) -> None:
         super().__init__(daemon=True)
-        self._method, self._scenario, self._task, self._budget = method, model.scenario, task, budget
+        self._method = method
+        self._scenario = model.scenario
+        self._task = task
+        self._budget = budget
         self.prices: dict[Design, float] = {}
         self.attempts: deque[Design] = deque(maxlen=_KEPT_ATTEMPTS)
         self.refusal = "it yielded none"
@@ -86,56 +100,69 @@ class _Run(threading.Thread):
         try:
             designs = self._method(self._scenario, self._task)
             for design in [designs] if isinstance(designs, Design) else designs:
-                self._take(design)
+                self._evaluate(design)
                 self._budget.spent += 1
                 if self._budget.used >= 1:
                     return
         except BaseException as error:  # also SystemExit, which must not end a whole study
             self.error = f"{type(error).__name__}: {error}{_origin(error)}"
 
-    def _take(self, design: Design) -> None:
+    def _evaluate(self, design: Design) -> None:
+        """Record the price of a design that the method has yielded, or why the design is refused."""
         if not isinstance(design, Design):
             raise TypeError(f"it must yield a lrpsim.Design, not a {type(design).__name__}")
         routes = (route if isinstance(route, Route) else Route(*route) for route in design.routes)
-        design, scenario = Design(tuple(design.depots), tuple(routes), design.safety_stock), self._scenario
-        if not opens_as_forced(scenario, design):
+        design = Design(tuple(design.depots), tuple(routes), design.safety_stock)
+        if not opens_as_forced(self._scenario, design):
             self.refusal = "in the last, the depots contradict force_open or force_closed"
-        elif (price := self._task.price(design)) == math.inf:
-            self.refusal = f"in the last, {violations(scenario, design)[0]}"
+            return
+        price = self._task.price(design)
+        if price == math.inf:
+            self.refusal = f"in the last, {violations(self._scenario, design)[0]}"
             self.attempts.append(design)
         else:
             self.prices[design] = price
             self._budget.record(price)
 
     def stop(self) -> None:
-        """It takes effect as soon as the method runs Python code."""
+        """Raise `_Stopped` inside the method. That takes effect as soon as the method runs Python code."""
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.ident or 0), ctypes.py_object(_Stopped))
 
 
 def _origin(error: BaseException) -> str:
+    """Return the file and line in the user's code from which the error came, as text for a message."""
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if frame.filename != __file__]
     return f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
 
 
 def search(method: Method, model: Model, settings: SearchSettings, budget: Budget) -> Found:
-    """Raises InputError if the method fails, overruns or yields nothing feasible."""
-    task, scenario, name = Task(model, settings, budget), model.scenario, f"method {settings.method}"
+    """Run the user's method. Raises InputError if it fails, overruns its time or yields no feasible design."""
+    scenario = model.scenario
+    name = f"method {settings.method}"
+    task = Task(model, settings, budget)
     compile_engine(model)
     budget.start()
-    (run := _Run(method, model, task, budget)).start()
+    run = _Run(method, model, task, budget)
+    run.start()
     deadline = budget.seconds + max(_GRACE_SECONDS, _GRACE_SHARE * budget.seconds)
     while run.is_alive() and budget.elapsed < deadline and not budget.interrupted:
         budget.report("searching")
         run.join(0.05)
-    overran, prices, error = run.is_alive(), run.prices.copy(), run.error
+    # The method may still be running, so take its results before stopping it.
+    overran = run.is_alive()
+    prices = run.prices.copy()
+    error = run.error
     if overran:
         run.stop()
-    if error or (overran and not budget.interrupted):
-        raise InputError(f"{name} failed with {error}" if error else f"{name} overran its {budget.seconds:g} s")
+    if error:
+        raise InputError(f"{name} failed with {error}")
+    if overran and not budget.interrupted:
+        raise InputError(f"{name} overran its {budget.seconds:g} s")
     if not prices:
         if budget.interrupted or closest_misses(scenario, run.attempts):
             raise nothing_found(budget.interrupted, run.attempts)
         raise InputError(f"{name} gave no feasible design: {run.refusal}")
-    best, means = sorted(prices, key=prices.__getitem__)[: settings.elite + _SPARE], Model(scenario.at_means())
-    return Found(tuple(best), min(best, key=lambda design: task._price(design, means)))
+    best = sorted(prices, key=prices.__getitem__)[: settings.elite + _SPARE_CANDIDATES]
+    at_means = Model(scenario.at_means())
+    return Found(tuple(best), min(best, key=lambda design: task._price(design, at_means)))

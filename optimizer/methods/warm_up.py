@@ -36,7 +36,7 @@ _PATIENCE = 0.5  # seconds. Loading an annealer from the cache takes less
 
 
 def compile_kernels(model: Model, workers: int = 1) -> None:
-    """Only the annealer that the scenario needs."""
+    """Compile, or load from the cache, the kernels that a search of this scenario needs, and no others."""
     scenario = model.scenario
     with_fleet = needs_the_fleet(scenario)
     needs = {"operated": with_fleet or scenario.has_operations, "fuzzy": bool(model.fuzzy.any())}
@@ -52,12 +52,15 @@ def compile_kernels(model: Model, workers: int = 1) -> None:
 
 @cache
 def _anneal_a_little(with_fleet: bool, extended: bool) -> None:
+    """Compile one annealer and load HiGHS, by solving a tiny problem."""
     instance = replace(generate(4, 2), max_stops=3 if extended else None)
-    problem, unlimited = problem_of(Scenario(instance, plan_departures=with_fleet)), Budget(None, None)
+    problem = problem_of(Scenario(instance, plan_departures=with_fleet))
+    unlimited = Budget(None, None)
     annealer = build_annealer(problem, Model(problem.scenario), Parameters(), unlimited)
     plan = annealer.run(Plan(math.inf, (0, 1)), 200, 1.0, 0)
-    with ThreadPoolExecutor(1) as apart:  # HiGHS would hold the user's own models on this thread to our one core
-        apart.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
+    # HiGHS keeps its number of cores per thread. On this thread, our setting would hold for the user's own models too.
+    with ThreadPoolExecutor(1) as other_thread:
+        other_thread.submit(partition, problem, annealer.price(plan.tour)[1], unlimited, Limits()).result()
 
 
 @cache
@@ -66,23 +69,24 @@ def _propose_depots() -> None:
 
 
 def compile_engine(model: Model) -> None:
-    """The one that the scenario's designs will need, by a day with a vehicle for each customer."""
+    """Compile the simulation engine that the scenario needs, by simulating a day with a route for each customer."""
     scenario = model.scenario
     depot, (size, *_) = next(iter(scenario.offers.items()))
     routes = tuple(Route(depot, (id_,), scenario.fleet[0].id) for id_ in scenario.instance.customer_nodes)
     itinerary = Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes))
     run_days(itinerary, 0, 0, 1)
-    if model.needs_simpy and scenario.rules_have_a_price:  # the search then stands in for the policy with this
+    if model.needs_simpy and scenario.rules_have_a_price:  # the search uses the compiled engine even then
         run(itinerary, 0, 0, 1)
 
 
 @contextmanager
 def _helper_for(needs: list[str], is_wanted: bool) -> Iterator[None]:
-    """If what is inside takes long, start the second process. Whatever that fails to do is done here later."""
+    """Start the second process if the `with` block takes long. Whatever it fails to compile is compiled here later."""
     helpers: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
-        command, quiet = [sys.executable, "-Pm", __name__, *needs], subprocess.DEVNULL
+        command = [sys.executable, "-Pm", __name__, *needs]
+        quiet = subprocess.DEVNULL
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         with suppress(OSError):
             helpers.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment))
@@ -103,7 +107,9 @@ def _helper_for(needs: list[str], is_wanted: bool) -> Iterator[None]:
 
 
 def _compile_the_rest(needs: list[str]) -> None:
-    demand, trips = "hybrid" if "fuzzy" in needs else "stochastic", 2 if "operated" in needs else 1
+    """Compile the kernels other than the annealer. This is the second process's job."""
+    demand = "hybrid" if "fuzzy" in needs else "stochastic"
+    trips = 2 if "operated" in needs else 1
     model = Model(Scenario(replace(generate(4, 2), trips=trips), demand))
     compile_engine(model)
     _propose_depots()

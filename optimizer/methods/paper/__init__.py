@@ -1,1 +1,1 @@
-"""The three stages of Tordecilla et al. 2021, kept as the baseline."""
+"""The method `paper`: the simheuristic of Tordecilla et al. (2021), kept for comparison. Start at `search.py`."""

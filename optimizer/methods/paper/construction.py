@@ -1,4 +1,8 @@
-"""Stage 1's two heuristics: biased-randomised allocation, and biased-randomised Clarke-Wright savings."""
+"""Stage 1's two heuristics: biased-randomised allocation, and biased-randomised Clarke-Wright savings.
+
+A biased-randomised heuristic goes through a sorted list as a greedy one does, but it skips a geometrically distributed
+number of entries each time. `bias` is that distribution's parameter: the nearer to 1, the greedier the heuristic.
+"""
 
 import math
 
@@ -12,17 +16,18 @@ _MOST_PAIRS = 500_000
 _PAIRS_PER_CUSTOMER = 100
 
 
-def allocate(p: Arrays, depots: Array, bias: float, generator: Array) -> Array | None:
-    """Each customer's depot, or None if some customer fits none.
+def allocate(arrays: Arrays, depots: Array, bias: float, generator: Array) -> Array | None:
+    """Return each customer's depot, or None if some customer fits into no depot.
 
-    A depot's list ranks the customers by what it saves over their best other depot.
+    Each depot ranks the customers by what it saves over the customer's best other depot.
     """
-    trips = (p.cost[len(p.demand) + depots, : len(p.demand)] + p.cost_to[len(p.demand) + depots, : len(p.demand)]) / 2
-    nearest = np.sort(trips, axis=0)[:2]
-    best_other = np.where(trips == nearest[0], nearest[-1], nearest[0])
-    lists = np.argsort(trips - best_other, axis=1, kind="stable")
-    choice = _allocate(lists, p.demand, p.sizes[depots, -1].copy(), bias, generator)
-    return None if (choice < 0).any() else depots[choice]
+    n = len(arrays.demand)
+    costs = (arrays.cost[n + depots, :n] + arrays.cost_to[n + depots, :n]) / 2
+    two_cheapest = np.sort(costs, axis=0)[:2]
+    best_other = np.where(costs == two_cheapest[0], two_cheapest[-1], two_cheapest[0])
+    rankings = np.argsort(costs - best_other, axis=1, kind="stable")
+    choices = _allocate(rankings, arrays.demand, arrays.sizes[depots, -1].copy(), bias, generator)
+    return None if (choices < 0).any() else depots[choices]
 
 
 @inner
@@ -41,86 +46,126 @@ def _take(items: Array, head: int, skip: int) -> int:
 
 
 @kernel
-def _allocate(lists: Array, demand: Array, room: Array, bias: float, generator: Array) -> Array:
-    choice, heads = np.full(len(demand), -1), np.zeros(len(room), np.int64)
-    active, count = np.arange(len(room)), len(room)
-    while count:
-        turn = below(generator, count)
-        depot, placed = active[turn], False
-        while not placed and heads[depot] < len(demand):
-            items, head = lists[depot], heads[depot]
-            skip = 0 if choice[items[head]] >= 0 else _geometric(generator, bias)
-            customer = _take(items, head, skip)
+def _allocate(rankings: Array, demand: Array, room: Array, bias: float, generator: Array) -> Array:
+    """Let a random depot take a customer from its ranking, until no depot can. Return each customer's row, or -1."""
+    choices = np.full(len(demand), -1)
+    heads = np.zeros(len(room), np.int64)  # how far each depot has got in its ranking
+    active = np.arange(len(room))
+    active_count = len(room)
+    while active_count:
+        turn = below(generator, active_count)
+        depot = active[turn]
+        is_placed = False
+        while not is_placed and heads[depot] < len(demand):
+            ranking = rankings[depot]
+            head = heads[depot]
+            skip = 0 if choices[ranking[head]] >= 0 else _geometric(generator, bias)
+            customer = _take(ranking, head, skip)
             heads[depot] += 1
-            placed = choice[customer] < 0 and demand[customer] <= room[depot]
-            if placed:
-                choice[customer] = depot
+            is_placed = choices[customer] < 0 and demand[customer] <= room[depot]
+            if is_placed:
+                choices[customer] = depot
                 room[depot] -= demand[customer]
-        if not placed:
-            count -= 1
-            active[turn] = active[count]
-    return choice
+        if not is_placed:
+            active_count -= 1
+            active[turn] = active[active_count]
+    return choices
 
 
 def route_depot(
-    p: Arrays, depot: int, customers: Array, limit: float, bias: float, tries: int, generator: Array
+    arrays: Arrays, depot: int, customers: Array, load_limit: float, bias: float, tries: int, generator: Array
 ) -> Array:
-    """The cheapest of `tries` tours of one depot's customers. The first try is the plain savings heuristic."""
-    home, count = len(p.demand) + depot, len(customers)
+    """Return the cheapest of `tries` tours through one depot's customers. The first try is the greedy heuristic."""
+    home = len(arrays.demand) + depot
+    count = len(customers)
     if count * count <= 2 * _MOST_PAIRS:
         first, second = np.triu_indices(count, 1)
     else:  # all pairs would not fit in memory, and distant ones are hardly ever joined
-        local = np.full(len(p.demand), -1)
-        local[customers] = np.arange(count)
-        near = local[p.near[customers, 1:_PAIRS_PER_CUSTOMER]]
+        positions = np.full(len(arrays.demand), -1)
+        positions[customers] = np.arange(count)
+        near = positions[arrays.near[customers, 1:_PAIRS_PER_CUSTOMER]]
         first, column = np.nonzero(near > np.arange(count)[:, None])
         second = near[first, column]
     i, j = customers[first], customers[second]
-    savings = p.cost_to[home, i] + p.cost[home, j] - p.cost[i, j] + p.cost_to[home, j] + p.cost[home, i] - p.cost[j, i]
+    cost, cost_to = arrays.cost, arrays.cost_to
+    savings = cost_to[home, i] + cost[home, j] - cost[i, j] + cost_to[home, j] + cost[home, i] - cost[j, i]  # both ways
     order = np.argsort(-savings, kind="stable")
-    pairs = (first * count + second)[order[savings[order] + 2 * p.vehicle_cost > 0]]
-    return _best_of(p, home, customers, pairs, limit, bias, tries, generator)
+    worthwhile = order[savings[order] + 2 * arrays.vehicle_cost > 0]
+    pairs = (first * count + second)[worthwhile]
+    return _best_savings_tour(arrays, home, customers, pairs, load_limit, bias, tries, generator)
 
 
 @kernel
-def _best_of(
-    p: Arrays, home: int, customers: Array, pairs: Array, limit: float, bias: float, tries: int, generator: Array
+def _best_savings_tour(
+    arrays: Arrays,
+    home: int,
+    customers: Array,
+    pairs: Array,
+    load_limit: float,
+    bias: float,
+    tries: int,
+    generator: Array,
 ) -> Array:
+    """Run the savings heuristic `tries` times. A pair of positions in `customers` is coded as i * count + j."""
     count = len(customers)
-    best, best_tour = np.inf, np.empty(0, np.int32)
-    links, ends, loads = np.empty((count, 2), np.int64), np.empty(count, np.int64), np.empty(count)
+    best_cost = np.inf
+    best_tour = np.empty(0, np.int32)
+    links = np.empty((count, 2), np.int64)
+    other_end = np.empty(count, np.int64)
+    loads = np.empty(count)
     for attempt in range(tries):
-        for k in range(count):
-            links[k, 0], links[k, 1], ends[k], loads[k] = -1, -1, k, p.demand[customers[k]]
-        _merge(pairs.copy(), links, ends, loads, limit, bias if attempt else 1.0, generator)
+        for k in range(count):  # each customer starts on a route of its own
+            links[k, 0] = links[k, 1] = -1
+            other_end[k] = k
+            loads[k] = arrays.demand[customers[k]]
+        _merge_routes(pairs.copy(), links, other_end, loads, load_limit, bias if attempt else 1.0, generator)
         tour = np.empty(2 * count, np.int32)
-        length, cost = _write(p, home, customers, links, ends, tour)
-        if cost < best:
-            best, best_tour = cost, tour[:length]
+        length, cost = _write_tour(arrays, home, customers, links, other_end, tour)
+        if cost < best_cost:
+            best_cost = cost
+            best_tour = tour[:length]
     return best_tour
 
 
 @inner
-def _merge(pairs: Array, links: Array, ends: Array, loads: Array, limit: float, bias: float, generator: Array) -> None:
-    """`links` are a customer's neighbours. At a route's ends, `ends` and `loads` give the other end and its load."""
+def _merge_routes(
+    pairs: Array, links: Array, other_end: Array, loads: Array, load_limit: float, bias: float, generator: Array
+) -> None:
+    """Join each pair of customers that are ends of two different routes, if one vehicle holds both routes.
+
+    `links` are a customer's neighbours on its route, or -1. `other_end` and `loads` are valid at the ends of a route.
+    """
     for head in range(len(pairs)):
-        i, j = divmod(_take(pairs, head, _geometric(generator, bias) if bias < 1 else 0), len(ends))
-        if links[i, 1] < 0 and links[j, 1] < 0 and ends[i] != j and loads[i] + loads[j] <= limit:
-            links[i, int(links[i, 0] >= 0)], links[j, int(links[j, 0] >= 0)] = j, i
-            far_i, far_j, load = ends[i], ends[j], loads[i] + loads[j]
-            ends[far_i], ends[far_j], loads[far_i], loads[far_j] = far_j, far_i, load, load
+        skip = _geometric(generator, bias) if bias < 1 else 0
+        i, j = divmod(_take(pairs, head, skip), len(other_end))
+        if links[i, 1] < 0 and links[j, 1] < 0 and other_end[i] != j and loads[i] + loads[j] <= load_limit:
+            links[i, int(links[i, 0] >= 0)] = j
+            links[j, int(links[j, 0] >= 0)] = i
+            end_i, end_j = other_end[i], other_end[j]
+            other_end[end_i] = end_j
+            other_end[end_j] = end_i
+            loads[end_i] = loads[end_j] = loads[i] + loads[j]
 
 
 @inner
-def _write(p: Arrays, home: int, customers: Array, links: Array, ends: Array, tour: Array) -> tuple[int, float]:
-    length, cost = 0, 0.0
+def _write_tour(
+    arrays: Arrays, home: int, customers: Array, links: Array, other_end: Array, tour: Array
+) -> tuple[int, float]:
+    """Write the linked routes into `tour`, and return its length and its cost."""
+    length = 0
+    cost = 0.0
     for start in range(len(customers)):
-        if links[start, 1] < 0 and start <= ends[start]:
-            tour[length], length, before, stop = home, length + 1, -1, start
+        if links[start, 1] < 0 and start <= other_end[start]:
+            tour[length] = home
+            length += 1
+            previous = -1
+            stop = start
             while stop >= 0:
                 tour[length] = customers[stop]
-                cost += p.cost[tour[length - 1], tour[length]]
+                cost += arrays.cost[tour[length - 1], tour[length]]
                 length += 1
-                before, stop = stop, links[stop, 1] if links[stop, 0] == before else links[stop, 0]
-            cost += p.cost[tour[length - 1], home] + p.vehicle_cost
+                following = links[stop, 1] if links[stop, 0] == previous else links[stop, 0]
+                previous = stop
+                stop = following
+            cost += arrays.cost[tour[length - 1], home] + arrays.vehicle_cost
     return length, cost
