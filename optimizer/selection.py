@@ -16,7 +16,7 @@ from optimizer.methods.near_miss import near_miss
 from optimizer.methods.paper import search as paper
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.objective import special_trip
-from optimizer.problem.packing import in_vehicles_that_depots_fill
+from optimizer.problem.packing import without_oversized_vehicles
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import Workers, start_workers
 from optimizer.ranking import ranked
@@ -74,7 +74,7 @@ def optimize(
     budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)
     if start is not None:
         refuse(defects(stated, start := completed(stated, start)))
-    narrowed = in_vehicles_that_depots_fill(stated) if start is None else stated  # a start may use the others
+    narrowed = without_oversized_vehicles(stated) if start is None else stated  # a start may use the others
     searched = stated if function else _as_searched(narrowed)
     refuse(_inexpressible(searched, settings.method))
     with start_workers(workers, budget) as started:

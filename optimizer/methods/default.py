@@ -15,7 +15,7 @@ from optimizer.methods.starts import with_better_starts
 from optimizer.methods.whole_day import search as whole_day
 from optimizer.problem.fleet import needs_the_fleet
 from optimizer.problem.objective import service_of
-from optimizer.problem.packing import with_ways_that_fit
+from optimizer.problem.packing import with_splittings_that_fit
 from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting, splittings
 from optimizer.problem.workers import Workers
@@ -70,7 +70,7 @@ def _may_start_at_once(scenario: Scenario) -> bool:
 def _over_splittings(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     if len(model.scenario.nominal) > LARGE:
         return _by_regions(model, settings, workers, start)
-    ways = with_ways_that_fit(model.scenario, splittings(model.scenario))
+    ways = with_splittings_that_fit(model.scenario, splittings(model.scenario))
     if len(ways) == 1:
         return _one_search(model, settings, workers, start, ways[0])
     leaders: dict[Design, tuple[Splitting, Found]] = {}

@@ -1,1 +1,1 @@
-"""A scenario as arrays, and the settings and the budget of its search."""
+"""What every search method works with: the scenario as arrays, the objective, the settings, the budget and threads."""

@@ -1,7 +1,8 @@
-"""A scenario as the arrays that every method searches on, and the way from a tour back to a design.
+"""A scenario as the arrays that every method searches on, and the conversion between designs and tours.
 
-A tour lists each route as its depot's node followed by its customers. Customers are the nodes below their count.
-With a fleet, the depot is followed by the mark of a pool of vehicles, and RELOAD stands between two trips.
+With n customers, the customers are the nodes 0 to n - 1, and depot d is the node n + d. A tour (a giant tour) is one
+array that holds a whole solution: each route as its depot's node, followed by its customers. With a fleet, the depot is
+followed by the mark of a pool of vehicles, and RELOAD stands between two trips.
 """
 
 import math
@@ -20,48 +21,63 @@ from scenarios.routes.loads import depot_loads, fullness
 NEIGHBOURS = 100
 RELOAD, FIRST_POOL = -1, -2
 """Pool k has the mark FIRST_POOL - k."""
-_ROWS = 64  # of a matrix, computed at once
+_BLOCK_ROWS = 64  # of a matrix that are computed at once, which limits the temporary memory
 
 
 class Arrays(NamedTuple):
+    """The part of a `Problem` that compiled code reads."""
+
     cost: Array
+    """The cost of driving, by origin and destination."""
     cost_to: Array
     """The transpose of `cost`, so that both directions are read along a row. The same array if it is symmetric."""
     demand: Array
     near: Array
+    """By customer: its nearest customers, itself first."""
     near_depots: Array
+    """By customer: all depots, the nearest first."""
     sizes: Array
     size_costs: Array
+    """By depot and size: its capacity and its opening cost, as in `offer_table`."""
     unit_costs: Array
+    """By depot: the cost of shipping one unit."""
     capacity: float
+    """The most that a trip may plan to carry."""
     vehicle_cost: float
     symmetric: bool
 
 
 @inner
-def opening_cost(p: Arrays, depot: int, load: float) -> float:
-    """That of the cheapest size that holds `load`. Infinite if none does."""
+def opening_cost(arrays: Arrays, depot: int, load: float) -> float:
+    """Return the cost of the depot's cheapest size that holds `load`, or infinity if no size does."""
     cost = np.inf
-    for k in range(p.sizes.shape[1]):
-        if load <= p.sizes[depot, k]:
-            cost = min(cost, p.size_costs[depot, k])
+    for k in range(arrays.sizes.shape[1]):
+        if load <= arrays.sizes[depot, k]:
+            cost = min(cost, arrays.size_costs[depot, k])
     return cost
 
 
 class Problem:
-    """`nodes[k]` is the instance's node for the search's node k.
+    """A scenario with one vehicle type and no timetable, prepared for the search.
 
-    Large instances are renumbered so that customers that are near each other are also near in memory. `free` depots
-    cost nothing, and so are open to every run. `room` is what each size can ship. `out_of_reach[depot, customer]`
-    and `pools`, the numbers of vehicles, are only for a fleet.
+    Attributes:
+        customers, depots: How many there are of each.
+        nodes: The instance's node for each of the search's nodes. Large instances are renumbered, so that customers
+            that are near each other are also near in memory.
+        forced, available: By depot, whether it must open and whether it may open.
+        free: The depots that cost nothing, and that are therefore open in every run.
+        room: By depot and size, the most that can be shipped.
+        pools: With a fleet, the number of vehicles in each pool.
+        out_of_reach: With a fleet, whether a depot cannot serve a customer, by depot and customer.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         instance = scenario.instance
-        self.scenario, self.depots = scenario, len(instance.depots)
-        served, demand = self._orders()
-        self.customers = n = len(served)
-        self.nodes = np.r_[served, len(instance.customers) + np.arange(self.depots)]
+        self.scenario = scenario
+        self.depots = len(instance.depots)
+        customer_nodes, demand = self._orders()
+        self.customers = n = len(customer_nodes)
+        self.nodes = np.r_[customer_nodes, len(instance.customers) + np.arange(self.depots)]
         self.forced = np.array([depot.id in scenario.force_open for depot in instance.depots])
         self.available = np.array([depot.id not in scenario.force_closed for depot in instance.depots])
         cost = self.matrix(self._cost)
@@ -71,29 +87,31 @@ class Problem:
         sizes, size_costs = offer_table(scenario)
         slack = 1 + TOLERANCE / 2  # half, so that what the search accepts always passes the feasibility check
         self.arrays = Arrays(
-            cost,
-            cost_to,
-            demand,
-            _neighbours(lambda rows: self._remoteness(cost[rows, :n], cost_to[rows, :n], rows), n),
-            np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
-            sizes * slack,
-            size_costs,
-            np.array(list(scenario.unit_costs.values()), dtype=np.float64),
-            float(scenario.route_limit * slack),
-            float(instance.vehicle_cost),
-            symmetric,
+            cost=cost,
+            cost_to=cost_to,
+            demand=demand,
+            near=_neighbours(lambda rows: self._remoteness(cost[rows, :n], cost_to[rows, :n], rows), n),
+            near_depots=np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
+            sizes=sizes * slack,
+            size_costs=size_costs,
+            unit_costs=np.array(list(scenario.unit_costs.values()), dtype=np.float64),
+            capacity=float(scenario.route_limit * slack),
+            vehicle_cost=float(instance.vehicle_cost),
+            symmetric=symmetric,
         )
-        self.room, self.pools = self.arrays.sizes, np.empty(0)
+        self.room = self.arrays.sizes
+        self.pools = np.empty(0)
         self.out_of_reach: Array | None = None
-        unlimited = scenario.depot_range[1] >= self.available.sum()
-        self.free = np.flatnonzero(self.available & ~self.arrays.size_costs.any(axis=1) & unlimited)
+        may_all_open = scenario.depot_range[1] >= self.available.sum()
+        self.free = np.flatnonzero(self.available & ~self.arrays.size_costs.any(axis=1) & may_all_open)
 
     @property
     def orders_per_load(self) -> float:
+        """How many orders of mean size fit into a vehicle."""
         return self.arrays.capacity / max(float(self.arrays.demand.mean()), 1e-9)
 
     def _orders(self) -> tuple[Array, Array]:
-        """The instance's node and the demand of each of the search's customers."""
+        """Return the instance's node and the demand of each of the search's customers."""
         instance = self.scenario.instance
         order = _spatial_order(instance.points[: len(instance.customers)])
         return order, self.scenario.nominal[order]
@@ -102,28 +120,32 @@ class Problem:
         return self.scenario.instance.cost(origins, destinations)
 
     def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
-        """Between these customers and all others, from the costs of driving there and back."""
+        """Return the measure by which the customers in `rows` rank their neighbours, from the costs both ways."""
         return there + back
 
     def matrix(self, between: Callable[[Array, Array], Array], precision: type = np.float32) -> Array:
-        """Single precision halves the memory. Every result is priced afresh in double precision."""
+        """Evaluate `between` for all pairs of nodes.
+
+        Single precision halves the memory. It does no harm, since every result is priced again in double precision.
+        """
         result: Array = np.empty((len(self.nodes), len(self.nodes)), dtype=precision)
-        for start in range(0, len(result), _ROWS):
-            result[start : start + _ROWS] = between(self.nodes[start : start + _ROWS, None], self.nodes[None, :])
+        for start in range(0, len(result), _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
+            result[rows] = between(self.nodes[rows, None], self.nodes[None, :])
         return result
 
     def routes(self, tour: Array) -> Iterator[Array]:
-        """Each route of a tour, its depot first."""
+        """Yield each route's part of the tour, which starts with its depot."""
         starts = np.flatnonzero(tour >= self.customers).tolist()
         return (tour[start:end] for start, end in zip(starts, [*starts[1:], len(tour)], strict=False))
 
     def depots_of(self, tour: Array) -> tuple[int, ...]:
-        """The depots, counted from 0, that a tour uses, that are forced open, or that `min_depots` calls for."""
+        """Return the depots, counted from 0, that a tour uses, that are forced open, or that `min_depots` calls for."""
         used = np.union1d(tour[tour >= self.customers] - self.customers, np.flatnonzero(self.forced))
         return tuple(np.union1d(used, self.idle(used)).tolist())
 
     def idle(self, used: Array) -> Array:
-        """The cheapest depots that make up the number."""
+        """Return the cheapest depots that must open beside the `used` ones to reach `min_depots`."""
         others = np.setdiff1d(np.flatnonzero(self.available), used)
         missing = max(0, self.scenario.depot_range[0] - len(used))
         return others[np.argsort(self.arrays.size_costs[others].min(axis=1), kind="stable")[:missing]]
@@ -132,23 +154,28 @@ class Problem:
         return design_of(self.scenario, self.named(tour), safety_stock)
 
     def named(self, tour: Array) -> tuple[Route, ...]:
-        places, ordered = (
-            self.scenario.instance.places,
-            sorted(self.nodes[route].tolist() for route in self.routes(tour)),
-        )
+        """Return the tour's routes with the ids of their places, in a canonical order."""
+        places = self.scenario.instance.places
+        ordered = sorted(self.nodes[route].tolist() for route in self.routes(tour))
         return tuple(Route(places[home].id, tuple(places[k].id for k in stops)) for home, *stops in ordered)
 
     def tour(self, design: Design) -> Array:
-        instance, positions = self.scenario.instance, np.argsort(self.nodes)
-        nodes = []
+        """Return the design's routes as a tour."""
+        instance_nodes = []
         for route in design.routes:
-            nodes += instance.path(route)[:-1]
-        return positions[nodes].astype(np.int32)
+            instance_nodes += self.scenario.instance.path(route)[:-1]
+        search_nodes = np.argsort(self.nodes)
+        return search_nodes[instance_nodes].astype(np.int32)
 
 
 def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float | None = None) -> Design:
-    """Each depot gets the cheapest size for its load. The safety stock is by default what the routes leave."""
-    loads, offers = depot_loads(scenario, routes), scenario.offers
+    """Complete the routes to a design, in which each open depot has the cheapest size for its load.
+
+    Depots without routes open if `force_open` or `min_depots` requires it. The default safety stock is what the
+    routes leave.
+    """
+    loads = depot_loads(scenario, routes)
+    offers = scenario.offers
     opened = {*loads, *scenario.force_open}
     idle = (id_ for id_ in offers if id_ not in opened and id_ not in scenario.force_closed)
     cheapest = sorted(idle, key=lambda id_: min(size.cost for size in offers[id_]))
@@ -160,12 +187,12 @@ def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float
 
 
 def safety_stock_of(scenario: Scenario, routes: tuple[Route, ...]) -> float:
-    """The share of a vehicle that every trip leaves."""
+    """Return the share of its vehicle that every trip leaves empty, rounded down to four decimals."""
     return max(0, math.floor((1 - max(fullness(scenario, routes))) * 1e4 + 1e-6)) / 1e4
 
 
 def offer_table(scenario: Scenario) -> tuple[Array, Array]:
-    """Sizes and their costs, a row per depot. One with fewer repeats its largest."""
+    """Return the sizes and their costs, with a row per depot. A depot with fewer sizes repeats its largest."""
     widest = max(map(len, scenario.offers.values()))
     offers = np.array(
         [[*sizes, *[sizes[-1]] * (widest - len(sizes))] for sizes in scenario.offers.values()], dtype=np.float64
@@ -174,6 +201,7 @@ def offer_table(scenario: Scenario) -> tuple[Array, Array]:
 
 
 def _spatial_order(points: Array) -> Array:
+    """Return an order in which near points are close together. Small instances keep their order."""
     if len(points) <= 1000:
         return np.arange(len(points))
     from scipy.spatial import KDTree
@@ -182,13 +210,13 @@ def _spatial_order(points: Array) -> Array:
 
 
 def _neighbours(remoteness: Callable[[slice], Array], n: int) -> Array:
-    """Each customer's nearest customers, itself first."""
+    """Return each customer's nearest customers, itself first."""
     near = np.empty((n, min(n, NEIGHBOURS)), dtype=np.int32)
-    for start in range(0, n, _ROWS):
-        rows = slice(start, min(n, start + _ROWS))
-        both = remoteness(rows)
-        both[np.arange(len(both)), np.arange(start, rows.stop)] = -1
-        nearest = np.argpartition(both, near.shape[1] - 1, axis=1)[:, : near.shape[1]]
-        order = np.argsort(np.take_along_axis(both, nearest, 1), axis=1, kind="stable")
+    for start in range(0, n, _BLOCK_ROWS):
+        rows = slice(start, min(n, start + _BLOCK_ROWS))
+        block = remoteness(rows)
+        block[np.arange(len(block)), np.arange(start, rows.stop)] = -1  # puts the customer itself first
+        nearest = np.argpartition(block, near.shape[1] - 1, axis=1)[:, : near.shape[1]]
+        order = np.argsort(np.take_along_axis(block, nearest, 1), axis=1, kind="stable")
         near[rows] = np.take_along_axis(nearest, order, 1)
     return near

@@ -1,4 +1,4 @@
-"""When a search stops, and how it tells of its progress."""
+"""A search's stopping criterion, and its reports of progress."""
 
 import math
 import threading
@@ -9,7 +9,11 @@ from typing import NamedTuple
 
 
 class Progress(NamedTuple):
-    """`done` runs from 0 to 1. `best` is the least cost so far by the search's own estimate."""
+    """A report from a running search.
+
+    `stage` says what the search is doing, and `done` runs from 0 to 1. `best` is the lowest cost so far by the search's
+    own estimate, or None while it has no feasible design.
+    """
 
     stage: str
     done: float
@@ -20,59 +24,80 @@ Listener = Callable[[Progress], None]
 
 
 class Budget:
-    """Seconds, iterations or both. Also keeps the history of the best cost, as (seconds, cost)."""
+    """A limit in seconds, in iterations, or in both. A missing limit is infinite.
+
+    A search adds the iterations that it makes to `spent`. `history` holds its best cost over time, as (seconds, cost).
+    Inside a `stage`, the limits, `spent`, `elapsed` and `used` are those of the stage.
+    """
 
     def __init__(self, seconds: float | None, iterations: int | None, listener: Listener | None = None) -> None:
-        self.seconds, self.iterations = seconds or math.inf, iterations or math.inf
+        self.seconds = seconds or math.inf
+        self.iterations = iterations or math.inf
         self.spent = 0.0
         self.interrupted = False
         self.history: list[tuple[float, float]] = []
-        self._listener, self._lock = listener, threading.Lock()
-        self._started, self._running = time.perf_counter(), False
-        self._earlier, self._done, self._share = 0.0, 0.0, 1.0
+        self._listener = listener
+        self._history_lock = threading.Lock()
+        self._started_at = time.perf_counter()
+        self._has_started = False
+        self._earlier_seconds = 0.0
+        # The part of the whole budget that earlier stages had, and the part that the present stage has
+        self._earlier_share = 0.0
+        self._present_share = 1.0
 
     def start(self) -> None:
         """Set the clock to zero. A method calls this once its kernels are compiled."""
-        self._started, self._running = time.perf_counter(), True
+        self._started_at = time.perf_counter()
+        self._has_started = True
 
     @contextmanager
     def stage(self, share: float) -> Iterator[None]:
-        """For a search that has only this share of what is left, and takes it for the whole."""
-        seconds, iterations, around, done = self.seconds, self.iterations, self._share, self._done
-        self.seconds, self.iterations, self._share = share * seconds, share * iterations, share * around
+        """Let the `with` block see `share` of the budget as the whole budget. Afterwards, the rest is the whole."""
+        seconds, iterations = self.seconds, self.iterations
+        earlier_share = self._earlier_share
+        outer_share = self._present_share
+
+        def scale_to(part: float) -> None:
+            self.seconds = part * seconds
+            self.iterations = part * iterations
+            self._present_share = part * outer_share
+
+        scale_to(share)
         yield
-        self._earlier += self.elapsed
-        self._done, self._share = done + share * around, (1 - share) * around
-        self.seconds, self.iterations, self.spent = (1 - share) * seconds, (1 - share) * iterations, 0.0
-        self._started = time.perf_counter()
+        scale_to(1 - share)
+        self._earlier_share = earlier_share + share * outer_share
+        self._earlier_seconds += self.elapsed
+        self._started_at = time.perf_counter()
+        self.spent = 0.0
 
     def hand_over(self) -> None:
-        """Let the next search take what is left for the whole."""
+        """Let the next search see what is left as its whole budget."""
         with self.stage(self.used):
             pass
 
     @property
     def in_all(self) -> float:
         """The seconds of all stages so far."""
-        return self._earlier + self.elapsed
+        return self._earlier_seconds + self.elapsed
 
     def interrupt(self) -> None:
         """Ask the search to stop. Raises KeyboardInterrupt if it has not started, since there is nothing to save."""
         self.interrupted = True
-        if not self._running:
+        if not self._has_started:
             raise KeyboardInterrupt
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return time.perf_counter() - self._started_at
 
     @property
     def used(self) -> float:
+        """The share of the budget that is used, from 0 to 1."""
         return 1.0 if self.interrupted else min(1.0, max(self.elapsed / self.seconds, self.spent / self.iterations))
 
     @property
     def goes_by_the_clock(self) -> bool:
-        """Whether no number of iterations bounds it, so that a result may depend on timing."""
+        """Whether there is no limit on iterations, so that a result may depend on timing."""
         return self.iterations == math.inf
 
     @property
@@ -81,12 +106,14 @@ class Budget:
         return self.interrupted or self.elapsed >= self.seconds
 
     def record(self, cost: float) -> None:
-        with self._lock:
+        """Add the cost to the history if it is the lowest so far. Any thread may call this."""
+        with self._history_lock:
             if cost < (self.history[-1][1] if self.history else math.inf) - 1e-9:
                 self.history.append((self.in_all, float(cost)))
 
     def report(self, stage: str) -> None:
+        """Send the progress to the listener, if there is one."""
         if self._listener:
-            self._listener(
-                Progress(stage, self._done + self._share * self.used, self.history[-1][1] if self.history else None)
-            )
+            done = self._earlier_share + self._present_share * self.used
+            best = self.history[-1][1] if self.history else None
+            self._listener(Progress(stage, done, best))

@@ -1,9 +1,9 @@
-"""A scenario with types of vehicle, trips, timetables or whole loads, as the arrays that its search reads."""
+"""A scenario with vehicle types, several trips, timetables or split deliveries, as the fleet annealer's arrays."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -22,132 +22,167 @@ from scenarios.routes.departures import margins_of
 from scenarios.routes.loads import portioned
 
 PLACE = record("alone choosy", "earliest latest service chance morning demand volume bulk")
-"""A whole load is `alone` on its trip. A customer is `choosy` if it bars any type of vehicle."""
+"""A customer or a depot.
+
+A full load is `alone` on its trip, and a customer is `choosy` if it bars some vehicle type. `chance` is the probability
+of a visit, `morning` is when a depot's day begins, and `bulk` is the volume per unit.
+"""
 _OF_A_POOL = "max_duration max_distance max_stops time_cost service_time_per_unit break_after break_duration"
 POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
-"""`type` is the first pool of the same type, and `depot` is -1 for any. `capacity` and `volume` may be planned for.
+"""The vehicles of one type at one depot, or at any depot if `depot` is -1.
 
-A leg takes its `travel` times the `pace`.
+`type` is the first pool of the same type. A plan may use `capacity` and `volume`, while the vehicle really holds `full`
+and `full_volume`. `rate` is the cost per unit of distance. A leg's time is its `Fleet.travel` times `pace`.
 """
 
-_WAITING = 0.05  # the weight of a wait against driving, in how near two customers are
-_WARY = 0.7  # since feasibility is judged on other days than the annealer's
+_WAITING_WEIGHT = 0.05  # against driving time, in the measure of how near two customers are
+_OVER_LIMITS_MARGIN = 0.7  # on allowed_over_limits, since feasibility is judged on other days than the annealer's
 
 
 class Fleet(NamedTuple):
-    """`places` go by node. `pools_at[depot]` lists those that can start there, and ends with -1.
-
-    `pace` is that of the usual speed. Lateness is `priced` at `late_cost`, or else not allowed. `docks` is 0
-    where a queue does no harm. If anything `bars` a call, it is in `barred_types[pool, customer]` or
-    `barred_depots[depot, customer]`. A unit of volume too many counts as an overload of `volume_weight`, a barred call
-    as one of `misplaced_weight`, and a stop too many as an overrun of `stop_time`.
-    """
+    """What the fleet annealer's compiled code reads, beside `Arrays`."""
 
     distance: Array
     distance_to: Array
+    """The transpose of `distance`."""
     travel: Array
+    """The travel times, or the distances if the instance has no matrix of times."""
     places: Array
+    """A `PLACE` for each node."""
     pools: Array
     pools_at: Array
+    """By depot: the pools that can start there, ended by -1."""
     pace: float
+    """The inverse of the scenario's speed."""
     trips: int
     docks: int
+    """The loading docks of a depot, or 0 where a queue does no harm."""
     loading_time: float
     has_whole_loads: bool
     windows: bool
+    """Whether some customer has a time window."""
     timed: bool
+    """Whether a route's timetable or limits affect its cost or its feasibility."""
     priced: bool
+    """Whether lateness costs `late_cost`. Otherwise it is not allowed."""
     plans_departures: bool
     skipping: bool
+    """Whether drivers skip customers that have not ordered."""
     late_cost: float
     shift_length: float
     overtime_cost: float
     margins: tuple[float, float]
     allowed_over: float
+    """The share of days on which a route may exceed a limit."""
     extension: tuple[()] | tuple[bool]
+    """See `is_extended`."""
     has_volume: bool
     volume_weight: float
+    """The overload that one unit of excess volume counts as."""
     bars: bool
+    """Whether there are access restrictions, in `barred_types[pool, customer]` and `barred_depots[depot, customer]`."""
     barred_types: Array
     barred_depots: Array
     misplaced_weight: float
+    """The overload that a barred visit counts as."""
     stop_time: float
+    """The excess time that one stop too many counts as."""
     has_breaks: bool
     has_unlike_times: bool
+    """Whether vehicle types differ in speed or in service time."""
 
 
 @inner
 def is_extended(f: Fleet) -> bool:
-    """Whether there are a distributor's rules. Testing for them as it runs would slow the annealer by a third.
+    """Return whether vehicles have rules of their own, such as volumes or breaks, or there are access restrictions.
 
-    The length of a tuple is part of its type, so the annealer is compiled with them or without them.
+    Testing for those at run time would slow the annealer by a third. The length of a tuple is part of its type, so
+    Numba compiles one annealer with these rules and one without.
     """
     return len(f.extension) > 0
 
 
 class FleetProblem(Problem):
-    """Each whole load is a customer of its own. `portions` are the parts of their demands, as in `routes.loads`.
+    """A problem for the fleet annealer, in which each full load of a split delivery is a customer of its own.
 
-    For a part of a network, `whole_loads` are the nodes that are such already, and `extended` keeps the annealer that
-    the whole network needs, so that no second one is compiled.
+    `portions` says which part of its order each of these customers stands for, as in `routes.loads`.
+    For a region of a network, `full_loads` are the nodes that already are full loads. `extended` then selects the
+    annealer that the whole network needs, so that no second one is compiled.
     """
 
     def __init__(
         self,
         scenario: Scenario,
         splitting: Splitting | None = None,
-        whole_loads: Sequence[int] = (),
+        full_loads: Sequence[int] = (),
         extended: bool = False,
     ) -> None:
         self._splitting = plain_splitting(scenario) if splitting is None else splitting
         super().__init__(scenario)
-        instance, rules, n, pools = scenario.instance, scenario.operations, self.customers, scenario.fleet
-        arrivals = np.array(
-            [arrivals_from(scenario, depot.id, self.nodes[:n], self.arrays.demand) for depot in instance.depots]
-        )
+        instance = scenario.instance
+        pools = scenario.fleet
+        self.pools = np.array([pool.number for pool in pools])
+        hours, self.out_of_reach = self._hours_and_reach()
+        homes = [instance.depot_nodes[pool.depot] - len(instance.customers) if pool.depot else -1 for pool in pools]
+        pools_at = [[k for k, home in enumerate(homes) if home in (-1, depot)] for depot in range(self.depots)]
+
+        # No depot can ship more than its vehicles carry.
+        pool_loads = [pool.number * scenario.limit_of(pool.capacity) for pool in pools]
+        carried = [instance.trips * sum(pool_loads[k] for k in there) * (1 + TOLERANCE) for there in pools_at]
+        self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
+
+        is_full_load = (self.portions[:, 1] < np.inf) | np.isin(self.nodes[: self.customers], full_loads)
+        self.fleet = self._build_fleet(hours, homes, pools_at, is_full_load, extended or needs_the_extension(scenario))
+
+    def _hours_and_reach(self) -> tuple[Array, Array]:
+        """Return each node's (earliest, latest, service time), and `out_of_reach`.
+
+        A hard time window that no depot can meet is extended to the earliest possible arrival.
+        """
+        scenario = self.scenario
+        n = self.customers
+        depots = scenario.instance.depots
+        arrivals = np.array([arrivals_from(scenario, depot.id, self.nodes[:n], self.arrays.demand) for depot in depots])
         arrivals[~self.available] = np.inf
-        hours, soonest = scenario.hours[self.nodes], arrivals.min(axis=0)
-        if scenario.keeps_windows:  # who cannot be reached in time at all is to be reached as soon as can be
+        soonest = arrivals.min(axis=0)
+        hours = scenario.hours[self.nodes]
+        if scenario.keeps_windows:
             hours[:n, 1] = np.maximum(hours[:n, 1], np.where(soonest < np.inf, soonest, 0))
             arrivals[arrivals > hours[:n, 1] + 1e-9] = np.inf
-        self.out_of_reach = np.isinf(arrivals) & (soonest < np.inf)
-        homes = [instance.depot_nodes[pool.depot] - len(instance.customers) if pool.depot else -1 for pool in pools]
-        at = [[k for k, home in enumerate(homes) if home in (-1, depot)] for depot in range(self.depots)]
-        self.pools, limits = np.array([pool.number for pool in pools]), [scenario.limit_of(p.capacity) for p in pools]
-        carried = [instance.trips * sum(pools[k].number * limits[k] for k in there) * (1 + TOLERANCE) for there in at]
-        self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
-        distance, width = self.matrix(instance.distance, np.float64), 1 + max(map(len, at))
-        times, types = instance.travel.times, [pool.id for pool in pools]
-        volumes, (barred_types, barred_depots) = self.arrays.demand * instance.bulk[self.nodes[:n]], self._barred()
-        travel = distance if times is None else self.matrix(scenario.travel_time, np.float64)
-        windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
-        bounded = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
-        timed = windows or bounded or scenario.has_hours or bool(rules.overtime_cost) or scenario.pays_time
-        chances = np.where(scenario.skip_without_order, scenario.order_chances[self.nodes[:n]], 1)
-        alone = (self.portions[:, 1] < np.inf) | np.isin(self.nodes[:n], whole_loads)
-        self.fleet = Fleet(
+        return hours, np.isinf(arrivals) & (soonest < np.inf)
+
+    def _build_fleet(
+        self, hours: Array, homes: list[int], pools_at: list[list[int]], is_full_load: Array, extended: bool
+    ) -> Fleet:
+        scenario = self.scenario
+        instance = scenario.instance
+        rules = scenario.operations
+        pools = scenario.fleet
+        n = self.customers
+        distance = self.matrix(instance.distance, np.float64)
+        travel = distance if instance.travel.times is None else self.matrix(scenario.travel_time, np.float64)
+        barred_types, barred_depots = self._access_restrictions()
+        places = self._place_table(hours, is_full_load, barred_types)
+        total_volume = (self.arrays.demand * instance.bulk[self.nodes[:n]]).sum()
+        types = [pool.id for pool in pools]
+        pool_columns = np.array([self._pool_row(pool) for pool in pools]).T
+        width = 1 + max(map(len, pools_at))
+        has_windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
+        has_limits = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
+        timed = has_windows or has_limits or scenario.has_hours or bool(rules.overtime_cost) or scenario.pays_time
+        return Fleet(
             distance=distance,
             distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
             travel=travel,
-            places=table(
-                PLACE,
-                np.r_[alone, np.zeros(self.depots)],
-                np.r_[barred_types.any(axis=0), np.zeros(self.depots)],
-                *hours.T,
-                np.r_[chances, np.ones(self.depots)],
-                np.r_[np.zeros(n), scenario.mornings],
-                np.r_[self.arrays.demand, np.zeros(self.depots)],
-                np.r_[volumes, np.zeros(self.depots)],
-                np.r_[instance.bulk[self.nodes[:n]], np.zeros(self.depots)],
-            ),
-            pools=table(POOL, list(map(types.index, types)), homes, *np.array(list(map(self._figures, pools))).T),
-            pools_at=np.array([there + [-1] * (width - len(there)) for there in at], dtype=np.int64),
+            places=places,
+            pools=table(POOL, list(map(types.index, types)), homes, *pool_columns),
+            pools_at=np.array([there + [-1] * (width - len(there)) for there in pools_at], dtype=np.int64),
             pace=1 / scenario.speed,
             trips=int(instance.trips),
             docks=(rules.docks or 0) if timed or rules.outages or rules.outage_probability else 0,
             loading_time=float(rules.loading_time),
-            has_whole_loads=bool(alone.any()),
-            windows=windows,
+            has_whole_loads=bool(is_full_load.any()),
+            windows=has_windows,
             timed=timed,
             priced=bool(rules.late_cost),
             plans_departures=bool(scenario.plans_departures),
@@ -156,10 +191,10 @@ class FleetProblem(Problem):
             shift_length=float(rules.shift_length or math.inf),
             overtime_cost=float(rules.overtime_cost),
             margins=margins_of(rules),
-            allowed_over=_WARY * scenario.allowed_over_limits,
-            extension=(True,) if extended or needs_the_extension(scenario) else (),
+            allowed_over=_OVER_LIMITS_MARGIN * scenario.allowed_over_limits,
+            extension=(True,) if extended else (),
             has_volume=scenario.has_volume,
-            volume_weight=float(self.arrays.demand.sum() / volumes.sum()) if volumes.any() else 0.0,
+            volume_weight=float(self.arrays.demand.sum() / total_volume) if total_volume else 0.0,
             bars=bool(scenario.access.rules),
             barred_types=barred_types,
             barred_depots=barred_depots,
@@ -169,106 +204,154 @@ class FleetProblem(Problem):
             has_unlike_times=timed and len({(p.pace, p.service_time_per_unit) for p in pools}) > 1,
         )
 
-    def _figures(self, pool: Pool) -> tuple[float, ...]:
-        """Its row of POOL, from `number` on."""
-        planned = (self.scenario.limit_of(size) * (1 + TOLERANCE / 2) for size in (pool.capacity, pool.max_volume))
-        sizes, pace = (*planned, pool.capacity, pool.max_volume), pool.pace / self.scenario.speed
-        return pool.number, *sizes, pool.cost, pool.distance_cost, pace, *(getattr(pool, n) for n in _OF_A_POOL.split())
+    def _place_table(self, hours: Array, is_full_load: Array, barred_types: Array) -> Array:
+        """Return a `PLACE` for each customer and then for each depot."""
+        scenario = self.scenario
+        nodes = self.nodes[: self.customers]
+        visit_chances = np.where(scenario.skip_without_order, scenario.order_chances[nodes], 1)
+        volume_per_unit = scenario.instance.bulk[nodes]
+        depot_zeros = np.zeros(self.depots)
+        return table(
+            PLACE,
+            np.r_[is_full_load, depot_zeros],
+            np.r_[barred_types.any(axis=0), depot_zeros],
+            *hours.T,
+            np.r_[visit_chances, np.ones(self.depots)],
+            np.r_[np.zeros(self.customers), scenario.mornings],
+            np.r_[self.arrays.demand, depot_zeros],
+            np.r_[self.arrays.demand * volume_per_unit, depot_zeros],
+            np.r_[volume_per_unit, depot_zeros],
+        )
 
-    def _barred(self) -> tuple[Array, Array]:
-        """By pool and by depot. Without such rules, one row each."""
-        access, order = self.scenario.access, self.nodes[: self.customers]
+    def _pool_row(self, pool: Pool) -> tuple[float, ...]:
+        """Return the pool's fields of `POOL`, from `number` on."""
+        full = pool.capacity, pool.max_volume
+        planned = (self.scenario.limit_of(size) * (1 + TOLERANCE / 2) for size in full)
+        pace = pool.pace / self.scenario.speed
+        rules = (getattr(pool, name) for name in _OF_A_POOL.split())
+        return pool.number, *planned, *full, pool.cost, pool.distance_cost, pace, *rules
+
+    def _access_restrictions(self) -> tuple[Array, Array]:
+        """Return `barred_types` and `barred_depots`. Without restrictions, each has one row that bars nothing."""
+        access = self.scenario.access
+        nodes = self.nodes[: self.customers]
         if not access.rules:
-            return np.zeros((1, len(order)), bool), np.zeros((1, len(order)), bool)
-        by_pool = [access.for_type(pool.id)[order] for pool in self.scenario.fleet]
-        return np.array(by_pool), np.array([access.for_depot(depot)[order] for depot in self.scenario.offers])
+            return np.zeros((1, len(nodes)), bool), np.zeros((1, len(nodes)), bool)
+        by_pool = [access.for_type(pool.id)[nodes] for pool in self.scenario.fleet]
+        by_depot = [access.for_depot(depot)[nodes] for depot in self.scenario.offers]
+        return np.array(by_pool), np.array(by_depot)
 
     def _orders(self) -> tuple[Array, Array]:
-        served, portions = list[int](), list[tuple[float, float]]()
+        """Give each full load and each remainder a customer of its own, and set `portions`."""
+        nodes: list[int] = []
+        portions: list[tuple[float, float]] = []
         for node in super()._orders()[0].tolist():
             loads = self._splitting.get(node, ())
-            served += [node] * (len(loads) + 1)
+            nodes += [node] * (len(loads) + 1)
             portions += zip(accumulate(loads, initial=0.0), (*loads, math.inf), strict=True)
         self.portions = np.array(portions)
-        return np.array(served), portioned(self.scenario.nominal[served], self.portions)
+        return np.array(nodes), portioned(self.scenario.nominal[nodes], self.portions)
 
     def _cost(self, origins: Array, destinations: Array) -> Array:
-        """That of a middling vehicle, for estimates."""
-        rate = float(np.mean([pool.distance_cost for pool in self.scenario.fleet]))
+        """Return the driving costs of an average vehicle. They serve only for estimates."""
+        pools = self.scenario.fleet
+        rate = float(np.mean([pool.distance_cost for pool in pools]))
+        wage = float(np.mean([pool.time_cost * pool.pace for pool in pools]))
         cost = self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
-        if wage := float(np.mean([pool.time_cost * pool.pace for pool in self.scenario.fleet])):
+        if wage:
             cost = cost + wage * self.scenario.travel_time(origins, destinations)
         return cost
 
     def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
-        """With windows that must be kept, who is near in space may be hours away in time (Vidal et al. 2013)."""
-        scenario, nodes = self.scenario, self.nodes[: self.customers]
+        """Add how badly two hard time windows fit (Vidal et al. 2013), since a near customer may be hours away."""
+        scenario = self.scenario
         if not scenario.keeps_windows:
             return there + back
+        nodes = self.nodes[: self.customers]
         earliest, latest, service = scenario.hours[nodes].T
-        outward, inward = scenario.travel_time(nodes[rows, None], nodes), scenario.travel_time(nodes, nodes[rows, None])
-        rate = there.sum() / (outward.sum() or 1.0)
-        busy = outward + service[rows, None], inward + service
-        onward = there + rate * _misfit(earliest[rows, None], latest[rows, None], busy[0], earliest, latest)
-        hither = back + rate * _misfit(earliest, latest, busy[1], earliest[rows, None], latest[rows, None])
-        return np.minimum(onward, hither)
+        own_window = earliest[rows, None], latest[rows, None]
+        time_there = scenario.travel_time(nodes[rows, None], nodes)
+        time_back = scenario.travel_time(nodes, nodes[rows, None])
+        cost_per_time = there.sum() / (time_there.sum() or 1.0)
+        if_first = there + cost_per_time * _misfit(*own_window, time_there + service[rows, None], earliest, latest)
+        if_second = back + cost_per_time * _misfit(earliest, latest, time_back + service, *own_window)
+        return np.minimum(if_first, if_second)
 
     def restocking_limits(self, model: Model) -> Array:
-        """By type of vehicle and customer: the load below which the paper's policy, or the reactive one, restocks."""
-        order, pools = self.nodes[: self.customers], self.fleet.pools
-        expected, limits = portioned(model.scenario.expected[order], self.portions), {}
-        for kind in np.unique(pools["type"]).tolist():
-            full = model.scenario.instance.holds(pools["full"][kind], pools["full_volume"][kind], order)
-            limits[kind] = thresholds_of(model.scenario, expected, model.fuzzy[order], full).limits
-        return np.array([limits[kind] for kind in pools["type"].tolist()])
+        """Return, by pool and customer, the load below which the paper's policy, or the reactive one, restocks."""
+        nodes = self.nodes[: self.customers]
+        pools = self.fleet.pools
+        expected = portioned(model.scenario.expected[nodes], self.portions)
+        by_type = {}
+        for type_ in np.unique(pools["type"]).tolist():
+            full = model.scenario.instance.holds(pools["full"][type_], pools["full_volume"][type_], nodes)
+            by_type[type_] = thresholds_of(model.scenario, expected, model.fuzzy[nodes], full).limits
+        return np.array([by_type[type_] for type_ in pools["type"].tolist()])
 
     def route(self, nodes: list[int]) -> Route:
-        """From its part of a tour."""
-        places, (home, mark, *stops), trips = self.scenario.instance.places, nodes, [list[str]()]
+        """Return the route that this part of a tour stands for."""
+        places = self.scenario.instance.places
+        home, pool_mark, *stops = nodes
+        trips: list[list[str]] = [[]]
         for stop in stops:
             if stop == RELOAD:
                 trips.append([])
             else:
                 trips[-1].append(places[self.nodes[stop]].id)
-        return Route.of_trips(places[self.nodes[home]].id, trips, self.scenario.fleet[FIRST_POOL - mark].id)
+        return Route.of_trips(places[self.nodes[home]].id, trips, self.scenario.fleet[FIRST_POOL - pool_mark].id)
 
     def named(self, tour: Array) -> tuple[Route, ...]:
-        """Of like trips to one customer, the last takes the rest. So the routes with such a rest come last."""
-        rests = set(np.flatnonzero((self.portions[:, 0] > 0) & np.isinf(self.portions[:, 1])).tolist())
+        """Return the tour's routes. Those with a remainder come last, since the last trip to a customer delivers it."""
+        remainders = set(np.flatnonzero((self.portions[:, 0] > 0) & np.isinf(self.portions[:, 1])).tolist())
         routes = [route.tolist() for route in self.routes(tour)]
-        return tuple(map(self.route, sorted(routes, key=lambda nodes: (not rests.isdisjoint(nodes), nodes))))
+        return tuple(map(self.route, sorted(routes, key=lambda nodes: (not remainders.isdisjoint(nodes), nodes))))
 
     def tour(self, design: Design) -> Array:
-        """Whole loads that the design lacks are left out, and so are those that it has in excess."""
-        instance, pools, tour = self.scenario.instance, self.scenario.fleet, []
-        unplaced = defaultdict[int, list[int]](list)
-        for customer, node in enumerate(self.nodes[: self.customers].tolist()):
-            unplaced[node].append(customer)
-        trips = [trip for route in design.routes for trip in route.trips]
-        placed: dict[int, list[int]] = {}
-        for k in sorted(range(len(trips)), key=lambda k: (len(trips[k]) == 1, -k)):  # the rests first
-            placed[k] = [parts.pop() for id_ in trips[k] if (parts := unplaced[instance.customer_nodes[id_]])]
-        numbers = iter(range(len(trips)))
+        """Return the design's routes as a tour, with only the full loads that both design and problem have."""
+        instance = self.scenario.instance
+        trips = iter(self._search_trips([trip for route in design.routes for trip in route.trips]))
+        tour = []
         for route in design.routes:
-            home, kind = instance.depot_nodes[route.depot], instance.vehicle_types[route.vehicle].id
-            pool = next((k for k, pool in enumerate(pools) if pool.id == kind), 0)
-            stops = [stop for _ in route.trips if (trip := placed[next(numbers)]) for stop in (RELOAD, *trip)]
+            stops = []
+            for trip in islice(trips, len(route.trips)):
+                if trip:
+                    stops += [RELOAD, *trip]
             if stops:
-                tour += [home - len(instance.customers) + self.customers, FIRST_POOL - pool, *stops[1:]]
+                home = instance.depot_nodes[route.depot] - len(instance.customers) + self.customers
+                type_ = instance.vehicle_types[route.vehicle].id
+                pool = next((k for k, pool in enumerate(self.scenario.fleet) if pool.id == type_), 0)
+                tour += [home, FIRST_POOL - pool, *stops[1:]]
         return np.array(tour, dtype=np.int32)
 
+    def _search_trips(self, trips: Sequence[Sequence[str]]) -> list[list[int]]:
+        """Translate trips of customer ids into the search's customers, using each full load and remainder once."""
+        unplaced = defaultdict[int, list[int]](list)  # by the instance's node, with the remainder last
+        for customer, node in enumerate(self.nodes[: self.customers].tolist()):
+            unplaced[node].append(customer)
+        result: list[list[int]] = [[] for _ in trips]
+        # A remainder belongs on a trip with other stops, or else on the last trip. So those trips choose first.
+        for k in sorted(range(len(trips)), key=lambda k: (len(trips[k]) == 1, -k)):
+            for id_ in trips[k]:
+                parts = unplaced[self.scenario.instance.customer_nodes[id_]]
+                if parts:
+                    result[k].append(parts.pop())
+        return result
 
-def _misfit(earliest: Array, latest: Array, busy: Array, next_earliest: Array, next_latest: Array) -> Array:
-    """The least lateness, and a little of the least wait, where one window follows another after being `busy`."""
-    return np.maximum(0, earliest + busy - next_latest) + _WAITING * np.maximum(0, next_earliest - busy - latest)
+
+def _misfit(earliest: Array, latest: Array, between: Array, next_earliest: Array, next_latest: Array) -> Array:
+    """Return the least lateness, plus a little of the least wait, if two visits lie the time `between` apart."""
+    least_lateness = np.maximum(0, earliest + between - next_latest)
+    least_wait = np.maximum(0, next_earliest - between - latest)
+    return least_lateness + _WAITING_WEIGHT * least_wait
 
 
 def needs_the_fleet(scenario: Scenario) -> bool:
-    """Whether it takes the annealer that knows fleets and time."""
+    """Return whether the scenario needs the fleet annealer, which knows of vehicle types and time."""
     return scenario.has_fleet or scenario.rules_have_a_price
 
 
 def needs_the_extension(scenario: Scenario) -> bool:
+    """Return whether the scenario needs the fleet annealer's extended form. See `is_extended`."""
     return bool(scenario.instance.fleet_rules or scenario.access.rules)
 
 

@@ -1,4 +1,4 @@
-"""What the search minimises: the mean cost of a day, or a mix of that and its CVaR, at a level of service."""
+"""What the search minimises: expected daily cost, or a mix of that and its CVaR, subject to a service level."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,24 +9,27 @@ from des.results.statistics import rank
 from lrpsim_jit import Array
 from scenarios.model.scenario import Scenario
 
-_PROHIBITIVE = 1000  # special trips
-_NOISE = 1e-9
+_SHORTFALL_COST = 1000  # special trips, for one missed delivery too many per day
+_TOLERANCE = 1e-9
 
 
 class Objective(NamedTuple):
+    """(1 - risk_weight) × mean + risk_weight × CVaR at `risk_level`, of the days' total costs."""
+
     risk_weight: float
     risk_level: float
 
     def quantile(self, totals: Array) -> float:
+        """Return the value at risk of the totals, or 0 if risk has no weight."""
         if not self.risk_weight:
             return 0.0
         place = rank(self.risk_level, len(totals))
         return float(np.partition(totals, place)[place])
 
     def by_day(self, totals: Array, quantile: float | None = None) -> Array:
-        """Values whose mean is the objective, as Rockafellar and Uryasev write it, so that days can be paired.
+        """Return a value per day whose mean is the objective (Rockafellar and Uryasev), so that days can be paired.
 
-        With another `quantile` than that of the totals, their mean is an upper bound.
+        With any other `quantile` than that of the totals, the mean is an upper bound on the objective.
         """
         if not self.risk_weight:
             return totals
@@ -36,38 +39,46 @@ class Objective(NamedTuple):
 
 
 class Service(NamedTuple):
-    """A least share of deliveries in full and on time. `price` is that of one miss too many a day, and prohibitive."""
+    """A service level: the least share of deliveries that must be in full and on time.
+
+    `price` is the prohibitive penalty for one missed delivery too many per day.
+    """
 
     level: float
     price: float
 
     def excess(self, days: Mapping[str, Array] | Array) -> Array:
-        """By day: the deliveries that were missed, less those that may be. The level holds if its mean is up to 0."""
+        """Return, by day, the missed deliveries less those allowed. The level holds if their mean is at most 0."""
         return self.level * days["stops"] - (days["served"] - days["late"])
 
     def shortfall(self, excess: Array, errors: float) -> float:
-        """The mean excess with so many standard errors in hand, since other days are to bear it out."""
-        return float(excess.mean() + errors * excess.std() / len(excess) ** 0.5) - _NOISE
+        """Return the mean excess plus `errors` standard errors, a margin that lets the level hold on other days too."""
+        return float(excess.mean() + errors * excess.std() / len(excess) ** 0.5) - _TOLERANCE
 
     def penalty(self, shortfall: float) -> float:
         return self.price * max(0.0, shortfall)
 
 
 def service_of(scenario: Scenario) -> Service | None:
-    """None if no level is asked for, or if no delivery can be late or short."""
+    """Return the scenario's service level, or None if it has none or if no delivery can be late or short."""
     if not (scenario.service_level and scenario.has_operations):
         return None
     return service_at(scenario, scenario.service_level)
 
 
 def service_at(scenario: Scenario, level: float) -> Service:
-    return Service(level, _PROHIBITIVE * special_trip(scenario))
+    return Service(level, _SHORTFALL_COST * special_trip(scenario))
 
 
 def special_trip(scenario: Scenario) -> float:
-    """What it would cost to send the dearest vehicle out to one typical customer, from a typical depot."""
-    instance, count = scenario.instance, len(scenario.nominal)
-    depots, some = np.arange(count, len(instance.places))[:100, None], np.arange(count)[:: 1 + count // 500]
-    distance = 2 * float(instance.distance(depots, some).mean())
-    time = 2 * float(scenario.travel_time(depots, some).mean())
+    """Return the cost of sending the most expensive vehicle from a typical depot to one typical customer and back.
+
+    Penalties are multiples of this cost, so that they do not depend on the scenario's units.
+    """
+    instance = scenario.instance
+    n = len(scenario.nominal)
+    depots = np.arange(n, len(instance.places))[:100, None]
+    customers = np.arange(n)[:: 1 + n // 500]
+    distance = 2 * float(instance.distance(depots, customers).mean())
+    time = 2 * float(scenario.travel_time(depots, customers).mean())
     return max(p.cost + p.distance_cost * distance + p.time_cost * p.pace * time for p in scenario.fleet) or 1.0

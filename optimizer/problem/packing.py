@@ -1,4 +1,4 @@
-"""Whole loads that make the orders fit, where vehicles or depots are too tight for the usual ways of splitting."""
+"""Bin packing for split deliveries, where vehicles or depots are too tight for the usual splittings."""
 
 import heapq
 from collections.abc import Iterator
@@ -12,18 +12,20 @@ from scenarios.model.instance import TOLERANCE
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import exceeds
 
-_MOST_PLACINGS = 50_000  # of an order, over all the ways that are tried
-_FURTHER_WAYS = 2
+_MOST_PLACEMENTS = 50_000  # of a load, over all the splittings that are tried
+_FURTHER_SPLITTINGS = 2
 
 
-def in_vehicles_that_depots_fill(scenario: Scenario) -> Scenario:
-    """An order that no depot holds is kept from the vehicles that none can fill, if the others are enough for it.
+def without_oversized_vehicles(scenario: Scenario) -> Scenario:
+    """Bar the vehicles that are larger than every depot from the orders that are larger than every depot.
 
-    A whole load fills whichever vehicle it gets, and the annealer, which goes by its planned size, would not see that.
+    A full load fills whichever vehicle it gets, so in such a vehicle it would overload its depot. The annealer goes by
+    the load's planned size, and would not see that. Nothing is barred if the other vehicles cannot carry these orders.
     """
-    room = max(sizes[-1].capacity for id_, sizes in scenario.offers.items() if id_ not in scenario.force_closed)
-    too_large = np.flatnonzero(np.minimum(scenario.nominal, scenario.trip_limits) > room * (1 + TOLERANCE))
-    pools = [pool for pool in scenario.fleet if not exceeds(scenario.limit_of(pool.capacity), room)]
+    usable = (sizes for id_, sizes in scenario.offers.items() if id_ not in scenario.force_closed)
+    largest_depot = max(sizes[-1].capacity for sizes in usable)
+    too_large = np.flatnonzero(np.minimum(scenario.nominal, scenario.trip_limits) > largest_depot * (1 + TOLERANCE))
+    pools = [pool for pool in scenario.fleet if not exceeds(scenario.limit_of(pool.capacity), largest_depot)]
     carried = scenario.instance.trips * sum(pool.number * scenario.limit_of(pool.capacity) for pool in pools)
     if not len(too_large) or exceeds(float(scenario.nominal[too_large].sum()), carried):
         return scenario
@@ -34,34 +36,46 @@ def in_vehicles_that_depots_fill(scenario: Scenario) -> Scenario:
     return replace(scenario, instance=replace(scenario.instance, customers=tuple(customers)))
 
 
-def with_ways_that_fit(scenario: Scenario, ways: list[Splitting]) -> list[Splitting]:
-    """If none of the `ways` fits, a few that do come first. They are found by changing one whole load at a time."""
+def with_splittings_that_fit(scenario: Scenario, splittings: list[Splitting]) -> list[Splitting]:
+    """Return the splittings. If none can be packed into the vehicles and depots, a few that can are put in front.
+
+    A best-first search finds those. It adds or removes one full load at a time, and goes by the amount left unpacked.
+    """
     large = large_customers(scenario) if scenario.instance.splits_deliveries else []
     if not large:
-        return ways
-    packer, numbers, waiting = _Packer(scenario), count(), list[tuple[float, int, Splitting]]()
-    for way in ways:
-        if not (left_over := packer.left_over(way)):
-            return ways
-        heapq.heappush(waiting, (left_over, next(numbers), way))
-    seen, fitting = {frozenset(way.items()) for way in ways}, list[Splitting]()
-    while waiting:
-        for way in _changed(heapq.heappop(waiting)[2], large, packer):
-            if len(fitting) == _FURTHER_WAYS or packer.placings > _MOST_PLACINGS:
-                return fitting + ways
-            if (key := frozenset(way.items())) not in seen:
-                seen.add(key)
-                if left_over := packer.left_over(way):
-                    heapq.heappush(waiting, (left_over, next(numbers), way))
-                else:
-                    fitting.append(way)
-    return fitting + ways
+        return splittings
+    packer = _Packer(scenario)
+    tie_breakers = count()
+    queue: list[tuple[float, int, Splitting]] = []
+    for splitting in splittings:
+        unpacked = packer.unpacked_amount(splitting)
+        if not unpacked:
+            return splittings
+        heapq.heappush(queue, (unpacked, next(tie_breakers), splitting))
+    seen = {frozenset(splitting.items()) for splitting in splittings}
+    fitting: list[Splitting] = []
+    while queue:
+        _, _, most_promising = heapq.heappop(queue)
+        for splitting in _neighbours(most_promising, large, packer):
+            if len(fitting) == _FURTHER_SPLITTINGS or packer.placements > _MOST_PLACEMENTS:
+                return fitting + splittings
+            key = frozenset(splitting.items())
+            if key in seen:
+                continue
+            seen.add(key)
+            unpacked = packer.unpacked_amount(splitting)
+            if unpacked:
+                heapq.heappush(queue, (unpacked, next(tie_breakers), splitting))
+            else:
+                fitting.append(splitting)
+    return fitting + splittings
 
 
-def _changed(way: Splitting, large: list[int], packer: "_Packer") -> Iterator[Splitting]:
-    """With one whole load more or fewer."""
+def _neighbours(splitting: Splitting, large: list[int], packer: "_Packer") -> Iterator[Splitting]:
+    """Yield the splittings in which one of the `large` customers has one full load more or fewer."""
     for node in large:
-        loads, others = way.get(node, ()), {other: loads for other, loads in way.items() if other != node}
+        loads = splitting.get(node, ())
+        others = {other: splitting[other] for other in splitting if other != node}
         for position in range(len(loads)):
             fewer = loads[:position] + loads[position + 1 :]
             yield others | {node: fewer} if fewer else others
@@ -71,45 +85,63 @@ def _changed(way: Splitting, large: list[int], packer: "_Packer") -> Iterator[Sp
 
 
 class _Packer:
-    """Best fit decreasing, into the vehicles' trips and the depots' largest sizes. It knows nothing of time or place.
+    """Packs loads by best fit decreasing into the vehicles' trips and the depots' largest sizes, ignoring geography.
 
-    `limits[pool, customer]` is the most that a trip may bring there, and 0 where it may not call.
+    `limits[pool, customer]` is the most that one trip may deliver, which is 0 where the pool may not visit.
+    `placements` counts the loads that have been packed so far, as a measure of effort.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        pools, ids = scenario.fleet, [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
-        self.demands, self.placings = scenario.nominal, 0
+        pools = scenario.fleet
+        depots = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
+        self.demands = scenario.nominal
+        self.placements = 0
         self.limits = np.array([np.where(scenario.access.for_pool(p), 0, scenario.limits_for(p)) for p in pools])
         self._trips = np.array([pool.number * scenario.instance.trips for pool in pools], float)
-        self._sizes = np.array([scenario.offers[id_][-1].capacity for id_ in ids]) * (1 + TOLERANCE)
-        self._starts_at = np.array([[pool.depot in (None, id_) for id_ in ids] for pool in pools])
+        self._sizes = np.array([scenario.offers[id_][-1].capacity for id_ in depots]) * (1 + TOLERANCE)
+        self._can_start = np.array([[pool.depot in (None, id_) for id_ in depots] for pool in pools])
 
-    def left_over(self, way: Splitting) -> float:
-        """The amount that finds no place."""
-        rests, pieces = self.demands.copy(), list[tuple[bool, float, int]]()
-        for node, loads in way.items():
-            rests[node] = max(0.0, rests[node] - sum(loads))
-            pieces += [(True, load, node) for load in loads]
-        pieces += [(False, rest, node) for node, rest in enumerate(rests.tolist()) if rest]
-        self.placings += len(pieces)
-        trips, rooms, left_over = self._trips.copy(), self._sizes.copy(), 0.0
-        pools, depots, free = np.zeros(len(pieces), int), np.zeros(len(pieces), int), np.zeros(len(pieces))
-        for new, (is_whole, amount, node) in enumerate(sorted(pieces, reverse=True)):
+    def unpacked_amount(self, splitting: Splitting) -> float:
+        """Pack all loads under the splitting, and return the amount that finds no place."""
+        loads = self._loads(splitting)
+        self.placements += len(loads)
+        trips_left = self._trips.copy()  # by pool
+        depot_room = self._sizes.copy()
+        # A trip has the number of the load that opened it. A trip that was never opened has no room.
+        trip_pools = np.zeros(len(loads), int)
+        trip_depots = np.zeros(len(loads), int)
+        trip_room = np.zeros(len(loads))  # as a share of its vehicle
+        unpacked = 0.0
+        for number, (is_full, amount, node) in enumerate(loads):
             limits = self.limits[:, node]
             shares = np.divide(amount, limits * (1 + TOLERANCE), np.full(len(limits), np.inf), where=limits > 0)
-            fits = (shares[pools] <= free) & (amount <= rooms[depots]) & (not is_whole)
-            able = (trips > 0) & (limits == amount if is_whole else shares <= 1)
-            starts = able[:, None] & self._starts_at & (amount <= rooms)
-            if fits.any():
-                trip = int(np.where(fits, free, np.inf).argmin())
-            elif starts.any():
-                trip, pools[new] = new, np.where(starts.any(axis=1), limits, 0).argmax()
-                homes = np.flatnonzero(starts[pools[trip]])  # a trip that may take more goes where there is most room
-                depots[trip], free[trip] = homes[rooms[homes].argmin() if is_whole else rooms[homes].argmax()], 1.0
-                trips[pools[trip]] -= 1
+            fits_trip = (shares[trip_pools] <= trip_room) & (amount <= depot_room[trip_depots]) & (not is_full)
+            suits_pool = (trips_left > 0) & (limits == amount if is_full else shares <= 1)
+            can_open = suits_pool[:, None] & self._can_start & (amount <= depot_room)  # by pool and depot
+            if fits_trip.any():
+                trip = int(np.where(fits_trip, trip_room, np.inf).argmin())
+            elif can_open.any():
+                trip = number
+                pool = np.where(can_open.any(axis=1), limits, 0).argmax()
+                depots = np.flatnonzero(can_open[pool])
+                # A trip that may take further loads goes to the depot with the most room.
+                trip_depots[trip] = depots[depot_room[depots].argmin() if is_full else depot_room[depots].argmax()]
+                trip_pools[trip] = pool
+                trip_room[trip] = 1.0
+                trips_left[pool] -= 1
             else:
-                left_over += amount
+                unpacked += amount
                 continue
-            free[trip] = 0.0 if is_whole else free[trip] - shares[pools[trip]]
-            rooms[depots[trip]] -= amount
-        return left_over
+            trip_room[trip] = 0.0 if is_full else trip_room[trip] - shares[trip_pools[trip]]
+            depot_room[trip_depots[trip]] -= amount
+        return unpacked
+
+    def _loads(self, splitting: Splitting) -> list[tuple[bool, float, int]]:
+        """Return each load as (is a full load, amount, customer), with full loads first and then by falling amount."""
+        remainders = self.demands.copy()
+        loads: list[tuple[bool, float, int]] = []
+        for node, full_loads in splitting.items():
+            remainders[node] = max(0.0, remainders[node] - sum(full_loads))
+            loads += [(True, amount, node) for amount in full_loads]
+        loads += [(False, amount, node) for node, amount in enumerate(remainders.tolist()) if amount]
+        return sorted(loads, reverse=True)

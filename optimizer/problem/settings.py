@@ -1,4 +1,4 @@
-"""What a user can set about the search."""
+"""The settings of a search that a user can change."""
 
 from dataclasses import dataclass, field
 
@@ -47,7 +47,11 @@ class PaperSettings:
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """With neither `time_limit` nor `iterations`, the time suits the instance. With both, either ends the search."""
+    """The method, its budget and its objective.
+
+    With neither `time_limit` nor `iterations`, the time limit depends on the instance's size. With both, whichever is
+    reached first ends the search.
+    """
 
     method: str = "ils"
     time_limit: float | None = None
@@ -70,17 +74,18 @@ class SearchSettings:
 
     @property
     def is_built_in(self) -> bool:
-        """A user's own is called module:function."""
+        """Whether the method is one of `METHODS`. A user's own method is named as module:function."""
         return ":" not in self.method
 
     def seconds(self, customers: int) -> float | None:
+        """Return the time limit for an instance of this size, or None if only `iterations` limits the search."""
         if self.time_limit is None and self.iterations is None:
             return 120.0 if self.method == "exact" else float(min(120, max(3, round(customers / 8))))
         return self.time_limit
 
 
 def worker_count(workers: int | None) -> int:
-    """`workers`, or by default all the cores that this process may use, within a container's quota."""
+    """Return `workers`, or by default all the cores that this process may use, within a container's quota."""
     check_range("workers", workers, 1, 4096)
     if workers:
         return workers

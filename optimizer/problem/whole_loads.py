@@ -1,4 +1,8 @@
-"""The ways in which large customers may be served by whole loads. A search is run for each, and the days decide."""
+"""Split deliveries: the ways to divide a large order into full loads and a remainder.
+
+A full load fills a vehicle, and has a trip to itself. The remainder is an ordinary stop on a route. The optimizer runs
+a search for each splitting, and simulation decides between their results.
+"""
 
 from itertools import product
 
@@ -10,76 +14,92 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import exceeds
 
 Splitting = dict[int, tuple[float, ...]]
-"""By customer's node: what each of its whole loads holds. The rest goes on a route."""
+"""The amounts of the full loads, by the node of each customer that gets any."""
 
-_MOST = 6
+_MOST_SPLITTINGS = 6
 
 
 def splittings(scenario: Scenario) -> list[Splitting]:
-    """The plainest first. They differ in the largest vehicle used, in the vehicle that must hold the rest, and in
-    whether the loads cover the mean demand or a high one.
+    """Return the splittings that are worth a search, the simplest first.
+
+    They differ in the largest vehicle that they use, in the vehicle that must hold the remainder, and in whether they
+    plan for the mean demand or a high one.
     """
-    limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
     if not scenario.instance.splits_deliveries or not large_customers(scenario):
         return [plain_splitting(scenario)]
-    found: list[Splitting] = [] if scenario.whole_loads.any() else [{}]  # large customers may well share a trip
+    limits = _load_limits(scenario)
+    # If every order fits the largest vehicle, not splitting at all is an option too.
+    found: list[Splitting] = [] if scenario.whole_loads.any() else [{}]
     margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
-    for margin, largest, for_the_rest in product(margins, limits, (limits[0], limits[-1])):
-        splitting = _split(scenario, largest, min(largest, for_the_rest), margin)
+    for margin, largest, remainder_limit in product(margins, limits, (limits[0], limits[-1])):
+        splitting = _split(scenario, largest, min(largest, remainder_limit), margin)
         if splitting is not None and splitting not in found:
             found.append(splitting)
-    return found[:_MOST] or [plain_splitting(scenario)]
+    return found[:_MOST_SPLITTINGS] or [plain_splitting(scenario)]
 
 
 def plain_splitting(scenario: Scenario) -> Splitting:
-    """As few as can be, in the largest vehicles."""
+    """Return the splitting with the fewest full loads, all in the largest vehicles."""
     counts = scenario.whole_loads
     return {node: (float(scenario.trip_limits[node]),) * int(counts[node]) for node in np.flatnonzero(counts).tolist()}
 
 
 def splitting_within_counts(scenario: Scenario) -> Splitting:
-    """As few as can be, in the largest type that has a vehicle for each load that the smaller ones cannot take."""
-    limits = sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
-    for limit, smaller in zip(limits, [*limits[1:], np.inf], strict=True):
-        needed = np.ceil(scenario.nominal[scenario.nominal > smaller] / limit).sum()
+    """Split over the largest vehicle type that has a vehicle for each load that smaller types cannot take."""
+    limits = _load_limits(scenario)
+    for limit, next_smaller in zip(limits, [*limits[1:], np.inf], strict=True):
+        needed = np.ceil(scenario.nominal[scenario.nominal > next_smaller] / limit).sum()
         vehicles = sum(pool.number for pool in scenario.fleet if scenario.limit_of(pool.capacity) >= limit)
-        if needed <= vehicles and (found := _split(scenario, limit, limit, 0.0)) is not None:
-            return found
-    found = _split(scenario, limits[0], limits[0], 0.0)
-    return plain_splitting(scenario) if found is None else found
+        if needed <= vehicles and (splitting := _split(scenario, limit, limit, 0.0)) is not None:
+            return splitting
+    splitting = _split(scenario, limits[0], limits[0], 0.0)
+    return plain_splitting(scenario) if splitting is None else splitting
 
 
-def _split(scenario: Scenario, largest: float, for_the_rest: float, margin: float) -> Splitting | None:
-    """The largest customers choose first. `margin` is in standard deviations.
+def _load_limits(scenario: Scenario) -> list[float]:
+    """Return the distinct loads that the vehicle types may be planned for, the largest first."""
+    return sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
 
+
+def _split(scenario: Scenario, largest: float, remainder_limit: float, margin: float) -> Splitting | None:
+    """Split each large order greedily, the largest order first, over vehicles whose load limit is at most `largest`.
+
+    An order counts with `margin` standard deviations added. It gets full loads until its remainder fits the smallest
+    available vehicle, or one whose load limit is at most `remainder_limit`.
     Returns None if the vehicles run out, or if they are so small that the loads would exceed `WHOLE_LOADS`.
     """
-    count = 0
-    left, splitting = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}, {}  # trips
+    trips_left = {pool: pool.number * scenario.instance.trips for pool in scenario.fleet}
+    splitting = {}
+    load_count = 0
     for node in large_customers(scenario):
         allowed = [pool for pool in scenario.fleet if not scenario.access.for_pool(pool)[node]]
         limits = {pool: scenario.limits_for(pool, np.array([node])).item() for pool in allowed}
-        pools = sorted((p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__)
-        rest, loads = scenario.nominal[node] + margin * scenario.demands[node].variance() ** 0.5, []
+        smallest_first = sorted(
+            (p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__
+        )
+        remainder = scenario.nominal[node] + margin * scenario.demands[node].variance() ** 0.5
+        loads = []
         while True:
-            available = [pool for pool in pools if left[pool] > 0]
-            if not available or count > WHOLE_LOADS:
+            available = [pool for pool in smallest_first if trips_left[pool] > 0]
+            if not available or load_count > WHOLE_LOADS:
                 return None
-            holding = next((pool for pool in available if not exceeds(rest, limits[pool])), None)
-            if holding and (holding is available[0] or scenario.limit_of(holding.capacity) <= for_the_rest):
-                left[holding] -= limits[holding] > min(limits.values())
+            holder = next((pool for pool in available if not exceeds(remainder, limits[pool])), None)
+            if holder and (holder is available[0] or scenario.limit_of(holder.capacity) <= remainder_limit):
+                if limits[holder] > min(limits.values()):  # a remainder in the smallest type can share its trip
+                    trips_left[holder] -= 1
                 break
-            carrier = next((pool for pool in reversed(available) if exceeds(rest, limits[pool])), available[0])
+            carrier = next((pool for pool in reversed(available) if exceeds(remainder, limits[pool])), available[0])
             loads.append(limits[carrier])
-            count += 1
-            rest, left[carrier] = rest - limits[carrier], left[carrier] - 1
+            load_count += 1
+            remainder -= limits[carrier]
+            trips_left[carrier] -= 1
         if loads:
             splitting[node] = tuple(loads)
     return splitting
 
 
 def large_customers(scenario: Scenario) -> list[int]:
-    """Those whom some vehicle that may call cannot hold, the largest first."""
+    """Return the customers whose order exceeds some vehicle that may visit them, the largest first."""
     is_large = np.zeros(len(scenario.nominal), bool)
     for pool in scenario.fleet:
         is_large |= ~scenario.access.for_pool(pool) & (scenario.nominal > scenario.limits_for(pool) * (1 + TOLERANCE))

@@ -1,4 +1,4 @@
-"""Running tasks on threads while the caller's thread shows progress and hears Ctrl-C."""
+"""Running tasks on threads while the caller's thread shows progress and handles Ctrl-C."""
 
 import signal
 import threading
@@ -13,13 +13,15 @@ T = TypeVar("T")
 
 
 class Workers:
-    """The kernels release the GIL, so threads use every core and share the cost matrix."""
+    """A pool of `count` threads. The kernels release the GIL, so threads use every core and share the cost matrix."""
 
     def __init__(self, count: int, budget: Budget, pool: ThreadPoolExecutor) -> None:
-        self.count, self.budget, self._pool = count, budget, pool
+        self.count = count
+        self.budget = budget
+        self._pool = pool
 
     def run(self, stage: str, tasks: Sequence[Callable[[], T]]) -> list[T]:
-        """The results in the order of the tasks."""
+        """Run the tasks in parallel while reporting `stage`, and return their results in the order of the tasks."""
         futures = [self._pool.submit(task) for task in tasks]
         self.budget.report(stage)
         while wait(futures, timeout=0.1).not_done:
@@ -29,7 +31,7 @@ class Workers:
 
 @contextmanager
 def start_workers(count: int, budget: Budget) -> Iterator[Workers]:
-    """A first Ctrl-C marks the budget, upon which the tasks return what they have."""
+    """Provide `count` threads. The first Ctrl-C interrupts the budget, upon which the tasks return what they have."""
     with ThreadPoolExecutor(count) as pool, first_interrupt(budget.interrupt):
         try:
             yield Workers(count, budget, pool)

@@ -74,7 +74,7 @@ def with_one_type(scenario: Scenario, haulage: Haulage, packing: float) -> Scena
         depots.append(replace(depot, sizes=tuple(sizes)))
         if not room and depot.id not in scenario.force_open:
             closed.append(depot.id)
-    costs: dict[str, Any] = {"vehicle_cost": pool.cost / instance.trips, "distance_cost": haulage.rate(pool)}
+    costs: dict[str, Any] = {"vehicle_cost": pool.cost / instance.trips, "distance_cost": haulage.distance_cost(pool)}
     fleet: dict[str, Any] = {"vehicles": (), "break_after": None, "break_duration": None}  # a break may need the table
     plain = replace(instance, depots=tuple(depots), capacity=haulage.trip_load(pool), **fleet, **costs)
     settings: dict[str, Any] = {"size_range": 0.0, "safety_stock": None, "force_closed": tuple(closed)}
