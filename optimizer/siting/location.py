@@ -1,7 +1,8 @@
-"""Capacitated facility location, by diving on its Lagrangian relaxation.
+"""Capacitated facility location, by a diving heuristic on its Lagrangian relaxation.
 
-The rule that each point is served once gets a price, which leaves a knapsack per depot. The volume algorithm (Barahona
-and Anbil 2000) finds the prices, and with them how far each depot is open in the linear relaxation.
+The constraint that each demand point is served once is relaxed with a multiplier, which leaves a continuous knapsack
+problem per depot. The volume algorithm (Barahona and Anbil 2000) finds the multipliers, and with them how far each
+depot is open in the LP relaxation. The dive fixes some depots as open or closed, and solves again.
 """
 
 from typing import NamedTuple
@@ -12,15 +13,23 @@ from lrpsim_jit import Array, kernel
 from optimizer.problem.budget import Budget
 
 UNDECIDED, CLOSED, OPEN = range(3)
-_FIRST_STEPS, _LATER_STEPS, _BATCH = 600, 100, 25
-_SURE, _DECIDED_SHARE = 0.03, 0.12
-_MEMORY = 0.05  # the weight of the newest solution in the averages
+"""The states of a depot during the dive."""
+
+# Steps of the volume algorithm
+_FIRST_STEPS = 600
+_LATER_STEPS = 100  # after each round of fixing
+_BATCH = 25  # between two looks at the clock
+
+_INTEGER_TOLERANCE = 0.03  # how far from 0 or 1 a depot's opening may be and still count as settled
+_FIXED_SHARE = 0.12  # of the fractional depots, which one round fixes
+_AVERAGING_WEIGHT = 0.05  # of the newest solution, in the running averages
 
 
 class Location(NamedTuple):
-    """A depot may serve the `points` from `starts[depot]` to `starts[depot + 1]`, all of each at those `costs`.
+    """A facility location problem over a sparse list of pairs of a depot and a demand point.
 
-    Between `fewest` and `most` depots open.
+    A depot's pairs lie from `starts[depot]` to `starts[depot + 1]`. `points` gives each pair's point, and `costs` what
+    it costs to serve all of that point's load. `sizes` and `size_costs` go by depot and size.
     """
 
     starts: Array
@@ -29,124 +38,187 @@ class Location(NamedTuple):
     loads: Array
     sizes: Array
     size_costs: Array
-    fewest: int
-    most: int
+    fewest_depots: int
+    most_depots: int
 
     @property
     def depots(self) -> Array:
-        """That of each entry of `points`."""
+        """Each pair's depot."""
         return np.repeat(np.arange(len(self.sizes)), np.diff(self.starts))
 
 
-class Relaxation(NamedTuple):
-    """By point its price and how far it is served, and by depot how far it is open and at which size on average."""
+class LagrangianSolution(NamedTuple):
+    """The state of the volume algorithm, which changes in place. Its running averages approach the LP's solution."""
 
-    prices: Array
+    multipliers: Array
+    """By point: the multiplier of the best bound so far."""
     served: Array
+    """By point: the average extent to which it is served."""
     opened: Array
+    """By depot: the average extent to which it is open."""
     sizes: Array
-    pace: Array
+    """By depot: its average size when it is open."""
+    step_factor: Array
+    """One number, which scales the steps."""
 
 
-def locate(problem: Location, states: Array, budget: Budget) -> tuple[Array, Relaxation]:
-    """Which depots open. Each round settles the depots that are all but sure, and a few of the likeliest others."""
-    states, m, points = states.copy(), len(states), len(problem.loads)
-    usable, cheapest = states != CLOSED, np.full(points, np.inf)
-    np.minimum.at(cheapest, problem.points, np.where(usable[problem.depots], problem.costs, np.inf))
-    fee = (
-        (problem.size_costs[usable] / np.minimum(problem.sizes[usable], problem.loads.sum() + 1e-9)).min(axis=1).mean()
-    )
-    prices = cheapest + fee * problem.loads
-    found, steps = Relaxation(prices, np.zeros(points), np.zeros(m), np.zeros(m), np.array([0.1])), _FIRST_STEPS
+def locate(problem: Location, states: Array, budget: Budget) -> tuple[Array, LagrangianSolution]:
+    """Return the depots to open, and the last solution of the relaxation. `states` says which are already fixed."""
+    states = states.copy()
+    solution = _initial_solution(problem, states != CLOSED)
+    steps = _FIRST_STEPS
     while True:
-        found.pace[0] = max(found.pace[0], 0.01)
+        solution.step_factor[0] = max(solution.step_factor[0], 0.01)
         for _ in range(steps // _BATCH):
-            _ascend(problem, states, found, _BATCH)
+            _volume_algorithm(problem, states, solution, _BATCH)
             if budget.expired:
                 break
-        left, steps = np.flatnonzero(states == UNDECIDED), _LATER_STEPS
-        doubtful = left[(found.opened[left] > _SURE) & (found.opened[left] < 1 - _SURE)]
-        if not len(doubtful) or budget.expired:
-            return _rounded(problem, states, found.opened), found
-        likeliest = doubtful[np.argsort(-found.opened[doubtful], kind="stable")]
-        states[left[found.opened[left] >= 1 - _SURE]] = OPEN
-        chosen = likeliest[: 1 + int(_DECIDED_SHARE * len(doubtful))]
-        states[chosen] = np.where(found.opened[chosen] > 0.25, OPEN, CLOSED)
-        if (states == OPEN).sum() >= problem.most or problem.sizes[states != CLOSED, -1].sum() < problem.loads.sum():
-            states[chosen] = UNDECIDED
-            return _rounded(problem, states, found.opened), found
+        if budget.expired or not _fix_depots(problem, states, solution.opened):
+            return _rounded(problem, states, solution.opened), solution
+        steps = _LATER_STEPS
+
+
+def _initial_solution(problem: Location, usable: Array) -> LagrangianSolution:
+    """Start each point's multiplier at its cheapest service, plus its share of an average depot's opening cost."""
+    points = len(problem.loads)
+    cheapest = np.full(points, np.inf)
+    np.minimum.at(cheapest, problem.points, np.where(usable[problem.depots], problem.costs, np.inf))
+    useful_sizes = np.minimum(problem.sizes[usable], problem.loads.sum() + 1e-9)
+    opening_cost_per_unit = (problem.size_costs[usable] / useful_sizes).min(axis=1).mean()
+    return LagrangianSolution(
+        multipliers=cheapest + opening_cost_per_unit * problem.loads,
+        served=np.zeros(points),
+        opened=np.zeros(len(usable)),
+        sizes=np.zeros(len(usable)),
+        step_factor=np.array([0.1]),
+    )
+
+
+def _fix_depots(problem: Location, states: Array, opened: Array) -> bool:
+    """Fix the depots that are almost fully open, and the most open fractional ones. Return whether the dive goes on."""
+    undecided = np.flatnonzero(states == UNDECIDED)
+    is_almost_open = opened[undecided] >= 1 - _INTEGER_TOLERANCE
+    fractional = undecided[(opened[undecided] > _INTEGER_TOLERANCE) & ~is_almost_open]
+    if not len(fractional):
+        return False
+    states[undecided[is_almost_open]] = OPEN
+    most_open_first = fractional[np.argsort(-opened[fractional], kind="stable")]
+    fixed = most_open_first[: 1 + int(_FIXED_SHARE * len(fractional))]
+    states[fixed] = np.where(opened[fixed] > 0.25, OPEN, CLOSED)
+    lacks_capacity = problem.sizes[states != CLOSED, -1].sum() < problem.loads.sum()
+    if (states == OPEN).sum() >= problem.most_depots or lacks_capacity:
+        states[fixed] = UNDECIDED
+        return False
+    return True
 
 
 def _rounded(problem: Location, states: Array, opened: Array) -> Array:
-    """The likeliest, and as many as it takes."""
+    """Return the depots that are more than half open, with as many of the next as demand and `fewest_depots` need."""
     order = np.lexsort((-opened, states != OPEN, states == CLOSED))[: (states != CLOSED).sum()]
-    enough = int(np.searchsorted(np.cumsum(problem.sizes[order, -1]), problem.loads.sum())) + 1
-    wanted = max(enough, int(((states == OPEN) | ((states == UNDECIDED) & (opened > 0.5))).sum()))
-    return np.sort(order[: np.clip(wanted, problem.fewest, problem.most)])
+    needed = int(np.searchsorted(np.cumsum(problem.sizes[order, -1]), problem.loads.sum())) + 1
+    mostly_open = int(((states == OPEN) | ((states == UNDECIDED) & (opened > 0.5))).sum())
+    return np.sort(order[: np.clip(max(needed, mostly_open), problem.fewest_depots, problem.most_depots)])
 
 
 @kernel
-def _ascend(problem: Location, states: Array, found: Relaxation, steps: int) -> None:
-    m, points, pairs, best = len(states), len(problem.loads), len(problem.points), -np.inf
-    trial, served = found.prices.astype(np.float32), np.empty(points)
-    values, sizes, counts = np.empty(m), np.empty(m), np.zeros(m + 1, np.int64)
-    items, shares, ratios = np.empty(pairs, np.int32), np.empty(pairs, np.float32), np.empty(points)
+def _volume_algorithm(problem: Location, states: Array, solution: LagrangianSolution, steps: int) -> None:
+    """Take subgradient steps from the best multipliers, in the direction that the averaged solution gives."""
+    depots = len(states)
+    points = len(problem.loads)
+    multipliers = solution.multipliers.astype(np.float32)
+    best_bound = -np.inf
+    # The knapsacks' solutions. A depot's points and their shares lie from starts[depot] to starts[depot + 1].
+    values = np.empty(depots)
+    sizes = np.empty(depots)
+    starts = np.zeros(depots + 1, np.int64)
+    taken = np.empty(len(problem.points), np.int32)
+    shares = np.empty(len(problem.points), np.float32)
+    scratch = np.empty(points)
+    served = np.empty(points)
     for _ in range(steps):
-        for depot in range(m):
-            first = counts[depot]
-            count, values[depot], sizes[depot] = 0, np.inf, 0.0
-            if states[depot] != CLOSED:
-                count, values[depot], sizes[depot] = _fill(problem, depot, trial, items[first:], shares[first:], ratios)
-            counts[depot + 1] = first + count
-        bound, opened = 0.0, 0
+        for depot in range(depots):
+            first = starts[depot]
+            if states[depot] == CLOSED:
+                count = 0
+                values[depot] = np.inf
+                sizes[depot] = 0.0
+            else:
+                knapsack = _solve_knapsack(problem, depot, multipliers, taken[first:], shares[first:], scratch)
+                count, values[depot], sizes[depot] = knapsack
+            starts[depot + 1] = first + count
+
+        # Open the depots that must open or that lower the cost, the best first.
+        bound = 0.0
         for point in range(points):
-            bound, served[point] = bound + trial[point], 0.0
+            bound += multipliers[point]
+            served[point] = 0.0
+        open_count = 0
         for depot in np.argsort(np.where(states == OPEN, -np.inf, values)):
-            chosen = states[depot] == OPEN or opened < problem.fewest or (values[depot] < 0 and opened < problem.most)
-            found.opened[depot] += _MEMORY * (chosen - found.opened[depot])
-            if chosen:
-                bound, opened = bound + values[depot], opened + 1
-                found.sizes[depot] += (
-                    _MEMORY * (sizes[depot] - found.sizes[depot]) if found.sizes[depot] else sizes[depot]
-                )
-                for k in range(counts[depot], counts[depot + 1]):
-                    served[items[k]] += shares[k]
-        norm = 1e-12
+            must_open = states[depot] == OPEN or open_count < problem.fewest_depots
+            opens = must_open or (values[depot] < 0 and open_count < problem.most_depots)
+            solution.opened[depot] += _AVERAGING_WEIGHT * (opens - solution.opened[depot])
+            if opens:
+                bound += values[depot]
+                open_count += 1
+                if solution.sizes[depot]:
+                    solution.sizes[depot] += _AVERAGING_WEIGHT * (sizes[depot] - solution.sizes[depot])
+                else:
+                    solution.sizes[depot] = sizes[depot]
+                for k in range(starts[depot], starts[depot + 1]):
+                    served[taken[k]] += shares[k]
+
+        # Raise the multipliers of the points that are served too little on average, and lower the others.
+        has_improved = bound > best_bound
+        best_bound = max(best_bound, bound)
+        squared_norm = 1e-12
         for point in range(points):
-            found.served[point] += _MEMORY * (served[point] - found.served[point])
-            norm += (1 - found.served[point]) ** 2
-            if bound > best:
-                found.prices[point] = trial[point]
-        found.pace[0] = min(2.0, max(1e-4, found.pace[0] * (1.1 if bound > best else 0.97)))
-        best = max(best, bound)
-        step = found.pace[0] * 0.05 * abs(best) / max(norm, 1e-3 * points)
+            solution.served[point] += _AVERAGING_WEIGHT * (served[point] - solution.served[point])
+            squared_norm += (1 - solution.served[point]) ** 2
+            if has_improved:
+                solution.multipliers[point] = multipliers[point]
+        solution.step_factor[0] = min(2.0, max(1e-4, solution.step_factor[0] * (1.1 if has_improved else 0.97)))
+        step = solution.step_factor[0] * 0.05 * abs(best_bound) / max(squared_norm, 1e-3 * points)
         for point in range(points):
-            trial[point] = found.prices[point] + step * (1 - found.served[point])
+            multipliers[point] = solution.multipliers[point] + step * (1 - solution.served[point])
 
 
 @kernel
-def _fill(
-    problem: Location, depot: int, prices: Array, items: Array, shares: Array, ratios: Array
+def _solve_knapsack(
+    problem: Location, depot: int, multipliers: Array, taken: Array, shares: Array, ratios: Array
 ) -> tuple[int, float, float]:
-    """A depot at its best size takes the points that pay most per unit: their number, its value, and that size."""
-    costs, count = problem.costs, 0
+    """Fill the depot, at its best size, with the points of the lowest reduced cost per unit of load.
+
+    Writes those points into `taken`, and the part of each that fits into `shares`. `ratios` is scratch space.
+    Returns the number of points, the depot's reduced cost, and its size.
+    """
+    costs = problem.costs
+    count = 0
     for pair in range(problem.starts[depot], problem.starts[depot + 1]):
         point = problem.points[pair]
-        if costs[pair] < prices[point]:
-            items[count], ratios[count] = pair, (costs[pair] - prices[point]) / (problem.loads[point] + 1e-12)
+        if costs[pair] < multipliers[point]:
+            taken[count] = pair
+            ratios[count] = (costs[pair] - multipliers[point]) / (problem.loads[point] + 1e-12)
             count += 1
-    paying = items[:count][np.argsort(ratios[:count])]
-    best, best_size = np.inf, 0.0
-    for k in range(problem.sizes.shape[1] + 1):  # the last pass takes the best size again
-        size = problem.sizes[depot, k] if k < problem.sizes.shape[1] else best_size
-        value, room, count = problem.size_costs[depot, min(k, problem.sizes.shape[1] - 1)], size, 0
-        for pair in paying:
+    profitable_pairs = taken[:count][np.argsort(ratios[:count])]
+
+    size_count = problem.sizes.shape[1]
+    best_value = np.inf
+    best_size = 0.0
+    for k in range(size_count + 1):  # a last pass repeats the best size, which leaves its points in `taken`
+        size = problem.sizes[depot, k] if k < size_count else best_size
+        value = problem.size_costs[depot, min(k, size_count - 1)]
+        room = size
+        count = 0
+        for pair in profitable_pairs:
             if room <= 0:
                 break
             point = problem.points[pair]
-            items[count], shares[count] = point, min(1.0, room / (problem.loads[point] + 1e-12))
-            value, room = value + shares[count] * (costs[pair] - prices[point]), room - problem.loads[point]
+            taken[count] = point
+            shares[count] = min(1.0, room / (problem.loads[point] + 1e-12))
+            value += shares[count] * (costs[pair] - multipliers[point])
+            room -= problem.loads[point]
             count += 1
-        if value < best and k < problem.sizes.shape[1]:
-            best, best_size = value, size
-    return count, best, best_size
+        if value < best_value and k < size_count:
+            best_value = value
+            best_size = size
+    return count, best_value, best_size

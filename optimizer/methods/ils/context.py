@@ -82,7 +82,7 @@ class Context:
         strict = replace(self.annealer, parameters=replace(self.parameters, penalty=1e6), budget=Budget(None, None))
         for start in (
             leader,
-            Plan(math.inf, tuple(np.flatnonzero(self.siting.within_range(self.problem.available)).tolist())),
+            Plan(math.inf, tuple(np.flatnonzero(self.siting.within_depot_range(self.problem.available)).tolist())),
         ):
             if not self.plans:
                 plan, last_tour = strict.attempt(start, 50_000, self.parameters.hot, self.seed())

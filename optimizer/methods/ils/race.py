@@ -73,7 +73,9 @@ def _entrants(context: Context, start: Design | None) -> list[Plan]:
     rankings = [[tuple(problem.free.tolist())]] if nothing_to_choose else context.workers.run("choosing depots", tasks)
     entrants = [Plan(math.inf, depots) for depots in dict.fromkeys(chain(*zip_longest(*rankings))) if depots]
     if not entrants:
-        entrants = [Plan(math.inf, tuple(np.flatnonzero(context.siting.within_range(problem.available)).tolist()))]
+        entrants = [
+            Plan(math.inf, tuple(np.flatnonzero(context.siting.within_depot_range(problem.available)).tolist()))
+        ]
     if start is not None:
         tour = problem.tour(start)
         allowed = tuple(depot for depot in problem.depots_of(tour) if problem.available[depot])

@@ -1,1 +1,1 @@
-"""The search for large networks, in linear memory: a first design as a whole, and then region by region."""
+"""The search for large networks, by spatial decomposition and in linear memory. Start at `search.py`."""

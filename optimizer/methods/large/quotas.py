@@ -1,4 +1,4 @@
-"""Sharing the vehicles out among the regions."""
+"""Sharing a limited fleet out among the regions, so that they can be searched independently."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,67 +13,83 @@ from scenarios.model.fleet import missing_vehicles
 from scenarios.model.scenario import Scenario
 
 Quota = dict[tuple[str | None, str | None], float]
-"""Numbers of vehicles by type and depot, which is None for any."""
+"""Numbers of vehicles by type and depot. The depot is None for vehicles that may start anywhere."""
 
 
 class Share(NamedTuple):
-    """What a region is `granted` drives its present routes. It is `asked` to do with less if the network has less."""
+    """A region's part of the fleet.
+
+    The `granted` vehicles suffice for the region's present routes. If the network uses more vehicles than the fleet
+    has, the region is `asked` to do with fewer. Otherwise the two quotas are equal.
+    """
 
     granted: Quota
     asked: Quota
 
 
 def share_out(
-    scenario: Scenario, regions: Sequence[Sequence[Route]], boldness: float, rng: np.random.Generator
+    scenario: Scenario, regions: Sequence[Sequence[Route]], reduction_share: float, rng: np.random.Generator
 ) -> list[Share]:
-    """Spare vehicles go by the regions' sizes. The share `boldness` of those in excess is asked of the emptiest."""
-    shares, sizes = [Share({}, {}) for _ in regions], np.array([len(routes) for routes in regions], float)
-    numbers, used = {(pool.id, pool.depot): pool.number for pool in scenario.fleet}, _used(regions)
-    at_home = {depot: np.sum(list(by_type.values()), axis=0) for depot, by_type in used.items()}
-    for type_ in dict.fromkeys(type_ for type_, _ in numbers):
-        beyond = np.zeros(len(regions))
-        for depot, by_type in used.items():
-            here, number = by_type.get(type_, np.zeros(len(regions))), numbers.get((type_, depot), 0)
-            spare = number - here.sum()
-            own = here + _apportioned(spare, at_home[depot], rng) if spare >= 0 else _apportioned(number, here, rng)
-            beyond += np.maximum(0, here - own)
-            for region in np.flatnonzero(own).tolist():
-                shares[region].granted[type_, depot] = shares[region].asked[type_, depot] = own[region]
-        spare = numbers.get((type_, None), 0) - beyond.sum()
-        granted = asked = beyond + _apportioned(max(0, spare), sizes, rng)
+    """Return the share of each region, which is given as its routes.
+
+    Spare vehicles go to the regions in proportion to their routes. If there are too few vehicles, the regions are
+    asked to give up `reduction_share` of the excess, mainly those regions whose vehicles have the most unused capacity.
+    """
+    shares = [Share({}, {}) for _ in regions]
+    route_counts = np.array([len(routes) for routes in regions], float)
+    fleet = {(pool.id, pool.depot): pool.number for pool in scenario.fleet}
+    in_use = _vehicles_in_use(regions)
+    routes_at = {depot: np.sum(list(by_type.values()), axis=0) for depot, by_type in in_use.items()}
+    for type_ in dict.fromkeys(type_ for type_, _ in fleet):
+        # First the vehicles that are stationed at a depot. All arrays go by region.
+        uncovered = np.zeros(len(regions))
+        for depot, by_type in in_use.items():
+            used = by_type.get(type_, np.zeros(len(regions)))
+            number = fleet.get((type_, depot), 0)
+            spare = number - used.sum()
+            stationed = used + _apportion(spare, routes_at[depot], rng) if spare >= 0 else _apportion(number, used, rng)
+            uncovered += np.maximum(0, used - stationed)
+            for region in np.flatnonzero(stationed).tolist():
+                shares[region].granted[type_, depot] = shares[region].asked[type_, depot] = stationed[region]
+
+        # The routes that those do not cover need vehicles that may start anywhere.
+        spare = fleet.get((type_, None), 0) - uncovered.sum()
+        granted = asked = uncovered + _apportion(max(0, spare), route_counts, rng)
         if spare < 0:
-            room = np.array([_room(scenario, routes, type_) for routes in regions]) + 1e-9
-            weights = np.where(beyond > 0, room if -spare < beyond.sum() / 2 else beyond, 0)
-            asked = np.maximum(0, beyond - _apportioned(math.ceil(-spare * boldness), weights, rng))
-        for share, present, wanted in zip(shares, granted.tolist(), asked.tolist(), strict=True):
-            share.granted[type_, None], share.asked[type_, None] = present, wanted
+            unused = np.array([_unused_capacity(scenario, routes, type_) for routes in regions]) + 1e-9
+            weights = np.where(uncovered > 0, unused if -spare < uncovered.sum() / 2 else uncovered, 0)
+            asked = np.maximum(0, uncovered - _apportion(math.ceil(-spare * reduction_share), weights, rng))
+        for share, granted_number, asked_number in zip(shares, granted.tolist(), asked.tolist(), strict=True):
+            share.granted[type_, None] = granted_number
+            share.asked[type_, None] = asked_number
     return shares
 
 
-def excess(scenario: Scenario, routes: Sequence[Route]) -> int:
-    """How many more vehicles they take than there are."""
+def excess_vehicles(scenario: Scenario, routes: Sequence[Route]) -> int:
+    """Return how many more vehicles the routes use than the fleet has."""
     return missing_vehicles(scenario.fleet, Counter((route.vehicle, route.depot) for route in routes))
 
 
-def _used(regions: Sequence[Sequence[Route]]) -> dict[str, dict[str | None, Array]]:
-    """By depot, type and region."""
-    used = defaultdict[str, dict[str | None, Array]](lambda: defaultdict(lambda: np.zeros(len(regions))))
-    for number, routes in enumerate(regions):
+def _vehicles_in_use(regions: Sequence[Sequence[Route]]) -> dict[str, dict[str | None, Array]]:
+    """Count the routes by depot, vehicle type and region."""
+    counts = defaultdict[str, dict[str | None, Array]](lambda: defaultdict(lambda: np.zeros(len(regions))))
+    for region, routes in enumerate(regions):
         for route in routes:
-            used[route.depot][route.vehicle][number] += 1
-    return used
+            counts[route.depot][route.vehicle][region] += 1
+    return counts
 
 
-def _room(scenario: Scenario, routes: Sequence[Route], type_: str | None) -> float:
-    """What the vehicles of that type leave empty."""
-    nodes, typed = scenario.instance.customer_nodes, [route for route in routes if route.vehicle == type_]
-    load = scenario.nominal[[nodes[id_] for route in typed for id_ in route.customers]].sum()
-    trips = len(typed) * scenario.instance.trips
-    return max(0.0, trips * scenario.limit_of(scenario.instance.vehicle_types[type_].capacity) - float(load))
+def _unused_capacity(scenario: Scenario, routes: Sequence[Route], type_: str | None) -> float:
+    """Return how much more the routes' vehicles of this type could carry in a day."""
+    instance = scenario.instance
+    of_type = [route for route in routes if route.vehicle == type_]
+    load = scenario.nominal[[instance.customer_nodes[id_] for route in of_type for id_ in route.customers]].sum()
+    trips = len(of_type) * instance.trips
+    return max(0.0, trips * scenario.limit_of(instance.vehicle_types[type_].capacity) - float(load))
 
 
-def _apportioned(total: float, weights: Array, rng: np.random.Generator) -> Array:
-    """Whole numbers that add up to `total`, each its weight's share, rounded up or down by chance."""
+def _apportion(total: float, weights: Array, rng: np.random.Generator) -> Array:
+    """Divide `total` into integers in proportion to the weights, rounding each up or down at random."""
     if total in (0, math.inf):
         return np.where(weights > 0, float(total), 0.0)
     sums = np.cumsum(weights)

@@ -1,4 +1,4 @@
-"""Which depots can serve which customers at all: by who may call, within a day's limits, and in time."""
+"""Which depots can serve which customers at all, given access restrictions, route limits and hard time windows."""
 
 import numpy as np
 
@@ -9,50 +9,69 @@ from scenarios.model.scenario import Scenario
 
 
 class Reach:
-    """Depots count from 0. `haulage` says at what price."""
+    """Tests whether a direct trip from a depot can serve a customer. Depots are counted from 0.
+
+    Unless the reach `is_limited`, every depot can serve every customer. `haulage` estimates what that costs.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._ids = scenario, list(scenario.offers)
-        self.is_limited, self.haulage = bool(scenario.plan_rules), Haulage(scenario)
+        self._scenario = scenario
+        self._depot_ids = list(scenario.offers)
+        self.is_limited = bool(scenario.plan_rules)
+        self.haulage = Haulage(scenario)
 
-    def of(self, depot: int, customers: Array) -> Array:
+    def can_serve(self, depot: int, customers: Array) -> Array:
+        """Return, per customer, whether the depot can serve it."""
         scenario = self._scenario
         if not self.is_limited:
             return np.ones(len(customers), bool)
-        arrivals = arrivals_from(scenario, self._ids[depot], customers, scenario.nominal[customers])
+        arrivals = arrivals_from(scenario, self._depot_ids[depot], customers, scenario.nominal[customers])
         due = scenario.hours[customers, 1] + 1e-9 if scenario.keeps_windows else np.inf
         return (arrivals < np.inf) & (arrivals <= due)
 
-    def of_pairs(self, depots: Array, customers: Array) -> Array:
-        able, order = np.ones(len(depots), bool), np.argsort(depots, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(depots[order])) + 1) if self.is_limited else ():
-            able[rows] = self.of(int(depots[rows[0]]), customers[rows])
-        return able
+    def can_serve_pairs(self, depots: Array, customers: Array) -> Array:
+        """Return, for each k, whether `depots[k]` can serve `customers[k]`."""
+        result = np.ones(len(depots), bool)
+        if self.is_limited:
+            order = np.argsort(depots, kind="stable")
+            for rows in np.split(order, np.flatnonzero(np.diff(depots[order])) + 1):
+                result[rows] = self.can_serve(int(depots[rows[0]]), customers[rows])
+        return result
 
-    def lacking(self, opened: Array, usable: Array, customers: Array) -> list[int]:
-        """Further depots, for those of the customers whom no open one can serve. The one that serves most is first."""
-        lost, further = customers, list[int]()
+    def further_depots(self, opened: Array, usable: Array, customers: Array) -> list[int]:
+        """Return depots for those of the customers that no open depot can serve, by greedy set covering."""
+        unserved = customers
         for depot in opened.tolist():
-            if not len(lost := lost[~self.of(depot, lost)]):
+            unserved = unserved[~self.can_serve(depot, unserved)]
+            if not len(unserved):
                 return []
-        able = np.array([self.of(depot, lost) & is_usable for depot, is_usable in enumerate(usable)])
-        gains, is_lost = able.sum(axis=1), np.ones(len(lost), bool)
+        covers = np.array([self.can_serve(depot, unserved) & is_usable for depot, is_usable in enumerate(usable)])
+        gains = covers.sum(axis=1)
+        is_uncovered = np.ones(len(unserved), bool)
+        further = []
         while gains.any():
-            further.append(int(gains.argmax()))
-            gains -= able[:, is_lost & able[further[-1]]].sum(axis=1)
-            is_lost &= ~able[further[-1]]
+            best = int(gains.argmax())
+            further.append(best)
+            gains -= covers[:, is_uncovered & covers[best]].sum(axis=1)
+            is_uncovered &= ~covers[best]
         return further
 
-    def mended(self, homes: Array, opened: Array, usable: Array) -> tuple[Array, Array]:
-        """Each customer at a depot that can serve it, if there is one, and the depots that are then open."""
-        scenario, n = self._scenario, len(homes)
-        strays, homes = np.flatnonzero(~self.of_pairs(homes, np.arange(n))), homes.copy()
-        if not len(strays):
-            return homes, opened
-        chosen = [*opened.tolist(), *self.lacking(opened, usable, strays)][: scenario.depot_range[1]]
-        nearest = np.full(len(strays), np.inf)
-        for depot in chosen:
-            distances = scenario.instance.distance(np.array([n + depot]), strays)
-            distances = np.where(self.of(depot, strays), distances, np.inf)
-            homes[strays[distances < nearest]], nearest = depot, np.minimum(nearest, distances)
-        return homes, np.sort(chosen)
+    def reallocate_unreachable(self, allocation: Array, opened: Array, usable: Array) -> tuple[Array, Array]:
+        """Give each customer that its depot cannot serve to the nearest depot that can, opening depots if need be.
+
+        Returns the new allocation and the depots that are then open.
+        """
+        scenario = self._scenario
+        n = len(allocation)
+        unreachable = np.flatnonzero(~self.can_serve_pairs(allocation, np.arange(n)))
+        allocation = allocation.copy()
+        if not len(unreachable):
+            return allocation, opened
+        depots = [*opened.tolist(), *self.further_depots(opened, usable, unreachable)][: scenario.depot_range[1]]
+        shortest = np.full(len(unreachable), np.inf)
+        for depot in depots:
+            distances = scenario.instance.distance(np.array([n + depot]), unreachable)
+            distances = np.where(self.can_serve(depot, unreachable), distances, np.inf)
+            allocation[unreachable[distances < shortest]] = depot
+            shortest = np.minimum(shortest, distances)
+        return allocation, np.sort(depots)

@@ -1,4 +1,4 @@
-"""Annealing one region, by whichever annealer the network needs."""
+"""One run of annealing on one region, with fallbacks for when the region cannot keep to its quota of vehicles."""
 
 import math
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ from optimizer.annealing.annealers import build_annealer, near_leg
 from optimizer.annealing.parameters import LONG_ROUTE
 from optimizer.annealing.plain.run import NO_TOUR, Annealer, Plan
 from optimizer.methods.large.quotas import Quota, Share
-from optimizer.methods.large.regions import Cutter, Region
-from optimizer.methods.large.stand_ins import is_piece
+from optimizer.methods.large.regions import Region, RegionCutter
+from optimizer.methods.large.stand_ins import is_full_load
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_extension
@@ -20,102 +20,121 @@ from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.loads import fullness
 
-_REPAIRS = 4  # of a run that starts from routes which break a rule
+_REPAIRS = 4  # with ever higher penalties, in a run that starts from infeasible routes
 
 
-class Round(NamedTuple):
-    """`run` is in moves per customer. If it `insists`, keeping to the vehicles that there are comes before windows."""
+class RoundSettings(NamedTuple):
+    """What the runs of one round share: their length in moves per customer, and their first and last temperature."""
 
     run: float
     hot: float
     cold: float
     forgets: bool = False
-    insists: bool = False
-    widening: float = 1.0
-    """Its regions are so many times as large as usual."""
+    """Whether a run returns the best of its last stretch only, so that the next round goes on with the cooling."""
+    allows_lateness: bool = False
+    """Whether a region should rather miss time windows than keep a vehicle that it is asked to give up."""
+    region_scale: float = 1.0
+    """The size of the regions, as a multiple of the usual size."""
 
 
 class Outcome(NamedTuple):
-    """The cost is infinite if the routes are still the given ones, and were not priced or break a rule."""
+    """A region's new routes, their cost, and whether they use no more vehicles than the region was asked to.
+
+    The cost is infinite if the routes are still the given ones, and either were not priced or are infeasible.
+    """
 
     routes: list[Route]
     cost: float
-    did_as_asked: bool = False
+    meets_request: bool = False
 
 
-class Attempt(NamedTuple):
+class _Attempt(NamedTuple):
     annealer: Annealer
     start: Plan
-    is_as_asked: bool
+    meets_request: bool
 
 
 class RegionRun:
-    def __init__(self, cutter: Cutter, budget: Budget, region: Region, round_: Round, seed: int) -> None:
-        self._cutter, self._budget, self._region, self._round, self._seed = cutter, budget, region, round_, seed
+    """The work on one region in one round."""
 
-    def outcome(self, share: Share, is_sound: bool) -> Outcome:
-        """Unless the network `is_sound`, its routes may break any rule, and the time limit has to wait."""
-        budget = self._budget if is_sound else Budget(None, None)
+    def __init__(
+        self, cutter: RegionCutter, budget: Budget, region: Region, settings: RoundSettings, seed: int
+    ) -> None:
+        self._cutter = cutter
+        self._budget = budget
+        self._region = region
+        self._settings = settings
+        self._seed = seed
+
+    def outcome(self, share: Share, keeps_route_rules: bool) -> Outcome:
+        """Return the result of the first attempt that ends feasible, or else the given routes.
+
+        Unless the network `keeps_route_rules`, there is no design to return yet, so the time limit is ignored.
+        """
+        budget = self._budget if keeps_route_rules else Budget(None, None)
         if not (self._budget.interrupted or budget.expired):
-            for annealer, start, is_as_asked in self._attempts(share, is_sound, budget):
-                moves = max(100, int(self._round.run * annealer.problem.customers))
+            for annealer, start, meets_request in self._attempts(share, keeps_route_rules, budget):
+                moves = max(100, int(self._settings.run * annealer.problem.customers))
                 found = annealer.run(start, moves, annealer.parameters.hot, self._seed)
-                if found.cost == math.inf and len(start.tour) and (share.asked == share.granted or not is_as_asked):
-                    found = annealer.price(start.tour)[0]
+                has_fewer_vehicles = meets_request and share.asked != share.granted
+                if found.cost == math.inf and len(start.tour) and not has_fewer_vehicles:
+                    found = annealer.price(start.tour)[0]  # the start itself may be feasible
                 if found.cost < math.inf:
-                    return Outcome(_routes(annealer.problem, found), found.cost, is_as_asked)
+                    return Outcome(_routes_of(annealer.problem, found), found.cost, meets_request)
                 if self._budget.interrupted or budget.expired:
                     break
         return Outcome(self._region.routes, math.inf)
 
-    def _attempts(self, share: Share, is_sound: bool, budget: Budget) -> Iterator[Attempt]:
-        """Ever less demanding: with more vehicles than were asked, with any number, and with lateness."""
-        granted = cache(lambda: self._annealer(share.granted, budget))
-        has_routes = is_sound or granted().price(self._start(granted().problem).tour)[0].cost < math.inf
-        has_enough = share.asked == share.granted
-        if not has_enough and any(share.asked.values()):
-            yield from self._with_fewer(share.asked, has_routes, budget)
-        if has_routes:
+    def _attempts(self, share: Share, keeps_route_rules: bool, budget: Budget) -> Iterator[_Attempt]:
+        """Yield ever easier attempts: with the vehicles asked for, those granted, any number, and with lateness."""
+        granted = cache(lambda: self._annealer(share.granted, budget))  # built only if it is needed
+        is_feasible = keeps_route_rules or granted().price(self._start(granted().problem).tour)[0].cost < math.inf
+        may_keep_all = share.asked == share.granted
+        if not may_keep_all and any(share.asked.values()):
+            yield from self._attempts_with_fewer_vehicles(share.asked, is_feasible, budget)
+        if is_feasible:
             start = self._start(granted().problem)
-            yield Attempt(granted(), start, has_enough)
+            yield _Attempt(granted(), start, may_keep_all)
             if lenient := granted().lenient():
-                yield Attempt(lenient, start, has_enough)
+                yield _Attempt(lenient, start, may_keep_all)
             return
-        if has_enough:
-            afresh = self._annealer(share.granted, budget, repairs=True)
-            yield Attempt(afresh, self._start(afresh.problem, with_routes=False), True)
-        endless = self._annealer({(type_, None): math.inf for type_, _ in share.granted}, budget, repairs=True)
-        start = self._start(endless.problem, with_routes=False)
-        yield Attempt(endless, start, False)
-        if lenient := endless.lenient():
-            yield Attempt(lenient, start, has_enough)
+        if may_keep_all:
+            afresh = self._annealer(share.granted, budget, must_repair=True)
+            yield _Attempt(afresh, self._start(afresh.problem, with_routes=False), True)
+        unlimited = self._annealer({(type_, None): math.inf for type_, _ in share.granted}, budget, must_repair=True)
+        start = self._start(unlimited.problem, with_routes=False)
+        yield _Attempt(unlimited, start, False)
+        if lenient := unlimited.lenient():
+            yield _Attempt(lenient, start, may_keep_all)
 
-    def _with_fewer(self, quota: Quota, has_routes: bool, budget: Budget) -> Iterator[Attempt]:
-        annealer = self._annealer(quota, budget, repairs=True)
-        start = self._start(annealer.problem, has_routes, emptiest_last=True)
-        yield Attempt(annealer, start, True)
-        if self._round.insists and (lenient := annealer.lenient()):
-            yield Attempt(lenient, start, True)
+    def _attempts_with_fewer_vehicles(self, quota: Quota, with_routes: bool, budget: Budget) -> Iterator[_Attempt]:
+        annealer = self._annealer(quota, budget, must_repair=True)
+        start = self._start(annealer.problem, with_routes, emptiest_last=True)
+        yield _Attempt(annealer, start, True)
+        if self._settings.allows_lateness and (lenient := annealer.lenient()):
+            yield _Attempt(lenient, start, True)
 
-    def _annealer(self, quota: Quota, budget: Budget, repairs: bool = False) -> Annealer:
-        cutter, parameters = self._cutter, self._cutter.parameters
+    def _annealer(self, quota: Quota, budget: Budget, must_repair: bool = False) -> Annealer:
+        """Build the annealer for the region with this fleet. With `must_repair`, it expects an infeasible start."""
+        cutter = self._cutter
+        settings = self._settings
         scenario = cutter.scenario_of(self._region, quota, self._seed)
-        problem = self._with_a_fleet(scenario) if cutter.has_fleet else Problem(scenario)
-        annealer = build_annealer(problem, Model(scenario), parameters.annealing, budget)
-        hot, cold = (heat * near_leg(problem) / annealer.leg for heat in (self._round.hot, self._round.cold))
-        tuned = replace(annealer.parameters, hot=hot, warm=hot, cold=cold)
+        problem = self._fleet_problem(scenario) if cutter.has_fleet else Problem(scenario)
+        annealer = build_annealer(problem, Model(scenario), cutter.parameters.annealing, budget)
+        hot, cold = (temperature * near_leg(problem) / annealer.leg for temperature in (settings.hot, settings.cold))
+        parameters = replace(annealer.parameters, hot=hot, warm=hot, cold=cold)
         if problem.customers > LONG_ROUTE * len(self._region.routes):
-            tuned = replace(tuned, mean_removed=parameters.long_removed)
-        if repairs:
-            tuned = replace(tuned, repairs=_REPAIRS)
-        return replace(annealer, parameters=tuned, records=False, forgets=self._round.forgets and not repairs)
+            parameters = replace(parameters, mean_removed=cutter.parameters.long_removed)
+        if must_repair:
+            parameters = replace(parameters, repairs=_REPAIRS)
+        return replace(annealer, parameters=parameters, records=False, forgets=settings.forgets and not must_repair)
 
-    def _with_a_fleet(self, scenario: Scenario) -> FleetProblem:
-        pieces = [node for id_, node in scenario.instance.customer_nodes.items() if is_piece(id_)]
-        return FleetProblem(scenario, {}, pieces, needs_the_extension(self._cutter.scenario))
+    def _fleet_problem(self, scenario: Scenario) -> FleetProblem:
+        full_loads = [node for id_, node in scenario.instance.customer_nodes.items() if is_full_load(id_)]
+        return FleetProblem(scenario, {}, full_loads, needs_the_extension(self._cutter.scenario))
 
     def _start(self, problem: Problem, with_routes: bool = True, emptiest_last: bool = False) -> Plan:
-        """The last routes are those that lose their vehicles."""
+        """Return the start of a run. If there are too few vehicles, the last routes are those that lose theirs."""
         routes = self._region.routes
         if emptiest_last:
             filled = fullness(problem.scenario, tuple(routes))
@@ -124,8 +143,8 @@ class RegionRun:
         return Plan(math.inf, tuple(range(problem.depots)), tour)
 
 
-def _routes(problem: Problem, plan: Plan) -> list[Route]:
-    """With a fleet, in the order in which they load."""
+def _routes_of(problem: Problem, plan: Plan) -> list[Route]:
+    """Return the plan's routes. With a fleet they stay in the plan's order, which is the order of loading."""
     if isinstance(problem, FleetProblem):
         return [problem.route(nodes.tolist()) for nodes in problem.routes(plan.tour)]
     return list(problem.named(plan.tour))

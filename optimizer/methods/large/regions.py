@@ -1,4 +1,4 @@
-"""Cutting a design's routes into regions, each a small scenario of its own."""
+"""Cutting a set of routes into regions of near routes, and making a small scenario of each region."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from lrpsim_jit import Array
 from optimizer.methods.large.geometry import bisected, positions
 from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.quotas import Quota
-from optimizer.methods.large.stand_ins import is_piece
+from optimizer.methods.large.stand_ins import is_full_load
 from optimizer.problem.fleet import needs_the_fleet
 from scenarios.model.design import Route
 from scenarios.model.fleet import recounted
@@ -21,85 +21,106 @@ from scenarios.routes.feasibility import cheapest_size
 
 
 class Region(NamedTuple):
-    """`customers` and `sites` are the network's nodes for its routes' places. Its depots may be resized or closed.
+    """Some near routes, with the nodes of their `customers` and `depots` in the whole network.
 
-    One that has routes elsewhere too is `shared`: it stays as it is, and has only so much room here.
+    The search in a region may resize or close its depots, except those that it shares with other regions.
+    `shared_room` gives, by the node of each shared depot, the most that this region may ship from it.
     """
 
     routes: list[Route]
     customers: Array
-    sites: Array
-    shared: dict[int, float]
+    depots: Array
+    shared_room: dict[int, float]
 
 
-class Cutter:
+class RegionCutter:
+    """Cuts the routes of one scenario into regions. `has_fleet` says whether the regions need the fleet annealer."""
+
     def __init__(self, scenario: Scenario, parameters: LargeParameters) -> None:
-        self.scenario, self.parameters, self.n = scenario, parameters, len(scenario.nominal)
-        self._space, self._depots = positions(scenario.instance), scenario.instance.depots
+        self.scenario = scenario
+        self.parameters = parameters
+        self.has_fleet = needs_the_fleet(scenario) or any(map(is_full_load, scenario.instance.customer_nodes))
+        self._customers = len(scenario.nominal)
+        self._coordinates = positions(scenario.instance)
         self._pinned = scenario if scenario.demand == "deterministic" else scenario.pinned()
-        self.has_fleet = needs_the_fleet(scenario) or any(map(is_piece, scenario.instance.customer_nodes))
 
-    def size(self, routes: int, widening: float) -> float:
-        """Of a region, in customers."""
-        wanted = max(self.parameters.region_size, self.parameters.region_routes * self.n / routes)
-        return min(widening * wanted, self.parameters.largest_region)
-
-    def cut(self, routes: list[Route], workers: int, rng: np.random.Generator, widening: float) -> Iterator[Region]:
-        """Routes that queue for the same docks stay together, unless they are too many."""
-        instance, size = self.scenario.instance, self.size(len(routes), widening)
-        counts = np.array([len(route.customers) for route in routes])
+    def cut(self, routes: list[Route], workers: int, rng: np.random.Generator, scale: float) -> Iterator[Region]:
+        """Yield regions that hold each route once. They are cut at random, and are `scale` times the usual size."""
+        instance = self.scenario.instance
+        stop_counts = np.array([len(route.customers) for route in routes])
         stops = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers])
-        starts, homes = np.cumsum(counts) - counts, np.array([instance.depot_nodes[route.depot] for route in routes])
-        centres = np.add.reduceat(self._space[stops], starts) / counts[:, None]
-        loads, units = np.add.reduceat(self.scenario.nominal[stops], starts), np.arange(len(routes))
-        queues = self.has_fleet and self.scenario.operations.docks
-        if rng.random() < self.parameters.by_depot_chance or queues:
-            small = np.bincount(homes, counts)[homes] <= (self.parameters.largest_region if queues else size / 2)
-            units = np.unique(np.where(small, -homes, units), return_inverse=True)[1]
-        weights = np.bincount(units, counts)
-        places = np.column_stack([np.bincount(units, axis * counts) / weights for axis in centres.T])
-        part_of = np.empty(len(weights), np.int64)
-        wanted = 1 if widening > 1 and size >= self.n else workers * max(1, round(self.n / size / workers))
-        for number, rows in enumerate(bisected(places, weights, wanted, rng)):
-            part_of[rows] = number
-        parts = part_of[units]
-        totals, numbers = np.bincount(homes, loads), np.bincount(homes)
-        for members in np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts))[:-1]):
-            sites, here = np.unique(homes[members], return_counts=True)
-            shared = {
-                site: float(
-                    loads[members][homes[members] == site].sum()
-                    + self._spare(site, totals[site]) * count / numbers[site]
-                )
-                for site, count in zip(sites.tolist(), here.tolist(), strict=True)
-                if count < numbers[site]
-            }
-            customers = np.concatenate([stops[starts[k] : starts[k] + counts[k]] for k in members])
-            yield Region([routes[k] for k in members], customers, sites, shared)
+        first_stops = np.cumsum(stop_counts) - stop_counts
+        homes = np.array([instance.depot_nodes[route.depot] for route in routes])
+        centres = np.add.reduceat(self._coordinates[stops], first_stops) / stop_counts[:, None]
+        loads = np.add.reduceat(self.scenario.nominal[stops], first_stops)
+        region_of = self._assign_routes(centres, stop_counts, homes, workers, rng, scale)
 
-    def _spare(self, site: int, load: float) -> float:
-        return max(0.0, cheapest_size(self.scenario, self._depots[site - self.n].id, load).capacity - load)
+        loads_by_depot = np.bincount(homes, loads)
+        routes_by_depot = np.bincount(homes)
+        for members in np.split(np.argsort(region_of, kind="stable"), np.cumsum(np.bincount(region_of))[:-1]):
+            depots, routes_here = np.unique(homes[members], return_counts=True)
+            shared_room = {}
+            for depot, count in zip(depots.tolist(), routes_here.tolist(), strict=True):
+                if count < routes_by_depot[depot]:  # the depot's spare room is shared out by the number of routes
+                    load_here = loads[members][homes[members] == depot].sum()
+                    spare_here = self._spare_room(depot, loads_by_depot[depot]) * count / routes_by_depot[depot]
+                    shared_room[depot] = float(load_here + spare_here)
+            customers = np.concatenate([stops[first_stops[k] : first_stops[k] + stop_counts[k]] for k in members])
+            yield Region([routes[k] for k in members], customers, depots, shared_room)
+
+    def _assign_routes(
+        self, centres: Array, stop_counts: Array, homes: Array, workers: int, rng: np.random.Generator, scale: float
+    ) -> Array:
+        """Return the number of each route's region, given each route's centre, number of stops and depot.
+
+        Routes are first put into bundles that stay together. In most rounds, a small depot's routes form one bundle.
+        Routes that queue for the same docks always do, unless they are too many for a region.
+        """
+        parameters = self.parameters
+        usual_size = max(parameters.region_size, parameters.region_routes * self._customers / len(homes))
+        size = min(scale * usual_size, parameters.largest_region)  # in customers
+        bundle_of = np.arange(len(homes))
+        has_queues = self.has_fleet and self.scenario.operations.docks
+        if rng.random() < parameters.by_depot_chance or has_queues:
+            largest_bundle = parameters.largest_region if has_queues else size / 2
+            is_bundled = np.bincount(homes, stop_counts)[homes] <= largest_bundle
+            bundle_of = np.unique(np.where(is_bundled, -homes, bundle_of), return_inverse=True)[1]
+        bundle_stops = np.bincount(bundle_of, stop_counts)
+        bundle_centres = np.column_stack([np.bincount(bundle_of, x * stop_counts) / bundle_stops for x in centres.T])
+
+        has_grown_to_whole = scale > 1 and size >= self._customers
+        region_count = 1 if has_grown_to_whole else workers * max(1, round(self._customers / size / workers))
+        region_of_bundle = np.empty(len(bundle_stops), np.int64)
+        for number, bundles in enumerate(bisected(bundle_centres, bundle_stops, region_count, rng)):
+            region_of_bundle[bundles] = number
+        return region_of_bundle[bundle_of]
+
+    def _spare_room(self, node: int, load: float) -> float:
+        """Return what a depot could ship beyond `load` without a more expensive size."""
+        depot = self.scenario.instance.depots[node - self._customers]
+        return max(0.0, cheapest_size(self.scenario, depot.id, load).capacity - load)
 
     def scenario_of(self, region: Region, quota: Quota, seed: int) -> Scenario:
-        """The region alone, with those vehicles."""
-        whole, instance = self.scenario, self._pinned.instance
-        depots = tuple(self._depot(site, region.shared.get(site)) for site in region.sites.tolist())
-        customers = tuple(instance.customers[k] for k in region.customers.tolist())
+        """Return the region as a scenario of its own, whose fleet is the `quota`."""
+        whole = self.scenario
+        instance = self._pinned.instance
+        depots = tuple(self._depot(node, region.shared_room.get(node)) for node in region.depots.tolist())
+        customers = tuple(instance.customers[node] for node in region.customers.tolist())
         if whole.access.rules:  # a customer whom its own depot cannot serve has been given to another
             ids = {None, *(depot.id for depot in depots)}
             customers = tuple(c if c.depot in ids else replace(c, depot=None) for c in customers)
         counts = {(type_, depot): number for (type_, depot), number in quota.items() if type_ is not None}
-        joint = instance.history if whole.common_part else None
+        joint_history = instance.history if whole.common_part else None
         part = replace(
             instance,
             customers=customers,
             depots=depots,
-            travel=instance.travel.among(np.r_[region.customers, region.sites]),
-            history=History(joint.record.of(region.customers)) if joint else None,
+            travel=instance.travel.among(np.r_[region.customers, region.depots]),
+            history=History(joint_history.record.of(region.customers)) if joint_history else None,
             vehicles=recounted(instance.vehicles, counts),
         )
-        pairs = zip(depots, region.sites, strict=True)
-        forced = tuple(depot.id for depot, site in pairs if site in region.shared or depot.id in whole.force_open)
+        pairs = zip(depots, region.depots, strict=True)
+        forced = tuple(depot.id for depot, node in pairs if node in region.shared_room or depot.id in whole.force_open)
         return replace(
             self._pinned,
             instance=part,
@@ -113,18 +134,21 @@ class Cutter:
             seed=seed,
         )
 
-    def _depot(self, site: int, room: float | None) -> Depot:
-        depot = self._depots[site - self.n]
+    def _depot(self, node: int, shared_room: float | None) -> Depot:
+        """Return a depot as a region sees it. A shared depot has only one size, which costs the region nothing."""
+        depot = self.scenario.instance.depots[node - self._customers]
+        if shared_room is not None:
+            return replace(depot, sizes=(Size(max(shared_room, 1e-9), 0),))
         offers = tuple(size._replace(cost=max(size.cost, 0)) for size in self.scenario.offers[depot.id])
-        return replace(depot, sizes=offers if room is None else (Size(max(room, 1e-9), 0),))
+        return replace(depot, sizes=offers)
 
     def _operations(self, customers: tuple[Customer, ...]) -> Operations:
-        """Without what none of these customers has."""
-        whole, rules = self.scenario, self.scenario.operations
+        """Return the operating rules without those that have no effect on these customers."""
         if not self.has_fleet:
             return Operations()
+        rules = self.scenario.operations
         if all(customer.latest is None for customer in customers):
             rules = replace(rules, late_cost=0.0)
-        if not any(whole.service_time if c.service_time is None else c.service_time for c in customers):
+        if not any(self.scenario.service_time if c.service_time is None else c.service_time for c in customers):
             rules = replace(rules, service_variation=0.0)
         return rules

@@ -1,4 +1,7 @@
-"""Rounds in which the routes are cut into regions anew, and each region is annealed."""
+"""Rounds of decomposition. Each round cuts the routes into new regions, anneals the regions, and joins the results.
+
+The length of a run is in moves per customer, and `until` is the share of the budget at which a stage must end.
+"""
 
 import math
 from collections.abc import Iterable
@@ -9,153 +12,206 @@ import numpy as np
 
 from optimizer.annealing.parameters import MOVES_PER_ITERATION
 from optimizer.methods.large.parameters import LargeParameters
-from optimizer.methods.large.quotas import excess, share_out
-from optimizer.methods.large.region_run import Outcome, RegionRun, Round
-from optimizer.methods.large.regions import Cutter, Region
+from optimizer.methods.large.quotas import Share, excess_vehicles, share_out
+from optimizer.methods.large.region_run import Outcome, RegionRun, RoundSettings
+from optimizer.methods.large.regions import Region, RegionCutter
 from optimizer.problem.workers import Workers
 from scenarios.model.design import Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import cheapest_size
 from scenarios.routes.loads import depot_loads
 
-_FIRST_RUN, _LEAST_RUN, _MENDING_RUN = 20, 5, 40  # moves per customer
-_SOUNDING_ROUNDS, _PATIENCE = 3, 3  # rounds
-_SAMPLING_ERROR = 0.002  # each round is priced on days of its own, so a later one need not seem cheaper to be so
+_FIRST_RUN = 20  # short, since the speed of the search is not known yet
+_LEAST_RUN = 5
+_FLEET_FITTING_RUN = 40
+_REPAIR_ROUNDS = 3
+_PATIENCE = 3  # rounds without giving up a vehicle, after which time windows may be missed
+_SAMPLING_ERROR = 0.002  # each round is priced on other days, so a better result may seem this much more expensive
 
 
-class Layout(NamedTuple):
-    """If it `is_sound`, its routes keep every rule but that they take so many vehicles in `excess`."""
+class RouteSet(NamedTuple):
+    """Routes that serve all customers, and their cost, which is infinite if it is not known.
+
+    If the set `keeps_route_rules`, it can only be infeasible by using `excess_vehicles` beyond the fleet.
+    """
 
     routes: list[Route]
     cost: float
-    is_sound: bool = True
-    excess: int = 0
+    keeps_route_rules: bool = True
+    excess_vehicles: int = 0
 
     @property
-    def faults(self) -> float:
-        return self.excess if self.is_sound else math.inf
+    def infeasibility(self) -> float:
+        """0 for feasible routes, and the larger the worse."""
+        return self.excess_vehicles if self.keeps_route_rules else math.inf
 
     @property
-    def rank(self) -> tuple[float, float]:
-        return self.faults, self.cost
+    def sort_key(self) -> tuple[float, float]:
+        return self.infeasibility, self.cost
+
+
+def best_of(route_sets: Iterable[RouteSet]) -> RouteSet:
+    """Return the cheapest of the least infeasible sets."""
+    return min(route_sets, key=lambda route_set: route_set.sort_key)
 
 
 class Rounds:
+    """The stages of the search, each a series of rounds. With `records`, their costs enter the budget's history."""
+
     def __init__(self, scenario: Scenario, workers: Workers, parameters: LargeParameters, records: bool) -> None:
-        self.scenario, self.workers, self.parameters, self.records = scenario, workers, parameters, records
-        self.cutter, self.n, self.budget = Cutter(scenario, parameters), len(scenario.nominal), workers.budget
-        self._rng, self._pace, self._boldness = np.random.default_rng(scenario.seed), 0.0, 1.0
+        self.workers = workers
+        self.parameters = parameters
+        self.cutter = RegionCutter(scenario, parameters)
+        self._scenario = scenario
+        self._customers = len(scenario.nominal)
+        self._budget = workers.budget
+        self._records = records
+        self._rng = np.random.default_rng(scenario.seed)
+        self._moves_per_second = 0.0  # until the first round has been timed
+        self._reduction_share = 1.0  # of the excess vehicles, which one round asks the regions to give up
 
-    def sound(self, layout: Layout) -> Layout:
-        """However long that takes, as far as a few rounds can."""
-        for number in range(_SOUNDING_ROUNDS):
-            if not layout.is_sound and not self.budget.interrupted:
-                run = float(np.clip(self._left(0.1), _LEAST_RUN, _FIRST_RUN)) * 3**number
-                layout = self._round(
-                    "laying first routes", layout, Round(run, self._warm(layout), self.parameters.cold)
-                )
-        self._record(layout)
-        return layout
+    def repair(self, current: RouteSet) -> RouteSet:
+        """Run up to a few ever longer rounds until the routes keep their rules, even beyond the time limit."""
+        for number in range(_REPAIR_ROUNDS):
+            if not current.keeps_route_rules and not self._budget.interrupted:
+                run = float(np.clip(self._moves_left(0.1), _LEAST_RUN, _FIRST_RUN)) * 3**number
+                current = self._run_round("laying first routes", current, self._warm_round(current, run))
+        self._record(current)
+        return current
 
-    def mend(self, layout: Layout, until: float) -> Layout:
-        """Give up the vehicles in excess.
+    def fit_fleet(self, current: RouteSet, until: float) -> RouteSet:
+        """Run rounds until the routes use no more vehicles than the fleet has.
 
-        Where that stalls, regions grow, so that each has a vehicle's worth of room, and at last windows may be missed.
+        If that stalls, regions grow, so that each has a whole vehicle's spare room. At last time windows may be missed.
         """
-        stalled, widening = 0, 1.0
-        while layout.faults and (left := self._left(until)) > 1:
-            run = min(left, _MENDING_RUN * (1 + stalled), self.parameters.region_run * 2)
-            round_ = Round(run, self._warm(layout), self.parameters.cold, False, stalled >= _PATIENCE, widening)
-            before, layout = layout, self._round("fitting the fleet", layout, round_)
-            stalled = 0 if layout.faults < before.faults else stalled + 1
-            widening = min(2 * widening, self.n) if stalled else widening
-        self._record(layout)
-        return layout
+        stalled_rounds = 0
+        region_scale = 1.0
+        while current.infeasibility and (moves_left := self._moves_left(until)) > 1:
+            run = min(moves_left, _FLEET_FITTING_RUN * (1 + stalled_rounds), self.parameters.region_run * 2)
+            settings = self._warm_round(current, run)._replace(
+                allows_lateness=stalled_rounds >= _PATIENCE, region_scale=region_scale
+            )
+            previous = current
+            current = self._run_round("fitting the fleet", current, settings)
+            if current.infeasibility < previous.infeasibility:
+                stalled_rounds = 0
+            else:
+                stalled_rounds += 1
+                region_scale = min(2 * region_scale, self._customers)
+        self._record(current)
+        return current
 
-    def improve(self, stage: str, layout: Layout, until: float) -> Layout:
-        """The best by the time that `until` of the budget is used."""
-        parameters, done, best, hot = self.parameters, 0.0, layout, self._hot(layout)
-        while (left := self._left(until)) > 0.02 * done and left > 0:
-            whole = done + left
-            run = min(parameters.region_run, whole / parameters.least_rounds) if self._pace else min(_FIRST_RUN, left)
-            run = left if left < 1.5 * run else run
-            heats = [hot * (parameters.cold / hot) ** (spent / whole) for spent in (done, done + run)]
-            round_ = Round(run, heats[0], heats[1], forgets=done + 3 * run < whole)
-            round_ = round_ if self._pace else Round(run, parameters.cold, parameters.cold)
-            known, layout, done = layout.cost, self._round(stage, layout, round_), done + run
-            if layout.cost == math.inf and not round_.forgets:  # it was cut short, and has made no region worse
-                layout = layout._replace(cost=known)
-            if layout.rank <= (best.faults, best.cost * (1 + _SAMPLING_ERROR * self.scenario.random)):
-                best = layout._replace(cost=min(layout.cost, best.cost)) if layout.faults == best.faults else layout
+    def improve(self, stage: str, current: RouteSet, until: float) -> RouteSet:
+        """Run rounds that together make one slow cooling, and return the best routes on the way."""
+        best = current
+        hot = self._hot(current)
+        moves_done = 0.0
+        while (moves_left := self._moves_left(until)) > 0.02 * moves_done:
+            settings = self._cooling_round(hot, moves_done, moves_left)
+            previous_cost = current.cost
+            current = self._run_round(stage, current, settings)
+            moves_done += settings.run
+            if current.cost == math.inf and not settings.forgets:  # it was cut short, and has made no region worse
+                current = current._replace(cost=previous_cost)
+            acceptance_threshold = best.cost * (1 + _SAMPLING_ERROR * self._scenario.random)
+            if current.infeasibility < best.infeasibility:
+                best = current
+            elif current.infeasibility == best.infeasibility and current.cost <= acceptance_threshold:
+                best = current._replace(cost=min(current.cost, best.cost))
             self._record(best)
         return best
 
-    def race(self, entrants: Iterable[Layout], until: float) -> Layout:
-        """The best after short runs. As many take part as there is time for."""
-        runs, field = self.parameters.race_runs, list[Layout]()
-        for layout in entrants:
-            field.append(self._heat(layout, runs[0]))
-            is_late = self._left(until) < (len(runs) - 1) * runs[0] * (len(field) + 1)
-            if len(field) == self.parameters.most_sets or is_late:
-                break
-        for run in runs[1:]:
-            if len(field) > 2 and self._left(until) > run:
-                leaders = sorted(field, key=lambda layout: layout.rank)[: max(2, len(field) // 3)]
-                field = [self._heat(layout, run) for layout in leaders]
-        return min(field, key=lambda layout: layout.rank)
+    def _cooling_round(self, hot: float, moves_done: float, moves_left: float) -> RoundSettings:
+        """Return the next part of a geometric cooling from `hot`. The very first round only measures the speed."""
+        cold = self.parameters.cold
+        total = moves_done + moves_left
+        usual_run = min(self.parameters.region_run, total / self.parameters.least_rounds)
+        run = usual_run if self._moves_per_second else min(_FIRST_RUN, moves_left)
+        if moves_left < 1.5 * run:
+            run = moves_left
+        if not self._moves_per_second:
+            return RoundSettings(run, cold, cold)
+        first, last = (hot * (cold / hot) ** (moves / total) for moves in (moves_done, moves_done + run))
+        return RoundSettings(run, first, last, forgets=moves_done + 3 * run < total)
 
-    def final(self, layouts: list[Layout], until: float) -> Layout:
-        """The best after runs of one length. They are long, since fitting the fleet leaves routes in poor shape."""
-        run = min(self._left(until) / len(layouts), self.parameters.race_runs[-1])
-        heated = [self._heat(layout, run) for layout in layouts] if run > _LEAST_RUN else []
-        return min([*layouts, *heated], key=lambda layout: layout.rank)
+    def race(self, entrants: Iterable[RouteSet], until: float) -> RouteSet:
+        """Return the best entrant after ever longer runs of ever fewer. As many take part as there is time for."""
+        first_run, *later_runs = self.parameters.race_runs
+        contenders: list[RouteSet] = []
+        for entrant in entrants:
+            contenders.append(self._race_round(entrant, first_run))
+            needed_later = len(later_runs) * first_run * (len(contenders) + 1)
+            if len(contenders) == self.parameters.most_sets or self._moves_left(until) < needed_later:
+                break
+        for run in later_runs:
+            if len(contenders) > 2 and self._moves_left(until) > run:
+                leaders = sorted(contenders, key=lambda route_set: route_set.sort_key)[: max(2, len(contenders) // 3)]
+                contenders = [self._race_round(leader, run) for leader in leaders]
+        return best_of(contenders)
+
+    def run_off(self, finalists: list[RouteSet], until: float) -> RouteSet:
+        """Return the best finalist after one run each. The runs are long, since `fit_fleet` leaves poor routes."""
+        run = min(self._moves_left(until) / len(finalists), self.parameters.race_runs[-1])
+        improved = [self._race_round(finalist, run) for finalist in finalists] if run > _LEAST_RUN else []
+        return best_of([*finalists, *improved])
 
     def affords_a_race(self, until: float) -> bool:
-        return self._left(until) > self.parameters.race_runs[1]
+        return self._moves_left(until) > self.parameters.race_runs[1]
 
-    def _heat(self, layout: Layout, run: float) -> Layout:
-        return self._round("racing depot sets", layout, Round(run, self._warm(layout), self.parameters.cold))
+    def _race_round(self, current: RouteSet, run: float) -> RouteSet:
+        return self._run_round("racing depot sets", current, self._warm_round(current, run))
 
-    def _record(self, layout: Layout) -> None:
-        if self.records and not layout.faults:
-            self.budget.record(layout.cost)
+    def _record(self, current: RouteSet) -> None:
+        if self._records and not current.infeasibility:
+            self._budget.record(current.cost)
 
-    def _hot(self, layout: Layout) -> float:
-        return self.parameters.hot * max(1.0, self.n / len(layout.routes) / self.parameters.short_route)
+    def _hot(self, current: RouteSet) -> float:
+        stops_per_route = self._customers / len(current.routes)
+        return self.parameters.hot * max(1.0, stops_per_route / self.parameters.short_route)
 
-    def _warm(self, layout: Layout) -> float:
-        return max(self.parameters.cold, self._hot(layout) / 3)
+    def _warm_round(self, current: RouteSet, run: float) -> RoundSettings:
+        """Return the settings of a round that starts at a moderate temperature and cools completely."""
+        cold = self.parameters.cold
+        return RoundSettings(run, max(cold, self._hot(current) / 3), cold)
 
-    def _left(self, until: float) -> float:
-        """In moves per customer."""
-        budget = self.budget
-        by_time = (until * budget.seconds - budget.elapsed) * (self._pace or 1e6)
-        by_count = (until * budget.iterations - budget.spent) * MOVES_PER_ITERATION
-        return 0 if budget.interrupted else min(by_time, by_count) / self.n
+    def _moves_left(self, until: float) -> float:
+        """Return the moves per customer that can be made before `until` of the budget is used."""
+        budget = self._budget
+        by_time = (until * budget.seconds - budget.elapsed) * (self._moves_per_second or 1e6)
+        by_iterations = (until * budget.iterations - budget.spent) * MOVES_PER_ITERATION
+        return 0 if budget.interrupted else min(by_time, by_iterations) / self._customers
 
-    def _round(self, stage: str, layout: Layout, round_: Round) -> Layout:
-        """The cost is infinite if the time ended first."""
-        began, regions = (
-            self.budget.elapsed,
-            list(self.cutter.cut(layout.routes, self.workers.count, self._rng, round_.widening)),
-        )
-        regions.sort(key=lambda region: -len(region.customers))
-        shares = share_out(self.scenario, [region.routes for region in regions], self._boldness, self._rng)
-        runs = [
-            RegionRun(self.cutter, self.budget, region, round_, int(self._rng.integers(2**62))) for region in regions
+    def _run_round(self, stage: str, current: RouteSet, settings: RoundSettings) -> RouteSet:
+        """Anneal every region once. The result's cost is infinite if the time ended first."""
+        budget = self._budget
+        began = budget.elapsed
+        regions = list(self.cutter.cut(current.routes, self.workers.count, self._rng, settings.region_scale))
+        regions.sort(key=lambda region: -len(region.customers))  # so that the workers finish together
+        shares = share_out(self._scenario, [region.routes for region in regions], self._reduction_share, self._rng)
+        runs = [RegionRun(self.cutter, budget, region, settings, int(self._rng.integers(2**62))) for region in regions]
+        tasks = [
+            partial(run.outcome, share, current.keeps_route_rules) for run, share in zip(runs, shares, strict=True)
         ]
-        tasks = [partial(run.outcome, share, layout.is_sound) for run, share in zip(runs, shares, strict=True)]
         outcomes = self.workers.run(stage, tasks)
-        self._pace = round_.run * self.n / max(1e-4, self.budget.elapsed - began)
-        self.budget.spent += round_.run * self.n / MOVES_PER_ITERATION
-        if asked := [o.did_as_asked for o, share in zip(outcomes, shares, strict=True) if share.asked != share.granted]:
-            self._boldness = min(1.0, self._boldness * (1.5 if np.mean(asked) > 0.5 else 0.5))
-        return self._joined(regions, outcomes, layout.is_sound)
+        moves = settings.run * self._customers
+        self._moves_per_second = moves / max(1e-4, budget.elapsed - began)
+        budget.spent += moves / MOVES_PER_ITERATION
+        self._adapt_reduction_share(shares, outcomes)
+        return self._join(regions, outcomes, current.keeps_route_rules)
 
-    def _joined(self, regions: list[Region], outcomes: list[Outcome], was_sound: bool) -> Layout:
-        scenario, routes = self.scenario, [route for outcome in outcomes for route in outcome.routes]
-        shared = {scenario.instance.places[site].id for region in regions for site in region.shared}
+    def _adapt_reduction_share(self, shares: list[Share], outcomes: list[Outcome]) -> None:
+        """Ask for more vehicles next time if most regions gave up those that were asked for, and else for fewer."""
+        pairs = zip(shares, outcomes, strict=True)
+        successes = [outcome.meets_request for share, outcome in pairs if share.asked != share.granted]
+        if successes:
+            self._reduction_share = min(1.0, self._reduction_share * (1.5 if np.mean(successes) > 0.5 else 0.5))
+
+    def _join(self, regions: list[Region], outcomes: list[Outcome], kept_route_rules: bool) -> RouteSet:
+        """Join the regions' routes. No region has paid for a shared depot, so those costs are added here."""
+        scenario = self._scenario
+        routes = [route for outcome in outcomes for route in outcome.routes]
+        shared = {scenario.instance.places[node].id for region in regions for node in region.shared_room}
         loads = depot_loads(scenario, [route for route in routes if route.depot in shared])
         cost = sum(outcome.cost for outcome in outcomes)
         cost += sum(cheapest_size(scenario, depot, load).cost for depot, load in loads.items())
-        return Layout(routes, cost, was_sound or cost < math.inf, excess(scenario, routes))
+        return RouteSet(routes, cost, kept_route_rules or cost < math.inf, excess_vehicles(scenario, routes))

@@ -1,7 +1,6 @@
-"""Simpler scenarios in the place of a large one: for its regions, and for its first design."""
+"""Simplified scenarios that stand in for a large one, in its regions and in the construction of its first routes."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,70 +11,91 @@ from scenarios.model.instance import Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 
-_PIECE = "\0"  # between a customer's id and the number of its whole load
+_SEPARATOR = "\0"  # between a customer's id and the number of one of its full loads
 
 
 def separable(scenario: Scenario) -> Scenario:
-    """Without the rules that no route's price can show: stock, outages, scheduled breakdowns and a service level.
+    """Drop the rules that couple routes: stock, outages, scheduled breakdowns and the service level.
 
-    Of so many routes, some would break a limit more often than on the search's days. So that is allowed on fewer.
+    Among so many routes, some would exceed a limit more often than they do on the search's days. So the stand-in
+    allows that on fewer days.
     """
-    unset = ("stock", "outages", "outage_probability", "outage_duration", "outage_all_day", "breakdowns")
-    rules = replace(scenario.operations, **{name: getattr(Operations(), name) for name in unset})
+    coupling = ("stock", "outages", "outage_probability", "outage_duration", "outage_all_day", "breakdowns")
+    rules = replace(scenario.operations, **{name: getattr(Operations(), name) for name in coupling})
     if rules == scenario.operations and not scenario.service_level and not scenario.skip_without_order:
         return scenario
     return replace(scenario, operations=rules, service_level=None, allowed_over_limits=scenario.allowed_over_limits / 4)
 
 
-def whole_loads_of(scenario: Scenario) -> Splitting:
-    """As few as can be, with the vehicles that there are."""
+def fewest_full_loads(scenario: Scenario) -> Splitting:
+    """Return the splitting with the fewest full loads that the fleet can drive."""
     return splitting_within_counts(scenario) if scenario.instance.splits_deliveries else {}
 
 
-def is_piece(id_: str) -> bool:
-    return _PIECE in id_
+def is_full_load(id_: str) -> bool:
+    """Return whether the customer is one that `with_loads_as_customers` has added."""
+    return _SEPARATOR in id_
 
 
-def in_pieces(scenario: Scenario, splitting: Splitting) -> Scenario:
-    """Each whole load is a customer of its own, so that it may lie in any region. A rest counts as certain."""
+def with_loads_as_customers(scenario: Scenario, splitting: Splitting) -> Scenario:
+    """Make each full load a customer of its own, so that it may lie in any region. A remainder counts as certain."""
     if not splitting:
         return scenario
-    pinned, n = scenario.pinned(), len(scenario.nominal)
-    instance, customers, large = pinned.instance, list(pinned.instance.customers), list[int]()
+    n = len(scenario.nominal)
+    pinned = scenario.pinned()
+    instance = pinned.instance
+    customers = list(instance.customers)
+    copied_nodes: list[int] = []
     for node, loads in splitting.items():
         customer = customers[node]
         customers[node] = customer.ordering(max(0.0, customer.demand - sum(loads)))
-        customers += [replace(customer.ordering(load), id=f"{customer.id}{_PIECE}{k}") for k, load in enumerate(loads)]
-        large += [node] * len(loads)
-    travel = instance.travel.among(np.r_[np.arange(n), large, np.arange(n, len(instance.places))])
+        for number, load in enumerate(loads):
+            customers.append(replace(customer.ordering(load), id=f"{customer.id}{_SEPARATOR}{number}"))
+            copied_nodes.append(node)
+    travel = instance.travel.among(np.r_[np.arange(n), copied_nodes, np.arange(n, len(instance.places))])
     return replace(pinned, instance=replace(instance, customers=tuple(customers), travel=travel, history=None))
 
 
-def rejoined(scenario: Scenario, routes: list[Route]) -> list[Route]:
-    """From the scenario in pieces. Of like trips to one customer the last takes the rest, so such routes come last."""
+def with_original_customers(scenario: Scenario, routes: list[Route]) -> list[Route]:
+    """Undo `with_loads_as_customers` on the routes.
+
+    Of several trips to one customer, the last delivers the remainder. So the routes with a remainder come last.
+    """
     known = scenario.instance.customer_nodes
-    whole = {id_: id_.rpartition(_PIECE)[0] for route in routes for id_ in route.customers if id_ not in known}
-    if not (large := set(whole.values())):
+    originals = {id_: id_.rpartition(_SEPARATOR)[0] for route in routes for id_ in route.customers if id_ not in known}
+    split_customers = set(originals.values())
+    if not split_customers:
         return routes
     return [
-        replace(route, customers=tuple(whole.get(id_, id_) for id_ in route.customers))
-        for route in sorted(routes, key=lambda route: not large.isdisjoint(route.customers))
+        replace(route, customers=tuple(originals.get(id_, id_) for id_ in route.customers))
+        for route in sorted(routes, key=lambda route: not split_customers.isdisjoint(route.customers))
     ]
 
 
-def with_one_type(scenario: Scenario, haulage: Haulage, packing: float) -> Scenario:
-    """Without rules, and with any number of the usual vehicles.
+def with_one_vehicle_type(scenario: Scenario, haulage: Haulage, fleet_fill: float) -> Scenario:
+    """Return the scenario without operating rules, and with an unlimited number of the usual vehicles.
 
-    No depot is larger than its vehicles can empty when they are filled to the share `packing`.
+    No depot is larger than what its real vehicles carry when they are filled to the share `fleet_fill`.
     """
-    instance, pool, depots, closed = scenario.instance, haulage.usual_vehicle(), [], list(scenario.force_closed)
-    for depot, room in zip(instance.depots, haulage.rooms(packing).tolist(), strict=True):
+    instance = scenario.instance
+    usual = haulage.usual_vehicle()
+    depots = []
+    closed = list(scenario.force_closed)
+    for depot, room in zip(instance.depots, haulage.rooms(fleet_fill).tolist(), strict=True):
         sizes = (Size(min(capacity, max(room, 1e-9)), max(cost, 0)) for capacity, cost in scenario.offers[depot.id])
         depots.append(replace(depot, sizes=tuple(sizes)))
         if not room and depot.id not in scenario.force_open:
             closed.append(depot.id)
-    costs: dict[str, Any] = {"vehicle_cost": pool.cost / instance.trips, "distance_cost": haulage.distance_cost(pool)}
-    fleet: dict[str, Any] = {"vehicles": (), "break_after": None, "break_duration": None}  # a break may need the table
-    plain = replace(instance, depots=tuple(depots), capacity=haulage.trip_load(pool), **fleet, **costs)
-    settings: dict[str, Any] = {"size_range": 0.0, "safety_stock": None, "force_closed": tuple(closed)}
-    return replace(scenario, instance=plain, operations=Operations(), **settings)
+    plain = replace(
+        instance,
+        depots=tuple(depots),
+        capacity=haulage.trip_load(usual),
+        vehicle_cost=usual.cost / instance.trips,
+        distance_cost=haulage.distance_cost(usual),
+        vehicles=(),
+        break_after=None,  # the other half of this rule may have been in the table of vehicles
+        break_duration=None,
+    )
+    return replace(
+        scenario, instance=plain, operations=Operations(), size_range=0.0, safety_stock=None, force_closed=tuple(closed)
+    )

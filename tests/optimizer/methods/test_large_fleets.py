@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import lrpsim
 from des.model import Model
 from optimizer.methods.large.parameters import LargeParameters
-from optimizer.methods.large.quotas import excess, share_out
+from optimizer.methods.large.quotas import excess_vehicles, share_out
 from optimizer.methods.large.search import search
 from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
@@ -110,7 +110,7 @@ def test_the_regions_are_asked_to_do_with_no_more_vehicles_than_there_are(seed, 
         [lrpsim.Route(f"D{rng.integers(1, 3)}", ("1",), "Van") for _ in range(rng.integers(1, 5))] for _ in "abc"
     ]
     shares, routes = share_out(scenario, regions, 1.0, rng), [route for region in regions for route in region]
-    too_many = excess(scenario, routes)
+    too_many = excess_vehicles(scenario, routes)
     assert bool(too_many) == any(shortages(scenario.fleet, Counter((r.vehicle, r.depot) for r in routes)))
     for depot, number in (("D1", stationed), ("D2", 1)):
         assert sum(share.granted.get(("Van", depot), 0) for share in shares) <= number
