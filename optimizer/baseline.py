@@ -1,4 +1,8 @@
-"""What a careful planner would drive, who plans for the mean day: the design against which our saving is measured."""
+"""The baseline against which the saving from planning for uncertainty is measured.
+
+The baseline is the best design for the expected-value scenario. A careful planner would also choose the direction
+of each route, so the baseline gets that advantage here.
+"""
 
 from dataclasses import replace
 
@@ -15,40 +19,49 @@ from des.simulation import affordable_days
 from lrpsim_jit import Array
 from scenarios.model.design import Design
 
-_SECONDS = 0.1
-_OPERATED_VISITS, _PLAIN_VISITS = 500_000, 8_000_000  # in a block of days. A plain block costs a call for each route
+_SECONDS = 0.1  # for simulating one direction
+# Days are simulated in blocks of this many visits. Without operating rules, each block costs one call per route.
+_BLOCK_VISITS_WITH_RULES = 500_000
+_BLOCK_VISITS_WITHOUT_RULES = 8_000_000
 
 
 def oriented(model: Model, design: Design) -> Design:
-    """Each route in the direction that costs less on the search's days, unless that costs more on the mean day.
+    """Reverse each route whose expected cost falls by it, unless its cost in the expected-value scenario rises.
 
-    The mean day alone often cannot tell the two apart, while a route's failure cost may differ by a factor of two.
+    The expected-value scenario often cannot tell the two directions apart, while their recourse costs may differ by
+    a factor of two. If the reversed routes would violate a rule, the design is returned unchanged.
     """
     turned = replace(design, routes=tuple(route.turned() for route in design.routes))
-    mean_day, days = Model(model.scenario.at_means()), affordable_days(model, _SECONDS, most=50_000)
-    planned, planned_turned = (_route_costs(mean_day, one, 1) for one in (design, turned))
+    at_means = Model(model.scenario.at_means())
+    days = affordable_days(model, _SECONDS, most=50_000)
+    planned = _route_costs(at_means, design, 1)
+    planned_turned = _route_costs(at_means, turned, 1)
     gains = _route_costs(model, design, days) - _route_costs(model, turned, days)
-    turning = (gains > 0) & (planned_turned <= planned + 1e-9 * np.abs(planned))
-    pairs = zip(design.routes, turned.routes, turning.tolist(), strict=True)
-    chosen = replace(design, routes=tuple(other if turn else route for route, other, turn in pairs))
+    should_turn = (gains > 0) & (planned_turned <= planned + 1e-9 * np.abs(planned))
+    choices = zip(design.routes, turned.routes, should_turn.tolist(), strict=True)
+    chosen = replace(design, routes=tuple(reverse if turn else route for route, reverse, turn in choices))
     return design if model.scenario.plan_rules and violations(model.scenario, chosen) else chosen
 
 
 def _route_costs(model: Model, design: Design, days: int) -> Array:
-    """Each route's planned legs, failures and penalties, per day."""
-    scenario, itinerary = model.scenario, Itinerary(model, design)
-    starts, extra = itinerary.stops.starts, np.zeros(len(design.routes))
-    is_operated = scenario.rules_have_a_price or (scenario.has_fleet and itinerary.operated)
-    block = max(16, (_OPERATED_VISITS if is_operated else _PLAIN_VISITS) // len(scenario.nominal))
-    blocks = [(first, min(block, days - first)) for first in range(0, days, block)]
-    if is_operated:
-        setting, plan = build_setting(scenario, [depot.id for depot in design.depots]), build_plan(itinerary)
+    """Return each route's mean daily cost of planned legs, recourse and penalties, on the search's first `days`."""
+    scenario = model.scenario
+    itinerary = Itinerary(model, design)
+    has_rules = scenario.rules_have_a_price or (scenario.has_fleet and itinerary.operated)
+    block_visits = _BLOCK_VISITS_WITH_RULES if has_rules else _BLOCK_VISITS_WITHOUT_RULES
+    block_days = max(16, block_visits // len(scenario.nominal))
+    blocks = [(first, min(block_days, days - first)) for first in range(0, days, block_days)]
+    extra = np.zeros(len(design.routes))
+    if has_rules:
+        setting = build_setting(scenario, [depot.id for depot in design.depots])
+        plan = build_plan(itinerary)
         for first, count in blocks:
             drawn = draw(model, setting, Stream.SEARCH, first, count)
             extra += run_plan(setting, plan, drawn, np.arange(count))[1].extra
     else:
         for first, count in blocks:
             extra += failure_by_route(itinerary, Stream.SEARCH, first, count)
-    legs, ends = itinerary.legs.copy(), itinerary.trips[1:] - 1
-    legs[ends] += itinerary.homeward[ends]
-    return np.add.reduceat(legs, starts[:-1]) + extra / days
+    legs = itinerary.legs.copy()
+    last_stops = itinerary.trips[1:] - 1
+    legs[last_stops] += itinerary.homeward[last_stops]
+    return np.add.reduceat(legs, itinerary.stops.starts[:-1]) + extra / days

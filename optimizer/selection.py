@@ -1,4 +1,11 @@
-"""Searching by the chosen method, and ranking what it found on days that the search has not seen."""
+"""The optimizer's entry point: search for designs by the chosen method, and rank them by simulation.
+
+`optimize` takes three steps:
+
+1. It simplifies the scenario, so that equivalent problems get the same search.
+2. A method from `optimizer.methods` searches, and returns candidate designs.
+3. `optimizer.ranking` simulates the candidates on days that the search has not seen. The best are the elite.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -29,15 +36,16 @@ from scenarios.routes.completion import completed
 from scenarios.routes.feasibility import defects
 from scenarios.transforms.simplifying import restated, simplified
 
-_LOSS_IN_TRIPS = 3  # special trips, for one mean order
-_DAILY_PATIENCE = 4  # times the usual time of search
+_LOST_ORDER_COST = 3  # special trips, for an order of mean size
+_DAILY_TIME_FACTOR = 4  # under daily routes, the default time limit is that of a network this many times as large
 
 
 @dataclass(frozen=True)
 class Elite:
-    """`designs` are the best first. `history` is the search's best cost over time, as (seconds, cost).
+    """The result of `optimize`: the best `designs`, the best first, and how the search went.
 
-    The others are as in `Found`, `deterministic` with its routes in their better directions.
+    `history` holds the search's best cost over time, as (seconds, cost). `deterministic`, `bound`, `by_depots` and
+    `unconstrained` are as in `Found`, but each route of `deterministic` is driven in its cheaper direction.
     """
 
     designs: tuple[Design, ...]
@@ -50,9 +58,14 @@ class Elite:
     unconstrained: Design | None = None
 
     def changed(self, change: Callable[[Design], Design]) -> "Elite":
-        designs, by_depots = tuple(map(change, self.designs)), tuple(map(change, self.by_depots))
-        deterministic, free = change(self.deterministic), self.unconstrained and change(self.unconstrained)
-        return replace(self, designs=designs, deterministic=deterministic, by_depots=by_depots, unconstrained=free)
+        """Return a copy in which `change` has been applied to every design."""
+        return replace(
+            self,
+            designs=tuple(map(change, self.designs)),
+            by_depots=tuple(map(change, self.by_depots)),
+            deterministic=change(self.deterministic),
+            unconstrained=self.unconstrained and change(self.unconstrained),
+        )
 
 
 def optimize(
@@ -63,81 +76,110 @@ def optimize(
     listener: Listener | None = None,
     function: own_method.Method | None = None,
 ) -> Elite:
-    """Raises InputError if no feasible design exists or none is found. After Ctrl-C it returns the best so far.
+    """Search for the best designs on `workers` threads. After Ctrl-C, return the best so far.
 
-    `function` is the one behind a method that is not built in.
+    `start` is a design to start from, `listener` receives the progress, and `function` is a user's own method.
+    Raises InputError if no feasible design exists, or if none is found.
     """
-    check_solvable(stated := model.scenario)
-    start = start and replace(start, fleet=None)  # a search has all of the scenario's vehicles
-    if stated.is_daily:
-        return _for_daily_routes(model, settings, workers, start, listener)
-    budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)
+    stated = model.scenario
+    check_solvable(stated)
     if start is not None:
-        refuse(defects(stated, start := completed(stated, start)))
-    narrowed = without_oversized_vehicles(stated) if start is None else stated  # a start may use the others
-    searched = stated if function else _as_searched(narrowed)
-    refuse(_inexpressible(searched, settings.method))
-    with start_workers(workers, budget) as started:
+        start = replace(start, fleet=None)  # a search may use all of the scenario's vehicles
+    if stated.is_daily:
+        return _optimize_for_daily_routes(model, settings, workers, start, listener)
+    budget = Budget(settings.seconds(len(stated.nominal)), settings.iterations, listener)
+    if start is None:
+        restricted = without_oversized_vehicles(stated)
+    else:
+        start = completed(stated, start)
+        refuse(defects(stated, start))
+        restricted = stated  # the start may use the oversized vehicles
+    searched = stated if function else _scenario_to_search(restricted)
+    refuse(_unsupported_by_method(searched, settings.method))
+    with start_workers(workers, budget) as threads:
         if searched is stated:
-            return _choose(model, settings, started, start, function)
-        elite = _choose(Model(searched), settings, started, start and restated(start, searched), None)
+            return _search_and_rank(model, settings, threads, start, function)
+        elite = _search_and_rank(Model(searched), settings, threads, start and restated(start, searched), None)
     return elite.changed(partial(restated, scenario=stated))
 
 
-def _for_daily_routes(
+def _optimize_for_daily_routes(
     model: Model, settings: SearchSettings, workers: int, start: Design | None, listener: Listener | None
 ) -> Elite:
-    """If the orders are the same on every day, the morning has nothing to tell."""
-    stated, fixed = model.scenario, replace(model.scenario, routes="fixed", policy="paper")
+    """Search for the best depots and fleet when the routes are planned anew every morning."""
+    stated = model.scenario
+    fixed = replace(stated, routes="fixed", policy="paper")
     if settings.method != "ils":
         raise InputError(f"method {settings.method} cannot express routes = daily; use method ils")
     if start is not None:
-        refuse(defects(stated, start := replace(start, routes=start.routes if not stated.uncertain else ())))
+        start = replace(start, routes=() if stated.uncertain else start.routes)
+        refuse(defects(stated, start))
     if not stated.uncertain:
+        # The orders are the same on every day, so the best daily routes are fixed routes.
         fixed = replace(fixed, skip_without_order=not stated.nominal.all())
         return optimize(Model(fixed), settings, workers, start if start and start.routes else None, listener)
-    seconds = settings.seconds(_DAILY_PATIENCE * max(len(stated.nominal), 32))
-    with start_workers(workers, budget := Budget(seconds, settings.iterations, listener)) as started:
+    seconds = settings.seconds(_DAILY_TIME_FACTOR * max(len(stated.nominal), 32))
+    budget = Budget(seconds, settings.iterations, listener)
+    with start_workers(workers, budget) as threads:
+        fixed = _scenario_to_search(replace(fixed, service_level=None))
         try:
-            found = daily.search(model, _as_searched(replace(fixed, service_level=None)), settings, started, start)
+            found = daily.search(model, fixed, settings, threads, start)
         except NothingFound:
             raise near_miss(stated) from None
     baseline = found.deterministic if found.deterministic in found.candidates else restated(found.deterministic, stated)
-    course = None, tuple(budget.history), budget.in_all, budget.interrupted
-    return Elite(found.candidates, baseline, *course, unconstrained=found.unconstrained)
+    return Elite(
+        designs=found.candidates,
+        deterministic=baseline,
+        bound=None,
+        history=tuple(budget.history),
+        seconds=budget.in_all,
+        interrupted=budget.interrupted,
+        unconstrained=found.unconstrained,
+    )
 
 
-def _as_searched(scenario: Scenario) -> Scenario:
-    """Simplified, and with a price on sales that are lost after closing time, lest they pass for a saving."""
+def _scenario_to_search(scenario: Scenario) -> Scenario:
+    """Simplify the scenario, and put a price on sales that are lost after a depot has closed.
+
+    Without that price, the search would take a lost sale for a saving.
+    """
     scenario = simplified(scenario)
     if scenario.operations.lost_sale_cost is not None or min(scenario.closing_times.values()) == math.inf:
         return scenario
-    price = _LOSS_IN_TRIPS * special_trip(scenario) / max(float(scenario.expected.mean()), 1e-9)
-    return replace(scenario, operations=replace(scenario.operations, lost_sale_cost=min(price, 1e15)))
+    unit_price = _LOST_ORDER_COST * special_trip(scenario) / max(float(scenario.expected.mean()), 1e-9)
+    return replace(scenario, operations=replace(scenario.operations, lost_sale_cost=min(unit_price, 1e15)))
 
 
-def _inexpressible(scenario: Scenario, method: str) -> Iterator[str]:
-    rules = [*scenario.plan_rules, *(name for name in ("min_depots", "max_depots") if getattr(scenario, name))]
-    rules += ["service_level"] if scenario.service_level and scenario.has_operations else []
-    if rules and method in ("paper", "exact"):
+def _unsupported_by_method(scenario: Scenario, method: str) -> Iterator[str]:
+    """Yield the reasons why the method cannot solve the scenario."""
+    if method not in ("paper", "exact"):
+        return
+    rules = list(scenario.plan_rules)
+    rules += [name for name in ("min_depots", "max_depots") if getattr(scenario, name)]
+    if scenario.service_level and scenario.has_operations:
+        rules.append("service_level")
+    if rules:
         yield f"method {method} cannot express {', '.join(rules)}; use method ils"
-    if method in ("paper", "exact") and (count := len(scenario.nominal)) > limits.DENSE_CUSTOMERS:
-        yield f"method {method} takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {count:,}"
+    customers = len(scenario.nominal)
+    if customers > limits.DENSE_CUSTOMERS:
+        yield f"method {method} takes up to {limits.DENSE_CUSTOMERS:,} customers, and there are {customers:,}"
 
 
-def _choose(
+def _search_and_rank(
     model: Model, settings: SearchSettings, workers: Workers, start: Design | None, function: own_method.Method | None
 ) -> Elite:
-    scenario, budget = model.scenario, workers.budget
+    """Run the search, and rank its feasible candidates together with the incumbents: the start and the baseline."""
+    scenario = model.scenario
+    budget = workers.budget
     try:
-        found = (
-            own_method.search(function, model, settings, budget)
-            if function
-            else _search(model, settings, workers, start)
-        )
+        if function:
+            found = own_method.search(function, model, settings, budget)
+        else:
+            found = _run_built_in_method(model, settings, workers, start)
     except NothingFound as failure:
-        found = _after_a_failure(scenario, settings, workers.count, failure)
-    seconds = budget.in_all
+        found = _recover_from_failure(scenario, settings, workers.count, failure)
+    search_seconds = budget.in_all
+
     budget.report("choosing among the elite")
     baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
     incumbents = [start] if start is not None and may_be_kept(scenario, start) else []
@@ -149,11 +191,19 @@ def _choose(
     if not (candidates or incumbents):
         raise near_miss(scenario, found.candidates)
     designs = ranked(model, settings, candidates, incumbents, workers.count, budget.interrupted)
-    course = found.bound, tuple(budget.history), seconds, budget.interrupted
-    return Elite(designs, baseline if scenario.random else designs[0], *course, found.by_depots, found.unconstrained)
+    return Elite(
+        designs=designs,
+        deterministic=baseline if scenario.random else designs[0],
+        bound=found.bound,
+        history=tuple(budget.history),
+        seconds=search_seconds,
+        interrupted=budget.interrupted,
+        by_depots=found.by_depots,
+        unconstrained=found.unconstrained,
+    )
 
 
-def _after_a_failure(scenario: Scenario, settings: SearchSettings, workers: int, failure: NothingFound) -> Found:
+def _recover_from_failure(scenario: Scenario, settings: SearchSettings, workers: int, failure: NothingFound) -> Found:
     """Return an attempt that proves feasible after all, or raise InputError with the limit that was hardest to meet."""
     attempts = list(failure.attempts)
     looser = under_looser_limits(scenario, workers) if settings.method == "ils" else None
@@ -165,7 +215,7 @@ def _after_a_failure(scenario: Scenario, settings: SearchSettings, workers: int,
     raise near_miss(scenario, attempts, failure.is_proven) from None
 
 
-def _search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
+def _run_built_in_method(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     if not settings.is_built_in:
         raise InputError(f"no file may name code to run; give the method as in --method {settings.method}, or another")
     if settings.method == "ils":

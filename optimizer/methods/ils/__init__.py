@@ -1,1 +1,4 @@
-"""The default method: ruin and recreate on expected cost, a race of depot sets, and recombination."""
+"""Iterated local search on the whole network: ruin and recreate under simulated annealing, on expected cost.
+
+Start at `search.py`, which calls the stages in their order.
+"""

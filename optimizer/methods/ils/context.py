@@ -1,4 +1,4 @@
-"""What the search's stages share: the workers, the budget counted in moves, and the plans and routes found so far."""
+"""The state that the stages of the iterated local search share, and the steps that several of them take."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -24,113 +24,149 @@ _KEPT_PLANS = 200
 
 
 class Context:
-    """Results depend only on the seed, the number of workers and the moves, never on which thread ran first."""
+    """The problem, its annealer, the workers and the budget, with all that the search has found so far.
+
+    `plans` are the best feasible plans, the cheapest first. `pool` holds routes for recombination, and
+    `tried_depot_sets` are the depot sets that have had a run. `n` is the number of customers, `full_run` the number
+    of moves in a run of full length, and `pace` the moves that one worker makes per second.
+
+    Results depend only on the seed, the number of workers and the number of moves, and never on which thread ran first.
+    """
 
     def __init__(self, model: Model, workers: Workers, parameters: Parameters, problem: Problem | None = None) -> None:
-        self.workers, self.budget, self.parameters = workers, workers.budget, parameters
+        self.workers = workers
+        self.budget = workers.budget
+        self.parameters = parameters
         self.problem = problem or problem_of(model.scenario)
-        self.n, self.siting = self.problem.customers, Siting(self.problem)
+        self.n = self.problem.customers
+        self.siting = Siting(self.problem)
         self.annealer = build_annealer(self.problem, model, parameters, self.budget)
-        self.full_run = _full_run(self.n, self.problem.orders_per_load, parameters)
+        self.full_run = _full_run_moves(self.n, self.problem.orders_per_load, parameters)
         self.pool = RoutePool(parameters.pool_size)
         self.plans: list[Plan] = []
-        self.tried: set[tuple[int, ...]] = set()
-        self.pace = 150_000.0  # moves per second and worker, until it is measured
+        self.tried_depot_sets: set[tuple[int, ...]] = set()
+        self.pace = 150_000.0  # a guess, until the first runs are timed
         self.rng = np.random.default_rng(model.scenario.seed)
 
     def seed(self) -> int:
+        """Draw the seed for one run."""
         return int(self.rng.integers(2**62))
 
     def moves_until(self, share: float) -> float:
-        """How many moves each worker can make before `share` of the budget is used."""
+        """Return how many moves each worker can make before `share` of the budget is used."""
         budget = self.budget
         by_time = (share * budget.seconds - budget.elapsed) * self.pace
-        by_count = (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION / self.workers.count
-        return 0 if budget.interrupted else max(0, min(by_time, by_count))
+        by_iterations = (share * budget.iterations - budget.spent) * MOVES_PER_ITERATION / self.workers.count
+        return 0 if budget.interrupted else max(0, min(by_time, by_iterations))
 
     def anneal(
-        self, stage: str, annealer: Annealer, starts: Sequence[Plan], moves: float, heat: float, pooling: bool = False
+        self,
+        stage: str,
+        annealer: Annealer,
+        starts: Sequence[Plan],
+        moves: float,
+        temperature: float,
+        pools_routes: bool = False,
     ) -> list[Plan]:
-        """A run from each start, in the same order. One without a tour starts hot, whatever `heat` is."""
-        count, began = max(100, int(moves)), self.budget.elapsed
-        tables = [new_route_table(pooling) for _ in starts]
+        """Make one run from each start, in parallel, and return the runs' plans in the order of `starts`.
 
-        def run(k: int, seed: int) -> Plan:
-            if k and self.budget.expired:
-                return starts[k]._replace(cost=math.inf)
-            return annealer.run(starts[k], count, heat if len(starts[k].tour) else self.parameters.hot, seed, tables[k])
+        A start without a tour begins hot, whatever the `temperature`. With `pools_routes`, the good routes that the
+        runs pass through enter the pool.
+        """
+        run_moves = max(100, int(moves))
+        began = self.budget.elapsed
+        tables = [new_route_table(pools_routes) for _ in starts]
 
-        plans = self.workers.run(stage, [partial(run, k, self.seed()) for k in range(len(starts))])
-        self.pace = count * math.ceil(len(starts) / self.workers.count) / max(1e-4, self.budget.elapsed - began)
-        self.budget.spent += count * len(starts) / MOVES_PER_ITERATION
-        for routes in tables:
-            self.pool.add(routes)
+        def run(index: int, seed: int) -> Plan:
+            start = starts[index]
+            if index and self.budget.expired:  # the first run always takes place, so that there is a result
+                return start._replace(cost=math.inf)
+            first_temperature = temperature if len(start.tour) else self.parameters.hot
+            return annealer.run(start, run_moves, first_temperature, seed, tables[index])
+
+        plans = self.workers.run(stage, [partial(run, index, self.seed()) for index in range(len(starts))])
+        runs_per_worker = math.ceil(len(starts) / self.workers.count)
+        self.pace = run_moves * runs_per_worker / max(1e-4, self.budget.elapsed - began)
+        self.budget.spent += run_moves * len(starts) / MOVES_PER_ITERATION
+        for table in tables:
+            self.pool.add(table)
         return plans
 
     def keep(self, plans: Iterable[Plan]) -> None:
-        """`plans` must have been priced by the main annealer."""
-        self.plans = ranked(plan for plan in (*self.plans, *plans) if plan.cost < math.inf)[:_KEPT_PLANS]
+        """Add the feasible `plans` to the best so far. Their costs must come from `self.annealer`."""
+        self.plans = cheapest_first(plan for plan in (*self.plans, *plans) if plan.cost < math.inf)[:_KEPT_PLANS]
         if self.plans and self.annealer.records:
             self.budget.record(self.plans[0].cost)
 
     def rescue(self, leader: Plan) -> None:
-        """If nothing was feasible: make overloads all but forbidden, and if need be open all depots that may be.
+        """If no plan is feasible yet, try prohibitive penalties: from `leader`, and then with the most depots open.
 
-        Raises NothingFound, with the designs at which these runs ended, if they find nothing feasible either.
+        Raises NothingFound, with the designs at which these runs ended, if they find no feasible plan either.
         """
-        attempts = []
         strict = replace(self.annealer, parameters=replace(self.parameters, penalty=1e6), budget=Budget(None, None))
-        for start in (
-            leader,
-            Plan(math.inf, tuple(np.flatnonzero(self.siting.within_depot_range(self.problem.available)).tolist())),
-        ):
+        last_tours = []
+        for start in (leader, self.start_with_most_depots()):
             if not self.plans:
                 plan, last_tour = strict.attempt(start, 50_000, self.parameters.hot, self.seed())
                 self.keep([plan])
-                attempts.append(last_tour)
+                last_tours.append(last_tour)
         if not self.plans:
-            raise nothing_found(self.budget.interrupted, [self.problem.design(tour) for tour in attempts])
+            raise nothing_found(self.budget.interrupted, [self.problem.design(tour) for tour in last_tours])
+
+    def start_with_most_depots(self) -> Plan:
+        """Return a start without routes that opens as many depots as the scenario allows."""
+        is_open = self.siting.within_depot_range(self.problem.available)
+        return Plan(math.inf, tuple(np.flatnonzero(is_open).tolist()))
 
     def siting_steps(self, effort: float) -> int:
-        """As many as the number of depots calls for, within a few percent of the budget."""
-        m, moves = self.problem.depots, self.moves_until(1)
-        affordable = min(500 + 4 * m + moves / 100, 50 + 900 * (moves + 100_000) / (m * self.siting.points))
-        return int(min(effort * min(12 * m * m, 4000 + 10 * m), affordable))
+        """Return the steps for one search over depot sets: more for more depots, within a few percent of the budget."""
+        depots = self.problem.depots
+        moves = self.moves_until(1)
+        wanted = effort * min(12 * depots * depots, 4000 + 10 * depots)
+        affordable = min(500 + 4 * depots + moves / 100, 50 + 900 * (moves + 100_000) / (depots * self.siting.points))
+        return int(min(wanted, affordable))
 
     def newcomers(self, leaders: Sequence[Plan], count: int) -> list[Plan]:
-        """Untried depot sets that suit the leaders' routes, each with those routes to start from."""
+        """Return up to `count` starts, each with a leader's routes and an untried depot set that suits those routes."""
         leaders = [plan for plan in leaders if len(plan.tour) and count > 0]
         tasks = [partial(self.siting.by_routes, plan.tour, self.siting_steps(0.5), self.seed()) for plan in leaders]
-        found: list[Plan] = []
-        for row in zip_longest(*self.workers.run("choosing depots", tasks)):
-            for leader, depots in zip(leaders, row, strict=True):
-                if depots and depots not in self.tried and len(found) < count:
-                    self.tried.add(depots)
-                    found.append(Plan(math.inf, depots, leader.tour))
-        return found
+        rankings = self.workers.run("choosing depots", tasks)
+        starts: list[Plan] = []
+        for sets_of_one_rank in zip_longest(*rankings):
+            for leader, depots in zip(leaders, sets_of_one_rank, strict=True):
+                if depots and depots not in self.tried_depot_sets and len(starts) < count:
+                    self.tried_depot_sets.add(depots)
+                    starts.append(Plan(math.inf, depots, leader.tour))
+        return starts
 
     def distinct(self, plans: Iterable[Plan], count: int) -> list[Plan]:
-        """The best plans that differ in more than the order or the direction of their routes."""
+        """Return the `count` best feasible plans that differ in more than the order or direction of their routes."""
         kept: dict[frozenset[tuple[int, ...]], Plan] = {}
-        for plan in ranked(plans):
+        for plan in cheapest_first(plans):
             if len(kept) < count and plan.cost < math.inf:
                 routes = (route.tolist() for route in self.problem.routes(plan.tour))
-                kept.setdefault(frozenset((home, *min(stops, stops[::-1])) for home, *stops in routes), plan)
+                undirected = frozenset((depot, *min(stops, stops[::-1])) for depot, *stops in routes)
+                kept.setdefault(undirected, plan)
         return list(kept.values())
 
 
-def _full_run(n: int, stops: float, parameters: Parameters) -> float:
-    """In moves. Short routes set early in a run and recombine well, so that many short runs beat a few long ones."""
-    usual = parameters.run_length * max(n, 15) ** 2
-    return min(usual, max(parameters.shortest_run * n, usual * (stops / parameters.usual_stops) ** 2))
+def _full_run_moves(customers: int, stops_per_route: float, parameters: Parameters) -> float:
+    """Return the number of moves beyond which two runs do better than one longer run.
+
+    Short routes settle early in a run and recombine well, so they get shorter runs.
+    """
+    usual = parameters.run_length * max(customers, 15) ** 2
+    for_short_routes = usual * (stops_per_route / parameters.usual_stops) ** 2
+    return min(usual, max(parameters.shortest_run * customers, for_short_routes))
 
 
-def ranked(plans: Iterable[Plan]) -> list[Plan]:
+def cheapest_first(plans: Iterable[Plan]) -> list[Plan]:
     return sorted(plans, key=lambda plan: plan.cost)
 
 
 def best_per_set(plans: Iterable[Plan]) -> list[Plan]:
+    """Return the cheapest plan of each depot set, the cheapest first."""
     best: dict[tuple[int, ...], Plan] = {}
-    for plan in ranked(plans):
+    for plan in cheapest_first(plans):
         best.setdefault(plan.depots, plan)
     return list(best.values())
