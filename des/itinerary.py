@@ -10,15 +10,16 @@ import numpy as np
 
 from des.model import Model
 from des.policies.restocking import solve_route
-from des.policies.thresholds import CHEAPER, Thresholds, as_volumes, thresholds_of
+from des.policies.thresholds import Thresholds, as_volumes, thresholds_of
 from des.results.limits import limits_of, ordered
-from lrpsim_jit import Array
+from lrpsim_jit import Array, uncompiled
 from scenarios.errors import InputError, refuse
 from scenarios.model.design import Design
 from scenarios.model.instance import TOLERANCE
 from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import defects, opening_cost
 from scenarios.routes.loads import portioned, portions
+from scenarios.routes.restocking import refill_costs, rules_out_detour
 
 
 class Stops(NamedTuple):
@@ -92,9 +93,9 @@ class Itinerary:
         }
         opened = {depot.id: k for k, depot in enumerate(design.depots)}
         homes = np.array([opened[route.depot] for route in routes])
-        detours = instance.cost(self.previous, self.depots) * self.factors + self.outward - self.legs
+        detours, round_trips = self._refill_costs(self.previous, slice(None))
         limits = np.empty(len(self.customers))
-        self.stops = Stops(starts, homes, self.customers, detours, self.homeward + self.outward, limits)
+        self.stops = Stops(starts, homes, self.customers, detours, round_trips, limits)
         self.expected_failure: float | None = None
         """The failure cost by dynamic programming, where the limits are those of optimal restocking."""
         if scenario.policy == "optimal":
@@ -146,10 +147,24 @@ class Itinerary:
 
     def threshold_limits(self) -> Array:
         """The limits of the reactive policy if it applies, and otherwise the paper's."""
-        stops, (limits, if_cheaper, _) = self.stops, self.thresholds
-        limits = np.where(if_cheaper & (stops.detours >= CHEAPER * stops.round_trips), -np.inf, limits)
+        limits = self._limits_given(slice(None), self.stops.detours, self.stops.round_trips)
         limits[self.trips[:-1]] = -np.inf
         return limits
+
+    def limits_after(self, origins: Array, stops: Array) -> Array:
+        """Return the `threshold_limits` of these stops for a vehicle that comes to each from another customer."""
+        return self._limits_given(stops, *self._refill_costs(origins, stops))
+
+    def _limits_given(self, stops: Array | slice, detours: Array, round_trips: Array) -> Array:
+        is_ruled_out = uncompiled(rules_out_detour)(self.thresholds.if_cheaper[stops], detours, round_trips)
+        return np.where(is_ruled_out, -np.inf, self.thresholds.limits[stops])
+
+    def _refill_costs(self, origins: Array, stops: Array | slice) -> tuple[Array, Array]:
+        """Return the costs of a detour and of a round trip at these stops, for a vehicle that comes from `origins`."""
+        cost = self.model.scenario.instance.cost
+        to_depot = cost(origins, self.depots[stops]) * self.factors[stops]
+        direct = cost(origins, self.customers[stops]) * self.factors[stops]
+        return uncompiled(refill_costs)(to_depot, direct, self.outward[stops], self.homeward[stops])
 
     def with_limits(self, limits: Array) -> "Itinerary":
         other = copy(self)

@@ -8,6 +8,7 @@ from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 
 from lrpsim_jit.cache import seal
 from lrpsim_jit.pipelines import link_only, optimised_once
@@ -64,19 +65,29 @@ def _inlined(function: Function, **options: Any) -> Function:
     return dispatcher
 
 
-def uncompiled(function: Function) -> Function:
-    """The Python original of an `inner` function, with those of its own file's callees. Python may call it."""
-    return _with_originals(function)
+def uncompiled(function: Function, *, elementwise: bool = False) -> Function:
+    """Return the Python original of a compiled function. Its callees in every file are originals too.
+
+    Python may call the result, and nothing is compiled. With `elementwise`, `max` and `min` of two values take arrays.
+    """
+    return _cached_original(function, elementwise)
 
 
 @cache
-def _with_originals(function: Any) -> Any:
+def _cached_original(function: Any, elementwise: bool) -> Any:
+    return _original(function, {"max": np.maximum, "min": np.minimum} if elementwise else {}, {})
+
+
+def _original(function: Any, replacements: dict[str, Any], namespaces: dict[str, dict[str, Any]]) -> Any:
+    """Bind a function's code to a copy of its module's names. `namespaces` holds the copies so far, by module."""
     original = getattr(function, "py_func", function)
-    names = dict(original.__globals__)
-    for name, value in original.__globals__.items():
-        if getattr(getattr(value, "py_func", None), "__module__", None) == original.__module__:
-            names[name] = FunctionType(value.py_func.__code__, names)
-    return FunctionType(original.__code__, names)
+    module = original.__module__
+    if module not in namespaces:
+        namespaces[module] = original.__globals__ | replacements
+        for name, value in original.__globals__.items():
+            if hasattr(value, "py_func"):
+                namespaces[module][name] = _original(value, replacements, namespaces)
+    return FunctionType(original.__code__, namespaces[module], argdefs=original.__defaults__)
 
 
 def _if_known(**options: bool) -> dict[str, bool]:

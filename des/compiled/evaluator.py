@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.blocks import as_days, in_blocks
-from des.compiled.step import visit
 from des.itinerary import Itinerary, Stops
 from des.results.days import Days
 from des.sampling.demands import BLOCK, Sampler, sample
 from lrpsim_jit import Array, inner, kernel
 from scenarios.model.instance import TOLERANCE
+from scenarios.routes.restocking import visit
 
 _VISITS_PER_BLOCK = 2_000_000  # bounds the memory for demands on large instances
 

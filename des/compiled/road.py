@@ -7,7 +7,7 @@ from des.compiled.tables import TRAVEL
 from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
 from lrpsim_jit import Record, inner
-from scenarios.model.operations import ON_TIME
+from scenarios.routes.clock import counts_as_break, is_break_due, time_until_break
 
 _TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
 
@@ -53,12 +53,15 @@ def _factor(day: Day, owner: int, attempt: int) -> float:
 
 @inner
 def drive(day: Day, number: int, distance: float, left: float) -> None:
-    """Let a leg's time pass, and that of any break or repair on the way."""
+    """Let a leg's time pass, with any breaks and repairs on the way.
+
+    It takes the breaks one by one, since a breakdown may strike between two of them.
+    """
     vehicle = day.vehicles[np.uint64(number)]
     vehicle.distance += distance
     while True:
-        stretch = max(0.0, vehicle.break_after - vehicle.driven)
-        is_due = left - ON_TIME > stretch
+        stretch = time_until_break(vehicle.driven, vehicle.break_after)
+        is_due = is_break_due(vehicle.driven, left, vehicle.break_after)
         _drive_for(day, number, stretch if is_due else left)
         if not is_due:
             break
@@ -69,7 +72,7 @@ def drive(day: Day, number: int, distance: float, left: float) -> None:
 
 @inner
 def rest_while_waiting(day: Day, number: int, duration: float) -> None:
-    if duration >= day.plan.routes[np.uint64(number)].break_duration - ON_TIME:
+    if counts_as_break(duration, day.plan.routes[np.uint64(number)].break_duration):
         day.vehicles[np.uint64(number)].driven = 0.0
 
 

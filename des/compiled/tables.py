@@ -8,7 +8,7 @@ import numpy as np
 
 from des.itinerary import Itinerary
 from des.model import Model
-from des.policies.thresholds import CHEAPER, as_volumes
+from des.policies.thresholds import as_volumes
 from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
@@ -144,7 +144,7 @@ def build_plan(itinerary: Itinerary) -> Plan:
         if scenario.policy == "optimal":
             limits, volumes = limits[targets], volumes[targets]
         else:
-            limits = _limits_after(itinerary, origins, targets)
+            limits = itinerary.limits_after(origins, targets)
             volumes = as_volumes(limits, itinerary.bulk[targets])
     return Plan(
         opened=np.arange(len(depots)),
@@ -153,19 +153,6 @@ def build_plan(itinerary: Itinerary) -> Plan:
         stops=table(STOP, customers, trip, rows, *itinerary.portions.T, itinerary.expected, itinerary.largest),
         legs=legs_between(scenario, origins, customers[targets]),
         limits=np.column_stack([limits, volumes]),
-    )
-
-
-def _limits_after(itinerary: Itinerary, origins: Array, stops: Array) -> Array:
-    cost, factors, (limits, if_cheaper, _) = (
-        itinerary.model.scenario.instance.cost,
-        itinerary.factors[stops],
-        itinerary.thresholds,
-    )
-    detours = cost(origins, itinerary.depots[stops]) * factors + itinerary.outward[stops]
-    detours -= cost(origins, itinerary.customers[stops]) * factors
-    return np.where(
-        if_cheaper[stops] & (detours >= CHEAPER * itinerary.stops.round_trips[stops]), -np.inf, limits[stops]
     )
 
 

@@ -19,13 +19,14 @@ from des.compiled.day import (
 )
 from des.compiled.depots import free_dock, hours, is_empty, is_shut_at, join_queue, supplier
 from des.compiled.road import draw_breakdowns, drive, hop_factor, rest_while_waiting, travel_factor
-from des.compiled.step import restocks, round_trips
 from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, take
 from des.compiled.tables import DISTANCE, SERVICE, TIME
 from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.operations import ON_TIME
+from scenarios.routes.clock import due_home, lateness, service_duration, service_start
+from scenarios.routes.restocking import restocks, round_trips
 from scenarios.routes.timetable import NEVER
 
 
@@ -144,10 +145,11 @@ def _drive_on(day: Day, number: int) -> bool:
         if not returning:
             today.routing += planned
             vehicle.missing = demand_at(day, stop)
-            early = day.setting.customers[np.uint64(customer)].earliest - vehicle.time
-            vehicle.time += max(0.0, early)
+            earliest = day.setting.customers[np.uint64(customer)].earliest
+            waiting_time = service_start(vehicle.time, earliest) - vehicle.time
+            vehicle.time += waiting_time
             if vehicle.break_after < np.inf:
-                rest_while_waiting(day, number, early)
+                rest_while_waiting(day, number, waiting_time)
         if not _serve(day, vehicle, customer):
             errand = ROUND_TRIP
             today.round_trips += 1
@@ -184,11 +186,12 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     part = usable(day, vehicle, customer)
     is_enough = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
     if is_enough:
-        part, late = vehicle.missing, vehicle.time - known.latest if vehicle.time - known.latest > ON_TIME else 0.0
+        part = vehicle.missing
+        late = lateness(vehicle.time, known.latest, ON_TIME)
         today.late += late > 0
         vehicle.lateness += late
         _pay_penalty(day, vehicle, late * rules.late_cost)
-    duration = (known.service_time if is_enough else 0.0) + vehicle.per_unit * part
+    duration = service_duration(known.service_time if is_enough else 0.0, vehicle.per_unit, part)
     vehicle.time += duration * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
     vehicle.missing -= part
     vehicle.delivered += part
@@ -230,9 +233,9 @@ def _finish(day: Day, number: int) -> float:
     vehicle, rules, today = day.vehicles[number], day.setting.rules[0], day.today[0]
     closes = day.setting.sites[day.depots[vehicle.home].site].closes
     route = day.plan.routes[number]
-    overtime = vehicle.time - min(route.start + rules.shift_length, closes)
+    overtime = lateness(vehicle.time, due_home(route.start, rules.shift_length, closes), ON_TIME)
     _count_overruns(day, number, closes)
-    _pay_penalty(day, vehicle, overtime * rules.overtime_cost if overtime > ON_TIME else 0.0)
+    _pay_penalty(day, vehicle, overtime * rules.overtime_cost)
     pay = (vehicle.time - route.start) * route.time_cost
     today.time, vehicle.extra = today.time + pay, vehicle.extra + pay
     today.length, vehicle.phase = max(today.length, vehicle.time), FINISHING

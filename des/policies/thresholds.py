@@ -9,9 +9,6 @@ from lrpsim_jit import Array, kernel
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.scenario import Scenario
 
-CHEAPER = 1 - 1e-6
-"""A detour is cheaper than a round trip below this share of its cost, so that float noise never breaks a tie."""
-
 _PROBES = 400
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 
-from des.policies.thresholds import CHEAPER
 from des.processes.stops import Stop
 from fuzzy.mamdani import infer
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.policy import Situation
 from scenarios.model.scenario import Scenario
+from scenarios.routes.restocking import CHEAPER
 
 Verdict = tuple[bool, str, float | None, float | None]
 """Whether to restock, the rule that said so, the preference index, and the threshold that applied."""

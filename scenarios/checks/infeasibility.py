@@ -12,7 +12,8 @@ from scenarios.model.design import Route
 from scenarios.model.fleet import Pool
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
-from scenarios.routes.departures import breaks_within, outline
+from scenarios.routes.clock import break_count, service_duration, service_start
+from scenarios.routes.departures import outline
 from scenarios.routes.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
@@ -213,19 +214,22 @@ def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array
     distance = instance.distance(home, customers) + instance.distance(customers, home)
     arrivals = np.full(len(customers), math.inf)
     for pool in (pool for pool in scenario.fleet if pool.depot in (None, depot)):
-        out, rest = loading + _with_breaks(pool, there), service + pool.service_time_per_unit * loads
-        rest = rest + _with_breaks(pool, back)
-        least = np.maximum(out + rest, loading + service + _with_breaks(pool, there + back))
-        end = np.maximum(opens + least, earliest + rest)
+        until_arrival = loading + _with_breaks(pool, there)
+        until_home = uncompiled(service_duration)(service, pool.service_time_per_unit, loads) + _with_breaks(pool, back)
+        # Service never counts as a break, but a wait may, so these are lower bounds.
+        least = np.maximum(until_arrival + until_home, loading + service + _with_breaks(pool, there + back))
+        served = uncompiled(service_start, elementwise=True)(opens + until_arrival, earliest)
+        end = np.maximum(opens + least, served + until_home)
         duration = least if scenario.plans_departures else end - opens
         able = (loads <= scenario.limits_for(pool, customers) * (1 + 1e-9)) & (end <= closes + ON_TIME)
         able &= (distance <= pool.max_distance * (1 + 1e-9)) & (duration <= pool.max_duration + ON_TIME)
         if scenario.access.rules:
             able &= ~(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]
-        arrivals = np.where(able, np.minimum(arrivals, opens + out), arrivals)
+        arrivals = np.where(able, np.minimum(arrivals, opens + until_arrival), arrivals)
     return arrivals
 
 
 def _with_breaks(pool: Pool, times: Array) -> Array:
+    """Return how long a vehicle of this pool takes for these travel times, if its driver starts rested."""
     driving = times * pool.pace
-    return driving + pool.break_duration * uncompiled(breaks_within)(driving, pool.break_after)
+    return driving + pool.break_duration * uncompiled(break_count, elementwise=True)(driving, pool.break_after)

@@ -12,12 +12,25 @@ from lrpsim_jit import inner, uncompiled
 from scenarios.model.design import Route
 from scenarios.model.operations import ON_TIME, Operations
 from scenarios.model.scenario import Scenario
+from scenarios.routes.clock import (
+    Breaks,
+    counts_as_break,
+    drive,
+    is_break_due,
+    lateness,
+    service_duration,
+    service_start,
+)
 from scenarios.routes.loads import stop_loads
 
 _MARGIN = 2.0  # standard deviations of the time so far, by which a departure stays ahead of every deadline
 _IN_HAND = 1.0  # the time between the end of a loading and an outage, which at the same moment would cut it short
 
-_Day = tuple[float, float, float, float]
+LEG_TIME, EARLIEST, LATEST, SERVICE_TIME, BREAK_TIME = range(5)
+"""The columns of a visit: the leg that leads to it, its time window, its duration, and the breaks on the leg."""
+
+_Timing = tuple[float, float, float, float]
+"""When to report, when the day then ends, the total lateness, and the latest start that adds no lateness."""
 
 
 class Outline(NamedTuple):
@@ -42,102 +55,115 @@ def margins_of(rules: Operations) -> tuple[float, float]:
 
 
 @inner
-def plan_day(
-    visits: Any, usual: float, margins: tuple[float, float], longest: float, breaks: tuple[float, float]
-) -> _Day:
-    """When to report, when the day then ends, the lateness in all, and the latest start that adds none.
+def plan_day(visits: Any, usual: float, margins: tuple[float, float], longest: float, breaks: Breaks) -> _Timing:
+    """Choose when a vehicle reports, and fill in each visit's BREAK_TIME.
 
-    A visit is the drive there, the earliest and the latest time, the time spent, and room for the time of its breaks.
-    The last one is the return. `breaks` are the driving after which one is due, and its duration.
-
-    The annealer calls this for every changed route, where the compiled day would take some fifty times as long. A
-    property test holds it to the mean day.
+    The first visit is the morning's loading, and the last is the return. The annealer calls this for every changed
+    route, where the compiled day would take some fifty times as long.
     """
-    opens = begins = visits[0][1]
-    day = early = (0.0, 0.0, 0.0, 0.0)
+    opens = begins = visits[0][EARLIEST]
+    timing = from_opening = (0.0, 0.0, 0.0, 0.0)
+    has_breaks = breaks[0] < math.inf
     # Which waits serve as breaks depends on the start, and the start on those waits. So it plans from the opening, then
     # with all breaks on the road, then from that plan's start, and once more from the opening if that was better.
-    for attempt in range(1 if breaks[0] == math.inf else 4):
-        room = math.inf if breaks[0] == math.inf else _place_breaks(visits, begins, breaks, attempt != 1)
-        day = _put_off(visits, begins, room, usual, margins, longest)
+    for attempt in range(4 if has_breaks else 1):
+        most_delay = _place_breaks(visits, begins, breaks, attempt != 1) if has_breaks else math.inf
+        timing = _put_off(visits, begins, most_delay, usual, margins, longest)
         if attempt == 0:
-            early = day
-        elif attempt == 2 and not _is_better(early, day):
+            from_opening = timing
+        elif attempt == 2 and not _is_better(from_opening, timing):
             break
-        begins = day[0] if attempt == 1 else opens
-    return day
+        begins = timing[0] if attempt == 1 else opens
+    return timing
 
 
 @inner
-def _is_better(day: _Day, other: _Day) -> bool:
-    if abs(day[2] - other[2]) > ON_TIME:
-        return day[2] < other[2]
-    return day[1] - day[0] < other[1] - other[0] - ON_TIME
+def _is_better(timing: _Timing, other: _Timing) -> bool:
+    """Return whether a day is less late than another, or as late and shorter."""
+    start, end, late, _ = timing
+    other_start, other_end, other_late, _ = other
+    if abs(late - other_late) > ON_TIME:
+        return late < other_late
+    return end - start < other_end - other_start - ON_TIME
 
 
 @inner
 def _put_off(
-    visits: Any, opens: float, room: float, usual: float, margins: tuple[float, float], longest: float
-) -> _Day:
-    """The start is put off for as long as that saves waiting, or until the `usual` time, and by `room` at most.
+    visits: Any, opens: float, most_delay: float, usual: float, margins: tuple[float, float], longest: float
+) -> _Timing:
+    """Put off the start for as long as that saves waiting, or until the `usual` time, and by `most_delay` at most.
 
-    It makes nobody later, and keeps the `margins` in hand, unless the day would then be too long.
+    The delay makes no delivery later. It keeps the `margins` in hand, unless the day would then be too long.
     """
-    clock, slack, safe = opens, room, room
-    waited = squares = late = 0.0
+    travel_margin, service_margin = margins
+    clock = opens
+    slack = safe_slack = most_delay
+    waited = squared_margin = late = 0.0
     for k in range(len(visits)):
         visit = visits[k]
-        clock, squares = clock + visit[0] + visit[4], squares + (margins[0] * visit[0]) ** 2
-        waited, clock = waited + max(0.0, visit[1] - clock), max(clock, visit[1])
-        room = waited + max(0.0, visit[2] - clock)
-        slack, safe = min(slack, room), min(safe, room - math.sqrt(squares))
-        late += max(0.0, clock - visit[2]) if 0 < k < len(visits) - 1 else 0.0
-        clock, squares = clock + visit[3], squares + ((margins[1] * visit[3]) ** 2 if k else 0.0)
-    delay = max(0.0, min(max(waited, usual - opens), safe), min(waited, slack, clock - opens - longest))
+        arrival = clock + visit[LEG_TIME] + visit[BREAK_TIME]
+        clock = service_start(arrival, visit[EARLIEST])
+        waited += clock - arrival
+        squared_margin += (travel_margin * visit[LEG_TIME]) ** 2
+        slack_here = waited + max(0.0, visit[LATEST] - clock)
+        slack = min(slack, slack_here)
+        safe_slack = min(safe_slack, slack_here - math.sqrt(squared_margin))
+        late += lateness(clock, visit[LATEST], 0.0) if 0 < k < len(visits) - 1 else 0.0
+        clock += visit[SERVICE_TIME]
+        squared_margin += (service_margin * visit[SERVICE_TIME]) ** 2 if k else 0.0
+    wanted_delay = min(max(waited, usual - opens), safe_slack)
+    needed_delay = min(waited, slack, clock - opens - longest)
+    delay = max(0.0, wanted_delay, needed_delay)
     return opens + delay, clock + max(0.0, delay - waited), late, opens + slack
 
 
 @inner
-def _place_breaks(visits: Any, clock: float, breaks: tuple[float, float], waits_count: bool) -> float:
-    """Note each visit's breaks. Returns how much later it may start before a wait that is needed as one gets too short.
+def _place_breaks(visits: Any, clock: float, breaks: Breaks, waits_count: bool) -> float:
+    """Fill in each visit's BREAK_TIME. Return by how much the start may be put off before a wait gets too short.
 
-    Such a wait is the last long one before a break falls due.
+    The wait that matters is the last long one before a break falls due, since it serves as that break.
     """
-    after, duration = breaks
-    driven = since_wait = waited = waited_then = 0.0
-    long_wait, room = -1, math.inf
+    break_after, break_duration = breaks
+    driven = driven_since_wait = waited = waited_by_then = 0.0
+    long_wait = -1
+    most_delay = math.inf
     for k in range(len(visits)):
         visit = visits[k]
-        if long_wait >= 0 and breaks_within(driven + visit[0], after):
-            visits[long_wait][4] += duration
-            driven, long_wait, waited, room = since_wait, -1, waited - duration, min(room, waited_then - duration)
-        count = breaks_within(driven + visit[0], after)
-        driven, since_wait, visit[4] = driven + visit[0] - count * after, since_wait + visit[0], count * duration
-        clock += visit[0] + visit[4]
-        wait = max(0.0, visit[1] - clock)
-        clock, waited = clock + wait + visit[3], waited + wait
-        if waits_count and k and wait >= duration - ON_TIME:
-            long_wait, since_wait, waited_then = k, 0.0, waited
-    return max(0.0, room)
-
-
-@inner
-def breaks_within(driving: Any, after: float) -> Any:
-    """None is taken at the very end."""
-    return np.maximum(0.0, np.ceil((driving - ON_TIME) / after) - 1)
+        if long_wait >= 0 and is_break_due(driven, visit[LEG_TIME], break_after):
+            visits[long_wait][BREAK_TIME] += break_duration
+            long_wait = -1
+            driven = driven_since_wait
+            waited -= break_duration
+            most_delay = min(most_delay, waited_by_then - break_duration)
+        visit[BREAK_TIME], driven = drive(driven, visit[LEG_TIME], breaks)
+        driven_since_wait += visit[LEG_TIME]
+        clock += visit[LEG_TIME] + visit[BREAK_TIME]
+        wait = service_start(clock, visit[EARLIEST]) - clock
+        clock = clock + wait + visit[SERVICE_TIME]
+        waited += wait
+        if waits_count and k and counts_as_break(wait, break_duration):
+            long_wait = k
+            driven_since_wait = 0.0
+            waited_by_then = waited
+    return max(0.0, most_delay)
 
 
 def outline(scenario: Scenario, route: Route, loads: Sequence[float]) -> Outline:
-    """`loads` are those of its stops."""
-    instance, pool = scenario.instance, scenario.instance.vehicle_types[route.vehicle]
+    """Time a route as if it had its depot to itself. `loads` are those of its stops."""
+    instance = scenario.instance
+    pool = instance.vehicle_types[route.vehicle]
     path = np.array(instance.path(route))
-    drives = np.r_[0, scenario.travel_time(path[:-1], path[1:]) * pool.pace]
-    visits = np.column_stack([drives, scenario.hours[path], np.zeros(len(path))])
-    visits[path != path[0], 3] += pool.service_time_per_unit * np.asarray(loads)
-    visits[-1, 3], opens = 0.0, float(visits[0, 1])
+    leg_times = np.r_[0, scenario.travel_time(path[:-1], path[1:]) * pool.pace]
+    visits = np.column_stack([leg_times, scenario.hours[path], np.zeros(len(path))])
+    amounts = np.zeros(len(path))
+    amounts[path != path[0]] = loads
+    visits[:, SERVICE_TIME] = uncompiled(service_duration)(visits[:, SERVICE_TIME], pool.service_time_per_unit, amounts)
+    visits[-1, SERVICE_TIME] = 0.0
+    opens = float(visits[0, EARLIEST])
     if not scenario.plans_departures:
-        visits[0, 2] = opens
-    usual, breaks = float(scenario.mornings[path[0] - len(instance.customers)]), (pool.break_after, pool.break_duration)
+        visits[0, LATEST] = opens
+    usual = float(scenario.mornings[path[0] - len(instance.customers)])
+    breaks = pool.break_after, pool.break_duration
     planned = uncompiled(plan_day)(visits.tolist(), usual, margins_of(scenario.operations), pool.max_duration, breaks)
     start, end, late, latest = map(float, planned)
     distance = float(instance.distance(path[:-1], path[1:]).sum())

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.compiled.step import SINGLE_TOLERANCE, visit
-from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.fleet.sampled_days import ARRIVING, BLOCK, LEAVING, ORDERED, SERVING
 from optimizer.annealing.plain.pricing import add_up
 from optimizer.problem.fleet import Fleet, is_extended
+from scenarios.routes.clock import lateness, service_duration, service_start
+from scenarios.routes.departures import BREAK_TIME
+from scenarios.routes.restocking import SINGLE_TOLERANCE, refill_costs, rules_out_detour, visit
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
 """The rows of `ways`: getting to the next stop, from each stop before it."""
@@ -70,8 +71,8 @@ def drive(
         if k == (len(places) + 1) // 2:
             for day in range(BLOCK):
                 days[_CLOCK + day] += repairs[day]
-        if is_extended(f) and visits[k, 4]:
-            pause = np.float32(visits[k, 4])
+        if is_extended(f) and visits[k, BREAK_TIME]:
+            pause = np.float32(visits[k, BREAK_TIME])
             for day in range(BLOCK):
                 days[_CLOCK + day] += pause
         nearest = k - opener - 1
@@ -108,7 +109,7 @@ def days_cost(f: Fleet, driver: Driver, pool: Record, due: float, planned: tuple
     saved = np.float32(-pool.cost - pool.time_cost * (planned[1] - planned[0]))
     for day in range(BLOCK):
         clock = days[_CLOCK + day]
-        pay = wage * (clock - end) + overtime_cost * max(np.float32(0), clock - np.float32(due))
+        pay = wage * (clock - end) + overtime_cost * lateness(clock, np.float32(due), np.float32(0))
         days[_PENALTY + day] += rate * days[_DRIVEN + day] + (pay if days[_STOPS + day] else saved)
     return add_up(days[_PENALTY : _PENALTY + BLOCK])
 
@@ -118,15 +119,20 @@ def _set_way(
     f: Fleet, driver: Driver, pool: Record, depot: int, origin: int, stop: int, column: int, is_loaded: bool
 ) -> None:
     """From the depot, a vehicle always restocks first, at no cost but the time, unless it `is_loaded` already."""
-    ways, leg, outward = driver.ways, f.distance[origin, stop], f.distance[depot, stop]
-    detour, loading = f.distance[origin, depot] + outward - leg, 0.0 if is_loaded else f.places[depot].service
-    ways[LEG, column], ways[DRIVE, column] = leg, pool.pace * f.travel[origin, stop]
-    ways[DETOUR, column], ways[AWAY, column] = detour, pool.pace * f.travel[origin, depot] + loading
+    ways = driver.ways
+    leg = f.distance[origin, stop]
+    detour, round_trip = refill_costs(f.distance[origin, depot], leg, f.distance[depot, stop], f.distance[stop, depot])
+    loading_time = 0.0 if is_loaded else f.places[depot].service
+    ways[LEG, column] = leg
+    ways[DRIVE, column] = pool.pace * f.travel[origin, stop]
+    ways[DETOUR, column] = detour
+    ways[AWAY, column] = pool.pace * f.travel[origin, depot] + loading_time
     if stop == depot or origin == depot:
         ways[LIMIT, column] = np.inf
+    elif rules_out_detour(driver.if_cheaper[stop], detour, round_trip):
+        ways[LIMIT, column] = -np.inf
     else:
-        never = driver.if_cheaper[stop] and detour >= CHEAPER * (outward + f.distance[stop, depot])
-        ways[LIMIT, column] = -np.inf if never else driver.limits[pool.type, stop] / _full_at(f, pool, stop)
+        ways[LIMIT, column] = driver.limits[pool.type, stop] / _full_at(f, pool, stop)
 
 
 @inner
@@ -172,23 +178,40 @@ def _take_both_measures(f: Fleet, days: Array, pool: Record, stop: int, drawn: A
 def _serve(
     f: Fleet, driver: Driver, pool: Record, depot: int, stop: int, drawn: Array, here: np.float32, planned: np.float32
 ) -> None:
-    days, place, zero, one = driver.days, f.places[stop], np.float32(0), np.float32(1)
-    outward, homeward = np.float32(pool.pace * f.travel[depot, stop]), np.float32(pool.pace * f.travel[stop, depot])
-    trip = np.float32(f.distance[depot, stop] + f.distance[stop, depot])
-    refill, late_cost = np.float32(f.places[depot].service), np.float32(driver.late_cost)
-    earliest, latest, miss_cost = np.float32(place.earliest), np.float32(place.latest), np.float32(driver.miss_cost)
-    per_load, least = np.float32(1 / _full_at(f, pool, stop)), np.float32(0 if f.skipping else -1)
-    service, per_unit = np.float32(place.service), np.float32(pool.service_time_per_unit)
+    """Take every day's vehicle to a stop and serve it. `here` is the stop's position on its trip."""
+    days = driver.days
+    place = f.places[stop]
+    zero, one = np.float32(0), np.float32(1)
+    outward = np.float32(pool.pace * f.travel[depot, stop])
+    homeward = np.float32(pool.pace * f.travel[stop, depot])
+    round_trip = np.float32(f.distance[depot, stop] + f.distance[stop, depot])
+    loading_time = np.float32(f.places[depot].service)
+    late_cost, miss_cost = np.float32(driver.late_cost), np.float32(driver.miss_cost)
+    earliest, latest = np.float32(place.earliest), np.float32(place.latest)
+    fixed_time, time_per_unit = np.float32(place.service), np.float32(pool.service_time_per_unit)
+    per_load = np.float32(1 / _full_at(f, pool, stop))
+    no_order = np.float32(0 if f.skipping else -1)
     for day in range(BLOCK):
-        load, clock, last, demand = days[_LOAD + day], days[_CLOCK + day], days[_LAST + day], drawn[ORDERED + day]
-        direct, away, detour = days[_DRIVE + day], days[_AWAY + day], days[_DETOUR + day]
+        # Everything is read before it is chosen from, since a read in a branch would not vectorise.
+        load = days[_LOAD + day]
+        clock = days[_CLOCK + day]
+        last = days[_LAST + day]
+        direct = days[_DRIVE + day]
+        away = days[_AWAY + day]
+        detour = days[_DETOUR + day]
+        demand = drawn[ORDERED + day]
+        has_ordered = demand > no_order
+
         restocked, trips, left = visit(load, days[_LIMIT + day], demand * per_load, one, SINGLE_TOLERANCE)
+        driven = days[_LEG + day] + (detour if restocked else zero) + trips * round_trip
+
         arrival = clock + (away if restocked else zero) + (outward if restocked else direct) * drawn[ARRIVING + day]
-        served = max(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + refill + outward)
-        driven, late = days[_LEG + day] + (detour if restocked else zero) + trips * trip, served - latest
-        has_ordered, done = demand > least, served + (service + per_unit * demand) * drawn[SERVING + day]
+        served = service_start(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + loading_time + outward)
+        late = lateness(served, latest, _ON_TIME)
+        done = served + service_duration(fixed_time, time_per_unit, demand) * drawn[SERVING + day]
+
         days[_DRIVEN + day] += (driven if has_ordered else zero) - planned
-        days[_PENALTY + day] += late_cost * late + miss_cost if has_ordered & (late > _ON_TIME) else zero
+        days[_PENALTY + day] += late_cost * late + miss_cost if has_ordered & (late > zero) else zero
         days[_LOAD + day] = left if has_ordered else load
         days[_CLOCK + day] = done if has_ordered else clock
         days[_STOPS + day] += one if has_ordered else zero

@@ -16,7 +16,8 @@ from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
 from optimizer.problem.random_numbers import mix
-from scenarios.routes.departures import plan_day
+from scenarios.routes.clock import due_home, lateness
+from scenarios.routes.departures import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME, plan_day
 
 CACHE = np.dtype([("key", "u8"), ("cost", "f4"), ("share_over", "f4")])
 
@@ -69,7 +70,7 @@ def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> Fleet
         risk=np.array([risk_by_load(scenario, pool["capacity"], pool["full"]) for pool in pools]),
         driver=new_driver(scenario.operations.late_cost, problem.restocking_limits(model), model.fuzzy[order], longest),
         cache=np.zeros(1, CACHE),
-        visits=np.zeros((longest, 5)),
+        visits=np.zeros((longest, BREAK_TIME + 1)),
         places=np.zeros(longest, np.int32),
     )
 
@@ -94,15 +95,16 @@ def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record,
     if f.priced or (is_extended(f) and f.has_breaks):
         beyond = overrun(f, pool, route.depot, end - start, end, size_of(route)) + (0.0 if f.priced else late)
         route.overrun = beyond if beyond > NOISE else 0.0
-    late, due = late if late > NOISE else 0.0, min(start + f.shift_length, home.latest)
+    late = late if late > NOISE else 0.0
+    due = due_home(start, f.shift_length, home.latest)
     pay = pool.time_cost * (end - start) - route.paid
     if pricing.mode == PLANNED:
-        route.extra = pay + f.late_cost * late + f.overtime_cost * max(0.0, end - due)
+        route.extra = pay + f.late_cost * late + f.overtime_cost * lateness(end, due, 0.0)
         return
     entry, wave = pricing.cache[key & np.uint64(len(pricing.cache) - 1)], wave_of(f, route.rank)
     if entry.key != key:
         total, over, delays = 0.0, 0, pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
-        places, loaded = pricing.places[:count], start + pricing.visits[0, 3]
+        places, loaded = pricing.places[:count], start + pricing.visits[0, SERVICE_TIME]
         for block in range(len(pricing.samples)):
             if block and pricing.weight * total > HOPELESS * (allowance - pay) * BLOCK * block and not f.skipping:
                 route.extra = np.inf
@@ -130,10 +132,11 @@ def _list_visits(f: Fleet, s: State, pricing: FleetPricing, route: Record) -> tu
     while node != NONE:
         place, row = s.nodes[node].place, pricing.visits[count]
         pricing.places[count], key = place, mix(key + np.uint64(place))
-        row[3], _, row[1], row[2] = visit(f, pool, place, False)
-        row[0], row[4] = pool.pace * f.travel[last, place], 0.0
+        row[SERVICE_TIME], _, row[EARLIEST], row[LATEST] = visit(f, pool, place, False)
+        row[LEG_TIME] = pool.pace * f.travel[last, place]
+        row[BREAK_TIME] = 0.0
         count, node, last = count + 1, s.nodes[node].next, place
     first = pricing.visits[0]
-    first[3], _, first[1], first[2] = first_loading(f, route.depot, route.rank)
-    pricing.visits[count - 1, 3] = 0.0
+    first[SERVICE_TIME], _, first[EARLIEST], first[LATEST] = first_loading(f, route.depot, route.rank)
+    pricing.visits[count - 1, SERVICE_TIME] = 0.0
     return count, key

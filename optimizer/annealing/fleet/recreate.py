@@ -6,12 +6,10 @@ from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.cargo import barred_weight, binding_load, overload, trip_volume
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
 from optimizer.annealing.fleet.segments import (
-    Segment,
     after,
     before,
     first_loading,
     homecoming,
-    join,
     size_of,
     time_price,
     timed_afresh,
@@ -30,7 +28,8 @@ from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import Fleet, is_extended
 from optimizer.problem.random_numbers import random
-from scenarios.routes.departures import breaks_within
+from scenarios.routes.clock import drive
+from scenarios.routes.segments import Segment, join
 
 PLAIN, RELOAD_FIRST, RELOAD_AFTER = range(3)
 """How a customer is put between two nodes."""
@@ -259,7 +258,9 @@ def _new_route(p: Arrays, f: Fleet, s: State, customer: int, at_random: bool) ->
 def _there_and_back(f: Fleet, pool: Record, depot: int, rank: int, customer: int) -> Segment:
     there, back = pool.pace * f.travel[depot, customer], pool.pace * f.travel[customer, depot]
     if is_extended(f) and f.has_breaks:
-        early, in_all = breaks_within(there, pool.break_after), breaks_within(there + back, pool.break_after)
-        there, back = there + early * pool.break_duration, back + (in_all - early) * pool.break_duration
+        breaks = pool.break_after, pool.break_duration
+        breaks_there, driven = drive(0.0, there, breaks)
+        there += breaks_there
+        back += drive(driven, back, breaks)[0]
     whole = join(first_loading(f, depot, rank), there, visit(f, pool, customer, False))
     return join(whole, back, homecoming(f, depot))

@@ -1,8 +1,4 @@
-"""Stretches of a route in time, any two of which join in constant time (Vidal, Crainic, Gendreau and Prins 2013).
-
-A segment is its least duration, its time warp (how far the clock must be turned back to keep every window), and the
-earliest and the latest start that give both.
-"""
+"""The segments of the annealer's stops and routes, and the price of the time that they take."""
 
 import numpy as np
 
@@ -11,9 +7,9 @@ from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.fleet import Fleet, is_extended
 from scenarios.model.operations import ON_TIME
-from scenarios.routes.departures import breaks_within
+from scenarios.routes.clock import counts_as_break, drive, service_duration
+from scenarios.routes.segments import Segment, join
 
-Segment = tuple[float, float, float, float]
 Size = tuple[float, float]
 """A route's length and its stops."""
 
@@ -22,22 +18,12 @@ NOISE = ON_TIME / 2
 
 
 @inner
-def join(first: Segment, drive: float, second: Segment) -> Segment:
-    reached = first[0] - first[1] + drive
-    wait, warp = max(0.0, second[2] - reached - first[3]), max(0.0, first[2] + reached - second[3])
-    return (
-        first[0] + second[0] + drive + wait,
-        first[1] + second[1] + warp,
-        max(second[2] - reached, first[2]) - wait,
-        min(second[3] - reached, first[3]) + warp,
-    )
-
-
-@inner
 def visit(f: Fleet, pool: Record, node: int | np.uint32, at_depot: bool) -> Segment:
     """Serving a customer, or reloading. Where lateness has a price, `overrun` sees to a depot's closing."""
     place = f.places[np.uint32(node)]
-    service = place.service + pool.service_time_per_unit * place.demand if is_extended(f) else place.service
+    service = place.service
+    if is_extended(f):
+        service = service_duration(place.service, pool.service_time_per_unit, place.demand)
     return service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
 
 
@@ -82,13 +68,13 @@ def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, 
             node = s.nodes[np.uint32(node.next)]
             place = node.place
         stop = visit(f, pool, place, place == route.depot) if node.next != NONE else homecoming(f, place)
-        drive = pool.pace * f.travel[np.uint32(last), np.uint32(place)]
-        driven += drive
-        if driven > pool.break_after:
-            breaks = breaks_within(driven, pool.break_after)
-            drive, driven = drive + breaks * pool.break_duration, driven - breaks * pool.break_after
-        busy, whole, last = whole[0] + drive + stop[0], join(whole, drive, stop), place
-        if whole[0] - busy >= pool.break_duration:
+        leg_time = pool.pace * f.travel[np.uint32(last), np.uint32(place)]
+        break_time, driven = drive(driven, leg_time, (pool.break_after, pool.break_duration))
+        leg_time += break_time
+        without_waiting = whole[0] + leg_time + stop[0]
+        whole = join(whole, leg_time, stop)
+        last = place
+        if counts_as_break(whole[0] - without_waiting, pool.break_duration):
             driven = 0.0
     return whole
 

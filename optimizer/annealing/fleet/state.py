@@ -15,7 +15,6 @@ from optimizer.annealing.fleet.segments import (
     before,
     first_loading,
     homecoming,
-    join,
     overrun,
     size_of,
     visit,
@@ -33,6 +32,7 @@ from optimizer.annealing.state import (
 )
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
 from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
+from scenarios.routes.segments import join
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
 # trip begins. That node has the trip's `load`, and the `onward` one at which the next begins.

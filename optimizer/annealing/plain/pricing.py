@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from des.compiled.step import SINGLE_TOLERANCE, visit
 from des.model import Model
 from des.policies.restocking import LoadGrid, build_grid, optimal_cost
-from des.policies.thresholds import CHEAPER
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array, Record, inner
@@ -16,6 +14,7 @@ from optimizer.annealing.state import State, copy_stops, link, reverse
 from optimizer.problem.arrays import Arrays, Problem
 from optimizer.problem.random_numbers import mix
 from scenarios.model.scenario import Scenario
+from scenarios.routes.restocking import SINGLE_TOLERANCE, refill_costs, rules_out_detour, visit
 
 PLANNED, SAMPLED, PROGRAMMED = range(3)
 LOAD_LEVELS = 200
@@ -139,10 +138,12 @@ def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
     detours, round_trips, limits, place = pricing.work[0], pricing.work[1], pricing.work[2], depot
     for k in range(len(stops)):
         stop = stops[k]
-        detours[k] = p.cost_to[depot, place] + p.cost[depot, stop] - p.cost[place, stop]
-        round_trips[k] = p.cost_to[depot, stop] + p.cost[depot, stop]
-        never = k == 0 or (pricing.if_cheaper[stop] and detours[k] >= CHEAPER * round_trips[k])
-        limits[k], place = -np.inf if never else pricing.limits[stop], stop
+        detours[k], round_trips[k] = refill_costs(
+            p.cost_to[depot, place], p.cost[place, stop], p.cost[depot, stop], p.cost_to[depot, stop]
+        )
+        never_restocks = k == 0 or rules_out_detour(pricing.if_cheaper[stop], detours[k], round_trips[k])
+        limits[k] = -np.inf if never_restocks else pricing.limits[stop]
+        place = stop
     if pricing.mode != PROGRAMMED:
         return 0.0
     cost = optimal_cost(pricing.grid, stops, detours, round_trips, limits, pricing.work[3:])

@@ -12,11 +12,11 @@ import numpy as np
 from des.compiled.tables import STOP
 from des.model import Model
 from des.policies.restocking import LoadGrid, build_grid, solve_route
-from des.policies.thresholds import CHEAPER
 from lrpsim_jit import Array
 from optimizer.annealing.plain.pricing import LOAD_LEVELS
 from optimizer.problem.fleet import FleetProblem
 from scenarios.routes.loads import portioned
+from scenarios.routes.restocking import CHEAPER
 
 
 class RouteRows(NamedTuple):
