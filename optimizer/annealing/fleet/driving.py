@@ -132,7 +132,7 @@ def _set_way(
     elif rules_out_detour(driver.if_cheaper[stop], detour, round_trip):
         ways[LIMIT, column] = -np.inf
     else:
-        ways[LIMIT, column] = driver.limits[pool.type, stop] / _full_at(f, pool, stop)
+        ways[LIMIT, column] = driver.limits[pool.type, stop] / _full_at(f, pool, stop) - SINGLE_TOLERANCE
 
 
 @inner

@@ -59,7 +59,8 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
     grid = LoadGrid(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1), 1, 1.0)
     if mode == SAMPLED:
         demands = sample(model.sampler, int(Stream.SEARCH), 0, samples)[order] / capacity
-        limits, if_cheaper = model.thresholds.limits[order] / capacity, model.thresholds.if_cheaper[order]
+        limits = model.thresholds.limits[order] / capacity - SINGLE_TOLERANCE
+        if_cheaper = model.thresholds.if_cheaper[order]
     elif mode == PROGRAMMED:
         grid = build_grid(scenario, LOAD_LEVELS, order)
     return Pricing(
