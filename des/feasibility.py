@@ -1,7 +1,7 @@
-"""Whether a design is feasible: it has room for its loads, and its mean day keeps every limit and hard window.
+"""Whether a design is feasible: it has room for its loads, and an average day keeps every limit and hard time window.
 
-Where drivers leave out who has not ordered, a day on which everybody orders may never come. A route that breaks a limit
-on that day is feasible all the same if it does so on no more than the share `allowed_over_limits` of the days.
+Where drivers skip the customers who have not ordered, a day on which everybody orders may never come. A route that
+violates a limit on such a day is still feasible if it does so on at most the share `allowed_over_limits` of all days.
 """
 
 from dataclasses import replace
@@ -15,112 +15,117 @@ from des.model import Model
 from des.results.limits import LIMITS
 from lrpsim_jit import Array
 from scenarios.errors import some
-from scenarios.model.design import Design, Route
+from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import (
-    Miss,
-    defects,
-    depot_count_misses,
-    forced_depot_conflicts,
-    load_misses,
-    opens_as_forced,
-    overloads,
-    overrun_phrases,
-    overruns,
-)
+from scenarios.routes.feasibility import defects, forced_depot_conflicts, opens_as_forced
 from scenarios.routes.own_fleet import with_own_fleet
+from scenarios.routes.remembering import once_per_design
 from scenarios.routes.timetable import NEVER
+from scenarios.routes.violations import Violation, day_violations, depot_count_violations, design_violations
 from scenarios.transforms.mornings import fleet_shortcomings, shortcomings
+
+_LISTED_CUSTOMERS = 12
 
 
 class Breaches(NamedTuple):
-    """What a design's day breaks: `overruns` in words, and by how much it is `late` at customers with hard windows."""
+    """The limits on a day that a design violates, in words, and its lateness by customer with a hard time window."""
 
     overruns: list[str]
     late: dict[str, float]
 
 
+class _DayCheck(NamedTuple):
+    violations: list[Violation]
+    late: dict[str, float]
+
+
 def breaches(scenario: Scenario, design: Design) -> Breaches:
-    """For a design without defects."""
-    misses, late = _misses_on_the_day(scenario, design)
-    return Breaches([miss.statement for miss in misses], late)
+    """Return the limits on a day and the hard time windows that a design without defects violates."""
+    check = _check_day(scenario, design)
+    return Breaches([violation.statement for violation in check.violations], dict(check.late))
 
 
-def misses_of(scenario: Scenario, design: Design) -> list[Miss]:
+def violated_limits(scenario: Scenario, design: Design) -> list[Violation]:
     """Return each limit that keeps a design without defects from being feasible on fixed routes."""
-    return [*load_misses(scenario, design), *_misses_on_the_day(scenario, design)[0]]
+    return [*design_violations(scenario, design), *_check_day(scenario, design).violations]
 
 
-def _misses_on_the_day(scenario: Scenario, design: Design) -> tuple[list[Miss], dict[str, float]]:
-    """Return the limits on a day that the routes break, and the lateness at customers with hard time windows."""
-    misses: list[Miss] = []
-    lateness: dict[str, float] = {}
+@once_per_design
+def _check_day(scenario: Scenario, design: Design) -> _DayCheck:
+    check = _DayCheck([], {})
     if not (design.routes and (scenario.has_limits or scenario.keeps_windows)):
-        return misses, lateness
-    shares, allowed = None, scenario.allowed_over_limits
+        return check
+    skips_customers = scenario.skip_without_order and not scenario.is_daily
+    shares = None
     for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
-        phrases, late = overrun_phrases(scenario, route, day), day.late if scenario.keeps_windows else {}
-        if scenario.skip_without_order and not scenario.is_daily and (phrases or late):
-            shares = _shares_over(scenario, design) if shares is None else shares
-            often = {limit: share for limit, share in zip(LIMITS, shares[index], strict=False) if share > allowed}
-            phrases = {limit: _as_days_come(often[limit], allowed, phrases[limit]) for limit in phrases.keys() & often}
-            late = late if shares[index, -1] > allowed else {}
-        excess = overruns(scenario, route, day)
-        for limit in (limit for limit in LIMITS if limit in phrases):
-            statement = f"route {index + 1} {phrases[limit]}"
-            misses.append(Miss(limit, excess[limit], _allowance(scenario, route, limit), statement))
-        lateness.update(late)
-    return misses, lateness
+        of_route = _DayCheck(list(day_violations(scenario, route, day)), day.late if scenario.keeps_windows else {})
+        if skips_customers and (of_route.violations or of_route.late):
+            if shares is None:
+                shares = _shares_of_days_over(scenario, design)
+            of_route = _too_frequent(of_route, shares[index], scenario.allowed_over_limits)
+        check.violations.extend(violation.of_route(index + 1, route) for violation in of_route.violations)
+        check.late.update(of_route.late)
+    return check
 
 
-def _allowance(scenario: Scenario, route: Route, limit: str) -> float:
-    """Return the vehicle's own limit, or for the closing time how long the depot is open."""
-    if limit == "closing":
-        opens, closes, _ = scenario.hours[scenario.instance.depot_nodes[route.depot]]
-        return float(closes - opens)
-    return float(getattr(scenario.instance.vehicle_types[route.vehicle], limit))
-
-
-def _shares_over(scenario: Scenario, design: Design) -> Array:
+def _shares_of_days_over(scenario: Scenario, design: Design) -> Array:
+    """Return, by route, the share of days over each of LIMITS, and last the share of days with a late delivery."""
     model = Model(scenario if scenario.policy == "reactive" else replace(scenario, policy="paper"))
-    return PlanningDays(model, [depot.id for depot in design.depots]).shares_over(build_plan(Itinerary(model, design)))
+    days = PlanningDays(model, [depot.id for depot in design.depots])
+    return days.shares_over(build_plan(Itinerary(model, design)))
 
 
-def _as_days_come(share: float, allowed: float, phrase: str) -> str:
-    return f"{phrase} if all order, and breaks that limit on {share:.1%} of days (allowed_over_limits is {allowed:g})"
+def _too_frequent(check: _DayCheck, shares: Array, allowed: float) -> _DayCheck:
+    """Keep those of a route's violations that occur on more than the `allowed` share of days."""
+    frequent = []
+    for violation in check.violations:
+        share = shares[LIMITS.index(violation.limit)]
+        if share > allowed:
+            how_often = f"on {share:.1%} of days (allowed_over_limits is {allowed:g})"
+            statement = f"{violation.statement} if all order, and breaks that limit {how_often}"
+            frequent.append(violation._replace(statement=statement))
+    return _DayCheck(frequent, check.late if shares[-1] > allowed else {})
 
 
 def missed_windows(scenario: Scenario, late: dict[str, float]) -> list[str]:
-    worst, unit = sorted(late, key=lambda id_: -late[id_]), " min" if scenario.instance.clock else ""
-    unreached, reached = [id_ for id_ in worst if late[id_] >= NEVER], [id_ for id_ in worst if late[id_] < NEVER]
+    """Describe the lateness by customer: who is never reached, and who is reached late."""
+    latest_first = sorted(late, key=lambda customer: -late[customer])
+    unreached = [customer for customer in latest_first if late[customer] >= NEVER]
+    reached = [customer for customer in latest_first if late[customer] < NEVER]
     found = []
     if unreached:
-        found.append(f"for want of goods, the plan never reaches customers with windows: {some(unreached, 12)}")
+        customers = some(unreached, _LISTED_CUSTOMERS)
+        found.append(f"for want of goods, the plan never reaches customers with windows: {customers}")
     if reached:
-        by = f"{late[reached[0]]:.4g}{unit}"
-        found.append(f"the plan reaches customers after their windows, by up to {by}: {some(reached, 12)}")
+        customers = some(reached, _LISTED_CUSTOMERS)
+        most = f"{late[reached[0]]:.4g}{' min' if scenario.instance.clock else ''}"
+        found.append(f"the plan reaches customers after their windows, by up to {most}: {customers}")
     return found
 
 
 def is_feasible(scenario: Scenario, design: Design) -> bool:
-    """Whatever its lateness, since the least late plan is still an answer."""
-    if any(defects(scenario, design)) or any(overloads(scenario, design)):
+    """Tell whether a design keeps every limit. It may miss time windows, since the least late plan is an answer."""
+    if any(defects(scenario, design)) or design_violations(scenario, design):
         return False
-    return not (scenario.has_limits and breaches(scenario, design).overruns)
+    return not (scenario.has_limits and _check_day(scenario, design).violations)
 
 
 def may_be_kept(scenario: Scenario, start: Design) -> bool:
-    """Whether a search may recommend this design as it is."""
+    """Tell whether a search may recommend its starting design unchanged."""
     return opens_as_forced(scenario, start) and is_feasible(scenario, start)
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:
-    """Every reason why `design` is not feasible. An empty list means that it is."""
-    if found := list(defects(scenario, design)):
+    """Return every reason why `design` is not feasible. An empty list means that it is feasible."""
+    found = list(defects(scenario, design))
+    if found:
         return found
-    conflicts = list(forced_depot_conflicts(scenario, design))
+    found += forced_depot_conflicts(scenario, design)
     if scenario.is_daily:
-        found = shortcomings(with_own_fleet(scenario, design), design.depots) + fleet_shortcomings(scenario, design)
-        return [*conflicts, *found, *(miss.statement for miss in depot_count_misses(scenario, len(design.depots)))]
-    day = breaches(scenario, design)
-    return [*conflicts, *overloads(scenario, design), *day.overruns, *missed_windows(scenario, day.late)]
+        found += shortcomings(with_own_fleet(scenario, design), design.depots)
+        found += fleet_shortcomings(scenario, design)
+        found += (violation.statement for violation in depot_count_violations(scenario, len(design.depots)))
+    else:
+        found += (violation.statement for violation in violated_limits(scenario, design))
+        found += missed_windows(scenario, _check_day(scenario, design).late)
+    return found

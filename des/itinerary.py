@@ -51,11 +51,14 @@ class Itinerary:
     A plan for one day need not visit everybody, and says what it has `left_out`.
     """
 
-    def __init__(self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None) -> None:
+    def __init__(
+        self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None, is_checked: bool = False
+    ) -> None:
         scenario, instance, routes = model.scenario, model.scenario.instance, design.routes
         if scenario.is_daily:
             raise InputError("this takes fixed routes, and the scenario has routes = daily")
-        refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
+        if not is_checked:  # the caller has found no defects
+            refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
         self.model, self.design, self.left_out = model, design, tuple(left_out or ())
         self.vehicles = [instance.vehicle_types[route.vehicle] for route in routes]
         starts = np.cumsum([0, *(len(route.customers) for route in routes)])

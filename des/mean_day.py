@@ -1,8 +1,7 @@
-"""A design's timetable: its day in SimPy, with everything at its mean and every customer ordering."""
+"""A design's timetable: its day in SimPy under the expected-value scenario, with every customer ordering."""
 
 from collections import defaultdict
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,34 +9,34 @@ from des.itinerary import Itinerary
 from des.model import Model
 from des.processes.engine import Engine
 from des.results.events import Event
+from scenarios.errors import refuse
 from scenarios.model.design import Design, Route
 from scenarios.model.instance import Instance
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import departures
+from scenarios.routes.feasibility import defects
+from scenarios.routes.remembering import once_per_design
 from scenarios.routes.timetable import NEVER, Timetable
-
-_LAST = WeakKeyDictionary[Scenario, tuple[Design, list[Timetable]]]()
 
 
 def mean_day(scenario: Scenario, design: Design) -> list[Event]:
-    """Its queues, stock and scheduled mishaps are there. Vehicles start as they do on any day of the scenario."""
+    """Simulate the day on which everything is at its mean, and return its events.
+
+    The day has the scenario's queues, stock and scheduled disruptions. Vehicles start as they do on any other day.
+    """
+    refuse(defects(scenario, design, whatever_the_loads=True))
     starts = departures(scenario, design.routes)
     routes = tuple(replace(route, start=start) for route, start in zip(design.routes, starts, strict=True))
     model = Model(replace(scenario.at_means(), policy="reactive"))
-    itinerary = Itinerary(model, replace(design, routes=routes), left_out=() if scenario.is_daily else None)
+    left_out = () if scenario.is_daily else None
+    itinerary = Itinerary(model, replace(design, routes=routes), left_out=left_out, is_checked=True)
     return Engine(itinerary).day(0, scenario.nominal.tolist())
 
 
+@once_per_design
 def timetables(scenario: Scenario, design: Design) -> list[Timetable]:
-    """The last are remembered, since a job asks for them again and again, and a large network's take seconds."""
-    last = _LAST.get(scenario)
-    if last is None or last[0] != design:
-        _LAST[scenario] = last = design, _timetables(scenario, design)
-    return list(last[1])
-
-
-def _timetables(scenario: Scenario, design: Design) -> list[Timetable]:
+    """Return each route's timetable. For a large network this takes seconds."""
     logs = defaultdict[int | None, list[Event]](list)
     for event in mean_day(scenario, design):
         logs[event.vehicle].append(event)
@@ -49,12 +48,12 @@ def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
     reached = [event for event in log if event.event in ("start", "arrive")]
     path = np.array([nodes[event.node_kind or ""][event.node or ""] for event in reached])
     arrivals = [event.time for event in reached if event.node_kind == "customer" and event.amount is not None]
-    at_home = [event.time for event in reached if event.node_kind == "depot" and event.detail == "planned"]
+    reloads = [event.time for event in reached if event.node_kind == "depot" and event.detail == "planned"]
     return Timetable(
         start=log[0].time,
         finish=log[-1].time,
         distance=float(instance.distance(path[:-1], path[1:]).sum()),
-        loadings=_padded([log[0].time, *at_home], len(route.trips)),
+        loadings=_padded([log[0].time, *reloads], len(route.trips)),
         arrivals=_padded(arrivals, len(route.customers)),
         late=_lateness(instance, log),
         breaks=_breaks(log),
@@ -62,27 +61,33 @@ def _timetable(instance: Instance, route: Route, log: list[Event]) -> Timetable:
 
 
 def _breaks(log: list[Event]) -> dict[int, list[float]]:
-    """A wait that serves as one comes after the arrival, and yet before that stop's delivery."""
-    breaks, reached = dict[int, list[float]](), 0
+    """Return the times at which breaks begin, by the number of stops that were served before."""
+    breaks: dict[int, list[float]] = {}
+    stops_reached = 0
     for event in log:
         if event.event == "break":
-            is_at_the_stop = event.detail == "waiting" and event.node_kind == "customer"
-            breaks.setdefault(reached - is_at_the_stop, []).append(event.time)
-        reached += event.event == "arrive" and event.amount is not None
+            # A wait that counts as a break comes after the arrival at a stop, but before the delivery.
+            is_waiting_at_a_stop = event.detail == "waiting" and event.node_kind == "customer"
+            stops_served = stops_reached - 1 if is_waiting_at_a_stop else stops_reached
+            breaks.setdefault(stops_served, []).append(event.time)
+        elif event.event == "arrive" and event.amount is not None:
+            stops_reached += 1
     return breaks
 
 
 def _lateness(instance: Instance, log: list[Event]) -> dict[str, float]:
-    """Also of a part of an order, after which the rest is lost."""
+    """Return the lateness of each late customer. A partial delivery counts, even if the rest of the order is lost."""
     late: dict[str, float] = {}
     for event in log:
-        if event.event == "deliver" or event.detail == "unvisited":
-            customer = instance.customers[instance.customer_nodes[event.target or event.node or ""]]
-            if customer.latest is not None:
-                by = event.time - (event.duration or 0) - customer.latest if event.event == "deliver" else NEVER
-                late[customer.id] = max(late.get(customer.id, 0.0), by)
-    return {customer: by for customer, by in late.items() if by > ON_TIME}
+        if event.event != "deliver" and event.detail != "unvisited":
+            continue
+        customer = instance.customers[instance.customer_nodes[event.target or event.node or ""]]
+        if customer.latest is not None:
+            delay = event.time - (event.duration or 0) - customer.latest if event.event == "deliver" else NEVER
+            late[customer.id] = max(late.get(customer.id, 0.0), delay)
+    return {customer: delay for customer, delay in late.items() if delay > ON_TIME}
 
 
 def _padded(times: list[float], count: int) -> list[float | None]:
-    return [times[k] if k < len(times) else None for k in range(count)]
+    """Return `count` times, with None for each one that is missing at the end."""
+    return [times[index] if index < len(times) else None for index in range(count)]

@@ -5,22 +5,18 @@ from collections.abc import Iterable
 
 from scenarios.model.design import Route
 from scenarios.model.scenario import Scenario
+from scenarios.routes.violations import DAY_LIMITS
 
-LIMITS = ("max_distance", "max_duration", "closing", "shift_length", "max_stops")
+LIMITS = tuple(DAY_LIMITS)
 """A day's column `over` has bit k set if any vehicle went beyond limit k."""
 
 
 def limits_of(scenario: Scenario, route: Route) -> dict[str, float]:
     """Those that apply to this route."""
-    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], scenario.closing_times[route.depot]
-    values = (
-        vehicle.max_distance,
-        vehicle.max_duration,
-        closes,
-        scenario.operations.shift_length or math.inf,
-        vehicle.max_stops,
-    )
-    return {name: value for name, value in zip(LIMITS, values, strict=True) if value < math.inf}
+    values = scenario.instance.vehicle_types[route.vehicle]._asdict()
+    values["closing"] = scenario.closing_times[route.depot]
+    values["shift_length"] = scenario.operations.shift_length or math.inf
+    return {name: values[name] for name in LIMITS if values[name] < math.inf}
 
 
 def ordered(names: Iterable[str]) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from scenarios.model.design import Design
 from scenarios.model.fleet import shortages
 from scenarios.model.scenario import Scenario
 from scenarios.routes.own_fleet import with_own_fleet
+from scenarios.routes.violations import design_violations
 from scenarios.transforms.mornings import unreached
 
 
@@ -54,5 +55,5 @@ def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
         return (unreached(with_own_fleet(scenario, design), design.depots),)
     instance, (overruns, late) = scenario.instance, breaches(scenario, design)
     wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
-    barred = list(scenario.access.trespasses(design.routes))
+    barred = [found.statement for found in design_violations(scenario, design) if found.limit == "access"]
     return overruns, missed_windows(scenario, late), list(shortages(instance.fleet, wanted)), barred

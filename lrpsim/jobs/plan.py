@@ -26,7 +26,8 @@ from scenarios.model.design import Design
 from scenarios.model.instance import Instance
 from scenarios.model.recorded_days import RecordedDays
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import defects, depot_count_misses, forced_depot_conflicts
+from scenarios.routes.feasibility import defects, forced_depot_conflicts
+from scenarios.routes.violations import depot_count_violations
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
 _MOST_MOVES = 3_000_000
@@ -114,7 +115,7 @@ def _usable_part(scenario: Scenario, design: Design) -> Design:
         )
     usable = replace(design, depots=depots, routes=routes, fleet=fleet)
     refuse(map(forced_depot_problem, forced_depot_conflicts(scenario, usable)))
-    for miss in depot_count_misses(scenario, len(depots)):
+    for miss in depot_count_violations(scenario, len(depots)):
         if miss.limit == "max_depots":
             raise InputError(
                 f"The day cannot be planned, because {miss.statement}. "

@@ -10,18 +10,18 @@ from optimizer.bounding.relaxation import has_whole_loads
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outlines_of
-from scenarios.routes.feasibility import defects, opens_as_forced, overloads
+from scenarios.routes.feasibility import defects, opens_as_forced
 from scenarios.routes.loads import depot_loads
+from scenarios.routes.violations import VEHICLE_LIMITS, overloads
 
 
 def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
     """Those that the bound leaves out or loosens, so that it may lie far below the best design."""
     instance, pools = scenario.instance, scenario.fleet
-    limits = ("max_duration", "max_distance", "max_stops")
     rules = {
         "windows": any(c.earliest is not None or c.latest is not None for c in instance.customers),
         "depots' opening hours": scenario.has_hours,
-        **{name: any(getattr(pool, name) < np.inf for pool in pools) for name in limits},
+        **{name: any(getattr(pool, name) < np.inf for pool in pools) for name in VEHICLE_LIMITS},
         "max_volume": scenario.has_volume,
         "breaks": scenario.has_breaks,
         "paid time other than driving and serving": scenario.pays_time,

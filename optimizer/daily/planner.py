@@ -18,8 +18,9 @@ from scenarios.checks.oversize import check_limits
 from scenarios.model.design import Design, Route
 from scenarios.model.recorded_days import with_unit_volumes
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import exceeds, overloads
+from scenarios.routes.feasibility import exceeds
 from scenarios.routes.own_fleet import with_own_fleet
+from scenarios.routes.violations import overloads
 from scenarios.transforms.mornings import Network
 from scenarios.transforms.simplifying import restated, simplified
 

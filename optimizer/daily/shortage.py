@@ -11,8 +11,9 @@ from scenarios.model.instance import Customer
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outline
-from scenarios.routes.feasibility import exceeds, overruns
+from scenarios.routes.feasibility import exceeds
 from scenarios.routes.loads import depot_loads, stop_loads, trip_loads, trip_volumes
+from scenarios.routes.violations import day_violations
 
 _CRUMB = 1e-9  # of an order
 
@@ -117,7 +118,7 @@ class _Stops:
         shorter = Route.of_trips(route.depot, trips, route.vehicle)
         day = outline(scenario, shorter, self._loads[kept].tolist())
         late = day.late if scenario.keeps_windows and day.late > ON_TIME else 0.0
-        return late + sum(overruns(scenario, shorter, day).values())
+        return late + sum(violation.excess for violation in day_violations(scenario, shorter, day))
 
     def drop_smallest(self) -> None:
         """For what no route shows by itself, such as the queue in the morning."""

@@ -5,17 +5,18 @@ import numpy as np
 from lrpsim_jit import Array
 from scenarios.checks.infeasibility import arrivals_from
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import Miss, depot_count_misses, exceeds, overloaded_depot
+from scenarios.routes.feasibility import exceeds
+from scenarios.routes.violations import Violation, depot_count_violations, overloaded_depot
 
 
-def depot_misses(scenario: Scenario) -> list[Miss]:
+def depot_misses(scenario: Scenario) -> list[Violation]:
     """Return by how much the attempt exceeds `max_depots` and the depots' largest sizes."""
     ids = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
     sizes = np.array([scenario.offers[id_][-1].capacity for id_ in ids])
     serves = np.array([_served_from(scenario, id_) for id_ in ids])
     opened = _opened(scenario, ids, sizes, serves)
     loads = _loads(scenario, sizes[opened], serves[opened])
-    misses = list(depot_count_misses(scenario, len(opened)))
+    misses = list(depot_count_violations(scenario, len(opened)))
     for depot, load in zip(opened, loads.tolist(), strict=True):
         if exceeds(load, sizes[depot]):
             misses.append(overloaded_depot(ids[depot], load, float(sizes[depot])))

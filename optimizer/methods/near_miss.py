@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from des.feasibility import misses_of
+from des.feasibility import violated_limits
 from optimizer.methods.depot_attempt import depot_misses
 from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import LIMIT_NAMES, Miss, defects
+from scenarios.routes.feasibility import defects
+from scenarios.routes.violations import LIMIT_NAMES, VEHICLE_LIMITS, Violation
 
-_ROUTE_LIMITS = ("max_stops", "max_duration", "max_distance")
-_OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *_ROUTE_LIMITS)
+_OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *VEHICLE_LIMITS)
 _OF_THE_NETWORK = ("depot_capacity", "count", "access", "max_duration", "max_distance", "closing")
 _OF_TIME = ("max_duration", "closing")
 _OWN_REMEDIES = {
@@ -49,9 +49,9 @@ def near_miss(scenario: Scenario, attempts: Sequence[Design] = (), is_proven: bo
     return InputError(" ".join(sentences))
 
 
-def closest_misses(scenario: Scenario, attempts: Iterable[Design]) -> list[Miss]:
+def closest_misses(scenario: Scenario, attempts: Iterable[Design]) -> list[Violation]:
     """Return the misses of the attempt whose worst miss is smallest. Attempts that cannot be driven do not count."""
-    found = (misses_of(scenario, design) for design in attempts if not any(defects(scenario, design)))
+    found = (violated_limits(scenario, design) for design in attempts if not any(defects(scenario, design)))
     return min(filter(None, found), key=lambda misses: max(miss.share for miss in misses), default=[])
 
 
@@ -59,7 +59,7 @@ def _name(limit: str) -> str:
     return LIMIT_NAMES.get(limit, limit)
 
 
-def _amount(scenario: Scenario, miss: Miss) -> str:
+def _amount(scenario: Scenario, miss: Violation) -> str:
     if miss.limit == "access":
         return f" at {miss.excess:g} of its stops"
     if scenario.instance.clock and miss.limit in _OF_TIME:
@@ -76,7 +76,7 @@ def _remedies(scenario: Scenario, limit: str) -> list[str]:
         remedies.append("allow more trips")
     if limit == "count":
         remedies += [
-            f"raise {name}" for name in _ROUTE_LIMITS if any(getattr(p, name) < math.inf for p in scenario.fleet)
+            f"raise {name}" for name in VEHICLE_LIMITS if any(getattr(p, name) < math.inf for p in scenario.fleet)
         ]
     may_open = scenario.offers.keys() - set(scenario.force_closed)
     if limit in _OF_THE_NETWORK and scenario.depot_range[1] < len(may_open):

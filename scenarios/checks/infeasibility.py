@@ -13,7 +13,8 @@ from scenarios.model.fleet import Pool
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import breaks_within, outline
-from scenarios.routes.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
+from scenarios.routes.feasibility import exceeds
+from scenarios.routes.violations import LIMIT_NAMES, day_violations
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
 
@@ -191,8 +192,8 @@ def _why_far(scenario: Scenario, customer: str) -> str:
     node = scenario.instance.customer_nodes[customer]
     load = [float(min(scenario.nominal[node], scenario.trip_limits[node]))]
     days = {trip: outline(scenario, trip, load) for trip in trips if not scenario.access.barred_on(trip)}
-    best = min(days, key=lambda trip: sum(overruns(scenario, trip, days[trip]).values()))
-    phrases = overrun_phrases(scenario, best, days[best])
+    best = min(days, key=lambda trip: sum(found.excess for found in day_violations(scenario, trip, days[trip])))
+    phrases = {found.limit: found.statement for found in day_violations(scenario, best, days[best])}
     if not phrases:
         return f"The vehicles that can reach {customer!r} are too small for its demand. Raise their capacity."
     rules = [name for name in scenario.instance.vehicle_types[best.vehicle].rules if name in _SLOWING]

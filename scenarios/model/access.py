@@ -1,12 +1,10 @@
 """Who may call where: the types of vehicle that a customer allows, its depot, and the depots' radii."""
 
-from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.errors import some
 from scenarios.model.design import Route
 from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE, Instance
@@ -17,6 +15,7 @@ class Access:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._by_type = instance, dict[str | None, Array]()
+        self._by_radius: dict[str, Array] = {}
 
     @cached_property
     def rules(self) -> tuple[str, ...]:
@@ -52,6 +51,11 @@ class Access:
         return (self.tied_to >= 0) & (self.tied_to != self._instance.depot_nodes[depot])
 
     def _too_far(self, depot: str) -> Array:
+        if depot not in self._by_radius:  # a search asks for every route that it tries
+            self._by_radius[depot] = self._beyond_radius(depot)
+        return self._by_radius[depot]
+
+    def _beyond_radius(self, depot: str) -> Array:
         instance, everyone = self._instance, np.arange(len(self.tied_to))
         node = instance.depot_nodes[depot]
         if (radius := instance.depots[node - len(everyone)].radius) is None:
@@ -70,8 +74,3 @@ class Access:
         }
         found = {reason: [id_ for id_ in route.customers if barred[nodes[id_]]] for reason, barred in reasons.items()}
         return {reason: ids for reason, ids in found.items() if ids}
-
-    def trespasses(self, routes: Sequence[Route]) -> Iterator[str]:
-        for number, route in enumerate(routes, 1):
-            for reason, ids in self.barred_on(route).items():
-                yield f"route {number} calls at customers {reason}: {some(ids)}"

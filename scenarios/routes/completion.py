@@ -1,9 +1,10 @@
-"""Making a planner's plan whole: with types of vehicle, with new customers, and without former ones."""
+"""Completing a planner's design: it gets types of vehicle and the new customers, and loses the former customers."""
 
 import math
 from collections import Counter
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,121 +14,152 @@ from scenarios.model.fleet import Pool
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import cheapest_size, exceeds
 from scenarios.routes.loads import depot_loads
+from scenarios.routes.violations import TRIP_LIMITS, day_violations, load_violations
+
+
+class _Misfit(NamedTuple):
+    """How badly a type of vehicle suits a route. The fields are in order of importance, and all 0 if it suits."""
+
+    access_violations: int
+    overload_share: float
+    excess_over_day_limits: float
 
 
 def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route, ...]:
-    """A route without a type gets the cheapest vehicle that is left, may call and holds it, or else the largest."""
-    instance, chosen = scenario.instance, list(routes)
+    """Give each route without a type of vehicle the cheapest one that is left and suits it, or else the closest fit."""
+    instance = scenario.instance
     untyped = [k for k, route in enumerate(routes) if route.vehicle is None and route.depot in instance.depot_nodes]
-    if None in instance.vehicle_types or not untyped or any(_unknown(scenario, route) for route in routes):
+    if None in instance.vehicle_types or not untyped or any(_unknown_customers(scenario, route) for route in routes):
         return routes
     taken = Counter[Pool]()
 
-    def left(route: Route) -> list[Pool]:
+    def available(route: Route) -> list[Pool]:
         return [pool for pool in instance.fleet if pool.depot in (None, route.depot) and taken[pool] < pool.number]
 
     for route in routes:
-        taken.update([pool for pool in left(route) if pool.id == route.vehicle][:1])
-    for k in sorted(untyped, key=lambda k: (_choices(scenario, routes[k]), -_heaviest(scenario, routes[k]))):
-        pool = min(left(routes[k]) or instance.fleet, key=partial(_unsuitability, scenario, routes[k]))
-        chosen[k], taken[pool] = replace(routes[k], vehicle=pool.id), taken[pool] + 1
-    given = some(f"route {k + 1}: {chosen[k].vehicle}" for k in untyped)
+        taken.update([pool for pool in available(route) if pool.id == route.vehicle][:1])
+    typed = list(routes)
+    for index in sorted(untyped, key=lambda index: _ease(scenario, routes[index])):
+        route = routes[index]
+        pool = min(available(route) or instance.fleet, key=partial(_misfit_and_cost, scenario, route))
+        typed[index] = replace(route, vehicle=pool.id)
+        taken[pool] += 1
+    given = some(f"route {index + 1}: {typed[index].vehicle}" for index in untyped)
     warn(
         f"The design names no type of vehicle for some routes, so each gets the cheapest type that suits it: {given}. "
         "To choose the types yourself, give each route a vehicle."
     )
-    return tuple(chosen)
+    return tuple(typed)
 
 
-def _unsuitability(scenario: Scenario, route: Route, pool: Pool) -> tuple[float, ...]:
-    """Barred calls weigh most, then overloads, then stops beyond its limit, and then the cost."""
-    instance, path = scenario.instance, np.array(scenario.instance.path(route))
-    overload = max(_overload(scenario, pool, trip) for trip in route.trips)
-    cost = pool.cost + pool.distance_cost * float(instance.distance(path[:-1], path[1:]).sum())
-    cost += pool.time_cost * pool.pace * float(scenario.travel_time(path[:-1], path[1:]).sum())
-    barred = len(scenario.access.barred_on(replace(route, vehicle=pool.id)))
-    return barred, overload, max(0, len(route.customers) - pool.max_stops), cost
+def _ease(scenario: Scenario, route: Route) -> tuple[int, float]:
+    """Return a sort key that puts first the routes that few vehicles suit, and among those the heaviest."""
+    suitable = sum(not any(_misfit(scenario, route, pool)) for pool in scenario.instance.fleet)
+    heaviest_trip = max(sum(_demands(scenario, trip)) for trip in route.trips)
+    return suitable, -heaviest_trip
 
 
-def _choices(scenario: Scenario, route: Route) -> int:
-    """How many pools suit the route."""
-    return sum(not any(_unsuitability(scenario, route, pool)[:3]) for pool in scenario.instance.fleet)
+def _misfit(scenario: Scenario, route: Route, pool: Pool) -> _Misfit:
+    route = replace(route, vehicle=pool.id)
+    found = list(load_violations(scenario, route, _demands(scenario, route.customers)))
+    overload = max((violation.share for violation in found if violation.limit in TRIP_LIMITS), default=0.0)
+    return _Misfit(
+        access_violations=sum(violation.limit == "access" for violation in found),
+        overload_share=round(overload, 9),
+        excess_over_day_limits=sum(violation.excess for violation in day_violations(scenario, route)),
+    )
 
 
-def _overload(scenario: Scenario, pool: Pool, trip: tuple[str, ...]) -> float:
-    """As a share of the vehicle, by the measure that binds."""
-    nodes = [scenario.instance.customer_nodes[id_] for id_ in trip]
-    volume = float(scenario.nominal[nodes] @ scenario.instance.bulk[nodes])
-    share = max(_load(scenario, trip) / pool.capacity, volume / pool.max_volume)
-    return max(0, round(share - scenario.limit_of(1), 9))
+def _misfit_and_cost(scenario: Scenario, route: Route, pool: Pool) -> tuple[_Misfit, float]:
+    path = np.array(scenario.instance.path(route))
+    distance = float(scenario.instance.distance(path[:-1], path[1:]).sum())
+    driving_time = pool.pace * float(scenario.travel_time(path[:-1], path[1:]).sum())
+    cost = pool.cost + pool.distance_cost * distance + pool.time_cost * driving_time
+    return _misfit(scenario, route, pool), cost
 
 
-def _unknown(scenario: Scenario, route: Route) -> list[str]:
-    return [id_ for id_ in route.customers if id_ not in scenario.instance.customer_nodes]
+def _unknown_customers(scenario: Scenario, route: Route) -> list[str]:
+    return [customer for customer in route.customers if customer not in scenario.instance.customer_nodes]
 
 
-def _heaviest(scenario: Scenario, route: Route) -> float:
-    return max(_load(scenario, trip) for trip in route.trips)
-
-
-def _load(scenario: Scenario, trip: tuple[str, ...]) -> float:
-    return float(scenario.nominal[[scenario.instance.customer_nodes[id_] for id_ in trip]].sum())
+def _demands(scenario: Scenario, customers: tuple[str, ...]) -> list[float]:
+    return [scenario.nominal.item(scenario.instance.customer_nodes[customer]) for customer in customers]
 
 
 def completed(scenario: Scenario, design: Design) -> Design:
-    """Former customers are taken out. Each new one goes where there is room at least cost, or on a route of its own."""
-    instance, known = scenario.instance, {id_ for route in design.routes for id_ in route.customers}
-    new = [id_ for id_ in instance.customer_nodes if id_ not in known]
-    if former := [id_ for route in design.routes for id_ in _unknown(scenario, route)]:
+    """Return the design without its former customers, and with each new customer inserted at the least cost."""
+    instance = scenario.instance
+    visited = {customer for route in design.routes for customer in route.customers}
+    new = [customer for customer in instance.customer_nodes if customer not in visited]
+    former = [customer for route in design.routes for customer in _unknown_customers(scenario, route)]
+    if former:
         warn(f"These customers of the starting design are not in the scenario, so they are left out: {some(former)}.")
     if new:
         warn(f"These customers are missing from the starting design, so they are added to its routes: {some(new)}.")
-    kept = (
-        Route.of_trips(
-            r.depot, ([c for c in trip if c in instance.customer_nodes] for trip in r.trips), r.vehicle, r.start
-        )
-        for r in design.routes
-    )
-    routes = list(with_vehicles(scenario, tuple(route for route in kept if route.customers)))
-    homes = [depot.id for depot in design.depots]
-    sound = all(r.depot in homes and r.vehicle in instance.vehicle_types for r in routes)
-    if not (new or former) or not (sound and homes and set(homes) <= instance.depot_nodes.keys()):
-        return replace(design, routes=tuple(routes) if former or sound else design.routes)
-    for id_ in new:
-        _insert(scenario, routes, id_, homes)
+
+    shortened = (_without_unknown_customers(scenario, route) for route in design.routes)
+    routes = list(with_vehicles(scenario, tuple(route for route in shortened if route.customers)))
+    opened = [depot.id for depot in design.depots]
+    are_routes_valid = all(route.depot in opened and route.vehicle in instance.vehicle_types for route in routes)
+    are_depots_valid = bool(opened) and set(opened) <= instance.depot_nodes.keys()
+    if not (new or former) or not (are_routes_valid and are_depots_valid):
+        return replace(design, routes=tuple(routes) if former or are_routes_valid else design.routes)
+
+    for customer in new:
+        if not _insert(scenario, routes, customer):
+            routes.append(_own_route(scenario, customer, opened))
     loads = depot_loads(scenario, routes)
-    depots = (
-        OpenDepot(id_, cheapest_size(scenario, id_, loads[id_]).capacity if exceeds(loads.get(id_, 0), size) else size)
-        for id_, size in design.depots
-    )
-    return replace(design, depots=tuple(depots), routes=tuple(routes))
+    depots = tuple(_large_enough(scenario, depot, loads.get(depot.id, 0)) for depot in design.depots)
+    return replace(design, depots=depots, routes=tuple(routes))
 
 
-def _insert(scenario: Scenario, routes: list[Route], customer: str, homes: list[str]) -> None:
-    instance, node = scenario.instance, np.array([scenario.instance.customer_nodes[customer]])
-    best, place = math.inf, (0, 0, 0)
+def _without_unknown_customers(scenario: Scenario, route: Route) -> Route:
+    known = scenario.instance.customer_nodes
+    trips = ([customer for customer in trip if customer in known] for trip in route.trips)
+    return Route.of_trips(route.depot, trips, route.vehicle, route.start)
+
+
+def _large_enough(scenario: Scenario, depot: OpenDepot, load: float) -> OpenDepot:
+    size = cheapest_size(scenario, depot.id, load).capacity if exceeds(load, depot.size) else depot.size
+    return OpenDepot(depot.id, size)
+
+
+def _insert(scenario: Scenario, routes: list[Route], customer: str) -> bool:
+    """Insert the customer where it adds the least cost and violates nothing. Return whether there is such a place."""
+    instance = scenario.instance
+    node = np.array([instance.customer_nodes[customer]])
+    least_cost = math.inf
+    best_place = None
     for index, route in enumerate(routes):
-        pool = instance.vehicle_types[route.vehicle]
-        if len(route.customers) >= pool.max_stops or scenario.access.barred_on(
-            Route(route.depot, (customer,), pool.id)
-        ):
+        if any(day_violations(scenario, replace(route, customers=(*route.customers, customer)))):
             continue
-        for number, trip in enumerate(route.trips):
-            if not _overload(scenario, pool, (*trip, customer)):
-                path = np.array(instance.path(Route(route.depot, trip)))
-                added = (
-                    instance.cost(path[:-1], node) + instance.cost(node, path[1:]) - instance.cost(path[:-1], path[1:])
-                )
-                best, place = min((best, place), (float(added.min()), (index, number, int(added.argmin()))))
-    if best < math.inf:
-        (index, number, position), trips = place, routes[place[0]].trips
-        trips[number] = (*trips[number][:position], customer, *trips[number][position:])
-        routes[index] = Route.of_trips(routes[index].depot, trips, routes[index].vehicle, routes[index].start)
-    else:
-        alone = [Route(home, (customer,), pool.id) for home in homes for pool in instance.fleet]
+        for trip_index, trip in enumerate(route.trips):
+            longer = Route(route.depot, (*trip, customer), route.vehicle)
+            if any(load_violations(scenario, longer, _demands(scenario, longer.customers))):
+                continue
+            path = np.array(instance.path(Route(route.depot, trip)))
+            before, after = path[:-1], path[1:]
+            added_costs = instance.cost(before, node) + instance.cost(node, after) - instance.cost(before, after)
+            if added_costs.min() < least_cost:
+                least_cost = float(added_costs.min())
+                best_place = index, trip_index, int(added_costs.argmin())
+    if best_place is None:
+        return False
+    index, trip_index, position = best_place
+    route = routes[index]
+    trips = route.trips
+    trips[trip_index] = (*trips[trip_index][:position], customer, *trips[trip_index][position:])
+    routes[index] = Route.of_trips(route.depot, trips, route.vehicle, route.start)
+    return True
 
-        def drawbacks(route: Route) -> tuple[float, ...]:
-            distance = instance.distance(np.array([instance.depot_nodes[route.depot]]), node).item()
-            return len(scenario.access.barred_on(route)), distance, -instance.vehicle_types[route.vehicle].capacity
 
-        routes.append(min(alone, key=drawbacks))
+def _own_route(scenario: Scenario, customer: str, depots: list[str]) -> Route:
+    """Return a route to this customer alone: one that has access, from the nearest depot, by the largest vehicle."""
+    instance = scenario.instance
+    node = np.array([instance.customer_nodes[customer]])
+
+    def drawbacks(route: Route) -> tuple[float, ...]:
+        distance = instance.distance(np.array([instance.depot_nodes[route.depot]]), node).item()
+        return len(scenario.access.barred_on(route)), distance, -instance.vehicle_types[route.vehicle].capacity
+
+    return min((Route(depot, (customer,), pool.id) for depot in depots for pool in instance.fleet), key=drawbacks)

@@ -1,4 +1,7 @@
-"""Whether a design fits a scenario, as far as that shows without a day. `des.feasibility` adds the day."""
+"""Whether a design can be driven in a scenario at all, and whether it opens the depots that it must.
+
+The limits that a drivable design may violate are in `scenarios.routes.violations`.
+"""
 
 import math
 from collections import Counter
@@ -11,50 +14,38 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import some
 from scenarios.model.design import Design, Route
-from scenarios.model.fleet import missing_vehicles, shortages
 from scenarios.model.instance import TOLERANCE, Instance, Size
-from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
-from scenarios.routes.departures import Outline
-from scenarios.routes.loads import depot_loads, trip_loads, trip_volumes
-from scenarios.routes.timetable import Timetable, time_text
-
-LIMIT_NAMES = {
-    "capacity": "the vehicles' capacity",
-    "count": "the vehicles' count",
-    "depot_capacity": "the depots' capacity",
-    "closing": "the depots' closing time (latest)",
-    "access": "access to customers (allowed_vehicles, radius or a customer's depot)",
-}
-"""What a message calls each limit that is not simply the name of a setting."""
+from scenarios.routes.remembering import once_per_design
 
 
-class Miss(NamedTuple):
-    """A design goes beyond a `limit` by `excess`, where `allowed` is the most. `statement` says so in words."""
+class _Inspection(NamedTuple):
+    """A design's certain `defects`, and the customers who are a defect only for some callers.
 
-    limit: str
-    excess: float
-    allowed: float
-    statement: str
+    The customers in `repeated` share more than one trip with other customers, or have a split delivery that they do
+    not need. Only the former are in `on_several_trips`.
+    """
 
-    @property
-    def share(self) -> float:
-        """The excess as a share of what is allowed, by which limits in different units can be compared."""
-        return self.excess / self.allowed if self.allowed > 0 else math.inf
+    defects: list[str]
+    skipped: list[str]
+    repeated: list[str]
+    on_several_trips: list[str]
 
 
 def exceeds(load: float, capacity: float) -> bool:
+    """Tell whether a load is above a capacity by more than rounding error."""
     return load > capacity * (1 + TOLERANCE)
 
 
 def cheapest_size(scenario: Scenario, depot: str, load: float) -> Size:
-    """The cheapest size that holds `load`, or the largest if none does."""
+    """Return the cheapest size that holds `load`, or the largest if none does."""
     offers = scenario.offers[depot]
-    return min((size for size in offers if not exceeds(load, size.capacity)), key=lambda s: s.cost, default=offers[-1])
+    large_enough = (size for size in offers if not exceeds(load, size.capacity))
+    return min(large_enough, key=lambda size: size.cost, default=offers[-1])
 
 
 def opening_cost(scenario: Scenario, depot: str, size: float) -> float | None:
-    """What `depot` costs at `size`, or None if that size is not on offer."""
+    """Return what `depot` costs at `size`, or None if that size is not on offer."""
     costs = [offer.cost for offer in scenario.offers[depot] if math.isclose(offer.capacity, size, rel_tol=1e-6)]
     return min(costs, default=None)
 
@@ -62,41 +53,63 @@ def opening_cost(scenario: Scenario, depot: str, size: float) -> float | None:
 def defects(
     scenario: Scenario, design: Design, whatever_the_loads: bool = False, may_skip: bool = False
 ) -> Iterator[str]:
-    """What makes a design impossible to drive: unknown ids, sizes not on offer, customers skipped or served twice.
+    """Yield what makes a design impossible to drive: unknown ids, sizes not on offer, customers skipped or repeated.
 
-    With `whatever_the_loads`, a customer may have whole loads that it does not need, as when a sweep lowers demand.
-    A plan for one day `may_skip` customers, and so may the routes that such plans start from.
+    With `whatever_the_loads`, a customer may have a split delivery that it does not need, as when a sweep lowers
+    demand. A plan for one day `may_skip` customers, and so may the routes that such plans start from.
     """
-    instance, opened = scenario.instance, Counter(depot.id for depot in design.depots)
-    for id_, size in design.depots:
-        if id_ not in instance.depot_nodes:
-            yield f"the design opens the unknown depot {id_!r}"
-        elif opening_cost(scenario, id_, size) is None:
-            offered = ", ".join(f"{offer.capacity:.12g}" for offer in scenario.offers[id_])
-            yield f"depot {id_!r} is not on offer at size {size:.12g}, only at {offered}; check size_range"
-    if design.time_margin is not None and not 0 <= design.time_margin <= 100:
-        yield f"the design's time_margin must lie between 0 and 100, not {design.time_margin}"
-    yield from _fleet_defects(instance, design)
-    if not opened and scenario.is_daily:
-        yield "the design opens no depot"
-    if twice := [id_ for id_, count in opened.items() if count > 1]:
-        yield f"the design opens depots more than once: {some(twice)}"
+    inspection = _inspect(scenario, design)
+    yield from inspection.defects
+    if inspection.skipped and not (may_skip or scenario.is_daily):
+        has_visits = any(route.customers for route in design.routes)
+        advice = "" if has_visits else "; a design without routes needs routes = daily"
+        yield f"the design skips customers: {some(inspection.skipped)}{advice}"
+    repeated = inspection.on_several_trips if whatever_the_loads or scenario.is_daily else inspection.repeated
+    if repeated:
+        yield f"the design visits customers more than once: {some(repeated)}"
+
+
+@once_per_design
+def _inspect(scenario: Scenario, design: Design) -> _Inspection:
+    instance = scenario.instance
+    found = list(_network_defects(scenario, design))
+    opened = {depot.id for depot in design.depots}
     for number, route in enumerate(design.routes, 1):
         if route.depot not in opened:
-            yield f"route {number} starts at depot {route.depot!r}, which the design does not open"
-        yield from (f"route {number} {defect}" for defect in _route_defects(instance, route))
+            found.append(f"route {number} starts at depot {route.depot!r}, which the design does not open")
+        found += (f"route {number} {defect}" for defect in _route_defects(instance, route))
+
     visits = Counter(customer for route in design.routes for customer in route.customers)
-    if unknown := [id_ for id_ in visits if id_ not in instance.customer_nodes]:
-        yield f"the design names unknown customers: {some(unknown)}"
-    skipped = [] if may_skip or scenario.is_daily else [id_ for id_ in instance.customer_nodes if id_ not in visits]
-    if skipped:
-        advice = "" if visits else "; a design without routes needs routes = daily"
-        yield f"the design skips customers: {some(skipped)}{advice}"
-    if repeated := [id_ for id_, count in visits.items() if count > 1]:
-        shared = Counter(c for route in design.routes for trip in route.trips if len(trip) > 1 for c in trip)
-        is_lenient = whatever_the_loads or scenario.is_daily
-        if wrong := [c for c in repeated if shared[c] > 1 or not (is_lenient or _is_large(scenario, c))]:
-            yield f"the design visits customers more than once: {some(wrong)}"
+    unknown = [customer for customer in visits if customer not in instance.customer_nodes]
+    if unknown:
+        found.append(f"the design names unknown customers: {some(unknown)}")
+    skipped = [customer for customer in instance.customer_nodes if customer not in visits]
+    split = [customer for customer, count in visits.items() if count > 1]
+    if not split:
+        return _Inspection(found, skipped, [], [])
+
+    trips = (trip for route in design.routes for trip in route.trips)
+    shared_trips = Counter(customer for trip in trips if len(trip) > 1 for customer in trip)
+    repeated = [customer for customer in split if shared_trips[customer] > 1 or not _is_large(scenario, customer)]
+    return _Inspection(found, skipped, repeated, [customer for customer in split if shared_trips[customer] > 1])
+
+
+def _network_defects(scenario: Scenario, design: Design) -> Iterator[str]:
+    """Yield the defects of everything but the routes."""
+    for depot, size in design.depots:
+        if depot not in scenario.instance.depot_nodes:
+            yield f"the design opens the unknown depot {depot!r}"
+        elif opening_cost(scenario, depot, size) is None:
+            offered = ", ".join(f"{offer.capacity:.12g}" for offer in scenario.offers[depot])
+            yield f"depot {depot!r} is not on offer at size {size:.12g}, only at {offered}; check size_range"
+    if design.time_margin is not None and not 0 <= design.time_margin <= 100:
+        yield f"the design's time_margin must lie between 0 and 100, not {design.time_margin}"
+    yield from _fleet_defects(scenario.instance, design)
+    if not design.depots and scenario.is_daily:
+        yield "the design opens no depot"
+    twice = [depot for depot, count in Counter(depot.id for depot in design.depots).items() if count > 1]
+    if twice:
+        yield f"the design opens depots more than once: {some(twice)}"
 
 
 def _fleet_defects(instance: Instance, design: Design) -> Iterator[str]:
@@ -129,110 +142,21 @@ def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
 
 
 def _is_large(scenario: Scenario, customer: str) -> bool:
-    """Whether it needs more than the smallest vehicle, as its table gives it or as grown."""
-    if (node := scenario.instance.customer_nodes.get(customer)) is None:
-        return False
-    demand = max(scenario.instance.customers[node].demand, scenario.nominal[node])
-    return any(exceeds(demand, scenario.limits_for(pool, np.array([node])).item()) for pool in scenario.instance.fleet)
-
-
-def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
-    """Describe each of the `load_misses`."""
-    return (miss.statement for miss in load_misses(scenario, design))
-
-
-def load_misses(scenario: Scenario, design: Design) -> Iterator[Miss]:
-    """Find where a design without defects plans for more than vehicles or depots allow, or for barred visits."""
-    yield from _overloaded_vehicles(scenario, design.routes)
-    barred = sum(len(ids) for route in design.routes for ids in scenario.access.barred_on(route).values())
-    for statement in scenario.access.trespasses(design.routes):
-        yield Miss("access", barred, 0, statement)
-    shipped = depot_loads(scenario, design.routes)
-    for id_, size in design.depots:
-        if exceeds(shipped.get(id_, 0), size):
-            yield overloaded_depot(id_, shipped[id_], size)
-    yield from _missing_vehicles(scenario.instance, design)
-    yield from depot_count_misses(scenario, len(design.depots))
-
-
-def overloaded_depot(depot: str, load: float, size: float) -> Miss:
-    statement = f"depot {depot!r} is planned for {load:g}, more than its size of {size:g}"
-    return Miss("depot_capacity", load - size, size, statement)
-
-
-def _overloaded_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> Iterator[Miss]:
+    """Tell whether a customer's demand, before or after growth, exceeds the smallest vehicle."""
     instance = scenario.instance
-    for number, (route, loads) in enumerate(zip(routes, trip_loads(scenario, routes), strict=True), 1):
-        limit = scenario.limit_of(instance.vehicle_types[route.vehicle].capacity)
-        if exceeds(max(loads), limit):
-            what = f"a trip of route {number}" if route.reloads else f"route {number}"
-            statement = f"{what} is planned for {max(loads):g}, more than a vehicle's {limit:g}"
-            yield Miss("capacity", max(loads) - limit, limit, statement)
-        if len(loads) > instance.trips:
-            statement = f"route {number} has {len(loads)} trips, and the setting trips allows {instance.trips}"
-            yield Miss("trips", len(loads) - instance.trips, instance.trips, statement)
-    for number, volumes in enumerate(trip_volumes(scenario, routes) if scenario.has_volume else (), 1):
-        limit = scenario.limit_of(instance.vehicle_types[routes[number - 1].vehicle].max_volume)
-        if exceeds(max(volumes), limit):
-            what = f"a trip of route {number}" if len(volumes) > 1 else f"route {number}"
-            statement = f"{what} is planned for a volume of {max(volumes):g}, more than a vehicle's {limit:g}"
-            yield Miss("max_volume", max(volumes) - limit, limit, statement)
+    node = instance.customer_nodes.get(customer)
+    if node is None:
+        return False
+    demand = max(instance.customers[node].demand, scenario.nominal[node])
+    return any(exceeds(demand, scenario.limits_for(pool, np.array([node])).item()) for pool in instance.fleet)
 
 
 def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, str]]:
-    """The design's own vehicles, by type and depot."""
+    """Count the design's own vehicles, by type and depot."""
     counts = Counter[tuple[str | None, str]]()
     for depot, number, vehicle in design.fleet or ():
         counts[instance.vehicle_types[vehicle].id, depot] += int(number)
     return counts
-
-
-def _missing_vehicles(instance: Instance, design: Design) -> Iterator[Miss]:
-    used = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
-    fleet = used if design.fleet is None else fleet_of(instance, design)
-    for statement in shortages(instance.fleet, fleet):
-        lacking = missing_vehicles(instance.fleet, fleet)
-        yield Miss("count", lacking, fleet.total() - lacking, statement)
-    for (vehicle, depot), missing in (used - fleet).items():
-        of_type = "" if vehicle is None else f" of the type {vehicle!r}"
-        statement = f"the routes from depot {depot!r} need {missing} more{of_type} than the design's fleet has there"
-        yield Miss("count", missing, fleet[vehicle, depot], statement)
-
-
-def depot_count_misses(scenario: Scenario, count: int) -> Iterator[Miss]:
-    """Find whether a design with `count` open depots breaks `max_depots` or `min_depots`."""
-    fewest, most = scenario.depot_range
-    opens = f"the design opens {count} depot{'s' * (count != 1)}"
-    if count > most:
-        yield Miss("max_depots", count - most, most, f"{opens}, and max_depots is {most}")
-    elif count < fewest:
-        yield Miss("min_depots", fewest - count, fewest, f"{opens}, and min_depots is {fewest}")
-
-
-def overruns(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, float]:
-    """By how much a route's day goes beyond each limit that it breaks."""
-    vehicle, closes = scenario.instance.vehicle_types[route.vehicle], scenario.closing_times[route.depot]
-    beyond = {"max_duration": day.finish - day.start - vehicle.max_duration, "closing": day.finish - closes}
-    beyond["max_stops"] = len(route.customers) - vehicle.max_stops
-    found = {"max_distance": day.distance - vehicle.max_distance} if exceeds(day.distance, vehicle.max_distance) else {}
-    return found | {limit: amount for limit, amount in beyond.items() if amount > ON_TIME}
-
-
-def overrun_phrases(scenario: Scenario, route: Route, day: Outline | Timetable) -> dict[str, str]:
-    """The same in words, which follow the route's name."""
-    vehicle, clock = scenario.instance.vehicle_types[route.vehicle], scenario.instance.clock
-    phrases, unit = {}, " min" if clock else ""
-    for limit, amount in overruns(scenario, route, day).items():
-        if limit == "max_distance":
-            phrases[limit] = f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
-        elif limit == "max_duration":
-            phrases[limit] = f"lasts {day.finish - day.start:g}, more than max_duration ({vehicle.max_duration:g})"
-        elif limit == "max_stops":
-            phrases[limit] = f"has {len(route.customers)} stops, more than max_stops ({vehicle.max_stops:g})"
-        else:
-            back, closed = time_text(day.finish, clock), time_text(scenario.closing_times[route.depot], clock)
-            phrases[limit] = f"is back at {back}, {amount:.3g}{unit} after depot {route.depot!r} closes at {closed}"
-    return phrases
 
 
 def forced_depot_conflicts(scenario: Scenario, design: Design) -> Iterator[str]:

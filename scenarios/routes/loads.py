@@ -1,13 +1,14 @@
 """What each stop, trip and depot is planned for.
 
-A customer who needs more than a vehicle has several stops. All but one are trips of their own, and each of those hands
-over up to a full load. The other stop takes the rest.
+A customer who needs more than a vehicle holds gets a split delivery, with several stops. All but one of these stops
+are trips of their own, and each hands over up to a full load. The remaining stop takes the rest of the demand.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,46 +18,68 @@ from scenarios.model.scenario import Scenario
 
 
 def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:
-    """For each stop, route after route: how much of its customer's demand others cover first, and its own most."""
+    """Return a row per stop, route after route: the demand that other stops cover first, and the most for this stop."""
     visits = Counter(customer for route in routes for customer in route.customers)
     result = np.tile([0.0, math.inf], (visits.total(), 1))
-    stops, stop = defaultdict[str, list[tuple[bool, float, int]]](list), 0
-    for route in routes if len(visits) < len(result) else ():
-        pool = scenario.instance.vehicle_types[route.vehicle]
-        for trip in route.trips:
-            for customer in trip:
-                if visits[customer] > 1:
-                    limit = scenario.limits_for(pool, np.array([scenario.instance.customer_nodes[customer]])).item()
-                    stops[customer].append((len(trip) > 1, -limit, stop))
-                stop += 1
-    for of_customer in stops.values():
-        _, limits, places = zip(
-            *sorted(of_customer), strict=True
-        )  # the rest goes on the shared trip, or the smallest vehicle
-        result[list(places), 0] = -np.cumsum([0, *limits[:-1]])
-        result[list(places[:-1]), 1] = np.negative(limits[:-1])
+    if len(visits) == visits.total():
+        return result
+    for stops in _split_deliveries(scenario, routes, visits):
+        # The rest goes on the shared trip, or else on the smallest vehicle.
+        *full_loads, rest = sorted(stops, key=lambda stop: (stop.shares_its_trip, -stop.full_load))
+        covered = 0.0
+        for stop in full_loads:
+            result[stop.row] = covered, stop.full_load
+            covered += stop.full_load
+        result[rest.row, 0] = covered
     return result
 
 
+class _SplitStop(NamedTuple):
+    row: int
+    full_load: float
+    shares_its_trip: bool
+
+
+def _split_deliveries(scenario: Scenario, routes: Sequence[Route], visits: Counter[str]) -> list[list[_SplitStop]]:
+    """List the stops of each customer who has more than one."""
+    instance = scenario.instance
+    by_customer = defaultdict[str, list[_SplitStop]](list)
+    stops = ((route, trip, customer) for route in routes for trip in route.trips for customer in trip)
+    for row, (route, trip, customer) in enumerate(stops):
+        if visits[customer] > 1:
+            vehicle = instance.vehicle_types[route.vehicle]
+            full_load = scenario.limits_for(vehicle, np.array([instance.customer_nodes[customer]])).item()
+            by_customer[customer].append(_SplitStop(row, full_load, len(trip) > 1))
+    return list(by_customer.values())
+
+
 def portioned(demands: Array, parts: Array) -> Array:
-    """The stops' parts of their customers' demands."""
+    """Return each stop's part of its customer's demand. `parts` are rows of `portions`."""
     return np.clip(demands - parts[:, 0], 0, parts[:, 1])
 
 
 def stop_loads(scenario: Scenario, routes: Sequence[Route]) -> Array:
-    nodes = scenario.instance.customer_nodes
-    nominal = scenario.nominal[[nodes[customer] for route in routes for customer in route.customers]]
-    return portioned(nominal, portions(scenario, routes))
+    """Return the nominal load of each stop, route after route."""
+    return portioned(scenario.nominal[_nodes(scenario, routes)], portions(scenario, routes))
+
+
+def stop_loads_by_route(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
+    loads = stop_loads(scenario, routes).tolist()
+    ends = accumulate((len(route.customers) for route in routes), initial=0)
+    return [loads[start:end] for start, end in pairwise(ends)]
 
 
 def stop_volumes(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    return stop_loads(scenario, routes) * scenario.instance.bulk[_nodes(scenario, routes)]
+
+
+def _nodes(scenario: Scenario, routes: Sequence[Route]) -> list[int]:
     nodes = scenario.instance.customer_nodes
-    bulk = scenario.instance.bulk[[nodes[customer] for route in routes for customer in route.customers]]
-    return stop_loads(scenario, routes) * bulk
+    return [nodes[customer] for route in routes for customer in route.customers]
 
 
 def trip_loads(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
-    """The nominal load of each trip of each route."""
+    """Return the nominal load of each trip of each route."""
     return _by_trip(routes, stop_loads(scenario, routes))
 
 
@@ -71,15 +94,18 @@ def _by_trip(routes: Sequence[Route], amounts: Array) -> list[list[float]]:
 
 
 def fullness(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
-    """Each route's fullest trip, as a share of its vehicle, by the measure that binds."""
-    pools = [scenario.instance.vehicle_types[route.vehicle] for route in routes]
-    shares = [max(loads) / pool.capacity for pool, loads in zip(pools, trip_loads(scenario, routes), strict=True)]
-    for k, volumes in enumerate(trip_volumes(scenario, routes) if scenario.has_volume else ()):
-        shares[k] = max(shares[k], max(volumes) / pools[k].max_volume)
+    """Return each route's fullest trip as a share of its vehicle, by weight or by volume, whichever is larger."""
+    vehicles = [scenario.instance.vehicle_types[route.vehicle] for route in routes]
+    loads = trip_loads(scenario, routes)
+    shares = [max(of_trips) / vehicle.capacity for vehicle, of_trips in zip(vehicles, loads, strict=True)]
+    if scenario.has_volume:
+        for index, volumes in enumerate(trip_volumes(scenario, routes)):
+            shares[index] = max(shares[index], max(volumes) / vehicles[index].max_volume)
     return shares
 
 
 def depot_loads(scenario: Scenario, routes: Sequence[Route]) -> dict[str, float]:
+    """Return the nominal load of each depot that has a route."""
     loads: dict[str, float] = {}
     for route, of_trips in zip(routes, trip_loads(scenario, routes), strict=True):
         loads[route.depot] = loads.get(route.depot, 0.0) + sum(of_trips)

@@ -12,7 +12,6 @@ import numpy as np
 from des.compiled.planning_days import PlanningDays
 from des.compiled.tables import ROUTE, STOP, Plan, figures_of
 from des.model import Model
-from des.results.limits import LIMITS
 from lrpsim_jit import Array
 from optimizer.methods.whole_day.layout import Layout, RouteRows
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, safety_stock_of
@@ -20,7 +19,8 @@ from optimizer.problem.fleet import FleetProblem
 from scenarios.model.design import Design, OpenDepot, Route
 from scenarios.model.fleet import shortages
 from scenarios.routes.departures import Outline, outline, planned_starts
-from scenarios.routes.feasibility import exceeds, overruns
+from scenarios.routes.feasibility import exceeds
+from scenarios.routes.violations import DAY_LIMITS, day_violations, load_violations
 
 _MOST_ROUTES = 100_000  # that are remembered
 _PROHIBITIVE = 1e3  # times what a whole route costs per unit of its time
@@ -66,22 +66,17 @@ class Drafts:
         cost += fleet.pools["time_cost"].max() * time
         self._late_cost = _PROHIBITIVE * float(cost or 1) / float(time or 1)
         self._planning_days = PlanningDays(model, list(self.scenario.offers))
-        as_time = {"max_distance": fleet.pace, "shift_length": 0, "max_stops": fleet.stop_time}
-        self._weights = np.r_[
-            [_WORSE_THAN_LATE * as_time.get(limit, 1) for limit in LIMITS], self.scenario.keeps_windows
-        ]
+        as_time = {"distance": fleet.pace, "time": 1, "stops": fleet.stop_time}
+        weights = [0 if limit == "shift_length" else as_time[measure] for limit, measure in DAY_LIMITS.items()]
+        self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), self.scenario.keeps_windows]
         remembered = lru_cache(_MOST_ROUTES)
         self.facts, self._rows = remembered(self._facts_of), remembered(self._rows_of)
         self._outline = remembered(self._outline_of)
 
     def _facts_of(self, route: DraftRoute) -> Facts:
-        (depot, stops, kind), home = route, self.n + route[0]
-        pool, loads = self.scenario.fleet[kind], [sum(self._demands[stop] for stop in trip) for trip in _trips(stops)]
-        if (
-            max(loads) > self.problem.fleet.pools["capacity"][kind]
-            or len(loads) > self.trips
-            or self._is_misplaced(route)
-        ):
+        (depot, stops, kind), home, named = route, self.n + route[0], self._named(route)
+        pool, loads = self.scenario.fleet[kind], [self._demands[stop] for stop in stops if stop != RELOAD]
+        if any(load_violations(self.scenario, named, loads)) or self._shares_a_full_load(stops):
             return Facts(sum(loads), np.inf, False)
         path = (home, *(home if stop == RELOAD else stop for stop in stops), home)
         distance = sum(self.problem.fleet.distance.item(*leg) for leg in pairwise(path))
@@ -89,20 +84,15 @@ class Drafts:
         if pool.time_cost and not self.scenario.skip_without_order:
             planned += pool.time_cost * (self._outline(route).finish - self._outline(route).start)
         is_bound = self.scenario.has_limits and not self.scenario.skip_without_order
-        overrun = is_bound and overruns(self.scenario, self._named(route), self._outline(route))
+        overrun = is_bound and any(day_violations(self.scenario, named, self._outline(route)))
         return Facts(sum(loads), planned, not overrun)
 
-    def _is_misplaced(self, route: DraftRoute) -> bool:
-        """Whether a whole load shares its trip, a trip has too much volume, or a call is barred."""
-        fleet, (depot, stops, kind) = self.problem.fleet, route
-        for trip in map(list, _trips(stops)) if fleet.has_whole_loads or fleet.has_volume or fleet.bars else ():
-            if len(trip) > 1 and fleet.places["alone"][trip].any():
-                return True
-            if fleet.places["volume"][trip].sum() > fleet.pools["volume"][kind]:
-                return True
-            if fleet.bars and (fleet.barred_types[kind, trip] | fleet.barred_depots[depot, trip]).any():
-                return True
-        return False
+    def _shares_a_full_load(self, stops: tuple[int, ...]) -> bool:
+        """Tell whether a full load of a split delivery shares its trip with another stop."""
+        fleet = self.problem.fleet
+        if not fleet.has_whole_loads:
+            return False
+        return any(len(trip) > 1 and fleet.places["alone"][list(trip)].any() for trip in _trips(stops))
 
     def _rows_of(self, route: DraftRoute) -> RouteRows:
         return self._layout.rows(self.n + route[0], _trips(route[1]), route[2])

@@ -16,7 +16,8 @@ from des.model import Model
 from optimizer.daily.dispatch import Dispatch
 from scenarios.demand.distributions import Observed
 from scenarios.model.fleet import VehicleType
-from scenarios.routes.feasibility import defects, overloads
+from scenarios.routes.feasibility import defects
+from scenarios.routes.violations import overloads
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 

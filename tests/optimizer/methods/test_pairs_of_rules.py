@@ -15,7 +15,7 @@ from des.simulation import run_days
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.model.fleet import VehicleType
-from scenarios.routes.feasibility import overloads
+from scenarios.routes.violations import overloads
 
 
 def by_type(scenario, **figures):
