@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from des.compiled.legs import Visits, lay_out_legs
 from des.itinerary import Itinerary
 from des.model import Model
-from des.policies.thresholds import CHEAPER, as_volumes
+from des.policies.thresholds import as_volumes
 from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
@@ -132,41 +133,33 @@ def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Arr
 def build_plan(itinerary: Itinerary) -> Plan:
     """For the setting of the design's own depots."""
     scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
-    starts, homes, customers, *_, limits = itinerary.stops
-    figures, volumes = zip(*map(figures_of, itinerary.vehicles), strict=True), itinerary.volume_limits
+    starts, homes, customers, *_ = itinerary.stops
+    figures = zip(*map(figures_of, itinerary.vehicles), strict=True)
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), itinerary.departures, *figures)
-    trip, rows = np.repeat(np.arange(len(trips) - 1), np.diff(trips)), np.arange(len(customers))
-    origins, targets = itinerary.previous, rows
-    if scenario.skip_without_order:
-        counts = rows - trips[trip]
-        targets, rows = np.repeat(rows, counts), np.cumsum(counts) - counts
-        origins = customers[targets - 1 - (np.arange(len(targets)) - rows[targets])]
-        if scenario.policy == "optimal":
-            limits, volumes = limits[targets], volumes[targets]
-        else:
-            limits = _limits_after(itinerary, origins, targets)
-            volumes = as_volumes(limits, itinerary.bulk[targets])
+    trip = np.repeat(np.arange(len(trips) - 1), np.diff(trips))
+    visits = _visits(itinerary, positions=np.arange(len(customers)) - trips[trip])
+    legs = lay_out_legs(visits, scenario.instance.distance, scenario.travel_time, scenario.skip_without_order)
+    amounts = *itinerary.portions.T, itinerary.expected, itinerary.largest
     return Plan(
         opened=np.arange(len(depots)),
         sizes=np.array([depot.size for depot in depots], dtype=np.float64),
         routes=routes,
-        stops=table(STOP, customers, trip, rows, *itinerary.portions.T, itinerary.expected, itinerary.largest),
-        legs=legs_between(scenario, origins, customers[targets]),
-        limits=np.column_stack([limits, volumes]),
+        stops=table(STOP, customers, trip, legs.first_rows, *amounts),
+        legs=legs.lengths,
+        limits=legs.limits,
     )
 
 
-def _limits_after(itinerary: Itinerary, origins: Array, stops: Array) -> Array:
-    cost, factors, (limits, if_cheaper, _) = (
-        itinerary.model.scenario.instance.cost,
-        itinerary.factors[stops],
-        itinerary.thresholds,
-    )
-    detours = cost(origins, itinerary.depots[stops]) * factors + itinerary.outward[stops]
-    detours -= cost(origins, itinerary.customers[stops]) * factors
-    return np.where(
-        if_cheaper[stops] & (detours >= CHEAPER * itinerary.stops.round_trips[stops]), -np.inf, limits[stops]
-    )
+def _visits(itinerary: Itinerary, positions: Array) -> Visits:
+    scenario = itinerary.model.scenario
+    if scenario.skip_without_order and scenario.policy != "optimal":  # the limit depends on the last stop served
+        load_limits, if_cheaper, _ = itinerary.thresholds
+        limits = np.column_stack([load_limits, as_volumes(load_limits, itinerary.bulk)])
+    else:
+        limits = np.column_stack([itinerary.stops.limits, itinerary.volume_limits])
+        if_cheaper = np.zeros(len(limits), bool)
+    distance_costs = scenario.instance.distance_cost * itinerary.factors
+    return Visits(itinerary.customers, itinerary.depots, positions, distance_costs, limits, if_cheaper)
 
 
 def draw(model: Model, setting: Setting, stream: int, first: int, count: int) -> Draws:

@@ -13,7 +13,7 @@ from des.compiled.planning_days import PlanningDays
 from des.compiled.tables import ROUTE, STOP, Plan, figures_of
 from des.model import Model
 from lrpsim_jit import Array
-from optimizer.methods.whole_day.layout import Layout, RouteRows
+from optimizer.methods.whole_day.route_rows import RouteRowBuilder, RouteRows
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, safety_stock_of
 from optimizer.problem.fleet import FleetProblem
 from scenarios.model.design import Design, OpenDepot, Route
@@ -59,7 +59,7 @@ class Drafts:
         self.types, self.trips = np.unique(fleet.pools["type"]).tolist(), fleet.trips
         self.numbered = bool(self.scenario.operations.breakdowns)
         """Whether a vehicle's number matters beyond its depot's queue."""
-        self._layout, self._demands = Layout(problem, model), problem.arrays.demand.tolist()
+        self._builder, self._demands = RouteRowBuilder(problem, model), problem.arrays.demand.tolist()
         self._is_counted = any(pool.number < np.inf or pool.depot for pool in self.scenario.fleet)
         cost = fleet.pools["cost"].max() + fleet.pools["rate"].max() * fleet.distance[self.n :, : self.n].mean()
         time = fleet.pace * fleet.travel[self.n :, : self.n].mean()
@@ -95,7 +95,7 @@ class Drafts:
         return any(len(trip) > 1 and fleet.places["alone"][list(trip)].any() for trip in _trips(stops))
 
     def _rows_of(self, route: DraftRoute) -> RouteRows:
-        return self._layout.rows(self.n + route[0], _trips(route[1]), route[2])
+        return self._builder.rows(self.n + route[0], _trips(route[1]), route[2])
 
     def _outline_of(self, route: DraftRoute) -> Outline:
         return outline(self.scenario, self._named(route), [self._demands[stop] for stop in route[1] if stop != RELOAD])
@@ -194,15 +194,14 @@ class Drafts:
             routes.append((*span, places[depot], max(stops) + 1, start, *figures_of(fleet[kind])))
         # NumPy takes ten times as long to join arrays of records, since it compares their fields.
         all_stops = np.frombuffer(bytearray().join(route.stops.data for route in rows), STOP)
-        all_stops["leg"] += np.repeat([0, *accumulate(len(route.ways) for route in rows[:-1])], counts)
-        ways = np.concatenate([route.ways for route in rows])
+        all_stops["leg"] += np.repeat([0, *accumulate(len(route.legs) for route in rows[:-1])], counts)
         return Plan(
             opened=np.array(draft.depots),
             sizes=np.array([self.offers[depot][offer].capacity for depot, offer in draft.sizes.items()], np.float64),
             routes=np.array(routes, ROUTE),
             stops=all_stops,
-            legs=ways[:, :2].copy(),
-            limits=ways[:, 2:].copy(),
+            legs=np.concatenate([route.legs for route in rows]),
+            limits=np.concatenate([route.limits for route in rows]),
         )
 
     def _starts(self, draft: Draft) -> list[float]:
