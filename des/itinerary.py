@@ -52,11 +52,14 @@ class Itinerary:
     A plan for one day need not visit everybody, and says what it has `left_out`.
     """
 
-    def __init__(self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None) -> None:
+    def __init__(
+        self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None, is_checked: bool = False
+    ) -> None:
         scenario, instance, routes = model.scenario, model.scenario.instance, design.routes
         if scenario.is_daily:
             raise InputError("this takes fixed routes, and the scenario has routes = daily")
-        refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
+        if not is_checked:  # the caller has found no defects
+            refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
         self.model, self.design, self.left_out = model, design, tuple(left_out or ())
         self.vehicles = [instance.vehicle_types[route.vehicle] for route in routes]
         starts = np.cumsum([0, *(len(route.customers) for route in routes)])
@@ -93,7 +96,8 @@ class Itinerary:
         }
         opened = {depot.id: k for k, depot in enumerate(design.depots)}
         homes = np.array([opened[route.depot] for route in routes])
-        detours, round_trips = self._refill_costs(self.previous, slice(None))
+        to_depot = instance.cost(self.previous, self.depots) * self.factors
+        detours, round_trips = uncompiled(refill_costs)(to_depot, self.legs, self.outward, self.homeward)
         limits = np.empty(len(self.customers))
         self.stops = Stops(starts, homes, self.customers, detours, round_trips, limits)
         self.expected_failure: float | None = None
@@ -147,24 +151,11 @@ class Itinerary:
 
     def threshold_limits(self) -> Array:
         """The limits of the reactive policy if it applies, and otherwise the paper's."""
-        limits = self._limits_given(slice(None), self.stops.detours, self.stops.round_trips)
+        limits, if_cheaper, _ = self.thresholds
+        is_ruled_out = uncompiled(rules_out_detour)(if_cheaper, self.stops.detours, self.stops.round_trips)
+        limits = np.where(is_ruled_out, -np.inf, limits)
         limits[self.trips[:-1]] = -np.inf
         return limits
-
-    def limits_after(self, origins: Array, stops: Array) -> Array:
-        """Return the `threshold_limits` of these stops for a vehicle that comes to each from another customer."""
-        return self._limits_given(stops, *self._refill_costs(origins, stops))
-
-    def _limits_given(self, stops: Array | slice, detours: Array, round_trips: Array) -> Array:
-        is_ruled_out = uncompiled(rules_out_detour)(self.thresholds.if_cheaper[stops], detours, round_trips)
-        return np.where(is_ruled_out, -np.inf, self.thresholds.limits[stops])
-
-    def _refill_costs(self, origins: Array, stops: Array | slice) -> tuple[Array, Array]:
-        """Return the costs of a detour and of a round trip at these stops, for a vehicle that comes from `origins`."""
-        cost = self.model.scenario.instance.cost
-        to_depot = cost(origins, self.depots[stops]) * self.factors[stops]
-        direct = cost(origins, self.customers[stops]) * self.factors[stops]
-        return uncompiled(refill_costs)(to_depot, direct, self.outward[stops], self.homeward[stops])
 
     def with_limits(self, limits: Array) -> "Itinerary":
         other = copy(self)
