@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import design_of, scenario_of
+from builders import changed, design_of, scenario_of
 
 import lrpsim
 from des.itinerary import Itinerary
@@ -30,19 +30,20 @@ pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 DAYS = 256
 CUSTOMERS = 10
 PLACES = CUSTOMERS + 2
-MATRIX = np.random.default_rng(0).uniform(3, 30, (PLACES, PLACES)) * (1 - np.eye(PLACES))
+MATRIX = np.random.default_rng(0).uniform(1, 30, (PLACES, PLACES)) * (1 - np.eye(PLACES))
 TYPES = VehicleType("Van", 12, 2, 0.5), VehicleType("Lorry", 19, 9, 1.5)
 
 # What each rule sets, by the object that has the setting. A customer takes one of the listed values at random.
 PRICED_RULES = {
-    "refills": {"scenario": {"demand": "hybrid", "variability": 3.0, "threshold": 0.6}},
+    "refills": {"scenario": {"demand": "stochastic", "variability": 9.0}},
+    "fuzzy policy": {"scenario": {"demand": "fuzzy", "variability": 3.0, "policy": "paper", "threshold": 0.7}},
     "reactive policy": {"scenario": {"policy": "reactive"}},
     "skipping": {"scenario": {"demand": "poisson", "skip_without_order": True}},
     "matrix": {"instance": {"travel": Travel(distances=MATRIX, times=MATRIX.T)}},
     "unit cost": {"depot": {"unit_cost": 0.5}},
     "types": {"instance": {"vehicles": TYPES}},
     "trips": {"instance": {"trips": 2}},
-    "volume": {"instance": {"max_volume": 15}, "customer": {"volume_per_unit": [0, 0.5, 1.5]}},
+    "volume": {"instance": {"max_volume": 12}, "customer": {"volume_per_unit": [0, 1, 1.5]}},
     "time cost": {"instance": {"time_cost": 0.6}},
     "speed": {"instance": {"speed_factor": 0.7}},
     "service per unit": {"instance": {"service_time_per_unit": 0.8}},
@@ -56,10 +57,14 @@ PRICED_RULES = {
     "random travel": {"operations": {"travel_variation": 0.4}},
     "breakdowns": {"operations": {"breakdown_probability": 0.8, "repair_time": 60, "horizon": 6}},
 }
-PLAIN_RULES = "refills", "reactive policy", "matrix", "unit cost"
+PLAIN_RULES = "refills", "fuzzy policy", "reactive policy", "matrix", "unit cost"
+
+# Only a matrix makes a detour more expensive than a round trip, and a wait may serve as a break.
+EXPENSIVE_DETOURS = "fuzzy policy + matrix"
+BREAKS_WHILE_WAITING = "breaks + waiting + time cost"
 
 # The fleet annealer only estimates these mixes of rules, and the search on the whole day corrects it.
-RANDOM_DEMAND = "refills", "skipping"
+RANDOM_DEMAND = "refills", "fuzzy policy", "skipping"
 ESTIMATED_MIXES = [
     # It ships the mean demand, keeps breaks where the plan has them, and knows only the morning's queue.
     *((rule, other) for rule in RANDOM_DEMAND for other in ("unit cost", "breaks", "docks")),
@@ -68,6 +73,8 @@ ESTIMATED_MIXES = [
     ("docks", "trips"),
     # It spaces departures by their rank at the dock, and not by their time windows.
     ("docks", "waiting"),
+    # It reloads for the second trip even on a day without an order on the first.
+    ("skipping", "trips"),
     # It unloads a whole order after the last round trip.
     *((rule, "service per unit", "lateness") for rule in RANDOM_DEMAND),
     # It draws the traffic on the way to a depot from another day.
@@ -87,13 +94,17 @@ LIMITS = {
 CLOCK_RULES = "trips", "speed", "service per unit", "breaks", "waiting", "opening hours"
 
 
-def mix_with(rule, others, rng):
-    """Return the rule with most of the others, as far as the annealer claims to be exact for them."""
-    mix = {rule}
+def mix_with(rules, others, rng):
+    """Return these rules with most of the others, as far as the annealer claims to be exact for them.
+
+    The given rules come last, so that their settings prevail.
+    """
+    given = rules.split(" + ")
+    mix = set(given)
     for other in rng.permutation(list(others)).tolist():
-        if rng.random() < 0.7 and not any({*mix, other}.issuperset(rules) for rules in ESTIMATED_MIXES):
+        if rng.random() < 0.7 and not any({*mix, other}.issuperset(known) for known in ESTIMATED_MIXES):
             mix.add(other)
-    return sorted(mix)
+    return sorted(mix.difference(given)) + given
 
 
 def scenario_under(mix, rng):
@@ -143,7 +154,7 @@ def simulated_costs(scenario, design, days=DAYS):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("rule", PRICED_RULES)
+@pytest.mark.parametrize("rule", [*PRICED_RULES, EXPENSIVE_DETOURS, BREAKS_WHILE_WAITING])
 def test_the_fleet_annealers_price_is_simpys_mean_cost_on_the_same_days(rule, seed):
     rng = np.random.default_rng([seed, *rule.encode()])
     mix = mix_with(rule, PRICED_RULES, rng)
@@ -155,17 +166,18 @@ def test_the_fleet_annealers_price_is_simpys_mean_cost_on_the_same_days(rule, se
     assert priced(FleetProblem(scenario), design).cost == pytest.approx(costs.mean(), rel=1e-5, abs=error), str(mix)
 
 
-def test_the_fleet_annealer_prices_the_traffic_on_the_way_home():
-    """The shift ends when the vehicle is home on average. Traffic on the way out alone would cost 29% less."""
-    rules = {"travel_variation": 0.2, "shift_length": 60, "overtime_cost": 1}
-    scenario = scenario_of([(30, 0, 4)], [(0, 0, 9, 0)], operations=rules)
+@pytest.mark.parametrize(("shift_length", "closing_time"), [(60, None), (999, 60)])
+def test_the_fleet_annealer_prices_the_traffic_on_the_way_home(shift_length, closing_time):
+    """Overtime begins when the vehicle is home on average. Traffic on the way out alone would cost about 30% less."""
+    rules = {"travel_variation": 0.2, "shift_length": shift_length, "overtime_cost": 1}
+    scenario = changed(scenario_of([(30, 0, 4)], [(0, 0, 9, 0)], operations=rules), [(None, closing_time)])
     design = design_of(scenario, "1")
     overtime = simulated_costs(scenario, design, 2048).mean() - 60
     assert priced(FleetProblem(scenario), design, 2048).cost - 60 == pytest.approx(overtime, rel=0.1)
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("rule", PLAIN_RULES)
+@pytest.mark.parametrize("rule", [*PLAIN_RULES, EXPENSIVE_DETOURS])
 def test_the_plain_annealers_price_is_simpys_mean_cost_on_the_same_days(rule, seed):
     rng = np.random.default_rng([seed, *rule.encode()])
     mix = mix_with(rule, PLAIN_RULES, rng)
