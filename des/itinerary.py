@@ -55,12 +55,16 @@ class Itinerary:
     def __init__(
         self, model: Model, design: Design, left_out: Sequence[LeftOut] | None = None, is_checked: bool = False
     ) -> None:
-        scenario, instance, routes = model.scenario, model.scenario.instance, design.routes
+        scenario = model.scenario
+        instance = model.scenario.instance
+        routes = design.routes
         if scenario.is_daily:
             raise InputError("this takes fixed routes, and the scenario has routes = daily")
         if not is_checked:  # the caller has found no defects
             refuse(defects(scenario, design, whatever_the_loads=True, may_skip=left_out is not None))
-        self.model, self.design, self.left_out = model, design, tuple(left_out or ())
+        self.model = model
+        self.design = design
+        self.left_out = tuple(left_out or ())
         self.vehicles = [instance.vehicle_types[route.vehicle] for route in routes]
         starts = np.cumsum([0, *(len(route.customers) for route in routes)])
         self.trips = np.array([0, *accumulate(len(trip) for route in routes for trip in route.trips)])
@@ -106,7 +110,8 @@ class Itinerary:
             limits[:], self.expected_failure = self._optimal_limits(by_volume=False)
             self.volume_limits = np.full(len(limits), -np.inf)
             if scenario.has_volume:
-                self.volume_limits, self.expected_failure = self._optimal_limits(by_volume=True)[0], None
+                self.volume_limits = self._optimal_limits(by_volume=True)[0]
+                self.expected_failure = None
         else:
             limits[:] = self.threshold_limits()
             self.volume_limits = as_volumes(limits, self.bulk)
@@ -122,8 +127,13 @@ class Itinerary:
         return portioned(self.model.largest_demands[self.customers], self.portions)
 
     def _optimal_limits(self, by_volume: bool) -> tuple[Array, float]:
-        """With their cost. Whatever the grid suggests, a load that covers all that can be asked needs no refill."""
-        stops, limits, expected_failure = self.stops, np.full(len(self.customers), -np.inf), 0.0
+        """Return the load thresholds of optimal restocking, and their expected recourse cost.
+
+        Whatever the grid suggests, a load that covers the largest possible demands needs no refill.
+        """
+        stops = self.stops
+        limits = np.full(len(self.customers), -np.inf)
+        expected_failure = 0.0
         largest = as_volumes(self.largest, self.bulk).clip(0) if by_volume else self.largest
         for part in map(slice, self.trips[:-1], self.trips[1:]):
             capacity = float((self.max_volumes if by_volume else self.capacities)[part.start])
@@ -138,19 +148,23 @@ class Itinerary:
 
     @cached_property
     def thresholds(self) -> Thresholds:
-        """By stop, whichever stop comes before it."""
-        model, limits, if_cheaper = self.model, np.empty(len(self.customers)), np.empty(len(self.customers), bool)
+        """The policy's load threshold at each stop, whichever stop comes before it."""
+        model = self.model
+        limits = np.empty(len(self.customers))
+        if_cheaper = np.empty(len(self.customers), bool)
         for capacity, max_volume in {(vehicle.capacity, vehicle.max_volume) for vehicle in self.vehicles}:
             alike = (self.capacities == capacity) & (self.max_volumes == max_volume)
-            known, customers = model.thresholds_at(capacity, max_volume), self.customers[alike]
-            limits[alike], if_cheaper[alike] = known.limits[customers], known.if_cheaper[customers]
+            known = model.thresholds_at(capacity, max_volume)
+            customers = self.customers[alike]
+            limits[alike] = known.limits[customers]
+            if_cheaper[alike] = known.if_cheaper[customers]
         if (rests := self.portions[:, 0] > 0).any():
             fuzzy = model.fuzzy[self.customers[rests]]
             limits[rests] = thresholds_of(model.scenario, self.expected[rests], fuzzy, self.full[rests]).limits
         return Thresholds(limits, if_cheaper, True)
 
     def threshold_limits(self) -> Array:
-        """The limits of the reactive policy if it applies, and otherwise the paper's."""
+        """Return each stop's load threshold under the reactive policy if it applies, and otherwise the paper's."""
         limits, if_cheaper, _ = self.thresholds
         is_ruled_out = uncompiled(rules_out_detour)(if_cheaper, self.stops.detours, self.stops.round_trips)
         limits = np.where(is_ruled_out, -np.inf, limits)
@@ -159,7 +173,8 @@ class Itinerary:
 
     def with_limits(self, limits: Array) -> "Itinerary":
         other = copy(self)
-        other.stops, other.expected_failure = self.stops._replace(limits=limits), None
+        other.stops = self.stops._replace(limits=limits)
+        other.expected_failure = None
         other.volume_limits = as_volumes(limits, self.bulk)
         return other
 
@@ -174,19 +189,21 @@ class Itinerary:
     @property
     def _supplies(self) -> tuple[object, ...]:
         """What a vehicle can notice of the open depots: nothing, unless its own may turn it away."""
-        scenario, rules = self.model.scenario, self.model.scenario.operations
+        scenario = self.model.scenario
+        rules = self.model.scenario.operations
         if rules.stock is not None:
             return self.design.depots
         may_close = rules.outages or rules.outage_probability or scenario.has_hours
         return tuple(depot.id for depot in self.design.depots if may_close)
 
     def is_driven_like(self, other: object) -> bool:
-        """Whether the two make the same moves on every day, so that at most their opening costs differ."""
+        """Return whether two itineraries make the same moves on every day. Only their opening costs may differ."""
         if not isinstance(other, Itinerary):
             return False
         if self.design.routes != other.design.routes or self._supplies != other._supplies:
             return False
-        ours, theirs = self.model.scenario, other.model.scenario
+        ours = self.model.scenario
+        theirs = other.model.scenario
         if self.model.needs_simpy or other.model.needs_simpy or ours.skip_without_order:
             return (ours.policy, ours.threshold) == (theirs.policy, theirs.threshold)
         return bool(((self.stops.limits == other.stops.limits) & (self.volume_limits == other.volume_limits)).all())

@@ -15,7 +15,8 @@ _BLOCKS_PER_THREAD = 8  # fewer are done before a thread has started
 
 def in_blocks(count: int, size: int, workers: int, work: Callable[[slice], Sequence[Array]]) -> list[Array]:
     """Call `work` for each block of `size` days, and add up the arrays of counts that it returns."""
-    starts, stop = range(0, count, size), threading.Event()
+    starts = range(0, count, size)
+    stop = threading.Event()
 
     def add_up(share: range) -> list[Array]:
         sums: list[Array] = []
@@ -38,8 +39,12 @@ def in_blocks(count: int, size: int, workers: int, work: Callable[[slice], Seque
 
 
 def as_days(itinerary: Itinerary, measured: dict[str, Array], counts: Sequence[Array]) -> Days:
-    """A cost that was not `measured` is the planned one. `counts` begin with those of routes, stops and depots."""
-    design, count = itinerary.design, len(measured["failure"])
+    """Gather the engine's columns as `Days`. A cost that was not `measured` is the planned cost.
+
+    `counts` begin with the counts by route, by stop and by depot.
+    """
+    design = itinerary.design
+    count = len(measured["failure"])
     columns = {name: constant(itinerary.planned.get(name, 0), count) for name in COSTS} | measured
     columns["total"] = measured["failure"] + sum(
         cost for name, cost in itinerary.planned.items() if name not in measured

@@ -25,7 +25,7 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 # volume that is left, and it has `driven` for so long since its last break.
 VEHICLE = record(
     "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop stops",
-    "capacity rate time load price claim missing planned came closing breakdown mishap_start mishap_duration "
+    "capacity rate time load price claim missing planned came closing breakdown disruption_start disruption_duration "
     "delivered extra distance lateness room pace per_unit break_after driven",
 )
 DEPOT = record("site busy head tail claimants", "stock claims room share shipped outage_start outage_end")
@@ -80,13 +80,13 @@ def demand_at(day: Day, stop: Record) -> float:
 
 @inner
 def is_made(day: Day, stop: Record) -> bool:
-    """Whether the stop is part of today's route."""
+    """Return whether a stop is part of today's route."""
     return not day.setting.rules[0].skipping or demand_at(day, stop) > 0
 
 
 @inner
 def usable(day: Day, vehicle: Record, customer: int) -> float:
-    """What it can hand over there, by the measure that binds."""
+    """Return how much a vehicle can hand over to a customer, by weight or by volume, whichever binds."""
     bulk = day.setting.customers[np.uint64(customer)].bulk
     return min(vehicle.load, vehicle.room / bulk) if bulk else vehicle.load
 
@@ -103,7 +103,7 @@ def schedule(day: Day, number: int, time: float) -> None:
 
 @inner
 def wake_all(day: Day) -> None:
-    """Every vehicle is due at its own `time`."""
+    """Build the agenda, with every vehicle due at its own `time`."""
     leaves = len(day.due)
     for number in range(leaves):
         day.due[number] = day.vehicles[number].time if number < len(day.vehicles) else np.inf
@@ -114,10 +114,10 @@ def wake_all(day: Day) -> None:
 
 
 @inner
-def draw_mishap(
+def draw_disruption(
     day: Day, purpose: int, index: int, probability: float, mean: float, morning: float, horizon: float
 ) -> tuple[float, float]:
-    """Its start, which is infinite if there is none, and its duration."""
+    """Draw the start and the duration of a disruption. The start is infinite if there is none."""
     rules = day.setting.rules[0]
     if probability:
         chance, start, length, _ = philox(rules.seed, day.today[0].replication, index, day.draws.stream + purpose, 0)

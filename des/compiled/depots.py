@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from des.compiled.day import DOCKED, NONE, Day, draw_mishap, schedule
+from des.compiled.day import DOCKED, NONE, Day, draw_disruption, schedule
 from des.compiled.tables import DISTANCE, TIME
 from des.sampling.streams import Purpose
 from lrpsim_jit import Record, inner
@@ -16,12 +16,19 @@ _OUTAGE = int(Purpose.OUTAGE)
 def open_depots(day: Day) -> None:
     rules = day.setting.rules[0]
     for index in range(len(day.depots)):
-        depot, site = day.depots[index], day.plan.opened[index]
-        depot.site, depot.busy, depot.head, depot.shipped = site, 0, NONE, 0.0
-        depot.claims, depot.claimants, depot.room = 0.0, 0, 0.0
+        depot = day.depots[index]
+        site = day.plan.opened[index]
+        depot.site = site
+        depot.busy = 0
+        depot.head = NONE
+        depot.shipped = 0.0
+        depot.claims = 0.0
+        depot.claimants = 0
+        depot.room = 0.0
         depot.stock = rules.stock * day.plan.sizes[index] if rules.finite_stock else np.inf
-        known, mean = day.setting.sites[site], rules.outage_duration
-        start, duration = draw_mishap(
+        known = day.setting.sites[site]
+        mean = rules.outage_duration
+        start, duration = draw_disruption(
             day, _OUTAGE, known.node, rules.outage_probability, mean, known.morning, rules.outage_horizon
         )
         depot.outage_start, depot.outage_end = start, start + duration
@@ -29,7 +36,7 @@ def open_depots(day: Day) -> None:
 
 @inner
 def is_shut_at(day: Day, depot: Record, time: float) -> bool:
-    """Whether its hours are over."""
+    """Return whether a depot's opening hours are over."""
     return time - day.setting.sites[depot.site].closes > ON_TIME
 
 
@@ -40,8 +47,10 @@ def is_empty(day: Day, depot: Record) -> bool:
 
 @inner
 def hours(day: Day, depot: Record, now: float) -> tuple[float, float]:
-    """When a depot reopens, which is not after `now` if it is open, and when it next closes."""
-    reopens, closes, site = 0.0, np.inf, day.setting.sites[depot.site]
+    """Return when a depot reopens, which is not after `now` if it is open, and when its next outage begins."""
+    reopens = 0.0
+    closes = np.inf
+    site = day.setting.sites[depot.site]
     start, end = depot.outage_start, depot.outage_end
     for k in range(site.first_outage, site.end_outage + 1):
         if start <= now:
@@ -56,7 +65,7 @@ def hours(day: Day, depot: Record, now: float) -> tuple[float, float]:
 
 @inner
 def join_queue(day: Day, depot: Record, number: int) -> bool:
-    """Returns whether a dock is free at once."""
+    """Give a vehicle a dock, or else a place in the queue. Return whether it has a dock."""
     if depot.busy < day.setting.rules[0].docks:
         depot.busy += 1
         return True
@@ -75,22 +84,31 @@ def free_dock(day: Day, depot: Record, now: float) -> None:
     if number == NONE:
         depot.busy -= 1
     else:
-        depot.head, day.vehicles[number].phase = day.vehicles[number].behind, DOCKED
+        depot.head = day.vehicles[number].behind
+        day.vehicles[number].phase = DOCKED
         schedule(day, number, now)
 
 
 @inner
 def supplier(day: Day, here: int, now: float, pace: float) -> tuple[int, float]:
-    """As `processes.depots.Network.supplier`, or NONE; and when a closed one could load the vehicle."""
-    legs, later, soonest = day.setting.between[day.depots[here].site], NONE, np.inf
+    """Return the depot for a vehicle that was turned away, or NONE, and when a closed depot could load it.
+
+    The choice is that of `processes.depots.Network.supplier`.
+    """
+    legs = day.setting.between[day.depots[here].site]
+    later = NONE
+    soonest = np.inf
     for index in range(len(day.depots)):
         depot = day.depots[index]
         reopens = hours(day, depot, now)[0]
         if now < reopens < np.inf and not is_empty(day, depot):
             ready = max(reopens, now if index == here else now + legs[depot.site, TIME] * pace)
             if (ready < soonest or (ready == soonest and index == here)) and not is_shut_at(day, depot, ready):
-                later, soonest = index, ready
-    nearest, cost, duration = later, np.inf, np.inf
+                later = index
+                soonest = ready
+    nearest = later
+    cost = np.inf
+    duration = np.inf
     for index in range(len(day.depots)):
         depot = day.depots[index]
         leg = legs[depot.site]
@@ -98,5 +116,7 @@ def supplier(day: Day, here: int, now: float, pace: float) -> tuple[int, float]:
         arrival = now + leg[TIME] * pace
         is_in_time = arrival < soonest and not is_shut_at(day, depot, arrival)
         if nearer and is_in_time and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
-            nearest, cost, duration = index, leg[DISTANCE], leg[TIME]
+            nearest = index
+            cost = leg[DISTANCE]
+            duration = leg[TIME]
     return nearest, soonest

@@ -22,10 +22,12 @@ _VISITS_PER_BLOCK = 30_000  # so that a block's random numbers stay in the proce
 
 
 def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
-    """Replications `first` to `first + count - 1`."""
-    model, plan = itinerary.model, build_plan(itinerary)
+    """Simulate replications `first` to `first + count - 1`."""
+    model = itinerary.model
+    plan = build_plan(itinerary)
     setting = build_setting(model.scenario, [depot.id for depot in itinerary.design.depots])
-    columns, smallest = np.empty((len(MEASURES), count)), float(itinerary.full.min())
+    columns = np.empty((len(MEASURES), count))
+    smallest = float(itinerary.full.min())
 
     def work(part: slice) -> Counts:
         draws = draw(model, setting, stream, first + part.start, part.stop - part.start)
@@ -62,9 +64,13 @@ def run_plan(
 
     `departures`, with a row for each and a column for each vehicle, is filled with the times of setting off.
     """
-    routes, depots, customers = len(plan.routes), len(plan.opened), len(setting.customers)
-    leaves, sums = 1 << routes.bit_length(), np.zeros(len(rows), TODAY)
-    zeros, by_limit = partial(np.zeros, dtype=np.int64), (routes, len(LIMITS) + 1)
+    routes = len(plan.routes)
+    depots = len(plan.opened)
+    customers = len(setting.customers)
+    leaves = 1 << routes.bit_length()
+    sums = np.zeros(len(rows), TODAY)
+    zeros = partial(np.zeros, dtype=np.int64)
+    by_limit = routes, len(LIMITS) + 1
     counts = Counts(
         zeros(routes), zeros(customers), zeros(depots), np.zeros(routes), zeros(by_limit), np.zeros(by_limit)
     )
@@ -76,18 +82,20 @@ def run_plan(
 
 
 def daily_costs(sums: Array) -> Array:
-    """All but the opening costs."""
+    """Return each day's cost, without the depots' opening costs."""
     return sums["vehicles"] + sums["routing"] + sums["failure"] + sums["shipping"] + sums["penalty"] + sums["time"]
 
 
 @lean_kernel
 def _run(days: Day, rows: Array) -> None:
-    """`days.today` and `days.departures` have a row for each day."""
+    """Simulate these rows of the draws. `days.today` and `days.departures` have a row for each day."""
     for k in range(len(rows)):
         day = Day(*days[:-2], days.departures[k:], days.today[k:])
         today = day.today[0]
-        today.row, today.replication = rows[k], day.draws.first + rows[k]
-        today.stops, today.first_start = len(day.plan.stops), np.inf
+        today.row = rows[k]
+        today.replication = day.draws.first + rows[k]
+        today.stops = len(day.plan.stops)
+        today.first_start = np.inf
         open_depots(day)
         for number in range(len(day.vehicles)):
             start(day, number)
@@ -101,14 +109,16 @@ def _run(days: Day, rows: Array) -> None:
 
 @inner
 def _add_up(day: Day) -> None:
-    """A depot ships what its own vehicles deliver."""
-    today, counts = day.today[0], day.counts
+    """Add up a finished day. A depot counts as shipping what its own vehicles deliver."""
+    today = day.today[0]
+    counts = day.counts
     for number in range(len(day.vehicles)):
         vehicle = day.vehicles[number]
         day.depots[vehicle.home].shipped += vehicle.delivered
         counts.routes[number] += vehicle.failed_stop != NONE
         counts.extra[number] += vehicle.extra
-    today.demand, today.length = today.lost, max(0.0, today.length - today.first_start)
+    today.demand = today.lost
+    today.length = max(0.0, today.length - today.first_start)
     today.served += today.stops
     for index in range(len(day.depots)):
         depot = day.depots[index]

@@ -29,9 +29,12 @@ class _Counts(NamedTuple):
 
 
 def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers: int = 1) -> Days:
-    """Replications `first` to `first + count - 1`."""
-    scenario, design, stops = itinerary.model.scenario, itinerary.design, itinerary.stops
-    sampler, capacity = itinerary.model.sampler, float(scenario.instance.capacity)
+    """Simulate replications `first` to `first + count - 1`."""
+    scenario = itinerary.model.scenario
+    design = itinerary.design
+    stops = itinerary.stops
+    sampler = itinerary.model.sampler
+    capacity = float(scenario.instance.capacity)
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
@@ -49,8 +52,10 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
 
 
 def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
-    """Failures and shipping, for each column of demands."""
-    scenario, design, daily = itinerary.model.scenario, itinerary.design, _zeros(demands.shape[1])
+    """Return the recourse and shipping cost for each column of demands."""
+    scenario = itinerary.model.scenario
+    design = itinerary.design
+    daily = _zeros(demands.shape[1])
     unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, itinerary.customers, unit_costs)))
     drive(
@@ -60,15 +65,15 @@ def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
 
 
 def failure_by_route(itinerary: Itinerary, stream: int, first: int, count: int) -> Array:
-    """Each route's failure cost, added up over these replications."""
-    stops, capacity = itinerary.stops, float(itinerary.model.scenario.instance.capacity)
-    demands, sums = sample(itinerary.model.sampler, int(stream), first, count), []
+    """Return each route's recourse cost, added up over these replications."""
+    stops = itinerary.stops
+    capacity = float(itinerary.model.scenario.instance.capacity)
+    demands = sample(itinerary.model.sampler, int(stream), first, count)
+    sums = []
     counts = _Counts(*(np.zeros(size, np.int64) for size in (1, len(stops.customers), 1)))
     for route in range(len(stops.homes)):
-        alone, daily = (
-            stops._replace(starts=stops.starts[route : route + 2], homes=np.zeros(1, np.int64)),
-            _zeros(count),
-        )
+        alone = stops._replace(starts=stops.starts[route : route + 2], homes=np.zeros(1, np.int64))
+        daily = _zeros(count)
         drive(alone, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
         sums.append(daily.failure.sum())
     return np.array(sums)
@@ -90,7 +95,7 @@ def _draw_and_drive(
     daily: _Daily,
     counts: _Counts,
 ) -> None:
-    """So few days at a time that their demands are still in the processor's cache when they are driven."""
+    """Draw and drive the days in blocks so small that their demands stay in the processor's cache."""
     for start in range(0, len(daily.failure), BLOCK):
         end = min(len(daily.failure), start + BLOCK)
         part = _Daily(daily[0][start:end], daily[1][start:end], daily[2][start:end], daily[3][start:end])
@@ -103,13 +108,18 @@ def drive(
 ) -> None:
     """Drive every route on every day of `demands`, adding to `daily` and `counts`."""
     days = demands.shape[1]
-    load, failed, shipped = np.empty(days), np.empty(days), np.zeros((len(sizes), days))
+    load = np.empty(days)
+    failed = np.empty(days)
+    shipped = np.zeros((len(sizes), days))
     for route in range(len(stops.homes)):
         for day in range(days):
-            load[day], failed[day] = capacity, 0.0
+            load[day] = capacity
+            failed[day] = 0.0
         for stop in range(stops.starts[route], stops.starts[route + 1]):
-            demand, from_home = demands[stops.customers[stop]], shipped[stops.homes[route]]
-            limit, short = stops.limits[stop], 0
+            demand = demands[stops.customers[stop]]
+            from_home = shipped[stops.homes[route]]
+            limit = stops.limits[stop]
+            short = 0
             for day in range(days):
                 from_home[day] += demand[day]
                 short += (load[day] < limit) | (load[day] < demand[day])
@@ -121,7 +131,9 @@ def drive(
         for day in range(days):
             counts.routes[route] += failed[day] > 0
     for depot in range(len(sizes)):
-        overflows, size, unit_cost = 0, sizes[depot] * (1 + TOLERANCE), unit_costs[depot]
+        overflows = 0
+        size = sizes[depot] * (1 + TOLERANCE)
+        unit_cost = unit_costs[depot]
         for day in range(days):
             overflows += shipped[depot, day] > size
         counts.depots[depot] += overflows
@@ -132,7 +144,9 @@ def drive(
 
 @inner
 def _visit(stops: Stops, stop: int, capacity: float, demand: Array, load: Array, failed: Array, daily: _Daily) -> int:
-    limit, detour_cost, round_trip_cost = stops.limits[stop], stops.detours[stop], stops.round_trips[stop]
+    limit = stops.limits[stop]
+    detour_cost = stops.detours[stop]
+    round_trip_cost = stops.round_trips[stop]
     failures = 0
     for day in range(len(load)):
         restocked, trips, load[day] = visit(load[day], limit, demand[day], capacity, TOLERANCE)

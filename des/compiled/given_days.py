@@ -11,13 +11,15 @@ from scenarios.limits import check_refills
 
 
 class GivenDays:
-    """`count` replications from `first` on, with their traffic and mishaps, to be driven with any demands."""
+    """`count` replications from `first` on, with their traffic and disruptions, to be driven with any demands."""
 
     def __init__(self, itinerary: Itinerary, stream: int, first: int, count: int) -> None:
-        self._itinerary, self._days = itinerary, (int(stream), first, count)
+        self._itinerary = itinerary
+        self._days = int(stream), first, count
         if itinerary.operated:
             self._setting = build_setting(itinerary.model.scenario, [depot.id for depot in itinerary.design.depots])
-            self._plan, self._draws = build_plan(itinerary), draw(itinerary.model, self._setting, *self._days)
+            self._plan = build_plan(itinerary)
+            self._draws = draw(itinerary.model, self._setting, *self._days)
 
     def totals(self, demands: Array, unit_volumes: Array | None = None) -> Array:
         """Return each day's cost. The demands have a row per customer, and a column per day.

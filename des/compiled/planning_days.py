@@ -35,7 +35,7 @@ class PlanningDays:
             self._orders = _draws(has_ordered * scenario.expected)
 
     def too_far(self, plan: Plan) -> Array:
-        """By route and by limit, with its windows last: how far the plan is from feasible."""
+        """Return how far a plan is from feasible, by route and by limit. The last column is for time windows."""
         beyond = self._overruns(plan)
         if self._allowed is None or not beyond.any():
             return beyond
@@ -46,7 +46,7 @@ class PlanningDays:
         return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
 
     def shares_over(self, plan: Plan) -> Array:
-        """In the same shape: the share of the sampled days that go beyond it."""
+        """Return the share of the sampled days that exceed each limit, in the shape of `too_far`."""
         count = len(self._orders.values)
         return run_plan(self._setting, plan, self._orders, np.arange(count))[1].over / count
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from des.compiled.day import Day, draw_mishap
+from des.compiled.day import Day, draw_disruption
 from des.compiled.tables import TRAVEL
 from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
@@ -14,14 +14,12 @@ _TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
 
 @inner
 def travel_factor(day: Day, vehicle: Record, customer: int) -> float:
-    """For the vehicle's next leg to or from a customer."""
+    """Return the random factor on the time of a vehicle's next leg to or from a customer."""
     if not day.setting.rules[0].travel_sigma:
         return 1.0
     vehicle.legs += 1
-    drawn, slot = (
-        day.draws.values[np.uint64(day.today[0].row), np.uint64(customer)],
-        np.uint64(TRAVEL + vehicle.legs - 1),
-    )
+    drawn = day.draws.values[np.uint64(day.today[0].row), np.uint64(customer)]
+    slot = np.uint64(TRAVEL + vehicle.legs - 1)
     if slot < len(drawn) and drawn[slot]:
         return drawn[slot]
     factor = _factor(day, customer, vehicle.legs)
@@ -32,8 +30,9 @@ def travel_factor(day: Day, vehicle: Record, customer: int) -> float:
 
 @inner
 def hop_factor(day: Day, number: int) -> float:
-    """For the vehicle's next leg from its depot to another."""
-    vehicle, hops = day.vehicles[number], day.hops[number]
+    """Return the random factor on the time of a vehicle's next leg between two depots."""
+    vehicle = day.vehicles[number]
+    hops = day.hops[number]
     if not day.setting.rules[0].travel_sigma:
         return 1.0
     if not vehicle.has_hopped:
@@ -65,7 +64,8 @@ def drive(day: Day, number: int, distance: float, left: float) -> None:
         _drive_for(day, number, stretch if is_due else left)
         if not is_due:
             break
-        left, vehicle.driven = left - stretch, 0.0
+        left = left - stretch
+        vehicle.driven = 0.0
         vehicle.time += day.plan.routes[number].break_duration
     vehicle.driven += left
 
@@ -78,9 +78,11 @@ def rest_while_waiting(day: Day, number: int, duration: float) -> None:
 
 @inner
 def _drive_for(day: Day, number: int, left: float) -> None:
+    """Let so much driving time pass, and the repairs of the breakdowns that strike meanwhile."""
     vehicle = day.vehicles[np.uint64(number)]
     while left > 0 and vehicle.breakdown - vehicle.time < left:
-        ahead, repair = max(0.0, vehicle.breakdown - vehicle.time), 0.0
+        ahead = max(0.0, vehicle.breakdown - vehicle.time)
+        repair = 0.0
         vehicle.time += ahead
         left -= ahead
         while True:
@@ -93,9 +95,12 @@ def _drive_for(day: Day, number: int, left: float) -> None:
 
 @inner
 def draw_breakdowns(day: Day, number: int) -> None:
-    vehicle, rules, scheduled = day.vehicles[number], day.setting.rules[0], day.setting.breakdowns
-    odds, route = (rules.breakdown_probability, rules.repair_time), day.plan.routes[number]
-    vehicle.mishap_start, vehicle.mishap_duration = draw_mishap(
+    vehicle = day.vehicles[number]
+    rules = day.setting.rules[0]
+    scheduled = day.setting.breakdowns
+    odds = rules.breakdown_probability, rules.repair_time
+    route = day.plan.routes[number]
+    vehicle.disruption_start, vehicle.disruption_duration = draw_disruption(
         day, _BREAKDOWN, route.tag, odds[0], odds[1], route.start, rules.horizon
     )
     vehicle.scheduled = 0
@@ -106,9 +111,11 @@ def draw_breakdowns(day: Day, number: int) -> None:
 
 @inner
 def _take_breakdown(day: Day, number: int) -> float:
+    """Take a vehicle's next breakdown off its list, and return the repair time."""
     vehicle = day.vehicles[number]
-    if vehicle.breakdown == vehicle.mishap_start:
-        duration, vehicle.mishap_start = vehicle.mishap_duration, np.inf
+    if vehicle.breakdown == vehicle.disruption_start:
+        duration = vehicle.disruption_duration
+        vehicle.disruption_start = np.inf
     else:
         duration = day.setting.breakdowns[vehicle.scheduled].duration
         vehicle.scheduled += 1
@@ -118,7 +125,9 @@ def _take_breakdown(day: Day, number: int) -> float:
 
 @inner
 def _look_ahead(day: Day, number: int) -> None:
-    vehicle, scheduled = day.vehicles[number], day.setting.breakdowns
-    vehicle.breakdown = vehicle.mishap_start
+    """Note when a vehicle's next breakdown strikes, whether it is random or scheduled."""
+    vehicle = day.vehicles[number]
+    scheduled = day.setting.breakdowns
+    vehicle.breakdown = vehicle.disruption_start
     if vehicle.scheduled < len(scheduled) and scheduled[vehicle.scheduled].vehicle == number + 1:
         vehicle.breakdown = min(vehicle.breakdown, scheduled[vehicle.scheduled].start)

@@ -7,19 +7,24 @@ from scenarios.model.instance import TOLERANCE
 
 @inner
 def _need(day: Day, vehicle: Record) -> tuple[float, float]:
-    """What it expects to deliver yet today, and the most that it may be asked for."""
-    is_short, expects, most = vehicle.errand == ROUND_TRIP, 0.0, 0.0
+    """Return what a vehicle expects to deliver in the rest of the day, and the most that it may be asked for."""
+    is_short = vehicle.errand == ROUND_TRIP
+    expects = 0.0
+    most = 0.0
     for stop in day.plan.stops[vehicle.stop + is_short : vehicle.end]:
         if is_made(day, stop):
-            expects, most = expects + stop.expected, most + stop.largest
+            expects = expects + stop.expected
+            most = most + stop.largest
     missing = vehicle.missing if is_short else 0.0
     return missing + expects, missing + most
 
 
 @inner
 def has_enough(day: Day, vehicle: Record) -> bool:
-    """Whether its load covers what it expects on the rest of the trip."""
-    expects, trip, slack = 0.0, day.plan.stops[vehicle.stop].trip, TOLERANCE * vehicle.capacity
+    """Return whether a vehicle's load covers the expected demand on the rest of its trip."""
+    expects = 0.0
+    trip = day.plan.stops[vehicle.stop].trip
+    slack = TOLERANCE * vehicle.capacity
     volume = 0.0
     for stop in day.plan.stops[vehicle.stop : vehicle.end]:
         if stop.trip == trip and is_made(day, stop):
@@ -31,7 +36,8 @@ def has_enough(day: Day, vehicle: Record) -> bool:
 
 @inner
 def claim_in_the_morning(day: Day, vehicle: Record) -> None:
-    home, vehicle.claim = day.depots[vehicle.home], _need(day, vehicle)[0]
+    home = day.depots[vehicle.home]
+    vehicle.claim = _need(day, vehicle)[0]
     home.claims += vehicle.claim
     home.claimants += 1
     home.room += max(0.0, vehicle.capacity - vehicle.claim)
@@ -45,11 +51,13 @@ def share_in_the_morning(day: Day) -> None:
 
 @inner
 def take(day: Day, vehicle: Record) -> None:
-    """Load at the depot where it stands."""
-    depot, wanted = day.depots[vehicle.depot], vehicle.capacity
+    """Load a vehicle at the depot where it stands."""
+    depot = day.depots[vehicle.depot]
+    wanted = vehicle.capacity
     if day.setting.rules[0].finite_stock:
         wanted = _wanted(day, vehicle)
-    amount, price = min(depot.stock, max(0.0, wanted - vehicle.load)), day.setting.sites[depot.site].unit_cost
+    amount = min(depot.stock, max(0.0, wanted - vehicle.load))
+    price = day.setting.sites[depot.site].unit_cost
     depot.stock -= amount
     if amount and price != vehicle.price:
         vehicle.price = (vehicle.price * vehicle.load + price * amount) / (vehicle.load + amount)
@@ -58,19 +66,23 @@ def take(day: Day, vehicle: Record) -> None:
 
 @inner
 def _wanted(day: Day, vehicle: Record) -> float:
-    depot, capacity, is_home = day.depots[vehicle.depot], vehicle.capacity, vehicle.depot == vehicle.home
+    """Return the load to which a vehicle may fill up when stock is finite."""
+    depot = day.depots[vehicle.depot]
+    capacity = vehicle.capacity
+    is_home = vehicle.depot == vehicle.home
     if vehicle.errand == MORNING and not vehicle.has_left:
         is_full = depot.share == 1 or vehicle.claim >= capacity
         return capacity if is_full else vehicle.claim + depot.share * (capacity - vehicle.claim)
     expects, most = _need(day, vehicle)
-    claims, others = depot.claims - (vehicle.claim if is_home else 0.0), depot.claimants - is_home
+    claims = depot.claims - (vehicle.claim if is_home else 0.0)
+    others = depot.claimants - is_home
     fair = expects + max(0.0, depot.stock + vehicle.load - expects - claims) / (others + 1)
     return capacity if fair >= capacity * (1 - TOLERANCE) else min(fair, max(expects, most))
 
 
 @inner
 def claim_the_rest(day: Day, vehicle: Record, gives_up: bool) -> None:
-    """As it leaves a depot."""
+    """Update a vehicle's claim on its own depot's stock as the vehicle leaves a depot."""
     expects = vehicle.claim if vehicle.errand == MORNING else _need(day, vehicle)[0]
     claim = 0.0 if gives_up else max(0.0, expects - vehicle.load)
     day.depots[vehicle.home].claims += claim - vehicle.claim

@@ -33,7 +33,7 @@ RULES = record(
 )
 CUSTOMER = record("", "earliest latest service_time bulk")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
-MISHAP = record("vehicle", "start duration")
+DISRUPTION = record("vehicle", "start duration")
 _OF_A_POOL = (
     "capacity cost distance_cost max_distance max_duration max_volume time_cost service_time_per_unit break_after "
     "break_duration max_stops pace"
@@ -84,9 +84,12 @@ class Draws(NamedTuple):
 
 
 def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
-    instance, rules = scenario.instance, scenario.operations
-    nodes, everyone = np.array([instance.depot_nodes[id_] for id_ in depots]), np.arange(len(instance.customers))
-    sites, outages = [], list[tuple[int, float, float]]()
+    instance = scenario.instance
+    rules = scenario.operations
+    nodes = np.array([instance.depot_nodes[id_] for id_ in depots])
+    everyone = np.arange(len(instance.customers))
+    sites = []
+    outages = list[tuple[int, float, float]]()
     for id_, node in zip(depots, nodes.tolist(), strict=True):
         closed = [(0, outage.start, outage.duration or math.inf) for outage in rules.outages if outage.depot == id_]
         opens, closes, _ = scenario.hours[node].tolist()
@@ -102,8 +105,8 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
         between=legs_between(scenario, nodes[:, None], nodes),
-        outages=np.array(outages, MISHAP),
-        breakdowns=np.array(sorted((b.vehicle, b.start, b.duration) for b in rules.breakdowns), MISHAP),
+        outages=np.array(outages, DISRUPTION),
+        breakdowns=np.array(sorted((b.vehicle, b.start, b.duration) for b in rules.breakdowns), DISRUPTION),
     )
 
 
@@ -131,8 +134,10 @@ def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Arr
 
 
 def build_plan(itinerary: Itinerary) -> Plan:
-    """For the setting of the design's own depots."""
-    scenario, depots, trips = itinerary.model.scenario, itinerary.design.depots, itinerary.trips
+    """Lay out a design for the `Setting` of its own depots."""
+    scenario = itinerary.model.scenario
+    depots = itinerary.design.depots
+    trips = itinerary.trips
     starts, homes, customers, *_ = itinerary.stops
     figures = zip(*map(figures_of, itinerary.vehicles), strict=True)
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), itinerary.departures, *figures)
@@ -178,13 +183,17 @@ def draw(model: Model, setting: Setting, stream: int, first: int, count: int) ->
 
 @kernel
 def _fill(settings: Array, stream: int, first: int, demands: Array, values: Array) -> None:
-    rules, work, factors = settings[0], np.empty((2, len(values))), np.ones((2, len(values)))
+    rules = settings[0]
+    work = np.empty((2, len(values)))
+    factors = np.ones((2, len(values)))
     for customer in range(len(demands)):
         for row, purpose, sigma in ((0, _SERVICE, rules.service_sigma), (1, _TRAVEL, rules.travel_sigma)):
             if sigma:
                 fill_factors(rules.seed, stream + purpose, first, customer, sigma, work, factors[row])
         for day in range(len(values)):
             drawn = values[day, customer]
-            drawn[DEMAND], drawn[SERVICE], drawn[TRAVEL] = demands[customer, day], factors[0, day], factors[1, day]
+            drawn[DEMAND] = demands[customer, day]
+            drawn[SERVICE] = factors[0, day]
+            drawn[TRAVEL] = factors[1, day]
             for later in range(TRAVEL + 1, TRAVEL + _KEPT_LEGS):
                 drawn[later] = 0.0

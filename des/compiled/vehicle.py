@@ -32,18 +32,31 @@ from scenarios.routes.timetable import NEVER
 
 @inner
 def start(day: Day, number: int) -> None:
-    """Its `time` is when it reports, and infinite if it stays home."""
-    vehicle, route, today = day.vehicles[number], day.plan.routes[number], day.today[0]
-    vehicle.capacity, vehicle.rate, vehicle.end = route.capacity, route.distance_cost, route.end
-    vehicle.pace, vehicle.per_unit, vehicle.break_after = route.pace, route.service_time_per_unit, route.break_after
-    vehicle.stops, vehicle.room, vehicle.driven = route.end - route.first, 0.0, 0.0
+    """Reset a vehicle for a new day. Its `time` is when it reports, and infinite if it stays home."""
+    vehicle = day.vehicles[number]
+    route = day.plan.routes[number]
+    today = day.today[0]
+    vehicle.capacity = route.capacity
+    vehicle.rate = route.distance_cost
+    vehicle.end = route.end
+    vehicle.pace = route.pace
+    vehicle.per_unit = route.service_time_per_unit
+    vehicle.break_after = route.break_after
+    vehicle.stops = route.end - route.first
+    vehicle.room = 0.0
+    vehicle.driven = 0.0
     vehicle.home = vehicle.depot = route.home
-    vehicle.phase, vehicle.has_hopped, vehicle.has_left, vehicle.failed_stop = ASKING, 0, 0, NONE
+    vehicle.phase = ASKING
+    vehicle.has_hopped = 0
+    vehicle.has_left = 0
+    vehicle.failed_stop = NONE
     vehicle.price = day.setting.sites[day.depots[route.home].site].unit_cost
     vehicle.load = vehicle.delivered = vehicle.extra = vehicle.distance = vehicle.lateness = 0.0
-    vehicle.stop, vehicle.time = _next_stop(day, vehicle, route.first), np.inf
+    vehicle.stop = _next_stop(day, vehicle, route.first)
+    vehicle.time = np.inf
     if vehicle.stop < vehicle.end:
-        vehicle.time, today.first_start = route.start, min(today.first_start, route.start)
+        vehicle.time = route.start
+        today.first_start = min(today.first_start, route.start)
         today.vehicles += route.cost
         _begin_trip(day, vehicle, MORNING)
         draw_breakdowns(day, number)
@@ -60,7 +73,7 @@ def _begin_trip(day: Day, vehicle: Record, errand: int) -> None:
 
 @inner
 def _next_stop(day: Day, vehicle: Record, index: int) -> int:
-    """The first from `index` on that is to be made today, or the route's end."""
+    """Return the first stop from `index` on that is made today, or the route's end. Skipped stops do not count."""
     while index < vehicle.end and not is_made(day, day.plan.stops[np.uint64(index)]):
         index += 1
         vehicle.stops -= 1
@@ -70,7 +83,7 @@ def _next_stop(day: Day, vehicle: Record, index: int) -> int:
 
 @inner
 def act(day: Day, number: int) -> float:
-    """Do what is due at a depot, and run on alone from there. Returns when the vehicle is due again."""
+    """Do what a vehicle is due to do at a depot, and drive on from there. Return when the vehicle is due again."""
     vehicle = day.vehicles[number]
     vehicle.time = day.due[number]
     if vehicle.phase == FINISHING:
@@ -101,9 +114,15 @@ def act(day: Day, number: int) -> float:
 
 @inner
 def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
-    """Take the visit one step on. Returns when the next is due or, if it is over, -1 and whether it has loaded."""
-    vehicle, rules = day.vehicles[number], day.setting.rules[0]
-    depot, now, phase = day.depots[vehicle.depot], vehicle.time, vehicle.phase
+    """Advance a vehicle's visit to a depot by one phase.
+
+    Return when the next phase is due, or -1 if the visit is over, and whether the vehicle has loaded.
+    """
+    vehicle = day.vehicles[number]
+    rules = day.setting.rules[0]
+    depot = day.depots[vehicle.depot]
+    now = vehicle.time
+    phase = vehicle.phase
     vehicle.phase = ASKING
     if phase == ASKING:
         reopens, vehicle.closing = hours(day, depot, now)
@@ -116,7 +135,8 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
     elif phase != LOADING:
         day.today[0].queue_time += now - vehicle.came
     if now >= vehicle.closing:  # everyone here is sent away at this same moment
-        depot.busy, depot.head = 0, NONE
+        depot.busy = 0
+        depot.head = NONE
         return -1.0, False
     if phase != LOADING and not (is_empty(day, depot) or is_shut_at(day, depot, now)):
         vehicle.phase = LOADING
@@ -131,12 +151,19 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
 
 @inner
 def _drive_on(day: Day, number: int) -> bool:
-    """From a depot, serve stops until it is at its own depot again. Returns whether it has come to load."""
-    vehicle, plan, today = day.vehicles[number], day.plan, day.today[0]
-    index, returning = vehicle.stop, vehicle.errand == ROUND_TRIP
-    stop, rate, planned = plan.stops[np.uint64(index)], vehicle.rate, vehicle.planned
+    """Serve stops until the vehicle is back at its own depot. Return whether it has come back to load."""
+    vehicle = day.vehicles[number]
+    plan = day.plan
+    today = day.today[0]
+    index = vehicle.stop
+    returning = vehicle.errand == ROUND_TRIP
+    stop = plan.stops[np.uint64(index)]
+    rate = vehicle.rate
+    planned = vehicle.planned
     way = day.setting.outward[day.depots[vehicle.depot].site, stop.customer]
-    distance, duration, errand = way[DISTANCE], way[TIME], NONE
+    distance = way[DISTANCE]
+    duration = way[TIME]
+    errand = NONE
     _pay_failure(day, vehicle, way[DISTANCE] * rate - (0.0 if returning else planned))
     while errand == NONE:
         customer = stop.customer
@@ -154,7 +181,9 @@ def _drive_on(day: Day, number: int) -> bool:
             errand = ROUND_TRIP
             today.round_trips += 1
             break
-        last, index, returning = index, _next_stop(day, vehicle, index + 1), False
+        last = index
+        index = _next_stop(day, vehicle, index + 1)
+        returning = False
         if index == vehicle.end or plan.stops[np.uint64(index)].trip != stop.trip:
             break
         stop = plan.stops[np.uint64(index)]
@@ -166,12 +195,15 @@ def _drive_on(day: Day, number: int) -> bool:
             today.detours += 1
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
     drive(day, number, way[DISTANCE], way[TIME] * vehicle.pace * travel_factor(day, vehicle, customer))
-    vehicle.stop, vehicle.depot = index, vehicle.home
+    vehicle.stop = index
+    vehicle.depot = vehicle.home
     if errand != NONE:
-        vehicle.errand, vehicle.planned = errand, planned
+        vehicle.errand = errand
+        vehicle.planned = planned
         _pay_failure(day, vehicle, way[DISTANCE] * rate)
         day.counts.customers[stop.customer] += day.failed_on[stop.customer] != today.row
-        day.failed_on[stop.customer], vehicle.failed_stop = today.row, index
+        day.failed_on[stop.customer] = today.row
+        vehicle.failed_stop = index
         return True
     today.routing += way[DISTANCE] * rate
     if index < vehicle.end:
@@ -181,8 +213,10 @@ def _drive_on(day: Day, number: int) -> bool:
 
 @inner
 def _serve(day: Day, vehicle: Record, customer: int) -> bool:
-    """Hand over what is `missing`, or all that is aboard. Returns whether that was enough."""
-    rules, today, known = day.setting.rules[0], day.today[0], day.setting.customers[np.uint64(customer)]
+    """Hand over what is `missing`, or else all that is aboard. Return whether the load was enough."""
+    rules = day.setting.rules[0]
+    today = day.today[0]
+    known = day.setting.customers[np.uint64(customer)]
     part = usable(day, vehicle, customer)
     is_enough = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
     if is_enough:
@@ -196,7 +230,8 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     vehicle.missing -= part
     vehicle.delivered += part
     today.shipping += part * vehicle.price
-    vehicle.load, vehicle.room = max(0.0, vehicle.load - part), max(0.0, vehicle.room - part * known.bulk)
+    vehicle.load = max(0.0, vehicle.load - part)
+    vehicle.room = max(0.0, vehicle.room - part * known.bulk)
     return is_enough
 
 
@@ -207,12 +242,15 @@ def _hop(day: Day, number: int, other: int) -> None:
     way = day.setting.between[day.depots[vehicle.depot].site, day.depots[other].site]
     drive(day, number, way[DISTANCE], way[TIME] * vehicle.pace * hop_factor(day, number))
     _pay_failure(day, vehicle, way[DISTANCE] * vehicle.rate)
-    vehicle.depot, vehicle.has_left = other, 1
+    vehicle.depot = other
+    vehicle.has_left = 1
 
 
 @inner
 def _give_up(day: Day, number: int) -> None:
-    vehicle, today = day.vehicles[number], day.today[0]
+    """Count the rest of a route as lost sales, and send the vehicle home."""
+    vehicle = day.vehicles[number]
+    today = day.today[0]
     index = vehicle.stop
     while index < vehicle.end:
         short = index == vehicle.stop and vehicle.errand == ROUND_TRIP
@@ -229,25 +267,34 @@ def _give_up(day: Day, number: int) -> None:
 
 @inner
 def _finish(day: Day, number: int) -> float:
-    """It is home. What it has left goes back into stock when its turn comes."""
-    vehicle, rules, today = day.vehicles[number], day.setting.rules[0], day.today[0]
+    """Pay a vehicle that is home. Return when it puts its remaining load back into stock, if stock is finite."""
+    vehicle = day.vehicles[number]
+    rules = day.setting.rules[0]
+    today = day.today[0]
     closes = day.setting.sites[day.depots[vehicle.home].site].closes
     route = day.plan.routes[number]
     overtime = lateness(vehicle.time, due_home(route.start, rules.shift_length, closes), ON_TIME)
     _count_overruns(day, number, closes)
     _pay_penalty(day, vehicle, overtime * rules.overtime_cost)
     pay = (vehicle.time - route.start) * route.time_cost
-    today.time, vehicle.extra = today.time + pay, vehicle.extra + pay
-    today.length, vehicle.phase = max(today.length, vehicle.time), FINISHING
+    today.time += pay
+    vehicle.extra += pay
+    today.length = max(today.length, vehicle.time)
+    vehicle.phase = FINISHING
     return vehicle.time if rules.finite_stock else np.inf
 
 
 @inner
 def _count_overruns(day: Day, number: int, closes: float) -> None:
-    vehicle, route, over = day.vehicles[number], day.plan.routes[number], int(day.today[0].over)
-    lasted, shift_length = vehicle.time - route.start, day.setting.rules[0].shift_length
+    """Count the limits that a vehicle's day has exceeded, and by how much."""
+    vehicle = day.vehicles[number]
+    route = day.plan.routes[number]
+    over = int(day.today[0].over)
+    lasted = vehicle.time - route.start
+    shift_length = day.setting.rules[0].shift_length
     too_far = vehicle.distance - route.max_distance * (1 + TOLERANCE)
-    too_long, too_many = lasted - route.max_duration, vehicle.stops - route.max_stops
+    too_long = lasted - route.max_duration
+    too_many = vehicle.stops - route.max_stops
     amounts = too_far, too_long, vehicle.time - closes, lasted - shift_length, too_many, vehicle.lateness
     for limit, amount in enumerate(amounts):
         if amount > (ON_TIME if limit else 0.0):

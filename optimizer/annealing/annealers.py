@@ -19,10 +19,8 @@ MOST_FLEET_DAYS = 2048
 
 
 def build_annealer(problem: Problem, model: Model, parameters: Parameters, budget: Budget) -> Annealer:
-    days, leg = (
-        int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / problem.customers)), 256, 8192)),
-        _typical_leg(problem),
-    )
+    days = int(np.clip(2 ** round(math.log2(_SAMPLED_DEMANDS / problem.customers)), 256, 8192))
+    leg = _typical_leg(problem)
     if isinstance(problem, FleetProblem):
         pricing = build_fleet_pricing(problem, model, min(MOST_FLEET_DAYS, max(256, days // 4)))
         return FleetAnnealer(problem, pricing, parameters, budget, leg * _stiffness(problem), fleet=problem.fleet)
@@ -30,24 +28,31 @@ def build_annealer(problem: Problem, model: Model, parameters: Parameters, budge
 
 
 def near_leg(problem: Problem, least: float = 1e-9) -> float:
-    """The mean cost of a leg to one of a customer's four nearest others."""
-    arrays, n = problem.arrays, problem.customers
+    """Return the mean cost of a leg from a customer to one of its four nearest neighbours."""
+    arrays = problem.arrays
+    n = problem.customers
     return max(least, float(arrays.cost[np.arange(n)[:, None], arrays.near[:, : min(n, 5)]].mean() * 1.25))
 
 
 def _stiffness(problem: FleetProblem) -> float:
-    """Windows fix the order of a route's stops. The longer it can be, the more heat it takes to reshape or split it."""
+    """Return the factor on the temperature for a problem with time windows.
+
+    Time windows fix the order of a route's stops. The longer a route can be, the more heat it takes to reshape.
+    """
     if not problem.scenario.keeps_windows:
         return 1.0
-    fleet, n = problem.fleet, problem.customers
-    places, drive = fleet.places[:n], fleet.pace * fleet.travel[np.arange(n), problem.arrays.near[:, :5].T].mean()
+    fleet = problem.fleet
+    n = problem.customers
+    places = fleet.places[:n]
+    drive = fleet.pace * fleet.travel[np.arange(n), problem.arrays.near[:, :5].T].mean()
     span = places["latest"][places["latest"] < np.inf].max(initial=0) - places["earliest"].min()
     by_time = min(span, fleet.pools["max_duration"].max()) / max(float(places["service"].mean() + drive), 1e-9)
     return float(np.clip(min(by_time, problem.orders_per_load, n / 4) / SHORT_ROUTE, 1, MOST_STIFFNESS))
 
 
 def _typical_leg(problem: Problem) -> float:
-    """The cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
-    arrays, n = problem.arrays, problem.customers
+    """Return the cost of a leg to a near customer, plus a customer's share of a trip from a near depot."""
+    arrays = problem.arrays
+    n = problem.customers
     trips = np.sort(arrays.cost[n:, :n], axis=0)[: 1 + min(10, problem.depots // 3)].mean(axis=0)
     return float(near_leg(problem, 0) + (trips * arrays.demand).mean() / arrays.capacity) or 1.0

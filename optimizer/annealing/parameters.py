@@ -31,7 +31,7 @@ PENALTY_PERIOD = 100
 
 # With a fleet
 TIMED_NEIGHBOURS = 50
-"""In place of INSERTION_NEIGHBOURS, where windows with a price make most near places dear."""
+"""In place of INSERTION_NEIGHBOURS, where windows with a price make most near places expensive."""
 TAIL_CHANCE, TAIL_NEIGHBOURS = 0.4, 20
 """With windows: that a move begins with an exchange of tails, and among how many near customers it looks for one."""
 EVERY_ROUTE_CHANCE = 0.05

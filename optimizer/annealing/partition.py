@@ -47,15 +47,18 @@ def partition(
 
     HiGHS's tolerance is wider than ours, so the caller must check the tour's loads.
     """
-    deadline, chosen = budget.elapsed + limits.seconds, np.arange(start)
-    sure, ranking = max(start, limits.sure), np.arange(len(columns))
+    deadline = budget.elapsed + limits.seconds
+    chosen = np.arange(start)
+    sure = max(start, limits.sure)
+    ranking = np.arange(len(columns))
     count = max(sure, limits.columns or len(columns))
     if count < len(columns):
         reduced = _reduced_costs(problem, columns, budget, deadline, limits.thorough)
         reduced[:sure] = -np.inf
         ranking = np.argsort(reduced, kind="stable")
     while True:
-        began, kept = budget.elapsed, np.r_[chosen, np.setdiff1d(ranking[:count], chosen)]
+        began = budget.elapsed
+        kept = np.r_[chosen, np.setdiff1d(ranking[:count], chosen)]
         model = _Model(problem, [columns[k] for k in kept.tolist()], integer=True)
         if len(chosen):
             model.start_from(len(chosen))
@@ -69,8 +72,9 @@ def partition(
 
 
 def _reduced_costs(problem: Problem, columns: Sequence[Column], budget: Budget, deadline: float, cut: bool) -> Array:
-    """Cuts take up to half of the time."""
-    relaxed, reduced = _Model(problem, columns, integer=False), np.zeros(len(columns))
+    """Return the routes' reduced costs in the linear relaxation. Adding cuts takes up to half of the time."""
+    relaxed = _Model(problem, columns, integer=False)
+    reduced = np.zeros(len(columns))
     halfway = (budget.elapsed + deadline) / 2
     for _ in range(_CUT_ROUNDS):
         relaxed.run(budget, deadline, 0)
@@ -93,10 +97,14 @@ class _Model:
         import highspy
         from scipy.sparse import coo_array
 
-        arrays, n, count = problem.arrays, problem.customers, len(columns)
+        arrays = problem.arrays
+        n = problem.customers
+        count = len(columns)
         nodes = np.concatenate([column.route[1:] for column in columns]).astype(np.int64)
         owners = np.repeat(np.arange(count), [len(column.route) - 1 for column in columns])
-        stops, owner, marks = nodes[nodes >= 0], owners[nodes >= 0], nodes <= FIRST_POOL
+        stops = nodes[nodes >= 0]
+        owner = owners[nodes >= 0]
+        marks = nodes <= FIRST_POOL
         self.serves = coo_array((np.ones(len(stops)), (owner, stops)), (count, n)).tocsr()
         homes = np.array([column.route[0] - n for column in columns])
         depots = np.union1d(homes, np.flatnonzero(problem.forced))
@@ -104,9 +112,11 @@ class _Model:
         unit = max(arrays.demand.mean(), 1e-9)
         self.loads = np.bincount(owner, arrays.demand[stops], count) / unit
         self.sizes = np.minimum(arrays.sizes[depots], arrays.demand.sum()) / unit
-        self.size_costs, self.forced = arrays.size_costs[depots], problem.forced[depots]
+        self.size_costs = arrays.size_costs[depots]
+        self.forced = problem.forced[depots]
         m, options = self.sizes.shape
-        size_home, size_variable = np.repeat(np.arange(m), options), count + np.arange(m * options)
+        size_home = np.repeat(np.arange(m), options)
+        size_variable = count + np.arange(m * options)
         pairs, pair = np.unique(home[owner] * n + stops, return_inverse=True)
         links = n + 3 * m + 1
         limits = links + len(pairs)
@@ -127,7 +137,8 @@ class _Model:
         matrix = coo_array(
             (values.astype(float), (rows, variables)), (limits + 1 + len(problem.pools), count + m * options)
         ).tocsc()
-        free, needed = np.full(m, -np.inf), arrays.demand.sum() / unit
+        free = np.full(m, -np.inf)
+        needed = arrays.demand.sum() / unit
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = matrix.shape
         lp.col_cost_ = np.r_[[column.cost for column in columns], self.size_costs.ravel()]
@@ -137,9 +148,12 @@ class _Model:
         ]
         most = np.r_[np.zeros(len(pairs)), problem.scenario.depot_range[1], problem.pools]
         lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, most]
-        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+        lp.a_matrix_.start_ = matrix.indptr
+        lp.a_matrix_.index_ = matrix.indices
+        lp.a_matrix_.value_ = matrix.data
         lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_ if integer else []
-        self.highs, presolve = highspy.Highs(), "on" if integer and count <= _MOST_PRESOLVED else "off"
+        self.highs = highspy.Highs()
+        presolve = "on" if integer and count <= _MOST_PRESOLVED else "off"
         for option, value in (_OPTIONS | {"presolve": presolve}).items():
             self.highs.setOptionValue(option, value)
         self.highs.passModel(lp)
@@ -153,11 +167,11 @@ class _Model:
         self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
     def values(self) -> Array:
-        """Of the routes' variables."""
+        """Return the values of the routes' variables."""
         return np.array(self.highs.getSolution().col_value[: len(self.home)])
 
     def cut(self) -> bool:
-        """Forbid the fractional solution. Returns whether any row was found to do that."""
+        """Add cuts that the fractional solution violates. Return whether there were any."""
         rows = broken_triples(self.serves, self.values())
         for row in rows:
             self.highs.addRow(-np.inf, 1, len(row), row, np.ones(len(row)))

@@ -28,24 +28,26 @@ def new_route_table(wanted: bool) -> RouteTable:
 
 
 @inner
-def pool_routes(p: Arrays, s: State, table: RouteTable, score: float) -> None:
+def pool_routes(arrays: Arrays, state: State, table: RouteTable, score: float) -> None:
     """Keep the present routes that fit a vehicle, each in the cheapest order seen, for as long as there is room."""
-    for index in range(s.tally[0].slots):
-        route = s.routes[index]
-        if route.stops == 0 or route.load > p.capacity:
+    for index in range(state.tally[0].slots):
+        route = state.routes[index]
+        if route.stops == 0 or route.load > arrays.capacity:
             continue
-        key, node = mix(np.uint64(route.depot + 1)), route.first
+        key = mix(np.uint64(route.depot + 1))
+        node = route.first
         while node != NONE:
-            key, node = key ^ mix(np.uint64(node + 1)), s.nodes[node].next
-        start = claim(table, key, route.stops + 1, route_cost(p, route), score)
+            key = key ^ mix(np.uint64(node + 1))
+            node = state.nodes[node].next
+        start = claim(table, key, route.stops + 1, route_cost(arrays, route), score)
         if start != NONE:
             table.nodes[start] = route.depot
-            copy_stops(s, index, table.nodes[start + 1 :])
+            copy_stops(state, index, table.nodes[start + 1 :])
 
 
 @inner
 def claim(table: RouteTable, key: np.uint64, length: int, cost: float, score: float) -> int:
-    """Where to write a route's nodes. NONE if there is no room, or if it is known in a cheaper order."""
+    """Return where to write a route's nodes, or NONE if the table is full or has the route in a cheaper order."""
     slot = np.int64(key >> np.uint64(1)) % len(table.entries)
     while table.entries[slot].length and table.entries[slot].key != key:
         slot = (slot + 1) % len(table.entries)
@@ -53,7 +55,11 @@ def claim(table: RouteTable, key: np.uint64, length: int, cost: float, score: fl
     if not entry.length:
         if table.used[0] > 0.8 * len(table.entries) or table.used[1] + length > len(table.nodes):
             return NONE
-        entry.key, entry.cost, entry.score, entry.start, entry.length = key, np.inf, np.inf, table.used[1], length
+        entry.key = key
+        entry.cost = np.inf
+        entry.score = np.inf
+        entry.start = table.used[1]
+        entry.length = length
         table.used[0] += 1
         table.used[1] += length
     entry.score = min(entry.score, score)
@@ -81,6 +87,6 @@ class RoutePool:
             self._routes[key] = min(score, known_score), column
 
     def columns(self) -> list[Column]:
-        """Those seen in the best solutions. The others are dropped for good."""
+        """Return the routes that were seen in the best solutions, and drop the others for good."""
         self._routes = dict(sorted(self._routes.items(), key=lambda item: item[1][0])[: self.size])
         return [column for _, column in self._routes.values()]

@@ -29,40 +29,41 @@ NO_MOVES = Schedule(0, *[1.0] * (len(Schedule._fields) - 1))
 
 
 @inner
-def depots_fit(p: Arrays, s: State) -> bool:
-    """Whether each depot is priced as a size that holds its load."""
-    for index in s.opened:  # noqa: SIM110 (Numba has no generator expressions)
-        if s.depots[index].price < opening_cost(p, index, s.depots[index].load):
+def depots_fit(arrays: Arrays, state: State) -> bool:
+    """Return whether each depot is priced at a size that holds its load."""
+    for index in state.opened:
+        if state.depots[index].price < opening_cost(arrays, index, state.depots[index].load):
             return False
     return True
 
 
 @inner
-def true_cost(p: Arrays, s: State) -> float:
-    """With each depot that is used at a size that holds its load. Infinite if one has none."""
-    cost = s.tally[0].routes_cost
-    for index in s.opened:
-        if s.depots[index].routes or s.depots[index].forced:
-            cost += opening_cost(p, index, s.depots[index].load)
+def true_cost(arrays: Arrays, state: State) -> float:
+    """Return the cost with each used depot at a size that holds its load, or infinity if a depot has no such size."""
+    cost = state.tally[0].routes_cost
+    for index in state.opened:
+        if state.depots[index].routes or state.depots[index].forced:
+            cost += opening_cost(arrays, index, state.depots[index].load)
     return cost
 
 
 @inner
-def price_depots(p: Arrays, s: State) -> None:
-    """Afresh, from their loads."""
-    tally, price = s.tally[0], 0.0
+def price_depots(arrays: Arrays, state: State) -> None:
+    """Recompute the price of every open depot from its load."""
+    tally = state.tally[0]
+    price = 0.0
     tally.unused = 0.0
-    for index in s.opened:
-        shift_depot(p, s, index + len(p.demand), 0.0, 0)
-        price += s.depots[index].price
-        tally.unused += 0.0 if s.depots[index].routes else max(0.0, s.depots[index].price)
+    for index in state.opened:
+        shift_depot(arrays, state, index + len(arrays.demand), 0.0, 0)
+        price += state.depots[index].price
+        tally.unused += 0.0 if state.depots[index].routes else max(0.0, state.depots[index].price)
     tally.depots_price = price
 
 
 @inner
-def adapt_penalties(s: State, schedule: Schedule) -> None:
+def adapt_penalties(state: State, schedule: Schedule) -> None:
     """Steer each penalty so that its constraint holds for the wanted share of the time."""
-    tally = s.tally[0]
+    tally = state.tally[0]
     if tally.moves:
         vehicles = schedule.penalty_step ** (schedule.vehicle_share - tally.vehicles_fit / tally.moves)
         times = schedule.penalty_step ** (schedule.vehicle_share - tally.times_fit / tally.moves)

@@ -54,7 +54,7 @@ class State(NamedTuple):
 
 
 def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
-    """No routes yet. Only the `opened` depots may be used, and each is paid for whether it is used or not."""
+    """Return a state without routes. Only the `opened` depots may be used, and each is paid for even if unused."""
     n = problem.customers
     slots = n + 8
     state = State(
@@ -85,115 +85,137 @@ def new_state(problem: Problem, opened: tuple[int, ...], seed: int) -> State:
 
 
 @inner
-def any_centre(s: State) -> int:
-    return s.centres[below(s.generator, len(s.centres))]
+def any_centre(state: State) -> int:
+    return state.centres[below(state.generator, len(state.centres))]
 
 
 @inner
-def depot_price(p: Arrays, depot: int | np.uint32, load: float, penalty: float) -> float:
-    """The cost of the best size for `load`, where each unit beyond a size costs `penalty`."""
+def depot_price(arrays: Arrays, depot: int | np.uint32, load: float, penalty: float) -> float:
+    """Return the cost of a depot's best size for `load`, where each unit beyond a size costs `penalty`."""
     price = np.inf
-    for k in range(p.sizes.shape[1]):
-        price = min(price, p.size_costs[depot, k] + penalty * max(0.0, load - p.sizes[depot, k]))
+    for k in range(arrays.sizes.shape[1]):
+        price = min(price, arrays.size_costs[depot, k] + penalty * max(0.0, load - arrays.sizes[depot, k]))
     return price
 
 
 @inner
-def shift_depot(p: Arrays, s: State, node: int, load: float, routes: int) -> None:
-    index = np.uint32(node - len(p.demand))
-    depot = s.depots[index]
+def shift_depot(arrays: Arrays, state: State, node: int, load: float, routes: int) -> None:
+    """Add a load and a number of routes to a depot, and update its price."""
+    index = np.uint32(node - len(arrays.demand))
+    depot = state.depots[index]
     depot.load += load
     depot.routes += routes
-    price = depot_price(p, index, depot.load, s.tally[0].depot_penalty) if depot.allowed else 0.0
-    s.tally[0].depots_price += price - depot.price
+    price = depot_price(arrays, index, depot.load, state.tally[0].depot_penalty) if depot.allowed else 0.0
+    state.tally[0].depots_price += price - depot.price
     depot.price = price
 
 
 @inner
-def depot_surcharge(p: Arrays, s: State, node: int, load: float) -> float:
-    """What more `load` would cost at a depot."""
-    index = np.uint32(node - len(p.demand))
-    depot = s.depots[index]
-    return depot_price(p, index, depot.load + load, s.tally[0].depot_penalty) - depot.price + p.unit_costs[index] * load
+def depot_surcharge(arrays: Arrays, state: State, node: int, load: float) -> float:
+    """Return what a further `load` would cost at a depot."""
+    index = np.uint32(node - len(arrays.demand))
+    depot = state.depots[index]
+    return (
+        depot_price(arrays, index, depot.load + load, state.tally[0].depot_penalty)
+        - depot.price
+        + arrays.unit_costs[index] * load
+    )
 
 
 @inner
-def route_cost(p: Arrays, route: Record) -> float:
+def route_cost(arrays: Arrays, route: Record) -> float:
     if route.stops == 0:
         return 0.0
-    return p.vehicle_cost + route.length + route.extra + p.unit_costs[route.depot - len(p.demand)] * route.load
+    return (
+        arrays.vehicle_cost
+        + route.length
+        + route.extra
+        + arrays.unit_costs[route.depot - len(arrays.demand)] * route.load
+    )
 
 
 @inner
-def touch(s: State, index: int) -> None:
+def touch(state: State, index: int) -> None:
     """Note how a route stands before its first change in this move."""
-    tally, route = s.tally[0], s.routes[index]
+    tally = state.tally[0]
+    route = state.routes[index]
     if not route.touched:
-        s.touched[tally.touched], s.saved[tally.touched] = index, route
+        state.touched[tally.touched] = index
+        state.saved[tally.touched] = route
         tally.touched += 1
         route.touched = 1
 
 
 @inner
-def noted(s: State, index: int | np.uint32) -> Record:
-    """A node that is about to change, once the journal has it as it stands."""
-    tally = s.tally[0]
-    s.journal[np.uint32(tally.journal)] = s.nodes[np.uint32(index)]
+def noted(state: State, index: int | np.uint32) -> Record:
+    """Save a node in the journal, and return the node so that the caller can change it."""
+    tally = state.tally[0]
+    state.journal[np.uint32(tally.journal)] = state.nodes[np.uint32(index)]
     tally.journal += 1
-    return s.nodes[np.uint32(index)]
+    return state.nodes[np.uint32(index)]
 
 
 @inner
-def restore_nodes(s: State) -> None:
-    for k in range(s.tally[0].journal - 1, -1, -1):
-        s.nodes[np.uint32(s.journal[np.uint32(k)].index)] = s.journal[np.uint32(k)]
+def restore_nodes(state: State) -> None:
+    for k in range(state.tally[0].journal - 1, -1, -1):
+        state.nodes[np.uint32(state.journal[np.uint32(k)].index)] = state.journal[np.uint32(k)]
 
 
 @inner
-def commit(s: State) -> None:
-    tally = s.tally[0]
+def commit(state: State) -> None:
+    tally = state.tally[0]
     for k in range(tally.touched):
-        s.routes[s.touched[k]].touched = 0
-        if s.routes[s.touched[k]].stops == 0:
-            tally.vacancy = min(tally.vacancy, s.touched[k])
+        state.routes[state.touched[k]].touched = 0
+        if state.routes[state.touched[k]].stops == 0:
+            tally.vacancy = min(tally.vacancy, state.touched[k])
     tally.touched = tally.journal = 0
 
 
 @inner
-def undo(p: Arrays, s: State) -> None:
-    restore_nodes(s)
-    for k in range(s.tally[0].touched):
-        route = s.routes[s.touched[k]]
-        shift_depot(p, s, route.depot, -route.load, -(route.stops > 0))
-        s.routes[s.touched[k]] = s.saved[k]
-        shift_depot(p, s, route.depot, route.load, route.stops > 0)
-    commit(s)
+def undo(arrays: Arrays, state: State) -> None:
+    restore_nodes(state)
+    for k in range(state.tally[0].touched):
+        route = state.routes[state.touched[k]]
+        shift_depot(arrays, state, route.depot, -route.load, -(route.stops > 0))
+        state.routes[state.touched[k]] = state.saved[k]
+        shift_depot(arrays, state, route.depot, route.load, route.stops > 0)
+    commit(state)
 
 
 @inner
-def link(p: Arrays, s: State, index: int, depot: int, stops: Array) -> None:
+def link(arrays: Arrays, state: State, index: int, depot: int, stops: Array) -> None:
     """Make a route of these stops. The depots' loads are left to the caller."""
-    route, before, place = s.routes[index], NONE, depot
+    route = state.routes[index]
+    before = NONE
+    place = depot
     load = length = 0.0
     for k in range(len(stops)):
         stop = np.uint32(stops[k])
-        node = noted(s, stop)
-        node.prev, node.next, node.route = before, stops[k + 1] if k + 1 < len(stops) else NONE, index
-        node.leg = p.cost_to[stop, np.uint32(place)]
-        load += p.demand[stop]
+        node = noted(state, stop)
+        node.prev = before
+        node.next = stops[k + 1] if k + 1 < len(stops) else NONE
+        node.route = index
+        node.leg = arrays.cost_to[stop, np.uint32(place)]
+        load += arrays.demand[stop]
         length += node.leg
         before = place = stops[k]
-    route.first, route.last, route.stops, route.depot = stops[0] if len(stops) else NONE, before, len(stops), depot
-    route.back = p.cost[place, depot] if len(stops) else 0.0
-    route.load, route.length = load, length + route.back
+    route.first = stops[0] if len(stops) else NONE
+    route.last = before
+    route.stops = len(stops)
+    route.depot = depot
+    route.back = arrays.cost[place, depot] if len(stops) else 0.0
+    route.load = load
+    route.length = length + route.back
 
 
 @inner
-def copy_stops(s: State, index: int, out: Array) -> int:
-    node, count = s.routes[index].first, 0
+def copy_stops(state: State, index: int, out: Array) -> int:
+    node = state.routes[index].first
+    count = 0
     while node != NONE:
         out[count] = node
-        node, count = s.nodes[node].next, count + 1
+        node = state.nodes[node].next
+        count += 1
     return count
 
 
@@ -204,59 +226,66 @@ def reverse(stops: Array) -> None:
 
 
 @inner
-def _join(p: Arrays, s: State, route: Record, before: int, after: int) -> None:
+def _join(arrays: Arrays, state: State, route: Record, before: int, after: int) -> None:
     """Make `after` follow `before`. NONE stands for the depot."""
-    leg = float(p.cost[route.depot if before == NONE else before, route.depot if after == NONE else after])
+    leg = float(arrays.cost[route.depot if before == NONE else before, route.depot if after == NONE else after])
     if before == NONE:
         route.first = after
     else:
-        noted(s, before).next = after
+        noted(state, before).next = after
     if after == NONE:
         route.length += leg - route.back
-        route.last, route.back = before, leg
+        route.last = before
+        route.back = leg
     else:
-        node = noted(s, after)
+        node = noted(state, after)
         route.length += leg - node.leg
-        node.prev, node.leg = before, leg
+        node.prev = before
+        node.leg = leg
 
 
 @inner
-def remove(p: Arrays, s: State, customer: int) -> None:
-    """Take a customer off its route, which must have been touched, and onto the list of the removed."""
-    node, tally = noted(s, customer), s.tally[0]
-    route = s.routes[node.route]
+def remove(arrays: Arrays, state: State, customer: int) -> None:
+    """Move a customer from its route, which must have been touched, to the list of removed customers."""
+    node = noted(state, customer)
+    tally = state.tally[0]
+    route = state.routes[node.route]
     route.length -= node.leg
-    _join(p, s, route, node.prev, node.next)
+    _join(arrays, state, route, node.prev, node.next)
     route.stops -= 1
-    route.load -= p.demand[customer]
-    shift_depot(p, s, route.depot, -p.demand[customer], -(route.stops == 0))
-    node.route, s.removed[tally.removed] = NONE, customer
+    route.load -= arrays.demand[customer]
+    shift_depot(arrays, state, route.depot, -arrays.demand[customer], -(route.stops == 0))
+    node.route = NONE
+    state.removed[tally.removed] = customer
     tally.removed += 1
 
 
 @inner
-def insert(p: Arrays, s: State, customer: int, index: int, before: int) -> None:
+def insert(arrays: Arrays, state: State, customer: int, index: int, before: int) -> None:
     """Put a customer after `before` on a route, which must have been touched."""
-    node, route = noted(s, customer), s.routes[index]
-    after = route.first if before == NONE else s.nodes[before].next
-    node.route, node.leg = index, 0.0
-    _join(p, s, route, before, customer)
-    _join(p, s, route, customer, after)
+    node = noted(state, customer)
+    route = state.routes[index]
+    after = route.first if before == NONE else state.nodes[before].next
+    node.route = index
+    node.leg = 0.0
+    _join(arrays, state, route, before, customer)
+    _join(arrays, state, route, customer, after)
     route.stops += 1
-    route.load += p.demand[customer]
-    shift_depot(p, s, route.depot, p.demand[customer], route.stops == 1)
+    route.load += arrays.demand[customer]
+    shift_depot(arrays, state, route.depot, arrays.demand[customer], route.stops == 1)
 
 
 @inner
-def vacant_slot(s: State) -> int:
-    """That of a route without stops: if possible one that this move has emptied."""
-    tally, index = s.tally[0], NONE
+def vacant_slot(state: State) -> int:
+    """Return the index of a route without stops, preferring a route that this move has emptied."""
+    tally = state.tally[0]
+    index = NONE
     for k in range(tally.touched):
-        if s.routes[s.touched[k]].stops == 0:
-            index = s.touched[k]
+        if state.routes[state.touched[k]].stops == 0:
+            index = state.touched[k]
     if index == NONE:
         index = tally.vacancy
-        while s.routes[index].stops:
+        while state.routes[index].stops:
             index += 1
         tally.vacancy = index
     tally.slots = max(tally.slots, index + 1)
@@ -264,10 +293,13 @@ def vacant_slot(s: State) -> int:
 
 
 @inner
-def empty_route(s: State, depot: int) -> int:
-    """A route without stops, touched and based at `depot`."""
-    index = vacant_slot(s)
-    touch(s, index)
-    route = s.routes[index]
-    route.depot, route.load, route.length, route.back = depot, 0.0, 0.0, 0.0
+def empty_route(state: State, depot: int) -> int:
+    """Return the index of a new, touched route at `depot`."""
+    index = vacant_slot(state)
+    touch(state, index)
+    route = state.routes[index]
+    route.depot = depot
+    route.load = 0.0
+    route.length = 0.0
+    route.back = 0.0
     return index

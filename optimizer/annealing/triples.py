@@ -16,7 +16,7 @@ _CUTS_PER_CUSTOMER = 2  # in one round, since more would say much the same
 
 
 def broken_triples(serves: "csr_array", values: Array) -> list[Array]:
-    """For each triple whose rule the routes' `values` break, the routes that serve two of it or all three.
+    """Return a cut for each triple that the routes' `values` violate: the routes that serve two or all of it.
 
     `serves` has a row for each route, with a 1 for each of its customers.
     """
@@ -30,8 +30,11 @@ def broken_triples(serves: "csr_array", values: Array) -> list[Array]:
     first, second = first[halfway], second[halfway]
     all_three = (on[:, first] * on[:, second]).T @ weighted
     totals = together[first, second, None] + together[first] + together[second] - 2 * all_three
-    third, worst = totals.argmax(axis=1), totals.max(axis=1)
-    rows, by_customer, cuts_on = {}, serves.tocsc(), Counter[int]()
+    third = totals.argmax(axis=1)
+    worst = totals.max(axis=1)
+    rows = {}
+    by_customer = serves.tocsc()
+    cuts_on = Counter[int]()
     for pair in np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > 1 + _LEAST_BREACH)]:
         triple = tuple(sorted((first[pair], second[pair], third[pair])))
         if triple not in rows and all(cuts_on[customer] < _CUTS_PER_CUSTOMER for customer in triple):

@@ -207,10 +207,11 @@ def _why_far(scenario: Scenario, customer: str) -> str:
 
 
 def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:
-    """When a vehicle of this depot can be at these customers at best. Infinite where none can bring their loads."""
+    """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve."""
     instance = scenario.instance
     home = np.array([instance.depot_nodes[depot]])
-    (opens, closes, loading), (earliest, _, service) = scenario.hours[home[0]], scenario.hours[customers].T
+    opens, closes, loading = scenario.hours[home[0]]
+    earliest, _, service = scenario.hours[customers].T
     there, back = scenario.travel_time(home, customers), scenario.travel_time(customers, home)
     distance = instance.distance(home, customers) + instance.distance(customers, home)
     arrivals = np.full(len(customers), math.inf)

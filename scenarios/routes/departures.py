@@ -50,7 +50,7 @@ class Outline(NamedTuple):
 
 
 def margins_of(rules: Operations) -> tuple[float, float]:
-    """As shares of a leg's time, and of a service time."""
+    """Return the safety margins on a leg's time and on a service time, as shares of those times."""
     return _MARGIN * rules.travel_variation, _MARGIN * rules.service_variation
 
 
@@ -178,7 +178,7 @@ def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:
 
 
 def departures(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
-    """When each vehicle reports: at its own `start`, or else as planned."""
+    """Return when each vehicle reports: at its route's own `start`, or else as planned."""
     if not (scenario.plans_departures or scenario.has_hours) or all(route.start is not None for route in routes):
         return [float(route.start or 0) for route in routes]
     outlines = outlines_of(scenario, routes)
@@ -192,8 +192,9 @@ def departures(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
 
 
 def planned_starts(scenario: Scenario, outlines: Sequence[Outline]) -> list[float]:
-    """So that no loading meets a scheduled outage, and no vehicle queues in the morning, as far as can be."""
-    rules, starts = scenario.operations, [route.start for route in outlines]
+    """Return starts at which, where possible, no loading meets a scheduled outage and no vehicle queues."""
+    rules = scenario.operations
+    starts = [route.start for route in outlines]
     if scenario.plans_departures and rules.outages:
         starts = [_clear_of_outages(rules, route) for route in outlines]
     if scenario.plans_departures and rules.docks:
@@ -202,7 +203,7 @@ def planned_starts(scenario: Scenario, outlines: Sequence[Outline]) -> list[floa
 
 
 def _clear_of_outages(rules: Operations, route: Outline) -> float:
-    """Before the outages that are in the way if there is time, or else after them if that makes nobody later."""
+    """Return a start before the outages in the way if there is time, or else after them if nobody is then later."""
     closed = sorted((o.start, o.start + (o.duration or math.inf)) for o in rules.outages if o.depot == route.depot)
     earlier = later = route.start
     for closes, reopens in reversed(closed):
@@ -217,8 +218,9 @@ def _clear_of_outages(rules: Operations, route: Outline) -> float:
 
 
 def _early_enough(rules: Operations, outlines: Sequence[Outline], wanted: list[float]) -> list[float]:
-    """From the last to the first, each vehicle comes so early that it is loaded when the next needs its dock."""
-    starts, booked = list(wanted), defaultdict[str, list[float]](list)  # the docks' first bookings, negated
+    """Bring starts forward, from the last to the first, so that each loading ends before the dock is needed."""
+    starts = list(wanted)
+    booked = defaultdict[str, list[float]](list)  # the docks' first bookings, negated
     for k in sorted(range(len(starts)), key=lambda k: (-starts[k], -k)):
         if len(docks := booked[outlines[k].depot]) == rules.docks:
             starts[k] = max(outlines[k].soonest, min(starts[k], -heapq.heappop(docks) - rules.loading_time))
@@ -227,8 +229,9 @@ def _early_enough(rules: Operations, outlines: Sequence[Outline], wanted: list[f
 
 
 def _when_a_dock_is_free(rules: Operations, outlines: Sequence[Outline], wanted: list[float]) -> list[float]:
-    """Who would still have to queue comes that much later, and is loaded just as soon."""
-    starts, busy = list(wanted), defaultdict[str, list[float]](list)
+    """Put off the start of each vehicle that would still queue. The vehicle is loaded just as soon."""
+    starts = list(wanted)
+    busy = defaultdict[str, list[float]](list)
     for k in sorted(range(len(starts)), key=starts.__getitem__):
         if len(docks := busy[outlines[k].depot]) == rules.docks:
             starts[k] = max(starts[k], heapq.heappop(docks))

@@ -1,4 +1,4 @@
-"""How far a route's cargo is from fitting its vehicle, by weight, volume and who may call. All count as weight."""
+"""How far a route's cargo is from fitting its vehicle, by weight, volume and access. All count as weight."""
 
 import numpy as np
 
@@ -8,55 +8,63 @@ from optimizer.problem.fleet import Fleet, is_extended
 
 
 @inner
-def overload(f: Fleet, pool: Record, load: float, volume: float) -> float:
-    """Of one trip."""
+def overload(fleet: Fleet, pool: Record, load: float, volume: float) -> float:
+    """Return by how much one trip overloads a vehicle."""
     excess = max(0.0, load - pool.capacity)
-    return excess + f.volume_weight * max(0.0, volume - pool.volume) if is_extended(f) else excess
+    return excess + fleet.volume_weight * max(0.0, volume - pool.volume) if is_extended(fleet) else excess
 
 
 @inner
-def binding_load(f: Fleet, pool: Record, load: float, volume: float) -> float:
-    """The weight that would fill the vehicle as far as this trip does."""
-    return max(load, volume * pool.capacity / pool.volume) if is_extended(f) else load
+def binding_load(fleet: Fleet, pool: Record, load: float, volume: float) -> float:
+    """Return the weight that would fill the vehicle as far as this trip's weight or volume does."""
+    return max(load, volume * pool.capacity / pool.volume) if is_extended(fleet) else load
 
 
 @inner
-def trip_volume(f: Fleet, s: State, route: Record, opener: Record) -> float:
-    """Of the trip that begins at this node. Nodes do not remember it, since that would slow down every search."""
-    if route.trips == 1 or not (is_extended(f) and f.has_volume):
+def trip_volume(fleet: Fleet, state: State, route: Record, opener: Record) -> float:
+    """Return the volume of the trip that begins at `opener`. Storing it in nodes would slow down every search."""
+    if route.trips == 1 or not (is_extended(fleet) and fleet.has_volume):
         return route.volume
-    volume, node = 0.0, s.nodes[np.uint32(opener.next)]
+    volume = 0.0
+    node = state.nodes[np.uint32(opener.next)]
     while node.trip == opener.index:
-        volume, node = volume + f.places[np.uint32(node.place)].volume, s.nodes[np.uint32(node.next)]
+        volume += fleet.places[np.uint32(node.place)].volume
+        node = state.nodes[np.uint32(node.next)]
     return volume
 
 
 @inner
-def excess_under(f: Fleet, s: State, route: Record, index: int, customer: int) -> float:
-    """In a vehicle of that pool. A further `customer` counts too, with its load only if the route is a single trip."""
-    pool, excess = f.pools[index], 0.0
+def excess_under(fleet: Fleet, state: State, route: Record, index: int, customer: int) -> float:
+    """Return a route's overload in a vehicle of pool `index`, with its barred visits.
+
+    A further `customer` counts too, unless it is NONE. Its load counts only if the route is a single trip.
+    """
+    pool = fleet.pools[index]
+    excess = 0.0
     if route.trips == 1:
         load, volume = route.load, route.volume
         if customer != NONE:
-            load, volume = load + f.places[customer].demand, volume + f.places[customer].volume
-        excess = overload(f, pool, load, volume)
+            load, volume = load + fleet.places[customer].demand, volume + fleet.places[customer].volume
+        excess = overload(fleet, pool, load, volume)
     node = route.head if route.trips > 1 else NONE
     while node != NONE:
-        opener = s.nodes[np.uint32(node)]
-        excess, node = excess + overload(f, pool, opener.load, trip_volume(f, s, route, opener)), opener.onward
-    if not (is_extended(f) and f.bars):
+        opener = state.nodes[np.uint32(node)]
+        excess += overload(fleet, pool, opener.load, trip_volume(fleet, state, route, opener))
+        node = opener.onward
+    if not (is_extended(fleet) and fleet.bars):
         return excess
-    barred = int(customer != NONE and f.barred_types[index, customer])
-    node = s.nodes[route.head].next
-    while route.choosy and node != route.head + 1:
-        barred += node < f.barred_types.shape[1] and f.barred_types[index, np.uint32(node)]
-        node = s.nodes[np.uint32(node)].next
-    return excess + barred * f.misplaced_weight
+    barred = int(customer != NONE and fleet.barred_types[index, customer])
+    node = state.nodes[route.head].next
+    while route.bars_types and node != route.head + 1:
+        barred += node < fleet.barred_types.shape[1] and fleet.barred_types[index, np.uint32(node)]
+        node = state.nodes[np.uint32(node)].next
+    return excess + barred * fleet.misplaced_weight
 
 
 @inner
-def barred_weight(f: Fleet, index: int, site: int, customer: int) -> float:
-    """Of a call by a vehicle of that pool from that depot."""
-    if not (is_extended(f) and f.bars):
+def barred_weight(fleet: Fleet, index: int, site: int, customer: int) -> float:
+    """Return the overload that a visit counts as if the pool `index` or the depot `site` is barred from it."""
+    if not (is_extended(fleet) and fleet.bars):
         return 0.0
-    return f.misplaced_weight * (int(f.barred_types[index, customer]) + int(f.barred_depots[site, customer]))
+    bars = int(fleet.barred_types[index, customer]) + int(fleet.barred_depots[site, customer])
+    return fleet.misplaced_weight * bars

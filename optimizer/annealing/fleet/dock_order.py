@@ -6,25 +6,27 @@ from optimizer.problem.fleet import Fleet
 
 
 @inner
-def wave_of(f: Fleet, rank: int) -> int:
-    """How many loadings the route of that rank has to wait for."""
-    return rank // f.docks if f.docks else 0
+def wave_of(fleet: Fleet, rank: int) -> int:
+    """Return how many loadings the route of this rank has to wait for."""
+    return rank // fleet.docks if fleet.docks else 0
 
 
 @inner
-def take_rank(f: Fleet, s: State, index: int) -> None:
-    """A route that is new at its depot takes the first place that is free."""
-    route, rank = s.routes[index], 0
+def take_rank(fleet: Fleet, state: State, index: int) -> None:
+    """Give a route that is new at its depot the first free place in the queue."""
+    route = state.routes[index]
+    rank = 0
     route.rank = NONE
-    while f.docks and holder(s, route.depot, rank) != NONE:
+    while fleet.docks and holder(state, route.depot, rank) != NONE:
         rank += 1
     route.rank = rank
 
 
 @inner
-def holder(s: State, depot: int, rank: int) -> int:
-    for index in range(s.tally[0].slots):
-        route = s.routes[index]
+def holder(state: State, depot: int, rank: int) -> int:
+    """Return the route that has this rank at a depot, or NONE."""
+    for index in range(state.tally[0].slots):
+        route = state.routes[index]
         if route.rank == rank and route.depot == depot and route.stops:
             return index
     return NONE

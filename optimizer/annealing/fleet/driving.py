@@ -50,20 +50,24 @@ def new_driver(late_cost: float, limits: Array, if_cheaper: Array, longest: int)
 
 @inner
 def drive(
-    f: Fleet,
+    fleet: Fleet,
     driver: Driver,
     pool: Record,
     places: Array,
     visits: Array,
     samples: Array,
-    mishaps: tuple[Array, Array],
+    disruptions: tuple[Array, Array],
     loaded: float,
 ) -> None:
-    """`mishaps` are each day's delay in the morning and its repairs. It is `loaded` then but for the delay.
+    """Drive a route on a block of days. The vehicle is `loaded` at that time, unless the day has a delay.
 
-    Breaks are taken where the plan's `visits` have them. It is for the whole day to see how they move.
+    `disruptions` are each day's delay in the morning and its repair time. Breaks are taken where the plan's
+    `visits` have them. Only the search on the whole day sees how they move.
     """
-    days, opener, depot, (delays, repairs) = driver.days, 0, places[0], mishaps
+    days = driver.days
+    opener = 0
+    depot = places[0]
+    delays, repairs = disruptions
     for day in range(BLOCK):
         days[_CLOCK + day] = np.float32(loaded) + delays[day]
         days[_DRIVEN + day] = days[_STOPS + day] = days[_LAST + day] = days[_PENALTY + day] = 0
@@ -71,20 +75,20 @@ def drive(
         if k == (len(places) + 1) // 2:
             for day in range(BLOCK):
                 days[_CLOCK + day] += repairs[day]
-        if is_extended(f) and visits[k, BREAK_TIME]:
+        if is_extended(fleet) and visits[k, BREAK_TIME]:
             pause = np.float32(visits[k, BREAK_TIME])
             for day in range(BLOCK):
                 days[_CLOCK + day] += pause
         nearest = k - opener - 1
-        for back in range(0 if f.skipping else nearest, nearest + 1):
+        for back in range(0 if fleet.skipping else nearest, nearest + 1):
             origin = places[opener + back]
-            _set_way(f, driver, pool, depot, origin, places[k], back, opener == 0 and origin == depot)
-        _spread_ways(f, driver, nearest)
+            _set_way(fleet, driver, pool, depot, origin, places[k], back, opener == 0 and origin == depot)
+        _spread_ways(fleet, driver, nearest)
         planned = driver.ways[LEG, nearest]
         if places[k] != depot:
-            if is_extended(f) and f.has_volume:
-                _take_both_measures(f, days, pool, places[k], samples[places[k]])
-            _serve(f, driver, pool, depot, places[k], samples[places[k]], np.float32(k - opener), planned)
+            if is_extended(fleet) and fleet.has_volume:
+                _take_both_measures(fleet, days, pool, places[k], samples[places[k]])
+            _serve(fleet, driver, pool, depot, places[k], samples[places[k]], np.float32(k - opener), planned)
         else:
             _return(days, samples[places[k - 1]], planned)
             opener = k
@@ -92,8 +96,10 @@ def drive(
 
 @inner
 def days_over(driver: Driver, spare_distance: float, last_return: float, max_stops: float) -> int:
-    """How many of the days just driven went beyond a limit, or missed a window that has no price."""
-    days, count, is_hard = driver.days, 0, driver.late_cost == 0
+    """Count the days just driven that exceeded a limit, or missed a time window that has no price."""
+    days = driver.days
+    count = 0
+    is_hard = driver.late_cost == 0
     for day in range(BLOCK):
         is_over = (days[_DRIVEN + day] > spare_distance) | (days[_CLOCK + day] > last_return)
         is_over |= days[_STOPS + day] > max_stops
@@ -102,10 +108,16 @@ def days_over(driver: Driver, spare_distance: float, last_return: float, max_sto
 
 
 @inner
-def days_cost(f: Fleet, driver: Driver, pool: Record, due: float, planned: tuple[float, float]) -> float:
-    """What those days cost beyond the `planned` start and end, in all. Overtime begins when it is `due` home."""
-    days, rate, overtime_cost = driver.days, np.float32(pool.rate), np.float32(f.overtime_cost)
-    wage, end = np.float32(pool.time_cost), np.float32(planned[1])
+def days_cost(fleet: Fleet, driver: Driver, pool: Record, due: float, planned: tuple[float, float]) -> float:
+    """Return the total cost of the days just driven, beyond that of the plan.
+
+    `planned` is the plan's start and end. Overtime begins when the vehicle is `due` home.
+    """
+    days = driver.days
+    rate = np.float32(pool.rate)
+    overtime_cost = np.float32(fleet.overtime_cost)
+    wage = np.float32(pool.time_cost)
+    end = np.float32(planned[1])
     saved = np.float32(-pool.cost - pool.time_cost * (planned[1] - planned[0]))
     for day in range(BLOCK):
         clock = days[_CLOCK + day]
@@ -116,32 +128,38 @@ def days_cost(f: Fleet, driver: Driver, pool: Record, due: float, planned: tuple
 
 @inner
 def _set_way(
-    f: Fleet, driver: Driver, pool: Record, depot: int, origin: int, stop: int, column: int, is_loaded: bool
+    fleet: Fleet, driver: Driver, pool: Record, depot: int, origin: int, stop: int, column: int, is_loaded: bool
 ) -> None:
-    """From the depot, a vehicle always restocks first, at no cost but the time, unless it `is_loaded` already."""
+    """Fill a column of `ways` with the leg from `origin` to `stop`, and the detour that may replace it.
+
+    At the depot a vehicle always restocks. That takes the loading time, unless the vehicle `is_loaded` already.
+    """
     ways = driver.ways
-    leg = f.distance[origin, stop]
-    detour, round_trip = refill_costs(f.distance[origin, depot], leg, f.distance[depot, stop], f.distance[stop, depot])
-    loading_time = 0.0 if is_loaded else f.places[depot].service
+    leg = fleet.distance[origin, stop]
+    detour, round_trip = refill_costs(
+        fleet.distance[origin, depot], leg, fleet.distance[depot, stop], fleet.distance[stop, depot]
+    )
+    loading_time = 0.0 if is_loaded else fleet.places[depot].service
     ways[LEG, column] = leg
-    ways[DRIVE, column] = pool.pace * f.travel[origin, stop]
+    ways[DRIVE, column] = pool.pace * fleet.travel[origin, stop]
     ways[DETOUR, column] = detour
-    ways[AWAY, column] = pool.pace * f.travel[origin, depot] + loading_time
+    ways[AWAY, column] = pool.pace * fleet.travel[origin, depot] + loading_time
     if stop == depot or origin == depot:
         ways[LIMIT, column] = np.inf
     elif rules_out_detour(driver.if_cheaper[stop], detour, round_trip):
         ways[LIMIT, column] = -np.inf
     else:
-        ways[LIMIT, column] = driver.limits[pool.type, stop] / _full_at(f, pool, stop) - SINGLE_TOLERANCE
+        ways[LIMIT, column] = driver.limits[pool.type, stop] / _full_at(fleet, pool, stop) - SINGLE_TOLERANCE
 
 
 @inner
-def _spread_ways(f: Fleet, driver: Driver, nearest: int) -> None:
+def _spread_ways(fleet: Fleet, driver: Driver, nearest: int) -> None:
     """Give each day the way from its own last stop."""
     days = driver.days
     for row in range(LIMIT + 1):
-        way, by_day = driver.ways[row], days[row * BLOCK :]
-        if f.skipping:
+        way = driver.ways[row]
+        by_day = days[row * BLOCK :]
+        if fleet.skipping:
             for day in range(BLOCK):
                 by_day[day] = way[np.uint32(days[_LAST + day])]
         else:
@@ -151,20 +169,25 @@ def _spread_ways(f: Fleet, driver: Driver, nearest: int) -> None:
 
 
 @inner
-def _full_at(f: Fleet, pool: Record, stop: int) -> float:
-    """What a full vehicle can hand over there."""
-    bulk = f.places[stop].bulk
-    return min(pool.full, pool.full_volume / bulk) if is_extended(f) and bulk else pool.full
+def _full_at(fleet: Fleet, pool: Record, stop: int) -> float:
+    """Return how much a full vehicle can hand over at a stop."""
+    bulk = fleet.places[stop].bulk
+    return min(pool.full, pool.full_volume / bulk) if is_extended(fleet) and bulk else pool.full
 
 
 @inner
-def _take_both_measures(f: Fleet, days: Array, pool: Record, stop: int, drawn: Array) -> None:
-    """Set the load with which `_serve` finds the vehicle, and take what that hands over off both."""
-    full, zero, one = _full_at(f, pool, stop), np.float32(0), np.float32(1)
-    weight, volume = np.float32(full / pool.full), np.float32(full * f.places[stop].bulk / pool.full_volume)
-    per_load, least = np.float32(1 / full), np.float32(0 if f.skipping else -1)
+def _take_both_measures(fleet: Fleet, days: Array, pool: Record, stop: int, drawn: Array) -> None:
+    """Set the load with which `_serve` finds the vehicle, and take the delivery off both weight and volume."""
+    full = _full_at(fleet, pool, stop)
+    zero = np.float32(0)
+    one = np.float32(1)
+    weight, volume = np.float32(full / pool.full), np.float32(full * fleet.places[stop].bulk / pool.full_volume)
+    per_load = np.float32(1 / full)
+    least = np.float32(0 if fleet.skipping else -1)
     for day in range(BLOCK):
-        weight_left, volume_left, demand = days[_WEIGHT + day], days[_VOLUME + day], drawn[ORDERED + day]
+        weight_left = days[_WEIGHT + day]
+        volume_left = days[_VOLUME + day]
+        demand = drawn[ORDERED + day]
         load = min(weight_left / weight, volume_left / volume if volume else one)
         restocked, trips, left = visit(load, days[_LIMIT + day], demand * per_load, one, SINGLE_TOLERANCE)
         has_refilled = (restocked | (trips > 0)) & (demand > least)
@@ -176,21 +199,29 @@ def _take_both_measures(f: Fleet, days: Array, pool: Record, stop: int, drawn: A
 
 @inner
 def _serve(
-    f: Fleet, driver: Driver, pool: Record, depot: int, stop: int, drawn: Array, here: np.float32, planned: np.float32
+    fleet: Fleet,
+    driver: Driver,
+    pool: Record,
+    depot: int,
+    stop: int,
+    drawn: Array,
+    here: np.float32,
+    planned: np.float32,
 ) -> None:
     """Take every day's vehicle to a stop and serve it. `here` is the stop's position on its trip."""
     days = driver.days
-    place = f.places[stop]
+    place = fleet.places[stop]
     zero, one = np.float32(0), np.float32(1)
-    outward = np.float32(pool.pace * f.travel[depot, stop])
-    homeward = np.float32(pool.pace * f.travel[stop, depot])
-    round_trip = np.float32(f.distance[depot, stop] + f.distance[stop, depot])
-    loading_time = np.float32(f.places[depot].service)
+    outward = np.float32(pool.pace * fleet.travel[depot, stop])
+    homeward = np.float32(pool.pace * fleet.travel[stop, depot])
+    round_trip = np.float32(fleet.distance[depot, stop] + fleet.distance[stop, depot])
+    loading_time = np.float32(fleet.places[depot].service)
     late_cost, miss_cost = np.float32(driver.late_cost), np.float32(driver.miss_cost)
     earliest, latest = np.float32(place.earliest), np.float32(place.latest)
-    fixed_time, time_per_unit = np.float32(place.service), np.float32(pool.service_time_per_unit)
-    per_load = np.float32(1 / _full_at(f, pool, stop))
-    no_order = np.float32(0 if f.skipping else -1)
+    fixed_time = np.float32(place.service)
+    time_per_unit = np.float32(pool.service_time_per_unit)
+    per_load = np.float32(1 / _full_at(fleet, pool, stop))
+    no_order = np.float32(0 if fleet.skipping else -1)
     for day in range(BLOCK):
         # Everything is read before it is chosen from, since a read in a branch would not vectorise.
         load = days[_LOAD + day]

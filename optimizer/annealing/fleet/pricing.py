@@ -46,7 +46,8 @@ class FleetPricing(NamedTuple):
         return self.mode != PLANNED
 
     def for_one_run(self) -> "FleetPricing":
-        cache, driver = np.zeros(1 << 16 if self.active else 1, CACHE), self.driver.for_one_run()
+        cache = np.zeros(1 << 16 if self.active else 1, CACHE)
+        driver = self.driver.for_one_run()
         return self._replace(driver=driver, cache=cache, visits=self.visits.copy(), places=self.places.copy())
 
     def coarse(self, days: int) -> "FleetPricing":
@@ -54,12 +55,15 @@ class FleetPricing(NamedTuple):
 
 
 def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> FleetPricing:
-    """Every policy but the reactive one is priced as the paper's. The simulation then judges the elite."""
-    scenario, order, pools = model.scenario, problem.nodes[: problem.customers], problem.fleet.pools
+    """Prepare the prices of a problem. Every policy but the reactive one is priced as the paper's."""
+    scenario = model.scenario
+    order = problem.nodes[: problem.customers]
+    pools = problem.fleet.pools
     sampled = (
         scenario.random or scenario.skip_without_order or bool(scenario.operations.outages or scenario.service_level)
     )
-    (samples, repairs), longest = sampled_days(problem, model, 0, days), 2 * len(order) + 2
+    samples, repairs = sampled_days(problem, model, 0, days)
+    longest = 2 * len(order) + 2
     return FleetPricing(
         mode=SAMPLED if sampled else PLANNED,
         weight=1.0,
@@ -77,66 +81,83 @@ def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> Fleet
 
 @inner
 def failure_guess(pricing: FleetPricing, pool: Record, load: float, distance: float) -> float:
-    """A quick guess at a trip's failure cost, if it is that far from its depot. It steers, and prices nothing."""
+    """Guess the recourse cost of a trip that is so far from its depot. The guess only steers insertion."""
     step = min(int(max(0.0, load) * RISK_STEPS / pool.capacity + 0.5), 2 * RISK_STEPS)
     return pricing.risk[pool.type, step] * 2 * distance * pool.rate
 
 
 @inner
-def reprice(p: Arrays, f: Fleet, s: State, pricing: FleetPricing, route: Record, allowance: float) -> None:
+def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, route: Record, allowance: float) -> None:
     """Set a route's `extra` and, where lateness has a price or there are breaks, its `overrun`.
 
     `extra` is infinite if the first days already show it far above `allowance`.
     """
-    pool, home, site = f.pools[route.pool], f.places[route.depot], route.depot - len(p.demand)
-    count, key = _list_visits(f, s, pricing, route)
-    visits, breaks = pricing.visits[:count], (pool.break_after if is_extended(f) else np.inf, pool.break_duration)
-    start, end, late, _ = plan_day(visits, home.morning, f.margins, pool.max_duration, breaks)
-    if f.priced or (is_extended(f) and f.has_breaks):
-        beyond = overrun(f, pool, route.depot, end - start, end, size_of(route)) + (0.0 if f.priced else late)
+    pool = fleet.pools[route.pool]
+    home = fleet.places[route.depot]
+    site = route.depot - len(arrays.demand)
+    count, key = _list_visits(fleet, state, pricing, route)
+    visits = pricing.visits[:count]
+    breaks = pool.break_after if is_extended(fleet) else np.inf, pool.break_duration
+    start, end, late, _ = plan_day(visits, home.morning, fleet.margins, pool.max_duration, breaks)
+    if fleet.priced or (is_extended(fleet) and fleet.has_breaks):
+        beyond = overrun(fleet, pool, route.depot, end - start, end, size_of(route)) + (0.0 if fleet.priced else late)
         route.overrun = beyond if beyond > NOISE else 0.0
     late = late if late > NOISE else 0.0
-    due = due_home(start, f.shift_length, home.latest)
+    due = due_home(start, fleet.shift_length, home.latest)
     pay = pool.time_cost * (end - start) - route.paid
     if pricing.mode == PLANNED:
-        route.extra = pay + f.late_cost * late + f.overtime_cost * lateness(end, due, 0.0)
+        route.extra = pay + fleet.late_cost * late + fleet.overtime_cost * lateness(end, due, 0.0)
         return
-    entry, wave = pricing.cache[key & np.uint64(len(pricing.cache) - 1)], wave_of(f, route.rank)
+    entry = pricing.cache[key & np.uint64(len(pricing.cache) - 1)]
+    wave = wave_of(fleet, route.rank)
     if entry.key != key:
-        total, over, delays = 0.0, 0, pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
-        places, loaded = pricing.places[:count], start + pricing.visits[0, SERVICE_TIME]
+        total = 0.0
+        over = 0
+        delays = pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
+        places = pricing.places[:count]
+        loaded = start + pricing.visits[0, SERVICE_TIME]
         for block in range(len(pricing.samples)):
-            if block and pricing.weight * total > HOPELESS * (allowance - pay) * BLOCK * block and not f.skipping:
+            if block and pricing.weight * total > HOPELESS * (allowance - pay) * BLOCK * block and not fleet.skipping:
                 route.extra = np.inf
                 return
-            mishaps = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
-            drive(f, pricing.driver, pool, places, visits, pricing.samples[block], mishaps, loaded)
-            if f.skipping:
+            disruptions = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
+            drive(fleet, pricing.driver, pool, places, visits, pricing.samples[block], disruptions, loaded)
+            if fleet.skipping:
                 last_return = min(start + pool.max_duration, home.latest)
                 over += days_over(pricing.driver, pool.max_distance - route.length, last_return, pool.max_stops)
-            total += days_cost(f, pricing.driver, pool, due, (start, end))
-        entry.key, entry.cost, entry.share_over = key, total / len(pricing.repairs), over / len(pricing.repairs)
-    if f.skipping:  # the day on which all order only counts as far as the days as they come break a limit too
-        too_often = max(0.0, entry.share_over - f.allowed_over)
-        route.overrun, late = route.overrun * too_often, late * too_often
+            total += days_cost(fleet, pricing.driver, pool, due, (start, end))
+        entry.key = key
+        entry.cost = total / len(pricing.repairs)
+        entry.share_over = over / len(pricing.repairs)
+    if fleet.skipping:  # the day on which all order only counts as far as the days as they come break a limit too
+        too_often = max(0.0, entry.share_over - fleet.allowed_over)
+        route.overrun *= too_often
+        late *= too_often
     weight = pricing.weight if entry.cost > 0 else 1.0  # what days without an order save is no risk
-    route.extra = pay + weight * entry.cost + (f.late_cost - pricing.driver.late_cost) * late
+    route.extra = pay + weight * entry.cost + (fleet.late_cost - pricing.driver.late_cost) * late
     route.extra += pricing.wave_prices[site, min(wave, pricing.wave_prices.shape[1] - 1)]
 
 
 @inner
-def _list_visits(f: Fleet, s: State, pricing: FleetPricing, route: Record) -> tuple[int, np.uint64]:
-    """Fill `places`, and `visits` as `plan_day` takes them. Returns their number, and the route's key in the cache."""
-    count, node, last, pool = 0, route.head, route.depot, f.pools[route.pool]
-    key = mix(np.uint64(route.pool + (wave_of(f, route.rank) << 32)))
+def _list_visits(fleet: Fleet, state: State, pricing: FleetPricing, route: Record) -> tuple[int, np.uint64]:
+    """Fill `places`, and `visits` as `plan_day` takes them. Return their number, and the route's key in the cache."""
+    count = 0
+    node = route.head
+    last = route.depot
+    pool = fleet.pools[route.pool]
+    key = mix(np.uint64(route.pool + (wave_of(fleet, route.rank) << 32)))
     while node != NONE:
-        place, row = s.nodes[node].place, pricing.visits[count]
-        pricing.places[count], key = place, mix(key + np.uint64(place))
-        row[SERVICE_TIME], _, row[EARLIEST], row[LATEST] = visit(f, pool, place, False)
-        row[LEG_TIME] = pool.pace * f.travel[last, place]
+        place = state.nodes[node].place
+        row = pricing.visits[count]
+        pricing.places[count] = place
+        key = mix(key + np.uint64(place))
+        row[SERVICE_TIME], _, row[EARLIEST], row[LATEST] = visit(fleet, pool, place, False)
+        row[LEG_TIME] = pool.pace * fleet.travel[last, place]
         row[BREAK_TIME] = 0.0
-        count, node, last = count + 1, s.nodes[node].next, place
+        count += 1
+        node = state.nodes[node].next
+        last = place
     first = pricing.visits[0]
-    first[SERVICE_TIME], _, first[EARLIEST], first[LATEST] = first_loading(f, route.depot, route.rank)
+    first[SERVICE_TIME], _, first[EARLIEST], first[LATEST] = first_loading(fleet, route.depot, route.rank)
     pricing.visits[count - 1, SERVICE_TIME] = 0.0
     return count, key

@@ -23,74 +23,83 @@ from optimizer.problem.random_numbers import below, random
 
 
 @inner
-def ruin(p: Arrays, f: Fleet, s: State, schedule: Schedule, directed: bool) -> None:
-    """It leaves routes under edit. Where they are `directed`, one may be turned round."""
-    centre, whole = any_centre(s), NONE
-    index = s.nodes[centre].route
-    if len(s.opened) > 1 and random(s.generator) < schedule.depot_move_chance:
-        edit(p, s, index)
-        change_depot(p, f, s, index, s.routes[index].depot if random(s.generator) < OTHER_DEPOT_CHANCE else NONE)
-    elif len(f.pools) > 1 and random(s.generator) < VEHICLE_CHANCE:
-        change_vehicle(p, f, s, index)
-        if random(s.generator) < DISSOLVE_CHANCE:
-            whole = s.nodes[p.near[centre, below(s.generator, min(CROSSING_NEIGHBOURS, p.near.shape[1]))]].route
-    elif f.docks and random(s.generator) < schedule.rank_swap_chance:
-        _swap_ranks(p, s, index)
-        if random(s.generator) < 0.5:
+def ruin(arrays: Arrays, fleet: Fleet, state: State, schedule: Schedule, directed: bool) -> None:
+    """Remove customers, and leave their routes under edit. A route may be reversed if routes are `directed`."""
+    centre = any_centre(state)
+    dissolved = NONE
+    index = state.nodes[centre].route
+    if len(state.opened) > 1 and random(state.generator) < schedule.depot_move_chance:
+        edit(arrays, state, index)
+        avoided = state.routes[index].depot if random(state.generator) < OTHER_DEPOT_CHANCE else NONE
+        change_depot(arrays, fleet, state, index, avoided)
+    elif len(fleet.pools) > 1 and random(state.generator) < VEHICLE_CHANCE:
+        change_vehicle(arrays, fleet, state, index)
+        if random(state.generator) < DISSOLVE_CHANCE:
+            neighbour = arrays.near[centre, below(state.generator, min(CROSSING_NEIGHBOURS, arrays.near.shape[1]))]
+            dissolved = state.nodes[neighbour].route
+    elif fleet.docks and random(state.generator) < schedule.rank_swap_chance:
+        _swap_ranks(arrays, state, index)
+        if random(state.generator) < 0.5:
             return
-    elif random(s.generator) < (TAIL_CHANCE if f.windows else schedule.cross_chance):
-        cross(p, f, s, centre)
-    elif directed and random(s.generator) < TURN_CHANCE:
-        edit(p, s, index)
-        stops = s.candidates[: list_nodes(s, 0, s.nodes[s.routes[index].head].next, False, False)]
+    elif random(state.generator) < (TAIL_CHANCE if fleet.windows else schedule.cross_chance):
+        cross(arrays, fleet, state, centre)
+    elif directed and random(state.generator) < TURN_CHANCE:
+        edit(arrays, state, index)
+        stops = state.candidates[: list_nodes(state, 0, state.nodes[state.routes[index].head].next, False, False)]
         reverse(stops)
-        relink(s, index, stops)
-        if random(s.generator) < 0.5:
+        relink(state, index, stops)
+        if random(state.generator) < 0.5:
             return
-    ruins = 2 if random(s.generator) < schedule.second_ruin_chance else 1
+    ruins = 2 if random(state.generator) < schedule.second_ruin_chance else 1
     for _ in range(ruins):
-        longest, strings = string_count(s, schedule.mean_removed / ruins)
-        for customer in p.near[centre]:
-            index = s.nodes[customer].route
-            if index != NONE and s.routes[index].seen != s.tally[0].stamp:
-                s.routes[index].seen = s.tally[0].stamp
-                edit(p, s, index)
-                _remove_string(p, s, customer, longest, index == whole)
+        longest, strings = string_count(state, schedule.mean_removed / ruins)
+        for customer in arrays.near[centre]:
+            index = state.nodes[customer].route
+            if index != NONE and state.routes[index].seen != state.tally[0].stamp:
+                state.routes[index].seen = state.tally[0].stamp
+                edit(arrays, state, index)
+                _remove_string(arrays, state, customer, longest, index == dissolved)
                 strings -= 1
                 if strings <= 0:
                     break
-        centre = any_centre(s)
+        centre = any_centre(state)
 
 
 @inner
-def _swap_ranks(p: Arrays, s: State, index: int) -> None:
-    """Give a route another place in its depot's queue, and its own to the route that had that one, if any."""
-    route = s.routes[index]
-    rank = below(s.generator, s.depots[route.depot - len(p.demand)].routes)
-    other = holder(s, route.depot, rank)
-    edit(p, s, index)
+def _swap_ranks(arrays: Arrays, state: State, index: int) -> None:
+    """Move a route to another place in its depot's queue. A route that had that place gets the old one."""
+    route = state.routes[index]
+    rank = below(state.generator, state.depots[route.depot - len(arrays.demand)].routes)
+    other = holder(state, route.depot, rank)
+    edit(arrays, state, index)
     if other != NONE:
-        edit(p, s, other)
-        s.routes[other].rank = route.rank
+        edit(arrays, state, other)
+        state.routes[other].rank = route.rank
     route.rank = rank
 
 
 @inner
-def _remove_string(p: Arrays, s: State, customer: int, longest: float, whole: bool) -> None:
-    """A reload inside the string or beside it may go too, which merges two trips."""
-    tally, n, stops = s.tally[0], len(p.demand), s.candidates
-    head, count, position = s.routes[s.nodes[customer].route].head, 0, 0
-    node = s.nodes[head].next
+def _remove_string(arrays: Arrays, state: State, customer: int, longest: float, whole: bool) -> None:
+    """Remove a string around a customer. A reload in or beside the string may go too, which merges two trips."""
+    tally = state.tally[0]
+    n = len(arrays.demand)
+    stops = state.candidates
+    head = state.routes[state.nodes[customer].route].head
+    count = 0
+    position = 0
+    node = state.nodes[head].next
     while node != head + 1:
         position = count if node == customer else position
-        stops[count], count, node = node, count + (node < n), s.nodes[node].next
-    length, gap_start, gap = (count, 0, 0) if whole else string_size(s, count, longest)
-    first = position - string_lead(s, length + gap, position, count - 1 - position)
+        stops[count] = node
+        count += node < n
+        node = state.nodes[node].next
+    length, gap_start, gap = (count, 0, 0) if whole else string_size(state, count, longest)
+    first = position - string_lead(state, length + gap, position, count - 1 - position)
     for k in range(length + gap):
         if not gap_start <= k < gap_start + gap:
-            stop = s.nodes[stops[first + k]]
-            if stop.next >= n and stop.next != head + 1 and random(s.generator) < MERGE_CHANCE:
-                unlink(s, s.nodes[stop.next])
-            unlink(s, stop)
-            s.removed[tally.removed] = stop.index
+            stop = state.nodes[stops[first + k]]
+            if stop.next >= n and stop.next != head + 1 and random(state.generator) < MERGE_CHANCE:
+                unlink(state, state.nodes[stop.next])
+            unlink(state, stop)
+            state.removed[tally.removed] = stop.index
             tally.removed += 1

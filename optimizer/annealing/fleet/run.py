@@ -36,28 +36,28 @@ class FleetAnnealer(Annealer):
         return replace(self, fleet=fleet, parameters=replace(self.parameters, penalty=10 * _PROHIBITIVE))
 
     def slowed(self, refill_time: float) -> Self:
-        """As if every loading but the first took that long, with the queue."""
-        places, n = self.fleet.places.copy(), self.problem.customers
+        """Return an annealer for which every loading but the first takes this long, including the queue."""
+        places = self.fleet.places.copy()
+        n = self.problem.customers
         places["service"][n:] = places["service"][n:].clip(refill_time)
         return replace(self, fleet=self.fleet._replace(places=places))
 
     def missing_at(self, miss_cost: float) -> Self:
-        """With that price on each late delivery."""
+        """Return an annealer with this price on each late delivery."""
         return replace(self, pricing=self.pricing._replace(driver=self.pricing.driver._replace(miss_cost=miss_cost)))
 
     def extras(self, tour: Array) -> Array:
-        """What each route of a tour costs beyond its plan. All 0 if the tour cannot be taken over as it is."""
+        """Return what each route of a tour costs beyond its plan, or zeros if the tour cannot be taken over."""
         state = self._load(Plan(math.inf, self.problem.depots_of(tour), tour), self.pricing.for_one_run(), 0)
-        extras, count = (
-            state.routes["extra"][state.routes["stops"] > 0],
-            np.count_nonzero(tour >= self.problem.customers),
-        )
+        extras = state.routes["extra"][state.routes["stops"] > 0]
+        count = np.count_nonzero(tour >= self.problem.customers)
         return extras if len(extras) == count else np.zeros(count)
 
     @property
     def _time_penalty(self) -> float:
-        """A leg for the time that one takes."""
-        n, fleet = self.problem.customers, self.fleet
+        """The cost of a typical leg, divided by the time that such a leg takes."""
+        n = self.problem.customers
+        fleet = self.fleet
         drives = (
             fleet.travel[np.arange(n)[:, None], self.problem.arrays.near[:, :5]].mean()
             + fleet.travel[n:, :n].min(axis=0).mean() / 10
@@ -70,7 +70,8 @@ class FleetAnnealer(Annealer):
         state.tally["time_penalty"] = state.tally["time_unit"] = self.parameters.penalty * self._time_penalty
         state.tally["time_unit"] /= self._penalty
         state.tally["rehoming"] = len(start.tour) > 0 and self.problem.depots_of(start.tour) != start.depots
-        table, unserved = new_route_table(False), self._farthest_first(start.depots)
+        table = new_route_table(False)
+        unserved = self._farthest_first(start.depots)
         anneal(self.problem.arrays, self.fleet, state, pricing, table, NO_MOVES, start.tour, unserved)
         return state
 
@@ -78,15 +79,17 @@ class FleetAnnealer(Annealer):
         anneal(self.problem.arrays, self.fleet, state, pricing, table, schedule, NO_TOUR, NO_TOUR)
 
     def _best_tour(self, state: State) -> Array:
-        """With each depot's routes in the order in which they load."""
+        """Return the best tour, with each depot's routes in the order in which they load."""
         tour = super()._best_tour(state)
         if not (self.fleet.docks and len(tour)):
             return tour
-        routes, ranks = list(self.problem.routes(tour)), state.best_ranks[: len(tour)][tour >= self.problem.customers]
+        routes = list(self.problem.routes(tour))
+        ranks = state.best_ranks[: len(tour)][tour >= self.problem.customers]
         return np.concatenate([routes[k] for k in np.argsort(ranks, kind="stable")])
 
     def _present_tour(self, state: State) -> Array:
-        tour, following = [], state.nodes["next"].tolist()
+        tour = []
+        following = state.nodes["next"].tolist()
         for route in state.routes[state.routes["stops"] > 0]:
             tour += [route["depot"], FIRST_POOL - route["pool"]]
             node = following[route["head"]]

@@ -25,7 +25,9 @@ class SampledDays(NamedTuple):
 
 
 def sampled_days(problem: FleetProblem, model: Model, first: int, count: int) -> SampledDays:
-    scenario, order, (covered, most) = model.scenario, problem.nodes[: problem.customers], problem.portions.T
+    scenario = model.scenario
+    order = problem.nodes[: problem.customers]
+    covered, most = problem.portions.T
     count = BLOCK * max(1, count // BLOCK) if scenario.random else BLOCK
     if scenario.random:
         setting = build_setting(scenario, [scenario.instance.depots[0].id])
@@ -44,7 +46,7 @@ def sampled_days(problem: FleetProblem, model: Model, first: int, count: int) ->
 
 
 def _repair_times(rules: Operations, days: int) -> Array:
-    """Breakdowns are spread evenly over the days, in the quantiles of their exponential time."""
+    """Return each day's repair time. Breakdowns are spread evenly over the days, by the quantiles of their time."""
     place = (np.arange(days) * (5**0.5 - 1) / 2 + 0.5 / days) % 1
     repairs = -(rules.repair_time or 0) * np.log(np.minimum(1, place / max(rules.breakdown_probability, 1e-12)))
     return repairs.astype(np.float32)

@@ -18,57 +18,73 @@ NOISE = ON_TIME / 2
 
 
 @inner
-def visit(f: Fleet, pool: Record, node: int | np.uint32, at_depot: bool) -> Segment:
-    """Serving a customer, or reloading. Where lateness has a price, `overrun` sees to a depot's closing."""
-    place = f.places[np.uint32(node)]
+def visit(fleet: Fleet, pool: Record, node: int | np.uint32, at_depot: bool) -> Segment:
+    """Return the segment of serving a customer, or of reloading.
+
+    Where lateness has a price, `overrun` checks a depot's closing time instead.
+    """
+    place = fleet.places[np.uint32(node)]
     service = place.service
-    if is_extended(f):
+    if is_extended(fleet):
         service = service_duration(place.service, pool.service_time_per_unit, place.demand)
-    return service, 0.0, place.earliest, np.inf if at_depot and f.priced else place.latest
+    return service, 0.0, place.earliest, np.inf if at_depot and fleet.priced else place.latest
 
 
 @inner
-def homecoming(f: Fleet, depot: int | np.uint32) -> Segment:
-    return 0.0, 0.0, 0.0, np.inf if f.priced else f.places[np.uint32(depot)].latest
+def homecoming(fleet: Fleet, depot: int | np.uint32) -> Segment:
+    return 0.0, 0.0, 0.0, np.inf if fleet.priced else fleet.places[np.uint32(depot)].latest
 
 
 @inner
-def first_loading(f: Fleet, depot: int | np.uint32, rank: int) -> Segment:
-    """A vehicle with a planned start comes when its dock is free. Any other comes as the depot opens, and queues."""
-    opens, closes = f.places[np.uint32(depot)].earliest, homecoming(f, depot)[3]
-    queue = wave_of(f, rank) * f.loading_time
-    if f.plans_departures:
-        return f.loading_time, 0.0, opens + queue, max(closes, opens + queue)
-    return queue + f.loading_time, 0.0, opens, opens
+def first_loading(fleet: Fleet, depot: int | np.uint32, rank: int) -> Segment:
+    """Return the segment of the morning's loading.
+
+    A vehicle with a planned start comes when its dock is free. Any other comes as the depot opens, and queues.
+    """
+    opens = fleet.places[np.uint32(depot)].earliest
+    closes = homecoming(fleet, depot)[3]
+    queue = wave_of(fleet, rank) * fleet.loading_time
+    if fleet.plans_departures:
+        return fleet.loading_time, 0.0, opens + queue, max(closes, opens + queue)
+    return queue + fleet.loading_time, 0.0, opens, opens
 
 
 @inner
 def before(node: Record) -> Segment:
-    """From the route's start to this node, with it."""
+    """Return the segment from the route's start up to and including this node."""
     return node.duration_before, node.warp_before, node.earliest_before, node.latest_before
 
 
 @inner
 def after(node: Record) -> Segment:
+    """Return the segment from this node, inclusive, to the route's end."""
     return node.duration_after, node.warp_after, node.earliest_after, node.latest_after
 
 
 @inner
-def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, added: tuple[int, int]) -> Segment:
-    """A whole route in a vehicle of that pool, with its breaks, and with up to two places `added` after a node.
+def timed_afresh(
+    fleet: Fleet, state: State, route: Record, pool: Record, earlier: int, added: tuple[int, int]
+) -> Segment:
+    """Return the segment of a whole route in a vehicle of this pool, with its breaks.
 
-    What its nodes remember is for its present vehicle, and without breaks, since each change would move all of those.
+    Up to two places may be `added` after the node `earlier`. The nodes' own segments are for the present vehicle.
+    They leave out breaks, since each change would move all of those.
     """
-    node, last, driven, (first, second) = s.nodes[route.head], route.depot, 0.0, added
-    whole = first_loading(f, route.depot, route.rank)
+    node = state.nodes[route.head]
+    last = route.depot
+    driven = 0.0
+    first, second = added
+    whole = first_loading(fleet, route.depot, route.rank)
     while node.next != NONE:
         if node.index == earlier and first != NONE:
-            place, first, second = first, second, NONE
+            place = first
+            first = second
+            second = NONE
         else:
-            node = s.nodes[np.uint32(node.next)]
+            node = state.nodes[np.uint32(node.next)]
             place = node.place
-        stop = visit(f, pool, place, place == route.depot) if node.next != NONE else homecoming(f, place)
-        leg_time = pool.pace * f.travel[np.uint32(last), np.uint32(place)]
+        stop = visit(fleet, pool, place, place == route.depot) if node.next != NONE else homecoming(fleet, place)
+        leg_time = pool.pace * fleet.travel[np.uint32(last), np.uint32(place)]
         break_time, driven = drive(driven, leg_time, (pool.break_after, pool.break_duration))
         leg_time += break_time
         without_waiting = whole[0] + leg_time + stop[0]
@@ -80,23 +96,26 @@ def timed_afresh(f: Fleet, s: State, route: Record, pool: Record, earlier: int, 
 
 
 @inner
-def overrun(f: Fleet, pool: Record, depot: int | np.uint32, duration: float, end: float, size: Size) -> float:
-    """By how much time a route breaks its limits, windows aside."""
+def overrun(fleet: Fleet, pool: Record, depot: int | np.uint32, duration: float, end: float, size: Size) -> float:
+    """Return by how much time a route exceeds its limits, time windows aside."""
     length, stops = size
-    too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * f.pace
-    too_long = max(0.0, duration - pool.max_duration) + max(0.0, end - f.places[np.uint32(depot)].latest)
+    too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * fleet.pace
+    too_long = max(0.0, duration - pool.max_duration) + max(0.0, end - fleet.places[np.uint32(depot)].latest)
     beyond = too_far + too_long
-    return beyond + max(0.0, stops - pool.max_stops) * f.stop_time if is_extended(f) else beyond
+    return beyond + max(0.0, stops - pool.max_stops) * fleet.stop_time if is_extended(fleet) else beyond
 
 
 @inner
-def time_price(f: Fleet, pool: Record, depot: int | np.uint32, whole: Segment, size: Size, penalty: float) -> float:
-    """Where lateness has a price, time warp stands in for it. That steers insertion, and prices nothing."""
-    beyond = overrun(f, pool, depot, whole[0], whole[2] + whole[0] if f.priced else 0.0, size)
-    pay = f.overtime_cost * max(0.0, whole[0] - f.shift_length)
-    if is_extended(f):
+def time_price(fleet: Fleet, pool: Record, depot: int | np.uint32, whole: Segment, size: Size, penalty: float) -> float:
+    """Estimate what a route's time costs, with penalties. The estimate only steers insertion.
+
+    Where lateness has a price, time warp stands in for it.
+    """
+    beyond = overrun(fleet, pool, depot, whole[0], whole[2] + whole[0] if fleet.priced else 0.0, size)
+    pay = fleet.overtime_cost * max(0.0, whole[0] - fleet.shift_length)
+    if is_extended(fleet):
         pay += pool.time_cost * whole[0]
-    return penalty * beyond + (f.late_cost if f.priced else penalty) * whole[1] + pay
+    return penalty * beyond + (fleet.late_cost if fleet.priced else penalty) * whole[1] + pay
 
 
 @inner

@@ -8,24 +8,29 @@ from optimizer.problem.arrays import Arrays
 
 
 @inner
-def change_depot(p: Arrays, s: State, index: int, avoid: int) -> None:
+def change_depot(arrays: Arrays, state: State, index: int, avoid: int) -> None:
     """Cut the route's cycle of customers where an open depot other than `avoid` joins it most cheaply."""
-    route = s.routes[index]
-    touch(s, index)
-    shift_depot(p, s, route.depot, -route.load, -1)
-    best, best_depot, best_first = np.inf, route.depot, route.first
-    for opened in s.opened:
-        depot = opened + len(p.demand)
-        base = depot_surcharge(p, s, depot, route.load)
+    route = state.routes[index]
+    touch(state, index)
+    shift_depot(arrays, state, route.depot, -route.load, -1)
+    best = np.inf
+    best_depot = route.depot
+    best_first = route.first
+    for opened in state.opened:
+        depot = opened + len(arrays.demand)
+        base = depot_surcharge(arrays, state, depot, route.load)
         before, after = route.last, route.first
         while after != NONE and depot != avoid:
-            cost = base + p.cost_to[depot, before] + p.cost[depot, after] - p.cost[before, after]
+            cost = base + arrays.cost_to[depot, before] + arrays.cost[depot, after] - arrays.cost[before, after]
             if cost < best:
-                best, best_depot, best_first = cost, depot, after
-            before, after = after, s.nodes[after].next
-    stops, node = s.removed[s.tally[0].removed :][: route.stops], best_first
+                best = cost
+                best_depot = depot
+                best_first = after
+            before, after = after, state.nodes[after].next
+    stops = state.removed[state.tally[0].removed :][: route.stops]
+    node = best_first
     for k in range(len(stops)):
         stops[k] = node
-        node = route.first if node == route.last else s.nodes[node].next
-    link(p, s, index, best_depot, stops)
-    shift_depot(p, s, best_depot, route.load, 1)
+        node = route.first if node == route.last else state.nodes[node].next
+    link(arrays, state, index, best_depot, stops)
+    shift_depot(arrays, state, best_depot, route.load, 1)

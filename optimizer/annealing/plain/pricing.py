@@ -51,11 +51,15 @@ class Pricing(NamedTuple):
 
 
 def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
-    """A policy written in Python is priced as the paper's. SimPy then judges it among the elite."""
-    scenario, n = model.scenario, problem.customers
-    order, capacity = problem.nodes[:n], scenario.instance.capacity
+    """Prepare the prices of a problem. A policy in Python is priced as the paper's, and SimPy judges the elite."""
+    scenario = model.scenario
+    n = problem.customers
+    order = problem.nodes[:n]
+    capacity = scenario.instance.capacity
     mode = PLANNED if not scenario.uncertain else PROGRAMMED if scenario.policy == "optimal" else SAMPLED
-    demands, limits, if_cheaper = np.zeros((1, 1)), np.zeros(n), np.zeros(n, dtype=bool)
+    demands = np.zeros((1, 1))
+    limits = np.zeros(n)
+    if_cheaper = np.zeros(n, dtype=bool)
     grid = LoadGrid(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1), 1, 1.0)
     if mode == SAMPLED:
         demands = sample(model.sampler, int(Stream.SEARCH), 0, samples)[order] / capacity
@@ -79,7 +83,7 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
 
 
 def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
-    """Roughly the chance that a route fails, by its share of the plan's limit, if its demand is normal."""
+    """Estimate the chance that a route fails, by its load as a share of `limit`, taking demand as normal."""
     some = scenario.demands[:: 1 + len(scenario.demands) // 200]
     dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
     loads = np.linspace(0, 2 * limit, 2 * RISK_STEPS + 1)
@@ -87,37 +91,38 @@ def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
 
 
 @inner
-def failure_guess(p: Arrays, pricing: Pricing, route: Record, customer: int) -> float:
-    """A quick guess at how much failure cost a further customer adds. It steers insertion, and prices nothing."""
-    steps = RISK_STEPS / p.capacity
+def failure_guess(arrays: Arrays, pricing: Pricing, route: Record, customer: int) -> float:
+    """Guess the recourse cost that a further customer adds. The guess only steers insertion."""
+    steps = RISK_STEPS / arrays.capacity
     before = pricing.risk[min(int(max(0.0, route.load) * steps + 0.5), 2 * RISK_STEPS)]
-    after = pricing.risk[min(int((max(0.0, route.load) + p.demand[customer]) * steps + 0.5), 2 * RISK_STEPS)]
-    return (after - before) * 2 * min(route.back, p.cost[route.depot, route.first])
+    after = pricing.risk[min(int((max(0.0, route.load) + arrays.demand[customer]) * steps + 0.5), 2 * RISK_STEPS)]
+    return (after - before) * 2 * min(route.back, arrays.cost[route.depot, route.first])
 
 
 @inner
-def reprice(p: Arrays, s: State, pricing: Pricing, index: int) -> None:
+def reprice(arrays: Arrays, state: State, pricing: Pricing, index: int) -> None:
     """Set a route's `extra`, and turn the route round if it is cheaper that way."""
-    route = s.routes[index]
-    stops = pricing.stops[: copy_stops(s, index, pricing.stops)]
+    route = state.routes[index]
+    stops = pricing.stops[: copy_stops(state, index, pricing.stops)]
     forwards = backwards = turning = 0.0
     if pricing.mode != PLANNED:
-        forwards, backwards = _failure_costs(p, pricing, route.depot, stops)
-    if not p.symmetric:
+        forwards, backwards = _failure_costs(arrays, pricing, route.depot, stops)
+    if not arrays.symmetric:
         place = route.depot
         for stop in stops:
-            turning += p.cost[stop, place]
+            turning += arrays.cost[stop, place]
             place = stop
-        turning += p.cost[route.depot, place] - route.length
+        turning += arrays.cost[route.depot, place] - route.length
     route.extra = forwards
     if backwards + turning < forwards - 1e-9:
         reverse(stops)
-        link(p, s, index, route.depot, stops)
+        link(arrays, state, index, route.depot, stops)
         route.extra = backwards
 
 
 @inner
-def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
+def _failure_costs(arrays: Arrays, pricing: Pricing, depot: int, stops: Array) -> tuple[float, float]:
+    """Return a route's expected recourse cost forwards and backwards."""
     key = mix(np.uint64(depot))
     for stop in stops:
         key = mix(key + np.uint64(stop + 1))
@@ -125,22 +130,32 @@ def _failure_costs(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> tup
     if entry.key != key:
         entry.key = key
         for _ in range(2):
-            cost = _set_terms(p, pricing, depot, stops)
+            cost = _set_terms(arrays, pricing, depot, stops)
             if pricing.mode == SAMPLED:
                 cost = _failure_cost(pricing, stops)
-            entry.forwards, entry.backwards = entry.backwards, cost
+            entry.forwards = entry.backwards
+            entry.backwards = cost
             reverse(stops)
     return pricing.weight * entry.forwards, pricing.weight * entry.backwards
 
 
 @inner
-def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
-    """Put each stop's detour cost, round trip cost and limit in `work`. Returns the programme's cost, if it is used."""
-    detours, round_trips, limits, place = pricing.work[0], pricing.work[1], pricing.work[2], depot
+def _set_terms(arrays: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
+    """Put each stop's detour cost, round trip cost and load threshold in `work`.
+
+    Return the route's recourse cost by dynamic programming if that is the mode, and otherwise 0.
+    """
+    detours = pricing.work[0]
+    round_trips = pricing.work[1]
+    limits = pricing.work[2]
+    place = depot
     for k in range(len(stops)):
         stop = stops[k]
         detours[k], round_trips[k] = refill_costs(
-            p.cost_to[depot, place], p.cost[place, stop], p.cost[depot, stop], p.cost_to[depot, stop]
+            arrays.cost_to[depot, place],
+            arrays.cost[place, stop],
+            arrays.cost[depot, stop],
+            arrays.cost_to[depot, stop],
         )
         never_restocks = k == 0 or rules_out_detour(pricing.if_cheaper[stop], detours[k], round_trips[k])
         limits[k] = -np.inf if never_restocks else pricing.limits[stop]
@@ -155,12 +170,17 @@ def _set_terms(p: Arrays, pricing: Pricing, depot: int, stops: Array) -> float:
 
 @inner
 def _failure_cost(pricing: Pricing, stops: Array) -> float:
-    detours, round_trips, limits = pricing.work[0], pricing.work[1], pricing.work[2]
-    total, samples = 0.0, pricing.demands.shape[1]
+    detours = pricing.work[0]
+    round_trips = pricing.work[1]
+    limits = pricing.work[2]
+    total = 0.0
+    samples = pricing.demands.shape[1]
     for start in range(0, samples, CHUNK):
-        load, cost = pricing.loads[0][: min(CHUNK, samples - start)], pricing.loads[1]
+        load = pricing.loads[0][: min(CHUNK, samples - start)]
+        cost = pricing.loads[1]
         for day in range(len(load)):
-            load[day], cost[day] = 1, 0
+            load[day] = 1
+            cost[day] = 0
         for k in range(len(stops)):
             terms = np.float32(limits[k]), np.float32(detours[k]), np.float32(round_trips[k])
             _visit(pricing.demands[stops[k]][start:], load, cost, *terms)
@@ -170,7 +190,7 @@ def _failure_cost(pricing: Pricing, stops: Array) -> float:
 
 @inner
 def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: np.float32, trip: np.float32) -> None:
-    """In single precision and without the evaluator's counts, which is several times faster."""
+    """Serve a stop on many days. Single precision and no counts make this several times faster than the evaluator."""
     for day in range(len(load)):
         restocked, trips, load[day] = visit(load[day], limit, demand[day], np.float32(1), SINGLE_TOLERANCE)
         cost[day] += (detour if restocked else np.float32(0)) + trips * trip
@@ -178,7 +198,7 @@ def _visit(demand: Array, load: Array, cost: Array, limit: np.float32, detour: n
 
 @inner
 def add_up(values: Array) -> float:
-    """The sum, by folding the array onto itself, which vectorises where a running sum may not be reordered."""
+    """Return the sum, by folding the array onto itself. Unlike a running sum, that vectorises."""
     count = len(values)
     while count > 1:
         half = count // 2

@@ -15,58 +15,63 @@ from optimizer.problem.random_numbers import below, random
 
 
 @inner
-def remove_strings(p: Arrays, s: State, centre: int, mean_removed: float) -> None:
-    longest, strings = string_count(s, mean_removed)
-    for customer in p.near[centre]:
-        index = s.nodes[customer].route
-        if index != NONE and s.routes[index].seen != s.tally[0].stamp:
-            if s.routes[index].stops <= LONG_ROUTE:  # a long one may pass by more than once
-                s.routes[index].seen = s.tally[0].stamp
-            touch(s, index)
-            _remove_string(p, s, customer, longest)
+def remove_strings(arrays: Arrays, state: State, centre: int, mean_removed: float) -> None:
+    longest, strings = string_count(state, mean_removed)
+    for customer in arrays.near[centre]:
+        index = state.nodes[customer].route
+        if index != NONE and state.routes[index].seen != state.tally[0].stamp:
+            if state.routes[index].stops <= LONG_ROUTE:  # a long one may pass by more than once
+                state.routes[index].seen = state.tally[0].stamp
+            touch(state, index)
+            _remove_string(arrays, state, customer, longest)
             strings -= 1
             if strings <= 0:
                 return
 
 
 @inner
-def string_count(s: State, mean_removed: float) -> tuple[float, int]:
-    """How long this ruin's strings may be, and how many it has."""
-    limit = LONG_STRING if random(s.generator) < LONG_STRING_CHANCE else SHORT_STRING
-    longest = min(limit, max(2.0, len(s.removed) / s.tally[0].slots))
-    return longest, int(random(s.generator) * (4 * mean_removed / (1 + longest) - 1)) + 1
+def string_count(state: State, mean_removed: float) -> tuple[float, int]:
+    """Draw the greatest length of this ruin's strings, and their number."""
+    limit = LONG_STRING if random(state.generator) < LONG_STRING_CHANCE else SHORT_STRING
+    longest = min(limit, max(2.0, len(state.removed) / state.tally[0].slots))
+    return longest, int(random(state.generator) * (4 * mean_removed / (1 + longest) - 1)) + 1
 
 
 @inner
-def string_size(s: State, stops: int, longest: float) -> tuple[int, int, int]:
-    """A string's length, and where in it a gap begins that stays, and how long that is."""
-    length, gap = 1 + int(random(s.generator) * min(stops, longest)), 0
-    if 1 < length < stops and random(s.generator) < SPLIT_CHANCE:
+def string_size(state: State, stops: int, longest: float) -> tuple[int, int, int]:
+    """Draw a string's length, and the start and the length of a gap in it whose customers stay."""
+    length = 1 + int(random(state.generator) * min(stops, longest))
+    gap = 0
+    if 1 < length < stops and random(state.generator) < SPLIT_CHANCE:
         gap = 1
-        while length + gap < stops and random(s.generator) < GAP_GROWTH:
+        while length + gap < stops and random(state.generator) < GAP_GROWTH:
             gap += 1
-    return length, 1 + below(s.generator, length - 1), gap
+    return length, 1 + below(state.generator, length - 1), gap
 
 
 @inner
-def string_lead(s: State, span: int, before: int, after: int) -> int:
-    """How many stops before its customer a string begins, where there are so many `before` and `after` that."""
+def string_lead(state: State, span: int, before: int, after: int) -> int:
+    """Draw how many stops before its customer a string begins. The customer has so many stops `before` and `after`."""
     most = min(before, span - 1)
-    return most - below(s.generator, most - max(0, span - 1 - after) + 1)
+    return most - below(state.generator, most - max(0, span - 1 - after) + 1)
 
 
 @inner
-def _remove_string(p: Arrays, s: State, customer: int, longest: float) -> None:
-    length, gap_start, gap = string_size(s, s.routes[s.nodes[customer].route].stops, longest)
-    before, after, first, last = 0, 0, s.nodes[customer].prev, s.nodes[customer].next
+def _remove_string(arrays: Arrays, state: State, customer: int, longest: float) -> None:
+    length, gap_start, gap = string_size(state, state.routes[state.nodes[customer].route].stops, longest)
+    before = 0
+    after = 0
+    first = state.nodes[customer].prev
+    last = state.nodes[customer].next
     for _ in range(length + gap - 1):
         before, after = before + (first != NONE), after + (last != NONE)
-        first, last = NONE if first == NONE else s.nodes[first].prev, NONE if last == NONE else s.nodes[last].next
+        first = NONE if first == NONE else state.nodes[first].prev
+        last = NONE if last == NONE else state.nodes[last].next
     node = customer
-    for _ in range(string_lead(s, length + gap, before, after)):
-        node = s.nodes[node].prev
+    for _ in range(string_lead(state, length + gap, before, after)):
+        node = state.nodes[node].prev
     for k in range(length + gap):
-        following = s.nodes[node].next
+        following = state.nodes[node].next
         if not gap_start <= k < gap_start + gap:
-            remove(p, s, node)
+            remove(arrays, state, node)
         node = following

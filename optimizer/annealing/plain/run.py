@@ -51,7 +51,7 @@ class Annealer:
         return self._best(self._search(start, moves, heat, seed, table), start.depots)
 
     def nearest(self, start: Plan, moves: int, heat: float, seed: int) -> Plan:
-        """As `run`. If nothing was feasible, it gives the tour at which it ended, under its highest penalties."""
+        """Anneal as `run` does. If nothing was feasible, return the last tour, found under the highest penalties."""
         state = self._search(start, moves, heat, seed, None)
         return Plan(float(state.tally["best"][0]), start.depots, self._nearest_tour(state))
 
@@ -64,14 +64,18 @@ class Annealer:
         return self._best_tour(state) if state.tally["best"][0] < math.inf else self._present_tour(state)
 
     def _search(self, start: Plan, moves: int, heat: float, seed: int, table: RouteTable | None) -> State:
-        budget, parameters = self.budget, self.parameters
-        pricing, table = self.pricing.for_one_run(), table or new_route_table(wanted=False)
+        budget = self.budget
+        parameters = self.parameters
+        pricing = self.pricing.for_one_run()
+        table = table or new_route_table(wanted=False)
         state = self._load(start, pricing, seed)
         if self.centres is not None:
             state = state._replace(centres=self.centres)
         unserved = NO_TOUR if len(start.tour) else self._farthest_first(start.depots)
-        hot, fall = heat * self.leg, math.log(parameters.cold / heat)
-        began, done = budget.elapsed, 0.0
+        hot = heat * self.leg
+        fall = math.log(parameters.cold / heat)
+        began = budget.elapsed
+        done = 0.0
         while done < 1 and not (budget.expired and not len(unserved)):
             count = max(1, min(_BATCH, math.ceil(min(0.25, 1 - done) * moves)))
             until = min(1.0, done + count / moves)
@@ -91,7 +95,8 @@ class Annealer:
                 penalty_step=parameters.penalty_step ** min(3.0, (parameters.penalty_moves / moves) ** 0.5),
             )
             if self.forgets and done < _LAST_STRETCH <= until:
-                state.tally["best"], state.tally["best_length"] = math.inf, 0
+                state.tally["best"] = math.inf
+                state.tally["best_length"] = 0
             self._anneal(state, pricing, table, schedule, unserved)
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
@@ -109,14 +114,14 @@ class Annealer:
         return state
 
     def price(self, tour: Array) -> tuple[Plan, list[Column]]:
-        """A tour as a plan, each route in its better direction, and its routes as columns."""
+        """Return a tour as a plan, with each route in its better direction, and its routes as columns."""
         depots = self.problem.depots_of(tour)
         state = self._load(Plan(math.inf, depots, tour), self.pricing.for_one_run(), 0)
         plan = self._best(state, depots)
         return plan, list(map(Column, self.problem.routes(plan.tour), self._route_costs(state)))
 
     def lenient(self) -> Self | None:
-        """The same with lateness allowed, at a prohibitive price. None if that would change nothing."""
+        """Return an annealer that allows lateness at a prohibitive price, or None if that would change nothing."""
         return None
 
     def _anneal(self, state: State, pricing: Any, table: RouteTable, schedule: Schedule, unserved: Array) -> None:
@@ -145,7 +150,8 @@ class Annealer:
         return state.best[: state.tally["best_length"][0]].copy()
 
     def _present_tour(self, state: State) -> Array:
-        tour, following = [], state.nodes["next"].tolist()
+        tour = []
+        following = state.nodes["next"].tolist()
         for route in state.routes[state.routes["stops"] > 0]:
             tour.append(route["depot"])
             node = route["first"]
@@ -156,7 +162,8 @@ class Annealer:
 
     def _best(self, state: State, depots: tuple[int, ...]) -> Plan:
         tour = self._best_tour(state)
-        problem, cost = self.problem, float(state.tally["best"][0])
+        problem = self.problem
+        cost = float(state.tally["best"][0])
         if not len(tour):
             return Plan(cost, depots, tour)
         used = np.union1d(tour[tour >= problem.customers] - problem.customers, np.flatnonzero(problem.forced))
