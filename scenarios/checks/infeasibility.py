@@ -12,8 +12,10 @@ from scenarios.model.design import Route
 from scenarios.model.fleet import Pool
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
-from scenarios.routes.departures import breaks_within, outline
-from scenarios.routes.feasibility import LIMIT_NAMES, exceeds, overrun_phrases, overruns
+from scenarios.routes.clock import break_count, service_duration, service_start
+from scenarios.routes.departures import outline
+from scenarios.routes.feasibility import exceeds
+from scenarios.routes.violations import LIMIT_NAMES, day_violations
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
 
@@ -191,8 +193,8 @@ def _why_far(scenario: Scenario, customer: str) -> str:
     node = scenario.instance.customer_nodes[customer]
     load = [float(min(scenario.nominal[node], scenario.trip_limits[node]))]
     days = {trip: outline(scenario, trip, load) for trip in trips if not scenario.access.barred_on(trip)}
-    best = min(days, key=lambda trip: sum(overruns(scenario, trip, days[trip]).values()))
-    phrases = overrun_phrases(scenario, best, days[best])
+    best = min(days, key=lambda trip: sum(found.excess for found in day_violations(scenario, trip, days[trip])))
+    phrases = {found.limit: found.statement for found in day_violations(scenario, best, days[best])}
     if not phrases:
         return f"The vehicles that can reach {customer!r} are too small for its demand. Raise their capacity."
     rules = [name for name in scenario.instance.vehicle_types[best.vehicle].rules if name in _SLOWING]
@@ -205,27 +207,31 @@ def _why_far(scenario: Scenario, customer: str) -> str:
 
 
 def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:
-    """When a vehicle of this depot can be at these customers at best. Infinite where none can bring their loads."""
+    """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve."""
     instance = scenario.instance
     home = np.array([instance.depot_nodes[depot]])
-    (opens, closes, loading), (earliest, _, service) = scenario.hours[home[0]], scenario.hours[customers].T
+    opens, closes, loading = scenario.hours[home[0]]
+    earliest, _, service = scenario.hours[customers].T
     there, back = scenario.travel_time(home, customers), scenario.travel_time(customers, home)
     distance = instance.distance(home, customers) + instance.distance(customers, home)
     arrivals = np.full(len(customers), math.inf)
     for pool in (pool for pool in scenario.fleet if pool.depot in (None, depot)):
-        out, rest = loading + _with_breaks(pool, there), service + pool.service_time_per_unit * loads
-        rest = rest + _with_breaks(pool, back)
-        least = np.maximum(out + rest, loading + service + _with_breaks(pool, there + back))
-        end = np.maximum(opens + least, earliest + rest)
+        until_arrival = loading + _with_breaks(pool, there)
+        until_home = uncompiled(service_duration)(service, pool.service_time_per_unit, loads) + _with_breaks(pool, back)
+        # Service never counts as a break, but a wait may, so these are lower bounds.
+        least = np.maximum(until_arrival + until_home, loading + service + _with_breaks(pool, there + back))
+        served = uncompiled(service_start, elementwise=True)(opens + until_arrival, earliest)
+        end = np.maximum(opens + least, served + until_home)
         duration = least if scenario.plans_departures else end - opens
         able = (loads <= scenario.limits_for(pool, customers) * (1 + 1e-9)) & (end <= closes + ON_TIME)
         able &= (distance <= pool.max_distance * (1 + 1e-9)) & (duration <= pool.max_duration + ON_TIME)
         if scenario.access.rules:
             able &= ~(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]
-        arrivals = np.where(able, np.minimum(arrivals, opens + out), arrivals)
+        arrivals = np.where(able, np.minimum(arrivals, opens + until_arrival), arrivals)
     return arrivals
 
 
 def _with_breaks(pool: Pool, times: Array) -> Array:
+    """Return how long a vehicle of this pool takes for these travel times, if its driver starts rested."""
     driving = times * pool.pace
-    return driving + pool.break_duration * uncompiled(breaks_within)(driving, pool.break_after)
+    return driving + pool.break_duration * uncompiled(break_count, elementwise=True)(driving, pool.break_after)
