@@ -1,5 +1,6 @@
 """Ranking designs on days that the search has not seen, with more days only for close calls."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from des.simulation import affordable_days, lay_out, run_days
 from lrpsim_jit import Array
 from optimizer.problem.objective import Objective, Service, service_of
 from optimizer.problem.settings import SearchSettings
+from optimizer.racing import growing_rounds, race, sample_mean
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
 _RARE_EVENTS = 8  # times the days on which a rare event is just seen often enough
-_FIRST_SHARE, _GROWTH = 1 / 9, 3  # of the days in the first round, and from one round to the next
+_GROWTH = 3  # of the days, from one round to the next
 _CLEAR = 3.5  # standard errors, by which a design must lie behind to get no more days
 
 
@@ -85,28 +87,30 @@ def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int
     most = affordable_days(model, 0.1 if hurry else 0.4)
     if not hurry and model.scenario.random:
         most = max(most, min(int(_RARE_EVENTS * days_for_mishaps(model)), affordable_days(model, 2, most=10**6)))
-    return most if model.needs_simpy else min(most, max(1000, round(_FIRST_SHARE * most))), most
+    return most if model.needs_simpy else min(most, max(1000, math.ceil(most / _GROWTH**2))), most
 
 
 def _race(
-    model: Model, objective: Objective, designs: list[Design], count: int, most: int, workers: int
+    model: Model, objective: Objective, designs: list[Design], first: int, most: int, workers: int
 ) -> dict[Design, Array]:
-    """Each design's cost by day, for as many days as it stayed in the race."""
+    """Return each design's cost by day, for as many days as it stayed in the race."""
     itineraries = {design: lay_out(model, design) for design in designs}
-    totals, done = {design: np.empty(0) for design in designs}, 0
-    while len(designs) > 1 and done < most:
-        for design in designs:
-            more = run_days(itineraries[design], Stream.SELECTION, done, count - done, workers=workers)
+    totals = {design: np.empty(0) for design in designs}
+
+    def simulate(remaining: list[Design], days: int) -> bool:
+        for design in remaining:
+            done = len(totals[design])
+            more = run_days(itineraries[design], Stream.SELECTION, done, days - done, workers=workers)
             totals[design] = np.r_[totals[design], more.total]
-        by_day = {design: objective.by_day(totals[design]) for design in designs}
+        return True
+
+    def contenders(remaining: list[Design]) -> list[Design]:
+        by_day = {design: objective.by_day(totals[design]) for design in remaining}
         leader = min(by_day.values(), key=np.mean)
-        designs = [design for design in designs if not _is_clearly_positive(by_day[design] - leader)]
-        done, count = count, min(most, _GROWTH * count + 1)
+        return [design for design in remaining if sample_mean(by_day[design] - leader).lower_bound(_CLEAR) <= 1e-9]
+
+    race(designs, growing_rounds(first, _GROWTH, most), simulate, contenders)
     return totals
-
-
-def _is_clearly_positive(differences: Array) -> bool:
-    return bool(differences.mean() > _CLEAR * differences.std() / len(differences) ** 0.5 + 1e-9)
 
 
 def _score(objective: Objective, totals: Array) -> _Score:

@@ -20,6 +20,7 @@ from optimizer.daily.outlook import Outlook
 from optimizer.daily.planner import MASTER_EFFORT
 from optimizer.problem.objective import Objective, Service
 from optimizer.problem.workers import Workers
+from optimizer.racing import race, sample_mean
 from scenarios.model.design import Design
 
 _MOVES_PER_ITERATION = 2000
@@ -116,7 +117,7 @@ class Race:
         if self._service is None:
             return Standing(cost, cost, 0.0, 0.0)
         excess = float((np.array(runner.excesses)[nearest] + runner.misses).mean())
-        doubt = float(np.std(runner.excesses)) / count**0.5
+        doubt = sample_mean(np.array(runner.excesses)).error
         return Standing(cost + self._service.penalty(excess + _IN_HAND * doubt - 1e-9), cost, excess, doubt)
 
     def contenders(self, runners: Sequence[Runner], leeway: float) -> list[Runner]:
@@ -126,6 +127,20 @@ class Race:
         leader, *others = sorted(runners, key=lambda runner: runner.standing.score)
         return [leader, *(runner for runner in others if self._may_win(runner, leader, leeway))]
 
+    def run_off(self, stage: str, runners: list[Runner], step: int, most_days: int, leeway: float) -> list[Runner]:
+        """Add `step` days at a time until one runner leads clearly, and return all runners, the best first."""
+        budget = self._workers.budget
+        close = self.contenders(runners, leeway)
+        rounds = range(max(len(runner.rests) for runner in close) + step, most_days + 1, step)
+        undecided = race(
+            close,
+            rounds,
+            simulate=lambda remaining, days: budget.used < 1 and self.run(stage, remaining, days),
+            contenders=partial(self.contenders, leeway=leeway),
+        )
+        beaten = [runner for runner in runners if runner not in undecided]
+        return undecided + sorted(beaten, key=lambda runner: (-len(runner.rests), runner.standing.score))
+
     def _may_win(self, runner: Runner, leader: Runner, leeway: float) -> bool:
         ours, theirs = runner.standing, leader.standing
         if ours.excess - _CLEAR * ours.doubt > max(0.0, theirs.excess + _CLEAR * theirs.doubt) + 1e-9:
@@ -133,6 +148,6 @@ class Race:
         if theirs.score > theirs.cost and ours.excess < theirs.excess + _CLEAR * ours.doubt - 1e-9:
             return True
         differences = [float((a - b).mean()) for a, b in zip(runner.rests, leader.rests, strict=False)]
-        error = float(np.std(differences, ddof=1)) / len(differences) ** 0.5
+        error = sample_mean(np.array(differences)).error
         running = abs(theirs.cost - leader.dispatch.planned["opening"])
         return ours.cost - theirs.cost <= _CLEAR * error + leeway * running

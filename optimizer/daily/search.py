@@ -130,7 +130,7 @@ class _Search:
 
         Days that all agree may just lack the rare one. So while days are cheap, the next best stay in for more.
         """
-        field, (days, most_days), budget = field[:_IN_THE_FINAL], _FINAL_DAYS, self._budget
+        field, (days, most_days) = field[:_IN_THE_FINAL], _FINAL_DAYS
         efforts = (max(1, self._scenario.daily_effort // part) for part in (1, 2))
         others = [runner for runner in self._by_score() if runner not in field][: _IN_THE_FINAL - len(field)]
         if _IN_THE_FINAL * self._race.moves_for(_TELLING_DAYS, self._effort) < self._affordable and others:
@@ -141,10 +141,4 @@ class _Search:
         if len(field) > 1 and effort:
             fresh = [self._race.runner(runner.design, effort) for runner in field]
             field = fresh if self._race.run("racing the last few", fresh, days) else field
-        beaten = list[Runner]()
-        while len(close := self._race.contenders(field, _FINAL_LEEWAY)) > 1 and budget.used < 1:
-            beaten, field = [runner for runner in field if runner not in close] + beaten, close
-            days = max(len(runner.rests) for runner in field) + 2 * _FIRST_DAYS
-            if days > most_days or not self._race.run("racing the last few", field, days):
-                break
-        return sorted(field, key=lambda runner: runner.standing.score) + beaten
+        return self._race.run_off("racing the last few", field, 2 * _FIRST_DAYS, most_days, _FINAL_LEEWAY)

@@ -14,6 +14,7 @@ from optimizer.methods.whole_day.draft import Draft, Drafts
 from optimizer.methods.whole_day.parameters import WholeDayParameters
 from optimizer.problem.budget import Budget
 from optimizer.problem.objective import Objective, service_of
+from optimizer.racing import growing_rounds, race, sample_mean, stratified_mean
 
 _FLOAT_NOISE = 1e-7  # of the objective; the search's distances have single precision
 _VISITS_PER_CALL = 2000  # what calling the engine from Python takes
@@ -96,44 +97,71 @@ class Judge:
         return self.service.penalty(shortfall) if self.service else 0.0
 
     def challenge(self, incumbent: Scored, draft: Draft, allowance: Allowance) -> Scored | None:
-        """The draft if it is clearly better on all the days. Most are given up after a few."""
-        parameters, plan, strata = self.parameters, self.drafts.plan(draft), incumbent.strata
-        least = abs(float(incumbent.by_day.mean())) * (parameters.least_gain if len(self.days) > 1 else _FLOAT_NOISE)
-        totals, excess, extra = np.empty(len(self.days)), np.empty(len(self.days)), np.zeros(len(draft.routes))
-        done, wanted, fixed = 0, parameters.first_days, self.drafts.fixed(draft, plan)
-        while True:
-            wanted = wanted if 2 * wanted < len(strata[-1]) else len(self.days)
-            days = np.concatenate([stratum[done:wanted] for stratum in strata])
-            costs, excess[days], counts = self.run(plan, days)
-            totals[days], extra = costs + fixed, extra + counts.extra
-            allowance.visits -= self.visits(len(days))
-            if wanted == len(self.days):
-                break
-            if self._most_to_gain(incumbent, totals, excess, wanted) < least:
-                return None
-            done, wanted = wanted, wanted * parameters.growth
-        scored = self._scored(draft, totals, excess, extra)
-        error = float((scored.by_day - incumbent.by_day).std()) / math.sqrt(len(totals))
-        return scored if scored.objective + parameters.acceptance * error < incumbent.objective - least else None
+        """Race a draft against the incumbent, and return it if it is clearly better. Most lose after a few days."""
+        parameters = self.parameters
+        least_share = parameters.least_gain if len(self.days) > 1 else _FLOAT_NOISE
+        least_gain = least_share * abs(float(incumbent.by_day.mean()))
+        challenger = _Challenger(self, draft, incumbent.strata, allowance)
 
-    def _most_to_gain(self, incumbent: Scored, totals: Array, excess: Array, seen: int) -> float:
-        """By the first days of each stratum."""
-        quantile, firsts = incumbent.quantile, [stratum[:seen] for stratum in incumbent.strata]
+        def contenders(both: list[Draft]) -> list[Draft]:
+            may_win = challenger.is_complete or self._most_to_gain(incumbent, challenger) >= least_gain
+            return both if may_win else [incumbent.draft]
+
+        rounds = growing_rounds(parameters.first_days, parameters.growth, challenger.last_round)
+        if len(race([incumbent.draft, draft], rounds, lambda _, days: challenger.simulate(days), contenders)) == 1:
+            return None
+        scored = self._scored(draft, challenger.totals, challenger.excess, challenger.extra)
+        margin = parameters.acceptance * sample_mean(scored.by_day - incumbent.by_day).error
+        return scored if scored.objective + margin < incumbent.objective - least_gain else None
+
+    def _most_to_gain(self, incumbent: Scored, challenger: "_Challenger") -> float:
+        """Return an optimistic estimate of the challenger's gain, from the days of each stratum that it has driven."""
+        samples = [stratum[: challenger.days_per_stratum] for stratum in incumbent.strata]
+        sizes = [len(stratum) for stratum in incumbent.strata]
+        rejection = self.parameters.rejection
+        quantile = incumbent.quantile
         if self.objective.risk_weight:  # the new quantile is not known yet, but it moves as the bad days do
-            quantile += float(np.sort(totals[firsts[1]] - incumbent.totals[firsts[1]])[len(firsts[1]) // 2])
-        changes = [self.objective.by_day(totals[days], quantile) - incumbent.by_day[days] for days in firsts]
-        gain = -self._least_change(changes, incumbent.strata)
+            bad_days = samples[1]
+            quantile += float(np.sort(challenger.totals[bad_days] - incumbent.totals[bad_days])[len(bad_days) // 2])
+        changes = [
+            self.objective.by_day(challenger.totals[days], quantile) - incumbent.by_day[days] for days in samples
+        ]
+        gain = -stratified_mean(changes, sizes).lower_bound(rejection)
         if self.service:
-            change = self._least_change([excess[days] - incumbent.excess[days] for days in firsts], incumbent.strata)
-            gain += self._penalty(incumbent.shortfall) - self._penalty(incumbent.shortfall + change)
+            changes = [challenger.excess[days] - incumbent.excess[days] for days in samples]
+            least_shortfall = incumbent.shortfall + stratified_mean(changes, sizes).lower_bound(rejection)
+            gain += self._penalty(incumbent.shortfall) - self._penalty(least_shortfall)
         return gain
 
-    def _least_change(self, changes: list[Array], strata: list[Array]) -> float:
-        """A low estimate of the mean over all days, from some days of each stratum."""
-        change, variance = 0.0, 0.0
-        for some, stratum in zip(changes, strata, strict=True):
-            weight, mean = len(stratum) / len(self.days), float(some.sum()) / len(some)
-            spread = max(0.0, float(some @ some) / len(some) - mean**2)
-            change += weight * mean
-            variance += weight**2 * spread * (1 / len(some) - 1 / len(stratum))
-        return change - self.parameters.rejection * math.sqrt(variance)
+
+class _Challenger:
+    """A draft's results on the first days of each of the incumbent's strata. The arrays are as in `Scored`."""
+
+    def __init__(self, judge: Judge, draft: Draft, strata: list[Array], allowance: Allowance) -> None:
+        self._judge = judge
+        self._strata = strata
+        self._allowance = allowance
+        self._plan = judge.drafts.plan(draft)
+        self._fixed_cost = judge.drafts.fixed(draft, self._plan)
+        self.totals = np.empty(len(judge.days))
+        self.excess = np.empty(len(judge.days))
+        self.extra = np.zeros(len(draft.routes))
+        self.days_per_stratum = 0
+        self.last_round = math.ceil(len(strata[-1]) / 2)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.days_per_stratum == len(self.totals)
+
+    def simulate(self, days_per_stratum: int) -> bool:
+        """Drive up to so many days of each stratum. In the last round, drive all the remaining days."""
+        if days_per_stratum >= self.last_round:
+            days_per_stratum = len(self.totals)
+        days = np.concatenate([stratum[self.days_per_stratum : days_per_stratum] for stratum in self._strata])
+        costs, excess, counts = self._judge.run(self._plan, days)
+        self.totals[days] = costs + self._fixed_cost
+        self.excess[days] = excess
+        self.extra += counts.extra
+        self.days_per_stratum = days_per_stratum
+        self._allowance.visits -= self._judge.visits(len(days))
+        return True
