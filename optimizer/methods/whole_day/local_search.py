@@ -1,4 +1,4 @@
-"""First improvement on the simulated day: depots and sizes, then whole routes, then single customers."""
+"""First-improvement local search on the simulated day: depots and sizes, then whole routes, then single customers."""
 
 from collections.abc import Callable, Sequence
 from itertools import permutations
@@ -7,110 +7,144 @@ import numpy as np
 
 from optimizer.methods.whole_day import moves
 from optimizer.methods.whole_day.draft import Draft
-from optimizer.methods.whole_day.judge import Allowance, Judge, Scored
+from optimizer.methods.whole_day.judge import Allowance, Judge, ScoredDraft
 
-_FEW = 12  # customers, up to which every neighbour is simulated
-_MOST_TRADES = 20
+_FEW_CUSTOMERS = 12  # up to which every neighbour is simulated
+_MOST_TRADES = 20  # pairs of depots that trade sizes in one pass
 
 Move = Callable[..., moves.Neighbours]
 
 
 class LocalSearch:
-    def __init__(self, judge: Judge, start: Scored, allowance: Allowance, seed: int) -> None:
-        self.judge, self.drafts, self.best, self.allowance = judge, judge.drafts, start, allowance
-        self._rng, self._tried = np.random.default_rng(seed), {hash(start.draft)}
-        self._planned = self.drafts.planned(start.draft)
+    def __init__(self, judge: Judge, start: ScoredDraft, allowance: Allowance, seed: int) -> None:
+        self._judge = judge
+        self._drafts = judge.drafts
+        self._parameters = judge.parameters
+        self._allowance = allowance
+        self._rng = np.random.default_rng(seed)
+        self._best = start
+        self._planned_cost = self._drafts.planned_cost(start.draft)
+        self._tried = {hash(start.draft)}
 
-    def run(self) -> Scored:
-        """Until no move gains, or the allowance is spent. Sizes are set in any case, since all else depends on them."""
-        granted, self.allowance = self.allowance, Allowance(self.allowance.budget)
-        depots, parameters = self.best.draft.depots, self.judge.parameters
-        if len(depots) > parameters.few_depots:
-            for room in parameters.rooms:
-                self._pass(moves.all_resized, [(room,)])
-        while len(depots) <= parameters.few_depots and self._pass(moves.resized, [(depot,) for depot in depots]):
-            pass
-        self.allowance = granted
-        while not granted.spent and (self._improve_depots() | self._improve_routes() or self._improve_stops()):
-            pass
-        return self.best
+    def run(self) -> ScoredDraft:
+        """Improve the draft until no move gains, or until the allowance is spent."""
+        self._size_depots()
+        while not self._allowance.is_spent:
+            has_gained = self._improve_depots()
+            has_gained |= self._improve_routes()
+            if not (has_gained or self._improve_stops()):
+                break
+        return self._best
 
-    def iterate(self) -> Scored:
-        """As `run`. What is left of the allowance goes to kicks, each of a few random moves, and to runs from there."""
+    def iterate(self) -> ScoredDraft:
+        """Run an iterated local search: perturb the best draft and improve it again, until the allowance is spent."""
         best = self.run()
-        while not self.allowance.spent:
-            self.best = self.judge.score(self._kicked(best.draft))
-            self._planned, self._tried = self.drafts.planned(self.best.draft), set()
-            self.allowance.visits -= self.judge.visits(len(self.judge.days))
+        while not self._allowance.is_spent:
+            self._best = self._judge.score(self._perturbed(best.draft))
+            self._planned_cost = self._drafts.planned_cost(self._best.draft)
+            self._tried = set()
+            self._allowance.visits -= self._judge.visits(len(self._judge.days))
             best = min(best, self.run(), key=lambda scored: scored.objective)
         return best
 
-    def _kicked(self, draft: Draft) -> Draft:
-        rng, drafts = self._rng, self.drafts
-        for _ in range(rng.integers(*self.judge.parameters.kick)):
-            customer, route = int(rng.integers(drafts.n)), int(rng.integers(len(draft.routes)))
-            near = [
-                b
-                for b in drafts.problem.arrays.near[customer, : self.judge.parameters.neighbours].tolist()
-                if b != customer
-            ]
-            options = (
-                moves.joined(drafts, draft, customer, int(rng.choice(near))) if near else (),
-                moves.split(drafts, draft, customer),
-                moves.moved(drafts, draft, route),
-                moves.requeued(drafts, draft, route),
-                moves.opened(drafts, draft, int(rng.choice(np.flatnonzero(drafts.problem.available)))),
+    def _size_depots(self) -> None:
+        """Set the depots' sizes. This is not charged to the allowance, since all other moves depend on the sizes."""
+        granted = self._allowance
+        self._allowance = Allowance(granted.budget)
+        depots = self._best.draft.depots
+        if len(depots) > self._parameters.few_depots:
+            for factor in self._parameters.size_factors:
+                self._pass(moves.resize_all_depots, [(factor,)])
+        else:
+            while self._pass(moves.resize_depot, [(depot,) for depot in depots]):
+                pass
+        self._allowance = granted
+
+    def _perturbed(self, draft: Draft) -> Draft:
+        """Return the draft after a few random feasible moves."""
+        rng = self._rng
+        drafts = self._drafts
+        for _ in range(rng.integers(*self._parameters.kick)):
+            customer = int(rng.integers(drafts.customers))
+            route = int(rng.integers(len(draft.routes)))
+            nearest = drafts.problem.arrays.near[customer, : self._parameters.neighbours].tolist()
+            others = [other for other in nearest if other != customer]
+            neighbourhoods = (
+                moves.join_customers(drafts, draft, customer, int(rng.choice(others))) if others else (),
+                moves.split_route(drafts, draft, customer),
+                moves.move_route(drafts, draft, route),
+                moves.swap_loading_order(drafts, draft, route),
+                moves.open_depot(drafts, draft, int(rng.choice(np.flatnonzero(drafts.problem.available)))),
             )
-            feasible = [other for other in options[rng.integers(len(options))] if other]
-            draft = feasible[rng.integers(len(feasible))] if feasible else draft
+            feasible = [neighbour for neighbour in neighbourhoods[rng.integers(len(neighbourhoods))] if neighbour]
+            if feasible:
+                draft = feasible[rng.integers(len(feasible))]
         return draft
 
     def _improve_depots(self) -> bool:
-        depots, parameters = self.best.draft.depots, self.judge.parameters
-        others = np.setdiff1d(np.flatnonzero(self.drafts.problem.available), depots)
-        pairs = self._rng.permutation(list(permutations(depots, 2))).tolist()[:_MOST_TRADES]
-        gained = self._pass(moves.resized, [(depot,) for depot in depots]) | self._pass(moves.traded_sizes, pairs)
-        gained |= self._pass(moves.closed, [(depot,) for depot in depots])
-        return gained | self._pass(
-            moves.opened, self._rng.permutation(others)[: parameters.closed_depots, None].tolist()
-        )
+        opened = self._best.draft.depots
+        closed = np.setdiff1d(np.flatnonzero(self._drafts.problem.available), opened)
+        pairs = self._rng.permutation(list(permutations(opened, 2))).tolist()[:_MOST_TRADES]
+        has_gained = self._pass(moves.resize_depot, [(depot,) for depot in opened])
+        has_gained |= self._pass(moves.trade_sizes, pairs)
+        has_gained |= self._pass(moves.close_depot, [(depot,) for depot in opened])
+        candidates = self._rng.permutation(closed)[: self._parameters.closed_depots].tolist()
+        has_gained |= self._pass(moves.open_depot, [(depot,) for depot in candidates])
+        return has_gained
 
     def _improve_routes(self) -> bool:
-        indices = [(index,) for index in range(len(self.best.draft.routes))]
-        return any([self._pass(move, indices) for move in (moves.turned, moves.requeued, moves.moved, moves.retyped)])  # noqa: C419
+        """Try the moves of whole routes. None of them changes the number of routes."""
+        indices = [(index,) for index in range(len(self._best.draft.routes))]
+        has_gained = False
+        for move in (moves.reverse_route, moves.swap_loading_order, moves.move_route, moves.change_vehicle):
+            has_gained |= self._pass(move, indices)
+        return has_gained
 
     def _improve_stops(self) -> bool:
-        near = self.drafts.problem.arrays.near[:, 1 : 1 + self.judge.parameters.neighbours].tolist()
-        pairs = [(a, b) for a, others in enumerate(near) for b in others]
-        return self._pass(moves.joined, pairs) | self._pass(moves.split, [(a,) for a in range(self.drafts.n)])
+        nearest = self._drafts.problem.arrays.near[:, 1 : 1 + self._parameters.neighbours].tolist()
+        pairs = [(customer, other) for customer, others in enumerate(nearest) for other in others]
+        has_gained = self._pass(moves.join_customers, pairs)
+        has_gained |= self._pass(moves.split_route, [(customer,) for customer in range(self._drafts.customers)])
+        return has_gained
 
     def _pass(self, move: Move, arguments: Sequence[Sequence[float]]) -> bool:
-        before = self.best
-        for k in self._rng.permutation(len(arguments)).tolist():
-            if self.allowance.spent:
+        """Try a move with each of these arguments, in random order. Return whether the best draft changed."""
+        before = self._best
+        for index in self._rng.permutation(len(arguments)).tolist():
+            if self._allowance.is_spent:
                 break
-            any(map(self._try, move(self.drafts, self.best.draft, *arguments[k])))
-        return self.best is not before
+            for neighbour in move(self._drafts, self._best.draft, *arguments[index]):
+                if neighbour is not None and self._try(neighbour):
+                    break
+        return self._best is not before
 
-    def _try(self, draft: Draft | None) -> bool:
-        if draft is None or hash(draft) in self._tried:
+    def _try(self, draft: Draft) -> bool:
+        """Make the draft the new best if it beats the present one. Return whether it did."""
+        key = hash(draft)
+        if key in self._tried:
             return False
-        self._tried.add(hash(draft))
-        planned = self.drafts.planned(draft)
-        if self.drafts.n > _FEW and planned - self._planned > self._most_to_gain(draft):
+        self._tried.add(key)
+        planned_cost = self._drafts.planned_cost(draft)
+        if self._drafts.customers > _FEW_CUSTOMERS and planned_cost - self._planned_cost > self._most_to_save(draft):
             return False
-        if (better := self.judge.challenge(self.best, draft, self.allowance)) is None:
+        better = self._judge.challenge(self._best, draft, self._allowance)
+        if better is None:
             return False
-        self.best, self._planned = better, planned
+        self._best = better
+        self._planned_cost = planned_cost
         return True
 
-    def _most_to_gain(self, draft: Draft) -> float:
-        """What the incumbent costs above its plan: all of it for other depots, and else the changed routes' share."""
-        best, kept = self.best, set(draft.routes)
-        above = max(0.0, best.objective - self._planned)
-        if draft[:2] != best.draft[:2] or best.shortfall > 0:
-            return above
-        changed = sum(
-            extra for route, extra in zip(best.draft.routes, best.extra.tolist(), strict=True) if route not in kept
-        )
-        return above * max(changed / max(float(best.extra.sum()), 1e-12), 1 / len(kept))
+    def _most_to_save(self, draft: Draft) -> float:
+        """Estimate how much of the best draft's unplanned cost this draft could save.
+
+        A change of depots may save all of it. A change of routes may save only the share of the routes that changed.
+        """
+        best = self._best
+        unplanned_cost = max(0.0, best.objective - self._planned_cost)
+        if draft.depots != best.draft.depots or draft.offers != best.draft.offers or best.shortfall > 0:
+            return unplanned_cost
+        kept = set(draft.routes)
+        by_route = zip(best.draft.routes, best.recourse_costs.tolist(), strict=True)
+        of_changed_routes = sum(cost for route, cost in by_route if route not in kept)
+        share = of_changed_routes / max(float(best.recourse_costs.sum()), 1e-12)
+        return unplanned_cost * max(share, 1 / len(kept))

@@ -1,157 +1,204 @@
-"""The neighbours of a draft. Each function yields changed drafts, or None for one that would not be feasible."""
+"""The neighbourhoods of a draft. Each function yields changed drafts, and None for a change that is infeasible."""
 
 from collections.abc import Iterator, Sequence
 
-from optimizer.methods.whole_day.draft import Draft, DraftRoute, Drafts
+from optimizer.methods.whole_day.draft import Draft, DraftRoute
+from optimizer.methods.whole_day.drafts import Drafts
 from optimizer.problem.arrays import RELOAD
 
 Neighbours = Iterator[Draft | None]
 
 
-def resized(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
-    sizes = draft.sizes
-    for step in (1, -1, 2, -2) if depot in sizes else ():
-        if 0 <= sizes[depot] + step < len(drafts.offers[depot]):
-            yield drafts.make(sizes | {depot: sizes[depot] + step}, draft.routes)
-
-
-def all_resized(drafts: Drafts, draft: Draft, room: float) -> Neighbours:
-    """Every depot at the smallest size that holds `room` times its load."""
-    loads = drafts.loads(draft.routes)
-    sizes = {
-        depot: next((k for k, size in enumerate(offers) if size.capacity >= room * loads[depot]), len(offers) - 1)
-        for depot, offers in ((depot, drafts.offers[depot]) for depot in loads)
-    }
-    yield drafts.make(draft.sizes | sizes, draft.routes)
-
-
-def traded_sizes(drafts: Drafts, draft: Draft, larger: int, smaller: int) -> Neighbours:
-    sizes = draft.sizes
-    if sizes.get(smaller) and larger in sizes and sizes[larger] + 1 < len(drafts.offers[larger]):
-        yield drafts.make(sizes | {larger: sizes[larger] + 1, smaller: sizes[smaller] - 1}, draft.routes)
-
-
-def closed(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
-    """Its routes go to the nearest others. These keep their sizes, or one of them grows to make up for its stock."""
-    sizes = {other: offer for other, offer in draft.sizes.items() if other != depot}
-    if sizes and depot in draft.depots and not drafts.problem.forced[depot]:
-        moved = [_nearest(drafts, route, list(sizes)) for route in draft.routes if route[0] == depot]
-        routes = [route for route in draft.routes if route[0] != depot] + moved
-        yield drafts.make(sizes, routes)
-        heir = _by_distance(drafts, depot, list(sizes))[0]
-        yield drafts.make(sizes | {heir: min(sizes[heir] + 1, len(drafts.offers[heir]) - 1)}, routes)
-
-
-def opened(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
-    """As a reserve without routes, with one of the three routes that suit it best, or in the place of a near depot."""
-    sizes, last = draft.sizes, len(drafts.offers[depot]) - 1
-    if depot in sizes:
+def resize_depot(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
+    """Make a depot one or two sizes larger or smaller."""
+    offers = draft.offer_by_depot
+    if depot not in offers:
         return
-    for offer in dict.fromkeys((0, last // 2, last)):
-        yield drafts.make(sizes | {depot: offer}, draft.routes)
-    taken = [_nearest(drafts, route, [depot]) for route in draft.routes]
-    growth = [
-        drafts.facts(new).planned - drafts.facts(old).planned for old, new in zip(draft.routes, taken, strict=True)
+    for step in (1, -1, 2, -2):
+        if 0 <= offers[depot] + step < len(drafts.offers[depot]):
+            yield drafts.make(offers | {depot: offers[depot] + step}, draft.routes)
+
+
+def resize_all_depots(drafts: Drafts, draft: Draft, factor: float) -> Neighbours:
+    """Give every depot with routes the smallest size that holds `factor` times its load, or else its largest."""
+    offers = draft.offer_by_depot
+    for depot, load in drafts.depot_loads(draft.routes).items():
+        large_enough = (offer for offer, size in enumerate(drafts.offers[depot]) if size.capacity >= factor * load)
+        offers[depot] = next(large_enough, _largest_offer(drafts, depot))
+    yield drafts.make(offers, draft.routes)
+
+
+def trade_sizes(drafts: Drafts, draft: Draft, larger: int, smaller: int) -> Neighbours:
+    """Make one depot a size larger and another a size smaller."""
+    offers = draft.offer_by_depot
+    if offers.get(smaller) and larger in offers and offers[larger] < _largest_offer(drafts, larger):
+        yield drafts.make(offers | {larger: offers[larger] + 1, smaller: offers[smaller] - 1}, draft.routes)
+
+
+def close_depot(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
+    """Move a depot's routes to the other depots. Those keep their sizes, or the nearest grows to replace the stock."""
+    offers = {other: offer for other, offer in draft.offer_by_depot.items() if other != depot}
+    if not offers or depot not in draft.depots or drafts.problem.forced[depot]:
+        return
+    others = list(offers)
+    routes = [route for route in draft.routes if route.depot != depot]
+    routes += [_from_best_depot(drafts, route, others) for route in draft.routes if route.depot == depot]
+    yield drafts.make(offers, routes)
+    nearest = _by_distance(drafts, depot, others)[0]
+    yield drafts.make(offers | {nearest: min(offers[nearest] + 1, _largest_offer(drafts, nearest))}, routes)
+
+
+def open_depot(drafts: Drafts, draft: Draft, depot: int) -> Neighbours:
+    """Open a depot as a reserve, or with one of the three routes that suit it best, or in place of a near depot."""
+    offers = draft.offer_by_depot
+    if depot in offers:
+        return
+    largest = _largest_offer(drafts, depot)
+    for offer in dict.fromkeys((0, largest // 2, largest)):
+        yield drafts.make(offers | {depot: offer}, draft.routes)
+
+    moved = [_from_best_depot(drafts, route, [depot]) for route in draft.routes]
+    added_costs = [
+        drafts.summary(new).planned_cost - drafts.summary(old).planned_cost
+        for old, new in zip(draft.routes, moved, strict=True)
     ]
-    for index in sorted(range(len(taken)), key=growth.__getitem__)[:3]:
+    for index in sorted(range(len(moved)), key=added_costs.__getitem__)[:3]:
         rest = draft.routes[:index] + draft.routes[index + 1 :]
-        yield from (
-            drafts.make(sizes | {depot: 0}, routes) for routes in ((*rest, taken[index]), (taken[index], *rest))
-        )
+        yield drafts.make(offers | {depot: 0}, (*rest, moved[index]))
+        yield drafts.make(offers | {depot: 0}, (moved[index], *rest))
+
     for old in _by_distance(drafts, depot, draft.depots)[:2]:
         if not drafts.problem.forced[old]:
-            kept = {other: offer for other, offer in sizes.items() if other != old} | {depot: min(last, sizes[old])}
-            yield drafts.make(kept, [(depot, *route[1:]) if route[0] == old else route for route in draft.routes])
+            kept = {other: offer for other, offer in offers.items() if other != old}
+            routes = [route._replace(depot=depot) if route.depot == old else route for route in draft.routes]
+            yield drafts.make(kept | {depot: min(largest, offers[old])}, routes)
 
 
-def turned(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
-    for depot, stops, kind in draft.routes[index : index + 1]:
-        yield _with(drafts, draft, {index: (depot, stops[::-1], kind)})
+def reverse_route(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
+    route = draft.routes[index]
+    yield _with_routes(drafts, draft, {index: route.with_stops(route.stops[::-1])})
 
 
-def retyped(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
-    """With another type of vehicle: one that is left, or that of a later route in exchange."""
-    for depot, stops, kind in draft.routes[index : index + 1]:
-        yield from (_with(drafts, draft, {index: (depot, stops, other)}) for other in drafts.types if other != kind)
-        for later, route in enumerate(draft.routes[index + 1 :], index + 1):
-            if route[2] != kind:
-                yield _with(drafts, draft, {index: (depot, stops, route[2]), later: (*route[:2], kind)})
+def change_vehicle(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
+    """Give a route another type of vehicle: one that is unused, or that of a later route in exchange."""
+    route = draft.routes[index]
+    for vehicle in drafts.vehicle_types:
+        if vehicle != route.vehicle:
+            yield _with_routes(drafts, draft, {index: route._replace(vehicle=vehicle)})
+    for later, other in enumerate(draft.routes[index + 1 :], index + 1):
+        if other.vehicle != route.vehicle:
+            exchanged = {index: route._replace(vehicle=other.vehicle), later: other._replace(vehicle=route.vehicle)}
+            yield _with_routes(drafts, draft, exchanged)
 
 
-def requeued(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
-    """Changing places with a later route at the same docks, or with any where vehicles' numbers matter."""
-    for other, route in enumerate(draft.routes[index + 1 :], index + 1):
-        if drafts.numbered or route[0] == draft.routes[index][0]:
-            yield _with(drafts, draft, {index: route, other: draft.routes[index]})
+def swap_loading_order(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
+    """Swap a route with a later one at the same depot, or with any later one where vehicles' numbers matter."""
+    route = draft.routes[index]
+    for later, other in enumerate(draft.routes[index + 1 :], index + 1):
+        if drafts.numbers_matter or other.depot == route.depot:
+            yield _with_routes(drafts, draft, {index: other, later: route})
 
 
-def moved(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
-    """The route from one of the nearest other depots, either way round, and last or first at its docks."""
-    for home, stops, kind in draft.routes[index : index + 1]:
-        rest = draft.routes[:index] + draft.routes[index + 1 :]
-        for depot in _by_distance(drafts, home, [depot for depot in draft.depots if depot != home])[:3]:
-            best = _nearest(drafts, (home, stops, kind), [depot])[1]
-            for order in dict.fromkeys((best, best[::-1], stops, stops[::-1])):
-                yield drafts.make(draft.sizes, (*rest, (depot, order, kind)))
-                yield drafts.make(draft.sizes, ((depot, order, kind), *rest))
+def move_route(drafts: Drafts, draft: Draft, index: int) -> Neighbours:
+    """Drive a route from one of the three nearest other depots, in either direction, and load it last or first."""
+    route = draft.routes[index]
+    rest = draft.routes[:index] + draft.routes[index + 1 :]
+    other_depots = [depot for depot in draft.depots if depot != route.depot]
+    for depot in _by_distance(drafts, route.depot, other_depots)[:3]:
+        rotated = _from_best_depot(drafts, route, [depot]).stops
+        for stops in dict.fromkeys((rotated, rotated[::-1], route.stops, route.stops[::-1])):
+            moved = DraftRoute(depot, stops, route.vehicle)
+            yield drafts.make(draft.offer_by_depot, (*rest, moved))
+            yield drafts.make(draft.offer_by_depot, (moved, *rest))
 
 
-def split(drafts: Drafts, draft: Draft, customer: int) -> Neighbours:
-    """A further vehicle: for this customer alone, or for the rest of its route from there on. Or a reload before it."""
-    index, place = _find(draft, customer)
-    home, stops, kind = draft.routes[index]
-    if place and drafts.trips > 1:
-        earlier = stops[: place - 1] if stops[place - 1] == RELOAD else (*stops[:place], RELOAD)
-        yield _with(drafts, draft, {index: (home, earlier + stops[place:], kind)})
-    for depot in dict.fromkeys((home, *_by_distance(drafts, home, draft.depots)[:3])):
-        for kept, new in {stops[:place] + stops[place + 1 :]: (customer,), stops[:place]: stops[place:]}.items():
-            yield from (_with(drafts, draft, {index: (home, kept, kind)}, (depot, new, k)) for k in drafts.types)
+def split_route(drafts: Drafts, draft: Draft, customer: int) -> Neighbours:
+    """Add or remove a reload before a customer, or give a new vehicle that customer or the route from there on."""
+    index, position = _find(draft, customer)
+    route = draft.routes[index]
+    head, tail = route.stops[:position], route.stops[position:]
+    if head and drafts.allows_reloads:
+        toggled = head[:-1] if head[-1] == RELOAD else (*head, RELOAD)
+        yield _with_routes(drafts, draft, {index: route.with_stops(toggled + tail)})
+    splits = dict.fromkeys([(head + tail[1:], (customer,)), (head, tail)])
+    for depot in dict.fromkeys((route.depot, *_by_distance(drafts, route.depot, draft.depots)[:3])):
+        for kept, given in splits:
+            for vehicle in drafts.vehicle_types:
+                yield _with_routes(drafts, draft, {index: route.with_stops(kept)}, DraftRoute(depot, given, vehicle))
 
 
-def joined(drafts: Drafts, draft: Draft, a: int, b: int) -> Neighbours:
-    """The usual moves that bring two customers next to each other, or exchange them."""
-    (first, i), (second, j) = _find(draft, a), _find(draft, b)
-    (home, ours, kind), (other, theirs, their_kind) = draft.routes[first], draft.routes[second]
-    without = ours[:i] + ours[i + 1 :]
+def join_customers(drafts: Drafts, draft: Draft, a: int, b: int) -> Neighbours:
+    """Relocate `a` next to `b`, swap the two, or join them by 2-opt within a route or 2-opt* between routes."""
+    first, i = _find(draft, a)
+    second, j = _find(draft, b)
+    route, other = draft.routes[first], draft.routes[second]
     if first == second:
-        place, low, high = without.index(b), min(i, j), max(i, j)
-        orders = [(*without[:k], a, *without[k:]) for k in (place, place + 1)]
-        orders.append(ours[: low + 1] + ours[low + 1 : high + 1][::-1] + ours[high + 1 :])
-        orders.append(tuple(b if stop == a else a if stop == b else stop for stop in ours))
-        yield from (_with(drafts, draft, {first: (home, order, kind)}) for order in dict.fromkeys(orders))
-        return
-    pairs = [(without, (*theirs[:k], a, *theirs[k:])) for k in (j, j + 1)]
-    pairs.append(((*ours[:i], b, *ours[i + 1 :]), (*theirs[:j], a, *theirs[j + 1 :])))
-    pairs.append((ours[: i + 1] + theirs[j:], theirs[:j] + ours[i + 1 :]))
-    pairs.append((ours[: i + 1] + theirs[j::-1], ours[:i:-1] + theirs[j + 1 :]))
-    for one, another in dict.fromkeys(pairs):
-        yield _with(drafts, draft, {first: (home, one, kind), second: (other, another, their_kind)})
+        for stops in dict.fromkeys(_within_a_route(route.stops, i, j)):
+            yield _with_routes(drafts, draft, {first: route.with_stops(stops)})
+    else:
+        for ours, theirs in dict.fromkeys(_between_routes(route.stops, i, other.stops, j)):
+            yield _with_routes(drafts, draft, {first: route.with_stops(ours), second: other.with_stops(theirs)})
 
 
-def _with(drafts: Drafts, draft: Draft, changed: dict[int, DraftRoute], *added: DraftRoute) -> Draft | None:
-    if drafts.trips == 1 and not all(drafts.facts(route).fits for route in changed.values() if route[1]):
+def _within_a_route(stops: tuple[int, ...], i: int, j: int) -> Iterator[tuple[int, ...]]:
+    a, b = stops[i], stops[j]
+    without_a = stops[:i] + stops[i + 1 :]
+    for position in (without_a.index(b), without_a.index(b) + 1):
+        yield (*without_a[:position], a, *without_a[position:])
+    low, high = sorted((i, j))
+    yield stops[: low + 1] + stops[low + 1 : high + 1][::-1] + stops[high + 1 :]
+    yield tuple(b if stop == a else a if stop == b else stop for stop in stops)
+
+
+def _between_routes(
+    ours: tuple[int, ...], i: int, theirs: tuple[int, ...], j: int
+) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
+    a, b = ours[i], theirs[j]
+    for position in (j, j + 1):
+        yield ours[:i] + ours[i + 1 :], (*theirs[:position], a, *theirs[position:])
+    yield (*ours[:i], b, *ours[i + 1 :]), (*theirs[:j], a, *theirs[j + 1 :])
+    yield ours[: i + 1] + theirs[j:], theirs[:j] + ours[i + 1 :]
+    yield ours[: i + 1] + theirs[j::-1], ours[:i:-1] + theirs[j + 1 :]
+
+
+def _with_routes(drafts: Drafts, draft: Draft, changed: dict[int, DraftRoute], *added: DraftRoute) -> Draft | None:
+    """Return the draft with some routes replaced, by their index, and others added."""
+    # Most changes overload a route, which shows before the draft is built. Routes with reloads need tidying first.
+    if not drafts.allows_reloads and not all(drafts.summary(r).is_feasible for r in changed.values() if r.stops):
         return None
-    return drafts.make(draft.sizes, [*(changed.get(k, route) for k, route in enumerate(draft.routes)), *added])
+    routes = [changed.get(index, route) for index, route in enumerate(draft.routes)]
+    return drafts.make(draft.offer_by_depot, [*routes, *added])
 
 
 def _find(draft: Draft, customer: int) -> tuple[int, int]:
-    return next((k, stops.index(customer)) for k, (_, stops, _) in enumerate(draft.routes) if customer in stops)
+    """Return the index of the customer's route, and the customer's position among its stops."""
+    index = next(index for index, route in enumerate(draft.routes) if customer in route.stops)
+    return index, draft.routes[index].stops.index(customer)
+
+
+def _largest_offer(drafts: Drafts, depot: int) -> int:
+    return len(drafts.offers[depot]) - 1
 
 
 def _by_distance(drafts: Drafts, depot: int, others: Sequence[int]) -> list[int]:
-    return sorted(others, key=lambda other: drafts.problem.arrays.cost.item(drafts.n + depot, drafts.n + other))
+    """Sort other depots by their distance from a depot."""
+    cost = drafts.problem.arrays.cost.item
+    return sorted(others, key=lambda other: cost(drafts.customers + depot, drafts.customers + other))
 
 
-def _nearest(drafts: Drafts, route: DraftRoute, depots: Sequence[int]) -> DraftRoute:
-    """The route's cycle of customers, cut open where one of these depots joins it most cheaply.
+def _from_best_depot(drafts: Drafts, route: DraftRoute, depots: Sequence[int]) -> DraftRoute:
+    """Treat the route's customers as a cycle, and cut it open where one of these depots joins it most cheaply.
 
-    One with reloads or windows keeps its order.
+    A route with reloads or hard time windows keeps its order.
     """
-    cost, stops, n = drafts.problem.arrays.cost.item, route[1], drafts.n
-    joins = (
-        (cost(stops[k - 1], n + depot) + cost(n + depot, stop) - cost(stops[k - 1], stop), depot, k)
-        for depot in depots
-        for k, stop in enumerate(stops[:1] if RELOAD in stops or drafts.problem.scenario.keeps_windows else stops)
-    )
-    _, depot, k = min(joins)
-    return depot, stops[k:] + stops[:k], route[2]
+    cost = drafts.problem.arrays.cost.item
+    stops = route.stops
+    keeps_order = RELOAD in stops or drafts.problem.scenario.keeps_windows
+
+    def added_cost(depot: int, cut: int) -> float:
+        home = drafts.customers + depot
+        return cost(stops[cut - 1], home) + cost(home, stops[cut]) - cost(stops[cut - 1], stops[cut])
+
+    cuts = range(1 if keeps_order else len(stops))
+    _, depot, cut = min((added_cost(depot, cut), depot, cut) for depot in depots for cut in cuts)
+    return DraftRoute(depot, stops[cut:] + stops[:cut], route.vehicle)

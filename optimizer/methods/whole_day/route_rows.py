@@ -1,5 +1,7 @@
 """A draft's route as rows of the compiled engine's plan, laid out by the simulator's `lay_out_legs`."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from des.policies.restocking import LoadGrid, build_grid, solve_route
 from des.policies.thresholds import as_volumes
 from lrpsim_jit import Array, table
 from optimizer.annealing.plain.pricing import LOAD_LEVELS
+from optimizer.methods.whole_day.draft import DraftRoute
 from optimizer.problem.fleet import FleetProblem
 from scenarios.routes.loads import portioned
 
@@ -21,6 +24,17 @@ class RouteRows(NamedTuple):
     stops: Array
     legs: Array
     limits: Array
+
+
+def joined(routes: Sequence[RouteRows]) -> RouteRows:
+    """Return the rows of several routes, one route after the other."""
+    # np.concatenate takes ten times as long for arrays of records, since it compares their fields.
+    stops = np.frombuffer(bytearray().join(route.stops.data for route in routes), STOP)
+    first_legs = [0, *accumulate(len(route.legs) for route in routes[:-1])]
+    stops["leg"] += np.array(first_legs).repeat([len(route.stops) for route in routes])
+    legs = np.concatenate([route.legs for route in routes])
+    limits = np.concatenate([route.limits for route in routes])
+    return RouteRows(stops, legs, limits)
 
 
 class RouteRowBuilder:
@@ -40,8 +54,10 @@ class RouteRowBuilder:
         self._grids = _load_grids(problem, model) if scenario.policy == "optimal" and scenario.uncertain else {}
         self._if_cheaper = np.zeros(len(nodes), bool) if self._grids else model.fuzzy[nodes]
 
-    def rows(self, home: int, trips: list[tuple[int, ...]], vehicle: int) -> RouteRows:
-        """Lay out the trips of one vehicle from the depot at the node `home`."""
+    def rows(self, route: DraftRoute) -> RouteRows:
+        home = len(self._stops) + route.depot
+        trips = route.trips
+        vehicle = route.vehicle
         places = np.array([stop for trip in trips for stop in trip])
         if self._grids:
             limits = np.concatenate([self._optimal_limits(home, trip, vehicle) for trip in trips])

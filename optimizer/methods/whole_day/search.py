@@ -1,6 +1,7 @@
-"""The search from start to end: race depot sets, try them on the simulated day, polish, and find the baseline."""
+"""The search from start to end: race sets of depots, try them on the simulated day, polish, and find the baseline."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from des.model import Model
@@ -10,7 +11,7 @@ from optimizer.methods.ils.context import Context, best_per_set
 from optimizer.methods.ils.intensification import intensify
 from optimizer.methods.ils.race import race
 from optimizer.methods.warm_up import compile_kernels
-from optimizer.methods.whole_day.day import SearchDay
+from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.parameters import WholeDayParameters
 from optimizer.methods.whole_day.trials import Trials
@@ -20,8 +21,9 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
 from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
 
-_ADOPTED = 4  # of the annealer's sets of depots
+_ADOPTED_SETS = 4  # the annealer's best sets of depots, with which the trials begin
 
 
 def search(
@@ -32,51 +34,69 @@ def search(
     parameters: WholeDayParameters | None = None,
     splitting: Splitting | None = None,
 ) -> Found:
-    """Raises InputError if no feasible design is found."""
-    scenario, rules, parameters = model.scenario, model.scenario.operations, parameters or WholeDayParameters()
+    """Find the designs with the lowest simulated cost. Raises InputError if no feasible design is found."""
+    scenario = model.scenario
+    parameters = parameters or WholeDayParameters()
     compile_kernels(model, workers.count)
     workers.budget.start()
-    problem, objective = FleetProblem(scenario, splitting), Objective(settings.risk_weight, settings.risk_level)
-    day = SearchDay(problem, model, objective, parameters)
+    problem = FleetProblem(scenario, splitting)
+    days = SearchDays(problem, model, Objective(settings.risk_weight, settings.risk_level), parameters)
+    # Where nothing is random, the baseline is the best design itself, and there are no other days to polish on.
+    search_end = 1 - parameters.baseline_share if scenario.random else 1
+    trials_end = search_end - parameters.polishing_share if scenario.random else 1
+
     context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
-    end = 1 - parameters.baseline_share * scenario.random
-    survivors = race(context, start, parameters.race_share * end)
-    if not (rules.docks or rules.stock or rules.outages or rules.outage_probability or scenario.service_level):
-        intensify(context, survivors, (parameters.race_share + parameters.recombining_share) * end)
+    survivors = race(context, start, parameters.race_share * search_end)
+    if _are_routes_independent(scenario):
+        intensify(context, survivors, (parameters.race_share + parameters.recombining_share) * search_end)
     context.rescue(survivors[0])
-    trials, raced = Trials(day, context, records=True), best_per_set(context.plans)
-    trials.adopt([day.drafts.from_design(start) if start else None, *_drafts(day, raced[:_ADOPTED])])
+    raced = best_per_set(context.plans)
+
+    trials = Trials(days, context, records=True)
+    trials.adopt([days.drafts.from_design(start) if start else None, *_best_drafts(days, raced)])
     if not trials.ranking:
-        raise nothing_found(workers.budget.interrupted, [problem.design(plan.tour) for plan in raced[:_ADOPTED]])
-    trials.run("simulating designs", raced, end - parameters.polishing_share * scenario.random)
+        raise nothing_found(workers.budget.interrupted, [problem.design(plan.tour) for plan in raced[:_ADOPTED_SETS]])
+    trials.run("simulating designs", raced, trials_end)
     leaders = trials.leaders()
     if scenario.random:
-        trials.polish(end)
-    elite = [draft for _, draft in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
-    baseline = _baseline(day, context, [elite[0], *leaders], raced) if scenario.random else elite[0]
-    by_count = {len(draft.depots): draft for draft in reversed([*trials.leaders(), *leaders])}
-    design = day.drafts.finished
-    return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_count.values())))
+        trials.polish(search_end)
+
+    elite = [entry.draft for entry in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
+    baseline = _baseline(days, context, [elite[0], *leaders], raced) if scenario.random else elite[0]
+    by_depots = _first_per_depot_count([*trials.leaders(), *leaders])
+    design = days.drafts.design
+    return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_depots)))
 
 
-def _drafts(day: SearchDay, plans: list[Plan]) -> list[Draft | None]:
-    return [day.drafts.from_tour(plan.tour, dict.fromkeys(plan.depots, 0)) for plan in plans if plan.cost < math.inf]
+def _are_routes_independent(scenario: Scenario) -> bool:
+    """Tell whether a design's cost is a sum over its routes, as set partitioning assumes."""
+    rules = scenario.operations
+    return not (rules.docks or rules.stock or rules.outages or rules.outage_probability or scenario.service_level)
 
 
-def _baseline(day: SearchDay, context: Context, leaders: list[Draft], raced: list[Plan]) -> Draft:
-    """The best design for the day on which everything is at its mean.
+def _best_drafts(days: SearchDays, raced: list[Plan]) -> list[Draft | None]:
+    feasible = (plan for plan in raced[:_ADOPTED_SETS] if plan.cost < math.inf)
+    return [days.drafts.from_tour(plan.tour, dict.fromkeys(plan.depots, 0)) for plan in feasible]
 
-    It starts from our own best, so that what we save against it is not just the gain of a longer search.
+
+def _first_per_depot_count(drafts: Sequence[Draft]) -> list[Draft]:
+    return list({len(draft.depots): draft for draft in reversed(drafts)}.values())
+
+
+def _baseline(days: SearchDays, context: Context, leaders: list[Draft], raced: list[Plan]) -> Draft:
+    """Find the best draft for the expected-value scenario.
+
+    The search starts from the `leaders`, so that the saving against it is not just the gain of a longer search.
     """
-    model = Model(day.model.scenario.at_means())
-    mean_day = SearchDay(day.problem, model, Objective(0, day.objective.risk_level), day.parameters)
-    blind = Context(model, context.workers, context.parameters, day.problem)
-    blind.annealer, blind.pace = replace(blind.annealer, records=False), context.pace
-    trials = Trials(mean_day, blind, records=False)
-    by_count = {len(draft.depots): draft for draft in reversed(leaders)}
-    trials.adopt([*by_count.values(), *_drafts(day, raced[:_ADOPTED])])
-    if not trials.ranking:  # no plan may hold a day on which all order
+    model = Model(days.model.scenario.at_means())
+    average_day = SearchDays(days.problem, model, Objective(0, days.objective.risk_level), days.parameters)
+    average_context = Context(model, context.workers, context.parameters, days.problem)
+    average_context.annealer = replace(average_context.annealer, records=False)
+    average_context.pace = context.pace
+    trials = Trials(average_day, average_context, records=False)
+    trials.adopt([*_first_per_depot_count(leaders), *_best_drafts(days, raced)])
+    if not trials.ranking:  # it may be that no draft is feasible on a day on which everybody orders
         return leaders[0]
     trials.run("planning for the mean day", raced, 1)
-    return trials.ranking[0][1]
+    return trials.ranking[0].draft

@@ -1,4 +1,4 @@
-"""Generations of trials. A trial anneals on one set of depots at fed-back prices, and then meets the simulated day."""
+"""Generations of trials. A trial anneals on one set of depots with fed-back prices, and then runs a local search."""
 
 import math
 from collections.abc import Iterable
@@ -14,213 +14,290 @@ from optimizer.annealing.parameters import MOVES_PER_ITERATION
 from optimizer.annealing.plain.run import NO_TOUR, Plan
 from optimizer.methods.ils.context import Context
 from optimizer.methods.whole_day import feedback
-from optimizer.methods.whole_day.day import SearchDay
+from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
-from optimizer.methods.whole_day.judge import Allowance, Scored
+from optimizer.methods.whole_day.judge import Allowance, ScoredDraft
 from optimizer.methods.whole_day.local_search import LocalSearch
 from optimizer.problem.objective import special_trip
 
-_KEPT = 40  # drafts, beside the best of each set of depots
+_KEPT_DRAFTS = 40  # in the ranking, beside the best of each variant
+_POLISHED_DRAFTS = 6  # the best drafts, and as many variants
+_FEWEST_MOVES = 100  # that a trial is worth starting for
+_POLISHING = "polishing on the simulated day"
+
+
+class RankedDraft(NamedTuple):
+    objective: float
+    draft: Draft
 
 
 class _Trial(NamedTuple):
-    """It starts from `tour`. Prices and sizes are taken from `model`, if there is one."""
+    """A run on these `depots` that starts from `tour`. Its prices and depot sizes come from the `parent` draft."""
 
     depots: tuple[int, ...]
     tour: Array
-    model: Draft | None
+    parent: Draft
 
 
 class Trials:
-    """`ranking` has the drafts so far, the best first, all priced on the judge's days."""
+    """`ranking` has the best drafts so far, the best first, all priced on the judge's days.
 
-    def __init__(self, day: SearchDay, context: Context, records: bool) -> None:
-        self.day, self.context, self.parameters, self._records = day, context, day.parameters, records
-        self.judge, self.drafts = day.judge(self.parameters.racing_days), day.drafts
-        self.ranking: list[tuple[float, Draft]] = []
-        self._tried: set[tuple[int, ...]] = set()
+    With `records`, the best objective is reported as the search's progress.
+    """
+
+    def __init__(self, days: SearchDays, context: Context, records: bool) -> None:
+        self.ranking: list[RankedDraft] = []
+        self._days = days
+        self._drafts = days.drafts
+        self._parameters = days.parameters
+        self._context = context
+        self._records = records
+        self._judge = days.judge(days.parameters.racing_days)
+        self._tried_sets: set[tuple[int, ...]] = set()
         self._feedback: dict[Draft, feedback.Feedback] = {}
 
     def leaders(self) -> list[Draft]:
-        """The best draft of each set of depots, the best first."""
+        """Return the best draft of each set of depots, the best first."""
         best: dict[tuple[int, ...], Draft] = {}
         for _, draft in self.ranking:
             best.setdefault(draft.depots, draft)
         return list(best.values())
 
-    def variants(self) -> list[Draft]:
-        """The same for each set of depots with each number of routes."""
+    def _variants(self) -> list[Draft]:
+        """Return the best draft of each set of depots and number of routes, the best first."""
         best: dict[tuple[tuple[int, ...], int], Draft] = {}
         for _, draft in self.ranking:
             best.setdefault((draft.depots, len(draft.routes)), draft)
         return list(best.values())
 
-    def adopt(self, drafts: Iterable[Draft | None]) -> None:
-        """Take in these drafts as they are, and at the sizes that suit them."""
-        given = [draft for draft in dict.fromkeys(drafts) if draft]
-        tasks = [partial(self._sized, draft, first=not (k or self.ranking)) for k, draft in enumerate(given)]
-        self._keep(chain(*self.context.workers.run("sizing depots", tasks)))
+    def _close_variants(self, margin: float) -> list[Draft]:
+        """Return the variants whose objective is within this share of the leader's, the leader first."""
+        best = self.ranking[0].objective
+        close = {draft for objective, draft in self.ranking if objective <= best + margin * abs(best)}
+        return [draft for draft in self._variants() if draft in close]
 
-    def _sized(self, draft: Draft, first: bool) -> list[Scored]:
-        if self.context.budget.expired and not first:
+    def adopt(self, drafts: Iterable[Draft | None]) -> None:
+        """Add these drafts to the ranking, both as they are and with the depot sizes that suit them."""
+        given = [draft for draft in dict.fromkeys(drafts) if draft]
+        tasks = [
+            partial(self._sized, draft, is_first=index == 0 and not self.ranking) for index, draft in enumerate(given)
+        ]
+        self._keep(chain(*self._context.workers.run("sizing depots", tasks)))
+
+    def _sized(self, draft: Draft, is_first: bool) -> list[ScoredDraft]:
+        """Score a draft before and after sizing its depots. Once the time is up, only the very first is scored."""
+        budget = self._context.budget
+        if budget.expired and not is_first:
             return []
-        scored = self.judge.score(draft)
-        return [scored, LocalSearch(self.judge, scored, Allowance(self.context.budget, visits=0), 0).run()]
+        scored = self._judge.score(draft)
+        return [scored, LocalSearch(self._judge, scored, Allowance(budget, visits=0), seed=0).run()]
 
     def run(self, stage: str, raced: list[Plan], until: float) -> None:
-        """Each generation gives short trials to new sets of depots, and then long ones to the leading drafts.
+        """Run generations until that share of the budget is used. `raced` are the annealer's best sets of depots.
 
-        `raced` are sets that the annealer found good, with tours.
+        Each generation gives short trials to new sets of depots, and then long trials to the leading drafts.
         """
-        context, parameters, workers = self.context, self.parameters, self.context.workers.count
-        generation, whole = 0, context.moves_until(until)
-        while (left := context.moves_until(until)) > max(100, 0.03 * whole):
-            moves = left / max(1, parameters.generations - generation)
-            scouting = moves * parameters.scouting_share * parameters.narrowing**generation
-            rounds = max(1, min(parameters.most_trials, int(scouting / (parameters.least_trial * context.n))))
-            if scouts := self._new_sets(rounds * workers, raced):
-                each = min(scouting / rounds, context.full_run / 2)
-                self._run_all(stage, scouts, each)
-                moves -= each * math.ceil(len(scouts) / workers)
-            rounds = max(
-                1,
-                min(
-                    parameters.most_trials, round(moves / min(2 * context.full_run, parameters.long_trial * context.n))
-                ),
+        context = self._context
+        parameters = self._parameters
+        too_few_moves = max(_FEWEST_MOVES, 0.03 * context.moves_until(until))
+        generation = 0
+        while (moves_left := context.moves_until(until)) > too_few_moves:
+            moves = moves_left / max(1, parameters.generations - generation)
+            moves -= self._scout(
+                stage, raced, moves * parameters.scouting_share * parameters.scouting_decay**generation
             )
-            field = self._leading(rounds * workers, parameters.margin / (1 + generation))
-            self._run_all(stage, field, min(moves / rounds, 4 * context.full_run))
+            self._intensify(stage, moves, parameters.margin / (1 + generation))
             generation += 1
 
-    def _run_all(self, stage: str, field: list[_Trial], moves: float) -> None:
-        context = self.context
+    def _scout(self, stage: str, raced: list[Plan], moves: float) -> float:
+        """Give short trials to new sets of depots, with at most `moves` per worker. Return the moves that were used."""
+        context = self._context
+        per_worker = self._trials_per_worker(int(moves / (self._parameters.shortest_trial * context.n)))
+        trials = self._on_new_sets(per_worker * context.workers.count, raced)
+        if not trials:
+            return 0
+        moves_each = min(moves / per_worker, context.full_run / 2)
+        self._run_all(stage, trials, moves_each)
+        return moves_each * math.ceil(len(trials) / context.workers.count)
+
+    def _intensify(self, stage: str, moves: float, margin: float) -> None:
+        """Give long trials to the leader, and up to half of them to the variants within `margin` of the leader."""
+        context = self._context
+        usual_moves = min(2 * context.full_run, self._parameters.long_trial * context.n)
+        per_worker = self._trials_per_worker(round(moves / usual_moves))
+        count = per_worker * context.workers.count
+        leader = self.ranking[0].draft
+        untried_first = sorted(self._close_variants(margin)[1:], key=self._feedback.__contains__)
+        rivals = untried_first[: count // 2]
+        parents = [*rivals, *[leader] * (count - len(rivals))]
+        trials = [_Trial(parent.depots, self._drafts.tour(parent), parent) for parent in parents]
+        self._run_all(stage, trials, min(moves / per_worker, 4 * context.full_run))
+
+    def _trials_per_worker(self, affordable: int) -> int:
+        return max(1, min(self._parameters.most_trials, affordable))
+
+    def _run_all(self, stage: str, trials: list[_Trial], moves: float) -> None:
+        """Run each trial for so many moves, on days that the annealer has not seen."""
+        context = self._context
         assert isinstance(context.annealer, FleetAnnealer)
-        annealer = self.day.annealer(context.annealer)
-        tasks = [partial(self._trial, trial, annealer, moves, context.seed()) for trial in field]
+        annealer = self._days.annealer(context.annealer)
+        tasks = [partial(self._run_trial, trial, annealer, moves, context.seed()) for trial in trials]
         found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
-        context.pace = max(100, self._annealing(moves)) * len(field) / max(1e-4, sum(seconds))
-        context.budget.spent += max(100, moves) * len(field) / MOVES_PER_ITERATION
+        context.pace = self._annealing_moves(moves) * len(trials) / max(1e-4, sum(seconds))
+        context.budget.spent += max(_FEWEST_MOVES, moves) * len(trials) / MOVES_PER_ITERATION
         self._keep(found)
 
-    def _new_sets(self, count: int, raced: list[Plan]) -> list[_Trial]:
-        """The leaders' neighbours, and in turn with them the raced sets of about as many depots."""
-        leaders, field = self.leaders(), list[_Trial]()
-        self._tried.add(leaders[0].depots)
-        alike = sorted(raced, key=lambda plan: abs(len(plan.depots) - len(leaders[0].depots)))
-        proposed = (_Trial(plan.depots, plan.tour, leaders[0]) for plan in alike)
-        for trial in (
-            *chain(*zip_longest(self._neighbours(leaders[0]), proposed)),
-            *chain(*map(self._neighbours, leaders[1:3])),
-        ):
-            if trial and len(field) < count and trial.depots not in self._tried:
-                self._tried.add(trial.depots)
-                field.append(trial)
-        return field
+    def _on_new_sets(self, count: int, raced: list[Plan]) -> list[_Trial]:
+        """Choose untried sets of depots: in turn a neighbour of the leader, and a raced set of a similar size.
 
-    def _leading(self, count: int, margin: float) -> list[_Trial]:
-        """Up to half of the trials go to variants within `margin` of the leader, and the others to the leader."""
-        (score, leader), variants = self.ranking[0], set(self.variants()[1:])
-        close = [draft for cost, draft in self.ranking if cost <= score + margin * abs(score) and draft in variants]
-        rivals = sorted(close, key=self._feedback.__contains__)[: count // 2]  # first those that have had no trial
-        return [_Trial(d.depots, self.drafts.tour(d), d) for d in (*rivals, *[leader] * (count - len(rivals)))]
+        If those run out, the neighbours of the next two leaders follow.
+        """
+        leader, *others = self.leaders()
+        self._tried_sets.add(leader.depots)
+        by_similarity = sorted(raced, key=lambda plan: abs(len(plan.depots) - len(leader.depots)))
+        on_raced_sets = (_Trial(plan.depots, plan.tour, leader) for plan in by_similarity)
+        candidates = list(chain(*zip_longest(self._on_neighbouring_sets(leader), on_raced_sets)))
+        for other in others[:2]:
+            candidates += self._on_neighbouring_sets(other)
+        chosen: list[_Trial] = []
+        for trial in candidates:
+            if trial and len(chosen) < count and trial.depots not in self._tried_sets:
+                self._tried_sets.add(trial.depots)
+                chosen.append(trial)
+        return chosen
 
-    def _neighbours(self, draft: Draft) -> list[_Trial]:
-        """Sets with a depot more, one fewer or one exchanged, in turn. Those that suit the routes come first."""
-        problem, rng, tour, opened = self.context.problem, self.context.rng, self.drafts.tour(draft), set(draft.depots)
-        suited = self.context.siting.by_routes(tour, self.context.siting_steps(0.1), self.context.seed())
-        wanted = dict.fromkeys([*chain(*suited), *rng.permutation(np.flatnonzero(problem.available)).tolist()])
-        closed, loads = [depot for depot in wanted if depot not in opened], self.drafts.loads(draft.routes)
-        free = sorted((depot for depot in opened if not problem.forced[depot]), key=lambda depot: loads.get(depot, 0))
-        swaps = [
+    def _on_neighbouring_sets(self, draft: Draft) -> list[_Trial]:
+        """List trials that in turn add, drop and swap a depot. The depots that suit the draft's routes come first."""
+        context = self._context
+        problem = context.problem
+        tour = self._drafts.tour(draft)
+        opened = set(draft.depots)
+        suited = context.siting.by_routes(tour, context.siting_steps(0.1), context.seed())
+        shuffled = context.rng.permutation(np.flatnonzero(problem.available)).tolist()
+        to_open = [depot for depot in dict.fromkeys([*chain(*suited), *shuffled]) if depot not in opened]
+        loads = self._drafts.depot_loads(draft.routes)
+        to_close = sorted((depot for depot in opened if not problem.forced[depot]), key=lambda d: loads.get(d, 0))
+
+        between_depots = problem.arrays.cost[problem.customers :, problem.customers :]
+        added = [opened | {new} for new in to_open]
+        dropped = [opened - {old} for old in to_close]
+        swapped = [
             opened - {old} | {new}
-            for new in closed
-            for old in sorted(free, key=lambda old: problem.arrays.cost[self.drafts.n + old, self.drafts.n + new])[:2]
+            for new in to_open
+            for old in sorted(to_close, key=between_depots[:, new].__getitem__)[:2]
         ]
-        sets = chain(*zip_longest((opened | {new} for new in closed), (opened - {old} for old in free), swaps))
-        demand, room, (fewest, most) = problem.arrays.demand.sum(), problem.room[:, -1], problem.scenario.depot_range
-        allowed = (tuple(sorted(s)) for s in sets if s and fewest <= len(s) <= most and room[list(s)].sum() >= demand)
-        return [_Trial(depots, tour, draft) for depots in allowed]
+        sets = (depots for depots in chain(*zip_longest(added, dropped, swapped)) if depots and self._may_open(depots))
+        return [_Trial(tuple(sorted(depots)), tour, draft) for depots in sets]
 
-    def _trial(self, trial: _Trial, annealer: FleetAnnealer, moves: float, seed: int) -> tuple[Scored | None, float]:
-        """Its result, and the seconds that the annealer took."""
-        context, parameters, budget = self.context, self.parameters, self.context.budget
-        annealing, tuned = max(100, int(self._annealing(moves))), context.parameters
+    def _may_open(self, depots: set[int]) -> bool:
+        """Tell whether the number of these depots is allowed, and whether they can hold all demand."""
+        problem = self._context.problem
+        fewest, most = problem.scenario.depot_range
+        return fewest <= len(depots) <= most and problem.room[list(depots), -1].sum() >= problem.arrays.demand.sum()
+
+    def _run_trial(
+        self, trial: _Trial, annealer: FleetAnnealer, moves: float, seed: int
+    ) -> tuple[ScoredDraft | None, float]:
+        """Return the trial's result, if it is feasible, and the seconds that the annealer took."""
+        budget = self._context.budget
         if budget.expired:
             return None, 0.0
-        if trial.model is not None and trial.model not in self._feedback:
-            days = self.day.count(parameters.feedback_days, False)
-            self._feedback[trial.model] = feedback.measure(self.judge, annealer, trial.model, days)
-        rng, began, prices = np.random.default_rng(seed), budget.elapsed, trial.model and self._feedback[trial.model]
-        weight, run, tour = 1.0, annealing / context.n, trial.tour
-        if self.day.model.scenario.random:
-            most = parameters.most_weight + parameters.risk_weight * self.judge.objective.risk_weight
-            weight, slowness = most ** (rng.random() ** 2), parameters.slowest_refill ** rng.random()
-            prices = prices and prices._replace(refill_time=slowness * prices.refill_time)
-        if prices and self.drafts.trips > 1 and rng.random() < 0.5:  # time for queues may rule out every plan
-            prices = prices._replace(refill_time=0.0)
-        heat = (
-            tuned.hot if run >= parameters.hot_from else tuned.warm if run >= parameters.warm_from else 2 * tuned.cold
-        )
-        if run >= parameters.hot_from and rng.random() < parameters.restart_chance:
-            tour = NO_TOUR
-        annealer = feedback.applied(annealer, trial.depots, prices, weight)
-        if self.judge.service:
-            cheapest, dearest = parameters.miss_costs
-            miss_cost = special_trip(self.drafts.scenario) * cheapest * (dearest / cheapest) ** rng.random()
-            annealer = annealer.missing_at(miss_cost / weight)
-        plan = annealer.run(Plan(math.inf, trial.depots, tour), annealing, heat, seed)
-        seconds, known = budget.elapsed - began, trial.model.sizes if trial.model else {}
-        draft = self.drafts.from_tour(plan.tour, {d: known.get(d, 0) for d in trial.depots}) if len(plan.tour) else None
+        if trial.parent not in self._feedback:
+            count = self._days.count(self._parameters.feedback_days, for_rare_events=False)
+            self._feedback[trial.parent] = feedback.measure(self._judge, annealer, trial.parent, count)
+
+        began = budget.elapsed
+        annealing_moves = int(self._annealing_moves(moves))
+        plan = self._anneal(trial, annealer, annealing_moves, seed)
+        seconds = budget.elapsed - began
+        if not len(plan.tour):
+            return None, seconds
+        inherited = trial.parent.offer_by_depot
+        draft = self._drafts.from_tour(plan.tour, {depot: inherited.get(depot, 0) for depot in trial.depots})
         if draft is None:
             return None, seconds
-        return LocalSearch(
-            self.judge, self.judge.score(draft), self._allowance(moves - annealing), seed
-        ).iterate(), seconds
+        search = LocalSearch(self._judge, self._judge.score(draft), self._allowance(moves - annealing_moves), seed)
+        return search.iterate(), seconds
 
-    def _annealing(self, moves: float) -> float:
-        """The annealer's part of a trial. With few customers it soon settles, and the simulated day gets the rest."""
-        return min(self.parameters.annealing_share * moves, 2 * self.context.parameters.run_length * self.context.n**2)
+    def _anneal(self, trial: _Trial, annealer: FleetAnnealer, moves: int, seed: int) -> Plan:
+        """Run the annealer with the parent's prices. They are varied at random, so that trials propose other plans."""
+        parameters = self._parameters
+        rng = np.random.default_rng(seed)
+        prices = self._feedback[trial.parent]
+        weight = 1.0
+        if self._days.model.scenario.random:
+            most_weight = parameters.most_weight + parameters.risk_weight * self._judge.objective.risk_weight
+            weight = most_weight ** (rng.random() ** 2)
+            prices = prices._replace(refill_time=parameters.slowest_refill ** rng.random() * prices.refill_time)
+        if self._drafts.allows_reloads and rng.random() < 0.5:  # the time for queues may rule out every plan
+            prices = prices._replace(refill_time=0.0)
+        moves_per_customer = moves / self._context.n
+        restarts = moves_per_customer >= parameters.hot_from and rng.random() < parameters.restart_chance
+
+        annealer = feedback.applied(annealer, trial.depots, prices, weight)
+        if self._judge.service:
+            least, most = parameters.miss_costs
+            miss_cost = special_trip(self._drafts.scenario) * least * (most / least) ** rng.random()
+            annealer = annealer.missing_at(miss_cost / weight)
+        start = Plan(math.inf, trial.depots, NO_TOUR if restarts else trial.tour)
+        return annealer.run(start, moves, self._temperature(moves_per_customer), seed)
+
+    def _temperature(self, moves_per_customer: float) -> float:
+        annealing = self._context.parameters
+        if moves_per_customer >= self._parameters.hot_from:
+            return annealing.hot
+        return annealing.warm if moves_per_customer >= self._parameters.warm_from else 2 * annealing.cold
+
+    def _annealing_moves(self, moves: float) -> float:
+        """Return the annealer's part of a trial. With few customers it soon settles, and leaves more to the rest."""
+        until_settled = 2 * self._context.parameters.run_length * self._context.n**2
+        return max(_FEWEST_MOVES, min(self._parameters.annealing_share * moves, until_settled))
 
     def polish(self, until: float) -> None:
-        """Local search on the best drafts, on more days than before and on other ones."""
-        context, workers = self.context, self.context.workers
+        """Rank the best drafts again on more and fresh days, and improve them there by local search."""
+        context = self._context
+        workers = context.workers
         if not context.moves_until(until):
             return
-        best = dict.fromkeys([*(draft for _, draft in self.ranking[:6]), *self.variants()[:6]])
-        self.judge, self.ranking = self.day.judge(self.parameters.polishing_days), []
-        self._keep(workers.run("polishing on the simulated day", [partial(self.judge.score, draft) for draft in best]))
+        best = [entry.draft for entry in self.ranking[:_POLISHED_DRAFTS]] + self._variants()[:_POLISHED_DRAFTS]
+        self._judge = self._days.judge(self._parameters.polishing_days)
+        self.ranking = []
+        self._keep(workers.run(_POLISHING, [partial(self._judge.score, draft) for draft in dict.fromkeys(best)]))
+
         polished: set[Draft] = set()
-        while (moves := context.moves_until(until)) > 100:
-            scores = {draft: score for score, draft in self.ranking}
-            bound = self.ranking[0][0] + self.parameters.polishing_margin * abs(self.ranking[0][0])
-            variants = [draft for draft in self.variants() if scores[draft] <= bound]
-            starts = [draft for draft in dict.fromkeys([*variants, *scores]) if draft not in polished][: workers.count]
+        while (moves := context.moves_until(until)) > _FEWEST_MOVES:
+            waiting = self._close_variants(self._parameters.polishing_margin) + [entry.draft for entry in self.ranking]
+            starts = [draft for draft in dict.fromkeys(waiting) if draft not in polished][: workers.count]
             if not starts:
                 return
-            found = workers.run(
-                "polishing on the simulated day", [partial(self._polished, d, moves, context.seed()) for d in starts]
-            )
-            polished.update(starts, (scored.draft for scored, _ in found))
-            context.budget.spent += max(100, *(spent for _, spent in found)) * workers.count / MOVES_PER_ITERATION
-            self._keep(scored for scored, _ in found)
+            tasks = [partial(self._polished, draft, moves, context.seed()) for draft in starts]
+            found, moves_used = zip(*workers.run(_POLISHING, tasks), strict=True)
+            polished.update(starts, (scored.draft for scored in found))
+            context.budget.spent += max(_FEWEST_MOVES, *moves_used) * workers.count / MOVES_PER_ITERATION
+            self._keep(found)
 
-    def _polished(self, draft: Draft, moves: float, seed: int) -> tuple[Scored, float]:
-        """The result, and the moves that it was worth."""
+    def _polished(self, draft: Draft, moves: float, seed: int) -> tuple[ScoredDraft, float]:
+        """Return the draft after a local search, and the number of the annealer's moves that this work equals."""
         allowance = self._allowance(moves)
-        before = allowance.visits
-        found = LocalSearch(self.judge, self.judge.score(draft), allowance, seed).run()
-        return found, (before - allowance.visits) / self.parameters.visits_per_move if before < math.inf else 0
+        granted = allowance.visits
+        found = LocalSearch(self._judge, self._judge.score(draft), allowance, seed).run()
+        return found, (granted - allowance.visits) / self._parameters.visits_per_move if granted < math.inf else 0
 
     def _allowance(self, moves: float) -> Allowance:
-        budget = self.context.budget
-        deadline = budget.elapsed + moves / self.context.pace if budget.seconds < math.inf else math.inf
-        visits = math.inf if budget.goes_by_the_clock else moves * self.parameters.visits_per_move
+        """Convert so many moves of the annealer into time and simulated visits."""
+        budget = self._context.budget
+        deadline = budget.elapsed + moves / self._context.pace if budget.seconds < math.inf else math.inf
+        visits = math.inf if budget.goes_by_the_clock else moves * self._parameters.visits_per_move
         return Allowance(budget, deadline, visits)
 
-    def _keep(self, found: Iterable[Scored | None]) -> None:
-        scores = {draft: score for score, draft in self.ranking} | {s.draft: s.objective for s in found if s}
-        self.ranking = sorted((score, draft) for draft, score in scores.items())
-        leaders = set(self.variants())
-        self.ranking = [entry for k, entry in enumerate(self.ranking) if k < _KEPT or entry[1] in leaders]
+    def _keep(self, found: Iterable[ScoredDraft | None]) -> None:
+        """Add these drafts to the ranking, and cut it down to the best drafts and the best of each variant."""
+        objectives = {draft: objective for objective, draft in self.ranking}
+        objectives |= {scored.draft: scored.objective for scored in found if scored}
+        self.ranking = sorted(RankedDraft(objective, draft) for draft, objective in objectives.items())
+        variants = set(self._variants())
+        self.ranking = [
+            entry for rank, entry in enumerate(self.ranking) if rank < _KEPT_DRAFTS or entry.draft in variants
+        ]
         if self._records and self.ranking:
-            self.context.budget.record(self.ranking[0][0])
+            self._context.budget.record(self.ranking[0].objective)

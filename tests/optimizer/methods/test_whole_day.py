@@ -15,7 +15,8 @@ from des.compiled.tables import build_plan
 from des.itinerary import Itinerary
 from des.model import Model
 from des.simulation import affordable_days
-from optimizer.methods.whole_day.draft import Draft, Drafts
+from optimizer.methods.whole_day.draft import Draft
+from optimizer.methods.whole_day.drafts import Drafts
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
@@ -136,7 +137,7 @@ def test_a_drafts_plan_is_the_one_that_the_engine_would_lay_out(case):
     )
     problem, model = FleetProblem(scenario), Model(scenario)
     drafts, depots = Drafts(problem, model), tuple(range(problem.depots))
-    routes = tuple(drafts._route(route.tolist()) for route in problem.routes(problem.tour(design)))
+    routes = tuple(drafts.routes_of(problem.tour(design)))
     draft = Draft(depots, (0,) * len(depots), routes)
     ours, theirs = drafts.plan(draft), build_plan(Itinerary(model, drafts.design(draft)))
     ours.routes["tag"] = theirs.routes["tag"]

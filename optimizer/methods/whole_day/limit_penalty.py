@@ -1,0 +1,41 @@
+"""The penalty that makes the search mend a violated limit or hard time window before it saves any cost."""
+
+import numpy as np
+
+from des.compiled.planning_days import PlanningDays
+from des.compiled.tables import Plan
+from des.model import Model
+from optimizer.problem.fleet import FleetProblem
+from scenarios.routes.violations import DAY_LIMITS
+
+_PROHIBITIVE = 1e3  # times what a typical route costs per unit of its time
+_WORSE_THAN_LATE = 100  # since a late plan is still an answer, and one that violates a limit is not
+
+
+class LimitPenalty:
+    """Converts each excess into time, and prices that time prohibitively."""
+
+    def __init__(self, problem: FleetProblem, model: Model) -> None:
+        scenario = model.scenario
+        fleet = problem.fleet
+        self._applies = scenario.has_limits or scenario.keeps_windows
+        self._days = PlanningDays(model, list(scenario.offers))
+        self._price = _PROHIBITIVE * _cost_per_time(problem)
+        as_time = {"distance": fleet.pace, "time": 1, "stops": fleet.stop_time}
+        weights = [0 if limit == "shift_length" else as_time[measure] for limit, measure in DAY_LIMITS.items()]
+        self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), scenario.keeps_windows]
+
+    def of(self, plan: Plan) -> float:
+        if not self._applies:
+            return 0.0
+        return self._price * float((self._days.too_far(plan) * self._weights).sum())
+
+
+def _cost_per_time(problem: FleetProblem) -> float:
+    """Return the cost of sending the most expensive vehicle to a typical customer, per unit of driving time."""
+    fleet = problem.fleet
+    depots_to_customers = np.s_[problem.customers :, : problem.customers]
+    time = fleet.pace * fleet.travel[depots_to_customers].mean()
+    cost = fleet.pools["cost"].max() + fleet.pools["rate"].max() * fleet.distance[depots_to_customers].mean()
+    cost += fleet.pools["time_cost"].max() * time
+    return float(cost or 1) / float(time or 1)
