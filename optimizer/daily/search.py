@@ -136,7 +136,7 @@ class _Search:
         if _IN_THE_FINAL * self._race.moves_for(_TELLING_DAYS, self._effort) < self._affordable and others:
             field = field + others if self._race.run("racing the last few", field + others, _TELLING_DAYS) else field
             field = self._race.contenders(field, _LEEWAY)
-        days = max(days, *(len(runner.rests) for runner in field))
+        days = max(days, *(len(runner.days) for runner in field))
         effort = next((e for e in efforts if 1.2 * len(field) * self._race.moves_for(days, e) < self._affordable), None)
         if len(field) > 1 and effort:
             fresh = [self._race.runner(runner.design, effort) for runner in field]
