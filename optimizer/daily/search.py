@@ -158,14 +158,7 @@ class _Search:
     def _final(self, field: list[Runner]) -> list[Runner]:
         """Race the finalists until one is clearly best or the budget ends, and return them in order."""
         field = self._with_more_effort(self._after_rare_events(field[:_MOST_FINALISTS]))
-        beaten: list[Runner] = []
-        while len(close := self._race.contenders(field, _FINAL_LEEWAY)) > 1 and self._budget.used < 1:
-            beaten = [runner for runner in field if runner not in close] + beaten
-            field = close
-            days = max(len(runner.rests) for runner in field) + 2 * _FIRST_DAYS
-            if days > _MOST_FINAL_DAYS or not self._race.run("racing the last few", field, days):
-                break
-        return sorted(field, key=lambda runner: runner.standing.score) + beaten
+        return self._race.run_off("racing the last few", field, 2 * _FIRST_DAYS, _MOST_FINAL_DAYS, _FINAL_LEEWAY)
 
     def _after_rare_events(self, field: list[Runner]) -> list[Runner]:
         """Give the next best networks another chance if days are cheap, since a few days may lack a rare event."""
@@ -179,7 +172,7 @@ class _Search:
 
     def _with_more_effort(self, field: list[Runner]) -> list[Runner]:
         """Start the finalists afresh with the full or half the daily effort, if the budget pays for that."""
-        days = max(_FEWEST_FINAL_DAYS, *(len(runner.rests) for runner in field))
+        days = max(_FEWEST_FINAL_DAYS, *(len(runner.days) for runner in field))
 
         def is_affordable(effort: int) -> bool:
             return 1.2 * len(field) * self._race.moves_for(days, effort) < self._affordable_moves
