@@ -70,6 +70,7 @@ class Given(NamedTuple):
 
 
 def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Instance:
+    """Read an instance from a benchmark file, a workbook, or tables in files or in Python."""
     if not isinstance(sources.customers, str | Path):
         return _read_tables("data", sources, given, options)
     path = split_sheet(sources.customers)[0]
@@ -82,6 +83,7 @@ def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Insta
 
 
 def _read_benchmark(path: Path, sources: Sources, capacity: float | None, options: ReadOptions) -> Instance | None:
+    """Return the instance of a benchmark file, or None if the file is in no benchmark format."""
     if not benchmarks.may_be_one(read_bytes(path, _HEAD_BYTES).replace(b"\0", b"").decode("ascii", "ignore")):
         return None
     text = read_text(path, options.encoding)
@@ -102,44 +104,47 @@ def _read_benchmark(path: Path, sources: Sources, capacity: float | None, option
 
 
 def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions, book: Path | None = None) -> Instance:
-    """`book` is the workbook that holds the customers, if one does."""
+    """Read an instance from tables. `book` is the workbook that holds the customers, if one does."""
     _check_roads(sources, Travel(), options)
     vehicles = _opened_vehicles(sources, options)
     measure = measure_of(vehicles, given.measure)
-    opened = PlaceTables(sources.customers, sources.depots, sources.orders, sources[3:5], measure, options)
-    first, second = tables = _both_tables(opened, sources, given)
-    reading = _choose_rows(first, second, measure, given)
-    places.ask_about_repeated_ids(first, is_joined=sources.orders is not None)
-    customer_ids, depot_ids = places.known_ids(first, ""), places.known_ids(second, "D")
-    access = read_access(first, vehicle_names(vehicles), depot_ids)
+    matrices = sources.distances, sources.times
+    opened = PlaceTables(sources.customers, sources.depots, sources.orders, matrices, measure, options)
+    customer_table, depot_table = tables = _both_tables(opened, sources, given)
+    reading = _choose_rows(customer_table, depot_table, measure, given)
+    places.ask_about_repeated_ids(customer_table, is_joined=sources.orders is not None)
+    customer_ids = places.known_ids(customer_table)
+    depot_ids = places.known_ids(depot_table)
+    access = read_access(customer_table, vehicle_names(vehicles), depot_ids)
     clock = settle_hours(tables)
-    further = FurtherTables(options, _labels(first, second, opened.order), vehicles)
+    further = FurtherTables(options, _labels(customer_table, depot_table, opened.order), vehicles)
     further.open_orders(sources.orders, customer_ids, measure)
     further.open_matrices(sources, given.has_speed)
-    has_labels = any(isinstance(m, Table) and m.has_labels for m in further.matrices.values()) and "place" not in first
-    opened.ask_about_row_numbers(is_joined=sources.orders is not None or has_labels)
-    match_measures(further.orders or first, "volume" in first, vehicles)
-    every = [first, *further.tables, second]  # demand comes first, since its unit is that of all amounts
+    has_labels = any(isinstance(m, Table) and m.has_labels for m in further.matrices.values())
+    opened.ask_about_row_numbers(is_joined=sources.orders is not None or (has_labels and "place" not in customer_table))
+    match_measures(further.orders or customer_table, "volume" in customer_table, vehicles)
+    every = [customer_table, *further.tables, depot_table]  # demand comes first, since its unit is that of all amounts
     if book is not None:
         review_sheets(book, every, customer_ids, depot_ids, options)
     has_distances = sources.distances is not None or "distances" in further.matrices
     on_map = not has_distances or all(map(places.has_coordinates, tables))
-    geographic = on_map and _are_on_the_globe(first, second)
+    geographic = on_map and _are_on_the_globe(customer_table, depot_table)
     settled = {"distance": "km"} if geographic else {}
     units = _units(every, settled | ({"time": "min"} if clock or sources.roads is not None else {}), given)
     ask_about_windows(tables, every, geographic or units.get("time") == "min")
-    ask_about_durations(first, units)
-    customers, depots = _read_places(first, second, access, on_map, sources.orders is None, clock)
+    ask_about_durations(customer_table, units)
+    customers, depots = _read_places(customer_table, depot_table, access, on_map, sources.orders is None, clock)
     capacity = given.capacity if given.capacity is not None and vehicles is None else UNLIMITED
     instance = Instance(
         name, customers, depots, capacity, travel=Travel(geographic), units=units, clock=clock, reading=reading
     )
     instance = further.added_to(instance if on_map else replace(instance, notes=(LAID_OUT,)), every)
-    if measure is Measure.BOTH and is_volume(first.headers.get("demand", "")) and further.orders is not None:
-        instance = with_volumes_per_order(instance, customers, first, further.orders)
+    if measure is Measure.BOTH and is_volume(customer_table.headers.get("demand", "")) and further.orders is not None:
+        instance = with_volumes_per_order(instance, customers, customer_table, further.orders)
     if not has_distances:
-        ask_about_degrees(instance, first, second)
-    if isinstance(source := further.matrices.get("distances", first), Table):
+        ask_about_degrees(instance, customer_table, depot_table)
+    source = further.matrices.get("distances", customer_table)
+    if isinstance(source, Table):
         ask_about_metres(instance, source, every, given.has_unit_of_distance)
     if sources.roads is not None:
         return on_roads(instance, sources.roads, options)
@@ -159,7 +164,7 @@ def _units(tables: Sequence[Table], settled: dict[str, str], given: Given) -> di
 
 
 def _check_roads(sources: Sources, known: Travel, options: ReadOptions) -> None:
-    """`known` is the travel of a scenario that is loaded already."""
+    """Raise InputError if roads clash with a matrix, also one of the travel that is `known` from a scenario."""
     given = [name for name in ("distances", "times") if getattr(sources, name) is not None]
     kept = [name for name in ("distances", "times") if getattr(known, name) is not None and not known.roads]
     if (sources.roads is not None and (given or kept)) or (known.roads and given):
@@ -171,80 +176,84 @@ def _check_roads(sources: Sources, known: Travel, options: ReadOptions) -> None:
 
 def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[Table, Table]:
     """Return the customers and the depots, and ask for what a table of customers needs beside it."""
-    first = opened.customers
-    check_for_a_header(first)
-    is_narrow = len(first.all_headers) < (3 if not first.headers else 2 if opened.depots is None else 0)
-    if is_narrow and "address" not in map(plain, first.all_headers):
+    customer_table = opened.customers
+    check_for_a_header(customer_table)
+    width = len(customer_table.all_headers)
+    is_narrow = (width < 3 and not customer_table.headers) or (width < 2 and opened.depots is None)
+    if is_narrow and "address" not in map(plain, customer_table.all_headers):
         raise InputError(
-            f"{first.name}: the format is unknown. The file is in none of the benchmark formats, and is no table with "
-            "a header such as id, x, y, demand."
+            f"{customer_table.name}: the format is unknown. The file is in none of the benchmark formats, "
+            "and is no table with a header such as id, x, y, demand."
         )
-    first.require_rows()
+    customer_table.require_rows()
     if given.capacity is None and sources.vehicles is None:
-        first.ask(
+        customer_table.ask(
             "A table of customers needs the vehicles' capacity (--capacity Q) or their table (--vehicles TABLE).",
             Choice("all vehicles are alike (change the number)", {"capacity": 100}),
             Choice("you have a table of vehicles", {"vehicles": "vehicles.csv"}),
         )
     if opened.depots is not None:
         check_for_a_header(opened.depots)
-        return first, opened.depots
-    ids = places.ids(first, "")
-    only_depots = {"depot_ids": ids[:1]} | ({"depot_demand": "ignore"} if places.has_demand(first) else {})
-    first.ask(
+        return customer_table, opened.depots
+    ids = customer_table.ids()
+    only_depots = {"depot_ids": ids[:1]} | ({"depot_demand": "ignore"} if places.has_demand(customer_table) else {})
+    customer_table.ask(
         "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
         Choice("you have a table of depots", {"depots": "depots.csv"}),
         Choice(f"rows such as {ids[0]!r} are only depots (change the list)", only_depots),
     )
-    return first, opened.with_a_first_row_as_depot()
+    return customer_table, opened.with_a_first_row_as_depot()
 
 
-def _choose_rows(first: Table, second: Table, measure: Measure, given: Given) -> Reading:
+def _choose_rows(customer_table: Table, depot_table: Table, measure: Measure, given: Given) -> Reading:
     """Leave out the rows that do not count, and apply the units that rows state."""
-    for table, amount in ((first, "demand"), (second, "capacity")):
+    for table, amount in ((customer_table, "demand"), (depot_table, "capacity")):
         drop_totals(table, amount, "x", "y", "lat", "lon")
-    first.cells.setdefault("id", places.ids(first, ""))  # so that each keeps its number if others are left out
-    second.cells.setdefault("id", places.ids(second, "D"))
-    all_ids = places.ids(first, "")
-    is_by_weekday = apply_row_marks(first)
-    is_by_weekday |= apply_row_marks(second, given.force_closed, given.force_open)
-    for table in (first, second):
+        table.freeze_ids()
+    all_ids = customer_table.ids()
+    is_by_weekday = apply_row_marks(customer_table)
+    is_by_weekday |= apply_row_marks(depot_table, given.force_closed, given.force_open)
+    for table in (customer_table, depot_table):
         apply_stated_units(table)
-    pass_over_other_measures(first, "demand", measure)
-    left_out = tuple(sorted(set(all_ids) - set(places.ids(first, ""))))
+    pass_over_other_measures(customer_table, "demand", measure)
+    left_out = tuple(sorted(set(all_ids) - set(customer_table.ids())))
     return Reading(measure=measure.value, left_out_customers=left_out, is_by_weekday=is_by_weekday)
 
 
-def _labels(first: Table, second: Table, order: Sequence[str]) -> Labels:
-    customers, depots = places.ids(first, ""), places.ids(second, "D")
-    names = dict(zip([*customers, *depots], [*places.names(first), *places.names(second)], strict=True))
-    return Labels(first.texts("place") if "place" in first else customers, list(dict.fromkeys(depots)), names, order)
+def _labels(customer_table: Table, depot_table: Table, order: Sequence[str]) -> Labels:
+    """Return what a matrix may call the places. Customers with a column `place` go by that column."""
+    customers = customer_table.ids()
+    depots = depot_table.ids()
+    names = dict(zip([*customers, *depots], [*places.names(customer_table), *places.names(depot_table)], strict=True))
+    labels = customer_table.texts("place") if "place" in customer_table else customers
+    return Labels(labels, list(dict.fromkeys(depots)), names, order)
 
 
-def _are_on_the_globe(first: Table, second: Table) -> bool:
-    located = [table for table in (first, second) if places.has_coordinates(table)]
+def _are_on_the_globe(customer_table: Table, depot_table: Table) -> bool:
+    located = [table for table in (customer_table, depot_table) if places.has_coordinates(table)]
     if len(set(map(places.is_geographic, located))) > 1:
         raise InputError(
-            f"{first.name} and {second.name} must both have lat and lon, or both x and y. If x and y are degrees, "
-            "name them in columns.lon and columns.lat."
+            f"{customer_table.name} and {depot_table.name} must both have lat and lon, or both x and y. "
+            "If x and y are degrees, name them in columns.lon and columns.lat."
         )
     return any(map(places.is_geographic, located))
 
 
 def _read_places(
-    first: Table, second: Table, access: Sequence[Access], on_map: bool, needs_demand: bool, clock: bool
+    customer_table: Table, depot_table: Table, access: Sequence[Access], on_map: bool, needs_demand: bool, clock: bool
 ) -> tuple[tuple[Customer, ...], tuple[Depot, ...]]:
-    points = [places.read_points(table, on_map) for table in (first, second)]
+    """Return the customers and the depots. Raises InputError with the problems of both tables."""
+    points = [places.read_points(table, on_map) for table in (customer_table, depot_table)]
     located = points[0][np.isfinite(points[0]).all(axis=1) & points[0].any(axis=1)]
-    for table, of_table in zip((first, second), points, strict=True):
+    for table, of_table in zip((customer_table, depot_table), points, strict=True):
         if on_map and "lat" in table and "lon" in table and len(located):
             places.check_far_places(table, of_table, np.median(located, axis=0))
-    customers = places.read_customers(first, points[0], needs_demand, clock, access)
-    depots = places.read_depots(second, points[1], clock)
-    for table in (first, second):
+    customers = places.read_customers(customer_table, points[0], needs_demand, clock, access)
+    depots = places.read_depots(depot_table, points[1], clock)
+    for table in (customer_table, depot_table):
         review_columns(table)
-    refuse([*first.refusals, *second.refusals])
-    for table, amount in ((first, "demand"), (second, "capacity")):
+    refuse([*customer_table.refusals, *depot_table.refusals])
+    for table, amount in ((customer_table, "demand"), (depot_table, "capacity")):
         table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
         table.describe()
     return tuple(customers), tuple(depots)
@@ -267,6 +276,7 @@ def with_one_day(instance: Instance, orders: Any, date: str | None, options: Rea
 def _opened_for(
     instance: Instance, sources: Sources, given: Given, options: ReadOptions
 ) -> tuple[Instance, FurtherTables]:
+    """Open further tables for an instance. Returns the instance with any units that they add, and the tables."""
     vehicles = _opened_vehicles(sources, options)
     has_volumes = bool(instance.bulk.any())
     measure = measure_of(vehicles, Measure.BOTH if has_volumes else Measure(instance.reading.measure))
@@ -282,7 +292,9 @@ def _opened_for(
 
 
 def _laid_out(instance: Instance, distances: Array) -> Instance:
-    points, count = layout(distances).tolist(), len(instance.customers)
+    """Give the places coordinates that reproduce the distances, so that they can be drawn."""
+    points = layout(distances).tolist()
+    count = len(instance.customers)
     customers = tuple(replace(c, x=x, y=y) for c, (x, y) in zip(instance.customers, points[:count], strict=True))
     depots = tuple(replace(d, x=x, y=y) for d, (x, y) in zip(instance.depots, points[count:], strict=True))
     return replace(instance, customers=customers, depots=depots)

@@ -57,15 +57,16 @@ PROVISIONAL = "provisional"
 
 
 def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
-    """`changes` override what the source says. Raises InputError with every error and question about the input."""
+    """Load a scenario, with `changes` overriding its source. Raises InputError with every error and question."""
     with inquiry(), watching_tables():
         return _load(source, changes, is_checked=True)
 
 
 def _load(source: Any, changes: Mapping[str, Any], is_checked: bool) -> Scenario:
-    """Without `is_checked`, a setting that has no effect is no error."""
+    """Load a scenario. Only with `is_checked` is a setting that has no effect an error."""
     check_names(changes, [key for key in ALL_KEYS if key != "customers"])
-    settings, file = changes, None
+    settings = changes
+    file = None
     if isinstance(source, str) and source.startswith(EXAMPLE):
         source = example_path(source.removeprefix(EXAMPLE))
     if isinstance(source, str | Path) and Path(source).suffix.lower() == ".toml" and not Path(source).is_dir():
@@ -76,11 +77,12 @@ def _load(source: Any, changes: Mapping[str, Any], is_checked: bool) -> Scenario
             refuse_remote_roads(settings.get("roads"), file)
     saved = _saved(Path(source), settings) if isinstance(source, str | Path) else None
     scenario = _from_parts(saved or source, settings, file, changes if is_checked else None)
-    return _after(saved or (source if isinstance(source, Scenario) and source.instance.history else None), scenario)
+    has_history = isinstance(source, Scenario) and source.instance.history
+    return _with_earlier_demand(source if has_history else saved, scenario)
 
 
 def refuse_remote_roads(roads: Any, file: Path) -> None:
-    """A file may come from anyone, so it must not decide where a user's coordinates are sent."""
+    """Raise InputError if a file names a remote server. It must not decide where coordinates are sent."""
     if is_remote(roads):
         raise InputError(
             f"{file}: roads names the server {roads}, which would be sent the coordinates of all places. "
@@ -90,9 +92,9 @@ def refuse_remote_roads(roads: Any, file: Path) -> None:
 
 
 def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
-    """As `load_scenario`, where `changes` name or choose the days to test, and not what was known of demand.
+    """Load a scenario for a backtest. `changes` choose the days to test, and not what was known of demand.
 
-    The period that the source was fitted to does not bound those days. Its weekdays do, unless others are given.
+    The dates used for fitting do not restrict the backtest. The weekdays do, unless others are given.
     """
     if all(changes.get(key) is None for key in ("orders", *CHOICE_KEYS)):
         return load_scenario(source, changes)
@@ -103,11 +105,11 @@ def load_with_later_orders(source: Any, changes: Mapping[str, Any]) -> Scenario:
         later = load_scenario(source, dict.fromkeys(PERIOD_KEYS) | dict(changes) if has_own_period else changes)
         if current.unsettled:
             return later
-        said = len(current.found)
+        found_before = len(current.found)
         known = {key: value for key, value in changes.items() if key not in tested}
         earlier = _load(source, ({} if is_fitted else {"default_demand": 0}) | known, is_checked=False)
-        current.found[said:] = current.unsettled  # its warnings are about days that are not tested
-    return _after(earlier, later) if earlier.nominal.any() else later
+        current.found[found_before:] = current.unsettled  # its warnings are about days that are not tested
+    return _with_earlier_demand(earlier, later) if earlier.nominal.any() else later
 
 
 def load_one_day(scenario: Scenario, orders: Any, date: str | None, settings: Mapping[str, Any]) -> Instance:
@@ -120,9 +122,10 @@ def load_one_day(scenario: Scenario, orders: Any, date: str | None, settings: Ma
     return with_input_files(replace(scenario, instance=today), [orders]).instance
 
 
-def _after(earlier: Scenario | None, scenario: Scenario) -> Scenario:
-    """If the scenario has other orders than the `earlier` one, let them remember what was known before."""
-    history, before = scenario.instance.history, earlier and earlier.instance.history
+def _with_earlier_demand(earlier: Scenario | None, scenario: Scenario) -> Scenario:
+    """Let a scenario with new orders remember the demand that the `earlier` scenario was planned for."""
+    history = scenario.instance.history
+    before = earlier and earlier.instance.history
     if earlier is None or history is None or history is before:
         return scenario
     if before and before.earlier:
@@ -138,7 +141,7 @@ def _is_saved(path: Path) -> bool:
 
 
 def _saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
-    """The scenario of a run folder or of its snapshot, or None if `path` is neither."""
+    """Return the scenario of a run folder or of its snapshot, or None if `path` is neither."""
     with holding(path.parent if path.name == SNAPSHOT else path):
         return _read_saved(path, changes)
 
@@ -160,6 +163,7 @@ def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
 
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
+    """Return the settings of a scenario file, with its paths resolved against the file's folder."""
     with naming(path):
         settings = unstamp("lrpsim-scenario", parse_toml(read_text(path)))
         settings = merged(validate(dict[str, Any], settings.pop(PROVISIONAL, {}), PROVISIONAL), settings)
@@ -175,8 +179,12 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
 def _from_parts(
     source: Any, settings: Mapping[str, Any], file: Path | None, call: Mapping[str, Any] | None
 ) -> Scenario:
-    """`call` has those of the `settings` that are flags or keywords. Without it, idle settings are not looked for."""
-    measure, settings = measure_set(settings), with_capacity(settings)
+    """Read the tables that `source` and `settings` name, and apply the other settings.
+
+    `call` has the settings that came as flags or keywords. If it is None, settings without effect are accepted.
+    """
+    measure = measure_set(settings)
+    settings = with_capacity(settings)
     is_new = not isinstance(source, Scenario | Instance)
     if measure is Measure.VOLUME and is_new:
         settings = {"capacity" if key == "max_volume" else key: value for key, value in settings.items()}
@@ -186,7 +194,7 @@ def _from_parts(
         options = updated(ReadOptions(), reading)
         given = _given(settings, measure)
     with inquiry() as current, watching_tables() as tables:
-        said = len(current.found)
+        found_before = len(current.found)
         if call is not None:
             current.final_checks.append(partial(settings_in_vain, reading, tables))
         if is_new:
@@ -199,7 +207,7 @@ def _from_parts(
         report(*unit_questions(scenario, settings, is_new))
         if call is not None and not current.unsettled:
             report(*map(Diagnostic, idle_settings(scenario, settings, with_capacity(call))))
-        scenario = _with_reading(scenario, reading, current.found[said:])
+        scenario = _with_reading(scenario, reading, current.found[found_before:])
     return with_input_files(scenario, [file, *sources])
 
 
@@ -238,7 +246,7 @@ def with_input_files(scenario: Scenario, sources: Iterable[Any]) -> Scenario:
 
 
 def _without_left_out(settings: Mapping[str, Any], given: Given, source: Scenario | Instance) -> Mapping[str, Any]:
-    """A depot whose row is left out need not be closed as well. An id that is close to another is a misspelling."""
+    """Drop from `force_closed` the depots whose rows were left out. An id that looks misspelt stays."""
     depots = Ids.of((source.instance if isinstance(source, Scenario) else source).depots)
     gone = [id_ for id_ in given.force_closed if depots.spelt(id_) is None and not suggestion(id_, depots)]
     if not gone:
@@ -249,7 +257,8 @@ def _without_left_out(settings: Mapping[str, Any], given: Given, source: Scenari
 
 def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Mapping[str, Any]) -> Scenario:
     """Return a loaded scenario with further tables, or with other days of its history."""
-    instance, history = scenario.instance, scenario.instance.history
+    instance = scenario.instance
+    history = instance.history
     if sources.depots is not None:
         raise InputError("depots cannot be replaced in a saved or loaded scenario; load the customers again")
     options = options_for(instance, settings if sources.orders is None else dict.fromkeys(PERIOD_KEYS) | dict(settings))
@@ -262,8 +271,7 @@ def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Map
         if options.for_history != history.record.settings:
             instance = fitted(instance, Record(history.record.orders, options.for_history))
     if any(part is not None for part in (*sources[1:], options.road_profile, options.max_snap)):
-        given = given._replace(has_speed=given.has_speed or scenario.speed != 1)
-        instance = extend(
-            instance, sources, given._replace(orders_need_no_dates=had_orders_without_dates(instance)), options
-        )
+        has_speed = given.has_speed or scenario.speed != 1
+        given = given._replace(has_speed=has_speed, orders_need_no_dates=had_orders_without_dates(instance))
+        instance = extend(instance, sources, given, options)
     return scenario if instance is scenario.instance else replace(scenario, instance=instance)

@@ -53,6 +53,7 @@ def defuse(text: str) -> str:
 
 
 def restore(text: str) -> str:
+    """Remove the apostrophe that `defuse` put before a text."""
     return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 

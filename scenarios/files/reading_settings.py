@@ -1,4 +1,4 @@
-"""The settings that say how tables are read: those that a scenario hands on, and those that were given in vain."""
+"""The settings that say how tables are read: those that a scenario keeps for later tables, and those without effect."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -86,30 +86,27 @@ def settings_in_vain(settings: Mapping[str, Any], tables: Sequence[Table], is_co
 
 
 def _unknown_columns(options: ReadOptions, tables: Sequence[Table], is_complete: bool) -> Iterator[Diagnostic]:
+    """Yield an error for each header in `columns` or `leave_out` that none of its tables has."""
     named: list[tuple[str, str, set[str]]] = []
     for key, value in options.columns.items():
         if isinstance(value, str):
             named.append((f"columns.{key}", value, {kind for kind, layout in TABLES.items() if key in layout.fields}))
         else:
             named += [(f"columns.{key}.{field}", header, {key}) for field, header in value.items()]
-    named += [
-        (f"leave_out.{kind}", header, {kind}) for kind, headers in options.leave_out.items() for header in headers
-    ]
+    for kind, marks in options.leave_out.items():
+        named += [(f"leave_out.{kind}", header, {kind}) for header in marks]
     for setting, name, kinds in named:
-        having = [table for table in tables if table.layout.name in kinds]
-        headers = [header for table in having for header in table.all_headers]
-        if not having and is_complete and kinds.isdisjoint(_LATER_TABLES):
+        relevant = [table for table in tables if table.layout.name in kinds]
+        headers = [header for table in relevant for header in table.all_headers]
+        if not relevant and is_complete and kinds.isdisjoint(_LATER_TABLES):
             yield Diagnostic(_without_a_table(setting, sorted(kinds)))
-        if (
-            not (name and having)
-            or name in headers
-            or (setting.startswith("columns") and plain(name) in map(plain, headers))
-        ):
+        is_found = name in headers or (setting.startswith("columns") and plain(name) in map(plain, headers))
+        if is_found or not name or not relevant:
             continue
-        unread = kinds - {table.layout.name for table in having}
+        unread = kinds - {table.layout.name for table in relevant}
         hint = suggestion(name, headers)
         if not unread or (is_complete and (hint or "design" not in unread)):
-            yield Diagnostic(f"{setting} names {name!r}, which is not in the header{hint}", file=having[0].name)
+            yield Diagnostic(f"{setting} names {name!r}, which is not in the header{hint}", file=relevant[0].name)
 
 
 def _without_a_table(setting: str, kinds: Sequence[str]) -> str:

@@ -66,6 +66,7 @@ def _for_the_file(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 def _lines(
     given: dict[str, Any], unsettled: Sequence[Diagnostic], tables: Sequence[Table], folder: Path
 ) -> Iterator[str]:
+    """Yield the file's lines. A given setting that a choice would change is written as provisional."""
     yield "# A scenario for lrpsim. A line that starts with # is off. Run lrpsim check on this file after each change."
     yield "version = 1"
     if is_remote(given.get("roads")):

@@ -40,20 +40,20 @@ _OF_TIME = (TIME, PER_TIME, SPEED)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any], within: bool = False) -> dict[str, Any]:
-    """`base` overridden by `changes`, section by section."""
+    """Return `base` overridden by `changes`, section by section. `within` says that both are sections themselves."""
     result = dict(base)
     for key, value in changes.items():
         if key == "ignore_columns" and key in result:
-            result[key], value = usual_form(key, result[key]), usual_form(key, value)
-        is_section = (
-            (within or key in _SECTIONS) and isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        )
-        result[key] = merged(result[key], value, within=True) if is_section else value
+            result[key] = usual_form(key, result[key])
+            value = usual_form(key, value)
+        if (within or key in _SECTIONS) and isinstance(value, Mapping) and isinstance(result.get(key), Mapping):
+            value = merged(result[key], value, within=True)
+        result[key] = value
     return result
 
 
 def nested(settings: dict[str, Any]) -> dict[str, Any]:
-    """Keys such as `operations.docks` as sections. A part with dots of its own stands in double quotes."""
+    """Turn keys such as `operations.docks` into sections. A part with dots of its own stands in double quotes."""
     result: dict[str, Any] = {}
     for key, value in settings.items():
         for part in reversed(re.findall(r'"[^"]*"|[^.]+', key)):
@@ -63,7 +63,7 @@ def nested(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_capacity(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """`max_weight` is another name for `capacity`. A flag for the one overrides a scenario file's other."""
+    """Rename `max_weight` to `capacity`, so that a flag for either overrides a scenario file's other."""
     return {"capacity" if key == "max_weight" else key: value for key, value in settings.items()}
 
 
@@ -75,7 +75,7 @@ def check_names(settings: Mapping[str, Any], known: Collection[str] = ALL_KEYS) 
 
 
 def updated(settings: T, changes: Any, where: str = "") -> T:
-    """A dataclass of settings with `changes` checked and applied. A misspelt name gets a suggestion."""
+    """Return a dataclass of settings with `changes` checked and applied. A misspelt name gets a suggestion."""
     if isinstance(changes, type(settings)):
         return changes
     hints = get_type_hints(type(settings))
@@ -83,7 +83,8 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
     check_keys(changes, hints, where)
     values = {}
     for key, value in changes.items():
-        if is_dataclass(present := getattr(settings, key)):
+        present = getattr(settings, key)
+        if is_dataclass(present):
             values[key] = updated(present, value, f"{where}{key}.")
             continue
         entry = next(iter(get_args(hints[key])), None)
@@ -94,7 +95,7 @@ def updated(settings: T, changes: Any, where: str = "") -> T:
 
 
 def usual_form(key: str, value: Any) -> Any:
-    """A list may be typed with commas, weekdays may be a list, and TOML reads a date as a date."""
+    """Return a value in the form that its setting is stored in, such as a list for a text with commas."""
     if key in (*_LISTS, "ignore_columns", "ignore_sheets") and isinstance(value, str | int):
         value = [name.strip() for name in str(value).split(",") if name.strip()]
     if key in ("ignore_columns", "ignore_sheets") and isinstance(value, list | tuple):
@@ -193,7 +194,10 @@ def unit_questions(scenario: Scenario, settings: Mapping[str, Any], is_new: bool
 
 
 def read_controller(section: Any) -> Mamdani:
-    """Sets are lists of corners, and `rules[demand set][load set]` is a preference. What is left out is the paper's."""
+    """Read a fuzzy controller from its section. Parts that are left out are those of the paper.
+
+    A set is a list of corners, and `rules[demand set][load set]` names a set of the preference.
+    """
     given = validate(dict[str, dict[str, Any]], section, "controller")
     check_keys(given, ("demand", "load", "preference", "rules"), "controller.")
     given = describe_controller(PAPER_CONTROLLER) | given
@@ -212,7 +216,7 @@ def read_controller(section: Any) -> Mamdani:
 
 
 def describe_controller(controller: Mamdani) -> dict[str, Any]:
-    """What `read_controller` reads."""
+    """Return the section that `read_controller` turns into this controller."""
     variables = zip(("demand", "load", "preference"), (*controller.inputs, controller.output), strict=True)
     rules: dict[str, dict[str, str]] = {}
     for (demand, load), preference in controller.rules.items():

@@ -16,7 +16,8 @@ from scenarios.files.documents import naming, parse_json
 from scenarios.files.text import read_text
 from scenarios.model.instance import Instance
 
-_MOST_POINTS, _USUAL_ZOOM = 500_000, 18
+_MOST_POINTS = 500_000
+_USUAL_ZOOM = 18
 
 
 class Shape(NamedTuple):
@@ -38,27 +39,27 @@ class Basemap(NamedTuple):
     tiles: Tiles | None = None
 
     def shapes_under(self, instance: Instance) -> tuple[Shape, ...]:
-        """With the main roads of an extract."""
+        """Return the shapes to draw, with the main roads if the instance was routed on an extract."""
         roads = instance.travel.roads
         return (*self.shapes, Shape("LineString", roads.backdrop, "")) if roads and roads.backdrop else self.shapes
 
     def check(self, instance: Instance) -> None:
-        """Raises InputError if it cannot lie under these places."""
+        """Raise InputError if tiles cannot lie under the instance's places, and warn if the shapes lie far off."""
         if self.tiles and not instance.travel.geographic:
             raise InputError("map tiles need input with latitude and longitude")
         if self.shapes:
-            points, places = np.concatenate([part for shape in self.shapes for part in shape.parts]), instance.points
+            points = np.concatenate([part for shape in self.shapes for part in shape.parts])
+            places = instance.points
             reach = np.ptp(places, axis=0).max()
-            if (
-                (points.min(axis=0) > places.max(axis=0) + reach) | (points.max(axis=0) < places.min(axis=0) - reach)
-            ).any():
+            gaps = np.maximum(points.min(axis=0) - places.max(axis=0), places.min(axis=0) - points.max(axis=0))
+            if gaps.max() > reach:
                 warn("the backdrop lies far from all places; it must be in the same coordinates, longitude first")
 
 
 def basemap(
     backdrop: str | os.PathLike[str] | None = None, tiles: str | None = None, attribution: str | None = None
 ) -> Basemap:
-    """`backdrop` is a GeoJSON file. `tiles` is a provider's name in xyzservices, or a URL with {z}, {x} and {y}.
+    """Read a GeoJSON `backdrop`, and look up `tiles`: a provider in xyzservices, or a URL with {z}, {x} and {y}.
 
     Nothing is fetched here: the reader's browser asks for the tiles. Raises InputError.
     """
@@ -104,14 +105,15 @@ def _read_shapes(path: Path) -> tuple[Shape, ...]:
 
 
 def _shapes(node: Any, name: str) -> Iterator[Shape]:
-    match kind := node["type"]:
+    """Yield the shapes of a GeoJSON object. `name` is that of the feature which holds the object."""
+    kind = node["type"]
+    match kind:
         case "FeatureCollection" | "GeometryCollection":
             for part in node["features" if kind == "FeatureCollection" else "geometries"]:
                 yield from _shapes(part, name)
         case "Feature":
-            names = (
-                str(value) for key, value in (node.get("properties") or {}).items() if key.lower() == "name" and value
-            )
+            properties = node.get("properties") or {}
+            names = (str(value) for key, value in properties.items() if key.lower() == "name" and value)
             yield from _shapes(node["geometry"], next(names, "")) if node["geometry"] else ()
         case "MultiPoint" | "MultiLineString" | "MultiPolygon":
             for k, part in enumerate(node["coordinates"]):

@@ -15,8 +15,9 @@ from scenarios.routes.loads import stop_loads
 
 
 def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
-    """Depots and customers as points, and routes as lines, in longitude and latitude (RFC 7946)."""
-    instance, sizes = scenario.instance, dict(design.depots)
+    """Write depots and customers as points, and routes as lines, in longitude and latitude (RFC 7946)."""
+    instance = scenario.instance
+    sizes = dict(design.depots)
     if not instance.travel.geographic:
         raise InputError("GeoJSON needs input with latitude and longitude")
 
@@ -27,17 +28,15 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
             geometry = {"type": "MultiLineString", "coordinates": parts}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    depots, demands = instance.depot_nodes, iter(stop_loads(scenario, design.routes).tolist())
-    features = [
-        feature("Point", node, kind="depot", id=d, open=d in sizes, size=sizes.get(d)) for d, node in depots.items()
-    ]
+    features = []
+    for id_, node in instance.depot_nodes.items():
+        features.append(feature("Point", node, kind="depot", id=id_, open=id_ in sizes, size=sizes.get(id_)))
+    demands = iter(stop_loads(scenario, design.routes).tolist())
     for number, route in enumerate(design.routes, 1):
-        nodes, described = (
-            [instance.customer_nodes[id_] for id_ in route.customers],
-            {"depot": route.depot} | route.details,
-        )
+        described = {"depot": route.depot} | route.details
         features.append(feature("LineString", instance.path(route), kind="route", route=number, **described))
-        for order, (id_, node) in enumerate(zip(route.customers, nodes, strict=True), 1):
+        for order, id_ in enumerate(route.customers, 1):
+            node = instance.customer_nodes[id_]
             demand = next(demands)
             features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
     credit = {"attribution": f"{CREDIT}, under the ODbL"} if instance.travel.roads else {}
@@ -48,7 +47,8 @@ def _cut_at_the_antimeridian(line: Sequence[list[float]]) -> list[list[list[floa
     parts = [[line[0]]]
     for (x, y), (next_x, next_y) in pairwise(line):
         if abs(next_x - x) > 180:
-            edge, span = copysign(180, x), 360 - abs(next_x - x)
+            edge = copysign(180, x)
+            span = 360 - abs(next_x - x)
             crossing = y + (next_y - y) * (abs(edge - x) / span if span else 0)
             parts[-1].append([edge, crossing])
             parts.append([[-edge, crossing]])

@@ -35,14 +35,15 @@ def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[st
                 _ask_if_unclear(table, field, unit, others)
             elif stated != unit:
                 table.factors[field] = stated.size / unit.size
-                also = _IN_THE_SAME_UNIT.get(measures, "the settings")
-                said = f"The numbers are converted from {stated.name} to {unit.name}, which is also the unit of {also}."
-                table.note(said, table.headers[field])
+                message = f"The numbers are converted from {stated.name} to {unit.name}"
+                message += f", which is also the unit of {_IN_THE_SAME_UNIT.get(measures, 'the settings')}."
+                table.note(message, table.headers[field])
     settle_rates(tables, units)
     return units
 
 
 def _columns(table: Table, measures: str) -> Iterator[Stated]:
+    """Yield the columns of one measure. An amount without a unit takes that of the table's first amount."""
     fields = [field for field, measure in MEASURES.items() if measure == measures and field in table]
     units = {field: table.unit(field, measures) for field in fields}
     first = next(filter(None, units.values()), None) if measures == "amount" else None
@@ -60,5 +61,5 @@ def _ask_if_unclear(table: Table, field: str, unit: Unit, others: list[Unit]) ->
         return
     if table.unit_setting(field) is None:
         choices = (table.stating(f"it is in {name}", name, field) for name in names)
-        said = f"The column states no unit, and other columns are in {' and '.join(n for n in names if n != 'min')}."
-        table.ask(said, *choices, column=table.headers[field])
+        message = f"The column states no unit, and other columns are in {' and '.join(n for n in names if n != 'min')}."
+        table.ask(message, *choices, column=table.headers[field])

@@ -28,7 +28,7 @@ from scenarios.model.instance import Instance
 
 
 class Sources(NamedTuple):
-    """Each is a path or a table in Python. `customers` may also be a benchmark file or a workbook with all the rest."""
+    """The inputs, each a path or a table in Python. `customers` may also be a benchmark file or a whole workbook."""
 
     customers: Any
     depots: Any = None
@@ -67,34 +67,34 @@ class FurtherTables:
             self.orders = orders
 
     def open_matrices(self, sources: Sources, has_speed: bool) -> None:
-        """A row for each pair may give both the distance and the time. `has_speed` says that a setting gives one."""
+        """Open the matrices of times and of distances. `has_speed` says that the setting `speed` is given."""
         for what in ("times", "distances"):
             self._open_matrix(getattr(sources, what), what)
         for what, other in (("times", "distances"), ("distances", "times")):
             table = self.matrices.get(what)
-            header = table.headers.get(other) if isinstance(table, Table) else None
-            if header is None or getattr(sources, other) is not None or not isinstance(table, Table):
-                continue
-            if plain(header) == "cost" or (other == "times" and has_speed):
-                said = "the setting speed gives travel times too" if other == "times" else "it may not be a distance"
-                using = Choice(f"it holds the {other}" + " (remove speed)" * (other == "times"), {other: table.name})
-                table.ask(f"The column is not used, since {said}.", using, table.ignoring(header), column=header)
-            else:
-                self._open_matrix(
-                    getattr(sources, what), other, replace(self.options, columns=self._shared(what, other))
-                )
+            if isinstance(table, Table) and other in table.headers and getattr(sources, other) is None:
+                self._open_second_column(table, getattr(sources, what), other, has_speed)
 
-    def _shared(self, what: str, other: str) -> dict[str, Any]:
-        return {**self.options.columns, other: self.options.named_for(what) | self.options.named_for(other)}
+    def _open_second_column(self, table: Table, source: Any, what: str, has_speed: bool) -> None:
+        """Read the other matrix from a table of pairs that has both distances and times, or ask if that is unclear."""
+        header = table.headers[what]
+        if what == "times" and (has_speed or plain(header) == "cost"):
+            message = "The column is not used, since the setting speed gives travel times too."
+            table.ask_about_column(header, message, Choice("it holds the times (remove speed)", {what: table.name}))
+        elif plain(header) == "cost":
+            message = "The column is not used, since it may not be a distance."
+            table.ask_about_column(header, message, Choice("it holds the distances", {what: table.name}))
+        else:
+            self._open_matrix(source, what, self.options.with_names(what, self.options.named_for(table.layout.name)))
 
     def _open_matrix(self, source: Any, what: str, options: ReadOptions | None = None) -> None:
         if source is None:
             return
         with carrying_on():
             matrix = open_matrix(source, what, self.labels, options or self.options)
-            if isinstance(matrix, Table) and "to" not in matrix:
-                matrix.pass_over(matrix.all_headers)  # a square matrix may have further places
             if isinstance(matrix, Table):
+                if "to" not in matrix:
+                    matrix.pass_over(matrix.all_headers)  # a square matrix may have further places
                 apply_stated_units(matrix)
                 review_columns(matrix)
             elif unit := getattr(self.options, f"{what}_unit"):
@@ -136,14 +136,10 @@ class FurtherTables:
         return fitted(instance, record)
 
     def ask_about_the_orders_unit(self, instance: Instance) -> None:
-        """Later orders that state no unit may be in that of the earlier orders, or in that of the scenario."""
-        table, earlier = self.orders, instance.reading.order_unit
-        if (
-            table is not None
-            and earlier
-            and not table.unit("quantity", "amount")
-            and not table.unit_setting("quantity")
-        ):
+        """Ask whether later orders without a unit are in that of the earlier orders, or in that of the scenario."""
+        table = self.orders
+        earlier = instance.reading.order_unit
+        if table is not None and earlier and not (table.unit("quantity", "amount") or table.unit_setting("quantity")):
             usual = instance.units["amount"]
             said = f"The column states no unit. The scenario's orders were in {earlier}, and its demand is in {usual}."
             choices = (table.stating(f"it is in {name}", name, "quantity") for name in (earlier, usual))

@@ -1,7 +1,7 @@
 """The user's own distances or times: a square table, or a row for each pair."""
 
 import difflib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -17,16 +17,17 @@ from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PAIRS, TABLES, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.rows import Grid, Row
+from scenarios.files.tables.rows import Grid, Row, Suits
+from scenarios.files.tables.spellings import is_number
 from scenarios.files.tables.table import Table, read_table
-from scenarios.files.tables.unused import is_number
 from scenarios.inquiry import report
 
 _CORNER = "from"
 _NO_ROAD = ("null", "none", "na", "n/a", "inf", "infinity", "∞", "unreachable")
 _SYMMETRIC = Choice("both directions are alike", {"symmetric": True})
 _ROADS = Choice("the pairs that it leaves out have no direct road", {"no_road": "missing"})
-_MOST_GAPS, _MOST_FOR_MANY_GAPS = 200_000, 1000  # pairs without a road, and places: each pair takes a pass over all
+_MOST_GAPS = 200_000  # pairs without a road, each of which takes a pass over all places
+_MOST_FOR_MANY_GAPS = 1000  # places, up to which any number of gaps is closed
 
 
 class Labels(NamedTuple):
@@ -46,7 +47,7 @@ class Labels(NamedTuple):
 
 
 def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) -> Table | Array:
-    """`what` is "distances" or "times". An array in Python is taken as it is."""
+    """Open the matrix of "distances" or of "times". An array in Python is taken as it is."""
     ids = [*labels.customers, *labels.depots]
     limits.check_limit(f"{what}: places in a matrix", len(ids), limits.MATRIX_NODES)
     if isinstance(source, np.ndarray | list) and np.ndim(source) == 2:
@@ -62,21 +63,11 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
     if hasattr(source, "rename_axis") and set(map(text, source.index)) >= set(ids):  # a square frame of pandas
         source = source.rename_axis(_CORNER)
 
-    def fields(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
+    def fields(row: Row, suits: Suits) -> dict[str, list[int]]:
         pairs = match(row, PAIRS, options.named(what), suits)
         if ("from" in pairs and "to" in pairs) or (what in pairs and not any(nodes.spelt(text(c)) for c in row)):
             return pairs
-        square: dict[str, list[int]] = {}
-        for column, name in enumerate(map(text, row)):
-            if (id_ := nodes.spelt(name)) is not None:
-                square.setdefault(f"to {id_}", []).append(column)
-        if _is_pair([text(cell) for cell in row], nodes):
-            return {}
-        if square:  # the rows' ids have a header, or stand below the first cell or the blank before the first id
-            first = next(column for column, cell in enumerate(row) if text(cell))
-            named = [k for k, cell in enumerate(row) if plain(cell) in ("id", "from") and text(cell) not in nodes]
-            square[_CORNER] = named or [first - 1 if first and nodes.spelt(text(row[first])) else first]
-        return square
+        return _square_fields(list(map(text, row)), nodes)
 
     table = read_table(source, TABLES[what], options, fields, partial(_with_ids, nodes=nodes, order=order))
     ends = [column.header for column in table.unused() if column.header and not column.holds_numbers]
@@ -100,6 +91,20 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
     return table
 
 
+def _square_fields(header: list[str], nodes: Ids) -> dict[str, list[int]]:
+    """Return the columns of a square matrix: a field "to ID" for each place, and the column of the rows' ids."""
+    square: dict[str, list[int]] = {}
+    for column, id_ in enumerate(map(nodes.spelt, header)):
+        if id_ is not None:
+            square.setdefault(f"to {id_}", []).append(column)
+    if not square or _is_pair(header, nodes):
+        return {}
+    # The rows' ids have a header, or stand below the first cell, or below the blank before the first id.
+    first = next(column for column, name in enumerate(header) if name)
+    named = [column for column, name in enumerate(header) if plain(name) in ("id", "from") and name not in nodes]
+    return square | {_CORNER: named or [first - 1 if first and nodes.spelt(header[first]) else first]}
+
+
 def _same_ids(what: str, shared: Collection[str]) -> InputError:
     return InputError(
         f"{what}: a matrix cannot tell customers from depots with the same id: {some(sorted(shared))}. "
@@ -109,31 +114,40 @@ def _same_ids(what: str, shared: Collection[str]) -> InputError:
 
 
 def _with_ids(grid: Grid, nodes: Ids, order: Sequence[str]) -> Grid:
-    """A square matrix that lacks the ids of its rows, or all ids, is given them."""
+    """Add the ids to a square matrix that lacks those of its rows, or all of them. Other grids stay as they are."""
     head = list(islice(grid.rows, 2))
-    rows, header = chain(head, grid.rows), [text(cell) for cell in head[0][1]] if len(head) > 1 else []
+    rows = chain(head, grid.rows)
+    header = [text(cell) for cell in head[0][1]] if len(head) > 1 else []
     while header and not header[-1]:
         header.pop()
     named = [nodes.spelt(cell) for cell in header]
-    is_bare = len(header) == len(nodes) and all(map(is_number, header)) and None in named
-    if len(header) >= len(nodes) and all(header) and set(named) >= nodes.keys() and len(set(header)) == len(header):
-        body = list(islice(rows, 1, None))
-        if len(body) == len(header) and all(
-            is_number(row[0]) and not any(map(text, row[len(header) :])) for _, row in body
-        ):
-            body = [(number, [id_, *row]) for id_, (number, row) in zip(header, body, strict=True)]
-        elif not any(map(text, body[0][1][len(header) :])):  # its first cell is the corner's
-            return grid._replace(rows=iter([head[0], *body]))
-        return grid._replace(rows=iter([(head[0][0], ["", *header]), *body]))
-    if is_bare and len(body := list(rows)) == len(nodes):
-        if not order:
-            choices = [Choice(f"the {k} come first", {"matrix_order": f"{k}_first"}) for k in ("depots", "customers")]
-            said = "The matrix has no ids. Customers and depots must each be in the order of their table."
-            report(Diagnostic(said, "question", grid.name, choices=tuple(choices)))
-            order = list(nodes)
-        named_rows = [(number, [id_, *row]) for id_, (number, row) in zip(order, body, strict=True)]
-        return grid._replace(rows=iter([(0, ["", *order]), *named_rows]), lacks_labels=True)
-    return grid._replace(rows=iter(body) if is_bare else rows)
+
+    def is_wider_than_the_header(row: Row) -> bool:
+        return any(map(text, row[len(header) :]))
+
+    if all(header) and set(named) >= nodes.keys() and len(nodes) <= len(header) == len(set(header)):
+        first, *body = rows
+        if len(body) == len(header) and all(is_number(row[0]) and not is_wider_than_the_header(row) for _, row in body):
+            body = _labelled(body, header)
+        elif not is_wider_than_the_header(body[0][1]):  # the header's first cell is the corner
+            return grid._replace(rows=iter([first, *body]))
+        return grid._replace(rows=iter([(first[0], ["", *header]), *body]))
+    starts_without_ids = len(header) == len(nodes) and all(map(is_number, header)) and None in named
+    if not starts_without_ids:
+        return grid._replace(rows=rows)
+    body = list(rows)
+    if len(body) != len(nodes):
+        return grid._replace(rows=iter(body))
+    if not order:
+        choices = [Choice(f"the {k} come first", {"matrix_order": f"{k}_first"}) for k in ("depots", "customers")]
+        message = "The matrix has no ids. Customers and depots must each be in the order of their table."
+        report(Diagnostic(message, "question", grid.name, choices=tuple(choices)))
+        order = list(nodes)
+    return grid._replace(rows=iter([(0, ["", *order]), *_labelled(body, order)]), lacks_labels=True)
+
+
+def _labelled(rows: list[tuple[int, Row]], ids: Sequence[str]) -> list[tuple[int, Row]]:
+    return [(number, [id_, *row]) for id_, (number, row) in zip(ids, rows, strict=True)]
 
 
 def _is_pair(cells: list[str], nodes: dict[str, int]) -> bool:
@@ -157,7 +171,8 @@ def read_matrix(table: Table | Array, what: str, labels: Labels, points: Array) 
         raise _same_ids(what, apart)
     count = len(set(labels.customers))
     matrix = np.full((len(ids), len(ids)), np.nan)
-    (_fill_pairs if "to" in table else _fill_square)(table, what, nodes, matrix)
+    fill = _fill_pairs if "to" in table else _fill_square
+    fill(table, what, nodes, matrix)
     if table.options.no_road == "zero":
         matrix[matrix == 0] = np.inf
     np.fill_diagonal(matrix, 0)
@@ -181,7 +196,8 @@ def _close_gaps(table: Table, matrix: Array, ids: Sequence[str], customers: int)
     elif len(roadless) == _MOST_GAPS and len(ids) > _MOST_FOR_MANY_GAPS:
         raise InputError(Diagnostic("Too many pairs have no road.", file=table.name, choices=(_SYMMETRIC, _ROADS)))
     _go_round(matrix)
-    if (gaps := np.isinf(matrix)).any():
+    gaps = np.isinf(matrix)
+    if gaps.any():
         cut_off = gaps.sum(axis=0) + gaps.sum(axis=1)
         names = some(ids[node] for node in np.flatnonzero(cut_off == cut_off.max()).tolist())
         choices = () if table.options.symmetric or (gaps & gaps.T).any() else (_SYMMETRIC,)
@@ -192,20 +208,22 @@ def _close_gaps(table: Table, matrix: Array, ids: Sequence[str], customers: int)
 
 def _go_round(matrix: Array) -> None:
     """Replace what is infinite by the shortest way through another place, for as long as that closes gaps."""
-    gaps = -1
-    while gaps != (gaps := int(np.isinf(matrix).sum())) and gaps:
+    while gaps := np.isinf(matrix).sum():
         for row in matrix:
-            if len(targets := np.flatnonzero(np.isinf(row))):
-                row[targets] = (row[:, None] + matrix[:, targets]).min(axis=0)
+            targets = np.flatnonzero(np.isinf(row))
+            row[targets] = (row[:, None] + matrix[:, targets]).min(axis=0)
+        if np.isinf(matrix).sum() == gaps:
+            return
 
 
 def _fill_pairs(table: Table, what: str, nodes: dict[str, int], matrix: Array) -> None:
     origins, targets = table.lookup("from", nodes, None), table.lookup("to", nodes, None)
-    field, values = what, table.numbers(what, endless=_NO_ROAD)
+    values = table.numbers(what, endless=_NO_ROAD)
     rows = np.flatnonzero((origins >= 0) & (targets >= 0))
     matrix[origins[rows], targets[rows]] = values[rows]
-    for index in rows[(matrix[origins[rows], targets[rows]] != values[rows]) & ~np.isnan(values[rows])][:100].tolist():
-        table.problem(index, field, "this pair stands again further down, with another value")
+    is_overwritten = (matrix[origins[rows], targets[rows]] != values[rows]) & ~np.isnan(values[rows])
+    for index in rows[is_overwritten][:100].tolist():
+        table.problem(index, what, "this pair stands again further down, with another value")
 
 
 def _fill_square(table: Table, what: str, nodes: dict[str, int], matrix: Array) -> None:
@@ -226,22 +244,23 @@ def _check_complete(table: Table, what: str, matrix: Array, nodes: Ids, customer
     ids = list(nodes)
     written = [id_ for field in ("from", "to") if field in table for id_ in table.texts(field, required=False)]
     written += [] if "to" in table else [header for header in table.all_headers if header != table.headers[_CORNER]]
-    strangers = sorted({label for label in written if label and nodes.spelt(label) is None})
+    unknown_labels = sorted({label for label in written if label and nodes.spelt(label) is None})
     empty_rows, empty_columns = (np.isnan(matrix).sum(axis=axis) == len(ids) - 1 for axis in (1, 0))
     errors: list[str] = []
     for node in np.flatnonzero((empty_rows | empty_columns) & (missing.any(axis=0) | missing.any(axis=1)))[:1000]:
-        close = difflib.get_close_matches(ids[node], strangers[:1000], n=1) if len(errors) < MOST_LISTED else []
+        close = difflib.get_close_matches(ids[node], unknown_labels[:1000], n=1) if len(errors) < MOST_LISTED else []
         if close or (empty_rows[node] and empty_columns[node]):
-            unknown = f" Its unknown labels include {some(strangers)}." if strangers else ""
+            unknown = f" Its unknown labels include {some(unknown_labels)}." if unknown_labels else ""
             hint = f" Is its label {close[0]!r} misspelt?" if close else unknown
             errors.append(f"{table.name}: the matrix has no entries for {ids[node]!r}.{hint}")
     refuse(errors)
     if table.options.no_road != "missing":
         a, b = np.argwhere(missing)[0].tolist()
-        said = f"There is a missing entry from {ids[a]!r} to {ids[b]!r}"
-        said += f", and {missing.sum() - 1:,} more are missing." if missing.sum() > 1 else "."
-        said += f" Is one of its unknown labels misspelt: {some(strangers)}?" if strangers else ""
-        said += " To use the coordinates instead, leave the matrix out." * (what == "distances" and is_on_a_map)
+        message = f"There is a missing entry from {ids[a]!r} to {ids[b]!r}"
+        message += f", and {missing.sum() - 1:,} more are missing." if missing.sum() > 1 else "."
+        message += f" Is one of its unknown labels misspelt: {some(unknown_labels)}?" if unknown_labels else ""
+        if what == "distances" and is_on_a_map:
+            message += " To use the coordinates instead, leave the matrix out."
         both = Choice("it lists roads that can be driven both ways", {**_SYMMETRIC.settings, **_ROADS.settings})
         choices = (_ROADS, both) if (missing & missing.T).any() else (_SYMMETRIC, _ROADS)
-        raise InputError(Diagnostic(said, "question", table.name, choices=choices))
+        raise InputError(Diagnostic(message, "question", table.name, choices=choices))

@@ -20,7 +20,10 @@ _ROAD_FACTORS = (0.9, 10)  # times the great circle
 def ask_about_the_matrix(
     instance: Instance, what: str, table: Table | None, tables: Sequence[Table], options: ReadOptions
 ) -> None:
-    """`what` is "distances" or "times", and `table` is None for an array. `tables` are all that were read."""
+    """Ask about the matrix of "distances" or of "times", if its unit or its entries are implausible.
+
+    `table` is None for an array. `tables` are all tables that were read.
+    """
     matrix = getattr(instance.travel, what)
     name = what if table is None else table.name
     is_stated = getattr(options, f"{what}_unit") or options.units == "ignore"
@@ -63,8 +66,7 @@ def _odd_times(instance: Instance) -> tuple[str, str] | None:
         return None if not length or SLOWEST < speed < FASTEST else (said, "s" if speed <= SLOWEST else "h")
     # Distances in an unknown unit may be km or metres. Neither gives such a speed unless the times are seconds.
     speed = 60 * length / minutes
-    is_odd = minutes >= _LONGEST_USUAL_LEG or (
-        instance.travel.distances is not None and FASTEST < speed < 1000 * SLOWEST
-    )
+    has_odd_speed = instance.travel.distances is not None and FASTEST < speed < 1000 * SLOWEST
+    is_odd = minutes >= _LONGEST_USUAL_LEG or has_odd_speed
     said = f"As minutes, a usual leg of {length:,.6g} takes {minutes / 60:,.1f} hours."
     return (said, "s") if is_odd and "time" in instance.units else None

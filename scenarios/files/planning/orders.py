@@ -19,8 +19,8 @@ from scenarios.demand.history.record import Orders, Record
 from scenarios.demand.history.settings import COUNTING, HistorySettings
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some, warn
-from scenarios.files.planning.column_questions import check_for_a_header, missing_columns, provisional_columns, require
-from scenarios.files.planning.rates import days_needed
+from scenarios.files.planning.column_questions import check_for_a_header, missing_columns, provisional_column, require
+from scenarios.files.planning.rates import with_delivery_days
 from scenarios.files.planning.statuses import drop_cancelled
 from scenarios.files.planning.two_measures import WEIGHTLESS, Measure, amounts_matcher
 from scenarios.files.planning.wide_orders import as_rows_of_orders
@@ -41,7 +41,7 @@ _NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered
 
 
 def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOptions, is_one_day: bool) -> Table:
-    """`is_one_day` says that the table needs no dates."""
+    """Read the table of orders, without totals and cancelled orders. With `is_one_day`, it needs no dates."""
     matcher = amounts_matcher(ORDERS, "quantity", measure, options)
     table = read_table(
         source, ORDERS, options, matcher, partial(as_rows_of_orders, customers=customers, options=options)
@@ -52,8 +52,8 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
         named = options.with_names("orders", {"customer": naming_customers[0].header})
         return open_orders(source, customers, measure, named, is_one_day)
     check_for_a_header(table)
-    if chosen := provisional_columns(table, "quantity"):
-        return open_orders(source, customers, measure, options.with_names("orders", chosen), is_one_day)
+    if header := provisional_column(table, "quantity"):
+        return open_orders(source, customers, measure, options.with_names("orders", {"quantity": header}), is_one_day)
     if "customer" in table and "customer" not in table.named:
         _ask_who_receives(table, naming_customers, customers)
     if not (is_one_day or table.named.get("date") == ""):
@@ -66,14 +66,14 @@ def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOpti
 
 
 def _names_customers(column: Unused, customers: Ids) -> bool:
-    return bool(column.header) and not column.holds_numbers and all(customers.spelt(text(c)) for c in column.sample)
+    return bool(column.header) and not column.holds_numbers and all(map(customers.spelt, column.texts))
 
 
 def _ask_who_receives(table: Table, others: list[Unused], customers: Ids) -> None:
-    """An order may name both who pays and who receives it."""
+    """Ask which column to use if two name different customers, such as who pays and who receives."""
     taken = [customers.spelt(text(cell)) for cell in table.cells["customer"][:100]]
     for column in others:
-        if [customers.spelt(text(cell)) for cell in column.sample] != taken[: len(column.sample)]:
+        if list(map(customers.spelt, column.texts)) != taken[: len(column.sample)]:
             headers = (table.headers["customer"], column.header)
             choices = (table.taking(f"the goods go to {header!r}", {"customer": header}) for header in headers)
             table.ask(f"The columns {some(headers)} name different customers.", *choices)
@@ -92,7 +92,8 @@ def read_orders(table: Table, instance: Instance) -> Orders:
         raise InputError(f"{table.name}: every quantity is 0, so there is no demand to learn from")
     by_calendar = table.options.history_days == "calendar"
     counted = np.arange(days.min(), days.max() + 1) if by_calendar else np.unique(days[quantities > 0])
-    if len(closed := np.setdiff1d(days, counted)):
+    closed = np.setdiff1d(days, counted)
+    if len(closed):
         table.note(
             f"{len(closed):,} closed days, on which all orders are 0, are left out: {some(_iso_dates(closed))}. "
             "The setting history_days = calendar counts them."
@@ -106,19 +107,19 @@ def read_orders(table: Table, instance: Instance) -> Orders:
 
 
 def _ask_about_the_period(table: Table, days: Array) -> None:
-    """Dates that lie a week or a month apart may each stand for the total of that period."""
+    """Ask whether each quantity is the total of a period, if the dates lie weeks or months apart."""
     gaps = np.diff(days)
     is_stated = table.qualifiers("quantity").period or table.unit_setting("quantity") is not None
     if not len(gaps) or is_stated or table.options.weekdays:
         return
-    said = words(table.headers["date"])
-    may_be_weeks = table.is_reshaped or "week" in said or (len(gaps) > 2 and gaps.min() == 7 and "delivery" not in said)
+    header_words = words(table.headers["date"])
+    looks_weekly = len(gaps) > 2 and gaps.min() == 7 and "delivery" not in header_words
+    may_be_weeks = table.is_reshaped or "week" in header_words or looks_weekly
     if gaps.min() >= 28 or (may_be_weeks and not (gaps % 7).any()):
         period = "week" if gaps.min() < 14 else "fortnight" if gaps.min() < 28 else "month"
-        condition, needed = days_needed(period, table.options)
+        meaning, needed = with_delivery_days(f"each is the total of a {period}", [period], table.options)
         unit = table.qualifiers("quantity").unit
         per = f"{unit.name} per" if unit else "per"
-        meaning = f"each is the total of a {period}" + f", and {condition}" * bool(needed)
         table.ask(
             f"The dates are at least {gaps.min()} days apart. What does each quantity stand for?",
             table.stating(meaning, f"{per} {period}", "quantity", **needed),
@@ -151,11 +152,12 @@ def with_one_days_orders(instance: Instance, table: Table, date: str | None = No
         quantities, nodes, volumes = quantities[chosen], nodes[chosen], volumes[chosen]
     elif date is not None:
         raise InputError(f"{table.name} has no dates, so it cannot tell the orders of {date}")
-    weights, bulks = (np.bincount(nodes, column, len(instance.customers)).tolist() for column in (quantities, volumes))
+    weights = np.bincount(nodes, quantities, len(instance.customers)).tolist()
+    volume_sums = np.bincount(nodes, volumes, len(instance.customers)).tolist()
     customers = []
-    for customer, weight, volume in zip(instance.customers, weights, bulks, strict=True):
-        bulk = volume / weight if "volume" in table and weight else customer.volume_per_unit
-        customers.append(replace(customer, demand=weight, distribution=None, volume_per_unit=bulk))
+    for customer, weight, volume in zip(instance.customers, weights, volume_sums, strict=True):
+        per_unit = volume / weight if "volume" in table and weight else customer.volume_per_unit
+        customers.append(replace(customer, demand=weight, distribution=None, volume_per_unit=per_unit))
     table.note("The orders are those of one day, and are added up by customer.")
     reading = _remembering(instance, instance.customers)
     return replace(instance, customers=tuple(customers), history=None, reading=reading)
@@ -178,7 +180,9 @@ def without_orders(instance: Instance) -> Instance:
 
 
 def _of_one_day(table: Table, days: Array, date: str | None) -> Array:
-    dates = _iso_dates(ordinals := np.unique(days).astype(int))
+    """Return a mask of the orders of this date. Without a date, the table must have only one day."""
+    ordinals = np.unique(days).astype(int)
+    dates = _iso_dates(ordinals)
     if date is None and len(dates) <= 1:
         return np.ones(len(days), bool)
     if date not in dates:
@@ -192,15 +196,15 @@ def _iso_dates(days: Array) -> tuple[str, ...]:
 
 
 def fitted(instance: Instance, record: Record) -> Instance:
-    """With this history, and with a demand from it for each customer who has ever ordered."""
-    customers, quantities = list(instance.customers), record.days.quantities
+    """Return the instance with this order history, and a demand fitted to it for each customer who has ordered."""
+    customers = list(instance.customers)
+    quantities = record.days.quantities
     for node in np.flatnonzero(record.has_ordered).tolist():
         demand = fit_demand(quantities[record.counted[:, node], node], record.settings.min_orders)
         customers[node] = replace(customers[node], demand=demand.nominal, distribution=demand)
         if record.days.volumes is not None and (weight := quantities[:, node].sum()):
-            customers[node] = replace(
-                customers[node], volume_per_unit=float(record.days.volumes[:, node].sum() / weight)
-            )
+            per_unit = float(record.days.volumes[:, node].sum() / weight)
+            customers[node] = replace(customers[node], volume_per_unit=per_unit)
     pairs = list(zip(customers, record.has_ordered.tolist(), strict=True))
     if idle := [customer.id for customer, has_ordered in pairs if not (has_ordered or customer.demand)]:
         said = f"customers with neither orders nor a demand are visited with a demand of 0: {some(idle)}"
@@ -215,7 +219,8 @@ def fitted(instance: Instance, record: Record) -> Instance:
 
 
 def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str]:
-    dates, settings = record.days.dates, record.settings
+    dates = record.days.dates
+    settings = record.settings
     chosen = f", chosen from {len(record.orders.dates):,} by {settings.choice}" if settings.choice else ""
     yield (
         f"history: {len(dates):,} days from {dates[0]} to {dates[-1]}{chosen}; orders of one day are added up; "
@@ -238,7 +243,7 @@ def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str
 
 
 def _looks_new(quantities: Array) -> bool:
-    """Whether its orders would hardly all have come so late by chance."""
+    """Say whether a customer's orders would hardly all have come so late by chance."""
     ordered = np.flatnonzero(quantities)
     return (
         len(ordered) > 0 and math.prod(1 - ordered[0] / (len(quantities) - k) for k in range(len(ordered))) < _UNLIKELY

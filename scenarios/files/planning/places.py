@@ -21,7 +21,7 @@ from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
-from scenarios.files.tables.spellings import decimal_mark, parse_number
+from scenarios.files.tables.spellings import parse_number
 from scenarios.files.tables.table import Table
 from scenarios.inquiry import report
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Size
@@ -77,11 +77,11 @@ def read_points(table: Table, needed: bool) -> Array:
 def _ask_for_coordinates(table: Table) -> None:
     headers = [column.header for column in table.unused() if column.holds_numbers and not column.only_describes]
     first, second = headers[:2] if len(headers) > 1 else ("HEADER", "OTHER HEADER")
-    said = f"There are no columns for a place among {some(filter(None, table.all_headers), 12)}."
+    message = f"There are no columns for a place among {some(filter(None, table.all_headers), 12)}."
     if "address" in map(plain, table.all_headers):
-        said += " lrpsim does not look up addresses."
+        message += " lrpsim does not look up addresses."
     table.ask(
-        said,
+        message,
         table.taking(f"{first!r} is the latitude and {second!r} the longitude", {"lat": first, "lon": second}),
         table.taking("it is the other way round", {"lat": second, "lon": first}),
         table.taking("they are distances on a plane", {"x": first, "y": second}),
@@ -103,7 +103,8 @@ def _ask_about_a_swap(table: Table, index: int, finding: str, may_be_right: bool
 
 def check_far_places(table: Table, points: Array, centre: Array) -> None:
     """Find places far from the customers' `centre` that lie at 0, 0, or would be near with swapped coordinates."""
-    count, both = len(points), np.vstack([points, points[:, ::-1], centre])
+    count = len(points)
+    both = np.vstack([points, points[:, ::-1], centre])
     away = Travel(geographic=True).between(both, np.arange(2 * count), np.array([2 * count]))
     is_far = away[:count] > _FAR_KM
     for index in np.flatnonzero(is_far & (points == 0).all(axis=1)).tolist():
@@ -118,68 +119,61 @@ def names(table: Table) -> list[str | None]:
     return [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
 
 
-def ids(table: Table, prefix: str) -> list[str]:
-    return table.texts("id") if "id" in table else [f"{prefix}{k + 1}" for k in range(len(table))]
-
-
-def known_ids(table: Table, prefix: str) -> Ids:
+def known_ids(table: Table) -> Ids:
     """Return the rows' ids, which other tables may also write as their names."""
-    named = dict(zip(ids(table, prefix), names(table), strict=True))
+    named = dict(zip(table.ids(), names(table), strict=True))
     return Ids(named, named)
 
 
 def read_customers(
     table: Table, points: Array, demand_needed: bool, clock: bool, access: Sequence[Access]
 ) -> list[Customer]:
-    """The rows that are right. The table keeps the problems of the others."""
-    fields = ("demand", "sd", "low", "likely", "high", "service_time")
-    usual = table.options.default_demand
-    if demand_needed and usual is None and not has_demand(table):
+    """Return the customers of the rows that are valid. The table keeps the problems of the other rows."""
+    default_demand = table.options.default_demand
+    if demand_needed and default_demand is None and not has_demand(table):
         every = Choice("every customer has the same demand (change the number)", {"default_demand": 1})
         history = Choice("you have a table of past orders", {"orders": "orders.csv"})
         report(*missing_columns(table, "demand", more=(every, history)))
-        usual = 1.0
+        default_demand = 1.0
     _ask_about_signs(table)
+    fields = ("demand", "sd", "low", "likely", "high", "service_time")
     columns = {field: table.numbers(field).tolist() for field in fields}
     _settle_triangles(table, columns)
+    hours = read_hours(table, clock)
+    customer_names = names(table)
+    volumes = table.numbers("volume", required=True).tolist()
     customers = []
     first_rows: dict[str, int] = {}
-    hours = read_hours(table, clock)
-    named = names(table)
-    volumes = table.numbers("volume", required=True).tolist()
-    for index, (id_, (x, y)) in enumerate(zip(ids(table, ""), points.tolist(), strict=True)):
+    for index, (id_, (x, y)) in enumerate(zip(table.ids(), points.tolist(), strict=True)):
         if id_ and first_rows.setdefault(id_, index) != index:
             table.problem(index, "id", f"duplicate id {id_!r}, first in row {table.rows[first_rows[id_]]}")
-        given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
-        if usual is not None and "likely" not in given:
-            given.setdefault("demand", usual)
         if table.has_problem(index):
             continue
-        name, observed = (table.cells[field][index] if field in table else "" for field in ("distribution", "observed"))
-        try:
-            distribution, model = _demand(given, name, observed, table.factors.get("observed", 1))
+        given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
+        if default_demand is not None and "likely" not in given:
+            given.setdefault("demand", default_demand)
+        kind, observed = (table.cells[field][index] if field in table else "" for field in ("distribution", "observed"))
+        with table.blaming_row(index):
+            distribution, model = _demand(given, kind, observed, table.factors.get("observed", 1))
             if distribution is None and "demand" not in given and demand_needed:
                 table.problem(index, "demand", "the demand is blank")
                 continue
             nominal = distribution.nominal if distribution else given.get("demand", 0.0)
-            (earliest, latest), service_time = hours[index], given.get("service_time")
-            known = id_, x, y, nominal, distribution, model, earliest, latest, service_time, named[index]
-            customers.append(
-                Customer(*known, volume_per_unit(volumes[index], given.get("demand", nominal)), *access[index])
-            )
-        except ValueError as error:
-            table.problem(index, None, str(error))
+            demand = nominal, distribution, model
+            service = *hours[index], given.get("service_time")
+            unit_volume = volume_per_unit(volumes[index], given.get("demand", nominal))
+            customers.append(Customer(id_, x, y, *demand, *service, customer_names[index], unit_volume, *access[index]))
     return customers
 
 
 def _ask_about_signs(table: Table) -> None:
-    """Some tables write a delivery as a negative number."""
+    """Ask whether deliveries are written as negative numbers, if most demands are negative."""
     demands = table.numbers("demand", signed=True)
     if (demands < 0).sum() > max(1, 2 * (demands > 0).sum()):
         unit = table.qualifiers("demand").unit
         deliveries = table.stating("a negative number is a delivery", f"-1 {unit.name}" if unit else "-1", "demand")
-        said = "The demands are negative. lrpsim plans only deliveries, and takes them as positive numbers."
-        table.ask(said, deliveries, column=table.headers["demand"])
+        message = "The demands are negative. lrpsim plans only deliveries, and takes them as positive numbers."
+        table.ask(message, deliveries, column=table.headers["demand"])
         table.cells["demand"] = np.abs(np.nan_to_num(demands)).tolist()
 
 
@@ -193,59 +187,66 @@ def _settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:
     fixed = table.taking(f"{header!r} is the demand, and the range does not matter", no_triangle)
     if "likely" in table:
         unclear = ~np.isnan(likely) & ((demand < low) | (demand > high))
-        said = f"The demand lies outside the range from {table.headers['low']!r} to {table.headers['high']!r}."
+        message = f"The demand lies outside the range from {table.headers['low']!r} to {table.headers['high']!r}."
         choice = table.taking("that range is the demand", {"demand": ""})
     elif _MEANS.intersection(words(header)):
         likely = (3 * demand - low - high).round(9)  # a triangle's mean is that of its corners
         unclear = (likely < low) | (likely > high)
         columns["likely"] = np.clip(likely, low, high).tolist()
         table.note("A demand with a lowest and a highest value is the triangle that has this mean.", header)
-        said = "No triangle between the lowest and the highest value has this mean."
+        message = "No triangle between the lowest and the highest value has this mean."
         choice = table.taking(f"{header!r} is the likeliest value", {"likely": header})
     else:
         return
     if unclear.any():
-        table.ask(said, choice, fixed, column=header, index=int(unclear.argmax()))
+        table.ask(message, choice, fixed, column=header, index=int(unclear.argmax()))
 
 
 def ask_about_repeated_ids(table: Table, is_joined: bool) -> None:
     """Ask where several rows have one id, as parcels for one address do. `is_joined` says that orders use the ids."""
-    own = ids(table, "")
-    repeated = [id_ for id_, count in Counter(own).items() if id_ and count > 1]
+    ids = table.ids()
+    repeated = [id_ for id_, count in Counter(ids).items() if id_ and count > 1]
     if not repeated or is_joined or table.options.bad_rows == "skip":
         return
-    index = own.index(repeated[0], own.index(repeated[0]) + 1)
+    first = ids.index(repeated[0])
+    second = ids.index(repeated[0], first + 1)
     header = table.headers["id"]
     choices = [table.taking("each row is a stop of its own, at the place that it names", {"id": "", "place": header})]
-    if len(set(zip(*(map(text, cells) for cells in table.cells.values()), strict=True))) == len(set(own)):
+    different_rows = set(zip(*(map(text, cells) for cells in table.cells.values()), strict=True))
+    if len(different_rows) == len(set(ids)):
         choices.append(Choice("the rows were repeated by mistake, and count once", {"bad_rows": "skip"}))
-    said = f"duplicate id {repeated[0]!r}, first in row {table.rows[own.index(repeated[0])]}."
-    table.ask(f"{said} Correct the ids if the rows are different places.", *choices, column=header, index=index)
-    table.cells.setdefault("place", own)
+    message = f"duplicate id {repeated[0]!r}, first in row {table.rows[first]}."
+    table.ask(f"{message} Correct the ids if the rows are different places.", *choices, column=header, index=second)
+    table.cells.setdefault("place", ids)
     table.cells["id"] = [str(number) for number in range(1, len(table) + 1)]
 
 
 def _demand(given: Mapping[str, float], named: Any, observed: Any, factor: float) -> tuple[kinds.Demand | None, str]:
-    """A row's own distribution, or else the model that it asks for."""
+    """Return the distribution that a row's numbers give, or else None and the demand model that the row names.
+
+    `named` and `observed` are the cells of the columns `distribution` and `observed`. `factor` converts the latter.
+    """
     if not isinstance(named, str):
         return as_demand(named), "deterministic"
-    name, corners = plain(named), [given.get(corner) for corner in ("low", "likely", "high")]
+    name = plain(named)
     if name not in _NAMES and name not in _MODELS:
         raise InputError(f"{named!r} is not one of the distributions {', '.join(_NAMES)}{suggestion(name, _NAMES)}")
-    fuzzy, listed = any(corner is not None for corner in corners), observed != ""
-    if fuzzy + listed + bool(given.get("sd")) > 1:
+    is_fuzzy = any(corner in given for corner in ("low", "likely", "high"))
+    is_observed = observed != ""
+    is_given = {("fuzzy", "triangular"): is_fuzzy, ("observed",): is_observed, tuple(_WITH_SD): given.get("sd")}
+    suitable = [family for family in is_given if is_given[family]]
+    if len(suitable) > 1:
         raise InputError("give one of: a standard deviation; low, likely and high; observed values")
-    allowed = ("fuzzy", "triangular") if fuzzy else ("observed",) if listed else _WITH_SD if given.get("sd") else None
-    if name and allowed and name not in allowed:
+    if name and suitable and name not in suitable[0]:
         raise InputError(
-            f"the distribution {name} does not go with the figures in this row, which suit {' or '.join(allowed)}"
+            f"the distribution {name} does not go with the figures in this row, which suit {' or '.join(suitable[0])}"
         )
-    if fuzzy:
-        low, likely, high = corners[0], given.get("likely", given.get("demand")), corners[2]
-        if low is None or likely is None or high is None:
+    if is_fuzzy:
+        likely = given.get("likely", given.get("demand"))
+        if likely is None or "low" not in given or "high" not in given:
             raise InputError("a fuzzy demand needs all of low, likely and high")
-        return kinds.Triangular(low, likely, high), "deterministic"
-    if listed:
+        return kinds.Triangular(given["low"], likely, given["high"]), "deterministic"
+    if is_observed:
         return kinds.Observed(tuple(factor * value for value in _observed(observed))), "deterministic"
     if given.get("sd") and "demand" in given:
         return _WITH_SD[name or "lognormal"](given["demand"], given["sd"]), "deterministic"
@@ -256,45 +257,40 @@ def _demand(given: Mapping[str, float], named: Any, observed: Any, factor: float
 
 
 def _observed(cell: Any) -> tuple[float, ...]:
-    words = cell if isinstance(cell, list | tuple) else re.split(r"(?:,?[\s;|])+", text(cell))
+    values = cell if isinstance(cell, list | tuple) else re.split(r"(?:,?[\s;|])+", text(cell))
     try:
-        return tuple(
-            parse_number(word, (decimal_mark(word) or ".") if isinstance(word, str) else ".") for word in words
-        )
+        return tuple(map(parse_number, values))
     except ValueError:
         raise InputError(f"observed values must be numbers with spaces between them, not {text(cell)[:40]!r}") from None
 
 
 def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
-    """A depot has a row for each size on offer."""
+    """Return the depots of the rows that are valid. A depot has a row for each size on offer."""
     table.require_rows()
     capacities = np.nan_to_num(table.numbers("capacity", endless=_NO_LIMIT), nan=UNLIMITED, posinf=UNLIMITED).tolist()
     costs = table.numbers("cost", required=True).tolist() if "cost" in table else [0.0] * len(table)
     if "cost" not in table:
         table.note("There is no column of opening costs, so depots are free.")
-    if unlimited := [id_ for id_, size in zip(ids(table, "D"), capacities, strict=True) if size == UNLIMITED]:
+    if unlimited := [id_ for id_, size in zip(table.ids(), capacities, strict=True) if size == UNLIMITED]:
         table.note(f"Depots without a capacity are taken as unlimited: {some(unlimited)}.")
-    unit_costs, hours = np.nan_to_num(table.numbers("unit_cost")).tolist(), read_hours(table, clock)
+    unit_costs = np.nan_to_num(table.numbers("unit_cost")).tolist()
+    hours = read_hours(table, clock)
     radii = [radius if radius < math.inf else None for radius in table.numbers("radius", endless=_NO_LIMIT).tolist()]
     depots: dict[str, Depot] = {}
     named = names(table)
-    for index, (id_, (x, y)) in enumerate(zip(ids(table, "D"), points.tolist(), strict=True)):
-        known, size = depots.get(id_), Size(capacities[index], costs[index])
+    for index, (id_, (x, y)) in enumerate(zip(table.ids(), points.tolist(), strict=True)):
         if table.has_problem(index):
             continue
-        figures = unit_costs[index], *hours[index], radii[index]
-        if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest, known.radius) != (
-            x,
-            y,
-            *figures,
-        ):
+        known = depots.get(id_)
+        size = Size(capacities[index], costs[index])
+        terms = unit_costs[index], *hours[index], radii[index]
+        if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest, known.radius) != (x, y, *terms):
             cause = "the rows for a depot's sizes must agree in place and unit cost, and in their hours and radius"
             table.problem(index, "id", f"duplicate id {id_!r}: {cause}")
         elif known and any(other.capacity == size.capacity for other in known.sizes):
             table.problem(index, "id", f"duplicate id {id_!r} with the same capacity")
         else:
-            try:
-                depots[id_] = Depot(id_, x, y, (*(known.sizes if known else ()), size), *figures, named[index])
-            except InputError as error:
-                table.problem(index, None, str(error))
+            sizes = (*known.sizes, size) if known else (size,)
+            with table.blaming_row(index):
+                depots[id_] = Depot(id_, x, y, sizes, *terms, named[index])
     return list(depots.values())

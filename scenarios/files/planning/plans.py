@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PLAN, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.rows import Row
+from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.model.design import Design, Route
@@ -28,23 +28,27 @@ from scenarios.routes.loads import stop_loads, stop_volumes
 from scenarios.routes.timetable import Timetable, clock_time
 
 T = TypeVar("T")
+RouteKey = tuple[str, str]
+"""A route's depot and its name."""
 
 
 def plan_matcher(options: ReadOptions) -> Matcher:
-    """A column `vehicle` names the route, unless another does. Then it holds the type."""
+    """Return a matcher for which a column `vehicle` names the route, or the vehicle's type if another column does."""
+    named = options.named("design")
 
-    def find(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        found = match(row, PLAN, options.named("design"), suits)
+    def find(row: Row, suits: Suits) -> dict[str, list[int]]:
+        found = match(row, PLAN, named, suits)
         spare = [column for column in found.get("route", [])[1:] if plain(row[column]) in ("vehicle", "truck")]
-        return {"vehicle_type": spare} | found if spare and "vehicle_type" not in options.named("design") else found
+        return {"vehicle_type": spare} | found if spare and "vehicle_type" not in named else found
 
     return find
 
 
 def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Route, ...], dict[str, float]]:
-    """The routes, and each depot's size or NaN. Without `order`, the rows' order counts. Customers may be `former`."""
+    """Return the routes, and each depot's size or NaN. With `former`, the plan may name customers that are gone."""
     instance = scenario.instance
-    depot_ids, customer_ids = Ids.of(instance.depots), Ids.of(instance.customers)
+    depot_ids = Ids.of(instance.depots)
+    customer_ids = Ids.of(instance.customers)
     require(table, "route", "customer")
     apply_row_marks(table)
     if "version" in table:
@@ -55,28 +59,30 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     require(table, "depot")
     table.lookup("depot", depot_ids, "is an unknown depot")
     table.cells["depot"] = list(map(depot_ids.meant, table.texts("depot")))
-    sizes = _reserves(table)
+    sizes = _take_out_idle_depots(table)
     table.lookup("customer", customer_ids, None if former else "is an unknown customer")
     orders = table.numbers("order", required=True) if "order" in table else np.arange(len(table))
     trips = table.numbers("trip", required=True) if "trip" in table else np.ones(len(table))
-    depots, names, customers = map(table.texts, ("depot", "route", "customer"))
-    customers = list(map(customer_ids.meant, customers))
-    names = [unicodedata.normalize("NFKC", name) for name in names]  # a full-width digit names the same route
+    depots = table.texts("depot")
+    names = [unicodedata.normalize("NFKC", name) for name in table.texts("route")]  # for full-width digits
+    keys = list(zip(depots, names, strict=True))
+    customers = list(map(customer_ids.meant, table.texts("customer")))
     table.finish()
     if "order" not in table and "order" not in table.named:
-        _ask_about_the_order(table, list(zip(depots, names, strict=True)))
-    stops: dict[tuple[str, str], dict[float, dict[float, str]]] = {}
-    for index, (key, order) in enumerate(zip(zip(depots, names, strict=True), orders.tolist(), strict=True)):
-        if order in (trip := stops.setdefault(key, {}).setdefault(trips[index], {})):
+        _ask_about_the_order(table, keys)
+    stops: dict[RouteKey, dict[float, dict[float, str]]] = {}  # by route, trip and order
+    for index, (key, order) in enumerate(zip(keys, orders.tolist(), strict=True)):
+        trip = stops.setdefault(key, {}).setdefault(trips[index], {})
+        if order in trip:
             table.problem(index, "order", f"route {key[1]!r} has two stops with the order {order:g}")
         trip[order] = customers[index]
     for index, (depot, size) in enumerate(zip(depots, table.numbers("size").tolist(), strict=True)):
         if np.isnan(sizes.get(depot, np.nan)):
             sizes[depot] = size
-        elif size == size and sizes[depot] != size:
+        elif not math.isnan(size) and sizes[depot] != size:
             table.problem(index, "size", f"depot {depot!r} has the size {sizes[depot]:g} further up")
-    keys = list(zip(depots, names, strict=True))
-    types, starts = _types(table, keys, scenario), _starts(table, keys, trips, instance.clock)
+    types = _types(table, keys, scenario)
+    starts = _starts(table, keys, trips, instance.clock)
     table.finish()
     _check_route_numbers(table, [name for _, name in stops], scenario)
     routes = (
@@ -87,22 +93,23 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
 
 
 def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
-    """A route may list its depot as its first and last stop, and between two trips. That also says which it is."""
+    """Drop the rows in which a route stops at its depot, and take the depot and the trips from them."""
     stops = [
         depots.spelt(stop) if customers.spelt(stop) is None else None for stop in map(text, table.cells["customer"])
     ]
     given = list(map(text, table.cells.get("depot", [""] * len(table))))
     routes = list(zip(given, map(text, table.cells["route"]), strict=True))
-    homes: dict[tuple[str, str], str] = {}
-    visits = Counter[tuple[str, str]]()
+    homes: dict[RouteKey, str] = {}
+    visits = Counter[RouteKey]()
     trips = [0] * len(table)
     for index in np.argsort(table.numbers("order"), kind="stable").tolist():
-        route, stop = routes[index], stops[index]
-        if stop is not None and homes.setdefault(route, depots.meant(route[0]) or stop) != stop:
-            table.problem(
-                index, "customer", f"route {route[1]!r} is of depot {homes[route]!r}, and cannot visit {stop!r}"
-            )
-        visits[route] += stop is not None
+        route = routes[index]
+        stop = stops[index]
+        if stop is not None:
+            visits[route] += 1
+            home = homes.setdefault(route, depots.meant(route[0]) or stop)
+            if home != stop:
+                table.problem(index, "customer", f"route {route[1]!r} is of depot {home!r}, and cannot visit {stop!r}")
         trips[index] = visits[route]
     if "depot" not in table and (len(depots) == 1 or homes.keys() >= set(routes)):
         table.cells["depot"] = [homes.get(route, next(iter(depots))) for route in routes]
@@ -111,27 +118,30 @@ def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
         table.drop(index for index, stop in enumerate(stops) if stop is not None)
 
 
-def _ask_about_the_order(table: Table, routes: list[tuple[str, str]]) -> None:
-    """Stops are driven in the order of their rows. Ask if a column of positions or times gives another order."""
+def _ask_about_the_order(table: Table, keys: list[RouteKey]) -> None:
+    """Ask if an unused column of positions or times puts the stops in another order than their rows."""
     for column in table.unused():
         if column.only_describes and column.words.isdisjoint({"no", "nr", "number", "index"}):
             continue
-        by_route: dict[tuple[str, str], list[float]] = {}
-        for route, cell in zip(routes, table.other_texts(column.header), strict=True):
-            value = clock_minutes(cell) if column.holds_clock_times else float(cell) if cell.isdecimal() else None
-            by_route.setdefault(route, []).append(math.nan if value is None else value)
+        has_clock = column.holds_clock_times
+        by_route: dict[RouteKey, list[float]] = {}
+        for key, cell in zip(keys, table.other_texts(column.header), strict=True):
+            position = float(cell) if cell.isdecimal() else None
+            value = clock_minutes(cell) if has_clock else position
+            by_route.setdefault(key, []).append(math.nan if value is None else value)
         are_positions = all(set(np.diff(sorted(values))) <= {1} for values in by_route.values())
-        is_timed = column.holds_clock_times and bool(column.words & {"eta", "time", "arrive", "arrives"})
-        if (are_positions or is_timed) and any(values != sorted(values) for values in by_route.values()):
-            choices = [table.taking("it gives the order of the stops", {"order": column.header})] * are_positions
-            said = "The column puts the stops in another order than their rows." + " Sort the rows by it." * is_timed
-            table.ask(
-                said, *choices, table.ignoring(column.header, meaning="the rows' order counts"), column=column.header
-            )
+        are_arrivals = has_clock and bool(column.words & {"eta", "time", "arrive", "arrives"})
+        if (are_positions or are_arrivals) and any(values != sorted(values) for values in by_route.values()):
+            message = "The column puts the stops in another order than their rows."
+            if are_arrivals:
+                message += " Sort the rows by it."
+            ordering = table.taking("it gives the order of the stops", {"order": column.header})
+            choices = [ordering] if are_positions else []
+            table.ask_about_column(column.header, message, *choices, if_ignored="the rows' order counts")
 
 
 def _check_route_numbers(table: Table, names: list[str], scenario: Scenario) -> None:
-    """Vehicles are numbered in the order of their routes. A breakdown must not strike another than the one meant."""
+    """Raise InputError if a breakdown names a route's number, and would strike another vehicle."""
     for breakdown in scenario.operations.breakdowns:
         number = str(breakdown.vehicle)
         if number in names and names[breakdown.vehicle - 1 : breakdown.vehicle] != [number]:
@@ -147,11 +157,12 @@ def _in_order(items: dict[float, T]) -> list[T]:
     return [items[key] for key in sorted(items)]
 
 
-def _starts(table: Table, keys: list[tuple[str, str]], trips: Array, clock: bool) -> dict[tuple[str, str], float]:
-    """Those of each route's first trip. A later trip begins when the vehicle is back."""
+def _starts(table: Table, keys: list[RouteKey], trips: Array, clock: bool) -> dict[RouteKey, float]:
+    """Return the start of each route's first trip. A later trip begins when the vehicle is back."""
     if "start" in table and table.has_clock("start") and not clock:
         table.note("The starts are clock times, and are taken as minutes after midnight.")
-    first_trips, starts = dict[tuple[str, str], float](), dict[tuple[str, str], float]()
+    first_trips: dict[RouteKey, float] = {}
+    starts: dict[RouteKey, float] = {}
     for key, trip in zip(keys, trips.tolist(), strict=True):
         first_trips[key] = min(trip, first_trips.get(key, trip))
     for index, (key, start) in enumerate(zip(keys, table.numbers("start").tolist(), strict=True)):
@@ -165,44 +176,44 @@ def _starts(table: Table, keys: list[tuple[str, str]], trips: Array, clock: bool
 
 
 def as_written(time: float, clock: bool) -> float:
-    """A time as it reads back from a plan."""
+    """Return a time as it reads back from a written plan."""
     return math.floor(time + 0.5) if clock else round(time, 4)
 
 
-def _types(table: Table, keys: list[tuple[str, str]], scenario: Scenario) -> dict[tuple[str, str], str]:
-    """Without a column of types, a route may be called after its vehicle."""
-    types: dict[tuple[str, str], str] = {}
+def _types(table: Table, keys: list[RouteKey], scenario: Scenario) -> dict[RouteKey, str]:
+    """Return each route's type of vehicle. Without a column of types, a route may be named after its type."""
+    types: dict[RouteKey, str] = {}
     if "vehicle_type" not in table:
         return {key: key[1] for key in keys if key[1] in scenario.instance.vehicle_types}
     for index, (key, kind) in enumerate(zip(keys, table.texts("vehicle_type", required=False), strict=True)):
         if kind and types.setdefault(key, kind) != kind:
             table.problem(index, "vehicle_type", f"route {key[1]!r} has the vehicle {types[key]!r} further up")
     if types and not scenario.instance.vehicles and "version" not in table:
-        header = table.headers["vehicle_type"]
-        table.ask(
+        table.ask_about_column(
+            table.headers["vehicle_type"],
             "The column names types of vehicle, but there is no table of vehicles.",
             Choice("you have such a table", {"vehicles": "vehicles.csv"}),
-            table.ignoring(header, meaning="all vehicles are alike"),
-            column=header,
+            if_ignored="all vehicles are alike",
         )
         return {}
     return types
 
 
-def _reserves(table: Table) -> dict[str, float]:
-    """Take out the rows that only open a depot. Gives each one's size, or NaN."""
+def _take_out_idle_depots(table: Table) -> dict[str, float]:
+    """Drop the rows that only open a depot, and return each such depot's size or NaN."""
     blank = [k for k in range(len(table)) if not any(text(table.cells[field][k]) for field in ("route", "customer"))]
-    depots, sizes = table.texts("depot"), table.numbers("size").tolist()
+    depots = table.texts("depot")
+    sizes = table.numbers("size").tolist()
     table.drop(blank)
     return {depots[index]: sizes[index] for index in blank}
 
 
 def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], path: Path) -> None:
-    """A row per stop, with the distance, load and arrival of the mean day. It reads back as a design.
+    """Write a row per stop, with the distance, load and arrival of an average day. It reads back as a design.
 
     A depot without routes has a row of its own. Columns that would say nothing are left out.
     """
-    instance, stops = scenario.instance, list(_stops(scenario, design, timetables))
+    instance = scenario.instance
     place = ("lon", "lat") if instance.travel.geographic else ("x", "y")
     optional = {
         "name": any(customer.name for customer in instance.customers),
@@ -214,15 +225,16 @@ def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], 
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
     fields += [field for field, wanted in optional.items() if wanted]
-    rows = [[stop.get(field) for field in fields] for stop in stops]
+    rows = [[stop.get(field) for field in fields] for stop in _stops(scenario, design, timetables)]
     # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
-    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-    write_table(path, [*fields[:4], *place, *fields[6:]], rows, "lrpsim-plan", "utf-8" if plain else "utf-8-sig")
+    is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    write_table(path, [*fields[:4], *place, *fields[6:]], rows, "lrpsim-plan", "utf-8" if is_ascii else "utf-8-sig")
 
 
 def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> Iterator[dict[str, Any]]:
-    """`start` is when the vehicle is at its depot to load for the trip."""
-    instance, sizes = scenario.instance, dict(design.depots)
+    """Yield the cells of each row by field. `start` is when the vehicle is at its depot to load for the trip."""
+    instance = scenario.instance
+    sizes = dict(design.depots)
     demands = iter(stop_loads(scenario, design.routes).tolist())
     volumes = iter(stop_volumes(scenario, design.routes).tolist())
 
@@ -235,15 +247,24 @@ def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> I
         return " ".join(str(shown(time)) for time in table.breaks.get(stops_made, ())) or None
 
     for number, (route, table) in enumerate(zip(design.routes, timetables, strict=True), 1):
-        vehicle, path = instance.vehicle_types[route.vehicle], np.array(instance.path(route))
+        vehicle = instance.vehicle_types[route.vehicle]
+        path = np.array(instance.path(route))
         common = {"depot": route.depot, "route": number, "size": sizes[route.depot], "vehicle_type": vehicle.id}
-        distances, trip, order = [0.0, *instance.distance(path[:-1], path[1:]).tolist()], 0, 0
+        distances = [0.0, *instance.distance(path[:-1], path[1:]).tolist()]
+        trip = order = 0
         for node, distance in zip(path[:-1].tolist(), distances, strict=False):
             if node == path[0]:
-                trip, load, room, start = trip + 1, vehicle.capacity, vehicle.max_volume, shown(table.loadings[trip])
+                start = shown(table.loadings[trip])
+                trip += 1
+                load = vehicle.capacity
+                room = vehicle.max_volume
                 continue
-            customer, demand, arrival = instance.customers[node], next(demands), shown(table.arrivals[order])
-            order, load, room = order + 1, load - demand, room - (volume := next(volumes))
+            customer = instance.customers[node]
+            arrival = shown(table.arrivals[order])
+            order += 1
+            demand, volume = next(demands), next(volumes)
+            load -= demand
+            room -= volume
             figures = {"demand": demand, "load_after": load, "distance": distance, "volume": volume}
             figures |= {"volume_after": room} if room < math.inf else {}
             yield (

@@ -9,7 +9,7 @@ from scenarios.checks.units import likelier_unit
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.planning.hours import FIELDS, are_dotted
-from scenarios.files.tables.spellings import clock_minutes
+from scenarios.files.planning.vehicles import NO_LIMIT
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, UNITS
 from scenarios.model.instance import Instance
@@ -18,6 +18,7 @@ _LONGEST_USUAL_LEG = 2000  # km
 _TWO_DAYS = 2880  # minutes
 _UNIX_TIME = 1e8  # seconds. No window in another unit is that large
 _PLAUSIBLE_STOP = (1, 150)  # minutes
+_ABOUT_TIME = ("service_time", "max_duration", "break_after", "time_cost", "speed_factor")
 
 
 def times_unit_choices(tables: Sequence[Table], unit: str, asked: Table | None = None) -> list[Choice]:
@@ -40,9 +41,9 @@ def ask_about_windows(places: Sequence[Table], tables: Sequence[Table], is_real:
     for table in places:
         fields = [field for field in FIELDS if field in table and not table.unit(field, "time")]
         fields = [field for field in fields if table.unit_setting(field) is None]
-        is_bare = not any(clock_minutes(cell) is not None for field in fields for cell in table.cells[field][:1000])
         times = np.concatenate([[], *(table.numbers(field) for field in fields)])
-        if not (is_bare and len(times := times[times > 0])):
+        times = times[times > 0]
+        if not len(times):
             continue
         are_quarters = np.isin(times % 100, (0, 15, 30, 45)).all()
         if times.min() > _UNIX_TIME or (is_real and np.median(times) > _TWO_DAYS):
@@ -58,37 +59,39 @@ def ask_about_windows(places: Sequence[Table], tables: Sequence[Table], is_real:
         else:
             continue
         first, last = round(times.min(), 3), round(times.max(), 3)
-        said = f"The time windows run from {first:.10g} to {last:.10g}, and state no unit."
-        table.ask(said, *choices, table.stating("they are minutes after midnight", "min", *fields))
+        message = f"The time windows run from {first:.10g} to {last:.10g}, and state no unit."
+        table.ask(message, *choices, table.stating("they are minutes after midnight", "min", *fields))
 
 
 def ask_about_durations(table: Table, units: Mapping[str, str]) -> None:
     """Ask about a column without a unit whose times, wages or speeds are implausible in the scenario's unit."""
-    for field in (field for field in table.cells if field in table.layout.fields and field in table.headers):
+    for field in (field for field in table.cells if field in _ABOUT_TIME):
         stated = table.qualifiers(field)
         if stated.unit or stated.per or table.unit_setting(field) is not None or table.has_clock(field):
             continue
-        if field not in ("service_time", "max_duration", "break_after", "time_cost", "speed_factor"):
-            continue
-        values = table.numbers(field, endless=("inf", "infinite", "∞", "unlimited", "no limit", "any"))
-        if not len(values := values[np.isfinite(values) & (values > 0)]):
-            continue
-        usual, header = float(np.median(values)), table.headers[field]
-        if field == "service_time" and table.options.times_unit not in (None, "min"):
-            if not _PLAUSIBLE_STOP[0] <= usual < _PLAUSIBLE_STOP[1]:
-                unit = table.options.times_unit or ""
-                said = f"With times_unit = {unit}, a stop takes about {usual / UNITS[unit].size:.3g} {unit}."
-                table.ask(said, *(table.stating(f"it is in {n}", n, field) for n in ("min", unit)), column=header)
-        elif field == "speed_factor" and usual >= 10:
-            said = f"A speed factor of {usual:g} makes a vehicle that many times as fast as the setting speed."
-            speeds = {"speed": header, "speed_factor": ""}
-            in_km = table.taking("these are speeds in km/h", speeds, **table.with_units({header: "km/h"}))
-            table.ask(said, in_km, table.stating("they are factors", "", field), column=header)
-        elif field != "service_time" and (slip := likelier_unit(field, usual, units)):
-            written = [unit.replace("/", "per ").strip() for unit in (slip.likelier, slip.taken)]
-            table.ask(
-                slip.message, *(table.stating(f"you mean {usual:g} {u}", u, field) for u in written), column=header
-            )
+        values = table.numbers(field, endless=NO_LIMIT)
+        values = values[np.isfinite(values) & (values > 0)]
+        if len(values):
+            _ask_about_the_median(table, field, float(np.median(values)), units)
+
+
+def _ask_about_the_median(table: Table, field: str, median: float, units: Mapping[str, str]) -> None:
+    header = table.headers[field]
+    if field == "service_time":
+        unit = table.options.times_unit or "min"
+        if unit != "min" and not _PLAUSIBLE_STOP[0] <= median < _PLAUSIBLE_STOP[1]:
+            message = f"With times_unit = {unit}, a stop takes about {median / UNITS[unit].size:.3g} {unit}."
+            choices = [table.stating(f"it is in {name}", name, field) for name in ("min", unit)]
+            table.ask(message, *choices, column=header)
+    elif field == "speed_factor" and median >= 10:
+        message = f"A speed factor of {median:g} makes a vehicle that many times as fast as the setting speed."
+        speeds = {"speed": header, "speed_factor": ""}
+        in_km = table.taking("these are speeds in km/h", speeds, **table.with_units({header: "km/h"}))
+        table.ask(message, in_km, table.stating("they are factors", "", field), column=header)
+    elif slip := likelier_unit(field, median, units):
+        names = [name.replace("/", "per ").strip() for name in (slip.likelier, slip.taken)]
+        choices = [table.stating(f"you mean {median:g} {name}", name, field) for name in names]
+        table.ask(slip.message, *choices, column=header)
 
 
 def ask_about_metres(instance: Instance, source: Table, tables: Sequence[Table], assumes_km: bool) -> None:
@@ -103,8 +106,8 @@ def ask_about_metres(instance: Instance, source: Table, tables: Sequence[Table],
     units = (unit for one in stated for unit in (one.unit, one.per) if unit)
     leg = usual_distance(instance)
     if leg > _LONGEST_USUAL_LEG and (assumes_km or any(unit.name in ("km", "mi", "km/h", "mph") for unit in units)):
-        said = f"The distances state no unit. A usual distance is {leg:,.0f}, and other figures are in km or miles."
-        source.ask(said, *(Choice(f"they are in {unit}", {"distances_unit": unit}) for unit in ("m", "km")))
+        message = f"The distances state no unit. A usual distance is {leg:,.0f}, and other figures are in km or miles."
+        source.ask(message, *(Choice(f"they are in {unit}", {"distances_unit": unit}) for unit in ("m", "km")))
 
 
 def ask_about_degrees(instance: Instance, customers: Table, depots: Table) -> None:

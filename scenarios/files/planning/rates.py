@@ -1,14 +1,14 @@
 """Periods, rates and multiples in headers. All figures become daily ones, in the scenario's units."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import some
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import ANY_UNIT, Qualifiers, qualifiers, word_set, words
-from scenarios.files.tables.rows import Row
+from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
 from scenarios.inquiry import report
@@ -48,24 +48,26 @@ def _priced_by(header: str) -> Unit | None:
 
 
 def with_prices(find: Matcher, fields: Sequence[str], named: Mapping[str, str]) -> Matcher:
-    """A price per km, per hour or per tonne is the one of these `fields` that it suits, however it is called."""
+    """Extend a matcher, so that a price per km, hour or tonne goes to the one of `fields` that has such a unit."""
 
-    def find_all(row: Row, suits: Callable[[str, int], bool] | None) -> dict[str, list[int]]:
-        units = {
-            k: unit for k, cell in enumerate(row) if cell not in named.values() and (unit := _priced_by(str(cell)))
-        }
+    def find_all(row: Row, suits: Suits) -> dict[str, list[int]]:
+        free = {k: str(cell) for k, cell in enumerate(row) if cell not in named.values()}
+        units = {k: unit for k, header in free.items() if (unit := _priced_by(header))}
         found = find(["" if k in units else cell for k, cell in enumerate(row)], suits)
         for field in (field for field in fields if field not in named):
-            columns = [k for k, unit in units.items() if unit.measures == _RATE_OF[field]]
-            if columns := [k for k in columns if not _SURCHARGES.intersection(words(str(row[k])))]:
-                found[field] = found.get(field, []) + columns
+            for k, unit in units.items():
+                if unit.measures == _RATE_OF[field] and _SURCHARGES.isdisjoint(words(free[k])):
+                    found[field] = [*found.get(field, []), k]
         return found
 
     return find_all
 
 
 def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
-    """Add to each table's factors, and ask about what cannot be converted. A price per hour settles `units`."""
+    """Enter multiples, periods and rates into each table's factors, and ask about what cannot be converted.
+
+    A price per hour adds minutes to `units`, if they have no unit of time yet.
+    """
     priced: list[tuple[Table, str, str]] = []
     for table in tables:
         for field in (f for f in table.cells if f in table.layout.fields and (f not in TEXT_FIELDS or f == "observed")):
@@ -86,45 +88,52 @@ def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
 
 
 def _ask_about_large_costs(tables: Sequence[Table]) -> None:
-    """Where demand is per week or longer, a large depot cost without a period may be for that period too."""
-    periods = [t.qualifiers(field).period for t in tables for field in ("demand", "quantity") if field in t]
+    """Ask whether a large depot cost without a period is for the period of demand, if that is a week or longer."""
+    periods = [table.qualifiers(field).period for table in tables for field in ("demand", "quantity") if field in table]
     period = next((period for period in periods if period in _PERIODS), None)
-    for table in (table for table in tables if period and table.layout.name == "depots" and "cost" in table):
-        fields = [f for f in ("cost", "capacity") if f in table and not table.qualifiers(f).period]
-        fields = [field for field in fields if table.unit_setting(field) is None]
-        if "cost" in fields and (table.numbers("cost") >= _LARGE_DAILY_COST).any():
-            choices = []
-            for chosen in dict.fromkeys((("cost",), tuple(fields))):
-                units = {table.headers[f]: f"{_written(table.qualifiers(f))} per {period}".strip() for f in chosen}
-                choices.append(Choice(f"the figures in {some(units)} are per {period}", table.with_units(units)))
-            daily = table.stating("they are per day", f"{_written(table.qualifiers('cost'))} per day".strip(), "cost")
-            said = f"The costs state no period, and demand is per {period}."
-            table.ask(said, *choices, daily, column=table.headers["cost"])
+    depots = next((table for table in tables if table.layout.name == "depots"), None)
+    if period is None or depots is None:
+        return
+    fields = [field for field in ("cost", "capacity") if field in depots and not depots.qualifiers(field).period]
+    fields = [field for field in fields if depots.unit_setting(field) is None]
+    if "cost" in fields and (depots.numbers("cost") >= _LARGE_DAILY_COST).any():
+        choices = []
+        for count in range(1, len(fields) + 1):
+            units = {depots.headers[field]: _unit_per(period, depots.qualifiers(field)) for field in fields[:count]}
+            choices.append(Choice(f"the figures in {some(units)} are per {period}", depots.with_units(units)))
+        daily = depots.stating("they are per day", _unit_per("day", depots.qualifiers("cost")), "cost")
+        message = f"The costs state no period, and demand is per {period}."
+        depots.ask(message, *choices, daily, column=depots.headers["cost"])
 
 
-def _written(stated: Qualifiers) -> str:
-    """Return a column's multiple, unit and currency as `column_units` takes them."""
+def _unit_per(period: str, stated: Qualifiers) -> str:
+    """Return a column's multiple, unit and currency with this period, as `column_units` takes them."""
     multiple = f"{stated.multiple:f}".rstrip("0").rstrip(".") if stated.multiple != 1 else ""
-    return " ".join(filter(None, (multiple, stated.unit and stated.unit.name, stated.currency)))
+    return " ".join(filter(None, (multiple, stated.unit and stated.unit.name, stated.currency, f"per {period}")))
 
 
 def _currencies(table: Table, field: str) -> list[str]:
     """Return the currency that a column states, or else those whose signs stand in its cells."""
     currency = table.qualifiers(field).currency
     cells = "".join(cell for cell in table.cells[field][:_PROBES] if isinstance(cell, str))
-    signs = [code for sign, code in _CURRENCY_SIGNS.items() if sign in cells]
-    if len(signs) > 1 and table.options.units != "ignore":
-        said = f"The cells are in different currencies ({', '.join(signs).upper()}). Convert them to one currency."
-        report(Diagnostic(said, file=table.name, column=table.headers[field]))
+    signs = [code for sign, code in _CURRENCY_SIGNS.items() if sign in cells and table.options.units != "ignore"]
+    if len(signs) > 1:
+        message = f"The cells are in different currencies ({', '.join(signs).upper()}). Convert them to one currency."
+        report(Diagnostic(message, file=table.name, column=table.headers[field]))
         return []
-    return [code.upper() for code in ([currency] if currency else signs if table.options.units != "ignore" else [])]
+    return [code.upper() for code in ([currency] if currency else signs)]
 
 
 def _ask_for_a_rate(table: Table, field: str, currency: str, first: Table, first_field: str, usual: str) -> None:
+    """Ask for the exchange rate from a column's `currency` to the `usual` one of the first priced column."""
     stated = table.qualifiers(field)
-    multiple = f" x{stated.multiple:.0f}" if stated.multiple > 1 else " cents" * (stated.multiple < 1)
-    per = f" per {stated.count:g} {stated.per.name}" if stated.per else ""
-    rest = multiple + per + (f" per {stated.period}" if stated.period else "")
+    rest = ""
+    if stated.multiple != 1:
+        rest += f" x{stated.multiple:.0f}" if stated.multiple > 1 else " cents"
+    if stated.per:
+        rest += f" per {stated.count:g} {stated.per.name}"
+    if stated.period:
+        rest += f" per {stated.period}"
     table.ask(
         f"The column is in {currency}, but {first.headers[first_field]!r} in {first.label} is in {usual}.",
         table.stating(f"one {currency} is worth RATE {usual} (put in the number)", f"RATE {usual}{rest}", field),
@@ -137,18 +146,18 @@ def _suits(unit: Unit, field: str) -> bool:
     return (MEASURES.get(field) or _RATE_OF.get(field) or field) in (unit.measures, unit.kind)
 
 
-def _ask_for_the_unit(table: Table, field: str, said: str) -> None:
-    table.ask(
-        said,
+def _ask_for_the_unit(table: Table, field: str, message: str) -> None:
+    table.ask_about_column(
+        table.headers[field],
+        message,
         table.stating("the numbers can be taken as they stand", "", field),
         table.stating('they are in a unit such as "kg", "min" or "per week", or need a factor', "UNIT", field),
-        table.ignoring(table.headers[field], meaning=f"the column does not hold `{field}`"),
-        column=table.headers[field],
+        if_ignored=f"the column does not hold `{field}`",
     )
 
 
 def _leading(table: Table, field: str) -> str:
-    """A demand's other figures are in its period and its multiple, unless they state their own."""
+    """Return the field whose period and multiple apply. The spread of a demand follows the demand by default."""
     stated = table.qualifiers(field)
     follows = field in SPREAD and not stated.period and stated.multiple == 1
     return next((other for other in ("demand", "likely", "quantity") if follows and other in table), field)
@@ -158,13 +167,15 @@ def _multiple(table: Table, field: str) -> float:
     return table.qualifiers(field if field == "volume" else _leading(table, field)).multiple
 
 
-def days_needed(period: str | None, options: ReadOptions) -> tuple[str, dict[str, int]]:
-    """If the number of delivery days in this period is not set, return an example: in words, and as a setting."""
-    setting = _PERIODS[period][0] if period in _PERIODS else None
-    if setting is None or getattr(options, setting) is not None:
-        return "", {}
-    days = _USUAL_DAYS[setting]
-    return f"you deliver on {days} days a {setting.rpartition('_')[2]} (change the number)", {setting: days}
+def with_delivery_days(meaning: str, periods: Iterable[str | None], options: ReadOptions) -> tuple[str, dict[str, int]]:
+    """Extend the meaning of a choice by the delivery days that its periods need, and return them as settings too."""
+    settings = [_PERIODS[period][0] for period in periods if period in _PERIODS]
+    days = {setting: _USUAL_DAYS[setting] for setting in settings if getattr(options, setting) is None}
+    return ", and ".join([meaning, *map(_usual_days_in_words, days)]), days
+
+
+def _usual_days_in_words(setting: str) -> str:
+    return f"you deliver on {_USUAL_DAYS[setting]} days a {setting.removeprefix('days_per_')} (change the number)"
 
 
 def days_in(table: Table, field: str, period: str | None) -> float:
@@ -172,16 +183,17 @@ def days_in(table: Table, field: str, period: str | None) -> float:
     if period is None or period == "day":
         return 1.0
     setting, share = _PERIODS[period]
-    condition, days = days_needed(period, table.options)
-    if days:
-        said = f"The numbers are per {period}, and lrpsim plans one day. On how many days do you deliver?"
+    days = getattr(table.options, setting)
+    if days is None:
+        days = _USUAL_DAYS[setting]
+        message = f"The numbers are per {period}, and lrpsim plans one day. On how many days do you deliver?"
         daily = table.stating("the numbers are for one day after all", "per day", field)
-        table.ask(said, Choice(condition, days), daily, column=table.headers[field])
-    return share * (days.get(setting) or getattr(table.options, setting))
+        table.ask(message, Choice(_usual_days_in_words(setting), {setting: days}), daily, column=table.headers[field])
+    return share * days
 
 
 def _per_day(table: Table, field: str) -> float:
-    """A standard deviation is taken to be that of a sum of independent days."""
+    """Return the factor that makes a field's numbers daily. For a standard deviation, days are independent."""
     period = table.qualifiers(_leading(table, field)).period
     if period is None or (period == "day" and field not in _RATE_OF):
         return 1.0
@@ -195,7 +207,9 @@ def _per_day(table: Table, field: str) -> float:
 
 
 def _per_unit(table: Table, field: str, units: dict[str, str], customers: Table) -> float:
-    stated, measures = table.qualifiers(field), _RATE_OF.get(field)
+    """Return the factor that turns a rate, such as a price per 100 km, into a rate per unit of the scenario."""
+    stated = table.qualifiers(field)
+    measures = _RATE_OF.get(field)
     per = stated.per or (stated.unit if field.endswith("_cost") else None)
     if stated.unread_rate or (stated.per and stated.per.measures != measures):
         of = stated.unread_rate or (per and per.name)
@@ -211,8 +225,8 @@ def _per_unit(table: Table, field: str, units: dict[str, str], customers: Table)
         _ask_for_the_unit(table, field, f"The numbers are per {rate}, but demand is in {unit.name}.")
     elif measures == "amount" and "amount" not in units and per.kind in ("mass", "volume"):
         names = dict.fromkeys((per.name, *(("kg", "t") if per.kind == "mass" else ("litres", "m3"))))
-        holder, amount = next(((customers, f) for f in ("demand", "likely", "quantity") if f in customers), (table, ""))
-        choices = [holder.stating(f"demand is in {name}", name, amount) for name in names if amount]
+        amount = next((other for other in ("demand", "likely", "quantity") if other in customers), None)
+        choices = [customers.stating(f"demand is in {name}", name, amount) for name in names if amount]
         choices = choices or [table.stating(f"demand is in {per.name}", f"per {stated.count:g} unit", field)]
         table.ask(f"The numbers are per {rate}, but demand states no unit.", *choices, column=table.headers[field])
     elif unit != per or stated.count != 1:

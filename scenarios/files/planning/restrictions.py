@@ -1,4 +1,4 @@
-"""The columns of text that say who may call at a customer."""
+"""The columns of text that restrict which vehicles may visit a customer, and from which depot."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -27,31 +27,36 @@ def read_access(table: Table, names: Names, depots: Ids) -> list[Access]:
             lists[index] = tuple(id_ for id_ in lists[index] or small_enough if id_ in small_enough)
             if not lists[index]:
                 table.problem(index, "largest_vehicle", "none of its allowed vehicles is small enough")
-    return list(zip((allowed or None for allowed in lists), _ties(table, depots), strict=True))
+    return list(zip((allowed or None for allowed in lists), _assigned_depots(table, depots), strict=True))
 
 
 def as_ids(allowed: Sequence[str], names: Names) -> tuple[str, ...]:
-    """A name that is unknown stays as it is."""
+    """Return the ids of the vehicles that these names stand for. An unknown name stays as it is."""
     spelling = Ids(names)
     return tuple(dict.fromkeys(id_ for name in allowed for id_ in names.get(spelling.spelt(name) or "", [name])))
 
 
+def _ask_about_vehicle_columns(table: Table, names: Names) -> None:
+    """Ask about each unused column that names vehicles."""
+    for column in table.unused():
+        header = column.header
+        listed = {name for cell in column.texts for name in _listed(cell, names)}
+        if listed and listed <= names.keys() and not any(cell.isdecimal() for cell in column.texts):
+            table.ask_about_column(
+                header,
+                "The column names vehicles, and is not used.",
+                table.taking("only these vehicles may visit", {"allowed_vehicles": header}),
+                table.taking("it is the largest vehicle that may visit", {"largest_vehicle": header}),
+            )
+            table.pass_over([header])
+
+
 def _allowed(table: Table, names: Names) -> list[tuple[str, ...]]:
+    """Return, by row, the ids of the allowed vehicles. A row without a restriction has none."""
     if "allowed_vehicles" not in table:
-        for column in table.unused():
-            header, cells = column.header, list(map(text, column.sample))
-            are_names = all(set(_listed(cell, names)) <= names.keys() and not cell.isdecimal() for cell in cells)
-            if names and are_names and any(_listed(cell, names) for cell in cells):
-                table.ask(
-                    "The column names vehicles, and is not used.",
-                    table.taking("only these vehicles may visit", {"allowed_vehicles": header}),
-                    table.taking("it is the largest vehicle that may visit", {"largest_vehicle": header}),
-                    table.ignoring(header),
-                    column=header,
-                )
-                table.pass_over([header])
+        _ask_about_vehicle_columns(table, names)
         return [()] * len(table)
-    both = zip(table.cells["allowed_vehicles"], table.texts("allowed_vehicles", required=False), strict=True)
+    both = zip(table.cells["allowed_vehicles"], table.optional_texts("allowed_vehicles"), strict=True)
     lists = [tuple(map(text, cell)) if isinstance(cell, list | tuple) else _listed(said, names) for cell, said in both]
     if any(lists) and not names:
         _ask_for_vehicles(table, "allowed_vehicles")
@@ -64,28 +69,29 @@ def _allowed(table: Table, names: Names) -> list[tuple[str, ...]]:
 
 
 def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
-    """By row: the vehicles up to the largest type that may call."""
+    """Return, by row, the vehicles up to the largest type that may visit."""
     if "largest_vehicle" not in table:
         return []
-    header, order = table.headers["largest_vehicle"], table.options.vehicle_order
+    order = table.options.vehicle_order
     cells = [cell if cell.lower() not in _ANY else "" for cell in table.texts("largest_vehicle", required=False)]
     if not names:
         _ask_for_vehicles(table, "largest_vehicle")
         return []
     if not order:
         types = [name for name, ids in names.items() if name not in ids] or list(names)
-        table.ask(
+        table.ask_about_column(
+            table.headers["largest_vehicle"],
             f"The column gives the largest vehicle that may visit, among {some(sorted(set(cells) - {''}), 12)}.",
             Choice("the types go from the smallest up in this order, as their capacities do", {"vehicle_order": types}),
-            table.ignoring(header, meaning="all vehicles may visit everyone"),
-            column=header,
+            if_ignored="all vehicles may visit everyone",
         )
         return []
     if unknown := [name for name in as_ids(order, names) if name not in names]:
         raise InputError(f"vehicle_order names the unknown vehicle {unknown[0]!r}{suggestion(unknown[0], names)}")
     if unranked := {id_ for ids in names.values() for id_ in ids} - set(as_ids(order, names)):
         raise InputError(f"vehicle_order lacks the types of the vehicles {some(sorted(unranked))}")
-    ranks, up_to = Ids(order), [as_ids(order[: rank + 1], names) for rank in range(len(order))]
+    ranks = Ids(order)
+    up_to = [as_ids(order[: rank + 1], names) for rank in range(len(order))]
     for index, cell in enumerate(cells):
         if cell and ranks.get(cell) is None:
             table.problem(index, "largest_vehicle", f"{cell!r} is not in vehicle_order{suggestion(cell, order)}")
@@ -93,15 +99,13 @@ def _small_enough(table: Table, names: Names) -> list[tuple[str, ...]]:
 
 
 def _ask_for_vehicles(table: Table, field: str) -> None:
-    table.ask(
-        "The column restricts which vehicles may visit, but there is no table of vehicles.",
-        Choice("you have such a table", {"vehicles": "vehicles.csv"}),
-        table.ignoring(table.headers[field], meaning="all vehicles may visit everyone"),
-        column=table.headers[field],
-    )
+    message = "The column restricts which vehicles may visit, but there is no table of vehicles."
+    choice = Choice("you have such a table", {"vehicles": "vehicles.csv"})
+    table.ask_about_column(table.headers[field], message, choice, if_ignored="all vehicles may visit everyone")
 
 
 def _listed(cell: str, types: Collection[str]) -> tuple[str, ...]:
+    """Split a cell into names of vehicles. A comma separates them, unless some name has a comma."""
     if cell in types:
         return (cell,)
     parts = re.split("[;|]" if any("," in id_ for id_ in types) else "[;|,]", cell)
@@ -112,29 +116,32 @@ def ask_about_depot_columns(table: Table, depots: Ids, meaning: str) -> None:
     """Ask about each unused column that names depots. `meaning` says what it would mean as the field `depot`."""
     taken = [cell for cell in map(text, table.cells.get("depot", ())) if cell]
     for column in table.unused():
-        cells = list(map(text, column.sample))
+        cells = column.texts
         # Numbers may equal depots' ids by chance, and a town may have lent one its name, so the header must agree.
         is_likely = column.words & _DEPOT_WORDS or not (column.words & DESCRIPTIVE or column.holds_numbers)
         if is_likely and all(map(depots.spelt, cells)):
             if "depot" not in table.named and cells != taken[: len(cells)]:
-                choices = [] if "depot" in table else [table.taking(meaning, {"depot": column.header})]
-                said = "The column names depots, and is not used." + " Each row can have one depot." * (not choices)
-                table.ask(said, *choices, table.ignoring(column.header), column=column.header)
+                message = "The column names depots, and is not used."
+                if "depot" in table:
+                    table.ask_about_column(column.header, f"{message} Each row can have one depot.")
+                else:
+                    table.ask_about_column(column.header, message, table.taking(meaning, {"depot": column.header}))
             table.pass_over([column.header])
 
 
-def _ties(table: Table, depots: Ids) -> list[str | None]:
+def _assigned_depots(table: Table, depots: Ids) -> list[str | None]:
     """Return each row's depot."""
     ask_about_depot_columns(table, depots, "each customer must be served from its depot")
-    cells = table.texts("depot", required=False) if "depot" in table else [""] * len(table)
-    ties = [depots.spelt(cell) or (None if cell.lower() in _ANY else cell) for cell in cells]
-    named = set(filter(None, ties))
-    if named and not any(tie in depots or suggestion(tie, depots) for tie in named):
+    assigned = [
+        depots.spelt(cell) or (None if cell.lower() in _ANY else cell) for cell in table.optional_texts("depot")
+    ]
+    named = set(filter(None, assigned))
+    if named and not any(depot in depots or suggestion(depot, depots) for depot in named):
         header = table.headers.pop("depot")
         said = f"The column names none of the depots {some(depots)}. Correct it if it says who serves a customer."
-        table.ask(said, table.ignoring(header, meaning="lrpsim may choose each customer's depot"), column=header)
+        table.ask_about_column(header, said, if_ignored="lrpsim may choose each customer's depot")
         return [None] * len(table)
-    for index, tie in enumerate(ties):
-        if tie and tie not in depots:
-            table.problem(index, "depot", f"{tie!r} is an unknown depot{suggestion(tie, depots)}")
-    return ties
+    for index, depot in enumerate(assigned):
+        if depot and depot not in depots:
+            table.problem(index, "depot", f"{depot!r} is an unknown depot{suggestion(depot, depots)}")
+    return assigned

@@ -1,15 +1,15 @@
 """Columns that mark rows as not counting, as pickups, or as belonging to a weekday."""
 
 import re
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from scenarios.demand.history.settings import weekdays_named
 from scenarios.demand.history.weeks import WEEKDAYS
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning.statuses import is_called_off
-from scenarios.files.tables.header_words import SUBJECTS
+from scenarios.files.tables.header_words import PICKUPS, SUBJECTS
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import date_readings
@@ -23,15 +23,17 @@ _INACTIVE = word_set(
     "inactive closed disabled cancelled canceled deleted retired suspended unavailable discontinued terminated "
     "archived inactivo inativo inactif inaktiv inactief cerrado ferme geschlossen gesperrt gesloten"
 )
+# Statuses of a row that counts, and kinds of row that are no orders.
 _IN_USE = _ACTIVE | word_set("open operating existing current available live ok inuse inservice new candidate")
 _IN_USE |= word_set("proposed potential planned option owned leased rented")
 _NOT_ORDERED = word_set("quote quotation offer forecast credit creditnote refund refunded gutschrift angebot")
+# Headers of a column of flags. They say, or only suggest, what a "yes" means.
 _SAYS_IN_USE = _ACTIVE | word_set("available include included use valid")
 _SAYS_OUT_OF_USE = _INACTIVE | word_set("exclude excluded void")
 _MAY_SAY_IN_USE = word_set("open deliver visit serve")
 _MAY_SAY_OUT_OF_USE = _INACTIVE | word_set("blocked hold out loschkennzeichen sperre baja")
 _STATUS = word_set("status statut situacao")
-_PICKUPS = word_set("pickup pickups pick collection collect backhaul return returns abholung recogida coleta")
+_PICKUPS = PICKUPS | word_set("collect abholung recogida coleta")
 _DAYS = word_set("day days weekday weekdays dow date week dia dias jour jours semaine tag wochentag liefertag dag")
 _BESIDE_A_DAY = word_set("delivery visit service route order planned of de la livraison entrega")
 _ANY_MARK = "*"
@@ -52,10 +54,26 @@ _DAY_NAMES = {
 }
 
 
+class Statuses(NamedTuple):
+    """The values of a column that mark a row as out of use, and the values that may do so."""
+
+    out_of_use: set[str]
+    unclear: set[str]
+
+
+def are_flags(cells: Iterable[str]) -> bool:
+    """Say whether each cell is a yes, a no or a blank."""
+    return set(map(plain, cells)) <= YES | NO | {""}
+
+
+def _values_among(column: Unused, marks: Collection[str]) -> list[str]:
+    return [value for value in column.values if plain(value) in marks]
+
+
 def apply_row_marks(table: Table, closed: Sequence[str] = (), opened: Sequence[str] = ()) -> bool:
     """Leave out the rows that do not count, and ask where that is unclear. Returns whether a weekday chose rows.
 
-    `closed` and `opened` are the depots that the settings force to be so.
+    `closed` and `opened` are the depots of the settings `force_closed` and `force_open`.
     """
     for header, values in table.options.leave_out.get(table.layout.name, {}).items():
         if header in table.all_headers:
@@ -64,14 +82,16 @@ def apply_row_marks(table: Table, closed: Sequence[str] = (), opened: Sequence[s
     for column in table.unused():
         if _names_days(table, column):
             is_by_weekday |= _choose_a_day(table, column)
-        elif not (_settle_status(table, column, closed, opened) or _ask_about_pickups(table, column)):
-            continue
-        table.pass_over([column.header])
-    _ask_about_columns_of_days(table)
+            table.pass_over([column.header])
+        elif _settle_status(table, column, closed, opened) or _ask_about_pickups(table, column):
+            table.pass_over([column.header])
+    if table.layout.name == "customers":
+        _ask_about_columns_of_days(table)
     return is_by_weekday
 
 
 def _leave_out_as_set(table: Table, header: str, values: Sequence[str]) -> None:
+    """Apply the setting `leave_out` to one column. Raises InputError for a value that looks misspelt."""
     present = {cell.casefold(): cell for cell in table.other_texts(header)}
     listed = {value.casefold() for value in values}
     for value in listed - present.keys() - {_ANY_MARK}:
@@ -92,10 +112,6 @@ def _leave_out(table: Table, header: str, values: Collection[str]) -> None:
     table.read_elsewhere.add(header)
 
 
-def _leaving_out(table: Table, meaning: str, header: str, values: Collection[str]) -> Choice:
-    return Choice(meaning, {"leave_out": {table.layout.name: {header: sorted(values)}}})
-
-
 def _says_inactive(cell: str) -> bool:
     """Recognise "closed" and "permanently closed", but not a remark such as "closed Mondays"."""
     said = words(cell)
@@ -103,66 +119,85 @@ def _says_inactive(cell: str) -> bool:
 
 
 def _may_mark_as_out_of_use(column: Unused) -> bool:
-    is_said = bool(column.words & _MAY_SAY_OUT_OF_USE) or is_called_off(column.header)
-    return is_said and not column.words & OF_BILLING
+    return bool(column.words & _MAY_SAY_OUT_OF_USE) or is_called_off(column.header)
 
 
-def _statuses(table: Table, column: Unused) -> tuple[set[str], set[str]] | None:
-    """Return the values that mark a row as out of use, and the unclear ones. None if the column has no status."""
-    said = column.words - SUBJECTS.get(table.layout.name, frozenset()) - {"is", "in", "flag"}
-    values = {value: plain(value) for value in column.values}
-    inactive = set(filter(_says_inactive, values))
-    if column.words & OF_BILLING:
-        return None
-    said = frozenset(["active"]) if plain(column.header) == "inservice" else said
-    if said and set(values.values()) <= YES | NO | {""}:
-        yes, no = ({value for value in values if values[value] in marks} for marks in (YES, NO))
-        if said <= _SAYS_IN_USE | _STATUS and not said <= _STATUS:
-            return no, values.keys() - yes - no
-        if said <= _SAYS_OUT_OF_USE:
-            return yes, set()
-        if said <= _MAY_SAY_IN_USE | _STATUS and not said <= _STATUS:
-            return set(), values.keys() - yes
-        if values and _may_mark_as_out_of_use(column):
-            return set(), yes
+def _statuses(table: Table, column: Unused) -> Statuses | None:
+    """Sort a column's values by whether their rows count. Returns None if the column holds no statuses."""
+    header_words = column.words - SUBJECTS.get(table.layout.name, frozenset()) - {"is", "in", "flag"}
+    if plain(column.header) == "inservice":
+        header_words = frozenset(["active"])
+    if header_words and are_flags(column.values) and (flags := _statuses_of_flags(column, header_words)):
+        return flags
+    inactive = set(filter(_says_inactive, column.values))
     if table.layout.name == "orders":
-        unclear = {value for value in values if values[value] in _NOT_ORDERED or is_called_off(value)}
-        unclear |= {value for value in inactive if values[value] != "closed"}
-        return (set(), unclear) if unclear and (not column.only_describes or said == {"state"}) else None
-    if said & (_STATUS | _SAYS_IN_USE) and not column.only_describes and (said <= _STATUS | _ACTIVE or inactive):
-        certain = {value for value in inactive if values[value] in _INACTIVE and said <= _STATUS | _ACTIVE}
-        return certain, {value for value in values if values[value] not in _IN_USE | {""}} - certain
-    return (set(), inactive) if inactive else None
+        unclear = {value for value in column.values if plain(value) in _NOT_ORDERED or is_called_off(value)}
+        unclear |= {value for value in inactive if plain(value) != "closed"}  # a closed order was delivered
+        may_be_a_status = not column.only_describes or header_words == {"state"}
+        return Statuses(set(), unclear) if unclear and may_be_a_status else None
+    is_only_a_status = header_words <= _STATUS | _ACTIVE
+    mentions_a_status = bool(header_words & (_STATUS | _SAYS_IN_USE)) and not column.only_describes
+    if mentions_a_status and (is_only_a_status or inactive):
+        out_of_use = inactive.intersection(_values_among(column, _INACTIVE)) if is_only_a_status else set()
+        in_use = _values_among(column, _IN_USE | {""})
+        return Statuses(out_of_use, column.values.keys() - in_use - out_of_use)
+    return Statuses(set(), inactive) if inactive else None
+
+
+def _statuses_of_flags(column: Unused, header_words: frozenset[str]) -> Statuses | None:
+    """Sort the values of a column of yes and no by what its header says. "Status" alone says nothing."""
+    yes, no = set(_values_among(column, YES)), set(_values_among(column, NO))
+    telling = header_words - _STATUS
+    if telling and telling <= _SAYS_IN_USE:
+        return Statuses(no, unclear=column.values.keys() - yes - no)
+    if header_words <= _SAYS_OUT_OF_USE:
+        return Statuses(yes, unclear=set())
+    if telling and telling <= _MAY_SAY_IN_USE:
+        return Statuses(set(), unclear=column.values.keys() - yes)
+    if column.values and _may_mark_as_out_of_use(column):
+        return Statuses(set(), unclear=yes)
+    return None
 
 
 def _settle_status(table: Table, column: Unused, closed: Sequence[str], opened: Sequence[str]) -> bool:
+    """Apply or ask about a column of statuses. Returns False if it is no such column."""
     header = column.header
-    if not column.values and column.words & _STATUS and not column.words & OF_BILLING:
-        said = "The column has too many different statuses for lrpsim to tell which rows count."
-        leaving_out = _leaving_out(table, "rows with certain statuses do not count", header, ["STATUS"])
-        table.ask(said, leaving_out, table.ignoring(header, meaning="all rows count"), column=header)
+    if column.words & OF_BILLING:
+        return False
+    if not column.values and column.words & _STATUS:
+        message = "The column has too many different statuses for lrpsim to tell which rows count."
+        choice = table.leaving_out("rows with certain statuses do not count", header, ["STATUS"])
+        table.ask_about_column(header, message, choice, if_ignored="all rows count")
         return True
     if _may_mark_as_out_of_use(column) and all(map(date_readings, column.sample)):
-        leaving_out = _leaving_out(table, "the rows that have a date there do not count", header, [_ANY_MARK])
-        said = "The column may say when a row was closed or cancelled."
-        table.ask(said, leaving_out, table.ignoring(header, meaning="all rows count"), column=header)
+        message = "The column may say when a row was closed or cancelled."
+        choice = table.leaving_out("the rows that have a date there do not count", header, [_ANY_MARK])
+        table.ask_about_column(header, message, choice, if_ignored="all rows count")
         return True
-    if (statuses := _statuses(table, column)) is None:
+    statuses = _statuses(table, column)
+    if statuses is None:
         return False
     out_of_use, unclear = statuses
+    would_leave_no_row = bool(out_of_use) and out_of_use == column.values.keys()
     if table.layout.name == "depots" and "id" in table:
         _ask_about_closed_depots(table, header, out_of_use | unclear, closed, opened)
-    elif unclear or (out_of_use and out_of_use == column.values.keys()):
-        marks = unclear or out_of_use
-        choices = [_leaving_out(table, "they do not count", header, unclear | out_of_use)]
-        for mark in sorted(unclear) if len(unclear) > 1 else ():
-            choices.append(_leaving_out(table, f"of these only {mark!r} does not count", header, {mark} | out_of_use))
-        counting = _leaving_out(table, "they count", header, out_of_use)
-        choices.append(counting if unclear and out_of_use else table.ignoring(header, meaning="they count"))
-        table.ask(f"Rows are marked {some(sorted(marks), 12)}. Do they count?", *choices, column=header)
+    elif unclear or would_leave_no_row:
+        _ask_whether_rows_count(table, header, out_of_use, unclear)
     else:
         _leave_out(table, header, out_of_use)
     return True
+
+
+def _ask_whether_rows_count(table: Table, header: str, out_of_use: set[str], unclear: set[str]) -> None:
+    choices = [table.leaving_out("they do not count", header, unclear | out_of_use)]
+    if len(unclear) > 1:
+        for mark in sorted(unclear):
+            choices.append(table.leaving_out(f"of these only {mark!r} does not count", header, {mark} | out_of_use))
+    if unclear and out_of_use:
+        choices.append(table.leaving_out("they count", header, out_of_use))
+    else:
+        choices.append(table.ignoring(header, meaning="they count"))
+    table.ask(f"Rows are marked {some(sorted(unclear or out_of_use), 12)}. Do they count?", *choices, column=header)
 
 
 def _ask_about_closed_depots(
@@ -170,29 +205,26 @@ def _ask_about_closed_depots(
 ) -> None:
     rows = zip(table.texts("id"), table.other_texts(header), strict=True)
     if marked := {id_: mark for id_, mark in rows if mark in marks and id_ not in (*closed, *opened)}:
-        table.ask(
-            f"The depots {some(marked, 12)} are marked {some(sorted(set(marked.values())))}. May a design open them?",
-            Choice("they must stay closed", {"force_closed": [*closed, *marked]}),
-            table.ignoring(header, meaning="they are candidates like the others"),
-            column=header,
-        )
+        statuses = sorted(set(marked.values()))
+        message = f"The depots {some(marked, 12)} are marked {some(statuses)}. May a design open them?"
+        closing = Choice("they must stay closed", {"force_closed": [*closed, *marked]})
+        table.ask_about_column(header, message, closing, if_ignored="they are candidates like the others")
 
 
 def _ask_about_pickups(table: Table, column: Unused) -> bool:
+    """Ask about a column that marks rows as pickups. Returns False if it is no such column."""
     if table.layout.name not in ("customers", "orders") or column.only_describes:
         return False
-    pickups = [value for value in column.values if _PICKUPS.intersection(words(value)) and len(words(value)) <= 3]
-    if column.words & _PICKUPS and set(map(plain, column.values)) <= YES | NO | {""}:
-        pickups = [value for value in column.values if plain(value) in YES]
     if set(map(plain, column.values)) == {"p", "d"}:
-        pickups = [value for value in column.values if plain(value) == "p"]
+        pickups = _values_among(column, {"p"})
+    elif column.words & _PICKUPS and are_flags(column.values):
+        pickups = _values_among(column, YES)
+    else:
+        pickups = [value for value in column.values if _PICKUPS.intersection(words(value)) and len(words(value)) <= 3]
     if pickups:
-        table.ask(
-            f"Rows are marked {some(pickups)}, so they may be pickups. lrpsim plans only deliveries.",
-            _leaving_out(table, "only the other rows are to be planned", column.header, pickups),
-            table.ignoring(column.header, meaning="these rows may be planned as deliveries"),
-            column=column.header,
-        )
+        message = f"Rows are marked {some(pickups)}, so they may be pickups. lrpsim plans only deliveries."
+        choice = table.leaving_out("only the other rows are to be planned", column.header, pickups)
+        table.ask_about_column(column.header, message, choice, if_ignored="these rows may be planned as deliveries")
     return bool(pickups)
 
 
@@ -208,42 +240,43 @@ def _days_in(cell: Any) -> set[int] | None:
 
 
 def _names_days(table: Table, column: Unused) -> bool:
-    """Orders with dates may repeat the weekday, which then adds nothing."""
-    if table.layout.name == "orders" and "date" in table:
+    """Say whether a column assigns rows to days, by its cells or else by its header."""
+    kind = table.layout.name
+    if kind == "orders" and "date" in table:  # a weekday adds nothing to a date
         return False
     are_weekdays = all(_days_in(cell) and len(str(cell)) > 2 for cell in column.sample)
     if are_weekdays and any(len(_days_in(cell) or ()) < 7 for cell in column.sample):
         return True
     is_about_days = bool(column.words & _DAYS) and column.words <= _DAYS | _BESIDE_A_DAY
-    is_about_weeks = table.layout.name == "orders" and "week" in column.words and is_about_days
-    return (is_about_days and table.layout.name in ("customers", "design")) or is_about_weeks
+    return is_about_days and (kind in ("customers", "design") or (kind == "orders" and "week" in column.words))
 
 
 def _choose_a_day(table: Table, column: Unused) -> bool:
     """Keep the rows of the day that `weekdays` names, or else ask for it. Returns whether the setting was used."""
     header = column.header
     if len(column.values) == 1:
-        return table.options.weekdays is not None and _keep_the_day(table, column)
+        return _keep_the_day(table, column)
     days = [_days_in(value) for value in column.values]
     if days and None not in days:
-        if table.options.weekdays is not None and _keep_the_day(table, column):
+        if _keep_the_day(table, column):
             return True
         named = sorted({day for of_row in days if of_row and len(of_row) < 7 for day in of_row})
         choices = [Choice(f"you plan {WEEKDAYS[day]}", {"weekdays": WEEKDAYS[day][:3]}) for day in named]
     else:
-        values = sorted(filter(None, column.values))
-        meanings = {f"only the rows marked {value!r} count": set(values) - {value} for value in values}
-        choices = [_leaving_out(table, meaning, header, others) for meaning, others in meanings.items()]
-    choices = choices or [_leaving_out(table, "the rows of other days do not count", header, ["DAY"])]
-    said = f"The rows belong to different days, such as {some(list(dict.fromkeys(map(str, column.sample)))[:3])}."
-    everyday = table.ignoring(header, meaning="all rows belong to the one day that is planned")
-    table.ask(f"{said} lrpsim plans one day at a time.", *choices, everyday, column=header)
+        marks = set(filter(None, column.values))
+        choices = [table.leaving_out(f"only the rows marked {m!r} count", header, marks - {m}) for m in sorted(marks)]
+    choices = choices or [table.leaving_out("the rows of other days do not count", header, ["DAY"])]
+    examples = list(dict.fromkeys(map(str, column.sample)))[:3]
+    message = f"The rows belong to different days, such as {some(examples)}. lrpsim plans one day at a time."
+    table.ask_about_column(header, message, *choices, if_ignored="all rows belong to the one day that is planned")
     return False
 
 
 def _keep_the_day(table: Table, column: Unused) -> bool:
-    """Leave out the rows of other days. That fails if the days of `weekdays` do not all have the same rows."""
-    wanted = set(weekdays_named(table.options.weekdays or ""))
+    """Leave out the rows of other days than `weekdays`. Returns False if it is not set, or its days differ in rows."""
+    if table.options.weekdays is None:
+        return False
+    wanted = set(weekdays_named(table.options.weekdays))
     shared = {value: (_days_in(value) or wanted) & wanted for value in column.values}
     if any(days not in (wanted, set()) for days in shared.values()):
         return False
@@ -252,25 +285,22 @@ def _keep_the_day(table: Table, column: Unused) -> bool:
 
 
 def _ask_about_columns_of_days(table: Table) -> None:
-    """A table of customers may have a column for each weekday, with a mark or a demand."""
-    if table.layout.name != "customers":
-        return
-    days = {h for h in table.all_headers if len(h) > 2 and len(_days_in(h) or ()) == 1}
-    columns = [column for column in table.unused() if column.header in days]
-    table.pass_over(days)
-    if len(days) < 2 or not columns or days & {*table.headers.values(), *table.options.leave_out.get("customers", ())}:
+    """Ask which day to plan, if customers have a column for each weekday with a mark, a demand or a time window."""
+    day_headers = {header for header in table.all_headers if len(header) > 2 and len(_days_in(header) or ()) == 1}
+    columns = [column for column in table.unused() if column.header in day_headers]
+    table.pass_over(day_headers)
+    is_answered = day_headers & {*table.headers.values(), *table.options.leave_out.get("customers", ())}
+    if len(day_headers) < 2 or not columns or is_answered:
         return
     choices = []
     for column in columns:
         meaning = f"you plan {column.header}"
-        if column.values and set(map(plain, column.values)) <= YES | NO | {""}:
-            choices.append(
-                _leaving_out(table, meaning, column.header, [v for v in column.values if plain(v) not in YES])
-            )
+        if column.values and are_flags(column.values):
+            choices.append(table.leaving_out(meaning, column.header, _values_among(column, NO | {""})))
         elif column.holds_numbers:
             choices.append(table.taking(meaning, {"demand": column.header}))
         else:
             choices.append(table.taking(f"{meaning} with these time windows", {"window": column.header}))
     headers = [column.header for column in columns]
-    said = f"The columns {some(headers, 7)} are about weekdays, and lrpsim plans one day at a time."
-    table.ask(said, *choices, table.ignoring(*headers, meaning="these columns do not matter"))
+    message = f"The columns {some(headers, 7)} are about weekdays, and lrpsim plans one day at a time."
+    table.ask(message, *choices, table.ignoring(*headers, meaning="these columns do not matter"))

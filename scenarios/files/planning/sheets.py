@@ -33,32 +33,43 @@ def optional_sheets(path: Path) -> dict[str, str]:
 
 def review_sheets(path: Path, tables: Sequence[Table], customers: Ids, depots: Ids, options: ReadOptions) -> None:
     """Ask about each unused sheet that looks like a table of the scenario, and list the others."""
-    used = [name for table in tables for name in table.source_names]
     places = Ids([*customers, *depots])
-    every = other_sheets(path, ())
-    sheet_of = {table.layout.name: s for table in tables for s in every if table.name == f"{path}, sheet {s!r}"}
-    alike: dict[str, list[str]] = {}
-    for sheet in other_sheets(path, used):
+    sheets = {f"{path}, sheet {sheet!r}": sheet for sheet in other_sheets(path, ())}
+    sheet_of = {table.layout.name: sheets[table.name] for table in tables if table.name in sheets}
+    read_from_elsewhere = {table.layout.name for table in tables} - sheet_of.keys()
+    twins: dict[str, list[str]] = {}  # by kind of table, the further sheets with its header
+    for sheet in other_sheets(path, [name for table in tables for name in table.source_names]):
         rows = [row for _, row in islice(sheet_grid(path, sheet, TABLES["orders"], len).rows, HEAD_ROWS)]
-        same = [table.layout.name for table in tables if any(_has_its_header(row, table) for row in rows)]
-        kinds = [] if options.ignore_sheets.get(sheet) else same[:1] or _likely_kinds(rows, places)
-        if same and kinds and same[0] in sheet_of:
-            alike.setdefault(same[0], []).append(sheet)
-        elif kinds and not any(table.layout.name in kinds and table.layout.name not in sheet_of for table in tables):
+        twin_of = next((table.layout.name for table in tables if any(_is_header_of(table, row) for row in rows)), None)
+        kinds = [twin_of] if twin_of else _likely_kinds(rows, places)
+        if options.ignore_sheets.get(sheet) or read_from_elsewhere.intersection(kinds):
+            _note_as_unused(path, sheet)
+        elif twin_of:
+            twins.setdefault(twin_of, []).append(sheet)
+        elif kinds:
             choices = [Choice(f"it holds the {kind}", {kind: f"{path}#{sheet}"}) for kind in kinds]
             _ask(path, f"The sheet {sheet!r} looks like a table of {' or '.join(kinds)}.", choices, [sheet])
-        elif not (kinds or options.ignore_sheets.get(sheet)) and (kind := _adds_columns(rows, customers, depots)):
-            said = f"The sheet {sheet!r} has further columns for the {kind}, which lrpsim reads from one sheet."
-            _ask(path, f"{said} Copy the columns there.", [], [sheet])
+        elif kind := _adds_columns(rows, customers, depots):
+            message = f"The sheet {sheet!r} has further columns for the {kind}, which lrpsim reads from one sheet."
+            _ask(path, f"{message} Copy the columns there.", [], [sheet])
         else:
-            report(Diagnostic(f"The sheet {sheet!r} is not used.", "note", path.name))
-    for kind, sheets in alike.items():
-        choices = [Choice("they are parts of one table", {kind: f"{path}#{PLUS.join([sheet_of[kind], *sheets])}"})]
-        for sheet in sheets:
-            rest = dict.fromkeys([other for other in (sheet_of[kind], *sheets) if other != sheet], True)
-            choices.append(Choice(f"only {sheet!r} counts", {kind: f"{path}#{sheet}", "ignore_sheets": rest}))
-        said = f"The {kind} are read from the sheet {sheet_of[kind]!r}, but {' and '.join(map(repr, sheets))}"
-        _ask(path, f"{said} {'have' if sheets[1:] else 'has'} the same columns.", choices, sheets)
+            _note_as_unused(path, sheet)
+    for kind, others in twins.items():
+        _ask_about_twins(path, kind, sheet_of[kind], others)
+
+
+def _note_as_unused(path: Path, sheet: str) -> None:
+    report(Diagnostic(f"The sheet {sheet!r} is not used.", "note", path.name))
+
+
+def _ask_about_twins(path: Path, kind: str, used: str, others: list[str]) -> None:
+    """Ask whether the sheets that have the header of the `used` one continue it or replace it."""
+    choices = [Choice("they are parts of one table", {kind: f"{path}#{PLUS.join([used, *others])}"})]
+    for sheet in others:
+        ignored = {other: True for other in (used, *others) if other != sheet}
+        choices.append(Choice(f"only {sheet!r} counts", {kind: f"{path}#{sheet}", "ignore_sheets": ignored}))
+    message = f"The {kind} are read from the sheet {used!r}, but {' and '.join(map(repr, others))}"
+    _ask(path, f"{message} {'have' if len(others) > 1 else 'has'} the same columns.", choices, others)
 
 
 def _ask(path: Path, message: str, choices: list[Choice], sheets: list[str]) -> None:
@@ -67,7 +78,7 @@ def _ask(path: Path, message: str, choices: list[Choice], sheets: list[str]) -> 
     report(Diagnostic(message, "question", str(path), choices=(*choices, ignoring)))
 
 
-def _has_its_header(row: Row, table: Table) -> bool:
+def _is_header_of(table: Table, row: Row) -> bool:
     return set(map(plain, row)) - {""} == set(map(plain, table.all_headers)) - {""}
 
 
@@ -76,13 +87,15 @@ def _adds_columns(rows: list[Row], customers: Ids, depots: Ids) -> str | None:
     for kind, ids in (("depots", depots), ("customers", customers)):
         for top, row in enumerate(rows[:-1]):
             fields = match(row, TABLES[kind], {})
-            below = [text(other[k]) for other in rows[top + 1 :] for k in fields.get("id", [0])[:1] if k < len(other)]
-            if fields.keys() - {"id", "name", "role"} and 2 * sum(map(bool, map(ids.spelt, below))) > len(below):
+            id_column = fields.get("id", [0])[0]
+            are_known = [bool(ids.spelt(text(below[id_column]))) for below in rows[top + 1 :] if id_column < len(below)]
+            if fields.keys() - {"id", "name", "role"} and 2 * sum(are_known) > len(are_known):
                 return kind
     return None
 
 
 def _likely_kinds(rows: list[Row], places: Ids) -> list[str]:
+    """Return the kinds of table that a sheet may be: by a row of ids, a row of dates, or its header."""
     for row in rows[:-1]:
         if sum(places.spelt(text(cell)) is not None for cell in row) >= max(3, len(places) / 2):
             return ["distances", "times"]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
-from scenarios.files.planning.rates import PERIODIC, SPREAD, days_in, days_needed
+from scenarios.files.planning.rates import PERIODIC, SPREAD, days_in, with_delivery_days
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, stated_in, word_set, words
 from scenarios.files.tables.table import Table
@@ -34,6 +34,7 @@ def apply_stated_units(table: Table) -> None:
 
 
 def _is_known(stated: Qualifiers) -> bool:
+    """Say whether a text states a unit, a period, a currency or a multiple, and nothing unknown."""
     return not stated.unread and bool(stated.unit or stated.period or stated.currency or stated.multiple != 1)
 
 
@@ -52,62 +53,78 @@ def _settle_column(table: Table, column: Unused) -> bool:
     """Apply or ask about a column of units. Returns False if it is no such column."""
     if column.holds_numbers or column.words & OF_BILLING:
         return False
-    header = column.header
+    header_words = column.words - {"of", "measure", "measurement", "in", "de"}
+    if plain(column.header).endswith(("uom", "einheit")) or column.header == "ME":
+        header_words = frozenset(["unit"])
+    is_called_unit = bool(header_words & _UNIT_WORDS) and not column.only_describes
     values = [value for value, _ in column.values.most_common() if value]
-    own_words = column.words - {"of", "measure", "measurement", "in", "de"}
-    if plain(header).endswith(("uom", "einheit")) or header == "ME":
-        own_words = frozenset(["unit"])
-    is_named_so = bool(own_words & _UNIT_WORDS) and not column.only_describes
+    are_units = bool(values) and all(_is_known(stated_in(value)) for value in values)
+    if are_units and (is_called_unit or max(map(len, values)) > 1):  # single letters may as well be sizes or classes
+        _settle_known_units(table, column.header, values, header_words - _UNIT_WORDS, is_called_unit)
+        return True
+    are_addresses = any(sign.isdigit() for sign in "".join(map(str, column.sample)).replace("m3", ""))
+    if is_called_unit and header_words <= _UNIT_WORDS and len(values) != 1 and not are_addresses:
+        message = f"The rows are in different units, such as {some(values or column.sample, 4)}"
+        message += ", which lrpsim cannot convert. Convert them to one unit."
+        table.ask_about_column(column.header, message, if_ignored="the numbers can be taken as they stand")
+        return True
+    return False
+
+
+def _settle_known_units(
+    table: Table, header: str, values: list[str], subject: frozenset[str], is_called_unit: bool
+) -> None:
+    """Apply a column of units if it can only mean one field, and ask otherwise.
+
+    `values` are the units, the most frequent first. `subject` is the rest of the header, as "weight" in `weight_unit`.
+    """
     stated = [stated_in(value) for value in values]
-    if not (values and all(map(_is_known, stated)) and (is_named_so or max(map(len, values)) > 1)):
-        are_addresses = any(sign.isdigit() for sign in "".join(map(str, column.sample)).replace("m3", ""))
-        is_unclear = is_named_so and own_words <= _UNIT_WORDS and len(values) != 1 and not are_addresses
-        if is_unclear:
-            said = f"The rows are in different units, such as {some(values or column.sample, 4)}"
-            alike = table.ignoring(header, meaning="the numbers can be taken as they stand")
-            table.ask(f"{said}, which lrpsim cannot convert. Convert them to one unit.", alike, column=header)
-        return is_unclear
     fields = _fields_for(table, stated[0])
-    fields = [field for field in fields if own_words & set(words(table.headers[field])) - _UNIT_WORDS] or fields
+    fields = [field for field in fields if subject.intersection(words(table.headers[field]))] or fields
     is_uniform = len({(one.unit, one.period, one.currency, one.multiple) for one in stated}) == 1
     if is_uniform:
-        fields = [field for field in fields if table.unit_setting(field) is None and not _says(table, field, stated[0])]
+        fields = [field for field in fields if not _is_settled(table, field, stated[0])]
     if not fields:
-        return True
-    is_free = not (table.qualifiers(fields[0]).unit or table.qualifiers(fields[0]).period)
-    if is_uniform and is_named_so and not stated[0].period and len(fields) == 1 and is_free:
+        return
+    own = table.qualifiers(fields[0])
+    if is_uniform and is_called_unit and len(fields) == 1 and not (stated[0].period or own.unit or own.period):
         _convert_rows(table, fields[0], header)
-        return True
-    choices = _choices(table, header, values, fields)
-    said = f"The column states units or periods ({some(values)}). "
-    said += "Which numbers do they apply to?" if choices else "lrpsim cannot convert them, so convert them to one."
-    table.ask(said, *choices, table.ignoring(header, meaning="all numbers can be taken as they stand"), column=header)
-    return True
+        return
+    choices = _choices(table, header, stated, fields)
+    message = f"The column states units or periods ({some(values)}). "
+    message += "Which numbers do they apply to?" if choices else "lrpsim cannot convert them, so convert them to one."
+    table.ask_about_column(header, message, *choices, if_ignored="all numbers can be taken as they stand")
 
 
-def _says(table: Table, field: str, stated: Qualifiers) -> bool:
-    """Say whether a field is taken in this unit and period anyway."""
+def _is_settled(table: Table, field: str, stated: Qualifiers) -> bool:
+    """Say whether a setting gives a field's unit, or the field is taken in the `stated` unit and period anyway."""
     own = table.qualifiers(field)
     agrees = stated.unit in (None, own.unit) and stated.period in (None, own.period or "day")
-    return agrees and stated.multiple in (1, own.multiple) and stated.currency in (None, own.currency)
+    agrees = agrees and stated.multiple in (1, own.multiple) and stated.currency in (None, own.currency)
+    return agrees or table.unit_setting(field) is not None
 
 
-def _choices(table: Table, header: str, values: list[str], fields: list[str]) -> list[Choice]:
-    stated = [stated_in(value) for value in values]
+def _each_and_all(fields: list[str]) -> list[list[str]]:
+    """Return the selections to offer: each field alone, and then all fields together."""
+    singles = [[field] for field in fields]
+    return [*singles, fields] if len(fields) > 1 else singles
+
+
+def _choices(table: Table, header: str, stated: list[Qualifiers], fields: list[str]) -> list[Choice]:
+    """Return the choices of fields for a column of units. There are none if its units cannot be converted."""
     if len({(one.unit and one.unit.kind, one.currency) for one in stated}) > 1:
         return []
-    needs = [days_needed(one.period, table.options) for one in stated]
-    conditions = list(dict.fromkeys(condition for condition, days in needs if days))
-    days = {name: number for _, needed in needs for name, number in needed.items()}
+    periods = [one.period for one in stated]
     units = list(dict.fromkeys(one.unit.name for one in stated if one.unit))
     choices = []
-    for chosen in [[field] for field in fields] + [fields] * (len(fields) > 1):
+    for chosen in _each_and_all(fields):
         headers = [table.headers[field] for field in chosen]
-        meaning = ", and ".join([f"they apply to {some(headers)}", *conditions])
+        meaning, days = with_delivery_days(f"they apply to {some(headers)}", periods, table.options)
         settings = {"unit_columns": dict.fromkeys(headers, header), **days}
         if len(units) < 2:
             choices.append(Choice(meaning, settings))
-        for unit in units if len(units) > 1 else ():
+            continue
+        for unit in units:
             choices.append(table.stating(f"{meaning}, and your other figures are in {unit}", unit, *chosen, **settings))
     return choices
 
@@ -121,11 +138,13 @@ def _convert_rows(table: Table, field: str, header: str) -> None:
     factors = {value: _factor(table, field, stated_in(value), common) for value in set(cells)}
     for index in (index for index, cell in enumerate(cells) if math.isnan(factors[cell])):
         table.problem(index, field, f"its unit {cells[index]!r} in {header!r} cannot be converted to the others")
-    followers = [other for other in SPREAD if other in table and other not in (field, "observed", "volume")]
+    fields = [field]
+    if field in ("demand", "likely"):  # the spread of a demand is in the demand's unit
+        fields += [other for other in ("sd", "low", "likely", "high") if other in table and other != field]
     if set(factors.values()) != {1.0}:
-        for converted in (field, *(followers if field in ("demand", "likely") else ())):
-            numbers = zip(table.numbers(converted).tolist(), cells, strict=True)
-            table.cells[converted] = ["" if math.isnan(n * factors[unit]) else n * factors[unit] for n, unit in numbers]
+        for converted in fields:
+            numbers = table.numbers(converted) * [factors[cell] for cell in cells]
+            table.cells[converted] = ["" if math.isnan(number) else number for number in numbers.tolist()]
     table.note(f"Each row is in the unit that the column {header!r} gives.", table.headers[field])
 
 
@@ -141,35 +160,38 @@ def _factor(table: Table, field: str, own: Qualifiers, common: Qualifiers) -> fl
 
 def _stated_in_title(title: str) -> list[str]:
     """Return the multiple, the unit and the period that a title states, each as `column_units` takes it."""
-    stated, said = qualifiers(title), words(title)
-    units = [second for first, second in pairwise(said) if first in ("in", "en", "em") and second in UNITS]
-    units += [stated.unit.name] if stated.unit and title.endswith(")") else []
-    multiple = 1e3 if {"thousand", "thousands"} & set(said) else stated.multiple
+    stated = qualifiers(title)
+    title_words = words(title)
+    multiple = 1e3 if {"thousand", "thousands"} & set(title_words) else stated.multiple
+    multiples = [f"{multiple:.0f}"] if multiple > 1 else []
+    units = [word for before, word in pairwise(title_words) if before in ("in", "en", "em") and word in UNITS]
+    if stated.unit and title.endswith(")"):
+        units.append(stated.unit.name)
     periods = [] if stated.period in (None, "day") else [f"per {stated.period}"]
-    return [f"{multiple:.0f}"] * (multiple > 1) + units[:1] + periods
+    return multiples + units[:1] + periods
 
 
 def _ask_about_the_title(table: Table, title: str) -> None:
+    """Ask which fields a title's unit or period applies to, unless the table settles that itself."""
     by_field: dict[str, list[str]] = {}
     for written in _stated_in_title(title):
         stated = stated_in(written)
         fields = [] if stated.period and "date" in table else _fields_for(table, stated)  # the dates show the period
         has_a_unit = stated.unit and any(table.unit(field, stated.unit.measures) for field in fields)
-        if not has_a_unit and not any(table.unit_setting(f) is not None or _says(table, f, stated) for f in fields):
+        if not has_a_unit and not any(_is_settled(table, field, stated) for field in fields):
             for field in fields:
                 by_field.setdefault(field, []).append(written)
     if not by_field:
         return
-    said = f"The title or sheet name {title!r} states a unit or a period. Which numbers does it apply to?"
+    message = f"The title or sheet name {title!r} states a unit or a period. Which numbers does it apply to?"
     kind = table.layout.name
     if kind in by_field:  # a square matrix has no header to state a unit for
         units = dict.fromkeys((UNITS[by_field[kind][0]].name, "min" if kind == "times" else "km"))
-        table.ask(said, *(Choice(f"the matrix is in {unit}", {f"{kind}_unit": unit}) for unit in units))
+        table.ask(message, *(Choice(f"the matrix is in {unit}", {f"{kind}_unit": unit}) for unit in units))
         return
-    condition, days = days_needed(qualifiers(title).period, table.options)
     choices = []
-    for chosen in [[field] for field in by_field] + [list(by_field)] * (len(by_field) > 1):
+    for chosen in _each_and_all(list(by_field)):
         units_of = {table.headers[field]: " ".join(by_field[field]) for field in chosen}
-        meaning = f"it applies to {some(units_of)}" + f", and {condition}" * bool(days)
+        meaning, days = with_delivery_days(f"it applies to {some(units_of)}", [qualifiers(title).period], table.options)
         choices.append(Choice(meaning, table.with_units(units_of) | days))
-    table.ask(said, *choices, table.stating("all numbers can be taken as they stand", "", *by_field))
+    table.ask(message, *choices, table.stating("all numbers can be taken as they stand", "", *by_field))

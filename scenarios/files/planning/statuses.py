@@ -27,19 +27,19 @@ def drop_cancelled(table: Table) -> None:
     """Leave out the orders that are cancelled, and ask about statuses that could mean either."""
     if "status" not in table:
         return
-    statuses = table.texts("status", required=False)
+    statuses = table.optional_texts("status")
     counts = Counter(statuses)
     named = table.options.cancelled_statuses
+    set_to_count = set(map(_normalised, table.options.counted_statuses))
+    undecided = [status for status in counts if _normalised(status) not in set_to_count]
     if named is None:
-        cancelled = sorted(filter(is_called_off, counts))
-        unclear = [status for status in counts if not _is_fulfilled(status)]
+        cancelled = sorted(filter(is_called_off, undecided))
+        suspects = [status for status in undecided if not _FULFILLED.fullmatch(_normalised(status))]
     else:
-        cancelled = [status for status in counts if _words(status) in map(_words, named)]
-        absent = [name for name in named if _words(name) not in map(_words, counts)]
-        unclear = [status for status in counts if named and (is_called_off(status) or suggestion(status, absent))]
-    standing = set(map(_words, table.options.counted_statuses))
-    cancelled = [status for status in cancelled if named is not None or _words(status) not in standing]
-    if unclear := [status for status in unclear if status not in cancelled and _words(status) not in standing]:
+        cancelled = [status for status in counts if _normalised(status) in map(_normalised, named)]
+        absent = [name for name in named if _normalised(name) not in map(_normalised, counts)]
+        suspects = [status for status in undecided if named and (is_called_off(status) or suggestion(status, absent))]
+    if unclear := [status for status in suspects if status not in cancelled]:
         _ask_about(table, unclear, list(named or cancelled))
     counted = [status for status in counts if status not in cancelled]
     if not counted:
@@ -47,13 +47,13 @@ def drop_cancelled(table: Table) -> None:
             f"{table.name}: every order is cancelled ({some(cancelled)}). "
             "If some of these statuses count as demand, list only the others in cancelled_statuses."
         )
-    said = f"These statuses count as demand: {_listed(counted, counts)}."
+    note = f"These statuses count as demand: {_listed(counted, counts)}."
     if cancelled:
         left_out = set(cancelled)
         rows = [index for index, status in enumerate(statuses) if status in left_out]
-        said += f" {len(rows):,} of {len(statuses):,} rows are cancelled, and left out: {_listed(cancelled, counts)}."
+        note += f" {len(rows):,} of {len(statuses):,} rows are cancelled, and left out: {_listed(cancelled, counts)}."
         table.drop(rows)
-    table.note(said, table.headers["status"])
+    table.note(note, table.headers["status"])
 
 
 def _ask_about(table: Table, unclear: list[str], cancelled: list[str]) -> None:
@@ -64,27 +64,24 @@ def _ask_about(table: Table, unclear: list[str], cancelled: list[str]) -> None:
         lists = {"cancelled_statuses": [*cancelled, status], "counted_statuses": others}
         choices.append(Choice(f"of these only {status!r} does not count", lists))
     choices.append(Choice("they count", {"counted_statuses": [*counted, *unclear]}))
-    said = f"Orders have the status {some(unclear, _MOST_LISTED)}"
-    said += "." if table.options.cancelled_statuses is None else ", which cancelled_statuses does not list."
-    table.ask(f"{said} Do they count as demand?", *choices, column=table.headers["status"])
+    message = f"Orders have the status {some(unclear, _MOST_LISTED)}"
+    message += "." if table.options.cancelled_statuses is None else ", which cancelled_statuses does not list."
+    table.ask(f"{message} Do they count as demand?", *choices, column=table.headers["status"])
 
 
-def _is_fulfilled(status: str) -> bool:
-    return bool(_FULFILLED.fullmatch(_words(status)))
-
-
-def _words(status: str) -> str:
-    """In lower case and without accents, with a space wherever two words meet."""
+def _normalised(status: str) -> str:
+    """Return a status in lower case and without accents, with a space wherever two words meet."""
     parted = re.sub("(?<=[a-z])(?=[A-Z])", " ", status)
     letters = "".join(sign for sign in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(sign))
     return " ".join(re.findall(r"[^\W_]+", letters.lower()))
 
 
 def is_called_off(status: str) -> bool:
-    return bool(_CALLED_OFF.search(_words(status))) and not _STANDS.search(_words(status))
+    return bool(_CALLED_OFF.search(_normalised(status))) and not _STANDS.search(_normalised(status))
 
 
 def _listed(statuses: list[str], counts: Counter[str]) -> str:
+    """Return the most frequent statuses with their counts, as text."""
     frequent = sorted(statuses, key=lambda status: -counts[status])
     listed = ", ".join(f"{status!r} ({counts[status]:,})" for status in frequent[:_MOST_LISTED])
     return listed if len(frequent) <= _MOST_LISTED else f"{listed} and {len(frequent) - _MOST_LISTED} more"

@@ -7,9 +7,9 @@ from statistics import fmean
 from typing import Any
 
 from scenarios.diagnostics import Choice
-from scenarios.errors import InputError, some
+from scenarios.errors import some
 from scenarios.files.documents import check_keys, validate
-from scenarios.files.planning.column_questions import check_for_a_header, provisional_columns, require, review_columns
+from scenarios.files.planning.column_questions import check_for_a_header, provisional_column, require, review_columns
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.restrictions import Names, ask_about_depot_columns
 from scenarios.files.planning.row_marks import apply_row_marks
@@ -27,11 +27,12 @@ from scenarios.model.fleet import RULES, VehicleType
 from scenarios.model.instance import Instance
 from scenarios.settings_table import SETTINGS
 
-_FIGURES = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")
+_PARAMETERS = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
+_TYPE_HEADERS = word_set(f"{VEHICLES.fields['vehicle_type']} vehicle truck")
 _MOST_TYPES = 4
 _WHOLE = ("count", "max_stops")
-_NO_LIMIT = ("inf", "infinite", "∞", "unlimited", "no limit", "any")
+NO_LIMIT = ("inf", "infinite", "∞", "unlimited", "no limit", "any")
 _OF_A_TYPE = word_set(
     "van truck lorry bike bicycle car trailer rigid artic semi scooter small medium large big light heavy type "
     "furgoneta camion caminhao fourgon camionnette lkw transporter sprinter bestelbus bus vrachtwagen"
@@ -39,18 +40,19 @@ _OF_A_TYPE = word_set(
 
 
 def open_vehicles(source: Any, options: ReadOptions) -> Table:
+    """Read the table of vehicles, leave out the rows that do not count, and settle which column has the ids."""
     named = options.named("vehicles")
     find = with_prices(lambda row, suits: match(row, VEHICLES, named, suits), ("distance_cost", "time_cost"), named)
     table = read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
     check_for_a_header(table)
-    if chosen := provisional_columns(table, "capacity"):
-        return open_vehicles(source, options.with_names("vehicles", chosen))
+    if header := provisional_column(table, "capacity"):
+        return open_vehicles(source, options.with_names("vehicles", {"capacity": header}))
     require(table, "capacity")
     drop_totals(table, "capacity")
     apply_row_marks(table)
     apply_stated_units(table)
     if "plate" in table and "count" not in table and options.vehicle_rows != "types":
-        if "id" in table and "vehicle_type" not in table and plain(table.headers["id"]) in _type_headers():
+        if "id" in table and "vehicle_type" not in table and plain(table.headers["id"]) in _TYPE_HEADERS:
             table.alias("id", "vehicle_type")
             table.alias("plate", "id")
         elif "id" not in table:
@@ -58,34 +60,24 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
     return table
 
 
-def _type_headers() -> list[str]:
-    return [*VEHICLES.fields["vehicle_type"].split(), "vehicle", "truck"]
-
-
-def _ids(table: Table) -> list[str]:
-    return table.texts("id") if "id" in table else [f"V{k + 1}" for k in range(len(table))]
-
-
-def _types(table: Table) -> list[str]:
-    return table.texts("vehicle_type", required=False) if "vehicle_type" in table else [""] * len(table)
-
-
 def vehicle_names(table: Table | None) -> Names:
+    """Return the ids that each id or type stands for, in the order of their mean capacity."""
     if table is None:
         return {}
+    ids = table.ids()
     names: dict[str, list[str]] = {}
-    for id_, type_ in zip(_ids(table), _types(table), strict=True):
+    for id_, type_ in zip(ids, table.optional_texts("vehicle_type"), strict=True):
         for name in dict.fromkeys(filter(None, (type_, id_))):
             names.setdefault(name, []).append(id_)
-    capacities = dict(zip(_ids(table), table.numbers("capacity").tolist(), strict=True))
-    return dict(sorted(names.items(), key=lambda item: fmean(map(capacities.__getitem__, item[1]))))
+    capacities = dict(zip(ids, table.numbers("capacity").tolist(), strict=True))
+    return dict(sorted(names.items(), key=lambda item: fmean(capacities[id_] for id_ in item[1])))
 
 
 def _has_single_rows(table: Table) -> bool:
-    """As the setting says. Otherwise where there is no count, and the rows have number plates or share a type."""
+    """Say whether each row is one vehicle: by the setting, or by number plates or shared types."""
     if table.options.vehicle_rows is not None:
         return table.options.vehicle_rows == "single"
-    types = list(filter(None, _types(table)))
+    types = list(filter(None, table.optional_texts("vehicle_type")))
     is_single = "count" not in table and ("plate" in table or len(set(types)) < len(types))
     if is_single:
         table.note("Each row is one vehicle, since the rows have number plates or share a type.")
@@ -93,20 +85,21 @@ def _has_single_rows(table: Table) -> bool:
 
 
 def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
-    """Raises InputError with every problem of the table."""
-    ids, homes = _ids(table), table.texts("depot", required=False) if "depot" in table else [""] * len(table)
+    """Return a type of vehicle for each row. Raises InputError with every problem of the table."""
+    ids = table.ids()
+    depots = Ids.of(instance.depots)
+    homes = list(map(depots.meant, table.optional_texts("depot")))
     columns = {
-        field: table.numbers(field, field == "capacity", endless=_NO_LIMIT if field in _LIMITS else ())
-        for field in _FIGURES
+        field: table.numbers(field, required=field == "capacity", endless=NO_LIMIT if field in _LIMITS else ())
+        for field in _PARAMETERS
     }
     columns["speed"] *= _speed_unit(table, instance)
-    set_for = _set_by_type(table, instance)
-    depots = Ids.of(instance.depots)
-    homes = list(map(depots.meant, homes))
-    usual, vehicles = {"count": 1} if _has_single_rows(table) else {}, []
-    for index, (id_, type_, home) in enumerate(zip(ids, _types(table), homes, strict=True)):
-        stated = {field: float(row[index]) for field, row in columns.items() if math.isfinite(row[index])}
-        given: dict[str, Any] = {**usual, **stated, **set_for.get(type_, {}), **set_for.get(id_, {})}
+    overrides = _set_by_type(table, instance)
+    defaults = {"count": 1} if _has_single_rows(table) else {}
+    vehicles = []
+    for index, (id_, type_, home) in enumerate(zip(ids, table.optional_texts("vehicle_type"), homes, strict=True)):
+        stated = {field: float(column[index]) for field, column in columns.items() if math.isfinite(column[index])}
+        given: dict[str, Any] = {**defaults, **stated, **overrides.get(type_, {}), **overrides.get(id_, {})}
         for field in (field for field in _WHOLE if field in given):
             if given[field] % 1:
                 table.problem(index, field, f"{given[field]:g} is not a whole number")
@@ -114,14 +107,20 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         if home and home not in instance.depot_nodes:
             table.problem(index, "depot", f"{home!r} is none of the depots {some(instance.depot_nodes)}")
         if not table.has_problem(index):
-            try:
+            with table.blaming_row(index):
                 vehicles.append(VehicleType(id_, depot=home or None, **given))
-            except InputError as error:
-                table.problem(index, None, str(error))
     table.finish("capacity", columns["capacity"])
-    if not usual and "count" not in table and table.options.vehicle_rows is None:
+    if not defaults and "count" not in table and table.options.vehicle_rows is None:
         _ask_what_a_row_is(table, vehicles)
-    counts = columns["count"].tolist()
+    _ask_whether_counts_are_labels(table, columns["count"].tolist())
+    ask_about_depot_columns(table, depots, "each vehicle starts and ends at its depot")
+    review_columns(table)
+    table.describe()
+    return tuple(vehicles)
+
+
+def _ask_whether_counts_are_labels(table: Table, counts: list[float]) -> None:
+    """Ask about a column called "number" whose numbers are large and all different."""
     is_called_number = plain(table.headers.get("count", "")) == "number" and "count" not in table.named
     if is_called_number and min(counts) > 20 and len(set(counts)) == len(counts):
         table.ask(
@@ -130,19 +129,15 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
             table.taking("it counts them", {"count": table.headers["count"]}),
             column=table.headers["count"],
         )
-    ask_about_depot_columns(table, depots, "each vehicle starts and ends at its depot")
-    review_columns(table)
-    table.describe()
-    return tuple(vehicles)
 
 
 def _set_by_type(table: Table, instance: Instance) -> dict[str, dict[str, float]]:
-    """Return the figures of the setting `vehicle_types`, in the scenario's units."""
+    """Return the parameters of the setting `vehicle_types`, in the scenario's units."""
     check_keys(table.options.vehicle_types, vehicle_names(table), "vehicle_types.")
     by_type: dict[str, dict[str, float]] = {}
-    for name, figures in table.options.vehicle_types.items():
-        check_keys(figures, _FIGURES, f"vehicle_types.{name}.")
-        for field, value in figures.items():
+    for name, parameters in table.options.vehicle_types.items():
+        check_keys(parameters, _PARAMETERS, f"vehicle_types.{name}.")
+        for field, value in parameters.items():
             where = f"vehicle_types.{name}.{field}"
             number = in_units(where, value, SETTINGS[field].unit, instance.units) if field in SETTINGS else value
             by_type.setdefault(name, {})[field] = validate(float, number, where)
@@ -153,17 +148,19 @@ def _speed_unit(table: Table, instance: Instance) -> float:
     """Return what turns the column of speeds into the scenario's units, or NaN if the speeds cannot be used."""
     if "speed" not in table:
         return math.nan
-    header, unit = table.headers["speed"], table.qualifiers("speed").unit
+    header = table.headers["speed"]
+    unit = table.qualifiers("speed").unit
     if instance.travel.times is not None or "speed_factor" in table:
-        said = "The speeds cannot be used, since travel times or speed factors are given."
-        table.ask(f"{said} A column speed_factor makes a type faster or slower.", table.ignoring(header), column=header)
+        message = "The speeds cannot be used, since travel times or speed factors are given."
+        table.ask_about_column(header, f"{message} A column speed_factor makes a type faster or slower.")
         return math.nan
     if unit is None and table.unit_setting("speed") is None:
         choices = [table.stating(f"they are in {name}", name, "speed") for name in ("km/h", "mph")]
         as_set = table.stating("they are in the unit of the setting speed", "", "speed")
-        table.ask("The speeds state no unit.", *choices, as_set, table.ignoring(header), column=header)
-    is_a_speed = unit is not None and unit.measures == "speed"
-    return in_units("speed", f"1 {unit.name}", SETTINGS["speed"].unit, instance.units) if unit and is_a_speed else 1.0
+        table.ask_about_column(header, "The speeds state no unit.", *choices, as_set)
+    if unit is None or unit.measures != "speed":
+        return 1.0
+    return in_units("speed", f"1 {unit.name}", SETTINGS["speed"].unit, instance.units)
 
 
 def _ask_what_a_row_is(table: Table, vehicles: list[VehicleType]) -> None:

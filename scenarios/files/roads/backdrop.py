@@ -13,7 +13,7 @@ _GRID = 1500  # cells along the box, of which each keeps one point of a line
 
 
 def packed(lines: Sequence[Array]) -> tuple[Array, Array]:
-    """All their points, and how many each has."""
+    """Return the points of all lines in one array, and the number of points in each line."""
     return np.concatenate([np.empty((0, 2)), *lines]), np.array([len(line) for line in lines], np.int64)
 
 
@@ -26,9 +26,11 @@ def write_main_roads(extract: Path, path: Path) -> None:
 
     tags = [("highway", name + suffix) for name in _CLASSES for suffix in ("", "_link")]
     ways = osmium.FileProcessor(str(extract)).with_locations().with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-    lines, classes = [], []
+    lines = []
+    classes = []
     for way in ways.with_filter(osmium.filter.TagFilter(*tags)):
-        if len(line := [(node.lon, node.lat) for node in way.nodes if node.location.valid()]) > 1:
+        line = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
+        if len(line) > 1:
             lines.append(np.array(line))
             classes.append(_CLASSES.index(way.tags["highway"].removesuffix("_link")))
     points, sizes = packed(lines)
@@ -36,17 +38,19 @@ def write_main_roads(extract: Path, path: Path) -> None:
 
 
 def main_roads(path: Path, low: Array, high: Array) -> list[Array]:
-    """Those that touch the box, class by class for as long as a page has room."""
+    """Return the roads that touch the box from `low` to `high`, class by class while a page has room."""
     with np.load(path) as stored:
         points, sizes, classes = stored["points"], stored["sizes"], stored["classes"]
     if not len(sizes):
         return []
-    starts, cell = np.cumsum(sizes) - sizes, float((high - low).max()) / _GRID
+    starts = np.cumsum(sizes) - sizes
+    cell = float((high - low).max()) / _GRID
     touching = np.logical_or.reduceat(((points >= low) & (points <= high)).all(axis=1), starts)
     drawn = list[Array]()
     for rank in range(len(_CLASSES)):
         ways = np.flatnonzero(touching & (classes == rank))
-        lines = [line for k in ways if len(line := _thinned(points[starts[k] : starts[k] + sizes[k]], cell)) > 1]
+        thinned = (_thinned(points[starts[k] : starts[k] + sizes[k]], cell) for k in ways)
+        lines = [line for line in thinned if len(line) > 1]
         if drawn and sum(map(len, [*drawn, *lines])) > _MOST_POINTS:
             break
         drawn += lines

@@ -23,37 +23,40 @@ from scenarios.model.travel import EARTH_RADIUS_KM
 _USUAL_SNAP = 500  # metres
 _SLACK = 60  # metres or seconds, for OSRM's rounding and the width of a road
 _CUT_OFF = 200  # metres, by which the nearest road that leads anywhere may be farther than the very nearest
-_MARGIN, _LEAST_MARGIN = 0.7, 0.03  # of the backdrop: as a share of the places' extent, and in degrees
+_MARGIN = 0.7  # of the backdrop, as a share of the places' extent
+_LEAST_MARGIN = 0.03  # degrees
 
 
 def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
-    """Raises InputError that names the places that are off the roads, or cannot reach the others."""
+    """Return the instance with distances and times by road. Raises InputError for places that no road serves."""
     if not instance.travel.geographic:
         raise InputError("roads need places with latitude and longitude, in the columns lat and lon")
     if instance.units.get("distance", "km") != "km":
         raise InputError(f"roads are in km, and the scenario's distances in {instance.units['distance']}")
     limits.check_limit("roads: customers and depots", len(instance.places), limits.MATRIX_NODES)
-    before, points = instance.travel.roads, instance.points
+    before = instance.travel.roads
+    points = instance.points
     profile = options.road_profile or (before.profile if before and not is_address(source) else None)
-    router, max_snap = _router(source, profile), options.max_snap or (before.max_snap if before else None)
+    router = _router(source, profile)
+    max_snap = options.max_snap or (before.max_snap if before else None)
     table = router.table(points)
-    doubts = list(_off_the_roads(instance, router, table, max_snap))
+    warnings = list(_off_the_roads(instance, router, table, max_snap))
     refuse([*_unconnected(instance, table), *_too_short(instance, table)])
     minute = UNITS[instance.units.get("time", "min")].size
-    distances, times = _matrix(table.distances, 1000), _matrix(table.durations, 60 * minute)
-    report(*(Diagnostic(doubt.removeprefix("roads: "), "warning", "roads") for doubt in doubts))
+    distances = _matrix(table.distances, 1000)
+    times = _matrix(table.durations, 60 * minute)
+    report(*(Diagnostic(warning, "warning", "roads") for warning in warnings))
     if before and instance.travel.times is not None and not np.allclose(times, instance.travel.times, rtol=1e-3):
         warn(f"the roads of {router.name} differ from those of {before.source}, and take their place")
-    margin, snapped = max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max())), table.snapped
+    snapped = table.snapped
+    margin = max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max()))
     backdrop = router.main_roads(points.min(axis=0) - margin, points.max(axis=0) + margin)
     roads = Roads(
         router.name, table.snaps, backdrop, {}, lambda a, b: router.line(snapped[a], snapped[b]), profile, max_snap
     )
     travel = replace(instance.travel, distances=distances, times=times, scale=1.0, roads=roads)
-    units, kept = (
-        {"distance": "km", "time": "min", **instance.units},
-        (d for d in instance.doubts if not d.startswith("roads:")),
-    )
+    units = {"distance": "km", "time": "min", **instance.units}
+    kept = (d for d in instance.doubts if not d.startswith("roads:"))
     return replace(instance, travel=travel, units=units, doubts=tuple(kept))
 
 
@@ -71,7 +74,7 @@ def _router(source: Any, profile: str | None) -> Router:
 
 
 def _matrix(values: Array, unit: float) -> Array:
-    """OSRM's rounding can leave a very short leg below 0."""
+    """Convert OSRM's values to this unit. Its rounding can leave a very short leg below 0."""
     matrix = values.clip(0) / unit
     np.fill_diagonal(matrix, 0)
     return matrix
@@ -82,8 +85,9 @@ def _names(instance: Instance) -> list[str]:
 
 
 def _listed(instance: Instance, nodes: Array, metres: Array) -> str:
-    """The farthest first."""
-    names, worst = _names(instance), nodes[np.argsort(-metres[nodes], kind="stable")].tolist()
+    """List these places with their distances from a road, the farthest first."""
+    names = _names(instance)
+    worst = nodes[np.argsort(-metres[nodes], kind="stable")].tolist()
     shown = [f"{names[node]} ({length_text(metres[node])})" for node in worst[:8]]
     return ", ".join(shown) + (f" and {len(worst) - len(shown):,} more" if worst[len(shown) :] else "")
 
@@ -93,12 +97,14 @@ def length_text(metres: float) -> str:
 
 
 def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: float | None) -> Iterator[str]:
-    """Yields what is only doubtful.
+    """Raise InputError for places too far from a road, and yield warnings about those that are merely far.
 
     If a place's own road is cut off, as on a small island, OSRM silently takes the nearest that is not.
     """
-    snaps, limit = table.snaps, _USUAL_SNAP if most is None else most
-    if len(far := np.flatnonzero(snaps > limit)):
+    snaps = table.snaps
+    limit = _USUAL_SNAP if most is None else most
+    far = np.flatnonzero(snaps > limit)
+    if len(far):
         advice = "check their coordinates and the map's extent, or raise max_snap"
         if len(far) == len(snaps):
             advice = "is this the right map, and are latitude and longitude the right way round?"
@@ -109,23 +115,25 @@ def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: f
     suspects = np.flatnonzero(snaps > _CUT_OFF).tolist()
     if cut_off := [node for node in suspects if snaps[node] - router.nearest(instance.points[node]) > _CUT_OFF]:
         places = _listed(instance, np.array(cut_off), snaps)
-        found = f"roads: places cannot reach the others by their own road, and the next that leads on is far: {places}"
+        found = f"places cannot reach the others by their own road, and the next that leads on is far: {places}"
         if most is None:
-            raise InputError(f"{found}; to serve them from that road, set max_snap")
+            raise InputError(f"roads: {found}; to serve them from that road, set max_snap")
         yield f"{found}; they are served from there"
     elif suspects and most is None:
         places = _listed(instance, np.array(suspects), snaps)
-        yield f"roads: places lie far from a road that the vehicle may use, and that way is not counted: {places}"
+        yield f"places lie far from a road that the vehicle may use, and that way is not counted: {places}"
 
 
 def _too_short(instance: Instance, table: RoadTable) -> Iterator[str]:
-    """No road is shorter than the straight line. OSRM's can be, as across longitude 180."""
+    """Yield an error if a leg is shorter than the straight line, as OSRM's can be across longitude 180."""
     lon, lat = np.radians(table.snapped).T
     on_the_globe = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     chords = 1000 * EARTH_RADIUS_KM * np.sqrt(np.maximum(0.0, 2 - 2 * on_the_globe @ on_the_globe.T))
-    if (wrong := (table.distances < 0.9 * chords - _SLACK) | (table.durations < -_SLACK)).any():
+    wrong = (table.distances < 0.9 * chords - _SLACK) | (table.durations < -_SLACK)
+    if wrong.any():
         origin, destination = np.argwhere(wrong)[0].tolist()
-        names, length = _names(instance), table.distances[origin, destination]
+        names = _names(instance)
+        length = table.distances[origin, destination]
         yield (
             f"roads: OSRM gives {np.count_nonzero(wrong):,} legs that cannot be, such as {length:,.0f} m from "
             f"{names[origin]} to {names[destination]}, which lie {length_text(chords[origin, destination])} apart"
@@ -133,16 +141,17 @@ def _too_short(instance: Instance, table: RoadTable) -> Iterator[str]:
 
 
 def _unconnected(instance: Instance, table: RoadTable) -> Iterator[str]:
-    """Those outside the largest group of places that can all reach each other."""
-    if (
-        has_way := np.isfinite(table.distances) & np.isfinite(table.durations) | np.eye(len(table.snaps), dtype=bool)
-    ).all():
+    """Yield an error that names the places outside the largest group in which all can reach each other."""
+    has_way = np.isfinite(table.distances) & np.isfinite(table.durations)
+    np.fill_diagonal(has_way, True)
+    if has_way.all():
         return
     from scipy.sparse.csgraph import connected_components
 
     groups = connected_components(has_way, connection="strong")[1]
     apart = groups != np.bincount(groups).argmax()
     if not apart.any():  # a turn is forbidden that a stop on the way would allow
-        apart = (missing := (~has_way).sum(axis=0) + (~has_way).sum(axis=1)) == missing.max()
+        missing = (~has_way).sum(axis=0) + (~has_way).sum(axis=1)
+        apart = missing == missing.max()
     ids = some(instance.places[node].id for node in np.flatnonzero(apart))
     yield f"roads: no road leads from these places to the others and back: {ids}"

@@ -28,13 +28,13 @@ class Router(Protocol):
     def table(self, points: Array) -> RoadTable: ...
 
     def nearest(self, point: Array) -> float:
-        """The metres to the nearest road, whether or not that leads anywhere."""
+        """Return the metres to the nearest road, whether or not that road leads anywhere."""
 
     def line(self, origin: Array, destination: Array) -> Array:
-        """Simplified by OSRM, for a view of the whole leg."""
+        """Return the course of a leg, simplified for a view of the whole leg."""
 
     def main_roads(self, low: Array, high: Array) -> list[Array]:
-        """Within a box, for a backdrop."""
+        """Return the main roads within a box, for a backdrop."""
 
 
 def is_address(source: object) -> bool:
@@ -47,7 +47,7 @@ def is_remote(source: object) -> bool:
 
 
 def table_in(reply: Any) -> RoadTable:
-    """The waypoints are those of its sources."""
+    """Read OSRM's reply to a request for a table. The snapped places are those of the reply's sources."""
     distances, durations = (
         np.array([np.fromiter(row, float, len(row)) for row in reply[key]]) for key in ("distances", "durations")
     )

@@ -22,12 +22,11 @@ from pydantic import TypeAdapter
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.tables.headers import Layout, too_many_rows
-from scenarios.files.tables.rows import HEAD_ROWS, NO_VALUE
+from scenarios.files.tables.rows import ERRORS, HEAD_ROWS, NO_VALUE
 
 Area = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last cell of a rectangle, each as (row, column) from 0."""
 
-_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _DURATION = TypeAdapter(timedelta)
@@ -48,7 +47,7 @@ class Marks:
 
 def error_text(shown: str) -> str:
     """Return an error as the table reader knows it. A rare or translated error counts as #VALUE!."""
-    return shown if shown in _ERRORS else "#VALUE!"
+    return shown if shown in ERRORS else "#VALUE!"
 
 
 def _check_extent(where: str, height: int, width: int) -> None:

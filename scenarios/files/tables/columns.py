@@ -4,7 +4,8 @@ import datetime
 import unicodedata
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, compress
@@ -20,15 +21,15 @@ from scenarios.files.output import restore
 from scenarios.files.tables import spellings
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import word_set
-from scenarios.files.tables.rows import NO_VALUE, SHEET_ROWS, Grid
+from scenarios.files.tables.rows import ERRORS, NO_VALUE, SHEET_ROWS, Grid
 from scenarios.files.tables.units import MEASURES
 from scenarios.inquiry import distinct, report
 from scenarios.model.instance import Customer, Depot
 
-_MOST_PROBLEMS, _MOST_REASONS = 1000, 3
+_MOST_PROBLEMS = 1000
+_MOST_REASONS = 3
 _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "null", "none", "nan")
-ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
 TEXT_FIELDS = word_set(
     "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles "
     "largest_vehicle role place plate point window"
@@ -77,7 +78,7 @@ class Columns:
         return replace(found, row=row, file=self._grid.sheets[sheet] if self._grid.sheets else found.file)
 
     def has_clock(self, field: str) -> bool:
-        """Whether a column of times has any in hours and minutes."""
+        """Say whether a column of times has a clock time, such as 08:30."""
         cells = self.cells.get(field, ()) if MEASURES.get(field) == "time" else ()
         return any(spellings.clock_minutes(cell) is not None for cell in cells[:_MOST_PROBED])
 
@@ -91,6 +92,14 @@ class Columns:
         """Note an error in a row. An error `of_the_table` only shows there, so leaving the row out is no remedy."""
         self._add_problem(self.rows[index], cause, self.headers.get(field or ""))
         self.may_skip = self.may_skip and not of_the_table
+
+    @contextmanager
+    def blaming_row(self, index: int) -> Iterator[None]:
+        """Note a ValueError of the block, such as an InputError, as a problem of this row."""
+        try:
+            yield
+        except ValueError as error:
+            self.problem(index, None, str(error))
 
     def has_problem(self, index: int) -> bool:
         return self.rows[index] in self._faulty
@@ -116,7 +125,10 @@ class Columns:
         return [replace(problems[0], choices=(skipping,)), *problems[1:]]
 
     def finish(self, amount: str | None = None, amounts: Array | None = None) -> Array:
-        """Raise InputError with all problems, or drop their rows and say what they held. Returns the rows kept."""
+        """Raise InputError with all problems, or drop the faulty rows. Returns a mask of the rows that are kept.
+
+        The warning about dropped rows gives their share of `amounts`, which are the numbers of the field `amount`.
+        """
         refuse(self.refusals)
         kept = np.isin(np.asarray(self.rows), list(self._faulty), invert=True)
         if self._faulty:
@@ -140,14 +152,18 @@ class Columns:
         self.other_cells = {column: list(compress(cells, kept)) for column, cells in self.other_cells.items()}
 
     def texts(self, field: str, required: bool = True) -> list[str]:
-        """The cells as text, exactly: `007` keeps its zeros and `NA` is a name. A blank may be a problem."""
+        """Return the cells as exact text: `007` keeps its zeros, and `NA` is a name."""
         cells, codes = self._distinct(field)
         texts = [text(cell) for cell in cells]
         self._blame(field, {code: "it is blank" for code, value in enumerate(texts) if required and not value}, codes)
         return np.array(texts, dtype=object)[codes].tolist()
 
+    def optional_texts(self, field: str) -> list[str]:
+        """Return the cells of a column that may have blanks or be absent."""
+        return self.texts(field, required=False) if field in self else [""] * len(self)
+
     def lookup(self, field: str, known: Mapping[str, int], complaint: str | None) -> Array:
-        """Each cell's number in `known`, or -1. With a `complaint`, the first row of each unknown id is a problem."""
+        """Return each cell's number in `known`, or -1. With a `complaint`, an unknown id is a problem."""
         cells, codes = self._distinct(field)
         numbers = np.array([known.get(text(cell), -1) for cell in cells], np.int64)
         if complaint and (numbers < 0).any():
@@ -160,7 +176,7 @@ class Columns:
         return numbers[codes]
 
     def _distinct(self, field: str) -> tuple[list[Any], Array]:
-        """The column's different cells, and which of them each row has. Each is then parsed only once."""
+        """Return a column's different cells, and each row's index into them, so that each is parsed once."""
         cells = self.cells[field]
         if any(issubclass(kind, list | dict | set | tuple | bool) for kind in set(map(type, cells))):
             cells = list(map(str, cells))
@@ -180,26 +196,30 @@ class Columns:
         return f"the cell holds the error {cell}"
 
     def _blame(self, field: str, causes: Mapping[int, str], codes: Array) -> None:
+        """Note a problem in each row whose cell has one of these `causes`, which go by the codes of `_distinct`."""
         wrong = np.flatnonzero(np.isin(codes, list(causes)))
         self._faulty.update(self.rows[index] for index in wrong.tolist())
         for index in wrong[:_MOST_PROBLEMS].tolist():
             self.problem(index, field, causes[codes[index]])
 
     def numbers(self, field: str, required: bool = False, signed: bool = False, endless: Sequence[str] = ()) -> Array:
-        """The column's numbers: NaN where a cell is blank or wrong, or where there is no such column.
+        """Return a column's numbers, with NaN for a blank or wrong cell, and for an absent column.
 
         A cell that is one of the words `endless` is infinite.
         """
         if field not in self:
             return np.full(len(self), np.nan)
         cells, codes = self._distinct(field)
-        mark, values, causes = self._decimal_mark(field, cells), np.full(len(cells), np.nan), {}
-        clock, factor = self.has_clock(field), self.factors.get(field, 1)
+        mark = self._decimal_mark(field, cells)
+        has_clock = self.has_clock(field)
+        factor = self.factors.get(field, 1)
+        values = np.full(len(cells), np.nan)
+        causes = {}
         for code, cell in enumerate(cells):
             shown = text(cell)[:40]
             if self._error(cell):
                 continue
-            if clock and (minutes := spellings.clock_minutes(cell)) is not None:
+            if has_clock and (minutes := spellings.clock_minutes(cell)) is not None:
                 values[code] = minutes * self.clock_factor
             elif shown.lower() in endless:
                 values[code] = np.inf
@@ -208,15 +228,16 @@ class Columns:
                     causes[code] = f"{shown!r} is not a number" if shown else "it is blank"
             else:
                 try:
-                    values[code] = spellings.parse_number(cell, mark or spellings.decimal_mark(shown) or ".") * factor
+                    values[code] = spellings.parse_number(cell, mark) * factor
                 except ValueError as error:
-                    other = spellings.decimal_mark(shown) if isinstance(cell, str) else None
-                    timed = " or a time such as 08:30" if MEASURES.get(field) == "time" else ""
-                    causes[code] = f"{shown!r} {error}{timed}" + (
-                        f" where the decimal mark is {mark!r}" if other else ""
-                    )
+                    causes[code] = f"{shown!r} {error}"
+                    if MEASURES.get(field) == "time":
+                        causes[code] += " or a time such as 08:30"
+                    if isinstance(cell, str) and spellings.decimal_mark(shown):
+                        causes[code] += f" where the decimal mark is {mark!r}"
                 if values[code] < 0 and not signed:
-                    causes[code], values[code] = f"{shown} is negative", np.nan
+                    causes[code] = f"{shown} is negative"
+                    values[code] = np.nan
         self._blame(field, causes, codes)
         return values[codes]
 
@@ -263,7 +284,7 @@ class Columns:
         return {mark for cell in chain(*columns) if isinstance(cell, str) and (mark := spellings.decimal_mark(cell))}
 
     def dates(self, field: str) -> Array:
-        """The column's dates as day numbers, 0 where a cell is wrong."""
+        """Return a column's dates as day numbers, with 0 for a wrong cell."""
         cells, codes = self._distinct(field)
         readings = [spellings.date_readings(cell) for cell in cells]
         fits = {order: sum(order in reading for reading in readings) for order in ("dmy", "mdy", "ymd")}
@@ -279,25 +300,27 @@ class Columns:
                         index=int(np.argmax(codes == code)),
                     )
                     break
-        wrong = [code for code, reading in enumerate(readings) if order not in reading]
-        self._blame(
-            field,
-            {
-                c: f"{text(cells[c])[:40]!r} is not a date" + (f" in the order {order}" if readings[c] else "")
-                for c in wrong
-            },
-            codes,
-        )
-        return np.array([reading[order].toordinal() if order in reading else 0 for reading in readings], np.int64)[
-            codes
-        ]
+        days = np.zeros(len(cells), np.int64)
+        causes = {}
+        for code, reading in enumerate(readings):
+            if order in reading:
+                days[code] = reading[order].toordinal()
+            else:
+                in_order = f" in the order {order}" if reading else ""
+                causes[code] = f"{text(cells[code])[:40]!r} is not a date{in_order}"
+        self._blame(field, causes, codes)
+        return days[codes]
 
 
 def text(cell: Any) -> str:
-    """A cell as text. A workbook holds the id 7 as the number 7.0."""
+    """Return a cell as text. A workbook holds the id 7 as the number 7.0."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return cell.isoformat() if isinstance(cell, datetime.date) else unicodedata.normalize("NFC", str(cell).strip())
+
+
+def is_filled(cell: Any) -> bool:
+    return text(cell).lower() not in MISSING
 
 
 class Ids(dict[str, int]):

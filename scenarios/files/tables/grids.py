@@ -23,7 +23,7 @@ _LINES_PER_QUOTED_ROW = 6  # an address may run over several
 
 
 def open_grid(source: Any, layout: Layout, score: Score, encoding: str | None) -> Grid:
-    """`score` rates a row as the header. It decides among delimiters, and among sheets whose names tell nothing."""
+    """Open a table. `score` rates a row as a header, and so chooses the delimiter or the sheet."""
     if not isinstance(source, str | Path):
         return Grid(layout.name, filled(enumerate(_python_rows(source, layout))), label=layout.name)
     path, sheet = split_sheet(source)
@@ -51,7 +51,8 @@ def _joined(path: Path, sheets: str | None, layout: Layout, score: Score) -> Gri
         own = list(grid.rows)
         top = max(range(min(len(own), HEAD_ROWS)), key=lambda k: score(own[k][1]), default=0)
         header = [str(cell).strip() for _, row in own[top : top + 1] for cell in row]
-        if header != (first_header := first_header or header):
+        first_header = first_header or header
+        if header != first_header:
             raise InputError(f"{grid.name}: sheets can only be joined if they have the same columns in the same order")
         titles += [str(cell) for _, row in own[: top if count else 0] for cell in row]
         rows += [(count * SHEET_ROWS + number, row) for number, row in own[top + 1 if count else 0 :]]
@@ -62,7 +63,8 @@ def _joined(path: Path, sheets: str | None, layout: Layout, score: Score) -> Gri
 
 def _check_line_count(path: Path, layout: Layout) -> None:
     """Refuse a table that is surely too long as soon as that shows, and before any of it is held in memory."""
-    count, quoted = 0, False
+    count = 0
+    quoted = False
     with suppress(OSError), path.open("rb") as file:  # reading it says what is wrong
         while path.is_file() and (chunk := file.read(1 << 20)):
             count += sum(map(bool, chunk.translate(None, _NO_CONTENT).splitlines()[:-1]))
@@ -72,11 +74,10 @@ def _check_line_count(path: Path, layout: Layout) -> None:
 
 
 def _delimiter_score(text: str, delimiter: str, score: Score) -> tuple[int, int]:
-    """Where no header tells, it is the one that parts most rows into the same number of cells."""
+    """Rate a delimiter by the header that it gives, and then by the number of rows of equal width."""
     try:
-        rows = list(
-            islice(filled(enumerate(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True))), HEAD_ROWS)
-        )
+        reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+        rows = list(islice(filled(enumerate(reader)), HEAD_ROWS))
     except csv.Error:
         return 0, 0
     widths = Counter(len(row) for _, row in rows if len(row) > 1)
@@ -84,7 +85,7 @@ def _delimiter_score(text: str, delimiter: str, score: Score) -> tuple[int, int]
 
 
 def _lines(text: str) -> Iterator[str]:
-    """The lines, without a second copy of the whole text."""
+    """Yield the lines of a text without making a second copy of it."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + 65_536) + 1 or len(text)
@@ -102,7 +103,7 @@ def _csv_rows(path: Path, text: str, delimiter: str, skipped: int) -> Iterator[t
 
 
 def _python_rows(data: Any, layout: Layout) -> Iterator[Row]:
-    """From a data frame, a dict of columns, a list of dicts, a structured array, or rows of bare numbers."""
+    """Yield the rows of a data frame, a dict of columns, a list of dicts, a structured array or bare numbers."""
     names = getattr(data, "columns", None)
     names = getattr(getattr(data, "dtype", None), "names", None) if names is None else names
     try:
@@ -112,15 +113,15 @@ def _python_rows(data: Any, layout: Layout) -> Iterator[Row]:
                 raise too_many_rows(layout.name, layout)
             rows: Iterable[Row] = list(zip(*(data[name] for name in header), strict=True))
             if getattr(getattr(data, "index", None), "name", None):  # pandas keeps ids there
-                header, rows = [data.index.name, *header], [(i, *row) for i, row in zip(data.index, rows, strict=True)]
-        elif (records := list(islice(data, layout.most_rows + 1))) and all(
-            isinstance(record, Mapping) for record in records
-        ):
-            header = list(dict.fromkeys(key for record in records for key in record))
-            rows = [[record.get(name) for name in header] for record in records]
+                header = [data.index.name, *header]
+                rows = [(id_, *row) for id_, row in zip(data.index, rows, strict=True)]
         else:
-            header, rows = list(layout.array_columns), records
-            if any(len(row) != len(header) for row in rows):
+            rows = records = list(islice(data, layout.most_rows + 1))
+            header = list(layout.array_columns)
+            if records and all(isinstance(record, Mapping) for record in records):
+                header = list(dict.fromkeys(key for record in records for key in record))
+                rows = [[record.get(name) for name in header] for record in records]
+            elif any(len(row) != len(header) for row in rows):
                 raise ValueError(f"rows without names must have the columns {', '.join(header)}")
     except InputError:
         raise

@@ -1,12 +1,13 @@
 """Which column holds which field: by the whole header first, and then by its words."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations
 
 from scenarios import limits
 from scenarios.files.tables.headers import Layout, plain
 from scenarios.files.tables.qualifiers import CURRENCIES, qualifiers, word_set, words
+from scenarios.files.tables.rows import Suits
 from scenarios.files.tables.units import UNITS
 
 _FILLERS = word_set("total daily per day value in of the de del da do du des d der die la le el")
@@ -50,10 +51,8 @@ _TELLING = {
 }
 """A header with one of these words may hold the field. Its other words are unknown, so the user is asked."""
 
-_MISLEADING = word_set(
-    "vehicle truck van rate cost price share percent used annual yearly monthly weekly "
-    "pickup pickups pick return returns collection backhaul"
-)
+PICKUPS = word_set("pickup pickups pick return returns collection backhaul")
+_MISLEADING = PICKUPS | word_set("vehicle truck van rate cost price share percent used annual yearly monthly weekly")
 _MOST_WORDS = 6
 
 
@@ -87,10 +86,8 @@ def _reads_as(header: str, spelling: str, field: str, layout: Layout) -> bool:
     return left_out <= _FILLERS | SUBJECTS.get(layout.name, _ANY_SUBJECT) | _BY_FIELD.get(field, frozenset())
 
 
-def match(
-    row: Sequence[object], layout: Layout, named: Mapping[str, str], suits: Callable[[str, int], bool] | None = None
-) -> dict[str, list[int]]:
-    """For each field, the columns of `row` that could hold it, the likeliest first.
+def match(row: Sequence[object], layout: Layout, named: Mapping[str, str], suits: Suits = None) -> dict[str, list[int]]:
+    """Return, for each field, the columns of `row` that could hold it, the likeliest first.
 
     `named` overrides the spellings. An empty name there means that no column holds the field. A column that is matched
     only by its words must be free, and `suits` must approve of its cells for the field.
@@ -113,19 +110,20 @@ def match(
         taken = {column for of_field in found.values() for column in of_field}
         free = [column for column in dict.fromkeys(columns) if column not in taken]
         is_settled = field in named and plain(named[field]) in ("", *headers)
-        if not is_settled and (free := [k for k in free if suits is None or suits(field, k)]):
-            better = field == "date" and any("delivery" in words(texts[k]) for k in free)
-            found[field] = free + found.get(field, []) if better else found.get(field, free)
+        suitable = [] if is_settled else [k for k in free if suits is None or suits(field, k)]
+        if field == "date" and any("delivery" in words(texts[k]) for k in suitable):
+            found[field] = suitable + found.get(field, [])  # a delivery date outranks any other date
+        elif suitable:
+            found.setdefault(field, suitable)
     if layout.name in ("customers", "depots") and "id" not in named:
         _prefer_an_id(found, texts, layout, suits)
     return found
 
 
-def _prefer_an_id(
-    found: dict[str, list[int]], headers: dict[int, str], layout: Layout, suits: Callable[[str, int], bool] | None
-) -> None:
+def _prefer_an_id(found: dict[str, list[int]], headers: dict[int, str], layout: Layout, suits: Suits) -> None:
     """Take a column such as `zone_id` for the id, if only a column of names or no column has been found."""
-    names, known = found.get("name", []), found.get("id", [])
+    names = found.get("name", [])
+    known = found.get("id", [])
     if known and known[0] not in names:
         return
     taken = {column for columns in found.values() for column in columns}
@@ -141,6 +139,7 @@ def _is_an_id(header: str, layout: Layout) -> bool:
 
 
 def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, list[int]]]:
+    """Yield each field with the columns whose words spell it, and then with those that only mention it."""
     by_spelling: dict[str, list[int]] = {}
     for column, header in headers.items():
         for spelling in _readings(header):
@@ -150,16 +149,10 @@ def _by_words(headers: dict[int, str], layout: Layout) -> Iterator[tuple[str, li
         spellings = [word for word in _spellings(field, layout) if word not in _NEUTRAL]
         columns = [k for s in spellings for k in by_spelling.get(s, ()) if _reads_as(headers[k], s, field, layout)]
         yield field, [k for k in columns if field != "customer" or "order" not in words(headers[k])]
-    for field in (field for field in _TELLING if field in layout.fields):
-        said = {column: set(words(header)) for column, header in headers.items()}
-        yield (
-            field,
-            [
-                column
-                for column, telling in said.items()
-                if telling & set(_TELLING[field]) and not telling & _MISLEADING
-            ],
-        )
+    said = {column: set(words(header)) for column, header in headers.items()}
+    for field, telling in _TELLING.items():
+        if field in layout.fields:
+            yield field, [k for k in said if said[k].intersection(telling) and not said[k] & _MISLEADING]
 
 
 def _spellings(field: str, layout: Layout) -> list[str]:

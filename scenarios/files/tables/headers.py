@@ -28,9 +28,10 @@ class Layout(NamedTuple):
 
 
 def _layout(*parts: Any, **named: Any) -> Layout:
-    """With the other languages' spellings after the English ones."""
+    """Return a layout that has the other languages' spellings after the English ones."""
     english = Layout(*parts, **named)
-    others, loose = languages.SPELLINGS[english.name], languages.LOOSE_HOURS
+    others = languages.SPELLINGS[english.name]
+    loose = languages.LOOSE_HOURS
     return english._replace(
         sheets=f"{english.sheets} {languages.SHEETS.get(english.name, '')}",
         fields={field: f"{spellings} {others.get(field, '')}" for field, spellings in english.fields.items()},
@@ -195,7 +196,7 @@ FIELDS = tuple(dict.fromkeys(field for layout in TABLES.values() for field in la
 
 
 def plain(header: object) -> str:
-    """A header without case, accents, punctuation and a unit in brackets."""
+    """Return a header without case, accents, punctuation and a unit in brackets."""
     text = re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])\s*$", "", str(header)[:200]).replace("#", "no")
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 

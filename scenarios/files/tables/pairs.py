@@ -24,7 +24,7 @@ _OF_A_PAUSE = word_set("break lunch closed pause pickup")
 
 
 def point_in(cell: Any) -> tuple[str, str] | None:
-    """The two numbers as they are written."""
+    """Return the two coordinates in a cell as they are written, or None."""
     text = ", ".join(map(str, cell)) if isinstance(cell, list | tuple) else str(cell).strip()
     found = _WELL_KNOWN.fullmatch(text) or _LISTED.fullmatch(text)
     is_a_decimal_comma = re.fullmatch("[+-]?[0-9]+,[0-9]+", text)
@@ -36,9 +36,10 @@ def is_well_known_text(cell: Any) -> bool:
 
 
 def window_in(cell: Any) -> tuple[str, str] | None:
-    """Its two ends. In `8-10 am` and `9-5 pm` the second says what the first is."""
+    """Return the two ends of a time window, or None. In `8-10 am` and `9-5 pm`, the end settles the start."""
     written, says_hours = _O_CLOCK.subn("", str(cell).strip().replace("a.m.", "am").replace("A.M.", "am"))
-    if len(ends := _UNTIL.split(written)) != 2:
+    ends = _UNTIL.split(written)
+    if len(ends) != 2:
         return None
     ends = [f"{end}:00" if says_hours and end.isdecimal() and len(end) < 3 else end for end in ends]
     first, last = (re.sub(r"^([0-9]{1,2})\.([0-5][0-9])\b", r"\1:\2", end) for end in ends)
@@ -49,7 +50,7 @@ def window_in(cell: Any) -> tuple[str, str] | None:
 
 
 def pair_held(header: str, cells: Sequence[Any]) -> str | None:
-    """`point` or `window`, if that is what a column with these first cells holds."""
+    """Return "point" or "window" if a column with these first cells holds such pairs, or else None."""
     said = set(words(header))
     if any(map(is_well_known_text, cells)) or (said & _OF_A_POINT and _mostly(map(point_in, cells))):
         return "point"
@@ -58,7 +59,7 @@ def pair_held(header: str, cells: Sequence[Any]) -> str | None:
 
 
 def _first_window(cell: str) -> object:
-    """A cell may go on with further windows or a remark. It is then refused by its row, and not passed over."""
+    """Find a time window at the start of a cell, so that a cell with more is refused and not overlooked."""
     return window_in(re.split("[;,/|&]", cell)[0]) or re.search(r"[0-9]:[0-9]{2} ?[-–—] ?[0-9]{1,2}:[0-9]{2}", cell)
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -81,15 +82,16 @@ class Qualifiers:
 
 @lru_cache(4096)
 def words(header: str) -> tuple[str, ...]:
-    """In lower case and without accents, also from `camelCase`."""
+    """Return the words of a header, also of one in `camelCase`, in lower case and without accents."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", header[:200]).replace("#", " no "))
     return tuple(re.findall(r"[^\W_]+", re.sub(r"[\u0300-\u036f]", "", spaced.casefold())))
 
 
 @lru_cache(4096)
 def qualifiers(header: str) -> Qualifiers:
-    """The result is shared, and must not be changed."""
-    found, brackets = Qualifiers(), r"(?<=.)(?:\(([^()]*)\)|\[([^\[\]]*)\])"
+    """Return what a header states. The result is cached, so the caller must not change it."""
+    found = Qualifiers()
+    brackets = r"(?<=.)(?:\(([^()]*)\)|\[([^\[\]]*)\])"
     inside = " ".join("".join(groups) for groups in re.findall(brackets, header[:200]))
     outside = _tokens(re.sub(brackets, " ", header[:200]), in_brackets=False)
     if _ends_in_a_period(outside):
@@ -123,7 +125,7 @@ def _ends_in_a_period(tokens: list[str]) -> bool:
 
 
 def _tokens(text: str, in_brackets: bool) -> list[str]:
-    """A slash means "per", unless it stands outside brackets before a word that is no unit, as in `Lat/Long`."""
+    """Split a text into words. A slash means "per", except outside brackets before a word such as "Long"."""
     text = re.sub(r"(?i)\bp\. ?a\b", " pa ", text.translate(str.maketrans(_SIGNS)))
     text = re.sub(r"(?i)(?<![a-z])km[/_ ](per[_ ])?h(r|our)?\b", " kmh ", text)
     text = re.sub(r"(?i)(?<![a-z])[x×] ?(10{1,2})\b", r" \1 ", text) if in_brackets else text
@@ -138,33 +140,43 @@ def _tokens(text: str, in_brackets: bool) -> list[str]:
 
 
 def _take_rates(found: Qualifiers, tokens: list[str]) -> tuple[list[str], list[str]]:
-    """Note the periods and rates among these words. Returns the words without periods, and without either."""
-    rest, plain, k = [], [], 0
-    while k < len(tokens):
-        start, word, k = k, tokens[k], k + 1
+    """Enter the periods and rates among the words into `found`.
+
+    Returns the words that state no period, and the words that state neither a period nor a rate.
+    """
+    without_periods = []
+    without_either = []
+    end = 0
+    while end < len(tokens):
+        start = end
+        word = tokens[start]
+        end += 1
         if word in _ADJECTIVES:
             found.period = _ADJECTIVES[word]
-            rest += [_COMPOUNDS[word]] if word in _COMPOUNDS else []
+            if word in _COMPOUNDS:
+                without_periods.append(_COMPOUNDS[word])
             continue
         if word == "hourly":
             found.per = UNITS["h"]
-        elif word in _PER and k < len(tokens):
-            if tokens[k].isdecimal() and int(tokens[k]) and k + 1 < len(tokens):
-                found.count, k = float(tokens[k]), k + 1
-            of, k = tokens[k], k + 1
-            if of in _PERIODS:
-                found.period = _PERIODS[of]
+        elif word in _PER and end < len(tokens):
+            if tokens[end].isdecimal() and int(tokens[end]) and end + 1 < len(tokens):  # as in "per 100 km"
+                found.count = float(tokens[end])
+                end += 1
+            denominator = tokens[end]
+            end += 1
+            if denominator in _PERIODS:
+                found.period = _PERIODS[denominator]
                 continue
-            if of == "unit" and not _OF_ONE.intersection(tokens[k:]):
-                found.per = ANY_UNIT
-            elif unit := UNITS.get(of) or UNITS.get(f"{of}s"):
-                found.per = unit if of != "unit" else None
-            elif of not in _OF_ONE:
-                found.unread_rate = of
+            if denominator == "unit":
+                found.per = ANY_UNIT if _OF_ONE.isdisjoint(tokens[end:]) else None
+            elif unit := UNITS.get(denominator) or UNITS.get(f"{denominator}s"):
+                found.per = unit
+            elif denominator not in _OF_ONE:
+                found.unread_rate = denominator
         else:
-            plain.append(word)
-        rest += tokens[start:k]
-    return rest, plain
+            without_either.append(word)
+        without_periods += tokens[start:end]
+    return without_periods, without_either
 
 
 @lru_cache(4096)
@@ -176,5 +188,10 @@ def stated_in(text: str) -> Qualifiers:
 
 
 def unit_of(header: str) -> Unit | None:
-    """As in `Latest (min)`, `distance_m` or `Demand [kg/day]`."""
+    """Return the unit of a header such as `Latest (min)`, `distance_m` or `Demand [kg/day]`."""
     return qualifiers(header).unit
+
+
+def can_be_added(headers: Iterable[str]) -> bool:
+    """Say whether the columns state the same unit, period and multiple."""
+    return len({(stated.unit, stated.period, stated.multiple) for stated in map(qualifiers, headers)}) == 1

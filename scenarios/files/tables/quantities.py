@@ -31,21 +31,22 @@ def in_units(name: str, value: Any, kind: str, units: Mapping[str, str]) -> Any:
     if minutes is not None and kind == TIME:
         return minutes / time
     if written := _WRITTEN.fullmatch(str(value)):
-        number, above, below = float(written[1]), written[2], written[3] or ""
-        if above in UNITS and UNITS[above].measures == "speed":
-            above, below = _SPEEDS[UNITS[above].name]
-        length = _unit(above, "distance")
-        period = _unit(below, "time")
+        number = float(written[1])
+        numerator, denominator = written[2], written[3] or ""
+        if numerator in UNITS and UNITS[numerator].measures == "speed":
+            numerator, denominator = _SPEEDS[UNITS[numerator].name]
+        length = _unit(numerator, "distance")
+        period = _unit(denominator, "time")
         distance = length.size / UNITS[units.get("distance", length.name)].size if length else None
-        if kind == TIME and not below and (duration := _unit(above, "time")):
+        if kind == TIME and not denominator and (duration := _unit(numerator, "time")):
             return number * duration.size / time
-        if kind == PER_TIME and period and not above:
+        if kind == PER_TIME and period and not numerator:
             return number / period.size * time
         if kind == SPEED and period and distance:
             return number * distance / period.size * time
-        if kind == DISTANCE and distance and not below:
+        if kind == DISTANCE and distance and not denominator:
             return number * distance
-        if kind == FACTOR and (above, below) == ("x", ""):
+        if kind == FACTOR and (numerator, denominator) == ("x", ""):
             return number
     raise InputError(f'{name} must be a number, or be written as in "{_EXAMPLES[kind]}", not {value!r}')
 

@@ -16,8 +16,12 @@ SHEET_ROWS = 10_000_000
 NO_VALUE = "#UNCALCULATED!"
 """Stands in a workbook's cell whose formula has no value."""
 
+ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
+
 Row = Sequence[Any]
 Score = Callable[[Row], int]
+Suits = Callable[[str, int], bool] | None
+"""Says whether the cells of a column suit a field. It is None while only a header is looked at."""
 
 
 class Grid(NamedTuple):
@@ -44,6 +48,7 @@ def cell_number(row: int, column: int) -> int:
 
 
 def filled(rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+    """Yield the rows that are not blank."""
     for number, row in rows:
         for cell in row:
             if cell != "" and not (type(cell) is str and cell.isspace()):
@@ -52,4 +57,5 @@ def filled(rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
 
 
 def best_score(rows: Iterable[tuple[int, Row]], score: Score) -> int:
+    """Return the score of the row that looks most like a header."""
     return max((score(row) for _, row in islice(filled(rows), HEAD_ROWS)), default=0)

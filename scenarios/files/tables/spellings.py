@@ -34,20 +34,22 @@ def _bare(text: str) -> str:
 
 
 def is_ambiguous(text: str) -> bool:
-    """Whether its one point or comma could be either a decimal mark or a thousands separator."""
+    """Say whether the one point or comma of a number could be a decimal mark or a thousands separator."""
     return _EITHER.fullmatch(_bare(text)) is not None
 
 
 def decimal_mark(text: str) -> str | None:
-    """The decimal mark under which alone `text` is a number."""
+    """Return the decimal mark with which `text` is a number, or None if both marks or neither will do."""
     marks = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(_bare(text))]
     return marks[0] if len(marks) == 1 else None
 
 
-def parse_number(cell: Any, mark: str) -> float:
-    """Raises ValueError unless the cell holds a finite number."""
+def parse_number(cell: Any, mark: str | None = None) -> float:
+    """Return the finite number in a cell, or raise ValueError. Without a decimal `mark`, the cell shows its own."""
     if isinstance(cell, str):
-        if not _WRITTEN[mark].fullmatch(text := _bare(cell)):
+        mark = mark or decimal_mark(cell) or "."
+        text = _bare(cell)
+        if not _WRITTEN[mark].fullmatch(text):
             raise ValueError("is not a number")
         cell = text.replace("," if mark == "." else ".", "").replace(",", ".")
     try:
@@ -59,30 +61,49 @@ def parse_number(cell: Any, mark: str) -> float:
     return number
 
 
+def number_in(cell: Any) -> float | None:
+    """Return the finite number in a cell, or None."""
+    try:
+        return parse_number(cell)
+    except ValueError:
+        return None
+
+
+def is_number(cell: Any) -> bool:
+    return number_in(cell) is not None
+
+
 def clock_minutes(cell: Any) -> float | None:
-    """The minutes in a time such as 08:30 or 8:30 pm, or in a spreadsheet's time cell. None for anything else."""
+    """Return the minutes in a time such as 08:30 or 8:30 pm, or in a spreadsheet's time cell, or else None."""
     if isinstance(cell, datetime.timedelta):
         return round(cell.total_seconds()) / 60 if cell >= datetime.timedelta() else None
     if isinstance(cell, datetime.date):  # a spreadsheet puts a time from 24:00 on on one of its calendar's first days
         first = datetime.date(1904, 1, 1) if cell.year == 1904 else datetime.date(1899, 12, 31)
-        days, time = cell.toordinal() - first.toordinal(), cell.time() if isinstance(cell, datetime.datetime) else None
+        days = cell.toordinal() - first.toordinal()
+        time = cell.time() if isinstance(cell, datetime.datetime) else None
         return 1440 * max(0, days) + (clock_minutes(time) or 0) if -2 < days < 3 else None
     if isinstance(cell, datetime.time):
         return 60 * cell.hour + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
     found = isinstance(cell, str) and _CLOCK.fullmatch(" ".join(cell.translate(_NARROW).lower().split()))
-    if not found or not (found[2] or found[4]) or (found[4] and not 1 <= int(found[1]) <= 12):
+    if not found:
         return None
-    hours = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
-    return 60 * hours + int(found[2] or 0) + float((found[3] or "0").replace(",", ".")) / 60
+    hours, minutes, seconds, half_of_day = found.groups()
+    if not (minutes or half_of_day) or (half_of_day and not 1 <= int(hours) <= 12):
+        return None
+    hour = int(hours)
+    if half_of_day:
+        hour = hour % 12 + (12 if half_of_day == "p" else 0)
+    return 60 * hour + int(minutes or 0) + float((seconds or "0").replace(",", ".")) / 60
 
 
 def dated_time(cell: Any, order: str = "dmy") -> datetime.datetime | None:
-    """The moment in a cell such as 2026-03-10T08:30Z or 10/03/2026 08:30, or in a spreadsheet's, if any."""
+    """Return the date and time in a cell such as 2026-03-10T08:30Z or 10/03/2026 08:30, or else None."""
     if isinstance(cell, str) and re.match(r"\s*[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:", cell):
         with suppress(ValueError):
             cell = datetime.datetime.fromisoformat(cell.strip())
-    if isinstance(cell, str) and (time := _TIME.search(cell := cell.strip())):
-        readings, minutes = date_readings(cell), clock_minutes(time[0].strip("T ,"))
+    if isinstance(cell, str) and (time := _TIME.search(cell.strip())):
+        readings = date_readings(cell)
+        minutes = clock_minutes(time[0].strip("T ,"))
         if readings and minutes is not None:
             date = readings.get(order) or next(iter(readings.values()))
             cell = datetime.datetime.combine(date, datetime.time()) + datetime.timedelta(minutes=minutes)
@@ -90,7 +111,7 @@ def dated_time(cell: Any, order: str = "dmy") -> datetime.datetime | None:
 
 
 def date_readings(cell: Any) -> dict[str, datetime.date]:
-    """The date that a cell means under each order of day, month and year in which it is one."""
+    """Return the date that a cell means, for each order of day, month and year that gives a valid date."""
     if isinstance(cell, datetime.date):
         return dict.fromkeys(("dmy", "mdy", "ymd"), datetime.date(cell.year, cell.month, cell.day))
     text = _WEEKDAY.sub("", _TIME.sub("", str(cell).translate(_NARROW).strip()[:80]).lower()).removesuffix(".0")

@@ -12,17 +12,18 @@ from scenarios import limits
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, refuse, some
 from scenarios.files.tables import spellings
-from scenarios.files.tables.columns import ERRORS, MISSING, TEXT_FIELDS, Columns, text
+from scenarios.files.tables.columns import TEXT_FIELDS, Columns, is_filled, text
 from scenarios.files.tables.grids import open_grid
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PAIRS, Layout, plain, too_many_rows
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.pairs import pair_held
 from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, stated_in, words
-from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
+from scenarios.files.tables.rows import ERRORS, HEAD_ROWS, Grid, Row, Suits
+from scenarios.files.tables.spellings import is_number
 from scenarios.files.tables.sums import with_sums
 from scenarios.files.tables.units import MEASURES, UNITS, Unit
-from scenarios.files.tables.unused import FEW_VALUES, Unused, is_number
+from scenarios.files.tables.unused import FEW_VALUES, Unused
 
 _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day", "week", "month", "year"}
 _MOST_WATCHED = 200  # unused columns
@@ -32,7 +33,11 @@ _BATCH = 200_000  # cells
 _MAY_MARK_A_TOTAL = re.compile("tota|sum|soma|gesamt|ergebnis|result")
 _OPENED: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
 
-Matcher = Callable[[Row, Callable[[str, int], bool] | None], dict[str, list[int]]]
+_ID_PREFIXES = {"depots": "D", "vehicles": "V"}
+_IGNORED = "the column does not matter"
+
+Matcher = Callable[[Row, Suits], dict[str, list[int]]]
+"""Returns, for each field, the columns of a header that could hold it, the likeliest first."""
 
 
 class Table(Columns):
@@ -55,24 +60,26 @@ class Table(Columns):
         top = max(range(len(head)), key=lambda k: len(matcher(head[k][1], None)), default=None)
         if top is None:
             raise InputError(f"{self.name}: the table is empty")
-        header, body = head[top][1], head[top + 1 :]
+        header = head[top][1]
+        body = head[top + 1 :]
         limits.check_limit(f"{self.name}: columns", len(header), limits.COLUMNS)
         self.titles = [*grid.titles, *(text(cell) for _, row in head[:top] for cell in row)]
         self.all_headers = [text(cell) for cell in header]
         units = _units_in(body[0][1]) if body else None
-        body = body[units is not None :]
+        if units is not None:
+            body = body[1:]
         ignored = set(map(plain, options.ignored(layout.name)))
         offered = ["" if plain(cell) in ignored else cell for cell in header]
         self.rivals: dict[str, list[str]] = {}
-        self._places = self._choose(matcher(offered, lambda field, column: _suits(field, body, column)), body)
+        self._positions = self._choose(matcher(offered, lambda field, column: _suits(field, body, column)), body)
         self._find_pairs(offered, body)
-        self.headers = {field: self.all_headers[column] for field, column in self._places.items()}
-        self.stated = {field: units.get(k, "").strip("()[] ") for field, k in self._places.items()} if units else {}
-        self.cells = {field: [] for field in self._places}
+        self.headers = {field: self.all_headers[column] for field, column in self._positions.items()}
+        self.stated = {field: units.get(k, "").strip("()[] ") for field, k in self._positions.items()} if units else {}
+        self.cells = {field: [] for field in self._positions}
         self._samples: dict[int, list[Any]] = {
             column: []
             for column, name in enumerate(self.all_headers[:_MOST_WATCHED])
-            if column not in self._places.values() and plain(name) not in {*ignored, *layout.own.split()}
+            if column not in self._positions.values() and plain(name) not in {*ignored, *layout.own.split()}
         }
         named = {*options.leave_out.get(layout.name, ()), *options.unit_columns.values()}
         self._always_kept = {k for k, name in enumerate(self.all_headers) if name in named}
@@ -81,6 +88,7 @@ class Table(Columns):
         self._fill(chain(body, grid.rows))
 
     def _choose(self, candidates: dict[str, list[int]], body: Sequence[tuple[int, Row]]) -> dict[str, int]:
+        """Return the position of each field's best column, and keep the other candidates as its rivals."""
         for field in {"name", "vehicle_type", "plate", "role"} & candidates.keys() - self.named.keys():
             candidates[field] = [column for column in candidates[field] if column not in candidates.get("id", [])[:1]]
         chosen = {}
@@ -99,9 +107,9 @@ class Table(Columns):
         halves = {"point": ({"x", "y"}, {"lat", "lon"}), "window": ({"earliest", "latest"},)}
         for column, name in enumerate(header if "point" in self.layout.fields else ()):
             field = pair_held(str(name), _cells(body, column)) if name else None
-            is_free = field is not None and field not in (*self.named, *self._places)
-            if field and is_free and not any(pair <= self._places.keys() for pair in halves[field]):
-                self._places = {other: k for other, k in self._places.items() if k != column} | {field: column}
+            is_free = field is not None and field not in (*self.named, *self._positions)
+            if field and is_free and not any(pair <= self._positions.keys() for pair in halves[field]):
+                self._positions = {other: k for other, k in self._positions.items() if k != column} | {field: column}
 
     def _fill(self, rows: Iterable[tuple[int, Row]]) -> None:
         shared = {}.setdefault  # type: ignore[var-annotated]  # dates and ids repeat, so each is stored once
@@ -112,7 +120,7 @@ class Table(Columns):
             if len(self.rows) > self.layout.most_rows:
                 raise too_many_rows(self.name, self.layout)
             columns = list(zip(*(row for _, row in batch), strict=False))
-            targets = [(self.cells[field], k) for field, k in self._places.items()]
+            targets = [(self.cells[field], k) for field, k in self._positions.items()]
             for cells, k in (*targets, *((cells, k) for k, cells in self.other_cells.items())):
                 cells += [shared(cell, cell) if type(cell) is str else cell for cell in columns[k]]
             for k in self._samples:
@@ -138,6 +146,15 @@ class Table(Columns):
         is_long = len(self.rows) * len(self._samples) > _MOST_KEPT
         if is_long and len(texts) > FEW_VALUES and column not in self._always_kept:
             self.other_cells.pop(column, None)
+
+    def ids(self) -> list[str]:
+        """Return the rows' ids. A table without a column of ids numbers its rows."""
+        prefix = _ID_PREFIXES.get(self.layout.name, "")
+        return self.texts("id") if "id" in self else [f"{prefix}{k + 1}" for k in range(len(self))]
+
+    def freeze_ids(self) -> None:
+        """Let each row keep its number as its id when other rows are left out."""
+        self.cells.setdefault("id", self.ids())
 
     def unused(self) -> list[Unused]:
         """Return the columns that no field has taken, unless they are blank, ignored or passed over."""
@@ -168,14 +185,14 @@ class Table(Columns):
 
     def release(self, field: str) -> None:
         """Treat a field's column as an unused one from now on."""
-        column = self._places.pop(field)
+        column = self._positions.pop(field)
         self.other_cells[column] = self.cells.pop(field)
         self._samples[column] = []
         del self.headers[field]
 
     def alias(self, field: str, other: str) -> None:
         """Let a field's column go by another field's name too."""
-        for table in (self.cells, self.headers, self._places, self.stated):
+        for table in (self.cells, self.headers, self._positions, self.stated):
             if field in table:
                 table[other] = table[field]  # type: ignore[assignment]
 
@@ -217,11 +234,19 @@ class Table(Columns):
             return unit if unit and any(map(is_number, self.cells[field])) else UNITS["min"]
         return unit
 
+    def ask_about_column(self, header: str, message: str, *choices: Choice, if_ignored: str = _IGNORED) -> None:
+        """Ask about a column. The last choice is to ignore the column, and `if_ignored` says what that means."""
+        self.ask(message, *choices, self.ignoring(header, meaning=if_ignored), column=header)
+
+    def leaving_out(self, meaning: str, header: str, values: Iterable[str]) -> Choice:
+        """Return the choice that leaves out the rows with these values in this column."""
+        return Choice(meaning, {"leave_out": {self.layout.name: {header: sorted(values)}}})
+
     def taking(self, meaning: str, headers: Mapping[str, str], **more: Any) -> Choice:
         """Return the choice that reads these fields from these columns."""
         return Choice(meaning, {"columns": {self.layout.name: dict(headers)}, **more})
 
-    def ignoring(self, *headers: str, meaning: str = "the column does not matter") -> Choice:
+    def ignoring(self, *headers: str, meaning: str = _IGNORED) -> Choice:
         """Return the choice that ignores these columns. A plain list is extended, since TOML has each key once."""
         if listed := self.options.ignore_columns.get(EVERY_TABLE):
             return Choice(meaning, {"ignore_columns": [*listed, *headers]})
@@ -238,12 +263,12 @@ class Table(Columns):
     @property
     def description(self) -> str:
         """Which column each field is read from, and which columns are not used."""
-        size = f"{len(self):,} row{'s' * (len(self) != 1)}"
+        size = "1 row" if len(self) == 1 else f"{len(self):,} rows"
         if self.layout.fields is PAIRS.fields and "to" not in self.headers:
             return f"{size}; a square matrix"
         used = ", ".join(f"{field} = {header!r}" for field, header in self.headers.items())
         unused = [h for h in self.all_headers if h and h not in (*self.headers.values(), *self.read_elsewhere)]
-        return f"{size}; {used}" + f"; ignored: {some(unused, 40)}" * bool(unused)
+        return f"{size}; {used}; ignored: {some(unused, 40)}" if unused else f"{size}; {used}"
 
     def describe(self) -> None:
         """Note the description, and an encoding other than Unicode with a text by which to judge it."""
@@ -257,10 +282,6 @@ class Table(Columns):
         if not self.rows:
             refuse(self.problems)
             raise InputError(f"{self.name}: there are no rows below the header")
-
-
-def is_filled(cell: Any) -> bool:
-    return cell is not None and text(cell).lower() not in MISSING
 
 
 def _cells(rows: Sequence[tuple[int, Row]], column: int) -> list[Any]:
@@ -302,7 +323,7 @@ def read_table(
     matcher: Matcher | None = None,
     reshape: Callable[[Grid], Grid] | None = None,
 ) -> Table:
-    """`source` is a path, or a table in Python. `matcher` finds the fields in a header, by default by spelling."""
+    """Read a table from a path or from data in Python. `matcher` finds the fields, by default by spelling."""
     find = matcher or (lambda row, suits: match(row, layout, options.named(layout.name), suits))
     grid = open_grid(source, layout, lambda row: len(find(row, None)), options.encoding)
     grid, summed = with_sums(reshape(grid) if reshape else grid, options.named(layout.name).values(), options)

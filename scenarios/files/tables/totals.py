@@ -6,11 +6,10 @@ from itertools import chain
 from typing import Any
 
 from scenarios import limits
-from scenarios.diagnostics import Choice
 from scenarios.errors import some
-from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.qualifiers import words
+from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.unused import TOTALS
 
@@ -33,14 +32,14 @@ def drop_totals(table: Table, amount: str, *blank_fields: str) -> None:
 
 
 def _drop_subtotals(table: Table, amount: str, header: str, marks: dict[int, str]) -> None:
-    """A word such as "Total" may also be a brand. So the marked rows are left out only if all of them add up."""
+    """Leave out the rows that are marked as totals, but only if all add up: "Total" may also be a brand."""
     if header in table.options.leave_out.get(table.layout.name, ()):
         return
     plain_marks = {number: mark for number, mark in marks.items() if TOTALS.fullmatch(mark.strip())}
     marked = {number for number, mark in marks.items() if any(map(TOTALS.fullmatch, _outer_words(mark)))}
     # Where each cell of a wide table has become a row, the totals are those of its columns.
     order = sorted(range(len(table)), key=lambda index: table.rows[index] % limits.COLUMNS if table.is_reshaped else 0)
-    amounts = [_number(table.cells[amount][index]) or 0.0 for index in order]
+    amounts = [number_in(table.cells[amount][index]) or 0.0 for index in order]
     groups = [tuple(table.cells[field][index] for field in ("date", "customer") if field in table) for index in order]
     for numbers in filter(None, (marked, plain_marks)):
         places = {place for place, index in enumerate(order) if table.rows[index] in numbers}
@@ -50,11 +49,11 @@ def _drop_subtotals(table: Table, amount: str, header: str, marks: dict[int, str
             table.drop(order[place] for place in places)
             return
     if values := sorted(set(map(str.strip, plain_marks.values()))):
-        table.ask(
+        table.ask_about_column(
+            header,
             f"Rows are marked {some(values)}, but the rows around them do not add up to their amounts.",
-            Choice("these rows are totals", {"leave_out": {table.layout.name: {header: values}}}),
-            table.ignoring(header, meaning="they count like any other row"),
-            column=header,
+            table.leaving_out("these rows are totals", header, values),
+            if_ignored="they count like any other row",
         )
 
 
@@ -91,15 +90,9 @@ def _looks_like_the_total(table: Table, index: int, amount: str, blank_fields: t
 
 
 def _is_sum(table: Table, field: str, index: int) -> bool:
-    whole = _number(table.cells[field][index])
-    parts = [_number(cell) for cell in table.cells[field][:index] if cell != ""] if whole is not None else []
+    """Say whether a row's number is the sum of the numbers above it."""
+    whole = number_in(table.cells[field][index])
+    parts = [number_in(cell) for cell in table.cells[field][:index] if cell != ""] if whole is not None else []
     if whole is None or len(parts) < 2 or None in parts:
         return False
     return abs(sum(filter(None, parts)) - whole) <= _ROUNDING * abs(whole)
-
-
-def _number(cell: Any) -> float | None:
-    try:
-        return spellings.parse_number(cell, spellings.decimal_mark(text(cell)) or ".")
-    except ValueError:
-        return None

@@ -87,9 +87,10 @@ class Stated(NamedTuple):
 
 
 def common_unit(measures: str, columns: list[Stated], settled: str | None) -> Unit | None:
-    """The unit that all shall be converted to: the `settled` one, the only one stated, or else the usual one.
+    """Return the unit to convert to: the `settled` one, the only one stated, or else the usual one.
 
-    Amounts go by the first, which is the demand's, since a vehicle's capacity is given in that. Raises InputError.
+    Amounts take the first column's unit, which is that of demand, since a vehicle's capacity is given in it.
+    Raises InputError for units that cannot be converted.
     """
     stated = [(where, unit) for _, where, unit in columns if unit]
     if not stated and not settled:

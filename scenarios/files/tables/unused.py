@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from scenarios.files.tables import spellings
+from scenarios.files.tables.columns import text
 from scenarios.files.tables.qualifiers import word_set, words
 
 DESCRIPTIVE = word_set(
     "name address addr street house zip zipcode postcode postal plz city town country state region phone telephone "
     "tel mobile fax email note notes comment comments description county province district municipality "
-    "suburb area postcode nombre nome nom naam direccion endereco adresse adres strasse straat ciudad cidade ville "
+    "suburb area nombre nome nom naam direccion endereco adresse adres strasse straat ciudad cidade ville "
     "stadt ort plaats pais pays land provincia estado bairro barrio telefono telefon telefoon cep"
 )
-LABELS = word_set("id no nr number code ref reference sku index codigo center centre")
+_LABELS = word_set("id no nr number code ref reference sku index codigo center centre")
 OF_BILLING = word_set("payment credit credito invoice billing balance tax loyalty marital geocode geocoding")
 TOTALS = re.compile(
     r"(grand ?|sub[ -]?|zwischen|overall )?"
@@ -39,34 +40,24 @@ class Unused(NamedTuple):
         return frozenset(words(self.header))
 
     @property
+    def texts(self) -> list[str]:
+        """The cells of the sample as text."""
+        return list(map(text, self.sample))
+
+    @property
     def only_describes(self) -> bool:
-        """Whether the header says that it holds an address, a label or the like."""
-        return only_describes(self.header)
+        """Whether the column holds an address, a label or the like. One without a header is usually an index."""
+        said = words(self.header)
+        return not said or said[0] == "unnamed" or said[-1] in _LABELS or not DESCRIPTIVE.isdisjoint(said)
 
     @property
     def holds_numbers(self) -> bool:
-        return 2 * sum(map(is_number, self.sample)) > len(self.sample)
+        return 2 * sum(map(spellings.is_number, self.sample)) > len(self.sample)
 
     @property
     def holds_clock_times(self) -> bool:
         """Whether most cells have a time of the day without a date."""
         return 2 * sum(map(_has_a_clock_time, self.sample)) > len(self.sample)
-
-
-def is_number(cell: Any) -> bool:
-    for mark in ".,":
-        try:
-            spellings.parse_number(cell, mark)
-        except ValueError:
-            continue
-        return True
-    return False
-
-
-def only_describes(header: str) -> bool:
-    """A column without a header is usually a data frame's index."""
-    said = words(header)
-    return not said or said[0] == "unnamed" or said[-1] in LABELS or bool(DESCRIPTIVE.intersection(said))
 
 
 def _has_a_clock_time(cell: Any) -> bool:
