@@ -64,7 +64,7 @@ class Diagnostic:
         return lines
 
     def __str__(self) -> str:
-        """The same on one line."""
+        """Return the statement and its choices on one line."""
         if not self.choices:
             return self.statement
         sentence = self.statement if self.statement.endswith((".", "?")) else f"{self.statement}."

@@ -37,7 +37,8 @@ class InputError(ValueError):
             return self.diagnostics[0].lines
         errors = [found for found in self.diagnostics if found.kind != "question"]
         counts = {"problem": len(errors), "question": len(self.questions)}
-        lines = [" and ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n) + ":"]
+        heading = " and ".join(f"{n} {noun}s" if n > 1 else f"1 {noun}" for noun, n in counts.items() if n)
+        lines = [f"{heading}:"]
         for found in (*errors[:MOST_LISTED], *self.questions):
             first, *more = found.lines
             lines += [f"- {first}", *(f"  {line}" for line in more)]
@@ -78,13 +79,13 @@ def refuse(problems: Iterable[str | Diagnostic]) -> None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a sentence that offers the closest known word, or nothing."""
+    """Return the end of a sentence that offers the closest known word, or "" if no word is close."""
     close = difflib.get_close_matches(word, list(known), n=1)
     return f"; did you mean {close[0]!r}?" if close else ""
 
 
 def some(names: Iterable[object], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
+    """Return the first few names as text, with the number of those that are left out."""
     listed = [repr(name) for name in names]
     return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
 
@@ -99,7 +100,8 @@ def check_range(name: str, value: float | None, low: float = 0, high: float = 1e
     """Raise InputError unless `value` is None or within the range. `exclude` is "low", "high" or "both"."""
     if value is None:
         return
-    open_low, open_high = exclude in ("low", "both"), exclude in ("high", "both")
+    open_low = exclude in ("low", "both")
+    open_high = exclude in ("high", "both")
     if value != value or abs(value) == math.inf:
         raise InputError(f"{name} must be a finite number, not {value}")
     if value < low or (open_low and value == low):
@@ -109,7 +111,7 @@ def check_range(name: str, value: float | None, low: float = 0, high: float = 1e
 
 
 def optional_import(module: str, extra: str) -> ModuleType:
-    """Raises InputError that says what to install if the module is missing."""
+    """Import a module of an extra. Raises InputError that says what to install if it is missing."""
     try:
         return importlib.import_module(module)
     except ImportError:

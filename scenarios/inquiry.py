@@ -75,4 +75,5 @@ def carrying_on() -> Iterator[None]:
 
 
 def distinct(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Return the diagnostics without those that repeat another's text."""
     return list({str(found): found for found in diagnostics}.values())

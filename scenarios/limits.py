@@ -28,7 +28,7 @@ def check_limit(what: str, count: int, limit: int) -> None:
 
 
 def check_refills(demand: float, capacity: float) -> None:
-    """An engine that drives every round trip would hardly end."""
+    """Raise InputError for a demand that takes so many refills that simulating them would hardly end."""
     if demand > REFILLS * capacity:
         raise InputError(
             f"A demand of {demand:g} takes more than {REFILLS:,} vehicle loads. "

@@ -1,4 +1,4 @@
-"""How often the random mishaps will bite, by a rough idea of a vehicle's day. It takes no design."""
+"""How often random disruptions will affect a vehicle, estimated from a typical day and without a design."""
 
 from collections.abc import Iterator
 
@@ -11,31 +11,35 @@ _SELDOM = 0.25  # of the probability that was set
 
 
 def typical_day(scenario: Scenario) -> float:
-    """The time from reporting to coming home, for a full vehicle among near customers."""
-    instance, count = scenario.instance, len(scenario.nominal)
-    some, everyone = np.unique(np.linspace(0, count - 1, _PROBES).astype(int)), np.arange(count)
-    outward = scenario.travel_time(np.arange(count, len(instance.places))[:, None], some).min(axis=0).mean()
-    hops = [np.sort(scenario.travel_time(np.array([node]), everyone))[:2][-1] for node in some[:: 1 + count // 2000]]
-    usual = max(instance.fleet, key=lambda pool: pool.capacity)
+    """Estimate the time from reporting to coming home, for a full vehicle among customers that lie close together."""
+    instance = scenario.instance
+    count = len(scenario.nominal)
+    probes = np.unique(np.linspace(0, count - 1, _PROBES).astype(int))
+    everyone = np.arange(count)
+    outward = scenario.travel_time(np.arange(count, len(instance.places))[:, None], probes).min(axis=0).mean()
+    hops = [np.sort(scenario.travel_time(np.array([node]), everyone))[:2][-1] for node in probes[:: 1 + count // 2000]]
+    largest = max(instance.fleet, key=lambda pool: pool.capacity)
     fitting = scenario.trip_limits.mean() // max(scenario.nominal.mean(), 1e-9)
-    stops = float(np.clip(fitting, 1, min(count, usual.max_stops)))
-    driving = (2 * outward + (stops - 1) * np.mean(hops)) * usual.pace
-    trip = scenario.operations.loading_time + driving * (1 + usual.break_duration / usual.break_after)
-    trip += stops * (scenario.service_times.mean() + usual.service_time_per_unit * scenario.nominal.mean())
-    spread = float(np.ptp(opens)) if len(opens := scenario.hours[:count, 0][scenario.hours[:count, 0] > 0]) else 0.0
+    stops = float(np.clip(fitting, 1, min(count, largest.max_stops)))
+    driving = (2 * outward + (stops - 1) * np.mean(hops)) * largest.pace
+    trip = scenario.operations.loading_time + driving * (1 + largest.break_duration / largest.break_after)
+    trip += stops * (scenario.service_times.mean() + largest.service_time_per_unit * scenario.nominal.mean())
+    openings = scenario.hours[:count, 0]
+    spread = float(np.ptp(openings[openings > 0])) if (openings > 0).any() else 0.0
     longest = max(pool.max_duration for pool in instance.fleet)
     return float(min(max(trip * min(instance.trips, count / stops), spread), longest))
 
 
 def breakdown_share(scenario: Scenario) -> float:
-    """Of the vehicles. A breakdown that is due after a vehicle is home never happens."""
+    """Estimate the share of vehicles that break down. A breakdown after a vehicle is home never happens."""
     rules = scenario.operations
     return rules.breakdown_probability * min(1.0, typical_day(scenario) / rules.mishap_horizon)
 
 
 def outage_share(scenario: Scenario) -> float:
-    """Of a depot's days: those on which an outage begins before the planned loadings are over."""
-    rules, trips = scenario.operations, scenario.instance.trips
+    """Estimate the share of a depot's days on which an outage begins before the planned loadings are over."""
+    rules = scenario.operations
+    trips = scenario.instance.trips
     if rules.outage_all_day:
         return rules.outage_probability
     loading = rules.loading_time + typical_day(scenario) * (trips - 1) / trips
@@ -45,7 +49,8 @@ def outage_share(scenario: Scenario) -> float:
     return rules.outage_probability * min(1.0, loading / rules.mishap_horizon)
 
 
-def harmless_mishaps(scenario: Scenario) -> Iterator[str]:
+def rare_disruptions(scenario: Scenario) -> Iterator[str]:
+    """Yield a warning for each random disruption that will strike far less often than its setting suggests."""
     rules = scenario.operations
     if rules.breakdown_probability and (share := breakdown_share(scenario)) < _SELDOM * rules.breakdown_probability:
         yield (

@@ -24,9 +24,10 @@ def _why_no_breakdown(scenario: Scenario, design: Design, breakdown: Breakdown) 
     vehicles = _most_vehicles(scenario, design)
     if breakdown.vehicle <= vehicles:
         return None
+    noun = "vehicle" if vehicles == 1 else "vehicles"
     return (
         f"operations.breakdowns names vehicle {breakdown.vehicle}, but the design has only {vehicles:g} "
-        f"vehicle{'s' * (vehicles != 1)}, so this breakdown has no effect. Vehicles are numbered from 1, in the order "
+        f"{noun}, so this breakdown has no effect. Vehicles are numbered from 1, in the order "
         "of the routes. Correct the number, or remove the breakdown."
     )
 

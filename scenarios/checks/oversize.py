@@ -54,7 +54,7 @@ def _most_loads(scenario: Scenario, quantities: Array, unit_volumes: Array) -> f
 
 
 def _too_many_loads(scenario: Scenario, quantities: Array, subject: str) -> str | None:
-    """Say so if the orders that exceed a vehicle take more full loads than the limit."""
+    """Describe the problem if the orders that exceed a vehicle take more full loads than the limit."""
     loads = np.ceil(quantities / (scenario.trip_limits * (1 + TOLERANCE / 4)) - 1).clip(0)
     if loads.sum() <= limits.WHOLE_LOADS:
         return None

@@ -15,7 +15,7 @@ _USUAL_SPEEDS = (15, 130)  # km an hour
 
 
 class Slip(NamedTuple):
-    """`likelier` and `taken` are units, as they are written after the number in a setting."""
+    """A suspected mistake in a unit. `likelier` and `taken` are units, as written after the number in a setting."""
 
     message: str
     likelier: str
@@ -40,7 +40,7 @@ def ask_about_units(scenario: Scenario, names: Iterable[str]) -> Iterator[Diagno
 
 
 def _likely_units(scenario: Scenario) -> Mapping[str, str]:
-    """On the globe, times without a unit are minutes, unless the speed and all times are plausible for hours."""
+    """Return the units to judge by. On the globe, bare times are minutes unless all are plausible as hours."""
     instance = scenario.instance
     if "time" in instance.units or not instance.travel.geographic:
         return instance.units
@@ -67,21 +67,23 @@ def likelier_unit(name: str, value: float, units: Mapping[str, str]) -> Slip | N
     if name in ("time_cost", "overtime_cost") and time in ("s", "min") and value >= _LOWEST_HOURLY_WAGE:
         hourly = 60 * value / _MINUTES[time]
         return Slip(f"{name} is per {time} here, so {value:g} means {hourly:,g} an hour.", "/h", f"/{time}")
-    if name in ("break_after", "max_duration", "shift_length") and minutes <= 24:
+    is_a_shift = name in ("break_after", "max_duration", "shift_length")
+    if is_a_shift and minutes <= 24:
         return Slip(f"{name} is in {time} here, and {value:g} {time} is very short.", " h", f" {time}")
     is_a_stop = name in ("service_time", "loading_time", "break_duration")
-    if time != "min" and is_a_stop and not 1 <= minutes < _LONGEST_STOP:
-        return Slip(f"Times are in {time} here, so {name} is {value:g} {time}.", " min", f" {time}")
-    if time in ("h", "days") and name in ("break_after", "max_duration", "shift_length") and minutes > 2 * 1440:
+    is_an_odd_stop = is_a_stop and time != "min" and not 1 <= minutes < _LONGEST_STOP
+    is_an_endless_shift = is_a_shift and time in ("h", "days") and minutes > 2 * _MINUTES["days"]
+    if is_an_odd_stop or is_an_endless_shift:
         return Slip(f"Times are in {time} here, so {name} is {value:g} {time}.", " min", f" {time}")
     return None
 
 
 def _likelier_speed(value: float, time: str, distance: str | None) -> Slip | None:
-    """Where distances have no unit, only a number that is a usual speed in km/h is taken for a slip."""
+    """Return a slip if a speed is implausible. Without a unit of distance, it must be usual in km/h."""
     unit = distance or "km"
     speed = 60 * value * _KILOMETRES[unit] / _MINUTES[time]
-    if SLOWEST <= speed <= FASTEST or not (distance or (time != "h" and _USUAL_SPEEDS[0] <= value <= _USUAL_SPEEDS[1])):
+    looks_like_km_an_hour = time != "h" and _USUAL_SPEEDS[0] <= value <= _USUAL_SPEEDS[1]
+    if SLOWEST <= speed <= FASTEST or not (distance or looks_like_km_an_hour):
         return None
-    said = f"speed is in {unit} per {time} here, so {value:g} means {round(speed, 2):,g} km/h."
-    return Slip(said, " mph" if unit == "mi" else " km/h", f" {unit}/{time}")
+    message = f"speed is in {unit} per {time} here, so {value:g} means {round(speed, 2):,g} km/h."
+    return Slip(message, " mph" if unit == "mi" else " km/h", f" {unit}/{time}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.checks.disruption_rates import harmless_mishaps
+from scenarios.checks.disruption_rates import rare_disruptions
 from scenarios.demand.history.patterns import changed_customers, drift, other_businesses, outliers
 from scenarios.demand.history.record import Record
 from scenarios.errors import some
@@ -17,8 +17,12 @@ _IN_VAIN = 0.1
 
 
 def suspicions(scenario: Scenario) -> Iterator[str]:
-    instance, nominal, points = scenario.instance, scenario.nominal, scenario.instance.points
-    ids, typical = np.array([place.id for place in instance.places], dtype=object), np.median(nominal)
+    """Yield each warning about the scenario."""
+    instance = scenario.instance
+    nominal = scenario.nominal
+    points = instance.points
+    ids = np.array([place.id for place in instance.places], dtype=object)
+    typical = np.median(nominal)
     kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot
     _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
     on_map = LAID_OUT not in instance.notes
@@ -38,16 +42,17 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
     if scenario.has_volume and (unknown := [c.id for c in instance.customers if c.volume_per_unit is None]):
         yield f"customers have no volume, so only their weight fills a vehicle: {some(unknown)}"
-    yield from harmless_mishaps(scenario)
+    yield from rare_disruptions(scenario)
     if instance.history:
-        yield from _of_the_record(scenario, instance.history.record, ids)
+        yield from _about_the_history(scenario, instance.history.record, ids)
 
 
-def _of_the_record(scenario: Scenario, record: Record, ids: Array) -> Iterator[str]:
+def _about_the_history(scenario: Scenario, record: Record, ids: Array) -> Iterator[str]:
     yield from other_businesses(record)
     if found := drift(record, scenario.growth):
         yield f"{found.finding}; {found.advice}"
-    if len(changed := changed_customers(record)):
+    changed = changed_customers(record)
+    if len(changed):
         advice = "if that will last, set a later history_from"
         yield f"customers order much more or less in the record's second half: {some(ids[changed])}; {advice}"
     if large := [f"{ids[node]} on {date}" for node, date in outliers(record)]:
@@ -55,8 +60,12 @@ def _of_the_record(scenario: Scenario, record: Record, ids: Array) -> Iterator[s
 
 
 def _far_from_the_others(points: Array) -> Array:
+    """Return a mask of the places that lie far from the median place, or far beyond the extent of all the others."""
     away = np.hypot(*(points - np.median(points, axis=0)).T)
-    flagged, farthest = away > 10 * np.quantile(away, 0.75) + 1e-9, away == away.max()
-    if len(rest := points[~farthest]) >= max(2, len(points) / 2) and (extent := np.hypot(*np.ptp(rest, axis=0))) > 0:
-        flagged |= farthest & (away > _LONE * extent)
+    flagged = away > 10 * np.quantile(away, 0.75) + 1e-9
+    farthest = away == away.max()
+    rest = points[~farthest]
+    if len(rest) >= max(2, len(points) / 2):
+        extent = np.hypot(*np.ptp(rest, axis=0))
+        flagged |= farthest & (away > _LONE * extent) & (extent > 0)
     return flagged

@@ -35,19 +35,19 @@ class Demand:
         raise NotImplementedError
 
     def outcomes(self) -> tuple[Array, Array] | None:
-        """The possible values in rising order and their probabilities, or None if demand is continuous."""
+        """Return the possible values in rising order and their probabilities, or None if demand is continuous."""
         return None
 
     def quantiles(self) -> Array:
-        """The demand at each of `SCORES`. A negative value counts as 0."""
+        """Return the demand at each of `SCORES`. A negative value counts as 0."""
         raise NotImplementedError
 
     def largest(self) -> float:
-        """The most that can be drawn."""
+        """Return the largest demand that can be drawn."""
         return float((self.outcomes() or [self.quantiles()])[0].max())
 
     def order_chance(self) -> float:
-        """The probability that it is above 0."""
+        """Return the probability that the demand is above 0."""
         values, weights = self.outcomes() or (self.quantiles(), WEIGHTS)
         return round(float(weights @ (values > 0)), 9)
 
@@ -81,7 +81,7 @@ class Constant(_WithMean):
 
 @dataclass(frozen=True)
 class Poisson(_WithMean):
-    """Whole units, with a variance equal to the mean."""
+    """Poisson demand: whole units, with a variance equal to the mean."""
 
     kind = "poisson"
 
@@ -150,7 +150,7 @@ class Gamma(_WithSpread):
 
 @dataclass(frozen=True)
 class Observed(Demand):
-    """One of these values: each equally likely, or in proportion to `weights`."""
+    """Demand that takes one of these values, each equally likely or in proportion to `weights`."""
 
     kind = "observed"
     values: tuple[float, ...]
@@ -283,8 +283,9 @@ class Occasional(Demand):
         return self.chance * (self.low + self.likely + self.high) / 3
 
     def outcomes(self) -> tuple[Array, Array]:
-        """The triangle is cut into equally likely slices, each at its centroid. That keeps the mean exactly."""
-        width, levels = self.high - self.low, np.linspace(0, 1, _ORDER_SIZES + 1)
+        """Cut the triangle into equally likely slices, each at its centroid, which keeps the mean exactly."""
+        width = self.high - self.low
+        levels = np.linspace(0, 1, _ORDER_SIZES + 1)
         peak = (self.likely - self.low) / width if width else 0.5
         rising, falling = np.minimum(levels, peak), np.maximum(levels, peak)
         # The integral of the quantile function, for the triangle scaled to run from 0 to 1

@@ -11,7 +11,7 @@ _MOST_VALUES = 200_000
 
 
 def as_demand(value: Any) -> Demand:
-    """A Demand as it is, or a SciPy distribution as plain numbers, so that it can be saved and compiled."""
+    """Turn a SciPy distribution into plain numbers that can be saved and compiled. A Demand stays as it is."""
     if isinstance(value, Demand):
         return value
     inverse = getattr(value, "ppf", None) or getattr(value, "icdf", None)

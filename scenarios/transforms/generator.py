@@ -8,9 +8,10 @@ from scenarios.model.instance import Customer, Depot, Instance, Size
 
 
 def generate(customers: int, depots: int, seed: int = 0) -> Instance:
-    """Half of the customers in towns and half scattered, about nine to a vehicle. A third of the depots suffices.
+    """Generate an instance with half of the customers in towns, and the other half scattered.
 
-    The area grows with the number of customers, so that their density stays the same.
+    A vehicle holds about nine customers' demands, and a third of the depots suffices. The area grows with the number of
+    customers, so that their density stays the same.
     """
     check_range("customers", customers, 1, limits.CUSTOMERS)
     check_range("depots", depots, 1, limits.DEPOTS)

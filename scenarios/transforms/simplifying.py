@@ -16,27 +16,33 @@ _UNLUCKY = 100  # times the longest conceivable plan, which not even a day of re
 
 
 def simplified(scenario: Scenario) -> Scenario:
-    """Every design is as feasible in it, and costs the same. `restated` gives a design's vehicles their names again."""
-    first = _without_idle_choices, _without_idle_access, _without_idle_rules
-    for step in (*first, _without_far_limits, _without_idle_fleet, _without_idle_clock):
-        scenario = step(scenario)
-    return scenario
+    """Return the scenario without rules that cannot bind. Every design keeps its feasibility and its cost.
+
+    The only type of vehicle may lose its name, which `restated` puts back into a design.
+    """
+    scenario = _without_idle_choices(scenario)
+    scenario = _without_idle_access(scenario)
+    scenario = _without_idle_rules(scenario)
+    scenario = _without_far_limits(scenario)
+    scenario = _without_idle_fleet(scenario)
+    return _without_idle_clock(scenario)
 
 
 def restated(design: Design, scenario: Scenario) -> Design:
-    """The design as it is said in `scenario`, where that has one type of vehicle, with a name or without."""
+    """Return the design with its vehicles named as in `scenario`, if that has only one type of vehicle."""
     if len({pool.id for pool in scenario.fleet}) > 1:
         return design
     return replace(design, routes=tuple(replace(route, vehicle=scenario.fleet[0].id) for route in design.routes))
 
 
-def _with(scenario: Scenario, **parts: Any) -> Scenario:
+def _with_instance_fields(scenario: Scenario, **parts: Any) -> Scenario:
     if all(getattr(scenario.instance, name) == value for name, value in parts.items()):
         return scenario
     return replace(scenario, instance=replace(scenario.instance, **parts))
 
 
 def _without_idle_choices(scenario: Scenario) -> Scenario:
+    """Remove skipping if everyone always orders, and bounds that any number of depots meets."""
     if scenario.skip_without_order and (scenario.order_chances == 1).all():
         scenario = replace(scenario, skip_without_order=False)
     if scenario.min_depots is not None and scenario.min_depots <= 1:
@@ -47,26 +53,29 @@ def _without_idle_choices(scenario: Scenario) -> Scenario:
 
 
 def _without_idle_access(scenario: Scenario) -> Scenario:
-    """Without radii that hold all customers, lists that name all types, and ties to the only depot."""
-    instance, types = scenario.instance, {pool.id for pool in scenario.instance.fleet if pool.number}
+    """Remove radii that hold all customers, lists that allow all vehicle types, and assignments to the only depot."""
     if not scenario.access.rules:
         return scenario
-    customers, depots, everyone = [], [], np.arange(len(instance.customers))
+    instance = scenario.instance
+    types = {pool.id for pool in instance.fleet if pool.number}
+    customers = []
     for customer in instance.customers:
         allowed = tuple(id_ for id_ in customer.allowed_vehicles or () if id_ in types)
+        is_restricted = 0 < len(allowed) < len(types)
         depot_id = customer.depot if len(instance.depots) > 1 else None
-        customers.append(
-            replace(customer, allowed_vehicles=allowed if 0 < len(allowed) < len(types) else None, depot=depot_id)
-        )
+        customers.append(replace(customer, allowed_vehicles=allowed if is_restricted else None, depot=depot_id))
+    everyone = np.arange(len(instance.customers))
+    depots = []
     for node, depot in enumerate(instance.depots, len(everyone)):
         binds = depot.radius and depot.radius < instance.distance(np.array([node]), everyone).max()
         depots.append(depot if binds else replace(depot, radius=None))
-    return _with(scenario, customers=tuple(customers), depots=tuple(depots))
+    return _with_instance_fields(scenario, customers=tuple(customers), depots=tuple(depots))
 
 
 def _without_idle_rules(scenario: Scenario) -> Scenario:
-    """Without volumes that never fill before the weight does, and stops and breaks that no day reaches."""
-    instance, idle = scenario.instance, list[str]()
+    """Remove a volume limit that never binds before the weight does, and limits on stops and driving beyond any day."""
+    instance = scenario.instance
+    idle = []
     if not instance.fleet_rules:
         return scenario
     if all(pool.capacity * instance.bulk.max() <= pool.max_volume for pool in instance.fleet):
@@ -77,19 +86,21 @@ def _without_idle_rules(scenario: Scenario) -> Scenario:
         idle += ["break_after", "break_duration"]
     unset: dict[str, Any] = dict.fromkeys(idle)
     scenario = replace(scenario, plan_departures=scenario.plans_departures)
-    return _with(scenario, vehicles=tuple(replace(vehicle, **unset) for vehicle in instance.vehicles), **unset)
+    vehicles = tuple(replace(vehicle, **unset) for vehicle in instance.vehicles)
+    return _with_instance_fields(scenario, vehicles=vehicles, **unset)
 
 
 def _most_stops(scenario: Scenario) -> float:
-    """With whole loads in the smallest vehicles, and as many again for a high demand."""
+    """Bound the stops of a day. Split deliveries count for the smallest vehicles, and twice for a high demand."""
     smallest = np.min([scenario.limits_for(pool) for pool in scenario.instance.fleet], axis=0)
     loads = np.ceil(scenario.nominal / smallest)
     return float(np.where(loads > 1, 2 * loads, 1).sum())
 
 
 def _without_far_limits(scenario: Scenario) -> Scenario:
-    """Without windows, hours and limits that begin at 0 or end beyond any day."""
-    instance, rules = scenario.instance, scenario.operations
+    """Remove time windows, opening hours and limits that begin at 0 or end beyond any day."""
+    instance = scenario.instance
+    rules = scenario.operations
     if not (scenario.has_operations or scenario.has_limits):
         return scenario
     farthest, latest = _bounds(scenario)
@@ -113,12 +124,14 @@ def _without_far_limits(scenario: Scenario) -> Scenario:
     if within(rules.shift_length, latest) is None and all(depot.latest is None for depot in depots):
         rules = replace(rules, overtime_cost=0.0)
     scenario = replace(scenario, operations=rules, plan_departures=scenario.plans_departures)
-    return _with(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))
+    return _with_instance_fields(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))
 
 
 def _bounds(scenario: Scenario) -> tuple[float, float]:
-    """A distance that no vehicle drives, and a time that no day reaches."""
-    instance, rules, travel = scenario.instance, scenario.operations, scenario.instance.travel
+    """Return a distance that no vehicle drives, and a time that no day reaches."""
+    instance = scenario.instance
+    rules = scenario.operations
+    travel = instance.travel
     if travel.distances is None:
         leg = 2 * float(instance.distance(np.array([0]), np.arange(len(instance.places))).max())
     else:
@@ -134,25 +147,27 @@ def _bounds(scenario: Scenario) -> tuple[float, float]:
 
 
 def _without_idle_fleet(scenario: Scenario) -> Scenario:
-    """Without counts that exceed the stops, and without a table that has only one type, in any number."""
+    """Remove vehicle counts that exceed the stops, and a table of vehicles with one unlimited type."""
     instance = scenario.instance
     if not instance.vehicles:
         return scenario
     stops = _most_stops(scenario)
     vehicles = (replace(v, count=None) if (v.count or 0) >= stops else v for v in instance.vehicles if v.count != 0)
-    scenario = _with(scenario, vehicles=tuple(vehicles) or instance.vehicles)
+    scenario = _with_instance_fields(scenario, vehicles=tuple(vehicles) or instance.vehicles)
     fleet = scenario.instance.fleet
     if len({pool.id for pool in fleet}) > 1 or not any(p.depot is None and p.number == math.inf for p in fleet):
         return scenario
     only = fleet[0]
     limits = {name: getattr(only, name) if getattr(only, name) < math.inf else None for name in _LIMITS}
     rules = {name: only.rules.get(name) for name in RULES}
-    return _with(scenario, vehicles=(), vehicle_cost=only.cost, distance_cost=only.distance_cost, **limits, **rules)
+    costs = {"vehicle_cost": only.cost, "distance_cost": only.distance_cost}
+    return _with_instance_fields(scenario, vehicles=(), **costs, **limits, **rules)
 
 
 def _without_idle_clock(scenario: Scenario) -> Scenario:
-    """Where no time has a limit or a price, it does not matter when vehicles start, or how often."""
-    instance, rules = scenario.instance, scenario.operations
+    """Remove opening times, planned departures and free further trips, if no time has a limit or a price."""
+    instance = scenario.instance
+    rules = scenario.operations
     timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock or scenario.pays_time
     if timed or scenario.has_limits or any(customer.latest is not None for customer in instance.customers):
         return scenario
@@ -160,4 +175,5 @@ def _without_idle_clock(scenario: Scenario) -> Scenario:
         return scenario
     are_free = all(pool.cost == 0 and pool.number == math.inf for pool in instance.fleet)
     depots = tuple(replace(depot, earliest=None) for depot in instance.depots)
-    return _with(replace(scenario, plan_departures=False), depots=depots, trips=1 if are_free else instance.trips)
+    scenario = replace(scenario, plan_departures=False)
+    return _with_instance_fields(scenario, depots=depots, trips=1 if are_free else instance.trips)

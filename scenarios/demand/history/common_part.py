@@ -2,7 +2,7 @@
 
 Each recorded quantity becomes a score with a variance of 1. A simulated score is the common part of a recorded day,
 plus a normal residual that makes up the rest of the variance. Its rank then picks the demand from the customer's own
-distribution, which so stays exactly what it is. docs/history.md has the method in words.
+distribution, which therefore does not change. docs/history.md has the method in words.
 """
 
 from typing import NamedTuple
@@ -35,18 +35,20 @@ class CommonPart(NamedTuple):
 
 
 def residual_sds(common: Array) -> Array:
-    """By customer, for these common parts."""
+    """Return each customer's residual standard deviation, given the common parts by day and customer."""
     return np.sqrt(np.maximum(1 - common.var(axis=0), _LEAST_RESIDUAL))
 
 
 def fit_common_part(quantities: Array, weeks: Array) -> CommonPart:
-    """`quantities` has a row per day, and NaN where a day does not count for a customer."""
+    """Fit the common part. `quantities` has a row per day, with NaN where a day does not count."""
     days, customers = quantities.shape
     varying = np.flatnonzero(np.fmax.reduce(quantities) > np.fmin.reduce(quantities))
     if days < _LEAST_DAYS or len(varying) < 2:
         return CommonPart(np.zeros((days, 0)), np.zeros((0, customers)))
     quantities, scores = _completed(quantities[:, varying])
-    common = _as_steady_as_recorded(_with_level(_held_out_factors(scores, weeks), quantities), scores, quantities)
+    common = _held_out_factors(scores, weeks)
+    common = _with_level(common, quantities)
+    common = _as_steady_as_recorded(common, scores, quantities)
     loadings = np.zeros((len(common.loadings), customers))
     loadings[:, varying] = common.loadings
     return CommonPart(common.factors, loadings)
@@ -57,7 +59,10 @@ def _standardised(values: Array) -> Array:
 
 
 def _scores(quantities: Array) -> Array:
-    """Ranks alone would forget how far a heavy day stands out, and sizes alone would follow one huge order."""
+    """Turn quantities into scores that blend the normal score of their rank with their standardised size.
+
+    Ranks alone would forget how far a heavy day stands out, and sizes alone would follow one huge order.
+    """
     scores = np.full(quantities.shape, np.nan)
     for column, result in zip(quantities.T, scores.T, strict=True):
         counted = ~np.isnan(column)
@@ -67,8 +72,9 @@ def _scores(quantities: Array) -> Array:
 
 
 def _completed(quantities: Array) -> tuple[Array, Array]:
-    """The quantities and their scores. On a day that does not count for it, a customer is as busy as the others."""
-    scores, missing = _scores(quantities), np.isnan(quantities)
+    """Return the quantities and their scores without gaps. In a gap, a customer is as busy as the others."""
+    scores = _scores(quantities)
+    missing = np.isnan(quantities)
     if not missing.any():
         return quantities, scores
     busy = np.nansum(scores, axis=1, keepdims=True) / np.maximum(1, (~missing).sum(axis=1, keepdims=True))
@@ -78,7 +84,7 @@ def _completed(quantities: Array) -> tuple[Array, Array]:
 
 
 def _held_out_factors(scores: Array, weeks: Array) -> CommonPart:
-    """The principal components, each only as strong as it proves on weeks that did not find it."""
+    """Return the principal components, each scaled to the variance that it explains on held-out weeks."""
     days, customers = scores.shape
     folds = (weeks if weeks.max() >= 2 else np.arange(days)) % _FOLDS
     most = min(_MOST_FACTORS, customers - 1, days - np.bincount(folds).max() - 1)
@@ -97,7 +103,7 @@ def _held_out_factors(scores: Array, weeks: Array) -> CommonPart:
 
 
 def _components(scores: Array, count: int) -> Array:
-    """The leading principal components, as rows. Large records are sketched (Halko, Martinsson and Tropp 2011)."""
+    """Return the leading principal components as rows. Large data is sketched (Halko, Martinsson, Tropp 2011)."""
     centred = scores - scores.mean(axis=0)
     if min(centred.shape) > 4 * _MOST_FACTORS:
         basis = np.random.default_rng(0).standard_normal((len(centred), 2 * _MOST_FACTORS))
@@ -108,8 +114,9 @@ def _components(scores: Array, count: int) -> Array:
 
 
 def _shared_variances(variances: Array, components: Array) -> Array:
-    """Each component's variance less what its customers' own residuals put into it, as in principal axis factoring."""
-    weights, shared = components**2, np.zeros(len(variances))
+    """Return each component's variance less its customers' residual variances, as in principal axis factoring."""
+    weights = components**2
+    shared = np.zeros(len(variances))
     for _ in range(60):
         residuals = (1 - shared @ weights).clip(0)
         shared = (variances - weights @ residuals).clip(0)
@@ -117,19 +124,22 @@ def _shared_variances(variances: Array, components: Array) -> Array:
 
 
 def _with_level(common: CommonPart, quantities: Array) -> CommonPart:
-    """With a factor for how busy the day is, just so strong that the day's total varies as much as recorded.
+    """Add a factor for how busy the day is, scaled so that the day's total varies as much as recorded.
 
     A correlation too weak to show customer by customer can still double the variance of what a depot ships.
     """
     totals = quantities.sum(axis=1, keepdims=True)
     if np.ptp(totals) <= 1e-9 * totals.max():
         return common
-    level, step = _scores(totals), 1 + quantities.size // _CALIBRATED_CELLS
-    some, parts = quantities[:, ::step], common.factors @ common.loadings[:, ::step]
-    recorded = some.sum(axis=1).var()
-    if not common and recorded < some.var(axis=0).sum() * (1 + np.sqrt(2 / len(some))):
+    level = _scores(totals)
+    step = 1 + quantities.size // _CALIBRATED_CELLS
+    sample = quantities[:, ::step]
+    parts = common.factors @ common.loadings[:, ::step]
+    recorded = sample.sum(axis=1).var()
+    if not common and recorded < sample.var(axis=0).sum() * (1 + np.sqrt(2 / len(sample))):
         return common
-    ordered, low, high = np.repeat(np.sort(some.T), _NODES, axis=1), -max(0.0, float((parts * level).mean())), 1.0
+    ordered = np.repeat(np.sort(sample.T), _NODES, axis=1)
+    low, high = -max(0.0, float((parts * level).mean())), 1.0
     if common and np.isclose(_variance_of_totals(parts, ordered), recorded, rtol=1e-3):
         return common
     for _ in range(10):
@@ -143,13 +153,14 @@ def _with_level(common: CommonPart, quantities: Array) -> CommonPart:
 
 
 def _as_steady_as_recorded(common: CommonPart, scores: Array, quantities: Array) -> CommonPart:
-    """With so much of each recorded day itself that the total varies no more than recorded.
+    """Blend in each recorded day's own scores, until the day's total varies no more than recorded.
 
-    Where customers take turns or share a fixed amount, no few factors can say who must not order together.
+    Where customers take turns or share a fixed amount, a few factors cannot say who never orders together.
     """
     if min(scores.shape) > 4 * _MOST_FACTORS or quantities.size > _CALIBRATED_CELLS:
         return common
-    parts, ordered = common.factors @ common.loadings, np.repeat(np.sort(quantities.T), _NODES, axis=1)
+    parts = common.factors @ common.loadings
+    ordered = np.repeat(np.sort(quantities.T), _NODES, axis=1)
     recorded = quantities.sum(axis=1).var() + _LEAST_RESIDUAL * quantities.var(axis=0).sum()
     by_chance = (len(scores) - 1) / chdtri(len(scores) - 1, 0.999)
     if _variance_of_totals(parts, ordered) <= recorded * by_chance:
@@ -166,7 +177,10 @@ def _as_steady_as_recorded(common: CommonPart, scores: Array, quantities: Array)
 
 
 def _variance_of_totals(common: Array, ordered: Array) -> float:
-    """That of simulated days. `ordered` has a row per customer with its quantities in order, each `_NODES` times."""
+    """Return the variance of a simulated day's total demand.
+
+    `ordered` has a row per customer with its quantities in rising order, each `_NODES` times.
+    """
     residuals = _standardised(ndtri((np.arange(_NODES) + 0.5) / _NODES))
     scores = common.T[:, :, None] + residual_sds(common)[:, None, None] * residuals
     demands = np.empty(ordered.shape)

@@ -1,4 +1,4 @@
-"""The demand that one customer's orders suggest. Whatever it is, it has their mean and their chance of an order."""
+"""The demand that one customer's orders suggest. Each kind keeps their mean and the chance of an order."""
 
 import math
 
@@ -8,12 +8,13 @@ from lrpsim_jit import Array
 from scenarios.demand.distributions import Demand, Observed, Occasional, Triangular
 
 _LONE_SPREAD = 0.2  # around the one quantity of a customer whose few orders are all alike
-_TAIL_ORDERS, _TAIL_SHARE = 3, 0.25  # the most orders that give way to a tail: in number, and of the customer's
+_TAIL_ORDERS = 3  # the most orders that a tail replaces
+_TAIL_SHARE = 0.25  # the largest share of a customer's orders that a tail replaces
 _TAIL_CHANCES = np.array([1 / 4, 1 / 4, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 64, 1 / 64])
 
 
 def fit_demand(quantities: Array, min_orders: int) -> Demand:
-    """From the days that count for the customer."""
+    """Fit a demand to a customer's daily quantities: as observed, or fuzzy below `min_orders` orders."""
     orders = quantities[quantities > 0]
     if len(orders) >= min_orders or len(orders) == 0:
         values, counts = np.unique(quantities, return_counts=True)
@@ -24,7 +25,7 @@ def fit_demand(quantities: Array, min_orders: int) -> Demand:
 
 
 def _corners(orders: Array) -> tuple[float, float, float]:
-    """A triangle from the least to the largest order. Its centroid is their mean, for which one side may move in."""
+    """Return a triangle from the least to the largest order, with one side moved in if their mean needs that."""
     low, mean, high = float(orders.min()), float(orders.mean()), float(orders.max())
     if math.isclose(low, high):
         return mean * (1 - _LONE_SPREAD), mean, mean * (1 + _LONE_SPREAD)
@@ -35,14 +36,15 @@ def _corners(orders: Array) -> tuple[float, float, float]:
 
 
 def with_tail(demand: Demand) -> Demand:
-    """A fitted demand whose largest orders give way to an exponential tail of the same mean.
+    """Replace the largest orders of a fitted demand by an exponential tail with the same mean.
 
     The largest order so far is seldom the largest to come. One that was placed twice is taken for a true limit, such
     as a full pallet, and stays. Whole quantities stay whole. A demand that has a tail gets no second.
     """
     if not isinstance(demand, Observed) or not demand.weights:
         return demand
-    values, counts = np.array(demand.values), np.array(demand.weights)
+    values = np.array(demand.values)
+    counts = np.array(demand.weights)
     most = min(_TAIL_ORDERS, int(_TAIL_SHARE * counts[values > 0].sum()), int((values > 0).sum()) - 1)
     replaced = 0
     while replaced < most and counts[-1 - replaced] == 1:
@@ -54,12 +56,13 @@ def with_tail(demand: Demand) -> Demand:
     weights = replaced * _TAIL_CHANCES
     if (values == values.round()).all():
         above = tail % 1
-        tail, weights = np.r_[tail - above, tail - above + 1], np.r_[weights * (1 - above), weights * above]
+        tail = np.r_[tail - above, tail - above + 1]
+        weights = np.r_[weights * (1 - above), weights * above]
     return Observed((*values[:-replaced], *tail), (*counts[:-replaced], *weights))
 
 
 def _exponential_slices() -> Array:
-    """The standard exponential distribution's mean within each slice of `_TAIL_CHANCES`."""
+    """Return the standard exponential distribution's mean within each slice of `_TAIL_CHANCES`."""
     beyond = np.cumsum(_TAIL_CHANCES[::-1])[::-1]
     mass_beyond = beyond * (1 - np.log(beyond))
     return -np.diff(np.r_[mass_beyond, 0]) / _TAIL_CHANCES

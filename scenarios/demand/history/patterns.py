@@ -1,4 +1,4 @@
-"""What a record shows over time, and a forecast from all its days would blur: weekdays, a trend, or a break."""
+"""Patterns in an order history that a forecast from all its days would blur: weekdays, a trend, or a break."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,21 +20,23 @@ from scenarios.demand.history.weeks import (
 _UNLIKELY = 0.01
 _NOTABLE = 0.1  # of the mean volume
 _ANOTHER_BUSINESS = 0.3  # of the volume, or of who orders
-_LEAST_WEEKS, _LEAST_ORDERS = 4, 10
+_LEAST_WEEKS = 4
+_LEAST_ORDERS = 10
 _OUTLYING = 8  # times the second largest order
 
 
 class Drift(NamedTuple):
-    """How the volume changes over the record, and what to do about it."""
+    """How the volume changes over the order history, and what to do about it."""
 
     finding: str
     advice: str
 
 
 def filled(record: Record) -> Array:
-    """The quantities. On a day that does not count for it, a customer is taken to order its mean."""
-    quantities, counted = record.days.quantities, record.counted
-    return quantities + ~counted * (quantities.sum(axis=0) / np.maximum(1, counted.sum(axis=0)))
+    """Return the quantities, with a customer's mean on each day that does not count for that customer."""
+    quantities = record.days.quantities
+    means = quantities.sum(axis=0) / np.maximum(1, record.counted.sum(axis=0))
+    return quantities + np.where(record.counted, 0.0, means)
 
 
 def volumes(record: Record) -> Array:
@@ -42,13 +44,13 @@ def volumes(record: Record) -> Array:
 
 
 def _usual_volumes(record: Record) -> Array:
-    """With each customer's largest order cut to its second largest, so that one slip hides no pattern."""
+    """Return daily totals with each customer's largest order cut to its second, so no slip hides a pattern."""
     quantities = filled(record)
     return np.minimum(quantities, np.sort(quantities, axis=0)[-2:][0]).sum(axis=1)
 
 
 def outliers(record: Record) -> Iterator[tuple[int, str]]:
-    """The customers whose largest order dwarfs all their others, each with its date."""
+    """Yield each customer whose largest order dwarfs all its others, with the date of that order."""
     dates, quantities, _ = record.days
     if len(dates) >= _LEAST_ORDERS:
         second, largest = np.sort(quantities, axis=0)[-2:]
@@ -58,7 +60,7 @@ def outliers(record: Record) -> Iterator[tuple[int, str]]:
 
 
 def changed_customers(record: Record) -> Array:
-    """Those whose share of the volume differs between the record's halves, notably and beyond chance."""
+    """Return the customers whose share of the volume changes significantly between the history's halves."""
     quantities = filled(record)
     if weeks_of(record.days.dates).max() + 1 < _LEAST_WEEKS or len(quantities) < 2 * _LEAST_ORDERS:
         return np.zeros(0, np.int64)
@@ -71,8 +73,9 @@ def changed_customers(record: Record) -> Array:
 
 
 def weekday_pattern(record: Record) -> str | None:
-    """Each weekday's volume against the mean, if they differ beyond chance."""
-    totals, weekdays = volumes(record), weekdays_of(record.days.dates)
+    """Describe each weekday's volume as a share of the mean, if the weekdays differ significantly."""
+    totals = volumes(record)
+    weekdays = weekdays_of(record.days.dates)
     if chance_of_differences(totals, weekdays) >= _UNLIKELY:
         return None
     shares = {WEEKDAYS[day][:3]: totals[weekdays == day].mean() / totals.mean() for day in np.unique(weekdays)}
@@ -83,21 +86,22 @@ def weekday_pattern(record: Record) -> str | None:
 
 
 def other_businesses(record: Record) -> Iterator[str]:
-    """Saturday or Sunday, where it is so unlike the working week that one plan suits neither."""
-    totals, weekdays, ordered = volumes(record), weekdays_of(record.days.dates), record.days.quantities > 0
+    """Yield a warning for Saturday or Sunday, if it is so unlike the working week that one plan suits neither."""
+    totals = volumes(record)
+    weekdays = weekdays_of(record.days.dates)
+    ordered = record.days.quantities > 0
     working = weekdays < 5
     for day in (5, 6):
         weekend = weekdays == day
         if weekend.sum() < 2 or working.sum() < 2 or not totals[working].any():
             continue
-        compared, ratio = weekend | working, totals[weekend].mean() / totals[working].mean()
+        compared = weekend | working
+        ratio = totals[weekend].mean() / totals[working].mean()
         chances = ordered[weekend].mean(axis=0), ordered[working].mean(axis=0)
         regulars = np.maximum(*chances) > 0.8
         changed = (regulars & (np.minimum(*chances) < 0.1)).sum() / max(1, regulars.sum())
-        if (
-            abs(ratio - 1) > _ANOTHER_BUSINESS
-            and chance_of_differences(totals[compared], weekend[compared]) < _UNLIKELY
-        ):
+        is_notable = abs(ratio - 1) > _ANOTHER_BUSINESS
+        if is_notable and chance_of_differences(totals[compared], weekend[compared]) < _UNLIKELY:
             how = f"has {ratio:.0%} of a working day's volume"
         elif changed > _ANOTHER_BUSINESS and weekend.sum() >= 3:
             how = "has other customers than a working day"
@@ -111,31 +115,37 @@ def other_businesses(record: Record) -> Iterator[str]:
 
 
 def drift(record: Record, growth: float = 1.0) -> Drift | None:
-    """A trend or a break in the weekly volume, whichever fits better, if it is notable and beyond chance.
+    """Find a notable and significant trend or break in the weekly volume, whichever fits better.
 
-    It is None too if `growth` already takes the mean to the latest level.
+    Returns None if there is neither, or if `growth` already takes the mean to the latest level.
     """
-    dates, totals = record.days.dates, _usual_volumes(record)
-    weeks, weekdays = weeks_of(dates), weekdays_of(dates)
+    dates = record.days.dates
+    totals = _usual_volumes(record)
+    weeks = weeks_of(dates)
+    weekdays = weekdays_of(dates)
     if weeks.max() + 1 < _LEAST_WEEKS or np.ptp(totals) <= 1e-9 * totals.max():
         return None
     if chance_of_differences(totals, weekdays) < _UNLIKELY:  # or a week that lacks a weekday would stand out
         totals = totals - group_means(totals, weekdays) + totals.mean()
     lengths = np.bincount(weeks)
-    weekly, times = np.bincount(weeks, totals) / lengths, np.bincount(weeks, day_numbers(dates)) / lengths
+    weekly = np.bincount(weeks, totals) / lengths
+    times = np.bincount(weeks, day_numbers(dates)) / lengths
     steps = {week: np.arange(len(weekly)) >= week for week in range(2, len(weekly) - 1)}
     week = min(steps, key=lambda week: _regress(weekly, steps[week]).unexplained)
-    trend, step = _regress(weekly, times), _regress(weekly, steps[week])
+    trend = _regress(weekly, times)
+    step = _regress(weekly, steps[week])
     is_break = step.chance * len(steps) < _UNLIKELY and step.unexplained < 0.8 * trend.unexplained
     latest = (step if is_break else trend).ends[1]
     if growth != 1 and abs(growth * totals.mean() - latest) < _NOTABLE / 2 * latest:
         return None
     if is_break and abs(step.change) > _NOTABLE * weekly.mean():
-        date, (before, after) = dates[int(np.argmax(weeks == week))], step.ends
+        date = dates[int(np.argmax(weeks == week))]
+        before, after = step.ends
         finding = f"the daily volume changes from about {_about(before)} to {_about(after)} around {date}"
         return Drift(finding, f"if that will last, set history_from = {date}")
     if trend.chance < _UNLIKELY and abs(trend.change) > _NOTABLE * weekly.mean():
-        (first, last), way = trend.ends, "rises" if trend.change > 0 else "falls"
+        first, last = trend.ends
+        way = "rises" if trend.change > 0 else "falls"
         finding = f"the daily volume {way} over the record, from about {_about(first)} to {_about(last)}"
         advice = f"to plan for the latest level, set a later history_from or growth = {last / totals.mean():.2f}"
         return Drift(finding, advice)
@@ -143,7 +153,7 @@ def drift(record: Record, growth: float = 1.0) -> Drift | None:
 
 
 class _Line(NamedTuple):
-    """`ends` are its first and its last value, and `chance` is the p-value of its slope."""
+    """A regression line. `ends` are its first and its last value, and `chance` is the p-value of its slope."""
 
     ends: tuple[float, float]
     unexplained: float
@@ -155,13 +165,14 @@ class _Line(NamedTuple):
 
 
 def _regress(values: Array, on: Array) -> _Line:
-    centred, freedom = on - on.mean(), len(values) - 2
+    centred = on - on.mean()
     fitted = values.mean() + centred * (centred @ values) / (centred @ centred)
-    unexplained, explained = float(((values - fitted) ** 2).sum()), float(((fitted - values.mean()) ** 2).sum())
+    unexplained = float(((values - fitted) ** 2).sum())
+    explained = float(((fitted - values.mean()) ** 2).sum())
+    freedom = len(values) - 2
     score = np.sqrt(explained * freedom / (unexplained + 1e-18 * float(values @ values)))
-    return _Line(
-        (max(0.0, float(fitted[0])), max(0.0, float(fitted[-1]))), unexplained, 2 * float(stdtr(freedom, -score))
-    )
+    ends = max(0.0, float(fitted[0])), max(0.0, float(fitted[-1]))
+    return _Line(ends, unexplained, 2 * float(stdtr(freedom, -score)))
 
 
 def _about(volume: float) -> str:

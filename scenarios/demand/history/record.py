@@ -1,4 +1,4 @@
-"""The recorded days."""
+"""An order history, and which of its days count."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +15,7 @@ from scenarios.errors import InputError
 
 
 class Orders(NamedTuple):
-    """A row of `quantities` for each of the ISO `dates`, and a column for each customer. So for any `volumes`."""
+    """Orders by day and customer. `quantities` and any `volumes` have a row for each of the ISO `dates`."""
 
     dates: tuple[str, ...]
     quantities: Array
@@ -40,7 +40,7 @@ class Record:
 
     @cached_property
     def days(self) -> Orders:
-        """Those that count."""
+        """The orders of the days that the settings choose."""
         chosen = self.settings.chooses(self.orders.dates)
         if chosen.all():
             return self.orders
@@ -49,7 +49,7 @@ class Record:
 
     @cached_property
     def has_ordered(self) -> Array:
-        """By customer, on whatever day. The record says nothing about the others."""
+        """By customer, whether it ordered on any day, chosen or not."""
         return np.count_nonzero(self.orders.quantities, axis=0) > 0
 
     @cached_property
@@ -70,6 +70,6 @@ class Record:
         return fit_common_part(np.where(self.counted, self.days.quantities, np.nan), weeks_of(self.days.dates))
 
     def of(self, customers: Array) -> "Record":
-        """For some of the customers, who stay as busy together as they were."""
+        """Return the history of some of the customers, which keeps the correlations among them."""
         orders = Orders(self.days.dates, self.days.quantities[:, customers])
         return Record(orders, stored_common=self.common.of(customers))

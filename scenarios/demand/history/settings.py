@@ -25,7 +25,7 @@ HISTORY_KEYS = ("min_orders", "history_days", *CHOICE_KEYS)
 
 @dataclass(frozen=True)
 class HistorySettings:
-    """The two dates are in ISO form, and both are included. Raises InputError for a wrong value."""
+    """Settings for an order history. The dates are in ISO form and inclusive. Raises InputError if wrong."""
 
     min_orders: int = 10
     history_days: str = "recorded"
@@ -50,14 +50,14 @@ class HistorySettings:
         return ", ".join(f"{key} = {getattr(self, key)}" for key in CHOICE_KEYS if getattr(self, key))
 
     def chooses(self, dates: Sequence[str]) -> Array:
-        """For each of these days, whether it counts."""
+        """Return, for each of these dates, whether its day counts."""
         first, last = self.history_from or "0", self.history_to or "9999-12-31"
         in_period = np.array([first <= date <= last for date in dates])
         return in_period & np.isin(weekdays_of(dates), weekdays_named(self.weekdays or "Mon-Sun"))
 
 
 def weekdays_named(text: str) -> list[int]:
-    """Those of a text such as "Mon-Wed, Sat", where Monday is 0. A range may go over the weekend."""
+    """Return the weekdays of a text such as "Mon-Wed, Sat", where Monday is 0. A range may span the weekend."""
     days = set[int]()
     for part in re.split(r"[,;\s]+", re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", text.strip())):
         start, is_range, end = part.partition("-")

@@ -1,4 +1,4 @@
-"""The calendar of a record. Days of one week are not independent, so its statistics go by whole weeks."""
+"""The calendar of an order history. Days of one week are not independent, so its statistics go by whole weeks."""
 
 import datetime
 from collections.abc import Sequence
@@ -11,22 +11,22 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 
 def day_numbers(dates: Sequence[str]) -> Array:
-    """Counted from a Monday."""
+    """Return each date's number of days since a fixed Monday."""
     return np.array([datetime.date.fromisoformat(date).toordinal() - 1 for date in dates], dtype=np.int64)
 
 
 def weekdays_of(dates: Sequence[str]) -> Array:
-    """0 is Monday."""
+    """Return each date's weekday, where Monday is 0."""
     return day_numbers(dates) % 7
 
 
 def weeks_of(dates: Sequence[str]) -> Array:
-    """Each day's week, counted from 0 among the weeks that have a day."""
+    """Return each date's week, counted from 0 among the weeks that have a date."""
     return np.unique(day_numbers(dates) // 7, return_inverse=True)[1]
 
 
 def group_means(values: Array, groups: Array) -> Array:
-    """For each row of `values`, the mean of the rows in its group."""
+    """Return, for each row of `values`, the mean of the rows in its group."""
     means = np.empty(values.shape)
     for group in np.unique(groups):
         means[groups == group] = values[groups == group].mean(axis=0)
@@ -34,11 +34,13 @@ def group_means(values: Array, groups: Array) -> Array:
 
 
 def chance_of_differences(values: Array, groups: Array) -> float:
-    """The p-value of the analysis of variance: how often groups that are alike would differ this much."""
+    """Return the p-value of a one-way analysis of variance of the values by their groups."""
     from scipy.special import fdtrc
 
-    count, means = len(np.unique(groups)), group_means(values, groups)
-    between, within = float(((means - values.mean()) ** 2).sum()), float(((values - means) ** 2).sum())
+    count = len(np.unique(groups))
+    means = group_means(values, groups)
+    between = float(((means - values.mean()) ** 2).sum())
+    within = float(((values - means) ** 2).sum())
     if not 1 < count < len(values) or between <= 1e-18 * float(values @ values):
         return 1.0
     ratio = between / (count - 1) / max(within / (len(values) - count), 1e-300)
