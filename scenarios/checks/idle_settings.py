@@ -29,11 +29,8 @@ def idle_settings(scenario: Scenario, settings: Mapping[str, Any], from_the_call
     since the call has no way to take it back.
     """
     for name, reason, causes in _idle(scenario):
-        is_overruled = name.partition(".")[0] not in from_the_call and any(cause in from_the_call for cause in causes)
-        section, _, key = name.rpartition(".")
-        given = settings.get(section) if section else settings
-        value = given.get(key) if isinstance(given, Mapping) else None
-        if value not in (None, 0, _DEFAULTS.get(name)) and not is_overruled:
+        is_overruled = name not in from_the_call and any(cause in from_the_call for cause in causes)
+        if settings.get(name) not in (None, 0, _DEFAULTS.get(name)) and not is_overruled:
             yield f"{name} has no effect, since {reason}"
 
 
@@ -44,8 +41,6 @@ def _idle(scenario: Scenario) -> Iterator[Idle]:
         for name in ("policy", "threshold", "safety_stock"):
             reason = "every order is known under routes = daily. Remove it, or set routes = fixed."
             yield Idle(name, reason, ("routes",))
-    if not (scenario.operations.outage_probability or scenario.operations.breakdown_probability):
-        yield Idle("operations.horizon", "no outage or breakdown is random. Remove it.", ("operations",))
     if scenario.policy in ("reactive", "optimal"):
         yield Idle("threshold", "only the policy paper has one. Remove it, or set policy = paper.", ("policy",))
 

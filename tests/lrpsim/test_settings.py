@@ -77,7 +77,6 @@ def test_a_unit_of_another_kind_is_refused():
         ({"correlation": 0.5}, "correlation has no effect"),
         ({"policy": "reactive", "threshold": 0.3}, "threshold has no effect"),
         ({"routes": "daily", "policy": "optimal"}, "policy has no effect"),
-        ({"operations": {"horizon": 60}}, "operations.horizon has no effect"),
         ({"weekdays": "Mon"}, "there is no order history"),
         ({"symmetric": True}, "no table of distances or times"),
         ({"columns": {"vehicles": {"cost": "Hire"}}}, "no table of vehicles"),
