@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from lrpsim.cli.flags import refuse_search_settings
 from lrpsim.jobs.load import load, load_design
 from scenarios.checks.idle_disruptions import idle_disruptions
 from scenarios.demand.history.settings import HISTORY_KEYS
@@ -41,6 +42,7 @@ def scenario_and_design(
 def _scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
+    refuse_search_settings(settings)
     with inquiry() as current, watching_tables() as tables:
         current.final_checks.append(partial(_without_any_table, settings, tables))
         with holding(Path(source)):

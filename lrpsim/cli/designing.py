@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import lrpsim
-from lrpsim.cli.flags import Overwrite, check_overwrite
+from lrpsim.cli.flags import Overwrite, check_overwrite, refuse_search_settings
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -118,6 +118,7 @@ def bound(
     from lrpsim.cli.arguments import scenario_and_design
 
     if design is None and not Path(source).is_dir():
+        refuse_search_settings(settings)
         scenario = lrpsim.load(source, **settings)
         given = None
     else:

@@ -40,6 +40,15 @@ def refuse_settings(reason: str, settings: dict[str, Any]) -> None:
     refuse(f"The setting {name} has no effect here, because {reason}. Leave it out." for name in settings)
 
 
+def refuse_search_settings(settings: dict[str, Any]) -> None:
+    """Raise InputError if a command that does not search was given a setting of the search section."""
+    if "search" not in settings:
+        return
+    section = settings["search"]
+    names = [f"search.{key}" for key in section] if isinstance(section, dict) else []
+    refuse_settings("this command does not search for a design", dict.fromkeys(names or ["search"]))
+
+
 def check_overwrite(overwrite: bool, out: object) -> None:
     if out is None:
         refuse_flags("nothing is written without --out", overwrite=overwrite)

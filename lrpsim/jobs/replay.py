@@ -323,9 +323,10 @@ def replay(
         raise InputError(f"{unused} has no effect here, because date already chooses the day. Leave one of them out.")
     if replication is None and replications is not None:
         raise InputError(
-            "replications has no effect here, because it only says among how many days the worst or the median one is "
-            f"chosen. For day {replications}, give replication without an s. For the worst of {replications} days, "
-            "also give replication as worst."
+            f"replications has no effect here, because one day is replayed. To replay day number {replications}, "
+            f"use --replication {replications} instead (in Python, replication={replications}). "
+            f"To replay the most expensive of {replications} simulated days, add --replication worst "
+            '(in Python, replication="worst").'
         )
     changes = [what_if] if isinstance(what_if, str) else list(what_if)
     watching = None if changes else observer

@@ -80,3 +80,34 @@ def test_a_date_leaves_no_replication_to_choose(run):
     scenario = lrpsim.load("s.toml", orders="o.csv")
     with pytest.raises(lrpsim.InputError, match="replication has no effect"):
         lrpsim.replay(scenario, lrpsim.load_design("plan.json", scenario), "worst", date="2026-03-02")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"{name} s.toml plan.json" for name in ("simulate", "replay", "stress", "threshold", "regret", "bound")),
+        "backtest s.toml plan.json --orders o.csv",
+        "compare s.toml plan.json --policies paper,optimal",
+        "plan s.toml plan.json --orders o.csv --date 2026-03-02",
+        "bound s.toml",
+    ],
+)
+def test_a_command_that_does_not_search_refuses_search_settings(run, command):
+    message = run(f"{command} --set search.risk_level=0.9 --set search.elite=2", code=2).stderr
+    assert "search.risk_level has no effect" in message
+    assert "search.elite has no effect" in message
+
+
+def test_search_settings_are_accepted_by_check_and_in_a_scenario_file(run, tmp_path):
+    run("check s.toml --set search.elite=2")
+    file = tmp_path / "s.toml"
+    file.write_text("search.elite = 2\n" + file.read_text())
+    run("simulate s.toml plan.json --replications 2")
+
+
+def test_the_advice_for_replications_without_a_chosen_day_works(run):
+    message = run("replay s.toml plan.json --replications 7", code=2).stderr
+    assert "use --replication 7 instead" in message
+    assert "add --replication worst" in message
+    assert run("replay s.toml plan.json --replication 7").stdout.startswith("Day 7 ")
+    assert "the worst of 7 days" in run("replay s.toml plan.json --replications 7 --replication worst").stdout
