@@ -10,9 +10,10 @@ from operating_scenarios import synthetic
 
 import lrpsim
 from lrpsim.cli.stepper import step_through
-from lrpsim.jobs.replay import SHOWCASE, replays
+from lrpsim.jobs.day_choice import SHOWCASE
+from lrpsim.jobs.replay import replays
 from lrpsim.views.pages.player import replay_page
-from lrpsim.views.records.day import Day
+from lrpsim.views.records.day import PlayedDay
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
@@ -43,7 +44,9 @@ def measure(name: str, scenario: lrpsim.Scenario) -> None:
     other, weigh = (answer_times(days[-1].following(None), key) for key in "ow")
 
     def page(days: list[lrpsim.Replay], with_branches: bool) -> str:
-        return replay_page([d.record if with_branches else Day(d.events, scenario, design, d.label) for d in days])
+        return replay_page(
+            [d.record if with_branches else PlayedDay(d.events, scenario, design, d.label) for d in days]
+        )
 
     def ratio(chosen: Callable[[], list[lrpsim.Replay]], repeats: int) -> float:
         return seconds(lambda: page(chosen(), True), repeats) / seconds(lambda: page(chosen(), False), repeats)

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from lrpsim.jobs.plan import plan
     from lrpsim.jobs.read_trace import Trace, read_trace
     from lrpsim.jobs.regret import regret
-    from lrpsim.jobs.replay import Replay, replay
+    from lrpsim.jobs.replay import replay
+    from lrpsim.jobs.replayed_day import Replay
     from lrpsim.jobs.simulate import Simulation, simulate
     from lrpsim.jobs.solve import Solution, solve
     from lrpsim.jobs.stress import Stress, stress
@@ -98,7 +99,8 @@ _HOMES = {
     "lrpsim.jobs.plan": "plan",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
     "lrpsim.jobs.regret": "regret",
-    "lrpsim.jobs.replay": "Replay replay",
+    "lrpsim.jobs.replay": "replay",
+    "lrpsim.jobs.replayed_day": "Replay",
     "lrpsim.jobs.simulate": "Simulation simulate",
     "lrpsim.jobs.solve": "Solution solve",
     "lrpsim.jobs.stress": "Stress stress",

@@ -1,4 +1,4 @@
-"""Our packages have common names, so a user's own module may hide one."""
+"""Detecting a user's module that hides one of lrpsim's packages, which have common names."""
 
 import sys
 from importlib.util import find_spec
@@ -8,7 +8,7 @@ PACKAGES = ("fuzzy", "scenarios", "des", "optimizer")
 
 
 def check_no_clash() -> None:
-    """Raise ImportError that names the module in the way."""
+    """Raise ImportError if another module hides one of lrpsim's packages, and name that module."""
     root = Path(__file__).resolve().parent.parent
     for name in PACKAGES:
         spec = getattr(sys.modules[name], "__spec__", None) if name in sys.modules else find_spec(name)

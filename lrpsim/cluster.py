@@ -1,4 +1,4 @@
-"""Running tasks on a Dask cluster, which itself runs again what a dead worker had."""
+"""Running tasks on a Dask cluster. Dask itself repeats the tasks of a worker that has died."""
 
 import logging
 import pickle
@@ -15,7 +15,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
-_FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 60, 20
+_FIRST_WORKER_SECONDS = 60
+_NEXT_WORKER_SECONDS = 20
 _POLL_SECONDS = 0.05
 _CUT_OFF = (OSError, CancelledError)
 
@@ -27,8 +28,12 @@ class _Killed(InputError):
 def on_cluster(
     function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str
 ) -> Iterator[tuple[int, Result | BaseException]]:
-    """Each task's index with its result or its exception. Raises InputError if the cluster cannot go on."""
-    distributed, cloudpickle = optional_import("distributed", "cluster"), optional_import("cloudpickle", "cluster")
+    """Run the tasks on the cluster, and yield each one's index with its result or its exception.
+
+    Raises InputError if the scheduler or all workers are gone, or if a worker has another release of lrpsim.
+    """
+    distributed = optional_import("distributed", "cluster")
+    cloudpickle = optional_import("cloudpickle", "cluster")
     with _without_its_log():
         try:
             client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -36,12 +41,14 @@ def on_cluster(
             raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
         try:
             _await_a_worker(client, _FIRST_WORKER_SECONDS, f"the Dask scheduler at {scheduler} has no workers")
-            run, work = _checked_run(__version__), cloudpickle.dumps(function)
+            run = _checked_run(__version__)
+            work = cloudpickle.dumps(function)
 
             def attempt(indices: Iterable[int]) -> Iterator[tuple[int, Any]]:
                 futures = {client.submit(run, work, cloudpickle.dumps(tasks[k]), pure=False): k for k in indices}
                 while futures:
-                    if not (done := [future for future in futures if future.done()]):
+                    done = [future for future in futures if future.done()]
+                    if not done:
                         _await_a_worker(client, _NEXT_WORKER_SECONDS, f"all workers of {scheduler} have died or left")
                         time.sleep(_POLL_SECONDS)
                     for future in done:
@@ -75,7 +82,10 @@ def _await_a_worker(client: Any, seconds: float, complaint: str) -> None:
 
 
 def _checked_run(version: str) -> Callable[[bytes, bytes], tuple[str, Any]]:
-    """A nested function travels as code, so it also runs where lrpsim is missing or could not unpack the task."""
+    """Return a function that runs a task on a worker, or else reports which wrong release the worker has.
+
+    A nested function is sent as code, so it also runs where lrpsim is missing or could not unpack the task.
+    """
 
     def run(work: bytes, task: bytes) -> tuple[str, Any]:
         import pickle
@@ -97,7 +107,7 @@ def _checked_run(version: str) -> Callable[[bytes, bytes], tuple[str, Any]]:
 
 
 def portable(error: BaseException) -> BaseException:
-    """The error, or its words if it would not survive the way to another process."""
+    """Return the error, or a RuntimeError with its text if the error cannot be sent to another process."""
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
@@ -107,17 +117,17 @@ def portable(error: BaseException) -> BaseException:
 
 def _outcome(future: Any, killed: type[Exception]) -> Any:
     try:
-        stranger, result = future.result(timeout=_CONNECT_SECONDS)
+        wrong_release, result = future.result(timeout=_CONNECT_SECONDS)
     except killed:
         return _Killed("every worker that took this task died; is their memory short?")
-    if stranger:
-        raise InputError(f"a worker has {stranger}, and this is lrpsim {__version__}; install that on all workers")
+    if wrong_release:
+        raise InputError(f"a worker has {wrong_release}, and this is lrpsim {__version__}; install that on all workers")
     return result
 
 
 @contextmanager
 def _without_its_log() -> Iterator[None]:
-    """Dask logs tracebacks of what is explained here in a sentence."""
+    """Silence Dask's log, which has tracebacks for the failures that this module explains in a sentence."""
     handlers = logging.getLogger("distributed").handlers
     levels = [handler.level for handler in handlers]
     try:

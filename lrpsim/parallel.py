@@ -21,7 +21,10 @@ def spread(
     scheduler: str | None = None,
     apart: bool = False,
 ) -> Iterator[tuple[int, Result | BaseException]]:
-    """Each task's index with its result or its exception, as they finish. With `apart`, none runs in this process."""
+    """Run the tasks, and yield each one's index with its result or its exception as it finishes.
+
+    With `apart`, no task runs in this process.
+    """
     if scheduler is not None and tasks:
         yield from on_cluster(function, tasks, scheduler)
     elif apart or min(workers, len(tasks)) > 1:
@@ -38,7 +41,7 @@ def spread(
 def in_order(
     function: Callable[[Task], Result], tasks: Sequence[Task], workers: int, scheduler: str | None = None
 ) -> list[Result]:
-    """All the tasks' results. The first exception is raised."""
+    """Run the tasks, and return their results in the order of the tasks. The first exception to occur is raised."""
     results: dict[int, Result] = {}
     for index, result in spread(function, tasks, workers, scheduler):
         if isinstance(result, BaseException):
@@ -50,7 +53,10 @@ def in_order(
 def _on_processes(
     function: Callable[[Task], Result], tasks: Sequence[Task], workers: int
 ) -> Iterator[tuple[int, Result | BaseException]]:
-    """A worker that dies takes all running tasks with it. Each is then tried alone, so that only a guilty one fails."""
+    """Run the tasks in local processes.
+
+    A worker that dies ends all running tasks. Each is then retried alone, so that only the one that caused it fails.
+    """
     lost = []
     for index, result in _attempt(function, dict(enumerate(tasks)), workers):
         if isinstance(result, BrokenExecutor):
@@ -79,7 +85,10 @@ def _result_or_error(function: Callable[[Task], Result], task: Task) -> Result |
 def _attempt(
     function: Callable[[Task], Result], tasks: dict[int, Task], workers: int
 ) -> Iterator[tuple[int, Result | BaseException]]:
-    """loky needs no `__main__` guard in the user's script, and can send a policy that was defined in a notebook."""
+    """Run each task once in a pool of loky.
+
+    loky needs no `__main__` guard in the user's script, and can send a policy that was defined in a notebook.
+    """
     from loky import get_reusable_executor
 
     running: dict[Future[Result], int] = {}

@@ -1,4 +1,4 @@
-"""The pictures. Each function draws on the Matplotlib axis `ax`, or on a new one, and returns it. `save` writes it."""
+"""The plots. Each function draws on the Matplotlib axis `ax`, or on a new one, and returns the axis for `save`."""
 
 from lrpsim.views.plots.canvas import save
 from lrpsim.views.plots.experiments import quality_over_time, service_curve, stress_curve, stress_overview

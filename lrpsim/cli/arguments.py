@@ -32,11 +32,11 @@ def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
     """Read INPUT and DESIGN. With `recorded`, --orders gives the days to drive and not what the drivers expect."""
-    scenario, read = _scenario_and_design(source, design, settings, recorded)
+    scenario, loaded = _scenario_and_design(source, design, settings, recorded)
     if "breakdowns" in settings.get("operations", {}):
-        idle = idle_disruptions(scenario, read)
+        idle = idle_disruptions(scenario, loaded)
         refuse(idle[breakdown] for breakdown in scenario.operations.breakdowns if breakdown in idle)
-    return scenario, read
+    return scenario, loaded
 
 
 def _scenario_and_design(
@@ -58,7 +58,10 @@ def _scenario_and_design(
 
 
 def _without_any_table(settings: dict[str, Any], tables: Sequence[object], is_complete: bool) -> Iterator[Diagnostic]:
-    for key in reading_part(settings) if is_complete and not tables else ():
+    """Yield an error for each setting about reading tables, if all input has been read and none was a table."""
+    if not is_complete or tables:
+        return
+    for key in reading_part(settings):
         if key not in (*HISTORY_KEYS, "encoding", "road_profile", "max_snap"):
             yield Diagnostic(f"{key} has no effect, since this command reads no table. Remove it.")
 
@@ -83,6 +86,7 @@ def scenario_and_designs(
 def basemap_for(
     flag: str, page: Path | None, backdrop: Path | None, tiles: str | None, attribution: str | None
 ) -> Basemap:
+    """Return the basemap that the flags ask for. `flag` is the one that writes the `page`."""
     if page is None and (backdrop or tiles or attribution):
         raise InputError(f"--backdrop, --tiles and --attribution have no effect without a page. Give {flag} too.")
     if attribution is not None and not tiles:

@@ -71,7 +71,8 @@ def plan(
     from scenarios.files.tables.table import watching_tables
     from scenarios.inquiry import inquiry
 
-    if (orders := settings.pop("orders", None)) is None:
+    orders = settings.pop("orders", None)
+    if orders is None:
         raise lrpsim.InputError("the day's orders are missing: give a table of customer and quantity with --orders")
     if settings.get("routes", "daily") != "daily":
         refuse_settings("plan always plans the routes for the day's orders", {"routes": None})

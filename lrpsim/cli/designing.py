@@ -71,10 +71,9 @@ def solve(
         "force_closed": listed(force_closed) or None,
         "safety_stock": safety_stock,
     }
-    scenario = lrpsim.load(
-        source, **settings | {key: value for key, value in search_flags.items() if value is not None}
-    )
-    first = None if start is None else read_design(start, scenario, complete=True)
+    given = {key: value for key, value in search_flags.items() if value is not None}
+    scenario = lrpsim.load(source, **settings | given)
+    start_design = None if start is None else read_design(start, scenario, complete=True)
     basemap = basemap_for("--out", out, backdrop, tiles, attribution)
     basemap.check(scenario.instance)
     if out is not None:
@@ -85,7 +84,7 @@ def solve(
             method=method,
             time_limit=time_limit,
             iterations=iterations,
-            start=first,
+            start=start_design,
             replications=replications,
             workers=workers,
             progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),

@@ -59,11 +59,11 @@ def simulate(
         check_outputs(input_files(source), (costs, COST_TABLE))
         result = lrpsim.read_trace(source).simulation(level)
     else:
-        scenario, plan = scenario_and_design(source, design, settings)
+        scenario, loaded = scenario_and_design(source, design, settings)
         check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
         result = lrpsim.simulate(
             scenario,
-            plan,
+            loaded,
             replications,
             engine="auto" if engine is None else engine,
             precision=precision,
@@ -107,7 +107,8 @@ def replay(
     from des.results.traces import is_trace
     from lrpsim.cli import stepper
     from lrpsim.cli.arguments import basemap_for, scenario_and_design
-    from lrpsim.jobs.replay import SHOWCASE, replays
+    from lrpsim.jobs.day_choice import SHOWCASE
+    from lrpsim.jobs.replay import replays
     from lrpsim.output.files import PAGE, TRACE, check_outputs
     from lrpsim.output.inputs import input_files
 
@@ -120,7 +121,7 @@ def replay(
         refuse_flags("a page always plays all vehicles", vehicle=vehicle)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
     outputs = (html, PAGE), (trace, TRACE)
-    shown = None
+    showcase = None
     if design is None and is_trace(Path(source)):
         reason = f"{source} is a saved trace, whose days are only read"
         refuse_flags(reason, replications=replications, date=date, from_trace=from_trace)
@@ -128,21 +129,21 @@ def replay(
         check_outputs(input_files(source, backdrop), *outputs)
         day = lrpsim.read_trace(source).replay(replication)
     else:
-        scenario, plan = scenario_and_design(source, design, settings, recorded=date is not None)
+        scenario, loaded = scenario_and_design(source, design, settings, recorded=date is not None)
         check_outputs(input_files(scenario, source, design, from_trace, backdrop), *outputs)
         if from_trace is not None:
             refuse_flags("the day is chosen among those of the trace", replications=replications)
-            day = lrpsim.read_trace(from_trace).replay(replication, scenario, plan)
+            day = lrpsim.read_trace(from_trace).replay(replication, scenario, loaded)
         elif html is not None and replication is None and date is None and not what_if:
-            shown = replays(scenario, plan, SHOWCASE, replications, workers)
-            day = lrpsim.replay(scenario, plan)
+            showcase = replays(scenario, loaded, SHOWCASE, replications, workers)
+            day = lrpsim.replay(scenario, loaded)
         else:
-            day = lrpsim.replay(scenario, plan, replication, replications=replications, date=date, workers=workers)
+            day = lrpsim.replay(scenario, loaded, replication, replications=replications, date=date, workers=workers)
     day = day.what_if(*what_if) if what_if else day
     weighed = None if weigh is None else day.weigh(weigh)
     day = day.filter(vehicle)
     if html is not None:
-        first, *others = shown or [day]
+        first, *others = showcase or [day]
         first.write_html(html, *others, basemap=basemap)
         say(f"Wrote {html}")
     if trace is not None:
@@ -160,7 +161,7 @@ def replay(
     elif what_if:
         stepper.introduce(day)
     else:
-        print(*map(stepper.heading, shown or [day]), sep="\n")
+        print(*map(stepper.heading, showcase or [day]), sep="\n")
 
 
 @guarded
@@ -180,9 +181,9 @@ def backtest(
     from lrpsim.output.files import COST_TABLE, TRACE, check_outputs
     from lrpsim.output.inputs import input_files
 
-    scenario, plan = scenario_and_design(source, design, settings, recorded=True)
+    scenario, loaded = scenario_and_design(source, design, settings, recorded=True)
     check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
-    result = lrpsim.backtest(scenario, plan, trace=trace, workers=workers)
+    result = lrpsim.backtest(scenario, loaded, trace=trace, workers=workers)
     if costs is not None:
         result.write_costs(costs)
     output(result, json)

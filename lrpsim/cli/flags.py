@@ -50,5 +50,6 @@ def refuse_search_settings(settings: dict[str, Any]) -> None:
 
 
 def check_overwrite(overwrite: bool, out: object) -> None:
+    """Raise InputError if --overwrite was given without --out."""
     if out is None:
         refuse_flags("nothing is written without --out", overwrite=overwrite)

@@ -1,4 +1,4 @@
-"""The commands that weigh designs, policies and assumptions."""
+"""The commands that evaluate designs, policies and assumptions."""
 
 from pathlib import Path
 from typing import Annotated
@@ -122,8 +122,8 @@ def threshold(
 
     if settings.get("policy", "paper") != "paper":
         refuse_settings("only the policy paper has a threshold", {"policy": None})
-    scenario, plan = scenario_and_design(source, design, settings)
-    output(lrpsim.best_threshold(scenario, plan, replications=replications, workers=workers), json)
+    scenario, loaded = scenario_and_design(source, design, settings)
+    output(lrpsim.best_threshold(scenario, loaded, replications=replications, workers=workers), json)
 
 
 @guarded
@@ -140,5 +140,5 @@ def regret(
     """Say what the policy loses against optimal restocking and hindsight, and at which stops."""
     from lrpsim.cli.arguments import scenario_and_design
 
-    scenario, plan = scenario_and_design(source, design, settings)
-    output(lrpsim.regret(scenario, plan, replications=replications, workers=workers), json)
+    scenario, loaded = scenario_and_design(source, design, settings)
+    output(lrpsim.regret(scenario, loaded, replications=replications, workers=workers), json)

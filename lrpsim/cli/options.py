@@ -77,13 +77,14 @@ _SETTINGS = dict(
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the scenario's flags. It gets those that were used as one dict, `settings`."""
+    """Add the flags for scenario settings to a command, which receives the given ones as the dict `settings`."""
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        given = {name: value for name in _SETTINGS if (value := arguments.pop(name)) is not None}
         from lrpsim.jobs.own_code import policy_named
 
+        flags = {name: arguments.pop(name) for name in _SETTINGS}
+        given = {name: value for name, value in flags.items() if value is not None}
         assigned = _assignments(given.pop("set", []))
         for name in assigned.keys() & given.keys():
             raise InputError(f"{name} is given both as a flag and with --set, so one has no effect. Remove one.")
@@ -96,7 +97,8 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
         parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"
     ]
     shared = [
-        inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=a) for n, a in _SETTINGS.items()
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _SETTINGS.items()
     ]
     run.__signature__ = inspect.Signature([*declared, *shared])  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*declared, *shared)}

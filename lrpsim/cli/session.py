@@ -31,6 +31,7 @@ _COMPILING_EVERY_TIME = (
 
 
 def say(message: object) -> None:
+    """Print a message on standard error."""
     from lrpsim.views.formatting import printable
 
     print(printable(message), file=sys.stderr, flush=True)
@@ -54,7 +55,8 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         from scenarios.errors import InputError
 
-        if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure = getattr(sys.stdout, "reconfigure", None)
+        if reconfigure:
             reconfigure(errors="backslashreplace")  # a terminal's code page may lack a name's letters
         try:
             with _plain_warnings(), _telling_progress():
@@ -78,6 +80,7 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
+    """Print each distinct warning once, without Python's file name and line number."""
     from scenarios.errors import InputWarning
 
     said = set()
@@ -125,6 +128,7 @@ def compilation_notice(dispatcher: Any) -> str | None:
 
 @contextmanager
 def _announcing_compilation() -> Iterator[None]:
+    """Tell the user, once, when a kernel begins to compile."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
@@ -161,7 +165,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         now = time.monotonic()
         began = now if quiet_so_far or done == 0 else began
         if 0.02 < done < 1 and now - began > 1:
-            description += f", {_clock((now - began) * (1 - done) / done)} left"
+            description += f", {_duration_text((now - began) * (1 - done) / done)} left"
         bar.update(task, description=description, completed=done)
         if not terminal and (quiet_so_far or now - logged > _LOG_SECONDS):
             logged = now
@@ -175,11 +179,12 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         yield update
 
 
-def _clock(seconds: float) -> str:
+def _duration_text(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
 
 
 def output(result: Any, as_json: bool) -> None:
+    """Print a job's result on standard output, as tables or as one JSON object."""
     if as_json:
         diagnostics = [found.to_dict() for found in getattr(result, "diagnostics", ())]
         print(json.dumps(result.to_dict() | ({"diagnostics": diagnostics} if diagnostics else {}), allow_nan=False))

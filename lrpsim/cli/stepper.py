@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 
 from des.results.events import Event
-from lrpsim.jobs.replay import Replay
+from lrpsim.jobs.replayed_day import Replay
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import amount, money, printable
 from lrpsim.views.tables.what_if import experiment_sections
@@ -20,10 +20,12 @@ HELP = (
 
 
 def line(event: Event, clock: bool) -> str:
+    """Return an event's time and its sentence. With `clock`, the time is a time of day."""
     return f"{clock_time(event.time) if clock else f'{event.time:.2f}':>9}  {narrate(event)}"
 
 
 def heading(day: Replay) -> str:
+    """Return the day's number, its costs and their explanation."""
     costs = ", ".join(f"{kind} {money(cost)}" for kind, cost in day.costs.items() if cost or kind == "failure")
     label = f" ({day.label})" if day.label else ""
     changed = printable(f", changed by {', '.join(day.changes)},") if day.changes else ""
@@ -33,12 +35,14 @@ def heading(day: Replay) -> str:
 def introduce(day: Replay) -> None:
     """Print the day's costs, and then the effect of its changes, or else its main causes."""
     print(heading(day))
-    if sections := day.consequences.sections() if day.consequences else experiment_sections(day.experiments, day.total):
+    sections = day.consequences.sections() if day.consequences else experiment_sections(day.experiments, day.total)
+    if sections:
         print()
         show(sections, console_on(sys.stdout))
 
 
 def step_through(day: Replay, ask: Callable[[str], str] = input) -> None:
+    """Read commands with `ask` and carry them out, until the user quits or the input ends."""
     print(HELP)
     while True:
         prompt = f"[{'changed ' if day.changes else ''}{day.position + 1}/{len(day)}] "
@@ -55,6 +59,8 @@ def step_through(day: Replay, ask: Callable[[str], str] = input) -> None:
 
 
 def _obey(day: Replay, command: str, argument: str) -> Replay:
+    """Carry out one command, and return the day with which to continue. Raises ValueError if the command fails."""
+
     def tell(event: Event | None, otherwise: str) -> None:
         print(line(event, day.clock) if event else otherwise)
 
@@ -80,10 +86,9 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
         case "w" | "weigh":
             print(day.weigh(argument or None))
         case "t" | "time":
-            tell(
-                day.seek(float(argument) if (minutes := clock_minutes(argument)) is None else minutes),
-                "This is the start of the day.",
-            )
+            minutes = clock_minutes(argument)
+            time = float(argument) if minutes is None else minutes
+            tell(day.seek(time), "This is the start of the day.")
         case "v" | "vehicle":
             vehicle = None if argument.lower() in ("", "all") else int(argument)
             day = day.following(vehicle)

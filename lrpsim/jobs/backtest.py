@@ -38,16 +38,32 @@ def backtest(
     history_to: Any = None,
     workers: int | None = None,
 ) -> Simulation:
-    """Drive a design on each recorded day of the scenario's order history, or of the table of later `orders`.
+    """Drive a design on each recorded day of an order history, and compare the costs with the forecast.
 
-    `weekdays`, `history_from` and `history_to` choose among those days. Drivers know only what the scenario knew
-    before, and the days are held against that forecast. Every order is multiplied by the scenario's `growth`.
-    Raises InputError if there are no orders.
+    Drivers know only what the scenario knew before. Every order is multiplied by the scenario's `growth`.
+
+    Args:
+        scenario: The scenario. Its order history is used unless `orders` is given.
+        design: The design to drive.
+        trace: A file for the events of all days.
+        orders: A table of later orders to drive instead.
+        weekdays: The days of the week to keep.
+        history_from: The first date to keep.
+        history_to: The last date to keep.
+        workers: The number of cores to use, by default all.
+
+    Returns:
+        A `Simulation` with the `dates` of its days and their `agreement` with the forecast.
+
+    Raises:
+        InputError: If there are no orders, or the design cannot be driven.
     """
     tested = {"orders": orders, "weekdays": weekdays, "history_from": history_from, "history_to": history_to}
-    if changes := {key: value for key, value in tested.items() if value is not None}:
+    changes = {key: value for key, value in tested.items() if value is not None}
+    if changes:
         scenario = load_with_later_orders(scenario, changes)
-    if (history := scenario.instance.history) is None:
+    history = scenario.instance.history
+    if history is None:
         raise InputError("a backtest needs an order history: set orders")
     recorded = recorded_days(scenario)
     check_limits(scenario, recorded)
@@ -56,12 +72,14 @@ def backtest(
     days = watched_days(driven, recorded, trace, workers=cores)
     if _differ(recorded):  # whatever the drivers expected
         days = replace(days, chances=days.chances._replace(varies=True))
-    before, costing = driven.model.scenario, driven.costing(cores)
+    before = driven.model.scenario
+    costing = driven.costing(cores)
     evidence = gather_evidence(costing) if before.instance.history else None
     known = _known_days(history)
     agreement = agreement_of(costing, evidence, history.record, days.total)._replace(known_days=known)
     forecaster = partial(forecast_for, before, design, cores, agreement.bad_day)
-    warn_of_the_unpriced(scenario, summary := summarise(days))
+    summary = summarise(days)
+    warn_of_the_unpriced(scenario, summary)
     note = _note(known, len(days))
     if scenario.growth != 1:
         note += f". Every recorded order is multiplied by growth = {scenario.growth:g}; with growth = 1 it is not"
@@ -82,7 +100,7 @@ def _note(known: int, days: int) -> str:
 
 
 def _known_days(history: History) -> int:
-    """How many of the days the earlier record had too, with the same orders."""
+    """Count the days that the earlier order history had too, with the same orders."""
     if history.earlier is None:
         return len(history.dates)
     if history.earlier_record is None:

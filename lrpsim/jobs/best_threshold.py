@@ -7,7 +7,7 @@ from des.fixed_routes import FixedRoutes
 from des.model import Model
 from des.sampling.streams import Stream
 from des.simulation import affordable_days
-from lrpsim.jobs.compare import Comparison, compare_itineraries
+from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import many_days
 from lrpsim.jobs.laying_out import fixed_routes_of
@@ -23,7 +23,10 @@ from scenarios.model.scenario import Scenario
 
 @dataclass(frozen=True, repr=False)
 class BestThreshold(Showable):
-    """`totals` are the mean costs on the days that chose `threshold`. `comparison` grades it on other days."""
+    """The `threshold` of least cost.
+
+    `totals` has the mean cost of each threshold that was tried. `comparison` evaluates the best on held-out days.
+    """
 
     threshold: float
     totals: dict[float, float]
@@ -44,29 +47,45 @@ class BestThreshold(Showable):
 def best_threshold(
     scenario: Scenario, design: Design, *, replications: int | None = None, workers: int | None = None
 ) -> BestThreshold:
-    """The fuzzy threshold, to 0.01, at which the paper's policy costs least, set against optimal restocking."""
+    """Find the fuzzy threshold, to 0.01, at which the paper's policy costs least.
+
+    Args:
+        scenario: A scenario with fixed routes and fuzzy demand.
+        design: The design to drive.
+        replications: The number of days for each threshold. The default depends on the scenario's size.
+        workers: The number of cores to use, by default all.
+
+    Returns:
+        The best threshold, compared with the scenario's threshold and with optimal restocking.
+
+    Raises:
+        InputError: If no demand is fuzzy, routes are planned daily, or the design cannot be driven.
+    """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     present = fixed_routes_of(replace(scenario, policy="paper"), design, "the threshold")
     if not any(demand.fuzzy for demand in scenario.demands):
         raise InputError("the threshold has no effect here, because no customer's demand is fuzzy")
     cores = worker_count(workers)
 
-    def at(threshold: float) -> FixedRoutes:
+    def with_threshold(threshold: float) -> FixedRoutes:
         return FixedRoutes(Model(replace(scenario, policy="paper", threshold=threshold)), design)
 
     totals: dict[float, float] = {}
     coarse = [k / 20 for k in range(21)]
-    trials = {threshold: at(threshold) for threshold in coarse}
+    trials = {threshold: with_threshold(threshold) for threshold in coarse}
     count = replications or min(affordable_days(trial.model, 0.2) for trial in trials.values())
-    best = scenario.threshold
-    for fine in (False, True):
-        for threshold in [round(best + k / 100, 2) for k in range(-4, 5)] if fine else [best, *coarse]:
+
+    def best_after_trying(thresholds: list[float]) -> float:
+        """Return the best threshold so far. A tie goes to the one nearest to the scenario's."""
+        for threshold in thresholds:
             if threshold not in totals and 0 <= threshold <= 1:
-                days = many_days(
-                    trials.get(threshold) or at(threshold), 0, count, workers=cores, stream=Stream.SELECTION
-                )
+                driven = trials.get(threshold) or with_threshold(threshold)
+                days = many_days(driven, 0, count, workers=cores, stream=Stream.SELECTION)
                 totals[threshold] = float(days.total.mean())
-        best = min(totals, key=lambda threshold: (round(totals[threshold], 9), abs(threshold - scenario.threshold)))
-    entries = {f"threshold {best:g}": at(best), f"threshold {scenario.threshold:g}": present}
+        return min(totals, key=lambda threshold: (round(totals[threshold], 9), abs(threshold - scenario.threshold)))
+
+    best = best_after_trying([scenario.threshold, *coarse])
+    best = best_after_trying([round(best + k / 100, 2) for k in range(-4, 5)])
+    entries = {f"threshold {best:g}": with_threshold(best), f"threshold {scenario.threshold:g}": present}
     entries["optimal restocking"] = FixedRoutes(Model(replace(scenario, policy="optimal")), design)
-    return BestThreshold(best, dict(sorted(totals.items())), compare_itineraries(entries, replications, cores))
+    return BestThreshold(best, dict(sorted(totals.items())), compare_driven(entries, replications, cores))

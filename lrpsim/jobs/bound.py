@@ -1,4 +1,4 @@
-"""A proof of how little a design can cost."""
+"""Proving a lower bound on the planned cost of any design."""
 
 import math
 from collections.abc import Callable
@@ -25,6 +25,8 @@ from scenarios.transforms.simplifying import simplified
 
 
 class Bound(LowerBound, Showable):
+    """A proven lower bound, and a design's gap to it."""
+
     def sections(self) -> list[Section]:
         return [bound_section(self)]
 
@@ -37,9 +39,19 @@ def bound(
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Bound:
-    """A proven lower bound on what any design's plan costs, and a `design`'s gap. Ctrl-C gives the bound so far.
+    """Prove a lower bound on the planned cost of any feasible design. Ctrl-C returns the bound so far.
 
-    Raises InputError where nothing can be proved, and if the problem proves infeasible.
+    Args:
+        scenario: A scenario with fixed routes.
+        design: A design whose gap to the bound is wanted.
+        time_limit: Seconds to spend, by default 10 to 60 depending on the size.
+        progress: A function that is called with each `Progress`.
+
+    Returns:
+        The bound's `value`, and the design's `gap`.
+
+    Raises:
+        InputError: If no bound can be proved for this kind of scenario, or the problem is infeasible.
     """
     check_types(scenario, Design((), ()) if design is None else design)
     check_range("time_limit", time_limit, exclude="low")
@@ -53,7 +65,7 @@ def bound(
 def proved(
     scenario: Scenario, problem: Relaxation, design: Design | None, time_limit: float | None, progress: Listener | None
 ) -> Bound:
-    """As `bound`, from the scenario's relaxation."""
+    """Prove a lower bound from the scenario's relaxation, and add the design's gap if the bound covers it."""
     planned = None
     if design is not None and (reason := why_not_covered(scenario, design)):
         warn(f"No gap is given, because the bound only holds for feasible designs, and {reason}.")
@@ -70,7 +82,7 @@ def proved(
 
 
 def relaxation_of(scenario: Scenario) -> Relaxation:
-    """Raises InputError where nothing can be proved."""
+    """Return the relaxation from which a bound is proved. Raises InputError if the scenario has none."""
     if scenario.is_daily:
         raise InputError("no bound can be proved under daily routes; set routes = fixed for one on the mean day's plan")
     check_solvable(scenario)

@@ -1,4 +1,4 @@
-"""The other branches of a day that a page offers. A page cannot simulate, so they are run beforehand."""
+"""The what-if branches of a day that a page offers. A page cannot simulate, so they are run beforehand."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,17 +20,25 @@ _ROOM = 0.6  # the new events of all branches, as a share of the day's own
 
 
 def asked_branch(run: DayRun, real: Sequence[Event], changed: list[Event]) -> Branch:
+    """Return the branch for the changes that the user asked for. `run` is the changed day's."""
     found = what_if_of(run, real, changed)
     return Branch(supposition(found.changes, found.clock), changed, found)
 
 
 def prepared_branches(run: DayRun, events: list[Event]) -> tuple[Branch, ...]:
-    """Those of the costliest decisions and causes, as far as there is room. A day that a page thins out has none."""
-    branches, room, clock = list[Branch](), _ROOM * len(events), run.engine.scenario.instance.clock
+    """Return branches that each undo an expensive decision or cause, as many as the page has room for.
+
+    A day with more events than a page shows has no branches.
+    """
+    branches: list[Branch] = []
+    room = _ROOM * len(events)
+    clock = run.engine.scenario.instance.clock
     candidates = sorted(_candidates(run, events), key=lambda candidate: -candidate[0])
-    for _, name, changes in candidates[: _MOST_RUNS if len(events) <= MOST_EVENTS else 0]:
+    runs = _MOST_RUNS if len(events) <= MOST_EVENTS else 0
+    for _, name, changes in candidates[:runs]:
         changed = run.then(*changes).events()
-        effects, logs = effects_of(events, changed), by_vehicle(changed)
+        effects = effects_of(events, changed)
+        logs = by_vehicle(changed)
         size = sum(event.time >= effect.time for effect in effects for event in logs[effect.vehicle])
         if effects and (size <= room or not branches):
             found = WhatIf(changes, cost_of(events), cost_of(changed), effects, {}, frozenset(), clock)
@@ -42,7 +50,7 @@ def prepared_branches(run: DayRun, events: list[Event]) -> tuple[Branch, ...]:
 
 
 def _candidates(run: DayRun, events: list[Event]) -> Iterator[tuple[float, str, tuple[Change, ...]]]:
-    """Each with its cost on this day, and a name."""
+    """Yield the cost on this day, a name and the undoing changes of each expensive decision and main cause."""
     for cost, decision in costly_decisions(events)[:_MOST_RUNS]:
         change = Change("restock", decision.target or "", not decision.restock)
         name = f"{'restocking before' if change.value else 'driving on to'} {change.subject}"

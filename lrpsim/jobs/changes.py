@@ -22,12 +22,14 @@ _LARGEST = 1e15
 
 
 def read_changes(texts: Iterable[str], engine: Engine) -> list[Change]:
-    """Raises InputError that names each wrong one."""
-    changes, problems = list[Change](), []
+    """Parse what-if changes for a day. Raises InputError that names each wrong change."""
+    changes: list[Change] = []
+    problems = []
     for text in texts:
         try:
             change = _read(str(text).strip(), engine)
-            if rival := next((other for other in changes if other.key == change.key and other != change), None):
+            rival = next((other for other in changes if other.key == change.key and other != change), None)
+            if rival:
                 raise InputError(f"it contradicts {rival}")
             changes.append(change)
         except InputError as error:
@@ -38,9 +40,11 @@ def read_changes(texts: Iterable[str], engine: Engine) -> list[Change]:
 
 
 def _read(text: str, engine: Engine) -> Change:
-    if not (parts := re.fullmatch(r"([^.=]*)\.(.+)=([^=]*)", text, re.DOTALL)):
+    parts = re.fullmatch(r"([^.=]*)\.(.+)=([^=]*)", text, re.DOTALL)
+    if not parts:
         raise InputError("write it as KIND.NAME=VALUE, such as demand.CUSTOMER=30 or outage.DEPOT=none")
-    kind, word = parts[1].strip().lower(), parts[3].strip().lower()
+    kind = parts[1].strip().lower()
+    word = parts[3].strip().lower()
     check_choice("its kind", kind, SUBJECTS)
     subject = subject_named(parts[2].strip(), SUBJECTS[kind], engine)
     if ":" in word and kind in ("start", "outage", "breakdown") and not engine.scenario.instance.clock:
@@ -54,8 +58,9 @@ def _read(text: str, engine: Engine) -> Change:
 
 
 def subject_named(name: str, kind: str, engine: Engine) -> str:
-    """Raises InputError unless the day has that customer, depot or vehicle."""
-    instance, design = engine.scenario.instance, engine.itinerary.design
+    """Return the id of the named customer, depot or vehicle. Raises InputError if the day has none of that name."""
+    instance = engine.scenario.instance
+    design = engine.itinerary.design
     if kind == "vehicle":
         if not (name.isdecimal() and 1 <= int(name) <= len(design.routes)):
             raise InputError(f"a vehicle is named by its number, from 1 to {len(design.routes)}, not {name!r}")
@@ -89,7 +94,10 @@ def _value(kind: str, word: str) -> float | bool | Disruption | None:
 def _span(word: str) -> Disruption:
     first, sign, second = [*re.split(r"(?<!e)([-+–])", word, maxsplit=1), "", ""][:3]
     start = _time(first)
-    return Disruption(start, math.inf if not sign else _time(second) - (0 if sign == "+" else start))
+    if not sign:
+        return Disruption(start, math.inf)
+    duration = _time(second) if sign == "+" else _time(second) - start
+    return Disruption(start, duration)
 
 
 def _time(word: str) -> float:
@@ -98,7 +106,8 @@ def _time(word: str) -> float:
 
 
 def _number(word: str) -> float:
-    if not 0 <= (number := float(word)) <= _LARGEST:
+    number = float(word)
+    if not 0 <= number <= _LARGEST:
         raise ValueError(word)
     return number
 

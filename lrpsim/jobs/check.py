@@ -1,4 +1,4 @@
-"""A look at how the input was understood, before solving."""
+"""Reporting how the input was understood, before solving."""
 
 import math
 from collections import Counter
@@ -25,14 +25,19 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
 from scenarios.routes.timetable import time_text
 
-_PROBES, _MOST_SNAPS = 300, 5  # places
-_APART = 0.1  # km
+_PROBES = 300  # places between which roads are compared with straight lines
+_MOST_SNAPS = 5  # places that are listed as farthest from a road
+_APART = 0.1  # km; closer places are not compared
 _MOST_LISTED = 8
 
 
 @dataclass(frozen=True, repr=False)
 class Check(Showable):
-    """`obstacles` rule out any feasible design. `suspicions` are worth a look. `demands` has each customer's kind."""
+    """How a scenario was understood.
+
+    `obstacles` are reasons for infeasibility, and `suspicions` are warnings.
+    `demands` has the kind and the nominal value of each customer's demand.
+    """
 
     facts: dict[str, str]
     notes: tuple[str, ...]
@@ -50,48 +55,21 @@ class Check(Showable):
 
 
 def check(scenario: Scenario) -> Check:
-    """How a scenario was understood, and what looks wrong with it."""
-    search_settings(scenario, {})  # raises if the search section is wrong
-    instance, travel, total = scenario.instance, scenario.instance.travel, float(scenario.nominal.sum())
-    kinds = Counter(demand.kind for demand in scenario.demands)
-    rule = (
-        "your matrix"
-        if travel.distances is not None
-        else "great circles, in km"
-        if travel.geographic
-        else "straight lines, in the units of x and y"
-    )
-    factor = travel.scale * travel.road_factor
-    low, high = instance.points.min(axis=0), instance.points.max(axis=0)
-    axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
-    least, most, offers = amount(scenario.nominal.min()), amount(scenario.nominal.max()), scenario.offers.values()
-    volume = float(scenario.nominal @ instance.bulk) / scenario.limit_of(instance.fleet[0].max_volume)
-    routes = int(np.ceil(max(total / scenario.route_limit, volume) - 1e-9))
-    costs = {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost, "unit shipped": instance.unit_cost}
-    costs = {"unit shipped": instance.unit_cost} if instance.vehicles else costs
-    rents = [size.cost for sizes in offers for size in sizes]
-    facts = {
-        "name": instance.name,
-        "customers": f"{len(instance.customers):,}",
-        "total demand": f"{amount(total)}, from {least} to {most} each",
-        "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
-        "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
-        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in scenario.offers.values()))} in all",
-        "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
-        "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
-        "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
-        "distances": rule + (f", times {factor:g}" if factor != 1 else "") + f", rounding {travel.rounding}",
-        "travel times": "your matrix" if travel.times is not None else _speed(scenario),
-        "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
-        "operating rules": "on" if scenario.has_operations else "off",
-    }
-    facts |= {
-        name: text
-        for name, text in (_roads(instance) | _history(scenario) | _day(scenario) | _mishaps(scenario)).items()
-        if text
-    }
+    """Report how a scenario was understood, and what looks wrong with it.
+
+    Returns:
+        The scenario's `facts`, with notes, warnings and reasons for infeasibility.
+
+    Raises:
+        InputError: If the scenario's search section is wrong.
+    """
+    search_settings(scenario, {})
+    instance = scenario.instance
+    optional = _road_facts(instance) | _history_facts(scenario) | _rule_facts(scenario) | _disruption_facts(scenario)
+    facts = _basic_facts(scenario) | {name: text for name, text in optional.items() if text}
     demands = {
-        c.id: {"kind": d.kind, "nominal": d.nominal} for c, d in zip(instance.customers, scenario.demands, strict=True)
+        customer.id: {"kind": demand.kind, "nominal": demand.nominal}
+        for customer, demand in zip(instance.customers, scenario.demands, strict=True)
     }
     warnings = (*instance.doubts, *suspicions(scenario))
     errors = tuple(obstacles(scenario))
@@ -101,28 +79,77 @@ def check(scenario: Scenario) -> Check:
     return Check(facts, instance.notes, warnings, errors, demands, diagnostics)
 
 
+def _basic_facts(scenario: Scenario) -> dict[str, str]:
+    """Return the facts that every scenario has."""
+    instance = scenario.instance
+    travel = instance.travel
+    total = float(scenario.nominal.sum())
+    least, most = amount(scenario.nominal.min()), amount(scenario.nominal.max())
+    kinds = Counter(demand.kind for demand in scenario.demands)
+    offers = scenario.offers.values()
+    rents = [size.cost for sizes in offers for size in sizes]
+    routes_by_volume = float(scenario.nominal @ instance.bulk) / scenario.limit_of(instance.fleet[0].max_volume)
+    routes = int(np.ceil(max(total / scenario.route_limit, routes_by_volume) - 1e-9))
+    low, high = instance.points.min(axis=0), instance.points.max(axis=0)
+    axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
+    costs = {} if instance.vehicles else {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost}
+    costs["unit shipped"] = instance.unit_cost
+    return {
+        "name": instance.name,
+        "customers": f"{len(instance.customers):,}",
+        "total demand": f"{amount(total)}, from {least} to {most} each",
+        "demand kinds": ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common()),
+        "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
+        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all",
+        "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
+        "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
+        "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
+        "distances": _distances(travel),
+        "travel times": "your matrix" if travel.times is not None else _speed(scenario),
+        "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
+        "operating rules": "on" if scenario.has_operations else "off",
+    }
+
+
+def _distances(travel: Travel) -> str:
+    if travel.distances is not None:
+        text = "your matrix"
+    elif travel.geographic:
+        text = "great circles, in km"
+    else:
+        text = "straight lines, in the units of x and y"
+    factor = travel.scale * travel.road_factor
+    if factor != 1:
+        text += f", times {factor:g}"
+    return f"{text}, rounding {travel.rounding}"
+
+
 def _speed(scenario: Scenario) -> str:
     units = scenario.instance.units
     said = f"distance at speed {scenario.speed:g}"
     if not {"distance", "time"} <= units.keys():
         return said
-    return (
-        f"{said}, which is {60 * scenario.speed * UNITS[units['distance']].size / UNITS[units['time']].size:.4g} km/h"
-    )
+    km_per_hour = 60 * scenario.speed * UNITS[units["distance"]].size / UNITS[units["time"]].size
+    return f"{said}, which is {km_per_hour:.4g} km/h"
 
 
 def _fleet(instance: Instance) -> str:
-    return "; ".join(
-        f"{pool.id} ({'any number' if pool.number == math.inf else amount(pool.number)}"
-        + (f" at {pool.depot}" if pool.depot else "")
-        + f"): holds {amount(pool.capacity)}, costs {pool.cost:g} and {pool.distance_cost:g} per distance"
-        + "".join(f", {name} {value:g}" for name, value in pool.rules.items())
-        for pool in instance.fleet[: _MOST_LISTED * bool(instance.vehicles)]
-    ) + (f"; and {len(instance.fleet) - _MOST_LISTED} more" if len(instance.fleet) > _MOST_LISTED else "")
+    """Describe the first rows of the table of vehicles. The text is empty without such a table."""
+    listed = instance.fleet[:_MOST_LISTED] if instance.vehicles else ()
+    parts = []
+    for pool in listed:
+        number = "any number" if pool.number == math.inf else amount(pool.number)
+        home = f" at {pool.depot}" if pool.depot else ""
+        costs = f"costs {pool.cost:g} and {pool.distance_cost:g} per distance"
+        rules = "".join(f", {name} {value:g}" for name, value in pool.rules.items())
+        parts.append(f"{pool.id} ({number}{home}): holds {amount(pool.capacity)}, {costs}{rules}")
+    unlisted = len(instance.fleet) - _MOST_LISTED
+    return "; ".join(parts) + (f"; and {unlisted} more" if unlisted > 0 else "")
 
 
-def _roads(instance: Instance) -> dict[str, str]:
-    if (roads := instance.travel.roads) is None:
+def _road_facts(instance: Instance) -> dict[str, str]:
+    roads = instance.travel.roads
+    if roads is None:
         return {}
     nodes = np.unique(np.linspace(0, len(instance.places) - 1, _PROBES).astype(int))
     straight = Travel(geographic=True).between(instance.points, nodes[:, None], nodes)
@@ -139,8 +166,9 @@ def _roads(instance: Instance) -> dict[str, str]:
     }
 
 
-def _history(scenario: Scenario) -> dict[str, str]:
-    if (history := scenario.instance.history) is None:
+def _history_facts(scenario: Scenario) -> dict[str, str]:
+    history = scenario.instance.history
+    if history is None:
         return {}
     if scenario.demand is not None:
         model = f"only each customer's mean is used, since demand = {scenario.demand}"
@@ -153,20 +181,22 @@ def _history(scenario: Scenario) -> dict[str, str]:
     return {"history model": model, "weekdays": weekday_pattern(history.record) or ""}
 
 
-def _mishaps(scenario: Scenario) -> dict[str, str]:
-    rules, found = scenario.operations, {}
+def _disruption_facts(scenario: Scenario) -> dict[str, str]:
+    rules = scenario.operations
+    found = {}
     if rules.breakdown_probability:
         found["breakdowns"] = f"strike about {percent(breakdown_share(scenario))} of vehicles"
     if rules.outage_all_day:
         found["outages"] = f"close a depot all day on {percent(rules.outage_probability)} of days"
     elif rules.outage_probability:
-        often, biting = percent(rules.outage_probability), percent(outage_share(scenario))
-        found["outages"] = f"strike a depot on {often} of days, and meet a planned loading on about {biting}"
+        struck = percent(rules.outage_probability)
+        delaying = percent(outage_share(scenario))
+        found["outages"] = f"strike a depot on {struck} of days, and meet a planned loading on about {delaying}"
     return found
 
 
-def _day(scenario: Scenario) -> dict[str, str]:
-    """The facts that only some scenarios have."""
+def _rule_facts(scenario: Scenario) -> dict[str, str]:
+    """Return the facts about time windows, limits and other rules. A rule that does not apply has an empty text."""
     instance = scenario.instance
 
     def span(places: Sequence[Customer | Depot]) -> str:
@@ -178,8 +208,9 @@ def _day(scenario: Scenario) -> dict[str, str]:
     bounds = {"trips": instance.trips, "max_duration": instance.max_duration, "max_distance": instance.max_distance}
     bounds |= {"min_depots": scenario.min_depots, "max_depots": scenario.max_depots}
     bounds |= {} if instance.vehicles else instance.fleet[0].rules
-    choosy = sum(bool(customer.allowed_vehicles) for customer in instance.customers) if instance.vehicles else 0
-    tied, radii = int((scenario.access.tied_to >= 0).sum()), sum(bool(depot.radius) for depot in instance.depots)
+    restricted = sum(bool(customer.allowed_vehicles) for customer in instance.customers) if instance.vehicles else 0
+    tied = int((scenario.access.tied_to >= 0).sum())
+    radii = sum(bool(depot.radius) for depot in instance.depots)
     large = int(np.count_nonzero(scenario.whole_loads))
     return {
         "windows": span(instance.customers),
@@ -189,7 +220,7 @@ def _day(scenario: Scenario) -> dict[str, str]:
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
         "total volume": amount(float(scenario.nominal @ instance.bulk)) if scenario.has_volume else "",
-        "allowed vehicles": f"named by {count(choosy, 'customer')}" if choosy else "",
+        "allowed vehicles": f"named by {count(restricted, 'customer')}" if restricted else "",
         "tied to a depot": count(tied, "customer") if tied else "",
         "with a radius": count(radii, "depot") if radii else "",
         "service level": percent(scenario.service_level) if scenario.service_level else "",

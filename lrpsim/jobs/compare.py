@@ -1,4 +1,4 @@
-"""Designs or policies on the same days."""
+"""Comparing designs or policies on common random numbers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ from lrpsim.jobs.laying_out import check_and_lay_out
 from lrpsim.output.files import PAGE, checked_path
 from lrpsim.output.inputs import input_files
 from lrpsim.output.names import short_names
-from lrpsim.views.records.day import Day
+from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.difference import Difference, catch_of, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -41,16 +41,18 @@ from scenarios.model.scenario import Scenario
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Showable):
+    """A summary of each design or policy by name, and the paired difference between every two."""
+
     summaries: dict[str, Summary]
     differences: tuple[Difference, ...]
     entries: dict[str, tuple[DrivenDesign, Array]] = field(compare=False)
     """What was driven under each name, and its cost by day."""
     infeasible: dict[str, str]
-    """A limit that each such design breaks."""
+    """For each infeasible design, a limit that it violates."""
 
     @property
     def best(self) -> str | None:
-        """The one that is shown to be better than every other, if there is one."""
+        """The name of the entry that is significantly better than every other, or None."""
         wins = [difference.better for difference in self.differences if difference.is_won]
         return next((name for name in self.summaries if wins.count(name) == len(self.summaries) - 1), None)
 
@@ -58,7 +60,10 @@ class Comparison(Showable):
         return comparison_sections(self.summaries, self.differences, self.best, self.infeasible)
 
     def write_html(self, path: str | Path, basemap: Basemap | None = None, notes: Sequence[Section] = ()) -> None:
-        """One offline page with the first and the cheapest of the others, which also play the same days."""
+        """Write an offline page that plays the first entry beside the cheapest of the others.
+
+        `basemap` is drawn under the maps, and `notes` are further sections. Raises InputError for a wrong `path`.
+        """
         scenarios = [driven.model.scenario for driven, _ in self.entries.values()]
         file = checked_path(path, PAGE, input_files(*scenarios))
         write_text(file, self._with_short_names()._page(basemap, notes))
@@ -102,11 +107,12 @@ class Comparison(Showable):
         }
 
 
-def _day_of(driven: DrivenDesign, replication: int) -> Day:
-    return Day(driven.day_run(replication).events(), driven.model.scenario, driven.design, "")
+def _day_of(driven: DrivenDesign, replication: int) -> PlayedDay:
+    return PlayedDay(driven.day_run(replication).events(), driven.model.scenario, driven.design, "")
 
 
 def named(designs: Design | Sequence[Design] | Mapping[str, Design]) -> dict[str, Design]:
+    """Return the designs by name. Designs without names are numbered from 1."""
     if isinstance(designs, Mapping):
         return dict(designs)
     return {f"design {k}": design for k, design in enumerate([designs] if isinstance(designs, Design) else designs, 1)}
@@ -121,7 +127,21 @@ def compare(
     replications: int | None = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Every design, under every one of `policies` or else the scenario's, against every other. Raises InputError."""
+    """Simulate designs or policies on common random numbers, and compare every pair.
+
+    Args:
+        scenario: The scenario in which all are driven.
+        designs: One design, several, or several by name.
+        policies: The policies under which each design is driven, by default the scenario's.
+        replications: The number of days, by default as many as the intervals need.
+        workers: The number of cores to use, by default all.
+
+    Returns:
+        The `summaries`, their `differences`, and the `best` entry if there is a clear one.
+
+    Raises:
+        InputError: If there are fewer than two entries, or a design cannot be driven.
+    """
     entries: dict[str, DrivenDesign] = {}
     designs = named(designs)
     if policies and scenario.is_daily:
@@ -131,15 +151,16 @@ def compare(
             parts = [name] if len(designs) > 1 or not policies else []
             parts += [policy_name(policy)] if policies else []
             label = " under ".join(parts)
-            entries[label if label not in entries else f"{label} ({len(entries) + 1})"] = check_and_lay_out(
-                replace(scenario, policy=policy), design, designs.values()
-            )
+            if label in entries:
+                label = f"{label} ({len(entries) + 1})"
+            entries[label] = check_and_lay_out(replace(scenario, policy=policy), design, designs.values())
     if len(entries) < 2:
         raise InputError("a comparison needs at least two designs, or two policies")
-    return compare_itineraries(entries, replications, worker_count(workers))
+    return compare_driven(entries, replications, worker_count(workers))
 
 
-def compare_itineraries(entries: Mapping[str, DrivenDesign], replications: int | None, workers: int) -> Comparison:
+def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None, workers: int) -> Comparison:
+    """Compare designs that are ready to be driven. Each may have a scenario of its own."""
     check_range("replications", replications, 2, limits.REPLICATIONS)
     pairs = list(combinations(entries, 2))
 
@@ -153,22 +174,20 @@ def compare_itineraries(entries: Mapping[str, DrivenDesign], replications: int |
         for pair in pairs:
             yield from pair_needs(dict(zip(entries, samples, strict=True)), *pair)
 
-    itineraries = list(entries.values())
-    count = replications or max(2, min(days_within(itinerary.model, 1) for itinerary in itineraries))
-    days = dict(zip(entries, enough_days(itineraries, count, no_more if replications else judge, workers), strict=True))
+    designs = list(entries.values())
+    count = replications or max(2, min(days_within(driven.model, 1) for driven in designs))
+    samples = enough_days(designs, count, no_more if replications else judge, workers)
+    days = dict(zip(entries, samples, strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
     for name, summary in summaries.items():
-        if (
-            summary.daily
-            and summary.daily.short_days.value
-            and not entries[name].model.scenario.operations.lost_sale_cost
-        ):
+        has_short_days = summary.daily and summary.daily.short_days.value
+        if has_short_days and not entries[name].model.scenario.operations.lost_sale_cost:
             warn(f"{name} cannot carry all orders on some days; {STAND_IN}")
     breaches = {
         name: first_breach(entry.model.scenario, entry.design) or missed_level(entry.model.scenario, summaries[name])
         for name, entry in entries.items()
     }
-    history = itineraries[0].model.scenario.instance.history
+    history = designs[0].model.scenario.instance.history
     has_forecast = history is not None and not is_too_short(history.record)
     evidence = (
         {name: gather_evidence(entry.costing(workers)) for name, entry in entries.items()} if has_forecast else {}
@@ -197,6 +216,7 @@ def compare_itineraries(entries: Mapping[str, DrivenDesign], replications: int |
 
 
 def _with_forecast(difference: Difference, evidence: Evidence, comparisons: int) -> Difference:
+    """Add the difference to expect on future days, and whether the saving holds on them."""
     forecast = mean_to_come(evidence, 1 - (1 - CONFIDENCE) / comparisons)
     if difference.better is None:
         return difference._replace(forecast=forecast)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from des.model import Model
-from lrpsim.jobs.compare import Comparison, compare_itineraries
+from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.later_orders import as_known_now
 from lrpsim.jobs.laying_out import laid_out
@@ -33,7 +33,10 @@ _PAGE = "comparison.html"
 
 @dataclass(frozen=True, repr=False)
 class FixedOrDaily(Showable):
-    """Where the networks differ, the `comparison` also has daily routes from the depots for fixed ones."""
+    """The best design for `fixed` routes, the best for `daily` routes, and their `comparison`.
+
+    If the two open different depots, the comparison also has daily routes from the depots of the fixed design.
+    """
 
     fixed: Solution
     daily: Solution
@@ -41,12 +44,12 @@ class FixedOrDaily(Showable):
 
     @property
     def saving(self) -> Difference:
-        """The cost of fixed routes less that of daily ones."""
+        """The cost of fixed routes minus the cost of daily routes."""
         return self.comparison.differences[0]
 
     @property
     def same_depots(self) -> bool:
-        """Whatever their sizes."""
+        """Whether both designs open the same depots, whatever their sizes."""
         return dict(self.fixed.design.depots).keys() == dict(self.daily.design.depots).keys()
 
     def sections(self) -> list[Section]:
@@ -55,8 +58,8 @@ class FixedOrDaily(Showable):
 
     def to_dict(self) -> dict[str, Any]:
         designs = {"fixed": describe_design(self.fixed.design), "daily": describe_design(self.daily.design)}
-        figures = {"saving": self.saving.to_dict(), "same_depots": self.same_depots}
-        return figures | {"designs": designs, "comparison": self.comparison.to_dict()}
+        results = {"saving": self.saving.to_dict(), "same_depots": self.same_depots}
+        return results | {"designs": designs, "comparison": self.comparison.to_dict()}
 
     def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None, *, overwrite: bool = False) -> None:
         """Write the run folders `fixed` and `daily`, and comparison.html. They replace earlier ones all at once.
@@ -75,6 +78,7 @@ class FixedOrDaily(Showable):
 
 
 def both_ways_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> OutputFolder:
+    """Describe the output folder, which holds two run folders and the page that compares them."""
     runs = tuple(run_folder(path / way, inputs, overwrite) for way in ("fixed", "daily"))
     return OutputFolder(path, [_PAGE], inputs, overwrite, parts=runs)
 
@@ -89,7 +93,22 @@ def fixed_or_daily(
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> FixedOrDaily:
-    """Solve under both ways of working, each with these limits, whichever the scenario has. Raises InputError."""
+    """Solve for fixed routes and for daily routes, and compare the two designs on common random numbers.
+
+    Args:
+        scenario: The scenario. Its setting `routes` is ignored.
+        time_limit: Seconds for each of the two searches.
+        iterations: A fixed amount of search for each, which makes the result repeatable.
+        replications: The number of days behind the reported results.
+        workers: The number of cores to use, by default all.
+        progress: A function that is called with each `Progress`.
+
+    Returns:
+        Both solutions, and the `saving` of daily routes.
+
+    Raises:
+        InputError: If a setting is wrong or the problem is infeasible.
+    """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_limits(replace(scenario, routes="daily"))
     solutions = []
@@ -110,4 +129,4 @@ def fixed_or_daily(
     }
     if set(fixed.design.depots) != set(daily.design.depots):
         entries[KEPT] = laid_out(Model(daily.scenario), replace(fixed.design, time_margin=daily.design.time_margin))
-    return FixedOrDaily(fixed, daily, compare_itineraries(entries, replications, worker_count(workers)))
+    return FixedOrDaily(fixed, daily, compare_driven(entries, replications, worker_count(workers)))

@@ -12,7 +12,13 @@ from scenarios.files.stored.contents import checksum
 def init(folder: str | os.PathLike[str] = ".", example: str = "starter", *, overwrite: bool = False) -> list[Path]:
     """Write a commented scenario file with synthetic sample tables, and return their paths.
 
-    Raises InputError rather than replace a file that is not an unchanged sample, unless `overwrite` is true.
+    Args:
+        folder: Where to write the files.
+        example: `starter`, `riverside` or `operations`.
+        overwrite: Whether to also replace files that are not unchanged samples.
+
+    Raises:
+        InputError: If the folder cannot be written, or a user's file would be replaced without `overwrite`.
     """
     target = Path(folder)
     samples = sorted(example_path(example).parent.glob("*.*"))

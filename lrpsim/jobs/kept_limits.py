@@ -15,14 +15,15 @@ from scenarios.transforms.mornings import unreached
 
 
 class KeptLimits:
-    """Loads are not among them, since refills and overflows show what those do."""
+    """The limits that a design keeps as planned. Loads are left out, since refills and overflows show their effect."""
 
     def __init__(self, scenario: Scenario, design: Design, summary: Summary) -> None:
-        self._design, self._planned = design, summary
+        self._design = design
+        self._planned = summary
         self._kept = [not found for found in _plan_breaches(scenario, design)]
 
     def broken(self, scenario: Scenario, design: Design, summary: Summary) -> tuple[str, ...]:
-        """By the plan, if that has changed, and by its days."""
+        """Return a sentence for each of these limits that a changed design or its simulated days violate."""
         found: list[str] = []
         if design != self._design:
             for was_kept, sentences in zip(self._kept, _plan_breaches(scenario, design), strict=True):
@@ -30,7 +31,10 @@ class KeptLimits:
         return *found, *self._by_the_days(scenario, summary)
 
     def _by_the_days(self, scenario: Scenario, summary: Summary) -> Iterator[str]:
-        """A share must worsen by more than `allowed_over_limits`. Overtime that is paid for breaks nothing."""
+        """Yield the limits violated on more days than as planned, by over `allowed_over_limits`.
+
+        Overtime that is paid for violates nothing.
+        """
         allowed = scenario.allowed_over_limits
         for limit, share in summary.over_limits.items():
             planned = self._planned.over_limits[limit].value if limit in self._planned.over_limits else 0.0
@@ -49,10 +53,11 @@ class KeptLimits:
 
 
 def _plan_breaches(scenario: Scenario, design: Design) -> tuple[list[str], ...]:
-    """Of a day's limits, of windows, of the numbers of vehicles, and of who may call where."""
+    """Return the plan's violations by kind: route limits, time windows, fleet sizes and access restrictions."""
     if scenario.is_daily:
         return (unreached(with_own_fleet(scenario, design), design.depots),)
-    instance, (overruns, late) = scenario.instance, breaches(scenario, design)
+    instance = scenario.instance
+    overruns, late = breaches(scenario, design)
     wanted = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
     barred = list(scenario.access.trespasses(design.routes))
     return overruns, missed_windows(scenario, late), list(shortages(instance.fleet, wanted)), barred

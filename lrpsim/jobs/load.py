@@ -18,25 +18,47 @@ from scenarios.transforms import generator
 
 
 def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
-    """A scenario from a benchmark file, scenario file, workbook, run folder, `example:NAME`, or a table of customers.
+    """Read a scenario.
 
-    A table is a path, a data frame, a dict of columns, a list of dicts or an array. `settings` are the keys of a
-    scenario file, and override the source's. With a Scenario as `source`, the result is a changed copy.
-    Raises InputError.
+    Args:
+        source: A benchmark file, scenario file, workbook, run folder, `example:NAME`, or a table of customers.
+            A table is a path, a data frame, a dict of columns, a list of dicts or an array.
+            A `Scenario` is copied with the changed settings.
+        depots: A table of candidate depots.
+        **settings: Keys of a scenario file, which override the source's.
+
+    Raises:
+        InputError: With every error in the input and every question about it.
     """
     return load_scenario(source, settings if depots is None else settings | {"depots": depots})
 
 
 def generate(customers: int, depots: int, seed: int = 0, **settings: Any) -> Scenario:
-    """A synthetic scenario. The same arguments give the same one. `seed` is also the seed of its days."""
+    """Generate a synthetic scenario. The same arguments give the same scenario.
+
+    Args:
+        customers: The number of customers.
+        depots: The number of candidate depots.
+        seed: The seed of the network and of its simulated days.
+        **settings: Keys of a scenario file.
+
+    Raises:
+        InputError: If a number or a setting is wrong.
+    """
     return load_scenario(generator.generate(customers, depots, seed), {"seed": seed} | settings)
 
 
 def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **settings: Any) -> Design:
-    """A design from JSON, a run folder, a .sol file or a table of stops.
+    """Read a design.
 
-    A table is read as the scenario's own tables were, unless `settings` such as `columns` say otherwise.
-    With `complete`, former customers are taken out and new ones put in, with a warning.
+    Args:
+        source: A JSON file, a run folder, a .sol file or a table of stops.
+        scenario: The scenario whose customers and depots the design names.
+        complete: Whether to remove former customers and insert new ones, with a warning.
+        **settings: How to read a table, such as `columns`. By default it is read as the scenario's tables were.
+
+    Raises:
+        InputError: If the design cannot be read.
     """
     if isinstance(source, Design):
         return completed(scenario, source) if complete else source
@@ -44,7 +66,11 @@ def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **se
 
 
 def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
-    """Write a design as .json, as a route plan in .csv, as .sol or as .geojson. It never replaces a scenario's file."""
+    """Write a design of `scenario` to `path`: as .json, as a route plan in .csv, as .sol or as .geojson.
+
+    Raises:
+        InputError: If the path has another ending, is one of the scenario's files, or cannot be written.
+    """
     path = checked_path(path, DESIGN, input_files(scenario))
     if path.suffix.lower() != ".json" and (design.fleet is not None or design.time_margin is not None):
         warn(f"{path.name} cannot hold the design's fleet or time_margin; a .json file can")
@@ -62,7 +88,7 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
 
 
 def violations(scenario: Scenario, design: Design) -> list[str]:
-    """Every reason why `design` is not feasible on its mean day. An empty list means that it is."""
+    """Return every reason why `design` is infeasible in the expected-value scenario. A feasible design has none."""
     from des import feasibility  # the engines are slow to import
 
     return feasibility.violations(scenario, design)

@@ -18,12 +18,16 @@ _IMPORTED: dict[str, tuple[str, list[str]]] = {}  # by top-level module: its dig
 
 
 def is_code(name: Any) -> bool:
+    """Tell whether a name has the form module:name."""
     return isinstance(name, str) and re.fullmatch(r"[\w.]+:[\w.]+", name) is not None
 
 
 @dataclass(frozen=True)
 class OwnCode:
-    """Looked for in `folder` and then on the path. It can be sent to another process, which imports it there."""
+    """A reference to a user's code, which is looked for in `folder` and then on Python's path.
+
+    The reference can be sent to another process, which imports the code there. `digest` is a hash of the source files.
+    """
 
     name: str
     folder: Path
@@ -31,11 +35,11 @@ class OwnCode:
 
     @classmethod
     def find(cls, name: str, folder: Path) -> "OwnCode":
-        """Without running any of it. Raises InputError if there is no such module."""
+        """Locate the code without running it. Raises InputError if there is no such module."""
         return cls(name, folder.resolve(), _digest(name, folder.resolve()))
 
     def load(self) -> Any:
-        """Raises InputError if importing fails, or if the code has changed since it was found."""
+        """Import and return the named object. Raises InputError if that fails, or if the code changed since `find`."""
         module, _, attribute = self.name.partition(":")
         if _digest(self.name, self.folder) != self.digest:
             raise InputError(f"{self.name}: the code is not the same as when the work began")
@@ -50,42 +54,47 @@ class OwnCode:
         return found
 
     def _import(self, module: str) -> Any:
-        """Changed code is imported afresh, and never from bytecode, whose time stamps are too coarse to tell."""
+        """Import the module, afresh if it has changed. No bytecode is written, since its time stamps are too coarse."""
         top = module.partition(".")[0]
         digest, brought = _IMPORTED.get(top, (self.digest, []))
-        for name in brought if digest != self.digest else ():
-            sys.modules.pop(name, None)
+        if digest != self.digest:
+            for name in brought:
+                sys.modules.pop(name, None)
         if str(self.folder) not in sys.path:
             sys.path.append(str(self.folder))  # for what it imports later
-        before, writes, path = set(sys.modules), sys.dont_write_bytecode, sys.path[:]
-        sys.dont_write_bytecode, sys.path[:0] = True, [str(self.folder)]
+        modules_before = set(sys.modules)
+        bytecode_setting = sys.dont_write_bytecode
+        path_before = sys.path[:]
+        sys.dont_write_bytecode = True
+        sys.path.insert(0, str(self.folder))
         importlib.invalidate_caches()
         try:
             return importlib.import_module(module)
         finally:
-            sys.dont_write_bytecode, sys.path[:] = writes, path
+            sys.dont_write_bytecode = bytecode_setting
+            sys.path[:] = path_before
             sources = set(_sources(self.name, self.folder))
-            new = [
-                n for n in set(sys.modules) - before if Path(getattr(sys.modules[n], "__file__", "") or "") in sources
-            ]
+            imported = set(sys.modules) - modules_before
+            new = [name for name in imported if Path(getattr(sys.modules[name], "__file__", "") or "") in sources]
             _IMPORTED[top] = self.digest, [*brought, *new]
 
 
 def _sources(name: str, folder: Path) -> list[Path]:
-    """The module's own files and, if it is not installed, all that it could import from beside it."""
+    """Return the module's source files and, unless it is installed, all that it could import from its folder."""
     top = re.split("[.:]", name)[0]
     importlib.invalidate_caches()
     spec = importlib.machinery.PathFinder.find_spec(top, [str(folder), *sys.path])
     if spec is None:
         raise InputError(f"{name}: there is no module {top!r} in {folder} or on Python's path")
     packages = list(map(Path, spec.submodule_search_locations or ()))
-    home, files = (packages[0] if packages else Path(spec.origin or "")).parent, [Path(spec.origin or "")]
+    files = [Path(spec.origin or "")]
+    home = (packages[0] if packages else files[0]).parent
     if home.name not in ("site-packages", "dist-packages"):
         files += home.glob("*.py")
         packages += (marker.parent for marker in home.glob("*/__init__.py"))
-    return sorted(
-        {file for file in (*files, *(f for package in packages for f in package.rglob("*.py"))) if file.is_file()}
-    )
+    for package in packages:
+        files += package.rglob("*.py")
+    return sorted({file for file in files if file.is_file()})
 
 
 def _digest(name: str, folder: Path) -> str:
@@ -94,10 +103,11 @@ def _digest(name: str, folder: Path) -> str:
 
 
 class NamedPolicy:
-    """The code is a policy, a class of them, or a function of a `Situation`."""
+    """A policy from a user's code, which may be a policy, a policy's class, or a function of a `Situation`."""
 
     def __init__(self, code: OwnCode) -> None:
-        self.code, self.name = code, code.name
+        self.code = code
+        self.name = code.name
 
     def __reduce__(self) -> tuple[Any, ...]:
         return NamedPolicy, (self.code,)
@@ -120,5 +130,5 @@ class NamedPolicy:
 
 
 def policy_named(name: Any, folder: Path) -> Any:
-    """Anything but module:name stays as it is."""
+    """Return the policy that module:name refers to. Any other value is returned unchanged."""
     return NamedPolicy(OwnCode.find(name, folder)) if is_code(name) else name

@@ -33,11 +33,11 @@ _MOST_MOVES = 3_000_000
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Showable):
-    """`design` has the day's routes, and `scenario` what they deliver as its demands.
+class PlannedRoutes(Showable):
+    """One day's routes. `design` has the routes, and the demands of `scenario` are what they deliver.
 
-    `total` is the day's cost if driving and serving take their mean times, with what is `left_out`. `breaches` are
-    the limits and windows that such a day breaks after all.
+    `total` is the day's cost at mean travel and service times, including the cost of the orders that are `left_out`.
+    `breaches` are the limits and time windows that the routes still violate.
     """
 
     scenario: Scenario
@@ -59,21 +59,32 @@ class Plan(Showable):
         }
 
     def save(self, path: str | Path) -> None:
-        """As a route plan in .csv, or as .json or .geojson."""
+        """Write the routes as a table of stops in .csv, or as .json or .geojson. Raises InputError."""
         save_design(self.design, path, self.scenario)
 
 
-def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = None, **settings: Any) -> Plan:
-    """Routes from the design's depots for a table of `orders`, which is read with `settings` such as `columns`.
+def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = None, **settings: Any) -> PlannedRoutes:
+    """Plan one day's routes from a design's depots.
 
-    If the table has several days, `date` chooses one. Depots in `force_closed` are not used. Raises InputError.
+    Args:
+        scenario: The scenario. Depots in its `force_closed` are not used.
+        design: The design whose depots and fleet are used.
+        orders: A table of the day's orders.
+        date: The day to plan, if the table has several.
+        **settings: How to read the table, such as `columns`.
+
+    Returns:
+        The routes, their cost, and the orders that are left out.
+
+    Raises:
+        InputError: If the orders cannot be read, or the design contradicts the scenario.
     """
     check_types(scenario, design)
     return plan_for(scenario, design, load_one_day(scenario, orders, date and str(date), settings))
 
 
 @with_diagnostics
-def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
+def plan_for(scenario: Scenario, design: Design, day: Instance) -> PlannedRoutes:
     """Plan the routes for orders that have been read: they are the demands of `day`."""
     scenario = with_input_files(scenario, day.reading.files)
     ordered = day.customers
@@ -86,7 +97,9 @@ def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
     design = _usable_part(scenario, design)
     effort = max(scenario.daily_effort, min(_EFFORT * scenario.daily_effort, _MOST_MOVES // 6 // len(ordered)))
     itinerary = DailyPlans(Model(scenario), design, effort).itinerary(quantities, unit_volumes)
-    today, routes, left_out = replace(itinerary.model.scenario, routes="daily"), itinerary.design, itinerary.left_out
+    today = replace(itinerary.model.scenario, routes="daily")
+    routes = itinerary.design
+    left_out = itinerary.left_out
     overruns, late = breaches(today, routes)
     broken = (*overruns, *missed_windows(today, late))
     if left_out:
@@ -94,7 +107,7 @@ def plan_for(scenario: Scenario, design: Design, day: Instance) -> Plan:
     for breach in broken:
         warn(f"The plan breaks a limit: {breach}.")
     total = cost_of(mean_day(today, routes)) + sum(order.cost for order in left_out)
-    return Plan(today, routes, left_out, total, broken)
+    return PlannedRoutes(today, routes, left_out, total, broken)
 
 
 def _usable_part(scenario: Scenario, design: Design) -> Design:

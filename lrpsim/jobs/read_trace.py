@@ -8,7 +8,8 @@ from des.results import traces
 from des.results.events import Event
 from des.results.summary import summarise
 from des.results.tally import tally
-from lrpsim.jobs.replay import Replay, choose_day
+from lrpsim.jobs.day_choice import choose_day
+from lrpsim.jobs.replayed_day import Replay
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.jobs.trace_match import first_mismatch
 from lrpsim.output.inputs import input_files
@@ -19,7 +20,10 @@ from scenarios.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Trace:
-    """Iterating gives the events. Each use streams the file anew, and raises InputError if it is damaged or cut off."""
+    """A saved trace, which yields its events when iterated.
+
+    Each use reads the file again, and raises InputError if the file is damaged or cut off.
+    """
 
     path: Path
 
@@ -27,7 +31,7 @@ class Trace:
         return (event for day in traces.read_trace(self.path) for event in day)
 
     def simulation(self, risk_level: float = 0.95) -> Simulation:
-        """What the trace's days add up to."""
+        """Add up the trace's days. The CVaR is the mean cost of the days beyond the quantile `risk_level`."""
         check_range("risk_level", risk_level, 0, 1, exclude="both")
         days = tally(traces.read_trace(self.path))
         first = next(traces.read_trace(self.path))
@@ -40,17 +44,20 @@ class Trace:
     def replay(
         self, replication: int | str | None = None, scenario: Scenario | None = None, design: Design | None = None
     ) -> Replay:
-        """One day, by default the first. Positions and pages need the `scenario` and the `design` too.
+        """Return one day of the trace, by default the first. Positions and pages need `scenario` and `design`.
 
         Raises InputError if the day was not driven in that scenario or with that design.
         """
         if design is not None and scenario is None:
             raise InputError("design has no effect without its scenario. Give the scenario too.")
         simulation = self.simulation()
-        first, count = simulation.first, len(simulation.days)
-        number, label = (
-            (first, "") if replication is None else choose_day(replication, lambda: simulation.days.total, first)
-        )
+        first = simulation.first
+        count = len(simulation.days)
+        if replication is None:
+            number = first
+            label = ""
+        else:
+            number, label = choose_day(replication, lambda: simulation.days.total, first)
         if not first <= number < first + count:
             raise InputError(
                 f"{self.path}: replication {number} is out of range; the trace has {first} to {first + count - 1}"
@@ -68,6 +75,6 @@ class Trace:
 
 
 def read_trace(path: str | Path) -> Trace:
-    """Open a trace in any of the formats that `simulate` and `replay` write."""
+    """Open a trace that `simulate` or `replay` wrote. Raises InputError if `path` has no trace's ending."""
     traces.check_trace_path(Path(path))
     return Trace(Path(path))

@@ -35,9 +35,10 @@ _VISITS_PER_BATCH = 100_000
 
 @dataclass(frozen=True, repr=False)
 class Regret(Showable):
-    """`totals` are the mean costs under the `policy`, `optimal` and `hindsight`. `stops` add up to `against_optimal`.
+    """What a policy loses a day, against optimal restocking and against knowing all orders in advance.
 
-    Unless it `is_exact`, knowing the orders may be worth more than `against_hindsight`.
+    `totals` has the mean costs under `policy`, `optimal` and `hindsight`. The `stops` add up to `against_optimal`.
+    Unless `is_exact` is true, knowing the orders may be worth more than `against_hindsight`.
     """
 
     policy: str
@@ -68,25 +69,37 @@ class Regret(Showable):
 def regret(
     scenario: Scenario, design: Design, *, replications: int | None = None, workers: int | None = None
 ) -> Regret:
-    """Run replications 0 to `replications - 1` in SimPy, under the scenario's policy and both of its yardsticks."""
+    """Measure what the scenario's policy loses against optimal restocking and against hindsight, in SimPy.
+
+    Args:
+        scenario: A scenario with fixed routes.
+        design: The design to drive.
+        replications: The number of days. The default depends on the scenario's size.
+        workers: The number of cores to use, by default all.
+
+    Returns:
+        Both losses, and the stops at which the policy decides wrongly.
+
+    Raises:
+        InputError: If routes are planned daily, or the design cannot be driven.
+    """
     check_range("replications", replications, 2, limits.WEIGHED_DAYS)
     itinerary = fixed_routes_of(scenario, design, "regret").itinerary
     seconds = _SECONDS / (1 + len(design.routes) / 20 if scenario.operations.vehicles_meet else 1)
     count = replications or max(2, affordable_days(itinerary.model, seconds, "simpy"))
     size = math.ceil(_VISITS_PER_BATCH / len(itinerary.customers))
     batches = [range(count)[start : start + size] for start in range(0, count, size)]
-    days = [
-        day for batch in in_order(partial(_batch, scenario, design), batches, worker_count(workers)) for day in batch
-    ]
+    results = in_order(partial(_batch, scenario, design), batches, worker_count(workers))
+    days = [day for batch in results for day in batch]
     policy, optimal, hindsight = np.array([day[:3] for day in days]).T
-    cautions = _of_service(days), paired_caution(policy, hindsight, [chances_of(itinerary)])
+    cautions = _service_caution(days), paired_caution(policy, hindsight, [chances_of(itinerary)])
     return Regret(
         policy=policy_name(scenario.policy),
         replications=count,
         totals=dict(zip(DayRegret._fields, map(statistics.mean, (policy, optimal, hindsight)), strict=False)),
         against_optimal=statistics.mean((policy - optimal).round(9)),
         against_hindsight=statistics.mean((policy - hindsight).round(9)),
-        stops=_by_stop(days),
+        stops=_losses_by_stop(days),
         is_exact=is_hindsight_exact(scenario),
         caution=" ".join(filter(None, cautions)) or None,
     )
@@ -96,7 +109,7 @@ def _batch(scenario: Scenario, design: Design, days: range) -> list[DayRegret]:
     return list(map(Regrets(scenario, design).day, days))
 
 
-def _of_service(days: Sequence[DayRegret]) -> str | None:
+def _service_caution(days: Sequence[DayRegret]) -> str | None:
     policy, optimal = np.mean([day.let_down for day in days], axis=0)
     if policy == optimal:
         return None
@@ -106,9 +119,10 @@ def _of_service(days: Sequence[DayRegret]) -> str | None:
     )
 
 
-def _by_stop(days: Sequence[DayRegret]) -> list[StopLoss]:
-    """The dearest first."""
-    costs, restocks = defaultdict[tuple[int, str], list[float]](list), defaultdict[tuple[int, str], int](int)
+def _losses_by_stop(days: Sequence[DayRegret]) -> list[StopLoss]:
+    """Return the mean loss at each stop, the most expensive first."""
+    costs: defaultdict[tuple[int, str], list[float]] = defaultdict(list)
+    restocks: defaultdict[tuple[int, str], int] = defaultdict(int)
     for day in days:
         for loss in day.losses:
             costs[loss.vehicle, loss.customer].append(loss.cost)

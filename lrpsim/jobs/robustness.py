@@ -1,4 +1,4 @@
-"""What a design spends on robustness, each against a design without it, on the days of the report."""
+"""Pricing a design's spare capacity, by comparing it with a design without that capacity on the same days."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -17,7 +17,10 @@ _MOST_RESERVES = 4  # that are priced one by one
 
 
 def purchases(scenario: Scenario, elite: Elite, days: Days, run: Callable[[Design], Days]) -> Iterator[Purchase]:
-    """`days` are those of the recommended design, and `run` gives the same days for another."""
+    """Yield each piece of spare capacity with its cost and its saving.
+
+    `days` are the recommended design's, and `run` simulates the same days for another design.
+    """
     design = elite.designs[0]
     for what, subject, other in (*_further_depots(scenario, design, elite), *_larger_sizes(scenario, design)):
         cost = _opening(scenario, design) - _opening(scenario, other)
@@ -26,23 +29,25 @@ def purchases(scenario: Scenario, elite: Elite, days: Days, run: Callable[[Desig
 
 
 def _further_depots(scenario: Scenario, design: Design, elite: Elite) -> Iterator[tuple[str, tuple[str, ...], Design]]:
-    """A reserve can simply be left out. A depot with routes is set against the best design found with one fewer."""
+    """Yield designs with one depot fewer: without a reserve depot, or else the best such design of the search."""
     used = {route.depot for route in design.routes} | set(scenario.force_open)
     reserves = [depot for depot in design.depots if depot.id not in used]
     for reserve in reserves[:_MOST_RESERVES]:
         yield "reserve", (reserve.id,), replace(design, depots=tuple(d for d in design.depots if d != reserve))
-    if not reserves and (count := len(design.depots)) > len(elite.deterministic.depots):
+    count = len(design.depots)
+    if not reserves and count > len(elite.deterministic.depots):
         yield from (("depot", (str(count),), other) for other in elite.by_depots if len(other.depots) == count - 1)
 
 
 def _larger_sizes(scenario: Scenario, design: Design) -> Iterator[tuple[str, tuple[str, ...], Design]]:
-    """Against the same routes, with depots that just hold their nominal loads."""
+    """Yield the design with the same routes and with depots that just hold their nominal loads, if any is smaller."""
     loads = depot_loads(scenario, design.routes)
     least = [
         depot._replace(size=cheapest_size(scenario, depot.id, loads.get(depot.id, 0)).capacity)
         for depot in design.depots
     ]
-    if larger := tuple(depot.id for depot, small in zip(design.depots, least, strict=True) if depot.size > small.size):
+    larger = tuple(depot.id for depot, small in zip(design.depots, least, strict=True) if depot.size > small.size)
+    if larger:
         yield "sizes", larger, replace(design, depots=tuple(least))
 
 
@@ -64,6 +69,6 @@ def _purchase(
         "paid time": saved("time"),
         "vehicles and shipping": saved("vehicles", "shipping"),
     }
-    doubt = paired_caution(other.total, ours.total, (ours.chances, other.chances))
+    caution = paired_caution(other.total, ours.total, (ours.chances, other.chances))
     saving = statistics.mean(other.total - ours.total + cost)
-    return Purchase(what, subject, cost, saving, max(parts, key=parts.__getitem__), doubt)
+    return Purchase(what, subject, cost, saving, max(parts, key=parts.__getitem__), caution)

@@ -11,8 +11,9 @@ from typing import Any
 from des.mean_day import timetables
 from des.model import Model
 from lrpsim.jobs.check import check
+from lrpsim.jobs.day_choice import SHOWCASE, choose_day
 from lrpsim.jobs.laying_out import laid_out
-from lrpsim.jobs.replay import SHOWCASE, Replay, choose_day
+from lrpsim.jobs.replayed_day import Replay
 from lrpsim.jobs.trouble import trouble_of
 from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import RUN_FILES
@@ -70,7 +71,8 @@ def _keep_elsewhere(output: OutputFolder, write: Callable[[Path], None]) -> Path
 
 
 def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
-    scenario, design = solution.scenario, solution.design
+    scenario = solution.scenario
+    design = solution.design
     designs.write_design(design, folder / designs.DESIGN)
     if roads := scenario.instance.travel.roads:
         roads.remember(_legs(solution))
@@ -87,8 +89,9 @@ def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path)
 
 
 def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
-    """Those that the folder's designs plan, and those of the recommended one's refills and reloads."""
-    instance, design = solution.scenario.instance, solution.design
+    """Yield the legs of all designs in the folder, and the legs of the recommended design's refills and reloads."""
+    instance = solution.scenario.instance
+    design = solution.design
     for other in (solution.deterministic, *(candidate.design for candidate in solution.candidates)):
         for route in other.routes:
             yield from pairwise(instance.path(route))
@@ -99,17 +102,21 @@ def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
 
 
 def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None) -> None:
-    """A picture that cannot be drawn does not cost the run."""
+    """Write the map and the report. If one cannot be drawn, warn, so that the run is still saved."""
     try:
         from lrpsim.views.pages.report import MOST_DETAILED, report_page
         from lrpsim.views.plots import canvas, maps
 
-        scenario, design = solution.scenario, solution.design
+        scenario = solution.scenario
+        design = solution.design
         with canvas.own_style():
             route_map = maps.route_map(scenario, design, basemap=basemap)
             canvas.save(route_map, folder / "map.png")
-        choices = (SHOWCASE if len(scenario.nominal) <= MOST_DETAILED else ["worst"]) if scenario.risky else ["0"]
-        run_of, understood = laid_out(Model(scenario), design).day_run, check(scenario)
+        choices = ["0"]
+        if scenario.risky:
+            choices = list(SHOWCASE) if len(scenario.nominal) <= MOST_DETAILED else ["worst"]
+        run_of = laid_out(Model(scenario), design).day_run
+        understood = check(scenario)
         chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
         runs = [(run_of(number), label) for number, label in chosen]
         records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]

@@ -8,7 +8,10 @@ from scenarios.model.scenario import Scenario
 
 
 def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:
-    """The scenario's search settings, overridden by those given. A new limit replaces the scenario's of either kind."""
+    """Return the scenario's search settings, overridden by those `given`.
+
+    A given `time_limit` or `iterations` replaces both of the scenario's limits.
+    """
     given = {key: value for key, value in given.items() if value is not None}
     if given.keys() & {"time_limit", "iterations"}:
         given = {"time_limit": None, "iterations": None} | given

@@ -32,7 +32,7 @@ _TYPE_NAMES: dict[object, str] = {
 
 
 class Described(NamedTuple):
-    """A `default` of None says that the setting is off, or that the input decides."""
+    """A setting with its type and default. A `default` of None means that it is off, or that the input decides."""
 
     setting: Setting
     type: str

@@ -43,9 +43,9 @@ _ROWS = 10_000
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Showable):
-    """`note` says why SimPy was chosen, if the scenario needed it.
+    """The `summary` of simulated `days`. `note` says why SimPy was used, if the scenario needed it.
 
-    `dates` name the days of a backtest, and `agreement` holds them against what was expected before.
+    A backtest also has the `dates` of its days, and their `agreement` with the earlier forecast.
     `inputs` are the files that it came from, which `write_costs` never replaces.
     """
 
@@ -60,7 +60,7 @@ class Simulation(Showable):
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        """None without an order history. In a backtest it is the one from before the days. It is made on first use."""
+        """The cost to expect on future days, or None without an order history. A backtest has the earlier forecast."""
         return self.forecaster() if self.forecaster else None
 
     @property
@@ -84,7 +84,8 @@ class Simulation(Showable):
 
     def sections(self) -> list[Section]:
         remarks = [f"{self.note}."] if self.note else []
-        if dates := self.dates:
+        dates = self.dates
+        if dates:
             worst = f" The worst was {dates[int(self.days.total.argmax())]}." if self.summary.total_sd else ""
             remarks.append(f"The days are those recorded from {dates[0]} to {dates[-1]}.{worst}")
         if self.agreement:
@@ -112,16 +113,31 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Simulation:
-    """Replications 0 to `replications - 1` of the scenario's seed. By default, as many as its rare events need.
+    """Simulate a design for many days.
 
-    With `precision`, it runs until the 95% interval of the total reaches no further than that to either side, and
-    `replications` is the most that it may take. `trace` names a file for all events, and `observer` is called with
-    each as it happens. Both need SimPy. Raises InputError.
+    Args:
+        scenario: The scenario, whose seed decides the days.
+        design: The design to drive.
+        replications: The number of days, by default as many as rare events need. With `precision`, the most days.
+        engine: `auto`, `simpy` or `compiled`.
+        precision: Simulate until the 95% interval of the mean total reaches at most this far to either side.
+        risk_level: The quantile beyond which days count for the CVaR.
+        trace: A file for all events. It needs SimPy.
+        observer: A function that is called with each event. It needs SimPy.
+        workers: The number of cores to use, by default all.
+        scheduler: The address of a Dask scheduler that shares out the days.
+
+    Returns:
+        The `summary`, and the `costs` of each day.
+
+    Raises:
+        InputError: If the arguments contradict each other, or the design cannot be driven.
     """
     check_range("replications", replications, 1, limits.REPLICATIONS)
     check_range("precision", precision, exclude="low")
     check_range("risk_level", risk_level, 0, 1, exclude="both")
-    itinerary, watched = check_and_lay_out(scenario, design), trace is not None or observer is not None
+    driven = check_and_lay_out(scenario, design)
+    watched = trace is not None or observer is not None
     if watched and engine == "compiled":
         raise InputError("engine compiled contradicts a trace or an observer: only SimPy has events")
     if watched and scheduler is not None and precision is None:
@@ -132,21 +148,22 @@ def simulate(
     inputs = input_files(scenario)
     if trace is not None:
         checked_path(trace, TRACE, inputs)
-    chosen = choose_engine(itinerary.model, engine)
-    run = partial(many_days, itinerary, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
-    count = replications or usual_days(itinerary.model, "simpy" if watched else chosen)
+    chosen = choose_engine(driven.model, engine)
+    run = partial(many_days, driven, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
+    count = replications or usual_days(driven.model, "simpy" if watched else chosen)
     if precision is not None:
         most = _MOST_PLANNED_DAYS if scenario.is_daily and scenario.uncertain else _MOST_DAYS_FOR_PRECISION[chosen]
-        days = _until_precise(run, precision, usual_days(itinerary.model, chosen), replications or most)
+        days = _until_precise(run, precision, usual_days(driven.model, chosen), replications or most)
         count = len(days)
     if watched:
-        days = watched_days(itinerary, count, trace, observer, worker_count(workers))
+        days = watched_days(driven, count, trace, observer, worker_count(workers))
     elif precision is None and replications is None and chosen == "compiled":
-        days = default_days(itinerary, worker_count(workers), risk_level, scheduler)
+        days = default_days(driven, worker_count(workers), risk_level, scheduler)
     elif precision is None:
         days = run(0, count)
-    reason = itinerary.model.needs_simpy if engine == "auto" else None
-    warn_of_the_unpriced(scenario, summary := summarise(days, risk_level))
+    reason = driven.model.needs_simpy if engine == "auto" else None
+    summary = summarise(days, risk_level)
+    warn_of_the_unpriced(scenario, summary)
     forecaster = None
     if scenario.instance.history:
         forecaster = partial(forecast_for, scenario, design, worker_count(workers), summary.quantiles[BAD_DAY].value)
@@ -155,14 +172,18 @@ def simulate(
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:
+    """Simulate `first` days, and add days until the mean total has this precision or there are `most`."""
     days = run(0, min(first, most))
     while True:
-        total, needed = statistics.mean(days.total), max(needs(days.total, days.chances), default=Need(0, "")).days
-        reach = total.high - total.value
-        if reach > precision and len(days) >= most:
-            warn(f"after {most:,} replications the precision is {reach:.3g}, not {precision:g}; raise replications")
+        total = statistics.mean(days.total)
+        needed = max(needs(days.total, days.chances), default=Need(0, "")).days
+        half_width = total.high - total.value
+        if half_width > precision and len(days) >= most:
+            warn(
+                f"after {most:,} replications the precision is {half_width:.3g}, not {precision:g}; raise replications"
+            )
         # An interval that is narrow only because no rare day has come yet is no precision.
-        if len(days) >= most or (reach <= precision and len(days) >= min(needed, most / 10)):
+        if len(days) >= most or (half_width <= precision and len(days) >= min(needed, most / 10)):
             return days
-        wanted = math.ceil(min(most, 10 * len(days), 1.1 * max(needed, len(days) * (reach / precision) ** 2)))
+        wanted = math.ceil(min(most, 10 * len(days), 1.1 * max(needed, len(days) * (half_width / precision) ** 2)))
         days = join([days, run(len(days), wanted - len(days))])

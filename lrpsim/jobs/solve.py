@@ -29,7 +29,7 @@ from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.unpriced import warn_of_the_unpriced
 from lrpsim.version import __version__
-from lrpsim.views.records.solution import Baseline, Candidate, Recommendation, ServiceLevel
+from lrpsim.views.records.solution import Baseline, Candidate, Purchase, Recommendation, ServiceLevel
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.forecast import record_sentence
@@ -114,34 +114,47 @@ def solve(
     bound: bool | float = False,
     **settings: Any,
 ) -> Solution:
-    """Find a design of least expected cost. Ctrl-C during the search gives the best so far.
+    """Find a design of least expected cost. Ctrl-C during the search returns the best design so far.
 
-    `method` may be your own function of a scenario and a `Task` that yields designs, or its name as module:function.
-    `settings` are the other keys of a scenario file's search section: `elite`, `risk_weight`, `risk_level`, `paper`.
-    `replications` is the number of days behind the reported figures. With `bound`, which may be a number of seconds,
-    it also proves how far from the best the design can be. Raises InputError.
+    Args:
+        scenario: The scenario.
+        method: `ils`, `paper`, `exact`, or your own function of a scenario and a `Task` that yields designs.
+            Your function may also be named as module:function.
+        time_limit: Seconds of search. The default depends on the scenario's size.
+        iterations: A fixed amount of search, which makes the result repeatable.
+        start: A design from which the search starts.
+        replications: The number of days behind the reported results.
+        workers: The number of cores to use, by default all.
+        progress: A function that is called with each `Progress`.
+        bound: True, or a number of seconds, to also prove how far from optimal the design can be.
+        **settings: The other keys of the search section: `elite`, `risk_weight`, `risk_level` and `paper`.
+
+    Returns:
+        The recommended `design` with its `summary`, and the `alternatives`.
+
+    Raises:
+        InputError: If a setting is wrong or the problem is infeasible.
     """
     check_range("replications", replications, 1, limits.REPLICATIONS)
     function = OwnCode.find(method, Path()).load() if isinstance(method, str) and is_code(method) else None
     if callable(method):
-        function, method = (
-            method,
-            f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}",
-        )
+        function = method
+        method = f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}"
     search = search_settings(
         scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
     )
     scenario = with_todays_defaults(scenario)
-    scenario, cores = replace(as_known_now(scenario), search=asdict(search)), worker_count(workers)
+    scenario = replace(as_known_now(scenario), search=asdict(search))
+    cores = worker_count(workers)
     check_solvable(scenario)
     check_range("bound", float(bound) if bound else None, exclude="low")
     relaxation = relaxation_of(scenario) if bound else None  # so that a refusal does not come after the search
-    for suspicion in (*scenario.instance.doubts, *suspicions(scenario)):
-        warn(suspicion)
+    for warning in (*scenario.instance.doubts, *suspicions(scenario)):
+        warn(warning)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress, function)
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
-        solution = _grade(model, search, elite, replications, cores, progress or (lambda _: None))
+        solution = _evaluate(model, search, elite, replications, cores, progress or (lambda _: None))
     if relaxation is None or solution.interrupted:
         return solution
     return _with_proof(solution, relaxation, None if bound is True else bound, progress)
@@ -157,12 +170,15 @@ def _with_proof(
     return replace(solution, proof=proof, bound=proof.value if solution.bound is None else solution.bound)
 
 
-def _grade(
+def _evaluate(
     model: Model, search: SearchSettings, elite: Elite, replications: int | None, cores: int, progress: Listener
 ) -> Solution:
-    scenario, effort = model.scenario, 0.2 if elite.interrupted else 1
+    """Simulate the elite designs on common random numbers, and collect the results in a `Solution`."""
+    scenario = model.scenario
+    effort = 0.2 if elite.interrupted else 1
     driven = cache(partial(laid_out, model))
-    best, progress_of = driven(elite.designs[0]), partial(Progress, "running the elite designs", best=None)
+    best = driven(elite.designs[0])
+    progress_of = partial(Progress, "running the elite designs", best=None)
     progress(progress_of(0))
     least = replications or days_within(model, effort * (0.8 if model.needs_simpy else 0.1), effort * 5, _USUAL_DAYS)
     judge = no_more if replications or elite.interrupted else partial(own_needs, risk_level=search.risk_level)
@@ -190,9 +206,9 @@ def _grade(
         saving, baseline = _against_the_baseline(
             best, days, driven(elite.deterministic), run(elite.deterministic), search
         )
-    bought = (
-        tuple(purchases(scenario, elite, days, run)) if scenario.rules_have_a_price and not scenario.is_daily else ()
-    )
+    bought: tuple[Purchase, ...] = ()
+    if scenario.rules_have_a_price and not scenario.is_daily:
+        bought = tuple(purchases(scenario, elite, days, run))
     planned = float(sum(best.planned.values()))
     forecast = forecast_of(best.costing(cores), candidates[0].summary.quantiles[BAD_DAY].value)
     if forecast and not forecast.borne_out:
@@ -229,10 +245,15 @@ def _service_level(scenario: Scenario, days: Days, unconstrained: Days | None) -
 
 
 def _against_the_baseline(
-    best: DrivenDesign, ours: Days, itinerary: DrivenDesign, theirs: Days, search: SearchSettings
+    best: DrivenDesign, best_days: Days, deterministic: DrivenDesign, deterministic_days: Days, search: SearchSettings
 ) -> tuple[Estimate, Baseline]:
-    design, summary, doubt = itinerary.design, summarise(theirs, search.risk_level), None
-    if not itinerary.is_driven_like(best):
-        doubt = paired_caution(theirs.total, ours.total, (ours.chances, theirs.chances))
-    baseline = Baseline(sum(itinerary.planned.values()), summary.total, summary.cvar.value, len(design.routes), doubt)
-    return statistics.mean((theirs.total - ours.total).round(9)), baseline
+    """Return what the best design saves a day against the expected-value design, and that design's costs."""
+    summary = summarise(deterministic_days, search.risk_level)
+    caution = None
+    if not deterministic.is_driven_like(best):
+        chances = best_days.chances, deterministic_days.chances
+        caution = paired_caution(deterministic_days.total, best_days.total, chances)
+    planned = sum(deterministic.planned.values())
+    baseline = Baseline(planned, summary.total, summary.cvar.value, len(deterministic.design.routes), caution)
+    saving = statistics.mean((deterministic_days.total - best_days.total).round(9))
+    return saving, baseline

@@ -41,7 +41,8 @@ from scenarios.routes.feasibility import opening_cost
 
 _DEFAULT_MARGIN = 0.10
 _USUAL_DAYS = 20_000
-_SECONDS, _MOST_SECONDS = 0.1, 1.0  # on one core, for each design at each value: as a rule, and for rare events
+_SECONDS = 0.1  # on one core, for each design at each value
+_MOST_SECONDS = 1.0  # the same, where rare events need more days
 _PLANNING_SECONDS = 1
 
 
@@ -84,23 +85,15 @@ class Stress(Sweeps, Showable):
         from lrpsim.views.pages.report import stress_page
         from lrpsim.views.plots import canvas, experiments
 
-        figures: tuple[str, ...] = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
-        figures += ("shortfall_probability", "any_failure_probability", "replications", "close_call", "caution")
-        rows = [
-            (
-                p.factor,
-                p.value,
-                *(p.total or [None] * 3)[:3],
-                *(getattr(p, name) for name in figures),
-                "; ".join(p.breaks),
-            )
-            for p in self.points
-        ]
-        write_table(
-            Path(folder, "stress.csv"),
-            ("factor", "value", "total", "total_low", "total_high", *figures, "breaks"),
-            rows,
-        )
+        results: tuple[str, ...] = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
+        results += ("shortfall_probability", "any_failure_probability", "replications", "close_call", "caution")
+        header = ("factor", "value", "total", "total_low", "total_high", *results, "breaks")
+        rows = []
+        for point in self.points:
+            interval = point.total[:3] if point.total else (None, None, None)
+            values = [getattr(point, name) for name in results]
+            rows.append((point.factor, point.value, *interval, *values, "; ".join(point.breaks)))
+        write_table(Path(folder, "stress.csv"), header, rows)
         with canvas.own_style():
             canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
         write_text(Path(folder, "stress.html"), stress_page(self))
@@ -123,44 +116,68 @@ def stress(
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Stress:
-    """Change one assumption at a time, and run the design and its `rivals` on the same days.
+    """Change one assumption at a time, and find where a design stops being acceptable.
 
-    `sweeps` maps factors to values, in place of the usual ones. The design is acceptable while its mean cost is within
-    `budget` (by default 10% above that as planned) and it fails on at most the share `max_failure` of days.
-    A day fails if it has a detour, a round trip, a lost sale or a late delivery. It is not acceptable either where it
-    breaks a limit that it keeps as planned.
+    A design is acceptable while it meets `budget` and `max_failure`, and keeps the limits that it keeps as planned.
+
+    Args:
+        scenario: The scenario as planned.
+        design: The design to test.
+        rivals: Other designs, which are driven on the same days.
+        sweeps: The values to try for each factor, in place of the usual ones.
+        budget: The highest acceptable mean cost, by default 10% above the mean cost as planned.
+        max_failure: The highest acceptable share of days with a detour, round trip, lost sale or late delivery.
+        replications: The number of days at each value.
+        workers: The number of cores to use, by default all.
+        progress: A function that is called with the number of values done and the number of all values.
+
+    Returns:
+        The `points` of every sweep, and the `findings` from them.
+
+    Raises:
+        InputError: If a factor or a value is wrong, or the design cannot be driven.
     """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
     others = named(rivals)
-    itinerary = check_and_lay_out(scenario, design, others.values())
+    driven = check_and_lay_out(scenario, design, others.values())
     for factor, value in cases_of(sweeps or {}, design):
         check_limits(changed(scenario, factor, value))
     cores = worker_count(workers)
-    count = replications or max(2, days_within(itinerary.model, _SECONDS, _PLANNING_SECONDS, _USUAL_DAYS))
-    sampled = partial(
-        enough_days, least=count, judge=no_more if replications or scenario.is_daily else _needs, workers=cores
-    )
-    planned = summarise(sampled([itinerary])[0])
-    total, kept = planned.total, KeptLimits(scenario, design, planned)
+    count = replications or max(2, days_within(driven.model, _SECONDS, _PLANNING_SECONDS, _USUAL_DAYS))
+    judge = no_more if replications or scenario.is_daily else _needs
+    sampled = partial(enough_days, least=count, judge=judge, workers=cores)
+    planned = summarise(sampled([driven])[0])
+    total = planned.total
+    kept = KeptLimits(scenario, design, planned)
     criterion = _Criterion(total + _DEFAULT_MARGIN * abs(total) if budget is None else budget, max_failure)
-    cases, points = list(cases_of(sweeps or usual_sweeps(scenario, design), design)), list[StressPoint]()
+    cases = list(cases_of(sweeps or usual_sweeps(scenario, design), design))
+    points: list[StressPoint] = []
     for factor, value in cases:
         if progress:
             progress(len(points), len(cases))
-        model, lost = Model(changed(scenario, factor, value)), value if factor == DEPOT_LOSS else None
+        model = Model(changed(scenario, factor, value))
+        lost = value if factor == DEPOT_LOSS else None
         ours, *theirs = _run(model, [design, *others.values()], lost, partial(sampled, seconds=_MOST_SECONDS))
         running = {name: days for name, days in zip(others, theirs, strict=True) if days}
-        driven = without_depot(scenario.instance, design, lost) if lost else design
-        broken = partial(kept.broken, model.scenario, driven or design)
+        remaining = without_depot(scenario.instance, design, lost) if lost else design
+        broken = partial(kept.broken, model.scenario, remaining or design)
         points.append(_point(factor, value, ours, running, criterion, len(cases) * len(others), broken))
     if scenario.is_daily and not scenario.operations.lost_sale_cost and any(p.shortfall_probability for p in points):
         warn(STAND_IN)
-    unpriced = scenario.operations.stock is None and not scenario.is_daily
     breaches = ((name, first_breach(scenario, one)) for name, one in ({"the design": design} | others).items())
-    terms = criterion.budget, max_failure, count, unpriced, {name: breach for name, breach in breaches if breach}
-    return Stress(tuple(points), planned_values(scenario), total, *terms, _inputs=input_files(scenario))
+    return Stress(
+        points=tuple(points),
+        base=planned_values(scenario),
+        total=total,
+        budget=criterion.budget,
+        max_failure=max_failure,
+        replications=count,
+        unlimited_stock=scenario.operations.stock is None and not scenario.is_daily,
+        infeasible={name: breach for name, breach in breaches if breach},
+        _inputs=input_files(scenario),
+    )
 
 
 class _Criterion(NamedTuple):
@@ -169,21 +186,23 @@ class _Criterion(NamedTuple):
 
 
 def _needs(samples: list[Days]) -> Iterable[Need]:
-    """A sweep often reaches values at which no day fails. More days there would hardly change a finding."""
+    """Return the finite needs for more days. At a value where no day fails, more days would hardly change a finding."""
     return (need for need in needs(samples[0].total, samples[0].chances) if need.days < math.inf)
 
 
 def _run(
     model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[DrivenDesign]], list[Days]]
 ) -> list[Days | None]:
-    """A `lost` depot is still paid for. None for a design whose only depot it was."""
-    scenario, sizes = model.scenario, [dict(design.depots).get(lost or "") for design in designs]
+    """Simulate each design without the `lost` depot, which is still paid for. A design with nothing left gets None."""
+    scenario = model.scenario
+    sizes = [dict(design.depots).get(lost or "") for design in designs]
     left = [
         without_depot(scenario.instance, d, lost) if lost and size else d
         for d, size in zip(designs, sizes, strict=True)
     ]
-    itineraries = [laid_out(model, design) for design in left if design]
-    samples, found = iter(sampled(itineraries) if itineraries else ()), list[Days | None]()
+    driven = [laid_out(model, design) for design in left if design]
+    samples = iter(sampled(driven) if driven else ())
+    found: list[Days | None] = []
     for design, size in zip(left, sizes, strict=True):
         days = next(samples) if design else None
         if days and lost and size:
@@ -250,7 +269,7 @@ def _point(
 
 
 def _is_ahead(rival: Days, ours: Days, tests: int) -> bool:
-    """Beyond chance, and on enough days to say so."""
+    """Tell whether the rival is significantly cheaper, on a sample large enough for the interval to hold."""
     sound = all(need.days <= len(ours) for need in paired_needs(rival.total, ours.total, (rival.chances, ours.chances)))
     interval = paired_interval(rival.total - ours.total, tests)
     return interval.high < 0 and (sound or interval.low == interval.high)

@@ -37,7 +37,7 @@ from scenarios.files.stored.migrations import migrate_study_run
 from scenarios.files.stored.swapping import settle
 from scenarios.model.scenario import Scenario
 
-FIGURES = (
+MEASURES = (
     *COSTS,
     "total",
     "total_se",
@@ -73,23 +73,36 @@ def study(
     overwrite: bool = False,
     roads: str | None = None,
 ) -> Study:
-    """Run a study file into the folder `out`, doing only what is not there yet. Each run takes one core.
+    """Do the runs of a study that are not yet in its folder. A run that fails is recorded with its cause.
 
-    Relative paths count from the folder `inputs`, by default the file's own. `progress` gets the runs done and to do.
-    With `overwrite`, it also replaces files that lrpsim did not write or that were edited, but never an input.
-    `roads` is the address of an OSRM server for all runs. The file itself may only name one on this computer.
-    A run that fails is recorded with its cause. Raises InputError if the study itself is wrong.
+    Args:
+        file: The study file.
+        out: The folder for the results.
+        inputs: The folder from which relative paths count, by default the study file's.
+        workers: The number of runs at a time, by default one for each core.
+        scheduler: The address of a Dask scheduler that shares out the runs.
+        progress: A function that is called with the number of runs done and the number of all missing runs.
+        overwrite: Whether to also replace files that lrpsim did not write or that were edited, but never an input.
+        roads: The address of an OSRM server for all runs. The study file may only name one on this computer.
+
+    Returns:
+        The `rows` of results.csv, with each run's design and history.
+
+    Raises:
+        InputError: If the study file is wrong, or the folder cannot be written.
     """
     from lrpsim.views.pages.report import study_page
 
-    plan, folder, cores = read_study_file(Path(file), roads), Path(out), worker_count(workers)
+    study_file = read_study_file(Path(file), roads)
+    folder = Path(out)
+    cores = worker_count(workers)
     home = Path(file).parent
     root = home if inputs is None else Path(inputs)
-    names = _named_files(plan)
+    names = _named_files(study_file)
     if inputs is not None and all(Path(name).is_absolute() for name in names):
         raise InputError(f"inputs has no effect here, because {file} names no file by a relative path. Leave it out.")
     paths = [root / name for name in names]
-    runs = _with_short_names(list(runs_of(plan, root, home)), names)
+    runs = _with_short_names(list(runs_of(study_file, root, home)), names)
     scenarios = [run.scenario for run in runs if isinstance(run.scenario, Scenario)]
     sources = input_files(Path(file), *paths, *scenarios)
     study_folder(folder, sources, overwrite).check()
@@ -121,12 +134,12 @@ def study(
     return finished
 
 
-def _named_files(plan: StudyFile) -> list[str]:
+def _named_files(study_file: StudyFile) -> list[str]:
     """Return the inputs and the tables that a study file names, as they are written there."""
-    names = list(plan.inputs)
+    names = list(study_file.inputs)
     for key in Sources._fields:
-        names += [str(settings[key]) for settings in (plan.settings, *plan.cases) if key in settings]
-        names += map(str, plan.grid.get(key, ()))
+        names += [str(settings[key]) for settings in (study_file.settings, *study_file.cases) if key in settings]
+        names += map(str, study_file.grid.get(key, ()))
     return [name for name in names if not name.startswith(EXAMPLE) and not is_address(name)]
 
 
@@ -141,7 +154,7 @@ def _with_short_names(runs: list[Run], names: list[str]) -> list[Run]:
 
 
 def read_study(folder: str | os.PathLike[str]) -> Study:
-    """The results in a study's folder, without running anything. Raises InputError if it is damaged."""
+    """Read the results in a study's folder without running anything. Raises InputError if the folder is damaged."""
     with holding(Path(folder)):
         settle(Path(folder))
         document = read_json(Path(folder, INDEX), INDEX_FORMAT)
@@ -154,9 +167,10 @@ def read_study(folder: str | os.PathLike[str]) -> Study:
 
 
 def perform(run: Run) -> dict[str, Any]:
-    """One run, in whichever process. It searches on one thread, so its result does not depend on the machine."""
+    """Solve and simulate one run. The search uses one thread, so that its result does not depend on the machine."""
     assert isinstance(run.scenario, Scenario)
-    model, settings = Model(run.scenario), search_settings(run.scenario, {})
+    model = Model(run.scenario)
+    settings = search_settings(run.scenario, {})
     elite = optimize(model, settings, workers=1, function=run.method.load() if run.method else None)
     if elite.interrupted:  # half a run must never pass for a whole one
         raise KeyboardInterrupt
@@ -164,10 +178,10 @@ def perform(run: Run) -> dict[str, Any]:
     judge = no_more if run.replications else partial(own_needs, risk_level=settings.risk_level)
     (days,) = enough_days([laid_out(model, design)], run.replications or days_within(model, 0.1), judge, 1, 0.5)
     summary = summarise(days, settings.risk_level)
-    figures = vars(summary) | {"cvar": summary.cvar.value, "failure_probability": summary.failure_probability.value}
-    figures |= {"safety_stock": design.safety_stock, "depots_open": len(design.depots), "routes": len(design.routes)}
-    figures["seconds"] = round(elite.seconds, 3)
-    return {name: figures[name] for name in FIGURES} | {
+    measures = vars(summary) | {"cvar": summary.cvar.value, "failure_probability": summary.failure_probability.value}
+    measures |= {"safety_stock": design.safety_stock, "depots_open": len(design.depots), "routes": len(design.routes)}
+    measures["seconds"] = round(elite.seconds, 3)
+    return {name: measures[name] for name in MEASURES} | {
         "design": describe_design(design),
         "on_time": on_time(days).value,
         "caution": summary.caution,
@@ -181,7 +195,7 @@ def _read_run(folder: Path, key: str) -> dict[str, Any]:
 
 
 def _saved(folder: Path, key: str) -> dict[str, Any] | None:
-    """A finished run. One that failed or is damaged is done again."""
+    """Return a finished run's saved result, or None if the run is missing, failed or damaged and has to be done."""
     try:
         result = _read_run(folder, key)
         parse_design(result.get("design", {}))
@@ -189,23 +203,26 @@ def _saved(folder: Path, key: str) -> dict[str, Any] | None:
         raise
     except InputError:
         return None
-    return result if result.keys() >= {*FIGURES, "history"} else None
+    return result if result.keys() >= {*MEASURES, "history"} else None
 
 
 def _collect(index: list[dict[str, Any]], by_key: dict[str, dict[str, Any]], reused: int) -> Study:
     labels = list(dict.fromkeys([*(key for entry in index for key in entry["labels"]), "method"]))
-    results, rows = [by_key.get(entry["run"], {"error": entry["error"]}) for entry in index], []
+    results = [by_key.get(entry["run"], {"error": entry["error"]}) for entry in index]
+    rows = []
     for entry, result in zip(index, results, strict=True):
-        row = {key: json.dumps(v) if isinstance(v := entry["labels"].get(key), dict | list) else v for key in labels}
-        # A figure with the name of a setting, such as the safety stock, gets a column of its own.
-        row |= {f"{name}_found" if name in labels else name: result.get(name) for name in FIGURES}
-        row |= {"error": result.get("error")} | {
-            key: entry[key] for key in ("version", "input_hash", "settings", "run")
-        }
+        row = {key: _as_cell(entry["labels"].get(key)) for key in labels}
+        # A result with the name of a setting, such as the safety stock, gets a column of its own.
+        row |= {f"{name}_found" if name in labels else name: result.get(name) for name in MEASURES}
+        row["error"] = result.get("error")
+        row |= {key: entry[key] for key in ("version", "input_hash", "settings", "run")}
         row |= {"caution": result.get("caution"), "on_time": result.get("on_time")}
         rows.append(row)
     designs = [parse_design(result["design"]) if "design" in result else None for result in results]
     histories = [[(seconds, cost) for seconds, cost in result.get("history", [])] for result in results]
-    return Study(
-        rows, designs, histories, tuple(key for key in labels if key not in ("input", "seed", "method")), reused
-    )
+    varied = tuple(key for key in labels if key not in ("input", "seed", "method"))
+    return Study(rows, designs, histories, varied, reused)
+
+
+def _as_cell(label: Any) -> Any:
+    return json.dumps(label) if isinstance(label, dict | list) else label

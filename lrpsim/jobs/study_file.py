@@ -56,9 +56,9 @@ class StudyFile:
 
 
 class Run(NamedTuple):
-    """`labels` are the columns that tell it from other runs. Its `key` is a hash of all that decides its result.
+    """One run of a study. `labels` tell it from the other runs, and `key` is a hash of all that decides its result.
 
-    If its scenario could not be made, `scenario` is the cause.
+    If the scenario could not be loaded, `scenario` is the error message.
     """
 
     labels: dict[str, Any]
@@ -101,7 +101,7 @@ def read_study_file(path: Path, roads: str | None = None) -> StudyFile:
 
 
 def _dates_as_text(value: Any) -> Any:
-    """Labels are written as JSON, which has no dates."""
+    """Replace dates and times by text, since labels are written as JSON, which has no dates."""
     if isinstance(value, dict):
         return {key: _dates_as_text(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -110,7 +110,7 @@ def _dates_as_text(value: Any) -> Any:
 
 
 def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
-    """Relative paths count from `root`, and own code is looked for in `code`. Each input is read once per way."""
+    """Yield the study's runs. Relative paths count from `root`, and a user's code is looked for in `code`."""
     cells = [
         case | dict(zip(study.grid, values, strict=True))
         for case in study.cases
@@ -136,10 +136,10 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
             policy = [scenario.policy.code] if isinstance(scenario.policy, NamedPolicy) else []
             sources = "".join(f" {one.name} {one.digest}" for one in filter(None, (method, *policy)))
             for one in seeded:
-                figures = {key: getattr(one.instance, key) for key in INSTANCE_KEYS if key != "name"}
-                figures |= {key: getattr(one.instance.travel, key) for key in TRAVEL_KEYS}
+                parameters = {key: getattr(one.instance, key) for key in INSTANCE_KEYS if key != "name"}
+                parameters |= {key: getattr(one.instance.travel, key) for key in TRAVEL_KEYS}
                 text = json.dumps(
-                    describe_settings(one) | figures | {"replications": study.replications}, sort_keys=True
+                    describe_settings(one) | parameters | {"replications": study.replications}, sort_keys=True
                 )
                 key = hashlib.sha256(f"{__version__} {digest} {text}{sources}".encode()).hexdigest()[:32]
                 labels = {"input": name, "seed": one.seed} | cell | {"method": one.search["method"]}
@@ -147,6 +147,7 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
 
 
 def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str, Scenario]) -> Scenario:
+    """Return an input's scenario under these settings. `loaded` caches it for each way of reading the input."""
     search = {key: settings.pop(key) for key in SEARCH_KEYS if key in settings}
     reading = {key: settings.pop(key) for key in (*READ_KEYS, "capacity") if key in settings}
     sources = {key: str(settings.pop(key)) for key in _FILE_KEYS if key in settings}

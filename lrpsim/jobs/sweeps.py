@@ -17,14 +17,16 @@ _DIGITS = 10  # so that a multiple of a value that equals another is swept once
 
 
 def planned_values(scenario: Scenario) -> dict[str, float]:
+    """Return the value that each factor has in the unchanged scenario."""
     values = {name: getattr(scenario, name) for name in FACTORS if hasattr(scenario, name)}
     values |= {"capacity": scenario.instance.capacity, "variability": scenario.variability * scenario.uncertain}
     return {name: round(float(value), _DIGITS) for name, value in values.items()}
 
 
 def usual_sweeps(scenario: Scenario, design: Design) -> dict[str, Sequence[Any]]:
-    """Those that can have an effect in this scenario, each with the planned value among its own."""
-    planned, sweeps = planned_values(scenario), dict[str, list[float]]()
+    """Return the default sweeps that can have an effect in this scenario. Each includes the planned value."""
+    planned = planned_values(scenario)
+    sweeps: dict[str, list[float]] = {}
     if scenario.uncertain and not _follows_variability(scenario):
         sweeps["variance_factor"] = [scenario.variance_factor * k for k in (0.5, 1.5, 2, 4, 8)]
     else:
@@ -46,20 +48,23 @@ def _follows_variability(scenario: Scenario) -> bool:
 
 
 def cases_of(sweeps: Mapping[str, Sequence[Any]], design: Design) -> Iterator[tuple[str, Any]]:
-    """Each factor with each of its values. Raises InputError for an unknown factor or depot."""
+    """Yield each factor with each of its values. Raises InputError for an unknown factor or depot."""
     for factor, values in sweeps.items():
         check_choice("a sweep", factor, FACTORS)
-        for value in values if factor == DEPOT_LOSS else sorted({round(float(value), _DIGITS) for value in values}):
-            if factor == DEPOT_LOSS:
+        if factor == DEPOT_LOSS:
+            for value in values:
                 check_choice("a lost depot", value, dict(design.depots))
-            yield factor, value
+                yield factor, value
+        else:
+            for value in sorted({round(float(value), _DIGITS) for value in values}):
+                yield factor, value
 
 
 def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
-    """The scenario with that one thing changed.
+    """Return the scenario with one factor set to `value`.
 
-    The paper's fuzzy demand would also change its mean with the variability and with the vehicle's capacity. So the
-    first is swept as a factor on the variance, and the second with each customer's demand held as it is.
+    The mean of the paper's fuzzy demand depends on the variability and on the vehicle capacity. To keep the mean,
+    variability is swept as a factor on the variance, and capacity with each customer's demand held fixed.
     The capacity is the largest vehicle's, and the others and all volumes change in proportion.
     """
     if factor == "capacity":
@@ -84,15 +89,16 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
 
 
 def without_depot(instance: Instance, design: Design, lost: str) -> Design | None:
-    """Each route of the `lost` depot is driven from the nearest open one that may. None if nothing is left.
+    """Move each route of the `lost` depot to the nearest open depot that may serve it. Return None if none is left.
 
     Its part of the design's own fleet moves to the nearest depot, but for types that the scenario ties to depots.
     """
-    depots, routes = tuple(depot for depot in design.depots if depot.id != lost), []
+    depots = tuple(depot for depot in design.depots if depot.id != lost)
     if not depots:
         return None
     access = Access(instance)
     homes = np.array([instance.depot_nodes[depot.id] for depot in depots])
+    routes = []
     for route in design.routes:
         first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
         by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()

@@ -1,4 +1,4 @@
-"""Running some of a solution's days in SimPy, for what only events can tell."""
+"""Finding the causes of a solution's worst days and failures, by running some of its days in SimPy."""
 
 import math
 from collections import Counter
@@ -20,14 +20,20 @@ from optimizer.daily.plans import planned_days
 DayRuns = Callable[[int], DayRun]
 """A function that returns the day of a replication."""
 
-_TAIL_SECONDS, _RISK_SECONDS, _MOST_TAIL_DAYS = 0.3, 1, 300
+_TAIL_SECONDS = 0.3
+_RISK_SECONDS = 1
+_MOST_TAIL_DAYS = 300
 _TAIL_VISITS = 150_000
 _TITLES = {"late": "Late", "lost_sale": "Not served in full"}
 
 
 def trouble_of(solution: Recommendation, run_of: DayRuns | None = None) -> Trouble:
-    """`run_of` saves laying out the recommended design."""
-    model, summary = Model(solution.scenario), solution.summary
+    """Return what makes the worst days expensive, and where failures happen.
+
+    A caller that has already laid out the recommended design can pass its days as `run_of`.
+    """
+    model = Model(solution.scenario)
+    summary = solution.summary
     run_of = run_of or laid_out(model, solution.design).day_run
     customers = {customer: rate.value for customer, rate in summary.customer_failures.items()}
     routes = {route: rate.value for route, rate in summary.route_failures.items()}
@@ -41,16 +47,18 @@ def trouble_of(solution: Recommendation, run_of: DayRuns | None = None) -> Troub
 
 
 def _affordable(model: Model, seconds: float) -> int:
-    return (
-        planned_days(model, 2 * seconds)
-        if model.scenario.is_daily and model.scenario.uncertain
-        else affordable_days(model, seconds, "simpy")
-    )
+    """Return how many days can be run in SimPy in about that time."""
+    if model.scenario.is_daily and model.scenario.uncertain:
+        return planned_days(model, 2 * seconds)
+    return affordable_days(model, seconds, "simpy")
 
 
 def _bad_days(solution: Recommendation, model: Model, run_of: DayRuns) -> Section:
-    summary, totals = solution.summary, solution.days.total
-    bad = np.argsort(totals, kind="stable")[-max(1, math.ceil(round(len(totals) * (1 - summary.risk_level), 6))) :]
+    """Explain the costs of the days beyond the risk level, from the events of a sample of them."""
+    summary = solution.summary
+    totals = solution.days.total
+    tail_size = max(1, math.ceil(round(len(totals) * (1 - summary.risk_level), 6)))
+    bad = np.argsort(totals, kind="stable")[-tail_size:]
     fewest = int(np.clip(_TAIL_VISITS // len(model.scenario.nominal), 2, 10))
     size = min(len(bad), _MOST_TAIL_DAYS, max(fewest, _affordable(model, _TAIL_SECONDS)))
     # From each band of ranks, the day nearest to the band's mean cost, so that the sample keeps the tail's mean.
@@ -64,7 +72,9 @@ def _bad_days(solution: Recommendation, model: Model, run_of: DayRuns) -> Sectio
 
 
 def _shortfalls(model: Model, run_of: DayRuns, days: int) -> Iterator[Risk]:
-    customers, routes = {kind: Counter[str]() for kind in _TITLES}, {kind: Counter[int]() for kind in _TITLES}
+    """Yield how often each customer and route has a late delivery, and how often a lost sale."""
+    customers = {kind: Counter[str]() for kind in _TITLES}
+    routes = {kind: Counter[int]() for kind in _TITLES}
     for events in (run_of(replication).events() for replication in range(days)):
         for kind in _TITLES:
             matching = [event for event in events if event.event == kind]

@@ -1,4 +1,4 @@
-"""Holding a changed day against the real one."""
+"""Comparing a changed day with the real one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,17 +25,17 @@ class Consequences(Showable):
 
     @property
     def difference(self) -> float:
-        """The changed day's total less the real one's."""
+        """The changed day's total minus the real day's."""
         return self.found.total - self.found.real_total
 
     @property
     def parts_at(self) -> float | None:
-        """None if no vehicle notices anything."""
+        """The time at which the two days diverge, or None if no vehicle is affected."""
         return self.found.effects[0].time if self.found.effects else None
 
     @property
     def affected(self) -> list[int]:
-        """The vehicles whose day differs, in the order in which it begins to."""
+        """The vehicles whose day differs, in the order in which their days diverge."""
         return [effect.vehicle for effect in self.found.effects]
 
     @property
@@ -58,7 +58,7 @@ class Consequences(Showable):
 
 @dataclass(frozen=True, repr=False)
 class Weighed(Showable):
-    """Both choices at a decision."""
+    """The costs of restocking and of driving on, at one decision."""
 
     found: Weighing
     clock: bool
@@ -71,7 +71,8 @@ class Weighed(Showable):
         return [weighing_section(self.found, self.clock)]
 
     def to_dict(self) -> dict[str, Any]:
-        decision, made, other = self.found.decision, self.found.made, self.found.other
+        decision = self.found.decision
+        made, other = self.found.made, self.found.other
         choices = {"restock": made, "drive_on": other} if decision.restock else {"restock": other, "drive_on": made}
         return {
             "vehicle": decision.vehicle,
@@ -89,8 +90,10 @@ def _plain(effect: Effect) -> dict[str, Any]:
 
 
 def what_if_of(run: DayRun, real: Sequence[Event], changed: Sequence[Event]) -> WhatIf:
-    """`run` is the changed day's."""
-    changes, effects, idle = run.changes.items, effects_of(real, changed), {}
+    """Compare the events of a changed day with the real ones. `run` is the changed day's."""
+    changes = run.changes.items
+    effects = effects_of(real, changed)
+    idle = {}
     for change in changes[:_MOST_TRIED]:
         others = [other for other in changes if other != change]
         without = run.under(*others).events() if others else real
@@ -102,6 +105,7 @@ def what_if_of(run: DayRun, real: Sequence[Event], changed: Sequence[Event]) -> 
 
 
 def _concerned(change: Change, events: Sequence[Event]) -> set[int]:
+    """Return the vehicles that a change names, directly or through their customer."""
     if change.kind in ("demand", "restock"):
         at_it = (e for e in events if change.subject in (e.target, e.node if e.node_kind == "customer" else None))
         return {event.vehicle for event in at_it if event.vehicle}
@@ -109,7 +113,7 @@ def _concerned(change: Change, events: Sequence[Event]) -> set[int]:
 
 
 def _why_idle(change: Change, events: Sequence[Event], has_others: bool) -> str:
-    """`events` are those of the day without it."""
+    """Say why a change had no effect. `events` are those of the day without that change."""
     kind, subject, value = change
     if kind == "restock":
         if any(event.event == "decision" and event.target == subject for event in events):
@@ -126,6 +130,7 @@ def _why_idle(change: Change, events: Sequence[Event], has_others: bool) -> str:
 
 
 def no_decision(customer: str, events: Sequence[Event]) -> str:
+    """Say why no restocking decision comes before this customer."""
     if any(event.event == "arrive" and (event.node, event.node_kind) == (customer, "customer") for event in events):
         return f"{customer!r} is the first stop of its trip, so no decision comes before it"
     return f"no vehicle sets out for {customer!r} on this day"

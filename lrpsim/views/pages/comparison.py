@@ -9,7 +9,7 @@ from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import first_moment, player_data
 from lrpsim.views.pages.render import render
 from lrpsim.views.plots import canvas, experiments
-from lrpsim.views.records.day import Day
+from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
 from lrpsim.views.tables.comparison import full_verdict
@@ -26,7 +26,7 @@ def comparison_page(
     difference: Difference,
     summaries: Mapping[str, Summary],
     by_day: Array,
-    days: Mapping[str, Sequence[Day]],
+    days: Mapping[str, Sequence[PlayedDay]],
     others: list[Section],
     basemap: Basemap | None,
 ) -> str:
@@ -61,6 +61,6 @@ def comparison_page(
     )
 
 
-def _without_changing_routes(day: Day) -> Design:
+def _without_changing_routes(day: PlayedDay) -> Design:
     assert day.scenario and day.design
     return replace(day.design, routes=()) if day.scenario.is_daily else day.design

@@ -9,7 +9,7 @@ from lrpsim.views.change_sentences import against, supposition
 from lrpsim.views.depot_levels import depot_levels
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import printable
-from lrpsim.views.records.day import Branch, Day
+from lrpsim.views.records.day import Branch, PlayedDay
 from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence
 from lrpsim.views.thinning import Thinned, thinned
 from lrpsim.views.vehicle_positions import build_tracks
@@ -29,7 +29,7 @@ class DayWriter:
         self._scaled = scaled
         self._origin = origin
 
-    def day(self, day: Day, among_others: bool) -> Data:
+    def day(self, day: PlayedDay, among_others: bool) -> Data:
         """Convert a day and its branches. `among_others` gives it a name such as "Worst day" where one fits."""
         shown = thinned(day.events)
         replication = day.events[0].replication

@@ -12,7 +12,7 @@ from lrpsim.views.formatting import amount, printable
 from lrpsim.views.pages.played_days import DayWriter
 from lrpsim.views.pages.render import render
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
-from lrpsim.views.records.day import Day
+from lrpsim.views.records.day import PlayedDay
 from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
@@ -20,17 +20,19 @@ from scenarios.files.settings import describe_controller
 from scenarios.model.roads import CREDIT
 
 
-def replay_page(days: Sequence[Day], basemap: Basemap | None = None) -> str:
+def replay_page(days: Sequence[PlayedDay], basemap: Basemap | None = None) -> str:
     data = player_data(days, basemap)
     return render("replay.html", title=data["name"], player=data)
 
 
-def notebook_frame(day: Day) -> str:
+def notebook_frame(day: PlayedDay) -> str:
     page = escape(replay_page([day]))
     return f'<iframe title="Replay" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
 
 
-def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: float | None = None) -> dict[str, Any]:
+def player_data(
+    days: Sequence[PlayedDay], basemap: Basemap | None = None, origin: float | None = None
+) -> dict[str, Any]:
     """Return the player's data for days of one design. Raises InputError if the days have no scenario or design.
 
     Points are scaled so that the longer side of the map runs from 0 to 1. Times count from `origin`.
@@ -96,6 +98,6 @@ def player_data(days: Sequence[Day], basemap: Basemap | None = None, origin: flo
     }
 
 
-def first_moment(days: Sequence[Day]) -> float:
+def first_moment(days: Sequence[PlayedDay]) -> float:
     """Return the time of the earliest event in any of the days or their branches."""
     return min(events[0].time for day in days for events in (day.events, *(branch.events for branch in day.branches)))

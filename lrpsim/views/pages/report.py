@@ -8,7 +8,7 @@ from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
 from lrpsim.views.plots import experiments, maps, record, results
 from lrpsim.views.plots.canvas import own_style
-from lrpsim.views.records.day import Day
+from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.stress import Sweeps
 from lrpsim.views.records.study import Runs
@@ -37,7 +37,7 @@ _MOST_ROWS = 200
 def report_page(
     solution: Recommendation,
     route_map: "Axes",
-    days: list[Day],
+    days: list[PlayedDay],
     facts: dict[str, str],
     suspicions: tuple[str, ...],
     trouble: Trouble | None,

@@ -29,7 +29,7 @@ class LowerBound:
 
     @property
     def gap(self) -> float | None:
-        """The most that another plan could save, as a share of the design's."""
+        """The most that another plan could save, as a share of the design's planned cost."""
         return None if self.planned is None else self.gap_to(self.planned)
 
     def gap_to(self, cost: float) -> float:

@@ -16,7 +16,7 @@ class Branch(NamedTuple):
     what_if: WhatIf
 
 
-class Day(NamedTuple):
+class PlayedDay(NamedTuple):
     """A day's events. `label` says how the day was chosen. `scenario` and `design` are None for a bare trace.
 
     With `opens_branch`, a page begins with the first of the `branches`.

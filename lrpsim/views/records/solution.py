@@ -78,8 +78,8 @@ class ServiceLevel(NamedTuple):
 class Recommendation:
     """The result of a search. `candidates` are the elite designs, the recommended one first.
 
-    `saving` is how much less a day costs than with `deterministic`, the best design for the day on which every
-    random quantity is at its mean. It is None if nothing is random. `planned` is opening, vehicles and planned routes.
+    `saving` is how much less a day costs than with `deterministic`, the best design for the expected-value scenario.
+    It is None if nothing is random. `planned` is the cost of opening, vehicles and planned routes.
     `bound` is a lower bound on the deterministic cost, from the exact method or from the `proof` that was asked for.
     `history` is (seconds, best cost).
     `forecast` is None without an order history, and `service_level` unless one was asked for.

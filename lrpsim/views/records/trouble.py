@@ -15,5 +15,7 @@ class Risk(NamedTuple):
 
 
 class Trouble(NamedTuple):
+    """The `causes` of the worst days' costs, and the `risks` of each kind of failure."""
+
     causes: Section
     risks: list[Risk]

@@ -1,0 +1,288 @@
+"""A replayed day: its events, a cursor to step through them, and its what-if changes."""
+
+import operator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import takewhile, zip_longest
+from pathlib import Path
+from typing import Any
+
+from des.experiments.day_run import DayRun
+from des.experiments.weighing import weigh
+from des.experiments.without_causes import Experiment, experiments_on
+from des.results.causes import causes_of
+from des.results.days import COSTS
+from des.results.events import FAILURES, KINDS, Event
+from des.results.traces import write_trace
+from lrpsim.jobs.branches import asked_branch, prepared_branches
+from lrpsim.jobs.changes import read_changes, subject_named
+from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
+from lrpsim.output.files import PAGE, TRACE, checked_path
+from lrpsim.output.inputs import input_files
+from lrpsim.views.cause_sentences import story
+from lrpsim.views.event_sentences import narrate
+from lrpsim.views.formatting import money
+from lrpsim.views.records.day import PlayedDay
+from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
+from scenarios import limits
+from scenarios.errors import InputError, check_choice, check_range
+from scenarios.files.maps.basemap import Basemap
+from scenarios.files.output import write_text
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+
+
+class Replay:
+    """A day's `events` with a cursor, which starts before the first event. For a table: `pandas.DataFrame(day.events)`.
+
+    With a `run` the day can be simulated again; a saved trace has none. A changed day keeps the unchanged one in
+    `real`. `inputs` are the source files besides the scenario's, which no output may replace.
+    """
+
+    def __init__(
+        self,
+        events: list[Event],
+        scenario: Scenario | None,
+        design: Design | None,
+        label: str = "",
+        run: DayRun | None = None,
+        real: "Replay | None" = None,
+        inputs: tuple[Path, ...] = (),
+    ) -> None:
+        self.events = events
+        self.scenario = scenario
+        self.design = design
+        self.label = label
+        self.real = real
+        self.position = -1
+        self._day = events  # all events, also where `events` is filtered
+        self._run = run
+        self._followed: int | None = None
+        self._inputs = inputs
+
+    @property
+    def replication(self) -> int:
+        return self._day[0].replication
+
+    @property
+    def clock(self) -> bool:
+        """Whether the day's times are minutes after midnight."""
+        return self._day[0].detail == "clock"
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The day's costs by kind. `time` is included only if any time was paid."""
+        costs = {kind: float(sum(e.cost for e in self._day if e.cost_kind == kind)) for kind in COSTS}
+        return {kind: cost for kind, cost in costs.items() if cost or kind != "time"}
+
+    @property
+    def total(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def current(self) -> Event | None:
+        return self.events[self.position] if self.position >= 0 else None
+
+    @property
+    def changes(self) -> list[str]:
+        """The what-if changes of this day, as a user types them."""
+        return [event.detail or "" for event in self._day if event.event == "what_if"]
+
+    @property
+    def record(self) -> PlayedDay:
+        """The unfiltered day as a page plays it, with its what-if branches."""
+        if self.real is not None and self._run is not None:
+            asked = asked_branch(self._run, self.real._day, self._day)
+            return PlayedDay(self.real._day, self.scenario, self.design, self.label, (asked,), opens_branch=True)
+        branches = prepared_branches(self._run, self._day) if self._run and self._repeats else ()
+        return PlayedDay(self._day, self.scenario, self.design, self.label, branches)
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.events)
+
+    def step(self) -> Event | None:
+        """Go to the next event. At the end, stay there and return None."""
+        return self._advance(lambda _: True)
+
+    def back(self) -> Event | None:
+        """Go to the previous event. Before the first event, return None."""
+        self.position = max(-1, self.position - 1)
+        return self.current
+
+    def next_failure(self) -> Event | None:
+        """Go to the next detour, round trip or disruption. If none is left, stay and return None."""
+        return self._advance(lambda event: event.event in FAILURES)
+
+    def next_decision(self) -> Event | None:
+        """Go to the next decision whether to restock. If none is left, stay and return None."""
+        return self._advance(lambda event: event.event == "decision")
+
+    def _advance(self, wanted: Callable[[Event], bool]) -> Event | None:
+        for position in range(self.position + 1, len(self.events)):
+            if wanted(self.events[position]):
+                self.position = position
+                return self.current
+        return None
+
+    def seek(self, time: float) -> Event | None:
+        """Go to the last event at or before `time`."""
+        self.position = bisect_right(self.events, time, key=lambda event: event.time) - 1
+        return self.current
+
+    def filter(self, vehicle: int | None = None, kind: str | Iterable[str] | None = None) -> "Replay":
+        """Return the day with only the events of this `vehicle` and `kind`. Costs and states still cover the whole day.
+
+        Raises InputError if there is no such vehicle or kind.
+        """
+        kinds = [kind] if isinstance(kind, str) else list(KINDS if kind is None else kind)
+        for name in kinds:
+            check_choice("kind", name, KINDS)
+        check_range("vehicle", vehicle, 1, max(event.vehicle or 0 for event in self._day))
+        part = self._whole()
+        part.events = [e for e in self.events if e.event in kinds and vehicle in (None, e.vehicle)]
+        part._followed = vehicle or self._followed
+        return part
+
+    def following(self, vehicle: int | None) -> "Replay":
+        """Return the day at the same moment, with only the events of `vehicle`, or with all events for None."""
+        part = self._whole().filter(vehicle)
+        part.position = sum(vehicle in (None, event.vehicle) for event in self._day[: self._moment + 1]) - 1
+        return part
+
+    def at_the_moment_of(self, other: "Replay") -> "Replay":
+        """Return this day with its cursor where `other` has it, or where the two days diverge if that is earlier.
+
+        The result follows the same vehicle as `other`.
+        """
+        part = self._whole().filter(other._followed)
+        if other.current is not None:
+            ours, theirs = ([e for e in day.events if e.event != "what_if"] for day in (part, other))
+            passed = sum(event.event != "what_if" for event in other.events[: other.position + 1])
+            alike = sum(1 for _ in takewhile(bool, map(operator.eq, ours, theirs)))
+            wanted = ours[min(max(passed - 1, 0), alike, len(ours) - 1)]
+            part.position = next(k for k, event in enumerate(part.events) if event is wanted)
+        return part
+
+    def _whole(self) -> "Replay":
+        return Replay(self._day, self.scenario, self.design, self.label, self._run, self.real, self._inputs)
+
+    @property
+    def _moment(self) -> int:
+        """The index of the current event in the unfiltered day."""
+        return next((k for k, event in enumerate(self._day) if event is self.current), -1)
+
+    @cached_property
+    def tracks(self) -> dict[int, Track]:
+        return build_tracks(self._day, self.scenario.instance if self.scenario else None)
+
+    def state(self, time: float | None = None) -> dict[int, VehicleState]:
+        """Return each vehicle's position, load and cost so far: at `time`, or just after the current event."""
+        last = len(self._day)
+        if time is None:
+            time = self.current.time if self.current else 0.0
+            last = self._moment
+        return {vehicle: state_at(track, time, last) for vehicle, track in self.tracks.items()}
+
+    def lines(self) -> list[str]:
+        """Return a sentence for each event."""
+        return [narrate(event) for event in self.events]
+
+    def explain(self) -> str:
+        """Explain in a few sentences why the day cost more than planned."""
+        return " ".join(part.text for part in story(self._day))
+
+    def what_if(self, *changes: str) -> "Replay":
+        """Simulate the day again with `changes` such as `demand.C7=30`, on top of any that it already has.
+
+        Raises InputError if a change is wrong, or if the day cannot be simulated again.
+        """
+        run = self._repeatable_run()
+        run = run.then(*read_changes(changes, run.engine))
+        real = self._whole() if self.real is None else self.real
+        return Replay(run.events(), self.scenario, self.design, self.label, run, real) if run.changes else real
+
+    @cached_property
+    def consequences(self) -> Consequences | None:
+        """Both totals, the time of divergence and the affected vehicles. It is None for an unchanged day."""
+        if self.real is None or self._run is None:
+            return None
+        return Consequences(what_if_of(self._run, self.real._day, self._day))
+
+    @cached_property
+    def experiments(self) -> list[Experiment]:
+        """For each main cause, the day's `total` without it. A saved trace has none."""
+        return experiments_on(self._run, self._day) if self._run and self._repeats else []
+
+    def weigh(self, customer: str | None = None, days: int | None = None) -> Weighed:
+        """Compare restocking with driving on, at the decision before `customer` or else at the cursor.
+
+        Both choices are costed on this day, and on average over `days` simulated days.
+        Raises InputError if there is no such decision, or if the day cannot be simulated again.
+        """
+        run = self._repeatable_run()
+        decision = self.current
+        check_range("days", days, 2, limits.WEIGHED_DAYS)
+        if customer is not None:
+            name = subject_named(str(customer), "customer", run.engine)
+            decision = next((e for e in self._day if e.event == "decision" and e.target == name), None)
+            if decision is None:
+                raise InputError(f"there is nothing to weigh: {no_decision(name, self._day)}")
+        if decision is None or decision.event != "decision":
+            raise InputError("there is no decision at this point of the day; name the customer that one comes before")
+        return Weighed(weigh(run, self._day, decision, days), self.clock)
+
+    @cached_property
+    def _repeats(self) -> bool:
+        """Whether a second run gives the same events. A policy in Python may keep state or draw random numbers."""
+        return self._run is not None and (
+            isinstance(self._run.engine.scenario.policy, str) or self._run.events() == self._day
+        )
+
+    def _repeatable_run(self) -> DayRun:
+        if self._run is None:
+            raise InputError("a saved trace cannot be run again; replay that day from the run folder or INPUT DESIGN")
+        if not self._repeats:
+            raise InputError("the policy decides otherwise when the same day is run again, so no change can be told")
+        return self._run
+
+    def write_trace(self, path: str | Path) -> None:
+        """Write the whole day's events, in the format that the name's ending says. Raises InputError."""
+        write_trace(checked_path(path, TRACE, input_files(self.scenario, *self._inputs)), self._day)
+
+    def write_html(self, path: str | Path, *others: "Replay", basemap: Basemap | None = None) -> None:
+        """Write an offline page that plays this day, and any `others` of the same design. Raises InputError."""
+        from lrpsim.views.pages.player import replay_page
+
+        days = (self, *others)
+        inputs = [file for day in days for file in input_files(day.scenario, *day._inputs)]
+        file = checked_path(path, PAGE, inputs)
+        write_text(file, replay_page([day.record for day in days], basemap))
+
+    def to_dict(self) -> dict[str, Any]:
+        events = [event._asdict() for event in self.events]
+        return {
+            "replication": self.replication,
+            "label": self.label,
+            **self.costs,
+            "total": self.total,
+            "events": events,
+            "causes": [
+                vars(c) | {"cost": c.cost, "demands": [d._asdict() for d in c.demands], "total_without": total}
+                for c, total in zip_longest(causes_of(self._day), (found.total for found in self.experiments))
+            ],
+            "changes": self.changes,
+            "what_if": self.consequences and self.consequences.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        changed = ", changed" if self.changes else ""
+        return f"<Replay of day {self.replication}{changed}: {len(self)} events, total {money(self.total)}>"
+
+    def _repr_html_(self) -> str | None:
+        from lrpsim.views.pages.player import notebook_frame
+
+        return notebook_frame(self.record) if self.scenario and self.design else None
