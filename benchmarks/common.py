@@ -48,7 +48,7 @@ def price(scenario: lrpsim.Scenario, design: lrpsim.Design, days: int = 1_000_00
     if problems := lrpsim.violations(scenario, design):
         sys.exit(f"{scenario.instance.name}: infeasible: {problems}")
     return lrpsim.simulate(
-        lrpsim.load(scenario, seed=FRESH_SEED), design, days if scenario.uncertain else 1
+        lrpsim.load(scenario, seed=FRESH_SEED), design, days if scenario.ordering.is_uncertain else 1
     ).summary.total
 
 

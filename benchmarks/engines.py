@@ -56,7 +56,7 @@ def numpy_failure(itinerary: Itinerary, days: int) -> float:
             load = np.full(BLOCK, capacity)
             for k in range(start, end):
                 node = stops.customers[k]
-                demand = numpy_demand(rng, scenario.nominal[node], scenario.demands[node].fuzzy, scenario)
+                demand = numpy_demand(rng, scenario.nominal[node], scenario.ordering.demands[node].fuzzy, scenario)
                 detour = load < stops.limits[k]
                 load = np.where(detour, capacity, load) - demand
                 trips = np.maximum(0, np.ceil(-load / capacity))

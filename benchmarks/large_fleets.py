@@ -42,7 +42,7 @@ def rules(seconds: float) -> None:
     plain = instance("5000-0-mmm.dat")
     design = search(plain, seconds)
     cost, routes = price(plain, design), len(design.routes)
-    least = math.ceil(plain.nominal.sum() / plain.route_limit)
+    least = math.ceil(plain.nominal.sum() / plain.capacities.route_limit)
     paths = (np.array(plain.instance.path(route)) for route in design.routes)
     day = 2 * max(float(plain.instance.distance(path[:-1], path[1:]).sum()) for path in paths)
     print(f"plain: {cost:.0f} with {routes} routes, where the demand needs {least}", flush=True)

@@ -33,7 +33,7 @@ def peer_data(path: Path, scenario: lrpsim.Scenario) -> pyvrp.ProblemData:
     n, m = len(own.customers), len(own.depots)
     nodes = np.roll(np.arange(n + m), m)
     distances = np.rint(scale * own.distance(nodes[:, None], nodes)).astype(np.int64)
-    hours = np.rint(scale * np.minimum(scenario.hours, 1e9)).astype(np.int64).tolist()
+    hours = np.rint(scale * np.minimum(scenario.timing.hours, 1e9)).astype(np.int64).tolist()
     clients = [
         pyvrp.Client(m + k, [round(c.demand)], service_duration=hours[k][2], tw_early=hours[k][0], tw_late=hours[k][1])
         for k, c in enumerate(own.customers)

@@ -53,12 +53,14 @@ def violated_limits(scenario: Scenario, design: Design) -> list[Violation]:
 @once_per_design
 def _check_day(scenario: Scenario, design: Design) -> _DayCheck:
     check = _DayCheck([], {})
-    if not (design.routes and (scenario.has_limits or scenario.keeps_windows)):
+    if not (design.routes and (scenario.traits.has_limits or scenario.timing.keeps_windows)):
         return check
     skips_customers = scenario.skip_without_order and not scenario.is_daily
     shares = None
     for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
-        of_route = _DayCheck(list(day_violations(scenario, route, day)), day.late if scenario.keeps_windows else {})
+        of_route = _DayCheck(
+            list(day_violations(scenario, route, day)), day.late if scenario.timing.keeps_windows else {}
+        )
         if skips_customers and (of_route.violations or of_route.late):
             if shares is None:
                 shares = _shares_of_days_over(scenario, design)
@@ -107,7 +109,7 @@ def is_feasible(scenario: Scenario, design: Design) -> bool:
     """Tell whether a design keeps every limit. It may miss time windows, since the least late plan is an answer."""
     if any(defects(scenario, design)) or design_violations(scenario, design):
         return False
-    return not (scenario.has_limits and _check_day(scenario, design).violations)
+    return not (scenario.traits.has_limits and _check_day(scenario, design).violations)
 
 
 def may_be_kept(scenario: Scenario, start: Design) -> bool:

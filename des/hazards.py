@@ -14,7 +14,7 @@ _LEAST_EXPOSURE = 0.05  # an outage that misses the morning's loading may still 
 
 def chances_of(itinerary: Itinerary) -> Chances:
     scenario, design = itinerary.model.scenario, itinerary.design
-    if not scenario.random or not (itinerary.operated or _plain_day_may_vary(itinerary)):
+    if not scenario.traits.is_random or not (itinerary.operated or _plain_day_may_vary(itinerary)):
         return Chances(varies=False)
     homes = len({route.depot for route in design.routes})
     return Chances(
@@ -24,7 +24,7 @@ def chances_of(itinerary: Itinerary) -> Chances:
 
 def daily_chances(model: Model, depots: int, vehicles: int) -> Chances:
     """For routes that are planned each morning."""
-    if not model.scenario.random:
+    if not model.scenario.traits.is_random:
         return Chances(varies=False)
     return Chances(True, _hazards(model, depots, depots, vehicles), model.least_likely_day)
 
@@ -58,7 +58,7 @@ def _plain_day_may_vary(itinerary: Itinerary) -> bool:
     """Without operating rules: whether shipping has a price, or the largest demands would make a vehicle refill."""
     model, stops = itinerary.model, itinerary.stops
     scenario = model.scenario
-    if model.needs_simpy or any(scenario.unit_costs[depot.id] for depot in itinerary.design.depots):
+    if model.needs_simpy or any(scenario.sites.unit_costs[depot.id] for depot in itinerary.design.depots):
         return True
     capacity, largest = scenario.instance.capacity, model.largest_demands[stops.customers]
     served = np.cumsum(largest)

@@ -78,12 +78,12 @@ class Itinerary:
         self.actual_bulk = self.bulk
         self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
         self.portions = portions(scenario, routes)
-        self.expected = portioned(scenario.expected[self.customers], self.portions)
+        self.expected = portioned(scenario.ordering.expected[self.customers], self.portions)
         self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
         self.operated = (
             left_out is not None
-            or scenario.has_operations
-            or scenario.has_limits
+            or scenario.traits.has_operations
+            or scenario.traits.has_limits
             or len(self.trips) > len(starts)
             or len(self.customers) > len(scenario.nominal)
         )
@@ -109,7 +109,7 @@ class Itinerary:
         if scenario.policy == "optimal":
             limits[:], self.expected_failure = self._optimal_limits(by_volume=False)
             self.volume_limits = np.full(len(limits), -np.inf)
-            if scenario.has_volume:
+            if scenario.capacities.has_volume:
                 self.volume_limits = self._optimal_limits(by_volume=True)[0]
                 self.expected_failure = None
         else:
@@ -193,7 +193,7 @@ class Itinerary:
         rules = self.model.scenario.operations
         if rules.stock is not None:
             return self.design.depots
-        may_close = rules.outages or rules.outage_probability or scenario.has_hours
+        may_close = rules.outages or rules.outage_probability or scenario.timing.has_hours
         return tuple(depot.id for depot in self.design.depots if may_close)
 
     def is_driven_like(self, other: object) -> bool:

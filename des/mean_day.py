@@ -14,6 +14,7 @@ from scenarios.model.design import Design, Route
 from scenarios.model.instance import Instance
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import at_means
 from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import defects
 from scenarios.routes.remembering import once_per_design
@@ -28,7 +29,7 @@ def mean_day(scenario: Scenario, design: Design) -> list[Event]:
     refuse(defects(scenario, design, whatever_the_loads=True))
     starts = departures(scenario, design.routes)
     routes = tuple(replace(route, start=start) for route, start in zip(design.routes, starts, strict=True))
-    model = Model(replace(scenario.at_means(), policy="reactive"))
+    model = Model(replace(at_means(scenario), policy="reactive"))
     left_out = () if scenario.is_daily else None
     itinerary = Itinerary(model, replace(design, routes=routes), left_out=left_out, is_checked=True)
     return Engine(itinerary).day(0, scenario.nominal.tolist())

@@ -38,7 +38,7 @@ class Model:
         """By customer, for a vehicle of that size."""
         if (key := (capacity, max_volume)) not in self._thresholds:
             full = self.scenario.instance.holds(capacity, max_volume)
-            self._thresholds[key] = thresholds_of(self.scenario, self.scenario.expected, self.fuzzy, full)
+            self._thresholds[key] = thresholds_of(self.scenario, self.scenario.ordering.expected, self.fuzzy, full)
         return self._thresholds[key]
 
     @property
@@ -48,27 +48,29 @@ class Model:
 
     @cached_property
     def fuzzy(self) -> Array:
-        return np.array([demand.fuzzy for demand in self.scenario.demands])
+        return np.array([demand.fuzzy for demand in self.scenario.ordering.demands])
 
     @cached_property
     def largest_demands(self) -> Array:
         """What each customer can ask for at most."""
-        known = {demand: demand.largest() for demand in set(self.scenario.demands)}
-        return np.array([known[demand] for demand in self.scenario.demands])
+        known = {demand: demand.largest() for demand in set(self.scenario.ordering.demands)}
+        return np.array([known[demand] for demand in self.scenario.ordering.demands])
 
     @cached_property
     def rarest_order(self) -> float:
         """The share of days on which the most erratic of the listed demands shows what it can do."""
-        listed = (demand.outcomes() for demand in set(self.scenario.demands) if not isinstance(demand, Poisson))
+        listed = (
+            demand.outcomes() for demand in set(self.scenario.ordering.demands) if not isinstance(demand, Poisson)
+        )
         return min((telling_share(*outcomes) or 1.0 for outcomes in listed if outcomes), default=1.0)
 
     @cached_property
     def least_likely_day(self) -> float:
         """The chance of the rarest combination of demands. 0 if that is tiny, or if anything else is random."""
         scenario, chance = self.scenario, 1.0
-        if scenario.correlation or scenario.common_part or scenario.operations.random:
+        if scenario.correlation or scenario.ordering.common_part or scenario.operations.random:
             return 0.0
-        for demand in scenario.demands:
+        for demand in scenario.ordering.demands:
             if chance < 1e-9 or (outcomes := demand.outcomes()) is None:
                 return 0.0
             chance *= float(outcomes[1][outcomes[1] > 0].min())

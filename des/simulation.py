@@ -79,11 +79,11 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto", most: in
     """
     scenario = model.scenario
     chosen = choose_engine(model, engine)
-    if not scenario.random and isinstance(scenario.policy, str):
+    if not scenario.traits.is_random and isinstance(scenario.policy, str):
         if chosen == "simpy":
             return 1
         most = 1000
-    days = seconds * _VISITS_PER_SECOND[chosen, scenario.has_operations] / len(scenario.nominal)
+    days = seconds * _VISITS_PER_SECOND[chosen, scenario.traits.has_operations] / len(scenario.nominal)
     days = min(days, 5000 if chosen == "simpy" else most)
     fewest = 2 if days > 0.5 else 1
     if model.needs_simpy:

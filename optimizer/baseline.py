@@ -18,6 +18,7 @@ from des.sampling.streams import Stream
 from des.simulation import affordable_days
 from lrpsim_jit import Array
 from scenarios.model.design import Design
+from scenarios.model.variants import at_means
 
 _SECONDS = 0.1  # for simulating one direction
 # Days are simulated in blocks of this many visits. Without operating rules, each block costs one call per route.
@@ -32,22 +33,22 @@ def oriented(model: Model, design: Design) -> Design:
     a factor of two. If the reversed routes would violate a rule, the design is returned unchanged.
     """
     turned = replace(design, routes=tuple(route.turned() for route in design.routes))
-    at_means = Model(model.scenario.at_means())
+    mean_model = Model(at_means(model.scenario))
     days = affordable_days(model, _SECONDS, most=50_000)
-    planned = _route_costs(at_means, design, 1)
-    planned_turned = _route_costs(at_means, turned, 1)
+    planned = _route_costs(mean_model, design, 1)
+    planned_turned = _route_costs(mean_model, turned, 1)
     gains = _route_costs(model, design, days) - _route_costs(model, turned, days)
     should_turn = (gains > 0) & (planned_turned <= planned + 1e-9 * np.abs(planned))
     choices = zip(design.routes, turned.routes, should_turn.tolist(), strict=True)
     chosen = replace(design, routes=tuple(reverse if turn else route for route, reverse, turn in choices))
-    return design if model.scenario.plan_rules and violations(model.scenario, chosen) else chosen
+    return design if model.scenario.traits.plan_rules and violations(model.scenario, chosen) else chosen
 
 
 def _route_costs(model: Model, design: Design, days: int) -> Array:
     """Return each route's mean daily cost of planned legs, recourse and penalties, on the search's first `days`."""
     scenario = model.scenario
     itinerary = Itinerary(model, design)
-    has_rules = scenario.rules_have_a_price or (scenario.has_fleet and itinerary.operated)
+    has_rules = scenario.traits.rules_have_a_price or (scenario.traits.has_fleet and itinerary.operated)
     block_visits = _BLOCK_VISITS_WITH_RULES if has_rules else _BLOCK_VISITS_WITHOUT_RULES
     block_days = max(16, block_visits // len(scenario.nominal))
     blocks = [(first, min(block_days, days - first)) for first in range(0, days, block_days)]

@@ -75,10 +75,10 @@ def _with_best_service(model: Model, service: Service, designs: list[Design], co
 
 def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int]:
     """Return the number of days that every design gets, and the most that a close call gets."""
-    if settings.method == "paper" and not model.needs_simpy and model.scenario.uncertain:
+    if settings.method == "paper" and not model.needs_simpy and model.scenario.ordering.is_uncertain:
         return settings.paper.long_replications, settings.paper.long_replications
     most = affordable_days(model, 0.1 if hurry else 0.4)
-    if not hurry and model.scenario.random:
+    if not hurry and model.scenario.traits.is_random:
         for_rare_events = int(_RARE_EVENT_FACTOR * days_for_mishaps(model))
         most = max(most, min(for_rare_events, affordable_days(model, 2, most=10**6)))
     if model.needs_simpy:

@@ -112,9 +112,9 @@ def _optimize_for_daily_routes(
     if settings.method != "ils":
         raise InputError(f"method {settings.method} cannot express routes = daily; use method ils")
     if start is not None:
-        start = replace(start, routes=() if stated.uncertain else start.routes)
+        start = replace(start, routes=() if stated.ordering.is_uncertain else start.routes)
         refuse(defects(stated, start))
-    if not stated.uncertain:
+    if not stated.ordering.is_uncertain:
         # The orders are the same on every day, so the best daily routes are fixed routes.
         fixed = replace(fixed, skip_without_order=not stated.nominal.all())
         return optimize(Model(fixed), settings, workers, start if start and start.routes else None, listener)
@@ -144,9 +144,9 @@ def _scenario_to_search(scenario: Scenario) -> Scenario:
     Without that price, the search would take a lost sale for a saving.
     """
     scenario = simplified(scenario)
-    if scenario.operations.lost_sale_cost is not None or min(scenario.closing_times.values()) == math.inf:
+    if scenario.operations.lost_sale_cost is not None or min(scenario.timing.closing_times.values()) == math.inf:
         return scenario
-    unit_price = _LOST_ORDER_COST * special_trip(scenario) / max(float(scenario.expected.mean()), 1e-9)
+    unit_price = _LOST_ORDER_COST * special_trip(scenario) / max(float(scenario.ordering.expected.mean()), 1e-9)
     return replace(scenario, operations=replace(scenario.operations, lost_sale_cost=min(unit_price, 1e15)))
 
 
@@ -154,9 +154,9 @@ def _unsupported_by_method(scenario: Scenario, method: str) -> Iterator[str]:
     """Yield the reasons why the method cannot solve the scenario."""
     if method not in ("paper", "exact"):
         return
-    rules = list(scenario.plan_rules)
+    rules = list(scenario.traits.plan_rules)
     rules += [name for name in ("min_depots", "max_depots") if getattr(scenario, name)]
-    if scenario.service_level and scenario.has_operations:
+    if scenario.service_level and scenario.traits.has_operations:
         rules.append("service_level")
     if rules:
         yield f"method {method} cannot express {', '.join(rules)}; use method ils"
@@ -181,9 +181,9 @@ def _search_and_rank(
     search_seconds = budget.in_all
 
     budget.report("choosing among the elite")
-    baseline = oriented(model, found.deterministic) if scenario.random else found.deterministic
+    baseline = oriented(model, found.deterministic) if scenario.traits.is_random else found.deterministic
     incumbents = [start] if start is not None and may_be_kept(scenario, start) else []
-    if scenario.random and settings.method in ("ils", "paper") and is_feasible(scenario, baseline):
+    if scenario.traits.is_random and settings.method in ("ils", "paper") and is_feasible(scenario, baseline):
         incumbents.append(baseline)
     candidates = [design for design in found.candidates if is_feasible(scenario, design)]
     if settings.method == "exact" and candidates:
@@ -193,7 +193,7 @@ def _search_and_rank(
     designs = ranked(model, settings, candidates, incumbents, workers.count, budget.interrupted)
     return Elite(
         designs=designs,
-        deterministic=baseline if scenario.random else designs[0],
+        deterministic=baseline if scenario.traits.is_random else designs[0],
         bound=found.bound,
         history=tuple(budget.history),
         seconds=search_seconds,

@@ -41,7 +41,7 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
     _add_left_out(measured, itinerary.left_out)
     if not model.scenario.skip_without_order:
         del measured["vehicles"]
-    if not model.scenario.pays_time:
+    if not model.scenario.timing.pays_time:
         del measured["time"]
     return as_days(itinerary, measured, (counts[0], counts[1][itinerary.customers], counts[2]))
 

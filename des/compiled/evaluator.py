@@ -36,7 +36,7 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sampler = itinerary.model.sampler
     capacity = float(scenario.instance.capacity)
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
-    unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
+    unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
     size = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
@@ -56,7 +56,7 @@ def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
     scenario = itinerary.model.scenario
     design = itinerary.design
     daily = _zeros(demands.shape[1])
-    unit_costs = np.array([scenario.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
+    unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, itinerary.customers, unit_costs)))
     drive(
         itinerary.stops, float(scenario.instance.capacity), np.ones(len(unit_costs)), unit_costs, demands, daily, counts

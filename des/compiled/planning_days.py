@@ -14,6 +14,7 @@ from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim_jit import Array
+from scenarios.model.variants import at_means
 
 _DAYS, _MOST_VISITS = (200, 1000), 2_000_000
 _TRACE = 1e-300  # an order, which is more than none
@@ -25,14 +26,14 @@ class PlanningDays:
     def __init__(self, model: Model, depots: list[str]) -> None:
         scenario = model.scenario
         self._setting = build_setting(
-            replace(scenario.at_means(), skip_without_order=scenario.skip_without_order), depots
+            replace(at_means(scenario), skip_without_order=scenario.skip_without_order), depots
         )
         self._mean_day = _draws(np.maximum(scenario.nominal, _TRACE)[None, :])
         self._allowed = scenario.allowed_over_limits if scenario.skip_without_order else None
         if scenario.skip_without_order:
             count = int(np.clip(_MOST_VISITS // len(scenario.nominal), *_DAYS))
             has_ordered = sample(model.sampler, int(Stream.PLANNING), 0, count).T > 0
-            self._orders = _draws(has_ordered * scenario.expected)
+            self._orders = _draws(has_ordered * scenario.ordering.expected)
 
     def too_far(self, plan: Plan) -> Array:
         """Return how far a plan is from feasible, by route and by limit. The last column is for time windows."""

@@ -92,15 +92,15 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
     outages = list[tuple[int, float, float]]()
     for id_, node in zip(depots, nodes.tolist(), strict=True):
         closed = [(0, outage.start, outage.duration or math.inf) for outage in rules.outages if outage.depot == id_]
-        opens, closes, _ = scenario.hours[node].tolist()
+        opens, closes, _ = scenario.timing.hours[node].tolist()
         if opens:
             closed.append((0, 0.0, opens))
-        morning = scenario.outage_mornings[node - len(everyone)]
-        sites.append((node, len(outages), len(outages) + len(closed), scenario.unit_costs[id_], morning, closes))
+        morning = scenario.timing.earliest_outages[node - len(everyone)]
+        sites.append((node, len(outages), len(outages) + len(closed), scenario.sites.unit_costs[id_], morning, closes))
         outages += closed
     return Setting(
         rules=_rules(scenario),
-        customers=table(CUSTOMER, *scenario.hours[everyone].T, instance.bulk),
+        customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, instance.bulk),
         sites=np.array(sites, SITE),
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
@@ -129,7 +129,7 @@ def _rules(scenario: Scenario) -> Array:
 
 
 def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Array:
-    both = scenario.instance.distance(origins, destinations), scenario.travel_time(origins, destinations)
+    both = scenario.instance.distance(origins, destinations), scenario.timing.travel_time(origins, destinations)
     return np.ascontiguousarray(np.stack(both, axis=-1), dtype=np.float64)
 
 
@@ -143,7 +143,7 @@ def build_plan(itinerary: Itinerary) -> Plan:
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), itinerary.departures, *figures)
     trip = np.repeat(np.arange(len(trips) - 1), np.diff(trips))
     visits = _visits(itinerary, positions=np.arange(len(customers)) - trips[trip])
-    legs = lay_out_legs(visits, scenario.instance.distance, scenario.travel_time, scenario.skip_without_order)
+    legs = lay_out_legs(visits, scenario.instance.distance, scenario.timing.travel_time, scenario.skip_without_order)
     amounts = *itinerary.portions.T, itinerary.expected, itinerary.largest
     return Plan(
         opened=np.arange(len(depots)),

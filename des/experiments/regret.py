@@ -45,7 +45,7 @@ class DayRegret(NamedTuple):
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
     """Tell whether the least driving is the least cost. Otherwise a driver with hindsight might do better still."""
-    return not scenario.rules_have_a_price and not scenario.has_hours
+    return not scenario.traits.rules_have_a_price and not scenario.timing.has_hours
 
 
 class Regrets:
@@ -70,7 +70,7 @@ class Regrets:
             hindsight += min(policy_cost, optimal_cost, self._cost_in_hindsight(run, only, log)) - policy_cost
         scenario = self._policy_engine.scenario
         failures = optimal_failures = unpriced_failures(events)
-        if losses and (scenario.has_operations or scenario.has_limits):
+        if losses and (scenario.traits.has_operations or scenario.traits.has_limits):
             optimal_failures = unpriced_failures(run.events())
         return DayRegret(policy, optimal, hindsight, losses, (failures, optimal_failures))
 

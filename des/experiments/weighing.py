@@ -154,7 +154,7 @@ def _fresh_days(run: DayRun, route: RoutePlan, past: Sequence[Event], count: int
     """Return the replication and the demands of `count` fresh days, those most like the real day first."""
     scenario = run.engine.scenario
     sampler = run.engine.itinerary.model.sampler
-    if scenario.correlation or scenario.common_part:
+    if scenario.correlation or scenario.ordering.common_part:
         real = np.array(run.demands)
         candidates = max(count, min(_CANDIDATES_PER_DAY * count // 2, _MOST_DEMANDS // len(real)))
         demands = sample(sampler, int(Stream.WEIGHING), 0, candidates)

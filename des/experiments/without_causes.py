@@ -69,8 +69,8 @@ def _without_high_demands(run: DayRun, log: Sequence[Event]) -> tuple[Change, ..
     changes = []
     for customer in dict.fromkeys(event.node or "" for event in log if event.node_kind == "customer"):
         node = scenario.instance.customer_nodes[customer]
-        if demands[node] > scenario.expected[node]:
-            changes.append(Change("demand", customer, float(scenario.expected[node])))
+        if demands[node] > scenario.ordering.expected[node]:
+            changes.append(Change("demand", customer, float(scenario.ordering.expected[node])))
     return tuple(changes or (Change("restock", e.target or "", False) for e in log if e.event == "detour"))
 
 

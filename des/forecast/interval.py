@@ -205,13 +205,13 @@ def _advice(scenario: Scenario, history_costs_more: bool) -> str:
         return f"The setting variance_factor = {scenario.variance_factor:g} gives the days another spread."
     if scenario.correlation and not history_costs_more:
         return "The setting correlation comes on top of what the record shows; leave it out."
-    if not scenario.is_joint:
+    if not scenario.ordering.is_joint:
         return "Set history_model = joint, which keeps the days on which customers are busy together."
     if _volumes_vary(scenario):
         return (
             "A simulated order has its customer's average volume per unit, and a recorded order has its own. "
             "For single days, trust the recorded ones, which backtest shows."
         )
-    if any(demand.fuzzy for demand in scenario.demands):
+    if any(demand.fuzzy for demand in scenario.ordering.demands):
         return "Customers with few orders get a fuzzy quantity; with min_orders = 1 they keep their recorded ones."
     return "The forecast's interval holds both. For single days, trust the recorded ones, which backtest shows."

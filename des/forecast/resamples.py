@@ -30,7 +30,7 @@ class Resamples:
         # Few candidates can be simulated. They are spaced evenly from light to heavy, so that both tails are covered.
         heaviness = weights @ volumes + 1.5 * spreads * volumes.std()
         kept = np.argsort(heaviness, kind="stable")[_CANDIDATES // 2 :: _CANDIDATES]
-        order_chances = np.maximum(scenario.order_chances, 1e-12)
+        order_chances = np.maximum(scenario.ordering.order_chances, 1e-12)
         self._shifts = weights[kept] @ quantities * self._has_ordered / order_chances
         self._spreads = spreads[kept]
         self._order_means = scenario.nominal / order_chances
@@ -71,7 +71,7 @@ def _lot_sizes_and_limits(scenario: Scenario, quantities: Array) -> tuple[Array,
         return lot_sizes, limits
     for node, column in enumerate(quantities.T):
         values, counts = np.unique(column[column > 0], return_counts=True)
-        if len(values) and not scenario.demands[node].fuzzy:
+        if len(values) and not scenario.ordering.demands[node].fuzzy:
             lot_sizes[node] = max(lot_sizes[node], np.diff(values).min() if len(values) > 1 else values[0])
             if counts[-1] > 1:
                 limits[node] = values[-1]

@@ -47,7 +47,7 @@ def build_grid(
     `order` lists the customers' nodes, and `capacity` replaces the scenario's vehicle capacity.
     """
     capacity = capacity or scenario.instance.capacity
-    demands = scenario.demands if order is None else [scenario.demands[node] for node in order]
+    demands = scenario.ordering.demands if order is None else [scenario.ordering.demands[node] for node in order]
     scales = scenario.instance.bulk[slice(None) if order is None else order] if by_volume else np.ones(len(demands))
     outcomes = [demand.outcomes() for demand in demands]
     is_whole = (

@@ -66,7 +66,7 @@ class SimulatedDepot:
         self.kind = "depot"
         self.id = id_
         self.node = scenario.instance.depot_nodes[id_]
-        self.unit_cost = scenario.unit_costs[id_]
+        self.unit_cost = scenario.sites.unit_costs[id_]
         share = None if day.changes.removes("shortage", id_) else scenario.operations.stock
         self.stock = Stock(math.inf if share is None else share * size, needs)
         self.outages = self._todays_outages()
@@ -74,7 +74,7 @@ class SimulatedDepot:
         self._closures = 0  # those in progress, which may overlap
         self._has_logged_outage = False
         self._at_the_docks: list[simpy.Process] = []
-        opens, self.closes, _ = scenario.hours[self.node].tolist()
+        opens, self.closes, _ = scenario.timing.hours[self.node].tolist()
         if opens:
             day.env.process(self._close(0.0, opens, is_outage=False))
         for outage in self.outages:
@@ -90,7 +90,7 @@ class SimulatedDepot:
                 self.node,
                 rules.outage_probability,
                 mean_duration=rules.outage_duration or math.inf,
-                earliest=float(day.scenario.outage_mornings[self.node - len(day.demands)]),
+                earliest=float(day.scenario.timing.earliest_outages[self.node - len(day.demands)]),
                 horizon=rules.outage_horizon,
             )
         if day.changes.items:

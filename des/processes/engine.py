@@ -92,7 +92,7 @@ class Engine:
             vehicles = [make_vehicle(day, depots, *pair) for pair in zip(planned, routes, strict=True)]
             processes = [env.process(vehicle.run()) for vehicle in vehicles]
             # The day ends when the last vehicle is home, even if a depot is still closed.
-            env.run(env.all_of(processes) if outage_starts or self.scenario.has_hours else None)
+            env.run(env.all_of(processes) if outage_starts or self.scenario.timing.has_hours else None)
         log(Event(replication, env.now, "day_end"))
         return events
 

@@ -36,7 +36,7 @@ class Legs(dict[tuple[int, int], Leg]):
     def _add(self, origins: Array, destinations: Array) -> None:
         ends = zip(origins.tolist(), destinations.tolist(), strict=True)
         distances = self._scenario.instance.distance(origins, destinations).astype(float).tolist()
-        durations = self._scenario.travel_time(origins, destinations).astype(float).tolist()
+        durations = self._scenario.timing.travel_time(origins, destinations).astype(float).tolist()
         self.update(zip(ends, map(Leg, distances, durations), strict=True))
 
 
@@ -114,7 +114,7 @@ class RoutePlan(NamedTuple):
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
     """Return the plan of each route. Vehicles are numbered from 1."""
     scenario = itinerary.model.scenario
-    outlines = outlines_of(scenario, itinerary.design.routes) if scenario.pays_time else []
+    outlines = outlines_of(scenario, itinerary.design.routes) if scenario.timing.pays_time else []
     spans = pairwise(itinerary.trips.tolist())
     plans = []
     for k, route in enumerate(itinerary.design.routes):
@@ -148,10 +148,10 @@ def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
             capacity=float(itinerary.full[k]),
             earliest=customer.earliest,
             latest=customer.latest,
-            service_time=float(scenario.service_times[node]),
+            service_time=float(scenario.timing.service_times[node]),
             expected_demand=float(itinerary.expected[k]),
             largest_demand=float(itinerary.largest[k]),
-            fuzzy=scenario.demands[node].fuzzy,
+            fuzzy=scenario.ordering.demands[node].fuzzy,
             covered=float(itinerary.portions[k, 0]),
             max_delivery=float(itinerary.portions[k, 1]),
             unit_volume=float(itinerary.actual_bulk[k]),

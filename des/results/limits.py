@@ -14,7 +14,7 @@ LIMITS = tuple(DAY_LIMITS)
 def limits_of(scenario: Scenario, route: Route) -> dict[str, float]:
     """Return the limits that apply to a route, by name."""
     values = scenario.instance.vehicle_types[route.vehicle]._asdict()
-    values["closing"] = scenario.closing_times[route.depot]
+    values["closing"] = scenario.timing.closing_times[route.depot]
     values["shift_length"] = scenario.operations.shift_length or math.inf
     return {name: values[name] for name in LIMITS if values[name] < math.inf}
 

@@ -45,13 +45,13 @@ _NO_TABLE = np.empty(0)
 
 def build_sampler(scenario: Scenario) -> Sampler:
     """Lay out a scenario's demands for `sample`. Customers with the same distribution share a table."""
-    joint = build_joint_days(scenario.common_part, len(scenario.demands))
+    joint = build_joint_days(scenario.ordering.common_part, len(scenario.ordering.demands))
     correlated = (joint.sds > 0) | (scenario.correlation > 0)
     known: dict[tuple[Demand, bool], tuple[int, int, int, float, float]] = {}
     laws = []
     tables = [_NO_TABLE]
     filled = 0
-    for key in zip(scenario.demands, correlated.tolist(), strict=True):
+    for key in zip(scenario.ordering.demands, correlated.tolist(), strict=True):
         law = known.get(key)
         if law is None:
             kind, a, b, table = _law(*key)

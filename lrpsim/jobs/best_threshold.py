@@ -63,7 +63,7 @@ def best_threshold(
     """
     check_range("replications", replications, 2, limits.REPLICATIONS)
     present = fixed_routes_of(replace(scenario, policy="paper"), design, "the threshold")
-    if not any(demand.fuzzy for demand in scenario.demands):
+    if not any(demand.fuzzy for demand in scenario.ordering.demands):
         raise InputError("the threshold has no effect here, because no customer's demand is fuzzy")
     cores = worker_count(workers)
 

@@ -118,7 +118,7 @@ def _check_possible(change: Change, engine: Engine) -> None:
         raise InputError("an outage needs operations.lost_sale_cost, or the sales that it loses would be a saving")
     if change.kind == "start" and isinstance(change.value, float):
         depot = engine.itinerary.design.routes[int(change.subject) - 1].depot
-        opens, closes, _ = scenario.hours[scenario.instance.depot_nodes[depot]].tolist()
+        opens, closes, _ = scenario.timing.hours[scenario.instance.depot_nodes[depot]].tolist()
         if not opens <= change.value <= closes:
             limit = f"{'opens' if change.value < opens else 'closes'} at"
             time = time_text(opens if change.value < opens else closes, scenario.instance.clock)

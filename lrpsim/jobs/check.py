@@ -69,7 +69,7 @@ def check(scenario: Scenario) -> Check:
     facts = _basic_facts(scenario) | {name: text for name, text in optional.items() if text}
     demands = {
         customer.id: {"kind": demand.kind, "nominal": demand.nominal}
-        for customer, demand in zip(instance.customers, scenario.demands, strict=True)
+        for customer, demand in zip(instance.customers, scenario.ordering.demands, strict=True)
     }
     warnings = (*instance.doubts, *suspicions(scenario))
     errors = tuple(obstacles(scenario))
@@ -85,11 +85,13 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     travel = instance.travel
     total = float(scenario.nominal.sum())
     least, most = amount(scenario.nominal.min()), amount(scenario.nominal.max())
-    kinds = Counter(demand.kind for demand in scenario.demands)
+    kinds = Counter(demand.kind for demand in scenario.ordering.demands)
     offers = scenario.offers.values()
     rents = [size.cost for sizes in offers for size in sizes]
-    routes_by_volume = float(scenario.nominal @ instance.bulk) / scenario.limit_of(instance.fleet[0].max_volume)
-    routes = int(np.ceil(max(total / scenario.route_limit, routes_by_volume) - 1e-9))
+    routes_by_volume = float(scenario.nominal @ instance.bulk) / scenario.capacities.limit_of(
+        instance.fleet[0].max_volume
+    )
+    routes = int(np.ceil(max(total / scenario.capacities.route_limit, routes_by_volume) - 1e-9))
     low, high = instance.points.min(axis=0), instance.points.max(axis=0)
     axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
     costs = {} if instance.vehicles else {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost}
@@ -107,7 +109,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "distances": _distances(travel),
         "travel times": "your matrix" if travel.times is not None else _speed(scenario),
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
-        "operating rules": "on" if scenario.has_operations else "off",
+        "operating rules": "on" if scenario.traits.has_operations else "off",
     }
 
 
@@ -172,9 +174,9 @@ def _history_facts(scenario: Scenario) -> dict[str, str]:
         return {}
     if scenario.demand is not None:
         model = f"only each customer's mean is used, since demand = {scenario.demand}"
-    elif not scenario.is_joint:
+    elif not scenario.ordering.is_joint:
         model = "independent: each customer's orders are drawn alone"
-    elif scenario.common_part:
+    elif scenario.ordering.common_part:
         model = "joint: customers are busy together, as on the recorded days"
     else:
         model = "joint, but the record shows nothing that the customers have in common"
@@ -211,20 +213,22 @@ def _rule_facts(scenario: Scenario) -> dict[str, str]:
     restricted = sum(bool(customer.allowed_vehicles) for customer in instance.customers) if instance.vehicles else 0
     tied = int((scenario.access.tied_to >= 0).sum())
     radii = sum(bool(depot.radius) for depot in instance.depots)
-    large = int(np.count_nonzero(scenario.whole_loads))
+    large = int(np.count_nonzero(scenario.capacities.full_loads))
     return {
         "windows": span(instance.customers),
         "depots with hours": span(instance.depots),
-        "departures": ("planned" if scenario.plans_departures else ""),
+        "departures": ("planned" if scenario.timing.plans_departures else ""),
         "limits": ", ".join(
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
-        "total volume": amount(float(scenario.nominal @ instance.bulk)) if scenario.has_volume else "",
+        "total volume": amount(float(scenario.nominal @ instance.bulk)) if scenario.capacities.has_volume else "",
         "allowed vehicles": f"named by {count(restricted, 'customer')}" if restricted else "",
         "tied to a depot": count(tied, "customer") if tied else "",
         "with a radius": count(radii, "depot") if radii else "",
         "service level": percent(scenario.service_level) if scenario.service_level else "",
-        "whole loads": (f"at least {scenario.whole_loads.sum():,}, for {count(large, 'customer')}" if large else ""),
-        "days without an order": ("drivers leave the customer out" if scenario.may_skip else ""),
+        "whole loads": (
+            f"at least {scenario.capacities.full_loads.sum():,}, for {count(large, 'customer')}" if large else ""
+        ),
+        "days without an order": ("drivers leave the customer out" if scenario.traits.may_skip else ""),
         "routes": f"planned each morning, with {scenario.daily_effort:,} moves an order" if scenario.is_daily else "",
     }

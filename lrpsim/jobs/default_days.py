@@ -29,9 +29,11 @@ def usual_days(model: Model, engine: str = "auto") -> int:
     """Return the number of days to simulate before checking whether the intervals need more."""
     if model.scenario.is_daily:
         return planned_days(model)
-    if choose_engine(model, engine) == "simpy" or (model.scenario.has_operations and not model.scenario.random):
+    if choose_engine(model, engine) == "simpy" or (
+        model.scenario.traits.has_operations and not model.scenario.traits.is_random
+    ):
         return SIMPY_DAYS
-    if model.scenario.has_operations:
+    if model.scenario.traits.has_operations:
         return max(SIMPY_DAYS, affordable_days(model, 1, most=OPERATING_DAYS))
     return PLAIN_DAYS
 
@@ -73,7 +75,7 @@ def enough_days(
     samples = [run(driven, 0, least) for driven in designs]
     if any(driven.model.needs_simpy for driven in designs):
         return samples
-    if any(driven.model.scenario.is_daily and driven.model.scenario.uncertain for driven in designs):
+    if any(driven.model.scenario.is_daily and driven.model.scenario.ordering.is_uncertain for driven in designs):
         mean_needs_more = any(need.days > least and need.cause != WORST_DAYS for need in judge(samples))
         return extended(samples, least) if mean_needs_more else samples
     most = min(affordable_days(driven.model, seconds, most=_MOST_DAYS) for driven in designs)

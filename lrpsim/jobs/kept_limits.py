@@ -47,7 +47,7 @@ class KeptLimits:
                 yield f"not all orders can be carried on {percent(short)} of days"
         if missed := missed_level(scenario, summary):
             yield missed
-        elif summary.service and scenario.keeps_windows and not scenario.service_level:
+        elif summary.service and scenario.timing.keeps_windows and not scenario.service_level:
             before, now = self._planned.service["on_time"], summary.service["on_time"]
             if now.high < before.value - allowed:
                 yield f"only {percent(now.value)} of deliveries are in full and on time"

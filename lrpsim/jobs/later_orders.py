@@ -30,7 +30,7 @@ def for_recorded_days(scenario: Scenario, design: Design) -> DrivenDesign:
     A customer whose volume per unit was not known before gets that of the later orders.
     """
     known = _as_known_before(scenario)
-    if known is not scenario and scenario.has_volume:
+    if known is not scenario and scenario.capacities.has_volume:
         before = known.instance.bulk
         known = with_unit_volumes(known, np.where(before > 0, before, scenario.instance.bulk))
     return check_and_lay_out(known, design)

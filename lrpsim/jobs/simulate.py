@@ -152,7 +152,11 @@ def simulate(
     run = partial(many_days, driven, engine=chosen, workers=worker_count(workers), scheduler=scheduler)
     count = replications or usual_days(driven.model, "simpy" if watched else chosen)
     if precision is not None:
-        most = _MOST_PLANNED_DAYS if scenario.is_daily and scenario.uncertain else _MOST_DAYS_FOR_PRECISION[chosen]
+        most = (
+            _MOST_PLANNED_DAYS
+            if scenario.is_daily and scenario.ordering.is_uncertain
+            else _MOST_DAYS_FOR_PRECISION[chosen]
+        )
         days = _until_precise(run, precision, usual_days(driven.model, chosen), replications or most)
         count = len(days)
     if watched:

@@ -202,12 +202,12 @@ def _evaluate(
     for late in missed_windows(scenario, breaches(scenario, best.design).late):
         warn(f"no plan was found that keeps every window, so this is the least late: {late}")
     saving = baseline = None
-    if scenario.random and search.method != "exact" and search.is_built_in:
+    if scenario.traits.is_random and search.method != "exact" and search.is_built_in:
         saving, baseline = _against_the_baseline(
             best, days, driven(elite.deterministic), run(elite.deterministic), search
         )
     bought: tuple[Purchase, ...] = ()
-    if scenario.rules_have_a_price and not scenario.is_daily:
+    if scenario.traits.rules_have_a_price and not scenario.is_daily:
         bought = tuple(purchases(scenario, elite, days, run))
     planned = float(sum(best.planned.values()))
     forecast = forecast_of(best.costing(cores), candidates[0].summary.quantiles[BAD_DAY].value)

@@ -12,6 +12,7 @@ from scenarios.model.access import Access
 from scenarios.model.design import Design
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import with_pinned_demands
 
 _DIGITS = 10  # so that a multiple of a value that equals another is swept once
 
@@ -19,7 +20,10 @@ _DIGITS = 10  # so that a multiple of a value that equals another is swept once
 def planned_values(scenario: Scenario) -> dict[str, float]:
     """Return the value that each factor has in the unchanged scenario."""
     values = {name: getattr(scenario, name) for name in FACTORS if hasattr(scenario, name)}
-    values |= {"capacity": scenario.instance.capacity, "variability": scenario.variability * scenario.uncertain}
+    values |= {
+        "capacity": scenario.instance.capacity,
+        "variability": scenario.variability * scenario.ordering.is_uncertain,
+    }
     return {name: round(float(value), _DIGITS) for name, value in values.items()}
 
 
@@ -27,15 +31,19 @@ def usual_sweeps(scenario: Scenario, design: Design) -> dict[str, Sequence[Any]]
     """Return the default sweeps that can have an effect in this scenario. Each includes the planned value."""
     planned = planned_values(scenario)
     sweeps: dict[str, list[float]] = {}
-    if scenario.uncertain and not _follows_variability(scenario):
+    if scenario.ordering.is_uncertain and not _follows_variability(scenario):
         sweeps["variance_factor"] = [scenario.variance_factor * k for k in (0.5, 1.5, 2, 4, 8)]
     else:
         sweeps["variability"] = [(planned["variability"] or 0.1) * k for k in (0.5, 1, 2, 4, 8, 16)]
     sweeps["growth"] = [scenario.growth * k for k in (0.9, 1.02, 1.05, 1.1, 1.2, 1.4)]
-    if scenario.uncertain:
+    if scenario.ordering.is_uncertain:
         sweeps["correlation"] = [0, 0.2, 0.4, 0.6, 0.8, 1]
     sweeps["capacity"] = [planned["capacity"] * k for k in (0.7, 0.8, 0.9, 0.95, 0.98, 1.1)]
-    if scenario.policy == "paper" and not scenario.is_daily and any(demand.fuzzy for demand in scenario.demands):
+    if (
+        scenario.policy == "paper"
+        and not scenario.is_daily
+        and any(demand.fuzzy for demand in scenario.ordering.demands)
+    ):
         sweeps["threshold"] = [0.3, 0.4, 0.45, 0.48, 0.5, 0.52, 0.55, 0.6]
     with_planned = {factor: [*values, planned[factor]] for factor, values in sweeps.items()}
     return {**with_planned, DEPOT_LOSS: [depot.id for depot in design.depots]}
@@ -68,7 +76,7 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
     The capacity is the largest vehicle's, and the others and all volumes change in proportion.
     """
     if factor == "capacity":
-        scenario = scenario.pinned()
+        scenario = with_pinned_demands(scenario)
         share = value / scenario.instance.capacity
 
         def scaled(size: float | None) -> float | None:
@@ -80,7 +88,7 @@ def changed(scenario: Scenario, factor: str, value: Any) -> Scenario:
         )
         instance = replace(instance, capacity=value, max_volume=scaled(instance.max_volume), vehicles=fleet)
         return replace(scenario, instance=instance)
-    if factor == "variability" and not scenario.uncertain:
+    if factor == "variability" and not scenario.ordering.is_uncertain:
         return replace(scenario, demand="stochastic", variability=value)
     if factor == "variability" and _follows_variability(scenario):
         multiple = round(value / scenario.variability, _DIGITS - 2)

@@ -48,7 +48,7 @@ def trouble_of(solution: Recommendation, run_of: DayRuns | None = None) -> Troub
 
 def _affordable(model: Model, seconds: float) -> int:
     """Return how many days can be run in SimPy in about that time."""
-    if model.scenario.is_daily and model.scenario.uncertain:
+    if model.scenario.is_daily and model.scenario.ordering.is_uncertain:
         return planned_days(model, 2 * seconds)
     return affordable_days(model, seconds, "simpy")
 

@@ -39,7 +39,7 @@ def _stiffness(problem: FleetProblem) -> float:
 
     Time windows fix the order of a route's stops. The longer a route can be, the more heat it takes to reshape.
     """
-    if not problem.scenario.keeps_windows:
+    if not problem.scenario.timing.keeps_windows:
         return 1.0
     fleet = problem.fleet
     n = problem.customers

@@ -146,7 +146,7 @@ class _Model:
         lp.row_lower_ = np.r_[
             np.ones(n), free, self.forced, free, needed, np.full(len(pairs) + 1 + len(problem.pools), -np.inf)
         ]
-        most = np.r_[np.zeros(len(pairs)), problem.scenario.depot_range[1], problem.pools]
+        most = np.r_[np.zeros(len(pairs)), problem.scenario.sites.depot_range[1], problem.pools]
         lp.row_upper_ = np.r_[np.ones(n), np.zeros(m), np.ones(m), self.forced, np.inf, most]
         lp.a_matrix_.start_ = matrix.indptr
         lp.a_matrix_.index_ = matrix.indices

@@ -21,11 +21,11 @@ def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
     pools = scenario.fleet
     rules = {
         "windows": any(c.earliest is not None or c.latest is not None for c in instance.customers),
-        "depots' opening hours": scenario.has_hours,
+        "depots' opening hours": scenario.timing.has_hours,
         **{name: any(getattr(pool, name) < np.inf for pool in pools) for name in VEHICLE_LIMITS},
-        "max_volume": scenario.has_volume,
-        "breaks": scenario.has_breaks,
-        "paid time other than driving and serving": scenario.pays_time,
+        "max_volume": scenario.capacities.has_volume,
+        "breaks": scenario.timing.has_breaks,
+        "paid time other than driving and serving": scenario.timing.pays_time,
         "that a vehicle is paid in full however few its trips": instance.trips > 1,
         "how a large order is split into whole loads": may_split_deliveries(scenario),
     }
@@ -38,18 +38,19 @@ def undercuts(scenario: Scenario) -> tuple[str, ...]:
     If there is none, the bound on the planned cost holds for the expected cost too.
     """
     rules = scenario.operations
-    may_vary = scenario.random or bool(rules.breakdowns)
+    may_vary = scenario.traits.is_random or bool(rules.breakdowns)
     may_come_late = may_vary or scenario.instance.trips > 1 or rules.docks
-    may_find_depot_closed = min(scenario.closing_times.values()) < np.inf and may_come_late
+    may_find_depot_closed = min(scenario.timing.closing_times.values()) < np.inf and may_come_late
     may_lose_sales = rules.stock or rules.outages or rules.outage_probability or may_find_depot_closed
-    by_quantity = scenario.uncertain and any(scenario.unit_costs.values())
+    by_quantity = scenario.ordering.is_uncertain and any(scenario.sites.unit_costs.values())
     reasons = {
         "drivers leave out who has not ordered": scenario.skip_without_order,
         "lost sales may cut a route short": may_lose_sales,
         "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
         "costs go by quantities, whose means need not be the nominal ones": by_quantity,
-        "whole loads are counted for nominal orders, which vary": scenario.uncertain and may_split_deliveries(scenario),
-        "paid time may differ from the plan's": scenario.pays_time and (may_vary or _may_detour(scenario)),
+        "whole loads are counted for nominal orders, which vary": scenario.ordering.is_uncertain
+        and may_split_deliveries(scenario),
+        "paid time may differ from the plan's": scenario.timing.pays_time and (may_vary or _may_detour(scenario)),
     }
     return tuple(reason for reason, applies in reasons.items() if applies)
 
@@ -57,13 +58,13 @@ def undercuts(scenario: Scenario) -> tuple[str, ...]:
 def may_cost_more(scenario: Scenario) -> bool:
     """Return whether a day may have recourse costs or penalties beyond its planned cost."""
     rules = scenario.operations
-    return scenario.random or any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages))
+    return scenario.traits.is_random or any((rules.late_cost, rules.overtime_cost, rules.stock, rules.outages))
 
 
 def _may_detour(scenario: Scenario) -> bool:
     """Return whether the policy may restock before it has to. The paper's does not if demands are known and crisp."""
     if scenario.policy == "paper":
-        return scenario.uncertain or bool(Model(scenario).fuzzy.any())
+        return scenario.ordering.is_uncertain or bool(Model(scenario).fuzzy.any())
     return scenario.policy != "reactive"
 
 
@@ -90,8 +91,8 @@ def plan_cost(scenario: Scenario, design: Design) -> float:
     """Return the cost that the bound applies to: depots, vehicles, routes, shipping and wages on nominal demands."""
     itinerary = Itinerary(Model(scenario), design)
     cost = sum(itinerary.planned.values())
-    cost += sum(scenario.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())
-    if scenario.pays_time:
+    cost += sum(scenario.sites.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())
+    if scenario.timing.pays_time:
         days = zip(itinerary.vehicles, outlines_of(scenario, design.routes), strict=True)
         cost += sum(vehicle.time_cost * (day.finish - day.start) for vehicle, day in days)
     return float(cost)

@@ -77,7 +77,7 @@ def relax(scenario: Scenario) -> Relaxation:
     """Return the scenario's relaxation. Raises InputError if the scenario is too large for a bound."""
     instance = scenario.instance
     pools = scenario.fleet
-    _check_size("customers", len(scenario.nominal) + int(scenario.whole_loads.sum()), MOST_STOPS)
+    _check_size("customers", len(scenario.nominal) + int(scenario.capacities.full_loads.sum()), MOST_STOPS)
     usable = [k for k, depot in enumerate(instance.depots) if depot.id not in scenario.force_closed]
     ids = [instance.depots[k].id for k in usable]
     pairs = [(depot, k) for depot, id_ in enumerate(ids) for k, pool in enumerate(pools) if pool.depot in (None, id_)]
@@ -87,7 +87,7 @@ def relax(scenario: Scenario) -> Relaxation:
     customers, demands = _stops(scenario)
     sizes, size_costs = (table[usable] for table in offer_table(scenario))
     total_demand = float(scenario.nominal.sum())
-    limits = np.array([min(scenario.limit_of(pool.capacity), total_demand) for pool in pools]) * SLACK
+    limits = np.array([min(scenario.capacities.limit_of(pool.capacity), total_demand) for pool in pools]) * SLACK
     weights, capacities = _as_integers(demands, limits)
     subproblems = tuple(
         Subproblem(depot, k, _arc_costs(scenario, ids[depot], pools[k], customers, demands), int(capacities[k]))
@@ -104,8 +104,8 @@ def relax(scenario: Scenario) -> Relaxation:
         sizes=np.minimum(sizes, total_demand) * (1 + 2e-6),  # a design may state its sizes that roughly
         size_costs=size_costs,
         forced=np.isin(ids, scenario.force_open),
-        fewest_depots=scenario.depot_range[0],
-        most_depots=scenario.depot_range[1],
+        fewest_depots=scenario.sites.depot_range[0],
+        most_depots=scenario.sites.depot_range[1],
     )
 
 
@@ -116,7 +116,7 @@ def _check_size(what: str, count: int, most: int) -> None:
 
 def _trip_limits(scenario: Scenario) -> Array:
     """Return, by pool and customer, the most that one trip can deliver."""
-    return np.array([scenario.limits_for(pool) for pool in scenario.instance.fleet])
+    return np.array([scenario.capacities.limits_for(pool) for pool in scenario.instance.fleet])
 
 
 def may_split_deliveries(scenario: Scenario) -> bool:
@@ -161,13 +161,13 @@ def _arc_costs(scenario: Scenario, depot: str, pool: Pool, customers: Array, dem
     n = len(scenario.nominal)
     nodes = np.r_[np.arange(n), instance.depot_nodes[depot]]
     legs = pool.distance_cost * instance.distance(nodes[:, None], nodes).astype(np.float64)
-    legs += pool.time_cost * pool.pace * scenario.travel_time(nodes[:, None], nodes)
+    legs += pool.time_cost * pool.pace * scenario.timing.travel_time(nodes[:, None], nodes)
     if may_split_deliveries(scenario):
         # A design may have further stops, and one of them may be a short cut. So use the shortest paths.
         for via in range(n):
             legs = np.minimum(legs, legs[:, via, None] + legs[via])
-    serving = pool.time_cost * (scenario.service_times[customers] + pool.service_time_per_unit * demands)
-    serving += scenario.unit_costs[depot] * demands
+    serving = pool.time_cost * (scenario.timing.service_times[customers] + pool.service_time_per_unit * demands)
+    serving += scenario.sites.unit_costs[depot] * demands
     if scenario.access.rules:
         serving[(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]] = np.inf
     places = np.r_[customers, n]

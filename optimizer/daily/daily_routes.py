@@ -67,4 +67,4 @@ class DailyRoutes:
         return count // planned_days(self.model, _SECONDS_PER_BATCH)
 
     def scales_on_threads(self, engine: str) -> bool:
-        return engine == "compiled" and not self.model.scenario.uncertain
+        return engine == "compiled" and not self.model.scenario.ordering.is_uncertain

@@ -13,6 +13,7 @@ from optimizer.problem.fleet import problem_of
 from optimizer.siting.proposals import Siting
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import at_means
 from scenarios.transforms.mornings import shortcomings
 
 _MOST_ENUMERATED = 9  # with at most this many optional depots, all sets of them are tried
@@ -50,7 +51,7 @@ class Networks:
 
     def _sited(self) -> Iterator[DepotSet]:
         """Yield the sets of depots that the location heuristic proposes for mean demands."""
-        siting = Siting(problem_of(self._scenario.at_means()))
+        siting = Siting(problem_of(at_means(self._scenario)))
         for reach in Parameters().reaches:
             yield from siting.by_customers(reach, _SITING_STEPS, self._scenario.seed)[:_SITED_SETS]
 
@@ -73,7 +74,7 @@ class Networks:
         scenario = self._scenario
         rules = scenario.operations
         margins: list[float | None] = [None, 0.0] if rules.late_cost and scenario.service_level else [None]
-        if scenario.rules_have_a_price and (rules.travel_variation or rules.service_variation):
+        if scenario.traits.rules_have_a_price and (rules.travel_variation or rules.service_variation):
             margins += _TIME_MARGINS
         network = replace(design, routes=())
         yield from (replace(network, time_margin=margin) for margin in margins)
@@ -83,7 +84,7 @@ class Networks:
         return tuple(sorted(self._numbers[depot.id] for depot in design.depots))
 
     def _is_allowed(self, depots: DepotSet) -> bool:
-        fewest, most = self._scenario.depot_range
+        fewest, most = self._scenario.sites.depot_range
         return fewest <= len(depots) <= most and self._forced <= set(depots) <= {*self._forced, *self._optional}
 
     def _by_estimate(self, sets: Iterable[DepotSet]) -> Iterator[Design]:

@@ -158,11 +158,11 @@ class Outlook:
             home = np.array([instance.depot_nodes[id_]])
             customers = np.arange(len(instance.customers))
             distance = instance.distance(home, customers) + instance.distance(customers, home)
-            time = scenario.travel_time(home, customers) + scenario.travel_time(customers, home)
+            time = scenario.timing.travel_time(home, customers) + scenario.timing.travel_time(customers, home)
             costs = np.full((2, len(customers)), math.inf)
             for pool in (pool for pool in scenario.fleet if pool.depot in (None, id_)):
                 trip_cost = pool.distance_cost * distance + pool.time_cost * pool.pace * time
-                unit_cost = trip_cost / instance.holds(pool.capacity, pool.max_volume) + scenario.unit_costs[id_]
+                unit_cost = trip_cost / instance.holds(pool.capacity, pool.max_volume) + scenario.sites.unit_costs[id_]
                 barred = scenario.access.for_type(pool.id) | scenario.access.for_depot(id_)
                 costs = np.minimum(costs, np.where(barred, math.inf, [unit_cost, trip_cost]))
             self._costs[depot] = costs

@@ -101,7 +101,7 @@ class DailyPlans:
         if not is_feasible(with_orders(scenario, scenario.nominal), self.design):
             return master
         own = DayPlan(self.design.routes, scenario.nominal)
-        miss_cost = special_trip(scenario) if scenario.service_level or scenario.keeps_windows else 0.0
+        miss_cost = special_trip(scenario) if scenario.service_level or scenario.timing.keeps_windows else 0.0
         count = _TRIAL_DAYS if scenario.operations.random else 1
 
         def score(plan: DayPlan) -> float:
@@ -138,7 +138,7 @@ class DailyPlans:
 
     def days(self, stream: int, first: int, count: int, engine: str = "compiled", workers: int = 1) -> Days:
         """Plan and drive the replications from `first` to `first + count - 1`."""
-        if not self.model.scenario.uncertain:
+        if not self.model.scenario.ordering.is_uncertain:
             itinerary = self.itinerary(self.orders(stream, first, 1)[0])
             days = drive_plan(itinerary, stream, first, count, engine)
             return self.joined([replace(days, use=days.use[:1])], engine)
@@ -192,13 +192,13 @@ def _key_of(orders: Array, unit_volumes: Array | None) -> bytes:
 
 def charged_orders(scenario: Scenario) -> float:
     """Return the number of orders by which a day's planning time is estimated."""
-    return max(LEAST_ORDERS, float(scenario.order_chances.sum()))
+    return max(LEAST_ORDERS, float(scenario.ordering.order_chances.sum()))
 
 
 def planned_days(model: Model, seconds: float = 5) -> int:
     """Return a round number of days that takes about that long to plan on one core. It depends on sizes alone."""
     scenario = model.scenario
-    if not scenario.uncertain:
+    if not scenario.ordering.is_uncertain:
         return affordable_days(model, 0.5, most=100_000)
     moves_per_day = charged_orders(scenario) * (scenario.daily_effort + OVERHEAD)
     days = np.clip(seconds * _MOVES_PER_SECOND / moves_per_day, _FEWEST_DAYS, _MOST_DAYS)

@@ -32,7 +32,7 @@ def cut(scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> t
         step()
         reduced = stops.quantities()
         if (reduced < planned).any():
-            return reduced, step == stops.fit_depots and not scenario.has_fleet
+            return reduced, step == stops.fit_depots and not scenario.traits.has_fleet
     raise AssertionError("a day without orders is always feasible")
 
 
@@ -107,8 +107,10 @@ class _StopLoads:
         for route, of_route in zip(self._routes, self._of_routes, strict=True):
             pool = scenario.instance.vehicle_types[route.vehicle]
             for stops in np.split(of_route, route.reloads):
-                self._cut_to(stops, scenario.limit_of(pool.max_volume), scenario.instance.bulk[self._nodes[stops]])
-                self._cut_to(stops, scenario.limit_of(pool.capacity), np.ones(len(stops)))
+                self._cut_to(
+                    stops, scenario.capacities.limit_of(pool.max_volume), scenario.instance.bulk[self._nodes[stops]]
+                )
+                self._cut_to(stops, scenario.capacities.limit_of(pool.capacity), np.ones(len(stops)))
 
     def fit_days(self) -> None:
         """Drop stops until each route keeps its limits and time windows: first the stop that helps most per unit."""
@@ -129,7 +131,7 @@ class _StopLoads:
         trips = ([ids[stop] for stop in trip.tolist() if stop in kept] for trip in np.split(stops, route.reloads))
         shorter = Route.of_trips(route.depot, trips, route.vehicle)
         day = outline(scenario, shorter, self._loads[kept].tolist())
-        late = day.late if scenario.keeps_windows and day.late > ON_TIME else 0.0
+        late = day.late if scenario.timing.keeps_windows and day.late > ON_TIME else 0.0
         return late + sum(violation.excess for violation in day_violations(scenario, shorter, day))
 
     def drop_smallest(self) -> None:

@@ -70,7 +70,9 @@ def _search_and_time_departures(
 ) -> Found:
     """Search, and then improve each candidate's departure times if they affect its cost."""
     scenario = model.scenario
-    departures_matter = scenario.plans_departures and (scenario.rules_have_a_price or scenario.operations.breakdowns)
+    departures_matter = scenario.timing.plans_departures and (
+        scenario.traits.rules_have_a_price or scenario.operations.breakdowns
+    )
     if not departures_matter:
         return _search_each_splitting(model, settings, workers, start)
     # If leaving early is free, routes are best judged with all the time that there is.
@@ -87,7 +89,9 @@ def _is_leaving_early_free(scenario: Scenario) -> bool:
     rules = scenario.operations
     has_max_duration = any(pool.max_duration < math.inf for pool in scenario.fleet)
     has_disruptions = rules.outages or rules.outage_probability or rules.breakdowns
-    return scenario.random and not (rules.shift_length or has_max_duration or has_disruptions or scenario.pays_time)
+    return scenario.traits.is_random and not (
+        rules.shift_length or has_max_duration or has_disruptions or scenario.timing.pays_time
+    )
 
 
 def _search_each_splitting(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
@@ -169,16 +173,16 @@ def _search_one_splitting(
 def _needs_the_whole_day(scenario: Scenario) -> bool:
     """Return whether a route's cost depends on more than the annealer sees, as when vehicles queue for a dock."""
     rules = scenario.operations
-    if not scenario.has_fleet or scenario.service_level:
+    if not scenario.traits.has_fleet or scenario.service_level:
         return True
     queues_matter = _do_queues_matter(scenario)
-    breaks_vary = scenario.has_breaks and (scenario.random or scenario.skip_without_order)
+    breaks_vary = scenario.timing.has_breaks and (scenario.traits.is_random or scenario.skip_without_order)
     return any((queues_matter, breaks_vary, rules.stock, rules.outages, rules.outage_probability, rules.breakdowns))
 
 
 def _do_queues_matter(scenario: Scenario) -> bool:
     """Return whether waiting for a dock can cost money or violate a limit."""
-    delays_matter = scenario.rules_have_a_price or scenario.keeps_windows or scenario.has_limits
+    delays_matter = scenario.traits.rules_have_a_price or scenario.timing.keeps_windows or scenario.traits.has_limits
     return bool(scenario.operations.docks) and delays_matter
 
 

@@ -32,7 +32,7 @@ def with_better_departures(model: Model, settings: SearchSettings, design: Desig
 
     The new times exceed no limit by more than the default times do.
     """
-    if not model.scenario.plans_departures:
+    if not model.scenario.timing.plans_departures:
         return design
     search = _DepartureSearch(model, Objective(settings.risk_weight, settings.risk_level), design)
     planned = search.plan.routes["start"].copy()
@@ -60,12 +60,12 @@ class _DepartureSearch:
         self.plan = build_plan(Itinerary(model, design))
         self._setting = build_setting(scenario, depots)
         days = int(np.clip(_SIMULATED_VISITS // len(scenario.nominal), _LEAST_DAYS, _MOST_DAYS))
-        self._draws = draw(model, self._setting, Stream.SEARCH, 0, days if scenario.random else 1)
+        self._draws = draw(model, self._setting, Stream.SEARCH, 0, days if scenario.traits.is_random else 1)
         self._planning_days = PlanningDays(model, depots)
         self._outlines = outlines_of(scenario, design.routes)
         depot_nodes = [scenario.instance.depot_nodes[route.depot] for route in design.routes]
-        self._opening_times = scenario.hours[depot_nodes, 0]
-        self._is_hard_limit = np.array([limit != "shift_length" for limit in LIMITS] + [scenario.keeps_windows])
+        self._opening_times = scenario.timing.hours[depot_nodes, 0]
+        self._is_hard_limit = np.array([limit != "shift_length" for limit in LIMITS] + [scenario.timing.keeps_windows])
         self._missed_delivery_cost = special_trip(scenario) if self._service else 0.0
         self._overrun_cost = _OVERRUN_COST * special_trip(scenario)
 

@@ -26,7 +26,7 @@ def depot_misses(scenario: Scenario) -> list[Violation]:
 def _served_from(scenario: Scenario, depot: str) -> Array:
     """Return, per customer, whether a vehicle of this depot may visit it and can be back within its limits."""
     customers = np.arange(len(scenario.nominal))
-    if not scenario.plan_rules:
+    if not scenario.traits.plan_rules:
         return np.ones(len(customers), bool)
     return np.isfinite(arrivals_from(scenario, depot, customers, np.zeros(len(customers))))
 
@@ -42,7 +42,7 @@ def _open_greedily(scenario: Scenario, ids: list[str], sizes: Array, serves: Arr
         opened.append(depot)
         is_unreached &= ~serves[depot]
     others = [depot for depot in largest_first.tolist() if depot not in opened]
-    return opened + others[: max(0, scenario.depot_range[1] - len(opened))]
+    return opened + others[: max(0, scenario.sites.depot_range[1] - len(opened))]
 
 
 def _assign_greedily(scenario: Scenario, sizes: Array, serves: Array) -> Array:
@@ -53,7 +53,7 @@ def _assign_greedily(scenario: Scenario, sizes: Array, serves: Array) -> Array:
     loads = np.zeros(len(sizes))
     for customer in np.lexsort((-scenario.nominal, serves.sum(axis=0))).tolist():
         allowed = np.flatnonzero(serves[:, customer] | ~serves[:, customer].any())
-        whole_loads = [float(scenario.trip_limits[customer])] * int(scenario.whole_loads[customer])
+        whole_loads = [float(scenario.capacities.trip_limits[customer])] * int(scenario.capacities.full_loads[customer])
         for part in (*whole_loads, scenario.nominal[customer] - sum(whole_loads)):
             loads[allowed[(sizes - loads)[allowed].argmax()]] += part
     return loads

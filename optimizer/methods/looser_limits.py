@@ -21,7 +21,7 @@ _ITERATIONS = 300
 def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
     """Run short searches under ever looser route limits and numbers of vehicles. Return the first design found."""
     is_fleet_limited = any(vehicle.count for vehicle in scenario.instance.vehicles)
-    if not (scenario.has_limits or is_fleet_limited):
+    if not (scenario.traits.has_limits or is_fleet_limited):
         return None
     for factor in _FACTORS:
         for more_vehicles in (False, True) if is_fleet_limited else (False,):

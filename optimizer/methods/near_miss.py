@@ -79,7 +79,7 @@ def _remedies(scenario: Scenario, limit: str) -> list[str]:
             f"raise {name}" for name in VEHICLE_LIMITS if any(getattr(p, name) < math.inf for p in scenario.fleet)
         ]
     may_open = scenario.offers.keys() - set(scenario.force_closed)
-    if limit in _OF_THE_NETWORK and scenario.depot_range[1] < len(may_open):
+    if limit in _OF_THE_NETWORK and scenario.sites.depot_range[1] < len(may_open):
         remedies.append(f"raise max_depots above {scenario.max_depots}")
     elif limit in _OF_THE_NETWORK and scenario.force_closed:
         remedies.append("take a depot out of force_closed")

@@ -26,6 +26,7 @@ from optimizer.problem.settings import SearchSettings
 from scenarios.errors import InputError
 from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import at_means
 from scenarios.routes.feasibility import opens_as_forced
 
 _PRICING_SECONDS = 0.003  # for simulating one design
@@ -68,7 +69,9 @@ class Task:
     def _price(self, design: Design, model: Model) -> float:
         if not is_feasible(model.scenario, design):
             return math.inf
-        days = run_days(Itinerary(model, design), Stream.SEARCH, 0, self._days if model.scenario.random else 1)
+        days = run_days(
+            Itinerary(model, design), Stream.SEARCH, 0, self._days if model.scenario.traits.is_random else 1
+        )
         return float(self._objective.by_day(days.total).mean())
 
 
@@ -164,5 +167,5 @@ def search(method: Method, model: Model, settings: SearchSettings, budget: Budge
             raise nothing_found(budget.interrupted, run.attempts)
         raise InputError(f"{name} gave no feasible design: {run.refusal}")
     best = sorted(prices, key=prices.__getitem__)[: settings.elite + _SPARE_CANDIDATES]
-    at_means = Model(scenario.at_means())
-    return Found(tuple(best), min(best, key=lambda design: task._price(design, at_means)))
+    mean_model = Model(at_means(scenario))
+    return Found(tuple(best), min(best, key=lambda design: task._price(design, mean_model)))

@@ -39,11 +39,11 @@ def compile_kernels(model: Model, workers: int = 1) -> None:
     """Compile, or load from the cache, the kernels that a search of this scenario needs, and no others."""
     scenario = model.scenario
     with_fleet = needs_the_fleet(scenario)
-    needs = {"operated": with_fleet or scenario.has_operations, "fuzzy": bool(model.fuzzy.any())}
+    needs = {"operated": with_fleet or scenario.traits.has_operations, "fuzzy": bool(model.fuzzy.any())}
     with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
         _anneal_a_little(with_fleet, needs_the_extension(scenario))
     _propose_depots()
-    if scenario.random:
+    if scenario.traits.is_random:
         sample(model.sampler, 0, 0, 1)
         _ = model.thresholds
     if with_fleet:
@@ -75,7 +75,7 @@ def compile_engine(model: Model) -> None:
     routes = tuple(Route(depot, (id_,), scenario.fleet[0].id) for id_ in scenario.instance.customer_nodes)
     itinerary = Itinerary(model, Design((OpenDepot(depot, size.capacity),), routes))
     run_days(itinerary, 0, 0, 1)
-    if model.needs_simpy and scenario.rules_have_a_price:  # the search uses the compiled engine even then
+    if model.needs_simpy and scenario.traits.rules_have_a_price:  # the search uses the compiled engine even then
         run(itinerary, 0, 0, 1)
 
 

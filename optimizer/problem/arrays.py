@@ -94,15 +94,15 @@ class Problem:
             near_depots=np.argsort(cost[:n, n:] + cost_to[:n, n:], axis=1, kind="stable").astype(np.uint16, order="C"),
             sizes=sizes * slack,
             size_costs=size_costs,
-            unit_costs=np.array(list(scenario.unit_costs.values()), dtype=np.float64),
-            capacity=float(scenario.route_limit * slack),
+            unit_costs=np.array(list(scenario.sites.unit_costs.values()), dtype=np.float64),
+            capacity=float(scenario.capacities.route_limit * slack),
             vehicle_cost=float(instance.vehicle_cost),
             symmetric=symmetric,
         )
         self.room = self.arrays.sizes
         self.pools = np.empty(0)
         self.out_of_reach: Array | None = None
-        may_all_open = scenario.depot_range[1] >= self.available.sum()
+        may_all_open = scenario.sites.depot_range[1] >= self.available.sum()
         self.free = np.flatnonzero(self.available & ~self.arrays.size_costs.any(axis=1) & may_all_open)
 
     @property
@@ -147,7 +147,7 @@ class Problem:
     def idle(self, used: Array) -> Array:
         """Return the cheapest depots that must open beside the `used` ones to reach `min_depots`."""
         others = np.setdiff1d(np.flatnonzero(self.available), used)
-        missing = max(0, self.scenario.depot_range[0] - len(used))
+        missing = max(0, self.scenario.sites.depot_range[0] - len(used))
         return others[np.argsort(self.arrays.size_costs[others].min(axis=1), kind="stable")[:missing]]
 
     def design(self, tour: Array, safety_stock: float | None = None) -> Design:
@@ -179,7 +179,7 @@ def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float
     opened = {*loads, *scenario.force_open}
     idle = (id_ for id_ in offers if id_ not in opened and id_ not in scenario.force_closed)
     cheapest = sorted(idle, key=lambda id_: min(size.cost for size in offers[id_]))
-    opened.update(cheapest[: max(0, scenario.depot_range[0] - len(opened))])
+    opened.update(cheapest[: max(0, scenario.sites.depot_range[0] - len(opened))])
     depots = (
         OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in offers if id_ in opened
     )

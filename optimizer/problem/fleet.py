@@ -127,7 +127,7 @@ class FleetProblem(Problem):
         pools_at = [[k for k, home in enumerate(homes) if home in (-1, depot)] for depot in range(self.depots)]
 
         # No depot can ship more than its vehicles carry.
-        pool_loads = [pool.number * scenario.limit_of(pool.capacity) for pool in pools]
+        pool_loads = [pool.number * scenario.capacities.limit_of(pool.capacity) for pool in pools]
         carried = [instance.trips * sum(pool_loads[k] for k in there) * (1 + TOLERANCE) for there in pools_at]
         self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
 
@@ -145,8 +145,8 @@ class FleetProblem(Problem):
         arrivals = np.array([arrivals_from(scenario, depot.id, self.nodes[:n], self.arrays.demand) for depot in depots])
         arrivals[~self.available] = np.inf
         soonest = arrivals.min(axis=0)
-        hours = scenario.hours[self.nodes]
-        if scenario.keeps_windows:
+        hours = scenario.timing.hours[self.nodes]
+        if scenario.timing.keeps_windows:
             hours[:n, 1] = np.maximum(hours[:n, 1], np.where(soonest < np.inf, soonest, 0))
             arrivals[arrivals > hours[:n, 1] + 1e-9] = np.inf
         return hours, np.isinf(arrivals) & (soonest < np.inf)
@@ -160,7 +160,7 @@ class FleetProblem(Problem):
         pools = scenario.fleet
         n = self.customers
         distance = self.matrix(instance.distance, np.float64)
-        travel = distance if instance.travel.times is None else self.matrix(scenario.travel_time, np.float64)
+        travel = distance if instance.travel.times is None else self.matrix(scenario.timing.travel_time, np.float64)
         barred_types, barred_depots = self._access_restrictions()
         places = self._place_table(hours, is_full_load, barred_types)
         total_volume = (self.arrays.demand * instance.bulk[self.nodes[:n]]).sum()
@@ -169,7 +169,13 @@ class FleetProblem(Problem):
         width = 1 + max(map(len, pools_at))
         has_windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
         has_limits = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
-        timed = has_windows or has_limits or scenario.has_hours or bool(rules.overtime_cost) or scenario.pays_time
+        timed = (
+            has_windows
+            or has_limits
+            or scenario.timing.has_hours
+            or bool(rules.overtime_cost)
+            or scenario.timing.pays_time
+        )
         return Fleet(
             distance=distance,
             distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
@@ -185,7 +191,7 @@ class FleetProblem(Problem):
             windows=has_windows,
             timed=timed,
             priced=bool(rules.late_cost),
-            plans_departures=bool(scenario.plans_departures),
+            plans_departures=bool(scenario.timing.plans_departures),
             skipping=bool(scenario.skip_without_order),
             late_cost=float(rules.late_cost),
             shift_length=float(rules.shift_length or math.inf),
@@ -193,14 +199,14 @@ class FleetProblem(Problem):
             margins=margins_of(rules),
             allowed_over=_OVER_LIMITS_MARGIN * scenario.allowed_over_limits,
             extension=(True,) if extended else (),
-            has_volume=scenario.has_volume,
+            has_volume=scenario.capacities.has_volume,
             volume_weight=float(self.arrays.demand.sum() / total_volume) if total_volume else 0.0,
             bars=bool(scenario.access.rules),
             barred_types=barred_types,
             barred_depots=barred_depots,
             misplaced_weight=self.arrays.capacity / 2,
             stop_time=float(travel[n:, :n].min(axis=0).mean() / scenario.speed + hours[:n, 2].mean()) or 1.0,
-            has_breaks=timed and scenario.has_breaks,
+            has_breaks=timed and scenario.timing.has_breaks,
             has_unlike_times=timed and len({(p.pace, p.service_time_per_unit) for p in pools}) > 1,
         )
 
@@ -208,7 +214,7 @@ class FleetProblem(Problem):
         """Return a `PLACE` for each customer and then for each depot."""
         scenario = self.scenario
         nodes = self.nodes[: self.customers]
-        visit_chances = np.where(scenario.skip_without_order, scenario.order_chances[nodes], 1)
+        visit_chances = np.where(scenario.skip_without_order, scenario.ordering.order_chances[nodes], 1)
         volume_per_unit = scenario.instance.bulk[nodes]
         depot_zeros = np.zeros(self.depots)
         return table(
@@ -217,7 +223,7 @@ class FleetProblem(Problem):
             np.r_[barred_types.any(axis=0), depot_zeros],
             *hours.T,
             np.r_[visit_chances, np.ones(self.depots)],
-            np.r_[np.zeros(self.customers), scenario.mornings],
+            np.r_[np.zeros(self.customers), scenario.timing.day_starts],
             np.r_[self.arrays.demand, depot_zeros],
             np.r_[self.arrays.demand * volume_per_unit, depot_zeros],
             np.r_[volume_per_unit, depot_zeros],
@@ -226,7 +232,7 @@ class FleetProblem(Problem):
     def _pool_row(self, pool: Pool) -> tuple[float, ...]:
         """Return the pool's fields of `POOL`, from `number` on."""
         full = pool.capacity, pool.max_volume
-        planned = (self.scenario.limit_of(size) * (1 + TOLERANCE / 2) for size in full)
+        planned = (self.scenario.capacities.limit_of(size) * (1 + TOLERANCE / 2) for size in full)
         pace = pool.pace / self.scenario.speed
         rules = (getattr(pool, name) for name in _OF_A_POOL.split())
         return pool.number, *planned, *full, pool.cost, pool.distance_cost, pace, *rules
@@ -259,19 +265,19 @@ class FleetProblem(Problem):
         wage = float(np.mean([pool.time_cost * pool.pace for pool in pools]))
         cost = self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
         if wage:
-            cost = cost + wage * self.scenario.travel_time(origins, destinations)
+            cost = cost + wage * self.scenario.timing.travel_time(origins, destinations)
         return cost
 
     def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
         """Add how badly two hard time windows fit (Vidal et al. 2013), since a near customer may be hours away."""
         scenario = self.scenario
-        if not scenario.keeps_windows:
+        if not scenario.timing.keeps_windows:
             return there + back
         nodes = self.nodes[: self.customers]
-        earliest, latest, service = scenario.hours[nodes].T
+        earliest, latest, service = scenario.timing.hours[nodes].T
         own_window = earliest[rows, None], latest[rows, None]
-        time_there = scenario.travel_time(nodes[rows, None], nodes)
-        time_back = scenario.travel_time(nodes, nodes[rows, None])
+        time_there = scenario.timing.travel_time(nodes[rows, None], nodes)
+        time_back = scenario.timing.travel_time(nodes, nodes[rows, None])
         cost_per_time = there.sum() / (time_there.sum() or 1.0)
         if_first = there + cost_per_time * _misfit(*own_window, time_there + service[rows, None], earliest, latest)
         if_second = back + cost_per_time * _misfit(earliest, latest, time_back + service, *own_window)
@@ -281,7 +287,7 @@ class FleetProblem(Problem):
         """Return, by pool and customer, the load below which the paper's policy, or the reactive one, restocks."""
         nodes = self.nodes[: self.customers]
         pools = self.fleet.pools
-        expected = portioned(model.scenario.expected[nodes], self.portions)
+        expected = portioned(model.scenario.ordering.expected[nodes], self.portions)
         by_type = {}
         for type_ in np.unique(pools["type"]).tolist():
             full = model.scenario.instance.holds(pools["full"][type_], pools["full_volume"][type_], nodes)
@@ -347,7 +353,7 @@ def _misfit(earliest: Array, latest: Array, between: Array, next_earliest: Array
 
 def needs_the_fleet(scenario: Scenario) -> bool:
     """Return whether the scenario needs the fleet annealer, which knows of vehicle types and time."""
-    return scenario.has_fleet or scenario.rules_have_a_price
+    return scenario.traits.has_fleet or scenario.traits.rules_have_a_price
 
 
 def needs_the_extension(scenario: Scenario) -> bool:

@@ -21,14 +21,14 @@ class Haulage:
         n = len(scenario.nominal)
         sample = np.arange(n)[:: 1 + n // _SAMPLED_CUSTOMERS, None]
         distances = instance.distance(sample, sample.T)
-        times = scenario.travel_time(sample, sample.T)
+        times = scenario.timing.travel_time(sample, sample.T)
         to_nearest_depot = instance.distance(sample, np.arange(n, len(instance.places))).min(axis=1)
         to_nearest_customer = np.sort(times, axis=1)[:, :2].max(axis=1)
         self._scenario = scenario
         self._time_per_distance = float(times.sum() / (distances.sum() or 1.0))
         # Legs shrink with the square root of the customers' density, which is lower in the sample.
         self._leg_time = float(to_nearest_customer.mean() * (len(sample) / n) ** 0.5)
-        self._service_time = float(scenario.service_times.mean())
+        self._service_time = float(scenario.timing.service_times.mean())
         self._total_volume = float(scenario.nominal @ instance.bulk)
         self._total_demand = float(scenario.nominal.sum())
 
@@ -48,7 +48,9 @@ class Haulage:
     def trip_load(self, pool: Pool) -> float:
         """Return what one trip can carry, within the vehicle's capacity, its volume and its working day."""
         by_volume = pool.max_volume * self._total_demand / self._total_volume if self._total_volume else np.inf
-        return max(1e-9, min(self._scenario.limit_of(min(pool.capacity, by_volume)), self._load_by_stops(pool)))
+        return max(
+            1e-9, min(self._scenario.capacities.limit_of(min(pool.capacity, by_volume)), self._load_by_stops(pool))
+        )
 
     def _load_by_stops(self, pool: Pool) -> float:
         """Return the load of as many stops as `max_stops` and `max_duration` allow in a day."""

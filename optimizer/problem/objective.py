@@ -61,7 +61,7 @@ class Service(NamedTuple):
 
 def service_of(scenario: Scenario) -> Service | None:
     """Return the scenario's service level, or None if it has none or if no delivery can be late or short."""
-    if not (scenario.service_level and scenario.has_operations):
+    if not (scenario.service_level and scenario.traits.has_operations):
         return None
     return service_at(scenario, scenario.service_level)
 
@@ -80,5 +80,5 @@ def special_trip(scenario: Scenario) -> float:
     depots = np.arange(n, len(instance.places))[:100, None]
     customers = np.arange(n)[:: 1 + n // 500]
     distance = 2 * float(instance.distance(depots, customers).mean())
-    time = 2 * float(scenario.travel_time(depots, customers).mean())
+    time = 2 * float(scenario.timing.travel_time(depots, customers).mean())
     return max(p.cost + p.distance_cost * distance + p.time_cost * p.pace * time for p in scenario.fleet) or 1.0

@@ -24,9 +24,11 @@ def without_oversized_vehicles(scenario: Scenario) -> Scenario:
     """
     usable = (sizes for id_, sizes in scenario.offers.items() if id_ not in scenario.force_closed)
     largest_depot = max(sizes[-1].capacity for sizes in usable)
-    too_large = np.flatnonzero(np.minimum(scenario.nominal, scenario.trip_limits) > largest_depot * (1 + TOLERANCE))
-    pools = [pool for pool in scenario.fleet if not exceeds(scenario.limit_of(pool.capacity), largest_depot)]
-    carried = scenario.instance.trips * sum(pool.number * scenario.limit_of(pool.capacity) for pool in pools)
+    too_large = np.flatnonzero(
+        np.minimum(scenario.nominal, scenario.capacities.trip_limits) > largest_depot * (1 + TOLERANCE)
+    )
+    pools = [pool for pool in scenario.fleet if not exceeds(scenario.capacities.limit_of(pool.capacity), largest_depot)]
+    carried = scenario.instance.trips * sum(pool.number * scenario.capacities.limit_of(pool.capacity) for pool in pools)
     if not len(too_large) or exceeds(float(scenario.nominal[too_large].sum()), carried):
         return scenario
     customers = list(scenario.instance.customers)
@@ -96,7 +98,9 @@ class _Packer:
         depots = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
         self.demands = scenario.nominal
         self.placements = 0
-        self.limits = np.array([np.where(scenario.access.for_pool(p), 0, scenario.limits_for(p)) for p in pools])
+        self.limits = np.array(
+            [np.where(scenario.access.for_pool(p), 0, scenario.capacities.limits_for(p)) for p in pools]
+        )
         self._trips = np.array([pool.number * scenario.instance.trips for pool in pools], float)
         self._sizes = np.array([scenario.offers[id_][-1].capacity for id_ in depots]) * (1 + TOLERANCE)
         self._can_start = np.array([[pool.depot in (None, id_) for id_ in depots] for pool in pools])

@@ -29,7 +29,7 @@ def splittings(scenario: Scenario) -> list[Splitting]:
         return [plain_splitting(scenario)]
     limits = _load_limits(scenario)
     # If every order fits the largest vehicle, not splitting at all is an option too.
-    found: list[Splitting] = [] if scenario.whole_loads.any() else [{}]
+    found: list[Splitting] = [] if scenario.capacities.full_loads.any() else [{}]
     margins = (0.0, 1.0, 2.5) if scenario.service_level else (0.0, 1.0)
     for margin, largest, remainder_limit in product(margins, limits, (limits[0], limits[-1])):
         splitting = _split(scenario, largest, min(largest, remainder_limit), margin)
@@ -40,8 +40,11 @@ def splittings(scenario: Scenario) -> list[Splitting]:
 
 def plain_splitting(scenario: Scenario) -> Splitting:
     """Return the splitting with the fewest full loads, all in the largest vehicles."""
-    counts = scenario.whole_loads
-    return {node: (float(scenario.trip_limits[node]),) * int(counts[node]) for node in np.flatnonzero(counts).tolist()}
+    counts = scenario.capacities.full_loads
+    return {
+        node: (float(scenario.capacities.trip_limits[node]),) * int(counts[node])
+        for node in np.flatnonzero(counts).tolist()
+    }
 
 
 def splitting_within_counts(scenario: Scenario) -> Splitting:
@@ -49,7 +52,7 @@ def splitting_within_counts(scenario: Scenario) -> Splitting:
     limits = _load_limits(scenario)
     for limit, next_smaller in zip(limits, [*limits[1:], np.inf], strict=True):
         needed = np.ceil(scenario.nominal[scenario.nominal > next_smaller] / limit).sum()
-        vehicles = sum(pool.number for pool in scenario.fleet if scenario.limit_of(pool.capacity) >= limit)
+        vehicles = sum(pool.number for pool in scenario.fleet if scenario.capacities.limit_of(pool.capacity) >= limit)
         if needed <= vehicles and (splitting := _split(scenario, limit, limit, 0.0)) is not None:
             return splitting
     splitting = _split(scenario, limits[0], limits[0], 0.0)
@@ -58,7 +61,7 @@ def splitting_within_counts(scenario: Scenario) -> Splitting:
 
 def _load_limits(scenario: Scenario) -> list[float]:
     """Return the distinct loads that the vehicle types may be planned for, the largest first."""
-    return sorted({scenario.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
+    return sorted({scenario.capacities.limit_of(pool.capacity) for pool in scenario.fleet}, reverse=True)
 
 
 def _split(scenario: Scenario, largest: float, remainder_limit: float, margin: float) -> Splitting | None:
@@ -73,18 +76,18 @@ def _split(scenario: Scenario, largest: float, remainder_limit: float, margin: f
     load_count = 0
     for node in large_customers(scenario):
         allowed = [pool for pool in scenario.fleet if not scenario.access.for_pool(pool)[node]]
-        limits = {pool: scenario.limits_for(pool, np.array([node])).item() for pool in allowed}
+        limits = {pool: scenario.capacities.limits_for(pool, np.array([node])).item() for pool in allowed}
         smallest_first = sorted(
-            (p for p in allowed if scenario.limit_of(p.capacity) <= largest), key=limits.__getitem__
+            (p for p in allowed if scenario.capacities.limit_of(p.capacity) <= largest), key=limits.__getitem__
         )
-        remainder = scenario.nominal[node] + margin * scenario.demands[node].variance() ** 0.5
+        remainder = scenario.nominal[node] + margin * scenario.ordering.demands[node].variance() ** 0.5
         loads = []
         while True:
             available = [pool for pool in smallest_first if trips_left[pool] > 0]
             if not available or load_count > WHOLE_LOADS:
                 return None
             holder = next((pool for pool in available if not exceeds(remainder, limits[pool])), None)
-            if holder and (holder is available[0] or scenario.limit_of(holder.capacity) <= remainder_limit):
+            if holder and (holder is available[0] or scenario.capacities.limit_of(holder.capacity) <= remainder_limit):
                 if limits[holder] > min(limits.values()):  # a remainder in the smallest type can share its trip
                     trips_left[holder] -= 1
                 break
@@ -102,5 +105,7 @@ def large_customers(scenario: Scenario) -> list[int]:
     """Return the customers whose order exceeds some vehicle that may visit them, the largest first."""
     is_large = np.zeros(len(scenario.nominal), bool)
     for pool in scenario.fleet:
-        is_large |= ~scenario.access.for_pool(pool) & (scenario.nominal > scenario.limits_for(pool) * (1 + TOLERANCE))
+        is_large |= ~scenario.access.for_pool(pool) & (
+            scenario.nominal > scenario.capacities.limits_for(pool) * (1 + TOLERANCE)
+        )
     return sorted(np.flatnonzero(is_large).tolist(), key=lambda node: -scenario.nominal[node])

@@ -74,7 +74,7 @@ class Siting:
         """Close the smallest depots, or open the largest, until `min_depots` and `max_depots` hold."""
         problem = self.problem
         order = np.lexsort((-problem.room[:, -1], ~is_open, ~problem.forced, ~problem.available))
-        count = np.clip(is_open.sum(), *problem.scenario.depot_range)
+        count = np.clip(is_open.sum(), *problem.scenario.sites.depot_range)
         return np.isin(np.arange(problem.depots), order[:count])
 
     @property
@@ -107,7 +107,7 @@ class Siting:
         """Add the depots' costs per unit to the points' `costs`, and search from the depots that `is_open` marks."""
         problem = self.problem
         arrays = problem.arrays
-        fewest, most = problem.scenario.depot_range
+        fewest, most = problem.scenario.sites.depot_range
         transportation = Transportation(
             costs=np.ascontiguousarray(costs + arrays.unit_costs[:, None] * loads, dtype=np.float32),
             loads=loads.astype(np.float32),

@@ -16,15 +16,18 @@ def typical_day(scenario: Scenario) -> float:
     count = len(scenario.nominal)
     probes = np.unique(np.linspace(0, count - 1, _PROBES).astype(int))
     everyone = np.arange(count)
-    outward = scenario.travel_time(np.arange(count, len(instance.places))[:, None], probes).min(axis=0).mean()
-    hops = [np.sort(scenario.travel_time(np.array([node]), everyone))[:2][-1] for node in probes[:: 1 + count // 2000]]
+    outward = scenario.timing.travel_time(np.arange(count, len(instance.places))[:, None], probes).min(axis=0).mean()
+    hops = [
+        np.sort(scenario.timing.travel_time(np.array([node]), everyone))[:2][-1]
+        for node in probes[:: 1 + count // 2000]
+    ]
     largest = max(instance.fleet, key=lambda pool: pool.capacity)
-    fitting = scenario.trip_limits.mean() // max(scenario.nominal.mean(), 1e-9)
+    fitting = scenario.capacities.trip_limits.mean() // max(scenario.nominal.mean(), 1e-9)
     stops = float(np.clip(fitting, 1, min(count, largest.max_stops)))
     driving = (2 * outward + (stops - 1) * np.mean(hops)) * largest.pace
     trip = scenario.operations.loading_time + driving * (1 + largest.break_duration / largest.break_after)
-    trip += stops * (scenario.service_times.mean() + largest.service_time_per_unit * scenario.nominal.mean())
-    openings = scenario.hours[:count, 0]
+    trip += stops * (scenario.timing.service_times.mean() + largest.service_time_per_unit * scenario.nominal.mean())
+    openings = scenario.timing.hours[:count, 0]
     spread = float(np.ptp(openings[openings > 0])) if (openings > 0).any() else 0.0
     longest = max(pool.max_duration for pool in instance.fleet)
     return float(min(max(trip * min(instance.trips, count / stops), spread), longest))
@@ -44,7 +47,7 @@ def outage_share(scenario: Scenario) -> float:
         return rules.outage_probability
     loading = rules.loading_time + typical_day(scenario) * (trips - 1) / trips
     if rules.docks:
-        vehicles = scenario.nominal.sum() / scenario.route_limit / trips / scenario.depot_range[0]
+        vehicles = scenario.nominal.sum() / scenario.capacities.route_limit / trips / scenario.sites.depot_range[0]
         loading += rules.loading_time * max(0.0, vehicles / rules.docks - 1) / 2
     return rules.outage_probability * min(1.0, loading / rules.mishap_horizon)
 

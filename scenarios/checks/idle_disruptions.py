@@ -47,7 +47,7 @@ def _why_no_outage(scenario: Scenario, design: Design, outage: Outage) -> str | 
             f"effect. Name one of the design's depots ({some(opened)}), or remove the outage."
         )
     ends = outage.start + (outage.duration or math.inf)
-    opens = float(scenario.hours[scenario.instance.depot_nodes[outage.depot], 0])
+    opens = float(scenario.timing.hours[scenario.instance.depot_nodes[outage.depot], 0])
     if ends > opens:
         return None
     clock = scenario.instance.clock

@@ -53,7 +53,7 @@ def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
             "it only applies where demand is stochastic, hybrid or fuzzy. Set demand to one of these, or remove it."
         )
         yield Idle("variability", reason, ("demand", "orders"))
-    if not scenario.uncertain:
+    if not scenario.ordering.is_uncertain:
         for name in ("correlation", "variance_factor"):
             reason = "no demand is uncertain. Set demand, give an order history, or remove it."
             yield Idle(name, reason, ("demand", "variability", "orders"))

@@ -35,7 +35,7 @@ def check_solvable(scenario: Scenario) -> None:
 
 def _of_depots(scenario: Scenario) -> Iterator[str]:
     sizes = {id_: offers[-1].capacity for id_, offers in scenario.offers.items() if id_ not in scenario.force_closed}
-    fewest, most = scenario.depot_range
+    fewest, most = scenario.sites.depot_range
     if not sizes:
         yield "force_closed closes every depot. Take at least one depot out of force_closed."
         return
@@ -72,9 +72,11 @@ def _least_deliveries(scenario: Scenario) -> Array:
 
     A morning's plan does not split an order for the depots' sake.
     """
-    least = np.minimum(scenario.nominal, scenario.trip_limits)
+    least = np.minimum(scenario.nominal, scenario.capacities.trip_limits)
     for pool in scenario.fleet if scenario.instance.splits_deliveries and not scenario.is_daily else ():
-        least = np.minimum(least, np.where(scenario.access.for_pool(pool), np.inf, scenario.limits_for(pool)))
+        least = np.minimum(
+            least, np.where(scenario.access.for_pool(pool), np.inf, scenario.capacities.limits_for(pool))
+        )
     return least
 
 
@@ -82,10 +84,10 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
     trips = scenario.instance.trips
     in_trips = f"in {trips} trips each" if trips > 1 else "in one trip each"
     demand = float(scenario.nominal.sum())
-    carried = trips * sum(pool.number * scenario.limit_of(pool.capacity) for pool in scenario.fleet)
+    carried = trips * sum(pool.number * scenario.capacities.limit_of(pool.capacity) for pool in scenario.fleet)
     volume = float(scenario.nominal @ scenario.instance.bulk)
-    room = trips * sum(pool.number * scenario.limit_of(pool.max_volume) for pool in scenario.fleet)
-    stops = len(scenario.nominal) + float(scenario.whole_loads.sum())
+    room = trips * sum(pool.number * scenario.capacities.limit_of(pool.max_volume) for pool in scenario.fleet)
+    stops = len(scenario.nominal) + float(scenario.capacities.full_loads.sum())
     most_stops = sum(pool.number * pool.max_stops for pool in scenario.fleet)
     if not scenario.fleet:
         yield (
@@ -102,7 +104,7 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
             f"The fleet is too small. The total volume is {volume:g}, and all vehicles hold {room:g} {in_trips}. "
             "Raise the vehicles' count or max_volume, or the setting trips."
         )
-    elif stops > most_stops and not scenario.may_skip:
+    elif stops > most_stops and not scenario.traits.may_skip:
         yield (
             f"There are {stops:g} stops to make, and max_stops allows all vehicles together {most_stops:g}. "
             "Raise max_stops or the vehicles' count."
@@ -152,7 +154,7 @@ def _of_tied_customers(scenario: Scenario) -> Iterator[str]:
     ids = np.array(list(instance.customer_nodes), object)
     needed = sorted({customer.depot for customer in instance.customers if customer.depot is not None})
     must_open = sorted({*needed, *scenario.force_open})
-    if len(must_open) > scenario.depot_range[1]:
+    if len(must_open) > scenario.sites.depot_range[1]:
         yield (
             f"The customers' column depot and force_open require the depots {some(must_open)}, and max_depots is "
             f"{scenario.max_depots}. Raise max_depots to {len(must_open)}, or tie fewer customers to a depot."
@@ -172,11 +174,11 @@ def _of_reach(scenario: Scenario) -> Iterator[str]:
     """Name the customers whom no vehicle can serve within its limits, even on a trip of their own."""
     instance = scenario.instance
     # With a matrix, a way through other places may be shorter than the direct one, so the direct one proves nothing.
-    if not scenario.plan_rules or instance.travel.distances is not None or instance.travel.times is not None:
+    if not scenario.traits.plan_rules or instance.travel.distances is not None or instance.travel.times is not None:
         return
     # A customer who seldom orders may break a limit on those few days.
-    reached = scenario.skip_without_order & (scenario.order_chances <= scenario.allowed_over_limits)
-    least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.trip_limits)
+    reached = scenario.skip_without_order & (scenario.ordering.order_chances <= scenario.allowed_over_limits)
+    least = np.minimum(scenario.nominal, 0 if instance.splits_deliveries else scenario.capacities.trip_limits)
     for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
         left = np.flatnonzero(~reached)
         if len(left):
@@ -191,7 +193,7 @@ def _why_far(scenario: Scenario, customer: str) -> str:
     depots = [depot.id for depot in scenario.instance.depots if depot.id not in scenario.force_closed]
     trips = [Route(d, (customer,), pool.id) for d in depots for pool in scenario.fleet if pool.depot in (None, d)]
     node = scenario.instance.customer_nodes[customer]
-    load = [float(min(scenario.nominal[node], scenario.trip_limits[node]))]
+    load = [float(min(scenario.nominal[node], scenario.capacities.trip_limits[node]))]
     days = {trip: outline(scenario, trip, load) for trip in trips if not scenario.access.barred_on(trip)}
     best = min(days, key=lambda trip: sum(found.excess for found in day_violations(scenario, trip, days[trip])))
     phrases = {found.limit: found.statement for found in day_violations(scenario, best, days[best])}
@@ -210,9 +212,9 @@ def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array
     """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve."""
     instance = scenario.instance
     home = np.array([instance.depot_nodes[depot]])
-    opens, closes, loading = scenario.hours[home[0]]
-    earliest, _, service = scenario.hours[customers].T
-    there, back = scenario.travel_time(home, customers), scenario.travel_time(customers, home)
+    opens, closes, loading = scenario.timing.hours[home[0]]
+    earliest, _, service = scenario.timing.hours[customers].T
+    there, back = scenario.timing.travel_time(home, customers), scenario.timing.travel_time(customers, home)
     distance = instance.distance(home, customers) + instance.distance(customers, home)
     arrivals = np.full(len(customers), math.inf)
     for pool in (pool for pool in scenario.fleet if pool.depot in (None, depot)):
@@ -222,8 +224,8 @@ def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array
         least = np.maximum(until_arrival + until_home, loading + service + _with_breaks(pool, there + back))
         served = uncompiled(service_start, elementwise=True)(opens + until_arrival, earliest)
         end = np.maximum(opens + least, served + until_home)
-        duration = least if scenario.plans_departures else end - opens
-        able = (loads <= scenario.limits_for(pool, customers) * (1 + 1e-9)) & (end <= closes + ON_TIME)
+        duration = least if scenario.timing.plans_departures else end - opens
+        able = (loads <= scenario.capacities.limits_for(pool, customers) * (1 + 1e-9)) & (end <= closes + ON_TIME)
         able &= (distance <= pool.max_distance * (1 + 1e-9)) & (duration <= pool.max_duration + ON_TIME)
         if scenario.access.rules:
             able &= ~(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]

@@ -48,24 +48,24 @@ def _first_oversized_day(scenario: Scenario, days: RecordedDays) -> str | None:
 def _most_loads(scenario: Scenario, quantities: Array, unit_volumes: Array) -> float:
     """Count the full loads that these orders would take in the smallest vehicle."""
     fleet = scenario.instance.fleet
-    by_weight = quantities / scenario.limit_of(min(pool.capacity for pool in fleet))
-    by_volume = quantities * unit_volumes / scenario.limit_of(min(pool.max_volume for pool in fleet))
+    by_weight = quantities / scenario.capacities.limit_of(min(pool.capacity for pool in fleet))
+    by_volume = quantities * unit_volumes / scenario.capacities.limit_of(min(pool.max_volume for pool in fleet))
     return float(np.floor(np.maximum(by_weight, by_volume)).sum())
 
 
 def _too_many_loads(scenario: Scenario, quantities: Array, subject: str) -> str | None:
     """Describe the problem if the orders that exceed a vehicle take more full loads than the limit."""
-    loads = np.ceil(quantities / (scenario.trip_limits * (1 + TOLERANCE / 4)) - 1).clip(0)
+    loads = np.ceil(quantities / (scenario.capacities.trip_limits * (1 + TOLERANCE / 4)) - 1).clip(0)
     if loads.sum() <= limits.WHOLE_LOADS:
         return None
     largest_first = np.argsort(-loads, kind="stable")[: np.count_nonzero(loads)]
     ids = [scenario.instance.customers[node].id for node in largest_first]
     worst = largest_first[0]
     others = f" Other customers also need more than one vehicle: {some(ids[1:])}." if ids[1:] else ""
-    volume = " and max_volume" if scenario.has_volume else ""
+    volume = " and max_volume" if scenario.capacities.has_volume else ""
     return (
         f"{subject} need {loads.sum():,.0f} extra vehicle loads, and the limit is {limits.WHOLE_LOADS:,}. "
         f"Customer {ids[0]!r} needs {quantities[worst]:,.12g}, and a vehicle can bring it "
-        f"{scenario.trip_limits[worst]:,.6g}.{others} "
+        f"{scenario.capacities.trip_limits[worst]:,.6g}.{others} "
         f"Correct the quantity, or give the vehicles' capacity{volume} in the same unit as the orders."
     )

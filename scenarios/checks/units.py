@@ -45,7 +45,7 @@ def _likely_units(scenario: Scenario) -> Mapping[str, str]:
     if "time" in instance.units or not instance.travel.geographic:
         return instance.units
     days = [instance.max_duration, scenario.operations.shift_length, *(place.latest for place in instance.places)]
-    may_be_hours = max(filter(None, days), default=0) <= 48 and scenario.service_times.max() < _LONGEST_STOP / 60
+    may_be_hours = max(filter(None, days), default=0) <= 48 and scenario.timing.service_times.max() < _LONGEST_STOP / 60
     if may_be_hours and scenario.speed > SLOWEST:
         return instance.units
     return {"distance": "km", "time": "min", **instance.units}

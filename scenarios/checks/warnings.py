@@ -26,7 +26,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     _, place, sharing = np.unique(np.c_[points, kinds], axis=0, return_inverse=True, return_counts=True)
     on_map = instance.has_coordinates
     for flagged, words in (
-        ((nominal == 0) & (not scenario.may_skip), "customers with no demand are still visited"),
+        ((nominal == 0) & (not scenario.traits.may_skip), "customers with no demand are still visited"),
         ((nominal > 20 * typical) & (typical > 0), "customers demand over 20 times the median; check their units"),
         (_far_from_the_others(points), "places lie far from all the others"),
         ((sharing[place.ravel()] > 1) & on_map, "customers or depots share their place with another"),
@@ -35,11 +35,15 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
             yield f"{words}: {some(ids[np.flatnonzero(flagged)])}"
     if 0.95 < nominal.sum() / sum(sizes[-1].capacity for sizes in scenario.offers.values()) <= 1:
         yield "all depots together are over 95% full, which leaves the search little choice"
-    if scenario.keeps_windows and scenario.random and not scenario.service_level:
+    if scenario.timing.keeps_windows and scenario.traits.is_random and not scenario.service_level:
         yield "the plan keeps the windows, but lateness on a bad day is free: set operations.late_cost or service_level"
-    if instance.history and not scenario.may_skip and (vain := 1 - scenario.order_chances.mean()) >= _IN_VAIN:
+    if (
+        instance.history
+        and not scenario.traits.may_skip
+        and (vain := 1 - scenario.ordering.order_chances.mean()) >= _IN_VAIN
+    ):
         yield f"{vain:.0%} of visits are in vain, on days without an order; skip_without_order leaves them out"
-    if scenario.has_volume and (unknown := [c.id for c in instance.customers if c.volume_per_unit is None]):
+    if scenario.capacities.has_volume and (unknown := [c.id for c in instance.customers if c.volume_per_unit is None]):
         yield f"customers have no volume, so only their weight fills a vehicle: {some(unknown)}"
     yield from rare_disruptions(scenario)
     if instance.history:

@@ -58,7 +58,7 @@ class Customer:
             check_range(f"{who}: {name}", getattr(self, name))
         _check_hours(who, self.earliest, self.latest)
 
-    def ordering(self, quantity: float) -> "Customer":
+    def with_order(self, quantity: float) -> "Customer":
         """Return the customer with exactly this demand. It skips the checks, since daily routes need many copies."""
         known = object.__new__(Customer)
         vars(known).update(vars(self), demand=quantity, distribution=None, model="deterministic")

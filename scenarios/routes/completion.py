@@ -73,7 +73,7 @@ def _misfit(scenario: Scenario, route: Route, pool: Pool) -> _Misfit:
 def _misfit_and_cost(scenario: Scenario, route: Route, pool: Pool) -> tuple[_Misfit, float]:
     path = np.array(scenario.instance.path(route))
     distance = float(scenario.instance.distance(path[:-1], path[1:]).sum())
-    driving_time = pool.pace * float(scenario.travel_time(path[:-1], path[1:]).sum())
+    driving_time = pool.pace * float(scenario.timing.travel_time(path[:-1], path[1:]).sum())
     cost = pool.cost + pool.distance_cost * distance + pool.time_cost * driving_time
     return _misfit(scenario, route, pool), cost
 

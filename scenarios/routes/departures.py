@@ -153,16 +153,16 @@ def outline(scenario: Scenario, route: Route, loads: Sequence[float]) -> Outline
     instance = scenario.instance
     pool = instance.vehicle_types[route.vehicle]
     path = np.array(instance.path(route))
-    leg_times = np.r_[0, scenario.travel_time(path[:-1], path[1:]) * pool.pace]
-    visits = np.column_stack([leg_times, scenario.hours[path], np.zeros(len(path))])
+    leg_times = np.r_[0, scenario.timing.travel_time(path[:-1], path[1:]) * pool.pace]
+    visits = np.column_stack([leg_times, scenario.timing.hours[path], np.zeros(len(path))])
     amounts = np.zeros(len(path))
     amounts[path != path[0]] = loads
     visits[:, SERVICE_TIME] = uncompiled(service_duration)(visits[:, SERVICE_TIME], pool.service_time_per_unit, amounts)
     visits[-1, SERVICE_TIME] = 0.0
     opens = float(visits[0, EARLIEST])
-    if not scenario.plans_departures:
+    if not scenario.timing.plans_departures:
         visits[0, LATEST] = opens
-    usual = float(scenario.mornings[path[0] - len(instance.customers)])
+    usual = float(scenario.timing.day_starts[path[0] - len(instance.customers)])
     breaks = pool.break_after, pool.break_duration
     planned = uncompiled(plan_day)(visits.tolist(), usual, margins_of(scenario.operations), pool.max_duration, breaks)
     start, end, late, latest = map(float, planned)
@@ -179,7 +179,9 @@ def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:
 
 def departures(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
     """Return when each vehicle reports: at its route's own `start`, or else as planned."""
-    if not (scenario.plans_departures or scenario.has_hours) or all(route.start is not None for route in routes):
+    if not (scenario.timing.plans_departures or scenario.timing.has_hours) or all(
+        route.start is not None for route in routes
+    ):
         return [float(route.start or 0) for route in routes]
     outlines = outlines_of(scenario, routes)
     for k, route in enumerate(routes):
@@ -195,9 +197,9 @@ def planned_starts(scenario: Scenario, outlines: Sequence[Outline]) -> list[floa
     """Return starts at which, where possible, no loading meets a scheduled outage and no vehicle queues."""
     rules = scenario.operations
     starts = [route.start for route in outlines]
-    if scenario.plans_departures and rules.outages:
+    if scenario.timing.plans_departures and rules.outages:
         starts = [_clear_of_outages(rules, route) for route in outlines]
-    if scenario.plans_departures and rules.docks:
+    if scenario.timing.plans_departures and rules.docks:
         starts = _when_a_dock_is_free(rules, outlines, _early_enough(rules, outlines, starts))
     return starts
 

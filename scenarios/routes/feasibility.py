@@ -148,7 +148,9 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
     if node is None:
         return False
     demand = max(instance.customers[node].demand, scenario.nominal[node])
-    return any(exceeds(demand, scenario.limits_for(pool, np.array([node])).item()) for pool in instance.fleet)
+    return any(
+        exceeds(demand, scenario.capacities.limits_for(pool, np.array([node])).item()) for pool in instance.fleet
+    )
 
 
 def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, str]]:

@@ -48,7 +48,7 @@ def _split_deliveries(scenario: Scenario, routes: Sequence[Route], visits: Count
     for row, (route, trip, customer) in enumerate(stops):
         if visits[customer] > 1:
             vehicle = instance.vehicle_types[route.vehicle]
-            full_load = scenario.limits_for(vehicle, np.array([instance.customer_nodes[customer]])).item()
+            full_load = scenario.capacities.limits_for(vehicle, np.array([instance.customer_nodes[customer]])).item()
             by_customer[customer].append(_SplitStop(row, full_load, len(trip) > 1))
     return list(by_customer.values())
 
@@ -98,7 +98,7 @@ def fullness(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
     vehicles = [scenario.instance.vehicle_types[route.vehicle] for route in routes]
     loads = trip_loads(scenario, routes)
     shares = [max(of_trips) / vehicle.capacity for vehicle, of_trips in zip(vehicles, loads, strict=True)]
-    if scenario.has_volume:
+    if scenario.capacities.has_volume:
         for index, volumes in enumerate(trip_volumes(scenario, routes)):
             shares[index] = max(shares[index], max(volumes) / vehicles[index].max_volume)
     return shares

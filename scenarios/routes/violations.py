@@ -78,7 +78,7 @@ def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) ->
     vehicle = instance.vehicle_types[route.vehicle]
 
     load = _largest_trip(route, loads)
-    allowed = scenario.limit_of(vehicle.capacity)
+    allowed = scenario.capacities.limit_of(vehicle.capacity)
     if exceeds(load, allowed):
         statement = f"is planned for {load:g}, more than a vehicle's {allowed:g}"
         yield Violation("capacity", load - allowed, allowed, statement)
@@ -88,10 +88,10 @@ def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) ->
         statement = f"has {trips} trips, and the setting trips allows {instance.trips}"
         yield Violation("trips", trips - instance.trips, instance.trips, statement)
 
-    if scenario.has_volume:
+    if scenario.capacities.has_volume:
         unit_volumes = (instance.bulk.item(instance.customer_nodes[customer]) for customer in route.customers)
         volume = _largest_trip(route, list(map(mul, loads, unit_volumes)))
-        allowed = scenario.limit_of(vehicle.max_volume)
+        allowed = scenario.capacities.limit_of(vehicle.max_volume)
         if exceeds(volume, allowed):
             statement = f"is planned for a volume of {volume:g}, more than a vehicle's {allowed:g}"
             yield Violation("max_volume", volume - allowed, allowed, statement)
@@ -120,7 +120,7 @@ def day_violations(scenario: Scenario, route: Route, day: Outline | Timetable | 
             statement = f"lasts {duration:g}, more than max_duration ({vehicle.max_duration:g})"
             yield Violation("max_duration", duration - vehicle.max_duration, vehicle.max_duration, statement)
 
-        if day.finish - scenario.closing_times[route.depot] > ON_TIME:
+        if day.finish - scenario.timing.closing_times[route.depot] > ON_TIME:
             yield _late_return(scenario, route.depot, day.finish)
 
     stops = len(route.customers)
@@ -132,7 +132,7 @@ def day_violations(scenario: Scenario, route: Route, day: Outline | Timetable | 
 def _late_return(scenario: Scenario, depot: str, finish: float) -> Violation:
     """Describe a return after the depot has closed. What this limit allows is the time for which the depot is open."""
     clock = scenario.instance.clock
-    opens, closes, _ = scenario.hours[scenario.instance.depot_nodes[depot]].tolist()
+    opens, closes, _ = scenario.timing.hours[scenario.instance.depot_nodes[depot]].tolist()
     delay = f"{finish - closes:.3g}{' min' if clock else ''}"
     closing = f"depot {depot!r} closes at {time_text(closes, clock)}"
     statement = f"is back at {time_text(finish, clock)}, {delay} after {closing}"
@@ -195,7 +195,7 @@ def _missing_vehicles(instance: Instance, design: Design) -> Iterator[Violation]
 
 def depot_count_violations(scenario: Scenario, count: int) -> Iterator[Violation]:
     """Yield the violation of `max_depots` or `min_depots` by a design with `count` open depots, if there is one."""
-    fewest, most = scenario.depot_range
+    fewest, most = scenario.sites.depot_range
     opens = f"the design opens {count} depot{'s' * (count != 1)}"
     if count > most:
         yield Violation("max_depots", count - most, most, f"{opens}, and max_depots is {most}")

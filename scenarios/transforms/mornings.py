@@ -50,7 +50,7 @@ def opening_time(scenario: Scenario, depot: Depot) -> float | None:
 def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
     """Return the scenario with these known orders. Places keep their numbers, and so their traffic and disruptions."""
     pairs = zip(scenario.instance.customers, quantities.tolist(), strict=True)
-    customers = tuple(customer.ordering(quantity) for customer, quantity in pairs)
+    customers = tuple(customer.with_order(quantity) for customer, quantity in pairs)
     return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_KNOWN_ORDERS)
 
 
@@ -113,7 +113,7 @@ class Network:
         rules = scenario.operations
         travel_factor = 1 + (margin or 0) * rules.travel_variation
         service_factor = 1 + (margin or 0) * rules.service_variation
-        customers = [scenario.instance.customers[node].ordering(float(quantities[node])) for node in nodes.tolist()]
+        customers = [scenario.instance.customers[node].with_order(float(quantities[node])) for node in nodes.tolist()]
         if service_factor > 1:
             customers = [replace(c, service_time=_scaled(c.service_time, service_factor)) for c in customers]
         may_be_late = margin is None and any(customer.latest is not None for customer in customers)
@@ -131,7 +131,7 @@ class Network:
                 shift_length=rules.shift_length,
                 overtime_cost=rules.overtime_cost,
             ),
-            plan_departures=scenario.plans_departures,
+            plan_departures=scenario.timing.plans_departures,
         )
 
     def _instance(
@@ -172,23 +172,23 @@ class Losses:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self.price = scenario.operations.lost_sale_cost
-        self.mean_order = float(scenario.nominal.sum() / max(scenario.order_chances.sum(), 1e-9)) or 1.0
+        self.mean_order = float(scenario.nominal.sum() / max(scenario.ordering.order_chances.sum(), 1e-9)) or 1.0
 
     def cost(self, nodes: Array, amounts: Array, today: Scenario) -> Array:
         """Price the `amounts` that are left out for these customers. `today` has the day's volumes."""
         if self.price:
             return self.price * amounts
         scenario = self._scenario
-        smallest = np.min([today.limits_for(pool, nodes) for pool in scenario.instance.fleet], axis=0)
+        smallest = np.min([today.capacities.limits_for(pool, nodes) for pool in scenario.instance.fleet], axis=0)
         trips = np.maximum(amounts / self.mean_order, np.ceil(amounts / smallest))
         unloading = max(pool.time_cost * pool.service_time_per_unit for pool in scenario.instance.fleet)
-        return trips * self._trip_costs[nodes] + amounts * (max(scenario.unit_costs.values()) + unloading)
+        return trips * self._trip_costs[nodes] + amounts * (max(scenario.sites.unit_costs.values()) + unloading)
 
     def estimate(self, shortfalls: Array) -> Array:
         """Estimate the cost of leaving out each of these total quantities, whichever customers are affected."""
         if self.price:
             return self.price * shortfalls
-        unit_cost = max(self._scenario.unit_costs.values())
+        unit_cost = max(self._scenario.sites.unit_costs.values())
         return np.ceil(shortfalls / self.mean_order) * float(self._trip_costs.mean()) + unit_cost * shortfalls
 
     @cached_property
@@ -199,10 +199,10 @@ class Losses:
         rules = scenario.operations
         everyone = np.arange(len(instance.customers))
         costs = np.full(len(everyone), 1e-9)
-        standing = scenario.service_times + rules.loading_time
+        standing = scenario.timing.service_times + rules.loading_time
         for depot in np.arange(len(everyone), len(instance.places))[:, None]:
             distance = instance.distance(depot, everyone) + instance.distance(everyone, depot)
-            driving = scenario.travel_time(depot, everyone) + scenario.travel_time(everyone, depot)
+            driving = scenario.timing.travel_time(depot, everyone) + scenario.timing.travel_time(everyone, depot)
             for pool in instance.fleet:
                 paid = (pool.time_cost + rules.overtime_cost + rules.late_cost) * (pool.pace * driving + standing)
                 costs = np.maximum(costs, pool.cost + pool.distance_cost * distance + paid)

@@ -43,7 +43,7 @@ def _with_instance_fields(scenario: Scenario, **parts: Any) -> Scenario:
 
 def _without_idle_choices(scenario: Scenario) -> Scenario:
     """Remove skipping if everyone always orders, and bounds that any number of depots meets."""
-    if scenario.skip_without_order and (scenario.order_chances == 1).all():
+    if scenario.skip_without_order and (scenario.ordering.order_chances == 1).all():
         scenario = replace(scenario, skip_without_order=False)
     if scenario.min_depots is not None and scenario.min_depots <= 1:
         scenario = replace(scenario, min_depots=None)
@@ -85,14 +85,14 @@ def _without_idle_rules(scenario: Scenario) -> Scenario:
     if min(pool.break_after for pool in instance.fleet) >= _bounds(scenario)[1]:
         idle += ["break_after", "break_duration"]
     unset: dict[str, Any] = dict.fromkeys(idle)
-    scenario = replace(scenario, plan_departures=scenario.plans_departures)
+    scenario = replace(scenario, plan_departures=scenario.timing.plans_departures)
     vehicles = tuple(replace(vehicle, **unset) for vehicle in instance.vehicles)
     return _with_instance_fields(scenario, vehicles=vehicles, **unset)
 
 
 def _most_stops(scenario: Scenario) -> float:
     """Bound the stops of a day. Split deliveries count for the smallest vehicles, and twice for a high demand."""
-    smallest = np.min([scenario.limits_for(pool) for pool in scenario.instance.fleet], axis=0)
+    smallest = np.min([scenario.capacities.limits_for(pool) for pool in scenario.instance.fleet], axis=0)
     loads = np.ceil(scenario.nominal / smallest)
     return float(np.where(loads > 1, 2 * loads, 1).sum())
 
@@ -101,7 +101,7 @@ def _without_far_limits(scenario: Scenario) -> Scenario:
     """Remove time windows, opening hours and limits that begin at 0 or end beyond any day."""
     instance = scenario.instance
     rules = scenario.operations
-    if not (scenario.has_operations or scenario.has_limits):
+    if not (scenario.traits.has_operations or scenario.traits.has_limits):
         return scenario
     farthest, latest = _bounds(scenario)
 
@@ -123,7 +123,7 @@ def _without_far_limits(scenario: Scenario) -> Scenario:
         rules = replace(rules, late_cost=0.0)
     if within(rules.shift_length, latest) is None and all(depot.latest is None for depot in depots):
         rules = replace(rules, overtime_cost=0.0)
-    scenario = replace(scenario, operations=rules, plan_departures=scenario.plans_departures)
+    scenario = replace(scenario, operations=rules, plan_departures=scenario.timing.plans_departures)
     return _with_instance_fields(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))
 
 
@@ -140,9 +140,9 @@ def _bounds(scenario: Scenario) -> tuple[float, float]:
     drive *= max(pool.pace * (1 + pool.break_duration / pool.break_after) for pool in instance.fleet)
     stops = len(instance.customers) + _most_stops(scenario)
     held_up = [*(o.start + (o.duration or 0) for o in rules.outages), *(b.start + b.duration for b in rules.breakdowns)]
-    held_up += [rules.outage_duration or 0, rules.repair_time or 0, float(scenario.hours[:, 0].max())]
+    held_up += [rules.outage_duration or 0, rules.repair_time or 0, float(scenario.timing.hours[:, 0].max())]
     held_up.append(float(scenario.nominal.sum()) * max(pool.service_time_per_unit for pool in instance.fleet))
-    longest = stops * (2 * drive + rules.loading_time + float(scenario.service_times.max())) + sum(held_up)
+    longest = stops * (2 * drive + rules.loading_time + float(scenario.timing.service_times.max())) + sum(held_up)
     return _UNLUCKY * stops * 2 * leg, _UNLUCKY * longest
 
 
@@ -168,10 +168,10 @@ def _without_idle_clock(scenario: Scenario) -> Scenario:
     """Remove opening times, planned departures and free further trips, if no time has a limit or a price."""
     instance = scenario.instance
     rules = scenario.operations
-    timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock or scenario.pays_time
-    if timed or scenario.has_limits or any(customer.latest is not None for customer in instance.customers):
+    timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock or scenario.timing.pays_time
+    if timed or scenario.traits.has_limits or any(customer.latest is not None for customer in instance.customers):
         return scenario
-    if not (scenario.has_hours or scenario.plans_departures or instance.trips > 1):
+    if not (scenario.timing.has_hours or scenario.timing.plans_departures or instance.trips > 1):
         return scenario
     are_free = all(pool.cost == 0 and pool.number == math.inf for pool in instance.fleet)
     depots = tuple(replace(depot, earliest=None) for depot in instance.depots)

@@ -63,7 +63,7 @@ def drive(
         return np.rint(SCALE * np.minimum(values, 1e7)).astype(np.int64)
 
     hours, loads = (
-        whole(scenario.hours[served]).tolist(),
+        whole(scenario.timing.hours[served]).tolist(),
         np.ceil(SCALE * scenario.nominal[served]).astype(int).tolist(),
     )
     vehicles = pyvrp.VehicleType(
@@ -82,7 +82,7 @@ def drive(
         [pyvrp.Depot(0)],
         [vehicles],
         [whole(task.costs[np.ix_(nodes, nodes)])],
-        [whole(scenario.travel_time(nodes[:, None], nodes))],
+        [whole(scenario.timing.travel_time(nodes[:, None], nodes))],
     )
     for route in pyvrp.solve(data, MaxRuntime(seconds), seed=task.seed, collect_stats=False).best.routes():
         yield lrpsim.Route(depot, tuple(own.customers[served[stop.idx]].id for stop in route if stop.is_client()))

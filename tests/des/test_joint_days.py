@@ -91,7 +91,7 @@ def test_a_day_depends_on_seed_and_number_alone_and_is_the_same_in_both_engines(
     quantities = busy_together(30, 5)
     quantities[5:, 4] = 0
     scenario = recorded(quantities, capacity=70, **rules)
-    assert scenario.demands[4].fuzzy
+    assert scenario.ordering.demands[4].fuzzy
     assert (drawn(scenario, 3, 700) == drawn(scenario, 703)[700:]).all()
     assert (drawn(scenario, 3) != drawn(replace(scenario, seed=1), 3)).any()
     design = design_of(scenario, "1 2 3 4 5")

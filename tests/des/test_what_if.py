@@ -18,6 +18,7 @@ from des.model import Model
 from des.processes.changes import Change
 from des.processes.engine import Engine
 from scenarios.demand.distributions import Observed
+from scenarios.model.variants import at_means
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
@@ -230,7 +231,7 @@ def test_a_driver_knows_that_the_depot_was_open_but_not_that_it_has_closed_since
 @given(fleet_cases(), mixes)
 def test_with_nothing_random_the_average_is_the_day(case, rules):
     """So a vehicle that meets no other goes on in a fresh day as it did in its own."""
-    scenario = under({key: value for key, value in rules.items() if key not in ("docks", "stock")}, *case).at_means()
+    scenario = at_means(under({key: value for key, value in rules.items() if key not in ("docks", "stock")}, *case))
     day = lrpsim.replay(scenario, case[1])
     for decision in [event for event in day if event.event == "decision"][-1:]:
         found = day.weigh(decision.target, days=2).found

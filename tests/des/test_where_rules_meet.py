@@ -68,7 +68,7 @@ def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(c
     words = {"max_distance": "max_distance", "max_duration": "max_duration", "closing": "closes", "window": "windows"}
     words["max_stops"] = "max_stops"
     said = {name for name, word in words.items() if any(word in text for text in lrpsim.violations(scenario, design))}
-    assert said == broken - (set() if scenario.keeps_windows else {"window"})
+    assert said == broken - (set() if scenario.timing.keeps_windows else {"window"})
 
 
 @given(fleet_cases(), mixes, LIMITS)
@@ -109,11 +109,11 @@ def test_goods_and_money_are_conserved_depot_by_depot(case, rules, number):
         vehicle = event.vehicle
         if event.event == "refill":
             began = event.time - event.duration
-            assert began <= scenario.closing_times[event.node] + 1e-6
+            assert began <= scenario.timing.closing_times[event.node] + 1e-6
             stock[event.node] -= event.amount
             load[vehicle], worth[vehicle] = (
                 load[vehicle] + event.amount,
-                worth[vehicle] + event.amount * scenario.unit_costs[event.node],
+                worth[vehicle] + event.amount * scenario.sites.unit_costs[event.node],
             )
         elif event.event == "deliver":
             assert event.cost * load[vehicle] == pytest.approx(event.amount * worth[vehicle], abs=1e-6)

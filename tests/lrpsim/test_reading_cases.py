@@ -212,7 +212,7 @@ def test_three_demand_columns_may_be_a_triangle(case):
 
 def test_a_mean_between_two_bounds_is_kept():
     customers = [{"id": "A", "x": 3, "y": 4, "mean": 40, "min": 10, "max": 90}]
-    demand = lrpsim.load(customers, [{"id": "D", "x": 0, "y": 0}], capacity=100).demands[0]
+    demand = lrpsim.load(customers, [{"id": "D", "x": 0, "y": 0}], capacity=100).ordering.demands[0]
     assert (demand.nominal, demand.likely) == (40, 20)
 
 

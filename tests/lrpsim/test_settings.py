@@ -91,7 +91,7 @@ def test_a_setting_without_effect_is_an_error(settings, phrase):
 
 def test_a_default_may_be_repeated_and_a_flag_may_overrule_a_file():
     assert load(policy="reactive", threshold=0.45, variability=0).policy == "reactive"
-    assert not lrpsim.load("example:riverside", demand="deterministic").uncertain
+    assert not lrpsim.load("example:riverside", demand="deterministic").ordering.is_uncertain
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def test_a_folder_that_was_fitted_the_old_way_keeps_its_demands_and_says_so():
     with pytest.warns(lrpsim.InputWarning, match="the old way.*'B'"):
         assert lrpsim.load(V1.with_name("v1-occasional")).nominal[1] == pytest.approx(21, abs=0.2)
     scenario = lrpsim.load(V1.with_name("v2-occasional"))
-    assert (scenario.demands[1].kind, scenario.nominal[1]) == ("occasional", pytest.approx(3))
+    assert (scenario.ordering.demands[1].kind, scenario.nominal[1]) == ("occasional", pytest.approx(3))
 
 
 def test_a_folder_with_names_units_and_a_reserve_depot_opens_whole():
@@ -87,7 +87,7 @@ def test_a_folder_with_volumes_breaks_and_paid_time_keeps_its_days(name):
     design = lrpsim.load_design(folder, scenario)
     stored = json.loads((folder / "summary.json").read_text())
     assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
-    assert scenario.has_volume and scenario.has_breaks and scenario.pays_time
+    assert scenario.capacities.has_volume and scenario.timing.has_breaks and scenario.timing.pays_time
 
 
 def test_a_folder_with_joint_days_keeps_them():
@@ -187,7 +187,11 @@ def test_a_traces_columns_are_read_by_name(tmp_path):
 
 def test_a_scenario_file_means_what_it_meant():
     typed, saved = lrpsim.load(V1 / "scenario.toml", history_model="independent"), lrpsim.load(V1 / "run")
-    assert (typed.demands, typed.operations, typed.controller) == (saved.demands, saved.operations, saved.controller)
+    assert (typed.ordering.demands, typed.operations, typed.controller) == (
+        saved.ordering.demands,
+        saved.operations,
+        saved.controller,
+    )
 
 
 @each_release

@@ -22,6 +22,7 @@ from optimizer.problem.budget import Budget
 from optimizer.problem.settings import SearchSettings
 from optimizer.selection import optimize
 from scenarios.model.fleet import VehicleType
+from scenarios.model.variants import at_means
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
@@ -78,7 +79,7 @@ def test_it_never_exceeds_the_optimum_and_reaches_it(seed, customers, depots, ma
 @settings(max_examples=25)
 @given(fleet_cases(), st.sampled_from([1, 1, 3.3]))
 def test_it_never_exceeds_a_design_under_a_fleets_rules(case, growth):
-    scenario = replace(case[0], growth=growth, skip_without_order=False).at_means()
+    scenario = at_means(replace(case[0], growth=growth, skip_without_order=False))
     try:
         design = optimize(Model(scenario), SearchSettings(iterations=30, elite=1), 1).designs[0]
     except lrpsim.InputError:

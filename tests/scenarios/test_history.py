@@ -33,7 +33,7 @@ def test_an_occasional_customer_is_not_inflated(tmp_path):
     assert lrpsim.backtest(scenario, DESIGN).summary.total == 133
     assert lrpsim.simulate(scenario, DESIGN, 400_000).summary.total == pytest.approx(133, abs=0.08)
     lrpsim.solve(scenario, iterations=5, replications=20).save(tmp_path)
-    assert lrpsim.load(tmp_path).demands == scenario.demands
+    assert lrpsim.load(tmp_path).ordering.demands == scenario.ordering.demands
 
 
 @given(st.lists(st.sampled_from([0, 0, 0, 1, 2, 30, 31, 70]), min_size=1, max_size=40).filter(any))
@@ -43,7 +43,7 @@ def test_a_forecast_keeps_the_recorded_mean_and_chance_of_an_order_and_so_agrees
     forecast = lrpsim.simulate(lrpsim.load(scenario, unit_cost=1, capacity=1000), DESIGN, 40_000)
     recorded = lrpsim.backtest(scenario, DESIGN).summary.total
     assert forecast.summary.total == pytest.approx(recorded, abs=4.5 * forecast.summary.total_se + 1e-9)
-    if values := scenario.demands[1].outcomes():
+    if values := scenario.ordering.demands[1].outcomes():
         assert values[1][values[0] == 0].sum() == pytest.approx(quantities.count(0) / len(quantities))
 
 

@@ -36,7 +36,7 @@ def test_each_sweep_changes_only_what_it_names(demand, settings):
         values = draw(swept)
         assert values.mean() == pytest.approx(base.mean(), abs=5 * (5 * base.var() / DAYS) ** 0.5), factor
         assert values.var() == pytest.approx(variance * base.var(), rel=0.06), factor
-        assert swept.demands[0].fuzzy == scenario.demands[0].fuzzy
+        assert swept.ordering.demands[0].fuzzy == scenario.ordering.demands[0].fuzzy
 
 
 @given(st.lists(st.integers(0, 50), min_size=1, max_size=8), st.sampled_from([0, 0.3, 1.5, 4, 30]))

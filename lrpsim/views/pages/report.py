@@ -48,7 +48,7 @@ def report_page(
     design = solution.design
     summary = solution.summary
     small = len(scenario.nominal) <= MOST_DETAILED
-    risky = scenario.risky
+    risky = scenario.traits.is_risky
     pictures = {
         "map": picture(route_map, small),
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),

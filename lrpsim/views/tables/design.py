@@ -42,14 +42,18 @@ def route_section(scenario: Scenario, design: Design, summary: Summary | None, m
     }
     if instance.vehicles:
         columns["vehicle"] = [instance.vehicle_types[route.vehicle].id for route in routes]
-    if scenario.plans_departures or scenario.has_breaks or any(route.start is not None for route in routes):
+    if (
+        scenario.timing.plans_departures
+        or scenario.timing.has_breaks
+        or any(route.start is not None for route in routes)
+    ):
         tables = timetables(scenario, design)
         columns["start"] = [Time(table.start, instance.clock) for table in tables]
         columns["back"] = [Time(table.finish, instance.clock) for table in tables]
-        if scenario.has_breaks:
+        if scenario.timing.has_breaks:
             columns["breaks"] = [_break_times(table, instance.clock) for table in tables]
     columns["load"] = [_by_trip(loads) for loads in trip_loads(scenario, routes)]
-    if scenario.has_volume:
+    if scenario.capacities.has_volume:
         columns["volume"] = [_by_trip(volumes) for volumes in trip_volumes(scenario, routes)]
     columns["full"] = [Share(share) for share in fullness(scenario, routes)]
     if summary and not scenario.is_daily:

@@ -41,7 +41,7 @@ def way_sections(
 
 def _unlike_terms(scenario: Scenario, fixed: Summary, daily: Summary) -> Iterator[str]:
     """Point out where the comparison is unequal, because only one kind of routing has some freedom."""
-    wasted = 1 - scenario.order_chances.mean()
+    wasted = 1 - scenario.ordering.order_chances.mean()
     if wasted > 0.01 and not scenario.skip_without_order:
         yield (
             f"On fixed routes {percent(wasted)} of visits are in vain. With skip_without_order their drivers would "

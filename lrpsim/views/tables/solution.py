@@ -86,7 +86,7 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
 def _cost_sentences(solution: Recommendation) -> list[str]:
     """Say what an average day and a bad day cost."""
     summary = solution.summary
-    is_steady = not solution.scenario.random or summary.total_sd < 1e-9 * summary.total
+    is_steady = not solution.scenario.traits.is_random or summary.total_sd < 1e-9 * summary.total
     worst = f"{money(summary.cvar.value)} a day on {worst_days(summary.risk_level)}"
     if solution.forecast:
         text = [forecast_sentence(solution.forecast)]
@@ -96,7 +96,7 @@ def _cost_sentences(solution: Recommendation) -> list[str]:
             text.append(f"Expect {worst}.")
         return text
     if is_steady:
-        when = "on every simulated day" if solution.scenario.random else "a day"
+        when = "on every simulated day" if solution.scenario.traits.is_random else "a day"
         return [f"That costs {money(summary.total)} {when}."]
     return [f"Expect to spend {money(summary.total)} a day, and {worst}."]
 
@@ -121,7 +121,7 @@ def solution_sections(solution: Recommendation) -> list[Section]:
         *daily_sections(summary),
         route_section(scenario, solution.design, summary, _MOST_ROWS),
         cost_section(summary, solution.candidates[0].simpy),
-        *(risk_sections(summary) if scenario.risky else []),
+        *(risk_sections(summary) if scenario.traits.is_risky else []),
         *service_sections(summary),
         *robustness_sections(solution),
         *([alternatives_section(solution)] if solution.alternatives else []),

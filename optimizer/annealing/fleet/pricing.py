@@ -60,7 +60,9 @@ def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> Fleet
     order = problem.nodes[: problem.customers]
     pools = problem.fleet.pools
     sampled = (
-        scenario.random or scenario.skip_without_order or bool(scenario.operations.outages or scenario.service_level)
+        scenario.traits.is_random
+        or scenario.skip_without_order
+        or bool(scenario.operations.outages or scenario.service_level)
     )
     samples, repairs = sampled_days(problem, model, 0, days)
     longest = 2 * len(order) + 2

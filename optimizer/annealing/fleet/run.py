@@ -30,7 +30,7 @@ class FleetAnnealer(Annealer):
         return _PROHIBITIVE * self._time_penalty
 
     def lenient(self) -> Self | None:
-        if not self.problem.scenario.keeps_windows or self.fleet.priced:
+        if not self.problem.scenario.timing.keeps_windows or self.fleet.priced:
             return None
         fleet = self.fleet._replace(priced=True, late_cost=self.prohibitive)
         return replace(self, fleet=fleet, parameters=replace(self.parameters, penalty=10 * _PROHIBITIVE))

@@ -28,8 +28,8 @@ def sampled_days(problem: FleetProblem, model: Model, first: int, count: int) ->
     scenario = model.scenario
     order = problem.nodes[: problem.customers]
     covered, most = problem.portions.T
-    count = BLOCK * max(1, count // BLOCK) if scenario.random else BLOCK
-    if scenario.random:
+    count = BLOCK * max(1, count // BLOCK) if scenario.traits.is_random else BLOCK
+    if scenario.traits.is_random:
         setting = build_setting(scenario, [scenario.instance.depots[0].id])
         values = draw(model, setting, Stream.SEARCH, first, count).values[:, order].T
     else:

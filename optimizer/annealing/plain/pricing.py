@@ -56,7 +56,7 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
     n = problem.customers
     order = problem.nodes[:n]
     capacity = scenario.instance.capacity
-    mode = PLANNED if not scenario.uncertain else PROGRAMMED if scenario.policy == "optimal" else SAMPLED
+    mode = PLANNED if not scenario.ordering.is_uncertain else PROGRAMMED if scenario.policy == "optimal" else SAMPLED
     demands = np.zeros((1, 1))
     limits = np.zeros(n)
     if_cheaper = np.zeros(n, dtype=bool)
@@ -84,7 +84,7 @@ def build_pricing(problem: Problem, model: Model, samples: int) -> Pricing:
 
 def risk_by_load(scenario: Scenario, limit: float, capacity: float) -> Array:
     """Estimate the chance that a route fails, by its load as a share of `limit`, taking demand as normal."""
-    some = scenario.demands[:: 1 + len(scenario.demands) // 200]
+    some = scenario.ordering.demands[:: 1 + len(scenario.ordering.demands) // 200]
     dispersion = sum(demand.variance() for demand in some) / max(sum(demand.nominal for demand in some), 1e-12)
     loads = np.linspace(0, 2 * limit, 2 * RISK_STEPS + 1)
     return ndtr((loads - capacity) / np.sqrt(dispersion * loads + 1e-18))

@@ -168,7 +168,9 @@ class Annealer:
             return Plan(cost, depots, tour)
         used = np.union1d(tour[tour >= problem.customers] - problem.customers, np.flatnonzero(problem.forced))
         cost += float(problem.arrays.size_costs[problem.idle(used)].min(axis=1).sum())
-        return Plan(cost if len(used) <= problem.scenario.depot_range[1] else math.inf, problem.depots_of(tour), tour)
+        return Plan(
+            cost if len(used) <= problem.scenario.sites.depot_range[1] else math.inf, problem.depots_of(tour), tour
+        )
 
     def _farthest_first(self, depots: tuple[int, ...]) -> Array:
         n = self.problem.customers

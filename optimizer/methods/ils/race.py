@@ -101,6 +101,6 @@ def _entrants(context: Context, start: Design | None) -> list[Plan]:
         allowed = tuple(depot for depot in problem.depots_of(tour) if problem.available[depot])
         if allowed == problem.depots_of(tour):
             context.keep([context.annealer.price(tour)[0]])
-        is_usable = allowed and len(allowed) <= problem.scenario.depot_range[1]
+        is_usable = allowed and len(allowed) <= problem.scenario.sites.depot_range[1]
         entrants.insert(0, Plan(math.inf, allowed if is_usable else entrants[0].depots, tour))
     return entrants

@@ -210,7 +210,7 @@ def _remove_overloads(
         while room[depot] < 0:
             room_before = room[depot]
             relieve(depot, is_open)
-            if room[depot] == room_before and is_open.sum() < scenario.depot_range[1]:
+            if room[depot] == room_before and is_open.sum() < scenario.sites.depot_range[1]:
                 relieve(depot, usable & ~is_open)
             if room[depot] == room_before:
                 return None

@@ -48,13 +48,13 @@ def construct(model: Model, rounds: Rounds, reach: Reach, fleet_fill: float, unt
         return Savings(plain, allocation, parameters.savings_neighbours)
 
     def build(savings: Savings, vehicle_fill: float) -> RouteSet:
-        paths = savings.routes(vehicle_fill * plain.route_limit * (1 + TOLERANCE / 4))
+        paths = savings.routes(vehicle_fill * plain.capacities.route_limit * (1 + TOLERANCE / 4))
         routes = _as_routes(scenario, reach.haulage, paths)
         if not has_fleet:
             return priced(model, routes)
         return RouteSet(routes, math.inf, keeps_route_rules=False, excess_vehicles=excess_vehicles(scenario, routes))
 
-    fills = parameters.vehicle_fills if scenario.uncertain and not has_fleet else (1.0,)
+    fills = parameters.vehicle_fills if scenario.ordering.is_uncertain and not has_fleet else (1.0,)
     (savings,) = workers.run("laying first routes", [partial(savings_for, first_allocation)])
     by_fill = workers.run("laying first routes", [partial(build, savings, fill) for fill in fills])
     best_fill, first = min(zip(fills, by_fill, strict=True), key=lambda pair: pair[1].cost)
@@ -76,7 +76,7 @@ def _as_routes(scenario: Scenario, haulage: Haulage, paths: list[Array]) -> list
 
     def vehicle_type(stops: Array) -> str | None:
         for pool in choices:
-            holds = not exceeds(float(scenario.nominal[stops].sum()), scenario.limit_of(pool.capacity))
+            holds = not exceeds(float(scenario.nominal[stops].sum()), scenario.capacities.limit_of(pool.capacity))
             if holds and not scenario.access.for_type(pool.id)[stops].any():
                 return pool.id
         return usual.id
@@ -116,7 +116,9 @@ def priced(model: Model, routes: list[Route]) -> RouteSet:
     """Return routes that are known to be feasible with their cost, which is simulated if the plan does not give it."""
     scenario = model.scenario
     itinerary = Itinerary(model, design_of(scenario, tuple(routes)))
-    if not (scenario.uncertain or scenario.rules_have_a_price or any(scenario.unit_costs.values())):
+    if not (
+        scenario.ordering.is_uncertain or scenario.traits.rules_have_a_price or any(scenario.sites.unit_costs.values())
+    ):
         return RouteSet(routes, sum(itinerary.planned.values()))
-    days = run_days(itinerary, Stream.SEARCH, 0, _DAYS if scenario.random else 1)
+    days = run_days(itinerary, Stream.SEARCH, 0, _DAYS if scenario.traits.is_random else 1)
     return RouteSet(routes, float(days.total.mean()))

@@ -35,8 +35,8 @@ class DemandPoints:
         self._point_positions = coordinates[self._centres]
         self._depot_positions = coordinates[n:]
         self._sizes, self._size_costs = offer_table(scenario)
-        self._unit_costs = np.array(list(scenario.unit_costs.values()))
-        trip_load = min(scenario.route_limit, self._sizes.max())
+        self._unit_costs = np.array(list(scenario.sites.unit_costs.values()))
+        trip_load = min(scenario.capacities.route_limit, self._sizes.max())
         stops_per_trip = int(np.clip(trip_load * n / max(self.loads.sum(), 1e-9), 2, 100))
         farthest_on_trip = nearest(self._point_positions, coordinates[:n], stops_per_trip)[:, -1]
         self._route_radii = scenario.instance.distance(self._centres, farthest_on_trip)
@@ -76,7 +76,7 @@ class DemandPoints:
 
     def location_problem(self, usable: Array) -> Location:
         """Return the facility location problem on these points and the `usable` depots."""
-        fewest, most = self._scenario.depot_range
+        fewest, most = self._scenario.sites.depot_range
         candidates = np.flatnonzero(usable)
         wanted = _OPEN_DEPOTS_PER_POINT * len(candidates) // self._likely_depot_count(candidates)
         depots, points, costs = self.pairs(candidates, max(_LEAST_DEPOTS_PER_POINT, wanted))
@@ -104,7 +104,7 @@ class DemandPoints:
             totals[count] = count * opening_cost + self.costs(suppliers, all_points).sum()
         cheapest_count = min(totals, key=totals.__getitem__)
         needed = int(self.loads.sum() / self._sizes[candidates].max())
-        return min(max(needed, cheapest_count // 2, 1), self._scenario.depot_range[1])
+        return min(max(needed, cheapest_count // 2, 1), self._scenario.sites.depot_range[1])
 
 
 def _most_central(coordinates: Array, group: Array) -> int:

@@ -85,7 +85,7 @@ def _unused_capacity(scenario: Scenario, routes: Sequence[Route], type_: str | N
     of_type = [route for route in routes if route.vehicle == type_]
     load = scenario.nominal[[instance.customer_nodes[id_] for route in of_type for id_ in route.customers]].sum()
     trips = len(of_type) * instance.trips
-    return max(0.0, trips * scenario.limit_of(instance.vehicle_types[type_].capacity) - float(load))
+    return max(0.0, trips * scenario.capacities.limit_of(instance.vehicle_types[type_].capacity) - float(load))
 
 
 def _apportion(total: float, weights: Array, rng: np.random.Generator) -> Array:

@@ -17,7 +17,7 @@ class Reach:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._depot_ids = list(scenario.offers)
-        self.is_limited = bool(scenario.plan_rules)
+        self.is_limited = bool(scenario.traits.plan_rules)
         self.haulage = Haulage(scenario)
 
     def can_serve(self, depot: int, customers: Array) -> Array:
@@ -26,7 +26,7 @@ class Reach:
         if not self.is_limited:
             return np.ones(len(customers), bool)
         arrivals = arrivals_from(scenario, self._depot_ids[depot], customers, scenario.nominal[customers])
-        due = scenario.hours[customers, 1] + 1e-9 if scenario.keeps_windows else np.inf
+        due = scenario.timing.hours[customers, 1] + 1e-9 if scenario.timing.keeps_windows else np.inf
         return (arrivals < np.inf) & (arrivals <= due)
 
     def can_serve_pairs(self, depots: Array, customers: Array) -> Array:
@@ -67,7 +67,7 @@ class Reach:
         allocation = allocation.copy()
         if not len(unreachable):
             return allocation, opened
-        depots = [*opened.tolist(), *self.further_depots(opened, usable, unreachable)][: scenario.depot_range[1]]
+        depots = [*opened.tolist(), *self.further_depots(opened, usable, unreachable)][: scenario.sites.depot_range[1]]
         shortest = np.full(len(unreachable), np.inf)
         for depot in depots:
             distances = scenario.instance.distance(np.array([n + depot]), unreachable)

@@ -17,6 +17,7 @@ from scenarios.model.fleet import recounted
 from scenarios.model.instance import Customer, Depot, History, Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import with_pinned_demands
 from scenarios.routes.feasibility import cheapest_size
 
 
@@ -42,7 +43,7 @@ class RegionCutter:
         self.has_fleet = needs_the_fleet(scenario) or any(map(is_full_load, scenario.instance.customer_nodes))
         self._customers = len(scenario.nominal)
         self._coordinates = positions(scenario.instance)
-        self._pinned = scenario if scenario.demand == "deterministic" else scenario.pinned()
+        self._pinned = scenario if scenario.demand == "deterministic" else with_pinned_demands(scenario)
 
     def cut(self, routes: list[Route], workers: int, rng: np.random.Generator, scale: float) -> Iterator[Region]:
         """Yield regions that hold each route once. They are cut at random, and are `scale` times the usual size."""
@@ -110,7 +111,7 @@ class RegionCutter:
             ids = {None, *(depot.id for depot in depots)}
             customers = tuple(c if c.depot in ids else replace(c, depot=None) for c in customers)
         counts = {(type_, depot): number for (type_, depot), number in quota.items() if type_ is not None}
-        joint_history = instance.history if whole.common_part else None
+        joint_history = instance.history if whole.ordering.common_part else None
         part = replace(
             instance,
             customers=customers,
@@ -126,7 +127,7 @@ class RegionCutter:
             instance=part,
             size_range=0.0,
             operations=self._operations(customers),
-            plan_departures=whole.plans_departures,
+            plan_departures=whole.timing.plans_departures,
             force_open=forced,
             force_closed=(),
             min_depots=whole.min_depots and len(depots),

@@ -113,7 +113,7 @@ class Rounds:
             moves_done += settings.run
             if current.cost == math.inf and not settings.forgets:  # it was cut short, and has made no region worse
                 current = current._replace(cost=previous_cost)
-            acceptance_threshold = best.cost * (1 + _SAMPLING_ERROR * self._scenario.random)
+            acceptance_threshold = best.cost * (1 + _SAMPLING_ERROR * self._scenario.traits.is_random)
             if current.infeasibility < best.infeasibility:
                 best = current
             elif current.infeasibility == best.infeasibility and current.cost <= acceptance_threshold:

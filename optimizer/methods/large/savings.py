@@ -28,7 +28,9 @@ class Savings:
         # A further coordinate sets the depots far apart, so that a customer's neighbours share its depot.
         coordinates = positions(instance)
         self._coordinates = np.column_stack([coordinates[:n], allocation * 4 * (np.ptp(coordinates) + 1)])
-        self._first_pairs = self._ranked_pairs(customers, scenario.nominal, scenario.route_limit * (1 + TOLERANCE))
+        self._first_pairs = self._ranked_pairs(
+            customers, scenario.nominal, scenario.capacities.route_limit * (1 + TOLERANCE)
+        )
 
     def routes(self, load_limit: float) -> list[Array]:
         """Return each route as its depot's node and its customers. Only a single order may exceed `load_limit`."""

@@ -35,6 +35,7 @@ from optimizer.problem.workers import Workers
 from scenarios import limits
 from scenarios.model.design import Design, OpenDepot, Route
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import at_means
 from scenarios.routes.feasibility import cheapest_size
 from scenarios.routes.loads import depot_loads
 from scenarios.transforms.generator import generate
@@ -79,15 +80,15 @@ def search(
         raise nothing_found(budget.interrupted)
     first = try_full_vehicles(searched, rounds, reach, first)
 
-    best = rounds.improve("improving routes", first, 1 - parameters.deterministic_share * scenario.random)
+    best = rounds.improve("improving routes", first, 1 - parameters.deterministic_share * scenario.traits.is_random)
     design = _design(stated, best.routes)
     candidates = tuple(dict.fromkeys([design, _with_enough_stock(stated, design)]))
-    if not scenario.random or best.infeasibility:
+    if not scenario.traits.is_random or best.infeasibility:
         return Found(candidates, design)
 
-    at_means = Model(scenario.at_means())
-    deterministic_rounds = Rounds(at_means.scenario, workers, parameters, records=False)
-    deterministic = deterministic_rounds.improve("solving for nominal demand", priced(at_means, best.routes), 1)
+    mean_model = Model(at_means(scenario))
+    deterministic_rounds = Rounds(mean_model.scenario, workers, parameters, records=False)
+    deterministic = deterministic_rounds.improve("solving for nominal demand", priced(mean_model, best.routes), 1)
     return Found(candidates, _design(stated, deterministic.routes))
 
 
@@ -95,7 +96,7 @@ def search(
 def _compile() -> None:
     """Compile this search's own kernels on a tiny problem, before the clock starts."""
     scenario = Scenario(generate(6, 3))
-    Savings(scenario, np.zeros(6, np.int64), 3).routes(scenario.route_limit)
+    Savings(scenario, np.zeros(6, np.int64), 3).routes(scenario.capacities.route_limit)
     Allocator(scenario, Reach(scenario), LargeParameters(), Budget(None, None)).allocate((0, 1, 2))
 
 

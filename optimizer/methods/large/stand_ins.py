@@ -10,6 +10,7 @@ from scenarios.model.design import Route
 from scenarios.model.instance import Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import with_pinned_demands
 
 _SEPARATOR = "\0"  # between a customer's id and the number of one of its full loads
 
@@ -42,15 +43,15 @@ def with_loads_as_customers(scenario: Scenario, splitting: Splitting) -> Scenari
     if not splitting:
         return scenario
     n = len(scenario.nominal)
-    pinned = scenario.pinned()
+    pinned = with_pinned_demands(scenario)
     instance = pinned.instance
     customers = list(instance.customers)
     copied_nodes: list[int] = []
     for node, loads in splitting.items():
         customer = customers[node]
-        customers[node] = customer.ordering(max(0.0, customer.demand - sum(loads)))
+        customers[node] = customer.with_order(max(0.0, customer.demand - sum(loads)))
         for number, load in enumerate(loads):
-            customers.append(replace(customer.ordering(load), id=f"{customer.id}{_SEPARATOR}{number}"))
+            customers.append(replace(customer.with_order(load), id=f"{customer.id}{_SEPARATOR}{number}"))
             copied_nodes.append(node)
     travel = instance.travel.among(np.r_[np.arange(n), copied_nodes, np.arange(n, len(instance.places))])
     return replace(pinned, instance=replace(instance, customers=tuple(customers), travel=travel, history=None))

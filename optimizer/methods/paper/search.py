@@ -192,7 +192,7 @@ class _Run:
     def _simulated(self, solution: Solution) -> Solution:
         """Return the solution with its expected cost from a short simulation, and update `elite`."""
         expected = solution.planned
-        if self.model.scenario.risky:
+        if self.model.scenario.traits.is_risky:
             itinerary = Itinerary(self.model, self.problem.design(solution.tour, solution.safety_stock))
             expected = float(run_days(itinerary, Stream.SEARCH, 0, self.paper.short_replications).total.mean())
         solution = solution._replace(expected=expected)
@@ -207,7 +207,7 @@ class _Run:
     def _with_best_safety_stock(self, solution: Solution) -> Solution:
         """Route the solution's allocation at 1%, 2% and so on of safety stock. Return the best, or the solution."""
         options = [self._simulated(solution)]
-        if self.model.scenario.uncertain and self.model.scenario.safety_stock is None:
+        if self.model.scenario.ordering.is_uncertain and self.model.scenario.safety_stock is None:
             for percent in range(1, int(100 * self.paper.max_safety_stock + 1e-9) + 1):
                 safety_stock = percent / 100
                 if not self.budget.expired and self.problem.arrays.demand.max() <= self._load_limit(safety_stock):

@@ -34,7 +34,7 @@ class SearchDays:
 
     def count(self, size: SampleSize, for_rare_events: bool = True) -> int:
         """Return the number of days in a sample. It is larger `for_rare_events`, so that disruptions show in it."""
-        if not self.model.scenario.random:
+        if not self.model.scenario.traits.is_random:
             return 1
         days = float(np.clip(size.visits / self.problem.customers, size.least, size.most))
         if for_rare_events:

@@ -71,7 +71,7 @@ class Drafts:
         if vehicle.time_cost:
             day = self._outline(route)
             cost += vehicle.time_cost * (day.finish - day.start)
-        is_over_a_limit = scenario.has_limits and any(day_violations(scenario, named, self._outline(route)))
+        is_over_a_limit = scenario.traits.has_limits and any(day_violations(scenario, named, self._outline(route)))
         return RouteSummary(load, cost, is_feasible=not is_over_a_limit)
 
     def _stop_loads(self, route: DraftRoute) -> list[float]:
@@ -115,7 +115,7 @@ class Drafts:
         routes = [route for route in routes if route.stops]
         if self._is_fleet_limited and self._lacks_vehicles(routes):
             return None
-        fewest, most = self.scenario.depot_range
+        fewest, most = self.scenario.sites.depot_range
         if not fewest <= len(offer_by_depot) <= most or not all(self.summary(route).is_feasible for route in routes):
             return None
         loads = self.depot_loads(routes)
@@ -205,6 +205,6 @@ class Drafts:
         )
 
     def _starts(self, draft: Draft) -> list[float]:
-        if not (self.scenario.plans_departures or self.scenario.has_hours):
+        if not (self.scenario.timing.plans_departures or self.scenario.timing.has_hours):
             return [0.0] * len(draft.routes)
         return planned_starts(self.scenario, list(map(self._outline, draft.routes)))

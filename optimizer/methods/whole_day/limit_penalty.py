@@ -18,12 +18,12 @@ class LimitPenalty:
     def __init__(self, problem: FleetProblem, model: Model) -> None:
         scenario = model.scenario
         fleet = problem.fleet
-        self._applies = scenario.has_limits or scenario.keeps_windows
+        self._applies = scenario.traits.has_limits or scenario.timing.keeps_windows
         self._days = PlanningDays(model, list(scenario.offers))
         self._price = _PROHIBITIVE * _cost_per_time(problem)
         as_time = {"distance": fleet.pace, "time": 1, "stops": fleet.stop_time}
         weights = [0 if limit == "shift_length" else as_time[measure] for limit, measure in DAY_LIMITS.items()]
-        self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), scenario.keeps_windows]
+        self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), scenario.timing.keeps_windows]
 
     def of(self, plan: Plan) -> float:
         if not self._applies:

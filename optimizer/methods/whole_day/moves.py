@@ -193,7 +193,7 @@ def _from_best_depot(drafts: Drafts, route: DraftRoute, depots: Sequence[int]) -
     """
     cost = drafts.problem.arrays.cost.item
     stops = route.stops
-    keeps_order = RELOAD in stops or drafts.problem.scenario.keeps_windows
+    keeps_order = RELOAD in stops or drafts.problem.scenario.timing.keeps_windows
 
     def added_cost(depot: int, cut: int) -> float:
         home = drafts.customers + depot

@@ -45,13 +45,15 @@ class RouteRowBuilder:
         nodes = problem.nodes[: problem.customers]
         self._fleet = problem.fleet
         self._skipping = scenario.skip_without_order
-        expected = portioned(scenario.expected[nodes], problem.portions)
+        expected = portioned(scenario.ordering.expected[nodes], problem.portions)
         largest = portioned(model.largest_demands[nodes], problem.portions)
         self._stops = table(STOP, nodes, 0, 0, *problem.portions.T, expected, largest)
         load_limits = problem.restocking_limits(model)
         self._limits = np.stack([load_limits, as_volumes(load_limits, scenario.instance.bulk[nodes])], axis=-1)
         self._distance_costs = problem.fleet.pools["rate"]
-        self._grids = _load_grids(problem, model) if scenario.policy == "optimal" and scenario.uncertain else {}
+        self._grids = (
+            _load_grids(problem, model) if scenario.policy == "optimal" and scenario.ordering.is_uncertain else {}
+        )
         self._if_cheaper = np.zeros(len(nodes), bool) if self._grids else model.fuzzy[nodes]
 
     def rows(self, route: DraftRoute) -> RouteRows:

@@ -22,6 +22,7 @@ from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import at_means
 
 _ADOPTED_SETS = 4  # the annealer's best sets of depots, with which the trials begin
 
@@ -42,8 +43,8 @@ def search(
     problem = FleetProblem(scenario, splitting)
     days = SearchDays(problem, model, Objective(settings.risk_weight, settings.risk_level), parameters)
     # Where nothing is random, the baseline is the best design itself, and there are no other days to polish on.
-    search_end = 1 - parameters.baseline_share if scenario.random else 1
-    trials_end = search_end - parameters.polishing_share if scenario.random else 1
+    search_end = 1 - parameters.baseline_share if scenario.traits.is_random else 1
+    trials_end = search_end - parameters.polishing_share if scenario.traits.is_random else 1
 
     context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
@@ -59,11 +60,11 @@ def search(
         raise nothing_found(workers.budget.interrupted, [problem.design(plan.tour) for plan in raced[:_ADOPTED_SETS]])
     trials.run("simulating designs", raced, trials_end)
     leaders = trials.leaders()
-    if scenario.random:
+    if scenario.traits.is_random:
         trials.polish(search_end)
 
     elite = [entry.draft for entry in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
-    baseline = _baseline(days, context, [elite[0], *leaders], raced) if scenario.random else elite[0]
+    baseline = _baseline(days, context, [elite[0], *leaders], raced) if scenario.traits.is_random else elite[0]
     by_depots = _first_per_depot_count([*trials.leaders(), *leaders])
     design = days.drafts.design
     return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_depots)))
@@ -89,7 +90,7 @@ def _baseline(days: SearchDays, context: Context, leaders: list[Draft], raced: l
 
     The search starts from the `leaders`, so that the saving against it is not just the gain of a longer search.
     """
-    model = Model(days.model.scenario.at_means())
+    model = Model(at_means(days.model.scenario))
     average_day = SearchDays(days.problem, model, Objective(0, days.objective.risk_level), days.parameters)
     average_context = Context(model, context.workers, context.parameters, days.problem)
     average_context.annealer = replace(average_context.annealer, records=False)

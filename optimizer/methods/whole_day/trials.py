@@ -192,7 +192,7 @@ class Trials:
     def _may_open(self, depots: set[int]) -> bool:
         """Tell whether the number of these depots is allowed, and whether they can hold all demand."""
         problem = self._context.problem
-        fewest, most = problem.scenario.depot_range
+        fewest, most = problem.scenario.sites.depot_range
         return fewest <= len(depots) <= most and problem.room[list(depots), -1].sum() >= problem.arrays.demand.sum()
 
     def _run_trial(
@@ -225,7 +225,7 @@ class Trials:
         rng = np.random.default_rng(seed)
         prices = self._feedback[trial.parent]
         weight = 1.0
-        if self._days.model.scenario.random:
+        if self._days.model.scenario.traits.is_random:
             most_weight = parameters.most_weight + parameters.risk_weight * self._judge.objective.risk_weight
             weight = most_weight ** (rng.random() ** 2)
             prices = prices._replace(refill_time=parameters.slowest_refill ** rng.random() * prices.refill_time)

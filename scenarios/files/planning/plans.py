@@ -219,8 +219,8 @@ def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], 
         "name": any(customer.name for customer in instance.customers),
         "vehicle_type": bool(instance.vehicles),
         "trip": any(route.reloads for route in design.routes),
-        "start": scenario.plans_departures or any(route.start is not None for route in design.routes),
-        **dict.fromkeys(("volume", "volume_after"), scenario.has_volume),
+        "start": scenario.timing.plans_departures or any(route.start is not None for route in design.routes),
+        **dict.fromkeys(("volume", "volume_after"), scenario.capacities.has_volume),
         **dict.fromkeys(("break_before", "break_on_return"), any(table.breaks for table in timetables)),
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]

@@ -125,7 +125,7 @@ def fingerprint(instance: Instance) -> str:
 
 def write_snapshot(scenario: Scenario, folder: Path) -> None:
     instance, arrays = _describe(scenario.instance)
-    if (common := scenario.common_part) is not None:
+    if (common := scenario.ordering.common_part) is not None:
         arrays |= common._asdict()
     if roads := scenario.instance.travel.roads:
         instance["roads"] = describe_roads(roads)

@@ -150,7 +150,7 @@ def priced(problem, design, days=DAYS):
 
 def simulated_costs(scenario, design, days=DAYS):
     itinerary = Itinerary(Model(scenario), design)
-    return run_days(itinerary, Stream.SEARCH, 0, days if scenario.random else 1, "simpy").total
+    return run_days(itinerary, Stream.SEARCH, 0, days if scenario.traits.is_random else 1, "simpy").total
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -30,7 +30,7 @@ def find(scenario, iterations, start=None, region_size=12):
 
 
 def cost(scenario, design):
-    return lrpsim.simulate(scenario, design, 2000 if scenario.uncertain else 1).summary.total
+    return lrpsim.simulate(scenario, design, 2000 if scenario.ordering.is_uncertain else 1).summary.total
 
 
 SETTINGS = [

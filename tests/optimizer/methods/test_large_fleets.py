@@ -89,7 +89,7 @@ def test_a_history_with_busy_days_goes_with_a_fleet(name):
     customers = [{"id": k, "x": c.x, "y": c.y} for k, c in enumerate(plain.instance.customers, 1)]
     depots = [(d.x, d.y, *d.sizes[0]) for d in plain.instance.depots]
     scenario = changed(lrpsim.load(customers, depots, orders=orders, capacity=200), vehicles=TYPES)
-    assert scenario.common_part
+    assert scenario.ordering.common_part
     assert lrpsim.violations(scenario, find(scenario)) == []
 
 

@@ -41,7 +41,11 @@ def test_weight_and_volume(customer, vehicle, settings):
 )
 def test_one_measure_is_never_held_against_the_other(customer, vehicle, demand, capacity, said):
     scenario = load(customer, vehicle)
-    assert (scenario.nominal[0], scenario.instance.capacity, scenario.has_volume) == (demand, capacity, False)
+    assert (scenario.nominal[0], scenario.instance.capacity, scenario.capacities.has_volume) == (
+        demand,
+        capacity,
+        False,
+    )
     assert said in " ".join(lrpsim.check(scenario).notes)
 
 
@@ -66,7 +70,7 @@ def test_a_wage_is_converted_to_the_unit_of_time(header, value):
 
 def test_a_rate_for_overtime_is_no_wage_unless_the_user_says_so():
     tables = {"demand": 1}, {"capacity": 9, "overtime cost per hour": 30}
-    assert not answered("do without it", load, *tables).pays_time
+    assert not answered("do without it", load, *tables).timing.pays_time
     assert answered("`time_cost`", load, *tables).fleet[0].time_cost == 0.5
 
 
@@ -99,7 +103,7 @@ def test_a_wrong_rule_is_refused(customer, vehicle, cause):
 )
 def test_a_column_that_may_be_a_rule_is_left_out_only_if_the_user_says_so(column, meaning):
     scenario = answered(meaning, load, {"demand": 1} | column, {"capacity": 9})
-    assert scenario.plan_rules == ("vehicles",) and scenario.nominal[0] == 1
+    assert scenario.traits.plan_rules == ("vehicles",) and scenario.nominal[0] == 1
 
 
 @pytest.mark.parametrize(

@@ -154,7 +154,7 @@ def test_kinds_of_demand_mix_in_one_table(load):
     scenario = load(
         header + "a,0,0,5\nb,0,0,5,2\nc,0,0,,,1,2,6\nd,0,0,5,2,,,,Gamma\ne,0,0,5,,,,,poisson\nf,0,0,,,,,,,1 2 6\n"
     )
-    assert [demand.kind for demand in scenario.demands] == [
+    assert [demand.kind for demand in scenario.ordering.demands] == [
         "deterministic",
         "lognormal",
         "triangular",
@@ -162,7 +162,7 @@ def test_kinds_of_demand_mix_in_one_table(load):
         "poisson",
         "observed",
     ]
-    assert scenario.demands[1:4] == (LogNormal(5, 2), Triangular(1, 2, 6), Gamma(5, 2))
+    assert scenario.ordering.demands[1:4] == (LogNormal(5, 2), Triangular(1, 2, 6), Gamma(5, 2))
     assert scenario.nominal.tolist() == [5, 5, 3, 5, 5, 3]
 
 
@@ -277,7 +277,7 @@ def test_history_gives_distributions_fuzzy_numbers_and_a_backtest(load):
     orders = "date,customer,quantity\n2026-01-05,a,1000\n2026-01-05,a,1500\n2026-01-06,a,500\n"
     orders += "2026-01-06,b,3\n2026-01-08,a,600\n2026-01-09,b,9\n"
     scenario = load(THREE, orders=orders, min_orders=3)
-    assert scenario.demands == (Observed((0, 500, 600, 2500), (1, 1, 1, 1)), Occasional(0.5, 3, 6, 9))
+    assert scenario.ordering.demands == (Observed((0, 500, 600, 2500), (1, 1, 1, 1)), Occasional(0.5, 3, 6, 9))
     notes = " ".join(lrpsim.check(scenario).notes)
     assert (
         "observed distribution: 'a'" in notes and "fuzzy quantity: 'b'" in notes and "as 0 for the customers" in notes

@@ -1,0 +1,117 @@
+"""How a scenario's customers order: each one's demand distribution, and what follows from it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fuzzy import sampling
+from fuzzy.mamdani import Mamdani
+from fuzzy.sets import FuzzySet
+from lrpsim_jit import Array
+from scenarios.demand.distributions import Constant, Demand, Estimate, LogNormal, Poisson
+from scenarios.demand.history.common_part import CommonPart
+from scenarios.demand.history.demands import with_tail
+from scenarios.demand.stretching import stretched
+from scenarios.errors import InputError
+from scenarios.model.instance import Customer, Instance
+
+_PROBES = (np.arange(16) + 0.5) / 16
+
+
+@dataclass(frozen=True, eq=False)
+class Ordering:
+    """The customers' demands under a scenario's settings of the same names. Arrays go by customer."""
+
+    instance: Instance
+    demand: str | None
+    variability: float
+    growth: float
+    variance_factor: float
+    controller: Mamdani
+    history_model: str
+    skip_without_order: bool
+
+    @cached_property
+    def nominal(self) -> Array:
+        return np.array([customer.demand * self.growth for customer in self.instance.customers], dtype=np.float64)
+
+    @cached_property
+    def demands(self) -> tuple[Demand, ...]:
+        """Each customer's demand distribution. Customers who are alike share one object."""
+        known: dict[tuple[Any, ...], Demand] = {}
+        demands = []
+        for node, customer in enumerate(self.instance.customers):
+            key = node % 2, customer.demand, customer.model, id(customer.distribution)
+            if key not in known:
+                known[key] = self._demand_of(node, customer)
+            demands.append(known[key])
+        return tuple(demands)
+
+    @cached_property
+    def order_chances(self) -> Array:
+        """The probability that each customer orders anything on a day."""
+        known = {demand: demand.order_chance() for demand in set(self.demands)}
+        return np.array([known[demand] for demand in self.demands])
+
+    @cached_property
+    def expected(self) -> Array:
+        """What drivers expect of each customer. If they know who has ordered, it is the mean size of an order."""
+        return self.nominal / np.maximum(self.order_chances, 1e-300) if self.skip_without_order else self.nominal
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        """Whether any customer's demand has more than one possible value."""
+        if self.demand == "deterministic":
+            return False
+        outcomes = (demand.outcomes() for demand in self.demands)
+        return any(outcome is None or len(outcome[0]) > 1 for outcome in outcomes)
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether the customers' orders of a day are drawn together, as the order history shows them."""
+        return self.instance.history is not None and self.history_model == "joint"
+
+    @property
+    def common_part(self) -> CommonPart | None:
+        """The part of demand in which customers vary together, if their orders are drawn jointly."""
+        history = self.instance.history
+        return history.record.common if history and self.is_joint and self.is_uncertain else None
+
+    def _demand_of(self, node: int, customer: Customer) -> Demand:
+        if self.demand is None and customer.distribution is not None:
+            distribution = with_tail(customer.distribution) if self.is_joint else customer.distribution
+            return stretched(distribution, self.growth, self.variance_factor)
+        model = self.demand or customer.model
+        mean = customer.demand * self.growth
+        if model == "hybrid":
+            model = ("stochastic", "fuzzy")[node % 2]
+        if model == "fuzzy":  # a wider range would be cut at 0 and tilted by the sets, and so have another mean
+            estimate = self._estimate(customer, mean, math.sqrt(3 * (self.variability * mean)))
+            return stretched(estimate, 1, self.variance_factor)
+        if model == "poisson" and mean > 0:
+            return stretched(Poisson(mean), 1, self.variance_factor)
+        variance = self.variability * self.variance_factor * mean
+        return LogNormal(mean, math.sqrt(variance)) if model == "stochastic" and variance > 0 else Constant(mean)
+
+    def _estimate(self, customer: Customer, centre: float, half_width: float) -> Estimate:
+        """Return the paper's fuzzy demand over a range. Raises InputError if the demand sets hardly cover it."""
+        low = max(0.0, centre - half_width)
+        high = centre + half_width
+        sets = tuple(one for one in self._demand_sets if one.right > low and one.left < high)
+        if high > low and sampling.density(sets, low + (high - low) * _PROBES).mean() < 0.01:
+            raise InputError(f"the controller's demand sets hardly cover the demand of customer {customer.id!r}")
+        return Estimate(centre, low, high, sets)
+
+    @cached_property
+    def _demand_sets(self) -> tuple[FuzzySet, ...]:
+        """The controller's demand sets in units of demand. Inputs are clamped, so a set that is full at 1 stays so."""
+        sets = []
+        for fuzzy_set in self.controller.inputs[0].values():
+            corners = [corner * self.instance.capacity for corner in fuzzy_set.corners]
+            if fuzzy_set.membership(1) == 1:
+                corners = [*corners[:2], 1e30, 1e30]
+            sets.append(FuzzySet.of(*corners))
+        return tuple(sets)
