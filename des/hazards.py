@@ -29,7 +29,7 @@ def daily_chances(model: Model, depots: int, vehicles: int) -> Chances:
     return Chances(True, _hazards(model, depots, depots, vehicles), model.least_likely_day)
 
 
-def days_for_mishaps(model: Model) -> float:
+def days_for_disruptions(model: Model) -> float:
     """The days on which even the smallest network meets the scenario's rarest event often enough to be judged by it."""
     scenario, demand = model.scenario, float(model.scenario.nominal.sum())
     homes = max(1, math.ceil(demand / max(offers[-1].capacity for offers in scenario.offers.values())))
@@ -42,7 +42,7 @@ def _hazards(model: Model, depots: int, homes: int, vehicles: int) -> tuple[Haza
     if rules.breakdown_probability:
         hazards.append(Hazard("a breakdown", min(1.0, rules.breakdown_probability * vehicles)))
     if rules.outage_probability:
-        during_loading = 1.0 if rules.outage_all_day else rules.loading_time / rules.mishap_horizon
+        during_loading = 1.0 if rules.outage_all_day else rules.loading_time / rules.disruption_horizon
         exposure = min(1.0, max(_LEAST_EXPOSURE, during_loading))
         hit, loss = (
             rules.outage_probability * exposure,

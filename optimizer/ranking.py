@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.feasibility import breaches
-from des.hazards import days_for_mishaps
+from des.hazards import days_for_disruptions
 from des.model import Model
 from des.results import statistics
 from des.sampling.streams import Stream
@@ -79,7 +79,7 @@ def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int
         return settings.paper.long_replications, settings.paper.long_replications
     most = affordable_days(model, 0.1 if hurry else 0.4)
     if not hurry and model.scenario.traits.is_random:
-        for_rare_events = int(_RARE_EVENT_FACTOR * days_for_mishaps(model))
+        for_rare_events = int(_RARE_EVENT_FACTOR * days_for_disruptions(model))
         most = max(most, min(for_rare_events, affordable_days(model, 2, most=10**6)))
     if model.needs_simpy:
         return most, most

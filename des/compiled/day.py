@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.compiled.tables import DEMAND, Draws, Plan, Setting
+from des.compiled.tables import DEMAND, Draws, RouteTables, Setting
 from des.sampling.streams import philox, unit
 from lrpsim_jit import Array, Record, inner, record
 
@@ -59,7 +59,7 @@ class Day(NamedTuple):
     """
 
     setting: Setting
-    plan: Plan
+    plan: RouteTables
     draws: Draws
     counts: Counts
     vehicles: Array

@@ -9,7 +9,7 @@ from des.compiled.blocks import as_days, in_blocks
 from des.compiled.day import DEPOT, MEASURES, NONE, TODAY, VEHICLE, Counts, Day, schedule, wake_all
 from des.compiled.depots import open_depots
 from des.compiled.stock import share_in_the_morning
-from des.compiled.tables import DEMAND, Draws, Plan, Setting, build_plan, build_setting, draw
+from des.compiled.tables import DEMAND, Draws, RouteTables, Setting, build_plan, build_setting, draw
 from des.compiled.vehicle import act, start
 from des.itinerary import Itinerary, LeftOut
 from des.results.days import Days
@@ -58,7 +58,7 @@ def _add_left_out(measured: dict[str, Array], left_out: Sequence[LeftOut]) -> No
 
 
 def run_plan(
-    setting: Setting, plan: Plan, draws: Draws, rows: Array, departures: Array | None = None
+    setting: Setting, plan: RouteTables, draws: Draws, rows: Array, departures: Array | None = None
 ) -> tuple[Array, Counts]:
     """Each of MEASURES for these rows of the draws, and the counts over all of them.
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from des.compiled.engine import run_plan
-from des.compiled.tables import DEMAND, TRAVEL, Draws, Plan, build_setting
+from des.compiled.tables import DEMAND, TRAVEL, Draws, RouteTables, build_setting
 from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
@@ -35,18 +35,18 @@ class PlanningDays:
             has_ordered = sample(model.sampler, int(Stream.PLANNING), 0, count).T > 0
             self._orders = _draws(has_ordered * scenario.ordering.expected)
 
-    def too_far(self, plan: Plan) -> Array:
+    def too_far(self, plan: RouteTables) -> Array:
         """Return how far a plan is from feasible, by route and by limit. The last column is for time windows."""
         beyond = self._overruns(plan)
         if self._allowed is None or not beyond.any():
             return beyond
         return beyond * (self.shares_over(plan) - self._allowed).clip(0)
 
-    def _overruns(self, plan: Plan) -> Array:
+    def _overruns(self, plan: RouteTables) -> Array:
         reactive = plan._replace(limits=np.full(plan.limits.shape, -np.inf))
         return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
 
-    def shares_over(self, plan: Plan) -> Array:
+    def shares_over(self, plan: RouteTables) -> Array:
         """Return the share of the sampled days that exceed each limit, in the shape of `too_far`."""
         count = len(self._orders.values)
         return run_plan(self._setting, plan, self._orders, np.arange(count))[1].over / count

@@ -1,4 +1,4 @@
-"""What the compiled day reads: the scenario as a `Setting`, a design as a `Plan`, and the days as `Draws`."""
+"""What the compiled day reads: the scenario as a `Setting`, a design as `RouteTables`, and the days as `Draws`."""
 
 import math
 from operator import attrgetter
@@ -59,7 +59,7 @@ class Setting(NamedTuple):
     breakdowns: Array
 
 
-class Plan(NamedTuple):
+class RouteTables(NamedTuple):
     """A route has the stops from its `first` to its `end`, its depot is the site `opened[home]`, and its `tag`
     addresses its random breakdown.
 
@@ -122,7 +122,7 @@ def _rules(scenario: Scenario) -> Array:
         "travel_sigma": sigma_of(rules.travel_variation),
         "service_sigma": sigma_of(rules.service_variation),
         "outage_duration": rules.outage_duration or math.inf,
-        "horizon": rules.mishap_horizon,
+        "horizon": rules.disruption_horizon,
         "outage_horizon": rules.outage_horizon,
     }
     return np.array([tuple(values[name] or 0 for name in RULES.names or ())], RULES)
@@ -133,7 +133,7 @@ def legs_between(scenario: Scenario, origins: Array, destinations: Array) -> Arr
     return np.ascontiguousarray(np.stack(both, axis=-1), dtype=np.float64)
 
 
-def build_plan(itinerary: Itinerary) -> Plan:
+def build_plan(itinerary: Itinerary) -> RouteTables:
     """Lay out a design for the `Setting` of its own depots."""
     scenario = itinerary.model.scenario
     depots = itinerary.design.depots
@@ -145,7 +145,7 @@ def build_plan(itinerary: Itinerary) -> Plan:
     visits = _visits(itinerary, positions=np.arange(len(customers)) - trips[trip])
     legs = lay_out_legs(visits, scenario.instance.distance, scenario.timing.travel_time, scenario.skip_without_order)
     amounts = *itinerary.portions.T, itinerary.expected, itinerary.largest
-    return Plan(
+    return RouteTables(
         opened=np.arange(len(depots)),
         sizes=np.array([depot.size for depot in depots], dtype=np.float64),
         routes=routes,

@@ -26,7 +26,7 @@ class Road:
                 rules.breakdown_probability,
                 mean_duration=rules.repair_time or 0,
                 earliest=start,
-                horizon=rules.mishap_horizon,
+                horizon=rules.disruption_horizon,
             )
         if rules.breakdowns or day.changes.items:
             scheduled = [Disruption(b.start, b.duration) for b in rules.breakdowns if b.vehicle == vehicle]

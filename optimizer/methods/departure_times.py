@@ -6,7 +6,7 @@ import numpy as np
 
 from des.compiled.engine import daily_costs, run_plan
 from des.compiled.planning_days import PlanningDays
-from des.compiled.tables import Plan, build_plan, build_setting, draw
+from des.compiled.tables import RouteTables, build_plan, build_setting, draw
 from des.itinerary import Itinerary
 from des.model import Model
 from des.results.limits import LIMITS
@@ -104,7 +104,7 @@ class _DepartureSearch:
         outlines = [route._replace(soonest=opens, start=start, latest=start) for route, opens, start in wanted]
         return self._rounded(np.array(planned_starts(self._scenario, outlines)))
 
-    def _starting_at(self, starts: Array) -> Plan:
+    def _starting_at(self, starts: Array) -> RouteTables:
         routes = self.plan.routes.copy()
         routes["start"] = starts
         return self.plan._replace(routes=routes)

@@ -21,11 +21,11 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import margins_of
 from scenarios.routes.loads import portioned
 
-PLACE = record("alone choosy", "earliest latest service chance morning demand volume bulk")
+PLACE = record("alone bars_a_type", "earliest latest service chance morning demand volume bulk")
 """A customer or a depot.
 
-A full load is `alone` on its trip, and a customer is `choosy` if it bars some vehicle type. `chance` is the probability
-of a visit, `morning` is when a depot's day begins, and `bulk` is the volume per unit.
+A full load is `alone` on its trip, and `bars_a_type` marks a customer with access restrictions. `chance` is the
+probability of a visit, `morning` is when a depot's day begins, and `bulk` is the volume per unit.
 """
 _OF_A_POOL = "max_duration max_distance max_stops time_cost service_time_per_unit break_after break_duration"
 POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
@@ -96,7 +96,7 @@ class Fleet(NamedTuple):
 def is_extended(f: Fleet) -> bool:
     """Return whether vehicles have rules of their own, such as volumes or breaks, or there are access restrictions.
 
-    Testing for those at run time would slow the annealer by a third. The length of a tuple is part of its type, so
+    Testing for those at run time would slow the annealer by 10% to 21%. The length of a tuple is part of its type, so
     Numba compiles one annealer with these rules and one without.
     """
     return len(f.extension) > 0

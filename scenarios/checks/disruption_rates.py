@@ -36,7 +36,7 @@ def typical_day(scenario: Scenario) -> float:
 def breakdown_share(scenario: Scenario) -> float:
     """Estimate the share of vehicles that break down. A breakdown after a vehicle is home never happens."""
     rules = scenario.operations
-    return rules.breakdown_probability * min(1.0, typical_day(scenario) / rules.mishap_horizon)
+    return rules.breakdown_probability * min(1.0, typical_day(scenario) / rules.disruption_horizon)
 
 
 def outage_share(scenario: Scenario) -> float:
@@ -49,7 +49,7 @@ def outage_share(scenario: Scenario) -> float:
     if rules.docks:
         vehicles = scenario.nominal.sum() / scenario.capacities.route_limit / trips / scenario.sites.depot_range[0]
         loading += rules.loading_time * max(0.0, vehicles / rules.docks - 1) / 2
-    return rules.outage_probability * min(1.0, loading / rules.mishap_horizon)
+    return rules.outage_probability * min(1.0, loading / rules.disruption_horizon)
 
 
 def rare_disruptions(scenario: Scenario) -> Iterator[str]:
@@ -58,7 +58,7 @@ def rare_disruptions(scenario: Scenario) -> Iterator[str]:
     if rules.breakdown_probability and (share := breakdown_share(scenario)) < _SELDOM * rules.breakdown_probability:
         yield (
             f"breakdown_probability is {rules.breakdown_probability:g}, but only about {share:.1%} of vehicles will "
-            f"break down: it strikes within {rules.mishap_horizon:g}, and they are home after about "
+            f"break down: it strikes within {rules.disruption_horizon:g}, and they are home after about "
             f"{typical_day(scenario):.0f}; set operations.horizon to that"
         )
     if rules.outage_probability and (share := outage_share(scenario)) < _SELDOM / 5 * rules.outage_probability:

@@ -86,7 +86,7 @@ class Operations:
                 yield f"{name} needs {other}: {reason}"
         for name, horizon in (
             ("outage_probability", self.outage_horizon),
-            ("breakdown_probability", self.mishap_horizon),
+            ("breakdown_probability", self.disruption_horizon),
         ):
             if getattr(self, name) and math.isinf(horizon):
                 yield f"{name} needs horizon or shift_length: the time within which it strikes"
@@ -94,13 +94,13 @@ class Operations:
             yield "outage_all_day contradicts outage_duration"
 
     @property
-    def mishap_horizon(self) -> float:
+    def disruption_horizon(self) -> float:
         """The time within which a random disruption strikes."""
         return self.horizon or self.shift_length or math.inf
 
     @property
     def outage_horizon(self) -> float:
-        return 0.0 if self.outage_all_day else self.mishap_horizon
+        return 0.0 if self.outage_all_day else self.disruption_horizon
 
     @property
     def vehicles_meet(self) -> bool:

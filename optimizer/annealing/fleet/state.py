@@ -231,7 +231,7 @@ def _survey(fleet: Fleet, state: State, route: Record, n: int) -> None:
         if node.index < n:
             place = fleet.places[np.uint32(node.index)]
             volume += place.volume
-            bars_types |= place.choosy
+            bars_types |= place.bars_a_type
             misplaced += earlier.index < n and (place.alone | fleet.places[np.uint32(earlier.index)].alone) != 0
             if is_extended(fleet) and fleet.bars:
                 misplaced += fleet.barred_depots[route.depot - n, np.uint32(node.index)]

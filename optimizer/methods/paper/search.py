@@ -30,7 +30,7 @@ from scenarios.model.design import Design
 _CONSTRUCTION_SHARE = 0.3  # of a time limit, at most, so that large instances reach stage 2
 
 
-class Solution(NamedTuple):
+class PaperSolution(NamedTuple):
     """A tour with its `planned` cost on nominal demands, and its `expected` cost, which is infinite until simulated."""
 
     planned: float
@@ -73,8 +73,8 @@ class _Run:
         self.rng = rng
         self.generator = new_generator(int(rng.integers(2**62)))  # for the compiled kernels
         self.iterations_left = math.ceil(settings.iterations / workers.count) if settings.iterations else math.inf
-        self.elite: list[Solution] = []
-        self.cheapest = Solution(math.inf, np.empty(0, np.int32), 0)
+        self.elite: list[PaperSolution] = []
+        self.cheapest = PaperSolution(math.inf, np.empty(0, np.int32), 0)
 
     def compile(self) -> None:
         """Call every kernel once, so that compiling is not charged to the time limit."""
@@ -103,7 +103,7 @@ class _Run:
                 return
             given = []
 
-    def _solutions_from(self, start: Design) -> list[Solution]:
+    def _solutions_from(self, start: Design) -> list[PaperSolution]:
         """Return the start itself if it is feasible, and otherwise try to construct a solution on its depots."""
         problem = self.problem
         tour = problem.tour(start)
@@ -133,9 +133,9 @@ class _Run:
                     seen.add(tuple(depots))
                     yield depots
 
-    def _construct(self) -> list[Solution]:
+    def _construct(self) -> list[PaperSolution]:
         """Run stage 1, and return its solutions with the lowest planned cost first."""
-        found: list[Solution] = []
+        found: list[PaperSolution] = []
         deadline = self.budget.elapsed + _CONSTRUCTION_SHARE * self.budget.seconds
         for depots in self._depot_sets():
             if solution := self._construct_on(depots):
@@ -147,7 +147,7 @@ class _Run:
             found = [solution for solution in attempts if solution]
         return sorted(found, key=lambda solution: solution.planned)
 
-    def _construct_on(self, depots: Array) -> Solution | None:
+    def _construct_on(self, depots: Array) -> PaperSolution | None:
         """Allocate the customers to these depots and route them. Return None if the allocation fails."""
         bias = self.rng.uniform(*self.paper.allocation_bias)
         allocation = allocate(self.problem.arrays, depots, bias, self.generator)
@@ -178,18 +178,18 @@ class _Run:
         allocation[tour[~is_depot]] = depot_by_position[~is_depot]
         return allocation
 
-    def _priced(self, tour: Array, safety_stock: float) -> Solution:
+    def _priced(self, tour: Array, safety_stock: float) -> PaperSolution:
         """Return the tour as a solution with its planned cost, and update `cheapest`."""
-        solution = Solution(planned_cost(self.problem.arrays, tour, self.problem.forced), tour, safety_stock)
+        solution = PaperSolution(planned_cost(self.problem.arrays, tour, self.problem.forced), tour, safety_stock)
         self.cheapest = min(self.cheapest, solution, key=lambda solution: solution.planned)
         return solution
 
-    def _local_optimum(self, allocation: Array, safety_stock: float) -> Solution:
+    def _local_optimum(self, allocation: Array, safety_stock: float) -> PaperSolution:
         tour = self._route(allocation, safety_stock)
         tour = exchange_chains(self.problem.arrays, tour, self._load_limit(safety_stock), self.generator)
         return self._priced(tour, safety_stock)
 
-    def _simulated(self, solution: Solution) -> Solution:
+    def _simulated(self, solution: PaperSolution) -> PaperSolution:
         """Return the solution with its expected cost from a short simulation, and update `elite`."""
         expected = solution.planned
         if self.model.scenario.traits.is_risky:
@@ -204,7 +204,7 @@ class _Run:
         self.budget.record(expected)
         return solution
 
-    def _with_best_safety_stock(self, solution: Solution) -> Solution:
+    def _with_best_safety_stock(self, solution: PaperSolution) -> PaperSolution:
         """Route the solution's allocation at 1%, 2% and so on of safety stock. Return the best, or the solution."""
         options = [self._simulated(solution)]
         if self.model.scenario.ordering.is_uncertain and self.model.scenario.safety_stock is None:
@@ -215,7 +215,7 @@ class _Run:
                     options.append(self._simulated(self._priced(tour, safety_stock)))
         return min(options, key=lambda option: option.expected)
 
-    def _iterated_local_search(self, base: Solution) -> None:
+    def _iterated_local_search(self, base: PaperSolution) -> None:
         """Run stage 2 from `base`. The perturbation grows after each rejection, and acceptance is as in annealing."""
         paper = self.paper
         least_share, most_share = paper.exchange_share

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from des.compiled.tables import build_setting, draw
-from des.hazards import days_for_mishaps
+from des.hazards import days_for_disruptions
 from des.model import Model
 from des.sampling.streams import Stream
 from optimizer.annealing.annealers import MOST_FLEET_DAYS
@@ -38,7 +38,7 @@ class SearchDays:
             return 1
         days = float(np.clip(size.visits / self.problem.customers, size.least, size.most))
         if for_rare_events:
-            needed = days_for_mishaps(self.model) * size.visits / self.parameters.racing_days.visits
+            needed = days_for_disruptions(self.model) * size.visits / self.parameters.racing_days.visits
             days = max(days, min(needed, self.parameters.most_visits / self.problem.customers))
         return int(days)
 

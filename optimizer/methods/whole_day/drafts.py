@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.compiled.tables import ROUTE, Plan, figures_of
+from des.compiled.tables import ROUTE, RouteTables, figures_of
 from des.model import Model
 from lrpsim_jit import Array
 from optimizer.methods.whole_day.draft import Draft, DraftRoute
@@ -98,7 +98,7 @@ class Drafts:
             loads[route.depot] = loads.get(route.depot, 0.0) + self.summary(route).load
         return loads
 
-    def fixed_cost(self, draft: Draft, plan: Plan) -> float:
+    def fixed_cost(self, draft: Draft, plan: RouteTables) -> float:
         """Return what is added to every simulated day: the opening cost, and the penalty for violated limits."""
         return self._opening_cost(draft) + self._penalty.of(plan)
 
@@ -184,7 +184,7 @@ class Drafts:
     def _sizes(self, draft: Draft) -> list[float]:
         return [self.offers[depot][offer].capacity for depot, offer in draft.offer_by_depot.items()]
 
-    def plan(self, draft: Draft) -> Plan:
+    def plan(self, draft: Draft) -> RouteTables:
         """Return the draft as the compiled engine reads it, for a setting that has all depots."""
         rows = list(map(self._rows, draft.routes))
         spans = pairwise(accumulate((len(of_route.stops) for of_route in rows), initial=0))
@@ -195,7 +195,7 @@ class Drafts:
             home = draft.depots.index(route.depot)
             routes.append((*span, home, tag, start, *figures_of(self.scenario.fleet[route.vehicle])))
         stops, legs, limits = joined(rows)
-        return Plan(
+        return RouteTables(
             opened=np.array(draft.depots),
             sizes=np.array(self._sizes(draft), np.float64),
             routes=np.array(routes, ROUTE),

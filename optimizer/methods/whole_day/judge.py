@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.engine import daily_costs, run_plan
-from des.compiled.tables import Draws, Plan, Setting
+from des.compiled.tables import Draws, RouteTables, Setting
 from lrpsim_jit import Array
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.drafts import Drafts
@@ -87,7 +87,7 @@ class Judge:
         self.days = np.arange(len(draws.values))
         self.service = service_of(drafts.scenario)
 
-    def run(self, plan: Plan, days: Array) -> SimulatedDays:
+    def run(self, plan: RouteTables, days: Array) -> SimulatedDays:
         sums, counts = run_plan(self.setting, plan, self.draws, days)
         excess = self.service.excess(sums) if self.service else np.zeros(len(days))
         return SimulatedDays(daily_costs(sums), excess, counts.extra)

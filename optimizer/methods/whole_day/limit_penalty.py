@@ -3,7 +3,7 @@
 import numpy as np
 
 from des.compiled.planning_days import PlanningDays
-from des.compiled.tables import Plan
+from des.compiled.tables import RouteTables
 from des.model import Model
 from optimizer.problem.fleet import FleetProblem
 from scenarios.routes.violations import DAY_LIMITS
@@ -25,7 +25,7 @@ class LimitPenalty:
         weights = [0 if limit == "shift_length" else as_time[measure] for limit, measure in DAY_LIMITS.items()]
         self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), scenario.timing.keeps_windows]
 
-    def of(self, plan: Plan) -> float:
+    def of(self, plan: RouteTables) -> float:
         if not self._applies:
             return 0.0
         return self._price * float((self._days.too_far(plan) * self._weights).sum())

@@ -29,7 +29,7 @@ _TOTALS = ("COST", "DEPOTS_OPENED", "ROUTES")
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:?\s*(.*)")
 
 
-class Solution(NamedTuple):
+class ContestSolution(NamedTuple):
     """The content of a solution file: the open `depots`, the `routes`, and the `cost` that the file claims."""
 
     depots: tuple[str, ...]
@@ -129,7 +129,7 @@ def is_smio_solution(text: str) -> bool:
     return re.search(r"(?mi)^[ \t]*(DEPOTS_OPENED|ROUTE)[ \t]*:", text[:10_000]) is not None
 
 
-def parse_smio_solution(text: str) -> Solution:
+def parse_smio_solution(text: str) -> ContestSolution:
     for version in re.findall(rf"{_FORMAT}\s*:\s*(\S+)", text):
         check_version(_FORMAT, version)
     depots: list[str] = []
@@ -149,7 +149,7 @@ def parse_smio_solution(text: str) -> Solution:
     for key, found in (("DEPOTS_OPENED", len(set(depots))), ("ROUTES", len(routes))):
         if totals.get(key, found) != found:
             raise InputError(f"{key} says {totals[key]:g}, and the file has {found}")
-    return Solution(tuple(dict.fromkeys(depots)), tuple(routes), totals.get("COST"))
+    return ContestSolution(tuple(dict.fromkeys(depots)), tuple(routes), totals.get("COST"))
 
 
 def contest_cost(scenario: Scenario, design: Design) -> float:

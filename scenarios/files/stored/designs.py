@@ -146,7 +146,7 @@ def _with_ids(scenario: Scenario, design: Design) -> Design:
     return replace(design, depots=opened, routes=tuple(routes), fleet=fleet)
 
 
-def _from_the_contest(scenario: Scenario, solution: smio.Solution, name: str) -> Design:
+def _from_the_contest(scenario: Scenario, solution: smio.ContestSolution, name: str) -> Design:
     """Convert an SMIO solution. Each depot opens at its stated size, even where `size_range` offers others."""
     if unknown := [id_ for id_ in solution.depots if id_ not in scenario.offers]:
         raise InputError(f"the design opens unknown depots: {some(unknown)}")
