@@ -1,8 +1,8 @@
 """Event logs as files: CSV, JSON Lines, Parquet, and the Trace Event format that Perfetto opens.
 
 All are written and read as streams. Every row carries the schema's version, and a last row marks the end,
-so that a file that was cut off is never taken for a shorter run. Columns are read by name, and a field of `Event`
-that an earlier version lacks gets its default.
+so that a file that was cut off is never taken for a shorter run. Columns are read by name. A trace must have all
+columns of its version, and a field of `Event` that came with a later version gets its default.
 """
 
 import csv
@@ -22,7 +22,22 @@ from scenarios.files.text import read_bytes
 
 VERSION = VERSIONS["lrpsim-trace"]
 COLUMNS = (*Event._fields, "version")
-_REQUIRED = ("replication", "time", "event", "cost", "version")
+_ADDED_COLUMNS = {
+    1: (
+        *("replication", "time", "event", "vehicle", "node", "node_kind", "load", "cost", "cost_kind", "amount"),
+        *("duration", "detail", "target", "restock", "expected_demand", "preference", "threshold", "detour_cost"),
+        *("round_trip_cost", "version"),
+    ),
+    2: ("capacity",),
+    3: ("limits", "volume"),
+}
+"""By version, the columns that it added. They are spelt out, so that a new field of `Event` changes no old version."""
+_COLUMNS_BY_VERSION = {
+    version: frozenset(name for earlier in range(1, version + 1) for name in _ADDED_COLUMNS.get(earlier, ()))
+    for version in range(1, VERSION + 1)
+}
+_NEVER_EMPTY = ("replication", "time", "event", "cost", "version")
+_NEVER_EMPTY_BY_KIND = {"open": ("node",), "start": ("vehicle", "node"), "decision": ("target",)}
 _DEFAULTS = tuple(map(Event._field_defaults.get, Event._fields))
 END = "trace_end"
 _TYPES = {name: (get_args(hint) or (hint,))[0] for name, hint in Event.__annotations__.items()} | {"version": int}
@@ -34,7 +49,7 @@ _TRACE_EVENT_HEAD = '{"displayTimeUnit":"ms","traceEvents":['
 Row = Sequence[Any]
 """What is written: a value for each of COLUMNS."""
 NamedRow = Mapping[str, Any]
-"""What is read: the values that the file has, by column name."""
+"""What is read: a value for each column that the file has, by name. An empty cell is None."""
 
 
 def check_trace_path(path: Path) -> None:
@@ -91,11 +106,11 @@ def read_trace(path: Path) -> Iterator[list[Event]]:
 
 
 def _checked(row: NamedRow) -> Event:
-    """Return the row's event. Raises ValueError if the row is damaged."""
+    """Return the row's event. Raises InputError if the row lacks a column, and ValueError if it is damaged."""
     version = row.get("version")
-    if version is not None and version not in range(1, VERSION + 1):
-        check_version("lrpsim-trace", version)
-    for name in _REQUIRED:
+    if version is not None:
+        _check_columns(row, check_version("lrpsim-trace", version))
+    for name in (*_NEVER_EMPTY, *_NEVER_EMPTY_BY_KIND.get(row.get("event", ""), ())):
         if row.get(name) is None:
             raise ValueError(f"it has no {name}")
     event = Event._make(map(row.get, Event._fields, _DEFAULTS))
@@ -105,6 +120,14 @@ def _checked(row: NamedRow) -> Event:
     if event.cost and event.cost_kind not in COSTS:
         raise ValueError(f"{event.cost_kind!r} is no kind of cost")
     return event
+
+
+def _check_columns(row: NamedRow, version: int) -> None:
+    if missing := _COLUMNS_BY_VERSION[version].difference(row):
+        raise InputError(
+            f"the trace lacks the columns {some(sorted(missing))}, which every trace of version {version} has. "
+            "Use the file as lrpsim wrote it, or write the trace again."
+        )
 
 
 def _checked_day(day: list[Event]) -> list[Event]:
@@ -124,7 +147,7 @@ def _read_csv(path: Path) -> Iterator[NamedRow]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file)
         header = next(rows, [])
-        if missing := [name for name in _REQUIRED if name not in header]:
+        if missing := [name for name in _NEVER_EMPTY if name not in header]:
             first = dict(zip(header, next(rows, []), strict=False))
             check_version("lrpsim-trace", int(first.get("version", 1)))
             raise InputError(f"this is not a trace of lrpsim: it lacks the columns {some(missing)}")
@@ -132,7 +155,7 @@ def _read_csv(path: Path) -> Iterator[NamedRow]:
             if len(row) != len(header):
                 raise ValueError(f"it has {len(row)} fields instead of {len(header)}")
             cells = zip(header, row, strict=True)
-            yield {name: parsers[name](text) for name, text in cells if text and name in parsers}
+            yield {name: parsers[name](text) if text else None for name, text in cells if name in parsers}
 
 
 def _write_lines(path: Path, lines: Iterable[str]) -> None:
@@ -173,12 +196,13 @@ def _read_parquet(path: Path) -> Iterator[NamedRow]:
 def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
     """Yield the lines of a Trace Event file, with a process per day and a track per vehicle.
 
-    Each entry's `args` is the whole event. No id is 0, because Perfetto shows that as the idle task.
+    Each entry's `args` is the event. Only the first entry includes the empty values, and so lists the columns.
+    No id is 0, because Perfetto shows that as the idle task.
     """
     yield _TRACE_EVENT_HEAD
     day = None
     busy_until: dict[int, int] = {}
-    for row in rows:
+    for index, row in enumerate(rows):
         event = Event._make(row[:-1])
         where = {"pid": event.replication + 1, "tid": event.vehicle or _DEPOT_TRACK}
         track = event.vehicle or 0
@@ -198,7 +222,7 @@ def _trace_events(rows: Iterable[Row]) -> Iterator[str]:
             shape = {"ph": "X", "ts": start, "dur": now - start}
             busy_until[track] = now
             name = f"drive ({event.detail}) to" if event.event == "arrive" else name
-        args = {key: value for key, value in zip(COLUMNS, row, strict=True) if value is not None}
+        args = {key: value for key, value in zip(COLUMNS, row, strict=True) if value is not None or index == 0}
         entry = {"name": f"{name} {event.node or ''}".strip(), "cat": event.event, **shape, **where, "args": args}
         yield json.dumps(entry, separators=(",", ":")) + ("" if event.event == END else ",")
     yield "]}"
@@ -210,7 +234,14 @@ def _read_trace_events(path: Path) -> Iterator[NamedRow]:
             raise InputError("this is not a Trace Event file as lrpsim writes it, with an entry to a line")
         for line in file:
             if line.strip() not in ("]}", "") and (entry := json.loads(line.rstrip().rstrip(",")))["ph"] != "M":
-                yield entry["args"]
+                yield _with_empty_values(entry["args"])
+
+
+def _with_empty_values(args: NamedRow) -> NamedRow:
+    """Restore the empty values that an entry of a Trace Event file leaves out. An entry that has any has them all."""
+    if None in args.values():
+        return args
+    return {**dict.fromkeys(_COLUMNS_BY_VERSION.get(args.get("version", 0), ())), **args}
 
 
 _FORMATS: dict[str, tuple[Callable[[Path, Iterable[Row]], None], Callable[[Path], Iterator[NamedRow]]]] = {

@@ -7,11 +7,13 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from builders import changed, rows
 
 import lrpsim
-from des.results.traces import read_trace
+from des.results.traces import read_trace, write_trace
 from lrpsim.jobs.study_file import read_study_file, runs_of
 from scenarios.files.stored.snapshot import fingerprint, write_snapshot
 
@@ -167,22 +169,57 @@ def test_keys_that_were_free_in_an_old_design_are_passed_over(tmp_path):
         lrpsim.load_design(tmp_path / "design.json", scenario)
 
 
-def test_a_traces_columns_are_read_by_name(tmp_path):
-    """The copy has its columns reversed, one that lrpsim does not know, and none for the field `threshold`."""
-    table = rows(THIRD_RELEASE / "trace.csv")
-    names = ["remark", *(name for name in reversed(table[0]) if name != "threshold")]
+def copy_of_trace(source, folder, columns):
+    """Copy a trace with these columns in this order. A column that the trace does not have is filled with a text."""
+    copy = folder / f"copy{source.suffix}"
 
-    def copy_with(columns):
-        with (tmp_path / "trace.csv").open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, columns, restval="mine", extrasaction="ignore")
-            writer.writeheader()
-            writer.writerows(table)
-        return list(read_trace(tmp_path / "trace.csv"))
+    def chosen(row):
+        return {name: row.get(name, "mine") for name in columns}
 
-    expected = [[event._replace(threshold=None) for event in day] for day in read_trace(THIRD_RELEASE / "trace.jsonl")]
-    assert copy_with(names) == expected
-    with pytest.raises(lrpsim.InputError, match="lacks the columns 'cost'"):
-        copy_with([name for name in names if name != "cost"])
+    if source.suffix == ".csv":
+        with copy.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([columns, *(chosen(row).values() for row in rows(source))])
+    elif source.suffix == ".parquet":
+        pq.write_table(pa.Table.from_pylist(list(map(chosen, pq.read_table(source).to_pylist()))), copy)
+    else:
+        lines = source.read_text("utf-8").splitlines()
+        copy.write_text("\n".join(json.dumps(chosen(json.loads(line))) for line in lines))
+    return copy
+
+
+@each_release
+@pytest.mark.parametrize("ending", ["csv", "jsonl", "parquet"])
+def test_a_trace_needs_each_column_of_its_version_in_any_order(release, ending, tmp_path):
+    source = release / f"trace.{ending}"
+    columns = list(rows(release / "trace.csv")[0])
+    reordered = copy_of_trace(source, tmp_path, ["remark", *reversed(columns)])
+    assert list(read_trace(reordered)) == list(read_trace(release / "trace.json"))
+    for dropped in columns:
+        copy = copy_of_trace(source, tmp_path, [name for name in columns if name != dropped])
+        with pytest.raises(lrpsim.InputError, match=f"lacks the columns '{dropped}'|has no {dropped}"):
+            lrpsim.read_trace(copy).simulation()
+
+
+def without_field(source, folder, field):
+    """Copy a Trace Event file, with this field of the events under a name that lrpsim does not know."""
+    copy = folder / "copy.json"
+    copy.write_text(source.read_text("utf-8").replace(f'"{field}":', '"remark":'), "utf-8")
+    return copy
+
+
+@each_release
+@pytest.mark.parametrize("field", ["vehicle", "node", "target"])
+def test_an_old_trace_for_perfetto_needs_the_fields_that_its_events_always_have(release, field, tmp_path):
+    with pytest.raises(lrpsim.InputError, match=f"has no {field}"):
+        lrpsim.read_trace(without_field(release / "trace.json", tmp_path, field)).simulation()
+
+
+@pytest.mark.parametrize("field", lrpsim.Event._fields)
+def test_a_new_trace_for_perfetto_needs_every_field(field, tmp_path):
+    """If this fails for a new field of Event, raise the traces' version and list the field under it."""
+    write_trace(tmp_path / "new.json", lrpsim.read_trace(THIRD_RELEASE / "trace.csv"))
+    with pytest.raises(lrpsim.InputError, match=f"lacks the columns '{field}'"):
+        lrpsim.read_trace(without_field(tmp_path / "new.json", tmp_path, field)).simulation()
 
 
 def test_a_scenario_file_means_what_it_meant():
