@@ -14,6 +14,7 @@ from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
 from scenarios.checks.disruption_rates import breakdown_share, outage_share
+from scenarios.checks.fit_notes import fit_notes
 from scenarios.checks.infeasibility import obstacles
 from scenarios.checks.warnings import suspicions
 from scenarios.demand.history.patterns import weekday_pattern
@@ -71,12 +72,13 @@ def check(scenario: Scenario) -> Check:
         customer.id: {"kind": demand.kind, "nominal": demand.nominal}
         for customer, demand in zip(instance.customers, scenario.ordering.demands, strict=True)
     }
+    notes = (*instance.notes, *fit_notes(instance))
     warnings = (*instance.doubts, *suspicions(scenario))
     errors = tuple(obstacles(scenario))
-    texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": instance.notes}
+    texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": notes}
     located = {str(found): found for found in instance.reading.diagnostics}
     diagnostics = tuple(located.get(text) or Diagnostic(text, kind) for kind in texts for text in texts[kind])
-    return Check(facts, instance.notes, warnings, errors, demands, diagnostics)
+    return Check(facts, notes, warnings, errors, demands, diagnostics)
 
 
 def _basic_facts(scenario: Scenario) -> dict[str, str]:

@@ -21,7 +21,8 @@ class Roads:
 
     `snaps` holds each node's distance to its road in metres, `backdrop` the main roads, and `lines` the legs known so
     far. `find` looks up further lines while the extract or the server is at hand, and is neither saved nor sent to a
-    worker. `profile` and `max_snap` are the settings that the roads were read with.
+    worker. `profile` and `max_snap` are the settings that the roads were read with. `warnings` are those of the
+    instance's `doubts` that are about these roads, and that other roads make obsolete.
     """
 
     source: str
@@ -31,6 +32,7 @@ class Roads:
     find: Callable[[int, int], Array] | None = None
     profile: str | None = None
     max_snap: float | None = None
+    warnings: tuple[str, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"find": None}

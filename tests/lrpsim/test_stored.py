@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import warnings
 from dataclasses import replace
@@ -35,7 +36,9 @@ def test_a_run_folder_gives_the_figures_that_it_stored():
 def test_a_folder_that_was_fitted_the_old_way_keeps_its_demands_and_says_so():
     """B orders 60 on 5 of 100 days."""
     with pytest.warns(lrpsim.InputWarning, match="the old way.*'B'"):
-        assert lrpsim.load(V1.with_name("v1-occasional")).nominal[1] == pytest.approx(21, abs=0.2)
+        old = lrpsim.load(V1.with_name("v1-occasional"))
+    assert old.nominal[1] == pytest.approx(21, abs=0.2)
+    assert "1 customers keep the fuzzy number that lrpsim 0.1.0 fitted: 'B'" in lrpsim.check(old).notes
     scenario = lrpsim.load(V1.with_name("v2-occasional"))
     assert (scenario.ordering.demands[1].kind, scenario.nominal[1]) == ("occasional", pytest.approx(3))
 
@@ -146,6 +149,19 @@ def test_what_an_old_folder_said_only_in_its_notes_becomes_fields(tmp_path):
         assert instance.benchmark_format == "VRPLIB"
         assert not instance.splits_deliveries
         assert not instance.has_coordinates
+
+
+@each_release
+def test_an_old_folder_has_each_note_on_its_fit_once_and_only_while_it_holds(release):
+    def starting(start, **settings):
+        notes = lrpsim.check(lrpsim.load(release / "run", **settings)).notes
+        return [note for note in notes if re.match(start, note)]
+
+    stored = json.loads((release / "run/scenario.json").read_text("utf-8"))["instance"]["notes"]
+    assert starting("history: ") == [note for note in stored if note.startswith("history: ")]
+    (observed,) = starting(r"\d+ customers .* observed distribution")
+    assert observed in stored
+    assert starting(r"\d+ customers .* observed distribution", min_orders=99) == []
 
 
 def test_a_note_decides_nothing_and_the_fingerprint_tells_whether_deliveries_split(tmp_path):

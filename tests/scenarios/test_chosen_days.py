@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 import pytest
-from builders import answered, busy_together, orders_of, recorded, workdays
+from builders import answered, busy_together, changed, orders_of, recorded, workdays
 
 import lrpsim
 
@@ -54,6 +54,15 @@ def test_days_on_which_all_orders_are_zero_are_closed():
     assert scenario.nominal.tolist() == [7, 14]
     assert "20 closed days" in " ".join(lrpsim.check(scenario).notes)
     assert recorded(quantities, DATES, history_days="calendar").nominal.tolist() == [5, 10]
+
+
+def test_the_notes_describe_the_latest_fit_and_a_new_fit_keeps_all_other_notes():
+    unrelated = "history: a table with this name has a note of its own"
+    scenario = changed(recorded(BY_WEEKDAY, DATES), notes=(unrelated,))
+    kept, on_days, on_customers = lrpsim.check(lrpsim.load(scenario, history_to="2026-01-07")).notes
+    assert kept == unrelated
+    assert on_days.startswith("history: 3 days from 2026-01-05 to 2026-01-07, chosen from 70")
+    assert on_customers.startswith("1 customers ordered on fewer than 10 days")
 
 
 def with_status(status, **settings):

@@ -2,8 +2,7 @@
 
 import datetime
 import math
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -13,10 +12,8 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
-from scenarios.demand.distributions import Observed
 from scenarios.demand.history.demands import fit_demand
 from scenarios.demand.history.record import Orders, Record
-from scenarios.demand.history.settings import COUNTING
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError, some
 from scenarios.files.planning.column_questions import check_for_a_header, missing_columns, provisional_column, require
@@ -36,7 +33,6 @@ from scenarios.model.instance import Customer, History, Instance
 from scenarios.model.reading import Reading
 
 _UNLIKELY = 0.001
-_NOTE_ON_FIT = re.compile(r"history: |[\d,]+ customers (ordered on|never ordered)")
 
 
 def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOptions, is_one_day: bool) -> Table:
@@ -212,34 +208,9 @@ def fitted(instance: Instance, record: Record) -> Instance:
     if new and record.settings.history_days in ("recorded", "calendar"):
         said = f"customers order only late in the history, and the days before count as 0: {some(new)}"
         report(Diagnostic(said, "warning", choices=(Choice("they are new", {"history_days": "since_first"}),)))
-    notes = *(note for note in instance.notes if not _NOTE_ON_FIT.match(note)), *_notes_on_fit(customers, record)
     reading = _remembering(instance, compress(instance.customers, record.has_ordered.tolist()))
     reading = replace(reading, customers_with_old_fit=())
-    return replace(instance, customers=tuple(customers), history=History(record), notes=notes, reading=reading)
-
-
-def _notes_on_fit(customers: Sequence[Customer], record: Record) -> Iterator[str]:
-    dates = record.days.dates
-    settings = record.settings
-    chosen = f", chosen from {len(record.orders.dates):,} by {settings.choice}" if settings.choice else ""
-    yield (
-        f"history: {len(dates):,} days from {dates[0]} to {dates[-1]}{chosen}; orders of one day are added up; "
-        f"{COUNTING[settings.history_days]} (history_days = {settings.history_days})"
-    )
-    outcomes: dict[str, list[str]] = {}
-    for customer, has_ordered in zip(customers, record.has_ordered.tolist(), strict=True):
-        if not has_ordered:
-            outcome = "never ordered and keep the demand of their table"
-        elif not customer.demand:
-            outcome = "ordered on none of the chosen days, and get a demand of 0"
-        elif isinstance(customer.distribution, Observed):
-            outcome = f"ordered on {settings.min_orders} days or more (min_orders) and get their observed distribution"
-        else:
-            outcome = f"ordered on fewer than {settings.min_orders} days, and get "
-            outcome += "their chance of an order and a fuzzy quantity"
-        outcomes.setdefault(outcome, []).append(customer.id)
-    for outcome in sorted(outcomes, key=lambda outcome: (outcome.startswith("never"), outcome)):
-        yield f"{len(outcomes[outcome]):,} customers {outcome}: {some(outcomes[outcome], 8)}"
+    return replace(instance, customers=tuple(customers), history=History(record), reading=reading)
 
 
 def _looks_new(quantities: Array) -> bool:

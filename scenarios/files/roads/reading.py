@@ -40,24 +40,39 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
     router = _router(source, profile)
     max_snap = options.max_snap or (before.max_snap if before else None)
     table = router.table(points)
-    warnings = list(_off_the_roads(instance, router, table, max_snap))
+    warnings = [Diagnostic(text, "warning", "roads") for text in _off_the_roads(instance, router, table, max_snap)]
     refuse([*_unconnected(instance, table), *_too_short(instance, table)])
     minute = UNITS[instance.units.get("time", "min")].size
     distances = _matrix(table.distances, 1000)
     times = _matrix(table.durations, 60 * minute)
-    report(*(Diagnostic(warning, "warning", "roads") for warning in warnings))
+    report(*warnings)
     if before and instance.travel.times is not None and not np.allclose(times, instance.travel.times, rtol=1e-3):
         warn(f"the roads of {router.name} differ from those of {before.source}, and take their place")
     snapped = table.snapped
     margin = max(_LEAST_MARGIN, _MARGIN * float(np.ptp(points, axis=0).max()))
     backdrop = router.main_roads(points.min(axis=0) - margin, points.max(axis=0) + margin)
     roads = Roads(
-        router.name, table.snaps, backdrop, {}, lambda a, b: router.line(snapped[a], snapped[b]), profile, max_snap
+        source=router.name,
+        snaps=table.snaps,
+        backdrop=backdrop,
+        find=lambda origin, destination: router.line(snapped[origin], snapped[destination]),
+        profile=profile,
+        max_snap=max_snap,
+        warnings=tuple(map(str, warnings)),
     )
     travel = replace(instance.travel, distances=distances, times=times, scale=1.0, roads=roads)
     units = {"distance": "km", "time": "min", **instance.units}
-    kept = (d for d in instance.doubts if not d.startswith("roads:"))
-    return replace(instance, travel=travel, units=units, doubts=tuple(kept))
+    return replace(_without_road_warnings(instance), travel=travel, units=units)
+
+
+def _without_road_warnings(instance: Instance) -> Instance:
+    """Remove the warnings about the roads that the instance has had so far."""
+    if instance.travel.roads is None:
+        return instance
+    obsolete = instance.travel.roads.warnings
+    doubts = tuple(doubt for doubt in instance.doubts if doubt not in obsolete)
+    diagnostics = tuple(found for found in instance.reading.diagnostics if str(found) not in obsolete)
+    return replace(instance, doubts=doubts, reading=replace(instance.reading, diagnostics=diagnostics))
 
 
 def _router(source: Any, profile: str | None) -> Router:

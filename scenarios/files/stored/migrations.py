@@ -26,8 +26,10 @@ Document = dict[str, Any]
 _FORMAT_NOTE = "format: "
 _NO_COORDINATES_NOTE = "there are no coordinates, so maps show a layout that is estimated from the distances"
 _OLD_FIT_NOTE = "get a fuzzy number from the days since their first order"
+_FIT_NOTE = re.compile(r"history: [\d,]+ days from |[\d,]+ customers (ordered on|never ordered)")
 _HISTORY_DAYS_NOTE = re.compile(r"\(history_days = (recorded|calendar|since_first|ordered)\)")
 _MIN_ORDERS_NOTE = re.compile(r"ordered on (\d+) days or more \(min_orders\)")
+_ROAD_WARNING = "roads: "
 _CONVERSION_WARNING = re.compile(r"is converted from (\w+) to \w+; give the vehicle's capacity")
 _WARNING_WITH_CELLS = re.compile(
     r"(the column .*?) (has few values|marks rows as|may hold windows|states units or periods) .*"
@@ -68,7 +70,10 @@ def migrate_snapshot(snapshot: Document, arrays: Mapping[str, Array], version: i
         instance["splits_deliveries"] = not formats
         instance["has_coordinates"] = _NO_COORDINATES_NOTE not in instance["notes"]
         instance["reading"] = _reading_of(instance, arrays)
+        instance["notes"] = [note for note in instance["notes"] if not _FIT_NOTE.match(note)]
         instance["doubts"] = [_without_cells(warning) for warning in instance["doubts"]]
+        if "roads" in instance:
+            instance["roads"]["warnings"] = [text for text in instance["doubts"] if text.startswith(_ROAD_WARNING)]
 
 
 def _history_settings_in(notes: list[str]) -> Document:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.files.documents import validate
 from scenarios.files.roads.backdrop import packed, unpacked
 from scenarios.model.roads import Roads
 
@@ -18,11 +19,12 @@ def road_arrays(roads: Roads) -> dict[str, Array]:
 
 
 def describe_roads(roads: Roads) -> dict[str, Any]:
-    return {"source": roads.source, "profile": roads.profile, "max_snap": roads.max_snap}
+    return {"source": roads.source, "profile": roads.profile, "max_snap": roads.max_snap, "warnings": roads.warnings}
 
 
 def stored_roads(described: dict[str, Any], arrays: dict[str, Array]) -> Roads:
     legs = [(origin, destination) for origin, destination in arrays["road_legs"].tolist()]
     lines = dict(zip(legs, unpacked(arrays["road_points"], arrays["road_sizes"]), strict=True))
     backdrop = unpacked(arrays["backdrop_points"], arrays["backdrop_sizes"])
-    return Roads(snaps=arrays["road_snaps"], backdrop=backdrop, lines=lines, **described)
+    warnings = validate(tuple[str, ...], described.pop("warnings"), "roads.warnings")
+    return Roads(snaps=arrays["road_snaps"], backdrop=backdrop, lines=lines, warnings=warnings, **described)
