@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +16,22 @@ SHOWCASE = ("typical", "bad", "worst")
 _NAMED_DAYS = {"best": 0.0, "median": 0.5, "typical": 0.5, "bad": 0.95, "worst": 1.0}
 
 
-def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -> tuple[int, str]:
-    """Return the replication that `choice` means, and a label that says how it was chosen.
+class ChosenDay(NamedTuple):
+    """A day's replication. If its cost chose it, `quantile` is the rank from 0 to 1, and `label` says that in words."""
+
+    number: int
+    label: str = ""
+    quantile: float | None = None
+
+
+def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -> ChosenDay:
+    """Return the day that `choice` means.
 
     `totals` returns the costs of the days from replication `first` on. It is not called if `choice` is a number.
     """
     word = str(choice).strip().lower()
     if re.fullmatch(r"-?[0-9]{1,30}", word):
-        return int(word), ""
+        return ChosenDay(int(word))
     percent = re.fullmatch(r"p?([0-9]+(?:\.[0-9]+)?)%?", word) if word[:1] == "p" or word[-1:] == "%" else None
     level = _NAMED_DAYS.get(word, float(percent[1]) / 100 if percent else -1)
     if not 0 <= level <= 1:
@@ -34,4 +43,4 @@ def choose_day(choice: int | str, totals: Callable[[], Array], first: int = 0) -
     wanted = np.partition(costs, rank)[rank]
     index = int(np.argmax(np.isclose(costs, wanted, rtol=1e-12, atol=0)))
     name = {0: "the best", 0.5: "the median", 1: "the worst"}.get(level, f"percentile {100 * level:g}")
-    return first + index, f"{name} of {len(costs):,} days"
+    return ChosenDay(first + index, f"{name} of {len(costs):,} days", level)

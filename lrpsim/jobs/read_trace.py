@@ -53,11 +53,8 @@ class Trace:
         simulation = self.simulation()
         first = simulation.first
         count = len(simulation.days)
-        if replication is None:
-            number = first
-            label = ""
-        else:
-            number, label = choose_day(replication, lambda: simulation.days.total, first)
+        choice = first if replication is None else replication
+        number, label, quantile = choose_day(choice, lambda: simulation.days.total, first)
         if not first <= number < first + count:
             raise InputError(
                 f"{self.path}: replication {number} is out of range; the trace has {first} to {first + count - 1}"
@@ -71,7 +68,7 @@ class Trace:
                 f"{self.path}: this trace is of another run or design: {mismatch}. "
                 "Give the input, the design and the settings with which the trace was written."
             )
-        return Replay(events, scenario, design, label, inputs=input_files(self.path))
+        return Replay(events, scenario, design, label, inputs=input_files(self.path), quantile=quantile)
 
 
 def read_trace(path: str | Path) -> Trace:

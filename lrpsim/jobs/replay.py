@@ -96,9 +96,9 @@ def replays(
     last = replications - 1 if replications else _LAST_DAY
     days = []
     for choice in choices:
-        number, label = choose_day(choice, simulated)
+        number, label, quantile = choose_day(choice, simulated)
         if not 0 <= number <= last:
             raise InputError(f"replication {number} is out of range: they count from 0 to {last:,}")
         run = driven.day_run(number)
-        days.append(Replay(run.events(observer), scenario, design, label, run))
+        days.append(Replay(run.events(observer), scenario, design, label, run, quantile=quantile))
     return days

@@ -37,7 +37,8 @@ class Replay:
     """A day's `events` with a cursor, which starts before the first event. For a table: `pandas.DataFrame(day.events)`.
 
     With a `run` the day can be simulated again; a saved trace has none. A changed day keeps the unchanged one in
-    `real`. `inputs` are the source files besides the scenario's, which no output may replace.
+    `real`. `inputs` are the source files besides the scenario's, which no output may replace. `quantile` is the
+    rank by cost, from 0 to 1, for which the day was chosen.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Replay:
         run: DayRun | None = None,
         real: "Replay | None" = None,
         inputs: tuple[Path, ...] = (),
+        quantile: float | None = None,
     ) -> None:
         self.events = events
         self.scenario = scenario
@@ -60,6 +62,7 @@ class Replay:
         self._run = run
         self._followed: int | None = None
         self._inputs = inputs
+        self._quantile = quantile
 
     @property
     def replication(self) -> int:
@@ -92,11 +95,12 @@ class Replay:
     @property
     def record(self) -> PlayedDay:
         """The unfiltered day as a page plays it, with its what-if branches."""
+        day = PlayedDay(self._day, self.scenario, self.design, self.label, quantile=self._quantile)
         if self.real is not None and self._run is not None:
             asked = asked_branch(self._run, self.real._day, self._day)
-            return PlayedDay(self.real._day, self.scenario, self.design, self.label, (asked,), opens_branch=True)
+            return day._replace(events=self.real._day, branches=(asked,), opens_branch=True)
         branches = prepared_branches(self._run, self._day) if self._run and self._repeats else ()
-        return PlayedDay(self._day, self.scenario, self.design, self.label, branches)
+        return day._replace(branches=branches)
 
     def __len__(self) -> int:
         return len(self.events)
@@ -168,7 +172,11 @@ class Replay:
         return part
 
     def _whole(self) -> "Replay":
-        return Replay(self._day, self.scenario, self.design, self.label, self._run, self.real, self._inputs)
+        return self._variant(self._day, self._run, self.real)
+
+    def _variant(self, events: list[Event], run: DayRun | None, real: "Replay | None") -> "Replay":
+        """Return this day with these events, and with its cursor before the first."""
+        return Replay(events, self.scenario, self.design, self.label, run, real, self._inputs, self._quantile)
 
     @property
     def _moment(self) -> int:
@@ -203,7 +211,7 @@ class Replay:
         run = self._repeatable_run()
         run = run.then(*read_changes(changes, run.engine))
         real = self._whole() if self.real is None else self.real
-        return Replay(run.events(), self.scenario, self.design, self.label, run, real) if run.changes else real
+        return self._variant(run.events(), run, real) if run.changes else real
 
     @cached_property
     def consequences(self) -> Consequences | None:

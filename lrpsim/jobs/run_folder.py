@@ -117,9 +117,11 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
             choices = list(SHOWCASE) if len(scenario.nominal) <= MOST_DETAILED else ["worst"]
         run_of = laid_out(Model(scenario), design).day_run
         understood = check(scenario)
-        chosen = (choose_day(choice, lambda: solution.days.total) for choice in choices)
-        runs = [(run_of(number), label) for number, label in chosen]
-        records = [Replay(run.events(), scenario, design, label, run).record for run, label in runs]
+        records = []
+        for choice in choices:
+            number, label, quantile = choose_day(choice, lambda: solution.days.total)
+            run = run_of(number)
+            records.append(Replay(run.events(), scenario, design, label, run, quantile=quantile).record)
         trouble = trouble_of(solution, run_of) if scenario.traits.is_risky else None
         page = report_page(solution, route_map, records, understood.facts, understood.suspicions, trouble, basemap)
         write_text(folder / "report.html", page)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,16 @@ def day():
 def test_days_are_chosen_by_rank(solution, choice, rank):
     chosen = lrpsim.replay(solution.scenario, solution.design, choice, replications=1000)
     assert chosen.total == pytest.approx(np.sort(solution.days.total)[rank])
+
+
+@pytest.mark.parametrize(("choice", "name"), [("median", "Typical day"), ("p95", "Bad day"), ("worst", "Worst day")])
+def test_a_page_names_a_day_by_its_rank_whatever_its_label_says(day, choice, name, tmp_path):
+    chosen = lrpsim.replay(day.scenario, day.design, choice, replications=20).filter(vehicle=1)
+    chosen.label = "my own words"
+    day.label = "the worst that I have seen"
+    chosen.write_html(tmp_path / "days.html", day)
+    page = (tmp_path / "days.html").read_text("utf-8")
+    assert re.findall(r'"name": ?"(\w+ day|Day \d+)"', page) == [name, "Day 0"]
 
 
 def test_stepping_and_seeking(day):

@@ -18,7 +18,7 @@ from scenarios.model.scenario import Scenario
 
 Data = dict[str, Any]
 
-_NAMES = {"the median": "Typical day", "percentile 95 ": "Bad day", "the worst": "Worst day"}
+_NAMES_BY_QUANTILE: dict[float | None, str] = {0.5: "Typical day", 0.95: "Bad day", 1.0: "Worst day"}
 
 
 class DayWriter:
@@ -33,10 +33,10 @@ class DayWriter:
         """Convert a day and its branches. `among_others` gives it a name such as "Worst day" where one fits."""
         shown = thinned(day.events)
         replication = day.events[0].replication
-        names = (name for start, name in _NAMES.items() if among_others and day.label.startswith(start))
+        name = _NAMES_BY_QUANTILE.get(day.quantile) if among_others else None
         marks = [event.detail or "" for event in day.events if event.event == "what_if"]
         return self._whole(day.events, shown) | {
-            "name": next(names, f"Day {replication}"),
+            "name": name or f"Day {replication}",
             "label": ", ".join(filter(None, [day.label, printable(f"changed by {', '.join(marks)}") if marks else ""])),
             "replication": replication,
             "events": self._events(shown.events, range(len(shown.events))),

@@ -19,7 +19,8 @@ class Branch(NamedTuple):
 class PlayedDay(NamedTuple):
     """A day's events. `label` says how the day was chosen. `scenario` and `design` are None for a bare trace.
 
-    With `opens_branch`, a page begins with the first of the `branches`.
+    With `opens_branch`, a page begins with the first of the `branches`. `quantile` is the rank by cost, from 0 to 1,
+    for which the day was chosen.
     """
 
     events: list[Event]
@@ -28,3 +29,4 @@ class PlayedDay(NamedTuple):
     label: str
     branches: tuple[Branch, ...] = ()
     opens_branch: bool = False
+    quantile: float | None = None
