@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.stress import Stress, stress
     from lrpsim.jobs.study import Study, read_study, study
     from optimizer.methods.own_method import Task
+    from optimizer.problem.budget import Progress
     from scenarios.diagnostics import Diagnostic
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
@@ -48,6 +49,7 @@ __all__ = [
     "InputWarning",
     "OpenDepot",
     "Policy",
+    "Progress",
     "Replay",
     "Route",
     "Scenario",
@@ -107,6 +109,7 @@ _HOMES = {
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
+    "optimizer.problem.budget": "Progress",
     "scenarios.model.design": "Design OpenDepot Route Vehicles",
     "scenarios.diagnostics": "Diagnostic",
     "scenarios.errors": "InputError InputWarning",

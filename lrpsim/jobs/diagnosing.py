@@ -2,15 +2,21 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, Protocol, TypeVar
 
-from lrpsim.views.showable import Showable
+from scenarios.diagnostics import Diagnostic
 from scenarios.errors import hearing_warnings
 from scenarios.inquiry import distinct
 from scenarios.model.scenario import Scenario
 
+
+class HasDiagnostics(Protocol):
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]: ...
+
+
 Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result", bound=Showable)
+Result = TypeVar("Result", bound=HasDiagnostics)
 
 
 def with_diagnostics(job: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

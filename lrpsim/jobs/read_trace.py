@@ -9,6 +9,7 @@ from des.results.events import Event
 from des.results.summary import summarise
 from des.results.tally import tally
 from lrpsim.jobs.day_choice import choose_day
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.replayed_day import Replay
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.jobs.trace_match import first_mismatch
@@ -41,6 +42,7 @@ class Trace:
             summarise(days, risk_level), days, note, first=first[0].replication, inputs=input_files(self.path)
         )
 
+    @with_diagnostics
     def replay(
         self, replication: int | str | None = None, scenario: Scenario | None = None, design: Design | None = None
     ) -> Replay:

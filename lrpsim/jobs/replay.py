@@ -6,6 +6,7 @@ from functools import cache
 from des.processes.engine import Observer
 from lrpsim.jobs.day_choice import choose_day
 from lrpsim.jobs.default_days import default_days
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import many_days
 from lrpsim.jobs.later_orders import recorded_run
 from lrpsim.jobs.laying_out import check_and_lay_out
@@ -20,6 +21,7 @@ from scenarios.model.scenario import Scenario
 _LAST_DAY = 2**32 - 1  # a replication is one word of the random generator's counter
 
 
+@with_diagnostics
 def replay(
     scenario: Scenario,
     design: Design,

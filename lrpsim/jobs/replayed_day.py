@@ -26,6 +26,7 @@ from lrpsim.views.formatting import money
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from scenarios import limits
+from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, check_choice, check_range
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
@@ -58,6 +59,7 @@ class Replay:
         self.label = label
         self.real = real
         self.position = -1
+        self.diagnostics: tuple[Diagnostic, ...] = ()
         self._day = events  # all events, also where `events` is filtered
         self._run = run
         self._followed: int | None = None
@@ -176,7 +178,9 @@ class Replay:
 
     def _variant(self, events: list[Event], run: DayRun | None, real: "Replay | None") -> "Replay":
         """Return this day with these events, and with its cursor before the first."""
-        return Replay(events, self.scenario, self.design, self.label, run, real, self._inputs, self._quantile)
+        day = Replay(events, self.scenario, self.design, self.label, run, real, self._inputs, self._quantile)
+        day.diagnostics = self.diagnostics
+        return day
 
     @property
     def _moment(self) -> int:

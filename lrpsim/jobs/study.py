@@ -11,6 +11,7 @@ from des.model import Model
 from des.results.days import COSTS
 from des.results.summary import on_time, summarise
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
+from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.study_file import Run, StudyFile, read_study_file, runs_of
@@ -62,6 +63,7 @@ class Study(Runs, Showable):
         return {"runs": len(self.rows), "reused": self.reused, "failed": len(self.failed), "rows": self.rows}
 
 
+@with_diagnostics
 def study(
     file: str | os.PathLike[str],
     out: str | os.PathLike[str],

@@ -120,13 +120,18 @@ def test_harmless_columns_raise_nothing():
     assert any("ignored: 'address', 'phone', 'region', 'annual_sales'" in note for note in scenario.instance.notes)
 
 
-def test_a_job_returns_its_warnings_with_their_place():
+def test_a_job_returns_its_warnings_with_their_place(tmp_path):
     customers = [{"id": "a", "x": 3, "y": 4, "demand": 6}, {"id": "b", "x": "?", "y": 4, "demand": 6}]
     scenario = lrpsim.load(customers, [{"id": "D", "x": 0, "y": 0}], capacity=9, bad_rows="skip")
     design = lrpsim.Design((lrpsim.OpenDepot("D", 1e12),), (lrpsim.Route("D", ("a",)),))
     (warning,) = lrpsim.simulate(scenario, design, 2).diagnostics
     assert (warning.kind, warning.file) == ("warning", "customers")
     assert "1 of 2 rows are left out" in warning.message
+    day = lrpsim.replay(scenario, design)
+    day.write_trace(tmp_path / "day.csv")
+    saved = lrpsim.read_trace(tmp_path / "day.csv").replay(0, scenario, design)
+    for replayed in (day, day.filter(vehicle=1), day.what_if("demand.a=7"), saved):
+        assert replayed.diagnostics == (warning,)
 
 
 @pytest.mark.parametrize("name", ["named-design.json", "named-routes.csv"])

@@ -116,3 +116,9 @@ def test_no_file_can_have_code_imported(cli, files):
         Path("own.toml").write_text(Path("s.toml").read_text() + line)
         cli("solve", "own.toml", code=2)
     assert not Path("imported").exists()
+
+
+def test_a_progress_function_is_given_the_public_type():
+    steps = []
+    lrpsim.solve(lrpsim.generate(4, 2), iterations=5, replications=10, workers=1, progress=steps.append)
+    assert {type(step) for step in steps} == {lrpsim.Progress}

@@ -125,6 +125,14 @@ def test_a_study_of_an_old_folder_uses_todays_defaults(tmp_path):
     assert run.scenario.history_model == "joint"
 
 
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_a_study_keeps_its_warnings(tmp_path):
+    shutil.copytree(SECOND_RELEASE / "run", tmp_path / "run")
+    (tmp_path / "study.toml").write_text('inputs = ["run"]\niterations = 2\nreplications = 10\n')
+    study = lrpsim.study(tmp_path / "study.toml", tmp_path / "out", workers=1)
+    assert any("today's default" in found.message for found in study.diagnostics)
+
+
 def test_an_old_fit_is_remembered_when_saved_again_and_forgotten_with_new_orders(tmp_path):
     with pytest.warns(lrpsim.InputWarning, match="the old way"):
         write_snapshot(lrpsim.load(V1.with_name("v1-occasional")), tmp_path)
