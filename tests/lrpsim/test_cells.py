@@ -4,9 +4,11 @@ import pytest
 from builders import design_of, scenario_of
 
 import lrpsim
+from des.results.limits import LIMITS
 from des.results.statistics import Estimate
 from lrpsim.views import cells
 from lrpsim.views.cells import Amount, Interval, Joined, Money, Share, Stops, Time, cell_text, estimate_cells
+from lrpsim.views.formatting import LIMIT_WORDS
 from lrpsim.views.section import Section
 from lrpsim.views.tables.design import route_section
 
@@ -58,3 +60,7 @@ def test_tables_hold_unrounded_values():
     assert costs["total"].value == pytest.approx(7 + 2 * 2**0.5, abs=1e-6)
     (route,) = route_section(scenario, design, None, 10).rows
     assert route[2:] == (Joined((Amount(4.125),), " + "), Share(0.4125), Stops((("1",),)))
+
+
+def test_each_limit_has_its_words():
+    assert set(LIMIT_WORDS) == set(LIMITS)
