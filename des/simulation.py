@@ -1,5 +1,6 @@
 """Running a design for many days on the engine that suits its scenario."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,8 @@ from scenarios.model.design import Design
 
 ENGINES = ("auto", "simpy", "compiled")
 _TRIAL_SECONDS = 0.04
-_OPERATED_TRIAL_DAYS = 15_000  # at most, since a day of a few visits takes longer than they do
+# Under operating rules each day has a fixed overhead, which the count of visits misses in a small scenario.
+_MOST_OPERATED_TRIAL_DAYS = 15_000
 _CLEAR_GAIN = 1.5  # standard errors
 _VISITS_PER_SECOND = {  # by engine, and by whether there are operating rules
     ("compiled", False): 100e6,
@@ -59,7 +61,7 @@ def lay_out(model: Model, design: Design) -> Itinerary:
     best = Itinerary(model, design)
     if model.scenario.policy != "optimal":
         return best
-    count = affordable_days(model, _TRIAL_SECONDS, most=_OPERATED_TRIAL_DAYS if best.operated else 200_000)
+    count = affordable_days(model, _TRIAL_SECONDS, most=_MOST_OPERATED_TRIAL_DAYS if best.operated else 200_000)
     totals = _compiled(best, Stream.POLICY, 0, count).total
     reactive = best.with_limits(np.full(len(best.customers), -np.inf))
     paper = best.with_limits(best.threshold_limits())
@@ -88,4 +90,10 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto", most: in
     fewest = 2 if days > 0.5 else 1
     if model.needs_simpy:
         fewest = 10
-    return int(float(f"{max(days, fewest):.1g}"))
+    return _to_one_significant_digit(max(days, fewest))
+
+
+def _to_one_significant_digit(number: float) -> int:
+    """Round a number of at least 1, so that 3,720 becomes 4,000."""
+    exponent = math.floor(math.log10(number))
+    return int(round(number, -exponent))

@@ -112,7 +112,8 @@ def caution(found: Iterator[Need], count: int, alike: str = "cost the same") -> 
         return f"{start}, so the intervals may be too narrow: {cause} would take some {wanted:,} days, not {count:,}."
     if cause == WORST_DAYS:
         return (
-            f"{start}: the worst days all cost the same, and CVaR's interval leaves out any dearer that were not seen."
+            f"{start}: the worst days all cost the same. "
+            "More expensive days may be possible, and CVaR's interval does not allow for them."
         )
     unseen = 100 * (1 - 0.025 ** (1 / count))
     return f"{start}: all {count:,} days {alike}, and up to {unseen:.2g}% of days may not, by an unknown amount."

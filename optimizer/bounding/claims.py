@@ -27,7 +27,7 @@ def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
         "breaks": scenario.timing.has_breaks,
         "paid time other than driving and serving": scenario.timing.pays_time,
         "that a vehicle is paid in full however few its trips": instance.trips > 1,
-        "how a large order is split into whole loads": may_split_deliveries(scenario),
+        "how a large order is split into several deliveries": may_split_deliveries(scenario),
     }
     return tuple(name for name, applies in rules.items() if applies)
 
@@ -43,13 +43,13 @@ def undercuts(scenario: Scenario) -> tuple[str, ...]:
     may_find_depot_closed = min(scenario.timing.closing_times.values()) < np.inf and may_come_late
     may_lose_sales = rules.stock or rules.outages or rules.outage_probability or may_find_depot_closed
     by_quantity = scenario.ordering.is_uncertain and any(scenario.sites.unit_costs.values())
+    splits_uncertain_orders = scenario.ordering.is_uncertain and may_split_deliveries(scenario)
     reasons = {
         "drivers leave out who has not ordered": scenario.skip_without_order,
         "lost sales may cut a route short": may_lose_sales,
         "some detours through a depot are shorter than the direct way": any(_short_cuts(scenario)),
         "costs go by quantities, whose means need not be the nominal ones": by_quantity,
-        "whole loads are counted for nominal orders, which vary": scenario.ordering.is_uncertain
-        and may_split_deliveries(scenario),
+        "split deliveries are planned for nominal orders, and the real orders vary": splits_uncertain_orders,
         "paid time may differ from the plan's": scenario.timing.pays_time and (may_vary or _may_detour(scenario)),
     }
     return tuple(reason for reason, applies in reasons.items() if applies)

@@ -76,7 +76,7 @@ def test_solve_warns_if_the_record_has_too_many_bad_days(tmp_path):
         solution = lrpsim.solve(lrpsim.load(scenario, history_model="independent"), iterations=2, replications=5000)
     assert solution.to_dict()["forecast"]["days_above"] > 30
     solution.save(tmp_path)
-    assert "The record does not bear out" in (tmp_path / "report.html").read_text("utf-8")
+    assert "The order history does not agree with" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def later(factor=1.0, shared=0.1):
@@ -133,7 +133,7 @@ def test_compare_says_whether_a_saving_survives_the_record(days, busy, survives,
     assert words in json.loads(json.dumps(comparison.to_dict()))["differences"][0]["verdict"]
 
 
-def test_solve_warns_if_the_simulated_days_are_dearer_than_the_record():
+def test_solve_warns_if_the_simulated_days_cost_more_than_the_order_history():
     """Nine orders of 50 each fill the vehicle exactly. As fuzzy quantities they are too much on every other day."""
     scenario = recorded([[50, 50]] * 9, vehicle_cost=100)
     with pytest.warns(lrpsim.InputWarning, match="beyond chance.*min_orders = 1"):

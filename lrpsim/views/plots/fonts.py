@@ -17,15 +17,24 @@ def _letters(font_file: str) -> frozenset[str]:
     return frozenset()
 
 
+def _fallback_fonts() -> list[font_manager.FontEntry]:
+    """Return the installed fonts by name, without Last Resort, which has only a box for every letter."""
+    fonts = (font for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort"))
+    return sorted(fonts, key=lambda font: font.name)
+
+
 def add_fallback_fonts(figure: Figure) -> None:
     """Give each text the installed fonts that it needs. Warn about texts that no font can show."""
     unshown = []
     for text in figure.findobj(Text):
         if text.get_text().isascii():
             continue
-        missing = set(text.get_text()) - _letters(str(font_manager.findfont(text.get_fontproperties()))) - {"\n"}
-        for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name) if missing else ():
-            if missing and not font.name.startswith("Last Resort") and missing & _letters(font.fname):
+        own_font = str(font_manager.findfont(text.get_fontproperties()))
+        missing = set(text.get_text()) - _letters(own_font) - {"\n"}
+        for font in _fallback_fonts():
+            if not missing:
+                break
+            if missing & _letters(font.fname):
                 text.set_fontfamily([*text.get_fontfamily(), font.name])
                 missing -= _letters(font.fname)
         if missing:

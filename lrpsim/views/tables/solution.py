@@ -91,7 +91,7 @@ def _cost_sentences(solution: Recommendation) -> list[str]:
     if solution.forecast:
         text = [forecast_sentence(solution.forecast)]
         if not solution.forecast.borne_out:
-            text.append("The record does not bear out the simulated days, so read the forecast's notes.")
+            text.append("The order history does not agree with the simulated days, so read the forecast's notes.")
         elif not is_steady:
             text.append(f"Expect {worst}.")
         return text

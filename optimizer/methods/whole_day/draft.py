@@ -1,13 +1,16 @@
 """A draft is a design under search, in the search's own numbers for places. An edit gives a new draft."""
 
-from itertools import groupby
 from typing import NamedTuple
 
 from optimizer.problem.arrays import RELOAD
 
 
 class DraftRoute(NamedTuple):
-    """Depots count from 0. `stops` has a RELOAD between trips. `vehicle` is the first pool of the vehicle's type."""
+    """One vehicle's route in a draft.
+
+    `depot` is the index of its depot. `stops` has the indices of its customers, with a RELOAD between two trips.
+    `vehicle` stands for the type of vehicle: it is the index of the first pool that has this type.
+    """
 
     depot: int
     stops: tuple[int, ...]
@@ -15,9 +18,16 @@ class DraftRoute(NamedTuple):
 
     @property
     def trips(self) -> list[tuple[int, ...]]:
+        """The stops of each trip that has any."""
         if RELOAD not in self.stops:
             return [self.stops] if self.stops else []
-        return [tuple(trip) for is_reload, trip in groupby(self.stops, RELOAD.__eq__) if not is_reload]
+        trips: list[list[int]] = [[]]
+        for stop in self.stops:
+            if stop == RELOAD:
+                trips.append([])
+            else:
+                trips[-1].append(stop)
+        return [tuple(trip) for trip in trips if trip]
 
     def with_stops(self, stops: tuple[int, ...]) -> "DraftRoute":
         return DraftRoute(self.depot, stops, self.vehicle)
@@ -25,7 +35,12 @@ class DraftRoute(NamedTuple):
     def without_empty_trips(self) -> "DraftRoute":
         if RELOAD not in self.stops:
             return self
-        return self.with_stops(tuple(stop for trip in self.trips for stop in (RELOAD, *trip))[1:])
+        stops: list[int] = []
+        for trip in self.trips:
+            if stops:
+                stops.append(RELOAD)
+            stops.extend(trip)
+        return self.with_stops(tuple(stops))
 
 
 class Draft(NamedTuple):

@@ -82,7 +82,12 @@ def _best_drafts(days: SearchDays, raced: list[Plan]) -> list[Draft | None]:
 
 
 def _first_per_depot_count(drafts: Sequence[Draft]) -> list[Draft]:
-    return list({len(draft.depots): draft for draft in reversed(drafts)}.values())
+    """Return the first draft for each number of open depots. The number that occurs last in `drafts` comes first."""
+    first_drafts: dict[int, Draft] = {}
+    for draft in drafts:
+        first_drafts.setdefault(len(draft.depots), draft)
+    depot_counts = dict.fromkeys(len(draft.depots) for draft in reversed(drafts))
+    return [first_drafts[count] for count in depot_counts]
 
 
 def _baseline(days: SearchDays, context: Context, leaders: list[Draft], raced: list[Plan]) -> Draft:

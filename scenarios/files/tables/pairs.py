@@ -36,17 +36,31 @@ def is_well_known_text(cell: Any) -> bool:
 
 
 def window_in(cell: Any) -> tuple[str, str] | None:
-    """Return the two ends of a time window, or None. In `8-10 am` and `9-5 pm`, the end settles the start."""
-    written, says_hours = _O_CLOCK.subn("", str(cell).strip().replace("a.m.", "am").replace("A.M.", "am"))
-    ends = _UNTIL.split(written)
-    if len(ends) != 2:
+    """Return the start and the end of the time window in a cell, or None if the cell holds none."""
+    text = str(cell).strip().replace("a.m.", "am").replace("A.M.", "am")
+    says_hours = _O_CLOCK.search(text) is not None
+    parts = _UNTIL.split(_O_CLOCK.sub("", text))
+    if len(parts) != 2:
         return None
-    ends = [f"{end}:00" if says_hours and end.isdecimal() and len(end) < 3 else end for end in ends]
-    first, last = (re.sub(r"^([0-9]{1,2})\.([0-5][0-9])\b", r"\1:\2", end) for end in ends)
-    if re.search("[ap].?m", last, re.IGNORECASE) and re.fullmatch("[0-9:]+", first):
-        later = clock_minutes(f"{first} pm")
-        first += " pm" if later is not None and later < (clock_minutes(last) or 0) else " am"
-    return (first, last) if all(end.isdecimal() or clock_minutes(end) is not None for end in (first, last)) else None
+    start, end = (_with_colon(part, says_hours) for part in parts)
+    if re.search("[ap].?m", end, re.IGNORECASE) and re.fullmatch("[0-9:]+", start):
+        start = _with_am_or_pm(start, end)
+    are_times = all(time.isdecimal() or clock_minutes(time) is not None for time in (start, end))
+    return (start, end) if are_times else None
+
+
+def _with_colon(time: str, says_hours: bool) -> str:
+    """Write `8.30` as `8:30`. If the cell says that its numbers are hours, also write `8` as `8:00`."""
+    if says_hours and time.isdecimal() and len(time) < 3:
+        return f"{time}:00"
+    return re.sub(r"^([0-9]{1,2})\.([0-5][0-9])\b", r"\1:\2", time)
+
+
+def _with_am_or_pm(start: str, end: str) -> str:
+    """Add pm to a start if it is then still before the end, as in `2-5 pm`. Otherwise add am, as in `9-5 pm`."""
+    as_pm = clock_minutes(f"{start} pm")
+    is_before_end = as_pm is not None and as_pm < (clock_minutes(end) or 0)
+    return f"{start} pm" if is_before_end else f"{start} am"
 
 
 def pair_held(header: str, cells: Sequence[Any]) -> str | None:
