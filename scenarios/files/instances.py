@@ -27,6 +27,7 @@ from scenarios.files.planning.plausibility import (
     ask_about_metres,
     ask_about_windows,
 )
+from scenarios.files.planning.rates import ask_about_large_costs
 from scenarios.files.planning.restrictions import Access, read_access
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.sheets import optional_sheets, review_sheets
@@ -146,6 +147,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
         instance = with_volumes_per_order(instance, customers, customer_table, further.orders)
     if not has_distances:
         ask_about_degrees(instance, customer_table, depot_table)
+    ask_about_large_costs(every)
     source = further.matrices.get("distances", customer_table)
     if isinstance(source, Table):
         ask_about_metres(instance, source, every, given.has_unit_of_distance)
@@ -199,7 +201,7 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
         check_for_a_header(opened.depots)
         return customer_table, opened.depots
     ids = customer_table.ids()
-    only_depots = {"depot_ids": ids[:1]} | ({"depot_demand": "ignore"} if places.has_demand(customer_table) else {})
+    only_depots = {"depot_ids": ids[:1], "depot_demand": "ignore"}
     customer_table.ask(
         "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
         Choice("you have a table of depots", {"depots": "depots.csv"}),

@@ -121,6 +121,7 @@ def _ask_about_the_period(table: Table, days: Array) -> None:
             table.stating("each is delivered on one day", f"{per} day", "quantity"),
             column=table.headers["date"],
         )
+        table.stated["quantity"] = f"per {period}"  # so that the depots' costs are asked about in the same run
 
 
 def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Array, Array, Array]:

@@ -183,7 +183,7 @@ class PlaceTables:
         numbers = {table.rows[index] for index in rows}
         depots.drop(index for index, number in enumerate(depots.rows) if number not in numbers)
         depots.cells["id"] = [ids[index] for index in rows]
-        depots.read_by_other_means(table.headers.values())
+        depots.read_by_other_means([*table.headers.values(), *table.read_elsewhere])
         table.read_by_other_means(depots.headers.values())
         self.order = list(dict.fromkeys(ids))
         return depots
@@ -200,9 +200,25 @@ class PlaceTables:
     def _release_the_role(self, is_used: bool) -> None:
         """Treat the column of roles as unused, since it may also mark pickups or closed customers."""
         header = self.customers.headers["role"]
+        if is_used and self._orders is None:
+            self._ask_about_other_roles(header)
         self.customers.release("role")
         if is_used:
             self.customers.headers["role"] = header
+
+    def _ask_about_other_roles(self, header: str) -> None:
+        """Ask about a kind of place that is no depot and never has a demand, such as a filling station."""
+        table = self.customers
+        roles = list(map(text, table.cells["role"]))
+        served = {role for index, role in enumerate(roles) if _has_a_demand(table, index)}
+        others = set(roles) - served - {""}
+        if served and others and header not in table.options.leave_out.get("customers", {}):
+            table.ask(
+                f"The rows marked {some(sorted(others))} have no demand. Must a vehicle visit them?",
+                table.leaving_out("they are no customers", header, others),
+                table.leaving_out("they must be visited", header, []),
+                column=header,
+            )
 
     def ask_about_row_numbers(self, is_joined: bool) -> None:
         """Ask before customers get their rows' numbers, if another table or a column has numbers of its own."""

@@ -81,13 +81,12 @@ def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
             if stated.multiple != 1:
                 table.note(f"The numbers are multiplied by {stated.multiple:,.10g}.", table.headers[field])
             priced += [(table, field, currency) for currency in _currencies(table, field)]
-    _ask_about_large_costs(tables)
     for table, field, currency in priced:
         if currency != priced[0][2]:
             _ask_for_a_rate(table, field, currency, *priced[0])
 
 
-def _ask_about_large_costs(tables: Sequence[Table]) -> None:
+def ask_about_large_costs(tables: Sequence[Table]) -> None:
     """Ask whether a large depot cost without a period is for the period of demand, if that is a week or longer."""
     periods = [table.qualifiers(field).period for table in tables for field in ("demand", "quantity") if field in table]
     period = next((period for period in periods if period in _PERIODS), None)

@@ -260,3 +260,21 @@ def test_the_default_speed_is_not_taken_per_hour():
 def test_a_fleet_with_fees():
     (bike,) = load(vehicles="code,max_payload_kg,approx_speed_kmh,fixed_fee,per_km_fee|bike,12,15,80,3").instance.fleet
     assert (bike.id, bike.capacity, bike.speed_factor, bike.cost, bike.distance_cost) == ("bike", 12, 0.25, 80, 3)
+
+
+@pytest.mark.parametrize(("meaning", "visited"), [("no customers", ["A"]), ("must be visited", ["R", "A"])])
+def test_a_kind_of_place_without_demand(meaning, visited):
+    places = "id,type,x,y,demand|D,depot,0,0,0|R,refill,5,5,0|A,park,0,10,4"
+    assert list(answered(meaning, customers=places, depots=None).instance.customer_nodes) == visited
+
+
+def test_monthly_orders_and_a_large_cost_are_asked_about_together():
+    tables = {"orders": "month,customer,demand|2024-08,A,50|2024-09,A,25", "depots": "id,x,y,cost|D,0,0,50000"}
+    scenario = answered("total of a month", "per month", days_per_year=300, **tables)
+    assert scenario.instance.depots[0].sizes[0].cost == 2000
+
+
+def test_columns_that_are_added_up_are_not_taken_for_a_depots_limit():
+    places = "id,x,y,Dry (kg),Fresh (kg)|D,0,0,,|A,0,10,3,4"
+    columns = {"customers": {"demand": "Dry (kg) + Fresh (kg)"}}
+    assert load(customers=places, depots=None, depot_ids=["D"], columns=columns).nominal.tolist() == [7]
