@@ -14,6 +14,7 @@ from des.sampling.demands import sample
 from des.sampling.streams import Purpose
 from des.sampling.times import fill_factors, sigma_of
 from lrpsim_jit import Array, kernel, record, table
+from scenarios.model.day_limits import VEHICLE_LIMITS
 from scenarios.model.scenario import Scenario
 
 DISTANCE, TIME = 0, 1
@@ -34,9 +35,8 @@ RULES = record(
 CUSTOMER = record("", "earliest latest service_time bulk")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 DISRUPTION = record("vehicle", "start duration")
-_OF_A_POOL = (
-    "capacity cost distance_cost max_distance max_duration max_volume time_cost service_time_per_unit break_after "
-    "break_duration max_stops pace"
+_OF_A_POOL = " ".join(VEHICLE_LIMITS) + (
+    " capacity cost distance_cost max_volume time_cost service_time_per_unit break_after break_duration pace"
 )
 ROUTE = record("first end home tag", f"start {_OF_A_POOL}")
 figures_of = attrgetter(*_OF_A_POOL.split())

@@ -21,11 +21,11 @@ from des.compiled.depots import free_dock, hours, is_empty, is_shut_at, join_que
 from des.compiled.road import draw_breakdowns, drive, hop_factor, rest_while_waiting, travel_factor
 from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, take
 from des.compiled.tables import DISTANCE, SERVICE, TIME
-from des.results.limits import LIMITS
 from lrpsim_jit import Record, inner
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.operations import ON_TIME
 from scenarios.routes.clock import due_home, lateness, service_duration, service_start
+from scenarios.routes.excess import ROUNDING, DayTotals, excess_of
 from scenarios.routes.restocking import restocks, round_trips
 from scenarios.routes.timetable import NEVER
 
@@ -286,22 +286,25 @@ def _finish(day: Day, number: int) -> float:
 
 @inner
 def _count_overruns(day: Day, number: int, closes: float) -> None:
-    """Count the limits that a vehicle's day has exceeded, and by how much."""
+    """Count the limits that a vehicle's day has exceeded, and by how much. Its lateness comes after the limits."""
     vehicle = day.vehicles[number]
     route = day.plan.routes[number]
+    totals = DayTotals(vehicle.distance, vehicle.time - route.start, vehicle.time, float(vehicle.stops))
+    excess = excess_of(totals, route, closes, day.setting.rules[0].shift_length, ROUNDING)
     over = int(day.today[0].over)
-    lasted = vehicle.time - route.start
-    shift_length = day.setting.rules[0].shift_length
-    too_far = vehicle.distance - route.max_distance * (1 + TOLERANCE)
-    too_long = lasted - route.max_duration
-    too_many = vehicle.stops - route.max_stops
-    amounts = too_far, too_long, vehicle.time - closes, lasted - shift_length, too_many, vehicle.lateness
-    for limit, amount in enumerate(amounts):
-        if amount > (ON_TIME if limit else 0.0):
-            day.counts.over[number, limit] += 1
-            day.counts.beyond[number, limit] += amount
-            over |= 1 << limit if limit < len(LIMITS) else 0
+    for limit, amount in enumerate(excess):
+        if amount > 0:
+            _count_overrun(day, number, limit, amount)
+            over |= 1 << limit
     day.today[0].over = over
+    if vehicle.lateness > ON_TIME:
+        _count_overrun(day, number, len(excess), vehicle.lateness)
+
+
+@inner
+def _count_overrun(day: Day, number: int, column: int, amount: float) -> None:
+    day.counts.over[number, column] += 1
+    day.counts.beyond[number, column] += amount
 
 
 @inner

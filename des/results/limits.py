@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 
+from scenarios.model.day_limits import DAY_LIMITS
 from scenarios.model.design import Route
 from scenarios.model.scenario import Scenario
-from scenarios.routes.violations import DAY_LIMITS
 
-LIMITS = tuple(DAY_LIMITS)
+LIMITS = DAY_LIMITS
 """A day's column `over` has bit k set if any vehicle went beyond limit k."""
 
 

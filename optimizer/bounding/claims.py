@@ -7,12 +7,13 @@ import numpy as np
 from des.itinerary import Itinerary
 from des.model import Model
 from optimizer.bounding.relaxation import may_split_deliveries
+from scenarios.model.day_limits import VEHICLE_LIMITS
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outlines_of
 from scenarios.routes.feasibility import defects, opens_as_forced
 from scenarios.routes.loads import depot_loads
-from scenarios.routes.violations import VEHICLE_LIMITS, overloads
+from scenarios.routes.violations import overloads
 
 
 def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from des.model import Model
 from optimizer.methods import default
@@ -11,7 +12,10 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.workers import start_workers
 from scenarios.checks.infeasibility import obstacles
 from scenarios.errors import InputError
+from scenarios.model.day_limits import VEHICLE_LIMITS
 from scenarios.model.design import Design
+from scenarios.model.fleet import VehicleType
+from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
 
 _FACTORS = (1.05, 1.2, 1.6, 4)
@@ -39,26 +43,19 @@ def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenari
     def looser(limit: float | None, start: float = 0.0) -> float | None:
         return None if limit is None else start + factor * (limit - start)
 
-    def more(stops: int | None) -> int | None:
-        return stops and math.ceil(factor * stops)
+    def looser_limits(owner: Instance | VehicleType) -> dict[str, Any]:
+        limits = {name: looser(getattr(owner, name)) for name in VEHICLE_LIMITS}
+        stops = limits["max_stops"]
+        return limits | {"max_stops": stops and math.ceil(stops)}
 
     depots = tuple(replace(depot, latest=looser(depot.latest, depot.earliest or 0)) for depot in instance.depots)
     vehicles = tuple(
         replace(
             vehicle,
             count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
-            max_duration=looser(vehicle.max_duration),
-            max_distance=looser(vehicle.max_distance),
-            max_stops=more(vehicle.max_stops),
+            **looser_limits(vehicle),
         )
         for vehicle in instance.vehicles
     )
-    instance = replace(
-        instance,
-        depots=depots,
-        vehicles=vehicles,
-        max_duration=looser(instance.max_duration),
-        max_distance=looser(instance.max_distance),
-        max_stops=more(instance.max_stops),
-    )
+    instance = replace(instance, depots=depots, vehicles=vehicles, **looser_limits(instance))
     return replace(scenario, instance=instance, service_level=None)

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from des.feasibility import violated_limits
 from optimizer.methods.depot_attempt import depot_misses
 from scenarios.errors import InputError
+from scenarios.model.day_limits import VEHICLE_LIMITS
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects
-from scenarios.routes.violations import LIMIT_NAMES, VEHICLE_LIMITS, Violation
+from scenarios.routes.violations import LIMIT_NAMES, Violation
 
 _OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *VEHICLE_LIMITS)
 _OF_THE_NETWORK = ("depot_capacity", "count", "access", "max_duration", "max_distance", "closing")

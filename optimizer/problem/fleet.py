@@ -14,6 +14,7 @@ from lrpsim_jit import Array, inner, record, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
 from optimizer.problem.whole_loads import Splitting, plain_splitting
 from scenarios.checks.infeasibility import arrivals_from
+from scenarios.model.day_limits import VEHICLE_LIMITS, stated_limits
 from scenarios.model.design import Design, Route
 from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE
@@ -27,7 +28,7 @@ PLACE = record("alone bars_a_type", "earliest latest service chance morning dema
 A full load is `alone` on its trip, and `bars_a_type` marks a customer with access restrictions. `chance` is the
 probability of a visit, `morning` is when a depot's day begins, and `bulk` is the volume per unit.
 """
-_OF_A_POOL = "max_duration max_distance max_stops time_cost service_time_per_unit break_after break_duration"
+_OF_A_POOL = " ".join(VEHICLE_LIMITS) + " time_cost service_time_per_unit break_after break_duration"
 POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
 """The vehicles of one type at one depot, or at any depot if `depot` is -1.
 
@@ -168,10 +169,9 @@ class FleetProblem(Problem):
         pool_columns = np.array([self._pool_row(pool) for pool in pools]).T
         width = 1 + max(map(len, pools_at))
         has_windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
-        has_limits = any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in pools)
         timed = (
             has_windows
-            or has_limits
+            or bool(stated_limits(pools))
             or scenario.timing.has_hours
             or bool(rules.overtime_cost)
             or scenario.timing.pays_time

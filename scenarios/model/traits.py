@@ -1,10 +1,10 @@
 """What kind of problem a scenario is, which decides the search and the engine that it needs."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 from scenarios.model.capacities import Capacities
+from scenarios.model.day_limits import stated_limits
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.ordering import Ordering
@@ -50,9 +50,8 @@ class Traits:
     @cached_property
     def has_limits(self) -> bool:
         """Whether a vehicle's day is bounded, in its distance, its duration, its stops or its end."""
-        if any(depot.latest is not None for depot in self.instance.depots):
-            return True
-        return any(min(pool.max_duration, pool.max_distance, pool.max_stops) < math.inf for pool in self.instance.fleet)
+        has_closing_time = any(depot.latest is not None for depot in self.instance.depots)
+        return has_closing_time or bool(stated_limits(self.instance.fleet))
 
     @cached_property
     def plan_rules(self) -> tuple[str, ...]:

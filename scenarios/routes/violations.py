@@ -6,36 +6,23 @@ A design with violations can still be driven, unlike one with the defects of `sc
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from operator import mul
 from typing import NamedTuple
 
+from lrpsim_jit import uncompiled
 from scenarios.errors import some
+from scenarios.model.day_limits import DAY_LIMITS
 from scenarios.model.design import Design, Route
-from scenarios.model.fleet import Pool, missing_vehicles, shortages
+from scenarios.model.fleet import missing_vehicles, shortages
 from scenarios.model.instance import Instance
-from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import Outline
+from scenarios.routes.excess import ROUNDING, DayTotals, excess_of
 from scenarios.routes.feasibility import exceeds, fleet_of
 from scenarios.routes.loads import depot_loads, stop_loads_by_route
 from scenarios.routes.remembering import once_per_design
 from scenarios.routes.timetable import Timetable, time_text
-
-DAY_LIMITS = {
-    "max_distance": "distance",
-    "max_duration": "time",
-    "closing": "time",
-    "shift_length": "time",
-    "max_stops": "stops",
-}
-"""The limits on a vehicle's day, and what each one measures. Stored results number the limits in this order.
-
-A day longer than `shift_length` costs overtime, and is no violation.
-"""
-
-VEHICLE_LIMITS = tuple(limit for limit in DAY_LIMITS if limit in Pool._fields)
-"""The limits on a day that each type of vehicle states for itself."""
 
 TRIP_LIMITS = ("capacity", "max_volume")
 """The limits on the load of each trip."""
@@ -48,6 +35,13 @@ LIMIT_NAMES = {
     "access": "access to customers (allowed_vehicles, radius or a customer's depot)",
 }
 """What a message calls each limit that is not simply the name of a setting."""
+
+_TOTALS_IN_WORDS = {
+    "max_distance": ("distance", "is {:g} long"),
+    "max_duration": ("duration", "lasts {:g}"),
+    "max_stops": ("stops", "has {} stops"),
+}
+"""For each of `VEHICLE_LIMITS`, the field of `DayTotals` that it bounds, and how a statement gives that total."""
 
 
 class Violation(NamedTuple):
@@ -110,23 +104,23 @@ def _largest_trip(route: Route, amounts: Sequence[float]) -> float:
 def day_violations(scenario: Scenario, route: Route, day: Outline | Timetable | None = None) -> Iterator[Violation]:
     """Yield the limits on a vehicle's day that a route violates. Without its `day`, only the stops are checked."""
     vehicle = scenario.instance.vehicle_types[route.vehicle]
-    if day is not None:
-        if exceeds(day.distance, vehicle.max_distance):
-            statement = f"is {day.distance:g} long, more than max_distance ({vehicle.max_distance:g})"
-            yield Violation("max_distance", day.distance - vehicle.max_distance, vehicle.max_distance, statement)
-
-        duration = day.finish - day.start
-        if duration - vehicle.max_duration > ON_TIME:
-            statement = f"lasts {duration:g}, more than max_duration ({vehicle.max_duration:g})"
-            yield Violation("max_duration", duration - vehicle.max_duration, vehicle.max_duration, statement)
-
-        if day.finish - scenario.timing.closing_times[route.depot] > ON_TIME:
-            yield _late_return(scenario, route.depot, day.finish)
-
     stops = len(route.customers)
-    if stops > vehicle.max_stops:
-        statement = f"has {stops} stops, more than max_stops ({vehicle.max_stops:g})"
-        yield Violation("max_stops", stops - vehicle.max_stops, vehicle.max_stops, statement)
+    if day is None:
+        totals = DayTotals(0.0, 0.0, 0.0, stops)
+        closing = math.inf
+    else:
+        totals = DayTotals(day.distance, day.finish - day.start, day.finish, stops)
+        closing = scenario.timing.closing_times[route.depot]
+
+    excess = uncompiled(excess_of)(totals, vehicle, closing, math.inf, ROUNDING)
+    for limit in compress(DAY_LIMITS, excess):
+        if limit == "closing":
+            yield _late_return(scenario, route.depot, totals.end)
+        else:
+            field, words = _TOTALS_IN_WORDS[limit]
+            total = getattr(totals, field)
+            allowed = getattr(vehicle, limit)
+            yield Violation(limit, total - allowed, allowed, f"{words.format(total)}, more than {limit} ({allowed:g})")
 
 
 def _late_return(scenario: Scenario, depot: str, finish: float) -> Violation:

@@ -13,6 +13,7 @@ from optimizer.annealing.plain.pricing import add_up
 from optimizer.problem.fleet import Fleet, is_extended
 from scenarios.routes.clock import lateness, service_duration, service_start
 from scenarios.routes.departures import BREAK_TIME
+from scenarios.routes.excess import ROUNDING, DayTotals, as_time, excess_of
 from scenarios.routes.restocking import SINGLE_TOLERANCE, refill_costs, rules_out_detour, visit
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
@@ -95,14 +96,15 @@ def drive(
 
 
 @inner
-def days_over(driver: Driver, spare_distance: float, last_return: float, max_stops: float) -> int:
+def days_over(driver: Driver, pool: Record, planned_length: float, start: float, closing: float) -> int:
     """Count the days just driven that exceeded a limit, or missed a time window that has no price."""
     days = driver.days
     count = 0
     is_hard = driver.late_cost == 0
     for day in range(BLOCK):
-        is_over = (days[_DRIVEN + day] > spare_distance) | (days[_CLOCK + day] > last_return)
-        is_over |= days[_STOPS + day] > max_stops
+        end = np.float64(days[_CLOCK + day])
+        totals = DayTotals(planned_length + days[_DRIVEN + day], end - start, end, np.float64(days[_STOPS + day]))
+        is_over = as_time(excess_of(totals, pool, closing, np.inf, ROUNDING), 1.0, 1.0) > 0
         count += (is_over | (is_hard & (days[_PENALTY + day] > 0))) & (days[_STOPS + day] > 0)
     return count
 

@@ -125,8 +125,7 @@ def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, r
             disruptions = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
             drive(fleet, pricing.driver, pool, places, visits, pricing.samples[block], disruptions, loaded)
             if fleet.skipping:
-                last_return = min(start + pool.max_duration, home.latest)
-                over += days_over(pricing.driver, pool.max_distance - route.length, last_return, pool.max_stops)
+                over += days_over(pricing.driver, pool, route.length, start, home.latest)
             total += days_cost(fleet, pricing.driver, pool, due, (start, end))
         entry.key = key
         entry.cost = total / len(pricing.repairs)

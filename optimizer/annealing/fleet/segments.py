@@ -8,6 +8,7 @@ from optimizer.annealing.state import NONE, State
 from optimizer.problem.fleet import Fleet, is_extended
 from scenarios.model.operations import ON_TIME
 from scenarios.routes.clock import counts_as_break, drive, service_duration
+from scenarios.routes.excess import DayTotals, as_time, excess_of
 from scenarios.routes.segments import Segment, join
 
 Size = tuple[float, float]
@@ -99,10 +100,9 @@ def timed_afresh(
 def overrun(fleet: Fleet, pool: Record, depot: int | np.uint32, duration: float, end: float, size: Size) -> float:
     """Return by how much time a route exceeds its limits, time windows aside."""
     length, stops = size
-    too_far = max(0.0, length - pool.max_distance * (1 + NOISE)) * fleet.pace
-    too_long = max(0.0, duration - pool.max_duration) + max(0.0, end - fleet.places[np.uint32(depot)].latest)
-    beyond = too_far + too_long
-    return beyond + max(0.0, stops - pool.max_stops) * fleet.stop_time if is_extended(fleet) else beyond
+    closing = fleet.places[np.uint32(depot)].latest
+    excess = excess_of(DayTotals(length, duration, end, stops), pool, closing, np.inf, (NOISE, 0.0))
+    return as_time(excess, fleet.pace, fleet.stop_time)
 
 
 @inner

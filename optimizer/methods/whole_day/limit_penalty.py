@@ -5,8 +5,10 @@ import numpy as np
 from des.compiled.planning_days import PlanningDays
 from des.compiled.tables import RouteTables
 from des.model import Model
+from lrpsim_jit import uncompiled
 from optimizer.problem.fleet import FleetProblem
-from scenarios.routes.violations import DAY_LIMITS
+from scenarios.model.day_limits import DAY_LIMITS, Excess
+from scenarios.routes.excess import as_time
 
 _PROHIBITIVE = 1e3  # times what a typical route costs per unit of its time
 _WORSE_THAN_LATE = 100  # since a late plan is still an answer, and one that violates a limit is not
@@ -21,8 +23,8 @@ class LimitPenalty:
         self._applies = scenario.traits.has_limits or scenario.timing.keeps_windows
         self._days = PlanningDays(model, list(scenario.offers))
         self._price = _PROHIBITIVE * _cost_per_time(problem)
-        as_time = {"distance": fleet.pace, "time": 1, "stops": fleet.stop_time}
-        weights = [0 if limit == "shift_length" else as_time[measure] for limit, measure in DAY_LIMITS.items()]
+        one_unit_over = [Excess(*row) for row in np.eye(len(DAY_LIMITS))]
+        weights = [uncompiled(as_time)(excess, fleet.pace, fleet.stop_time) for excess in one_unit_over]
         self._weights = np.r_[_WORSE_THAN_LATE * np.array(weights), scenario.timing.keeps_windows]
 
     def of(self, plan: RouteTables) -> float:
