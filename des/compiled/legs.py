@@ -1,6 +1,6 @@
 """The legs between the stops of a plan, and the load below which a vehicle restocks instead of driving each leg.
 
-The simulator lays out a whole design with this, and the search on the whole day each route that it tries.
+The compiled engine calls `lay_out_legs` once for a design. The search on the whole day calls it for each new route.
 """
 
 from collections.abc import Callable

@@ -12,10 +12,14 @@ from optimizer.problem.random_numbers import mix
 
 # `score` is the cost of the best solution that the route was seen in.
 _ENTRY = np.dtype([("key", "u8"), ("cost", "f8"), ("score", "f8"), ("start", "i4"), ("length", "i4")])
+_USED = np.dtype([("entries", "i8"), ("nodes", "i8")])
 
 
 class RouteTable(NamedTuple):
-    """One run's routes, in a hash table by depot and set of customers. `used` counts entries and stored nodes."""
+    """One run's routes, in a hash table by depot and set of customers.
+
+    `used` has one record, which says how many of the `entries` and of the `nodes` are taken.
+    """
 
     entries: Array
     nodes: Array
@@ -24,7 +28,7 @@ class RouteTable(NamedTuple):
 
 def new_route_table(wanted: bool) -> RouteTable:
     slots = 1 << 15 if wanted else 0
-    return RouteTable(np.zeros(slots, _ENTRY), np.empty(8 * slots, np.int32), np.zeros(2, np.int64))
+    return RouteTable(np.zeros(slots, _ENTRY), np.empty(8 * slots, np.int32), np.zeros(1, _USED))
 
 
 @inner
@@ -53,15 +57,16 @@ def claim(table: RouteTable, key: np.uint64, length: int, cost: float, score: fl
         slot = (slot + 1) % len(table.entries)
     entry = table.entries[slot]
     if not entry.length:
-        if table.used[0] > 0.8 * len(table.entries) or table.used[1] + length > len(table.nodes):
+        used = table.used[0]
+        if used.entries > 0.8 * len(table.entries) or used.nodes + length > len(table.nodes):
             return NONE
         entry.key = key
         entry.cost = np.inf
         entry.score = np.inf
-        entry.start = table.used[1]
+        entry.start = used.nodes
         entry.length = length
-        table.used[0] += 1
-        table.used[1] += length
+        used.entries += 1
+        used.nodes += length
     entry.score = min(entry.score, score)
     if cost >= entry.cost:
         return NONE
@@ -77,10 +82,10 @@ class RoutePool:
         self._routes: dict[int, tuple[float, Column]] = {}
 
     def add(self, table: RouteTable) -> None:
+        """Add the table's routes with the best scores. A known route keeps its cheapest order and its best score."""
         entries = table.entries[table.entries["length"] > 0]
-        for key, cost, score, start, length in entries[
-            np.argsort(entries["score"], kind="stable")[: self.size]
-        ].tolist():
+        best_first = np.argsort(entries["score"], kind="stable")
+        for key, cost, score, start, length in entries[best_first[: self.size]].tolist():
             known_score, column = self._routes.get(key, (np.inf, None))
             if column is None or cost < column.cost:
                 column = Column(table.nodes[start : start + length].copy(), cost)

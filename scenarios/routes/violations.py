@@ -91,7 +91,7 @@ def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) ->
             yield Violation("max_volume", volume - allowed, allowed, statement)
 
     for reason, customers in scenario.access.barred_on(route).items():
-        yield Violation("access", len(customers), 0, f"calls at customers {reason}: {some(customers)}")
+        yield Violation("access", len(customers), 0, f"visits customers {reason}: {some(customers)}")
 
 
 def _largest_trip(route: Route, amounts: Sequence[float]) -> float:

@@ -138,9 +138,7 @@ def two_depots(radius=None, **columns):
     ],
 )
 def test_a_barred_call_makes_a_design_infeasible(scenario, reason):
-    assert lrpsim.violations(scenario, design_of(scenario, "1 2 by Van")) == [
-        f"route 1 calls at customers {reason}: '2'"
-    ]
+    assert lrpsim.violations(scenario, design_of(scenario, "1 2 by Van")) == [f"route 1 visits customers {reason}: '2'"]
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ def remove_strings(arrays: Arrays, state: State, centre: int, mean_removed: floa
     for customer in arrays.near[centre]:
         index = state.nodes[customer].route
         if index != NONE and state.routes[index].seen != state.tally[0].stamp:
-            if state.routes[index].stops <= LONG_ROUTE:  # a long one may pass by more than once
+            # A route loses only one string, unless it is long enough to come near the centre several times.
+            if state.routes[index].stops <= LONG_ROUTE:
                 state.routes[index].seen = state.tally[0].stamp
             touch(state, index)
             _remove_string(arrays, state, customer, longest)
@@ -31,10 +32,12 @@ def remove_strings(arrays: Arrays, state: State, centre: int, mean_removed: floa
 
 @inner
 def string_count(state: State, mean_removed: float) -> tuple[float, int]:
-    """Draw the greatest length of this ruin's strings, and their number."""
+    """Draw the maximum length of a string and the number of strings, to remove about `mean_removed` customers."""
     limit = LONG_STRING if random(state.generator) < LONG_STRING_CHANCE else SHORT_STRING
     longest = min(limit, max(2.0, len(state.removed) / state.tally[0].slots))
-    return longest, int(random(state.generator) * (4 * mean_removed / (1 + longest) - 1)) + 1
+    # On average, a string has (1 + longest) / 2 customers, and there are (1 + most_strings) / 2 strings.
+    most_strings = 4 * mean_removed / (1 + longest) - 1
+    return longest, int(random(state.generator) * most_strings) + 1
 
 
 @inner
@@ -51,9 +54,13 @@ def string_size(state: State, stops: int, longest: float) -> tuple[int, int, int
 
 @inner
 def string_lead(state: State, span: int, before: int, after: int) -> int:
-    """Draw how many stops before its customer a string begins. The customer has so many stops `before` and `after`."""
+    """Place a string of `span` stops at random around a customer. Return how many of them precede the customer.
+
+    The string must fit into the route, which has `before` stops before the customer and `after` stops after it.
+    """
     most = min(before, span - 1)
-    return most - below(state.generator, most - max(0, span - 1 - after) + 1)
+    fewest = max(0, span - 1 - after)
+    return most - below(state.generator, most - fewest + 1)
 
 
 @inner
@@ -64,7 +71,8 @@ def _remove_string(arrays: Arrays, state: State, customer: int, longest: float) 
     first = state.nodes[customer].prev
     last = state.nodes[customer].next
     for _ in range(length + gap - 1):
-        before, after = before + (first != NONE), after + (last != NONE)
+        before += first != NONE
+        after += last != NONE
         first = NONE if first == NONE else state.nodes[first].prev
         last = NONE if last == NONE else state.nodes[last].next
     node = customer
