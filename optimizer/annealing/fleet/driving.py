@@ -222,6 +222,7 @@ def _serve(
     earliest, latest = np.float32(place.earliest), np.float32(place.latest)
     fixed_time = np.float32(place.service)
     time_per_unit = np.float32(pool.service_time_per_unit)
+    full = np.float32(_full_at(fleet, pool, stop))
     per_load = np.float32(1 / _full_at(fleet, pool, stop))
     no_order = np.float32(0 if fleet.skipping else -1)
     for day in range(BLOCK):
@@ -240,8 +241,13 @@ def _serve(
 
         arrival = clock + (away if restocked else zero) + (outward if restocked else direct) * drawn[ARRIVING + day]
         served = service_start(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + loading_time + outward)
+        service_factor = drawn[SERVING + day]
+        done = served + service_duration(fixed_time, time_per_unit, demand) * service_factor
+        if is_extended(fleet):
+            # The vehicle unloads what it has before each round trip. Only the last part of the order can be late.
+            earlier_parts = demand - (one - left) * full if trips > zero else zero
+            served += service_duration(zero, time_per_unit, earlier_parts) * service_factor
         late = lateness(served, latest, _ON_TIME)
-        done = served + service_duration(fixed_time, time_per_unit, demand) * drawn[SERVING + day]
 
         days[_DRIVEN + day] += (driven if has_ordered else zero) - planned
         days[_PENALTY + day] += late_cost * late + miss_cost if has_ordered & (late > zero) else zero

@@ -62,6 +62,11 @@ PLAIN_RULES = "refills", "fuzzy policy", "reactive policy", "matrix", "unit cost
 # Only a matrix makes a detour more expensive than a round trip, and a wait may serve as a break.
 EXPENSIVE_DETOURS = "fuzzy policy + matrix"
 BREAKS_WHILE_WAITING = "breaks + waiting + time cost"
+# Unloading before a round trip delays the rest of the order.
+LATE_ROUND_TRIPS = [
+    "reactive policy + refills + service per unit + lateness",
+    "reactive policy + refills + volume + random service + service per unit + lateness",
+]
 
 # The fleet annealer only estimates these mixes of rules, and the search on the whole day corrects it.
 RANDOM_DEMAND = "refills", "fuzzy policy", "skipping"
@@ -75,8 +80,6 @@ ESTIMATED_MIXES = [
     ("docks", "waiting"),
     # It reloads for the second trip even on a day without an order on the first.
     ("skipping", "trips"),
-    # It unloads a whole order after the last round trip.
-    *((rule, "service per unit", "lateness") for rule in RANDOM_DEMAND),
     # It draws the traffic on the way to a depot from another day.
     *(("random travel", other) for other in (*RANDOM_DEMAND, "trips", "overtime", "time cost")),
     # It repairs a vehicle halfway along its route.
@@ -154,7 +157,7 @@ def simulated_costs(scenario, design, days=DAYS):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("rule", [*PRICED_RULES, EXPENSIVE_DETOURS, BREAKS_WHILE_WAITING])
+@pytest.mark.parametrize("rule", [*PRICED_RULES, EXPENSIVE_DETOURS, BREAKS_WHILE_WAITING, *LATE_ROUND_TRIPS])
 def test_the_fleet_annealers_price_is_simpys_mean_cost_on_the_same_days(rule, seed):
     rng = np.random.default_rng([seed, *rule.encode()])
     mix = mix_with(rule, PRICED_RULES, rng)
