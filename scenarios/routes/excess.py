@@ -1,7 +1,7 @@
 """The route model's limits: by how much a vehicle's day exceeds each of them.
 
 The compiled engine, the fleet annealer and `violations.py` all compare a day with its limits here.
-`Vehicle.broken_limits` in `des/processes/` is the only other comparison. Python calls these through `uncompiled`.
+SimPy has its own comparison, `Vehicle.broken_limits`. Python calls these functions through `uncompiled`.
 """
 
 from typing import Any, NamedTuple

@@ -1,6 +1,12 @@
 """Driving one route on a block of sampled days, all at once.
 
 Its rows lie in one flat array at fixed distances, so that the compiler sees that they cannot overlap, and vectorises.
+
+This file takes the route model's steps, but puts them in order itself. The compiled engine's order has a loop for each
+day's round trips, breaks and breakdowns, and so cannot vectorise. On 60 customers, the engine took about 45 ns for
+each stop and day, and this file at most 4 ns. Some prices are therefore estimates, which the search on the whole day
+corrects: breaks stay where the plan has them, a repair comes halfway along the route, and only the morning has a queue.
+`ESTIMATED_MIXES` in `tests/optimizer/annealing/test_prices.py` has the full list.
 """
 
 from typing import NamedTuple
