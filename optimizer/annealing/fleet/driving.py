@@ -1,6 +1,12 @@
 """Driving one route on a block of sampled days, all at once.
 
 Its rows lie in one flat array at fixed distances, so that the compiler sees that they cannot overlap, and vectorises.
+
+This file takes the route model's steps, but puts them in order itself. The compiled engine's order has a loop for each
+day's round trips, breaks and breakdowns, and so cannot vectorise. On 60 customers, the engine took about 45 ns for
+each stop and day, and this file at most 4 ns. Some prices are therefore estimates, which the search on the whole day
+corrects: breaks stay where the plan has them, a repair comes halfway along the route, and only the morning has a queue.
+`ESTIMATED_MIXES` in `tests/optimizer/annealing/test_prices.py` has the full list.
 """
 
 from typing import NamedTuple
@@ -13,6 +19,7 @@ from optimizer.annealing.plain.pricing import add_up
 from optimizer.problem.fleet import Fleet, is_extended
 from scenarios.routes.clock import lateness, service_duration, service_start
 from scenarios.routes.departures import BREAK_TIME
+from scenarios.routes.excess import ROUNDING, DayTotals, as_time, excess_of
 from scenarios.routes.restocking import SINGLE_TOLERANCE, refill_costs, rules_out_detour, visit
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
@@ -95,14 +102,15 @@ def drive(
 
 
 @inner
-def days_over(driver: Driver, spare_distance: float, last_return: float, max_stops: float) -> int:
+def days_over(driver: Driver, pool: Record, planned_length: float, start: float, closing: float) -> int:
     """Count the days just driven that exceeded a limit, or missed a time window that has no price."""
     days = driver.days
     count = 0
     is_hard = driver.late_cost == 0
     for day in range(BLOCK):
-        is_over = (days[_DRIVEN + day] > spare_distance) | (days[_CLOCK + day] > last_return)
-        is_over |= days[_STOPS + day] > max_stops
+        end = np.float64(days[_CLOCK + day])
+        totals = DayTotals(planned_length + days[_DRIVEN + day], end - start, end, np.float64(days[_STOPS + day]))
+        is_over = as_time(excess_of(totals, pool, closing, np.inf, ROUNDING), 1.0, 1.0) > 0
         count += (is_over | (is_hard & (days[_PENALTY + day] > 0))) & (days[_STOPS + day] > 0)
     return count
 
@@ -220,6 +228,7 @@ def _serve(
     earliest, latest = np.float32(place.earliest), np.float32(place.latest)
     fixed_time = np.float32(place.service)
     time_per_unit = np.float32(pool.service_time_per_unit)
+    full = np.float32(_full_at(fleet, pool, stop))
     per_load = np.float32(1 / _full_at(fleet, pool, stop))
     no_order = np.float32(0 if fleet.skipping else -1)
     for day in range(BLOCK):
@@ -238,8 +247,13 @@ def _serve(
 
         arrival = clock + (away if restocked else zero) + (outward if restocked else direct) * drawn[ARRIVING + day]
         served = service_start(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + loading_time + outward)
+        service_factor = drawn[SERVING + day]
+        done = served + service_duration(fixed_time, time_per_unit, demand) * service_factor
+        if is_extended(fleet):
+            # The vehicle unloads what it has before each round trip. Only the last part of the order can be late.
+            earlier_parts = demand - (one - left) * full if trips > zero else zero
+            served += service_duration(zero, time_per_unit, earlier_parts) * service_factor
         late = lateness(served, latest, _ON_TIME)
-        done = served + service_duration(fixed_time, time_per_unit, demand) * drawn[SERVING + day]
 
         days[_DRIVEN + day] += (driven if has_ordered else zero) - planned
         days[_PENALTY + day] += late_cost * late + miss_cost if has_ordered & (late > zero) else zero
