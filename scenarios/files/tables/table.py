@@ -29,7 +29,7 @@ _OTHER_UNITS = {"deg", "degrees", "eur", "usd", "gbp", "chf", "per", "day", "wee
 _MOST_WATCHED = 200  # unused columns
 _SAMPLE = 20  # cells of each
 _MOST_KEPT = 2_000_000  # cells of unused columns with many different values
-_BATCH = 200_000  # cells
+_BATCH = 200  # rows. Larger batches outlive the youngest garbage collection, which makes reading three times as slow
 _MAY_MARK_A_TOTAL = re.compile("tota|sum|soma|gesamt|ergebnis|result")
 _OPENED: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
 
@@ -114,7 +114,7 @@ class Table(Columns):
     def _fill(self, rows: Iterable[tuple[int, Row]]) -> None:
         shared = {}.setdefault  # type: ignore[var-annotated]  # dates and ids repeat, so each is stored once
         even_rows = self._of_equal_width(rows)
-        while batch := list(islice(even_rows, 1 + _BATCH // len(self.all_headers))):
+        while batch := list(islice(even_rows, _BATCH)):
             numbers = [number for number, _ in batch]
             self.rows.extend(numbers)
             if len(self.rows) > self.layout.most_rows:
