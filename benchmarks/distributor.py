@@ -55,7 +55,10 @@ def peer_data(scenario: lrpsim.Scenario) -> pyvrp.ProblemData:
     distances = instance.distance(nodes[:, None], nodes).astype(np.int64)
     clients = []
     for k, c in enumerate(instance.customers):
-        amounts, hours = [round(c.demand), round(c.demand * instance.bulk[k])], (c.earliest or 0, c.latest or DAY)
+        amounts, hours = (
+            [round(c.demand), round(c.demand * instance.unit_volume[k])],
+            (c.earliest or 0, c.latest or DAY),
+        )
         clients.append(
             pyvrp.Client(m + k, amounts, service_duration=420, tw_early=int(hours[0]), tw_late=int(hours[1]))
         )

@@ -48,7 +48,7 @@ class Itinerary:
     Trip t has the stops from `trips[t]` to `trips[t + 1]`. `vehicles` go by route, and the other arrays by stop.
     Unless it is `operated`, it is the paper's day, on which vehicles are alike and never meet.
     `full` is what a full vehicle can hand over at a stop. A driver restocks below `stops.limits` or `volume_limits`.
-    Drivers expect the volumes per unit in `bulk`, and deliveries take up those in `actual_bulk`.
+    Drivers expect the volumes per unit in `unit_volume`, and deliveries take up those in `actual_bulk`.
     A plan for one day need not visit everybody, and says what it has `left_out`.
     """
 
@@ -74,8 +74,8 @@ class Itinerary:
             np.repeat([getattr(vehicle, name) for vehicle in self.vehicles], np.diff(starts))
             for name in ("factor", "capacity", "max_volume")
         )
-        self.bulk = instance.bulk[self.customers]
-        self.actual_bulk = self.bulk
+        self.unit_volume = instance.unit_volume[self.customers]
+        self.actual_bulk = self.unit_volume
         self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.ordering.expected[self.customers], self.portions)
@@ -114,7 +114,7 @@ class Itinerary:
                 self.expected_failure = None
         else:
             limits[:] = self.threshold_limits()
-            self.volume_limits = as_volumes(limits, self.bulk)
+            self.volume_limits = as_volumes(limits, self.unit_volume)
 
     @cached_property
     def departures(self) -> list[float]:
@@ -134,7 +134,7 @@ class Itinerary:
         stops = self.stops
         limits = np.full(len(self.customers), -np.inf)
         expected_failure = 0.0
-        largest = as_volumes(self.largest, self.bulk).clip(0) if by_volume else self.largest
+        largest = as_volumes(self.largest, self.unit_volume).clip(0) if by_volume else self.largest
         for part in map(slice, self.trips[:-1], self.trips[1:]):
             capacity = float((self.max_volumes if by_volume else self.capacities)[part.start])
             if capacity == np.inf:
@@ -175,7 +175,7 @@ class Itinerary:
         other = copy(self)
         other.stops = self.stops._replace(limits=limits)
         other.expected_failure = None
-        other.volume_limits = as_volumes(limits, self.bulk)
+        other.volume_limits = as_volumes(limits, self.unit_volume)
         return other
 
     def with_unit_volumes(self, unit_volumes: Array | None) -> "Itinerary":

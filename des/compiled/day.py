@@ -87,8 +87,8 @@ def is_made(day: Day, stop: Record) -> bool:
 @inner
 def usable(day: Day, vehicle: Record, customer: int) -> float:
     """Return how much a vehicle can hand over to a customer, by weight or by volume, whichever binds."""
-    bulk = day.setting.customers[np.uint64(customer)].bulk
-    return min(vehicle.load, vehicle.room / bulk) if bulk else vehicle.load
+    unit_volume = day.setting.customers[np.uint64(customer)].unit_volume
+    return min(vehicle.load, vehicle.room / unit_volume) if unit_volume else vehicle.load
 
 
 @inner

@@ -38,7 +38,7 @@ class GivenDays:
         setting = self._setting._replace(customers=self._setting.customers.copy())
         for first, volumes in enumerate(unit_volumes):
             days = np.arange(first, count, len(unit_volumes))
-            setting.customers["bulk"] = volumes
+            setting.customers["unit_volume"] = volumes
             totals[days] = self._totals(setting, days)
         return totals
 

@@ -29,7 +29,7 @@ def has_enough(day: Day, vehicle: Record) -> bool:
     for stop in day.plan.stops[vehicle.stop : vehicle.end]:
         if stop.trip == trip and is_made(day, stop):
             expects += stop.expected
-            volume += stop.expected * day.setting.customers[stop.customer].bulk
+            volume += stop.expected * day.setting.customers[stop.customer].unit_volume
     covers = vehicle.load + slack >= expects and volume <= vehicle.room * (1 + TOLERANCE)
     return covers and usable(day, vehicle, day.plan.stops[vehicle.stop].customer) > slack
 

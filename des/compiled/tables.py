@@ -32,7 +32,7 @@ RULES = record(
     "capacity loading_time stock lost_sale_cost late_cost shift_length overtime_cost travel_sigma service_sigma "
     "outage_probability outage_duration breakdown_probability repair_time horizon outage_horizon",
 )
-CUSTOMER = record("", "earliest latest service_time bulk")
+CUSTOMER = record("", "earliest latest service_time unit_volume")
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 DISRUPTION = record("vehicle", "start duration")
 _OF_A_POOL = " ".join(VEHICLE_LIMITS) + (
@@ -100,7 +100,7 @@ def build_setting(scenario: Scenario, depots: list[str]) -> Setting:
         outages += closed
     return Setting(
         rules=_rules(scenario),
-        customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, instance.bulk),
+        customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, instance.unit_volume),
         sites=np.array(sites, SITE),
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
@@ -159,7 +159,7 @@ def _visits(itinerary: Itinerary, positions: Array) -> Visits:
     scenario = itinerary.model.scenario
     if scenario.skip_without_order and scenario.policy != "optimal":  # the limit depends on the last stop served
         load_limits, if_cheaper, _ = itinerary.thresholds
-        limits = np.column_stack([load_limits, as_volumes(load_limits, itinerary.bulk)])
+        limits = np.column_stack([load_limits, as_volumes(load_limits, itinerary.unit_volume)])
     else:
         limits = np.column_stack([itinerary.stops.limits, itinerary.volume_limits])
         if_cheaper = np.zeros(len(limits), bool)

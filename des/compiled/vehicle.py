@@ -231,7 +231,7 @@ def _serve(day: Day, vehicle: Record, customer: int) -> bool:
     vehicle.delivered += part
     today.shipping += part * vehicle.price
     vehicle.load = max(0.0, vehicle.load - part)
-    vehicle.room = max(0.0, vehicle.room - part * known.bulk)
+    vehicle.room = max(0.0, vehicle.room - part * known.unit_volume)
     return is_enough
 
 

@@ -194,7 +194,7 @@ def _caution(record: Record, growth: float) -> str | None:
 
 def _volumes_vary(scenario: Scenario) -> bool:
     unit_volumes = recorded_days(scenario).unit_volumes
-    return unit_volumes is not None and not np.allclose(unit_volumes, scenario.instance.bulk)
+    return unit_volumes is not None and not np.allclose(unit_volumes, scenario.instance.unit_volume)
 
 
 def _advice(scenario: Scenario, history_costs_more: bool) -> str:

@@ -48,7 +48,9 @@ def build_grid(
     """
     capacity = capacity or scenario.instance.capacity
     demands = scenario.ordering.demands if order is None else [scenario.ordering.demands[node] for node in order]
-    scales = scenario.instance.bulk[slice(None) if order is None else order] if by_volume else np.ones(len(demands))
+    scales = (
+        scenario.instance.unit_volume[slice(None) if order is None else order] if by_volume else np.ones(len(demands))
+    )
     outcomes = [demand.outcomes() for demand in demands]
     is_whole = (
         not by_volume

@@ -43,9 +43,9 @@ def thresholds_of(scenario: Scenario, expected: Array, fuzzy: Array, full: Array
     return Thresholds(limits, fuzzy, exact)
 
 
-def as_volumes(limits: Array, bulk: Array) -> Array:
-    """Convert load thresholds to volumes. `bulk` is each customer's volume per unit."""
-    return np.where(bulk > 0, limits * np.where(bulk > 0, bulk, 1), -np.inf)
+def as_volumes(limits: Array, unit_volume: Array) -> Array:
+    """Convert load thresholds to volumes. `unit_volume` is each customer's volume per unit."""
+    return np.where(unit_volume > 0, limits * np.where(unit_volume > 0, unit_volume, 1), -np.inf)
 
 
 @kernel

@@ -155,7 +155,7 @@ def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
             covered=float(itinerary.portions[k, 0]),
             max_delivery=float(itinerary.portions[k, 1]),
             unit_volume=float(itinerary.actual_bulk[k]),
-            usual_unit_volume=float(itinerary.bulk[k]),
+            usual_unit_volume=float(itinerary.unit_volume[k]),
             round_trip_cost=float(stops.round_trips[k]),
             load_threshold=float(stops.limits[k]),
             volume_threshold=float(itinerary.volume_limits[k]),

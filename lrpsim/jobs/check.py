@@ -90,7 +90,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     kinds = Counter(demand.kind for demand in scenario.ordering.demands)
     offers = scenario.offers.values()
     rents = [size.cost for sizes in offers for size in sizes]
-    routes_by_volume = float(scenario.nominal @ instance.bulk) / scenario.capacities.limit_of(
+    routes_by_volume = float(scenario.nominal @ instance.unit_volume) / scenario.capacities.limit_of(
         instance.fleet[0].max_volume
     )
     routes = int(np.ceil(max(total / scenario.capacities.route_limit, routes_by_volume) - 1e-9))
@@ -223,7 +223,9 @@ def _rule_facts(scenario: Scenario) -> dict[str, str]:
         "limits": ", ".join(
             f"{name} {value:g}" for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
-        "total volume": amount(float(scenario.nominal @ instance.bulk)) if scenario.capacities.has_volume else "",
+        "total volume": amount(float(scenario.nominal @ instance.unit_volume))
+        if scenario.capacities.has_volume
+        else "",
         "allowed vehicles": f"named by {count(restricted, 'customer')}" if restricted else "",
         "tied to a depot": count(tied, "customer") if tied else "",
         "with a radius": count(radii, "depot") if radii else "",

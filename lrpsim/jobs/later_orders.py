@@ -31,8 +31,8 @@ def for_recorded_days(scenario: Scenario, design: Design) -> DrivenDesign:
     """
     known = _as_known_before(scenario)
     if known is not scenario and scenario.capacities.has_volume:
-        before = known.instance.bulk
-        known = with_unit_volumes(known, np.where(before > 0, before, scenario.instance.bulk))
+        before = known.instance.unit_volume
+        known = with_unit_volumes(known, np.where(before > 0, before, scenario.instance.unit_volume))
     return check_and_lay_out(known, design)
 
 

@@ -82,7 +82,7 @@ class DailyPlans:
         """Plan a day. Without `unit_volumes`, each order has its customer's usual volume per unit."""
         scenario = self.model.scenario
         orders = np.ascontiguousarray(orders, np.float64)
-        if unit_volumes is not None and np.array_equal(unit_volumes, scenario.instance.bulk):
+        if unit_volumes is not None and np.array_equal(unit_volumes, scenario.instance.unit_volume):
             unit_volumes = None
         key = _key_of(orders, unit_volumes)
         plan = self._cache.get(key)

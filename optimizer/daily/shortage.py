@@ -108,7 +108,9 @@ class _StopLoads:
             pool = scenario.instance.vehicle_types[route.vehicle]
             for stops in np.split(of_route, route.reloads):
                 self._cut_to(
-                    stops, scenario.capacities.limit_of(pool.max_volume), scenario.instance.bulk[self._nodes[stops]]
+                    stops,
+                    scenario.capacities.limit_of(pool.max_volume),
+                    scenario.instance.unit_volume[self._nodes[stops]],
                 )
                 self._cut_to(stops, scenario.capacities.limit_of(pool.capacity), np.ones(len(stops)))
 

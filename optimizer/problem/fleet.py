@@ -22,11 +22,11 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import margins_of
 from scenarios.routes.loads import portioned
 
-PLACE = record("alone bars_a_type", "earliest latest service chance morning demand volume bulk")
+PLACE = record("alone bars_a_type", "earliest latest service chance morning demand volume unit_volume")
 """A customer or a depot.
 
 A full load is `alone` on its trip, and `bars_a_type` marks a customer with access restrictions. `chance` is the
-probability of a visit, `morning` is when a depot's day begins, and `bulk` is the volume per unit.
+probability of a visit, `morning` is when a depot's day begins, and `unit_volume` is the volume per unit.
 """
 _OF_A_POOL = " ".join(VEHICLE_LIMITS) + " time_cost service_time_per_unit break_after break_duration"
 POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
@@ -164,7 +164,7 @@ class FleetProblem(Problem):
         travel = distance if instance.travel.times is None else self.matrix(scenario.timing.travel_time, np.float64)
         barred_types, barred_depots = self._access_restrictions()
         places = self._place_table(hours, is_full_load, barred_types)
-        total_volume = (self.arrays.demand * instance.bulk[self.nodes[:n]]).sum()
+        total_volume = (self.arrays.demand * instance.unit_volume[self.nodes[:n]]).sum()
         types = [pool.id for pool in pools]
         pool_columns = np.array([self._pool_row(pool) for pool in pools]).T
         width = 1 + max(map(len, pools_at))
@@ -215,7 +215,7 @@ class FleetProblem(Problem):
         scenario = self.scenario
         nodes = self.nodes[: self.customers]
         visit_chances = np.where(scenario.skip_without_order, scenario.ordering.order_chances[nodes], 1)
-        volume_per_unit = scenario.instance.bulk[nodes]
+        volume_per_unit = scenario.instance.unit_volume[nodes]
         depot_zeros = np.zeros(self.depots)
         return table(
             PLACE,

@@ -29,7 +29,7 @@ class Haulage:
         # Legs shrink with the square root of the customers' density, which is lower in the sample.
         self._leg_time = float(to_nearest_customer.mean() * (len(sample) / n) ** 0.5)
         self._service_time = float(scenario.timing.service_times.mean())
-        self._total_volume = float(scenario.nominal @ instance.bulk)
+        self._total_volume = float(scenario.nominal @ instance.unit_volume)
         self._total_demand = float(scenario.nominal.sum())
 
         route_length = 4 * float(to_nearest_depot.mean())

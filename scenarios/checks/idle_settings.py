@@ -73,7 +73,7 @@ def _idle_for_vehicles(scenario: Scenario) -> Iterator[Idle]:
             yield Idle(name, reason, ("vehicles", "vehicle_types"))
     if instance.vehicles and all(vehicle.speed for vehicle in instance.vehicles):
         yield Idle("speed", "every type of vehicle has its own. Remove it.", ("vehicles",))
-    if not instance.bulk.any():
+    if not instance.unit_volume.any():
         reason = "no customer has a volume beside its demand. Name the column in columns.volume, or remove it."
         yield Idle("max_volume", reason, ())
     if all(customer.service_time is not None for customer in instance.customers):

@@ -85,7 +85,7 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
     in_trips = f"in {trips} trips each" if trips > 1 else "in one trip each"
     demand = float(scenario.nominal.sum())
     carried = trips * sum(pool.number * scenario.capacities.limit_of(pool.capacity) for pool in scenario.fleet)
-    volume = float(scenario.nominal @ scenario.instance.bulk)
+    volume = float(scenario.nominal @ scenario.instance.unit_volume)
     room = trips * sum(pool.number * scenario.capacities.limit_of(pool.max_volume) for pool in scenario.fleet)
     stops = len(scenario.nominal) + float(scenario.capacities.full_loads.sum())
     most_stops = sum(pool.number * pool.max_stops for pool in scenario.fleet)

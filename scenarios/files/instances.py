@@ -283,7 +283,7 @@ def _opened_for(
 ) -> tuple[Instance, FurtherTables]:
     """Open further tables for an instance. Returns the instance with any units that they add, and the tables."""
     vehicles = _opened_vehicles(sources, options)
-    has_volumes = bool(instance.bulk.any())
+    has_volumes = bool(instance.unit_volume.any())
     measure = measure_of(vehicles, Measure.BOTH if has_volumes else Measure(instance.reading.measure))
     names = {place.id: place.name for place in instance.places}
     further = FurtherTables(options, Labels(list(instance.customer_nodes), list(instance.depot_nodes), names), vehicles)

@@ -24,7 +24,7 @@ class Capacities:
     @cached_property
     def has_volume(self) -> bool:
         """Whether volume limits a vehicle's load, as well as its capacity."""
-        return "max_volume" in self.instance.fleet_rules and bool(self.instance.bulk.any())
+        return "max_volume" in self.instance.fleet_rules and bool(self.instance.unit_volume.any())
 
     @property
     def route_limit(self) -> float:

@@ -246,7 +246,7 @@ class Instance:
         return tuple(name for name in RULES if name in stated)
 
     @cached_property
-    def bulk(self) -> Array:
+    def unit_volume(self) -> Array:
         """Each customer's volume per unit of demand."""
         return np.array([customer.volume_per_unit or 0.0 for customer in self.customers], dtype=np.float64)
 
@@ -255,7 +255,7 @@ class Instance:
     ) -> Array:
         """Return how much a full vehicle can deliver to each of these customers, by weight or volume."""
         with np.errstate(divide="ignore"):
-            return np.minimum(capacity, max_volume / self.bulk[customers])
+            return np.minimum(capacity, max_volume / self.unit_volume[customers])
 
     @cached_property
     def vehicle_types(self) -> dict[str | None, Pool]:

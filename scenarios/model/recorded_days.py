@@ -48,7 +48,7 @@ def recorded_day(scenario: Scenario, date: str) -> tuple[int, RecordedDays]:
 def _as_driven(scenario: Scenario, orders: Orders) -> RecordedDays:
     unit_volumes = None
     if orders.volumes is not None and scenario.capacities.has_volume:
-        usual = np.tile(scenario.instance.bulk, (len(orders.dates), 1))
+        usual = np.tile(scenario.instance.unit_volume, (len(orders.dates), 1))
         unit_volumes = np.divide(orders.volumes, orders.quantities, out=usual, where=orders.quantities > 0)
     return RecordedDays(orders.dates, orders.quantities * scenario.growth, unit_volumes)
 

@@ -70,7 +70,7 @@ def stop_loads_by_route(scenario: Scenario, routes: Sequence[Route]) -> list[lis
 
 
 def stop_volumes(scenario: Scenario, routes: Sequence[Route]) -> Array:
-    return stop_loads(scenario, routes) * scenario.instance.bulk[_nodes(scenario, routes)]
+    return stop_loads(scenario, routes) * scenario.instance.unit_volume[_nodes(scenario, routes)]
 
 
 def _nodes(scenario: Scenario, routes: Sequence[Route]) -> list[int]:

@@ -83,7 +83,7 @@ def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) ->
         yield Violation("trips", trips - instance.trips, instance.trips, statement)
 
     if scenario.capacities.has_volume:
-        unit_volumes = (instance.bulk.item(instance.customer_nodes[customer]) for customer in route.customers)
+        unit_volumes = (instance.unit_volume.item(instance.customer_nodes[customer]) for customer in route.customers)
         volume = _largest_trip(route, list(map(mul, loads, unit_volumes)))
         allowed = scenario.capacities.limit_of(vehicle.max_volume)
         if exceeds(volume, allowed):

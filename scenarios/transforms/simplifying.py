@@ -78,7 +78,7 @@ def _without_idle_rules(scenario: Scenario) -> Scenario:
     idle = []
     if not instance.fleet_rules:
         return scenario
-    if all(pool.capacity * instance.bulk.max() <= pool.max_volume for pool in instance.fleet):
+    if all(pool.capacity * instance.unit_volume.max() <= pool.max_volume for pool in instance.fleet):
         idle.append("max_volume")
     if min(pool.max_stops for pool in instance.fleet) >= _most_stops(scenario):
         idle.append("max_stops")

@@ -141,7 +141,7 @@ def test_no_log_has_too_much_driving_or_volume_or_too_little_pay(case, rules, nu
             if event.event == "resume" or (event.event == "wait" and event.duration >= pool.break_duration - 1e-9):
                 driven = 0.0
             if event.event == "deliver":
-                volume += event.amount * instance.bulk[instance.customer_nodes[event.node]]
+                volume += event.amount * instance.unit_volume[instance.customer_nodes[event.node]]
             assert volume <= pool.max_volume + 1e-6
             volume = 0.0 if event.event == "refill" else volume
         paid = sum(event.cost for event in log if event.cost_kind == "time")

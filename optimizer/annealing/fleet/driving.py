@@ -179,8 +179,8 @@ def _spread_ways(fleet: Fleet, driver: Driver, nearest: int) -> None:
 @inner
 def _full_at(fleet: Fleet, pool: Record, stop: int) -> float:
     """Return how much a full vehicle can hand over at a stop."""
-    bulk = fleet.places[stop].bulk
-    return min(pool.full, pool.full_volume / bulk) if is_extended(fleet) and bulk else pool.full
+    unit_volume = fleet.places[stop].unit_volume
+    return min(pool.full, pool.full_volume / unit_volume) if is_extended(fleet) and unit_volume else pool.full
 
 
 @inner
@@ -189,7 +189,7 @@ def _take_both_measures(fleet: Fleet, days: Array, pool: Record, stop: int, draw
     full = _full_at(fleet, pool, stop)
     zero = np.float32(0)
     one = np.float32(1)
-    weight, volume = np.float32(full / pool.full), np.float32(full * fleet.places[stop].bulk / pool.full_volume)
+    weight, volume = np.float32(full / pool.full), np.float32(full * fleet.places[stop].unit_volume / pool.full_volume)
     per_load = np.float32(1 / full)
     least = np.float32(0 if fleet.skipping else -1)
     for day in range(BLOCK):

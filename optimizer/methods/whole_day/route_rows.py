@@ -49,7 +49,7 @@ class RouteRowBuilder:
         largest = portioned(model.largest_demands[nodes], problem.portions)
         self._stops = table(STOP, nodes, 0, 0, *problem.portions.T, expected, largest)
         load_limits = problem.restocking_limits(model)
-        self._limits = np.stack([load_limits, as_volumes(load_limits, scenario.instance.bulk[nodes])], axis=-1)
+        self._limits = np.stack([load_limits, as_volumes(load_limits, scenario.instance.unit_volume[nodes])], axis=-1)
         self._distance_costs = problem.fleet.pools["rate"]
         self._grids = (
             _load_grids(problem, model) if scenario.policy == "optimal" and scenario.ordering.is_uncertain else {}

@@ -148,7 +148,7 @@ class FurtherTables:
 
 def _with_vehicles(instance: Instance, table: Table) -> Instance:
     ask_about_durations(table, instance.units)
-    if "max_volume" in table and not instance.bulk.any():
+    if "max_volume" in table and not instance.unit_volume.any():
         table.note("The column is not used, since no customer has a volume.", table.headers["max_volume"])
     names = vehicle_names(table)
     vehicles = read_vehicles(table, instance)

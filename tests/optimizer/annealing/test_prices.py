@@ -131,7 +131,9 @@ def random_design(scenario, rng, fill=1.0):
     routes = []
     while waiting:
         pool = scenario.fleet[rng.integers(len(scenario.fleet))]
-        shares = np.column_stack([np.full(CUSTOMERS, 1 / pool.capacity), scenario.instance.bulk / pool.max_volume])
+        shares = np.column_stack(
+            [np.full(CUSTOMERS, 1 / pool.capacity), scenario.instance.unit_volume / pool.max_volume]
+        )
         shares *= scenario.nominal[:, None]
         trips = []
         while waiting and len(trips) < scenario.instance.trips:

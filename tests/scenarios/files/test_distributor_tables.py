@@ -26,7 +26,7 @@ def load(customer, vehicle=None, depots=DEPOTS, **settings):
 )
 def test_weight_and_volume(customer, vehicle, settings):
     instance = load(customer, vehicle, **settings).instance
-    assert (instance.customers[0].demand, instance.bulk[0]) == (800, 2 / 800)
+    assert (instance.customers[0].demand, instance.unit_volume[0]) == (800, 2 / 800)
     assert (instance.fleet[0].capacity, instance.fleet[0].max_volume) == pytest.approx((1000, 10))
 
 
@@ -55,7 +55,7 @@ def test_a_history_gives_the_volume_of_all_orders_together():
         for day, w, v in ((5, 100, 1), (6, 300, 7))
     ]
     scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=orders)
-    assert (scenario.nominal[0], scenario.instance.bulk[0]) == pytest.approx((200, 8 / 400))
+    assert (scenario.nominal[0], scenario.instance.unit_volume[0]) == pytest.approx((200, 8 / 400))
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def bulky(volumes):
 def test_only_the_chosen_days_give_the_volume_also_from_a_run_folder(tmp_path):
     scenario = load({}, {"max_weight": 1000, "max_volume": 10}, orders=bulky([1, 8]))
     lrpsim.solve(scenario, iterations=2, replications=50).save(tmp_path)
-    assert [lrpsim.load(one, weekdays="Sat").instance.bulk[0] for one in (scenario, tmp_path)] == [0.08, 0.08]
+    assert [lrpsim.load(one, weekdays="Sat").instance.unit_volume[0] for one in (scenario, tmp_path)] == [0.08, 0.08]
 
 
 def test_a_backtest_gives_later_orders_their_own_volume():
@@ -158,7 +158,7 @@ def test_a_backtest_gives_later_orders_their_own_volume():
 def test_volumes_by_customer_go_with_weights_by_order():
     orders = [{key: value for key, value in row.items() if key != "volume"} for row in bulky([0, 0])]
     scenario = load({"volume": 4}, {"max_weight": 1000, "max_volume": 10}, orders=orders)
-    assert (scenario.nominal[0], scenario.instance.bulk[0]) == (100, 0.04)
+    assert (scenario.nominal[0], scenario.instance.unit_volume[0]) == (100, 0.04)
 
 
 @pytest.mark.parametrize(("limit", "demand"), [("max_weight", 900), ("max_volume", 2)])
