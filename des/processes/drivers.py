@@ -4,8 +4,11 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from des.processes.stops import Stop
 from fuzzy.mamdani import infer
+from scenarios.errors import InputError
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.policy import Policy, Situation
 from scenarios.model.scenario import Scenario
@@ -69,4 +72,7 @@ def _custom(policy: Policy, load: float, room: float, time: float, stop: Stop) -
         stop.detour_cost,
         stop.round_trip_cost,
     )
-    return bool(policy.should_restock(situation)), "custom", None, None
+    answer: object = policy.should_restock(situation)
+    if not isinstance(answer, int | np.integer | np.bool_) or answer not in (0, 1):
+        raise InputError(f"The policy's should_restock must return True or False, but it returned {answer!r}.")
+    return bool(answer), "custom", None, None

@@ -14,8 +14,9 @@ from scenarios.errors import InputError, refuse
 from scenarios.files.loading import load_with_later_orders
 from scenarios.files.maps.basemap import Basemap, basemap
 from scenarios.files.reading_settings import reading_part
-from scenarios.files.stored.designs import alternative_paths
+from scenarios.files.stored.designs import DESIGN, alternative_paths
 from scenarios.files.stored.locking import holding
+from scenarios.files.stored.snapshot import SNAPSHOT, differing_data
 from scenarios.files.tables.table import watching_tables
 from scenarios.inquiry import inquiry
 from scenarios.model.design import Design
@@ -81,6 +82,18 @@ def scenario_and_designs(
     for position, name in enumerate(names[1:], 2):
         designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario)
     return scenario, designs
+
+
+def refuse_other_inputs(source: str, designs: Sequence[str]) -> None:
+    """Raise InputError if run folders with different data are compared, since only the first one's data would count."""
+    for other in designs if (Path(source) / SNAPSHOT).is_file() else ():
+        if (Path(other) / SNAPSHOT).is_file() and (differing := differing_data(Path(source), Path(other))):
+            raise InputError(
+                f"{source} and {other} were solved for different inputs: their {' and '.join(differing)} differ. "
+                "Designs can only be compared on one input. "
+                f"For that of {source}, run: lrpsim compare {source} {Path(other, DESIGN)}. "
+                f"For that of {other}, run: lrpsim compare {other} {Path(source, DESIGN)}."
+            )
 
 
 def basemap_for(

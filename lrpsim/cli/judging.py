@@ -41,7 +41,7 @@ def compare(
     settings: Settings,
 ) -> None:
     """Run designs or policies on the same days, and say which is better."""
-    from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
+    from lrpsim.cli.arguments import basemap_for, listed, refuse_other_inputs, scenario_and_designs
     from lrpsim.jobs.own_code import policy_named
     from lrpsim.output.files import PAGE, check_outputs
     from lrpsim.output.inputs import input_files
@@ -49,6 +49,7 @@ def compare(
     if policies and "policy" in settings:
         refuse_settings("--policies names the policies to compare", {"policy": None})
     scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies)
+    refuse_other_inputs(source, designs or [])
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
     check_outputs(input_files(scenario, source, *designs or [], backdrop), (html, PAGE))
     basemap.check(scenario.instance)
