@@ -75,12 +75,13 @@ def scenario_and_designs(
     With `runners_up` and no other designs, the folder's alternatives follow.
     """
     names = ([source] if Path(source).is_dir() else []) + list(files)
-    with holding(Path(source)):
-        scenario, first = _scenario_and_design(source, names[0] if names else None, settings)
-        ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
-        designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
-    for position, name in enumerate(names[1:], 2):
-        designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario)
+    with inquiry(), watching_tables():  # a reading setting may be meant for any of the designs
+        with holding(Path(source)):
+            scenario, first = _scenario_and_design(source, names[0] if names else None, settings)
+            ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
+            designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
+        for position, name in enumerate(names[1:], 2):
+            designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario)
     return scenario, designs
 
 

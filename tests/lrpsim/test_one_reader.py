@@ -146,3 +146,12 @@ def test_an_old_run_folder_hands_on_no_cell_of_an_unused_column():
     said = json.dumps(lrpsim.check(lrpsim.load(STORED / "run")).to_dict())
     assert "'credit'" in said
     assert "payer" not in said
+
+
+def test_a_reading_setting_may_be_meant_for_a_second_design(cli):
+    Path("c.csv").write_text("id,x,y,demand\nA,0,10,5\nB,0,20,5\n")
+    Path("d.csv").write_text("id,x,y\nD,0,0\n")
+    Path("today.csv").write_text("Driver,customer\nAnn,A\nBob,B\n")
+    cli("solve", "c.csv", "--depots", "d.csv", "--capacity", 10, "--iterations", 5, "--out", "run")
+    assert "60.00" in cli("compare", "run", "today.csv", "--set", "columns.route=Driver").stdout
+    assert "reads no table" in cli("compare", "run", "run/design.json", "--set", "decimal=comma", code=2).stderr
