@@ -25,10 +25,6 @@ from scenarios.model.scenario import Scenario
 _RUNNERS_UP = 3
 
 
-def read_design(source: str, scenario: Scenario, complete: bool = False) -> Design:
-    return load_design(source, scenario, complete=complete)
-
-
 def scenario_and_design(
     source: str, design: str | None, settings: dict[str, Any], recorded: bool = False
 ) -> tuple[Scenario, Design]:
@@ -53,9 +49,9 @@ def _scenario_and_design(
                     "DESIGN is missing: name a design after INPUT, or give a folder that solve wrote as INPUT"
                 )
             if design is None or Path(source).resolve() in (Path(design).resolve(), *Path(design).resolve().parents):
-                return scenario, read_design(design or source, scenario)
+                return scenario, load_design(design or source, scenario)
         # This is outside the lock, since holding two folders at once could make two commands wait for ever.
-        return scenario, read_design(design, scenario)
+        return scenario, load_design(design, scenario)
 
 
 def _without_any_table(settings: dict[str, Any], tables: Sequence[object], is_complete: bool) -> Iterator[Diagnostic]:
@@ -81,7 +77,7 @@ def scenario_and_designs(
             ranks = list(alternative_paths(Path(source)).items())[:_RUNNERS_UP] if runners_up and not files else []
             designs = {names[0]: first} | {f"rank {rank}": load_design(path, scenario) for rank, path in ranks}
         for position, name in enumerate(names[1:], 2):
-            designs[f"{name} ({position})" if name in designs else name] = read_design(name, scenario)
+            designs[f"{name} ({position})" if name in designs else name] = load_design(name, scenario)
     return scenario, designs
 
 

@@ -59,7 +59,7 @@ def solve(
     settings: Settings,
 ) -> None:
     """Design a network and report what it costs."""
-    from lrpsim.cli.arguments import basemap_for, listed, read_design
+    from lrpsim.cli.arguments import basemap_for, listed
     from lrpsim.jobs.run_folder import run_folder
     from lrpsim.output.inputs import input_files
     from lrpsim.views.formatting import money
@@ -73,7 +73,7 @@ def solve(
     }
     given = {key: value for key, value in search_flags.items() if value is not None}
     scenario = lrpsim.load(source, **settings | given)
-    start_design = None if start is None else read_design(start, scenario, complete=True)
+    start_design = None if start is None else lrpsim.load_design(start, scenario, complete=True)
     basemap = basemap_for("--out", out, backdrop, tiles, attribution)
     basemap.check(scenario.instance)
     if out is not None:

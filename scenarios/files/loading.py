@@ -59,8 +59,7 @@ PROVISIONAL = "provisional"
 
 def load_scenario(source: Any, changes: Mapping[str, Any]) -> Scenario:
     """Load a scenario, with `changes` overriding its source. Raises InputError with every error and question."""
-    with inquiry(), watching_tables():
-        return _load(source, changes, is_checked=True)
+    return _load(source, changes, is_checked=True)
 
 
 def _load(source: Any, changes: Mapping[str, Any], is_checked: bool) -> Scenario:

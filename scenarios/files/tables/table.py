@@ -84,6 +84,7 @@ class Table(Columns):
         named = {*options.leave_out.get(layout.name, ()), *options.unit_columns.values()}
         self._always_kept = {k for k, name in enumerate(self.all_headers) if name in named}
         self.other_cells = {column: [] for column in (*self._samples, *self._always_kept)}
+        self._profiles: dict[tuple[int, int], Unused] = {}
         self.total_marks: dict[int, dict[int, str]] = {}
         self._fill(chain(body, grid.rows))
 
@@ -158,17 +159,20 @@ class Table(Columns):
 
     def unused(self) -> list[Unused]:
         """Return the columns that no field has taken, unless they are blank, ignored or passed over."""
-        found = []
-        for column, sample in self._samples.items():
+        return [column for column in map(self._profile, self._samples) if column.sample]
+
+    def _profile(self, column: int) -> Unused:
+        """Return what an unused column holds. Its cells are counted again only once rows have been left out."""
+        if (column, len(self)) not in self._profiles:
+            sample = self._samples[column]
             values = Counter[str]()
             if column in self.other_cells:
                 sample = list(islice(filter(is_filled, self.other_cells[column]), _SAMPLE))
                 written = Counter(map(str, self.other_cells[column]))
                 for cell, count in written.items() if len(written) <= FEW_VALUES else ():
                     values[text(cell).removesuffix(".0")] += count
-            if sample:
-                found.append(Unused(self.all_headers[column], sample, values))
-        return found
+            self._profiles[column, len(self)] = Unused(self.all_headers[column], sample, values)
+        return self._profiles[column, len(self)]
 
     def other_texts(self, header: str) -> list[str]:
         """Return the cells of an unused column with few values, or of a column that a setting names."""
