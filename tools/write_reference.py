@@ -2,7 +2,7 @@
 
 A page marks each such part with `<!-- generated: WHAT -->` and `<!-- end -->`. WHAT is one of these:
 
-    settings                       the tables of settings, from scenarios/settings_table.py
+    settings                       the tables of settings, from scenarios/settings_table/
     commands                       every command with its flags, from the command line's help
     function MODULE:NAME [-ARG]    a function or method, from its docstring, without any parameter named as -ARG
 

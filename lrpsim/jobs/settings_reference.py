@@ -13,7 +13,8 @@ from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
-from scenarios.settings_table import GROUPS, Setting
+from scenarios.settings_table import GROUPS
+from scenarios.settings_table.setting import Setting
 
 _OWNERS: dict[str, tuple[type, ...]] = {
     "": (Scenario, Instance, Travel, ReadOptions),

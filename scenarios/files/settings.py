@@ -19,7 +19,8 @@ from scenarios.model.fleet import RULES
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
-from scenarios.settings_table import DISTANCE, FACTOR, PER_TIME, SETTINGS, SPEED, TIME
+from scenarios.settings_table import SETTINGS
+from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, TIME
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.units import UNITS, Unit
-from scenarios.settings_table import DISTANCE, FACTOR, PER_TIME, SPEED, TIME
+from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, TIME
 
 _WRITTEN = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*([a-z]*)\s*(?:(?:/|per )\s*([a-z]+))?\s*")
 _SPEEDS = {"km/h": ("km", "h"), "mph": ("mi", "h")}
