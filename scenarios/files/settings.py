@@ -24,7 +24,7 @@ from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, 
 
 T = TypeVar("T")
 
-INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int}
+INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int, "return_to_depot": bool}
 INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float)
 INSTANCE_KEYS |= dict.fromkeys(("max_duration", "max_distance"), float | None)
 INSTANCE_KEYS |= dict.fromkeys(RULES, float | None) | {"max_stops": int | None}

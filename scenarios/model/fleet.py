@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from scenarios.errors import check_range, suggestion
+from scenarios.errors import InputError, check_range, suggestion
 
 RULES = (
     "max_volume",
@@ -20,6 +20,9 @@ RULES = (
 """A distributor's costs and rules. An instance states them for all vehicles, and a vehicle type for its own."""
 
 _PARAMETERS = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES)
+SHIFT_AND_END = ("earliest", "latest", "return_to_depot")
+"""When a vehicle's day may begin, when it must be over, and whether it ends at the depot."""
+
 _MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit")
 
 
@@ -27,7 +30,8 @@ _MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per
 class VehicleType:
     """`count` vehicles of one type, at `depot` or at any depot. A parameter that is None takes the instance's value.
 
-    A type may be listed several times, with the same parameters.
+    A type may be listed several times, with the same parameters. Its vehicles work between `earliest` and `latest`.
+    Without `return_to_depot`, their routes end at the last customer.
     """
 
     id: str
@@ -47,9 +51,21 @@ class VehicleType:
     speed_factor: float | None = None
     speed: float | None = None
     """In the scenario's units. Loading a scenario turns it into the `speed_factor` that gives this speed."""
+    earliest: float | None = None
+    latest: float | None = None
+    return_to_depot: bool | None = None
 
     def __post_init__(self) -> None:
         check_figures(self, (*_PARAMETERS, "count", "speed"), f"vehicle {self.id!r}: ")
+        check_hours(f"vehicle {self.id!r}", self.earliest, self.latest)
+
+
+def check_hours(who: str, earliest: float | None, latest: float | None) -> None:
+    """Raise InputError if a time is out of range, or if `latest` comes first."""
+    check_range(f"{who}: earliest", earliest)
+    check_range(f"{who}: latest", latest)
+    if latest is not None and latest < (earliest or 0):
+        raise InputError(f"For {who}, latest ({latest:g}) lies before earliest ({earliest:g}). Correct one of the two.")
 
 
 def check_figures(owner: object, names: Sequence[str], prefix: str = "") -> None:
@@ -81,6 +97,9 @@ class Pool(NamedTuple):
     break_duration: float = 0.0
     max_stops: float = math.inf
     speed_factor: float = 1.0
+    earliest: float = 0.0
+    latest: float = math.inf
+    return_to_depot: bool = True
 
     @property
     def pace(self) -> float:
@@ -118,6 +137,9 @@ def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
             max_stops=float(min(vehicle.max_stops or math.inf, usual.max_stops)),
             number=(math.inf if vehicle.count is None else vehicle.count) + (known.number if known else 0),
             depot=vehicle.depot,
+            earliest=float(vehicle.earliest or 0),
+            latest=math.inf if vehicle.latest is None else float(vehicle.latest),
+            return_to_depot=usual.return_to_depot if vehicle.return_to_depot is None else vehicle.return_to_depot,
         )
     return tuple(pools.values()) or (usual,)
 
@@ -149,7 +171,9 @@ def contradictions(types: Sequence[VehicleType], depots: Collection[str], distan
     first: dict[str, VehicleType] = {}
     for vehicle in types:
         known = first.setdefault(vehicle.id, vehicle)
-        if differing := [name for name in _PARAMETERS if getattr(vehicle, name) != getattr(known, name)]:
+        if differing := [
+            name for name in (*_PARAMETERS, *SHIFT_AND_END) if getattr(vehicle, name) != getattr(known, name)
+        ]:
             yield (
                 f"Vehicle {vehicle.id!r} is listed twice, with different values for {differing[0]}. "
                 "Give each type of vehicle an id of its own."

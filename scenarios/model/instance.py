@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,16 @@ from scenarios.demand.distributions import Demand
 from scenarios.demand.history.record import Record
 from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
 from scenarios.model.design import Route
-from scenarios.model.fleet import RULES, Pool, VehicleType, check_figures, contradictions, pools_of, rules_of
+from scenarios.model.fleet import (
+    RULES,
+    Pool,
+    VehicleType,
+    check_figures,
+    check_hours,
+    contradictions,
+    pools_of,
+    rules_of,
+)
 from scenarios.model.reading import Reading
 from scenarios.model.roads import course
 from scenarios.model.travel import Travel
@@ -34,6 +44,10 @@ class Customer:
     """A customer with its nominal `demand`, which varies by `distribution`, or without one by the paper's `model`.
 
     Each unit of demand takes up `volume_per_unit`. Only the `allowed_vehicles` may visit, and only from its `depot`.
+
+    The nominal `pickup` goes back to the depot. It varies by `pickup_distribution`, or without one by the `model`.
+    `time_windows` are pairs of an opening and a closing time. They set `earliest` to the first opening and `latest`
+    to the last closing, and are kept only if the customer closes in between.
     """
 
     id: str
@@ -49,19 +63,42 @@ class Customer:
     volume_per_unit: float | None = None
     allowed_vehicles: tuple[str, ...] | None = None
     depot: str | None = None
+    pickup: float = 0.0
+    pickup_distribution: Demand | None = None
+    time_windows: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         who = f"customer {self.id!r}"
         _check_place(who, self.x, self.y)
         check_choice(f"{who}: model", self.model, MODELS)
-        for name in ("demand", "service_time", "volume_per_unit"):
+        for name in ("demand", "pickup", "service_time", "volume_per_unit"):
             check_range(f"{who}: {name}", getattr(self, name))
-        _check_hours(who, self.earliest, self.latest)
+        if self.time_windows:
+            windows = _joined_windows(who, self.time_windows)
+            object.__setattr__(self, "earliest", windows[0][0])
+            object.__setattr__(self, "latest", windows[-1][1])
+            object.__setattr__(self, "time_windows", windows if len(windows) > 1 else ())
+        check_hours(who, self.earliest, self.latest)
 
-    def with_order(self, quantity: float) -> "Customer":
-        """Return the customer with exactly this demand. It skips the checks, since daily routes need many copies."""
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """The start and the end of each period between two time windows."""
+        return [(before[1], after[0]) for before, after in pairwise(self.time_windows)]
+
+    @property
+    def has_pickup(self) -> bool:
+        """Whether the customer ever has goods to be collected."""
+        return self.pickup > 0 or (self.pickup_distribution is not None and self.pickup_distribution.largest() > 0)
+
+    def with_order(self, quantity: float, pickup: float | None = None) -> "Customer":
+        """Return the customer with exactly this demand, and exactly this `pickup` if one is given.
+
+        It skips the checks, since daily routes need many copies.
+        """
         known = object.__new__(Customer)
         vars(known).update(vars(self), demand=quantity, distribution=None, model="deterministic")
+        if pickup is not None:
+            vars(known).update(pickup=pickup, pickup_distribution=None)
         return known
 
 
@@ -90,7 +127,7 @@ class Depot:
     def __post_init__(self) -> None:
         who = f"depot {self.id!r}"
         _check_place(who, self.x, self.y)
-        _check_hours(who, self.earliest, self.latest)
+        check_hours(who, self.earliest, self.latest)
         check_range(f"{who}: the number of sizes", len(self.sizes), 1, limits.SIZES_PER_DEPOT)
         check_range(f"{who}: unit_cost", self.unit_cost)
         check_range(f"{who}: radius", self.radius, exclude="low")
@@ -129,7 +166,8 @@ class Instance:
 
     Without `vehicles`, the fleet is homogeneous and unlimited. If all types have their own capacity, `capacity`
     becomes the largest. `trips`, `max_duration` and `max_distance` bound each vehicle's planned day. The fields
-    from `max_volume` to `speed_factor` are `scenarios.model.fleet.RULES`.
+    from `max_volume` to `speed_factor` are `scenarios.model.fleet.RULES`. Without `return_to_depot`, a route ends at
+    its last customer.
 
     Raises InputError for duplicate ids, values out of range, and more than `scenarios.limits` allows.
     """
@@ -165,6 +203,7 @@ class Instance:
     """False if `x` and `y` are only a layout for maps, estimated from a matrix of distances."""
     benchmark_format: str | None = None
     """The format of the benchmark file that the instance was read from, such as `VRPLIB`."""
+    return_to_depot: bool = True
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
@@ -236,6 +275,7 @@ class Instance:
             factor=1.0,
             max_duration=self.max_duration or math.inf,
             max_distance=self.max_distance or math.inf,
+            return_to_depot=self.return_to_depot,
             **rules_of(self),
         )
         return pools_of(self.vehicles, usual)
@@ -245,6 +285,15 @@ class Instance:
         """The names among `scenarios.model.fleet.RULES` that apply to at least one vehicle."""
         stated = {name for pool in self.fleet for name in pool.rules}
         return tuple(name for name in RULES if name in stated)
+
+    @cached_property
+    def has_open_routes(self) -> bool:
+        """Whether any vehicle ends its day at its last customer."""
+        return not all(pool.return_to_depot for pool in self.fleet)
+
+    @cached_property
+    def has_pickups(self) -> bool:
+        return any(customer.has_pickup for customer in self.customers)
 
     @cached_property
     def unit_volume(self) -> Array:
@@ -270,10 +319,19 @@ class Instance:
         nodes = self.customer_nodes
         return [home, *(node for trip in route.trips for node in (*map(nodes.__getitem__, trip), home))]
 
+    def driven_path(self, route: Route) -> list[int]:
+        """Return the `path` as far as it is driven. An open route ends at its last customer."""
+        path = self.path(route)
+        return path if self.returns(route) else path[:-1]
+
+    def returns(self, route: Route) -> bool:
+        """Return whether the route's vehicle drives back to its depot after its last customer."""
+        return not self.has_open_routes or self.vehicle_types[route.vehicle].return_to_depot
+
     def driving_cost(self, route: Route) -> float:
         """Return the cost of the route's vehicle and of its planned distance."""
         vehicle = self.vehicle_types[route.vehicle]
-        nodes = np.array(self.path(route))
+        nodes = np.array(self.driven_path(route))
         return vehicle.cost + vehicle.distance_cost * float(self.distance(nodes[:-1], nodes[1:]).sum())
 
     def course(self, nodes: list[int]) -> Array:
@@ -288,11 +346,16 @@ class Instance:
         return self.distance(origins, destinations) * self.distance_cost
 
 
-def _check_hours(who: str, earliest: float | None, latest: float | None) -> None:
-    check_range(f"{who}: earliest", earliest)
-    check_range(f"{who}: latest", latest)
-    if latest is not None and latest < (earliest or 0):
-        raise InputError(f"For {who}, latest ({latest:g}) lies before earliest ({earliest:g}). Correct one of the two.")
+def _joined_windows(who: str, windows: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """Sort the time windows, and join those that overlap or touch."""
+    joined: list[tuple[float, float]] = []
+    for opening, closing in sorted((float(start), float(end)) for start, end in windows):
+        check_hours(who, opening, closing)
+        if joined and opening <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(closing, joined[-1][1])
+        else:
+            joined.append((opening, closing))
+    return tuple(joined)
 
 
 def _check_place(who: str, x: float, y: float) -> None:

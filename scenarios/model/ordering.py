@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -50,11 +50,38 @@ class Ordering:
             demands.append(known[key])
         return tuple(demands)
 
+    @property
+    def has_pickups(self) -> bool:
+        return self.instance.has_pickups
+
+    @cached_property
+    def mirror(self) -> "Ordering":
+        """The ordering in which each pickup is a demand, so that the settings act on both alike."""
+        customers = tuple(
+            Customer(c.id, c.x, c.y, c.pickup, c.pickup_distribution, c.model) for c in self.instance.customers
+        )
+        return replace(self, instance=replace(self.instance, customers=customers, history=None))
+
+    @cached_property
+    def nominal_pickups(self) -> Array:
+        return self.mirror.nominal if self.has_pickups else np.zeros(len(self.nominal))
+
+    @cached_property
+    def pickups(self) -> tuple[Demand, ...]:
+        """The distribution of each customer's pickup."""
+        return self.mirror.demands if self.has_pickups else (Constant(0.0),) * len(self.nominal)
+
+    @cached_property
+    def expected_pickups(self) -> Array:
+        """What drivers expect to collect from each customer whom they visit."""
+        return self._given_a_visit(self.nominal_pickups)
+
     @cached_property
     def order_chances(self) -> Array:
-        """The probability that each customer orders anything on a day."""
+        """The probability that each customer orders anything on a day: a delivery, a pickup or both."""
         known = {demand: demand.order_chance() for demand in set(self.demands)}
-        return np.array([known[demand] for demand in self.demands])
+        chances = np.array([known[demand] for demand in self.demands])
+        return chances + (1 - chances) * self.mirror.order_chances if self.has_pickups else chances
 
     @cached_property
     def is_idle(self) -> Array:
@@ -80,12 +107,15 @@ class Ordering:
         for node in np.flatnonzero(has_none).tolist() if self.demand is None else ():
             distribution = self.instance.customers[node].distribution
             has_none[node] = distribution is None or distribution.largest() == 0
-        return has_none
+        return has_none & self.mirror._has_no_demand if self.has_pickups else has_none
 
     @cached_property
     def expected(self) -> Array:
         """What drivers expect of each customer. If they know who has ordered, it is the mean size of an order."""
-        return self.nominal / np.maximum(self.order_chances, 1e-300) if self.skip_without_order else self.nominal
+        return self._given_a_visit(self.nominal)
+
+    def _given_a_visit(self, means: Array) -> Array:
+        return means / np.maximum(self.order_chances, 1e-300) if self.skip_without_order else means
 
     @cached_property
     def trapezoids(self) -> Array:
@@ -95,13 +125,14 @@ class Ordering:
 
     @cached_property
     def is_fuzzy(self) -> Array:
-        """Whether each customer's demand is a fuzzy number of some width, so that a credibility makes a difference."""
-        return self.trapezoids[:, 0] < self.trapezoids[:, 3]
+        """Whether each customer's demand or pickup is a fuzzy number of some width, so that a credibility matters."""
+        is_fuzzy = self.trapezoids[:, 0] < self.trapezoids[:, 3]
+        return is_fuzzy | self.mirror.is_fuzzy if self.has_pickups else is_fuzzy
 
     @cached_property
     def replaced(self) -> list[Demand]:
         """The customers' own distributions that the setting `demand` replaces."""
-        own = (customer.distribution for customer in self.instance.customers)
+        own = (one for c in self.instance.customers for one in (c.distribution, c.pickup_distribution))
         return [one for one in own if one is not None and not isinstance(one, Constant)] if self.demand else []
 
     @cached_property
@@ -114,9 +145,11 @@ class Ordering:
 
     @cached_property
     def is_uncertain(self) -> bool:
-        """Whether any customer's demand has more than one possible value."""
+        """Whether any customer's demand or pickup has more than one possible value."""
         if self.demand == "deterministic":
             return False
+        if self.has_pickups and self.mirror.is_uncertain:
+            return True
         outcomes = (demand.outcomes() for demand in self.demands)
         return any(outcome is None or len(outcome[0]) > 1 for outcome in outcomes)
 

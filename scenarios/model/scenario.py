@@ -19,12 +19,12 @@ from scenarios.errors import check_choice, check_range, refuse, some, suggestion
 from scenarios.model.access import Access
 from scenarios.model.capacities import Capacities
 from scenarios.model.fleet import Pool, half_stated_breaks
-from scenarios.model.instance import MODELS, Instance, Size
+from scenarios.model.instance import MODELS, Customer, Instance, Size
 from scenarios.model.operations import Operations
 from scenarios.model.ordering import Ordering
 from scenarios.model.policy import POLICIES, Policy
 from scenarios.model.sites import Sites
-from scenarios.model.timing import Timing
+from scenarios.model.timing import Timing, check_speed_profile
 from scenarios.model.traits import Traits
 
 DEMANDS = (*MODELS, "hybrid")
@@ -72,6 +72,7 @@ class Scenario:
     credibility: float | None = None
     depot_credibility: float | None = None
     fuzzy_demand_sets: Mapping[str, FuzzySet] = field(default_factory=LEVELS.copy)
+    speed_profile: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         if self.controller.is_default:  # each policy has its own default
@@ -95,6 +96,7 @@ class Scenario:
                 object.__setattr__(self, name, None)
         check_range("growth", self.growth, 0, 1000, exclude="low")
         check_range("speed", self.speed, 1e-9)
+        check_speed_profile(self.speed_profile)
         check_range("size_range", self.size_range, 0, 0.5, exclude="high")
         check_range("safety_stock", self.safety_stock, 0, 1, exclude="high")
         check_range("min_depots", self.min_depots)
@@ -159,6 +161,7 @@ class Scenario:
                 "other demands than yours. To use your fuzzy numbers, remove the setting demand (--demand). To use "
                 "the paper's fuzzy demand, give each customer a single number as its demand."
             )
+        yield from self._pickups_on_open_routes()
         yield from half_stated_breaks(self.instance.fleet)
         for pool in self.instance.fleet if self.timing.has_breaks else ():
             longest = self.timing.travel_time(np.array([0]), np.arange(len(self.instance.places))).max() * pool.pace
@@ -167,6 +170,21 @@ class Scenario:
                     f"break_after ({pool.break_after:g}) is so short that one drive would need over {limits.BREAKS:,} "
                     "breaks. Give it in the same unit as the travel times."
                 )
+
+    def _pickups_on_open_routes(self) -> Iterator[str]:
+        """Yield an error if a vehicle that does not return may visit a customer who has a pickup."""
+        instance = self.instance
+        for pool in instance.fleet if instance.has_open_routes and instance.has_pickups else ():
+            collected = [c.id for c in instance.customers if c.has_pickup and _may_visit(pool, c)]
+            if collected and pool.number and not pool.return_to_depot:
+                problem = "Pickups must go back to a depot, but return_to_depot is false"
+                if pool.id is None:
+                    yield f"{problem}. Remove that setting, or remove the pickups of the customers {some(collected)}."
+                else:
+                    yield (
+                        f"{problem} for vehicle {pool.id!r}, which may visit the customers {some(collected)}. Let it "
+                        "return, or give these customers only vehicles that return in the column allowed_vehicles."
+                    )
 
     @cached_property
     def nominal(self) -> Array:
@@ -179,9 +197,26 @@ class Scenario:
         return least_load(self.ordering.trapezoids, self.credibility) if self.credibility else self.nominal
 
     @cached_property
+    def route_pickups(self) -> Array:
+        """The room that each customer's pickup takes in a vehicle's plan, measured as `route_demands` are."""
+        ordering = self.ordering
+        if self.credibility and ordering.has_pickups:
+            return least_load(ordering.mirror.trapezoids, self.credibility)
+        return ordering.nominal_pickups
+
+    @cached_property
     def depot_demands(self) -> Array:
-        """The room that each customer takes in a depot: its nominal demand, or what `depot_credibility` asks for."""
-        return least_load(self.ordering.trapezoids, self.depot_credibility) if self.depot_credibility else self.nominal
+        """The room that each customer takes in a depot: its nominal demand, or what `depot_credibility` asks for.
+
+        A pickup takes the room that the delivery has freed, so the larger of the two counts.
+        """
+        level = self.depot_credibility
+
+        def room(ordering: Ordering) -> Array:
+            return least_load(ordering.trapezoids, level) if level else ordering.nominal
+
+        delivered = room(self.ordering)
+        return np.maximum(delivered, room(self.ordering.mirror)) if self.ordering.has_pickups else delivered
 
     @property
     def plans_by_credibility(self) -> bool:
@@ -248,7 +283,9 @@ class Scenario:
 
     @cached_property
     def timing(self) -> Timing:
-        return Timing(self.instance, self.operations, self.speed, self.service_time, self.plan_departures)
+        return Timing(
+            self.instance, self.operations, self.speed, self.service_time, self.plan_departures, self.speed_profile
+        )
 
     @cached_property
     def traits(self) -> Traits:
@@ -261,3 +298,7 @@ class Scenario:
             service_level=self.service_level,
             is_daily=self.is_daily,
         )
+
+
+def _may_visit(pool: Pool, customer: Customer) -> bool:
+    return pool.id is None or customer.allowed_vehicles is None or pool.id in customer.allowed_vehicles

@@ -3,12 +3,27 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import pairwise
 
 import numpy as np
 
 from lrpsim_jit import Array
+from scenarios.errors import InputError, check_range
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
+
+
+def check_speed_profile(profile: tuple[tuple[float, float], ...]) -> None:
+    """Raise InputError if a time or a factor is out of range, or if the times do not rise."""
+    for time, factor in profile:
+        check_range("speed_profile: a time", time)
+        check_range("speed_profile: a factor on speed", factor, 0.001, 1000)
+    for number, (before, after) in enumerate(pairwise(profile), 2):
+        if after[0] <= before[0]:
+            raise InputError(
+                f"In speed_profile, the time of pair {number} is not later than the time of pair {number - 1}. "
+                "List the times in rising order, each of them once."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +35,7 @@ class Timing:
     speed: float
     service_time: float
     plan_departures: bool | None
+    speed_profile: tuple[tuple[float, float], ...] = ()
 
     def travel_time(self, origins: Array, destinations: Array) -> Array:
         """Return the mean travel times between nodes, before a vehicle's own pace. The index arrays broadcast."""
@@ -43,14 +59,55 @@ class Timing:
         return np.column_stack([np.array(windows, dtype=np.float64), np.r_[self.service_times, loading_times]])
 
     @cached_property
+    def gaps(self) -> Array:
+        """The start and the end of each closed period between time windows, by customer. Unused rows are infinite."""
+        customers = self.instance.customers
+        most = max(len(customer.time_windows) for customer in customers)
+        gaps = np.full((len(customers), max(most - 1, 0), 2), math.inf)
+        for node, customer in enumerate(customers):
+            if customer.time_windows:
+                gaps[node, : len(customer.gaps)] = customer.gaps
+        return gaps
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any customer has several time windows."""
+        return self.gaps.size > 0
+
+    @cached_property
+    def speed_periods(self) -> Array:
+        """A row per period of the day: its start, and its factor on speed. The first period starts at 0."""
+        return np.array(list(({0.0: 1.0} | dict(self.speed_profile)).items()), dtype=np.float64)
+
+    @cached_property
+    def has_speed_profile(self) -> bool:
+        """Whether the speed differs from the scenario's at any time of the day."""
+        return bool((self.speed_periods[:, 1] != 1).any())
+
+    @cached_property
+    def fastest_factor(self) -> float:
+        """The highest factor on speed. Dividing a travel time by it gives a time that no drive can beat."""
+        return float(self.speed_periods[:, 1].max())
+
+    @cached_property
+    def slowest_factor(self) -> float:
+        return float(self.speed_periods[:, 1].min())
+
+    @cached_property
+    def has_shifts(self) -> bool:
+        """Whether any vehicle has hours of its own."""
+        return any(pool.earliest > 0 or pool.latest < math.inf for pool in self.instance.fleet)
+
+    @cached_property
     def closing_times(self) -> dict[str, float]:
         return {depot.id: math.inf if depot.latest is None else depot.latest for depot in self.instance.depots}
 
     @cached_property
     def day_starts(self) -> Array:
-        """When each depot's day begins: as it opens, or else just in time for the first time window."""
+        """When each depot's day begins: as it opens, or else just in time for the first time window or shift."""
         openings = [depot.earliest for depot in self.instance.depots]
         first = self._first_loading() if self.plans_departures and None in openings else 0.0
+        first = min([first, *(one.earliest for one in self.instance.vehicles if one.earliest is not None)])
         return np.array([first if opening is None else opening for opening in openings], dtype=np.float64)
 
     def _first_loading(self) -> float:
@@ -61,7 +118,7 @@ class Timing:
         timed = np.flatnonzero(due < math.inf)
         if not len(timed):
             return 0.0
-        slowest = max(pool.pace for pool in self.instance.fleet)
+        slowest = max(pool.pace for pool in self.instance.fleet) / self.slowest_factor
         drives = (self.travel_time(np.array([depot]), timed) * slowest for depot in self.instance.depot_nodes.values())
         return max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
 
@@ -96,4 +153,4 @@ class Timing:
         if self.plan_departures is not None:
             return self.plan_departures
         is_bounded = any(pool.max_duration < math.inf for pool in self.instance.fleet)
-        return self.instance.clock or self.has_hours or is_bounded or self.pays_time
+        return self.instance.clock or self.has_hours or self.has_shifts or is_bounded or self.pays_time

@@ -1,5 +1,6 @@
 """What kind of problem a scenario is, which decides the search and the engine that it needs."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,14 +45,27 @@ class Traits:
         instance = self.instance
         has_windows = any(c.earliest is not None or c.latest is not None for c in instance.customers)
         has_times = has_windows or self.timing.plans_departures or self.timing.has_hours
-        has_vehicle_rules = bool(instance.vehicles or instance.fleet_rules) or instance.trips > 1
+        has_vehicle_rules = bool(instance.vehicles or instance.fleet_rules or self.route_rules) or instance.trips > 1
         return has_times or has_vehicle_rules or self.ordering.skip_without_order or self.operations != Operations()
 
     @cached_property
     def has_limits(self) -> bool:
         """Whether a vehicle's day is bounded, in its distance, its duration, its stops or its end."""
         has_closing_time = any(depot.latest is not None for depot in self.instance.depots)
-        return has_closing_time or bool(stated_limits(self.instance.fleet))
+        has_end_of_shift = any(pool.latest < math.inf for pool in self.instance.fleet)
+        return has_closing_time or has_end_of_shift or bool(stated_limits(self.instance.fleet))
+
+    @cached_property
+    def route_rules(self) -> tuple[str, ...]:
+        """The names of the rules that change how a route is driven: its load, its end, its hours and its speed."""
+        rules = {
+            "pickups": self.ordering.has_pickups,
+            "return_to_depot = false": self.instance.has_open_routes,
+            "several time windows": self.timing.has_gaps,
+            "vehicles' hours": self.timing.has_shifts,
+            "speed_profile": self.timing.has_speed_profile,
+        }
+        return tuple(name for name, applies in rules.items() if applies)
 
     @cached_property
     def plan_rules(self) -> tuple[str, ...]:
@@ -68,7 +82,7 @@ class Traits:
             "skip_without_order": self.ordering.skip_without_order,
         }
         names = [name for name, applies in rules.items() if applies]
-        return *names, *instance.fleet_rules, *self.capacities.access.rules
+        return *names, *self.route_rules, *instance.fleet_rules, *self.capacities.access.rules
 
     @property
     def has_fleet(self) -> bool:

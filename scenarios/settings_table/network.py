@@ -64,6 +64,11 @@ VEHICLES = (
     Setting("speed", "How fast vehicles drive. It cannot be used if `times` or `roads` gives the travel times.", SPEED),
     Setting("speed_factor", "Multiplies the speed of all vehicles. With 0.8, they drive 20% slower.", FACTOR),
     Setting(
+        "speed_profile",
+        "How speed changes during the day. Give pairs of a time and the factor on speed from then on, as in "
+        '`[["07:00", 0.5], ["09:00", 1]]`. Before the first time, the factor is 1.',
+    ),
+    Setting(
         "service_time",
         "How long a vehicle stays at a customer. A value in the table of customers takes priority.",
         TIME,

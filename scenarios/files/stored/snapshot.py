@@ -23,7 +23,7 @@ from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stor
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.files.text import read_text
-from scenarios.model.fleet import RULES, VehicleType
+from scenarios.model.fleet import RULES, SHIFT_AND_END, VehicleType
 from scenarios.model.instance import Customer, Depot, History, Instance
 from scenarios.model.reading import Reading
 from scenarios.model.scenario import Scenario
@@ -33,6 +33,7 @@ SNAPSHOT = "scenario.json"
 ARRAYS = "arrays.npz"
 CUSTOM_POLICY = "custom"
 _FORMAT = "lrpsim-snapshot"
+_DISTRIBUTIONS = ("distribution", "pickup_distribution")
 _READING: dict[str, Any] = {
     "settings": dict[str, Any],
     "measure": Literal["any", "weight", "volume", "both"],
@@ -69,12 +70,13 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     customers = []
     for customer in instance.customers:
         entry = {key: value for key, value in vars(customer).items() if value is not None}
-        if customer.distribution:
-            entry["distribution"] = _describe_demand(customer.distribution)
-        customers.append(entry)
+        entry |= {key: _describe_demand(entry[key]) for key in _DISTRIBUTIONS if key in entry}
+        customers.append({key: value for key, value in entry.items() if value or key not in ("pickup", "time_windows")})
     document = _stated({key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")})
     if not instance.splits_deliveries:  # stated only then, so that all other data keeps its fingerprint
         document["splits_deliveries"] = False
+    if instance.return_to_depot:
+        del document["return_to_depot"]
     if record:
         document["history_settings"] = asdict(record.settings)
     return document | {
@@ -84,7 +86,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "units": dict(instance.units),
         "dates": record and record.orders.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
-        "vehicles": [_stated(asdict(vehicle)) for vehicle in instance.vehicles],
+        "vehicles": [_stated(asdict(vehicle), *SHIFT_AND_END) for vehicle in instance.vehicles],
         "depots": [_stated(asdict(depot)) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
@@ -110,9 +112,9 @@ def _stored_reading(described: dict[str, Any]) -> Reading:
     return Reading(**plain, stated_demands=stated)
 
 
-def _stated(fields: dict[str, Any]) -> dict[str, Any]:
+def _stated(fields: dict[str, Any], *others: str) -> dict[str, Any]:
     """Drop the optional fields that are None, so that data keeps its fingerprint when a release adds one."""
-    optional = (*RULES, "radius", "name", "speed")
+    optional = (*RULES, "radius", "name", "speed", *others)
     return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 
@@ -215,7 +217,7 @@ def _stored_instance(data: dict[str, Any], arrays: dict[str, Array]) -> Instance
 
 def _stored_customer(entry: dict[str, Any]) -> Customer:
     entry["id"] = str(entry["id"])
-    entry["distribution"] = _stored_demand(entry.get("distribution"))
+    entry |= {key: _stored_demand(entry.get(key)) for key in _DISTRIBUTIONS}
     if "allowed_vehicles" in entry:
         entry["allowed_vehicles"] = validate(tuple[str, ...], entry["allowed_vehicles"], "allowed_vehicles")
     return Customer(**entry)
