@@ -70,7 +70,8 @@ def parse_solution(text: str, instance: Instance) -> tuple[Route, ...]:
 def _nearest(instance: Instance, trips: list[list[str]]) -> str:
     first, last = (np.array([instance.customer_nodes[id_]]) for id_ in (trips[0][0], trips[-1][-1]))
     homes = np.array(list(instance.depot_nodes.values()))
-    return instance.depots[int(np.argmin(instance.distance(homes, first) + instance.distance(last, homes)))].id
+    way_home = instance.distance(last, homes) if instance.return_to_depot else 0
+    return instance.depots[int(np.argmin(instance.distance(homes, first) + way_home))].id
 
 
 def write_solution(scenario: Scenario, design: Design, path: Path) -> None:

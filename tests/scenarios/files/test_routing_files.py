@@ -81,7 +81,9 @@ def test_no_rule_is_dropped(tmp_path, entries, violation):
     [
         (["BACKHAUL_SECTION\n1 0\n2 8\n3 8"], "does not model 'BACKHAUL_SECTION' \\(backhauls\\)"),
         (["RELEASE_TIME_SECTION\n1 0\n2 8\n3 8"], "does not model 'RELEASE_TIME_SECTION'"),
-        (["TYPE : OVRP"], "does not model 'TYPE OVRP'"),
+        (["TYPE : VRPB"], "does not model 'TYPE VRPB'"),
+        (["TYPE : VRPSPD"], "has no PICKUP_AND_DELIVERY_SECTION"),
+        (["PICKUP_AND_DELIVERY_SECTION\n1 0 0 9 0 0 0"], "does not model 'PICKUP_AND_DELIVERY_SECTION'"),
         (["SERVICE_TIME_SECTION\n1 2\n2 8\n3 8"], "service time at a depot"),
         (["SERVICE_TIME_SECTION\n1 0\n2 8\n2 8"], "lacks 3"),
         (["VEHICLES : 1", "VEHICLES_RELOAD_DEPOT_SECTION\n1 2"], "another depot"),
@@ -105,6 +107,22 @@ def test_a_solution_goes_by_the_files_vehicles_and_reads_back(tmp_path):
         "Cost: 160",
     ]
     assert lrpsim.load_design(tmp_path / "x.sol", scenario) == design and lrpsim.violations(scenario, design) == []
+
+
+def test_an_open_route_ends_at_its_last_customer(tmp_path):
+    scenario = load(tmp_path, vrplib("TYPE : OVRP", "DISTANCE : 0"))
+    design = lrpsim.Design((lrpsim.OpenDepot("1", 1e12),), (lrpsim.Route("1", ("2", "3")),))
+    lrpsim.save_design(design, tmp_path / "x.sol", scenario)
+    assert (tmp_path / "x.sol").read_text().splitlines()[:2] == ["Route #1: 1 2", "Cost: 70"]
+    assert scenario.instance.max_distance is None
+
+
+def test_a_row_with_a_pickup_gives_the_delivery_last(tmp_path):
+    rows = "PICKUP_AND_DELIVERY_SECTION\n1 0 0 10000000 0 0 0\n2 99 0 10000000 0 7 2\n3 99 5 80 3 1 6\n"
+    instance = load(tmp_path, vrplib("TYPE : VRPSPD", "SCALE : 1000", "DISTANCE : 200").replace(DEMANDS, rows)).instance
+    read = [(c.demand, c.pickup, c.earliest, c.latest, c.service_time) for c in instance.customers]
+    assert read == [(2, 7, None, None, None), (6, 1, 5, 80, 3)]
+    assert (instance.max_duration, instance.depots[0].latest) == (200, None)
 
 
 def test_solomons_layout(tmp_path):
