@@ -70,7 +70,7 @@ class Solution(Recommendation, Summarised):
             | self.summary.to_dict()
             | {
                 "lrpsim": __version__,
-                "method": self.settings.method,
+                "method": None if self.is_given else self.settings.method,
                 "seed": self.scenario.seed,
                 "safety_stock": self.design.safety_stock,
                 "design": describe_design(self.design),
@@ -153,25 +153,55 @@ def solve(
     if callable(method):
         function = method
         method = f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}"
-    search = search_settings(
-        scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations}
-    )
-    scenario = with_todays_defaults(scenario)
-    scenario = replace(as_known_now(scenario), search=asdict(search))
+    scenario = for_a_search(scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations})
     cores = worker_count(workers)
     check_solvable(scenario)
     check_range("bound", float(bound) if bound else None, exclude="low")
     relaxation = relaxation_of(scenario) if bound else None  # so that a refusal does not come after the search
+    solution = searched(scenario, replications, cores, progress, start, function)
+    if relaxation is None or solution.interrupted:
+        return solution
+    return _with_proof(solution, relaxation, None if bound is True else bound, progress)
+
+
+def for_a_search(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
+    """Return the scenario as a new search sees it: with today's defaults, all its orders and every search setting."""
+    search = search_settings(scenario, settings)
+    return replace(as_known_now(with_todays_defaults(scenario)), search=asdict(search))
+
+
+def searched(
+    scenario: Scenario,
+    replications: int | None,
+    cores: int,
+    progress: Listener | None,
+    start: Design | None = None,
+    function: Method | None = None,
+    is_brief: bool = False,
+) -> Solution:
+    """Search by the scenario's own search settings. A result that `is_brief` has no runners-up."""
+    search = search_settings(scenario, {})
     for warning in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(warning)
     model = Model(scenario)
     elite = optimize(model, search, cores, start, progress, function)
+    if is_brief:
+        elite = replace(elite, designs=elite.designs[:1], by_depots=())
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
         solution = _evaluate(model, search, elite, replications, cores, progress or (lambda _: None))
     warn_of(solution_findings(solution))
-    if relaxation is None or solution.interrupted:
-        return solution
-    return _with_proof(solution, relaxation, None if bound is True else bound, progress)
+    return solution
+
+
+def priced(
+    scenario: Scenario, design: Design, replications: int | None, cores: int, progress: Listener | None = None
+) -> Solution:
+    """Simulate a given design, and return the same kind of result as a search does."""
+    search = search_settings(scenario, {})
+    elite = Elite((design,), design, bound=None, history=(), seconds=0.0, interrupted=False)
+    solution = _evaluate(Model(scenario), search, elite, replications, cores, progress or (lambda _: None), True)
+    warn_of(solution_findings(solution))
+    return solution
 
 
 def _with_proof(
@@ -185,7 +215,13 @@ def _with_proof(
 
 
 def _evaluate(
-    model: Model, search: SearchSettings, elite: Elite, replications: int | None, cores: int, progress: Listener
+    model: Model,
+    search: SearchSettings,
+    elite: Elite,
+    replications: int | None,
+    cores: int,
+    progress: Listener,
+    is_given: bool = False,
 ) -> Solution:
     """Simulate the elite designs on common random numbers, and collect the results in a `Solution`."""
     scenario = model.scenario
@@ -213,7 +249,7 @@ def _evaluate(
     rows = zip(elite.designs, summaries, points, strict=True)
     candidates = tuple(Candidate(design, *pair, is_efficient(point, points)) for design, pair, point in rows)
     saving = baseline = None
-    plans_for_risk = not scenario.plans_by_credibility
+    plans_for_risk = not (scenario.plans_by_credibility or is_given)
     if plans_for_risk and scenario.traits.is_random and search.method != "exact" and search.is_built_in:
         saving, baseline = _against_the_baseline(
             best, days, driven(elite.deterministic), run(elite.deterministic), search
@@ -240,6 +276,7 @@ def _evaluate(
         planned=planned,
         forecast=forecast,
         service_level=service,
+        is_given=is_given,
     )
 
 

@@ -63,19 +63,21 @@ def report_page(
         "map": picture(route_map, small),
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
         "depots": picture(results.utilisation(scenario, design, "depots")),
-        "progress": picture(results.search_progress(solution)),
     }
+    if not solution.is_given:
+        pictures["progress"] = picture(results.search_progress(solution))
     if solution.forecast:
         pictures["record"] = picture(record.recorded_days(solution))
     if risky:
         pictures["distribution"] = picture(results.cost_distribution(solution))
         kinds = () if scenario.is_daily else ("route", "customer")
         pictures |= {by: picture(results.failures(summary, by)) for by in kinds}
-    if risky and summary.supports(summary.risk_level):
+    if risky and summary.supports(summary.risk_level) and not solution.is_given:
         pictures["alternatives"] = picture(results.alternatives(solution))
     return render(
         "report.html",
         title=scenario.instance.name,
+        is_given=solution.is_given,
         headlines=_headlines(solution),
         pictures=pictures,
         depots=depot_section(scenario, design, _MOST_ROWS),

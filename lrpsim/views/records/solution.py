@@ -83,6 +83,7 @@ class Recommendation:
     `bound` is a lower bound on the deterministic cost, from the exact method or from the `proof` that was asked for.
     `history` is (seconds, best cost).
     `forecast` is None without an order history, and `service_level` unless one was asked for.
+    A design that `is_given` came from the user, and was only simulated.
     """
 
     scenario: Scenario
@@ -101,6 +102,7 @@ class Recommendation:
     forecast: Forecast | None
     service_level: ServiceLevel | None
     proof: LowerBound | None = None
+    is_given: bool = False
 
     @property
     def design(self) -> Design:

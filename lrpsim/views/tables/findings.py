@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from des.feasibility import breaches, missed_windows
+from des.feasibility import breaches, missed_windows, violations
 from des.results.summary import Summary, most_frequent
 from lrpsim.views.formatting import LIMIT_WORDS, money, percent, sentence_list
 from lrpsim.views.records.solution import Recommendation
@@ -40,8 +40,11 @@ def warning_sections(sentences: Iterable[str]) -> list[Section]:
 def solution_findings(solution: Recommendation) -> list[str]:
     """Return the warnings about a recommended design."""
     scenario = solution.scenario
-    late = missed_windows(scenario, breaches(scenario, solution.design).late)
-    found = [f"No plan was found that keeps every time window. This one is the least late: {one}." for one in late]
+    if solution.is_given:
+        found = [f"The design breaks a limit: {one}." for one in violations(scenario, solution.design)[:_MOST_NAMED]]
+    else:
+        late = missed_windows(scenario, breaches(scenario, solution.design).late)
+        found = [f"No plan was found that keeps every time window. This one is the least late: {one}." for one in late]
     found += simulation_findings(scenario, solution.summary)
     if solution.forecast and not solution.forecast.borne_out:
         found.append(record_sentence(solution.forecast))

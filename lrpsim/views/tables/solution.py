@@ -62,6 +62,8 @@ def search_section(solution: Recommendation) -> Section:
     """Say how the design was searched for, and which lower bound was proven."""
     settings = solution.settings
     seed = solution.scenario.seed
+    if solution.is_given:
+        return Section("Search", text=(f"The design was given, so there was no search. The seed is {seed}.",))
     text = [f"The method {settings.method} searched for {solution.seconds:.1f} seconds, with seed {seed}."]
     if solution.interrupted:
         text.append(_INTERRUPTED)
@@ -74,6 +76,11 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     """Say which depots to open and which routes to drive."""
     design = solution.design
     daily = solution.summary.daily
+    if solution.is_given:
+        routes = "Its routes are planned each morning."
+        if not daily:
+            routes = f"It has {fleet_phrase(solution.scenario, design)}."
+        return f"This design was given. It opens {_depot_phrase(design)}.", routes
     text = [f"Open {_depot_phrase(design)}."]
     if daily:
         text += _daily_routes_sentences(daily, design.time_margin)
