@@ -9,7 +9,7 @@ from pathlib import Path
 from lrpsim.output.inputs import check_is_no_input
 from scenarios.errors import MOST_LISTED, InputError, some
 from scenarios.files.output import check_folder
-from scenarios.files.stored.contents import CONTENTS, checksum, read_contents, write_contents
+from scenarios.files.stored.contents import CONTENTS, checksum, has_contents, read_contents, write_contents
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.swapping import drafting, settle, swap_in
 
@@ -36,8 +36,7 @@ class OutputFolder:
         with _explaining_failures(self.path), self._locked(to_write=False):
             settle(self.path)
             for folder in (self, *self.parts):
-                recorded = read_contents(folder.path)
-                own = [*folder.expendable, CONTENTS] if recorded else folder.expendable
+                own = [*folder.expendable, CONTENTS] if has_contents(folder.path) else folder.expendable
                 check_replacing(folder.path, [*folder.names, CONTENTS], folder.inputs, folder.overwrite, own)
 
     @contextmanager

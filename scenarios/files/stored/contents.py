@@ -21,9 +21,14 @@ def checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r", b"")).hexdigest()
 
 
+def has_contents(folder: Path) -> bool:
+    """Tell whether the folder has a contents.json that lrpsim wrote."""
+    return has_format(folder / CONTENTS, _FORMAT)
+
+
 def read_contents(folder: Path) -> dict[str, str]:
     """Return the recorded checksums by file name. There are none if lrpsim did not write the folder's contents.json."""
-    return read_json(folder / CONTENTS, _FORMAT) if has_format(folder / CONTENTS, _FORMAT) else {}
+    return read_json(folder / CONTENTS, _FORMAT) if has_contents(folder) else {}
 
 
 def write_contents(folder: Path, checksums: Mapping[str, str]) -> None:
