@@ -86,7 +86,7 @@ def _too_frequent(check: _DayCheck, shares: Array, allowed: float) -> _DayCheck:
     """Keep those of a route's violations that occur on more than the `allowed` share of days."""
     frequent = []
     for violation in check.violations:
-        share = shares[LIMITS.index(violation.limit)]
+        share = shares[LIMITS.index("closing" if violation.limit == "vehicle_hours" else violation.limit)]
         if share > allowed:
             how_often = f"on {share:.1%} of days (allowed_over_limits is {allowed:g})"
             statement = f"{violation.statement} if all its customers order, and it breaks that limit {how_often}"

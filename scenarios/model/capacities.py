@@ -13,7 +13,10 @@ from scenarios.model.instance import TOLERANCE, Instance
 
 @dataclass(frozen=True, eq=False)
 class Capacities:
-    """The capacities of the `fleet` less the `safety_stock`, held against the scenario's `route_demands`."""
+    """The capacities of the `fleet` less the `safety_stock`, held against each customer's `route_demands`.
+
+    Where a customer's pickup is larger than its delivery, `route_demands` has the pickup.
+    """
 
     instance: Instance
     fleet: tuple[Pool, ...]

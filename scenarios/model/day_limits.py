@@ -11,6 +11,7 @@ class Excess(NamedTuple):
     """By how much a day exceeds each limit, in the limit's own unit. A limit that is kept has 0.
 
     Stored results number the limits in this order, so a new limit goes last.
+    `closing` is the closing time of the depot to which a vehicle returns, or the end of its hours if that is sooner.
     A day longer than `shift_length` costs overtime, and is no violation.
     """
 

@@ -75,6 +75,12 @@ def lateness(time: Time, deadline: Time, tolerance: Time) -> Time:
 
 
 @inner
-def due_home(start: float, shift_length: float, closing_time: float) -> float:
-    """Return when overtime begins: at the end of the shift, or when the depot closes if that is sooner."""
-    return min(start + shift_length, closing_time)
+def latest_end(depot_closes: float, vehicle_latest: float, returns: bool) -> float:
+    """Return when a vehicle's day must be over. Its depot's closing time counts only if the route ends there."""
+    return min(depot_closes, vehicle_latest) if returns else vehicle_latest
+
+
+@inner
+def due_home(start: float, shift_length: float, closing: float) -> float:
+    """Return when overtime begins: after `shift_length`, or at the route's `latest_end` if that is sooner."""
+    return min(start + shift_length, closing)

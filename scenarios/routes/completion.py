@@ -59,7 +59,7 @@ def with_vehicles(scenario: Scenario, routes: tuple[Route, ...]) -> tuple[Route,
 def _ease(scenario: Scenario, route: Route) -> tuple[int, float]:
     """Return a sort key that puts first the routes that few vehicles suit, and among those the heaviest."""
     suitable = sum(not any(_misfit(scenario, route, pool)) for pool in scenario.instance.fleet)
-    heaviest_trip = max(sum(_demands(scenario, trip)) for trip in route.trips)
+    heaviest_trip = max(sum(_amounts(scenario, trip)) for trip in route.trips)
     return suitable, -heaviest_trip
 
 
@@ -67,15 +67,19 @@ def _misfit(scenario: Scenario, route: Route, pool: Pool) -> _Misfit:
     route = replace(route, vehicle=pool.id)
     found = list(load_violations(scenario, route, _demands(scenario, route.customers)))
     overload = max((violation.share for violation in found if violation.limit in TRIP_LIMITS), default=0.0)
+    has_hours = scenario.timing.has_shifts
+    day = outline(scenario, route, _amounts(scenario, route.customers)) if has_hours else None
+    outside_its_hours = (day.late if day else 0.0) + (max(0.0, pool.earliest - route.start) if route.start else 0.0)
     return _Misfit(
         access_violations=sum(violation.limit == "access" for violation in found),
         overload_share=round(overload, 9),
-        excess_over_day_limits=sum(violation.excess for violation in day_violations(scenario, route)),
+        excess_over_day_limits=sum(violation.excess for violation in day_violations(scenario, route, day))
+        + outside_its_hours,
     )
 
 
 def _misfit_and_cost(scenario: Scenario, route: Route, pool: Pool) -> tuple[_Misfit, float]:
-    path = np.array(scenario.instance.path(route))
+    path = np.array(scenario.instance.driven_path(replace(route, vehicle=pool.id)))
     distance = float(scenario.instance.distance(path[:-1], path[1:]).sum())
     driving_time = pool.pace * float(scenario.timing.travel_time(path[:-1], path[1:]).sum())
     cost = pool.cost + pool.distance_cost * distance + pool.time_cost * driving_time
@@ -88,6 +92,12 @@ def _unknown_customers(scenario: Scenario, route: Route) -> list[str]:
 
 def _demands(scenario: Scenario, customers: tuple[str, ...]) -> list[float]:
     return [scenario.route_demands.item(scenario.instance.customer_nodes[customer]) for customer in customers]
+
+
+def _amounts(scenario: Scenario, customers: tuple[str, ...]) -> list[float]:
+    """Return what each of these customers receives and hands back together."""
+    nodes = [scenario.instance.customer_nodes[customer] for customer in customers]
+    return (scenario.route_demands[nodes] + scenario.route_pickups[nodes]).tolist()
 
 
 def completed(scenario: Scenario, design: Design) -> Design:
@@ -189,16 +199,19 @@ def _insert(
 
 
 def _insertions(scenario: Scenario, routes: list[Route], customer: str) -> Iterator[_Insertion]:
-    """Yield the places for a customer. Unless time matters, only the cheapest place of each trip can be the best."""
+    """Yield the places for a customer. Without deadlines and pickups, only a trip's cheapest place can be the best."""
     instance = scenario.instance
     node = np.array([instance.customer_nodes[customer]])
+    does_order_matter = _has_deadlines(scenario) or instance.has_pickups
     for index, route in enumerate(routes):
         rate = instance.vehicle_types[route.vehicle].distance_cost
         for trip_index, trip in enumerate(route.trips):
             path = np.array(instance.path(Route(route.depot, trip)))
             before, after = path[:-1], path[1:]
             added = instance.distance(before, node) + instance.distance(node, after) - instance.distance(before, after)
-            for position in range(len(added)) if _has_deadlines(scenario) else [int(added.argmin())]:
+            if not instance.returns(route) and trip_index == len(route.reloads):
+                added[-1] = instance.distance(before[-1:], node).item()
+            for position in range(len(added)) if does_order_matter else [int(added.argmin())]:
                 yield _Insertion(rate * float(added[position]), index, trip_index, position)
 
 
@@ -213,10 +226,10 @@ def _keeps_limits(scenario: Scenario, route: Route, longer: Route, trip: int) ->
         return False
     if not _has_deadlines(scenario):
         return True
-    day = outline(scenario, longer, _demands(scenario, longer.customers))
+    day = outline(scenario, longer, _amounts(scenario, longer.customers))
     if any(day_violations(scenario, longer, day)):
         return False
-    return day.late <= outline(scenario, route, _demands(scenario, route.customers)).late + ON_TIME
+    return day.late <= outline(scenario, route, _amounts(scenario, route.customers)).late + ON_TIME
 
 
 def _has_access(scenario: Scenario, route: Route, longer: Route, trip: int) -> bool:

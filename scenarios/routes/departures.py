@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrpsim_jit import inner, uncompiled
+from lrpsim_jit import Array, inner, uncompiled
 from scenarios.model.design import Route
-from scenarios.model.operations import ON_TIME, Operations
+from scenarios.model.fleet import Pool
+from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.routes.clock import (
     Breaks,
@@ -18,19 +19,17 @@ from scenarios.routes.clock import (
     drive,
     is_break_due,
     lateness,
+    latest_end,
     service_duration,
     service_start,
 )
-from scenarios.routes.loads import stop_loads
+from scenarios.routes.loads import stop_amounts
+from scenarios.routes.time_windows import window_table
+from scenarios.routes.varying_days import VaryingClock, plan_varying_day
+from scenarios.routes.visits import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME, DayTiming, is_better
 
 _MARGIN = 2.0  # standard deviations of the time so far, by which a departure stays ahead of every deadline
 _IN_HAND = 1.0  # the time between the end of a loading and an outage, which at the same moment would cut it short
-
-LEG_TIME, EARLIEST, LATEST, SERVICE_TIME, BREAK_TIME = range(5)
-"""The columns of a visit: the leg that leads to it, its time window, its duration, and the breaks on the leg."""
-
-_Timing = tuple[float, float, float, float]
-"""When to report, when the day then ends, the total lateness, and the latest start that adds no lateness."""
 
 
 class Outline(NamedTuple):
@@ -55,7 +54,7 @@ def margins_of(rules: Operations) -> tuple[float, float]:
 
 
 @inner
-def plan_day(visits: Any, usual: float, margins: tuple[float, float], longest: float, breaks: Breaks) -> _Timing:
+def plan_day(visits: Any, usual: float, margins: tuple[float, float], longest: float, breaks: Breaks) -> DayTiming:
     """Choose when a vehicle reports, and fill in each visit's BREAK_TIME.
 
     The first visit is the morning's loading, and the last is the return. The annealer calls this for every changed
@@ -71,26 +70,16 @@ def plan_day(visits: Any, usual: float, margins: tuple[float, float], longest: f
         timing = _put_off(visits, begins, most_delay, usual, margins, longest)
         if attempt == 0:
             from_opening = timing
-        elif attempt == 2 and not _is_better(from_opening, timing):
+        elif attempt == 2 and not is_better(from_opening, timing):
             break
         begins = timing[0] if attempt == 1 else opens
     return timing
 
 
 @inner
-def _is_better(timing: _Timing, other: _Timing) -> bool:
-    """Return whether a day is less late than another, or as late and shorter."""
-    start, end, late, _ = timing
-    other_start, other_end, other_late, _ = other
-    if abs(late - other_late) > ON_TIME:
-        return late < other_late
-    return end - start < other_end - other_start - ON_TIME
-
-
-@inner
 def _put_off(
     visits: Any, opens: float, most_delay: float, usual: float, margins: tuple[float, float], longest: float
-) -> _Timing:
+) -> DayTiming:
     """Put off the start for as long as that saves waiting, or until the `usual` time, and by `most_delay` at most.
 
     The delay makes no delivery later. It keeps the `margins` in hand, unless the day would then be too long.
@@ -148,40 +137,68 @@ def _place_breaks(visits: Any, clock: float, breaks: Breaks, waits_count: bool) 
     return max(0.0, most_delay)
 
 
+def free_duration_of(rules: Operations, pool: Pool) -> float:
+    """Return the longest day of a vehicle that breaks no limit, and costs neither pay nor overtime."""
+    before_overtime = rules.shift_length if rules.overtime_cost and rules.shift_length else math.inf
+    return 0.0 if pool.time_cost else min(pool.max_duration, before_overtime)
+
+
+def latest_end_of(scenario: Scenario, depot: str, pool: Pool) -> float:
+    """Return when the day of a vehicle from this depot must be over."""
+    return uncompiled(latest_end)(scenario.timing.closing_times[depot], pool.latest, pool.return_to_depot)
+
+
 def outline(scenario: Scenario, route: Route, loads: Sequence[float]) -> Outline:
-    """Time a route as if it had its depot to itself. `loads` are those of its stops."""
+    """Time a route as if it had its depot to itself. `loads` are what is delivered and collected at each stop."""
     instance = scenario.instance
+    timing = scenario.timing
     pool = instance.vehicle_types[route.vehicle]
     path = np.array(instance.path(route))
-    leg_times = np.r_[0, scenario.timing.travel_time(path[:-1], path[1:]) * pool.pace]
-    visits = np.column_stack([leg_times, scenario.timing.hours[path], np.zeros(len(path))])
+    visits = _visits(scenario, pool, path, loads)
+    visits[-1, LATEST] = latest_end_of(scenario, route.depot, pool)
+    opens = float(visits[0, EARLIEST])
+    usual = float(timing.day_starts[path[0] - len(instance.customers)])
+    margins = margins_of(scenario.operations)
+    breaks = pool.break_after, pool.break_duration
+    if timing.has_speed_profile or timing.has_gaps:
+        clock = VaryingClock(timing.speed_periods.tolist(), window_table(timing)[path].tolist(), range(len(path)))
+        durations = pool.max_duration, free_duration_of(scenario.operations, pool)
+        planned = uncompiled(plan_varying_day)(visits.tolist(), clock, usual, margins, durations, breaks)
+    else:
+        planned = uncompiled(plan_day)(visits.tolist(), usual, margins, pool.max_duration, breaks)
+    start, end, late, latest = map(float, planned)
+    driven = path if pool.return_to_depot else path[:-1]
+    distance = float(instance.distance(driven[:-1], driven[1:]).sum())
+    return Outline(route.depot, min(start, max(opens, end - pool.max_duration)), start, latest, end, distance, late)
+
+
+def _visits(scenario: Scenario, pool: Pool, path: Array, loads: Sequence[float]) -> Array:
+    """Return a row for each node of a path from a depot back to it. An open route's last leg takes no time."""
+    timing = scenario.timing
+    leg_times = np.r_[0, timing.travel_time(path[:-1], path[1:]) * pool.pace]
+    leg_times[-1] *= pool.return_to_depot
+    visits = np.column_stack([leg_times, timing.hours[path], np.zeros(len(path))])
     amounts = np.zeros(len(path))
     amounts[path != path[0]] = loads
     visits[:, SERVICE_TIME] = uncompiled(service_duration)(visits[:, SERVICE_TIME], pool.service_time_per_unit, amounts)
     visits[-1, SERVICE_TIME] = 0.0
-    opens = float(visits[0, EARLIEST])
-    if not scenario.timing.plans_departures:
-        visits[0, LATEST] = opens
-    usual = float(scenario.timing.day_starts[path[0] - len(instance.customers)])
-    breaks = pool.break_after, pool.break_duration
-    planned = uncompiled(plan_day)(visits.tolist(), usual, margins_of(scenario.operations), pool.max_duration, breaks)
-    start, end, late, latest = map(float, planned)
-    distance = float(instance.distance(path[:-1], path[1:]).sum())
-    return Outline(route.depot, min(start, max(opens, end - pool.max_duration)), start, latest, end, distance, late)
+    visits[0, EARLIEST] = max(visits[0, EARLIEST], pool.earliest)
+    if not timing.plans_departures:
+        visits[0, LATEST] = visits[0, EARLIEST]
+    return visits
 
 
 def outlines_of(scenario: Scenario, routes: Sequence[Route]) -> list[Outline]:
-    by_route = np.split(stop_loads(scenario, routes), np.cumsum([len(route.customers) for route in routes], dtype=int))[
-        :-1
-    ]
+    ends = np.cumsum([len(route.customers) for route in routes], dtype=int)
+    by_route = np.split(stop_amounts(scenario, routes), ends)[:-1]
     return [outline(scenario, route, loads.tolist()) for route, loads in zip(routes, by_route, strict=True)]
 
 
 def departures(scenario: Scenario, routes: Sequence[Route]) -> list[float]:
     """Return when each vehicle reports: at its route's own `start`, or else as planned."""
-    if not (scenario.timing.plans_departures or scenario.timing.has_hours) or all(
-        route.start is not None for route in routes
-    ):
+    timing = scenario.timing
+    has_start_times = timing.plans_departures or timing.has_hours or timing.has_shifts
+    if not has_start_times or all(route.start is not None for route in routes):
         return [float(route.start or 0) for route in routes]
     outlines = outlines_of(scenario, routes)
     for k, route in enumerate(routes):

@@ -31,7 +31,7 @@ class DayTotals(NamedTuple):
 
 @inner
 def excess_of(day: DayTotals, vehicle: Vehicle, closing: float, shift_length: float, tolerances: Tolerances) -> Excess:
-    """Compare a day with the limits of its vehicle, the closing time of its depot and the length of a shift."""
+    """Compare a day with the limits of its vehicle, its `latest_end` as `closing`, and the length of a shift."""
     distance_share, time_tolerance = tolerances
     return Excess(
         max_distance=_above(day.distance, vehicle.max_distance * (1 + distance_share), 0.0),

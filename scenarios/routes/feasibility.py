@@ -15,8 +15,10 @@ from scenarios import limits
 from scenarios.errors import some
 from scenarios.model.design import Design, Route
 from scenarios.model.instance import TOLERANCE, Instance, Size
+from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.remembering import once_per_design
+from scenarios.routes.timetable import time_text
 
 
 class _Inspection(NamedTuple):
@@ -171,10 +173,17 @@ def _route_defects(instance: Instance, route: Route) -> Iterator[str]:
         yield f"starts at the time {route.start}. Give a start of 0 or later."
     if route.vehicle not in instance.vehicle_types:
         yield _no_such_type(instance, route.vehicle)
+    elif route.start is not None and 0 <= route.start < instance.vehicle_types[route.vehicle].earliest - ON_TIME:
+        start = time_text(route.start, instance.clock)
+        earliest = time_text(instance.vehicle_types[route.vehicle].earliest, instance.clock)
+        yield (
+            f"starts at {start}, but the hours of its vehicle begin at {earliest}. "
+            "Give the route a later start, or remove its start to have it planned."
+        )
 
 
 def _is_large(scenario: Scenario, customer: str) -> bool:
-    """Tell whether a customer's demand, before or after growth, exceeds the smallest vehicle.
+    """Tell whether a customer's demand or pickup, before or after growth, exceeds the smallest vehicle.
 
     A fuzzy demand counts at its highest corner, since a design may have been solved for any credibility.
     """
@@ -183,6 +192,9 @@ def _is_large(scenario: Scenario, customer: str) -> bool:
     if node is None:
         return False
     demand = max(instance.customers[node].demand, scenario.nominal[node], scenario.ordering.trapezoids[node, 3])
+    if instance.has_pickups:
+        pickups = scenario.ordering.mirror
+        demand = max(demand, instance.customers[node].pickup, pickups.nominal[node], pickups.trapezoids[node, 3])
     return any(
         exceeds(demand, scenario.capacities.limits_for(pool, np.array([node])).item()) for pool in instance.fleet
     )

@@ -2,19 +2,22 @@
 
 A customer who needs more than a vehicle holds gets a split delivery, with several stops. All but one of these stops
 are trips of their own, and each hands over up to a full load. The remaining stop takes the rest of the demand.
+A pickup is split among the same stops in the same way.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from lrpsim_jit import Array
+from lrpsim_jit import Array, uncompiled
 from scenarios.model.design import Route
 from scenarios.model.scenario import Scenario
+from scenarios.routes.segments import join_loads, stop_load
 
 
 def portions(scenario: Scenario, routes: Sequence[Route]) -> Array:
@@ -63,10 +66,27 @@ def stop_loads(scenario: Scenario, routes: Sequence[Route]) -> Array:
     return portioned(scenario.route_demands[_nodes(scenario, routes)], portions(scenario, routes))
 
 
-def stop_loads_by_route(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
-    loads = stop_loads(scenario, routes).tolist()
+def stop_pickups(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    """Return the planned pickup of each stop, route after route."""
+    return portioned(scenario.route_pickups[_nodes(scenario, routes)], portions(scenario, routes))
+
+
+def stop_amounts(scenario: Scenario, routes: Sequence[Route]) -> Array:
+    """Return what each stop is planned to deliver and to collect together, which decides its service time."""
+    loads = stop_loads(scenario, routes)
+    return loads + stop_pickups(scenario, routes) if scenario.instance.has_pickups else loads
+
+
+def by_route(routes: Sequence[Route], amounts: Array) -> list[list[float]]:
+    """Split the amounts of all stops into a list for each route."""
+    loads = amounts.tolist()
     ends = accumulate((len(route.customers) for route in routes), initial=0)
     return [loads[start:end] for start, end in pairwise(ends)]
+
+
+def peak_load(deliveries: Sequence[float], pickups: Sequence[float]) -> float:
+    """Return the most that is aboard at any one time on a trip with these stops."""
+    return float(reduce(uncompiled(join_loads), map(uncompiled(stop_load), deliveries, pickups), (0.0, 0.0, 0.0))[2])
 
 
 def stop_volumes(scenario: Scenario, routes: Sequence[Route]) -> Array:
@@ -79,12 +99,23 @@ def _nodes(scenario: Scenario, routes: Sequence[Route]) -> list[int]:
 
 
 def trip_loads(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
-    """Return the planned load of each trip of each route."""
+    """Return the planned load of each trip of each route. With pickups, it is the most that is aboard at one time."""
+    if scenario.instance.has_pickups:
+        return _peaks_by_trip(routes, stop_loads(scenario, routes), stop_pickups(scenario, routes))
     return _by_trip(routes, stop_loads(scenario, routes))
 
 
 def trip_volumes(scenario: Scenario, routes: Sequence[Route]) -> list[list[float]]:
+    if scenario.instance.has_pickups:
+        collected = stop_pickups(scenario, routes) * scenario.instance.unit_volume[_nodes(scenario, routes)]
+        return _peaks_by_trip(routes, stop_volumes(scenario, routes), collected)
     return _by_trip(routes, stop_volumes(scenario, routes))
+
+
+def _peaks_by_trip(routes: Sequence[Route], deliveries: Array, pickups: Array) -> list[list[float]]:
+    ends = accumulate((len(trip) for route in routes for trip in route.trips), initial=0)
+    peaks = (peak_load(deliveries[start:end].tolist(), pickups[start:end].tolist()) for start, end in pairwise(ends))
+    return [[next(peaks) for _ in route.trips] for route in routes]
 
 
 def _by_trip(routes: Sequence[Route], amounts: Array) -> list[list[float]]:

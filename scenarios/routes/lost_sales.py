@@ -44,7 +44,7 @@ def vehicles_may_lose_sales(scenario: Scenario) -> bool:
 
 
 class LostSales:
-    """What lost sales cost in a scenario. `mean_order` is the average size of an order."""
+    """What lost sales cost in a scenario. `mean_order` is the average size of an order, with its pickup."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -58,7 +58,8 @@ class LostSales:
     @cached_property
     def mean_order(self) -> float:
         scenario = self._scenario
-        return float(scenario.nominal.sum() / max(scenario.ordering.order_chances.sum(), 1e-9)) or 1.0
+        total = scenario.nominal.sum() + scenario.ordering.nominal_pickups.sum()
+        return float(total / max(scenario.ordering.order_chances.sum(), 1e-9)) or 1.0
 
     @property
     def per_unit(self) -> float:
@@ -101,6 +102,7 @@ class LostSales:
         for depot in np.arange(len(everyone), len(instance.places))[:, None]:
             distance = instance.distance(depot, everyone) + instance.distance(everyone, depot)
             driving = scenario.timing.travel_time(depot, everyone) + scenario.timing.travel_time(everyone, depot)
+            driving = driving / scenario.timing.slowest_factor
             for pool in instance.fleet:
                 paid = (pool.time_cost + rules.overtime_cost + rules.late_cost) * (pool.pace * driving + standing)
                 costs = np.maximum(costs, pool.cost + pool.distance_cost * distance + paid)

@@ -1,7 +1,9 @@
-"""The route model's summary of the clock on a part of a route (Vidal, Crainic, Gendreau and Prins 2013).
+"""The route model's summaries of the clock and the load on a part of a route (Vidal, Crainic, Gendreau and Prins 2013).
 
 Any two segments join in constant time, so the annealer times an insertion without walking along the route.
 """
+
+from typing import Any
 
 from lrpsim_jit import inner
 
@@ -10,6 +12,9 @@ Segment = tuple[float, float, float, float]
 
 The time warp is how far the clock must be turned back to keep every time window.
 """
+
+Load = tuple[Any, Any, Any]
+"""What a part of a trip delivers, what it collects, and the most that is aboard for it at any one time."""
 
 
 @inner
@@ -26,3 +31,18 @@ def join(first: Segment, leg_time: float, second: Segment) -> Segment:
         max(second_earliest - until_second, first_earliest) - wait,
         min(second_latest - until_second, first_latest) + warp,
     )
+
+
+@inner
+def stop_load(delivery: Any, pickup: Any) -> Load:
+    """Return the load of one stop. Its delivery leaves the vehicle before its pickup comes aboard."""
+    return delivery, pickup, max(delivery, pickup)
+
+
+@inner
+def join_loads(first: Load, second: Load) -> Load:
+    """Return the load of two parts of a trip, one after the other."""
+    first_delivery, first_pickup, first_peak = first
+    second_delivery, second_pickup, second_peak = second
+    peak = max(first_peak + second_delivery, first_pickup + second_peak)
+    return first_delivery + second_delivery, first_pickup + second_pickup, peak

@@ -14,13 +14,14 @@ from lrpsim_jit import uncompiled
 from scenarios.errors import some
 from scenarios.model.day_limits import DAY_LIMITS
 from scenarios.model.design import Design, Route
-from scenarios.model.fleet import missing_vehicles, shortages
+from scenarios.model.fleet import Pool, missing_vehicles, shortages
 from scenarios.model.instance import Instance
+from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
-from scenarios.routes.departures import Outline
+from scenarios.routes.departures import Outline, latest_end_of
 from scenarios.routes.excess import ROUNDING, DayTotals, excess_of
 from scenarios.routes.feasibility import exceeds, fleet_of
-from scenarios.routes.loads import depot_loads, stop_loads_by_route
+from scenarios.routes.loads import by_route, depot_loads, peak_load, stop_loads, stop_pickups
 from scenarios.routes.remembering import once_per_design
 from scenarios.routes.timetable import Timetable, time_text
 
@@ -32,6 +33,7 @@ LIMIT_NAMES = {
     "count": "the vehicles' count",
     "depot_capacity": "the depots' capacity",
     "closing": "the depots' closing time (latest)",
+    "vehicle_hours": "the end of the vehicles' hours (latest)",
     "access": "access to customers (allowed_vehicles, radius or a customer's depot)",
 }
 """What a message calls each limit that is not simply the name of a setting."""
@@ -66,12 +68,21 @@ class Violation(NamedTuple):
         return self._replace(statement=f"{subject} {self.statement}")
 
 
-def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) -> Iterator[Violation]:
-    """Yield the limits that a route violates by what it carries, and to whom. `loads` has the load for each stop."""
+def load_violations(
+    scenario: Scenario, route: Route, loads: Sequence[float], pickups: Sequence[float] | None = None
+) -> Iterator[Violation]:
+    """Yield the limits that a route violates by what it carries, and to whom. `loads` has the load for each stop.
+
+    Without `pickups`, each stop collects its customer's whole pickup.
+    """
     instance = scenario.instance
     vehicle = instance.vehicle_types[route.vehicle]
+    if not instance.has_pickups:
+        pickups = ()
+    elif pickups is None:
+        pickups = [scenario.route_pickups.item(instance.customer_nodes[customer]) for customer in route.customers]
 
-    load = _largest_trip(route, loads)
+    load = _largest_trip(route, loads, pickups)
     allowed = scenario.capacities.limit_of(vehicle.capacity)
     if exceeds(load, allowed):
         planned = f"{load:g}{at_level(scenario, 'credibility')}"
@@ -84,8 +95,8 @@ def load_violations(scenario: Scenario, route: Route, loads: Sequence[float]) ->
         yield Violation("trips", trips - instance.trips, instance.trips, statement)
 
     if scenario.capacities.has_volume:
-        unit_volumes = (instance.unit_volume.item(instance.customer_nodes[customer]) for customer in route.customers)
-        volume = _largest_trip(route, list(map(mul, loads, unit_volumes)))
+        unit_volumes = [instance.unit_volume.item(instance.customer_nodes[customer]) for customer in route.customers]
+        volume = _largest_trip(route, list(map(mul, loads, unit_volumes)), list(map(mul, pickups, unit_volumes)))
         allowed = scenario.capacities.limit_of(vehicle.max_volume)
         if exceeds(volume, allowed):
             planned = f"{volume:g}{at_level(scenario, 'credibility')}"
@@ -102,8 +113,11 @@ def at_level(scenario: Scenario, setting: str) -> str:
     return f" at {setting} = {level:g}" if level else ""
 
 
-def _largest_trip(route: Route, amounts: Sequence[float]) -> float:
-    """Return the largest sum of the stops' amounts over one trip."""
+def _largest_trip(route: Route, amounts: Sequence[float], pickups: Sequence[float]) -> float:
+    """Return the most that is aboard at any one time. `pickups` may be empty."""
+    if pickups:
+        trips = pairwise((0, *route.reloads, None))
+        return max(peak_load(amounts[start:end], pickups[start:end]) for start, end in trips)
     if not route.reloads:
         return sum(amounts)
     return max(sum(amounts[start:end]) for start, end in pairwise((0, *route.reloads, None)))
@@ -118,12 +132,16 @@ def day_violations(scenario: Scenario, route: Route, day: Outline | Timetable | 
         closing = math.inf
     else:
         totals = DayTotals(day.distance, day.finish - day.start, day.finish, stops)
-        closing = scenario.timing.closing_times[route.depot]
+        closing = latest_end_of(scenario, route.depot, vehicle)
+        if not vehicle.return_to_depot:
+            yield from _late_loading(scenario, route.depot, day)
 
     excess = uncompiled(excess_of)(totals, vehicle, closing, math.inf, ROUNDING)
     for limit in compress(DAY_LIMITS, excess):
-        if limit == "closing":
-            yield _late_return(scenario, route.depot, totals.end)
+        if limit == "closing" and closing == vehicle.latest:
+            yield _late_end(scenario, vehicle, totals.end)
+        elif limit == "closing":
+            yield _after_closing(scenario, route.depot, "is back", totals.end)
         else:
             field, words = _TOTALS_IN_WORDS[limit]
             total = getattr(totals, field)
@@ -131,14 +149,29 @@ def day_violations(scenario: Scenario, route: Route, day: Outline | Timetable | 
             yield Violation(limit, total - allowed, allowed, f"{words.format(total)}, more than {limit} ({allowed:g})")
 
 
-def _late_return(scenario: Scenario, depot: str, finish: float) -> Violation:
-    """Describe a return after the depot has closed. What this limit allows is the time for which the depot is open."""
-    clock = scenario.instance.clock
+def _late_loading(scenario: Scenario, depot: str, day: Outline | Timetable) -> Iterator[Violation]:
+    """Yield a violation if a vehicle that does not return comes to load after its depot has closed."""
+    last = day.start if isinstance(day, Outline) else max(time for time in day.loadings if time is not None)
+    if last - scenario.timing.closing_times[depot] > ON_TIME:
+        yield _after_closing(scenario, depot, "comes to load", last)
+
+
+def _after_closing(scenario: Scenario, depot: str, action: str, time: float) -> Violation:
+    """Describe an action after the depot has closed. What this limit allows is the time for which the depot is open."""
     opens, closes, _ = scenario.timing.hours[scenario.instance.depot_nodes[depot]].tolist()
-    delay = f"{finish - closes:.3g}{' min' if clock else ''}"
-    closing = f"depot {depot!r} closes at {time_text(closes, clock)}"
-    statement = f"is back at {time_text(finish, clock)}, {delay} after {closing}"
-    return Violation("closing", finish - closes, closes - opens, statement)
+    statement = _too_late(scenario, action, time, f"depot {depot!r} closes", closes)
+    return Violation("closing", time - closes, closes - opens, statement)
+
+
+def _late_end(scenario: Scenario, vehicle: Pool, finish: float) -> Violation:
+    statement = _too_late(scenario, "ends", finish, f"the hours of vehicle {vehicle.id!r} end", vehicle.latest)
+    return Violation("vehicle_hours", finish - vehicle.latest, vehicle.latest - vehicle.earliest, statement)
+
+
+def _too_late(scenario: Scenario, action: str, time: float, event: str, deadline: float) -> str:
+    clock = scenario.instance.clock
+    delay = f"{time - deadline:.3g}{' min' if clock else ''}"
+    return f"{action} at {time_text(time, clock)}, {delay} after {event} at {time_text(deadline, clock)}"
 
 
 @once_per_design
@@ -163,8 +196,10 @@ def overloads(scenario: Scenario, design: Design) -> Iterator[str]:
 def _violations_of_routes(scenario: Scenario, routes: Sequence[Route]) -> list[Violation]:
     """List each route's `load_violations`. The excess of an access restriction counts the visits of all routes."""
     found = []
-    for number, (route, loads) in enumerate(zip(routes, stop_loads_by_route(scenario, routes), strict=True), 1):
-        found += [violation.of_route(number, route) for violation in load_violations(scenario, route, loads)]
+    loads = by_route(routes, stop_loads(scenario, routes))
+    pickups = by_route(routes, stop_pickups(scenario, routes))
+    for number, (route, *amounts) in enumerate(zip(routes, loads, pickups, strict=True), 1):
+        found += [violation.of_route(number, route) for violation in load_violations(scenario, route, *amounts)]
     barred_visits = sum(violation.excess for violation in found if violation.limit == "access")
     return [
         violation._replace(excess=barred_visits) if violation.limit == "access" else violation for violation in found
