@@ -124,7 +124,7 @@ class Traveller:
             day.replication, self.env.now, kind, self.number, place.id, place.kind, self.load,
             cost, cost_kind, amount, duration, detail, target,
             None, None, None, None, None, None,  # the fields of a decision
-            capacity, limits, self.room if self.has_volume else None, None,
+            capacity, limits, self.room if self.has_volume else None, None, None, None, None,
         )  # fmt: skip
         day.log(_new_tuple(Event, fields))
 
@@ -142,6 +142,6 @@ class Traveller:
             day.replication, now, "decision", self.number, place.id, place.kind, self.load,
             0.0, None, deliverable, None, rule, stop.id,
             restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
-            capacity, None, volume, inputs,
+            capacity, None, volume, inputs, None, None, None,
         )  # fmt: skip
         day.log(_new_tuple(Event, fields))

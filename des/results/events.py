@@ -30,12 +30,15 @@ class Event(NamedTuple):
     limits: str | None = None
     volume: float | None = None
     inputs: str | None = None
+    collected: float | None = None
+    distance: float | None = None
+    co2: float | None = None
 
 
 KINDS = (
     *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
-    *("skip", "break", "resume", "what_if"),
+    *("skip", "break", "resume", "what_if", "collect", "action", "turn_back", "correction", "slow_down", "note"),
 )
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
 """The kinds that a replay marks as something going wrong."""

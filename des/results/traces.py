@@ -30,7 +30,7 @@ _ADDED_COLUMNS = {
     ),
     2: ("capacity",),
     3: ("limits", "volume"),
-    4: ("inputs",),
+    4: ("inputs", "collected", "distance", "co2"),
 }
 """By version, the columns that it added. They are spelt out, so that a new field of `Event` changes no old version."""
 _COLUMNS_BY_VERSION = {

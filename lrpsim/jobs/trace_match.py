@@ -31,8 +31,9 @@ def _mismatches(day: list[Event], scenario: Scenario, design: Design | None) -> 
     yield from _unknown_places(day, scenario.instance)
     if design is not None:
         yield from _other_depots(day, design)
+    keeps_the_routes = not scenario.is_daily and all(event.event != "action" for event in day)
     for number, moves in _moves_by_vehicle(day).items():
-        if design is not None and not scenario.is_daily:
+        if design is not None and keeps_the_routes:
             yield from _other_route(number, moves, design)
         yield from _other_travel(number, moves, scenario.instance)
     yield from _other_demands(day, scenario)

@@ -6,7 +6,13 @@ from des.results.events import Event
 from lrpsim.views.formatting import COST_WORDS, amount, money, printable
 from scenarios.routes.timetable import clock_time
 
-_ERRANDS = {"detour": " on its detour", "round_trip": " on its round trip", "given_up": ", having given up its route"}
+_ERRANDS = {
+    "detour": " on its detour",
+    "round_trip": " on its round trip",
+    "given_up": ", having given up its route",
+    "passing": ", and only passes through",
+    "turned_back": " again",
+}
 
 
 def time_span(duration: float | None, clock: bool) -> str:
@@ -32,7 +38,31 @@ def narrate(event: Event, clock: bool = False) -> str:
     price = f" (cost of {COST_WORDS[event.cost_kind or 'total']}: {money(event.cost)})" if event.cost else ""
     if event.cost and event.event == "turned_away":
         price = f" (it gives up its route, which changes the cost of its detour by {money(event.cost)})"
+    if event.event == "note":
+        return printable(f"Your process notes: {event.detail or ''}")
+    if event.event == "action":
+        return printable(f"The dispatcher {_instruction(event, clock)}.")
     return printable(f"{subject}{_predicate(event, clock)}{price}.")
+
+
+def _instruction(event: Event, clock: bool) -> str:
+    """Say which action a dispatcher has chosen."""
+    vehicle = f"vehicle {event.vehicle}"
+    other = f"vehicle {event.amount or 0:.0f}"
+    match event.detail:
+        case "visit":
+            return f"sends {vehicle} to customer {event.target}{f', in place of {other}' if event.amount else ''}"
+        case "restock":
+            return f"sends {vehicle} to refill at depot {event.target}"
+        case "skip":
+            return f"gives up customer {event.target}"
+        case "wait":
+            return f"tells {vehicle} to wait for {time_span(event.duration, clock)}"
+        case "reroute" if event.inputs:
+            return f"gives {other} these stops for the rest of its trip: {event.inputs}"
+        case "reroute":
+            return f"takes all stops of this trip away from {other}"
+    return f"tells {vehicle} to end its day"
 
 
 def _predicate(event: Event, clock: bool) -> str:
@@ -66,6 +96,8 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"reaches {place}{_ERRANDS.get(event.detail or '', '')}"
         case "deliver":
             return f"delivers {quantity} to {place} and has {load} left"
+        case "detour" if event.target is None:
+            return "makes a DETOUR to refill"
         case "detour":
             return f"makes a DETOUR to refill before customer {event.target}"
         case "round_trip":
@@ -82,6 +114,8 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"stops for a break of {duration} on the way from {place}"
         case "resume":
             return "drives on after its break"
+        case "wait" if event.detail == "dispatcher":
+            return f"waits for {duration}"
         case "wait" if event.detail == "closed":
             return f"waits for {duration} until {place} opens again"
         case "wait":
@@ -94,6 +128,9 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"has waited {duration} for a dock at {place}"
         case "turned_away":
             return f"finds {place} {(event.detail or '').upper()}, and {_plan_after_refusal(event)}"
+        case "lost_sale" if event.detail in ("skipped", "unserved"):
+            who = "Nobody has served" if event.vehicle is None else "leaves out"
+            return f"{who} customer {event.target}: a sale of {quantity} is LOST"
         case "lost_sale" if event.vehicle is None:
             part = "the order" if event.detail == "left_out" else "the whole order"
             return (
@@ -108,7 +145,14 @@ def _predicate(event: Event, clock: bool) -> str:
         case "breakdown":
             return f"BREAKS DOWN on the way from {place}. The repair takes {duration}"
         case "repaired":
-            return "is repaired and drives on"
+            return "is repaired, and can drive on"
+        case "turn_back":
+            return f"turns back from its way to {event.detail} {event.target}"
+        case "correction":
+            return "has not gone where its refill was meant to lead, which changes the cost"
+        case "slow_down":
+            how_long = duration if event.duration else "the rest of the day"
+            return f"Traffic SLOWS DOWN for {how_long}: driving takes {quantity} times as long"
         case "what_if":
             return f"This day is CHANGED: {change_text(event.detail or '', clock)}"
         case "others":

@@ -66,31 +66,55 @@ def build_tracks(
 def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
     marks: Track = []
     cost = 0.0
+    origin = events[0][1]  # an event at the place where the current leg begins
+    turning_point = 0.0  # the share of the current leg at which a vehicle that has turned back has joined it
     covered = 0.0  # the share of the current leg that already has marks
+    is_on_the_road = False
     for position, (index, event) in enumerate(events):
-        x, y = locate(event, instance)
+        x, y = (marks[-1].x, marks[-1].y) if is_on_the_road else locate(event, instance)
         activity = _STANDING.get(event.event, "waiting")
-        if event.event in ("arrive", "breakdown", "repaired", "break", "resume") and event.detail != "waiting":
-            arrival = next((e for _, e in events[position : position + 100] if e.event == "arrive"), event)
+        if event.event == "turn_back":
+            origin = _at_the_target(event)
+            turning_point = covered = 1 - (event.amount or 0)
+        elif event.event in ("arrive", "breakdown", "repaired", "break", "resume") and event.detail != "waiting":
+            end = next((e for _, e in events[position : position + 1000] if e.event in ("arrive", "turn_back")), event)
             if event.event not in _STANDING:
-                activity = _DRIVING.get(arrival.detail or "", "driving")
-            to_x, to_y = locate(arrival, instance)
-            share = 0 if arrival is event else event.amount or 0
-            x, y = x + share * (to_x - x), y + share * (to_y - y)
-            if instance and instance.travel.roads and marks and arrival.event == "arrive":
-                origin = next(e for _, e in reversed(events[:position]) if e.event in ("start", "arrive"))
-                line = instance.course([_node(origin, instance), _node(arrival, instance)])
-                *bends, (_, x, y) = _along(line, covered, 1.0 if arrival is event else share)
-                last = marks[-1]._replace(activity=activity)
-                for progress, bend_x, bend_y in bends:
-                    time = last.time + progress * (event.time - last.time)
-                    marks.append(last._replace(time=time, x=bend_x, y=bend_y))
-                covered = share
+                activity = _DRIVING.get(end.detail or "", "driving")
+            is_on_the_road = event.event != "arrive"
+            share = turning_point + (1 - turning_point) * (event.amount or 0) if is_on_the_road else 1.0
+            *bends, (_, x, y) = _way(origin, _at_the_target(end), covered, share, instance)
+            if bends:
+                marks += _marks_at(bends, marks[-1]._replace(activity=activity), event.time)
+            covered = share
+            if not is_on_the_road:
+                origin = event
+                turning_point = covered = 0.0
         if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":
             marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
         cost += event.cost
         marks.append(Mark(index, event.time, x, y, event.node, event.load or 0.0, cost, activity))
     return marks
+
+
+def _marks_at(bends: list[tuple[float, float, float]], last: Mark, end: float) -> Track:
+    """Return a mark for each bend of the road that a vehicle passes between its `last` mark and the time `end`."""
+    return [last._replace(time=last.time + progress * (end - last.time), x=x, y=y) for progress, x, y in bends]
+
+
+def _at_the_target(event: Event) -> Event:
+    """Return an event whose place is the end of the leg: the place of an arrival, or the one turned back from."""
+    return event._replace(node=event.target, node_kind=event.detail) if event.event == "turn_back" else event
+
+
+def _way(
+    origin: Event, destination: Event, start: float, end: float, instance: Instance | None
+) -> list[tuple[float, float, float]]:
+    """Return the points of a leg between two shares of its length, as `_along` does."""
+    if instance and instance.travel.roads:
+        return _along(instance.course([_node(origin, instance), _node(destination, instance)]), start, end)
+    x, y = locate(origin, instance)
+    to_x, to_y = locate(destination, instance)
+    return [(1.0, to_x, to_y) if end == 1 else (1.0, x + end * (to_x - x), y + end * (to_y - y))]
 
 
 def _along(line: Array, start: float, end: float) -> list[tuple[float, float, float]]:
