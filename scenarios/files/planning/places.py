@@ -2,17 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.demand import distributions as kinds
-from scenarios.demand.from_scipy import as_demand
 from scenarios.diagnostics import Choice, Template
-from scenarios.errors import InputError, some, suggestion
+from scenarios.errors import some
 from scenarios.files.output import restore
+from scenarios.files.planning.amounts import OF_A_DISTRIBUTION, demand_of, settle_triangles
 from scenarios.files.planning.column_questions import missing_columns
 from scenarios.files.planning.fuzzy_cells import CORNERS, blame_unknown_words
 from scenarios.files.planning.hours import read_hours
@@ -21,28 +19,14 @@ from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.pairs import point_in
-from scenarios.files.tables.qualifiers import word_set, words
-from scenarios.files.tables.spellings import number_in, parse_number
+from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.unused import Unused
 from scenarios.inquiry import report
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.model.travel import Travel
 
-_WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
-_MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "deterministic", "": "deterministic"}
-_NAMES = (
-    *("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson"),
-    *("fuzzy", "triangular", "trapezoidal", "observed"),
-)
-_OF_A_DISTRIBUTION = ("distribution", "observed", "probabilities")
-_NEEDS = {
-    "triangular": "low, likely and high",
-    "trapezoidal": "low, likely_from, likely_to and high",
-    "observed": "observed values",
-}
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
-_MEANS = word_set("mean average avg expected media moyenne")
 _FAR_KM = 500
 
 
@@ -190,7 +174,7 @@ def read_customers(
     _ask_about_signs(table)
     fields = ("demand", "sd", *CORNERS, "service_time")
     columns = {field: table.numbers(field).tolist() for field in fields}
-    _settle_triangles(table, columns)
+    settle_triangles(table, columns)
     hours = read_hours(table, clock)
     customer_names = names(table)
     volumes = table.numbers("volume", required=True).tolist()
@@ -205,9 +189,9 @@ def read_customers(
         given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
         if default_demand is not None and "likely" not in given:
             given.setdefault("demand", default_demand)
-        cells = (table.cells[field][index] if field in table else "" for field in _OF_A_DISTRIBUTION)
+        cells = (table.cells[field][index] if field in table else "" for field in OF_A_DISTRIBUTION)
         with table.blaming_row(index):
-            distribution, model = _demand(given, table.factors.get("observed", 1), *cells)
+            distribution, model = demand_of(given, table.factors.get("observed", 1), *cells)
             if distribution is None and "demand" not in given and demand_needed:
                 table.problem(index, "demand", "the demand is blank. Fill it in, or set default_demand.")
                 continue
@@ -228,100 +212,6 @@ def _ask_about_signs(table: Table) -> None:
         message = "The demands are negative. lrpsim plans only deliveries, and takes them as positive numbers."
         table.ask(message, deliveries, column=table.headers["demand"])
         table.cells["demand"] = np.abs(np.nan_to_num(demands)).tolist()
-
-
-def _settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:
-    """Where a row has a `demand` beside a lowest and a highest value, work out the likeliest value or ask for it."""
-    if not all(field in table for field in ("demand", "low", "high")):
-        return
-    demand, low, likely, high = (np.array(columns[field]) for field in ("demand", "low", "likely", "high"))
-    header = table.headers["demand"]
-    no_triangle = {field: "" for field in CORNERS if field in table}
-    fixed = table.taking(f"{header!r} is the demand, and the range does not matter", no_triangle)
-    if "likely" in table:
-        unclear = ~np.isnan(likely) & ((demand < low) | (demand > high))
-        message = f"The demand lies outside the range from {table.headers['low']!r} to {table.headers['high']!r}."
-        choice = table.taking("that range is the demand", {"demand": ""})
-    elif _MEANS.intersection(words(header)):
-        likely = (3 * demand - low - high).round(9)  # a triangle's mean is that of its corners
-        unclear = (likely < low) | (likely > high)
-        columns["likely"] = np.clip(likely, low, high).tolist()
-        table.note("A demand with a lowest and a highest value is the triangle that has this mean.", header)
-        message = "No triangle between the lowest and the highest value has this mean."
-        choice = table.taking(f"{header!r} is the likeliest value", {"likely": header})
-    else:
-        return
-    if unclear.any():
-        table.ask(message, choice, fixed, column=header, index=int(unclear.argmax()))
-
-
-def _demand(
-    given: Mapping[str, float], factor: float, named: Any, observed: Any, probabilities: Any
-) -> tuple[kinds.Demand | None, str]:
-    """Return the distribution that a row's numbers give, or else None and the demand model that the row names.
-
-    `named`, `observed` and `probabilities` are the row's cells of `_OF_A_DISTRIBUTION`. `factor` converts `observed`.
-    """
-    if not isinstance(named, str):
-        return as_demand(named), "deterministic"
-    name = plain(named)
-    if name not in _NAMES and name not in _MODELS:
-        raise InputError(f"{named!r} is not one of the distributions {', '.join(_NAMES)}{suggestion(name, _NAMES)}")
-    is_fuzzy = any(corner in given for corner in CORNERS)
-    is_observed = observed != "" or probabilities != ""
-    is_given = {
-        ("fuzzy", "triangular", "trapezoidal"): is_fuzzy,
-        ("observed",): is_observed,
-        tuple(_WITH_SD): given.get("sd"),
-    }
-    suitable = [family for family in is_given if is_given[family]]
-    if len(suitable) > 1:
-        raise InputError(
-            "give one of these, and not several: a standard deviation; low, likely and high; observed values."
-        )
-    if name and suitable and name not in suitable[0]:
-        raise InputError(
-            f"the distribution {name} does not suit the values in this row. Use {' or '.join(suitable[0])}, or change "
-            "the values."
-        )
-    if is_fuzzy:
-        likely = given.get("likely", given.get("demand"))
-        if likely is None or "low" not in given or "high" not in given:
-            raise InputError("a fuzzy demand needs all of low, likely and high. Fill in the missing value.")
-        top = (likely, given["likely_to"]) if "likely_to" in given else (likely,)
-        return kinds.fuzzy_number((given["low"], *top, given["high"])), "deterministic"
-    if is_observed:
-        values = tuple(factor * value for value in _listed(observed, "observed values"))
-        return kinds.Observed(values, _probabilities(probabilities, len(values))), "deterministic"
-    if given.get("sd") and "demand" in given:
-        return _WITH_SD[name or "lognormal"](given["demand"], given["sd"]), "deterministic"
-    if name in ("normal", "gamma", "triangular", "trapezoidal", "observed") and given.get("sd") != 0:
-        needs = _NEEDS.get(name, "a mean and an sd")
-        raise InputError(f"the distribution {name} needs {needs}")
-    return None, "deterministic" if given.get("sd") == 0 else _MODELS.get(name, name)
-
-
-def _listed(cell: Any, what: str) -> tuple[float, ...]:
-    values = cell if isinstance(cell, list | tuple) else re.split(r"(?:,?[\s;|])+", text(cell).strip("()[]{} "))
-    try:
-        return tuple(map(parse_number, values))
-    except ValueError:
-        raise InputError(f"{what} must be numbers with spaces between them, not {text(cell)[:40]!r}") from None
-
-
-def _probabilities(cell: Any, count: int) -> tuple[float, ...]:
-    """Return a cell's probabilities for `count` values, or none if it is blank. They may be rounded, or in percent."""
-    if cell == "":
-        return ()
-    chances = _listed(re.sub(r"\s*%", "", cell) if isinstance(cell, str) else cell, "probabilities")
-    total = sum(chances)
-    if len(chances) != count:
-        raise InputError(
-            f"there are {count} observed values and {len(chances)} probabilities. Give one for each value."
-        )
-    if not any(math.isclose(total, whole, rel_tol=0.015) for whole in (1, 100)):
-        raise InputError(f"the probabilities add up to {total:g}. Correct them, so that they add up to 1.")
-    return tuple(chance / total for chance in chances)
 
 
 def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
