@@ -1,12 +1,13 @@
 """Numbers that are implausible in the scenario's units, such as a wage per hour that is taken per minute."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from scenarios.checks.geometry import usual_distance
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
+from scenarios.routes.timetable import clock_time
 from scenarios.unit_sizes import KILOMETRES, MINUTES
 
 SLOWEST, FASTEST = 3, 180  # km an hour
@@ -43,6 +44,27 @@ def ask_about_units(scenario: Scenario, names: Iterable[str]) -> Iterator[Diagno
                 setting = {"speed" if written.endswith("km/h") else key: written}
                 choices.append(Choice(f"you mean {written}", {section: setting} if section else setting))
             yield Diagnostic(message, "question", choices=tuple(choices))
+
+
+def ask_about_speed_profile(scenario: Scenario, is_plain: Sequence[bool]) -> Iterator[Diagnostic]:
+    """Ask whether factors are speeds, and whether times in minutes are hours. `is_plain` marks times without a unit."""
+    profile = scenario.speed_profile
+    if (largest := max(factor for _, factor in profile)) >= 10:
+        yield Diagnostic(
+            f"speed_profile has the factor {largest:g}, which makes vehicles {largest:g} times as fast. Give factors "
+            "on the usual speed, such as 0.5 for half of it, and not speeds or percentages."
+        )
+    plain = [time for (time, _), has_no_unit in zip(profile, is_plain, strict=True) if has_no_unit]
+    if _likely_units(scenario).get("time") == "min" and 0 < max(plain, default=0) <= 24:
+        rows = list(zip(profile, is_plain, strict=True))
+        in_hours = [[clock_time(60 * time if has_no_unit else time), factor] for (time, factor), has_no_unit in rows]
+        in_minutes = [[f"{time:g} min", factor] for time, factor in profile]
+        choices = (
+            Choice("they are hours of the day", {"speed_profile": in_hours}),
+            Choice("they are minutes", {"speed_profile": in_minutes}),
+        )
+        message = f"Times are in minutes here, and speed_profile has times such as {max(plain):g} without a unit."
+        yield Diagnostic(message, "question", choices=choices)
 
 
 def _likely_units(scenario: Scenario) -> Mapping[str, str]:

@@ -20,6 +20,7 @@ from scenarios.files.planning.further_tables import FurtherTables, Sources
 from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import Labels
 from scenarios.files.planning.orders import with_one_days_orders
+from scenarios.files.planning.pickups import mark_pickups
 from scenarios.files.planning.place_tables import PlaceTables
 from scenarios.files.planning.plausibility import (
     ask_about_degrees,
@@ -116,7 +117,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     matrices = sources.distances, sources.times
     opened = PlaceTables(sources.customers, sources.depots, sources.orders, matrices, measure, options)
     customer_table, depot_table = tables = _both_tables(opened, sources, given)
-    reading = _choose_rows(customer_table, depot_table, measure, given)
+    reading = _choose_rows(customer_table, depot_table, measure, given, has_orders=sources.orders is not None)
     if sources.orders is None:
         settle_repeated_rows(customer_table)
     ask_about_customers_among_depots(customer_table, depot_table)
@@ -125,7 +126,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     access = read_access(customer_table, vehicle_names(vehicles), depot_ids)
     if vehicles is not None:
         ask_about_shared_categories(customer_table, vehicles)
-    clock = settle_hours(tables)
+    clock = settle_hours(tables, vehicles)
     further = FurtherTables(options, _labels(customer_table, depot_table, opened.order), vehicles)
     further.open_orders(sources.orders, customer_ids, measure)
     if further.orders is not None and "id" not in customer_table.headers:
@@ -142,7 +143,8 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     geographic = on_map and _are_on_the_globe(customer_table, depot_table)
     settled = {"distance": "km"} if geographic else {}
     units = _units(every, settled | ({"time": "min"} if clock or sources.roads is not None else {}), given)
-    ask_about_windows(tables, every, geographic or units.get("time") == "min")
+    with_hours = tables if vehicles is None else (*tables, vehicles)
+    ask_about_windows(with_hours, every, geographic or units.get("time") == "min")
     ask_about_durations(customer_table, units)
     customers, depots = _read_places(customer_table, depot_table, access, on_map, sources.orders is None, clock)
     further.labels = _labels(customer_table, depot_table, opened.order)  # without the rows that were skipped
@@ -222,7 +224,9 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
     return customer_table, opened.ask_for_depots()
 
 
-def _choose_rows(customer_table: Table, depot_table: Table, measure: Measure, given: Given) -> Reading:
+def _choose_rows(
+    customer_table: Table, depot_table: Table, measure: Measure, given: Given, has_orders: bool
+) -> Reading:
     """Leave out the rows that do not count, and apply the units that rows state."""
     for table, amount in ((customer_table, "demand"), (depot_table, "capacity")):
         drop_totals(table, amount, "x", "y", "lat", "lon")
@@ -230,6 +234,7 @@ def _choose_rows(customer_table: Table, depot_table: Table, measure: Measure, gi
     all_ids = customer_table.ids()
     is_by_weekday = apply_row_marks(customer_table)
     is_by_weekday |= apply_row_marks(depot_table, given.force_closed, given.force_open)
+    mark_pickups(customer_table, can_apply=not has_orders)
     for table in (customer_table, depot_table):
         apply_stated_units(table)
     pass_over_other_measures(customer_table, "demand", measure)
@@ -322,7 +327,11 @@ def _opened_for(
     if further.orders is not None:
         match_measures(further.orders, has_volumes, vehicles)
     settled = {"distance": "km"} if instance.travel.geographic else {}
-    return replace(instance, units=_units(further.tables, settled | dict(instance.units), given)), further
+    clock = settle_hours((), vehicles)
+    units = _units(further.tables, settled | ({"time": "min"} if clock else {}) | dict(instance.units), given)
+    if vehicles is not None:
+        ask_about_windows([vehicles], further.tables, instance.travel.geographic or units.get("time") == "min")
+    return replace(instance, units=units, clock=instance.clock or (clock and units["time"] == "min")), further
 
 
 def _laid_out(instance: Instance, distances: Array) -> Instance:

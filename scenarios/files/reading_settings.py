@@ -20,7 +20,7 @@ _NEEDS = {
     **dict.fromkeys(("symmetric", "matrix_order", "no_road", "trust_matrix"), ("distances", "times")),
     **dict.fromkeys(("vehicle_rows", "vehicle_order", "vehicle_types"), ("vehicles",)),
     **dict.fromkeys(("swap_lat_lon", "default_demand", "depot_ids", "depot_demand", "ignore_sheets"), ("customers",)),
-    **dict.fromkeys(("terms", "repeated_rows"), ("customers",)),
+    **dict.fromkeys(("terms", "repeated_rows", "pickup_rows"), ("customers",)),
 }
 """The tables that a setting is about. Those about orders and designs may serve a later call, and are not listed."""
 
@@ -100,6 +100,7 @@ def _unknown_columns(options: ReadOptions, tables: Sequence[Table], is_complete:
             named += [(f"columns.{key}.{field}", header, {key}) for field, header in value.items()]
     for kind, marks in options.leave_out.items():
         named += [(f"leave_out.{kind}", header, {kind}) for header in marks]
+    named += [("pickup_rows", header, {"customers"}) for header in options.pickup_rows]
     for setting, name, kinds in named:
         relevant = [table for table in tables if table.layout.name in kinds]
         headers = [header for table in relevant for header in table.all_headers]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from scenarios.checks.units import ask_about_units
+from scenarios.checks.units import ask_about_speed_profile, ask_about_units
 from scenarios.demand.history.settings import PERIOD_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError
@@ -25,7 +25,7 @@ from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, 
 T = TypeVar("T")
 
 INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int, "return_to_depot": bool}
-INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost"), float)
+INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost", "co2_per_distance"), float)
 INSTANCE_KEYS |= dict.fromkeys(("max_duration", "max_distance"), float | None)
 INSTANCE_KEYS |= dict.fromkeys(RULES, float | None) | {"max_stops": int | None}
 TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}
@@ -33,7 +33,7 @@ SCENARIO_KEYS = {name: hint for name, hint in get_type_hints(Scenario).items() i
 READ_KEYS = tuple(field.name for field in fields(ReadOptions))
 ALL_KEYS = tuple(dict.fromkeys(name.partition(".")[0] for name in SETTINGS))
 _SECTIONS = {"operations", "search", "paper", "columns", "column_units", "unit_columns", "vehicle_types"}
-_SECTIONS |= {"ignore_columns", "ignore_sheets", "leave_out", "no_header", "terms"}
+_SECTIONS |= {"ignore_columns", "ignore_sheets", "leave_out", "no_header", "terms", "pickup_rows"}
 _LISTS = ("cancelled_statuses", "counted_statuses", "depot_ids", "vehicle_order", "force_open", "force_closed")
 _OF_TIME = (TIME, PER_TIME, SPEED)
 
@@ -100,7 +100,7 @@ def usual_form(key: str, value: Any) -> Any:
     if key in ("ignore_columns", "ignore_sheets") and isinstance(value, list | tuple):
         listed = dict.fromkeys(map(str, value), True)
         return {EVERY_TABLE: listed} if key == "ignore_columns" else listed
-    if key == "leave_out" and isinstance(value, Mapping):
+    if key in ("leave_out", "pickup_rows") and isinstance(value, Mapping):
         return {n: [v] if isinstance(v, str | int) else usual_form(key, v) for n, v in value.items()}
     if key == "columns" and isinstance(value, Mapping):
         return {n: PLUS.join(map(str, v)) if isinstance(v, list) else usual_form(key, v) for n, v in value.items()}
@@ -169,9 +169,22 @@ def _as_numbers(settings: Mapping[str, Any], units: Mapping[str, str], section: 
             converted[key] = _as_numbers(value, units, "operations.")
         elif name in ("operations.outages", "operations.breakdowns") and isinstance(value, list):
             converted[key] = [_as_numbers(one, units, f"{name}.") if isinstance(one, Mapping) else one for one in value]
+        elif name == "speed_profile":
+            converted[key] = [(in_units(name, time, TIME, units), factor) for time, factor in _speed_pairs(value)]
         elif name in SETTINGS or key in ("start", "duration"):
             converted[key] = in_units(name, value, SETTINGS[name].unit if name in SETTINGS else TIME, units)
     return converted
+
+
+def _speed_pairs(profile: Any) -> list[tuple[Any, Any]]:
+    """Return the pairs of `speed_profile`, which may also be a section. Raises InputError for any other form."""
+    pairs = list(profile.items()) if isinstance(profile, Mapping) else [] if profile is None else profile
+    if not isinstance(pairs, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in pairs):
+        raise InputError(
+            'speed_profile must be pairs of a time and a factor on speed, as in [["07:00", 0.5], ["09:00", 1]], '
+            f"not {str(profile)[:60]!r}."
+        )
+    return [(time, factor) for time, factor in pairs]
 
 
 def _with_units(settings: Mapping[str, Any], units: Collection[str]) -> dict[str, Any]:
@@ -182,7 +195,8 @@ def _with_units(settings: Mapping[str, Any], units: Collection[str]) -> dict[str
 
 
 def states_a_unit_of_time(settings: Mapping[str, Any]) -> bool:
-    return any(map(states_its_unit, _with_units(settings, _OF_TIME).values()))
+    times = [time for time, _ in _speed_pairs(settings.get("speed_profile"))]
+    return any(map(states_its_unit, [*_with_units(settings, _OF_TIME).values(), *times]))
 
 
 def states_a_unit_of_distance(settings: Mapping[str, Any]) -> bool:
@@ -196,4 +210,7 @@ def unit_questions(scenario: Scenario, settings: Mapping[str, Any], is_new: bool
     given = ({"speed": scenario.speed} if is_new and uses_speed else {}) | _with_units(settings, (*_OF_TIME, FACTOR))
     given["max_distance"] = settings.get("max_distance")
     plain = [name for name, value in given.items() if value is not None and not states_its_unit(value)]
-    return ask_about_units(scenario, [name for name in plain if name != "road_factor" and "search" not in name])
+    yield from ask_about_units(scenario, [name for name in plain if name != "road_factor" and "search" not in name])
+    profile = _speed_pairs(settings.get("speed_profile"))
+    if profile:
+        yield from ask_about_speed_profile(scenario, [not states_its_unit(time) for time, _ in profile])

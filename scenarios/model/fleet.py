@@ -19,11 +19,11 @@ RULES = (
 )
 """A distributor's costs and rules. An instance states them for all vehicles, and a vehicle type for its own."""
 
-_PARAMETERS = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES)
+_PARAMETERS = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES, "co2_per_distance")
 SHIFT_AND_END = ("earliest", "latest", "return_to_depot")
 """When a vehicle's day may begin, when it must be over, and whether it ends at the depot."""
 
-_MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit")
+_MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit", "co2_per_distance")
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class VehicleType:
     earliest: float | None = None
     latest: float | None = None
     return_to_depot: bool | None = None
+    co2_per_distance: float | None = None
 
     def __post_init__(self) -> None:
         check_figures(self, (*_PARAMETERS, "count", "speed"), f"vehicle {self.id!r}: ")
@@ -100,6 +101,7 @@ class Pool(NamedTuple):
     earliest: float = 0.0
     latest: float = math.inf
     return_to_depot: bool = True
+    co2_per_distance: float = 0.0
 
     @property
     def pace(self) -> float:
@@ -140,6 +142,7 @@ def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
             earliest=float(vehicle.earliest or 0),
             latest=math.inf if vehicle.latest is None else float(vehicle.latest),
             return_to_depot=usual.return_to_depot if vehicle.return_to_depot is None else vehicle.return_to_depot,
+            co2_per_distance=usual.co2_per_distance if vehicle.co2_per_distance is None else vehicle.co2_per_distance,
         )
     return tuple(pools.values()) or (usual,)
 

@@ -204,6 +204,7 @@ class Instance:
     benchmark_format: str | None = None
     """The format of the benchmark file that the instance was read from, such as `VRPLIB`."""
     return_to_depot: bool = True
+    co2_per_distance: float = 0.0
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
@@ -212,7 +213,7 @@ class Instance:
         check_range("trips", self.trips, 1)
         check_figures(self, ("max_duration", "max_distance", *RULES))
         check_range("The vehicle capacity", self.capacity, 1e-9)
-        for name in ("vehicle_cost", "distance_cost", "unit_cost"):
+        for name in ("vehicle_cost", "distance_cost", "unit_cost", "co2_per_distance"):
             check_range(name, getattr(self, name))
         for what, places, most in (
             ("customer", self.customers, limits.CUSTOMERS),
@@ -276,6 +277,7 @@ class Instance:
             max_duration=self.max_duration or math.inf,
             max_distance=self.max_distance or math.inf,
             return_to_depot=self.return_to_depot,
+            co2_per_distance=float(self.co2_per_distance),
             **rules_of(self),
         )
         return pools_of(self.vehicles, usual)

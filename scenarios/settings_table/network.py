@@ -57,6 +57,11 @@ VEHICLES = (
     Setting("distance_cost", "The cost of driving one unit of distance, such as one km.", "money per distance"),
     Setting("time_cost", "The cost of one unit of a vehicle's working time, such as the driver's wage.", PER_TIME),
     Setting(
+        "co2_per_distance",
+        "The CO₂ that a vehicle emits on one unit of distance. It is reported, and does not change the design.",
+        "kg per distance",
+    ),
+    Setting(
         "unit_cost",
         "The cost of shipping one unit of demand. It is added to the unit cost that a depot has of its own.",
         "money per unit",

@@ -37,7 +37,12 @@ READING = (
     ),
     Setting(
         "leave_out",
-        'Leaves out the rows that have certain values in a column, as in `leave_out.customers.type = ["pickup"]`.',
+        'Leaves out the rows that have certain values in a column, as in `leave_out.customers.type = ["sample"]`.',
+    ),
+    Setting(
+        "pickup_rows",
+        "Marks the customers' rows whose demand is collected and not delivered, by their values in a column, as in "
+        '`pickup_rows.type = ["return"]`.',
     ),
     Setting(
         "cancelled_statuses",

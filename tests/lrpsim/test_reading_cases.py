@@ -55,6 +55,8 @@ def choose(path, *meanings):
     ("name", "arguments", "expected"),
     [
         ("active-flag", T, 20),
+        ("pickups-as-deliveries", f"{T} --set leave_out.customers.type=pickup", 20),
+        ("pickups-as-deliveries", f"{T} --set ignore_columns=type", 60),
         ("subtotal-rows", f"{T} --orders o.csv --set min_orders=2", 40),
         ("weekday-column", f"{T} --set weekdays=Mon", 20),
         ("weekday-column", f"{T} --set weekdays=Tue", 40),
@@ -91,8 +93,6 @@ def test_a_table_with_one_meaning_is_understood(case, name, arguments, expected)
         ("closed-depot-is-opened", T, ["are candidates"], 50),
         ("quote-counts", f"{T} --orders o.csv --set columns.date=", ["do not count"], 40),
         ("quote-counts", f"{T} --orders o.csv", ["single day", "they count"], 80),
-        ("pickups-as-deliveries", T, ["only the other rows"], 20),
-        ("pickups-as-deliveries", T, ["as deliveries"], 60),
         ("weekday-column", T, ["Tuesday"], 40),
         ("weekday-column", T, ["the one day"], 60),
         ("sheet-left-unread", "b3.xlsx --capacity 10", ["parts of one table"], 40),

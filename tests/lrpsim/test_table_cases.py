@@ -86,8 +86,6 @@ def test_a_refusal_names_the_cause_or_the_setting_that_goes_on(name, settings, s
 @pytest.mark.parametrize(
     ("name", "settings", "meaning", "right"),
     [
-        ("rules-in-text-columns", {"customers": "pickups.csv", "vehicles": None}, "only the other rows", 60),
-        ("rules-in-text-columns", {"customers": "pickups.csv", "vehicles": None}, "as deliveries", 160),
         ("rules-in-text-columns", {"customers": "weekdays.csv", "vehicles": None}, "Thursday", 100),
         ("rules-in-text-columns", {"customers": "weekdays.csv", "vehicles": None}, "the one day", 120),
         ("period-in-header", {"customers": "weekly.csv", "depots": "free.csv"}, "5 days a week", 120),

@@ -8,7 +8,7 @@ from scenarios.files.tables.units import MEASURES, Stated, Unit, common_unit
 from scenarios.inquiry import carrying_on
 
 _IN_THE_SAME_UNIT = {"amount": "the setting capacity", "volume": "the setting max_volume"}
-_DEMANDS = ("demand", "likely", "observed", "quantity")
+_DEMANDS = ("demand", "likely", "observed", "quantity", "pickup")
 
 
 def settle_units(tables: Sequence[Table], settled: Mapping[str, str]) -> dict[str, str]:

@@ -1,21 +1,22 @@
-"""A customer's demand, from the cells that give its size and its uncertainty."""
+"""A customer's demand and pickup, from the cells that give their size and their uncertainty."""
 
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.demand import distributions as kinds
 from scenarios.demand.from_scipy import as_demand
 from scenarios.errors import InputError, suggestion
-from scenarios.files.planning.fuzzy_cells import CORNERS
+from scenarios.files.planning.fuzzy_cells import CORNERS, blame_unknown_words
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import parse_number
 from scenarios.files.tables.table import Table
+from scenarios.model.instance import MODELS
 
 _WITH_SD = {"lognormal": kinds.LogNormal, "stochastic": kinds.LogNormal, "normal": kinds.Normal, "gamma": kinds.Gamma}
 _MODELS = {"lognormal": "stochastic", "constant": "deterministic", "fixed": "deterministic", "": "deterministic"}
@@ -23,7 +24,7 @@ _NAMES = (
     *("deterministic", "stochastic", "lognormal", "normal", "gamma", "poisson"),
     *("fuzzy", "triangular", "trapezoidal", "observed"),
 )
-OF_A_DISTRIBUTION = ("distribution", "observed", "probabilities")
+_OF_A_DISTRIBUTION = ("distribution", "observed", "probabilities")
 _NEEDS = {
     "triangular": "low, likely and high",
     "trapezoidal": "low, likely_from, likely_to and high",
@@ -32,37 +33,108 @@ _NEEDS = {
 _MEANS = word_set("mean average avg expected media moyenne")
 
 
-def settle_triangles(table: Table, columns: dict[str, list[float]]) -> None:
+class Amount(NamedTuple):
+    """A demand or a pickup. Without a `distribution`, it varies by the paper's `model`."""
+
+    nominal: float = 0.0
+    distribution: kinds.Demand | None = None
+    model: str = "deterministic"
+
+    @property
+    def follows_its_model(self) -> bool:
+        return self.distribution is None and self.nominal > 0
+
+
+class Amounts:
+    """The columns of the demands, or those of the pickups. `fields` is one of `AMOUNT_FIELDS`."""
+
+    def __init__(self, table: Table, fields: Mapping[str, str]) -> None:
+        blame_unknown_words(table, fields["demand"])
+        self._table = table
+        self._fields = fields
+        self._columns = {name: table.numbers(fields[name]).tolist() for name in ("demand", "sd", *CORNERS)}
+        _settle_triangles(table, fields, self._columns)
+
+    def stated(self, index: int) -> float:
+        """Return the number in a row's main column, or NaN."""
+        return self._columns["demand"][index]
+
+    def model(self, index: int) -> str:
+        """Return the paper's kind of demand that a row names, even if the row gives no amount."""
+        field = self._fields["distribution"]
+        name = plain(self._table.cells[field][index]) if field in self._table else ""
+        return name if name in MODELS else _MODELS.get(name, "deterministic")
+
+    def at(self, index: int, default: float | None = None) -> Amount | None:
+        """Return a row's amount, or None if the row gives none. Raises InputError if its cells do not fit together."""
+        table = self._table
+        given = {name: column[index] for name, column in self._columns.items() if not math.isnan(column[index])}
+        if default is not None and "likely" not in given:
+            given.setdefault("demand", default)
+        fields = [self._fields[name] for name in _OF_A_DISTRIBUTION]
+        cells = (table.cells[field][index] if field in table else "" for field in fields)
+        distribution, model = _distribution(given, table.factors.get(self._fields["observed"], 1), *cells)
+        if distribution is not None:
+            return Amount(distribution.nominal, distribution, model)
+        if "demand" not in given and given.get("sd") and self._fields["demand"] == "pickup":
+            raise InputError("the pickup is blank, but has a standard deviation. Fill in its mean.")
+        return Amount(given["demand"], None, model) if "demand" in given else None
+
+
+def as_fields(demand: Amount, pickup: Amount) -> dict[str, Any]:
+    """Return the fields of a `Customer`. It has one model, so an amount with another gets a distribution of its own."""
+    if demand.follows_its_model and pickup.follows_its_model and demand.model != pickup.model:
+        pickup = _with_distribution(pickup)
+        demand = _with_distribution(demand) if pickup.follows_its_model else demand
+        if demand.follows_its_model and pickup.follows_its_model:
+            raise InputError(
+                f"the demand is {demand.model} and the pickup is {pickup.model}, but the paper's kinds of demand "
+                "cannot be mixed for one customer. Give both the same kind, or give numbers for their uncertainty."
+            )
+    model = pickup.model if pickup.follows_its_model else demand.model
+    of_pickup = {"pickup": pickup.nominal, "pickup_distribution": pickup.distribution}
+    return {"demand": demand.nominal, "distribution": demand.distribution, "model": model} | of_pickup
+
+
+def _with_distribution(amount: Amount) -> Amount:
+    """Give an amount the distribution that its model stands for, if no setting shapes that model."""
+    kind = {"deterministic": kinds.Constant, "poisson": kinds.Poisson}.get(amount.model)
+    return amount if kind is None else amount._replace(distribution=kind(amount.nominal))
+
+
+def _settle_triangles(table: Table, fields: Mapping[str, str], columns: dict[str, list[float]]) -> None:
     """Where a row has a `demand` beside a lowest and a highest value, work out the likeliest value or ask for it."""
-    if not all(field in table for field in ("demand", "low", "high")):
+    if not all(fields[name] in table for name in ("demand", "low", "high")):
         return
     demand, low, likely, high = (np.array(columns[field]) for field in ("demand", "low", "likely", "high"))
-    header = table.headers["demand"]
-    no_triangle = {field: "" for field in CORNERS if field in table}
-    fixed = table.taking(f"{header!r} is the demand, and the range does not matter", no_triangle)
-    if "likely" in table:
+    amount = fields["demand"]
+    header = table.headers[amount]
+    no_triangle = {fields[corner]: "" for corner in CORNERS if fields[corner] in table}
+    fixed = table.taking(f"{header!r} is the {amount}, and the range does not matter", no_triangle)
+    if fields["likely"] in table:
         unclear = ~np.isnan(likely) & ((demand < low) | (demand > high))
-        message = f"The demand lies outside the range from {table.headers['low']!r} to {table.headers['high']!r}."
-        choice = table.taking("that range is the demand", {"demand": ""})
+        lowest, highest = (table.headers[fields[corner]] for corner in ("low", "high"))
+        message = f"The {amount} lies outside the range from {lowest!r} to {highest!r}."
+        choice = table.taking(f"that range is the {amount}", {amount: ""})
     elif _MEANS.intersection(words(header)):
         likely = (3 * demand - low - high).round(9)  # a triangle's mean is that of its corners
         unclear = (likely < low) | (likely > high)
         columns["likely"] = np.clip(likely, low, high).tolist()
-        table.note("A demand with a lowest and a highest value is the triangle that has this mean.", header)
+        table.note(f"A {amount} with a lowest and a highest value is the triangle that has this mean.", header)
         message = "No triangle between the lowest and the highest value has this mean."
-        choice = table.taking(f"{header!r} is the likeliest value", {"likely": header})
+        choice = table.taking(f"{header!r} is the likeliest value", {fields["likely"]: header})
     else:
         return
     if unclear.any():
         table.ask(message, choice, fixed, column=header, index=int(unclear.argmax()))
 
 
-def demand_of(
+def _distribution(
     given: Mapping[str, float], factor: float, named: Any, observed: Any, probabilities: Any
 ) -> tuple[kinds.Demand | None, str]:
     """Return the distribution that a row's numbers give, or else None and the demand model that the row names.
 
-    `named`, `observed` and `probabilities` are the row's cells of `OF_A_DISTRIBUTION`. `factor` converts `observed`.
+    `named`, `observed` and `probabilities` are the row's cells of `_OF_A_DISTRIBUTION`. `factor` converts `observed`.
     """
     if not isinstance(named, str):
         return as_demand(named), "deterministic"

@@ -14,6 +14,7 @@ from scenarios.files.tables.grids import NUMBERED
 from scenarios.files.tables.header_words import is_guess, match
 from scenarios.files.tables.headers import CUSTOMERS, plain
 from scenarios.files.tables.options import PLUS
+from scenarios.files.tables.pairs import OF_A_PAUSE
 from scenarios.files.tables.periods import PERIOD_WORDS, names_scenarios
 from scenarios.files.tables.qualifiers import can_be_added, qualifiers, word_set, words
 from scenarios.files.tables.table import Table
@@ -23,7 +24,7 @@ from scenarios.inquiry import report
 
 _MOST_CHOICES = 8
 _ORIGINS = word_set("depot warehouse hub dc facility origin source from start")
-_ADDED_UP = ("demand", "quantity", "cost", "capacity", "service_time", "volume")
+_ADDED_UP = ("demand", "pickup", "quantity", "cost", "capacity", "service_time", "volume")
 
 
 def review_columns(table: Table) -> None:
@@ -81,6 +82,10 @@ def _ask_about_unused(table: Table, column: Unused, topic: Topic) -> None:
     if "window" in fields:
         is_one_time = spellings.clock_minutes(example) is not None or spellings.dated_time(example)
         fields = ["earliest", "latest"] if column.holds_numbers or is_one_time else ["window"]
+        has_first_window = {"earliest", "latest"} <= table.cells.keys() - table.named.keys()
+        if len(fields) > 1 and has_first_window and table.layout.name == "customers":
+            fields += ["earliest_2", "latest_2"]
+        fields = [field for field in fields if field in table.layout.fields]
     choices = [_taking(table, f"it holds `{field}`", field, header) for field in fields if can_hold(header, field)]
     may_be_a_cost = "cost" in topic.about or (is_of_depots and fields == ["capacity"])
     if may_be_a_cost and "cost" in table and can_hold(header, "cost") and can_be_added([table.headers["cost"], header]):
@@ -96,6 +101,10 @@ def _ask_about_unused(table: Table, column: Unused, topic: Topic) -> None:
         message += " This question is about the rows of the depots."
     if table.layout.name == "orders" and {"window", "service_time"}.intersection(topic.fields):
         message += " If these are one day's orders, give this table as the customers, and the column can be used."
+    if table.layout.name == "customers" and "window" in topic.fields and column.words & OF_A_PAUSE - {"pickup"}:
+        message += " For a customer that closes at lunch, write 08:00-12:00, 14:00-17:00 in a column time_windows."
+    if table.layout.name == "orders" and topic.fields == ("pickup",):
+        message += " A table of orders can only hold deliveries. Give pickups in the table of customers."
     if topic is RULE_OF_AN_ORDER:
         message += " It has no rule such as a first or a last day for an order, and delivers all orders on one day."
     if is_of_depots and topic.about == "a rule":
@@ -200,6 +209,11 @@ def missing_columns(table: Table, *fields: str, more: Sequence[Choice] = ()) -> 
             message += f" lrpsim needs one column, and found {len(headers)} that could be it: {some(headers, 12)}."
         yield Diagnostic(message, "question", table.name, choices=tuple(choices))
         table.pass_over(headers)
+
+
+def could_be_found(table: Table, field: str) -> bool:
+    """Say whether an unused column could hold a field."""
+    return bool(_candidates(table, field))
 
 
 def _candidates(table: Table, field: str) -> list[str]:

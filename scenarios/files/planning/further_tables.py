@@ -12,6 +12,7 @@ from scenarios.files.planning.column_questions import review_columns
 from scenarios.files.planning.matrices import Labels, open_matrix, read_matrix
 from scenarios.files.planning.matrix_questions import ask_about_the_matrix
 from scenarios.files.planning.orders import fitted, open_orders, read_orders, with_one_days_orders, without_orders
+from scenarios.files.planning.pickups import mark_pickups
 from scenarios.files.planning.plausibility import ask_about_durations, ask_about_long_limits
 from scenarios.files.planning.restrictions import as_ids
 from scenarios.files.planning.row_marks import apply_row_marks
@@ -61,6 +62,7 @@ class FurtherTables:
         with carrying_on():
             orders = open_orders(source, customers, measure, self.options, is_one_day)
             self.is_by_weekday = apply_row_marks(orders)
+            mark_pickups(orders, can_apply=False)
             apply_stated_units(orders)
             pass_over_other_measures(orders, "quantity", measure)
             review_columns(orders)

@@ -14,9 +14,12 @@ from scenarios.files.tables.headers import plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
+from scenarios.files.tables.units import PICKUP_FIELDS
 from scenarios.inquiry import report
 
 CORNERS = ("low", "likely", "likely_to", "high")
+AMOUNT_FIELDS = ({field: field for field in PICKUP_FIELDS}, PICKUP_FIELDS)
+"""The fields of a demand, and those of a pickup. Each goes by the name that it has for a demand."""
 _TRIANGLE = ("low", "likely", "high")
 _PREFIXES = ("", "d", "q", "demand")
 _LETTERS = ("lmu", "lmh", "lmr")
@@ -67,20 +70,26 @@ def _rise(table: Table, headers: Sequence[str]) -> bool:
 
 
 def spread_over_corners(table: Table) -> None:
-    """Move each demand that is a word of `terms`, or corners in brackets, into the columns of the corners."""
-    terms = {word.casefold(): corners for word, corners in table.options.terms.items()}
-    for index, cell in enumerate(table.cells.get("demand", ())):
-        corners = terms.get(text(cell).casefold()) or _corners_in(cell)
-        if corners is None or any(is_filled(table.cells[field][index]) for field in CORNERS if field in table):
-            continue
-        table.cells["demand"][index] = ""
-        for field, corner in corner_fields(corners).items():
-            if field not in table:
-                table.alias("demand", field)
-                table.cells[field] = [""] * len(table)
-            table.cells[field][index] = corner
-    if terms and "low" not in table and not _words(table):
+    """Move each amount that is a word of `terms`, or corners in brackets, into the columns of the corners."""
+    for fields in AMOUNT_FIELDS:
+        _spread(table, fields)
+    if table.options.terms and not any(f["low"] in table or _words(table, f["demand"]) for f in AMOUNT_FIELDS):
         report(Diagnostic("The setting terms has no effect, since no demand is one of its words. Remove it."))
+
+
+def _spread(table: Table, fields: Mapping[str, str]) -> None:
+    terms = {word.casefold(): corners for word, corners in table.options.terms.items()}
+    amount = fields["demand"]
+    for index, cell in enumerate(table.cells.get(amount, ())):
+        corners = terms.get(text(cell).casefold()) or _corners_in(cell)
+        if corners is None or any(is_filled(table.cells[fields[c]][index]) for c in CORNERS if fields[c] in table):
+            continue
+        table.cells[amount][index] = ""
+        for corner, value in corner_fields(corners).items():
+            if fields[corner] not in table:
+                table.alias(amount, fields[corner])
+                table.cells[fields[corner]] = [""] * len(table)
+            table.cells[fields[corner]][index] = value
 
 
 def _corners_in(cell: Any) -> Sequence[Any] | None:
@@ -91,24 +100,24 @@ def _corners_in(cell: Any) -> Sequence[Any] | None:
     return next((parts for parts in splits if len(parts) in (3, 4)), None)
 
 
-def _words(table: Table) -> dict[int, str]:
-    """Return the demands that are words, by the index of their row."""
-    cells = enumerate(map(text, table.cells.get("demand", ())))
+def _words(table: Table, field: str) -> dict[int, str]:
+    """Return the amounts that are words, by the index of their row."""
+    cells = enumerate(map(text, table.cells.get(field, ())))
     return {index: cell for index, cell in cells if cell[:1].isalpha() and is_filled(cell)}
 
 
-def blame_unknown_words(table: Table) -> None:
-    """Say how to define each word that stands for a demand. A stray word among numbers is left as a wrong number."""
-    words = _words(table)
+def blame_unknown_words(table: Table, field: str) -> None:
+    """Say how to define each word that stands for an amount. A stray word among numbers is left as a wrong number."""
+    words = _words(table, field)
     terms = table.options.terms
-    if not terms and 2 * len(words) <= sum(map(is_filled, table.cells.get("demand", ()))):
+    if not terms and 2 * len(words) <= sum(map(is_filled, table.cells.get(field, ()))):
         return
     for word, index in {word: index for index, word in reversed(words.items())}.items():
         key = word if word.isalnum() and word.isascii() else f'"{word}"'
         cause = (
             f"{word!r} is not a number, and not a word of the setting terms{suggestion(word, terms) or '.'} "
-            f"Give its lowest, likeliest and highest demand, as in terms.{key} = [5, 10, 20]."
+            f"Give its lowest, likeliest and highest {field}, as in terms.{key} = [5, 10, 20]."
         )
-        table.problem(index, "demand", cause, of_the_table=True)
+        table.problem(index, field, cause, of_the_table=True)
     for index in words:
-        table.cells["demand"][index] = 0
+        table.cells[field][index] = 0

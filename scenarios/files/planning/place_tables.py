@@ -11,6 +11,7 @@ from scenarios.diagnostics import Choice, Template
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning import places
 from scenarios.files.planning.fuzzy_cells import short_corner_headers, spread_over_corners, taking_corners
+from scenarios.files.planning.pickups import AMOUNTS, adopt_the_spread, has_pickups, release_flags
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.row_marks import are_flags
 from scenarios.files.planning.topics import is_about_depots, topic_of
@@ -81,6 +82,8 @@ class PlaceTables:
         if layout.name == "customers":
             if corners := short_corner_headers(table):
                 return self._read(source, layout, taking_corners(options, corners))
+            release_flags(table)
+            adopt_the_spread(table)
             spread_over_corners(table)
         if "id" in table or "id" in named:
             return table
@@ -216,7 +219,7 @@ class PlaceTables:
         rows = [index for index in range(len(table)) if not _has_a_demand(table, index)]
         ids = table.ids()
         names = places.names(table)
-        labels = [f"{ids[index]} {names[index]}" for index in rows if places.has_demand(table)]
+        labels = [f"{ids[index]} {names[index]}" for index in rows if places.has_demand(table) or has_pickups(table)]
         is_only_the_first = rows == [0] and len(table) > 2
         if idle := [ids[rows[position]] for position in ([0] if is_only_the_first else _called_depots(labels))]:
             table.ask(
@@ -354,7 +357,7 @@ def _rows_with_ids(table: Table, depot_ids: Collection[str]) -> list[int]:
 
 
 def _has_a_demand(table: Table, index: int) -> bool:
-    cells = (table.cells[field][index] for field in ("demand", "likely", "observed") if field in table)
+    cells = (table.cells[field][index] for field in AMOUNTS if field in table)
     return any(text(cell).lower().strip("0.,") not in MISSING for cell in cells)
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.diagnostics import Choice, Template
-from scenarios.errors import some
+from scenarios.errors import InputError, some
 from scenarios.files.output import restore
-from scenarios.files.planning.amounts import OF_A_DISTRIBUTION, demand_of, settle_triangles
-from scenarios.files.planning.column_questions import missing_columns
-from scenarios.files.planning.fuzzy_cells import CORNERS, blame_unknown_words
-from scenarios.files.planning.hours import read_hours
+from scenarios.files.planning.amounts import Amount, Amounts, as_fields
+from scenarios.files.planning.column_questions import could_be_found, missing_columns
+from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
+from scenarios.files.planning.hours import read_hours, read_windows
+from scenarios.files.planning.pickups import has_pickups, is_marked_as_pickup
 from scenarios.files.planning.restrictions import Access
 from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import Ids, text
@@ -166,16 +167,11 @@ def read_customers(
     """Return the customers of the rows that are valid. The table keeps the problems of the other rows."""
     default_demand = table.options.default_demand
     if demand_needed and default_demand is None and not has_demand(table):
-        every = Choice("every customer has the same demand (change the number)", {"default_demand": 1})
-        history = Template("you have a table of past orders", {"orders": "orders.csv"})
-        report(*missing_columns(table, "demand", more=(every, history)))
-        default_demand = 1.0
-    blame_unknown_words(table)
+        default_demand = _ask_for_the_demand(table)
     _ask_about_signs(table)
-    fields = ("demand", "sd", *CORNERS, "service_time")
-    columns = {field: table.numbers(field).tolist() for field in fields}
-    settle_triangles(table, columns)
-    hours = read_hours(table, clock)
+    demands, pickups = (Amounts(table, fields) for fields in AMOUNT_FIELDS)
+    service_times = [None if math.isnan(time) else time for time in table.numbers("service_time").tolist()]
+    hours = read_windows(table, clock)
     customer_names = names(table)
     volumes = table.numbers("volume", required=True).tolist()
     customers = []
@@ -186,21 +182,38 @@ def read_customers(
             table.problem(index, "id", f"{cause} Give each customer its own id.")
         if table.has_problem(index):
             continue
-        given = {field: column[index] for field, column in columns.items() if not math.isnan(column[index])}
-        if default_demand is not None and "likely" not in given:
-            given.setdefault("demand", default_demand)
-        cells = (table.cells[field][index] if field in table else "" for field in OF_A_DISTRIBUTION)
         with table.blaming_row(index):
-            distribution, model = demand_of(given, table.factors.get("observed", 1), *cells)
-            if distribution is None and "demand" not in given and demand_needed:
+            demand = demands.at(index, default_demand)
+            pickup = pickups.at(index)
+            if demand is None and pickup is None and demand_needed:
                 table.problem(index, "demand", "the demand is blank. Fill it in, or set default_demand.")
                 continue
-            nominal = distribution.nominal if distribution else given.get("demand", 0.0)
-            demand = nominal, distribution, model
-            service = *hours[index], given.get("service_time")
-            unit_volume = volume_per_unit(volumes[index], given.get("demand", nominal))
-            customers.append(Customer(id_, x, y, *demand, *service, customer_names[index], unit_volume, *access[index]))
+            demand = demand or Amount(model=demands.model(index))
+            pickup = pickup or Amount()
+            weight = demand.nominal if math.isnan(demands.stated(index)) else demands.stated(index)
+            if is_marked_as_pickup(table, index) and not pickup.nominal:
+                demand, pickup = Amount(), demand
+            elif is_marked_as_pickup(table, index) and demand.nominal:
+                raise InputError("the row is marked as a pickup, and has both a demand and a pickup. Remove one.")
+            fields = as_fields(demand, pickup) | hours[index]
+            fields |= {"service_time": service_times[index], "name": customer_names[index]}
+            fields["volume_per_unit"] = volume_per_unit(volumes[index], weight or pickup.nominal)
+            fields["allowed_vehicles"], fields["depot"] = access[index]
+            customers.append(Customer(id_, x, y, **fields))
     return customers
+
+
+def _ask_for_the_demand(table: Table) -> float:
+    """Ask where the demand is, unless the table plainly has only pickups. Returns the demand to carry on with."""
+    if has_pickups(table):
+        if could_be_found(table, "demand"):
+            only_pickups = Choice("there are only pickups", {"default_demand": 0})
+            report(*missing_columns(table, "demand", more=[only_pickups]))
+        return 0.0
+    every = Choice("every customer has the same demand (change the number)", {"default_demand": 1})
+    history = Template("you have a table of past orders", {"orders": "orders.csv"})
+    report(*missing_columns(table, "demand", more=(every, history)))
+    return 1.0
 
 
 def _ask_about_signs(table: Table) -> None:
@@ -209,7 +222,9 @@ def _ask_about_signs(table: Table) -> None:
     if (demands < 0).sum() > max(1, 2 * (demands > 0).sum()):
         unit = table.qualifiers("demand").unit
         deliveries = table.stating("a negative number is a delivery", f"-1 {unit.name}" if unit else "-1", "demand")
-        message = "The demands are negative. lrpsim plans only deliveries, and takes them as positive numbers."
+        message = (
+            "The demands are negative. lrpsim takes deliveries as positive numbers, and pickups from a column pickup."
+        )
         table.ask(message, deliveries, column=table.headers["demand"])
         table.cells["demand"] = np.abs(np.nan_to_num(demands)).tolist()
 

@@ -5,27 +5,31 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
+from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import ANY_UNIT, Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Matcher, Table
-from scenarios.files.tables.units import MEASURES, UNITS, Unit
+from scenarios.files.tables.units import MEASURES, PICKUP_FIELDS, UNITS, Unit
 from scenarios.inquiry import report
 
 PRICES = word_set(
     "cost costs rate price fee wage pay costo coste precio tarifa custo preco cout prix tarif "
     "kosten preis lohn prijs tarief"
 )
-SPREAD = ("sd", "low", "likely", "likely_to", "high", "observed", "volume")
+_OF_A_SPREAD = ("sd", "low", "likely", "likely_to", "high", "observed")
+SPREAD = (*_OF_A_SPREAD, "volume", *(PICKUP_FIELDS[field] for field in _OF_A_SPREAD))
 PERIODIC = {
-    "customers": ("demand", *SPREAD),
+    "customers": ("demand", "pickup", *SPREAD),
     "orders": ("quantity", "volume"),
     "depots": ("cost", "capacity"),
     "vehicles": ("cost",),
 }
+_AMOUNTS = ("demand", "quantity", "pickup")
 _SURCHARGES = word_set("overtime waiting wait idle late lateness penalty delay holding storage inventory")
 _RATE_OF = {"distance_cost": "distance", "time_cost": "time", "unit_cost": "amount", "service_time_per_unit": "amount"}
+_RATE_OF["co2_per_distance"] = "distance"
 _PERIODS = {
     "week": ("days_per_week", 1),
     "fortnight": ("days_per_week", 2),
@@ -72,25 +76,37 @@ def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
     """
     priced: list[tuple[Table, str, str]] = []
     for table in tables:
-        for field in (f for f in table.cells if f in table.layout.fields and (f not in TEXT_FIELDS or f == "observed")):
+        for field in (f for f in table.cells if f in table.layout.fields and (f not in TEXT_FIELDS or f in SPREAD)):
             stated = table.qualifiers(field)
             factor = _multiple(table, field) * _per_day(table, field) * _per_unit(table, field, units, tables[0])
             table.factors[field] = table.factors.get(field, 1) * factor
             unread = stated.unread + ([stated.unit.name] if stated.unit and not _suits(stated.unit, field) else [])
-            unread = [word for word in unread if (field, word) != ("low", "min")]
+            unread = [word for word in unread if not _is_a_minimum(field, word)]
             if unread:
                 _ask_for_the_unit(table, field, f"lrpsim does not know what {some(unread)} means for these numbers.")
             if stated.multiple != 1:
                 table.note(f"The numbers are multiplied by {stated.multiple:,.10g}.", table.headers[field])
             priced += [(table, field, currency) for currency in _currencies(table, field)]
+        _ask_for_the_period_of_pickups(table)
     for table, field, currency in priced:
         if currency != priced[0][2]:
             _ask_for_a_rate(table, field, currency, *priced[0])
 
 
+def _ask_for_the_period_of_pickups(table: Table) -> None:
+    """Ask whether pickups that state no period are for the same period as the demand."""
+    demand, pickup = (next((f for f in (k["demand"], k["likely"]) if f in table), None) for k in AMOUNT_FIELDS)
+    if demand is None or pickup is None or table.qualifiers(pickup).period or table.unit_setting(pickup) is not None:
+        return
+    if (period := table.qualifiers(demand).period) in _PERIODS:
+        stated = table.qualifiers(pickup)
+        choices = (table.stating(f"they are per {one}", _unit_per(one, stated), pickup) for one in (period, "day"))
+        table.ask(f"The pickups state no period, and demand is per {period}.", *choices, column=table.headers[pickup])
+
+
 def ask_about_large_costs(tables: Sequence[Table]) -> None:
     """Ask whether a large depot cost without a period is for the period of demand, or for a month or a year."""
-    periods = [table.qualifiers(field).period for table in tables for field in ("demand", "quantity") if field in table]
+    periods = [table.qualifiers(field).period for table in tables for field in _AMOUNTS if field in table]
     period = next((period for period in periods if period in _PERIODS), None)
     depots = next((table for table in tables if table.layout.name == "depots"), None)
     if depots is None:
@@ -162,6 +178,11 @@ def _ask_for_a_rate(table: Table, field: str, currency: str, first: Table, first
     )
 
 
+def _is_a_minimum(field: str, word: str) -> bool:
+    """Say whether the word "min" in a header stands for a lowest value, and not for minutes."""
+    return word == "min" and field in ("low", "pickup_low")
+
+
 def _suits(unit: Unit, field: str) -> bool:
     return (MEASURES.get(field) or _RATE_OF.get(field) or field) in (unit.measures, unit.kind)
 
@@ -173,7 +194,7 @@ def can_hold(header: str, field: str) -> bool:
         return False
     if stated.per:
         return stated.per.measures == _RATE_OF.get(field)
-    return stated.unit is None or _suits(stated.unit, field) or (field, stated.unit.name) == ("low", "min")
+    return stated.unit is None or _suits(stated.unit, field) or _is_a_minimum(field, stated.unit.name)
 
 
 def _ask_for_the_unit(table: Table, field: str, message: str) -> None:
@@ -194,7 +215,8 @@ def _leading(table: Table, field: str) -> str:
     """Return the field whose period and multiple apply. The spread of a demand follows the demand by default."""
     stated = table.qualifiers(field)
     follows = field in SPREAD and not stated.period and stated.multiple == 1
-    return next((other for other in ("demand", "likely", "quantity") if follows and other in table), field)
+    leaders = ("pickup", "pickup_likely") if field.startswith("pickup") else ("demand", "likely", "quantity", "pickup")
+    return next((other for other in leaders if follows and other in table), field)
 
 
 def _multiple(table: Table, field: str) -> float:
@@ -235,7 +257,7 @@ def _per_day(table: Table, field: str) -> float:
         _ask_for_the_unit(table, field, f"The numbers are per {period}, which `{field}` cannot be.")
         return 1.0
     days = days_in(table, _leading(table, field), period)
-    divisor = math.sqrt(days) if field == "sd" else days
+    divisor = math.sqrt(days) if field in ("sd", "pickup_sd") else days
     table.note(f"The numbers are per {period}, and are divided by {divisor:.4g} for one day.", table.headers[field])
     return 1 / divisor
 
@@ -259,7 +281,7 @@ def _per_unit(table: Table, field: str, units: dict[str, str], customers: Table)
         _ask_for_the_unit(table, field, f"The numbers are per {rate}, but demand is in {unit.name}.")
     elif measures == "amount" and "amount" not in units and per.kind in ("mass", "volume"):
         names = dict.fromkeys((per.name, *(("kg", "t") if per.kind == "mass" else ("litres", "m3"))))
-        amount = next((other for other in ("demand", "likely", "quantity") if other in customers), None)
+        amount = next((other for other in ("demand", "likely", "quantity", "pickup") if other in customers), None)
         choices = [customers.stating(f"demand is in {name}", name, amount) for name in names if amount]
         choices = choices or [table.stating(f"demand is in {per.name}", f"per {stated.count:g} unit", field)]
         table.ask(f"The numbers are per {rate}, but demand states no unit.", *choices, column=table.headers[field])

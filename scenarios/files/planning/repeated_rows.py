@@ -11,9 +11,10 @@ from scenarios.files.planning.places import has_coordinates
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.table import Table
+from scenarios.files.tables.units import PICKUP_FIELDS
 
-_AMOUNTS = ("demand", "volume")
-_OF_UNCERTAIN_DEMAND = {"sd", "low", "likely", "high", "observed", "distribution"}
+_AMOUNTS = ("demand", "volume", "pickup")
+_OF_UNCERTAIN_DEMAND = {*PICKUP_FIELDS, *PICKUP_FIELDS.values()} - set(_AMOUNTS)
 _SUM = Choice("the rows of one place are one stop, and their demands add up", {"repeated_rows": "sum"})
 
 
@@ -47,7 +48,8 @@ def ask_about_customers_among_depots(customers: Table, depots: Table) -> None:
 def _alike_rows(table: Table) -> list[list[int]]:
     """Group the rows that differ only in their amounts. There are no groups if the demands cannot be added up."""
     has_ids = "id" in table.headers
-    if "demand" not in table or _OF_UNCERTAIN_DEMAND & table.cells.keys() or not (has_ids or has_coordinates(table)):
+    has_amounts = "demand" in table or "pickup" in table
+    if not has_amounts or _OF_UNCERTAIN_DEMAND & table.cells.keys() or not (has_ids or has_coordinates(table)):
         return []
     columns = [cells for field, cells in table.cells.items() if field not in _AMOUNTS and (has_ids or field != "id")]
     groups: dict[tuple[str, ...], list[int]] = {}
@@ -58,12 +60,13 @@ def _alike_rows(table: Table) -> list[list[int]]:
 
 def _add_up(table: Table, groups: list[list[int]]) -> None:
     """Keep the first row of each group, with the amounts of all its rows. Rows with a wrong cell stay apart."""
-    amounts = {f: table.numbers(f, required=True) / table.factors.get(f, 1) for f in _AMOUNTS if f in table}
+    fields = [field for field in _AMOUNTS if field in table]
+    amounts = {f: table.numbers(f, required="pickup" not in table) / table.factors.get(f, 1) for f in fields}
     usable = ([index for index in rows if not table.has_problem(index)] for rows in groups)
     repeated = [rows for rows in usable if len(rows) > 1]
     for field, numbers in amounts.items():
         for rows in repeated:
-            table.cells[field][rows[0]] = float(np.sum(numbers[rows]))
+            table.cells[field][rows[0]] = float(np.nansum(numbers[rows]))
     table.drop(index for rows in repeated for index in rows[1:])
     table.note(f"The demands of several rows are added up for {len(repeated):,} of {len(table):,} customers.")
 

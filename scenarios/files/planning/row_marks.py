@@ -1,4 +1,4 @@
-"""Columns that mark rows as not counting, as pickups, or as belonging to a weekday."""
+"""Columns that mark rows as not counting, or as belonging to a weekday."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -10,7 +10,7 @@ from scenarios.diagnostics import Choice, Template
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning.statuses import is_called_off
 from scenarios.files.planning.topics import HARMLESS
-from scenarios.files.tables.header_words import PICKUPS, SUBJECTS
+from scenarios.files.tables.header_words import SUBJECTS
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import date_readings, dated_time
@@ -33,7 +33,6 @@ _SAYS_OUT_OF_USE = _INACTIVE | word_set("exclude excluded void")
 _MAY_SAY_IN_USE = word_set("open deliver visit serve")
 _MAY_SAY_OUT_OF_USE = _INACTIVE | word_set("blocked hold out loschkennzeichen sperre baja")
 _STATUS = word_set("status statut situacao")
-_PICKUPS = PICKUPS | word_set("collect abholung recogida coleta")
 _DAYS = word_set("day days weekday weekdays dow date week dia dias jour jours semaine tag wochentag liefertag dag")
 _BESIDE_A_DAY = word_set("delivery visit service route order planned of de la livraison entrega")
 _CASES = word_set("instance scenario problem dataset instancia escenario cenario")
@@ -80,12 +79,11 @@ def apply_row_marks(table: Table, closed: Sequence[str] = (), opened: Sequence[s
         if header in table.all_headers:
             _leave_out_as_set(table, header, values)
     is_by_weekday = False
-    questions = (_ask_about_pickups, _ask_about_cases)
     for column in table.unused():
         if _names_days(table, column):
             is_by_weekday |= _choose_a_day(table, column)
             table.pass_over([column.header])
-        elif _settle_status(table, column, closed, opened) or any(ask(table, column) for ask in questions):
+        elif _settle_status(table, column, closed, opened) or _ask_about_cases(table, column):
             table.pass_over([column.header])
     if table.layout.name == "customers":
         _ask_about_columns_of_days(table)
@@ -211,23 +209,6 @@ def _ask_about_closed_depots(
         message = f"The depots {some(marked, 12)} are marked {some(statuses)}. May a design open them?"
         closing = Choice("they must stay closed", {"force_closed": [*closed, *marked]})
         table.ask_about_column(header, message, closing, if_ignored="they are candidates like the others")
-
-
-def _ask_about_pickups(table: Table, column: Unused) -> bool:
-    """Ask about a column that marks rows as pickups. Returns False if it is no such column."""
-    if table.layout.name not in ("customers", "orders") or column.only_describes:
-        return False
-    if set(map(plain, column.values)) == {"p", "d"}:
-        pickups = _values_among(column, {"p"})
-    elif column.words & _PICKUPS and are_flags(column.values):
-        pickups = _values_among(column, YES)
-    else:
-        pickups = [value for value in column.values if _PICKUPS.intersection(words(value)) and len(words(value)) <= 3]
-    if pickups:
-        message = f"Rows are marked {some(pickups)}, so they may be pickups. lrpsim plans only deliveries."
-        choice = table.leaving_out("only the other rows are to be planned", column.header, pickups)
-        table.ask_about_column(column.header, message, choice, if_ignored="these rows may be planned as deliveries")
-    return bool(pickups)
 
 
 def _days_in(cell: Any) -> set[int] | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
-from scenarios.files.planning.fuzzy_cells import CORNERS
+from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS, CORNERS
 from scenarios.files.planning.rates import PERIODIC, SPREAD, days_in, with_delivery_days
 from scenarios.files.tables.columns import is_filled
 from scenarios.files.tables.headers import plain
@@ -60,7 +60,7 @@ def _is_known(stated: Qualifiers) -> bool:
 def _fields_for(table: Table, stated: Qualifiers) -> list[str]:
     """Return the fields that could be in this unit, period or currency."""
     fields = [field for field in table.cells if field in table.layout.fields and field not in SPREAD]
-    fields += ["likely"] if "likely" in table and "demand" not in table else []
+    fields += [names["likely"] for names in AMOUNT_FIELDS if names["likely"] in table and names["demand"] not in table]
     if stated.unit:
         return [field for field in fields if MEASURES.get(field) == stated.unit.measures and not table.has_clock(field)]
     if stated.currency:
@@ -159,8 +159,9 @@ def _convert_rows(table: Table, field: str, header: str) -> None:
     for index in (index for index, cell in enumerate(cells) if math.isnan(factors[cell])):
         table.problem(index, field, f"its unit {cells[index]!r} in {header!r} cannot be converted to the others")
     fields = [field]
-    if field in ("demand", "likely"):  # the spread of a demand is in the demand's unit
-        fields += [other for other in ("sd", *CORNERS) if other in table and other != field]
+    for names in AMOUNT_FIELDS:
+        if field in (names["demand"], names["likely"]):  # the spread of an amount is in the amount's unit
+            fields += [names[other] for other in ("sd", *CORNERS) if names[other] in table and names[other] != field]
     if set(factors.values()) != {1.0}:
         for converted in fields:
             numbers = table.numbers(converted) * [factors[cell] for cell in cells]

@@ -66,7 +66,7 @@ _TIME_WINDOW = Topic("customers depots orders", "a time window", ("earliest", "l
 _FREQUENCY = Topic("customers", "how often to visit", (), word_set("frequency freq visits deliveries probability"))
 _SERVICE = word_set("service unloading duration dwell time")
 _TOPICS = (
-    Topic("customers orders", "pickups", (), PICKUPS - {"return"} | {"returned"}),
+    Topic("customers orders", "pickups", ("pickup",), PICKUPS - {"return"} | {"returned", "empties", "waste"}),
     Topic("customers", "travel times", (), word_set("travel driving")),
     Topic("customers", "the spread of demand", ("sd",), word_set("sd std stdev stddev sigma deviation variance cv")),
     Topic("customers", "a range of demand", CORNERS, word_set("low lower high upper mode likely")),

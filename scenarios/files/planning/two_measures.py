@@ -82,7 +82,7 @@ def beside_a_volume(find: Matcher, main: str, second: str, named: Mapping[str, s
         volumes = [k for k, cell in enumerate(row) if is_volume(str(cell)) and plain(cell) not in taken]
         volumes = [k for k in volumes if second not in named and (suits is None or suits(second, k))]
         found = find(["" if k in volumes else cell for k, cell in enumerate(row)], suits)
-        if volumes and {main, "likely", "observed"} & found.keys():
+        if volumes and {main, "likely", "observed", "pickup"} & found.keys():
             return found | {second: volumes}
         return find(row, suits) if volumes else found
 
@@ -124,6 +124,11 @@ def pass_over_other_measures(table: Table, main: str, measure: Measure) -> None:
 def match_measures(amounts: Table, has_volumes: bool, vehicles: Table | None) -> None:
     """Ensure that no volume is held against a weight limit. `has_volumes` says that customers have both."""
     header = amounts.headers.get("demand") or amounts.headers.get("quantity") or ""
+    if "volume" in words(amounts.headers.get("pickup", "")) and header and not is_volume(header):
+        message = f"The pickups seem to be volumes, but {header!r} is not. Both need the same unit."
+        same_unit = amounts.taking("they are in the unit of the demand", {"pickup": amounts.headers["pickup"]})
+        if "pickup" not in amounts.named:
+            amounts.ask_about_column(amounts.headers["pickup"], message, same_unit)
     if is_volume(header) and has_volumes:
         raise InputError(
             f"{amounts.name}: {header!r} is a volume, and demand is a weight. Name the weight in columns.quantity."

@@ -10,12 +10,13 @@ from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.planning.column_questions import provisional_column, require, review_columns
+from scenarios.files.planning.hours import read_hours
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.restrictions import Names, ask_about_depot_columns, depot_in
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.planning.two_measures import beside_a_volume
-from scenarios.files.tables.columns import Ids
+from scenarios.files.tables.columns import Ids, is_filled
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import VEHICLES, plain
 from scenarios.files.tables.options import ReadOptions
@@ -23,11 +24,14 @@ from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.quantities import in_units
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
-from scenarios.model.fleet import RULES, VehicleType
+from scenarios.files.tables.unused import NO, YES
+from scenarios.model.fleet import RULES, SHIFT_AND_END, VehicleType
 from scenarios.model.instance import Instance
 from scenarios.settings_table import SETTINGS
+from scenarios.settings_table.setting import TIME
 
 _PARAMETERS = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")
+_PARAMETERS += ("co2_per_distance",)
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
 _TYPE_HEADERS = word_set(f"{VEHICLES.fields['vehicle_type']} vehicle truck")
 _MOST_TYPES = 4
@@ -96,12 +100,15 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         for field in _PARAMETERS
     }
     columns["speed"] *= _speed_unit(table, instance)
+    shifts = zip(read_hours(table, instance.clock), _returns(table), strict=True)
+    shifts_and_ends = [dict(zip(SHIFT_AND_END, (*hours, returns), strict=True)) for hours, returns in shifts]
     overrides = _set_by_type(table, instance)
     defaults = {"count": 1} if _has_single_rows(table) else {}
     vehicles = []
     for index, (id_, type_, home) in enumerate(zip(ids, table.optional_texts("vehicle_type"), homes, strict=True)):
         stated = {field: float(column[index]) for field, column in columns.items() if math.isfinite(column[index])}
-        given: dict[str, Any] = {**defaults, **stated, **overrides.get(type_, {}), **overrides.get(id_, {})}
+        given: dict[str, Any] = {**defaults, **stated, **shifts_and_ends[index]}
+        given |= overrides.get(type_, {}) | overrides.get(id_, {})
         for field in (field for field in _WHOLE if field in given):
             if given[field] % 1:
                 table.problem(index, field, f"{given[field]:g} is not a whole number")
@@ -121,6 +128,16 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
     return tuple(vehicles)
 
 
+def _returns(table: Table) -> list[bool | None]:
+    """Return whether each row's vehicles drive back to their depot, or None for a blank."""
+    answers = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
+    cells = table.optional_texts("return_to_depot")
+    for index, cell in enumerate(cells):
+        if is_filled(cell) and plain(cell) not in answers:
+            table.problem(index, "return_to_depot", f"{cell[:40]!r} is neither yes nor no. Write one of the two.")
+    return [answers.get(plain(cell)) for cell in cells]
+
+
 def _ask_whether_counts_are_labels(table: Table, counts: list[float]) -> None:
     """Ask about a column called "number" whose numbers are large and all different."""
     is_called_number = plain(table.headers.get("count", "")) == "number" and "count" not in table.named
@@ -133,16 +150,17 @@ def _ask_whether_counts_are_labels(table: Table, counts: list[float]) -> None:
         )
 
 
-def _set_by_type(table: Table, instance: Instance) -> dict[str, dict[str, float]]:
+def _set_by_type(table: Table, instance: Instance) -> dict[str, dict[str, Any]]:
     """Return the parameters of the setting `vehicle_types`, in the scenario's units."""
     check_keys(table.options.vehicle_types, vehicle_names(table), "vehicle_types.")
-    by_type: dict[str, dict[str, float]] = {}
+    by_type: dict[str, dict[str, Any]] = {}
     for name, parameters in table.options.vehicle_types.items():
-        check_keys(parameters, _PARAMETERS, f"vehicle_types.{name}.")
+        check_keys(parameters, (*_PARAMETERS, *SHIFT_AND_END), f"vehicle_types.{name}.")
         for field, value in parameters.items():
             where = f"vehicle_types.{name}.{field}"
-            number = in_units(where, value, SETTINGS[field].unit, instance.units) if field in SETTINGS else value
-            by_type.setdefault(name, {})[field] = validate(float, number, where)
+            unit = TIME if field in ("earliest", "latest") else SETTINGS[field].unit if field in SETTINGS else ""
+            kind = bool if field == "return_to_depot" else float
+            by_type.setdefault(name, {})[field] = validate(kind, in_units(where, value, unit, instance.units), where)
     return by_type
 
 

@@ -34,6 +34,7 @@ ARRAYS = "arrays.npz"
 CUSTOM_POLICY = "custom"
 _FORMAT = "lrpsim-snapshot"
 _DISTRIBUTIONS = ("distribution", "pickup_distribution")
+_LATER_DEFAULTS = (("return_to_depot", True), ("co2_per_distance", 0))  # left out, so that data keeps its fingerprint
 _READING: dict[str, Any] = {
     "settings": dict[str, Any],
     "measure": Literal["any", "weight", "volume", "both"],
@@ -75,8 +76,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     document = _stated({key: getattr(instance, key) for key in (*INSTANCE_KEYS, "clock")})
     if not instance.splits_deliveries:  # stated only then, so that all other data keeps its fingerprint
         document["splits_deliveries"] = False
-    if instance.return_to_depot:
-        del document["return_to_depot"]
+    document = {key: value for key, value in document.items() if (key, value) not in _LATER_DEFAULTS}
     if record:
         document["history_settings"] = asdict(record.settings)
     return document | {
@@ -114,7 +114,7 @@ def _stored_reading(described: dict[str, Any]) -> Reading:
 
 def _stated(fields: dict[str, Any], *others: str) -> dict[str, Any]:
     """Drop the optional fields that are None, so that data keeps its fingerprint when a release adds one."""
-    optional = (*RULES, "radius", "name", "speed", *others)
+    optional = (*RULES, "radius", "name", "speed", "co2_per_distance", *others)
     return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 

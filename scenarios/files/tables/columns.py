@@ -33,7 +33,8 @@ _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "null", "none", "nan")
 TEXT_FIELDS = word_set(
     "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles "
-    "largest_vehicle role place plate point window probabilities"
+    "largest_vehicle role place plate point window probabilities return_to_depot "
+    "pickup_distribution pickup_observed pickup_probabilities"
 )
 
 

@@ -28,7 +28,8 @@ _BY_FIELD = {
     field: word_set(listed)
     for fields, listed in {
         "x y lat lon": "coord coords coordinate geo gps deg degrees",
-        "earliest latest service_time start date max_duration break_after break_duration": "time window tw delivery",
+        "earliest latest earliest_2 latest_2 earliest_3 latest_3": "time window tw delivery",
+        "service_time start date max_duration break_after break_duration": "time window tw delivery",
         "times distances max_distance": "time travel driving road",
         "demand": "package parcel shipment",
         "capacity": "storage max maximum maxima maximo",
@@ -54,6 +55,9 @@ _TELLING = {
 
 _BESIDE_OBSERVED = ("probability", "prob", "chance", "chances", "likelihood", "likelihoods")
 """Further headers of the field `probabilities`. Without observed values, they mean something else."""
+
+_BESIDE_A_PICKUP = ("delivery", "deliveries", "deliver", "dropoff", "linehaul")
+"""Further headers of the field `demand`. Without pickups, they may mean something else."""
 
 PICKUPS = word_set("pickup pickups pick return returns collection backhaul")
 _MISLEADING = PICKUPS | word_set("vehicle truck van rate cost price share percent used annual yearly monthly weekly")
@@ -124,6 +128,11 @@ def match(row: Sequence[object], layout: Layout, named: Mapping[str, str], suits
         columns = [column for word in _BESIDE_OBSERVED for column in headers.get(word, []) if column not in taken]
         if columns:
             found.setdefault("probabilities", columns)
+    if "pickup" in found and "demand" not in (*found, *named):
+        taken = {column for of_field in found.values() for column in of_field}
+        columns = [k for k in texts if any(_reads_as(texts[k], word, "demand", layout) for word in _BESIDE_A_PICKUP)]
+        if columns := [k for k in columns if k not in taken and (suits is None or suits("demand", k))]:
+            found["demand"] = columns
     if layout.name in ("customers", "depots") and "id" not in named:
         _prefer_an_id(found, texts, layout, suits)
     return found

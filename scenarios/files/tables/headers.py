@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.tables import languages
+from scenarios.files.tables.units import PICKUP_FIELDS
 
 
 class Layout(NamedTuple):
@@ -66,6 +67,28 @@ _LOOSE_HOURS = {
 SCENARIO_WORDS = "scenario sample replication realization realisation"
 _MEAN = "meandemand demandmean dailydemand expecteddemand avgdemand averagedemand average avg"
 _QUANTITY = "quantity qty orderquantity orderqty units volume amount weight mass pallets"
+_UNCERTAINTY = {
+    "sd": "sd std stdev stddev standarddeviation sigma",
+    "low": "low min minimum",
+    "likely": "likely mostlikely mode likelyfrom likely1 mode1",
+    "likely_to": "likelyto likely2 mode2",
+    "high": "high max maximum",
+    "distribution": "distribution dist",
+    "observed": "observed observedvalues observations",
+    "probabilities": "probabilities probs",
+}
+
+
+def _of_a_pickup(spellings: str) -> str:
+    return " ".join(f"pickup{word} {word}pickup" for word in spellings.split())
+
+
+def _of_window(number: int) -> dict[str, str]:
+    """Return the spellings of the start and the end of a customer's first, second or third time window."""
+    starts = "earliest# windowstart# window#start twstart# tw#start readytime# opens# open# start#"
+    ends = "latest# windowend# window#end twend# tw#end duetime# closes# close# end#"
+    return {"earliest": starts.replace("#", str(number)), "latest": ends.replace("#", str(number))}
+
 
 CUSTOMERS = _layout(
     "customers",
@@ -75,15 +98,19 @@ CUSTOMERS = _layout(
         "name": "customername clientname storename name company companyname",
         **_PLACE,
         "demand": f"demand fuzzydemand mean {_MEAN} {_QUANTITY}",
-        "sd": "sd std stdev stddev standarddeviation sigma demandsd sddemand demandstd demandstdev demandstddev",
-        "low": "low min minimum demandlow lowdemand demandmin mindemand",
-        "likely": "likely mostlikely mode demandlikely likelydemand likelyfrom likely1 mode1",
-        "likely_to": "likelyto likely2 mode2",
-        "high": "high max maximum demandhigh highdemand demandmax maxdemand",
+        "sd": f"{_UNCERTAINTY['sd']} demandsd sddemand demandstd demandstdev demandstddev",
+        "low": f"{_UNCERTAINTY['low']} demandlow lowdemand demandmin mindemand",
+        "likely": f"{_UNCERTAINTY['likely']} demandlikely likelydemand",
+        "likely_to": _UNCERTAINTY["likely_to"],
+        "high": f"{_UNCERTAINTY['high']} demandhigh highdemand demandmax maxdemand",
         "distribution": "distribution demandkind demandtype dist",
-        "observed": "observed observedvalues observations demandvalues",
-        "probabilities": "probabilities probs",
-        **_HOURS,
+        "observed": f"{_UNCERTAINTY['observed']} demandvalues",
+        "probabilities": _UNCERTAINTY["probabilities"],
+        "pickup": f"pickup pickups {_of_a_pickup(f'demand mean average avg {_QUANTITY}')} returnquantity returnqty",
+        **{PICKUP_FIELDS[field]: _of_a_pickup(spellings) for field, spellings in _UNCERTAINTY.items()},
+        **{field: f"{_HOURS[field]} {spellings}" for field, spellings in _of_window(1).items()},
+        **{f"{field}_{k}": spellings for k in (2, 3) for field, spellings in _of_window(k).items()},
+        "window": "timewindows",
         "service_time": "servicetime serviceduration unloadingtime",
         "volume": "",
         "allowed_vehicles": "allowedvehicles allowedvehicle allowedvehicletypes allowedvehicletype allowedtypes "
@@ -142,6 +169,11 @@ VEHICLES = _layout(
         "max_stops": "maxstops maxcustomers maxtasks maxdeliveries maxvisits",
         "speed_factor": "speedfactor",
         "speed": "speed averagespeed avgspeed meanspeed",
+        "earliest": "earliest earlieststart shiftstart starttime availablefrom twstart twearly",
+        "latest": "latest latestend shiftend endtime availableuntil availableto twend twlate",
+        "window": "",
+        "return_to_depot": "returntodepot returnstodepot returndepot mustreturn roundtrip",
+        "co2_per_distance": "co2perdistance co2perkm co2permile co2km co2kgkm co2kgperkm kgco2perkm",
     },
     limits.VEHICLE_ROWS,
     ("capacity", "cost", "distance_cost", "count"),
@@ -177,7 +209,8 @@ PLAN = _layout(
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,
-    own="x y lon lat demand loadafter distance arrival name volume volumeafter breakbefore breakonreturn",
+    own="x y lon lat demand loadafter distance arrival name volume volumeafter breakbefore breakonreturn "
+    "pickup collectedafter distancehome backatdepot",
 )
 PAIRS = _layout(
     "matrix",

@@ -42,6 +42,7 @@ SPELLINGS = {
         "demand": f"demanda demandamedia demande demandemoyenne bedarf nachfrage vraag {_QUANTITY} {_LOADS}",
         "sd": "desviacion desviacionestandar desviaciontipica desviopadrao ecarttype standardabweichung "
         "standaardafwijking",
+        "pickup": "recogida coleta ramassage abholmenge abholung",
         "service_time": "tiemposervicio tiempodescarga temposervico tempoatendimento tempodescarga tempsservice "
         "dureeservice tempsdechargement servicezeit entladezeit standzeit servicetijd lostijd",
         "allowed_vehicles": "vehiculospermitidos veiculospermitidos vehiculesautorises erlaubtefahrzeuge "

@@ -29,6 +29,7 @@ class ReadOptions(HistorySettings):
     ignore_columns: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)
     ignore_sheets: Mapping[str, bool] = field(default_factory=dict)
     leave_out: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
+    pickup_rows: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     cancelled_statuses: tuple[str, ...] | None = None
     counted_statuses: tuple[str, ...] = ()
     columns: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
@@ -50,7 +51,7 @@ class ReadOptions(HistorySettings):
     trust_matrix: bool = False
     vehicle_rows: str | None = None
     vehicle_order: tuple[str, ...] = ()
-    vehicle_types: Mapping[str, Mapping[str, float | str]] = field(default_factory=dict)
+    vehicle_types: Mapping[str, Mapping[str, bool | float | str]] = field(default_factory=dict)
     road_profile: str | None = None
     max_snap: float | None = None
 

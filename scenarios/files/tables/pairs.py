@@ -1,4 +1,4 @@
-"""Cells that hold two values: a window such as 08:00-10:00, or a point."""
+"""Cells that hold two values: a time window such as 08:00-10:00, or a point. A cell may list several time windows."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,17 +11,19 @@ _NUMBER = r"([+-]?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)"
 _WELL_KNOWN = re.compile(rf"(?:srid=[0-9]+; ?)?point ?z? ?\( ?{_NUMBER} +{_NUMBER}(?: +{_NUMBER})? ?\)", re.IGNORECASE)
 _LISTED = re.compile(rf"[(\[]? ?{_NUMBER} ?(?:[,;] ?| ){_NUMBER} ?[)\]]?")
 _UNTIL = re.compile(r"\s*(?:[-–—~]|\b(?:to|until|bis|a|à|às|tot)\b)\s*", re.IGNORECASE)
-_TWO_LISTED = re.compile(r"[(\[] ?['\"]?([0-9:]+)['\"]? ?[,;] ?['\"]?([0-9:]+)['\"]? ?[)\]]")
+_TWO_LISTED = re.compile(r"[(\[] ?['\"]?([0-9:]+)(?:\.0)?['\"]? ?[,;] ?['\"]?([0-9:]+)(?:\.0)?['\"]? ?[)\]]")
+_AND = re.compile(r"\s*(?:[,;/|&+\n]|\b(?:and|or|und|y|e|et|en)\b)\s*", re.IGNORECASE)
+_NEXT_TIME = re.compile(r"(?<=[0-9hmr.])\s+(?=[0-9])", re.IGNORECASE)
 _O_CLOCK = re.compile(r"(?<=[0-9]) ?(?:uhr|uur|hs|horas|heures)\b", re.IGNORECASE)
 _OF_A_POINT = word_set(
     "location coordinates coordinate coords coord latlon latlng latlong lat latitude gps geo geolocation geopoint "
     "position point xy x coordenadas ubicacion localizacao coordonnees koordinaten coordinaten locatie"
 )
 _OF_A_WINDOW = word_set(
-    "window windows timewindow tw hours slot timeslot time opening open ventana horario janela fenetre creneau "
+    "window windows timewindow tw hours slot timeslot shift time opening open ventana horario janela fenetre creneau "
     "horaire horaires zeitfenster lieferzeit offnungszeiten tijdvenster venster openingstijden"
 )
-_OF_A_PAUSE = word_set("break lunch closed pause pickup")
+OF_A_PAUSE = word_set("break lunch closed pause pickup")
 
 
 def point_in(cell: Any) -> tuple[str, str] | None:
@@ -57,6 +59,21 @@ def window_in(cell: Any) -> tuple[str, str] | None:
     return (start, end) if are_times else None
 
 
+def windows_in(cell: Any) -> list[tuple[str, str]] | None:
+    """Return the start and the end of each time window in a cell, or None if the cell holds anything else."""
+    if only := window_in(cell):
+        return [only]
+    text = re.sub(r"^[(\[]\s*([(\['\"].*?),?\s*[)\]]$", r"\1", str(cell).strip())  # a list, as Python writes it
+    in_brackets = re.findall(r"[(\[][^()\[\]]*[)\]]", text)
+    if in_brackets and not re.sub(r"[(\[][^()\[\]]*[)\]]|[,;\s]", "", text):
+        parts = [part if window_in(part) else part[1:-1] for part in in_brackets]
+    else:
+        listed = filter(None, (part.strip("'\"") for part in _AND.split(text)))
+        parts = [one for part in listed for one in ([part] if window_in(part) else _NEXT_TIME.split(part))]
+    windows = [window for window in map(window_in, parts) if window]
+    return windows if 0 < len(windows) == len(parts) else None
+
+
 def _with_colon(time: str, says_hours: bool) -> str:
     """Write `8.30` as `8:30`. If the cell says that its numbers are hours, also write `8` as `8:00`."""
     if says_hours and time.isdecimal() and len(time) < 3:
@@ -77,12 +94,13 @@ def pair_held(header: str, cells: Sequence[Any]) -> str | None:
     if any(map(is_well_known_text, cells)) or (said & _OF_A_POINT and _mostly(map(point_in, cells))):
         return "point"
     first_windows = (_first_window(str(cell)) for cell in cells)
-    return "window" if said & _OF_A_WINDOW and not said & _OF_A_PAUSE and _mostly(first_windows) else None
+    return "window" if said & _OF_A_WINDOW and not said & OF_A_PAUSE and _mostly(first_windows) else None
 
 
 def _first_window(cell: str) -> object:
-    """Find a time window at the start of a cell, so that a cell with more is refused and not overlooked."""
-    return window_in(re.split("[;,/|&]", cell)[0]) or re.search(r"[0-9]:[0-9]{2} ?[-–—] ?[0-9]{1,2}:[0-9]{2}", cell)
+    """Find a time window in a cell, so that a cell with other text too is refused and not overlooked."""
+    first = re.split("[;,/|&]", cell)[0]
+    return windows_in(cell) or window_in(first) or re.search(r"[0-9]:[0-9]{2} ?[-–—] ?[0-9]{1,2}:[0-9]{2}", cell)
 
 
 def _mostly(found: Iterable[object]) -> bool:

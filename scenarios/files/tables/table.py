@@ -83,7 +83,7 @@ class Table(Columns):
             for column, name in enumerate(self.all_headers[:_MOST_WATCHED])
             if column not in self._positions.values() and plain(name) not in {*ignored, *layout.own.split()}
         }
-        named = {*options.leave_out.get(layout.name, ()), *options.unit_columns.values()}
+        named = {*options.leave_out.get(layout.name, ()), *options.unit_columns.values(), *options.pickup_rows}
         self._always_kept = {k for k, name in enumerate(self.all_headers) if name in named}
         self.other_cells = {column: [] for column in (*self._samples, *self._always_kept)}
         self._profiles: dict[tuple[int, int], Unused] = {}
@@ -108,9 +108,9 @@ class Table(Columns):
     def _find_pairs(self, header: Row, body: Sequence[tuple[int, Row]]) -> None:
         """Take a column with two values in each cell, unless both values have columns of their own."""
         halves = {"point": ({"x", "y"}, {"lat", "lon"}), "window": ({"earliest", "latest"},)}
-        for column, name in enumerate(header if "point" in self.layout.fields else ()):
+        for column, name in enumerate(header if "window" in self.layout.fields else ()):
             field = pair_held(str(name), _cells(body, column)) if name else None
-            is_free = field is not None and field not in (*self.named, *self._positions)
+            is_free = field in self.layout.fields and field not in (*self.named, *self._positions)
             if field and is_free and not any(pair <= self._positions.keys() for pair in halves[field]):
                 self._positions = {other: k for other, k in self._positions.items() if k != column} | {field: column}
 

@@ -64,6 +64,13 @@ UNITS = (
     )
     | {word: unit for names in (*_COUNTED, "tons ton") for word, unit in _units("amount", names, {names: 1}).items()}
 )
+_OF_A_DEMAND = ("sd", "low", "likely", "likely_to", "high", "distribution", "observed", "probabilities")
+PICKUP_FIELDS = {"demand": "pickup"} | {field: f"pickup_{field}" for field in _OF_A_DEMAND}
+"""For each field of a demand, the field that says the same about a pickup."""
+
+WINDOW_FIELDS = (("earliest", "latest"), *((f"earliest_{k}", f"latest_{k}") for k in range(2, 13)))
+"""The two fields of each time window that a row can have."""
+
 MEASURES = {
     field: measures
     for measures, fields in {
@@ -76,6 +83,9 @@ MEASURES = {
     for field in fields.split()
 }
 """What each field measures. Of a table's amounts, the first that states a unit speaks for those that state none."""
+
+MEASURES |= {of_pickup: "amount" for field, of_pickup in PICKUP_FIELDS.items() if field in MEASURES}
+MEASURES |= {field: "time" for pair in WINDOW_FIELDS for field in pair}
 
 _USUAL = {"time": "min", "distance": "km"}
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import text
-from scenarios.files.tables.pairs import figure_in, window_in
+from scenarios.files.tables.pairs import figure_in, windows_in
 from scenarios.files.tables.qualifiers import word_set, words
 
 DESCRIPTIVE = word_set(
@@ -81,7 +81,7 @@ class Unused(NamedTuple):
     @property
     def holds_ranges(self) -> bool:
         """Whether each cell is a range of times, such as "8-12"."""
-        return not self.holds_numbers and all(map(window_in, self.sample))
+        return not self.holds_numbers and all(map(windows_in, self.sample))
 
     @property
     def holds_numbers(self) -> bool:

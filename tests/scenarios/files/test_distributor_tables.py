@@ -94,9 +94,9 @@ def test_a_wrong_rule_is_refused(customer, vehicle, cause):
 @pytest.mark.parametrize(
     ("column", "meaning"),
     [
-        ({"type": "Pickup"}, "planned as deliveries"),
-        ({"pickup_demand": 5}, "do without it"),
-        ({"earliest_2": "14:00"}, "do without it"),
+        ({"type": "Return"}, "planned as deliveries"),
+        ({"returned": 5}, "do without it"),
+        ({"lunch": "14:00"}, "do without it"),
         ({"truck": "Van"}, "does not matter"),
         ({"depot": "no"}, "may choose each customer's depot"),
     ],
@@ -109,7 +109,7 @@ def test_a_column_that_may_be_a_rule_is_left_out_only_if_the_user_says_so(column
 @pytest.mark.parametrize(
     ("column", "meaning", "field", "value"),
     [
-        ({"earliest_2": "14:00"}, "`earliest`", "earliest", 840),
+        ({"gate": "14:00"}, "`earliest`", "earliest", 840),
         ({"truck": "Van"}, "only these vehicles", "allowed_vehicles", ("Van",)),
     ],
 )

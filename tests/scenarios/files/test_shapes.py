@@ -152,9 +152,9 @@ def test_a_window_in_one_cell(load, cell, window):
     assert ((a.earliest, a.latest), b.latest) == (window, None)
 
 
-def test_two_windows_in_one_cell_are_refused(load):
-    with pytest.raises(lrpsim.InputError, match="is not one time window"):
-        load("id,x,y,demand,window\nA,1,1,1,08:00-10:00; 14:00-16:00\n")
+def test_a_window_with_a_remark_is_refused(load):
+    with pytest.raises(lrpsim.InputError, match="is not a time window"):
+        load("id,x,y,demand,window\nA,1,1,1,08:00-10:00; not on Mondays\n")
 
 
 @pytest.mark.parametrize(
