@@ -84,8 +84,8 @@ class Amounts:
 def as_fields(demand: Amount, pickup: Amount) -> dict[str, Any]:
     """Return the fields of a `Customer`. It has one model, so an amount with another gets a distribution of its own."""
     if demand.follows_its_model and pickup.follows_its_model and demand.model != pickup.model:
-        pickup = _with_distribution(pickup)
-        demand = _with_distribution(demand) if pickup.follows_its_model else demand
+        model = "deterministic" if "deterministic" in (demand.model, pickup.model) else "poisson"
+        demand, pickup = (_with_distribution(one) if one.model == model else one for one in (demand, pickup))
         if demand.follows_its_model and pickup.follows_its_model:
             raise InputError(
                 f"the demand is {demand.model} and the pickup is {pickup.model}, but the paper's kinds of demand "
@@ -97,9 +97,9 @@ def as_fields(demand: Amount, pickup: Amount) -> dict[str, Any]:
 
 
 def _with_distribution(amount: Amount) -> Amount:
-    """Give an amount the distribution that its model stands for, if no setting shapes that model."""
-    kind = {"deterministic": kinds.Constant, "poisson": kinds.Poisson}.get(amount.model)
-    return amount if kind is None else amount._replace(distribution=kind(amount.nominal))
+    """Give a deterministic or a Poisson amount the distribution that its model stands for."""
+    kind = kinds.Poisson if amount.model == "poisson" else kinds.Constant
+    return amount._replace(distribution=kind(amount.nominal))
 
 
 def _settle_triangles(table: Table, fields: Mapping[str, str], columns: dict[str, list[float]]) -> None:
