@@ -35,7 +35,11 @@ class FixedRoutes:
         return Engine(self.itinerary)
 
     def is_driven_like(self, other: DrivenDesign) -> bool:
-        return isinstance(other, FixedRoutes) and self.itinerary.is_driven_like(other.itinerary)
+        if not (isinstance(other, FixedRoutes) and self.model.scenario.is_steered_like(other.model.scenario)):
+            return False
+        # A dispatcher or a process may make use of any depot and its size.
+        has_same_choices = not self.model.scenario.is_steered or self.design == other.design
+        return has_same_choices and self.itinerary.is_driven_like(other.itinerary)
 
     def days(self, stream: int, replications: range, engine: str, workers: int = 1) -> Days:
         return run_days(self.itinerary, stream, replications.start, len(replications), engine, workers)

@@ -118,6 +118,10 @@ class Model:
     def needs_simpy(self) -> str | None:
         """Why the compiled engine cannot express this scenario, or None if it can."""
         sizes = {(pool.capacity, pool.max_volume) for pool in self.scenario.instance.fleet}
+        if self.scenario.dispatcher is not None:
+            return "a dispatcher makes its decisions in Python"
+        if self.scenario.processes:
+            return "your processes are written in Python"
         if self.scenario.is_daily:
             return None
         if not isinstance(self.scenario.policy, str):

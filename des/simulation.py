@@ -13,6 +13,7 @@ from des.results import statistics
 from des.results.days import Days
 from des.results.tally import tally
 from des.sampling.streams import Stream
+from scenarios.demand.own_model import USUAL_DAYS
 from scenarios.errors import InputError, check_choice
 from scenarios.model.design import Design
 from scenarios.model.policy import policy_name
@@ -69,7 +70,7 @@ def lay_out(model: Model, design: Design) -> Itinerary:
     best = Itinerary(model, design)
     if model.scenario.policy != "optimal":
         return best
-    count = affordable_days(model, _TRIAL_SECONDS, most=_MOST_OPERATED_TRIAL_DAYS if best.operated else 200_000)
+    count = _days_on("compiled", model, _TRIAL_SECONDS, _MOST_OPERATED_TRIAL_DAYS if best.operated else 200_000)
     totals = _compiled(best, Stream.POLICY, 0, count).total
     for rival in (best.under_policy("reactive"), best.under_policy("paper")):
         rival_totals = _compiled(rival, Stream.POLICY, 0, count).total
@@ -85,8 +86,13 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto", most: in
 
     The number depends on sizes alone, and not on the machine, so that results repeat.
     """
+    return _days_on(choose_engine(model, engine), model, seconds, most)
+
+
+def _days_on(chosen: str, model: Model, seconds: float, most: int) -> int:
     scenario = model.scenario
-    chosen = choose_engine(model, engine)
+    if scenario.demand_model is not None:
+        most = min(most, USUAL_DAYS)
     if not scenario.traits.is_random and isinstance(scenario.policy, str):
         if chosen == "simpy":
             return 1
@@ -94,7 +100,7 @@ def affordable_days(model: Model, seconds: float, engine: str = "auto", most: in
     days = seconds * _VISITS_PER_SECOND[chosen, scenario.traits.has_operations] / len(scenario.nominal)
     days = min(days, 5000 if chosen == "simpy" else most)
     fewest = 2 if days > 0.5 else 1
-    if model.needs_simpy:
+    if chosen == "simpy" and model.needs_simpy:
         fewest = 10
     return _to_one_significant_digit(max(days, fewest))
 

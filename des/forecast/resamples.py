@@ -67,7 +67,7 @@ def _lot_sizes_and_limits(scenario: Scenario, quantities: Array) -> tuple[Array,
     """
     lot_sizes = 1e-9 * np.maximum(scenario.nominal, 1e-9)
     limits = np.full(len(scenario.nominal), 1e300)
-    if scenario.demand is not None or scenario.variance_factor != 1:
+    if scenario.demand is not None or scenario.variance_factor != 1 or scenario.demand_model is not None:
         return lot_sizes, limits
     for node, column in enumerate(quantities.T):
         values, counts = np.unique(column[column > 0], return_counts=True)

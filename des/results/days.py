@@ -12,6 +12,7 @@ from des.results.sample_size import Chances
 from lrpsim_jit import Array
 
 COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty", "time")
+_WHO_DECIDED = ("policy", "requested_policy", "controller", "dispatcher", "processes")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Days:
     policy: str | None = None
     requested_policy: str | None = None
     controller: str | None = None
+    dispatcher: str | None = None
+    processes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.total)
@@ -66,8 +69,7 @@ def join(parts: Sequence[Days]) -> Days:
     counts = add("route_failures"), add("customer_failures"), add("depot_overflows")
     limits = ordered(name for part in parts for name in part.limits)
     days = Days(parts[0].engine, columns, *counts, parts[0].chances, limits, tuple(u for p in parts for u in p.use))
-    first = parts[0]
-    return replace(days, policy=first.policy, requested_policy=first.requested_policy, controller=first.controller)
+    return replace(days, **{name: getattr(parts[0], name) for name in _WHO_DECIDED})
 
 
 def constant(value: float, count: int) -> Array:

@@ -37,6 +37,7 @@ class Summary:
     `policy` names the restocking policy that ran, and is None under daily routes. It differs from `requested_policy`
     if `optimal` was requested and another built-in policy was clearly cheaper.
     `controller` says whose fuzzy rules ran: `default` or `own`. It is None if drivers asked no controller.
+    `dispatcher` and `processes` name the dispatcher and the user's processes that took part in the days.
     `highest_quantile` is the highest level for which there are enough days: see `supports`.
     """
 
@@ -73,6 +74,8 @@ class Summary:
     requested_policy: str | None = field(default=None, compare=False)
     controller: str | None = field(default=None, compare=False)
     highest_quantile: float = field(default=1.0, compare=False)
+    dispatcher: str | None = field(default=None, compare=False)
+    processes: tuple[str, ...] = field(default=(), compare=False)
 
     def supports(self, level: float) -> bool:
         """Tell whether there are enough days to estimate the quantile or the CVaR at a level, such as 0.99."""
@@ -89,6 +92,7 @@ class Summary:
         unknown = dict.fromkeys(Estimate._fields)
         values["quantiles"] = {q: cost if self.supports(q) else unknown for q, cost in self.quantiles.items()}
         values["cvar"] = self.cvar if self.supports(self.risk_level) else unknown
+        values["processes"] = list(self.processes)
         return _plain(values)
 
 
@@ -171,6 +175,8 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         requested_policy=None if days.use else days.requested_policy,
         controller=None if days.use else days.controller,
         highest_quantile=highest_quantile,
+        dispatcher=days.dispatcher,
+        processes=days.processes,
     )
 
 

@@ -31,6 +31,12 @@ def compare(
     policies: Annotated[
         list[str] | None, Option(metavar="NAMES", help="Compare these refill policies, such as paper,optimal.")
     ] = None,
+    controllers: Annotated[
+        list[str] | None, Option(metavar="FILES", help="Compare the fuzzy controllers in these .fis files.")
+    ] = None,
+    dispatchers: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Compare these dispatchers, such as none,replan,mine:Nearest.")
+    ] = None,
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write a web page that shows two of them side by side.")
     ] = None,
@@ -42,26 +48,39 @@ def compare(
     json: Json = False,
     settings: Settings,
 ) -> None:
-    """Find out which of several designs or refill policies is better.
+    """Find out which of several designs, refill policies or dispatchers is better.
 
     All of them meet the same simulated days. A run folder alone is compared with its runners-up.
     """
     from lrpsim.cli.arguments import basemap_for, listed, scenario_and_designs
-    from lrpsim.jobs.own_code import policy_named
     from lrpsim.output.files import PAGE, check_outputs
     from lrpsim.output.inputs import input_files
 
     if policies and "policy" in settings:
         refuse_settings("--policies names the policies to compare", {"policy": None})
+    if dispatchers and "dispatcher" in settings:
+        refuse_settings("--dispatchers names the dispatchers to compare", {"dispatcher": None})
+    if controllers and "controller" in settings and "fuzzy" not in listed(policies):
+        refuse_settings("--controllers names the controllers to compare", {"controller": None})
     ignored = ["policy"] if policies else []
+    if dispatchers and not (policies or controllers):  # a run folder's own dispatcher then drives no entry
+        settings = settings | {"dispatcher": None}
     if "fuzzy" in listed(policies):  # so that its controller and its threshold count as used
         settings = settings | {"policy": "fuzzy"}
-    scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up=not policies, ignored=ignored)
+    runners_up = not (policies or controllers or dispatchers)
+    scenario, entries = scenario_and_designs(source, designs or [], settings, runners_up, ignored)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
-    check_outputs(input_files(scenario, source, *designs or [], backdrop), (html, PAGE))
+    check_outputs(input_files(scenario, source, *designs or [], *listed(controllers), backdrop), (html, PAGE))
     basemap.check(scenario.instance)
-    named = [policy_named(name, Path()) for name in listed(policies)]
-    result = lrpsim.compare(scenario, entries, policies=named, replications=replications, workers=workers)
+    result = lrpsim.compare(
+        scenario,
+        entries,
+        policies=listed(policies),
+        controllers=listed(controllers),
+        dispatchers=listed(dispatchers),
+        replications=replications,
+        workers=workers,
+    )
     output(result, json)
     if html is not None:
         result.write_html(html, basemap)

@@ -8,11 +8,12 @@ import typer
 
 from lrpsim.cli.flags import command_line, typed_arguments
 from lrpsim.cli.options import setting_flags
-from lrpsim.jobs.own_code import NamedPolicy
+from lrpsim.jobs.own_code import named_code
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Command, Section
 from lrpsim.views.tables.overview import is_steady
+from scenarios.model.user_code import flag_of
 
 
 def after_solving(context: typer.Context, solution: Recommendation, saved_in: Path | None) -> Section:
@@ -26,11 +27,12 @@ def after_solving(context: typer.Context, solution: Recommendation, saved_in: Pa
         return _next_section(context, "Nothing was saved. To get the routes, a map and a report, run:", again)
     report = saved_in / "report.html"
     saved = f"Open {report} for the map and the routes." if report.exists() else f"The design is saved in {saved_in}."
-    policy = solution.scenario.policy
-    own_policy = ("--policy", policy.name) if isinstance(policy, NamedPolicy) else ()  # no folder holds code
+    own_code = []  # no folder holds code
+    for setting, code in named_code(solution.scenario).items():
+        own_code += [flag_of(setting), ",".join(one.name for one in code)]
     if is_steady(solution.summary):
-        return _next_section(context, f"{saved} To watch a day, run:", _command("replay", saved_in, *own_policy))
-    replay = _command("replay", saved_in, *own_policy, "--replication", "worst")
+        return _next_section(context, f"{saved} To watch a day, run:", _command("replay", saved_in, *own_code))
+    replay = _command("replay", saved_in, *own_code, "--replication", "worst")
     return _next_section(context, f"{saved} To watch the worst day, run:", replay)
 
 

@@ -83,6 +83,9 @@ _SETTINGS = dict(
         _flag("variability", float, "X"),
         _flag("size_range", float, "R"),
         _flag("policy", str, "NAME"),
+        _flag("dispatcher", str, "NAME"),
+        _flag("processes", str, "NAMES"),
+        _flag("demand_model", str, "NAME"),
         _flag("routes", str, "WAY"),
         _flag("threshold", float, "P"),
         _flag("rounding", str, "RULE"),
@@ -115,7 +118,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        from lrpsim.jobs.own_code import policy_named
+        from lrpsim.jobs.own_code import with_code_found
 
         flags = {name: arguments.pop(name) for name in _SETTINGS}
         given = {name: value for name, value in flags.items() if value is not None}
@@ -124,10 +127,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
             raise InputError(
                 f"The setting {name} is given both as a flag and with --set, so one has no effect. Remove one."
             )
-        settings = assigned | given
-        if "policy" in settings:
-            settings["policy"] = policy_named(settings["policy"], Path())
-        command(settings=settings, **arguments)
+        command(settings=with_code_found(assigned | given, Path()), **arguments)
 
     declared = [
         parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "settings"

@@ -93,6 +93,11 @@ def relaxation_of(scenario: Scenario) -> Relaxation:
             "A lower bound cannot be proven for daily routes. "
             "Set routes = fixed to get a bound on the planned cost of an average day."
         )
+    if scenario.is_steered:
+        raise InputError(
+            "A lower bound cannot be proven with a dispatcher or processes, because a day may then cost less than any "
+            "plan. Remove them with --dispatcher none and --processes none, or remove the bound."
+        )
     if scenario.plans_by_credibility:
         raise InputError(
             f"A lower bound cannot be proven with {scenario.credibility_names}. Remove that setting, or the bound. "

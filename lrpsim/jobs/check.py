@@ -25,6 +25,7 @@ from scenarios.files.tables.units import UNITS
 from scenarios.model.instance import Customer, Depot, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
+from scenarios.model.user_code import short_name
 from scenarios.routes.timetable import time_text
 
 _PROBES = 300  # places between which roads are compared with straight lines
@@ -208,6 +209,8 @@ def _history_facts(scenario: Scenario) -> dict[str, str]:
         return {}
     if scenario.demand is not None:
         model = f"only each customer's mean is used, since demand = {scenario.demand}"
+    elif scenario.demand_model is not None:
+        model = "simulated days come from demand_model, and are only checked against the order history"
     elif not scenario.ordering.is_joint:
         model = "independent: each customer's orders are drawn separately"
     elif scenario.ordering.common_part:
@@ -278,5 +281,8 @@ def _rule_facts(scenario: Scenario) -> dict[str, str]:
             f"at least {scenario.capacities.full_loads.sum():,}, for {count(large, 'customer')}" if large else ""
         ),
         "days without an order": ("drivers skip the customer" if scenario.traits.may_skip else ""),
+        "dispatcher": "" if scenario.dispatcher is None else short_name(scenario.dispatcher),
+        "processes": ", ".join(map(short_name, scenario.processes)),
+        "demand model": "" if scenario.demand_model is None else short_name(scenario.demand_model),
         "routes": f"planned each morning, with {scenario.daily_effort:,} moves per order" if scenario.is_daily else "",
     }

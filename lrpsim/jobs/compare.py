@@ -1,7 +1,8 @@
-"""Comparing designs or policies on common random numbers."""
+"""Comparing designs, or ways to drive them, on common random numbers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from des.results.days import Days
 from des.results.sample_size import Need, paired_caution, paired_needs
 from des.results.statistics import CONFIDENCE
 from des.results.summary import Summary, summarise
+from lrpsim.jobs.contenders import Contender, Listed, contenders
 from lrpsim.jobs.day_choice import costs_again
 from lrpsim.jobs.default_days import days_within, enough_days, no_more, own_needs
 from lrpsim.jobs.design_checks import first_breach
@@ -34,12 +36,11 @@ from lrpsim.views.tables.limits import missed_level
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.checks.idle_settings import POLICY_NEEDS_FUZZY_DEMAND
 from scenarios.errors import InputError, check_range, warn
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.model.design import Design
-from scenarios.model.policy import Policy, policy_name
+from scenarios.model.instance import History
 from scenarios.model.scenario import Scenario
 
 
@@ -137,16 +138,23 @@ def compare(
     scenario: Scenario,
     designs: Design | Sequence[Design] | Mapping[str, Design],
     *,
-    policies: Sequence[str | Policy] = (),
+    policies: Listed = (),
+    controllers: Listed = (),
+    dispatchers: Listed = (),
     replications: int | None = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Simulate designs or policies on common random numbers, and compare every pair.
+    """Simulate designs, policies, controllers or dispatchers on common random numbers, and compare every pair.
+
+    Each design is driven under each entry of `policies`, `controllers` and `dispatchers`. Give each of these as a
+    list, or as a dict with names of your choice. An entry replaces only the scenario's setting of its own kind.
 
     Args:
         scenario: The scenario in which all are driven.
         designs: One design, several, or several by name.
-        policies: The policies under which each design is driven, by default the scenario's.
+        policies: Built-in policies or your own. Controllers and dispatchers may be listed here too.
+        controllers: Fuzzy controllers or their .fis files, which run under the policy `fuzzy`.
+        dispatchers: `replan`, your own dispatchers, or None for vehicles that follow the plan.
         replications: The number of days, by default as many as the intervals need.
         workers: The number of cores to use, by default all.
 
@@ -158,33 +166,33 @@ def compare(
     """
     entries: dict[str, DrivenDesign] = {}
     designs = named(designs)
-    if policies and scenario.is_daily:
-        raise InputError(
-            "Policies cannot be compared with routes = daily, because drivers then know every order and need no "
-            "restocking policy. Leave out policies, or set routes = fixed."
-        )
-    if "credibility" in policies and not scenario.ordering.is_fuzzy.any():
-        raise InputError(f"These policies cannot be compared, since {POLICY_NEEDS_FUZZY_DEMAND}")
+    listed = contenders(scenario, policies, controllers, dispatchers)
     for name, design in designs.items():
-        for policy in policies or [scenario.policy]:
-            parts = [name] if len(designs) > 1 or not policies else []
-            parts += [policy_name(policy)] if policies else []
+        for contender in listed or [Contender("", scenario)]:
+            parts = [name] if len(designs) > 1 or not listed else []
+            parts += [contender.name] if listed else []
             label = " under ".join(parts)
             if label in entries:
                 label = f"{label} ({len(entries) + 1})"
-            entries[label] = check_and_lay_out(replace(scenario, policy=policy), design, designs.values())
+            entries[label] = check_and_lay_out(contender.scenario, design, designs.values())
     if len(entries) < 2:
         raise InputError(
-            "A comparison needs at least two designs, or two policies. "
-            "Name another design, or add --policies paper,optimal."
+            "A comparison needs at least two designs, or two ways to drive one design. Name another design, or list "
+            "two, as in --policies paper,optimal or --dispatchers none,replan."
         )
     return compare_driven(entries, replications, worker_count(workers))
 
 
-def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None, workers: int) -> Comparison:
-    """Compare designs that are ready to be driven. Each may have a scenario of its own."""
+def compare_driven(
+    entries: Mapping[str, DrivenDesign],
+    replications: int | None,
+    workers: int,
+    pairs: Sequence[tuple[str, str]] = (),
+    scheduler: str | None = None,
+) -> Comparison:
+    """Compare designs that are ready to be driven, by default in all `pairs`. Each may have a scenario of its own."""
     check_range("replications", replications, 2, limits.REPLICATIONS)
-    pairs = list(combinations(entries, 2))
+    pairs = pairs or list(combinations(entries, 2))
 
     def pair_needs(days: dict[str, Days], a: str, b: str) -> Iterator[Need]:
         if not entries[a].is_driven_like(entries[b]):
@@ -198,7 +206,7 @@ def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None
 
     designs = list(entries.values())
     count = replications or max(2, min(days_within(driven.model, 1) for driven in designs))
-    samples = enough_days(designs, count, no_more if replications else judge, workers)
+    samples = enough_days(designs, count, no_more if replications else judge, workers, scheduler=scheduler)
     days = dict(zip(entries, samples, strict=True))
     summaries = {name: summarise(sample) for name, sample in days.items()}
     for name, sample in days.items():
@@ -208,11 +216,10 @@ def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None
         name: first_breach(entry.model.scenario, entry.design) or missed_level(entry.model.scenario, summaries[name])
         for name, entry in entries.items()
     }
-    history = designs[0].model.scenario.instance.history
-    has_forecast = history is not None and not is_too_short(history.record)
-    evidence = (
-        {name: gather_evidence(entry.costing(workers)) for name, entry in entries.items()} if has_forecast else {}
-    )
+
+    @cache
+    def evidence(name: str) -> Evidence:
+        return gather_evidence(entries[name].costing(workers))
 
     def other_drawbacks(side: str, other: str) -> list[str]:
         drawbacks = drawbacks_of(summaries[side], summaries[other], _hides_overloads(entries[side]))
@@ -223,8 +230,9 @@ def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None
         if not entries[a].is_driven_like(entries[b]):
             both = days[a].chances, days[b].chances
             found = found._replace(caution=paired_caution(days[a].total, days[b].total, both))
-        if has_forecast:
-            found = _with_forecast(found, evidence[a].less(evidence[b]), len(pairs))
+        history = _shared_history(entries[a].model.scenario, entries[b].model.scenario)
+        if history and not is_too_short(history.record):
+            found = _with_forecast(found, evidence(a).less(evidence(b)), len(pairs))
         elif history and found.better:
             found = found._replace(survives=False)
         if found.better is None:
@@ -238,6 +246,14 @@ def compare_driven(entries: Mapping[str, DrivenDesign], replications: int | None
     driven = {name: (entries[name], sample.total) for name, sample in days.items()}
     infeasible = {name: breach for name, breach in breaches.items() if breach}
     return Comparison(summaries, tuple(difference(a, b) for a, b in pairs), driven, infeasible)
+
+
+def _shared_history(first: Scenario, second: Scenario) -> History | None:
+    """Return the order history if both scenarios have the same recorded days, on which they can then be paired."""
+    ours = first.instance.history
+    theirs = second.instance.history
+    is_shared = ours and theirs and ours.dates == theirs.dates and np.array_equal(ours.quantities, theirs.quantities)
+    return ours if is_shared else None
 
 
 def _hides_overloads(entry: DrivenDesign) -> bool:

@@ -81,7 +81,8 @@ def _level_of(choice: int | str) -> float | None:
 
 
 def costs_again(run: DayRun, cost: float) -> bool:
-    """Tell whether a day has this cost whenever it is run. A policy in Python may keep state or draw random numbers."""
-    if isinstance(run.engine.scenario.policy, str):
+    """Tell whether a day has this cost whenever it is run. A user's code may keep state or draw random numbers."""
+    scenario = run.engine.scenario
+    if isinstance(scenario.policy, str) and not scenario.is_steered:
         return True
     return all(math.isclose(cost_of(run.events()), cost, rel_tol=1e-9, abs_tol=1e-9) for _ in range(3))

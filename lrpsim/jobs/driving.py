@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from lrpsim.parallel import in_order
 from scenarios.model.design import Design
 from scenarios.model.recorded_days import RecordedDays
 from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import short_name
 
 _BATCHES_PER_WORKER = 4  # at least, so that the workers finish at about the same time
 
@@ -42,11 +44,18 @@ def many_days(
     process_batches = driven.process_batches(count, engine)
     is_worth_processes = workers > 1 and process_batches > 0 and not driven.scales_on_threads(engine)
     if scheduler is None and not is_worth_processes:
-        return driven.days(stream, replications, engine, workers)
+        return _with_names(driven.days(stream, replications, engine, workers), driven)
     size = math.ceil(count / max(_BATCHES_PER_WORKER * workers, process_batches))
     batches = [replications[start : start + size] for start in range(0, count, size)]
     run_batch = partial(_run_batch, driven.model.scenario, driven.design, stream, engine)
-    return join(in_order(run_batch, batches, workers, scheduler))
+    return _with_names(join(in_order(run_batch, batches, workers, scheduler)), driven)
+
+
+def _with_names(days: Days, driven: DrivenDesign) -> Days:
+    """Add the names of the dispatcher and the processes that took part in the days."""
+    scenario = driven.model.scenario
+    dispatcher = None if scenario.dispatcher is None else short_name(scenario.dispatcher)
+    return replace(days, dispatcher=dispatcher, processes=tuple(map(short_name, scenario.processes)))
 
 
 def _run_batch(scenario: Scenario, design: Design, stream: int, engine: str, replications: range) -> Days:
@@ -68,7 +77,7 @@ def watched_days(
         else:
             write_trace(checked_path(trace, TRACE, input_files(driven.model.scenario)), events)
 
-    return driven.logged_days(days, write, observer, workers)
+    return _with_names(driven.logged_days(days, write, observer, workers), driven)
 
 
 def forecast_for(driven: DrivenDesign, workers: int, bad_day: float | None = None) -> Forecast | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from lrpsim.jobs.own_code import with_code_found
 from lrpsim.output.files import DESIGN, checked_path
 from lrpsim.output.inputs import input_files
 from scenarios.errors import warn
@@ -27,6 +28,7 @@ def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
             If you give a `Scenario`, you get a copy with the changed settings.
         depots: A table of candidate depots.
         **settings: Any settings that a scenario file may have. They override those of the source.
+            `policy`, `dispatcher`, `processes` and `demand_model` also take your own Python code, or its module:name.
 
     Returns:
         The scenario.
@@ -34,6 +36,7 @@ def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
     Raises:
         InputError: If the input is wrong or unclear. It lists all errors and questions together.
     """
+    settings = with_code_found(settings, Path())
     return load_scenario(source, settings if depots is None else settings | {"depots": depots})
 
 
@@ -52,7 +55,9 @@ def generate(customers: int, depots: int, seed: int = 0, **settings: Any) -> Sce
     Raises:
         InputError: If a number or a setting is wrong.
     """
-    return load_scenario(generator.generate(customers, depots, seed), {"seed": seed} | settings)
+    return load_scenario(
+        generator.generate(customers, depots, seed), {"seed": seed} | with_code_found(settings, Path())
+    )
 
 
 def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **settings: Any) -> Design:

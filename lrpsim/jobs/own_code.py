@@ -1,4 +1,4 @@
-"""A user's method or policy, named as module:name. Only a command, a call or a study may name one."""
+"""A user's Python code, named as module:name. Only a command, a call or a study may name one."""
 
 import hashlib
 import importlib
@@ -6,13 +6,17 @@ import importlib.machinery
 import inspect
 import re
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, suggestion
+from scenarios.model.demand_model import table_of
 from scenarios.model.policy import Policy, Situation
+from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import CODE_SETTINGS, WITHOUT, as_dispatcher, instance_of
 
 _IMPORTED: dict[str, tuple[str, list[str]]] = {}  # by top-level module: its digest, and the user's modules it brought
 
@@ -111,20 +115,24 @@ def _digest(name: str, folder: Path) -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
-class NamedPolicy:
-    """A policy from a user's code, which may be a policy, a policy's class, or a function of a `Situation`."""
+class Named:
+    """A user's code that stands in a scenario. It is sent to other processes by name, and imported there."""
 
     def __init__(self, code: OwnCode) -> None:
         self.code = code
         self.name = code.name
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NamedPolicy, (self.code,)
+        return type(self), (self.code,)
+
+
+class NamedPolicy(Named):
+    """A policy from a user's code, which may be a policy, a policy's class, or a function of a `Situation`."""
 
     @cached_property
     def _decide(self) -> Any:
         found = self.code.load()
-        found = found() if inspect.isclass(found) else found
+        found = instance_of(found) if inspect.isclass(found) else found
         if not isinstance(found, Policy) and not callable(found):
             raise InputError(
                 f"{self.name} is no policy. Give a function of the situation, "
@@ -141,6 +149,78 @@ class NamedPolicy:
             raise InputError(f"Your policy {self.name} failed with {type(error).__name__}: {error}") from error
 
 
+class NamedDispatcher(Named):
+    """A dispatcher from a user's code, which may be a dispatcher, a dispatcher's class, or a function of the state."""
+
+    @cached_property
+    def found(self) -> Any:
+        return as_dispatcher(self.code.load())
+
+    def decide(self, state: Any) -> Any:
+        return self.found.decide(state)
+
+    @property
+    def start_day(self) -> Any:
+        """The dispatcher's own hook. Like the dispatcher, this object lacks the attribute if there is no hook."""
+        return self.found.start_day
+
+
+class NamedFunction(Named):
+    """A process or a demand model from a user's code."""
+
+    @cached_property
+    def found(self) -> Any:
+        found = self.code.load()
+        found = instance_of(found) if inspect.isclass(found) else found
+        if not callable(found):
+            raise InputError(f"{self.name} is not a function. Check the name after the colon.")
+        return found
+
+    def __call__(self, argument: Any) -> Any:
+        return self.found(argument)
+
+
 def policy_named(name: Any, folder: Path) -> Any:
     """Return the policy that module:name refers to. Any other value is returned unchanged."""
     return NamedPolicy(OwnCode.find(name, folder)) if is_code(name) else name
+
+
+def dispatcher_named(name: Any, folder: Path) -> Any:
+    """Return the dispatcher that module:name refers to. Any other value is returned unchanged."""
+    return _imported(NamedDispatcher, name, folder)
+
+
+def with_code_found(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Return the settings with each module:name replaced by that code. Several processes may be joined by commas."""
+    found = dict(settings)
+    if "policy" in found:
+        found["policy"] = policy_named(found["policy"], folder)
+    if "dispatcher" in found:
+        found["dispatcher"] = dispatcher_named(found["dispatcher"], folder)
+    if "demand_model" in found:
+        found["demand_model"] = _imported(NamedFunction, found["demand_model"], folder)
+    processes = found.get("processes")
+    if isinstance(processes, str) and processes != WITHOUT:
+        processes = [name.strip() for name in processes.split(",")]
+    if isinstance(processes, list | tuple):
+        found["processes"] = [_imported(NamedFunction, one, folder) for one in processes]
+    return found
+
+
+def named_code(scenario: Scenario) -> dict[str, list[OwnCode]]:
+    """Return, by setting, the code in a scenario that was given as module:name."""
+    values = {setting: getattr(scenario, setting) for setting in ("policy", *CODE_SETTINGS)}
+    table = table_of(scenario.instance)
+    values["demand_model"] = table and table.function
+    lists = {setting: value if isinstance(value, tuple) else (value,) for setting, value in values.items()}
+    named = {setting: [one.code for one in parts if isinstance(one, Named)] for setting, parts in lists.items()}
+    return {setting: code for setting, code in named.items() if code}
+
+
+def _imported(kind: type[NamedDispatcher | NamedFunction], name: Any, folder: Path) -> Any:
+    """Import the code that module:name refers to, so that a mistake shows before any long work."""
+    if not is_code(name):
+        return name
+    named = kind(OwnCode.find(name, folder))
+    _ = named.found
+    return named

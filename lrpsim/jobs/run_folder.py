@@ -50,7 +50,7 @@ def save_runs(output: OutputFolder, write: Callable[[Path], None]) -> None:
 
 def write_run(solution: Recommendation, summary: dict[str, Any], basemap: Basemap | None, folder: Path) -> None:
     """Write a run's files into an empty folder, with the pictures last."""
-    _write_data(solution, summary, folder)
+    write_data(solution, summary, folder)
     _write_views(solution, folder, basemap)
 
 
@@ -70,7 +70,7 @@ def _keep_elsewhere(output: OutputFolder, write: Callable[[Path], None]) -> Path
     return None
 
 
-def _write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
+def write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) -> None:
     scenario = solution.scenario
     design = solution.design
     designs.write_design(design, folder / designs.DESIGN)

@@ -17,6 +17,7 @@ from scenarios.files.stored.designs import DESIGN, read_design
 from scenarios.files.stored.snapshot import SNAPSHOT, describe_settings, read_snapshot
 from scenarios.model.instance import TOLERANCE, Instance
 from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import CODE_SETTINGS
 
 _CHOICES: dict[str, Any] = {
     "force_open": (),
@@ -149,7 +150,8 @@ def _scenario_of(folder: str, settings: Mapping[str, Any]) -> Scenario:
     try:
         return load_scenario(folder, settings)
     except InputError:  # a setting may suit only the first folder, or the policy was written in Python
-        return read_snapshot(Path(folder, SNAPSHOT), "paper")
+        code = {key: settings[key] for key in CODE_SETTINGS if key in settings}
+        return read_snapshot(Path(folder, SNAPSHOT), code | {"policy": "paper"})
 
 
 def _by_name(scenario: Scenario) -> dict[str, Any]:

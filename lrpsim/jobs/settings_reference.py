@@ -13,6 +13,7 @@ from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
+from scenarios.model.user_code import CODE_SETTINGS
 from scenarios.settings_table import GROUPS
 from scenarios.settings_table.setting import Setting
 
@@ -44,6 +45,8 @@ def described(setting: Setting) -> Described:
     """Add the type and the default of the field that holds a setting."""
     if setting.name in Sources._fields:
         return Described(setting, "file", None)
+    if setting.name in CODE_SETTINGS:
+        return Described(setting, "Python code", None)
     section, _, key = setting.name.rpartition(".")
     key = "capacity" if key == "max_weight" else key
     owner = next(owner for owner in _OWNERS[section] if key in get_type_hints(owner))

@@ -27,6 +27,7 @@ from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
 from lrpsim.jobs.search_settings import search_settings
+from lrpsim.jobs.steered_search import best_designs
 from lrpsim.jobs.unpriced import warn_of
 from lrpsim.version import __version__
 from lrpsim.views.records.solution import Baseline, Candidate, Purchase, Recommendation, ServiceLevel
@@ -40,7 +41,7 @@ from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.problem.workers import first_interrupt
 from optimizer.ranking import is_efficient
-from optimizer.selection import Elite, optimize
+from optimizer.selection import Elite
 from scenarios import limits
 from scenarios.checks.infeasibility import check_solvable
 from scenarios.checks.warnings import suspicions
@@ -184,7 +185,7 @@ def searched(
     for warning in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(warning)
     model = Model(scenario)
-    elite = optimize(model, search, cores, start, progress, function)
+    elite = best_designs(model, search, cores, start, progress, function)
     if is_brief:
         elite = replace(elite, designs=elite.designs[:1], by_depots=())
     with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lrpsim.jobs.own_code import NamedPolicy, OwnCode, is_code, policy_named
+from lrpsim.jobs.own_code import OwnCode, is_code, named_code, with_code_found
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.version import __version__
 from optimizer.problem.settings import SearchSettings
@@ -130,9 +130,7 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
                 settings = merged(limit, merged(nested(study.settings), nested(cell)))
                 named = _method_in(settings)
                 method = OwnCode.find(named, code) if is_code(named) else None
-                if "policy" in settings:
-                    settings["policy"] = policy_named(settings["policy"], code)
-                scenario = _scenario(name, root, settings, loaded)
+                scenario = _scenario(name, root, with_code_found(settings, code), loaded)
                 if has_literature_method:
                     scenario = _sized_as_in_the_literature(scenario)
                 digest = fingerprint(scenario.instance)
@@ -140,8 +138,8 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
             except InputError as error:
                 yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
                 continue
-            policy = [scenario.policy.code] if isinstance(scenario.policy, NamedPolicy) else []
-            sources = "".join(f" {one.name} {one.digest}" for one in filter(None, (method, *policy)))
+            own_code = [one for code_of_a_setting in named_code(scenario).values() for one in code_of_a_setting]
+            sources = "".join(f" {one.name} {one.digest}" for one in filter(None, (method, *own_code)))
             for one in seeded:
                 parameters = {key: getattr(one.instance, key) for key in INSTANCE_KEYS if key != "name"}
                 parameters |= {key: getattr(one.instance.travel, key) for key in TRAVEL_KEYS}

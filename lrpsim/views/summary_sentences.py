@@ -2,7 +2,8 @@
 
 from des.results.days import Days
 from des.results.statistics import days_for_quantile
-from lrpsim.views.formatting import count, money
+from des.results.summary import Summary
+from lrpsim.views.formatting import count, money, sentence_list
 from scenarios.model.scenario import Scenario
 from scenarios.routes.lost_sales import LostSales
 
@@ -30,6 +31,16 @@ def policy_sentence(policy: str | None, requested: str | None, controller: str |
         )
     rules = controller_phrase(policy, controller)
     return f"{said} It uses {rules}." if rules else said
+
+
+def steering_sentences(summary: Summary) -> list[str]:
+    """Name the dispatcher and the user's processes that took part in the days."""
+    sentences = []
+    if summary.dispatcher:
+        sentences.append(f"The dispatcher {summary.dispatcher!r} decides what each vehicle does next.")
+    if summary.processes:
+        sentences.append(f"Each day includes your own events from {sentence_list(list(map(repr, summary.processes)))}.")
+    return sentences
 
 
 def controller_phrase(policy: str | None, controller: str | None) -> str | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.demand.distributions import WEIGHTS, Corners, Demand, Observed, Tabulated
+from scenarios.demand.own_model import Drawn
 
 _OFTEN = 0.01  # a chance of no order from which on that chance is a trait of the customer, and is kept
 
@@ -47,6 +48,8 @@ def stretched(demand: Demand, growth: float, variance_factor: float) -> Demand:
     """Return `demand` with its variance multiplied by `variance_factor`, and then all its values by `growth`."""
     if growth == variance_factor == 1:
         return demand
+    if isinstance(demand, Drawn):  # a scenario refuses a variance_factor for it
+        return demand.times(growth)
     outcomes = demand.outcomes()
     if outcomes is None:
         old = demand.quantiles().clip(0)

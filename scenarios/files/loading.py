@@ -50,6 +50,7 @@ from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.workbooks import split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.inquiry import distinct, inquiry, report
+from scenarios.model.demand_model import table_of, with_stated_demands
 from scenarios.model.instance import History, Instance
 from scenarios.model.scenario import Scenario
 
@@ -171,7 +172,7 @@ def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
             "--out wrote, or name a scenario file."
         )
     if _is_saved(path):
-        saved = read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes.get("policy"))
+        saved = read_snapshot(path / SNAPSHOT if path.is_dir() else path, changes)
         if path.is_dir():
             warn_if_mixed(path)
         if changes.get("orders") is None:
@@ -281,7 +282,7 @@ def _without_left_out(settings: Mapping[str, Any], given: Given, source: Scenari
 
 def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Mapping[str, Any]) -> Scenario:
     """Return a loaded scenario with further tables, or with other days of its history."""
-    instance = scenario.instance
+    stated = instance = with_stated_demands(scenario.instance)
     history = instance.history
     if sources.depots is not None:
         raise InputError("The depots cannot be replaced in a saved or loaded scenario. Load the customers again.")
@@ -298,4 +299,7 @@ def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Map
         has_speed = given.has_speed or scenario.speed != 1
         given = given._replace(has_speed=has_speed, orders_need_no_dates=had_orders_without_dates(instance))
         instance = extend(instance, sources, given, options)
-    return scenario if instance is scenario.instance else replace(scenario, instance=instance)
+    if instance is stated:
+        return scenario
+    table = table_of(scenario.instance)
+    return replace(scenario, instance=instance, demand_model=table and table.function)

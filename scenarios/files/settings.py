@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from scenarios.checks.units import ask_about_speed_profile, ask_about_units
 from scenarios.demand.history.settings import PERIOD_KEYS
+from scenarios.demand.own_model import DemandTable
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError
 from scenarios.files.controllers import check_threshold, read_controller, read_demand_sets
@@ -15,10 +16,12 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
+from scenarios.model.demand_model import with_stated_demands
 from scenarios.model.fleet import RULES
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import CODE_SETTINGS
 from scenarios.settings_table import SETTINGS
 from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, TIME
 
@@ -125,7 +128,7 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
 
     search = base.search if isinstance(base, Scenario) else {}
     special: dict[str, Callable[[Any], Any]] = {
-        "policy": lambda value: value,
+        **dict.fromkeys(("policy", *CODE_SETTINGS), lambda value: value),  # the scenario checks these itself
         "controller": read_controller,
         "fuzzy_demand_sets": read_demand_sets,
         "operations": operations,
@@ -137,6 +140,10 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
         changes[key] = tuple(map(depots.meant, changes[key]))
     if (given := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
         instance = replace(instance, travel=replace(instance.travel, **travel), **given)
+    if "demand_model" in changes:
+        instance = with_stated_demands(instance)
+        model = changes["demand_model"]
+        changes["demand_model"] = model.function if isinstance(model, DemandTable) else model
     if instance.reading.former_defaults:
         unchosen = tuple(name for name in instance.reading.former_defaults if name not in settings)
         instance = replace(instance, reading=replace(instance.reading, former_defaults=unchosen))

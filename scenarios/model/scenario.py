@@ -1,7 +1,7 @@
 """An instance together with every assumption about its days."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,9 +15,12 @@ from fuzzy.sets import FuzzySet
 from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand.history.settings import HISTORY_MODELS
+from scenarios.demand.own_model import DemandTable
 from scenarios.errors import check_choice, check_range, refuse, some, suggestion
 from scenarios.model.access import Access
 from scenarios.model.capacities import Capacities
+from scenarios.model.demand_model import table_of, with_drawn_demands
+from scenarios.model.dispatching import Dispatcher, OwnProcess
 from scenarios.model.fleet import Pool, half_stated_breaks
 from scenarios.model.instance import MODELS, Customer, Instance, Size
 from scenarios.model.operations import Operations
@@ -26,6 +29,7 @@ from scenarios.model.policy import POLICIES, Policy
 from scenarios.model.sites import Sites
 from scenarios.model.timing import Timing, check_speed_profile
 from scenarios.model.traits import Traits
+from scenarios.model.user_code import as_demand_model, as_dispatcher, as_processes
 
 DEMANDS = (*MODELS, "hybrid")
 ROUTES = ("fixed", "daily")
@@ -73,8 +77,14 @@ class Scenario:
     depot_credibility: float | None = None
     fuzzy_demand_sets: Mapping[str, FuzzySet] = field(default_factory=LEVELS.copy)
     speed_profile: tuple[tuple[float, float], ...] = ()
+    dispatcher: str | Dispatcher | None = None
+    processes: tuple[OwnProcess, ...] = ()
+    demand_model: Callable[[Any], Any] | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "dispatcher", as_dispatcher(self.dispatcher))
+        object.__setattr__(self, "processes", as_processes(self.processes))
+        self._apply_demand_model()
         if self.controller.is_default:  # each policy has its own default
             object.__setattr__(self, "controller", TUNED_CONTROLLER if self.policy == "fuzzy" else PAPER_CONTROLLER)
         if self.demand is not None:
@@ -103,6 +113,27 @@ class Scenario:
         check_range("max_depots", self.max_depots, 1)
         check_range("seed", self.seed, 0, 2**63 - 1)
         refuse(self._contradictions())
+
+    def _apply_demand_model(self) -> None:
+        """Give the customers the demands of a new `demand_model`. The field then holds the table of its days.
+
+        From there on the field follows the instance, so a copy with one morning's known orders has no model.
+        """
+        function = as_demand_model(self.demand_model)
+        if function is not None and not isinstance(function, DemandTable):
+            object.__setattr__(self, "instance", with_drawn_demands(self.instance, function))
+        object.__setattr__(self, "demand_model", table_of(self.instance))
+
+    def _beside_the_demand_model(self) -> Iterator[str]:
+        """Yield an error for each setting that would change how a user's own demands vary."""
+        if self.demand not in (None, "deterministic"):
+            yield f"demand = {self.demand} and demand_model both say how demand varies. Remove one of the two."
+        for name, neutral in (("correlation", 0), ("variance_factor", 1)):
+            if getattr(self, name) != neutral and self.demand is None:
+                yield (
+                    f"{name} cannot be used with demand_model, because your function alone decides how the demands "
+                    f"vary. Remove {name}, and change the function instead."
+                )
 
     def _contradictions(self) -> Iterator[str]:
         depots = self.instance.depot_nodes
@@ -162,6 +193,8 @@ class Scenario:
                 "the paper's fuzzy demand, give each customer a single number as its demand."
             )
         yield from self._pickups_on_open_routes()
+        if self.demand_model is not None:
+            yield from self._beside_the_demand_model()
         yield from half_stated_breaks(self.instance.fleet)
         for pool in self.instance.fleet if self.timing.has_breaks else ():
             longest = self.timing.travel_time(np.array([0]), np.arange(len(self.instance.places))).max() * pool.pace
@@ -239,6 +272,15 @@ class Scenario:
         return self.routes == "daily"
 
     @property
+    def is_steered(self) -> bool:
+        """Whether a dispatcher or a user's processes take part in a day. Only SimPy can run such a day."""
+        return self.dispatcher is not None or bool(self.processes)
+
+    def is_steered_like(self, other: "Scenario") -> bool:
+        """Tell whether another scenario has the same dispatcher and the same processes."""
+        return self.dispatcher == other.dispatcher and self.processes == other.processes
+
+    @property
     def sizes_for_busy_days(self) -> bool:
         """Whether a depot may ship more than its size on at most the share `allowed_over_limits` of days.
 
@@ -279,7 +321,8 @@ class Scenario:
 
     @cached_property
     def capacities(self) -> Capacities:
-        return Capacities(self.instance, self.fleet, self.access, self.route_demands, self.safety_stock or 0)
+        loads = np.maximum(self.route_demands, self.route_pickups)
+        return Capacities(self.instance, self.fleet, self.access, loads, self.safety_stock or 0)
 
     @cached_property
     def timing(self) -> Timing:
@@ -297,6 +340,7 @@ class Scenario:
             capacities=self.capacities,
             service_level=self.service_level,
             is_daily=self.is_daily,
+            is_steered=self.is_steered,
         )
 
 

@@ -23,6 +23,7 @@ class Traits:
     capacities: Capacities
     service_level: float | None
     is_daily: bool
+    is_steered: bool
 
     @property
     def may_skip(self) -> bool:
@@ -31,13 +32,13 @@ class Traits:
 
     @property
     def is_random(self) -> bool:
-        """Whether one day may differ from another."""
-        return self.ordering.is_uncertain or self.operations.random
+        """Whether one day may differ from another. A dispatcher or a process may draw random numbers of its own."""
+        return self.ordering.is_uncertain or self.operations.random or self.is_steered
 
     @property
     def is_risky(self) -> bool:
         """Whether a day may cost more than planned, through uncertain demand or operating rules."""
-        return self.ordering.is_uncertain or self.has_operations
+        return self.ordering.is_uncertain or self.has_operations or self.is_steered
 
     @cached_property
     def has_operations(self) -> bool:

@@ -31,6 +31,8 @@ def at_means(scenario: Scenario) -> Scenario:
         routes="fixed",
         credibility=None,
         depot_credibility=None,
+        dispatcher=None,
+        processes=(),
     )
 
 

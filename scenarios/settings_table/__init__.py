@@ -4,7 +4,7 @@ A setting's type and default are those of the field that holds it, and `lrpsim.j
 This package imports nothing heavy, since the command line needs it to start.
 """
 
-from scenarios.settings_table import demand, network, operations, plan, reading, search
+from scenarios.settings_table import demand, network, operations, own_code, plan, reading, search
 
 GROUPS = {
     "Data": network.DATA,
@@ -12,6 +12,7 @@ GROUPS = {
     "Demand": demand.DEMAND,
     "The plan": plan.PLAN,
     "Operations": operations.OPERATIONS,
+    "Your own code": own_code.OWN_CODE,
     "Reading tables": reading.READING,
     "Search": search.SEARCH,
     "The paper's search": search.PAPER_SEARCH,

@@ -8,7 +8,7 @@ from lrpsim.views.cells import Money, Row, Score, Share, estimate_cells
 from lrpsim.views.formatting import percent, sentence_list
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
-from lrpsim.views.summary_sentences import controller_phrase, policy_sentence, too_few_days
+from lrpsim.views.summary_sentences import controller_phrase, policy_sentence, steering_sentences, too_few_days
 from lrpsim.views.tables.overview import service_failure_share
 
 _UNSURE = "The sample is too small to be sure."
@@ -70,6 +70,8 @@ def shared_remarks(summaries: Mapping[str, Summary]) -> list[str]:
                 remarks += [f"{name}: {sentences[name]}"] if sentences[name] else []
             elif rules := controller_phrase(one.policy, one.controller):
                 remarks.append(f"{name} uses {rules}.")
+    steering = [steering_sentences(one) for one in summaries.values()]
+    remarks += [sentence for sentence in steering[0] if all(sentence in other for other in steering)]
     unsound = [name for name, one in summaries.items() if not one.is_mean_sound]
     if unsound:
         whose = "" if len(unsound) == len(summaries) else f"{sentence_list(unsound)}: "

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,7 +14,7 @@ from scenarios.demand import distributions as kinds
 from scenarios.demand.history.common_part import CommonPart
 from scenarios.demand.history.record import Orders, Record
 from scenarios.demand.history.settings import HistorySettings
-from scenarios.errors import InputError
+from scenarios.errors import InputError, refuse
 from scenarios.files.controllers import controller_of, demand_sets_of, describe_controller, describe_sets
 from scenarios.files.documents import naming, parse_json, validate, version_of, write_json
 from scenarios.files.output import replacing
@@ -23,11 +24,14 @@ from scenarios.files.stored.road_arrays import describe_roads, road_arrays, stor
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.files.text import read_text
+from scenarios.model.demand_model import table_of, with_stated_demands
+from scenarios.model.dispatching import DISPATCHERS
 from scenarios.model.fleet import RULES, SHIFT_AND_END, VehicleType
 from scenarios.model.instance import Customer, Depot, History, Instance
 from scenarios.model.reading import Reading
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
+from scenarios.model.user_code import CODE_SETTINGS, WITHOUT, flag_of, import_name
 
 SNAPSHOT = "scenario.json"
 ARRAYS = "arrays.npz"
@@ -53,8 +57,12 @@ _KINDS = {
 
 
 def describe_settings(scenario: Scenario) -> dict[str, Any]:
+    table = table_of(scenario.instance)
     return {key: getattr(scenario, key) for key in SCENARIO_KEYS} | {
         "policy": scenario.policy if isinstance(scenario.policy, str) else CUSTOM_POLICY,
+        "dispatcher": None if scenario.dispatcher is None else import_name(scenario.dispatcher),
+        "processes": ",".join(map(import_name, scenario.processes)) or None,
+        "demand_model": table and import_name(table.function),
         "controller": None if scenario.controller.is_default else describe_controller(scenario.controller),
         "fuzzy_demand_sets": describe_sets(scenario.fuzzy_demand_sets),
         "operations": asdict(scenario.operations),
@@ -69,7 +77,7 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
     arrays = {"distances": travel.distances, "times": travel.times, "history": record and record.orders.quantities}
     arrays["volumes"] = record and record.orders.volumes
     customers = []
-    for customer in instance.customers:
+    for customer in with_stated_demands(instance).customers:  # a user's model is given again, and drawn again
         entry = {key: value for key, value in vars(customer).items() if value is not None}
         entry |= {key: _describe_demand(entry[key]) for key in _DISTRIBUTIONS if key in entry}
         customers.append({key: value for key, value in entry.items() if value or key not in ("pickup", "time_windows")})
@@ -146,8 +154,8 @@ def write_snapshot(scenario: Scenario, folder: Path) -> None:
     write_json(folder / SNAPSHOT, _FORMAT, {"settings": describe_settings(scenario), "instance": instance})
 
 
-def read_snapshot(path: Path, policy: Any = None) -> Scenario:
-    """Return the saved scenario. `policy` stands in for one that was written in Python."""
+def read_snapshot(path: Path, given: Mapping[str, Any] | None = None) -> Scenario:
+    """Return the saved scenario. The `given` settings stand in for those that were a user's Python code."""
     with naming(path):
         document = parse_json(read_text(path))
         version = version_of(_FORMAT, document)
@@ -163,13 +171,7 @@ def read_snapshot(path: Path, policy: Any = None) -> Scenario:
             raise InputError(
                 f"The saved scenario is damaged ({error!r}). Restore the file from a copy, or run solve again."
             ) from None
-        if settings.get("policy") == CUSTOM_POLICY:
-            if policy is None:
-                raise InputError(
-                    "This run was solved with a policy written in Python, and a run folder cannot store code. Give "
-                    "the policy again with --policy (in Python, policy=)."
-                )
-            settings["policy"] = policy
+        settings = _with_code_again(settings, given or {})
         fuzzy_parts = _fuzzy_parts(settings)
         others = {key: value for key, value in (former_defaults | settings).items() if key not in fuzzy_parts}
         scenario = replace(configure(instance, others), **fuzzy_parts)
@@ -178,6 +180,36 @@ def read_snapshot(path: Path, policy: Any = None) -> Scenario:
         return scenario
     reading = replace(instance.reading, former_defaults=unchosen)
     return replace(scenario, instance=replace(scenario.instance, reading=reading))
+
+
+def _with_code_again(settings: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Replace the names of a user's code by the `given` code. Raises InputError for each one that is not given."""
+    errors = []
+    code = {}
+    if settings.get("policy") == CUSTOM_POLICY:
+        code["policy"] = given.get("policy")
+        if code["policy"] is None:
+            errors.append(
+                "This run was solved with a policy written in Python, and a run folder cannot store code. Give "
+                "the policy again with --policy (in Python, policy=)."
+            )
+    for key in CODE_SETTINGS:
+        if settings.get(key) in (None, *DISPATCHERS):
+            continue
+        code[key] = given.get(key)
+        if key not in given:
+            errors.append(_missing_code(key, str(settings[key])))
+    refuse(errors)
+    return settings | code
+
+
+def _missing_code(key: str, name: str) -> str:
+    can_be_imported = "__main__:" not in name and "<" not in name
+    flag = f"{flag_of(key)} {name}" if can_be_imported else f"{flag_of(key)} module:name"
+    return (
+        f"This run was solved with {key} = {name}, and a run folder cannot store code. If you trust that code, give "
+        f"it again with {flag} (in Python, {key}=). To do without it, give {flag_of(key)} {WITHOUT}."
+    )
 
 
 def _fuzzy_parts(settings: dict[str, Any]) -> dict[str, Any]:
