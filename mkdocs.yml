@@ -49,6 +49,7 @@ nav:
       - Daily routes: daily.md
       - Real roads: roads.md
       - Fuzzy demand and controllers: fuzzy.md
+      - Named scenarios: named-scenarios.md
       - Robustness: robustness.md
       - What if: what-if.md
       - A lower bound: bound.md

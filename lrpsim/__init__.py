@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.fixed_or_daily import fixed_or_daily
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
+    from lrpsim.jobs.named_scenarios import scenarios
     from lrpsim.jobs.plan import plan
     from lrpsim.jobs.read_trace import Trace, read_trace
     from lrpsim.jobs.regret import regret
@@ -85,6 +86,7 @@ __all__ = [
     "regret",
     "replay",
     "save_design",
+    "scenarios",
     "simulate",
     "solve",
     "stress",
@@ -104,6 +106,7 @@ _HOMES = {
     "lrpsim.jobs.compare": "Comparison compare",
     "lrpsim.jobs.fixed_or_daily": "fixed_or_daily",
     "lrpsim.jobs.init": "init",
+    "lrpsim.jobs.named_scenarios": "scenarios",
     "lrpsim.jobs.plan": "plan",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
     "lrpsim.jobs.regret": "regret",

@@ -10,7 +10,7 @@ from typer import Option
 from typer.core import TyperGroup
 
 import lrpsim
-from lrpsim.cli import compiling, daily, designing, driving, judging
+from lrpsim.cli import compiling, daily, designing, driving, judging, sets
 from lrpsim.cli.flags import StrictCommand
 
 GROUPS: dict[str, dict[Callable[..., None], str]] = {
@@ -20,6 +20,7 @@ GROUPS: dict[str, dict[Callable[..., None], str]] = {
     },
     "Design a network": {
         designing.solve: "lrpsim solve mine/scenario.toml --out run",
+        sets.scenarios: "lrpsim scenarios scenarios.toml --out results",
         daily.fixed_or_daily: "lrpsim fixed-or-daily mine/scenario.toml --out ways",
     },
     "Test a design": {
@@ -37,7 +38,7 @@ GROUPS: dict[str, dict[Callable[..., None], str]] = {
         judging.threshold: "lrpsim threshold run",
         judging.tune: "lrpsim tune run --out tuned.fis",
         judging.regret: "lrpsim regret run",
-        designing.study: "lrpsim study study.toml --out results",
+        sets.study: "lrpsim study study.toml --out results",
     },
     "Set up a computer": {
         compiling.compile: "lrpsim compile",

@@ -7,7 +7,7 @@ from typer import Option
 
 import lrpsim
 from lrpsim.cli.flags import Overwrite, check_overwrite, refuse_settings
-from lrpsim.cli.options import DesignFile, Input, Json, Replications, Settings, Workers, with_settings
+from lrpsim.cli.options import DesignFile, Input, Json, Replications, Scheduler, Settings, Workers, with_settings
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
 
 
@@ -23,10 +23,15 @@ def fixed_or_daily(
         int | None, Option(metavar="N", help="Search for this many iterations for each design, so the result repeats.")
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write both designs and a comparison page to this folder.")
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="Write both runs and a page here. A run that it has is not repeated.",
+        ),
     ] = None,
     overwrite: Overwrite = False,
     replications: Replications = None,
+    scheduler: Scheduler = None,
     workers: Workers = None,
     json: Json = False,
     settings: Settings,
@@ -36,18 +41,16 @@ def fixed_or_daily(
     The command designs one network for fixed routes and one for daily routes, and compares them on the same
     simulated days. It also says whether daily routes need other depots.
     """
-    from lrpsim.jobs.fixed_or_daily import both_ways_folder
-    from lrpsim.output.inputs import input_files
-
     check_overwrite(overwrite, out)
     if "routes" in settings:
         refuse_settings("both fixed and daily routes are tried", {"routes": None})
     scenario = lrpsim.load(source, **settings)
-    if out is not None:
-        both_ways_folder(out, input_files(scenario, source), overwrite).check()
-    with progress_bar() as update:
+    with progress_bar() as update, findings_left_to_the_result(json):
         result = lrpsim.fixed_or_daily(
             scenario,
+            out,
+            overwrite=overwrite,
+            scheduler=scheduler,
             time_limit=time_limit,
             iterations=iterations,
             replications=replications,
@@ -56,7 +59,6 @@ def fixed_or_daily(
         )
     output(result, json)
     if out is not None:
-        result.save(out, overwrite=overwrite)
         say(f"The results are saved in {out}. Open {out / 'comparison.html'} to compare the designs.")
 
 

@@ -18,7 +18,6 @@ from lrpsim.cli.options import (
     Json,
     Replications,
     RiskLevel,
-    Scheduler,
     Settings,
     Tiles,
     Workers,
@@ -164,51 +163,6 @@ def bound(
     with progress_bar() as update:
         result = lrpsim.bound(scenario, given, time_limit=time_limit, progress=lambda p: update(p.stage, p.done))
     output(result, json)
-
-
-@guarded
-def study(
-    file: Annotated[
-        Path, Argument(metavar="STUDY.toml", help="This file lists the study's inputs, seeds and settings.")
-    ],
-    *,
-    out: Annotated[
-        Path, Option(metavar="DIR", help="Write the results to this folder. Runs that it already has are not repeated.")
-    ],
-    overwrite: Overwrite = False,
-    inputs: Annotated[
-        Path | None, Option(metavar="DIR", help="Look for the inputs in this folder, and not beside the study's file.")
-    ] = None,
-    roads: Annotated[
-        str | None, Option(metavar="URL", help="Get road distances for all runs from the OSRM server at this address.")
-    ] = None,
-    scheduler: Scheduler = None,
-    workers: Workers = None,
-    json: Json = False,
-) -> None:
-    """Solve every combination of inputs, settings, methods and seeds.
-
-    A study that was interrupted continues where it stopped. The exit code is 1 if any run failed.
-    """
-    with progress_bar() as update:
-        result = lrpsim.study(
-            file,
-            out,
-            inputs=inputs,
-            roads=roads,
-            overwrite=overwrite,
-            workers=workers,
-            scheduler=scheduler,
-            progress=lambda done, total: update(f"{done} of {total} runs", done / total if total else 1),
-        )
-    output(result, json)
-    say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
-    if result.failed:
-        say(
-            f"error: {len(result.failed)} of {len(result.rows)} runs failed. "
-            f"The first error was: {result.failed[0]['error']}"
-        )
-        raise typer.Exit(1)
 
 
 @guarded

@@ -1,10 +1,13 @@
 """A scenario's search section, as the optimizer takes it."""
 
+from dataclasses import fields
 from typing import Any
 
 from optimizer.problem.settings import SearchSettings
 from scenarios.files.settings import updated
 from scenarios.model.scenario import Scenario
+
+SEARCH_KEYS = tuple(setting.name for setting in fields(SearchSettings))
 
 
 def search_settings(scenario: Scenario, given: dict[str, Any]) -> SearchSettings:

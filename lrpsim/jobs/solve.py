@@ -179,8 +179,12 @@ def searched(
     start: Design | None = None,
     function: Method | None = None,
     is_brief: bool = False,
+    on_late_interrupt: Callable[[], None] = lambda: None,
 ) -> Solution:
-    """Search by the scenario's own search settings. A result that `is_brief` has no runners-up."""
+    """Search by the scenario's own search settings. A result that `is_brief` has no runners-up.
+
+    Ctrl-C after the search only calls `on_late_interrupt`, since the end is near and a long search is not to be lost.
+    """
     search = search_settings(scenario, {})
     for warning in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(warning)
@@ -188,7 +192,7 @@ def searched(
     elite = best_designs(model, search, cores, start, progress, function)
     if is_brief:
         elite = replace(elite, designs=elite.designs[:1], by_depots=())
-    with first_interrupt(lambda: None):  # the end is near, and a long search is not to be lost
+    with first_interrupt(on_late_interrupt):
         solution = _evaluate(model, search, elite, replications, cores, progress or (lambda _: None))
     warn_of(solution_findings(solution))
     return solution

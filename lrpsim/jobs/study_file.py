@@ -1,17 +1,16 @@
 """A study file, and the runs that it asks for."""
 
 import datetime
-import hashlib
-import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lrpsim.jobs.own_code import OwnCode, is_code, named_code, with_code_found
-from lrpsim.jobs.search_settings import search_settings
-from lrpsim.version import __version__
+from lrpsim.jobs.own_code import OwnCode, is_code, with_code_found
+from lrpsim.jobs.runs.run import Run
+from lrpsim.jobs.search_settings import SEARCH_KEYS
+from lrpsim.jobs.solve import for_a_search
 from optimizer.problem.settings import SearchSettings
 from scenarios import limits
 from scenarios.checks.idle_settings import idle_in_all_runs
@@ -22,21 +21,16 @@ from scenarios.files.planning.further_tables import Sources
 from scenarios.files.roads.router import is_address
 from scenarios.files.settings import (
     ALL_KEYS,
-    INSTANCE_KEYS,
     READ_KEYS,
-    TRAVEL_KEYS,
     configure,
     merged,
     nested,
     unit_questions,
     updated,
 )
-from scenarios.files.stored.migrations import with_todays_defaults
-from scenarios.files.stored.snapshot import describe_settings, fingerprint
 from scenarios.files.text import read_text
 from scenarios.model.scenario import Scenario
 
-SEARCH_KEYS = tuple(setting.name for setting in fields(SearchSettings))
 _FILE_KEYS = Sources._fields[1:]
 _MOST_RUNS = 1_000_000
 
@@ -56,19 +50,16 @@ class StudyFile:
     cases: tuple[dict[str, Any], ...] = ({},)
 
 
-class Run(NamedTuple):
-    """One run of a study. `labels` tell it from the other runs, and `key` is a hash of all that decides its result.
-
-    If the scenario could not be loaded, `scenario` is the error message.
-    """
+class Entry(NamedTuple):
+    """One row of a study. `labels` tell it from the others. If it cannot be loaded, it has only an `error`."""
 
     labels: dict[str, Any]
-    scenario: Scenario | str
-    replications: int | None = None
-    input_hash: str = ""
-    settings: str = ""
-    key: str = ""
-    method: OwnCode | None = None
+    run: Run | None
+    error: str | None = None
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return self.run.scenario if self.run else None
 
 
 def read_study_file(path: Path, roads: str | None = None) -> StudyFile:
@@ -112,7 +103,7 @@ def _dates_as_text(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
 
 
-def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
+def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Entry]:
     """Yield the study's runs. Relative paths count from `root`, and a user's code is looked for in `code`."""
     cells = [
         case | dict(zip(study.grid, values, strict=True))
@@ -133,28 +124,19 @@ def runs_of(study: StudyFile, root: Path, code: Path) -> Iterator[Run]:
                 scenario = _scenario(name, root, with_code_found(settings, code), loaded)
                 if has_literature_method:
                     scenario = _sized_as_in_the_literature(scenario)
-                digest = fingerprint(scenario.instance)
                 seeded = [replace(scenario, seed=seed) for seed in study.seeds]
             except InputError as error:
-                yield from (Run({"input": name, "seed": seed} | cell, str(error)) for seed in study.seeds)
+                yield from (Entry({"input": name, "seed": seed} | cell, None, str(error)) for seed in study.seeds)
                 continue
-            own_code = [one for code_of_a_setting in named_code(scenario).values() for one in code_of_a_setting]
-            sources = "".join(f" {one.name} {one.digest}" for one in filter(None, (method, *own_code)))
             for one in seeded:
-                parameters = {key: getattr(one.instance, key) for key in INSTANCE_KEYS if key != "name"}
-                parameters |= {key: getattr(one.instance.travel, key) for key in TRAVEL_KEYS}
-                text = json.dumps(
-                    describe_settings(one) | parameters | {"replications": study.replications}, sort_keys=True
-                )
-                key = hashlib.sha256(f"{__version__} {digest} {text}{sources}".encode()).hexdigest()[:32]
                 labels = {"input": name, "seed": one.seed} | cell | {"method": one.search["method"]}
-                yield Run(labels, one, study.replications, digest, text, key, method)
+                yield Entry(labels, Run(name, one, replications=study.replications, method=method))
 
 
-def refuse_idle_settings(study: StudyFile, runs: Sequence[Run]) -> None:
+def refuse_idle_settings(study: StudyFile, entries: Sequence[Entry]) -> None:
     """Raise InputError for each setting of the study that has no effect in any run."""
-    of_one_seed = [run for run in runs if run.labels["seed"] == study.seeds[0]]
-    loaded = [(run.scenario, study.settings | run.labels) for run in of_one_seed if isinstance(run.scenario, Scenario)]
+    of_one_seed = [entry for entry in entries if entry.labels["seed"] == study.seeds[0]]
+    loaded = [(entry.scenario, study.settings | entry.labels) for entry in of_one_seed if entry.scenario]
     if len(loaded) == len(of_one_seed):  # a run that failed to load may need the setting, and reports its own error
         refuse(idle_in_all_runs(loaded))
 
@@ -184,6 +166,6 @@ def _scenario(name: str, root: Path, settings: dict[str, Any], loaded: dict[str,
         settings["controller"] = root / settings["controller"]
     if repr(reading) not in loaded:
         loaded[repr(reading)] = load_scenario(name if name.startswith(EXAMPLE) else root / name, reading)
-    scenario = with_todays_defaults(configure(loaded[repr(reading)], settings))
+    scenario = configure(loaded[repr(reading)], settings)
     refuse(unit_questions(scenario, settings))
-    return replace(scenario, search=asdict(search_settings(scenario, search)))
+    return for_a_search(scenario, search)

@@ -13,8 +13,9 @@ from scenarios.files.stored.contents import read_contents
 INDEX = "index.json"
 RESULTS = "results.csv"
 REPORT = "report.html"
+LATEX = "table.tex"
 INDEX_FORMAT = "lrpsim-study-index"
-_NAMES = (INDEX, RESULTS, REPORT)
+_OLD_NAMES = (INDEX, RESULTS, REPORT)
 _KEPT_AS = "earlier-{}"
 
 
@@ -26,8 +27,8 @@ def study_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> Outpu
     """
     recorded = read_contents(path)
     is_old = INDEX not in recorded and has_format(path / INDEX, INDEX_FORMAT)
-    kept = [name for name in _NAMES if is_old and name not in recorded and (path / name).is_file()]
-    return OutputFolder(path, [*_NAMES, *map(_KEPT_AS.format, kept)], inputs, overwrite, expendable=kept)
+    kept = [name for name in _OLD_NAMES if is_old and name not in recorded and (path / name).is_file()]
+    return OutputFolder(path, [*_OLD_NAMES, LATEX, *map(_KEPT_AS.format, kept)], inputs, overwrite, expendable=kept)
 
 
 @contextmanager

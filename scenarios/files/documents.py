@@ -27,6 +27,7 @@ VERSIONS = {
     "lrpsim-plan": 5,  # 2 adds depots without routes; 3 names; 4 vehicles, trips and clock times; 5 volumes, breaks
     "lrpsim-solution": 1,
     "lrpsim-map": 1,
+    "lrpsim-scenarios": 1,
     "lrpsim-study": 1,
     "lrpsim-study-run": 3,  # as its design
     "lrpsim-study-index": 1,

@@ -1,5 +1,6 @@
 """No command destroys a file, and no result says where files lie on this computer."""
 
+import contextlib
 import itertools
 import json
 import os
@@ -35,9 +36,9 @@ def refused(run, monkeypatch):
     def refuse(command):
         before = files_in()
         with monkeypatch.context() as patch:
-            for job in ("solve", "simulate", "replay", "backtest", "compare", "stress", "plan", "fixed_or_daily"):
+            for job in ("solve", "simulate", "replay", "backtest", "compare", "stress", "plan"):
                 patch.setattr(lrpsim, job, None)
-            patch.setattr("lrpsim.jobs.study.spread", None)
+            patch.setattr("lrpsim.jobs.runs.runner.spread", None)
             message = run(command, code=2).stderr
         assert files_in() == before
         return message
@@ -252,27 +253,45 @@ def test_a_study_of_an_earlier_release_resumes_and_its_results_are_kept(run):
     assert [float(row["total"]) for row in rows("out/results.csv")] == [40]
 
 
-def test_a_killed_save_of_both_ways_is_wholly_old_or_wholly_new(run, without_pictures, monkeypatch):
-    def write_page(comparison, path, *_, **__):
-        path.write_text(str(comparison.summaries["fixed routing"].total))
+@pytest.mark.parametrize("is_resumable", [False, True])
+def test_a_killed_save_of_both_ways_never_mixes_old_and_new(run, without_pictures, monkeypatch, is_resumable):
+    def write_page(result, folder, _):
+        (folder / "comparison.html").write_text(str(result.comparison.summaries["fixed routing"].total))
 
-    monkeypatch.setattr(lrpsim.Comparison, "write_html", write_page)
+    monkeypatch.setattr("lrpsim.jobs.fixed_or_daily._write_pages", write_page)
     run(f"{BOTH_WAYS} --out ways")
     usual_replace = Path.replace
     steps = itertools.count()
 
     def copy_what_a_kill_would_leave(source, target):
-        shutil.copytree("ways", f"killed/{next(steps)}")
+        if "ways" in source.parts and source.suffix != ".part" and source != target:
+            shutil.copytree("ways", f"killed/{next(steps)}")
         return usual_replace(source, target)
+
+    def vehicle_cost(folder):
+        with contextlib.suppress(lrpsim.InputError):
+            return lrpsim.load(folder).instance.vehicle_cost
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", copy_what_a_kill_would_leave)
-        run(f"{BOTH_WAYS} --set vehicle_cost=7 --out ways")
+        if is_resumable:
+            run(f"{BOTH_WAYS} --set vehicle_cost=7 --out ways")
+        else:
+            lrpsim.fixed_or_daily(lrpsim.load("s.toml", vehicle_cost=7), iterations=5, workers=1).save("ways")
     outcomes = set()
-    for folder in Path("killed").iterdir():
-        costs = [lrpsim.load(folder / way).instance.vehicle_cost for way in ("daily", "fixed")]
-        outcomes.add((*costs, float((folder / "comparison.html").read_text())))
-    assert outcomes == {(0, 0, 40), (7, 7, 47)}
+    for folder in (*Path("killed").iterdir(), Path("ways")):
+        costs = [vehicle_cost(folder / way) for way in ("daily", "fixed")]
+        page = folder / "comparison.html"
+        outcomes.add((*costs, float(page.read_text()) if page.exists() else None))
+    unfinished = {(None, None, None), (None, 7, None), (7, 7, None)} if is_resumable else set()
+    assert outcomes == {(0, 0, 40), (7, 7, 47)} | unfinished
+
+
+def test_both_ways_are_not_searched_again(run, without_pictures, monkeypatch):
+    monkeypatch.setattr("lrpsim.jobs.fixed_or_daily._write_pages", lambda *_: None)
+    first = run(f"{BOTH_WAYS} --out ways").stdout
+    monkeypatch.setattr("lrpsim.jobs.runs.performing.searched", None)
+    assert run(f"{BOTH_WAYS} --out ways").stdout == first
 
 
 def test_no_result_holds_an_absolute_path(cli, tmp_path):

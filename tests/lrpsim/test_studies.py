@@ -12,7 +12,6 @@ import pytest
 from builders import rows
 
 import lrpsim
-from lrpsim.jobs import study as running
 from lrpsim.parallel import spread
 
 AKCA = "3 2 10 0 0\n0 0 0\n1 1 1 6\n2 2 3 4\n3 5 5 7\n4 0 0 7 20 3\n5 6 6 7 20 3\n"
@@ -46,12 +45,14 @@ def test_a_study_is_redone_only_where_something_changed(cli):
     assert len({(row["input"], row["seed"], row["demand"], row["method"]) for row in table}) == len(table) == 8
     alone = lrpsim.solve(lrpsim.load("input", demand="hybrid", seed=2), iterations=5, replications=100, workers=1)
     assert (float(table[-1]["total"]), table[-1]["version"]) == (alone.summary.total, lrpsim.__version__)
+    run_folder = Path("out/runs", table[-1]["run"])
+    assert lrpsim.load_design(run_folder, lrpsim.load(run_folder)) == alone.design
 
     def reused():
         return lrpsim.study("study.toml", "out", workers=1).reused
 
     assert reused() == 8
-    next(Path("out/runs").iterdir()).write_text('{"format": "lrpsim-st')
+    next(Path("out/runs").glob("*.json")).write_text('{"format": "lrpsim-st')
     assert reused() == 7
     Path("study.toml").write_text(SMALL.replace("hybrid", "fuzzy"))
     assert reused() == 4
@@ -67,8 +68,15 @@ def test_a_failing_run_is_recorded_and_does_not_stop_the_others(cli, monkeypatch
     assert "2 of 3 runs failed" in cli("study", "study.toml", "--out", "out", "--workers", 1, code=1).stderr
     missing, tight, good = rows("out/results.csv")
     assert ("no such file" in missing["error"], "too little depot" in tight["error"], good["error"]) == (True, True, "")
-    monkeypatch.setattr(running, "optimize", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("lrpsim.jobs.runs.performing.searched", lambda *_, **__: 1 / 0)
     assert lrpsim.study("study.toml", "other", workers=1).rows[2]["error"] == "ZeroDivisionError: division by zero"
+
+
+def test_a_study_compares_only_along_a_key_that_it_varies(cli):
+    Path("input").write_text(AKCA)
+    Path("study.toml").write_text(SMALL)
+    refused = cli("study", "study.toml", "--out", "out", "--compare", "policy", code=2)
+    assert "Choose from 'demand', 'method'" in refused.stderr
 
 
 def test_a_misspelt_grid_key_stops_the_study_at_once(cli):
@@ -143,6 +151,18 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study
     client.run(lambda: setattr(sys.modules["lrpsim.version"], "__version__", "0.0.1"))
     with pytest.raises(lrpsim.InputError, match=r"a worker has lrpsim 0\.0\.1"):
         lrpsim.simulate(solution.scenario, solution.design, scheduler=address)
+
+
+@pytest.mark.slow
+def test_named_scenarios_come_back_from_a_cluster_as_run_folders(cluster, tmp_path):
+    (tmp_path / "input").write_text(AKCA)
+    file = tmp_path / "set.toml"
+    file.write_text('base = "input"\n[scenarios.free]\n[scenarios.both]\nmin_depots = 2\nvehicle_cost = 1\n')
+    here = lrpsim.scenarios(file, iterations=5, workers=1)
+    there = lrpsim.scenarios(file, tmp_path / "out", iterations=5, scheduler=cluster[0])
+    assert [one.total for one in there.scenarios] == [one.total for one in here.scenarios]
+    assert [one.worst_regret for one in there.networks] == [one.worst_regret for one in here.networks]
+    assert lrpsim.load(tmp_path / "out/both").min_depots == 2
 
 
 @pytest.mark.parametrize(("victims", "words"), [(slice(2), "have died or left"), (slice(2, 3), "has gone")])

@@ -13,7 +13,6 @@ from lrpsim.views.plots.canvas import own_style
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.stress import Sweeps
-from lrpsim.views.records.study import Runs
 from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
@@ -32,7 +31,6 @@ from lrpsim.views.tables.solution import (
     solution_warnings,
 )
 from lrpsim.views.tables.stress import stress_sections
-from lrpsim.views.tables.study import service_curves, study_sections
 from scenarios.files.maps.basemap import Basemap
 
 if TYPE_CHECKING:  # the plots must be the first to import Matplotlib
@@ -140,13 +138,3 @@ def stress_page(stress: Sweeps) -> str:
     *tables, findings = stress_sections(stress)
     figure = "Average cost as each assumption changes", picture(experiments.stress_overview(stress))
     return render("experiment.html", title="Stress test", before=[findings], picture=figure, after=tables)
-
-
-@own_style()
-def study_page(study: Runs, name: str) -> str:
-    means, *others = study_sections(study)
-    if service_curves(study):
-        figure = "Cost against service", picture(experiments.service_curve(study))
-    else:
-        figure = "How the cost falls during the search", picture(experiments.quality_over_time(study))
-    return render("experiment.html", title=f"Study: {name}", before=others, picture=figure, after=[means])

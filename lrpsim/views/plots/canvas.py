@@ -43,11 +43,11 @@ def axis(ax: Axes | None, width: float = 5.6, height: float = 3.5, is_map: bool 
     return ax
 
 
-def label(text: object) -> str:
+def label(text: object, longest: int = _LONGEST_LABEL) -> str:
     """Shorten a user's text, and escape its dollar signs, which Matplotlib would read as mathematics."""
     shown = printable(text)
-    if len(shown) > _LONGEST_LABEL:
-        shown = f"{shown[:10]}…{shown[11 - _LONGEST_LABEL :]}"
+    if len(shown) > longest:
+        shown = f"{shown[:10]}…{shown[11 - longest :]}"
     return shown.replace("$", r"\$")
 
 

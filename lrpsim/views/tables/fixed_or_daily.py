@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from des.results.summary import ROUTINELY, Summary
-from lrpsim.views.formatting import percent
+from lrpsim.views.formatting import count, percent
 from lrpsim.views.records.difference import Difference
-from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
-from lrpsim.views.tables.comparison import full_verdict
 from lrpsim.views.tables.contrast import depots_section, parts_section
 from lrpsim.views.tables.daily import daily_sections
+from lrpsim.views.tables.scenarios import daily_fleet
+from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 
 FIXED = "fixed routing"
@@ -19,26 +19,55 @@ KEPT = "daily routing on the fixed network"
 
 
 def way_sections(
-    fixed: Recommendation, daily: Recommendation, summaries: Mapping[str, Summary], differences: Sequence[Difference]
+    scenario: Scenario,
+    fixed: Design,
+    daily: Design,
+    summaries: Mapping[str, Summary],
+    differences: Sequence[Difference],
 ) -> list[Section]:
-    """Compare fixed with daily routes. The `differences` are in the order of the pairs of FIXED, DAILY and KEPT."""
-    fixed_sizes = dict(fixed.design.depots)
-    daily_sizes = dict(daily.design.depots)
-    text = [full_verdict(differences[0])]
+    """Compare fixed with daily routes: the conclusion first, and then the costs.
+
+    The `differences` are in the order of the pairs of FIXED, DAILY and KEPT.
+    """
+    fixed_sizes = dict(fixed.depots)
+    daily_sizes = dict(daily.depots)
+    conclusion = [_verdict(differences[0]), _vehicle_sentence(fixed, summaries[DAILY])]
+    reasons = []
     if fixed_sizes == daily_sizes:
-        text.append("Both use the same depots, at the same sizes.")
+        conclusion.append("Both use the same depots, at the same sizes.")
     else:
         what = "the same depots at other sizes" if fixed_sizes.keys() == daily_sizes.keys() else "other depots"
-        text.append(f"The design for daily routes has {what}, so this difference has two parts.")
-        text += _two_parts(*differences[1:])
-        text += _unlike_sizing(fixed.scenario, summaries[DAILY], summaries[KEPT])
-    text += _unlike_terms(fixed.scenario, summaries[FIXED], summaries[DAILY])
+        conclusion.append(f"The design for daily routes has {what}, so this difference has two parts.")
+        reasons += _two_parts(*differences[1:])
+        reasons += _unlike_sizing(scenario, summaries[DAILY], summaries[KEPT])
+    reasons += _unlike_terms(scenario, summaries[FIXED], summaries[DAILY])
+    cautions = [difference.caution for difference in differences if difference.caution]
+    costs = parts_section((FIXED, DAILY), summaries[FIXED], summaries[DAILY])
+    if cautions:  # one warning about the size of the sample is enough
+        costs = costs._replace(text=tuple(line for line in costs.text if not _is_caution(line, summaries)))
     return [
-        Section("Fixed or daily routes", text=tuple(text)),
-        depots_section({FIXED: fixed.design, DAILY: replace(daily.design, routes=())}),
-        parts_section((FIXED, DAILY), summaries[FIXED], summaries[DAILY]),
+        Section("Fixed or daily routes", text=(*conclusion, *cautions[:1])),
+        costs,
+        *([Section("What lies behind the difference", text=tuple(reasons))] if reasons else []),
+        depots_section({FIXED: fixed, DAILY: replace(daily, routes=())}),
         *daily_sections(summaries[DAILY]),
     ]
+
+
+def _verdict(difference: Difference) -> str:
+    return " ".join(filter(None, (difference.verdict, difference.catch)))
+
+
+def _is_caution(line: str, summaries: Mapping[str, Summary]) -> bool:
+    return any(summary.caution and line.endswith(summary.caution) for summary in summaries.values())
+
+
+def _vehicle_sentence(fixed: Design, daily: Summary) -> str:
+    fleet = daily_fleet(daily)
+    return (
+        f"Fixed routes need {count(len(fixed.routes), 'vehicle')}. Daily routes need {fleet['usual']:,} on a typical "
+        f"day, and at most 1 day in 20 needs more than {fleet['bad']:,}."
+    )
 
 
 def _two_parts(of_routes: Difference, of_depots: Difference) -> list[str]:
@@ -46,8 +75,8 @@ def _two_parts(of_routes: Difference, of_depots: Difference) -> list[str]:
     of_routes = _renamed(of_routes, {FIXED: FIXED, KEPT: DAILY})
     of_depots = _renamed(of_depots, {DAILY: "changing the depots", KEPT: "keeping them"})
     return [
-        f"Part 1, the routes, if both use the depots of the fixed design: {full_verdict(of_routes)}",
-        f"Part 2, the depots, if routes are planned daily: {full_verdict(of_depots)}",
+        f"Part 1, the routes, if both use the depots of the fixed design: {_verdict(of_routes)}",
+        f"Part 2, the depots, if routes are planned daily: {_verdict(of_depots)}",
     ]
 
 

@@ -1,7 +1,6 @@
-"""The results of a study: means over seeds, methods in pairs, and quality against time."""
+"""The results of a study: means over seeds, cost against service, and quality against time."""
 
 from collections import Counter, defaultdict
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,15 @@ import numpy as np
 from des.results import statistics
 from lrpsim.views.cells import Money, Row, Share, estimate_cells
 from lrpsim.views.formatting import count, sentence_list
-from lrpsim.views.records.difference import paired
 from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
+from lrpsim.views.tables.contests import case_sections, rank_test_sections, verdict_section
 from lrpsim_jit import Array
 
 SERVICE_CHANCE = 5e-4  # by which sampling noise may put a run below a service level that it meets
 
 _SERVICE_HEADER = ("case", "service level", "reached", "average cost", "level met")
-_RunsByCase = dict[tuple[Any, ...], dict[str, Any]]
+_MOST_ROWS = 40
 
 
 def _case(study: Runs, row: dict[str, Any]) -> tuple[str, ...]:
@@ -25,7 +24,7 @@ def _case(study: Runs, row: dict[str, Any]) -> tuple[str, ...]:
     return tuple("" if row[key] is None else str(row[key]) for key in ("input", *study.keys))
 
 
-def _means(study: Runs) -> Section:
+def means_section(study: Runs) -> Section:
     groups = defaultdict(list)
     for row in study.rows:
         if not row["error"]:
@@ -39,45 +38,6 @@ def _means(study: Runs) -> Section:
         ("input", *study.keys, "method", "seeds", "average", "95% interval", "cheapest"),
         rows,
     )
-
-
-def _methods(study: Runs) -> list[Section]:
-    """Compare methods in pairs. Runs with the same input, settings and seed have common random numbers."""
-    runs: dict[str, _RunsByCase] = defaultdict(dict)
-    for row in study.rows:
-        runs[row["method"]][*_case(study, row), row["seed"]] = row
-    pairs = list(combinations(runs, 2))
-    text = [verdict for pair in pairs if (verdict := _verdict({method: runs[method] for method in pair}, len(pairs)))]
-    if not text:
-        return []
-    text.append("A pair is two runs with the same input, settings and seed.")
-    if any("%" in verdict for verdict in text):
-        text.append("Each percentage is a share of the higher cost in a pair.")
-    if len(pairs) > 1:
-        text.append(f"The intervals are widened so that all {len(pairs)} hold together.")
-    return [Section("Which method is better", text=tuple(text))]
-
-
-def _verdict(runs: dict[str, _RunsByCase], comparisons: int) -> str | None:
-    """Compare two methods. One that wins only where it succeeds, or by breaking a limit, is not called better."""
-    first, second = runs
-    pairs = [{first: row, second: runs[second][key]} for key, row in runs[first].items() if key in runs[second]]
-    finished = [pair for pair in pairs if not any(row["error"] for row in pair.values())]
-    if len(finished) < 2:
-        return None
-    totals = np.array([(pair[first]["total"], pair[second]["total"]) for pair in finished])
-    higher = np.abs(totals).max(axis=1)
-    percents = 100 * (totals[:, 0] - totals[:, 1]) / np.where(higher > 0, higher, 1)
-    found = paired(first, second, percents, comparisons)
-    low, high = np.clip(found.estimate[1:3], -100, 100).tolist()  # few pairs give an interval beyond what can be
-    found = found._replace(estimate=found.estimate._replace(low=low, high=high))
-    if better := found.better:
-        breaches = [pair[better]["breach"] for pair in finished if not pair[found.worse]["breach"]]
-        failures = sum(bool(pair[better]["error"] and not pair[found.worse]["error"]) for pair in pairs)
-        caution = f"But {better} failed in {count(failures, 'run')} in which {found.worse} found a design."
-        found = found._replace(breach=next(filter(None, breaches), None), caution=caution if failures else None)
-    source = f"This is based on {count(len(finished), 'pair')} of runs."
-    return " ".join(filter(None, (found.in_words(in_percent=True), source, found.caution)))
 
 
 def _policy_sentences(study: Runs) -> list[str]:
@@ -127,7 +87,7 @@ def service_curves(study: Runs) -> dict[str, list[tuple[float, ...]]]:
     }
 
 
-def _service(study: Runs) -> list[Section]:
+def service_sections(study: Runs) -> list[Section]:
     rows = [
         (name, Share(level), Share(reached), Money(total), "yes" if reached >= level - SERVICE_CHANCE else "NO")
         for name, points in service_curves(study).items()
@@ -136,15 +96,23 @@ def _service(study: Runs) -> list[Section]:
     return [Section("Cost against service", _SERVICE_HEADER, rows)] if rows else []
 
 
-def study_sections(study: Runs) -> list[Section]:
+def runs_section(study: Runs) -> Section:
     failed: list[Row] = [(*_case(study, row), row["seed"], row["error"]) for row in study.failed]
     counts = f"Of {count(len(study.rows), 'run')}, {study.reused:,} were already done and {len(failed):,} failed."
     if few := sum(bool(row.get("caution")) for row in study.rows):
         counts += f" In {count(few, 'run')} the sample is too small: see the column caution of results.csv."
     remarks = counts, *_policy_sentences(study)
-    return [
-        _means(study),
-        *_service(study),
-        *_methods(study),
-        Section("Runs", ("input", *study.keys, "seed", "why it failed"), failed, remarks),
-    ]
+    return Section("Runs", ("input", *study.keys, "seed", "why it failed"), failed, remarks)
+
+
+def study_sections(study: Runs) -> list[Section]:
+    """Return what the terminal shows. Of the comparisons, that is only the main one."""
+    sections = [means_section(study), *service_sections(study)]
+    for contest in study.contests[:1]:
+        has_tests = any(duel.tests for duel in contest.duels)
+        verdict = verdict_section(contest)
+        if others := [other.key for other in study.contests[1:]]:
+            hint = f"The report also compares along {sentence_list(others)}. To print that, add --compare KEY."
+            verdict = verdict._replace(text=(*verdict.text, hint))
+        sections += [*case_sections(contest, _MOST_ROWS), *(rank_test_sections(contest) if has_tests else ()), verdict]
+    return [*sections, runs_section(study)]

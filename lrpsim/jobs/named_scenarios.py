@@ -1,0 +1,219 @@
+"""Named scenarios: variants of one base, each compared with the first."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from des.model import Model
+from lrpsim.jobs.compare import Comparison, compare_driven
+from lrpsim.jobs.diagnosing import with_diagnostics
+from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.network_prices import CHOICES, plan_networks, priced_networks, world_of
+from lrpsim.jobs.runs.run import Run
+from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings, sharing
+from lrpsim.jobs.scenarios_file import Variant, read_variants
+from lrpsim.jobs.unpriced import warn_of
+from lrpsim.output.inputs import input_files
+from lrpsim.views.records.scenarios import DepotChanges, Network, ScenarioResult, ScenarioResults
+from lrpsim.views.section import Section
+from lrpsim.views.showable import Showable
+from lrpsim.views.tables.scenarios import finding_sentences, scenario_sections
+from optimizer.problem.budget import Progress
+from optimizer.problem.settings import worker_count
+from scenarios import limits
+from scenarios.errors import InputError, check_range
+from scenarios.files.output import write_text
+from scenarios.files.stored.designs import describe_design
+from scenarios.model.scenario import Scenario
+
+REPORT = "report.html"
+_WEIGHT_OF_A_SCENARIO = 2  # its search gets twice the time of a search that only plans routes
+_DONE_BEFORE_COMPARING = 0.95
+_OF_THE_DEMAND = (
+    *("seed", "demand", "variability", "correlation", "growth", "variance_factor"),
+    *("history_model", "fuzzy_demand_sets", "demand_model"),
+)
+
+
+class NamedScenarios(ScenarioResults, Showable):
+    """The results of the `scenarios`, their `networks`, and the network with the `least_regret`."""
+
+    def sections(self) -> list[Section]:
+        return scenario_sections(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        safest = self.least_regret
+        return {
+            "reference": self.reference.name,
+            "scenarios": [_describe_result(result, self.reference) for result in self.scenarios],
+            "networks": list(map(_describe_network, self.networks)),
+            "least_regret": safest and safest.name,
+            "runs": self.runs,
+            "reused": self.reused,
+        }
+
+
+@with_diagnostics
+def scenarios(
+    file: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    replications: int | None = None,
+    regret: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> NamedScenarios:
+    """Solve or simulate each scenario of a file, and compare it with the first.
+
+    Args:
+        file: The file that names a base and its scenarios.
+        out: The folder for the report and for a run folder per scenario. Runs that it already has are not repeated.
+        time_limit: Seconds for all runs together.
+        iterations: A fixed amount of search for each run, which makes the result repeatable.
+        replications: The number of days to simulate for each scenario.
+        regret: Whether to also price each scenario's network under the other scenarios.
+        workers: The number of cores to use, by default all.
+        scheduler: The address of a Dask scheduler that shares out the runs.
+        progress: A function that is called with each `Progress`.
+        overwrite: Whether to also replace files that lrpsim did not write or that were edited, but never an input.
+        **settings: Settings that change the base. A scenario's own settings override them.
+
+    Returns:
+        The results of the `scenarios`, their `networks`, and the network with the `least_regret`. A scenario for which
+        no design is found has an `error`.
+
+    Raises:
+        InputError: If an input is wrong, the folder cannot be written, or no design is found for the first scenario.
+    """
+    check_range("replications", replications, 2, limits.REPLICATIONS)
+    cores = worker_count(workers)
+    search_limits = {"time_limit": time_limit, "iterations": iterations}
+    for name, limit in search_limits.items():
+        check_range(name, limit, exclude="low")
+    variants = read_variants(Path(file), settings, search_limits, replications)
+    runs = [variant.run for variant in variants]
+    if not regret and all(run.kept for run in runs) and any(search_limits.values()):
+        raise InputError("Nothing is searched here, because every scenario has a design. Leave out the search's limit.")
+    inputs = (*input_files(Path(file)), *(path for variant in variants for path in variant.files))
+    output = optional_output(out, [REPORT], inputs, overwrite)
+    runner = Runner(output, cores, scheduler, private=inputs)
+
+    share = _share_of_the_scenarios(runs) if regret else 1.0
+    midway = share * _DONE_BEFORE_COMPARING
+    outcomes = runner.finish(sharing(runs, time_limit and share * time_limit), as_progress(progress, 0, midway))
+    repeat_warnings(outcomes)
+    own = [outcome for outcome in outcomes if not outcome.error]
+    cells = {}
+    if regret:
+        report = as_progress(progress, midway, _DONE_BEFORE_COMPARING)
+        cells = plan_networks(own, runner, search_limits, time_limit and (1 - share) * time_limit, report)
+    if progress:
+        progress(Progress("comparing the scenarios", _DONE_BEFORE_COMPARING, None))
+    comparison = _against_the_first(own, runner)
+    totals = {name: costs for name, (_, costs) in comparison.entries.items()}
+    every_run = {outcome.run.key: outcome for outcome in (*cells.values(), *outcomes)}
+    results = NamedScenarios(
+        scenarios=tuple(_result(*pair, runs[0], comparison, runner) for pair in zip(variants, outcomes, strict=True)),
+        networks=priced_networks(own, cells, totals, runner) if regret else (),
+        lifted=tuple(name for name in CHOICES if any(getattr(run.scenario, name) for run in runs)),
+        runs=len(every_run),
+        reused=sum(outcome.is_reused for outcome in every_run.values()),
+    )
+    warn_of(finding_sentences(results))
+    if output:
+        from lrpsim.views.pages.runs import scenarios_page  # the pages are slow to import
+
+        with output.writing() as draft:
+            write_text(draft / REPORT, scenarios_page(results, Path(file).stem))
+    return results
+
+
+def _share_of_the_scenarios(runs: Sequence[Run]) -> float:
+    """Return the share of the work that the scenarios themselves get, if all their networks turn out to differ."""
+    searches = sum(run.kept is None for run in runs)
+    further_searches = len(runs) * len(set(map(world_of, runs))) - searches
+    weight = _WEIGHT_OF_A_SCENARIO * searches
+    return weight / (weight + further_searches)
+
+
+def _against_the_first(outcomes: Sequence[Outcome], runner: Runner) -> Comparison:
+    """Simulate all designs on the same days. If their own reports have the same number of days, these are used."""
+    entries = {one.run.name: laid_out(Model(one.run.scenario), one.design) for one in outcomes}
+    reference, *others = entries
+    counts = {outcome.record["replications"] for outcome in outcomes}
+    days = max(2, *counts) if len(counts) == 1 else None
+    return compare_driven(entries, days, runner.cores, [(name, reference) for name in others], runner.scheduler)
+
+
+def _result(
+    variant: Variant, outcome: Outcome, reference: Run, comparison: Comparison, runner: Runner
+) -> ScenarioResult:
+    run = variant.run
+    result = ScenarioResult(run.name, variant.changes, run.scenario, run.kept is not None, error=outcome.error)
+    if outcome.error:
+        return result
+    return replace(
+        result,
+        folder=run.path if runner.output else None,
+        design=outcome.design,
+        summary=comparison.summaries[run.name],
+        difference=next((one for one in comparison.differences if one.first == run.name), None),
+        has_common_days=_have_the_same_orders(run.scenario, reference.scenario),
+        breach=comparison.infeasible.get(run.name),
+        findings=tuple(outcome.record["findings"]),
+    )
+
+
+def _have_the_same_orders(first: Scenario, second: Scenario) -> bool:
+    """Tell whether two scenarios meet the same orders on each simulated day."""
+
+    def demand(scenario: Scenario) -> tuple[Any, ...]:
+        history = scenario.instance.history
+        customers = [(one.id, one.demand, one.distribution, one.model) for one in scenario.instance.customers]
+        settings = [getattr(scenario, name, None) for name in _OF_THE_DEMAND]
+        return customers, settings, history and history.quantities.tobytes()
+
+    return demand(first) == demand(second)
+
+
+def _describe_result(result: ScenarioResult, reference: ScenarioResult) -> dict[str, Any]:
+    described = {"name": result.name, "total": None, "changes": result.changes, "kept": result.is_kept}
+    if not (result.summary and result.design):
+        return described | {"error": result.error}
+    difference = result.difference
+    return (
+        described
+        | result.summary.to_dict()
+        | {
+            "difference": difference and difference.estimate._asdict(),
+            "comparison": difference and difference.to_dict(),
+            "common_days": result.has_common_days,
+            "depot_changes": DepotChanges.between(reference.sizes, result.sizes)._asdict(),
+            "design": describe_design(result.design),
+            "breach": result.breach,
+            "folder": result.folder,
+            "error": None,
+        }
+    )
+
+
+def _describe_network(network: Network) -> dict[str, Any]:
+    prices = [
+        {"scenario": name, "total": price.total and price.total.value, "obstacle": price.obstacle}
+        | {"regret": price.regret and price.regret._asdict(), "folder": price.folder}
+        for name, price in network.prices.items()
+    ]
+    return {
+        "name": network.name,
+        "scenarios": network.scenarios,
+        "depots": [depot._asdict() for depot in network.depots],
+        "prices": prices,
+        "worst_regret": network.worst_regret and network.worst_regret._asdict(),
+    }

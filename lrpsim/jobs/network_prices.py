@@ -1,0 +1,151 @@
+"""Pricing each scenario's network under the other scenarios. The depots stay, and the routes are planned anew."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from des.model import Model
+from des.results import statistics
+from lrpsim.jobs.driving import many_days
+from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.runs.run import Run
+from lrpsim.jobs.runs.runner import Outcome, Runner, Status, sharing
+from lrpsim.jobs.solve import for_a_search
+from lrpsim.views.records.difference import paired_interval
+from lrpsim.views.records.scenarios import Network, Price
+from lrpsim_jit import Array
+from scenarios.errors import InputError, some
+from scenarios.model.design import Design, OpenDepot
+from scenarios.model.instance import Size
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size, defects
+
+CHOICES: dict[str, Any] = {"force_open": (), "force_closed": (), "min_depots": None, "max_depots": None}
+"""The settings that only restrict the choice of depots, each with the value that restricts nothing."""
+
+Depots = tuple[OpenDepot, ...]
+
+
+def network_of(design: Design) -> Depots:
+    return tuple(sorted(design.depots))
+
+
+def world_of(run: Run) -> str:
+    """Return a key that is the same for scenarios which differ only in how their depots are chosen."""
+    return Run(run.name, replace(_for_any_method(run.scenario), search={}, **CHOICES)).key
+
+
+def _for_any_method(scenario: Scenario) -> Scenario:
+    """State the rule for depot sizes if it only follows from the search method, so that another method keeps it."""
+    is_from_method = replace(scenario, search={}).sizes_for_busy_days != scenario.sizes_for_busy_days
+    return replace(scenario, depot_sizing="average_day") if is_from_method else scenario
+
+
+def with_only(scenario: Scenario, depots: Depots) -> Scenario:
+    """Return the scenario in which exactly these depots are open. Raises InputError if it lacks one of them.
+
+    A size that the scenario does not offer is replaced by the cheapest larger one, or else by the largest.
+    """
+    if unknown := [depot.id for depot in depots if depot.id not in scenario.offers]:
+        raise InputError(f"This scenario's table of depots does not have {some(unknown)}.")
+    sizes = {depot.id: _nearest_offer(scenario, depot) for depot in depots}
+    candidates = scenario.instance.depots
+    offered = tuple(replace(depot, sizes=(sizes.get(depot.id, depot.sizes[0]),)) for depot in candidates)
+    closed = tuple(depot.id for depot in candidates if depot.id not in sizes)
+    choices = CHOICES | {"force_open": tuple(sizes), "force_closed": closed}
+    return replace(scenario, instance=replace(scenario.instance, depots=offered), size_range=0.0, **choices)
+
+
+def _nearest_offer(scenario: Scenario, depot: OpenDepot) -> Size:
+    same = [size for size in scenario.offers[depot.id] if math.isclose(size.capacity, depot.size, rel_tol=1e-6)]
+    return min(same, key=lambda size: size.cost) if same else cheapest_size(scenario, *depot)
+
+
+def plan_networks(
+    own: Sequence[Outcome],
+    runner: Runner,
+    limits: dict[str, Any],
+    seconds: float | None,
+    report: Callable[[Status], None],
+) -> dict[tuple[Depots, str], Outcome]:
+    """Return the outcome of each network in each world. A scenario that was solved has already given one of them.
+
+    `limits` are the call's limits on the search, and `seconds` is what all these runs may take together.
+    """
+    cells = {(network_of(one.design), world_of(one.run)): one for one in own[::-1] if one.run.kept is None}
+    runs: dict[tuple[Depots, str], Run] = {}
+    for host in own:
+        world = world_of(host.run)
+        for guest in (host, *own):  # the host's own design is the best start for its network
+            cell = network_of(guest.design), world
+            if cell in cells or cell in runs:
+                continue
+            try:
+                runs[cell] = _run_of(guest, host.run, limits)
+            except InputError as error:
+                cells[cell] = Outcome(host.run, {"error": str(error), "is_refused": True})
+    outcomes = runner.finish(sharing(list(runs.values()), seconds), report)
+    for outcome in outcomes:
+        if outcome.error and not outcome.is_refused:  # a crash says nothing about the network
+            raise InputError(f"The run for {outcome.run.name} failed with {outcome.error}")
+    return cells | dict(zip(runs, outcomes, strict=True))
+
+
+def _run_of(guest: Outcome, host: Run, limits: dict[str, Any]) -> Run:
+    scenario = with_only(_for_any_method(host.scenario), network_of(guest.design))
+    scenario = for_a_search(scenario, limits | {"method": "ils"})  # only ils supports every scenario
+    depots = tuple(OpenDepot(id_, scenario.offers[id_][0].capacity) for id_ in scenario.force_open)
+    start = replace(guest.design, depots=depots, fleet=None)
+    is_usable = not any(defects(scenario, start))
+    name = f"the depots of {guest.run.name} under {host.name}"
+    return Run(name, scenario, start=start if is_usable else None, replications=host.replications)
+
+
+def priced_networks(
+    own: Sequence[Outcome], cells: dict[tuple[Depots, str], Outcome], totals: dict[str, Array], runner: Runner
+) -> tuple[Network, ...]:
+    """Simulate the networks on common random numbers. `totals` has the daily costs of each scenario's own design."""
+    names_by_network: dict[Depots, list[str]] = {}
+    for outcome in own:
+        names_by_network.setdefault(network_of(outcome.design), []).append(outcome.run.name)
+    worlds = {outcome.run.name: world_of(outcome.run) for outcome in own}
+    columns = {
+        world: _prices({depots: cells[depots, world] for depots in names_by_network}, totals, runner)
+        for world in set(worlds.values())
+    }
+    served = [column for column in columns.values() if any(price.total for price in column.values())]
+    networks = []
+    for depots, names in names_by_network.items():
+        regrets = [regret for column in served if (regret := column[depots].regret)]
+        worst = max(regrets) if regrets and len(regrets) == len(served) else None
+        prices = {name: columns[world][depots] for name, world in worlds.items()}
+        networks.append(Network(tuple(names), depots, prices, worst))
+    return tuple(networks)
+
+
+def _prices(column: dict[Depots, Outcome], totals: dict[str, Array], runner: Runner) -> dict[Depots, Price]:
+    """Price all networks in one world, and each against the cheapest."""
+    days = len(next(iter(totals.values())))
+
+    def daily_costs(outcome: Outcome) -> Array:
+        if outcome.run.folder:
+            return totals[outcome.run.name]
+        driven = laid_out(Model(outcome.run.scenario), outcome.design)
+        return many_days(driven, 0, days, workers=runner.cores, scheduler=runner.scheduler).total
+
+    obstacles = {depots: outcome.error or _breach(outcome) for depots, outcome in column.items()}
+    costs = {depots: daily_costs(outcome) for depots, outcome in column.items() if not obstacles[depots]}
+    prices = {depots: Price(obstacle=obstacle) for depots, obstacle in obstacles.items()}
+    for depots, own_costs in costs.items():
+        cheapest = min(costs.values(), key=lambda other: other.mean())
+        outcome = column[depots]
+        folder = outcome.run.path if runner.output else None
+        regret = paired_interval(own_costs - cheapest, comparisons=1)
+        prices[depots] = Price(statistics.mean(own_costs), regret, None, outcome.design, folder)
+    return prices
+
+
+def _breach(outcome: Outcome) -> str | None:
+    breach = outcome.record["breach"]
+    return breach and f"The best routes that were found are not feasible: {breach}."
