@@ -31,7 +31,8 @@ class DailyRoutes:
         self.planned = self._plans.planned
 
     def is_driven_like(self, other: DrivenDesign) -> bool:
-        return isinstance(other, DailyRoutes) and self.design == other.design
+        is_steered_alike = self.model.scenario.is_steered_like(other.model.scenario)
+        return isinstance(other, DailyRoutes) and self.design == other.design and is_steered_alike
 
     def days(self, stream: int, replications: range, engine: str, workers: int = 1) -> Days:
         return self._plans.days(stream, replications.start, len(replications), engine, workers)

@@ -136,6 +136,7 @@ class DailyPlans:
 
     def days(self, stream: int, first: int, count: int, engine: str = "compiled", workers: int = 1) -> Days:
         """Plan and drive the replications from `first` to `first + count - 1`."""
+        engine = "simpy" if self.model.needs_simpy else engine
         if not self.model.scenario.ordering.is_uncertain:
             itinerary = self.itinerary(self.orders(stream, first, 1)[0])
             days = drive_plan(itinerary, stream, first, count, engine)
@@ -156,6 +157,7 @@ class DailyPlans:
         unit_volumes: Array | None = None,
     ) -> Days:
         """Plan and drive given orders. Row k meets the traffic and the disruptions of replication `first + k`."""
+        engine = "simpy" if self.model.needs_simpy else engine
 
         def drive(equal_days: list[int]) -> Days:
             day = equal_days[0]
