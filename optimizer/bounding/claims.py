@@ -14,7 +14,7 @@ from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outlines_of
 from scenarios.routes.feasibility import defects, opens_as_forced
-from scenarios.routes.loads import depot_loads
+from scenarios.routes.loads import by_route, stop_amounts
 from scenarios.routes.violations import overloads
 
 
@@ -25,6 +25,10 @@ def relaxed_rules(scenario: Scenario) -> tuple[str, ...]:
     rules = {
         "time windows": any(c.earliest is not None or c.latest is not None for c in instance.customers),
         "the depots' opening hours": scenario.timing.has_hours,
+        "the vehicles' hours": scenario.timing.has_shifts,
+        "the slower hours of speed_profile": scenario.timing.has_speed_profile,
+        "the room that deliveries and pickups need together": scenario.ordering.has_pickups and scenario.nominal.any(),
+        "the way back to reload on an open route": instance.has_open_routes and instance.trips > 1,
         **{name: any(getattr(pool, name) < np.inf for pool in pools) for name in VEHICLE_LIMITS},
         "the larger depots that busy days need": scenario.sizes_for_busy_days,
         "max_volume": scenario.capacities.has_volume,
@@ -100,7 +104,8 @@ def plan_cost(scenario: Scenario, design: Design) -> float:
     """Return the cost that the bound applies to: depots, vehicles, routes, shipping and wages on nominal demands."""
     itinerary = Itinerary(Model(scenario), design)
     cost = sum(itinerary.planned.values())
-    cost += sum(scenario.sites.unit_costs[depot] * load for depot, load in depot_loads(scenario, design.routes).items())
+    amounts = zip(design.routes, by_route(design.routes, stop_amounts(scenario, design.routes)), strict=True)
+    cost += sum(scenario.sites.unit_costs[route.depot] * sum(handled) for route, handled in amounts)
     if scenario.timing.pays_time:
         days = zip(itinerary.vehicles, outlines_of(scenario, design.routes), strict=True)
         cost += sum(vehicle.time_cost * (day.finish - day.start) for vehicle, day in days)

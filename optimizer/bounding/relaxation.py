@@ -88,7 +88,7 @@ def relax(scenario: Scenario) -> Relaxation:
 
     customers, demands = _stops(scenario)
     sizes, size_costs = (table[usable] for table in offer_table(scenario))
-    total_demand = float(scenario.nominal.sum())
+    total_demand = float(_loads(scenario).sum())
     limits = np.array([min(scenario.capacities.limit_of(pool.capacity), total_demand) for pool in pools]) * SLACK
     weights, capacities = _as_integers(demands, limits)
     legs = _Legs(scenario)
@@ -127,8 +127,14 @@ def _trip_limits(scenario: Scenario) -> Array:
 
 def may_split_deliveries(scenario: Scenario) -> bool:
     """Return whether some customer may get several deliveries."""
-    stated = np.array([customer.demand for customer in scenario.instance.customers])
-    return bool((np.maximum(stated, scenario.nominal) > _trip_limits(scenario).min(axis=0)).any())
+    stated = np.array([max(customer.demand, customer.pickup) for customer in scenario.instance.customers])
+    largest = np.max([stated, scenario.nominal, scenario.ordering.nominal_pickups], axis=0)
+    return bool((largest > _trip_limits(scenario).min(axis=0)).any())
+
+
+def _loads(scenario: Scenario) -> Array:
+    """Return the demands, or the pickups if they add up to more. Either must fit the vehicles and the depots."""
+    return max(scenario.nominal, scenario.ordering.nominal_pickups, key=np.sum)
 
 
 def _stops(scenario: Scenario) -> tuple[Array, Array]:
@@ -138,8 +144,9 @@ def _stops(scenario: Scenario) -> tuple[Array, Array]:
     """
     limits = _trip_limits(scenario)
     smallest, largest = limits.min(axis=0), limits.max(axis=0)
-    full_loads = np.ceil(scenario.nominal / (largest * SLACK) - 1).clip(0).astype(int)
-    remainders = np.minimum(smallest, scenario.nominal - full_loads * largest)
+    loads = _loads(scenario)
+    full_loads = np.ceil(loads / (largest * SLACK) - 1).clip(0).astype(int)
+    remainders = np.minimum(smallest, loads - full_loads * largest)
     customers = np.arange(len(remainders))
     return np.r_[customers, np.repeat(customers, full_loads)], np.r_[remainders, np.repeat(smallest, full_loads)]
 
@@ -176,7 +183,7 @@ class _Legs:
         node = np.array([self._scenario.instance.depot_nodes[depot]])
         between = self._between(pool)
         outward = self._direct(pool, node[:, None], customers)
-        homeward = self._direct(pool, customers[:, None], node)
+        homeward = self._direct(pool, customers[:, None], node) * pool.return_to_depot
         if self._has_short_cuts:
             outward = np.minimum(outward, (outward.T + between).min(axis=0, keepdims=True))
             homeward = np.minimum(homeward, (between + homeward.T).min(axis=1, keepdims=True))
@@ -194,7 +201,8 @@ class _Legs:
 
     def _direct(self, pool: Pool, origins: Array, destinations: Array) -> Array:
         distances = self._scenario.instance.distance(origins, destinations).astype(np.float64)
-        times = self._scenario.timing.travel_time(origins, destinations)
+        timing = self._scenario.timing
+        times = timing.travel_time(origins, destinations) / timing.fastest_factor
         return pool.distance_cost * distances + pool.time_cost * pool.pace * times
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lrpsim_jit import Array
 from scenarios.model.scenario import Scenario
 
 _PROBES = 200
@@ -22,15 +23,20 @@ def typical_day(scenario: Scenario) -> float:
         for node in probes[:: 1 + count // 2000]
     ]
     largest = max(instance.fleet, key=lambda pool: pool.capacity)
-    fitting = scenario.capacities.trip_limits.mean() // max(scenario.nominal.mean(), 1e-9)
+    fitting = scenario.capacities.trip_limits.mean() // max(_loads(scenario).mean(), 1e-9)
     stops = float(np.clip(fitting, 1, min(count, largest.max_stops)))
-    driving = (2 * outward + (stops - 1) * np.mean(hops)) * largest.pace
+    driving = ((1 + largest.return_to_depot) * outward + (stops - 1) * np.mean(hops)) * largest.pace
     trip = scenario.operations.loading_time + driving * (1 + largest.break_duration / largest.break_after)
-    trip += stops * (scenario.timing.service_times.mean() + largest.service_time_per_unit * scenario.nominal.mean())
+    handling = largest.service_time_per_unit * scenario.ordering.handled.mean()
+    trip += stops * (scenario.timing.service_times.mean() + handling)
     openings = scenario.timing.hours[:count, 0]
     spread = float(np.ptp(openings[openings > 0])) if (openings > 0).any() else 0.0
     longest = max(pool.max_duration for pool in instance.fleet)
     return float(min(max(trip * min(instance.trips, count / stops), spread), longest))
+
+
+def _loads(scenario: Scenario) -> Array:
+    return np.maximum(scenario.nominal, scenario.ordering.nominal_pickups)
 
 
 def breakdown_share(scenario: Scenario) -> float:
@@ -47,7 +53,7 @@ def outage_share(scenario: Scenario) -> float:
         return rules.outage_probability
     loading = rules.loading_time + typical_day(scenario) * (trips - 1) / trips
     if rules.docks:
-        vehicles = scenario.nominal.sum() / scenario.capacities.route_limit / trips / scenario.sites.depot_range[0]
+        vehicles = _loads(scenario).sum() / scenario.capacities.route_limit / trips / scenario.sites.depot_range[0]
         loading += rules.loading_time * max(0.0, vehicles / rules.docks - 1) / 2
     return rules.outage_probability * min(1.0, loading / rules.disruption_horizon)
 

@@ -12,6 +12,7 @@ from scenarios.model.scenario import Scenario
 _DEFAULTS = {field.name: field.default for kind in (Scenario, HistorySettings) for field in fields(kind)}
 _DEFAULTS |= {"vehicle_cost": 0, "distance_cost": 1}
 _BY_TYPE = {"capacity": "capacity", "vehicle_cost": "cost", "distance_cost": "distance_cost"}
+_BY_TYPE |= {"return_to_depot": "return_to_depot", "co2_per_distance": "co2_per_distance"}
 _BY_TYPE |= {name: name for name in RULES if name not in ("max_stops", "break_after", "break_duration")}
 
 _GIVE_FUZZY_DEMAND = "Give the demands as fuzzy numbers, set demand = fuzzy"
@@ -57,12 +58,22 @@ def idle_in_all_runs(runs: Iterable[tuple[Scenario, Mapping[str, Any]]]) -> list
 
 
 def _is_changed(name: str, settings: Mapping[str, Any]) -> bool:
-    return settings.get(name) not in (None, 0, _DEFAULTS.get(name))
+    section, _, key = name.rpartition(".")
+    if section:
+        return isinstance(settings.get(section), Mapping) and _is_changed(key, settings[section])
+    if name == "return_to_depot":
+        return settings.get(name) is False
+    return settings.get(name) not in (None, 0, [], _DEFAULTS.get(name))
 
 
 def _idle(scenario: Scenario) -> Iterator[Idle]:
     yield from _idle_for_demand(scenario)
     yield from _idle_for_vehicles(scenario)
+    if scenario.speed_profile and not scenario.timing.has_speed_profile:
+        yield Idle("speed_profile", "all its factors are 1. Change a factor, or remove it.", ())
+    if scenario.ordering.has_pickups and not scenario.nominal.any():
+        reason = "there are only pickups, and they need no goods from a depot. Remove it."
+        yield Idle("operations.stock", reason, ("orders",))
     if scenario.is_daily:
         for name in ("policy", "threshold", "controller", "safety_stock", "credibility", "depot_credibility"):
             reason = "every order is known under routes = daily. Remove it, or set routes = fixed."
@@ -85,6 +96,7 @@ def _idle(scenario: Scenario) -> Iterator[Idle]:
 def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
     instance = scenario.instance
     models = {c.model for c in instance.customers if c.distribution is None}
+    models |= {c.model for c in instance.customers if c.pickup and c.pickup_distribution is None}
     kinds = {scenario.demand} if scenario.demand else models
     if not kinds & {"stochastic", "fuzzy", "hybrid"}:
         remedy = "Set demand to one of these, or remove variability."

@@ -13,7 +13,7 @@ from scenarios.model.fleet import Pool
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import without_idle_customers
-from scenarios.routes.clock import break_count, service_duration, service_start
+from scenarios.routes.clock import break_count, latest_end, service_duration, service_start
 from scenarios.routes.departures import outline
 from scenarios.routes.feasibility import exceeds
 from scenarios.routes.violations import LIMIT_NAMES, at_level, day_violations
@@ -67,6 +67,8 @@ def _of_depots(scenario: Scenario) -> Iterator[str]:
         return
     largest = max(sizes.values())
     level = at_level(scenario, "depot_credibility")
+    if scenario.ordering.has_pickups:
+        level += " (a customer counts with its demand or its pickup, whichever is larger)"
     demands = _least_deliveries(scenario).tolist()
     too_large = [c.id for c, need in zip(scenario.instance.customers, demands, strict=True) if exceeds(need, largest)]
     if too_large:
@@ -110,7 +112,8 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
     level = at_level(scenario, "credibility")
     demand = float(scenario.route_demands.sum())
     carried = trips * sum(pool.number * scenario.capacities.limit_of(pool.capacity) for pool in scenario.fleet)
-    volume = float(scenario.route_demands @ scenario.instance.unit_volume)
+    collected = float(scenario.route_pickups.sum())
+    volume = max(float(one @ scenario.instance.unit_volume) for one in (scenario.route_demands, scenario.route_pickups))
     room = trips * sum(pool.number * scenario.capacities.limit_of(pool.max_volume) for pool in scenario.fleet)
     stops = len(scenario.nominal) + float(scenario.capacities.full_loads.sum())
     most_stops = sum(pool.number * pool.max_stops for pool in scenario.fleet)
@@ -119,9 +122,10 @@ def _of_vehicles(scenario: Scenario) -> Iterator[str]:
             "There is no vehicle at any depot that can open. "
             "Check the columns count and depot in the table of vehicles, and the setting force_closed."
         )
-    elif exceeds(demand, carried):
+    elif exceeds(max(demand, collected), carried):
+        total = f"The total demand is {demand:g}" if demand >= collected else f"The pickups add up to {collected:g}"
         yield (
-            f"The fleet is too small. The total demand is {demand:g}{level}, and all vehicles carry {carried:g} "
+            f"The fleet is too small. {total}{level}, and all vehicles carry {carried:g} "
             f"{in_trips}. Raise the vehicles' count or capacity, or the setting trips."
         )
     elif exceeds(volume, room):
@@ -204,7 +208,9 @@ def _of_reach(scenario: Scenario) -> Iterator[str]:
         return
     # A customer who seldom orders may break a limit on those few days.
     reached = scenario.skip_without_order & (scenario.ordering.order_chances <= scenario.allowed_over_limits)
-    least = np.minimum(scenario.route_demands, 0 if instance.splits_deliveries else scenario.capacities.trip_limits)
+    least = np.minimum(
+        scenario.capacities.route_demands, 0 if instance.splits_deliveries else scenario.capacities.trip_limits
+    )
     for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
         left = np.flatnonzero(~reached)
         if len(left):
@@ -219,13 +225,14 @@ def _why_far(scenario: Scenario, customer: str) -> str:
     depots = [depot.id for depot in scenario.instance.depots if depot.id not in scenario.force_closed]
     trips = [Route(d, (customer,), pool.id) for d in depots for pool in scenario.fleet if pool.depot in (None, d)]
     node = scenario.instance.customer_nodes[customer]
-    load = [float(min(scenario.route_demands[node], scenario.capacities.trip_limits[node]))]
+    load = [float(min(scenario.capacities.route_demands[node], scenario.capacities.trip_limits[node]))]
     days = {trip: outline(scenario, trip, load) for trip in trips if not scenario.access.barred_on(trip)}
     best = min(days, key=lambda trip: sum(found.excess for found in day_violations(scenario, trip, days[trip])))
     phrases = {found.limit: found.statement for found in day_violations(scenario, best, days[best])}
     if not phrases:
         return f"The vehicles that can reach {customer!r} are too small for its demand. Raise their capacity."
     rules = [name for name in scenario.instance.vehicle_types[best.vehicle].rules if name in _SLOWING]
+    rules += ["speed_profile"] if scenario.timing.slowest_factor < 1 else []
     slowed = f", with its {' and '.join(rules)}," if rules else ""
     settings = " and ".join(LIMIT_NAMES.get(limit, limit) for limit in phrases)
     return (
@@ -235,15 +242,22 @@ def _why_far(scenario: Scenario, customer: str) -> str:
 
 
 def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:
-    """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve."""
+    """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve.
+
+    All times are lower bounds: vehicles drive at the day's highest speed, and never wait between two time windows.
+    """
     instance = scenario.instance
     home = np.array([instance.depot_nodes[depot]])
-    opens, closes, loading = scenario.timing.hours[home[0]]
+    depot_opens, depot_closes, loading = scenario.timing.hours[home[0]]
     earliest, _, service = scenario.timing.hours[customers].T
-    there, back = scenario.timing.travel_time(home, customers), scenario.timing.travel_time(customers, home)
-    distance = instance.distance(home, customers) + instance.distance(customers, home)
+    there = scenario.timing.travel_time(home, customers) / scenario.timing.fastest_factor
+    way_back = scenario.timing.travel_time(customers, home) / scenario.timing.fastest_factor
     arrivals = np.full(len(customers), math.inf)
     for pool in (pool for pool in scenario.fleet if pool.depot in (None, depot)):
+        opens = max(depot_opens, pool.earliest)
+        closes = uncompiled(latest_end)(depot_closes, pool.latest, pool.return_to_depot)
+        back = way_back * pool.return_to_depot
+        distance = instance.distance(home, customers) + instance.distance(customers, home) * pool.return_to_depot
         until_arrival = loading + _with_breaks(pool, there)
         until_home = uncompiled(service_duration)(service, pool.service_time_per_unit, loads) + _with_breaks(pool, back)
         # Service never counts as a break, but a wait may, so these are lower bounds.

@@ -30,6 +30,7 @@ def exceeded_limits(scenario: Scenario, days: RecordedDays | None = None) -> Ite
     # A day comes first, because one huge order also inflates the average, and its date shows where to look.
     problem = None if days is None else _first_oversized_day(scenario, days)
     problem = problem or _too_many_loads(scenario, scenario.route_demands, "The customers' demands")
+    problem = problem or _too_many_loads(scenario, scenario.route_pickups, "The customers' pickups")
     if problem:
         yield problem
 

@@ -19,7 +19,7 @@ _IN_VAIN = 0.1
 def suspicions(scenario: Scenario) -> Iterator[str]:
     """Yield each warning about the scenario."""
     instance = scenario.instance
-    nominal = scenario.nominal
+    nominal = np.maximum(scenario.nominal, scenario.ordering.nominal_pickups)
     points = instance.points
     ids = np.array([place.id for place in instance.places], dtype=object)
     typical = np.median(nominal[~scenario.ordering.is_idle])
@@ -70,9 +70,21 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
             f"These customers have no volume, so only their weight fills a vehicle: {some(unknown)}. "
             "If their goods take up room, give their volume too."
         )
+    yield from _about_the_clock(scenario)
     yield from rare_disruptions(scenario)
     if instance.history:
         yield from _about_the_history(scenario, instance.history.record, ids)
+
+
+def _about_the_clock(scenario: Scenario) -> Iterator[str]:
+    """Warn if speeds change by the hour, but nothing says when the working day is."""
+    instance = scenario.instance
+    has_times = any(one.earliest is not None for one in (*instance.places, *instance.vehicles))
+    if scenario.timing.has_speed_profile and not has_times:
+        yield (
+            "speed_profile changes the speed during the day, but no depot, vehicle or customer has an earliest time. "
+            "Vehicles may therefore start at time 0, which is midnight. Give the depots a column earliest."
+        )
 
 
 def _about_the_history(scenario: Scenario, record: Record, ids: Array) -> Iterator[str]:

@@ -67,6 +67,11 @@ class Ordering:
         return self.mirror.nominal if self.has_pickups else np.zeros(len(self.nominal))
 
     @cached_property
+    def handled(self) -> Array:
+        """Each customer's nominal demand and pickup together."""
+        return self.nominal + self.nominal_pickups
+
+    @cached_property
     def pickups(self) -> tuple[Demand, ...]:
         """The distribution of each customer's pickup."""
         return self.mirror.demands if self.has_pickups else (Constant(0.0),) * len(self.nominal)

@@ -74,6 +74,11 @@ class Timing:
         """Whether any customer has several time windows."""
         return self.gaps.size > 0
 
+    @property
+    def last_reopening(self) -> float:
+        """The last time at which a customer opens again after it was closed, or 0."""
+        return float(self.gaps[np.isfinite(self.gaps)].max(initial=0))
+
     @cached_property
     def speed_periods(self) -> Array:
         """A row per period of the day: its start, and its factor on speed. The first period starts at 0."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.model.instance import History
+from scenarios.model.instance import Customer, History
 from scenarios.model.scenario import Scenario
 
 _TRACE = 1e-12  # of its nominal demand, which keeps a customer on a route if no load is planned for it
@@ -44,8 +44,8 @@ def as_planned(scenario: Scenario) -> Scenario:
     if not scenario.plans_by_credibility:
         return at_means(scenario)
     demands = np.maximum(scenario.route_demands, _TRACE * scenario.nominal).tolist()
-    pairs = zip(scenario.instance.customers, demands, strict=True)
-    customers = tuple(replace(customer, demand=demand, distribution=None) for customer, demand in pairs)
+    pickups = np.maximum(scenario.route_pickups, _TRACE * scenario.ordering.nominal_pickups).tolist()
+    customers = tuple(map(Customer.with_order, scenario.instance.customers, demands, pickups))
     instance = replace(scenario.instance, customers=customers)
     return replace(at_means(scenario), instance=instance, growth=1.0, policy="reactive")
 
@@ -54,8 +54,17 @@ def with_pinned_demands(scenario: Scenario) -> Scenario:
     """Return the scenario with each demand stored as the customer's own distribution, which other settings leave."""
     triples = zip(scenario.instance.customers, scenario.nominal.tolist(), scenario.ordering.demands, strict=True)
     customers = tuple(replace(customer, demand=nominal, distribution=demand) for customer, nominal, demand in triples)
-    instance = replace(scenario.instance, customers=customers)
+    instance = replace(scenario.instance, customers=with_pinned_pickups(scenario, customers))
     return replace(scenario, instance=instance, demand=None, growth=1.0, variance_factor=1.0)
+
+
+def with_pinned_pickups(scenario: Scenario, customers: tuple[Customer, ...]) -> tuple[Customer, ...]:
+    """Give copies of all the scenario's customers the pickups that they have under its settings."""
+    ordering = scenario.ordering
+    if not ordering.has_pickups:
+        return customers
+    triples = zip(customers, ordering.nominal_pickups.tolist(), ordering.pickups, strict=True)
+    return tuple(replace(c, pickup=nominal, pickup_distribution=pickup) for c, nominal, pickup in triples)
 
 
 def without_idle_customers(scenario: Scenario) -> Scenario:
@@ -68,7 +77,8 @@ def without_idle_customers(scenario: Scenario) -> Scenario:
     demand = scenario.demand
     if demand == "hybrid":  # it goes by a customer's number, which changes here
         models = (("stochastic", "fuzzy")[node % 2] for node in kept.tolist())
-        customers = [replace(c, distribution=None, model=model) for c, model in zip(customers, models, strict=True)]
+        pairs = zip(customers, models, strict=True)
+        customers = [replace(c, distribution=None, pickup_distribution=None, model=model) for c, model in pairs]
         demand = None
     places = np.r_[kept, list(instance.depot_nodes.values())]
     history = instance.history and History(instance.history.record.of(kept))

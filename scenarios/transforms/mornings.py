@@ -16,6 +16,7 @@ from scenarios.model.fleet import VehicleType, shortages
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
+from scenarios.model.variants import with_pinned_pickups
 from scenarios.routes.feasibility import exceeds, fleet_of
 
 _KNOWN_ORDERS: dict[str, Any] = {
@@ -48,10 +49,15 @@ def opening_time(scenario: Scenario, depot: Depot) -> float | None:
 
 
 def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
-    """Return the scenario with these known orders. Places keep their numbers, and so their traffic and disruptions."""
+    """Return the scenario with these known orders. Places keep their numbers, and so their traffic and disruptions.
+
+    Pickups stay as uncertain as they were, since they are only learned on arrival.
+    """
     pairs = zip(scenario.instance.customers, quantities.tolist(), strict=True)
     customers = tuple(customer.with_order(quantity) for customer, quantity in pairs)
-    return replace(scenario, instance=replace(scenario.instance, customers=customers, history=None), **_KNOWN_ORDERS)
+    instance = replace(scenario.instance, customers=with_pinned_pickups(scenario, customers), history=None)
+    of_pickups = {"demand": None, "correlation": scenario.correlation} if instance.has_pickups else {}
+    return replace(scenario, instance=instance, **(_KNOWN_ORDERS | of_pickups))
 
 
 def with_trip_limit(scenario: Scenario, limit: float | None) -> Scenario:
@@ -132,16 +138,19 @@ class Network:
                     reached[nodes] |= ~(part.access.for_type(pool.id) | part.access.for_depot(depot))
         return reached
 
-    def problem(self, nodes: Array, quantities: Array, margin: float | None) -> Scenario:
-        """Return the deterministic problem of bringing these customers their quantities.
+    def problem(self, nodes: Array, quantities: Array, margin: float | None, pickups: Array | None = None) -> Scenario:
+        """Return the deterministic problem of bringing these customers their quantities, and collecting their pickups.
 
+        Both go by the scenario's customers, and `pickups` are by default the nominal ones.
         Travel and service times are lengthened by `margin` standard deviations. With a margin, time windows are hard.
         """
         scenario = self._scenario
         rules = scenario.operations
         travel_factor = 1 + (margin or 0) * rules.travel_variation
         service_factor = 1 + (margin or 0) * rules.service_variation
-        customers = [scenario.instance.customers[node].with_order(float(quantities[node])) for node in nodes.tolist()]
+        pickups = scenario.ordering.nominal_pickups if pickups is None else pickups
+        known = (scenario.instance.customers[node] for node in nodes.tolist())
+        customers = list(map(Customer.with_order, known, quantities[nodes].tolist(), pickups[nodes].tolist()))
         if service_factor > 1:
             customers = [replace(c, service_time=_scaled(c.service_time, service_factor)) for c in customers]
         may_be_late = margin is None and any(customer.latest is not None for customer in customers)
@@ -160,6 +169,7 @@ class Network:
                 overtime_cost=rules.overtime_cost,
             ),
             plan_departures=scenario.timing.plans_departures,
+            speed_profile=scenario.speed_profile,
         )
 
     def _instance(
@@ -193,7 +203,7 @@ def _scaled(time: float | None, factor: float) -> float | None:
 
 def shortcomings(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:
     """Return the reasons why these depots lose sales even at mean demands, as far as that shows without a plan."""
-    total = float(scenario.nominal.sum())
+    total = float(scenario.depot_demands.sum())
     held = sum(depot.size for depot in depots)
     too_small = (
         [f"the open depots hold only {held:g}, and the demand of an average day is {total:g}"]
@@ -213,11 +223,13 @@ def fleet_shortcomings(scenario: Scenario, design: Design) -> list[str]:
     carried = instance.trips * sum(n * instance.vehicle_types[vehicle].capacity for _, n, vehicle in design.fleet)
     if exceeds(total, carried):
         found.append(f"the design's fleet carries only {carried:g}, and the demand of an average day is {total:g}")
+    elif exceeds(collected := float(scenario.ordering.nominal_pickups.sum()), carried):
+        found.append(f"the design's fleet carries only {carried:g}, and an average day has pickups of {collected:g}")
     return found
 
 
 def unreached(scenario: Scenario, depots: Sequence[OpenDepot]) -> list[str]:
     """Return a message if these depots cannot serve some customers, and otherwise an empty list."""
-    nodes = np.flatnonzero(~Network(scenario, depots).reaches & (scenario.nominal > 0))
+    nodes = np.flatnonzero(~Network(scenario, depots).reaches & (scenario.ordering.handled > 0))
     ids = [scenario.instance.customers[node].id for node in nodes]
     return [f"no vehicle of an open depot may serve these customers within its limits: {some(ids)}"] if ids else []

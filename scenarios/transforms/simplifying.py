@@ -98,7 +98,7 @@ def _without_idle_rules(scenario: Scenario) -> Scenario:
 def _most_stops(scenario: Scenario) -> float:
     """Bound the stops of a day. Split deliveries count for the smallest vehicles, and twice for a high demand."""
     smallest = np.min([scenario.capacities.limits_for(pool) for pool in scenario.instance.fleet], axis=0)
-    loads = np.ceil(scenario.route_demands / smallest)
+    loads = np.ceil(np.maximum(scenario.route_demands, scenario.route_pickups) / smallest)
     return float(np.where(loads > 1, 2 * loads, 1).sum())
 
 
@@ -123,10 +123,10 @@ def _without_far_limits(scenario: Scenario) -> Scenario:
         replace(c, earliest=c.earliest or None, latest=within(c.latest, latest)) for c in instance.customers
     )
     depots = tuple(replace(depot, latest=within(depot.latest, latest)) for depot in instance.depots)
-    vehicles = tuple(replace(vehicle, **limits_of(vehicle)) for vehicle in instance.vehicles)
+    vehicles = tuple(replace(v, latest=within(v.latest, latest), **limits_of(v)) for v in instance.vehicles)
     if all(customer.latest is None for customer in customers):
         rules = replace(rules, late_cost=0.0)
-    if within(rules.shift_length, latest) is None and all(depot.latest is None for depot in depots):
+    if within(rules.shift_length, latest) is None and all(one.latest is None for one in (*depots, *vehicles)):
         rules = replace(rules, overtime_cost=0.0)
     scenario = replace(scenario, operations=rules, plan_departures=scenario.timing.plans_departures)
     return _with_instance_fields(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))
@@ -143,10 +143,12 @@ def _bounds(scenario: Scenario) -> tuple[float, float]:
         leg = float(travel.distances.max())
     drive = leg / scenario.speed if travel.times is None else float(travel.times.max())
     drive *= max(pool.pace * (1 + pool.break_duration / pool.break_after) for pool in instance.fleet)
+    drive /= scenario.timing.slowest_factor
     stops = len(instance.customers) + _most_stops(scenario)
     held_up = [*(o.start + (o.duration or 0) for o in rules.outages), *(b.start + b.duration for b in rules.breakdowns)]
     held_up += [rules.outage_duration or 0, rules.repair_time or 0, float(scenario.timing.hours[:, 0].max())]
-    held_up.append(float(scenario.nominal.sum()) * max(pool.service_time_per_unit for pool in instance.fleet))
+    held_up += [max(pool.earliest for pool in instance.fleet), scenario.timing.last_reopening]
+    held_up.append(float(scenario.ordering.handled.sum()) * max(pool.service_time_per_unit for pool in instance.fleet))
     longest = stops * (2 * drive + rules.loading_time + float(scenario.timing.service_times.max())) + sum(held_up)
     return _UNLUCKY * stops * 2 * leg, _UNLUCKY * longest
 
@@ -162,23 +164,30 @@ def _without_idle_fleet(scenario: Scenario) -> Scenario:
     fleet = scenario.instance.fleet
     if len({pool.id for pool in fleet}) > 1 or not any(p.depot is None and p.number == math.inf for p in fleet):
         return scenario
+    if scenario.timing.has_shifts:  # only a table of vehicles can state them
+        return scenario
     only = fleet[0]
     limits = {name: getattr(only, name) if getattr(only, name) < math.inf else None for name in _LIMITS}
     rules = {name: only.rules.get(name) for name in RULES}
-    costs = {"vehicle_cost": only.cost, "distance_cost": only.distance_cost}
-    return _with_instance_fields(scenario, vehicles=(), **costs, **limits, **rules)
+    costs = {"vehicle_cost": only.cost, "distance_cost": only.distance_cost, "co2_per_distance": only.co2_per_distance}
+    return _with_instance_fields(
+        scenario, vehicles=(), return_to_depot=only.return_to_depot, **costs, **limits, **rules
+    )
 
 
 def _without_idle_clock(scenario: Scenario) -> Scenario:
-    """Remove opening times, planned departures and free further trips, if no time has a limit or a price."""
+    """Remove opening times, speeds, planned departures and free further trips, if no time has a limit or a price."""
     instance = scenario.instance
     rules = scenario.operations
     timed = rules.overtime_cost or rules.outages or rules.outage_probability or rules.stock or scenario.timing.pays_time
     if timed or scenario.traits.has_limits or any(customer.latest is not None for customer in instance.customers):
         return scenario
-    if not (scenario.timing.has_hours or scenario.timing.plans_departures or instance.trips > 1):
+    timing = scenario.timing
+    has_clock = timing.has_hours or timing.has_shifts or timing.plans_departures or timing.has_speed_profile
+    if not (has_clock or instance.trips > 1):
         return scenario
     are_free = all(pool.cost == 0 and pool.number == math.inf for pool in instance.fleet)
     depots = tuple(replace(depot, earliest=None) for depot in instance.depots)
-    scenario = replace(scenario, plan_departures=False)
-    return _with_instance_fields(scenario, depots=depots, trips=1 if are_free else instance.trips)
+    vehicles = tuple(replace(vehicle, earliest=None) for vehicle in instance.vehicles)
+    scenario = replace(scenario, plan_departures=False, speed_profile=())
+    return _with_instance_fields(scenario, depots=depots, vehicles=vehicles, trips=1 if are_free else instance.trips)

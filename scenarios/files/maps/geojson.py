@@ -11,7 +11,7 @@ from scenarios.files.documents import write_json
 from scenarios.model.design import Design
 from scenarios.model.roads import CREDIT
 from scenarios.model.scenario import Scenario
-from scenarios.routes.loads import stop_loads
+from scenarios.routes.loads import stop_loads, stop_pickups
 
 
 def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
@@ -32,13 +32,14 @@ def write_geojson(scenario: Scenario, design: Design, path: Path) -> None:
     for id_, node in instance.depot_nodes.items():
         features.append(feature("Point", node, kind="depot", id=id_, open=id_ in sizes, size=sizes.get(id_)))
     demands = iter(stop_loads(scenario, design.routes).tolist())
+    pickups = iter(stop_pickups(scenario, design.routes).tolist())
     for number, route in enumerate(design.routes, 1):
         described = {"depot": route.depot} | route.details
-        features.append(feature("LineString", instance.path(route), kind="route", route=number, **described))
+        features.append(feature("LineString", instance.driven_path(route), kind="route", route=number, **described))
         for order, id_ in enumerate(route.customers, 1):
             node = instance.customer_nodes[id_]
-            demand = next(demands)
-            features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, demand=demand))
+            goods = {"demand": next(demands)} | ({"pickup": next(pickups)} if instance.has_pickups else {})
+            features.append(feature("Point", node, kind="customer", id=id_, route=number, order=order, **goods))
     credit = {"attribution": f"{CREDIT}, under the ODbL"} if instance.travel.roads else {}
     write_json(path, "lrpsim-map", {"type": "FeatureCollection", **credit, "features": features})
 

@@ -23,8 +23,10 @@ from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.model.design import Design, Route
+from scenarios.model.fleet import Pool
+from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
-from scenarios.routes.loads import stop_loads, stop_volumes
+from scenarios.routes.loads import stop_loads, stop_pickups, stop_volumes
 from scenarios.routes.timetable import Timetable, clock_time
 
 T = TypeVar("T")
@@ -228,7 +230,15 @@ def _take_out_idle_depots(table: Table) -> dict[str, float]:
 
 
 def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], path: Path) -> None:
-    """Write a row per stop, with the distance, load and arrival of an average day. It reads back as a design.
+    """Write the `plan_table` to a file, which reads back as a design."""
+    header, rows = plan_table(scenario, design, timetables)
+    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
+    is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    write_table(path, header, rows, "lrpsim-plan", "utf-8" if is_ascii else "utf-8-sig")
+
+
+def plan_table(scenario: Scenario, design: Design, timetables: list[Timetable]) -> tuple[list[str], list[list[Any]]]:
+    """Return a header, and a row per stop with the distance, load and arrival of an average day.
 
     A depot without routes has a row of its own. Columns that would say nothing are left out.
     """
@@ -241,13 +251,13 @@ def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], 
         "start": scenario.timing.plans_departures or any(route.start is not None for route in design.routes),
         **dict.fromkeys(("volume", "volume_after"), scenario.capacities.has_volume),
         **dict.fromkeys(("break_before", "break_on_return"), any(table.breaks for table in timetables)),
+        **dict.fromkeys(("pickup", "collected_after"), instance.has_pickups),
+        **dict.fromkeys(("distance_home", "back_at_depot"), True),
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
     fields += [field for field, wanted in optional.items() if wanted]
     rows = [[stop.get(field) for field in fields] for stop in _stops(scenario, design, timetables)]
-    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
-    is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-    write_table(path, [*fields[:4], *place, *fields[6:]], rows, "lrpsim-plan", "utf-8" if is_ascii else "utf-8-sig")
+    return [*fields[:4], *place, *fields[6:]], rows
 
 
 def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> Iterator[dict[str, Any]]:
@@ -256,6 +266,7 @@ def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> I
     sizes = dict(design.depots)
     demands = iter(stop_loads(scenario, design.routes).tolist())
     volumes = iter(stop_volumes(scenario, design.routes).tolist())
+    pickups = iter(stop_pickups(scenario, design.routes).tolist())
 
     def shown(time: float | None) -> str | float | None:
         if time is None:
@@ -267,33 +278,56 @@ def _stops(scenario: Scenario, design: Design, timetables: list[Timetable]) -> I
 
     for number, (route, table) in enumerate(zip(design.routes, timetables, strict=True), 1):
         vehicle = instance.vehicle_types[route.vehicle]
-        path = np.array(instance.path(route))
         common = {"depot": route.depot, "route": number, "size": sizes[route.depot], "vehicle_type": vehicle.id}
-        distances = [0.0, *instance.distance(path[:-1], path[1:]).tolist()]
-        trip = order = 0
-        for node, distance in zip(path[:-1].tolist(), distances, strict=False):
-            if node == path[0]:
-                start = shown(table.loadings[trip])
-                trip += 1
-                load = vehicle.capacity
-                room = vehicle.max_volume
-                continue
-            customer = instance.customers[node]
-            arrival = shown(table.arrivals[order])
-            order += 1
-            demand, volume = next(demands), next(volumes)
-            load -= demand
-            room -= volume
-            figures = {"demand": demand, "load_after": load, "distance": distance, "volume": volume}
-            figures |= {"volume_after": room} if room < math.inf else {}
-            yield (
-                common
-                | {"order": order, "customer": customer.id, "x": customer.x, "y": customer.y}
-                | {name: round(float(value), 4) for name, value in figures.items()}
-                | {"arrival": arrival, "name": customer.name, "trip": trip, "start": start}
-                | {"break_before": breaks(table, order - 1)}
-                | {"break_on_return": breaks(table, order) if order == len(route.customers) else None}
-            )
+        path = np.array(instance.path(route))
+        distances = iter(instance.distance(path[:-1], path[1:]).tolist())
+        returns = [*table.loadings[1:], table.finish if vehicle.return_to_depot else None]
+        order = 0
+        for trip, (ids, start, back) in enumerate(zip(route.trips, table.loadings, returns, strict=True), 1):
+            goods = [(next(demands), next(volumes), next(pickups)) for _ in ids]
+            for position, (id_, figures) in enumerate(
+                zip(ids, _load_figures(vehicle, goods, instance), strict=True), 1
+            ):
+                customer = instance.customers[instance.customer_nodes[id_]]
+                figures["distance"] = next(distances)
+                times = {"start": shown(start), "arrival": shown(table.arrivals[order])}
+                times["break_before"] = breaks(table, order)
+                order += 1
+                is_last = order == len(route.customers)
+                if position == len(ids):
+                    figures["distance_home"] = next(distances) * (vehicle.return_to_depot or not is_last)
+                    times |= {
+                        "back_at_depot": shown(back),
+                        "break_on_return": breaks(table, order) if is_last else None,
+                    }
+                stop = {
+                    "order": order,
+                    "trip": trip,
+                    "customer": id_,
+                    "name": customer.name,
+                    "x": customer.x,
+                    "y": customer.y,
+                }
+                yield common | stop | times | {name: round(float(value), 4) for name, value in figures.items()}
     for id_ in sorted(sizes.keys() - {route.depot for route in design.routes}):
         x, y = instance.points[instance.depot_nodes[id_]].tolist()
         yield {"depot": id_, "x": x, "y": y, "size": sizes[id_]}
+
+
+def _load_figures(
+    vehicle: Pool, goods: list[tuple[float, float, float]], instance: Instance
+) -> Iterator[dict[str, float]]:
+    """Yield the cells about the load at each stop of a trip. `goods` has each stop's demand, volume and pickup.
+
+    A vehicle leaves full. Where there are pickups, the table only counts the goods that the trip is planned for.
+    """
+    load = sum(demand for demand, _, _ in goods) if instance.has_pickups else vehicle.capacity
+    room = sum(volume for _, volume, _ in goods) if instance.has_pickups else vehicle.max_volume
+    collected = 0.0
+    for demand, volume, pickup in goods:
+        load -= demand
+        room -= volume
+        collected += pickup
+        figures = {"demand": demand, "load_after": round(load, 9) + 0.0, "volume": volume}
+        figures |= {"pickup": pickup, "collected_after": collected}
+        yield figures | ({"volume_after": round(room, 9) + 0.0} if room < math.inf else {})
