@@ -19,6 +19,7 @@ _MOST_ROWS = 6
 _LET_DOWN = {"late": "late", "lost_sale": "not delivered in full"}
 _SUBJECTS = {
     "demand": "demand on route {}",
+    "pickup": "pickups on route {}",
     "outage": "the outage of depot {}",
     "stock": "too little stock at depot {}",
     "queue": "the queue at depot {}",
@@ -29,6 +30,7 @@ _SUBJECTS = {
 }
 _PLURALS = {
     "demand": "high demand",
+    "pickup": "large pickups",
     "outage": "outages",
     "stock": "shortages of stock",
     "queue": "queues",
@@ -110,10 +112,13 @@ def subject_of(cause: Cause) -> str:
 
 def _sentence(cause: Cause, cost: float) -> str:
     subject = subject_of(cause)
-    named = ", and ".join(map(_demand, cause.demands[:_MOST_NAMED]))
+    named = ", and ".join(map(_pickup if cause.kind == "pickup" else _demand, cause.demands[:_MOST_NAMED]))
     if cause.kind == "demand":
         subject = f"high {subject}" if named else f"a refill on route {cause.subject}"
         named = named or "the orders before the refill were no larger than usual"
+    if cause.kind == "pickup":
+        subject = f"large {subject}" if named else f"a trip to unload on route {cause.subject}"
+        named = named or "the pickups before it were no larger than usual"
     reason = f": {named}" if named else ""
     return f"{_capitalised(subject)} cost {money(cost)} in {_effects(cause.effects)}{reason}."
 
@@ -123,6 +128,10 @@ def _demand(demand: HighDemand) -> str:
     if demand.first:
         return f"{ordered} when the vehicle had {amount(demand.usual)} to spare"
     return f"{ordered} instead of the usual {amount(demand.usual)}"
+
+
+def _pickup(pickup: HighDemand) -> str:
+    return f"customer {pickup.customer} handed over {amount(pickup.amount)} instead of the usual {amount(pickup.usual)}"
 
 
 def _effects(effects: Mapping[str, float]) -> str:

@@ -42,7 +42,43 @@ def narrate(event: Event, clock: bool = False) -> str:
         return printable(f"Your process notes: {event.detail or ''}")
     if event.event == "action":
         return printable(f"The dispatcher {_instruction(event, clock)}.")
-    return printable(f"{subject}{_predicate(event, clock)}{price}.")
+    return printable(f"{subject}{_about_pickups(event) or _predicate(event, clock)}{price}.")
+
+
+def _about_pickups(event: Event) -> str | None:
+    """Say what a vehicle does, where pickups call for other words than deliveries. Otherwise return None."""
+    if event.collected is None:
+        return None
+    place = f"{event.node_kind} {event.node}"
+    quantity = amount(abs(event.amount or 0))
+    aboard = f"{amount(event.load)} to deliver and {amount(event.collected)} collected"
+    match event.event:
+        case "decision" if is_about_unloading(event):
+            expected = f"expects a pickup of {amount(event.expected_demand)} at customer {event.target}"
+            return f"has room for {quantity}, and {expected}. {_decision(event)}"
+        case "arrive" if event.amount is not None:
+            return f"reaches {place} with {aboard}" + (f", and the order is {quantity}" if event.amount else "")
+        case "deliver" if not event.amount:
+            return f"delivers nothing to {place}"
+        case "collect":
+            return f"collects {quantity} from {place}, and now has {aboard}"
+        case "detour" if event.detail == "pickup":
+            return f"makes a DETOUR to unload before customer {event.target}"
+        case "round_trip" if event.detail == "pickup":
+            return f"has no room for another {quantity} from {place}, and makes a ROUND TRIP to unload"
+        case "refill" if (event.amount or 0) < 0:
+            return f"puts back {quantity} at {place} to make room for pickups, and now has {aboard}"
+        case "refill" if event.amount:
+            return f"loads {quantity} at {place}, and now has {aboard}"
+        case "refill":
+            return f"leaves {place} with {aboard}"
+        case "lost_sale" if event.vehicle is not None and event.detail not in ("skipped", "unserved"):
+            return f"cannot serve customer {event.target} in full: {quantity} is LOST, as a sale or as a pickup"
+    return None
+
+
+def is_about_unloading(decision: Event) -> bool:
+    return (decision.detail or "").endswith("_unload")
 
 
 def _instruction(event: Event, clock: bool) -> str:
@@ -107,7 +143,8 @@ def _predicate(event: Event, clock: bool) -> str:
         case "finish":
             beyond = f", BEYOND its limits ({', '.join(event.limits.split())})" if event.limits else ""
             paid = f", after {duration} of paid work" if event.duration else ""
-            return f"ends its day at {place} with {load} left{paid}{beyond}"
+            collected = f" and {amount(event.collected)} collected" if event.collected else ""
+            return f"ends its day at {place} with {load} left{collected}{paid}{beyond}"
         case "break" if event.detail == "waiting":
             return f"takes its break of {duration} while it waits at {place}"
         case "break":
@@ -170,22 +207,26 @@ def _plan_after_refusal(event: Event) -> str:
 
 def _decision(event: Event) -> str:
     """State a restocking decision, and explain it in the terms of the policy that made it."""
-    action = "It refills first" if event.restock else "It drives on"
+    verb, held = ("unloads", "room") if is_about_unloading(event) else ("refills", "load")
+    action = f"It {verb} first" if event.restock else "It drives on"
     if event.preference is not None and event.threshold is not None:
         return f"{action}{_fuzzy_reason(event, event.preference, event.threshold)}"
-    rule = event.detail or ""
+    rule = (event.detail or "").removesuffix("_unload")
     limit = amount(event.threshold)
+    if rule == "enough":
+        return f"{action}, because its load and its room cannot run out on this trip"
     if rule == "what_if":
         return f"{action}, because the what-if change overrules its policy"
     if rule == "expected":
-        return f"{action}, because it expects the load to be {'too small' if event.restock else 'enough'}"
+        return f"{action}, because it expects the {held} to be {'too small' if event.restock else 'enough'}"
     if rule.endswith("_by_volume"):
-        return f"{action}: the policy {rule.removesuffix('_by_volume')!r} refills here below a volume of {limit}"
+        return f"{action}: the policy {rule.removesuffix('_by_volume')!r} {verb} here below a volume of {limit}"
     if rule in ("optimal", "paper", "credibility"):
-        when = f"refills here below a load of {limit}" if event.threshold else "never refills before this stop"
+        below = f"with room for less than {limit}" if held == "room" else f"below a load of {limit}"
+        when = f"{verb} here {below}" if event.threshold else f"never {verb} before this stop"
         return f"{action}: the policy {rule!r} {when}"
     if rule == "reactive":
-        return f"{action}: the policy 'reactive' refills only when the load runs out"
+        return f"{action}: the policy 'reactive' {verb} only when the {held} runs out"
     return f"{action}, as your own policy says"
 
 
@@ -194,7 +235,9 @@ def _fuzzy_reason(event: Event, preference: float, threshold: float) -> str:
     if preference >= threshold:
         return f", because {score} reaches the threshold of {threshold:g}"
     low = f"{score} is below the threshold of {threshold:g}"
-    if event.detail == "controller":
+    if event.detail == "controller_unload" and not event.restock:
+        return f" although {low}, because it has nothing to unload"
+    if event.detail in ("controller", "controller_unload"):
         return f", because {low}" if event.restock else f" although {low}, because it is full"
     detour = f"a detour ({money(event.detour_cost or 0)})"
     round_trip = f"a round trip ({money(event.round_trip_cost or 0)})"

@@ -27,6 +27,7 @@ class Mark(NamedTuple):
     load: float
     cost: float
     activity: str
+    collected: float = 0.0
 
 
 class VehicleState(NamedTuple):
@@ -44,6 +45,7 @@ Track = list[Mark]
 
 _STANDING = {
     "deliver": "serving",
+    "collect": "serving",
     "refill": "loading",
     "queue": "waiting",
     "repaired": "broken_down",
@@ -92,7 +94,9 @@ def _track(events: list[tuple[int, Event]], instance: Instance | None) -> Track:
         if marks and event.event in ("deliver", "refill") and events[position - 1][1].event == "wait":
             marks.append(marks[-1]._replace(time=event.time - (event.duration or 0), activity="waiting"))
         cost += event.cost
-        marks.append(Mark(index, event.time, x, y, event.node, event.load or 0.0, cost, activity))
+        marks.append(
+            Mark(index, event.time, x, y, event.node, event.load or 0.0, cost, activity, event.collected or 0.0)
+        )
     return marks
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from des.policies.thresholds import paper_controller
 from des.results.events import Event
 from fuzzy.controller import Controller
+from lrpsim.views.event_sentences import is_about_unloading
 from scenarios.files.controllers import describe_sets
 from scenarios.model.scenario import Scenario
 
@@ -42,6 +43,6 @@ def _inputs_of(event: Event, capacity: float) -> dict[str, float]:
             return {name: float(value) for name, _, value in pairs}
         except ValueError:  # a trace that was edited
             return {}
-    load = event.amount if event.capacity else event.load
+    load = event.amount if event.capacity or is_about_unloading(event) else event.load
     capacity = event.capacity or capacity
     return {"demand": (event.expected_demand or 0) / capacity, "load": (load or 0) / capacity}

@@ -96,6 +96,7 @@ class DayWriter:
             places = self._scaled([(mark.x, mark.y) for mark in marks])
             tracks[vehicle] = [
                 [mark.index_, round(mark.time - self._origin, 6), *place, round(mark.load, 2), mark.activity]
+                + ([round(mark.collected, 2)] if mark.collected else [])
                 for mark, place in zip(marks, places, strict=True)
             ]
         return tracks
@@ -116,7 +117,9 @@ def _plan_in(events: Sequence[Event], instance: Instance) -> Data:
             routes[event.vehicle].append(instance.customer_nodes[event.target or event.node or ""])
         elif (event.event, event.node_kind, event.detail) == ("arrive", "depot", "planned"):
             routes[event.vehicle].append(routes[event.vehicle][0])
-    return {"routes": list(routes.values()), "capacities": [event.capacity for event in starts]}
+    capacities = [event.capacity for event in starts]
+    is_open = [instance.has_open_routes and not instance.vehicle_types[e.detail].return_to_depot for e in starts]
+    return {"routes": list(routes.values()), "capacities": capacities, "isOpen": is_open}
 
 
 def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> Data:

@@ -79,7 +79,10 @@ def player_data(
         "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
         "tiles": tiles and tiles._asdict(),
         "windows": {
-            node: [None if time is None else max(0, time - origin) for time in (c.earliest, c.latest)]
+            node: [
+                [None if time is None else max(0, time - origin) for time in window]
+                for window in c.time_windows or [(c.earliest, c.latest)]
+            ]
             for node, c in enumerate(instance.customers)
             if c.earliest or c.latest is not None
         },
@@ -91,6 +94,7 @@ def player_data(
         "customers": len(instance.customers),
         "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
         "routes": routes,
+        "isOpen": [not instance.returns(route) for route in design.routes],
         "lines": {f"{a} {b}": flattened(line) for (a, b), line in lines.items() if line is not None},
         "credit": " · ".join(filter(None, [tiles and tiles.attribution, CREDIT if roads else None])),
         "controller": controller_data(scenario),

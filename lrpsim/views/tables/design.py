@@ -12,7 +12,7 @@ from scenarios.errors import some
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
-from scenarios.routes.loads import depot_loads, fullness, trip_loads, trip_volumes
+from scenarios.routes.loads import by_route, depot_loads, fullness, stop_loads, stop_pickups, trip_loads, trip_volumes
 from scenarios.routes.timetable import Timetable
 
 _MOST_NAMED = 3
@@ -30,6 +30,8 @@ def depot_section(scenario: Scenario, design: Design, most: int) -> Section:
     text = _left_out(len(design.depots) - most, "depot")
     if scenario.plans_by_credibility:
         text = (_load_sentence("depot", scenario.depot_credibility), *text)
+    if scenario.ordering.has_pickups:
+        text = ("In a depot's load, each customer counts with its demand or its pickup, whichever is larger.", *text)
     return Section("Open depots", header, rows, text)
 
 
@@ -56,14 +58,22 @@ def route_section(scenario: Scenario, design: Design, summary: Summary | None, m
     if (
         scenario.timing.plans_departures
         or scenario.timing.has_breaks
+        or scenario.timing.has_speed_profile
         or any(route.start is not None for route in routes)
     ):
         tables = timetables(scenario, design)
         columns["start"] = [Time(table.start, instance.clock) for table in tables]
-        columns["back"] = [Time(table.finish, instance.clock) for table in tables]
+        columns["end" if instance.has_open_routes else "back"] = [
+            Time(table.finish, instance.clock) for table in tables
+        ]
         if scenario.timing.has_breaks:
             columns["breaks"] = [_break_times(table, instance.clock) for table in tables]
-    columns["load"] = [_by_trip(loads) for loads in trip_loads(scenario, routes)]
+    if instance.has_open_routes and any(map(instance.returns, routes)):
+        columns["returns"] = ["yes" if instance.returns(route) else "no" for route in routes]
+    if instance.has_pickups:
+        for name, of_stops in (("delivers", stop_loads), ("collects", stop_pickups)):
+            columns[name] = [Amount(sum(amounts)) for amounts in by_route(routes, of_stops(scenario, routes))]
+    columns["most aboard" if instance.has_pickups else "load"] = list(map(_by_trip, trip_loads(scenario, routes)))
     if scenario.capacities.has_volume:
         columns["volume"] = [_by_trip(volumes) for volumes in trip_volumes(scenario, routes)]
     columns["full"] = [Share(share) for share in fullness(scenario, routes)]
@@ -76,12 +86,20 @@ def route_section(scenario: Scenario, design: Design, summary: Summary | None, m
     elif scenario.credibility:
         title = "Routes"
         remark = _load_sentence("route", scenario.credibility)
+    elif instance.has_pickups:
+        title = "Routes"
+        remark = (
+            f"No trip is planned to use more than {1 - design.safety_stock:.2%} of its vehicle's capacity at any time. "
+            "The rest is kept for larger orders and pickups."
+        )
     else:
         title = "Routes"
         remark = (
             f"No trip is planned to use more than {1 - design.safety_stock:.2%} of its vehicle's capacity. "
             "Vehicles load as much as they can, so the rest is a safety stock for larger orders."
         )
+    if routes and not any(map(instance.returns, routes)):
+        remark += " Each route ends at its last customer."
     rows = list(zip(*columns.values(), strict=True))
     return Section(title, tuple(columns), rows[:most], (remark, *_left_out(len(routes) - most, "route")))
 

@@ -19,8 +19,11 @@ def plan_sections(
     """Show a day's plan: its cost, the orders that cannot be carried, and the routes."""
     served = count(int((scenario.nominal > 0).sum()), "customer")
     goods = amount(scenario.nominal.sum())
+    pickups = scenario.ordering.nominal_pickups
+    collected = f", and to collect about {amount(pickups.sum())} from {count(int((pickups > 0).sum()), 'customer')}"
+    task = f"deliver a total of {goods} to {served}{collected if pickups.any() else ''}"
     text = (
-        f"Drive {fleet_phrase(scenario, design)} to deliver a total of {goods} to {served}.",
+        f"Drive {fleet_phrase(scenario, design)} to {task}.",
         f"The day costs {money(total)}, including the depots, if travel and service take their average times.",
     )
     sections = [Section("The day's plan", text=text), *warning_sections(warnings)]

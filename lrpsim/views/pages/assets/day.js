@@ -6,7 +6,9 @@ class Day {
     this.length = raw.events.at(-1).time || 1;
     this.vehicles = Object.entries(raw.tracks).map(([number, marks]) => ({
       number: Number(number),
-      marks: marks.map(([index, time, x, y, load, activity]) => ({ index, time, x, y, load, activity })),
+      marks: marks.map(([index, time, x, y, load, activity, collected = 0]) => {
+        return { index, time, x, y, load, activity, collected };
+      }),
     }));
     for (const vehicle of this.vehicles) {
       // The bends of a road share their event with the mark before, and are no stretches of their own.
@@ -20,7 +22,7 @@ class Day {
     this.running = {};
     raw.events.forEach((event, index) => {
       event.index = index;
-      if (event.kind === "deliver") this.lastVisit.set(event.node, index);
+      if (event.kind === "deliver" || event.kind === "collect") this.lastVisit.set(event.node, index);
       if (event.kind === "skip") this.lastVisit.set(event.target, index);
       if (event.failure) this.failures.push(event);
       if (event.kind === "outage" || event.kind === "reopen") this.outages.push(event);
@@ -55,6 +57,7 @@ class Day {
       x: last.x + share * (next.x - last.x),
       y: last.y + share * (next.y - last.y),
       load: last.load,
+      collected: last.collected,
       activity: passed === vehicle.marks.length ? "finished" : next.activity,
     };
   }

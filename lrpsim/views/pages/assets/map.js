@@ -28,6 +28,11 @@ class MapView {
     return this.player.day.capacities ?? this.data.capacities;
   }
 
+  /** Whether each route ends at its last customer. */
+  get isOpen() {
+    return this.player.day.isOpen ?? this.data.isOpen;
+  }
+
   reset() {
     this.camera.zoom = 1;
     this.camera.centre = this.extent.map((side) => side / 2);
@@ -123,7 +128,7 @@ class MapView {
     this.routes.forEach((route, k) => {
       if (this.data.customers > MOST_IN_VIEW && !shown[k]) return;
       const colour = day.tracks[k + 1] ? (DATA.tiles ? "#94a3b8" : FAINT) : `${colourOf(k + 1)}70`;
-      stroke(pen, this.course(route, places), colour, day.tracks[k + 1] ? size : 2 * size);
+      stroke(pen, this.course(route, places, this.isOpen[k]), colour, day.tracks[k + 1] ? size : 2 * size);
     });
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
     this.drawCustomers(pen, places, inView, size);
@@ -144,12 +149,12 @@ class MapView {
   }
 
   /** A route on the screen, along the roads where they are known. */
-  course(route, places) {
-    const legs = route.flatMap((node, k) => {
-      const line = this.data.lines[`${node} ${route[(k + 1) % route.length]}`] ?? [];
+  course(route, places, isOpen) {
+    const nodes = isOpen ? route : [...route, route[0]];
+    return nodes.flatMap((node, k) => {
+      const line = this.data.lines[`${node} ${nodes[k + 1]}`] ?? [];
       return [places[node], ...line.map((point) => this.toScreen(...point))];
     });
-    return [...legs, places[route[0]]];
   }
 
   /** The most important labels choose their places first. */
@@ -182,8 +187,13 @@ class MapView {
         broken_down: " · broken down",
         on_break: " · on a break",
       }[at.activity];
-      const text = figure(at.load, this.capacities[vehicle.number - 1] < 50 ? 1 : 0) + (errand ?? "");
-      if (at.load || errand)
+      const digits = this.capacities[vehicle.number - 1] < 50 ? 1 : 0;
+      const aboard = [
+        (at.load || !at.collected) && figure(at.load, digits),
+        at.collected && `${figure(at.collected, digits)} collected`,
+      ];
+      const text = aboard.filter(Boolean).join(" + ") + (errand ?? "");
+      if (at.load || at.collected || errand)
         labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);
     }
     for (const [k, own] of sizes.entries()) if (!own) depot(customers + k, false);
@@ -255,7 +265,7 @@ class MapView {
     });
   }
 
-  /** A disc with the vehicle's number, in a ring that shows how full it is. */
+  /** A disc with the vehicle's number, in a ring that shows how full it is. Pickups are dark. */
   drawVehicle(pen, vehicle, at, size, selected) {
     const [x, y] = this.toScreen(at.x, at.y);
     const colour = stateColour(vehicle, at);
@@ -268,7 +278,9 @@ class MapView {
     };
     if (selected) disc(21, "#2563a833");
     disc(14, "#e2e8f0");
-    disc(14, colour, clamp(at.load / this.capacities[vehicle.number - 1], 0, 1));
+    const capacity = this.capacities[vehicle.number - 1];
+    if (at.collected) disc(14, INK, clamp((at.load + at.collected) / capacity, 0, 1));
+    disc(14, colour, clamp(at.load / capacity, 0, 1));
     disc(10.5, "#fff");
     disc(9, colourOf(vehicle.number));
     if (size < 0.7) return;

@@ -131,18 +131,21 @@ class TimeViews {
       pen.fillRect(toX(from), y - LANE / 2 + 2, Math.max(2, toX(to) - toX(from)), LANE - 3);
   }
 
-  /** A tick under each deadline, and a band behind the window of the customer that is next or being served. */
+  /** A tick under each deadline, and a band behind each window of the customer that is next or being served. */
   drawWindows(pen, vehicle, y, toX) {
     const { day, data, index } = this.player;
     const stops = (day.routes ?? data.routes)[vehicle.number - 1]?.slice(1) ?? [];
     const next = stops.find((node) => node < data.customers && !(day.lastVisit.get(node) < index));
     for (const node of stops.filter((stop) => data.windows[stop])) {
-      const [opens, closes] = data.windows[node];
-      const [from, to] = [opens ?? 0, closes ?? day.length].map((moment) => toX(Math.min(moment, day.length)));
+      const onScreen = (moment) => toX(Math.min(moment, day.length));
       pen.fillStyle = "#fde68a";
-      if (node === next) pen.fillRect(from, y - LANE / 2 + 1, to - from, LANE - 2);
+      for (const [opens, closes] of node === next ? data.windows[node] : []) {
+        const [from, to] = [opens ?? 0, closes ?? day.length].map(onScreen);
+        pen.fillRect(from, y - LANE / 2 + 1, to - from, LANE - 2);
+      }
+      const deadline = data.windows[node].at(-1)[1];
       pen.fillStyle = INK;
-      if (closes !== null && closes <= day.length) pen.fillRect(to - 0.75, y + 4, 1.5, 4);
+      if (deadline !== null && deadline <= day.length) pen.fillRect(onScreen(deadline) - 0.75, y + 4, 1.5, 4);
     }
   }
 
