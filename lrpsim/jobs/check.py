@@ -22,6 +22,7 @@ from scenarios.demand.history.patterns import weekday_pattern
 from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.files.roads.reading import length_text
 from scenarios.files.tables.units import UNITS
+from scenarios.model.fleet import Pool
 from scenarios.model.instance import Customer, Depot, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
@@ -97,7 +98,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     least, most = amount(scenario.nominal.min()), amount(scenario.nominal.max())
     offers = scenario.offers.values()
     rents = [size.cost for sizes in offers for size in sizes]
-    planned = scenario.route_demands
+    planned = max(scenario.route_demands, scenario.route_pickups, key=np.sum)
     routes_by_volume = float(planned @ instance.unit_volume) / scenario.capacities.limit_of(
         instance.fleet[0].max_volume
     )
@@ -114,6 +115,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "customers": f"{len(instance.customers):,}",
         "total demand": f"{amount(total)}, from {least} to {most} each",
         "demand kinds": _demand_kinds(scenario),
+        **_pickup_facts(scenario),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all",
         "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
@@ -124,6 +126,15 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.traits.has_operations else "off",
     }
+
+
+def _pickup_facts(scenario: Scenario) -> dict[str, str]:
+    ordering = scenario.ordering
+    pairs = zip(scenario.instance.customers, ordering.pickups, strict=True)
+    kinds = Counter(pickup.kind for customer, pickup in pairs if customer.has_pickup)
+    total = f"{amount(ordering.nominal_pickups.sum())}, from {count(kinds.total(), 'customer')}"
+    counted = ", ".join(f"{number:,} {kind}" for kind, number in kinds.most_common())
+    return {"total pickups": total, "pickup kinds": counted} if kinds else {}
 
 
 def _demand_kinds(scenario: Scenario) -> str:
@@ -173,9 +184,17 @@ def _fleet(instance: Instance) -> str:
         own = {name: value for name, value in limits.items() if value != (getattr(instance, name) or math.inf)}
         stated = own | pool.rules
         rules = "".join(f", {_limit(name, value, instance)}" for name, value in stated.items())
+        rules += _hours_and_end(pool, instance.clock)
         parts.append(f"{pool.id} ({number}{home}): holds {amount(pool.capacity)}, {costs}{rules}")
     unlisted = len(instance.fleet) - _MOST_LISTED
     return "; ".join(parts) + (f"; and {unlisted} more" if unlisted > 0 else "")
+
+
+def _hours_and_end(pool: Pool, clock: bool) -> str:
+    begins = f" from {time_text(pool.earliest, clock)}" if pool.earliest else ""
+    ends = f" until {time_text(pool.latest, clock)}" if pool.latest < math.inf else ""
+    hours = f", works{begins}{ends}" if begins or ends else ""
+    return hours if pool.return_to_depot else f"{hours}, ends at its last customer"
 
 
 def _limit(name: str, value: float, instance: Instance) -> str:
@@ -260,15 +279,20 @@ def _rule_facts(scenario: Scenario) -> dict[str, str]:
     tied = int((scenario.access.tied_to >= 0).sum())
     radii = [depot.radius for depot in instance.depots if depot.radius]
     large = int(np.count_nonzero(scenario.capacities.full_loads))
+    several = sum(bool(customer.time_windows) for customer in instance.customers)
+    speeds = (f"× {factor:g} from {time_text(time, instance.clock)}" for time, factor in scenario.speed_profile)
     return {
         "windows": span(instance.customers),
+        "several windows": count(several, "customer") if several else "",
+        "speed by the hour": ", ".join(speeds),
+        "open routes": "each ends at its last customer" if instance.has_open_routes and not instance.vehicles else "",
         "depots with hours": span(instance.depots),
         "service times": f"from {stops.min():.4g} to {stops.max():.4g} {time_unit}" if stops.any() else "",
         "departures": ("planned" if scenario.timing.plans_departures else ""),
         "limits": ", ".join(
             _limit(name, value, instance) for name, value in bounds.items() if value and (name, value) != ("trips", 1)
         ),
-        "total volume": amount(float(scenario.nominal @ instance.unit_volume))
+        "total volume": amount(float(scenario.ordering.handled @ instance.unit_volume))
         if scenario.capacities.has_volume
         else "",
         "allowed vehicles": f"named by {count(restricted, 'customer')}" if restricted else "",
