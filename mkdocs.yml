@@ -46,6 +46,7 @@ nav:
       - Order histories and forecasts: history.md
       - Fleets, time windows and trips: fleets.md
       - Paid time, volumes and breaks: distributor.md
+      - Pickups, open routes, shifts and rush hours: route-rules.md
       - Daily routes: daily.md
       - Real roads: roads.md
       - Fuzzy demand and controllers: fuzzy.md
