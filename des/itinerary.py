@@ -52,6 +52,11 @@ class LeftOut(NamedTuple):
     whole: bool
 
 
+def looks_ahead(policy: str) -> bool:
+    """Tell whether the policy of this name may consider more than the next stop."""
+    return policy not in ("paper", "credibility")
+
+
 class Itinerary:
     """Raises InputError if the design cannot be driven. An overloaded one can.
 
@@ -61,6 +66,8 @@ class Itinerary:
     Drivers expect the volumes per unit in `unit_volume`, and deliveries take up those in `actual_bulk`.
     A plan for one day need not visit everybody, and says what it has `left_out`. Any other design is joined by
     the customers who have begun to order since it was made.
+
+    With pickups, `mirror` is the itinerary in which they are the deliveries. Its limits say when to unload early.
     """
 
     def __init__(
@@ -80,6 +87,7 @@ class Itinerary:
         self.policy = policy_name(scenario.policy)
         """The name of the policy that drivers follow. `with_limits` can replace the scenario's."""
         self.left_out = tuple(left_out or ())
+        self.has_known_orders = left_out is not None
         self.vehicles = [instance.vehicle_types[route.vehicle] for route in routes]
         starts = np.cumsum([0, *(len(route.customers) for route in routes)])
         self.trips = np.array([0, *accumulate(len(trip) for route in routes for trip in route.trips)])
@@ -95,6 +103,7 @@ class Itinerary:
         self.full = instance.holds(self.capacities, self.max_volumes, self.customers)
         self.portions = portions(scenario, routes)
         self.expected = portioned(scenario.ordering.expected[self.customers], self.portions)
+        self.mirror = Itinerary(model.mirror, design, left_out, is_checked=True) if instance.has_pickups else None
         self.limits = ordered(name for route in routes for name in limits_of(scenario, route))
         self.operated = (
             left_out is not None
@@ -108,11 +117,16 @@ class Itinerary:
         self.legs = instance.cost(self.previous, self.customers) * self.factors
         self.outward = instance.cost(self.depots, self.customers) * self.factors
         self.homeward = instance.cost(self.customers, self.depots) * self.factors
+        self.returns = self.homeward[self.trips[1:] - 1]
+        """The cost of the planned way home from each trip. The last trip of an open route has none."""
+        if instance.has_open_routes:
+            open_ends = starts[1:][[not vehicle.return_to_depot for vehicle in self.vehicles]]
+            self.returns[np.isin(self.trips[1:], open_ends)] = 0.0
         self.opening_costs = [float(opening_cost(scenario, *depot) or 0) for depot in design.depots]
         self.planned = {
             "opening": sum(self.opening_costs),
             "vehicles": sum(vehicle.cost for vehicle in self.vehicles),
-            "routing": float(self.legs.sum() + self.homeward[self.trips[1:] - 1].sum()),
+            "routing": float(self.legs.sum() + self.returns.sum()),
         }
         opened = {depot.id: k for k, depot in enumerate(design.depots)}
         homes = np.array([opened[route.depot] for route in routes])
@@ -129,6 +143,8 @@ class Itinerary:
             if scenario.capacities.has_volume:
                 self.volume_limits = self._optimal_limits(by_volume=True)[0]
                 self.expected_failure = None
+            if self.mirror:
+                self.expected_failure = self.mirror.expected_failure if model.collects_only else None
         elif model.control:
             self._obey(model.control)
         else:
@@ -144,6 +160,10 @@ class Itinerary:
     def largest(self) -> Array:
         """The most that each stop can ask for."""
         return portioned(self.model.largest_demands[self.customers], self.portions)
+
+    @cached_property
+    def expected_pickups(self) -> Array:
+        return portioned(self.model.scenario.ordering.expected_pickups[self.customers], self.portions)
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -176,12 +196,13 @@ class Itinerary:
             return "default" if scenario.controller.is_default else "own"
         if self.policy == "paper" and self.model.fuzzy.any():
             return "default" if paper_controller(scenario).is_default else "own"
-        return None
+        return self.mirror.controller if self.mirror else None
 
     def under_control(self, control: Control) -> "Itinerary":
         """Return the itinerary with another controller. The scenario's policy must be `fuzzy`."""
         other = copy(self)
         other._obey(control)
+        other.mirror = self.mirror and self.mirror.under_control(control)
         return other
 
     def _optimal_limits(self, by_volume: bool) -> tuple[Array, float]:
@@ -236,6 +257,7 @@ class Itinerary:
         other.policy = policy
         other.stops = self.stops._replace(limits=limits)
         other.expected_failure = None
+        other.mirror = self.mirror and self.mirror.under_policy(policy)
         other.volume_limits = as_volumes(limits, self.unit_volume)
         return other
 
@@ -271,6 +293,7 @@ class Itinerary:
         other = copy(self)
         other._unit_volumes = unit_volumes
         other.actual_bulk = unit_volumes[self.customers]
+        other.mirror = self.mirror and self.mirror.with_unit_volumes(unit_volumes)
         return other
 
     @property
@@ -288,6 +311,8 @@ class Itinerary:
         if not isinstance(other, Itinerary):
             return False
         if self.design.routes != other.design.routes or self._supplies != other._supplies:
+            return False
+        if self.mirror and not (self.policy == other.policy and self.mirror.is_driven_like(other.mirror)):
             return False
         ours = self.model.scenario
         theirs = other.model.scenario

@@ -1,6 +1,8 @@
 """A scenario with the tables that simulating it needs."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,16 +12,23 @@ from des.policies.outlook import Outlook, outlook_by_customer
 from des.policies.restocking import LoadGrid, build_grid
 from des.policies.thresholds import Thresholds, thresholds_of
 from des.results.sample_size import telling_share
-from des.sampling.demands import Sampler, build_sampler
+from des.sampling.demands import Sampler, build_sampler, sample
+from des.sampling.streams import Purpose
 from fuzzy.credibility import least_load
 from lrpsim_jit import Array
-from scenarios.demand.distributions import Poisson
+from scenarios.demand.distributions import Demand, Poisson
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import as_planned
 from scenarios.routes.lost_sales import LostSales
 
 LOAD_LEVELS = 1000
 WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact
+
+
+def largest_of(demands: Sequence[Demand]) -> Array:
+    """Return the most that each of these demands can be."""
+    known = {demand: demand.largest() for demand in set(demands)}
+    return np.array([known[demand] for demand in demands])
 
 
 class Model:
@@ -43,6 +52,29 @@ class Model:
     @cached_property
     def sampler(self) -> Sampler:
         return build_sampler(self.scenario)
+
+    @cached_property
+    def mirror(self) -> "Model":
+        """The model in which each pickup is a delivery. Its policy decides when a vehicle unloads early."""
+        instance = self.scenario.instance
+        customers = tuple(
+            replace(one, demand=one.pickup, distribution=one.pickup_distribution, pickup=0.0, pickup_distribution=None)
+            for one in instance.customers
+        )
+        mirrored = replace(instance, customers=customers, history=None)
+        return Model(replace(self.scenario, instance=mirrored, demand_model=None), self.lost_sales)
+
+    @cached_property
+    def collects_only(self) -> bool:
+        """Whether there are pickups and no deliveries. Each day then costs the same as that of the `mirror`."""
+        return self.scenario.instance.has_pickups and not self.largest_demands.any()
+
+    def pickups(self, stream: int, first: int, count: int) -> Array:
+        """Draw the pickups of `count` days, as `sample` draws their demands. Without pickups, there are no rows."""
+        if not self.scenario.instance.has_pickups:
+            return np.empty((0, count))
+        purpose = Purpose.DEMAND if self.collects_only else Purpose.PICKUP
+        return sample(self.mirror.sampler, int(stream) + int(purpose), first, count)
 
     def grid_at(self, capacity: float, by_volume: bool = False) -> LoadGrid:
         if (key := (capacity, by_volume)) not in self._grids:
@@ -91,15 +123,18 @@ class Model:
     @cached_property
     def largest_demands(self) -> Array:
         """What each customer can ask for at most."""
-        known = {demand: demand.largest() for demand in set(self.scenario.ordering.demands)}
-        return np.array([known[demand] for demand in self.scenario.ordering.demands])
+        return largest_of(self.scenario.ordering.demands)
+
+    @property
+    def _amounts(self) -> tuple[Demand, ...]:
+        """The distributions of all demands and pickups."""
+        ordering = self.scenario.ordering
+        return ordering.demands + ordering.pickups if ordering.has_pickups else ordering.demands
 
     @cached_property
     def rarest_order(self) -> float:
         """The share of days on which the most erratic of the listed demands shows what it can do."""
-        listed = (
-            demand.outcomes() for demand in set(self.scenario.ordering.demands) if not isinstance(demand, Poisson)
-        )
+        listed = (demand.outcomes() for demand in set(self._amounts) if not isinstance(demand, Poisson))
         return min((telling_share(*outcomes) or 1.0 for outcomes in listed if outcomes), default=1.0)
 
     @cached_property
@@ -108,7 +143,7 @@ class Model:
         scenario, chance = self.scenario, 1.0
         if scenario.correlation or scenario.ordering.common_part or scenario.operations.random:
             return 0.0
-        for demand in scenario.ordering.demands:
+        for demand in self._amounts:
             if chance < 1e-9 or (outcomes := demand.outcomes()) is None:
                 return 0.0
             chance *= float(outcomes[1][outcomes[1] > 0].min())
@@ -128,4 +163,4 @@ class Model:
             return "the policy is written in Python"
         if self.scenario.policy == "paper" and not all(self.thresholds_at(*size).exact for size in sizes):
             return "the controller's rules cannot be written as one load per stop below which a driver refills"
-        return None
+        return self.mirror.needs_simpy if self.scenario.instance.has_pickups else None

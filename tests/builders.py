@@ -199,6 +199,36 @@ def fleet_cases(draw):
     return replace(scenario, skip_without_order=draw(st.booleans())), replace(design, routes=tuple(routes))
 
 
+def with_pickups(scenario, pickups):
+    """Each customer gets a pickup, which is a number or a distribution."""
+    own = [None if isinstance(pickup, int | float) else pickup for pickup in pickups]
+    means = [one.nominal if one else pickup for one, pickup in zip(own, pickups, strict=True)]
+    return with_customers(scenario, pickup=means, pickup_distribution=own)
+
+
+@st.composite
+def route_rule_cases(draw, pickups=True):
+    """As `fleet_cases`, with any of: pickups or open routes, several time windows, vehicles' hours and rush hours."""
+    scenario, design = draw(fleet_cases())
+    customers = scenario.instance.customers
+    types = scenario.instance.vehicles
+    if draw(st.booleans()):
+        hours = st.sampled_from([{}, {"earliest": 12}, {"latest": 50}, {"earliest": 4, "latest": 90}])
+        types = tuple(replace(kind, **draw(hours)) for kind in types)
+    end = draw(st.sampled_from(["pickups", "pickups", "open", "usual"]))
+    if end == "open":
+        types = tuple(replace(kind, return_to_depot=draw(st.sampled_from([None, True]))) for kind in types)
+    scenario = changed(scenario, vehicles=types, return_to_depot=end != "open", co2_per_distance=0.25)
+    if end == "pickups" and pickups:
+        amounts = st.sampled_from([0, 2, 7, 17, Observed((0, 5, 10)), Poisson(3), LogNormal(4, 3)])
+        scenario = with_pickups(scenario, [draw(amounts) for _ in customers])
+    if draw(st.booleans()):
+        windows = st.sampled_from([(), ((0, 10), (30, 45)), ((5, 20), (25, 40), (70, 80))])
+        scenario = with_customers(scenario, time_windows=[draw(windows) for _ in customers])
+    profile = draw(st.sampled_from([(), ((8, 0.5), (30, 1)), ((0, 2), (15, 0.4), (22, 0.8), (60, 1.5))]))
+    return replace(scenario, speed_profile=profile), design
+
+
 def jaillet(points, chances):
     """The expected length of a tour from (0, 0) that leaves each point out by its own chance (Jaillet 1988)."""
     points, chances = np.vstack([(0, 0), points, (0, 0)]), np.r_[1, chances, 1]

@@ -22,17 +22,19 @@ MORNING, RELOAD, DETOUR, ROUND_TRIP = range(4)
 # `stop` is the one that it serves or heads for, `legs` counts the legs drawn for that, and `depot` is its last.
 # `closing` is when an outage will end its visit there, and `breakdown` when its next one strikes. `planned` is what
 # the plan's leg to `stop` costs. It `has_left` once it has driven from its depot to another. `room` is the
-# volume that is left, and it has `driven` for so long since its last break.
+# volume that is left, and it has `driven` for so long since its last break. At its stop, goods are still `missing`
+# and a pickup is still `waiting`. It has `space` for pickups, and an empty depot will do unless it `needs_goods`.
 VEHICLE = record(
-    "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop stops",
+    "phase errand stop end home depot legs behind scheduled has_hopped has_left failed_stop stops needs_goods",
     "capacity rate time load price claim missing planned came closing breakdown disruption_start disruption_duration "
-    "delivered extra distance lateness room pace per_unit break_after driven",
+    "delivered extra distance lateness room pace per_unit break_after driven waiting space space_volume space_price",
 )
 DEPOT = record("site busy head tail claimants", "stock claims room share shipped outage_start outage_end")
 
 MEASURES = (
     *("vehicles", "routing", "failure", "shipping", "penalty", "time", "detours", "round_trips"),
     *("demand", "lost", "stops", "served", "late", "queue_time", "length", "over"),
+    *("distance", "working_time", "co2"),
 )
 TODAY = record("row replication", " ".join(["first_start", *MEASURES]))
 
@@ -76,15 +78,27 @@ class Day(NamedTuple):
 
 
 @inner
-def demand_at(day: Day, stop: Record) -> float:
-    whole = day.draws.values[np.uint64(day.today[0].row), np.uint64(stop.customer), DEMAND]
+def part_of(stop: Record, whole: float) -> float:
+    """Return a stop's part of its customer's demand or pickup."""
     return min(max(0.0, whole - stop.covered), stop.most)
+
+
+@inner
+def demand_at(day: Day, stop: Record) -> float:
+    return part_of(stop, day.draws.values[np.uint64(day.today[0].row), np.uint64(stop.customer), DEMAND])
+
+
+@inner
+def pickup_at(day: Day, stop: Record) -> float:
+    if not day.setting.rules[0].has_pickups:
+        return 0.0
+    return part_of(stop, day.draws.pickups[np.uint64(day.today[0].row), np.uint64(stop.customer)])
 
 
 @inner
 def is_made(day: Day, stop: Record) -> bool:
     """Return whether a stop is part of today's route."""
-    return not day.setting.rules[0].skipping or demand_at(day, stop) > 0
+    return not day.setting.rules[0].skipping or demand_at(day, stop) > 0 or pickup_at(day, stop) > 0
 
 
 @inner

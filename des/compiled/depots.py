@@ -3,6 +3,7 @@
 import numpy as np
 
 from des.compiled.day import DOCKED, NONE, Day, draw_disruption, schedule
+from des.compiled.road import driving_time
 from des.compiled.tables import DISTANCE, TIME
 from des.sampling.streams import Purpose
 from lrpsim_jit import Record, inner
@@ -41,8 +42,9 @@ def is_shut_at(day: Day, depot: Record, time: float) -> bool:
 
 
 @inner
-def is_empty(day: Day, depot: Record) -> bool:
-    return depot.stock <= TOLERANCE * day.setting.rules[0].capacity
+def is_empty(day: Day, depot: Record, vehicle: Record) -> bool:
+    """Return whether a depot lacks the goods that a vehicle needs."""
+    return depot.stock <= TOLERANCE * day.setting.rules[0].capacity and vehicle.needs_goods > 0
 
 
 @inner
@@ -90,19 +92,23 @@ def free_dock(day: Day, depot: Record, now: float) -> None:
 
 
 @inner
-def supplier(day: Day, here: int, now: float, pace: float) -> tuple[int, float]:
+def supplier(day: Day, vehicle: Record) -> tuple[int, float]:
     """Return the depot for a vehicle that was turned away, or NONE, and when a closed depot could load it.
 
-    The choice is that of `processes.depots.Network.supplier`.
+    The choice is that of `processes.depots.OpenDepots.next_supplier`.
     """
+    here = vehicle.depot
+    now = vehicle.time
     legs = day.setting.between[day.depots[here].site]
     later = NONE
     soonest = np.inf
     for index in range(len(day.depots)):
         depot = day.depots[index]
         reopens = hours(day, depot, now)[0]
-        if now < reopens < np.inf and not is_empty(day, depot):
-            ready = max(reopens, now if index == here else now + legs[depot.site, TIME] * pace)
+        if now < reopens < np.inf and not is_empty(day, depot, vehicle):
+            ready = max(
+                reopens, now if index == here else now + driving_time(day, now, legs[depot.site, TIME] * vehicle.pace)
+            )
             if (ready < soonest or (ready == soonest and index == here)) and not is_shut_at(day, depot, ready):
                 later = index
                 soonest = ready
@@ -113,9 +119,9 @@ def supplier(day: Day, here: int, now: float, pace: float) -> tuple[int, float]:
         depot = day.depots[index]
         leg = legs[depot.site]
         nearer = leg[DISTANCE] < cost or (leg[DISTANCE] == cost and leg[TIME] < duration)
-        arrival = now + leg[TIME] * pace
+        arrival = now + driving_time(day, now, leg[TIME] * vehicle.pace)
         is_in_time = arrival < soonest and not is_shut_at(day, depot, arrival)
-        if nearer and is_in_time and not is_empty(day, depot) and hours(day, depot, now)[0] <= now:
+        if nearer and is_in_time and not is_empty(day, depot, vehicle) and hours(day, depot, now)[0] <= now:
             nearest = index
             cost = leg[DISTANCE]
             duration = leg[TIME]

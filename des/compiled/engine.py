@@ -33,7 +33,7 @@ def run(itinerary: Itinerary, stream: int, first: int, count: int, workers: int 
 
     def work(part: slice) -> Counts:
         draws = draw(model, setting, stream, first + part.start, part.stop - part.start)
-        check_refills(draws.values[:, :, DEMAND].max(), smallest)
+        check_refills(max(draws.values[:, :, DEMAND].max(), draws.pickups.max(initial=0)), smallest)
         sums, counts = run_plan(setting, plan, draws, np.arange(len(draws.values)))
         columns[:, part] = sums.view(np.float64).reshape(len(sums), -1)[:, -len(MEASURES) :].T
         return counts
@@ -117,7 +117,7 @@ def _add_up(day: Day) -> None:
         day.depots[vehicle.home].shipped += vehicle.delivered
         counts.routes[number] += vehicle.failed_stop != NONE
         counts.extra[number] += vehicle.extra
-    today.demand = today.lost
+    today.demand += today.lost
     today.length = max(0.0, today.length - today.first_start)
     today.served += today.stops
     for index in range(len(day.depots)):

@@ -1,25 +1,31 @@
 """The plain model's short cut: vehicles never meet and time does not matter, so each stop serves many days at once."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from des.compiled.blocks import as_days, in_blocks
+from des.compiled.tables import DISTANCE, TIME, legs_between
 from des.itinerary import Itinerary, Stops
-from des.results.days import Days
+from des.results.days import Days, constant
 from des.sampling.demands import BLOCK, Sampler, sample
-from lrpsim_jit import Array, inner, kernel
+from lrpsim_jit import Array, inner, kernel, uncompiled
 from scenarios.model.instance import TOLERANCE
-from scenarios.routes.restocking import visit
+from scenarios.routes.restocking import refill_costs, visit
 
 _VISITS_PER_BLOCK = 2_000_000  # bounds the memory for demands on large instances
 
 
 class _Daily(NamedTuple):
+    """A value per day. `distance` and `working_time` are what the refills add."""
+
     failure: Array
     shipping: Array
     detours: Array
     round_trips: Array
+    distance: Array
+    working_time: Array
 
 
 class _Counts(NamedTuple):
@@ -38,17 +44,37 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
+    planned, refills = _lengths(itinerary)
     size = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
     def work(part: slice) -> _Counts:
         counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, stops.customers, sizes)))
         block = _Daily(*(column[part] for column in daily))
-        _draw_and_drive(sampler, int(stream), first + part.start, stops, capacity, sizes, unit_costs, block, counts)
+        _draw_and_drive(
+            sampler, int(stream), first + part.start, stops, refills, capacity, sizes, unit_costs, block, counts
+        )
         return counts
 
     counts = in_blocks(count, size, workers, work)
     measured = {name: column for name, column in daily._asdict().items() if name != "shipping" or unit_costs.any()}
+    measured["distance"] += planned[DISTANCE]
+    measured["working_time"] += planned[TIME] + scenario.timing.service_times[stops.customers].sum()
+    co2_per_distance = itinerary.vehicles[0].co2_per_distance
+    measured["co2"] = co2_per_distance * measured["distance"] if co2_per_distance else constant(0, count)
     return as_days(itinerary, measured, counts)
+
+
+def _lengths(itinerary: Itinerary) -> tuple[Array, Array]:
+    """Return the length of all planned legs, and by stop what a detour and a round trip add to that.
+
+    Each length is a distance and a time.
+    """
+    legs = partial(legs_between, itinerary.model.scenario)
+    previous, customers, depots = itinerary.previous, itinerary.customers, itinerary.depots
+    direct = legs(previous, customers)
+    homeward = legs(customers, depots)
+    refills = uncompiled(refill_costs)(legs(previous, depots), direct, legs(depots, customers), homeward)
+    return direct.sum(axis=0) + homeward[itinerary.trips[1:] - 1].sum(axis=0), np.stack(refills, axis=1)
 
 
 def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
@@ -58,9 +84,9 @@ def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
     daily = _zeros(demands.shape[1])
     unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, itinerary.customers, unit_costs)))
-    drive(
-        itinerary.stops, float(scenario.instance.capacity), np.ones(len(unit_costs)), unit_costs, demands, daily, counts
-    )
+    capacity = float(scenario.instance.capacity)
+    refills = np.zeros((len(itinerary.customers), 2, 2))
+    drive(itinerary.stops, refills, capacity, np.ones(len(unit_costs)), unit_costs, demands, daily, counts)
     return daily.failure + daily.shipping
 
 
@@ -70,17 +96,19 @@ def failure_by_route(itinerary: Itinerary, stream: int, first: int, count: int) 
     capacity = float(itinerary.model.scenario.instance.capacity)
     demands = sample(itinerary.model.sampler, int(stream), first, count)
     sums = []
+    refills = np.zeros((len(stops.customers), 2, 2))
     counts = _Counts(*(np.zeros(size, np.int64) for size in (1, len(stops.customers), 1)))
     for route in range(len(stops.homes)):
         alone = stops._replace(starts=stops.starts[route : route + 2], homes=np.zeros(1, np.int64))
         daily = _zeros(count)
-        drive(alone, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
+        drive(alone, refills, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
         sums.append(daily.failure.sum())
     return np.array(sums)
 
 
 def _zeros(count: int) -> _Daily:
-    return _Daily(np.zeros(count), np.zeros(count), np.zeros(count, np.float32), np.zeros(count, np.float32))
+    counted = ("detours", "round_trips")
+    return _Daily._make(np.zeros(count, np.float32 if name in counted else np.float64) for name in _Daily._fields)
 
 
 @kernel
@@ -89,6 +117,7 @@ def _draw_and_drive(
     stream: int,
     first: int,
     stops: Stops,
+    refills: Array,
     capacity: float,
     sizes: Array,
     unit_costs: Array,
@@ -98,15 +127,24 @@ def _draw_and_drive(
     """Draw and drive the days in blocks so small that their demands stay in the processor's cache."""
     for start in range(0, len(daily.failure), BLOCK):
         end = min(len(daily.failure), start + BLOCK)
-        part = _Daily(daily[0][start:end], daily[1][start:end], daily[2][start:end], daily[3][start:end])
-        drive(stops, capacity, sizes, unit_costs, sample(sampler, stream, first + start, end - start), part, counts)
+        days = slice(start, end)
+        part = _Daily(daily[0][days], daily[1][days], daily[2][days], daily[3][days], daily[4][days], daily[5][days])
+        demands = sample(sampler, stream, first + start, end - start)
+        drive(stops, refills, capacity, sizes, unit_costs, demands, part, counts)
 
 
 @kernel
 def drive(
-    stops: Stops, capacity: float, sizes: Array, unit_costs: Array, demands: Array, daily: _Daily, counts: _Counts
+    stops: Stops,
+    refills: Array,
+    capacity: float,
+    sizes: Array,
+    unit_costs: Array,
+    demands: Array,
+    daily: _Daily,
+    counts: _Counts,
 ) -> None:
-    """Drive every route on every day of `demands`, adding to `daily` and `counts`."""
+    """Drive every route on every day of `demands`, adding to `daily` and `counts`. `refills` are as in `_lengths`."""
     days = demands.shape[1]
     load = np.empty(days)
     failed = np.empty(days)
@@ -126,7 +164,7 @@ def drive(
                 short += (load[day] < limit) | (load[day] < demand[day])
             if short:
                 _set_limits(stops, stop, load, limits)
-                counts.stops[stop] += _visit(stops, stop, capacity, demand, load, limits, failed, daily)
+                counts.stops[stop] += _visit(stops, stop, refills[stop], capacity, demand, load, limits, failed, daily)
             else:  # as at most stops
                 for day in range(days):
                     load[day] -= demand[day]
@@ -159,15 +197,27 @@ def _set_limits(stops: Stops, stop: int, load: Array, limits: Array) -> None:
 
 @inner
 def _visit(
-    stops: Stops, stop: int, capacity: float, demand: Array, load: Array, limits: Array, failed: Array, daily: _Daily
+    stops: Stops,
+    stop: int,
+    refills: Array,
+    capacity: float,
+    demand: Array,
+    load: Array,
+    limits: Array,
+    failed: Array,
+    daily: _Daily,
 ) -> int:
     detour_cost = stops.detours[stop]
     round_trip_cost = stops.round_trips[stop]
+    detour_distance, detour_time = refills[0, DISTANCE], refills[0, TIME]
+    round_trip_distance, round_trip_time = refills[1, DISTANCE], refills[1, TIME]
     failures = 0
     for day in range(len(load)):
         restocked, trips, load[day] = visit(load[day], limits[day], demand[day], capacity, TOLERANCE)
         detour = 1.0 if restocked else 0.0
         daily.failure[day] += detour * detour_cost + trips * round_trip_cost
+        daily.distance[day] += detour * detour_distance + trips * round_trip_distance
+        daily.working_time[day] += detour * detour_time + trips * round_trip_time
         daily.detours[day] += detour
         daily.round_trips[day] += trips
         failed[day] += detour + trips

@@ -28,12 +28,17 @@ class PlanningDays:
         self._setting = build_setting(
             replace(at_means(scenario), skip_without_order=scenario.skip_without_order), depots
         )
-        self._mean_day = _draws(np.maximum(scenario.nominal, _TRACE)[None, :])
+        has_pickups = scenario.instance.has_pickups
+        ordering = scenario.ordering
+        self._mean_day = _draws(np.maximum(scenario.nominal, _TRACE)[None, :], ordering.nominal_pickups[None, :])
         self._allowed = scenario.allowed_over_limits if scenario.skip_without_order else None
         if scenario.skip_without_order:
             count = int(np.clip(_MOST_VISITS // len(scenario.nominal), *_DAYS))
             has_ordered = sample(model.sampler, int(Stream.PLANNING), 0, count).T > 0
-            self._orders = _draws(has_ordered * scenario.ordering.expected)
+            if has_pickups:
+                has_ordered |= model.pickups(Stream.PLANNING, 0, count).T > 0
+            pickups = has_ordered * ordering.expected_pickups if has_pickups else np.empty((count, 0))
+            self._orders = _draws(has_ordered * ordering.expected, pickups)
 
     def too_far(self, plan: RouteTables) -> Array:
         """Return how far a plan is from feasible, by route and by limit. The last column is for time windows."""
@@ -43,7 +48,8 @@ class PlanningDays:
         return beyond * (self.shares_over(plan) - self._allowed).clip(0)
 
     def _overruns(self, plan: RouteTables) -> Array:
-        reactive = plan._replace(limits=np.full(plan.limits.shape, -np.inf))
+        never = np.full(plan.limits.shape, -np.inf)
+        reactive = plan._replace(limits=never, unloading_limits=never)
         return run_plan(self._setting, reactive, self._mean_day, np.arange(1))[1].beyond
 
     def shares_over(self, plan: RouteTables) -> Array:
@@ -52,7 +58,7 @@ class PlanningDays:
         return run_plan(self._setting, plan, self._orders, np.arange(count))[1].over / count
 
 
-def _draws(demands: Array) -> Draws:
+def _draws(demands: Array, pickups: Array) -> Draws:
     values = np.ones((*demands.shape, TRAVEL + 1))
     values[:, :, DEMAND] = demands
-    return Draws(0, 0, values)
+    return Draws(0, 0, values, np.ascontiguousarray(pickups))

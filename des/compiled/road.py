@@ -8,6 +8,7 @@ from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
 from lrpsim_jit import Record, inner
 from scenarios.routes.clock import counts_as_break, is_break_due, time_until_break
+from scenarios.routes.speeds import base_time_of, leg_duration
 
 _TRAVEL, _BREAKDOWN = int(Purpose.TRAVEL), int(Purpose.BREAKDOWN)
 
@@ -51,23 +52,38 @@ def _factor(day: Day, owner: int, attempt: int) -> float:
 
 
 @inner
-def drive(day: Day, number: int, distance: float, left: float) -> None:
+def driving_time(day: Day, departure: float, base_time: float) -> float:
+    """Return how long a drive takes under the speed profile."""
+    has_profile = day.setting.rules[0].has_speed_profile
+    return leg_duration(day.setting.periods, departure, base_time) if has_profile else base_time
+
+
+@inner
+def drive(day: Day, number: int, distance: float, base_time: float) -> None:
     """Let a leg's time pass, with any breaks and repairs on the way.
 
-    It takes the breaks one by one, since a breakdown may strike between two of them.
+    It takes these standstills one by one, since each may change when the next comes, and at what speed.
     """
     vehicle = day.vehicles[np.uint64(number)]
     vehicle.distance += distance
     while True:
-        stretch = time_until_break(vehicle.driven, vehicle.break_after)
+        left = driving_time(day, vehicle.time, base_time)
         is_due = is_break_due(vehicle.driven, left, vehicle.break_after)
-        _drive_for(day, number, stretch if is_due else left)
-        if not is_due:
+        stretch = time_until_break(vehicle.driven, vehicle.break_after) if is_due else left
+        breaks_down = stretch > 0 and vehicle.breakdown - vehicle.time < stretch
+        stretch = max(0.0, vehicle.breakdown - vehicle.time) if breaks_down else stretch
+        vehicle.time += stretch
+        vehicle.driven += stretch
+        if not (is_due or breaks_down):
             break
-        left = left - stretch
-        vehicle.driven = 0.0
-        vehicle.time += day.plan.routes[number].break_duration
-    vehicle.driven += left
+        base_time = left - stretch
+        if day.setting.rules[0].has_speed_profile:
+            base_time = base_time_of(day.setting.periods, vehicle.time, base_time)
+        if breaks_down:
+            vehicle.time += _repair_time(day, number)
+        else:
+            vehicle.driven = 0.0
+            vehicle.time += day.plan.routes[number].break_duration
 
 
 @inner
@@ -77,20 +93,14 @@ def rest_while_waiting(day: Day, number: int, duration: float) -> None:
 
 
 @inner
-def _drive_for(day: Day, number: int, left: float) -> None:
-    """Let so much driving time pass, and the repairs of the breakdowns that strike meanwhile."""
+def _repair_time(day: Day, number: int) -> float:
+    """Take off a vehicle's list its next breakdown and all others that are due by now. Return their repair time."""
     vehicle = day.vehicles[np.uint64(number)]
-    while left > 0 and vehicle.breakdown - vehicle.time < left:
-        ahead = max(0.0, vehicle.breakdown - vehicle.time)
-        repair = 0.0
-        vehicle.time += ahead
-        left -= ahead
-        while True:
-            repair += _take_breakdown(day, number)
-            if vehicle.breakdown > vehicle.time:
-                break
-        vehicle.time += repair
-    vehicle.time += left
+    repair_time = 0.0
+    while True:
+        repair_time += _take_breakdown(day, number)
+        if vehicle.breakdown > vehicle.time:
+            return repair_time
 
 
 @inner

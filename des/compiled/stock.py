@@ -1,6 +1,7 @@
 """A depot's goods during one compiled day. `processes.stock` says how they are shared."""
 
 from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made, usable
+from des.compiled.pickups import collectable, goods_for_the_trip, has_space, unload
 from lrpsim_jit import Record, inner
 from scenarios.model.instance import TOLERANCE
 
@@ -21,6 +22,26 @@ def _need(day: Day, vehicle: Record) -> tuple[float, float]:
 
 @inner
 def has_enough(day: Day, vehicle: Record) -> bool:
+    """Return whether a vehicle's goods and its space cover what is expected on the rest of its trip."""
+    if not (is_of_use(day, vehicle) and has_goods(day, vehicle)):
+        return False
+    return not day.setting.rules[0].has_pickups or has_space(day, vehicle)
+
+
+@inner
+def is_of_use(day: Day, vehicle: Record) -> bool:
+    """Return whether a vehicle that was turned away has anything to deliver, or space where it is only to collect."""
+    if vehicle.errand == ROUND_TRIP:
+        return False
+    stop = day.plan.stops[vehicle.stop]
+    slack = TOLERANCE * vehicle.capacity
+    if usable(day, vehicle, stop.customer) > slack:
+        return True
+    return not stop.expected and collectable(vehicle, day.setting.customers[stop.customer].unit_volume, 0.0) > slack
+
+
+@inner
+def has_goods(day: Day, vehicle: Record) -> bool:
     """Return whether a vehicle's load covers the expected demand on the rest of its trip."""
     expects = 0.0
     trip = day.plan.stops[vehicle.stop].trip
@@ -30,8 +51,7 @@ def has_enough(day: Day, vehicle: Record) -> bool:
         if stop.trip == trip and is_made(day, stop):
             expects += stop.expected
             volume += stop.expected * day.setting.customers[stop.customer].unit_volume
-    covers = vehicle.load + slack >= expects and volume <= vehicle.room * (1 + TOLERANCE)
-    return covers and usable(day, vehicle, day.plan.stops[vehicle.stop].customer) > slack
+    return vehicle.load + slack >= expects and volume <= vehicle.room * (1 + TOLERANCE)
 
 
 @inner
@@ -50,18 +70,27 @@ def share_in_the_morning(day: Day) -> None:
 
 
 @inner
-def take(day: Day, vehicle: Record) -> None:
-    """Load a vehicle at the depot where it stands."""
+def take(day: Day, vehicle: Record, max_volume: float) -> None:
+    """Load a vehicle at the depot where it stands. With pickups, unload them and leave space for the next."""
     depot = day.depots[vehicle.depot]
     wanted = vehicle.capacity
     if day.setting.rules[0].finite_stock:
         wanted = _wanted(day, vehicle)
+    vehicle.room = max_volume
+    if day.setting.rules[0].has_pickups:
+        most, vehicle.room = goods_for_the_trip(day, vehicle, max_volume)
+        surplus = max(0.0, vehicle.load - most)
+        depot.stock += surplus
+        vehicle.load -= surplus
+        wanted = min(wanted, most)
     amount = min(depot.stock, max(0.0, wanted - vehicle.load))
     price = day.setting.sites[depot.site].unit_cost
     depot.stock -= amount
     if amount and price != vehicle.price:
         vehicle.price = (vehicle.price * vehicle.load + price * amount) / (vehicle.load + amount)
     vehicle.load = vehicle.capacity if amount >= vehicle.capacity - vehicle.load else vehicle.load + amount
+    if day.setting.rules[0].has_pickups:
+        unload(vehicle, max_volume, price)
 
 
 @inner

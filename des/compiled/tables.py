@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from des.compiled.legs import Visits, lay_out_legs
-from des.itinerary import Itinerary
-from des.model import Model
+from des.itinerary import Itinerary, looks_ahead
+from des.model import Model, largest_of
 from des.policies.control import Control
 from des.policies.thresholds import as_volumes, load_and_volume_limits
 from des.sampling.demands import sample
@@ -19,6 +19,7 @@ from lrpsim_jit import Array, kernel, record, table
 from scenarios.model.day_limits import VEHICLE_LIMITS
 from scenarios.model.scenario import Scenario
 from scenarios.routes.lost_sales import NO_LOST_SALES, LostSales, PriceTerms, vehicles_may_lose_sales
+from scenarios.routes.time_windows import window_table
 
 DISTANCE, TIME = 0, 1
 """The last axis of every table of legs."""
@@ -31,16 +32,21 @@ _BLOCK = 256
 _SERVICE, _TRAVEL = int(Purpose.SERVICE), int(Purpose.TRAVEL)
 
 RULES = record(
-    "seed docks finite_stock skipping",
+    "seed docks finite_stock skipping has_pickups collects_only has_gaps has_speed_profile",
     "capacity loading_time stock late_cost shift_length overtime_cost travel_sigma service_sigma lost_unit_price "
     "mean_order outage_probability outage_duration breakdown_probability repair_time horizon outage_horizon",
 )
-CUSTOMER = record("", "earliest latest service_time unit_volume lost_trip_cost smallest_load is_visit_only is_cut")
+CUSTOMER = record(
+    "",
+    "earliest latest service_time unit_volume lost_trip_cost smallest_load is_visit_only is_cut "
+    "expected_pickup largest_pickup",
+)
 """An order `is_cut` if the day's plan does not carry all of it."""
 SITE = record("node first_outage end_outage", "unit_cost morning closes")
 DISRUPTION = record("vehicle", "start duration")
 _OF_A_POOL = " ".join(VEHICLE_LIMITS) + (
     " capacity cost distance_cost max_volume time_cost service_time_per_unit break_after break_duration pace"
+    " latest return_to_depot co2_per_distance"
 )
 ROUTE = record("first end home tag", f"start {_OF_A_POOL}")
 figures_of = attrgetter(*_OF_A_POOL.split())
@@ -51,6 +57,7 @@ STOP = record("customer trip leg", "covered most expected largest")
 class Setting(NamedTuple):
     """`sites` are the depots that a plan may open. Legs go `outward[site, customer]`, `homeward[site, customer]`
     and `between[site, site]`. `outages` and `breakdowns` are the scheduled ones, by site and by vehicle.
+    `periods` are those of the speed profile, and `windows` the time windows by node.
     """
 
     rules: Array
@@ -61,6 +68,8 @@ class Setting(NamedTuple):
     between: Array
     outages: Array
     breakdowns: Array
+    periods: Array
+    windows: Array
 
 
 class RouteTables(NamedTuple):
@@ -70,6 +79,9 @@ class RouteTables(NamedTuple):
     A stop's `leg` is its row in `legs` and `limits`: the load and the volume below which a vehicle restocks before it.
     A controller may add further pairs of columns to `limits`, below each of which the verdict turns round.
     Where stops may be left out, the next rows are for coming from the second last stop, the third last, and so on.
+
+    With pickups, `unloading_limits` are the `limits` of the mirror image, which apply to the free space. If they have
+    no rows, a vehicle unloads when the next pickup is not expected to fit. `looks_ahead` is true of some policies.
     """
 
     opened: Array
@@ -78,14 +90,20 @@ class RouteTables(NamedTuple):
     stops: Array
     legs: Array
     limits: Array
+    unloading_limits: Array = np.empty((0, 2))
+    looks_ahead: bool = False
 
 
 class Draws(NamedTuple):
-    """`values[day, customer]` are the draws of successive replications. A 0 for a leg is drawn on first use."""
+    """`values[day, customer]` are the draws of successive replications. A 0 for a leg is drawn on first use.
+
+    `pickups[day, customer]` are only read if the scenario has any.
+    """
 
     stream: int
     first: int
     values: Array
+    pickups: Array = np.empty((0, 0))
 
 
 def build_setting(scenario: Scenario, depots: list[str], lost_sales: LostSales | None = None) -> Setting:
@@ -105,15 +123,18 @@ def build_setting(scenario: Scenario, depots: list[str], lost_sales: LostSales |
         outages += closed
     prices = (lost_sales or LostSales(scenario)).terms if vehicles_may_lose_sales(scenario) else NO_LOST_SALES
     of_orders = instance.unit_volume, prices.trip_cost, prices.smallest_load, scenario.ordering.is_visit_only, False
+    pickups = scenario.ordering.expected_pickups, largest_of(scenario.ordering.pickups) if instance.has_pickups else 0.0
     return Setting(
         rules=_rules(scenario, prices),
-        customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, *of_orders),
+        customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, *of_orders, *pickups),
         sites=np.array(sites, SITE),
         outward=legs_between(scenario, nodes[:, None], everyone),
         homeward=legs_between(scenario, everyone, nodes[:, None]),
         between=legs_between(scenario, nodes[:, None], nodes),
         outages=np.array(outages, DISRUPTION),
         breakdowns=np.array(sorted((b.vehicle, b.start, b.duration) for b in rules.breakdowns), DISRUPTION),
+        periods=scenario.timing.speed_periods,
+        windows=window_table(scenario.timing),
     )
 
 
@@ -127,6 +148,10 @@ def _rules(scenario: Scenario, prices: PriceTerms) -> Array:
         "docks": rules.docks or 2**31,
         "finite_stock": rules.stock is not None,
         "skipping": scenario.skip_without_order,
+        "has_pickups": scenario.instance.has_pickups,
+        "collects_only": Model(scenario).collects_only,
+        "has_gaps": scenario.timing.has_gaps,
+        "has_speed_profile": scenario.timing.has_speed_profile,
         "shift_length": rules.shift_length or math.inf,
         "travel_sigma": sigma_of(rules.travel_variation),
         "service_sigma": sigma_of(rules.service_variation),
@@ -151,8 +176,10 @@ def build_plan(itinerary: Itinerary) -> RouteTables:
     figures = zip(*map(figures_of, itinerary.vehicles), strict=True)
     routes = table(ROUTE, starts[:-1], starts[1:], homes, np.arange(1, len(starts)), itinerary.departures, *figures)
     trip = np.repeat(np.arange(len(trips) - 1), np.diff(trips))
-    visits = _visits(itinerary, positions=np.arange(len(customers)) - trips[trip])
-    legs = lay_out_legs(visits, scenario.instance.distance, scenario.timing.travel_time, scenario.skip_without_order)
+    positions = np.arange(len(customers)) - trips[trip]
+    measures = scenario.instance.distance, scenario.timing.travel_time, scenario.skip_without_order
+    legs = lay_out_legs(_visits(itinerary, positions), *measures)
+    unloading = lay_out_legs(_visits(itinerary.mirror, positions), *measures) if itinerary.mirror else None
     amounts = *itinerary.portions.T, itinerary.expected, itinerary.largest
     return RouteTables(
         opened=np.arange(len(depots)),
@@ -161,6 +188,8 @@ def build_plan(itinerary: Itinerary) -> RouteTables:
         stops=table(STOP, customers, trip, legs.first_rows, *amounts),
         legs=legs.lengths,
         limits=legs.limits,
+        unloading_limits=unloading.limits if unloading else np.empty((0, 2)),
+        looks_ahead=looks_ahead(itinerary.policy),
     )
 
 
@@ -194,7 +223,7 @@ def draw(model: Model, setting: Setting, stream: int, first: int, count: int) ->
             sample(model.sampler, int(stream), first + start, len(part)),
             part,
         )
-    return Draws(int(stream), first, values)
+    return Draws(int(stream), first, values, np.ascontiguousarray(model.pickups(stream, first, count).T))
 
 
 @kernel

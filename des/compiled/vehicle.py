@@ -15,20 +15,24 @@ from des.compiled.day import (
     Day,
     demand_at,
     is_made,
+    part_of,
+    pickup_at,
     usable,
 )
 from des.compiled.depots import free_dock, hours, is_empty, is_shut_at, join_queue, supplier
+from des.compiled.pickups import collect, collectable, count_pickup, outlook
 from des.compiled.road import draw_breakdowns, drive, hop_factor, rest_while_waiting, travel_factor
 from des.compiled.service import count_late, count_order, count_short
-from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, take
+from des.compiled.stock import bring_back, claim_in_the_morning, claim_the_rest, has_enough, has_goods, is_of_use, take
 from des.compiled.tables import DISTANCE, SERVICE, TIME
 from lrpsim_jit import Array, Record, inner
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.operations import ON_TIME
-from scenarios.routes.clock import due_home, lateness, service_duration, service_start
+from scenarios.routes.clock import due_home, lateness, latest_end, service_duration, service_start
 from scenarios.routes.excess import ROUNDING, DayTotals, excess_of
 from scenarios.routes.lost_sales import lost_sale_price
 from scenarios.routes.restocking import restocks, round_trips
+from scenarios.routes.time_windows import window_at
 from scenarios.routes.timetable import NEVER
 
 
@@ -52,7 +56,9 @@ def start(day: Day, number: int) -> None:
     vehicle.has_hopped = 0
     vehicle.has_left = 0
     vehicle.failed_stop = NONE
-    vehicle.price = day.setting.sites[day.depots[route.home].site].unit_cost
+    vehicle.needs_goods = 1
+    vehicle.price = vehicle.space_price = day.setting.sites[day.depots[route.home].site].unit_cost
+    vehicle.waiting = vehicle.space = vehicle.space_volume = 0.0
     vehicle.load = vehicle.delivered = vehicle.extra = vehicle.distance = vehicle.lateness = 0.0
     vehicle.stop = _next_stop(day, vehicle, route.first)
     vehicle.time = np.inf
@@ -90,19 +96,20 @@ def act(day: Day, number: int) -> float:
     if vehicle.phase == FINISHING:
         bring_back(day, vehicle)
         return np.inf
+    if day.setting.rules[0].has_pickups:
+        vehicle.needs_goods = vehicle.missing > 0 if vehicle.errand == ROUND_TRIP else not has_goods(day, vehicle)
     due, loaded = _load_at_depot(day, number)
     if due >= 0:
         return due
     if not (loaded or has_enough(day, vehicle)):
-        other, ready = supplier(day, vehicle.depot, vehicle.time, vehicle.pace)
+        other, ready = supplier(day, vehicle)
         if other == vehicle.depot:
             rest_while_waiting(day, number, ready - vehicle.time)
             return ready
         if other != NONE:
             _hop(day, number, other)
             return vehicle.time
-    customer = day.plan.stops[np.uint64(vehicle.stop)].customer
-    gives_up = not loaded and usable(day, vehicle, customer) <= TOLERANCE * vehicle.capacity
+    gives_up = not (loaded or is_of_use(day, vehicle))
     if day.setting.rules[0].finite_stock:
         claim_the_rest(day, vehicle, gives_up)
     if gives_up:
@@ -127,7 +134,7 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
     vehicle.phase = ASKING
     if phase == ASKING:
         reopens, vehicle.closing = hours(day, depot, now)
-        if now < reopens or is_empty(day, depot) or is_shut_at(day, depot, now):
+        if now < reopens or is_empty(day, depot, vehicle) or is_shut_at(day, depot, now):
             return -1.0, False
         vehicle.came = now
         if not join_queue(day, depot, number):
@@ -139,20 +146,19 @@ def _load_at_depot(day: Day, number: int) -> tuple[float, bool]:
         depot.busy = 0
         depot.head = NONE
         return -1.0, False
-    if phase != LOADING and not (is_empty(day, depot) or is_shut_at(day, depot, now)):
+    if phase != LOADING and not (is_empty(day, depot, vehicle) or is_shut_at(day, depot, now)):
         vehicle.phase = LOADING
         return min(now + rules.loading_time, vehicle.closing), False
     free_dock(day, depot, now)
-    if phase != LOADING or is_empty(day, depot):
+    if phase != LOADING or is_empty(day, depot, vehicle):
         return -1.0, False
-    take(day, vehicle)
-    vehicle.room = day.plan.routes[number].max_volume
+    take(day, vehicle, day.plan.routes[number].max_volume)
     return -1.0, True
 
 
 @inner
 def _drive_on(day: Day, number: int) -> bool:
-    """Serve stops until the vehicle is back at its own depot. Return whether it has come back to load."""
+    """Serve stops until the vehicle is back at its depot, or its open route ends. Return whether it is to load."""
     vehicle = day.vehicles[number]
     plan = day.plan
     today = day.today[0]
@@ -173,13 +179,10 @@ def _drive_on(day: Day, number: int) -> bool:
         if not returning:
             today.routing += planned
             vehicle.missing = demand_at(day, stop)
-            count_order(day, stop, vehicle.missing)
-            earliest = day.setting.customers[np.uint64(customer)].earliest
-            waiting_time = service_start(vehicle.time, earliest) - vehicle.time
-            vehicle.time += waiting_time
-            if vehicle.break_after < np.inf:
-                rest_while_waiting(day, number, waiting_time)
-        if not _serve(day, vehicle, customer):
+            vehicle.waiting = pickup_at(day, stop)
+            count_order(day, stop, vehicle.missing + vehicle.waiting)
+        _wait_for_time_window(day, number, customer)
+        if not _serve(day, vehicle, stop):
             errand = ROUND_TRIP
             today.round_trips += 1
             break
@@ -192,9 +195,11 @@ def _drive_on(day: Day, number: int) -> bool:
         row = np.uint64(stop.leg + index - last - 1)
         distance, duration = plan.legs[row, DISTANCE], plan.legs[row, TIME]
         planned = distance * rate
-        if _makes_detour(vehicle, plan.limits, row):
+        if _makes_detour(day, number, index, row):
             errand = DETOUR
             today.detours += 1
+    if index == vehicle.end and not plan.routes[number].return_to_depot:
+        return False
     way = day.setting.homeward[day.depots[vehicle.home].site, customer]
     drive(day, number, way[DISTANCE], way[TIME] * vehicle.pace * travel_factor(day, vehicle, customer))
     vehicle.stop = index
@@ -214,37 +219,75 @@ def _drive_on(day: Day, number: int) -> bool:
 
 
 @inner
-def _makes_detour(vehicle: Record, limits: Array, row: np.uint64) -> bool:
-    """Return whether the vehicle is below an odd number of a leg's pairs of limits. Most policies have one pair."""
-    makes_detour = restocks(vehicle.load, limits[row, 0]) | restocks(vehicle.room, limits[row, 1])
-    for k in range(2, limits.shape[1] if makes_detour else 0, 2):
-        makes_detour ^= restocks(vehicle.load, limits[row, k]) | restocks(vehicle.room, limits[row, k + 1])
-    return makes_detour
+def _wait_for_time_window(day: Day, number: int, customer: int) -> None:
+    vehicle = day.vehicles[np.uint64(number)]
+    earliest = day.setting.customers[np.uint64(customer)].earliest
+    if day.setting.rules[0].has_gaps:
+        earliest = window_at(day.setting.windows[customer], vehicle.time)[0]
+    waiting_time = service_start(vehicle.time, earliest) - vehicle.time
+    vehicle.time += waiting_time
+    if vehicle.break_after < np.inf:
+        rest_while_waiting(day, number, waiting_time)
 
 
 @inner
-def _serve(day: Day, vehicle: Record, customer: int) -> bool:
-    """Hand over what is `missing`, or else all that is aboard. Return whether the load was enough."""
+def _makes_detour(day: Day, number: int, index: int, row: np.uint64) -> bool:
+    """Return whether a vehicle goes to its depot before a stop, for goods or to make space for pickups."""
+    vehicle = day.vehicles[np.uint64(number)]
+    plan = day.plan
+    for_goods = _is_below(vehicle.load, vehicle.room, plan.limits, row)
+    if not day.setting.rules[0].has_pickups:
+        return for_goods
+    may_lack_goods, may_lack_space, weight, volume = outlook(day, vehicle, index, plan.routes[number].max_volume)
+    if len(plan.unloading_limits):
+        for_space = _is_below(weight, volume, plan.unloading_limits, row)
+    else:
+        stop = plan.stops[index]
+        expected = part_of(stop, day.setting.customers[stop.customer].expected_pickup)
+        for_space = restocks(weight, expected - TOLERANCE * vehicle.capacity)
+    return (for_goods and may_lack_goods) or (for_space and (may_lack_space or day.setting.rules[0].collects_only > 0))
+
+
+@inner
+def _is_below(weight: float, volume: float, limits: Array, row: np.uint64) -> bool:
+    """Return whether a load is below an odd number of a leg's pairs of limits. Most policies have one pair."""
+    is_below = restocks(weight, limits[row, 0]) | restocks(volume, limits[row, 1])
+    for k in range(2, limits.shape[1] if is_below else 0, 2):
+        is_below ^= restocks(weight, limits[row, k]) | restocks(volume, limits[row, k + 1])
+    return is_below
+
+
+@inner
+def _serve(day: Day, vehicle: Record, stop: Record) -> bool:
+    """Hand over what is `missing` and collect what is `waiting`, as far as possible. Return whether both are done."""
     rules = day.setting.rules[0]
     today = day.today[0]
-    known = day.setting.customers[np.uint64(customer)]
-    part = usable(day, vehicle, customer)
-    is_enough = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
-    if is_enough:
+    known = day.setting.customers[np.uint64(stop.customer)]
+    slowness = day.draws.values[np.uint64(today.row), np.uint64(stop.customer), SERVICE]
+    part = usable(day, vehicle, stop.customer)
+    is_done = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
+    if is_done:
         part = vehicle.missing
+    if rules.has_pickups:
+        is_done &= vehicle.waiting <= collectable(vehicle, known.unit_volume, part) + TOLERANCE * vehicle.capacity
+    if is_done:
         late = lateness(vehicle.time, known.latest, ON_TIME)
         if late > 0:
-            count_late(day, customer, part)
+            count_late(day, stop.customer, part + vehicle.waiting)
         vehicle.lateness += late
         _pay_penalty(day, vehicle, late * rules.late_cost)
-    duration = service_duration(known.service_time if is_enough else 0.0, vehicle.per_unit, part)
-    vehicle.time += duration * day.draws.values[np.uint64(today.row), np.uint64(customer), SERVICE]
+    vehicle.time += service_duration(known.service_time if is_done else 0.0, vehicle.per_unit, part) * slowness
     vehicle.missing -= part
     vehicle.delivered += part
     today.shipping += part * vehicle.price
     vehicle.load = max(0.0, vehicle.load - part)
     vehicle.room = max(0.0, vehicle.room - part * known.unit_volume)
-    return is_enough
+    if rules.has_pickups:
+        collected = collect(day, vehicle, known.unit_volume, part)
+        vehicle.time += service_duration(0.0, vehicle.per_unit, collected) * slowness
+        if is_done:
+            count_pickup(day, vehicle, stop, demand_at(day, stop))
+    return is_done
 
 
 @inner
@@ -260,7 +303,7 @@ def _hop(day: Day, number: int, other: int) -> None:
 
 @inner
 def _give_up(day: Day, number: int) -> None:
-    """Count the rest of a route as lost sales, and send the vehicle home."""
+    """Count the rest of a route as lost sales, and send the vehicle home unless its route is open."""
     vehicle = day.vehicles[number]
     rules = day.setting.rules[0]
     today = day.today[0]
@@ -268,29 +311,33 @@ def _give_up(day: Day, number: int) -> None:
     while index < vehicle.end:
         stop = day.plan.stops[index]
         known = day.setting.customers[stop.customer]
-        lost = vehicle.missing
+        lost = vehicle.missing + vehicle.waiting
         if index != vehicle.stop or vehicle.errand != ROUND_TRIP:  # the vehicle has not been there
-            lost = demand_at(day, stop)
+            lost = demand_at(day, stop) + pickup_at(day, stop)
             count_order(day, stop, lost)
             if known.latest < np.inf:
                 vehicle.lateness += NEVER
+        elif rules.has_pickups:
+            count_pickup(day, vehicle, stop, demand_at(day, stop))
         today.lost += lost
         count_short(day, stop.customer, lost)
         cost = lost_sale_price(lost, rules.lost_unit_price, known.lost_trip_cost, rules.mean_order, known.smallest_load)
         _pay_penalty(day, vehicle, cost)
         index = _next_stop(day, vehicle, index + 1)
-    if vehicle.depot != vehicle.home:
+    if vehicle.depot != vehicle.home and day.plan.routes[number].return_to_depot:
         _hop(day, number, vehicle.home)
 
 
 @inner
 def _finish(day: Day, number: int) -> float:
-    """Pay a vehicle that is home. Return when it puts its remaining load back into stock, if stock is finite."""
+    """Pay a vehicle whose day is over. Return when it puts its remaining load back into stock, if stock is finite."""
     vehicle = day.vehicles[number]
     rules = day.setting.rules[0]
     today = day.today[0]
-    closes = day.setting.sites[day.depots[vehicle.home].site].closes
     route = day.plan.routes[number]
+    closes = latest_end(
+        day.setting.sites[day.depots[vehicle.home].site].closes, route.latest, route.return_to_depot > 0
+    )
     overtime = lateness(vehicle.time, due_home(route.start, rules.shift_length, closes), ON_TIME)
     _count_overruns(day, number, closes)
     _pay_penalty(day, vehicle, overtime * rules.overtime_cost)
@@ -298,6 +345,10 @@ def _finish(day: Day, number: int) -> float:
     today.time += pay
     vehicle.extra += pay
     today.length = max(today.length, vehicle.time)
+    today.distance += vehicle.distance
+    today.working_time += vehicle.time - route.start
+    today.co2 += vehicle.distance * route.co2_per_distance
+    vehicle.load *= route.return_to_depot  # the goods of an open route do not come back
     vehicle.phase = FINISHING
     return vehicle.time if rules.finite_stock else np.inf
 

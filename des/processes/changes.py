@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 SUBJECTS = {
     "demand": "customer",
+    "pickup": "customer",
     "restock": "customer",
     "outage": "depot",
     "shortage": "depot",

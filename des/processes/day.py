@@ -12,10 +12,15 @@ from des.processes.drivers import Driver
 from des.processes.stops import Legs
 from des.results.events import Event
 from des.sampling.streams import Purpose, uniforms
+from lrpsim_jit import uncompiled
 from scenarios.model.scenario import Scenario
 from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.speeds import base_time_of, leg_duration
 
 Process = Generator[simpy.Event, Any, Any]
+
+_leg_duration = uncompiled(leg_duration)
+_base_time_of = uncompiled(base_time_of)
 
 
 @dataclass(slots=True)
@@ -37,6 +42,22 @@ class SimulatedDay:
     has_operating_rules: bool
     changes: Changes
     start: float = 0.0
+    pickups: Sequence[float] = ()
+    """By customer, or empty if the scenario has none. They are as hidden as the `demands`."""
+    unloading_driver: Driver | None = None
+    looks_ahead: bool = False
+    """Whether the policy may consider more than the next stop."""
+    collects_only: bool = False
+    speed_periods: Sequence[Sequence[float]] = ()
+    """The speed profile, or empty if the speed never changes."""
+
+    def driving_time(self, base_time: float) -> float:
+        """Return how long a drive takes that begins now, if it takes `base_time` without the speed profile."""
+        return _leg_duration(self.speed_periods, self.env.now, base_time) if self.speed_periods else base_time
+
+    def base_time(self, driving_time: float) -> float:
+        """Return the base time of a drive that begins now, and takes so long under the speed profile."""
+        return _base_time_of(self.speed_periods, self.env.now, driving_time) if self.speed_periods else driving_time
 
     def draw(self, purpose: Purpose, index: int, attempt: int = 0) -> tuple[float, float, float, float]:
         """Return this day's four uniform random numbers for a purpose and a place or vehicle."""

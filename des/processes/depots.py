@@ -164,23 +164,26 @@ class OpenDepots:
         self._day = day
         self.by_id = {id_: SimulatedDepot(day, id_, size, needs[id_]) for id_, size in design.depots}
 
-    def next_supplier(self, here: SimulatedDepot, pace: float) -> SimulatedDepot | None:
+    def next_supplier(self, here: SimulatedDepot, pace: float, needs_goods: bool = True) -> SimulatedDepot | None:
         """Return the depot to try after `here` has refused a vehicle, or None if no depot can load it today.
 
         That is the nearest depot that can load now, unless a closed one would load the vehicle at least as soon.
-        The closed depot may be `here`, which is then worth the wait.
+        The closed depot may be `here`, which is then worth the wait. An empty depot will do unless it `needs_goods`.
         """
         now = self._day.env.now
         legs = self._day.legs
 
         def loading_start(depot: SimulatedDepot) -> float:
-            arrival = now if depot is here else now + legs[here.node, depot.node].duration * pace
+            arrival = (
+                now if depot is here else now + self._day.driving_time(legs[here.node, depot.node].duration * pace)
+            )
             return max(depot.reopens, arrival)
 
         reachable = [depot for depot in self.by_id.values() if not depot.is_after_hours(loading_start(depot))]
-        closed = [depot for depot in reachable if not depot.is_empty and now < depot.reopens < math.inf]
+        reachable = [depot for depot in reachable if not (needs_goods and depot.is_empty)]
+        closed = [depot for depot in reachable if now < depot.reopens < math.inf]
         best_closed = min(closed, key=lambda depot: (loading_start(depot), depot is not here), default=None)
-        able = [depot for depot in reachable if depot.refusal is None]
+        able = [depot for depot in reachable if depot.refusal != "closed"]
         if best_closed is not None:
             able = [depot for depot in able if loading_start(depot) < loading_start(best_closed)]
         return min(able, key=lambda depot: legs[here.node, depot.node], default=best_closed)

@@ -9,7 +9,7 @@ from functools import partial
 
 import simpy
 
-from des.itinerary import Itinerary
+from des.itinerary import Itinerary, looks_ahead
 from des.processes.changes import NO_CHANGES, Changes
 from des.processes.day import SimulatedDay
 from des.processes.depots import OpenDepots
@@ -38,6 +38,9 @@ class Engine:
         self.legs = Legs(itinerary)
         self.routes = route_plans(itinerary)
         self.driver = driver_for(itinerary)
+        self.unloading_driver = driver_for(itinerary.mirror) if itinerary.mirror else None
+        timing = self.scenario.timing
+        self._speed_periods = timing.speed_periods.tolist() if timing.has_speed_profile else ()
         self._smallest_capacity = float(itinerary.full.min(initial=math.inf))
         self._unchanged: Engine | None = None
 
@@ -64,11 +67,12 @@ class Engine:
         If `only` is a vehicle's number, the other vehicles stay out of the day.
         """
         planned = self.routes if only is None else [self.routes[only - 1]]
+        pickups = self.pickups(replication, changes)
         if changes:
             demands = self.demands_under(changes, demands)
             starts = changes.numbers("start")
             planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
-        check_refills(max(demands), self._smallest_capacity)
+        check_refills(max(*demands, *pickups) if pickups else max(demands), self._smallest_capacity)
         events: list[Event] = []
         log = _observed(events, observer) if observer else events.append
         env = simpy.Environment(0.0)
@@ -84,9 +88,14 @@ class Engine:
             log=log,
             has_operating_rules=self.itinerary.operated,
             changes=changes,
+            pickups=pickups,
+            unloading_driver=self.unloading_driver,
+            looks_ahead=looks_ahead(self.itinerary.policy),
+            collects_only=self.itinerary.model.collects_only,
+            speed_periods=self._speed_periods,
         )
         with _without_garbage_collection():
-            routes = [self.todays_route(route, demands) for route in planned]
+            routes = [self.todays_route(route, demands, pickups) for route in planned]
             depots = OpenDepots(day, self.itinerary.design, self._first_needs(routes))
             outage_starts = [outage.start for depot in depots.by_id.values() for outage in depot.outages]
             day.start = min([*(route.start for route in planned), *outage_starts], default=0.0)
@@ -100,6 +109,13 @@ class Engine:
 
     def demands(self, replication: int) -> list[float]:
         return sample(self.itinerary.model.sampler, self.stream, replication, 1)[:, 0].tolist()
+
+    def pickups(self, replication: int, changes: Changes = NO_CHANGES) -> Sequence[float]:
+        """Return the pickups that drivers find on a day, by customer. They are empty if the scenario has none."""
+        if not self.itinerary.mirror:
+            return ()
+        drawn = self.itinerary.model.pickups(self.stream, replication, 1)[:, 0].tolist()
+        return changed_demands(self.scenario, drawn, changes, "pickup")
 
     def demands_under(self, changes: Changes, drawn: Sequence[float]) -> Sequence[float]:
         """Return the demands that drivers find on a day with these changes."""
@@ -116,11 +132,11 @@ class Engine:
         engine._unchanged = unchanged
         return engine
 
-    def todays_route(self, route: RoutePlan, demands: Sequence[float]) -> RoutePlan:
-        """Return the part of a planned route that is driven on a day with these demands."""
+    def todays_route(self, route: RoutePlan, demands: Sequence[float], pickups: Sequence[float] = ()) -> RoutePlan:
+        """Return the part of a planned route that is driven on a day with these demands and pickups."""
         if not self.scenario.skip_without_order:
             return route
-        return todays_route(route, demands, self.legs, self.scenario.instance.depot_nodes[route.depot])
+        return todays_route(route, demands, pickups, self.legs, self.scenario.instance.depot_nodes[route.depot])
 
     def _first_needs(self, routes: list[RoutePlan]) -> defaultdict[str, dict[int, StockNeed]]:
         """Return the needs at the first loading, by depot and vehicle. They only matter where stock is finite."""
@@ -162,9 +178,11 @@ def given_days(
         yield engine.day(day, demands.tolist(), observer)
 
 
-def changed_demands(scenario: Scenario, demands: Sequence[float], changes: Changes) -> list[float]:
+def changed_demands(
+    scenario: Scenario, demands: Sequence[float], changes: Changes, kind: str = "demand"
+) -> list[float]:
     changed = list(demands)
-    for customer, demand in changes.numbers("demand").items():
+    for customer, demand in changes.numbers(kind).items():
         changed[scenario.instance.customer_nodes[customer]] = demand
     return changed
 

@@ -11,6 +11,7 @@ from des.itinerary import Itinerary
 from des.results.limits import limits_of
 from lrpsim_jit import Array
 from scenarios.model.fleet import Pool
+from scenarios.model.operations import ON_TIME
 from scenarios.routes.departures import outlines_of
 
 
@@ -53,9 +54,14 @@ class Stop:
     """What a full vehicle can usually hand over here."""
     earliest: float | None
     latest: float | None
+    gaps: tuple[tuple[float, float], ...]
+    """When the customer closes and reopens between `earliest` and `latest`."""
     service_time: float
     expected_demand: float
     largest_demand: float
+    expected_pickup: float
+    mirror: "Stop | None"
+    """With pickups, the same stop with its pickup as its demand. A policy decides by it whether to unload early."""
     fuzzy: bool
     is_visit_only: bool
     covered: float
@@ -88,6 +94,21 @@ class Stop:
     def usually_deliverable(self, load: float, room: float) -> float:
         """Return what a driver expects to be able to hand over here, who does not know today's volumes."""
         return min(load, room / self.usual_unit_volume) if self.usual_unit_volume else load
+
+    def opening_for(self, arrival: float) -> float:
+        """Return when the first time window opens that is not over on arrival, or else the last."""
+        opening = self.earliest or 0.0
+        for closes, reopens in self.gaps:
+            if arrival - closes > ON_TIME:
+                opening = reopens
+        return opening
+
+    def pickup(self, pickups: Sequence[float]) -> float:
+        """Return this stop's part of the customer's pickup. `pickups` are empty in a scenario without any."""
+        return self.demand(pickups) if pickups else 0.0
+
+    def has_order(self, demands: Sequence[float], pickups: Sequence[float]) -> bool:
+        return self.demand(demands) > 0 or self.pickup(pickups) > 0
 
     def demand(self, demands: Sequence[float]) -> float:
         """Return this stop's part of the customer's demand."""
@@ -143,6 +164,7 @@ def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
     stops = itinerary.stops
     remaining_demands = _sums_to_the_end(itinerary.expected[start:end])
     remaining_volumes = _sums_to_the_end(itinerary.expected[start:end] * itinerary.actual_bulk[start:end])
+    mirrors = _trip(itinerary.mirror, vehicle, start, end) if itinerary.mirror else ()
     trip = []
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
         customer = scenario.instance.customers[node]
@@ -154,9 +176,12 @@ def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
             capacity=float(itinerary.full[k]),
             earliest=customer.earliest,
             latest=customer.latest,
+            gaps=tuple(customer.gaps),
             service_time=float(scenario.timing.service_times[node]),
             expected_demand=float(itinerary.expected[k]),
             largest_demand=float(itinerary.largest[k]),
+            expected_pickup=float(itinerary.expected_pickups[k]) if mirrors else 0.0,
+            mirror=mirrors[k - start] if mirrors else None,
             fuzzy=scenario.ordering.demands[node].fuzzy,
             is_visit_only=bool(scenario.ordering.is_visit_only[node]),
             covered=float(itinerary.portions[k, 0]),
@@ -181,11 +206,13 @@ def _sums_to_the_end(values: Array) -> list[float]:
     return np.cumsum(values[::-1])[::-1].tolist()
 
 
-def todays_route(route: RoutePlan, demands: Sequence[float], legs: Legs, home: int) -> RoutePlan:
+def todays_route(
+    route: RoutePlan, demands: Sequence[float], pickups: Sequence[float], legs: Legs, home: int
+) -> RoutePlan:
     """Return the route with only the stops that have an order, and only the trips that have such a stop."""
     trips = []
     for trip in route.trips:
-        ordering = [stop for stop in trip if stop.demand(demands) > 0]
+        ordering = [stop for stop in trip if stop.has_order(demands, pickups)]
         if ordering:
             trips.append(linked(ordering, legs, origin=home, home=home, distance_cost=route.type.distance_cost))
     return route._replace(trips=tuple(trips))
@@ -197,6 +224,8 @@ def linked(stops: Sequence[Stop], legs: Legs, origin: int, home: int, distance_c
     def cost(start: int, end: int) -> float:
         return legs[start, end].distance * distance_cost
 
+    mirrors = [stop.mirror for stop in stops if stop.mirror]
+    linked_mirrors = linked(mirrors, legs, origin, home, distance_cost) if mirrors else ()
     trip = []
     for k, stop in enumerate(stops):
         previous = stops[k - 1].node if k else origin
@@ -204,6 +233,7 @@ def linked(stops: Sequence[Stop], legs: Legs, origin: int, home: int, distance_c
         rest = stops[k:]
         in_order = replace(
             stop,
+            mirror=linked_mirrors[k] if mirrors else None,
             leg_cost=leg_cost,
             detour_cost=cost(previous, home) + cost(home, stop.node) - leg_cost,
             depot_distance=legs[previous, home].distance,

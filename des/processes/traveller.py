@@ -5,6 +5,7 @@ import math
 from des.processes.day import Process, SimulatedDay
 from des.processes.depots import SimulatedDepot
 from des.processes.drivers import Verdict
+from des.processes.hold import Hold
 from des.processes.road import Road
 from des.processes.stops import RoutePlan, Stop
 from des.results.events import Event
@@ -18,7 +19,8 @@ _new_tuple = tuple.__new__  # calling Event takes twice as long, and events are 
 class Traveller:
     """A vehicle that is at `place`, or on its way from there.
 
-    `load` is the weight that the vehicle can still hand over, and `room` is the volume.
+    `load` is the weight that the vehicle can still hand over, and `room` is the volume. Pickups are in its `hold`,
+    which is None if the scenario has none.
     """
 
     def __init__(self, day: SimulatedDay, route: RoutePlan, home: SimulatedDepot) -> None:
@@ -32,6 +34,7 @@ class Traveller:
         self.place: Place = home
         self.load = 0.0 if day.has_operating_rules else route.type.capacity
         self.room = 0.0 if day.has_operating_rules else math.inf
+        self.hold = Hold(route.type, home.unit_cost) if day.pickups else None
         self.has_volume = route.type.max_volume < math.inf
         self.takes_breaks = route.type.break_after < math.inf and not day.changes.removes("break", route.vehicle)
         self.distance = 0.0
@@ -44,28 +47,47 @@ class Traveller:
         """Drive one leg. Return its duration, including any breaks and repairs on the way."""
         leg = self.day.legs[self.place.node, place.node]
         self.distance += leg.distance
-        duration = leg.duration * self.pace
+        base_time = leg.duration * self.pace
         if self.rules.travel_variation:
-            duration *= self.road.travel_factor(self.place.node, place.node)
+            base_time *= self.road.travel_factor(self.place.node, place.node)
         if self.takes_breaks or self.road.breakdowns:
-            duration += yield from self.drive_with_breaks(duration)
+            duration = yield from self.drive_with_standstills(base_time)
         else:
+            duration = self.day.driving_time(base_time) if self.day.speed_periods else base_time
             yield self.env.timeout(duration)
         self.place = place
         return duration
 
-    def drive_with_breaks(self, leg_time: float) -> Process:
-        """Drive a leg, and take each break by the road when it falls due. Return the time spent standing still."""
-        break_after = self.type.break_after if self.takes_breaks else math.inf
-        remaining = leg_time
-        standstill = 0.0
-        while remaining - ON_TIME > (until_break := max(0.0, break_after - self.driving_since_break)):
-            standstill += yield from self.drive_with_repairs(until_break, remaining, leg_time)
-            remaining -= until_break
-            standstill += yield from self.take_break(progress=1 - remaining / leg_time)
+    def drive_with_standstills(self, base_time: float) -> Process:
+        """Drive a leg, and stop by the road for each break and each repair. Return the leg's whole duration."""
+        duration = remaining = self.day.driving_time(base_time)
+        while (standstill := self.next_standstill(remaining)) is not None:
+            stretch, is_breakdown = standstill
+            if stretch > 0 or not is_breakdown:
+                yield self.env.timeout(stretch)
+            self.driving_since_break += stretch
+            before = remaining - stretch
+            rest = self.day.base_time(before)
+            progress = 1 - rest / base_time
+            duration += yield from (self.repair(progress) if is_breakdown else self.take_break(progress))
+            remaining = self.day.driving_time(rest)
+            duration += remaining - before  # the speed may have changed meanwhile
         self.driving_since_break += remaining
-        standstill += yield from self.drive_with_repairs(remaining, remaining, leg_time)
-        return standstill
+        yield self.env.timeout(remaining)
+        return duration
+
+    def next_standstill(self, remaining: float) -> tuple[float, bool] | None:
+        """Return the driving time until the next standstill, and whether it is a breakdown or else a break.
+
+        Return None if the vehicle drives for the `remaining` time without one.
+        """
+        until_break = max(0.0, self.type.break_after - self.driving_since_break) if self.takes_breaks else math.inf
+        is_break_due = remaining - ON_TIME > until_break
+        stretch = until_break if is_break_due else remaining
+        until_breakdown = self.road.breakdowns[0].start - self.env.now if self.road.breakdowns else math.inf
+        if stretch > 0 and until_breakdown < stretch:
+            return max(0.0, until_breakdown), True
+        return (until_break, False) if is_break_due else None
 
     def take_break(self, progress: float) -> Process:
         """Take a break after the share `progress` of a leg. Return the break's duration."""
@@ -75,28 +97,20 @@ class Traveller:
         self.log("resume", amount=progress)
         return self.type.break_duration
 
-    def drive_with_repairs(self, duration: float, remaining: float, leg_time: float) -> Process:
-        """Drive for `duration`, of the `remaining` driving time of a leg. Return the time spent on repairs."""
-        breakdowns = self.road.breakdowns
-        repairs = 0.0
-        while breakdowns and duration > 0 and (until_breakdown := breakdowns[0].start - self.env.now) < duration:
-            if until_breakdown > 0:
-                yield self.env.timeout(until_breakdown)
-                duration -= until_breakdown
-                remaining -= until_breakdown
-            progress = 1 - remaining / leg_time
-            repair_time = self.road.pop_repair_time()
-            self.log("breakdown", amount=progress, duration=repair_time)
-            yield self.env.timeout(repair_time)
-            self.log("repaired", amount=progress)
-            repairs += repair_time
-        yield self.env.timeout(duration)
-        return repairs
+    def repair(self, progress: float) -> Process:
+        """Stand for a repair after the share `progress` of a leg. Return the repair time."""
+        repair_time = self.road.pop_repair_time()
+        self.log("breakdown", amount=progress, duration=repair_time)
+        yield self.env.timeout(repair_time)
+        self.log("repaired", amount=progress)
+        return repair_time
 
-    def wait_for_time_window(self, earliest: float) -> Process:
-        duration = earliest - self.env.now
-        self.begin_wait(duration)
-        yield self.env.timeout(duration)
+    def wait_for_time_window(self, stop: Stop) -> Process:
+        """Wait until the customer opens, if it is closed and will open again."""
+        duration = stop.opening_for(self.env.now) - self.env.now
+        if duration > 0:
+            self.begin_wait(duration)
+            yield self.env.timeout(duration)
 
     def begin_wait(self, duration: float, reason: str | None = None) -> None:
         """Log a wait of known duration. It counts as the driver's break if it is at least as long as one."""
@@ -116,6 +130,7 @@ class Traveller:
         target: str | None = None,
         capacity: float | None = None,
         limits: str | None = None,
+        distance: float | None = None,
     ) -> None:
         """Log what happens to this vehicle, here and now."""
         day = self.day
@@ -124,24 +139,29 @@ class Traveller:
             day.replication, self.env.now, kind, self.number, place.id, place.kind, self.load,
             cost, cost_kind, amount, duration, detail, target,
             None, None, None, None, None, None,  # the fields of a decision
-            capacity, limits, self.room if self.has_volume else None, None, None, None, None,
+            capacity, limits, self.room if self.has_volume else None, None,
+            self.hold and self.hold.collected, distance, distance and distance * self.type.co2_per_distance,
         )  # fmt: skip
         day.log(_new_tuple(Event, fields))
 
-    def log_decision(self, now: float, stop: Stop, verdict: Verdict) -> None:
-        """Log whether the vehicle restocks before `stop`, and on what grounds."""
+    def log_decision(self, now: float, stop: Stop, verdict: Verdict, space: float | None = None) -> None:
+        """Log whether the vehicle restocks before `stop`, and on what grounds.
+
+        A decision on unloading is logged with the stop's `mirror`, and with the `space` that the policy saw.
+        """
         restock, rule, preference, threshold, inputs = verdict
-        deliverable = capacity = volume = None
+        amount = capacity = volume = None
         if self.has_volume:
-            deliverable = stop.usually_deliverable(self.load, self.room)
+            amount = stop.usually_deliverable(self.load, self.room)
             capacity = stop.capacity
             volume = self.room
         day = self.day
         place = self.place
         fields = (
             day.replication, now, "decision", self.number, place.id, place.kind, self.load,
-            0.0, None, deliverable, None, rule, stop.id,
+            0.0, None, amount if space is None else space, None, rule, stop.id,
             restock, stop.expected_demand, preference, threshold, stop.detour_cost, stop.round_trip_cost,
-            capacity, None, volume, inputs, None, None, None,
+            capacity, None, volume, inputs,
+            self.hold and self.hold.collected, None, None,
         )  # fmt: skip
         day.log(_new_tuple(Event, fields))

@@ -11,10 +11,14 @@ from des.processes.actions import Action, GoHome, Restock, Skip, StartTrip, Visi
 from des.processes.carrier import Carrier
 from des.processes.day import Process, SimulatedDay
 from des.processes.depots import OpenDepots, Turn
+from des.processes.drivers import Verdict
+from des.processes.hold import Exchange, Hold
 from des.processes.stock import StockNeed, need_of
 from des.processes.stops import RoutePlan, Stop
 from scenarios.model.operations import ON_TIME
 from scenarios.routes.feasibility import exceeds
+
+_HAS_ENOUGH: Verdict = False, "enough", None, None, None
 
 
 class Vehicle(Carrier):
@@ -29,9 +33,9 @@ class Vehicle(Carrier):
         super().__init__(day, depots, route)
         self.planned = planned
         self.route = route
-        self.stops: list[Stop] = []
         self.later_trips = deque(route.trips)
         self.last_action: Action | None = None
+        self.comes_to_unload = False
         self.is_done = not route.trips
         self.imposed_decisions = day.changes.decisions
 
@@ -66,11 +70,34 @@ class Vehicle(Carrier):
     def should_restock(self, stop: Stop) -> bool:
         """Decide whether to refill before `stop`, and log the decision. A what-if change overrules the driver."""
         now = self.env.now
-        verdict = self.day.driver(self.load, self.room, now, stop)
+        if self.hold:
+            verdict, space = self.verdict_with_pickups(self.hold, stop)
+        else:
+            verdict, space = self.day.driver(self.load, self.room, now, stop), None
         if stop.id in self.imposed_decisions and self.imposed_decisions[stop.id] != verdict[0]:
             verdict = self.imposed_decisions[stop.id], "what_if", None, None, None
-        self.log_decision(now, stop, verdict)
+        self.comes_to_unload = space is not None
+        self.log_decision(now, stop.mirror if self.comes_to_unload and stop.mirror else stop, verdict, space)
         return verdict[0]
+
+    def verdict_with_pickups(self, hold: Hold, stop: Stop) -> tuple[Verdict, float | None]:
+        """Ask the policy about the goods, and then about the space for pickups, unless they cannot run out.
+
+        If the verdict is about the space, also return the space that the policy saw.
+        """
+        day = self.day
+        ahead = self.ahead
+        assert stop.mirror and day.unloading_driver
+        may_lack_goods = hold.may_lack_goods(self.load, self.room, ahead)
+        about_goods = day.driver(self.load, self.room, self.env.now, stop) if may_lack_goods else _HAS_ENOUGH
+        if about_goods[0] or not (day.collects_only or hold.may_lack_space(ahead)):
+            return about_goods, None
+        weight, volume = hold.space_in_view(self.load, self.room, ahead, day.looks_ahead)
+        unloads, rule, preference, threshold, inputs = day.unloading_driver(weight, volume, self.env.now, stop.mirror)
+        if may_lack_goods and not unloads:
+            return about_goods, None
+        about_space = unloads, f"{rule}_unload", preference, threshold, inputs
+        return about_space, stop.mirror.usually_deliverable(weight, volume)
 
     def carry_out(self, action: Action) -> Iterable[simpy.Event]:
         """Return the SimPy events that the action waits for."""
@@ -96,15 +123,16 @@ class Vehicle(Carrier):
             yield from self.refill(self.stops[0], self.need(), "detour", is_first_loading)
 
     def restock(self, next_stop: Stop) -> Process:
-        self.log("detour", target=next_stop.id)
+        self.log("detour", detail="pickup" if self.comes_to_unload else None, target=next_stop.id)
+        self.comes_to_unload = False
         yield from self.refill(next_stop, self.need(), "detour")
 
     def skip(self, stop: Stop) -> None:
         self.stops.remove(stop)
-        self.lose_sale(stop, stop.demand(self.day.demands), "unvisited")
+        self.lose_sale(stop, stop.demand(self.day.demands) + stop.pickup(self.day.pickups), "unvisited")
 
     def visit(self, stop: Stop) -> Process:
-        """Drive to a customer, wait for its time window, and deliver its demand, with round trips if need be."""
+        """Drive to a customer, wait for a time window, deliver and then collect, with round trips if need be."""
         self.stops.remove(stop)
         if self.day.has_operating_rules:
             self.road.begin_visit(stop.node)
@@ -113,13 +141,14 @@ class Vehicle(Carrier):
         way = "detour" if isinstance(self.last_action, Restock) else "planned"
         self.log("arrive", stop.leg_cost, "routing", demand, duration, way)
 
-        if stop.earliest and stop.earliest > self.env.now:
-            yield from self.wait_for_time_window(stop.earliest)
+        if stop.gaps or (stop.earliest and stop.earliest > self.env.now):
+            yield from self.wait_for_time_window(stop)
         slowness = self.road.service_factor(stop.node) if self.rules.service_variation else 1.0
-        if demand > stop.deliverable(self.load, self.room) + self.tolerance:
-            demand = yield from self.make_round_trips(stop, demand, slowness)
+        pickup = stop.pickup(self.day.pickups) if self.hold else 0.0
+        if pickup or demand > stop.deliverable(self.load, self.room) + self.tolerance:
+            demand, pickup = yield from self.make_round_trips(stop, demand, pickup, slowness)
             if self.is_stranded:
-                self.lose_sale(stop, demand, "short")
+                self.lose_sale(stop, demand + pickup, "short")
                 return
         if stop.latest is not None:
             self.pay_for_lateness(stop.latest)
@@ -127,23 +156,36 @@ class Vehicle(Carrier):
         if duration:
             yield self.env.timeout(duration)
         self.deliver(stop, demand, duration)
+        if pickup:
+            yield from self.collect(stop, pickup, slowness)
 
-    def make_round_trips(self, stop: Stop, demand: float, slowness: float) -> Process:
-        """Unload and refill until the rest of the demand is aboard, or no depot can load. Return that rest."""
-        while demand > (aboard := stop.deliverable(self.load, self.room)) + self.tolerance:
-            demand -= aboard
-            unloading = self.type.service_time_per_unit * aboard * slowness
+    def make_round_trips(self, stop: Stop, demand: float, pickup: float, slowness: float) -> Process:
+        """Make round trips until the rest of the demand is aboard and the rest of the pickup fits. Return both rests.
+
+        Before each, the vehicle hands over what it has and collects what fits. It stops early if no depot serves it.
+        """
+        while not self.can_finish(stop, demand, pickup):
+            aboard = stop.deliverable(self.load, self.room)
+            part = aboard if demand > aboard + self.tolerance else demand
+            demand -= part
+            unloading = self.type.service_time_per_unit * part * slowness
             if unloading:
                 yield self.env.timeout(unloading)
-            self.deliver(stop, aboard, unloading)
-            self.log("round_trip", amount=demand, target=stop.id)
+            self.deliver(stop, part, unloading)
+            if pickup:
+                pickup = yield from self.collect(stop, pickup, slowness)
+            self.log("round_trip", amount=demand or pickup, detail=None if demand else "pickup", target=stop.id)
+            self.unfinished = Exchange(demand, pickup, demand, pickup, stop.unit_volume)
             yield from self.refill(stop, self.need(missing=demand), "round_trip")
+            self.unfinished = None
             if self.is_stranded:
                 break
             cost = self.cost(self.place, stop)
             duration = yield from self.drive_to(stop)
             self.log("arrive", cost=cost, cost_kind="failure", duration=duration, detail="round_trip")
-        return demand
+            if stop.gaps:
+                yield from self.wait_for_time_window(stop)
+        return demand, pickup
 
     def pay_for_lateness(self, latest: float) -> None:
         lateness = self.env.now - latest
@@ -166,20 +208,21 @@ class Vehicle(Carrier):
                 self.log("arrive", cost=cost, cost_kind="routing", duration=duration, detail="planned")
 
     def end_day(self) -> Process:
-        """Drive home, pay any overtime, and put the remaining load back into stock."""
-        yield from self.drive_home()
+        """Drive home, pay any overtime, and put the remaining load back into stock. An open route ends where it is."""
+        if self.type.return_to_depot:
+            yield from self.drive_home()
         if self.day.has_operating_rules:
             self.pay_for_overtime()
         if self.rules.stock is not None:
             yield Turn(self.env, self.number)
-            self.home.stock.take_back(self.number, self.load)
+            self.home.stock.take_back(self.number, self.load if self.type.return_to_depot else 0.0)
         self.log_finish()
         self.is_done = True
 
     def pay_for_overtime(self) -> None:
-        """Charge the time after the shift's end or the depot's closing. A depot waits for its last vehicle."""
+        """Charge the time after the shift's length, the vehicle's hours or its depot's closing, if it returns there."""
         shift_end = self.route.start + (self.rules.shift_length or math.inf)
-        overtime = self.env.now - min(shift_end, self.home.closes)
+        overtime = self.env.now - min(shift_end, self.route.limits.get("closing", math.inf))
         if overtime > ON_TIME:
             self.log("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
 
@@ -212,15 +255,17 @@ class Vehicle(Carrier):
     def log_stops_without_order(self) -> None:
         detail = None if self.route.trips else "stays_home"
         for stop in self.planned.stops:
-            if not stop.demand(self.day.demands):
+            if not stop.has_order(self.day.demands, self.day.pickups):
                 self.log("skip", detail=detail, target=stop.id)
 
     def log_finish(self) -> None:
-        """Log the end of the day, with the driver's pay and the limits that were exceeded."""
+        """Log the end of the day, with the distance driven, the driver's pay and the limits that were exceeded."""
         limits = " ".join(self.broken_limits()) if self.route.limits else ""
         if self.type.time_cost:
             duration = self.env.now - self.route.start
             pay = duration * self.type.time_cost
-            self.log("finish", cost=pay, cost_kind="time", duration=duration, limits=limits or None)
+            self.log(
+                "finish", cost=pay, cost_kind="time", duration=duration, limits=limits or None, distance=self.distance
+            )
         else:
-            self.log("finish", limits=limits or None)
+            self.log("finish", limits=limits or None, distance=self.distance)

@@ -1,8 +1,9 @@
 """Attribute a day's recourse and penalty costs to their causes.
 
-The driving for a refill is charged to the demands that emptied the vehicle. Whatever follows a depot's refusal is
-charged to that depot's outage or empty stock. Lateness, overtime and the pay for time beyond the plan are shared among
-the delays that the vehicle has met. What these delays do not explain is charged to the pace of driving and serving.
+The driving for a refill is charged to the demands that emptied the vehicle, or to the pickups that filled it. Whatever
+follows a depot's refusal is charged to that depot's outage or empty stock. Lateness, overtime and the pay for time
+beyond the plan are shared among the delays that the vehicle has met. What these delays do not explain is charged to the
+pace of driving and serving.
 
 The events suffice, except for what only the plan knows: how long an order usually takes to unload, and whether a
 vehicle was to wait for a time window. Without the scenario, the unloading of a large order counts as a slow pace.
@@ -26,7 +27,7 @@ Key = tuple[str, str]
 
 
 class HighDemand(NamedTuple):
-    """A demand above the `usual` one.
+    """A demand, or a pickup, above the `usual` one.
 
     No event says what the `first` customer of a route was expected to order. For that customer, `usual` is the room
     that the other customers' expected demands leave in the vehicle.
@@ -42,11 +43,11 @@ class HighDemand(NamedTuple):
 class Cause:
     """One reason why a day cost more than planned.
 
-    `kind` is `demand`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `stock` or `queue`
-    with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
+    `kind` is `demand`, `pickup`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `stock` or
+    `queue` with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
     `event` is the index of the event at which the cause first shows.
     `effects` are the cause's costs in travel, lost sales, lateness, overtime and paid time.
-    `demands` are the unusually high demands behind the cause, the highest first.
+    `demands` are the unusually high demands behind the cause, the highest first. For `pickup`, they are pickups.
     """
 
     kind: str
@@ -105,8 +106,12 @@ class _Plan:
         nominal = float(self._scenario.nominal[self._instance.customer_nodes[customer]])
         return nominal * amount / self._demands[customer] if self._demands[customer] else nominal
 
+    def usual_pickup(self, customer: str) -> float:
+        return float(self._scenario.ordering.expected_pickups[self._instance.customer_nodes[customer]])
+
     def may_wait_at(self, customer: str) -> bool:
-        return bool(self._instance.customers[self._instance.customer_nodes[customer]].earliest)
+        known = self._instance.customers[self._instance.customer_nodes[customer]]
+        return bool(known.earliest or known.time_windows)
 
 
 class _VehicleAccount:
@@ -121,6 +126,7 @@ class _VehicleAccount:
         self.index = 0  # of the current event
 
         self.last_load = start.load or 0.0  # after the last loading
+        self.wanted_load = capacity  # at the last loading. It is less where space was left for pickups
         self.last_depot = start.node or ""
         self.last_diversion: Key | None = None  # why the last loading was at another depot than intended
         self.usable_load = 0.0  # at the next stop, by weight and volume
@@ -138,6 +144,8 @@ class _VehicleAccount:
 
         self.expected_demands: dict[str, float] = {}
         self.demands: dict[str, float] = {}
+        self.expected_pickups: dict[str, float] = {}
+        self.pickups: dict[str, float] = {}
         self.arrival_indices: dict[str, int] = {}
 
     def follow(self, index: int, event: Event) -> None:
@@ -146,6 +154,12 @@ class _VehicleAccount:
         duration = event.duration or 0.0
         place = event.node or ""
         match event.event:
+            case "decision" if (event.detail or "").endswith("_unload"):
+                self.expected_pickups[event.target or ""] = event.expected_demand or 0
+            case "detour" | "round_trip" if event.detail == "pickup":
+                self.refill_cause = self.blamed = self._why_full(event)
+            case "collect":
+                self._collect(place, event.amount or 0.0, duration)
             case "decision":
                 self.expected_demands[event.target or ""] = event.expected_demand or 0
                 self.usable_load = event.amount or 0.0
@@ -165,6 +179,7 @@ class _VehicleAccount:
                 self.planned_amount = 0.0
             case "refill":
                 self.last_load = event.load or 0
+                self.wanted_load = self.capacity if event.capacity is None else event.capacity
                 self.last_depot = place
                 self.last_diversion = self.blamed if self.blamed != self.refill_cause else None
                 self._delay(self.refill_cause, duration)
@@ -193,6 +208,33 @@ class _VehicleAccount:
         self.standing_time = 0.0
         self.expected_demands = {}
         self.demands = {}
+        self.expected_pickups = {}
+        self.pickups = {}
+
+    def _collect(self, customer: str, amount: float, duration: float) -> None:
+        """Note a pickup. The time that it takes beyond the usual one is a delay."""
+        before = self.pickups.get(customer, 0.0)
+        self.pickups[customer] = before + amount
+        if self.plan and duration:
+            unusual = min(amount, before + amount - self.plan.usual_pickup(customer))
+            if unusual > _NOISE:
+                key = self._cause("pickup", self.number)
+                self._delay(key, self.time_per_unit * unusual)
+                self._add_high_demands(key, self._seen_pickups(self.pickups))
+
+    def _why_full(self, event: Event) -> Key:
+        """Return the cause of a trip to unload, with the trip's unusually large pickups."""
+        key = self._cause("pickup", self.number)
+        customer = event.target or ""
+        left_behind = {customer: self.pickups.get(customer, 0.0) + event.amount} if event.amount else {}
+        self._add_high_demands(key, self._seen_pickups(self.pickups | left_behind))
+        return key
+
+    def _seen_pickups(self, pickups: dict[str, float]) -> list[HighDemand]:
+        if self.plan:
+            return [HighDemand(id_, amount, self.plan.usual_pickup(id_), False) for id_, amount in pickups.items()]
+        expected = self.expected_pickups
+        return [HighDemand(id_, amount, expected[id_], False) for id_, amount in pickups.items() if id_ in expected]
 
     def _arrive(self, event: Event) -> None:
         if event.cost_kind in EXTRA:
@@ -228,7 +270,7 @@ class _VehicleAccount:
         load = event.load or 0
         missing = event.amount or self.expected_demands.get(event.target or "", 0) - load
         is_short_of_volume = event.volume is not None and load > (_NOISE if event.amount else self.usable_load + _NOISE)
-        was_loaded_too_little = self.capacity - self.last_load > max(missing, _NOISE)
+        was_loaded_too_little = self.wanted_load - self.last_load > max(missing, _NOISE)
         if was_loaded_too_little and not is_short_of_volume:
             key = self.last_diversion or self._cause("stock", self.last_depot)
         else:
@@ -253,7 +295,7 @@ class _VehicleAccount:
         cause = self.causes[key]
         high = {demand.customer: demand for demand in (*cause.demands, *seen) if demand.amount > demand.usual + _NOISE}
         cause.demands = sorted(high.values(), key=lambda demand: demand.usual - demand.amount)
-        if cause.kind == "demand" and high:
+        if cause.kind in ("demand", "pickup") and high:
             cause.event = self.arrival_indices[cause.demands[0].customer]
 
     def _cause(self, kind: str, subject: str) -> Key:

@@ -13,11 +13,13 @@ from lrpsim_jit import Array
 
 COSTS = ("opening", "vehicles", "routing", "failure", "shipping", "penalty", "time")
 _WHO_DECIDED = ("policy", "requested_policy", "controller", "dispatcher", "processes")
+EFFORTS = ("distance", "working_time", "co2")
+"""What all vehicles drive, work and emit on a day. A vehicle works from its start to its end."""
 
 
 @dataclass(frozen=True)
 class Days:
-    """`columns` has a value per day for each of COSTS, `total`, `detours` and `round_trips`.
+    """`columns` has a value per day for each of COSTS and EFFORTS, `total`, `detours` and `round_trips`.
 
     SimPy, and operating rules, add `demand`, `lost`, `stops`, `served`, `late`, `queue_time` and `length`, and `over`
     for the `limits` that apply. `stops` counts a day's orders, `served` those that are delivered in full, and `late`

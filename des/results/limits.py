@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from scenarios.model.day_limits import DAY_LIMITS
 from scenarios.model.design import Route
 from scenarios.model.scenario import Scenario
+from scenarios.routes.departures import latest_end_of
 
 LIMITS = DAY_LIMITS
 """A day's column `over` has bit k set if any vehicle went beyond limit k."""
@@ -13,8 +14,9 @@ LIMITS = DAY_LIMITS
 
 def limits_of(scenario: Scenario, route: Route) -> dict[str, float]:
     """Return the limits that apply to a route, by name."""
-    values = scenario.instance.vehicle_types[route.vehicle]._asdict()
-    values["closing"] = scenario.timing.closing_times[route.depot]
+    vehicle = scenario.instance.vehicle_types[route.vehicle]
+    values = vehicle._asdict()
+    values["closing"] = latest_end_of(scenario, route.depot, vehicle)
     values["shift_length"] = scenario.operations.shift_length or math.inf
     return {name: values[name] for name in LIMITS if values[name] < math.inf}
 

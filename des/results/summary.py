@@ -9,9 +9,10 @@ import numpy as np
 
 from des.results import statistics
 from des.results.daily import DailySummary, served_from, shipments, vehicles_needed
-from des.results.days import COSTS, Days
+from des.results.days import COSTS, EFFORTS, Days
 from des.results.sample_size import caution, needs
 from des.results.statistics import Estimate
+from lrpsim_jit import Array
 
 ROUTINELY = 0.1
 """A depot that ships more than its size on more than this share of days does so routinely."""
@@ -38,6 +39,7 @@ class Summary:
     if `optimal` was requested and another built-in policy was clearly cheaper.
     `controller` says whose fuzzy rules ran: `default` or `own`. It is None if drivers asked no controller.
     `dispatcher` and `processes` name the dispatcher and the user's processes that took part in the days.
+    `distance`, `working_time` and `co2` are daily means over all vehicles. Each is None if an old trace lacks it.
     `highest_quantile` is the highest level for which there are enough days: see `supports`.
     """
 
@@ -76,6 +78,9 @@ class Summary:
     highest_quantile: float = field(default=1.0, compare=False)
     dispatcher: str | None = field(default=None, compare=False)
     processes: tuple[str, ...] = field(default=(), compare=False)
+    distance: float | None = None
+    working_time: float | None = None
+    co2: float | None = None
 
     def supports(self, level: float) -> bool:
         """Tell whether there are enough days to estimate the quantile or the CVaR at a level, such as 0.99."""
@@ -177,7 +182,12 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         highest_quantile=highest_quantile,
         dispatcher=days.dispatcher,
         processes=days.processes,
+        **{name: _mean(columns[name]) for name in EFFORTS if name in columns},
     )
+
+
+def _mean(column: Array) -> float:
+    return float(column[0] if column.strides == (0,) else column.mean())
 
 
 def _daily_summary(days: Days) -> DailySummary:

@@ -1,12 +1,13 @@
 """Add up event logs. Only events are read, so a saved trace gives the same results as the run did."""
 
+import math
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
-from des.results.days import COSTS, Days
+from des.results.days import COSTS, EFFORTS, Days
 from des.results.events import Event
 from des.results.limits import as_bits, ordered
 from scenarios.routes.feasibility import exceeds
@@ -26,6 +27,7 @@ _MEASURES = (
     "length",
     "stops",
     "over",
+    *EFFORTS,
 )
 _VISITS = ("deliver", "lost_sale", "skip")
 
@@ -58,6 +60,8 @@ class Tally:
         by_day = np.frombuffer(self._numbers).reshape(-1, len(_MEASURES))
         columns = dict(zip(_MEASURES, by_day.T, strict=True))
         columns["total"] = np.sum([columns[name] for name in COSTS], axis=0)
+        if np.isnan(columns["distance"]).any():  # a trace of an earlier release does not have it
+            del columns["distance"], columns["co2"]
         counts = dict(self._routes), dict(self._customers), dict(self._overflows)
         return Days("simpy", columns, *counts, limits=ordered(self._limits))
 
@@ -73,7 +77,8 @@ def tally(days: Iterable[list[Event]]) -> Days:
 class _DayTotals:
     """One day's totals.
 
-    A depot ships what its own vehicles deliver. Each order counts once, however many visits it takes: among the
+    A depot ships what its own vehicles deliver, or at a stop with a larger pickup what they collect.
+    Each order counts once, however many visits it takes: among the
     `stops`, as `served` if all of it is delivered, and as `late` if it is served but some part comes too late.
     """
 
@@ -89,6 +94,8 @@ class _DayTotals:
         self._short: set[str | None] = set()
         self._late: set[str | None] = set()
         self._late_vehicles: set[int | None] = set()
+        self._late_stops: set[tuple[int | None, str | None]] = set()
+        collected = 0.0
         for event in events:
             kind = event.event
             if event.cost:
@@ -96,7 +103,11 @@ class _DayTotals:
             if kind == "deliver":
                 delivered[event.vehicle] += event.amount  # type: ignore[index, operator]
                 self._count_delivery(event)
+            elif kind == "collect":
+                collected += event.amount  # type: ignore[operator]
+                self._count_pickup(event)
             elif kind == "start":
+                measures["working_time"] -= event.time
                 self.homes[event.vehicle] = event.node  # type: ignore[index, assignment]
                 delivered[event.vehicle] = 0.0  # type: ignore[index]
                 self.limits.update((event.limits or "").split())
@@ -106,7 +117,9 @@ class _DayTotals:
         measures["served"] = len(self._ordering - self._short)
         measures["late"] = len(self._late - self._short)
         measures["length"] -= next((event.time for event in events if event.event == "start"), measures["length"])
-        measures["demand"] = sum(delivered.values()) + measures["lost"]
+        measures["demand"] = sum(delivered.values()) + collected + measures["lost"]
+        for (vehicle, _), surplus in _surplus_of_pickups(events).items() if collected else ():
+            delivered[vehicle] += max(0.0, surplus)
         shipped = dict.fromkeys(self._sizes, 0.0)
         for vehicle, home in self.homes.items():
             shipped[home] += delivered[vehicle]
@@ -115,10 +128,19 @@ class _DayTotals:
     def _count_delivery(self, event: Event) -> None:
         """Count a delivery's order. It is late if its vehicle has just logged that."""
         is_late = event.vehicle in self._late_vehicles
-        self._late_vehicles.discard(event.vehicle)
+        if is_late:
+            self._late_vehicles.discard(event.vehicle)
+            self._late_stops.add((event.vehicle, event.node))
         if _is_for_an_order(event):
             self._ordering.add(event.node)
             if is_late:
+                self._late.add(event.node)
+
+    def _count_pickup(self, event: Event) -> None:
+        """Count a pickup's order. It is late if the delivery before it was."""
+        if event.amount:
+            self._ordering.add(event.node)
+            if (event.vehicle, event.node) in self._late_stops:
                 self._late.add(event.node)
 
     def _count(self, event: Event) -> None:
@@ -139,10 +161,23 @@ class _DayTotals:
                 self._late_vehicles.add(event.vehicle)
             case "queue":
                 measures["queue_time"] += event.duration or 0
-            case "finish" if event.limits:
-                measures["over"] = int(measures["over"]) | as_bits(event.limits.split())
+            case "finish":
+                measures["working_time"] += event.time
+                measures["distance"] += math.nan if event.distance is None else event.distance
+                measures["co2"] += event.co2 or 0.0
+                if event.limits:
+                    measures["over"] = int(measures["over"]) | as_bits(event.limits.split())
             case "day_end":
                 measures["length"] = event.time
+
+
+def _surplus_of_pickups(events: list[Event]) -> dict[tuple[int, str | None], float]:
+    """Return what was collected less what was delivered, by vehicle and customer."""
+    surplus = defaultdict[tuple[int, str | None], float](float)
+    for event in events:
+        if event.event in ("collect", "deliver") and event.vehicle and event.amount:
+            surplus[event.vehicle, event.node] += event.amount if event.event == "collect" else -event.amount
+    return surplus
 
 
 def _is_for_an_order(event: Event) -> bool:

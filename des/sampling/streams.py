@@ -33,6 +33,8 @@ class Purpose(IntEnum):
     OUTAGE = 64
     BREAKDOWN = 80
     RECORDED_DAY = 96
+    PICKUP = 1024
+    """Added to each purpose of a demand, where the pickups are drawn beside the deliveries."""
 
 
 _WORD = np.uint64(0xFFFFFFFF)

@@ -99,14 +99,16 @@ def _other_demands(day: list[Event], scenario: Scenario) -> Iterator[str]:
     """
     instance = scenario.instance
     replication = day[0].replication
-    if any(event.event == "what_if" and (event.detail or "").startswith("demand.") for event in day):
+    if any(event.event == "what_if" and (event.detail or "").startswith(("demand.", "pickup.")) for event in day):
         return
     wanted: defaultdict[str | None, float] = defaultdict(float)
     for event in day:
-        if event.event in ("deliver", "lost_sale"):
+        if event.event in ("deliver", "collect", "lost_sale"):
             wanted[event.target or event.node] += event.amount or 0.0
-    demands = [wanted[customer.id] for customer in instance.customers]
-    possible = [sample(Model(scenario).sampler, int(Stream.REPORT), replication, 1)[:, 0]]
+    model = Model(scenario)
+    pickups = model.pickups(Stream.REPORT, replication, 1)[:, 0] if instance.has_pickups else 0.0
+    demands = np.array([wanted[customer.id] for customer in instance.customers]) - pickups
+    possible = [sample(model.sampler, int(Stream.REPORT), replication, 1)[:, 0]]
     if instance.history:
         possible += list(instance.history.record.orders.quantities)
         possible += list(instance.history.quantities)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import cases, design_of, fleet_cases, one_day, scenario_of
+from builders import cases, design_of, fleet_cases, one_day, route_rule_cases, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixes import mixes, moments, under
@@ -133,7 +133,7 @@ def test_rules_that_never_bind_change_no_figure(case):
 
 
 @settings(max_examples=300)
-@given(cases(windows=True) | fleet_cases(), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
+@given(cases(windows=True) | route_rule_cases(), mixes, st.sampled_from([1, 8]), st.sampled_from(["none", "nearest"]))
 def test_the_engines_agree_on_every_day_under_any_mix(case, rules, scale, rounding):
     """Distances that are few, small and whole make vehicles, outages and breakdowns meet at the same moments."""
     instance = case[0].instance

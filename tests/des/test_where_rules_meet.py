@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from builders import changed, design_of, fleet_cases, scenario_of
+from builders import changed, design_of, fleet_cases, route_rule_cases, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixes import mixes, under
@@ -40,6 +40,7 @@ def beyond(scenario, design, day):
             continue
         path = [nodes[event.node_kind][event.node] for event in log]
         vehicle, closes = instance.vehicle_types[route.vehicle], instance.places[path[0]].latest or math.inf
+        closes = min(closes if vehicle.return_to_depot else math.inf, vehicle.latest)
         reached = {
             "max_distance": (instance.distance(np.array(path[:-1]), np.array(path[1:])).sum(), vehicle.max_distance),
             "max_duration": (log[-1].time - log[0].time, vehicle.max_duration),
@@ -57,7 +58,7 @@ def beyond(scenario, design, day):
 
 
 @settings(max_examples=80)
-@given(fleet_cases(), mixes, LIMITS)
+@given(route_rule_cases(), mixes, LIMITS)
 def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(case, rules, limits):
     scenario, design = case
     scenario = under(
@@ -65,13 +66,13 @@ def test_a_design_is_called_feasible_exactly_if_its_mean_day_keeps_every_limit(c
     )
     scenario = replace(scenario, policy="reactive")
     broken = beyond(scenario, design, lrpsim.replay(scenario, design)) - {"shift_length"}
-    words = {"max_distance": "max_distance", "max_duration": "max_duration", "closing": "closes", "window": "windows"}
-    words["max_stops"] = "max_stops"
-    said = {name for name, word in words.items() if any(word in text for text in lrpsim.violations(scenario, design))}
+    words = {name: name for name in ("max_distance", "max_duration", "max_stops")}
+    words |= {"is back at": "closing", "the hours of vehicle": "closing", "windows": "window"}
+    said = {name for word, name in words.items() if any(word in text for text in lrpsim.violations(scenario, design))}
     assert said == broken - (set() if scenario.timing.keeps_windows else {"window"})
 
 
-@given(fleet_cases(), mixes, LIMITS)
+@given(route_rule_cases(), mixes, LIMITS)
 def test_over_limits_counts_the_days_whose_log_goes_beyond_a_limit(case, rules, limits):
     scenario, design = under(rules, *case, **limits), case[1]
     days = Counter(name for k in range(4) for name in beyond(scenario, design, lrpsim.replay(scenario, design, k)))
@@ -82,7 +83,7 @@ def test_over_limits_counts_the_days_whose_log_goes_beyond_a_limit(case, rules, 
 
 
 @settings(max_examples=100)
-@given(fleet_cases())
+@given(route_rule_cases())
 def test_the_annealers_account_of_a_route_is_its_mean_day(case):
     """As long as nothing holds it up, which the search leaves to the simulation."""
     scenario, design = case

@@ -76,7 +76,10 @@ def test_a_folder_with_a_fleet_trips_and_a_clock_opens_whole():
     )
     assert lrpsim.simulate(scenario, design, stored["replications"]).summary.total == pytest.approx(stored["total"])
     day = lrpsim.read_trace(folder / "trace.csv").replay()
-    assert (day.clock, day.events) == (True, lrpsim.replay(scenario, design).events)
+    without_later_columns = [
+        event._replace(distance=None, co2=None) for event in lrpsim.replay(scenario, design).events
+    ]
+    assert (day.clock, day.events) == (True, without_later_columns)
 
 
 def test_a_folder_with_a_history_and_a_fleet_keeps_its_days():
