@@ -127,7 +127,7 @@ def _case_cells(outcome: Outcome) -> Row:
 
 
 def _wins(wins: tuple[int, int]) -> str:
-    return f"{wins[0]:,} to {wins[1]:,}"
+    return f"{wins[0]:,} : {wins[1]:,}"
 
 
 def _signed(percent: float) -> str:
