@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from des.model import Model
 from des.results.statistics import safely_below
 from des.sampling.demands import build_sampler, sample
 from des.sampling.streams import Stream
@@ -29,17 +30,24 @@ _BLOCK_ORDERS = 4_000_000  # that are held in memory at once
 
 
 class BusyDays:
-    """A sample of `count` days of a scenario's orders."""
+    """A sample of `count` days of a scenario's orders.
+
+    A customer whose nominal pickup is larger than its nominal demand counts with its pickups.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._sampler = build_sampler(scenario)._replace(seed=0)
+        self._is_collected = scenario.ordering.nominal_pickups > scenario.nominal
+        self._model = Model(replace(scenario, seed=0)) if self._is_collected.any() else None
         self._block_days = max(1, _BLOCK_ORDERS // len(scenario.nominal))
         self.count = min(_MOST_DAYS, max(_FEWEST_DAYS, self._block_days))
         self._all_orders = self._draw(0) if self.count <= self._block_days else None
         self._days_over = max(0, int(safely_below(scenario.allowed_over_limits, self.count) * self.count))
 
     def _draw(self, first: int) -> Array:
-        return sample(self._sampler, int(Stream.PLANNING), first, min(self._block_days, self.count - first))
+        days = int(Stream.PLANNING), first, min(self._block_days, self.count - first)
+        orders = sample(self._sampler, *days)
+        return np.where(self._is_collected[:, None], self._model.pickups(*days), orders) if self._model else orders
 
     def blocks(self) -> Iterator[Array]:
         """Yield the orders in blocks of days, with a row for each customer and a column for each day."""

@@ -109,11 +109,14 @@ def _mildest_credibility(scenarios: Sequence[Scenario]) -> float | None:
     nominal = next((one for one in scenarios if one.credibility is None), None)
     if nominal is None:
         return lowest
-    corners = nominal.ordering.trapezoids
-    if (nominal.nominal <= least_load(corners, lowest) * (1 + TOLERANCE)).all():
+    ordering = nominal.ordering
+    amounts = (ordering, ordering.mirror) if ordering.has_pickups else (ordering,)
+    corners = np.vstack([one.trapezoids for one in amounts])
+    usual = np.concatenate([one.nominal for one in amounts])
+    if (usual <= least_load(corners, lowest) * (1 + TOLERANCE)).all():
         return None
     indices = [lowest, *(index for index in _LOW_INDICES if index < lowest)]
-    mild = (index for index in indices if (least_load(corners, index) <= nominal.nominal * (1 + TOLERANCE)).all())
+    mild = (index for index in indices if (least_load(corners, index) <= usual * (1 + TOLERANCE)).all())
     return next(mild, indices[-1])
 
 

@@ -35,13 +35,13 @@ class _BusyDayMargins:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._total = float(scenario.nominal.sum())
+        self._total = float(scenario.depot_demands.sum())
         days = busy_days_of(scenario)
         totals = []
         own_variance = 0.0
         for orders in days.blocks():
             totals.append(orders.sum(axis=0))
-            own_variance += float(np.square(orders - scenario.nominal[:, None]).sum()) / days.count
+            own_variance += float(np.square(orders - scenario.depot_demands[:, None]).sum()) / days.count
         daily_totals = np.concatenate(totals)
         self.busy_total = days.busy_load(daily_totals)
         self._own_variance = own_variance
