@@ -10,6 +10,9 @@ from lrpsim.clashes import check_no_clash
 from lrpsim.version import __version__
 
 if TYPE_CHECKING:
+    from des.processes.dispatch.own_processes import Day
+    from des.processes.dispatch.sights import VehicleState
+    from des.processes.dispatch.state import State
     from des.results.events import Event
     from des.results.summary import Summary
     from fuzzy.controller import Controller
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
     from scenarios.model.design import Design, OpenDepot, Route, Vehicles
+    from scenarios.model.dispatching import Dispatcher, GoHome, Reroute, Restock, Skip, Visit, Wait
     from scenarios.model.policy import Policy, Situation
     from scenarios.model.scenario import Scenario
 
@@ -46,27 +50,37 @@ __all__ = [
     "Basemap",
     "Comparison",
     "Controller",
+    "Day",
     "Design",
     "Diagnostic",
+    "Dispatcher",
     "Event",
+    "GoHome",
     "InputError",
     "InputWarning",
     "OpenDepot",
     "Policy",
     "Progress",
     "Replay",
+    "Reroute",
+    "Restock",
     "Route",
     "Scenario",
     "Simulation",
     "Situation",
+    "Skip",
     "Solution",
+    "State",
     "Stress",
     "Study",
     "Summary",
     "Task",
     "Trace",
     "Tuning",
+    "VehicleState",
     "Vehicles",
+    "Visit",
+    "Wait",
     "__version__",
     "backtest",
     "basemap",
@@ -96,6 +110,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "des.processes.dispatch.own_processes": "Day",
+    "des.processes.dispatch.sights": "VehicleState",
+    "des.processes.dispatch.state": "State",
+    "scenarios.model.dispatching": "Dispatcher GoHome Reroute Restock Skip Visit Wait",
     "des.results.events": "Event",
     "des.results.summary": "Summary",
     "fuzzy.controller": "Controller",

@@ -46,6 +46,8 @@ def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
 
 def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change, ...]:
     """Return the changes that remove a cause from the day."""
+    if cause.kind == "dispatcher":
+        return ()
     if cause.kind == "capacity":
         return _without_depot_limits(run)
     if cause.kind == "demand":

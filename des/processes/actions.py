@@ -7,7 +7,10 @@ from des.processes.stops import Stop
 
 @dataclass(slots=True)
 class StartTrip:
-    """Return to the home depot if need be, and load there for the next trip."""
+    """Drive to a `depot` if need be, by default the vehicle's own, and load there for the next trip."""
+
+    depot: str | None = None
+    is_first: bool = False
 
 
 @dataclass(slots=True)
@@ -19,9 +22,10 @@ class Visit:
 
 @dataclass(slots=True)
 class Restock:
-    """Make a detour to refill on the way to `next_stop`."""
+    """Make a detour to refill on the way to `next_stop`, by default at the vehicle's own `depot`."""
 
     next_stop: Stop
+    depot: str | None = None
 
 
 @dataclass(slots=True)

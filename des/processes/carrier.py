@@ -75,10 +75,17 @@ class Carrier(Traveller):
         detail = VISIT_ONLY if stop.is_visit_only else reason
         self.log("lost_sale", cost=cost, cost_kind="penalty", amount=amount, detail=detail, target=stop.id)
 
-    def refill(self, stop: Stop, need: StockNeed, recourse: Recourse, is_first_loading: bool = False) -> Process:
-        """Load for `stop` and the later stops: at the home depot, or else wherever that is possible soonest."""
+    def refill(
+        self,
+        stop: Stop,
+        need: StockNeed,
+        recourse: Recourse,
+        is_first_loading: bool = False,
+        depot: SimulatedDepot | None = None,
+    ) -> Process:
+        """Load for `stop` and the later stops: at `depot` or the home depot, or else wherever is possible soonest."""
         origin = self.place
-        depot = self.home
+        depot = depot or self.home
         needs_goods = self.needs_goods(stop)
         while True:
             if self.place is not depot:

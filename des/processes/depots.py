@@ -132,10 +132,18 @@ class SimulatedDepot:
         if process in self._at_the_docks:
             self._at_the_docks.remove(process)
 
+    @property
+    def queue_length(self) -> int:
+        return len(self._docks.queue)
+
+    def close_now(self, duration: float) -> None:
+        env = self._day.env
+        env.process(self._close(env.now, duration, is_outage=True))
+
     def _close(self, start: float, duration: float, is_outage: bool) -> Process:
         """Keep the depot closed for an outage, or else until its opening hour."""
         env = self._day.env
-        if start:
+        if start > env.now:
             yield env.timeout(start)
         self._closures += 1
         if is_outage:

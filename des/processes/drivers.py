@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from des.policies.control import Control
 from des.policies.outlook import Outlook
 from des.policies.thresholds import paper_controller
 from des.processes.stops import Stop
+from des.processes.user_errors import call_start_day
 from fuzzy.inference import infer_one
 from scenarios.errors import InputError
 from scenarios.model.instance import TOLERANCE
@@ -32,7 +34,7 @@ def driver_for(itinerary: Itinerary) -> Driver:
     if itinerary.control:
         return partial(_by_controller, itinerary.control, itinerary.outlook)
     if not isinstance(scenario.policy, str):
-        return partial(_custom, scenario.policy)
+        return OwnDriver(scenario.policy)
     if scenario.policy == "paper":
         return _PaperDriver(scenario).decide
     return _reactive if policy == "reactive" else partial(_by_thresholds, policy)
@@ -77,8 +79,33 @@ def _by_thresholds(policy: str, load: float, room: float, time: float, stop: Sto
     return load < threshold, policy, None, logged, None
 
 
-def _custom(policy: Policy, load: float, room: float, time: float, stop: Stop) -> Verdict:
-    situation = Situation(
+@dataclass
+class OwnDriver:
+    """Asks a user's policy. Each day has a driver of its own, which hands the policy that day's random generator."""
+
+    policy: Policy
+    replication: int = 0
+    rng: np.random.Generator | None = None
+    has_been_asked: bool = False
+
+    def on_day(self, replication: int, rng: np.random.Generator) -> "OwnDriver":
+        return OwnDriver(self.policy, replication, rng)
+
+    def __call__(self, load: float, room: float, time: float, stop: Stop) -> Verdict:
+        situation = situation_of(load, room, time, stop, self.replication, self.rng)
+        if not self.has_been_asked:
+            self.has_been_asked = True
+            call_start_day(self.policy, situation)
+        answer: object = self.policy.should_restock(situation)
+        if not isinstance(answer, int | np.integer | np.bool_) or answer not in (0, 1):
+            raise InputError(f"The policy's should_restock must return True or False, but it returned {answer!r}.")
+        return bool(answer), "custom", None, None, None
+
+
+def situation_of(
+    load: float, room: float, time: float, stop: Stop, replication: int, rng: np.random.Generator | None
+) -> Situation:
+    return Situation(
         stop.usually_deliverable(load, room),
         time,
         stop.capacity,
@@ -91,7 +118,3 @@ def _custom(policy: Policy, load: float, room: float, time: float, stop: Stop) -
         stop.detour_cost,
         stop.round_trip_cost,
     )
-    answer: object = policy.should_restock(situation)
-    if not isinstance(answer, int | np.integer | np.bool_) or answer not in (0, 1):
-        raise InputError(f"The policy's should_restock must return True or False, but it returned {answer!r}.")
-    return bool(answer), "custom", None, None, None

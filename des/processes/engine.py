@@ -5,17 +5,21 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 
 import simpy
 
 from des.itinerary import Itinerary, looks_ahead
 from des.processes.changes import NO_CHANGES, Changes
-from des.processes.day import SimulatedDay
+from des.processes.day import Draws, SimulatedDay
 from des.processes.depots import OpenDepots
+from des.processes.dispatch.facts import Facts
+from des.processes.dispatch.live_day import LiveDay
+from des.processes.dispatch.replan import Replan
+from des.processes.dispatch.stepping import SteppedDay
 from des.processes.drivers import driver_for
 from des.processes.stock import StockNeed, need_of
-from des.processes.stops import Legs, RoutePlan, route_plans, todays_route
+from des.processes.stops import Legs, RoutePlan, TodaysRoute, route_plans, todays_route
 from des.processes.vehicle import Vehicle
 from des.results.events import Event
 from des.sampling.demands import sample
@@ -64,20 +68,65 @@ class Engine:
     ) -> list[Event]:
         """Run one day, and return its events in order. `observer` sees each event as it happens.
 
-        If `only` is a vehicle's number, the other vehicles stay out of the day.
+        If `only` is a vehicle's number, the other vehicles stay out of the day. Neither that nor `make_vehicle` can
+        be used with a dispatcher or with users' processes.
         """
-        planned = self.routes if only is None else [self.routes[only - 1]]
-        pickups = self.pickups(replication, changes)
+        if self.scenario.is_steered:
+            assert only is None and make_vehicle is Vehicle
+            dispatcher = self.scenario.dispatcher
+            stepped = self.begin(replication, demands, observer, changes=changes)
+            return stepped.run(Replan() if isinstance(dispatcher, str) else dispatcher)
+        events: list[Event] = []
+        day = self._new_day(replication, demands, self.pickups(replication, changes), changes, events, observer)
+        env = day.env
+        with _without_garbage_collection():
+            depots, routes = self._open(day, self.routes if only is None else [self.routes[only - 1]])
+            processes = [env.process(make_vehicle(day, depots, *pair).run()) for pair in routes]
+            # The day ends when the last vehicle is home, even if a depot is still closed.
+            may_stay_closed = self.scenario.timing.has_hours or any(depot.outages for depot in depots.by_id.values())
+            env.run(env.all_of(processes) if may_stay_closed else None)
+        day.log(Event(replication, env.now, "day_end"))
+        return events
+
+    def begin(
+        self,
+        replication: int,
+        demands: Sequence[float],
+        observer: Observer | None = None,
+        *,
+        changes: Changes = NO_CHANGES,
+        pickups: Sequence[float] | None = None,
+        draws: Draws | None = None,
+    ) -> SteppedDay:
+        """Run a day up to its first decision. The caller is its dispatcher, whichever the scenario has.
+
+        `pickups` and `draws` replace the replication's own pickups, and its traffic and disruptions.
+        """
+        events: list[Event] = []
+        pickups = self.pickups(replication, changes) if pickups is None else pickups
+        day = self._new_day(replication, demands, pickups, changes, events, observer)
+        day.draws = draws
+        return SteppedDay(LiveDay(day, *self._open(day, self.routes), events, self._facts))
+
+    @cached_property
+    def _facts(self) -> Facts:
+        return Facts(self.itinerary, self.legs)
+
+    def _new_day(
+        self,
+        replication: int,
+        demands: Sequence[float],
+        pickups: Sequence[float],
+        changes: Changes,
+        events: list[Event],
+        observer: Observer | None,
+    ) -> SimulatedDay:
+        """Return a day that logs into `events`."""
         if changes:
             demands = self.demands_under(changes, demands)
-            starts = changes.numbers("start")
-            planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
         check_refills(max(*demands, *pickups) if pickups else max(demands), self._smallest_capacity)
-        events: list[Event] = []
-        log = _observed(events, observer) if observer else events.append
-        env = simpy.Environment(0.0)
-        day = SimulatedDay(
-            env=env,
+        return SimulatedDay(
+            env=simpy.Environment(0.0),
             scenario=self.scenario,
             stream=self.stream,
             replication=replication,
@@ -85,8 +134,8 @@ class Engine:
             legs=self.legs,
             driver=self.driver,
             lost_sales=self.itinerary.model.lost_sales,
-            log=log,
-            has_operating_rules=self.itinerary.operated,
+            log=_observed(events, observer) if observer else events.append,
+            has_operating_rules=self.itinerary.operated or bool(self.scenario.processes),
             changes=changes,
             pickups=pickups,
             unloading_driver=self.unloading_driver,
@@ -94,18 +143,18 @@ class Engine:
             collects_only=self.itinerary.model.collects_only,
             speed_periods=self._speed_periods,
         )
-        with _without_garbage_collection():
-            routes = [self.todays_route(route, demands, pickups) for route in planned]
-            depots = OpenDepots(day, self.itinerary.design, self._first_needs(routes))
-            outage_starts = [outage.start for depot in depots.by_id.values() for outage in depot.outages]
-            day.start = min([*(route.start for route in planned), *outage_starts], default=0.0)
-            self._log_start(day)
-            vehicles = [make_vehicle(day, depots, *pair) for pair in zip(planned, routes, strict=True)]
-            processes = [env.process(vehicle.run()) for vehicle in vehicles]
-            # The day ends when the last vehicle is home, even if a depot is still closed.
-            env.run(env.all_of(processes) if outage_starts or self.scenario.timing.has_hours else None)
-        log(Event(replication, env.now, "day_end"))
-        return events
+
+    def _open(self, day: SimulatedDay, planned: list[RoutePlan]) -> tuple[OpenDepots, list[TodaysRoute]]:
+        """Open the depots and log the day's start."""
+        if day.changes:
+            starts = day.changes.numbers("start")
+            planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
+        routes = [self.todays_route(route, day.demands, day.pickups) for route in planned]
+        depots = OpenDepots(day, self.itinerary.design, self._first_needs(routes))
+        outage_starts = [outage.start for depot in depots.by_id.values() for outage in depot.outages]
+        day.start = min([*(route.start for route in planned), *outage_starts], default=0.0)
+        self._log_start(day)
+        return depots, list(zip(planned, routes, strict=True))
 
     def demands(self, replication: int) -> list[float]:
         return sample(self.itinerary.model.sampler, self.stream, replication, 1)[:, 0].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -137,6 +137,10 @@ class RoutePlan(NamedTuple):
         return [stop for trip in self.trips for stop in trip]
 
 
+TodaysRoute = tuple[RoutePlan, RoutePlan]
+"""A planned route, and the part of it that is driven today."""
+
+
 def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
     """Return the plan of each route. Vehicles are numbered from 1."""
     scenario = itinerary.model.scenario
@@ -151,20 +155,20 @@ def route_plans(itinerary: Itinerary) -> list[RoutePlan]:
             depot=route.depot,
             start=start,
             limits=limits_of(scenario, route),
-            trips=tuple(_trip(itinerary, k + 1, *next(spans)) for _ in route.trips),
+            trips=tuple(trip_of(itinerary, k + 1, *next(spans)) for _ in route.trips),
             planned_duration=outlines[k].finish - min(start, outlines[k].start) if outlines else None,
         )
         plans.append(plan)
     return plans
 
 
-def _trip(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
+def trip_of(itinerary: Itinerary, vehicle: int, start: int, end: int) -> Trip:
     """Return the itinerary's stops from `start` to `end - 1`."""
     scenario = itinerary.model.scenario
     stops = itinerary.stops
     remaining_demands = _sums_to_the_end(itinerary.expected[start:end])
     remaining_volumes = _sums_to_the_end(itinerary.expected[start:end] * itinerary.actual_bulk[start:end])
-    mirrors = _trip(itinerary.mirror, vehicle, start, end) if itinerary.mirror else ()
+    mirrors = trip_of(itinerary.mirror, vehicle, start, end) if itinerary.mirror else ()
     trip = []
     for k, node in enumerate(stops.customers[start:end].tolist(), start):
         customer = scenario.instance.customers[node]
@@ -220,26 +224,29 @@ def todays_route(
 
 def linked(stops: Sequence[Stop], legs: Legs, origin: int, home: int, distance_cost: float) -> Trip:
     """Return the stops as the rest of a trip from the node `origin`, with the fields that follow from their order."""
+    origins = [origin, *(stop.node for stop in stops)]
+    return tuple(linked_first(stops[k:], legs, origins[k], home, distance_cost) for k in range(len(stops)))
 
-    def cost(start: int, end: int) -> float:
-        return legs[start, end].distance * distance_cost
 
-    mirrors = [stop.mirror for stop in stops if stop.mirror]
-    linked_mirrors = linked(mirrors, legs, origin, home, distance_cost) if mirrors else ()
-    trip = []
-    for k, stop in enumerate(stops):
-        previous = stops[k - 1].node if k else origin
-        leg_cost = cost(previous, stop.node)
-        rest = stops[k:]
-        in_order = replace(
-            stop,
-            mirror=linked_mirrors[k] if mirrors else None,
-            leg_cost=leg_cost,
-            detour_cost=cost(previous, home) + cost(home, stop.node) - leg_cost,
-            depot_distance=legs[previous, home].distance,
-            remaining_demand=sum(later.expected_demand for later in rest),
-            remaining_volume=sum(later.expected_demand * later.unit_volume for later in rest),
-            stops_left=len(rest),
-        )
-        trip.append(in_order)
-    return tuple(trip)
+def linked_first(
+    stops: Sequence[Stop], legs: Legs, origin: int, home: int, distance_cost: float, **other_fields: Any
+) -> Stop:
+    """Return only the first of the `linked` stops."""
+    stop = stops[0]
+    mirror = None
+    if stop.mirror:
+        mirrors = [later.mirror for later in stops if later.mirror]
+        mirror = linked_first(mirrors, legs, origin, home, distance_cost, **other_fields)
+    leg_cost = legs[origin, stop.node].distance * distance_cost
+    depot_distance = legs[origin, home].distance
+    return replace(
+        stop,
+        mirror=mirror,
+        leg_cost=leg_cost,
+        detour_cost=depot_distance * distance_cost + legs[home, stop.node].distance * distance_cost - leg_cost,
+        depot_distance=depot_distance,
+        remaining_demand=sum([later.expected_demand for later in stops]),
+        remaining_volume=sum([later.expected_demand * later.unit_volume for later in stops]),
+        stops_left=len(stops),
+        **other_fields,
+    )

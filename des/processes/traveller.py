@@ -37,6 +37,7 @@ class Traveller:
         self.hold = Hold(route.type, home.unit_cost) if day.pickups else None
         self.has_volume = route.type.max_volume < math.inf
         self.takes_breaks = route.type.break_after < math.inf and not day.changes.removes("break", route.vehicle)
+        self.may_stand_still = self.takes_breaks
         self.distance = 0.0
         self.driving_since_break = 0.0
 
@@ -50,7 +51,7 @@ class Traveller:
         base_time = leg.duration * self.pace
         if self.rules.travel_variation:
             base_time *= self.road.travel_factor(self.place.node, place.node)
-        if self.takes_breaks or self.road.breakdowns:
+        if self.may_stand_still or self.road.breakdowns:
             duration = yield from self.drive_with_standstills(base_time)
         else:
             duration = self.day.driving_time(base_time) if self.day.speed_periods else base_time

@@ -35,6 +35,8 @@ class Vehicle(Carrier):
         self.route = route
         self.later_trips = deque(route.trips)
         self.last_action: Action | None = None
+        self.driver = day.driver
+        self.unloading_driver = day.unloading_driver
         self.comes_to_unload = False
         self.is_done = not route.trips
         self.imposed_decisions = day.changes.decisions
@@ -73,7 +75,7 @@ class Vehicle(Carrier):
         if self.hold:
             verdict, space = self.verdict_with_pickups(self.hold, stop)
         else:
-            verdict, space = self.day.driver(self.load, self.room, now, stop), None
+            verdict, space = self.driver(self.load, self.room, now, stop), None
         if stop.id in self.imposed_decisions and self.imposed_decisions[stop.id] != verdict[0]:
             verdict = self.imposed_decisions[stop.id], "what_if", None, None, None
         self.comes_to_unload = space is not None
@@ -87,13 +89,13 @@ class Vehicle(Carrier):
         """
         day = self.day
         ahead = self.ahead
-        assert stop.mirror and day.unloading_driver
+        assert stop.mirror and self.unloading_driver
         may_lack_goods = hold.may_lack_goods(self.load, self.room, ahead)
-        about_goods = day.driver(self.load, self.room, self.env.now, stop) if may_lack_goods else _HAS_ENOUGH
+        about_goods = self.driver(self.load, self.room, self.env.now, stop) if may_lack_goods else _HAS_ENOUGH
         if about_goods[0] or not (day.collects_only or hold.may_lack_space(ahead)):
             return about_goods, None
         weight, volume = hold.space_in_view(self.load, self.room, ahead, day.looks_ahead)
-        unloads, rule, preference, threshold, inputs = day.unloading_driver(weight, volume, self.env.now, stop.mirror)
+        unloads, rule, preference, threshold, inputs = self.unloading_driver(weight, volume, self.env.now, stop.mirror)
         if may_lack_goods and not unloads:
             return about_goods, None
         about_space = unloads, f"{rule}_unload", preference, threshold, inputs
@@ -226,6 +228,11 @@ class Vehicle(Carrier):
         if overtime > ON_TIME:
             self.log("overtime", cost=overtime * self.rules.overtime_cost, cost_kind="penalty", duration=overtime)
 
+    @property
+    def stop_count(self) -> int:
+        """The stops that count towards `max_stops`."""
+        return len(self.route.stops)
+
     def broken_limits(self) -> Iterator[str]:
         """Yield the names of the route's limits that the day has exceeded."""
         duration = self.env.now - self.route.start
@@ -233,7 +240,7 @@ class Vehicle(Carrier):
             "max_duration": duration,
             "closing": self.env.now,
             "shift_length": duration,
-            "max_stops": len(self.route.stops),
+            "max_stops": self.stop_count,
         }
         for name, limit in self.route.limits.items():
             is_broken = exceeds(self.distance, limit) if name == "max_distance" else reached[name] - limit > ON_TIME

@@ -152,7 +152,8 @@ class _DayTotals:
             case "detour" | "round_trip":
                 measures[event.event + "s"] += 1
                 self.failed_routes.add(event.vehicle or 0)
-                self.failed_customers.add(event.target or "")
+                if event.target is not None:  # a dispatcher may refill a vehicle that has no stop left
+                    self.failed_customers.add(event.target)
             case "lost_sale":
                 measures["lost"] += event.amount or 0
                 if _is_for_an_order(event):

@@ -99,7 +99,9 @@ def _other_demands(day: list[Event], scenario: Scenario) -> Iterator[str]:
     """
     instance = scenario.instance
     replication = day[0].replication
-    if any(event.event == "what_if" and (event.detail or "").startswith(("demand.", "pickup.")) for event in day):
+    if any(
+        event.event == "what_if" and (event.detail or "").startswith(("demand.", "pickup.", "fork")) for event in day
+    ):
         return
     wanted: defaultdict[str | None, float] = defaultdict(float)
     for event in day:

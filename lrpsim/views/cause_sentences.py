@@ -27,6 +27,7 @@ _SUBJECTS = {
     "break": "the break of the driver of vehicle {}",
     "pace": "the time spent driving and serving on route {}",
     "capacity": "the lack of depot or fleet capacity",
+    "dispatcher": "the dispatcher's choices",
 }
 _PLURALS = {
     "demand": "high demand",
@@ -38,6 +39,7 @@ _PLURALS = {
     "break": "breaks",
     "pace": "time spent driving and serving",
     "capacity": "orders that could not be carried",
+    "dispatcher": "the dispatcher's choices",
 }
 
 

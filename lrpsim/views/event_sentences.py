@@ -165,9 +165,10 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"has waited {duration} for a dock at {place}"
         case "turned_away":
             return f"finds {place} {(event.detail or '').upper()}, and {_plan_after_refusal(event)}"
-        case "lost_sale" if event.detail in ("skipped", "unserved"):
-            who = "Nobody has served" if event.vehicle is None else "leaves out"
-            return f"{who} customer {event.target}: a sale of {quantity} is LOST"
+        case "lost_sale" if event.detail == "skipped":
+            return f"leaves out customer {event.target}: a sale of {quantity} is LOST"
+        case "lost_sale" if event.vehicle is None and event.detail not in ("left_out", "cut"):
+            return f"Nobody has served customer {event.target}: a sale of {quantity} is LOST"
         case "lost_sale" if event.vehicle is None:
             part = "the order" if event.detail == "left_out" else "the whole order"
             return (

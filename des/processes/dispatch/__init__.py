@@ -1,0 +1,1 @@
+"""Days on which a dispatcher decides, or users' processes act. Start at stepping.py."""
