@@ -25,6 +25,12 @@ class DayRun:
     def demands(self) -> Sequence[float]:
         return self.engine.demands_under(self.changes, self.drawn)
 
+    @property
+    def has_own_code(self) -> bool:
+        """Whether a policy in Python, a dispatcher or a user's process takes part. Such code may not repeat itself."""
+        scenario = self.engine.scenario
+        return scenario.is_steered or not isinstance(scenario.policy, str)
+
     def events(self, observer: Observer | None = None, only: int | None = None) -> list[Event]:
         """Run the day, for all vehicles or `only` the one with that number."""
         return self.engine.day(self.replication, self.drawn, observer, changes=self.changes, only=only)

@@ -59,6 +59,16 @@ class Weighing(NamedTuple):
     spared: Estimate
 
 
+def check_weighable(run: DayRun) -> None:
+    """Raise InputError if the day has code whose memory a fresh day could not take over."""
+    if run.engine.scenario.is_steered:
+        raise InputError(
+            "A decision cannot be weighed on a day with a dispatcher or with your own processes, because lrpsim cannot "
+            "carry what they remember over to other days. To see the other choice on this day, use the what-if change "
+            "restock.CUSTOMER=true or false."
+        )
+
+
 def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | None = None) -> Weighing:
     """Weigh one decision among the `events` of `run`. Raises InputError if too few fresh days agree with the past."""
     number = decision.vehicle or 0

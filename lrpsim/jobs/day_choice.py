@@ -11,6 +11,9 @@ from des.experiments.day_run import DayRun, cost_of
 from des.results import statistics
 from des.results.days import Days
 from scenarios.errors import InputError
+from scenarios.model.policy import policy_name
+from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import short_name
 
 SHOWCASE = ("typical", "bad", "worst")
 """The days that a page plays unless the user chooses one."""
@@ -82,7 +85,22 @@ def _level_of(choice: int | str) -> float | None:
 
 def costs_again(run: DayRun, cost: float) -> bool:
     """Tell whether a day has this cost whenever it is run. A user's code may keep state or draw random numbers."""
-    scenario = run.engine.scenario
-    if isinstance(scenario.policy, str) and not scenario.is_steered:
+    if not run.has_own_code:
         return True
     return all(math.isclose(cost_of(run.events()), cost, rel_tol=1e-9, abs_tol=1e-9) for _ in range(3))
+
+
+def why_not_repeatable(scenario: Scenario) -> str:
+    """Name the user's code that may have made a day turn out differently, and say how to make it repeat."""
+    suspects = {}
+    if not isinstance(scenario.policy, str):
+        suspects[f"the policy {policy_name(scenario.policy)}"] = "situation.rng"
+    if not isinstance(scenario.dispatcher, str | None):
+        suspects[f"the dispatcher {short_name(scenario.dispatcher)}"] = "state.rng"
+    if scenario.processes:
+        suspects["one of your processes"] = "day.rng"
+    reset = " Reset anything that it remembers in a method start_day." if set(suspects.values()) - {"day.rng"} else ""
+    return (
+        f"{' or '.join(suspects)} does not repeat itself: it decides differently when the same day is run again. "
+        f"Draw random numbers only from {' or '.join(suspects.values())}.{reset}"
+    )

@@ -6,7 +6,7 @@ from functools import cache
 from des.driven_design import DrivenDesign
 from des.processes.engine import Observer
 from des.results.days import Days, join
-from lrpsim.jobs.day_choice import choose_day, costs_again, days_needed, is_supported
+from lrpsim.jobs.day_choice import choose_day, costs_again, days_needed, is_supported, why_not_repeatable
 from lrpsim.jobs.default_days import days_within, default_days
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import many_days
@@ -18,7 +18,6 @@ from scenarios import limits
 from scenarios.demand.history.weeks import day_name
 from scenarios.errors import InputError, check_range
 from scenarios.model.design import Design
-from scenarios.model.policy import policy_name
 from scenarios.model.scenario import Scenario
 
 _LAST_DAY = 2**32 - 1  # a replication is one word of the random generator's counter
@@ -116,10 +115,8 @@ def replays(
         run = driven.day_run(number)
         if quantile is not None and not costs_again(run, simulated().total[number]):
             raise InputError(
-                f"Day {number} was {label}, but it cannot be replayed, because the policy "
-                f"{policy_name(scenario.policy)} does not repeat itself: it decides differently when the same day is "
-                "run again. Make its decisions depend only on the situation, or save the days with simulate --trace "
-                "and replay that trace."
+                f"Day {number} was {label}, but it cannot be replayed, because {why_not_repeatable(scenario)} "
+                "You can also save the days with simulate --trace, and replay that trace."
             )
         days.append(Replay(run.events(observer), scenario, design, label, run, quantile=quantile))
     return days

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from des.experiments.day_run import DayRun
-from des.experiments.weighing import weigh
+from des.experiments.weighing import check_weighable, weigh
 from des.experiments.without_causes import Experiment, experiments_on
 from des.results.causes import causes_of
 from des.results.days import COSTS
@@ -17,6 +17,7 @@ from des.results.events import FAILURES, KINDS, Event, policy_in
 from des.results.traces import write_trace
 from lrpsim.jobs.branches import asked_branch, prepared_branches
 from lrpsim.jobs.changes import read_changes, subject_named
+from lrpsim.jobs.day_choice import why_not_repeatable
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.output.files import PAGE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
@@ -158,12 +159,12 @@ class Replay:
         return self._advance(lambda event: event.event in FAILURES)
 
     def next_decision(self) -> Event | None:
-        """Go to the next decision whether to refill.
+        """Go to the next decision whether to refill, or to a dispatcher's next action.
 
         Returns:
             The event, or None if there is no further one. The cursor then stays.
         """
-        return self._advance(lambda event: event.event == "decision")
+        return self._advance(lambda event: event.event in ("decision", "action"))
 
     def _advance(self, wanted: Callable[[Event], bool]) -> Event | None:
         for position in range(self.position + 1, len(self.events)):
@@ -317,6 +318,7 @@ class Replay:
             InputError: If there is no such decision, or the day cannot be simulated again.
         """
         run = self._repeatable_run()
+        check_weighable(run)
         decision = self.current
         check_range("days", days, 2, limits.WEIGHED_DAYS)
         if customer is not None:
@@ -333,10 +335,8 @@ class Replay:
 
     @cached_property
     def _repeats(self) -> bool:
-        """Whether a second run gives the same events. A policy in Python may keep state or draw random numbers."""
-        return self._run is not None and (
-            isinstance(self._run.engine.scenario.policy, str) or self._run.events() == self._day
-        )
+        """Whether a second run gives the same events. A user's code may keep state or draw random numbers."""
+        return self._run is not None and (not self._run.has_own_code or self._run.events() == self._day)
 
     def _repeatable_run(self) -> DayRun:
         if self._run is None:
@@ -345,10 +345,8 @@ class Replay:
                 "Replay the day from the run folder, or from the input and the design."
             )
         if not self._repeats:
-            raise InputError(
-                "The effect of a change cannot be measured, because the policy decides differently when the same day "
-                "is run again. Make its decisions depend only on the situation."
-            )
+            reason = why_not_repeatable(self._run.engine.scenario)
+            raise InputError(f"The effect of a change cannot be measured, because {reason}")
         return self._run
 
     def write_trace(self, path: str | Path) -> None:

@@ -118,6 +118,8 @@ def _why_idle(change: Change, events: Sequence[Event], has_others: bool) -> str:
     if kind == "restock":
         if any(event.event == "decision" and event.target == subject for event in events):
             return "the driver made that choice anyway"
+        if any(event.event == "action" for event in events):
+            return "the dispatcher made that choice anyway, or no vehicle drove to that customer from another one"
         return no_decision(subject, events)
     if value is None and kind in ("outage", "breakdown", "break"):
         if not any(e.event == kind and subject == (e.node if kind == "outage" else str(e.vehicle)) for e in events):
