@@ -45,7 +45,8 @@ class DayRegret(NamedTuple):
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
     """Tell whether the least driving is the least cost. Otherwise a driver with hindsight might do better still."""
-    return not scenario.traits.rules_have_a_price and not scenario.timing.has_hours
+    has_own_code = scenario.dispatcher is not None or bool(scenario.processes)
+    return not (scenario.traits.rules_have_a_price or scenario.timing.has_hours or has_own_code)
 
 
 class Regrets:
@@ -74,9 +75,23 @@ class Regrets:
             optimal_failures = unpriced_failures(run.events())
         return DayRegret(policy, optimal, hindsight, losses, (failures, optimal_failures))
 
+    def with_best_refills(self, replication: int) -> list[Event]:
+        """Return the events of a day on which every driver knows the orders, and so refills at the best stops."""
+        run = DayRun.of(self._optimal_engine, replication)
+        return run.under(*(Change("restock", *pair) for pair in self._best_decisions(run, None).items())).events()
+
+    def _best_decisions(self, run: DayRun, only: int | None) -> dict[str, bool]:
+        engine = self._optimal_engine
+        best: dict[str, bool] = {}
+        for route in engine.routes if only is None else [engine.routes[only - 1]]:
+            best |= best_decisions(engine.todays_route(route, run.drawn), run.drawn)
+        return best
+
     def _independent_parts(self, events: list[Event]) -> Iterator[tuple[int | None, list[Event]]]:
         """Yield each vehicle's number and log if vehicles never meet, and otherwise None with the whole log."""
-        if self._policy_engine.scenario.operations.vehicles_meet:
+        scenario = self._policy_engine.scenario
+        # A user's process can link the vehicles, and so can the random numbers that a user's policy draws.
+        if scenario.operations.vehicles_meet or scenario.processes or not isinstance(scenario.policy, str):
             yield None, events
         else:
             yield from by_vehicle(events).items()
@@ -104,10 +119,7 @@ class Regrets:
 
     def _cost_in_hindsight(self, run: DayRun, only: int | None, log: Sequence[Event]) -> float:
         """Return the cost of the best decisions, or that of the policy's `log` if they fail more customers for free."""
-        engine = self._optimal_engine
-        best: dict[str, bool] = {}
-        for route in engine.routes if only is None else [engine.routes[only - 1]]:
-            best |= best_decisions(engine.todays_route(route, run.drawn), run.drawn)
+        best = self._best_decisions(run, only)
         if best == {event.target: event.restock for event in log if event.event == "decision"}:
             return _vehicles_cost(log)
         events = run.under(*(Change("restock", *pair) for pair in best.items())).events(only=only)

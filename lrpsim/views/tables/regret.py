@@ -45,6 +45,26 @@ def regret_sections(
     return [*sections, _stop_section(stops)] if stops else sections
 
 
+def dispatcher_section(
+    name: str, days: int, totals: Mapping[str, Estimate], losses: tuple[Estimate, Estimate], caution: str | None
+) -> Section:
+    """Tabulate a dispatcher's regret. `losses` holds the loss against no dispatcher, then that against hindsight."""
+    rows = [
+        (f"dispatcher {name}", Money(totals["policy"].value), None, None),
+        ("no dispatcher, optimal restocking", Money(totals["optimal"].value), *estimate_cells(losses[0])),
+        ("a plan made in hindsight", Money(totals["hindsight"].value), *estimate_cells(losses[1])),
+    ]
+    text = [
+        f"All three ran on the same {count(days, 'simulated day')}, with the same depots and vehicles.",
+        "The plan made in hindsight is the cheapest that lrpsim found when it knew the day's orders in advance.",
+        f"A better one may exist, so the dispatcher loses at least {money(losses[1].value)} a day against hindsight.",
+    ]
+    if losses[0].high < 0:
+        text.append(f"The dispatcher saves {money(-losses[0].value)} a day against following the plan.")
+    header = ("", "cost per day", f"saving against {name}", "95% interval")
+    return Section("What better dispatching would save", header, rows, (*text, *filter(None, [caution])))
+
+
 def _stop_section(stops: Sequence[StopLoss]) -> Section:
     rows: list[Row] = [
         (
