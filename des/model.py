@@ -12,7 +12,7 @@ from des.policies.outlook import Outlook, outlook_by_customer
 from des.policies.restocking import LoadGrid, build_grid
 from des.policies.thresholds import Thresholds, thresholds_of
 from des.results.sample_size import telling_share
-from des.sampling.demands import Sampler, build_sampler, sample
+from des.sampling.demands import Sampler, TableSampler, build_sampler, sample
 from des.sampling.streams import Purpose
 from fuzzy.credibility import least_load
 from lrpsim_jit import Array
@@ -50,7 +50,7 @@ class Model:
         return Model(as_planned(self.scenario))
 
     @cached_property
-    def sampler(self) -> Sampler:
+    def sampler(self) -> Sampler | TableSampler:
         return build_sampler(self.scenario)
 
     @cached_property
@@ -141,7 +141,8 @@ class Model:
     def least_likely_day(self) -> float:
         """The chance of the rarest combination of demands. 0 if that is tiny, or if anything else is random."""
         scenario, chance = self.scenario, 1.0
-        if scenario.correlation or scenario.ordering.common_part or scenario.operations.random:
+        is_joint = scenario.correlation or scenario.ordering.common_part or scenario.demand_model
+        if is_joint or scenario.operations.random or scenario.is_steered:
             return 0.0
         for demand in self._amounts:
             if chance < 1e-9 or (outcomes := demand.outcomes()) is None:

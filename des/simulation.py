@@ -70,6 +70,8 @@ def lay_out(model: Model, design: Design) -> Itinerary:
     best = Itinerary(model, design)
     if model.scenario.policy != "optimal":
         return best
+    if model.collects_only:  # the same trial as that of the mirror image, so that both cost the same
+        return best.under_policy(lay_out(model.mirror, best.design).policy)
     count = _days_on("compiled", model, _TRIAL_SECONDS, _MOST_OPERATED_TRIAL_DAYS if best.operated else 200_000)
     totals = _compiled(best, Stream.POLICY, 0, count).total
     for rival in (best.under_policy("reactive"), best.under_policy("paper")):

@@ -9,7 +9,7 @@ from des.compiled.blocks import as_days, in_blocks
 from des.compiled.tables import DISTANCE, TIME, legs_between
 from des.itinerary import Itinerary, Stops
 from des.results.days import Days, constant
-from des.sampling.demands import BLOCK, Sampler, sample
+from des.sampling.demands import BLOCK, Sampler, sample, sample_laws
 from lrpsim_jit import Array, inner, kernel, uncompiled
 from scenarios.model.instance import TOLERANCE
 from scenarios.routes.restocking import refill_costs, visit
@@ -50,9 +50,12 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     def work(part: slice) -> _Counts:
         counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, stops.customers, sizes)))
         block = _Daily(*(column[part] for column in daily))
-        _draw_and_drive(
-            sampler, int(stream), first + part.start, stops, refills, capacity, sizes, unit_costs, block, counts
-        )
+        start = first + part.start
+        if isinstance(sampler, Sampler):
+            _draw_and_drive(sampler, int(stream), start, stops, refills, capacity, sizes, unit_costs, block, counts)
+        else:
+            demands = sample(sampler, int(stream), start, part.stop - part.start)
+            drive(stops, refills, capacity, sizes, unit_costs, demands, block, counts)
         return counts
 
     counts = in_blocks(count, size, workers, work)
@@ -129,7 +132,7 @@ def _draw_and_drive(
         end = min(len(daily.failure), start + BLOCK)
         days = slice(start, end)
         part = _Daily(daily[0][days], daily[1][days], daily[2][days], daily[3][days], daily[4][days], daily[5][days])
-        demands = sample(sampler, stream, first + start, end - start)
+        demands = sample_laws(sampler, stream, first + start, end - start)
         drive(stops, refills, capacity, sizes, unit_costs, demands, part, counts)
 
 

@@ -11,6 +11,7 @@ from des.sampling.streams import Purpose, fill_normal, philox, unit
 from fuzzy.sampling import REJECTED, accept, slopes
 from lrpsim_jit import Array, inner, kernel, unrolled
 from scenarios.demand.distributions import SCORES, Accepted, Constant, Demand, LogNormal
+from scenarios.demand.own_model import DemandTable, Drawn
 from scenarios.model.scenario import Scenario
 
 BLOCK = 512
@@ -40,11 +41,42 @@ class Sampler(NamedTuple):
     joint: JointDays
 
 
+class TableSampler(NamedTuple):
+    """The demands of a user's own model. The `customers` take theirs from these `columns` of its `table`.
+
+    Any other customer, such as one whose order is known, takes its demand from `others`.
+    """
+
+    table: DemandTable
+    customers: Array
+    columns: Array
+    factors: Array
+    others: Sampler
+    seed: int
+
+
 _NO_TABLE = np.empty(0)
 
 
-def build_sampler(scenario: Scenario) -> Sampler:
-    """Lay out a scenario's demands for `sample`. Customers with the same distribution share a table."""
+def build_sampler(scenario: Scenario) -> Sampler | TableSampler:
+    """Lay out a scenario's demands for `sample`."""
+    laws = _sampler_of_laws(scenario)
+    demands = scenario.ordering.demands if scenario.demand_model else ()
+    drawn = {node: demand for node, demand in enumerate(demands) if isinstance(demand, Drawn)}
+    if not drawn:
+        return laws
+    return TableSampler(
+        table=next(iter(drawn.values())).table,
+        customers=np.array(list(drawn)),
+        columns=np.array([demand.column for demand in drawn.values()]),
+        factors=np.array([demand.factor for demand in drawn.values()]),
+        others=laws,
+        seed=laws.seed,
+    )
+
+
+def _sampler_of_laws(scenario: Scenario) -> Sampler:
+    """Customers with the same distribution share a table."""
     joint = build_joint_days(scenario.ordering.common_part, len(scenario.ordering.demands))
     correlated = (joint.sds > 0) | (scenario.correlation > 0)
     known: dict[tuple[Demand, bool], tuple[int, int, int, float, float]] = {}
@@ -66,6 +98,8 @@ def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
     """Return a distribution's kind, its parameters `a` and `b`, and its table."""
     if isinstance(demand, Constant):  # tested first, since daily routes have a constant for each order of each day
         return CONSTANT, demand.mean, 0, _NO_TABLE
+    if isinstance(demand, Drawn):  # `sample` fills it in
+        return CONSTANT, 0, 0, _NO_TABLE
     if outcomes := demand.outcomes():
         values, weights = outcomes
         if len(values) == 1:
@@ -80,9 +114,19 @@ def _law(demand: Demand, correlated: bool) -> tuple[int, float, float, Array]:
     return TABLE, 0, 0, demand.quantiles()
 
 
-@kernel
-def sample(sampler: Sampler, stream: int, first: int, count: int) -> Array:
+def sample(sampler: Sampler | TableSampler, stream: int, first: int, count: int) -> Array:
     """Draw the demands of `count` days from replication `first` on, with a row per customer and a column per day."""
+    if isinstance(sampler, Sampler):
+        return sample_laws(sampler, stream, first, count)
+    demands = sample_laws(sampler.others._replace(seed=sampler.seed), stream, first, count)
+    days = sampler.table.days(sampler.seed, stream, first, count)
+    demands[sampler.customers] = (days[:, sampler.columns] * sampler.factors).T
+    return demands
+
+
+@kernel
+def sample_laws(sampler: Sampler, stream: int, first: int, count: int) -> Array:
+    """Do what `sample` does, for compiled code."""
     demands = np.empty((len(sampler.laws), count))
     work = np.empty((8, BLOCK))
     for start in range(0, count, BLOCK):
