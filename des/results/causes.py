@@ -45,6 +45,7 @@ class Cause:
 
     `kind` is `demand`, `pickup`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `stock` or
     `queue` with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
+    The kind `dispatcher` is for the orders that a dispatcher gave up, and the waits that it ordered.
     `event` is the index of the event at which the cause first shows.
     `effects` are the cause's costs in travel, lost sales, lateness, overtime and paid time.
     `demands` are the unusually high demands behind the cause, the highest first. For `pickup`, they are pickups.
@@ -75,8 +76,8 @@ def causes_of(events: Sequence[Event], scenario: Scenario | None = None) -> list
             depot = event.node or ""
             causes.setdefault(("outage", depot), Cause("outage", depot, index))
         elif event.event == "lost_sale" and event.vehicle is None:
-            left_out = causes.setdefault(("capacity", ""), Cause("capacity", "", index))
-            left_out.effects["lost sales"] += event.cost
+            kind = "capacity" if event.detail in ("left_out", "cut") else "dispatcher"
+            causes.setdefault((kind, ""), Cause(kind, "", index)).effects["lost sales"] += event.cost
         elif event.vehicle is not None and event.event != "skip":
             if event.vehicle not in vehicles:
                 vehicles[event.vehicle] = _VehicleAccount(event, causes, event.capacity or largest_load, plan)
@@ -133,6 +134,7 @@ class _VehicleAccount:
 
         self.refill_cause: Key | None = None  # why the vehicle turned to a depot
         self.blamed: Key | None = None  # what holds the vehicle up now
+        self.last_blamed: Key | None = None  # for the latest drive to refill, whose cost may yet be corrected
         self.delays: defaultdict[Key, float] = defaultdict(float)
         self.standing_time = 0.0  # for repairs and breaks on the current leg
         self.may_have_planned_waits = plan is None
@@ -163,6 +165,14 @@ class _VehicleAccount:
             case "decision":
                 self.expected_demands[event.target or ""] = event.expected_demand or 0
                 self.usable_load = event.amount or 0.0
+            case "action" if event.detail == "visit":
+                self.expected_demands[event.target or ""] = event.expected_demand or 0
+            case "correction" if event.cost_kind in EXTRA:
+                self._charge(self.last_blamed or self._cause("dispatcher", ""), "travel", event.cost)
+            case "wait" if event.detail == "dispatcher":
+                self._delay(self._cause("dispatcher", ""), duration)
+            case "lost_sale" if event.detail == "skipped" or self.blamed is None:
+                self._charge(self._cause("dispatcher", ""), "lost sales", event.cost)
             case "detour" | "round_trip":
                 self.refill_cause = self.blamed = self._why_short(event)
             case "turned_away":
@@ -238,6 +248,7 @@ class _VehicleAccount:
 
     def _arrive(self, event: Event) -> None:
         if event.cost_kind in EXTRA:
+            self.last_blamed = self.blamed
             self._charge(self.blamed, "travel", event.cost)
             self._delay(self.blamed, (event.duration or 0) - self.standing_time)
         self.standing_time = 0.0
