@@ -30,7 +30,7 @@ class Resamples:
         # Few candidates can be simulated. They are spaced evenly from light to heavy, so that both tails are covered.
         heaviness = weights @ volumes + 1.5 * spreads * volumes.std()
         kept = np.argsort(heaviness, kind="stable")[_CANDIDATES // 2 :: _CANDIDATES]
-        order_chances = np.maximum(scenario.ordering.order_chances, 1e-12)
+        order_chances = np.maximum(scenario.ordering.delivery_chances, 1e-12)
         self._shifts = weights[kept] @ quantities * self._is_fitted / order_chances
         self._spreads = spreads[kept]
         self._order_means = scenario.nominal / order_chances

@@ -107,6 +107,8 @@ def _note(scenario: Scenario, driven: DrivenDesign, recorded: RecordedDays) -> s
     sentences = []
     if scenario.growth != 1:
         sentences.append(f"Every recorded order is multiplied by the setting growth, which is {scenario.growth:g}")
+    if scenario.ordering.has_pickups:
+        sentences.append("The order history has only deliveries, so the pickups of these days are simulated")
     joining = on_no_route(scenario, driven.design, recorded.quantities.max(axis=0) > 0)
     if joining and not scenario.is_daily:
         sentences.append(

@@ -84,9 +84,14 @@ class Ordering:
     @cached_property
     def order_chances(self) -> Array:
         """The probability that each customer orders anything on a day: a delivery, a pickup or both."""
-        known = {demand: demand.order_chance() for demand in set(self.demands)}
-        chances = np.array([known[demand] for demand in self.demands])
+        chances = self.delivery_chances
         return chances + (1 - chances) * self.mirror.order_chances if self.has_pickups else chances
+
+    @cached_property
+    def delivery_chances(self) -> Array:
+        """The probability that each customer's demand is above 0 on a day."""
+        known = {demand: demand.order_chance() for demand in set(self.demands)}
+        return np.array([known[demand] for demand in self.demands])
 
     @cached_property
     def is_idle(self) -> Array:

@@ -56,7 +56,7 @@ def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
     pairs = zip(scenario.instance.customers, quantities.tolist(), strict=True)
     customers = tuple(customer.with_order(quantity) for customer, quantity in pairs)
     instance = replace(scenario.instance, customers=with_pinned_pickups(scenario, customers), history=None)
-    of_pickups = {"demand": None, "correlation": scenario.correlation} if instance.has_pickups else {}
+    of_pickups: dict[str, Any] = {"demand": None, "correlation": scenario.correlation} if instance.has_pickups else {}
     return replace(scenario, instance=instance, **(_KNOWN_ORDERS | of_pickups))
 
 

@@ -126,7 +126,8 @@ def _without_far_limits(scenario: Scenario) -> Scenario:
     vehicles = tuple(replace(v, latest=within(v.latest, latest), **limits_of(v)) for v in instance.vehicles)
     if all(customer.latest is None for customer in customers):
         rules = replace(rules, late_cost=0.0)
-    if within(rules.shift_length, latest) is None and all(one.latest is None for one in (*depots, *vehicles)):
+    ends = {depot.latest for depot in depots} | {vehicle.latest for vehicle in vehicles}
+    if within(rules.shift_length, latest) is None and ends == {None}:
         rules = replace(rules, overtime_cost=0.0)
     scenario = replace(scenario, operations=rules, plan_departures=scenario.timing.plans_departures)
     return _with_instance_fields(scenario, customers=customers, depots=depots, vehicles=vehicles, **limits_of(instance))

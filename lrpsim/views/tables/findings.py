@@ -59,7 +59,7 @@ def simulation_findings(
     found += _exceeded_limits(scenario, summary)
     if missed := missed_level(scenario, summary):
         found.append(f"The service level is not met: {missed}.")
-    if summary.policy == "optimal" and scenario.ordering.has_pickups and scenario.nominal.any():
+    if summary.requested_policy == "optimal" and scenario.ordering.has_pickups and scenario.nominal.any():
         found.append(
             "With both deliveries and pickups, the policy optimal is only approximate, because it decides about "
             "refilling and about unloading separately. Another rule may cost a little less."

@@ -59,9 +59,9 @@ def mark_pickups(table: Table, can_apply: bool) -> None:
 
     `can_apply` is False if an order history gives the amounts, since that can only hold deliveries.
     """
-    for header, values in table.options.pickup_rows.items() if table.layout.name == "customers" else ():
+    for header, listed in table.options.pickup_rows.items() if table.layout.name == "customers" else ():
         if header in table.all_headers:
-            _mark_as_set(table, header, values, can_apply)
+            _mark_as_set(table, header, listed, can_apply)
     for column in table.unused():
         values = _values_of_pickups(column)
         if values and can_apply and _leaves_no_doubt(column):

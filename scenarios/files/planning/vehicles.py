@@ -30,8 +30,10 @@ from scenarios.model.instance import Instance
 from scenarios.settings_table import SETTINGS
 from scenarios.settings_table.setting import TIME
 
-_PARAMETERS = ("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance", *RULES, "speed")
-_PARAMETERS += ("co2_per_distance",)
+_PARAMETERS = (
+    *("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance"),
+    *(*RULES, "speed", "co2_per_distance"),
+)
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
 _TYPE_HEADERS = word_set(f"{VEHICLES.fields['vehicle_type']} vehicle truck")
 _MOST_TYPES = 4
