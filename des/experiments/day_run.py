@@ -26,6 +26,11 @@ class DayRun:
         return self.engine.demands_under(self.changes, self.drawn)
 
     @property
+    def pickups(self) -> Sequence[float]:
+        """The day's pickups by customer, or nothing if the scenario has none."""
+        return self.engine.pickups(self.replication, self.changes)
+
+    @property
     def has_own_code(self) -> bool:
         """Whether a policy in Python, a dispatcher or a user's process takes part. Such code may not repeat itself."""
         scenario = self.engine.scenario

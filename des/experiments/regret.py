@@ -45,8 +45,8 @@ class DayRegret(NamedTuple):
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
     """Tell whether the least driving is the least cost. Otherwise a driver with hindsight might do better still."""
-    has_own_code = scenario.dispatcher is not None or bool(scenario.processes)
-    return not (scenario.traits.rules_have_a_price or scenario.timing.has_hours or has_own_code)
+    mixes_loads = scenario.instance.has_pickups and not Model(scenario).collects_only
+    return not (scenario.traits.rules_have_a_price or scenario.timing.has_hours or scenario.is_steered or mixes_loads)
 
 
 class Regrets:
@@ -82,16 +82,17 @@ class Regrets:
 
     def _best_decisions(self, run: DayRun, only: int | None) -> dict[str, bool]:
         engine = self._optimal_engine
+        pickups = run.pickups
+        amounts = pickups if engine.itinerary.model.collects_only else run.drawn
         best: dict[str, bool] = {}
         for route in engine.routes if only is None else [engine.routes[only - 1]]:
-            best |= best_decisions(engine.todays_route(route, run.drawn), run.drawn)
+            best |= best_decisions(engine.todays_route(route, run.drawn, pickups), amounts)
         return best
 
     def _independent_parts(self, events: list[Event]) -> Iterator[tuple[int | None, list[Event]]]:
         """Yield each vehicle's number and log if vehicles never meet, and otherwise None with the whole log."""
         scenario = self._policy_engine.scenario
-        # A user's process can link the vehicles, and so can the random numbers that a user's policy draws.
-        if scenario.operations.vehicles_meet or scenario.processes or not isinstance(scenario.policy, str):
+        if scenario.operations.vehicles_meet or scenario.processes:  # a user's process can link the vehicles
             yield None, events
         else:
             yield from by_vehicle(events).items()
@@ -103,15 +104,21 @@ class Regrets:
         losses = []
         for k in reversed(range(len(decisions))):
             decision = decisions[k]
-            if self._is_suboptimal(decision):
-                earlier = (Change("restock", d.target or "", bool(d.restock)) for d in decisions[:k])
-                cost_without = _vehicles_cost(run.under(*earlier).events(only=only))
+            if not self._may_be_suboptimal(decision):
+                continue
+            earlier = (Change("restock", d.target or "", bool(d.restock)) for d in decisions[:k])
+            events = run.under(*earlier).events(only=only)
+            if _is_made_differently(decision, events):
+                cost_without = _vehicles_cost(events)
                 loss = cost - cost_without
                 losses.append(Loss(decision.vehicle or 0, decision.target or "", bool(decision.restock), loss))
                 cost = cost_without
         return losses, cost
 
-    def _is_suboptimal(self, decision: Event) -> bool:
+    def _may_be_suboptimal(self, decision: Event) -> bool:
+        """Ask optimal restocking about the load. With pickups it also looks at the space, which only a run shows."""
+        if self._optimal_engine.itinerary.mirror:
+            return decision.detail != "enough"
         stop = self._stops[decision.vehicle or 0, decision.target or ""]
         room = math.inf if decision.volume is None else decision.volume
         restock, *_ = self._optimal_engine.driver(decision.load or 0, room, decision.time, stop)
@@ -124,6 +131,11 @@ class Regrets:
             return _vehicles_cost(log)
         events = run.under(*(Change("restock", *pair) for pair in best.items())).events(only=only)
         return _vehicles_cost(events if unpriced_failures(events) <= unpriced_failures(log) else log)
+
+
+def _is_made_differently(decision: Event, events: Sequence[Event]) -> bool:
+    key = "decision", decision.vehicle, decision.target, decision.restock
+    return all((event.event, event.vehicle, event.target, event.restock) != key for event in events)
 
 
 def _vehicles_cost(events: Sequence[Event]) -> float:

@@ -15,6 +15,7 @@ _STATE = (
     "place",
     "load",
     "room",
+    "hold",
     "distance",
     "driving_since_break",
     "unit_cost",
@@ -78,7 +79,8 @@ class ResumedVehicle(Vehicle):
         for event in self._past:
             if event.event == "refill":
                 yield self.env.timeout(max(0.0, event.time - self.env.now))
-                self.depots.by_id[event.node or ""].stock.hand_out(event.amount or 0)
+                stock = self.depots.by_id[event.node or ""].stock
+                stock.amount = max(0.0, stock.amount - (event.amount or 0))  # goods may also have been handed back
         yield self.env.timeout(max(0.0, self._decision.time - self.env.now))
         _copy_state(self._snapshot, self)
         self._forget_past_breakdowns()

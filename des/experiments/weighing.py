@@ -89,9 +89,10 @@ def weigh(run: DayRun, events: Sequence[Event], decision: Event, days: int | Non
     known = _known_changes(run, events, past)
     only = None if of_all else number
     results = []
-    for replication, demands in _fresh_days(run, snapshot.route, past, 2 * days):
+    for replication, demands, pickups in _fresh_days(run, snapshot.route, past, 2 * days):
+        changes = known.then(*pickups)
         logs = [
-            engine.day(replication, demands, changes=known.then(choice), only=only, make_vehicle=make_vehicle)
+            engine.day(replication, demands, changes=changes.then(choice), only=only, make_vehicle=make_vehicle)
             for choice in (made, other)
         ]
         if not _contradicts(logs[0], past):
@@ -163,11 +164,13 @@ def _contradicts(log: Sequence[Event], past: Sequence[Event]) -> bool:
     )
 
 
-def _fresh_days(run: DayRun, route: RoutePlan, past: Sequence[Event], count: int) -> Iterator[tuple[int, list[float]]]:
-    """Return the replication and the demands of `count` fresh days, those most like the real day first."""
+def _fresh_days(
+    run: DayRun, route: RoutePlan, past: Sequence[Event], count: int
+) -> Iterator[tuple[int, list[float], list[Change]]]:
+    """Yield the replication, the demands and the route's pickups of `count` fresh days, the most similar first."""
     scenario = run.engine.scenario
     sampler = run.engine.itinerary.model.sampler
-    if scenario.correlation or scenario.ordering.common_part:
+    if scenario.correlation or scenario.ordering.common_part or scenario.demand_model:
         real = np.array(run.demands)
         candidates = max(count, min(_CANDIDATES_PER_DAY * count // 2, _MOST_DEMANDS // len(real)))
         demands = sample(sampler, int(Stream.WEIGHING), 0, candidates)
@@ -177,15 +180,21 @@ def _fresh_days(run: DayRun, route: RoutePlan, past: Sequence[Event], count: int
     else:
         demands = sample(sampler, int(Stream.WEIGHING), 0, count)
         replications = np.arange(count)
+    pickups = run.engine.itinerary.model.pickups(Stream.WEIGHING, 0, demands.shape[1])[:, replications]
     demands = demands[:, replications]
     visited = sum(event.event == "arrive" and event.amount is not None for event in past)
     for stop in route.stops[:visited]:
         if stop.covered or stop.max_delivery < math.inf:
             demands[stop.node] = _agreeing_with_split(demands[stop.node], stop, run.demands)
+            if len(pickups):
+                pickups[stop.node] = _agreeing_with_split(pickups[stop.node], stop, run.pickups)
     if scenario.skip_without_order:
         for stop in route.stops:
-            demands[stop.node] = _always_ordering(demands[stop.node], stop)
-    return zip(replications.tolist(), (day.tolist() for day in demands.T), strict=True)
+            _make_always_order(stop, demands, pickups)
+    collecting = route.stops if len(pickups) else []
+    for day, replication in enumerate(replications.tolist()):
+        changes = [Change("pickup", stop.id, float(pickups[stop.node, day])) for stop in collecting]
+        yield replication, demands[:, day].tolist(), changes
 
 
 def _agreeing_with_split(demands: Array, stop: Stop, real: Sequence[float]) -> Array:
@@ -195,9 +204,12 @@ def _agreeing_with_split(demands: Array, stop: Stop, real: Sequence[float]) -> A
     return np.where(agrees, demands, replacements)
 
 
-def _always_ordering(demands: Array, stop: Stop) -> Array:
-    """Replace a customer's demands on days without an order for `stop` by those of the other days, in turn."""
-    has_order = demands > stop.covered
-    orders = demands[has_order]
-    replacements = np.resize(orders, len(demands)) if len(orders) else stop.covered + stop.expected_demand
-    return np.where(has_order, demands, replacements)
+def _make_always_order(stop: Stop, demands: Array, pickups: Array) -> None:
+    """Replace a customer's amounts on days without an order for `stop` by those of the other days, in turn."""
+    rows = [(demands[stop.node], stop.expected_demand)]
+    if len(pickups):
+        rows.append((pickups[stop.node], stop.expected_pickup))
+    has_order = np.any([amounts > stop.covered for amounts, _ in rows], axis=0)
+    for amounts, expected in rows:
+        replacements = np.resize(amounts[has_order], len(amounts)) if has_order.any() else stop.covered + expected
+        amounts[:] = np.where(has_order, amounts, replacements)

@@ -50,8 +50,9 @@ def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change,
         return ()
     if cause.kind == "capacity":
         return _without_depot_limits(run)
-    if cause.kind == "demand":
-        return _without_high_demands(run, [event for event in events if event.vehicle == int(cause.subject)])
+    if cause.kind in ("demand", "pickup"):
+        log = [event for event in events if event.vehicle == int(cause.subject)]
+        return _without_high_amounts(cause.kind, run, log)
     return (Change(_CHANGE_BY_CAUSE[cause.kind], cause.subject),)
 
 
@@ -64,15 +65,16 @@ def _without_depot_limits(run: DayRun) -> tuple[Change, ...]:
     return tuple(shortages + outages)
 
 
-def _without_high_demands(run: DayRun, log: Sequence[Event]) -> tuple[Change, ...]:
-    """Return the changes that cap the demands in a vehicle's log at their means, or else undo its detours."""
+def _without_high_amounts(kind: str, run: DayRun, log: Sequence[Event]) -> tuple[Change, ...]:
+    """Return the changes that cap a vehicle's demands, or its pickups, at their means, or else undo its detours."""
     scenario = run.engine.scenario
-    demands = run.demands
+    amounts = run.demands if kind == "demand" else run.pickups
+    means = scenario.ordering.expected if kind == "demand" else scenario.ordering.expected_pickups
     changes = []
     for customer in dict.fromkeys(event.node or "" for event in log if event.node_kind == "customer"):
         node = scenario.instance.customer_nodes[customer]
-        if demands[node] > scenario.ordering.expected[node]:
-            changes.append(Change("demand", customer, float(scenario.ordering.expected[node])))
+        if amounts[node] > means[node]:
+            changes.append(Change(kind, customer, float(means[node])))
     return tuple(changes or (Change("restock", e.target or "", False) for e in log if e.event == "detour"))
 
 

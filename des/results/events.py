@@ -43,11 +43,12 @@ KINDS = (
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
 """The kinds that a replay marks as something going wrong."""
 
+_UNASKED = ("what_if", "enough")
 _POLICIES = {"expected": "paper", "fuzzy": "paper", "controller": "fuzzy"}
 
 
 def policy_in(events: Iterable[Event]) -> str | None:
     """Return the policy that made the first restocking decision, or None if no driver had to decide."""
-    rules = (event.detail for event in events if event.event == "decision" and event.detail != "what_if")
-    rule = next(rules, None)
-    return rule and _POLICIES.get(rule, rule.removesuffix("_by_volume"))
+    rules = (event.detail for event in events if event.event == "decision" and event.detail not in _UNASKED)
+    rule = (next(rules, None) or "").removesuffix("_unload").removesuffix("_by_volume")
+    return _POLICIES.get(rule, rule) or None

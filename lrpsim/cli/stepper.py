@@ -77,6 +77,8 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
             tell(day.next_failure(), "No more refills or problems follow.")
         case "d" | "decision":
             tell(day.next_decision(), "No more decisions follow.")
+        case "o" | "other" if day.current is not None and day.current.event == "action":
+            raise ValueError("This is a dispatcher's action. To overrule it, type c restock.CUSTOMER=true or false.")
         case "o" | "other":
             if day.current is None or day.current.event != "decision":
                 raise ValueError("The current event is not a decision. Press d to go to the next decision.")

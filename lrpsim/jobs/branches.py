@@ -58,5 +58,6 @@ def _candidates(run: DayRun, events: list[Event]) -> Iterator[tuple[float, str, 
     for cause in causes_of(events, run.engine.scenario)[:MAIN_CAUSES]:
         changes = without(cause, run, events)
         if changes and changes[0].kind != "restock":
-            name = f"usual {subject_of(cause)}" if cause.kind == "demand" else f"without {subject_of(cause)}"
-            yield cause.cost * (0.999 if cause.kind == "demand" else 1), name, changes  # a decision goes before it
+            is_an_amount = cause.kind in ("demand", "pickup")
+            name = f"{'usual' if is_an_amount else 'without'} {subject_of(cause)}"
+            yield cause.cost * (0.999 if is_an_amount else 1), name, changes  # a decision goes before it

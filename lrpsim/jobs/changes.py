@@ -12,6 +12,7 @@ from scenarios.routes.timetable import time_text
 
 _FORMS = {
     "demand": "an amount of at least 0",
+    "pickup": "an amount of at least 0",
     "restock": "true or false",
     "outage": "none, all, START, START+DURATION or START-END",
     "breakdown": "none, START+DURATION or START-END",
@@ -79,7 +80,7 @@ def subject_named(name: str, kind: str, engine: Engine) -> str:
 
 
 def _value(kind: str, word: str) -> float | bool | Disruption | None:
-    if kind == "demand":
+    if kind in ("demand", "pickup"):
         return _number(word)
     if kind == "restock":
         return _YES_OR_NO[word]
@@ -118,13 +119,21 @@ def _number(word: str) -> float:
 
 def _check_possible(change: Change, engine: Engine) -> None:
     scenario = engine.scenario
-    if change.kind == "outage" and change.value is not None and not engine.itinerary.operated:
+    if change.kind == "pickup" and not scenario.instance.has_pickups:
+        raise InputError("this scenario has no pickups. Add a column pickup to the table of customers")
+    if change.kind == "pickup" and change.value:
+        _check_collectable(change.subject, engine)
+    if change.kind == "outage" and change.value is not None and not (engine.itinerary.operated or scenario.processes):
         raise InputError(
             "depots can only close in a scenario with operating rules. "
             "Set one, such as operations.lost_sale_cost, the price of a unit that is not delivered"
         )
     if change.kind == "start" and isinstance(change.value, float):
         depot = engine.itinerary.design.routes[int(change.subject) - 1].depot
+        earliest = engine.itinerary.vehicles[int(change.subject) - 1].earliest
+        if change.value < earliest:
+            time = time_text(earliest, scenario.instance.clock)
+            raise InputError(f"the vehicle's hours begin at {time}. Choose a start within its hours")
         opens, closes, _ = scenario.timing.hours[scenario.instance.depot_nodes[depot]].tolist()
         if not opens <= change.value <= closes:
             limit = f"{'opens' if change.value < opens else 'closes'} at"
@@ -132,3 +141,12 @@ def _check_possible(change: Change, engine: Engine) -> None:
             raise InputError(
                 f"the vehicle's depot {depot!r} {limit} {time}. Choose a start within the depot's opening hours"
             )
+
+
+def _check_collectable(customer: str, engine: Engine) -> None:
+    """Raise InputError unless a vehicle that returns to its depot may come to this customer."""
+    routes = [route for route in engine.routes if any(stop.id == customer for stop in route.stops)]
+    if not routes and not engine.itinerary.has_known_orders:
+        raise InputError(f"customer {customer!r} is on no route of this design. Choose a customer who is visited")
+    if not all(route.type.return_to_depot for route in routes):
+        raise InputError(f"the vehicle of customer {customer!r} does not return to a depot. Choose another customer")

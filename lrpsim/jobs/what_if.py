@@ -106,7 +106,7 @@ def what_if_of(run: DayRun, real: Sequence[Event], changed: Sequence[Event]) -> 
 
 def _concerned(change: Change, events: Sequence[Event]) -> set[int]:
     """Return the vehicles that a change names, directly or through their customer."""
-    if change.kind in ("demand", "restock"):
+    if change.kind in ("demand", "pickup", "restock"):
         at_it = (e for e in events if change.subject in (e.target, e.node if e.node_kind == "customer" else None))
         return {event.vehicle for event in at_it if event.vehicle}
     return set() if change.kind in ("outage", "shortage", "queue") else {int(change.subject)}
@@ -126,8 +126,8 @@ def _why_idle(change: Change, events: Sequence[Event], has_others: bool) -> str:
             return f"there was no such {kind}"
     elif kind == "breakdown":
         return "the vehicle no longer drives at that time"
-    elif kind in ("demand", "start"):
-        return f"that was the {kind} anyway" if kind == "demand" else "the vehicle starts then anyway, or not at all"
+    elif kind in ("demand", "pickup", "start"):
+        return "the vehicle starts then anyway, or not at all" if kind == "start" else f"that was the {kind} anyway"
     return "it affects no vehicle" + (", given the other changes" if has_others else "")
 
 

@@ -39,7 +39,7 @@ def _clause(change: Change, clock: bool) -> str:
         return f"the driver had {'refilled before' if value else 'driven straight on to'} customer {subject}"
     if kind == "start":
         return f"vehicle {subject} had started at {time_text(value, clock)}"
-    return f"customer {subject} had ordered {amount(value)}"
+    return f"customer {subject} had {'handed over' if kind == 'pickup' else 'ordered'} {amount(value)}"
 
 
 def against(cost: float, other: float) -> str:

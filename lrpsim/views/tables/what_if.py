@@ -9,7 +9,7 @@ from des.results.events import Event
 from lrpsim.views.cause_sentences import subject_of
 from lrpsim.views.cells import Money, Row, Time, estimate_cells
 from lrpsim.views.change_sentences import against, more_or_less, shown_difference, supposition
-from lrpsim.views.event_sentences import narrate, time_span
+from lrpsim.views.event_sentences import is_about_unloading, narrate, time_span
 from lrpsim.views.formatting import amount, count, interval, money
 from lrpsim.views.records.what_if import WhatIf
 from lrpsim.views.section import Section
@@ -122,10 +122,12 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
             text.append(f"Without {subject_of(experiment.cause)}, {orders} would be late at no cost.")
     if any(experiment.cause.kind == "demand" for experiment in experiments):
         text.append("To remove a route's high demand, each order on it is cut to the customer's average.")
+    if any(experiment.cause.kind == "pickup" for experiment in experiments):
+        text.append("To remove a route's large pickups, each of them is cut to the customer's average.")
     if any(experiment.cause.kind == "capacity" for experiment in experiments):
         text.append("To remove the lack of capacity, the depots stay open and are unlimited. The fleet stays the same.")
     if any(experiment.total is None for experiment in experiments):
-        text.append("A cause without a saving comes from the design or from a depot's hours, and not from this day.")
+        text.append("A cause without a saving comes from the design, a depot's hours or your code, and stays as it is.")
     header = ("cause", "its cost", "the day without it", "saving")
     return [Section("What the day would cost without each cause", header, rows, tuple(text))]
 
@@ -147,7 +149,8 @@ def weighing_section(weighing: Weighing, clock: bool) -> Section:
     """Tabulate both choices at a restocking decision, on average and on the day itself."""
     decision = weighing.decision
     gain = weighing.gain
-    names = ["refill first", "drive on"] if decision.restock else ["drive on", "refill first"]
+    detour = "unload first" if is_about_unloading(decision) else "refill first"
+    names = [detour, "drive on"] if decision.restock else ["drive on", detour]
     rows = [
         (name, *estimate_cells(choice.on_average), Money(choice.today))
         for name, choice in ((f"{names[0]} (chosen)", weighing.made), (names[1], weighing.other))
