@@ -3,6 +3,7 @@
 from lrpsim.views.plots.canvas import save
 from lrpsim.views.plots.controllers import control_surface, memberships
 from lrpsim.views.plots.experiments import quality_over_time, service_curve, stress_curve, stress_overview
+from lrpsim.views.plots.importance import sensitivity, tornado
 from lrpsim.views.plots.maps import route_map
 from lrpsim.views.plots.record import recorded_days
 from lrpsim.views.plots.results import alternatives, cost_distribution, failures, search_progress, utilisation
@@ -18,8 +19,10 @@ __all__ = [
     "route_map",
     "save",
     "search_progress",
+    "sensitivity",
     "service_curve",
     "stress_curve",
     "stress_overview",
+    "tornado",
     "utilisation",
 ]

@@ -1,6 +1,7 @@
 """The commands that drive one design through its days."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -25,7 +26,7 @@ from lrpsim.cli.options import (
     Workers,
     with_settings,
 )
-from lrpsim.cli.session import findings_left_to_the_result, guarded, output, say
+from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
 
 
 @guarded
@@ -43,6 +44,20 @@ def simulate(
         float | None, Option(metavar="E", help="Add days until the 95% interval of the average cost is within ± E.")
     ] = None,
     risk_level: RiskLevel = None,
+    exceeds: Annotated[
+        float | None, Option(metavar="COST", help="Find out how often a day costs more than this, and why.")
+    ] = None,
+    quantile: Annotated[
+        list[float] | None,
+        Option(
+            metavar="Q",
+            help="Show the cost that this share of days stays within, such as 0.999. You can repeat this flag.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="S", help="Add days for --exceeds and --quantile for at most this long. The default is 60."),
+    ] = None,
     costs: CostsFile = None,
     trace: TraceFile = None,
     scheduler: Scheduler = None,
@@ -68,13 +83,15 @@ def simulate(
         reason = f"{source} is a saved trace, whose days are only added up"
         refuse_flags(reason, replications=replications, engine=engine, precision=precision)
         refuse_flags(reason, trace=trace, scheduler=scheduler)
+        refuse_flags(reason, exceeds=exceeds, quantile=quantile or None, time_limit=time_limit)
         refuse_settings(reason, settings)
         check_outputs(input_files(source), (costs, COST_TABLE))
         result = lrpsim.read_trace(source).simulation(level)
     else:
         scenario, loaded = scenario_and_design(source, design, settings)
         check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
-        with findings_left_to_the_result(json):
+        bar = progress_bar() if exceeds is not None or quantile else nullcontext(lambda *_: None)
+        with findings_left_to_the_result(json), bar as update:
             result = lrpsim.simulate(
                 scenario,
                 loaded,
@@ -82,9 +99,13 @@ def simulate(
                 engine="auto" if engine is None else engine,
                 precision=precision,
                 risk_level=level,
+                exceeds=exceeds,
+                quantile=quantile,
+                time_limit=time_limit,
                 trace=trace,
                 workers=workers,
                 scheduler=scheduler,
+                progress=lambda done: update("looking for rare days", done),
             )
     if costs is not None:
         result.write_costs(costs)

@@ -96,17 +96,29 @@ def stress(
         Argument(metavar="DESIGN [RIVAL...]", help="The first design is tested. Any others are shown beside it."),
     ] = None,
     *,
+    vary: Annotated[
+        list[str] | None,
+        Option(
+            metavar="SETTING=LOW..HIGH",
+            help="Let this setting take any value in a range, as in growth=0.9..1.2. You can repeat this flag.",
+        ),
+    ] = None,
     budget: Annotated[
         float | None,
         Option(
-            metavar="COST", help="Accept an average cost per day up to this. The default is 10% above the design's own."
+            metavar="COST",
+            help="Accept an average cost per day up to this. The default is 10% above the design's own. "
+            "Give it with --vary to get the nearest breaking point.",
         ),
     ] = None,
     max_failure: Annotated[
         float | None,
         Option(metavar="SHARE", help="Accept a refill or a service failure on at most this share of days."),
     ] = None,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write the table and the plots to this folder.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the page and its files to this folder.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Spend at most about this long on --vary. The default is 120.")
+    ] = None,
     overwrite: Overwrite = False,
     replications: Replications = None,
     workers: Workers = None,
@@ -115,11 +127,12 @@ def stress(
 ) -> None:
     """Find out how wrong your assumptions can be before a design fails.
 
-    The command changes one assumption at a time, such as the level of demand, and says where the design exceeds its
-    budget or breaks a limit.
+    The command changes one assumption at a time, such as the level of demand, and ranks these stresses by their harm.
+    With --vary, it also says which uncertainty matters most, and which joint change would break the design.
     """
     from lrpsim.cli.arguments import scenario_and_designs
-    from lrpsim.jobs.stress import stress_folder
+    from lrpsim.cli.next_steps import after_stressing
+    from lrpsim.jobs.stress_result import stress_folder
     from lrpsim.output.inputs import input_files
 
     check_overwrite(overwrite, out)
@@ -132,7 +145,9 @@ def stress(
             scenario,
             design,
             rivals,
+            vary=vary,
             budget=budget,
+            time_limit=time_limit,
             max_failure=max_failure,
             replications=replications,
             workers=workers,
@@ -141,11 +156,8 @@ def stress(
     output(result, json)
     if out is not None:
         result.save(out, overwrite=overwrite)
-    say(
-        f"The results are saved in {out}. Open {out / 'stress.html'} for the plots."
-        if out
-        else "For plots, add --out DIR."
-    )
+    for line in after_stressing(result, out):
+        say(line)
 
 
 @guarded

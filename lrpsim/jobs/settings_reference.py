@@ -16,6 +16,7 @@ from scenarios.model.travel import Travel
 from scenarios.model.user_code import CODE_SETTINGS
 from scenarios.settings_table import GROUPS
 from scenarios.settings_table.setting import Setting
+from scenarios.settings_table.world import WORLD
 
 _OWNERS: dict[str, tuple[type, ...]] = {
     "": (Scenario, Instance, Travel, ReadOptions),
@@ -65,4 +66,5 @@ def reference_lines() -> Iterator[str]:
         for setting, kind, default in map(described, settings):
             kind = ", ".join(f"`{choice}`" for choice in setting.choices) or kind
             shown = "" if default is None else f"`{json.dumps(default)}`"
-            yield f"| `{setting.name}` | {kind} | {setting.unit} | {shown} | {setting.explanation} |"
+            mark = " [Can be varied](robustness.md#which-uncertainty-matters)." if setting.name in WORLD else ""
+            yield f"| `{setting.name}` | {kind} | {setting.unit} | {shown} | {setting.explanation}{mark} |"

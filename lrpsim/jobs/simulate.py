@@ -1,8 +1,9 @@
 """Simulating a design for many days."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -18,14 +19,17 @@ from des.results.days import COSTS, Days, join
 from des.results.sample_size import Need, needs
 from des.results.summary import Summary, summarise
 from des.simulation import choose_engine
+from des.tails import Quantile
 from lrpsim.jobs.default_days import default_days, usual_days
 from lrpsim.jobs.design_checks import first_breach
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.driving import forecast_for, many_days, watched_days
 from lrpsim.jobs.laying_out import check_and_lay_out
+from lrpsim.jobs.rare_days import MOST_KEPT_DAYS, Allowance, count_rare_days, exceedance_of
 from lrpsim.jobs.unpriced import warn_of_the_unpriced
 from lrpsim.output.files import COST_TABLE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
+from lrpsim.views.records.rare_days import Exceedance
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Summarised
 from lrpsim.views.tables.costs import simulation_sections, time_unit
@@ -40,6 +44,7 @@ from lrpsim.views.tables.forecast import (
 )
 from lrpsim.views.tables.limits import missed_level
 from lrpsim.views.tables.overview import cost_overview, sample_warnings, service_overview
+from lrpsim.views.tables.rare_days import exceedance_section, quantile_section
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits
@@ -51,6 +56,7 @@ from scenarios.model.scenario import Scenario
 _MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
 _MOST_PLANNED_DAYS = 20_000
 _ROWS = 10_000
+_USUAL_TIME_LIMIT = 60
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +65,7 @@ class Simulation(Summarised):
 
     A backtest also has the `dates` of its days, and their `agreement` with the earlier forecast.
     `inputs` are the files that it came from, which `write_costs` never replaces. `keeps_limits` is false if the
-    design is infeasible or misses the service level.
+    design is infeasible or misses the service level. `exceedance` and `quantiles` answer `exceeds` and `quantile`.
     """
 
     summary: Summary
@@ -72,6 +78,8 @@ class Simulation(Summarised):
     inputs: tuple[Path, ...] = field(default=(), compare=False)
     keeps_limits: bool = True
     time_unit: str | None = None
+    exceedance: Exceedance | None = None
+    quantiles: dict[float, Quantile] = field(default_factory=dict)
 
     @cached_property
     def forecast(self) -> Forecast | None:
@@ -119,14 +127,25 @@ class Simulation(Summarised):
                 warnings.append(record_sentence(self.forecast))
         if self.note:
             costs = costs._replace(text=(*costs.text, f"{self.note}."))
-        return [costs, service_overview(summary), *comparison, *warning_sections(warnings)]
+        return [costs, service_overview(summary), *comparison, *self._rare_day_sections(), *warning_sections(warnings)]
+
+    def _rare_day_sections(self) -> Iterator[Section]:
+        if self.quantiles:
+            yield quantile_section(list(self.quantiles.values()), self.forecast and self.forecast.days)
+        if self.exceedance:
+            yield exceedance_section(self.exceedance)
 
     def tables(self) -> list[Section]:
         history = changed_customer_sections(self.agreement) if self.agreement else forecast_sections(self.forecast)
-        return [*history, *simulation_sections(self.summary, self.time_unit)]
+        likeness = self.exceedance and self.exceedance.likeness
+        return [*([likeness.causes] if likeness else []), *history, *simulation_sections(self.summary, self.time_unit)]
 
     def to_dict(self) -> dict[str, Any]:
         found = self.summary.to_dict() | {"note": self.note, "forecast": self.forecast and self.forecast.to_dict()}
+        for level, quantile in self.quantiles.items():
+            found["quantiles"][str(level)] = quantile._asdict() | {"se": None}
+        if self.exceedance:
+            found["exceedance"] = self.exceedance.to_dict()
         return found | {"agreement": self.agreement.to_dict()} if self.agreement else found
 
 
@@ -139,10 +158,14 @@ def simulate(
     engine: str = "auto",
     precision: float | None = None,
     risk_level: float = 0.95,
+    exceeds: float | None = None,
+    quantile: float | Sequence[float] | None = None,
+    time_limit: float | None = None,
     trace: str | Path | None = None,
     observer: Observer | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Simulation:
     """Simulate a design for many days.
 
@@ -150,17 +173,22 @@ def simulate(
         scenario: The scenario, whose seed decides the days.
         design: The design to simulate.
         replications: The number of days to simulate. The default is enough to include rare events.
-            With `precision`, this is the largest number of days.
+            With `precision`, `exceeds` or `quantile`, this is the largest number of days.
         engine: `auto`, `simpy` or `compiled`.
         precision: Add days until the 95% interval of the average cost is within plus or minus this amount.
         risk_level: The CVaR is the average cost of the days above this quantile.
+        exceeds: Find the probability of a day that costs more than this. Days are added until its 95% interval is
+            within 10% of its value.
+        quantile: Find the cost that this share of days stays within, such as 0.999. You may give several.
+        time_limit: The most seconds to spend on further days for `exceeds` and `quantile`, by default 60.
         trace: A file for all events. It needs SimPy.
         observer: A function that is called with each event. It needs SimPy.
         workers: The number of cores to use, by default all.
         scheduler: The address of a Dask scheduler that shares out the days.
+        progress: A function that is called with the share of those further days that is done.
 
     Returns:
-        The `summary`, and the `costs` of each day.
+        The `summary`, and the `costs` of each day. If you asked for them, also the `exceedance` and the `quantiles`.
 
     Raises:
         InputError: If the arguments contradict each other, or the design does not fit the scenario.
@@ -168,6 +196,11 @@ def simulate(
     check_range("replications", replications, 1, limits.REPLICATIONS)
     check_range("precision", precision, exclude="low")
     check_range("risk_level", risk_level, 0, 1, exclude="both")
+    levels = _checked_levels(exceeds, quantile, time_limit)
+    has_rare_days = exceeds is not None or bool(levels)
+    most_days = replications
+    if has_rare_days and replications and precision is None:
+        replications = min(replications, MOST_KEPT_DAYS)
     driven = check_and_lay_out(scenario, design)
     watched = trace is not None or observer is not None
     if watched and engine == "compiled":
@@ -211,9 +244,37 @@ def simulate(
     note = reason and f"SimPy was used, because {reason}"
     keeps_limits = not (first_breach(scenario, design) or missed_level(scenario, summary))
     unit = time_unit(scenario.instance)
-    return Simulation(
+    result = Simulation(
         summary, days, note, forecaster=forecaster, inputs=inputs, keeps_limits=keeps_limits, time_unit=unit
     )
+    if not has_rare_days:
+        return result
+    allowance = Allowance(most_days, time.monotonic() + (time_limit or _USUAL_TIME_LIMIT))
+    counted, quantiles = count_rare_days(days, run, exceeds, levels, allowance, progress)
+    forecast = result.forecast
+    exceedance = counted and exceedance_of(driven, counted, days, forecast)
+    by_level = dict(zip(levels, quantiles, strict=True))
+    return replace(result, forecaster=partial(_known, forecast), exceedance=exceedance, quantiles=by_level)
+
+
+def _known(forecast: Forecast | None) -> Forecast | None:
+    return forecast
+
+
+def _checked_levels(
+    exceeds: float | None, quantile: float | Sequence[float] | None, time_limit: float | None
+) -> list[float]:
+    """Check the arguments on rare days, and return the levels of the quantiles in rising order."""
+    levels = [] if quantile is None else np.unique(np.asarray(quantile, dtype=np.float64)).tolist()
+    for level in levels:
+        check_range("quantile", level, 0, 1, exclude="both")
+    check_range("exceeds", exceeds)
+    check_range("time_limit", time_limit, exclude="low")
+    if time_limit is not None and exceeds is None and not levels:
+        raise InputError(
+            "time_limit has no effect here, because it only limits the days for exceeds and quantile. Leave it out."
+        )
+    return levels
 
 
 def _until_precise(run: "partial[Days]", precision: float, first: int, most: int) -> Days:

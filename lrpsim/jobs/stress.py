@@ -1,41 +1,41 @@
 """What a design costs when the assumptions behind it are wrong."""
 
 import math
-import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from des.driven_design import DrivenDesign
+from des.forecast.interval import is_above
 from des.model import Model
+from des.results import statistics
 from des.results.days import Days
 from des.results.sample_size import Need, caution, needs, paired_needs
-from des.results.summary import Summary, summarise
+from des.results.summary import Summary, on_time, summarise
+from lrpsim.jobs.breaking_point import BreakingPointSearch, check_planned_values, requirements_of
 from lrpsim.jobs.compare import named
 from lrpsim.jobs.default_days import days_within, enough_days, no_more
 from lrpsim.jobs.design_checks import first_breach
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.kept_limits import KeptLimits, has_overloaded_trip, overloaded_depots
 from lrpsim.jobs.laying_out import check_and_lay_out, laid_out
-from lrpsim.jobs.sweeps import cases_of, changed, planned_values, usual_sweeps, without_depot
-from lrpsim.output.folders import OutputFolder
+from lrpsim.jobs.sensitivity import sensitivity_of
+from lrpsim.jobs.stress_result import Stress
+from lrpsim.jobs.sweeps import cases_of, changed, check_sweeps, planned_values, usual_sweeps, without_depot
+from lrpsim.jobs.varied_world import Vary, varied_world, with_planned_starts
 from lrpsim.output.inputs import input_files
-from lrpsim.output.names import short_names
+from lrpsim.views.formatting import count as counted
+from lrpsim.views.formatting import sentence_list
 from lrpsim.views.records.difference import paired_interval
-from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps
-from lrpsim.views.section import Section
-from lrpsim.views.showable import Showable
+from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint
 from lrpsim.views.summary_sentences import stand_in_sentence
 from lrpsim.views.tables.limits import missed_level
-from lrpsim.views.tables.stress import stress_sections
 from optimizer.problem.settings import worker_count
 from scenarios import limits
-from scenarios.checks.oversize import check_limits
-from scenarios.errors import check_range, warn
-from scenarios.files.documents import write_table
-from scenarios.files.output import write_text
+from scenarios.errors import InputError, check_range, warn
+from scenarios.files.stored.snapshot import SNAPSHOT
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
@@ -46,68 +46,8 @@ _USUAL_DAYS = 20_000
 _SECONDS = 0.1  # on one core, for each design at each value
 _MOST_SECONDS = 1.0  # the same, where rare events need more days
 _PLANNING_SECONDS = 1
-
-
-@dataclass(frozen=True, repr=False)
-class Stress(Sweeps, Showable):
-    """The `points` of every sweep, and the `findings` from them."""
-
-    _inputs: tuple[Path, ...] = field(default=(), compare=False)
-
-    def sections(self) -> list[Section]:
-        return stress_sections(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        points = [point._asdict() | {"total": point.total and point.total._asdict()} for point in self.points]
-        public = {name: value for name, value in vars(self).items() if name != "_inputs"}
-        return public | {"points": points, "findings": self.findings, "cautions": self.cautions}
-
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write stress.csv, stress.png and stress.html.
-
-        Args:
-            folder: The folder to write into.
-            overwrite: Whether to also replace files that lrpsim did not write or that were edited, but never an input.
-
-        Raises:
-            InputError: If the folder cannot be written, or a file in it must not be replaced.
-        """
-        with stress_folder(Path(folder), self._inputs, overwrite).writing() as draft:
-            self._with_short_names()._write(draft)
-
-    def _with_short_names(self) -> "Stress":
-        """Return a copy for other people, in which a rival's name does not say where its file lies."""
-        shown = short_names([*self.infeasible, *(name for point in self.points for name in point.rivals)])
-        points = tuple(
-            point._replace(
-                rivals={shown[name]: total for name, total in point.rivals.items()},
-                overtaken_by=point.overtaken_by and shown[point.overtaken_by],
-            )
-            for point in self.points
-        )
-        infeasible = {shown[name]: breach for name, breach in self.infeasible.items()}
-        return replace(self, points=points, infeasible=infeasible)
-
-    def _write(self, folder: Path) -> None:
-        from lrpsim.views.pages.report import stress_page
-        from lrpsim.views.plots import canvas, experiments
-
-        results: tuple[str, ...] = ("cvar", "failure_probability", "overflow_probability", "acceptable", "overtaken_by")
-        results += ("shortfall_probability", "any_failure_probability", "replications", "close_call", "caution")
-        header = ("factor", "value", "total", "total_low", "total_high", *results, "breaks", "policy")
-        rows = []
-        for point in self.points:
-            interval = point.total[:3] if point.total else (None, None, None)
-            values = [getattr(point, name) for name in results]
-            rows.append((point.factor, point.value, *interval, *values, "; ".join(point.breaks), point.policy))
-        write_table(Path(folder, "stress.csv"), header, rows)
-        with canvas.own_style():
-            canvas.save(experiments.stress_overview(self), Path(folder, "stress.png"))
-        write_text(Path(folder, "stress.html"), stress_page(self))
-
-
-def stress_folder(path: Path, inputs: Collection[Path], overwrite: bool) -> OutputFolder:
-    return OutputFolder(path, ["stress.csv", "stress.png", "stress.html"], inputs, overwrite)
+_USUAL_TIME_LIMIT = 120
+_MOST_NAMED_DEPOTS = 6
 
 
 @with_diagnostics
@@ -117,14 +57,17 @@ def stress(
     rivals: Sequence[Design] | Mapping[str, Design] = (),
     *,
     sweeps: Mapping[str, Sequence[Any]] | None = None,
+    vary: Vary | None = None,
     budget: float | None = None,
     max_failure: float | None = None,
     replications: int | None = None,
+    time_limit: float | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Stress:
-    """Change one assumption at a time, and find where a design stops being acceptable.
+    """Find which assumptions matter most, and where a design stops being acceptable.
 
+    One assumption is changed at a time, and the stresses are ranked. The settings in `vary` also change together.
     A design is acceptable while it meets `budget` and `max_failure`, and keeps the limits that it keeps as planned.
 
     Args:
@@ -132,14 +75,17 @@ def stress(
         design: The design to test.
         rivals: Other designs, which are driven on the same days.
         sweeps: The values to try for each factor, in place of the usual ones.
-        budget: The highest acceptable mean cost, by default 10% above the mean cost as planned.
+        vary: The range of each setting that is uncertain, as in `{"growth": (0.9, 1.2)}`. The result then has each
+            setting's Sobol indices. With `budget`, `max_failure` or a service level, it has the nearest breaking point.
+        budget: The highest acceptable mean cost. For the sweeps, the default is 10% above the mean cost as planned.
         max_failure: The highest acceptable share of days with a refill or a service failure.
         replications: The number of days at each value.
+        time_limit: The seconds to spend on `vary`, by default at most 120. It ends sooner once it is precise.
         workers: The number of cores to use, by default all.
-        progress: A function that is called with the number of values done and the number of all values.
+        progress: A function that is called with the number of steps done and the number of all steps.
 
     Returns:
-        The `points` of every sweep, and the `findings` from them.
+        The `ranking`, the `points` of every sweep and the `findings`. With `vary`, also `sensitivity` and `nearest`.
 
     Raises:
         InputError: If a factor or a value is wrong, or the design cannot be driven.
@@ -147,47 +93,96 @@ def stress(
     check_range("replications", replications, 2, limits.REPLICATIONS)
     check_range("budget", budget)
     check_range("max_failure", max_failure, 0, 1)
+    check_range("time_limit", time_limit, exclude="low")
+    if time_limit is not None and not vary:
+        raise InputError("time_limit has no effect here, because it only limits the work on vary. Leave it out.")
     others = named(rivals)
     driven = check_and_lay_out(scenario, design, others.values())
-    for factor, value in cases_of(sweeps or {}, design):
-        check_limits(changed(scenario, factor, value))
+    check_sweeps(scenario, sweeps or {}, design)
+    world = varied_world(driven, vary) if vary else None
+    requirements = requirements_of(scenario, budget, max_failure)
+    if world and requirements:
+        check_planned_values(world)
     cores = worker_count(workers)
+    cases = list(cases_of(sweeps or usual_sweeps(scenario, design), design))
+    steps = len(cases) * (4 if world else 1)
+
+    def report(done: float) -> None:
+        if progress:
+            progress(int(done), steps)
+
+    result, planned = _swept(
+        driven, design, others, cases, _Criterion(budget, max_failure), replications, cores, report
+    )
+    if world is None:
+        return result
+    began = time.monotonic()
+    seconds = time_limit or _USUAL_TIME_LIMIT
+    deadline = began + (seconds / 2 if requirements else seconds)
+    varied = sensitivity_of(world, replications, cores, deadline, lambda done: report(len(cases) * (1 + 2 * done)))
+    if requirements:
+        search = BreakingPointSearch(world, driven, requirements, replications, cores)
+        seconds_left = max(began + seconds - time.monotonic(), seconds / 2)
+        varied = replace(varied, breaking_search=search.run(planned, budget, seconds_left))
+    return replace(result, **vars(varied))
+
+
+class _Criterion(NamedTuple):
+    budget: float | None
+    max_failure: float | None
+
+
+def _swept(
+    driven: DrivenDesign,
+    design: Design,
+    others: dict[str, Design],
+    cases: list[tuple[str, Any]],
+    criterion: _Criterion,
+    replications: int | None,
+    workers: int,
+    report: Callable[[int], None],
+) -> tuple[Stress, Days]:
+    """Simulate each case. Return the result, and the days of the unchanged scenario."""
+    scenario = driven.model.scenario
     count = replications or max(2, days_within(driven.model, _SECONDS, _PLANNING_SECONDS, _USUAL_DAYS))
     judge = no_more if replications or scenario.is_daily else _needs
-    sampled = partial(enough_days, least=count, judge=judge, workers=cores)
-    planned = summarise(sampled([driven])[0])
+    sampled = partial(enough_days, least=count, judge=judge, workers=workers)
+    (planned_days,) = sampled([driven])
+    planned = summarise(planned_days)
     total = planned.total
     kept = KeptLimits(scenario, design, planned)
-    criterion = _Criterion(total + _DEFAULT_MARGIN * abs(total) if budget is None else budget, max_failure)
-    cases = list(cases_of(sweeps or usual_sweeps(scenario, design), design))
+    budget = total + _DEFAULT_MARGIN * abs(total) if criterion.budget is None else criterion.budget
     breaches = {name: first_breach(scenario, one) for name, one in ({_OURS: design} | others).items()}
     barred = set() if breaches[_OURS] else {name for name in others if breaches[name]}
+    designs = [design, *others.values()]
+    timed = [with_planned_starts(one) for one in (driven, *(laid_out(driven.model, d) for d in others.values()))]
     points: list[StressPoint] = []
     stand_in = None
     for factor, value in cases:
-        if progress:
-            progress(len(points), len(cases))
+        report(len(points))
         model = Model(changed(scenario, factor, value))
         lost = value if factor == DEPOT_LOSS else None
-        ours, *theirs = _run(model, [design, *others.values()], lost, partial(sampled, seconds=_MOST_SECONDS))
+        ours, *theirs = _run(model, designs if lost else timed, lost, partial(sampled, seconds=_MOST_SECONDS))
         running = {name: days for name, days in zip(others, theirs, strict=True) if days}
         remaining = without_depot(scenario.instance, design, lost) if lost else design
         broken = partial(kept.broken, model.scenario, remaining or design)
         admitted = {name: days for name, days in running.items() if name not in barred}
         winner = _winner(model.scenario, ours, admitted, len(cases) * len(others))
-        point = _point(factor, value, ours, running, winner, criterion, broken)
-        is_overloaded = ours is not None and has_overloaded_trip(model.scenario, remaining or design)
-        points.append(point._replace(has_overloaded_trip=is_overloaded))
-        if ours and not stand_in:
-            stand_in = stand_in_sentence("some cases", scenario, ours)
+        point = _point(factor, value, ours, running, winner, criterion._replace(budget=budget), broken)
+        if ours:
+            is_overloaded = has_overloaded_trip(model.scenario, remaining or design)
+            extra = _extra_cost(ours, planned_days)
+            point = point._replace(has_overloaded_trip=is_overloaded, extra=extra, on_time=on_time(ours).value)
+            stand_in = stand_in or stand_in_sentence("some cases", scenario, ours)
+        points.append(point)
     if stand_in:
         warn(stand_in)
-    return Stress(
+    result = Stress(
         points=tuple(points),
-        base=planned_values(scenario),
+        base=planned_values(scenario, (factor for factor, _ in cases)),
         total=total,
-        budget=criterion.budget,
-        max_failure=max_failure,
+        budget=budget,
+        max_failure=criterion.max_failure,
         allowed_over_limits=scenario.allowed_over_limits,
         replications=count,
         unlimited_stock=scenario.operations.stock is None and not scenario.is_daily,
@@ -195,13 +190,31 @@ def stress(
         policy=planned.policy,
         requested_policy=planned.requested_policy,
         controller=planned.controller,
+        name=_run_name(scenario),
+        design=_design_sentence(scenario, design),
+        on_time=on_time(planned_days).value,
+        failure_probability=planned.failure_probability.value,
         _inputs=input_files(scenario),
     )
+    return result, planned_days
 
 
-class _Criterion(NamedTuple):
-    budget: float
-    max_failure: float | None
+def _extra_cost(ours: Days, planned: Days) -> statistics.Estimate:
+    """Estimate what a case adds to the cost of a day, from the days that both samples have."""
+    count = min(len(ours), len(planned))
+    return statistics.mean((ours.total[:count] - planned.total[:count]).round(9))
+
+
+def _run_name(scenario: Scenario) -> str:
+    folders = [file.parent.name for file in scenario.instance.reading.files if file.name == SNAPSHOT]
+    return f"{scenario.instance.name}, run {folders[0]}" if folders else scenario.instance.name
+
+
+def _design_sentence(scenario: Scenario, design: Design) -> str:
+    ids = [depot.id for depot in design.depots]
+    names = f" ({sentence_list(ids)})" if len(ids) <= _MOST_NAMED_DEPOTS else ""
+    routes = "daily routes" if scenario.is_daily else counted(len(design.routes), "route")
+    return f"The design has {counted(len(ids), 'depot')}{names} and {routes}."
 
 
 def _needs(samples: list[Days]) -> Iterable[Need]:
@@ -263,9 +276,11 @@ def _point(
         )
     summary = summarise(ours)
     breaks = broken(summary)
-    checks = [(summary.intervals["total"], criterion.budget)]
-    checks += [(summary.any_failure_probability, criterion.max_failure)] if criterion.max_failure is not None else []
-    close = all(found.low <= most for found, most in checks) and any(found.high > most for found, most in checks)
+    measures = summary.intervals["total"], summary.any_failure_probability
+    checks = [(found, most) for found, most in zip(measures, criterion, strict=True) if most is not None]
+    close = all(found.low <= most for found, most in checks) and any(
+        is_above(found.high, most) for found, most in checks
+    )
     return StressPoint(
         factor,
         value,
@@ -273,7 +288,7 @@ def _point(
         cvar=summary.cvar.value if summary.supports(summary.risk_level) else None,
         failure_probability=summary.failure_probability.value,
         overflow_probability=max(rate.value for rate in summary.depot_overflows.values()),
-        acceptable=not breaks and all(found.value <= most for found, most in checks),
+        acceptable=not breaks and not any(is_above(found.value, most) for found, most in checks),
         rivals=means,
         overtaken_by=winner,
         shortfall_probability=summary.shortfall_probability.value,

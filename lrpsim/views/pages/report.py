@@ -1,4 +1,4 @@
-"""The reports of a solution, a stress test and a study."""
+"""The report of a solution."""
 
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,10 @@ from lrpsim.views.formatting import count, money, percent
 from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
-from lrpsim.views.plots import experiments, maps, record, results
+from lrpsim.views.plots import maps, record, results
 from lrpsim.views.plots.canvas import own_style
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.solution import Recommendation
-from lrpsim.views.records.stress import Sweeps
 from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
@@ -30,7 +29,6 @@ from lrpsim.views.tables.solution import (
     solution_service,
     solution_warnings,
 )
-from lrpsim.views.tables.stress import stress_sections
 from scenarios.files.maps.basemap import Basemap
 
 if TYPE_CHECKING:  # the plots must be the first to import Matplotlib
@@ -131,10 +129,3 @@ def _service_headline(summary: Summary) -> tuple[str, str, str]:
     if summary.shortfall_probability.value:
         return "Orders in full and on time", percent(summary.service["on_time"].value), remark
     return "Days with all orders delivered", percent(1 - failing), remark
-
-
-@own_style()
-def stress_page(stress: Sweeps) -> str:
-    *tables, findings = stress_sections(stress)
-    figure = "Average cost as each assumption changes", picture(experiments.stress_overview(stress))
-    return render("experiment.html", title="Stress test", before=[findings], picture=figure, after=tables)

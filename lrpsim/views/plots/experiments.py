@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from lrpsim.views.colours import PALETTE
 from lrpsim.views.formatting import amount, percent
 from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, label
-from lrpsim.views.records.stress import DEPOT_LOSS, FACTORS, Sweeps
+from lrpsim.views.records.stress import DEPOT_LOSS, Sweeps, factor_words
 from lrpsim.views.records.study import Runs
 from lrpsim.views.tables.study import SERVICE_CHANCE, quality_curves, service_curves
 from lrpsim_jit import Array
@@ -85,7 +85,7 @@ def _draw_stress_curve(stress: Sweeps, factor: str, ax: Axes) -> Axes:
         ax.set_xlim(-0.5, len(points) - 0.5)
     else:
         ax.axvline(stress.base[factor], color=GREY, linewidth=1, linestyle=":", label="as planned")
-    ax.set(xlabel=FACTORS[factor], ylabel="average cost per day")
+    ax.set(xlabel=factor_words(factor), ylabel="average cost per day")
     return ax
 
 

@@ -1,13 +1,17 @@
 """A design under changed assumptions, and what to conclude."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from des.forecast.interval import is_above
 from des.results.statistics import Estimate
 from des.results.summary import ROUTINELY
 from lrpsim.views.formatting import amount, money, percent, sentence_list
+from lrpsim.views.records.ranges import Varied
 from lrpsim.views.summary_sentences import policy_sentence
+from scenarios.settings_table.world import WORLD, world_setting
 
 DEPOT_LOSS = "depot_loss"
 FACTORS = {
@@ -20,6 +24,11 @@ FACTORS = {
     DEPOT_LOSS: "loss of a depot",
 }
 _FAILURES = "a refill or a service failure"
+
+
+def factor_words(factor: str) -> str:
+    """Return the words for one of the FACTORS, or for any setting that describes the world."""
+    return FACTORS.get(factor) or WORLD[world_setting(factor) or factor]
 
 
 class StressPoint(NamedTuple):
@@ -47,14 +56,45 @@ class StressPoint(NamedTuple):
     """The restocking policy that ran at this point."""
     has_overloaded_trip: bool = False
     """Whether a trip's planned load is more than its vehicle may carry. That alone is acceptable."""
+    extra: Estimate | None = None
+    """The cost a day beyond that as planned, on the same simulated days."""
+    on_time: float = 0.0
+    """The share of orders that are delivered in full and on time."""
 
     @property
     def shown(self) -> str:
-        return self.value if isinstance(self.value, str) else amount(self.value)
+        return self.value if isinstance(self.value, str) else _shown(self.value)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {
+            "total": self.total and self.total._asdict(),
+            "extra": self.extra and self.extra._asdict(),
+        }
+
+
+def _shown(value: float) -> str:
+    return f"{value:.3g}" if value < 0.1 else amount(value)
+
+
+class Harm(NamedTuple):
+    """One stress: a lost depot, or a factor at its most harmful value. `extra` is None if no depot is left."""
+
+    description: str
+    factor: str
+    value: float | str
+    extra: Estimate | None
+    on_time: float
+    failure_probability: float | None
+    acceptable: bool
+    problem: str | None
+    """Why the design is not acceptable, in a few words."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"extra": self.extra and self.extra._asdict()}
 
 
 @dataclass(frozen=True, repr=False)
-class Sweeps:
+class Sweeps(Varied):
     """A stress test's points. `base` has each factor's planned value, and `total` the design's mean cost there.
 
     Each point has at least `replications` days. With `unlimited_stock`, a depot ships beyond its size at no cost.
@@ -75,6 +115,58 @@ class Sweeps:
     requested_policy: str | None
     controller: str | None
     """Whose fuzzy rules ran as planned: `default` or `own`. It is None if drivers asked no controller."""
+    name: str
+    """The scenario's name, with that of its run folder."""
+    design: str
+    """A sentence that describes the design."""
+    on_time: float
+    """The share of orders that are delivered in full and on time as planned."""
+    failure_probability: float
+    """The share of days with a refill as planned."""
+
+    @property
+    def ranking(self) -> list[Harm]:
+        """The stresses in order of harm: by their extra cost, and at equal cost by the service that is left."""
+        worst: dict[tuple[str, object], StressPoint] = {}
+        for point in sorted(self.points, key=self._harm, reverse=True):
+            if point.value != self.base.get(point.factor):
+                worst.setdefault((point.factor, point.factor == DEPOT_LOSS and point.value), point)
+        return list(map(self._stress, worst.values()))
+
+    def _stress(self, point: StressPoint) -> Harm:
+        problem = None
+        if point.total is None:
+            problem = "no depot left"
+        elif is_above(point.total.value, self.budget):
+            problem = "over budget"
+        elif not point.acceptable:
+            problem = "breaks a limit" if point.breaks else "above max_failure"
+        results = point.extra, point.on_time, point.failure_probability, point.acceptable, problem
+        return Harm(self._description(point), point.factor, point.value, *results)
+
+    def _harm(self, point: StressPoint) -> tuple[float, ...]:
+        """Of two points that do the same harm, the one that is further from the plan counts as worse."""
+        move = 0.0 if isinstance(point.value, str) else abs(point.value - self.base[point.factor])
+        return round(point.extra.value, 6) if point.extra else math.inf, -point.on_time, not point.acceptable, move
+
+    def _description(self, point: StressPoint) -> str:
+        if isinstance(point.value, str):
+            return f"Depot {point.value} is lost" + ("" if point.total else ", and no depot is left")
+        planned = self.base[point.factor]
+        is_higher = point.value > planned
+        setting = world_setting(point.factor)
+        words = WORLD[setting] if setting else FACTORS[point.factor]
+        if point.factor == "correlation":
+            return f"Busy days coincide {'more' if is_higher else 'less'} (correlation {point.shown})"
+        if point.factor == "threshold":
+            return f"Drivers refill {'sooner' if is_higher else 'later'} (threshold {point.shown})"
+        if not planned or (setting or "").endswith(("probability", "variation")):
+            return f"{words.capitalize()} is {point.shown} instead of {_shown(planned)}"
+        if point.value >= 2 * planned:
+            return f"{words.capitalize()} is {amount(point.value / planned)} times as high"
+        return (
+            f"{words.capitalize()} is {100 * abs(point.value / planned - 1):.3g}% {'higher' if is_higher else 'lower'}"
+        )
 
     @property
     def factors(self) -> list[str]:
@@ -144,7 +236,7 @@ class Sweeps:
         cases = [
             f"without depot {' or '.join(shown)}"
             if factor == DEPOT_LOSS
-            else f"{FACTORS[factor]} at {', '.join(shown)}"
+            else f"{factor_words(factor)} at {', '.join(shown)}"
             for factor, shown in values.items()
         ]
         return f"in these cases: {'; '.join(cases)}"
@@ -152,7 +244,7 @@ class Sweeps:
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         sentences = self._on_depot_loss(points) if factor == DEPOT_LOSS else self._on_a_sweep(points, self.base[factor])
         text = " ".join(sentences)
-        return f"{FACTORS[factor].capitalize()}: {text}"
+        return f"{factor_words(factor).capitalize()}: {text}"
 
     def _on_a_sweep(self, points: list[StressPoint], base: float) -> Iterator[str]:
         if all(point.acceptable for point in points):
@@ -184,7 +276,7 @@ class Sweeps:
         """Say why the design is not acceptable at a point."""
         if point.total is None:
             return "this design has no depot left"
-        reasons = ["the cost exceeds the budget"] if point.total.value > self.budget else []
+        reasons = ["the cost exceeds the budget"] if is_above(point.total.value, self.budget) else []
         if self.max_failure is not None and (point.any_failure_probability or 0) > self.max_failure:
             reasons.append(f"too many days have {_FAILURES}")
         return " and ".join([*reasons, *point.breaks[:1]])

@@ -1,7 +1,8 @@
 """The tables of a stress test."""
 
-from lrpsim.views.cells import Amount, Cell, Joined, Money, Row, Share
-from lrpsim.views.records.stress import FACTORS, StressPoint, Sweeps
+from lrpsim.views.cells import Cell, Joined, Money, MoneyDifference, Row, Share
+from lrpsim.views.formatting import money, percent
+from lrpsim.views.records.stress import DEPOT_LOSS, StressPoint, Sweeps, factor_words
 from lrpsim.views.section import Section
 
 _HEADER = (
@@ -15,13 +16,42 @@ _KEY = (
 )
 
 
-def stress_sections(stress: Sweeps) -> list[Section]:
-    """Return a table for each factor, followed by the findings."""
+def ranking_section(stress: Sweeps) -> Section:
+    """Tabulate the stresses in order of harm, below a row for the design as planned."""
+    header = ("stress", "extra cost a day", "in full, on time", "refill days", "acceptable")
+    rows: list[Row] = [
+        (
+            harm.description,
+            MoneyDifference(harm.extra.value) if harm.extra else None,
+            Share(harm.on_time),
+            None if harm.failure_probability is None else Share(harm.failure_probability),
+            "yes" if harm.acceptable else f"NO: {harm.problem}",
+        )
+        for harm in stress.ranking
+    ]
+    text = [
+        f"As planned, a day costs {money(stress.total)}, {percent(stress.on_time)} of orders are delivered in full and "
+        f"on time, and {percent(stress.failure_probability)} of days have a refill.",
+        "The percentages in the table are these two shares under each stress.",
+        "Each assumption is changed alone, and is shown at the most harmful of the values that were tried.",
+    ]
+    if any(harm.factor == DEPOT_LOSS and harm.extra for harm in stress.ranking):
+        text.append("A lost depot is still paid for, and the other depots serve its customers.")
+    return Section("The stresses in order of harm", header, rows, tuple(text))
+
+
+def factor_sections(stress: Sweeps) -> list[Section]:
+    """Return a table for each factor."""
     width = len(_HEADER) if any(point.overtaken_by for point in stress.points) else -1
     parts = []
     for factor in stress.factors:
         rows = [_stress_row(point, stress.base.get(factor)) for point in stress.points if point.factor == factor]
-        parts.append(Section(FACTORS[factor].capitalize(), _HEADER[:width], [row[:width] for row in rows]))
+        parts.append(Section(factor_words(factor).capitalize(), _HEADER[:width], [row[:width] for row in rows]))
+    rivals = ("A cheaper design is one that you named, or a runner-up of the run, such as 'rank 2'.",)
+    return [part._replace(text=_KEY if width == -1 else _KEY + rivals) for part in parts[:1]] + parts[1:]
+
+
+def findings_section(stress: Sweeps) -> Section:
     text = (
         stress.criterion,
         *stress.findings,
@@ -30,13 +60,11 @@ def stress_sections(stress: Sweeps) -> list[Section]:
         *stress.policy_sentences,
         f"Each case ran on at least {stress.replications:,} simulated days.",
     )
-    rivals = ("A cheaper design is one that you named, or a runner-up of the run, such as 'rank 2'.",)
-    parts[0] = parts[0]._replace(text=_KEY if width == -1 else _KEY + rivals)
-    return [*parts, Section("Findings", text=text)]
+    return Section("Findings", text=text)
 
 
 def _stress_row(point: StressPoint, planned: float | None) -> Row:
-    value: Cell = point.value if isinstance(point.value, str) else Amount(point.value)
+    value: Cell = point.shown
     if point.total is None:
         return value, None, None, None, None, None, "NO: no depot left", point.overtaken_by
     if point.value == planned:
