@@ -78,6 +78,31 @@ class Day(NamedTuple):
 
 
 @inner
+def _is_extended(day: Day) -> bool:
+    """Return whether a day may have pickups, several time windows or a speed profile.
+
+    Testing for those at run time would slow other days by half. The length of a tuple is part of its type, so Numba
+    compiles one engine with these rules and one without.
+    """
+    return len(day.setting.extension) > 0
+
+
+@inner
+def has_pickups(day: Day) -> bool:
+    return _is_extended(day) and day.setting.rules[0].has_pickups > 0
+
+
+@inner
+def has_gaps(day: Day) -> bool:
+    return _is_extended(day) and day.setting.rules[0].has_gaps > 0
+
+
+@inner
+def has_speed_profile(day: Day) -> bool:
+    return _is_extended(day) and day.setting.rules[0].has_speed_profile > 0
+
+
+@inner
 def part_of(stop: Record, whole: float) -> float:
     """Return a stop's part of its customer's demand or pickup."""
     return min(max(0.0, whole - stop.covered), stop.most)
@@ -90,7 +115,7 @@ def demand_at(day: Day, stop: Record) -> float:
 
 @inner
 def pickup_at(day: Day, stop: Record) -> float:
-    if not day.setting.rules[0].has_pickups:
+    if not has_pickups(day):
         return 0.0
     return part_of(stop, day.draws.pickups[np.uint64(day.today[0].row), np.uint64(stop.customer)])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from des.compiled.day import Day, draw_disruption
+from des.compiled.day import Day, draw_disruption, has_speed_profile
 from des.compiled.tables import TRAVEL
 from des.sampling.streams import Purpose, philox, unit
 from des.sampling.times import time_factor
@@ -54,8 +54,7 @@ def _factor(day: Day, owner: int, attempt: int) -> float:
 @inner
 def driving_time(day: Day, departure: float, base_time: float) -> float:
     """Return how long a drive takes under the speed profile."""
-    has_profile = day.setting.rules[0].has_speed_profile
-    return leg_duration(day.setting.periods, departure, base_time) if has_profile else base_time
+    return leg_duration(day.setting.periods, departure, base_time) if has_speed_profile(day) else base_time
 
 
 @inner
@@ -66,6 +65,9 @@ def drive(day: Day, number: int, distance: float, base_time: float) -> None:
     """
     vehicle = day.vehicles[np.uint64(number)]
     vehicle.distance += distance
+    if vehicle.break_after == np.inf and vehicle.breakdown == np.inf:  # as on most legs
+        vehicle.time += driving_time(day, vehicle.time, base_time)
+        return
     while True:
         left = driving_time(day, vehicle.time, base_time)
         is_due = is_break_due(vehicle.driven, left, vehicle.break_after)
@@ -77,7 +79,7 @@ def drive(day: Day, number: int, distance: float, base_time: float) -> None:
         if not (is_due or breaks_down):
             break
         base_time = left - stretch
-        if day.setting.rules[0].has_speed_profile:
+        if has_speed_profile(day):
             base_time = base_time_of(day.setting.periods, vehicle.time, base_time)
         if breaks_down:
             vehicle.time += _repair_time(day, number)

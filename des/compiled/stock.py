@@ -1,6 +1,6 @@
 """A depot's goods during one compiled day. `processes.stock` says how they are shared."""
 
-from des.compiled.day import MORNING, ROUND_TRIP, Day, is_made, usable
+from des.compiled.day import MORNING, ROUND_TRIP, Day, has_pickups, is_made, usable
 from des.compiled.pickups import collectable, goods_for_the_trip, has_space, unload
 from lrpsim_jit import Record, inner
 from scenarios.model.instance import TOLERANCE
@@ -25,7 +25,7 @@ def has_enough(day: Day, vehicle: Record) -> bool:
     """Return whether a vehicle's goods and its space cover what is expected on the rest of its trip."""
     if not (is_of_use(day, vehicle) and has_goods(day, vehicle)):
         return False
-    return not day.setting.rules[0].has_pickups or has_space(day, vehicle)
+    return not has_pickups(day) or has_space(day, vehicle)
 
 
 @inner
@@ -77,7 +77,7 @@ def take(day: Day, vehicle: Record, max_volume: float) -> None:
     if day.setting.rules[0].finite_stock:
         wanted = _wanted(day, vehicle)
     vehicle.room = max_volume
-    if day.setting.rules[0].has_pickups:
+    if has_pickups(day):
         most, vehicle.room = goods_for_the_trip(day, vehicle, max_volume)
         surplus = max(0.0, vehicle.load - most)
         depot.stock += surplus
@@ -89,7 +89,7 @@ def take(day: Day, vehicle: Record, max_volume: float) -> None:
     if amount and price != vehicle.price:
         vehicle.price = (vehicle.price * vehicle.load + price * amount) / (vehicle.load + amount)
     vehicle.load = vehicle.capacity if amount >= vehicle.capacity - vehicle.load else vehicle.load + amount
-    if day.setting.rules[0].has_pickups:
+    if has_pickups(day):
         unload(vehicle, max_volume, price)
 
 

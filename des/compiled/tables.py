@@ -58,6 +58,7 @@ class Setting(NamedTuple):
     """`sites` are the depots that a plan may open. Legs go `outward[site, customer]`, `homeward[site, customer]`
     and `between[site, site]`. `outages` and `breakdowns` are the scheduled ones, by site and by vehicle.
     `periods` are those of the speed profile, and `windows` the time windows by node.
+    `extension` has one entry if there are pickups, several time windows or a speed profile, and is otherwise empty.
     """
 
     rules: Array
@@ -70,6 +71,7 @@ class Setting(NamedTuple):
     breakdowns: Array
     periods: Array
     windows: Array
+    extension: tuple[bool, ...]
 
 
 class RouteTables(NamedTuple):
@@ -124,6 +126,7 @@ def build_setting(scenario: Scenario, depots: list[str], lost_sales: LostSales |
     prices = (lost_sales or LostSales(scenario)).terms if vehicles_may_lose_sales(scenario) else NO_LOST_SALES
     of_orders = instance.unit_volume, prices.trip_cost, prices.smallest_load, scenario.ordering.is_visit_only, False
     pickups = scenario.ordering.expected_pickups, largest_of(scenario.ordering.pickups) if instance.has_pickups else 0.0
+    is_extended = instance.has_pickups or scenario.timing.has_gaps or scenario.timing.has_speed_profile
     return Setting(
         rules=_rules(scenario, prices),
         customers=table(CUSTOMER, *scenario.timing.hours[everyone].T, *of_orders, *pickups),
@@ -135,6 +138,7 @@ def build_setting(scenario: Scenario, depots: list[str], lost_sales: LostSales |
         breakdowns=np.array(sorted((b.vehicle, b.start, b.duration) for b in rules.breakdowns), DISRUPTION),
         periods=scenario.timing.speed_periods,
         windows=window_table(scenario.timing),
+        extension=(True,) if is_extended else (),
     )
 
 
@@ -149,7 +153,7 @@ def _rules(scenario: Scenario, prices: PriceTerms) -> Array:
         "finite_stock": rules.stock is not None,
         "skipping": scenario.skip_without_order,
         "has_pickups": scenario.instance.has_pickups,
-        "collects_only": Model(scenario).collects_only,
+        "collects_only": scenario.instance.has_pickups and Model(scenario).collects_only,
         "has_gaps": scenario.timing.has_gaps,
         "has_speed_profile": scenario.timing.has_speed_profile,
         "shift_length": rules.shift_length or math.inf,

@@ -14,6 +14,8 @@ from des.compiled.day import (
     ROUND_TRIP,
     Day,
     demand_at,
+    has_gaps,
+    has_pickups,
     is_made,
     part_of,
     pickup_at,
@@ -96,7 +98,7 @@ def act(day: Day, number: int) -> float:
     if vehicle.phase == FINISHING:
         bring_back(day, vehicle)
         return np.inf
-    if day.setting.rules[0].has_pickups:
+    if has_pickups(day):
         vehicle.needs_goods = vehicle.missing > 0 if vehicle.errand == ROUND_TRIP else not has_goods(day, vehicle)
     due, loaded = _load_at_depot(day, number)
     if due >= 0:
@@ -222,7 +224,7 @@ def _drive_on(day: Day, number: int) -> bool:
 def _wait_for_time_window(day: Day, number: int, customer: int) -> None:
     vehicle = day.vehicles[np.uint64(number)]
     earliest = day.setting.customers[np.uint64(customer)].earliest
-    if day.setting.rules[0].has_gaps:
+    if has_gaps(day):
         earliest = window_at(day.setting.windows[customer], vehicle.time)[0]
     waiting_time = service_start(vehicle.time, earliest) - vehicle.time
     vehicle.time += waiting_time
@@ -236,7 +238,7 @@ def _makes_detour(day: Day, number: int, index: int, row: np.uint64) -> bool:
     vehicle = day.vehicles[np.uint64(number)]
     plan = day.plan
     for_goods = _is_below(vehicle.load, vehicle.room, plan.limits, row)
-    if not day.setting.rules[0].has_pickups:
+    if not has_pickups(day):
         return for_goods
     may_lack_goods, may_lack_space, weight, volume = outlook(day, vehicle, index, plan.routes[number].max_volume)
     if len(plan.unloading_limits):
@@ -268,7 +270,7 @@ def _serve(day: Day, vehicle: Record, stop: Record) -> bool:
     is_done = not round_trips(part, vehicle.missing, 1 / vehicle.capacity, TOLERANCE)
     if is_done:
         part = vehicle.missing
-    if rules.has_pickups:
+    if has_pickups(day):
         is_done &= vehicle.waiting <= collectable(vehicle, known.unit_volume, part) + TOLERANCE * vehicle.capacity
     if is_done:
         late = lateness(vehicle.time, known.latest, ON_TIME)
@@ -282,7 +284,7 @@ def _serve(day: Day, vehicle: Record, stop: Record) -> bool:
     today.shipping += part * vehicle.price
     vehicle.load = max(0.0, vehicle.load - part)
     vehicle.room = max(0.0, vehicle.room - part * known.unit_volume)
-    if rules.has_pickups:
+    if has_pickups(day):
         collected = collect(day, vehicle, known.unit_volume, part)
         vehicle.time += service_duration(0.0, vehicle.per_unit, collected) * slowness
         if is_done:
@@ -317,7 +319,7 @@ def _give_up(day: Day, number: int) -> None:
             count_order(day, stop, lost)
             if known.latest < np.inf:
                 vehicle.lateness += NEVER
-        elif rules.has_pickups:
+        elif has_pickups(day):
             count_pickup(day, vehicle, stop, demand_at(day, stop))
         today.lost += lost
         count_short(day, stop.customer, lost)
