@@ -64,6 +64,8 @@ def scenarios(
     output(result, json)
     if out is not None:
         say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+    elif not json:
+        say("For a report and a run folder for each scenario, add --out DIR.")
     for failed in result.failed:
         say(f"error: The scenario {failed.name!r} has no result. {failed.error}")
     if result.failed:

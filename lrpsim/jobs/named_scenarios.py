@@ -10,7 +10,7 @@ from des.model import Model
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import laid_out
-from lrpsim.jobs.network_prices import CHOICES, plan_networks, priced_networks, world_of
+from lrpsim.jobs.network_prices import CHOICES, Depots, missed_design, plan_networks, priced_networks, world_of
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings, sharing
 from lrpsim.jobs.scenarios_file import Variant, read_variants
@@ -107,25 +107,24 @@ def scenarios(
 
     share = _share_of_the_scenarios(runs) if regret else 1.0
     midway = share * _DONE_BEFORE_COMPARING
-    outcomes = runner.finish(sharing(runs, time_limit and share * time_limit), as_progress(progress, 0, midway))
+    runs = sharing(runs, time_limit and share * time_limit)
+    outcomes = runner.finish(runs, as_progress(progress, 0, midway))
+    further_seconds = time_limit and (1 - share) * time_limit
+
+    def compared(outcomes: list[Outcome], reached: float) -> NamedScenarios:
+        own = [outcome for outcome in outcomes if not outcome.error]
+        report = as_progress(progress, reached, _DONE_BEFORE_COMPARING)
+        cells = plan_networks(own, runner, search_limits, further_seconds, report) if regret else {}
+        if progress:
+            progress(Progress("comparing the scenarios", _DONE_BEFORE_COMPARING, None))
+        return _results(variants, outcomes, cells, runner)
+
+    results = compared(outcomes, midway)
+    runs = [replace(outcome.run, better=missed_design(outcome, results.networks)) for outcome in outcomes]
+    if any(run.better for run in runs):
+        outcomes = runner.finish(runs, as_progress(progress, _DONE_BEFORE_COMPARING, _DONE_BEFORE_COMPARING))
+        results = compared(outcomes, _DONE_BEFORE_COMPARING)
     repeat_warnings(outcomes)
-    own = [outcome for outcome in outcomes if not outcome.error]
-    cells = {}
-    if regret:
-        report = as_progress(progress, midway, _DONE_BEFORE_COMPARING)
-        cells = plan_networks(own, runner, search_limits, time_limit and (1 - share) * time_limit, report)
-    if progress:
-        progress(Progress("comparing the scenarios", _DONE_BEFORE_COMPARING, None))
-    comparison = _against_the_first(own, runner)
-    totals = {name: costs for name, (_, costs) in comparison.entries.items()}
-    every_run = {outcome.run.key: outcome for outcome in (*cells.values(), *outcomes)}
-    results = NamedScenarios(
-        scenarios=tuple(_result(*pair, runs[0], comparison, runner) for pair in zip(variants, outcomes, strict=True)),
-        networks=priced_networks(own, cells, totals, runner) if regret else (),
-        lifted=tuple(name for name in CHOICES if any(getattr(run.scenario, name) for run in runs)),
-        runs=len(every_run),
-        reused=sum(outcome.is_reused for outcome in every_run.values()),
-    )
     warn_of(finding_sentences(results))
     if output:
         from lrpsim.views.pages.runs import scenarios_page  # the pages are slow to import
@@ -135,12 +134,29 @@ def scenarios(
     return results
 
 
+def _results(
+    variants: list[Variant], outcomes: list[Outcome], cells: dict[tuple[Depots, str], Outcome], runner: Runner
+) -> NamedScenarios:
+    runs = [outcome.run for outcome in outcomes]
+    own = [outcome for outcome in outcomes if not outcome.error]
+    comparison = _against_the_first(own, runner)
+    totals = {name: costs for name, (_, costs) in comparison.entries.items()}
+    every_run = {outcome.run.key: outcome for outcome in (*cells.values(), *outcomes)}
+    return NamedScenarios(
+        scenarios=tuple(_result(*pair, runs[0], comparison, runner) for pair in zip(variants, outcomes, strict=True)),
+        networks=priced_networks(own, cells, totals, runner) if cells else (),
+        lifted=tuple(name for name in CHOICES if any(getattr(run.scenario, name) for run in runs)),
+        runs=len(every_run),
+        reused=sum(outcome.is_reused for outcome in every_run.values()),
+    )
+
+
 def _share_of_the_scenarios(runs: Sequence[Run]) -> float:
-    """Return the share of the work that the scenarios themselves get, if all their networks turn out to differ."""
+    """Return the share of the work that the scenarios themselves get, which is at least half if any is solved."""
     searches = sum(run.kept is None for run in runs)
     further_searches = len(runs) * len(set(map(world_of, runs))) - searches
     weight = _WEIGHT_OF_A_SCENARIO * searches
-    return weight / (weight + further_searches)
+    return max(weight / (weight + further_searches), 0.5) if searches else 0.0
 
 
 def _against_the_first(outcomes: Sequence[Outcome], runner: Runner) -> Comparison:

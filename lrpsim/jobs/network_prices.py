@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from des.feasibility import may_be_kept
 from des.model import Model
 from des.results import statistics
 from lrpsim.jobs.driving import many_days
@@ -53,7 +54,7 @@ def with_only(scenario: Scenario, depots: Depots) -> Scenario:
     candidates = scenario.instance.depots
     offered = tuple(replace(depot, sizes=(sizes.get(depot.id, depot.sizes[0]),)) for depot in candidates)
     closed = tuple(depot.id for depot in candidates if depot.id not in sizes)
-    choices = CHOICES | {"force_open": tuple(sizes), "force_closed": closed}
+    choices: dict[str, Any] = CHOICES | {"force_open": tuple(sizes), "force_closed": closed}
     return replace(scenario, instance=replace(scenario.instance, depots=offered), size_range=0.0, **choices)
 
 
@@ -149,3 +150,18 @@ def _prices(column: dict[Depots, Outcome], totals: dict[str, Array], runner: Run
 def _breach(outcome: Outcome) -> str | None:
     breach = outcome.record["breach"]
     return breach and f"The best routes that were found are not feasible: {breach}."
+
+
+def missed_design(outcome: Outcome, networks: Sequence[Network]) -> Design | None:
+    """Return a design on another network that a scenario's search should have found, because it is clearly cheaper."""
+    run = outcome.run
+    search = run.scenario.search
+    has_another_aim = search["method"] != "ils" or search["risk_weight"] or run.scenario.plans_by_credibility
+    if not networks or outcome.error or run.kept or has_another_aim:
+        return None
+    own = next(network for network in networks if run.name in network.scenarios)
+    regret = own.prices[run.name].regret
+    prices = [network.prices[run.name] for network in networks]
+    cheaper = {one.regret: one.design for one in prices if regret and one.regret and one.regret.high < regret.low}
+    allowed = (design for _, design in sorted(cheaper.items()) if design and may_be_kept(run.scenario, design))
+    return next(allowed, None)

@@ -55,7 +55,7 @@ def read_variants(
         raise InputError(
             f"{path}: base names {base!r}, but there is no such file. A path starts at this file's folder."
         )
-    variants = []
+    variants: list[Variant] = []
     problems: dict[Diagnostic, list[str]] = {}
     for (name, section), folder in zip(sections.items(), folder_names(sections), strict=True):
         try:

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from two_customers import files_in
 
 import lrpsim
+from lrpsim.jobs.runs import performing
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import sharing
 from lrpsim.jobs.scenarios_file import folder_names
@@ -76,6 +77,21 @@ def test_a_network_keeps_its_size_and_ignores_another_scenarios_choice_of_depots
     assert small.prices["boom"].total is None
     assert [price.total.value for price in large.prices.values()] == [19, 19, 19]
     assert (large.worst_regret.value, east.worst_regret.value) == (1, 18)
+
+
+def test_a_search_that_missed_another_scenarios_network_gets_it(write, without_pictures, monkeypatch):
+    usual_search = performing.searched
+
+    def poor_search(scenario, days, threads, listener, start, *rest):
+        if start is None and scenario.instance.vehicle_cost:
+            scenario = lrpsim.load(scenario, force_closed=["W"])
+        return usual_search(scenario, days, threads, listener, start, *rest)
+
+    monkeypatch.setattr(performing, "searched", poor_search)
+    file = write("[scenarios.a]\n[scenarios.b]\nvehicle_cost = 1\n[scenarios.c]\nforce_closed = ['W']\n")
+    assert totals(lrpsim.scenarios(file, "out", **QUICK)) == [18, 19, 36]
+    again = lrpsim.scenarios(file, "out", **QUICK)
+    assert (totals(again), again.reused) == ([18, 19, 36], again.runs)
 
 
 def test_scenarios_with_the_same_demand_meet_the_same_days(write):

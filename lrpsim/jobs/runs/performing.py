@@ -58,8 +58,9 @@ def _solution_of(run: Run, threads: int, listener: Listener | None) -> Solution:
         return priced(scenario, run.kept, run.replications, threads, listener)
     if run.seconds is not None:
         scenario = replace(scenario, search={**scenario.search, "time_limit": run.seconds})
+    start = run.better or run.start
     function = run.method.load() if run.method else None
-    solution = searched(scenario, run.replications, threads, listener, run.start, function, not run.folder, _stop)
+    solution = searched(scenario, run.replications, threads, listener, start, function, not run.folder, _stop)
     if solution.interrupted:  # half a run must never pass for a whole one
         raise KeyboardInterrupt
     return solution

@@ -27,6 +27,8 @@ class Run:
     `name` is shown with the progress. A run with a `folder` gets a full run folder of that name. Any other run gets
     a folder under its key, without runners-up and pictures. `method` is a user's own search method.
 
+    A run with a `better` design is searched again from that design, and replaces the result under its key.
+
     `seconds` is this run's share of a time limit for the whole set. It replaces the scenario's time limit in the
     search, but not in the key, so a set can grow without repeating its runs. If a run that `is_essential` fails, the
     whole set ends with its error.
@@ -37,6 +39,7 @@ class Run:
     folder: str | None = None
     kept: Design | None = None
     start: Design | None = None
+    better: Design | None = None
     replications: int | None = None
     method: OwnCode | None = None
     seconds: float | None = None

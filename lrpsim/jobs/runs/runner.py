@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -80,15 +80,18 @@ class Runner:
     side_by_side: bool = False
     keeps_solutions: bool = False
     private: Collection[Path] = ()
+    _outcomes: dict[str, Outcome] = field(default_factory=dict, init=False)
 
     def finish(self, runs: Sequence[Run], report: Callable[[Status], None]) -> list[Outcome]:
-        """Return an outcome for each run. Runs with the same key are done once.
+        """Return an outcome for each run. Runs with the same key are done once, also over several calls.
 
         Raises InputError before any work if a file of the user's would be replaced.
         """
         distinct = {run.key: run for run in runs}
-        outcomes = {outcome.run.key: outcome for outcome in self._reusable(distinct.values())}
-        missing = [run for key, run in distinct.items() if key not in outcomes]
+        outcomes = self._outcomes
+        unknown = [run for key, run in distinct.items() if key not in outcomes]
+        outcomes.update((outcome.run.key, outcome) for outcome in self._reusable(unknown))
+        missing = [run for key, run in distinct.items() if key not in outcomes or run.better]
         outdated = self._checked_folders(missing)
         report(Status(0, len(missing)))
         for done, (run, result) in enumerate(self._performed(missing, report), 1):

@@ -66,8 +66,9 @@ def scenarios_page(results: ScenarioResults, title: str) -> str:
         "The networks",
         scenarios.depots_section(results),
         map_figures({one.name: (one.scenario, one.design) for one in found if one.design}),
-        *(["If another scenario comes true", *networks] if networks else []),
     ]
+    if networks:
+        parts += ["If another scenario comes true", *networks]
     links = [(f"the report of {one.name}", f"{one.folder}/report.html") for one in found if one.folder]
     return runs_page("Scenarios", title, scenarios.conclusions(results), links, parts)
 

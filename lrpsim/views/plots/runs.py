@@ -61,8 +61,10 @@ def cost_curves(key: str, curves: Mapping[str, Mapping[float, float]], ax: Axes 
     """Plot the average cost along a numeric key, with a curve for each case."""
     ax = axis(ax, 7, 3.2 + 0.2 * len(curves))
     for index, (case, costs) in enumerate(curves.items()):
-        style = {"color": PALETTE[index % len(PALETTE)], "marker": "os^vD"[index % 5]}
-        ax.plot(list(costs), list(costs.values()), markersize=4, label=" " + label(case, longest=60), **style)
+        colour = PALETTE[index % len(PALETTE)]
+        marker = "os^vD"[index % 5]
+        name = " " + label(case, longest=60)  # Matplotlib hides a label that begins with an underscore
+        ax.plot(list(costs), list(costs.values()), color=colour, marker=marker, markersize=4, label=name)
     ax.set(xlabel=label(key), ylabel="average cost per day")
     ax.yaxis.set_major_formatter(lambda cost, _: amount(cost))
     if len(curves) > 1:

@@ -136,7 +136,9 @@ def _quoted(names: Sequence[str]) -> str:
 def cost_parts_section(results: ScenarioResults) -> Section:
     summaries = {result.name: result.summary for result in results.scenarios if result.summary}
     parts = [part for part in COSTS if any(getattr(summary, part) for summary in summaries.values())]
-    rows = [(name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()]
+    rows: list[Row] = [
+        (name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()
+    ]
     return Section("Cost per day, by kind", ("scenario", *(COST_WORDS[part] for part in (*parts, "total"))), rows)
 
 
@@ -243,18 +245,6 @@ def finding_sentences(results: ScenarioResults) -> list[str]:
     """Return each warning about a result once, with the scenarios that it concerns."""
     names_by_finding: dict[str, list[str]] = {}
     for result in results.scenarios:
-        for finding in (*result.findings, *_better_network(results, result)):
+        for finding in result.findings:
             names_by_finding.setdefault(finding, []).append(result.name)
     return [f"{_quoted(names)}: {finding}" for finding, names in names_by_finding.items()]
-
-
-def _better_network(results: ScenarioResults, result: ScenarioResult) -> Iterator[str]:
-    """Say so if a scenario's search missed a cheaper network, which the scenario would have allowed."""
-    own = next((network for network in results.networks if result.name in network.scenarios), None)
-    regret = own and own.prices[result.name].regret
-    is_restricted = result.is_kept or any(getattr(result.scenario, name) for name in results.lifted)
-    if regret and regret.low > 0 and not is_restricted:
-        yield (
-            f"Another scenario's network costs {money(regret.value)} a day less here than the design that was found. "
-            "Give the search more time with --time-limit."
-        )
