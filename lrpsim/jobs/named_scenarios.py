@@ -6,7 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from des.model import Model
+from des.sampling.demands import sample
+from des.sampling.streams import Stream
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import laid_out
@@ -20,21 +24,18 @@ from lrpsim.views.records.scenarios import DepotChanges, Network, ScenarioResult
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.scenarios import finding_sentences, scenario_sections
+from lrpsim_jit import Array
 from optimizer.problem.budget import Progress
 from optimizer.problem.settings import worker_count
 from scenarios import limits
 from scenarios.errors import InputError, check_range
 from scenarios.files.output import write_text
 from scenarios.files.stored.designs import describe_design
-from scenarios.model.scenario import Scenario
 
 REPORT = "report.html"
 _WEIGHT_OF_A_SCENARIO = 2  # its search gets twice the time of a search that only plans routes
 _DONE_BEFORE_COMPARING = 0.95
-_OF_THE_DEMAND = (
-    *("seed", "demand", "variability", "correlation", "growth", "variance_factor"),
-    *("history_model", "fuzzy_demand_sets", "demand_model"),
-)
+_DAYS_TO_TELL_ORDERS_APART = 200
 
 
 class NamedScenarios(ScenarioResults, Showable):
@@ -181,22 +182,17 @@ def _result(
         design=outcome.design,
         summary=comparison.summaries[run.name],
         difference=next((one for one in comparison.differences if one.first == run.name), None),
-        has_common_days=_have_the_same_orders(run.scenario, reference.scenario),
+        has_common_days=np.array_equal(_first_orders(comparison, run.name), _first_orders(comparison, reference.name)),
         breach=comparison.infeasible.get(run.name),
         findings=tuple(outcome.record["findings"]),
     )
 
 
-def _have_the_same_orders(first: Scenario, second: Scenario) -> bool:
-    """Tell whether two scenarios meet the same orders on each simulated day."""
-
-    def demand(scenario: Scenario) -> tuple[Any, ...]:
-        history = scenario.instance.history
-        customers = [(one.id, one.demand, one.distribution, one.model) for one in scenario.instance.customers]
-        settings = [getattr(scenario, name, None) for name in _OF_THE_DEMAND]
-        return customers, settings, history and history.quantities.tobytes()
-
-    return demand(first) == demand(second)
+def _first_orders(comparison: Comparison, name: str) -> Array:
+    """Return the orders of a scenario's first simulated days, with a row for each customer."""
+    driven, _ = comparison.entries[name]
+    orders: Array = sample(driven.model.sampler, int(Stream.REPORT), 0, _DAYS_TO_TELL_ORDERS_APART)
+    return orders
 
 
 def _describe_result(result: ScenarioResult, reference: ScenarioResult) -> dict[str, Any]:
