@@ -142,7 +142,7 @@ def _results(
     own = [outcome for outcome in outcomes if not outcome.error]
     comparison = _against_the_first(own, runner)
     totals = {name: costs for name, (_, costs) in comparison.entries.items()}
-    every_run = {outcome.run.key: outcome for outcome in (*cells.values(), *outcomes)}
+    every_run = {outcome.run.key: outcome for outcome in (*cells.values(), *outcomes) if not outcome.error}
     return NamedScenarios(
         scenarios=tuple(_result(*pair, runs[0], comparison, runner) for pair in zip(variants, outcomes, strict=True)),
         networks=priced_networks(own, cells, totals, runner) if cells else (),

@@ -111,6 +111,10 @@ def test_fixed_against_daily(tmp_path):
     assert found.saving.better == "daily routing" and found.same_depots
     assert "Both use the same depots" in str(found)
     found.save(tmp_path)
+    page = (tmp_path / "comparison.html").read_text()
+    assert page.count("better than") == 1 and page.count("sample is too small") <= 1
+    assert "Fixed routes need 2 vehicles. Daily routes need 2 on a typical day" in page
+    assert all(f'href="{name}"' in page for name in ("fixed/report.html", "daily/report.html", "same-day.html"))
     assert [lrpsim.load(tmp_path / way).routes for way in ("fixed", "daily")] == ["fixed", "daily"]
 
 

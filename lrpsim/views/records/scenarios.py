@@ -94,7 +94,7 @@ class Network(NamedTuple):
 class ScenarioResults:
     """The `scenarios` in the order of their file, and their different `networks`.
 
-    Of all `runs`, `reused` were finished by an earlier call. `lifted` names the settings that only restrict the choice
+    Of the `runs` with a design, `reused` were already done. `lifted` names the settings that only restrict the choice
     of depots, and were ignored in pricing the networks.
     """
 

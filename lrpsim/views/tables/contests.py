@@ -84,7 +84,7 @@ def _test_sentences(duel: Duel) -> Iterator[str]:
         if test.better:
             yield f"Over the {test.inputs:,} inputs, Wilcoxon's test finds {test.better} cheaper ({_p_phrase(test)})."
         elif any(test.wins):
-            yield f"It is open what holds for other inputs, since {_no_finding(test)}."
+            yield f"There is no verdict for other inputs, because {_no_finding(test)}."
 
 
 def _p_phrase(test: RankTest) -> str:
