@@ -15,10 +15,11 @@ from scenarios.model.instance import TOLERANCE
 from scenarios.routes.restocking import refill_costs, visit
 
 _VISITS_PER_BLOCK = 2_000_000  # bounds the memory for demands on large instances
+_UNMEASURED = np.empty((0, 2, 2))
 
 
 class _Daily(NamedTuple):
-    """A value per day. `distance` and `working_time` are what the refills add."""
+    """A value per day. `distance` and `working_time` are what the refills add, if they are measured."""
 
     failure: Array
     shipping: Array
@@ -44,7 +45,7 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
     sizes = np.array([depot.size for depot in design.depots], dtype=np.float64)
     unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     daily = _zeros(count)
-    planned, refills = _lengths(itinerary)
+    refills = _refill_lengths(itinerary)
     size = max(16, min(16 * BLOCK, _VISITS_PER_BLOCK // len(stops.customers)))
 
     def work(part: slice) -> _Counts:
@@ -60,24 +61,43 @@ def evaluate(itinerary: Itinerary, stream: int, first: int, count: int, workers:
 
     counts = in_blocks(count, size, workers, work)
     measured = {name: column for name, column in daily._asdict().items() if name != "shipping" or unit_costs.any()}
-    measured["distance"] += planned[DISTANCE]
-    measured["working_time"] += planned[TIME] + scenario.timing.service_times[stops.customers].sum()
-    co2_per_distance = itinerary.vehicles[0].co2_per_distance
-    measured["co2"] = co2_per_distance * measured["distance"] if co2_per_distance else constant(0, count)
-    return as_days(itinerary, measured, counts)
+    return as_days(itinerary, measured | _efforts(itinerary, daily, was_measured=len(refills) > 0), counts)
 
 
-def _lengths(itinerary: Itinerary) -> tuple[Array, Array]:
-    """Return the length of all planned legs, and by stop what a detour and a round trip add to that.
+def _refill_lengths(itinerary: Itinerary) -> Array:
+    """Return, by stop, the distance and the time that a detour and a round trip add.
 
-    Each length is a distance and a time.
+    There are no rows if both follow from the cost, since measuring them slows the days by a tenth.
     """
-    legs = partial(legs_between, itinerary.model.scenario)
+    scenario = itinerary.model.scenario
+    if scenario.instance.distance_cost and scenario.instance.travel.times is None:
+        return _UNMEASURED
+    legs = partial(legs_between, scenario)
     previous, customers, depots = itinerary.previous, itinerary.customers, itinerary.depots
-    direct = legs(previous, customers)
-    homeward = legs(customers, depots)
-    refills = uncompiled(refill_costs)(legs(previous, depots), direct, legs(depots, customers), homeward)
-    return direct.sum(axis=0) + homeward[itinerary.trips[1:] - 1].sum(axis=0), np.stack(refills, axis=1)
+    ways = legs(previous, depots), legs(previous, customers), legs(depots, customers), legs(customers, depots)
+    return np.stack(uncompiled(refill_costs)(*ways), axis=1)
+
+
+def _efforts(itinerary: Itinerary, daily: _Daily, was_measured: bool) -> dict[str, Array]:
+    """Return each day's distance, working time and CO2. The first two are written into the arrays of `daily`."""
+    scenario = itinerary.model.scenario
+    distance = daily.distance
+    working_time = daily.working_time
+    if was_measured:
+        last_stops = itinerary.trips[1:] - 1
+        origins = np.r_[itinerary.previous, itinerary.customers[last_stops]]
+        destinations = np.r_[itinerary.customers, itinerary.depots[last_stops]]
+        planned = legs_between(scenario, origins, destinations).sum(axis=0)
+        distance += planned[DISTANCE]
+        working_time += planned[TIME]
+    else:
+        np.add(daily.failure, itinerary.planned["routing"], out=distance)
+        distance /= scenario.instance.distance_cost
+        np.divide(distance, scenario.speed, out=working_time)
+    working_time += scenario.timing.service_times[itinerary.customers].sum()
+    co2_per_distance = itinerary.vehicles[0].co2_per_distance
+    co2 = co2_per_distance * distance if co2_per_distance else constant(0, len(distance))
+    return {"distance": distance, "working_time": working_time, "co2": co2}
 
 
 def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
@@ -88,8 +108,7 @@ def costs_beyond_the_plan(itinerary: Itinerary, demands: Array) -> Array:
     unit_costs = np.array([scenario.sites.unit_costs[depot.id] for depot in design.depots], dtype=np.float64)
     counts = _Counts(*(np.zeros(len(items), np.int64) for items in (design.routes, itinerary.customers, unit_costs)))
     capacity = float(scenario.instance.capacity)
-    refills = np.zeros((len(itinerary.customers), 2, 2))
-    drive(itinerary.stops, refills, capacity, np.ones(len(unit_costs)), unit_costs, demands, daily, counts)
+    drive(itinerary.stops, _UNMEASURED, capacity, np.ones(len(unit_costs)), unit_costs, demands, daily, counts)
     return daily.failure + daily.shipping
 
 
@@ -99,12 +118,11 @@ def failure_by_route(itinerary: Itinerary, stream: int, first: int, count: int) 
     capacity = float(itinerary.model.scenario.instance.capacity)
     demands = sample(itinerary.model.sampler, int(stream), first, count)
     sums = []
-    refills = np.zeros((len(stops.customers), 2, 2))
     counts = _Counts(*(np.zeros(size, np.int64) for size in (1, len(stops.customers), 1)))
     for route in range(len(stops.homes)):
         alone = stops._replace(starts=stops.starts[route : route + 2], homes=np.zeros(1, np.int64))
         daily = _zeros(count)
-        drive(alone, refills, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
+        drive(alone, _UNMEASURED, capacity, np.ones(1), np.zeros(1), demands, daily, counts)
         sums.append(daily.failure.sum())
     return np.array(sums)
 
@@ -147,7 +165,7 @@ def drive(
     daily: _Daily,
     counts: _Counts,
 ) -> None:
-    """Drive every route on every day of `demands`, adding to `daily` and `counts`. `refills` are as in `_lengths`."""
+    """Drive every route on every day of `demands`, adding to `daily` and `counts`. See `_refill_lengths` too."""
     days = demands.shape[1]
     load = np.empty(days)
     failed = np.empty(days)
@@ -167,7 +185,9 @@ def drive(
                 short += (load[day] < limit) | (load[day] < demand[day])
             if short:
                 _set_limits(stops, stop, load, limits)
-                counts.stops[stop] += _visit(stops, stop, refills[stop], capacity, demand, load, limits, failed, daily)
+                if len(refills):
+                    _measure(refills[stop], capacity, demand, load, limits, daily)
+                counts.stops[stop] += _visit(stops, stop, capacity, demand, load, limits, failed, daily)
             else:  # as at most stops
                 for day in range(days):
                     load[day] -= demand[day]
@@ -199,28 +219,28 @@ def _set_limits(stops: Stops, stop: int, load: Array, limits: Array) -> None:
 
 
 @inner
+def _measure(refills: Array, capacity: float, demand: Array, load: Array, limits: Array, daily: _Daily) -> None:
+    """Add the distance and the time of the refills that a visit is about to take."""
+    detour_distance, detour_time = refills[0, DISTANCE], refills[0, TIME]
+    round_trip_distance, round_trip_time = refills[1, DISTANCE], refills[1, TIME]
+    for day in range(len(load)):
+        restocked, trips, _ = visit(load[day], limits[day], demand[day], capacity, TOLERANCE)
+        detour = 1.0 if restocked else 0.0
+        daily.distance[day] += detour * detour_distance + trips * round_trip_distance
+        daily.working_time[day] += detour * detour_time + trips * round_trip_time
+
+
+@inner
 def _visit(
-    stops: Stops,
-    stop: int,
-    refills: Array,
-    capacity: float,
-    demand: Array,
-    load: Array,
-    limits: Array,
-    failed: Array,
-    daily: _Daily,
+    stops: Stops, stop: int, capacity: float, demand: Array, load: Array, limits: Array, failed: Array, daily: _Daily
 ) -> int:
     detour_cost = stops.detours[stop]
     round_trip_cost = stops.round_trips[stop]
-    detour_distance, detour_time = refills[0, DISTANCE], refills[0, TIME]
-    round_trip_distance, round_trip_time = refills[1, DISTANCE], refills[1, TIME]
     failures = 0
     for day in range(len(load)):
         restocked, trips, load[day] = visit(load[day], limits[day], demand[day], capacity, TOLERANCE)
         detour = 1.0 if restocked else 0.0
         daily.failure[day] += detour * detour_cost + trips * round_trip_cost
-        daily.distance[day] += detour * detour_distance + trips * round_trip_distance
-        daily.working_time[day] += detour * detour_time + trips * round_trip_time
         daily.detours[day] += detour
         daily.round_trips[day] += trips
         failed[day] += detour + trips
