@@ -45,10 +45,16 @@ def plan_varying_day(
     start = visits[0][EARLIEST]
     best = (start, math.inf, math.inf, start)
     least_overrun = math.inf
+    # Going backwards, a leg's breaks count as if at its end. Where speeds change, a latest start is then not exact.
+    step = breaks[1] / 2 if breaks[0] < math.inf and len(clock.periods) > 1 else _JUST_AFTER
     for attempt in range(_MOST_STARTS + 2 * len(clock.periods)):
         end, late = _walk(visits, clock, start, breaks)
         if late + _overrun(visits, start, end) > best[2] + least_overrun + ON_TIME:
-            break
+            # Only where breaks fall differently can a start that is later still be in time again.
+            start = _start_at_next_change(visits, clock.periods, start) if breaks[0] < math.inf else math.inf
+            if start == math.inf:
+                break
+            continue
         if attempt == 0:
             least_overrun = _overrun(visits, start, end)
         last_start = _latest_start(visits, clock.periods, end, math.inf, (0.0, 0.0))
@@ -56,13 +62,13 @@ def plan_varying_day(
         without_waiting = _latest_start(visits, clock.periods, end, end, (0.0, 0.0))
         is_acceptable = attempt == 0 or start <= safe_start or best[1] - best[0] > longest + ON_TIME
         wanted = max(min(max(without_waiting, usual), safe_start), min(without_waiting, end - longest))
-        start, end = _delayed(visits, clock, (start, end, late, last_start), wanted, breaks)
+        start, end, late = _delayed(visits, clock, (start, end, late, last_start), wanted, breaks)
         timing = (start, end, late, max(start, last_start))
         if is_acceptable and is_better(timing, best):
             best = timing
         if best[1] - best[0] <= free_duration + ON_TIME:
             break
-        start = _next_start(visits, clock.periods, timing, safe_start)
+        start = _next_start(visits, clock.periods, timing, safe_start, step)
         if start == math.inf:
             break
     if start != best[0]:
@@ -126,31 +132,40 @@ def _latest_start(visits: Any, periods: Periods, end: float, end_by: float, marg
 
 
 @inner
-def _delayed(visits: Any, clock: VaryingClock, day: DayTiming, wanted: float, breaks: Breaks) -> tuple[float, float]:
-    """Return the start and the end of a day that is put off until `wanted`, or less if breaks would make it later."""
+def _delayed(
+    visits: Any, clock: VaryingClock, day: DayTiming, wanted: float, breaks: Breaks
+) -> tuple[float, float, float]:
+    """Put a day off until `wanted`, or less if breaks would make it later. Return its start, end and lateness."""
     start, end, late, _ = day
     if wanted <= start + ON_TIME:
-        return start, end
+        return start, end, late
     for lost_breaks in range(_MOST_LOST_BREAKS + 2):
         later = max(start, wanted - lost_breaks * breaks[1]) if lost_breaks <= _MOST_LOST_BREAKS else start
         later_end, later_late = _walk(visits, clock, later, breaks)
         if later_late + _overrun(visits, later, later_end) <= late + _overrun(visits, start, end) + ON_TIME:
-            return later, later_end
-    return start, end
+            return later, later_end, later_late
+    return start, end, late
 
 
 @inner
-def _next_start(visits: Any, periods: Periods, day: DayTiming, safe_start: float) -> float:
+def _next_start(visits: Any, periods: Periods, day: DayTiming, safe_start: float, step: float) -> float:
     """Return the next start that may give a shorter day, or infinity if there is none.
 
-    There the vehicle sets out or ends its day as the speed changes, just keeps a time window, or just misses one.
+    There the vehicle sets out or ends its day as the speed changes, just keeps a time window, or misses one
+    by `step`.
     """
     start, end, _, last_start = day
-    loading_time = visits[0][SERVICE_TIME]
-    sets_out = next_change(periods, start + loading_time + _JUST_AFTER) - loading_time
+    sets_out = _start_at_next_change(visits, periods, start)
     ends = _latest_start(visits, periods, end, next_change(periods, end + _JUST_AFTER), (0.0, 0.0))
-    following = last_start + _JUST_AFTER
+    following = last_start + step
     for candidate in (sets_out, ends, safe_start):
         if len(periods) > 1 and start + ON_TIME < candidate < following:
             following = candidate
     return following
+
+
+@inner
+def _start_at_next_change(visits: Any, periods: Periods, start: float) -> float:
+    """Return the next start at which the vehicle sets out just as the speed changes, or infinity if there is none."""
+    loading_time = visits[0][SERVICE_TIME]
+    return float(next_change(periods, start + loading_time + _JUST_AFTER) - loading_time)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from builders import cases, changed, design_of, route_rule_cases, scenario_of, with_customers, with_pickups
 from hypothesis import given, settings
@@ -133,3 +134,22 @@ def test_a_policy_in_python_sees_the_free_space_as_its_load():
 
     day_with(replace(two_stops((0, 0), (3, 5)), policy=Watching()), [0, 0], [4, 5])
     assert seen == [(6, 5)]
+
+
+@given(route_rule_cases(), mixes)
+def test_no_vehicle_is_overloaded_and_every_unit_is_moved_or_lost(case, rules):
+    scenario, design = under(rules, *case), case[1]
+    engine = Engine(Itinerary(Model(scenario), design))
+    demands = engine.demands(0)
+    events = engine.day(0, demands)
+    moved = [0.0] * len(demands)
+    for event in events:
+        if event.event in ("deliver", "collect", "lost_sale"):
+            moved[int(event.target or event.node) - 1] += event.amount
+        if event.collected is not None:
+            capacity = scenario.instance.vehicle_types[design.routes[event.vehicle - 1].vehicle].capacity
+            assert event.load + event.collected <= capacity + 1e-6
+    assert moved == pytest.approx(np.add(demands, engine.pickups(0) or 0))
+    extra_costs = sum(event.cost for event in events if event.cost_kind in ("failure", "penalty"))
+    causes = causes_of(events, scenario)
+    assert sum(cause.cost - cause.effects["paid time"] for cause in causes) == pytest.approx(extra_costs, abs=1e-6)
