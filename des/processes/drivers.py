@@ -117,4 +117,6 @@ def situation_of(
         stop.stops_left,
         stop.detour_cost,
         stop.round_trip_cost,
+        replication,
+        rng,
     )

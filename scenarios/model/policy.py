@@ -1,6 +1,6 @@
 """What a restocking policy is: a rule that sees only what the driver knows."""
 
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 POLICIES = ("paper", "reactive", "optimal", "credibility", "fuzzy")
 WITH_A_THRESHOLD = ("paper", "credibility", "fuzzy")
@@ -37,6 +37,9 @@ class Situation(NamedTuple):
     stops_left: int
     detour_cost: float
     round_trip_cost: float
+    replication: int = 0
+    rng: Any = None
+    """The day's own NumPy generator. A policy that draws only from it replays exactly."""
 
 
 @runtime_checkable
