@@ -13,6 +13,7 @@ class Holder(Protocol):
 
     number: int
     serving: Stop | None
+    stops: list[Stop]
 
     def give_up(self, stop: Stop) -> None:
         """Take a stop off the list."""
@@ -64,11 +65,14 @@ class Board:
             holder.give_up(stop)
 
     def stops_at(self, customer: str, holder: Holder) -> list[Stop]:
-        """Return a customer's open stops: the holder's own first, then the unassigned ones, and then the others."""
+        """Return a customer's open stops: the holder's own in their order, the unassigned ones, and the others."""
         stops = self.by_customer.get(customer, [])
         if len(stops) < 2:
             return stops
-        return sorted(stops, key=lambda stop: (self.holders[stop] is not holder, self.holders[stop] is not None))
+        on_this_trip = [stop for stop in holder.stops if stop.id == customer]
+        others = (stop for stop in stops if stop not in on_this_trip)
+        holders = self.holders
+        return on_this_trip + sorted(others, key=lambda stop: (holders[stop] is not holder, holders[stop] is not None))
 
     def why_closed(self, customer: str) -> str:
         """Say why a customer has no open stop. The words follow "customer 'C7'"."""

@@ -17,11 +17,14 @@ Trips = tuple[tuple[str, ...], ...]
 HELPERS = 6
 """How many of the nearest vehicles may take over a vehicle's stops."""
 
-LONGEST_REORDERED = 30
-"""A longer trip is only reordered in its first stops."""
+HORIZON = 15
+"""Only so many of a vehicle's next stops are moved, so that long routes take little time."""
 
 FORBIDDEN = 1e9
 """The price of breaking a rule that has no price of its own."""
+
+CAUTION = 1.5
+"""The weight on the risk of running out in a changed plan."""
 
 _NORMAL = NormalDist()
 
@@ -92,9 +95,17 @@ class Plans:
         return self._trips.setdefault(vehicle.number, (vehicle.trip, *vehicle.later_trips))
 
     def cost(self, vehicle: VehicleState, trips: Trips) -> float:
+        """Estimate a plan's cost: cautiously if it is new, and hopefully if the vehicle has it already.
+
+        A good policy may refill earlier than it must, or take a chance. A change has to beat all of those ways.
+        """
         key = vehicle.number, trips
         if key not in self._costs:
-            self._costs[key] = Drive(self._state, vehicle).cost_of(trips)
+            drives = [Drive(self._state, vehicle, CAUTION)]
+            if trips == (vehicle.trip, *vehicle.later_trips):
+                refills = None, *vehicle.trip[:HORIZON]
+                drives += [Drive(self._state, vehicle, 1.0, stop, takes_chances=True) for stop in refills]
+            self._costs[key] = min(drive.cost_of(trips) for drive in drives)
         return self._costs[key]
 
     def changes(self) -> list[Reroute]:
@@ -115,7 +126,7 @@ class Plans:
     def hand_over(self, troubled: VehicleState, others: Sequence[VehicleState]) -> None:
         """Move all of a vehicle's stops to where they cost least, and then each stop on its own."""
         stops = [stop for trip in self.trips_of(troubled) for stop in trip]
-        stops = [stop for stop in stops if not self._state.is_split(stop)]
+        stops = [stop for stop in stops if not self._state.is_split(stop)][:HORIZON]
         if not stops:
             return
         able = [one for one in others if one.status not in ("going_home", "finished") and one.number != troubled.number]
@@ -149,7 +160,7 @@ def _is_cheaper(new: float, old: float) -> bool:
 
 
 def _other_orders(trip: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-    count = min(len(trip), LONGEST_REORDERED)
+    count = min(len(trip), HORIZON)
     for first in range(count):
         for last in range(first + 1, count):
             before, stretch, after = trip[:first], trip[first : last + 1], trip[last + 1 :]
@@ -166,14 +177,28 @@ def _without(stops: Sequence[str], trips: Trips) -> Trips:
 
 def _insertions(stop: str, trips: Trips) -> Iterator[Trips]:
     trip, *later = trips
-    for position in range(len(trip) + 1):
+    for position in (*range(min(len(trip), HORIZON)), len(trip)):
         yield (*trip[:position], stop, *trip[position:]), *later
 
 
 class Drive:
-    """Estimates what the rest of a vehicle's day costs, by driving it with the expected orders and the usual times."""
+    """Estimates what the rest of a vehicle's day costs, by driving it with the expected orders and the usual times.
 
-    def __init__(self, state: State, vehicle: VehicleState) -> None:
+    The vehicle refills before the stop `refills_before`, and wherever the expected order is not aboard. If it
+    `takes_chances`, it drives on for as long as the order may well be small enough.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        vehicle: VehicleState,
+        risk_weight: float,
+        refills_before: str | None = None,
+        takes_chances: bool = False,
+    ) -> None:
+        self.risk_weight = risk_weight
+        self.refills_before = refills_before
+        self.takes_chances = takes_chances
         self.state = state
         self.vehicle = vehicle
         self.place: str | None = None  # None is where the vehicle will next be free
@@ -224,7 +249,7 @@ class Drive:
     def serve(self, stop: str) -> None:
         state = self.state
         customer = state.customers[stop]
-        if not self.can_serve(stop) and not self.refill():
+        if (stop == self.refills_before or not self.can_serve(stop)) and not self.refill():
             self.penalty += state.lost_sale_cost(stop)
             return
         self.drive_to(stop)
@@ -241,6 +266,8 @@ class Drive:
         customer = self.state.customers[stop]
         capacity = self.vehicle.capacity
         order = self.state.expected[stop] * (1 - 1e-9)
+        if self.takes_chances:
+            order -= 2 * math.sqrt(self.variance + customer.demand.std**2)
         has_goods = self.load >= min(order, capacity) and self.volume >= order * customer.volume_per_unit
         return has_goods and (not self.collected or self.collected + customer.pickup.mean <= capacity)
 
@@ -249,7 +276,7 @@ class Drive:
         state = self.state
         customer = state.customers[stop]
         order = state.observed.get(stop, state.expected[stop])
-        self.load = max(0.0, self.load - order)
+        self.load -= order
         self.volume -= order * customer.volume_per_unit
         self.collected += customer.pickup.mean
         if stop not in state.observed:
@@ -257,7 +284,7 @@ class Drive:
         if self.variance:
             risk = _NORMAL.cdf(-self.load / math.sqrt(self.variance))
             round_trip = state.distance(stop, self.vehicle.depot) + state.distance(self.vehicle.depot, stop)
-            self.penalty += max(0.0, risk - self.risk) * round_trip * self.vehicle.type.distance_cost
+            self.penalty += self.risk_weight * max(0.0, risk - self.risk) * round_trip * self.vehicle.type.distance_cost
             self.risk = max(risk, self.risk)
 
     def refill(self) -> bool:
