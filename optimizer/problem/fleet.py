@@ -4,17 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, islice
-from typing import NamedTuple
 
 import numpy as np
 
 from des.model import Model
 from des.policies.thresholds import thresholds_of
-from lrpsim_jit import Array, inner, record, table
+from lrpsim_jit import Array, table
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
+from optimizer.problem.fleet_tables import OF_A_POOL, PLACE, POOL, Fleet
 from optimizer.problem.whole_loads import Splitting, plain_splitting
 from scenarios.checks.infeasibility import arrivals_from
-from scenarios.model.day_limits import VEHICLE_LIMITS, stated_limits
+from scenarios.model.day_limits import stated_limits
 from scenarios.model.design import Design, Route
 from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE
@@ -22,85 +22,8 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import margins_of
 from scenarios.routes.loads import portioned
 
-PLACE = record("alone bars_a_type", "earliest latest service chance morning demand volume unit_volume")
-"""A customer or a depot.
-
-A full load is `alone` on its trip, and `bars_a_type` marks a customer with access restrictions. `chance` is the
-probability of a visit, `morning` is when a depot's day begins, and `unit_volume` is the volume per unit.
-"""
-_OF_A_POOL = " ".join(VEHICLE_LIMITS) + " time_cost service_time_per_unit break_after break_duration"
-POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {_OF_A_POOL}")
-"""The vehicles of one type at one depot, or at any depot if `depot` is -1.
-
-`type` is the first pool of the same type. A plan may use `capacity` and `volume`, while the vehicle really holds `full`
-and `full_volume`. `rate` is the cost per unit of distance. A leg's time is its `Fleet.travel` times `pace`.
-"""
-
 _WAITING_WEIGHT = 0.05  # against driving time, in the measure of how near two customers are
 _OVER_LIMITS_MARGIN = 0.7  # on allowed_over_limits, since feasibility is judged on other days than the annealer's
-
-
-class Fleet(NamedTuple):
-    """What the fleet annealer's compiled code reads, beside `Arrays`."""
-
-    distance: Array
-    distance_to: Array
-    """The transpose of `distance`."""
-    travel: Array
-    """The travel times, or the distances if the instance has no matrix of times."""
-    places: Array
-    """A `PLACE` for each node."""
-    pools: Array
-    pools_at: Array
-    """By depot: the pools that can start there, ended by -1."""
-    pace: float
-    """The inverse of the scenario's speed."""
-    trips: int
-    docks: int
-    """The loading docks of a depot, or 0 where a queue does no harm."""
-    loading_time: float
-    has_whole_loads: bool
-    windows: bool
-    """Whether some customer has a time window."""
-    timed: bool
-    """Whether a route's timetable or limits affect its cost or its feasibility."""
-    priced: bool
-    """Whether lateness costs `late_cost`. Otherwise it is not allowed."""
-    plans_departures: bool
-    skipping: bool
-    """Whether drivers skip customers that have not ordered."""
-    late_cost: float
-    shift_length: float
-    overtime_cost: float
-    margins: tuple[float, float]
-    allowed_over: float
-    """The share of days on which a route may exceed a limit."""
-    extension: tuple[()] | tuple[bool]
-    """See `is_extended`."""
-    has_volume: bool
-    volume_weight: float
-    """The overload that one unit of excess volume counts as."""
-    bars: bool
-    """Whether there are access restrictions, in `barred_types[pool, customer]` and `barred_depots[depot, customer]`."""
-    barred_types: Array
-    barred_depots: Array
-    misplaced_weight: float
-    """The overload that a barred visit counts as."""
-    stop_time: float
-    """The excess time that one stop too many counts as."""
-    has_breaks: bool
-    has_unlike_times: bool
-    """Whether vehicle types differ in speed or in service time."""
-
-
-@inner
-def is_extended(f: Fleet) -> bool:
-    """Return whether vehicles have rules of their own, such as volumes or breaks, or there are access restrictions.
-
-    Testing for those at run time would slow the annealer by 10% to 21%. The length of a tuple is part of its type, so
-    Numba compiles one annealer with these rules and one without.
-    """
-    return len(f.extension) > 0
 
 
 class FleetProblem(Problem):
@@ -234,7 +157,7 @@ class FleetProblem(Problem):
         full = pool.capacity, pool.max_volume
         planned = (self.scenario.capacities.limit_of(size) * (1 + TOLERANCE / 2) for size in full)
         pace = pool.pace / self.scenario.speed
-        rules = (getattr(pool, name) for name in _OF_A_POOL.split())
+        rules = (getattr(pool, name) for name in OF_A_POOL.split())
         return pool.number, *planned, *full, pool.cost, pool.distance_cost, pace, *rules
 
     def _access_restrictions(self) -> tuple[Array, Array]:

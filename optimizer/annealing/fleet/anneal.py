@@ -27,7 +27,7 @@ from optimizer.annealing.route_pool import RouteTable, claim
 from optimizer.annealing.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
 from optimizer.annealing.state import NONE, State, commit, shift_depot
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from optimizer.problem.random_numbers import mix, random
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from lrpsim_jit import Record, inner
 from optimizer.annealing.state import NONE, State
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 
 
 @inner

@@ -7,7 +7,7 @@ from optimizer.annealing.fleet.state import edit, empty_route, is_left, relink
 from optimizer.annealing.parameters import CROSSING_NEIGHBOURS, TAIL_NEIGHBOURS
 from optimizer.annealing.state import NONE, State, reverse
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet_tables import Fleet
 from optimizer.problem.random_numbers import below, random
 
 

@@ -2,7 +2,7 @@
 
 from lrpsim_jit import inner
 from optimizer.annealing.state import NONE, State
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet_tables import Fleet
 
 
 @inner

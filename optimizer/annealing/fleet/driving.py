@@ -17,7 +17,7 @@ from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.controlled import controlled_limit
 from optimizer.annealing.fleet.sampled_days import ARRIVING, BLOCK, LEAVING, ORDERED, SERVING
 from optimizer.annealing.plain.pricing import add_up
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from scenarios.routes.clock import lateness, service_duration, service_start
 from scenarios.routes.departures import BREAK_TIME
 from scenarios.routes.excess import ROUNDING, DayTotals, as_time, excess_of

@@ -15,7 +15,8 @@ from optimizer.annealing.parameters import HOPELESS
 from optimizer.annealing.plain.pricing import PLANNED, RISK_STEPS, SAMPLED, risk_by_load
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
+from optimizer.problem.fleet import FleetProblem
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from optimizer.problem.random_numbers import mix
 from scenarios.routes.clock import due_home, lateness
 from scenarios.routes.departures import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME, plan_day

@@ -26,7 +26,7 @@ from optimizer.annealing.parameters import (
 )
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from optimizer.problem.random_numbers import random
 from scenarios.routes.clock import drive
 from scenarios.routes.segments import Segment, join

@@ -18,7 +18,7 @@ from optimizer.annealing.plain.ruin import string_count, string_lead, string_siz
 from optimizer.annealing.schedule import Schedule
 from optimizer.annealing.state import NONE, State, any_centre, reverse
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet
+from optimizer.problem.fleet_tables import Fleet
 from optimizer.problem.random_numbers import below, random
 
 

@@ -14,7 +14,8 @@ from optimizer.annealing.route_pool import RouteTable, new_route_table
 from optimizer.annealing.schedule import NO_MOVES, Schedule
 from optimizer.annealing.state import State
 from optimizer.problem.arrays import FIRST_POOL, RELOAD
-from optimizer.problem.fleet import Fleet, FleetProblem
+from optimizer.problem.fleet import FleetProblem
+from optimizer.problem.fleet_tables import Fleet
 
 _PROHIBITIVE = 1e4  # legs, for being late by the time of one
 

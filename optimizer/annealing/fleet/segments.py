@@ -5,7 +5,7 @@ import numpy as np
 from lrpsim_jit import Record, inner
 from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.state import NONE, State
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from scenarios.model.operations import ON_TIME
 from scenarios.routes.clock import counts_as_break, drive, service_duration
 from scenarios.routes.excess import DayTotals, as_time, excess_of

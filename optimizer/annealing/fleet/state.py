@@ -31,7 +31,8 @@ from optimizer.annealing.state import (
     vacant_slot,
 )
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
-from optimizer.problem.fleet import Fleet, FleetProblem, is_extended
+from optimizer.problem.fleet import FleetProblem
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from scenarios.routes.segments import join
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the

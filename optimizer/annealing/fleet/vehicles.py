@@ -10,7 +10,7 @@ from optimizer.annealing.fleet.segments import before, size_of, time_price, time
 from optimizer.annealing.fleet.state import edit, is_left, relink
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended
 from optimizer.problem.random_numbers import below
 
 
