@@ -67,6 +67,10 @@ def _vehicle_rules() -> None:
     _solve(_tiny(max_stops=3))
 
 
+def _route_rules() -> None:
+    _solve(_tiny(return_to_depot=False, speed_profile=[[10, 0.5]], time_cost=1))
+
+
 def _order_history() -> None:
     orders = [
         {"date": f"2026-01-{day:02}", "customer": str(customer), "quantity": 5 + day * customer % 20}
@@ -82,6 +86,7 @@ _STEPS: dict[str, Callable[[], object]] = {
     "the methods paper and exact": _other_methods,
     "fleets and operating rules": _operating_rules,
     "volumes, breaks and other rules of vehicles": _vehicle_rules,
+    "pickups, open routes, shifts and rush hours": _route_rules,
     "order histories": _order_history,
     "daily routes": lambda: _solve(_tiny(routes="daily", daily_effort=2)),
     "large networks": lambda: _solve(generate(LARGE + 1, 4)),

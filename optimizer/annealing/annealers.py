@@ -60,7 +60,8 @@ def _stiffness(problem: FleetProblem) -> float:
     places = fleet.places[:n]
     drive = fleet.pace * fleet.travel[np.arange(n), problem.arrays.near[:, :5].T].mean()
     span = places["latest"][places["latest"] < np.inf].max(initial=0) - places["earliest"].min()
-    by_time = min(span, fleet.pools["max_duration"].max()) / max(float(places["service"].mean() + drive), 1e-9)
+    longest_days = np.minimum(fleet.pools["max_duration"], fleet.pools["latest"] - fleet.pools["earliest"])
+    by_time = min(span, longest_days.max()) / max(float(places["service"].mean() + drive), 1e-9)
     return float(np.clip(min(by_time, problem.orders_per_load, n / 4) / SHORT_ROUTE, 1, MOST_STIFFNESS))
 
 

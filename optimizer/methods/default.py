@@ -40,6 +40,8 @@ _SPLITTING_SHARE = 0.5  # for all splittings together. The best one goes on with
 
 def search(model: Model, settings: SearchSettings, workers: Workers, start: Design | None) -> Found:
     """Run the search that suits the scenario. Raises NothingFound if it finds no feasible design."""
+    if model.collects_only:  # its days are those of the mirror image, which has the faster annealer
+        model = model.mirror
     scenario = model.scenario
     if not needs_the_fleet(scenario):
         large_from = LARGE if len(scenario.instance.depots) > 1 else LARGE_AT_ONE_DEPOT

@@ -64,7 +64,11 @@ class _DepartureSearch:
         self._planning_days = PlanningDays(model, depots)
         self._outlines = outlines_of(scenario, design.routes)
         depot_nodes = [scenario.instance.depot_nodes[route.depot] for route in design.routes]
-        self._opening_times = scenario.timing.hours[depot_nodes, 0]
+        pools = [scenario.instance.vehicle_types[route.vehicle] for route in design.routes]
+        opens, closes, _ = scenario.timing.hours[depot_nodes].T
+        self._first_starts = np.maximum(opens, [pool.earliest for pool in pools])
+        # An open route has no return that would show a start after closing time.
+        self._last_starts = np.where([pool.return_to_depot for pool in pools], np.inf, closes)
         self._is_hard_limit = np.array([limit != "shift_length" for limit in LIMITS] + [scenario.timing.keeps_windows])
         self._missed_delivery_cost = special_trip(scenario) if self._service else 0.0
         self._overrun_cost = _OVERRUN_COST * special_trip(scenario)
@@ -94,13 +98,13 @@ class _DepartureSearch:
         return best
 
     def _rounded(self, starts: Array) -> Array:
-        """Round to whole minutes if times are clock times, and let no route leave before its depot opens."""
+        """Round to whole minutes if times are clock times, and keep to the hours of depots and vehicles."""
         decimals = 0 if self._scenario.instance.clock else 4
-        return np.maximum(starts.round(decimals), self._opening_times)
+        return np.maximum(np.minimum(starts.round(decimals), self._last_starts), self._first_starts)
 
     def _staggered(self, starts: Array) -> Array:
         """Move departures so that no vehicle queues for a dock or loads during a scheduled outage."""
-        wanted = zip(self._outlines, self._opening_times.tolist(), starts.tolist(), strict=True)
+        wanted = zip(self._outlines, self._first_starts.tolist(), starts.tolist(), strict=True)
         outlines = [route._replace(soonest=opens, start=start, latest=start) for route, opens, start in wanted]
         return self._rounded(np.array(planned_starts(self._scenario, outlines)))
 

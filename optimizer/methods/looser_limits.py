@@ -37,7 +37,7 @@ def under_looser_limits(scenario: Scenario, workers: int) -> Design | None:
 
 
 def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenario:
-    """Drop the service level, and multiply route limits, opening hours and optionally vehicle counts by `factor`."""
+    """Drop the service level, and multiply route limits, working hours and optionally vehicle counts by `factor`."""
     instance = scenario.instance
 
     def looser(limit: float | None, start: float = 0.0) -> float | None:
@@ -53,6 +53,7 @@ def _loosened(scenario: Scenario, factor: float, more_vehicles: bool) -> Scenari
         replace(
             vehicle,
             count=math.ceil(factor * vehicle.count) if vehicle.count and more_vehicles else vehicle.count,
+            latest=looser(vehicle.latest, vehicle.earliest or 0),
             **looser_limits(vehicle),
         )
         for vehicle in instance.vehicles

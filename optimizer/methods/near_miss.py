@@ -13,9 +13,9 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects, exceeds
 from scenarios.routes.violations import LIMIT_NAMES, Violation
 
-_OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", *VEHICLE_LIMITS)
-_OF_THE_NETWORK = ("depot_capacity", "depot_sizing", "count", "access", "max_duration", "max_distance", "closing")
-_OF_TIME = ("max_duration", "closing")
+_OF_A_VEHICLE = ("capacity", "max_volume", "trips", "closing", "vehicle_hours", *VEHICLE_LIMITS)
+_OF_TIME = ("max_duration", "closing", "vehicle_hours")
+_OF_THE_NETWORK = ("depot_capacity", "depot_sizing", "count", "access", "max_distance", *_OF_TIME)
 _OF_A_DEPOT = ("depot_capacity", "depot_sizing")
 _COUNTED = {"count": "vehicle", "trips": "trip", "max_stops": "stop", "min_depots": "depot", "max_depots": "depot"}
 _OWN_REMEDIES = {
@@ -23,6 +23,7 @@ _OWN_REMEDIES = {
     "closing": "Keep the depot open for longer",
     "depot_sizing": "Offer a larger size in the table of depots",
     "min_depots": "Lower min_depots",
+    "vehicle_hours": "Give the vehicles longer hours (earliest and latest in the table of vehicles)",
 }
 
 
@@ -119,6 +120,8 @@ def _remedies(scenario: Scenario, limit: str) -> list[str]:
         remedies += [
             f"raise {name}" for name in VEHICLE_LIMITS if any(getattr(p, name) < math.inf for p in scenario.fleet)
         ]
+        if any(pool.latest < math.inf for pool in scenario.fleet):
+            remedies.append("give the vehicles longer hours")
     may_open = scenario.offers.keys() - set(scenario.force_closed)
     if limit in _OF_THE_NETWORK and scenario.sites.depot_range[1] < len(may_open):
         remedies.append(f"raise max_depots above {scenario.max_depots}")

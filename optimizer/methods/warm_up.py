@@ -29,7 +29,7 @@ from optimizer.annealing.parameters import Parameters
 from optimizer.annealing.partition import Limits, partition
 from optimizer.annealing.plain.run import Plan
 from optimizer.problem.budget import Budget
-from optimizer.problem.fleet import needs_the_extension, needs_the_fleet, problem_of
+from optimizer.problem.fleet import extensions_for, needs_the_fleet, problem_of
 from optimizer.siting.proposals import Siting
 from scenarios.model.design import Design, OpenDepot, Route
 from scenarios.model.scenario import Scenario
@@ -47,7 +47,7 @@ def compile_kernels(model: Model, workers: int = 1, with_engine: bool = False) -
     with_fleet = needs_the_fleet(scenario)
     needs = {"operated": with_fleet or with_engine or scenario.traits.has_operations, "fuzzy": bool(model.fuzzy.any())}
     with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
-        _anneal_a_little(with_fleet, needs_the_extension(scenario))
+        _anneal_a_little(with_fleet, extensions_for(scenario))
     _propose_depots()
     if scenario.traits.is_random:
         sample(model.sampler, 0, 0, 1)
@@ -58,9 +58,9 @@ def compile_kernels(model: Model, workers: int = 1, with_engine: bool = False) -
 
 
 @cache
-def _anneal_a_little(with_fleet: bool, extended: bool) -> None:
+def _anneal_a_little(with_fleet: bool, extensions: int) -> None:
     """Compile one annealer and load HiGHS, by solving a tiny problem."""
-    instance = replace(generate(4, 2), max_stops=3 if extended else None)
+    instance = replace(generate(4, 2), max_stops=3 if extensions else None, return_to_depot=extensions < 2)
     problem = problem_of(Scenario(instance, plan_departures=with_fleet))
     unlimited = Budget(None, None)
     annealer = build_annealer(problem, Model(problem.scenario), Parameters(), unlimited)

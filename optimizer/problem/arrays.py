@@ -82,7 +82,7 @@ class Problem:
         self.available = np.array([depot.id not in scenario.force_closed for depot in instance.depots])
         cost = self.matrix(self._cost)
         has_matrix = instance.travel.distances is not None or instance.travel.times is not None
-        symmetric = not has_matrix or bool((cost == cost.T).all())
+        symmetric = not (has_matrix or instance.has_open_routes) or bool((cost == cost.T).all())
         cost_to = cost if symmetric else np.ascontiguousarray(cost.T)
         sizes, size_costs = offer_table(scenario)
         slack = 1 + TOLERANCE / 2  # half, so that what the search accepts always passes the feasibility check
@@ -166,6 +166,13 @@ class Problem:
             instance_nodes += self.scenario.instance.path(route)[:-1]
         search_nodes = np.argsort(self.nodes)
         return search_nodes[instance_nodes].astype(np.int32)
+
+
+def order_sizes(scenario: Scenario) -> Array:
+    """Return the room that each customer needs on an average day: the larger of its delivery and its pickup."""
+    if not scenario.instance.has_pickups:
+        return scenario.nominal
+    return np.maximum(scenario.nominal, scenario.ordering.nominal_pickups)
 
 
 def design_of(scenario: Scenario, routes: tuple[Route, ...], safety_stock: float | None = None) -> Design:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, islice
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from des.model import Model
 from des.policies.thresholds import thresholds_of
 from lrpsim_jit import Array, table
-from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem
+from optimizer.problem.arrays import FIRST_POOL, RELOAD, Problem, order_sizes
 from optimizer.problem.fleet_tables import OF_A_POOL, PLACE, POOL, Fleet
 from optimizer.problem.whole_loads import Splitting, plain_splitting
 from scenarios.checks.infeasibility import arrivals_from
@@ -19,8 +19,9 @@ from scenarios.model.design import Design, Route
 from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.scenario import Scenario
-from scenarios.routes.departures import margins_of
+from scenarios.routes.departures import free_duration_of, latest_end_of, margins_of
 from scenarios.routes.loads import portioned
+from scenarios.routes.time_windows import window_table
 
 _WAITING_WEIGHT = 0.05  # against driving time, in the measure of how near two customers are
 _OVER_LIMITS_MARGIN = 0.7  # on allowed_over_limits, since feasibility is judged on other days than the annealer's
@@ -30,8 +31,9 @@ class FleetProblem(Problem):
     """A problem for the fleet annealer, in which each full load of a split delivery is a customer of its own.
 
     `portions` says which part of its order each of these customers stands for, as in `routes.loads`.
-    For a region of a network, `full_loads` are the nodes that already are full loads. `extended` then selects the
-    annealer that the whole network needs, so that no second one is compiled.
+    For a region of a network, `full_loads` are the nodes that already are full loads. `extensions` then selects the
+    annealer that the whole network needs, so that no second one is compiled. `arrays.demand` is what a customer takes
+    in a depot, which is the larger of its delivery and its pickup.
     """
 
     def __init__(
@@ -39,7 +41,7 @@ class FleetProblem(Problem):
         scenario: Scenario,
         splitting: Splitting | None = None,
         full_loads: Sequence[int] = (),
-        extended: bool = False,
+        extensions: int = 0,
     ) -> None:
         self._splitting = plain_splitting(scenario) if splitting is None else splitting
         super().__init__(scenario)
@@ -53,10 +55,12 @@ class FleetProblem(Problem):
         # No depot can ship more than its vehicles carry.
         pool_loads = [pool.number * scenario.capacities.limit_of(pool.capacity) for pool in pools]
         carried = [instance.trips * sum(pool_loads[k] for k in there) * (1 + TOLERANCE) for there in pools_at]
-        self.room = np.minimum(self.room, np.maximum(carried, 1e-9)[:, None])
+        directions = 2 if instance.has_pickups else 1
+        self.room = np.minimum(self.room, directions * np.maximum(carried, 1e-9)[:, None])
 
         is_full_load = (self.portions[:, 1] < np.inf) | np.isin(self.nodes[: self.customers], full_loads)
-        self.fleet = self._build_fleet(hours, homes, pools_at, is_full_load, extended or needs_the_extension(scenario))
+        extensions = max(extensions, extensions_for(scenario))
+        self.fleet = self._build_fleet(hours, homes, pools_at, is_full_load, extensions)
 
     def _hours_and_reach(self) -> tuple[Array, Array]:
         """Return each node's (earliest, latest, service time), and `out_of_reach`.
@@ -76,15 +80,16 @@ class FleetProblem(Problem):
         return hours, np.isinf(arrivals) & (soonest < np.inf)
 
     def _build_fleet(
-        self, hours: Array, homes: list[int], pools_at: list[list[int]], is_full_load: Array, extended: bool
+        self, hours: Array, homes: list[int], pools_at: list[list[int]], is_full_load: Array, extensions: int
     ) -> Fleet:
         scenario = self.scenario
         instance = scenario.instance
         rules = scenario.operations
+        timing = scenario.timing
         pools = scenario.fleet
         n = self.customers
-        distance = self.matrix(instance.distance, np.float64)
-        travel = distance if instance.travel.times is None else self.matrix(scenario.timing.travel_time, np.float64)
+        distance = self._legs(instance.distance)
+        travel = distance if instance.travel.times is None else self._legs(timing.travel_time)
         barred_types, barred_depots = self._access_restrictions()
         places = self._place_table(hours, is_full_load, barred_types)
         total_volume = (self.arrays.demand * instance.unit_volume[self.nodes[:n]]).sum()
@@ -92,19 +97,20 @@ class FleetProblem(Problem):
         pool_columns = np.array([self._pool_row(pool) for pool in pools]).T
         width = 1 + max(map(len, pools_at))
         has_windows = bool((hours[:n, 0] > 0).any() or (hours[:n, 1] < np.inf).any())
-        timed = (
-            has_windows
-            or bool(stated_limits(pools))
-            or scenario.timing.has_hours
-            or bool(rules.overtime_cost)
-            or scenario.timing.pays_time
-        )
+        has_timed_costs = bool(rules.overtime_cost) or timing.pays_time
+        timed = has_windows or bool(stated_limits(pools)) or timing.has_hours or timing.has_shifts or has_timed_costs
+        has_deadline = any(latest_end_of(scenario, id_, pool) < math.inf for id_ in scenario.offers for pool in pools)
+        has_longest_day = any(pool.max_duration < math.inf for pool in pools)
+        length_matters = has_timed_costs or has_longest_day or (has_deadline and bool(rules.late_cost))
+        kinds = {(p.pace, p.service_time_per_unit, p.earliest, p.latest, p.return_to_depot) for p in pools}
         return Fleet(
             distance=distance,
             distance_to=distance if self.arrays.symmetric else np.ascontiguousarray(distance.T),
             travel=travel,
             places=places,
-            pools=table(POOL, list(map(types.index, types)), homes, *pool_columns),
+            pools=table(
+                POOL, list(map(types.index, types)), homes, [pool.return_to_depot for pool in pools], *pool_columns
+            ),
             pools_at=np.array([there + [-1] * (width - len(there)) for there in pools_at], dtype=np.int64),
             pace=1 / scenario.speed,
             trips=int(instance.trips),
@@ -121,35 +127,58 @@ class FleetProblem(Problem):
             overtime_cost=float(rules.overtime_cost),
             margins=margins_of(rules),
             allowed_over=_OVER_LIMITS_MARGIN * scenario.allowed_over_limits,
-            extension=(True,) if extended else (),
+            extension=(True,) * extensions,
             has_volume=scenario.capacities.has_volume,
             volume_weight=float(self.arrays.demand.sum() / total_volume) if total_volume else 0.0,
             bars=bool(scenario.access.rules),
             barred_types=barred_types,
             barred_depots=barred_depots,
             misplaced_weight=self.arrays.capacity / 2,
-            stop_time=float(travel[n:, :n].min(axis=0).mean() / scenario.speed + hours[:n, 2].mean()) or 1.0,
+            stop_time=float(travel[n : len(self.nodes), :n].min(axis=0).mean() / scenario.speed + hours[:n, 2].mean())
+            or 1.0,
             has_breaks=timed and scenario.timing.has_breaks,
-            has_unlike_times=timed and len({(p.pace, p.service_time_per_unit) for p in pools}) > 1,
+            has_unlike_times=timed and len(kinds) > 1,
+            open_end=len(self.nodes) if instance.has_open_routes else -1,
+            has_pickups=instance.has_pickups,
+            has_speed_profile=timing.has_speed_profile,
+            periods=timing.speed_periods,
+            has_gaps=timing.has_gaps,
+            time_windows=self._window_table(places),
+            retimes=(timing.has_speed_profile or timing.has_gaps) and length_matters,
         )
 
+    def _legs(self, between: Callable[[Array, Array], Array]) -> Array:
+        """Evaluate `between` for all pairs of nodes, and add the `open_end` if a route may need it."""
+        legs = self.matrix(between, np.float64)
+        return np.pad(legs, (0, 1)) if self.scenario.instance.has_open_routes else legs
+
+    def _window_table(self, places: Array) -> Array:
+        """Return the time windows of each place. The last window of each ends when the place's `latest` says."""
+        stated = window_table(self.scenario.timing)[self.nodes]
+        windows = np.concatenate([stated, np.broadcast_to([0.0, np.inf], (1, *stated.shape[1:]))])
+        ends = windows[:, :, 1]
+        ends[:] = np.where(ends == ends[:, -1:], places["latest"][:, None], ends)
+        return windows
+
     def _place_table(self, hours: Array, is_full_load: Array, barred_types: Array) -> Array:
-        """Return a `PLACE` for each customer and then for each depot."""
+        """Return a `PLACE` for each customer, then for each depot, and last for the `open_end`."""
         scenario = self.scenario
         nodes = self.nodes[: self.customers]
         visit_chances = np.where(scenario.skip_without_order, scenario.ordering.order_chances[nodes], 1)
         volume_per_unit = scenario.instance.unit_volume[nodes]
-        depot_zeros = np.zeros(self.depots)
+        deliveries = portioned(scenario.nominal[nodes], self.portions)
+        zeros = np.zeros(self.depots + 1)
         return table(
             PLACE,
-            np.r_[is_full_load, depot_zeros],
-            np.r_[barred_types.any(axis=0), depot_zeros],
-            *hours.T,
-            np.r_[visit_chances, np.ones(self.depots)],
-            np.r_[np.zeros(self.customers), scenario.timing.day_starts],
-            np.r_[self.arrays.demand, depot_zeros],
-            np.r_[self.arrays.demand * volume_per_unit, depot_zeros],
-            np.r_[volume_per_unit, depot_zeros],
+            np.r_[is_full_load, zeros],
+            np.r_[barred_types.any(axis=0), zeros],
+            *np.vstack([hours, (0, np.inf, 0)]).T,
+            np.r_[visit_chances, np.ones(len(zeros))],
+            np.r_[np.zeros(self.customers), scenario.timing.day_starts, 0],
+            np.r_[deliveries, zeros],
+            np.r_[portioned(scenario.ordering.nominal_pickups[nodes], self.portions), zeros],
+            np.r_[deliveries * volume_per_unit, zeros],
+            np.r_[volume_per_unit, zeros],
         )
 
     def _pool_row(self, pool: Pool) -> tuple[float, ...]:
@@ -157,8 +186,9 @@ class FleetProblem(Problem):
         full = pool.capacity, pool.max_volume
         planned = (self.scenario.capacities.limit_of(size) * (1 + TOLERANCE / 2) for size in full)
         pace = pool.pace / self.scenario.speed
+        free_duration = free_duration_of(self.scenario.operations, pool)
         rules = (getattr(pool, name) for name in OF_A_POOL.split())
-        return pool.number, *planned, *full, pool.cost, pool.distance_cost, pace, *rules
+        return pool.number, *planned, *full, pool.cost, pool.distance_cost, pace, free_duration, *rules
 
     def _access_restrictions(self) -> tuple[Array, Array]:
         """Return `barred_types` and `barred_depots`. Without restrictions, each has one row that bars nothing."""
@@ -179,7 +209,7 @@ class FleetProblem(Problem):
             nodes += [node] * (len(loads) + 1)
             portions += zip(accumulate(loads, initial=0.0), (*loads, math.inf), strict=True)
         self.portions = np.array(portions)
-        return np.array(nodes), portioned(self.scenario.nominal[nodes], self.portions)
+        return np.array(nodes), portioned(order_sizes(self.scenario)[nodes], self.portions)
 
     def _cost(self, origins: Array, destinations: Array) -> Array:
         """Return the driving costs of an average vehicle. They serve only for estimates."""
@@ -189,6 +219,9 @@ class FleetProblem(Problem):
         cost = self.scenario.instance.distance(origins, destinations) * (rate or 1e-9)
         if wage:
             cost = cost + wage * self.scenario.timing.travel_time(origins, destinations)
+        if self.scenario.instance.has_open_routes:
+            returning_share = np.mean([pool.return_to_depot for pool in pools])
+            cost = np.where(destinations < len(self.scenario.nominal), cost, returning_share * cost)
         return cost
 
     def _remoteness(self, there: Array, back: Array, rows: slice) -> Array:
@@ -279,9 +312,11 @@ def needs_the_fleet(scenario: Scenario) -> bool:
     return scenario.traits.has_fleet or scenario.traits.rules_have_a_price
 
 
-def needs_the_extension(scenario: Scenario) -> bool:
-    """Return whether the scenario needs the fleet annealer's extended form. See `is_extended`."""
-    return bool(scenario.instance.fleet_rules or scenario.access.rules)
+def extensions_for(scenario: Scenario) -> int:
+    """Return which form of the fleet annealer a scenario needs: 0, 1 for `is_extended`, or 2 for `has_route_rules`."""
+    if scenario.traits.route_rules:
+        return 2
+    return 1 if scenario.instance.fleet_rules or scenario.access.rules else 0
 
 
 def problem_of(scenario: Scenario, splitting: Splitting | None = None) -> Problem:

@@ -2,21 +2,24 @@
 
 from typing import NamedTuple
 
-from lrpsim_jit import Array, inner, record
+import numpy as np
+
+from lrpsim_jit import Array, Record, inner, record
 from scenarios.model.day_limits import VEHICLE_LIMITS
 
-PLACE = record("alone bars_a_type", "earliest latest service chance morning demand volume unit_volume")
-"""A customer or a depot.
+PLACE = record("alone bars_a_type", "earliest latest service chance morning demand pickup volume unit_volume")
+"""A customer, a depot, or the `Fleet.open_end`.
 
 A full load is `alone` on its trip, and `bars_a_type` marks a customer with access restrictions. `chance` is the
 probability of a visit, `morning` is when a depot's day begins, and `unit_volume` is the volume per unit.
 """
-OF_A_POOL = " ".join(VEHICLE_LIMITS) + " time_cost service_time_per_unit break_after break_duration"
-POOL = record("type depot", f"number capacity volume full full_volume cost rate pace {OF_A_POOL}")
+OF_A_POOL = " ".join(VEHICLE_LIMITS) + " time_cost service_time_per_unit break_after break_duration earliest latest"
+POOL = record("type depot returns", f"number capacity volume full full_volume cost rate pace free_duration {OF_A_POOL}")
 """The vehicles of one type at one depot, or at any depot if `depot` is -1.
 
 `type` is the first pool of the same type. A plan may use `capacity` and `volume`, while the vehicle really holds `full`
 and `full_volume`. `rate` is the cost per unit of distance. A leg's time is its `Fleet.travel` times `pace`.
+A day up to `free_duration` long breaks no limit, and costs neither pay nor overtime.
 """
 
 
@@ -55,7 +58,7 @@ class Fleet(NamedTuple):
     margins: tuple[float, float]
     allowed_over: float
     """The share of days on which a route may exceed a limit."""
-    extension: tuple[()] | tuple[bool]
+    extension: tuple[bool, ...]
     """See `is_extended`."""
     has_volume: bool
     volume_weight: float
@@ -70,7 +73,17 @@ class Fleet(NamedTuple):
     """The excess time that one stop too many counts as."""
     has_breaks: bool
     has_unlike_times: bool
-    """Whether vehicle types differ in speed or in service time."""
+    """Whether vehicle types differ in speed, in service time, in their hours or in where they end."""
+    open_end: int
+    """The place at which open routes end. It follows the depots, and every leg to it is free. -1 if all return."""
+    has_pickups: bool
+    has_speed_profile: bool
+    periods: Array
+    has_gaps: bool
+    time_windows: Array
+    """The `Windows` of each place."""
+    retimes: bool
+    """Whether the length of a day matters, and only a walk along the route tells it. See `is_varying`."""
 
 
 @inner
@@ -78,6 +91,41 @@ def is_extended(f: Fleet) -> bool:
     """Return whether vehicles have rules of their own, such as volumes or breaks, or there are access restrictions.
 
     Testing for those at run time would slow the annealer by 10% to 21%. The length of a tuple is part of its type, so
-    Numba compiles one annealer with these rules and one without.
+    Numba compiles one annealer with these rules and one without. See also `has_route_rules`.
     """
     return len(f.extension) > 0
+
+
+@inner
+def has_route_rules(fleet: Fleet) -> bool:
+    """Return whether any of `Traits.route_rules` applies. Those get a third annealer, which is also extended."""
+    return len(fleet.extension) > 1
+
+
+@inner
+def has_pickups(fleet: Fleet) -> bool:
+    return has_route_rules(fleet) and fleet.has_pickups
+
+
+@inner
+def is_varying(fleet: Fleet) -> bool:
+    """Return whether a leg's time or a stop's time window depends on the clock, so that no segment is exact."""
+    return has_route_rules(fleet) and (fleet.has_speed_profile or fleet.has_gaps)
+
+
+@inner
+def is_retimed(fleet: Fleet) -> bool:
+    """Return whether the segments in a route's nodes miss what its day costs, because of breaks or a varying clock."""
+    return (is_extended(fleet) and fleet.has_breaks) or (has_route_rules(fleet) and fleet.retimes)
+
+
+@inner
+def is_open(fleet: Fleet, pool: Record) -> bool:
+    """Return whether the pool's routes end at their last customer."""
+    return has_route_rules(fleet) and pool.returns == 0
+
+
+@inner
+def end_of(fleet: Fleet, pool: Record, depot: int | np.uint32) -> int:
+    """Return the place at which a route from this depot ends."""
+    return fleet.open_end if is_open(fleet, pool) else int(np.int64(depot))

@@ -3,11 +3,13 @@
 import numpy as np
 
 from lrpsim_jit import Array
+from optimizer.problem.arrays import order_sizes
 from scenarios.model.fleet import Pool
 from scenarios.model.scenario import Scenario
 
 _ROUND_TRIP_SHARE = 0.7  # of max_distance, which the round trip to one customer may take on a route with several stops
 _SAMPLED_CUSTOMERS = 200
+_REUSED_SHARE = 0.7  # of the room that the best order of deliveries and pickups would gain
 
 
 class Haulage:
@@ -29,8 +31,12 @@ class Haulage:
         # Legs shrink with the square root of the customers' density, which is lower in the sample.
         self._leg_time = float(to_nearest_customer.mean() * (len(sample) / n) ** 0.5)
         self._service_time = float(scenario.timing.service_times.mean())
-        self._total_volume = float(scenario.nominal @ instance.unit_volume)
-        self._total_demand = float(scenario.nominal.sum())
+        orders = order_sizes(scenario)
+        self._total_volume = float(orders @ instance.unit_volume)
+        self._total_demand = float(orders.sum())
+        # A pickup may take the room of an earlier customer's delivery, so a trip's orders can exceed the vehicle.
+        one_way = max(float(scenario.nominal.sum()), float(scenario.ordering.nominal_pickups.sum()))
+        self._reuse = 1 + _REUSED_SHARE * (self._total_demand / one_way - 1) if one_way else 1.0
 
         route_length = 4 * float(to_nearest_depot.mean())
         self._pools = sorted(scenario.fleet, key=lambda pool: self._unit_price(pool, route_length))  # cheapest first
@@ -42,21 +48,22 @@ class Haulage:
         self.has_types = len({pool.id for pool in self._pools}) > 1
 
     def distance_cost(self, pool: Pool) -> float:
-        """Return the cost of a unit of distance, including the wage for the time that it takes."""
-        return pool.distance_cost + pool.time_cost * pool.pace * self._time_per_distance
+        """Return the cost of a unit of a round trip, including the wage. An open route drives half of it."""
+        driven_share = 1.0 if pool.return_to_depot else 0.5
+        return driven_share * (pool.distance_cost + pool.time_cost * pool.pace * self._time_per_distance)
 
     def trip_load(self, pool: Pool) -> float:
         """Return what one trip can carry, within the vehicle's capacity, its volume and its working day."""
         by_volume = pool.max_volume * self._total_demand / self._total_volume if self._total_volume else np.inf
-        return max(
-            1e-9, min(self._scenario.capacities.limit_of(min(pool.capacity, by_volume)), self._load_by_stops(pool))
-        )
+        by_room = self._reuse * self._scenario.capacities.limit_of(min(pool.capacity, by_volume))
+        return max(1e-9, min(by_room, self._load_by_stops(pool)))
 
     def _load_by_stops(self, pool: Pool) -> float:
-        """Return the load of as many stops as `max_stops` and `max_duration` allow in a day."""
+        """Return the load of as many stops as `max_stops`, `max_duration` and the vehicle's hours allow in a day."""
         mean_demand = self._total_demand / len(self._scenario.nominal) or 1e-9
         time_per_stop = self._service_time + pool.service_time_per_unit * mean_demand + pool.pace * self._leg_time
-        return mean_demand * max(1.0, min(pool.max_stops, pool.max_duration / max(time_per_stop, 1e-300)))
+        longest_day = min(pool.max_duration, pool.latest - pool.earliest)
+        return mean_demand * max(1.0, min(pool.max_stops, longest_day / max(time_per_stop, 1e-300)))
 
     def _day_load(self, pool: Pool) -> float:
         return min(self._scenario.instance.trips * self.trip_load(pool), self._load_by_stops(pool))

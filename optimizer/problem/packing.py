@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from optimizer.problem.arrays import order_sizes
 from optimizer.problem.whole_loads import Splitting, large_customers
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.scenario import Scenario
@@ -24,12 +25,11 @@ def without_oversized_vehicles(scenario: Scenario) -> Scenario:
     """
     usable = (sizes for id_, sizes in scenario.offers.items() if id_ not in scenario.force_closed)
     largest_depot = max(sizes[-1].capacity for sizes in usable)
-    too_large = np.flatnonzero(
-        np.minimum(scenario.nominal, scenario.capacities.trip_limits) > largest_depot * (1 + TOLERANCE)
-    )
+    orders = order_sizes(scenario)
+    too_large = np.flatnonzero(np.minimum(orders, scenario.capacities.trip_limits) > largest_depot * (1 + TOLERANCE))
     pools = [pool for pool in scenario.fleet if not exceeds(scenario.capacities.limit_of(pool.capacity), largest_depot)]
     carried = scenario.instance.trips * sum(pool.number * scenario.capacities.limit_of(pool.capacity) for pool in pools)
-    if not len(too_large) or exceeds(float(scenario.nominal[too_large].sum()), carried):
+    if not len(too_large) or exceeds(float(orders[too_large].sum()), carried):
         return scenario
     customers = list(scenario.instance.customers)
     for node in too_large.tolist():
@@ -96,7 +96,7 @@ class _Packer:
     def __init__(self, scenario: Scenario) -> None:
         pools = scenario.fleet
         depots = [id_ for id_ in scenario.offers if id_ not in scenario.force_closed]
-        self.demands = scenario.nominal
+        self.demands = order_sizes(scenario)
         self.placements = 0
         self.limits = np.array(
             [np.where(scenario.access.for_pool(p), 0, scenario.capacities.limits_for(p)) for p in pools]

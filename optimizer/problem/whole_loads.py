@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from optimizer.problem.arrays import order_sizes
 from scenarios.limits import WHOLE_LOADS
 from scenarios.model.design import Design
 from scenarios.model.instance import TOLERANCE
@@ -63,8 +64,9 @@ def splitting_of(scenario: Scenario, design: Design) -> Splitting:
 def splitting_within_counts(scenario: Scenario) -> Splitting:
     """Split over the largest vehicle type that has a vehicle for each load that smaller types cannot take."""
     limits = _load_limits(scenario)
+    sizes = order_sizes(scenario)
     for limit, next_smaller in zip(limits, [*limits[1:], np.inf], strict=True):
-        needed = np.ceil(scenario.nominal[scenario.nominal > next_smaller] / limit).sum()
+        needed = np.ceil(sizes[sizes > next_smaller] / limit).sum()
         vehicles = sum(pool.number for pool in scenario.fleet if scenario.capacities.limit_of(pool.capacity) >= limit)
         if needed <= vehicles and (splitting := _split(scenario, limit, limit, 0.0)) is not None:
             return splitting
@@ -93,7 +95,7 @@ def _split(scenario: Scenario, largest: float, remainder_limit: float, margin: f
         smallest_first = sorted(
             (p for p in allowed if scenario.capacities.limit_of(p.capacity) <= largest), key=limits.__getitem__
         )
-        remainder = scenario.nominal[node] + margin * scenario.ordering.demands[node].variance() ** 0.5
+        remainder = _high_order(scenario, node, margin)
         loads = []
         while True:
             available = [pool for pool in smallest_first if trips_left[pool] > 0]
@@ -114,11 +116,17 @@ def _split(scenario: Scenario, largest: float, remainder_limit: float, margin: f
     return splitting
 
 
+def _high_order(scenario: Scenario, node: int, margin: float) -> float:
+    """Return the larger of a customer's delivery and its pickup, each with `margin` standard deviations added."""
+    ordering = scenario.ordering
+    sides = (ordering, ordering.mirror) if ordering.has_pickups else (ordering,)
+    return max(side.nominal[node] + margin * side.demands[node].variance() ** 0.5 for side in sides)
+
+
 def large_customers(scenario: Scenario) -> list[int]:
     """Return the customers whose order exceeds some vehicle that may visit them, the largest first."""
-    is_large = np.zeros(len(scenario.nominal), bool)
+    sizes = order_sizes(scenario)
+    is_large = np.zeros(len(sizes), bool)
     for pool in scenario.fleet:
-        is_large |= ~scenario.access.for_pool(pool) & (
-            scenario.nominal > scenario.capacities.limits_for(pool) * (1 + TOLERANCE)
-        )
-    return sorted(np.flatnonzero(is_large).tolist(), key=lambda node: -scenario.nominal[node])
+        is_large |= ~scenario.access.for_pool(pool) & (sizes > scenario.capacities.limits_for(pool) * (1 + TOLERANCE))
+    return sorted(np.flatnonzero(is_large).tolist(), key=lambda node: -sizes[node])

@@ -27,7 +27,7 @@ from optimizer.annealing.route_pool import RouteTable, claim
 from optimizer.annealing.schedule import Schedule, adapt_penalties, depots_fit, price_depots, true_cost
 from optimizer.annealing.state import NONE, State, commit, shift_depot
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, has_route_rules, is_retimed
 from optimizer.problem.random_numbers import mix, random
 
 
@@ -69,7 +69,8 @@ def anneal(
                 return
             tally.stamp = tally.stamp % 1_000_000_000 + 1
             tally.caution = 0.0 if pricing.mode == PLANNED else MOST_CAUTION * pricing.weight * random(state.generator)
-            ruin(arrays, fleet, state, schedule, pricing.mode != PLANNED or fleet.windows or not arrays.symmetric)
+            is_directed = pricing.mode != PLANNED or fleet.windows or not arrays.symmetric or has_route_rules(fleet)
+            ruin(arrays, fleet, state, schedule, is_directed)
             acceptance_threshold = tally.cost - temperature * math.log(1 - random(state.generator))
             move += 1
             temperature *= cooling
@@ -181,8 +182,7 @@ def _judge(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, ac
     Pricing is expensive, so it stops as soon as the move has no chance.
     """
     tally = state.tally[0]
-    has_breaks = is_extended(fleet) and fleet.has_breaks
-    needs_pricing = pricing.mode != PLANNED or fleet.priced or fleet.overtime_cost != 0 or has_breaks
+    needs_pricing = pricing.mode != PLANNED or fleet.priced or fleet.overtime_cost != 0 or is_retimed(fleet)
     for k in range(tally.touched if needs_pricing else 0):
         allowance = acceptance_threshold - _totals(state)[0]
         if not fleet.skipping and allowance <= 0:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from lrpsim_jit import Record, inner
+from optimizer.annealing.fleet.pickup_loads import peaks, trip_cargo
 from optimizer.annealing.state import NONE, State
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, has_pickups, is_extended
 
 
 @inner
@@ -25,12 +26,42 @@ def trip_volume(fleet: Fleet, state: State, route: Record, opener: Record) -> fl
     """Return the volume of the trip that begins at `opener`. Storing it in nodes would slow down every search."""
     if route.trips == 1 or not (is_extended(fleet) and fleet.has_volume):
         return route.volume
+    if has_pickups(fleet):
+        return peaks(trip_cargo(fleet, state, opener))[1]
     volume = 0.0
     node = state.nodes[np.uint32(opener.next)]
     while node.trip == opener.index:
         volume += fleet.places[np.uint32(node.place)].volume
         node = state.nodes[np.uint32(node.next)]
     return volume
+
+
+@inner
+def cargo_with(fleet: Fleet, route: Record, customer: int) -> tuple[float, float]:
+    """Return a route's weight and volume with a further `customer`, unless that is NONE.
+
+    With pickups, the weight is the least that the best position could give.
+    """
+    load = route.peak if has_pickups(fleet) else route.load
+    if customer == NONE:
+        return load, route.volume
+    place = fleet.places[np.uint32(customer)]
+    if has_pickups(fleet):
+        return max(load, route.delivered + place.demand, route.collected + place.pickup), route.volume + place.volume
+    return load + place.demand, route.volume + place.volume
+
+
+@inner
+def least_overload(fleet: Fleet, pool: Record, route: Record, customer: int) -> float:
+    """Return the least that a customer adds to the overload of a single trip."""
+    place = fleet.places[np.uint32(customer)]
+    load, volume = cargo_with(fleet, route, customer)
+    if has_pickups(fleet):
+        return float(max(0.0, load - max(route.peak, pool.capacity)))
+    least: float = min(place.demand, max(0.0, load - pool.capacity))
+    if is_extended(fleet):
+        least += fleet.volume_weight * min(place.volume, max(0.0, volume - pool.volume))
+    return least
 
 
 @inner
@@ -42,9 +73,7 @@ def excess_under(fleet: Fleet, state: State, route: Record, index: int, customer
     pool = fleet.pools[index]
     excess = 0.0
     if route.trips == 1:
-        load, volume = route.load, route.volume
-        if customer != NONE:
-            load, volume = load + fleet.places[customer].demand, volume + fleet.places[customer].volume
+        load, volume = cargo_with(fleet, route, customer)
         excess = overload(fleet, pool, load, volume)
     node = route.head if route.trips > 1 else NONE
     while node != NONE:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from lrpsim_jit import Array, Record, inner
+from optimizer.annealing.fleet.segments import driving_time
 from optimizer.annealing.fleet.state import edit, empty_route, is_left, relink
 from optimizer.annealing.parameters import CROSSING_NEIGHBOURS, TAIL_NEIGHBOURS
 from optimizer.annealing.state import NONE, State, reverse
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet_tables import Fleet
+from optimizer.problem.fleet_tables import Fleet, end_of
 from optimizer.problem.random_numbers import below, random
 
 
@@ -59,7 +60,8 @@ def _fitting_tails(arrays: Arrays, fleet: Fleet, state: State, customer: int) ->
     following = state.nodes[node.next]
     if is_left(fleet, state, route.pool) and following.index < len(arrays.demand):
         pool = fleet.pools[route.pool]
-        added = fleet.distance[customer, route.depot] + fleet.distance[route.depot, following.place] - following.leg
+        end = end_of(fleet, pool, route.depot)
+        added = fleet.distance[customer, end] + fleet.distance[route.depot, following.place] - following.leg
         best = pool.cost + pool.rate * added
         pair = customer, NONE
     for neighbour in arrays.near[customer][1:TAIL_NEIGHBOURS]:
@@ -81,7 +83,7 @@ def _fitting_tails(arrays: Arrays, fleet: Fleet, state: State, customer: int) ->
 def _link_cost(fleet: Fleet, state: State, pool: Record, last: Record, first: Record) -> float:
     """Return the added cost if the tail that begins at `first` comes after `last`."""
     done = last.earliest_before + last.duration_before - last.warp_before
-    late = max(0.0, done + pool.pace * fleet.travel[last.place, first.place] - first.latest_after)
+    late = max(0.0, done + driving_time(fleet, pool, last.place, first.place, done) - first.latest_after)
     return pool.rate * (fleet.distance[last.place, first.place] - first.leg + late / pool.pace)
 
 

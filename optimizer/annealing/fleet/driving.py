@@ -15,9 +15,11 @@ import numpy as np
 
 from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.controlled import controlled_limit
-from optimizer.annealing.fleet.sampled_days import ARRIVING, BLOCK, LEAVING, ORDERED, SERVING
+from optimizer.annealing.fleet.collecting import EARLIER_PARTS, RESTOCKED, TRIPS, Collector, collect, look_along
+from optimizer.annealing.fleet.sampled_days import ARRIVING, BLOCK, COLLECTED, LEAVING, ORDERED, SERVING
+from optimizer.annealing.fleet.varying_clock import arrival_from, served_by_the_clock
 from optimizer.annealing.plain.pricing import add_up
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, has_pickups, has_route_rules, is_extended, is_varying
 from scenarios.routes.clock import lateness, service_duration, service_start
 from scenarios.routes.departures import BREAK_TIME
 from scenarios.routes.excess import ROUNDING, DayTotals, as_time, excess_of
@@ -47,20 +49,29 @@ class Driver(NamedTuple):
     if_cheaper: Array
     controlled: Array
     moments: Array
+    collector: Collector
     ways: Array
     days: Array
     trip: Array
 
     def for_one_run(self) -> "Driver":
-        return self._replace(ways=self.ways.copy(), days=self.days.copy(), trip=self.trip.copy())
+        collector = self.collector.for_one_run()
+        return self._replace(collector=collector, ways=self.ways.copy(), days=self.days.copy(), trip=self.trip.copy())
 
 
 def new_driver(
-    late_cost: float, limits: Array, if_cheaper: Array, controlled: Array, moments: Array, longest: int
+    late_cost: float,
+    limits: Array,
+    if_cheaper: Array,
+    controlled: Array,
+    moments: Array,
+    collector: Collector,
+    longest: int,
 ) -> Driver:
     room = np.zeros((LIMIT + 1, longest), np.float32), np.zeros(_VOLUME + BLOCK, np.float32)
     trip = np.zeros((4, longest))
-    return Driver(float(late_cost), _TRACE, limits.astype(np.float32), if_cheaper, controlled, moments, *room, trip)
+    policy = limits.astype(np.float32), if_cheaper, controlled, moments
+    return Driver(float(late_cost), _TRACE, *policy, collector, *room, trip)
 
 
 @inner
@@ -86,6 +97,8 @@ def drive(
     for day in range(BLOCK):
         days[_CLOCK + day] = np.float32(loaded) + delays[day]
         days[_DRIVEN + day] = days[_STOPS + day] = days[_LAST + day] = days[_PENALTY + day] = 0
+    if has_pickups(fleet):
+        look_along(fleet, driver.collector, pool, places)
     for k in range(1, len(places)):
         if k == (len(places) + 1) // 2:
             for day in range(BLOCK):
@@ -102,13 +115,25 @@ def drive(
             _control_ways(fleet, driver, pool, depot, places[k:], nearest)
         _spread_ways(fleet, driver, nearest)
         planned = driver.ways[LEG, nearest]
-        if places[k] != depot:
-            if is_extended(fleet) and fleet.has_volume:
-                _take_both_measures(fleet, days, pool, places[k], samples[places[k]])
-            _serve(fleet, driver, pool, depot, places[k], samples[places[k]], np.float32(k - opener), planned)
-        else:
-            _return(days, samples[places[k - 1]], planned)
+        stop = places[k]
+        if stop == depot:
+            _return(fleet, days, samples[places[k - 1]], planned)
             opener = k
+            continue
+        if has_pickups(fleet):
+            round_trip = fleet.distance[depot, stop] + fleet.distance[stop, depot]
+            ways = days[_LIMIT:], days[_DETOUR:], _full_at(fleet, pool, stop), round_trip
+            collect(fleet, driver.collector, pool, (k, stop), ways, samples[stop])
+        elif is_extended(fleet) and fleet.has_volume:
+            _take_both_measures(fleet, days, pool, stop, samples[stop])
+        # Each call has constant flags, so that each loop over the days holds only what it needs.
+        position = np.float32(k - opener), planned
+        if is_varying(fleet):
+            _serve(fleet, driver, pool, depot, stop, samples[stop], position, has_pickups(fleet), True)
+        elif has_pickups(fleet):
+            _serve(fleet, driver, pool, depot, stop, samples[stop], position, True, False)
+        else:
+            _serve(fleet, driver, pool, depot, stop, samples[stop], position, False, False)
 
 
 @inner
@@ -250,11 +275,18 @@ def _serve(
     depot: int,
     stop: int,
     drawn: Array,
-    here: np.float32,
-    planned: np.float32,
+    position: tuple[np.float32, np.float32],
+    has_collected: bool,
+    varies: bool,
 ) -> None:
-    """Take every day's vehicle to a stop and serve it. `here` is the stop's position on its trip."""
+    """Take every day's vehicle to a stop and serve it. `position` is its number on the trip, and its planned leg.
+
+    If the driver `has_collected`, the detours and round trips are decided already. If the clock `varies`, the loop over
+    the days does not vectorise.
+    """
+    here, planned = position
     days = driver.days
+    hold = driver.collector.hold
     place = fleet.places[stop]
     zero, one = np.float32(0), np.float32(1)
     outward = np.float32(pool.pace * fleet.travel[depot, stop])
@@ -280,15 +312,25 @@ def _serve(
         has_ordered = demand > no_order
 
         restocked, trips, left = visit(load, days[_LIMIT + day], demand * per_load, one, SINGLE_TOLERANCE)
+        earlier_parts = demand - (one - left) * full if trips > zero else zero
+        if has_collected:
+            demand += drawn[COLLECTED + day]
+            has_ordered = demand > no_order
+            restocked = hold[RESTOCKED + day] > zero
+            trips = hold[TRIPS + day]
+            earlier_parts = hold[EARLIER_PARTS + day]
         driven = days[_LEG + day] + (detour if restocked else zero) + trips * round_trip
 
         arrival = clock + (away if restocked else zero) + (outward if restocked else direct) * drawn[ARRIVING + day]
         served = service_start(arrival, earliest) + trips * (homeward * drawn[LEAVING + day] + loading_time + outward)
+        if varies:
+            way = away if restocked else zero, (outward if restocked else direct) * drawn[ARRIVING + day]
+            round_trip_times = homeward * drawn[LEAVING + day], loading_time, outward
+            served, latest = served_by_the_clock(fleet, stop, clock, way, trips, round_trip_times)
         service_factor = drawn[SERVING + day]
         done = served + service_duration(fixed_time, time_per_unit, demand) * service_factor
         if is_extended(fleet):
             # The vehicle unloads what it has before each round trip. Only the last part of the order can be late.
-            earlier_parts = demand - (one - left) * full if trips > zero else zero
             served += service_duration(zero, time_per_unit, earlier_parts) * service_factor
         late = lateness(served, latest, _ON_TIME)
 
@@ -301,7 +343,13 @@ def _serve(
 
 
 @inner
-def _return(days: Array, drawn: Array, planned: np.float32) -> None:
+def _return(fleet: Fleet, days: Array, drawn: Array, planned: np.float32) -> None:
+    if has_route_rules(fleet) and fleet.has_speed_profile:
+        for day in range(BLOCK):
+            days[_DRIVEN + day] += days[_LEG + day] - planned
+            days[_CLOCK + day] = arrival_from(fleet, days[_CLOCK + day], days[_DRIVE + day] * drawn[LEAVING + day])
+            days[_LAST + day] = 0
+        return
     for day in range(BLOCK):
         days[_DRIVEN + day] += days[_LEG + day] - planned
         days[_CLOCK + day] += days[_DRIVE + day] * drawn[LEAVING + day]

@@ -7,19 +7,22 @@ import numpy as np
 from des.model import Model
 from lrpsim_jit import Array, Record, inner
 from optimizer.annealing.controlled import controlled_limits, demand_moments
+from optimizer.annealing.fleet.collecting import new_collector
 from optimizer.annealing.fleet.dock_order import wave_of
 from optimizer.annealing.fleet.driving import Driver, days_cost, days_over, drive, new_driver
+from optimizer.annealing.fleet.pickup_loads import new_part_table
 from optimizer.annealing.fleet.sampled_days import BLOCK, sampled_days
-from optimizer.annealing.fleet.segments import NOISE, first_loading, overrun, size_of, visit
+from optimizer.annealing.fleet.segments import NOISE, closing_of, first_loading, overrun, size_of, visit
 from optimizer.annealing.parameters import HOPELESS
 from optimizer.annealing.plain.pricing import PLANNED, RISK_STEPS, SAMPLED, risk_by_load
 from optimizer.annealing.state import NONE, State
 from optimizer.problem.arrays import Arrays
 from optimizer.problem.fleet import FleetProblem
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, is_extended, is_open, is_retimed, is_varying
 from optimizer.problem.random_numbers import mix
-from scenarios.routes.clock import due_home, lateness
+from scenarios.routes.clock import due_home, lateness, service_start
 from scenarios.routes.departures import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME, plan_day
+from scenarios.routes.varying_days import VaryingClock, plan_varying_day
 
 CACHE = np.dtype([("key", "u8"), ("cost", "f4"), ("share_over", "f4")])
 
@@ -28,7 +31,7 @@ class FleetPricing(NamedTuple):
     """`samples` and `repairs` are as in `SampledDays`, and `risk` goes by type of vehicle.
 
     Outages hold up a route that loads in a wave by `delays[depot, wave]`, by day, and cost it
-    `wave_prices[depot, wave]` besides. The last four fields are one thread's own.
+    `wave_prices[depot, wave]` besides. The last five fields are one thread's own.
     """
 
     mode: int
@@ -42,6 +45,7 @@ class FleetPricing(NamedTuple):
     cache: Array
     visits: Array
     places: Array
+    parts: Array
 
     @property
     def active(self) -> bool:
@@ -50,7 +54,8 @@ class FleetPricing(NamedTuple):
     def for_one_run(self) -> "FleetPricing":
         cache = np.zeros(1 << 16 if self.active else 1, CACHE)
         driver = self.driver.for_one_run()
-        return self._replace(driver=driver, cache=cache, visits=self.visits.copy(), places=self.places.copy())
+        work = {name: getattr(self, name).copy() for name in ("visits", "places", "parts")}
+        return self._replace(driver=driver, cache=cache, **work)
 
     def coarse(self, days: int) -> "FleetPricing":
         return self._replace(samples=self.samples[: days // BLOCK], repairs=self.repairs[:days])
@@ -80,6 +85,7 @@ def build_fleet_pricing(problem: FleetProblem, model: Model, days: int) -> Fleet
         cache=np.zeros(1, CACHE),
         visits=np.zeros((longest, BREAK_TIME + 1)),
         places=np.zeros(longest, np.int32),
+        parts=new_part_table(len(problem.fleet.places) if problem.fleet.has_pickups else 0),
     )
 
 
@@ -98,6 +104,7 @@ def _driver(problem: FleetProblem, model: Model, longest: int) -> Driver:
         if_cheaper=model.fuzzy[order],
         controlled=np.array([tables[type_] for type_ in types[: max(types) + 1]]),
         moments=demand_moments(model, order, problem.portions[:, 0]),
+        collector=new_collector(problem, model, longest),
         longest=longest,
     )
 
@@ -111,7 +118,7 @@ def failure_guess(pricing: FleetPricing, pool: Record, load: float, distance: fl
 
 @inner
 def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, route: Record, allowance: float) -> None:
-    """Set a route's `extra` and, where lateness has a price or there are breaks, its `overrun`.
+    """Set a route's `extra` and, where lateness has a price or the route `is_retimed`, its `overrun`.
 
     `extra` is infinite if the first days already show it far above `allowance`.
     """
@@ -121,12 +128,20 @@ def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, r
     count, key = _list_visits(fleet, state, pricing, route)
     visits = pricing.visits[:count]
     breaks = pool.break_after if is_extended(fleet) else np.inf, pool.break_duration
-    start, end, late, _ = plan_day(visits, home.morning, fleet.margins, pool.max_duration, breaks)
-    if fleet.priced or (is_extended(fleet) and fleet.has_breaks):
+    closing = closing_of(fleet, pool, route.depot)
+    if is_varying(fleet):
+        clock = VaryingClock(fleet.periods, fleet.time_windows, pricing.places)
+        durations = pool.max_duration, pool.free_duration
+        start, end, late, _ = plan_varying_day(visits, clock, home.morning, fleet.margins, durations, breaks)
+    else:
+        start, end, late, _ = plan_day(visits, home.morning, fleet.margins, pool.max_duration, breaks)
+    if fleet.priced or is_retimed(fleet):
         beyond = overrun(fleet, pool, route.depot, end - start, end, size_of(route)) + (0.0 if fleet.priced else late)
+        if is_open(fleet, pool):
+            beyond += lateness(_last_loading(fleet, visits, pricing.places, start), home.latest, 0.0)
         route.overrun = beyond if beyond > NOISE else 0.0
     late = late if late > NOISE else 0.0
-    due = due_home(start, fleet.shift_length, home.latest)
+    due = due_home(start, fleet.shift_length, closing)
     pay = pool.time_cost * (end - start) - route.paid
     if pricing.mode == PLANNED:
         route.extra = pay + fleet.late_cost * late + fleet.overtime_cost * lateness(end, due, 0.0)
@@ -137,7 +152,7 @@ def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, r
         total = 0.0
         over = 0
         delays = pricing.delays[site, min(wave, pricing.delays.shape[1] - 1)]
-        places = pricing.places[:count]
+        places = pricing.places[: count - 1 if is_open(fleet, pool) else count]
         loaded = start + pricing.visits[0, SERVICE_TIME]
         for block in range(len(pricing.samples)):
             if block and pricing.weight * total > HOPELESS * (allowance - pay) * BLOCK * block and not fleet.skipping:
@@ -146,7 +161,7 @@ def reprice(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, r
             disruptions = delays[block * BLOCK :], pricing.repairs[block * BLOCK :]
             drive(fleet, pricing.driver, pool, places, visits, pricing.samples[block], disruptions, loaded)
             if fleet.skipping:
-                over += days_over(pricing.driver, pool, route.length, start, home.latest)
+                over += days_over(pricing.driver, pool, route.length, start, closing)
             total += days_cost(fleet, pricing.driver, pool, due, (start, end))
         entry.key = key
         entry.cost = total / len(pricing.repairs)
@@ -180,6 +195,18 @@ def _list_visits(fleet: Fleet, state: State, pricing: FleetPricing, route: Recor
         node = state.nodes[node].next
         last = place
     first = pricing.visits[0]
-    first[SERVICE_TIME], _, first[EARLIEST], first[LATEST] = first_loading(fleet, route.depot, route.rank)
+    first[SERVICE_TIME], _, first[EARLIEST], first[LATEST] = first_loading(fleet, pool, route.depot, route.rank)
     pricing.visits[count - 1, SERVICE_TIME] = 0.0
+    pricing.visits[count - 1, LATEST] = closing_of(fleet, pool, route.depot)
     return count, key
+
+
+@inner
+def _last_loading(fleet: Fleet, visits: Array, places: Array, start: float) -> float:
+    """Return when the vehicle of an open route is at its depot for the last time, once its day has been planned."""
+    last = time = start
+    for k in range(1, len(visits)):
+        arrival = time + visits[k - 1, SERVICE_TIME] + visits[k, LEG_TIME] + visits[k, BREAK_TIME]
+        time = visits[k, EARLIEST] if is_varying(fleet) else service_start(arrival, visits[k, EARLIEST])
+        last = time if places[k] == places[0] else last
+    return last

@@ -3,14 +3,24 @@
 import numpy as np
 
 from lrpsim_jit import Record, inner
-from optimizer.annealing.fleet.cargo import barred_weight, binding_load, overload, trip_volume
+from optimizer.annealing.fleet.cargo import (
+    barred_weight,
+    binding_load,
+    cargo_with,
+    least_overload,
+    overload,
+    trip_volume,
+)
+from optimizer.annealing.fleet.pickup_loads import FROM, UP_TO, cargo_of, fill_parts, joined, part, peaks
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
 from optimizer.annealing.fleet.segments import (
     after,
     before,
-    first_loading,
-    homecoming,
+    driven_on,
+    driving_time,
+    finish,
     size_of,
+    there_and_back,
     time_price,
     timed_afresh,
     visit,
@@ -26,10 +36,9 @@ from optimizer.annealing.parameters import (
 )
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, end_of, has_pickups, has_route_rules, is_extended, is_retimed
 from optimizer.problem.random_numbers import random
-from scenarios.routes.clock import drive
-from scenarios.routes.segments import Segment, join
+from scenarios.routes.segments import join
 
 PLAIN, RELOAD_FIRST, RELOAD_AFTER = range(3)
 """How a customer is put between two nodes."""
@@ -40,7 +49,6 @@ def place(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, cus
     """Insert a customer. Return its route, which is under edit, or NONE if there is neither a route nor a vehicle."""
     tally = state.tally[0]
     demand = arrays.demand[customer]
-    volume = fleet.places[customer].volume
     has_bars = is_extended(fleet) and fleet.bars
     barred_visit_cost = tally.vehicle_penalty * fleet.misplaced_weight if has_bars else np.inf
     best, depot, pool = _new_route(arrays, fleet, state, customer, alone)
@@ -69,10 +77,7 @@ def place(arrays: Arrays, fleet: Fleet, state: State, pricing: FleetPricing, cus
                     base -= price_under(fleet, state, pricing, route, route.pool, NONE)
             base += tally.vehicle_penalty * barred_weight(fleet, fitting, route.depot - len(arrays.demand), customer)
             vehicle = fleet.pools[fitting]
-            least = min(demand, max(0.0, route.load + demand - vehicle.capacity))
-            if is_extended(fleet):
-                least += fleet.volume_weight * min(volume, max(0.0, route.volume + volume - vehicle.volume))
-            least = tally.vehicle_penalty * least if fleet.trips == 1 else 0.0
+            least = tally.vehicle_penalty * least_overload(fleet, vehicle, route, customer) if fleet.trips == 1 else 0.0
             if base + least >= best:
                 continue
             base += depot_surcharge(arrays, state, route.depot, demand)
@@ -107,8 +112,8 @@ def _is_unfit(fleet: Fleet, route: Record, customer: int) -> bool:
     if is_extended(fleet) and fleet.bars and fleet.barred_types[route.pool, customer]:
         return True
     pool = fleet.pools[route.pool]
-    place = fleet.places[customer]
-    is_full = overload(fleet, pool, route.load + place.demand, route.volume + place.volume) > 0
+    load, volume = cargo_with(fleet, route, customer)
+    is_full = overload(fleet, pool, load, volume) > 0
     return (is_full and route.trips == 1) or (is_extended(fleet) and route.stops >= pool.max_stops)
 
 
@@ -143,23 +148,22 @@ def _best_position(
 ) -> tuple[float, int, int]:
     """Return the cheapest insertion below `best`: its cost, the node before it or NONE, and the way to insert.
 
-    Each position takes constant time. A position that seems best without breaks is timed again with them.
+    Each position takes constant time. If the route `is_retimed`, a position that seems best is then walked.
     """
     tally = state.tally[0]
     demand = arrays.demand[customer]
     depot = np.uint32(route.depot)
     serving = visit(fleet, pool, customer, False)
     volume = fleet.places[customer].volume
-    pace = pool.pace
+    n = len(arrays.demand)
     arriving = fleet.distance_to[customer]
     leaving = fleet.distance[customer]
     rate = pool.rate * fleet.places[customer].chance
     present = 0.0
     warp_price = fleet.late_cost if fleet.priced else tally.time_caution
+    present_day = before(state.nodes[route.head + 1])
     if fleet.timed:
-        present = time_price(
-            fleet, pool, depot, before(state.nodes[route.head + 1]), size_of(route), tally.time_caution
-        )
+        present = time_price(fleet, pool, depot, present_day, size_of(route), tally.time_caution)
     overlooked = int(random(state.generator) / BLINK) if blinks else NONE
     best_node = NONE
     best_way = PLAIN
@@ -170,7 +174,8 @@ def _best_position(
     load_surcharge = 0.0
     volume_in_all = 0.0
     volume_so_far = 0.0
-    with_breaks = np.nan
+    when_walked = np.nan
+    has_parts = False
     while a.next != NONE:
         b = state.nodes[np.uint32(a.next)]
         departure = a.earliest_before + a.duration_before - a.warp_before
@@ -186,19 +191,22 @@ def _best_position(
                 fleet, state, pricing, pool, load + demand, volume_in_all + volume, leaving[depot]
             )
             load_surcharge -= trip_price
+            if has_pickups(fleet):  # only a lower bound, since it depends on the position
+                least = least_overload(fleet, pool, route, customer) if route.trips == 1 else 0.0
+                load_surcharge = tally.vehicle_penalty * least
         elif is_extended(fleet) and fleet.has_volume:
             volume_so_far += fleet.places[np.uint32(a.place)].volume
         here, there = np.uint32(a.place), np.uint32(b.place)
         for way in range(0 if overlooked == 0 else 3 if route.trips < fleet.trips else 1):
             if fleet.has_whole_loads and _crowds(
-                fleet, customer, here if way != RELOAD_FIRST else depot, there if way != RELOAD_AFTER else depot, depot
+                fleet, customer, here if way != RELOAD_FIRST else depot, there if way != RELOAD_AFTER else depot, n
             ):
                 continue
             added = arriving[here] + leaving[there] - b.leg
             cost = load_surcharge
             if way != PLAIN:
                 first = way == RELOAD_FIRST
-                if (here if first else there) == depot:
+                if (here if first else there) >= n:
                     continue
                 added = (
                     fleet.distance[here, depot] + arriving[depot] + leaving[there]
@@ -214,29 +222,39 @@ def _best_position(
                 second_volume = volume_in_all + volume - first_volume
                 cost = _load_price(fleet, state, pricing, pool, first_load, first_volume, leaving[depot]) - trip_price
                 cost += _load_price(fleet, state, pricing, pool, second_load, second_volume, leaving[depot])
+            if has_pickups(fleet):
+                if way == PLAIN and cost + rate * added >= best:
+                    continue
+                if not has_parts:
+                    fill_parts(fleet, state, route, pricing.parts, n)
+                    has_parts = True
+                cost = _price_with_pickups(fleet, state, pricing, pool, (here, there), customer, way, leaving[depot])
+                cost -= trip_price
             cost += rate * added
             if cost < best and fleet.timed:
                 whole = before(a)
                 last = here
                 if way == RELOAD_FIRST:
-                    whole = join(whole, pace * fleet.travel[here, depot], visit(fleet, pool, depot, True))
+                    whole = driven_on(fleet, pool, whole, here, depot, visit(fleet, pool, depot, True))
                     last = depot
-                whole = join(whole, pace * fleet.travel[last, np.uint32(customer)], serving)
+                whole = driven_on(fleet, pool, whole, last, np.uint32(customer), serving)
                 last = np.uint32(customer)
                 if way == RELOAD_AFTER:
-                    whole = join(whole, pace * fleet.travel[last, depot], visit(fleet, pool, depot, True))
+                    whole = driven_on(fleet, pool, whole, last, depot, visit(fleet, pool, depot, True))
                     last = depot
-                whole = join(whole, pace * fleet.travel[last, there], after(b))
+                whole = join(whole, driving_time(fleet, pool, last, there, finish(whole)), after(b))
+                if has_route_rules(fleet) and fleet.retimes:  # only the time warp holds
+                    whole = present_day[0], whole[1], present_day[2], present_day[3]
                 size = route.length + added, route.stops + 1.0
                 time_surcharge = time_price(fleet, pool, depot, whole, size, tally.time_caution) - present
-                if is_extended(fleet) and fleet.has_breaks and cost + time_surcharge < best:
-                    if np.isnan(with_breaks):
+                if is_retimed(fleet) and cost + time_surcharge < best:
+                    if np.isnan(when_walked):
                         whole = timed_afresh(fleet, state, route, pool, NONE, (NONE, NONE))
-                        with_breaks = time_price(fleet, pool, depot, whole, size_of(route), tally.time_caution)
+                        when_walked = time_price(fleet, pool, depot, whole, size_of(route), tally.time_caution)
                     reload = NONE if way == PLAIN else int(route.depot)
                     places = (reload, customer) if way == RELOAD_FIRST else (customer, reload)
                     whole = timed_afresh(fleet, state, route, pool, a.index, places)
-                    time_surcharge = time_price(fleet, pool, depot, whole, size, tally.time_caution) - with_breaks
+                    time_surcharge = time_price(fleet, pool, depot, whole, size, tally.time_caution) - when_walked
                 cost += time_surcharge
             if cost < best:
                 best = cost
@@ -248,10 +266,38 @@ def _best_position(
 
 
 @inner
-def _crowds(fleet: Fleet, customer: int, first: np.uint32, second: np.uint32, depot: np.uint32) -> bool:
+def _crowds(fleet: Fleet, customer: int, first: np.uint32, second: np.uint32, n: int) -> bool:
     """Return whether a full load would share its trip if the customer came between these two places."""
-    has_company = first != depot or second != depot
+    has_company = first < n or second < n
     return has_company and (fleet.places[customer].alone | fleet.places[first].alone | fleet.places[second].alone) != 0
+
+
+@inner
+def _price_with_pickups(
+    fleet: Fleet,
+    state: State,
+    pricing: FleetPricing,
+    pool: Record,
+    between: tuple[np.uint32, np.uint32],
+    customer: int,
+    way: int,
+    away: float,
+) -> float:
+    """Return the `_load_price` of the one or two trips that result if a customer comes between two places."""
+    first = part(pricing.parts, between[0], UP_TO)
+    second = part(pricing.parts, between[1], FROM)
+    if way == RELOAD_AFTER:
+        first = joined(first, cargo_of(fleet, customer))
+    else:
+        second = joined(cargo_of(fleet, customer), second)
+    if way == PLAIN:
+        first = joined(first, second)
+    load, volume = peaks(first)
+    price = _load_price(fleet, state, pricing, pool, load, volume, away)
+    if way != PLAIN:
+        load, volume = peaks(second)
+        price += _load_price(fleet, state, pricing, pool, load, volume, away)
+    return price
 
 
 @inner
@@ -274,6 +320,7 @@ def _new_route(arrays: Arrays, fleet: Fleet, state: State, customer: int, at_ran
     """
     tally = state.tally[0]
     demand = arrays.demand[customer]
+    volume = peaks(cargo_of(fleet, customer))[1] if has_pickups(fleet) else fleet.places[customer].volume
     best = np.inf
     best_depot = NONE
     best_pool = NONE
@@ -285,7 +332,6 @@ def _new_route(arrays: Arrays, fleet: Fleet, state: State, customer: int, at_ran
         tried += not (is_extended(fleet) and fleet.bars and fleet.barred_depots[site, customer])
         if tried > NEAREST_DEPOTS and best_depot != NONE and not at_random:
             break
-        length = fleet.distance[depot, customer] + fleet.distance[customer, depot]
         wanted = any_pool(arrays, fleet, state, depot) if at_random else NONE
         base = depot_surcharge(arrays, state, depot, demand)
         for index in fleet.pools_at[site]:
@@ -293,27 +339,16 @@ def _new_route(arrays: Arrays, fleet: Fleet, state: State, customer: int, at_ran
                 break
             pool = fleet.pools[index]
             if is_left(fleet, state, index) and (index == wanted or not at_random):
+                length = fleet.distance[depot, customer] + fleet.distance[customer, end_of(fleet, pool, depot)]
                 cost = base + (pool.cost + pool.rate * length) * fleet.places[customer].chance
-                misfit = overload(fleet, pool, demand, fleet.places[customer].volume)
+                misfit = overload(fleet, pool, demand, volume)
                 misfit += barred_weight(fleet, index, site, customer)
                 cost += tally.vehicle_penalty * misfit
                 if cost < best and fleet.timed:
-                    whole = _there_and_back(fleet, pool, depot, state.depots[site].routes, customer)
+                    whole = there_and_back(fleet, pool, depot, state.depots[site].routes, customer)
                     cost += time_price(fleet, pool, depot, whole, (length, 1.0), tally.time_caution)
                 if cost < best:
                     best = cost
                     best_depot = depot
                     best_pool = index
     return best, best_depot, best_pool
-
-
-@inner
-def _there_and_back(fleet: Fleet, pool: Record, depot: int, rank: int, customer: int) -> Segment:
-    there, back = pool.pace * fleet.travel[depot, customer], pool.pace * fleet.travel[customer, depot]
-    if is_extended(fleet) and fleet.has_breaks:
-        breaks = pool.break_after, pool.break_duration
-        breaks_there, driven = drive(0.0, there, breaks)
-        there += breaks_there
-        back += drive(driven, back, breaks)[0]
-    whole = join(first_loading(fleet, depot, rank), there, visit(fleet, pool, customer, False))
-    return join(whole, back, homecoming(fleet, depot))

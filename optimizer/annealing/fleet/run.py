@@ -39,8 +39,8 @@ class FleetAnnealer(Annealer):
     def slowed(self, refill_time: float) -> Self:
         """Return an annealer for which every loading but the first takes this long, including the queue."""
         places = self.fleet.places.copy()
-        n = self.problem.customers
-        places["service"][n:] = places["service"][n:].clip(refill_time)
+        depots = slice(self.problem.customers, len(self.problem.nodes))
+        places["service"][depots] = places["service"][depots].clip(refill_time)
         return replace(self, fleet=self.fleet._replace(places=places))
 
     def missing_at(self, miss_cost: float) -> Self:
@@ -61,7 +61,7 @@ class FleetAnnealer(Annealer):
         fleet = self.fleet
         drives = (
             fleet.travel[np.arange(n)[:, None], self.problem.arrays.near[:, :5]].mean()
-            + fleet.travel[n:, :n].min(axis=0).mean() / 10
+            + fleet.travel[n : len(self.problem.nodes), :n].min(axis=0).mean() / 10
         )
         return self.leg / (float(fleet.pace * drives) or 1.0)
 

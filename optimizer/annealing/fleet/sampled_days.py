@@ -13,8 +13,8 @@ from scenarios.model.operations import Operations
 
 BLOCK = 128
 """Days that are driven at once."""
-ORDERED, SERVING, ARRIVING, LEAVING = range(0, 4 * BLOCK, BLOCK)
-"""Where the parts of a customer's row begin: its demands, and the factors on its service and on two legs."""
+ORDERED, SERVING, ARRIVING, LEAVING, COLLECTED = range(0, 5 * BLOCK, BLOCK)
+"""Where the parts of a customer's row begin: its demands, the factors on its service and on two legs, any pickups."""
 
 
 class SampledDays(NamedTuple):
@@ -38,6 +38,9 @@ def sampled_days(problem: FleetProblem, model: Model, first: int, count: int) ->
     demands = np.clip(values[DEMAND] - covered[:, None], 0, most[:, None])
     # Any other day's factor will do for the way back, since the annealer's days need not be the engine's.
     samples = [demands, values[SERVICE], values[TRAVEL], values[TRAVEL, :, ::-1]]
+    if problem.fleet.has_pickups:
+        pickups = model.pickups(Stream.SEARCH, first, count)[order]
+        samples.append(np.clip(pickups - covered[:, None], 0, most[:, None]))
     by_block = np.array(samples, np.float32).reshape(len(samples), len(order), -1, BLOCK).transpose(2, 1, 0, 3)
     return SampledDays(
         np.ascontiguousarray(by_block).reshape(count // BLOCK, len(order), -1),

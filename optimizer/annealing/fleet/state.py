@@ -9,13 +9,16 @@ import numpy as np
 from lrpsim_jit import Array, Record, inner, record
 from optimizer.annealing.fleet.cargo import excess_under
 from optimizer.annealing.fleet.dock_order import take_rank
+from optimizer.annealing.fleet.pickup_loads import weigh
 from optimizer.annealing.fleet.segments import (
     NOISE,
     after,
     before,
+    driven_on,
     first_loading,
     homecoming,
     overrun,
+    preceded_by,
     size_of,
     visit,
 )
@@ -32,8 +35,7 @@ from optimizer.annealing.state import (
 )
 from optimizer.problem.arrays import FIRST_POOL, RELOAD, Arrays
 from optimizer.problem.fleet import FleetProblem
-from optimizer.problem.fleet_tables import Fleet, is_extended
-from scenarios.routes.segments import join
+from optimizer.problem.fleet_tables import Fleet, end_of, has_pickups, is_extended, is_varying
 
 # `leg` is the distance from the node before. `carried` is the trip's load up to here, and `trip` the node at which the
 # trip begins. That node has the trip's `load`, and the `onward` one at which the next begins.
@@ -46,10 +48,11 @@ NODE = record(
 # A route is `booked` while it counts for its depot and its pool. A move that has `pinned` it has chosen its pool.
 # `rank` is its place in its depot's queue in the morning. `misplaced` weighs its full loads that share a trip and
 # its visits that are barred from its depot. It `bars_types` if any of its customers does.
-# `paid` is the time's part of `planned`.
+# `paid` is the time's part of `planned`. `load` is what the route takes in its depot. With pickups, `peak` and `volume`
+# are the sums of the most that is aboard on each trip.
 ROUTE = record(
     "head stops trips depot pool touched seen booked pinned rank bars_types",
-    "load volume length misplaced planned paid excess overrun extra",
+    "load volume length misplaced planned paid excess overrun extra delivered collected peak",
     "i4",
 )
 
@@ -196,7 +199,7 @@ def refresh(arrays: Arrays, fleet: Fleet, state: State, index: int) -> None:
             continue
         else:
             opener.load = node.carried
-            later.place = route.depot
+            later.place = route.depot if later.next != NONE else end_of(fleet, fleet.pools[route.pool], route.depot)
             later.carried = 0.0
             later.onward = NONE
             if later.next != NONE:
@@ -214,6 +217,8 @@ def refresh(arrays: Arrays, fleet: Fleet, state: State, index: int) -> None:
     route.length = length
     if fleet.has_whole_loads or is_extended(fleet):
         _survey(fleet, state, route, n)
+    if has_pickups(fleet):
+        weigh(fleet, state, route)
     if fleet.timed:
         _time(fleet, state, route, n)
     _settle(arrays, fleet, state, route)
@@ -246,22 +251,25 @@ def _time(fleet: Fleet, state: State, route: Record, n: int) -> None:
     """Store in each node of a route the segments before and after it."""
     node = state.nodes[route.head]
     pool = fleet.pools[route.pool]
-    whole = first_loading(fleet, route.depot, route.rank)
+    whole = first_loading(fleet, pool, route.depot, route.rank)
+    end = homecoming(fleet, pool, route.depot)
     while True:
         node.duration_before, node.warp_before, node.earliest_before, node.latest_before = whole
         if node.next == NONE:
             break
         later = state.nodes[np.uint32(node.next)]
-        spent, _, earliest, latest = visit(fleet, pool, later.place, later.index >= n)
-        drive = pool.pace * fleet.travel[np.uint32(node.place), np.uint32(later.place)]
-        whole = join(whole, drive, (spent if later.next != NONE else 0.0, 0.0, earliest, latest))
+        stop = visit(fleet, pool, later.place, later.index >= n)
+        if later.next == NONE:
+            stop = 0.0, 0.0, stop[2], end[3]
+        whole = driven_on(fleet, pool, whole, node.place, later.place, stop)
         node = later
-    whole = homecoming(fleet, route.depot)
+    whole = end
     while node.prev != NONE:
         node.duration_after, node.warp_after, node.earliest_after, node.latest_after = whole
         earlier = state.nodes[np.uint32(node.prev)]
         drive = pool.pace * fleet.travel[np.uint32(earlier.place), np.uint32(node.place)]
-        whole = join(visit(fleet, pool, earlier.place, earlier.index >= n), drive, after(node))
+        stop = visit(fleet, pool, earlier.place, earlier.index >= n)
+        whole = preceded_by(fleet, earlier.place, stop, drive, after(node))
         node = earlier
 
 
@@ -272,15 +280,15 @@ def _settle(arrays: Arrays, fleet: Fleet, state: State, route: Record) -> None:
     route.planned = route.paid = route.excess = route.overrun = route.extra = 0.0
     if route.stops == 0:
         return
-    route.planned = (
-        pool.cost + pool.rate * route.length + arrays.unit_costs[route.depot - len(arrays.demand)] * route.load
-    )
+    handled = route.delivered + route.collected if has_pickups(fleet) else route.load
+    route.planned = pool.cost + pool.rate * route.length + arrays.unit_costs[route.depot - len(arrays.demand)] * handled
     route.excess = excess_under(fleet, state, route, route.pool, NONE) + route.misplaced
     if fleet.timed and not fleet.priced:
         whole = before(state.nodes[route.head + 1])
-        beyond = whole[1] + overrun(fleet, pool, route.depot, whole[0], 0.0, size_of(route))
+        duration = 0.0 if is_varying(fleet) else whole[0]  # `reprice` finds it, and a later start may shorten it
+        beyond = whole[1] + overrun(fleet, pool, route.depot, duration, 0.0, size_of(route))
         route.overrun = beyond if beyond > NOISE else 0.0
-        route.paid = pool.time_cost * whole[0]
+        route.paid = pool.time_cost * duration
         route.planned += route.paid
     _book(arrays, state, route, 1)
 

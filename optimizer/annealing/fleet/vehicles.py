@@ -3,14 +3,14 @@
 import numpy as np
 
 from lrpsim_jit import Record, inner
-from optimizer.annealing.fleet.cargo import barred_weight, binding_load, excess_under
+from optimizer.annealing.fleet.cargo import barred_weight, binding_load, cargo_with, excess_under
 from optimizer.annealing.fleet.dock_order import take_rank
 from optimizer.annealing.fleet.pricing import FleetPricing, failure_guess
-from optimizer.annealing.fleet.segments import before, size_of, time_price, timed_afresh
+from optimizer.annealing.fleet.segments import before, time_price, timed_afresh
 from optimizer.annealing.fleet.state import edit, is_left, relink
 from optimizer.annealing.state import NONE, State, depot_surcharge
 from optimizer.problem.arrays import Arrays
-from optimizer.problem.fleet_tables import Fleet, is_extended
+from optimizer.problem.fleet_tables import Fleet, end_of, has_route_rules, is_extended, is_open, is_retimed
 from optimizer.problem.random_numbers import below
 
 
@@ -19,24 +19,22 @@ def price_under(fleet: Fleet, state: State, pricing: FleetPricing, route: Record
     """Return what a route would cost in pool `index`, with the cargo of a further `customer` unless that is NONE."""
     pool = fleet.pools[index]
     tally = state.tally[0]
-    price = (
-        pool.cost
-        + pool.rate * route.length
-        + tally.vehicle_penalty * excess_under(fleet, state, route, index, customer)
-    )
+    tail = state.nodes[route.head + 1]
+    length = route.length
+    away = tail.leg
+    if has_route_rules(fleet) and fleet.open_end != NONE:
+        away = fleet.distance[state.nodes[tail.prev].place, route.depot]
+        length += (0.0 if is_open(fleet, pool) else away) - tail.leg
+    price = pool.cost + pool.rate * length + tally.vehicle_penalty * excess_under(fleet, state, route, index, customer)
     if tally.caution:
-        load = route.load
-        volume = route.volume
-        away = state.nodes[route.head + 1].leg
-        if customer != NONE:
-            load, volume = load + fleet.places[customer].demand, volume + fleet.places[customer].volume
+        load, volume = cargo_with(fleet, route, customer)
         load = binding_load(fleet, pool, load, volume) / route.trips
         price += tally.caution * route.trips * failure_guess(pricing, pool, load, away)
     if fleet.timed:
-        whole = before(state.nodes[route.head + 1])
-        if is_extended(fleet) and (fleet.has_breaks or (fleet.has_unlike_times and index != route.pool)):
+        whole = before(tail)
+        if is_retimed(fleet) or (is_extended(fleet) and fleet.has_unlike_times and index != route.pool):
             whole = timed_afresh(fleet, state, route, pool, NONE, (NONE, NONE))
-        price += time_price(fleet, pool, route.depot, whole, size_of(route), tally.time_caution)
+        price += time_price(fleet, pool, route.depot, whole, (length, float(route.stops)), tally.time_caution)
     return price
 
 
@@ -137,7 +135,8 @@ def change_depot(arrays: Arrays, fleet: Fleet, state: State, index: int, avoid: 
                 base += state.tally[0].vehicle_penalty * barred_weight(fleet, pool, opened, stop)
         for cut in range(cuts if pool != NONE else 0):
             last, first = stops[cut - 1 if cut else count - 1], stops[cut]
-            added = fleet.distance[last, depot] + fleet.distance[depot, first] - fleet.distance[last, first]
+            end = end_of(fleet, fleet.pools[pool], depot)
+            added = fleet.distance[last, end] + fleet.distance[depot, first] - fleet.distance[last, first]
             cost = fleet.pools[pool].rate * added * route.trips + base
             if cost < best:
                 best = cost

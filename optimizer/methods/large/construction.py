@@ -75,8 +75,9 @@ def _as_routes(scenario: Scenario, haulage: Haulage, paths: list[Array]) -> list
     choices = [usual, *by_capacity] if haulage.has_types else []
 
     def vehicle_type(stops: Array) -> str | None:
+        load = max(float(scenario.nominal[stops].sum()), float(scenario.ordering.nominal_pickups[stops].sum()))
         for pool in choices:
-            holds = not exceeds(float(scenario.nominal[stops].sum()), scenario.capacities.limit_of(pool.capacity))
+            holds = not exceeds(load, scenario.capacities.limit_of(pool.capacity))
             if holds and not scenario.access.for_type(pool.id)[stops].any():
                 return pool.id
         return usual.id

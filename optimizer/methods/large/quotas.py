@@ -83,7 +83,8 @@ def _unused_capacity(scenario: Scenario, routes: Sequence[Route], type_: str | N
     """Return how much more the routes' vehicles of this type could carry in a day."""
     instance = scenario.instance
     of_type = [route for route in routes if route.vehicle == type_]
-    load = scenario.nominal[[instance.customer_nodes[id_] for route in of_type for id_ in route.customers]].sum()
+    nodes = [instance.customer_nodes[id_] for route in of_type for id_ in route.customers]
+    load = max(scenario.nominal[nodes].sum(), scenario.ordering.nominal_pickups[nodes].sum())
     trips = len(of_type) * instance.trips
     return max(0.0, trips * scenario.capacities.limit_of(instance.vehicle_types[type_].capacity) - float(load))
 

@@ -15,7 +15,7 @@ from optimizer.methods.large.regions import Region, RegionCutter
 from optimizer.methods.large.stand_ins import is_full_load
 from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
-from optimizer.problem.fleet import FleetProblem, needs_the_extension
+from optimizer.problem.fleet import FleetProblem, extensions_for
 from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.loads import fullness
@@ -131,7 +131,7 @@ class RegionRun:
 
     def _fleet_problem(self, scenario: Scenario) -> FleetProblem:
         full_loads = [node for id_, node in scenario.instance.customer_nodes.items() if is_full_load(id_)]
-        return FleetProblem(scenario, {}, full_loads, needs_the_extension(self._cutter.scenario))
+        return FleetProblem(scenario, {}, full_loads, extensions_for(self._cutter.scenario))
 
     def _start(self, problem: Problem, with_routes: bool = True, emptiest_last: bool = False) -> Plan:
         """Return the start of a run. If there are too few vehicles, the last routes are those that lose theirs."""

@@ -11,6 +11,7 @@ from optimizer.methods.large.geometry import bisected, positions
 from optimizer.methods.large.parameters import LargeParameters
 from optimizer.methods.large.quotas import Quota
 from optimizer.methods.large.stand_ins import is_full_load
+from optimizer.problem.arrays import order_sizes
 from optimizer.problem.fleet import needs_the_fleet
 from scenarios.model.design import Route
 from scenarios.model.fleet import recounted
@@ -53,7 +54,7 @@ class RegionCutter:
         first_stops = np.cumsum(stop_counts) - stop_counts
         homes = np.array([instance.depot_nodes[route.depot] for route in routes])
         centres = np.add.reduceat(self._coordinates[stops], first_stops) / stop_counts[:, None]
-        loads = np.add.reduceat(self.scenario.nominal[stops], first_stops)
+        loads = np.add.reduceat(order_sizes(self.scenario)[stops], first_stops)
         region_of = self._assign_routes(centres, stop_counts, homes, workers, rng, scale)
 
         loads_by_depot = np.bincount(homes, loads)

@@ -1,13 +1,15 @@
 """Simplified scenarios that stand in for a large one, in its regions and in the construction of its first routes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from optimizer.problem.arrays import order_sizes
 from optimizer.problem.haulage import Haulage
 from optimizer.problem.whole_loads import Splitting, splitting_within_counts
 from scenarios.model.design import Route
-from scenarios.model.instance import Size
+from scenarios.model.instance import Customer, Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import with_pinned_demands
@@ -49,12 +51,21 @@ def with_loads_as_customers(scenario: Scenario, splitting: Splitting) -> Scenari
     copied_nodes: list[int] = []
     for node, loads in splitting.items():
         customer = customers[node]
-        customers[node] = customer.with_order(max(0.0, customer.demand - sum(loads)))
+        customers[node] = _part_of(customer, sum(loads), math.inf)
         for number, load in enumerate(loads):
-            customers.append(replace(customer.with_order(load), id=f"{customer.id}{_SEPARATOR}{number}"))
+            customers.append(
+                replace(_part_of(customer, sum(loads[:number]), load), id=f"{customer.id}{_SEPARATOR}{number}")
+            )
             copied_nodes.append(node)
     travel = instance.travel.among(np.r_[np.arange(n), copied_nodes, np.arange(n, len(instance.places))])
     return replace(pinned, instance=replace(instance, customers=tuple(customers), travel=travel, history=None))
+
+
+def _part_of(customer: Customer, covered: float, most: float) -> Customer:
+    """Return the customer with the part of its delivery and its pickup that follows the amount `covered`."""
+    delivery, pickup = np.clip([customer.demand - covered, customer.pickup - covered], 0, most).tolist()
+    is_delivered_load = most < math.inf and not customer.has_pickup  # a full load may be planned for a high demand
+    return customer.with_order(most if is_delivered_load else delivery, pickup)
 
 
 def with_original_customers(scenario: Scenario, routes: list[Route]) -> list[Route]:
@@ -77,6 +88,7 @@ def with_one_vehicle_type(scenario: Scenario, haulage: Haulage, fleet_fill: floa
     """Return the scenario without operating rules, and with an unlimited number of the usual vehicles.
 
     No depot is larger than what its real vehicles carry when they are filled to the share `fleet_fill`.
+    A pickup that is larger than its customer's delivery takes the place of that delivery.
     """
     instance = scenario.instance
     usual = haulage.usual_vehicle()
@@ -87,8 +99,13 @@ def with_one_vehicle_type(scenario: Scenario, haulage: Haulage, fleet_fill: floa
         depots.append(replace(depot, sizes=tuple(sizes)))
         if not room and depot.id not in scenario.force_open:
             closed.append(depot.id)
+    customers = instance.customers
+    if instance.has_pickups:
+        sizes_before_growth = (order_sizes(scenario) / scenario.growth).tolist()
+        customers = tuple(c.with_order(size, 0.0) for c, size in zip(customers, sizes_before_growth, strict=True))
     plain = replace(
         instance,
+        customers=customers,
         depots=tuple(depots),
         capacity=haulage.trip_load(usual),
         vehicle_cost=usual.cost / instance.trips,
