@@ -103,10 +103,10 @@ def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
         if scenario.ordering.is_uncertain:
             remedy = "To make your own demand vary more or less, use variance_factor instead."
         reason = f"it is only for the paper's kinds of demand (demand = stochastic, hybrid or fuzzy). {remedy}"
-        yield Idle("variability", reason, ("demand", "orders"))
+        yield Idle("variability", reason, ("demand", "orders", "demand_model"))
     if not kinds & {"fuzzy", "hybrid"}:
         reason = "it only applies where demand is hybrid or fuzzy. Set demand to one of these, or remove it."
-        yield Idle("fuzzy_demand_sets", reason, ("demand", "orders"))
+        yield Idle("fuzzy_demand_sets", reason, ("demand", "orders", "demand_model"))
     if not scenario.ordering.is_uncertain:
         for name in ("correlation", "variance_factor"):
             reason = "no demand is uncertain. Set demand, give an order history, or remove it."

@@ -50,9 +50,10 @@ from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.workbooks import split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.inquiry import distinct, inquiry, report
-from scenarios.model.demand_model import table_of, with_stated_demands
+from scenarios.model.demand_model import OVERRULED_BY_A_MODEL, table_of, with_stated_demands
 from scenarios.model.instance import History, Instance
 from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import as_demand_model
 
 EXAMPLE = "example:"
 PROVISIONAL = "provisional"
@@ -84,7 +85,8 @@ def _load(source: Any, changes: Mapping[str, Any], is_checked: bool) -> Scenario
         source = example_path(source.removeprefix(EXAMPLE))
     if isinstance(source, str | Path) and Path(source).suffix.lower() == ".toml" and not Path(source).is_dir():
         file = Path(source)
-        settings = merged(read_scenario_file(file), changes)
+        has_model = as_demand_model(changes.get("demand_model")) is not None
+        settings = merged(read_scenario_file(file) | (OVERRULED_BY_A_MODEL if has_model else {}), changes)
         source = settings.pop("customers")
         if "roads" not in changes:
             refuse_remote_roads(settings.get("roads"), file)

@@ -16,12 +16,12 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
-from scenarios.model.demand_model import with_stated_demands
+from scenarios.model.demand_model import OVERRULED_BY_A_MODEL, table_of, with_stated_demands
 from scenarios.model.fleet import RULES
 from scenarios.model.instance import Instance
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
-from scenarios.model.user_code import CODE_SETTINGS
+from scenarios.model.user_code import CODE_SETTINGS, as_demand_model
 from scenarios.settings_table import SETTINGS
 from scenarios.settings_table.setting import DISTANCE, FACTOR, PER_TIME, SPEED, TIME
 
@@ -141,9 +141,7 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
     if (given := pick(INSTANCE_KEYS)) | (travel := pick(TRAVEL_KEYS)):
         instance = replace(instance, travel=replace(instance.travel, **travel), **given)
     if "demand_model" in changes:
-        instance = with_stated_demands(instance)
-        model = changes["demand_model"]
-        changes["demand_model"] = model.function if isinstance(model, DemandTable) else model
+        instance, changes = _with_other_demand_model(instance, changes)
     if instance.reading.former_defaults:
         unchosen = tuple(name for name in instance.reading.former_defaults if name not in settings)
         instance = replace(instance, reading=replace(instance.reading, former_defaults=unchosen))
@@ -153,6 +151,17 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
     if "controller" in settings and scenario.policy == "fuzzy" and not scenario.controller.is_default:
         check_threshold(scenario.controller, scenario.threshold, is_stated="threshold" in settings)
     return _with_own_speeds(scenario)
+
+
+def _with_other_demand_model(instance: Instance, changes: dict[str, Any]) -> tuple[Instance, dict[str, Any]]:
+    """Prepare for the `demand_model` among the changes. A first model overrules how demand varied before."""
+    given = as_demand_model(changes["demand_model"])
+    function = given.function if isinstance(given, DemandTable) else given
+    table = table_of(instance)
+    if table is not None and table.function is function:
+        return instance, changes | {"demand_model": table}
+    overruled = OVERRULED_BY_A_MODEL if function is not None and table is None else {}
+    return with_stated_demands(instance), overruled | changes | {"demand_model": function}
 
 
 def _with_own_speeds(scenario: Scenario) -> Scenario:

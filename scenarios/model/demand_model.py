@@ -8,6 +8,9 @@ from scenarios.demand.own_model import DemandTable, Drawn, drawn_demands
 from scenarios.model.instance import Customer, Instance
 from scenarios.model.user_code import short_name
 
+OVERRULED_BY_A_MODEL: dict[str, Any] = {"demand": None, "correlation": 0.0, "variance_factor": 1.0}
+"""The settings that say how the stated demands vary, each with the value that has no effect."""
+
 
 def table_of(instance: Instance) -> DemandTable | None:
     """Return the table of days from which the customers' demands come, or None if there is none."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from builders import design_of, scenario_of, workdays
 from scipy import stats
+from two_customers import write_files
 
 import lrpsim
 from des.model import Model
@@ -81,6 +82,17 @@ def test_other_settings_act_on_the_models_days():
 def test_a_second_source_of_variation_is_refused(setting):
     with pytest.raises(lrpsim.InputError, match=f"{next(iter(setting))}.*demand_model"):
         pair(opposite, **setting)
+
+
+@pytest.mark.parametrize(
+    "earlier", ['demand = "deterministic"', 'demand = "hybrid"\nvariability = 2\ncorrelation = 0.5']
+)
+def test_a_model_overrules_how_a_file_or_an_earlier_scenario_lets_demand_vary(tmp_path, earlier):
+    write_files(tmp_path)
+    file = tmp_path / "s.toml"
+    file.write_text(file.read_text() + earlier)
+    for source in (file, lrpsim.load(file)):
+        assert set(sample(Model(lrpsim.load(source, demand_model=opposite)).sampler, 0, 0, 20).ravel()) == {2, 8}
 
 
 def test_daily_routes_are_planned_for_the_models_orders():
