@@ -130,9 +130,18 @@ class NamedPolicy(Named):
     """A policy from a user's code, which may be a policy, a policy's class, or a function of a `Situation`."""
 
     @cached_property
-    def _decide(self) -> Any:
+    def found(self) -> Any:
         found = self.code.load()
-        found = instance_of(found) if inspect.isclass(found) else found
+        return instance_of(found) if inspect.isclass(found) else found
+
+    @property
+    def start_day(self) -> Any:
+        """The policy's own hook. Like the policy, this object lacks the attribute if there is no hook."""
+        return self.found.start_day
+
+    @cached_property
+    def _decide(self) -> Any:
+        found = self.found
         if not isinstance(found, Policy) and not callable(found):
             raise InputError(
                 f"{self.name} is no policy. Give a function of the situation, "

@@ -33,14 +33,19 @@ def policy_sentence(policy: str | None, requested: str | None, controller: str |
     return f"{said} It uses {rules}." if rules else said
 
 
-def steering_sentences(summary: Summary) -> list[str]:
-    """Name the dispatcher and the user's processes that took part in the days."""
-    sentences = []
-    if summary.dispatcher:
-        sentences.append(f"The dispatcher {summary.dispatcher!r} decides what each vehicle does next.")
-    if summary.processes:
-        sentences.append(f"Each day includes your own events from {sentence_list(list(map(repr, summary.processes)))}.")
-    return sentences
+def driving_sentence(summary: Summary) -> str | None:
+    """Say who made the decisions on the days: the policy, and any dispatcher."""
+    policy = policy_sentence(summary.policy, summary.requested_policy, summary.controller)
+    if summary.dispatcher is None:
+        return policy
+    said = f"The dispatcher {summary.dispatcher!r} decides what each vehicle does next."
+    return f"{said} Where it follows the plan, {policy[0].lower()}{policy[1:]}" if policy else said
+
+
+def processes_sentence(summary: Summary) -> str | None:
+    """Name the user's processes that took part in the days."""
+    names = list(map(repr, summary.processes))
+    return f"Each day includes your own events from {sentence_list(names)}." if names else None
 
 
 def controller_phrase(policy: str | None, controller: str | None) -> str | None:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from builders import rows
 from two_customers import write_files
 
 import lrpsim
@@ -23,6 +24,14 @@ def opposite(rng):
 
 def quiet(day):
     yield day.env.timeout(1)
+
+class Dawdles:
+    def decide(self, state):
+        return lrpsim.Wait(state.rng.random()) if state.reason == "loaded" else None
+
+def puncture(day):
+    yield day.env.timeout(1)
+    day.break_down(vehicle=1, duration=20)
 
 NUMBER = 3
 """
@@ -92,3 +101,67 @@ def test_users_code_runs_in_simpy_only(project, flag):
     summary = json.loads(project(*command, "--json").stdout)
     assert (summary["engine"], summary["total"]) == ("simpy", 40)
     assert (summary["dispatcher"] or summary["processes"][0]) in flag[1]
+
+
+def test_solve_reports_the_cost_with_the_code_and_says_how_to_replay_it(project):
+    """The route takes 40, and the repair 20. Each unit of time costs 1, and so does each unit of distance."""
+    code = "--processes", "ours:puncture", "--dispatcher", "ours:Follow"
+    search = "--iterations", 5, "--replications", 4, "--workers", 1, "--set", "time_cost=1"
+    solved = said(project("solve", "s.toml", *search, *code, "--out", "run"))
+    assert "lrpsim replay run --dispatcher ours:Follow --processes ours:puncture" in solved
+    assert json.loads(Path("run/summary.json").read_text())["total"] == 100
+    assert json.loads(project("replay", "run", *code, "--json").stdout)["total"] == 100
+    without = "--processes", "none", "--dispatcher", "none"
+    assert json.loads(project("replay", "run", *without, "--json").stdout)["total"] == 80
+
+
+def test_a_study_takes_code_in_its_grid(project):
+    grid = '[grid]\nprocesses = ["none", "ours:puncture"]\ndispatcher = ["none", "replan"]\n'
+    shared = '[settings]\ntime_cost = 1\ndemand_model = "ours:opposite"\npolicy = "reactive"\n'
+    Path("study.toml").write_text(Path("study.toml").read_text() + shared + grid)
+    project("study", "study.toml", "--out", "out", "--workers", 1)
+    totals = {(row["processes"], row["dispatcher"]): float(row["total"]) for row in rows("out/results.csv")}
+    assert totals == {(p, d): cost for p, cost in (("none", 80), ("ours:puncture", 100)) for d in ("none", "replan")}
+
+
+@pytest.mark.slow
+def test_the_number_of_workers_changes_no_day(project, monkeypatch):
+    monkeypatch.setattr("des.fixed_routes._VISITS_PER_BATCH", 10)
+    scenario = lrpsim.load("s.toml", time_cost=1, **CODE | {"dispatcher": "ours:Dawdles"})
+    design = lrpsim.load_design("plan.json", scenario)
+    alone, shared = (lrpsim.simulate(scenario, design, 30, workers=workers).days.total for workers in (1, 2))
+    assert alone.tolist() == shared.tolist() and len(set(alone)) == 30
+
+
+class Quits:
+    def decide(self, state):
+        return lrpsim.GoHome()
+
+
+def test_compare_takes_named_policies_controllers_and_dispatchers(project):
+    scenario = lrpsim.load("s.toml", operations={"lost_sale_cost": 100})
+    design = lrpsim.load_design("plan.json", scenario)
+    scenario.controller.save("rules.fis")
+    result = lrpsim.compare(
+        scenario,
+        design,
+        policies={"never early": "reactive", "quitter": Quits},
+        controllers=["rules.fis"],
+        dispatchers=[None, Quits(), "ours:Follow"],
+        replications=3,
+    )
+    totals = {name: summary.total for name, summary in result.summaries.items()}
+    assert totals.pop("rules.fis") in (40, 60) and result.summaries["rules.fis"].controller == "own"
+    assert totals == {"never early": 40, "quitter": 1000, "no dispatcher": 40, "Quits": 1000, "ours:Follow": 40}
+    flags = "--dispatchers", "none,replan", "--policies", "ours:Follow", "--replications", 3, "--json"
+    compared = json.loads(project("compare", "s.toml", "plan.json", *flags).stdout)["summaries"]
+    assert [summary["dispatcher"] for summary in compared.values()] == ["ours:Follow", None, "replan"]
+
+
+@pytest.mark.parametrize("routes", ["fixed", "daily"])
+def test_a_backtest_drives_the_recorded_days_with_the_dispatcher(project, routes):
+    """The two recorded days have orders of 9 and 8 units."""
+    scenario = lrpsim.load(
+        "s.toml", orders="o.csv", routes=routes, operations={"lost_sale_cost": 100}, dispatcher=Quits
+    )
+    assert lrpsim.backtest(scenario, lrpsim.load_design("plan.json", scenario)).days.total.tolist() == [900, 800]

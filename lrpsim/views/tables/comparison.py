@@ -8,7 +8,7 @@ from lrpsim.views.cells import Money, Row, Score, Share, estimate_cells
 from lrpsim.views.formatting import percent, sentence_list
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
-from lrpsim.views.summary_sentences import controller_phrase, policy_sentence, steering_sentences, too_few_days
+from lrpsim.views.summary_sentences import controller_phrase, driving_sentence, processes_sentence, too_few_days
 from lrpsim.views.tables.overview import service_failure_share
 
 _UNSURE = "The sample is too small to be sure."
@@ -57,9 +57,7 @@ def infeasibility_sentences(infeasible: Mapping[str, str]) -> list[str]:
 
 def shared_remarks(summaries: Mapping[str, Summary]) -> list[str]:
     """Name the policy that ran for each entry, and warn if there are too few days."""
-    sentences = {
-        name: policy_sentence(one.policy, one.requested_policy, one.controller) for name, one in summaries.items()
-    }
+    sentences = {name: driving_sentence(one) for name, one in summaries.items()}
     distinct = set(sentences.values())
     if len(distinct) == 1:
         remarks = [sentence for sentence in distinct if sentence]
@@ -70,8 +68,8 @@ def shared_remarks(summaries: Mapping[str, Summary]) -> list[str]:
                 remarks += [f"{name}: {sentences[name]}"] if sentences[name] else []
             elif rules := controller_phrase(one.policy, one.controller):
                 remarks.append(f"{name} uses {rules}.")
-    steering = [steering_sentences(one) for one in summaries.values()]
-    remarks += [sentence for sentence in steering[0] if all(sentence in other for other in steering)]
+    of_processes = set(map(processes_sentence, summaries.values()))
+    remarks += filter(None, of_processes if len(of_processes) == 1 else ())
     unsound = [name for name, one in summaries.items() if not one.is_mean_sound]
     if unsound:
         whose = "" if len(unsound) == len(summaries) else f"{sentence_list(unsound)}: "
@@ -82,7 +80,7 @@ def shared_remarks(summaries: Mapping[str, Summary]) -> list[str]:
 
 def _names_its_policy(name: str, summary: Summary) -> bool:
     called = name.rpartition(" under ")[2].removesuffix(" restocking")
-    return summary.policy == summary.requested_policy == called
+    return summary.policy == summary.requested_policy == called and summary.dispatcher is None
 
 
 def _overall(best: str | None, wins: list[Difference], any_infeasible: bool) -> str:
