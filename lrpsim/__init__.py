@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.fixed_or_daily import fixed_or_daily
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
+    from lrpsim.jobs.make_env import make_env
     from lrpsim.jobs.named_scenarios import scenarios
     from lrpsim.jobs.plan import plan
     from lrpsim.jobs.read_trace import Trace, read_trace
@@ -93,6 +94,7 @@ __all__ = [
     "init",
     "load",
     "load_design",
+    "make_env",
     "plan",
     "plots",
     "read_study",
@@ -127,6 +129,7 @@ _HOMES = {
     "lrpsim.jobs.named_scenarios": "scenarios",
     "lrpsim.jobs.plan": "plan",
     "lrpsim.jobs.load": "generate load load_design save_design violations",
+    "lrpsim.jobs.make_env": "make_env",
     "lrpsim.jobs.regret": "regret",
     "lrpsim.jobs.replay": "replay",
     "lrpsim.jobs.replayed_day": "Replay",

@@ -1,0 +1,1 @@
+"""A day as an environment for reinforcement learning. Only `environment.py` imports Gymnasium."""
