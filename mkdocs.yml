@@ -54,7 +54,8 @@ nav:
       - Robustness: robustness.md
       - What if: what-if.md
       - A lower bound: bound.md
-      - Your own policy: own-policy.md
+      - Analysing traces: traces.md
+      - Your own decisions and worlds: own-decisions.md
       - Your own method: own-method.md
       - Studies: studies.md
   - Reference:
@@ -62,6 +63,7 @@ nav:
       - Settings: scenario.md
       - Input tables: tables.md
       - Python API: api.md
+      - The Gymnasium environment: environment.md
       - File formats: formats.md
       - The model: model.md
       - Mathematical formulation: formulation.md
