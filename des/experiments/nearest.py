@@ -117,6 +117,7 @@ def search(excess: Excess, box: Box, seed: int, has_time: Callable[[], bool]) ->
     state = _Search(excess, box, has_time)
     with suppress(_OutOfTime):
         state.run(seed)
+    state.drop_needless_moves()
     worst = max(state.known, key=state.known.__getitem__)
     return Found(state.nearest, np.array(worst), len(state.known))
 
@@ -145,7 +146,6 @@ class _Search:
                 climbed += [start, self._climb(start)]
         if self.nearest is not None:
             self._climb(self.nearest)
-            self._drop_needless_moves(self.nearest)
 
     def _excess_at(self, point: Array) -> float:
         key = tuple(point.round(12).tolist())
@@ -191,14 +191,15 @@ class _Search:
             return self._on_the_sphere(other if self.nearest is nearest or self.nearest is None else self.nearest)
         return point
 
-    def _drop_needless_moves(self, nearest: Array) -> None:
+    def drop_needless_moves(self) -> None:
         """Put each factor back whose move hardly shortens the distance, so that the answer names only what matters."""
-        distance = (1 + 2 * _TOLERANCE) * length(nearest)
-        for factor in np.argsort(abs(nearest)):
-            simpler = self._box.towards(np.where(np.arange(len(nearest)) == factor, 0, nearest), distance)
-            if self._excess_at(simpler) > 0:
-                nearest = simpler
-            self.nearest = nearest
+        if self.nearest is None:
+            return
+        distance = (1 + 2 * _TOLERANCE) * length(self.nearest)
+        for factor in np.argsort(abs(self.nearest)):
+            simpler = self._box.towards(np.where(np.arange(len(self.nearest)) == factor, 0, self.nearest), distance)
+            if self._excess(simpler) > 0:  # also when the time is up
+                self.nearest = simpler
 
 
 def _is_like(direction: Array, other: Array) -> bool:

@@ -42,7 +42,7 @@ def usual_sweeps(scenario: Scenario, design: Design) -> dict[str, Sequence[Any]]
     if scenario.ordering.is_uncertain and not has_own_model:
         sweeps["correlation"] = [0, 0.2, 0.4, 0.6, 0.8, 1]
     sweeps["capacity"] = [planned["capacity"] * k for k in (0.7, 0.8, 0.9, 0.95, 0.98, 1.1)]
-    has_fuzzy_demand = any(demand.fuzzy for demand in scenario.ordering.demands)
+    has_fuzzy_demand = any(demand.fuzzy for demand in (*scenario.ordering.demands, *scenario.ordering.pickups))
     if not scenario.is_daily and (scenario.policy == "fuzzy" or (scenario.policy == "paper" and has_fuzzy_demand)):
         sweeps["threshold"] = [0.3, 0.4, 0.45, 0.48, 0.5, 0.52, 0.55, 0.6]
     sweeps |= _operating_sweeps(scenario, planned)
@@ -87,7 +87,7 @@ def check_sweeps(scenario: Scenario, sweeps: Mapping[str, Sequence[Any]], design
 def _follows_variability(scenario: Scenario) -> bool:
     if scenario.demand is not None:
         return scenario.demand != "poisson"
-    return not any(customer.distribution or customer.model == "poisson" for customer in scenario.instance.customers)
+    return not any(c.distribution or c.pickup_distribution or c.model == "poisson" for c in scenario.instance.customers)
 
 
 def cases_of(sweeps: Mapping[str, Sequence[Any]], design: Design) -> Iterator[tuple[str, Any]]:
@@ -156,7 +156,8 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
     routes = []
     for route in design.routes:
         first, last = (np.array([instance.customer_nodes[route.customers[end]]]) for end in (0, -1))
-        by_cost = np.argsort(instance.cost(homes, first) + instance.cost(last, homes), kind="stable").tolist()
+        costs = instance.cost(homes, first) + instance.cost(last, homes) * instance.returns(route)
+        by_cost = np.argsort(costs, kind="stable").tolist()
         moved = (replace(route, depot=depots[k].id) for k in by_cost)
         routes.append(min(moved, key=lambda route: len(access.barred_on(route))) if route.depot == lost else route)
     heir = depots[int(instance.cost(np.array([instance.depot_nodes[lost]]), homes).argmin())].id

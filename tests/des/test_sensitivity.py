@@ -67,6 +67,8 @@ def test_the_nearest_point_of_awkward_shapes(excess, low, expected):
 def test_a_search_stops_soon_when_its_time_is_up():
     found = search(lambda point: -1, Box(np.zeros(4), np.ones(4)), 0, lambda: False)
     assert (found.nearest, found.tried) == (None, 10)
+    found = search(lambda point: point[0] - 0.3, Box(np.zeros(2), np.ones(2)), 0, lambda: False)
+    assert found.nearest[0] > 0.3 and found.nearest[1] == 0
 
 
 def test_intervals_cover_the_chance_although_the_days_stop_when_they_are_precise():

@@ -73,6 +73,7 @@ def test_indices_and_breaking_points_agree_with_closed_forms(name, few_points):
         assert "strong interaction between demand and cost of shipping a unit" in str(found)
 
 
+@pytest.mark.slow
 def test_the_command_saves_a_breaking_point_that_replays_with_the_planned_departure(cli, few_points):
     """It leaves at 95 and is 5 / speed - 6 late. At 2 a minute, half the speed raises the cost from 17 to 25."""
     Path("c.csv").write_text("id,x,y,demand,earliest,latest\nA,3,4,4,100,101\n")

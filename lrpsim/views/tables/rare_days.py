@@ -83,7 +83,8 @@ def _in_common(likeness: Likeness) -> Iterator[str]:
     source = f"In a sample of {likeness.days:,} such days" if likeness.days > 1 else "On that day"
     if likeness.more_demand:
         direction = "higher" if likeness.more_demand > 0 else "lower"
-        yield f"On such days, total demand is {percent(abs(likeness.more_demand))} {direction} than on an average day."
+        size = _rounded(100 * abs(likeness.more_demand))
+        yield f"On such days, total demand is about {size}% {direction} than on an average day."
     for what, share, usual in likeness.traits:
         yield f"{share:.0%} of such days have {what}, against about {usual:.0%} of all days."
     if not (likeness.more_demand or likeness.traits):
