@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from lrpsim.jobs.replayed_day import Replay
     from lrpsim.jobs.simulate import Simulation, simulate
     from lrpsim.jobs.solve import Solution, solve
-    from lrpsim.jobs.stress import Stress, stress
+    from lrpsim.jobs.stress import stress
+    from lrpsim.jobs.stress_result import Stress
     from lrpsim.jobs.study import Study, read_study, study
     from lrpsim.jobs.tune import Tuning, tune
     from optimizer.methods.own_method import Task
@@ -135,7 +136,8 @@ _HOMES = {
     "lrpsim.jobs.replayed_day": "Replay",
     "lrpsim.jobs.simulate": "Simulation simulate",
     "lrpsim.jobs.solve": "Solution solve",
-    "lrpsim.jobs.stress": "Stress stress",
+    "lrpsim.jobs.stress": "stress",
+    "lrpsim.jobs.stress_result": "Stress",
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.tune": "Tuning tune",
     "lrpsim.jobs.read_trace": "Trace read_trace",

@@ -133,7 +133,8 @@ class BreakingPointSearch:
             warn(f"The time ran out after {count(tried, 'combination')} of the settings. {doubt}. Raise --time-limit.")
         forecast = None if budget is None else forecast_for(self._planned, self._workers)
         names = tuple(one.name for one in self._requirements)
-        return BreakingSearch(combination, names, budget, tried, self._is_complete, forecast and forecast.estimate)
+        estimate = forecast.estimate if forecast else None
+        return BreakingSearch(combination, names, budget, tried, self._is_complete, estimate)
 
     def _has_time(self, reserve: float = 0.0) -> bool:
         """Tell whether more seconds are left than the `reserve`. Once they are not, the search counts as incomplete."""

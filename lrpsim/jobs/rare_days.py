@@ -116,7 +116,7 @@ def exceedance_of(driven: DrivenDesign, counted: Exceedances, days: Days, foreca
         days_per_year=_days_per_year(scenario),
         replication=replication,
         typical_cost=typical_cost,
-        recorded=forecast and _recorded(scenario, forecast, counted.limit),
+        recorded=_recorded(scenario, forecast, counted.limit) if forecast else None,
         likeness=likeness,
     )
 

@@ -131,7 +131,7 @@ class Simulation(Summarised):
 
     def _rare_day_sections(self) -> Iterator[Section]:
         if self.quantiles:
-            yield quantile_section(list(self.quantiles.values()), self.forecast and self.forecast.days)
+            yield quantile_section(list(self.quantiles.values()), self.forecast.days if self.forecast else None)
         if self.exceedance:
             yield exceedance_section(self.exceedance)
 
@@ -141,7 +141,8 @@ class Simulation(Summarised):
         return [*([likeness.causes] if likeness else []), *history, *simulation_sections(self.summary, self.time_unit)]
 
     def to_dict(self) -> dict[str, Any]:
-        found = self.summary.to_dict() | {"note": self.note, "forecast": self.forecast and self.forecast.to_dict()}
+        found = self.summary.to_dict()
+        found |= {"note": self.note, "forecast": self.forecast and self.forecast.to_dict()}
         for level, quantile in self.quantiles.items():
             found["quantiles"][str(level)] = quantile._asdict() | {"se": None}
         if self.exceedance:
@@ -252,7 +253,7 @@ def simulate(
     allowance = Allowance(most_days, time.monotonic() + (time_limit or _USUAL_TIME_LIMIT))
     counted, quantiles = count_rare_days(days, run, exceeds, levels, allowance, progress)
     forecast = result.forecast
-    exceedance = counted and exceedance_of(driven, counted, days, forecast)
+    exceedance = exceedance_of(driven, counted, days, forecast) if counted else None
     by_level = dict(zip(levels, quantiles, strict=True))
     return replace(result, forecaster=partial(_known, forecast), exceedance=exceedance, quantiles=by_level)
 

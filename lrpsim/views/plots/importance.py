@@ -13,7 +13,7 @@ from lrpsim.views.records.stress import DEPOT_LOSS, Harm, StressPoint, Sweeps
 from scenarios.errors import InputError
 
 _MOST_BARS = 20
-_LINE = 44  # characters of a label
+_LINE = 50  # characters of a label
 _PALE_BLUE = "#a9c4e6"
 
 
