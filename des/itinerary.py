@@ -276,7 +276,7 @@ class Itinerary:
             customers[node] = customers[node].with_order(float(demands[node]) / scenario.growth)
         today = replace(scenario, instance=replace(scenario.instance, customers=tuple(customers)))
         design = joined_by(today, self.design, on_no_route(today, self.design, joining))
-        joined = Itinerary(Model(today, self.model.lost_sales), design, is_checked=True)
+        joined = Itinerary(self.model.of_one_day(today), design, is_checked=True)
         return joined.under_policy(self.policy).with_unit_volumes(self._unit_volumes)
 
     def under_policy(self, policy: str) -> "Itinerary":

@@ -73,8 +73,18 @@ class Model:
         """Draw the pickups of `count` days, as `sample` draws their demands. Without pickups, there are no rows."""
         if not self.scenario.instance.has_pickups:
             return np.empty((0, count))
-        purpose = Purpose.DEMAND if self.collects_only else Purpose.PICKUP
-        return sample(self.mirror.sampler, int(stream) + int(purpose), first, count)
+        return sample(self.mirror.sampler, int(stream) + int(self._pickup_purpose), first, count)
+
+    @cached_property
+    def _pickup_purpose(self) -> Purpose:
+        return Purpose.DEMAND if self.collects_only else Purpose.PICKUP
+
+    def of_one_day(self, today: Scenario, lost_sales: LostSales | None = None) -> "Model":
+        """Return the model of a day with known orders, with the same price of a lost sale and the same pickups."""
+        model = Model(today, lost_sales or self.lost_sales)
+        if today.instance.has_pickups:
+            model._pickup_purpose = self._pickup_purpose
+        return model
 
     def grid_at(self, capacity: float, by_volume: bool = False) -> LoadGrid:
         if (key := (capacity, by_volume)) not in self._grids:

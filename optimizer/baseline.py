@@ -63,6 +63,5 @@ def _route_costs(model: Model, design: Design, days: int) -> Array:
         for first, count in blocks:
             extra += failure_by_route(itinerary, Stream.SEARCH, first, count)
     legs = itinerary.legs.copy()
-    last_stops = itinerary.trips[1:] - 1
-    legs[last_stops] += itinerary.homeward[last_stops]
+    legs[itinerary.trips[1:] - 1] += itinerary.returns
     return np.add.reduceat(legs, itinerary.stops.starts[:-1]) + extra / days

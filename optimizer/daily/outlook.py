@@ -27,17 +27,22 @@ _BORDER_SHARE = 0.5  # of the mean cost of serving a customer from another depot
 
 
 class Outlook:
-    """A sample of days, and rough costs on them. `orders` has a row for each day, the lightest day first."""
+    """A sample of days, and rough costs on them. `orders` has a row for each day, the lightest day first.
+
+    In the rough costs, a customer counts with its order or its nominal pickup, whichever is larger.
+    """
 
     def __init__(self, model: Model) -> None:
         scenario = model.scenario
         days = int(np.clip(_SAMPLED_ORDERS // len(scenario.nominal), _FEWEST_DAYS, _MOST_DAYS))
         drawn = sample(model.sampler, int(Stream.SELECTION), 0, days)
         self.orders = drawn.T[np.argsort(drawn.sum(axis=0), kind="stable")]
-        self.volumes = self.orders.sum(axis=1)
+        pickups = scenario.ordering.nominal_pickups
+        self._sizes = np.maximum(self.orders, pickups) if pickups.any() else self.orders
+        self.volumes = np.maximum(self.orders.sum(axis=1), pickups.sum())
         self.losses = model.lost_sales
         self._scenario = scenario
-        self._mean_demand = float(scenario.nominal.sum())
+        self._mean_demand = float(scenario.depot_demands.sum())
         self._ids = list(scenario.offers)
         self._offers = list(scenario.offers.values())
         self._costs: dict[int, Array] = {}
@@ -65,7 +70,7 @@ class Outlook:
             groups = np.unique(np.vstack([allowed[allowed.any(axis=1)], np.ones(len(depots), bool)]), axis=0)
             groups = np.vstack([groups[:-1][:_MOST_GROUPS], groups[-1]])
             is_captive = ~(allowed[:, None, :] & ~groups).any(axis=2) & allowed.any(axis=1, keepdims=True)
-            self._groups[depots] = groups, self.orders @ is_captive
+            self._groups[depots] = groups, self._sizes @ is_captive
         return self._groups[depots]
 
     def guesses(self, depots: Depots) -> Array:
@@ -73,8 +78,8 @@ class Outlook:
         numbers = self._set_of(depots)
         unit_costs = np.nan_to_num(np.min([self._unit_costs(depot) for depot in numbers], axis=0), posinf=0)
         trip_costs = np.nan_to_num(np.min([self._trip_costs(depot) for depot in numbers], axis=0), posinf=0)
-        longest_trips = ((self.orders > 0) * trip_costs).max(axis=1)
-        return self.losses.estimate(self.shortfalls(depots)) + self.orders @ unit_costs + longest_trips
+        longest_trips = ((self._sizes > 0) * trip_costs).max(axis=1)
+        return self.losses.estimate(self.shortfalls(depots)) + self._sizes @ unit_costs + longest_trips
 
     def estimate(self, depots: DepotSet) -> float:
         """Return a rough daily cost, with each depot's largest size at its lowest price.
@@ -82,7 +87,9 @@ class Outlook:
         The cost is infinite if the depots cannot hold the mean demand, or if none may serve some customer.
         """
         largest = self._at_largest(depots)
-        is_barred = np.isinf([self._unit_costs(depot) for depot in depots]).all(axis=0) & (self._scenario.nominal > 0)
+        is_barred = np.isinf([self._unit_costs(depot) for depot in depots]).all(axis=0) & (
+            self._scenario.depot_demands > 0
+        )
         if is_barred.any() or not self._hold_mean_demand(largest):
             return math.inf
         opening = sum(min(size.cost for size in self._offers[depot]) for depot in depots)
@@ -94,7 +101,7 @@ class Outlook:
         unit_costs = np.array([self._unit_costs(depot) for depot in depots])
         moving_cost = self._moving_cost(unit_costs)
         cheapest_depots = unit_costs.argmin(axis=0)
-        loads = self.orders @ (cheapest_depots[:, None] == np.arange(len(depots)))
+        loads = self._sizes @ (cheapest_depots[:, None] == np.arange(len(depots)))
 
         def cost(choice: Depots) -> float:
             goods = np.array([goods_at(scenario, depot) for depot in choice])
@@ -115,7 +122,7 @@ class Outlook:
         ranked = np.sort(np.nan_to_num(unit_costs, posinf=1e300), axis=0)
         second_cheapest = ranked[min(1, len(ranked) - 1)]
         extra = np.minimum(second_cheapest - ranked[0], unit_loss)
-        return _BORDER_SHARE * float(extra @ self._scenario.nominal) / max(self._mean_demand, 1e-9)
+        return _BORDER_SHARE * float(extra @ self._scenario.depot_demands) / max(self._mean_demand, 1e-9)
 
     def resized(self, depots: Depots) -> Iterator[Depots]:
         """Yield the depots with one a size larger or smaller, or one of each, if they hold the mean demand."""

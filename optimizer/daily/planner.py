@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +40,7 @@ _NEGLIGIBLE_SHARE = 1e-6  # of an order
 class DayPlan(NamedTuple):
     """A day's routes, and the quantity `carried` to each customer, which is less than its order in a shortage.
 
+    Where there are pickups, `carried` is the most that is planned for in each direction.
     With a `trip_limit`, no trip carries more than that, so that several depots can share a very large order.
     """
 
@@ -59,14 +61,29 @@ class _Attempt(NamedTuple):
         return self.cost < math.inf
 
 
+def planned_pickups(scenario: Scenario) -> Array:
+    """Return the pickups that a morning plans for. Each is learned on arrival, so whoever may have one is visited."""
+    instance = scenario.instance
+    if not instance.has_pickups:
+        return scenario.ordering.nominal_pickups
+    may_have_one = np.array([pickup.largest() > 0 for pickup in scenario.ordering.pickups])
+    nominal = scenario.ordering.nominal_pickups
+    return np.where(may_have_one & (nominal == 0), _NEGLIGIBLE_SHARE * instance.capacity, nominal)
+
+
 class Planner:
-    """Plans single days for one design, with `effort` annealing moves for each order."""
+    """Plans single days for one design, with `effort` annealing moves for each order.
+
+    The quantities that it weighs and cuts are each customer's order or its planned pickup, whichever is larger.
+    """
 
     def __init__(self, scenario: Scenario, design: Design, effort: int) -> None:
         self._scenario = scenario
         self._design = design
         self._effort = effort
         self.network = Network(with_own_fleet(scenario, design), design.depots)
+        self.pickups = planned_pickups(scenario)
+        self._orders = np.full(len(self.pickups), math.inf)
         self._work = 0
 
     @cached_property
@@ -83,17 +100,26 @@ class Planner:
 
     def work_for(self, orders: Array) -> int:
         """Plan a day from nothing, and return the work that it took, in moves of the plain annealer."""
-        before = self._work
-        self._plan_as_ordered(np.where(self.network.reaches, orders, 0.0), (), self._effort, _PARAMETERS.hot)
-        return self._work - before
+        planner = self._for_a_day(orders)
+        planner._plan_as_ordered(self._wanted(orders), (), self._effort, _PARAMETERS.hot)
+        return planner._work - self._work
+
+    def _for_a_day(self, orders: Array) -> "Planner":
+        """Return a copy that knows a day's orders. Threads share the original."""
+        planner = copy(self)
+        planner._orders = orders
+        return planner
+
+    def _wanted(self, orders: Array) -> Array:
+        return np.where(self.network.reaches, np.maximum(orders, self.pickups), 0.0)
 
     def _plan(self, orders: Array, start: Sequence[Route], effort: int, temperature: float) -> DayPlan:
         """Search from the routes `start`. An order that no depot can supply alone is shared among several."""
-        wanted = np.where(self.network.reaches, orders, 0.0)
+        wanted = self._wanted(orders)
         trip_limit = self.network.trip_limit_for(float(wanted.max()))
         if trip_limit is None:
-            return self._plan_as_ordered(wanted, start, effort, temperature)
-        planner = Planner(with_trip_limit(self._scenario, trip_limit), self._design, self._effort)
+            return self._for_a_day(orders)._plan_as_ordered(wanted, start, effort, temperature)
+        planner = Planner(with_trip_limit(self._scenario, trip_limit), self._design, self._effort)._for_a_day(orders)
         return planner._plan_as_ordered(wanted, start, effort, temperature)._replace(trip_limit=trip_limit)
 
     def _plan_as_ordered(self, wanted: Array, start: Sequence[Route], effort: int, temperature: float) -> DayPlan:
@@ -157,7 +183,8 @@ class Planner:
         nodes = np.flatnonzero(quantities > 0)
         if not len(nodes):
             return _Attempt((), 0.0, None)
-        stated = self.network.problem(nodes, quantities, margin)
+        deliveries = np.minimum(quantities, self._orders)
+        stated = self.network.problem(nodes, deliveries, margin, np.minimum(quantities, self.pickups))
         check_limits(stated)  # a simulated day, or a design's own fleet, may need more loads than were checked before
         scenario = simplified(stated) if needs_the_fleet(stated) else stated
 

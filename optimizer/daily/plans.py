@@ -28,6 +28,7 @@ from optimizer.problem.objective import special_trip
 from scenarios.errors import refuse
 from scenarios.model.design import Design
 from scenarios.model.recorded_days import with_unit_volumes
+from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects, opening_cost
 from scenarios.routes.loads import depot_loads
 from scenarios.routes.lost_sales import LostSales
@@ -97,7 +98,7 @@ class DailyPlans:
         master = self.planner.master
         if not is_feasible(with_orders(scenario, scenario.nominal), self.design):
             return master
-        own = DayPlan(self.design.routes, scenario.nominal)
+        own = DayPlan(self.design.routes, np.maximum(scenario.nominal, self.planner.pickups))
         miss_cost = special_trip(scenario) if scenario.service_level or scenario.timing.keeps_windows else 0.0
         count = _TRIAL_DAYS if scenario.operations.random else 1
 
@@ -114,15 +115,21 @@ class DailyPlans:
 
     def _itinerary_of(self, plan: DayPlan, orders: Array, unit_volumes: Array | None = None) -> Itinerary:
         scenario = with_unit_volumes(self.model.scenario, unit_volumes)
-        short = np.flatnonzero(plan.carried < orders)
-        amounts = (orders - plan.carried)[short]
+        deliveries = np.minimum(plan.carried, orders)
+        uncollected = (self.planner.pickups - plan.carried).clip(0)
+        missing = orders - deliveries + uncollected
+        short = np.flatnonzero(missing > 0)
+        amounts = missing[short]
         costs = self.losses.cost(short, amounts, scenario) if len(short) else amounts
         left_out = [
             LeftOut(scenario.instance.customers[node].id, amount, cost, not plan.carried[node])
             for node, amount, cost in zip(short.tolist(), amounts.tolist(), costs.tolist(), strict=True)
         ]
-        today = Model(with_orders(with_trip_limit(scenario, plan.trip_limit), plan.carried), self.losses)
-        return Itinerary(today, replace(self.design, routes=plan.routes), left_out)
+        today = with_orders(with_trip_limit(scenario, plan.trip_limit), deliveries)
+        if uncollected.any():
+            today = _with_cut_pickups(today, np.flatnonzero(uncollected), plan.carried)
+        model = self.model.of_one_day(today, self.losses)
+        return Itinerary(model, replace(self.design, routes=plan.routes), left_out)
 
     def itineraries(self, orders: Array, workers: int = 1, unit_volumes: Array | None = None) -> Iterator[Itinerary]:
         """Plan each row of the orders, with the same row of `unit_volumes`."""
@@ -179,6 +186,14 @@ class DailyPlans:
             return list(map(function, tasks))
         with ThreadPoolExecutor(workers) as pool:
             return list(pool.map(function, tasks))
+
+
+def _with_cut_pickups(today: Scenario, nodes: Array, carried: Array) -> Scenario:
+    """Return the day on which these customers hand over only as much as the plan has room for."""
+    customers = list(today.instance.customers)
+    for node in nodes.tolist():
+        customers[node] = customers[node].with_order(customers[node].demand, carried.item(node))
+    return replace(today, instance=replace(today.instance, customers=tuple(customers)))
 
 
 def _row(unit_volumes: Array | None, day: int) -> Array | None:

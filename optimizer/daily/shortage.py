@@ -12,7 +12,7 @@ from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import outline
 from scenarios.routes.feasibility import exceeds
-from scenarios.routes.loads import depot_loads, stop_loads, trip_loads, trip_volumes
+from scenarios.routes.loads import depot_loads, peak_load, stop_loads, stop_pickups, trip_loads, trip_volumes
 from scenarios.routes.violations import day_violations
 
 _NEGLIGIBLE_SHARE = 1e-9  # of an order
@@ -23,10 +23,11 @@ def cut(scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> t
 
     Return the reduced demands, and whether the cut is known to be minimal. Something is always cut. With
     `spare_customers` the largest orders are cut first, and otherwise those that are most expensive to deliver.
+    With pickups, a result is the most that a customer may receive, and the most that it may hand over.
     """
     stops = _StopLoads(scenario, routes, spare_customers)
     planned = stops.quantities()
-    if (planned < scenario.nominal * (1 - _NEGLIGIBLE_SHARE)).any():  # the annealer had no vehicle for them
+    if (planned < scenario.depot_demands * (1 - _NEGLIGIBLE_SHARE)).any():  # the annealer had no vehicle for them
         return planned, False
     for step in (stops.fit_depots, stops.drop_barred, stops.fit_trips, stops.fit_days, stops.drop_smallest):
         step()
@@ -50,21 +51,26 @@ def rooms_for(scenario: Scenario, routes: Sequence[Route], customer: Customer) -
 
 
 class _StopLoads:
-    """The loads of a plan's stops, and the steps that cut them. The arrays go by stop, route after route."""
+    """The loads of a plan's stops, and the steps that cut them. The arrays go by stop, route after route.
+
+    A stop's load is its delivery or its pickup, whichever is larger. A load that is cut limits both.
+    """
 
     def __init__(self, scenario: Scenario, routes: Sequence[Route], spare_customers: bool) -> None:
         instance = scenario.instance
         self._scenario = scenario
         self._routes = routes
         self._nodes = np.array([instance.customer_nodes[id_] for route in routes for id_ in route.customers], int)
-        self._loads = stop_loads(scenario, routes)
+        self._deliveries = stop_loads(scenario, routes)
+        self._pickups = stop_pickups(scenario, routes)
+        self._loads = np.maximum(self._deliveries, self._pickups)
         self._of_routes = _spans([len(route.customers) for route in routes])
         unit_costs = [cost for route in routes for cost in self._unit_costs(route)]
         self._cut_priority = self._loads.copy() if spare_customers else np.array(unit_costs)
 
     def quantities(self) -> Array:
         """Return each customer's total load, without rounding errors near nothing and near the whole order."""
-        nominal = self._scenario.nominal
+        nominal = self._scenario.depot_demands
         sums = np.bincount(self._nodes, self._loads, len(nominal))
         is_whole = sums > (1 - _NEGLIGIBLE_SHARE / 100) * nominal
         return np.where(sums < _NEGLIGIBLE_SHARE * nominal, 0.0, np.where(is_whole, nominal, sums))
@@ -77,7 +83,7 @@ class _StopLoads:
         before, here, after = path[at - 1], path[at], path[at + 1]
         detours = instance.distance(before, here) + instance.distance(here, after) - instance.distance(before, after)
         trips = 2 * instance.distance(path[:1], here) / instance.vehicle_types[route.vehicle].capacity
-        return (detours / self._scenario.nominal[here] + trips).tolist()
+        return (detours / self._scenario.depot_demands[here] + trips).tolist()
 
     def _cut_to(self, stops: Array, most: float, sizes: Array) -> None:
         """Cut the loads of these stops until they take up at most `most`. `sizes` are what a unit takes up at each."""
@@ -90,6 +96,28 @@ class _StopLoads:
                 amount = min(self._loads[stops[k]], excess / sizes[k])
                 self._loads[stops[k]] -= amount
                 excess -= amount * sizes[k]
+
+    def _amounts(self, stops: Array | list[int]) -> tuple[Array, Array]:
+        """Return what these stops now deliver, and what they collect."""
+        loads = self._loads[stops]
+        return np.minimum(loads, self._deliveries[stops]), np.minimum(loads, self._pickups[stops])
+
+    def _cut_peak_to(self, stops: Array, most: float, sizes: Array) -> None:
+        """Cut the loads of a trip with pickups, until at no time more than `most` is aboard."""
+
+        def peak() -> float:
+            deliveries, pickups = self._amounts(stops)
+            return peak_load((deliveries * sizes).tolist(), (pickups * sizes).tolist())
+
+        for k in np.lexsort((-self._cut_priority[stops], -sizes)).tolist():
+            for amount in sorted((amounts[k] for amounts in self._amounts(stops)), reverse=True):
+                before = peak()
+                if not (sizes[k] and exceeds(before, most)):
+                    return
+                load = self._loads[stops[k]]
+                self._loads[stops[k]] = min(load, max(0.0, amount - (before - most) / sizes[k]))
+                if peak() >= before:  # these goods are not aboard at the peak
+                    self._loads[stops[k]] = load
 
     def fit_depots(self) -> None:
         homes = np.array([route.depot for route in self._routes for _ in route.customers], object)
@@ -104,15 +132,13 @@ class _StopLoads:
 
     def fit_trips(self) -> None:
         scenario = self._scenario
+        cut_to = self._cut_peak_to if scenario.instance.has_pickups else self._cut_to
         for route, of_route in zip(self._routes, self._of_routes, strict=True):
             pool = scenario.instance.vehicle_types[route.vehicle]
             for stops in np.split(of_route, route.reloads):
-                self._cut_to(
-                    stops,
-                    scenario.capacities.limit_of(pool.max_volume),
-                    scenario.instance.unit_volume[self._nodes[stops]],
-                )
-                self._cut_to(stops, scenario.capacities.limit_of(pool.capacity), np.ones(len(stops)))
+                unit_volumes = scenario.instance.unit_volume[self._nodes[stops]]
+                cut_to(stops, scenario.capacities.limit_of(pool.max_volume), unit_volumes)
+                cut_to(stops, scenario.capacities.limit_of(pool.capacity), np.ones(len(stops)))
 
     def fit_days(self) -> None:
         """Drop stops until each route keeps its limits and time windows: first the stop that helps most per unit."""
@@ -132,7 +158,7 @@ class _StopLoads:
         ids = dict(zip(stops.tolist(), route.customers, strict=True))
         trips = ([ids[stop] for stop in trip.tolist() if stop in kept] for trip in np.split(stops, route.reloads))
         shorter = Route.of_trips(route.depot, trips, route.vehicle)
-        day = outline(scenario, shorter, self._loads[kept].tolist())
+        day = outline(scenario, shorter, np.add(*self._amounts(kept)).tolist())
         late = day.late if scenario.timing.keeps_windows and day.late > ON_TIME else 0.0
         return late + sum(violation.excess for violation in day_violations(scenario, shorter, day))
 

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
-from operator import attrgetter
+from operator import add, attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from des.busy_days import busy_days_of
 from des.compiled.tables import ROUTE, RouteTables, figures_of
+from des.itinerary import looks_ahead
 from des.model import Model
 from lrpsim_jit import Array
 from optimizer.methods.whole_day.draft import Draft, DraftRoute
@@ -22,6 +23,7 @@ from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import special_trip
 from scenarios.model.design import Design, OpenDepot, Route
 from scenarios.model.fleet import shortages
+from scenarios.model.policy import policy_name
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import Outline, outline, planned_starts
 from scenarios.routes.feasibility import cheapest_size, exceeds
@@ -34,11 +36,15 @@ _PROHIBITIVE = 10_000  # times what a further depot and a further trip cost
 
 
 class RouteSummary(NamedTuple):
-    """A route's nominal load, and the planned cost of its vehicle, distance, time and shipping."""
+    """A route's nominal load on its depot, and the planned cost of its vehicle, distance, time and shipping."""
 
     load: float
     planned_cost: float
     is_feasible: bool
+
+
+def _of_stops(amounts: list[float], route: DraftRoute) -> list[float]:
+    return [amounts[stop] for stop in route.stops if stop != RELOAD]
 
 
 class Drafts:
@@ -56,12 +62,16 @@ class Drafts:
         self.allows_reloads = problem.fleet.trips > 1
         self.numbers_matter = bool(self.scenario.operations.breakdowns)
         """Whether a vehicle's number matters beyond its depot's queue, as it does for a scheduled breakdown."""
-        self._demands = problem.arrays.demand.tolist()
+        nodes = problem.nodes[: problem.customers]
+        self._demands = portioned(problem.scenario.nominal[nodes], problem.portions).tolist()
+        self._pickups = portioned(problem.scenario.ordering.nominal_pickups[nodes], problem.portions).tolist()
+        self._has_pickups = self.scenario.instance.has_pickups
         self._is_fleet_limited = any(pool.number < np.inf or pool.depot for pool in self.scenario.fleet)
         self._penalty = LimitPenalty(problem, model)
         remembered = lru_cache(_REMEMBERED_ROUTES)
         self.summary = remembered(self._summary_of)
         self._rows = remembered(RouteRowBuilder(problem, model).rows)
+        self._unloading_rows = remembered(RouteRowBuilder(problem, model.mirror).rows) if self._has_pickups else None
         self._outline = remembered(self._outline_of)
         self._sized_by = sized_by or self.scenario
         self._required_size = lru_cache(_REMEMBERED_DEPOTS)(self._required_size_of)
@@ -70,14 +80,15 @@ class Drafts:
     def _summary_of(self, route: DraftRoute) -> RouteSummary:
         scenario = self.scenario
         named = self._named(route)
-        loads = self._stop_loads(route)
-        load = sum(loads)
-        if any(load_violations(scenario, named, loads)) or self._shares_a_full_load(route):
+        loads = _of_stops(self._demands, route)
+        pickups = _of_stops(self._pickups, route) if self._has_pickups else []
+        load = sum(map(max, loads, pickups)) if pickups else sum(loads)
+        if any(load_violations(scenario, named, loads, pickups)) or self._shares_a_full_load(route):
             return RouteSummary(load, np.inf, is_feasible=False)
 
         vehicle = scenario.fleet[route.vehicle]
         cost = vehicle.cost + vehicle.distance_cost * self._distance(route)
-        cost += self.problem.arrays.unit_costs.item(route.depot) * load
+        cost += self.problem.arrays.unit_costs.item(route.depot) * (sum(loads) + sum(pickups))
         if scenario.skip_without_order:  # the day depends on who orders, so only the simulation can judge it
             return RouteSummary(load, cost, is_feasible=True)
         if vehicle.time_cost:
@@ -86,12 +97,11 @@ class Drafts:
         is_over_a_limit = scenario.traits.has_limits and any(day_violations(scenario, named, self._outline(route)))
         return RouteSummary(load, cost, is_feasible=not is_over_a_limit)
 
-    def _stop_loads(self, route: DraftRoute) -> list[float]:
-        return [self._demands[stop] for stop in route.stops if stop != RELOAD]
-
     def _distance(self, route: DraftRoute) -> float:
         home = self.customers + route.depot
-        path = [home, *(home if stop == RELOAD else stop for stop in route.stops), home]
+        path = [home, *(home if stop == RELOAD else stop for stop in route.stops)]
+        if self.scenario.fleet[route.vehicle].return_to_depot:
+            path.append(home)
         return sum(map(self.problem.fleet.distance.item, pairwise(path)))
 
     def _shares_a_full_load(self, route: DraftRoute) -> bool:
@@ -102,7 +112,8 @@ class Drafts:
         return any(len(trip) > 1 and fleet.places["alone"][list(trip)].any() for trip in route.trips)
 
     def _outline_of(self, route: DraftRoute) -> Outline:
-        return outline(self.scenario, self._named(route), self._stop_loads(route))
+        amounts = map(add, _of_stops(self._demands, route), _of_stops(self._pickups, route))
+        return outline(self.scenario, self._named(route), list(amounts))
 
     def depot_loads(self, routes: Sequence[DraftRoute]) -> dict[int, float]:
         loads: dict[int, float] = {}
@@ -247,16 +258,21 @@ class Drafts:
             home = draft.depots.index(route.depot)
             routes.append((*span, home, tag, start, *figures_of(self.scenario.fleet[route.vehicle])))
         stops, legs, limits = joined(rows)
-        return RouteTables(
+        plan = RouteTables(
             opened=np.array(draft.depots),
             sizes=np.array(self._sizes(draft), np.float64),
             routes=np.array(routes, ROUTE),
             stops=stops,
             legs=legs,
             limits=limits,
+            looks_ahead=looks_ahead(policy_name(self.scenario.policy)),
         )
+        if self._unloading_rows is None:
+            return plan
+        return plan._replace(unloading_limits=joined(list(map(self._unloading_rows, draft.routes))).limits)
 
     def _starts(self, draft: Draft) -> list[float]:
-        if not (self.scenario.timing.plans_departures or self.scenario.timing.has_hours):
+        timing = self.scenario.timing
+        if not (timing.plans_departures or timing.has_hours or timing.has_shifts):
             return [0.0] * len(draft.routes)
         return planned_starts(self.scenario, list(map(self._outline, draft.routes)))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import changed, design_of, fleet_cases, scenario_of, with_customers
+from builders import changed, design_of, route_rule_cases, scenario_of, with_customers, with_pickups
 from hypothesis import given
 from hypothesis import strategies as st
 from mixes import mixes, under
@@ -129,7 +129,7 @@ def test_a_margin_keeps_windows_against_traffic_and_gives_way_before_sales_do():
     assert (figures["routing"], figures["lost"]) == (12, 0)
 
 
-@given(fleet_cases(), mixes, st.sampled_from([None, 1, 2]), st.sampled_from([1, 2.5]))
+@given(route_rule_cases(), mixes, st.sampled_from([None, 1, 2]), st.sampled_from([1, 2.5]))
 def test_every_plan_keeps_the_rules_and_accounts_for_every_order(case, rules, count, growth):
     scenario = under(rules, case[0], routes="daily", daily_effort=10, growth=growth)
     scenario = changed(scenario, vehicles=tuple(replace(kind, count=count) for kind in scenario.instance.vehicles))
@@ -138,13 +138,15 @@ def test_every_plan_keeps_the_rules_and_accounts_for_every_order(case, rules, co
     compiled, simpy = (plans.days(0, 5, 2, engine) for engine in ("compiled", "simpy"))
     for name, column in compiled.columns.items():
         assert column == pytest.approx(simpy.columns[name], abs=1e-6), name
-    assert simpy.columns["demand"] == pytest.approx(orders.sum(axis=1), abs=1e-6)
+    pickups = Model(scenario).pickups(0, 5, 2).sum(axis=0)
+    if not (pickups.any() and simpy.columns["left_out"].any()):  # a pickup that is left out counts at its usual size
+        assert simpy.columns["demand"] == pytest.approx(orders.sum(axis=1) + pickups, abs=1e-6)
     for row in orders:
         itinerary = plans.itinerary(row)
         today, design = itinerary.model.scenario, itinerary.design
         assert not [*defects(today, design, may_skip=True), *overloads(today, design)]
         visited = Counter(customer for route in design.routes for customer in route.customers)
-        assert set(visited) == {c.id for c in today.instance.customers if c.demand}
+        assert set(visited) == {c.id for c in today.instance.customers if c.demand or c.has_pickup}
 
 
 def varying(**settings):
@@ -215,3 +217,20 @@ def test_days_that_take_several_searches_are_fewer_by_default():
     case = Path(__file__).parents[2] / "cases" / "slow-daily-default" / "s.toml"
     plain = scenario_of([(k, 1, Observed((1, 2))) for k in range(9)], routes="daily")
     assert 3 * planned_days(Model(lrpsim.load(case))) < planned_days(Model(plain))
+
+
+def test_a_customer_with_only_a_pickup_is_visited_and_its_size_is_learned_on_arrival():
+    """A pickup of 14 takes a round trip of 60, on top of the route of 120."""
+    scenario = scenario_of([(30, 0, 0), (30, 40, 4)], [(0, 0, 100, 0)], routes="daily", daily_effort=10)
+    scenario = with_pickups(scenario, [Observed((2, 14)), 0])
+    days = lrpsim.simulate(scenario, design_of(scenario), 20, workers=1).days
+    assert set(zip(days.columns["demand"], days.total, strict=True)) == {(6, 120), (18, 180)}
+
+
+def test_pickups_that_the_fleet_cannot_carry_are_lost_as_deliveries_would_be():
+    scenario = scenario_of(
+        [(30, 0, 0), (30, 40, 0)], routes="daily", daily_effort=10, operations={"lost_sale_cost": 99}
+    )
+    scenario = changed(with_pickups(scenario, [7, 7]), vehicles=(VehicleType("Van", count=1),))
+    figures, _ = day(scenario, [0, 0])
+    assert (figures["demand"], figures["lost"], figures["penalty"]) == (14, 4, 4 * 99)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from builders import changed, design_of, fleet_cases, scenario_of
+from builders import changed, design_of, route_rule_cases, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from tiny_scenarios import KINDS, every_design, find, tiny
@@ -122,7 +122,7 @@ def test_the_baseline_drives_its_better_direction_and_competes(method, seed):
     assert solution.saving.value == 0 and "no design was found that clearly beats" in str(solution.details())
 
 
-@given(fleet_cases())
+@given(route_rule_cases())
 def test_a_drafts_plan_is_the_one_that_the_engine_would_lay_out(case):
     scenario, design = case
     scenario = replace(scenario, policy="paper" if scenario.policy == "optimal" else scenario.policy)
@@ -143,8 +143,10 @@ def test_a_drafts_plan_is_the_one_that_the_engine_would_lay_out(case):
     ours.routes["tag"] = theirs.routes["tag"]
     firsts = theirs.routes["first"]
     ours.stops["trip"] += np.repeat(theirs.stops["trip"][firsts], theirs.routes["end"] - firsts)
-    for name, table in theirs._asdict().items():
-        is_bisected = name == "limits" and scenario.policy == "fuzzy"  # the search stops at 1/4000 of a load
+    tables = theirs._asdict()
+    assert ours.looks_ahead == tables.pop("looks_ahead")
+    for name, table in tables.items():
+        is_bisected = name.endswith("limits") and scenario.policy == "fuzzy"  # the search stops at 1/4000 of a load
         for field in table.dtype.names or [...]:
             expected = pytest.approx(table[field], abs=70 / 4000) if is_bisected else pytest.approx(table[field])
             assert getattr(ours, name)[field] == expected, (name, field)
