@@ -12,11 +12,12 @@ import sys
 import time
 import warnings
 from pathlib import Path
+from typing import Any
 
 import lrpsim
 
 TRAFFIC = {"travel_variation": 0.2, "loading_time": 5, "docks": 2}
-CASES = {
+CASES: dict[str, tuple[str, dict[str, Any], dict[str, int]]] = {
     "plain": ("example:riverside", {"demand": "stochastic"}, {"compiled": 1_000_000, "simpy": 1500}),
     "traffic and docks": ("example:riverside", {"operations": TRAFFIC}, {"compiled": 60_000, "simpy": 400}),
     "all operating rules": ("example:operations", {}, {"compiled": 60_000, "simpy": 400}),

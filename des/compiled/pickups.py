@@ -13,7 +13,7 @@ Ahead = tuple[Load, Load, float, float]
 
 
 @inner
-def _ahead(day: Day, vehicle: Record, first: int, is_unfinished: bool, by_volume: bool, capacity: float) -> Ahead:
+def _ahead(day: Day, vehicle: Record, first: int, is_unfinished: bool, by_volume: int, capacity: float) -> Ahead:
     """Add up the trip from the stop `first` on. If that stop `is_unfinished`, the driver knows what is left of it.
 
     The expected load ends before the first stop that does not fit into the capacity.
@@ -120,5 +120,5 @@ def outlook(day: Day, vehicle: Record, index: int, max_volume: float) -> tuple[b
 
 
 @inner
-def _covers(vehicle: Record, by_volume: bool, amount: float, needed: float) -> bool:
+def _covers(vehicle: Record, by_volume: int, amount: float, needed: float) -> bool:
     return needed <= amount * (1 + TOLERANCE) if by_volume else amount + TOLERANCE * vehicle.capacity >= needed
