@@ -8,6 +8,9 @@ from des.processes.day import SimulatedDay
 from des.sampling.streams import Purpose
 from des.sampling.times import sigma_of
 
+_TRAVEL, _SERVICE = Purpose.TRAVEL, Purpose.SERVICE  # looking up the member of an enum is slow
+_normal_score = NormalDist().inv_cdf
+
 
 class Road:
     """One vehicle's random conditions. `breakdowns` are those that are still to come, the earliest first."""
@@ -15,7 +18,8 @@ class Road:
     def __init__(self, day: SimulatedDay, vehicle: int, start: float) -> None:
         rules = day.scenario.operations
         self._day = day
-        self._rules = rules
+        self._travel_sigma = sigma_of(rules.travel_variation) if rules.travel_variation else 0.0
+        self._service_sigma = sigma_of(rules.service_variation) if rules.service_variation else 0.0
         self._draws_made: dict[tuple[Purpose, int], int] = {}
         self._has_mean_times = day.changes.removes("traffic", vehicle)
         self.breakdowns: list[Disruption] = []
@@ -34,16 +38,16 @@ class Road:
 
     def begin_visit(self, customer: int) -> None:
         """Restart the customer's random numbers, so that each visit meets the same traffic whoever makes it."""
-        self._draws_made[Purpose.TRAVEL, customer] = 0
-        self._draws_made[Purpose.SERVICE, customer] = 0
+        self._draws_made[_TRAVEL, customer] = 0
+        self._draws_made[_SERVICE, customer] = 0
 
     def travel_factor(self, origin: int, destination: int) -> float:
         """Draw the factor on a leg's time. It belongs to a customer, so that other designs meet the same traffic."""
         customer = destination if destination < len(self._day.demands) else origin
-        return self._factor(self._rules.travel_variation, Purpose.TRAVEL, customer)
+        return self._factor(self._travel_sigma, _TRAVEL, customer)
 
     def service_factor(self, customer: int) -> float:
-        return self._factor(self._rules.service_variation, Purpose.SERVICE, customer)
+        return self._factor(self._service_sigma, _SERVICE, customer)
 
     def pop_repair_time(self) -> float:
         """Remove the next breakdown and all others that are due by now. Return their total repair time."""
@@ -52,12 +56,11 @@ class Road:
             duration += self.breakdowns.pop(0).duration
         return duration
 
-    def _factor(self, variation: float, purpose: Purpose, index: int) -> float:
-        """Draw a log-normal factor with a mean of 1 and the standard deviation `variation`."""
+    def _factor(self, sigma: float, purpose: Purpose, index: int) -> float:
+        """Draw a log-normal factor with a mean of 1."""
         if self._has_mean_times:
             return 1.0
         attempt = self._draws_made.get((purpose, index), 0) + 1
         self._draws_made[purpose, index] = attempt
-        score = NormalDist().inv_cdf(self._day.draw(purpose, index, attempt)[0])
-        sigma = sigma_of(variation)
+        score = _normal_score(self._day.draw(purpose, index, attempt)[0])
         return math.exp(sigma * score - sigma**2 / 2)

@@ -23,6 +23,12 @@ class Traveller:
     which is None if the scenario has none.
     """
 
+    # Python reads attributes more slowly from an object with over 30 of them, unless enough of them are slots.
+    __slots__ = (
+        *("day", "env", "rules", "number", "type", "pace", "road", "place", "load", "room", "hold"),
+        *("has_volume", "takes_breaks", "may_stand_still", "distance", "driving_since_break"),
+    )
+
     def __init__(self, day: SimulatedDay, route: RoutePlan, home: SimulatedDepot) -> None:
         self.day = day
         self.env = day.env

@@ -72,14 +72,15 @@ class Vehicle(Carrier):
     def should_restock(self, stop: Stop) -> bool:
         """Decide whether to refill before `stop`, and log the decision. A what-if change overrules the driver."""
         now = self.env.now
+        space = None
         if self.hold:
             verdict, space = self.verdict_with_pickups(self.hold, stop)
+            self.comes_to_unload = space is not None
         else:
-            verdict, space = self.driver(self.load, self.room, now, stop), None
+            verdict = self.driver(self.load, self.room, now, stop)
         if stop.id in self.imposed_decisions and self.imposed_decisions[stop.id] != verdict[0]:
             verdict = self.imposed_decisions[stop.id], "what_if", None, None, None
-        self.comes_to_unload = space is not None
-        self.log_decision(now, stop.mirror if self.comes_to_unload and stop.mirror else stop, verdict, space)
+        self.log_decision(now, stop if space is None else stop.mirror or stop, verdict, space)
         return verdict[0]
 
     def verdict_with_pickups(self, hold: Hold, stop: Stop) -> tuple[Verdict, float | None]:
@@ -103,9 +104,9 @@ class Vehicle(Carrier):
 
     def carry_out(self, action: Action) -> Iterable[simpy.Event]:
         """Return the SimPy events that the action waits for."""
+        if isinstance(action, Visit):  # by far the most frequent, and `match` is slow
+            return self.visit(action.stop)
         match action:
-            case Visit():
-                return self.visit(action.stop)
             case Restock():
                 return self.restock(action.next_stop)
             case StartTrip():
