@@ -1,42 +1,20 @@
-"""What the dispatcher `replan` gains, and what dispatchers cost those who use none.
+"""What the dispatcher `replan` gains.
 
 python benchmarks/dispatchers.py paper [DAYS]        replan over the policy optimal, on the paper's hybrid cases
 python benchmarks/dispatchers.py breakdowns [DAYS]   replan on synthetic cases with long breakdowns and priced lateness
-python benchmarks/dispatchers.py speed OLD [DAYS]    days without users' code, against the checkout in the folder OLD
 """
 
-import os
 import sys
 import warnings
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from common import instance, measure
+from common import instance
 
 import lrpsim
 
 AKCA = [f"r{size}x5{kind}-{number}" for size in (30, 40) for kind in "ab" for number in (1, 2, 3)]
 ITERATIONS = 2000
-TURNS = 7
-
-TIMED_DAYS = """
-import sys, time, warnings, lrpsim
-warnings.simplefilter("ignore")
-operations = {"docks": 2, "loading_time": 5, "travel_variation": 0.2, "breakdown_probability": 0.1, "repair_time": 9,
-              "horizon": 100, "stock": 1}
-for settings in ({}, {"operations": operations}):
-    scenario = lrpsim.generate(40, 5, demand="hybrid", variability=2, **settings)
-    ids = [customer.id for customer in scenario.instance.customers]
-    depots = tuple(lrpsim.OpenDepot(id_, sizes[-1].capacity) for id_, sizes in scenario.offers.items())
-    design = lrpsim.Design(depots, tuple(lrpsim.Route(depots[k % 5].id, ids[k::8]) for k in range(8)))
-    for engine, factor in (("simpy", 1), ("compiled", 300)):
-        lrpsim.simulate(scenario, design, 20, engine=engine, workers=1)
-        began = time.process_time()
-        lrpsim.simulate(scenario, design, int(sys.argv[1]) * factor, engine=engine, workers=1)
-        print(time.process_time() - began)
-"""
-TIMED_CASES = ("plain, SimPy", "plain, compiled", "operating rules, SimPy", "operating rules, compiled")
 
 
 def with_and_without(scenario: lrpsim.Scenario, days: int) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -92,20 +70,9 @@ def breakdowns(days: int = 300) -> None:
     print(f"replan removes {mean(removed):.0f}% of the penalty on average, and at least {min(removed):.0f}%")
 
 
-def speed(old: str, days: int = 2000) -> None:
-    """The two checkouts take turns, so that the machine's noise hits them alike. Each keeps its best time."""
-    folders = [str(Path(old).resolve()), str(Path(__file__).parents[1])]
-    times = np.empty((TURNS, len(folders), len(TIMED_CASES)))
-    for turn, k in np.ndindex(times.shape[:2]):
-        path = os.pathsep.join(filter(None, [folders[k], os.environ.get("PYTHONPATH")]))
-        times[turn, k] = measure("-P", "-c", TIMED_DAYS, days, PYTHONPATH=path)[2].split()
-    for case, before, now in zip(TIMED_CASES, *times.min(axis=0), strict=True):
-        print(f"{case}: {now:.3f} s of CPU, against {before:.3f} s ({now / before - 1:+.1%})")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", lrpsim.InputWarning)
-    parts = {"paper": paper, "breakdowns": breakdowns, "speed": speed}
+    parts = {"paper": paper, "breakdowns": breakdowns}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
-    parts[sys.argv[1]](*(int(word) if word.isdigit() else word for word in sys.argv[2:]))
+    parts[sys.argv[1]](*map(int, sys.argv[2:]))

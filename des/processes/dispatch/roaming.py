@@ -76,9 +76,7 @@ class RoamingVehicle(Vehicle):
             return Position(self.destination.node)
         return Position(self.place.node, self.destination.node, self.progress)
 
-    def log(  # type: ignore[override]
-        self, kind: str, cost: float = 0.0, cost_kind: str | None = None, *values: Any, **fields: Any
-    ) -> None:
+    def log(self, kind: str, cost: float = 0.0, cost_kind: str | None = None, *values: Any, **fields: Any) -> None:
         """Log an event, and note what it says about the cost of driving and about standing still."""
         if cost_kind in ("routing", "failure"):
             self._travel_paid += cost

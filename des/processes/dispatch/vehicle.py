@@ -178,7 +178,7 @@ class DispatchedVehicle(RoamingVehicle):
     def forget_plan(self) -> None:
         self._plan = self._decision = None
 
-    def log_decision(self, *decision: Any) -> None:  # type: ignore[override]
+    def log_decision(self, *decision: Any) -> None:
         """Keep the policy's decision back, because the dispatcher may not follow it."""
         self._decision = decision
 
