@@ -245,6 +245,7 @@ def regret(
     """Find out what better refill decisions would save, and at which stops.
 
     The drivers' policy is compared with the optimal policy, and with knowing every order in advance.
+    A dispatcher is compared with new routes that are planned in hindsight for each day.
     """
     from lrpsim.cli.arguments import scenario_and_design
 
