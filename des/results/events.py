@@ -40,7 +40,7 @@ KINDS = (
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
     *("skip", "break", "resume", "what_if", "collect", "action", "turn_back", "correction", "slow_down", "note"),
 )
-FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late")
+FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late", "slow_down")
 """The kinds that a replay marks as something going wrong."""
 
 _UNASKED = ("what_if", "enough")

@@ -80,6 +80,7 @@ class DayWriter:
         scenario = self._scenario
         parts = story(events, scenario)
         return (_plan_in(events, scenario.instance) if scenario.is_daily else {}) | {
+            **_visits_in(shown.events, scenario.instance),
             "note": shown.note,
             "total": sum(event.cost for event in events),
             "story": [[part.text, shown.places.get(-1 if part.event is None else part.event)] for part in parts],
@@ -122,6 +123,26 @@ def _plan_in(events: Sequence[Event], instance: Instance) -> Data:
     return {"routes": list(routes.values()), "capacities": capacities, "isOpen": is_open}
 
 
+def _order_in(action: Event, instance: Instance) -> Data:
+    """Return the vehicle that a dispatcher's action sends somewhere, and the places in the order of their visits."""
+    nodes = instance.depot_nodes if action.detail == "restock" else instance.customer_nodes
+    is_rerouted = action.detail == "reroute"
+    ids = (action.inputs or "").split(", ") if is_rerouted else [action.target or ""]
+    places = [nodes[id_] for id_ in ids if id_ in nodes and action.detail != "skip"]
+    return {"sent": int(action.amount or 0) if is_rerouted else action.vehicle, "sentTo": places}
+
+
+def _visits_in(events: Sequence[Event], instance: Instance) -> Data:
+    """Return the customers that each vehicle has really visited, if a dispatcher may have changed the routes."""
+    if all(event.event != "action" for event in events):
+        return {"visits": None}
+    visits: dict[int | None, list[int]] = {}
+    for event in events:
+        if event.event == "arrive" and event.amount is not None:
+            visits.setdefault(event.vehicle, []).append(instance.customer_nodes[event.node or ""])
+    return {"visits": visits}
+
+
 def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> Data:
     instance = scenario.instance
     nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
@@ -134,6 +155,8 @@ def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> 
     entry["node"] = nodes.get(event.node or "")
     if event.event == "skip":
         entry["target"] = instance.customer_nodes.get(event.target or "")
+    if event.event == "action":
+        entry |= _order_in(event, instance)
     if event.cost:
         entry |= {"cost": event.cost, "costKind": event.cost_kind}
     if event.event in FAILURES:

@@ -131,6 +131,7 @@ class MapView {
       stroke(pen, this.course(route, places, this.isOpen[k]), colour, day.tracks[k + 1] ? size : 2 * size);
     });
     for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
+    this.drawAction(pen, places, day.events[index], fleet);
     this.drawCustomers(pen, places, inView, size);
     for (const event of day.failures) {
       if (event.index <= index && places[event.node]) failureMark(pen, event.kind, ...places[event.node], 4 + 4 * size);
@@ -146,6 +147,14 @@ class MapView {
     this.basemap.drawScale(pen, labels, height);
     if (size > 0.45) this.label(labels, places, inView, fleet, size, room > 55);
     this.basemap.label(labels);
+  }
+
+  /** While a dispatcher's action is the current event, a dotted line shows where it sends the vehicle. */
+  drawAction(pen, places, event, fleet) {
+    const sent = fleet.find(({ vehicle }) => vehicle.number === event.sent);
+    if (!sent) return;
+    const way = [this.toScreen(sent.at.x, sent.at.y), ...event.sentTo.map((node) => places[node])];
+    stroke(pen, way, colourOf(event.sent), 3, { dash: [3, 4] });
   }
 
   /** A route on the screen, along the roads where they are known. */

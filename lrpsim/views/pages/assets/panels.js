@@ -47,6 +47,7 @@ class Panels {
   row(event) {
     const row = element("div", "", "event");
     row.classList.toggle("failure", Boolean(event.failure));
+    row.classList.toggle("own", event.kind === "action" || event.kind === "note");
     row.classList.toggle("current", event.index === this.player.index);
     row.classList.toggle("future", event.index > this.player.index);
     row.dataset.index = event.index;

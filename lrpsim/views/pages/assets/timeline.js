@@ -134,7 +134,8 @@ class TimeViews {
   /** A tick under each deadline, and a band behind each window of the customer that is next or being served. */
   drawWindows(pen, vehicle, y, toX) {
     const { day, data, index } = this.player;
-    const stops = (day.routes ?? data.routes)[vehicle.number - 1]?.slice(1) ?? [];
+    const planned = (day.routes ?? data.routes)[vehicle.number - 1]?.slice(1);
+    const stops = (day.visits ? day.visits[vehicle.number] : planned) ?? [];
     const next = stops.find((node) => node < data.customers && !(day.lastVisit.get(node) < index));
     for (const node of stops.filter((stop) => data.windows[stop])) {
       const onScreen = (moment) => toX(Math.min(moment, day.length));
