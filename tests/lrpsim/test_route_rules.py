@@ -163,7 +163,7 @@ def test_an_open_route_is_drawn_without_a_way_home(tmp_path):
     lrpsim.save_design(design, tmp_path / "map.geojson", scenario)
     shapes = [feature["geometry"] for feature in json.loads((tmp_path / "map.geojson").read_text())["features"]]
     assert [shape["coordinates"] for shape in shapes if shape["type"] == "LineString"] == [[[0, 0], [30, 0], [30, 40]]]
-    assert player_data([lrpsim.replay(scenario, design)])["isOpen"] == [True]
+    assert player_data([lrpsim.replay(scenario, design).record])["isOpen"] == [True]
 
 
 def test_a_replay_tells_why_a_vehicle_unloads():

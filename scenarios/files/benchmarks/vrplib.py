@@ -37,7 +37,7 @@ _KNOWN = {
     *("VEHICLES_DEPOT_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION", *_EITHER, *(f"{name}_SECTION" for name in _EITHER)),
 }
 _MODELLED_TYPE = re.compile(r"(A|C|D|HF|H|MD|MT|FSM|(?P<open>O))*VRP(TW|SD|(?P<pickups>SPD(TW)?))?")
-_OTHER_TYPE = re.compile(r"(A|C|D|HF|MD|MT)*(SD|PC|P|G)C?VRP.*|.*VRP.*(B|PD).*|PDP.*|.*TSP.*|(MD|MT)?(CC|CUM)C?VRP.*")
+_OTHER_TYPE = re.compile(r"(A|C|D|HF|MD|MT)*(SD|PC|P|G)C?VRP.*|.*VRP.*(B|PD).*|PDP.*|.*TSP.*|.*(CC|CUM).*VRP.*")
 
 
 def read_vrplib(text: str, name: str) -> Instance:
@@ -104,7 +104,7 @@ def _unmodelled(entries: Entries) -> Iterator[str]:
     unknown = [name for name in entries.names if name not in known]
     if _PICKUPS in known:
         entries.require(_PICKUPS)
-    if _OTHER_TYPE.fullmatch(kind) and not modelled:
+    if _OTHER_TYPE.fullmatch(kind.replace("VRPSPD", "VRP")):
         unknown.append(f"TYPE {kind}")
     if unknown:
         meaning = " (backhauls)" if any("BACKHAUL" in name for name in unknown) else ""
