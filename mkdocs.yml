@@ -63,6 +63,7 @@ nav:
       - Settings: scenario.md
       - Input tables: tables.md
       - Python API: api.md
+      - Dispatchers and processes: dispatchers.md
       - The Gymnasium environment: environment.md
       - File formats: formats.md
       - The model: model.md

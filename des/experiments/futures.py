@@ -101,7 +101,7 @@ class Futures:
                 )
             count = max(_FIRST_CANDIDATES, first) if must_order else 1
             candidates = self._candidates(seed, first, count)[:, pending]
-            is_usable = candidates.any(axis=0) | (not must_order)
+            is_usable = (candidates.sum(axis=0) > 0) | (not must_order)
             orders[:, pending] = candidates[:, np.arange(len(pending)), is_usable.argmax(axis=1)]
             pending = pending[~is_usable.any(axis=1)]
             first += count

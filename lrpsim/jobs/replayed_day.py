@@ -25,7 +25,7 @@ from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
 from lrpsim.views.records.day import PlayedDay
-from lrpsim.views.summary_sentences import policy_sentence
+from lrpsim.views.summary_sentences import naming_processes, policy_sentence, with_dispatcher
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from scenarios import limits
 from scenarios.diagnostics import Diagnostic
@@ -35,6 +35,7 @@ from scenarios.files.output import write_text
 from scenarios.model.design import Design
 from scenarios.model.policy import policy_name
 from scenarios.model.scenario import Scenario
+from scenarios.model.user_code import short_name
 
 
 class Replay:
@@ -99,7 +100,12 @@ class Replay:
     def _policy_sentence(self) -> str:
         requested = policy_name(self.scenario.policy) if self.scenario and self._run else None
         controller = self._run.engine.itinerary.controller if self._run else None
-        return policy_sentence(self.policy, requested, controller) or ""
+        policy = policy_sentence(self.policy, requested, controller)
+        if not (self.scenario and self._run):
+            return policy or ""
+        dispatcher = None if self.scenario.dispatcher is None else short_name(self.scenario.dispatcher)
+        processes = naming_processes(list(map(short_name, self.scenario.processes)))
+        return " ".join(filter(None, (with_dispatcher(policy, dispatcher), processes)))
 
     @property
     def _planned_for(self) -> Scenario | None:

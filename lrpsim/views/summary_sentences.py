@@ -1,5 +1,7 @@
 """Sentences that every result shares: which policy ran, and what its days are too few to tell."""
 
+from collections.abc import Sequence
+
 from des.results.days import Days
 from des.results.statistics import days_for_quantile
 from des.results.summary import Summary
@@ -36,16 +38,24 @@ def policy_sentence(policy: str | None, requested: str | None, controller: str |
 def driving_sentence(summary: Summary) -> str | None:
     """Say who made the decisions on the days: the policy, and any dispatcher."""
     policy = policy_sentence(summary.policy, summary.requested_policy, summary.controller)
-    if summary.dispatcher is None:
+    return with_dispatcher(policy, summary.dispatcher)
+
+
+def with_dispatcher(policy: str | None, dispatcher: str | None) -> str | None:
+    """Put the dispatcher, if there is one, before a `policy_sentence`."""
+    if dispatcher is None:
         return policy
-    said = f"The dispatcher {summary.dispatcher!r} decides what each vehicle does next."
+    said = f"The dispatcher {dispatcher!r} decides what each vehicle does next."
     return f"{said} Where it follows the plan, {policy[0].lower()}{policy[1:]}" if policy else said
 
 
 def processes_sentence(summary: Summary) -> str | None:
-    """Name the user's processes that took part in the days."""
-    names = list(map(repr, summary.processes))
-    return f"Each day includes your own events from {sentence_list(names)}." if names else None
+    return naming_processes(summary.processes)
+
+
+def naming_processes(names: Sequence[str]) -> str | None:
+    """Name the user's processes that take part in a day."""
+    return f"Each day includes your own events from {sentence_list(list(map(repr, names)))}." if names else None
 
 
 def controller_phrase(policy: str | None, controller: str | None) -> str | None:

@@ -118,6 +118,9 @@ def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
             yield Idle(name, f"no demand is fuzzy. {_GIVE_FUZZY_DEMAND}, or remove it.", causes)
         if scenario.policy == "credibility":
             yield Idle("policy", POLICY_NEEDS_FUZZY_DEMAND, causes)
+    if instance.history and scenario.demand_model is not None:
+        reason = "the simulated days come from demand_model. Remove one of the two."
+        yield Idle("history_model", reason, ("demand_model",))
     if instance.history is None:
         for name in (*HISTORY_KEYS, "history_model"):
             if not (name == "weekdays" and instance.reading.is_by_weekday):

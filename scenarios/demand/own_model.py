@@ -136,7 +136,7 @@ class Drawn(Demand):
     table: DemandTable = field(compare=False, repr=False)
     column: int
     mean: float
-    marginal: Demand = field(compare=False, repr=False)
+    marginal: Demand = field(hash=False, repr=False)
     stated: tuple[float, Demand | None] = field(compare=False, repr=False)
     factor: float = 1.0
 

@@ -111,6 +111,8 @@ def test_solve_reports_the_cost_with_the_code_and_says_how_to_replay_it(project)
     assert "lrpsim replay run --dispatcher ours:Follow --processes ours:puncture" in solved
     assert json.loads(Path("run/summary.json").read_text())["total"] == 100
     assert json.loads(project("replay", "run", *code, "--json").stdout)["total"] == 100
+    replayed = said(project("replay", "run", *code))
+    assert "dispatcher 'ours:Follow' decides" in replayed and "events from 'ours:puncture'" in replayed
     without = "--processes", "none", "--dispatcher", "none"
     assert json.loads(project("replay", "run", *without, "--json").stdout)["total"] == 80
 

@@ -155,7 +155,7 @@ class FullEncoding(RestockingEncoding):
         demands = self._expected.copy()
         demands.put(_indices(map(node_of, state.observed)), np.fromiter(state.observed.values(), np.float32))
         demands /= capacity
-        of_depots = []
+        of_depots: list[float] = []
         for depot in state.depots.values():
             of_depots += depot.is_open * min(1.0, depot.stock / capacity), depot.queue
         parts = self._features(state), can_skip, turns, demands, self._distances_from(vehicle), of_depots

@@ -44,7 +44,7 @@ class DayEnv(gymnasium.Env[Array, Any]):
         self.observation_names = encoding.names
         self.action_space = gymnasium.spaces.Discrete(len(encoding.meanings))
         self.observation_space = gymnasium.spaces.Box(-LARGEST, LARGEST, (len(encoding.names),), np.float32)
-        self.spec = gymnasium.envs.registration.EnvSpec("lrpsim/Day-v0", lambda: DayEnv(driven, encoding))
+        self.spec = gymnasium.envs.registration.EnvSpec("lrpsim/Day-v0", lambda **_: DayEnv(driven, encoding))
         self._episode: Episode | None = None
         self._futures: Futures | None = None
         self._next_training_day: int | None = None
@@ -227,7 +227,7 @@ class DayEnv(gymnasium.Env[Array, Any]):
         return Replay(self._events(), self._driven.model.scenario, self._driven.design, "an episode")
 
     def save_trace(self, path: str | Path) -> None:
-        """Write the episode's events as a trace, which `lrpsim replay --trace` and `read_trace` read.
+        """Write the episode's events as a trace, which `lrpsim replay --from-trace` and `read_trace` read.
 
         Args:
             path: The file. Its ending chooses the format: .csv, .jsonl, .parquet or .json.
