@@ -48,6 +48,11 @@ class Context:
         self.pace = 150_000.0  # a guess, until the first runs are timed
         self.rng = np.random.default_rng(model.scenario.seed)
 
+    @property
+    def rival_margin(self) -> float:
+        """How far a depot set may lie behind the best one through mere bad luck in its runs."""
+        return self.parameters.rival_margin * self.annealer.leg * self.n
+
     def seed(self) -> int:
         """Draw the seed for one run."""
         return int(self.rng.integers(2**62))

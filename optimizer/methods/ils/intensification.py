@@ -50,7 +50,7 @@ def _choose_starts(context: Context, leaders: list[Plan], runs: int, generation:
     """
     parameters = context.parameters
     best = leaders[0]
-    margin = parameters.rival_margin * context.annealer.leg * context.n / (1 + generation) ** 0.5
+    margin = context.rival_margin / (1 + generation) ** 0.5
     rivals = [plan for plan in leaders[1:] if plan.cost <= best.cost + margin]
     if runs == 1:
         return rivals[:1] if rivals and generation == 1 else [best]

@@ -3,7 +3,7 @@
 A run is one cooling of simulated annealing with ruin-and-recreate moves, on a given set of depots. It returns a `Plan`.
 The stages differ in which runs they start:
 
-1. `race` gives many depot sets short runs, and drops the worse ones round by round.
+1. `race` gives many depot sets short runs, and drops the worse ones round by round. `run_off` settles close calls.
 2. `intensify` gives the best depot sets long runs, and recombines their routes by set partitioning.
 3. `reheat` anneals the best plan again, one small neighbourhood at a time.
 4. For a risk-averse planner, further runs give recourse costs more weight.
@@ -24,7 +24,7 @@ from optimizer.annealing.plain.run import Plan
 from optimizer.methods.found import Found
 from optimizer.methods.ils.context import Context, best_per_set, cheapest_first
 from optimizer.methods.ils.intensification import intensify
-from optimizer.methods.ils.race import race
+from optimizer.methods.ils.race import race, run_off
 from optimizer.methods.ils.reheating import pays_to_reheat, reheat
 from optimizer.methods.warm_up import compile_kernels
 from optimizer.problem.fleet import problem_of
@@ -32,6 +32,8 @@ from optimizer.problem.settings import SearchSettings
 from optimizer.problem.whole_loads import Splitting
 from optimizer.problem.workers import Workers
 from scenarios.model.design import Design
+
+_RUN_OFF_SHARE = 0.08  # of the budget. If one depot set leads clearly, the next stage gets it
 
 
 def search(
@@ -53,6 +55,7 @@ def search(
     main_until = risk_until - parameters.risk_share * is_risk_averse
 
     survivors = race(context, start, parameters.race_share * main_until)
+    run_off(context, (parameters.race_share + _RUN_OFF_SHARE) * main_until)
     _add_runners_up(context, main_until)
     if pays_to_reheat(context):
         intensify(context, survivors, (1 - parameters.reheating_share) * main_until)
