@@ -18,6 +18,7 @@ from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.judge import Judge
 from optimizer.problem.arrays import RELOAD
 
+_WAVE_PRICE_RANGE = 1.6  # a trial's prices of waves are up to so many times higher or lower than measured
 _STEP = 0.04  # of a depot's load, and at least one mean demand
 _SIMULATED_STEPS = np.array([-6.0, -3, -1.5, 0, 1.5, 3, 6])
 _PRICED_STEPS = np.array([-8, -5, -3, -2, -1.25, -0.6, 0, 0.6, 1.25, 2, 3, 5, 8])
@@ -36,8 +37,11 @@ class Feedback(NamedTuple):
     depot_prices: dict[int, tuple[Array, Array]]
 
 
-def measure(judge: Judge, annealer: FleetAnnealer, draft: Draft, count: int) -> Feedback:
-    """Simulate a draft on the judge's first `count` days, and return the prices for the annealer."""
+def measure(judge: Judge, annealer: FleetAnnealer, draft: Draft, count: int, prices_loads: bool = True) -> Feedback:
+    """Simulate a draft on the judge's first `count` days, and return the prices for the annealer.
+
+    Without `prices_loads`, there are no `depot_prices`.
+    """
     plan = judge.drafts.plan(draft)
     days = judge.days[:count]
     departures = np.zeros((len(days), len(draft.routes)))
@@ -65,7 +69,7 @@ def measure(judge: Judge, annealer: FleetAnnealer, draft: Draft, count: int) -> 
     outage_costs += applied(annealer, draft.depots, feedback._replace(delays=0 * feedback.delays), 1.0).extras(tour)
     feedback = feedback._replace(wave_prices=_by_wave(outage_costs.clip(0), homes, waves, depots))
 
-    if not rules["finite_stock"] or len(draft.depots) > judge.parameters.few_depots:
+    if not (prices_loads and rules["finite_stock"]) or len(draft.depots) > judge.parameters.few_depots:
         return feedback
     return feedback._replace(depot_prices={depot: _depot_prices(judge, draft, depot, days) for depot in draft.depots})
 
@@ -144,6 +148,16 @@ def _depot_prices(judge: Judge, draft: Draft, depot: int, days: Array) -> tuple[
     equivalent_sizes = offered_sizes - (loads[:, None] - load) / stock_share
     prices = opening_costs + np.interp(equivalent_sizes, sizes, shortage_costs)
     return loads, np.where(loads[:, None] <= most_loads[: len(offered_sizes)], prices, np.inf).min(axis=1)
+
+
+def varied(feedback: Feedback, rng: np.random.Generator) -> Feedback:
+    """Return the feedback with random changes, so that trials share out the routes among the depots in other ways."""
+    factor = _WAVE_PRICE_RANGE ** rng.uniform(-1, 1)
+    wave_prices = feedback.wave_prices
+    if rng.random() < 0.5:  # differences between depots may be due to the present routes alone
+        wave_prices = np.broadcast_to(wave_prices.mean(axis=0), wave_prices.shape)
+    depot_prices = feedback.depot_prices if rng.random() < 0.5 else {}
+    return feedback._replace(wave_prices=np.ascontiguousarray(factor * wave_prices), depot_prices=depot_prices)
 
 
 def applied(

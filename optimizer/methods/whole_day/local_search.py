@@ -1,15 +1,18 @@
 """First-improvement local search on the simulated day: depots and sizes, then whole routes, then single customers."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import permutations
 
 import numpy as np
 
 from optimizer.methods.whole_day import moves
+from optimizer.methods.whole_day.crossover import borrow_routes
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.judge import Allowance, Judge, ScoredDraft
 
 _FEW_CUSTOMERS = 12  # up to which every neighbour is simulated
+_ROOM_SHARES = (1.0, 0.85)  # each size is rounded up, so a lower share may give the same room
 _MOST_TRADES = 20  # pairs of depots that trade sizes in one pass
 
 Move = Callable[..., moves.Neighbours]
@@ -47,6 +50,27 @@ class LocalSearch:
             best = min(best, self.run(), key=lambda scored: scored.objective)
         return best
 
+    def borrow_from(self, donors: Sequence[Draft]) -> ScoredDraft:
+        """Take over those groups of the donors' routes that lower the cost, and return the best draft."""
+        for donor in donors:
+            while self._pass(partial(borrow_routes, donor=donor), [()]):
+                pass
+        return self._best
+
+    def settle_sizes(self) -> ScoredDraft:
+        """Change single depots' sizes, and trade sizes between depots, until neither gains. Return the best draft."""
+        while self._improve_sizes():
+            pass
+        return self._best
+
+    def size_like(self, other: Draft) -> None:
+        """Try depots that have about as much spare room as those of another draft. This saves many single steps."""
+        drafts = self._drafts
+        room = sum(drafts.offers[depot][offer].capacity for depot, offer in other.offer_by_depot.items())
+        factor = room / max(1e-9, sum(drafts.depot_loads(other.routes).values()))
+        for share in _ROOM_SHARES:
+            self._pass(moves.resize_all_depots, [(share * factor,)])
+
     def _size_depots(self) -> None:
         """Set the depots' sizes. This is not charged to the allowance, since all other moves depend on the sizes."""
         granted = self._allowance
@@ -81,12 +105,17 @@ class LocalSearch:
                 draft = feasible[rng.integers(len(feasible))]
         return draft
 
-    def _improve_depots(self) -> bool:
+    def _improve_sizes(self) -> bool:
         opened = self._best.draft.depots
-        closed = np.setdiff1d(np.flatnonzero(self._drafts.problem.available), opened)
         pairs = self._rng.permutation(list(permutations(opened, 2))).tolist()[:_MOST_TRADES]
         has_gained = self._pass(moves.resize_depot, [(depot,) for depot in opened])
         has_gained |= self._pass(moves.trade_sizes, pairs)
+        return has_gained
+
+    def _improve_depots(self) -> bool:
+        opened = self._best.draft.depots
+        closed = np.setdiff1d(np.flatnonzero(self._drafts.problem.available), opened)
+        has_gained = self._improve_sizes()
         has_gained |= self._pass(moves.close_depot, [(depot,) for depot in opened])
         candidates = self._rng.permutation(closed)[: self._parameters.closed_depots].tolist()
         has_gained |= self._pass(moves.open_depot, [(depot,) for depot in candidates])

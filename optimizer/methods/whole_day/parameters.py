@@ -21,6 +21,8 @@ class WholeDayParameters:
 
     # Shares of the budget, in the order of the stages
     race_share: float = 0.12
+    rough_race_share: float = 0.06
+    """In its place with stock or outages, which the race cannot see."""
     recombining_share: float = 0.3
     """Used only where vehicles never meet, so that a route's cost is its own and set partitioning is valid."""
     polishing_share: float = 0.15
@@ -35,35 +37,47 @@ class WholeDayParameters:
     """Bounds the memory where rare events call for more days. A visit takes 32 bytes."""
 
     # Generations of trials. A trial is a run of the annealer, followed by a local search on the whole day.
-    generations: int = 4
+    generations: tuple[int, int] = (4, 10)
+    trials_per_generation: int = 8
+    """The fewest and the most. More than the fewest pay only with stock or outages, and with so many trials each."""
     scouting_share: float = 0.5
     """The share of the first generation that goes to new sets of depots."""
-    scouting_decay: float = 0.55
-    """The factor by which that share shrinks from one generation to the next."""
+    scouting_decay: float = 0.1
+    """The factor by which that share shrinks over all generations."""
     most_trials: int = 12
     """Per worker and generation, for new sets of depots and for the leading drafts alike."""
     shortest_trial: int = 80
     """The fewest moves per customer that a new set of depots gets."""
     long_trial: int = 1500
     """The usual number of moves per customer that a leading draft gets."""
+    exploring_trials: tuple[int, int] = (150, 700)
+    least_trial: int = 12_000
+    """With stock or outages, that number grows over this range instead. But a trial has at least so many moves."""
+    fewest_trial_days: int = 512
+    """On which the annealer prices routes in such a trial. A long trial gets more."""
     annealing_share: float = 0.85
     """The annealer's share of a trial."""
     margin: float = 0.04
-    """How far a variant may lie behind the leader and still get a trial. It is divided by the generation's number."""
+    """The share by which a set of depots may gain through luck. It is divided by the root of its number of trials."""
     polishing_margin: float = 0.01
-    """How far a variant may lie behind the leader and still be polished first."""
+    """How far a variant may lie behind the leader and still be polished first, or have its sizes traded."""
     restart_chance: float = 0.5
     """The chance that a hot trial starts from nothing, since a run from the leader often finds nothing better."""
     slowest_refill: float = 2.0
     """A trial assumes that refills take up to so many times longer, since it does not see closed or empty depots."""
-    hot_from: int = 300
+    hot_from: tuple[int, int] = (100, 300)
     warm_from: int = 50
-    """The moves per customer from which a trial starts hot, or warm. A shorter trial would not settle again."""
+    """The moves per customer from which a trial starts hot, or warm. A shorter trial would not settle again.
+
+    With stock or outages, the lower number applies to few customers. Otherwise the higher one always applies.
+    """
     most_weight: float = 2.0
     risk_weight: float = 4.0
     """A trial weighs the annealer's recourse costs and penalties by a random factor of up to `most_weight`, plus
     `risk_weight` times the objective's weight on CVaR. The annealer sees neither stock nor a bad day as a whole.
     """
+    blind_weight: float = 1.8
+    """With stock or outages, a further random factor goes up to this, since a refill may find its depot empty."""
     miss_costs: tuple[float, float] = (0.01, 5.0)
     """Under a service level, a trial prices a late delivery at random in this range, measured in special trips."""
 

@@ -14,7 +14,7 @@ from optimizer.methods.warm_up import compile_kernels
 from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.parameters import WholeDayParameters
-from optimizer.methods.whole_day.trials import Trials
+from optimizer.methods.whole_day.trials import Trials, are_prices_rough
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
@@ -48,9 +48,10 @@ def search(
 
     context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
-    survivors = race(context, start, parameters.race_share * search_end)
+    race_share = parameters.rough_race_share if are_prices_rough(scenario) else parameters.race_share
+    survivors = race(context, start, race_share * search_end)
     if _are_routes_independent(scenario):
-        intensify(context, survivors, (parameters.race_share + parameters.recombining_share) * search_end)
+        intensify(context, survivors, (race_share + parameters.recombining_share) * search_end)
     context.rescue(survivors[0])
     raced = best_per_set(context.plans)
 

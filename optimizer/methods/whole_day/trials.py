@@ -1,14 +1,15 @@
 """Generations of trials. A trial anneals on one set of depots with fed-back prices, and then runs a local search."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
-from itertools import chain, zip_longest
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from lrpsim_jit import Array
 from optimizer.annealing.fleet.run import FleetAnnealer
 from optimizer.annealing.parameters import MOVES_PER_ITERATION
 from optimizer.annealing.plain.run import NO_TOUR, Plan
@@ -18,25 +19,23 @@ from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.judge import Allowance, ScoredDraft
 from optimizer.methods.whole_day.local_search import LocalSearch
+from optimizer.methods.whole_day.scouting import Scout, Trial
 from optimizer.problem.objective import special_trip
+from scenarios.model.scenario import Scenario
 
 _KEPT_DRAFTS = 40  # in the ranking, beside the best of each variant
-_POLISHED_DRAFTS = 6  # the best drafts, and as many variants
+_POLISHED_DRAFTS, _POLISHED_VARIANTS = 10, 6
+_BEST_DONORS, _NEW_DONORS = 6, 12  # the drafts that offer their routes in a crossover
+_SCOUTING_PATIENCE = 10  # hopeless new sets of depots, after which a leading set gets no further challengers
 _FEWEST_MOVES = 100  # that a trial is worth starting for
+_LEAST_USEFUL_SHARE = 0.5  # of a generation's time
+_HOT_FROM_SHARE = 1 / 16  # of a full run
 _POLISHING = "improving designs by simulation"
 
 
 class RankedDraft(NamedTuple):
     objective: float
     draft: Draft
-
-
-class _Trial(NamedTuple):
-    """A run on these `depots` that starts from `tour`. Its prices and depot sizes come from the `parent` draft."""
-
-    depots: tuple[int, ...]
-    tour: Array
-    parent: Draft
 
 
 class Trials:
@@ -53,8 +52,12 @@ class Trials:
         self._context = context
         self._records = records
         self._judge = days.judge(days.parameters.racing_days)
-        self._tried_sets: set[tuple[int, ...]] = set()
-        self._feedback: dict[Draft, feedback.Feedback] = {}
+        self._trials_by_set = Counter[tuple[int, ...]]()
+        self._fruitless_scouting = Counter[tuple[int, ...]]()
+        self._feedback: dict[tuple[int, ...], feedback.Feedback] = {}
+        self._measured_after: dict[tuple[int, ...], int] = {}
+        self._explores = are_prices_rough(days.model.scenario)
+        self._scouting = Scout(days.drafts, context, prefers_swaps=self._explores)
 
     def leaders(self) -> list[Draft]:
         """Return the best draft of each set of depots, the best first."""
@@ -95,117 +98,149 @@ class Trials:
     def run(self, stage: str, raced: list[Plan], until: float) -> None:
         """Run generations until that share of the budget is used. `raced` are the annealer's best sets of depots.
 
-        Each generation gives short trials to new sets of depots, and then long trials to the leading drafts.
+        Each generation gives short trials to new sets of depots, and then longer trials to the leading drafts.
         """
         context = self._context
+        budget = context.budget
         parameters = self._parameters
         too_few_moves = max(_FEWEST_MOVES, 0.03 * context.moves_until(until))
+        generations = self._generations(context.moves_until(until))
         generation = 0
+        # Much of a short trial's time goes to measuring prices and to sizing depots, which count as no moves.
+        tracks_overhead = budget.goes_by_the_clock and self._explores
+        useful_share = _LEAST_USEFUL_SHARE if tracks_overhead else 1.0
         while (moves_left := context.moves_until(until)) > too_few_moves:
-            moves = moves_left / max(1, parameters.generations - generation)
-            moves -= self._scout(
-                stage, raced, moves * parameters.scouting_share * parameters.scouting_decay**generation
-            )
-            self._intensify(stage, moves, parameters.margin / (1 + generation))
+            began = budget.elapsed
+            known = {entry.draft for entry in self.ranking}
+            progress = generation / generations
+            moves = useful_share * moves_left / max(1, generations - generation)
+            scouted = self._scout(stage, raced, moves * parameters.scouting_share * parameters.scouting_decay**progress)
+            self._intensify(stage, moves - scouted, self._usual_moves(progress))
+            if self._explores:
+                self._cross(stage, known)
+            if tracks_overhead:
+                useful_share = float(np.clip(moves / context.pace / (budget.elapsed - began), _LEAST_USEFUL_SHARE, 1))
             generation += 1
+
+    def _generations(self, moves: float) -> int:
+        """Return the number of generations for a budget of so many moves per worker."""
+        fewest, most = self._parameters.generations
+        affordable = moves / (self._parameters.trials_per_generation * self._usual_moves(0))
+        return int(np.clip(affordable, fewest, most)) if self._explores else fewest
+
+    def _usual_moves(self, progress: float) -> float:
+        """Return the length of a leading draft's trial, when that share of the generations is over."""
+        context = self._context
+        parameters = self._parameters
+        longest = min(2 * context.full_run, parameters.long_trial * context.n)
+        if not self._explores:
+            return longest
+        shortest, usual = parameters.exploring_trials
+        return min(longest, max(parameters.least_trial, context.n * shortest * (usual / shortest) ** progress))
 
     def _scout(self, stage: str, raced: list[Plan], moves: float) -> float:
         """Give short trials to new sets of depots, with at most `moves` per worker. Return the moves that were used."""
         context = self._context
+        if self._fruitless_scouting[self.ranking[0].draft.depots] >= _SCOUTING_PATIENCE:
+            return 0
         per_worker = self._trials_per_worker(int(moves / (self._parameters.shortest_trial * context.n)))
-        trials = self._on_new_sets(per_worker * context.workers.count, raced)
+        trials = self._scouting.trials(per_worker * context.workers.count, self.leaders(), raced)
         if not trials:
             return 0
         moves_each = min(moves / per_worker, context.full_run / 2)
         self._run_all(stage, trials, moves_each)
+        scouted = {trial.depots for trial in trials}
+        if self._explores and not any(
+            draft.depots in scouted for draft in self._close_variants(self._parameters.margin)
+        ):
+            self._fruitless_scouting[self.ranking[0].draft.depots] += len(trials)
         return moves_each * math.ceil(len(trials) / context.workers.count)
 
-    def _intensify(self, stage: str, moves: float, margin: float) -> None:
-        """Give long trials to the leader, and up to half of them to the variants within `margin` of the leader."""
+    def _intensify(self, stage: str, moves: float, usual_moves: float) -> None:
+        """Give trials of about `usual_moves` to the best drafts of the promising sets, with `moves` per worker."""
         context = self._context
-        usual_moves = min(2 * context.full_run, self._parameters.long_trial * context.n)
         per_worker = self._trials_per_worker(round(moves / usual_moves))
-        count = per_worker * context.workers.count
-        leader = self.ranking[0].draft
-        untried_first = sorted(self._close_variants(margin)[1:], key=self._feedback.__contains__)
-        rivals = untried_first[: count // 2]
-        parents = [*rivals, *[leader] * (count - len(rivals))]
-        trials = [_Trial(parent.depots, self._drafts.tour(parent), parent) for parent in parents]
+        parents = self._promising(per_worker * context.workers.count)
+        trials = [Trial(parent.depots, self._drafts.tour(parent), parent) for parent in parents]
         self._run_all(stage, trials, min(moves / per_worker, 4 * context.full_run))
+
+    def _promising(self, count: int) -> list[Draft]:
+        """Share out so many trials among the sets of depots, and return each trial's parent.
+
+        The leader gets at least a third. Each other trial goes to the set that could do best with luck. The fewer
+        trials a set has had, the more luck it may still have.
+        """
+        objectives = {draft: objective for objective, draft in self.ranking}
+        leaders = self.leaders()
+        margin = self._parameters.margin * abs(objectives[leaders[0]])
+        parents = [leaders[0]] * math.ceil(count / 3)
+
+        def with_luck(draft: Draft) -> float:
+            trials = self._trials_by_set[draft.depots] + parents.count(draft)
+            return objectives[draft] - margin / math.sqrt(max(1, trials))
+
+        while len(parents) < count:
+            parents.append(min(leaders, key=with_luck))
+        return parents
 
     def _trials_per_worker(self, affordable: int) -> int:
         return max(1, min(self._parameters.most_trials, affordable))
 
-    def _run_all(self, stage: str, trials: list[_Trial], moves: float) -> None:
+    def _run_all(self, stage: str, trials: list[Trial], moves: float) -> None:
         """Run each trial for so many moves, on days that the annealer has not seen."""
         context = self._context
         assert isinstance(context.annealer, FleetAnnealer)
         annealer = self._days.annealer(context.annealer)
+        self._measure_prices(stage, annealer, [trial.parent for trial in trials])
+        self._trials_by_set.update(trial.depots for trial in trials)
         tasks = [partial(self._run_trial, trial, annealer, moves, context.seed()) for trial in trials]
         found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
         context.pace = self._annealing_moves(moves) * len(trials) / max(1e-4, sum(seconds))
         context.budget.spent += max(_FEWEST_MOVES, moves) * len(trials) / MOVES_PER_ITERATION
         self._keep(found)
 
-    def _on_new_sets(self, count: int, raced: list[Plan]) -> list[_Trial]:
-        """Choose untried sets of depots: in turn a neighbour of the leader, and a raced set of a similar size.
+    def _measure_prices(self, stage: str, annealer: FleetAnnealer, parents: list[Draft]) -> None:
+        """Measure the prices of each parent's set of depots, if it has none or its trials have doubled since.
 
-        If those run out, the neighbours of the next two leaders follow.
+        Prices for the depots' loads take the longest to measure, so only the leader gets them.
         """
-        leader, *others = self.leaders()
-        self._tried_sets.add(leader.depots)
-        by_similarity = sorted(raced, key=lambda plan: abs(len(plan.depots) - len(leader.depots)))
-        on_raced_sets = (_Trial(plan.depots, plan.tour, leader) for plan in by_similarity)
-        candidates = list(chain(*zip_longest(self._on_neighbouring_sets(leader), on_raced_sets)))
-        for other in others[:2]:
-            candidates += self._on_neighbouring_sets(other)
-        chosen: list[_Trial] = []
-        for trial in candidates:
-            if trial and len(chosen) < count and trial.depots not in self._tried_sets:
-                self._tried_sets.add(trial.depots)
-                chosen.append(trial)
-        return chosen
+        leader = self.ranking[0].draft
+        count = self._days.count(self._parameters.feedback_days, for_rare_events=False)
+        trials = self._trials_by_set
+        due = [draft for draft in dict.fromkeys(parents) if draft.depots not in self._feedback]
+        if leader not in due and trials[leader.depots] >= 2 * self._measured_after.get(leader.depots, 0):
+            due.append(leader)
+        if leader in due:
+            self._measured_after[leader.depots] = max(1, trials[leader.depots])
 
-    def _on_neighbouring_sets(self, draft: Draft) -> list[_Trial]:
-        """List trials that in turn add, drop and swap a depot. The depots that suit the draft's routes come first."""
+        def measure(draft: Draft) -> None:
+            if not self._context.budget.expired:
+                prices = feedback.measure(self._judge, annealer, draft, count, prices_loads=draft == leader)
+                self._feedback[draft.depots] = prices
+
+        self._context.workers.run(stage, [partial(measure, draft) for draft in due])
+
+    def _cross(self, stage: str, known: set[Draft]) -> None:
+        """Let the best drafts take over good groups of routes: from each other, and from those not `known` before."""
         context = self._context
-        problem = context.problem
-        tour = self._drafts.tour(draft)
-        opened = set(draft.depots)
-        suited = context.siting.by_routes(tour, context.siting_steps(0.1), context.seed())
-        shuffled = context.rng.permutation(np.flatnonzero(problem.available)).tolist()
-        to_open = [depot for depot in dict.fromkeys([*chain(*suited), *shuffled]) if depot not in opened]
-        loads = self._drafts.depot_loads(draft.routes)
-        to_close = sorted((depot for depot in opened if not problem.forced[depot]), key=lambda d: loads.get(d, 0))
+        drafts = [entry.draft for entry in self.ranking]
+        new = [draft for draft in drafts if draft not in known]
+        donors = list(dict.fromkeys(drafts[:_BEST_DONORS] + new[:_NEW_DONORS]))
 
-        between_depots = problem.arrays.cost[problem.customers :, problem.customers :]
-        added = [opened | {new} for new in to_open]
-        dropped = [opened - {old} for old in to_close]
-        swapped = [
-            opened - {old} | {new}
-            for new in to_open
-            for old in sorted(to_close, key=between_depots[:, new].__getitem__)[:2]
-        ]
-        sets = (depots for depots in chain(*zip_longest(added, dropped, swapped)) if depots and self._may_open(depots))
-        return [_Trial(tuple(sorted(depots)), tour, draft) for depots in sets]
+        def crossed(draft: Draft) -> ScoredDraft | None:
+            if context.budget.expired:
+                return None
+            return LocalSearch(self._judge, self._judge.score(draft), Allowance(context.budget), 0).borrow_from(donors)
 
-    def _may_open(self, depots: set[int]) -> bool:
-        """Tell whether the number of these depots is allowed, and whether they can hold all demand."""
-        problem = self._context.problem
-        fewest, most = problem.scenario.sites.depot_range
-        return fewest <= len(depots) <= most and problem.room[list(depots), -1].sum() >= problem.arrays.demand.sum()
+        self._keep(context.workers.run(stage, [partial(crossed, draft) for draft in drafts[: context.workers.count]]))
 
     def _run_trial(
-        self, trial: _Trial, annealer: FleetAnnealer, moves: float, seed: int
+        self, trial: Trial, annealer: FleetAnnealer, moves: float, seed: int
     ) -> tuple[ScoredDraft | None, float]:
         """Return the trial's result, if it is feasible, and the seconds that the annealer took."""
         budget = self._context.budget
         if budget.expired:
             return None, 0.0
-        if trial.parent not in self._feedback:
-            count = self._days.count(self._parameters.feedback_days, for_rare_events=False)
-            self._feedback[trial.parent] = feedback.measure(self._judge, annealer, trial.parent, count)
-
         began = budget.elapsed
         annealing_moves = int(self._annealing_moves(moves))
         plan = self._anneal(trial, annealer, annealing_moves, seed)
@@ -217,13 +252,21 @@ class Trials:
         if draft is None:
             return None, seconds
         search = LocalSearch(self._judge, self._judge.score(draft), self._allowance(moves - annealing_moves), seed)
-        return search.iterate(), seconds
+        if self._explores and draft.depots != trial.parent.depots:
+            search.size_like(trial.parent)
+        found = search.iterate()
+        best = self.ranking[0].objective
+        is_close = found.objective < best + self._parameters.polishing_margin * abs(best)
+        if self._explores and is_close and len(found.draft.depots) <= self._parameters.few_depots:
+            # Depots stand in for each other, so one can often shrink only if another grows.
+            found = LocalSearch(self._judge, found, Allowance(budget), seed).settle_sizes()
+        return found, seconds
 
-    def _anneal(self, trial: _Trial, annealer: FleetAnnealer, moves: int, seed: int) -> Plan:
+    def _anneal(self, trial: Trial, annealer: FleetAnnealer, moves: int, seed: int) -> Plan:
         """Run the annealer with the parent's prices. They are varied at random, so that trials propose other plans."""
         parameters = self._parameters
         rng = np.random.default_rng(seed)
-        prices = self._feedback[trial.parent]
+        prices = self._feedback[trial.parent.depots]
         weight = 1.0
         if self._days.model.scenario.traits.is_random:
             most_weight = parameters.most_weight + parameters.risk_weight * self._judge.objective.risk_weight
@@ -232,7 +275,12 @@ class Trials:
         if self._drafts.allows_reloads and rng.random() < 0.5:  # the time for queues may rule out every plan
             prices = prices._replace(refill_time=0.0)
         moves_per_customer = moves / self._context.n
-        restarts = moves_per_customer >= parameters.hot_from and rng.random() < parameters.restart_chance
+        if self._explores:
+            weight *= parameters.blind_weight ** rng.random()
+            prices = feedback.varied(prices, rng)
+            days = max(parameters.fewest_trial_days, 2 ** math.ceil(math.log2(2 * moves_per_customer)))
+            annealer = replace(annealer, pricing=annealer.pricing.coarse(days))
+        restarts = moves_per_customer >= self._hot_from and rng.random() < parameters.restart_chance
 
         annealer = feedback.applied(annealer, trial.depots, prices, weight)
         if self._judge.service:
@@ -242,9 +290,16 @@ class Trials:
         start = Plan(math.inf, trial.depots, NO_TOUR if restarts else trial.tour)
         return annealer.run(start, moves, self._temperature(moves_per_customer), seed)
 
+    @property
+    def _hot_from(self) -> float:
+        """The moves per customer from which a trial starts hot."""
+        context = self._context
+        least, most = self._parameters.hot_from
+        return float(np.clip(_HOT_FROM_SHARE * context.full_run / context.n, least, most)) if self._explores else most
+
     def _temperature(self, moves_per_customer: float) -> float:
         annealing = self._context.parameters
-        if moves_per_customer >= self._parameters.hot_from:
+        if moves_per_customer >= self._hot_from:
             return annealing.hot
         return annealing.warm if moves_per_customer >= self._parameters.warm_from else 2 * annealing.cold
 
@@ -259,7 +314,7 @@ class Trials:
         workers = context.workers
         if not context.moves_until(until):
             return
-        best = [entry.draft for entry in self.ranking[:_POLISHED_DRAFTS]] + self._variants()[:_POLISHED_DRAFTS]
+        best = [entry.draft for entry in self.ranking[:_POLISHED_DRAFTS]] + self._variants()[:_POLISHED_VARIANTS]
         self._judge = self._days.judge(self._parameters.polishing_days)
         self.ranking = []
         self._keep(workers.run(_POLISHING, [partial(self._judge.score, draft) for draft in dict.fromkeys(best)]))
@@ -301,3 +356,12 @@ class Trials:
         ]
         if self._records and self.ranking:
             self._context.budget.record(self.ranking[0].objective)
+
+
+def are_prices_rough(scenario: Scenario) -> bool:
+    """Tell whether random shortages or outages matter, which the annealer can only price roughly.
+
+    Its best plan is then seldom the best on the simulated day, so many short trials find more than a few long ones.
+    """
+    rules = scenario.operations
+    return scenario.traits.is_random and bool(rules.stock or rules.outages or rules.outage_probability)
