@@ -214,6 +214,14 @@ def test_best_known_values(public, file, options, expected):
     assert cost(scenario, find(scenario, iterations=3000).designs[0]) == pytest.approx(expected, abs=0.011)
 
 
+@pytest.mark.parametrize("seed", [2, 16])
+def test_the_best_depots_win_after_an_unlucky_first_run(public, seed):
+    """With these seeds, the first run on the published depots ends at routes that cost over 2% too much."""
+    scenario = lrpsim.load(public("r40x5a-1"), size_range=0.25, seed=seed)
+    design = optimize(Model(scenario), SearchSettings(iterations=3000), 1).designs[0]
+    assert {depot.id for depot in design.depots} == {"41", "44"}
+
+
 @pytest.mark.slow
 def test_depots_without_any_spare_room_stay_in_the_race(public):
     """Three depots hold the demand exactly. The best known cost needs them."""
