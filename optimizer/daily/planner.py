@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ from scenarios.transforms.mornings import Network, with_trip_limit
 from scenarios.transforms.simplifying import restated, simplified
 
 _PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
+_BY_MOVES = {
+    "small": _PARAMETERS,
+    # A day's run is short. It gains from removing more orders at once, and from staying close to feasible routes.
+    "large": replace(_PARAMETERS, cold=0.15, mean_removed=10.0, vehicle_share=0.75, penalty=12.0),
+}
 LEAST_ORDERS = 20  # a day with fewer orders gets the moves for this many, which take hardly any time
 MASTER_EFFORT = 5  # times a day's effort
 _LAST_TRY_EFFORT = 4  # times a day's effort, before any order is given up
@@ -194,7 +200,9 @@ class Planner:
             plan = Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR)
             moves = effort * max(LEAST_ORDERS, problem.customers)
             self._work += _FLEET_MOVE_WORK * moves + _FLEET_RUN_WORK if isinstance(problem, FleetProblem) else moves
-            annealer = build_annealer(problem, Model(scenario), _PARAMETERS, Budget(None, None))
+            annealer = build_annealer(
+                problem, Model(scenario), _BY_MOVES[self._scenario.daily_moves], Budget(None, None)
+            )
             plan = annealer.nearest(plan, moves, temperature, self._scenario.seed)
             found = restated(Design(self.network.opened, problem.named(plan.tour)), stated)
             # A split delivery fills whichever vehicle it gets, so it may take more from its depot than was assumed.

@@ -29,7 +29,7 @@ _FIRST_NETWORKS_END = 0.2
 _LOCAL_SEARCH_END = 0.4
 _ELIMINATION_END = 0.6
 
-_SCREENING_DIVISOR = 6  # of `daily_effort`, before the final
+_SCREENING_DIVISOR = 10  # of `daily_effort`, before the final
 _ENTERED_AT_ONCE = 4
 _MOST_NEIGHBOURS = 12
 _FIRST_DAYS = 8
@@ -171,13 +171,13 @@ class _Search:
         return field
 
     def _with_more_effort(self, field: list[Runner]) -> list[Runner]:
-        """Start the finalists afresh with the full or half the daily effort, if the budget pays for that."""
+        """Start the finalists afresh with all, half or a third of the daily effort, if the budget pays for that."""
         days = max(_FEWEST_FINAL_DAYS, *(len(runner.days) for runner in field))
 
         def is_affordable(effort: int) -> bool:
             return 1.2 * len(field) * self._race.moves_for(days, effort) < self._affordable_moves
 
-        efforts = (max(1, self._scenario.daily_effort // divisor) for divisor in (1, 2))
+        efforts = (max(1, self._scenario.daily_effort // divisor) for divisor in (1, 2, 3))
         effort = next(filter(is_affordable, efforts), None)
         if len(field) > 1 and effort:
             fresh = [self._race.runner(runner.design, effort) for runner in field]

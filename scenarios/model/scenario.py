@@ -33,6 +33,7 @@ from scenarios.model.user_code import as_demand_model, as_dispatcher, as_process
 
 DEMANDS = (*MODELS, "hybrid")
 ROUTES = ("fixed", "daily")
+DAILY_MOVES = ("large", "small")
 DEPOT_SIZINGS = ("busy_day", "average_day")
 
 
@@ -71,7 +72,8 @@ class Scenario:
     allowed_over_limits: float = 0.05
     service_level: float | None = None
     routes: str = "fixed"
-    daily_effort: int = 200
+    daily_effort: int = 300
+    daily_moves: str = "large"
     depot_sizing: str | None = None
     credibility: float | None = None
     depot_credibility: float | None = None
@@ -94,6 +96,7 @@ class Scenario:
         check_choice("history_model", self.history_model, HISTORY_MODELS)
         check_choice("routes", self.routes, ROUTES)
         check_range("daily_effort", self.daily_effort, 1, 1_000_000)
+        check_choice("daily_moves", self.daily_moves, DAILY_MOVES)
         if not isinstance(self.policy, Policy):
             check_choice("policy", self.policy, POLICIES)
         for name in ("variability", "variance_factor", "service_time"):

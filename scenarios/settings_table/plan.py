@@ -14,6 +14,11 @@ PLAN = (
         "cheaper routes.",
         "moves per order",
     ),
+    Setting(
+        "daily_moves",
+        "How much of a morning's routes each move changes under `routes = daily`. With `large`, the routes are "
+        "usually cheaper. With `small`, each move is quicker. Run folders from before release 0.4.0 have `small`.",
+    ),
     Setting("trips", "The most trips that one vehicle may make in a day. It reloads at its depot between trips."),
     Setting(
         "return_to_depot",

@@ -100,6 +100,12 @@ def test_a_folder_with_volumes_breaks_and_paid_time_keeps_its_days(name):
     assert scenario.capacities.has_volume and scenario.timing.has_breaks and scenario.timing.pays_time
 
 
+def test_an_old_folder_with_daily_routes_keeps_the_moves_that_planned_its_days():
+    old = lrpsim.load(THIRD_RELEASE / "daily-run")
+    assert (old.daily_moves, old.daily_effort) == ("small", 200)
+    assert lrpsim.load(THIRD_RELEASE / "run").daily_moves == "large"
+
+
 def test_a_folder_with_joint_days_keeps_them():
     scenario = lrpsim.load(folder := V1.with_name("v5-joint"))
     design, stored = lrpsim.load_design(folder, scenario), json.loads((folder / "summary.json").read_text())

@@ -73,6 +73,8 @@ def migrate_snapshot(snapshot: Document, arrays: Mapping[str, Array], version: i
         snapshot["former_defaults"] = {"history_model": "independent"}
     if version < 6:
         snapshot["settings"].setdefault("depot_sizing", "average_day")
+        if snapshot["settings"].get("routes") == "daily":
+            snapshot.setdefault("former_defaults", {})["daily_moves"] = "small"
         _separate_controller_from_demand(snapshot["settings"])
         formats = [note.removeprefix(_FORMAT_NOTE) for note in instance["notes"] if note.startswith(_FORMAT_NOTE)]
         instance["benchmark_format"] = formats[0] if formats else None
