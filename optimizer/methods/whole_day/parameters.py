@@ -21,8 +21,8 @@ class WholeDayParameters:
 
     # Shares of the budget, in the order of the stages
     race_share: float = 0.12
-    rough_race_share: float = 0.06
-    """In its place with stock or outages, which the race cannot see."""
+    exploring_race_share: float = 0.06
+    """In its place if the search explores, which it does for stock or outages. The race cannot see them."""
     recombining_share: float = 0.3
     """Used only where vehicles never meet, so that a route's cost is its own and set partitioning is valid."""
     polishing_share: float = 0.15
@@ -39,7 +39,7 @@ class WholeDayParameters:
     # Generations of trials. A trial is a run of the annealer, followed by a local search on the whole day.
     generations: tuple[int, int] = (4, 10)
     trials_per_generation: int = 8
-    """The fewest and the most. More than the fewest pay only with stock or outages, and with so many trials each."""
+    """The fewest and the most. More than the fewest pay only if the search explores, with so many trials each."""
     scouting_share: float = 0.5
     """The share of the first generation that goes to new sets of depots."""
     scouting_decay: float = 0.1
@@ -52,9 +52,11 @@ class WholeDayParameters:
     """The usual number of moves per customer that a leading draft gets."""
     exploring_trials: tuple[int, int] = (150, 700)
     least_trial: int = 12_000
-    """With stock or outages, that number grows over this range instead. But a trial has at least so many moves."""
+    """If the search explores, that number grows over this range instead. But a trial has at least so many moves."""
+    fewest_exploring_trials: int = 16
+    """The search explores only if each worker's budget pays for so many of the shortest trials."""
     fewest_trial_days: int = 512
-    """On which the annealer prices routes in such a trial. A long trial gets more."""
+    """On which the annealer prices routes in an exploring trial. A long trial gets more."""
     annealing_share: float = 0.85
     """The annealer's share of a trial."""
     margin: float = 0.04
@@ -69,7 +71,7 @@ class WholeDayParameters:
     warm_from: int = 50
     """The moves per customer from which a trial starts hot, or warm. A shorter trial would not settle again.
 
-    With stock or outages, the lower number applies to few customers. Otherwise the higher one always applies.
+    If the search explores, the lower number applies to few customers. Otherwise the higher one always applies.
     """
     most_weight: float = 2.0
     risk_weight: float = 4.0
@@ -77,7 +79,7 @@ class WholeDayParameters:
     `risk_weight` times the objective's weight on CVaR. The annealer sees neither stock nor a bad day as a whole.
     """
     blind_weight: float = 1.8
-    """With stock or outages, a further random factor goes up to this, since a refill may find its depot empty."""
+    """If the search explores, a further random factor goes up to this, since a refill may find its depot empty."""
     miss_costs: tuple[float, float] = (0.01, 5.0)
     """Under a service level, a trial prices a late delivery at random in this range, measured in special trips."""
 

@@ -14,7 +14,7 @@ from optimizer.methods.warm_up import compile_kernels
 from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.parameters import WholeDayParameters
-from optimizer.methods.whole_day.trials import Trials, are_prices_rough
+from optimizer.methods.whole_day.trials import Trials
 from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.objective import Objective
 from optimizer.problem.settings import SearchSettings
@@ -48,14 +48,15 @@ def search(
 
     context = Context(model, workers, parameters.annealing, problem)
     context.annealer = replace(context.annealer, records=False)
-    race_share = parameters.rough_race_share if are_prices_rough(scenario) else parameters.race_share
+    explores = _pays_to_explore(scenario, context, parameters)
+    race_share = parameters.exploring_race_share if explores else parameters.race_share
     survivors = race(context, start, race_share * search_end)
     if _are_routes_independent(scenario):
         intensify(context, survivors, (race_share + parameters.recombining_share) * search_end)
     context.rescue(survivors[0])
     raced = best_per_set(context.plans)
 
-    trials = Trials(days, context, records=True)
+    trials = Trials(days, context, records=True, explores=explores)
     trials.adopt([days.drafts.from_design(start) if start else None, *_best_drafts(days, raced)])
     if not trials.ranking:
         raise nothing_found(workers.budget.interrupted, [problem.design(plan.tour) for plan in raced[:_ADOPTED_SETS]])
@@ -75,6 +76,18 @@ def _are_routes_independent(scenario: Scenario) -> bool:
     """Tell whether a design's cost is a sum over its routes, as set partitioning assumes."""
     rules = scenario.operations
     return not (rules.docks or rules.stock or rules.outages or rules.outage_probability or scenario.service_level)
+
+
+def _pays_to_explore(scenario: Scenario, context: Context, parameters: WholeDayParameters) -> bool:
+    """Tell whether many short trials are better than a few long ones.
+
+    They are with random shortages or outages, if the budget pays for enough of them. The annealer prices these only
+    roughly, so its best plan is seldom the best on the simulated day.
+    """
+    rules = scenario.operations
+    prices_are_rough = scenario.traits.is_random and bool(rules.stock or rules.outages or rules.outage_probability)
+    shortest = max(parameters.least_trial, parameters.exploring_trials[0] * context.n)
+    return prices_are_rough and context.moves_until(1) >= parameters.fewest_exploring_trials * shortest
 
 
 def _best_drafts(days: SearchDays, raced: list[Plan]) -> list[Draft | None]:

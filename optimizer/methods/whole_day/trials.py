@@ -21,7 +21,6 @@ from optimizer.methods.whole_day.judge import Allowance, ScoredDraft
 from optimizer.methods.whole_day.local_search import LocalSearch
 from optimizer.methods.whole_day.scouting import Scout, Trial
 from optimizer.problem.objective import special_trip
-from scenarios.model.scenario import Scenario
 
 _KEPT_DRAFTS = 40  # in the ranking, beside the best of each variant
 _POLISHED_DRAFTS, _POLISHED_VARIANTS = 10, 6
@@ -41,10 +40,11 @@ class RankedDraft(NamedTuple):
 class Trials:
     """`ranking` has the best drafts so far, the best first, all priced on the judge's days.
 
-    With `records`, the best objective is reported as the search's progress.
+    With `records`, the best objective is reported as the search's progress. A search that `explores` makes many short
+    trials with varied prices, and crosses their results.
     """
 
-    def __init__(self, days: SearchDays, context: Context, records: bool) -> None:
+    def __init__(self, days: SearchDays, context: Context, records: bool, explores: bool = False) -> None:
         self.ranking: list[RankedDraft] = []
         self._days = days
         self._drafts = days.drafts
@@ -56,8 +56,8 @@ class Trials:
         self._fruitless_scouting = Counter[tuple[int, ...]]()
         self._feedback: dict[tuple[int, ...], feedback.Feedback] = {}
         self._measured_after: dict[tuple[int, ...], int] = {}
-        self._explores = are_prices_rough(days.model.scenario)
-        self._scouting = Scout(days.drafts, context, prefers_swaps=self._explores)
+        self._explores = explores
+        self._scouting = Scout(days.drafts, context, prefers_swaps=explores)
 
     def leaders(self) -> list[Draft]:
         """Return the best draft of each set of depots, the best first."""
@@ -356,12 +356,3 @@ class Trials:
         ]
         if self._records and self.ranking:
             self._context.budget.record(self.ranking[0].objective)
-
-
-def are_prices_rough(scenario: Scenario) -> bool:
-    """Tell whether random shortages or outages matter, which the annealer can only price roughly.
-
-    Its best plan is then seldom the best on the simulated day, so many short trials find more than a few long ones.
-    """
-    rules = scenario.operations
-    return scenario.traits.is_random and bool(rules.stock or rules.outages or rules.outage_probability)

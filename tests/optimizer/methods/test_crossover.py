@@ -1,14 +1,20 @@
-"""The crossover of two drafts."""
+"""The crossover of two drafts, and the search that uses it."""
 
+import pytest
 from builders import scenario_of
 from hypothesis import given
 from hypothesis import strategies as st
+from tiny_scenarios import tiny
 
+import lrpsim
 from des.model import Model
 from optimizer.methods.whole_day.crossover import borrow_routes
 from optimizer.methods.whole_day.draft import DraftRoute
 from optimizer.methods.whole_day.drafts import Drafts
+from optimizer.methods.whole_day.parameters import SampleSize, WholeDayParameters
 from optimizer.problem.fleet import FleetProblem
+from optimizer.problem.settings import SearchSettings
+from optimizer.selection import optimize
 
 SCENARIO = scenario_of([(x, 1, 1) for x in range(8)], [(0, 0, 100, 1), (7, 0, 100, 1)], operations={"stock": 1})
 DRAFTS = Drafts(FleetProblem(SCENARIO), Model(SCENARIO))
@@ -45,3 +51,15 @@ def test_a_child_visits_every_customer_once_on_its_parents_routes(assignments):
     for child in borrow_routes(DRAFTS, ours, donor):
         assert sorted(stop for route in child.routes for stop in route.stops) == list(range(8))
         assert set(ours.routes) != set(child.routes) <= {*ours.routes, *donor.routes}
+
+
+@pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
+def test_a_search_that_explores_repeats_and_is_no_worse_than_its_start(monkeypatch):
+    parameters = WholeDayParameters(least_trial=100, exploring_trials=(10, 40), racing_days=SampleSize(1, 64, 64))
+    monkeypatch.setattr("optimizer.methods.whole_day.search.WholeDayParameters", lambda: parameters)
+    scenario = tiny(3, "all", 9)
+    start = optimize(Model(scenario), SearchSettings(iterations=1), 1).designs[0]
+    first, again = (optimize(Model(scenario), SearchSettings(iterations=60), 2, start).designs for _ in range(2))
+    assert first == again
+    assert not any(lrpsim.violations(scenario, design) for design in first)
+    assert lrpsim.compare(scenario, [first[0], start], replications=5000).best != "design 2"
