@@ -66,7 +66,7 @@ def peer(source: str, *efforts: str) -> None:
     orders = scenario.instance.history.quantities[:20]
     theirs = np.mean([rival(scenario, 3, row) for row in orders])
     print(f"{(orders > 0).sum(axis=1).mean():.0f} orders a day; PyVRP {theirs:.2f} in 1 s")
-    for effort in map(int, efforts or (200, 600)):
+    for effort in map(int, efforts or (300, 600)):
         cost, seconds = timed(scenario, design, orders, effort)
         print(f"effort {effort}: {cost / theirs - 1:+.2%} in {seconds:.3f} s")
 
@@ -77,7 +77,7 @@ def speed(*efforts: str) -> None:
     ]
     days = [DailyPlans(Model(scenario), design).orders(0, 0, 40) for scenario, design in cases]
     long = [timed(*case, orders, 5000)[0] for case, orders in zip(cases, days, strict=True)]
-    for effort in map(int, efforts or (15, 50, 100, 200)):
+    for effort in map(int, efforts or (15, 50, 100, 300)):
         costs, seconds = np.array([timed(*case, orders, effort) for case, orders in zip(cases, days, strict=True)]).T
         print(f"effort {effort}: {np.mean(costs / long) - 1:+.2%}, {1 / seconds.mean():.0f} days a second")
 
