@@ -103,6 +103,7 @@ def test_users_code_runs_in_simpy_only(project, flag):
     assert (summary["dispatcher"] or summary["processes"][0]) in flag[1]
 
 
+@pytest.mark.slow
 def test_solve_reports_the_cost_with_the_code_and_says_how_to_replay_it(project):
     """The route takes 40, and the repair 20. Each unit of time costs 1, and so does each unit of distance."""
     code = "--processes", "ours:puncture", "--dispatcher", "ours:Follow"
@@ -117,6 +118,7 @@ def test_solve_reports_the_cost_with_the_code_and_says_how_to_replay_it(project)
     assert json.loads(project("replay", "run", *without, "--json").stdout)["total"] == 80
 
 
+@pytest.mark.slow
 def test_a_study_takes_code_in_its_grid(project):
     grid = '[grid]\nprocesses = ["none", "ours:puncture"]\ndispatcher = ["none", "replan"]\n'
     shared = '[settings]\ntime_cost = 1\ndemand_model = "ours:opposite"\npolicy = "reactive"\n'
@@ -160,6 +162,7 @@ def test_compare_takes_named_policies_controllers_and_dispatchers(project):
     assert [summary["dispatcher"] for summary in compared.values()] == ["ours:Follow", None, "replan"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("routes", ["fixed", "daily"])
 def test_a_backtest_drives_the_recorded_days_with_the_dispatcher(project, routes):
     """The two recorded days have orders of 9 and 8 units."""
