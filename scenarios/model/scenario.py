@@ -16,7 +16,7 @@ from lrpsim_jit import Array
 from scenarios import limits
 from scenarios.demand.history.settings import HISTORY_MODELS
 from scenarios.demand.own_model import DemandTable
-from scenarios.errors import check_choice, check_range, refuse, some, suggestion
+from scenarios.errors import InputError, check_choice, check_range, refuse, some, suggestion
 from scenarios.model.access import Access
 from scenarios.model.capacities import Capacities
 from scenarios.model.demand_model import table_of, with_drawn_demands
@@ -98,6 +98,8 @@ class Scenario:
         check_range("daily_effort", self.daily_effort, 1, 1_000_000)
         check_choice("daily_moves", self.daily_moves, DAILY_MOVES)
         if not isinstance(self.policy, Policy):
+            if isinstance(self.policy, Dispatcher):
+                raise InputError("The setting policy was given a dispatcher. Give it as the setting dispatcher.")
             check_choice("policy", self.policy, POLICIES)
         for name in ("variability", "variance_factor", "service_time"):
             check_range(name, getattr(self, name))

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from builders import rows
@@ -85,6 +86,7 @@ def test_a_run_folder_keeps_the_built_in_dispatcher(project):
         ({"dispatcher": "ours:Folow"}, "Follow"),
         ({"processes": [(step for step in ())]}, "without calling it"),
         ({"processes": "ours:quiet,ours:NUMBER"}, "ours:NUMBER is not a function"),
+        ({"policy": SimpleNamespace(decide=print)}, "as the setting dispatcher"),
         ({"demand_model": [2, 8]}, "needs a function"),
     ],
 )
