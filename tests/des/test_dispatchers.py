@@ -1,12 +1,15 @@
 """Dispatchers and users' processes, on days that can be worked out by hand."""
 
+import inspect
 import math
 import random
+import re
 from dataclasses import replace
 
 import pytest
 
 import lrpsim
+from des.processes.dispatch import replan
 from lrpsim import GoHome, InputError, Reroute, Restock, Skip, Visit, Wait
 from scenarios.demand.distributions import Observed
 from scenarios.model.fleet import VehicleType
@@ -315,6 +318,30 @@ def test_replan_hands_stops_over_after_a_breakdown():
     settings = {"customers": [(*customer, 0, 30) for customer in LINE], "operations": late, "capacity": 12}
     assert day_with(None, **settings).costs["penalty"] == 80 + 90
     assert day_with("replan", **settings).total == pytest.approx(50 + 2 * 2)
+
+
+def test_replan_hands_stops_over_after_an_outage():
+    closed = {"late_cost": 1, "outages": [{"depot": "D2", "start": 0, "duration": 20}]}
+    settings = {"routes": ["1", "D2 2"], "customers": [(10, 0, 4), (20, 0, 4, 0, 20)], "operations": closed}
+    assert day_with(None, **settings).costs["penalty"] == 10
+    assert times(day_with("replan", **settings), "deliver", vehicle=1, node="2") == [20]
+
+
+def test_replan_hands_stops_over_after_a_shortfall():
+    customers = [(50, 0, 5), (50, 2, 4), (60, 2, 4)]
+    day = day_with("replan", ["1 2", "3"], customers, TWO_DEPOTS[:1]).what_if("demand.1=9")
+    assert day.real.costs["failure"] == day.costs["failure"] == 0
+    assert times(day, "deliver", vehicle=2, node="2")
+
+
+def test_a_copy_of_replan_needs_only_the_public_names():
+    source = re.sub(r"from (des|scenarios)\S* import", "from lrpsim import", inspect.getsource(replan))
+    copied = {}
+    exec(source, copied)
+    customers = [(10, 0, 10), (10, 10, 2), (0, 10, 2), (5, 20, 2)]
+    totals = [day_with(one, ["1 2 3 4"], customers).total for one in (copied["Replan"], "replan", None)]
+    assert totals[0] == totals[1] < totals[2]
+    assert not re.search(r"state\._", source.replace("self._state", "state"))
 
 
 def test_regret_compares_a_dispatcher_with_new_routes_for_the_same_day():
