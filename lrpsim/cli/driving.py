@@ -27,6 +27,7 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
+from lrpsim.views.units import showing_in, units_of
 
 
 @guarded
@@ -198,20 +199,21 @@ def replay(
         say(f"Open {html} to watch the day.")
     if trace is not None:
         day.write_trace(trace)
-    if weighed is not None:
-        output(weighed, json)
-    elif json:
-        output(day, json)
-    elif sys.stdin.isatty() and sys.stdout.isatty() and html is None and trace is None:
-        stepper.introduce(day)
-        stepper.step_through(day)
-    elif html is None:
-        stepper.introduce(day)
-        print(*(stepper.line(event, day.clock) for event in day), sep="\n")
-    elif what_if:
-        stepper.introduce(day)
-    else:
-        print(*map(stepper.heading, showcase or [day]), sep="\n")
+    with showing_in(units_of(day.scenario)):
+        if weighed is not None:
+            output(weighed, json)
+        elif json:
+            output(day, json)
+        elif sys.stdin.isatty() and sys.stdout.isatty() and html is None and trace is None:
+            stepper.introduce(day)
+            stepper.step_through(day)
+        elif html is None:
+            stepper.introduce(day)
+            print(*(stepper.line(event, day.clock) for event in day), sep="\n")
+        elif what_if:
+            stepper.introduce(day)
+        else:
+            print(*map(stepper.heading, showcase or [day]), sep="\n")
 
 
 @guarded

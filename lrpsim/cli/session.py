@@ -211,5 +211,7 @@ def output(result: Any, as_json: bool, *ending: "Section") -> None:
         print(json.dumps(result.to_dict() | ({"diagnostics": diagnostics} if diagnostics else {}), allow_nan=False))
     else:
         from lrpsim.views.terminal import console_on, show
+        from lrpsim.views.units import showing_in
 
-        show([*result.sections(), *ending], console_on(sys.stdout))
+        with showing_in(result.units):
+            show([*result.sections(), *ending], console_on(sys.stdout))

@@ -29,7 +29,7 @@ from lrpsim.output.names import short_names
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.difference import Difference, catch_of, drawbacks_of, paired
 from lrpsim.views.section import Section
-from lrpsim.views.showable import Showable
+from lrpsim.views.showable import Showable, in_own_units
 from lrpsim.views.summary_sentences import stand_in_sentence
 from lrpsim.views.tables.comparison import comparison_sections
 from lrpsim.views.tables.limits import missed_level
@@ -64,6 +64,7 @@ class Comparison(Showable):
     def sections(self) -> list[Section]:
         return comparison_sections(self.summaries, self.differences, self.best, self.infeasible)
 
+    @in_own_units
     def write_html(self, path: str | Path, basemap: Basemap | None = None, notes: Sequence[Section] = ()) -> None:
         """Write an offline page that plays the first entry beside the cheapest of the others.
 

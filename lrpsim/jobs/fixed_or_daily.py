@@ -21,7 +21,7 @@ from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import input_files
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
-from lrpsim.views.showable import Showable
+from lrpsim.views.showable import Showable, in_own_units
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.fixed_or_daily import DAILY, FIXED, KEPT, way_sections
 from optimizer.problem.budget import Progress
@@ -86,6 +86,7 @@ class FixedOrDaily(Showable):
         results = {"saving": self.saving.to_dict(), "same_depots": self.same_depots}
         return results | {"designs": designs, "comparison": self.comparison.to_dict()}
 
+    @in_own_units
     def save(self, folder: str | os.PathLike[str], basemap: Basemap | None = None, *, overwrite: bool = False) -> None:
         """Write the run folders `fixed` and `daily`, and the pages. They replace earlier ones all at once.
 

@@ -26,6 +26,7 @@ from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.summary_sentences import naming_processes, policy_sentence, with_dispatcher
+from lrpsim.views.units import showing_in, units_of
 from lrpsim.views.vehicle_positions import Track, VehicleState, build_tracks, state_at
 from scenarios import limits
 from scenarios.diagnostics import Diagnostic
@@ -387,7 +388,8 @@ class Replay:
             )
         inputs = [file for day in days for file in input_files(day.scenario, *day._inputs)]
         file = checked_path(path, PAGE, inputs)
-        write_text(file, replay_page([day.record for day in days], basemap))
+        with showing_in(units_of(self.scenario)):
+            write_text(file, replay_page([day.record for day in days], basemap))
 
     def to_dict(self) -> dict[str, Any]:
         events = [event._asdict() for event in self.events]

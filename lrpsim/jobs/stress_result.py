@@ -11,7 +11,7 @@ from lrpsim.output.names import short_names
 from lrpsim.views.records.ranges import Varied
 from lrpsim.views.records.stress import Sweeps
 from lrpsim.views.section import Section
-from lrpsim.views.showable import Showable
+from lrpsim.views.showable import Showable, in_own_units
 from lrpsim.views.tables.ranges import BREAKING_POINT, varied_sections
 from lrpsim.views.tables.stress import factor_sections, findings_section, ranking_section
 from scenarios.files.documents import write_table
@@ -45,6 +45,7 @@ class Stress(Sweeps, Showable):
         lists = {"ranking": [harm.to_dict() for harm in self.ranking], "points": [p.to_dict() for p in self.points]}
         return public | lists | {"findings": self.findings, "cautions": self.cautions} | self.varied_to_dict()
 
+    @in_own_units
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the page stress.html, with its tables and its plots.
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import assert_never
 
 from des.results.statistics import Estimate
-from lrpsim.views.formatting import amount, money, percent, range_text
+from lrpsim.views.formatting import amount, decimal, money, percent, range_text
+from lrpsim.views.units import shown_units, with_unit
 from scenarios.routes.timetable import time_text
+from scenarios.unit_sizes import MINUTES
 
 _HALF_A_CENT = 0.005
 
@@ -28,6 +30,38 @@ class MoneyDifference:
 @dataclass(frozen=True)
 class Amount:
     """A quantity, such as a load or a depot's size."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Distance:
+    """A distance, in the scenario's unit."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class WorkingTime:
+    """A sum of vehicles' days, in the scenario's unit of time. It is shown in hours if that unit is known."""
+
+    value: float
+
+    def as_shown(self) -> tuple[float, str | None]:
+        unit = shown_units().time
+        return (self.value * MINUTES[unit] / 60, "h") if unit else (self.value, None)
+
+
+@dataclass(frozen=True)
+class Emissions:
+    """A mass of CO2, in kg."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Plain:
+    """A number that is shown with all its digits, such as a coordinate."""
 
     value: float
 
@@ -102,7 +136,8 @@ class Joined:
     separator: str
 
 
-Cell = Estimated | MoneyDifference | Amount | Count | Time | Score | Interval | Stops | Joined | int | str | None
+Exact = MoneyDifference | Amount | Distance | WorkingTime | Emissions | Plain | Count | Time | Score
+Cell = Estimated | Exact | Interval | Stops | Joined | int | str | None
 """A `str` is text and None is an empty cell. An `int`, such as a route's number, has no thousands separator."""
 
 Row = tuple[Cell, ...]
@@ -123,7 +158,16 @@ def cell_text(cell: Cell) -> str:
         case Money():
             return money(cell.value, cell.decimals)
         case Duration():
-            return money(cell.value)
+            return decimal(cell.value)
+        case Distance():
+            return with_unit(decimal(cell.value, 1), shown_units().distance)
+        case WorkingTime():
+            value, unit = cell.as_shown()
+            return with_unit(decimal(value, 1), unit)
+        case Emissions():
+            return with_unit(decimal(cell.value, 1), "kg")
+        case Plain():
+            return f"{cell.value:.10g}"
         case MoneyDifference():
             return ("+" if cell.value >= _HALF_A_CENT else "") + money(cell.value)
         case Amount():

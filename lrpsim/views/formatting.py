@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 
 from des.results.statistics import Estimate
+from lrpsim.views.units import shown_units, with_unit
 from scenarios.model.instance import UNLIMITED
 
 LIMIT_WORDS = {
     "max_distance": "drives beyond max_distance",
     "max_duration": "works beyond max_duration",
-    "closing": "is back after its depot closes",
+    "closing": "ends its day after its depot closes or its hours end",
     "shift_length": "works beyond shift_length",
     "max_stops": "makes more stops than max_stops",
 }
@@ -48,7 +49,12 @@ def amount(value: float | None) -> str:
 
 
 def money(value: float, decimals: int | None = None) -> str:
-    """Write a cost, by default with the decimals that `money_decimals` gives it."""
+    """Write a cost as `decimal` does, followed by the currency if there is one."""
+    return with_unit(decimal(value, decimals), shown_units().currency)
+
+
+def decimal(value: float, decimals: int | None = None) -> str:
+    """Write a number, by default with the decimals that `money_decimals` gives it."""
     decimals = money_decimals(value) if decimals is None else decimals
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
@@ -71,7 +77,8 @@ def interval(estimate: Estimate) -> str:
 
 
 def range_text(low: str, high: str) -> str:
-    return "" if low == high else f"{low} to {high}"
+    """Write a range, with its currency only at the end. Return nothing if both ends look alike."""
+    return "" if low == high else f"{low.removesuffix(f' {shown_units().currency}')} to {high}"
 
 
 def tail(risk_level: float) -> str:

@@ -3,7 +3,18 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from lrpsim.views.cells import Cell, Row, Stops, cell_text
+from lrpsim.views.cells import (
+    Cell,
+    Distance,
+    Emissions,
+    Interval,
+    Money,
+    MoneyDifference,
+    Row,
+    Stops,
+    WorkingTime,
+    cell_text,
+)
 
 _NUMBER_CHARACTERS = "0123456789,.%e+- to"
 
@@ -31,6 +42,12 @@ class Section(NamedTuple):
         columns = zip(*self.rows, strict=True)
         return [index > 0 and all(map(_reads_as_number, cells)) for index, cells in enumerate(columns)]
 
+    def without_empty_columns(self) -> "Section":
+        """Leave out each column in which no row has a value."""
+        kept = [index for index in range(len(self.header)) if any(row[index] is not None for row in self.rows)]
+        rows = [tuple(row[index] for index in kept) for row in self.rows]
+        return self._replace(header=tuple(self.header[index] for index in kept), rows=rows)
+
 
 def without_repeats(sections: Iterable[Section]) -> list[Section]:
     """Leave out each sentence that an earlier section has, and each section that is then empty."""
@@ -46,4 +63,8 @@ def without_repeats(sections: Iterable[Section]) -> list[Section]:
 
 def _reads_as_number(cell: Cell) -> bool:
     """Tell whether a cell is written like a number. Numeric ids are, but clock times and "unlimited" are not."""
+    if isinstance(
+        cell, Money | MoneyDifference | Interval | Distance | WorkingTime | Emissions
+    ):  # these may end in a unit
+        return True
     return not isinstance(cell, Stops) and not cell_text(cell).strip(_NUMBER_CHARACTERS)

@@ -95,9 +95,11 @@ READING = (
     ),
     Setting(
         "days_per_year",
-        "How many days a year you deliver. It converts amounts per month, quarter or year into amounts per day.",
+        "How many days a year you deliver. It converts amounts per month, quarter or year into amounts per day, and "
+        "results then also show totals a year.",
         "days",
     ),
+    Setting("currency", "The unit that results show with money, such as EUR or $. It converts nothing."),
     Setting(
         "swap_lat_lon",
         "The tables in which latitude and longitude are the wrong way round, so that lrpsim must swap them.",

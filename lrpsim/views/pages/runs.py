@@ -63,6 +63,7 @@ def scenarios_page(results: ScenarioResults, title: str) -> str:
         [cost_chart({one.name: one.summary for one in found if one.summary}), scenarios.changes_section(results)],
         scenarios.totals_section(results),
         scenarios.cost_parts_section(results),
+        scenarios.effort_section(results),
         "The networks",
         scenarios.depots_section(results),
         map_figures({one.name: (one.scenario, one.design) for one in found if one.design}),

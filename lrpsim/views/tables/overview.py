@@ -6,11 +6,12 @@ from des.forecast.interval import BAD_DAY, Forecast, is_above
 from des.results.days import COSTS
 from des.results.statistics import days_for_quantile
 from des.results.summary import Summary
-from lrpsim.views.cells import Money, Row
+from lrpsim.views.cells import Cell, Distance, Emissions, Money, Row, WorkingTime, cell_text
 from lrpsim.views.formatting import COST_WORDS, count, interval, money, money_decimals, percent
 from lrpsim.views.section import Section
-from lrpsim.views.summary_sentences import policy_sentence
+from lrpsim.views.summary_sentences import driving_sentence, processes_sentence
 from lrpsim.views.tables.forecast import forecast_interval
+from lrpsim.views.units import shown_units
 from scenarios.demand.history.weeks import are_scenarios
 
 _ADJUSTMENT = "forecast adjustment"
@@ -34,12 +35,19 @@ def cost_overview(
     The forecast is recommended as a budget only for a design that `keeps_limits`.
     """
     total = headline_cost(summary, forecast)
-    parts = {COST_WORDS[name]: getattr(summary, name) for name in COSTS}
+    words = COST_WORDS | {"routing": "driving"} if summary.dispatcher else COST_WORDS  # it may leave the plan
+    parts = {words[name]: getattr(summary, name) for name in COSTS}
     parts[_ADJUSTMENT] = total - summary.total
     decimals = money_decimals(total)
     shown = _rounded_to_add_up(parts, total, decimals)
     rows: list[Row] = [(name, Money(cost, decimals)) for name, cost in shown.items() if cost]
     rows.append(("total", Money(total, decimals)))
+    header: tuple[str, ...] = ()
+    if days := shown_units().days_per_year:
+        header = ("", "a day", f"a year of {days:g} days")
+        yearly_total = total * days
+        yearly = _rounded_to_add_up({name: cost * days for name, cost in parts.items()}, yearly_total, 0)
+        rows = [(name, cost, Money(yearly.get(str(name), yearly_total), 0)) for name, cost in rows]
     if forecast:
         text = list(_forecast_sentences(forecast, keeps_limits, is_adjusted=bool(shown[_ADJUSTMENT])))
     elif dates and are_scenarios(dates):
@@ -48,7 +56,26 @@ def cost_overview(
         text = [f"The total is the average of {count(len(dates), 'recorded day')}, from {dates[0]} to {dates[-1]}."]
     else:
         text = [_average_sentence(summary)]
-    return Section("Cost per day", (), rows, (*text, *_bad_day_sentences(summary, total)))
+    return Section(
+        "Cost per day", header, rows, (*text, *_bad_day_sentences(summary, total), *effort_sentences(summary))
+    )
+
+
+def effort_cells(summary: Summary, days: float = 1) -> dict[str, Cell]:
+    """Return the distance, working time and CO2 of so many average days. CO2 is left out without a factor."""
+    cells: dict[str, Cell] = {}
+    if summary.distance is not None:
+        cells["distance"] = Distance(summary.distance * days)
+    if summary.working_time is not None:
+        cells["working time"] = WorkingTime(summary.working_time * days)
+    if summary.co2:
+        cells["CO2"] = Emissions(summary.co2 * days)
+    return cells
+
+
+def effort_sentences(summary: Summary) -> list[str]:
+    figures = [f"{name} {cell_text(cell)}" for name, cell in effort_cells(summary).items()]
+    return [f"All vehicles together, on average a day: {', '.join(figures)}."] if figures else []
 
 
 def _rounded_to_add_up(parts: Mapping[str, float], total: float, decimals: int) -> dict[str, float]:
@@ -114,8 +141,7 @@ def service_overview(summary: Summary) -> Section:
     text = list(_service_sentences(summary))
     if share := summary.failure_probability.value:
         text.append(f"A vehicle goes back to refill on {percent(share)} of days. This is routine, and is in the cost.")
-    if policy := policy_sentence(summary.policy, summary.requested_policy, summary.controller):
-        text.append(policy)
+    text += filter(None, (driving_sentence(summary), processes_sentence(summary)))
     return Section("Service", text=tuple(text))
 
 

@@ -12,7 +12,8 @@ from lrpsim.views.records.difference import Difference
 from lrpsim.views.records.scenarios import DepotChanges, Network, Price, ScenarioResult, ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.tables.findings import warning_sections
-from lrpsim.views.tables.overview import service_failure_share
+from lrpsim.views.tables.overview import effort_cells, service_failure_share
+from lrpsim.views.units import units_of
 from scenarios.diagnostics import setting_lines
 
 _MOST_DEPOTS = 200
@@ -25,6 +26,7 @@ def scenario_sections(results: ScenarioResults) -> list[Section]:
         changes_section(results),
         totals_section(results),
         Section("Conclusions", text=conclusions(results)),
+        effort_section(results),
         depots_section(results),
         *network_sections(results),
         *warning_sections(finding_sentences(results)),
@@ -140,6 +142,19 @@ def cost_parts_section(results: ScenarioResults) -> Section:
         (name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()
     ]
     return Section("Cost per day, by kind", ("scenario", *(COST_WORDS[part] for part in (*parts, "total"))), rows)
+
+
+def effort_section(results: ScenarioResults) -> Section:
+    """Tabulate each scenario's distance, working time and CO2, and its cost a year if its days are known."""
+    header = ("scenario", "distance", "working time", "CO2", "cost a year")
+    rows: list[Row] = []
+    for result in results.scenarios:
+        if result.summary:
+            efforts = effort_cells(result.summary)
+            days = units_of(result.scenario).days_per_year
+            yearly = Money(result.summary.total * days, 0) if days else None
+            rows.append((result.name, *map(efforts.get, header[1:4]), yearly))
+    return Section("All vehicles together, on average a day", header, rows).without_empty_columns()
 
 
 def depots_section(results: ScenarioResults) -> Section:

@@ -8,7 +8,7 @@ from scenarios.errors import some
 from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.qualifiers import ANY_UNIT, Qualifiers, qualifiers, word_set, words
+from scenarios.files.tables.qualifiers import ANY_UNIT, CURRENCIES, Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.files.tables.units import MEASURES, PICKUP_FIELDS, UNITS, Unit
@@ -91,6 +91,24 @@ def settle_rates(tables: Sequence[Table], units: dict[str, str]) -> None:
     for table, field, currency in priced:
         if currency != priced[0][2]:
             _ask_for_a_rate(table, field, currency, *priced[0])
+    if priced:
+        _check_shown_currency(*priced[0])
+
+
+def _check_shown_currency(table: Table, field: str, currency: str) -> None:
+    """Report a setting `currency` that would label the tables' money as another currency."""
+    shown = table.options.currency
+    header = table.headers[field]
+    is_any_dollar = currency == "USD" and "usd" not in header.lower()  # many currencies share the sign $
+    if shown is None or shown == "$" or is_any_dollar:
+        return
+    code = _CURRENCY_SIGNS.get(shown, shown.lower())
+    if code in CURRENCIES and code.upper() != currency:
+        message = (
+            f"The column is in {currency}, but the setting currency is {shown}, and it converts nothing. "
+            f"Set currency to {currency}, or convert the column."
+        )
+        report(Diagnostic(message, file=table.name, column=header))
 
 
 def _ask_for_the_period_of_pickups(table: Table) -> None:

@@ -1,11 +1,12 @@
 """The settings that settle how ambiguous files are read."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from scenarios.demand.distributions import fuzzy_number
 from scenarios.demand.history.settings import HISTORY_KEYS, HistorySettings
-from scenarios.errors import check_choice, check_range
+from scenarios.errors import InputError, check_choice, check_range
 from scenarios.files.documents import check_keys, naming
 from scenarios.files.tables.headers import FIELDS, TABLES
 from scenarios.settings_table import SETTINGS
@@ -39,6 +40,7 @@ class ReadOptions(HistorySettings):
     distances_unit: str | None = None
     days_per_week: float | None = None
     days_per_year: float | None = None
+    currency: str | None = None
     bad_rows: str = "refuse"
     depot_ids: tuple[str, ...] = ()
     depot_demand: str | None = None
@@ -72,6 +74,8 @@ class ReadOptions(HistorySettings):
         check_range("max_snap", self.max_snap, exclude="low")
         check_range("days_per_week", self.days_per_week, 0, 7, exclude="low")
         check_range("days_per_year", self.days_per_year, 0, 366, exclude="low")
+        if self.currency is not None and not re.fullmatch(r"[\w$€£¥₹₩₺₽₪ .]{1,10}", self.currency):
+            raise InputError(f"currency cannot be {self.currency!r}. Give a short code or a sign, such as EUR or $.")
         for key, value in self.columns.items():
             check_keys({key: value}, FIELDS if isinstance(value, str) else TABLES, "columns.")
             if not isinstance(value, str):

@@ -1,0 +1,59 @@
+"""The units in which a result is shown.
+
+Hundreds of sentences and cells hold money. So the units are set once around the code that shows a result, as a locale
+is, and are not passed to each of them.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:  # NumPy is slow to import
+    from scenarios.model.scenario import Scenario
+
+
+class Units(NamedTuple):
+    """The names of a scenario's units, and its delivery days in a year. Each is None unless the input states it."""
+
+    currency: str | None = None
+    distance: str | None = None
+    time: str | None = None
+    amount: str | None = None
+    days_per_year: float | None = None
+
+
+_NO_UNITS = Units()
+_SHOWN = ContextVar("units", default=_NO_UNITS)
+
+
+def units_of(scenario: "Scenario") -> Units:
+    instance = scenario.instance
+    travel = instance.travel
+    is_in_km = travel.geographic and (travel.distances is None or travel.roads is not None)
+    return Units(
+        currency=instance.reading.settings.get("currency"),
+        distance=instance.units.get("distance", "km" if is_in_km else None),
+        time="min" if instance.clock else instance.units.get("time"),
+        amount=instance.units.get("amount"),
+        days_per_year=instance.reading.settings.get("days_per_year"),
+    )
+
+
+def shown_units() -> Units:
+    """Return the units of the result that is being shown."""
+    return _SHOWN.get()
+
+
+@contextmanager
+def showing_in(units: Units) -> Iterator[None]:
+    """Show everything inside the block in these units."""
+    token = _SHOWN.set(units)
+    try:
+        yield
+    finally:
+        _SHOWN.reset(token)
+
+
+def with_unit(number: str, unit: str | None) -> str:
+    return f"{number} {unit}" if unit else number
