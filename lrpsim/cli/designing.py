@@ -207,12 +207,15 @@ def init(
     example: Annotated[
         str, Option(metavar="NAME", help="Write this example: starter, riverside or operations.")
     ] = "starter",
+    workbook: Annotated[
+        bool, Option("--workbook", help="Write the tables as the sheets of one Excel workbook.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a scenario file and sample tables to start from.
 
     The sample data is synthetic. Replace it with your own.
     """
-    print(*lrpsim.init(folder, example, overwrite=overwrite), sep="\n")
+    print(*lrpsim.init(folder, example, workbook=workbook, overwrite=overwrite), sep="\n")
     say("These files hold synthetic data. Try them as they are, or put in your own data. Then run:")
     say(f"  {command_line('check', folder / 'scenario.toml')}")

@@ -11,6 +11,7 @@ import numpy as np
 from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
+from lrpsim.jobs.check import check
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import laid_out
@@ -19,11 +20,14 @@ from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings, sharing
 from lrpsim.jobs.scenarios_file import Variant, read_variants
 from lrpsim.jobs.unpriced import warn_of
+from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import input_files
 from lrpsim.views.records.scenarios import DepotChanges, Network, ScenarioResult, ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
 from lrpsim.views.tables.scenarios import finding_sentences, scenario_sections
+from lrpsim.views.units import Units, showing_in, units_of
+from lrpsim.views.workbook.sheets import WORKBOOK
 from lrpsim_jit import Array
 from optimizer.problem.budget import Progress
 from optimizer.problem.settings import worker_count
@@ -102,8 +106,9 @@ def scenarios(
     runs = [variant.run for variant in variants]
     if not regret and all(run.kept for run in runs) and any(search_limits.values()):
         raise InputError("Nothing is searched here, because every scenario has a design. Leave out the search's limit.")
+    units = _common_units(runs)
     inputs = (*input_files(Path(file)), *(path for variant in variants for path in variant.files))
-    output = optional_output(out, [REPORT], inputs, overwrite)
+    output = optional_output(out, [REPORT, WORKBOOK], inputs, overwrite)
     runner = Runner(output, cores, scheduler, private=inputs)
 
     share = _share_of_the_scenarios(runs) if regret else 1.0
@@ -126,13 +131,35 @@ def scenarios(
         outcomes = runner.finish(runs, as_progress(progress, _DONE_BEFORE_COMPARING, _DONE_BEFORE_COMPARING))
         results = compared(outcomes, _DONE_BEFORE_COMPARING)
     repeat_warnings(outcomes)
-    warn_of(finding_sentences(results))
-    if output:
-        from lrpsim.views.pages.runs import scenarios_page  # the pages are slow to import
-
-        with output.writing() as draft:
-            write_text(draft / REPORT, scenarios_page(results, Path(file).stem))
+    object.__setattr__(results, "units", units)  # results are frozen
+    with showing_in(units):
+        warn_of(finding_sentences(results))
+        if output:
+            _write_views(results, output, Path(file).stem)
     return results
+
+
+def _common_units(runs: Sequence[Run]) -> Units:
+    """Return the units that all scenarios share. Raises InputError if their currencies differ."""
+    first, *others = (units_of(run.scenario) for run in runs)
+    for run, units in zip(runs[1:], others, strict=True):
+        if units.currency != first.currency:
+            raise InputError(
+                f"The scenarios {runs[0].name!r} and {run.name!r} have different settings for currency, so their "
+                "costs cannot be compared. Set currency once, in the base."
+            )
+    return Units(*(unit if all(other[k] == unit for other in others) else None for k, unit in enumerate(first)))
+
+
+def _write_views(results: NamedScenarios, output: OutputFolder, title: str) -> None:
+    from lrpsim.views.pages.runs import scenarios_page  # the pages are slow to import
+    from lrpsim.views.workbook.scenarios import scenario_sheets
+    from lrpsim.views.workbook.writing import write_workbook
+
+    facts = {result.name: check(result.scenario).facts for result in results.scenarios}
+    with output.writing() as draft:
+        write_text(draft / REPORT, scenarios_page(results, title))
+        write_workbook(draft / WORKBOOK, scenario_sheets(results, title, facts))
 
 
 def _results(

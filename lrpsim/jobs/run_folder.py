@@ -8,9 +8,10 @@ from itertools import count, pairwise, permutations
 from pathlib import Path
 from typing import Any
 
+from des.cost_to_serve import CustomerCost
 from des.mean_day import timetables
 from des.model import Model
-from lrpsim.jobs.check import check
+from lrpsim.jobs.check import Check, check
 from lrpsim.jobs.day_choice import SHOWCASE, choose_day, costs_again, supported
 from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.replayed_day import Replay
@@ -18,12 +19,16 @@ from lrpsim.jobs.trouble import trouble_of
 from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import RUN_FILES
 from lrpsim.views.records.solution import Recommendation
+from lrpsim.views.units import showing_in, units_of
+from lrpsim.views.workbook.sheets import WORKBOOK
+from lrpsim.views.workbook.solution import solution_sheets
+from lrpsim.views.workbook.writing import write_workbook
 from scenarios.errors import InputError, warn
 from scenarios.files.benchmarks.solutions import write_usual_solution
-from scenarios.files.documents import write_json
+from scenarios.files.documents import write_json, write_table
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.maps.geojson import write_geojson
-from scenarios.files.output import write_text
+from scenarios.files.output import excel_encoding, write_text
 from scenarios.files.planning.plans import write_plan
 from scenarios.files.stored import designs
 from scenarios.files.stored.contents import SUMMARY
@@ -51,7 +56,10 @@ def save_runs(output: OutputFolder, write: Callable[[Path], None]) -> None:
 def write_run(solution: Recommendation, summary: dict[str, Any], basemap: Basemap | None, folder: Path) -> None:
     """Write a run's files into an empty folder, with the pictures last."""
     write_data(solution, summary, folder)
-    _write_views(solution, folder, basemap)
+    with showing_in(units_of(solution.scenario)):
+        understood = check(solution.scenario)
+        write_workbook(folder / WORKBOOK, solution_sheets(solution, understood.facts, understood.suspicions))
+        _write_views(solution, understood, folder, basemap)
 
 
 def _keep_elsewhere(output: OutputFolder, write: Callable[[Path], None]) -> Path | None:
@@ -78,6 +86,10 @@ def write_data(solution: Recommendation, summary: dict[str, Any], folder: Path) 
         roads.remember(_legs(solution))
     write_snapshot(scenario, folder)
     write_plan(scenario, design, timetables(scenario, design), folder / "routes.csv")
+    costs = [(*one, one.cost_per_unit) for one in solution.cost_to_serve]
+    write_table(
+        folder / "cost_to_serve.csv", (*CustomerCost._fields, "cost_per_unit"), costs, encoding=excel_encoding(costs)
+    )
     if not scenario.is_daily:
         write_usual_solution(scenario, design, folder / "solution.sol")
     if scenario.instance.travel.geographic:
@@ -101,7 +113,7 @@ def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
     yield from permutations([instance.depot_nodes[depot.id] for depot in design.depots[:_MOST_LINKED]], 2)
 
 
-def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None) -> None:
+def _write_views(solution: Recommendation, understood: Check, folder: Path, basemap: Basemap | None) -> None:
     """Write the map and the report. If one cannot be drawn, warn, so that the run is still saved."""
     try:
         from lrpsim.views.pages.report import MOST_DETAILED, report_page
@@ -118,7 +130,6 @@ def _write_views(solution: Recommendation, folder: Path, basemap: Basemap | None
         choices = ["0"]
         if can_rank_days:
             choices = supported(SHOWCASE, solution.days) if len(scenario.nominal) <= MOST_DETAILED else ["worst"]
-        understood = check(scenario)
         records = []
         for choice in choices:
             number, label, quantile = choose_day(choice, lambda: solution.days)

@@ -17,6 +17,8 @@ RUN_FILES = (
     SUMMARY,
     "deterministic.json",
     "routes.csv",
+    "cost_to_serve.csv",
+    "results.xlsx",
     "design.geojson",
     "solution.sol",
     "map.png",

@@ -24,6 +24,7 @@ VERSIONS = {
     "lrpsim-contents": 1,
     "lrpsim-trace": 4,  # 2 adds capacity and the event skip; 3 limits, volume and breaks; 4 a controller's inputs
     "lrpsim-table": 1,
+    "lrpsim-workbook": 1,
     "lrpsim-plan": 6,  # 2 adds depots without routes; 3 names; 4 vehicles, trips and clock times; 5 volumes, breaks
     "lrpsim-solution": 1,
     "lrpsim-map": 1,

@@ -63,6 +63,12 @@ def restore(text: str) -> str:
     return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
+def excel_encoding(rows: Iterable[Sequence[object]]) -> str:
+    """Return UTF-8, with the byte order mark that Excel needs if a cell has more than ASCII."""
+    is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+    return "utf-8" if is_ascii else "utf-8-sig"
+
+
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], encoding: str = "utf-8") -> None:
     with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file)

@@ -12,8 +12,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from builders import changed, design_of, random_instance, rows, scenario_of, with_customers
+from matplotlib.collections import LineCollection
 
 import lrpsim
+from lrpsim import plots
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.pages.player import player_data
@@ -163,6 +165,8 @@ def test_an_open_route_is_drawn_without_a_way_home(tmp_path):
     lrpsim.save_design(design, tmp_path / "map.geojson", scenario)
     shapes = [feature["geometry"] for feature in json.loads((tmp_path / "map.geojson").read_text())["features"]]
     assert [shape["coordinates"] for shape in shapes if shape["type"] == "LineString"] == [[[0, 0], [30, 0], [30, 40]]]
+    lines = [one for one in plots.route_map(scenario, design).collections if isinstance(one, LineCollection)]
+    assert len(lines[-1].get_segments()[0]) == 3
     assert player_data([lrpsim.replay(scenario, design).record])["isOpen"] == [True]
 
 

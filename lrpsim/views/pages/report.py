@@ -14,6 +14,7 @@ from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.tables.check import assumptions_section
+from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
@@ -60,6 +61,9 @@ def report_page(
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
         "depots": picture(results.utilisation(scenario, design, "depots")),
     }
+    for measure, title in (("cost", "cost a day"), ("cost_per_unit", "cost per unit")):
+        costs = {one.customer: getattr(one, measure) or 0.0 for one in solution.cost_to_serve}
+        pictures[measure] = picture(maps.cost_map(scenario, design, costs, title, basemap), small)
     if not solution.is_given:
         pictures["progress"] = picture(results.search_progress(solution))
     if solution.forecast:
@@ -81,6 +85,7 @@ def report_page(
         routes=route_section(scenario, design, summary, _MOST_ROWS),
         costs=solution_costs(solution),
         service=solution_service(solution),
+        customers=expensive_customer_sections(solution),
         cost_details=cost_section(summary, solution.candidates[0].simpy),
         risk=risk_sections(summary, hot_spots=False) + service_sections(summary, time_unit(scenario.instance))
         if risky

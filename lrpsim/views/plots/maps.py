@@ -1,6 +1,7 @@
-"""The maps of a design: its routes, and where refills and service failures happen."""
+"""The maps of a design: its routes, where refills and service failures happen, and what customers cost."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import PercentFormatter
 
 from lrpsim.views.colours import route_colour
-from lrpsim.views.formatting import amount, percent
+from lrpsim.views.formatting import amount, money, percent
 from lrpsim.views.plots.canvas import GREY, INK, axis, label
 from lrpsim.views.plots.map_parts import Labels, frame
 from lrpsim.views.projection import unwrap
@@ -54,7 +55,8 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
     else:
         line_width = 1.4 if few else 0.6 if n < 2000 else 0.3
         ax.add_collection(LineCollection(_courses(instance, design), colors=colours, linewidths=line_width))
-        area = min(26, 2600 / n) * (0.3 + scenario.nominal / max(scenario.nominal.max(), 1e-9))
+        handled = scenario.ordering.handled
+        area = min(26, 2600 / n) * (0.3 + handled / max(handled.max(), 1e-9))
         ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
     labels.block(points[: n if n <= 150 else 0], 2.5)
     _draw_depots(ax, instance, design, points, labels, brief=n > _MOST_ROUTED)
@@ -73,34 +75,47 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
 
 def risk_map(scenario: Scenario, design: Design, risk: Risk, basemap: Basemap | None = None) -> Axes:
     """Draw customers and routes, coloured by the share of days on which they have a refill or a service failure."""
-    instance = scenario.instance
+    ax = _heat_map(scenario.instance, design, risk.customers, risk.routes, percent, basemap)
+    ax.figure.colorbar(ax.collections[-1], ax=ax, shrink=0.7, label="share of days", format=PercentFormatter(1))
+    return ax
+
+
+def cost_map(
+    scenario: Scenario, design: Design, costs: Mapping[str, float], title: str, basemap: Basemap | None = None
+) -> Axes:
+    """Draw customers, coloured by their costs. `title` says what the costs are for."""
+    ax = _heat_map(scenario.instance, design, costs, {}, money, basemap)
+    ax.figure.colorbar(ax.collections[-1], ax=ax, shrink=0.7, label=title)
+    return ax
+
+
+def _heat_map(
+    instance: Instance,
+    design: Design,
+    by_customer: Mapping[str, float],
+    by_route: Mapping[int, float],
+    value_text: Callable[[float], str],
+    basemap: Basemap | None,
+) -> Axes:
+    """Colour customers and routes by their values, and name the highest customers. The customers are drawn last."""
     ax = axis(None, 6.6, 5, is_map=True)
     points = frame(ax, instance, basemap)
     n = len(instance.customers)
-    scale = PowerNorm(0.5, 0, max([*risk.routes.values(), *risk.customers.values()]))
+    scale = PowerNorm(0.5, 0, max([*by_route.values(), *by_customer.values()], default=0) or 1)
     labels = Labels(ax, instance, points)
-    lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
-    lines.set_array([risk.routes.get(number, 0) for number in range(1, len(design.routes) + 1)])
-    if n <= _MOST_ROUTED and risk.routes:
+    if n <= _MOST_ROUTED and by_route:
+        lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
+        lines.set_array([by_route.get(number, 0) for number in range(1, len(design.routes) + 1)])
         ax.add_collection(lines)
-    shares = np.array([risk.customers.get(customer.id, 0) for customer in instance.customers])
-    order = np.argsort(shares)
-    area = min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(shares / (shares.max() or 1)))
-    ax.scatter(
-        points[order, 0],
-        points[order, 1],
-        s=area[order],
-        c=shares[order],
-        cmap=_HEAT,
-        norm=scale,
-        linewidths=0,
-        zorder=3,
-    )
+    values = np.array([by_customer.get(customer.id, 0) for customer in instance.customers])
+    order = np.argsort(values)
     labels.block(points[order[-150:]], 4)
     _draw_depots(ax, instance, design, points, labels, brief=True)
-    for node in (node for node in order[::-1][:_MOST_NAMED] if shares[node]):
-        labels.place(f"{label(instance.customers[node].id)} {percent(shares[node])}", points[[node]], 5, bbox=_BOX)
-    ax.figure.colorbar(lines, ax=ax, shrink=0.7, label="share of days", format=PercentFormatter(1))
+    for node in (node for node in order[::-1][:_MOST_NAMED] if values[node]):
+        labels.place(f"{label(instance.customers[node].id)} {value_text(values[node])}", points[[node]], 5, bbox=_BOX)
+    area = min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(values / (values.max() or 1)))
+    x, y = points[order].T
+    ax.scatter(x, y, s=area[order], c=values[order], cmap=_HEAT, norm=scale, linewidths=0, zorder=3)
     return ax
 
 
@@ -125,7 +140,7 @@ def _courses(instance: Instance, design: Design) -> list[Array]:
 
 def _course(instance: Instance, route: Route) -> Array:
     """Return the line that a route follows, along the roads if they are known."""
-    points = instance.course(instance.path(route))
+    points = instance.course(instance.driven_path(route))
     return np.column_stack([unwrap(instance, points[:, 0]), points[:, 1]])
 
 

@@ -1,8 +1,10 @@
 """What a search recommends."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from des.cost_to_serve import CustomerCost, cost_to_serve
 from des.forecast.interval import Forecast
 from des.results.days import Days
 from des.results.statistics import Estimate
@@ -111,6 +113,11 @@ class Recommendation:
     @property
     def summary(self) -> Summary:
         return self.candidates[0].summary
+
+    @cached_property
+    def cost_to_serve(self) -> tuple[CustomerCost, ...]:
+        """What each customer costs on an average day. The costs add up to the summary's total."""
+        return cost_to_serve(self.scenario, self.design, self.summary)
 
     @property
     def alternatives(self) -> tuple[Candidate, ...]:

@@ -8,6 +8,7 @@ from lrpsim.views.formatting import amount, count, money, sentence_list, tail
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.bound import bound_sentences
+from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
@@ -234,6 +235,7 @@ def solution_tables(solution: Recommendation) -> list[Section]:
         *(risk_sections(summary) if scenario.traits.is_risky else []),
         *service_sections(summary, time_unit(scenario.instance)),
         *robustness_sections(solution),
+        *expensive_customer_sections(solution),
         *([alternatives_section(solution)] if solution.alternatives else []),
         search_section(solution),
     ]

@@ -13,6 +13,7 @@ from lrpsim_jit import Array
 from scenarios.diagnostics import Template
 from scenarios.errors import InputError
 from scenarios.files.documents import check_version, naming, write_table
+from scenarios.files.output import excel_encoding
 from scenarios.files.planning.column_questions import require
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.tables.columns import Ids, text
@@ -232,9 +233,7 @@ def _take_out_idle_depots(table: Table) -> dict[str, float]:
 def write_plan(scenario: Scenario, design: Design, timetables: list[Timetable], path: Path) -> None:
     """Write the `plan_table` to a file, which reads back as a design."""
     header, rows = plan_table(scenario, design, timetables)
-    # Excel takes a file for UTF-8 only by its byte order mark, which plain text is better off without.
-    is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-    write_table(path, header, rows, "lrpsim-plan", "utf-8" if is_ascii else "utf-8-sig")
+    write_table(path, header, rows, "lrpsim-plan", excel_encoding(rows))
 
 
 def plan_table(scenario: Scenario, design: Design, timetables: list[Timetable]) -> tuple[list[str], list[list[Any]]]:

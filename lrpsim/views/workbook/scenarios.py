@@ -1,0 +1,59 @@
+"""The sheets of named scenarios. Their long tables have all scenarios one below the other."""
+
+from collections.abc import Mapping
+
+from des.cost_to_serve import cost_to_serve
+from lrpsim.views.cells import Row
+from lrpsim.views.records.scenarios import ScenarioResults
+from lrpsim.views.section import Section
+from lrpsim.views.tables import scenarios as tables
+from lrpsim.views.tables.check import assumptions_section
+from lrpsim.views.tables.costs import risk_sections, service_sections, time_unit
+from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
+from lrpsim.views.workbook.solution import design_listings
+
+
+def scenario_sheets(results: ScenarioResults, title: str, facts: Mapping[str, dict[str, str]]) -> list[Sheet]:
+    """Return the sheets of named scenarios. `facts` has those that `check` gives, by scenario."""
+    costs = tables.cost_parts_section(results)
+    chart = Chart("Cost per day", costs, len(costs.rows), range(1, len(costs.header) - 1))  # without the total
+    assumptions = [tables.changes_section(results)]
+    risk: list[Section] = []
+    listings: dict[str, list[Listing]] = {}
+    for result in results.scenarios:
+        scenario = result.scenario
+        assumptions.append(_of(result.name, assumptions_section(scenario, facts[result.name])))
+        if result.design and result.summary:
+            summary = result.summary
+            sections = [
+                *risk_sections(summary, hot_spots=False),
+                *service_sections(summary, time_unit(scenario.instance)),
+            ]
+            risk += (_of(result.name, section) for section in sections)
+            customer_costs = cost_to_serve(scenario, result.design, summary)
+            listings[result.name] = design_listings(scenario, result.design, summary, customer_costs)
+    overview = [section for section in tables.scenario_sections(results) if section != assumptions[0]]
+    return [
+        Page("Summary", title, [*overview[:2], costs, *overview[2:]], chart),
+        Page("Assumptions", f"{title}: assumptions", assumptions),
+        *(_stacked(dict(zip(listings, alike, strict=True))) for alike in zip(*listings.values(), strict=True)),
+        Page("Risk", f"{title}: risk", risk),
+    ]
+
+
+def _of(name: str, section: Section) -> Section:
+    return section._replace(title=f"{name}: {section.title}")
+
+
+def _stacked(listings: Mapping[str, Listing]) -> Listing:
+    """Join the same table of several scenarios. A column that only some of them have is blank for the others."""
+    first = next(iter(listings.values()))
+    header = tuple(dict.fromkeys(name for listing in listings.values() for name in listing.table.header))
+    rows: list[Row] = []
+    for scenario, listing in listings.items():
+        for row in listing.table.rows:
+            cells = dict(zip(listing.table.header, row, strict=True))
+            rows.append((scenario, *map(cells.get, header)))
+    text = tuple(dict.fromkeys(line for listing in listings.values() for line in listing.table.text))
+    table = Section(first.table.title, ("scenario", *header), rows, text)
+    return Listing(first.name, table, f"{first.csv} in each scenario's folder")
