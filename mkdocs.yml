@@ -50,6 +50,7 @@ nav:
       - Daily routes: daily.md
       - Real roads: roads.md
       - Fuzzy demand and controllers: fuzzy.md
+      - Results for a client: client-results.md
       - Named scenarios: named-scenarios.md
       - Robustness: robustness.md
       - What if: what-if.md
