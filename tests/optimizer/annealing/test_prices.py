@@ -57,6 +57,15 @@ PRICED_RULES = {
     "random travel": {"operations": {"travel_variation": 0.4}},
     "breakdowns": {"operations": {"breakdown_probability": 0.8, "repair_time": 60, "horizon": 6}},
 }
+SHIFTS = replace(TYPES[0], earliest=25), replace(TYPES[1], earliest=6)
+ROUTE_RULES = {
+    "pickups": {"customer": {"pickup": [0, 2, 5, 7]}},
+    "open routes": {"instance": {"return_to_depot": False}},
+    "some open routes": {"instance": {"vehicles": (replace(TYPES[0], return_to_depot=False), TYPES[1])}},
+    "several windows": {"customer": {"time_windows": [(), ((5, 20), (45, 60)), ((0, 25), (40, 50), (70, 300))]}},
+    "shifts": {"instance": {"vehicles": SHIFTS}},
+    "rush hours": {"scenario": {"speed_profile": ((15, 0.5), (45, 1.3), (80, 0.8))}},
+}
 PLAIN_RULES = "refills", "fuzzy policy", "reactive policy", "matrix", "unit cost"
 
 # Only a matrix makes a detour more expensive than a round trip, and a wait may serve as a break.
@@ -66,6 +75,14 @@ BREAKS_WHILE_WAITING = "breaks + waiting + time cost"
 LATE_ROUND_TRIPS = [
     "reactive policy + refills + service per unit + lateness",
     "reactive policy + refills + volume + random service + service per unit + lateness",
+]
+# Lateness has a price in these, since most random routes would miss a last time window.
+ROUTE_MIXES = [
+    *(f"lateness + {rule}" for rule in ROUTE_RULES),
+    "lateness + refills + pickups",
+    "lateness + fuzzy policy + matrix + pickups",
+    "lateness + refills + several windows + rush hours",
+    "lateness + time cost + breaks + several windows + rush hours",
 ]
 
 # The fleet annealer only estimates these mixes of rules, and the search on the whole day corrects it.
@@ -84,7 +101,17 @@ ESTIMATED_MIXES = [
     *(("random travel", other) for other in (*RANDOM_DEMAND, "trips", "overtime", "time cost")),
     # It repairs a vehicle halfway along its route.
     *(("breakdowns", other) for other in ("waiting", "lateness", "docks")),
+    *(("breakdowns", other) for other in ("several windows", "rush hours", "open routes", "some open routes")),
+    *(("docks", other) for other in ("several windows", "shifts", "rush hours")),
+    ("breaks", "several windows", "random service"),
+    # On sampled days, it takes a break before its leg, and hands over the parts of an order after the last round trip.
+    ("breaks", "rush hours", "random service"),
+    *((rule, "service per unit", other) for rule in RANDOM_DEMAND for other in ("rush hours", "several windows")),
+    # With pickups, it follows one measure only, and does not know which customers further on have ordered.
+    *(("pickups", "volume", rule) for rule in (*RANDOM_DEMAND, "random service", "random travel", "breakdowns")),
+    ("pickups", "skipping"),
 ]
+REFUSED_MIXES = [("pickups", "open routes"), ("pickups", "some open routes")]
 
 LIMITS = {
     "max_duration": {"instance": {"max_duration": 100}},
@@ -93,8 +120,17 @@ LIMITS = {
     "time windows": {"customer": {"latest": [None, None, 70]}},
     "closing": {"depot": {"latest": 110}},
     "access": {"instance": {"vehicles": TYPES}, "customer": {"allowed_vehicles": [None] * 7 + [("Van",)]}},
+    "vehicles' hours": {"instance": {"vehicles": (replace(SHIFTS[0], latest=115), replace(SHIFTS[1], latest=130))}},
+    "last window": {"customer": {"time_windows": [(), (), (), ((5, 20), (45, 75))]}},
+    "last loading": {"instance": {"return_to_depot": False, "trips": 2}, "depot": {"latest": 85}},
 }
 CLOCK_RULES = "trips", "speed", "service per unit", "breaks", "waiting", "opening hours"
+VARYING_RULES = "trips", "breaks", "opening hours", "time cost", "rush hours", "rush hours", "open routes"
+LIMITS_WITH_OTHERS = [
+    *((limit, CLOCK_RULES) for limit in (*LIMITS, "types", "volume", "pickups", "volume + pickups")),
+    *((limit, VARYING_RULES) for limit in ("max_duration", "closing", "vehicles' hours", "last window")),
+    ("last loading", ("lateness", "rush hours", "breaks")),
+]
 
 
 def mix_with(rules, others, rng):
@@ -105,14 +141,18 @@ def mix_with(rules, others, rng):
     given = rules.split(" + ")
     mix = set(given)
     for other in rng.permutation(list(others)).tolist():
-        if rng.random() < 0.7 and not any({*mix, other}.issuperset(known) for known in ESTIMATED_MIXES):
+        if rng.random() < 0.7 and not any({*mix, other}.issuperset(known) for known in ESTIMATED_MIXES + REFUSED_MIXES):
             mix.add(other)
     return sorted(mix.difference(given)) + given
 
 
 def scenario_under(mix, rng):
     def settings(owner):
-        return {name: value for rule in mix for name, value in (PRICED_RULES | LIMITS)[rule].get(owner, {}).items()}
+        return {
+            name: value
+            for rule in mix
+            for name, value in (PRICED_RULES | ROUTE_RULES | LIMITS)[rule].get(owner, {}).items()
+        }
 
     customers = []
     for number in range(CUSTOMERS):
@@ -125,6 +165,11 @@ def scenario_under(mix, rng):
     return lrpsim.Scenario(instance, service_time=3, operations=operations, **settings("scenario"))
 
 
+def most_aboard(delivered, collected):
+    changes = np.vstack([delivered.sum(axis=0), collected - delivered])
+    return changes.cumsum(axis=0).max()
+
+
 def random_design(scenario, rng, fill=1.0):
     """Return routes that take the customers in a random order, until a trip is `fill` times a full load."""
     waiting = rng.permutation(CUSTOMERS).tolist()
@@ -134,10 +179,12 @@ def random_design(scenario, rng, fill=1.0):
         shares = np.column_stack(
             [np.full(CUSTOMERS, 1 / pool.capacity), scenario.instance.unit_volume / pool.max_volume]
         )
-        shares *= scenario.nominal[:, None]
+        delivered = shares * scenario.nominal[:, None]
+        collected = shares * scenario.ordering.nominal_pickups[:, None]
         trips = []
         while waiting and len(trips) < scenario.instance.trips:
-            count = np.count_nonzero(shares[waiting].cumsum(axis=0).max(axis=1) <= fill)
+            trials = (waiting[:count] for count in range(1, len(waiting) + 1))
+            count = max(1, sum(most_aboard(delivered[stops], collected[stops]) <= fill for stops in trials))
             trips.append(list(map(str, waiting[:count])))
             del waiting[:count]
         routes.append(lrpsim.Route.of_trips("D2" if len(routes) == 1 else "D1", trips, pool.id))
@@ -159,15 +206,19 @@ def simulated_costs(scenario, design, days=DAYS):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("rule", [*PRICED_RULES, EXPENSIVE_DETOURS, BREAKS_WHILE_WAITING, *LATE_ROUND_TRIPS])
+@pytest.mark.parametrize(
+    "rule", [*PRICED_RULES, EXPENSIVE_DETOURS, BREAKS_WHILE_WAITING, *LATE_ROUND_TRIPS, *ROUTE_MIXES]
+)
 def test_the_fleet_annealers_price_is_simpys_mean_cost_on_the_same_days(rule, seed):
     rng = np.random.default_rng([seed, *rule.encode()])
-    mix = mix_with(rule, PRICED_RULES, rng)
+    mix = mix_with(rule, PRICED_RULES | ROUTE_RULES if rule in ROUTE_MIXES else PRICED_RULES, rng)
     scenario = scenario_under(mix, rng)
     design = random_design(scenario, rng)
     costs = simulated_costs(scenario, design)
     # Breakdowns are spread evenly over the annealer's days, so they differ from SimPy's by sampling error.
     error = 3 * costs.std() / math.sqrt(DAYS) if "breakdowns" in mix else 0
+    if "pickups" in mix and scenario.ordering.is_uncertain:  # what it loads on a round trip is an estimate
+        error += 0.004 * costs.mean()
     assert priced(FleetProblem(scenario), design).cost == pytest.approx(costs.mean(), rel=1e-5, abs=error), str(mix)
 
 
@@ -201,12 +252,12 @@ def test_a_vehicle_with_exactly_enough_for_its_last_stop_makes_no_detour(problem
     assert priced(problem_type(scenario), design).cost == pytest.approx(60 + 20)
 
 
-@pytest.mark.parametrize("limit", [*LIMITS, "types", "volume"])
-def test_the_fleet_annealer_prices_exactly_the_designs_without_a_violation(limit):
+@pytest.mark.parametrize(("limit", "others"), LIMITS_WITH_OTHERS, ids=str)
+def test_the_fleet_annealer_prices_exactly_the_designs_without_a_violation(limit, others):
     verdicts = set()
     for seed in range(30):
         rng = np.random.default_rng([seed, *limit.encode()])
-        mix = mix_with(limit, rng.choice(CLOCK_RULES, 3), rng)
+        mix = mix_with(limit, rng.choice(others, 3), rng)
         scenario = scenario_under(mix, rng)
         design = random_design(scenario, rng, fill=rng.uniform(0.8, 1.0 if limit in LIMITS else 1.3))
         is_feasible = not lrpsim.violations(scenario, design)

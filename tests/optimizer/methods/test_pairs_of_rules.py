@@ -1,4 +1,4 @@
-"""With each pair of a distributor's rules, the search finds the best of all designs of a tiny scenario."""
+"""With each pair of rules, the search finds the best of all designs of a tiny scenario."""
 
 import itertools
 from dataclasses import replace
@@ -34,6 +34,26 @@ RULES = {
     "radius": lambda s: changed(s, depots=(replace(s.instance.depots[0], radius=16), s.instance.depots[1])),
     "depot": lambda s: with_customers(s, depot=[None, "D2", None]),
 }
+ROUTE_RULES = {
+    "pickups": lambda s: with_customers(s, pickup=[5, 0, 6]),
+    "open routes": lambda s: by_type(s, return_to_depot=(False, True)),
+    "time_windows": lambda s: with_customers(s, time_windows=[((8, 14), (60, 75)), (), ((20, 26), (48, 52), (90, 99))]),
+    "shifts": lambda s: by_type(s, earliest=(0, 22), latest=(80, 170)),
+    "speed_profile": lambda s: replace(s, speed_profile=((20, 0.5), (50, 1.4), (75, 0.8))),
+}
+PAIRS = [
+    *itertools.combinations(RULES, 2),
+    *itertools.product(RULES, ROUTE_RULES),
+    *itertools.combinations(ROUTE_RULES, 2),
+]
+
+
+def under(pair, scenario):
+    if pair == ("pickups", "open routes"):  # only a vehicle that returns may collect
+        scenario = with_customers(scenario, allowed_vehicles=[("Truck",), None, ("Truck",)])
+    for name in reversed(pair):
+        scenario = (RULES | ROUTE_RULES)[name](scenario)
+    return scenario
 
 
 def tiny(seed):
@@ -74,9 +94,11 @@ def least_total(scenario):
     )
 
 
-@pytest.mark.parametrize(("seed", "pair"), list(enumerate(itertools.combinations(RULES, 2))))
+@pytest.mark.parametrize(("seed", "pair"), list(enumerate(PAIRS)), ids=str)
 def test_the_search_finds_the_best_design(seed, pair):
-    scenario = RULES[pair[0]](RULES[pair[1]](tiny(seed)))
-    design = optimize(Model(scenario), SearchSettings(iterations=20, elite=1), 1).designs[0]
+    scenario = under(pair, tiny(seed))
+    design = optimize(
+        Model(scenario), SearchSettings(iterations=50 if pair[1] in ROUTE_RULES else 20, elite=1), 1
+    ).designs[0]
     assert violations(scenario, design) == []
     assert lrpsim.simulate(scenario, design, 1).summary.total == pytest.approx(least_total(scenario))
