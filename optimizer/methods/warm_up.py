@@ -46,6 +46,7 @@ def compile_kernels(model: Model, workers: int = 1, with_engine: bool = False) -
     scenario = model.scenario
     with_fleet = needs_the_fleet(scenario)
     needs = {"operated": with_fleet or with_engine or scenario.traits.has_operations, "fuzzy": bool(model.fuzzy.any())}
+    needs["extended"] = scenario.instance.has_pickups or scenario.timing.has_gaps or scenario.timing.has_speed_profile
     with _helper_for([name for name, is_needed in needs.items() if is_needed], workers > 1):
         _anneal_a_little(with_fleet, extensions_for(scenario))
     _propose_depots()
@@ -118,7 +119,8 @@ def _compile_the_rest(needs: list[str]) -> None:
     """Compile the kernels other than the annealer. This is the second process's job."""
     demand = "hybrid" if "fuzzy" in needs else "stochastic"
     trips = 2 if "operated" in needs else 1
-    model = Model(Scenario(replace(generate(4, 2), trips=trips), demand))
+    speed_profile = ((10.0, 0.5),) if "extended" in needs else ()  # it selects the engine's second form
+    model = Model(Scenario(replace(generate(4, 2), trips=trips), demand, speed_profile=speed_profile))
     compile_engine(model)
     _propose_depots()
     uniforms(0, 0, 0, 0, 0)

@@ -77,23 +77,34 @@ def plan_varying_day(
 
 
 @inner
+def drive_leg(
+    periods: Periods, time: float, base_time: float, driven: float, breaks: Breaks
+) -> tuple[float, float, float]:
+    """Drive a leg from `time` on. Return the arrival, the time spent in breaks, and the time driven since the last.
+
+    The rest of the leg is driven at the speed that holds after each break.
+    """
+    break_after, break_duration = breaks
+    break_time = 0.0
+    left = leg_duration(periods, time, base_time)
+    while is_break_due(driven, left, break_after):
+        stretch = time_until_break(driven, break_after)
+        left = resumed_duration(periods, time + stretch, break_duration, left - stretch)
+        time += stretch + break_duration
+        break_time += break_duration
+        driven = 0.0
+    return time + left, break_time, driven + left
+
+
+@inner
 def _walk(visits: Any, clock: VaryingClock, start: float, breaks: Breaks) -> tuple[float, float]:
     """Drive the visits from `start`, as a simulated day does. Return the day's end and its total lateness."""
-    break_after, break_duration = breaks
+    _, break_duration = breaks
     time = start + visits[0][SERVICE_TIME]
     driven = late = 0.0
     for k in range(1, len(visits)):
         visit = visits[k]
-        visit[BREAK_TIME] = 0.0
-        left = leg_duration(clock.periods, time, visit[LEG_TIME])
-        while is_break_due(driven, left, break_after):
-            stretch = time_until_break(driven, break_after)
-            left = resumed_duration(clock.periods, time + stretch, break_duration, left - stretch)
-            time += stretch + break_duration
-            visit[BREAK_TIME] += break_duration
-            driven = 0.0
-        driven += left
-        time += left
+        time, visit[BREAK_TIME], driven = drive_leg(clock.periods, time, visit[LEG_TIME], driven, breaks)
         if k < len(visits) - 1:
             earliest, visit[LATEST] = window_at(clock.windows[clock.places[k]], time)
             visit[EARLIEST] = service_start(time, earliest)

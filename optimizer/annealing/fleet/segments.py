@@ -17,6 +17,7 @@ from scenarios.routes.excess import DayTotals, as_time, excess_of
 from scenarios.routes.segments import Segment, join
 from scenarios.routes.speeds import leg_duration, leg_duration_until
 from scenarios.routes.time_windows import last_window_by, window_at
+from scenarios.routes.varying_days import drive_leg
 
 Size = tuple[float, float]
 """A route's length and its stops."""
@@ -176,9 +177,7 @@ def _walk(
         if node.next == NONE:
             place = end_of(fleet, pool, route.depot)
             stop = homecoming(fleet, pool, route.depot)
-        leg_time = driving_time(fleet, pool, last, place, finish(whole))
-        break_time, driven = drive(driven, leg_time, (pool.break_after, pool.break_duration))
-        leg_time += break_time
+        leg_time, driven = _with_breaks(fleet, pool, last, place, finish(whole), driven)
         without_waiting = whole[0] + leg_time + stop[0]
         busy_time += leg_time + stop[0]
         whole = followed_by(fleet, whole, leg_time, place, stop)
@@ -191,13 +190,25 @@ def _walk(
 @inner
 def there_and_back(fleet: Fleet, pool: Record, depot: int, rank: int, customer: int) -> Segment:
     """Return the segment of a route to one customer."""
-    breaks = pool.break_after if is_extended(fleet) else np.inf, pool.break_duration
     whole = first_loading(fleet, pool, depot, rank)
-    there = driving_time(fleet, pool, depot, customer, finish(whole))
-    breaks_there, driven = drive(0.0, there, breaks)
-    whole = followed_by(fleet, whole, there + breaks_there, customer, visit(fleet, pool, customer, False))
-    back = driving_time(fleet, pool, customer, end_of(fleet, pool, depot), finish(whole))
-    return join(whole, back + drive(driven, back, breaks)[0], homecoming(fleet, pool, depot))
+    there, driven = _with_breaks(fleet, pool, depot, customer, finish(whole), 0.0)
+    whole = followed_by(fleet, whole, there, customer, visit(fleet, pool, customer, False))
+    back, _ = _with_breaks(fleet, pool, customer, end_of(fleet, pool, depot), finish(whole), driven)
+    return join(whole, back, homecoming(fleet, pool, depot))
+
+
+@inner
+def _with_breaks(
+    fleet: Fleet, pool: Record, origin: int, to: int, departure: float, driven: float
+) -> tuple[float, float]:
+    """Return how long a leg takes with its breaks, and the time driven since the last break on arrival."""
+    base_time: float = pool.pace * fleet.travel[np.uint32(origin), np.uint32(to)]
+    breaks = pool.break_after, pool.break_duration
+    if has_route_rules(fleet) and fleet.has_speed_profile:
+        arrival, _, driven = drive_leg(fleet.periods, departure, base_time, driven, breaks)
+        return arrival - departure, driven
+    break_time, driven = drive(driven, base_time, breaks) if is_extended(fleet) else (0.0, 0.0)
+    return base_time + break_time, driven
 
 
 @inner
