@@ -46,6 +46,10 @@ PAIRS = [
     *itertools.product(RULES, ROUTE_RULES),
     *itertools.combinations(ROUTE_RULES, 2),
 ]
+CASES = [
+    pytest.param(seed, pair, marks=[pytest.mark.slow] if pair[0] in RULES and pair[1] in ROUTE_RULES else [])
+    for seed, pair in enumerate(PAIRS)
+]
 
 
 def under(pair, scenario):
@@ -94,11 +98,9 @@ def least_total(scenario):
     )
 
 
-@pytest.mark.parametrize(("seed", "pair"), list(enumerate(PAIRS)), ids=str)
+@pytest.mark.parametrize(("seed", "pair"), CASES, ids=str)
 def test_the_search_finds_the_best_design(seed, pair):
     scenario = under(pair, tiny(seed))
-    design = optimize(
-        Model(scenario), SearchSettings(iterations=50 if pair[1] in ROUTE_RULES else 20, elite=1), 1
-    ).designs[0]
+    design = optimize(Model(scenario), SearchSettings(iterations=20, elite=1), 1).designs[0]
     assert violations(scenario, design) == []
     assert lrpsim.simulate(scenario, design, 1).summary.total == pytest.approx(least_total(scenario))
