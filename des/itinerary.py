@@ -24,6 +24,7 @@ from scenarios.routes.completion import joined_by, on_no_route
 from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import defects, opening_cost
 from scenarios.routes.loads import portioned, portions
+from scenarios.routes.own_fleet import kept_vehicles
 from scenarios.routes.restocking import refill_costs, rules_out_detour
 
 
@@ -123,9 +124,11 @@ class Itinerary:
             open_ends = starts[1:][[not vehicle.return_to_depot for vehicle in self.vehicles]]
             self.returns[np.isin(self.trips[1:], open_ends)] = 0.0
         self.opening_costs = [float(opening_cost(scenario, *depot) or 0) for depot in design.depots]
+        self.kept = kept_vehicles(instance, design)
+        self.standing_cost = sum(row.cost for row in self.kept)
         self.planned = {
             "opening": sum(self.opening_costs),
-            "vehicles": sum(vehicle.cost for vehicle in self.vehicles),
+            "vehicles": sum(vehicle.cost for vehicle in self.vehicles) + self.standing_cost,
             "routing": float(self.legs.sum() + self.returns.sum()),
         }
         opened = {depot.id: k for k, depot in enumerate(design.depots)}

@@ -20,6 +20,7 @@ from scenarios.demand.distributions import Demand, Poisson
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import as_planned
 from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.own_fleet import lost_sale_prices
 
 LOAD_LEVELS = 1000
 WHOLE_LEVELS = 10_000  # worth their time, since they make the programme exact
@@ -36,7 +37,7 @@ class Model:
 
     def __init__(self, scenario: Scenario, lost_sales: LostSales | None = None) -> None:
         self.scenario = scenario
-        self.lost_sales = lost_sales or LostSales(scenario)
+        self.lost_sales = lost_sales or lost_sale_prices(scenario)
         self._grids: dict[tuple[float, bool], LoadGrid] = {}
         self._thresholds: dict[tuple[float, float], Thresholds] = {}
 

@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -21,6 +22,8 @@ from optimizer.methods.found import Found, NothingFound
 from optimizer.methods.looser_limits import under_looser_limits
 from optimizer.methods.near_miss import near_miss
 from optimizer.methods.paper import search as paper
+from optimizer.own_fleet.daily_fleets import with_best_fleets
+from optimizer.own_fleet.idle_routes import with_fewer_idle_vehicles
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.packing import without_oversized_vehicles
 from optimizer.problem.settings import SearchSettings
@@ -34,9 +37,13 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.variants import as_planned
 from scenarios.routes.completion import completed
 from scenarios.routes.feasibility import defects
+from scenarios.routes.own_fleet import paid_by_use
 from scenarios.transforms.simplifying import restated, simplified
 
 _DAILY_TIME_FACTOR = 4  # under daily routes, the default time limit is that of a network this many times as large
+# With standing costs, the shares of the budget for the search in which vehicles are paid by use.
+_SHARE_BEFORE_IDLE_ROUTES = 0.8
+_SHARE_BEFORE_FLEETS = 0.5
 
 
 @dataclass(frozen=True)
@@ -93,7 +100,7 @@ def optimize(
         start = completed(stated, start)
         refuse(defects(stated, start))
         restricted = stated  # the start may use the oversized vehicles
-    searched = stated if function else simplified(restricted)
+    searched = stated if function else simplified(paid_by_use(restricted))
     refuse(_unsupported_by_method(searched, settings.method))
     if stated.plans_by_credibility and settings.risk_weight:
         raise InputError(
@@ -103,8 +110,24 @@ def optimize(
     with start_workers(workers, budget) as threads:
         if searched is stated:
             return _search_and_rank(model, settings, threads, start, function)
-        elite = _search_and_rank(Model(searched), settings, threads, start and restated(start, searched), None)
-    return elite.changed(partial(restated, scenario=stated))
+        may_stand_idle = stated.instance.has_standing_costs and searched.skip_without_order
+        with budget.stage(_SHARE_BEFORE_IDLE_ROUTES) if may_stand_idle else nullcontext():
+            elite = _search_and_rank(Model(searched), settings, threads, start and restated(start, searched), None)
+        elite = elite.changed(partial(restated, scenario=stated))
+        return _with_idle_days_paid(model, settings, threads, elite, start) if may_stand_idle else elite
+
+
+def _with_idle_days_paid(
+    model: Model, settings: SearchSettings, workers: Workers, elite: Elite, start: Design | None
+) -> Elite:
+    """Improve and rank the elite by their true costs. The search took a vehicle that stays at home to be free."""
+    budget = workers.budget
+    objective = model.of_the_objective if model.scenario.plans_by_credibility else model
+    starts = [design for design in (*elite.designs, elite.deterministic) if is_feasible(model.scenario, design)]
+    improved = with_fewer_idle_vehicles(objective, settings, budget, starts)
+    incumbents = [start] if start is not None and may_be_kept(model.scenario, start) else []
+    designs = ranked(objective, settings, [*improved, *starts], incumbents, workers.count, budget.interrupted)
+    return replace(elite, designs=designs, history=(), seconds=budget.in_all, interrupted=budget.interrupted)
 
 
 def _optimize_for_daily_routes(
@@ -119,7 +142,7 @@ def _optimize_for_daily_routes(
         )
     if start is not None:
         start = replace(start, routes=() if stated.ordering.is_uncertain else start.routes)
-        refuse(defects(stated, start))
+        refuse(defects(paid_by_use(stated), start))
     if not stated.ordering.is_uncertain and not any(obstacles(fixed)):
         # The orders are the same on every day, so the best daily routes are fixed routes.
         fixed = replace(fixed, skip_without_order=not stated.nominal.all())
@@ -127,9 +150,14 @@ def _optimize_for_daily_routes(
     seconds = settings.seconds(_DAILY_TIME_FACTOR * max(_ordering_customers(stated), 32))
     budget = Budget(seconds, settings.iterations, listener)
     with start_workers(workers, budget) as threads:
-        fixed = simplified(replace(fixed, service_level=None))
+        fixed = simplified(paid_by_use(replace(fixed, service_level=None)))
         try:
-            found = daily.search(model, fixed, settings, threads, start)
+            if stated.instance.has_standing_costs:
+                with budget.stage(_SHARE_BEFORE_FLEETS):
+                    found = daily.search(Model(paid_by_use(stated)), fixed, settings, threads, start)
+                found = with_best_fleets(model, settings, threads, found.changed(partial(restated, scenario=stated)))
+            else:
+                found = daily.search(model, fixed, settings, threads, start)
         except NothingFound:
             raise near_miss(stated) from None
     baseline = found.deterministic if found.deterministic in found.candidates else restated(found.deterministic, stated)

@@ -45,6 +45,8 @@ def as_days(itinerary: Itinerary, measured: dict[str, Array], counts: Sequence[A
     """
     design = itinerary.design
     count = len(measured["failure"])
+    if "vehicles" in measured:  # the engine only counts the vehicles that drive
+        measured = measured | {"vehicles": measured["vehicles"] + itinerary.standing_cost}
     columns = {name: constant(itinerary.planned.get(name, 0), count) for name in COSTS} | measured
     columns["total"] = measured["failure"] + sum(
         cost for name, cost in itinerary.planned.items() if name not in measured

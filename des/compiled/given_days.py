@@ -55,4 +55,4 @@ class GivenDays:
 
     def _totals(self, setting: Setting, days: Array) -> Array:
         sums, _ = run_plan(setting, self._plan, self._draws, days)
-        return self._itinerary.planned["opening"] + daily_costs(sums)
+        return self._itinerary.planned["opening"] + self._itinerary.standing_cost + daily_costs(sums)

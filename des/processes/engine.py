@@ -197,12 +197,15 @@ class Engine:
         return needs
 
     def _log_start(self, day: SimulatedDay) -> None:
-        """Log the opening costs, the what-if changes, and the orders that the plan leaves out."""
+        """Log the opening and standing costs, the what-if changes, and the orders that the plan leaves out."""
         time = float(day.start)
         opening = partial(Event, day.replication, time, "open", node_kind="depot", cost_kind="opening")
         detail = "clock" if self.scenario.instance.clock else None
         for (id_, size), cost in zip(self.itinerary.design.depots, self.itinerary.opening_costs, strict=True):
             day.log(opening(node=id_, cost=cost, amount=float(size), detail=detail))
+        keeping = partial(Event, day.replication, time, "keep", node_kind="depot", cost_kind="vehicles")
+        for kept in self.itinerary.kept:
+            day.log(keeping(node=kept.depot, cost=kept.cost, amount=float(kept.number), detail=kept.vehicle))
         for change in day.changes:
             day.log(Event(day.replication, time, "what_if", detail=str(change)))
         lost_sale = partial(Event, day.replication, time, "lost_sale", node_kind="customer", cost_kind="penalty")

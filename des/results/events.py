@@ -39,6 +39,7 @@ KINDS = (
     *("open", "start", "decision", "arrive", "deliver", "detour", "round_trip", "refill", "finish", "day_end"),
     *("wait", "late", "overtime", "queue", "turned_away", "lost_sale", "outage", "reopen", "breakdown", "repaired"),
     *("skip", "break", "resume", "what_if", "collect", "action", "turn_back", "correction", "slow_down", "note"),
+    "keep",
 )
 FAILURES = ("detour", "round_trip", "turned_away", "lost_sale", "breakdown", "late", "slow_down")
 """The kinds that a replay marks as something going wrong."""

@@ -22,6 +22,7 @@ from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import without_idle_customers
 from scenarios.routes.feasibility import defects
+from scenarios.routes.own_fleet import paid_by_use
 from scenarios.transforms.simplifying import simplified
 
 
@@ -81,7 +82,7 @@ def proved(
         (proof,) = workers.run("proving a bound", [lambda: prove(problem, budget)])
     if proof.value == math.inf:
         raise near_miss(scenario, is_proven=True)
-    plain = simplified(scenario)
+    plain = simplified(paid_by_use(scenario))
     claims = relaxed_rules(plain), undercuts(plain), may_cost_more(plain)
     return Bound(*proof, budget.elapsed, budget.interrupted, *claims, planned)
 
@@ -104,4 +105,4 @@ def relaxation_of(scenario: Scenario) -> Relaxation:
             "For up to 15 customers, the method exact finds the optimum."
         )
     check_solvable(scenario)
-    return relax(without_idle_customers(scenario))
+    return relax(without_idle_customers(paid_by_use(scenario)))

@@ -106,6 +106,8 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     low, high = instance.points.min(axis=0), instance.points.max(axis=0)
     axes = ("longitude", "latitude") if travel.geographic else ("x", "y")
     costs = {} if instance.vehicles else {"distance": instance.distance_cost, "vehicle": instance.vehicle_cost}
+    if instance.standing_cost and not instance.vehicles:
+        costs["vehicle kept, driven or not"] = instance.standing_cost
     costs["unit shipped"] = instance.unit_cost
     if instance.time_cost and not instance.vehicles:
         unit = UNITS.get(instance.units.get("time", ""))
@@ -180,6 +182,8 @@ def _fleet(instance: Instance) -> str:
         number = "any number" if pool.number == math.inf else amount(pool.number)
         home = f" at {pool.depot}" if pool.depot else ""
         costs = f"costs {pool.cost:g} and {pool.distance_cost:g} per distance"
+        if pool.standing_cost:
+            costs += f", has a standing cost of {pool.standing_cost:g} a day"
         limits = {"max_distance": pool.max_distance, "max_duration": pool.max_duration}
         own = {name: value for name, value in limits.items() if value != (getattr(instance, name) or math.inf)}
         stated = own | pool.rules

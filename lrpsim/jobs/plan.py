@@ -28,7 +28,8 @@ from scenarios.model.design import Design
 from scenarios.model.instance import Instance
 from scenarios.model.recorded_days import RecordedDays
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import defects, forced_depot_conflicts
+from scenarios.routes.feasibility import defects, forced_depot_conflicts, has_no_vehicle
+from scenarios.routes.own_fleet import with_stated_fleet
 from scenarios.routes.violations import depot_count_violations
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
@@ -104,7 +105,7 @@ def plan_for(scenario: Scenario, design: Design, day: Instance) -> PlannedRoutes
     check_limits(scenario, RecordedDays(("the day to plan",), quantities[None], unit_volumes[None]))
     refuse(defects(scenario, design))
     check_disruptions(scenario, [design])
-    design = _usable_part(scenario, design)
+    design = _usable_part(scenario, with_stated_fleet(scenario.instance, design))
     effort = max(scenario.daily_effort, min(_EFFORT * scenario.daily_effort, _MOST_MOVES // 6 // len(ordered)))
     itinerary = DailyPlans(Model(scenario), design, effort).itinerary(quantities, unit_volumes)
     today = replace(itinerary.model.scenario, routes="daily")
@@ -130,11 +131,11 @@ def _usable_part(scenario: Scenario, design: Design) -> Design:
     fleet = design.fleet and tuple(row for row in design.fleet if row.depot not in closed)
     if not depots:
         raise InputError("The setting force_closed closes every depot of the design. Remove at least one from it.")
-    if fleet is not None and not any(row.number for row in fleet):
+    usable = replace(design, depots=depots, routes=routes, fleet=fleet)
+    if has_no_vehicle(scenario.instance, usable):
         raise InputError(
             "The design's whole fleet is at depots in force_closed. Give the design vehicles at another depot."
         )
-    usable = replace(design, depots=depots, routes=routes, fleet=fleet)
     refuse(map(forced_depot_problem, forced_depot_conflicts(scenario, usable)))
     for miss in depot_count_violations(scenario, len(depots)):
         if miss.limit == "max_depots":

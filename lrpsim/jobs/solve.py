@@ -9,6 +9,7 @@ from typing import Any
 
 from des.driven_design import DrivenDesign
 from des.forecast.interval import BAD_DAY, forecast_of
+from des.hiring import fleet_use
 from des.model import Model
 from des.results import statistics
 from des.results.days import Days
@@ -78,6 +79,7 @@ class Solution(Recommendation, Summarised):
                 "alternatives": [candidate.to_dict() for candidate in self.alternatives],
                 "forecast": self.forecast and self.forecast.to_dict(),
                 "service_level": self.service_level and self.service_level.to_dict(),
+                "fleet_use": self.fleet_use and self.fleet_use.to_dict(),
                 "saving": self.saving and self.saving._asdict(),
                 "baseline": self.baseline and self.baseline._asdict(),
                 "purchases": [bought._asdict() | {"saves": bought.saves._asdict()} for bought in self.purchases],
@@ -282,6 +284,7 @@ def _evaluate(
         forecast=forecast,
         service_level=service,
         is_given=is_given,
+        fleet_use=fleet_use(model, best.design, days),
     )
 
 

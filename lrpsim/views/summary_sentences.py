@@ -7,7 +7,7 @@ from des.results.statistics import days_for_quantile
 from des.results.summary import Summary
 from lrpsim.views.formatting import count, money, sentence_list
 from scenarios.model.scenario import Scenario
-from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.own_fleet import lost_sale_prices
 
 _MEANINGS = {
     "paper": ": when the load looks too small for the next order",
@@ -76,7 +76,7 @@ def too_few_days(level: float, days: int) -> str:
 
 def stand_in_sentence(subject: str, scenario: Scenario, days: Days) -> str | None:
     """Say that the costs of `subject` include lost sales at the stand-in price, or return None if they do not."""
-    prices = LostSales(scenario)
+    prices = lost_sale_prices(scenario)
     if not (prices.is_stand_in and "lost" in days.columns and days.columns["lost"].any()):
         return None
     return (

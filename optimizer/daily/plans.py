@@ -32,6 +32,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects, opening_cost
 from scenarios.routes.loads import depot_loads
 from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.own_fleet import kept_vehicles, with_stated_fleet
 from scenarios.transforms.mornings import with_orders, with_trip_limit
 
 T = TypeVar("T")
@@ -50,12 +51,15 @@ class DailyPlans:
     ) -> None:
         scenario = model.scenario
         refuse(defects(scenario, design))
+        design = with_stated_fleet(scenario.instance, design)
         self.model = model
         self.design = design
         self.losses = losses or model.lost_sales
         self.effort = effort or scenario.daily_effort
         self.planner = Planner(scenario, design, self.effort)
         self.planned = {"opening": sum(opening_cost(scenario, *depot) or 0.0 for depot in design.depots)}
+        if kept := kept_vehicles(scenario.instance, design):
+            self.planned["vehicles"] = sum(row.cost for row in kept)
         self._cache: dict[bytes, DayPlan] = {}
 
     def without(self, outages_at: Collection[str], shortages_at: Collection[str]) -> "DailyPlans":

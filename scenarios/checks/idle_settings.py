@@ -12,7 +12,7 @@ from scenarios.model.scenario import Scenario
 _DEFAULTS = {field.name: field.default for kind in (Scenario, HistorySettings) for field in fields(kind)}
 _DEFAULTS |= {"vehicle_cost": 0, "distance_cost": 1}
 _BY_TYPE = {"capacity": "capacity", "vehicle_cost": "cost", "distance_cost": "distance_cost"}
-_BY_TYPE |= {"return_to_depot": "return_to_depot", "co2_per_distance": "co2_per_distance"}
+_BY_TYPE |= {name: name for name in ("return_to_depot", "co2_per_distance", "standing_cost")}
 _BY_TYPE |= {name: name for name in RULES if name not in ("max_stops", "break_after", "break_duration")}
 
 _GIVE_FUZZY_DEMAND = "Give the demands as fuzzy numbers, set demand = fuzzy"

@@ -29,6 +29,7 @@ T = TypeVar("T")
 
 INSTANCE_KEYS: dict[str, Any] = {"name": str, "trips": int, "return_to_depot": bool}
 INSTANCE_KEYS |= dict.fromkeys(("capacity", "vehicle_cost", "distance_cost", "unit_cost", "co2_per_distance"), float)
+INSTANCE_KEYS["standing_cost"] = float
 INSTANCE_KEYS |= dict.fromkeys(("max_duration", "max_distance"), float | None)
 INSTANCE_KEYS |= dict.fromkeys(RULES, float | None) | {"max_stops": int | None}
 TRAVEL_KEYS: dict[str, Any] = {"road_factor": float, "rounding": str}

@@ -72,7 +72,8 @@ class Design:
 
     Under daily routes, `routes` are only where planning starts, and may be empty. With a `time_margin`, each day's
     plan keeps the windows if it can, even if driving and serving take so many standard deviations longer. With a
-    `fleet`, it has only those vehicles, and otherwise all of the scenario's.
+    `fleet`, it has only those vehicles, and otherwise all of the scenario's. Where vehicles have standing costs, it
+    keeps those of its `fleet`, or else of its routes, and may hire the types that have no standing cost.
     """
 
     depots: tuple[OpenDepot, ...]

@@ -19,11 +19,12 @@ RULES = (
 )
 """A distributor's costs and rules. An instance states them for all vehicles, and a vehicle type for its own."""
 
-_PARAMETERS = ("capacity", "cost", "distance_cost", "max_duration", "max_distance", *RULES, "co2_per_distance")
+_COSTS = ("cost", "standing_cost", "distance_cost")
+_PARAMETERS = ("capacity", *_COSTS, "max_duration", "max_distance", *RULES, "co2_per_distance")
 SHIFT_AND_END = ("earliest", "latest", "return_to_depot")
 """When a vehicle's day may begin, when it must be over, and whether it ends at the depot."""
 
-_MAY_BE_ZERO = ("cost", "distance_cost", "count", "time_cost", "service_time_per_unit", "co2_per_distance")
+_MAY_BE_ZERO = (*_COSTS, "count", "time_cost", "service_time_per_unit", "co2_per_distance")
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class VehicleType:
     """`count` vehicles of one type, at `depot` or at any depot. A parameter that is None takes the instance's value.
 
     A type may be listed several times, with the same parameters. Its vehicles work between `earliest` and `latest`.
-    Without `return_to_depot`, their routes end at the last customer.
+    Without `return_to_depot`, their routes end at the last customer. `cost` is paid on each day on which a vehicle
+    drives, and `standing_cost` on every day on which a design keeps it.
     """
 
     id: str
@@ -55,6 +57,7 @@ class VehicleType:
     latest: float | None = None
     return_to_depot: bool | None = None
     co2_per_distance: float | None = None
+    standing_cost: float | None = None
 
     def __post_init__(self) -> None:
         check_figures(self, (*_PARAMETERS, "count", "speed"), f"vehicle {self.id!r}: ")
@@ -102,6 +105,7 @@ class Pool(NamedTuple):
     latest: float = math.inf
     return_to_depot: bool = True
     co2_per_distance: float = 0.0
+    standing_cost: float = 0.0
 
     @property
     def pace(self) -> float:
@@ -143,6 +147,7 @@ def pools_of(types: Sequence[VehicleType], usual: Pool) -> tuple[Pool, ...]:
             latest=math.inf if vehicle.latest is None else float(vehicle.latest),
             return_to_depot=usual.return_to_depot if vehicle.return_to_depot is None else vehicle.return_to_depot,
             co2_per_distance=usual.co2_per_distance if vehicle.co2_per_distance is None else vehicle.co2_per_distance,
+            standing_cost=usual.standing_cost if vehicle.standing_cost is None else float(vehicle.standing_cost),
         )
     return tuple(pools.values()) or (usual,)
 

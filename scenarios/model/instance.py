@@ -205,6 +205,7 @@ class Instance:
     """The format of the benchmark file that the instance was read from, such as `VRPLIB`."""
     return_to_depot: bool = True
     co2_per_distance: float = 0.0
+    standing_cost: float = 0.0
 
     def __post_init__(self) -> None:
         if self.vehicles and all(vehicle.capacity for vehicle in self.vehicles):
@@ -213,7 +214,7 @@ class Instance:
         check_range("trips", self.trips, 1)
         check_figures(self, ("max_duration", "max_distance", *RULES))
         check_range("The vehicle capacity", self.capacity, 1e-9)
-        for name in ("vehicle_cost", "distance_cost", "unit_cost", "co2_per_distance"):
+        for name in ("vehicle_cost", "standing_cost", "distance_cost", "unit_cost", "co2_per_distance"):
             check_range(name, getattr(self, name))
         for what, places, most in (
             ("customer", self.customers, limits.CUSTOMERS),
@@ -278,6 +279,7 @@ class Instance:
             max_distance=self.max_distance or math.inf,
             return_to_depot=self.return_to_depot,
             co2_per_distance=float(self.co2_per_distance),
+            standing_cost=float(self.standing_cost),
             **rules_of(self),
         )
         return pools_of(self.vehicles, usual)
@@ -287,6 +289,17 @@ class Instance:
         """The names among `scenarios.model.fleet.RULES` that apply to at least one vehicle."""
         stated = {name for pool in self.fleet for name in pool.rules}
         return tuple(name for name in RULES if name in stated)
+
+    @cached_property
+    def has_standing_costs(self) -> bool:
+        """Whether some vehicle costs money on a day on which it does not drive."""
+        return any(pool.standing_cost for pool in self.fleet)
+
+    @cached_property
+    def pools_for_hire(self) -> tuple[Pool, ...]:
+        """The vehicles without a standing cost, if the input tells own vehicles from hired ones by that cost."""
+        is_stated = self.standing_cost or any(vehicle.standing_cost is not None for vehicle in self.vehicles)
+        return tuple(pool for pool in self.fleet if is_stated and pool.number and not pool.standing_cost)
 
     @cached_property
     def has_open_routes(self) -> bool:

@@ -82,7 +82,7 @@ def _misfit_and_cost(scenario: Scenario, route: Route, pool: Pool) -> tuple[_Mis
     path = np.array(scenario.instance.driven_path(replace(route, vehicle=pool.id)))
     distance = float(scenario.instance.distance(path[:-1], path[1:]).sum())
     driving_time = pool.pace * float(scenario.timing.travel_time(path[:-1], path[1:]).sum())
-    cost = pool.cost + pool.distance_cost * distance + pool.time_cost * driving_time
+    cost = pool.cost + pool.standing_cost + pool.distance_cost * distance + pool.time_cost * driving_time
     return _misfit(scenario, route, pool), cost
 
 

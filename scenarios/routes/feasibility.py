@@ -14,6 +14,7 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import some
 from scenarios.model.design import Design, Route
+from scenarios.model.fleet import Pool
 from scenarios.model.instance import TOLERANCE, Instance, Size
 from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
@@ -130,6 +131,8 @@ def _network_defects(scenario: Scenario, design: Design) -> Iterator[str]:
     if design.time_margin is not None and not 0 <= design.time_margin <= 100:
         yield f"The design's time_margin must lie between 0 and 100, not {design.time_margin}."
     yield from _fleet_defects(scenario.instance, design)
+    if scenario.is_daily and design.fleet is None and not design.routes:
+        yield from _unstated_fleet(scenario.instance, design)
     if not design.depots and scenario.is_daily:
         yield "The design opens no depot. Add at least one."
     twice = [depot for depot, count in Counter(depot.id for depot in design.depots).items() if count > 1]
@@ -151,8 +154,18 @@ def _fleet_defects(instance: Instance, design: Design) -> Iterator[str]:
             )
         if vehicle not in instance.vehicle_types:
             yield f"The design's fleet {_no_such_type(instance, vehicle)}"
-    if design.fleet is not None and not any(row.number for row in design.fleet):
+    if has_no_vehicle(instance, design):
         yield "The design's fleet has no vehicle. Add one, or remove the fleet to use all of the scenario's vehicles."
+
+
+def _unstated_fleet(instance: Instance, design: Design) -> Iterator[str]:
+    """Yield an error unless the table of vehicles says how many vehicles with a standing cost each depot has."""
+    pools = [pool for pool in instance.fleet if pool.standing_cost and pool.number]
+    if any(pool.number == math.inf or (pool.depot is None and len(design.depots) > 1) for pool in pools):
+        yield (
+            "Vehicles have a standing cost, but the design does not say how many it keeps at each depot. "
+            "Give the design a fleet or routes, or let solve choose the fleet."
+        )
 
 
 def _no_such_type(instance: Instance, vehicle: str | None) -> str:
@@ -206,6 +219,19 @@ def fleet_of(instance: Instance, design: Design) -> Counter[tuple[str | None, st
     for depot, number, vehicle in design.fleet or ():
         counts[instance.vehicle_types[vehicle].id, depot] += int(number)
     return counts
+
+
+def pools_to_hire(instance: Instance, design: Design) -> tuple[Pool, ...]:
+    """Return the vehicles that a design may hire beside its fleet. A type that the fleet names is not among them."""
+    types = instance.vehicle_types
+    named = {types[row.vehicle].id for row in design.fleet or () if row.vehicle in types}
+    homes = (None, *dict(design.depots))
+    return tuple(pool for pool in instance.pools_for_hire if pool.id not in named and pool.depot in homes)
+
+
+def has_no_vehicle(instance: Instance, design: Design) -> bool:
+    """Tell whether a design has a fleet without any vehicle, and cannot hire one either."""
+    return design.fleet is not None and not (any(row.number for row in design.fleet) or pools_to_hire(instance, design))
 
 
 def forced_depot_conflicts(scenario: Scenario, design: Design) -> Iterator[str]:

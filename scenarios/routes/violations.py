@@ -20,7 +20,7 @@ from scenarios.model.operations import ON_TIME
 from scenarios.model.scenario import Scenario
 from scenarios.routes.departures import Outline, latest_end_of
 from scenarios.routes.excess import ROUNDING, DayTotals, excess_of
-from scenarios.routes.feasibility import exceeds, fleet_of
+from scenarios.routes.feasibility import exceeds, fleet_of, pools_to_hire
 from scenarios.routes.loads import by_route, depot_loads, peak_load, stop_loads, stop_pickups
 from scenarios.routes.remembering import once_per_design
 from scenarios.routes.timetable import Timetable, time_text
@@ -221,7 +221,10 @@ def overloaded_depot(scenario: Scenario, depot: str, load: float, size: float) -
 
 def _missing_vehicles(instance: Instance, design: Design) -> Iterator[Violation]:
     used = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in design.routes)
-    fleet = used if design.fleet is None else fleet_of(instance, design)
+    fleet = used
+    if design.fleet is not None:
+        for_hire = {pool.id for pool in pools_to_hire(instance, design)}
+        fleet = fleet_of(instance, design) + Counter({key: n for key, n in used.items() if key[0] in for_hire})
     for statement in shortages(instance.fleet, fleet):
         missing = missing_vehicles(instance.fleet, fleet)
         yield Violation("count", missing, fleet.total() - missing, statement)

@@ -54,6 +54,11 @@ VEHICLES = (
     ),
     Setting("max_volume", "The volume that one vehicle holds.", "volume"),
     Setting("vehicle_cost", "The cost of using one vehicle for a day.", MONEY),
+    Setting(
+        "standing_cost",
+        "The cost of keeping one vehicle for a day, such as its lease. It is paid whether the vehicle drives or not.",
+        MONEY,
+    ),
     Setting("distance_cost", "The cost of driving one unit of distance, such as one km.", "money per distance"),
     Setting("time_cost", "The cost of one unit of a vehicle's working time, such as the driver's wage.", PER_TIME),
     Setting(

@@ -6,6 +6,7 @@ WORLD = {
     "variance_factor": "variance of demand",
     "correlation": "correlation between customers",
     "vehicle_cost": "cost of a vehicle",
+    "standing_cost": "standing cost of a vehicle",
     "distance_cost": "cost per distance",
     "time_cost": "cost of working time",
     "unit_cost": "cost of shipping a unit",

@@ -17,7 +17,7 @@ from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.model.operations import Operations
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import with_pinned_pickups
-from scenarios.routes.feasibility import exceeds, fleet_of
+from scenarios.routes.feasibility import exceeds, fleet_of, pools_to_hire
 
 _KNOWN_ORDERS: dict[str, Any] = {
     "demand": "deterministic",
@@ -221,6 +221,7 @@ def fleet_shortcomings(scenario: Scenario, design: Design) -> list[str]:
     total = float(scenario.nominal.sum())
     found = list(shortages(instance.fleet, fleet_of(instance, design)))
     carried = instance.trips * sum(n * instance.vehicle_types[vehicle].capacity for _, n, vehicle in design.fleet)
+    carried += instance.trips * sum(pool.number * pool.capacity for pool in pools_to_hire(instance, design))
     if exceeds(total, carried):
         found.append(f"the design's fleet carries only {carried:g}, and the demand of an average day is {total:g}")
     elif exceeds(collected := float(scenario.ordering.nominal_pickups.sum()), carried):

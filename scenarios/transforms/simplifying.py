@@ -171,6 +171,7 @@ def _without_idle_fleet(scenario: Scenario) -> Scenario:
     limits = {name: getattr(only, name) if getattr(only, name) < math.inf else None for name in _LIMITS}
     rules = {name: only.rules.get(name) for name in RULES}
     costs = {"vehicle_cost": only.cost, "distance_cost": only.distance_cost, "co2_per_distance": only.co2_per_distance}
+    costs["standing_cost"] = only.standing_cost
     return _with_instance_fields(
         scenario, vehicles=(), return_to_depot=only.return_to_depot, **costs, **limits, **rules
     )
@@ -187,7 +188,7 @@ def _without_idle_clock(scenario: Scenario) -> Scenario:
     has_clock = timing.has_hours or timing.has_shifts or timing.plans_departures or timing.has_speed_profile
     if not (has_clock or instance.trips > 1):
         return scenario
-    are_free = all(pool.cost == 0 and pool.number == math.inf for pool in instance.fleet)
+    are_free = all(pool.cost + pool.standing_cost == 0 and pool.number == math.inf for pool in instance.fleet)
     depots = tuple(replace(depot, earliest=None) for depot in instance.depots)
     vehicles = tuple(replace(vehicle, earliest=None) for vehicle in instance.vehicles)
     scenario = replace(scenario, plan_departures=False, speed_profile=())

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from des.cost_to_serve import CustomerCost, cost_to_serve
 from des.forecast.interval import Forecast
+from des.hiring import FleetUse
 from des.results.days import Days
 from des.results.statistics import Estimate
 from des.results.summary import Summary
@@ -86,6 +87,7 @@ class Recommendation:
     `history` is (seconds, best cost).
     `forecast` is None without an order history, and `service_level` unless one was asked for.
     A design that `is_given` came from the user, and was only simulated.
+    `fleet_use` says how many vehicles the design keeps and hires. It is None without standing costs.
     """
 
     scenario: Scenario
@@ -105,6 +107,7 @@ class Recommendation:
     service_level: ServiceLevel | None
     proof: LowerBound | None = None
     is_given: bool = False
+    fleet_use: FleetUse | None = None
 
     @property
     def design(self) -> Design:

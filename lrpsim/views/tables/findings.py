@@ -12,7 +12,7 @@ from lrpsim.views.tables.forecast import record_sentence
 from lrpsim.views.tables.limits import missed_level
 from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.model.scenario import Scenario
-from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.own_fleet import lost_sale_prices
 
 _MOST_NAMED = 3
 _OVERTIME = ("closing", "shift_length")
@@ -109,7 +109,7 @@ def _exceeded_limits(scenario: Scenario, summary: Summary) -> Iterator[str]:
 
 def _undelivered_orders(scenario: Scenario, summary: Summary) -> Iterator[str]:
     """Report lost sales if there are many, or if the user has not chosen their price."""
-    prices = LostSales(scenario)
+    prices = lost_sale_prices(scenario)
     lost = 1 - summary.service["fill_rate"].value if summary.service else 0.0
     short_days = summary.daily.short_days.value if summary.daily else 0.0
     found = f"{percent(lost)} of demand is not delivered."

@@ -15,6 +15,7 @@ from lrpsim.views.tables.design import depot_section, fleet_phrase, route_sectio
 from lrpsim.views.tables.findings import solution_findings, warning_sections
 from lrpsim.views.tables.forecast import forecast_sections, history_warnings
 from lrpsim.views.tables.overview import cost_overview, sample_warnings, service_overview
+from lrpsim.views.tables.own_fleet import fleet_sentences
 from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.service_level import service_sentences
 from scenarios.demand.history.patterns import drift
@@ -77,16 +78,18 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     """Say which depots to open and which routes to drive."""
     design = solution.design
     daily = solution.summary.daily
+    fleet = fleet_sentences(solution.fleet_use)
     if solution.is_given:
         routes = "Its routes are planned each morning."
         if not daily:
             routes = f"It has {fleet_phrase(solution.scenario, design)}."
-        return f"This design was given. It opens {_depot_phrase(design)}.", routes
+        return f"This design was given. It opens {_depot_phrase(design)}.", routes, *fleet
     text = [f"Open {_depot_phrase(design)}."]
     if daily:
         text += _daily_routes_sentences(daily, design.time_margin)
     else:
         text.append(f"Drive {fleet_phrase(solution.scenario, design)}.")
+    text += fleet
     return (*text, *_unrouted_sentences(solution), *_size_sentences(solution), *_credibility_sentences(solution))
 
 

@@ -24,7 +24,7 @@ PERIODIC = {
     "customers": ("demand", "pickup", *SPREAD),
     "orders": ("quantity", "volume"),
     "depots": ("cost", "capacity"),
-    "vehicles": ("cost",),
+    "vehicles": ("cost", "standing_cost"),
 }
 _AMOUNTS = ("demand", "quantity", "pickup")
 _SURCHARGES = word_set("overtime waiting wait idle late lateness penalty delay holding storage inventory")

@@ -20,7 +20,7 @@ from scenarios.files.tables.unused import OF_BILLING, Unused
 _UNIT_WORDS = word_set(
     "unit units uom unidad unidade unite einheit eenheid period periodo periode per frequency basis currency"
 )
-_PRICED = ("cost", "unit_cost", "distance_cost", "time_cost")
+_PRICED = ("cost", "standing_cost", "unit_cost", "distance_cost", "time_cost")
 
 
 def apply_stated_units(table: Table) -> None:

@@ -82,7 +82,12 @@ _TOPICS = (
     Topic("depots", "a rule", (), word_set("vehicles trucks vans fleet docks loading minimum min"), "time"),
     Topic("customers depots", "a coordinate", ("lat", "lon"), word_set("lat latitude lon lng longitude")),
     Topic("vehicles", "a speed", ("speed",), word_set("speed"), "speed"),
-    Topic("vehicles", "a cost", ("cost", "distance_cost", "time_cost"), PRICES | word_set("hire rent lease")),
+    Topic(
+        "vehicles",
+        "a cost",
+        ("cost", "standing_cost", "distance_cost", "time_cost"),
+        PRICES | word_set("hire rent lease"),
+    ),
     Topic("vehicles", "a capacity", ("capacity",), word_set("cap capacity capacidad payload"), "amount"),
     Topic("vehicles", "where a vehicle starts", (), word_set("lat latitude lon lng longitude x y")),
     Topic("distances times", "a cost", (), PRICES | word_set("toll tolls fee")),

@@ -2,10 +2,15 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from lrpsim_jit import Array
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.documents import check_keys, validate
@@ -20,8 +25,9 @@ from scenarios.files.tables.columns import Ids, is_filled
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import VEHICLES, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.qualifiers import word_set, words
+from scenarios.files.tables.qualifiers import qualifiers, word_set, words
 from scenarios.files.tables.quantities import in_units
+from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
 from scenarios.files.tables.unused import NO, YES
@@ -32,7 +38,7 @@ from scenarios.settings_table.setting import TIME
 
 _PARAMETERS = (
     *("capacity", "cost", "distance_cost", "count", "max_duration", "max_distance"),
-    *(*RULES, "speed", "co2_per_distance"),
+    *(*RULES, "speed", "co2_per_distance", "standing_cost"),
 )
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
 _TYPE_HEADERS = word_set(f"{VEHICLES.fields['vehicle_type']} vehicle truck")
@@ -48,7 +54,7 @@ _OF_A_TYPE = word_set(
 def open_vehicles(source: Any, options: ReadOptions) -> Table:
     """Read the table of vehicles, leave out the rows that do not count, and settle which column has the ids."""
     named = options.named("vehicles")
-    find = with_prices(lambda row, suits: match(row, VEHICLES, named, suits), ("distance_cost", "time_cost"), named)
+    find = with_prices(partial(_match, named), ("distance_cost", "time_cost"), named)
     table = read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
     if header := provisional_column(table, "capacity"):
         reopened = open_vehicles(source, options.with_names("vehicles", {"capacity": header}))
@@ -66,6 +72,33 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
         elif "id" not in table:
             table.alias("plate", "id")
     return table
+
+
+def _is_long(period: str | None) -> bool:
+    return period not in (None, "day")
+
+
+def _match(named: Mapping[str, str], row: Row, suits: Suits) -> dict[str, list[int]]:
+    """Find the columns. Beside a cost per day, a cost for a longer period is the standing cost."""
+    found = match(row, VEHICLES, named, suits)
+    if "standing_cost" in (*found, *named):
+        return found
+    periodic = {k for k, cell in enumerate(row) if _is_long(qualifiers(str(cell)).period)}
+    costs = match([cell if k in periodic else "" for k, cell in enumerate(row)], VEHICLES, {}, suits).get("cost")
+    daily = match(["" if k in periodic else cell for k, cell in enumerate(row)], VEHICLES, named, suits).get("cost")
+    is_named = any(str(row[k]).strip() in named.values() for k in costs or ())
+    return found | {"cost": daily, "standing_cost": costs} if costs and daily and not is_named else found
+
+
+def _move_standing_costs(table: Table, columns: dict[str, Array]) -> None:
+    """Make a cost that is stated for a week, a month or a year part of the standing cost."""
+    period = table.qualifiers("cost").period if "cost" in table else None
+    if _is_long(period):
+        both = np.array([columns["cost"], columns["standing_cost"]])
+        columns["standing_cost"] = np.where(np.isnan(both).all(axis=0), np.nan, np.nansum(both, axis=0))
+        columns["cost"] = np.full(len(table), np.nan)
+        note = f"A cost per {period} is a standing cost: it is also paid on days on which the vehicle does not drive."
+        table.note(note, table.headers["cost"])
 
 
 def vehicle_names(table: Table | None) -> Names:
@@ -102,6 +135,7 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         for field in _PARAMETERS
     }
     columns["speed"] *= _speed_unit(table, instance)
+    _move_standing_costs(table, columns)
     shifts = zip(read_hours(table, instance.clock), _returns(table), strict=True)
     shifts_and_ends = [dict(zip(SHIFT_AND_END, (*hours, returns), strict=True)) for hours, returns in shifts]
     overrides = _set_by_type(table, instance)

@@ -38,7 +38,8 @@ ARRAYS = "arrays.npz"
 CUSTOM_POLICY = "custom"
 _FORMAT = "lrpsim-snapshot"
 _DISTRIBUTIONS = ("distribution", "pickup_distribution")
-_LATER_DEFAULTS = (("return_to_depot", True), ("co2_per_distance", 0))  # left out, so that data keeps its fingerprint
+# These are left out, so that data keeps its fingerprint.
+_LATER_DEFAULTS = (("return_to_depot", True), ("co2_per_distance", 0), ("standing_cost", 0))
 _READING: dict[str, Any] = {
     "settings": dict[str, Any],
     "measure": Literal["any", "weight", "volume", "both"],
@@ -122,7 +123,7 @@ def _stored_reading(described: dict[str, Any]) -> Reading:
 
 def _stated(fields: dict[str, Any], *others: str) -> dict[str, Any]:
     """Drop the optional fields that are None, so that data keeps its fingerprint when a release adds one."""
-    optional = (*RULES, "radius", "name", "speed", "co2_per_distance", *others)
+    optional = (*RULES, "radius", "name", "speed", "co2_per_distance", "standing_cost", *others)
     return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 

@@ -156,6 +156,7 @@ VEHICLES = _layout(
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
         "size cap maxvolume",
         "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost fixedfee",
+        "standing_cost": "standingcost standingcosts standingcharge ownershipcost leasecost leasingcost lease",
         "distance_cost": "distancecost costperdistance unitdistancecost variablecost",
         "count": "count number available numavailable numberavailable numberofvehicles fleetsize quantity qty",
         "depot": f"{_DEPOT} homedepot homedepotid startdepot startdepotid base home",
