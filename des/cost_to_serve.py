@@ -189,7 +189,8 @@ class _Stops:
         travel_time = self.scenario.timing.travel_time
         driving = travel_time(self._depot_nodes, self.nodes) + travel_time(self.nodes, self._depot_nodes)
         time = vehicle.pace * driving + _service_times(self.scenario, vehicle, self.nodes, self.amounts)
-        return vehicle.cost + vehicle.distance_cost * self.distances_alone + vehicle.time_cost * time
+        day_cost = vehicle.cost + vehicle.standing_cost
+        return day_cost + vehicle.distance_cost * self.distances_alone + vehicle.time_cost * time
 
     def _vehicle_shares(self, vehicle: Pool) -> Array:
         """Return the mean of each stop's share of a vehicle's load and its share of a vehicle's time.
@@ -235,5 +236,5 @@ class _Stops:
                 for measure in (instance.distance, scenario.timing.travel_time)
             )
             time = vehicle.pace * time + _service_times(scenario, vehicle, stops, scenario.ordering.handled[stops])
-            vehicle_cost = vehicle.cost if len(stops) == 1 else 0.0
+            vehicle_cost = vehicle.cost + vehicle.standing_cost if len(stops) == 1 else 0.0
             yield vehicle_cost + vehicle.distance_cost * distance + vehicle.time_cost * time

@@ -347,7 +347,8 @@ class Instance:
         """Return the cost of the route's vehicle and of its planned distance."""
         vehicle = self.vehicle_types[route.vehicle]
         nodes = np.array(self.driven_path(route))
-        return vehicle.cost + vehicle.distance_cost * float(self.distance(nodes[:-1], nodes[1:]).sum())
+        distance = float(self.distance(nodes[:-1], nodes[1:]).sum())
+        return vehicle.cost + vehicle.standing_cost + vehicle.distance_cost * distance
 
     def course(self, nodes: list[int]) -> Array:
         """Return the points of a line through these nodes, which follows the roads if there are any."""

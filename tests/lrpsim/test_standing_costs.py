@@ -1,5 +1,6 @@
 """Standing costs: what a design pays for the vehicles that it keeps, and how many of them `solve` keeps."""
 
+import csv
 from itertools import permutations, product
 from pathlib import Path
 
@@ -96,12 +97,16 @@ def test_each_day_pays_for_the_kept_vehicles_and_for_those_that_drive(standing_c
 def test_a_trace_has_the_standing_cost(tmp_path):
     days = lrpsim.simulate(leased(), TWO_OWN, 10, trace=tmp_path / "days.csv").days
     assert set(days.columns["vehicles"]) == {200}
-    assert lrpsim.read_trace(tmp_path / "days.csv").summary.vehicles == 200
+    with (tmp_path / "days.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["cost_kind"] == "vehicles"]
+    assert sum(float(row["cost"]) for row in rows) == 10 * 200
 
 
 def test_a_plan_pays_for_the_whole_fleet():
     design = Design(DEPOTS, (), fleet=(Vehicles("D", 2, "Own"),))
-    assert lrpsim.plan(leased(routes="daily"), design, {"A": 10}).total == pytest.approx(200 + 20)
+    assert lrpsim.plan(leased(routes="daily"), design, [{"customer": "A", "quantity": 10}]).total == pytest.approx(
+        200 + 20
+    )
 
 
 def test_a_design_must_say_which_vehicles_it_keeps():
@@ -153,7 +158,9 @@ def test_fixed_routes_with_idle_days_are_as_cheap_as_by_enumeration(chances, sta
     assert lrpsim.simulate(scenario, best_design(scenario), 50_000).summary.total == pytest.approx(least, rel=0.015)
 
 
-@pytest.mark.parametrize("standing_cost", [10, 60, 130, 185])
+@pytest.mark.parametrize(
+    "standing_cost", [60, *(pytest.param(cost, marks=pytest.mark.slow) for cost in (10, 130, 185))]
+)
 def test_the_fleet_for_daily_routes_is_the_best_by_enumeration(standing_cost):
     chances = (0.5, 0.5, 0.5)
     needs = [sum(orders) for orders in product((0, 1), repeat=len(chances))]  # each order fills a vehicle
