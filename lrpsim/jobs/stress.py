@@ -190,6 +190,8 @@ def _swept(
         policy=planned.policy,
         requested_policy=planned.requested_policy,
         controller=planned.controller,
+        dispatcher=planned.dispatcher,
+        processes=tuple(planned.processes),
         name=_run_name(scenario),
         design=_design_sentence(scenario, design),
         on_time=on_time(planned_days).value,

@@ -10,7 +10,7 @@ from des.results.statistics import Estimate
 from des.results.summary import ROUTINELY
 from lrpsim.views.formatting import amount, money, percent, sentence_list
 from lrpsim.views.records.ranges import Varied
-from lrpsim.views.summary_sentences import policy_sentence
+from lrpsim.views.summary_sentences import naming_processes, policy_sentence, with_dispatcher
 from scenarios.settings_table.world import WORLD, world_setting
 
 DEPOT_LOSS = "depot_loss"
@@ -115,6 +115,9 @@ class Sweeps(Varied):
     requested_policy: str | None
     controller: str | None
     """Whose fuzzy rules ran as planned: `default` or `own`. It is None if drivers asked no controller."""
+    dispatcher: str | None
+    processes: tuple[str, ...]
+    """The names of the user's processes."""
     name: str
     """The scenario's name, with that of its run folder."""
     design: str
@@ -220,8 +223,9 @@ class Sweeps(Varied):
 
     @property
     def policy_sentences(self) -> list[str]:
-        """Sentences that name the policy that ran, and the points at which another one ran."""
-        sentences = [policy_sentence(self.policy, self.requested_policy, self.controller) or ""] if self.policy else []
+        """Sentences that name the dispatcher, the processes, the policy, and the points at which another one ran."""
+        policy = policy_sentence(self.policy, self.requested_policy, self.controller)
+        sentences = list(filter(None, (naming_processes(self.processes), with_dispatcher(policy, self.dispatcher))))
         for other in sorted({point.policy for point in self.points if point.policy} - {self.policy}):
             places = self._places([point for point in self.points if point.policy == other])
             sentences.append(f"They refill by the policy {other!r} {places}.")
