@@ -1,6 +1,7 @@
 """The Gymnasium environment: its episodes, masks, forks, traces and agents."""
 
 import warnings
+from copy import deepcopy
 
 import numpy as np
 import pytest
@@ -241,9 +242,25 @@ def test_an_agent_costs_the_same_in_a_comparison_as_in_the_environment(actions):
     assert result.entries["agent"][1].tolist() == totals != result.entries["reactive"][1].tolist()
 
 
+def test_an_agent_with_all_actions_is_refused_on_a_design_with_other_depots():
+    scenario = scenario_of([(0, 10, 4)], [(0, 0, 99, 0), (5, 0, 99, 0)])
+    here, there = (lrpsim.Design((lrpsim.OpenDepot(id_, 99),), (lrpsim.Route(id_, ["1"]),)) for id_ in ("D1", "D2"))
+    agent = lrpsim.make_env(scenario, here).as_policy(lambda observation, mask: 0)
+    driven = lrpsim.load(scenario, dispatcher=agent)
+    assert lrpsim.replay(driven, here, 0).total == 20
+    with pytest.raises(lrpsim.InputError, match="other open depots"):
+        lrpsim.replay(driven, there, 0)
+
+
+def test_an_environment_can_be_copied_between_episodes():
+    env = lrpsim.make_env(*line())
+    assert play(deepcopy(env), planned, seed=1) == play(env, planned, seed=1)
+
+
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
+        (lambda env: (env.reset(), deepcopy(env)), "Use fork"),
         (lambda env: env.step(0), "Call reset first"),
         (lambda env: env.reset(options={"day": 1}), "only option"),
         (lambda env: env.reset(options={"replication": -1}), "whole number"),

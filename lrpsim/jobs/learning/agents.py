@@ -23,6 +23,9 @@ class AgentPolicy:
         self._encoding = encoding
         self._takes_masks = hasattr(agent, "predict") and "action_masks" in inspect.signature(agent.predict).parameters
 
+    def start_day(self, state: State) -> None:
+        self._encoding.check_fits(state)
+
     def decide(self, state: State) -> Action | None:
         encoding = self._encoding
         if not encoding.is_asked(state):

@@ -60,6 +60,9 @@ class RestockingEncoding:
         """What each action's number stands for."""
         return "drive on", Restock()
 
+    def check_fits(self, state: State) -> None:
+        """Raise InputError if the numbers would mean something else on this day. These two mean the same everywhere."""
+
     def is_asked(self, state: State) -> bool:
         """Tell whether the agent makes this decision. The others follow the plan."""
         return state.asks_policy
@@ -131,6 +134,13 @@ class FullEncoding(RestockingEncoding):
     @cached_property
     def meanings(self) -> tuple[Action | str, ...]:
         return self._actions
+
+    def check_fits(self, state: State) -> None:
+        if list(state.depots) != self._depot_ids or list(state.expected) != self._ids:
+            raise InputError(
+                "Its environment has other customers or other open depots, so its actions would mean something else "
+                'here. Train an agent for this design, or train one with actions="restock".'
+            )
 
     def is_asked(self, state: State) -> bool:
         return True

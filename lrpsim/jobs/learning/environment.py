@@ -54,6 +54,11 @@ class DayEnv(gymnasium.Env[Array, Any]):
         self._has_ended = False
         self._is_fork = False
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "DayEnv":
+        if self._episode is not None and not self._has_ended:
+            raise InputError("A day that is under way cannot be copied. Use fork(seed), which draws a fresh future.")
+        return DayEnv(self._driven, self._encoding)
+
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, Info]:
         """Begin a day, and run it to its first decision.
 
