@@ -100,7 +100,9 @@ def _idle_for_demand(scenario: Scenario) -> Iterator[Idle]:
     kinds = {scenario.demand} if scenario.demand else models
     if not kinds & {"stochastic", "fuzzy", "hybrid"}:
         remedy = "Set demand to one of these, or remove variability."
-        if scenario.ordering.is_uncertain:
+        if scenario.demand_model is not None:
+            remedy = "Change your demand model to make demand vary more or less."
+        elif scenario.ordering.is_uncertain:
             remedy = "To make your own demand vary more or less, use variance_factor instead."
         reason = f"it is only for the paper's kinds of demand (demand = stochastic, hybrid or fuzzy). {remedy}"
         yield Idle("variability", reason, ("demand", "orders", "demand_model"))

@@ -100,13 +100,23 @@ class DemandTable:
                 f"Your demand model {self.name} failed with {type(error).__name__}: {error}. It is called with one "
                 "argument, which is a NumPy random generator."
             ) from error
-        demands = _as_numbers(returned)
+        demands = _as_numbers(_in_the_order_of(self.ids, returned))
         if demands is None or demands.shape != (len(self.ids),):
             raise InputError(
                 f"Your demand model {self.name} returned {_in_words(returned, demands)}. It must return one day's "
-                f"demands as a list of {len(self.ids):,} numbers, in the order of the table of customers."
+                f"demands as a list of {len(self.ids):,} numbers, in the order of the table of customers, or as a "
+                "dict with each customer's id."
             )
         return demands
+
+
+def _in_the_order_of(ids: Sequence[str], returned: Any) -> Any:
+    """Return the values of a dict or a pandas Series by the customers' ids, if those are its labels."""
+    is_numbered_from_zero = getattr(getattr(returned, "index", None), "start", None) == 0  # a Series without labels
+    if not hasattr(returned, "items") or is_numbered_from_zero:
+        return returned
+    by_id = {str(label): demand for label, demand in returned.items()}
+    return [by_id[id_] for id_ in ids] if by_id.keys() == set(ids) else returned
 
 
 def _as_numbers(returned: Any) -> Array | None:

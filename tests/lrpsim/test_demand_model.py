@@ -10,6 +10,7 @@ import lrpsim
 from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
+from scenarios.demand.own_model import DemandTable
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
@@ -109,13 +110,34 @@ def test_later_orders_are_driven_and_the_model_is_kept():
     assert lrpsim.simulate(scenario, design, 50).summary.worst == 40
 
 
+def test_demands_that_are_labelled_with_ids_go_to_those_customers():
+    pd = pytest.importorskip("pandas")
+    for demands in ({"2": 3, "1": 7}, pd.Series({"2": 3, "1": 7}), pd.Series({2: 3, 1: 7}), pd.Series([7, 3])):
+        table = DemandTable(lambda rng, demands=demands: demands, "labelled", ["1", "2"])
+        assert table.days(0, 0, 0, 1).tolist() == [[7, 3]]
+
+
+def test_a_stress_test_names_the_dispatcher_and_the_processes():
+    def calm(day):
+        yield day.env.timeout(1)
+
+    scenario = pair(opposite, dispatcher="replan", processes=[calm])
+    found = lrpsim.stress(scenario, design_of(scenario, "1 2"), sweeps={"growth": [1.1]}, replications=2, workers=1)
+    assert "The dispatcher 'replan' decides" in str(found) and "your own events from 'calm'" in str(found)
+
+
+def test_variability_is_refused_with_advice_that_can_be_followed():
+    with pytest.raises(lrpsim.InputError, match="Change your demand model"):
+        lrpsim.load(pair(opposite), variability=2)
+
+
 @pytest.mark.parametrize(
     ("model", "message"),
     [
         (lambda rng: [1, 2, 3], "a list of length 3.*2 numbers"),
         (lambda rng: 5, "returned 5"),
         (lambda rng: None, "returned None"),
-        (lambda rng: {"1": 2, "2": 3}, "in the order of the table"),
+        (lambda rng: {"1": 2, "3": 3}, "each customer's id"),
         (lambda rng: ["1", "2"], "must return"),
         (lambda rng: [[1], [2, 3]], "must return"),
         (lambda rng: np.ones((3, 2)), r"shape \(3, 2\)"),
