@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,11 +25,10 @@ from scenarios.routes.violations import overloads
 from scenarios.transforms.mornings import Network, with_trip_limit
 from scenarios.transforms.simplifying import restated, simplified
 
-_PARAMETERS = Parameters(hot=1.0, warm=0.6, cold=0.05)
 _BY_MOVES = {
-    "small": _PARAMETERS,
+    "small": Parameters(hot=1.0, warm=0.6, cold=0.05),
     # A day's run is short. It gains from removing more orders at once, and from staying close to feasible routes.
-    "large": replace(_PARAMETERS, cold=0.15, mean_removed=10.0, vehicle_share=0.75, penalty=12.0),
+    "large": Parameters(hot=1.0, warm=0.9, cold=0.15, mean_removed=10.0, vehicle_share=0.75, penalty=12.0),
 }
 LEAST_ORDERS = 20  # a day with fewer orders gets the moves for this many, which take hardly any time
 MASTER_EFFORT = 5  # times a day's effort
@@ -87,6 +85,7 @@ class Planner:
         self._scenario = scenario
         self._design = design
         self._effort = effort
+        self._parameters = _BY_MOVES[scenario.daily_moves]
         self.network = Network(with_own_fleet(scenario, design), design.depots)
         self.pickups = planned_pickups(scenario)
         self._orders = np.full(len(self.pickups), math.inf)
@@ -95,19 +94,21 @@ class Planner:
     @cached_property
     def master(self) -> DayPlan:
         """The plan for mean demands, from which the search for every other day starts."""
-        return self._plan(self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, _PARAMETERS.hot)
+        return self._plan(
+            self._scenario.nominal, self._design.routes, MASTER_EFFORT * self._effort, self._parameters.hot
+        )
 
     def plan(self, orders: Array, unit_volumes: Array | None = None) -> DayPlan:
         """Plan a day. Without `unit_volumes`, each order has its customer's usual volume per unit."""
         planner = self
         if unit_volumes is not None:
             planner = Planner(with_unit_volumes(self._scenario, unit_volumes), self._design, self._effort)
-        return planner._plan(orders, self.master.routes, self._effort, _PARAMETERS.warm)
+        return planner._plan(orders, self.master.routes, self._effort, self._parameters.warm)
 
     def work_for(self, orders: Array) -> int:
         """Plan a day from nothing, and return the work that it took, in moves of the plain annealer."""
         planner = self._for_a_day(orders)
-        planner._plan_as_ordered(self._wanted(orders), (), self._effort, _PARAMETERS.hot)
+        planner._plan_as_ordered(self._wanted(orders), (), self._effort, self._parameters.hot)
         return planner._work - self._work
 
     def _for_a_day(self, orders: Array) -> "Planner":
@@ -135,7 +136,7 @@ class Planner:
         if not found.is_feasible and margin is not None:
             found = self._anneal(wanted, found.routes, effort, temperature, None)
         if not found.is_feasible and not exceeds(float(wanted.sum()), self.network.goods):
-            found = self._anneal(wanted, found.routes, _LAST_TRY_EFFORT * effort, _PARAMETERS.hot, None)
+            found = self._anneal(wanted, found.routes, _LAST_TRY_EFFORT * effort, self._parameters.hot, None)
         plan = DayPlan(found.routes, wanted) if found.is_feasible else self._with_less(wanted, found, effort)
         return plan._replace(routes=restated(Design((), plan.routes), self._scenario).routes)
 
@@ -149,13 +150,13 @@ class Planner:
             carried = _scattered(reduced, carried)
             cuts += 1
             may_have_room = cuts > 1 or not is_minimal
-            found = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, None)
+            found = self._anneal(carried, found.routes, effort, self._parameters.warm, None)
         if may_have_room:
             most_cut_first = np.argsort(carried - wanted, kind="stable")[: np.count_nonzero(carried < wanted)]
             for node in most_cut_first[:_MOST_RESTORED_ORDERS].tolist():
                 carried, found = self._with_more(node, wanted[node], carried, found, effort)
         if self._design.time_margin is not None:
-            trial = self._anneal(carried, found.routes, effort, _PARAMETERS.warm, self._design.time_margin)
+            trial = self._anneal(carried, found.routes, effort, self._parameters.warm, self._design.time_margin)
             found = trial if trial.is_feasible else found
         return DayPlan(found.routes, carried)
 
@@ -174,7 +175,7 @@ class Planner:
             more = carried.copy()
             more[node] = min(order, carried[node] + extra)
             if exceeds(more[node], carried[node] + _NEGLIGIBLE_SHARE * order):
-                trial = self._anneal(more, found.routes, effort, _PARAMETERS.warm, None)
+                trial = self._anneal(more, found.routes, effort, self._parameters.warm, None)
                 if trial.is_feasible:
                     return more, trial
         return carried, found
@@ -200,9 +201,7 @@ class Planner:
             plan = Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR)
             moves = effort * max(LEAST_ORDERS, problem.customers)
             self._work += _FLEET_MOVE_WORK * moves + _FLEET_RUN_WORK if isinstance(problem, FleetProblem) else moves
-            annealer = build_annealer(
-                problem, Model(scenario), _BY_MOVES[self._scenario.daily_moves], Budget(None, None)
-            )
+            annealer = build_annealer(problem, Model(scenario), self._parameters, Budget(None, None))
             plan = annealer.nearest(plan, moves, temperature, self._scenario.seed)
             found = restated(Design(self.network.opened, problem.named(plan.tour)), stated)
             # A split delivery fills whichever vehicle it gets, so it may take more from its depot than was assumed.
