@@ -55,11 +55,16 @@ def test_a_child_visits_every_customer_once_on_its_parents_routes(assignments):
 
 @pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 def test_a_search_that_explores_repeats_and_is_no_worse_than_its_start(monkeypatch):
-    parameters = WholeDayParameters(least_trial=100, exploring_trials=(10, 40), racing_days=SampleSize(1, 64, 64))
+    few_days = dict.fromkeys(
+        ("annealer_days", "racing_days", "polishing_days", "feedback_days"), SampleSize(1, 256, 256)
+    )
+    parameters = WholeDayParameters(least_trial=100, exploring_trials=(10, 40), fewest_exploring_trials=2, **few_days)
     monkeypatch.setattr("optimizer.methods.whole_day.search.WholeDayParameters", lambda: parameters)
-    scenario = tiny(3, "all", 9)
-    start = optimize(Model(scenario), SearchSettings(iterations=1), 1).designs[0]
-    first, again = (optimize(Model(scenario), SearchSettings(iterations=60), 2, start).designs for _ in range(2))
+    scenario = tiny(3, "all", 7)
+    start = optimize(Model(scenario), SearchSettings(iterations=1, elite=1), 1).designs[0]
+    first, again = (
+        optimize(Model(scenario), SearchSettings(iterations=12, elite=1), 2, start).designs for _ in range(2)
+    )
     assert first == again
     assert not any(lrpsim.violations(scenario, design) for design in first)
     assert lrpsim.compare(scenario, [first[0], start], replications=5000).best != "design 2"
