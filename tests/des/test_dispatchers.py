@@ -152,6 +152,8 @@ def test_the_policy_decides_on_a_new_order_as_if_it_had_been_planned(policy):
         ((Reroute(["1"], 3),), "no such vehicle"),
         ((Wait(6), Reroute(["1"], 2)), "on its way home"),
         ((True,), "not an action"),
+        ((GoHome,), "Add brackets"),
+        ((Reroute({"1", "2"}),), "has no order"),
     ],
 )
 def test_an_impossible_action_names_the_day_the_vehicle_and_the_reason(actions, reason):
@@ -284,6 +286,8 @@ def test_a_process_closes_a_depot():
         (lambda day: day.close_depot("D9", 1), "unknown depot"),
         (lambda day: day.slow_down(0.5, 1), "give 2"),
         (lambda day: day.when("crash"), "crash"),
+        (lambda day: day.when("arrive", vehicle="1"), "Give a number from 1 to 2"),
+        (lambda day: day.when("arrive", node="9"), "no customer or depot"),
         (lambda day: 1 / 0, "ZeroDivisionError"),
     ],
 )

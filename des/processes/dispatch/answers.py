@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, get_args
 
 from des.processes import actions as errands
 from des.processes.dispatch.vehicle import DispatchedVehicle, Errand
@@ -50,6 +50,8 @@ def answer(vehicle: DispatchedVehicle, action: object, vehicles: Sequence[Dispat
             vehicle.commit_to(vehicle.errand if isinstance(vehicle.errand, errands.GoHome) else errands.GoHome())
         case Reroute():
             _reroute(vehicle, action.stops, _vehicle_numbered(action.vehicle, vehicle, vehicles))
+        case type() if action in get_args(Action):
+            raise ImpossibleError(f"that is a class, and not an action. Add brackets, as in {action.__name__}(...).")
         case _:
             raise ImpossibleError(
                 "that is not an action. Return None, or one of lrpsim.Visit(customer), Restock(), Skip(customer), "
@@ -116,7 +118,9 @@ def _skip(vehicle: DispatchedVehicle, stop: Stop) -> None:
 def _wait(vehicle: DispatchedVehicle, duration: object) -> None:
     if not isinstance(duration, Real) or isinstance(duration, bool) or not 0 < float(duration) < _LONGEST_WAIT:
         advice = " To end the vehicle's day, use GoHome()." if duration == math.inf else ""
-        raise ImpossibleError(f"a wait needs a finite duration above 0. Give such a number.{advice}")
+        raise ImpossibleError(
+            f"a wait needs a finite duration above 0 and below {_LONGEST_WAIT:g}. Give such a number.{advice}"
+        )
     _log(vehicle, "wait", duration=float(duration))
     vehicle.answer = float(duration)
 
@@ -124,6 +128,8 @@ def _wait(vehicle: DispatchedVehicle, duration: object) -> None:
 def _reroute(asked: DispatchedVehicle, customers: object, vehicle: DispatchedVehicle) -> None:
     if isinstance(customers, str) or not isinstance(customers, Iterable):
         raise ImpossibleError("its stops are not a list. Give a list of customers' ids.")
+    if isinstance(customers, set | frozenset):
+        raise ImpossibleError("its stops are a set, which has no order. Give a list of customers' ids.")
     if not vehicle.takes_stops:
         raise ImpossibleError(f"vehicle {vehicle.number} has ended its day, or is on its way home. Choose another.")
     stops = []

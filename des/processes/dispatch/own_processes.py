@@ -87,13 +87,17 @@ class Day:
         """
         vehicles = self._live.vehicles
         duration = _checked("break_down", "duration", duration, 0, may_be_infinite=False)
-        # While a search compares designs, some of them may have fewer vehicles than the one that it will report.
-        may_be_missing = self._live.facts.itinerary.has_known_orders or self._live.day.stream != Stream.REPORT
-        if not isinstance(vehicle, Integral) or vehicle < 1 or (vehicle > len(vehicles) and not may_be_missing):
-            raise InputError(f"break_down got the vehicle {vehicle!r}. Give a number from 1 to {len(vehicles)}.")
+        self._check_vehicle("break_down", vehicle)
         if duration and vehicle <= len(vehicles) and not self._live.day.changes.removes("breakdown", int(vehicle)):
             insort(vehicles[vehicle - 1].road.breakdowns, Disruption(self.env.now, duration))
             vehicles[vehicle - 1].hear_news()
+
+    def _check_vehicle(self, method: str, vehicle: int) -> None:
+        vehicles = self._live.vehicles
+        # While a search compares designs, some of them may have fewer vehicles than the one that it will report.
+        may_be_missing = self._live.facts.itinerary.has_known_orders or self._live.day.stream != Stream.REPORT
+        if not isinstance(vehicle, Integral) or vehicle < 1 or (vehicle > len(vehicles) and not may_be_missing):
+            raise InputError(f"{method} got the vehicle {vehicle!r}. Give a number from 1 to {len(vehicles)}.")
 
     def close_depot(self, depot: str, duration: float) -> None:
         """Begin an outage. The depot loads no vehicle until it is over.
@@ -156,11 +160,16 @@ class Day:
             **fields: Values that the event must have, as in `vehicle=2`.
 
         Raises:
-            InputError: If there is no such kind or field.
+            InputError: If there is no such kind, field, vehicle or place.
         """
         check_choice("kind", kind, KINDS)
         for name in fields:
             check_choice("the field of an event", name, Event._fields)
+        if fields.get("vehicle") is not None:
+            self._check_vehicle("when", fields["vehicle"])
+        for name in ("node", "target"):
+            if fields.get(name) is not None:
+                self._live.facts.node_of(fields[name])
         signal = self.env.event()
         self._listeners.waiting.append(({"event": kind, **fields}, signal))
         return signal

@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
+from scenarios.errors import InputError
+
 
 class DepotId(str):
     """A depot's id. It is ordinary text, but `State.distance` can tell it from a customer's id that is spelt alike."""
@@ -125,7 +127,12 @@ class Distribution(NamedTuple):
 
         Args:
             level: A probability from 0 to 1. Give `state.rng.random()` to draw an order.
+
+        Raises:
+            InputError: If the level is not between 0 and 1.
         """
+        if not 0 <= level <= 1:
+            raise InputError(f"quantile got the level {level!r}. Give a probability from 0 to 1.")
         above = bisect_left(self.levels, level)
         if above in (0, len(self.levels)):
             return self.values[min(above, len(self.levels) - 1)]
