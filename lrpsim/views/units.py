@@ -27,7 +27,10 @@ _NO_UNITS = Units()
 _SHOWN = ContextVar("units", default=_NO_UNITS)
 
 
-def units_of(scenario: "Scenario") -> Units:
+def units_of(scenario: "Scenario | None") -> Units:
+    """Return a scenario's units. A trace that is replayed without its scenario has none."""
+    if scenario is None:
+        return _NO_UNITS
     instance = scenario.instance
     travel = instance.travel
     is_in_km = travel.geographic and (travel.distances is None or travel.roads is not None)
