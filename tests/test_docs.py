@@ -100,7 +100,8 @@ def test_every_field_of_a_scenario_and_its_places_is_in_the_reference():
     from scenarios.model.scenario import Scenario
 
     names = {field.name for kind in (Scenario, Customer, Depot) for field in fields(kind)}
-    assert {name for name in names if f"`{name}`" not in API} == {"distribution", "model"}  # these two are private
+    private = {"distribution", "pickup_distribution", "model"}
+    assert {name for name in names if f"`{name}`" not in API} == private
 
 
 @pytest.mark.parametrize("name", ["api.md", "commands.md", "scenario.md"])
