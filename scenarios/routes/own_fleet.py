@@ -57,7 +57,8 @@ def with_own_fleet(scenario: Scenario, design: Design) -> Scenario:
     The vehicles that the design may hire stay as they are.
     """
     instance = scenario.instance
-    design = with_stated_fleet(instance, design)
+    if design.routes:
+        design = with_stated_fleet(instance, design)
     if design.fleet is None:
         return scenario
     counts: dict[tuple[str, str | None], float] = {

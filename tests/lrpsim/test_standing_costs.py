@@ -116,6 +116,12 @@ def test_a_design_must_say_which_vehicles_it_keeps():
         lrpsim.simulate(with_chances((0.5,), 100, routes="daily"), network, 10)
 
 
+def test_daily_routes_need_no_count_of_own_vehicles_if_the_design_has_a_fleet():
+    design = Design(DEPOTS, (), fleet=(Vehicles("D", 1, "Own"),))
+    days = lrpsim.simulate(with_chances((0.5,), 100, routes="daily"), design, 20, workers=2).days
+    assert set(days.columns["vehicles"]) == {100, 110}
+
+
 def test_a_design_may_hire_all_its_vehicles():
     design = Design(DEPOTS, (), fleet=())
     assert lrpsim.backtest(leased(routes="daily"), design).summary.vehicles == pytest.approx(200 + 200 / 5)
