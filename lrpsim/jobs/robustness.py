@@ -12,7 +12,7 @@ from optimizer.selection import Elite
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import cheapest_size, opening_cost
-from scenarios.routes.lost_sales import LostSales
+from scenarios.routes.own_fleet import lost_sale_prices
 
 _MOST_RESERVES = 4  # that are priced one by one
 
@@ -62,7 +62,7 @@ def _purchase(
     def saved(*names: str) -> float:
         return sum(float(other.columns[name].mean() - ours.columns[name].mean()) for name in names)
 
-    lost = saved("lost") * LostSales(scenario).per_unit
+    lost = saved("lost") * lost_sale_prices(scenario).per_unit
     parts = {
         "lost sales": lost,
         "lateness and overtime": saved("penalty") - lost,

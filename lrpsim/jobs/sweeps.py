@@ -17,6 +17,7 @@ from scenarios.model.design import Design
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import with_pinned_demands
+from scenarios.routes.feasibility import has_no_vehicle
 from scenarios.settings_table.world import WORLD, world_setting
 
 _DIGITS = 10  # so that a multiple of a value that equals another is swept once
@@ -164,6 +165,5 @@ def without_depot(instance: Instance, design: Design, lost: str) -> Design | Non
     free = {pool.id for pool in instance.fleet if pool.depot is None and pool.number}
     kept = (row for row in design.fleet or () if row.depot != lost or instance.vehicle_types[row.vehicle].id in free)
     fleet = design.fleet and tuple(row._replace(depot=heir) if row.depot == lost else row for row in kept)
-    if fleet is not None and not any(row.number for row in fleet):
-        return None
-    return Design(depots, tuple(routes), time_margin=design.time_margin, fleet=fleet)
+    left = Design(depots, tuple(routes), time_margin=design.time_margin, fleet=fleet)
+    return None if has_no_vehicle(instance, left) else left

@@ -28,6 +28,8 @@ _FIRST_DAYS_END = 0.4  # the share of the budget by which the search on few days
 _COVERED_DAYS = (0.8, 1.0, 0.5)  # a first fleet is large enough for such a share of days
 _LEAST_TRIALS = 24  # in each local search, however few the iterations
 _MOST_FINALISTS = 4
+# The shares of a day's cost that may be due to luck in planning, after the first days and in the final.
+_SCREENING_LEEWAY = 0.005
 _LEEWAY = 0.001
 
 
@@ -119,11 +121,12 @@ class _FleetSearch:
         neighbours = self._neighbours(best.plans.design)
         while trials < _LEAST_TRIALS or self._budget.used < until:
             design = next(neighbours, None)
-            runner = design and self._simulate(design, days)
-            if not runner:
+            runner = design and self._simulate(design, _FIRST_DAYS)
+            if not (design and runner):
                 break
             trials += 1
-            if _score(runner) < _score(best) - 1e-9:
+            is_close = runner in self._race.contenders([best, runner], _SCREENING_LEEWAY)
+            if is_close and self._simulate(design, days) and _score(runner) < _score(best) - 1e-9:
                 best = runner
                 neighbours = self._neighbours(best.plans.design)
         return best
