@@ -123,11 +123,13 @@ def _with_idle_days_paid(
     """Improve and rank the elite by their true costs. The search took a vehicle that stays at home to be free."""
     budget = workers.budget
     objective = model.of_the_objective if model.scenario.plans_by_credibility else model
-    starts = [design for design in (*elite.designs, elite.deterministic) if is_feasible(model.scenario, design)]
+    starts = [*elite.designs, *([elite.deterministic] if is_feasible(model.scenario, elite.deterministic) else [])]
+    budget.history.clear()
     improved = with_fewer_idle_vehicles(objective, settings, budget, starts)
     incumbents = [start] if start is not None and may_be_kept(model.scenario, start) else []
     designs = ranked(objective, settings, [*improved, *starts], incumbents, workers.count, budget.interrupted)
-    return replace(elite, designs=designs, history=(), seconds=budget.in_all, interrupted=budget.interrupted)
+    history = tuple(budget.history)
+    return replace(elite, designs=designs, history=history, seconds=budget.in_all, interrupted=budget.interrupted)
 
 
 def _optimize_for_daily_routes(

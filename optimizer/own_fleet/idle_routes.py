@@ -47,6 +47,7 @@ def with_fewer_idle_vehicles(
 
     improved = []
     for best in sorted(designs, key=cost):
+        budget.record(cost(best))
         neighbours = _neighbours(scenario, best)
         while not budget.expired and (len(costs) < _LEAST_TRIALS or budget.used < 1):
             budget.report("choosing the vehicles to keep")
@@ -56,6 +57,7 @@ def with_fewer_idle_vehicles(
             is_cheaper = not any(defects(scenario, design)) and cost(design) < cost(best) - 1e-9
             if is_cheaper and is_feasible(scenario, design):
                 best = design
+                budget.record(cost(best))
                 neighbours = _neighbours(scenario, best)
         improved.append(best)
     return improved

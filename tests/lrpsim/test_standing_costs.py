@@ -58,6 +58,7 @@ def test_solve_keeps_one_truck_and_hires_on_fridays():
     solution = lrpsim.solve(leased(), replications=4000, workers=1)
     assert set(solution.design.routes) == set(ONE_OWN.routes)
     assert solution.summary.vehicles == pytest.approx(140, abs=4)
+    assert solution.history[-1][1] == pytest.approx(solution.summary.total, rel=0.05)
     use = solution.to_dict()["fleet_use"]
     assert use["kept"] == [{"depot": "D", "vehicle": "Own", "number": 1, "cost": 100}]
     assert use["hire_days"] == pytest.approx(0.2, abs=0.02)
