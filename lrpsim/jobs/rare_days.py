@@ -38,6 +38,7 @@ _EVENTS = {
     "breakdown": ("a breakdown", "a breakdown of vehicle {vehicle}"),
     "detour": ("a refill", "a refill on route {vehicle}"),
     "round_trip": ("a refill", "a refill on route {vehicle}"),
+    "slow_down": ("a slow-down of traffic", "a slow-down of traffic"),
     "late": ("a late order", "a late order"),
     "lost_sale": ("an order that is not delivered in full", "an order that is not delivered in full"),
 }
@@ -154,13 +155,18 @@ def _likeness(driven: DrivenDesign, replications: list[int]) -> Likeness:
     logs = [run.events() for run in rare_runs]
     traits = _traits(logs, [run.events() for run in usual_runs])
 
-    rare, usual = (statistics.mean(np.array([sum(run.demands) for run in runs])) for runs in (rare_runs, usual_runs))
-    differs = usual.value > 0 and (is_above(rare.low, usual.high) or is_above(usual.low, rare.high))
-    more_demand = rare.value / usual.value - 1 if differs and len(logs) > 1 else None
+    more_demand = _surplus([run.demands for run in rare_runs], [run.demands for run in usual_runs])
+    more_pickups = _surplus([run.pickups for run in rare_runs], [run.pickups for run in usual_runs])
     source = f"This is the average over {len(logs):,} of these days."
-    return Likeness(
-        len(logs), traits, more_demand, tail_section("What makes such days expensive", logs, source, model.scenario)
-    )
+    causes = tail_section("What makes such days expensive", logs, source, model.scenario)
+    return Likeness(len(logs), traits, more_demand, more_pickups, causes)
+
+
+def _surplus(rare_days: list[Sequence[float]], usual_days: list[Sequence[float]]) -> float | None:
+    """Return the share by which the rare days' total amount exceeds the usual one, or None if it may be chance."""
+    rare, usual = (statistics.mean(np.array([float(sum(day)) for day in days])) for days in (rare_days, usual_days))
+    differs = is_above(rare.low, usual.high) or is_above(usual.low, rare.high)
+    return rare.value / usual.value - 1 if differs and usual.value > 0 and len(rare_days) > 1 else None
 
 
 def _traits(rare: list[list[Event]], usual: list[list[Event]]) -> tuple[Trait, ...]:

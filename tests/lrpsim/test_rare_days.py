@@ -85,3 +85,24 @@ def test_the_command_prints_the_estimate_and_the_day_to_replay(cli, run_folder):
     assert f"--replication {found['exceedance']['replication']}" in cli("simulate", run_folder, *flags).stdout
     assert "If you mean 99.9%, write 0.999" in cli("simulate", run_folder, "--quantile", 99.9, code=2).stderr
     assert "has no effect" in cli("simulate", run_folder, "--time-limit", 5, code=2).stderr
+
+
+def test_large_pickups_set_the_expensive_days_apart():
+    """The day costs 17 and the pickup, whose mean is 4."""
+    customers = [{"id": "A", "x": 3, "y": 4, "pickup": 4}]
+    depots = [{"id": "D", "x": 0, "y": 0, "capacity": 1000, "cost": 7}]
+    scenario = lrpsim.load(customers, depots, capacity=100, demand="poisson", unit_cost=1)
+    result = lrpsim.simulate(scenario, one_customer()[1], 2000, exceeds=25)
+    found = result.exceedance.to_dict()
+    assert found["more_demand"] is None and "total pickups are about" in str(result)
+    assert found["more_pickups"] == pytest.approx(stats.poisson(4).expect(lb=9, conditional=True) / 4 - 1, abs=0.5)
+
+
+def test_a_slow_down_sets_the_expensive_days_apart():
+    def jam(day):
+        yield day.env.timeout(1)
+        if day.rng.random() < 0.2:
+            day.slow_down(2, duration=100)
+
+    result = lrpsim.simulate(*one_customer(time_cost=1, processes=[jam]), 100, exceeds=28, workers=1)
+    assert result.exceedance.likeness.traits[0][:2] == ("a slow-down of traffic", 1)

@@ -16,11 +16,15 @@ class Trait(NamedTuple):
 
 
 class Likeness(NamedTuple):
-    """What `days` of the expensive days have in common. `more_demand` is a share of the usual total demand."""
+    """What `days` of the expensive days have in common.
+
+    `more_demand` and `more_pickups` are shares of the usual totals. Each is None if the days do not clearly differ.
+    """
 
     days: int
     traits: tuple[Trait, ...]
     more_demand: float | None
+    more_pickups: float | None
     causes: Section
 
 
@@ -62,5 +66,5 @@ class Exceedance:
         recorded = self.recorded and self.recorded._asdict() | {"probability": self.recorded.probability._asdict()}
         found = {name: value for name, value in vars(self).items() if name != "likeness"}
         traits = [trait._asdict() for trait in self.likeness.traits] if self.likeness else []
-        more_demand = self.likeness and self.likeness.more_demand
-        return found | {"years": self.years, "recorded": recorded, "in_common": traits, "more_demand": more_demand}
+        amounts = {name: self.likeness and getattr(self.likeness, name) for name in ("more_demand", "more_pickups")}
+        return found | {"years": self.years, "recorded": recorded, "in_common": traits} | amounts

@@ -81,13 +81,13 @@ def _on_the_history(found: Exceedance, recorded: Recorded) -> Iterator[str]:
 
 def _in_common(likeness: Likeness) -> Iterator[str]:
     source = f"In a sample of {likeness.days:,} such days" if likeness.days > 1 else "On that day"
-    if likeness.more_demand:
-        direction = "higher" if likeness.more_demand > 0 else "lower"
-        size = _rounded(100 * abs(likeness.more_demand))
-        yield f"On such days, total demand is about {size}% {direction} than on an average day."
+    for subject, surplus in ("total demand is", likeness.more_demand), ("total pickups are", likeness.more_pickups):
+        if surplus:
+            direction = "higher" if surplus > 0 else "lower"
+            yield f"On such days, {subject} about {_rounded(100 * abs(surplus))}% {direction} than on an average day."
     for what, share, usual in likeness.traits:
         yield f"{share:.0%} of such days have {what}, against about {usual:.0%} of all days."
-    if not (likeness.more_demand or likeness.traits):
+    if not (likeness.more_demand or likeness.more_pickups or likeness.traits):
         yield "No single event or level of demand sets such days apart from the others."
     cause, cost, is_cause, _ = likeness.causes.rows[0]
     if is_cause:
