@@ -21,7 +21,7 @@ from des.sampling.streams import Stream
 from lrpsim.jobs.default_days import days_within
 from lrpsim.jobs.driving import forecast_for, many_days
 from lrpsim.jobs.kept_limits import KeptLimits
-from lrpsim.jobs.sensitivity import days_per_point
+from lrpsim.jobs.sensitivity import days_per_point, has_equal_days
 from lrpsim.jobs.varied_world import VariedWorld
 from lrpsim.views.formatting import count, money, percent
 from lrpsim.views.records.ranges import BreakingSearch, Combination
@@ -134,7 +134,8 @@ class BreakingPointSearch:
         forecast = None if budget is None else forecast_for(self._planned, self._workers)
         names = tuple(one.name for one in self._requirements)
         estimate = forecast.estimate if forecast else None
-        return BreakingSearch(combination, names, budget, tried, self._is_complete, estimate)
+        limits_failures = any(one.measure is _failed_days for one in self._requirements)
+        return BreakingSearch(combination, names, budget, limits_failures, tried, self._is_complete, estimate)
 
     def _has_time(self, reserve: float = 0.0) -> bool:
         """Tell whether more seconds are left than the `reserve`. Once they are not, the search counts as incomplete."""
@@ -143,7 +144,10 @@ class BreakingPointSearch:
         return has_time
 
     def _find(self, kept: KeptLimits, reserve: float) -> tuple[Combination, int]:
-        """Return the breaking point or else the worst point, and the number of points that the search tried."""
+        """Return the breaking point or else the worst point, and the number of points that the search tried.
+
+        If no point does any harm, the scenario itself counts as the worst.
+        """
         origin = np.zeros(len(self._origin))
         as_planned = self._on_fresh_days(origin, self._final_days(origin), kept)
         if as_planned.reasons:
@@ -156,8 +160,9 @@ class BreakingPointSearch:
                 guess = max(self._box.sides, key=excess)
             combination = self._confirmed(guess, kept)
             if combination.reasons:
-                break
-        return combination, found.tried
+                return combination, found.tried
+        does_harm = excess(found.worst) > excess(origin)
+        return combination if does_harm else as_planned, found.tried
 
     def _confirmed(self, guess: Array, kept: KeptLimits) -> Combination:
         """Return the breaking point in the direction of `guess`, or the end of that direction if there is none.
@@ -199,7 +204,7 @@ class BreakingPointSearch:
         """Return the days that bring every standard error down to this share of its room, if `seconds` allow."""
         driven = self._world.driven_at(self._values(point))
         least = days_per_point(driven.model)
-        if not (driven.model.scenario.traits.is_random or driven.model.needs_simpy):
+        if has_equal_days(driven.model):
             return least
         pilot = many_days(driven, 0, least, workers=self._workers, stream=Stream.SEARCH)
         errors = [
@@ -213,7 +218,7 @@ class BreakingPointSearch:
         model = self._world.driven_at(self._values(point)).model
         seconds = self._final_seconds
         least = min(_FINAL_FACTOR * days_per_point(model), days_within(model, seconds, seconds))
-        if not (model.scenario.traits.is_random or model.needs_simpy):
+        if has_equal_days(model):
             least = 2
         return max(self._replications or 2, least, self._days_for(point, _FINAL_ERROR, seconds))
 
@@ -223,7 +228,10 @@ class BreakingPointSearch:
         scenario = driven.model.scenario
         estimates = [(one, one.measure(sample)) for one in self._requirements]
         reasons = tuple(one.missed for one, estimate in estimates if one.excess(estimate) > 0)
-        if reasons:
+        summary = summarise(sample)
+        if has_equal_days(driven.model):
+            is_clear = True
+        elif reasons:
             is_clear = any(estimate.low > one.limit for one, estimate in estimates)
         else:
             is_clear = all(one.excess(estimate._replace(value=estimate.high)) <= 0 for one, estimate in estimates)
@@ -232,9 +240,10 @@ class BreakingPointSearch:
             distance=length(point),
             cost=_cost(sample),
             on_time=on_time(sample).value,
+            any_failure_probability=summary.any_failure_probability.value,
             days=days,
             reasons=reasons,
-            breaks=kept.broken(scenario, self._world.design, summarise(sample)),
+            breaks=kept.broken(scenario, self._world.design, summary),
             is_clear=is_clear,
             scenario=scenario,
             design=self._world.design,

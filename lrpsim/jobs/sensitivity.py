@@ -40,10 +40,15 @@ class _Task(NamedTuple):
     size: int
 
 
+def has_equal_days(model: Model) -> bool:
+    """Tell whether all days are known to be alike. That is never known of the user's own code."""
+    return not (model.scenario.traits.is_random or model.needs_simpy)
+
+
 def days_per_point(model: Model) -> int:
     """Return the number of days that one of very many combinations gets."""
     scenario = model.scenario
-    if not (scenario.traits.is_random or model.needs_simpy):
+    if has_equal_days(model):
         return 2
     if scenario.is_daily and scenario.ordering.is_uncertain:
         return _PLANNED_DAYS
@@ -74,8 +79,8 @@ def sensitivity_of(
             sampler.extend(len(batches), 2 * size)
     if indices.precision > _NEEDED_PRECISION and not indices.is_noise:
         warn(
-            f"The time was too short to find each factor's share to within {_NEEDED_PRECISION:.0%}. The shares may be "
-            f"off by up to {indices.precision:.0%}. For more precise shares, raise --time-limit or vary fewer settings."
+            f"The time was too short to find the settings' shares precisely. They may be off by up to "
+            f"{100 * indices.precision:.0f} percentage points. Raise --time-limit, or vary fewer settings."
         )
     costs = np.concatenate([batch.costs[:, :2].mean(axis=0).ravel() for batch in batches])
     low_cost, high_cost = np.quantile(costs, [0.05, 0.95]).tolist()

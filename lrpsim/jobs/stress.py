@@ -209,7 +209,7 @@ def _extra_cost(ours: Days, planned: Days) -> statistics.Estimate:
 
 def _run_name(scenario: Scenario) -> str:
     folders = [file.parent.name for file in scenario.instance.reading.files if file.name == SNAPSHOT]
-    return f"{scenario.instance.name}, run {folders[0]}" if folders else scenario.instance.name
+    return f"{scenario.instance.name}, from the folder {folders[0]}" if folders else scenario.instance.name
 
 
 def _design_sentence(scenario: Scenario, design: Design) -> str:

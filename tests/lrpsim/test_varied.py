@@ -157,3 +157,31 @@ def test_daily_routes_get_what_the_time_allows_and_say_so():
     found = varied((scenario, design), {"growth": (1, 2), "unit_cost": (1, 2)}, budget=22, time_limit=1e-3)
     assert found.sampling.combinations == 4 * 2 * 4 and not found.breaking_search.is_complete
     assert any("The time ran out" in str(warning) for warning in found.diagnostics)
+
+
+def test_noise_neither_picks_a_value_nor_passes_for_harm():
+    """The cost is linear in the demand, so its variance has no effect on the average."""
+    scenario, design = one_customer(demand="poisson", unit_cost=1, capacity=1000)
+    found = lrpsim.stress(scenario, design, sweeps={"variance_factor": [0.5, 2, 8], "growth": [2]}, replications=200)
+    assert [(harm.value, harm.may_be_chance) for harm in found.ranking] == [(2, False), (8, True)]
+    assert "may be due to chance: Variance of demand is 8 times as high." in " ".join(str(found).split())
+
+
+def test_a_limit_on_failures_is_judged_exactly_if_all_days_are_alike(few_points):
+    found = varied(one_customer(), {"growth": (0.9, 1.1)}, max_failure=0.1)
+    assert found.nearest is None and found.breaking_search.point.is_clear
+    said = " ".join(str(found).split())
+    assert "none comes nearer to that limit" in said and "and 0.0% of days have a refill or a service failure" in said
+
+
+def test_a_change_from_zero_and_a_range_beyond_the_plan_are_put_in_words(few_points):
+    said = " ".join(str(varied(one_customer(), {"vehicle_cost": (5, 9)}, budget=18)).split())
+    assert "is cost of a vehicle 5 instead of 0. Only values within the ranges were tried." in said
+
+
+def test_the_labels_of_a_tornado_stay_inside_it():
+    problem = one_customer(currency="dollars", distance_cost=1000)
+    ax = lrpsim.plots.tornado(lrpsim.stress(*problem, sweeps={"distance_cost": [912.25, 9000]}, replications=2))
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 2 and all(ax.bbox.x0 < box.x0 and box.x1 < ax.bbox.x1 for box in boxes)

@@ -7,13 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from lrpsim.views.cells import MoneyDifference, cell_text
-from lrpsim.views.formatting import amount, printable
+from lrpsim.views.formatting import amount, money, printable
 from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis
 from lrpsim.views.records.stress import DEPOT_LOSS, Harm, StressPoint, Sweeps
 from scenarios.errors import InputError
 
 _MOST_BARS = 20
 _LINE = 50  # characters of a label
+_CHARACTER = 0.0125  # the width of a character beside a bar, as a share of the plot's width
+_WIDEST_MARGIN = 0.4  # of the plot's width
 _PALE_BLUE = "#a9c4e6"
 
 
@@ -37,13 +39,14 @@ def tornado(stress: Sweeps, ax: Axes | None = None) -> Axes:
     if shows_budget:
         lowest = min(lowest, room)
         highest = max(highest, room)
-    span = highest - lowest or 1.0
+    for row, harm in enumerate(harms):
+        if harm.extra:
+            _draw_bars(ax, row, harm, harm.extra.value, _cheapest(stress, harm))
+    left, right = _with_room_for_labels(ax, lowest, highest)
     for row, harm in enumerate(harms):
         if harm.extra is None:
-            ax.barh(row, highest + 0.15 * span, 0.6, facecolor="white", edgecolor=RED, hatch="//")
+            ax.barh(row, right, 0.6, facecolor="white", edgecolor=RED, hatch="//")
             _write(ax, "no order is delivered", 0, row, side=1)
-        else:
-            _draw_bars(ax, row, harm, harm.extra.value, _cheapest(stress, harm))
     handles = [Patch(color=RED, label="more expensive"), Patch(color=BLUE, label="cheaper")]
     ax.axvline(0, color=INK, linewidth=1)
     legend = (
@@ -51,11 +54,23 @@ def tornado(stress: Sweeps, ax: Axes | None = None) -> Axes:
     )
     ax.legend(handles=legend, frameon=False, fontsize=9, ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
     ax.set_yticks(range(len(harms)), [_wrapped(harm.description) for harm in harms])
-    ax.set_xlim(lowest - (0.25 if lowest < 0 else 0.02) * span, highest + 0.15 * span)
+    ax.set_xlim(left, right)
     ax.set_ylim(max(1, len(harms)) - 0.5, -0.5)
-    ax.set_xlabel(f"extra cost a day, compared with {amount(stress.total)} as planned")
+    ax.set_xlabel(_escaped(f"extra cost a day, compared with {money(stress.total)} as planned"))
     ax.xaxis.set_major_formatter(lambda cost, _: amount(cost))
     return ax
+
+
+def _with_room_for_labels(ax: Axes, lowest: float, highest: float) -> tuple[float, float]:
+    """Widen a range of costs, so that the longest label fits on each side."""
+
+    def margin(alignment: str) -> float:
+        lengths = [len(text.get_text()) for text in ax.texts if text.get_horizontalalignment() == alignment]
+        return min(_WIDEST_MARGIN, _CHARACTER * (2 + max(lengths, default=0)))
+
+    left, right = margin("right"), margin("left")
+    width = (highest - lowest or 1.0) / (1 - left - right)
+    return lowest - left * width, lowest + (1 - left) * width
 
 
 def _cheapest(stress: Sweeps, harm: Harm) -> StressPoint | None:

@@ -9,6 +9,11 @@ from scenarios.model.scenario import Scenario
 from scenarios.settings_table.world import WORLD
 
 
+def changes_by_percent(setting: str, planned: float | None) -> bool:
+    """Tell whether a change is best shown as a percentage. For a chance, that could be read as percentage points."""
+    return bool(planned) and not setting.endswith(("probability", "variation", "correlation"))
+
+
 class Range(NamedTuple):
     """The range of a `setting`, which the user called `name`. `planned` is its value in the scenario, if it has one."""
 
@@ -25,6 +30,10 @@ class Range(NamedTuple):
     @property
     def words(self) -> str:
         return WORLD[self.setting]
+
+    @property
+    def excludes_plan(self) -> bool:
+        return self.planned is not None and not self.low <= self.planned <= self.high
 
 
 class Effect(NamedTuple):
@@ -76,6 +85,7 @@ class Combination:
     distance: float
     cost: Estimate
     on_time: float
+    any_failure_probability: float
     days: int
     reasons: tuple[str, ...]
     breaks: tuple[str, ...]
@@ -95,12 +105,14 @@ class Combination:
 class BreakingSearch(NamedTuple):
     """The search for a breaking point. If it found none, `point` is the worst combination among those `tried`.
 
-    `requirements` name what the design must keep. `forecast` is the cost as planned that an order history predicts.
+    `requirements` name what the design must keep, and `limits_failures` says whether `max_failure` is among them.
+    `forecast` is the cost as planned that an order history predicts.
     """
 
     point: Combination
     requirements: tuple[str, ...]
     budget: float | None
+    limits_failures: bool
     tried: int
     is_complete: bool
     forecast: Estimate | None

@@ -9,7 +9,7 @@ from des.forecast.interval import is_above
 from des.results.statistics import Estimate
 from des.results.summary import ROUTINELY
 from lrpsim.views.formatting import amount, money, percent, sentence_list
-from lrpsim.views.records.ranges import Varied
+from lrpsim.views.records.ranges import Varied, changes_by_percent
 from lrpsim.views.summary_sentences import naming_processes, policy_sentence, with_dispatcher
 from scenarios.settings_table.world import WORLD, world_setting
 
@@ -89,6 +89,11 @@ class Harm(NamedTuple):
     problem: str | None
     """Why the design is not acceptable, in a few words."""
 
+    @property
+    def may_be_chance(self) -> bool:
+        """Whether the simulated days leave open if the stress raises or lowers the cost."""
+        return self.extra is not None and self.extra.low < 0 < self.extra.high
+
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {"extra": self.extra and self.extra._asdict()}
 
@@ -130,11 +135,24 @@ class Sweeps(Varied):
     @property
     def ranking(self) -> list[Harm]:
         """The stresses in order of harm: by their extra cost, and at equal cost by the service that is left."""
-        worst: dict[tuple[str, object], StressPoint] = {}
-        for point in sorted(self.points, key=self._harm, reverse=True):
+        stresses: dict[tuple[str, object], list[StressPoint]] = {}
+        for point in self.points:
             if point.value != self.base.get(point.factor):
-                worst.setdefault((point.factor, point.factor == DEPOT_LOSS and point.value), point)
-        return list(map(self._stress, worst.values()))
+                stresses.setdefault((point.factor, point.factor == DEPOT_LOSS and point.value), []).append(point)
+        worst = map(self._most_harmful, stresses.values())
+        return list(map(self._stress, sorted(worst, key=self._harm, reverse=True)))
+
+    def _most_harmful(self, points: list[StressPoint]) -> StressPoint:
+        """Choose among a factor's values. If none clearly costs more, the noise in their costs must not decide."""
+        if any(point.extra and point.extra.low > 0 for point in points):
+            return max(points, key=self._harm)
+        unclear = [point for point in points if point.extra and point.extra.high >= 0]
+        if not unclear:
+            return max(points, key=self._harm)
+        return max(unclear, key=lambda point: (not point.acceptable, -point.on_time, self._move(point)))
+
+    def _move(self, point: StressPoint) -> float:
+        return 0.0 if isinstance(point.value, str) else abs(point.value - self.base[point.factor])
 
     def _stress(self, point: StressPoint) -> Harm:
         problem = None
@@ -149,8 +167,8 @@ class Sweeps(Varied):
 
     def _harm(self, point: StressPoint) -> tuple[float, ...]:
         """Of two points that do the same harm, the one that is further from the plan counts as worse."""
-        move = 0.0 if isinstance(point.value, str) else abs(point.value - self.base[point.factor])
-        return round(point.extra.value, 6) if point.extra else math.inf, -point.on_time, not point.acceptable, move
+        extra = round(point.extra.value, 6) if point.extra else math.inf
+        return extra, -point.on_time, not point.acceptable, self._move(point)
 
     def _description(self, point: StressPoint) -> str:
         if isinstance(point.value, str):
@@ -163,7 +181,9 @@ class Sweeps(Varied):
             return f"Busy days coincide {'more' if is_higher else 'less'} (correlation {point.shown})"
         if point.factor == "threshold":
             return f"Drivers refill {'sooner' if is_higher else 'later'} (threshold {point.shown})"
-        if not planned or (setting or "").endswith(("probability", "variation")):
+        if point.factor == "variability" and not planned:
+            return f"Demand becomes uncertain (variability {point.shown})"
+        if not changes_by_percent(setting or point.factor, planned):
             return f"{words.capitalize()} is {point.shown} instead of {_shown(planned)}"
         if point.value >= 2 * planned:
             return f"{words.capitalize()} is {amount(point.value / planned)} times as high"
@@ -237,13 +257,13 @@ class Sweeps(Varied):
         values: dict[str, list[str]] = {}
         for point in points:
             values.setdefault(point.factor, []).append(point.shown)
-        cases = [
-            f"without depot {' or '.join(shown)}"
-            if factor == DEPOT_LOSS
-            else f"{factor_words(factor)} at {', '.join(shown)}"
-            for factor, shown in values.items()
-        ]
-        return f"in these cases: {'; '.join(cases)}"
+        return f"in these cases: {'; '.join(self._cases(factor, shown) for factor, shown in values.items())}"
+
+    def _cases(self, factor: str, shown: list[str]) -> str:
+        if factor == DEPOT_LOSS:
+            return f"without depot {' or '.join(shown)}"
+        is_all = len(shown) == sum(point.factor == factor for point in self.points) > 2
+        return f"{factor_words(factor)} at {'every value' if is_all else ', '.join(shown)}"
 
     def _finding(self, factor: str, points: list[StressPoint]) -> str:
         sentences = self._on_depot_loss(points) if factor == DEPOT_LOSS else self._on_a_sweep(points, self.base[factor])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lrpsim.views.cells import Row, Share, estimate_cells
 from lrpsim.views.formatting import count, interval, money, percent, sentence_list
-from lrpsim.views.records.ranges import BreakingSearch, Combination, Range, Sampling, Varied
+from lrpsim.views.records.ranges import BreakingSearch, Combination, Range, Sampling, Varied, changes_by_percent
 from lrpsim.views.section import Section
 
 BREAKING_POINT = "breaking-point"
@@ -31,7 +31,7 @@ def sensitivity_sections(varied: Varied) -> list[Section]:
     ranges = {one.name: f"{_number(one.low)} to {_number(one.high)}" for one in varied.ranges}
     rows: list[Row] = [
         (
-            one.factor,
+            varied.words_for(one.factor),
             ranges[one.factor],
             *estimate_cells(one.first_order, Share),
             *estimate_cells(one.total_order, Share),
@@ -49,16 +49,17 @@ def _on_the_shares(varied: Varied, sampling: Sampling) -> Iterator[str]:
     elif sampling.is_noise:
         yield "These settings change the average cost too little to tell their effect from chance."
     else:
-        yield _leader(varied)
+        if len(varied.ranges) > 1:
+            yield _leader(varied)
         costs = f"between {money(sampling.low_cost)} and {money(sampling.high_cost)}"
         yield f"In 9 of 10 combinations of the values, the average cost per day lies {costs}."
         yield from _on_interactions(varied)
         if idle:
             yield f"These settings do not change the cost here: {', '.join(idle)}."
     yield from (
-        f"The range of {one.name} does not include the scenario's own value, which is {_number(one.planned)}."
+        f"The range of {one.name} does not include the scenario's own value, which is {_number(one.planned or 0)}."
         for one in varied.ranges
-        if one.planned is not None and not one.low <= one.planned <= one.high
+        if one.excludes_plan
     )
     yield _KEY
     yield (
@@ -99,13 +100,13 @@ def breaking_sections(varied: Varied) -> list[Section]:
         text = list(_nothing_breaks(varied, search))
     elif point.distance:
         rows = [
-            (one.name, _number(one.planned or 0), _number(point.factors[one.name]), _change(one, point) or "none")
+            (one.words, _number(one.planned or 0), _number(point.factors[one.name]), _change(one, point) or "none")
             for one in varied.ranges
         ]
         text = list(_on_the_point(varied, search))
     else:
         text = [f"No change is needed to break the design. Even as planned, {sentence_list(point.reasons)}."]
-        text.append(f"On {count(point.days, 'simulated day')}, {_outcome(point)}.")
+        text.append(f"On {count(point.days, 'simulated day')}, {_outcome(search)}.")
         if not point.is_clear:
             text.append("The design is so close to the limit that chance could decide.")
     if point.breaks:
@@ -116,40 +117,54 @@ def breaking_sections(varied: Varied) -> list[Section]:
 
 
 def _change(one: Range, point: Combination) -> str:
-    """Write a setting's move as a percentage, or as its new value if it was 0. Write nothing if it has not moved."""
-    value = point.factors[one.name]
-    if abs(value - (one.planned or 0)) <= _SMALLEST_MOVE * one.width:
+    """Write a setting's move as a percentage or as a difference. Write nothing if it has not moved."""
+    planned = one.planned or 0
+    move = point.factors[one.name] - planned
+    if abs(move) <= _SMALLEST_MOVE * one.width:
         return ""
-    if not one.planned:
-        return f"at {_number(value)}"
-    change = 100 * (value / one.planned - 1)
-    return (f"{change:+,.0f}%" if abs(change) >= 100 else f"{change:+.3g}%").replace("-", "\N{MINUS SIGN}")
+    sign = "+" if move > 0 else "\N{MINUS SIGN}"
+    if not changes_by_percent(one.setting, planned):
+        return f"{sign}{_number(abs(move))}"
+    size = 100 * abs(move / planned)
+    return f"{sign}{size:,.0f}%" if size >= 100 else f"{sign}{size:.3g}%"
+
+
+def _change_in_words(one: Range, point: Combination) -> str:
+    if changes_by_percent(one.setting, one.planned):
+        return f"{one.words} {_change(one, point)}"
+    return f"{one.words} {_number(point.factors[one.name])} instead of {_number(one.planned or 0)}"
 
 
 def _changes(varied: Varied, point: Combination) -> str:
     """Name the moves, from the largest to the smallest, as in "demand +8% together with speed -12%"."""
     by_size = sorted(varied.ranges, key=lambda one: -abs(point.factors[one.name] - (one.planned or 0)) / one.width)
-    first, *others = [f"{one.words} {_change(one, point)}" for one in by_size if _change(one, point)] or ["no change"]
+    first, *others = [_change_in_words(one, point) for one in by_size if _change(one, point)] or ["no change"]
     return f"{first} together with {sentence_list(others)}" if others else first
 
 
-def _outcome(point: Combination) -> str:
+def _outcome(search: BreakingSearch) -> str:
+    point = search.point
     ends = interval(point.cost)
     cost = f"the average cost is {money(point.total)} a day" + (f" (95% interval {ends})" if ends else "")
+    parts = [cost]
     if point.on_time < 1:
-        return f"{cost}, and {percent(point.on_time)} of orders are delivered in full and on time"
-    return cost
+        parts.append(f"{percent(point.on_time)} of orders are delivered in full and on time")
+    if search.limits_failures:
+        parts.append(f"{percent(point.any_failure_probability)} of days have a refill or a service failure")
+    return ", and ".join(parts)
 
 
 def _on_the_point(varied: Varied, search: BreakingSearch) -> Iterator[str]:
     point = search.point
     requirements = " or ".join(search.requirements)
     yield f"The smallest change that breaks {requirements} is {_changes(varied, point)}."
+    if any(one.excludes_plan for one in varied.ranges):
+        yield "Only values within the ranges were tried. A smaller change outside them may break the design too."
     if not search.is_complete:
         yield "The time ran out before the search was complete, so an even smaller change may exist."
     if len(search.requirements) > 1:
         yield f"With that change, {sentence_list(point.reasons)}."
-    yield f"This was checked on {count(point.days, 'fresh day')}: {_outcome(point)}."
+    yield f"This was checked on {count(point.days, 'fresh day')}: {_outcome(search)}."
     if not point.is_clear:
         yield "The limit lies within the precision of that check, so the change that is needed may be a little larger."
     yield f"The distance from the scenario is {point.distance:.3g}, where 1 is the whole range of one setting."
@@ -162,7 +177,11 @@ def _nothing_breaks(varied: Varied, search: BreakingSearch) -> Iterator[str]:
         yield f"Nothing within the ranges breaks {requirements}."
     else:
         yield f"Nothing that was tried breaks {requirements}, but the time ran out before the search was complete."
-    yield f"The worst of {count(search.tried, 'combination')} is {_changes(varied, point)}. There {_outcome(point)}."
+    tried = count(search.tried, "combination")
+    if point.distance:
+        yield f"The worst of {tried} is {_changes(varied, point)}. There {_outcome(search)}."
+    else:
+        yield f"Of {tried}, none comes nearer to that limit than the scenario itself. As planned, {_outcome(search)}."
     if not point.is_clear:
         yield "That is so close to the limit that chance could decide."
 

@@ -17,7 +17,7 @@ _KEY = (
 
 
 def ranking_section(stress: Sweeps) -> Section:
-    """Tabulate the stresses in order of harm, below a row for the design as planned."""
+    """Tabulate the stresses in order of harm."""
     header = ("stress", "extra cost a day", "in full, on time", "refill days", "acceptable")
     rows: list[Row] = [
         (
@@ -32,9 +32,10 @@ def ranking_section(stress: Sweeps) -> Section:
     text = [
         f"As planned, a day costs {money(stress.total)}, {percent(stress.on_time)} of orders are delivered in full and "
         f"on time, and {percent(stress.failure_probability)} of days have a refill.",
-        "The percentages in the table are these two shares under each stress.",
         "Each assumption is changed alone, and is shown at the most harmful of the values that were tried.",
     ]
+    if unclear := [harm.description for harm in stress.ranking if harm.may_be_chance]:
+        text.append(f"For these stresses, the change in cost may be due to chance: {'; '.join(unclear)}.")
     if any(harm.factor == DEPOT_LOSS and harm.extra for harm in stress.ranking):
         text.append("A lost depot is still paid for, and the other depots serve its customers.")
     return Section("The stresses in order of harm", header, rows, tuple(text))
