@@ -21,9 +21,9 @@ from optimizer.annealing.fleet.varying_clock import arrival_from, served_by_the_
 from optimizer.annealing.plain.pricing import add_up
 from optimizer.problem.fleet_tables import Fleet, has_pickups, has_route_rules, is_extended, is_varying
 from scenarios.routes.clock import lateness, service_duration, service_start
-from scenarios.routes.departures import BREAK_TIME
 from scenarios.routes.excess import ROUNDING, DayTotals, as_time, excess_of
 from scenarios.routes.restocking import SINGLE_TOLERANCE, refill_costs, rules_out_detour, visit
+from scenarios.routes.visits import BREAK_TIME
 
 LEG, DRIVE, DETOUR, AWAY, LIMIT = range(5)
 """The rows of `ways`: getting to the next stop, from each stop before it."""

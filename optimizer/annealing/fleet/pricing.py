@@ -21,8 +21,9 @@ from optimizer.problem.fleet import FleetProblem
 from optimizer.problem.fleet_tables import Fleet, is_extended, is_open, is_retimed, is_varying
 from optimizer.problem.random_numbers import mix
 from scenarios.routes.clock import due_home, lateness, service_start
-from scenarios.routes.departures import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME, plan_day
+from scenarios.routes.departures import plan_day
 from scenarios.routes.varying_days import VaryingClock, plan_varying_day
+from scenarios.routes.visits import BREAK_TIME, EARLIEST, LATEST, LEG_TIME, SERVICE_TIME
 
 CACHE = np.dtype([("key", "u8"), ("cost", "f4"), ("share_over", "f4")])
 

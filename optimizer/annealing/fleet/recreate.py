@@ -268,7 +268,7 @@ def _best_position(
 @inner
 def _crowds(fleet: Fleet, customer: int, first: np.uint32, second: np.uint32, n: int) -> bool:
     """Return whether a full load would share its trip if the customer came between these two places."""
-    has_company = first < n or second < n
+    has_company = bool(first < n or second < n)
     return has_company and (fleet.places[customer].alone | fleet.places[first].alone | fleet.places[second].alone) != 0
 
 
