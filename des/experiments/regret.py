@@ -34,6 +34,7 @@ class DayRegret(NamedTuple):
     """A day's total cost under the policy, under optimal restocking, and in hindsight.
 
     `let_down` counts the deliveries that are late at no price, under the policy and under optimal restocking.
+    `has_lost_sales` tells whether a sale was lost under the policy.
     """
 
     policy: float
@@ -41,6 +42,11 @@ class DayRegret(NamedTuple):
     hindsight: float
     losses: list[Loss]
     let_down: tuple[int, int]
+    has_lost_sales: bool
+
+
+def has_lost_sales(events: list[Event]) -> bool:
+    return any(event.event == "lost_sale" for event in events)
 
 
 def is_hindsight_exact(scenario: Scenario) -> bool:
@@ -73,7 +79,7 @@ class Regrets:
         failures = optimal_failures = unpriced_failures(events)
         if losses and (scenario.traits.has_operations or scenario.traits.has_limits):
             optimal_failures = unpriced_failures(run.events())
-        return DayRegret(policy, optimal, hindsight, losses, (failures, optimal_failures))
+        return DayRegret(policy, optimal, hindsight, losses, (failures, optimal_failures), has_lost_sales(events))
 
     def with_best_refills(self, replication: int) -> list[Event]:
         """Return the events of a day on which every driver knows the orders, and so refills at the best stops."""

@@ -22,6 +22,7 @@ from lrpsim.parallel import in_order
 from lrpsim.views.records.what_if import StopLoss
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
+from lrpsim.views.summary_sentences import stand_in_price_sentence
 from lrpsim.views.tables.regret import dispatcher_section, regret_sections
 from optimizer.daily.effort import planned_days
 from optimizer.daily.hindsight import DispatcherRegrets
@@ -136,7 +137,9 @@ def _batch(
 def _summed_up(days: list[DayRegret], scenario: Scenario, design: Design, name: str, chances: Chances) -> Regret:
     """Return the means over these days. `name` is that of the policy that ran."""
     policy, optimal, hindsight = np.array([day[:3] for day in days]).T
-    cautions = _service_caution(days, scenario), paired_caution(policy, hindsight, [chances])
+    has_lost_sales = any(day.has_lost_sales for day in days)
+    stand_in = stand_in_price_sentence("these days", scenario) if has_lost_sales else None
+    cautions = stand_in, _service_caution(days, scenario), paired_caution(policy, hindsight, [chances])
     optimal_policy = name if scenario.is_daily else lay_out(Model(replace(scenario, policy="optimal")), design).policy
     return Regret(
         policy=name,

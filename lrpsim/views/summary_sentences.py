@@ -76,8 +76,14 @@ def too_few_days(level: float, days: int) -> str:
 
 def stand_in_sentence(subject: str, scenario: Scenario, days: Days) -> str | None:
     """Say that the costs of `subject` include lost sales at the stand-in price, or return None if they do not."""
+    has_lost_sales = "lost" in days.columns and days.columns["lost"].any()
+    return stand_in_price_sentence(subject, scenario) if has_lost_sales else None
+
+
+def stand_in_price_sentence(subject: str, scenario: Scenario) -> str | None:
+    """Name the stand-in price of the sales that `subject` has lost, or return None if the user has stated a price."""
     prices = lost_sale_prices(scenario)
-    if not (prices.is_stand_in and "lost" in days.columns and days.columns["lost"].any()):
+    if not prices.is_stand_in:
         return None
     return (
         f"The costs of {subject} include lost sales, at a stand-in price of about {money(prices.per_unit)} a unit. "

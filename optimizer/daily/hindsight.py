@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from des.experiments.day_run import DayRun, cost_of, unpriced_failures
-from des.experiments.regret import DayRegret, Regrets
+from des.experiments.regret import DayRegret, Regrets, has_lost_sales
 from des.fixed_routes import FixedRoutes
 from des.model import Model
 from des.processes.dispatch.replan import Replan
@@ -40,7 +40,7 @@ class DispatcherRegrets:
             rivals.append(self._on_the_same_routes.with_best_refills(replication))
         hindsight = min(cost_of(log) for log in rivals if _free_failures(log) <= _free_failures(events))
         let_down = unpriced_failures(events), unpriced_failures(alone)
-        return DayRegret(cost_of(events), cost_of(alone), hindsight, [], let_down)
+        return DayRegret(cost_of(events), cost_of(alone), hindsight, [], let_down, has_lost_sales(events))
 
 
 def _planned_each_day(scenario: Scenario, design: Design) -> DailyRoutes:
