@@ -106,7 +106,8 @@ class Engine:
         pickups = self.pickups(replication, changes) if pickups is None else pickups
         day = self._new_day(replication, demands, pickups, changes, events, observer)
         day.draws = draws
-        return SteppedDay(LiveDay(day, *self._open(day, self.routes), events, self._facts))
+        again = partial(self.begin, replication, demands, changes=changes, pickups=pickups, draws=draws)
+        return SteppedDay(LiveDay(day, *self._open(day, self.routes), events, self._facts), again)
 
     @cached_property
     def _facts(self) -> Facts:

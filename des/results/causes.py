@@ -75,7 +75,7 @@ def causes_of(events: Sequence[Event], scenario: Scenario | None = None) -> list
         if event.event == "outage":
             depot = event.node or ""
             causes.setdefault(("outage", depot), Cause("outage", depot, index))
-        elif event.event == "lost_sale" and event.vehicle is None:
+        elif event.event in ("lost_sale", "correction") and event.vehicle is None:
             kind = "capacity" if event.detail in ("left_out", "cut") else "dispatcher"
             causes.setdefault((kind, ""), Cause(kind, "", index)).effects["lost sales"] += event.cost
         elif event.vehicle is not None and event.event != "skip":

@@ -121,6 +121,41 @@ def test_going_home_early_does_not_win_even_when_the_orders_are_very_late():
     assert day_with(Script(GoHome())).total > day_with(None).total
 
 
+@pytest.mark.parametrize("give_up", [GoHome(), Skip("1"), Reroute([])])
+@pytest.mark.parametrize(
+    ("demand", "settings", "planned_cost"),
+    [
+        (0, {}, 6),
+        (0, {"operations": {"lost_sale_cost": 100}}, 6),
+        (4, {"time_cost": 1, "break_after": 4, "break_duration": 50}, 6 + 6 + 50),
+        (4, {"operations": {"late_cost": 1, "breakdowns": [{"vehicle": 1, "start": 1, "duration": 100}]}}, 6 + 93),
+    ],
+)
+def test_giving_up_a_stop_without_a_price_costs_as_much_as_the_plan(give_up, demand, settings, planned_cost):
+    scenario = scenario_of([(3, 0, demand, 0, 10)], TWO_DEPOTS[:1], **settings)
+    design = design_of(scenario, "1")
+    day = lrpsim.replay(replace(scenario, dispatcher=Script(give_up)), design)
+    assert lrpsim.replay(scenario, design).total == pytest.approx(planned_cost) == day.total
+    assert "dispatcher" in day.explain()
+
+
+@pytest.mark.filterwarnings("ignore:.*of demand is not delivered")
+def test_giving_up_does_not_win_on_the_days_without_an_order():
+    scenario = scenario_of([(3, 0, Observed((0, 8)))], TWO_DEPOTS[:1], dispatcher=Script(GoHome()))
+    days = lrpsim.simulate(scenario, design_of(scenario, "1"), 10, workers=1).days
+    assert set(days.columns["lost"]) == {0, 8}
+    assert days.total.tolist() == [6] * 10
+
+
+def test_giving_up_may_win_at_the_users_own_price():
+    assert day_with(Script(GoHome()), operations={"lost_sale_cost": 0.5}).total == 8 * 0.5 + 10
+
+
+def test_regret_says_that_lost_sales_have_a_stand_in_price():
+    scenario = scenario_of(LINE, capacity=12, dispatcher=Script(GoHome()))
+    assert "stand-in price" in lrpsim.regret(scenario, design_of(scenario, "1 2 3"), replications=2, workers=1).caution
+
+
 def test_limits_count_the_stops_that_a_vehicle_really_makes():
     day = day_with(Script(Reroute(["3", "1", "2"])), capacity=12, max_stops=2)
     assert [(e.vehicle, e.limits) for e in day.events if e.event == "finish"] == [(2, None), (1, "max_stops")]

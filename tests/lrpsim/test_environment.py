@@ -252,6 +252,16 @@ def test_an_agent_with_all_actions_is_refused_on_a_design_with_other_depots():
         lrpsim.replay(driven, there, 0)
 
 
+def test_an_agent_that_never_finishes_is_sent_home_as_in_the_environment():
+    scenario, design = line(time_cost=1)
+    env = lrpsim.make_env(scenario, design, wait=2)
+    wait = env.action_meanings.index(lrpsim.Wait(2))
+    rewards = play(env, lambda info: wait, options={"replication": 0})
+    day = lrpsim.replay(lrpsim.load(scenario, dispatcher=env.as_policy(lambda observation, mask: wait)), design, 0)
+    assert day.total == pytest.approx(-sum(rewards))
+    assert day.costs["time"] == 2 * (100 + 25 * 3)
+
+
 def test_an_environment_can_be_copied_between_episodes():
     env = lrpsim.make_env(*line())
     assert play(deepcopy(env), planned, seed=1) == play(env, planned, seed=1)

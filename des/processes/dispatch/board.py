@@ -24,12 +24,14 @@ class Board:
 
     `unassigned` has the time until which each such stop was waited for, or None if its vehicle could not serve it.
     `asked` is the vehicle that waits for an answer. `observed` and `observed_pickups` go by the customers' nodes.
+    `has_unpriced_loss` tells whether the dispatcher has given up a stop for which the user has stated no price.
     """
 
     def __init__(self, day: SimulatedDay) -> None:
         self._day = day
         self.vehicles: list[Holder] = []
         self.lost: set[str] = set()
+        self.has_unpriced_loss = False
         self.had_a_stop: set[str] = set()
         self.asked: Holder | None = None
         self.holders: dict[Stop, Holder | None] = {}
@@ -96,6 +98,8 @@ class Board:
         cost = float(day.lost_sales.cost(stop.node, amount))
         if day.lost_sales.is_stand_in and time is not None and stop.latest is not None:
             cost += day.scenario.operations.late_cost * max(0.0, time - stop.latest)
+        if time is not None and (day.lost_sales.is_stand_in or stop.is_visit_only):
+            self.has_unpriced_loss = True
         return cost, amount, VISIT_ONLY if stop.is_visit_only else reason
 
     def observe(self, node: int) -> None:

@@ -14,6 +14,9 @@ from des.processes.dispatch.vehicle import DispatchedVehicle
 from des.processes.stops import TodaysRoute
 from des.results.events import Event
 
+_DECISIONS_PER_DAY = 200
+_DECISIONS_PER_STOP = 50
+
 
 class LiveDay:
     """What a dispatcher's state and a user's processes look at."""
@@ -32,6 +35,8 @@ class LiveDay:
         self.facts = facts
         self.board = Board(day)
         self.vehicles = [DispatchedVehicle(day, depots, *pair, self.board, facts) for pair in routes]
+        self.most_decisions = _DECISIONS_PER_DAY + _DECISIONS_PER_STOP * len(self.board.holders)
+        self.decisions_left = self.most_decisions
         self._events_read = 0
         self._cost = 0.0
         self._disruptions: list[SeenDisruption] = []

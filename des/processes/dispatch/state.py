@@ -32,6 +32,7 @@ class State:
         time: The time, in the scenario's unit.
         replication: The number of the day.
         reason: Why the dispatcher is asked: `loaded`, `served`, `repaired`, `waited`, `skipped` or `rerouted`.
+        decisions_left: How many decisions the day may still have, including this one.
     """
 
     def __init__(self, live: LiveDay, asked: DispatchedVehicle) -> None:
@@ -41,6 +42,7 @@ class State:
         self.time: float = live.day.env.now
         self.replication = live.day.replication
         self.reason = asked.reason
+        self.decisions_left = live.decisions_left
 
     def _freeze(self) -> None:
         """Copy every part now, because the day is about to go on."""

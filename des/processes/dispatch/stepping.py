@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 
 from des.processes.day import Process
 from des.processes.dispatch.answers import ImpossibleError, answer, as_action
@@ -15,10 +16,9 @@ from des.processes.user_errors import call_start_day, failure_of
 from des.results.events import Event
 from scenarios.errors import InputError
 from scenarios.model.dispatching import Action, Dispatcher
+from scenarios.model.instance import TOLERANCE
 from scenarios.model.user_code import short_name
 
-_DECISIONS_PER_DAY = 200
-_DECISIONS_PER_STOP = 50
 _MOST_STEPS = 1_000_000  # of SimPy between two decisions, on a day with users' processes
 _ONE_DAY_AT_A_TIME = threading.RLock()  # a dispatcher may keep what it knows of the day
 
@@ -28,16 +28,18 @@ class NeverFinishesError(InputError):
 
 
 class SteppedDay:
-    """A day that waits at a decision, unless it `is_over`. `observed` and `observed_pickups` go by node."""
+    """A day that waits at a decision, unless it `is_over`. `observed` and `observed_pickups` go by node.
 
-    def __init__(self, live: LiveDay) -> None:
+    `begin_again` begins the same day once more, to find out what following the plan would have cost.
+    """
+
+    def __init__(self, live: LiveDay, begin_again: "Callable[[], SteppedDay]") -> None:
         self._live = live
+        self._begin_again = begin_again
         self._env = live.day.env
         self._state: State | None = None
         self._unfinished = len(live.vehicles)
         self._vehicle_error: Exception | None = None
-        self._most_decisions = _DECISIONS_PER_DAY + _DECISIONS_PER_STOP * len(live.board.holders)
-        self.decisions_left = self._most_decisions
         self.is_over = False
         self.events = live.events
         self.observed = live.board.observed
@@ -94,6 +96,10 @@ class SteppedDay:
     def cost(self) -> float:
         return self._live.cost
 
+    @property
+    def decisions_left(self) -> int:
+        return self._live.decisions_left
+
     def run(self, dispatcher: Dispatcher | None) -> list[Event]:
         """Let a dispatcher make all decisions that are left, and return the day's events. None follows the plan."""
         with _ONE_DAY_AT_A_TIME:
@@ -116,11 +122,11 @@ class SteppedDay:
     def act(self, action: Action | None) -> None:
         """Carry out an action, and run to the next decision. Raises InputError if the action is impossible."""
         vehicle = self._asked
-        if not self.decisions_left:
+        if not self._live.decisions_left:
             raise NeverFinishesError(
                 f"The dispatcher never finishes day {self._live.day.replication}. It was stopped after "
-                f"{self._most_decisions:,} decisions, and its last one was {action!r} for vehicle {vehicle.number}. "
-                "Make sure that it returns None or GoHome() when a vehicle has nothing left to do."
+                f"{self._live.most_decisions:,} decisions, and its last one was {action!r} for vehicle "
+                f"{vehicle.number}. Make sure that it returns None or GoHome() when a vehicle has nothing left to do."
             )
         self._let_go_of_state()
         try:
@@ -130,7 +136,7 @@ class SteppedDay:
                 f"On day {self._live.day.replication} at the time {self._env.now:g}, the dispatcher chose {action!r} "
                 f"for vehicle {vehicle.number}. This is impossible, because {error}"
             ) from None
-        self.decisions_left -= 1
+        self._live.decisions_left -= 1
         self._live.board.asked = None
         self._run_to_next_decision()
 
@@ -185,5 +191,19 @@ class SteppedDay:
             day.log(
                 at_the_customer._replace(cost=cost, cost_kind="penalty", amount=amount, detail=detail, target=stop.id)
             )
+        if board.has_unpriced_loss:
+            self._take_back_any_saving()
         day.log(Event(day.replication, day.env.now, "day_end"))
         self.is_over = True
+
+    def _take_back_any_saving(self) -> None:
+        """Raise the day's cost to that of following the plan, so that giving up a stop never wins.
+
+        No price per order can ensure that: a stop may have no order, or the plan may run into a long breakdown.
+        """
+        planned = self._begin_again()
+        planned.run(None)
+        saving = planned.cost - self.cost
+        if saving > TOLERANCE:
+            day = self._live.day
+            day.log(Event(day.replication, day.env.now, "correction", cost=saving, cost_kind="penalty"))

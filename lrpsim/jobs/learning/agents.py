@@ -6,7 +6,12 @@ from typing import Any
 from des.processes.dispatch.state import State
 from lrpsim.jobs.learning.encoding import RestockingEncoding, whole_number
 from scenarios.errors import InputError
-from scenarios.model.dispatching import Action
+from scenarios.model.dispatching import Action, GoHome
+
+
+def decisions_kept_back(decisions: int) -> int:
+    """Return how many of a day's decisions an agent may not make. They are for sending its vehicles home."""
+    return decisions // 2
 
 
 class AgentPolicy:
@@ -21,13 +26,17 @@ class AgentPolicy:
         self.name = name
         self._agent = agent
         self._encoding = encoding
+        self._decisions_kept_back = 0
         self._takes_masks = hasattr(agent, "predict") and "action_masks" in inspect.signature(agent.predict).parameters
 
     def start_day(self, state: State) -> None:
         self._encoding.check_fits(state)
+        self._decisions_kept_back = decisions_kept_back(state.decisions_left)
 
     def decide(self, state: State) -> Action | None:
         encoding = self._encoding
+        if state.decisions_left <= self._decisions_kept_back:
+            return GoHome()
         if not encoding.is_asked(state):
             return None
         observation, mask = encoding.view(state)

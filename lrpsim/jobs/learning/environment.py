@@ -13,7 +13,7 @@ from des.experiments.futures import Futures
 from des.processes.dispatch.state import State
 from des.results.events import Event
 from des.results.traces import write_trace
-from lrpsim.jobs.learning.agents import AgentPolicy
+from lrpsim.jobs.learning.agents import AgentPolicy, decisions_kept_back
 from lrpsim.jobs.learning.encoding import LARGEST, RestockingEncoding, whole_number
 from lrpsim.jobs.replayed_day import Replay
 from lrpsim.output.files import TRACE, checked_path
@@ -82,7 +82,7 @@ class DayEnv(gymnasium.Env[Array, Any]):
         self._episode = Episode(engine, replication, world)
         self._futures = None
         self._paid_events = 0
-        self._decisions_kept_back = self._episode.day.decisions_left // 2
+        self._decisions_kept_back = decisions_kept_back(self._episode.day.decisions_left)
         self._has_ended = False
         self._is_fork = False
         self._run_to_the_agent()
