@@ -11,9 +11,10 @@ from des.processes.dispatch.replan import Replan
 from des.results.events import Event
 from optimizer.daily.daily_routes import DailyRoutes
 from scenarios.model.design import Design, Vehicles
-from scenarios.model.instance import UNLIMITED, Size
+from scenarios.model.instance import UNLIMITED, Instance, Size
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
+from scenarios.routes.own_fleet import kept_vehicles
 
 _TRIPS = 10  # a dispatcher may refill as often as it likes, so hindsight may plan reloads
 
@@ -54,9 +55,16 @@ def _planned_each_day(scenario: Scenario, design: Design) -> DailyRoutes:
         depots = tuple(depot._replace(size=UNLIMITED) for depot in depots)
         scenario = replace(scenario, size_range=0.0)
     daily = replace(scenario, instance=instance, routes="daily", policy="paper")
-    counts = Counter((route.depot, route.vehicle) for route in design.routes)
-    fleet = tuple(Vehicles(depot, number, vehicle) for (depot, vehicle), number in counts.items())
+    fleet = _same_fleet(instance, design)
     return DailyRoutes(Model(daily), replace(design, depots=depots, fleet=fleet, safety_stock=0.0))
+
+
+def _same_fleet(instance: Instance, design: Design) -> tuple[Vehicles, ...]:
+    """Return the vehicles that the design drives or keeps. Other types are listed with 0, so that none is hired."""
+    counts = Counter((route.depot, instance.vehicle_types[route.vehicle].id) for route in design.routes)
+    counts |= Counter({(kept.depot, kept.vehicle): kept.number for kept in kept_vehicles(instance, design)})
+    counts.update({(design.depots[0].id, pool.id): 0 for pool in instance.pools_for_hire})
+    return tuple(Vehicles(depot, number, vehicle) for (depot, vehicle), number in counts.items())
 
 
 def _with_and_without_replanning(run: DayRun) -> list[list[Event]]:

@@ -156,6 +156,19 @@ def test_regret_says_that_lost_sales_have_a_stand_in_price():
     assert "stand-in price" in lrpsim.regret(scenario, design_of(scenario, "1 2 3"), replications=2, workers=1).caution
 
 
+def test_hindsight_pays_for_spare_vehicles_and_hires_no_others():
+    vehicles = [
+        {"id": "Own", "capacity": 10, "standing_cost": 100, "distance_cost": 1},
+        {"id": "Hired", "capacity": 10, "standing_cost": 0, "distance_cost": 0.1},
+    ]
+    customers = [{"id": "a", "x": 10, "y": 0, "demand": 4}]
+    depots = [{"id": "D", "x": 0, "y": 0, "capacity": 99, "cost": 0}]
+    scenario = lrpsim.load(customers, depots, vehicles=vehicles, dispatcher="replan")
+    route = lrpsim.Route("D", ["a"], "Own")
+    design = lrpsim.Design((lrpsim.OpenDepot("D", 99),), (route,), fleet=(lrpsim.Vehicles("D", 2, "Own"),))
+    assert lrpsim.regret(scenario, design, replications=2, workers=1).totals["hindsight"].value == 2 * 100 + 20
+
+
 def test_limits_count_the_stops_that_a_vehicle_really_makes():
     day = day_with(Script(Reroute(["3", "1", "2"])), capacity=12, max_stops=2)
     assert [(e.vehicle, e.limits) for e in day.events if e.event == "finish"] == [(2, None), (1, "max_stops")]
