@@ -39,6 +39,7 @@ from scenarios.files.stored.snapshot import SNAPSHOT
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
+from scenarios.routes.own_fleet import kept_vehicles, with_stated_fleet
 
 _OURS = "the design"
 _DEFAULT_MARGIN = 0.10
@@ -227,7 +228,10 @@ def _needs(samples: list[Days]) -> Iterable[Need]:
 def _run(
     model: Model, designs: list[Design], lost: str | None, sampled: Callable[[list[DrivenDesign]], list[Days]]
 ) -> list[Days | None]:
-    """Simulate each design without the `lost` depot, which is still paid for. A design with nothing left gets None."""
+    """Simulate each design without the `lost` depot. A design with nothing left gets None.
+
+    The depot is still paid for, and so are the standing costs of the vehicles that are lost with it.
+    """
     scenario = model.scenario
     sizes = [dict(design.depots).get(lost or "") for design in designs]
     left = [
@@ -237,15 +241,20 @@ def _run(
     driven = [laid_out(model, design) for design in left if design]
     samples = iter(sampled(driven) if driven else ())
     found: list[Days | None] = []
-    for design, size in zip(left, sizes, strict=True):
+    for whole, design, size in zip(designs, left, sizes, strict=True):
         days = next(samples) if design else None
-        if days and lost and size:
-            paid = opening_cost(scenario, lost, size) or 0
-            days = replace(
-                days, columns=days.columns | {name: days.columns[name] + paid for name in ("opening", "total")}
-            )
+        if days and design and lost and size:
+            rent = opening_cost(scenario, lost, size) or 0
+            standing = max(0.0, _standing_cost(scenario, whole) - _standing_cost(scenario, design))
+            paid = {"opening": rent, "vehicles": standing, "total": rent + standing}
+            days = replace(days, columns=days.columns | {name: days.columns[name] + paid[name] for name in paid})
         found.append(days)
     return found
+
+
+def _standing_cost(scenario: Scenario, design: Design) -> float:
+    instance = scenario.instance
+    return sum(row.cost for row in kept_vehicles(instance, with_stated_fleet(instance, design)))
 
 
 def _point(

@@ -12,6 +12,7 @@ import lrpsim
 from des.model import Model
 from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.varied_world import varied_world
+from scenarios.model.design import Vehicles
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 
@@ -185,3 +186,17 @@ def test_the_labels_of_a_tornado_stay_inside_it():
     ax.figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in ax.texts]
     assert len(boxes) == 2 and all(ax.bbox.x0 < box.x0 and box.x1 < ax.bbox.x1 for box in boxes)
+
+
+def test_the_vehicles_that_are_lost_with_a_depot_are_still_paid_for():
+    """The far depot only has a spare van, so its loss changes nothing that is driven."""
+    customers = [{"id": "A", "x": 3, "y": 4, "demand": 4}]
+    depots = [{"id": name, "x": x, "y": 0, "capacity": 100, "cost": 7} for name, x in (("Near", 0), ("Far", 90))]
+    vans = [{"id": f"{d} van", "capacity": 10, "count": 1, "depot": d, "standing_cost": 50} for d in ("Near", "Far")]
+    design = lrpsim.Design(
+        (lrpsim.OpenDepot("Near", 100), lrpsim.OpenDepot("Far", 100)),
+        (lrpsim.Route("Near", ("A",), "Near van"),),
+        fleet=(Vehicles("Far", 1, "Far van"), Vehicles("Near", 1, "Near van")),
+    )
+    found = lrpsim.stress(lrpsim.load(customers, depots, vehicles=vans), design, sweeps={"depot_loss": ["Far"]})
+    assert found.total == found.points[0].total.value == 2 * 7 + 2 * 50 + 10
