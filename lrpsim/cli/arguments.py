@@ -16,11 +16,13 @@ from scenarios.errors import InputError, refuse
 from scenarios.files.loading import load_with_later_orders
 from scenarios.files.maps.basemap import Basemap, basemap
 from scenarios.files.reading_settings import reading_part
-from scenarios.files.stored.designs import alternative_paths
+from scenarios.files.stored.designs import alternative_paths, is_table
 from scenarios.files.stored.locking import holding
 from scenarios.files.tables.table import watching_tables
 from scenarios.inquiry import inquiry
+from scenarios.model.actuals import Actuals
 from scenarios.model.design import Design
+from scenarios.model.driven_routes import DrivenRoutes
 from scenarios.model.scenario import Scenario
 
 _RUNNERS_UP = 3
@@ -31,12 +33,35 @@ def scenario_and_design(
 ) -> tuple[Scenario, Design]:
     """Read INPUT and DESIGN. With `recorded`, --orders gives the days to drive and not what the drivers expect."""
     scenario, loaded = _scenario_and_design(source, design, settings, recorded)
+    _check_scheduled_disruptions(scenario, loaded, settings)
+    return scenario, loaded
+
+
+def _check_scheduled_disruptions(scenario: Scenario, loaded: Design, settings: dict[str, Any]) -> None:
     if "breakdowns" in settings.get("operations", {}):
         idle = idle_disruptions(scenario, loaded)
         refuse(idle[breakdown] for breakdown in scenario.operations.breakdowns if breakdown in idle)
     if "outages" in settings.get("operations", {}):
         warn_of_moved_starts(scenario, loaded)
-    return scenario, loaded
+
+
+def backtest_inputs(
+    source: str, design: str | None, actuals: str | None, settings: dict[str, Any]
+) -> tuple[Scenario, Design | DrivenRoutes, Actuals | None]:
+    """Read INPUT, a DESIGN that may have dates, and the actuals, so that all their questions come together."""
+    from lrpsim.jobs.backtest import actuals_of, design_or_dated_routes  # the engines are slow to import
+
+    with inquiry(), watching_tables():
+        if design is None or not is_table(design, settings.get("encoding")):
+            scenario, fixed = scenario_and_design(source, design, settings, recorded=True)
+            return scenario, fixed, actuals_of(actuals, scenario)
+        refuse_search_settings(settings)
+        scenario = load_with_later_orders(source, settings)
+        loaded = design_or_dated_routes(design, scenario)
+        spent = actuals_of(actuals, scenario)
+    if isinstance(loaded, Design):
+        _check_scheduled_disruptions(scenario, loaded, settings)
+    return scenario, loaded, spent
 
 
 def _scenario_and_design(

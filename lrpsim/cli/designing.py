@@ -53,6 +53,10 @@ def solve(
     ] = None,
     overwrite: Overwrite = False,
     start: Annotated[str | None, Option(metavar="DESIGN", help="Start the search from this design.")] = None,
+    assign: Annotated[
+        str | None,
+        Option(metavar="TABLE", help="Serve each customer from the depot that this table gives, and plan the routes."),
+    ] = None,
     force_open: Annotated[
         list[str] | None, Option(metavar="IDS", help="Keep these depots open. Separate their ids with commas.")
     ] = None,
@@ -110,7 +114,7 @@ def solve(
     basemap = basemap_for("--out", out, backdrop, tiles, attribution)
     basemap.check(scenario.instance)
     if out is not None:
-        run_folder(out, input_files(scenario, source, start, backdrop), overwrite).check()
+        run_folder(out, input_files(scenario, source, start, assign, backdrop), overwrite).check()
     with progress_bar() as update, findings_left_to_the_result(json):
         solution = lrpsim.solve(
             scenario,
@@ -118,6 +122,7 @@ def solve(
             time_limit=time_limit,
             iterations=iterations,
             start=start_design,
+            assign=assign,
             replications=replications,
             workers=workers,
             progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),

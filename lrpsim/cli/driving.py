@@ -27,7 +27,7 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
-from lrpsim.views.units import showing_in, units_of
+from lrpsim.views.units import Units, showing_in, units_of
 
 
 @guarded
@@ -199,7 +199,7 @@ def replay(
         say(f"Open {html} to watch the day.")
     if trace is not None:
         day.write_trace(trace)
-    with showing_in(units_of(day.scenario)):
+    with showing_in(units_of(day.scenario) if day.scenario else Units()):
         if weighed is not None:
             output(weighed, json)
         elif json:
@@ -223,6 +223,17 @@ def backtest(
     source: Input,
     design: DesignFile = None,
     *,
+    actuals: Annotated[
+        str | None, Option(metavar="TABLE", help="Compare with the real cost, distance and working time in this table.")
+    ] = None,
+    cost_kinds: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KINDS",
+            help="Say which costs the actuals cover. The default is all that are paid: "
+            "opening,vehicles,routing,failure,shipping,time,overtime.",
+        ),
+    ] = None,
     costs: CostsFile = None,
     trace: TraceFile = None,
     workers: Workers = None,
@@ -233,18 +244,19 @@ def backtest(
     """See what a design would have cost on the days of your order history.
 
     The command also says whether those days agree with the forecast. For a fair test, give orders that the design
-    was not chosen for.
+    was not chosen for. DESIGN can also be a table of stops with dates. Each day is then driven on its own routes.
     """
-    from lrpsim.cli.arguments import scenario_and_design
-    from lrpsim.cli.next_steps import after_simulating
+    from lrpsim.cli.arguments import backtest_inputs, listed
+    from lrpsim.cli.next_steps import after_backtesting
     from lrpsim.output.files import COST_TABLE, TRACE, check_outputs
     from lrpsim.output.inputs import input_files
 
     check_details(details, json)
-    scenario, loaded = scenario_and_design(source, design, settings, recorded=True)
-    check_outputs(input_files(scenario, source, design), (costs, COST_TABLE), (trace, TRACE))
+    scenario, loaded, spent = backtest_inputs(source, design, actuals, settings)
+    check_outputs(input_files(scenario, source, design, actuals), (costs, COST_TABLE), (trace, TRACE))
+    kinds = None if cost_kinds is None else listed(cost_kinds)
     with findings_left_to_the_result(json):
-        result = lrpsim.backtest(scenario, loaded, trace=trace, workers=workers)
+        result = lrpsim.backtest(scenario, loaded, actuals=spent, cost_kinds=kinds, trace=trace, workers=workers)
     if costs is not None:
         result.write_costs(costs)
-    output(result.details() if details else result, json, after_simulating(context, result))
+    output(result.details() if details else result, json, after_backtesting(context, result))

@@ -50,6 +50,16 @@ def after_simulating(context: typer.Context, result: Simulation) -> Section:
     return _next_section(context, f"To watch {'a' if is_steady(result.summary) else 'the worst'} day, run:", replay)
 
 
+def after_backtesting(context: typer.Context, result: Simulation) -> Section:
+    """Say how to watch the most expensive day. A day of dated routes can only be replayed from a trace."""
+    if result.agreement:
+        return after_simulating(context, result)
+    if context.params["trace"] is None:
+        return _next_section(context, "To watch these days afterwards, add --trace days.csv to backtest.")
+    replay = _command("replay", context.params["trace"], "--replication", int(result.days.total.argmax()))
+    return _next_section(context, "To watch the most expensive day, run:", replay)
+
+
 def after_stressing(result: Stress, saved_in: Path | None) -> list[str]:
     """Say where the results were saved and how to watch the breaking point, or else how to save them."""
     if saved_in is None:

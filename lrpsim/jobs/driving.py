@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from des.driven_design import DrivenDesign
+from des.driven_design import DrivenDesign, EventWriter
 from des.forecast.interval import Forecast, forecast_of
 from des.model import Model
 from des.processes.engine import Observer
@@ -70,14 +70,20 @@ def watched_days(
     workers: int = 1,
 ) -> Days:
     """Run recorded days, or that many replications, in SimPy. Write their events to `trace` if there is one."""
+    write = event_writer(driven.model.scenario, trace)
+    return _with_names(driven.logged_days(days, write, observer, workers), driven)
+
+
+def event_writer(scenario: Scenario, trace: str | Path | None) -> EventWriter:
+    """Return a function that reads all events, and writes them to `trace` if there is one."""
 
     def write(events: Iterator[Event]) -> None:
         if trace is None:
             deque(events, maxlen=0)  # the days only run while their events are read
         else:
-            write_trace(checked_path(trace, TRACE, input_files(driven.model.scenario)), events)
+            write_trace(checked_path(trace, TRACE, input_files(scenario)), events)
 
-    return _with_names(driven.logged_days(days, write, observer, workers), driven)
+    return write
 
 
 def forecast_for(driven: DrivenDesign, workers: int, bad_day: float | None = None) -> Forecast | None:

@@ -52,7 +52,7 @@ class NamedScenarios(ScenarioResults, Showable):
         safest = self.least_regret
         return {
             "reference": self.reference.name,
-            "scenarios": [_describe_result(result, self.reference) for result in self.scenarios],
+            "scenarios": [_describe_result(result, self) for result in self.scenarios],
             "networks": list(map(_describe_network, self.networks)),
             "least_regret": safest and safest.name,
             "runs": self.runs,
@@ -173,16 +173,23 @@ def _results(
     return NamedScenarios(
         scenarios=tuple(_result(*pair, runs[0], comparison, runner) for pair in zip(variants, outcomes, strict=True)),
         networks=priced_networks(own, cells, totals, runner) if cells else (),
-        lifted=tuple(name for name in CHOICES if any(getattr(run.scenario, name) for run in runs)),
+        lifted=_lifted(runs),
         runs=len(every_run),
         reused=sum(outcome.is_reused for outcome in every_run.values()),
     )
+
+
+def _lifted(runs: Sequence[Run]) -> tuple[str, ...]:
+    """Name the restrictions that the user has set on the choice of depots."""
+    choices = [name for name in CHOICES if any(getattr(run.unassigned or run.scenario, name) for run in runs)]
+    return (*choices, "assign") if any(run.unassigned for run in runs) else tuple(choices)
 
 
 def _share_of_the_scenarios(runs: Sequence[Run]) -> float:
     """Return the share of the work that the scenarios themselves get, which is at least half if any is solved."""
     searches = sum(run.kept is None for run in runs)
     further_searches = len(runs) * len(set(map(world_of, runs))) - searches
+    further_searches += sum(run.unassigned is not None for run in runs)
     weight = _WEIGHT_OF_A_SCENARIO * searches
     return max(weight / (weight + further_searches), 0.5) if searches else 0.0
 
@@ -222,19 +229,21 @@ def _first_orders(comparison: Comparison, name: str) -> Array:
     return orders
 
 
-def _describe_result(result: ScenarioResult, reference: ScenarioResult) -> dict[str, Any]:
+def _describe_result(result: ScenarioResult, results: ScenarioResults) -> dict[str, Any]:
     described = {"name": result.name, "total": None, "changes": result.changes, "kept": result.is_kept}
     if not (result.summary and result.design):
         return described | {"error": result.error}
     difference = result.difference
+    saving = results.saving_of(result)
     return (
         described
         | result.summary.to_dict()
         | {
             "difference": difference and difference.estimate._asdict(),
             "comparison": difference and difference.to_dict(),
+            "saving": saving and saving._asdict(),
             "common_days": result.has_common_days,
-            "depot_changes": DepotChanges.between(reference.sizes, result.sizes)._asdict(),
+            "depot_changes": DepotChanges.between(results.reference.sizes, result.sizes)._asdict(),
             "design": describe_design(result.design),
             "breach": result.breach,
             "folder": result.folder,

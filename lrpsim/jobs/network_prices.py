@@ -34,7 +34,7 @@ def network_of(design: Design) -> Depots:
 
 def world_of(run: Run) -> str:
     """Return a key that is the same for scenarios which differ only in how their depots are chosen."""
-    return Run(run.name, replace(_for_any_method(run.scenario), search={}, **CHOICES)).key
+    return Run(run.name, replace(_for_any_method(run.unassigned or run.scenario), search={}, **CHOICES)).key
 
 
 def _for_any_method(scenario: Scenario) -> Scenario:
@@ -74,7 +74,7 @@ def plan_networks(
 
     `limits` are the call's limits on the search, and `seconds` is what all these runs may take together.
     """
-    cells = {(network_of(one.design), world_of(one.run)): one for one in own[::-1] if one.run.kept is None}
+    cells = {(network_of(one.design), world_of(one.run)): one for one in own[::-1] if not _is_given(one.run)}
     runs: dict[tuple[Depots, str], Run] = {}
     for host in own:
         world = world_of(host.run)
@@ -93,8 +93,13 @@ def plan_networks(
     return cells | dict(zip(runs, outcomes, strict=True))
 
 
+def _is_given(run: Run) -> bool:
+    """Tell whether the user gave a run's routes or its customers' depots, so that its depots may allow better ones."""
+    return run.kept is not None or run.unassigned is not None
+
+
 def _run_of(guest: Outcome, host: Run, limits: dict[str, Any]) -> Run:
-    scenario = with_only(_for_any_method(host.scenario), network_of(guest.design))
+    scenario = with_only(_for_any_method(host.unassigned or host.scenario), network_of(guest.design))
     scenario = for_a_search(scenario, limits | {"method": "ils"})  # only ils supports every scenario
     depots = tuple(OpenDepot(id_, scenario.offers[id_][0].capacity) for id_ in scenario.force_open)
     start = replace(guest.design, depots=depots, fleet=None)

@@ -19,6 +19,7 @@ from scenarios.checks.infeasibility import check_solvable
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse, some, suggestion
 from scenarios.examples import example_path
+from scenarios.files.baseline.assignments import assigned
 from scenarios.files.documents import check_keys, naming, parse_toml, unstamp, validate
 from scenarios.files.loading import EXAMPLE, load_scenario, read_scenario_file, refuse_remote_roads, with_input_files
 from scenarios.files.planning.further_tables import Sources
@@ -27,7 +28,7 @@ from scenarios.files.settings import ALL_KEYS, merged, nested
 from scenarios.files.text import read_text
 from scenarios.model.scenario import Scenario
 
-_FILE_KEYS = (*Sources._fields, "controller", "design")
+_FILE_KEYS = (*Sources._fields, "controller", "design", "assign")
 _LONGEST_FOLDER_NAME = 60
 _DEVICES_ON_WINDOWS = ("con", "prn", "aux", "nul", *(f"{port}{k}" for port in ("com", "lpt") for k in range(10)))
 
@@ -118,7 +119,7 @@ def _overruled(settings: Mapping[str, Any], sections: Collection[dict[str, Any]]
 
 def _with_paths(section: dict[str, Any], file: Path) -> dict[str, Any]:
     """Check a scenario's keys, and let its paths start at the file's folder."""
-    check_keys(section, [*ALL_KEYS, *SEARCH_KEYS, "design"])
+    check_keys(section, [*ALL_KEYS, *SEARCH_KEYS, "design", "assign"])
     refuse_remote_roads(section.get("roads"), file)
     changes = dict(section)
     for key in changes.keys() & _FILE_KEYS:
@@ -130,7 +131,7 @@ def _with_paths(section: dict[str, Any], file: Path) -> dict[str, Any]:
 
 def _run(name: str, base: Path, settings: Mapping[str, Any], changes: dict[str, Any], limits: dict[str, Any]) -> Run:
     search = {key: changes[key] for key in SEARCH_KEYS if key in changes}
-    of_the_scenario = {key: value for key, value in changes.items() if key not in (*search, "design")}
+    of_the_scenario = {key: value for key, value in changes.items() if key not in (*search, "design", "assign")}
     loaded = _loaded(base, merged(settings, of_the_scenario))
     scenario = for_a_search(loaded, search)
     if is_code(method := scenario.search["method"]):
@@ -143,11 +144,14 @@ def _run(name: str, base: Path, settings: Mapping[str, Any], changes: dict[str, 
     if "name" not in changes:
         scenario = replace(scenario, instance=replace(scenario.instance, name=f"{scenario.instance.name}: {name}"))
     if "design" not in changes:
-        check_solvable(scenario)
-        return Run(name, scenario)
+        run = Run(name, scenario)
+        if "assign" in changes:
+            run = Run(name, assigned(scenario, changes["assign"]), unassigned=scenario)
+        check_solvable(run.scenario)
+        return run
     refuse(
         f"The setting {key} has no effect, because a scenario with a design is not solved. Remove one of the two."
-        for key in (*search, "search")
+        for key in (*search, "search", "assign")
         if key in changes
     )
     design = load_design(changes["design"], scenario)

@@ -47,6 +47,7 @@ from scenarios import limits
 from scenarios.checks.infeasibility import check_solvable
 from scenarios.checks.warnings import suspicions
 from scenarios.errors import check_range, warn
+from scenarios.files.baseline.assignments import assigned
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
 from scenarios.files.stored.migrations import with_todays_defaults
@@ -121,6 +122,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     start: Design | None = None,
+    assign: Any = None,
     replications: int | None = None,
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -138,6 +140,7 @@ def solve(
         time_limit: Seconds of search. The default depends on the scenario's size.
         iterations: A fixed amount of search, which makes the result repeatable.
         start: A design from which the search starts.
+        assign: A table of `customer` and `depot`. Exactly these depots are open, and they serve these customers.
         replications: The number of days behind the reported results.
         workers: The number of cores to use, by default all.
         progress: A function that is called with each `Progress`.
@@ -156,6 +159,8 @@ def solve(
     if callable(method):
         function = method
         method = f"{getattr(method, '__module__', '')}:{getattr(method, '__name__', type(method).__name__)}"
+    if assign is not None:
+        scenario = assigned(scenario, assign)
     scenario = for_a_search(scenario, settings | {"method": method, "time_limit": time_limit, "iterations": iterations})
     cores = worker_count(workers)
     check_solvable(scenario)

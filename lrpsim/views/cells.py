@@ -81,6 +81,13 @@ class Share:
 
 
 @dataclass(frozen=True)
+class ShareDifference:
+    """How far one figure is above another, as a share of the other. It is shown as a percentage with its sign."""
+
+    value: float
+
+
+@dataclass(frozen=True)
 class Rate:
     """The mean number of events per day."""
 
@@ -136,7 +143,7 @@ class Joined:
     separator: str
 
 
-Exact = MoneyDifference | Amount | Distance | WorkingTime | Emissions | Plain | Count | Time | Score
+Exact = MoneyDifference | ShareDifference | Amount | Distance | WorkingTime | Emissions | Plain | Count | Time | Score
 Cell = Estimated | Exact | Interval | Stops | Joined | int | str | None
 """A `str` is text and None is an empty cell. An `int`, such as a route's number, has no thousands separator."""
 
@@ -176,6 +183,8 @@ def cell_text(cell: Cell) -> str:
             return f"{cell.value:,}"
         case Share():
             return percent(cell.value)
+        case ShareDifference():
+            return f"{cell.value:+.1%}" if round(cell.value, 3) else "0.0%"
         case Rate():
             return f"{cell.value:.3f}"
         case Score():

@@ -9,13 +9,13 @@ from scenarios.demand.history.settings import HISTORY_KEYS
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import suggestion
 from scenarios.files.settings import READ_KEYS, merged, updated
-from scenarios.files.tables.headers import TABLES, plain
+from scenarios.files.tables.headers import SHARED_FIELDS, TABLES, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table, plain_header
 from scenarios.model.instance import Instance
 
 _NOT_HANDED_ON = (*HISTORY_KEYS, "road_profile", "max_snap")  # the history and the roads keep their own
-_LATER_TABLES = {"orders", "design"}
+_LATER_TABLES = {"orders", "design", "assign", "actuals"}
 _NEEDS = {
     **dict.fromkeys(("symmetric", "matrix_order", "no_road", "trust_matrix"), ("distances", "times")),
     **dict.fromkeys(("vehicle_rows", "vehicle_order", "vehicle_types"), ("vehicles",)),
@@ -95,7 +95,7 @@ def _unknown_columns(options: ReadOptions, tables: Sequence[Table], is_complete:
     named: list[tuple[str, str, set[str]]] = []
     for key, value in options.columns.items():
         if isinstance(value, str):
-            named.append((f"columns.{key}", value, {kind for kind, layout in TABLES.items() if key in layout.fields}))
+            named.append((f"columns.{key}", value, {kind for kind, fields in SHARED_FIELDS.items() if key in fields}))
         else:
             named += [(f"columns.{key}.{field}", header, {key}) for field, header in value.items()]
     for kind, marks in options.leave_out.items():

@@ -27,6 +27,8 @@ class Run:
     `name` is shown with the progress. A run with a `folder` gets a full run folder of that name. Any other run gets
     a folder under its key, without runners-up and pictures. `method` is a user's own search method.
 
+    If a table has assigned the scenario's customers to depots, `unassigned` is the scenario without that table.
+
     A run with a `better` design is searched again from that design, and replaces the result under its key.
 
     `seconds` is this run's share of a time limit for the whole set. It replaces the scenario's time limit in the
@@ -44,6 +46,7 @@ class Run:
     method: OwnCode | None = None
     seconds: float | None = None
     is_essential: bool = False
+    unassigned: Scenario | None = None
 
     @property
     def path(self) -> str:

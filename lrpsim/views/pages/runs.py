@@ -15,6 +15,7 @@ from lrpsim.views.records.study import Runs
 from lrpsim.views.section import Section
 from lrpsim.views.tables import contests, scenarios, study
 from lrpsim.views.tables.findings import warning_sections
+from lrpsim.views.tables.savings import saving_sections
 from scenarios.files.maps.basemap import Basemap
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
@@ -62,6 +63,7 @@ def scenarios_page(results: ScenarioResults, title: str) -> str:
         *warning_sections(scenarios.finding_sentences(results)),
         [cost_chart({one.name: one.summary for one in found if one.summary}), scenarios.changes_section(results)],
         scenarios.totals_section(results),
+        *saving_sections(results),
         scenarios.cost_parts_section(results),
         scenarios.effort_section(results),
         "The networks",

@@ -33,6 +33,11 @@ class ScenarioResult:
     error: str | None = None
 
     @property
+    def is_given(self) -> bool:
+        """Whether the user gave the design, or the depot of each customer."""
+        return self.is_kept or "assign" in self.changes
+
+    @property
     def total(self) -> float | None:
         return self.summary.total if self.summary else None
 
@@ -90,6 +95,21 @@ class Network(NamedTuple):
         return self.scenarios[0]
 
 
+class Saving(NamedTuple):
+    """What a scenario saves a day against a given reference, and the three parts that add up to this `total`.
+
+    `routing` is what better routes save at the reference's depots, less what they would still save in the scenario.
+    `network` is what the scenario's depots save against the reference's, if both get the best routes that were found.
+    `inputs` is what the scenario's other changes, such as lower rents, save at the reference's depots.
+    The last two are None if the reference's depots cannot serve the scenario.
+    """
+
+    total: float
+    routing: float
+    network: float | None
+    inputs: float | None
+
+
 @dataclass(frozen=True, repr=False)
 class ScenarioResults:
     """The `scenarios` in the order of their file, and their different `networks`.
@@ -111,6 +131,28 @@ class ScenarioResults:
     @property
     def failed(self) -> list[ScenarioResult]:
         return [result for result in self.scenarios if result.error]
+
+    def saving_of(self, result: ScenarioResult) -> Saving | None:
+        """Split a scenario's saving. Return None unless the reference is given, and both got new routes."""
+        reference = self.reference
+        if result is reference or not reference.is_given:
+            return None
+        rerouted_reference = self.rerouted(reference, under=reference)
+        rerouted_result = self.rerouted(result, under=result)
+        if reference.total is None or result.total is None or rerouted_reference is None or rerouted_result is None:
+            return None
+        total = reference.total - result.total
+        routing = (reference.total - rerouted_reference) - (result.total - rerouted_result)
+        with_old_depots = self.rerouted(reference, under=result)
+        if with_old_depots is None:
+            return Saving(total, routing, None, None)
+        return Saving(total, routing, with_old_depots - rerouted_result, rerouted_reference - with_old_depots)
+
+    def rerouted(self, result: ScenarioResult, under: ScenarioResult) -> float | None:
+        """Return what one scenario's depots cost under another with new routes, or None if there is no such price."""
+        network = next((one for one in self.networks if result.name in one.scenarios), None)
+        total = network.prices[under.name].total if network else None
+        return total.value if total else None
 
     @property
     def least_regret(self) -> Network | None:

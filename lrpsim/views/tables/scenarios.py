@@ -13,6 +13,7 @@ from lrpsim.views.records.scenarios import DepotChanges, Network, Price, Scenari
 from lrpsim.views.section import Section
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.overview import effort_cells, service_failure_share
+from lrpsim.views.tables.savings import saving_sections
 from lrpsim.views.units import units_of
 from scenarios.diagnostics import setting_lines
 
@@ -26,6 +27,7 @@ def scenario_sections(results: ScenarioResults) -> list[Section]:
         changes_section(results),
         totals_section(results),
         Section("Conclusions", text=conclusions(results)),
+        *saving_sections(results),
         effort_section(results),
         depots_section(results),
         *network_sections(results),
@@ -47,8 +49,10 @@ def conclusions(results: ScenarioResults) -> tuple[str, ...]:
 def changes_section(results: ScenarioResults) -> Section:
     rows = []
     for result in results.scenarios:
-        settings = {key: value for key, value in result.changes.items() if key != "design"}
+        settings = {key: value for key, value in result.changes.items() if key not in ("design", "assign")}
         design = f"kept as in {result.changes['design']}" if result.is_kept else "solved"
+        if "assign" in result.changes:
+            design = f"depots as in {result.changes['assign']}, routes solved"
         rows.append((result.name, design, "; ".join(setting_lines(settings)) or "none"))
     text = [f"Of {count(results.runs, 'run')}, {results.reused:,} were already done."] if results.reused else []
     return Section("What was changed", ("scenario", "design", "changes to the base"), rows, tuple(text))

@@ -56,6 +56,8 @@ def _number(cell: Cell) -> Number | None:
             return Number(cell.value, _format(0))
         case cells.Share():
             return Number(cell.value, "0.0%" if min(cell.value, 1 - cell.value) >= 0.001 else "0.0##%")
+        case cells.ShareDifference():
+            return Number(cell.value, "+0.0%;-0.0%;0.0%")
         case cells.Rate():
             return Number(cell.value, _format(3))
         case cells.Score():

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from scenarios.files.planning.column_questions import require
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
-from scenarios.files.tables.headers import PLAN, plain
+from scenarios.files.tables.headers import PLAN, Layout, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.spellings import clock_minutes
@@ -31,16 +31,24 @@ from scenarios.routes.loads import stop_loads, stop_pickups, stop_volumes
 from scenarios.routes.timetable import Timetable, clock_time
 
 T = TypeVar("T")
-RouteKey = tuple[str, str]
-"""A route's depot and its name."""
+RouteKey = tuple[str, str, Any]
+"""A route's depot, its name, and its date if the table has dates."""
 
 
-def plan_matcher(options: ReadOptions) -> Matcher:
+class Stops(NamedTuple):
+    """A table's `routes`, the `rows` behind each of a route's stops, and each depot's size or NaN."""
+
+    routes: dict[RouteKey, Route]
+    rows: dict[RouteKey, list[list[int]]]
+    sizes: dict[str, float]
+
+
+def plan_matcher(options: ReadOptions, layout: Layout = PLAN) -> Matcher:
     """Return a matcher for which a column `vehicle` names the route, or the vehicle's type if another column does."""
     named = options.named("design")
 
     def find(row: Row, suits: Suits) -> dict[str, list[int]]:
-        found = match(row, PLAN, named, suits)
+        found = match(row, layout, named, suits)
         spare = [column for column in found.get("route", [])[1:] if plain(row[column]) in ("vehicle", "truck")]
         return {"vehicle_type": spare} | found if spare and "vehicle_type" not in named else found
 
@@ -49,11 +57,18 @@ def plan_matcher(options: ReadOptions) -> Matcher:
 
 def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Route, ...], dict[str, float]]:
     """Return the routes, and each depot's size or NaN. With `former`, the plan may name customers that are gone."""
+    require(table, "route", "customer")
+    apply_row_marks(table)
+    routes, _, sizes = read_stops(table, scenario, former)
+    _check_route_numbers(table, [name for _, name, _ in routes], scenario)
+    return tuple(routes.values()), sizes
+
+
+def read_stops(table: Table, scenario: Scenario, former: bool = False) -> Stops:
+    """Put the rows into routes. With dates, a stop may have several rows, such as one for each order."""
     instance = scenario.instance
     depot_ids = Ids.of(instance.depots)
     customer_ids = Ids.of(instance.customers)
-    require(table, "route", "customer")
-    apply_row_marks(table)
     if "version" in table:
         with naming(table.name):
             check_version("lrpsim-plan", float(np.nan_to_num(table.numbers("version"), nan=1).max()))
@@ -68,21 +83,21 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     trips = table.numbers("trip", required=True) if "trip" in table else np.ones(len(table))
     depots = table.texts("depot")
     names = [unicodedata.normalize("NFKC", name) for name in table.texts("route")]  # for full-width digits
-    keys = list(zip(depots, names, strict=True))
+    keys = list(zip(depots, names, _dates(table), strict=True))
     customers = list(map(customer_ids.meant, table.texts("customer")))
     table.finish()
     if "order" not in table and "order" not in table.named:
         _ask_about_the_order(table, keys)
-    stops: dict[RouteKey, dict[float, dict[float, str]]] = {}  # by route, trip and order
+    stops: dict[RouteKey, dict[float, dict[float, list[int]]]] = {}  # the rows by route, trip and order
     for index, (key, order) in enumerate(zip(keys, orders.tolist(), strict=True)):
-        trip = stops.setdefault(key, {}).setdefault(trips[index], {})
-        if order in trip:
+        stop = stops.setdefault(key, {}).setdefault(trips[index], {}).setdefault(order, [])
+        if stop and not ("date" in table and customers[stop[0]] == customers[index]):
             table.problem(
                 index,
                 "order",
                 f"route {key[1]!r} has two stops with the order {order:g}. Give each stop a number of its own.",
             )
-        trip[order] = customers[index]
+        stop.append(index)
     for index, (depot, size) in enumerate(zip(depots, table.numbers("size").tolist(), strict=True)):
         if np.isnan(sizes.get(depot, np.nan)):
             sizes[depot] = size
@@ -95,12 +110,17 @@ def read_plan(table: Table, scenario: Scenario, former: bool) -> tuple[tuple[Rou
     types = _types(table, keys, scenario)
     starts = _starts(table, keys, trips, instance.clock)
     table.finish()
-    _check_route_numbers(table, [name for _, name in stops], scenario)
-    routes = (
-        Route.of_trips(key[0], map(_in_order, _in_order(by_trip)), types.get(key), starts.get(key))
-        for key, by_trip in stops.items()
-    )
-    return tuple(routes), {depot: sizes[depot] for depot in (*depots, *sizes)}
+    found = Stops({}, {}, {depot: sizes[depot] for depot in (*depots, *sizes)})
+    for key, by_trip in stops.items():
+        in_order = list(map(_in_order, _in_order(by_trip)))
+        visits = ([customers[rows[0]] for rows in trip] for trip in in_order)
+        found.routes[key] = Route.of_trips(key[0], visits, types.get(key), starts.get(key))
+        found.rows[key] = [rows for trip in in_order for rows in trip]
+    return found
+
+
+def _dates(table: Table) -> list[Any]:
+    return table.cells.get("date", [None] * len(table))
 
 
 def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
@@ -109,7 +129,7 @@ def _take_out_depot_stops(table: Table, depots: Ids, customers: Ids) -> None:
         depots.spelt(stop) if customers.spelt(stop) is None else None for stop in map(text, table.cells["customer"])
     ]
     given = list(map(text, table.cells.get("depot", [""] * len(table))))
-    routes = list(zip(given, map(text, table.cells["route"]), strict=True))
+    routes = list(zip(given, map(text, table.cells["route"]), _dates(table), strict=True))
     homes: dict[RouteKey, str] = {}
     visits = Counter[RouteKey]()
     trips = [0] * len(table)

@@ -271,6 +271,8 @@ def _per_day(table: Table, field: str) -> float:
     period = table.qualifiers(_leading(table, field)).period
     if period is None or (period == "day" and field not in _RATE_OF):
         return 1.0
+    if table.layout.name == "actuals":  # they are compared with the model's sum for the same period
+        return 1.0
     if field not in PERIODIC.get(table.layout.name, ()):
         _ask_for_the_unit(table, field, f"The numbers are per {period}, which `{field}` cannot be.")
         return 1.0

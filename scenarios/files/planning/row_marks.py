@@ -225,7 +225,7 @@ def _days_in(cell: Any) -> set[int] | None:
 def _names_days(table: Table, column: Unused) -> bool:
     """Say whether a column assigns rows to days, by its cells or else by its header."""
     kind = table.layout.name
-    if kind == "orders" and "date" in table:  # a weekday adds nothing to a date
+    if "date" in table:  # a weekday adds nothing to a date
         return False
     are_weekdays = all(_days_in(cell) and len(str(cell)) > 2 for cell in column.sample)
     if are_weekdays and any(len(_days_in(cell) or ()) < 7 for cell in column.sample):

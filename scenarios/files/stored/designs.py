@@ -142,6 +142,15 @@ def read_design(
     return _without_planned_starts(scenario, design) if sizes else design
 
 
+def is_table(source: Any, encoding: str | None) -> bool:
+    """Tell whether `read_design` would read this source as a table."""
+    path = split_sheet(source)[0] if isinstance(source, str | Path) else None
+    if path is None or path.is_dir() or path.suffix == ".json":
+        return path is None
+    content = "" if is_workbook(path) else read_text(path, encoding)
+    return not (content.lstrip().startswith(("{", "[")) or smio.is_smio_solution(content) or is_solution(content))
+
+
 def _with_ids(scenario: Scenario, design: Design) -> Design:
     """Replace the places' names in a design by their ids, since a design may use either."""
     customers = Ids.of(scenario.instance.customers)

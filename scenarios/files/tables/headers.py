@@ -213,6 +213,36 @@ PLAN = _layout(
     own="x y lon lat demand loadafter distance arrival name volume volumeafter breakbefore breakonreturn "
     "pickup collectedafter distancehome backatdepot",
 )
+DATED_PLAN = PLAN._replace(
+    fields={
+        **PLAN.fields,
+        "date": f"routedate tourdate tripdate {ORDERS.fields['date'].replace(SCENARIO_WORDS, '')}",
+        "quantity": "quantity qty deliveredquantity deliveredqty quantitydelivered orderquantity orderqty units "
+        f"pallets weight {languages.QUANTITY}",
+    },
+    most_rows=limits.ORDER_ROWS,
+)
+ASSIGN = _layout(
+    "assign",
+    "assign assignment assignments allocation",
+    {
+        "customer": f"{_CUSTOMER} id name",
+        "depot": f"{_DEPOT} assigneddepot currentdepot homedepot servedby servedfrom",
+    },
+    limits.ORDER_ROWS,
+)
+ACTUALS = _layout(
+    "actuals",
+    "actuals actual",
+    {
+        "date": "date deliverydate day month period week weekstart weekcommencing weekending",
+        "depot": _DEPOT,
+        "cost": "cost costs totalcost actualcost spend spent transportcost transportcosts freightcost",
+        "distance": "distance actualdistance distancedriven km kilometres kilometers miles",
+        "working_time": "workingtime workinghours hours hoursworked driverhours actualhours minutes",
+    },
+    limits.ORDER_ROWS,
+)
 PAIRS = _layout(
     "matrix",
     "",
@@ -231,6 +261,10 @@ TABLES |= {
     for name in ("distances", "times")
 }
 FIELDS = tuple(dict.fromkeys(field for layout in TABLES.values() for field in layout.fields))
+SHARED_FIELDS = {kind: layout.fields for kind, layout in TABLES.items()}
+"""By table, the fields to which `columns.FIELD` applies. The others need `columns.TABLE.FIELD`."""
+
+TABLES |= {layout.name: layout for layout in (DATED_PLAN, ASSIGN, ACTUALS)}
 
 
 def plain(header: object) -> str:

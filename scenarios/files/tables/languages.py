@@ -10,7 +10,7 @@ _CUSTOMER = (
 _DEPOT = "iddeposito deposito almacen bodega armazem entrepot lagernummer lagernr lager standort magazijn vestiging"
 _NAME = "nombre nome nom bezeichnung naam"
 _CODE = "codigo clave identificador identifiant numero nummer"
-_QUANTITY = "cantidad quantidade quantite menge bestellmenge liefermenge hoeveelheid aantal"
+QUANTITY = "cantidad quantidade quantite menge bestellmenge liefermenge hoeveelheid aantal"
 _LOADS = "volumen peso poids gewicht palets paletes palettes paletten"
 _CAPACITY = "capacidad capacidade capacite kapazitat kapazitaet capaciteit"
 _COST = (
@@ -39,7 +39,7 @@ SPELLINGS = {
         "id": f"{_CUSTOMER} {_CODE} {_NAME}",
         "name": f"nombrecliente nomecliente nomclient kundenname klantnaam {_NAME}",
         **_PLACE,
-        "demand": f"demanda demandamedia demande demandemoyenne bedarf nachfrage vraag {_QUANTITY} {_LOADS}",
+        "demand": f"demanda demandamedia demande demandemoyenne bedarf nachfrage vraag {QUANTITY} {_LOADS}",
         "sd": "desviacion desviacionestandar desviaciontipica desviopadrao ecarttype standardabweichung "
         "standaardafwijking",
         "pickup": "recogida coleta ramassage abholmenge abholung",
@@ -74,7 +74,7 @@ SPELLINGS = {
         "date": "fechaentrega dataentrega datelivraison lieferdatum leverdatum fecha fechapedido data datapedido "
         "datecommande bestelldatum besteldatum dia jour tag dag",
         "customer": _CUSTOMER,
-        "quantity": f"{_QUANTITY} demanda demande bedarf vraag {_LOADS}",
+        "quantity": f"{QUANTITY} demanda demande bedarf vraag {_LOADS}",
         "status": "estado situacao statut",
     },
     "design": {
@@ -82,6 +82,14 @@ SPELLINGS = {
         "route": "ruta rota tournee rit",
         "order": "orden secuencia ordem ordre reihenfolge volgorde",
         "customer": _CUSTOMER,
+    },
+    "assign": {"customer": _CUSTOMER, "depot": _DEPOT},
+    "actuals": {
+        "date": "fecha data datum dia jour tag dag mes mois monat maand",
+        "depot": _DEPOT,
+        "cost": "costo coste custo cout couts kosten",
+        "distance": "distancia entfernung strecke afstand",
+        "working_time": "horas heures arbeitszeit stunden werktijd uren",
     },
     "matrix": {
         "from": "origen origem origine desde von van",

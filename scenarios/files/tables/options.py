@@ -8,7 +8,7 @@ from scenarios.demand.distributions import fuzzy_number
 from scenarios.demand.history.settings import HISTORY_KEYS, HistorySettings
 from scenarios.errors import InputError, check_choice, check_range
 from scenarios.files.documents import check_keys, naming
-from scenarios.files.tables.headers import FIELDS, TABLES
+from scenarios.files.tables.headers import FIELDS, SHARED_FIELDS, TABLES
 from scenarios.settings_table import SETTINGS
 
 PLUS = " + "
@@ -100,7 +100,9 @@ class ReadOptions(HistorySettings):
     def named(self, table: str) -> dict[str, str]:
         """Return, by field, the headers that `columns` names for this table or for any table."""
         general = {key: name for key, name in self.columns.items() if isinstance(name, str)}
-        return {key: name for key, name in general.items() if key in TABLES[table].fields} | self.named_for(table)
+        return {key: name for key, name in general.items() if key in SHARED_FIELDS.get(table, ())} | self.named_for(
+            table
+        )
 
     def with_names(self, table: str, names: Mapping[str, str]) -> "ReadOptions":
         return replace(self, columns={**self.columns, table: {**names, **self.named_for(table)}})

@@ -158,7 +158,7 @@ class Table(Columns):
             return problems
         first_positions = {problem.column: position for position, problem in reversed(list(enumerate(problems)))}
         for column, position in first_positions.items():
-            is_needed = self.layout.name == "design" or column == self.headers.get("customer")
+            is_needed = self.layout.name in ("design", "assign") or column == self.headers.get("customer")
             if column in self.all_headers and not is_needed:
                 choice = self.ignoring(column, meaning="the column holds something else, or does not matter")
                 problems[position] = replace(problems[position], choices=(choice,))

@@ -75,8 +75,8 @@ MEASURES = {
     field: measures
     for measures, fields in {
         "time": "earliest latest service_time times max_duration start "
-        "service_time_per_unit break_after break_duration",
-        "distance": "x y distances max_distance radius",
+        "service_time_per_unit break_after break_duration working_time",
+        "distance": "x y distances max_distance radius distance",
         "amount": "demand likely likely_to observed low high sd quantity capacity",
         "volume": "volume max_volume",
     }.items()
