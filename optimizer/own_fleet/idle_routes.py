@@ -1,6 +1,6 @@
 """Fixed routes that are not driven on every day: a local search that counts the standing costs of their idle days."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +23,7 @@ _LEAST_TRIALS = 300  # however few the iterations
 _IDLE_SHARE = 0.01  # of days. A route that stays at home more seldom was priced well enough
 _NEAR_ROUTES = 4
 
-_Change = dict[int, Route | None]
+_Change = Mapping[int, Route | None]
 """New routes by their position. None removes a route, and the position after the last one adds a route."""
 
 
@@ -135,7 +135,7 @@ def _with_customer(scenario: Scenario, route: Route, customer: str) -> Route:
 
 def _changed(scenario: Scenario, design: Design, change: _Change) -> Design:
     """Apply a change, and enlarge each depot that becomes too small."""
-    routes = tuple(filter(None, (dict(enumerate(design.routes)) | change).values()))
+    routes = tuple(filter(None, {**dict(enumerate(design.routes)), **change}.values()))
     loads = depot_loads(scenario, routes)
     depots = tuple(
         depot._replace(size=cheapest_size(scenario, depot.id, loads[depot.id]).capacity)
