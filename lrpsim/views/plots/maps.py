@@ -29,7 +29,7 @@ _BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none",
 
 
 def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, basemap: Basemap | None = None) -> Axes:
-    """Draw a map of the open and closed depots, the customers, and the routes with their numbers and directions.
+    """Draw a map of the depots, the sites that were not chosen, the customers, and the numbered routes.
 
     A large network is drawn as territories: customers in the colour of their depot or, with one depot, of their route.
 
@@ -147,7 +147,7 @@ def _course(instance: Instance, route: Route) -> Array:
 def _draw_depots(
     ax: Axes, instance: Instance, design: Design, points: Array, labels: Labels, brief: bool = False
 ) -> None:
-    """Draw and label the depots. `brief` leaves out closed depots and the sizes."""
+    """Draw and label the depots. `brief` leaves out the sizes, and the sites that were not chosen."""
     sizes = dict(design.depots)
     sites = points[len(instance.customers) :]
     is_open = np.array([depot.id in sizes for depot in instance.depots])
@@ -160,7 +160,7 @@ def _draw_depots(
             marker="s",
             c="white",
             edgecolors=GREY,
-            label="closed depot",
+            label="site not chosen",
         )
     ax.scatter(
         sites[is_open, 0],

@@ -50,7 +50,7 @@ def depots_section(designs: Mapping[str, Design]) -> Section:
     def cell(design: Design, depot: str) -> str:
         sizes = dict(design.depots)
         if depot not in sizes:
-            return "closed"
+            return "not chosen"
         routes = sum(route.depot == depot for route in design.routes)
         return f"size {amount(sizes[depot])}" + (f", {count(routes, 'route')}" if design.routes else "")
 
