@@ -26,6 +26,7 @@ lint: .venv/lint.stamp
 	.venv/bin/mypy
 	.venv/bin/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci lrpsim/views/pages/assets
+	npx --yes --package typescript@7.1.2 tsc --checkJs --project tsconfig.json
 
 # The manual as a site in site/. To read it with its search: .venv/bin/mkdocs serve
 docs: .venv/docs.stamp

@@ -53,6 +53,7 @@ nav:
       - Results for a client: client-results.md
       - Named scenarios: named-scenarios.md
       - Robustness: robustness.md
+      - The player: player.md
       - What if: what-if.md
       - A lower bound: bound.md
       - Analysing traces: traces.md

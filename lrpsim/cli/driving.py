@@ -27,7 +27,8 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
-from lrpsim.views.units import Units, showing_in, units_of
+from lrpsim.views.units import showing_in, units_of
+from scenarios.errors import check_range
 
 
 @guarded
@@ -168,8 +169,6 @@ def replay(
         refuse_flags(reason, replication=replication, replications=replications, from_trace=from_trace)
     if weigh is not None:
         refuse_flags("--weigh shows one decision, and no events", vehicle=vehicle)
-    if html is not None and not json:
-        refuse_flags("a page always plays all vehicles", vehicle=vehicle)
     basemap = basemap_for("--html", html, backdrop, tiles, attribution)
     outputs = (html, PAGE), (trace, TRACE)
     showcase = None
@@ -182,10 +181,12 @@ def replay(
     else:
         scenario, loaded = scenario_and_design(source, design, settings, recorded=date is not None)
         check_outputs(input_files(scenario, source, design, from_trace, backdrop), *outputs)
+        if not (scenario.is_daily or what_if or date):  # these can add vehicles
+            check_range("vehicle", vehicle, 1, len(loaded.routes))
         if from_trace is not None:
             refuse_flags("the day is chosen among those of the trace", replications=replications)
             day = lrpsim.read_trace(from_trace).replay(replication, scenario, loaded)
-        elif html is not None and replication is None and date is None and not what_if:
+        elif html is not None and replication is None and date is None and not what_if and weigh is None:
             showcase = replays(scenario, loaded, SHOWCASE, replications, workers)
             day = lrpsim.replay(scenario, loaded)
         else:
@@ -195,11 +196,11 @@ def replay(
     day = day.filter(vehicle)
     if html is not None:
         first, *others = showcase or [day]
-        first.write_html(html, *others, basemap=basemap)
+        first.filter(vehicle).write_html(html, *others, basemap=basemap, weighed=weighed)
         say(f"Open {html} to watch the day.")
     if trace is not None:
         day.write_trace(trace)
-    with showing_in(units_of(day.scenario) if day.scenario else Units()):
+    with showing_in(units_of(day.scenario)):
         if weighed is not None:
             output(weighed, json)
         elif json:
@@ -209,7 +210,7 @@ def replay(
             stepper.step_through(day)
         elif html is None:
             stepper.introduce(day)
-            print(*(stepper.line(event, day.clock) for event in day), sep="\n")
+            print(*(stepper.line(event, day) for event in day), sep="\n")
         elif what_if:
             stepper.introduce(day)
         else:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from des.results.events import Event
 from lrpsim.jobs.replayed_day import Replay
-from lrpsim.views.event_sentences import change_text, narrate
+from lrpsim.views.event_sentences import change_text
 from lrpsim.views.formatting import COST_WORDS, amount, money, printable
 from lrpsim.views.tables.what_if import experiment_sections
 from lrpsim.views.terminal import console_on, show
@@ -20,9 +20,9 @@ HELP = (
 )
 
 
-def line(event: Event, clock: bool) -> str:
-    """Return an event's time and its sentence. With `clock`, the time is a time of day."""
-    return f"{clock_time(event.time) if clock else f'{event.time:.2f}':>9}  {narrate(event, clock)}"
+def line(event: Event, day: Replay) -> str:
+    """Return an event's time and its sentence."""
+    return f"{clock_time(event.time) if day.clock else f'{event.time:.2f}':>9}  {day.sentence(event)}"
 
 
 def heading(day: Replay) -> str:
@@ -66,7 +66,7 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
     """Carry out one command, and return the day with which to continue. Raises ValueError if the command fails."""
 
     def tell(event: Event | None, otherwise: str) -> None:
-        print(line(event, day.clock) if event else otherwise)
+        print(line(event, day) if event else otherwise)
 
     match command:
         case "" | "n" | "next":
@@ -105,7 +105,7 @@ def _obey(day: Replay, command: str, argument: str) -> Replay:
                 print(printable(f"Vehicle {vehicle}: {doing}, load {amount(state.load)}, cost {money(state.cost)}"))
         case "a" | "all":
             while event := day.step():
-                print(line(event, day.clock))
+                print(line(event, day))
         case _:
             print(HELP)
     return day
@@ -115,5 +115,5 @@ def _change(day: Replay, change: str) -> Replay:
     changed = day.what_if(change).at_the_moment_of(day)
     print(changed.consequences)
     if changed.current:
-        print(line(changed.current, changed.clock))
+        print(line(changed.current, changed))
     return changed

@@ -1,8 +1,7 @@
 """A replayed day: its events, a cursor to step through them, and its what-if changes."""
 
 import operator
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import takewhile, zip_longest
 from pathlib import Path
@@ -13,17 +12,19 @@ from des.experiments.weighing import check_weighable, weigh
 from des.experiments.without_causes import Experiment, experiments_on
 from des.results.causes import causes_of
 from des.results.days import COSTS
-from des.results.events import FAILURES, KINDS, Event, policy_in
+from des.results.events import KINDS, Event, policy_in
 from des.results.traces import write_trace
 from lrpsim.jobs.branches import asked_branch, prepared_branches
 from lrpsim.jobs.changes import read_changes, subject_named
 from lrpsim.jobs.day_choice import why_not_repeatable
+from lrpsim.jobs.event_cursor import EventCursor
 from lrpsim.jobs.what_if import Consequences, Weighed, no_decision, what_if_of
 from lrpsim.output.files import PAGE, TRACE, checked_path
 from lrpsim.output.inputs import input_files
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.formatting import money
+from lrpsim.views.orders import Order, orders_of
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.summary_sentences import naming_processes, policy_sentence, with_dispatcher
 from lrpsim.views.units import showing_in, units_of
@@ -39,7 +40,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.user_code import short_name
 
 
-class Replay:
+class Replay(EventCursor):
     """A day's `events` with a cursor, which starts before the first event. For a table: `pandas.DataFrame(day.events)`.
 
     With a `run` the day can be simulated again; a saved trace has none. A changed day keeps the unchanged one in
@@ -58,12 +59,11 @@ class Replay:
         inputs: tuple[Path, ...] = (),
         quantile: float | None = None,
     ) -> None:
-        self.events = events
+        super().__init__(events)
         self.scenario = scenario
         self.design = design
         self.label = label
         self.real = real
-        self.position = -1
         self.diagnostics: tuple[Diagnostic, ...] = ()
         self._day = events  # all events, also where `events` is filtered
         self._run = run
@@ -115,10 +115,6 @@ class Replay:
         return self._run.engine.scenario if self._run and not is_daily else self.scenario
 
     @property
-    def current(self) -> Event | None:
-        return self.events[self.position] if self.position >= 0 else None
-
-    @property
     def changes(self) -> list[str]:
         """The what-if changes of this day, as a user types them."""
         return [event.detail or "" for event in self._day if event.event == "what_if"]
@@ -127,70 +123,12 @@ class Replay:
     def record(self) -> PlayedDay:
         """The unfiltered day as a page plays it, with its what-if branches."""
         day = PlayedDay(self._day, self._planned_for, self.design, self.label, quantile=self._quantile)
-        day = day._replace(policy=self._policy_sentence)
+        day = day._replace(policy=self._policy_sentence, followed=self._followed)
         if self.real is not None and self._run is not None:
             asked = asked_branch(self._run, self.real._day, self._day)
             return day._replace(events=self.real._day, branches=(asked,), opens_branch=True)
         branches = prepared_branches(self._run, self._day) if self._run and self._repeats else ()
         return day._replace(branches=branches)
-
-    def __len__(self) -> int:
-        return len(self.events)
-
-    def __iter__(self) -> Iterator[Event]:
-        return iter(self.events)
-
-    def step(self) -> Event | None:
-        """Go to the next event.
-
-        Returns:
-            The event, or None at the end of the day, where the cursor stays.
-        """
-        return self._advance(lambda _: True)
-
-    def back(self) -> Event | None:
-        """Go to the previous event.
-
-        Returns:
-            The event, or None if the cursor is now before the first event.
-        """
-        self.position = max(-1, self.position - 1)
-        return self.current
-
-    def next_failure(self) -> Event | None:
-        """Go to the next refill, service failure or disruption.
-
-        Returns:
-            The event, or None if there is no further one. The cursor then stays.
-        """
-        return self._advance(lambda event: event.event in FAILURES)
-
-    def next_decision(self) -> Event | None:
-        """Go to the next decision whether to refill, or to a dispatcher's next action.
-
-        Returns:
-            The event, or None if there is no further one. The cursor then stays.
-        """
-        return self._advance(lambda event: event.event in ("decision", "action"))
-
-    def _advance(self, wanted: Callable[[Event], bool]) -> Event | None:
-        for position in range(self.position + 1, len(self.events)):
-            if wanted(self.events[position]):
-                self.position = position
-                return self.current
-        return None
-
-    def seek(self, time: float) -> Event | None:
-        """Go to the last event at or before `time`.
-
-        Args:
-            time: A moment of the day, in the scenario's unit. With a clock, it is in minutes after midnight.
-
-        Returns:
-            The event, or None if the day begins later.
-        """
-        self.position = bisect_right(self.events, time, key=lambda event: event.time) - 1
-        return self.current
 
     def filter(self, vehicle: int | None = None, kind: str | Iterable[str] | None = None) -> "Replay":
         """Return the day with only some of its events. Costs and states still cover the whole day.
@@ -271,7 +209,20 @@ class Replay:
 
     def lines(self) -> list[str]:
         """Return a sentence for each event."""
-        return [narrate(event, self.clock) for event in self.events]
+        return list(map(self.sentence, self.events))
+
+    def sentence(self, event: Event) -> str:
+        """Describe one event in words.
+
+        Args:
+            event: An event of this day.
+        """
+        with showing_in(units_of(self.scenario)):
+            return narrate(event, self.clock, self._orders)
+
+    @cached_property
+    def _orders(self) -> dict[str, Order]:
+        return orders_of(self._day, self.scenario.instance if self.scenario else None)
 
     def explain(self) -> str:
         """Explain in a few sentences why the day cost more than planned, and name the policy that ran.
@@ -279,7 +230,8 @@ class Replay:
         Returns:
             The explanation.
         """
-        parts = [part.text for part in story(self._day, self._planned_for)]
+        with showing_in(units_of(self.scenario)):
+            parts = [part.text for part in story(self._day, self._planned_for)]
         return " ".join(filter(None, [*parts, self._policy_sentence]))
 
     def what_if(self, *changes: str) -> "Replay":
@@ -367,16 +319,20 @@ class Replay:
         """
         write_trace(checked_path(path, TRACE, input_files(self.scenario, *self._inputs)), self._day)
 
-    def write_html(self, path: str | Path, *others: "Replay", basemap: Basemap | None = None) -> None:
-        """Write a page that plays this day. The page works offline.
+    def write_html(
+        self, path: str | Path, *others: "Replay", basemap: Basemap | None = None, weighed: Weighed | None = None
+    ) -> None:
+        """Write a page that plays this day. The page works offline, and follows the vehicle that the day follows.
 
         Args:
             path: The file to write, which ends in .html.
             *others: More days of the same design.
             basemap: What to draw under the map.
+            weighed: A result of this day's `weigh`. The page then opens on that decision, and shows the verdict.
 
         Raises:
-            InputError: If the days are of different designs, or the file cannot be written.
+            InputError: If the days are of different designs, `weighed` is of another day, or the file cannot be
+                written.
         """
         from lrpsim.views.pages.player import replay_page
 
@@ -386,10 +342,14 @@ class Replay:
                 "One replay page can only play days of one design. "
                 "To show two designs side by side, use lrpsim.compare(scenario, designs).write_html(path)."
             )
+        weighing = None if weighed is None else weighed.found
+        if weighing and weighing.decision not in self._day:
+            raise InputError("The weighed decision is not one of this day. Call weigh() on the day that you write.")
         inputs = [file for day in days for file in input_files(day.scenario, *day._inputs)]
         file = checked_path(path, PAGE, inputs)
         with showing_in(units_of(self.scenario)):
-            write_text(file, replay_page([day.record for day in days], basemap))
+            records = [self.record._replace(weighing=weighing), *(day.record for day in others)]
+            write_text(file, replay_page(records, basemap))
 
     def to_dict(self) -> dict[str, Any]:
         events = [event._asdict() for event in self.events]

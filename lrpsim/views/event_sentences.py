@@ -1,9 +1,11 @@
 """A sentence for each event."""
 
 import re
+from collections.abc import Mapping
 
 from des.results.events import Event
-from lrpsim.views.formatting import COST_WORDS, amount, money, printable
+from lrpsim.views.formatting import COST_WORDS, amount, count, money, printable
+from lrpsim.views.orders import Order, customer_of
 from scenarios.routes.timetable import clock_time
 
 _ERRANDS = {
@@ -32,8 +34,11 @@ def change_text(change: str, clock: bool) -> str:
     return f"{parts[1]}={'all' if is_all_day else clock_time(start)}{end}"
 
 
-def narrate(event: Event, clock: bool = False) -> str:
-    """Describe an event in words, with its cost if it has one. With `clock`, durations are in minutes."""
+def narrate(event: Event, clock: bool = False, orders: Mapping[str, Order] | None = None) -> str:
+    """Describe an event in words, with its cost if it has one. With `clock`, durations are in minutes.
+
+    The day's `orders` are needed to tell a whole order from the part of it that one vehicle brings.
+    """
     subject = "" if event.vehicle is None else f"Vehicle {event.vehicle} "
     price = f" (cost of {COST_WORDS[event.cost_kind or 'total']}: {money(event.cost)})" if event.cost else ""
     if event.cost and event.event == "turned_away":
@@ -42,7 +47,34 @@ def narrate(event: Event, clock: bool = False) -> str:
         return printable(f"Your process notes: {event.detail or ''}")
     if event.event == "action":
         return printable(f"The dispatcher {_instruction(event, clock)}.")
-    return printable(f"{subject}{_about_pickups(event) or _predicate(event, clock)}{price}.")
+    order = (orders or {}).get(customer_of(event) or "")
+    words = (order and _about_a_part(event, order)) or _about_pickups(event) or _predicate(event, clock)
+    return printable(f"{subject}{words}{price}.")
+
+
+def _about_a_part(event: Event, order: Order) -> str | None:
+    """Describe an event that concerns only a part of an order. Return None for any other event."""
+    if event.event == "lost_sale" and event.detail == "cut" and order.ordered is not None:
+        carried = f"only {amount(order.ordered - order.cut)} of the {amount(order.ordered)}"
+        loss = f"a sale of {amount(event.amount)} is LOST"
+        return f"The depots or the fleet can carry {carried} that customer {event.target} has ordered: {loss}"
+    if event.event != "arrive" or event.amount is None:
+        return None
+    arrival = f"reaches customer {event.node} with {_aboard(event)}, to deliver {amount(event.amount)}"
+    if order.ordered is None:
+        return f"{arrival}. Another {amount(order.cut)} of its order or pickup is lost" if order.cut else None
+    if amount(order.ordered) == amount(event.amount):
+        return None
+    outcome = f"ordered {amount(order.ordered)}, delivered {amount(order.delivered)}, lost {amount(order.lost)}"
+    return (
+        f"{arrival} of a larger order: {outcome}" if order.lost else f"{arrival} of an order of {amount(order.ordered)}"
+    )
+
+
+def _aboard(event: Event) -> str:
+    if event.collected is None:
+        return f"a load of {amount(event.load)}"
+    return f"{amount(event.load)} to deliver and {amount(event.collected)} collected"
 
 
 def _about_pickups(event: Event) -> str | None:
@@ -51,7 +83,7 @@ def _about_pickups(event: Event) -> str | None:
         return None
     place = f"{event.node_kind} {event.node}"
     quantity = amount(abs(event.amount or 0))
-    aboard = f"{amount(event.load)} to deliver and {amount(event.collected)} collected"
+    aboard = _aboard(event)
     match event.event:
         case "decision" if is_about_unloading(event):
             expected = f"expects a pickup of {amount(event.expected_demand)} at customer {event.target}"
@@ -114,6 +146,9 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"Depot {event.node} is in use, with size {quantity}"
         case "open":
             return f"Depot {event.node} opens with size {quantity}"
+        case "keep":
+            kind = f" of the type {event.detail}" if event.detail else ""
+            return f"Depot {event.node} keeps {count(round(event.amount or 0), 'vehicle')}{kind}, in use or not"
         case "start":
             kind = f"({event.detail}, capacity {amount(event.capacity)}) " if event.detail else ""
             action = f"leaves {place} with a load of {load}" if event.load else f"reports for loading at {place}"
@@ -186,6 +221,8 @@ def _predicate(event: Event, clock: bool) -> str:
             return "is repaired, and can drive on"
         case "turn_back":
             return f"turns back from its way to {event.detail} {event.target}"
+        case "correction" if event.vehicle is None:
+            return "Giving up orders may not make a day cheaper than the plan, so their stand-in price is raised"
         case "correction":
             return "has not gone where its refill was meant to lead, which changes the cost"
         case "slow_down":

@@ -1,7 +1,7 @@
 """Cut a large network's day down to the number of events that a page can hold."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from des.results.causes import EXTRA
@@ -21,8 +21,11 @@ class Thinned(NamedTuple):
     note: str
 
 
-def thinned(events: Sequence[Event]) -> Thinned:
-    """Keep the events of the vehicles that cost most above their plans. The day's total cost stays the same."""
+def thinned(events: Sequence[Event], wanted: Container[int | None] = ()) -> Thinned:
+    """Keep the events of the `wanted` vehicles and of those that cost most above their plans.
+
+    The day's total cost stays the same.
+    """
     event_counts = defaultdict[int, int](int)
     extra_costs = defaultdict[int, float](float)
     for event in events:
@@ -32,7 +35,7 @@ def thinned(events: Sequence[Event]) -> Thinned:
     played = set[int]()
     room = MOST_EVENTS
     for vehicle in sorted(event_counts, key=lambda vehicle: -extra_costs[vehicle]):
-        if room > 0:
+        if room > 0 or vehicle in wanted:
             played.add(vehicle)
             room -= event_counts[vehicle]
     kept, places = _events_of(played, events)

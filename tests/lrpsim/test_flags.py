@@ -23,7 +23,6 @@ def run(cli):
         ("replay s.toml plan.json --orders o.csv --date 2026-03-02 --replication 1", "--replication"),
         ("replay s.toml plan.json --from-trace t.csv --replication worst --replications 2", "--replications"),
         ("replay s.toml plan.json --weigh B --vehicle 1", "--vehicle"),
-        ("replay s.toml plan.json --html day.html --vehicle 1", "--vehicle"),
         ("replay s.toml plan.json --html day.html --attribution me", "--attribution"),
         ("replay t.csv --seed 1", "seed"),
         ("replay t.csv --date 2026-03-02", "--date"),

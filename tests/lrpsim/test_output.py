@@ -144,7 +144,7 @@ def test_python_calls_replace_no_input(run):
         ("plan s.toml plan.json --orders o.csv --date 2026-03-02 --out day.xlsx", "must end in .json"),
         ("simulate s.toml plan.json --costs x.csv --trace new/../x.csv", "both be written"),
         ("simulate s.toml plan.json --trace t.csv --costs c.csv/days.csv", "cannot be written"),
-        ("replay s.toml plan.json --vehicle 99 --html day.html", "--vehicle"),
+        ("replay s.toml plan.json --vehicle 99 --html day.html", "at most 1"),
     ],
 )
 def test_a_wrong_output_is_refused_before_the_work(refused, command, message):

@@ -18,7 +18,7 @@ from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
 from scenarios.model.design import Design
 
-_OWN = ("routes", "lines", "capacities", "sizes", "days")  # the player's data that the two sides do not share
+_OWN = ("routes", "lines", "capacities", "isOpen", "sizes", "days")  # the data that the two sides do not share
 
 
 @canvas.own_style()
@@ -48,6 +48,10 @@ def comparison_page(
         for a, b in zip(sides[0]["days"], sides[1]["days"], strict=True)
     ]
     shared = {key: value for key, value in sides[0].items() if key not in _OWN}
+    own = [
+        {key: side[key] for key in _OWN} | {"title": printable(name), "colour": colour}
+        for side, name, colour in zip(sides, names, experiments.CONTENDERS, strict=True)
+    ]
     return render(
         "comparison.html",
         title=f"{names[0]} against {names[1]}",
@@ -57,9 +61,7 @@ def comparison_page(
         picture=picture(experiments.paired_differences(names, by_day)),
         networks=network_sections(names, *designs),
         others=others,
-        days=list(days),
-        contenders=zip(names, experiments.CONTENDERS, strict=True),
-        duel=shared | {"sides": [{key: side[key] for key in _OWN} for side in sides], "labels": labels},
+        player=shared | {"sides": own, "dayNames": list(map(printable, days)), "dayLabels": labels},
     )
 
 

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from des.experiments.weighing import Weighing
 from des.results.events import FAILURES, Event
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.change_sentences import against, supposition
 from lrpsim.views.depot_levels import depot_levels
 from lrpsim.views.event_sentences import change_text, narrate
 from lrpsim.views.formatting import printable
+from lrpsim.views.orders import Order, customer_of, orders_of
 from lrpsim.views.pages.decisions import decision_data
 from lrpsim.views.records.day import Branch, PlayedDay
-from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence
+from lrpsim.views.records.what_if import WhatIf
+from lrpsim.views.tables.what_if import outcome_sentence, parting_sentence, weighing_section
 from lrpsim.views.thinning import Thinned, thinned
 from lrpsim.views.vehicle_positions import build_tracks
 from scenarios.model.instance import Instance
@@ -32,7 +35,10 @@ class DayWriter:
 
     def day(self, day: PlayedDay, among_others: bool) -> Data:
         """Convert a day and its branches. `among_others` gives it a name such as "Worst day" where one fits."""
-        shown = thinned(day.events)
+        wanted = {day.followed, day.weighing and day.weighing.decision.vehicle}
+        wanted |= {effect.vehicle for branch in day.branches for effect in branch.what_if.effects[:1]}
+        shown = thinned(day.events, wanted)
+        orders = orders_of(day.events, self._scenario.instance)
         replication = day.events[0].replication
         name = _NAMES_BY_QUANTILE.get(day.quantile) if among_others else None
         clock = self._scenario.instance.clock
@@ -42,20 +48,28 @@ class DayWriter:
             "label": ", ".join(filter(None, [day.label, printable(f"changed by {', '.join(marks)}") if marks else ""])),
             "replication": replication,
             "policy": printable(day.policy),
-            "events": self._events(shown.events, range(len(shown.events))),
+            "events": self._events(shown.events, range(len(shown.events)), orders),
+            "orders": self._orders(orders, orders),
             "tracks": self._tracks(shown.events),
-            "branches": [self._branch(branch, shown.events) for branch in day.branches],
+            "followed": day.followed,
+            "weighing": None if day.opens_branch else _weighing(day.weighing, shown.events, clock),
+            "branches": [self._branch(branch, day, shown.events, orders, wanted) for branch in day.branches],
             "opensBranch": day.opens_branch,
         }
 
-    def _branch(self, branch: Branch, real: list[Event]) -> Data:
+    def _branch(
+        self, branch: Branch, day: PlayedDay, real: list[Event], real_orders: dict[str, Order], wanted: set[int | None]
+    ) -> Data:
         """Convert a changed day. In its `events`, a pair [first index, count] stands for a run of real events."""
-        shown = thinned(branch.events)
+        shown = thinned(branch.events, wanted)
+        orders = orders_of(branch.events, self._scenario.instance)
+        retold = {id_ for id_ in orders | real_orders if orders.get(id_) != real_orders.get(id_)}
         found = branch.what_if
         places = {event: index for index, event in enumerate(real)}
-        indices = [places.pop(event, None) for event in shown.events]
+        # An event that both days have can read differently, because its sentence tells of the whole order.
+        indices = [None if customer_of(event) in retold else places.pop(event, None) for event in shown.events]
         new = [k for k, index in enumerate(indices) if index is None]
-        written = iter(self._events(shown.events, new))
+        written = iter(self._events(shown.events, new, orders))
         events: list[Any] = []
         for index in indices:
             if index is None:
@@ -70,7 +84,9 @@ class DayWriter:
             "name": f"{branch.name}: {against(found.total, found.real_total)}",
             "question": question,
             "answer": f"{outcome_sentence(found)} {parting_sentence(found)}",
-            "parts": found.effects[0].time - self._origin if found.effects else 0,
+            "parts": _first_difference(found, real, shown.events),
+            "weighing": _weighing(day.weighing, shown.events, found.clock) if day.opens_branch else None,
+            "orders": self._orders(orders, sorted(retold)),
             "events": events,
             "tracks": dict.fromkeys(differing - {None}) | self._tracks(shown.events, differing),
         }
@@ -102,11 +118,47 @@ class DayWriter:
             ]
         return tracks
 
-    def _events(self, events: Sequence[Event], indices: Iterable[int]) -> list[Data]:
+    def _orders(self, orders: dict[str, Order], customers: Iterable[str]) -> dict[int, Any]:
+        nodes = self._scenario.instance.customer_nodes
+        return {nodes[id_]: _order(orders[id_]) if id_ in orders else None for id_ in customers if id_ in nodes}
+
+    def _events(self, events: Sequence[Event], indices: Iterable[int], orders: dict[str, Order]) -> list[Data]:
         capacities = {event.vehicle: event.capacity for event in events if event.event == "start"}
         usual = self._scenario.instance.capacity
         chosen = (events[index] for index in indices)
-        return [_event(event, self._scenario, capacities.get(event.vehicle) or usual, self._origin) for event in chosen]
+        return [
+            _event(event, self._scenario, capacities.get(event.vehicle) or usual, self._origin, orders)
+            for event in chosen
+        ]
+
+
+def _order(order: Order) -> list[float | None]:
+    figures = (order.ordered, order.delivered, order.lost, order.collected, order.late)
+    return [figure and round(figure, 6) for figure in figures]
+
+
+def _first_difference(found: WhatIf, real: list[Event], changed: list[Event]) -> tuple[int, int]:
+    """Return the day in which the first difference is seen, as 0 for real or 1 for changed, and the event's index."""
+    if not found.effects:
+        return 1, 0
+    first = found.effects[0]
+    if first.changed_event and first.changed_event.time == first.time:
+        return 1, changed.index(first.changed_event)
+    assert first.real_event
+    return 0, real.index(first.real_event)
+
+
+def _weighing(weighing: Weighing | None, events: list[Event], clock: bool) -> Data | None:
+    if weighing is None:
+        return None
+    section = weighing_section(weighing, clock)
+    return {
+        "index": events.index(weighing.decision),
+        "title": printable(section.title),
+        "text": list(map(printable, section.text)),
+        "header": section.header,
+        "rows": section.formatted_rows,
+    }
 
 
 def _plan_in(events: Sequence[Event], instance: Instance) -> Data:
@@ -143,18 +195,19 @@ def _visits_in(events: Sequence[Event], instance: Instance) -> Data:
     return {"visits": visits}
 
 
-def _event(event: Event, scenario: Scenario, capacity: float, origin: float) -> Data:
+def _event(event: Event, scenario: Scenario, capacity: float, origin: float, orders: dict[str, Order]) -> Data:
     instance = scenario.instance
     nodes = instance.depot_nodes if event.node_kind == "depot" else instance.customer_nodes
     entry: Data = {
         "time": round(event.time - origin, 6),
         "kind": event.event,
         "vehicle": event.vehicle,
-        "text": narrate(event, instance.clock),
+        "text": narrate(event, instance.clock, orders),
     }
-    entry["node"] = nodes.get(event.node or "")
-    if event.event == "skip":
-        entry["target"] = instance.customer_nodes.get(event.target or "")
+    customer = instance.customer_nodes.get(customer_of(event) or "")
+    entry["node"] = customer if event.event == "lost_sale" else nodes.get(event.node or "")
+    if customer is not None:
+        entry["customer"] = customer
     if event.event == "action":
         entry |= _order_in(event, instance)
     if event.cost:

@@ -14,6 +14,8 @@ from lrpsim.views.pages.played_days import DayWriter
 from lrpsim.views.pages.render import render
 from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
 from lrpsim.views.records.day import PlayedDay
+from lrpsim.views.short_names import place_labels
+from lrpsim.views.units import showing_in, units_of
 from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
@@ -35,7 +37,8 @@ def player_data(
 ) -> dict[str, Any]:
     """Return the player's data for days of one design. Raises InputError if the days have no scenario or design.
 
-    Points are scaled so that the longer side of the map runs from 0 to 1. Times count from `origin`.
+    assets/types.js describes the data. Points are scaled so that the longer side of the map runs from 0 to 1.
+    Times count from `origin`.
     """
     origin = first_moment(days) if origin is None else origin
     scenario = days[0].scenario
@@ -64,7 +67,9 @@ def player_data(
     tiles = basemap.tiles
     shapes = basemap.shapes if tiles else basemap.shapes_under(instance)
     routes = [instance.path(route)[:-1] for route in design.routes]
-    played = [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days]
+    units = units_of(scenario)
+    with showing_in(units):
+        played = [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days]
     plans = [routes, *(one.get("routes", ()) for day in played for one in (day, *day["branches"]))]
     legs = {leg for plan in plans for route in plan for leg in pairwise([*route, route[0]])}
     roads = instance.travel.roads
@@ -74,13 +79,14 @@ def player_data(
         "name": printable(instance.name),
         "palette": PALETTE,
         "costWords": COST_WORDS,
+        "currency": units.currency and printable(units.currency),
         "ruler": [length * extent, unit],
         "frame": [*corner.tolist(), extent, x_scale],
         "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
         "tiles": tiles and tiles._asdict(),
         "windows": {
             node: [
-                [None if time is None else max(0, time - origin) for time in window]
+                [None if time is None else time - origin for time in window]
                 for window in c.time_windows or [(c.earliest, c.latest)]
             ]
             for node, c in enumerate(instance.customers)
@@ -90,7 +96,9 @@ def player_data(
         "clock": instance.clock,
         "capacities": [instance.vehicle_types[route.vehicle].capacity for route in design.routes],
         "points": scaled(instance.points),
-        "names": [printable(place.id) for place in instance.places],
+        "ids": [printable(place.id) for place in instance.places],
+        "names": [printable(place.name) if place.name not in (None, place.id) else None for place in instance.places],
+        "labels": place_labels(instance.customers) + place_labels(instance.depots),
         "customers": len(instance.customers),
         "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
         "routes": routes,

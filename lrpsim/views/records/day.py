@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from des.experiments.weighing import Weighing
 from des.results.events import Event
 from lrpsim.views.records.what_if import WhatIf
 from scenarios.model.design import Design
@@ -32,3 +33,7 @@ class PlayedDay(NamedTuple):
     quantile: float | None = None
     policy: str = ""
     """The sentence that names the policy that ran."""
+    followed: int | None = None
+    """The vehicle that the player follows at first."""
+    weighing: Weighing | None = None
+    """Both choices at one decision. With `opens_branch`, it is a decision of the changed day."""

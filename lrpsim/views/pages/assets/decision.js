@@ -1,7 +1,14 @@
-// Why the fuzzy controller decided as it did: the sets with the inputs marked, the rules that fired, and the result.
+// Why a driver decided as they did: a fuzzy controller's sets and rules, and both choices weighed against each other.
 
-const CHART = { width: 360, height: 58, left: 14, right: 346, top: 17, base: 45 };
+import { INK, MUTED } from "./drawing.js";
+import { element, shape } from "./elements.js";
+import { clamp, figure } from "./numbers.js";
+
+/** @import { Controller, FuzzySet, Point, Reasons, Weighing } from "./types.js" */
+
+const CHART = { width: 320, height: 58, left: 4, right: 316, top: 17, base: 45 };
 const FIRED = { fill: "#b9d0ec", stroke: "#b9d0ec", "stroke-width": 3 };
+/** @type {Record<string, [title: string, unit: string]>} */
 const INPUT_TITLES = {
   load: ["Load", " of a vehicle"],
   demand: ["Next order", " of a vehicle"],
@@ -15,18 +22,17 @@ const INPUT_TITLES = {
   price: ["Price of a detour", " of a later refill"],
 };
 
-function shape(tag, attributes, text = "") {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.textContent = text;
-  return node;
-}
-
-/** The outline of a set that is clipped at `height`. A set is four corners, or the mean and sd of a bell. */
+/**
+ * Return the outline of a set that is cut off at a height.
+ * @param {FuzzySet} set
+ * @param {number} height
+ * @returns {Point[]}
+ */
 function pointsOf(set, height) {
   if (!Array.isArray(set)) {
-    const bell = (x) => Math.min(height, Math.exp(-0.5 * ((x - set.mean) / set.sd) ** 2));
-    return [[0, 0], ...Array.from({ length: 101 }, (_, k) => [k / 100, bell(k / 100)]), [1, 0]];
+    /** @type {(x: number) => Point} */
+    const onBell = (x) => [x, Math.min(height, Math.exp(-0.5 * ((x - set.mean) / set.sd) ** 2))];
+    return [[0, 0], ...Array.from({ length: 101 }, (_, k) => onBell(k / 100)), [1, 0]];
   }
   const [a, b, c, d] = set;
   return [
@@ -37,15 +43,26 @@ function pointsOf(set, height) {
   ];
 }
 
-/** A variable's sets, each filled up to its entry in `heights`, with a line at `value`. */
-function setsChart(title, sets, value, heights = new Map(), threshold = undefined) {
-  const toX = (x) => CHART.left + x * (CHART.right - CHART.left);
-  const toY = (y) => CHART.base - y * (CHART.base - CHART.top);
-  const outline = (set, height) =>
-    pointsOf(set, height)
-      .map(([x, y]) => `${toX(x)},${toY(y)}`)
-      .join(" ");
-  const marker = (x, style) => shape("path", { d: `M${toX(clamp(x, 0, 1))} ${CHART.top - 3}V${CHART.base}`, ...style });
+/** @param {number} x */
+const toX = (x) => CHART.left + x * (CHART.right - CHART.left);
+
+/** @type {(set: FuzzySet, height: number) => string} */
+const outline = (set, height) =>
+  pointsOf(set, height)
+    .map(([x, y]) => `${toX(x)},${CHART.base - y * (CHART.base - CHART.top)}`)
+    .join(" ");
+
+/** @type {(x: number, style: Record<string, string | number>) => SVGElement} */
+const marker = (x, style) => shape("path", { d: `M${toX(clamp(x, 0, 1))} ${CHART.top - 3}V${CHART.base}`, ...style });
+
+/**
+ * Draw a variable's sets, with a line at its value.
+ * @param {string} title
+ * @param {Controller[string]} sets
+ * @param {number} value
+ * @param {Map<string, number>} heights How far each set is filled.
+ */
+function setsChart(title, sets, value, heights = new Map()) {
   const svg = shape("svg", { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": title });
   const span = CHART.right - CHART.left;
   // A nested picture clips the sets that reach beyond 0 and 1.
@@ -57,37 +74,50 @@ function setsChart(title, sets, value, heights = new Map(), threshold = undefine
   });
   svg.append(plot, shape("text", { x: CHART.left, y: 10, fill: INK, "font-weight": 600 }, title));
   for (const [name, set] of sets) {
-    if (heights.has(name)) plot.prepend(shape("polygon", { points: outline(set, heights.get(name)), ...FIRED }));
+    const height = heights.get(name);
+    if (height) plot.prepend(shape("polygon", { points: outline(set, height), ...FIRED }));
     plot.append(shape("polygon", { points: outline(set, 1), fill: "none", stroke: "#94a3b8" }));
-    const peak = clamp(set.mean ?? (set[1] + set[2]) / 2, 0, 1);
+    const peak = clamp(Array.isArray(set) ? (set[1] + set[2]) / 2 : set.mean, 0, 1);
     const anchor = { 0: "start", 1: "end" }[peak] ?? "middle";
     svg.append(shape("text", { x: toX(peak), y: CHART.height - 3, fill: MUTED, "text-anchor": anchor }, name));
   }
-  if (threshold !== undefined)
-    svg.append(marker(threshold, { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" }));
   svg.append(marker(value, { stroke: INK, "stroke-width": 2 }));
   return svg;
 }
 
-function showDecision(controller, fuzzy) {
-  byId("decision").hidden = !fuzzy;
-  if (!fuzzy) return;
-  const heights = new Map();
-  for (const [, conclusion, strength] of fuzzy.rules)
-    heights.set(conclusion, Math.max(strength, heights.get(conclusion) ?? 0));
-  const inputs = fuzzy.inputs.map(([name, value]) => {
+/**
+ * Return a chart for each of the controller's inputs and for its result, and the rules that fired.
+ * @param {Controller} controller
+ * @param {Reasons} reasons
+ */
+export function explanation(controller, reasons) {
+  const inputs = reasons.inputs.map(([name, value]) => {
     const [title, unit] = INPUT_TITLES[name];
     return setsChart(`${title}: ${figure(100 * value, 0)}%${unit}`, controller[name], value);
   });
-  const result = `Preference to drive on: ${fuzzy.preference.toFixed(3)} (dashed: threshold ${fuzzy.threshold})`;
-  byId("sets").replaceChildren(
-    ...inputs,
-    setsChart(result, controller.preference, fuzzy.preference, heights, fuzzy.threshold),
-  );
-  const rules = fuzzy.rules.map(([premise, conclusion, strength]) => {
+  const heights = new Map();
+  const rules = element("ul", "", "rules");
+  for (const [premise, conclusion, strength] of reasons.rules) {
+    heights.set(conclusion, Math.max(strength, heights.get(conclusion) ?? 0));
     const rule = element("li");
     rule.append(element("span", `${premise} → ${conclusion}`), element("b", figure(strength)));
-    return rule;
-  });
-  byId("rules").replaceChildren(...rules);
+    rules.append(rule);
+  }
+  const title = `Preference to drive on: ${reasons.preference.toFixed(3)} (dashed: threshold ${reasons.threshold})`;
+  const result = setsChart(title, controller.preference, reasons.preference, heights);
+  result.append(marker(reasons.threshold, { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" }));
+  return [...inputs, result, rules];
+}
+
+/**
+ * Return the table of both choices, and the sentences that follow the verdict.
+ * @param {Weighing} weighing
+ */
+export function bothChoices({ header, rows, text }) {
+  const table = element("table");
+  const head = table.createTHead().insertRow();
+  head.append(...header.map((name) => element("th", name)));
+  const body = table.createTBody();
+  for (const row of rows) body.insertRow().append(...row.map((cell) => element("td", cell)));
+  return [table, ...text.slice(1).map((sentence) => element("p", sentence, "note"))];
 }

@@ -1,50 +1,79 @@
-// Text on a map, each piece where it covers nothing that came before it, or else not at all.
+// Text on a map. Each label goes where it covers nothing that came before it, or is left out.
+
+import { font } from "./drawing.js";
+
+/** @import { Pen } from "./drawing.js" */
+/** @import { Point } from "./types.js" */
+/** @import { Viewport } from "./viewport.js" */
 
 const LINE = 13;
+const DIRECTIONS = [
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+  [1, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 1],
+];
 
-class Labels {
-  constructor(pen, width, height) {
-    Object.assign(this, { pen, width, height, taken: [] });
+export class Labels {
+  /** @type {[x: number, y: number, halfWidth: number, halfHeight: number][]} */
+  taken = [];
+
+  /**
+   * @param {Pen} pen
+   * @param {Viewport} viewport
+   */
+  constructor(pen, viewport) {
+    this.pen = pen;
+    this.viewport = viewport;
   }
 
-  block(x, y, halfWidth, halfHeight = halfWidth) {
-    if (this.isVisible(x, y)) this.taken.push([x, y, halfWidth, halfHeight]);
+  /**
+   * Keep labels away from an area.
+   * @param {Point} spot
+   * @param {number} halfWidth
+   */
+  block(spot, halfWidth, halfHeight = halfWidth) {
+    if (this.viewport.shows(spot)) this.taken.push([...spot, halfWidth, halfHeight]);
   }
 
-  isVisible(x, y) {
-    return x > -20 && x < this.width + 20 && y > -20 && y < this.height + 20;
-  }
-
-  /** Beside the point, at least `gap` away from it. An important label may stand further off. */
-  place(text, x, y, gap, colour, important) {
-    if (!this.isVisible(x, y)) return;
+  /**
+   * Write a text beside a spot. An important label may stand further off.
+   * @param {string} text
+   * @param {Point} spot
+   * @param {number} gap The least distance from the spot.
+   * @param {string} colour
+   */
+  place(text, spot, gap, colour, important = false) {
+    if (!this.viewport.shows(spot)) return;
     const { pen } = this;
-    pen.font = `${important ? 600 : 400} 11px system-ui, sans-serif`;
+    pen.font = font(important ? 600 : 400);
     const half = pen.measureText(text).width / 2 + 1;
     for (const reach of important ? [gap + 1, gap + 8, gap + 21] : [gap + 1]) {
-      const [across, up] = [reach + half, reach + LINE / 2];
-      const offsets = [
-        [0, -up],
-        [0, up],
-        [across, 0],
-        [-across, 0],
-        [across, -up],
-        [-across, -up],
-        [across, up],
-        [-across, up],
-      ];
-      const free = offsets.map(([dx, dy]) => [x + dx, y + dy]).find((spot) => this.isFree(...spot, half));
-      if (!free) continue;
-      this.block(...free, half, LINE / 2);
-      Object.assign(pen, { textAlign: "center", strokeStyle: "#fff", lineWidth: 3, fillStyle: colour });
-      pen.strokeText(text, ...free);
-      pen.fillText(text, ...free);
-      return;
+      for (const [across, down] of DIRECTIONS) {
+        const x = spot[0] + across * (reach + half);
+        const y = spot[1] + down * (reach + LINE / 2);
+        if (!this.isFree(x, y, half)) continue;
+        this.block([x, y], half, LINE / 2);
+        Object.assign(pen, { textAlign: "center", strokeStyle: "#fff", lineWidth: 3, fillStyle: colour });
+        pen.strokeText(text, x, y);
+        pen.fillText(text, x, y);
+        return;
+      }
     }
   }
 
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @param {number} half
+   */
   isFree(x, y, half) {
-    if (x < half || x > this.width - half || y < LINE / 2 || y > this.height - LINE / 2) return false;
+    const { width, height } = this.viewport;
+    if (x < half || x > width - half || y < LINE / 2 || y > height - LINE / 2) return false;
     return this.taken.every(
       ([u, v, wide, high]) => Math.abs(u - x) >= wide + half || Math.abs(v - y) >= high + LINE / 2,
     );

@@ -1,299 +1,205 @@
-// The map: depots, routes, customers and moving vehicles, with zoom and pan.
+// The map, as a component. It shows a network, and on top of it a moment of a day if it is given one.
 
-const stateColour = (vehicle, at) =>
-  ERRANDS[at.activity]?.colour ?? (at.activity === "broken_down" ? MISHAP : colourOf(vehicle.number));
+import { Basemap } from "./basemap.js";
+import { DayLayer } from "./day_layer.js";
+import { INK, surface } from "./drawing.js";
+import { part, write } from "./elements.js";
+import { Labels } from "./labels.js";
+import * as layer from "./network_layer.js";
+import { clamp } from "./numbers.js";
+import { gap, Viewport } from "./viewport.js";
 
+/** @import { Pen } from "./drawing.js" */
+/** @import { Moment } from "./playback.js" */
+/** @import { Network, Plan, Point } from "./types.js" */
+/** @import { Camera } from "./viewport.js" */
+
+/**
+ * @typedef {object} Frame What the layers need to draw the map once.
+ * @property {Pen} pen
+ * @property {Network} network
+ * @property {Plan} plan
+ * @property {Moment | undefined} moment
+ * @property {Viewport} viewport
+ * @property {Point[]} spots Where each place is on the screen.
+ * @property {boolean[]} inView
+ * @property {boolean[]} shownRoutes
+ * @property {number} spacing The usual distance between customers, in pixels.
+ * @property {number} size The size of symbols, from 0.45 to 1.
+ * @property {boolean} isCrowded Whether there are too many places to draw routes.
+ */
+
+/**
+ * @typedef {object} MapOptions
+ * @property {Camera} [camera]
+ * @property {() => void} [onMove] Called after zooming or moving. Maps that share the camera must then be redrawn.
+ * @property {(node: number) => void} [onPlace] Called after a click on a customer or a depot.
+ * @property {(vehicle: number) => void} [onVehicle] Called after a click on a vehicle between two places.
+ * @property {() => boolean} [ownsWheel] Where it is false, the wheel scrolls the page.
+ */
+
+export const ZOOM_STEP = 1.5;
 const MOST_IN_VIEW = 3000; // places, beyond which the map shows territories
+const REACH = 18; // pixels between a click and what it hits
+const MARKUP = `
+<canvas class="map" role="img" aria-label="Map of the depots, routes and vehicles"></canvas>
+<div class="zoom">
+  <button type="button" class="zoom-in" title="Zoom in (+)" aria-label="Zoom in">+</button>
+  <button type="button" class="zoom-out" title="Zoom out (−)" aria-label="Zoom out">−</button>
+  <button type="button" class="zoom-fit" title="Show the whole map (0)">Fit</button>
+</div>
+<p class="map-notes"><span class="missing-tiles"></span> <span class="credit"></span></p>`;
+const MISSING_TILES =
+  "Some map tiles did not load. You may be offline, or the provider may need a key or have no tiles for this view.";
 
-class MapView {
-  /** Maps that share a `camera` zoom and pan together. */
-  constructor(data, player, canvas, camera = {}) {
-    Object.assign(this, { data, player, canvas, camera, pointers: new Map() });
-    this.basemap = new Basemap(this);
-    this.extent = [0, 1].map((axis) => data.points.reduce((most, point) => Math.max(most, point[axis]), 0));
-    this.reset();
-    this.canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
-    this.canvas.addEventListener("pointerdown", (event) => this.onDown(event));
-    this.canvas.addEventListener("pointermove", (event) => this.onMove(event));
-    this.canvas.addEventListener("pointerup", (event) => this.onUp(event));
-    this.canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
+export class MapView {
+  /** @type {Moment | undefined} */
+  moment;
+  /** @type {DayLayer | undefined} */
+  dayLayer;
+  /** @type {number | undefined} */
+  request;
+  lastClicked = -1;
+
+  /**
+   * @param {HTMLElement} root It is filled with the map, and its size is the map's size.
+   * @param {Network} network
+   * @param {MapOptions} options
+   */
+  constructor(root, network, options = {}) {
+    root.classList.add("map-view");
+    root.innerHTML = MARKUP;
+    this.network = network;
+    this.options = options;
+    this.canvas = part(root, "canvas", "map");
+    const camera = options.camera ?? { zoom: 1, centre: null };
+    this.viewport = new Viewport(this.canvas, network.points, camera, options.onMove ?? (() => this.redraw()));
+    this.viewport.listen((spot) => this.onClick(spot), options.ownsWheel ?? (() => true));
+    this.basemap = new Basemap(network, this.viewport, {
+      onload: () => this.redraw(),
+      onerror: () => write(part(root, "span", "missing-tiles"), MISSING_TILES),
+    });
+    write(part(root, "span", "credit"), network.credit);
+    part(root, "button", "zoom-in").addEventListener("click", () => this.viewport.zoomBy(ZOOM_STEP));
+    part(root, "button", "zoom-out").addEventListener("click", () => this.viewport.zoomBy(1 / ZOOM_STEP));
+    part(root, "button", "zoom-fit").addEventListener("click", () => this.viewport.showAll());
+    this.observer = new ResizeObserver(() => this.redraw());
+    this.observer.observe(root);
   }
 
-  /** Under daily routes, each day has its own. */
-  get routes() {
-    return this.player.day.routes ?? this.data.routes;
+  /** Stop drawing. Call this before the root is removed. */
+  destroy() {
+    this.observer.disconnect();
+    cancelAnimationFrame(this.request ?? 0);
   }
 
-  get capacities() {
-    return this.player.day.capacities ?? this.data.capacities;
+  /** @param {Moment | undefined} moment Without one, the map shows the planned routes. */
+  show(moment) {
+    this.moment = moment;
+    this.draw();
   }
 
-  /** Whether each route ends at its last customer. */
-  get isOpen() {
-    return this.player.day.isOpen ?? this.data.isOpen;
+  redraw() {
+    this.request ??= requestAnimationFrame(() => this.draw());
   }
 
-  reset() {
-    this.camera.zoom = 1;
-    this.camera.centre = this.extent.map((side) => side / 2);
+  /**
+   * Move the map to a place, unless the place can be seen already.
+   * @param {number} node
+   */
+  reveal(node) {
+    const { viewport } = this;
+    const point = this.network.points[node];
+    if (!viewport.shows(viewport.toScreen(...point), -REACH)) viewport.moveTo(point, viewport.camera.zoom);
   }
 
-  measure() {
-    const { clientWidth: width, clientHeight: height } = this.canvas;
-    const fit = Math.min((width - 90) / (this.extent[0] || 0.01), (height - 60) / (this.extent[1] || 0.01));
-    this.scale = Math.max(1, fit) * this.camera.zoom;
-    this.middle = [width / 2, height / 2];
+  /** @param {Point} spot */
+  onClick(spot) {
+    const gaps = this.network.points.map((point) => gap(spot, this.viewport.toScreen(...point)));
+    const least = gaps.reduce((a, b) => Math.min(a, b));
+    const vehicle = this.dayLayer?.moving.find((one) => gap(spot, one.spot) < Math.min(REACH, least - 3))?.vehicle;
+    if (vehicle) this.options.onVehicle?.(vehicle.number);
+    if (vehicle || least > REACH) return;
+    // Further clicks go through the places that lie on top of each other.
+    const nodes = [...gaps.keys()].filter((node) => gaps[node] <= least + 0.5);
+    this.lastClicked = nodes.find((node) => node > this.lastClicked && nodes.includes(this.lastClicked)) ?? nodes[0];
+    this.options.onPlace?.(this.lastClicked);
   }
 
-  toScreen(x, y) {
-    return [
-      this.middle[0] + (x - this.camera.centre[0]) * this.scale,
-      this.middle[1] - (y - this.camera.centre[1]) * this.scale,
-    ];
-  }
-
-  pan(dx, dy) {
-    this.camera.centre = [this.camera.centre[0] - dx / this.scale, this.camera.centre[1] + dy / this.scale];
-    this.player.redraw();
-  }
-
-  /** Zoom while the point at `x`, `y` on the screen stays put. */
-  zoomBy(factor, x = this.middle[0], y = this.middle[1]) {
-    this.pan(this.middle[0] - x, this.middle[1] - y);
-    this.camera.zoom = clamp(this.camera.zoom * factor, 0.5, 500);
-    this.measure();
-    this.pan(x - this.middle[0], y - this.middle[1]);
-  }
-
-  onWheel(event) {
-    if (!this.player.hasFocus() && !event.ctrlKey) return; // within a report, the wheel scrolls the page
-    event.preventDefault();
-    this.zoomBy(Math.exp(-clamp(event.deltaY, -200, 200) / 400), event.offsetX, event.offsetY);
-  }
-
-  onDown(event) {
-    this.canvas.setPointerCapture(event.pointerId);
-    this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-    this.dragged = this.pointers.size > 1 ? Infinity : 0;
-  }
-
-  onMove(event) {
-    const before = this.pointers.get(event.pointerId);
-    const now = [event.offsetX, event.offsetY];
-    if (!before) return;
-    this.pointers.set(event.pointerId, now);
-    const other = [...this.pointers.values()].find((point) => point !== now);
-    const gap = (from, to) => Math.hypot(from[0] - to[0], from[1] - to[1]);
-    this.dragged += gap(now, before);
-    if (other) this.zoomBy((gap(now, other) || 1) / (gap(before, other) || 1), ...other);
-    else this.pan(now[0] - before[0], now[1] - before[1]);
-  }
-
-  /** A click on a customer seeks to the arrival there. */
-  onUp(event) {
-    this.pointers.delete(event.pointerId);
-    if (this.dragged > 5) return;
-    let best = { gap: 18 };
-    for (const [node, index] of this.player.day.firstVisit) {
-      const [x, y] = this.toScreen(...this.data.points[node]);
-      const gap = Math.hypot(x - event.offsetX, y - event.offsetY);
-      if (gap < best.gap) best = { gap, index };
-    }
-    if (best.index !== undefined) this.player.select(best.index);
+  /** @returns {Frame} */
+  newFrame() {
+    const { network, viewport, moment } = this;
+    const { pen } = surface(this.canvas);
+    viewport.measure();
+    const {
+      routes = network.routes,
+      capacities = network.capacities,
+      isOpen = network.isOpen,
+    } = moment?.day.data ?? {};
+    const spots = network.points.map((point) => viewport.toScreen(...point));
+    const inView = spots.map((spot) => viewport.shows(spot));
+    const spacing = viewport.scale / Math.sqrt(network.customers);
+    const isLarge = network.customers > MOST_IN_VIEW;
+    return {
+      ...{ pen, network, moment, viewport, spots, inView, spacing },
+      plan: { routes, capacities, isOpen },
+      shownRoutes: routes.map((route) => !isLarge || route.some((node, k) => k && inView[node])),
+      size: clamp(spacing / 40, 0.45, 1),
+      isCrowded: inView.filter(Boolean).length > MOST_IN_VIEW,
+    };
   }
 
   draw() {
-    const { day, index, time } = this.player;
-    const { pen, width, height } = surface(this.canvas);
-    this.measure();
-    this.basemap.draw(pen, width, height);
-    const places = this.data.points.map((point) => this.toScreen(...point));
-    const inView = places.map(([x, y]) => x > -20 && y > -20 && x < width + 20 && y < height + 20);
-    const room = this.scale / Math.sqrt(this.data.customers); // about the distance between customers, in pixels
-    const size = clamp(room / 40, 0.45, 1);
-    const crowded = inView.reduce((count, seen) => count + seen, 0) > MOST_IN_VIEW;
-    this.canvas.dataset.shows = crowded ? "territories" : "routes";
-    if (crowded) {
-      this.drawTerritories(pen, places, inView);
-      this.drawDepots(pen, places, 0.45, true);
-      const labels = new Labels(pen, width, height);
-      this.basemap.drawScale(pen, labels, height);
-      labels.place("Zoom in for routes and vehicles", width / 2, 4, 4, INK, true);
+    cancelAnimationFrame(this.request ?? 0);
+    this.request = undefined;
+    const frame = this.newFrame();
+    const { pen, moment, isCrowded } = frame;
+    const day = moment && (!isCrowded || moment.followed !== null) ? new DayLayer(frame, moment) : undefined;
+    this.dayLayer = day;
+    this.canvas.dataset.shows = isCrowded ? "territories" : "routes";
+    this.basemap.draw(pen);
+    if (isCrowded) layer.drawTerritories(frame);
+    else layer.drawRoutes(frame);
+    day?.drawTrails();
+    if (!isCrowded) layer.drawCustomers(frame);
+    day?.drawMarks();
+    layer.drawDepots(frame);
+    day?.drawVehicles();
+    this.label(frame);
+  }
+
+  /**
+   * The most important labels choose their places first.
+   * @param {Frame} frame
+   */
+  label(frame) {
+    const { pen, network, viewport, spots, size } = frame;
+    const labels = new Labels(pen, viewport);
+    labels.block([viewport.width - 30, 62], 24, 58); // the zoom buttons
+    this.basemap.drawScale(pen, labels);
+    this.dayLayer?.labelNotice(labels);
+    layer.drawChosen(frame, labels);
+    if (frame.isCrowded) {
+      labels.place("Zoom in for routes and vehicles", [viewport.width / 2, 4], 4, INK, true);
       return;
     }
-    const shown = this.routes.map((route) => route.some((node, k) => k && inView[node]));
-    const fleet = day.vehicles
-      .filter((vehicle) => this.data.customers <= MOST_IN_VIEW || shown[vehicle.number - 1])
-      .map((vehicle) => ({ vehicle, at: day.locate(vehicle, index, time) }));
-    this.routes.forEach((route, k) => {
-      if (this.data.customers > MOST_IN_VIEW && !shown[k]) return;
-      const colour = day.tracks[k + 1] ? (DATA.tiles ? "#94a3b8" : FAINT) : `${colourOf(k + 1)}70`;
-      stroke(pen, this.course(route, places, this.isOpen[k]), colour, day.tracks[k + 1] ? size : 2 * size);
-    });
-    for (const { vehicle, at } of fleet) this.drawTrail(pen, vehicle, at, size);
-    this.drawAction(pen, places, day.events[index], fleet);
-    this.drawCustomers(pen, places, inView, size);
-    for (const event of day.failures) {
-      if (event.index <= index && places[event.node]) failureMark(pen, event.kind, ...places[event.node], 4 + 4 * size);
-    }
-    this.drawDepots(pen, places, size);
-    const current = day.events[index].vehicle;
-    for (const { vehicle, at } of fleet) {
-      if (vehicle.number !== current && at.activity !== "finished") this.drawVehicle(pen, vehicle, at, size, false);
-    }
-    const active = fleet.find(({ vehicle }) => vehicle.number === current);
-    if (active) this.drawVehicle(pen, active.vehicle, active.at, this.player.playing ? size : 1, !this.player.playing);
-    const labels = new Labels(pen, width, height);
-    this.basemap.drawScale(pen, labels, height);
-    if (size > 0.45) this.label(labels, places, inView, fleet, size, room > 55);
+    const customers = this.customersToLabel(frame);
+    for (const { spot } of this.dayLayer?.moving ?? []) labels.block(spot, 14 * size);
+    for (const spot of spots.slice(network.customers)) labels.block(spot, 9 * size);
+    for (const node of customers) labels.block(spots[node], 4 * size);
+    if (size > 0.45) layer.labelDepots(frame, labels);
+    if (size >= 0.7) this.dayLayer?.labelVehicles(labels);
+    layer.labelOthers(frame, labels, customers);
     this.basemap.label(labels);
   }
 
-  /** While a dispatcher's action is the current event, a dotted line shows where it sends the vehicle. */
-  drawAction(pen, places, event, fleet) {
-    const sent = fleet.find(({ vehicle }) => vehicle.number === event.sent);
-    if (!sent) return;
-    const way = [this.toScreen(sent.at.x, sent.at.y), ...event.sentTo.map((node) => places[node])];
-    stroke(pen, way, colourOf(event.sent), 3, { dash: [3, 4] });
-  }
-
-  /** A route on the screen, along the roads where they are known. */
-  course(route, places, isOpen) {
-    const nodes = isOpen ? route : [...route, route[0]];
-    return nodes.flatMap((node, k) => {
-      const line = this.data.lines[`${node} ${nodes[k + 1]}`] ?? [];
-      return [places[node], ...line.map((point) => this.toScreen(...point))];
-    });
-  }
-
-  /** The most important labels choose their places first. */
-  label(labels, places, inView, fleet, size, withCustomers) {
-    const { day, time } = this.player;
-    const { customers, names, sizes } = this.data;
-    const moving = fleet.filter(({ at }) => at.activity !== "finished");
-    for (const { at } of moving) labels.block(...this.toScreen(at.x, at.y), 14 * size);
-    places.forEach((place, node) => {
-      if (inView[node] && (node >= customers || withCustomers))
-        labels.block(...place, (node < customers ? 4 : 9) * size);
-    });
-    const depot = (node, isOpen) => {
-      const own = day.depots.find((levels) => levels.node === node);
-      const [stock, queue] = own ? [levelAt(own.stock, time), levelAt(own.queue, time)] : [];
-      const facts = [
-        this.isShut(node) && "closed",
-        stock !== undefined && `stock ${figure(stock, 0)}`,
-        queue && `${queue} waiting`,
-      ];
-      const text = [names[node].slice(0, 24), ...(size > 0.7 ? facts : facts.slice(0, 1))].filter(Boolean).join(" · ");
-      labels.place(text, ...places[node], 9 * size, isOpen ? INK : MUTED, isOpen);
-    };
-    for (const [k, own] of sizes.entries()) if (own) depot(customers + k, true);
-    if (size < 0.7) return;
-    for (const { vehicle, at } of moving) {
-      const errand = {
-        detour: " · detour",
-        round_trip: " · round trip",
-        broken_down: " · broken down",
-        on_break: " · on a break",
-      }[at.activity];
-      const digits = this.capacities[vehicle.number - 1] < 50 ? 1 : 0;
-      const aboard = [
-        (at.load || !at.collected) && figure(at.load, digits),
-        at.collected && `${figure(at.collected, digits)} collected`,
-      ];
-      const text = aboard.filter(Boolean).join(" + ") + (errand ?? "");
-      if (at.load || at.collected || errand)
-        labels.place(text, ...this.toScreen(at.x, at.y), 14 * size, stateColour(vehicle, at), true);
-    }
-    for (const [k, own] of sizes.entries()) if (!own) depot(customers + k, false);
-    for (let node = 0; withCustomers && node < customers; node++)
-      if (inView[node]) labels.place(names[node].slice(0, 16), ...places[node], 4 * size, MUTED, false);
-  }
-
-  isShut(node) {
-    const { day, index } = this.player;
-    return day.outages.findLast((event) => event.node === node && event.index <= index)?.kind === "outage";
-  }
-
-  drawTrail(pen, vehicle, at, size) {
-    const marks = [...vehicle.marks.slice(0, at.passed), at];
-    let run = [this.toScreen(marks[0].x, marks[0].y)];
-    for (let k = 1; k < marks.length; k++) {
-      const errand = ERRANDS[marks[k].activity];
-      run.push(this.toScreen(marks[k].x, marks[k].y));
-      if (k === marks.length - 1 || ERRANDS[marks[k + 1].activity] !== errand) {
-        stroke(pen, run, errand?.colour ?? colourOf(vehicle.number), errand ? 2 + 1.5 * size : 2 * size, errand);
-        run = [run.at(-1)];
-      }
-    }
-  }
-
-  drawCustomers(pen, places, inView, size) {
-    const { day, index } = this.player;
-    const radius = 4 * size;
-    for (const visited of [false, true]) {
-      pen.beginPath();
-      for (let node = 0; node < this.data.customers; node++) {
-        if (!inView[node] || day.firstVisit.get(node) <= index !== visited) continue;
-        pen.moveTo(places[node][0] + radius, places[node][1]);
-        pen.arc(...places[node], radius, 0, 2 * Math.PI);
-      }
-      pen.fillStyle = visited ? INK : "#fff";
-      pen.strokeStyle = visited ? INK : MUTED;
-      pen.lineWidth = size;
-      pen.fill();
-      pen.stroke();
-    }
-  }
-
-  /** Customers in the colour of their depot or, where there is only one, of their route. */
-  drawTerritories(pen, places, inView) {
-    const [routes, { customers }] = [this.routes, this.data];
-    const depots = new Map([...new Set(routes.map((route) => route[0]))].map((depot, k) => [depot, k + 1]));
-    const side = clamp(this.scale / Math.sqrt(customers), 2, 5);
-    routes.forEach((route, k) => {
-      pen.fillStyle = colourOf(depots.size > 1 ? depots.get(route[0]) : k + 1);
-      for (const node of route)
-        if (node < customers && inView[node])
-          pen.fillRect(places[node][0] - side / 2, places[node][1] - side / 2, side, side);
-    });
-  }
-
-  drawDepots(pen, places, size, small = false) {
-    this.data.sizes.forEach((capacity, depot) => {
-      const node = this.data.customers + depot;
-      const [x, y] = places[node];
-      if (small && !capacity) return;
-      const half = small ? 3.5 : (capacity ? 9 : 6) * Math.max(0.6, size);
-      pen.fillStyle = capacity ? INK : "#fff";
-      pen.strokeStyle = capacity ? "#fff" : "#94a3b8";
-      pen.lineWidth = 1.5;
-      pen.fillRect(x - half, y - half, 2 * half, 2 * half);
-      pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
-      if (this.isShut(node)) failureMark(pen, "outage", x, y, half + 6);
-    });
-  }
-
-  /** A disc with the vehicle's number, in a ring that shows how full it is. Pickups are dark. */
-  drawVehicle(pen, vehicle, at, size, selected) {
-    const [x, y] = this.toScreen(at.x, at.y);
-    const colour = stateColour(vehicle, at);
-    const disc = (radius, fill, share = 1) => {
-      pen.beginPath();
-      pen.moveTo(x, y);
-      pen.arc(x, y, radius * size, -Math.PI / 2, (2 * share - 0.5) * Math.PI);
-      pen.fillStyle = fill;
-      pen.fill();
-    };
-    if (selected) disc(21, "#2563a833");
-    disc(14, "#e2e8f0");
-    const capacity = this.capacities[vehicle.number - 1];
-    if (at.collected) disc(14, INK, clamp((at.load + at.collected) / capacity, 0, 1));
-    disc(14, colour, clamp(at.load / capacity, 0, 1));
-    disc(10.5, "#fff");
-    disc(9, colourOf(vehicle.number));
-    if (size < 0.7) return;
-    Object.assign(pen, { font: "600 11px system-ui, sans-serif", textAlign: "center", fillStyle: "#fff" });
-    pen.fillText(vehicle.number, x, y + 0.5);
+  /**
+   * Return the followed vehicle's customers, or else all customers in view if they are far enough apart.
+   * @param {Frame} frame
+   */
+  customersToLabel({ network, moment, inView, spacing }) {
+    if (moment && moment.followed !== null)
+      return [...new Set(moment.day.eventsOf(moment.followed).flatMap(({ customer }) => customer ?? []))];
+    return spacing > 40 ? [...inView.keys()].filter((node) => node < network.customers && inView[node]) : [];
   }
 }

@@ -2,7 +2,6 @@ import io
 import json
 import math
 import re
-import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -15,15 +14,7 @@ from matplotlib.image import imread, imsave
 import lrpsim
 
 api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on the PATH")]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with api.sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -55,14 +46,14 @@ def worst(solution, tmp_path, visit):
 
 
 def shows(page, day, index):
-    api.expect(page.locator("#sentence")).to_have_text(day.lines()[index])
-    api.expect(page.locator(".event.current")).to_have_attribute("data-index", str(index))
-    api.expect(page.locator("#cost-total")).to_have_text(f"{sum(event.cost for event in day.events[: index + 1]):,.2f}")
+    api.expect(page.locator(".sentence .words")).to_have_text(day.lines()[index])
+    api.expect(page.locator(".event[aria-current]")).to_have_attribute("data-index", str(index))
+    api.expect(page.locator(".total")).to_have_text(f"{sum(event.cost for event in day.events[: index + 1]):,.2f}")
 
 
 def test_keys_buttons_and_clicks_keep_all_views_in_step(worst):
     day, page = worst
-    api.expect(page.locator("#days button")).to_have_count(0)
+    api.expect(page.locator(".days")).to_be_hidden()
     day.next_failure()
     for key, index in (
         ("ArrowRight", 1),
@@ -74,22 +65,22 @@ def test_keys_buttons_and_clicks_keep_all_views_in_step(worst):
         page.keyboard.press(key)
         shows(page, day, index)
     page.click(".event[data-index='5']")
-    page.click("#forward")
+    page.click(".forward")
     shows(page, day, 6)
-    for canvas in ("#timeline", "#cost-chart", "#scrubber"):
+    for canvas in (".time-bar", ".slider", ".timeline"):
         page.keyboard.press("Home")
         shows(page, day, 0)
         page.click(canvas)
-        api.expect(page.locator(".event.current")).not_to_have_attribute("data-index", "0")
-        assert float(page.input_value("#scrubber")) == pytest.approx(day.events[-1].time / 2, rel=0.15)
+        api.expect(page.locator(".slider")).not_to_have_value("0")
+        assert float(page.input_value(".slider")) == pytest.approx(day.events[-1].time / 2, rel=0.15)
 
 
 def test_playing_runs_to_the_end_of_the_day(worst):
     day, page = worst
     for key in "]]] ":
         page.keyboard.press(key)
-    api.expect(page.locator("#play")).to_have_text("Pause")
-    api.expect(page.locator("#play")).to_have_text("Play", timeout=60_000)
+    api.expect(page.locator(".play")).to_have_text("Pause")
+    api.expect(page.locator(".play")).to_have_text("Play", timeout=60_000)
     shows(page, day, len(day) - 1)
 
 
@@ -98,9 +89,9 @@ def test_a_decision_shows_its_sets_and_rules(worst):
     index, event = next((k, event) for k, event in enumerate(day) if event.preference is not None)
     for _ in range(index):
         page.keyboard.press("ArrowRight")
-    api.expect(page.locator("#sets")).to_contain_text(f"Preference to drive on: {event.preference:.3f}")
-    api.expect(page.locator("#sets > svg")).to_have_count(3)
-    api.expect(page.locator("#rules li")).to_have_count(4)
+    api.expect(page.locator(".reasons")).to_contain_text(f"Preference to drive on: {event.preference:.3f}")
+    api.expect(page.locator(".reasons > svg")).to_have_count(3)
+    api.expect(page.locator(".rules li")).to_have_count(4)
 
 
 def test_zoom_and_pan_change_the_map_and_fit_restores_it(worst):
@@ -108,15 +99,15 @@ def test_zoom_and_pan_change_the_map_and_fit_restores_it(worst):
 
     def picture():
         return page.evaluate(
-            "new Promise(r => requestAnimationFrame(() => r(document.getElementById('map').toDataURL())))"
+            "new Promise(r => requestAnimationFrame(() => r(document.querySelector('.map').toDataURL())))"
         )
 
     first = picture()
-    page.hover("#map")
+    page.hover(".map")
     page.mouse.wheel(0, -300)
     page.keyboard.press("+")
     zoomed = picture()
-    page.drag_and_drop("#map", "#map", target_position={"x": 50, "y": 50})
+    page.drag_and_drop(".map", ".map", target_position={"x": 50, "y": 50})
     assert len({first, zoomed, picture()}) == 3
     page.keyboard.press("0")
     assert picture() == first
@@ -129,7 +120,7 @@ def test_the_switch_between_days_and_the_phone(cli, run_folder, solution, tmp_pa
         page.set_viewport_size({"width": 360, "height": 740})
         page.get_by_role("button", name="Worst day").click()
         page.keyboard.press("End")
-        api.expect(page.locator("#cost-total")).to_have_text(f"{solution.summary.worst:,.2f}")
+        api.expect(page.locator(".total")).to_have_text(f"{solution.summary.worst:,.2f}")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
@@ -141,33 +132,34 @@ def test_names_stay_text_in_the_report(tmp_path, visit):
     text = page.inner_text("main")
     assert all(name in text for name in AWKWARD_NAMES)
     assert page.locator("main i, td b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 11
 
 
 def test_a_click_on_a_cause_seeks_to_the_demand_behind_it(worst):
     day, page = worst
-    told = [page.locator(part).inner_text() for part in ("#story", "#policy")]
+    told = [page.locator(part).inner_text() for part in (".story", ".policy")]
     assert " ".join(told) == day.explain()
-    page.locator(".cause").first.click()
-    api.expect(page.locator("#sentence")).to_contain_text("and the order is")
+    page.locator(".story .cause").first.click()
+    api.expect(page.locator(".sentence .words")).to_contain_text("and the order is")
 
 
-def test_two_designs_play_under_one_clock(solution, tmp_path, visit):
+def test_two_designs_play_under_one_clock(solution, tmp_path, visit, barriers):
     names = AWKWARD_NAMES[:2]
     designs = dict(zip(names, (solution.design, solution.deterministic), strict=True))
     lrpsim.compare(solution.scenario, designs, replications=500).write_html(tmp_path / "both.html")
     page = visit(tmp_path / "both.html")
     page.set_viewport_size({"width": 360, "height": 740})
-    api.expect(page.locator(".contender h3 span")).to_have_text(names)
-    page.locator("#days button").last.click()
-    number = int(re.match(r"Day (\d+)", page.inner_text("#day-label"))[1])
+    api.expect(page.locator(".costs .title")).to_have_text(names)
+    page.locator(".days button").last.click()
+    assert barriers(page, ".player") == []
+    number = int(re.match(r"Day (\d+)", page.inner_text(".day-label"))[1])
     days = [lrpsim.replay(solution.scenario, design, number) for design in designs.values()]
-    page.locator("#scrubber").fill("40")
+    page.locator(".slider").fill("40")
     costs = [f"{sum(event.cost for event in day if event.time <= 40):,.2f}" for day in days]
-    api.expect(page.locator(".contender output")).to_have_text(costs)
-    page.select_option("#speed", "8")
-    page.click("#play")
-    api.expect(page.locator(".contender output")).to_have_text([f"{day.total:,.2f}" for day in days], timeout=60_000)
+    api.expect(page.locator(".total")).to_have_text(costs)
+    page.select_option(".speed", "8")
+    page.click(".play")
+    api.expect(page.locator(".total")).to_have_text([f"{day.total:,.2f}" for day in days], timeout=60_000)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
@@ -209,12 +201,16 @@ def test_tiles_and_a_backdrop_lie_under_the_map(browser, tile_server, tmp_path, 
     day.write_html(tmp_path / "day.html", basemap=basemap)
     page, faults = browser.new_page(), []
     page.on("pageerror", lambda error: faults.append(error))
-    page.goto((tmp_path / "day.html").as_uri(), wait_until="networkidle")
+    page.goto((tmp_path / "day.html").as_uri())
     page.keyboard.press("End")
     shows(page, day, len(day) - 1)
+    images = "[...player.views[0].map.basemap.tiles.values()]"
+    page.evaluate(
+        f"import('lrpsim/page.js').then(({{ player }}) => Promise.allSettled({images}.map(one => one.decode())))"
+    )
     api.expect(page.locator(".credit")).to_have_text(hostile)
     api.expect(page.get_by_text("Some map tiles did not load")).to_have_count(int(folder == "refusing"))
-    red, green, *_ = imread(io.BytesIO(page.locator("#map").screenshot()))[20, 20]
+    red, green, *_ = imread(io.BytesIO(page.locator(".map").screenshot()))[20, 20]
     page.close()
     assert faults == [] and (red - green > 0.3) == (folder == "good")
     tiles = 2 ** (zoom := int(asked[0].split("/")[2]))  # the depot's tile, by the formula of the slippy map
@@ -223,10 +219,10 @@ def test_tiles_and_a_backdrop_lie_under_the_map(browser, tile_server, tmp_path, 
 
 
 def test_times_are_clock_times_from_the_first_departure_on(tmp_path, visit):
-    folder = Path(__file__).parents[1] / "stored/v4-fleet"
+    folder = Path(__file__).parents[2] / "stored/v4-fleet"
     scenario = lrpsim.load(folder)
     lrpsim.replay(scenario, lrpsim.load_design(folder, scenario)).write_html(tmp_path / "day.html")
-    api.expect(visit(tmp_path / "day.html").locator("#clock")).to_contain_text(re.compile("^07:[345]. / "))
+    api.expect(visit(tmp_path / "day.html").locator(".clock")).to_contain_text(re.compile("^07:[345]. / "))
 
 
 def test_a_large_network_shows_territories_first_and_counts_the_vehicles_that_it_does_not_play(tmp_path, visit):
@@ -236,31 +232,27 @@ def test_a_large_network_shows_territories_first_and_counts_the_vehicles_that_it
     day = lrpsim.replay(scenario, lrpsim.Design((lrpsim.OpenDepot("D1", scenario.offers["D1"][0].capacity),), routes))
     day.write_html(tmp_path / "day.html")
     page = visit(tmp_path / "day.html")
-    api.expect(page.locator("#map")).to_have_attribute("data-shows", "territories")
-    api.expect(page.locator("#day-label")).to_contain_text("of 1,600 vehicles")
+    api.expect(page.locator(".map")).to_have_attribute("data-shows", "territories")
+    api.expect(page.locator(".day-label")).to_contain_text("of 1,600 vehicles")
     for key in ("End", "+", "+", "+", "+"):
         page.keyboard.press(key)
-    api.expect(page.locator("#map")).to_have_attribute("data-shows", "routes")
-    api.expect(page.locator("#cost-total")).to_have_text(f"{day.total:,.2f}")
+    api.expect(page.locator(".map")).to_have_attribute("data-shows", "routes")
+    api.expect(page.locator(".total")).to_have_text(f"{day.total:,.2f}")
 
 
 def test_a_click_plays_a_prepared_branch_beside_the_real_day(worst):
     day, page = worst
     branch = day.record.branches[0]
     changed = day.what_if(*map(str, branch.what_if.changes))
-    api.expect(page.locator("#branches button")).to_have_count(len(day.record.branches))
-    page.click("#branches button >> nth=0")
-    api.expect(page.locator("#answer")).to_contain_text(f"{changed.total:,.2f} instead of {day.total:,.2f}")
-    page.select_option("#both-speed", "8")
-    page.click("#both-play")
+    api.expect(page.locator(".branches button")).to_have_count(len(day.record.branches))
+    page.click(".branches button >> nth=0")
+    api.expect(page.locator(".answer")).to_contain_text(f"{changed.total:,.2f} instead of {day.total:,.2f}")
+    page.select_option(".speed", "8")
+    page.click(".play")
     totals = [f"{one.total:,.2f}" for one in (day, changed)]
-    api.expect(page.locator(".contender output")).to_have_text(totals, timeout=60_000)
-    page.click("#to-changed")
-    for key, index in (("End", len(changed) - 1), ("ArrowLeft", len(changed) - 2), ("Home", 0)):
-        page.keyboard.press(key)
-        shows(page, changed, index)
-    page.click("#branches button >> nth=0")
-    page.click("#to-real")
+    api.expect(page.locator(".total")).to_have_text(totals, timeout=60_000)
+    api.expect(page.locator(".day-view").last.locator(".event .words")).to_have_text(changed.lines())
+    page.click(".to-real")
     page.keyboard.press("End")
     shows(page, day, len(day) - 1)
 
@@ -270,6 +262,5 @@ def test_the_page_of_a_what_if_opens_with_both_days_and_keeps_names_as_text(tmp_
     design = lrpsim.solve(scenario, iterations=20, replications=10, workers=1).design
     lrpsim.replay(scenario, design, what_if=f"demand.{AWKWARD_NAMES[0]}=40").write_html(tmp_path / "if.html")
     page = visit(tmp_path / "if.html")
-    api.expect(page.locator("#question")).to_have_text(f"What if customer {AWKWARD_NAMES[0]} had ordered 40?")
-    api.expect(page.locator(".contender .map")).to_have_count(2)
-    api.expect(page.locator("#player")).to_be_hidden()
+    api.expect(page.locator(".question")).to_have_text(f"What if customer {AWKWARD_NAMES[0]} had ordered 40?")
+    api.expect(page.locator(".map")).to_have_count(2)
