@@ -148,7 +148,10 @@ def _common_units(runs: Sequence[Run]) -> Units:
                 f"The scenarios {runs[0].name!r} and {run.name!r} have different settings for currency, so their "
                 "costs cannot be compared. Set currency once, in the base."
             )
-    return Units(*(unit if all(other[k] == unit for other in others) else None for k, unit in enumerate(first)))
+    differing: dict[str, Any] = {
+        name: None for name, unit in first._asdict().items() if any(getattr(one, name) != unit for one in others)
+    }
+    return first._replace(**differing)
 
 
 def _write_views(results: NamedScenarios, output: OutputFolder, title: str) -> None:
