@@ -103,6 +103,10 @@ class Stop:
                 opening = reopens
         return opening
 
+    def closed_for(self, arrival: float) -> float | None:
+        """Return how long ago a time window has closed, or None unless the arrival is between two of them."""
+        return next((arrival - closes for closes, reopens in self.gaps if closes < arrival < reopens), None)
+
     def pickup(self, pickups: Sequence[float]) -> float:
         """Return this stop's part of the customer's pickup. `pickups` are empty in a scenario without any."""
         return self.demand(pickups) if pickups else 0.0

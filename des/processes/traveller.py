@@ -116,15 +116,15 @@ class Traveller:
         """Wait until the customer opens, if it is closed and will open again."""
         duration = stop.opening_for(self.env.now) - self.env.now
         if duration > 0:
-            self.begin_wait(duration)
+            self.begin_wait(duration, missed_by=stop.closed_for(self.env.now))
             yield self.env.timeout(duration)
 
-    def begin_wait(self, duration: float, reason: str | None = None) -> None:
+    def begin_wait(self, duration: float, reason: str | None = None, missed_by: float | None = None) -> None:
         """Log a wait of known duration. It counts as the driver's break if it is at least as long as one."""
         if self.takes_breaks and self.driving_since_break and duration >= self.type.break_duration - ON_TIME:
             self.log("break", duration=self.type.break_duration, detail="waiting")
             self.driving_since_break = 0.0
-        self.log("wait", duration=duration, detail=reason)
+        self.log("wait", amount=missed_by, duration=duration, detail=reason)
 
     def log(
         self,

@@ -3,7 +3,7 @@
 The driving for a refill is charged to the demands that emptied the vehicle, or to the pickups that filled it. Whatever
 follows a depot's refusal is charged to that depot's outage or empty stock. Lateness, overtime and the pay for time
 beyond the plan are shared among the delays that the vehicle has met. What these delays do not explain is charged to the
-pace of driving and serving.
+pace of driving and serving. If delays make a vehicle miss a time window, the wait for the next one adds to them.
 
 The events suffice, except for what only the plan knows: how long an order usually takes to unload, and whether a
 vehicle was to wait for a time window. Without the scenario, the unloading of a large order counts as a slow pace.
@@ -205,14 +205,26 @@ class _VehicleAccount:
                 self._share_extra_pay(event.cost / duration, duration)
             case "wait" if event.detail == "closed":
                 self._delay(self._cause("outage", place), duration)
-            case "wait":  # for a time window, so the vehicle would be no further along without its delays
-                self.delays.clear()
-                self.extra_unloading = 0.0
-                self.large_orders.clear()
+            case "wait":
+                self._wait_for_time_window(duration, missed_by=event.amount)
             case "late" | "overtime":
                 self._share_among_delays("lateness" if event.event == "late" else "overtime", event.cost, duration)
             case "lost_sale":
                 self._charge(self.blamed, "lost sales", event.cost)
+
+    def _wait_for_time_window(self, duration: float, missed_by: float | None) -> None:
+        """Add the wait to the delays if they made the vehicle miss an earlier time window.
+
+        Otherwise the vehicle would be no further along without its delays, so they explain nothing from here on.
+        """
+        delays = self._delays_so_far() if missed_by else {}
+        explained = sum(delays.values())
+        self.delays.clear()
+        self.extra_unloading = 0.0
+        self.large_orders.clear()
+        if missed_by and explained > missed_by - _NOISE:
+            for key, delay in delays.items():
+                self._delay(key, delay + duration * delay / explained)
 
     def _end_trip(self) -> None:
         self.standing_time = 0.0
