@@ -75,7 +75,8 @@ def _without_high_amounts(kind: str, run: DayRun, log: Sequence[Event]) -> tuple
         node = scenario.instance.customer_nodes[customer]
         if amounts[node] > means[node]:
             changes.append(Change(kind, customer, float(means[node])))
-    return tuple(changes or (Change("restock", e.target or "", False) for e in log if e.event == "detour"))
+    detours = (e for e in log if e.event == "detour" and (e.detail == "pickup") == (kind == "pickup"))
+    return tuple(changes or (Change("restock", detour.target or "", False) for detour in detours))
 
 
 def costly_decisions(events: Sequence[Event]) -> list[tuple[float, Event]]:

@@ -120,10 +120,13 @@ def experiment_sections(experiments: Sequence[Experiment], total: float) -> list
         if experiment.spared:
             orders = count(abs(experiment.spared), f"{'fewer' if experiment.spared > 0 else 'more'} order")
             text.append(f"Without {subject_of(experiment.cause)}, {orders} would be late at no cost.")
-    if any(experiment.cause.kind == "demand" for experiment in experiments):
+    changed = {change.kind for experiment in experiments for change in experiment.changes}
+    if "demand" in changed:
         text.append("To remove a route's high demand, each order on it is cut to the customer's average.")
-    if any(experiment.cause.kind == "pickup" for experiment in experiments):
+    if "pickup" in changed:
         text.append("To remove a route's large pickups, each of them is cut to the customer's average.")
+    if "restock" in changed:
+        text.append("Where nothing on a route was above its average, the vehicle drives on instead of making a detour.")
     if any(experiment.cause.kind == "capacity" for experiment in experiments):
         text.append("To remove the lack of capacity, the depots stay open and are unlimited. The fleet stays the same.")
     if any(experiment.total is None for experiment in experiments):
