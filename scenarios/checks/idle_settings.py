@@ -71,6 +71,13 @@ def _idle(scenario: Scenario) -> Iterator[Idle]:
     yield from _idle_for_vehicles(scenario)
     if scenario.speed_profile and not scenario.timing.has_speed_profile:
         yield Idle("speed_profile", "all its factors are 1. Change a factor, or remove it.", ())
+    hours = *scenario.instance.depots, *scenario.instance.vehicles
+    if not scenario.operations.shift_length and all(one.latest is None for one in hours):
+        reason = (
+            "nothing says when overtime begins. "
+            "Set operations.shift_length, give the vehicles or the depots a column latest, or remove it."
+        )
+        yield Idle("operations.overtime_cost", reason, ("vehicles", "depots"))
     if scenario.ordering.has_pickups and not scenario.nominal.any():
         reason = "there are only pickups, and they need no goods from a depot. Remove it."
         yield Idle("operations.stock", reason, ("orders",))

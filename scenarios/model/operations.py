@@ -75,7 +75,6 @@ class Operations:
             "outage_all_day": ("outage_probability", "the chance that a depot closes on a day"),
             "breakdown_probability": ("repair_time", "the average time that a repair takes"),
             "repair_time": ("breakdown_probability", "the chance that a vehicle breaks down on a day"),
-            "overtime_cost": ("shift_length", "the working time after which overtime begins"),
         }
         for name, (other, meaning) in needs.items():
             if getattr(self, name) and not getattr(self, other):

@@ -76,6 +76,9 @@ OPERATIONS = (
     ),
     Setting("operations.shift_length", "How long a driver works before overtime begins.", TIME),
     Setting(
-        "operations.overtime_cost", "The cost of each unit of time that is worked beyond `shift_length`.", PER_TIME
+        "operations.overtime_cost",
+        "The cost of each unit of time that is worked beyond `shift_length`, after a vehicle's hours, or after its "
+        "depot closes.",
+        PER_TIME,
     ),
 )

@@ -207,7 +207,7 @@ def test_under_any_mix_the_day_ends_and_every_unit_is_delivered_or_lost(case, ru
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"overtime_cost": 2}, "overtime_cost needs shift_length"),
+        ({"overtime_cost": 2}, "overtime_cost has no effect, since nothing says when overtime begins"),
         ({"docks": 2}, "docks needs loading_time"),
         ({"stock": 1.5, "lost_sale_cost": 1}, "stock must be at most 1"),
         ({"breakdown_probability": 0.1, "repair_time": 5}, "needs horizon or shift_length"),
