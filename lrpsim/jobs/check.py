@@ -16,7 +16,7 @@ from lrpsim.views.showable import Showable
 from lrpsim.views.tables.check import check_sections
 from scenarios.checks.disruption_rates import breakdown_share, outage_share
 from scenarios.checks.fit_notes import fit_notes
-from scenarios.checks.infeasibility import obstacles
+from scenarios.checks.infeasibility import missed_time_windows, obstacles
 from scenarios.checks.warnings import suspicions
 from scenarios.demand.history.patterns import weekday_pattern
 from scenarios.diagnostics import Diagnostic, Kind
@@ -82,7 +82,7 @@ def check(scenario: Scenario) -> Check:
         for customer, demand in zip(instance.customers, scenario.ordering.demands, strict=True)
     }
     notes = (*instance.notes, *fit_notes(instance))
-    warnings = (*instance.doubts, *suspicions(scenario))
+    warnings = (*instance.doubts, *suspicions(scenario), *missed_time_windows(scenario))
     errors = tuple(obstacles(scenario))
     texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": notes}
     located = {str(found): found for found in instance.reading.diagnostics}
@@ -96,6 +96,9 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     travel = instance.travel
     total = float(scenario.nominal.sum())
     least, most = amount(scenario.nominal.min()), amount(scenario.nominal.max())
+    demand = {"total demand": f"{amount(total)}, from {least} to {most} each", "demand kinds": _demand_kinds(scenario)}
+    if scenario.ordering.has_pickups and not total:
+        demand = {"total demand": "0, since there are only pickups"}
     offers = scenario.offers.values()
     rents = [size.cost for sizes in offers for size in sizes]
     planned = max(scenario.route_demands, scenario.route_pickups, key=np.sum)
@@ -115,8 +118,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     return {
         "name": instance.name,
         "customers": f"{len(instance.customers):,}",
-        "total demand": f"{amount(total)}, from {least} to {most} each",
-        "demand kinds": _demand_kinds(scenario),
+        **demand,
         **_pickup_facts(scenario),
         "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all",

@@ -16,6 +16,7 @@ from scenarios.model.variants import without_idle_customers
 from scenarios.routes.clock import break_count, latest_end, service_duration, service_start
 from scenarios.routes.departures import outline
 from scenarios.routes.feasibility import exceeds
+from scenarios.routes.speeds import leg_duration
 from scenarios.routes.violations import LIMIT_NAMES, at_level, day_violations
 
 _SLOWING = ("service_time_per_unit", "break_after", "speed_factor")
@@ -203,8 +204,7 @@ def _of_tied_customers(scenario: Scenario) -> Iterator[str]:
 def _of_reach(scenario: Scenario) -> Iterator[str]:
     """Name the customers whom no vehicle can serve within its limits, even on a trip of their own."""
     instance = scenario.instance
-    # With a matrix, a way through other places may be shorter than the direct one, so the direct one proves nothing.
-    if not scenario.traits.plan_rules or instance.travel.distances is not None or instance.travel.times is not None:
+    if not scenario.traits.plan_rules or _has_matrix(scenario):
         return
     # A customer who seldom orders may break a limit on those few days.
     reached = scenario.skip_without_order & (scenario.ordering.order_chances <= scenario.allowed_over_limits)
@@ -218,6 +218,31 @@ def _of_reach(scenario: Scenario) -> Iterator[str]:
     far = [instance.customers[node].id for node in np.flatnonzero(~reached)]
     if far:
         yield f"No vehicle can serve these customers within its limits: {some(far)}. {_why_far(scenario, far[0])}"
+
+
+def missed_time_windows(scenario: Scenario) -> Iterator[str]:
+    """Warn of the customers whom every vehicle reaches too late, even on a trip of their own."""
+    if _has_matrix(scenario):
+        return
+    instance = scenario.instance
+    latest = scenario.timing.hours[: len(instance.customers), 1]
+    soonest = np.full(len(latest), math.inf)
+    left = np.flatnonzero(np.isfinite(latest) & ~scenario.ordering.is_idle)
+    for depot in (depot for depot in instance.depots if depot.id not in scenario.force_closed):
+        if len(left):
+            soonest[left] = np.minimum(soonest[left], arrivals_from(scenario, depot.id, left, np.zeros(len(left))))
+            left = left[soonest[left] > latest[left] + ON_TIME]
+    if late := [instance.customers[node].id for node in left if soonest[node] < math.inf]:
+        yield (
+            f"No vehicle can reach these customers before their last time window closes: {some(late)}. "
+            "Check their time windows, the speed, and when the depots and the vehicles begin their day."
+        )
+
+
+def _has_matrix(scenario: Scenario) -> bool:
+    """Tell whether a way through other places may be shorter than the direct one, which then proves nothing."""
+    travel = scenario.instance.travel
+    return travel.distances is not None or travel.times is not None
 
 
 def _why_far(scenario: Scenario, customer: str) -> str:
@@ -244,12 +269,12 @@ def _why_far(scenario: Scenario, customer: str) -> str:
 def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array) -> Array:
     """Return the earliest arrival from a depot at each customer. It is infinite where no vehicle can serve.
 
-    All times are lower bounds: vehicles drive at the day's highest speed, and never wait between two time windows.
+    All times are lower bounds. Apart from the arrival, they assume the day's highest speed.
     """
     instance = scenario.instance
     home = np.array([instance.depot_nodes[depot]])
     depot_opens, depot_closes, loading = scenario.timing.hours[home[0]]
-    earliest, _, service = scenario.timing.hours[customers].T
+    _, _, service = scenario.timing.hours[customers].T
     there = scenario.timing.travel_time(home, customers) / scenario.timing.fastest_factor
     way_back = scenario.timing.travel_time(customers, home) / scenario.timing.fastest_factor
     arrivals = np.full(len(customers), math.inf)
@@ -262,15 +287,33 @@ def arrivals_from(scenario: Scenario, depot: str, customers: Array, loads: Array
         until_home = uncompiled(service_duration)(service, pool.service_time_per_unit, loads) + _with_breaks(pool, back)
         # Service never counts as a break, but a wait may, so these are lower bounds.
         least = np.maximum(until_arrival + until_home, loading + service + _with_breaks(pool, there + back))
-        served = uncompiled(service_start, elementwise=True)(opens + until_arrival, earliest)
+        arrival = opens + until_arrival
+        if scenario.timing.has_speed_profile:
+            base_times = there * scenario.timing.fastest_factor * pool.pace
+            arrival = np.maximum(arrival, _ends_of_legs(scenario, opens + loading, base_times))
+        served = uncompiled(service_start, elementwise=True)(arrival, _openings(scenario, customers, arrival))
         end = np.maximum(opens + least, served + until_home)
         duration = least if scenario.timing.plans_departures else end - opens
         able = (loads <= scenario.capacities.limits_for(pool, customers) * (1 + 1e-9)) & (end <= closes + ON_TIME)
         able &= (distance <= pool.max_distance * (1 + 1e-9)) & (duration <= pool.max_duration + ON_TIME)
         if scenario.access.rules:
             able &= ~(scenario.access.for_type(pool.id) | scenario.access.for_depot(depot))[customers]
-        arrivals = np.where(able, np.minimum(arrivals, opens + until_arrival), arrivals)
+        arrivals = np.where(able, np.minimum(arrivals, arrival), arrivals)
     return arrivals
+
+
+def _ends_of_legs(scenario: Scenario, departure: float, base_times: Array) -> Array:
+    """Return when legs end that begin at the same time, under the speed profile."""
+    periods = scenario.timing.speed_periods.tolist()
+    duration = uncompiled(leg_duration)
+    return departure + np.array([duration(periods, departure, base_time) for base_time in base_times.tolist()])
+
+
+def _openings(scenario: Scenario, customers: Array, arrivals: Array) -> Array:
+    """Return when each customer's first time window opens that is not over on arrival, or else the last."""
+    closes, reopens = scenario.timing.gaps[customers].T
+    reopenings = np.where(arrivals - closes > ON_TIME, reopens, 0.0)
+    return np.maximum(scenario.timing.hours[customers, 0], reopenings.max(axis=0, initial=0.0))
 
 
 def _with_breaks(pool: Pool, times: Array) -> Array:

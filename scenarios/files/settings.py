@@ -16,6 +16,7 @@ from scenarios.files.documents import check_keys, validate
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
+from scenarios.files.tables.spellings import is_number
 from scenarios.model.demand_model import OVERRULED_BY_A_MODEL, table_of, with_stated_demands
 from scenarios.model.fleet import RULES
 from scenarios.model.instance import Instance
@@ -196,12 +197,19 @@ def _as_numbers(settings: Mapping[str, Any], units: Mapping[str, str], section: 
 def _speed_pairs(profile: Any) -> list[tuple[Any, Any]]:
     """Return the pairs of `speed_profile`, which may also be a section. Raises InputError for any other form."""
     pairs = list(profile.items()) if isinstance(profile, Mapping) else [] if profile is None else profile
-    if not isinstance(pairs, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in pairs):
+    if not isinstance(pairs, list | tuple) or not all(map(_is_speed_pair, pairs)):
         raise InputError(
             'speed_profile must be pairs of a time and a factor on speed, as in [["07:00", 0.5], ["09:00", 1]], '
             f"not {str(profile)[:60]!r}."
         )
     return [(time, factor) for time, factor in pairs]
+
+
+def _is_speed_pair(pair: Any) -> bool:
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
+        return False
+    time, factor = pair
+    return (states_its_unit(time) or is_number(time)) and is_number(factor)
 
 
 def _with_units(settings: Mapping[str, Any], units: Collection[str]) -> dict[str, Any]:

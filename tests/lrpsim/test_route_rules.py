@@ -15,10 +15,12 @@ from builders import changed, design_of, random_instance, rows, scenario_of, wit
 from matplotlib.collections import LineCollection
 
 import lrpsim
+from des.results.causes import causes_of
 from lrpsim import plots
 from lrpsim.views.cause_sentences import story
 from lrpsim.views.event_sentences import narrate
 from lrpsim.views.pages.player import player_data
+from lrpsim.views.tables.what_if import experiment_sections
 from optimizer.bounding.claims import plan_cost
 from scenarios.demand.distributions import Observed
 from scenarios.model.fleet import VehicleType
@@ -129,11 +131,13 @@ def test_a_morning_knows_the_deliveries_but_not_the_pickups():
     ("settings", "cause"),
     [
         ({"speed_profile": [[60, 1]]}, "all its factors are 1"),
+        ({"speed_profile": [["07:00-09:00", 0.5]]}, "must be pairs of a time and a factor"),
+        ({"speed_profile": [["07:00", "50%"]]}, "must be pairs of a time and a factor"),
         ({"operations": {"stock": 0.5}}, "only pickups"),
         ({"return_to_depot": False, "vehicles": [{"id": "V", "capacity": 9, "return_to_depot": "yes"}]}, "own value"),
     ],
 )
-def test_a_setting_without_effect_is_an_error(settings, cause):
+def test_a_wrong_setting_or_one_without_effect_is_an_error(settings, cause):
     with pytest.raises(lrpsim.InputError, match=cause):
         lrpsim.load(with_pickups(pair(0, 0), 1, 1), **settings)
 
@@ -194,3 +198,48 @@ def test_pickups_need_as_large_a_depot_on_busy_days_as_deliveries():
         pickups = with_pickups(scenario_of([(30, 0, 0), (30, 40, 0)], [(0, 0, size, 0)]), uncertain, uncertain)
         for scenario in (deliveries, pickups):
             assert (not lrpsim.violations(scenario, design_of(scenario, "1 2"))) == is_enough
+
+
+@pytest.mark.parametrize(("first_closes", "is_to_blame"), [(75, True), (65, False)])
+def test_a_delay_that_misses_a_time_window_is_blamed_for_the_wait(first_closes, is_to_blame):
+    """The vehicle would reach the second customer at 70. After its repair it waits there from 80 to 300."""
+    scenario = with_customers(pair(), time_windows=[(), ((0, first_closes), (300, 400))])
+    rules = {"breakdowns": [{"vehicle": 1, "start": 5, "duration": 10}], "shift_length": 120, "overtime_cost": 1}
+    scenario = lrpsim.load(scenario, operations=rules, plan_departures=False)
+    events = lrpsim.replay(scenario, design_of(scenario, "1 2")).events
+    assert [event.amount for event in events if event.event == "wait"] == [80 - first_closes]
+    costs = {cause.kind: cause.cost for cause in causes_of(events, scenario)}
+    assert costs == pytest.approx({"breakdown" if is_to_blame else "pace": 350 - 120})
+
+
+def test_a_day_without_its_detour_is_not_said_to_have_smaller_orders():
+    scenario = with_pickups(pair(2, 7), 7, 1)
+    day = lrpsim.replay(scenario, design_of(scenario, "1 2"))
+    [section] = experiment_sections(day.experiments, day.total)
+    assert [experiment.total for experiment in day.experiments] == [120 + 2 * 50]
+    assert "drives on instead of making a detour" in " ".join(section.text)
+    assert "is cut to" not in " ".join(section.text)
+
+
+@pytest.mark.parametrize(("latest", "is_missed"), [(79, True), (80, False)])
+def test_check_names_a_customer_whom_the_rush_hour_makes_late(latest, is_missed):
+    """The first 20 of the 50 units take 20, and the other 30 take 60."""
+    scenario = with_customers(pair(speed_profile=[[20, 0.5]]), latest=[None, latest])
+    found = [text for text in lrpsim.check(scenario).suspicions if "last time window closes: '2'." in text]
+    assert bool(found) == is_missed
+
+
+@pytest.mark.parametrize(("first_closes", "is_possible"), [(49, False), (50, True)])
+def test_check_knows_that_the_next_time_window_opens_too_late_for_the_vehicle(first_closes, is_possible):
+    scenario = pair(vehicles=[{"id": "van", "capacity": 9, "latest": 300}])
+    scenario = with_customers(scenario, time_windows=[(), ((0, first_closes), (260, 400))])
+    assert (not lrpsim.check(scenario).obstacles) == is_possible
+
+
+@pytest.mark.parametrize("routes", ["fixed", "daily"])
+def test_time_after_a_vehicles_hours_has_a_price_without_a_shift_length(routes):
+    """The vehicle is back at 120 at best, and a repair adds 30."""
+    rules = {"overtime_cost": 2, "breakdowns": [{"vehicle": 1, "start": 5, "duration": 30}]}
+    scenario = pair(vehicles=[{"id": "van", "capacity": 9, "count": 1, "latest": 130}], operations=rules, routes=routes)
+    result = lrpsim.simulate(scenario, design_of(scenario, "1 2 by van"), 2, workers=1)
+    assert result.to_dict()["total"] == pytest.approx(120 + 2 * 20)

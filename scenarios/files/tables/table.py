@@ -286,7 +286,9 @@ class Table(Columns):
         size = "1 row" if len(self) == 1 else f"{len(self):,} rows"
         if self.layout.fields is PAIRS.fields and "to" not in self.headers:
             return f"{size}; a square matrix"
-        used = ", ".join(f"{field} = {header!r}" for field, header in self.headers.items())
+        windows = self.headers.get("window")  # its cells also fill the fields for the starts and the ends
+        shown = {field: header for field, header in self.headers.items() if header != windows or field == "window"}
+        used = ", ".join(f"{field} = {header!r}" for field, header in shown.items())
         unused = [h for h in self.all_headers if h and h not in (*self.headers.values(), *self.read_elsewhere)]
         return f"{size}; {used}; ignored: {some(unused, 40)}" if unused else f"{size}; {used}"
 
