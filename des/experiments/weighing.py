@@ -121,7 +121,7 @@ def _choice(on_fresh_days: Array, today: tuple[float, int]) -> Choice:
     """Summarise a choice's costs and unpriced failures."""
     costs, failures = on_fresh_days
     cost_today, failures_today = today
-    return Choice(statistics.mean(costs), cost_today, float(failures.mean()), failures_today)
+    return Choice(statistics.mean_amount(costs), cost_today, float(failures.mean()), failures_today)
 
 
 def _rest_of_day(log: Sequence[Event], decision: Event, of_all: bool) -> tuple[float, int]:

@@ -81,7 +81,7 @@ def forecast_of(costing: Costing, bad_day: float | None = None, evidence: Eviden
     borne_out = not (history_costs_more or _history_costs_less(evidence))
     return Forecast(
         value=estimate.value,
-        low=estimate.low if len(recorded) > 1 else None,
+        low=max(0.0, estimate.low) if len(recorded) > 1 else None,
         high=estimate.high if len(recorded) > 1 else None,
         optimism=float(evidence.resampled.mean()),
         days=len(recorded),

@@ -45,6 +45,12 @@ def mean(values: Array, confidence: float = CONFIDENCE) -> Estimate:
     return _widened_for_skew(_student_interval(centre, se, count, confidence), cubes, count)
 
 
+def mean_amount(values: Array) -> Estimate:
+    """Estimate the mean of a cost or a count. If no value is negative, the interval does not go below zero."""
+    estimate = mean(values)
+    return estimate._replace(low=0.0) if estimate.low < 0 <= values.min() else estimate
+
+
 def power_sums(values: Array, centre: float, powers: Sequence[int]) -> list[float]:
     """Return, for each power from 2 to 4, the sum of the deviations from `centre` raised to that power."""
     sums = np.zeros(len(powers))
@@ -120,7 +126,8 @@ def cvar(ordered: Array, level: float) -> Estimate:
     variance = max(0.0, float((excess * excess).sum()) - count * mean_excess**2) / max(1, count - 1)
     cubes = float(((excess - mean_excess) ** 3).sum()) - start * mean_excess**3
     estimate = _student_interval(float(ordered[start]) + mean_excess, math.sqrt(variance / count), count)
-    return _widened_for_skew(estimate, cubes, count)
+    estimate = _widened_for_skew(estimate, cubes, count)
+    return estimate._replace(low=0.0) if estimate.low < 0 <= ordered[0] else estimate
 
 
 def share(parts: Array, wholes: Array) -> Estimate:

@@ -128,7 +128,7 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
     """Compute the statistics of simulated days. The CVaR is the mean of the worst `1 - risk_level` of days."""
     columns = days.columns
     count = len(days)
-    intervals = {name: statistics.mean(columns[name]) for name in (*COSTS, "total")}
+    intervals = {name: statistics.mean_amount(columns[name]) for name in (*COSTS, "total")}
     ordered = np.sort(days.total)
     se = intervals["total"].se or 0.0
     refilled = columns["detours"] + columns["round_trips"] > 0
@@ -150,8 +150,8 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         service = {
             "fill_rate": statistics.share(columns["demand"] - columns["lost"], columns["demand"]),
             "on_time": on_time(days),
-            "queue_time": statistics.mean(columns["queue_time"]),
-            "day_length": statistics.mean(columns["length"]),
+            "queue_time": statistics.mean_amount(columns["queue_time"]),
+            "day_length": statistics.mean_amount(columns["length"]),
         }
     return Summary(
         engine=days.engine,
@@ -165,8 +165,8 @@ def summarise(days: Days, risk_level: float = 0.95) -> Summary:
         risk_level=risk_level,
         cvar=at(risk_level, statistics.cvar(ordered, risk_level)),
         failure_probability=refill_share,
-        detours=statistics.mean(columns["detours"]),
-        round_trips=statistics.mean(columns["round_trips"]),
+        detours=statistics.mean_amount(columns["detours"]),
+        round_trips=statistics.mean_amount(columns["round_trips"]),
         route_failures=rates(days.route_failures),
         customer_failures=rates(days.customer_failures),
         depot_overflows=rates(days.depot_overflows),

@@ -71,7 +71,7 @@ def requirements_of(scenario: Scenario, budget: float | None, max_failure: float
 
 
 def _cost(days: Days) -> Estimate:
-    return statistics.mean(days.total)
+    return statistics.mean_amount(days.total)
 
 
 def _failed_orders(days: Days) -> Estimate:

@@ -148,7 +148,7 @@ def _prices(column: dict[Depots, Outcome], totals: dict[str, Array], runner: Run
         outcome = column[depots]
         folder = outcome.run.path if runner.output else None
         regret = paired_interval(own_costs - cheapest, comparisons=1)
-        prices[depots] = Price(statistics.mean(own_costs), regret, None, outcome.design, folder)
+        prices[depots] = Price(statistics.mean_amount(own_costs), regret, None, outcome.design, folder)
     return prices
 
 

@@ -282,7 +282,7 @@ def _until_precise(run: "partial[Days]", precision: float, first: int, most: int
     """Simulate `first` days, and add days until the mean total has this precision or there are `most`."""
     days = run(0, min(first, most))
     while True:
-        total = statistics.mean(days.total)
+        total = statistics.mean_amount(days.total)
         needed = max(needs(days.total, days.chances), default=Need(0, "")).days
         half_width = total.high - total.value
         if half_width > precision and len(days) >= most:

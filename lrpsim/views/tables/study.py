@@ -31,7 +31,7 @@ def means_section(study: Runs) -> Section:
             groups[*_case(study, row), row["method"]].append(row["total"])
     rows = []
     for labels, totals in groups.items():
-        estimate = statistics.mean(np.array(totals))
+        estimate = statistics.mean_amount(np.array(totals))
         rows.append((*labels, len(totals), *estimate_cells(estimate), Money(min(totals))))
     return Section(
         "Cost per day, averaged over the seeds",
