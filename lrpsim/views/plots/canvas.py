@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import matplotlib
@@ -15,6 +15,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine, TightLayoutEngine
 from lrpsim.output.files import PICTURE, checked_path
 from lrpsim.views.formatting import printable
 from lrpsim.views.plots.fonts import add_fallback_fonts
+from lrpsim.views.short_names import shortened
 from scenarios.files.output import replacing
 
 BLUE = "#2563a8"
@@ -49,6 +50,11 @@ def label(text: object, longest: int = _LONGEST_LABEL) -> str:
     if len(shown) > longest:
         shown = f"{shown[:10]}…{shown[11 - longest :]}"
     return shown.replace("$", r"\$")
+
+
+def distinct_labels(texts: Iterable[object]) -> list[str]:
+    """Return a `label` for each text, shortened so that different texts still look different."""
+    return [label(text, len(text)) for text in shortened(list(map(printable, texts)), _LONGEST_LABEL)]
 
 
 def encode(picture: Axes | Figure, format_: str) -> bytes:

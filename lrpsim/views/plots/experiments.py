@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from lrpsim.views.colours import PALETTE
 from lrpsim.views.formatting import amount, percent
-from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, label
+from lrpsim.views.plots.canvas import BLUE, GREY, RED, axis, distinct_labels, label
 from lrpsim.views.records.stress import DEPOT_LOSS, Sweeps, factor_words
 from lrpsim.views.records.study import Runs
 from lrpsim.views.tables.study import SERVICE_CHANCE, quality_curves, service_curves
@@ -180,13 +180,14 @@ def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | No
         The axes.
     """
     ax = axis(ax)
+    shown = distinct_labels(names)
     differences = differences.round(6)
     width = float(np.ptp(np.r_[differences, 0])) / 40 or 1.0
     bins, counts = np.unique(np.sign(differences) * (np.ceil(abs(differences) / width) - 0.5), return_counts=True)
-    for name, colour, side in zip((*names, None), (*CONTENDERS, GREY), (-1, 1, 0), strict=True):
+    for name, colour, side in zip((*shown, None), (*CONTENDERS, GREY), (-1, 1, 0), strict=True):
         on_side = np.sign(bins) == side
         if on_side.any():
-            words = f"{label(name)} is cheaper" if name else "they cost the same"
+            words = f"{name} is cheaper" if name else "they cost the same"
             words += f" on {percent(counts[on_side].sum() / len(differences))} of days"
             bar = (0.92 if name else 0.3) * width
             ax.bar(
@@ -198,7 +199,7 @@ def paired_differences(names: tuple[str, str], differences: Array, ax: Axes | No
                 label=f" {words}",
             )
     ax.axvline(0, color=GREY, linewidth=1)
-    ax.set(xlabel=f"cost of {label(names[0])} minus cost of {label(names[1])}", ylabel="share of days")
+    ax.set(xlabel=f"cost of {shown[0]} minus cost of {shown[1]}", ylabel="share of days")
     ax.set_ylim(0.5 / len(differences), 1.5)
     ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.xaxis.set_major_formatter(lambda cost, _: amount(cost))

@@ -20,6 +20,7 @@ from scenarios.model.roads import CREDIT
 
 _LAND = "#eef4ee"
 _BORDER = "#b4c7b9"
+_SIZE = 9  # the usual font size, in points
 _LETTER = 6.2  # a letter's width, in points
 _LINE = 12  # a line's height, in points
 _DIRECTIONS = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (0.9, 0.9), (-0.9, 0.9), (0.9, -0.9), (-0.9, -0.9)])
@@ -96,14 +97,15 @@ class Labels:
 
     def place(self, text: str, anchors: Array, gap: float, away_from: Array | None = None, **style: Any) -> None:
         """Put a label beside the first of the `anchors` that has room. If none has room, leave the label out."""
-        half = np.array([len(text) * _LETTER, _LINE]) / 2
-        for distance in (gap, gap + 5, gap + _LINE):
+        half = np.array([len(text) * _LETTER, _LINE]) / 2 * style.get("size", _SIZE) / _SIZE
+        is_small = style.get("size", _SIZE) < _SIZE  # there are many of these, so each must touch its own point
+        for distance in (gap,) if is_small else (gap, gap + 5, gap + _LINE):
             for anchor in anchors:
                 outwards = anchor * 0 if away_from is None else (anchor - away_from) * self._scale
                 for offset in _DIRECTIONS[np.argsort(-_DIRECTIONS @ outwards, kind="stable")] * (half + distance):
                     centre = anchor * self._scale + offset
                     if (abs(self._taken[:, :2] - centre) >= self._taken[:, 2:] + half).any(axis=1).all():
                         self._taken = np.r_[self._taken, [[*centre, *half]]]
-                        centred: dict[str, Any] = {"ha": "center", "va": "center", "size": 9, "zorder": 5}
+                        centred: dict[str, Any] = {"ha": "center", "va": "center", "size": _SIZE, "zorder": 5}
                         self._ax.annotate(text, anchor, offset, textcoords="offset points", **centred | style)
                         return

@@ -11,10 +11,11 @@ from matplotlib.ticker import PercentFormatter
 
 from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import amount, money, percent
-from lrpsim.views.plots.canvas import GREY, INK, axis, label
+from lrpsim.views.plots.canvas import GREY, INK, axis, distinct_labels
 from lrpsim.views.plots.map_parts import Labels, frame
 from lrpsim.views.projection import unwrap
 from lrpsim.views.records.trouble import Risk
+from lrpsim.views.short_names import place_labels
 from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
 from scenarios.model.design import Design, Route
@@ -22,6 +23,8 @@ from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
 
 _MOST_LABELS = 40
+_MOST_LABELLED = 150  # with more customers than this, their labels would hide the routes
+_MUTED = "#475569"
 _MOST_NAMED = 5  # customers on a risk map
 _MOST_ROUTED = 3000  # with more customers than this, a map shows territories and no routes
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])
@@ -58,7 +61,7 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
         handled = scenario.ordering.handled
         area = min(26, 2600 / n) * (0.3 + handled / max(handled.max(), 1e-9))
         ax.scatter(points[:n, 0], points[:n, 1], s=area, color=INK, linewidths=0, zorder=3, label="customer")
-    labels.block(points[: n if n <= 150 else 0], 2.5)
+    labels.block(points[: n if n <= _MOST_LABELLED else 0], 2.5)
     _draw_depots(ax, instance, design, points, labels, brief=n > _MOST_ROUTED)
     for number, (path, colour) in enumerate(zip(paths, colours, strict=True) if few else (), 1):
         line = _course(instance, design.routes[number - 1])
@@ -67,6 +70,9 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
         ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})
         far_first = path[1:-1][np.argsort(-np.hypot(*(path[1:-1] - path[0]).T))]
         labels.place(str(number), far_first[:5], 3, path[0], color=colour, weight="bold")
+    if n <= _MOST_LABELLED:
+        for node, text in enumerate(distinct_labels(place_labels(instance.customers))):
+            labels.place(text, points[[node]], 2.6, size=7, color=_MUTED, bbox=_BOX | {"boxstyle": "square,pad=0"})
     ax.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9, markerscale=1 if n < 500 else 2
     )
@@ -111,8 +117,9 @@ def _heat_map(
     order = np.argsort(values)
     labels.block(points[order[-150:]], 4)
     _draw_depots(ax, instance, design, points, labels, brief=True)
-    for node in (node for node in order[::-1][:_MOST_NAMED] if values[node]):
-        labels.place(f"{label(instance.customers[node].id)} {value_text(values[node])}", points[[node]], 5, bbox=_BOX)
+    named = [node for node in order[::-1][:_MOST_NAMED] if values[node]]
+    for node, text in zip(named, distinct_labels(instance.customers[node].id for node in named), strict=True):
+        labels.place(f"{text} {value_text(values[node])}", points[[node]], 5, bbox=_BOX)
     area = min(30, max(0.4, 4000 / n)) * (1 + 3 * np.sqrt(values / (values.max() or 1)))
     x, y = points[order].T
     ax.scatter(x, y, s=area[order], c=values[order], cmap=_HEAT, norm=scale, linewidths=0, zorder=3)
@@ -173,6 +180,10 @@ def _draw_depots(
         label="open depot (size)",
     )
     labels.block(sites[is_open | (not brief)], area**0.5 / 2)
+    names = dict(zip(instance.depot_nodes, distinct_labels(instance.depot_nodes), strict=True))
     for id_, size in design.depots if len(sizes) <= _MOST_LABELS / (8 if brief else 2) else ():
-        text = label(id_) + (f" ({amount(size)})" if not brief else "")
+        text = names[id_] + (f" ({amount(size)})" if not brief else "")
         labels.place(text, points[[instance.depot_nodes[id_]]], 6, weight="bold", bbox=_BOX)
+    for id_, node in instance.depot_nodes.items() if not brief and len(sites) <= _MOST_LABELS else ():
+        if id_ not in sizes:
+            labels.place(names[id_], points[[node]], 6, color=_MUTED, style="italic", bbox=_BOX)

@@ -11,7 +11,7 @@ from des.results.days import Days
 from des.results.summary import Summary, most_frequent
 from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import money, percent, tail
-from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, label
+from lrpsim.views.plots.canvas import BLUE, GREY, INK, RED, axis, distinct_labels
 from lrpsim.views.records.solution import Recommendation
 from scenarios.errors import check_choice
 from scenarios.model.design import Design
@@ -57,6 +57,8 @@ def cost_distribution(result: Simulated, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="cost of a day", ylabel="share of days", ylim=(0.5 / len(totals), 1.5))
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.minorticks_off()
+    ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+    ax.xaxis.set_major_locator(MaxNLocator(6))
     ax.legend(frameon=False, fontsize=9, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return ax
 
@@ -87,7 +89,7 @@ def failures(summary: Summary, by: str = "route", ax: Axes | None = None) -> Axe
     value, low, high = np.array([estimate[:3] for _, estimate in worst]).T
     colours = [route_colour(name) if by == "route" else RED for name, _ in worst]
     ax.barh(range(len(worst)), value, 0.7, xerr=np.abs([value - low, high - value]), color=colours, ecolor=INK)
-    ax.set_yticks(range(len(worst)), [label(name) for name, _ in worst])
+    ax.set_yticks(range(len(worst)), distinct_labels(name for name, _ in worst))
     ax.set(xlabel="days with a refill", ylabel=by, ylim=(max(len(worst), 4) - 0.4, -0.6))
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     return ax
@@ -118,7 +120,7 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
         ax.stairs(sorted(shares.values(), reverse=True), fill=True, color=BLUE)
         ax.set_xlabel(f"{of}, the fullest first")
     else:
-        names = list(map(label, shares))
+        names = distinct_labels(shares)
         colours = [route_colour(int(name)) if of == "vehicles" else GREY for name in shares]
         bars = ax.bar(range(len(shares)), list(shares.values()), 0.7, color=colours)
         if len(shares) <= _MOST_BARS:
