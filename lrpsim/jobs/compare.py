@@ -25,9 +25,9 @@ from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import check_and_lay_out
 from lrpsim.output.files import PAGE, checked_path
 from lrpsim.output.inputs import input_files
-from lrpsim.output.names import short_names
+from lrpsim.output.names import design_names
 from lrpsim.views.records.day import PlayedDay
-from lrpsim.views.records.difference import Difference, catch_of, drawbacks_of, paired
+from lrpsim.views.records.difference import Difference, apart_from_cost, catch_of, drawbacks_of, paired
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable, in_own_units
 from lrpsim.views.summary_sentences import stand_in_sentence
@@ -66,7 +66,7 @@ class Comparison(Showable):
 
     @in_own_units
     def write_html(self, path: str | Path, basemap: Basemap | None = None, notes: Sequence[Section] = ()) -> None:
-        """Write an offline page that plays the first entry beside the cheapest of the others.
+        """Write an offline page that compares each entry with the first, and plays the first beside the cheapest other.
 
         Args:
             path: The file to write, which ends in .html.
@@ -82,11 +82,8 @@ class Comparison(Showable):
 
     def _with_short_names(self) -> "Comparison":
         """Return a copy for other people, in which a name that is a path does not say where the file lies."""
-        shown = short_names(self.summaries)
-        differences = tuple(
-            d._replace(first=shown[d.first], second=shown[d.second], better=d.better and shown[d.better])
-            for d in self.differences
-        )
+        shown = design_names(self.summaries)
+        differences = tuple(difference.renamed(shown) for difference in self.differences)
         return Comparison(
             {shown[name]: summary for name, summary in self.summaries.items()},
             differences,
@@ -95,24 +92,28 @@ class Comparison(Showable):
         )
 
     def _page(self, basemap: Basemap | None, notes: Sequence[Section]) -> str:
-        from lrpsim.views.pages.comparison import comparison_page
+        from lrpsim.views.pages.comparison import Side, comparison_page
 
         first, *others = self.summaries
         second = min(others, key=lambda name: self.summaries[name].total)
-        difference = next(d for d in self.differences if (d.first, d.second) == (first, second))
+        differences = [difference for difference in self.differences if difference.first == first]
         both = [self.entries[name][0] for name in (first, second)]
         totals = [self.entries[name][1] for name in (first, second)]
         by_day = totals[0] - totals[1]
         # A typical day is near the median for both, and so also in their difference.
         typical = sum(abs(costs - np.median(costs)) for costs in (*totals, by_day))
-        chosen = {"Typical day": -typical, f"Worst for {first}": by_day, f"Worst for {second}": -by_day}
+        chosen = {"Typical day": -typical} | _extremes(first, second, by_day)
         numbers = {name: int(np.argmax(score)) for name, score in chosen.items()}
         sides = list(zip(both, totals, strict=True))
         if not all(costs_again(driven.day_run(k), costs[k]) for driven, costs in sides for k in numbers.values()):
             numbers = {"Day 0": 0}  # a policy that does not repeat itself would play other days than those chosen
         days = {name: [_day_of(driven, number) for driven in both] for name, number in numbers.items()}
         rest = [*notes, *(self.sections() if len(others) > 1 else [])]
-        return comparison_page(difference, self.summaries, self.infeasible, by_day, days, rest, basemap)
+        compared = {
+            name: Side(driven.model.scenario, driven.design, self.summaries[name], costs)
+            for name, (driven, costs) in self.entries.items()
+        }
+        return comparison_page(compared, differences, self.infeasible, (first, second), days, rest, basemap)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -121,6 +122,18 @@ class Comparison(Showable):
             "summaries": {name: summary.to_dict() for name, summary in self.summaries.items()},
             "differences": [difference.to_dict() for difference in self.differences],
         }
+
+
+def _extremes(first: str, second: str, by_day: Array) -> dict[str, Array]:
+    """Name the two days with the most extreme differences. Each comes with scores, of which its own is the highest."""
+    extremes = {}
+    for name, other, savings in ((second, first, by_day), (first, second, -by_day)):
+        most = savings.max().round(9)
+        if most > 0:
+            extremes[f"Largest saving with {name}"] = savings
+        elif most < 0:
+            extremes[f"Smallest saving with {other}"] = savings
+    return extremes
 
 
 def _day_of(driven: DrivenDesign, replication: int) -> PlayedDay:
@@ -224,7 +237,7 @@ def compare_driven(
 
     def other_drawbacks(side: str, other: str) -> list[str]:
         drawbacks = drawbacks_of(summaries[side], summaries[other], _hides_overloads(entries[side]))
-        return [f"Apart from cost, {side} is worse than {other}: {drawbacks}"] if drawbacks else []
+        return [f"{apart_from_cost(side, other)} {drawbacks}"] if drawbacks else []
 
     def difference(a: str, b: str) -> Difference:
         found = paired(a, b, days[a].total - days[b].total, len(pairs))

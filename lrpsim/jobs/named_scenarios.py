@@ -11,6 +11,7 @@ import numpy as np
 from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
+from lrpsim.jobs.assumptions import assumptions
 from lrpsim.jobs.check import check
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
@@ -159,10 +160,10 @@ def _write_views(results: NamedScenarios, output: OutputFolder, title: str) -> N
     from lrpsim.views.workbook.scenarios import scenario_sheets
     from lrpsim.views.workbook.writing import write_workbook
 
-    facts = {result.name: check(result.scenario).facts for result in results.scenarios}
+    assumed = {one.name: assumptions(one.scenario, check(one.scenario).facts) for one in results.scenarios}
     with output.writing() as draft:
         write_text(draft / REPORT, scenarios_page(results, title))
-        write_workbook(draft / WORKBOOK, scenario_sheets(results, title, facts))
+        write_workbook(draft / WORKBOOK, scenario_sheets(results, title, assumed))
 
 
 def _results(

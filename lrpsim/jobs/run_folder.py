@@ -11,7 +11,8 @@ from typing import Any
 from des.cost_to_serve import CustomerCost
 from des.mean_day import timetables
 from des.model import Model
-from lrpsim.jobs.check import Check, check
+from lrpsim.jobs.assumptions import assumptions
+from lrpsim.jobs.check import check
 from lrpsim.jobs.day_choice import SHOWCASE, choose_day, costs_again, supported
 from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.replayed_day import Replay
@@ -19,6 +20,7 @@ from lrpsim.jobs.trouble import trouble_of
 from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import RUN_FILES
 from lrpsim.views.records.solution import Recommendation
+from lrpsim.views.section import Section
 from lrpsim.views.units import showing_in, units_of
 from lrpsim.views.workbook.sheets import WORKBOOK
 from lrpsim.views.workbook.solution import solution_sheets
@@ -58,8 +60,9 @@ def write_run(solution: Recommendation, summary: dict[str, Any], basemap: Basema
     write_data(solution, summary, folder)
     with showing_in(units_of(solution.scenario)):
         understood = check(solution.scenario)
-        write_workbook(folder / WORKBOOK, solution_sheets(solution, understood.facts, understood.suspicions))
-        _write_views(solution, understood, folder, basemap)
+        assumed = assumptions(solution.scenario, understood.facts, None if solution.is_given else solution.settings)
+        write_workbook(folder / WORKBOOK, solution_sheets(solution, assumed, understood.suspicions))
+        _write_views(solution, assumed, understood.suspicions, folder, basemap)
 
 
 def _keep_elsewhere(output: OutputFolder, write: Callable[[Path], None]) -> Path | None:
@@ -113,7 +116,9 @@ def _legs(solution: Recommendation) -> Iterator[tuple[int, int]]:
     yield from permutations([instance.depot_nodes[depot.id] for depot in design.depots[:_MOST_LINKED]], 2)
 
 
-def _write_views(solution: Recommendation, understood: Check, folder: Path, basemap: Basemap | None) -> None:
+def _write_views(
+    solution: Recommendation, assumed: list[Section], suspicions: tuple[str, ...], folder: Path, basemap: Basemap | None
+) -> None:
     """Write the map and the report. If one cannot be drawn, warn, so that the run is still saved."""
     try:
         from lrpsim.views.pages.report import MOST_DETAILED, report_page
@@ -136,7 +141,7 @@ def _write_views(solution: Recommendation, understood: Check, folder: Path, base
             run = run_of(number)
             records.append(Replay(run.events(), scenario, design, label, run, quantile=quantile).record)
         trouble = trouble_of(solution, run_of) if can_rank_days else None
-        page = report_page(solution, route_map, records, understood.facts, understood.suspicions, trouble, basemap)
+        page = report_page(solution, route_map, records, assumed, suspicions, trouble, basemap)
         write_text(folder / "report.html", page)
     except (OSError, InputError):
         raise

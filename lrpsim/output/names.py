@@ -2,10 +2,12 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
 _FOLDERS_OF_AN_ABSOLUTE_PATH = re.compile(r"""(?<![\w:/\\.)\]])(?:[A-Za-z]:)?[\\/]+(?:[^\s\\/'"]+[\\/]+)+""")
+_FILE_ENDING = re.compile(r"\.(json|csv|tsv|txt|xlsx|xls|ods|sol|fis)$", re.IGNORECASE)
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:
@@ -28,6 +30,28 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
         is_taken = short in parts or short in shown.values()
         shown[name] = f"{short} ({len(shown) + 1})" if is_taken else short
     return shown
+
+
+def design_names(names: Iterable[str]) -> dict[str, str]:
+    """Return what to call each design that is named by a path: `mine/today.csv` is called `today`.
+
+    A name that is no path stays as it is. Designs that would be called alike keep their `short_names`.
+    """
+    short = short_names(names)
+    plain = {name: " under ".join(map(_design_name, name.split(" under "))) for name in short}
+    uses = Counter([*plain.values(), *(short[name] for name in short if short[name] != plain[name])])
+    return {name: plain[name] if uses[plain[name]] == 1 else short[name] for name in short}
+
+
+def _design_name(name: str) -> str:
+    if not (_FILE_ENDING.search(name) or _leads_outside(name) or os.path.isdir(name)):
+        return name
+    path = Path(name)
+    if path.name == "design.json" and os.path.exists(path.with_name("summary.json")):  # a run folder's own design
+        path = path.parent
+    if path.parent.name == "alternatives":
+        return f"rank {path.stem}"
+    return _FILE_ENDING.sub("", Path(os.path.abspath(path)).name) or name
 
 
 def without_folders(text: str, paths: Iterable[Path]) -> str:

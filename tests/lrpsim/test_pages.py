@@ -33,13 +33,14 @@ def test_a_depots_stock_queue_and_outage():
     }
 
 
-def test_a_comparison_offers_the_day_on_which_each_does_worst(tmp_path):
+def test_a_comparison_offers_the_day_on_which_each_saves_most(tmp_path):
     """One route costs 120, or 220 when the second customer takes 9. Two routes cost 160. The depot costs 7."""
     scenario = scenario_of([(30, 0, 4), (30, 40, Observed((3, 3, 3, 9)))], policy="reactive")
     designs = {"one": design_of(scenario, "1 2"), "two": design_of(scenario, "1", "2")}
     lrpsim.compare(scenario, designs, replications=4000).write_html(path := tmp_path / "page.html")
     totals = [[day["total"] for day in side["days"]] for side in data_of(path)["sides"]]
     assert totals == [[127, 227, 127], [167, 167, 167]]
+    assert data_of(path)["dayNames"] == ["Typical day", "Largest saving with two", "Largest saving with one"]
     assert "one is better than two" in (page := path.read_text("utf-8")) and "most on planned driving (40.00)" in page
 
 

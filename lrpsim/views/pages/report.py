@@ -13,7 +13,7 @@ from lrpsim.views.plots.canvas import own_style
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Trouble
-from lrpsim.views.tables.check import assumptions_section
+from lrpsim.views.section import Section
 from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
 from lrpsim.views.tables.daily import daily_sections
@@ -22,6 +22,7 @@ from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.forecast import forecast_sections
 from lrpsim.views.tables.overview import headline_cost, is_steady, service_failure_share
 from lrpsim.views.tables.robustness import robustness_sections
+from lrpsim.views.tables.route_sheets import route_sheets
 from lrpsim.views.tables.solution import (
     alternatives_section,
     recommendation,
@@ -38,6 +39,8 @@ if TYPE_CHECKING:  # the plots must be the first to import Matplotlib
 MOST_DETAILED = 1500
 """Beyond this many customers the map is a bitmap, and the report plays one day."""
 _MOST_ROWS = 200
+_MOST_STOPS_ON_SHEETS = 12_000
+_MOST_OPEN_SHEETS = 30  # more sheets than this are folded, and are not printed with the report
 
 
 @own_style()
@@ -45,7 +48,7 @@ def report_page(
     solution: Recommendation,
     route_map: "Axes",
     days: list[PlayedDay],
-    facts: dict[str, str],
+    assumed: list[Section],
     suspicions: tuple[str, ...],
     trouble: Trouble | None,
     basemap: Basemap | None,
@@ -74,6 +77,7 @@ def report_page(
         pictures |= {by: picture(results.failures(summary, by)) for by in kinds}
     if risky and summary.supports(summary.risk_level) and not solution.is_given:
         pictures["alternatives"] = picture(results.alternatives(solution))
+    sheets = route_sheets(scenario, design, _MOST_STOPS_ON_SHEETS)
     return render(
         "report.html",
         title=scenario.instance.name,
@@ -83,6 +87,9 @@ def report_page(
         depots=depot_section(scenario, design, _MOST_ROWS),
         daily=daily_sections(summary),
         routes=route_section(scenario, design, summary, _MOST_ROWS),
+        sheets=sheets,
+        are_sheets_open=len(sheets) <= _MOST_OPEN_SHEETS,
+        routes_without_sheet=len(design.routes) - len(sheets),
         costs=solution_costs(solution),
         service=solution_service(solution),
         customers=expensive_customer_sections(solution),
@@ -94,7 +101,7 @@ def report_page(
         forecast=forecast_sections(solution.forecast),
         robustness=robustness_sections(solution),
         search=search_section(solution),
-        assumptions=assumptions_section(scenario, facts),
+        assumptions=assumed,
         warnings=warning_sections([*solution_warnings(solution), *suspicions]),
         lead=" ".join(recommendation(solution)),
         causes=trouble and trouble.causes,

@@ -1,6 +1,6 @@
 """The paired difference between two costs, and its verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from des.results import statistics
@@ -51,8 +51,11 @@ class Difference(NamedTuple):
     def verdict(self) -> str:
         return self.in_words()
 
-    def in_words(self, in_percent: bool = False) -> str:
-        """State the verdict. The estimate is a cost per day, or with `in_percent` a percentage."""
+    def in_words(self, in_percent: bool = False, higher_cost: float = 0.0) -> str:
+        """State the verdict. The estimate is a cost per day, or with `in_percent` a percentage.
+
+        With the `higher_cost` of the two sides, a saving is also given as a share of that cost.
+        """
         value, low, high, _ = self.estimate
 
         def size(number: float) -> str:
@@ -66,11 +69,14 @@ class Difference(NamedTuple):
             return f"There is no clear winner between {self.first} and {self.second}: {self.first} may cost {between}."
         least, most = map(size, sorted((abs(low), abs(high))))
         ends = f" (95% interval {least} to {most})" if least != most else ""
+        saving = f"{size(value)} {less}"
+        if higher_cost:
+            saving = f"{size(value)} ({percent(abs(value) / higher_cost)}) {less}"
         if self.breach:
-            costs = f"{'seems to cost' if self.caution else 'costs'} {size(value)} {less}"
+            costs = f"{'seems to cost' if self.caution else 'costs'} {saving}"
             return f"{self.better} {costs} than {self.worse}{ends}, but is not feasible: {self.breach}."
         verb = "seems" if self.caution or self.survives is False else "is"
-        verdict = f"{self.better} {verb} better than {self.worse}: it costs {size(value)} {less}{ends}."
+        verdict = f"{self.better} {verb} better than {self.worse}: it costs {saving}{ends}."
         return verdict if self.survives is None else f"{verdict} {self._on_future_days()}"
 
     def _on_future_days(self) -> str:
@@ -84,6 +90,14 @@ class Difference(NamedTuple):
             "The saving may not hold on future days: "
             f"the order history allows anything from {money(most)} less to {money(-least)} more."
         )
+
+    def renamed(self, names: Mapping[str, str]) -> "Difference":
+        """Return the difference with new names for its sides. `names` has the new name for each old one."""
+        catch = self.catch
+        for side, other in ((self.first, self.second), (self.second, self.first)):
+            catch = catch and catch.replace(apart_from_cost(side, other), apart_from_cost(names[side], names[other]))
+        better = self.better and names[self.better]
+        return self._replace(first=names[self.first], second=names[self.second], better=better, catch=catch)
 
     def to_dict(self) -> dict[str, Any]:
         forecast = self.forecast and self.forecast._asdict()
@@ -106,6 +120,11 @@ def catch_of(cheaper: Summary, other: Summary, of_depot_sizes: bool) -> str | No
     """Say where the cheaper side is worse: in service, in limits, and with `of_depot_sizes` in depot overloads."""
     drawbacks = drawbacks_of(cheaper, other, of_depot_sizes)
     return drawbacks and f"But {drawbacks}"
+
+
+def apart_from_cost(side: str, other: str) -> str:
+    """Begin the sentence on a side's drawbacks, where neither side is clearly cheaper."""
+    return f"Apart from cost, {side} is worse than {other}:"
 
 
 def drawbacks_of(side: Summary, other: Summary, of_depot_sizes: bool) -> str | None:

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 
 from lrpsim.views.section import Section
-from scenarios.model.policy import WITH_A_THRESHOLD, policy_name
-from scenarios.model.scenario import Scenario
 
 _LABELS = {"windows": "time windows", "whole loads": "full vehicle loads"}
 """What readers see in place of a fact's key. The keys themselves stay, since programs read them."""
 
 
-def _rows(facts: Mapping[str, str]) -> list[tuple[str, str]]:
+def fact_rows(facts: Mapping[str, str]) -> list[tuple[str, str]]:
     return [(_LABELS.get(key, key), fact) for key, fact in facts.items()]
 
 
@@ -19,18 +17,9 @@ def check_sections(
 ) -> list[Section]:
     """List the facts about an input, its warnings (`suspicions`) and its reasons for infeasibility (`obstacles`)."""
     sections = [
-        Section("How the input was understood", (), _rows(facts), notes),
+        Section("How the input was understood", (), fact_rows(facts), notes),
         Section("Worth a look", text=suspicions or ("Nothing looks suspicious.",)),
     ]
     if obstacles:
         sections.append(Section("No design can be feasible", text=obstacles))
     return sections
-
-
-def assumptions_section(scenario: Scenario, facts: dict[str, str]) -> Section:
-    """List the facts about an input, together with the policy and the variability."""
-    policy = policy_name(scenario.policy)
-    facts = facts | {"policy": policy + (f", threshold {scenario.threshold:g}" if policy in WITH_A_THRESHOLD else "")}
-    if scenario.demand in ("stochastic", "hybrid", "fuzzy"):
-        facts["variability"] = f"{scenario.variability:g}"
-    return Section("What was assumed", (), _rows(facts))

@@ -95,9 +95,10 @@ def _overall(best: str | None, wins: list[Difference], any_infeasible: bool) -> 
     return verdict
 
 
-def full_verdict(difference: Difference, reason: str | None = None) -> str:
-    """Join a difference's verdict, its `reason` and its warnings."""
-    return " ".join(filter(None, (difference.verdict, reason, difference.catch, difference.caution)))
+def full_verdict(difference: Difference, reason: str | None = None, higher_cost: float = 0.0) -> str:
+    """Join a difference's verdict, its `reason` and its warnings. `higher_cost` adds the saving in percent."""
+    verdict = difference.in_words(higher_cost=higher_cost)
+    return " ".join(filter(None, (verdict, reason, difference.catch, difference.caution)))
 
 
 def threshold_section(best: float, totals: Mapping[float, float], policy: str | None) -> Section:

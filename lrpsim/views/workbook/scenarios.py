@@ -7,14 +7,13 @@ from lrpsim.views.cells import Row
 from lrpsim.views.records.scenarios import ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.tables import scenarios as tables
-from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.costs import risk_sections, service_sections, time_unit
 from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
 from lrpsim.views.workbook.solution import design_listings
 
 
-def scenario_sheets(results: ScenarioResults, title: str, facts: Mapping[str, dict[str, str]]) -> list[Sheet]:
-    """Return the sheets of named scenarios. `facts` has those that `check` gives, by scenario."""
+def scenario_sheets(results: ScenarioResults, title: str, assumed: Mapping[str, list[Section]]) -> list[Sheet]:
+    """Return the sheets of named scenarios. `assumed` has what was assumed, by scenario."""
     costs = tables.cost_parts_section(results)
     chart = Chart("Cost per day", costs, len(costs.rows), range(1, len(costs.header) - 1))  # without the total
     assumptions = [tables.changes_section(results)]
@@ -22,7 +21,7 @@ def scenario_sheets(results: ScenarioResults, title: str, facts: Mapping[str, di
     listings: dict[str, list[Listing]] = {}
     for result in results.scenarios:
         scenario = result.scenario
-        assumptions.append(_of(result.name, assumptions_section(scenario, facts[result.name])))
+        assumptions += (_of(result.name, section) for section in assumed[result.name])
         if result.design and result.summary:
             summary = result.summary
             sections = [

@@ -1,6 +1,6 @@
 """The sheets of a solution."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from des.cost_to_serve import CustomerCost
@@ -9,7 +9,6 @@ from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Cell, Distance, Plain, Time
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section, without_repeats
-from lrpsim.views.tables.check import assumptions_section
 from lrpsim.views.tables.cost_to_serve import cost_to_serve_section
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
 from lrpsim.views.tables.daily import daily_sections
@@ -46,8 +45,8 @@ _STOP_COLUMNS: dict[str, tuple[str, type | None]] = {
 """For each column of routes.csv that the workbook shows, its title and its kind of cell."""
 
 
-def solution_sheets(solution: Recommendation, facts: Mapping[str, str], suspicions: tuple[str, ...]) -> list[Sheet]:
-    """Return the sheets of a solution. `facts` and `suspicions` are those that `check` gives."""
+def solution_sheets(solution: Recommendation, assumed: Sequence[Section], suspicions: tuple[str, ...]) -> list[Sheet]:
+    """Return the sheets of a solution. `assumed` says what was assumed, and `suspicions` are warnings."""
     scenario = solution.scenario
     summary = solution.summary
     name = scenario.instance.name
@@ -60,7 +59,7 @@ def solution_sheets(solution: Recommendation, facts: Mapping[str, str], suspicio
     ]
     return [
         _summary_page(solution, suspicions),
-        Page("Assumptions", f"{name}: assumptions", [assumptions_section(scenario, dict(facts))]),
+        Page("Assumptions", f"{name}: assumptions", assumed),
         *design_listings(scenario, solution.design, summary, solution.cost_to_serve),
         Page("Risk", f"{name}: risk", without_repeats(risk)),
     ]
