@@ -90,6 +90,8 @@ def _about_pickups(event: Event) -> str | None:
             return f"has room for {quantity}, and {expected}. {_decision(event)}"
         case "arrive" if event.amount is not None:
             return f"reaches {place} with {aboard}" + (f", and the order is {quantity}" if event.amount else "")
+        case "arrive" if event.node_kind == "depot" and event.collected and event.detail in ("detour", "round_trip"):
+            return f"reaches {place}{_ERRANDS[event.detail]}, to unload {amount(event.collected)}"
         case "deliver" if not event.amount:
             return f"delivers nothing to {place}"
         case "collect":
@@ -176,7 +178,8 @@ def _predicate(event: Event, clock: bool) -> str:
         case "refill":
             return f"loads {quantity} at {place}, and now has {load}"
         case "finish":
-            beyond = f", BEYOND its limits ({', '.join(event.limits.split())})" if event.limits else ""
+            limits = ", ".join((event.limits or "").split()).replace("closing", "its depot's or its own hours")
+            beyond = f", BEYOND its limits ({limits})" if limits else ""
             paid = f", after {duration} of paid work" if event.duration else ""
             collected = f" and {amount(event.collected)} collected" if event.collected else ""
             return f"ends its day at {place} with {load} left{collected}{paid}{beyond}"
@@ -190,6 +193,9 @@ def _predicate(event: Event, clock: bool) -> str:
             return f"waits for {duration}"
         case "wait" if event.detail == "closed":
             return f"waits for {duration} until {place} opens again"
+        case "wait" if event.amount:
+            since = time_span(event.amount, clock)
+            return f"is at {place} {since} after a time window has closed, and waits {duration} for the next one"
         case "wait":
             return f"is early at {place}, and waits {duration} for the time window"
         case "late":
@@ -212,7 +218,7 @@ def _predicate(event: Event, clock: bool) -> str:
         case "lost_sale":
             return f"cannot supply customer {event.target}: a sale of {quantity} is LOST"
         case "outage":
-            return f"Depot {event.node} closes for {duration if event.duration else 'the rest of the day'}"
+            return f"Depot {event.node} has an OUTAGE for {duration if event.duration else 'the rest of the day'}"
         case "reopen":
             return f"Depot {event.node} opens again"
         case "breakdown":

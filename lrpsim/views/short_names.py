@@ -47,5 +47,7 @@ def _keeping(text: str, position: int, longest: int) -> str:
     width = longest - head - 1
     start = max(head, position - width // 2)
     if start + width >= len(text):
-        return f"{text[:head]}…{text[-width:]}"
+        start = len(text) - width
+        next_word = text.find(" ", start - 1, position) + 1
+        return f"{text[:head]}…{text[next_word or start :]}"
     return f"{text[:head]}…{text[start : start + width - 1]}…"

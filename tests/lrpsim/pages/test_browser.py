@@ -90,7 +90,7 @@ def test_a_decision_shows_its_sets_and_rules(worst):
     for _ in range(index):
         page.keyboard.press("ArrowRight")
     api.expect(page.locator(".reasons")).to_contain_text(f"Preference to drive on: {event.preference:.3f}")
-    api.expect(page.locator(".reasons > svg")).to_have_count(3)
+    api.expect(page.locator(".reasons figure")).to_have_count(3)
     api.expect(page.locator(".rules li")).to_have_count(4)
 
 
@@ -264,3 +264,11 @@ def test_the_page_of_a_what_if_opens_with_both_days_and_keeps_names_as_text(tmp_
     page = visit(tmp_path / "if.html")
     api.expect(page.locator(".question")).to_have_text(f"What if customer {AWKWARD_NAMES[0]} had ordered 40?")
     api.expect(page.locator(".map")).to_have_count(2)
+
+
+def test_the_player_works_in_a_notebooks_frame(solution, tmp_path, visit):
+    day = lrpsim.replay(solution.scenario, solution.design)
+    (tmp_path / "cell.html").write_text(f"<meta charset='utf-8'>{day._repr_html_()}", "utf-8")
+    frame = visit(tmp_path / "cell.html").frame_locator("iframe")
+    frame.locator(".forward").click()
+    shows(frame, day, 1)

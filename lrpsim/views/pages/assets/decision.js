@@ -6,7 +6,9 @@ import { clamp, figure } from "./numbers.js";
 
 /** @import { Controller, FuzzySet, Point, Reasons, Weighing } from "./types.js" */
 
-const CHART = { width: 320, height: 58, left: 4, right: 316, top: 17, base: 45 };
+const CHART = { width: 280, line: 11, left: 2, right: 278, top: 4, base: 28 };
+const VALUE = { stroke: INK, "stroke-width": 2 };
+const THRESHOLD = { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" };
 const FIRED = { fill: "#b9d0ec", stroke: "#b9d0ec", "stroke-width": 3 };
 /** @type {Record<string, [title: string, unit: string]>} */
 const INPUT_TITLES = {
@@ -56,33 +58,32 @@ const outline = (set, height) =>
 const marker = (x, style) => shape("path", { d: `M${toX(clamp(x, 0, 1))} ${CHART.top - 3}V${CHART.base}`, ...style });
 
 /**
- * Draw a variable's sets, with a line at its value.
- * @param {string} title
+ * Draw a variable's sets under a caption.
+ * @param {string} caption
  * @param {Controller[string]} sets
- * @param {number} value
+ * @param {SVGElement[]} markers
  * @param {Map<string, number>} heights How far each set is filled.
  */
-function setsChart(title, sets, value, heights = new Map()) {
-  const svg = shape("svg", { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": title });
+function setsChart(caption, sets, markers, heights = new Map()) {
+  const lines = sets.length > 3 ? 2 : 1; // for the sets' names
+  const total = CHART.base + lines * CHART.line + 3;
+  const svg = shape("svg", { viewBox: `0 0 ${CHART.width} ${total}`, "aria-hidden": "true" });
   const span = CHART.right - CHART.left;
   // A nested picture clips the sets that reach beyond 0 and 1.
-  const plot = shape("svg", {
-    x: CHART.left,
-    width: span,
-    height: CHART.height,
-    viewBox: `${CHART.left} 0 ${span} ${CHART.height}`,
-  });
-  svg.append(plot, shape("text", { x: CHART.left, y: 10, fill: INK, "font-weight": 600 }, title));
-  for (const [name, set] of sets) {
+  const plot = shape("svg", { x: CHART.left, width: span, height: total, viewBox: `${CHART.left} 0 ${span} ${total}` });
+  svg.append(plot, ...markers);
+  sets.forEach(([name, set], number) => {
     const height = heights.get(name);
     if (height) plot.prepend(shape("polygon", { points: outline(set, height), ...FIRED }));
     plot.append(shape("polygon", { points: outline(set, 1), fill: "none", stroke: "#94a3b8" }));
     const peak = clamp(Array.isArray(set) ? (set[1] + set[2]) / 2 : set.mean, 0, 1);
-    const anchor = { 0: "start", 1: "end" }[peak] ?? "middle";
-    svg.append(shape("text", { x: toX(peak), y: CHART.height - 3, fill: MUTED, "text-anchor": anchor }, name));
-  }
-  svg.append(marker(value, { stroke: INK, "stroke-width": 2 }));
-  return svg;
+    const anchor = ["start", "middle", "end"][Number(peak > 0.07) + Number(peak > 0.93)];
+    const y = CHART.base + (1 + (number % lines)) * CHART.line;
+    svg.append(shape("text", { x: toX(peak), y, fill: MUTED, "text-anchor": anchor }, name));
+  });
+  const chart = element("figure");
+  chart.append(element("figcaption", caption), svg);
+  return chart;
 }
 
 /**
@@ -93,7 +94,8 @@ function setsChart(title, sets, value, heights = new Map()) {
 export function explanation(controller, reasons) {
   const inputs = reasons.inputs.map(([name, value]) => {
     const [title, unit] = INPUT_TITLES[name];
-    return setsChart(`${title}: ${figure(100 * value, 0)}%${unit}`, controller[name], value);
+    const inRules = title.toLowerCase().includes(name) ? "" : ` (${name})`;
+    return setsChart(`${title}${inRules}: ${figure(100 * value, 0)}%${unit}`, controller[name], [marker(value, VALUE)]);
   });
   const heights = new Map();
   const rules = element("ul", "", "rules");
@@ -104,8 +106,8 @@ export function explanation(controller, reasons) {
     rules.append(rule);
   }
   const title = `Preference to drive on: ${reasons.preference.toFixed(3)} (dashed: threshold ${reasons.threshold})`;
-  const result = setsChart(title, controller.preference, reasons.preference, heights);
-  result.append(marker(reasons.threshold, { stroke: "#dc2626", "stroke-width": 1.5, "stroke-dasharray": "3 2" }));
+  const markers = [marker(reasons.preference, VALUE), marker(reasons.threshold, THRESHOLD)];
+  const result = setsChart(title, controller.preference, markers, heights);
   return [...inputs, result, rules];
 }
 

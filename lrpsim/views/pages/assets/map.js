@@ -175,7 +175,7 @@ export class MapView {
   label(frame) {
     const { pen, network, viewport, spots, size } = frame;
     const labels = new Labels(pen, viewport);
-    labels.block([viewport.width - 30, 62], 24, 58); // the zoom buttons
+    labels.block([viewport.width - 58, 17], 56, 14); // the zoom buttons
     this.basemap.drawScale(pen, labels);
     this.dayLayer?.labelNotice(labels);
     layer.drawChosen(frame, labels);

@@ -61,7 +61,8 @@ export class TimeBar {
       for (const { event, mark } of day.markedOf(followed)) {
         const x = THUMB + event.time / timePerPixel;
         if (mark.colour === last.colour && x - last.x < 2) continue; // a large day has thousands of them
-        drawMark(pen, mark, x, y, 6);
+        const isRaised = days.length === 1 && mark.offset?.[1]; // as on the map, it leaves room for refills and problems
+        drawMark(pen, mark, x, isRaised ? 8 : y, 6);
         last = { x, colour: mark.colour };
       }
     });

@@ -10,7 +10,7 @@ import { clamp } from "./numbers.js";
  * @property {Point | null} centre Null stands for the middle of the map.
  */
 
-const MARGINS = [90, 60]; // pixels, for the labels at the edge
+const MARGINS = [70, 70]; // pixels, for the labels at the edge
 const MOST_FRAMING_ZOOM = 12;
 const LONGEST_CLICK = 5; // pixels that the pointer may move
 
