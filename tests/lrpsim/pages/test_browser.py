@@ -51,6 +51,12 @@ def shows(page, day, index):
     api.expect(page.locator(".total")).to_have_text(f"{sum(event.cost for event in day.events[: index + 1]):,.2f}")
 
 
+def play_the_last_part(page):
+    page.locator(".slider").fill(str(int(0.8 * float(page.get_attribute(".slider", "max")))))
+    page.select_option(".speed", "8")
+    page.click(".play")
+
+
 def test_keys_buttons_and_clicks_keep_all_views_in_step(worst):
     day, page = worst
     api.expect(page.locator(".days")).to_be_hidden()
@@ -77,7 +83,7 @@ def test_keys_buttons_and_clicks_keep_all_views_in_step(worst):
 
 def test_playing_runs_to_the_end_of_the_day(worst):
     day, page = worst
-    for key in "]]] ":
+    for key in ("End", *["Shift+ArrowLeft"] * 15, *"]]] "):
         page.keyboard.press(key)
     api.expect(page.locator(".play")).to_have_text("Pause")
     api.expect(page.locator(".play")).to_have_text("Play", timeout=60_000)
@@ -157,8 +163,7 @@ def test_two_designs_play_under_one_clock(solution, tmp_path, visit, barriers):
     page.locator(".slider").fill("40")
     costs = [f"{sum(event.cost for event in day if event.time <= 40):,.2f}" for day in days]
     api.expect(page.locator(".total")).to_have_text(costs)
-    page.select_option(".speed", "8")
-    page.click(".play")
+    play_the_last_part(page)
     api.expect(page.locator(".total")).to_have_text([f"{day.total:,.2f}" for day in days], timeout=60_000)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
@@ -247,8 +252,7 @@ def test_a_click_plays_a_prepared_branch_beside_the_real_day(worst):
     api.expect(page.locator(".branches button")).to_have_count(len(day.record.branches))
     page.click(".branches button >> nth=0")
     api.expect(page.locator(".answer")).to_contain_text(f"{changed.total:,.2f} instead of {day.total:,.2f}")
-    page.select_option(".speed", "8")
-    page.click(".play")
+    play_the_last_part(page)
     totals = [f"{one.total:,.2f}" for one in (day, changed)]
     api.expect(page.locator(".total")).to_have_text(totals, timeout=60_000)
     api.expect(page.locator(".day-view").last.locator(".event .words")).to_have_text(changed.lines())
