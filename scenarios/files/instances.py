@@ -27,10 +27,15 @@ from scenarios.files.planning.plausibility import (
     ask_about_durations,
     ask_about_long_limits,
     ask_about_metres,
+    ask_about_whole_degrees,
     ask_about_windows,
 )
 from scenarios.files.planning.rates import ask_about_large_costs
-from scenarios.files.planning.repeated_rows import ask_about_customers_among_depots, settle_repeated_rows
+from scenarios.files.planning.repeated_rows import (
+    ask_about_customers_among_depots,
+    ask_about_shared_hours,
+    settle_repeated_rows,
+)
 from scenarios.files.planning.restrictions import Access, read_access
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.sheets import optional_sheets, review_sheets
@@ -121,6 +126,8 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     if sources.orders is None:
         settle_repeated_rows(customer_table)
     ask_about_customers_among_depots(customer_table, depot_table)
+    if sources.distances is None:
+        ask_about_whole_degrees(tables)
     customer_ids = places.known_ids(customer_table)
     depot_ids = places.known_ids(depot_table)
     access = read_access(customer_table, vehicle_names(vehicles), depot_ids)
@@ -220,6 +227,7 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
             Template("you have a table of vehicles", {"vehicles": "vehicles.csv"}),
         )
     if opened.depots is not None:
+        ask_about_shared_hours(customer_table, opened.depots)
         return customer_table, opened.depots
     return customer_table, opened.ask_for_depots()
 

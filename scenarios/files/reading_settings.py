@@ -10,7 +10,7 @@ from scenarios.diagnostics import Diagnostic
 from scenarios.errors import suggestion
 from scenarios.files.settings import READ_KEYS, merged, updated
 from scenarios.files.tables.headers import SHARED_FIELDS, TABLES, plain
-from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.options import PLUS, ReadOptions
 from scenarios.files.tables.table import Table, plain_header
 from scenarios.model.instance import Instance
 
@@ -75,7 +75,8 @@ def settings_in_vain(settings: Mapping[str, Any], tables: Sequence[Table], is_co
     used = {plain_header(header) for table in tables for header in table.headers.values()}
     # One question may ask for a column's unit while another offers to ignore the column, and both answers are valid.
     used |= {plain_header(header) for kind in kinds for header in options.ignored(kind)}
-    with_units = dict.fromkeys(header for kind in kinds or TABLES for header in options.units_in(kind))
+    parts = {part for table in tables for header in table.headers.values() for part in header.split(PLUS)}
+    with_units = dict.fromkeys(name for kind in kinds or TABLES for name in options.units_in(kind) if name not in parts)
     for setting, names in (("column_units", with_units), ("unit_columns", options.unit_columns)):
         for name in names:
             if plain_header(name) not in used and (kinds - {"design"} or suggestion(name, every_header)):

@@ -16,7 +16,7 @@ from scenarios.files.tables.headers import CUSTOMERS, plain
 from scenarios.files.tables.options import PLUS
 from scenarios.files.tables.pairs import OF_A_PAUSE
 from scenarios.files.tables.periods import PERIOD_WORDS, names_scenarios
-from scenarios.files.tables.qualifiers import can_be_added, qualifiers, word_set, words
+from scenarios.files.tables.qualifiers import can_be_added, qualifiers, stated_in, word_set, words
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES
 from scenarios.files.tables.unused import YES, Unused
@@ -88,8 +88,8 @@ def _ask_about_unused(table: Table, column: Unused, topic: Topic) -> None:
         fields = [field for field in fields if field in table.layout.fields]
     choices = [_taking(table, f"it holds `{field}`", field, header) for field in fields if can_hold(header, field)]
     may_be_a_cost = "cost" in topic.about or (is_of_depots and fields == ["capacity"])
-    if may_be_a_cost and "cost" in table and can_hold(header, "cost") and can_be_added([table.headers["cost"], header]):
-        choices.append(_taking(table, "it adds to `cost`", "cost", table.headers["cost"] + PLUS + header))
+    if may_be_a_cost and "cost" in table and can_hold(header, "cost"):
+        choices += _adding_to_the_cost(table, header)
     if is_of_depots and "cost" in fields and not topic.words:  # the unknown words may state a period
         for period in ("month", "year"):
             meaning, days = with_delivery_days(f"it is a depot's cost per {period}", [period], table.options)
@@ -110,6 +110,20 @@ def _ask_about_unused(table: Table, column: Unused, topic: Topic) -> None:
     if is_of_depots and topic.about == "a rule":
         message += " Docks, loading times and force_open are settings, and vehicles have their own table."
     table.ask_about_column(header, message, *choices, if_ignored="the plan may do without it")
+
+
+def _adding_to_the_cost(table: Table, header: str) -> Iterator[Choice]:
+    """Yield the ways to add a column to the cost. Beside a cost with a period, one without may be paid only once."""
+    parts = [table.headers["cost"], header]
+    cost, other = map(qualifiers, parts)
+    ways = {"it adds to `cost`": ""} if can_be_added(parts) or (cost.period and other.period) else {}
+    if cost.period and not other.period and other.multiple == 1:
+        ways[f"it is per {cost.period} too, and adds to `cost`"] = f"per {cost.period}"
+        ways["it is paid once, and a tenth of it (change the 0.1) adds to each year's `cost`"] = "0.1 per year"
+    for way, unit in ways.items():
+        meaning, days = with_delivery_days(way, [cost.period, other.period or stated_in(unit).period], table.options)
+        units = table.with_units({header: unit}) if unit else {}
+        yield table.taking(meaning, {"cost": PLUS.join(parts)}, **units, **days)
 
 
 def _ask_about_flags(table: Table, column: Unused) -> None:

@@ -69,6 +69,14 @@ def _rise(table: Table, headers: Sequence[str]) -> bool:
     return not (np.diff(values, axis=0) < 0).any() and bool(np.isfinite(values).any())
 
 
+def release_lone_corners(table: Table) -> None:
+    """Treat a lowest or a highest value as unused if no other corner is given, so that it is asked about."""
+    for fields in AMOUNT_FIELDS:
+        given = [fields[corner] for corner in CORNERS if fields[corner] in table]
+        if given in ([fields["low"]], [fields["high"]]) and given[0] not in table.named:
+            table.release(given[0])
+
+
 def spread_over_corners(table: Table) -> None:
     """Move each amount that is a word of `terms`, or corners in brackets, into the columns of the corners."""
     for fields in AMOUNT_FIELDS:

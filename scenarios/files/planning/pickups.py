@@ -50,8 +50,7 @@ def adopt_the_spread(table: Table) -> None:
         return
     for field, of_pickup in PICKUP_FIELDS.items():
         if field in table and of_pickup not in table:
-            table.alias(field, of_pickup)
-            del table.cells[field], table.headers[field]
+            table.rename(field, of_pickup)
 
 
 def mark_pickups(table: Table, can_apply: bool) -> None:

@@ -1,7 +1,7 @@
 """Opening the tables of customers and of depots, which may be one."""
 
 from collections.abc import Collection, Iterable
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,12 @@ import numpy as np
 from scenarios.diagnostics import Choice, Template
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning import places
-from scenarios.files.planning.fuzzy_cells import short_corner_headers, spread_over_corners, taking_corners
+from scenarios.files.planning.fuzzy_cells import (
+    release_lone_corners,
+    short_corner_headers,
+    spread_over_corners,
+    taking_corners,
+)
 from scenarios.files.planning.pickups import AMOUNTS, adopt_the_spread, has_pickups, release_flags
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.row_marks import are_flags
@@ -83,6 +88,7 @@ class PlaceTables:
             if corners := short_corner_headers(table):
                 return self._read(source, layout, taking_corners(options, corners))
             release_flags(table)
+            release_lone_corners(table)
             adopt_the_spread(table)
             spread_over_corners(table)
         if "id" in table or "id" in named:
@@ -125,8 +131,7 @@ class PlaceTables:
         if len(rows) == len(marks) and not self._marks_candidates:
             return []
         if rows and field == "depot":
-            table.alias("depot", "role")
-            del table.cells["depot"], table.headers["depot"]
+            table.rename("depot", "role")
         return rows
 
     @property
@@ -231,6 +236,7 @@ class PlaceTables:
     def ask_for_depots(self) -> Table:
         """Ask which rows are the depots, and return the likeliest ones as a table to carry on with."""
         table = self.customers
+        id_setting = places.number_by_the_index(table)
         table.freeze_ids()
         ids = table.ids()
         texts = [*(table.cells.get(field, ()) for field in ("id", "name")), *table.other_cells.values()]
@@ -240,10 +246,11 @@ class PlaceTables:
         flags = {column.header: _marked_rows(table, column) for column in table.unused()}
         flags = {header: rows for header, rows in flags.items() if header and 0 < len(rows) <= len(table) / 2}
         choices = [table.taking(f"{header!r} marks the depots", {"role": header}) for header in flags]
-        for rows in offers:
+        for rows, (role, setting) in product(offers, (("only depots", "ignore"), ("depots and customers", "serve"))):
             listed = [ids[index] for index in rows]
-            meaning = f"rows such as {some(listed)} are only depots (change the list)"
-            choices.append(Choice(meaning, {"depot_ids": listed, "depot_demand": "ignore"}))
+            meaning = f"rows such as {some(listed)} are {role} (change the list)"
+            if setting == "ignore" or any(_has_a_demand(table, index) for index in rows):
+                choices.append(Choice(meaning, {"depot_ids": listed, "depot_demand": setting, **id_setting}))
         has_sites = {"cost", "capacity"} & match(table.all_headers, DEPOTS, {}).keys()
         if has_sites and not likely and isinstance(self._source, str | Path):
             choices.append(Choice("every row is a customer and a candidate site too", {"depots": str(self._source)}))

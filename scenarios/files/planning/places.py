@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -153,6 +154,15 @@ def check_far_places(table: Table, points: Array, centre: Array) -> None:
 
 def names(table: Table) -> list[str | None]:
     return [restore(text(cell)) or None for cell in table.cells.get("name", [""] * len(table))]
+
+
+def number_by_the_index(table: Table) -> dict[str, Any]:
+    """If a table without ids has an index column, take that for the ids. Returns the setting that does so."""
+    has_ids = "id" in table or "id" in table.named
+    for column in (c for c in table.unused() if not has_ids and c.header and c.counts_the_rows and c.only_describes):
+        table.cells["id"] = table.other_texts(column.header)
+        return {"columns": {"customers": {"id": column.header}}}
+    return {}
 
 
 def known_ids(table: Table) -> Ids:

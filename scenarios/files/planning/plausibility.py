@@ -10,11 +10,13 @@ from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.planning.hours import FIELDS, are_dotted
 from scenarios.files.planning.vehicles import NO_LIMIT
+from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import MEASURES, UNITS
 from scenarios.model.instance import Instance
 
 _LONGEST_USUAL_LEG = 2000  # km
+_MANY_WHOLE_DEGREES = 6  # different values
 _TWO_DAYS = 2880  # minutes
 _UNIX_TIME = 1e8  # seconds. No window in another unit is that large
 _PLAUSIBLE_STOP = (1, 150)  # minutes
@@ -144,16 +146,32 @@ def ask_about_degrees(instance: Instance, customers: Table, depots: Table) -> No
         return
     if "x" in customers.named or "distance" in instance.units or not look_like_degrees(instance.points):
         return
-
-    def naming(meaning: str, first: str, second: str) -> Choice:
-        pairs = {table.layout.name: {first: table.headers["x"], second: table.headers["y"]} for table in tables}
-        is_alike = pairs["customers"] == pairs["depots"]
-        return Choice(meaning, {"columns": pairs["customers"] if is_alike else pairs})
-
     tables = (customers, depots)
     customers.ask(
         "The coordinates x and y look like degrees, which would make every distance wrong.",
-        naming("x is the longitude and y the latitude", "lon", "lat"),
-        naming("x is the latitude and y the longitude", "lat", "lon"),
-        naming("they are distances on a plane", "x", "y"),
+        _naming("x is the longitude and y the latitude", tables, lon="x", lat="y"),
+        _naming("x is the latitude and y the longitude", tables, lat="x", lon="y"),
+        _naming("they are distances on a plane", tables, x="x", y="y"),
     )
+
+
+def ask_about_whole_degrees(tables: Sequence[Table]) -> None:
+    """Ask whether latitudes and longitudes are on a plane, if all are whole numbers. Carry on with a plane."""
+    if any("lat" not in table or "lon" not in table or "lat" in table.named for table in tables):
+        return
+    numbers = [number_in(cell) for table in tables for cell in (*table.cells["lat"], *table.cells["lon"])]
+    if len(set(numbers)) >= _MANY_WHOLE_DEGREES and not any(number % 1 for number in numbers if number):
+        tables[0].ask(
+            "All latitudes and longitudes are whole numbers, which is rare for real places.",
+            _naming("they are distances on a plane", tables, x="lon", y="lat"),
+            _naming("they are degrees", tables, lon="lon", lat="lat"),
+        )
+        for table in tables:
+            table.rename("lon", "x")
+            table.rename("lat", "y")
+
+
+def _naming(meaning: str, tables: Sequence[Table], **fields: str) -> Choice:
+    """Return the choice that reads each of these fields from the column that now holds the field given for it."""
+    named = {table.layout.name: {new: table.headers[old] for new, old in fields.items()} for table in tables}
+    return Choice(meaning, {"columns": named["customers"] if named["customers"] == named["depots"] else named})

@@ -7,7 +7,7 @@ from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
 from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
 from scenarios.files.tables.columns import TEXT_FIELDS
-from scenarios.files.tables.options import ReadOptions
+from scenarios.files.tables.options import PERIODS, ReadOptions
 from scenarios.files.tables.qualifiers import ANY_UNIT, CURRENCIES, Qualifiers, qualifiers, word_set, words
 from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Matcher, Table
@@ -30,13 +30,6 @@ _AMOUNTS = ("demand", "quantity", "pickup")
 _SURCHARGES = word_set("overtime waiting wait idle late lateness penalty delay holding storage inventory")
 _RATE_OF = {"distance_cost": "distance", "time_cost": "time", "unit_cost": "amount", "service_time_per_unit": "amount"}
 _RATE_OF["co2_per_distance"] = "distance"
-_PERIODS = {
-    "week": ("days_per_week", 1),
-    "fortnight": ("days_per_week", 2),
-    "month": ("days_per_year", 1 / 12),
-    "quarter": ("days_per_year", 1 / 4),
-    "year": ("days_per_year", 1),
-}
 _USUAL_UNITS = {"time": ("min", "h", "s"), "distance": ("km", "m", "mi")}
 _USUAL_DAYS = {"days_per_week": 5, "days_per_year": 250}
 _CURRENCY_SIGNS = {"€": "eur", "£": "gbp", "¥": "jpy", "$": "usd"}
@@ -116,7 +109,7 @@ def _ask_for_the_period_of_pickups(table: Table) -> None:
     demand, pickup = (next((f for f in (k["demand"], k["likely"]) if f in table), None) for k in AMOUNT_FIELDS)
     if demand is None or pickup is None or table.qualifiers(pickup).period or table.unit_setting(pickup) is not None:
         return
-    if (period := table.qualifiers(demand).period) in _PERIODS:
+    if (period := table.qualifiers(demand).period) in PERIODS:
         stated = table.qualifiers(pickup)
         choices = (table.stating(f"they are per {one}", _unit_per(one, stated), pickup) for one in (period, "day"))
         table.ask(f"The pickups state no period, and demand is per {period}.", *choices, column=table.headers[pickup])
@@ -125,7 +118,7 @@ def _ask_for_the_period_of_pickups(table: Table) -> None:
 def ask_about_large_costs(tables: Sequence[Table]) -> None:
     """Ask whether a large depot cost without a period is for the period of demand, or for a month or a year."""
     periods = [table.qualifiers(field).period for table in tables for field in _AMOUNTS if field in table]
-    period = next((period for period in periods if period in _PERIODS), None)
+    period = next((period for period in periods if period in PERIODS), None)
     depots = next((table for table in tables if table.layout.name == "depots"), None)
     if depots is None:
         return
@@ -208,7 +201,7 @@ def _suits(unit: Unit, field: str) -> bool:
 def can_hold(header: str, field: str) -> bool:
     """Say whether the unit and the rate that a header states, if any, allow its column to hold this field."""
     stated = qualifiers(header)
-    if stated.period in _PERIODS and not any(field in fields for fields in PERIODIC.values()):
+    if stated.period in PERIODS and not any(field in fields for fields in PERIODIC.values()):
         return False
     if stated.per:
         return stated.per.measures == _RATE_OF.get(field)
@@ -243,7 +236,7 @@ def _multiple(table: Table, field: str) -> float:
 
 def with_delivery_days(meaning: str, periods: Iterable[str | None], options: ReadOptions) -> tuple[str, dict[str, int]]:
     """Extend the meaning of a choice by the delivery days that its periods need, and return them as settings too."""
-    settings = [_PERIODS[period][0] for period in periods if period in _PERIODS]
+    settings = [PERIODS[period][0] for period in periods if period in PERIODS]
     days = {setting: _USUAL_DAYS[setting] for setting in settings if getattr(options, setting) is None}
     return ", and ".join([meaning, *map(_usual_days_in_words, days)]), days
 
@@ -256,7 +249,7 @@ def days_in(table: Table, field: str, period: str | None) -> float:
     """Return the number of delivery days in a period, and ask for it if no setting gives it."""
     if period is None or period == "day":
         return 1.0
-    setting, share = _PERIODS[period]
+    setting, share = PERIODS[period]
     days = getattr(table.options, setting)
     if days is None:
         days = _USUAL_DAYS[setting]

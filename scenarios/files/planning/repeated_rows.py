@@ -8,12 +8,13 @@ from scenarios.diagnostics import Choice
 from scenarios.errors import some
 from scenarios.files.planning.place_tables import DEPOT_MARKS
 from scenarios.files.planning.places import has_coordinates
-from scenarios.files.tables.columns import text
+from scenarios.files.tables.columns import is_filled, text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import PICKUP_FIELDS
 
 _AMOUNTS = ("demand", "volume", "pickup")
+_HOURS = ("earliest", "latest", "window")
 _OF_UNCERTAIN_DEMAND = {*PICKUP_FIELDS, *PICKUP_FIELDS.values()} - set(_AMOUNTS)
 _SUM = Choice("the rows of one place are one stop, and their demands add up", {"repeated_rows": "sum"})
 
@@ -43,6 +44,25 @@ def ask_about_customers_among_depots(customers: Table, depots: Table) -> None:
             depots.ask_about_column(column.header, message, leaving_out, if_ignored="every row is a depot")
             depots.drop(k for k, value in enumerate(depots.other_texts(column.header)) if value in others)
             return
+
+
+def ask_about_shared_hours(customers: Table, depots: Table) -> None:
+    """Ask whether a row that is both a customer and a depot gives its time window to the depot too."""
+    is_one_table = depots.layout.sheets == customers.layout.sheets or depots.name == customers.name
+    of_both = set(customers.rows) if is_one_table else set()
+    shared = {
+        field: header
+        for field, header in depots.headers.items()
+        if field in _HOURS and header == customers.headers.get(field)
+        if field not in customers.options.named_for("depots")
+        if any(row in of_both and is_filled(cell) for row, cell in zip(depots.rows, depots.cells[field], strict=True))
+    }
+    if shared:
+        depots.ask(
+            f"Some rows are both a customer and a depot. What do their times in {some(shared.values())} mean?",
+            depots.taking("they are only the customer's time window", dict.fromkeys(shared, "")),
+            depots.taking("they are also the depot's opening hours", shared),
+        )
 
 
 def _alike_rows(table: Table) -> list[list[int]]:

@@ -144,7 +144,7 @@ DEPOTS = _layout(
     },
     limits.DEPOTS * limits.SIZES_PER_DEPOT,
     ("x", "y", "capacity", "cost"),
-    {"cost": "opencost fixed operatingcost", "unit_cost": "operatingcostperunit", **_LOOSE_HOURS},
+    {"cost": "opencost fixed operatingcost operationalcost", "unit_cost": "operatingcostperunit", **_LOOSE_HOURS},
 )
 VEHICLES = _layout(
     "vehicles",

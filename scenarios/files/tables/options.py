@@ -14,6 +14,15 @@ from scenarios.settings_table import SETTINGS
 PLUS = " + "
 """Between the headers of columns that are added up."""
 
+PERIODS = {
+    "week": ("days_per_week", 1),
+    "fortnight": ("days_per_week", 2),
+    "month": ("days_per_year", 1 / 12),
+    "quarter": ("days_per_year", 1 / 4),
+    "year": ("days_per_year", 1),
+}
+"""For each period, the setting that counts delivery days, and the period's share of those days."""
+
 EVERY_TABLE = "all"
 """The key under which `ignore_columns` holds a plain list of headers."""
 
@@ -99,10 +108,9 @@ class ReadOptions(HistorySettings):
 
     def named(self, table: str) -> dict[str, str]:
         """Return, by field, the headers that `columns` names for this table or for any table."""
-        general = {key: name for key, name in self.columns.items() if isinstance(name, str)}
-        return {key: name for key, name in general.items() if key in SHARED_FIELDS.get(table, ())} | self.named_for(
-            table
-        )
+        shared = SHARED_FIELDS.get(table, ())
+        general = {key: name for key, name in self.columns.items() if isinstance(name, str) and key in shared}
+        return general | self.named_for(table)
 
     def with_names(self, table: str, names: Mapping[str, str]) -> "ReadOptions":
         return replace(self, columns={**self.columns, table: {**names, **self.named_for(table)}})

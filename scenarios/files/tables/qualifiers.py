@@ -193,5 +193,7 @@ def unit_of(header: str) -> Unit | None:
 
 
 def can_be_added(headers: Iterable[str]) -> bool:
-    """Say whether the columns state the same unit, period and multiple."""
-    return len({(stated.unit, stated.period, stated.multiple) for stated in map(qualifiers, headers)}) == 1
+    """Say whether the columns state the same unit, period and multiple, and no two currencies."""
+    stated = list(map(qualifiers, headers))
+    currencies = {one.currency for one in stated} - {None}
+    return len({(one.unit, one.per, one.period, one.multiple) for one in stated}) == 1 and len(currencies) < 2

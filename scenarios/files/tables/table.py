@@ -216,6 +216,11 @@ class Table(Columns):
             if field in table:
                 table[other] = table[field]  # type: ignore[assignment]
 
+    def rename(self, field: str, other: str) -> None:
+        """Read a field's column as another field."""
+        self.alias(field, other)
+        del self.cells[field], self.headers[field]
+
     def forget(self, *fields: str) -> None:
         """Give up fields that are read elsewhere, if at all."""
         for field in fields:
@@ -351,7 +356,7 @@ def read_table(
     find = matcher or (lambda row, suits: match(row, layout, options.named(layout.name), suits))
     grid = open_grid(source, layout, lambda row: len(find(row, None)), options.encoding)
     grid = with_numbered_columns(grid) if options.no_header.get(layout.name) else grid
-    grid, summed = with_sums(reshape(grid) if reshape else grid, options.named(layout.name).values(), options)
+    grid, summed = with_sums(reshape(grid) if reshape else grid, layout.name, options)
     table = Table(grid, layout, find, options)
     if layout.name not in options.no_header and _starts_with_data(table):
         table.ask(
