@@ -71,8 +71,8 @@ def _idle(scenario: Scenario) -> Iterator[Idle]:
     yield from _idle_for_vehicles(scenario)
     if scenario.speed_profile and not scenario.timing.has_speed_profile:
         yield Idle("speed_profile", "all its factors are 1. Change a factor, or remove it.", ())
-    hours = *scenario.instance.depots, *scenario.instance.vehicles
-    if not scenario.operations.shift_length and all(one.latest is None for one in hours):
+    ends = {depot.latest for depot in scenario.instance.depots} | {one.latest for one in scenario.instance.vehicles}
+    if not scenario.operations.shift_length and ends == {None}:
         reason = (
             "nothing says when overtime begins. "
             "Set operations.shift_length, give the vehicles or the depots a column latest, or remove it."
