@@ -2,14 +2,19 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from builders import design_of, scenario_of
+from builders import design_of, route_rule_cases, scenario_of
 from hypothesis import given
 from hypothesis import strategies as st
+from mixes import mixes, under
 
 import lrpsim
+from des.fixed_routes import FixedRoutes
+from des.model import Model
+from lrpsim.views.orders import orders_of
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.short_names import place_labels, shortened
 from lrpsim.views.thinning import thinned
@@ -32,6 +37,17 @@ def test_an_order_that_two_vehicles_share_is_told_whole():
     day = lrpsim.replay(scenario, design_of(scenario, "1"), what_if="demand.1=14")
     arrivals = [line for line in day.lines() if "reaches customer" in line]
     assert len(arrivals) == 2 and all("of an order of 14" in line for line in arrivals)
+
+
+@given(route_rule_cases(), mixes, st.sampled_from([None, "replan"]))
+def test_the_order_that_is_shown_is_the_one_that_was_drawn(case, rules, dispatcher):
+    scenario, design = case
+    scenario = replace(under(rules, scenario), dispatcher=dispatcher)
+    run = FixedRoutes(Model(scenario), design).day_run(0)
+    orders = orders_of(run.events(), scenario.instance)
+    for customer, demand in zip(scenario.instance.customers, run.drawn, strict=True):
+        shown = orders[customer.id].ordered if customer.id in orders else 0
+        assert shown == pytest.approx(demand) or (shown is None and customer.has_pickup)
 
 
 @given(st.lists(st.text("ab", max_size=14), max_size=8))
