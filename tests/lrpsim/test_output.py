@@ -311,7 +311,7 @@ def test_no_result_holds_an_absolute_path(cli, tmp_path):
     cli("study", home / "study.toml", "--out", "out/study", "--workers", 1, code=1)
     private = b"Jane", b"Doe", tmp_path.name.encode()
     assert [name for name, content in files_in("out").items() if any(word in content for word in private)] == []
-    assert "plan.json against today.csv" in Path("out/why.html").read_text()
+    assert "<h1>plan against today</h1>" in Path("out/why.html").read_text()
     assert "plan.json" in {row["overtaken_by"] for row in rows("out/stress/stress.csv")}
     table = rows("out/study/results.csv")
     assert {(row["input"], row["depots"]) for row in table} == {("s.toml", "d.csv"), ("gone.toml", "d.csv")}
