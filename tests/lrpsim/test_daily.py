@@ -40,7 +40,7 @@ def test_a_run_folder_gives_its_days_again(cli, folder):
     assert summary["daily"]["vehicles"][0] == needed
     assert "What each depot needs" in (folder / "report.html").read_text()
     worst = cli("replay", folder, "--replication", "worst", "--replications", 60).stdout
-    assert "cannot carry" in worst and f"costs {summary['worst']:.2f}" in worst
+    assert "can carry only 2 of the 9" in worst and f"costs {summary['worst']:.2f}" in worst
 
 
 def test_a_changed_order_is_planned_for(folder):
