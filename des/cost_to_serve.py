@@ -140,11 +140,11 @@ class _Stops:
 
     @cached_property
     def _visit_chances(self) -> Array:
-        """The share of days on which each stop is made."""
+        """The share of days on which each customer is visited, in the order of the customers' table."""
         scenario = self.scenario
         if not scenario.traits.may_skip:
-            return np.ones(len(self.nodes))
-        return np.maximum(scenario.ordering.order_chances, scenario.ordering.is_visit_only)[self.nodes]
+            return np.ones(len(scenario.instance.customers))
+        return np.maximum(scenario.ordering.order_chances, scenario.ordering.is_visit_only)
 
     @cached_property
     def deviations(self) -> Array:
@@ -204,7 +204,7 @@ class _Stops:
         earliest, latest, _ = scenario.timing.hours[self.nodes].T
         available = np.maximum(np.minimum(latest - earliest, route_time), stop_times)
         time_shares = np.divide(stop_times, available, out=np.zeros(len(self.nodes)), where=available > 0)
-        return (load_shares + self._visit_chances * time_shares) / 2
+        return (load_shares + self._visit_chances[self.nodes] * time_shares) / 2
 
     @cached_property
     def _usual_leg_time(self) -> float:
@@ -215,11 +215,11 @@ class _Stops:
 
     @cached_property
     def marginal_costs(self) -> Array:
-        """The planned cost that each stop adds to its route, on the days on which the stop is made."""
-        on_routes = np.concatenate([np.zeros(0), *self._savings_by_route()])
-        return np.r_[on_routes, np.zeros(len(self._unrouted))] * self._visit_chances + self.shipping
+        """The planned cost that each stop adds to its route, on average over all days."""
+        return np.concatenate([*self._savings_by_route(), np.zeros(len(self._unrouted))]) + self.shipping
 
     def _savings_by_route(self) -> Iterator[Array]:
+        """Yield what each route saves without each of its stops. A standing cost is saved on idle days too."""
         scenario = self.scenario
         instance = scenario.instance
         for route in self.design.routes:
@@ -236,5 +236,6 @@ class _Stops:
                 for measure in (instance.distance, scenario.timing.travel_time)
             )
             time = vehicle.pace * time + _service_times(scenario, vehicle, stops, scenario.ordering.handled[stops])
-            vehicle_cost = vehicle.cost + vehicle.standing_cost if len(stops) == 1 else 0.0
-            yield vehicle_cost + vehicle.distance_cost * distance + vehicle.time_cost * time
+            detours = vehicle.distance_cost * distance + vehicle.time_cost * time
+            chances = self._visit_chances[stops]
+            yield chances * (vehicle.cost + detours) + vehicle.standing_cost if len(stops) == 1 else chances * detours

@@ -53,3 +53,11 @@ def test_the_parts_add_up_to_the_total(case):
         parts = one.depot_cost, one.transport_cost, one.shipping_cost, one.risk_cost
         assert min(parts) >= 0
         assert sum(parts) == pytest.approx(one.cost)
+
+
+def test_a_standing_cost_is_saved_on_every_day_without_a_customer_who_seldom_orders():
+    customers = [{"id": "1", "x": 10, "y": 0, "observed": "0 0 0 4"}]
+    prices = {"standing_cost": 100, "vehicle_cost": 8, "skip_without_order": True}
+    scenario = lrpsim.load(customers, {"x": [0], "y": [0]}, capacity=10, **prices)
+    (only,), _ = costs_of(scenario, design_of(scenario, "1"))
+    assert only.marginal_cost == pytest.approx(100 + (8 + 20) / 4)
