@@ -21,6 +21,10 @@ class Choice:
     meaning: str
     settings: Mapping[str, Any]
 
+    def __hash__(self) -> int:
+        """Leave out the settings, which cannot be hashed, so that a question can be a key."""
+        return hash(self.meaning)
+
     @cached_property
     def lines(self) -> list[str]:
         """The settings as lines of a scenario file."""

@@ -62,7 +62,10 @@ class Backtest(Simulation):
         return [costs, service_overview(self.summary), *actuals, *warning_sections(findings_among(self.diagnostics))]
 
     def tables(self) -> list[Section]:
-        return [*super().tables(), day_by_day_section(self.dates or (), self.days)]
+        # The usual caution advises more simulated days, which a backtest cannot have.
+        reworded = {self.summary.caution: "With so few recorded days, the intervals may be too narrow."}
+        tables = [one._replace(text=tuple(reworded.get(line, line) for line in one.text)) for one in super().tables()]
+        return [*tables, day_by_day_section(self.dates or (), self.days)]
 
     def to_dict(self) -> dict[str, Any]:
         names = ("total", "distance", "working_time")

@@ -18,6 +18,7 @@ from scenarios.files.instances import Given, extend, read_instance, with_one_day
 from scenarios.files.planning.further_tables import Sources
 from scenarios.files.planning.orders import fitted
 from scenarios.files.planning.two_measures import Measure, measure_set
+from scenarios.files.planning.vehicles import co2_questions
 from scenarios.files.reading_settings import (
     had_orders_without_dates,
     handed_on,
@@ -230,6 +231,8 @@ def _from_parts(
             skips_rows = options.bad_rows == "skip"
             scenario = configure(source, _without_left_out(settings, given, source) if skips_rows else settings)
         report(*unit_questions(scenario, settings, is_new))
+        if is_new or sources.vehicles is not None:
+            report(*co2_questions(scenario.instance))
         if call is not None and not current.unsettled:
             report(*map(Diagnostic, idle_settings(scenario, settings, with_capacity(call))))
         scenario = _with_reading(scenario, reading, current.found[found_before:])

@@ -224,3 +224,49 @@ def test_a_saving_is_split_into_routing_network_and_inputs(files, reference, rou
         {"total": routing + 12, "routing": routing, "network": 7, "inputs": 5},
     ]
     assert "better routing" in str(results)
+
+
+@pytest.mark.parametrize("stamp", ["2026-03-31 {}:00", "2026-03-31T{}:00:00+02:00", "31/03/2026 {}:00 am"])
+def test_times_of_day_that_contradict_the_order_of_the_rows_are_asked_about(stamp):
+    def driven(*hours):
+        return {"date": list(map(stamp.format, hours)), "depot": ["W"] * 3, "route": [1] * 3, "customer": list("BAC")}
+
+    with pytest.raises(lrpsim.InputError, match="another order than their rows"):
+        lrpsim.backtest(line(), driven(10, 9, 11))
+    assert lrpsim.backtest(line(), driven(9, 10, 11)).summary.total == 10 + 4 + 2 + 7 + 9
+    answered = line(columns={"design": {"order": ""}})
+    assert lrpsim.backtest(answered, driven(10, 9, 11)).summary.total == 10 + 4 + 2 + 7 + 9
+
+
+def test_a_budget_is_not_added_to_what_was_spent():
+    table = "date,type,cost\n2026-03-31,actual,41\n2026-04-01,actual,47\n2026-04-01,Budget,45"
+    with pytest.raises(lrpsim.InputError, match="Rows are marked 'Budget'"):
+        against(table)
+    answered = line(leave_out={"actuals": {"type": ["Budget"]}})
+    assert against(table, scenario=answered).to_dict()["cost"]["actual"] == 41 + 47
+
+
+def test_a_vehicle_without_a_factor_for_co2_is_not_taken_to_be_clean():
+    vehicles = columns("id,capacity,co2_per_distance\nOwn,20,1\nHired,20,")
+    with pytest.raises(lrpsim.InputError, match="not for 'Hired'"):
+        lrpsim.load(CUSTOMERS, DEPOTS, vehicles=vehicles)
+    design = columns("date,depot,route,customer,vehicle_type\n2026-03-31,W,1,B,Own\n2026-03-31,E,2,C,Hired")
+    clean = {"vehicle_types": {"Hired": {"co2_per_distance": 0}}}
+    for answer, co2 in (({"co2_per_distance": 3}, 8 + 3 * 2), (clean, 8)):
+        scenario = lrpsim.load(CUSTOMERS, DEPOTS, vehicles=vehicles, **answer)
+        assert lrpsim.backtest(scenario, design).summary.co2 == co2
+
+
+def test_a_question_about_the_tables_of_a_named_scenario_reaches_the_user(tmp_path):
+    (tmp_path / "c.csv").write_text("id,x,y,demand\nA,2,0,4\n")
+    (tmp_path / "d.csv").write_text("id,x,y,status\nW,0,0,open\nE,9,0,closed\n")
+    (tmp_path / "s.toml").write_text('customers = "c.csv"\ndepots = "d.csv"\ncapacity = 9\n')
+    (tmp_path / "o.toml").write_text('base = "s.toml"\n[scenarios.one]\n[scenarios.two]\ngrowth = 2\n')
+    with pytest.raises(lrpsim.InputError, match="force_closed"):
+        lrpsim.scenarios(tmp_path / "o.toml")
+
+
+def test_a_backtest_does_not_advise_more_simulated_days():
+    text = [sentence for table in lrpsim.backtest(line(), columns(DRIVEN)).tables() for sentence in table.text]
+    assert "With so few recorded days, the intervals may be too narrow." in text
+    assert "--replications" not in " ".join(text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.diagnostics import Choice
-from scenarios.errors import InputError
+from scenarios.errors import InputError, some
 from scenarios.files.baseline.opening import ask_among, opened
 from scenarios.files.planning.agreement import settle_units
 from scenarios.files.planning.column_questions import missing_columns, require
@@ -35,6 +35,7 @@ _TOPICS = {
     "distance": word_set("distance mileage"),
     "working_time": word_set("time duration overtime"),
 }
+_NOT_SPENT = word_set("budget budgeted plan planned forecast target estimate estimated presupuesto soll begroting")
 _MONTH_AND_YEAR = re.compile(r"([^\W\d_]+\.?[-/. ]+[0-9]{2,4}|[0-9]{1,2}[-/.][0-9]{4})")
 _YEAR_AND_MONTH = re.compile(r"[0-9]{4}[-/][0-9]{2}")
 
@@ -54,6 +55,7 @@ def read_actuals(source: Any, scenario: Scenario, units: dict[str, str]) -> Actu
             raise InputError(*missing_columns(table, "cost", more=others))
         drop_totals(table, fields[0], "date")
         apply_row_marks(table)
+        _ask_about_budget_rows(table)
         table.require_rows()
         for field in fields[fields[0] == "cost" :]:
             _ask_if_the_scenario_has_no_unit(table, field, units)
@@ -104,6 +106,16 @@ def _ask_about_other_columns(table: Table, field: str) -> None:
     choices = [table.taking(f"it is {header!r}", {field: header}) for header in others]
     ignoring = table.ignoring(*others, meaning=f"`{field}` should not be compared")
     table.ask(f"The table may have `{field}`, but lrpsim cannot tell in which column.", *choices, *sums, ignoring)
+
+
+def _ask_about_budget_rows(table: Table) -> None:
+    """Ask about rows that are marked as a budget or a plan, since they would be added to what was spent."""
+    for column in table.unused():
+        marks = [value for value in column.values if _NOT_SPENT.intersection(words(value))]
+        if marks:
+            message = f"Rows are marked {some(sorted(marks))}. Do they show what really happened?"
+            leaving_out = table.leaving_out("they do not", column.header, marks)
+            table.ask_about_column(column.header, message, leaving_out, if_ignored="they do")
 
 
 def _ask_if_the_scenario_has_no_unit(table: Table, field: str, units: dict[str, str]) -> None:

@@ -11,7 +11,7 @@ from scenarios.diagnostics import Template
 from scenarios.errors import InputError
 from scenarios.files.baseline.opening import ask_among, reading
 from scenarios.files.planning.column_questions import require
-from scenarios.files.planning.plans import plan_matcher, read_stops
+from scenarios.files.planning.plans import Stops, plan_matcher, read_stops
 from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.reading_settings import options_for
@@ -19,7 +19,7 @@ from scenarios.files.stored.designs import is_table
 from scenarios.files.tables.columns import is_filled, text
 from scenarios.files.tables.headers import DATED_PLAN, plain
 from scenarios.files.tables.qualifiers import words
-from scenarios.files.tables.spellings import date_readings
+from scenarios.files.tables.spellings import date_readings, time_of_day
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
 from scenarios.files.tables.units import Stated, common_unit
@@ -44,8 +44,10 @@ def read_dated_routes(source: Any, scenario: Scenario) -> DrivenRoutes | None:
         table.require_rows()
         days = table.dates("date")
         table.finish()
+        table.cells["time_of_day"] = list(map(time_of_day, table.cells["date"]))
         table.cells["date"] = days.tolist()
         stops = read_stops(table, scenario)
+        _ask_about_the_times_of_day(table, stops)
         quantities = _quantities(table, scenario) if "quantity" in table else None
     by_day: dict[int, list[tuple[Route, list[float]]]] = {}
     for key, route in stops.routes.items():
@@ -71,6 +73,21 @@ def _has_dates(source: Any, scenario: Scenario) -> bool:
         return "date" in words(table.headers["date"]) or any(map(date_readings, cells))
     could_be_dates = (one for one in table.unused() if not one.holds_numbers and len(one.values) != 1)
     return "route" in table and any(all(map(date_readings, one.sample)) for one in could_be_dates)
+
+
+def _ask_about_the_times_of_day(table: Table, stops: Stops) -> None:
+    """Ask if the dates have times of day that put the stops in another order than their rows."""
+    if "order" in table or "order" in table.named:
+        return
+    for (_, route, _), visits in stops.rows.items():
+        times = [time for rows in visits if (time := table.cells["time_of_day"][rows[0]]) is not None]
+        if times != sorted(times):
+            table.ask(
+                f"The times put the stops of route {route!r} in another order than their rows. Sort the rows by them.",
+                table.taking("the rows' order counts", {"order": ""}),
+                column=table.headers["date"],
+            )
+            return
 
 
 def _quantities(table: Table, scenario: Scenario) -> Array:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.diagnostics import Choice
+from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.planning.column_questions import provisional_column, require, review_columns
@@ -162,6 +162,21 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
     review_columns(table)
     table.describe()
     return tuple(vehicles)
+
+
+def co2_questions(instance: Instance) -> list[Diagnostic]:
+    """Ask if only some types have a factor for CO2, since the total would leave the others out."""
+    missing = [vehicle.id for vehicle in instance.vehicles if vehicle.co2_per_distance is None]
+    if not missing or instance.co2_per_distance or not any(one.co2_per_distance for one in instance.vehicles):
+        return []
+    clean = {id_: {"co2_per_distance": 0} for id_ in missing}
+    choices = (
+        Template("they emit 0.9 kg per unit of distance (change the number)", {"co2_per_distance": 0.9}),
+        Choice("they emit nothing, or should not count", {"vehicle_types": clean}),
+    )
+    return [
+        Diagnostic(f"The CO2 is given for some vehicles, but not for {some(missing)}.", "question", choices=choices)
+    ]
 
 
 def _returns(table: Table) -> list[bool | None]:

@@ -110,6 +110,14 @@ def dated_time(cell: Any, order: str = "dmy") -> datetime.datetime | None:
     return cell if isinstance(cell, datetime.datetime) and cell.year > 1904 else None
 
 
+def time_of_day(cell: Any) -> float | None:
+    """Return the minutes since midnight in a date such as 2026-03-31 08:30, or None if it has no time."""
+    if isinstance(cell, datetime.datetime):
+        return clock_minutes(cell.time())
+    found = _TIME.search(str(cell).translate(_NARROW).strip()[:80])
+    return clock_minutes(found[0].lstrip("Tt ,").removesuffix(found[4] or "")) if found else None
+
+
 def date_readings(cell: Any) -> dict[str, datetime.date]:
     """Return the date that a cell means, for each order of day, month and year that gives a valid date."""
     if isinstance(cell, datetime.date):
