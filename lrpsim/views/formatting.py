@@ -29,6 +29,8 @@ COST_WORDS = {
 }
 """For each part of the cost, the words that a planner reads."""
 
+OVERTIME_IN_PENALTIES = "The penalties include the extra pay for overtime."
+
 _NOISE = 1e-9
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 

@@ -39,6 +39,8 @@ def test_the_workbook_agrees_with_the_run(run_folder):
     assert sum(float(row["cost"]) for row in rows(run_folder / "cost_to_serve.csv")) == pytest.approx(summary["total"])
     assert sum(column(sheets["Depots"], "cost per day")) == pytest.approx(summary["opening"])
     assert column(sheets["Stops"], "customer") == [row["customer"] for row in rows(run_folder / "routes.csv")]
+    legs = [row[name] or 0 for row in rows(run_folder / "routes.csv") for name in ("distance", "distance_home")]
+    assert sum(column(sheets["Routes"], "distance")) == pytest.approx(sum(map(float, legs)), rel=1e-4)
     parts = parts_of(run_folder / "results.xlsx")
     assert "xl/charts/chart1.xml" in parts
     assert all('state="frozen"' in parts[f"xl/worksheets/sheet{number}.xml"] for number in range(1, 8))
@@ -109,3 +111,11 @@ def test_the_workbook_of_named_scenarios_has_each_scenario(cli):
         totals[name] += cost
     assert totals == pytest.approx({"today": 20 + 40, "best": 40})
     assert "xl/charts/chart1.xml" in parts_of("out/results.xlsx")
+
+
+def test_a_long_header_gets_room_and_a_word_among_numbers_stands_under_its_header(tmp_path):
+    section = Section("Sizes", ("depot", "days with a service failure"), [("A", 1), ("B", "-")])
+    write_workbook(tmp_path / "b.xlsx", [Page("Page", "Title", [section])])
+    sheet = openpyxl.load_workbook(tmp_path / "b.xlsx")["Page"]
+    assert sheet.row_dimensions[4].height >= 30
+    assert [sheet[cell].alignment.horizontal for cell in ("A4", "A6", "B4", "B6")] == ["left", "left", "right", "right"]

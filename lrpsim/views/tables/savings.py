@@ -55,4 +55,4 @@ def _remarks(savings: dict[str, Saving], results: ScenarioResults) -> Iterator[s
         elif saving.network is None:
             yield f"The depots of {reference.name!r} cannot serve {result.name!r}, so only routing is split off."
         elif result.is_given:
-            yield f"{result.name!r} is given too, so its routing leaves out what new routes would still save there."
+            yield f"{result.name!r} keeps its own routes or assignment. Planning them anew could save more."

@@ -7,7 +7,7 @@ from des.results.days import COSTS
 from des.results.statistics import Estimate
 from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Cell, Count, Interval, Money, MoneyDifference, Row, Share
-from lrpsim.views.formatting import COST_WORDS, count, interval, money, percent, sentence_list
+from lrpsim.views.formatting import COST_WORDS, OVERTIME_IN_PENALTIES, count, interval, money, percent, sentence_list
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.records.scenarios import DepotChanges, Network, Price, ScenarioResult, ScenarioResults
 from lrpsim.views.section import Section
@@ -69,7 +69,7 @@ def totals_section(results: ScenarioResults) -> Section:
             risk = bad_day, Share(service_failure_share(summary))
             rows.append((result.name, Money(summary.total), *_difference_cells(result.difference), *risk))
     text = [
-        f"The difference is the cost less that of {reference.name!r}. Only 1 day in 20 costs more than a bad day.",
+        f"A negative difference is a saving against {reference.name!r}. Only 1 day in 20 costs more than a bad day.",
         *_sample_sentences(results),
     ]
     header = ("scenario", "average", "difference", "95% interval", "a bad day", "days with a service failure")
@@ -92,9 +92,9 @@ def _sample_sentences(results: ScenarioResults) -> Iterator[str]:
     elif others:
         yield "All scenarios meet the same orders on each day."
     if len(others) > 1:
-        yield f"The intervals are widened so that all {len(others)} hold together."
+        yield "The intervals are widened, so that you can be 95% sure of all of them at once."
     if any(not result.is_kept for result in results.scenarios):
-        yield "The intervals cover the chance in the simulated days. A longer search may still find cheaper designs."
+        yield "The intervals show only how precise the simulation is. A longer search may find cheaper designs."
     cautions = {one.name: one.difference.caution for one in others if one.difference and one.difference.caution}
     if cautions:
         yield f"For {_quoted(list(cautions))}: {next(iter(cautions.values()))}"
@@ -145,7 +145,10 @@ def cost_parts_section(results: ScenarioResults) -> Section:
     rows: list[Row] = [
         (name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()
     ]
-    return Section("Cost per day, by kind", ("scenario", *(COST_WORDS[part] for part in (*parts, "total"))), rows)
+    header = ("scenario", *(COST_WORDS[part] for part in (*parts, "total")))
+    has_overtime = "penalty" in parts and any(one.scenario.operations.overtime_cost for one in results.scenarios)
+    text = (OVERTIME_IN_PENALTIES,) if has_overtime else ()
+    return Section("Cost per day, by kind", header, rows, text)
 
 
 def effort_section(results: ScenarioResults) -> Section:
@@ -158,7 +161,8 @@ def effort_section(results: ScenarioResults) -> Section:
             days = units_of(result.scenario).days_per_year
             yearly = Money(result.summary.total * days, 0) if days else None
             rows.append((result.name, *map(efforts.get, header[1:4]), yearly))
-    return Section("All vehicles together, on average a day", header, rows).without_empty_columns()
+    text = ("Distance, working time and CO2 are daily averages of all vehicles together.",)
+    return Section("Other figures", header, rows, text).without_empty_columns()
 
 
 def depots_section(results: ScenarioResults) -> Section:
@@ -243,10 +247,10 @@ def _safest_network(results: ScenarioResults) -> list[str]:
         return ["All scenarios have the same network, so there is no regret."] if has_several else []
     safest = results.least_regret
     if safest is None:
-        return ["No network can serve all scenarios, so none has a least worst regret."]
+        return ["No network can serve all scenarios, so none can be called the safest."]
     worst = safest.worst_regret
     assert worst
-    text = f"The network of {safest.name!r} has the least worst regret. "
+    text = f"The network of {safest.name!r} is the safest, because its worst regret is the least. "
     if worst.value > 0:
         ends = f" (95% interval {interval(worst)})" if interval(worst) else ""
         text += f"In no scenario does it cost more than {money(worst.value)} a day{ends} above the cheapest network."

@@ -53,6 +53,7 @@ def _stacked(listings: Mapping[str, Listing]) -> Listing:
         for row in listing.table.rows:
             cells = dict(zip(listing.table.header, row, strict=True))
             rows.append((scenario, *map(cells.get, header)))
-    text = tuple(dict.fromkeys(line for listing in listings.values() for line in listing.table.text))
-    table = Section(first.table.title, ("scenario", *header), rows, text)
+    shared = [line for line in first.table.text if all(line in one.table.text for one in listings.values())]
+    own = [f"{name}: {line}" for name, one in listings.items() for line in one.table.text if line not in shared]
+    table = Section(first.table.title, ("scenario", *header), rows, (*shared, *own))
     return Listing(first.name, table, f"{first.csv} in each scenario's folder")

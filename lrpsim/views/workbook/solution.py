@@ -7,6 +7,7 @@ from des.cost_to_serve import CustomerCost
 from des.mean_day import timetables
 from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Cell, Distance, Plain, Time
+from lrpsim.views.formatting import OVERTIME_IN_PENALTIES
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section, without_repeats
 from lrpsim.views.tables.cost_to_serve import cost_to_serve_section
@@ -23,6 +24,7 @@ from scenarios.files.planning.plans import plan_table
 from scenarios.files.tables.spellings import clock_minutes
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.routes.timetable import Timetable
 
 _STOP_COLUMNS: dict[str, tuple[str, type | None]] = {
     "route": ("route", None),
@@ -69,10 +71,12 @@ def design_listings(
     scenario: Scenario, design: Design, summary: Summary, costs: Sequence[CustomerCost]
 ) -> list[Listing]:
     """Return the long tables of a design: its depots, routes, stops and cost to serve."""
+    tables = timetables(scenario, design)
+    routes = route_section(scenario, design, summary, len(design.routes))
     return [
         Listing("Depots", depot_section(scenario, design, len(design.depots)), "routes.csv"),
-        Listing("Routes", route_section(scenario, design, summary, len(design.routes)), "routes.csv"),
-        Listing("Stops", _stop_section(scenario, design), "routes.csv"),
+        Listing("Routes", _with_distances(routes, tables), "routes.csv"),
+        Listing("Stops", _stop_section(scenario, design, tables), "routes.csv"),
         Listing("Cost to serve", cost_to_serve_section(scenario, costs), "cost_to_serve.csv"),
     ]
 
@@ -80,6 +84,8 @@ def design_listings(
 def _summary_page(solution: Recommendation, suspicions: tuple[str, ...]) -> Page:
     costs = solution_costs(solution)
     text = tuple(line for line in costs.text if line not in effort_sentences(solution.summary))  # it has a table
+    if solution.summary.penalty and solution.scenario.operations.overtime_cost:
+        text += (OVERTIME_IN_PENALTIES,)
     costs = costs._replace(header=costs.header or ("", "a day"), text=text)
     sections = [
         Section("Recommendation", text=recommendation(solution)),
@@ -102,8 +108,14 @@ def _effort_section(summary: Summary) -> Section:
     return Section("All vehicles together", ("", "a day", f"a year of {days:g} days"), rows)
 
 
-def _stop_section(scenario: Scenario, design: Design) -> Section:
-    fields, rows = plan_table(scenario, design, timetables(scenario, design))
+def _with_distances(routes: Section, tables: Sequence[Timetable]) -> Section:
+    """Add each route's distance before the last column, which is the long list of its customers."""
+    rows = [(*row[:-1], Distance(table.distance), row[-1]) for row, table in zip(routes.rows, tables, strict=True)]
+    return routes._replace(header=(*routes.header[:-1], "distance", routes.header[-1]), rows=rows)
+
+
+def _stop_section(scenario: Scenario, design: Design, tables: list[Timetable]) -> Section:
+    fields, rows = plan_table(scenario, design, tables)
     shown = {fields.index(field): column for field, column in _STOP_COLUMNS.items() if field in fields}
     customer = fields.index("customer")
     stops = [tuple(_stop_cell(row[k], kind) for k, (_, kind) in shown.items()) for row in rows if row[customer]]

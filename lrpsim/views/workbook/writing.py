@@ -1,8 +1,8 @@
 """Write sheets into an Excel file."""
 
 import io
-import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -24,16 +24,20 @@ MOST_ROWS = 1_048_576
 
 _FORMAT = "lrpsim-workbook"
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # fixed, so that the same results give the same file
+_HEADER = {"bold": True, "bg_color": "#e2e8f0", "bottom": 1, "text_wrap": True}
+_INDENTED = {"align": "left", "indent": 1}  # so that a text does not touch the number to its left
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15},
     "heading": {"bold": True, "font_size": 12},
-    "header": {"bold": True, "bg_color": "#e2e8f0", "bottom": 1, "text_wrap": True, "align": "center"},
-    "number header": {"bold": True, "bg_color": "#e2e8f0", "bottom": 1, "text_wrap": True, "align": "right"},
-    "text": {"indent": 1},
-    "wrapped": {"text_wrap": True},
+    "header": _HEADER | _INDENTED,
+    "number header": _HEADER | {"align": "right"},
+    "text": _INDENTED,
+    "wrapped": _INDENTED | {"text_wrap": True},
+    "among numbers": {"align": "right"},
 }
 _NARROWEST = 11  # a column, in characters
 _WIDEST = 70
+_MARGIN = 3  # of a column, in characters. It leaves room for an indent or for bold letters.
 _PAGE_WIDTH = 90  # the least room for a page's sentences, in characters
 _PROBED_ROWS = 200  # that decide the width of a column
 _LINE_HEIGHT = 15  # points
@@ -99,7 +103,6 @@ class _SheetWriter:
             self._write_text(0, f"{reason} You find it in the file {listing.csv}.", "text")
             return
         self._set_widths([table], 0)
-        self.sheet.set_row(0, 2 * _LINE_HEIGHT)
         self._write_table(table, "text")
         self.sheet.autofilter(0, 0, len(table.rows), len(table.header) - 1)
         if table.text:  # in a box, so that the sheet's cells stay one plain table
@@ -123,37 +126,39 @@ class _SheetWriter:
             self.sheet.set_column(column, column, width)
 
     def _write_table(self, section: Section, text_style: str) -> None:
+        probed = zip(*section.rows[:_PROBED_ROWS], strict=False)
+        has_numbers = [any(isinstance(sheet_value(cell), Number) for cell in column) for column in probed]
         if section.header and section.rows:
+            self._fit_height(section.header, self.widths)
             for column, name in enumerate(section.header):
-                has_numbers = any(isinstance(sheet_value(row[column]), Number) for row in section.rows[:_PROBED_ROWS])
-                self._write_text(column, name, "number header" if has_numbers else "header")
+                self._write_text(column, name, "number header" if has_numbers[column] else "header")
             self.row += 1
+        styles = {column: "among numbers" for column, is_numeric in enumerate(has_numbers) if is_numeric}
         for row in section.rows:
             if text_style == "wrapped":
-                self._fit_height(
-                    max(len(cell_text(cell)) / width for cell, width in zip(row, self.widths, strict=False))
-                )
-            self._write_row(row, text_style)
+                self._fit_height(list(map(cell_text, row)), self.widths)
+            self._write_row(row, text_style, styles)
 
-    def _fit_height(self, lines: float) -> None:
-        """Make room for wrapped text. Spreadsheets do not always fit a row's height by themselves."""
-        self.sheet.set_row(self.row, _LINE_HEIGHT * max(1, math.ceil(lines)))
+    def _fit_height(self, texts: Sequence[str], widths: Sequence[int]) -> None:
+        """Make room for wrapped texts. Spreadsheets do not always fit a row's height by themselves."""
+        lines = (len(textwrap.wrap(text, width - _MARGIN)) for text, width in zip(texts, widths, strict=False))
+        self.sheet.set_row(self.row, _LINE_HEIGHT * max(1, *lines))
 
-    def _write_row(self, row: Row, text_style: str) -> None:
+    def _write_row(self, row: Row, text_style: str, styles_by_column: Mapping[int, str]) -> None:
         for column, value in enumerate(map(sheet_value, row)):
             if isinstance(value, Number):
                 if value.format not in self.styles:
                     self.styles[value.format] = self.book.add_format({"num_format": value.format, "valign": "top"})
                 self.sheet.write_number(self.row, column, value.value, self.styles[value.format])
             elif value:
-                self._write_text(column, value, text_style)
+                self._write_text(column, value, styles_by_column.get(column, text_style))
         self.row += 1
 
     def _write_sentence(self, sentence: str) -> None:
         """Write a sentence across all columns."""
         if len(self.widths) > 1:
             self.sheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "")
-        self._fit_height(len(sentence) / sum(self.widths))
+        self._fit_height([sentence], [sum(self.widths)])
         self._write_text(0, sentence, "wrapped")
         self.row += 1
 
