@@ -120,7 +120,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "customers": f"{len(instance.customers):,}",
         **demand,
         **_pickup_facts(scenario),
-        "candidate depots": f"{len(instance.depots):,}, with {sum(map(len, offers)):,} sizes on offer",
+        "candidate depots": f"{len(instance.depots):,}, with {count(sum(map(len, offers)), 'size')} on offer",
         "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all",
         "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
         "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",

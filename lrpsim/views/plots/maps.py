@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 from matplotlib.ticker import PercentFormatter
 
 from lrpsim.views.colours import route_colour
@@ -25,6 +25,7 @@ from scenarios.model.scenario import Scenario
 _MOST_LABELS = 40
 _MOST_LABELLED = 150  # with more customers than this, their labels would hide the routes
 _MUTED = "#475569"
+_LEAST_SPREAD = 1.01  # the highest cost over the lowest. Closer costs would get very different colours for nothing.
 _MOST_NAMED = 5  # customers on a risk map
 _MOST_ROUTED = 3000  # with more customers than this, a map shows territories and no routes
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#cbd5e1", "#fbbf24", "#ea580c", "#7f1d1d"])
@@ -90,7 +91,10 @@ def cost_map(
     scenario: Scenario, design: Design, costs: Mapping[str, float], title: str, basemap: Basemap | None = None
 ) -> Axes:
     """Draw customers, coloured by their costs. `title` says what the costs are for."""
-    ax = _heat_map(scenario.instance, design, costs, {}, money, basemap)
+    lowest = min(costs.values(), default=0)
+    highest = max(costs.values(), default=0)
+    scale = Normalize(lowest, highest) if highest > _LEAST_SPREAD * lowest else None
+    ax = _heat_map(scenario.instance, design, costs, {}, money, basemap, scale)
     ax.figure.colorbar(ax.collections[-1], ax=ax, shrink=0.7, label=title)
     return ax
 
@@ -102,12 +106,16 @@ def _heat_map(
     by_route: Mapping[int, float],
     value_text: Callable[[float], str],
     basemap: Basemap | None,
+    scale: Normalize | None = None,
 ) -> Axes:
-    """Colour customers and routes by their values, and name the highest customers. The customers are drawn last."""
+    """Colour customers and routes by their values, and name the highest customers. The customers are drawn last.
+
+    Without a `scale`, the colours start at 0 and make small values easy to see.
+    """
     ax = axis(None, 6.6, 5, is_map=True)
     points = frame(ax, instance, basemap)
     n = len(instance.customers)
-    scale = PowerNorm(0.5, 0, max([*by_route.values(), *by_customer.values()], default=0) or 1)
+    scale = scale or PowerNorm(0.5, 0, max([*by_route.values(), *by_customer.values()], default=0) or 1)
     labels = Labels(ax, instance, points)
     if n <= _MOST_ROUTED and by_route:
         lines = LineCollection(_courses(instance, design), cmap=_HEAT, norm=scale, linewidths=1.8 if n < 200 else 0.7)
