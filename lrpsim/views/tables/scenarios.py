@@ -54,7 +54,7 @@ def changes_section(results: ScenarioResults) -> Section:
         if "assign" in result.changes:
             design = f"depots as in {result.changes['assign']}, routes solved"
         rows.append((result.name, design, "; ".join(setting_lines(settings)) or "none"))
-    text = [f"Of {count(results.runs, 'run')}, {results.reused:,} were already done."] if results.reused else []
+    text = [f"Already done earlier: {results.reused:,} of {count(results.runs, 'run')}."] if results.reused else []
     return Section("What was changed", ("scenario", "design", "changes to the base"), rows, tuple(text))
 
 
