@@ -222,7 +222,7 @@ def _result(
         difference=next((one for one in comparison.differences if one.first == run.name), None),
         has_common_days=np.array_equal(_first_orders(comparison, run.name), _first_orders(comparison, reference.name)),
         breach=comparison.infeasible.get(run.name),
-        findings=tuple(outcome.record["findings"]),
+        findings=(*outcome.record["findings"], *outcome.record["history_warnings"]),
     )
 
 

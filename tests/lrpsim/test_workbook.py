@@ -119,3 +119,11 @@ def test_a_long_header_gets_room_and_a_word_among_numbers_stands_under_its_heade
     sheet = openpyxl.load_workbook(tmp_path / "b.xlsx")["Page"]
     assert sheet.row_dimensions[4].height >= 30
     assert [sheet[cell].alignment.horizontal for cell in ("A4", "A6", "B4", "B6")] == ["left", "left", "right", "right"]
+
+
+def test_named_scenarios_say_that_their_order_history_is_short(cli):
+    write_files(".")
+    Path("all.toml").write_text('base = "s.toml"\n[scenarios.today]\ndesign = "today.csv"\norders = "o.csv"\n')
+    scenario = lrpsim.load("s.toml", orders="o.csv")
+    caution = lrpsim.solve(scenario, iterations=5, replications=100, workers=1).forecast.caution
+    assert caution in cli("scenarios", "all.toml", "--replications", 100, "--workers", 1, "--no-regret").output

@@ -14,6 +14,7 @@ from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.solve import Solution, priced, searched
 from lrpsim.version import __version__
 from lrpsim.views.tables.findings import Finding, findings_among
+from lrpsim.views.tables.forecast import history_warnings
 from lrpsim.views.tables.limits import missed_level
 from optimizer.problem.budget import Listener
 from scenarios.errors import InputWarning, hearing_warnings
@@ -48,6 +49,7 @@ def perform(run: Run, threads: int, has_files: bool, has_solution: bool, listene
         solution = _solution_of(run, threads, listener)
         files = _files_of(solution, has_pictures=run.folder is not None) if has_files else {}
     record = _record_of(solution) | {"findings": findings_among(heard)}
+    record["history_warnings"] = history_warnings(solution.forecast)
     record["warnings"] = [str(warning) for warning in heard if not isinstance(warning, Finding)]
     return Performed(record, files, solution if has_solution else None)
 

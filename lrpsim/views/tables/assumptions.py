@@ -57,7 +57,7 @@ def _cell(value: Any, clock: bool) -> Cell:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float):
-        return Plain(value)
+        return Plain(float(f"{value:.7g}"))
     if value is None or isinstance(value, int | str):
         return value
     if is_dataclass(value):  # an outage or a breakdown
