@@ -144,6 +144,11 @@ def test_the_members_in_the_reference_exist(target, table):
     kind = pkgutil.resolve_name(target)
     listed = re.findall(r"`(\w+)`", "".join(row.split("|")[1] for row in table.splitlines()))
     annotated = {name for base in kind.__mro__ for name in inspect.get_annotations(base)}
-    assigned = re.findall(r"self\.(\w+)(?::.*)? = ", inspect.getsource(kind))
+    own_classes = [
+        base
+        for base in kind.__mro__
+        if base.__module__.split(".")[0] in ("lrpsim", "scenarios", "des", "optimizer", "fuzzy")
+    ]
+    assigned = re.findall(r"self\.(\w+)(?::.*)? = ", "".join(map(inspect.getsource, own_classes)))
     assert listed
     assert set(listed) - {*dir(kind), *annotated, *assigned} == set()

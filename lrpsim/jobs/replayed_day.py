@@ -212,7 +212,7 @@ class Replay(EventCursor):
         return list(map(self.sentence, self.events))
 
     def sentence(self, event: Event) -> str:
-        """Describe one event in words.
+        """Return a sentence that describes one event.
 
         Args:
             event: An event of this day.
