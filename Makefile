@@ -11,7 +11,7 @@ test: .venv/test.stamp
 	.venv/bin/python tests/compile_kernels.py
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
 
-# The pages in a browser, the manual's examples, the kernels' cache, killed workers, and SimPy on all reference cases.
+# The pages in a browser, the manual's examples, the longest searches, the kernels' cache and killed workers.
 slow: .venv/test.stamp
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m slow
 

@@ -18,6 +18,7 @@ def case(name, *designs, **settings):
     return scenario, *(lrpsim.load_design(CASES / name / design, scenario) for design in designs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "most"),
     [

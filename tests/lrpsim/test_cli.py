@@ -131,6 +131,7 @@ def test_a_failure_while_saving_leaves_the_earlier_folder_whole(solution, run_fo
     assert contents(folder) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ils", "paper"])
 def test_ctrl_c_saves_and_reports_the_best_so_far(tmp_path, solution, method):
     talkative = "import lrpsim.cli.session as s; s._LOG_SECONDS = 0.2; import lrpsim.cli; lrpsim.cli.main()"

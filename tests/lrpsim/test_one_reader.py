@@ -43,6 +43,7 @@ def write_orders(path, thousandths, first_day, way):
     return np.array(thousandths) / 1000 * KILOGRAMS[way["unit"]]
 
 
+@pytest.mark.slow
 @given(ways, histories, histories)
 def test_later_orders_are_read_alike_everywhere(way, first, later):
     with tempfile.TemporaryDirectory() as name:

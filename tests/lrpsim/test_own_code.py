@@ -96,6 +96,7 @@ def files(cli, request):
     return name
 
 
+@pytest.mark.slow
 def test_a_study_runs_own_methods_apart_and_again_once_they_have_changed(files):
     methods = [f"{files}:search", f"{files}:dies", "absent:search"]
     Path("study.toml").write_text(f'inputs = ["s.toml"]\niterations = 5\nmethods = {json.dumps(methods)}\n')

@@ -140,6 +140,7 @@ def test_with_split_deliveries_every_leg_is_a_shortest_path_through_customers():
         assert subproblem.costs[0, 1:6] == pytest.approx(outward[0, 1:6])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(fleet_cases(), st.sampled_from([1, 1, 3.3]))
 def test_it_never_exceeds_a_design_under_a_fleets_rules(case, growth):

@@ -47,6 +47,7 @@ def best(scenario, method="ils"):
     return design.depots, routes, lrpsim.simulate(scenario, design, 200).summary.total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, DOCKS], ids=["plain", "docks"])
 def test_a_rule_that_binds_nothing_changes_nothing(rules):
     scenario = lrpsim.load(random_instance(1, 14, 3), demand="stochastic", variability=1, operations=rules)

@@ -229,6 +229,7 @@ def test_a_customer_beyond_the_range_may_order_rarely_enough():
     assert lrpsim.violations(scenario, find(scenario, 20)) == []
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from([None, 0.97]), st.sampled_from(RULES[1:]))
 def test_whole_loads_mix_with_the_other_rules(seed, level, rules):

@@ -53,6 +53,7 @@ def test_every_design_is_feasible(seed, customers, matrix, own):
         assert opened >= set(scenario.force_open) and not opened & set(scenario.force_closed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("own", "ratio"), [({}, 1.02), ({"demand": "hybrid", "variability": 2}, 1.02), ({"capacity": 2000}, 1.04)]
 )

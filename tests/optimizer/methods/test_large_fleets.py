@@ -62,6 +62,7 @@ CLASHES = [{"few vans", other} for other in ("windows", "distance", "stops", "wh
 CLASHES += [{"vans at depots", other} for other in ("windows", "stops", "distance")] + [{"distance", "ties"}]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 50), st.lists(st.sampled_from(list(RULES)), min_size=1, max_size=3, unique=True))
 def test_every_design_keeps_its_rules(seed, names):

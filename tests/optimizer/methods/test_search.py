@@ -142,6 +142,7 @@ def test_the_papers_method_chooses_a_safety_stock_where_that_pays():
     assert (len(design.routes), design.safety_stock) == (2, 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ils", "paper"])
 @pytest.mark.parametrize("workers", [1, 3])
 def test_iterations_repeat(method, workers):

@@ -20,6 +20,7 @@ def figures(scenario, days, design):
     return summary.total, summary.service["on_time"].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "kind", "level"), [(1, "stock", 0.995), (4, "traffic", 0.88), (3, "outages", 0.8)])
 def test_the_cheapest_of_all_designs_that_keep_the_level_is_found(seed, kind, level):
     scenario = tiny(seed, kind, service_level=level)

@@ -30,6 +30,7 @@ def objective(scenario, days, weight, design):
     return (1 - weight) * totals.mean() + weight * totals[-days // 20 :].mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "kind", "weight"),
     [(seed, kind, 0.5 * (seed % 2)) for seed, kind in enumerate([*KINDS], 1)],
@@ -80,6 +81,7 @@ def test_a_start_is_never_made_worse():
         assert lrpsim.compare(scenario, [again, start], replications=20_000).best != "design 2"
 
 
+@pytest.mark.slow
 def test_iterations_repeat():
     model, limit = Model(lrpsim.load("example:operations")), SearchSettings(iterations=150)
     assert optimize(model, limit, 3).designs == optimize(model, limit, 3).designs
