@@ -46,7 +46,7 @@ def experiments_on(run: DayRun, events: Sequence[Event]) -> list[Experiment]:
 
 def without(cause: Cause, run: DayRun, events: Sequence[Event]) -> tuple[Change, ...]:
     """Return the changes that remove a cause from the day."""
-    if cause.kind == "dispatcher":
+    if cause.kind in ("dispatcher", "hours"):
         return ()
     if cause.kind == "capacity":
         return _without_depot_limits(run)

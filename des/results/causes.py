@@ -43,8 +43,8 @@ class HighDemand(NamedTuple):
 class Cause:
     """One reason why a day cost more than planned.
 
-    `kind` is `demand`, `pickup`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `stock` or
-    `queue` with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
+    `kind` is `demand`, `pickup`, `breakdown`, `break` or `pace` with a vehicle as the `subject`, `outage`, `hours`,
+    `stock` or `queue` with a depot as the `subject`, or `capacity` for orders that the morning's plan left out.
     The kind `dispatcher` is for the orders that a dispatcher gave up, and the waits that it ordered.
     `event` is the index of the event at which the cause first shows.
     `effects` are the cause's costs in travel, lost sales, lateness, overtime and paid time.
@@ -71,16 +71,21 @@ def causes_of(events: Sequence[Event], scenario: Scenario | None = None) -> list
     vehicles: dict[int, _VehicleAccount] = {}
     largest_load = max((event.load or 0 for event in events), default=0)
     plan = _Plan(scenario, events) if scenario else None
+    in_outage = {event.node or "" for event in events if event.event == "outage"}
     for index, event in enumerate(events):
         if event.event == "outage":
             depot = event.node or ""
+            in_outage.add(depot)
             causes.setdefault(("outage", depot), Cause("outage", depot, index))
+        elif event.event == "reopen":
+            in_outage.discard(event.node or "")
         elif event.event in ("lost_sale", "correction") and event.vehicle is None:
             kind = "capacity" if event.detail in ("left_out", "cut") else "dispatcher"
             causes.setdefault((kind, ""), Cause(kind, "", index)).effects["lost sales"] += event.cost
         elif event.vehicle is not None and event.event != "skip":
             if event.vehicle not in vehicles:
-                vehicles[event.vehicle] = _VehicleAccount(event, causes, event.capacity or largest_load, plan)
+                capacity = event.capacity or largest_load
+                vehicles[event.vehicle] = _VehicleAccount(event, causes, capacity, plan, in_outage)
             vehicles[event.vehicle].follow(index, event)
     costly = (cause for cause in causes.values() if abs(cause.cost) > _NOISE)
     return sorted(costly, key=lambda cause: -cause.cost)
@@ -116,10 +121,16 @@ class _Plan:
 
 
 class _VehicleAccount:
-    """Follows one vehicle's events, and charges its extra costs to the day's `causes`."""
+    """Follows one vehicle's events, and charges its extra costs to the day's `causes`.
 
-    def __init__(self, start: Event, causes: dict[Key, Cause], capacity: float, plan: _Plan | None) -> None:
+    The caller keeps `in_outage` up to date. Any other depot that is closed is outside its hours.
+    """
+
+    def __init__(
+        self, start: Event, causes: dict[Key, Cause], capacity: float, plan: _Plan | None, in_outage: set[str]
+    ) -> None:
         self.causes = causes
+        self.in_outage = in_outage
         self.plan = plan
         self.capacity = capacity
         self.number = str(start.vehicle)
@@ -177,7 +188,8 @@ class _VehicleAccount:
                 self.refill_cause = self.blamed = self._why_short(event)
             case "turned_away":
                 if self.blamed == self.refill_cause and event.target != event.node:  # waiting adds no driving
-                    self.blamed = self._cause("outage" if event.detail == "closed" else "stock", place)
+                    why_closed = "outage" if place in self.in_outage else "hours"
+                    self.blamed = self._cause(why_closed if event.detail == "closed" else "stock", place)
                     self._note_high_demands(self.blamed)
                 self._charge(self.refill_cause or self.blamed, "travel", event.cost)
             case "arrive" if event.node_kind == "depot" and event.detail == "planned":
@@ -204,7 +216,7 @@ class _VehicleAccount:
             case "finish" if event.cost:
                 self._share_extra_pay(event.cost / duration, duration)
             case "wait" if event.detail == "closed":
-                self._delay(self._cause("outage", place), duration)
+                self._delay(self._cause("outage" if ("outage", place) in self.causes else "hours", place), duration)
             case "wait":
                 self._wait_for_time_window(duration, missed_by=event.amount)
             case "late" | "overtime":
@@ -304,7 +316,7 @@ class _VehicleAccount:
     def _note_high_demands(self, key: Key) -> None:
         """Add the trip's unusually high demands to a cause."""
         kind, _ = key
-        if kind == "outage":
+        if kind in ("outage", "hours"):
             return
         expected = self.expected_demands
         room = max(0.0, self.capacity - sum(expected.values()))

@@ -1,7 +1,9 @@
 """The depot is at (0, 0), customer 1 at (30, 0) and customer 2 at (30, 40). A vehicle holds 10."""
 
+from dataclasses import replace
+
 import pytest
-from builders import design_of, one_day, scenario_of
+from builders import changed, design_of, one_day, scenario_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -80,3 +82,15 @@ def test_a_short_load_at_a_stand_in_belongs_to_the_outage_that_sent_the_vehicle_
     rules = {"stock": 1, "lost_sale_cost": 9, "outages": [{"depot": "D1", "start": 0, "duration": 15}]}
     scenario = scenario_of([*TWO, (0, 20, 9)], [(0, 0, 100, 0), (0, 10, 15, 0)], operations=rules)
     assert list(causes(one_day(scenario, design_of(scenario, "1 2", "D2 3"), [4, 4, 9]))) == [("outage", "D1")]
+
+
+@pytest.mark.parametrize("outages", [[], [{"depot": "D1", "start": 10, "duration": 5}]])
+def test_a_depot_that_is_past_its_hours_has_no_outage(outages):
+    """The vehicle lacks 3 at customer 2, and is back at 120. The depot has closed at 119."""
+    scenario = scenario_of(TWO, operations={"lost_sale_cost": 1000, "outages": outages})
+    scenario = changed(scenario, depots=(replace(scenario.instance.depots[0], latest=119),))
+    day = one_day(scenario, design_of(scenario, "1 2"), [4, 9])
+    dearest = causes_of(day.events)[0]
+    assert (dearest.kind, dearest.effects["lost sales"]) == ("hours", pytest.approx(3000))
+    assert "The opening hours of depot D1 cost" in day.explain()
+    assert "outage" not in day.explain()
