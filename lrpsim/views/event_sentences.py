@@ -48,7 +48,7 @@ def narrate(event: Event, clock: bool = False, orders: Mapping[str, Order] | Non
     if event.event == "action":
         return printable(f"The dispatcher {_instruction(event, clock)}.")
     order = (orders or {}).get(customer_of(event) or "")
-    words = (order and _about_a_part(event, order)) or _about_pickups(event) or _predicate(event, clock)
+    words = (order and _about_a_part(event, order)) or _about_pickups(event, order) or _predicate(event, clock)
     return printable(f"{subject}{words}{price}.")
 
 
@@ -77,7 +77,7 @@ def _aboard(event: Event) -> str:
     return f"{amount(event.load)} to deliver and {amount(event.collected)} collected"
 
 
-def _about_pickups(event: Event) -> str | None:
+def _about_pickups(event: Event, order: Order | None) -> str | None:
     """Say what a vehicle does, where pickups call for other words than deliveries. Otherwise return None."""
     if event.collected is None:
         return None
@@ -92,6 +92,8 @@ def _about_pickups(event: Event) -> str | None:
             return f"reaches {place} with {aboard}" + (f", and the order is {quantity}" if event.amount else "")
         case "arrive" if event.node_kind == "depot" and event.collected and event.detail in ("detour", "round_trip"):
             return f"reaches {place}{_ERRANDS[event.detail]}, to unload {amount(event.collected)}"
+        case "deliver" if order and order.collected and order.ordered == 0:
+            return f"only collects at {place}, who has ordered nothing"
         case "deliver" if not event.amount:
             return f"delivers nothing to {place}"
         case "collect":
@@ -141,7 +143,7 @@ def _predicate(event: Event, clock: bool) -> str:
     load = amount(event.load)
     quantity = amount(event.amount)
     duration = time_span(event.duration, clock)
-    if event.volume is not None:
+    if event.volume is not None and event.load:
         load += f" (and a volume of {amount(event.volume)})"
     match event.event:
         case "open" if event.detail == "clock":  # its hours may have begun earlier

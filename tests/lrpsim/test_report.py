@@ -38,6 +38,21 @@ def test_a_sheet_has_each_trips_load_and_what_comes_back():
     ]
 
 
+def test_a_sheet_has_the_volumes():
+    """A unit takes up 0.5 at A and 2 at B."""
+    scenario = lrpsim.load(CUSTOMERS | {"pickup": [2, 3], "volume": [2, 12]}, DEPOT, capacity=10, max_volume=20)
+    volumes = [(line.get("volume"), line.get("pickup volume")) for line in sheet_of(scenario)]
+    assert volumes == [("14", None), ("2", "1"), ("12", "6"), (None, "7")]
+
+
+def test_a_vehicle_only_collects_where_nothing_is_ordered():
+    scenario = lrpsim.load(CUSTOMERS | {"demand": [4, 0], "pickup": [0, 3]}, DEPOT, capacity=10)
+    day = lrpsim.replay(scenario, lrpsim.Design((lrpsim.OpenDepot("D", 99),), (lrpsim.Route("D", ("A", "B")),)))
+    text = " ".join(map(day.sentence, day.events))
+    assert "only collects at customer B" in text
+    assert "delivers nothing" not in text
+
+
 def test_a_sheet_has_breaks_several_time_windows_and_an_open_end():
     """The break is due 20 after A, and B is 40 after A."""
     scenario = lrpsim.load(CUSTOMERS, DEPOT, capacity=10, return_to_depot=False, break_after=50, break_duration=15)

@@ -1,5 +1,6 @@
 """A sheet for the driver of each route, with the times and quantities of an average day."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -24,8 +25,10 @@ class _Line(NamedTuple):
     time_window: str | None = None
     load: Amount | None = None
     deliver: Amount | None = None
+    volume: Amount | None = None  # of what is loaded or delivered
     collect: Amount | None = None
     unload: Amount | None = None
+    pickup_volume: Amount | None = None
     note: str | None = None
 
 
@@ -58,6 +61,9 @@ class _Sheet:
         self._table = table
         self._deliveries = deliveries
         self._pickups = pickups
+        per_unit = self._instance.unit_volume[[self._instance.customer_nodes[id_] for id_ in route.customers]]
+        self._volumes = (per_unit * deliveries).tolist()
+        self._pickup_volumes = (per_unit * pickups).tolist()
         self._vehicle = self._instance.vehicle_types[route.vehicle]
         self._depot = _named(self._instance.places[self._instance.depot_nodes[route.depot]])
 
@@ -71,22 +77,28 @@ class _Sheet:
 
     def _lines(self) -> Iterator[_Line]:
         made = 0
-        collected = 0.0
+        last_trip = slice(0)
         for trip, loading in zip(self._route.trips, self._table.loadings, strict=True):
-            load = Amount(sum(self._deliveries[made : made + len(trip)]))
-            errand = "Reload" if made else "Start"
-            at_depot = [_Line(errand, self._depot, self._time(loading), load=load, unload=_if_any(collected))]
-            collected = sum(self._pickups[made : made + len(trip)])
+            stops = slice(made, made + len(trip))
+            line = self._at_the_depot("Reload" if made else "Start", loading, last_trip)
+            load = Amount(sum(self._deliveries[stops]))
+            at_depot = [line._replace(load=load, volume=_if_any(sum(self._volumes[stops])))]
+            last_trip = stops
             for id_ in trip:
                 yield from self._up_to_the_stop(made, id_, at_depot)
                 at_depot = []
                 made += 1
         yield from self._breaks(made)
-        finish = self._time(self._table.finish)
         if self._instance.returns(self._route):
-            yield _Line("Return", self._depot, finish, unload=_if_any(collected))
+            yield self._at_the_depot("Return", self._table.finish, last_trip)
         else:
-            yield _Line("End", "The route ends at the last customer.", finish)
+            yield _Line("End", "The route ends at the last customer.", self._time(self._table.finish))
+
+    def _at_the_depot(self, errand: str, time: float | None, last_trip: slice) -> _Line:
+        """Return a line at the depot, where the vehicle unloads what it has collected on its `last_trip`."""
+        unload = _if_any(sum(self._pickups[last_trip]))
+        volume = _if_any(sum(self._pickup_volumes[last_trip]))
+        return _Line(errand, self._depot, self._time(time), unload=unload, pickup_volume=volume)
 
     def _up_to_the_stop(self, made: int, id_: str, at_depot: list[_Line]) -> list[_Line]:
         """Return a stop in order of time with the breaks, and any loading, that follow the stop before."""
@@ -97,7 +109,9 @@ class _Sheet:
             self._time(self._table.arrivals[made]),
             self._time_windows(customer),
             deliver=Amount(self._deliveries[made]) if self._deliveries[made] or not self._pickups[made] else None,
+            volume=_if_any(self._volumes[made]),
             collect=_if_any(self._pickups[made]),
+            pickup_volume=_if_any(self._pickup_volumes[made]),
             note=self._note(customer, self._table.arrivals[made]),
         )
         lines = [*at_depot, stop, *self._breaks(made)]
@@ -140,6 +154,8 @@ class _Sheet:
         if not self._instance.clock:
             yield f"They count {with_unit('the time', units.time and f'in {units.time}')} since the day began."
         yield f"The vehicle holds {with_unit(amount(self._vehicle.capacity), units.amount)}."
+        if self._vehicle.max_volume < math.inf:
+            yield f"It has room for a volume of {amount(self._vehicle.max_volume)}."
         if scenario.is_daily:
             yield "Routes are planned again each morning. For a real day's routes, use lrpsim plan."
         elif scenario.ordering.is_uncertain:

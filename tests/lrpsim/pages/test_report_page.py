@@ -61,3 +61,11 @@ def test_the_buttons_print_one_sheet_or_a_page_for_each_route(folder, page):
     assert printed_pages(page) == 1
     page.locator(".sheet summary").last.click()
     assert printed_pages(page) == whole > 3
+
+
+def test_a_phone_names_each_quantity_on_a_sheet(folder, page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto((folder / "report.html").as_uri())
+    quantity = page.locator(".sheet td", has_text=re.compile("^7$")).last
+    assert "deliver" in quantity.evaluate("cell => getComputedStyle(cell, '::before').content")
+    assert quantity.evaluate("cell => cell.getBoundingClientRect().right") < 360

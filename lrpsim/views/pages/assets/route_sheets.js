@@ -1,4 +1,4 @@
-/** The buttons that print route sheets without the rest of the report. */
+/** The buttons that print route sheets without the rest of the report, and the labels of their cells. */
 
 /** @param {HTMLDetailsElement[]} sheets */
 function printOnly(sheets) {
@@ -14,6 +14,16 @@ function printOnly(sheets) {
   print();
 }
 
+/**
+ * Give each cell the name of its column. A phone shows it beside the value, since the table is too wide there.
+ * @param {HTMLDetailsElement} sheet
+ */
+function labelCells(sheet) {
+  const names = [...sheet.querySelectorAll("th")].map((head) => head.textContent ?? "");
+  for (const cell of sheet.querySelectorAll("td")) cell.dataset.column = names[cell.cellIndex];
+}
+
 const sheets = [...document.querySelectorAll("details")].filter((one) => one.matches(".sheet"));
+sheets.forEach(labelCells);
 document.querySelector(".print-all")?.addEventListener("click", () => printOnly(sheets));
 for (const sheet of sheets) sheet.querySelector("button")?.addEventListener("click", () => printOnly([sheet]));
