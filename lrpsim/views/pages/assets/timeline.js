@@ -28,8 +28,9 @@ const MARKUP = `
   <canvas class="timeline" role="img" aria-label="A lane for each vehicle"></canvas><div class="lanes-room"></div>
 </div>
 <p class="note key">Click a lane to follow its vehicle.
-  <span class="lane-key"><span class="stock"></span>stock <span class="queue"></span>queue <span class="outage"></span>outage
-  <span class="window"></span>next time window <span class="deadline"></span>deadline</span>
+  <span class="depot-key"><span class="stock"></span>stock <span class="queue"></span>queue
+  <span class="outage"></span>outage</span>
+  <span class="window-key"><span class="window"></span>next time window <span class="deadline"></span>deadline</span>
 </p>`;
 
 /**
@@ -71,7 +72,8 @@ export class Timeline {
     this.canvas.style.height = `${visible * LANE}px`;
     this.lanes.style.height = `${visible * LANE}px`;
     part(root, "div", "lanes-room").style.height = `${(this.rows.length - visible) * LANE}px`;
-    part(root, "span", "lane-key").hidden = !depots.length && !Object.keys(scenario.windows).length;
+    part(root, "span", "depot-key").hidden = !depots.length;
+    part(root, "span", "window-key").hidden = !Object.keys(scenario.windows).length;
     this.lanes.addEventListener("scroll", () => playback.onChange());
     this.canvas.addEventListener("click", (event) => this.onClick(event.offsetX, event.offsetY));
   }
