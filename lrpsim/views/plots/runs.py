@@ -1,6 +1,7 @@
 """Plots of sets of runs."""
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,8 +9,9 @@ from matplotlib.axes import Axes
 from des.results.days import COSTS
 from des.results.summary import Summary
 from lrpsim.views.colours import PALETTE
-from lrpsim.views.formatting import COST_WORDS, amount, money
+from lrpsim.views.formatting import COST_WORDS, amount, money, printable
 from lrpsim.views.plots.canvas import BLUE, GREY, INK, axis, label
+from lrpsim.views.short_names import shortened
 
 
 def stacked_costs(summaries: Mapping[str, Summary], ax: Axes | None = None) -> Axes:
@@ -26,13 +28,19 @@ def stacked_costs(summaries: Mapping[str, Summary], ax: Axes | None = None) -> A
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         ax.annotate(money(total), (total, place), (5, 0), textcoords="offset points", va="center", color=INK, bbox=box)
     ax.axvline(reached[0], color=GREY, linewidth=1, linestyle="--", zorder=0)
-    ax.set_yticks(places, map(label, summaries))
+    ax.set_yticks(places, _wrapped_labels(summaries))
     ax.set(xlabel="average cost per day", xlim=(0, 1.2 * reached.max() or 1), ylim=(len(summaries) - 0.5, -0.5))
     ax.xaxis.set_major_formatter(lambda cost, _: amount(cost))
     ax.locator_params(axis="x", nbins=5)
     if reached.any():
         ax.legend(frameon=False, fontsize=9, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
+
+
+def _wrapped_labels(names: Iterable[str]) -> list[str]:
+    """Break long names into lines. Only very long ones are shortened, so that they still differ."""
+    texts = shortened(list(map(printable, names)), 40)
+    return ["\n".join(map(label, textwrap.wrap(text, 24))) for text in texts]
 
 
 def gap_boxes(key: str, gaps: Mapping[str, Sequence[float]], ax: Axes | None = None) -> Axes:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from des.results.summary import ROUTINELY, Summary
-from lrpsim.views.formatting import count, percent
+from lrpsim.views.formatting import count, money, percent
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.section import Section
 from lrpsim.views.tables.contrast import depots_section, parts_section
@@ -38,6 +38,9 @@ def way_sections(
     else:
         what = "the same depots at other sizes" if fixed_sizes.keys() == daily_sizes.keys() else "other depots"
         conclusion.append(f"The design for daily routes has {what}, so this difference has two parts.")
+        if differences[2].better == KEPT:
+            saving = money(abs(differences[2].estimate.value))
+            conclusion.append(f"Daily routes cost {saving} less a day on the fixed design's depots than on their own.")
         reasons += _two_parts(*differences[1:])
         reasons += _unlike_sizing(scenario, summaries[DAILY], summaries[KEPT])
     reasons += _unlike_terms(scenario, summaries[FIXED], summaries[DAILY])
