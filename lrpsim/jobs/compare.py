@@ -160,8 +160,8 @@ def compare(
 ) -> Comparison:
     """Simulate designs, policies, controllers or dispatchers on common random numbers, and compare every pair.
 
-    Each design is driven under each entry of `policies`, `controllers` and `dispatchers`. Give each of these as a
-    list, or as a dict with names of your choice. An entry replaces only the scenario's setting of its own kind.
+    Each design is simulated with every policy, controller and dispatcher that you give. Give them as lists, or as
+    dicts with names of your choice. A policy replaces only the scenario's policy, and likewise for the other two.
 
     Args:
         scenario: The scenario in which all are driven.
