@@ -26,10 +26,9 @@ from lrpsim.output.inputs import input_files
 from lrpsim.views.records.actuals import Reconciliation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.actuals import actuals_sections, day_by_day_section
-from lrpsim.views.tables.costs import time_unit
 from lrpsim.views.tables.findings import findings_among, warning_sections
 from lrpsim.views.tables.overview import cost_overview, service_overview
-from lrpsim.views.units import units_of
+from lrpsim.views.units import time_unit, units_of
 from optimizer.problem.settings import worker_count
 from scenarios.checks.oversize import check_limits
 from scenarios.errors import InputError, some

@@ -32,7 +32,7 @@ from lrpsim.output.inputs import input_files
 from lrpsim.views.records.rare_days import Exceedance
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Summarised
-from lrpsim.views.tables.costs import simulation_sections, time_unit
+from lrpsim.views.tables.costs import simulation_sections
 from lrpsim.views.tables.findings import findings_among, warning_sections
 from lrpsim.views.tables.forecast import (
     agreement_overview,
@@ -45,6 +45,7 @@ from lrpsim.views.tables.forecast import (
 from lrpsim.views.tables.limits import missed_level
 from lrpsim.views.tables.overview import cost_overview, sample_warnings, service_overview
 from lrpsim.views.tables.rare_days import exceedance_section, quantile_section
+from lrpsim.views.units import time_unit
 from lrpsim_jit import Array
 from optimizer.problem.settings import worker_count
 from scenarios import limits

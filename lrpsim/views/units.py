@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:  # NumPy is slow to import
+    from scenarios.model.instance import Instance
     from scenarios.model.scenario import Scenario
 
 
@@ -32,15 +33,25 @@ def units_of(scenario: "Scenario | None") -> Units:
     if scenario is None:
         return _NO_UNITS
     instance = scenario.instance
-    travel = instance.travel
-    is_in_km = travel.geographic and (travel.distances is None or travel.roads is not None)
     return Units(
         currency=instance.reading.settings.get("currency"),
-        distance=instance.units.get("distance", "km" if is_in_km else None),
-        time="min" if instance.clock else instance.units.get("time"),
+        distance=distance_unit(instance),
+        time=time_unit(instance),
         amount=instance.units.get("amount"),
         days_per_year=instance.reading.settings.get("days_per_year"),
     )
+
+
+def time_unit(instance: "Instance") -> str | None:
+    """Return the unit of the instance's durations, or None if its tables name none."""
+    return "min" if instance.clock else instance.units.get("time")
+
+
+def distance_unit(instance: "Instance") -> str | None:
+    """Return the unit of the instance's distances, or None if neither its tables nor its coordinates give one."""
+    travel = instance.travel
+    is_in_km = travel.geographic and (travel.distances is None or travel.roads is not None)
+    return instance.units.get("distance", "km" if is_in_km else None)
 
 
 def shown_units() -> Units:

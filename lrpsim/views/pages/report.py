@@ -15,7 +15,7 @@ from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.records.trouble import Trouble
 from lrpsim.views.section import Section
 from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
-from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
+from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.findings import warning_sections
@@ -31,6 +31,7 @@ from lrpsim.views.tables.solution import (
     solution_service,
     solution_warnings,
 )
+from lrpsim.views.units import time_unit
 from scenarios.files.maps.basemap import Basemap
 
 if TYPE_CHECKING:  # the plots must be the first to import Matplotlib

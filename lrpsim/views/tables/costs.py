@@ -13,7 +13,6 @@ from lrpsim.views.section import Section
 from lrpsim.views.summary_sentences import too_few_days
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.limits import limit_sentences
-from scenarios.model.instance import Instance
 
 ENGINES = {"simpy": "SimPy", "compiled": "the compiled engine"}
 _ALWAYS_SHOWN = ("opening", "routing", "failure", "total")
@@ -77,11 +76,6 @@ def _highest_rates(title: str, noun: str, rates: Mapping[Any, Estimate]) -> list
     """Return a table of the highest rates, or no table if all rates are zero."""
     rows = [(name, *estimate_cells(rate, Share)) for name, rate in most_frequent(rates, _MOST_NAMED)]
     return [Section(title, (noun, "share of days", "95% interval"), rows)] if rows else []
-
-
-def time_unit(instance: Instance) -> str | None:
-    """Return the unit of the instance's durations, or None if its tables name none."""
-    return "min" if instance.clock else instance.units.get("time")
 
 
 def service_sections(summary: Summary, unit_of_time: str | None) -> list[Section]:

@@ -9,7 +9,7 @@ from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section
 from lrpsim.views.tables.bound import bound_sentences
 from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
-from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
+from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
 from lrpsim.views.tables.findings import solution_findings, warning_sections
@@ -18,6 +18,7 @@ from lrpsim.views.tables.overview import cost_overview, sample_warnings, service
 from lrpsim.views.tables.own_fleet import fleet_sentences
 from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.service_level import service_sentences
+from lrpsim.views.units import distance_unit, time_unit
 from scenarios.demand.history.patterns import drift
 from scenarios.errors import some
 from scenarios.model.design import Design
@@ -177,13 +178,12 @@ def solution_costs(solution: Recommendation) -> Section:
 
 def _default_price_sentences(instance: Instance) -> list[str]:
     """Name the default price of real distances. On a plain grid, such as a benchmark's, cost is meant as distance."""
-    travel = instance.travel
-    unit = instance.units.get("distance")
+    unit = distance_unit(instance)
     is_priced_by_type = bool(instance.vehicles) and all(one.distance_cost is not None for one in instance.vehicles)
-    if instance.distance_cost != 1 or is_priced_by_type or not (unit or travel.geographic):
+    if instance.distance_cost != 1 or is_priced_by_type or not (unit or instance.travel.geographic):
         return []
     if unit is None:
-        unit = "km" if travel.distances is None or travel.roads else "unit of distance"
+        unit = "unit of distance"
     which = " for vehicles without their own price" if any(one.distance_cost for one in instance.vehicles) else ""
     return [f"Driving costs the default of 1 per {unit}{which}. To use your own price, set distance_cost."]
 

@@ -7,7 +7,8 @@ from lrpsim.views.cells import Row
 from lrpsim.views.records.scenarios import ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.tables import scenarios as tables
-from lrpsim.views.tables.costs import risk_sections, service_sections, time_unit
+from lrpsim.views.tables.costs import risk_sections, service_sections
+from lrpsim.views.units import time_unit
 from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
 from lrpsim.views.workbook.solution import design_listings
 

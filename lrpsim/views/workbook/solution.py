@@ -11,14 +11,14 @@ from lrpsim.views.formatting import OVERTIME_IN_PENALTIES
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section, without_repeats
 from lrpsim.views.tables.cost_to_serve import cost_to_serve_section
-from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections, time_unit
+from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.forecast import forecast_sections
 from lrpsim.views.tables.overview import effort_cells, effort_sentences
 from lrpsim.views.tables.solution import recommendation, solution_costs, solution_service, solution_warnings
-from lrpsim.views.units import shown_units
+from lrpsim.views.units import shown_units, time_unit
 from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
 from scenarios.files.planning.plans import plan_table
 from scenarios.files.tables.spellings import clock_minutes
