@@ -10,6 +10,41 @@ from typing import Any, Literal
 
 Kind = Literal["error", "question", "warning", "note"]
 
+_FIELD_LABELS = {
+    "lat": "latitude",
+    "lon": "longitude",
+    "x": "x coordinate",
+    "y": "y coordinate",
+    "point": "pair of coordinates",
+    "sd": "standard deviation",
+    "low": "lowest demand",
+    "likely": "likeliest demand",
+    "likely_to": "end of the likeliest demands",
+    "high": "highest demand",
+    "observed": "observed demands",
+    "earliest": "earliest time",
+    "latest": "latest time",
+    "window": "time window",
+    "role": "mark for depots",
+    "count": "number of vehicles",
+    "from": "start of a leg",
+    "to": "end of a leg",
+    "times": "travel time",
+    "distances": "distance",
+    "max_duration": "longest working time",
+    "max_distance": "longest distance",
+    "max_stops": "largest number of stops",
+    "max_volume": "largest volume",
+    "distance_cost": "cost per distance",
+    "time_cost": "cost per time",
+    "unit_cost": "cost per unit",
+}
+
+
+def field_label(field: str) -> str:
+    """Return the name of a table's field in everyday words."""
+    return _FIELD_LABELS.get(field, field.replace("_", " "))
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -29,6 +64,17 @@ class Choice:
     def lines(self) -> list[str]:
         """The settings as lines of a scenario file."""
         return list(setting_lines(self.settings))
+
+    @property
+    def label(self) -> str:
+        """The meaning as a text for a button, with everyday words for the fields."""
+        text = re.sub("`([a-z0-9_]+)`", lambda field: f"the {field_label(field[1])}", self.meaning)
+        return text[:1].upper() + text[1:]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain values that JSON can hold."""
+        texts = {"meaning": self.meaning, "label": self.label, "lines": self.lines}
+        return texts | {"settings": dict(self.settings), "is_template": isinstance(self, Template)}
 
     def contradicts(self, other: "Choice") -> bool:
         """Say whether the two choices give one setting different values."""
@@ -90,8 +136,7 @@ class Diagnostic:
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values that JSON can hold."""
-        choices = [{"meaning": choice.meaning, "settings": dict(choice.settings)} for choice in self.choices]
-        return vars(self) | {"setting": self.setting, "choices": choices}
+        return vars(self) | {"setting": self.setting, "choices": [choice.to_dict() for choice in self.choices]}
 
 
 @dataclass(frozen=True)

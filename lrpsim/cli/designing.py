@@ -1,6 +1,5 @@
 """The commands that lead from tables to a design."""
 
-from json import dumps
 from pathlib import Path
 from typing import Annotated
 
@@ -24,7 +23,6 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import BAD_INPUT, findings_left_to_the_result, guarded, output, progress_bar, say
-from scenarios.diagnostics import Diagnostic
 from scenarios.errors import refuse
 
 
@@ -186,20 +184,17 @@ def check(
 
     Nothing is solved. Run this whenever you have changed your tables.
     """
-    unsettled: tuple[Diagnostic, ...] = ()
     if write_scenario is not None:
         from scenarios.files.scenario_draft import write_draft
 
         unsettled = write_draft(source, settings, write_scenario)
         step = f"Answer the questions in {write_scenario}, and then" if unsettled else "After changing it,"
         say(f"Wrote {write_scenario}. {step} run: {command_line('check', write_scenario)}")
-    try:
-        refuse(unsettled)
-        result = lrpsim.check(lrpsim.load(source, **settings))
-    except lrpsim.InputError as error:
-        if json:
-            print(dumps({"diagnostics": [found.to_dict() for found in error.diagnostics]}))
-        raise
+    result = lrpsim.check(source, **settings)
+    if result.scenario is None:
+        if json or result.tables:
+            output(result, json)
+        refuse(result.diagnostics)
     output(result, json)
     if result.obstacles:
         say(f"error: {result.obstacles[0]}")

@@ -3,24 +3,27 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from lrpsim.jobs.design_checks import check_scenario_type
+from lrpsim.jobs.load import load
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
-from lrpsim.views.tables.check import check_sections
+from lrpsim.views.tables.check import check_sections, column_section
 from scenarios.checks.disruption_rates import breakdown_share, outage_share
 from scenarios.checks.fit_notes import fit_notes
 from scenarios.checks.infeasibility import missed_time_windows, obstacles
 from scenarios.checks.warnings import suspicions
 from scenarios.demand.history.patterns import weekday_pattern
 from scenarios.diagnostics import Diagnostic, Kind
+from scenarios.errors import InputError
+from scenarios.files.column_report import TableReport, table_reports
 from scenarios.files.roads.reading import length_text
+from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.units import UNITS
 from scenarios.model.fleet import Pool
 from scenarios.model.instance import Customer, Depot, Instance
@@ -51,28 +54,53 @@ class Check(Showable):
     obstacles: tuple[str, ...]
     demands: dict[str, dict[str, Any]]
     diagnostics: tuple[Diagnostic, ...] = ()
-    """The notes, the suspicions and the obstacles as data."""
+    """The notes, the suspicions and the obstacles as data, or else the input's errors and questions."""
+    tables: tuple[TableReport, ...] = ()
+    """What each column was taken for, if `check` read the tables itself."""
+    scenario: Scenario | None = None
+    """The scenario, or None while the input has errors or open questions."""
 
     def sections(self) -> list[Section]:
+        if self.scenario is None:
+            return [column_section(self.tables)]
         return check_sections(self.facts, self.notes, self.suspicions, self.obstacles)
 
+    def _shown_in_python(self) -> list[Section]:
+        if self.scenario is None:
+            return [*self.sections(), Section("To be settled", text=tuple(InputError(*self.diagnostics).lines))]
+        return self.sections()
+
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"diagnostics": [found.to_dict() for found in self.diagnostics]}
+        data = {name: [part.to_dict() for part in getattr(self, name)] for name in ("diagnostics", "tables")}
+        return {name: value for name, value in vars(self).items() if name != "scenario"} | data
 
 
-def check(scenario: Scenario) -> Check:
-    """Report how a scenario was understood, and what looks wrong with it.
+def check(scenario: Any, **settings: Any) -> Check:
+    """Report how an input was understood, and what is wrong or unclear in it.
 
     Args:
-        scenario: The scenario, as `load` returns it.
+        scenario: A scenario, or any source that `load` takes.
+        **settings: Any settings that `load` takes.
 
     Returns:
-        The scenario's `facts`, with notes, warnings and reasons for infeasibility.
+        The scenario's `facts`, with notes, warnings and reasons for infeasibility. `tables` says what each column
+        was taken for. If the input cannot be read yet, the result's `scenario` is None, and its `diagnostics` are
+        the errors and questions.
 
     Raises:
         InputError: If the scenario's search section is wrong.
     """
-    check_scenario_type(scenario)
+    if isinstance(scenario, Scenario) and not settings:
+        return _checked(scenario)
+    with watching_tables() as tables:
+        try:
+            loaded = load(scenario, **settings)
+        except InputError as error:
+            return Check({}, (), (), (), {}, error.diagnostics, table_reports(tables))
+    return replace(_checked(loaded), tables=table_reports(tables))
+
+
+def _checked(scenario: Scenario) -> Check:
     search_settings(scenario, {})
     instance = scenario.instance
     optional = _road_facts(instance) | _history_facts(scenario) | _rule_facts(scenario) | _disruption_facts(scenario)
@@ -87,7 +115,7 @@ def check(scenario: Scenario) -> Check:
     texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": notes}
     located = {str(found): found for found in instance.reading.diagnostics}
     diagnostics = tuple(located.get(text) or Diagnostic(text, kind) for kind in texts for text in texts[kind])
-    return Check(facts, notes, warnings, errors, demands, diagnostics)
+    return Check(facts, notes, warnings, errors, demands, diagnostics, scenario=scenario)
 
 
 def _basic_facts(scenario: Scenario) -> dict[str, str]:

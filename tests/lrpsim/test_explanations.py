@@ -92,7 +92,7 @@ def test_a_change_is_shown_with_clock_times(stored, typed):
     assert change_text(stored, clock=False) == stored
 
 
-@pytest.mark.parametrize("job", [lrpsim.check, lrpsim.solve, lrpsim.fixed_or_daily])
+@pytest.mark.parametrize("job", [lrpsim.solve, lrpsim.fixed_or_daily])
 def test_a_path_in_place_of_a_scenario(job):
     with pytest.raises(TypeError, match=r"Read your input with lrpsim\.load"):
         job("customers.csv")

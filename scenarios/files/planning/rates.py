@@ -111,7 +111,7 @@ def _ask_for_the_period_of_pickups(table: Table) -> None:
         return
     if (period := table.qualifiers(demand).period) in PERIODS:
         stated = table.qualifiers(pickup)
-        choices = (table.stating(f"they are per {one}", _unit_per(one, stated), pickup) for one in (period, "day"))
+        choices = (table.stating(f"they are per {one}", with_unit(stated, one), pickup) for one in (period, "day"))
         table.ask(f"The pickups state no period, and demand is per {period}.", *choices, column=table.headers[pickup])
 
 
@@ -130,9 +130,9 @@ def ask_about_large_costs(tables: Sequence[Table]) -> None:
     if "cost" in fields and (depots.numbers("cost") >= _LARGE_DAILY_COST).any():
         choices = []
         for count in range(1, len(fields) + 1):
-            units = {depots.headers[field]: _unit_per(period, depots.qualifiers(field)) for field in fields[:count]}
+            units = {depots.headers[field]: with_unit(depots.qualifiers(field), period) for field in fields[:count]}
             choices.append(Choice(f"the figures in {some(units)} are per {period}", depots.with_units(units)))
-        daily = depots.stating("they are per day", _unit_per("day", depots.qualifiers("cost")), "cost")
+        daily = depots.stating("they are per day", with_unit(depots.qualifiers("cost"), "day"), "cost")
         message = f"The costs state no period, and demand is per {period}."
         depots.ask(message, *choices, daily, column=depots.headers["cost"])
 
@@ -147,15 +147,18 @@ def _ask_for_the_period_of_costs(depots: Table) -> None:
         choices = []
         for period in ("year", "month", "day"):
             meaning, days = with_delivery_days(f"they are per {period}", [period], depots.options)
-            choices.append(depots.stating(meaning, _unit_per(period, stated), "cost", **days))
+            choices.append(depots.stating(meaning, with_unit(stated, period), "cost", **days))
         message = f"The costs state no period, and {largest:,.0f} is a lot for one day. Which period are they for?"
         depots.ask(message, *choices, column=depots.headers["cost"])
 
 
-def _unit_per(period: str, stated: Qualifiers) -> str:
-    """Return a column's multiple, unit and currency with this period, as `column_units` takes them."""
+def with_unit(stated: Qualifiers, period: str | None = None, unit: Unit | None = None) -> str:
+    """Return what a column states, with another period or unit, as `column_units` takes it."""
     multiple = f"{stated.multiple:f}".rstrip("0").rstrip(".") if stated.multiple != 1 else ""
-    return " ".join(filter(None, (multiple, stated.unit and stated.unit.name, stated.currency, f"per {period}")))
+    period = period or stated.period
+    unit = unit or stated.unit
+    rate = stated.per and f"per {stated.count:g} {stated.per.name}"
+    return " ".join(filter(None, (multiple, unit and unit.name, stated.currency, rate, period and f"per {period}")))
 
 
 def _currencies(table: Table, field: str) -> list[str]:

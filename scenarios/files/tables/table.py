@@ -70,6 +70,7 @@ class Table(Columns):
         units = _units_in(body[0][1]) if body else None
         if units is not None:
             body = body[1:]
+        self.first_rows = [row for _, row in body]
         ignored = set(map(plain, options.ignored(layout.name)))
         offered = ["" if plain(cell) in ignored else cell for cell in header]
         self.rivals: dict[str, list[str]] = {}
