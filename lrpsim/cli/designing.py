@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import lrpsim
-from lrpsim.cli.flags import Overwrite, check_details, check_overwrite, command_line, refuse_search_settings
+from lrpsim.cli.flags import Overwrite, check_details, check_overwrite, refuse_search_settings
 from lrpsim.cli.options import (
     Attribution,
     Backdrop,
@@ -23,6 +23,7 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import BAD_INPUT, findings_left_to_the_result, guarded, output, progress_bar, say
+from lrpsim.views.commands import command_line
 from scenarios.errors import refuse
 
 

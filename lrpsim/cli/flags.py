@@ -1,8 +1,5 @@
 """The flags as the user typed them, and refusing those that can have no effect."""
 
-import os
-import shlex
-import subprocess
 from collections import Counter
 from typing import Annotated, Any
 
@@ -34,12 +31,6 @@ class StrictCommand(TyperCommand):
 def typed_arguments(context: typer.Context) -> tuple[str, ...]:
     """Return the words that the user typed after the command's name."""
     return tuple(context.meta[_TYPED])
-
-
-def command_line(*words: object) -> str:
-    """Write a call of lrpsim, with the quotes that this system's shell needs."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join(["lrpsim", *map(str, words)])
 
 
 def refuse_flags(reason: str, **flags: object) -> None:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import typer
 
-from lrpsim.cli.flags import command_line, typed_arguments
+from lrpsim.cli.flags import typed_arguments
 from lrpsim.cli.options import setting_flags
 from lrpsim.jobs.own_code import named_code
 from lrpsim.jobs.simulate import Simulation
 from lrpsim.jobs.stress_result import Stress
+from lrpsim.views.commands import command_line
 from lrpsim.views.formatting import money
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Command, Section
