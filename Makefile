@@ -2,7 +2,10 @@
 PYTHON ?= python3
 PYTEST_FLAGS ?= -n 2 --dist worksteal
 
-.PHONY: demo test slow lint bounds docs
+.PHONY: app demo test slow lint bounds docs
+
+app: .venv/demo.stamp
+	.venv/bin/lrpsim app my-project
 
 demo: .venv/demo.stamp
 	.venv/bin/lrpsim solve example:riverside --out demo-run
@@ -25,7 +28,7 @@ lint: .venv/lint.stamp
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
-	npx --yes @biomejs/biome@2.6.11 ci lrpsim/views/pages/assets
+	npx --yes @biomejs/biome@2.6.11 ci lrpsim/views/pages/assets lrpsim/app/static
 	npx --yes --package typescript@7.1.2 tsc --checkJs --project tsconfig.json
 
 # The manual as a site in site/. To read it with its search: .venv/bin/mkdocs serve

@@ -10,10 +10,13 @@ from typer import Option
 from typer.core import TyperGroup
 
 import lrpsim
-from lrpsim.cli import compiling, daily, designing, driving, judging, sets
+from lrpsim.cli import compiling, daily, designing, driving, judging, serving, sets
 from lrpsim.cli.flags import StrictCommand
 
 GROUPS: dict[str, dict[Callable[..., None], str]] = {
+    "Work in the browser": {
+        serving.app: "lrpsim app my-project",
+    },
     "Prepare your data": {
         designing.init: "lrpsim init mine",
         designing.check: "lrpsim check mine/scenario.toml",
@@ -84,7 +87,8 @@ def overview(
 ) -> None:
     """Choose depots and delivery routes when demand is uncertain, and simulate what they cost.
 
-    To begin, run the examples of init, check and solve below. For a command's flags, run lrpsim COMMAND --help.
+    To begin, run lrpsim app, or the examples of init, check and solve below. For a command's flags, run
+    lrpsim COMMAND --help.
     """
 
 

@@ -32,6 +32,7 @@ VERSIONS = {
     "lrpsim-study": 1,
     "lrpsim-study-run": 3,  # as its design
     "lrpsim-study-index": 1,
+    "lrpsim-app-job": 1,
 }
 
 Migration = Callable[[dict[str, Any], int], None]
