@@ -50,7 +50,7 @@ class Project:
             "name": self.folder.name,
             "tables": [self._entry(path, path) for path in files if path.suffix.lower() in TABLE_ENDINGS],
             "scenarios": [self._entry(path, path) for path in files if path.suffix.lower() == ".toml"],
-            "runs": sorted(runs, key=lambda run: -run["changed"]),
+            "runs": sorted(runs, key=lambda run: (run["name"].count("/") > 1, -run["changed"])),
         }
 
     def _entry(self, path: Path, dated_by: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import { mount as replay } from "./screens/replay.js";
 import { mount as rules } from "./screens/rules.js";
 import { mount as solve } from "./screens/solve.js";
 import { App } from "./state.js";
-import { box, empty, linkButton, menu, refusal } from "./widgets.js";
+import { box, empty, linkButton, menu, refusal, shortName } from "./widgets.js";
 
 /** @import { Mount, Screen } from "./types.js" */
 
@@ -93,9 +93,10 @@ class Shell {
     const root = part(document.body, "div", "choosers");
     const hadFocus = root.contains(document.activeElement);
     /** @type {[string, string][]} */
-    const options = names.map((name) => [name, name.replace(/^runs\/|\.toml$/, "")]);
+    const options = names.map((name) => [name, shortName(name)]);
     const choices = menu(options, chosen, (name) => this.app.go(key, { [about]: name }));
-    root.replaceChildren(chosen ? box("label", "", about === "run" ? "Design" : "Scenario", choices) : "");
+    const isOffered = chosen && key !== "compare"; // its forms have menus of their own
+    root.replaceChildren(isOffered ? box("label", "", about === "run" ? "Design" : "Scenario", choices) : "");
     if (hadFocus) choices.focus();
   }
 

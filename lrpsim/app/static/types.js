@@ -21,6 +21,7 @@
  * @property {string} name
  * @property {string} title
  * @property {Record<string, any>} arguments
+ * @property {number} asked_at In seconds, as the `changed` of a file.
  * @property {"waiting" | "running" | "stopping" | "done" | "failed" | "cancelled" | "interrupted"} state
  * @property {Progress} progress `previews` counts the previews so far.
  * @property {string[]} warnings
@@ -35,7 +36,7 @@
  * @property {string} version
  * @property {Entry[]} tables
  * @property {Entry[]} scenarios
- * @property {Entry[]} runs The newest is first.
+ * @property {Entry[]} runs The newest is first, but those inside a set of results come last.
  * @property {Job[]} jobs The newest is first.
  * @property {Progress | null} compiling
  */

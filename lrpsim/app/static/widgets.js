@@ -61,6 +61,14 @@ export function menu(options, chosen, onChange) {
 }
 
 /**
+ * Return what to call a scenario file or a run folder.
+ * @param {string} name
+ */
+export function shortName(name) {
+  return name.replace(/^(runs|results)\/|\.toml$/, "");
+}
+
+/**
  * Say why a screen has nothing to show, and what to do about it.
  * @param {string} title
  * @param {string} text
