@@ -1,6 +1,7 @@
 // The frame of the app: the steps, the choice of scenario and design, and the screen that is shown.
 
 import { element, part, write } from "../../views/pages/assets/elements.js";
+import { tileSwitch } from "../../views/pages/assets/tile_switch.js";
 import { Activity } from "./activity.js";
 import { overview } from "./api.js";
 import { mount as compare } from "./screens/compare.js";
@@ -32,6 +33,13 @@ const STEPS = {
   replay: { name: "Replay", title: "Replay a day", about: "run", mount: replay },
   compare: { name: "Compare", title: "Compare and stress test", about: "scenario", mount: compare },
   export: { name: "Download", title: "Take the results away", about: "run", mount: exports },
+};
+
+tileSwitch.offer = {
+  provider: "OpenStreetMap",
+  attribution: "© OpenStreetMap contributors",
+  url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+  most_zoom: 19,
 };
 
 class Shell {

@@ -2,24 +2,18 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from lrpsim.views.colours import PALETTE
-from lrpsim.views.formatting import COST_WORDS, amount, printable
+from lrpsim.views.formatting import COST_WORDS, printable
 from lrpsim.views.pages.decisions import controller_data
+from lrpsim.views.pages.map_data import MapFrame, network_data, road_lines
 from lrpsim.views.pages.played_days import DayWriter
 from lrpsim.views.pages.render import render
-from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
+from lrpsim.views.projection import Projection
 from lrpsim.views.records.day import PlayedDay
-from lrpsim.views.short_names import place_labels
 from lrpsim.views.units import showing_in, units_of
-from lrpsim_jit import Array
 from scenarios.errors import InputError
 from scenarios.files.maps.basemap import Basemap
-from scenarios.model.roads import CREDIT
 
 
 def replay_page(days: Sequence[PlayedDay], basemap: Basemap | None = None) -> str:
@@ -49,41 +43,16 @@ def player_data(
             "Give the run folder, or the input and the design, and name the trace with --from-trace."
         )
     instance = scenario.instance
-    sizes = dict(design.depots)
-    x_scale = squeeze(instance)
-    flat = np.column_stack([unwrap(instance, instance.points[:, 0]) * x_scale, instance.points[:, 1]])
-    corner = flat.min(axis=0)
-    extent = float(np.ptp(flat, axis=0).max()) or 1.0
-
-    def scaled(points: Any) -> list[list[float]]:
-        xs, ys = np.array(points).T
-        return ((np.column_stack([unwrap(instance, xs) * x_scale, ys]) - corner) / extent).round(6).tolist()
-
-    def flattened(line: Array) -> list[list[float]]:
-        return ((unwrap_line(instance, line) * (x_scale, 1) - corner) / extent).round(5).tolist()
-
-    basemap = basemap or Basemap()
-    basemap.check(instance)
-    tiles = basemap.tiles
-    shapes = basemap.shapes if tiles else basemap.shapes_under(instance)
-    routes = [instance.path(route)[:-1] for route in design.routes]
+    network = network_data(instance, design, basemap)
+    frame = MapFrame(Projection.of(instance))
     units = units_of(scenario)
     with showing_in(units):
-        played = [DayWriter(scenario, scaled, origin).day(day, len(days) > 1) for day in days]
-    plans = [routes, *(one.get("routes", ()) for day in played for one in (day, *day["branches"]))]
-    legs = {leg for plan in plans for route in plan for leg in pairwise([*route, route[0]])}
-    roads = instance.travel.roads
-    lines = {leg: roads.line(*leg) for leg in sorted(legs)} if roads else {}
-    length, unit = ruler(instance)
-    return {
+        played = [DayWriter(scenario, frame.scaled, origin).day(day, len(days) > 1) for day in days]
+    daily_routes = [route for day in played for one in (day, *day["branches"]) for route in one.get("routes", ())]
+    return network | {
         "name": printable(instance.name),
-        "palette": PALETTE,
         "costWords": COST_WORDS,
         "currency": units.currency and printable(units.currency),
-        "ruler": [length * extent, unit],
-        "frame": [*corner.tolist(), extent, x_scale],
-        "shapes": [[shape.kind, list(map(flattened, shape.parts)), printable(shape.name)] for shape in shapes],
-        "tiles": tiles and tiles._asdict(),
         "windows": {
             node: [
                 [None if time is None else time - origin for time in window]
@@ -94,17 +63,7 @@ def player_data(
         },
         "origin": origin,
         "clock": instance.clock,
-        "capacities": [instance.vehicle_types[route.vehicle].capacity for route in design.routes],
-        "points": scaled(instance.points),
-        "ids": [printable(place.id) for place in instance.places],
-        "names": [printable(place.name) if place.name not in (None, place.id) else None for place in instance.places],
-        "labels": place_labels(instance.customers) + place_labels(instance.depots),
-        "customers": len(instance.customers),
-        "sizes": [amount(sizes[depot.id]) if depot.id in sizes else None for depot in instance.depots],
-        "routes": routes,
-        "isOpen": [not instance.returns(route) for route in design.routes],
-        "lines": {f"{a} {b}": flattened(line) for (a, b), line in lines.items() if line is not None},
-        "credit": " · ".join(filter(None, [tiles and tiles.attribution, CREDIT if roads else None])),
+        "lines": network["lines"] | road_lines(instance, daily_routes),
         "controller": controller_data(scenario),
         "days": played,
     }

@@ -12,7 +12,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from lrpsim.views.formatting import amount
 from lrpsim.views.plots.canvas import INK
-from lrpsim.views.projection import ruler, squeeze, unwrap, unwrap_line
+from lrpsim.views.projection import Projection
 from lrpsim_jit import Array
 from scenarios.files.maps.basemap import Basemap
 from scenarios.model.instance import Instance
@@ -28,9 +28,9 @@ _DIRECTIONS = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (0.9, 0.9), (-0.9, 0.9
 
 def frame(ax: Axes, instance: Instance, basemap: Basemap | None) -> Array:
     """Prepare an axis as a map of the instance, and return the places' points on it."""
-    points = np.column_stack([unwrap(instance, instance.points[:, 0]), instance.points[:, 1]])
+    points = Projection.of(instance).unwrap(instance.points)
     _draw_backdrop(ax, instance, basemap or Basemap())
-    ax.set_aspect(1 / squeeze(instance), adjustable="datalim")
+    ax.set_aspect(1 / Projection.of(instance).squeeze, adjustable="datalim")
     ax.margins(0.08)
     if instance.travel.geographic:
         ax.set(xlabel="longitude", ylabel="latitude")
@@ -45,7 +45,7 @@ def _draw_backdrop(ax: Axes, instance: Instance, basemap: Basemap) -> None:
     areas = []
     lines = []
     for kind, parts, _ in basemap.shapes_under(instance):
-        moved = [unwrap_line(instance, part) for part in parts]
+        moved = list(map(Projection.of(instance).unwrap_line, parts))
         lines += [part.repeat(2, axis=0) if kind == "Point" else part for part in moved]
         if kind == "Polygon":
             rings = [_wound(ring, is_hole=k > 0) for k, ring in enumerate(moved)]
@@ -56,8 +56,8 @@ def _draw_backdrop(ax: Axes, instance: Instance, basemap: Basemap) -> None:
 
 def _draw_scale_bar(ax: Axes, instance: Instance, points: Array) -> None:
     """Draw a bar of a round length, at most a fifth of the map's longer side."""
-    x_scale = squeeze(instance)
-    unit_length, unit = ruler(instance)
+    x_scale = Projection.of(instance).squeeze
+    unit_length, unit = Projection.of(instance).ruler
     longest = float(np.ptp(points * (x_scale, 1), axis=0).max()) * unit_length / 5
     if not longest:
         return
@@ -86,7 +86,7 @@ class Labels:
 
     def __init__(self, ax: Axes, instance: Instance, points: Array) -> None:
         self._ax = ax
-        stretch = np.array([squeeze(instance), 1])
+        stretch = np.array([Projection.of(instance).squeeze, 1])
         room = np.array(ax.bbox.size) * 72 / ax.figure.dpi
         self._scale = stretch * 0.9 * (room / np.maximum(np.ptp(points * stretch, axis=0), 1e-12)).min()
         self._taken = np.empty((0, 4))

@@ -2,10 +2,11 @@
 
 import { MUTED, stroke } from "./drawing.js";
 import { clamp } from "./numbers.js";
+import { tileSwitch } from "./tile_switch.js";
 
 /** @import { Pen } from "./drawing.js" */
 /** @import { Labels } from "./labels.js" */
-/** @import { Places, Point } from "./types.js" */
+/** @import { Places, Point, Tiles } from "./types.js" */
 /** @import { Viewport } from "./viewport.js" */
 
 const TILE = 256;
@@ -55,10 +56,15 @@ export class Basemap {
     );
   }
 
+  /** The tiles that the page was made with, or else those that the user has turned on. */
+  get source() {
+    return this.places.tiles ?? (this.places.isGeographic ? tileSwitch.tiles : undefined);
+  }
+
   /** @param {Pen} pen */
   draw(pen) {
     const { places, viewport } = this;
-    if (places.tiles) this.drawTiles(pen, places.tiles);
+    if (this.source) this.drawTiles(pen, this.source);
     if (!places.shapes.length || !pen.canvas.width || !pen.canvas.height) return;
     const view = [viewport.scale, ...viewport.toScreen(0, 0), pen.canvas.width, pen.canvas.height].join();
     if (view !== this.drawnFor) this.drawShapes(pen);
@@ -91,7 +97,7 @@ export class Basemap {
 
   /**
    * @param {Pen} pen
-   * @param {NonNullable<Places["tiles"]>} source
+   * @param {Tiles} source
    */
   drawTiles(pen, source) {
     const [left, bottom, extent, narrow] = this.places.frame;

@@ -7,6 +7,7 @@ import { part, write } from "./elements.js";
 import { Labels } from "./labels.js";
 import * as layer from "./network_layer.js";
 import { clamp } from "./numbers.js";
+import { tileSwitch } from "./tile_switch.js";
 import { gap, Viewport } from "./viewport.js";
 
 /** @import { Pen } from "./drawing.js" */
@@ -20,6 +21,8 @@ import { gap, Viewport } from "./viewport.js";
  * @property {Network} network
  * @property {Plan} plan
  * @property {Moment | undefined} moment
+ * @property {Emphasis} emphasis
+ * @property {boolean} hasTiles
  * @property {Viewport} viewport
  * @property {Point[]} spots Where each place is on the screen.
  * @property {boolean[]} inView
@@ -38,6 +41,8 @@ import { gap, Viewport } from "./viewport.js";
  * @property {() => boolean} [ownsWheel] Where it is false, the wheel scrolls the page.
  */
 
+/** @typedef {{node?: number, routes?: number[]}} Emphasis A place that gets a ring, and routes that stand out. */
+
 export const ZOOM_STEP = 1.5;
 const MOST_IN_VIEW = 3000; // places, beyond which the map shows territories
 const REACH = 18; // pixels between a click and what it hits
@@ -48,6 +53,7 @@ const MARKUP = `
   <button type="button" class="zoom-out" title="Zoom out (−)" aria-label="Zoom out">−</button>
   <button type="button" class="zoom-fit" title="Show the whole map (0)">Fit</button>
 </div>
+<label class="tile-switch" hidden><input type="checkbox" class="tiles"> Street map <small></small></label>
 <p class="map-notes"><span class="missing-tiles"></span> <span class="credit"></span></p>`;
 const MISSING_TILES =
   "Some map tiles did not load. You may be offline, or the provider may need a key or have no tiles for this view.";
@@ -59,7 +65,10 @@ export class MapView {
   dayLayer;
   /** @type {number | undefined} */
   request;
+  /** @type {Emphasis} */
+  emphasis = {};
   lastClicked = -1;
+  lifetime = new AbortController();
 
   /**
    * @param {HTMLElement} root It is filled with the map, and its size is the map's size.
@@ -80,6 +89,7 @@ export class MapView {
       onerror: () => write(part(root, "span", "missing-tiles"), MISSING_TILES),
     });
     write(part(root, "span", "credit"), network.credit);
+    this.offerTiles(root);
     part(root, "button", "zoom-in").addEventListener("click", () => this.viewport.zoomBy(ZOOM_STEP));
     part(root, "button", "zoom-out").addEventListener("click", () => this.viewport.zoomBy(1 / ZOOM_STEP));
     part(root, "button", "zoom-fit").addEventListener("click", () => this.viewport.showAll());
@@ -87,9 +97,29 @@ export class MapView {
     this.observer.observe(root);
   }
 
+  /** @param {HTMLElement} root */
+  offerTiles(root) {
+    const { network } = this;
+    if (!tileSwitch.offer || !network.isGeographic || network.tiles) return;
+    const label = part(root, "label", "tile-switch");
+    const checkbox = part(root, "input", "tiles");
+    label.hidden = false;
+    label.querySelector("small")?.append(`${tileSwitch.offer.provider} then learns which area you look at`);
+    const follow = () => {
+      checkbox.checked = Boolean(tileSwitch.tiles);
+      write(part(root, "span", "credit"), tileSwitch.tiles?.attribution ?? network.credit);
+      write(part(root, "span", "missing-tiles"), "");
+      this.redraw();
+    };
+    checkbox.addEventListener("change", () => tileSwitch.turn(checkbox.checked));
+    tileSwitch.addEventListener("change", follow, { signal: this.lifetime.signal });
+    follow();
+  }
+
   /** Stop drawing. Call this before the root is removed. */
   destroy() {
     this.observer.disconnect();
+    this.lifetime.abort();
     cancelAnimationFrame(this.request ?? 0);
   }
 
@@ -97,6 +127,18 @@ export class MapView {
   show(moment) {
     this.moment = moment;
     this.draw();
+  }
+
+  /** @param {Partial<Network>} changes Other depots and routes for the same places. */
+  change(changes) {
+    this.network = { ...this.network, ...changes };
+    this.redraw();
+  }
+
+  /** @param {Emphasis} emphasis */
+  emphasise(emphasis) {
+    this.emphasis = emphasis;
+    this.redraw();
   }
 
   redraw() {
@@ -138,10 +180,12 @@ export class MapView {
     } = moment?.day.data ?? {};
     const spots = network.points.map((point) => viewport.toScreen(...point));
     const inView = spots.map((spot) => viewport.shows(spot));
-    const spacing = viewport.scale / Math.sqrt(network.customers);
+    const spacing = viewport.scale / Math.sqrt(network.customers || 1);
     const isLarge = network.customers > MOST_IN_VIEW;
     return {
       ...{ pen, network, moment, viewport, spots, inView, spacing },
+      emphasis: this.emphasis,
+      hasTiles: Boolean(this.basemap.source),
       plan: { routes, capacities, isOpen },
       shownRoutes: routes.map((route) => !isLarge || route.some((node, k) => k && inView[node])),
       size: clamp(spacing / 40, 0.45, 1),
@@ -176,11 +220,13 @@ export class MapView {
     const { pen, network, viewport, spots, size } = frame;
     const labels = new Labels(pen, viewport);
     labels.block([viewport.width - 58, 17], 56, 14); // the zoom buttons
+    if (tileSwitch.offer && network.isGeographic) labels.block([90, 22], 90, 20);
     this.basemap.drawScale(pen, labels);
     this.dayLayer?.labelNotice(labels);
     layer.drawChosen(frame, labels);
     if (frame.isCrowded) {
-      labels.place("Zoom in for routes and vehicles", [viewport.width / 2, 4], 4, INK, true);
+      const hint = frame.moment ? "Zoom in for routes and vehicles" : "Zoom in for details";
+      labels.place(hint, [viewport.width / 2, 4], 4, INK, true);
       return;
     }
     const customers = this.customersToLabel(frame);

@@ -8,7 +8,7 @@ import { clamp, figure, levelAt } from "./numbers.js";
 /** @import { Frame } from "./map.js" */
 
 /** @param {Frame} frame */
-export function drawRoutes({ pen, network, plan, moment, viewport, spots, size, shownRoutes }) {
+export function drawRoutes({ pen, network, plan, moment, viewport, spots, size, shownRoutes, emphasis, hasTiles }) {
   plan.routes.forEach((route, k) => {
     if (!shownRoutes[k]) return;
     const nodes = plan.isOpen[k] ? route : [...route, route[0]];
@@ -18,10 +18,11 @@ export function drawRoutes({ pen, network, plan, moment, viewport, spots, size, 
     });
     const colour = colourOf(network, k + 1);
     const isPlayed = moment?.day.data.tracks[k + 1];
-    if (!moment) stroke(pen, course, colour, 2 * size);
+    if (emphasis.routes?.includes(k)) stroke(pen, course, colour, 4 * size);
+    else if (!moment) stroke(pen, course, emphasis.routes?.length ? `${colour}70` : colour, 2 * size);
     else if (moment.followed === k + 1 || (!isPlayed && moment.followed === null))
       stroke(pen, course, `${colour}70`, 2 * size);
-    else stroke(pen, course, network.tiles ? "#94a3b8" : FAINT, size);
+    else stroke(pen, course, hasTiles ? "#94a3b8" : FAINT, size);
   });
 }
 
@@ -55,7 +56,8 @@ export function drawCustomers({ pen, network, moment, spots, inView, size }) {
 export function drawTerritories({ pen, network, plan, spots, inView, spacing }) {
   const depots = [...new Set(plan.routes.map((route) => route[0]))];
   const side = clamp(spacing, 2, 5);
-  plan.routes.forEach((route, k) => {
+  const groups = plan.routes.length ? plan.routes : [[...spots.keys()]];
+  groups.forEach((route, k) => {
     pen.fillStyle = colourOf(network, 1 + (depots.length > 1 ? depots.indexOf(route[0]) : k));
     for (const node of route)
       if (node < network.customers && inView[node])
@@ -64,9 +66,9 @@ export function drawTerritories({ pen, network, plan, spots, inView, spacing }) 
 }
 
 /** @param {Frame} frame */
-export function drawDepots({ pen, network, moment, spots, size, isCrowded }) {
+export function drawDepots({ pen, network, moment, plan, spots, size, isCrowded }) {
   network.sizes.forEach((capacity, depot) => {
-    if (isCrowded && !capacity) return;
+    if (isCrowded && !capacity && plan.routes.length) return;
     const node = network.customers + depot;
     const [x, y] = spots[node];
     const half = isCrowded ? 3.5 : (capacity ? 9 : 6) * Math.max(0.6, size);
@@ -80,19 +82,20 @@ export function drawDepots({ pen, network, moment, spots, size, isCrowded }) {
 }
 
 /**
- * Draw a ring around the chosen customer, and label it.
+ * Draw a ring around the chosen place, and label it.
  * @param {Frame} frame
  * @param {Labels} labels
  */
-export function drawChosen({ pen, network, moment, spots }, labels) {
-  if (!moment || moment.chosen === null) return;
-  const spot = spots[moment.chosen];
+export function drawChosen({ pen, network, moment, spots, emphasis }, labels) {
+  const chosen = moment?.chosen ?? emphasis.node;
+  if (chosen === undefined) return;
+  const spot = spots[chosen];
   pen.beginPath();
   pen.arc(...spot, 17, 0, 2 * Math.PI);
   pen.strokeStyle = INK;
   pen.lineWidth = 2.5;
   pen.stroke();
-  labels.place(network.labels[moment.chosen], spot, 19, INK, true);
+  labels.place(network.labels[chosen], spot, 19, INK, true);
 }
 
 /**
@@ -100,10 +103,10 @@ export function drawChosen({ pen, network, moment, spots }, labels) {
  * @param {Frame} frame
  * @param {Labels} labels
  */
-export function labelDepots({ network, moment, spots, size }, labels) {
+export function labelDepots({ network, moment, spots, size, emphasis }, labels) {
   network.sizes.forEach((capacity, depot) => {
-    if (!capacity) return;
     const node = network.customers + depot;
+    if (!capacity || node === emphasis.node) return;
     const facts = [network.labels[node]];
     if (moment?.day.hasOutage(node, moment.index)) facts.push("outage");
     const levels = moment?.day.data.depots.find((one) => one.node === node);
@@ -123,11 +126,11 @@ export function labelDepots({ network, moment, spots, size }, labels) {
  * @param {Labels} labels
  * @param {number[]} customers
  */
-export function labelOthers({ network, moment, spots, size }, labels, customers) {
+export function labelOthers({ network, moment, spots, size, emphasis }, labels, customers) {
+  const chosen = moment?.chosen ?? emphasis.node;
   network.sizes.forEach((capacity, depot) => {
     const node = network.customers + depot;
-    if (!capacity && size >= 0.7) labels.place(network.labels[node], spots[node], 9 * size, MUTED);
+    if (!capacity && size >= 0.7 && node !== chosen) labels.place(network.labels[node], spots[node], 9 * size, MUTED);
   });
-  for (const node of customers)
-    if (node !== moment?.chosen) labels.place(network.labels[node], spots[node], 4 * size, MUTED);
+  for (const node of customers) if (node !== chosen) labels.place(network.labels[node], spots[node], 4 * size, MUTED);
 }

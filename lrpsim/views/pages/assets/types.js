@@ -1,6 +1,7 @@
 // The data that lrpsim/views/pages/player.py writes. A node is the index of a place: customers first, then depots.
 
 /** @typedef {[number, number]} Point */
+/** @typedef {{url: string, most_zoom: number}} Tiles */
 /** @typedef {[time: number, level: number][]} Levels Each level holds from its time on. */
 /** @typedef {number[] | {mean: number, sd: number}} FuzzySet Four corners, or a bell. */
 /** @typedef {Record<string, [name: string, set: FuzzySet][]>} Controller */
@@ -25,7 +26,8 @@
  * @property {[length: number, unit: string]} ruler
  * @property {[left: number, bottom: number, extent: number, squeeze: number]} frame
  * @property {[kind: string, parts: Point[][], name: string][]} shapes
- * @property {{url: string, most_zoom: number} | null} tiles
+ * @property {boolean} isGeographic
+ * @property {Tiles | null} tiles
  * @property {string} credit
  */
 
