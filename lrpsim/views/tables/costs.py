@@ -1,6 +1,6 @@
 """The tables of a simulation: costs, risk and service."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from des.forecast.interval import BAD_DAY
@@ -8,15 +8,28 @@ from des.results.days import COSTS
 from des.results.statistics import Estimate
 from des.results.summary import Summary, most_frequent
 from lrpsim.views.cells import Duration, Money, Rate, Row, Share, estimate_cells
-from lrpsim.views.formatting import COST_WORDS, chance, count, tail
+from lrpsim.views.formatting import COST_WORDS, OVERTIME_IN_PENALTIES, chance, count, tail
 from lrpsim.views.section import Section
 from lrpsim.views.summary_sentences import too_few_days
 from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.limits import limit_sentences
+from scenarios.model.scenario import Scenario
 
 ENGINES = {"simpy": "SimPy", "compiled": "the compiled engine"}
 _ALWAYS_SHOWN = ("opening", "routing", "failure", "total")
 _MOST_NAMED = 4
+
+
+def costs_by_kind(kind: str, summaries: Mapping[str, Summary], scenarios: Sequence[Scenario]) -> Section:
+    """Tabulate the costs of several runs, with a row for each. `kind` is the title of the column of their names."""
+    parts = [part for part in COSTS if any(getattr(summary, part) for summary in summaries.values())]
+    rows: list[Row] = [
+        (name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()
+    ]
+    header = (kind, *(COST_WORDS[part] for part in (*parts, "total")))
+    has_overtime = "penalty" in parts and any(scenario.operations.overtime_cost for scenario in scenarios)
+    text = (OVERTIME_IN_PENALTIES,) if has_overtime else ()
+    return Section("Cost per day, by kind", header, rows, text)
 
 
 def cost_section(summary: Summary, simpy: Summary | None = None) -> Section:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from des.forecast.interval import BAD_DAY
-from des.results.days import COSTS
 from des.results.statistics import Estimate
 from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Cell, Count, Interval, Money, MoneyDifference, Row, Share
-from lrpsim.views.formatting import COST_WORDS, OVERTIME_IN_PENALTIES, count, interval, money, percent, sentence_list
+from lrpsim.views.formatting import count, interval, money, percent, sentence_list
 from lrpsim.views.records.difference import Difference
 from lrpsim.views.records.scenarios import DepotChanges, Network, Price, ScenarioResult, ScenarioResults
 from lrpsim.views.section import Section
+from lrpsim.views.tables.costs import costs_by_kind
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.overview import effort_cells, service_failure_share
 from lrpsim.views.tables.savings import saving_sections
@@ -141,14 +141,7 @@ def _quoted(names: Sequence[str]) -> str:
 
 def cost_parts_section(results: ScenarioResults) -> Section:
     summaries = {result.name: result.summary for result in results.scenarios if result.summary}
-    parts = [part for part in COSTS if any(getattr(summary, part) for summary in summaries.values())]
-    rows: list[Row] = [
-        (name, *(Money(getattr(one, part), 2) for part in (*parts, "total"))) for name, one in summaries.items()
-    ]
-    header = ("scenario", *(COST_WORDS[part] for part in (*parts, "total")))
-    has_overtime = "penalty" in parts and any(one.scenario.operations.overtime_cost for one in results.scenarios)
-    text = (OVERTIME_IN_PENALTIES,) if has_overtime else ()
-    return Section("Cost per day, by kind", header, rows, text)
+    return costs_by_kind("scenario", summaries, [result.scenario for result in results.scenarios])
 
 
 def effort_section(results: ScenarioResults) -> Section:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from des.cost_to_serve import cost_to_serve
-from lrpsim.views.cells import Row
 from lrpsim.views.records.scenarios import ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.tables import scenarios as tables
@@ -11,6 +10,7 @@ from lrpsim.views.tables.costs import risk_sections, service_sections
 from lrpsim.views.units import time_unit
 from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
 from lrpsim.views.workbook.solution import design_listings
+from lrpsim.views.workbook.stacking import stacked
 
 
 def scenario_sheets(results: ScenarioResults, title: str, assumed: Mapping[str, list[Section]]) -> list[Sheet]:
@@ -36,25 +36,10 @@ def scenario_sheets(results: ScenarioResults, title: str, assumed: Mapping[str, 
     return [
         Page("Summary", title, [*overview[:2], costs, *overview[2:]], chart),
         Page("Assumptions", f"{title}: assumptions", assumptions),
-        *(_stacked(dict(zip(listings, alike, strict=True))) for alike in zip(*listings.values(), strict=True)),
+        *stacked("scenario", listings),
         Page("Risk", f"{title}: risk", risk),
     ]
 
 
 def _of(name: str, section: Section) -> Section:
     return section._replace(title=f"{name}: {section.title}")
-
-
-def _stacked(listings: Mapping[str, Listing]) -> Listing:
-    """Join the same table of several scenarios. A column that only some of them have is blank for the others."""
-    first = next(iter(listings.values()))
-    header = tuple(dict.fromkeys(name for listing in listings.values() for name in listing.table.header))
-    rows: list[Row] = []
-    for scenario, listing in listings.items():
-        for row in listing.table.rows:
-            cells = dict(zip(listing.table.header, row, strict=True))
-            rows.append((scenario, *map(cells.get, header)))
-    shared = [line for line in first.table.text if all(line in one.table.text for one in listings.values())]
-    own = [f"{name}: {line}" for name, one in listings.items() for line in one.table.text if line not in shared]
-    table = Section(first.table.title, ("scenario", *header), rows, (*shared, *own))
-    return Listing(first.name, table, f"{first.csv} in each scenario's folder")
