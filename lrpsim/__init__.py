@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.bound import bound
     from lrpsim.jobs.check import check
     from lrpsim.jobs.compare import Comparison, compare
+    from lrpsim.jobs.curve.job import curve
     from lrpsim.jobs.fixed_or_daily import fixed_or_daily
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
@@ -90,6 +91,7 @@ __all__ = [
     "bound",
     "check",
     "compare",
+    "curve",
     "fixed_or_daily",
     "generate",
     "init",
@@ -125,6 +127,7 @@ _HOMES = {
     "lrpsim.jobs.bound": "bound",
     "lrpsim.jobs.check": "check",
     "lrpsim.jobs.compare": "Comparison compare",
+    "lrpsim.jobs.curve.job": "curve",
     "lrpsim.jobs.fixed_or_daily": "fixed_or_daily",
     "lrpsim.jobs.init": "init",
     "lrpsim.jobs.named_scenarios": "scenarios",

@@ -23,6 +23,7 @@ GROUPS: dict[str, dict[Callable[..., None], str]] = {
     },
     "Design a network": {
         designing.solve: "lrpsim solve mine/scenario.toml --out run",
+        sets.curve: "lrpsim curve mine/scenario.toml --out curve",
         sets.scenarios: "lrpsim scenarios scenarios.toml --out results",
         daily.fixed_or_daily: "lrpsim fixed-or-daily mine/scenario.toml --out ways",
     },

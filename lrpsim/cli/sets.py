@@ -1,4 +1,4 @@
-"""The commands that do the runs which a file lists."""
+"""The commands that do a set of runs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,8 +8,74 @@ from typer import Argument, Option
 
 import lrpsim
 from lrpsim.cli.flags import Overwrite, check_overwrite
-from lrpsim.cli.options import Json, Replications, Scheduler, Settings, Workers, with_settings
+from lrpsim.cli.options import Input, Json, Replications, Scheduler, Settings, Workers, with_settings
 from lrpsim.cli.session import BAD_INPUT, findings_left_to_the_result, guarded, output, progress_bar, say
+
+
+@guarded
+@with_settings
+def curve(
+    source: Input,
+    *,
+    within: Annotated[
+        str | None,
+        Option(
+            metavar="D,D,...",
+            help="Report the share of demand within these distances of its depot. The default is three round ones.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Take this many seconds in all, with the simulations and the reports.")
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Give each search this many iterations, so the result repeats.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write a report and the run folders here. Work that it has is not repeated."),
+    ] = None,
+    overwrite: Overwrite = False,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Find the best network for each number of depots.
+
+    The command says what each number costs, how well it serves the customers, and which numbers cannot be told apart
+    from the best. It shows up to 8 numbers around the best one. For another range, use --set min_depots=N and
+    --set max_depots=N. With --out, an interrupted command continues where it stopped.
+    """
+    check_overwrite(overwrite, out)
+    distances = None if within is None else _distances(within)
+    scenario = lrpsim.load(source, **settings)
+    with progress_bar() as update, findings_left_to_the_result(json):
+        result = lrpsim.curve(
+            scenario,
+            out,
+            within=distances,
+            time_limit=time_limit,
+            iterations=iterations,
+            replications=replications,
+            workers=workers,
+            progress=lambda step: update(step.stage, step.done),
+            overwrite=overwrite,
+        )
+    output(result, json)
+    if out is not None:
+        say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+    elif not json:
+        say("For a report with maps, and a run folder for each number of depots, add --out DIR.")
+
+
+def _distances(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise lrpsim.InputError(
+            f"--within needs numbers with commas between them, but it was given {text!r}. Write the distances in the "
+            "scenario's unit, as in --within 25,50,100."
+        ) from None
 
 
 @guarded

@@ -29,6 +29,8 @@ class Run:
 
     If a table has assigned the scenario's customers to depots, `unassigned` is the scenario without that table.
 
+    A run that `is_draft` is only searched. Its record has only the design and the warnings, and it gets no folder.
+
     A run with a `better` design is searched again from that design, and replaces the result under its key.
 
     `seconds` is this run's share of a time limit for the whole set. It replaces the scenario's time limit in the
@@ -47,6 +49,7 @@ class Run:
     seconds: float | None = None
     is_essential: bool = False
     unassigned: Scenario | None = None
+    is_draft: bool = False
 
     @property
     def path(self) -> str:
@@ -80,6 +83,7 @@ class Run:
             self.folder and (self.folder, instance.name),
             [design and describe_design(design) for design in (self.kept, self.start)],
             list(self._code_versions()),
+            *(["draft"] if self.is_draft else []),
         ]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 

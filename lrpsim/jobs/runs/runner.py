@@ -1,7 +1,7 @@
 """Doing the runs of a set that are not yet in its folder, and saving each as it finishes."""
 
 import os
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -104,6 +104,14 @@ class Runner:
             report(Status(done, len(missing)))
         return [replace(outcomes[run.key], run=run) for run in runs]
 
+    def check(self, folders: Iterable[str]) -> None:
+        """Raise InputError if the set's files, or these run folders, cannot be written later."""
+        if self.output:
+            self.output.check()
+            for name in folders:
+                if os.path.lexists(self.output.path / name):
+                    run_folder(self.output.path / name, self.output.inputs, self.output.overwrite).check()
+
     def without_folders(self, text: str) -> str:
         """Cut the absolute paths in a message, since results are handed to other people."""
         inputs = self.output.inputs if self.output else ()
@@ -125,7 +133,8 @@ class Runner:
             return ()
         self.output.check()
         for run in missing:
-            self._folder_of(run).check()
+            if not run.is_draft:
+                self._folder_of(run).check()
         named = (self._folder_of(run) for run in missing if run.folder)
         return tuple(folder for folder in named if read_contents(folder.path))
 

@@ -32,6 +32,8 @@ def finished_record(folder: Path, run: Run) -> dict[str, Any] | None:
     try:
         record = read_record(folder, run.key)
         parse_design(record.get("design", {}))
+        if run.is_draft:
+            return record if "warnings" in record else None
         if not (record.keys() >= _NEEDED and isinstance(record["checksums"], dict)):
             return None
         settle(folder / run.path)
@@ -45,6 +47,9 @@ def finished_record(folder: Path, run: Run) -> dict[str, Any] | None:
 
 def save_run(folder: Path, run: Run, output: OutputFolder, performed: Performed) -> None:
     """Write a run's folder, and then the record that marks the run as finished."""
+    if run.is_draft:
+        write_record(folder, run.key, performed.record)
+        return
     checksums = {}
 
     def write(draft: Path) -> None:

@@ -1,0 +1,151 @@
+"""The searches of a curve. Each starts from the design of a neighbouring number of depots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import pairwise
+from typing import NamedTuple
+
+from des.feasibility import may_be_kept
+from des.model import Model
+from des.sampling.streams import Stream
+from lrpsim.jobs.curve.numbers import with_exactly
+from lrpsim.jobs.curve.pacing import Pacer
+from lrpsim.jobs.default_days import days_within
+from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.runs.run import Run
+from lrpsim.jobs.runs.runner import Outcome, Runner
+from lrpsim.jobs.search_settings import search_settings
+from lrpsim.views.formatting import count
+from optimizer.problem.objective import Objective, service_of
+from optimizer.ranking import ranked
+from optimizer.siting.neighbours import with_depot_count, with_idle_depot
+from scenarios.errors import InputError
+from scenarios.model.design import Design
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import defects
+
+FIRST_WEIGHT = 3.0
+"""The time of the first search, which is free to choose the number of depots, against that of a later search."""
+
+_WEIGHT_OF_REPORTS = 10  # of the work after the searches, for the progress
+_SECONDS_TO_CHOOSE = 1  # of planning daily routes, for each design
+
+
+class Visit(NamedTuple):
+    """A search for a number of `depots` that starts from the design for the number `source`."""
+
+    depots: int
+    source: int
+    weight: float = 1.0
+
+
+def visits(numbers: Sequence[int], best: int) -> tuple[list[Visit], list[Visit]]:
+    """Plan the way from the `best` number down to the lowest, and then the way up to the highest and back.
+
+    So each number is reached from both of its neighbours. The lowest is settled after the first way.
+    """
+    middle = min(range(len(numbers)), key=lambda index: abs(numbers[index] - best))
+    last = len(numbers) - 1
+    if not last:
+        return [Visit(numbers[0], best)], []
+    down = [*range(middle - 1, -1, -1)] or [1, 0]
+    up_and_back = [*range(1, last + 1), *range(last - 1, max(middle, 1) - 1, -1)]
+    path = [middle, *down, *up_and_back]
+    steps = [
+        Visit(numbers[index], numbers[previous], 2.0 if index in (0, last) and index != middle else 1.0)
+        for previous, index in pairwise(path)
+    ]
+    return steps[: len(down)], steps[len(down) :]
+
+
+class Searches:
+    """The best `designs` so far by number of depots, and the `errors` of the searches that found none."""
+
+    def __init__(self, scenario: Scenario, runner: Runner, pacer: Pacer) -> None:
+        self.designs: dict[int, Design] = {}
+        self.errors: dict[int, str] = {}
+        self.outcomes: list[Outcome] = []
+        self._scenario_for = cache(partial(with_exactly, scenario))
+        self._scenario = scenario
+        self._runner = runner
+        self._pacer = pacer
+
+    def search_freely(self) -> int:
+        """Search with any allowed number of depots, and return the best number. Raises InputError if none is found."""
+        outcome = self._searched(Run("any number of depots", self._scenario), FIRST_WEIGHT)
+        if outcome.error:
+            raise InputError(*outcome.error.splitlines())
+        self.designs[len(outcome.design.depots)] = outcome.design
+        return len(outcome.design.depots)
+
+    def follow(self, way: Sequence[Visit], afterwards: Sequence[Visit] = ()) -> None:
+        """Do the searches of a `way`. If time is short, a number that has a design is not searched again."""
+        for position, visit in enumerate(way):
+            to_come = [*way[position:], *afterwards]
+            self._pacer.waiting = sum(one.weight for one in to_come)
+            untried = {one.depots for one in to_come} - self.designs.keys() - self.errors.keys()
+            if not self._pacer.can_afford(len(to_come)):
+                if visit.depots not in untried:
+                    continue
+                self._pacer.waiting = visit.weight * len(untried)
+            self._visit(visit)
+
+    def settle(self, numbers: Sequence[int]) -> None:
+        """Make sure that no design is worse than the one with a depot fewer, plus a depot that serves nobody."""
+        for depots in numbers:
+            if depots - 1 in self.designs:
+                scenario = self._scenario_for(depots)
+                padded = with_idle_depot(scenario, self.designs[depots - 1])
+                if padded and (scenario.is_daily or may_be_kept(scenario, padded)):
+                    self._offer(depots, padded)
+
+    def found(self, depots: int) -> tuple[Scenario, Design]:
+        """Return a number's best design, with the scenario in which it is driven."""
+        return self._scenario_for(depots), self.designs[depots]
+
+    def _visit(self, visit: Visit) -> None:
+        scenario = self._scenario_for(visit.depots)
+        source = min(self.designs, key=lambda depots: (abs(depots - visit.source), abs(depots - visit.depots)))
+        start = with_depot_count(scenario, replace(self.designs[source], fleet=None), visit.depots)
+        is_usable = not any(defects(scenario, start))
+        run = Run(count(visit.depots, "depot"), scenario, start=start if is_usable else None)
+        outcome = self._searched(run, visit.weight)
+        if outcome.error:
+            self.errors[visit.depots] = " ".join(outcome.error.splitlines())
+        else:
+            self._offer(visit.depots, outcome.design)
+
+    def _searched(self, run: Run, weight: float) -> Outcome:
+        share = weight / (self._pacer.waiting + _WEIGHT_OF_REPORTS)
+        report = self._pacer.reporter(f"searching with {run.name}", share)
+        with self._pacer.searching(weight) as seconds:
+            (outcome,) = self._runner.finish([replace(run, seconds=seconds, is_draft=True)], report)
+        if outcome.error and not outcome.is_refused:  # a crash says nothing about this number of depots
+            raise InputError(f"The search with {run.name} failed with {outcome.error}")
+        self.outcomes.append(outcome)
+        return outcome
+
+    def _offer(self, depots: int, design: Design) -> None:
+        known = self.designs.setdefault(depots, design)
+        if known != design:
+            self.designs[depots] = _better(self._scenario_for(depots), known, design, self._runner.cores)
+
+
+def _better(scenario: Scenario, first: Design, second: Design, cores: int) -> Design:
+    """Choose between two designs as the search does, on days that neither the search nor the report uses."""
+    model = Model(scenario)
+    settings = search_settings(scenario, {})
+    if not scenario.is_daily:
+        model = model.of_the_objective if scenario.plans_by_credibility else model
+        return ranked(model, settings, [first, second], [], cores, hurry=True)[0]
+    objective = Objective(settings.risk_weight, settings.risk_level)
+    service = service_of(scenario)
+    replications = range(days_within(model, 0.1, _SECONDS_TO_CHOOSE))
+
+    def score(design: Design) -> float:
+        days = laid_out(model, design).days(Stream.SELECTION, replications, "auto", cores)
+        penalty = service.penalty(service.shortfall(service.excess(days.columns), 1)) if service else 0.0
+        return float(objective.by_day(days.total).mean()) + penalty
+
+    return min(first, second, key=score)
