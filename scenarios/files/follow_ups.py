@@ -6,7 +6,8 @@ The input is read again under complete sets of answers. Whatever is still unsett
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextvars import Context
+from contextlib import contextmanager
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any
@@ -26,6 +27,7 @@ _NONSENSE = 1 / 4  # an answer that makes this share of the rows wrong names the
 _MOST_TRACINGS = 8  # trials in which the causes of one finding are looked for
 _MOST_CONDITIONS = {"question": 3, "error": 1}  # what needs more comes from answers that do not go together
 _DEEPEST = 3  # answers in a chain, of which each raises the next question
+_LOOKS_AHEAD = ContextVar("looks_ahead", default=True)
 
 Settings = Mapping[str, Any]
 Answers = tuple[Choice, ...]
@@ -72,6 +74,8 @@ def with_follow_ups(
     search = _Search(read, {table.name: len(table) for table in sorted(tables, key=len)})
     if 2 * _work(tables, unsettled) > _MOST_CELLS or not any(found.choices for found in unsettled):
         return unsettled
+    if not _LOOKS_AHEAD.get() and all(found.kind == "question" for found in unsettled):
+        return unsettled
     asked = search.unsettled(settings)  # without the questions about other input, such as a design
     search.asked.update(map(_subject, asked))
     trials = search.trials(asked, settings)
@@ -80,7 +84,17 @@ def with_follow_ups(
     for found in unsettled:
         conditions = causes.get(_subject(found)) if found in asked else None
         marked.append(FollowUp(**vars(found), conditions=conditions) if conditions else search.pruned(found, trials))
-    return [*marked, *search.follow_ups(trials, (), _DEEPEST)]
+    return [*marked, *search.follow_ups(trials, (), _DEEPEST)] if _LOOKS_AHEAD.get() else marked
+
+
+@contextmanager
+def one_round_at_a_time() -> Iterator[None]:
+    """Look for no follow-ups inside the block. This is quicker for a caller that reads again after each answer."""
+    token = _LOOKS_AHEAD.set(False)
+    try:
+        yield
+    finally:
+        _LOOKS_AHEAD.reset(token)
 
 
 def _work(tables: Sequence[Table], unsettled: Sequence[Diagnostic]) -> int:
