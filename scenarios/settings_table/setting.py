@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from scenarios.settings_table.labels import LABELS, VALUE_LABELS
+
 TIME = "time"
 PER_TIME = "money per time"
 SPEED = "distance per time"
@@ -19,3 +21,13 @@ class Setting(NamedTuple):
     explanation: str
     unit: str = ""
     choices: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """The name in everyday words."""
+        return LABELS.get(self.name) or self.name.rpartition(".")[2].replace("_", " ").capitalize()
+
+    @property
+    def value_labels(self) -> dict[str, str]:
+        """Everyday words for each value of a setting that takes a word. For other settings it is empty."""
+        return VALUE_LABELS.get(self.name) or {choice: choice.replace("_", " ") for choice in self.choices}
