@@ -1,7 +1,7 @@
 """Completing a planner's design: it gets types of vehicle and the new customers, and loses the former customers."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -142,15 +142,35 @@ def joined_by(scenario: Scenario, design: Design, customers: list[str]) -> Desig
         if _insert(scenario, routes, customer, _keeps_limits):
             continue
         own_routes = list(_own_routes(scenario, customer, opened))
-        lacking = _lacking_vehicles(scenario, routes)
-        allowed = (route for route in own_routes if not scenario.access.barred_on(route))
-        spare = next((route for route in allowed if _lacking_vehicles(scenario, [*routes, route]) == lacking), None)
+        spare = first_with_a_vehicle(scenario, routes, own_routes)
         if spare or not _insert(scenario, routes, customer, _has_access):
             routes.append(spare or own_routes[0])
     return replace(design, routes=tuple(routes))
 
 
-def _lacking_vehicles(scenario: Scenario, routes: list[Route]) -> int:
+def first_with_a_vehicle(scenario: Scenario, routes: Sequence[Route], options: Iterable[Route]) -> Route | None:
+    """Return the first option that may visit its customers, and for which a vehicle is left beside the `routes`."""
+    lacking = _lacking_vehicles(scenario, routes)
+    allowed = (route for route in options if not scenario.access.barred_on(route))
+    return next((route for route in allowed if _lacking_vehicles(scenario, [*routes, route]) == lacking), None)
+
+
+def with_stop(scenario: Scenario, route: Route, customer: str) -> Route:
+    """Return the route with one more customer: at the cheapest place that keeps its limits, or else at the cheapest."""
+    routes = [route]
+    if not _insert(scenario, routes, customer, _keeps_limits):
+        _insert(scenario, routes, customer, lambda *_: True)
+    return routes[0]
+
+
+def with_spare_vehicle(scenario: Scenario, others: Sequence[Route], route: Route) -> Route:
+    """Give a route the type of vehicle that suits it best, among those that the `others` leave at its depot."""
+    pools = sorted(scenario.instance.fleet, key=partial(_misfit_and_cost, scenario, route))
+    options = [replace(route, vehicle=pool.id) for pool in pools]
+    return first_with_a_vehicle(scenario, others, options) or options[0]
+
+
+def _lacking_vehicles(scenario: Scenario, routes: Sequence[Route]) -> int:
     instance = scenario.instance
     used = Counter((instance.vehicle_types[route.vehicle].id, route.depot) for route in routes)
     return missing_vehicles(instance.fleet, used)
