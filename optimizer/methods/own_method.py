@@ -143,7 +143,7 @@ class _Run(threading.Thread):
             if design != yielded:
                 self.as_yielded[design] = yielded
             self.prices[design] = price
-            self._budget.record(price)
+            self._budget.record(price, lambda: design)
 
     def stop(self) -> None:
         """Raise `_Stopped` inside the method. That takes effect as soon as the method runs Python code."""

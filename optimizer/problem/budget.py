@@ -7,17 +7,41 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from scenarios.model.design import Design
 
-class Progress(NamedTuple):
+DesignMaker = Callable[[], Design]
+"""A function that builds a design. A search offers these, since most of its designs are never asked for."""
+
+
+class _Figures(NamedTuple):
+    stage: str
+    done: float
+    best: float | None
+
+
+class Progress(_Figures):
     """A report from a running search.
 
     `stage` says what the search is doing, and `done` runs from 0 to 1. `best` is the lowest cost so far by the search's
     own estimate, or None while it has no feasible design.
     """
 
-    stage: str
-    done: float
-    best: float | None
+    maker: DesignMaker | None = None
+
+    @property
+    def design(self) -> Design | None:
+        """The best design so far, or None. It is built each time that you ask for it."""
+        return self.maker() if self.maker else None
+
+    def offering(self, maker: DesignMaker | None) -> "Progress":
+        """Return this report with another design."""
+        offer = Progress(*self)
+        offer.maker = maker
+        return offer
+
+    def __reduce__(self) -> tuple[type["Progress"], tuple[object, ...]]:
+        """Leave the design behind when a report goes to another process, since it holds the whole search."""
+        return Progress, tuple(self)
 
 
 Listener = Callable[[Progress], None]
@@ -37,6 +61,7 @@ class Budget:
         self.interrupted = False
         self.history: list[tuple[float, float]] = []
         self._listener = listener
+        self._best_design: DesignMaker | None = None
         self._history_lock = threading.Lock()
         self._started_at = time.perf_counter()
         self._has_started = False
@@ -105,15 +130,16 @@ class Budget:
         """Whether work under way must stop. Iterations never cut it short, since that would depend on timing."""
         return self.interrupted or self.elapsed >= self.seconds
 
-    def record(self, cost: float) -> None:
-        """Add the cost to the history if it is the lowest so far. Any thread may call this."""
+    def record(self, cost: float, design: DesignMaker | None = None) -> None:
+        """Keep the cost, and the design that has it, if it is the lowest so far. Any thread may call this."""
         with self._history_lock:
             if cost < (self.history[-1][1] if self.history else math.inf) - 1e-9:
                 self.history.append((self.in_all, float(cost)))
+                self._best_design = design or self._best_design
 
     def report(self, stage: str) -> None:
         """Send the progress to the listener, if there is one."""
         if self._listener:
             done = self._earlier_share + self._present_share * self.used
             best = self.history[-1][1] if self.history else None
-            self._listener(Progress(stage, done, best))
+            self._listener(Progress(stage, done, best).offering(self._best_design))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -101,7 +102,7 @@ class Annealer:
             unserved = NO_TOUR
             done = max(until, (budget.elapsed - began) / max(1e-9, budget.seconds - began))
             if self.records and not self.problem.scenario.min_depots:
-                budget.record(state.tally["best"][0])
+                budget.record(state.tally["best"][0], partial(self.problem.design, self._best_tour(state)))
         for _ in range(parameters.repairs):
             # Depots that only just hold the demand are often the best. An overload must not put them out of the race.
             if state.tally["best"][0] == math.inf and done and not budget.interrupted:
