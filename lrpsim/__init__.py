@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from scenarios.diagnostics import Diagnostic
     from scenarios.errors import InputError, InputWarning
     from scenarios.files.maps.basemap import Basemap, basemap
-    from scenarios.model.design import Design, OpenDepot, Route, Vehicles
+    from scenarios.model.design import Design, NewSite, OpenDepot, Route, Vehicles
     from scenarios.model.dispatching import Dispatcher, GoHome, Reroute, Restock, Skip, Visit, Wait
     from scenarios.model.policy import Policy, Situation
     from scenarios.model.scenario import Scenario
@@ -61,6 +61,7 @@ __all__ = [
     "GoHome",
     "InputError",
     "InputWarning",
+    "NewSite",
     "OpenDepot",
     "Policy",
     "Progress",
@@ -146,7 +147,7 @@ _HOMES = {
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
     "optimizer.problem.budget": "Progress",
-    "scenarios.model.design": "Design OpenDepot Route Vehicles",
+    "scenarios.model.design": "Design NewSite OpenDepot Route Vehicles",
     "scenarios.diagnostics": "Diagnostic",
     "scenarios.errors": "InputError InputWarning",
     "scenarios.files.maps.basemap": "Basemap basemap",

@@ -24,6 +24,7 @@ from scenarios.model.actuals import Actuals
 from scenarios.model.design import Design
 from scenarios.model.driven_routes import DrivenRoutes
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _RUNNERS_UP = 3
 
@@ -33,6 +34,7 @@ def scenario_and_design(
 ) -> tuple[Scenario, Design]:
     """Read INPUT and DESIGN. With `recorded`, --orders gives the days to drive and not what the drivers expect."""
     scenario, loaded = _scenario_and_design(source, design, settings, recorded)
+    scenario = with_sites_of(scenario, loaded)
     _check_scheduled_disruptions(scenario, loaded, settings)
     return scenario, loaded
 
@@ -60,7 +62,7 @@ def backtest_inputs(
         loaded = design_or_dated_routes(design, scenario)
         spent = actuals_of(actuals, scenario)
     if isinstance(loaded, Design):
-        _check_scheduled_disruptions(scenario, loaded, settings)
+        _check_scheduled_disruptions(with_sites_of(scenario, loaded), loaded, settings)
     return scenario, loaded, spent
 
 
@@ -110,7 +112,7 @@ def scenario_and_designs(
         for position, name in enumerate(names[1:], 2):
             designs[f"{name} ({position})" if name in designs else name] = load_design(name, scenario)
     if "outages" in settings.get("operations", {}):
-        warn_of_moved_starts(scenario, first)
+        warn_of_moved_starts(with_sites_of(scenario, first), first)
     return scenario, designs
 
 

@@ -126,6 +126,7 @@ def solve(
             workers=workers,
             progress=lambda p: update(p.stage + ("" if p.best is None else f", best {money(p.best)}"), p.done),
             bound=bound_time or bound,
+            resume_in=out,
             risk_weight=risk_weight,
             risk_level=risk_level,
         )

@@ -43,6 +43,7 @@ from scenarios.model.instance import History
 from scenarios.model.recorded_days import RecordedDays, recorded_days
 from scenarios.model.scenario import Scenario
 from scenarios.routes.completion import on_no_route
+from scenarios.transforms.new_sites import with_sites_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,6 +135,7 @@ def backtest(
     elif history is None:
         raise InputError("A backtest needs an order history. Give one with the setting orders, or with --orders.")
     else:
+        scenario = with_sites_of(scenario, routes)
         reconciler = spent and Reconciler(scenario, spent, kinds, history.dates, history.record.orders.dates)
         result = _with_one_design(scenario, routes, history, trace, ledger, cores)
     warn_of_the_unpriced(scenario, result.summary, is_backtest=True)

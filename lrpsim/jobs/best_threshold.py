@@ -20,6 +20,7 @@ from scenarios.errors import InputError, check_range
 from scenarios.model.design import Design
 from scenarios.model.policy import WITH_A_THRESHOLD
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +66,7 @@ def best_threshold(
     Raises:
         InputError: If no demand is fuzzy, routes are planned daily, or the design cannot be driven.
     """
+    scenario = with_sites_of(scenario, design)
     check_range("replications", replications, 2, limits.REPLICATIONS)
     policy = scenario.policy if scenario.policy in WITH_A_THRESHOLD else "paper"
     present = fixed_routes_of(replace(scenario, policy=policy), design, "Finding the best threshold")

@@ -89,6 +89,11 @@ def proved(
 
 def relaxation_of(scenario: Scenario) -> Relaxation:
     """Return the relaxation from which a bound is proved. Raises InputError if the scenario has none."""
+    if scenario.new_depots:
+        raise InputError(
+            "A lower bound cannot be proven with new_depots, because the proof only knows given depots. Put the sites "
+            "into a table of depots to get a bound for those, or remove the bound."
+        )
     if scenario.is_daily:
         raise InputError(
             "A lower bound cannot be proven for daily routes. "

@@ -42,6 +42,7 @@ from scenarios.files.output import write_text
 from scenarios.model.design import Design
 from scenarios.model.instance import History
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import on_one_map
 
 
 @dataclass(frozen=True, repr=False)
@@ -180,6 +181,8 @@ def compare(
     """
     entries: dict[str, DrivenDesign] = {}
     designs = named(designs)
+    scenario, placed = on_one_map(scenario, designs.values())
+    designs = dict(zip(designs, placed, strict=True))
     listed = contenders(scenario, policies, controllers, dispatchers)
     for name, design in designs.items():
         for contender in listed or [Contender("", scenario)]:

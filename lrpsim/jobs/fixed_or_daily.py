@@ -7,11 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from des.model import Model
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.design_checks import check_scenario_type
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.laying_out import on_its_sites
 from lrpsim.jobs.run_folder import run_folder, save_runs, write_run
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings
@@ -34,6 +33,7 @@ from scenarios.files.maps.basemap import Basemap
 from scenarios.files.output import write_text
 from scenarios.files.stored.designs import describe_design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import on_one_map, with_sites_of
 
 PAGE = "comparison.html"
 _SAME_DAY = "same-day.html"
@@ -78,7 +78,8 @@ class FixedOrDaily(Showable):
     def sections(self) -> list[Section]:
         fixed, daily = self.outcomes
         found = self.comparison
-        sections = way_sections(fixed.run.scenario, fixed.design, daily.design, found.summaries, found.differences)
+        scenario, (with_fixed, with_daily) = on_one_map(fixed.run.scenario, [fixed.design, daily.design])
+        sections = way_sections(scenario, with_fixed, with_daily, found.summaries, found.differences)
         return [*sections, *warning_sections(_findings(self.outcomes))]
 
     def to_dict(self) -> dict[str, Any]:
@@ -155,10 +156,10 @@ def fixed_or_daily(
     outcomes = Runner(output, cores, scheduler, keeps_solutions=True).finish(runs, as_progress(progress))
     repeat_warnings(outcomes)
     warn_of(_findings(outcomes))
-    entries = {_WAYS[one.run.name]: laid_out(Model(one.run.scenario), one.design) for one in outcomes}
+    entries = {_WAYS[one.run.name]: on_its_sites(one.run.scenario, one.design) for one in outcomes}
     fixed, daily = (outcome.design for outcome in outcomes)
-    if set(fixed.depots) != set(daily.depots):
-        entries[KEPT] = laid_out(entries[DAILY].model, replace(fixed, time_margin=daily.time_margin))
+    if {*fixed.depots, *fixed.sites} != {*daily.depots, *daily.sites}:
+        entries[KEPT] = on_its_sites(runs[1].scenario, replace(fixed, time_margin=daily.time_margin))
     result = FixedOrDaily(tuple(outcomes), compare_driven(entries, replications, cores, scheduler=scheduler))
     if output:
         with output.writing() as draft:
@@ -180,7 +181,9 @@ def _write_pages(result: FixedOrDaily, folder: Path, basemap: Basemap | None) ->
     from lrpsim.views.pages.runs import fixed_or_daily_page  # the pages are slow to import
 
     comparison = result.comparison
-    designs = {_WAYS[one.run.name]: (one.run.scenario, one.design) for one in result.outcomes}
+    designs = {
+        _WAYS[one.run.name]: (with_sites_of(one.run.scenario, one.design), one.design) for one in result.outcomes
+    }
     write_text(folder / PAGE, fixed_or_daily_page(result.sections(), comparison.summaries, designs, _LINKS, basemap))
     both_ways = Comparison(
         summaries={name: comparison.summaries[name] for name in designs},

@@ -10,10 +10,16 @@ from optimizer.daily.daily_routes import DailyRoutes
 from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 
 def laid_out(model: Model, design: Design) -> DrivenDesign:
     return DailyRoutes(model, design) if model.scenario.is_daily else FixedRoutes(model, design)
+
+
+def on_its_sites(scenario: Scenario, design: Design) -> DrivenDesign:
+    """Lay out a design that a search has found. The scenario need not have the design's new sites yet."""
+    return laid_out(Model(with_sites_of(scenario, design)), design)
 
 
 def check_and_lay_out(scenario: Scenario, design: Design, rivals: Collection[Design] = ()) -> DrivenDesign:

@@ -17,6 +17,7 @@ from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.completion import completed
 from scenarios.transforms import generator
+from scenarios.transforms.new_sites import located, with_sites_of
 
 
 def load(source: Any, depots: Any = None, **settings: Any) -> Scenario:
@@ -76,7 +77,7 @@ def load_design(source: Any, scenario: Scenario, *, complete: bool = False, **se
         InputError: If the design cannot be read.
     """
     if isinstance(source, Design):
-        return completed(scenario, source) if complete else source
+        return located(scenario, completed(with_sites_of(scenario, source), source) if complete else source)
     return designs.read_design(source, scenario, settings, complete, _required_sizes)
 
 
@@ -97,12 +98,13 @@ def save_design(design: Design, path: str | Path, scenario: Scenario) -> None:
     Raises:
         InputError: If the path has another ending, is one of the scenario's files, or cannot be written.
     """
+    scenario = with_sites_of(scenario, design)
     path = checked_path(path, DESIGN, input_files(scenario))
     if path.suffix.lower() != ".json" and (design.fleet is not None or design.time_margin is not None):
         warn(f"{path.name} cannot hold the design's fleet or time_margin. To keep them, save the design as .json.")
     match path.suffix.lower():
         case ".json":
-            designs.write_design(design, path)
+            designs.write_design(located(scenario, design), path)
         case ".csv":
             from des.mean_day import timetables  # the engines are slow to import
 
@@ -125,4 +127,4 @@ def violations(scenario: Scenario, design: Design) -> list[str]:
     """
     from des import feasibility  # the engines are slow to import
 
-    return feasibility.violations(scenario, design)
+    return feasibility.violations(with_sites_of(scenario, design), design)

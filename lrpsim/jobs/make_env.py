@@ -7,6 +7,7 @@ from lrpsim.jobs.learning.encoding import FullEncoding, RestockingEncoding
 from scenarios.errors import InputError, check_choice, check_range, optional_import
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 if TYPE_CHECKING:
     from lrpsim.jobs.learning.environment import DayEnv
@@ -28,6 +29,7 @@ def make_env(scenario: Scenario, design: Design, *, actions: str = "all", wait: 
     Raises:
         InputError: If Gymnasium is not installed, an argument is wrong, or the design cannot be driven.
     """
+    scenario = with_sites_of(scenario, design)
     optional_import("gymnasium", "gym")
     from lrpsim.jobs.learning.environment import DayEnv
 

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from des.model import Model
 from des.sampling.demands import sample
 from des.sampling.streams import Stream
 from lrpsim.jobs.assumptions import assumptions
 from lrpsim.jobs.check import check
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.laying_out import on_its_sites
 from lrpsim.jobs.network_prices import CHOICES, Depots, missed_design, plan_networks, priced_networks, world_of
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings, sharing
@@ -36,6 +35,7 @@ from scenarios import limits
 from scenarios.errors import InputError, check_range
 from scenarios.files.output import write_text
 from scenarios.files.stored.designs import describe_design
+from scenarios.transforms.new_sites import with_sites_of
 
 REPORT = "report.html"
 _WEIGHT_OF_A_SCENARIO = 2  # its search gets twice the time of a search that only plans routes
@@ -200,7 +200,7 @@ def _share_of_the_scenarios(runs: Sequence[Run]) -> float:
 
 def _against_the_first(outcomes: Sequence[Outcome], runner: Runner) -> Comparison:
     """Simulate all designs on the same days. If their own reports have the same number of days, these are used."""
-    entries = {one.run.name: laid_out(Model(one.run.scenario), one.design) for one in outcomes}
+    entries = {one.run.name: on_its_sites(one.run.scenario, one.design) for one in outcomes}
     reference, *others = entries
     counts = {outcome.record["replications"] for outcome in outcomes}
     days = max(2, *counts) if len(counts) == 1 else None
@@ -217,6 +217,7 @@ def _result(
     return replace(
         result,
         folder=run.path if runner.output else None,
+        scenario=with_sites_of(run.scenario, outcome.design),
         design=outcome.design,
         summary=comparison.summaries[run.name],
         difference=next((one for one in comparison.differences if one.first == run.name), None),

@@ -31,6 +31,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects, forced_depot_conflicts, has_no_vehicle
 from scenarios.routes.own_fleet import with_stated_fleet
 from scenarios.routes.violations import depot_count_violations
+from scenarios.transforms.new_sites import with_sites_of
 
 _EFFORT = 25  # times that of a simulated day, since there is only this one
 _MOST_MOVES = 3_000_000
@@ -97,6 +98,7 @@ def plan(scenario: Scenario, design: Design, orders: Any, *, date: str | None = 
 @with_diagnostics
 def plan_for(scenario: Scenario, design: Design, day: Instance) -> PlannedRoutes:
     """Plan the routes for orders that have been read: they are the demands of `day`."""
+    scenario = with_sites_of(scenario, design)
     scenario = with_input_files(scenario, day.reading.files)
     ordered = day.customers
     quantities = np.array([customer.demand for customer in ordered])

@@ -33,6 +33,7 @@ from scenarios.model.design import Design
 from scenarios.model.policy import policy_name
 from scenarios.model.scenario import Scenario
 from scenarios.model.user_code import short_name
+from scenarios.transforms.new_sites import with_sites_of
 
 _SECONDS = 2  # for one run of each day, and a day takes about three
 _VISITS_PER_BATCH = 100_000
@@ -102,6 +103,7 @@ def regret(
     Raises:
         InputError: If routes are planned daily without a dispatcher, or the design cannot be driven.
     """
+    scenario = with_sites_of(scenario, design)
     check_range("replications", replications, 2, limits.WEIGHED_DAYS)
     if scenario.dispatcher is not None:
         return _of_a_dispatcher(scenario, design, replications, worker_count(workers))

@@ -19,6 +19,7 @@ from scenarios.demand.history.weeks import day_name
 from scenarios.errors import InputError, check_range
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _LAST_DAY = 2**32 - 1  # a replication is one word of the random generator's counter
 _MOST_SECONDS = 20  # on one core
@@ -55,6 +56,7 @@ def replay(
     Raises:
         InputError: If there is no such day, or the design cannot be driven.
     """
+    scenario = with_sites_of(scenario, design)
     if date is not None and (replication is not None or replications is not None):
         unused = "replications" if replication is None else "replication"
         raise InputError(f"{unused} has no effect here, because date already chooses the day. Leave one of them out.")

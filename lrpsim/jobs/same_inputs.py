@@ -18,6 +18,7 @@ from scenarios.files.stored.snapshot import SNAPSHOT, describe_settings, read_sn
 from scenarios.model.instance import TOLERANCE, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.user_code import CODE_SETTINGS
+from scenarios.transforms.site_roads import knowing_the_roads
 
 _CHOICES: dict[str, Any] = {
     "force_open": (),
@@ -36,6 +37,8 @@ _OF_AN_AVERAGE_DAY = 0.5  # the depot_credibility that is about as strict as non
 _LOW_INDICES = (0.5, 0.4, 0.3, 0.2, 0.1, 0.01, 1e-12)
 
 _OF_THE_SEARCH = ("name", "search", "seed")
+
+_OF_NEW_SITES = ("new_depots", "new_depot_cost", "new_depot_capacity")
 
 
 def shared_scenario(
@@ -59,12 +62,15 @@ def shared_scenario(
     if not _is_run(source):
         return scenario
     runs = [(source, scenario), *((other, _scenario_of(other, settings)) for other in filter(_is_run, designs))]
+    scenario = _with_all_new_sites([one for _, one in runs])
     ours = _by_name(scenario)
     differing: dict[str, None] = {}
     for other, their_scenario in runs[1:]:
         theirs = _by_name(their_scenario)
         names = [name for name in ours if name not in (*_OF_THE_SEARCH, *ignored) and ours[name] != theirs[name]]
-        may_differ = {*_CHOICES, *_REQUIREMENTS, "credibility"}
+        may_differ = {*_CHOICES, *_REQUIREMENTS, "credibility", "new_depots"}
+        if their_scenario.new_depot_cost is None:  # its design opens no new site
+            may_differ.update(_OF_NEW_SITES)
         if "safety_stock" in names and any(starmap(_has_split_deliveries, runs)):
             may_differ.remove("safety_stock")  # it sets the size of the full loads
         differences = [_in_words(name, ours[name], theirs[name]) for name in names if name not in may_differ]
@@ -101,6 +107,16 @@ def shared_scenario(
         )
         changes |= strictest
     return replace(scenario, **changes) if changes else scenario
+
+
+def _with_all_new_sites(scenarios: Sequence[Scenario]) -> Scenario:
+    """Return the first scenario, with what the others know of new sites: their terms, and the roads to them."""
+    first = scenarios[0]
+    priced = next((one for one in scenarios if one.new_depot_cost is not None), None)
+    if priced is None:
+        return first
+    terms = {name: getattr(priced, name) for name in _OF_NEW_SITES}
+    return replace(first, instance=knowing_the_roads(first.instance, [one.instance for one in scenarios[1:]]), **terms)
 
 
 def _mildest_credibility(scenarios: Sequence[Scenario]) -> float | None:
@@ -169,12 +185,13 @@ def _by_name(scenario: Scenario) -> dict[str, Any]:
 def _data(instance: Instance) -> Iterator[tuple[str, Any]]:
     travel = instance.travel
     yield "the customers", {customer.id: _stated(customer) for customer in instance.customers}
-    yield "the depots", {depot.id: _stated(depot) for depot in instance.depots}
+    yield "the depots", {depot.id: _stated(depot) for depot in instance.given_depots}
     yield "the vehicles", instance.vehicles
     yield "the rule for split deliveries", [instance.splits_deliveries]
     yield "the kind of coordinates", (travel.geographic, travel.scale)
-    yield "the distances", _contents(travel.distances)
-    yield "the travel times", _contents(travel.times)
+    given = slice(len(instance.customers) + len(instance.given_depots))  # the new sites follow, and may differ
+    for name, matrix in (("the distances", travel.distances), ("the travel times", travel.times)):
+        yield name, _contents(None if matrix is None else matrix[given, given])
     days = instance.history.record.days if instance.history else None
     yield "the order history", days and (_contents(days.quantities), _contents(days.volumes))
     yield from ((name, getattr(instance, name)) for name in INSTANCE_KEYS)

@@ -53,6 +53,7 @@ from scenarios.errors import InputError, check_range, warn
 from scenarios.files.documents import write_table
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _MOST_DAYS_FOR_PRECISION = {"compiled": 20_000_000, "simpy": 200_000}
 _MOST_PLANNED_DAYS = 20_000
@@ -195,6 +196,7 @@ def simulate(
     Raises:
         InputError: If the arguments contradict each other, or the design does not fit the scenario.
     """
+    scenario = with_sites_of(scenario, design)
     check_range("replications", replications, 1, limits.REPLICATIONS)
     check_range("precision", precision, exclude="low")
     check_range("risk_level", risk_level, 0, 1, exclude="both")

@@ -27,8 +27,9 @@ from lrpsim.jobs.later_orders import as_known_now
 from lrpsim.jobs.laying_out import laid_out
 from lrpsim.jobs.own_code import OwnCode, is_code
 from lrpsim.jobs.robustness import purchases
+from lrpsim.jobs.saved_steps import SavedSteps
 from lrpsim.jobs.search_settings import search_settings
-from lrpsim.jobs.steered_search import best_designs
+from lrpsim.jobs.steered_search import best_designs, with_sites_of_all
 from lrpsim.jobs.unpriced import warn_of
 from lrpsim.version import __version__
 from lrpsim.views.records.solution import Baseline, Candidate, Purchase, Recommendation, ServiceLevel
@@ -38,6 +39,7 @@ from lrpsim.views.tables.findings import solution_findings
 from lrpsim.views.tables.solution import solution_sections, solution_tables
 from optimizer.bounding.relaxation import Relaxation
 from optimizer.methods.own_method import Method
+from optimizer.new_sites.search import unsupported
 from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings, worker_count
 from optimizer.problem.workers import first_interrupt
@@ -46,13 +48,15 @@ from optimizer.selection import Elite
 from scenarios import limits
 from scenarios.checks.infeasibility import check_solvable
 from scenarios.checks.warnings import suspicions
-from scenarios.errors import check_range, warn
+from scenarios.errors import check_range, refuse, warn
 from scenarios.files.baseline.assignments import assigned
 from scenarios.files.maps.basemap import Basemap
 from scenarios.files.stored.designs import describe_design
 from scenarios.files.stored.migrations import with_todays_defaults
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import located, with_sites_of
+from scenarios.transforms.site_candidates import with_candidates
 
 _USUAL_DAYS = 100_000
 _MOST_SECONDS = 1  # on one core, for each design, where rare events need more than the usual days
@@ -127,6 +131,7 @@ def solve(
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     bound: bool | float = False,
+    resume_in: str | os.PathLike[str] | None = None,
     **settings: Any,
 ) -> Solution:
     """Find a design of least expected cost. Ctrl-C during the search returns the best design so far.
@@ -145,6 +150,8 @@ def solve(
         workers: The number of cores to use, by default all.
         progress: A function that is called with each `Progress`.
         bound: True, or a number of seconds, to also prove how far from optimal the design can be.
+        resume_in: The folder in which you will save the result. A search for new sites keeps its finished steps there,
+            and the same call goes on from them if it was killed. Other searches have no such steps.
         **settings: The other keys of the search section: `elite`, `risk_weight`, `risk_level` and `paper`.
 
     Returns:
@@ -166,7 +173,8 @@ def solve(
     check_solvable(scenario)
     check_range("bound", float(bound) if bound else None, exclude="low")
     relaxation = relaxation_of(scenario) if bound else None  # so that a refusal does not come after the search
-    solution = searched(scenario, replications, cores, progress, start, function)
+    steps = SavedSteps(Path(resume_in), scenario, start, cores) if resume_in is not None else None
+    solution = searched(scenario, replications, cores, progress, start, function, steps=steps)
     if relaxation is None or solution.interrupted:
         return solution
     return _with_proof(solution, relaxation, None if bound is True else bound, progress)
@@ -175,7 +183,8 @@ def solve(
 def for_a_search(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
     """Return the scenario as a new search sees it: with today's defaults, all its orders and every search setting."""
     search = search_settings(scenario, settings)
-    return replace(as_known_now(with_todays_defaults(scenario)), search=asdict(search))
+    refuse(unsupported(scenario, search))
+    return with_candidates(replace(as_known_now(with_todays_defaults(scenario)), search=asdict(search)))
 
 
 def searched(
@@ -187,6 +196,7 @@ def searched(
     function: Method | None = None,
     is_brief: bool = False,
     on_late_interrupt: Callable[[], None] = lambda: None,
+    steps: SavedSteps | None = None,
 ) -> Solution:
     """Search by the scenario's own search settings. A result that `is_brief` has no runners-up.
 
@@ -196,10 +206,11 @@ def searched(
     for warning in (*scenario.instance.doubts, *suspicions(scenario)):
         warn(warning)
     model = Model(scenario)
-    elite = best_designs(model, search, cores, start, progress, function)
+    elite = best_designs(model, search, cores, start, progress, function, steps)
     if is_brief:
         elite = replace(elite, designs=elite.designs[:1], by_depots=())
     with first_interrupt(on_late_interrupt):
+        model = with_sites_of_all(model, elite)
         solution = _evaluate(model, search, elite, replications, cores, progress or (lambda _: None))
     warn_of(solution_findings(solution))
     return solution
@@ -210,6 +221,8 @@ def priced(
 ) -> Solution:
     """Simulate a given design, and return the same kind of result as a search does."""
     search = search_settings(scenario, {})
+    design = located(scenario, design)
+    scenario = with_sites_of(scenario, design)
     elite = Elite((design,), design, bound=None, history=(), seconds=0.0, interrupted=False)
     solution = _evaluate(Model(scenario), search, elite, replications, cores, progress or (lambda _: None), True)
     warn_of(solution_findings(solution))

@@ -40,6 +40,7 @@ from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
 from scenarios.routes.own_fleet import kept_vehicles, with_stated_fleet
+from scenarios.transforms.new_sites import on_one_map
 
 _OURS = "the design"
 _DEFAULT_MARGIN = 0.10
@@ -98,6 +99,8 @@ def stress(
     if time_limit is not None and not vary:
         raise InputError("time_limit has no effect here, because it only limits the work on vary. Leave it out.")
     others = named(rivals)
+    scenario, (design, *placed) = on_one_map(scenario, [design, *others.values()])
+    others = dict(zip(others, placed, strict=True))
     driven = check_and_lay_out(scenario, design, others.values())
     check_sweeps(scenario, sweeps or {}, design)
     world = varied_world(driven, vary) if vary else None

@@ -27,6 +27,7 @@ from scenarios.files.controllers import describe_controller
 from scenarios.files.output import write_text
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _DEFAULT_SECONDS = 20.0
 _SHARE_FOR_FITTING = 0.85  # the rest of a time limit is for judging the result
@@ -99,6 +100,7 @@ def tune(
     Raises:
         InputError: If no demand is uncertain, routes are planned daily, or the design cannot be driven.
     """
+    scenario = with_sites_of(scenario, design)
     check_range("time_limit", time_limit, exclude="low")
     check_range("iterations", iterations, 1)
     check_range("replications", replications, 2, limits.REPLICATIONS)

@@ -10,7 +10,11 @@ from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 from scenarios.files.tables.workbooks import split_sheet
 from scenarios.model.scenario import Scenario
 
+STEPS = "steps.json"
+"""The finished steps of a search for new sites. The result of the search deletes this file."""
+
 RUN_FILES = (
+    STEPS,
     SNAPSHOT,
     ARRAYS,
     DESIGN,

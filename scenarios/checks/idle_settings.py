@@ -69,6 +69,9 @@ def _is_changed(name: str, settings: Mapping[str, Any]) -> bool:
 def _idle(scenario: Scenario) -> Iterator[Idle]:
     yield from _idle_for_demand(scenario)
     yield from _idle_for_vehicles(scenario)
+    if scenario.new_depots is None:
+        for name in ("new_depot_cost", "new_depot_capacity"):
+            yield Idle(name, "no new sites are sought. Set new_depots, or remove it.", ("new_depots",))
     if scenario.speed_profile and not scenario.timing.has_speed_profile:
         yield Idle("speed_profile", "all its factors are 1. Change a factor, or remove it.", ())
     ends = {depot.latest for depot in scenario.instance.depots} | {one.latest for one in scenario.instance.vehicles}

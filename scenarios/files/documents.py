@@ -16,12 +16,13 @@ from scenarios.files.text import read_text
 from scenarios.settings_table import in_another_section
 
 VERSIONS = {
-    "lrpsim-design": 3,  # 2 adds types of vehicle and reloads; 3 starts
+    "lrpsim-design": 4,  # 2 adds types of vehicle and reloads; 3 starts; 4 new sites
     "lrpsim-scenario": 1,
     # 2 adds occasional demand; 3 names and units; 4 fleets and clocks; 5 joint days, rules; 6 reading, origin
     "lrpsim-snapshot": 6,
-    "lrpsim-summary": 3,  # as its designs
+    "lrpsim-summary": 4,  # as its designs
     "lrpsim-contents": 1,
+    "lrpsim-steps": 1,
     "lrpsim-trace": 4,  # 2 adds capacity and the event skip; 3 limits, volume and breaks; 4 a controller's inputs
     "lrpsim-table": 1,
     "lrpsim-workbook": 1,
@@ -30,7 +31,7 @@ VERSIONS = {
     "lrpsim-map": 1,
     "lrpsim-scenarios": 1,
     "lrpsim-study": 1,
-    "lrpsim-study-run": 3,  # as its design
+    "lrpsim-study-run": 4,  # as its design
     "lrpsim-study-index": 1,
     "lrpsim-app-job": 1,
 }

@@ -51,12 +51,12 @@ from scenarios.files.planning.two_measures import (
 from scenarios.files.planning.vehicles import open_vehicles, vehicle_names
 from scenarios.files.roads.reading import on_roads
 from scenarios.files.tables.columns import Ids
-from scenarios.files.tables.headers import plain
+from scenarios.files.tables.headers import DEPOTS, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.totals import drop_totals
-from scenarios.files.tables.workbooks import is_workbook, split_sheet
+from scenarios.files.tables.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.files.text import read_bytes, read_text
 from scenarios.inquiry import carrying_on
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance
@@ -78,6 +78,7 @@ class Given(NamedTuple):
     force_open: Sequence[str] = ()
     force_closed: Sequence[str] = ()
     orders_need_no_dates: bool = False
+    has_new_sites: bool = False
 
 
 def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Instance:
@@ -86,7 +87,8 @@ def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Insta
         return _read_tables("data", sources, given, options)
     path = split_sheet(sources.customers)[0]
     if is_workbook(path):
-        sheets: dict[str, Any] = {"depots": path, **optional_sheets(path)}
+        has_depots = not given.has_new_sites or sheet_named(path, DEPOTS.sheets)
+        sheets: dict[str, Any] = {"depots": path if has_depots else None, **optional_sheets(path)}
         sources = sources._replace(**{kind: sheet for kind, sheet in sheets.items() if getattr(sources, kind) is None})
         return _read_tables(path.stem, sources, given, options, path)
     instance = _read_benchmark(path, sources, given.capacity, options)
@@ -229,7 +231,11 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
     if opened.depots is not None:
         ask_about_shared_hours(customer_table, opened.depots)
         return customer_table, opened.depots
-    return customer_table, opened.ask_for_depots()
+    if not given.has_new_sites:
+        return customer_table, opened.ask_for_depots()
+    if sources.orders is None and customer_table.options.depot_demand is None:
+        opened.ask_about_idle_depots()
+    return customer_table, places.without_depots(customer_table)
 
 
 def _choose_rows(
@@ -296,11 +302,12 @@ def _read_places(
         if on_map and "lat" in table and "lon" in table and len(located):
             places.check_far_places(table, of_table, np.median(located, axis=0))
     customers = places.read_customers(customer_table, points[0], needs_demand, clock, access)
-    depots = places.read_depots(depot_table, points[1], clock)
-    for table in (customer_table, depot_table):
+    depots = [] if depot_table.name == places.NO_TABLE else places.read_depots(depot_table, points[1], clock)
+    read = [(customer_table, "demand"), *([(depot_table, "capacity")] if depot_table.name != places.NO_TABLE else [])]
+    for table, _ in read:
         review_columns(table)
     refuse([*customer_table.refusals, *depot_table.refusals])
-    for table, amount in ((customer_table, "demand"), (depot_table, "capacity")):
+    for table, amount in read:
         table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
         table.describe()
     return tuple(customers), tuple(depots)

@@ -245,7 +245,9 @@ def _given(settings: Mapping[str, Any], measure: Measure) -> Given:
     )
     capacity = validate(float | None, settings.get("capacity"), "capacity")
     units = states_a_unit_of_time(settings), states_a_unit_of_distance(settings)
-    return Given(capacity, measure, "speed" in settings, *units, opened, closed)
+    return Given(
+        capacity, measure, "speed" in settings, *units, opened, closed, has_new_sites=bool(settings.get("new_depots"))
+    )
 
 
 def _with_reading(scenario: Scenario, settings: Mapping[str, Any], found: list[Diagnostic]) -> Scenario:

@@ -6,13 +6,15 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from scenarios.checks.new_sites import against_new_sites
 from scenarios.checks.units import ask_about_speed_profile, ask_about_units
 from scenarios.demand.history.settings import PERIOD_KEYS
 from scenarios.demand.own_model import DemandTable
 from scenarios.diagnostics import Diagnostic
-from scenarios.errors import InputError
+from scenarios.errors import InputError, refuse
 from scenarios.files.controllers import check_threshold, read_controller, read_demand_sets
 from scenarios.files.documents import check_keys, validate
+from scenarios.files.site_settings import per_day, with_site_settings
 from scenarios.files.tables.columns import Ids
 from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
@@ -118,7 +120,7 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
     """Return a scenario with these settings changed. Raises InputError for unknown names and wrong values."""
     instance = base.instance if isinstance(base, Scenario) else base
     check_keys(settings, ALL_KEYS)
-    settings = _as_numbers(with_capacity(settings), instance.units)
+    settings = _as_numbers(per_day(with_capacity(settings), instance), instance.units)
     depots = Ids.of(instance.depots)
 
     def pick(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -144,6 +146,7 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
         instance = replace(instance, travel=replace(instance.travel, **travel), **given)
     if "demand_model" in changes:
         instance, changes = _with_other_demand_model(instance, changes)
+    instance = with_site_settings(instance, base if isinstance(base, Scenario) else None, changes)
     if instance.reading.former_defaults:
         unchosen = tuple(name for name in instance.reading.former_defaults if name not in settings)
         instance = replace(instance, reading=replace(instance.reading, former_defaults=unchosen))
@@ -152,6 +155,7 @@ def configure(base: Scenario | Instance, settings: Mapping[str, Any]) -> Scenari
     )
     if "controller" in settings and scenario.policy == "fuzzy" and not scenario.controller.is_default:
         check_threshold(scenario.controller, scenario.threshold, is_stated="threshold" in settings)
+    refuse(against_new_sites(scenario))
     return _with_own_speeds(scenario)
 
 

@@ -12,6 +12,19 @@ class OpenDepot(NamedTuple):
     size: float
 
 
+class NewSite(NamedTuple):
+    """The place of a depot that is in no table of depots. If it is `geographic`, x is the longitude and y the latitude.
+
+    `customer` is the id of the customer at whose place it lies, if there is one.
+    """
+
+    id: str
+    x: float
+    y: float
+    geographic: bool = False
+    customer: str | None = None
+
+
 @dataclass(frozen=True)
 class Route:
     """One vehicle's day: its depot, and the customers in the order in which they are visited.
@@ -74,6 +87,8 @@ class Design:
     plan keeps the windows if it can, even if driving and serving take so many standard deviations longer. With a
     `fleet`, it has only those vehicles, and otherwise all of the scenario's. Where vehicles have standing costs, it
     keeps those of its `fleet`, or else of its routes, and may hire the types that have no standing cost.
+
+    `sites` has the place of each open depot that is a new site.
     """
 
     depots: tuple[OpenDepot, ...]
@@ -81,6 +96,7 @@ class Design:
     safety_stock: float = 0.0
     time_margin: float | None = None
     fleet: tuple[Vehicles, ...] | None = None
+    sites: tuple[NewSite, ...] = ()
 
     @property
     def split_customers(self) -> set[str]:

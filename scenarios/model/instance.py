@@ -112,7 +112,10 @@ FREE = (Size(UNLIMITED, 0.0),)
 
 @dataclass(frozen=True)
 class Depot:
-    """A candidate site, with the sizes on offer, its own cost per unit shipped, its opening hours and its radius."""
+    """A candidate site, with the sizes on offer, its own cost per unit shipped, its opening hours and its radius.
+
+    A depot that `is_new` comes from the setting `new_depots`. `at_customer` is the customer at whose place it lies.
+    """
 
     id: str
     x: float
@@ -123,6 +126,8 @@ class Depot:
     latest: float | None = None
     radius: float | None = None
     name: str | None = None
+    is_new: bool = False
+    at_customer: str | None = None
 
     def __post_init__(self) -> None:
         who = f"depot {self.id!r}"
@@ -216,12 +221,12 @@ class Instance:
         check_range("The vehicle capacity", self.capacity, 1e-9)
         for name in ("vehicle_cost", "standing_cost", "distance_cost", "unit_cost", "co2_per_distance"):
             check_range(name, getattr(self, name))
+        if not self.customers:
+            raise InputError("There is no customer. Give at least one.")
         for what, places, most in (
             ("customer", self.customers, limits.CUSTOMERS),
             ("depot", self.depots, limits.DEPOTS),
         ):
-            if not places:
-                raise InputError(f"There is no {what}. Give at least one.")
             limits.check_limit(f"{what}s", len(places), most)
             if twice := [id_ for id_, count in Counter(place.id for place in places).items() if count > 1]:
                 raise InputError(f"There are duplicate {what} ids: {some(twice)}. Give each {what} an id of its own.")
@@ -254,6 +259,11 @@ class Instance:
     @cached_property
     def places(self) -> tuple[Customer | Depot, ...]:
         return (*self.customers, *self.depots)
+
+    @cached_property
+    def given_depots(self) -> tuple[Depot, ...]:
+        """The depots of the input, without new sites."""
+        return tuple(depot for depot in self.depots if not depot.is_new)
 
     @cached_property
     def points(self) -> Array:

@@ -35,6 +35,7 @@ DEMANDS = (*MODELS, "hybrid")
 ROUTES = ("fixed", "daily")
 DAILY_MOVES = ("large", "small")
 DEPOT_SIZINGS = ("busy_day", "average_day")
+NEW_DEPOTS = ("anywhere", "customers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,14 @@ class Scenario:
     dispatcher: str | Dispatcher | None = None
     processes: tuple[OwnProcess, ...] = ()
     demand_model: Callable[[Any], Any] | None = None
+    new_depots: str | None = None
+    new_depot_cost: float | None = None
+    new_depot_capacity: float | None = None
 
     def __post_init__(self) -> None:
+        check_new_depots(self.new_depots, self.new_depot_cost, self.new_depot_capacity)
+        if not self.instance.depots:
+            raise InputError("There is no depot. Give at least one.")
         object.__setattr__(self, "dispatcher", as_dispatcher(self.dispatcher))
         object.__setattr__(self, "processes", as_processes(self.processes))
         self._apply_demand_model()
@@ -347,6 +354,19 @@ class Scenario:
             is_daily=self.is_daily,
             is_steered=self.is_steered,
         )
+
+
+def check_new_depots(kind: str | None, cost: float | None, capacity: float | None) -> None:
+    """Raise InputError if one of the three settings for new sites is wrong or missing."""
+    check_range("new_depot_cost", cost)
+    check_range("new_depot_capacity", capacity, exclude="low")
+    if kind is not None:
+        check_choice("new_depots", kind, NEW_DEPOTS)
+        if cost is None:
+            raise InputError(
+                "The setting new_depots needs new_depot_cost, since a free depot would open at every customer. Set it "
+                "to what a new depot costs a day. To place a given number of depots, set it to 0 and set max_depots."
+            )
 
 
 def _may_visit(pool: Pool, customer: Customer) -> bool:

@@ -22,12 +22,14 @@ class Sites:
         A `size_range` gives five sizes around the depot's own. None of them costs less than 0.
         """
         depots = self.instance.depots
-        mean_cost = sum(depot.sizes[0].cost for depot in depots) / len(depots)
+        given = self.instance.given_depots
+        given_cost = sum(depot.sizes[0].cost for depot in given) / max(1, len(given))
         offers = {}
         for depot in depots:
             sizes = list(depot.sizes)
             base = depot.sizes[0]
             if self.size_range and base.capacity < UNLIMITED:
+                mean_cost = base.cost if depot.is_new else given_cost
                 steps = [k * self.size_range for k in range(-2, 3)]
                 sizes = [Size((1 + step) * base.capacity, max(0.0, base.cost + step / 2 * mean_cost)) for step in steps]
             offers[depot.id] = tuple(sorted(sizes))

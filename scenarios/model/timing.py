@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -109,13 +109,25 @@ class Timing:
 
     @cached_property
     def day_starts(self) -> Array:
-        """When each depot's day begins: as it opens, or else just in time for the first time window or shift."""
-        openings = [depot.earliest for depot in self.instance.depots]
-        first = self._first_loading() if self.plans_departures and None in openings else 0.0
-        first = min([first, *(one.earliest for one in self.instance.vehicles if one.earliest is not None)])
-        return np.array([first if opening is None else opening for opening in openings], dtype=np.float64)
+        """When each depot's day begins: as it opens, or else just in time for the first time window or shift.
 
-    def _first_loading(self) -> float:
+        A new site counts alone, so that a design's days do not depend on the other sites that were considered.
+        """
+        instance = self.instance
+        shifts = [one.earliest for one in instance.vehicles if one.earliest is not None]
+        given = tuple(instance.depot_nodes[depot.id] for depot in instance.given_depots)
+
+        @cache
+        def start_among(depots: tuple[int, ...]) -> float:
+            return min([self._first_loading(depots) if self.plans_departures else 0.0, *shifts])
+
+        starts = [
+            start_among((node,) if depot.is_new else given) if depot.earliest is None else depot.earliest
+            for node, depot in enumerate(instance.depots, len(instance.customers))
+        ]
+        return np.array(starts, dtype=np.float64)
+
+    def _first_loading(self, depots: tuple[int, ...]) -> float:
         """Return when the slowest vehicle must load to reach every time window from the nearest depot, or else 0."""
         customer_count = len(self.instance.customers)
         earliest, latest, _ = self.hours[:customer_count].T
@@ -124,7 +136,7 @@ class Timing:
         if not len(timed):
             return 0.0
         slowest = max(pool.pace for pool in self.instance.fleet) / self.slowest_factor
-        drives = (self.travel_time(np.array([depot]), timed) * slowest for depot in self.instance.depot_nodes.values())
+        drives = (self.travel_time(np.array([depot]), timed) * slowest for depot in depots)
         return max(0.0, float((due[timed] - reduce(np.minimum, drives)).min()) - self.operations.loading_time)
 
     @cached_property

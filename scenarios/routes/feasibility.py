@@ -128,6 +128,12 @@ def _network_defects(scenario: Scenario, design: Design) -> Iterator[str]:
                 f"Depot {depot!r} is not on offer at size {size:.12g}, only at {offered}. "
                 "Choose one of these sizes, or give the size_range with which the design was made."
             )
+    places = {depot.id: (depot.x, depot.y) for depot in scenario.instance.depots} if design.sites else {}
+    if elsewhere := [site.id for site in design.sites if places.get(site.id, (site.x, site.y)) != (site.x, site.y)]:
+        yield (
+            f"The design has these depots at other places than the scenario: {some(elsewhere)}. Give the new sites "
+            "other ids."
+        )
     if design.time_margin is not None and not 0 <= design.time_margin <= 100:
         yield f"The design's time_margin must lie between 0 and 100, not {design.time_margin}."
     yield from _fleet_defects(scenario.instance, design)

@@ -1,6 +1,6 @@
 """The settings that say what a plan may be, and how drivers follow it."""
 
-from scenarios.settings_table.setting import DISTANCE, SHARE, TIME, Setting
+from scenarios.settings_table.setting import AMOUNT, DISTANCE, MONEY, SHARE, TIME, Setting
 
 PLAN = (
     Setting(
@@ -30,6 +30,19 @@ PLAN = (
     Setting("max_stops", "The most visits to customers that one vehicle may make in a day."),
     Setting("break_after", "The driving time after which a driver must take a break. It needs `break_duration`.", TIME),
     Setting("break_duration", "How long a driver's break lasts. It needs `break_after`.", TIME),
+    Setting(
+        "new_depots",
+        "Lets lrpsim find sites for new depots, so that no table of depots is needed. With `customers`, a new depot "
+        "lies at a customer's place. With `anywhere`, it may lie at any point. It needs `new_depot_cost`.",
+        "",
+        ("anywhere", "customers"),
+    ),
+    Setting(
+        "new_depot_cost",
+        'What a new depot costs a day. A cost for a longer period is written as in "9000/month".',
+        MONEY,
+    ),
+    Setting("new_depot_capacity", "How much a new depot can ship a day. By default there is no limit.", AMOUNT),
     Setting("min_depots", "A design must open at least this many depots."),
     Setting("max_depots", "A design may open at most this many depots."),
     Setting("force_open", "The ids of the depots that must be open."),

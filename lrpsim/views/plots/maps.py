@@ -21,6 +21,7 @@ from scenarios.files.maps.basemap import Basemap
 from scenarios.model.design import Design, Route
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _MOST_LABELS = 40
 _MOST_LABELLED = 150  # with more customers than this, their labels would hide the routes
@@ -46,6 +47,7 @@ def route_map(scenario: Scenario, design: Design, ax: Axes | None = None, *, bas
     Returns:
         The axes with the plot.
     """
+    scenario = with_sites_of(scenario, design)
     instance = scenario.instance
     ax = axis(ax, 7.5, 6.2, is_map=True)
     points = frame(ax, instance, basemap)

@@ -17,6 +17,7 @@ from scenarios.errors import check_choice
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.loads import depot_loads, fullness
+from scenarios.transforms.new_sites import with_sites_of
 
 _MOST_BARS = 10
 _MOST_NAMED = 25
@@ -110,6 +111,7 @@ def utilisation(scenario: Scenario, design: Design, of: str = "vehicles", ax: Ax
     Raises:
         InputError: If `of` is another word.
     """
+    scenario = with_sites_of(scenario, design)
     check_choice("of", of, ("vehicles", "depots"))
     ax = axis(ax)
     loads = depot_loads(scenario, design.routes)

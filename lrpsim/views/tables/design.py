@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from des.mean_day import timetables
 from des.results.summary import Summary
-from lrpsim.views.cells import Amount, Cell, Joined, Money, Share, Stops, Time
+from lrpsim.views.cells import Amount, Cell, Joined, Money, Plain, Share, Stops, Time
 from lrpsim.views.formatting import count
 from lrpsim.views.section import Section
 from scenarios.errors import some
@@ -14,25 +14,56 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import opening_cost
 from scenarios.routes.loads import by_route, depot_loads, fullness, stop_loads, stop_pickups, trip_loads, trip_volumes
 from scenarios.routes.timetable import Timetable
+from scenarios.transforms.new_sites import located
+from scenarios.transforms.site_depots import place_in_words
 
 _MOST_NAMED = 3
+_MOST_SITES = 4  # that get a sentence each
 
 
 def depot_section(scenario: Scenario, design: Design, most: int) -> Section:
     """Tabulate the first `most` open depots."""
     loads = depot_loads(scenario, design.routes)
     routes = Counter(route.depot for route in design.routes)
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (id_, Amount(size), Amount(loads.get(id_, 0)), routes[id_], Money(opening_cost(scenario, id_, size) or 0))
         for id_, size in design.depots[:most]
     ]
-    header = ("depot", "size", "planned load", "routes", "cost per day")
+    header: tuple[str, ...] = ("depot", "size", "planned load", "routes", "cost per day")
+    if places := _new_site_cells(scenario, design):
+        header += ("new site", *(("lat", "lon") if scenario.instance.travel.geographic else ("x", "y")))
+        rows = [(*row, *places.get(str(row[0]), (None, None, None))) for row in rows]
     text = _left_out(len(design.depots) - most, "depot")
     if scenario.plans_by_credibility:
         text = (_load_sentence("depot", scenario.depot_credibility), *text)
     if scenario.ordering.has_pickups:
         text = ("In a depot's load, each customer counts with its demand or its pickup, whichever is larger.", *text)
     return Section("Open depots", header, rows, text)
+
+
+def _new_site_cells(scenario: Scenario, design: Design) -> dict[str, tuple[Cell, ...]]:
+    """Return, for each new depot of the design, its place in words and its two coordinates."""
+    instance = scenario.instance
+    cells: dict[str, tuple[Cell, ...]] = {}
+    for site in located(scenario, design).sites:
+        coordinates = (site.y, site.x) if site.geographic else (site.x, site.y)
+        numbers = (Plain(value) if instance.has_coordinates else None for value in coordinates)
+        cells[site.id] = (place_in_words(instance, site), *numbers)
+    return cells
+
+
+def new_site_sentences(scenario: Scenario, design: Design) -> list[str]:
+    """Say where the design's new depots lie, if they are few."""
+    sites = located(scenario, design).sites
+    if len(sites) > _MOST_SITES:
+        return [f"{len(sites):,} depots are at new sites. The table of open depots has their places."]
+    sentences = []
+    for site in sites:
+        point = f"latitude {site.y:.10g} and longitude {site.x:.10g}"
+        point = point if site.geographic else f"x = {site.x:.10g} and y = {site.y:.10g}"
+        where = f", at {point}" if scenario.instance.has_coordinates else ""
+        sentences.append(f"The depot {site.id} is a new site {place_in_words(scenario.instance, site)}{where}.")
+    return sentences
 
 
 def _load_sentence(subject: str, credibility: float | None) -> str:

@@ -11,7 +11,7 @@ from lrpsim.views.tables.bound import bound_sentences
 from lrpsim.views.tables.cost_to_serve import expensive_customer_sections
 from lrpsim.views.tables.costs import cost_section, risk_sections, service_sections
 from lrpsim.views.tables.daily import daily_sections
-from lrpsim.views.tables.design import depot_section, fleet_phrase, route_section
+from lrpsim.views.tables.design import depot_section, fleet_phrase, new_site_sentences, route_section
 from lrpsim.views.tables.findings import solution_findings, warning_sections
 from lrpsim.views.tables.forecast import forecast_sections, history_warnings
 from lrpsim.views.tables.overview import cost_overview, sample_warnings, service_overview
@@ -85,7 +85,7 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
         if not daily:
             routes = f"It has {fleet_phrase(solution.scenario, design)}."
         return f"This design was given. It opens {_depot_phrase(design)}.", routes, *fleet
-    text = [f"Open {_depot_phrase(design)}."]
+    text = [f"Open {_depot_phrase(design)}.", *new_site_sentences(solution.scenario, design)]
     if daily:
         text += _daily_routes_sentences(daily, design.time_margin)
     else:

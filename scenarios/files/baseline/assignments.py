@@ -41,7 +41,7 @@ def assigned(scenario: Scenario, source: Any) -> Scenario:
     force_open = tuple(id_ for id_ in is_open if is_open[id_])
     force_closed = tuple(id_ for id_ in is_open if not is_open[id_])
     return with_input_files(
-        replace(scenario, instance=tied, force_open=force_open, force_closed=force_closed), [source]
+        replace(scenario, instance=tied, force_open=force_open, force_closed=force_closed, new_depots=None), [source]
     )
 
 

@@ -65,7 +65,7 @@ class PlaceTables:
         if rows:
             self._move_to_depots(rows)
         elif self.depots is not None and orders is None and options.depot_demand is None:
-            self._ask_about_idle_depots()
+            self.ask_about_idle_depots()
         if "role" in self.customers:
             self._release_the_role(is_used=bool(rows))
         tables = [self.customers] if self.depots is None else [self.customers, self.depots]
@@ -218,7 +218,7 @@ class PlaceTables:
         self.order = list(dict.fromkeys(ids))
         return depots
 
-    def _ask_about_idle_depots(self) -> None:
+    def ask_about_idle_depots(self) -> None:
         """Ask about customers that have no demand and look like depots, although the depots have their own table."""
         table = self.customers
         rows = [index for index in range(len(table)) if not _has_a_demand(table, index)]
@@ -258,6 +258,7 @@ class PlaceTables:
             "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
             Template("you have a table of depots", {"depots": "depots.csv"}),
             *choices,
+            Template("you seek new sites (change the cost)", {"new_depots": "customers", "new_depot_cost": 100}),
         )
         likeliest = next(iter(flags.values()), list(offers[0]))
         table.pass_over(list(flags)[:1])

@@ -19,8 +19,11 @@ from scenarios.files.planning.pickups import has_pickups, is_marked_as_pickup
 from scenarios.files.planning.restrictions import Access
 from scenarios.files.planning.two_measures import volume_per_unit
 from scenarios.files.tables.columns import Ids, text
-from scenarios.files.tables.headers import plain
+from scenarios.files.tables.header_words import match
+from scenarios.files.tables.headers import DEPOTS, plain
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.pairs import point_in
+from scenarios.files.tables.rows import Grid, Row
 from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.unused import Unused
@@ -30,6 +33,8 @@ from scenarios.model.travel import Travel
 
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
 _FAR_KM = 500
+NO_TABLE = "the new sites"
+"""The name of the empty table that stands for the depots if there are only new sites."""
 
 
 def is_geographic(table: Table) -> bool:
@@ -42,6 +47,14 @@ def has_coordinates(table: Table) -> bool:
 
 def has_demand(table: Table) -> bool:
     return any(field in table for field in ("demand", "likely", "observed", "distribution"))
+
+
+def without_depots(customers: Table) -> Table:
+    """Return a table of depots without rows, which has the customers' kind of coordinates."""
+    axes = ("lat", "lon") if is_geographic(customers) else ("x", "y")
+    header: Row = ["id", *(axes if has_coordinates(customers) else ())]
+    grid = Grid(NO_TABLE, iter([(0, header)]), label=NO_TABLE)
+    return Table(grid, DEPOTS, lambda row, suits: match(row, DEPOTS, {}, suits), ReadOptions())
 
 
 def read_points(table: Table) -> Array:
@@ -74,6 +87,7 @@ def ask_for_coordinates(tables: Sequence[Table], are_needed: bool) -> None:
 
     Unless coordinates `are_needed`, only columns that plainly hold degrees are asked about.
     """
+    tables = [table for table in tables if table.name != NO_TABLE]
     lacking = [table for table in tables if not has_coordinates(table) and (are_needed or len(_in_degrees(table)) > 1)]
     while lacking:
         table = lacking[0]

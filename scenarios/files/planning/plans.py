@@ -263,6 +263,12 @@ def plan_table(scenario: Scenario, design: Design, timetables: list[Timetable]) 
     """
     instance = scenario.instance
     place = ("lon", "lat") if instance.travel.geographic else ("x", "y")
+    opened = dict(design.depots)
+    new_places = {
+        depot.id: {f"depot_{place[0]}": depot.x, f"depot_{place[1]}": depot.y}
+        for depot in instance.depots
+        if depot.is_new and depot.id in opened
+    }
     optional = {
         "name": any(customer.name for customer in instance.customers),
         "vehicle_type": bool(instance.vehicles),
@@ -272,10 +278,12 @@ def plan_table(scenario: Scenario, design: Design, timetables: list[Timetable]) 
         **dict.fromkeys(("break_before", "break_on_return"), any(table.breaks for table in timetables)),
         **dict.fromkeys(("pickup", "collected_after"), instance.has_pickups),
         **dict.fromkeys(("distance_home", "back_at_depot"), True),
+        **dict.fromkeys((f"depot_{axis}" for axis in place), bool(new_places)),
     }
     fields = ["depot", "route", "order", "customer", "x", "y", "demand", "load_after", "distance", "arrival", "size"]
     fields += [field for field, wanted in optional.items() if wanted]
-    rows = [[stop.get(field) for field in fields] for stop in _stops(scenario, design, timetables)]
+    stops = (stop | new_places.get(stop["depot"], {}) for stop in _stops(scenario, design, timetables))
+    rows = [[stop.get(field) for field in fields] for stop in stops]
     return [*fields[:4], *place, *fields[6:]], rows
 
 

@@ -1,6 +1,5 @@
 """An instance on the roads. OSRM puts any point on some road, however far, so each place is checked."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from scenarios import limits
 from scenarios.diagnostics import Diagnostic
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.files.roads.router import NoRoadNearby, RoadTable, Router, is_address
+from scenarios.files.roads.survey import RouterSurvey, as_matrix, open_router
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.inquiry import report
@@ -41,14 +41,14 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
     before = instance.travel.roads
     points = instance.points
     profile = options.road_profile or (before.profile if before and not is_address(source) else None)
-    router = _router(source, profile)
+    router = open_router(source, profile)
     max_snap = options.max_snap or (before.max_snap if before else None)
     table = _table(instance, router)
     warnings = [Diagnostic(text, "warning", "roads") for text in _off_the_roads(instance, router, table, max_snap)]
     refuse([*_unconnected(instance, table), *_too_short(instance, table)])
     minute = UNITS[instance.units.get("time", "min")].size
-    distances = _matrix(table.distances, 1000)
-    times = _matrix(table.durations, 60 * minute)
+    distances = as_matrix(table.distances, 1000)
+    times = as_matrix(table.durations, 60 * minute)
     report(*warnings)
     if before and instance.travel.times is not None and not np.allclose(times, instance.travel.times, rtol=1e-3):
         warn(
@@ -66,6 +66,7 @@ def on_roads(instance: Instance, source: Any, options: ReadOptions) -> Instance:
         profile=profile,
         max_snap=max_snap,
         warnings=tuple(map(str, warnings)),
+        survey=RouterSurvey(source if is_address(source) else Path(source).resolve(), profile, 60 * minute, router),
     )
     travel = replace(instance.travel, distances=distances, times=times, scale=1.0, roads=roads)
     units = {"distance": "km", "time": "min", **instance.units}
@@ -80,22 +81,6 @@ def _without_road_warnings(instance: Instance) -> Instance:
     doubts = tuple(doubt for doubt in instance.doubts if doubt not in obsolete)
     diagnostics = tuple(found for found in instance.reading.diagnostics if str(found) not in obsolete)
     return replace(instance, doubts=doubts, reading=replace(instance.reading, diagnostics=diagnostics))
-
-
-def _router(source: Any, profile: str | None) -> Router:
-    from scenarios.files.roads.extract import Extract  # both are slow to import
-    from scenarios.files.roads.server import Server
-
-    if is_address(source):
-        if profile:
-            raise InputError(
-                "The setting road_profile cannot be used with a server, because a server always uses the profile "
-                "that it was prepared with. Remove road_profile, or give an OpenStreetMap extract as roads."
-            )
-        return Server(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"The setting roads is {source!r}. Give the name of a file, or the address of a server.")
-    return Extract(Path(source), profile or "car")
 
 
 def _table(instance: Instance, router: Router) -> RoadTable:
@@ -119,13 +104,6 @@ def _has_road(router: Router, point: Array) -> bool:
     except NoRoadNearby:
         return False
     return True
-
-
-def _matrix(values: Array, unit: float) -> Array:
-    """Convert OSRM's values to this unit. Its rounding can leave a very short leg below 0."""
-    matrix = values.clip(0) / unit
-    np.fill_diagonal(matrix, 0)
-    return matrix
 
 
 def _names(instance: Instance) -> list[str]:

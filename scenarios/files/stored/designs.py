@@ -15,6 +15,7 @@ from scenarios.files.documents import naming, parse_json, validate, version_of, 
 from scenarios.files.planning.plans import as_written, plan_matcher, read_plan
 from scenarios.files.reading_settings import options_for, settings_in_vain
 from scenarios.files.settings import updated
+from scenarios.files.stored.design_sites import as_in, describe_site, parse_sites, sites_in_table
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.migrations import migrate_design
 from scenarios.files.stored.swapping import settle
@@ -32,6 +33,7 @@ from scenarios.routes.completion import completed, with_vehicles
 from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.routes.loads import depot_loads
+from scenarios.transforms.new_sites import located, sites_in, with_sites, with_sites_of
 
 DESIGN = "design.json"
 ALTERNATIVES = "alternatives"
@@ -46,7 +48,8 @@ def alternative_paths(folder: Path) -> dict[int, Path]:
 
 def describe_design(design: Design) -> dict[str, Any]:
     routes = [{"depot": route.depot, "customers": route.customers} | route.details for route in design.routes]
-    depots = [depot._asdict() for depot in design.depots]
+    places = {site.id: describe_site(site) for site in design.sites}
+    depots = [depot._asdict() | places.get(depot.id, {}) for depot in design.depots]
     margin = {} if design.time_margin is None else {"time_margin": design.time_margin}
     fleet = {} if design.fleet is None else {"fleet": [row._asdict() for row in design.fleet]}
     return {"depots": depots, "routes": routes, "safety_stock": design.safety_stock} | margin | fleet
@@ -70,6 +73,7 @@ def parse_design(document: dict[str, Any]) -> Design:
         safety_stock=validate(float, document.get("safety_stock") or 0, "safety_stock"),
         time_margin=validate(float | None, document.get("time_margin"), "time_margin"),
         fleet=validate(tuple[Vehicles, ...] | None, document.get("fleet"), "fleet"),
+        sites=tuple(parse_sites(document["depots"])),
     )
 
 
@@ -118,6 +122,8 @@ def read_design(
             document = parse_json(content)
             migrate_design(document, version_of("lrpsim-design", document))
             design = parse_design(document)
+            design = replace(design, sites=as_in(scenario, design.sites))
+            scenario = with_sites_of(scenario, design)
         design = _with_ids(scenario, design)
         design = replace(design, routes=with_vehicles(scenario, design.routes))
     elif smio.is_smio_solution(content):
@@ -134,9 +140,13 @@ def read_design(
             current.final_checks.append(partial(settings_in_vain, named, tables))
             table = read_table(source, PLAN, options, plan_matcher(options))
             name = table.name
+            with naming(name):
+                if sites := as_in(scenario, sites_in_table(table)):
+                    others = [site for site in sites_in(scenario.instance) if site.id not in {one.id for one in sites}]
+                    scenario = with_sites(scenario, [*sites, *others])
             routes, sizes = read_plan(table, scenario, complete)
     design = design or _sized(scenario, with_vehicles(scenario, routes), sizes, required_sizes)
-    design = completed(scenario, design) if complete else design
+    design = located(scenario, completed(scenario, design) if complete else design)
     with naming(name):
         refuse(defects(scenario, design))
     return _without_planned_starts(scenario, design) if sizes else design

@@ -23,6 +23,7 @@ from scenarios.errors import InputError, some, warn
 from scenarios.files.controllers import controller_of
 from scenarios.files.documents import validate
 from scenarios.files.planning.orders import fitted
+from scenarios.files.stored.design_sites import SITE_KEYS
 from scenarios.model.design import Vehicles
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
@@ -54,6 +55,9 @@ def migrate_design(design: Document, version: int) -> None:
         except InputError as error:
             warn(f"The design's fleet cannot be read, so it is ignored. To use it, correct this: {error}")
             del design["fleet"]
+    if version < 4:
+        depots = validate(list[Document], design.get("depots"), "depots")
+        design["depots"] = [{key: depot[key] for key in depot.keys() - set(SITE_KEYS)} for depot in depots]
 
 
 def migrate_study_run(run: Document, version: int) -> None:

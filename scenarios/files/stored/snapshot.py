@@ -96,9 +96,13 @@ def _describe(instance: Instance) -> tuple[dict[str, Any], dict[str, Array]]:
         "dates": record and record.orders.dates,
         "arrays": [name for name, array in arrays.items() if array is not None],
         "vehicles": [_stated(asdict(vehicle), *SHIFT_AND_END) for vehicle in instance.vehicles],
-        "depots": [_stated(asdict(depot)) for depot in instance.depots],
+        "depots": [_describe_depot(depot) for depot in instance.depots],
         "customers": customers,
     }, {name: array for name, array in arrays.items() if isinstance(array, np.ndarray)}
+
+
+def _describe_depot(depot: Depot) -> dict[str, Any]:
+    return _stated(asdict(depot) | {"is_new": depot.is_new or None}, "is_new", "at_customer")
 
 
 def _describe_demand(demand: kinds.Demand) -> dict[str, Any]:

@@ -207,6 +207,7 @@ PLAN = _layout(
         "vehicle_type": "vehicletype trucktype type",
         "trip": "trip tripno tripnumber",
         "start": "start starttime departure departuretime depart reporttime",
+        **{f"depot_{axis}": f"depot{axis}" for axis in ("x", "y", "lat", "lon")},
         "version": "formatversion",
     },
     limits.CUSTOMERS + limits.DEPOTS + limits.WHOLE_LOADS,

@@ -104,7 +104,7 @@ def test_types_and_trips_are_saved_and_read_back(tmp_path, ending):
             ("2", "09:30", "10:20"),
         ]
     else:
-        assert json.loads(path.read_text())["version"] == 3
+        assert json.loads(path.read_text())["version"] == 4
 
 
 def test_a_plan_without_types_gets_the_cheapest_vehicles_that_are_left():

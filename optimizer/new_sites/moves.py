@@ -1,0 +1,206 @@
+"""Proposing other places for a design's new depots, while its routes keep their customers."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpsim_jit import Array
+from optimizer.new_sites.depot_legs import DepotLegs
+from optimizer.new_sites.weber_points import weber_points
+from optimizer.problem.arrays import offer_table
+from optimizer.siting.depot_sets import Transportation, rank_depot_sets
+from scenarios.model.design import Design, NewSite
+from scenarios.model.scenario import Scenario
+from scenarios.routes.feasibility import cheapest_size
+from scenarios.transforms.new_sites import located, named_in_settings, sites_in, with_sites
+from scenarios.transforms.site_candidates import at_customers
+from scenarios.transforms.site_depots import SiteNames, nearest_customer
+
+_ROUNDS = 8  # of moving the sites and giving each route to its best depot
+_NEAR_CUSTOMERS = 40  # whose places a site may move to
+_MOST_PLACES = 800  # of customers, in one search for other sets of depots
+_MOST_CELLS = 4_000_000  # of places times customers, in that search
+_DIGITS = 5  # of a site's coordinates, counted from the extent of the customers
+_DIGITS_OF_DEGREES = 6
+_RING = np.array([(math.cos(angle), math.sin(angle)) for angle in np.linspace(0, 2 * math.pi, 6, endpoint=False)])
+_GAIN = 1e-9  # the share of its cost that a site must save to move
+
+
+class Network(NamedTuple):
+    """The `opened` depots of a scenario, and the index of each route's depot among them."""
+
+    scenario: Scenario
+    opened: list[str]
+    homes: Array
+
+    @property
+    def nodes(self) -> Array:
+        return np.array([self.scenario.instance.depot_nodes[id_] for id_ in self.opened])
+
+
+class Proposal(NamedTuple):
+    """A design that may be infeasible, a scenario that has its sites, and an estimate of its cost."""
+
+    scenario: Scenario
+    design: Design
+    estimate: float
+
+
+@dataclass(frozen=True)
+class Moves:
+    """The moves from a `design`, in a `scenario` that has its sites."""
+
+    scenario: Scenario
+    design: Design
+    legs: DepotLegs
+
+    @property
+    def _present(self) -> Network:
+        opened = [depot.id for depot in self.design.depots]
+        return Network(self.scenario, opened, np.array([opened.index(route.depot) for route in self.design.routes]))
+
+    def recentred(self) -> Proposal:
+        """Move each new depot to the best place for its own routes."""
+        return self._settled(self._present, may_reassign=False)
+
+    def relocated(self, steps: int, count: int, rng: np.random.Generator) -> list[Proposal]:
+        """Close depots and open others at any customers' places, and then move those. Return the best first.
+
+        `steps` is the length of the search for sets of depots, and `count` is the number of sets that are moved.
+        """
+        instance = self.scenario.instance
+        customers = len(instance.customers)
+        known = sites_in(instance)
+        sample = rng.permutation(customers)[: min(_MOST_PLACES, _MOST_CELLS // customers)]
+        wide = with_sites(self.scenario, [*known, *at_customers(instance, sorted(sample.tolist()), known)])
+        ids = list(wide.instance.depot_nodes)
+        everywhere = Network(wide, ids, np.empty(0))
+        costs = self._costs(everywhere)
+        sizes, size_costs = offer_table(wide)
+        nodes = everywhere.nodes
+        problem = Transportation(
+            np.ascontiguousarray(costs, dtype=np.float32),
+            self.legs.loads.astype(np.float32),
+            np.ascontiguousarray(sizes),
+            np.ascontiguousarray(size_costs),
+            ~np.isin(ids, [*wide.force_open, *wide.force_closed]),
+            np.argsort(wide.instance.distance(nodes[:, None], nodes), axis=1, kind="stable"),
+            *wide.sites.depot_range,
+        )
+        is_open = np.isin(ids, self._present.opened)
+        ranking = rank_depot_sets(problem, is_open, float(self.legs.loads.sum()), steps, int(rng.integers(2**62)))
+        networks = (Network(wide, [ids[k] for k in one], costs[list(one)].argmin(axis=0)) for one in ranking[:count])
+        proposals = [self._settled(network, may_reassign=True) for network in networks]
+        return sorted(proposals, key=lambda proposal: proposal.estimate)
+
+    def _costs(self, network: Network) -> Array:
+        """Return the cost of serving each route from each open depot. A route that is tied to its depot stays there."""
+        scenario = network.scenario
+        unit_costs = np.array([scenario.sites.unit_costs[id_] for id_ in network.opened])
+        costs = self.legs.costs(scenario, network.nodes[:, None]) + unit_costs[:, None] * self.legs.loads
+        if tied := list(_tied_routes(scenario, self.design)):
+            is_elsewhere = np.array(network.opened)[:, None] != [self.design.routes[k].depot for k in tied]
+            costs[:, tied] += is_elsewhere * (costs.max(axis=0).sum() + offer_table(scenario)[1].max())
+        return costs
+
+    def _settled(self, network: Network, may_reassign: bool) -> Proposal:
+        """Move the sites until none gains. With `may_reassign`, each route goes to its best depot in between."""
+        for _ in range(1 if network.scenario.instance.travel.roads else _ROUNDS):  # roads are slow to ask
+            moved = self._moved(network)
+            if may_reassign:
+                moved = moved._replace(homes=self._costs(moved).argmin(axis=0))
+            is_settled = moved.opened == network.opened and (moved.homes == network.homes).all()
+            network = moved
+            if is_settled:
+                break
+        scenario, opened, homes = network
+        like = replace(self.design, depots=()) if may_reassign else self.design
+        design = self.legs.design(scenario, like, opened, [opened[home] for home in homes])
+        if not may_reassign:  # a depot may be larger than its planned load, for the sake of busy days
+            depots = (old._replace(id=id_) for old, id_ in zip(self.design.depots, opened, strict=True))
+            design = replace(design, depots=tuple(depots))
+        opening = sum(cheapest_size(scenario, *depot).cost for depot in design.depots)
+        estimate = opening + float(self._costs(network)[homes, np.arange(len(homes))].sum())
+        return Proposal(scenario, located(scenario, design), estimate)
+
+    def _moved(self, network: Network) -> Network:
+        """Move each new depot to the cheapest of some places for its routes."""
+        scenario, opened, homes = network
+        instance = scenario.instance
+        named = named_in_settings(scenario)
+        kept = [site for site in sites_in(instance) if site.id in named or site.id in opened]
+        movable = [opened.index(site.id) for site in kept if site.id not in named]
+        targets = self._targets(network, movable) if scenario.new_depots == "anywhere" else {}
+        names = SiteNames(instance, (site.id for site in kept))
+        further = {index: [names.at_point(*point) for point in points] for index, points in targets.items()}
+        wide = with_sites(scenario, [*kept, *(site for sites in further.values() for site in sites)])
+        nodes = wide.instance.depot_nodes
+        sites = {nodes[site.id]: site for site in sites_in(wide.instance)}
+        options = [[nodes[id_]] for id_ in opened]
+        for index in movable:
+            present = options[index][0]
+            points = [nodes[site.id] for site in further.get(index, [])]
+            if not (points and instance.travel.roads):
+                options[index] += [*_near_customers(wide, present, targets.get(index, [])), *points]
+            else:  # a customer's own place need not lie on a road
+                options[index] = points if sites[present].customer else [present, *points]
+        width = max(map(len, options))
+        table = np.array([np.resize(row, width) for row in options]).T
+        costs = self.legs.costs(wide, table[:, homes])
+        occupied = {instance.customer_nodes[site.customer] for site in kept if site.customer}
+        moved = list(opened)
+        for index in movable:
+            own = np.where(np.isin(table[:, index], list(occupied)), np.inf, costs[:, homes == index].sum(axis=1))
+            best = int(table[np.argmax(own <= own.min() + _GAIN * abs(own.min())), index])
+            if best not in sites:
+                sites[best] = names.at_customer(best)
+                occupied.add(best)
+            moved[index] = sites[best].id
+        chosen: list[NewSite] = [site for site in sites.values() if site.id in moved]
+        return Network(with_sites(wide, chosen), moved, homes)
+
+    def _targets(self, network: Network, movable: Sequence[int]) -> dict[int, list[list[float]]]:
+        """Return points to try for each movable depot: the best in a straight line, or points on the roads near it."""
+        scenario, opened, homes = network
+        instance = scenario.instance
+        travel = instance.travel
+        routes, nodes, weights = self.legs.pulls(scenario, network.nodes[homes])
+        groups = homes[routes]
+        best = weber_points(instance.points[nodes], weights, groups, len(opened), travel.geographic)
+        present = instance.points[network.nodes]
+        best = np.where(np.isnan(best), present, best)
+        if not (travel.roads and travel.roads.survey):
+            extent = float(np.ptp(instance.points[: len(instance.customers)], axis=0).max()) or 1.0
+            digits = _DIGITS_OF_DEGREES if travel.geographic else _DIGITS - math.floor(math.log10(extent))
+            return {index: [[round(value, digits) for value in best[index].tolist()]] for index in movable}
+        targets = {}
+        for index in movable:
+            ends = np.vstack([instance.points[nodes[groups == index]], present[index]])
+            radius = np.linalg.norm(ends - best[index], axis=1).mean() / 3
+            near = instance.points[_near_customers(scenario, network.nodes[index], [best[index]])]
+            tried = np.vstack([present[index], best[index], best[index] + radius * _RING, *near])
+            on_roads = travel.roads.survey.snap(tried, instance.points[0]).round(_DIGITS_OF_DEGREES)
+            targets[index] = on_roads[np.isfinite(on_roads).all(axis=1)].tolist()
+        return targets
+
+
+def _near_customers(scenario: Scenario, depot: int, targets: Sequence[Sequence[float]]) -> list[int]:
+    """Return the nodes of the customers who are nearest to the targets, or without targets to the depot's node."""
+    instance = scenario.instance
+    if len(targets):
+        return [nearest_customer(instance, *target) for target in targets]
+    distances = instance.distance(np.array([depot]), np.arange(len(instance.customers)))
+    return np.argsort(distances, kind="stable")[:_NEAR_CUSTOMERS].tolist()
+
+
+def _tied_routes(scenario: Scenario, design: Design) -> Iterator[int]:
+    """Yield the index of each route whose vehicle or customers belong to its depot."""
+    instance = scenario.instance
+    free_types = {pool.id for pool in instance.fleet if pool.depot is None}
+    tied = {customer.id for customer in instance.customers if customer.depot}
+    for index, route in enumerate(design.routes):
+        if instance.vehicle_types[route.vehicle].id not in free_types or tied.intersection(route.customers):
+            yield index

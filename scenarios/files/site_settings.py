@@ -1,0 +1,55 @@
+"""Reading the settings for new sites."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.files.tables.options import PERIODS
+from scenarios.model.instance import Instance
+from scenarios.model.scenario import Scenario, check_new_depots
+from scenarios.transforms.site_candidates import with_first_candidates
+from scenarios.transforms.site_depots import size_of, with_new_depots
+
+_KEYS = ("new_depots", "new_depot_cost", "new_depot_capacity")
+_PER_PERIOD = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:/|per )\s*([a-z]+)\s*")
+
+
+def per_day(settings: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
+    """Convert a new depot's cost and capacity to daily ones, if they are written as in "9000/month"."""
+    converted = dict(settings)
+    for name in _KEYS[1:]:
+        written = _PER_PERIOD.fullmatch(settings[name]) if isinstance(settings.get(name), str) else None
+        if written:
+            converted[name] = float(written[1]) / _days_in(name, written[2], {**instance.reading.settings, **settings})
+    return converted
+
+
+def _days_in(name: str, period: str, settings: Mapping[str, Any]) -> float:
+    if period == "day":
+        return 1.0
+    if period not in PERIODS:
+        raise InputError(f"{name} cannot be per {period}. Give it per day, {', '.join(PERIODS)}.")
+    setting, share = PERIODS[period]
+    if settings.get(setting) is None:
+        raise InputError(
+            f"{name} is per {period}, and lrpsim plans one day. Say on how many days you deliver, with the setting "
+            f"{setting}."
+        )
+    return share * float(settings[setting])
+
+
+def with_site_settings(instance: Instance, base: Scenario | None, changes: Mapping[str, Any]) -> Instance:
+    """Return the instance with the new depots that the settings ask for, once `changes` are applied to `base`."""
+
+    def value(name: str) -> Any:
+        return changes.get(name, getattr(base, name, None))
+
+    kind, cost, capacity = map(value, _KEYS)
+    check_new_depots(kind, cost, capacity)
+    if kind is None:
+        return with_new_depots(instance, []) if base and base.new_depots else instance
+    rules = value("operations")
+    named = [*(value("force_open") or ()), *(value("force_closed") or ())]
+    named += [outage.depot for outage in rules.outages] if rules else []
+    return with_first_candidates(instance, size_of(cost, capacity), value("min_depots"), named)
