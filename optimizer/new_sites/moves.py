@@ -66,6 +66,10 @@ class Moves:
         """Move each new depot to the best place for its own routes."""
         return self._settled(self._present, may_reassign=False)
 
+    def regrouped(self) -> Proposal:
+        """Move the new depots, and give each route to its best depot, in turn."""
+        return self._settled(self._present, may_reassign=True)
+
     def relocated(self, steps: int, count: int, rng: np.random.Generator) -> list[Proposal]:
         """Close depots and open others at any customers' places, and then move those. Return the best first.
 

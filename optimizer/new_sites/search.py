@@ -186,7 +186,12 @@ class _Search:
         done = sum(self._shares[:number]) + self._shares[number] * progress.done
         costs = [cost for cost in (progress.best, *(cost for _, cost in self._history[-1:])) if cost is not None]
         stage = "with the given depots alone" if number == _GIVEN else f"new sites, step {number}"
-        self._listener(Progress(f"{stage}: {progress.stage}", min(done, 1.0), min(costs, default=None)))
+        report = Progress(f"{stage}: {progress.stage}", min(done, 1.0), min(costs, default=None))
+        scenario, best, maker = self._scenario, self._best, progress.maker
+        if maker and progress.best == report.best:
+            self._listener(report.offering(lambda: located(scenario, maker())))
+        else:
+            self._listener(report.offering((lambda: best) if best else None))
 
     def _start_the_clock(self, elite: Elite) -> None:
         """Count the first search as its own clock did, which leaves out the compilation."""
@@ -254,6 +259,8 @@ class _Search:
         if refills.any() or scenario.instance.travel.roads:  # another first stop may mean more refills
             yield replace(moves, legs=DepotLegs(scenario, design.routes, refills, may_cut_anew=False)).recentred()
         yield moves.recentred()
+        if len(design.depots) > 1 and not scenario.instance.travel.roads:
+            yield moves.regrouped()
         if not is_last:
             settings = self._settings_for(number + 1)
             by_time = (settings.time_limit or np.inf) * _SETS_PER_SECOND
