@@ -26,10 +26,10 @@ def one_stop_routes(folder, rent=30, size=1000, **settings):
     return lrpsim.load(folder / "customers.csv", depots=folder / "depots.csv", capacity=10, **settings)
 
 
-def optimum(count, rent=30, forced=()):
-    sets = (sites for sites in combinations(DEPOTS, count) if set(forced) <= set(sites))
-    trips = (sum(min(math.dist(at, DEPOTS[site]) for site in sites) for at in CUSTOMERS.values()) for sites in sets)
-    return count * rent + 2 * min(trips)
+def optimum(count, places=DEPOTS):
+    sets = combinations(places.values(), count)
+    trips = (sum(min(math.dist(at, site) for site in sites) for at in CUSTOMERS.values()) for sites in sets)
+    return count * 30 + 2 * min(trips)
 
 
 def test_each_point_is_the_optimum_for_exactly_its_number(tmp_path):
@@ -66,6 +66,15 @@ def test_impossible_numbers_have_their_reasons(tmp_path):
     assert "too little depot capacity" in two.error
     assert {"Far", "West"} < dict(three.design.depots).keys()
     assert (five.total, five.error) == (None, "Only 4 depots can open.")
+
+
+def test_new_sites_need_no_candidates(tmp_path):
+    one_stop_routes(tmp_path)
+    new = {"new_depots": "customers", "new_depot_cost": 30, "max_depots": 3}
+    curve = lrpsim.curve(lrpsim.load(tmp_path / "customers.csv", capacity=10, **new), **QUICK)
+    expected = [optimum(count, CUSTOMERS) for count in (1, 2, 3)]
+    assert [point.total for point in curve.points] == pytest.approx(expected)
+    assert curve.open_ends == ["max_depots"]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,10 @@ def possible_numbers(scenario: Scenario) -> range:
     """Return the numbers of depots that the forced depots and the candidates allow."""
     tied = {customer.depot for customer in scenario.instance.customers} - {None}
     fewest = max(1, len(tied | set(scenario.force_open)))
-    return range(fewest, len(scenario.offers.keys() - set(scenario.force_closed)) + 1)
+    instance = scenario.instance
+    candidates = instance.given_depots if scenario.new_depots else instance.depots
+    most = sum(depot.id not in scenario.force_closed for depot in candidates)
+    return range(fewest, most + (len(instance.customers) if scenario.new_depots else 0) + 1)
 
 
 def allowed_numbers(scenario: Scenario) -> range:

@@ -24,6 +24,7 @@ from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects
+from scenarios.transforms.new_sites import located, on_one_map, sites_in, with_sites, with_sites_of
 
 FIRST_WEIGHT = 3.0
 """The time of the first search, which is free to choose the number of depots, against that of a later search."""
@@ -95,21 +96,28 @@ class Searches:
         """Make sure that no design is worse than the one with a depot fewer, plus a depot that serves nobody."""
         for depots in numbers:
             if depots - 1 in self.designs:
-                scenario = self._scenario_for(depots)
+                scenario = self._with_candidates(depots, self.designs[depots - 1])
                 padded = with_idle_depot(scenario, self.designs[depots - 1])
                 if padded and (scenario.is_daily or may_be_kept(scenario, padded)):
-                    self._offer(depots, padded)
+                    self._offer(depots, located(scenario, padded))
 
     def found(self, depots: int) -> tuple[Scenario, Design]:
         """Return a number's best design, with the scenario in which it is driven."""
-        return self._scenario_for(depots), self.designs[depots]
+        design = self.designs[depots]
+        return with_sites_of(self._scenario_for(depots), design), design
+
+    def _with_candidates(self, depots: int, design: Design) -> Scenario:
+        """Return the scenario for a number of depots, with the new sites of a design beside its own candidates."""
+        scenario = self._scenario_for(depots)
+        return with_sites(scenario, [*sites_in(scenario.instance), *design.sites])
 
     def _visit(self, visit: Visit) -> None:
-        scenario = self._scenario_for(visit.depots)
         source = min(self.designs, key=lambda depots: (abs(depots - visit.source), abs(depots - visit.depots)))
-        start = with_depot_count(scenario, replace(self.designs[source], fleet=None), visit.depots)
+        neighbour = replace(self.designs[source], fleet=None)
+        scenario = self._with_candidates(visit.depots, neighbour)
+        start = located(scenario, with_depot_count(scenario, neighbour, visit.depots))
         is_usable = not any(defects(scenario, start))
-        run = Run(count(visit.depots, "depot"), scenario, start=start if is_usable else None)
+        run = Run(count(visit.depots, "depot"), self._scenario_for(visit.depots), start=start if is_usable else None)
         outcome = self._searched(run, visit.weight)
         if outcome.error:
             self.errors[visit.depots] = " ".join(outcome.error.splitlines())
@@ -129,7 +137,9 @@ class Searches:
     def _offer(self, depots: int, design: Design) -> None:
         known = self.designs.setdefault(depots, design)
         if known != design:
-            self.designs[depots] = _better(self._scenario_for(depots), known, design, self._runner.cores)
+            scenario, (old, new) = on_one_map(self._scenario_for(depots), [known, design])
+            if _better(scenario, old, new, self._runner.cores) != old:
+                self.designs[depots] = design
 
 
 def _better(scenario: Scenario, first: Design, second: Design, cores: int) -> Design:

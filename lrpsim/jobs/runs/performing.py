@@ -79,7 +79,7 @@ def _solution_of(run: Run, threads: int, listener: Listener | None) -> Solution:
 
 def _draft_of(run: Run, threads: int, listener: Listener | None) -> Design:
     scenario = _within_its_share(run)
-    elite = best_designs(Model(scenario), search_settings(scenario, {}), threads, run.start, listener)
+    elite = best_designs(Model(scenario), search_settings(scenario, {"elite": 1}), threads, run.start, listener)
     if elite.interrupted:
         raise KeyboardInterrupt
     return elite.designs[0]

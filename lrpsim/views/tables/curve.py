@@ -197,6 +197,9 @@ def sites_section(curve: CurveResults) -> Section:
     sites.sort(key=lambda site: -sum(site in of_one for of_one in sizes))
     rows: list[Row] = [(site, *(_size(of_one.get(site)) for of_one in sizes)) for site in sites[:_MOST_SITES]]
     text = ["A column is a number of depots. It has the size of each open site, and a dash for a site that is closed."]
+    places = {site for network in curve.networks.values() for site in network.design.sites}
+    if len(places) > len({site.id for site in places}):
+        text.append("A new site is named after its nearest customer. Its exact place may differ between the networks.")
     if len(sites) > _MOST_SITES:
         text.append(f"Not shown: {count(len(sites) - _MOST_SITES, 'more site')}. The flag --json prints them all.")
     return Section("Sites", ("site", *map(str, curve.networks)), rows, tuple(text))
