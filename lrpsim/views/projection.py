@@ -43,8 +43,3 @@ class Projection:
         """Move a line of a backdrop as a whole to the places' side of the date line."""
         middle = points.mean(axis=0, keepdims=True)
         return points + (self.unwrap(middle) - middle)
-
-
-def unwrap(instance: Instance, xs: Array) -> Array:
-    """Make an instance's longitudes continuous across the date line."""
-    return Projection.of(instance).unwrap(np.column_stack([xs, xs]))[:, 0]

@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from des.forecast.interval import BAD_DAY
-from des.results.summary import Summary
-from lrpsim.views.formatting import count, money, percent
+from lrpsim.views.formatting import count
 from lrpsim.views.pages.pictures import picture
 from lrpsim.views.pages.player import player_data
 from lrpsim.views.pages.render import render
@@ -20,7 +18,7 @@ from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.forecast import forecast_sections
-from lrpsim.views.tables.overview import headline_cost, is_steady, service_failure_share
+from lrpsim.views.tables.headlines import headlines
 from lrpsim.views.tables.robustness import robustness_sections
 from lrpsim.views.tables.route_sheets import route_sheets
 from lrpsim.views.tables.solution import (
@@ -83,7 +81,7 @@ def report_page(
         "report.html",
         title=scenario.instance.name,
         is_given=solution.is_given,
-        headlines=_headlines(solution),
+        headlines=headlines(solution),
         pictures=pictures,
         depots=depot_section(scenario, design, _MOST_ROWS),
         daily=daily_sections(summary),
@@ -115,30 +113,3 @@ def report_page(
         ],
         player=player_data(days, basemap),
     )
-
-
-def _headlines(solution: Recommendation) -> list[tuple[str, str, str]]:
-    """Return the tiles at the top of a report, each as a title, a value and a remark."""
-    design = solution.design
-    summary = solution.summary
-    source = "on average, as forecast" if solution.forecast else "on average"
-    tiles = [("Cost per day", money(headline_cost(summary, solution.forecast)), source)]
-    if summary.supports(BAD_DAY) and not is_steady(summary):
-        tiles.append(("A bad day", money(summary.quantiles[BAD_DAY].value), "at most 1 day in 20 costs more"))
-    tiles.append(_service_headline(summary))
-    if share := summary.failure_probability.value:
-        tiles.append(("Days with a refill", percent(share), "routine, and included in the cost"))
-    served = int((~solution.scenario.ordering.is_idle).sum())
-    routes = "daily routes" if summary.daily else count(len(design.routes), "route")
-    size = f"{routes}, {count(served, 'customer')}"
-    return [*tiles, ("Network", count(len(design.depots), "depot"), size)]
-
-
-def _service_headline(summary: Summary) -> tuple[str, str, str]:
-    failing = service_failure_share(summary)
-    if not failing:
-        return "Orders in full and on time", "100%", "no service failure on any simulated day"
-    remark = f"a service failure on {percent(failing)} of days"
-    if summary.shortfall_probability.value:
-        return "Orders in full and on time", percent(summary.service["on_time"].value), remark
-    return "Days with all orders delivered", percent(1 - failing), remark

@@ -13,7 +13,7 @@ from lrpsim.views.colours import route_colour
 from lrpsim.views.formatting import amount, money, percent
 from lrpsim.views.plots.canvas import GREY, INK, axis, distinct_labels
 from lrpsim.views.plots.map_parts import Labels, frame
-from lrpsim.views.projection import unwrap
+from lrpsim.views.projection import Projection
 from lrpsim.views.records.trouble import Risk
 from lrpsim.views.short_names import place_labels
 from lrpsim_jit import Array
@@ -158,7 +158,7 @@ def _courses(instance: Instance, design: Design) -> list[Array]:
 def _course(instance: Instance, route: Route) -> Array:
     """Return the line that a route follows, along the roads if they are known."""
     points = instance.course(instance.driven_path(route))
-    return np.column_stack([unwrap(instance, points[:, 0]), points[:, 1]])
+    return Projection.of(instance).unwrap(points)
 
 
 def _draw_depots(
