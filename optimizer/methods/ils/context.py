@@ -101,7 +101,7 @@ class Context:
         """Add the feasible `plans` to the best so far. Their costs must come from `self.annealer`."""
         self.plans = cheapest_first(plan for plan in (*self.plans, *plans) if plan.cost < math.inf)[:_KEPT_PLANS]
         if self.plans and self.annealer.records:
-            self.budget.record(self.plans[0].cost)
+            self.budget.record(self.plans[0].cost, partial(self.problem.design, self.plans[0].tour))
 
     def rescue(self, leader: Plan) -> None:
         """If no plan is feasible yet, try prohibitive penalties: from `leader`, and then with the most depots open.

@@ -4,7 +4,7 @@ The length of a run is in moves per customer, and `until` is the share of the bu
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from optimizer.methods.large.quotas import Share, excess_vehicles, share_out
 from optimizer.methods.large.region_run import Outcome, RegionRun, RoundSettings
 from optimizer.methods.large.regions import Region, RegionCutter
 from optimizer.problem.workers import Workers
-from scenarios.model.design import Route
+from scenarios.model.design import Design, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import cheapest_size
 from scenarios.routes.loads import depot_loads
@@ -56,9 +56,19 @@ def best_of(route_sets: Iterable[RouteSet]) -> RouteSet:
 
 
 class Rounds:
-    """The stages of the search, each a series of rounds. With `records`, their costs enter the budget's history."""
+    """The stages of the search, each a series of rounds.
 
-    def __init__(self, scenario: Scenario, workers: Workers, parameters: LargeParameters, records: bool) -> None:
+    With `records`, their costs enter the budget's history, and `design_of` turns their best routes into a design.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        workers: Workers,
+        parameters: LargeParameters,
+        records: bool,
+        design_of: Callable[[list[Route]], Design] | None = None,
+    ) -> None:
         self.workers = workers
         self.parameters = parameters
         self.cutter = RegionCutter(scenario, parameters)
@@ -66,6 +76,7 @@ class Rounds:
         self._customers = len(scenario.nominal)
         self._budget = workers.budget
         self._records = records
+        self._design_of = design_of
         self._rng = np.random.default_rng(scenario.seed)
         self._moves_per_second = 0.0  # until the first round has been timed
         self._reduction_share = 1.0  # of the excess vehicles, which one round asks the regions to give up
@@ -163,7 +174,7 @@ class Rounds:
 
     def _record(self, current: RouteSet) -> None:
         if self._records and not current.infeasibility:
-            self._budget.record(current.cost)
+            self._budget.record(current.cost, self._design_of and partial(self._design_of, list(current.routes)))
 
     def _hot(self, current: RouteSet) -> float:
         stops_per_route = self._customers / len(current.routes)

@@ -7,7 +7,7 @@
 """
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -63,7 +63,7 @@ def search(
     _compile()
     budget.start()
 
-    rounds = Rounds(scenario, workers, parameters, records=True)
+    rounds = Rounds(scenario, workers, parameters, records=True, design_of=partial(_design, stated))
     reach = Reach(scenario)
     first = construct(searched, rounds, reach, parameters.fleet_fill, parameters.race_share)
     if start is not None and _visit_count(start) == customers and not splitting and may_be_kept(stated, start):
