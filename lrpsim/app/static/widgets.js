@@ -69,6 +69,16 @@ export function shortName(name) {
 }
 
 /**
+ * Make the field for the name of a new design.
+ * @param {string} value
+ */
+export function nameInput(value) {
+  const pattern = String.raw`[\p{L}\p{N}_]([\p{L}\p{N}_ \(\)+,.\-]*[\p{L}\p{N}_\)])?`;
+  const title = "Use letters, digits, spaces and hyphens. Begin and end with a letter or a digit.";
+  return Object.assign(element("input"), { value, pattern, title, required: true, maxLength: 60 });
+}
+
+/**
  * Say why a screen has nothing to show, and what to do about it.
  * @param {string} title
  * @param {string} text
@@ -130,13 +140,13 @@ export function sectionCard({ title, header, rows, rightAligned, text }) {
  * Show the command that reproduces a result.
  * @param {string} command
  */
-export function commandBox(command) {
+export function commandBox(command, title = "The command that reproduces this") {
   const copy = button("Copy", async () => {
     await navigator.clipboard.writeText(command);
     copy.textContent = "Copied";
   });
   const hint = element("span", "Run it in a terminal, in the project folder.", "note");
-  const summary = element("summary", "The command that reproduces this");
+  const summary = element("summary", title);
   return box("details", "command", summary, element("code", command), box("div", "row", copy, hint));
 }
 

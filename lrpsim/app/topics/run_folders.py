@@ -1,0 +1,44 @@
+"""Saving a result as a new run folder, and telling whether its inputs have changed since."""
+
+import hashlib
+import re
+from itertools import count
+
+import lrpsim
+from lrpsim.app.topics.context import Context
+from optimizer.problem.workers import first_interrupt
+from scenarios.errors import InputError
+
+_PLAIN_NAME = re.compile(r"\w([\w ()+,.-]{0,58}[\w)])?")
+
+
+def fingerprint(context: Context, name: str) -> str:
+    """Return a text that changes whenever a scenario file, one of its tables or the data of a run folder does."""
+    files = sorted(file for file in context.files_behind(name) if file.is_file())
+    if context.project.path(name).is_dir():
+        files = [file for file in files if file.name in ("scenario.json", "design.json")]
+    return hashlib.sha256(b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)).hexdigest()
+
+
+def check_name(context: Context, name: str) -> None:
+    if not _PLAIN_NAME.fullmatch(name):
+        raise InputError(
+            f"A design cannot have the name {name!r}. Use up to 60 letters, digits, spaces and hyphens, "
+            "and begin and end with a letter or a digit."
+        )
+    context.project.path(f"runs/{name}")
+
+
+def unused_name(context: Context, name: str) -> str:
+    """Return the name, with a number after it if runs/ has that name already."""
+    names = (name if number == 1 else f"{name}-{number}" for number in count(1))
+    return next(one for one in names if not context.project.path(f"runs/{one}").exists())
+
+
+def save_as_new_run(context: Context, solution: lrpsim.Solution, name: str) -> str:
+    """Save a solution in runs/ without replacing anything, and return its folder. Stop has no effect meanwhile."""
+    with first_interrupt(lambda: None):
+        context.report("saving the design and its report", 1)
+        run = f"runs/{unused_name(context, name)}"
+        solution.save(run)
+    return run
