@@ -34,6 +34,7 @@ VERSIONS = {
     "lrpsim-study-run": 4,  # as its design
     "lrpsim-study-index": 1,
     "lrpsim-app-job": 1,
+    "lrpsim-app-draft": 1,
 }
 
 Migration = Callable[[dict[str, Any], int], None]

@@ -42,7 +42,7 @@ def test_a_closed_depots_routes_go_to_the_nearest_depot_with_room():
         before = step_of(scenario, "1 2", "D2 3 4", opened={"D1", "D2", "D3"})
         after = edits.with_depot_closed(scenario, before, "D1")
         assert groups(after) == sorted([(heir, "12"), ("D2", "34")])
-        assert f"1 route with 2 customers went to {heir}" in after.account.replace("'", "")
+        assert f"1 route with 2 customers went to {heir}" in after.account
 
 
 def test_an_opened_depot_takes_the_routes_near_it_but_not_a_moved_customers():

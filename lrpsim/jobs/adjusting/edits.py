@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from des.busy_days import required_sizes
 from lrpsim.jobs.adjusting.rehoming import handed_over, taken_over, with_vehicles_following
-from lrpsim.views.formatting import amount, count
+from lrpsim.views.formatting import amount, count, sentence_list
 from optimizer.problem.arrays import safety_stock_of
-from scenarios.errors import InputError, refuse, some
+from scenarios.errors import InputError, refuse
 from scenarios.model.design import Design, OpenDepot, Route
 from scenarios.model.scenario import Scenario
 from scenarios.routes.completion import with_spare_vehicle, with_stop
@@ -16,6 +16,7 @@ from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.routes.own_fleet import with_stated_fleet
 from scenarios.transforms.new_sites import located
 
+_MOST_NAMED = 4
 _FILL_FOR_BUSY_DAYS = 0.85  # the share of a new depot that an average day may fill, where busy days must fit too
 
 
@@ -50,7 +51,8 @@ def with_depot_closed(scenario: Scenario, step: Step, depot: str) -> Step:
     if scenario.is_daily:
         fate = "Each morning's plan now serves its customers from the other depots."
     elif changed:
-        homes = some(dict.fromkeys(route.depot for route in changed))
+        heirs = list(dict.fromkeys(route.depot for route in changed))
+        homes = sentence_list(heirs) if len(heirs) <= _MOST_NAMED else count(len(heirs), "other depot")
         fate = f"Its {_routes_phrase(changed)} went to {homes}. Reoptimise to regroup these customers."
     return _checked(scenario, Step(design, step.moved, f"You closed depot {depot}. {fate}"))
 

@@ -29,8 +29,7 @@ def verdict_on(now: Appraisal, before: Appraisal) -> Verdict:
     change = _cost_change(now, before)
     cost = _cost_sentence(now, before, change)
     if now.broken:
-        reason = "Its cost is no fair figure, since it cannot be run as planned."
-        return Verdict("broken", f"This design breaks {count(len(now.broken), 'rule')}. {reason}")
+        return Verdict("broken", f"This design breaks {count(len(now.broken), 'rule')}, so its cost is not comparable.")
     if before.broken:
         return Verdict("mixed", f"This design keeps every rule, and the other one did not. {cost}")
     if drawbacks := drawbacks_of(now.summary, before.summary, of_depot_sizes=True):
@@ -78,8 +77,11 @@ def _cost_sentence(now: Appraisal, before: Appraisal, change: Estimate) -> str:
         return f"There is no clear change in cost: it may be {between} a day."
     ends = range_text(*map(money, sorted((abs(change.low), abs(change.high)))))
     precision = f" (95% interval {ends})" if ends else ""
-    is_doubtful = paired_caution(now.days.total, before.days.total, (now.days.chances, before.days.chances))
-    caution = " Rare days could change that, since few of them were simulated." if is_doubtful else ""
+    chances = now.days.chances, before.days.chances
+    is_doubtful = not now.driven.is_driven_like(before.driven) and paired_caution(
+        now.days.total, before.days.total, chances
+    )
+    caution = " Too few rare days were simulated to be sure of this figure." if is_doubtful else ""
     return f"It costs {money(abs(change.value))} {'less' if change.value < 0 else 'more'} a day{precision}.{caution}"
 
 

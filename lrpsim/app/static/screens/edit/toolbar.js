@@ -16,7 +16,7 @@ import { box, commandBox, confirmed, linkButton, message, nameInput, problemList
  * @property {(name: string, title: string, keywords?: object) => void} start
  */
 
-const SAVE_BROKEN = "This design breaks rules, so it cannot be run as planned. Save it anyway?";
+const SAVE_BROKEN = "This design breaks rules. Save it anyway?";
 
 export class Toolbar {
   /** @type {Draft | undefined} */
