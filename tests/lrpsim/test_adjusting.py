@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
+from builders import changed, design_of, fleet_cases, scenario_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrpsim
-from builders import changed, design_of, fleet_cases, scenario_of
 from lrpsim.jobs.adjusting import edits
 from lrpsim.jobs.adjusting.appraising import Appraiser
 from lrpsim.jobs.adjusting.edits import Step
@@ -112,7 +112,10 @@ def test_a_saving_is_the_difference_in_driving_and_rent():
     before = step_of(scenario, "1 2", "3 4")
     after = edits.with_depot_opened(scenario, before, "D2")
     both = [Appraiser(scenario).appraisal(step.design) for step in (after, before)]
-    assert verdict_on(*both) == ("better", "It costs 133.00 less a day.")  # 180 - 40 less driving, 7 more rent
+    assert verdict_on(*both) == (
+        "better",
+        "It costs 133.00 less on every simulated day.",
+    )  # 180 - 40 less driving, 7 more rent
     assert figures_of(*both).formatted_rows[0] == ("Cost per day", "94.00", "-133.00")
 
 

@@ -29,10 +29,9 @@ class Appraiser:
 
     def _appraisal(self, design: Design) -> Appraisal:
         scenario = self._model.scenario
-        driven = laid_out(self._model, design)
-        days = many_days(driven, 0, self.day_count)
+        days = many_days(laid_out(self._model, design), 0, self.day_count)
         summary = summarise(days)
         broken = violations(scenario, design)
         if missed := missed_level(scenario, summary):
             broken.append(f"the service level is not met: {missed}")
-        return Appraisal(driven, days, summary, tuple(broken))
+        return Appraisal(days, summary, tuple(broken))

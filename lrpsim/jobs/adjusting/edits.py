@@ -107,7 +107,8 @@ def with_customer_moved(scenario: Scenario, step: Step, customer: str, target: i
     else:
         routes[target] = with_stop(scenario, routes[target], customer)
     number = sum(bool(route.customers) for route in routes[: target + 1])
-    account = f"You moved customer {customer} to route {number}, which starts at depot {routes[target].depot}."
+    name = scenario.instance.customers[scenario.instance.customer_nodes[customer]].name or f"customer {customer}"
+    account = f"You moved {name} to route {number}, which starts at depot {routes[target].depot}."
     if source is not None and not routes[source].customers:
         account += " Its former route had no other customer, and is gone."
     if customer in step.design.split_customers:

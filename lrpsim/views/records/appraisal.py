@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from des.driven_design import DrivenDesign
 from des.results.days import Days
 from des.results.summary import Summary
 
@@ -10,7 +9,6 @@ from des.results.summary import Summary
 class Appraisal(NamedTuple):
     """A design's simulated `days` with their `summary`, and a statement for each rule that it has `broken`."""
 
-    driven: DrivenDesign
     days: Days
     summary: Summary
     broken: tuple[str, ...]

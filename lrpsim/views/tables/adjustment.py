@@ -1,5 +1,6 @@
 """What a change by hand has done to cost and risk."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -75,14 +76,14 @@ def _cost_sentence(now: Appraisal, before: Appraisal, change: Estimate) -> str:
     if change.low <= 0 <= change.high:
         between = f"from {money(-change.low)} less to {money(change.high)} more"
         return f"There is no clear change in cost: it may be {between} a day."
+    size = f"{money(abs(change.value))} {'less' if change.value < 0 else 'more'}"
+    if math.isclose(change.low, change.high):
+        return f"It costs {size} on every simulated day."
     ends = range_text(*map(money, sorted((abs(change.low), abs(change.high)))))
-    precision = f" (95% interval {ends})" if ends else ""
-    chances = now.days.chances, before.days.chances
-    is_doubtful = not now.driven.is_driven_like(before.driven) and paired_caution(
-        now.days.total, before.days.total, chances
-    )
-    caution = " Too few rare days were simulated to be sure of this figure." if is_doubtful else ""
-    return f"It costs {money(abs(change.value))} {'less' if change.value < 0 else 'more'} a day{precision}.{caution}"
+    sentence = f"It costs {size} a day{f' (95% interval {ends})' if ends else ''}."
+    if paired_caution(now.days.total, before.days.total, (now.days.chances, before.days.chances)):
+        return f"{sentence} Too few days were simulated to be sure of this."
+    return sentence
 
 
 def _service_failures(summary: Summary) -> Estimate:

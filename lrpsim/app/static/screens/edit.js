@@ -13,6 +13,7 @@ import { Toolbar } from "./edit/toolbar.js";
 /** @import { Change, Draft, Setting } from "./edit/types.js" */
 
 const PICKING = "Click a customer on the route that it should join, or an open depot for a new route. Esc cancels.";
+const UNCHANGED = "This is the saved design. Your changes are kept as a draft, and never alter it.";
 const DAILY = "Routes are planned anew each morning, so only depots can be changed. The map shows typical routes.";
 const FIXED = "Choose a depot to open, close or resize it. Choose a customer to move it to another route.";
 
@@ -29,7 +30,7 @@ class Editor {
   account = Object.assign(element("p", "", "account"), { role: "status" });
   details = element("div", "", "stack");
   figures = element("div", "", "stack");
-  hint = element("p", "", "map-hint");
+  hint = Object.assign(element("p", "", "map-hint"), { role: "status" });
 
   /**
    * @param {HTMLElement} root
@@ -59,9 +60,11 @@ class Editor {
     );
     const kept = card("What reoptimising keeps", element("p", setting.kept, "note"));
     this.panel = box("div", "stack", this.problem, this.toolbar.news, chooser, this.figures, kept);
-    root.replaceChildren(box("div", "layout", this.toolbar.root, box("div", "beside-map", mapRoot, this.panel)));
+    const caption = box("div", "caption", this.hint, this.account);
+    root.replaceChildren(
+      box("div", "layout", this.toolbar.root, caption, box("div", "beside-map", mapRoot, this.panel)),
+    );
     this.map = new MapView(mapRoot, setting.network, { onPlace: (node) => this.onPlace(node) });
-    mapRoot.append(box("div", "captions", this.account, this.hint));
     const { signal } = this.lifetime;
     addEventListener("keydown", (event) => this.onKey(event), { signal });
     addEventListener("focus", () => this.reload(), { signal }); // another tab may have changed the draft
@@ -213,7 +216,7 @@ class Editor {
   show(draft) {
     this.draft = draft;
     this.root.dataset.position = String(draft.position);
-    this.account.textContent = draft.account;
+    this.account.textContent = draft.account || UNCHANGED;
     this.map.change(draft.plan);
     this.showPlace();
     this.showFigures();

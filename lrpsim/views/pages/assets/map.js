@@ -104,7 +104,7 @@ export class MapView {
     const label = part(root, "label", "tile-switch");
     const checkbox = part(root, "input", "tiles");
     label.hidden = false;
-    label.querySelector("small")?.append(`${tileSwitch.offer.provider} then learns which area you look at`);
+    label.querySelector("small")?.append(`(${tileSwitch.offer.provider} then learns the area)`);
     const follow = () => {
       checkbox.checked = Boolean(tileSwitch.tiles);
       write(part(root, "span", "credit"), tileSwitch.tiles?.attribution ?? network.credit);
@@ -220,7 +220,7 @@ export class MapView {
     const { pen, network, viewport, spots, size } = frame;
     const labels = new Labels(pen, viewport);
     labels.block([viewport.width - 58, 17], 56, 14); // the zoom buttons
-    if (tileSwitch.offer && network.isGeographic) labels.block([90, 22], 90, 20);
+    if (tileSwitch.offer && network.isGeographic) labels.block([170, 16], 170, 13);
     this.basemap.drawScale(pen, labels);
     this.dayLayer?.labelNotice(labels);
     layer.drawChosen(frame, labels);

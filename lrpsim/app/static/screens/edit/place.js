@@ -65,7 +65,8 @@ export function depotParts({ network, isDaily }, draft, node, change) {
   const action = whyFixed ? element("p", whyFixed, "note") : box("div", "row", named("toggle", toggle));
   const sizes = offers.length === 1 ? `Its only size is ${offers[0]}.` : `Its sizes begin at ${offers[0]}.`;
   if (!isOpen) return [element("p", `It is closed. ${sizes}`), action];
-  const work = `, and ships ${load} on ${count(routesAt(draft, node).length, "route")} on an average day`;
+  const routes = routesAt(draft, node).length;
+  const work = routes ? `, has ${count(routes, "route")}, and ships ${load} on an average day` : ", but has no routes";
   const state = `It is open${isDaily ? "" : work}.`;
   if (offers.length === 1) return [element("p", `${state} ${sizes}`), action];
   const size = menu(

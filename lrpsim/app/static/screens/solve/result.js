@@ -25,7 +25,7 @@ export function resultParts(result, prepared, again, app) {
   const onward = box(
     "div",
     "row",
-    linkButton("Adjust it by hand", app.address("edit", { run }), isCurrent ? "primary" : ""),
+    linkButton("Adjust it", app.address("edit", { run }), isCurrent ? "primary" : ""),
     linkButton("Replay", app.address("replay", { run })),
     linkButton("Download", app.address("export", { run })),
   );
