@@ -10,6 +10,9 @@ from typing import Any, Literal
 
 Kind = Literal["error", "question", "warning", "note"]
 
+PLUS = " + "
+"""Between the headers of columns that are added up."""
+
 _FIELD_LABELS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -76,10 +79,31 @@ class Choice:
         texts = {"meaning": self.meaning, "label": self.label, "lines": self.lines}
         return texts | {"settings": dict(self.settings), "is_template": isinstance(self, Template)}
 
+    @cached_property
+    def claims(self) -> dict[object, object]:
+        """The line of each setting, and the field of each column by its table and header. An ignored one has None."""
+        claims: dict[object, object] = {key_of(line): line for line in self.lines}
+        for table, headers in _by_table(self.settings, "ignore_columns"):
+            claims |= {(table, header): None for header in headers}
+        for table, named in _by_table(self.settings, "columns"):
+            claims |= {(table, part): field for field, header in named.items() for part in header.split(PLUS) if part}
+        return claims
+
+    @cached_property
+    def headers(self) -> set[str]:
+        """The columns that the choice gives a field or a unit."""
+        with_units = {header for _, units in _by_table(self.settings, "column_units") for header in units}
+        return with_units | {key[1] for key, field in self.claims.items() if isinstance(key, tuple) and field}
+
     def contradicts(self, other: "Choice") -> bool:
-        """Say whether the two choices give one setting different values."""
-        lines = {*self.lines, *other.lines}
-        return len(set(map(key_of, lines))) < len(lines)
+        """Say whether the two choices give one setting different values, or use one column in different ways."""
+        return any(other.claims.get(key, value) != value for key, value in self.claims.items())
+
+
+def _by_table(settings: Mapping[str, Any], name: str) -> list[tuple[str, Mapping[str, Any]]]:
+    """Return the parts of a setting that are about one table each."""
+    parts = settings[name].items() if isinstance(settings.get(name), Mapping) else ()
+    return [(table, part) for table, part in parts if isinstance(part, Mapping)]
 
 
 class Template(Choice):
@@ -141,19 +165,21 @@ class Diagnostic:
 
 @dataclass(frozen=True)
 class FollowUp(Diagnostic):
-    """A question or an error that appears only after other questions are answered.
+    """A question or an error that depends on the answers to other questions.
 
-    `conditions` are the answers that raise it, written as settings. Without conditions, it appears in any case.
+    It applies if all its `conditions` are met, and none of its `exceptions`. Both are answers, written as settings.
     """
 
     conditions: tuple[str, ...] = ()
+    exceptions: tuple[str, ...] = ()
 
     @property
     def statement(self) -> str:
-        """The place and the message, with the answers that raise it."""
-        if not self.conditions:
-            return super().statement
-        return f"Only if you set {', and also '.join(self.conditions)}: {super().statement}"
+        """The place and the message, with the answers that it depends on."""
+        parts = [f"only if you set {', and also '.join(self.conditions)}"] if self.conditions else []
+        parts += [f"unless you set {' or '.join(self.exceptions)}"] if self.exceptions else []
+        said = ", and ".join(parts)
+        return f"{said[0].upper()}{said[1:]}: {super().statement}" if said else super().statement
 
 
 def key_of(line: str) -> str:

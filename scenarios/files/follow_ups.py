@@ -4,15 +4,16 @@ The input is read again under complete sets of answers. Whatever is still unsett
 """
 
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import Context, ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from itertools import permutations
 from typing import Any
 
-from scenarios.diagnostics import Choice, Diagnostic, FollowUp, Template, key_of
+from scenarios.diagnostics import Choice, Diagnostic, FollowUp, Template
 from scenarios.errors import InputError
 from scenarios.files.settings import merged
 from scenarios.files.tables.rows import HEAD_ROWS
@@ -24,8 +25,8 @@ _CELLS_PER_HEAD_ROW = 150  # each of the first rows is tried as the header
 _CELLS_PER_COLUMN = 100
 _CELLS_PER_FINDING = 100
 _NONSENSE = 1 / 4  # an answer that makes this share of the rows wrong names the wrong column
-_MOST_TRACINGS = 8  # trials in which the causes of one finding are looked for
-_MOST_CONDITIONS = {"question": 3, "error": 1}  # what needs more comes from answers that do not go together
+_MOST_ALTERNATIVES = 6  # a question that more answers raise is simply asked
+_NEAR = 2  # different answers, up to which two trials are compared
 _DEEPEST = 3  # answers in a chain, of which each raises the next question
 _LOOKS_AHEAD = ContextVar("looks_ahead", default=True)
 
@@ -34,33 +35,32 @@ Answers = tuple[Choice, ...]
 """One choice for each question."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Trial:
-    """One reading of the input. Its `settings` include the `answers`."""
+    """One reading of the input. Its `settings` include the `answers`, and the `earlier` ones that led to them."""
 
     answers: Answers
+    earlier: Answers
     settings: Settings
     unsettled: Sequence[Diagnostic]
+    neighbours: list[tuple["Trial", list[int]]] = field(default_factory=list)
+    """The trials with nearly the same answers, each with the positions of the answers that differ."""
 
     @cached_property
     def findings(self) -> dict[object, Diagnostic]:
         """The first error or question about each subject."""
-        return {_subject(found): found for found in reversed(self.unsettled)}
-
-    @cached_property
-    def errors(self) -> set[object]:
-        """The subjects of the errors."""
-        return {subject for subject, found in self.findings.items() if found.kind == "error"}
-
-    def differences(self, other: "Trial") -> set[int]:
-        """Return the positions of the questions that the other trial answers differently."""
-        return {index for index, choice in enumerate(self.answers) if choice is not other.answers[index]}
+        findings: dict[object, Diagnostic] = {}
+        for found in self.unsettled:
+            findings.setdefault(_subject(found), found)
+        return findings
 
 
 def with_follow_ups(
     read: Callable[[Settings], object], settings: Settings, tables: Sequence[Table], unsettled: list[Diagnostic]
 ) -> list[Diagnostic]:
     """Add to the errors and questions about an input those that the answers would raise.
+
+    The first reading had to assume answers. Its errors that only follow from these are left out, or name them.
 
     Args:
         read: Reads the input with the given settings, and raises InputError if anything is unsettled.
@@ -69,22 +69,23 @@ def with_follow_ups(
         unsettled: The errors and questions of the first reading.
 
     Returns:
-        All errors and questions. Each `FollowUp` among them names the answers that raise it.
+        All errors and questions. Each `FollowUp` among them names the answers that it depends on.
     """
     search = _Search(read, {table.name: len(table) for table in sorted(tables, key=len)})
-    if 2 * _work(tables, unsettled) > _MOST_CELLS or not any(found.choices for found in unsettled):
+    if 2 * _work(tables, unsettled) > _MOST_CELLS or not any(map(_offers, unsettled)):
         return unsettled
     if not _LOOKS_AHEAD.get() and all(found.kind == "question" for found in unsettled):
         return unsettled
-    asked = search.unsettled(settings)  # without the questions about other input, such as a design
-    search.asked.update(map(_subject, asked))
-    trials = search.trials(asked, settings)
-    causes = {_subject(found): _cause(found, trials) for found in asked if not (found.choices or found.row)}
-    marked = []
-    for found in unsettled:
-        conditions = causes.get(_subject(found)) if found in asked else None
-        marked.append(FollowUp(**vars(found), conditions=conditions) if conditions else search.pruned(found, trials))
-    return [*marked, *search.follow_ups(trials, (), _DEEPEST)] if _LOOKS_AHEAD.get() else marked
+    first = Trial((), (), settings, search.unsettled(settings))  # without the questions about other input
+    trials = search.trials(first)
+    doubted = {
+        subject
+        for subject, found in first.findings.items()
+        if found.kind == "error" and not _offers(found) and any(_is_free_of(trial, subject, first) for trial in trials)
+    }
+    search.met = first.findings.keys() - doubted
+    kept = [search.pruned(found, trials) for found in unsettled if _subject(found) not in doubted]
+    return [*kept, *search.follow_ups(trials)] if _LOOKS_AHEAD.get() else kept
 
 
 @contextmanager
@@ -95,6 +96,18 @@ def one_round_at_a_time() -> Iterator[None]:
         yield
     finally:
         _LOOKS_AHEAD.reset(token)
+
+
+def _offers(found: Diagnostic) -> list[Choice]:
+    """Return the choices that can be tried. Skipping wrong rows would only hide their errors."""
+    is_about_rows = found.kind == "error" and any("bad_rows" in choice.settings for choice in found.choices)
+    return [] if is_about_rows else [choice for choice in found.choices if not isinstance(choice, Template)]
+
+
+def _is_free_of(trial: Trial, subject: object, other: Trial) -> bool:
+    """Say whether a trial lacks a finding of the `other` one, and no error of its own may have ended it too early."""
+    errors = (one for one, found in trial.findings.items() if found.kind == "error" and not found.row)
+    return subject not in trial.findings and all(one in other.findings for one in errors)
 
 
 def _work(tables: Sequence[Table], unsettled: Sequence[Diagnostic]) -> int:
@@ -111,11 +124,8 @@ class _Search:
     """The number of rows of each file."""
     readings: int = 0
     work: int = 0
-    asked: set[object] = field(default_factory=set)
-    """The subjects of the first reading."""
-    met: Counter[object] = field(default_factory=Counter)
-    """How often each subject of a follow-up has come up."""
-    traced: Counter[object] = field(default_factory=Counter)
+    met: set[object] = field(default_factory=set)
+    """The subjects that the user is told about."""
 
     def unsettled(self, settings: Settings) -> Sequence[Diagnostic]:
         """Read the input apart from the current inquiry, and return its errors and questions."""
@@ -138,7 +148,7 @@ class _Search:
     def failing(self, trial: Trial, share: float) -> set[object]:
         """Return the subjects of the trial's new errors that at least this share of a table's rows has."""
         faulty = Counter(_subject(found) for found in trial.unsettled if found.kind == "error" and found.row)
-        new = faulty.keys() - self.asked
+        new = faulty.keys() - self.met
         return {one for one in new if faulty[one] >= share * self.row_counts.get(trial.findings[one].file, 0)}
 
     def pruned(self, found: Diagnostic, trials: Sequence[Trial]) -> Diagnostic:
@@ -153,48 +163,89 @@ class _Search:
                 kept.append(choice)
         return replace(found, choices=tuple(kept)) if len(kept) > 1 and found.column else found
 
-    def trials(self, asked: Sequence[Diagnostic], settings: Settings) -> list[Trial]:
-        """Read the input with several sets of answers to the `asked` questions."""
-        offers = [[choice for choice in found.choices if not isinstance(choice, Template)] for found in asked]
+    def trials(self, start: Trial) -> list[Trial]:
+        """Read the input with several sets of answers to the questions that an earlier trial leaves open."""
         trials: list[Trial] = []
-        for answers in _sets_of_answers(list(filter(None, offers))):
-            if self.readings >= _MOST_READINGS or self.work >= _MOST_CELLS:
+        for answers in dict.fromkeys(_sets_of_answers(list(filter(None, map(_offers, start.findings.values()))))):
+            if not answers or self.readings >= _MOST_READINGS or self.work >= _MOST_CELLS:
                 break
-            if answers and all(answers != trial.answers for trial in trials):
-                answered = reduce(merged, (choice.settings for choice in answers), dict(settings))
-                trials.append(Trial(answers, answered, self.unsettled(answered)))
+            settings = reduce(merged, (choice.settings for choice in answers), dict(start.settings))
+            trials.append(Trial(answers, (*start.earlier, *start.answers), settings, self.unsettled(settings)))
+        for trial, other in permutations(trials, 2):
+            differences = [index for index, choice in enumerate(trial.answers) if choice is not other.answers[index]]
+            if len(differences) <= _NEAR:
+                trial.neighbours.append((other, differences))
         return trials
 
-    def follow_ups(self, trials: Sequence[Trial], conditions: tuple[str, ...], depth: int) -> Iterator[FollowUp]:
-        """Yield what is new in these trials, and then what the answers to that raise. `conditions` led to them."""
-        unfinished = []
+    def follow_ups(self, trials: list[Trial]) -> Iterator[FollowUp]:
+        """Yield what is new in these trials, and then what the answers to that raise."""
+        waiting: deque[tuple[Trial, FollowUp, int]] = deque()
+        cause = FollowUp("")
+        depth = 1
+        while True:
+            new = {_subject(found): found for found in self._new_in(trials, cause, depth)}
+            yield from new.values()
+            while depth < _DEEPEST and (asked := [subject for subject in new if _offers(new[subject])]):
+                raising = [trial for trial in trials if asked[0] in trial.findings]
+                start = min(raising, key=lambda trial: len(self.failing(trial, 0)))
+                waiting.append((start, new[asked[0]], depth + 1))
+                new = {subject: found for subject, found in new.items() if subject not in start.findings}
+            if not waiting:
+                return
+            start, cause, depth = waiting.popleft()
+            trials = self.trials(start)
+
+    def _new_in(self, trials: Sequence[Trial], cause: FollowUp, depth: int) -> Iterator[FollowUp]:
+        """Yield the new findings of the trials. One that all of them have depends on the same answers as `cause`."""
         for trial in trials:
-            needs = []
-            passed_over = self.asked | self.failing(trial, _NONSENSE)
-            for subject, found in {_subject(one): trial.findings[_subject(one)] for one in trial.unsettled}.items():
-                if subject in passed_over or self.met[subject] == 2 or self.traced[subject] == _MOST_TRACINGS:
-                    continue  # twice is enough: beside all first choices, and beside all last choices
-                self.traced[subject] += 1
-                is_certain = len(trials) > 1 and all(subject in other.findings for other in trials)
-                if found.kind == "error" and depth < _DEEPEST and not is_certain:
-                    continue  # it comes from an answer to a follow-up, and not from the `conditions` alone
-                needed = tuple(dict.fromkeys((*conditions, *_conditions(subject, trial, trials))))
-                if len(needed) <= _MOST_CONDITIONS[found.kind]:
-                    self.met[subject] += 1
-                    if self.met[subject] == 1:
-                        yield FollowUp(**vars(found), conditions=needed)
-                    needs.append(needed)
-            if needs and depth > 1:
-                unfinished.append((trial, min(needs, key=len)))
-        for trial, shared in unfinished:
-            yield from self.follow_ups(self.trials(trial.unsettled, trial.settings), shared, depth - 1)
+            nonsense = self.failing(trial, _NONSENSE)
+            for subject, found in trial.findings.items():
+                is_certain = all(subject in other.findings for other in trials)
+                is_an_error = found.kind == "error"
+                if subject in self.met or subject in nonsense or (is_an_error and depth > 1 and not is_certain):
+                    continue
+                follow_up = _traced(found, trials)
+                if is_certain:
+                    follow_up = replace(follow_up, conditions=cause.conditions, exceptions=cause.exceptions)
+                if not is_an_error or is_certain or len(follow_up.conditions + follow_up.exceptions) == 1:
+                    self.met.add(subject)
+                    yield follow_up
 
 
-def _cause(found: Diagnostic, trials: Sequence[Trial]) -> tuple[str, ...]:
-    """Return the answers that raise an error of the first reading, which had to assume answers."""
+def _traced(found: Diagnostic, trials: Sequence[Trial]) -> FollowUp:
+    """Return a finding with the answers that it depends on, judged by the most similar trials that lack it."""
     subject = _subject(found)
-    raising = next((trial for trial in trials if subject in trial.findings), None)
-    return _conditions(subject, raising, trials) if raising else ()
+    headers = {found.column}.union(*(choice.headers for choice in found.choices))
+    raising = [trial for trial in trials if subject in trial.findings]
+    pairs = [(t, other, changed) for t in raising for other, changed in t.neighbours if _is_free_of(other, subject, t)]
+    fewest = min((len(changed) for _, _, changed in pairs), default=0)
+    pairs = [pair for pair in pairs if len(pair[2]) == fewest]
+    conditions = [[choice] for choice in raising[0].earlier if choice.headers & headers and pairs]
+    indices = {index for _, _, changed in pairs for index in changed}
+    if found.choices:  # a question about a column's unit depends only on what the column is taken for
+        indices = {k for k in indices if all(trial.answers[k].headers & headers for trial in raising)} or indices
+    exceptions: list[Choice] = []
+    alternatives: list[Choice] = []
+    for index in sorted(indices):
+        causes = list(dict.fromkeys(trial.answers[index] for trial, _, changed in pairs if index in changed))
+        cures = list(dict.fromkeys(other.answers[index] for _, other, changed in pairs if index in changed))
+        is_needed = all(trial.answers[index] not in cures for trial in raising)
+        is_left_over = all(choice.headers & headers for choice in cures)
+        is_usual = is_left_over or len(causes) > 3 * len(cures)
+        if is_needed and is_usual and not any(choice.headers & headers for choice in causes):
+            exceptions += cures
+        elif is_needed:
+            conditions.append(list(dict.fromkeys(trial.answers[index] for trial in raising)))
+        else:
+            alternatives += causes
+    if 0 < len(alternatives) <= _MOST_ALTERNATIVES and not (found.kind == "question" and found.column):
+        conditions.append(alternatives)
+    written = tuple(" or ".join(map(_written, choices)) for choices in conditions)
+    return FollowUp(**vars(found), conditions=written, exceptions=tuple(map(_written, exceptions)))
+
+
+def _written(choice: Choice) -> str:
+    return " with ".join(choice.lines)
 
 
 def _subject(found: Diagnostic) -> object:
@@ -206,33 +257,20 @@ def _subject(found: Diagnostic) -> object:
 
 def _sets_of_answers(offers: Sequence[Sequence[Choice]]) -> Iterator[Answers]:
     """Yield all first choices and all last choices, and then each of these sets with one answer changed."""
-    orders = offers, [choices[::-1] for choices in offers]
-    yield from (_agreeing(order, {}) for order in orders)
-    for order in orders:
-        for index, choices in enumerate(order):
-            yield from (_agreeing(order, {index: choice}) for choice in choices)
+    last_first = [choices[::-1] for choices in offers]
+    bases = [_agreeing(order, {}) for order in (offers, last_first)]
+    yield from bases
+    for base in bases:
+        for index, choices in enumerate(offers):
+            for choice in choices:
+                kept = {k: answer for k, answer in enumerate(base) if not answer.contradicts(choice)}
+                yield _agreeing(last_first, kept | {index: choice})
 
 
 def _agreeing(offers: Sequence[Sequence[Choice]], fixed: Mapping[int, Choice]) -> Answers:
-    """Add to the `fixed` answers, for each other question, the first choice that contradicts no earlier answer."""
+    """Add to the `fixed` answers, for each other question, the first choice that contradicts no other answer."""
     chosen = dict(fixed)
-    lines = {key_of(line): line for choice in fixed.values() for line in choice.lines}
-    for index, choices in enumerate(offers):
-        agreeing = (one for one in choices if all(lines.get(key_of(line), line) == line for line in one.lines))
-        choice = chosen.setdefault(index, next(agreeing, choices[0]))
-        lines = {key_of(line): line for line in choice.lines} | lines
+    for index in sorted(set(range(len(offers))) - fixed.keys()):
+        agreeing = (choice for choice in offers[index] if not any(map(choice.contradicts, chosen.values())))
+        chosen[index] = next(agreeing, offers[index][0])
     return tuple(chosen[index] for index in range(len(offers)))
-
-
-def _conditions(subject: object, trial: Trial, trials: Sequence[Trial]) -> tuple[str, ...]:
-    """Return the answers of a trial that a finding depends on, judged by the most similar trials that lack it."""
-    lacking = [other for other in trials if subject not in other.findings]
-    # A new error may have ended a reading before it came to the finding.
-    complete = [other for other in lacking if other.errors <= trial.findings.keys()]
-    differences = [trial.differences(other) for other in complete]
-    fewest = min(map(len, differences), default=0)
-    conditions = []
-    for index in sorted({index for changed in differences if len(changed) == fewest for index in changed}):
-        alike = (other for other in trials if subject in other.findings and trial.differences(other) <= {index})
-        conditions.append(" or ".join(" with ".join(other.answers[index].lines) for other in alike))
-    return tuple(conditions)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios.diagnostics import Choice, Diagnostic, Template
-from scenarios.errors import InputError, refuse
+from scenarios.errors import InputError
 from scenarios.files.benchmarks import formats as benchmarks
 from scenarios.files.benchmarks.origin import benchmark_fields
 from scenarios.files.documents import naming
@@ -58,8 +59,8 @@ from scenarios.files.tables.table import Table
 from scenarios.files.tables.totals import drop_totals
 from scenarios.files.tables.workbooks import is_workbook, sheet_named, split_sheet
 from scenarios.files.text import read_bytes, read_text
-from scenarios.inquiry import carrying_on
-from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance
+from scenarios.inquiry import carrying_on, report
+from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance, Size
 from scenarios.model.reading import Reading
 from scenarios.model.travel import LAID_OUT, Travel, layout
 
@@ -88,7 +89,7 @@ def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Insta
     path = split_sheet(sources.customers)[0]
     if is_workbook(path):
         has_depots = not given.has_new_sites or sheet_named(path, DEPOTS.sheets)
-        sheets: dict[str, Any] = {"depots": path if has_depots else None, **optional_sheets(path)}
+        sheets: dict[str, Any] = {"depots": path if has_depots else None, **optional_sheets(path, options)}
         sources = sources._replace(**{kind: sheet for kind, sheet in sheets.items() if getattr(sources, kind) is None})
         return _read_tables(path.stem, sources, given, options, path)
     instance = _read_benchmark(path, sources, given.capacity, options)
@@ -121,8 +122,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     _check_roads(sources, Travel(), options)
     vehicles = _opened_vehicles(sources, options)
     measure = measure_of(vehicles, given.measure)
-    matrices = sources.distances, sources.times
-    opened = PlaceTables(sources.customers, sources.depots, sources.orders, matrices, measure, options)
+    opened = PlaceTables(sources, measure, options)
     customer_table, depot_table = tables = _both_tables(opened, sources, given)
     reading = _choose_rows(customer_table, depot_table, measure, given, has_orders=sources.orders is not None)
     if sources.orders is None:
@@ -146,7 +146,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     match_measures(further.orders or customer_table, "volume" in customer_table, vehicles)
     every = [customer_table, *further.tables, depot_table]  # demand comes first, since its unit is that of all amounts
     if book is not None:
-        review_sheets(book, every, customer_ids, depot_ids, options)
+        review_sheets(book, every, Ids([*customer_ids, *depot_ids]), options)
     has_distances = sources.distances is not None or "distances" in further.matrices
     on_map = not has_distances or all(map(places.has_coordinates, tables))
     geographic = on_map and _are_on_the_globe(customer_table, depot_table)
@@ -294,7 +294,7 @@ def _are_on_the_globe(customer_table: Table, depot_table: Table) -> bool:
 def _read_places(
     customer_table: Table, depot_table: Table, access: Sequence[Access], on_map: bool, needs_demand: bool, clock: bool
 ) -> tuple[tuple[Customer, ...], tuple[Depot, ...]]:
-    """Return the customers and the depots. Raises InputError with the problems of both tables."""
+    """Return the customers and the depots. The problems of both tables are reported."""
     places.ask_for_coordinates((customer_table, depot_table), are_needed=on_map)
     points = [places.read_points(table) for table in (customer_table, depot_table)]
     located = points[0][np.isfinite(points[0]).all(axis=1) & points[0].any(axis=1)]
@@ -306,7 +306,12 @@ def _read_places(
     read = [(customer_table, "demand"), *([(depot_table, "capacity")] if depot_table.name != places.NO_TABLE else [])]
     for table, _ in read:
         review_columns(table)
-    refuse([*customer_table.refusals, *depot_table.refusals])
+    if refusals := [*customer_table.refusals, *depot_table.refusals]:
+        report(*refusals)
+        return (
+            places.with_stand_ins(customer_table, points[0], customers, partial(Customer, demand=1)),
+            places.with_stand_ins(depot_table, points[1], depots, partial(Depot, sizes=(Size(UNLIMITED, 0),))),
+        )
     for table, amount in read:
         table.finish(amount, table.numbers(amount) if amount in table and table.problems else None)
         table.describe()

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from scenarios.demand.history.settings import HISTORY_KEYS
-from scenarios.diagnostics import Diagnostic
+from scenarios.diagnostics import PLUS, Diagnostic
 from scenarios.errors import suggestion
 from scenarios.files.settings import READ_KEYS, merged, updated
 from scenarios.files.tables.headers import SHARED_FIELDS, TABLES, plain
-from scenarios.files.tables.options import PLUS, ReadOptions
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.table import Table, plain_header
 from scenarios.model.instance import Instance
 

@@ -85,7 +85,7 @@ def _lines(
     yield from (f"{PROVISIONAL}.{line}" if key_of(line) in contested else line for line in written)
     if unsettled:
         yield from ("", "# To be settled. For each question, take the # off the lines of one choice.")
-        yield '# Skip a question that begins with "Only if" unless you chose the answer that it names.'
+        yield '# A question that begins with "Only if" or "Unless" depends on the answers that it names.'
     offered = set[str]()
     for found, choices in zip(unsettled, answers, strict=True):
         yield ""

@@ -10,13 +10,13 @@ from scenarios.checks.new_sites import against_new_sites
 from scenarios.checks.units import ask_about_speed_profile, ask_about_units
 from scenarios.demand.history.settings import PERIOD_KEYS
 from scenarios.demand.own_model import DemandTable
-from scenarios.diagnostics import Diagnostic
+from scenarios.diagnostics import PLUS, Diagnostic
 from scenarios.errors import InputError, refuse
 from scenarios.files.controllers import check_threshold, read_controller, read_demand_sets
 from scenarios.files.documents import check_keys, validate
 from scenarios.files.site_settings import per_day, with_site_settings
 from scenarios.files.tables.columns import Ids
-from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
+from scenarios.files.tables.options import EVERY_TABLE, ReadOptions
 from scenarios.files.tables.quantities import in_units, states_its_unit
 from scenarios.files.tables.spellings import is_number
 from scenarios.model.demand_model import OVERRULED_BY_A_MODEL, table_of, with_stated_demands

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lrpsim_jit import Array
-from scenarios.diagnostics import Choice
+from scenarios.diagnostics import PLUS, Choice
 from scenarios.errors import InputError, some
 from scenarios.files.baseline.opening import ask_among, opened
 from scenarios.files.planning.agreement import settle_units
@@ -19,7 +19,6 @@ from scenarios.files.planning.row_marks import apply_row_marks
 from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.headers import ACTUALS
-from scenarios.files.tables.options import PLUS
 from scenarios.files.tables.qualifiers import can_be_added, qualifiers, word_set, words
 from scenarios.files.tables.spellings import date_readings
 from scenarios.files.tables.table import Table

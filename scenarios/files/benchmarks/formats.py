@@ -48,8 +48,8 @@ def may_be_one(head: str) -> bool:
 
 
 def _numbers_by_line(text: str) -> list[int]:
-    """Count the numbers in each of the first two lines. A line with anything else counts as 0."""
-    lines = islice(filter(None, map(words_of, text[:100_000].splitlines())), 2)
+    """Count the numbers in each of the first two lines. A line with anything else, such as a table's, counts as 0."""
+    lines = islice(filter(None, map(words_of, re.sub(r";(?=\S)", "|", text[:100_000]).splitlines())), 2)
     return [len(words) if all(map(NUMBER.fullmatch, words)) else 0 for words in lines]
 
 

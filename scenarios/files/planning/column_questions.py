@@ -1,19 +1,20 @@
 """Questions about which column holds what. A column on which the result cannot depend raises none."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from scenarios.diagnostics import Choice, Diagnostic, Template
+from scenarios.diagnostics import PLUS, Choice, Diagnostic, Template
 from scenarios.errors import InputError, some
 from scenarios.files.planning.fuzzy_cells import corner_fields
 from scenarios.files.planning.rates import can_hold, with_delivery_days
 from scenarios.files.planning.topics import RULE_OF_AN_ORDER, YES_OR_NO, Topic, is_open, topic_of
 from scenarios.files.tables import spellings
-from scenarios.files.tables.columns import TEXT_FIELDS
+from scenarios.files.tables.columns import TEXT_FIELDS, Ids
 from scenarios.files.tables.grids import NUMBERED
 from scenarios.files.tables.header_words import is_guess, match
 from scenarios.files.tables.headers import CUSTOMERS, plain
-from scenarios.files.tables.options import PLUS
+from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.pairs import OF_A_PAUSE
 from scenarios.files.tables.periods import PERIOD_WORDS, names_scenarios
 from scenarios.files.tables.qualifiers import can_be_added, qualifiers, stated_in, word_set, words
@@ -32,7 +33,7 @@ def review_columns(table: Table) -> None:
     rivals = _rivals(table)
     without_settings = match(table.all_headers, table.layout, {})
     overruled = {table.all_headers[column] for field in table.named for column in without_settings.get(field, ())}
-    accounted_for = overruled.union(*rivals.values())
+    accounted_for = overruled.union(table.in_question, *rivals.values(), _other_periods(table))
     for column in table.unused():
         topic = None if column.header in accounted_for else topic_of(table, column)
         if topic is None or _is_settled(table, topic):
@@ -45,6 +46,17 @@ def review_columns(table: Table) -> None:
             _ask_about_unused(table, column, topic)
     for field, others in rivals.items():
         _ask_among_rivals(table, field, others)
+
+
+def _other_periods(table: Table) -> set[str]:
+    """Return the headers of a series such as "day 1" and "day 2", if a setting has chosen among them."""
+    series = {header for header in table.all_headers if _is_a_period(header)}
+    return set() if series.isdisjoint(table.named.values()) and table.options.default_demand is None else series
+
+
+def _is_a_period(header: str) -> bool:
+    found = re.fullmatch("([a-z]{2,})[0-9]+", plain(header))
+    return bool(found and found[1] in PERIOD_WORDS)
 
 
 def _rivals(table: Table) -> dict[str, list[str]]:
@@ -133,7 +145,7 @@ def _ask_about_flags(table: Table, column: Unused) -> None:
     choices = [
         table.leaving_out(f"only the rows marked {some(kept)} count", column.header, left_out)
         for kept, left_out in ((yes, others), (others, yes))
-        if yes and others and table.layout.name not in ("distances", "times")
+        if yes and others
     ]
     message = "The column marks some rows with a yes or a no, and lrpsim does not know what the mark means."
     table.ask_about_column(column.header, message, *choices, if_ignored="all rows count, and are treated alike")
@@ -200,29 +212,30 @@ def _is_outranked(field: str, first: str, other: str) -> bool:
 
 def _taking(table: Table, meaning: str, field: str, header: str) -> Choice:
     """Return the choice of a column, with the number of delivery days if its header would raise that question."""
-    meaning, days = with_delivery_days(meaning, [qualifiers(header).period], table.options)
+    periods = [] if field in TEXT_FIELDS else [qualifiers(header).period]
+    meaning, days = with_delivery_days(meaning, periods, table.options)
     return table.taking(meaning, {field: header}, **days)
 
 
-def missing_columns(table: Table, *fields: str, more: Sequence[Choice] = ()) -> Iterator[Diagnostic]:
-    """Yield a question for each field that has no column. `more` are further choices for the first field."""
+def missing_columns(
+    table: Table, *fields: str, more: Sequence[Choice] = (), places: Ids | None = None
+) -> Iterator[Diagnostic]:
+    """Yield a question for each field that has no column.
+
+    `more` are further choices for the first field. `places` are the ids that a column of the table may hold.
+    """
     for field in (field for field in fields if field not in table):
-        headers = _candidates(table, field)[:_MOST_CHOICES]
+        every = _candidates(table, field, places)
+        headers = every[:_MOST_CHOICES]
         choices = [_taking(table, f"it is {header!r}", field, header) for header in headers]
-        if field in _ADDED_UP:
-            for group in _addable_groups(headers):
-                meaning = f"it is the sum of {some(group, _MOST_CHOICES)}"
-                choices.append(_taking(table, meaning, field, PLUS.join(group)))
-        choices = choices or [
-            Template.of(table.taking("another column holds it (put in its header)", {field: "HEADER"}))
-        ]
-        if field == fields[0]:
-            choices += more
+        choices += _sums(table, field, every) if field in _ADDED_UP else []
+        by_hand = Template.of(table.taking("another column holds it (put in its header)", {field: "HEADER"}))
+        choices = [*(choices or [by_hand]), *(more if field == fields[0] else ())]
         message = f"There is no column for `{field}` among {some(filter(None, table.all_headers), 12)}."
-        if len(headers) > 1:
-            message += f" lrpsim needs one column, and found {len(headers)} that could be it: {some(headers, 12)}."
+        if len(every) > 1:
+            message += f" lrpsim needs one column, and found {len(every)} that could be it."
         yield Diagnostic(message, "question", table.name, choices=tuple(choices))
-        table.pass_over(headers)
+        table.in_question.update(headers)
 
 
 def could_be_found(table: Table, field: str) -> bool:
@@ -230,18 +243,35 @@ def could_be_found(table: Table, field: str) -> bool:
     return bool(_candidates(table, field))
 
 
-def _candidates(table: Table, field: str) -> list[str]:
-    """Return the headers of the unused columns whose cells could be those of a field."""
-    headers = [column.header for column in table.unused() if column.header and _could_hold(column, field)]
-    return [header for header in headers if field in TEXT_FIELDS or can_hold(header, field)] or headers
+def _candidates(table: Table, field: str, places: Ids | None = None) -> list[str]:
+    """Return the headers of the unused columns whose cells could be those of a field, the likeliest first."""
+    columns = [column for column in table.unused() if column.header and _could_hold(column, field)]
+    naming = [column for column in columns if places and column.names(places)]
+    if field in TEXT_FIELDS:
+        return [column.header for column in sorted(naming or columns, key=lambda column: len(column.values) == 1)]
+    columns = [column for column in columns if can_hold(column.header, field)] or columns
+    spelt = word_set(table.layout.fields.get(field, ""))
+
+    def rank(column: Unused) -> tuple[bool, ...]:
+        is_a_label = column in naming or len(column.values) == 1 or column.rises
+        return spelt.isdisjoint(column.words), column.header in table.in_question, is_a_label
+
+    return [column.header for column in sorted(columns, key=rank)]
 
 
-def _addable_groups(headers: Sequence[str]) -> list[list[str]]:
-    """Return the groups of headers that begin with the same word and can be added up."""
-    groups: dict[str, list[str]] = {}
-    for header in (header for header in headers if not header.startswith(NUMBERED)):
-        groups.setdefault(words(header)[0], []).append(header)
-    return [group for group in groups.values() if len(group) > 1 and can_be_added(group)]
+def _sums(table: Table, field: str, headers: Sequence[str]) -> Iterator[Choice]:
+    """Yield the choices that add up headers with the same first word. A series of periods has a mean too."""
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for header in (header for header in table.all_headers if header in headers and not header.startswith(NUMBERED)):
+        groups.setdefault(words(re.sub("[0-9]", "", header))[:1], []).append(header)
+    for group in (group for group in groups.values() if len(group) > 1 and can_be_added(group)):
+        total = PLUS.join(group)
+        if all(map(_is_a_period, group)):
+            period = {1: "day", 7: "week", 31: "month"}[PERIOD_WORDS[plain(group[0]).rstrip("0123456789")]]
+            meaning, days = with_delivery_days(f"it is the mean of {some(group)}", [period], table.options)
+            units = table.with_units({total: f"{1 / len(group):.12g} per {period}"})
+            yield table.taking(meaning, {field: total}, **units, **days)
+        yield _taking(table, f"it is the sum of {some(group, _MOST_CHOICES)}", field, total)
 
 
 def _could_hold(column: Unused, field: str) -> bool:
@@ -253,7 +283,7 @@ def _could_hold(column: Unused, field: str) -> bool:
         return True
     is_an_index = column.counts_the_rows and column.texts[0] == "0"
     is_harmless = column.only_describes or is_an_index or bool(column.words & {"year", "ano", "zone", "zona"})
-    return not is_harmless and (column.holds_numbers or MEASURES.get(field) == "time")
+    return not is_harmless and (column.holds_figures or MEASURES.get(field) == "time")
 
 
 def require(table: Table, *fields: str, more: Sequence[Choice] = ()) -> None:
@@ -263,10 +293,22 @@ def require(table: Table, *fields: str, more: Sequence[Choice] = ()) -> None:
     table.require_rows()
 
 
-def provisional_column(table: Table, field: str) -> str | None:
-    """Ask for a missing field if an unused column could hold it, and return the header to carry on with."""
-    headers = [] if field in table or field in table.named else _candidates(table, field)
-    if not headers:
-        return None
-    report(*missing_columns(table, field))
-    return headers[0]
+def with_likeliest(
+    table: Table, read: Callable[[ReadOptions], Table], *fields: str, places: Ids | None = None
+) -> Table:
+    """Ask for each missing field that a column could hold, and `read` the table again with the likeliest columns."""
+    assumed: dict[str, str] = {}
+    for field in (field for field in fields if field not in (*table.cells, *table.named)):
+        if headers := [header for header in _candidates(table, field, places) if header not in assumed.values()]:
+            assumed[field] = headers[0]
+            more = [one_day_choice(table)] if field == "date" else []
+            report(*missing_columns(table, field, more=more, places=places))
+    if not assumed:
+        return table
+    again = read(table.options.with_names(table.layout.name, assumed))
+    again.in_question |= table.in_question
+    return again
+
+
+def one_day_choice(orders: Table) -> Choice:
+    return orders.taking("these are the orders of a single day", {"date": ""})

@@ -99,6 +99,7 @@ class FurtherTables:
             if isinstance(matrix, Table):
                 if "to" not in matrix:
                     matrix.pass_over(matrix.all_headers)  # a square matrix may have further places
+                apply_row_marks(matrix)
                 apply_stated_units(matrix)
                 if options is not None:
                     matrix.pass_over(set(matrix.all_headers).difference(*matrix.rivals.values()))

@@ -13,7 +13,6 @@ from scenarios import limits
 from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import MOST_LISTED, InputError, refuse, some
 from scenarios.files.planning.column_questions import require
-from scenarios.files.planning.place_tables import DEPOT_MARKS
 from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PAIRS, TABLES, plain
@@ -21,7 +20,7 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row, Suits
 from scenarios.files.tables.spellings import is_number
 from scenarios.files.tables.table import Table, read_table
-from scenarios.files.tables.unused import Unused
+from scenarios.files.tables.unused import DEPOT_MARKS
 from scenarios.inquiry import report
 
 _CORNER = "from"
@@ -84,7 +83,7 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
 
     table = read_table(source, TABLES[what], options, fields, reshape)
     ends = [table.headers[field] for field in ("from", "to") if field in table]
-    ends += [column.header for column in table.unused() if column.header and _names_places(column, nodes)]
+    ends += [column.header for column in table.unused() if column.header and column.names(nodes)]
     ends = ends[:2]
     is_square = any(field.startswith("to ") for field in table.cells)
     has_ends = is_square or ("from" in table and "to" in table)
@@ -110,10 +109,6 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
     else:  # the corner may state the unit
         table.alias(_CORNER, what)
     return table
-
-
-def _names_places(column: Unused, nodes: Ids) -> bool:
-    return 2 * sum(nodes.spelt(cell) is not None for cell in column.texts) > len(column.sample)
 
 
 def _square_fields(header: list[str], nodes: Ids) -> dict[str, list[int]]:

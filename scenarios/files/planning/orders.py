@@ -15,61 +15,62 @@ from scenarios.demand.history.newcomers import days_since_joining, first_days
 from scenarios.demand.history.record import Orders, Record
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some
-from scenarios.files.planning.column_questions import missing_columns, provisional_column, require
+from scenarios.files.planning.column_questions import missing_columns, one_day_choice, require, with_likeliest
 from scenarios.files.planning.rates import with_delivery_days
 from scenarios.files.planning.statuses import drop_cancelled
 from scenarios.files.planning.two_measures import WEIGHTLESS, Measure, amounts_matcher
 from scenarios.files.planning.wide_orders import as_rows_of_orders
 from scenarios.files.tables.columns import Ids, text
-from scenarios.files.tables.headers import ORDERS
+from scenarios.files.tables.headers import ORDERS, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.totals import drop_totals
-from scenarios.files.tables.unused import Unused
 from scenarios.inquiry import report
 from scenarios.model.instance import Customer, History, Instance
 from scenarios.model.reading import Reading
 
-_UNLIKELY = 0.001
-
 
 def open_orders(source: Any, customers: Ids, measure: Measure, options: ReadOptions, is_one_day: bool) -> Table:
     """Read the table of orders, without totals and cancelled orders. With `is_one_day`, it needs no dates."""
-    matcher = amounts_matcher(ORDERS, "quantity", measure, options)
-    table = read_table(
-        source, ORDERS, options, matcher, partial(as_rows_of_orders, customers=customers, options=options)
-    )
-    naming_customers = [column for column in table.unused() if _names_customers(column, customers)]
-    is_found = any(customers.spelt(text(cell)) for cell in table.cells.get("customer", ())[:100])
-    if not is_found and "customer" not in table.named and len(naming_customers) == 1:
-        named = options.with_names("orders", {"customer": naming_customers[0].header})
-        return open_orders(source, customers, measure, named, is_one_day)
-    if header := provisional_column(table, "quantity"):
-        return open_orders(source, customers, measure, options.with_names("orders", {"quantity": header}), is_one_day)
-    if "customer" in table and "customer" not in table.named:
-        _ask_who_receives(table, naming_customers, customers)
+
+    def read(options: ReadOptions) -> Table:
+        matcher = amounts_matcher(ORDERS, "quantity", measure, options)
+        reshape = partial(as_rows_of_orders, customers=customers, options=options)
+        return read_table(source, ORDERS, options, matcher, reshape)
+
+    table = read(options)
+    if "customer" not in table.named and (header := _who_receives(table, customers)):
+        table = read(options.with_names("orders", {"customer": header}))
+    needed = ("customer", "quantity") if is_one_day else ("customer", "quantity", "date")
+    table = with_likeliest(table, read, *needed, places=customers)
     if not (is_one_day or table.named.get("date") == ""):
-        one_day = table.taking("these are the orders of a single day", {"date": ""})
-        report(*missing_columns(table, "date", more=[one_day]))
+        report(*missing_columns(table, "date", more=[one_day_choice(table)]))
     require(table, "customer", "quantity")
     drop_totals(table, "quantity", "date", "customer")
     drop_cancelled(table)
     return table
 
 
-def _names_customers(column: Unused, customers: Ids) -> bool:
-    return bool(column.header) and not column.holds_numbers and all(map(customers.spelt, column.texts))
+def _who_receives(table: Table, customers: Ids) -> str | None:
+    """Return the header of an unused column that names the customers better than the one that was found, if any.
 
-
-def _ask_who_receives(table: Table, others: list[Unused], customers: Ids) -> None:
-    """Ask which column to use if two name different customers, such as who pays and who receives."""
-    taken = [customers.spelt(text(cell)) for cell in table.cells["customer"][:100]]
-    for column in others:
-        if list(map(customers.spelt, column.texts)) != taken[: len(column.sample)]:
-            headers = (table.headers["customer"], column.header)
-            choices = (table.taking(f"the goods go to {header!r}", {"customer": header}) for header in headers)
-            table.ask(f"The columns {some(headers)} name different customers.", *choices)
+    Ask if columns name different customers, such as who pays and who receives. Numbers may equal ids by chance, so
+    they only count if the column that was found is in doubt.
+    """
+    taken = [customers.spelt(text(cell)) for cell in table.cells.get("customer", ())[:100]]
+    is_in_doubt = bool(taken) and (not any(taken) or plain(table.headers["customer"]) == "id")
+    others = {
+        column.header: column
+        for column in table.unused()
+        if column.header and (is_in_doubt or not column.holds_numbers) and not column.holds_flags
+        if all(named := list(map(customers.spelt, column.texts))) and named != taken[: len(named)]
+    }
+    headers = [*others, table.headers["customer"]] if any(taken) else list(others)
+    if len(headers) > 1 or any(column.holds_numbers for column in others.values()):
+        choices = (table.taking(f"the goods go to {header!r}", {"customer": header}) for header in headers)
+        table.ask(f"Customers are named in {some(headers)}. Which column says who receives the goods?", *choices)
+    return next(iter(others), None)
 
 
 def read_orders(table: Table, instance: Instance) -> Orders:
@@ -80,8 +81,7 @@ def read_orders(table: Table, instance: Instance) -> Orders:
         table.drop(former)
     customers = instance.customers
     _ask_about_orders_of_depots(table, instance)
-    days, quantities, nodes, volumes = _read_rows(table, customers)
-    _ask_about_the_period(table, np.unique(days))
+    days, quantities, nodes, volumes = _read_rows(table, customers, is_a_history=True)
     if not quantities.any():
         raise InputError(f"In {table.name}, every quantity is 0. Check that the right column holds the quantities.")
     by_calendar = table.options.history_days == "calendar"
@@ -113,9 +113,11 @@ def _ask_about_orders_of_depots(table: Table, instance: Instance) -> None:
     choices = [table.leaving_out("these orders need no delivery", header, depots)]
     if table.options.depot_ids and table.options.depot_demand != "serve":
         choices.append(Choice("these depots are also customers", {"depot_demand": "serve"}))
-    table.ask(
-        f"Some orders go to {some(depots)}. A place that is only a depot gets no orders.", *choices, column=header
-    )
+    if table.options.depot_demand == "ignore":
+        table.note(f"{len(rows):,} orders go to the depots {some(depots)}, and are left out.", header)
+    else:
+        message = f"Some orders go to {some(depots)}. A place that is only a depot gets no orders."
+        table.ask(message, *choices, column=header)
     table.drop(rows)
 
 
@@ -142,9 +144,11 @@ def _ask_about_the_period(table: Table, days: Array) -> None:
         table.stated["quantity"] = f"per {period}"  # so that the depots' costs are asked about in the same run
 
 
-def _read_rows(table: Table, customers: Sequence[Customer]) -> tuple[Array, Array, Array, Array]:
+def _read_rows(table: Table, customers: Sequence[Customer], is_a_history: bool) -> tuple[Array, Array, Array, Array]:
     """Return the day, the quantity, the customer and the volume of each order that counts."""
     days = table.dates("date") if "date" in table else np.zeros(len(table))
+    if is_a_history:
+        _ask_about_the_period(table, np.unique(days[days > 0]))
     quantities = table.numbers("quantity", required=True)
     nodes = table.lookup("customer", Ids.of(customers), "is not in the table of customers")
     volumes = table.numbers("volume", required=True)
@@ -161,7 +165,7 @@ def with_one_days_orders(instance: Instance, table: Table, date: str | None = No
     for index in np.flatnonzero(table.lookup("customer", left_out, None) >= 0).tolist() if left_out else ():
         table.problem(index, "customer", "this customer's row is marked as not counting, so no vehicle visits it")
     _ask_about_orders_of_depots(table, instance)
-    days, quantities, nodes, volumes = _read_rows(table, instance.customers)
+    days, quantities, nodes, volumes = _read_rows(table, instance.customers, is_a_history=False)
     if "date" in table:
         chosen = _of_one_day(table, days, date)
         quantities, nodes, volumes = quantities[chosen], nodes[chosen], volumes[chosen]

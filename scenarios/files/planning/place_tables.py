@@ -1,8 +1,9 @@
 """Opening the tables of customers and of depots, which may be one."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice, product
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from scenarios.diagnostics import Choice, Template
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning import places
+from scenarios.files.planning.column_questions import could_be_found
+from scenarios.files.planning.further_tables import Sources
 from scenarios.files.planning.fuzzy_cells import (
     release_lone_corners,
     short_corner_headers,
@@ -31,13 +34,10 @@ from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.rows import HEAD_ROWS
 from scenarios.files.tables.spellings import is_number, number_in
 from scenarios.files.tables.table import Table, read_table
-from scenarios.files.tables.unused import YES, Unused
+from scenarios.files.tables.unused import DEPOT_MARKS, DESCRIPTIVE, YES, Unused
 
-DEPOT_MARKS = word_set(
-    "depot depots depo warehouse dc distributioncentre distributioncenter hub deposito almacen bodega armazem cd "
-    "centrodedistribucion centrodedistribuicao entrepot lager distributiecentrum magazijn magazzino magazyn gudang"
-)
 _FLAG_WORDS = word_set("depot candidate warehouse hub facility")
+_ROLES = {"only depots, and get no deliveries": "ignore", "depots and customers": "serve"}
 _SHARED = ("id", "name", "x", "y", "lat", "lon", "point")
 
 
@@ -47,13 +47,13 @@ class PlaceTables:
     `depots` is None if the input names no depots. If one table has all places, `order` has their ids in its order.
     """
 
-    def __init__(
-        self, customers: Any, depots: Any, orders: Any, matrices: Iterable[Any], measure: Measure, options: ReadOptions
-    ) -> None:
-        """Read the places. The `orders` and the `matrices` are only searched for the ids that they mention."""
+    def __init__(self, sources: Sources, measure: Measure, options: ReadOptions) -> None:
+        """Read the places. The other `sources` are only searched for the ids that they mention."""
+        customers, depots, orders = sources[:3]
         self._source = customers
         self._orders = orders
-        self._referring_sources = [other for other in (orders, *matrices) if other is not None]
+        self._referring_sources = [other for other in (orders, sources.distances, sources.times) if other is not None]
+        self._may_name_depots = [other for other in (customers, sources.vehicles) if other is not None]
         self._measure = measure
         self._ids_in_orders: set[str] | None = None
         self.order: list[str] = []
@@ -91,21 +91,40 @@ class PlaceTables:
             release_lone_corners(table)
             adopt_the_spread(table)
             spread_over_corners(table)
-        if "id" in table or "id" in named:
-            return table
+        header = None if "id" in table or "id" in named else self._column_of_ids(table)
+        return table if header is None else self._read(source, layout, options.with_names(layout.name, {"id": header}))
+
+    def _column_of_ids(self, table: Table) -> str | None:
+        """Return the header of the column that other tables mention, or that plainly tells the customers apart.
+
+        Numbers may be mentioned by chance, so these are asked about, unless they count the rows.
+        """
+        options = table.options
         mentioned = _first_cells(self._referring_sources, options)
-        columns = {column.header: column.texts for column in table.unused() if column.header}
-        for header, cells in columns.items():
-            is_mentioned = any(cell.casefold() in mentioned and not is_number(cell) for cell in cells)
-            counts_the_rows = layout.name == "customers" and cells == table.ids()[: max(2, len(cells))]
-            if is_mentioned or (counts_the_rows and mentioned):
-                return self._read(source, layout, options.with_names(layout.name, {"id": header}))
-        if layout.name == "customers" and len(headers := _columns_with_depot_ids(table)) == 1:
-            return self._read(source, layout, options.with_names(layout.name, {"id": headers[0]}))
+        naming_depots = _first_cells(self._may_name_depots if table.layout is DEPOTS else [], options)
+        columns = [column for column in table.unused() if column.header]
+        for column in columns:
+            known = mentioned | (naming_depots if _is_unique(column) and not column.words & DESCRIPTIVE else set())
+            if any(cell.casefold() in known and not is_number(cell) for cell in column.texts):
+                return column.header
+        is_of_customers = table.layout.name == "customers"
+        counting = [c for c in columns if is_of_customers and c.texts == table.ids()[: max(2, len(c.sample))]]
+        shares = {
+            column.header: fmean(cell.removesuffix(".0") in mentioned for cell in column.texts)
+            for column in (*counting, *filter(_is_unique, columns))
+        }
+        ranked = sorted(shares, key=lambda header: -shares[header])
+        least = 0 if self._orders is not None and is_of_customers else 1 / 2
+        is_read_twice = table.layout.sheets == CUSTOMERS.sheets and not is_of_customers
+        if counting and mentioned and ranked[0] == counting[0].header:
+            return ranked[0]
+        if is_of_customers and len(headers := _columns_with_depot_ids(table)) == 1:
+            return headers[0]
+        if ranked and shares[ranked[0]] > least and not is_read_twice:
+            _ask_for_ids(table, ranked)
+            return ranked[0]
         are_numbered = mentioned or any(map(is_number, options.depot_ids))
-        if layout.name == "customers" and not are_numbered and _starts_with_names(table):
-            return self._read(source, layout, options.with_names(layout.name, {"id": table.all_headers[0]}))
-        return table
+        return table.all_headers[0] if is_of_customers and not are_numbered and _starts_with_names(table) else None
 
     def _depot_rows(self) -> list[int]:
         """Return the customers' rows that are depots: by the setting, by a column of marks, or by a depot's id."""
@@ -245,11 +264,12 @@ class PlaceTables:
         offers = list(dict.fromkeys(map(tuple, [*likely, [0]])))
         flags = {column.header: _marked_rows(table, column) for column in table.unused()}
         flags = {header: rows for header, rows in flags.items() if header and 0 < len(rows) <= len(table) / 2}
+        may_order = not places.has_demand(table) and (self._orders is not None or could_be_found(table, "demand"))
         choices = [table.taking(f"{header!r} marks the depots", {"role": header}) for header in flags]
-        for rows, (role, setting) in product(offers, (("only depots", "ignore"), ("depots and customers", "serve"))):
+        for rows, (role, setting) in product(offers, _ROLES.items()):
             listed = [ids[index] for index in rows]
             meaning = f"rows such as {some(listed)} are {role} (change the list)"
-            if setting == "ignore" or any(_has_a_demand(table, index) for index in rows):
+            if setting == "ignore" or may_order or any(_has_a_demand(table, index) for index in rows):
                 choices.append(Choice(meaning, {"depot_ids": listed, "depot_demand": setting, **id_setting}))
         has_sites = {"cost", "capacity"} & match(table.all_headers, DEPOTS, {}).keys()
         if has_sites and not likely and isinstance(self._source, str | Path):
@@ -264,7 +284,7 @@ class PlaceTables:
         table.pass_over(list(flags)[:1])
         depots = self._read_depots_among_the_customers(likeliest)
         depots.pass_over(depots.all_headers)
-        if len(table) > 1:
+        if len(table) > 1 and self._orders is None:
             table.drop(index for index in likeliest if index in without_demand)
         return depots
 
@@ -299,23 +319,26 @@ class PlaceTables:
         table = self.customers
         if "id" in table.headers or "id" in table.named:
             return
-        row_numbers = set(map(str, range(1, len(table) + 1)))
-        unique = []
-        renumbering = []
-        for column in table.unused():
-            cells = column.texts
-            if len(set(cells)) == len(cells) and (header := _name_of(table, column)):
-                unique.append(header)
-                is_another_order = row_numbers.issuperset(cells) and cells != table.ids()[: len(cells)]
-                if column.header and len(cells) > 2 and is_another_order:
-                    renumbering.append(column.header)
-        if is_joined or renumbering:
-            headers = (renumbering or unique)[:8]
-            table.ask(
-                "There is no column of ids, so lrpsim would number the rows. Other tables may mean other numbers.",
-                *(table.taking(f"the ids are in {header!r}", {"id": header}) for header in headers),
-                table.taking("the customers are 1, 2, 3 and so on, in the order of their rows", {"id": ""}),
-            )
+        row_numbers = list(map(str, range(1, len(table) + 1)))
+        unique = [column for column in table.unused() if _is_unique(column) and _name_of(table, column)]
+        reordered = [c for c in unique if set(c.texts) <= set(row_numbers) and c.texts != row_numbers[: len(c.sample)]]
+        reordered = [column for column in reordered if column.header and len(column.sample) > 2]
+        if is_joined or reordered:
+            _ask_for_ids(table, [_name_of(table, column) for column in reordered or unique])
+
+
+def _ask_for_ids(table: Table, headers: Sequence[str]) -> None:
+    numbers = "1, 2, 3" if table.layout.name == "customers" else "D1, D2, D3"
+    table.ask(
+        "There is no column of ids, so lrpsim would number the rows. Other tables may mean other numbers.",
+        *(table.taking(f"the ids are in {header!r}", {"id": header}) for header in headers[:8]),
+        table.taking(f"the {table.layout.name} are {numbers} and so on, in the order of their rows", {"id": ""}),
+    )
+
+
+def _is_unique(column: Unused) -> bool:
+    """Say whether a column could hold ids: its cells differ, and none is a fraction."""
+    return len(set(column.texts)) == len(column.sample) and not any((number_in(c) or 0) % 1 for c in column.sample)
 
 
 def _name_of(table: Table, column: Unused) -> str:
@@ -373,7 +396,7 @@ def _first_cells(sources: Collection[Any], options: ReadOptions) -> set[str]:
     """Return the cells in the first rows of these tables, in lower case."""
     files = (source for source in sources if not isinstance(source, np.ndarray))
     grids = (open_grid(source, PAIRS, len, options.encoding) for source in files)
-    return {text(cell).casefold() for grid in grids for _, row in islice(grid.rows, HEAD_ROWS) for cell in row}
+    return {text(c).casefold().removesuffix(".0") for grid in grids for _, r in islice(grid.rows, HEAD_ROWS) for c in r}
 
 
 def _split_points(table: Table, is_plane: bool) -> None:

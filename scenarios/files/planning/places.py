@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import islice, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,14 +33,21 @@ from scenarios.inquiry import report
 from scenarios.model.instance import UNLIMITED, Customer, Depot, Size
 from scenarios.model.travel import Travel
 
+Place = TypeVar("Place", Customer, Depot)
+
 _NO_LIMIT = ("inf", "infinite", "infinity", "∞", "unlimited", "no limit", "uncapacitated")
 _FAR_KM = 500
+_MOST_PAIRS = 5  # of neighbouring columns, which are offered as coordinates
 NO_TABLE = "the new sites"
 """The name of the empty table that stands for the depots if there are only new sites."""
 
 
 def is_geographic(table: Table) -> bool:
     return "lat" in table or "lon" in table
+
+
+def _axes(table: Table) -> tuple[str, str]:
+    return ("lon", "lat") if is_geographic(table) else ("x", "y")
 
 
 def has_coordinates(table: Table) -> bool:
@@ -59,10 +68,8 @@ def without_depots(customers: Table) -> Table:
 
 def read_points(table: Table) -> Array:
     """Return a row per place: x and y, or longitude and latitude. They are zeros if the table gives none."""
-    fields = ("lon", "lat") if is_geographic(table) else ("x", "y")
+    fields = _axes(table)
     if not all(field in table for field in fields):
-        if has_coordinates(table):
-            report(*missing_columns(table, *fields))
         return np.zeros((len(table), 2))
     points = np.column_stack([table.numbers(field, required=True, signed=True) for field in fields])
     if not is_geographic(table):
@@ -83,18 +90,19 @@ def read_points(table: Table) -> Array:
 
 
 def ask_for_coordinates(tables: Sequence[Table], are_needed: bool) -> None:
-    """Ask which columns locate the places, where a table has none. Alike tables share one question.
+    """Ask which columns locate the places, where a table lacks a coordinate. Alike tables share one question.
 
     Unless coordinates `are_needed`, only columns that plainly hold degrees are asked about.
     """
     tables = [table for table in tables if table.name != NO_TABLE]
-    lacking = [table for table in tables if not has_coordinates(table) and (are_needed or len(_in_degrees(table)) > 1)]
+    lacking = [table for table in tables if not all(axis in table for axis in _axes(table))]
+    lacking = [table for table in lacking if are_needed or has_coordinates(table) or len(_in_degrees(table)) > 1]
     while lacking:
         table = lacking[0]
         readings = _readings_of_coordinates(table)
+        alike = [other for other in lacking if other is table or _shared(readings, other)]
+        readings = reduce(_shared, alike, readings)
         headers = {header for columns in readings.values() for header in columns.values()}
-        needed = headers or set(table.all_headers)
-        alike = [other for other in lacking if needed <= set(other.all_headers)]
         choices = [
             Choice(meaning, {"columns": dict.fromkeys((other.layout.name for other in alike), columns)})
             for meaning, columns in readings.items()
@@ -104,13 +112,21 @@ def ask_for_coordinates(tables: Sequence[Table], are_needed: bool) -> None:
         if not are_needed:
             ignored = {other.layout.name: dict.fromkeys(sorted(headers), True) for other in alike}
             last = Choice("the matrix is enough, and maps need not be true", {"ignore_columns": ignored})
-        message = f"There are no columns for a place among {some(filter(None, table.all_headers), 12)}."
+        missing = "is no column for the second coordinate" if has_coordinates(table) else "are no columns for a place"
+        message = f"There {missing} among {some(filter(None, table.all_headers), 12)}."
         if "address" in map(plain, table.all_headers):
             message += " lrpsim does not look up addresses."
         table.ask(message, *(choices or [Template.of(by_hand)]), last)
+        is_certain = all(set(columns.values()) == headers for columns in readings.values())
         for other in alike:
-            other.pass_over(headers)
+            other.in_question |= headers
+            other.pass_over(headers if is_certain else ())
             lacking.remove(other)
+
+
+def _shared(readings: dict[str, dict[str, str]], table: Table) -> dict[str, dict[str, str]]:
+    """Return the readings whose columns this table has too."""
+    return {meaning: named for meaning, named in readings.items() if set(named.values()) <= set(table.all_headers)}
 
 
 def _in_degrees(table: Table) -> list[Unused]:
@@ -129,16 +145,20 @@ def _readings_of_coordinates(table: Table) -> dict[str, dict[str, str]]:
         return {f"{column.header!r} holds both coordinates": {"point": column.header}}
     columns = [c for c in table.unused() if c.holds_numbers and not (c.only_describes or c.counts_the_rows)]
     precise = [column for column in columns if any(re.search("[.,][0-9]{3}", cell) for cell in column.texts)]
-    pair = next((found[:2] for found in (_in_degrees(table), precise, columns) if len(found) > 1), None)
-    if pair is None:
-        return {}
+    likeliest = next((found for found in (_in_degrees(table), precise) if len(found) > 1), columns)
+    if has_coordinates(table):
+        axis = next(axis for axis in _axes(table) if axis not in table)
+        columns = (_in_degrees(table) or columns)[:_MOST_PAIRS]
+        return {f"{column.header!r} is `{axis}`": {axis: column.header} for column in columns}
     readings = {}
-    for lat, lon in (pair, pair[::-1]):
-        if all(abs(number_in(cell) or 0) <= 90 for cell in lat.sample):
-            meaning = f"{lat.header!r} is the latitude and {lon.header!r} the longitude"
-            readings[meaning] = {"lat": lat.header, "lon": lon.header}
-    x, y = (column.header for column in pair)
-    return readings | {f"{x!r} and {y!r} are distances on a plane": {"x": x, "y": y}}
+    for x, y in islice(pairwise(likeliest), _MOST_PAIRS):
+        for lat, lon in ((x, y), (y, x)):
+            latitudes, longitudes = (np.abs([number_in(cell) or 0 for cell in one.sample]) for one in (lat, lon))
+            if latitudes.max() <= 90 and longitudes.max() <= 180 and (latitudes % 1).any():
+                meaning = f"{lat.header!r} is the latitude and {lon.header!r} the longitude"
+                readings[meaning] = {"lat": lat.header, "lon": lon.header}
+        readings[f"{x.header!r} and {y.header!r} are distances on a plane"] = {"x": x.header, "y": y.header}
+    return readings
 
 
 def _ask_about_a_swap(table: Table, index: int, finding: str, may_be_right: bool = True) -> None:
@@ -251,6 +271,20 @@ def _ask_about_signs(table: Table) -> None:
         )
         table.ask(message, deliveries, column=table.headers["demand"])
         table.cells["demand"] = np.abs(np.nan_to_num(demands)).tolist()
+
+
+def with_stand_ins(table: Table, points: Array, read: Sequence[Place], make: Callable[..., Place]) -> tuple[Place, ...]:
+    """Return a place for each id, so that the other tables can still be read. A wrong row gets one from `make`."""
+    ids = table.ids()
+    known = {place.id: place for place in read}
+    x, y = (read[0].x, read[0].y) if read else (0.0, 0.0)
+    is_located = (np.abs(points) <= ((180, 90) if is_geographic(table) else math.inf)).all(axis=1)
+    first_rows = {id_: index for index, id_ in reversed(list(enumerate(ids))) if id_}
+    for id_, index in first_rows.items():
+        if id_ not in known:
+            known[id_] = make(id_, *(points[index].tolist() if is_located[index] else (x, y)))
+    table.drop(set(range(len(table))) - set(first_rows.values()))
+    return tuple(known[id_] for id_ in table.ids())
 
 
 def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:

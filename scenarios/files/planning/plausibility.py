@@ -147,12 +147,11 @@ def ask_about_degrees(instance: Instance, customers: Table, depots: Table) -> No
     if "x" in customers.named or "distance" in instance.units or not look_like_degrees(instance.points):
         return
     tables = (customers, depots)
-    customers.ask(
-        "The coordinates x and y look like degrees, which would make every distance wrong.",
-        _naming("x is the longitude and y the latitude", tables, lon="x", lat="y"),
-        _naming("x is the latitude and y the longitude", tables, lat="x", lon="y"),
-        _naming("they are distances on a plane", tables, x="x", y="y"),
-    )
+    largest_x, largest_y = np.abs(instance.points).max(axis=0)
+    choices = [_naming("x is the longitude and y the latitude", tables, lon="x", lat="y")] if largest_y <= 90 else []
+    choices += [_naming("x is the latitude and y the longitude", tables, lat="x", lon="y")] if largest_x <= 90 else []
+    message = "The coordinates x and y look like degrees, which would make every distance wrong."
+    customers.ask(message, *choices, _naming("they are distances on a plane", tables, x="x", y="y"))
 
 
 def ask_about_whole_degrees(tables: Sequence[Table]) -> None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from scenarios.diagnostics import Choice
 from scenarios.errors import some
-from scenarios.files.planning.place_tables import DEPOT_MARKS
 from scenarios.files.planning.places import has_coordinates
 from scenarios.files.tables.columns import is_filled, text
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.units import PICKUP_FIELDS
+from scenarios.files.tables.unused import DEPOT_MARKS
 
 _AMOUNTS = ("demand", "volume", "pickup")
 _HOURS = ("earliest", "latest", "window")

@@ -1,11 +1,11 @@
 """Which orders were called off, by the words in their column of statuses."""
 
 import re
-import unicodedata
 from collections import Counter
 
 from scenarios.diagnostics import Choice
 from scenarios.errors import InputError, some, suggestion
+from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.table import Table
 
 _CALLED_OFF = re.compile(
@@ -71,9 +71,7 @@ def _ask_about(table: Table, unclear: list[str], cancelled: list[str]) -> None:
 
 def _normalised(status: str) -> str:
     """Return a status in lower case and without accents, with a space wherever two words meet."""
-    parted = re.sub("(?<=[a-z])(?=[A-Z])", " ", status)
-    letters = "".join(sign for sign in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(sign))
-    return " ".join(re.findall(r"[^\W_]+", letters.lower()))
+    return " ".join(words(status))
 
 
 def is_called_off(status: str) -> bool:

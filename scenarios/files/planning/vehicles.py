@@ -14,7 +14,7 @@ from lrpsim_jit import Array
 from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
 from scenarios.files.documents import check_keys, validate
-from scenarios.files.planning.column_questions import provisional_column, require, review_columns
+from scenarios.files.planning.column_questions import require, review_columns, with_likeliest
 from scenarios.files.planning.hours import read_hours
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.restrictions import Names, ask_about_depot_columns, depot_in
@@ -53,14 +53,7 @@ _OF_A_TYPE = word_set(
 
 def open_vehicles(source: Any, options: ReadOptions) -> Table:
     """Read the table of vehicles, leave out the rows that do not count, and settle which column has the ids."""
-    named = options.named("vehicles")
-    find = with_prices(partial(_match, named), ("distance_cost", "time_cost"), named)
-    table = read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
-    if header := provisional_column(table, "capacity"):
-        reopened = open_vehicles(source, options.with_names("vehicles", {"capacity": header}))
-        # The other candidates become follow-ups, since the answer decides which of them are left over.
-        reopened.pass_over(set(table.all_headers) - {column.header for column in table.unused()})
-        return reopened
+    table = with_likeliest(_read(source, options), partial(_read, source), "capacity")
     require(table, "capacity")
     drop_totals(table, "capacity")
     apply_row_marks(table)
@@ -72,6 +65,12 @@ def open_vehicles(source: Any, options: ReadOptions) -> Table:
         elif "id" not in table:
             table.alias("plate", "id")
     return table
+
+
+def _read(source: Any, options: ReadOptions) -> Table:
+    named = options.named("vehicles")
+    find = with_prices(partial(_match, named), ("distance_cost", "time_cost"), named)
+    return read_table(source, VEHICLES, options, beside_a_volume(find, "capacity", "max_volume", named))
 
 
 def _is_long(period: str | None) -> bool:
@@ -154,12 +153,12 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
         if not table.has_problem(index):
             with table.blaming_row(index):
                 vehicles.append(VehicleType(id_, depot=home, **given))
-    table.finish("capacity", columns["capacity"])
-    if not defaults and "count" not in table and table.options.vehicle_rows is None:
+    if vehicles and not defaults and "count" not in table and table.options.vehicle_rows is None:
         _ask_what_a_row_is(table, vehicles)
     _ask_whether_counts_are_labels(table, columns["count"].tolist())
     ask_about_depot_columns(table, depots, "each vehicle starts and ends at its depot")
     review_columns(table)
+    table.finish("capacity", columns["capacity"])
     table.describe()
     return tuple(vehicles)
 

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import limits
+from scenarios.diagnostics import PLUS
 from scenarios.errors import InputError
 from scenarios.files.tables.headers import PAIRS, Layout, plain, too_many_rows
-from scenarios.files.tables.options import PLUS
 from scenarios.files.tables.rows import BLANK_ROWS, HEAD_ROWS, SHEET_ROWS, Grid, Row, Score, best_score, filled
+from scenarios.files.tables.spellings import is_number
 from scenarios.files.tables.workbooks import is_workbook, sheet_grid, sheet_named, split_sheet
 from scenarios.files.text import decoded
 
@@ -95,15 +96,15 @@ def _check_line_count(path: Path, layout: Layout) -> None:
                 raise too_many_rows(str(path), layout)
 
 
-def _delimiter_score(text: str, delimiter: str, score: Score) -> tuple[int, int]:
-    """Rate a delimiter by the header that it gives, and then by the number of rows of equal width."""
+def _delimiter_score(text: str, delimiter: str, score: Score) -> tuple[int, ...]:
+    """Rate a delimiter by the header that it gives, by the number of rows of equal width, and by its numbers."""
     try:
         reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
         rows = list(islice(filled(enumerate(reader)), HEAD_ROWS))
     except csv.Error:
         return 0, 0
     widths = Counter(len(row) for _, row in rows if len(row) > 1)
-    return best_score(rows, score), max(widths.values(), default=0)
+    return best_score(rows, score), max(widths.values(), default=0), sum(is_number(c) for _, r in rows for c in r)
 
 
 def _lines(text: str) -> Iterator[str]:

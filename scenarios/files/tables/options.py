@@ -11,9 +11,6 @@ from scenarios.files.documents import check_keys, naming
 from scenarios.files.tables.headers import FIELDS, SHARED_FIELDS, TABLES
 from scenarios.settings_table import SETTINGS
 
-PLUS = " + "
-"""Between the headers of columns that are added up."""
-
 PERIODS = {
     "week": ("days_per_week", 1),
     "fortnight": ("days_per_week", 2),
@@ -117,11 +114,12 @@ class ReadOptions(HistorySettings):
 
     def sharing(self, table: str, other: str) -> "ReadOptions":
         """Return the options for reading the source of `table` once more, as a table of the `other` kind."""
-        ignored = {other: dict.fromkeys([*self.ignored(table), *self.ignored(other)], True)}
+        inherited = [header for header in self.ignored(table) if header not in self.named_for(other).values()]
+        ignored = {other: dict.fromkeys([*inherited, *self.ignored(other)], True)}
         no_header = {other: self.no_header[table]} if table in self.no_header else {}
-        return replace(
-            self, ignore_columns={**self.ignore_columns, **ignored}, no_header={**self.no_header, **no_header}
-        )
+        left_out = {other: self.leave_out[table]} if table in self.leave_out and table != "customers" else {}
+        shared = {"ignore_columns": ignored, "no_header": no_header, "leave_out": left_out}
+        return replace(self, **{name: {**getattr(self, name), **more} for name, more in shared.items()})
 
     @property
     def for_history(self) -> HistorySettings:

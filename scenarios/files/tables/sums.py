@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+from scenarios.diagnostics import PLUS
 from scenarios.errors import InputError, some
 from scenarios.files.documents import naming
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import is_filled, text
-from scenarios.files.tables.options import PERIODS, PLUS, ReadOptions
+from scenarios.files.tables.options import PERIODS, ReadOptions
 from scenarios.files.tables.qualifiers import qualifiers, stated_in
 from scenarios.files.tables.rows import HEAD_ROWS, Grid, Row
 

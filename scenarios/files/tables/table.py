@@ -10,14 +10,14 @@ from itertools import chain, islice
 from typing import Any
 
 from scenarios import limits
-from scenarios.diagnostics import Choice, Diagnostic, Template
+from scenarios.diagnostics import PLUS, Choice, Diagnostic, Template
 from scenarios.errors import InputError, refuse, some
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import TEXT_FIELDS, Columns, is_filled, text
 from scenarios.files.tables.grids import open_grid, with_blanks_named, with_numbered_columns
 from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import PAIRS, Layout, plain, too_many_rows
-from scenarios.files.tables.options import EVERY_TABLE, PLUS, ReadOptions
+from scenarios.files.tables.options import EVERY_TABLE, ReadOptions
 from scenarios.files.tables.pairs import figure_in, pair_held
 from scenarios.files.tables.qualifiers import Qualifiers, qualifiers, stated_in, words
 from scenarios.files.tables.rows import ERRORS, HEAD_ROWS, Grid, Row, Suits
@@ -47,6 +47,7 @@ class Table(Columns):
     `rivals` has, by field, the further headers that are spelt like it. `stated` has the unit of a field that
     another row or column gives. `total_marks` has, by column and row, the unused cells that may mark a total.
     `read_elsewhere` has the headers that another table reads from the same rows, or that a check has used.
+    `in_question` has the headers that a question offers for a field, so that its answer decides what they hold.
     """
 
     def __init__(self, grid: Grid, layout: Layout, matcher: Matcher, options: ReadOptions) -> None:
@@ -55,10 +56,11 @@ class Table(Columns):
         self.may_skip = layout.name in ("customers", "depots", "vehicles", "orders")
         self.is_reshaped = bool(grid.across)
         self.read_elsewhere: set[str] = set()
+        self.in_question: set[str] = set()
         self.has_labels = not grid.lacks_labels
         self.named = options.named(layout.name)
         head = list(islice(grid.rows, HEAD_ROWS))
-        top = max(range(len(head)), key=lambda k: len(matcher(head[k][1], None)), default=None)
+        top = max(range(len(head)), key=lambda k: _rank_as_header(head[k][1], matcher, layout), default=None)
         if top is None:
             raise InputError(f"{self.name}: the table is empty. It needs a header and at least one row.")
         top = 0 if options.no_header.get(layout.name) else top
@@ -310,6 +312,15 @@ class Table(Columns):
         if not self.rows:
             refuse(self.problems)
             raise InputError(f"{self.name}: there are no rows below the header, or all of them are left out.")
+
+
+def _rank_as_header(row: Row, matcher: Matcher, layout: Layout) -> tuple[int, int]:
+    """Rank a row by the fields that it names, or else by its width. A word among numbers, such as "depot", is data."""
+    fields = matcher(row, None)
+    is_data = layout.fields is not PAIRS.fields and len(set(map(min, filter(None, fields.values())))) < 2
+    if fields and not (is_data and any(map(is_number, row))):
+        return len(fields), 0
+    return 0, min(2, sum(map(is_filled, row)))
 
 
 def _cells(rows: Sequence[tuple[int, Row]], column: int) -> list[Any]:

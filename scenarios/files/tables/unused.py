@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from scenarios.files.tables import spellings
-from scenarios.files.tables.columns import text
+from scenarios.files.tables.columns import Ids, text
 from scenarios.files.tables.pairs import figure_in, windows_in
 from scenarios.files.tables.qualifiers import word_set, words
 
@@ -16,6 +16,10 @@ DESCRIPTIVE = word_set(
     "tel mobile fax email note notes comment comments description county province district municipality "
     "suburb area nombre nome nom naam direccion endereco adresse adres strasse straat ciudad cidade ville "
     "stadt ort plaats pais pays land provincia estado bairro barrio telefono telefon telefoon cep"
+)
+DEPOT_MARKS = word_set(
+    "depot depots depo warehouse dc distributioncentre distributioncenter hub deposito almacen bodega armazem cd "
+    "centrodedistribucion centrodedistribuicao entrepot lager distributiecentrum magazijn magazzino magazyn gudang"
 )
 _LABELS = word_set("id no nr number code ref reference sku index node codigo center centre")
 OF_BILLING = word_set("payment credit credito invoice billing balance tax loyalty marital geocode geocoding")
@@ -65,8 +69,18 @@ class Unused(NamedTuple):
     @property
     def counts_the_rows(self) -> bool:
         """Whether the cells are consecutive numbers from 0, 1 or 2, as those of an index are."""
-        count = len(self.sample)
-        return count > 2 and any(self.texts == list(map(str, range(first, first + count))) for first in range(3))
+        numbers = list(map(spellings.number_in, self.sample))
+        return len(numbers) > 2 and any(numbers == list(range(first, first + len(numbers))) for first in range(3))
+
+    @property
+    def rises(self) -> bool:
+        """Whether each of many numbers is larger than the one before, as serial numbers are."""
+        numbers = [spellings.number_in(cell) or 0 for cell in self.sample]
+        return len(numbers) > 4 and numbers == sorted(set(numbers))
+
+    def names(self, places: Ids) -> bool:
+        """Say whether most cells are ids of these places."""
+        return 2 * sum(places.spelt(cell) is not None for cell in self.texts) > len(self.sample)
 
     @property
     def holds_flags(self) -> bool:

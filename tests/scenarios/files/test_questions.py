@@ -39,7 +39,8 @@ def load(**settings):
 def applies(question, chosen):
     """Say whether the chosen answers meet the conditions of a follow-up, as a user would read them."""
     written = {" with ".join(choice.lines) for choice in chosen}
-    return all(written.intersection(condition.split(" or ")) for condition in getattr(question, "conditions", ()))
+    are_met = all(written.intersection(one.split(" or ")) for one in getattr(question, "conditions", ()))
+    return are_met and written.isdisjoint(getattr(question, "exceptions", ()))
 
 
 def answered(*meanings, **settings):
@@ -214,8 +215,9 @@ def test_a_list_that_leaves_nothing_out_answers_nothing():
 @pytest.mark.parametrize(
     ("sheets", "phrase"),
     [
-        ({"Rents": "id,cost|D,10"}, "further columns for the depots"),
-        ({"Windows": "id,earliest,latest|A,08:00,09:00|B,08:00,10:00"}, "further columns for the customers"),
+        ({"Rents": "id,cost|D,10"}, "'Rents' is not used"),
+        ({"Windows": "id,earliest,latest|A,08:00,09:00|B,08:00,10:00"}, "'Windows' is not used"),
+        ({"Okna": "kod,od,do|A,08:00,09:00|B,08:00,10:00"}, "'Okna' is not used"),
         ({"Depots": None, "Depots (annual cost)": "id,x,y,capacity,cost|D,0,0,99,3000"}, "annual cost"),
     ],
 )
