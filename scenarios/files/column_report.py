@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from scenarios.diagnostics import Choice, field_label
+from scenarios.diagnostics import Choice, Template, field_label
 from scenarios.files.planning.rates import PERIODIC, can_hold, with_delivery_days, with_unit
 from scenarios.files.tables.columns import TEXT_FIELDS, is_filled, text
 from scenarios.files.tables.grids import NUMBERED
@@ -92,6 +92,10 @@ def _column_report(table: Table, position: int) -> ColumnReport:
     for period in ("day", *PERIODS) if field in PERIODIC.get(table.layout.name, ()) else ():
         meaning, days = with_delivery_days(f"it is per {period}", [period], table.options)
         menus.setdefault("period", {})[period] = table.stating(meaning, with_unit(stated, period), field, **days)
+    if stated.multiple == 1 and "period" in menus:
+        unit_text = f"FACTOR {with_unit(stated)}".strip()
+        scaled = table.stating("its numbers are multiplied by FACTOR (put in the number)", unit_text, field)
+        menus.setdefault("unit", {})["factor"] = Template.of(scaled)
     period = stated.period or ("day" if "period" in menus else None)
     return ColumnReport(header, examples, is_used, field, unit.name if unit else None, period, menus)
 
