@@ -11,10 +11,10 @@ _NAME = r"[a-z][a-z0-9_]*(?:\.[a-z0-9_]+)*"
 _MENTION = re.compile(
     r"(?<!\w)'[^']*'(?!\w)"  # a user's own text, which stays as it is
     r"|(?<![\w-])--(?P<flag>[a-z][a-z-]+)(?: [A-Z]+\b)?"
-    rf"|(?<![\w.`])(?P<tick>`)?(?P<name>{_NAME})(?: = (?P<value>[a-z_]+)\b)?(?(tick)`|(?![\w(]))"
+    rf"|(?<![\w.`])(?P<tick>`)?(?P<name>{_NAME})(?: = (?P<value>\w+(?:[-.]\w+)*))?(?(tick)`|(?![\w(]))"
     r"|`(?P<code>[^`]+)`"
 )
-_BEFORE_A_NAME = ("setting ", "settings ", "Set ", " set ")
+_BEFORE_A_NAME = ("setting ", "settings ", "Set ", " set ", "Remove ")
 _AFTER_A_NAME = (" must ", " cannot ", " needs ", ": ")
 
 

@@ -11,6 +11,7 @@ from scenarios.settings_table import SETTINGS
         ("It needs the vehicles' capacity (--capacity Q).", "It needs the vehicles' capacity."),
         ("Raise --max-depots N.", "Raise “Most depots to open”."),
         ("Remove it, or set routes = fixed.", "Remove it, or set “Routes: fixed routes”."),
+        ("Plan with weekdays = Mon-Fri.", "Plan with “Weekdays to plan for: Mon-Fri”."),
         ("Set operations.shift_length.", "Set “Overtime begins after”."),
         ("There is no column for `lat` among 'max_stops'.", "There is no column for “latitude” among 'max_stops'."),
         ("The speed in my_orders.csv is low.", "The speed in my_orders.csv is low."),
