@@ -1,6 +1,7 @@
 """Opening the tables of customers and of depots, which may be one."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from itertools import islice, product
 from pathlib import Path
 from statistics import fmean
@@ -74,10 +75,7 @@ class PlaceTables:
             _split_points(table, is_plane)
 
     def _read(self, source: Any, layout: Layout, options: ReadOptions) -> Table:
-        """Read a table of places. If no header says "id", look for the column of ids by its cells.
-
-        That column's cells are mentioned by the other tables, or count the customers from 1.
-        """
+        """Read a table of places. If no header says "id", look for the column of ids by its cells."""
         named = options.named(layout.name)
         if layout.name == "customers":
             matcher = amounts_matcher(layout, "demand", self._measure, options)
@@ -100,9 +98,11 @@ class PlaceTables:
         Numbers may be mentioned by chance, so these are asked about, unless they count the rows.
         """
         options = table.options
+        columns = [column for column in table.unused() if column.header]
+        if not columns:
+            return None
         mentioned = _first_cells(self._referring_sources, options)
         naming_depots = _first_cells(self._may_name_depots if table.layout is DEPOTS else [], options)
-        columns = [column for column in table.unused() if column.header]
         for column in columns:
             known = mentioned | (naming_depots if _is_unique(column) and not column.words & DESCRIPTIVE else set())
             if any(cell.casefold() in known and not is_number(cell) for cell in column.texts):
@@ -394,9 +394,12 @@ def _has_a_demand(table: Table, index: int) -> bool:
 
 def _first_cells(sources: Collection[Any], options: ReadOptions) -> set[str]:
     """Return the cells in the first rows of these tables, in lower case."""
-    files = (source for source in sources if not isinstance(source, np.ndarray))
-    grids = (open_grid(source, PAIRS, len, options.encoding) for source in files)
-    return {text(c).casefold().removesuffix(".0") for grid in grids for _, r in islice(grid.rows, HEAD_ROWS) for c in r}
+    cells = set[str]()
+    for source in (source for source in sources if not isinstance(source, np.ndarray)):
+        with suppress(InputError):  # the table's own reader says what is wrong with it
+            rows = islice(open_grid(source, PAIRS, len, options.encoding).rows, HEAD_ROWS)
+            cells |= {text(cell).casefold().removesuffix(".0") for _, row in rows for cell in row}
+    return cells
 
 
 def _split_points(table: Table, is_plane: bool) -> None:

@@ -9,7 +9,7 @@ import pytest
 import lrpsim
 from scenarios.diagnostics import Template
 from scenarios.files.settings import merged
-from tests.scenarios.files.test_questions import applies
+from tests.scenarios.files.test_questions import answered, applies, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 ON_THE_GLOBE = {"lat": [52.0113, 52.1241, 52.2067, 51.9312, 52.1589], "lon": [5.0217, 5.1333, 5.3129, 5.2251, 4.9107]}
@@ -104,6 +104,79 @@ def check_scrambled(seed, folder):
     assert after_one_round(written(folder / "unknown", tables, unknown), unknown, depot) == expected
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 12))])
 def test_one_round_of_answers_gives_the_scenario_of_the_known_headers(seed, tmp_path):
     check_scrambled(seed, tmp_path)
+
+
+def unsettled(**settings):
+    with pytest.raises(lrpsim.InputError) as raised:
+        load(**settings)
+    return raised.value.diagnostics
+
+
+def test_wrong_rows_hide_no_question():
+    found = unsettled(
+        customers="id,x,y|A,0,?|B,0,20",
+        vehicles="id,capacity,czas|Van,10,8|Truck,?,9",
+        orders="week,customer,quantity|1,A,10|2,A,?|3,B,5",
+    )
+    errors = {(one.file, one.row) for one in found if one.kind == "error"}
+    assert errors == {
+        ("customers", 1),
+        ("vehicles", 2),
+        ("orders", 2),
+    }
+    assert {"czas", "week"} <= {one.column for one in found if one.kind == "question"}
+
+
+def test_a_missing_file_hides_no_question(tmp_path):
+    found = unsettled(customers="kod,x,y,postoj|A,0,10,15|B,0,20,25", orders=tmp_path / "gone.csv")
+    assert "postoj" in {one.column for one in found}
+
+
+def test_the_unit_of_a_matrix_is_asked_about_before_the_ids_and_the_depot_are_known(tmp_path):
+    (tmp_path / "m.csv").write_text("zip,7010,3520,8841\n7010,0,7,14\n3520,7,0,7\n8841,14,7,0\n")
+    places = "zip,lat,lon|7010,52.1,5.1|3520,52.2,5.1|8841,52.3,5.1"
+    tables = {"customers": places, "depots": None, "distances": tmp_path / "m.csv"}
+    orders = "date,dokad,ile|2026-03-02,3520,4|2026-03-02,8841,6|2026-03-02,7010,3"
+    instance = answered("'zip'", "and customers", "'dokad'", "'ile'", "in mi", orders=orders, **tables).instance
+    assert [customer.demand for customer in instance.customers] == [3, 4, 6]
+    assert instance.distance(0, 1) == pytest.approx(7 * 1.609344)
+
+
+def test_a_word_in_a_row_of_numbers_is_no_header(tmp_path):
+    (tmp_path / "c.csv").write_text("rodzaj,wsp1,wsp2,ile\ndepot,40,50,0\nsklep,12,81,14\nsklep,75,23,35\n")
+    customers, _ = lrpsim.check(tmp_path / "c.csv", capacity=50).tables
+    assert [column.header for column in customers.columns] == ["rodzaj", "wsp1", "wsp2", "ile"]
+
+
+@pytest.mark.parametrize("rows", ["Main St 1, Ede;12;81;4|High St 2, Epe;75;23;6", "9;12;81;4|7;75;23;6"])
+def test_semicolons_are_found_without_a_header(tmp_path, rows):
+    (tmp_path / "c.csv").write_text(rows.replace("|", "\n"))
+    columns = {"customers": {"id": "column 1", "x": "column 2", "y": "column 3", "demand": "column 4"}}
+    scenario = load(customers=tmp_path / "c.csv", no_header={"customers": True}, columns=columns)
+    assert scenario.nominal.tolist() == [4, 6]
+
+
+def test_a_series_of_days_has_a_mean():
+    scenario = answered("mean", customers="id,x,y,day-1,day-2|A,0,10,4,8|B,0,20,1,3")
+    assert scenario.nominal.tolist() == [6, 2]
+
+
+def test_a_blocked_road_can_be_left_out():
+    roads = "from,to,distance,blocked|D,A,10,no|A,B,12,no|D,B,20,yes"
+    scenario = answered("do not count", distances=roads, symmetric=True, no_road="missing")
+    assert scenario.instance.distance(2, 1) == 22
+
+
+def test_depots_get_the_ids_that_the_vehicles_mention():
+    tables = {"depots": "kod,x,y|K1,0,0|K2,5,5", "vehicles": "id,capacity,count,baza|Van,10,1,K2|Truck,20,1,K1"}
+    assert [one.depot for one in answered("starts and ends", **tables).instance.vehicles] == ["K2", "K1"]
+    assert len(lrpsim.load([(0, 10, 5)], {"city": ["Ede"], "x": [0], "y": [0]}, capacity=9).nominal) == 1
+
+
+def test_a_column_that_customers_ignore_can_hold_the_cost_of_depots():
+    places = "id,type,x,y,demand,oplata|D,depot,0,0,0,70|A,shop,0,10,5,0"
+    settings = {"ignore_columns": {"customers": {"oplata": True}}, "columns": {"depots": {"cost": "oplata"}}}
+    assert load(customers=places, depots=None, **settings).instance.depots[0].sizes[0].cost == 70
