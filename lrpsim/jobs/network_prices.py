@@ -1,6 +1,5 @@
 """Pricing each scenario's network under the other scenarios. The depots stay, and the routes are planned anew."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -16,14 +15,11 @@ from lrpsim.jobs.solve import for_a_search
 from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.scenarios import Network, Price
 from lrpsim_jit import Array
-from scenarios.errors import InputError, some
+from scenarios.errors import InputError
 from scenarios.model.design import Design, OpenDepot
-from scenarios.model.instance import Size
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import cheapest_size, defects
-
-CHOICES: dict[str, Any] = {"force_open": (), "force_closed": (), "min_depots": None, "max_depots": None}
-"""The settings that only restrict the choice of depots, each with the value that restricts nothing."""
+from scenarios.routes.feasibility import defects
+from scenarios.transforms.pinning import CHOICES, with_only
 
 Depots = tuple[OpenDepot, ...]
 
@@ -41,26 +37,6 @@ def _for_any_method(scenario: Scenario) -> Scenario:
     """State the rule for depot sizes if it only follows from the search method, so that another method keeps it."""
     is_from_method = replace(scenario, search={}).sizes_for_busy_days != scenario.sizes_for_busy_days
     return replace(scenario, depot_sizing="average_day") if is_from_method else scenario
-
-
-def with_only(scenario: Scenario, depots: Depots) -> Scenario:
-    """Return the scenario in which exactly these depots are open. Raises InputError if it lacks one of them.
-
-    A size that the scenario does not offer is replaced by the cheapest larger one, or else by the largest.
-    """
-    if unknown := [depot.id for depot in depots if depot.id not in scenario.offers]:
-        raise InputError(f"This scenario's table of depots does not have {some(unknown)}.")
-    sizes = {depot.id: _nearest_offer(scenario, depot) for depot in depots}
-    candidates = scenario.instance.depots
-    offered = tuple(replace(depot, sizes=(sizes.get(depot.id, depot.sizes[0]),)) for depot in candidates)
-    closed = tuple(depot.id for depot in candidates if depot.id not in sizes)
-    choices: dict[str, Any] = CHOICES | {"force_open": tuple(sizes), "force_closed": closed}
-    return replace(scenario, instance=replace(scenario.instance, depots=offered), size_range=0.0, **choices)
-
-
-def _nearest_offer(scenario: Scenario, depot: OpenDepot) -> Size:
-    same = [size for size in scenario.offers[depot.id] if math.isclose(size.capacity, depot.size, rel_tol=1e-6)]
-    return min(same, key=lambda size: size.cost) if same else cheapest_size(scenario, *depot)
 
 
 def plan_networks(
