@@ -16,6 +16,7 @@ from des.sampling.demands import Sampler, TableSampler, build_sampler, sample
 from des.sampling.streams import Purpose
 from fuzzy.credibility import least_load
 from lrpsim_jit import Array
+from scenarios.checks.one_day import check_one_day
 from scenarios.demand.distributions import Demand, Poisson
 from scenarios.model.scenario import Scenario
 from scenarios.model.variants import as_planned
@@ -36,6 +37,7 @@ class Model:
     """Each table is built once, on first use. The model of a single day takes the `lost_sales` of all days."""
 
     def __init__(self, scenario: Scenario, lost_sales: LostSales | None = None) -> None:
+        check_one_day(scenario.instance)
         self.scenario = scenario
         self.lost_sales = lost_sales or lost_sale_prices(scenario)
         self._grids: dict[tuple[float, bool], LoadGrid] = {}

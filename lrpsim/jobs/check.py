@@ -10,6 +10,7 @@ import numpy as np
 
 from lrpsim.jobs.load import load
 from lrpsim.jobs.search_settings import search_settings
+from lrpsim.jobs.week_days import days_of, obstacles_by_day
 from lrpsim.views.formatting import amount, count, percent
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -17,8 +18,10 @@ from lrpsim.views.tables.check import check_sections, column_section
 from scenarios.checks.disruption_rates import breakdown_share, outage_share
 from scenarios.checks.fit_notes import fit_notes
 from scenarios.checks.infeasibility import missed_time_windows, obstacles
+from scenarios.checks.one_day import delivery_days, has_different_days
 from scenarios.checks.warnings import suspicions
-from scenarios.demand.history.patterns import weekday_pattern
+from scenarios.demand.history.patterns import has_weekly_pattern, weekday_pattern
+from scenarios.demand.history.weeks import WEEKDAYS
 from scenarios.diagnostics import Diagnostic, Kind
 from scenarios.errors import InputError
 from scenarios.files.column_report import TableReport, table_reports
@@ -36,6 +39,7 @@ _PROBES = 300  # places between which roads are compared with straight lines
 _MOST_SNAPS = 5  # places that are listed as farthest from a road
 _APART = 0.1  # km; closer places are not compared
 _MOST_LISTED = 8
+_PLAN_THE_WEEK = "For one network with routes for each weekday, use lrpsim week."
 _MEASURES = {"max_distance": "distance", "radius": "distance", "max_duration": "time"}
 
 
@@ -104,6 +108,7 @@ def _checked(scenario: Scenario) -> Check:
     search_settings(scenario, {})
     instance = scenario.instance
     optional = _road_facts(instance) | _history_facts(scenario) | _rule_facts(scenario) | _disruption_facts(scenario)
+    optional |= _week_facts(instance)
     facts = _basic_facts(scenario) | {name: text for name, text in optional.items() if text}
     demands = {
         customer.id: {"kind": demand.kind, "nominal": demand.nominal}
@@ -111,7 +116,7 @@ def _checked(scenario: Scenario) -> Check:
     }
     notes = (*instance.notes, *fit_notes(instance))
     warnings = (*instance.doubts, *suspicions(scenario), *missed_time_windows(scenario))
-    errors = tuple(obstacles(scenario))
+    errors = tuple(_obstacles(scenario))
     texts: dict[Kind, tuple[str, ...]] = {"error": errors, "warning": warnings, "note": notes}
     located = {str(found): found for found in instance.reading.diagnostics}
     diagnostics = tuple(located.get(text) or Diagnostic(text, kind) for kind in texts for text in texts[kind])
@@ -270,7 +275,28 @@ def _history_facts(scenario: Scenario) -> dict[str, str]:
         model = "joint: customers are busy together, as on the recorded days"
     else:
         model = "joint, but the order history shows no days on which customers are busy together"
-    return {"history model": model, "weekdays": weekday_pattern(history.record) or ""}
+    facts = {"history model": model, "weekdays": weekday_pattern(history.record) or ""}
+    if has_weekly_pattern(history.record) and not has_different_days(scenario.instance):
+        facts["weekly pattern"] = f"The orders depend on the weekday. {_PLAN_THE_WEEK}"
+    return facts
+
+
+def _week_facts(instance: Instance) -> dict[str, str]:
+    if not has_different_days(instance):
+        return {}
+    visits = Counter(day for customer in instance.customers for day in customer.delivery_days or ())
+    listed = ", ".join(f"{visits[day]:,} on {WEEKDAYS[day][:3]}" for day in delivery_days(instance))
+    return {"deliveries": f"{listed}. A customer's demand is for one visit. {_PLAN_THE_WEEK}"}
+
+
+def _obstacles(scenario: Scenario) -> list[str]:
+    """Return the reasons for infeasibility. Where customers have different delivery days, each day has its own."""
+    if not has_different_days(scenario.instance):
+        return list(obstacles(scenario))
+    try:
+        return list(obstacles_by_day(days_of(scenario)))
+    except InputError as error:
+        return list(error.problems)
 
 
 def _disruption_facts(scenario: Scenario) -> dict[str, str]:

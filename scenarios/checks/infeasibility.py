@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpsim_jit import Array, uncompiled
+from scenarios.checks.one_day import check_one_day
 from scenarios.checks.oversize import exceeded_limits
 from scenarios.errors import refuse, some
 from scenarios.model.design import Route
@@ -33,6 +34,7 @@ def obstacles(scenario: Scenario) -> Iterator[str]:
 
 def check_solvable(scenario: Scenario) -> None:
     """Raise InputError if the scenario is too large, or if it is clear that no design can be feasible."""
+    check_one_day(scenario.instance)
     refuse(obstacles(scenario))
 
 

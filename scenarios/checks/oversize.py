@@ -6,6 +6,7 @@ import numpy as np
 
 from lrpsim_jit import Array
 from scenarios import limits
+from scenarios.checks.one_day import check_one_day
 from scenarios.errors import refuse, some
 from scenarios.model.instance import TOLERANCE
 from scenarios.model.recorded_days import RecordedDays, recorded_days, with_unit_volumes
@@ -14,6 +15,7 @@ from scenarios.model.scenario import Scenario
 
 def check_limits(scenario: Scenario, days: RecordedDays | None = None) -> None:
     """Raise InputError if the scenario is too large, or if the orders of `days` are. These default to its history."""
+    check_one_day(scenario.instance)
     refuse(exceeded_limits(scenario, days))
 
 

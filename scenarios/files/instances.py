@@ -17,6 +17,7 @@ from scenarios.files.documents import naming
 from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
 from scenarios.files.planning.column_questions import ask_about_shared_categories, review_columns
+from scenarios.files.planning.delivery_days import DAYS, settle_delivery_days
 from scenarios.files.planning.further_tables import FurtherTables, Sources
 from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import Labels
@@ -125,6 +126,9 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     opened = PlaceTables(sources, measure, options)
     customer_table, depot_table = tables = _both_tables(opened, sources, given)
     reading = _choose_rows(customer_table, depot_table, measure, given, has_orders=sources.orders is not None)
+    options = replace(options, days_per_week=customer_table.options.days_per_week)  # delivery days may give it
+    for table in filter(None, (depot_table, vehicles)):
+        table.options = replace(table.options, days_per_week=options.days_per_week)
     if sources.orders is None:
         settle_repeated_rows(customer_table)
     ask_about_customers_among_depots(customer_table, depot_table)
@@ -248,12 +252,15 @@ def _choose_rows(
     all_ids = customer_table.ids()
     is_by_weekday = apply_row_marks(customer_table)
     is_by_weekday |= apply_row_marks(depot_table, given.force_closed, given.force_open)
+    settle_delivery_days(customer_table)
+    is_by_weekday |= DAYS in customer_table and customer_table.options.weekdays is not None
     mark_pickups(customer_table, can_apply=not has_orders)
     for table in (customer_table, depot_table):
         apply_stated_units(table)
     pass_over_other_measures(customer_table, "demand", measure)
     left_out = tuple(sorted(set(all_ids) - set(customer_table.ids())))
-    return Reading(measure=measure.value, left_out_customers=left_out, is_by_weekday=is_by_weekday)
+    reading = Reading(measure=measure.value, left_out_customers=left_out, is_by_weekday=is_by_weekday)
+    return replace(reading, days_header=customer_table.headers.get(DAYS, DAYS))
 
 
 def _labels(customer_table: Table, depot_table: Table, order: Sequence[str]) -> Labels:

@@ -48,6 +48,8 @@ class Customer:
     The nominal `pickup` goes back to the depot. It varies by `pickup_distribution`, or without one by the `model`.
     `time_windows` are pairs of an opening and a closing time. They set `earliest` to the first opening and `latest`
     to the last closing, and are kept only if the customer closes in between.
+
+    With `delivery_days`, in which Monday is 0, the customer is only visited on these days. Its demand is per visit.
     """
 
     id: str
@@ -66,6 +68,7 @@ class Customer:
     pickup: float = 0.0
     pickup_distribution: Demand | None = None
     time_windows: tuple[tuple[float, float], ...] = ()
+    delivery_days: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         who = f"customer {self.id!r}"
@@ -73,6 +76,8 @@ class Customer:
         check_choice(f"{who}: model", self.model, MODELS)
         for name in ("demand", "pickup", "service_time", "volume_per_unit"):
             check_range(f"{who}: {name}", getattr(self, name))
+        if self.delivery_days is not None:
+            object.__setattr__(self, "delivery_days", tuple(self.delivery_days))
         if self.time_windows:
             windows = _joined_windows(who, self.time_windows)
             object.__setattr__(self, "earliest", windows[0][0])

@@ -11,7 +11,7 @@ from scenarios.diagnostics import Diagnostic
 
 @dataclass(frozen=True)
 class Reading:
-    """A run folder stores all fields but the last four, which describe one call on one computer."""
+    """A run folder stores all fields but the last five, which describe one call on one computer."""
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The reading settings that were given."""
@@ -31,6 +31,8 @@ class Reading:
     """The ids of the customers who had no demand under the orders that later orders or other days have replaced."""
     former_defaults: tuple[str, ...] = ()
     """The settings that nobody chose, and that have an earlier release's default so that an old run keeps its days."""
+    days_header: str = "delivery_days"
+    """The header of the customers' column of delivery days, if there is one."""
     diagnostics: tuple[Diagnostic, ...] = ()
     """The notes and warnings about the tables."""
     files: tuple[Path, ...] = ()

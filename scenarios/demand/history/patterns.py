@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import chdtrc, stdtr
 
 from lrpsim_jit import Array
 from scenarios.demand.history.record import Record
@@ -21,6 +21,8 @@ from scenarios.demand.history.weeks import (
 _UNLIKELY = 0.01
 _NOTABLE = 0.1  # of the mean volume
 _ANOTHER_BUSINESS = 0.3  # of the volume, or of who orders
+_OWN_DAYS = 0.6  # between the chances that a customer orders on its best and on its worst weekday
+_MOST_TESTED = 1000  # customers
 _LEAST_WEEKS = 4
 _LEAST_ORDERS = 10
 _OUTLYING = 8  # times the second largest order
@@ -85,6 +87,28 @@ def weekday_pattern(record: Record) -> str | None:
         return None
     listed = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
     return f"{listed} of an average day's demand. To plan for some of these days alone, set weekdays."
+
+
+def has_weekly_pattern(record: Record) -> bool:
+    """Tell whether the weekdays differ clearly: in their volume, or in who orders on them."""
+    weekdays = weekdays_of(record.days.dates)
+    has_order = record.days.quantities > 0
+    changing = np.flatnonzero(has_order.any(axis=0) & ~has_order.all(axis=0))[:_MOST_TESTED]
+    if record.has_scenarios or len(weekdays) < 2 * len(np.unique(weekdays)):
+        return False
+    spreads = np.ptp(group_means(has_order[:, changing], weekdays), axis=0)
+    suspects = changing[spreads > _OWN_DAYS]
+    clear = sum(_chance_of_own_days(has_order[:, node], weekdays) < _UNLIKELY for node in suspects)
+    return weekday_pattern(record) is not None or clear > _NOTABLE * min(_MOST_TESTED, has_order.any(axis=0).sum())
+
+
+def _chance_of_own_days(has_order: Array, weekdays: Array) -> float:
+    """Return the p-value of a G-test of whether a customer's chance of an order depends on the weekday."""
+    by_weekday, overall = (
+        np.log(np.where(has_order, chance, 1 - chance)).sum()
+        for chance in (group_means(has_order, weekdays), has_order.mean())
+    )
+    return float(chdtrc(len(np.unique(weekdays)) - 1, max(0.0, 2 * (by_weekday - overall))))
 
 
 def other_businesses(record: Record) -> Iterator[str]:

@@ -4,13 +4,18 @@ Numbered scenarios have their numbers in place of dates. They have no order and 
 """
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from lrpsim_jit import Array
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def short_days(days: Iterable[int]) -> str:
+    """Write weekdays as in "Mon, Thu". Monday is 0."""
+    return ", ".join(WEEKDAYS[day][:3] for day in sorted(days))
 
 
 def are_scenarios(dates: Sequence[str]) -> bool:

@@ -73,7 +73,7 @@ class Amounts:
             given.setdefault("demand", default)
         fields = [self._fields[name] for name in _OF_A_DISTRIBUTION]
         cells = (table.cells[field][index] if field in table else "" for field in fields)
-        distribution, model = _distribution(given, table.factors.get(self._fields["observed"], 1), *cells)
+        distribution, model = _distribution(given, table.factor_at(self._fields["observed"], index), *cells)
         if distribution is not None:
             return Amount(distribution.nominal, distribution, model)
         if "demand" not in given and given.get("sd") and self._fields["demand"] == "pickup":

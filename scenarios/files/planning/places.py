@@ -15,6 +15,7 @@ from scenarios.errors import InputError, some
 from scenarios.files.output import restore
 from scenarios.files.planning.amounts import Amount, Amounts, as_fields
 from scenarios.files.planning.column_questions import could_be_found, missing_columns
+from scenarios.files.planning.delivery_days import planned_days
 from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
 from scenarios.files.planning.hours import read_hours, read_windows
 from scenarios.files.planning.pickups import has_pickups, is_marked_as_pickup
@@ -217,6 +218,7 @@ def read_customers(
     service_times = [None if math.isnan(time) else time for time in table.numbers("service_time").tolist()]
     hours = read_windows(table, clock)
     customer_names = names(table)
+    delivery_days = planned_days(table)
     volumes = table.numbers("volume", required=True).tolist()
     customers = []
     first_rows: dict[str, int] = {}
@@ -242,6 +244,7 @@ def read_customers(
             fields = as_fields(demand, pickup) | hours[index]
             fields |= {"service_time": service_times[index], "name": customer_names[index]}
             fields["volume_per_unit"] = volume_per_unit(volumes[index], weight or pickup.nominal)
+            fields["delivery_days"] = delivery_days[index]
             fields["allowed_vehicles"], fields["depot"] = access[index]
             customers.append(Customer(id_, x, y, **fields))
     return customers

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
+from scenarios.files.planning.delivery_days import DAYS
 from scenarios.files.planning.fuzzy_cells import AMOUNT_FIELDS
 from scenarios.files.tables.columns import TEXT_FIELDS
 from scenarios.files.tables.options import PERIODS, ReadOptions
@@ -31,7 +33,8 @@ _SURCHARGES = word_set("overtime waiting wait idle late lateness penalty delay h
 _RATE_OF = {"distance_cost": "distance", "time_cost": "time", "unit_cost": "amount", "service_time_per_unit": "amount"}
 _RATE_OF["co2_per_distance"] = "distance"
 _USUAL_UNITS = {"time": ("min", "h", "s"), "distance": ("km", "m", "mi")}
-_USUAL_DAYS = {"days_per_week": 5, "days_per_year": 250}
+_USUAL_DAYS = 5  # in a week
+_USUAL_WEEKS = 50  # in a year
 _CURRENCY_SIGNS = {"€": "eur", "£": "gbp", "¥": "jpy", "$": "usd"}
 _LARGE_DAILY_COST = 10_000
 _HUGE_DAILY_COST = 50_000
@@ -240,12 +243,17 @@ def _multiple(table: Table, field: str) -> float:
 def with_delivery_days(meaning: str, periods: Iterable[str | None], options: ReadOptions) -> tuple[str, dict[str, int]]:
     """Extend the meaning of a choice by the delivery days that its periods need, and return them as settings too."""
     settings = [PERIODS[period][0] for period in periods if period in PERIODS]
-    days = {setting: _USUAL_DAYS[setting] for setting in settings if getattr(options, setting) is None}
-    return ", and ".join([meaning, *map(_usual_days_in_words, days)]), days
+    days = {setting: _usual_days(setting, options) for setting in settings if getattr(options, setting) is None}
+    return ", and ".join([meaning, *map(_days_in_words, days, days.values())]), days
 
 
-def _usual_days_in_words(setting: str) -> str:
-    return f"you deliver on {_USUAL_DAYS[setting]} days a {setting.removeprefix('days_per_')} (change the number)"
+def _usual_days(setting: str, options: ReadOptions) -> int:
+    """Return the number of delivery days to suggest for `days_per_week` or `days_per_year`."""
+    return round((options.days_per_week or _USUAL_DAYS) * (_USUAL_WEEKS if setting == "days_per_year" else 1))
+
+
+def _days_in_words(setting: str, days: int) -> str:
+    return f"you deliver on {days} days a {setting.removeprefix('days_per_')} (change the number)"
 
 
 def days_in(table: Table, field: str, period: str | None) -> float:
@@ -255,16 +263,18 @@ def days_in(table: Table, field: str, period: str | None) -> float:
     setting, share = PERIODS[period]
     days = getattr(table.options, setting)
     if days is None:
-        days = _USUAL_DAYS[setting]
+        days = _usual_days(setting, table.options)
         message = f"The numbers are per {period}, and lrpsim plans one day. On how many days do you deliver?"
         daily = table.stating("the numbers are for one day after all", "per day", field)
-        table.ask(message, Choice(_usual_days_in_words(setting), {setting: days}), daily, column=table.headers[field])
+        table.ask(message, Choice(_days_in_words(setting, days), {setting: days}), daily, column=table.headers[field])
     return share * days
 
 
 def _per_day(table: Table, field: str) -> float:
     """Return the factor that makes a field's numbers daily. For a standard deviation, days are independent."""
     period = table.qualifiers(_leading(table, field)).period
+    if DAYS in table and field in PERIODIC["customers"] and period is not None:
+        return _per_visit(table, field, period)
     if period is None or (period == "day" and field not in _RATE_OF):
         return 1.0
     if table.layout.name == "actuals":  # they are compared with the model's sum for the same period
@@ -276,6 +286,33 @@ def _per_day(table: Table, field: str) -> float:
     divisor = math.sqrt(days) if field in ("sd", "pickup_sd") else days
     table.note(f"The numbers are per {period}, and are divided by {divisor:.4g} for one day.", table.headers[field])
     return 1 / divisor
+
+
+def _per_visit(table: Table, field: str, period: str) -> float:
+    """Share a customer's amount for a period among its visits. Returns the factor that makes the amount weekly."""
+    leading = _leading(table, field)
+    header = table.headers[leading]
+    working_days = table.options.days_per_week or _USUAL_DAYS
+    if period == "day":
+        if table.unit_setting(leading) is None and any(len(days) < working_days for days in table.cells[DAYS]):
+            stated = table.qualifiers(leading)
+            weekly = with_unit(replace(stated, multiple=stated.multiple * working_days), "week")
+            table.ask(
+                "The numbers are per day, but some customers do not get a delivery on every day.",
+                table.stating("each visit delivers this amount", with_unit(stated), leading),
+                table.stating(f"the visits share the amount of {working_days:g} days a week", weekly, leading),
+                column=header,
+            )
+        return 1.0
+    setting, weeks = PERIODS[period]
+    if setting == "days_per_year":
+        weeks = days_in(table, leading, period) / working_days
+    power = -0.5 if field in ("sd", "pickup_sd") else -1
+    visits = zip(table.rows, table.cells[DAYS], strict=True)
+    table.row_factors[field] = {row: max(1, len(days)) ** power for row, days in visits}
+    of_weeks = "" if weeks == 1 else f" in {weeks:.4g} weeks"
+    table.note(f"The numbers are per {period}, and are shared equally among each customer's visits{of_weeks}.", header)
+    return float(weeks**power)
 
 
 def _per_unit(table: Table, field: str, units: dict[str, str], customers: Table) -> float:

@@ -1,13 +1,13 @@
 """Columns that mark rows as not counting, or as belonging to a weekday."""
 
-import re
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scenarios.demand.history.settings import weekdays_named
 from scenarios.demand.history.weeks import WEEKDAYS
 from scenarios.diagnostics import Choice, Template
 from scenarios.errors import InputError, some, suggestion
+from scenarios.files.planning.delivery_days import DAYS, days_named
 from scenarios.files.planning.statuses import is_called_off
 from scenarios.files.planning.topics import HARMLESS
 from scenarios.files.tables.header_words import SUBJECTS
@@ -37,21 +37,6 @@ _DAYS = word_set("day days weekday weekdays dow date week dia dias jour jours se
 _BESIDE_A_DAY = word_set("delivery visit service route order planned of de la livraison entrega")
 _CASES = word_set("instance scenario problem dataset instancia escenario cenario")
 _ANY_MARK = "*"
-_DAY_NAMES = {
-    name: WEEKDAYS[day]
-    for day, names in enumerate(
-        (
-            "montag lunes lun lundi segunda maandag",
-            "di dienstag martes mar mardi terca dinsdag",
-            "mi mittwoch miercoles mie mercredi mer quarta woensdag",
-            "do donnerstag jueves jue jeudi jeu quinta donderdag",
-            "freitag viernes vie vendredi ven sexta vrijdag",
-            "samstag sabado sab samedi sam zaterdag",
-            "so sonntag domingo dom dimanche dim zondag",
-        )
-    )
-    for name in names.split()
-}
 
 
 class Statuses(NamedTuple):
@@ -115,7 +100,7 @@ def _leave_out(table: Table, header: str, values: Collection[str]) -> None:
 def _says_inactive(cell: str) -> bool:
     """Recognise "closed" and "permanently closed", but not a remark such as "closed Mondays"."""
     said = words(cell)
-    return len(said) <= 2 and bool(_INACTIVE.intersection(said)) and not any(map(_days_in, said))
+    return len(said) <= 2 and bool(_INACTIVE.intersection(said)) and not any(map(days_named, said))
 
 
 def _may_mark_as_out_of_use(column: Unused) -> bool:
@@ -211,24 +196,13 @@ def _ask_about_closed_depots(
         table.ask_about_column(header, message, closing, if_ignored="they are candidates like the others")
 
 
-def _days_in(cell: Any) -> set[int] | None:
-    """Return the weekdays that a cell names, or None if it holds something else. A blank stands for every day."""
-    if plain(cell) in ("", "daily", "all", "any", "everyday"):
-        return set(range(7))
-    try:
-        in_english = re.sub(r"[^\W\d]+", lambda word: _DAY_NAMES.get(plain(word[0]), word[0]), str(cell))
-        return set(weekdays_named(re.sub("[/|&]", ",", in_english)))
-    except InputError:
-        return None
-
-
 def _names_days(table: Table, column: Unused) -> bool:
     """Say whether a column assigns rows to days, by its cells or else by its header."""
     kind = table.layout.name
     if "date" in table:  # a weekday adds nothing to a date
         return False
-    are_weekdays = all(_days_in(cell) and len(str(cell)) > 2 for cell in column.sample)
-    if are_weekdays and any(len(_days_in(cell) or ()) < 7 for cell in column.sample):
+    are_weekdays = all(days_named(cell) and len(str(cell)) > 2 for cell in column.sample)
+    if are_weekdays and any(len(days_named(cell) or ()) < 7 for cell in column.sample):
         return True
     if kind == "customers" and _holds_nearby_dates(column):
         return True
@@ -266,12 +240,14 @@ def _choose_a_day(table: Table, column: Unused) -> bool:
     header = column.header
     if len(column.values) == 1:
         return _keep_the_day(table, column)
-    days = [_days_in(value) for value in column.values]
+    days = [days_named(value) for value in column.values]
     if days and None not in days:
         if _keep_the_day(table, column):
             return True
         named = sorted({day for of_row in days if of_row and len(of_row) < 7 for day in of_row})
         choices = [Choice(f"you plan {WEEKDAYS[day]}", {"weekdays": WEEKDAYS[day][:3]}) for day in named]
+        if table.layout.name == "customers" and DAYS not in table:
+            choices.append(table.taking("you plan the whole week, with lrpsim week", {DAYS: header}))
     else:
         choices = _keeping_one(table, column)
     choices = choices or [Template.of(table.leaving_out("the rows of other days do not count", header, ["DAY"]))]
@@ -286,7 +262,7 @@ def _keep_the_day(table: Table, column: Unused) -> bool:
     if table.options.weekdays is None:
         return False
     wanted = set(weekdays_named(table.options.weekdays))
-    shared = {value: (_days_in(value) or wanted) & wanted for value in column.values}
+    shared = {value: (days_named(value) or wanted) & wanted for value in column.values}
     if any(days not in (wanted, set()) for days in shared.values()):
         return False
     _leave_out(table, column.header, [value for value, days in shared.items() if not days])
@@ -295,7 +271,7 @@ def _keep_the_day(table: Table, column: Unused) -> bool:
 
 def _ask_about_columns_of_days(table: Table) -> None:
     """Ask which day to plan, if customers have a column for each weekday with a mark, a demand or a time window."""
-    day_headers = {header for header in table.all_headers if len(header) > 2 and len(_days_in(header) or ()) == 1}
+    day_headers = {header for header in table.all_headers if len(header) > 2 and len(days_named(header) or ()) == 1}
     columns = [column for column in table.unused() if column.header in day_headers]
     table.pass_over(day_headers)
     is_answered = day_headers & {*table.headers.values(), *table.options.leave_out.get("customers", ())}
@@ -312,4 +288,5 @@ def _ask_about_columns_of_days(table: Table) -> None:
             choices.append(table.taking(f"{meaning} with these time windows", {"window": column.header}))
     headers = [column.header for column in columns]
     message = f"The columns {some(headers, 7)} are about weekdays, and lrpsim plans one day at a time."
+    message += " To plan all days with lrpsim week, list each customer's days in one column delivery_days."
     table.ask(message, *choices, table.ignoring(*headers, meaning="these columns do not matter"))

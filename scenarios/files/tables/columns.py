@@ -33,7 +33,7 @@ _MOST_PROBED = 200_000  # cells of a column, for clock times
 MISSING = ("", "-", "na", "n/a", "null", "none", "nan")
 TEXT_FIELDS = word_set(
     "id name customer depot route date from to distribution observed vehicle_type status allowed_vehicles "
-    "largest_vehicle role place plate point window probabilities return_to_depot "
+    "largest_vehicle role place plate point window probabilities return_to_depot delivery_days "
     "pickup_distribution pickup_observed pickup_probabilities"
 )
 
@@ -41,8 +41,9 @@ TEXT_FIELDS = word_set(
 class Columns:
     """Cells by field. Reading a column notes what is wrong with it, and `finish` raises all of that at once.
 
-    `factors` convert a field's numbers, and `clock_factor` the minutes of clock times. `other_cells` are those of
-    further columns, by position, and lose a row whenever the fields do.
+    `factors` convert a field's numbers, and `clock_factor` the minutes of clock times. `row_factors` are further
+    factors, by field and row. `other_cells` are those of further columns, by position, and lose a row whenever the
+    fields do.
     """
 
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
@@ -55,6 +56,7 @@ class Columns:
         self.other_cells: dict[int, list[Any]] = {}
         self.rows = array("q")
         self.factors: dict[str, float] = {}
+        self.row_factors: dict[str, dict[int, float]] = {}
         self.clock_factor = 1.0
         self.may_skip = False
         self._grid = grid
@@ -251,7 +253,13 @@ class Columns:
                     causes[code] = f"{shown} is negative, but must be 0 or more."
                     values[code] = np.nan
         self._blame(field, causes, codes)
+        if field in self.row_factors:
+            return values[codes] * [self.row_factors[field][row] for row in self.rows]
         return values[codes]
+
+    def factor_at(self, field: str, index: int) -> float:
+        """Return the factor that converts a field's number in one row."""
+        return self.factors.get(field, 1) * self.row_factors.get(field, {}).get(self.rows[index], 1)
 
     def _decimal_mark(self, field: str, cells: Sequence[Any]) -> str | None:
         """Return the mark by the setting, the column or the other columns. None lets each cell show its own."""

@@ -117,6 +117,7 @@ CUSTOMERS = _layout(
         "permittedvehicles requiredvehicle requiredvehicletype",
         "depot": "depot assigneddepot fixeddepot requireddepot",
         "largest_vehicle": "largestvehicle maxvehicle maxvehicletype maxvehiclesize vehiclesizerestriction",
+        "delivery_days": "deliverydays deliveryweekdays visitdays",
         "place": "",
         "role": "isdepot iscandidate iswarehouse ishub isfacility candidate role "
         "nodetype locationtype placetype sitetype facilitytype type kind category",
