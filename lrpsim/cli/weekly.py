@@ -1,0 +1,59 @@
+"""The command for a whole week."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import lrpsim
+from lrpsim.cli.flags import Overwrite, check_overwrite
+from lrpsim.cli.options import Input, Json, Replications, Settings, Workers, with_settings
+from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
+
+
+@guarded
+@with_settings
+def week(
+    source: Input,
+    *,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Use this many seconds for the whole command.")
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        Option(metavar="N", help="Use this many iterations in each of the many searches, so the result repeats."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write a report and a run folder for each day here. Finished work is not repeated."),
+    ] = None,
+    overwrite: Overwrite = False,
+    replications: Replications = None,
+    workers: Workers = None,
+    json: Json = False,
+    settings: Settings,
+) -> None:
+    """Design one network for a week, with routes for each day.
+
+    The depots, their sizes and the own vehicles are the same on all days. The days come from the customers' column
+    delivery_days, with cells such as Mon,Thu, or from the order history. With --out, an interrupted command continues
+    where it stopped.
+    """
+    check_overwrite(overwrite, out)
+    scenario = lrpsim.load(source, **settings)
+    with progress_bar() as update, findings_left_to_the_result(json):
+        result = lrpsim.week(
+            scenario,
+            out,
+            time_limit=time_limit,
+            iterations=iterations,
+            replications=replications,
+            workers=workers,
+            progress=lambda step: update(step.stage, step.done),
+            overwrite=overwrite,
+        )
+    output(result, json)
+    if out is not None:
+        say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+    elif not json:
+        say("For a report and a run folder for each day, add --out DIR.")
