@@ -112,7 +112,7 @@ class DepotLegs:
         return routes, nodes, np.r_[legs.out + legs.back, np.ones(2 * len(gaps))] * rates[routes]
 
     def design(self, scenario: Scenario, like: Design, opened: Sequence[str], homes: Sequence[str]) -> Design:
-        """Return the design in which each route leaves from its depot in `homes`. A depot in `like` keeps its size."""
+        """Return a design `like` another, in which each route leaves from its depot in `homes`."""
         nodes = np.array([scenario.instance.depot_nodes[id_] for id_ in homes])
         shifts = np.zeros(len(self.routes), int)
         shifts[self._rings] = self._best_gaps(scenario, nodes) - self._first_gaps
@@ -121,10 +121,7 @@ class DepotLegs:
             for route, home, shift in zip(self.routes, homes, shifts.tolist(), strict=True)
         )
         loads = depot_loads(scenario, routes)
-        sizes = dict(like.depots)
-        depots = (
-            OpenDepot(id_, sizes.get(id_) or cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in opened
-        )
+        depots = (OpenDepot(id_, cheapest_size(scenario, id_, loads.get(id_, 0)).capacity) for id_ in opened)
         return replace(like, depots=tuple(depots), routes=routes, sites=())
 
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from lrpsim_jit import Array
 from optimizer.new_sites.depot_legs import DepotLegs
+from optimizer.new_sites.swaps import after_swaps
 from optimizer.new_sites.weber_points import weber_points
 from optimizer.problem.arrays import offer_table
 from optimizer.siting.depot_sets import Transportation, rank_depot_sets
+from scenarios import limits
 from scenarios.model.design import Design, NewSite
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import cheapest_size
 from scenarios.transforms.new_sites import located, named_in_settings, sites_in, with_sites
 from scenarios.transforms.site_candidates import at_customers
 from scenarios.transforms.site_depots import SiteNames, nearest_customer
@@ -41,17 +42,9 @@ class Network(NamedTuple):
         return np.array([self.scenario.instance.depot_nodes[id_] for id_ in self.opened])
 
 
-class Proposal(NamedTuple):
-    """A design that may be infeasible, a scenario that has its sites, and an estimate of its cost."""
-
-    scenario: Scenario
-    design: Design
-    estimate: float
-
-
 @dataclass(frozen=True)
 class Moves:
-    """The moves from a `design`, in a `scenario` that has its sites."""
+    """The moves from a `design`, in a `scenario` that has its sites. What they propose may be infeasible."""
 
     scenario: Scenario
     design: Design
@@ -62,43 +55,57 @@ class Moves:
         opened = [depot.id for depot in self.design.depots]
         return Network(self.scenario, opened, np.array([opened.index(route.depot) for route in self.design.routes]))
 
-    def recentred(self) -> Proposal:
+    def recentred(self) -> Design:
         """Move each new depot to the best place for its own routes."""
         return self._settled(self._present, may_reassign=False)
 
-    def regrouped(self) -> Proposal:
+    def regrouped(self) -> Design:
         """Move the new depots, and give each route to its best depot, in turn."""
         return self._settled(self._present, may_reassign=True)
 
-    def relocated(self, steps: int, count: int, rng: np.random.Generator) -> list[Proposal]:
-        """Close depots and open others at any customers' places, and then move those. Return the best first.
+    def relocated(self, steps: int, count: int, rng: np.random.Generator) -> list[Design]:
+        """Close depots and open others at any customers' places, and then move those.
 
         `steps` is the length of the search for sets of depots, and `count` is the number of sets that are moved.
         """
-        instance = self.scenario.instance
-        customers = len(instance.customers)
-        known = sites_in(instance)
-        sample = rng.permutation(customers)[: min(_MOST_PLACES, _MOST_CELLS // customers)]
-        wide = with_sites(self.scenario, [*known, *at_customers(instance, sorted(sample.tolist()), known)])
-        ids = list(wide.instance.depot_nodes)
-        everywhere = Network(wide, ids, np.empty(0))
-        costs = self._costs(everywhere)
-        sizes, size_costs = offer_table(wide)
+        everywhere = self._everywhere(rng)
+        scenario = everywhere.scenario
         nodes = everywhere.nodes
+        costs = self._costs(everywhere)
         problem = Transportation(
             np.ascontiguousarray(costs, dtype=np.float32),
             self.legs.loads.astype(np.float32),
-            np.ascontiguousarray(sizes),
-            np.ascontiguousarray(size_costs),
-            ~np.isin(ids, [*wide.force_open, *wide.force_closed]),
-            np.argsort(wide.instance.distance(nodes[:, None], nodes), axis=1, kind="stable"),
-            *wide.sites.depot_range,
+            *offer_table(scenario),
+            _optional_depots(scenario),
+            np.argsort(scenario.instance.distance(nodes[:, None], nodes), axis=1, kind="stable"),
+            *scenario.sites.depot_range,
         )
-        is_open = np.isin(ids, self._present.opened)
+        is_open = np.isin(everywhere.opened, self._present.opened)
         ranking = rank_depot_sets(problem, is_open, float(self.legs.loads.sum()), steps, int(rng.integers(2**62)))
-        networks = (Network(wide, [ids[k] for k in one], costs[list(one)].argmin(axis=0)) for one in ranking[:count])
-        proposals = [self._settled(network, may_reassign=True) for network in networks]
-        return sorted(proposals, key=lambda proposal: proposal.estimate)
+        return [self._with_open(everywhere, costs, list(depots)) for depots in ranking[:count]]
+
+    def swapped(self, rng: np.random.Generator) -> Design:
+        """Swap single depots for the scenario's other sites or for customers' places, and then move them."""
+        everywhere = self._everywhere(rng)
+        scenario = everywhere.scenario
+        costs = self._costs(everywhere)
+        present = np.flatnonzero(np.isin(everywhere.opened, self._present.opened))
+        depots = after_swaps(costs, offer_table(scenario)[1].min(axis=1), present, _optional_depots(scenario))
+        return self._with_open(everywhere, costs, depots.tolist())
+
+    def _everywhere(self, rng: np.random.Generator) -> Network:
+        """Return a network without routes that opens every depot, and a site at all or many of the customers."""
+        instance = self.scenario.instance
+        customers = len(instance.customers)
+        known = sites_in(instance)
+        room = limits.DEPOTS - len(instance.depots)
+        sample = rng.permutation(customers)[: min(_MOST_PLACES, _MOST_CELLS // customers, room)]
+        wide = with_sites(self.scenario, [*known, *at_customers(instance, sorted(sample.tolist()), known)])
+        return Network(wide, list(wide.instance.depot_nodes), np.empty(0))
+
+    def _with_open(self, everywhere: Network, costs: Array, depots: list[int]) -> Design:
+        opened = [everywhere.opened[depot] for depot in depots]
+        return self._settled(Network(everywhere.scenario, opened, costs[depots].argmin(axis=0)), may_reassign=True)
 
     def _costs(self, network: Network) -> Array:
         """Return the cost of serving each route from each open depot. A route that is tied to its depot stays there."""
@@ -110,7 +117,7 @@ class Moves:
             costs[:, tied] += is_elsewhere * (costs.max(axis=0).sum() + offer_table(scenario)[1].max())
         return costs
 
-    def _settled(self, network: Network, may_reassign: bool) -> Proposal:
+    def _settled(self, network: Network, may_reassign: bool) -> Design:
         """Move the sites until none gains. With `may_reassign`, each route goes to its best depot in between."""
         for _ in range(1 if network.scenario.instance.travel.roads else _ROUNDS):  # roads are slow to ask
             moved = self._moved(network)
@@ -121,14 +128,11 @@ class Moves:
             if is_settled:
                 break
         scenario, opened, homes = network
-        like = replace(self.design, depots=()) if may_reassign else self.design
-        design = self.legs.design(scenario, like, opened, [opened[home] for home in homes])
+        design = self.legs.design(scenario, self.design, opened, [opened[home] for home in homes])
         if not may_reassign:  # a depot may be larger than its planned load, for the sake of busy days
             depots = (old._replace(id=id_) for old, id_ in zip(self.design.depots, opened, strict=True))
             design = replace(design, depots=tuple(depots))
-        opening = sum(cheapest_size(scenario, *depot).cost for depot in design.depots)
-        estimate = opening + float(self._costs(network)[homes, np.arange(len(homes))].sum())
-        return Proposal(scenario, located(scenario, design), estimate)
+        return located(scenario, design)
 
     def _moved(self, network: Network) -> Network:
         """Move each new depot to the cheapest of some places for its routes."""
@@ -145,12 +149,8 @@ class Moves:
         sites = {nodes[site.id]: site for site in sites_in(wide.instance)}
         options = [[nodes[id_]] for id_ in opened]
         for index in movable:
-            present = options[index][0]
-            points = [nodes[site.id] for site in further.get(index, [])]
-            if not (points and instance.travel.roads):
-                options[index] += [*_near_customers(wide, present, targets.get(index, [])), *points]
-            else:  # a customer's own place need not lie on a road
-                options[index] = points if sites[present].customer else [present, *points]
+            options[index] += _near_customers(wide, options[index][0], targets.get(index, []))
+            options[index] += [nodes[site.id] for site in further.get(index, [])]
         width = max(map(len, options))
         table = np.array([np.resize(row, width) for row in options]).T
         costs = self.legs.costs(wide, table[:, homes])
@@ -176,7 +176,7 @@ class Moves:
         best = weber_points(instance.points[nodes], weights, groups, len(opened), travel.geographic)
         present = instance.points[network.nodes]
         best = np.where(np.isnan(best), present, best)
-        if not (travel.roads and travel.roads.survey):
+        if not travel.roads:
             extent = float(np.ptp(instance.points[: len(instance.customers)], axis=0).max()) or 1.0
             digits = _DIGITS_OF_DEGREES if travel.geographic else _DIGITS - math.floor(math.log10(extent))
             return {index: [[round(value, digits) for value in best[index].tolist()]] for index in movable}
@@ -184,11 +184,20 @@ class Moves:
         for index in movable:
             ends = np.vstack([instance.points[nodes[groups == index]], present[index]])
             radius = np.linalg.norm(ends - best[index], axis=1).mean() / 3
-            near = instance.points[_near_customers(scenario, network.nodes[index], [best[index]])]
-            tried = np.vstack([present[index], best[index], best[index] + radius * _RING, *near])
-            on_roads = travel.roads.survey.snap(tried, instance.points[0]).round(_DIGITS_OF_DEGREES)
-            targets[index] = on_roads[np.isfinite(on_roads).all(axis=1)].tolist()
+            targets[index] = on_the_roads(scenario, np.vstack([best[index], best[index] + radius * _RING]))
         return targets
+
+
+def on_the_roads(scenario: Scenario, points: Array) -> list[list[float]]:
+    """Return the nearest point on a road for each point. Roads that do not lead to the customers are left out."""
+    roads = scenario.instance.travel.roads
+    assert roads and roads.survey
+    snapped = roads.survey.snap(points, scenario.instance.points[0]).round(_DIGITS_OF_DEGREES)
+    return snapped[np.isfinite(snapped).all(axis=1)].tolist()
+
+
+def _optional_depots(scenario: Scenario) -> Array:
+    return ~np.isin(list(scenario.offers), [*scenario.force_open, *scenario.force_closed])
 
 
 def _near_customers(scenario: Scenario, depot: int, targets: Sequence[Sequence[float]]) -> list[int]:

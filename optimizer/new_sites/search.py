@@ -21,7 +21,7 @@ from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim_jit import Array
 from optimizer.new_sites.depot_legs import DepotLegs
-from optimizer.new_sites.moves import Moves, Proposal
+from optimizer.new_sites.moves import Moves, on_the_roads
 from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings
 from optimizer.ranking import ranked
@@ -37,6 +37,9 @@ from scenarios.transforms.site_depots import SiteNames
 
 _GIVEN, _SPREAD = 0, 1  # the numbers of the first two steps
 _SHARES = (0.12, 0.2, 0.1, 0.1, 0.1, 0.1, 0.28)  # of the budget, by step
+_SHORT_SHARES = (0.12, 0.28, 0.2, 0.4)  # a short search has fewer steps, since each needs time to get ready
+_SHORT_SHARES_FROM_A_START = (0.0, 0.5, 0.5)
+_SHORT_SECONDS, _SHORT_ITERATIONS = 4, 1000
 _DAILY_SHARES = (0.2, 0.3, 0.5)  # for the given depots, for sites under fixed routes, and for the choice among those
 _DAILY_CANDIDATES = 10  # at customers, beside those sites
 _TIME_FACTORS = {"fixed": 2, "daily": 6}  # the default time limit is that of a network this many times as large
@@ -44,7 +47,7 @@ _LEAST_SHARE = 0.3  # of its planned time, which a step gets even if earlier ste
 _SETS_PER_SECOND = 15_000  # that the moves try, for each second of a step's search
 _SETS_PER_ITERATION = 10
 _FEWEST_SETS, _MOST_SETS = 2_000, 60_000
-_PROPOSALS = 3  # of other sets of depots, after each step
+_PROPOSALS = 2  # of other sets of depots, after each step
 _SECONDS_FOR_REFILLS = 0.02
 
 
@@ -114,7 +117,7 @@ class _Search:
         self._listener = listener or (lambda _: None)
         self._on_step = on_step
         self._candidates = sites_in(scenario.instance)
-        self._shares = list(_DAILY_SHARES if scenario.is_daily else _SHARES)
+        self._shares: list[float] = []
         self._limit = settings.seconds(_TIME_FACTORS[scenario.routes] * max(len(scenario.nominal), 32))
         self._best: Design | None = None
         self._proposed: tuple[NewSite, ...] = ()
@@ -124,8 +127,7 @@ class _Search:
         self._resumed_seconds = 0.0
 
     def run(self, start: Design | None, resumed: Step | None) -> Elite:
-        if start is not None or not _can_do_without(self._scenario):
-            self._shares = [0.0, *(share / (1 - self._shares[_GIVEN]) for share in self._shares[_SPREAD:])]
+        self._shares = self._planned_shares(has_start=start is not None)
         first = resumed.done if resumed else 0 if self._shares[_GIVEN] else _SPREAD
         self._resumed_seconds = (self._limit or 0) * sum(self._shares[:first])
         if design := resumed.design if resumed else start:
@@ -133,6 +135,8 @@ class _Search:
             self._best = self._add(design, self._proposed)
         try:
             for number in range(first, len(self._shares)):
+                if _SPREAD < number < len(self._shares) - 1 and self._is_short_of_time:
+                    continue
                 self._take_step(number)
                 if self._latest and self._latest[1].interrupted:
                     break
@@ -145,6 +149,17 @@ class _Search:
         assert self._latest
         scenario, elite = self._latest
         return _with_final_names(scenario, replace(elite, history=tuple(self._history), seconds=self._elapsed))
+
+    def _planned_shares(self, has_start: bool) -> list[float]:
+        """Return each step's share of the budget. That of the given depots is 0 if their step is left out."""
+        shares: Sequence[float] = _SHARES
+        if self._scenario.is_daily:
+            shares = _DAILY_SHARES
+        elif (self._limit or np.inf) < _SHORT_SECONDS or (self._settings.iterations or np.inf) < _SHORT_ITERATIONS:
+            shares = _SHORT_SHARES_FROM_A_START if has_start else _SHORT_SHARES
+        if has_start or not _can_do_without(self._scenario):
+            return [0.0, *(share / (1 - shares[_GIVEN]) for share in shares[_SPREAD:])]
+        return list(shares)
 
     def _take_step(self, number: int) -> None:
         if number == _GIVEN:
@@ -231,7 +246,7 @@ class _Search:
         assert self._best and self._latest
         self._report(number, Progress("moving the sites", 1.0, None))
         is_last = number + 1 == len(self._shares)
-        proposals = [proposal.design for proposal in self._proposals(self._best, number, is_last)]
+        proposals = self._proposals(self._best, number)
         scenario, elite = self._latest
         every = [*sites_in(scenario.instance), *(site for design in proposals for site in design.sites)]
         scenario, ids = _with_places(scenario, every)
@@ -241,34 +256,39 @@ class _Search:
         feasible = [design for design in proposals if design != incumbent and may_be_kept(scenario, design)]
         model = Model(scenario)
         model = model.of_the_objective if scenario.plans_by_credibility else model
-        # On roads, a site at a customer's place gives way to the same site on the road, which costs the same.
-        is_off_the_roads = scenario.new_depots == "anywhere" and scenario.instance.travel.roads
-        is_off_the_roads = is_off_the_roads and any(site.customer for site in incumbent.sites)
-        incumbents = [*(feasible[:1] if is_off_the_roads else ()), incumbent]
-        best = ranked(model, self._settings, feasible, incumbents, self._workers, hurry=not is_last)[0]
+        best = ranked(model, self._settings, feasible, [incumbent], self._workers, hurry=not is_last)[0]
         baseline = best if elite.deterministic == incumbent else elite.deterministic
         self._latest = scenario, replace(elite, designs=(best, *elite.designs[1:]), deterministic=baseline)
         self._scenario = scenario
         self._best = best
         self._proposed = tuple(dict.fromkeys(site for design in (incumbent, *proposals) for site in design.sites))
 
-    def _proposals(self, design: Design, number: int, is_last: bool) -> Iterator[Proposal]:
+    def _proposals(self, design: Design, number: int) -> list[Design]:
         scenario = with_sites(self._scenario, design.sites)
+        has_roads = scenario.instance.travel.roads is not None  # which are slow to ask
         refills = _refill_chances(scenario, design)
         moves = Moves(scenario, design, DepotLegs(scenario, design.routes, refills, may_cut_anew=True))
-        if refills.any() or scenario.instance.travel.roads:  # another first stop may mean more refills
-            yield replace(moves, legs=DepotLegs(scenario, design.routes, refills, may_cut_anew=False)).recentred()
-        yield moves.recentred()
-        if len(design.depots) > 1 and not scenario.instance.travel.roads:
-            yield moves.regrouped()
-        if not is_last:
-            settings = self._settings_for(number + 1)
-            by_time = (settings.time_limit or np.inf) * _SETS_PER_SECOND
-            sets = np.clip(
-                min(by_time, (settings.iterations or np.inf) * _SETS_PER_ITERATION), _FEWEST_SETS, _MOST_SETS
-            )
-            count = 1 if scenario.instance.travel.roads else _PROPOSALS
-            yield from moves.relocated(int(sets), count, np.random.default_rng([scenario.seed, number]))
+        proposals = [moves.recentred()]
+        if refills.any():  # another first stop may mean more refills
+            same_order = DepotLegs(scenario, design.routes, refills, may_cut_anew=False)
+            proposals.append(replace(moves, legs=same_order).recentred())
+        if number + 1 == len(self._shares) or self._is_short_of_time:
+            return proposals if has_roads else [*proposals, moves.regrouped()]
+        settings = self._settings_for(number + 1)
+        by_time = (settings.time_limit or np.inf) * _SETS_PER_SECOND
+        by_iterations = (settings.iterations or np.inf) * _SETS_PER_ITERATION
+        steps = int(np.clip(min(by_time, by_iterations), _FEWEST_SETS, _MOST_SETS))
+        rng = np.random.default_rng([scenario.seed, number])
+        proposals += moves.relocated(steps, 1 if has_roads else _PROPOSALS, rng)
+        if has_roads:
+            return proposals
+        scenario, ids = _with_places(scenario, [site for one in (design, *proposals) for site in one.sites])
+        return [*proposals, Moves(scenario, _under(ids, design), moves.legs).swapped(rng)]
+
+    @property
+    def _is_short_of_time(self) -> bool:
+        """Whether only the time for the last step is left."""
+        return self._limit is not None and self._resumed_seconds + self._elapsed > (1 - self._shares[-1]) * self._limit
 
 
 def _can_do_without(scenario: Scenario) -> bool:
@@ -304,8 +324,23 @@ def _with_places(scenario: Scenario, sites: Sequence[NewSite]) -> tuple[Scenario
 
 def _with_final_names(scenario: Scenario, elite: Elite) -> Elite:
     """Name the elite's sites anew. Those of the best design come first, and so get the shortest ids."""
-    ids = _with_places(scenario, [site for design in designs_of(elite) for site in design.sites])[1]
-    return elite.changed(partial(_under, ids))
+    named = named_in_settings(scenario)
+    names = SiteNames(scenario.instance, named)
+    final = {}
+    for site in dict.fromkeys(site for design in designs_of(elite) for site in design.sites):
+        if site.id in named:
+            final[site] = site
+        elif scenario.new_depots == "anywhere" and scenario.instance.travel.roads and site.customer:
+            points = on_the_roads(scenario, np.array([(site.x, site.y)]))  # from where the customer is served
+            final[site] = names.at_point(*points[0]) if points else names.again(site)
+        else:
+            final[site] = names.again(site)
+
+    def with_final_sites(design: Design) -> Design:
+        with_ids = renamed(design, {site.id: final[site].id for site in design.sites})
+        return replace(with_ids, sites=tuple(final[site] for site in design.sites))
+
+    return elite.changed(with_final_sites)
 
 
 def _under(ids: dict[NewSite, str], design: Design) -> Design:

@@ -55,6 +55,7 @@ from scenarios.model.demand_model import OVERRULED_BY_A_MODEL, table_of, with_st
 from scenarios.model.instance import History, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.user_code import as_demand_model
+from scenarios.transforms.site_depots import with_new_depots
 
 EXAMPLE = "example:"
 PROVISIONAL = "provisional"
@@ -305,7 +306,10 @@ def _with_more(scenario: Scenario, sources: Sources, given: Given, settings: Map
     if any(part is not None for part in (*sources[1:], options.road_profile, options.max_snap)):
         has_speed = given.has_speed or scenario.speed != 1
         given = given._replace(has_speed=has_speed, orders_need_no_dates=had_orders_without_dates(instance))
-        instance = extend(instance, sources, given, options)
+        has_matrix = sources.distances is not None or sources.times is not None  # which has no rows for new sites
+        new = [depot for depot in instance.depots if depot.is_new and has_matrix]
+        instance = extend(with_new_depots(instance, []) if new else instance, sources, given, options)
+        instance = with_new_depots(instance, new) if new else instance
     if instance is stated:
         return scenario
     table = table_of(scenario.instance)

@@ -12,6 +12,7 @@ from lrpsim_jit import Array
 from scenarios.errors import InputError, warn
 
 CREDIT = "Roads © OpenStreetMap contributors"
+USUAL_SNAP = 500  # metres
 
 Leg = tuple[int, int]
 
@@ -52,6 +53,11 @@ class Roads:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"find": None}
+
+    @property
+    def reach(self) -> float:
+        """The metres that a place may lie from its road."""
+        return USUAL_SNAP if self.max_snap is None else max(self.max_snap, 1.0)  # coordinates are rounded
 
     def line(self, origin: int, destination: int) -> Array | None:
         """Return a leg's points, or None. A failed look-up only warns, since no result depends on the line."""

@@ -137,6 +137,11 @@ def _with_rows(instance: Instance, twins: Array, depots: Sequence[Depot]) -> Tra
         is_new_leg = unknown[:, None] | unknown
         if not (np.isfinite(distances[is_new_leg]).all() and np.isfinite(times[is_new_leg]).all()):
             raise InputError("No road leads from a new site to all customers and back. Correct the site's place.")
+        if far := [depots[node - first_new].id for node in np.flatnonzero(unknown & (measured_snaps > roads.reach))]:
+            raise InputError(
+                f"These new sites are more than {roads.reach:g} m from any usable road: {some(far)}. Check their "
+                "coordinates. If they are right, raise max_snap."
+            )
         assert travel.distances is not None and travel.times is not None
         distances = np.where(is_new_leg, distances, travel.distances)
         travel = replace(travel, distances=distances, times=np.where(is_new_leg, times, travel.times))

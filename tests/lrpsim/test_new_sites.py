@@ -122,13 +122,13 @@ def test_a_killed_search_goes_on_from_its_finished_steps(tmp_path):
     stages = []
 
     def kill(progress):
-        if "step 4" in progress.stage:
+        if "step 3" in progress.stage:
             raise SystemExit
 
     with pytest.raises(SystemExit):
         lrpsim.solve(scenario, resume_in=tmp_path, progress=kill, **QUICK)
     resumed = lrpsim.solve(scenario, resume_in=tmp_path, progress=lambda one: stages.append(one.stage), **QUICK)
-    assert "step 4" in stages[0]
+    assert "step 3" in stages[0]
     assert resumed.design == lrpsim.solve(scenario, **QUICK).design
     stages.clear()
     lrpsim.solve(replace(scenario, seed=1), resume_in=tmp_path, progress=lambda one: stages.append(one.stage), **QUICK)

@@ -68,7 +68,7 @@ def open_matrix(source: Any, what: str, labels: Labels, options: ReadOptions) ->
         raise _same_ids(what, shared, labels)
     nodes = labels.nodes
     orders = {"depots_first": [*labels.depots, *labels.customers], "customers_first": ids}
-    order = list(dict.fromkeys(orders.get(options.matrix_order or "", labels.order)))
+    order = list(dict.fromkeys(orders.get(options.matrix_order or "", labels.order if labels.depots else ids)))
     if hasattr(source, "rename_axis") and set(map(text, source.index)) >= set(ids):  # a square frame of pandas
         source = source.rename_axis(_CORNER)
 

@@ -17,11 +17,10 @@ from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.units import UNITS
 from scenarios.inquiry import report
 from scenarios.model.instance import Instance
-from scenarios.model.roads import Roads
+from scenarios.model.roads import USUAL_SNAP, Roads
 from scenarios.model.travel import EARTH_RADIUS_KM
 
 _MOST_NAMED = 8  # places in one message
-_USUAL_SNAP = 500  # metres
 _SLACK = 60  # metres or seconds, for OSRM's rounding and the width of a road
 _CUT_OFF = 200  # metres, by which the nearest road that leads anywhere may be farther than the very nearest
 _MARGIN = 0.7  # of the backdrop, as a share of the places' extent
@@ -132,7 +131,7 @@ def _off_the_roads(instance: Instance, router: Router, table: RoadTable, most: f
     If a place's own road is cut off, as on a small island, OSRM silently takes the nearest that is not.
     """
     snaps = table.snaps
-    limit = _USUAL_SNAP if most is None else most
+    limit = USUAL_SNAP if most is None else most
     far = np.flatnonzero(snaps > limit)
     if len(far):
         advice = "Check their coordinates, and that the map covers them. If both are right, raise max_snap."
