@@ -22,9 +22,16 @@ _YES_OR_NO = {"true": True, "yes": True, "false": False, "no": False}
 _LARGEST = 1e15
 
 
+class WrongChanges(InputError):
+    """What-if changes that cannot be made. `reasons` say why, without quoting the changes."""
+
+    reasons: tuple[str, ...] = ()
+
+
 def read_changes(texts: Iterable[str], engine: Engine) -> list[Change]:
     """Parse what-if changes for a day. Raises InputError that names each wrong change."""
     changes: list[Change] = []
+    reasons = []
     problems = []
     for text in texts:
         try:
@@ -35,9 +42,12 @@ def read_changes(texts: Iterable[str], engine: Engine) -> list[Change]:
             changes.append(change)
         except InputError as error:
             reason = str(error) if str(error).endswith((".", "?")) else f"{error}."
+            reasons.append(reason)
             problems.append(f"The what-if change {text!r} cannot be made: {reason}")
     if problems:
-        raise InputError(*problems)
+        refusal = WrongChanges(*problems)
+        refusal.reasons = tuple(reasons)
+        raise refusal
     return changes
 
 

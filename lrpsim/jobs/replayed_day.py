@@ -69,7 +69,7 @@ class Replay(EventCursor):
         self._run = run
         self._followed: int | None = None
         self._inputs = inputs
-        self._quantile = quantile
+        self.quantile = quantile
 
     @property
     def replication(self) -> int:
@@ -122,7 +122,7 @@ class Replay(EventCursor):
     @property
     def record(self) -> PlayedDay:
         """The unfiltered day as a page plays it, with its what-if branches."""
-        day = PlayedDay(self._day, self._planned_for, self.design, self.label, quantile=self._quantile)
+        day = PlayedDay(self._day, self._planned_for, self.design, self.label, quantile=self.quantile)
         day = day._replace(policy=self._policy_sentence, followed=self._followed)
         if self.real is not None and self._run is not None:
             asked = asked_branch(self._run, self.real._day, self._day)
@@ -182,7 +182,7 @@ class Replay(EventCursor):
 
     def _variant(self, events: list[Event], run: DayRun | None, real: "Replay | None") -> "Replay":
         """Return this day with these events, and with its cursor before the first."""
-        day = Replay(events, self.scenario, self.design, self.label, run, real, self._inputs, self._quantile)
+        day = Replay(events, self.scenario, self.design, self.label, run, real, self._inputs, self.quantile)
         day.diagnostics = self.diagnostics
         return day
 

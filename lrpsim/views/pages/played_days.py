@@ -208,6 +208,8 @@ def _event(event: Event, scenario: Scenario, capacity: float, origin: float, ord
     entry["node"] = customer if event.event == "lost_sale" else nodes.get(event.node or "")
     if customer is not None:
         entry["customer"] = customer
+    if event.event == "decision":
+        entry["restock"] = bool(event.restock)
     if event.event == "action":
         entry |= _order_in(event, instance)
     if event.cost:

@@ -14,8 +14,16 @@ import { Timeline } from "./timeline.js";
 /** @import { Day } from "./day.js" */
 /** @import { MapOptions } from "./map.js" */
 /** @import { Moment, Playback } from "./playback.js" */
-/** @import { Scenario } from "./types.js" */
+/** @import { DayEvent, Scenario } from "./types.js" */
 /** @typedef {{day: Day, scenario: Scenario, title: string, colour: string}} Side The title of a single day is empty. */
+
+/**
+ * @typedef {object} Hooks How an application adds its own buttons to a day. `side` is 1 for a changed day.
+ * @property {(event: DayEvent, side: number) => HTMLElement[]} [rowButtons] They stand in the list of events.
+ * @property {(event: DayEvent, side: number) => HTMLElement[]} [eventButtons] They stand under the latest event.
+ * @property {(customer: number, side: number) => HTMLElement[]} [customerButtons]
+ * @property {(node: number) => void} [onDepot] Called after a click on a depot.
+ */
 
 const SITES = [
   { words: "depot in use", colour: INK, outline: "M-8-8H8V8H-8z" },
@@ -33,10 +41,12 @@ const MARKUP = `
 <div class="details card" tabindex="0" role="group">
   <div class="customer" hidden>
     <div class="customer-head"><h3 class="customer-name"></h3><button type="button" class="close">Close</button></div>
+    <div class="customer-buttons"></div>
     <div class="customer-day"></div>
   </div>
   <h3 class="now"></h3>
   <p class="sentence"></p>
+  <div class="event-buttons"></div>
   <div class="weighing"></div>
   <div class="reasons"></div>
   <h3>The whole day</h3>
@@ -56,8 +66,9 @@ export class DayView {
    * @param {Playback} playback
    * @param {number} side Which of the playback's days this is.
    * @param {MapOptions} mapOptions
+   * @param {Hooks} hooks
    */
-  constructor(root, { day, scenario, title, colour }, playback, side, mapOptions) {
+  constructor(root, { day, scenario, title, colour }, playback, side, mapOptions, hooks) {
     root.innerHTML = MARKUP;
     root.style.setProperty("--own", colour);
     this.root = root;
@@ -65,15 +76,21 @@ export class DayView {
     this.scenario = scenario;
     this.playback = playback;
     this.side = side;
+    this.hooks = hooks;
     /** @param {number} index */
     this.select = (index) => playback.select(side, index);
 
     this.map = new MapView(part(root, "div", "map-root"), scenario, {
       ...mapOptions,
-      onPlace: (node) => playback.choose(node < scenario.customers ? node : null, side),
+      onPlace: (node) => {
+        playback.choose(node < scenario.customers ? node : null, side);
+        if (node >= scenario.customers) hooks.onDepot?.(node);
+      },
       onVehicle: (vehicle) => playback.follow(vehicle),
     });
-    this.list = new EventList(part(root, "div", "events"), scenario, this.select);
+    /** @param {DayEvent} event */
+    const rowButtons = (event) => hooks.rowButtons?.(event, side) ?? [];
+    this.list = new EventList(part(root, "div", "events"), scenario, this.select, rowButtons);
     this.timeline = new Timeline(part(root, "div", "lanes-root"), scenario, playback, side);
     this.costs = day.costKinds.map((kind) => ({ kind, value: element("dd") }));
     part(root, "dl", "kinds").append(...this.costs.map(({ kind, value }) => entry(scenario.costWords[kind], value)));
@@ -146,6 +163,7 @@ export class DayView {
     part(root, "div", "customer").hidden = customer === null;
     if (customer === null) return;
     write(part(root, "h3", "customer-name"), `Customer ${fullName(scenario, customer)}`);
+    part(root, "div", "customer-buttons").replaceChildren(...(this.hooks.customerButtons?.(customer, this.side) ?? []));
     part(root, "div", "customer-day").replaceChildren(...customerCard(scenario, this.day, customer, this.select));
     part(root, "div", "details").scrollTop = 0;
   }
@@ -161,6 +179,8 @@ export class DayView {
     const { weighing } = day.data;
     const isWeighed = !playing && weighing && weighing.index === event?.index;
     const reasons = playing ? null : event?.fuzzy;
+    const buttons = event && !playing ? this.hooks.eventButtons?.(event, this.side) : undefined;
+    part(root, "div", "event-buttons").replaceChildren(...(buttons ?? []));
     part(root, "div", "weighing").replaceChildren(...(isWeighed ? bothChoices(weighing) : []));
     part(root, "div", "reasons").replaceChildren(...(reasons ? explanation(scenario.controller, reasons) : []));
     if (!playing && chosen === null) part(root, "div", "details").scrollTop = 0;

@@ -36,8 +36,10 @@ export class EventList {
    * @param {HTMLElement} root It scrolls.
    * @param {Scenario} scenario
    * @param {(index: number) => void} select
+   * @param {(event: DayEvent) => HTMLElement[]} buttonsOf What an application adds to an event's row.
    */
-  constructor(root, scenario, select) {
+  constructor(root, scenario, select, buttonsOf) {
+    this.buttonsOf = buttonsOf;
     this.root = root;
     this.scenario = scenario;
     this.select = select;
@@ -96,7 +98,7 @@ export class EventList {
   row(event) {
     const row = element("li", "", "event");
     const text = element("div");
-    text.append(...told(this.scenario, event));
+    text.append(...told(this.scenario, event), ...this.buttonsOf(event));
     row.dataset.index = String(event.index);
     row.append(element("span", timeText(this.scenario, event.time), "time"), text);
     row.addEventListener("click", () => this.select(event.index));

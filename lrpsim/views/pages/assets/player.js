@@ -10,7 +10,7 @@ import { money } from "./numbers.js";
 import { Playback } from "./playback.js";
 import { CustomerSearch } from "./search.js";
 
-/** @import { Side } from "./day_view.js" */
+/** @import { Hooks, Side } from "./day_view.js" */
 /** @import { BranchData, ComparisonData, ReplayData } from "./types.js" */
 /** @import { Camera } from "./viewport.js" */
 
@@ -37,8 +37,6 @@ export class Player {
   views = [];
   /** @type {Side[]} */
   sides = [];
-  /** @type {Camera} */
-  camera = { zoom: 1, centre: null };
   /** @type {number | null} The vehicle to whose route the map was last moved. */
   framed = null;
   /** @type {number | undefined} */
@@ -49,16 +47,18 @@ export class Player {
   /**
    * @param {HTMLElement} root It is filled with the player.
    * @param {ReplayData | ComparisonData} data
-   * @param {{isAlone?: boolean}} options A player that is alone on its page takes the keys and the wheel without
-   *   being clicked first.
+   * @param {{isAlone?: boolean, camera?: Camera, hooks?: Hooks}} options A player that is alone on its page takes the
+   *   keys and the wheel without being clicked first. With an earlier player's `camera`, the map stays where it was.
    */
-  constructor(root, data, { isAlone = false } = {}) {
+  constructor(root, data, { isAlone = false, camera = { zoom: 1, centre: null }, hooks = {} } = {}) {
     root.classList.add("player");
     root.innerHTML = MARKUP;
     root.tabIndex = -1;
     this.root = root;
     this.data = data;
     this.isAlone = isAlone;
+    this.camera = camera;
+    this.hooks = hooks;
     this.playback = new Playback(() => this.redraw());
     this.controls = new Controls(part(root, "div", "controls"), data, this.playback);
     this.search = new CustomerSearch(part(root, "div", "search"), data, (customer) => this.onFound(customer));
@@ -182,7 +182,9 @@ export class Player {
       onMove: () => this.redraw(),
       ownsWheel: () => this.isAlone || root.contains(document.activeElement),
     };
-    this.views = sides.map((own, side) => new DayView(element("div", "", "day-view"), own, playback, side, mapOptions));
+    this.views = sides.map(
+      (own, side) => new DayView(element("div", "", "day-view"), own, playback, side, mapOptions, this.hooks),
+    );
     this.keepFocus(() => part(root, "div", "day-views").replaceChildren(...this.views.map((view) => view.root)));
     root.classList.toggle("twice", sides.length > 1);
     this.tellVerdict();

@@ -65,6 +65,7 @@
  * @property {number} [cost]
  * @property {string} [costKind]
  * @property {boolean} [failure] Whether it is a refill, a service failure or a disruption.
+ * @property {boolean} [restock] Whether a driver's decision is to go to the depot first.
  * @property {number} [sent] The vehicle that a dispatcher sends to the nodes `sentTo`.
  * @property {number[]} [sentTo]
  * @property {Reasons | null} [fuzzy]

@@ -1,0 +1,39 @@
+// What the changes have done to the day, or else some changes to try.
+
+import { button, element } from "../../../../views/pages/assets/elements.js";
+import { box, sectionCard } from "../../widgets.js";
+
+/** @import { ReplayScreen } from "../replay.js" */
+/** @import { Played } from "./types.js" */
+
+/** @param {string} text */
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+
+/**
+ * @param {ReplayScreen} screen
+ * @param {Played} played
+ */
+export function outcomeCard(screen, { changes, difference }) {
+  if (!difference) return [];
+  const items = changes.map(({ text, words, whyIdle }) => {
+    const back = Object.assign(
+      button("Take back", () => screen.takeBack(text)),
+      { ariaLabel: `Take back: ${words}` },
+    );
+    const idle = whyIdle && element("p", `No effect: ${whyIdle}.`, "note");
+    return box("li", "", box("div", "", `${capitalised(words)}.`, idle), back);
+  });
+  const card = sectionCard(difference);
+  card.classList.add("difference");
+  card.append(box("ul", "changes", ...items));
+  return [card];
+}
+
+/**
+ * @param {ReplayScreen} screen
+ * @param {Played} played
+ */
+export function suggestionButtons(screen, { suggestions }) {
+  const buttons = suggestions.map(({ name, changes }) => button(capitalised(name), () => screen.add(changes)));
+  return buttons.length ? [element("p", "Or undo what was expensive on this day:", "note"), ...buttons] : [];
+}

@@ -1,0 +1,31 @@
+"""A changed day's cost and service, beside those of the real day."""
+
+from collections.abc import Sequence
+
+from des.results.events import Event
+from lrpsim.views.cells import Amount, Money, Row
+from lrpsim.views.change_sentences import shown_difference
+from lrpsim.views.formatting import amount
+from lrpsim.views.section import Section
+from lrpsim.views.units import shown_units
+
+
+def difference_section(real: Sequence[Event], changed: Sequence[Event]) -> Section:
+    """Tabulate the cost, the refills and the service failures of both days."""
+    real_cost, changed_cost = (sum(event.cost for event in day) for day in (real, changed))
+    rows: list[Row] = [("cost", Money(real_cost), Money(changed_cost), Money(shown_difference(changed_cost, real_cost)))]
+    after = _service(changed)
+    for name, before in _service(real).items():
+        difference = round(after[name] - before, 9)
+        rows.append((name, Amount(before), Amount(after[name]), f"{'+' if difference > 0 else ''}{amount(difference)}"))
+    return Section("The difference", ("", "real", "changed", "change"), rows)
+
+
+def _service(events: Sequence[Event]) -> dict[str, float]:
+    losses = [event for event in events if event.event == "lost_sale"]
+    return {
+        "refills": sum(event.event in ("detour", "round_trip") for event in events),
+        "late orders": len({event.node for event in events if event.event == "late"}),
+        "incomplete orders": len({event.target for event in losses}),
+        f"{shown_units().amount or 'units'} lost": sum(event.amount or 0 for event in losses),
+    }
