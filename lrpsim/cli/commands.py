@@ -10,7 +10,7 @@ from typer import Option
 from typer.core import TyperGroup
 
 import lrpsim
-from lrpsim.cli import compiling, daily, designing, driving, judging, serving, sets
+from lrpsim.cli import compiling, daily, designing, driving, exporting, judging, serving, sets
 from lrpsim.cli.flags import StrictCommand
 
 GROUPS: dict[str, dict[Callable[..., None], str]] = {
@@ -26,6 +26,7 @@ GROUPS: dict[str, dict[Callable[..., None], str]] = {
         sets.curve: "lrpsim curve mine/scenario.toml --out curve",
         sets.scenarios: "lrpsim scenarios scenarios.toml --out results",
         daily.fixed_or_daily: "lrpsim fixed-or-daily mine/scenario.toml --out ways",
+        exporting.export: "lrpsim export run --out for-the-client",
     },
     "Test a design": {
         driving.simulate: "lrpsim simulate run --set growth=1.1",

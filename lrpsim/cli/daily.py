@@ -72,6 +72,9 @@ def plan(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the routes to this .csv, .json or .geojson file.")
     ] = None,
+    sheets: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a web page with a sheet to print for each driver.")
+    ] = None,
     json: Json = False,
     settings: Settings,
 ) -> None:
@@ -81,8 +84,9 @@ def plan(
     quantity.
     """
     from lrpsim.cli.arguments import scenario_and_design
+    from lrpsim.jobs.export import write_planned_sheets
     from lrpsim.jobs.plan import plan_for
-    from lrpsim.output.files import DESIGN, check_outputs
+    from lrpsim.output.files import DESIGN, PAGE, check_outputs
     from lrpsim.output.inputs import input_files
     from scenarios.files.loading import load_one_day
     from scenarios.files.reading_settings import reading_part
@@ -100,10 +104,13 @@ def plan(
     with inquiry(), watching_tables():  # so that the questions about all tables come together
         scenario, network = scenario_and_design(source, design, settings | {"routes": "daily"})
         today = load_one_day(scenario, orders, date, reading)
-    check_outputs(input_files(scenario, source, design, orders), (out, DESIGN))
+    check_outputs(input_files(scenario, source, design, orders), (out, DESIGN), (sheets, PAGE))
     with findings_left_to_the_result(json):
         result = plan_for(scenario, network, today)
     if out is not None:
         result.save(out)
+    if sheets is not None:
+        write_planned_sheets(result, sheets, date or Path(orders).name)
+        say(f"Open {sheets} to print the drivers' sheets.")
     output(result, json)
     say(f"The routes are saved in {out}." if out else "For a table of stops, add --out FILE.csv.")

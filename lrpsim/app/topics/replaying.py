@@ -1,5 +1,6 @@
 """Replaying one day of a design, with what-if changes."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -104,9 +105,8 @@ def chosen_day(scenario: Scenario, design: Design, day: str, date: str | None) -
     """Return an unchanged day. It is kept, so that a what-if only has to simulate the changed one."""
     if date is not None:
         return lrpsim.replay(scenario, design, date=date)
+    check_day(day)
     if day not in _QUANTILES:
-        if not (day.isascii() and day.isdecimal() and len(day) < 10):
-            raise InputError("A day's number is a whole number from 0 to 999,999,999. Choose another day.")
         return lrpsim.replay(scenario, design, int(day))
     days = _ranked_days(scenario, design)
     if _QUANTILES[day] not in days:
@@ -117,6 +117,11 @@ def chosen_day(scenario: Scenario, design: Design, day: str, date: str | None) -
     found = lrpsim.replay(scenario, design, number)
     found.label = label
     return found
+
+
+def check_day(day: str) -> None:
+    if day not in _QUANTILES and not re.fullmatch("[0-9]{1,9}", day):
+        raise InputError("A day's number is a whole number from 0 to 999,999,999. Choose another day.")
 
 
 @lru_cache(maxsize=16)

@@ -13,7 +13,9 @@ from lrpsim.views.units import shown_units
 def difference_section(real: Sequence[Event], changed: Sequence[Event]) -> Section:
     """Tabulate the cost, the refills and the service failures of both days."""
     real_cost, changed_cost = (sum(event.cost for event in day) for day in (real, changed))
-    rows: list[Row] = [("cost", Money(real_cost), Money(changed_cost), Money(shown_difference(changed_cost, real_cost)))]
+    rows: list[Row] = [
+        ("cost", Money(real_cost), Money(changed_cost), Money(shown_difference(changed_cost, real_cost)))
+    ]
     after = _service(changed)
     for name, before in _service(real).items():
         difference = round(after[name] - before, 9)

@@ -32,8 +32,11 @@ class _Line(NamedTuple):
     note: str | None = None
 
 
-def route_sheets(scenario: Scenario, design: Design, most_stops: int) -> list[Section]:
-    """Return the sheets of the first routes, until they have `most_stops` stops together."""
+def route_sheets(scenario: Scenario, design: Design, most_stops: int, is_one_day: bool = False) -> list[Section]:
+    """Return the sheets of the first routes, until they have `most_stops` stops together.
+
+    With `is_one_day`, the routes were planned for one day's real orders.
+    """
     routes = design.routes
     deliveries = by_route(routes, stop_loads(scenario, routes))
     pickups = by_route(routes, stop_pickups(scenario, routes))
@@ -45,7 +48,8 @@ def route_sheets(scenario: Scenario, design: Design, most_stops: int) -> list[Se
         if stops >= most_stops:
             break
         stops += len(route.customers)
-        sheets.append(_Sheet(scenario, route, table, list(delivered), list(collected)).section(len(sheets) + 1))
+        sheet = _Sheet(scenario, route, table, list(delivered), list(collected))
+        sheets.append(sheet.section(len(sheets) + 1, is_one_day))
     return sheets
 
 
@@ -67,13 +71,14 @@ class _Sheet:
         self._vehicle = self._instance.vehicle_types[route.vehicle]
         self._depot = _named(self._instance.places[self._instance.depot_nodes[route.depot]])
 
-    def section(self, number: int) -> Section:
+    def section(self, number: int, is_one_day: bool) -> Section:
         lines = list(self._lines())
         vehicle = f", vehicle {self._vehicle.id}" if self._vehicle.id else ""
         hours = self._period(self._table.start, self._table.finish)
         title = f"Route {number} from {self._depot}{vehicle}: {count(len(self._deliveries), 'stop')}, {hours}"
         header = tuple(name.replace("_", " ") for name in _Line._fields)
-        return Section(title, header, lines, (" ".join(self._remarks(lines)),)).without_empty_columns()
+        remarks = [*self._vehicle_remarks(), *(() if is_one_day else self._order_remarks(lines))]
+        return Section(title, header, lines, (" ".join(remarks),)).without_empty_columns()
 
     def _lines(self) -> Iterator[_Line]:
         made = 0
@@ -147,8 +152,7 @@ class _Sheet:
     def _time(self, time: float | None) -> Time | None:
         return None if time is None else Time(time, self._instance.clock)
 
-    def _remarks(self, lines: list[_Line]) -> Iterator[str]:
-        scenario = self._scenario
+    def _vehicle_remarks(self) -> Iterator[str]:
         units = shown_units()
         yield "The times are those of an average day."
         if not self._instance.clock:
@@ -156,6 +160,9 @@ class _Sheet:
         yield f"The vehicle holds {with_unit(amount(self._vehicle.capacity), units.amount)}."
         if self._vehicle.max_volume < math.inf:
             yield f"It has room for a volume of {amount(self._vehicle.max_volume)}."
+
+    def _order_remarks(self, lines: list[_Line]) -> Iterator[str]:
+        scenario = self._scenario
         if scenario.is_daily:
             yield "Routes are planned again each morning. For a real day's routes, use lrpsim plan."
         elif scenario.ordering.is_uncertain:
