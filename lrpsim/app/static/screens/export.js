@@ -34,8 +34,11 @@ export function mount(root, app) {
       else documents.push(made);
       return made.root;
     });
-    const main = box("div", "documents", ...cards.slice(0, 3));
-    root.replaceChildren(box("div", "stack", main, trace.root, box("div", "documents", ...cards.slice(3)), notices));
+    const [workbook, report, sheets, ...others] = cards;
+    const main = box("div", "documents", workbook, report, !isDaily && sheets);
+    root.replaceChildren(
+      box("div", "stack", main, isDaily && sheets, trace.root, box("div", "documents", ...others), notices),
+    );
   }
 
   async function list() {

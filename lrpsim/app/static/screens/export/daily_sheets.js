@@ -1,15 +1,15 @@
 // The drivers' sheets of a design whose routes are planned each morning.
 
 import { element } from "../../../../views/pages/assets/elements.js";
-import { jobDetails } from "../../api.js";
+import { jobDetails, Refusal, upload } from "../../api.js";
 import { isUnfinished } from "../../state.js";
-import { box, card, commandBox, field, refusal, waiting } from "../../widgets.js";
+import { box, card, commandBox, confirmed, field, refusal, waiting } from "../../widgets.js";
 import { fileLinks, latestJob, refill, warningBox, whyNoResult } from "./parts.js";
 
 /** @import { App } from "../../state.js" */
 
 const PURPOSE = "A printed page for each driver. Routes are planned each morning, so choose one day's orders.";
-const WHICH_TABLE = "It needs a customer and a quantity in each row. Add new tables in step 1.";
+const WHICH_TABLE = " Each row of the table needs a customer and a quantity.";
 
 export class DailySheets {
   state = element("div");
@@ -22,11 +22,17 @@ export class DailySheets {
   constructor(app) {
     this.app = app;
     this.date.value = latestJob(app, "plan_sheets")?.arguments.date ?? "";
+    const picker = Object.assign(element("input"), { type: "file", accept: ".csv,.xlsx" });
+    picker.addEventListener("change", async () => {
+      if (picker.files?.length) await this.add(picker.files[0]).catch((error) => refill(this.state, refusal(error)));
+      picker.value = "";
+    });
     const fields = [
-      field("Table of orders", this.orders, WHICH_TABLE),
+      field("Table of orders", this.orders),
+      field("Or add a new table", picker),
       field("Date, if the table has several", this.date),
     ];
-    const form = box("form", "stack", ...fields, box("div", "row", element("button", "Plan the day")));
+    const form = box("form", "row fields", ...fields, element("button", "Plan the day"));
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       const keywords = { run: app.run, orders: this.orders.value, date: this.date.value || null };
@@ -34,7 +40,21 @@ export class DailySheets {
         .start("exporting/plan_sheets", "Planning the day's routes", keywords)
         .catch((error) => refill(this.state, refusal(error)));
     });
-    this.root = card("Drivers' sheets", element("p", PURPOSE), form, this.state);
+    this.root = card("Drivers' sheets", element("p", PURPOSE + WHICH_TABLE), form, this.state);
+  }
+
+  /** @param {File} file */
+  async add(file) {
+    try {
+      await upload(file);
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status !== 409) throw error;
+      if (!(await confirmed(`The project already has a file ${file.name}. Replace it?`, "Replace it"))) return;
+      await upload(file, true);
+    }
+    await this.app.refresh();
+    this.offerTables(file.name);
+    this.orders.value = file.name;
   }
 
   async update() {

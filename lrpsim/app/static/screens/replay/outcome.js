@@ -21,7 +21,7 @@ export function outcomeCard(screen, { changes, difference }) {
       { ariaLabel: `Take back: ${words}` },
     );
     const idle = whyIdle && element("p", `No effect: ${whyIdle}.`, "note");
-    return box("li", "", box("div", "", `${capitalised(words)}.`, idle), back);
+    return box("li", "", box("div", "", `What if ${words}?`, idle), back);
   });
   const card = sectionCard(difference);
   card.classList.add("difference");
@@ -35,5 +35,5 @@ export function outcomeCard(screen, { changes, difference }) {
  */
 export function suggestionButtons(screen, { suggestions }) {
   const buttons = suggestions.map(({ name, changes }) => button(capitalised(name), () => screen.add(changes)));
-  return buttons.length ? [element("p", "Or undo what was expensive on this day:", "note"), ...buttons] : [];
+  return buttons.length ? [element("p", "Or try the day without one of its extra costs:", "note"), ...buttons] : [];
 }
