@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.check import check
     from lrpsim.jobs.compare import Comparison, compare
     from lrpsim.jobs.curve.job import curve
+    from lrpsim.jobs.export import export
     from lrpsim.jobs.fixed_or_daily import fixed_or_daily
     from lrpsim.jobs.init import init
     from lrpsim.jobs.load import generate, load, load_design, save_design, violations
@@ -93,6 +94,7 @@ __all__ = [
     "check",
     "compare",
     "curve",
+    "export",
     "fixed_or_daily",
     "generate",
     "init",
@@ -129,6 +131,7 @@ _HOMES = {
     "lrpsim.jobs.check": "check",
     "lrpsim.jobs.compare": "Comparison compare",
     "lrpsim.jobs.curve.job": "curve",
+    "lrpsim.jobs.export": "export",
     "lrpsim.jobs.fixed_or_daily": "fixed_or_daily",
     "lrpsim.jobs.init": "init",
     "lrpsim.jobs.named_scenarios": "scenarios",

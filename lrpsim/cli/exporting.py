@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import lrpsim
 from lrpsim.cli.flags import Overwrite
 from lrpsim.cli.options import Json, Workers
 from lrpsim.cli.session import guarded, output, say
@@ -28,7 +29,5 @@ def export(
     A file that the run folder has is copied. The others are made now, for example for a run of a study or of an
     earlier release. The run folder stays as it is.
     """
-    from lrpsim.jobs.export import export as export_run
-
-    output(export_run(run, out, file or (), overwrite=overwrite, workers=workers), json)
+    output(lrpsim.export(run, out, file or (), overwrite=overwrite, workers=workers), json)
     say(f"The files are saved in {out}.")

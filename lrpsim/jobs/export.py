@@ -27,6 +27,7 @@ from scenarios.files.stored.contents import SUMMARY
 from scenarios.files.stored.locking import holding
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 if TYPE_CHECKING:
     from lrpsim.jobs.plan import PlannedRoutes
@@ -84,6 +85,7 @@ def export(
     with holding(folder):
         scenario = load(folder)
         design = load_design(folder, scenario)
+    scenario = with_sites_of(scenario, design)
     names = _checked_names(scenario, [files] if isinstance(files, str) else list(files))
     made = tuple(name for name in names if name == SHEETS or not (folder / name).is_file())
     with OutputFolder(Path(out), names, input_files(folder), overwrite).writing() as draft:

@@ -24,6 +24,7 @@ from lrpsim.views.units import showing_in, units_of
 from scenarios.errors import InputError, warn
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 Data = dict[str, Any]
 
@@ -136,7 +137,7 @@ def _with_price(scenario: Scenario, price: float) -> Scenario:
 
 
 def _can_close_depots(scenario: Scenario, design: Design) -> bool:
-    return scenario.is_daily or Itinerary(Model(scenario), design).operated
+    return scenario.is_daily or Itinerary(Model(with_sites_of(scenario, design)), design).operated
 
 
 def _comparison(record: PlayedDay) -> Data:
