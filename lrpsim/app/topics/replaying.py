@@ -128,7 +128,8 @@ def check_day(day: str) -> None:
 @lru_cache(maxsize=16)
 def _ranked_days(scenario: Scenario, design: Design) -> dict[float | None, tuple[int, str]]:
     """Return the numbers and labels of the typical, the bad and the worst day, by quantile."""
-    return {day.quantile: (day.replication, day.label) for day in replays(scenario, design, SHOWCASE, None, None)}
+    days = replays(with_sites_of(scenario, design), design, SHOWCASE, None, None)
+    return {day.quantile: (day.replication, day.label) for day in days}
 
 
 @lru_cache(maxsize=2)
