@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrpsim
+from lrpsim.jobs.curve import pacing
 from lrpsim.jobs.curve.reach import round_distances
 from lrpsim.jobs.curve.searching import visits
 
@@ -66,6 +67,43 @@ def test_impossible_numbers_have_their_reasons(tmp_path):
     assert "too little depot capacity" in two.error
     assert {"Far", "West"} < dict(three.design.depots).keys()
     assert (five.total, five.error) == (None, "Only 4 depots can open.")
+
+
+def test_fewer_depots_are_not_suggested_if_they_cannot_hold_the_demand(tmp_path):
+    curve = lrpsim.curve(one_stop_routes(tmp_path, size=20, min_depots=3), **QUICK)
+    assert (curve.best, curve.open_ends) == (3, [])
+
+
+def test_a_network_that_misses_time_windows_is_not_the_best(tmp_path):
+    one_stop_routes(tmp_path, rent=500)
+    rows = [f"{id_},{x},{y},10,{22 if id_ == 'e' else 25}" for id_, (x, y) in CUSTOMERS.items()]
+    (tmp_path / "customers.csv").write_text("\n".join(["id,x,y,demand,latest", *rows]))
+    scenario = lrpsim.load(tmp_path / "customers.csv", depots=tmp_path / "depots.csv", capacity=10, max_depots=2)
+    curve = lrpsim.curve(scenario, **QUICK)  # no single depot is within 25 of both a and e
+    assert curve.best == 2
+    assert curve.points[0].error or curve.networks[1].breach
+
+
+def test_the_command_prints_the_points(tmp_path, run):
+    one_stop_routes(tmp_path)
+    command = ["curve", tmp_path / "customers.csv", "--depots", tmp_path / "depots.csv", "--capacity", 10]
+    command += ["--iterations", 10, "--workers", 1, "--set", "max_depots=2"]
+    points = json.loads(run(*command, "--within", "4,10", "--json").stdout)["points"]
+    assert [point["total"] for point in points] == pytest.approx([optimum(1), optimum(2)])
+    assert [one["distance"] for one in points[0]["within"]] == [4, 10]
+
+
+def test_searches_share_what_is_left_of_a_time_limit(monkeypatch):
+    now = 0.0
+    monkeypatch.setattr(pacing.time, "perf_counter", lambda: now)
+    pacer = pacing.Pacer(100, None, None)
+    pacer.reserved = 40
+    pacer.waiting = 6
+    for _ in range(6):
+        with pacer.searching(1) as seconds:
+            now += seconds + 3  # each search needs 3 seconds to get ready
+    assert now == pytest.approx(60)
+    assert not pacer.can_afford(1)
 
 
 def test_new_sites_need_no_candidates(tmp_path):

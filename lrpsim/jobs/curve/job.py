@@ -6,7 +6,7 @@
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 from lrpsim.jobs.assumptions import assumptions
@@ -43,6 +43,7 @@ from scenarios.model.scenario import Scenario
 REPORT = "report.html"
 _WEIGHT_OF_A_SOLVE = 12  # without a limit, a search of this weight gets the time that solve would take
 _DAILY_FACTOR = 4  # daily routes need the time of a network with so many times the customers
+_NEW_SITES_FACTOR = 2
 _FIRST_RESERVE = 0.5  # of a time limit, for the reports, until their time has been measured
 _TOLERATED_DELAY = 1.2  # times the time limit
 
@@ -136,6 +137,7 @@ def _check_method(scenario: Scenario) -> None:
 def _seconds_per_weight(scenario: Scenario) -> float | None:
     """Return the seconds for an ordinary search, or None if only `iterations` limits it."""
     size = len(scenario.nominal) * (_DAILY_FACTOR if scenario.is_daily else 1)
+    size *= _NEW_SITES_FACTOR if scenario.new_depots else 1
     seconds = search_settings(scenario, {}).seconds(size)
     return seconds and seconds / _WEIGHT_OF_A_SOLVE
 
@@ -151,6 +153,8 @@ def _results(
 
     obstacles = {depots: obstacle_to(scenario, depots) for depots in numbers_around(scenario, likely_best)}
     numbers = [depots for depots, obstacle in obstacles.items() if not obstacle]
+    if not numbers:
+        raise _nothing_in_the_range(obstacles, likely_best)
     way_down, way_up_and_back = visits(numbers, likely_best)
     searches.follow(way_down, way_up_and_back)
     pricing = Pricing(runner, pacer, days, len(numbers))
@@ -159,7 +163,10 @@ def _results(
     searches.follow(way_up_and_back)
     searches.settle(numbers[1:])
 
-    outcomes = pricing.price_all({depots: searches.found(depots) for depots in numbers if depots in searches.designs})
+    designs = {depots: searches.found(depots) for depots in numbers if depots in searches.designs}
+    if not designs:
+        raise _nothing_in_the_range(obstacles, likely_best)
+    outcomes = pricing.price_all(designs)
     best, networks = pricing.compared(outcomes, distances)
     runs = {outcome.run.key: outcome for outcome in (*outcomes.values(), *searches.outcomes[::-1]) if not outcome.error}
     for warning in dict.fromkeys(warning for one in runs.values() for warning in one.record["warnings"]):
@@ -170,8 +177,18 @@ def _results(
             error = None if depots in networks else obstacle or searches.errors[depots]
             yield Point(depots, networks.get(depots), error, is_impossible=bool(obstacle))
 
+    possible = possible_numbers(scenario)
+    if obstacle_to(scenario, min(obstacles) - 1):  # then it is no use to look at fewer depots
+        possible = range(min(obstacles), possible.stop)
     reused = sum(outcome.is_reused for outcome in runs.values())
-    return Curve(tuple(points()), best, tuple(networks[best].within), possible_numbers(scenario), len(runs), reused)
+    return Curve(tuple(points()), best, tuple(networks[best].within), possible, len(runs), reused)
+
+
+def _nothing_in_the_range(numbers: Collection[int], possible: int) -> InputError:
+    return InputError(
+        f"No network was found with {min(numbers)} to {max(numbers)} depots, but there is one with {possible}. "
+        "Raise min_depots, or leave it out."
+    )
 
 
 def _write_views(result: Curve, scenario: Scenario, output: OutputFolder) -> None:

@@ -55,6 +55,8 @@ class Pricing:
 
     def price_all(self, designs: Mapping[int, tuple[Scenario, Design]]) -> dict[int, Outcome]:
         """Return the outcome of each design, by its number of depots."""
+        if not self._first:
+            self.price_first(*designs[min(designs)])
         runs = {depots: self._run(*pair, self._days) for depots, pair in designs.items() if depots not in self._first}
         scenario, _ = next(iter(designs.values()))
         runner = replace(self._runner, side_by_side=self._lanes(scenario) > 1)

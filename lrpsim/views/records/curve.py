@@ -78,7 +78,7 @@ class CurveResults:
     """The `points` by rising number of depots, and the `best` number, whose network is cheapest on average.
 
     A network that breaks a limit is the best only if all do. `distances` are the keys of each network's `within`.
-    `possible` has the numbers that the candidates and the forced depots allow. Of the `runs`, `reused` were already
+    `possible` has the numbers that are not ruled out before any search. Of the `runs`, `reused` were already
     done.
     """
 
