@@ -22,6 +22,7 @@ _RARE_EVENT_FACTOR = 8  # times the days on which a rare event is just seen ofte
 _GROWTH = 3  # of the days, from one round to the next
 _CLEAR = 3.5  # standard errors by which a design must lie behind to get no more days
 _FEWEST_DAYS = 1000  # in the first round
+_SHORT_SEARCH = 1.0  # seconds. After a shorter search, a thorough ranking would take longer than the search
 
 
 class _Score(NamedTuple):
@@ -77,6 +78,7 @@ def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int
     """Return the number of days that every design gets, and the most that a close call gets."""
     if settings.method == "paper" and not model.needs_simpy and model.scenario.ordering.is_uncertain:
         return settings.paper.long_replications, settings.paper.long_replications
+    hurry = hurry or (settings.time_limit or math.inf) < _SHORT_SEARCH
     most = affordable_days(model, 0.1 if hurry else 0.4)
     if not hurry and model.scenario.traits.is_random:
         for_rare_events = int(_RARE_EVENT_FACTOR * days_for_disruptions(model))
