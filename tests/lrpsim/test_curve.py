@@ -76,19 +76,20 @@ def test_fewer_depots_are_not_suggested_if_they_cannot_hold_the_demand(tmp_path)
 
 def test_a_network_that_misses_time_windows_is_not_the_best(tmp_path):
     one_stop_routes(tmp_path, rent=500)
-    rows = [f"{id_},{x},{y},10,{22 if id_ == 'e' else 25}" for id_, (x, y) in CUSTOMERS.items()]
+    rows = [f"{id_},{x},{y},10,25" for id_, (x, y) in CUSTOMERS.items()]
     (tmp_path / "customers.csv").write_text("\n".join(["id,x,y,demand,latest", *rows]))
     scenario = lrpsim.load(tmp_path / "customers.csv", depots=tmp_path / "depots.csv", capacity=10, max_depots=2)
-    curve = lrpsim.curve(scenario, **QUICK)  # no single depot is within 25 of both a and e
+    with pytest.warns(lrpsim.InputWarning, match="With 1 depot: .* after their time windows"):
+        curve = lrpsim.curve(scenario, **QUICK)  # no depot is within 25 of both a and e
+    assert curve.networks[1].summary.total < curve.networks[2].summary.total
     assert curve.best == 2
-    assert curve.points[0].error or curve.networks[1].breach
 
 
-def test_the_command_prints_the_points(tmp_path, run):
+def test_the_command_prints_the_points(tmp_path, cli):
     one_stop_routes(tmp_path)
     command = ["curve", tmp_path / "customers.csv", "--depots", tmp_path / "depots.csv", "--capacity", 10]
     command += ["--iterations", 10, "--workers", 1, "--set", "max_depots=2"]
-    points = json.loads(run(*command, "--within", "4,10", "--json").stdout)["points"]
+    points = json.loads(cli(*command, "--within", "4,10", "--json").stdout)["points"]
     assert [point["total"] for point in points] == pytest.approx([optimum(1), optimum(2)])
     assert [one["distance"] for one in points[0]["within"]] == [4, 10]
 
