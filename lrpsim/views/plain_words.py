@@ -14,6 +14,7 @@ _MENTION = re.compile(
     rf"|(?<![\w.`])(?P<tick>`)?(?P<name>{_NAME})(?: = (?P<value>\w+(?:[-.]\w+)*))?(?(tick)`|(?![\w(]))"
     r"|`(?P<code>[^`]+)`"
 )
+_OF_COLUMNS = ("columns", "column_units", "ignore_columns", "leave_out")  # they go on with a table and a column
 _BEFORE_A_NAME = ("setting ", "settings ", "Set ", " set ", "Remove ")
 _AFTER_A_NAME = (" must ", " cannot ", " needs ", ": ")
 
@@ -36,7 +37,8 @@ def _setting_in(found: re.Match[str]) -> Setting | None:
     is_the_subject = found.start() == 0 and found.string.startswith(_AFTER_A_NAME, found.end())
     if not (is_marked or is_introduced or is_the_subject):
         return None
-    return SETTINGS.get(name) or SETTINGS.get(in_another_section(name) or "")
+    section = name.partition(".")[0]
+    return SETTINGS.get(section if section in _OF_COLUMNS else name) or SETTINGS.get(in_another_section(name) or "")
 
 
 def _in_words(found: re.Match[str], about: Setting | None) -> str:

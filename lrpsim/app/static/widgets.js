@@ -156,9 +156,21 @@ export function commandBox(command, title = "The command that reproduces this") 
  * @param {string} yes The text of the button that agrees.
  * @returns {Promise<boolean>}
  */
-export function confirmed(question, yes) {
+export async function confirmed(question, yes) {
+  return (await asked(question, { yes })) === "yes";
+}
+
+/**
+ * Ask a question, and return the key of the answer, or "" if the user cancels. The last answer is the usual one.
+ * @param {string} question
+ * @param {Record<string, string>} answers The text of each button, by its key.
+ * @returns {Promise<string>}
+ */
+export function asked(question, answers) {
   const dialog = element("dialog");
-  const buttons = [button("Cancel", () => dialog.close()), button(yes, () => dialog.close("yes"), "primary")];
+  const offered = Object.entries({ "": "Cancel", ...answers });
+  const buttons = offered.map(([key, text]) => button(text, () => dialog.close(key)));
+  buttons.at(-1)?.classList.add("primary");
   dialog.ariaLabel = question;
   dialog.append(box("div", "stack", element("p", question), box("div", "row", ...buttons)));
   document.body.append(dialog);
@@ -166,7 +178,7 @@ export function confirmed(question, yes) {
   return new Promise((resolve) =>
     dialog.addEventListener("close", () => {
       dialog.remove();
-      resolve(dialog.returnValue === "yes");
+      resolve(dialog.returnValue);
     }),
   );
 }

@@ -37,11 +37,11 @@ def any_grid(source: str, encoding: str | None = None) -> Grid:
     return open_grid(source, PAIRS, len, encoding)
 
 
-def guess_kind(source: str) -> Guess:
+def guess_kind(source: str, encoding: str | None = None) -> Guess:
     """Judge a table by its first rows and by its name. Raises InputError if it cannot be read."""
     path, sheet = split_sheet(source)
     by_name = _kinds_by_name(plain(sheet or path.stem))
-    by_cells = _kinds_by_cells([row for _, row in islice(any_grid(source).rows, HEAD_ROWS)])
+    by_cells = _kinds_by_cells([row for _, row in islice(any_grid(source, encoding).rows, HEAD_ROWS)])
     agreed = tuple(kind for kind in by_cells if kind in by_name)
     if agreed or not by_name or by_cells == ("orders",):  # an order history is often called "demand"
         kinds = agreed or by_cells

@@ -121,9 +121,38 @@ def test_a_period_from_the_menu_asks_for_the_delivery_days(context):
 )
 def test_a_file_that_is_no_table_says_why_and_is_not_used(context, content, reason):
     scenario = added(context, {"customers.csv": content})
-    result = review(context, scenario)
-    assert reason in result["sources"][0]["problem"]
-    assert "No table holds the customers" in result["problems"][0]["message"]
+    (source,) = review(context, scenario)["sources"]
+    assert reason in source["problem"]
+    assert source["isUndecided"]
+    set_use(context, scenario, "customers.csv", "")
+    assert "No table holds the customers" in review(context, scenario)["problems"][0]["message"]
+    added(context, {"customers.csv": CUSTOMERS}, scenario)
+    assert uses(context, scenario) == {"customers.csv": "customers"}
+
+
+def test_a_slip_in_a_columns_menu_is_undone_by_the_next_choice(context):
+    scenario = added(context, {"customers.csv": "id,x,y,Z\na,0,0,5\nb,30,0,6\n", "d.csv": DEPOTS})
+    for field in ("id", "demand"):
+        menu = review(context, scenario)["tables"][0]["columns"][3]["menus"]["field"]
+        answer(context, scenario, next(one["settings"] for one in menu if one["value"] == field), field)
+    customers = lrpsim.load(scenario, capacity=20).instance.customers
+    assert [(one.id, one.demand) for one in customers] == [("a", 5), ("b", 6)]
+
+
+def test_an_old_encoding_can_be_chosen(context):
+    scenario = added(context, {"c.csv": CUSTOMERS.replace("b,", "Łódź,").encode("cp1250")})
+    answer(context, scenario, {"encoding": "cp1250"}, "Central European")
+    (source,) = review(context, scenario)["sources"]
+    assert (source["encoding"], source["firstRows"][2][0]) == ("cp1250", "Łódź")
+
+
+def test_a_variant_can_have_higher_rents(context):
+    scenario = added(context, {"c.csv": CUSTOMERS, "d.csv": DEPOTS})
+    cost = review(context, scenario)["tables"][1]["columns"][3]
+    (blank,) = next(choice for choice in cost["menus"]["unit"] if choice["value"] == "factor")["blanks"]
+    section, table, header = blank["key"]
+    answer(context, scenario, {section: {table: {header: blank["pattern"].format(1.2)}}, "capacity": 20}, "More")
+    assert lrpsim.load(scenario).instance.depots[0].sizes[0].cost == pytest.approx(60)
 
 
 def test_every_example_is_ready_and_never_takes_a_users_files(context):

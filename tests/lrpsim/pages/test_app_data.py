@@ -59,6 +59,8 @@ def test_from_faulty_files_to_a_scenario(app, new_tab, barriers):
     expect(page.locator("canvas.map")).to_be_visible()
     assert barriers(page) == []
 
+    page.get_by_role("button", name="Go on without this file").click()
+    expect(page.get_by_text("Go on without this file")).to_have_count(0)
     page.get_by_role("button", name="Not used").click()
     expect(page.get_by_text("What does this table hold?")).to_have_count(0)
     drop(page, {"stores.csv": STORES.replace("six", "6")})
@@ -76,7 +78,8 @@ def test_from_faulty_files_to_a_scenario(app, new_tab, barriers):
     form.get_by_role("button", name="Apply").click()
     expect(page.get_by_text("Your data is ready")).to_be_visible()
 
-    page.get_by_label("Period: Pallets in Customers").select_option("week")
+    for key in ("ArrowDown", "ArrowDown", "ArrowUp", "Enter"):  # from a day past a fortnight to a week
+        page.get_by_label("Period: Pallets in Customers").press(key)
     page.get_by_label("Delivery days a week").fill("2")
     page.keyboard.press("Enter")
     expect(page.locator(".given")).to_have_count(3)

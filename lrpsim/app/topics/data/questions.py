@@ -48,7 +48,14 @@ def answer(context: Context, scenario: str, settings: dict[str, Any], words: str
     file.change(tables)  # the list of files shows these, and can change them
     for table in tables.values():
         file.mark_undecided(table, False)
+    # A column that gives up a field must not leave it without any column, so the reader looks for one again.
+    written = leaves(file.settings)
+    released = [
+        key for key, value in leaves(settings).items() if key[0] == "columns" and written.get(key) and not value
+    ]
     file.change(settings, words)
+    for key in released:
+        file.remove(key)
     file.save()
 
 
@@ -67,6 +74,9 @@ def problem_data(found: Diagnostic, scenario: str) -> dict[str, Any]:
     choices = found.choices
     if asks_for_depots(found):
         choices = (*(choice for choice in choices if "new_depots" not in choice.settings), *_NEW_SITES)
+    by_label: dict[str, dict[str, Any]] = {}
+    for data in map(choice_data, choices):
+        by_label.setdefault(data["label"], data)  # they differ only in the examples for their blanks
     message = in_plain_words(found.message)
     return {
         "kind": found.kind,
@@ -74,7 +84,7 @@ def problem_data(found: Diagnostic, scenario: str) -> dict[str, Any]:
         "file": None if found.file == scenario else found.file,
         "row": found.row,
         "column": found.column,
-        "choices": [choice_data(choice) for choice in choices],
+        "choices": list(by_label.values()),
     }
 
 

@@ -38,6 +38,9 @@ def review(context: Context, scenario: str) -> dict[str, Any]:
     tables = [table for table in result.tables if not (has_stand_in and table.kind == "depots")]
     tables.sort(key=lambda table: KINDS.index(table.kind))
     sources = all_sources(context, file)
+    source_data = [_source_data(source, file.settings, tables, file.undecided) for source in sources]
+    if "customers" not in file.settings and any(source["isUndecided"] for source in source_data):
+        found = []  # the customers may be among those tables
     errors = [one for one in found if one.kind == "error"]
     questions = [one for one in found if one.kind == "question"]
     problems = [problem_data(one, scenario) for one in (*errors[:MOST_LISTED], *questions)]
@@ -47,7 +50,7 @@ def review(context: Context, scenario: str) -> dict[str, Any]:
     warnings = [one for one in result.diagnostics if one.kind == "warning"][:_MOST_WARNINGS]
     places = (place for table in result.tables for place in table.places)
     return {
-        "sources": [_source_data(source, file.settings, tables, file.undecided) for source in sources],
+        "sources": source_data,
         "problems": problems,
         "unlisted": max(0, len(errors) - MOST_LISTED),
         "answers": file.answers,
@@ -69,6 +72,10 @@ def _facts(result: Check) -> list[tuple[str, str]]:
     if len(instance.vehicles) > _MOST_VEHICLES:
         sizes = [pool.capacity for pool in instance.fleet]
         facts["vehicles"] = f"as in your table, with capacities from {amount(min(sizes))} to {amount(max(sizes))}"
+    if result.scenario.new_depots:
+        given = sum(not depot.is_new for depot in instance.depots)
+        where = SETTINGS["new_depots"].value_labels[result.scenario.new_depots]
+        facts["candidate depots"] = f"{given or 'none'} of your own, and new sites {where}"
     distance = distance_unit(instance) or "unit of distance"
     rows = []
     for name, fact in fact_rows(facts):
@@ -87,9 +94,10 @@ def _source_data(
         "name": source.name,
         "title": source.title,
         "use": "both" if {"customers", "depots"} <= set(uses) else next(iter(uses), ""),
-        "isUndecided": source.name in undecided and not uses and not source.problem,
+        "isUndecided": source.name in undecided and not uses,
         "likely": source.guess.kinds,
         "firstRows": source.first_rows,
+        "encoding": None if (source.encoding or "utf").startswith(("utf", "ascii")) else source.encoding,
         "problem": in_plain_words(source.problem),
     }
 
@@ -134,9 +142,9 @@ def _menu_text(what: str, value: str) -> str:
 
 def _network(result: Check, tables: Sequence[TableReport]) -> dict[str, Any] | None:
     """Return the map's data, from the places as they were read so far if the scenario is not complete yet."""
-    if result.scenario is not None:
-        return network_data(result.scenario.instance)
     of_places = [table for table in tables if table.places]
+    if result.scenario is not None and not (result.scenario.new_depots and of_places):  # new sites are not known yet
+        return network_data(result.scenario.instance)
     if not of_places:
         return None
     is_geographic = of_places[0].is_geographic

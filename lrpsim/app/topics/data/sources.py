@@ -32,19 +32,21 @@ class Source:
     guess: Guess = _NO_GUESS
     first_rows: tuple[tuple[str, ...], ...] = ()
     problem: str = ""
+    encoding: str | None = None
 
 
-def sources_of(context: Context, files: Iterable[str]) -> list[Source]:
+def sources_of(context: Context, files: Iterable[str], encoding: str | None = None) -> list[Source]:
     """Return the tables in those of the files that exist."""
     paths = [path for path in dict.fromkeys(map(context.project.path, files)) if path.is_file()]
     versions = [(path, context.project.name_of(path), path.stat().st_mtime_ns, path.stat().st_size) for path in paths]
-    return [source for version in versions for source in _sources_in(*version)]
+    return [source for version in versions for source in _sources_in(*version, encoding)]
 
 
 def all_sources(context: Context, file: ScenarioFile) -> list[Source]:
     """Return the tables that a scenario names, and after them the project's other tables."""
     others = [table["name"] for table in context.project.overview()["tables"]]
-    return sources_of(context, [*_files_named(context, file.settings), *others])
+    encoding = file.settings.get("encoding")
+    return sources_of(context, [*_files_named(context, file.settings), *others], str(encoding) if encoding else None)
 
 
 def add_files(context: Context, files: list[str], scenario: str | None = None) -> str:
@@ -56,7 +58,7 @@ def add_files(context: Context, files: list[str], scenario: str | None = None) -
     if file is None or str(file.settings.get("customers")).startswith(f"{EXAMPLES_FOLDER}/"):
         file = ScenarioFile(Path(free_name(context, "scenario")))
     in_use = {source.name for source in sources_of(context, _files_named(context, file.settings))}
-    added = [source for source in sources_of(context, files) if source.name not in in_use and not source.problem]
+    added = [source for source in sources_of(context, files) if source.name not in in_use]
     uses = _certain_uses(added, file.settings)
     file.change({use: name for name, use in uses.items()})
     for source in added:
@@ -126,19 +128,21 @@ def _files_named(context: Context, settings: Mapping[str, Any]) -> list[str]:
 
 
 @lru_cache(maxsize=64)
-def _sources_in(path: Path, name: str, changed: int, size: int) -> tuple[Source, ...]:
-    """Return the tables in a file. All arguments but `name` only tell the cache when to read it again."""
+def _sources_in(path: Path, name: str, changed: int, size: int, encoding: str | None) -> tuple[Source, ...]:
+    """Return the tables in a file. `path`, `changed` and `size` only tell the cache when to read it again."""
     try:
-        return tuple(map(_source, tables_in(Path(name)))) or (Source(name, name, problem="The workbook is empty."),)
+        sources = tuple(_source(table, encoding) for table in tables_in(Path(name)))
+        return sources or (Source(name, name, problem="The workbook is empty."),)
     except InputError as error:
         return (_unreadable(name, error),)
 
 
-def _source(name: str) -> Source:
+def _source(name: str, encoding: str | None) -> Source:
     try:
-        grid = any_grid(name)
+        grid = any_grid(name, encoding)
         rows = [row[:_FIRST_COLUMNS] for _, row in islice(grid.rows, _FIRST_ROWS)]
-        return Source(name, grid.name, guess_kind(name), tuple(tuple(text(cell)[:40] for cell in row) for row in rows))
+        first_rows = tuple(tuple(text(cell)[:40] for cell in row) for row in rows)
+        return Source(name, grid.name, guess_kind(name, encoding), first_rows, encoding=grid.encoding)
     except InputError as error:
         return _unreadable(name, error)
 

@@ -2,7 +2,7 @@
 
 import { element } from "../../../../views/pages/assets/elements.js";
 import { call, Refusal, upload } from "../../api.js";
-import { confirmed } from "../../widgets.js";
+import { asked } from "../../widgets.js";
 
 /** @import { Problem } from "../../types.js" */
 
@@ -93,5 +93,5 @@ async function isAdded(file) {
 /** @param {string} name */
 function askAboutTheName(name) {
   const question = `The project already has a file ${name}. If you replace it, all scenarios that use it change.`;
-  return confirmed(question, "Replace").then((isAgreed) => (isAgreed ? "replace" : ""));
+  return asked(question, { keep: "Keep both", replace: "Replace" });
 }

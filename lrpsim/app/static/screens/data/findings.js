@@ -25,14 +25,23 @@ export function findingBox(finding, answering) {
   const row = cells.map(({ text, isWrong }) => (isWrong ? element("mark", text || "(empty)") : text));
   const header = cells.map((cell) => cell.header);
   const choices = finding.choices.map((choice, k) => choiceBox(`${key}${k}`, choice, subject, answering));
-  const made = box(
-    "div",
-    `to-settle message ${finding.kind}`,
-    place && element("p", place, "place"),
+  return toSettle(
+    finding.kind,
+    place,
     element("p", finding.message),
     cells.length > 0 && grid(`Row ${finding.row}`, header, [row]),
     choices.length > 0 && box("div", "choices", ...choices),
   );
+}
+
+/**
+ * Frame something that needs the user's attention. It can take the focus.
+ * @param {Finding["kind"]} kind
+ * @param {string} place
+ * @param {(Node | false)[]} children
+ */
+export function toSettle(kind, place, ...children) {
+  const made = box("div", `to-settle message ${kind}`, place && element("p", place, "place"), ...children);
   return Object.assign(made, { tabIndex: -1 });
 }
 

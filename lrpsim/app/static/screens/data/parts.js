@@ -3,6 +3,8 @@
 import { button, element } from "../../../../views/pages/assets/elements.js";
 import { box, menu } from "../../widgets.js";
 
+const KEY_PRESS = 250; // milliseconds within which a change of a menu comes from the last key
+
 /**
  * @param {number} number
  * @param {string} noun
@@ -59,6 +61,35 @@ export function grid(label, header, rows) {
 }
 
 /**
+ * Make a menu whose choices have consequences. Arrow keys change a closed menu at each press, so what they
+ * pass over is not applied: the choice counts on Enter, or when the user leaves the menu.
+ * @param {[value: string, text: string][]} options
+ * @param {string} current
+ * @param {(value: string) => unknown} onChoice
+ */
+export function carefulMenu(options, current, onChoice) {
+  const made = menu(options, current);
+  let browsedAt = -Infinity;
+  let applied = current;
+  const apply = () => {
+    if (made.value === applied) return;
+    applied = made.value;
+    onChoice(made.value);
+    applied = made.value; // the choice may have set the menu back
+  };
+  made.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") browsedAt = event.timeStamp;
+    else if (made.value !== applied) {
+      event.preventDefault();
+      apply();
+    }
+  });
+  made.addEventListener("change", (event) => event.timeStamp - browsedAt > KEY_PRESS && apply());
+  made.addEventListener("blur", () => setTimeout(() => made.isConnected && apply()));
+  return made;
+}
+
+/**
  * Let the user choose several names from a menu. `onChange` gets all that are chosen.
  * @param {string[]} offered
  * @param {string[]} first
@@ -69,27 +100,12 @@ export function picker(offered, first, onChange) {
   const chips = box("div", "row");
   /** @type {[string, string][]} */
   const options = offered.map((name) => [name, name]);
-  const choices = menu([["", "Choose…"], ...options], "");
-  const add = () => choices.value && change([...new Set([...chosen, choices.value])]);
-  // Arrow keys change a closed menu at each press, so the keyboard adds with Enter.
-  let isBrowsing = false;
-  choices.addEventListener("pointerdown", () => {
-    isBrowsing = false;
-  });
-  choices.addEventListener("keydown", (event) => {
-    isBrowsing = event.key !== "Enter";
-    if (isBrowsing || !choices.value) return;
-    event.preventDefault();
-    add();
-  });
-  choices.addEventListener("change", () => isBrowsing || add());
-  choices.addEventListener("blur", add);
+  const choices = carefulMenu([["", "Choose…"], ...options], "", (name) => change([...new Set([...chosen, name])]));
 
   /** @param {string[]} names */
   function change(names) {
     chosen = names;
     choices.value = "";
-    choices.focus();
     draw();
     onChange(names);
   }
@@ -97,6 +113,7 @@ export function picker(offered, first, onChange) {
   function draw() {
     const chip = (/** @type {string} */ name) => {
       const remove = button(`${name} ✕`, () => change(chosen.filter((other) => other !== name)), "chip");
+      remove.addEventListener("click", () => choices.focus());
       return Object.assign(remove, { ariaLabel: `Remove ${name}` });
     };
     chips.replaceChildren(...chosen.map(chip));

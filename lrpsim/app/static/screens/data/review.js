@@ -8,7 +8,7 @@ import { Editor, openScenario } from "./editor.js";
 import { findingBox, inWords } from "./findings.js";
 import { counted, keyed, redraw } from "./parts.js";
 import { refusedFiles } from "./start.js";
-import { columnsOf, sourceRow, useQuestion } from "./tables.js";
+import { columnsOf, encodingMenu, sourceList, useQuestion } from "./tables.js";
 
 /** @import { App } from "../../state.js" */
 /** @import { Problem } from "../../types.js" */
@@ -103,7 +103,7 @@ export class ReviewScreen {
       ...review.problems.map((problem) => findingBox(problem, answering)),
     ];
     const warnings = review.warnings.map((warning) => findingBox(warning, answering));
-    const sources = box("div", "", ...review.sources.map((source) => sourceRow(source, setUse)));
+    const sources = sourceList(review.sources, setUse);
     // Depots that are rows of the customers' table have the same columns, so these are not shown twice at first.
     const isRepeated = (/** @type {number} */ k) => review.tables[k].file === review.tables[k - 1]?.file;
     const columns = review.tables.map((table, k) => columnsOf(table, answering, !isRepeated(k)));
@@ -111,7 +111,7 @@ export class ReviewScreen {
     const parts = {
       "To settle": open.length > 0 && card("To settle before you go on", ...open, correctionHint(review)),
       "Worth a look": warnings.length > 0 && card("Worth a look", ...warnings),
-      Files: card("Your files", sources, this.fileButtons()),
+      Files: card("Your files", sources, encodingMenu(review.sources, answering), this.fileButtons()),
       Answers: answers.length > 0 && card("Your answers", box("div", "", ...answers)),
       Summary: review.facts.length > 0 && summaryCard(review),
       Columns: columns.length > 0 && card("How your columns were understood", ...columns),
@@ -182,8 +182,9 @@ export class ReviewScreen {
     this.mapRoot.className = network ? "" : "no-map";
     this.mapRoot.replaceChildren(element("p", "No coordinates can be read at the moment.", "note"));
     this.map = network ? new MapView(this.mapRoot, network) : undefined;
-    const depots = network && counted(network.points.length - network.customers, "possible depot");
-    this.legend.textContent = network ? `${counted(network.customers, "customer")} (circles), ${depots} (squares)` : "";
+    const depots = network ? network.points.length - network.customers : 0;
+    const squares = depots ? `, ${counted(depots, "possible depot")} (squares)` : "";
+    this.legend.textContent = network ? `${counted(network.customers, "customer")} (circles)${squares}` : "";
   }
 }
 
@@ -202,9 +203,13 @@ function jumpTo(name, part) {
 
 /** @param {Review} review */
 function correctionHint({ problems, unlisted }) {
-  const more = unlisted ? `${counted(unlisted, "further error")} not shown. ` : "";
-  const hint = `${more}To correct a cell, edit your file and drop it here again.`;
-  return (unlisted > 0 || problems.some(({ row }) => row)) && element("p", hint, "note");
+  const errors = problems.filter(({ kind }) => kind === "error");
+  const hints = [
+    unlisted > 0 && `${counted(unlisted, "further error")} not shown.`,
+    errors.some(({ file }) => file) && "To correct a file, edit it and drop it here again.",
+    errors.some(({ row }) => !row) && "If an earlier answer causes an error, take it back. Change a rule under Rules.",
+  ].filter(Boolean);
+  return hints.length > 0 && element("p", hints.join(" "), "note");
 }
 
 /** @param {Review} review */

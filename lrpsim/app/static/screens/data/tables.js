@@ -1,9 +1,9 @@
 // Which table each file is, and how its columns were understood.
 
 import { button, element } from "../../../../views/pages/assets/elements.js";
-import { box, menu } from "../../widgets.js";
-import { blanksForm, focusIn, inWords } from "./findings.js";
-import { counted, grid, keyed } from "./parts.js";
+import { box, field } from "../../widgets.js";
+import { blanksForm, focusIn, inWords, toSettle } from "./findings.js";
+import { carefulMenu, counted, grid, keyed } from "./parts.js";
 
 /** @import { Answering } from "./findings.js" */
 /** @import { Aspect, Column, Source, Table } from "./types.js" */
@@ -20,8 +20,38 @@ const USES = [
   ["times", "Travel times"],
   ["", "Not used"],
 ];
+const MOST_UNUSED = 3;
 /** @type {Record<Aspect, string>} */
 const ASPECTS = { field: "Understood as", unit: "Unit", period: "Period" };
+
+/** @type {[string, string][]} */
+const ENCODINGS = [
+  ["cp1252", "Western European"],
+  ["cp1250", "Central European"],
+  ["cp1251", "Cyrillic"],
+  ["cp1253", "Greek"],
+  ["cp1254", "Turkish"],
+  ["cp1257", "Baltic"],
+  ["cp850", "Western European (DOS)"],
+  ["mac-roman", "Western European (Mac)"],
+  ["cp932", "Japanese"],
+  ["gb18030", "Chinese"],
+];
+
+/**
+ * Offer other alphabets, if a file in use is in an old encoding, which can only be guessed.
+ * @param {Source[]} sources
+ * @param {Answering} answering
+ */
+export function encodingMenu(sources, answering) {
+  const old = sources.find(({ encoding, use }) => encoding && use);
+  if (!old?.encoding) return false;
+  const names = new Map([[old.encoding, old.encoding], ...ENCODINGS]);
+  const choose = (/** @type {string} */ encoding) =>
+    answering.answer({ encoding }, `The letters are ${names.get(encoding)}`);
+  const choices = keyed("encoding", carefulMenu([...names], old.encoding, choose));
+  return field(`Alphabet of ${old.title}`, choices, "Choose another one if letters in the names look wrong.");
+}
 
 /** @param {Source} source */
 function firstRows({ title, firstRows: [header = [], ...rows] }) {
@@ -29,13 +59,27 @@ function firstRows({ title, firstRows: [header = [], ...rows] }) {
 }
 
 /**
+ * List the files and sheets. If many are not used, as those of other scenarios, they are folded away.
+ * @param {Source[]} sources
+ * @param {SetUse} setUse
+ */
+export function sourceList(sources, setUse) {
+  const unused = sources.filter(({ use, isUndecided }) => !use && !isUndecided);
+  const folded = unused.length > MOST_UNUSED ? unused : [];
+  const rows = (/** @type {Source[]} */ some) => some.map((source) => sourceRow(source, setUse));
+  const title = element("summary", `${counted(folded.length, "other table")} of the project, not used here`, "note");
+  const rest = folded.length > 0 && keyed("unused", box("details", "folded", title, ...rows(folded)));
+  return box("div", "", ...rows(sources.filter((source) => !folded.includes(source))), rest);
+}
+
+/**
  * @param {Source} source
  * @param {SetUse} setUse
  */
-export function sourceRow(source, setUse) {
+function sourceRow(source, setUse) {
   /** @type {[string, string][]} */
   const options = source.isUndecided ? [["?", "Choose…"], ...USES] : USES;
-  const uses = menu(options, source.isUndecided ? "?" : source.use, (use) => use === "?" || setUse(source, use));
+  const uses = carefulMenu(options, source.isUndecided ? "?" : source.use, (use) => use === "?" || setUse(source, use));
   uses.ariaLabel = `What ${source.title} holds`;
   const name = source.problem
     ? box("div", "", source.title, element("p", source.problem, "unreadable"))
@@ -50,6 +94,14 @@ export function sourceRow(source, setUse) {
  * @param {SetUse} setUse
  */
 export function useQuestion(source, sources, setUse) {
+  if (source.problem) {
+    const skip = keyed(
+      `${source.name} is skipped`,
+      button("Go on without this file", () => setUse(source, "")),
+    );
+    const actions = box("div", "row", skip, "or drop a corrected file.");
+    return toSettle("error", source.title, element("p", source.problem), actions);
+  }
   const isLikely = (/** @type {string} */ use) => source.likely.includes(use);
   const ordered = [...USES.filter(([use]) => isLikely(use)), ...USES.filter(([use]) => !isLikely(use))];
   const choices = ordered.map(([use, text]) => {
@@ -60,15 +112,8 @@ export function useQuestion(source, sources, setUse) {
   });
   const hint =
     "lrpsim does not recognise it. If it lists prices or limits, choose “Not used” and enter them under Rules.";
-  const made = box(
-    "div",
-    "to-settle message question",
-    element("p", source.title, "place"),
-    element("p", `What does this table hold? ${source.likely.length ? "" : hint}`),
-    firstRows(source),
-    box("div", "row", ...choices),
-  );
-  return Object.assign(made, { tabIndex: -1 });
+  const question = element("p", `What does this table hold? ${source.likely.length ? "" : hint}`);
+  return toSettle("question", source.title, question, firstRows(source), box("div", "row", ...choices));
 }
 
 /**
@@ -108,12 +153,12 @@ function columnMenu(table, column, aspect, answering, asking) {
   const unnamed = aspect === "field" ? "used otherwise" : "not stated";
   if (!options.some(([value]) => value === current)) options.unshift([current, current === "?" ? unnamed : current]);
   const subject = `${table.file}, column “${column.header}”`;
-  const made = menu(options, current, (value) => {
+  const made = carefulMenu(options, current, (value) => {
     const choice = choices.find((one) => one.value === value);
     asking.replaceChildren();
     if (!choice?.blanks.length) return choice && answering.answer(choice.settings, inWords(subject, choice.label));
     const form = blanksForm(choice, subject, answering);
-    asking.append(box("div", "to-settle message question", element("p", inWords(subject, choice.label)), form));
+    asking.append(toSettle("question", subject, element("p", choice.label), form));
     focusIn(form);
     made.value = current; // the menu must not show what is not applied yet
   });

@@ -36,6 +36,7 @@
  * @property {boolean} isUndecided
  * @property {string[]} likely
  * @property {string[][]} firstRows
+ * @property {string | null} encoding Unless the text is Unicode.
  * @property {string} problem
  */
 

@@ -11,7 +11,9 @@ export function askForACopy(app) {
   const dialog = Object.assign(element("dialog"), { ariaLabel: "Copy the scenario" });
   const name = Object.assign(element("input"), { required: true, size: 36 });
   const problems = box("div", "");
-  const hint = "For example “Demand up 20%”. The copy uses the same tables, and has rules of its own.";
+  const hint =
+    "For example “Rents up 20%”. The copy uses the same tables, and has rules of its own. " +
+    "To scale a column such as the rents, go to Data and choose “times a factor” as its unit.";
   const buttons = [button("Cancel", () => dialog.close()), element("button", "Make the copy", "primary")];
   const form = box("form", "stack", field("Name of the variant", name, hint), problems, box("div", "row", ...buttons));
   form.addEventListener("submit", async (event) => {
