@@ -96,8 +96,8 @@ def _column_report(table: Table, position: int) -> ColumnReport:
         unit_text = f"FACTOR {with_unit(stated)}".strip()
         scaled = table.stating("its numbers are multiplied by FACTOR (put in the number)", unit_text, field)
         menus.setdefault("unit", {})["factor"] = Template.of(scaled)
-    period = stated.period or ("day" if "period" in menus else None)
-    return ColumnReport(header, examples, is_used, field, unit.name if unit else None, period, menus)
+    taken_per = stated.period or ("day" if "period" in menus else None)
+    return ColumnReport(header, examples, is_used, field, unit.name if unit else None, taken_per, menus)
 
 
 def _field_menu(table: Table, header: str, fields: list[str]) -> dict[str, Choice]:

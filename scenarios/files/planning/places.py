@@ -281,11 +281,11 @@ def with_stand_ins(table: Table, points: Array, read: Sequence[Place], make: Cal
     ids = table.ids()
     known = {place.id: place for place in read}
     x, y = (read[0].x, read[0].y) if read else (0.0, 0.0)
-    is_located = (np.abs(points) <= ((180, 90) if is_geographic(table) else math.inf)).all(axis=1)
+    is_in_range = np.abs(points) <= ((180, 90) if is_geographic(table) else math.inf)
     first_rows = {id_: index for index, id_ in reversed(list(enumerate(ids))) if id_}
     for id_, index in first_rows.items():
         if id_ not in known:
-            known[id_] = make(id_, *(points[index].tolist() if is_located[index] else (x, y)))
+            known[id_] = make(id_, *(points[index].tolist() if is_in_range[index].all() else (x, y)))
     table.drop(set(range(len(table))) - set(first_rows.values()))
     return tuple(known[id_] for id_ in table.ids())
 

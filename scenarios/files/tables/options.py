@@ -118,8 +118,12 @@ class ReadOptions(HistorySettings):
         ignored = {other: dict.fromkeys([*inherited, *self.ignored(other)], True)}
         no_header = {other: self.no_header[table]} if table in self.no_header else {}
         left_out = {other: self.leave_out[table]} if table in self.leave_out and table != "customers" else {}
-        shared = {"ignore_columns": ignored, "no_header": no_header, "leave_out": left_out}
-        return replace(self, **{name: {**getattr(self, name), **more} for name, more in shared.items()})
+        return replace(
+            self,
+            ignore_columns={**self.ignore_columns, **ignored},
+            no_header={**self.no_header, **no_header},
+            leave_out={**self.leave_out, **left_out},
+        )
 
     @property
     def for_history(self) -> HistorySettings:
