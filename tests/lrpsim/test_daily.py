@@ -61,7 +61,7 @@ def test_tomorrows_plan(cli, folder):
     assert (found["total"], found["left_out"]) == (7 + 6 + 12, [])
     assert {row["customer"]: float(row["demand"]) for row in rows("day.csv")} == {"1": 6, "2": 3, "3": 6}
     Path("days.csv").write_text("date,customer,quantity\n2026-03-02,1,5\n2026-03-03,2,26\n")
-    assert "Choose one with --date" in cli("plan", folder, "--orders", "days.csv", code=2).output
+    assert "Choose one of these dates" in cli("plan", folder, "--orders", "days.csv", code=2).output
     result = cli("plan", folder, "--orders", "days.csv", "--date", "2026-03-03")
     assert "What cannot be carried" in result.stdout and "costs 87.00" in result.stdout
     assert "--orders" in cli("plan", folder, code=2).output

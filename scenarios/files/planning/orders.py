@@ -208,7 +208,9 @@ def _of_one_day(table: Table, days: Array, date: str | None) -> Array:
     if date is None and len(dates) <= 1:
         return np.ones(len(days), bool)
     if date not in dates:
-        wanted = "Choose one with --date." if date is None else f"{date} is not among them. Choose one that is."
+        wanted = (
+            "Choose one of these dates (--date)." if date is None else f"{date} is not among them. Choose one that is."
+        )
         raise InputError(f"{table.name} has orders of the days {some(dates)}. {wanted}")
     return days == ordinals[dates.index(date)]
 
