@@ -200,8 +200,19 @@ class Editor {
     this.chosen = node;
     this.places.value = String(node ?? "");
     this.panel.scrollTop = 0;
-    if (node !== undefined) this.map.reveal(node);
+    if (node !== undefined) this.reveal(node);
     this.pick(false);
+  }
+
+  /**
+   * Bring a place into view. Where the map is too crowded to show routes, zoom in on the place's routes.
+   * @param {number} node
+   */
+  reveal(node) {
+    const { map, draft } = this;
+    const nodes = [node, ...routesAt(draft, node).flatMap((k) => draft.plan.routes[k])];
+    if (map.canvas.dataset.shows === "territories") map.viewport.frame(nodes.map((one) => map.network.points[one]));
+    else map.reveal(node);
   }
 
   /** @param {boolean} isPicking */

@@ -29,6 +29,7 @@ import { gap, Viewport } from "./viewport.js";
  * @property {boolean[]} shownRoutes
  * @property {number} spacing The usual distance between customers, in pixels.
  * @property {number} size The size of symbols, from 0.45 to 1.
+ * @property {boolean} isDense Whether there are so many places that they are drawn in the quickest way.
  * @property {boolean} isCrowded Whether there are too many places to draw routes.
  */
 
@@ -45,6 +46,7 @@ import { gap, Viewport } from "./viewport.js";
 
 export const ZOOM_STEP = 1.5;
 const MOST_IN_VIEW = 3000; // places, beyond which the map shows territories
+const MOST_IN_DETAIL = 1200;
 const REACH = 18; // pixels between a click and what it hits
 const MARKUP = `
 <canvas class="map" role="img" aria-label="Map of the depots, routes and vehicles"></canvas>
@@ -181,6 +183,7 @@ export class MapView {
     const spots = network.points.map((point) => viewport.toScreen(...point));
     const inView = spots.map((spot) => viewport.shows(spot));
     const spacing = viewport.scale / Math.sqrt(network.customers || 1);
+    const shown = inView.filter(Boolean).length;
     const isLarge = network.customers > MOST_IN_VIEW;
     return {
       ...{ pen, network, moment, viewport, spots, inView, spacing },
@@ -189,7 +192,8 @@ export class MapView {
       plan: { routes, capacities, isOpen },
       shownRoutes: routes.map((route) => !isLarge || route.some((node, k) => k && inView[node])),
       size: clamp(spacing / 40, 0.45, 1),
-      isCrowded: inView.filter(Boolean).length > MOST_IN_VIEW,
+      isDense: shown > MOST_IN_DETAIL,
+      isCrowded: shown > MOST_IN_VIEW,
     };
   }
 

@@ -3,6 +3,7 @@
 import { colourOf, FAINT, INK, MUTED, stroke } from "./drawing.js";
 import { drawMark, MARKS } from "./marks.js";
 import { clamp, figure, levelAt } from "./numbers.js";
+import { stamp } from "./stamps.js";
 
 /** @import { Labels } from "./labels.js" */
 /** @import { Frame } from "./map.js" */
@@ -30,22 +31,22 @@ export function drawRoutes({ pen, network, plan, moment, viewport, spots, size, 
  * Draw the customers. Those that have had a visit are filled.
  * @param {Frame} frame
  */
-export function drawCustomers({ pen, network, moment, spots, inView, size }) {
+export function drawCustomers({ pen, network, moment, spots, inView, size, isDense }) {
   const radius = 4 * size;
   /** @param {number} node */
   const isVisited = (node) => (moment?.day.firstVisit.get(node) ?? Infinity) <= (moment?.index ?? -1);
   for (const visited of [false, true]) {
-    pen.beginPath();
-    for (let node = 0; node < network.customers; node++) {
-      if (!inView[node] || isVisited(node) !== visited) continue;
-      pen.moveTo(spots[node][0] + radius, spots[node][1]);
-      pen.arc(...spots[node], radius, 0, 2 * Math.PI);
-    }
-    pen.fillStyle = visited ? INK : "#fff";
-    pen.strokeStyle = visited ? INK : MUTED;
-    pen.lineWidth = size;
-    pen.fill();
-    pen.stroke();
+    pen.fillStyle = visited ? INK : "#94a3b8";
+    /** @type {(x: number, y: number) => void} */
+    const drawSquare = (x, y) => pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, 3, 3);
+    const drawDot = stamp(pen, `customer ${visited} ${size}`, [radius + 1, radius + 1], (dot) => {
+      Object.assign(dot, { fillStyle: visited ? INK : "#fff", strokeStyle: visited ? INK : MUTED, lineWidth: size });
+      dot.arc(0, 0, radius, 0, 2 * Math.PI);
+      dot.fill();
+      dot.stroke();
+    });
+    for (let node = 0; node < network.customers; node++)
+      if (inView[node] && isVisited(node) === visited) (isDense ? drawSquare : drawDot)(...spots[node]);
   }
 }
 
