@@ -24,6 +24,7 @@ from optimizer.methods.near_miss import near_miss
 from optimizer.methods.paper import search as paper
 from optimizer.own_fleet.daily_fleets import with_best_fleets
 from optimizer.own_fleet.idle_routes import with_fewer_idle_vehicles
+from optimizer.problem.best_so_far import in_terms_of
 from optimizer.problem.budget import Budget, Listener
 from optimizer.problem.packing import without_oversized_vehicles
 from optimizer.problem.settings import SearchSettings
@@ -89,6 +90,7 @@ def optimize(
     """
     stated = model.scenario
     check_solvable(stated)
+    listener = in_terms_of(stated, listener)
     if start is not None:
         start = replace(start, fleet=None)  # a search may use all of the scenario's vehicles
     if stated.is_daily:

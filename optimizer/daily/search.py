@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
+from operator import attrgetter
 
 from des.model import Model
 from optimizer.daily.networks import Networks
@@ -127,7 +129,8 @@ class _Search:
                 break
             self._entered |= runners
             entered += runners.values()
-            self._budget.record(self._by_score()[0].standing.cost)
+            leader = self._by_score()[0]
+            self._budget.record(leader.standing.cost, partial(attrgetter("design"), leader))
         return entered
 
     def _search_neighbours(self) -> None:

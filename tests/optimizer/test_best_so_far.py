@@ -1,12 +1,15 @@
 import pickle
 
 import pytest
-from builders import design_of, scenario_of
+from builders import changed, design_of, scenario_of
 
 import lrpsim
 from optimizer.problem.best_so_far import in_terms_of
 from optimizer.problem.budget import Budget
+from scenarios.model.fleet import VehicleType
+from scenarios.routes.feasibility import defects
 from scenarios.transforms.generator import generate
+from scenarios.transforms.new_sites import with_sites_of
 
 
 def test_a_report_offers_the_cheapest_design_and_is_still_three_values():
@@ -36,3 +39,33 @@ def test_the_offered_design_has_the_reported_cost_and_asking_changes_no_result()
     best, design = [pair for pair in offered if pair[1]][-1]
     assert lrpsim.simulate(scenario, design, replications=2).summary.total == pytest.approx(best)
     assert watched.design == lrpsim.solve(scenario, **options).design
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"size_range": 0.2},
+        {"max_duration": 400},
+        {"routes": "daily", "daily_effort": 5},
+        {"credibility": 0.9, "demand": "fuzzy"},
+        {"new_depots": "customers", "new_depot_cost": 1},
+    ],
+    ids=str,
+)
+@pytest.mark.slow
+def test_each_kind_of_search_offers_designs_that_the_scenario_can_drive(rules):
+    scenario = lrpsim.load(generate(8, 2), **{"demand": "hybrid"} | rules)
+    assert_offers(changed(scenario, vehicles=(VehicleType("van"),)))
+
+
+def test_the_search_by_regions_offers_designs(monkeypatch):
+    monkeypatch.setattr("optimizer.methods.default.LARGE", 10)
+    assert_offers(lrpsim.load(generate(30, 2), demand="deterministic"))
+
+
+def assert_offers(scenario):
+    offered = set()
+    lrpsim.solve(scenario, iterations=2, workers=1, replications=2, progress=lambda step: offered.add(step.design))
+    assert offered - {None}
+    for design in offered - {None}:
+        assert not list(defects(with_sites_of(scenario, design), design))

@@ -55,7 +55,7 @@ def _comparison(draft: Draft, position: int) -> dict[str, Any]:
     before = appraiser.appraisal(draft.step(position).design) if draft.position else None
     verdict = before and verdict_on(now, before)
     is_another = design != draft.step(position).design
-    command = ("compare", run, earlier, current) if is_another else ("simulate", run, current)
+    command = ("compare", f"{run}/scenario.json", earlier, current) if is_another else ("simulate", run, current)
     return {
         "verdict": verdict and {"kind": verdict.kind, "text": _sentence(verdict.text)},
         "figures": section_data([figures_of(now, before)])[0],
