@@ -17,8 +17,9 @@ from typing import Any, TextIO
 
 from lrpsim.app.processes import Message, kill_with_children
 from lrpsim.app.project import Project
-from lrpsim.app.topics import TOPICS
+from lrpsim.app.topics import READING_TOPICS, TOPICS
 from lrpsim.app.topics.context import Context
+from lrpsim.views.plain_words import in_plain_words
 from scenarios.errors import InputError, InputWarning, hearing_warnings
 
 _NETWORK_EVENTS = ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto")
@@ -41,12 +42,14 @@ def main() -> None:
 
 def answer(context: Context, request: Message) -> Message:
     """Do what a request asks. The answer has a `result` and its `warnings`, or else `problems`."""
+    # The topics that read tables and rules choose their own words, since their messages lead to fields of a form.
+    plain = str if request["topic"] in READING_TOPICS else in_plain_words
     try:
         with hearing_warnings() as heard:
             result = _function(request)(context, **request["arguments"])
-        return {"result": result, "warnings": list(dict.fromkeys(map(str, heard)))}
+        return {"result": result, "warnings": list(dict.fromkeys(plain(str(warning)) for warning in heard))}
     except InputError as error:
-        return {"problems": [found.to_dict() for found in error.diagnostics]}
+        return {"problems": [found.to_dict() | {"message": plain(found.message)} for found in error.diagnostics]}
     except KeyboardInterrupt:
         return {"problems": [], "isCancelled": True}
     except Exception as error:
