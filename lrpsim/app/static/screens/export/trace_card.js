@@ -103,7 +103,7 @@ export class TraceCard {
     const latest = latestJob(this.app, "write_long_trace");
     const job = JSON.stringify(latest?.arguments.wish) === JSON.stringify(this.wish) ? latest : undefined;
     if (job && isUnfinished(job)) return [waiting("Writing the trace. You can go on working meanwhile.")];
-    const size = `About ${events.toLocaleString("en")} events.${isLong ? " It is written in the background." : ""}`;
+    const size = `Roughly ${events.toLocaleString("en")} events.${isLong ? " It is written in the background." : ""}`;
     return [
       whyNoResult(job),
       box(
