@@ -51,6 +51,8 @@ nav:
       - Real roads: roads.md
       - Fuzzy demand and controllers: fuzzy.md
       - Results for a client: client-results.md
+      - How many depots: curve.md
+      - One network for a week: week.md
       - Named scenarios: named-scenarios.md
       - Robustness: robustness.md
       - The player: player.md

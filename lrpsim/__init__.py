@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from lrpsim.jobs.stress_result import Stress
     from lrpsim.jobs.study import Study, read_study, study
     from lrpsim.jobs.tune import Tuning, tune
+    from lrpsim.jobs.week import week
     from optimizer.methods.own_method import Task
     from optimizer.problem.budget import Progress
     from scenarios.diagnostics import Diagnostic
@@ -115,6 +116,7 @@ __all__ = [
     "study",
     "tune",
     "violations",
+    "week",
 ]
 
 _HOMES = {
@@ -147,6 +149,7 @@ _HOMES = {
     "lrpsim.jobs.stress_result": "Stress",
     "lrpsim.jobs.study": "Study read_study study",
     "lrpsim.jobs.tune": "Tuning tune",
+    "lrpsim.jobs.week": "week",
     "lrpsim.jobs.read_trace": "Trace read_trace",
     "optimizer.methods.own_method": "Task",
     "optimizer.problem.budget": "Progress",

@@ -10,7 +10,7 @@ from typer import Option
 from typer.core import TyperGroup
 
 import lrpsim
-from lrpsim.cli import compiling, daily, designing, driving, exporting, judging, serving, sets
+from lrpsim.cli import compiling, daily, designing, driving, exporting, judging, serving, sets, weekly
 from lrpsim.cli.flags import StrictCommand
 
 GROUPS: dict[str, dict[Callable[..., None], str]] = {
@@ -24,6 +24,7 @@ GROUPS: dict[str, dict[Callable[..., None], str]] = {
     "Design a network": {
         designing.solve: "lrpsim solve mine/scenario.toml --out run",
         sets.curve: "lrpsim curve mine/scenario.toml --out curve",
+        weekly.week: "lrpsim week mine/scenario.toml --out week",
         sets.scenarios: "lrpsim scenarios scenarios.toml --out results",
         daily.fixed_or_daily: "lrpsim fixed-or-daily mine/scenario.toml --out ways",
         exporting.export: "lrpsim export run --out for-the-client",

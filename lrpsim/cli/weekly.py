@@ -1,7 +1,7 @@
 """The command for a whole week."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -40,7 +40,7 @@ def week(
     where it stopped.
     """
     check_overwrite(overwrite, out)
-    scenario = lrpsim.load(source, **settings)
+    scenario = _loaded(source, settings)
     with progress_bar() as update, findings_left_to_the_result(json):
         result = lrpsim.week(
             scenario,
@@ -57,3 +57,17 @@ def week(
         say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
     elif not json:
         say("For a report and a run folder for each day, add --out DIR.")
+
+
+def _loaded(source: Any, settings: dict[str, Any]) -> "lrpsim.Scenario":
+    """Load the input. Other commands ask about a column such as `day`, but here it can only mean the delivery days."""
+    from scenarios.files.planning.delivery_days import answer_for_a_week
+    from scenarios.files.settings import merged
+
+    try:
+        return lrpsim.load(source, **settings)
+    except lrpsim.InputError as error:
+        answer = answer_for_a_week(error)
+        if answer is None:
+            raise
+    return lrpsim.load(source, **merged(settings, answer))

@@ -31,7 +31,7 @@ def recentred(days: Sequence[Day], designs: Sequence[Design]) -> tuple[list[Day]
     scenario = with_sites(days[0].scenario, designs[0].sites)
     routes = tuple(route for day, design in zip(days, designs, strict=True) for route in design.routes * day.repeats)
     legs = DepotLegs(scenario, routes, np.zeros(len(scenario.nominal)), not scenario.ordering.is_uncertain)
-    moved = Moves(scenario, replace(designs[0], routes=routes, fleet=None), legs).recentred().design
+    moved = Moves(scenario, replace(designs[0], routes=routes, fleet=None), legs).recentred()
     remaining = iter(moved.routes)
     new_designs = []
     for day, design in zip(days, designs, strict=True):

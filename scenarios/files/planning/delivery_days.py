@@ -1,6 +1,7 @@
 """Cells that name weekdays, and the customers' column `delivery_days`."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +10,13 @@ from scenarios.demand.history.weeks import WEEKDAYS, short_days
 from scenarios.errors import InputError
 from scenarios.files.tables.columns import text
 from scenarios.files.tables.headers import plain
+from scenarios.files.tables.qualifiers import word_set
 from scenarios.files.tables.table import Table
 
 DAYS = "delivery_days"
 
 _EVERY_DAY = ("", "daily", "all", "alldays", "everyday", "eachday", "taglich", "diario", "quotidien", "dagelijks")
+_DAY_HEADERS = word_set("day days weekday weekdays deliveryday visitday wochentag liefertag liefertage")
 _WORKING_DAYS = 5
 _IN_ENGLISH = {
     name: WEEKDAYS[day]
@@ -95,6 +98,13 @@ def _leave_out_other_days(table: Table, wanted: set[int]) -> None:
         message = f"{len(others):,} of {len(table):,} rows have no delivery on {short_days(wanted)}, and are left out."
         table.note(message, table.headers[DAYS])
         table.drop(others)
+
+
+def answer_for_a_week(error: InputError) -> Mapping[str, Any] | None:
+    """Return the settings that read a column such as `day` as the delivery days, if the error asks about one."""
+    asked = (question for question in error.questions if plain(question.column or "") in _DAY_HEADERS)
+    answers = (choice.settings for question in asked for choice in question.choices)
+    return next((one for one in answers if DAYS in one.get("columns", {}).get("customers", {})), None)
 
 
 def planned_days(table: Table) -> list[tuple[int, ...] | None]:
