@@ -34,6 +34,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
 from scenarios.model.user_code import short_name
 from scenarios.routes.timetable import time_text
+from scenarios.transforms.site_depots import size_of
 
 _PROBES = 300  # places between which roads are compared with straight lines
 _MOST_SNAPS = 5  # places that are listed as farthest from a road
@@ -132,8 +133,6 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
     demand = {"total demand": f"{amount(total)}, from {least} to {most} each", "demand kinds": _demand_kinds(scenario)}
     if scenario.ordering.has_pickups and not total:
         demand = {"total demand": "0, since there are only pickups"}
-    offers = scenario.offers.values()
-    rents = [size.cost for sizes in offers for size in sizes]
     planned = max(scenario.route_demands, scenario.route_pickups, key=np.sum)
     routes_by_volume = float(planned @ instance.unit_volume) / scenario.capacities.limit_of(
         instance.fleet[0].max_volume
@@ -153,9 +152,7 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "customers": f"{len(instance.customers):,}",
         **demand,
         **_pickup_facts(scenario),
-        "candidate depots": f"{len(instance.depots):,}, with {count(sum(map(len, offers)), 'size')} on offer",
-        "depot capacity": f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all",
-        "depot costs": f"from {amount(min(rents))} to {amount(max(rents))} a day",
+        **_depot_facts(scenario),
         "vehicles": _fleet(instance) or f"capacity {amount(instance.capacity)}, so at least {count(routes, 'route')}",
         "area": ", ".join(f"{axis} from {low[k]:g} to {high[k]:g}" for k, axis in enumerate(axes)),
         "distances": _distances(travel),
@@ -163,6 +160,21 @@ def _basic_facts(scenario: Scenario) -> dict[str, str]:
         "costs": ", ".join(f"{cost:g} per {unit}" for unit, cost in costs.items()),
         "operating rules": "on" if scenario.traits.has_operations else "off",
     }
+
+
+def _depot_facts(scenario: Scenario) -> dict[str, str]:
+    instance = scenario.instance
+    facts = {}
+    offers = [scenario.offers[one.id] for one in (instance.given_depots if scenario.new_depots else instance.depots)]
+    if rents := [size.cost for sizes in offers for size in sizes]:
+        facts["candidate depots"] = f"{len(offers):,}, with {count(len(rents), 'size')} on offer"
+        facts["depot capacity"] = f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all"
+        facts["depot costs"] = f"from {amount(min(rents))} to {amount(max(rents))} a day"
+    if scenario.new_depots:
+        where = "anywhere" if scenario.new_depots == "anywhere" else "at the customers' places"
+        size = size_of(scenario.new_depot_cost, scenario.new_depot_capacity)
+        facts["new depots"] = f"{where}, for {amount(size.cost)} a day each, with capacity {amount(size.capacity)}"
+    return facts
 
 
 def _pickup_facts(scenario: Scenario) -> dict[str, str]:

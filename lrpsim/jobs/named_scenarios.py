@@ -15,7 +15,7 @@ from lrpsim.jobs.check import check
 from lrpsim.jobs.compare import Comparison, compare_driven
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.laying_out import on_its_sites
-from lrpsim.jobs.network_prices import CHOICES, Depots, missed_design, plan_networks, priced_networks, world_of
+from lrpsim.jobs.network_prices import Depots, missed_design, plan_networks, priced_networks, world_of
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output, repeat_warnings, sharing
 from lrpsim.jobs.scenarios_file import Variant, read_variants
@@ -36,6 +36,7 @@ from scenarios.errors import InputError, check_range
 from scenarios.files.output import write_text
 from scenarios.files.stored.designs import describe_design
 from scenarios.transforms.new_sites import with_sites_of
+from scenarios.transforms.pinning import CHOICES
 
 REPORT = "report.html"
 _WEIGHT_OF_A_SCENARIO = 2  # its search gets twice the time of a search that only plans routes

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from des.feasibility import may_be_kept
-from des.model import Model
 from des.results import statistics
 from lrpsim.jobs.driving import many_days
-from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.laying_out import on_its_sites
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, Status, sharing
 from lrpsim.jobs.solve import for_a_search
@@ -16,16 +15,22 @@ from lrpsim.views.records.difference import paired_interval
 from lrpsim.views.records.scenarios import Network, Price
 from lrpsim_jit import Array
 from scenarios.errors import InputError
-from scenarios.model.design import Design, OpenDepot
+from scenarios.model.design import Design, NewSite, OpenDepot
 from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects
+from scenarios.transforms.new_sites import with_sites_of
 from scenarios.transforms.pinning import CHOICES, with_only
 
-Depots = tuple[OpenDepot, ...]
+
+class Depots(NamedTuple):
+    """The `opened` depots of a network. Its new `sites` tell it from another network with the same ids."""
+
+    opened: tuple[OpenDepot, ...]
+    sites: frozenset[NewSite]
 
 
 def network_of(design: Design) -> Depots:
-    return tuple(sorted(design.depots))
+    return Depots(tuple(sorted(design.depots)), frozenset(design.sites))
 
 
 def world_of(run: Run) -> str:
@@ -75,7 +80,11 @@ def _is_given(run: Run) -> bool:
 
 
 def _run_of(guest: Outcome, host: Run, limits: dict[str, Any]) -> Run:
-    scenario = with_only(_for_any_method(host.unassigned or host.scenario), network_of(guest.design))
+    scenario = _for_any_method(host.unassigned or host.scenario)
+    if guest.design.sites and scenario.new_depot_cost is None:  # the host says nothing about new sites
+        terms = guest.run.scenario
+        scenario = replace(scenario, new_depot_cost=terms.new_depot_cost, new_depot_capacity=terms.new_depot_capacity)
+    scenario = with_only(with_sites_of(scenario, guest.design), network_of(guest.design).opened)
     scenario = for_a_search(scenario, limits | {"method": "ils"})  # only ils supports every scenario
     depots = tuple(OpenDepot(id_, scenario.offers[id_][0].capacity) for id_ in scenario.force_open)
     start = replace(guest.design, depots=depots, fleet=None)
@@ -102,7 +111,7 @@ def priced_networks(
         regrets = [regret for column in served if (regret := column[depots].regret)]
         worst = max(regrets) if regrets and len(regrets) == len(served) else None
         prices = {name: columns[world][depots] for name, world in worlds.items()}
-        networks.append(Network(tuple(names), depots, prices, worst))
+        networks.append(Network(tuple(names), depots.opened, prices, worst))
     return tuple(networks)
 
 
@@ -113,7 +122,7 @@ def _prices(column: dict[Depots, Outcome], totals: dict[str, Array], runner: Run
     def daily_costs(outcome: Outcome) -> Array:
         if outcome.run.folder:
             return totals[outcome.run.name]
-        driven = laid_out(Model(outcome.run.scenario), outcome.design)
+        driven = on_its_sites(outcome.run.scenario, outcome.design)
         return many_days(driven, 0, days, workers=runner.cores, scheduler=runner.scheduler).total
 
     obstacles = {depots: outcome.error or _breach(outcome) for depots, outcome in column.items()}
@@ -144,5 +153,13 @@ def missed_design(outcome: Outcome, networks: Sequence[Network]) -> Design | Non
     regret = own.prices[run.name].regret
     prices = [network.prices[run.name] for network in networks]
     cheaper = {one.regret: one.design for one in prices if regret and one.regret and one.regret.high < regret.low}
-    allowed = (design for _, design in sorted(cheaper.items()) if design and may_be_kept(run.scenario, design))
+    allowed = (design for _, design in sorted(cheaper.items()) if design and _is_allowed(run.scenario, design))
     return next(allowed, None)
+
+
+def _is_allowed(scenario: Scenario, design: Design) -> bool:
+    """Tell whether the scenario's own search could have chosen this design."""
+    may_lie_there = (
+        scenario.new_depots == "anywhere" or (scenario.new_depots and one.customer) for one in design.sites
+    )
+    return all(may_lie_there) and may_be_kept(with_sites_of(scenario, design), design)

@@ -27,6 +27,7 @@ from scenarios.files.roads.router import is_address
 from scenarios.files.settings import ALL_KEYS, merged, nested
 from scenarios.files.text import read_text
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import with_sites_of
 
 _FILE_KEYS = (*Sources._fields, "controller", "design", "assign")
 _LONGEST_FOLDER_NAME = 60
@@ -155,7 +156,7 @@ def _run(name: str, base: Path, settings: Mapping[str, Any], changes: dict[str, 
         if key in changes
     )
     design = load_design(changes["design"], scenario)
-    check_design(loaded, design)
+    check_design(with_sites_of(loaded, design), design)
     return Run(name, scenario, kept=design)
 
 

@@ -33,8 +33,9 @@ def located(scenario: Scenario, design: Design) -> Design:
 def named_in_settings(scenario: Scenario) -> set[str]:
     """Return the ids of the depots that a setting or a table names. Such a new site must stay where it is."""
     instance = scenario.instance
-    owners = (*instance.customers, *instance.vehicles, *scenario.operations.outages)
-    return {*scenario.force_open, *scenario.force_closed, *(one.depot for one in owners if one.depot)}
+    homes = [*(one.depot for one in instance.customers), *(one.depot for one in instance.vehicles)]
+    outages = (outage.depot for outage in scenario.operations.outages)
+    return {*scenario.force_open, *scenario.force_closed, *filter(None, homes), *outages}
 
 
 def with_sites(scenario: Scenario, sites: Iterable[NewSite]) -> Scenario:

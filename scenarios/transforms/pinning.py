@@ -25,7 +25,7 @@ def with_only(scenario: Scenario, depots: tuple[OpenDepot, ...]) -> Scenario:
     candidates = scenario.instance.depots
     offered = tuple(replace(depot, sizes=(sizes.get(depot.id, depot.sizes[0]),)) for depot in candidates)
     closed = tuple(depot.id for depot in candidates if depot.id not in sizes)
-    choices: dict[str, Any] = CHOICES | {"force_open": tuple(sizes), "force_closed": closed}
+    choices: dict[str, Any] = CHOICES | {"force_open": tuple(sizes), "force_closed": closed, "new_depots": None}
     return replace(scenario, instance=replace(scenario.instance, depots=offered), size_range=0.0, **choices)
 
 

@@ -130,14 +130,15 @@ def _with_rows(instance: Instance, twins: Array, depots: Sequence[Depot]) -> Tra
     unknown = twins == _UNKNOWN
     if unknown.any():
         if roads is None or roads.survey is None:
-            ids = some(depots[node - first_new].id for node in np.flatnonzero(unknown))
+            ids = some(depots[node - first_new].id for node in np.flatnonzero(unknown).tolist())
             advice = "Give the setting roads again." if roads else "With a matrix, a new site must be at a customer."
             raise InputError(f"The distances to these new sites are unknown: {ids}. {advice}")
         distances, times, measured_snaps = roads.survey.measure(points)
         is_new_leg = unknown[:, None] | unknown
         if not (np.isfinite(distances[is_new_leg]).all() and np.isfinite(times[is_new_leg]).all()):
             raise InputError("No road leads from a new site to all customers and back. Correct the site's place.")
-        if far := [depots[node - first_new].id for node in np.flatnonzero(unknown & (measured_snaps > roads.reach))]:
+        is_far = unknown & (measured_snaps > roads.reach)
+        if far := [depots[node - first_new].id for node in np.flatnonzero(is_far).tolist()]:
             raise InputError(
                 f"These new sites are more than {roads.reach:g} m from any usable road: {some(far)}. Check their "
                 "coordinates. If they are right, raise max_snap."

@@ -135,6 +135,19 @@ def test_a_killed_search_goes_on_from_its_finished_steps(tmp_path):
     assert "step 1" in stages[0]
 
 
+@pytest.mark.slow
+def test_named_scenarios_price_each_others_new_sites(tmp_path):
+    (tmp_path / "c.csv").write_text("id,x,y,demand\na,0,0,1\nb,60,0,1\nc,30,52,1\n")
+    (tmp_path / "d.csv").write_text("id,x,y,cost\nfar,30,-500,5\n")
+    (tmp_path / "base.toml").write_text('customers = "c.csv"\ndepots = "d.csv"\ncapacity = 1\n')
+    options = "[scenarios.today]\n[scenarios.new]\nnew_depots = 'anywhere'\nnew_depot_cost = 200\n"
+    (tmp_path / "options.toml").write_text(f'base = "base.toml"\n{options}')
+    today, new = lrpsim.scenarios(tmp_path / "options.toml", **QUICK).networks
+    best = 200 + 2 * (52 + 30 * math.sqrt(3))  # at the point from which the corners lie 120 degrees apart
+    assert [price.total.value for price in new.prices.values()] == pytest.approx([best, best])
+    assert today.prices["new"].total.value == pytest.approx(5 + 2 * 552 + 4 * math.hypot(30, 500))
+
+
 def test_a_cost_for_a_month_becomes_a_daily_one():
     scenario = lrpsim.load(TRIANGLE, capacity=1, new_depots="customers", new_depot_cost="500/month", days_per_year=240)
     assert scenario.offers["new-a"][0].cost == pytest.approx(25)
