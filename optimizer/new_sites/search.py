@@ -31,7 +31,7 @@ from scenarios.checks.new_sites import against_new_sites
 from scenarios.errors import InputError, refuse, some
 from scenarios.model.design import Design, NewSite
 from scenarios.model.scenario import Scenario
-from scenarios.transforms.new_sites import located, named_in_settings, renamed, sites_in, with_sites
+from scenarios.transforms.new_sites import located, named_in_settings, renamed, sites_in, with_sites, without_new_sites
 from scenarios.transforms.site_candidates import with_candidates
 from scenarios.transforms.site_depots import SiteNames
 
@@ -164,7 +164,7 @@ class _Search:
     def _take_step(self, number: int) -> None:
         if number == _GIVEN:
             with suppress(InputError):  # new sites may still give a feasible design
-                self._solve(number, with_sites(self._scenario, ()))
+                self._solve(number, without_new_sites(self._scenario))
         elif self._scenario.is_daily and number == _SPREAD:
             self._propose_by_fixed_routes(number)
         else:
@@ -293,7 +293,7 @@ class _Search:
 
 def _can_do_without(scenario: Scenario) -> bool:
     """Tell whether the given depots alone may be enough."""
-    return bool(scenario.instance.given_depots) and not any(obstacles(with_sites(scenario, ())))
+    return bool(scenario.instance.given_depots) and not any(obstacles(without_new_sites(scenario)))
 
 
 def _refill_chances(scenario: Scenario, design: Design) -> Array:

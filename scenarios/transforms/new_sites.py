@@ -61,6 +61,11 @@ def with_sites(scenario: Scenario, sites: Iterable[NewSite]) -> Scenario:
     return replace(scenario, instance=with_new_depots(instance, depots))
 
 
+def without_new_sites(scenario: Scenario) -> Scenario:
+    """Return the scenario with only its given depots, if it has some, and with the sites that a setting names."""
+    return with_sites(scenario, ()) if scenario.instance.given_depots else scenario
+
+
 def with_sites_of(scenario: Scenario, design: Design) -> Scenario:
     """Return the scenario in which the design can be driven: with the given depots and the design's new sites."""
     if not (isinstance(scenario, Scenario) and isinstance(design, Design)):  # the job says what is wrong

@@ -182,12 +182,14 @@ def test_bad_settings_are_refused(settings, message):
         lrpsim.load(TRIANGLE, capacity=1, **settings)
 
 
-def test_what_knows_no_new_sites_says_so():
+def test_what_knows_no_new_sites_says_so(tmp_path):
     scenario = lrpsim.load(TRIANGLE, capacity=1, **ANYWHERE)
     for method in ("paper", "exact"):
         with pytest.raises(lrpsim.InputError, match=f"{method}.*new_depots"):
             lrpsim.solve(scenario, method=method)
     with pytest.raises(lrpsim.InputError, match=r"bound.*new_depots"):
         lrpsim.bound(scenario)
+    with pytest.raises(lrpsim.InputError, match="cannot hold a design with new sites"):
+        lrpsim.save_design(one_depot(1, 1), tmp_path / "design.sol", scenario)
     with pytest.raises(lrpsim.InputError, match="does not say what they cost"):
         lrpsim.simulate(lrpsim.load(TRIANGLE, {"x": [0], "y": [0]}, capacity=1), one_depot(1, 1))

@@ -13,6 +13,7 @@ from scenarios.files.output import write_text
 from scenarios.model.design import Design, Route
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
+from scenarios.transforms.new_sites import located, without_new_sites
 
 _ROUTE = re.compile(r"(?mi)^[ \t]*Route[ \t]*#?[0-9]+[ \t]*:(.*)$")
 _FORMAT = "lrpsim-solution"
@@ -26,7 +27,9 @@ def is_solution(text: str) -> bool:
 def write_usual_solution(scenario: Scenario, design: Design, path: Path) -> None:
     """Write a .sol file if the input is from one of the sets whose results are published that way."""
     format_ = scenario.instance.benchmark_format
-    if format_ == smio.SMIO and not smio.fits_the_layout(scenario, design):
+    if design.sites and format_ in _FORMATS_WITH_SOLUTIONS:
+        warn(f"{path.name} is not written, because it has no place for new sites. Use design.json instead.")
+    elif format_ == smio.SMIO and not smio.fits_the_layout(scenario, design):
         warn(f"{path.name} is not written, because {smio.NO_PLACE}. Use design.json instead.")
     elif format_ in _FORMATS_WITH_SOLUTIONS:
         write_solution(scenario, design, path)
@@ -76,6 +79,9 @@ def _nearest(instance: Instance, trips: list[list[str]]) -> str:
 
 def write_solution(scenario: Scenario, design: Design, path: Path) -> None:
     """Write a .sol file in the layout of the input's set. Raises InputError if the layout cannot hold the design."""
+    if located(scenario, design).sites:
+        raise InputError(f"{path.name} cannot hold a design with new sites. Save the design as .json or .csv.")
+    scenario = without_new_sites(scenario)  # the file numbers the places of the input
     writer = smio.write_smio_solution if scenario.instance.benchmark_format == smio.SMIO else _write_routes
     writer(scenario, design, path)
 

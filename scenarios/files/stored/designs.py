@@ -33,7 +33,7 @@ from scenarios.routes.completion import completed, with_vehicles
 from scenarios.routes.departures import departures
 from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.routes.loads import depot_loads
-from scenarios.transforms.new_sites import located, sites_in, with_sites, with_sites_of
+from scenarios.transforms.new_sites import located, sites_in, with_sites, with_sites_of, without_new_sites
 
 DESIGN = "design.json"
 ALTERNATIVES = "alternatives"
@@ -131,7 +131,7 @@ def read_design(
             design = _from_the_contest(scenario, smio.parse_smio_solution(content), name)
     elif is_solution(content):
         with naming(name):
-            routes = parse_solution(content, scenario.instance)
+            routes = parse_solution(content, without_new_sites(scenario).instance)
     else:
         is_ours = "format_version" in content.partition("\n")[0]
         options = options if is_ours else options_for(scenario.instance, settings)
