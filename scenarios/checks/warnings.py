@@ -20,7 +20,7 @@ def suspicions(scenario: Scenario) -> Iterator[str]:
     """Yield each warning about the scenario."""
     instance = scenario.instance
     nominal = np.maximum(scenario.nominal, scenario.ordering.nominal_pickups)
-    points = instance.points
+    points = instance.points[: len(nominal) + len(instance.given_depots)]  # new sites are no input
     ids = np.array([place.id for place in instance.places], dtype=object)
     typical = np.median(nominal[~scenario.ordering.is_idle])
     kinds = np.arange(len(points)) >= len(nominal)  # a customer may well stand at a depot

@@ -40,6 +40,7 @@ from scenarios.files.settings import (
     usual_form,
     with_capacity,
 )
+from scenarios.files.site_settings import period_questions
 from scenarios.files.stored.contents import warn_if_mixed
 from scenarios.files.stored.locking import holding
 from scenarios.files.stored.migrations import warn_of_old_fit
@@ -232,6 +233,7 @@ def _from_parts(
             skips_rows = options.bad_rows == "skip"
             scenario = configure(source, _without_left_out(settings, given, source) if skips_rows else settings)
         report(*unit_questions(scenario, settings, is_new))
+        report(*period_questions(scenario, settings, tables, options))
         if is_new or sources.vehicles is not None:
             report(*co2_questions(scenario.instance))
         if call is not None and not current.unsettled:

@@ -1,11 +1,16 @@
 """Reading the settings for new sites."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from scenarios.diagnostics import Choice, Diagnostic
 from scenarios.errors import InputError
-from scenarios.files.tables.options import PERIODS
+from scenarios.files.planning.rates import HUGE_DAILY_COST, with_delivery_days
+from scenarios.files.tables.options import PERIODS, ReadOptions
+from scenarios.files.tables.table import Table
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario, check_new_depots
 from scenarios.transforms.site_candidates import with_first_candidates
@@ -37,6 +42,34 @@ def _days_in(name: str, period: str, settings: Mapping[str, Any]) -> float:
             f"{setting}."
         )
     return share * float(settings[setting])
+
+
+def period_questions(
+    scenario: Scenario, settings: Mapping[str, Any], tables: Sequence[Table], options: ReadOptions
+) -> Iterator[Diagnostic]:
+    """Ask for the period of a new depot's cost or capacity, if it is a plain number that may not be for one day."""
+    for name, field in zip(_KEYS[1:], ("cost", "capacity"), strict=True):
+        value = getattr(scenario, name)
+        if not value or name not in settings or _PER_PERIOD.fullmatch(str(settings[name])):
+            continue
+        like_it = {("depots", field), ("customers", "demand"), ("orders", "quantity")}
+        stated = (
+            t.qualifiers(one).period for t in tables for kind, one in like_it if t.layout.name == kind and one in t
+        )
+        periods = sorted({period for period in stated if period in PERIODS})
+        reason = f"your tables have numbers per {' and per '.join(periods)}"
+        if not periods and field == "cost" and value >= HUGE_DAILY_COST and scenario.instance.travel.geographic:
+            periods = ["year", "month"]
+            reason = f"{value:,.0f} is a lot for one day"
+        if periods and options.units != "ignore":
+            answers = (_per_period(name, value, period, options) for period in (*periods, "day"))
+            message = f"{name} states no period, and {reason}. Which period is it for?"
+            yield Diagnostic(message, "question", choices=tuple(answers))
+
+
+def _per_period(name: str, value: float, period: str, options: ReadOptions) -> Choice:
+    meaning, days = with_delivery_days(f"it is per {period}", [period], options)
+    return Choice(meaning, {name: f"{np.format_float_positional(value, trim='-')}/{period}", **days})
 
 
 def with_site_settings(instance: Instance, base: Scenario | None, changes: Mapping[str, Any]) -> Instance:

@@ -154,6 +154,20 @@ def test_a_cost_for_a_month_becomes_a_daily_one():
     assert lrpsim.load(scenario, new_depot_cost="480 per year").offers["new-a"][0].cost == pytest.approx(2)
 
 
+def test_a_plain_cost_beside_monthly_rents_is_asked_about():
+    depots = {"id": ["D"], "x": [0], "y": [0], "rent per month": [4000]}
+    settings = {"capacity": 1, "days_per_year": 240, "new_depots": "customers", "new_depot_cost": 5000}
+    with pytest.raises(lrpsim.InputError, match="new_depot_cost states no period") as asked:
+        lrpsim.load(TRIANGLE, depots, **settings)
+    answers = (choice.settings for choice in asked.value.diagnostics[0].choices)
+    assert [lrpsim.load(TRIANGLE, depots, **settings | one).new_depot_cost for one in answers] == [250, 5000]
+
+
+def test_candidates_raise_no_warning_about_the_input():
+    scenario = lrpsim.load(TRIANGLE, {"x": [0], "y": [0]}, capacity=1, **ANYWHERE)
+    assert lrpsim.check(scenario).suspicions == ()
+
+
 def test_coordinates_in_an_earlier_design_make_no_new_site(tmp_path):
     scenario = lrpsim.load(TRIANGLE, {"id": ["near-a"], "x": [5], "y": [5]}, capacity=1, **ANYWHERE)
     routes = [{"depot": "near-a", "customers": [id_]} for id_ in "abc"]

@@ -37,7 +37,7 @@ _USUAL_DAYS = 5  # in a week
 _USUAL_WEEKS = 50  # in a year
 _CURRENCY_SIGNS = {"€": "eur", "£": "gbp", "¥": "jpy", "$": "usd"}
 _LARGE_DAILY_COST = 10_000
-_HUGE_DAILY_COST = 50_000
+HUGE_DAILY_COST = 50_000
 _PROBES = 1000  # cells of a column, for currency signs
 
 
@@ -146,7 +146,7 @@ def _ask_for_the_period_of_costs(depots: Table) -> None:
         return
     stated = depots.qualifiers("cost")
     largest = max(depots.numbers("cost"), default=0)
-    if largest >= _HUGE_DAILY_COST and not stated.period and depots.unit_setting("cost") is None:
+    if largest >= HUGE_DAILY_COST and not stated.period and depots.unit_setting("cost") is None:
         choices = []
         for period in ("year", "month", "day"):
             meaning, days = with_delivery_days(f"they are per {period}", [period], depots.options)
