@@ -65,7 +65,7 @@ def _function(request: Message) -> Callable[..., Any]:
     topic = import_module(f"lrpsim.app.topics.{request['topic']}") if request["topic"] in TOPICS else None
     for function in getattr(topic, "JOBS" if request["isJob"] else "CALLS", ()):
         if function.__name__ == request["name"]:
-            return _explaining_mismatches(validate_call(function, config=ConfigDict(arbitrary_types_allowed=True)))
+            return _explaining_mismatches(validate_call(config=ConfigDict(arbitrary_types_allowed=True))(function))
     raise InputError(f"The app has no function {request['topic']}/{request['name']}. Reload the page.")
 
 

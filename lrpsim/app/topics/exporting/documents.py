@@ -56,7 +56,7 @@ def plan_sheets(context: Context, run: str, orders: str, date: datetime.date | N
         raise InputError(f"The project has no table {orders}. Choose a table of orders.")
     context.report("planning the routes", 0)
     started = time.time()
-    day = date and date.isoformat()
+    day = date.isoformat() if date else None
     planned = lrpsim.plan(scenario, design, Path(orders), date=day)
     file = download_name(context, run, f"route-sheets-{day or 'day'}-{fingerprint([table])}.html")
     if not Path(file).exists():
