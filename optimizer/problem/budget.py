@@ -118,7 +118,9 @@ class Budget:
     @property
     def used(self) -> float:
         """The share of the budget that is used, from 0 to 1."""
-        return 1.0 if self.interrupted else min(1.0, max(self.elapsed / self.seconds, self.spent / self.iterations))
+        if self.interrupted or not (self.seconds and self.iterations):  # earlier stages may have left nothing
+            return 1.0
+        return min(1.0, max(self.elapsed / self.seconds, self.spent / self.iterations))
 
     @property
     def goes_by_the_clock(self) -> bool:
