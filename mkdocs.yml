@@ -51,6 +51,7 @@ nav:
       - Real roads: roads.md
       - Fuzzy demand and controllers: fuzzy.md
       - Results for a client: client-results.md
+      - New sites: new-sites.md
       - How many depots: curve.md
       - One network for a week: week.md
       - Named scenarios: named-scenarios.md
