@@ -3,9 +3,11 @@
 import hashlib
 import re
 from itertools import count
+from pathlib import Path
 
 import lrpsim
 from lrpsim.app.topics.context import Context
+from lrpsim.jobs.run_folder import run_folder
 from optimizer.problem.workers import first_interrupt
 from scenarios.errors import InputError
 
@@ -21,12 +23,13 @@ def fingerprint(context: Context, name: str) -> str:
 
 
 def check_name(context: Context, name: str) -> None:
+    """Raise InputError, before any long work, if no run folder of this name can be written."""
     if not _PLAIN_NAME.fullmatch(name):
         raise InputError(
             f"A design cannot have the name {name!r}. Use up to 60 letters, digits, spaces and hyphens, "
             "and begin and end with a letter or a digit."
         )
-    context.project.path(f"runs/{name}")
+    run_folder(Path("runs", unused_name(context, name)), (), overwrite=False).check()
 
 
 def unused_name(context: Context, name: str) -> str:

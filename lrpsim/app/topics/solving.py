@@ -87,7 +87,7 @@ def solve(
         context.run(start_run)
         source = start_run
     start = lrpsim.load_design(source, loaded, complete=True) if source else None
-    watcher = _Watcher(context, loaded, _checkpoint(context, key))
+    watcher = _Watcher(context, loaded, inputs, _checkpoint(context, key))
     if start:
         watcher.show(start, "starting", 0, None)
     with showing_in(units_of(loaded)):
@@ -107,9 +107,10 @@ def solve(
 class _Watcher:
     """Passes a search's progress on, and now and then its best design."""
 
-    def __init__(self, context: Context, scenario: lrpsim.Scenario, checkpoint: Path) -> None:
+    def __init__(self, context: Context, scenario: lrpsim.Scenario, inputs: str, checkpoint: Path) -> None:
         self._context = context
         self._scenario = scenario
+        self._inputs = inputs
         self._checkpoint = checkpoint
         self._shown_cost: float | None = None
         self._due = 0.0
@@ -130,6 +131,7 @@ class _Watcher:
         routes = "daily routes" if self._scenario.is_daily else count(len(design.routes), "route")
         drawn = network_data if self._scenario.new_depots else plan_data  # new sites change the places too
         preview = {
+            "inputs": self._inputs,
             "plan": drawn(with_sites_of(self._scenario, design).instance, design),
             "size": f"{count(len(design.depots), 'depot')}, {routes}",
             "cost": cost and printable(money(cost)),

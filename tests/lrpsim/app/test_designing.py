@@ -80,6 +80,14 @@ def test_a_design_needs_a_plain_name(project, name):
         solving.solve(project, "scenario.toml", name, KEY)
 
 
+def test_a_folder_that_cannot_be_written_is_reported_before_the_search(project):
+    Path("runs").write_text("")
+    heard = []
+    with pytest.raises(InputError, match="runs"):
+        solving.solve(Context(project.project, heard.append), "scenario.toml", "first", KEY)
+    assert heard == []
+
+
 def test_what_keeps_a_search_from_starting_is_explained(project):
     Path("depots.csv").write_text("id,x,y,capacity,cost\nWest,0,0,15,7\n")
     (obstacle,) = solving.prepare(project, "scenario.toml")["obstacles"]

@@ -23,6 +23,8 @@ class SolveScreen {
   /** What is shown or on its way. An answer for anything else comes too late. */
   showing = "";
   previews = 0;
+  /** The fingerprint of the scenario whose places the map shows during a search. */
+  inputs = "";
   mapRoot = element("div");
   above = element("div", "", "stack");
   panel = element("div", "", "stack");
@@ -152,6 +154,7 @@ class SolveScreen {
     sessionStorage.awaitedSearch = job.id;
     this.progress = new ProgressCard(job, this.app);
     this.previews = 0;
+    this.inputs = prepared.fingerprint;
     this.show(prepared.network, [], [this.progress.root]);
     this.follow();
   }
@@ -165,21 +168,24 @@ class SolveScreen {
     this.previews = previews;
     const details = await jobDetails(job.id).catch(() => undefined); // the bar at the bottom reports a lost server
     if (!details?.preview || progress !== this.progress || previews !== this.previews) return;
-    progress.showPreview(details.preview);
-    this.map?.change(details.preview.plan);
+    const isCurrent = details.preview.inputs === this.inputs;
+    progress.showPreview(details.preview, isCurrent);
+    if (isCurrent) this.map?.change(details.preview.plan);
   }
 
   /** @param {import("../types.js").Problem[]} problems */
   showUnread(problems) {
     const { app } = this;
-    const hasQuestions = problems.some(({ kind }) => kind === "question");
+    const questions = problems.filter(({ kind }) => kind === "question");
+    const hasQuestions = questions.length > 0;
+    const shown = hasQuestions ? questions : problems; // an error may only follow from an open question
     const title = hasQuestions ? "There are open questions about your data" : "The scenario cannot be read yet";
     const links = [
       linkButton("Go to Data", app.address("data"), "primary"),
       linkButton("Go to Rules", app.address("rules")),
     ];
     const explanation = empty(title, "The search can start when these points are settled.", ...links);
-    this.root.replaceChildren(box("div", "stack unread", explanation, problemList(problems.slice(0, 5))));
+    this.root.replaceChildren(box("div", "stack unread", explanation, problemList(shown.slice(0, 5))));
   }
 }
 

@@ -7,6 +7,8 @@ import { box, field, menu } from "../../widgets.js";
 /** @import { Network } from "../../../../views/pages/assets/types.js" */
 /** @import { Change, Draft, Setting } from "./types.js" */
 
+const MORE_SIZES = "For other sizes, give each its own row in the table of depots, and solve again.";
+
 /**
  * Name a control, so that it gets the focus back after a redraw.
  * @template {HTMLElement} Control
@@ -68,7 +70,7 @@ export function depotParts({ network, isDaily }, draft, node, change) {
   const routes = routesAt(draft, node).length;
   const work = routes ? `, has ${count(routes, "route")}, and ships ${load} on an average day` : ", but has no routes";
   const state = `It is open${isDaily ? "" : work}.`;
-  if (offers.length === 1) return [element("p", `${state} ${sizes}`), action];
+  if (offers.length === 1) return [element("p", `${state} ${sizes}`), action, element("p", MORE_SIZES, "note")];
   const size = menu(
     offers.map((text, k) => [String(k), text]),
     String(offer),

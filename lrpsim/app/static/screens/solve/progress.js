@@ -10,6 +10,8 @@ import { box, card } from "../../widgets.js";
 /** @import { Preview } from "./types.js" */
 
 const COMPILING = "lrpsim is preparing itself for this computer. This happens once, and can take a few minutes.";
+const ESTIMATE = "This is the search's own estimate. The design is simulated in full at the end.";
+const OUT_OF_DATE = "The data or the rules have changed since this search began, so the map does not show its design.";
 
 export class ProgressCard {
   bar = Object.assign(element("progress"), { ariaLabel: "Progress of the search" });
@@ -51,9 +53,12 @@ export class ProgressCard {
     this.stop.ariaDisabled = job.state === "stopping" ? "true" : null;
   }
 
-  /** @param {Preview} preview */
-  showPreview({ cost, size }) {
+  /**
+   * @param {Preview} preview
+   * @param {boolean} isCurrent Whether the scenario is still as it was when the search began.
+   */
+  showPreview({ cost, size }, isCurrent) {
     write(this.cost, cost ? `about ${cost} a day` : "The starting design");
-    write(this.size, `${size}. This is the search's own estimate. The design is simulated in full at the end.`);
+    write(this.size, `${size}. ${isCurrent ? ESTIMATE : OUT_OF_DATE}`);
   }
 }

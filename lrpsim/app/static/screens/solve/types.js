@@ -17,7 +17,7 @@
  */
 
 /** @typedef {{name: string, seconds?: number, start_run?: string, start_key?: string}} Search */
-/** @typedef {{plan: Partial<Network>, size: string, cost: string | null}} Preview */
+/** @typedef {{inputs: string, plan: Partial<Network>, size: string, cost: string | null}} Preview */
 
 /**
  * @typedef {object} Result
