@@ -65,7 +65,8 @@ class ScenarioFile:
         for quoted in re.findall(f'^{_UNDECIDED}(".*")$', self._text, re.MULTILINE):
             with suppress(ValueError):
                 tables.append(json.loads(quoted))
-        return tables
+        named = list(self.settings.values())
+        return [table for table in tables if table not in named]
 
     def mark_undecided(self, table: str, is_undecided: bool) -> None:
         line = f"{_UNDECIDED}{json.dumps(table)}\n"

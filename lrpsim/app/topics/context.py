@@ -87,5 +87,10 @@ def _stamps(files: list[Path]) -> Stamps:
 
 @lru_cache(maxsize=4)
 def _loaded(name: str, _: Stamps) -> "tuple[lrpsim.Scenario, list[Diagnostic]]":
+    from lrpsim.jobs.scenario_file import ScenarioFile
+
+    undecided = ScenarioFile(Path(name)).undecided if Path(name).is_file() else []
+    if undecided:
+        raise InputError(f"It is not decided yet what {undecided[0]} holds. Go to Data, and answer that question.")
     with hearing_warnings() as heard:
         return lrpsim.load(Path(name)), heard

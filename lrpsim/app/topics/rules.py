@@ -7,7 +7,6 @@ from typing import Any
 from lrpsim.app.topics.context import Context
 from lrpsim.app.topics.data.drafts import checked, opened, unsettled
 from lrpsim.app.topics.data.questions import problem_data
-from lrpsim.app.topics.data.sources import all_sources
 from lrpsim.jobs.scenario_file import leaves
 from lrpsim.jobs.settings_form import COMMON, form_field, form_groups, typed_settings
 from lrpsim.views.plain_words import settings_named_in
@@ -34,9 +33,7 @@ def form(context: Context, scenario: str) -> dict[str, Any]:
         "problems": [problem_data(one, scenario) | {"field": _field_of(one, filled)} for one in found],
         "depots": list(dict.fromkeys(depot.id for depot in depots if not depot.is_new)),
         "isRead": result.scenario is not None,
-        "undecided": sum(source.name in file.undecided for source in all_sources(context, file))
-        if file.undecided
-        else 0,
+        "undecided": len(file.undecided),
     }
 
 

@@ -63,6 +63,17 @@ def test_neither_of_two_rivals_is_taken_and_a_later_table_replaces_nothing(conte
     assert uses(context, scenario) == {"1.csv": "", "2.csv": "customers", "3.csv": "?"}
 
 
+def test_nothing_is_solved_while_a_table_waits_for_its_use(context):
+    scenario = added(context, {"c.csv": CUSTOMERS, "d.csv": DEPOTS, "1.csv": MATRIX})
+    answer(context, scenario, {"capacity": 20}, "20")
+    with pytest.raises(InputError, match=r"what 1\.csv holds"):
+        context.scenario(scenario)
+    Path("1.csv").unlink()
+    assert uses(context, scenario)["1.csv"] == "?"
+    set_use(context, scenario, "1.csv", "")
+    assert context.scenario(scenario).instance.travel.distances is None
+
+
 def test_each_sheet_of_a_workbook_has_its_own_use(context):
     sheets = {"Tab1": CUSTOMERS, "Tab2": DEPOTS, "Orders": "date,customer,quantity\n2026-01-05,a,3\n"}
     with xlsxwriter.Workbook("book.xlsx", {"strings_to_numbers": True}) as book:

@@ -1,6 +1,7 @@
 """Everything that the screen shows about a scenario's data."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,7 +24,7 @@ from scenarios.settings_table import SETTINGS
 
 _MOST_COLUMNS = 60
 _MOST_WARNINGS = 30
-_TECHNICAL_FACTS = ("name", "operating rules", "area")
+_TECHNICAL_FACTS = ("name", "operating rules", "area", "weekly pattern")
 _FACT_LABELS = {"total demand": "Demand on an average day", "demand kinds": "Kinds of demand"}
 _MOST_VEHICLES = 4  # rows that are described one by one
 
@@ -39,7 +40,7 @@ def review(context: Context, scenario: str) -> dict[str, Any]:
     tables.sort(key=lambda table: KINDS.index(table.kind))
     sources = all_sources(context, file)
     source_data = [_source_data(source, file.settings, tables, file.undecided) for source in sources]
-    if "customers" not in file.settings and any(source["isUndecided"] for source in source_data):
+    if "customers" not in file.settings and file.undecided:
         found = []  # the customers may be among those tables
     errors = [one for one in found if one.kind == "error"]
     questions = [one for one in found if one.kind == "question"]
@@ -80,6 +81,7 @@ def _facts(result: Check) -> list[tuple[str, str]]:
     rows = []
     for name, fact in fact_rows(facts):
         text = fact.replace("per distance", f"per {distance}").removesuffix(", rounding none").replace("; ", "\n")
+        text = re.sub(r"from (\S+) to \1(?= |$)", r"\1", text)
         rows.append((_FACT_LABELS.get(name, name.capitalize()), in_plain_words(text)))
     return rows
 
@@ -94,7 +96,7 @@ def _source_data(
         "name": source.name,
         "title": source.title,
         "use": "both" if {"customers", "depots"} <= set(uses) else next(iter(uses), ""),
-        "isUndecided": source.name in undecided and not uses,
+        "isUndecided": source.name in undecided,
         "likely": source.guess.kinds,
         "firstRows": source.first_rows,
         "encoding": None if (source.encoding or "utf").startswith(("utf", "ascii")) else source.encoding,

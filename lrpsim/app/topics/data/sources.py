@@ -46,7 +46,9 @@ def all_sources(context: Context, file: ScenarioFile) -> list[Source]:
     """Return the tables that a scenario names, and after them the project's other tables."""
     others = [table["name"] for table in context.project.overview()["tables"]]
     encoding = file.settings.get("encoding")
-    return sources_of(context, [*_files_named(context, file.settings), *others], str(encoding) if encoding else None)
+    found = sources_of(context, [*_files_named(context, file.settings), *others], str(encoding) if encoding else None)
+    gone = [name for name in file.undecided if name not in {source.name for source in found}]
+    return [*found, *(Source(name, name, problem="This table is no longer in the project.") for name in gone)]
 
 
 def add_files(context: Context, files: list[str], scenario: str | None = None) -> str:
@@ -57,8 +59,12 @@ def add_files(context: Context, files: list[str], scenario: str | None = None) -
     file = opened(context, scenario) if scenario else None
     if file is None or str(file.settings.get("customers")).startswith(f"{EXAMPLES_FOLDER}/"):
         file = ScenarioFile(Path(free_name(context, "scenario")))
-    in_use = {source.name for source in sources_of(context, _files_named(context, file.settings))}
-    added = [source for source in sources_of(context, files) if source.name not in in_use]
+    waiting = file.undecided
+    for table in waiting:
+        if table in files or table.rpartition("#")[0] in files:  # the file was replaced, and is judged again
+            file.mark_undecided(table, False)
+    known = {source.name for source in sources_of(context, _files_named(context, file.settings))} - set(waiting)
+    added = [source for source in sources_of(context, files) if source.name not in known]
     uses = _certain_uses(added, file.settings)
     file.change({use: name for name, use in uses.items()})
     for source in added:
@@ -70,7 +76,8 @@ def add_files(context: Context, files: list[str], scenario: str | None = None) -
 def set_use(context: Context, scenario: str, source: str, use: Use) -> None:
     """Say which table a file or a sheet is. With "both", the reader finds the depots among its rows."""
     file = opened(context, scenario)
-    book, sheet = split_sheet(checked_source(context, source))
+    context.project.path(source)
+    book, sheet = split_sheet(checked_source(context, source) if use else source)
     for kind in KINDS:
         if file.settings.get(kind) == source or (kind, use) == ("depots", "both"):
             file.remove((kind,))
