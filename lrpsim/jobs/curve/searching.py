@@ -29,6 +29,9 @@ from scenarios.transforms.new_sites import located, on_one_map, sites_in, with_s
 FIRST_WEIGHT = 3.0
 """The time of the first search, which is free to choose the number of depots, against that of a later search."""
 
+# The ends of the range get only one search. With few depots, it also has the tightest limits to meet.
+_WEIGHT_OF_THE_LOWEST = 3.0
+_WEIGHT_OF_THE_HIGHEST = 2.0
 _WEIGHT_OF_REPORTS = 10  # of the work after the searches, for the progress
 _SECONDS_TO_CHOOSE = 1  # of planning daily routes, for each design
 
@@ -53,10 +56,8 @@ def visits(numbers: Sequence[int], best: int) -> tuple[list[Visit], list[Visit]]
     down = [*range(middle - 1, -1, -1)] or [1, 0]
     up_and_back = [*range(1, last + 1), *range(last - 1, max(middle, 1) - 1, -1)]
     path = [middle, *down, *up_and_back]
-    steps = [
-        Visit(numbers[index], numbers[previous], 2.0 if index in (0, last) and index != middle else 1.0)
-        for previous, index in pairwise(path)
-    ]
+    weights = {0: _WEIGHT_OF_THE_LOWEST, last: _WEIGHT_OF_THE_HIGHEST, middle: 1.0}
+    steps = [Visit(numbers[index], numbers[previous], weights.get(index, 1.0)) for previous, index in pairwise(path)]
     return steps[: len(down)], steps[len(down) :]
 
 
