@@ -158,6 +158,14 @@ def test_a_stopped_curve_resumes_and_its_points_are_run_folders(tmp_path):
     assert repeated.reused == repeated.runs
 
 
+@pytest.mark.slow
+def test_daily_routes_are_measured_by_the_depots_that_delivered(tmp_path):
+    uncertain = {"demand": "stochastic", "variability": 0.01, "routes": "daily", "daily_effort": 20}
+    curve = lrpsim.curve(one_stop_routes(tmp_path, min_depots=2, max_depots=3, **uncertain), replications=20, **QUICK)
+    assert dict(curve.networks[3].design.depots).keys() == {"West", "Middle", "East"}
+    assert curve.networks[3].mean_distance == pytest.approx(20 / 6, rel=0.01)
+
+
 @given(st.sets(st.integers(1, 12), min_size=2), st.integers(1, 14))
 def test_each_number_is_searched_from_its_neighbours(found, best):
     numbers = sorted(found)

@@ -145,12 +145,12 @@ def _draw_network(ax: Axes, network: BestNetwork, colours: dict[str, str]) -> No
     of_links = [colours[depot] for _, depot in network.links]
     if len(customers) <= _MOST_SPOKES:
         ax.add_collection(LineCollection(list(np.stack([homes, customers], 1)), colors=of_links, lw=0.6, alpha=0.4))
-    ax.scatter(*customers.T, s=min(12, max(1, 1500 / len(customers))), c=of_links, linewidths=0)
+    ax.scatter(customers[:, 0], customers[:, 1], s=min(12, max(1, 1500 / len(customers))), c=of_links, linewidths=0)
     ax.update_datalim(points)  # so that all maps show the same area
     sites = list(dict(network.design.depots))
     places = points[[instance.depot_nodes[site] for site in sites]]
     fills = ["white" if site in network.idle_depots else colours[site] for site in sites]
-    ax.scatter(*places.T, s=55, marker="s", c=fills, edgecolors=INK, zorder=4)
+    ax.scatter(places[:, 0], places[:, 1], s=55, marker="s", c=fills, edgecolors=INK, zorder=4)
     labels = Labels(ax, instance, points)
     labels.block(places, 4)
     for name, place in zip(distinct_labels(sites), places, strict=True) if len(sites) <= _MOST_LABELLED_DEPOTS else ():

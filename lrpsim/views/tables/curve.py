@@ -168,8 +168,8 @@ def service_section(curve: CurveResults) -> Section:
         refills = Share(summary.failure_probability.value) if is_random and not summary.daily else None
         failures = Share(service_failure_share(summary)) if summary.service or summary.daily else None
         rows.append((depots, Count(vehicles), efforts.get("distance"), efforts.get("CO2"), on_time, failures, refills))
-    header = ("depots", "vehicles", "distance", "CO2", "orders in full and on time")
-    header += ("days with a service failure", "days with a refill")
+    service = ("orders in full and on time", "days with a service failure", "days with a refill")
+    header = ("depots", "vehicles", "distance", "CO2", *service)
     text = ["The distance is the daily average of all vehicles together."]
     if any(network.summary.daily for network in curve.networks.values()):
         text.append("With daily routes, the vehicles are those of a typical day.")
