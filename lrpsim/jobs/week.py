@@ -49,7 +49,7 @@ REPORT = "report.html"
 _SEARCH_END = 0.85  # of the progress
 _LEAST_SEARCH_SHARE = 0.4  # of a time limit
 _SECONDS_TO_SIMULATE = {"fixed": 1.0, "daily": 10.0}  # for each day
-_SECONDS_TO_SAVE = 2.5
+_SECONDS_TO_SAVE, _SECONDS_PER_CUSTOMER = 2.0, 0.008
 
 
 class Week(WeekResults, Showable):
@@ -174,7 +174,8 @@ def _searched(
     scenario = days[0].scenario
     settings = search_settings(scenario, {})
     if settings.time_limit:
-        per_day = _SECONDS_TO_SIMULATE[scenario.routes] + is_saved * _SECONDS_TO_SAVE
+        saving = _SECONDS_TO_SAVE + _SECONDS_PER_CUSTOMER * len(scenario.nominal)
+        per_day = _SECONDS_TO_SIMULATE[scenario.routes] + is_saved * saving
         other_work = per_day * sum(day.repeats for day in days)
         seconds = max(settings.time_limit - other_work, _LEAST_SEARCH_SHARE * settings.time_limit)
         settings = replace(settings, time_limit=seconds)

@@ -19,7 +19,7 @@ from scenarios.model.scenario import Scenario
 _TIME_FACTOR = 1.5  # times what `solve` would take for all days
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 30, 180
 _SEARCH_SHARE = 0.85  # of a long search's time. The rest is for ranking and pricing its designs
-_TRIALS = 40  # of a whole week, for which a time limit is to be enough
+_TRIALS = 100  # of a whole week, for which a time limit is to be enough
 # The iterations of a search under a time limit, for each customer.
 _SHORT_ITERATIONS, _LONG_ITERATIONS = 20, 100
 _SMALL = 20  # customers. A larger day uses all its time in a long search
@@ -27,8 +27,8 @@ _LEAST_SECONDS = 0.02
 _MOST_OVERHEAD = 5.0  # seconds beside a search. Anything longer is a compilation, which does not count
 # Without a time limit, this many customers are planned in all short searches together, within the limits on searches.
 _PLANNED_CUSTOMERS = 8000
-_SLOWDOWN_OF_RANDOM_DAYS = 4  # because each search also simulates its designs
-_FEWEST_SEARCHES, _MOST_SEARCHES = 60, 1500
+_WEIGHT_OF_A_RANDOM_DAY = 3  # its search counts as so many searches, since it also simulates its designs
+_FEWEST_SEARCHES, _MOST_SEARCHES = 150, 1500
 
 
 class Entry(NamedTuple):
@@ -59,9 +59,8 @@ class Effort:
         self._settings = replace(settings, elite=1)
         self._seconds = settings.time_limit
         self._short_seconds = self._seconds and self._seconds / _TRIALS / len(days)
-        slowdown = _SLOWDOWN_OF_RANDOM_DAYS if days[0].scenario.traits.is_random else 1
-        searches = _PLANNED_CUSTOMERS // (slowdown * self._customers)
-        self._most_searches = min(_MOST_SEARCHES, max(_FEWEST_SEARCHES, searches))
+        self._most_work = min(_MOST_SEARCHES, max(_FEWEST_SEARCHES, _PLANNED_CUSTOMERS // self._customers))
+        self._work = 0
         self._journal = journal
         self._listener = listener
         self._began = time.perf_counter()
@@ -78,7 +77,7 @@ class Effort:
     @property
     def _used(self) -> float:
         """The share of the effort that is used."""
-        by_count = self._searches / self._most_searches if self._settings.iterations else 0.0
+        by_count = self._work / self._most_work if self._settings.iterations else 0.0
         return max(by_count, self._elapsed / self._seconds if self._seconds else 0.0)
 
     def begin(self, stage: str, until: float, long_searches: int = 0) -> None:
@@ -103,7 +102,9 @@ class Effort:
 
     def essential_search(self, name: str, scenario: Scenario, start: Design | None) -> Design | None:
         """Search as `search` does, but raise InputError with the reason if no feasible design is found."""
-        settings = self._next_settings()
+        weight = _WEIGHT_OF_A_RANDOM_DAY if scenario.traits.is_random else 1
+        settings = self._next_settings(weight)
+        self._work += weight
         self._searches += 1
         self._long_searches = max(0, self._long_searches - 1)
         self._report()
@@ -121,8 +122,8 @@ class Effort:
         self._began = time.perf_counter() - entry.seconds
         return entry.design
 
-    def _next_settings(self) -> SearchSettings:
-        seconds = self._short_seconds
+    def _next_settings(self, weight: int) -> SearchSettings:
+        seconds = self._short_seconds and weight * self._short_seconds
         iterations: int | None = _SHORT_ITERATIONS * max(5, self._customers)
         if self._long_searches:
             iterations = _LONG_ITERATIONS * self._customers if self._customers <= _SMALL else None

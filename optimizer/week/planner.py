@@ -127,7 +127,7 @@ class Planner:
                 if design is None or is_within(network.needed_by(scenario, design), limits):
                     return design
         if limits not in known:
-            known[limits] = self._found(f"day {index}", index, network, limits, start)
+            known[limits] = self._found(self.days[index].name, index, network, limits, start)
         return known[limits]
 
     def _found(

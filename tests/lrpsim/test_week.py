@@ -68,6 +68,12 @@ def test_a_tiny_week_reaches_the_optimum_of_an_enumeration(seed, has_sizes, has_
     assert [lrpsim.violations(day.scenario, day.design) for day in result.days] == [[], [], []]
 
 
+def test_a_depot_is_large_enough_for_the_busy_days_of_every_weekday():
+    rows = [row | {"sd": sd} for row, sd in zip(customers("Mon", "Tue", demand=45), (1, 10), strict=True)]
+    result = week(load(rows, [*DEPOT, DEPOT[0] | {"capacity": 50, "cost": 1}]))
+    assert result.depots == (("D", 100),)  # about 3 Tuesdays in 10 need more than 50
+
+
 def test_own_vehicles_are_paid_on_the_days_on_which_they_stay_at_home():
     result = week(load(customers("Mon", "Mon,Tue"), capacity=10, standing_cost=5))
     assert totals(result) == {"Mon": 7 + 10 + 20 + 40, "Tue": 7 + 10 + 40}
