@@ -37,7 +37,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             limit=_LONGEST_MESSAGE,
-            start_new_session=True,  # so that it can be ended together with the processes that it starts
+            process_group=0,  # so that it can be ended together with the processes that it starts
         )
         return cls(process)
 
