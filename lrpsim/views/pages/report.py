@@ -31,6 +31,7 @@ from lrpsim.views.tables.solution import (
 )
 from lrpsim.views.units import time_unit
 from scenarios.files.maps.basemap import Basemap
+from scenarios.model.instance import UNLIMITED
 
 if TYPE_CHECKING:  # the plots must be the first to import Matplotlib
     from matplotlib.axes import Axes
@@ -61,8 +62,9 @@ def report_page(
     pictures = {
         "map": picture(route_map, small),
         "vehicles": picture(results.utilisation(scenario, design, "vehicles")),
-        "depots": picture(results.utilisation(scenario, design, "depots")),
     }
+    if any(depot.size < UNLIMITED for depot in design.depots):
+        pictures["depots"] = picture(results.utilisation(scenario, design, "depots"))
     for measure, title in (("cost", "cost a day"), ("cost_per_unit", "cost per unit")):
         costs = {one.customer: getattr(one, measure) or 0.0 for one in solution.cost_to_serve}
         pictures[measure] = picture(maps.cost_map(scenario, design, costs, title, basemap), small)
