@@ -65,7 +65,11 @@ export function menu(options, chosen, onChange) {
  * @param {string} name
  */
 export function shortName(name) {
-  return name.replace(/^(runs|results)\/|\.toml$/, "");
+  const [own, ...folders] = name
+    .replace(/^(runs|results)\/|\.toml$/, "")
+    .split("/")
+    .reverse();
+  return folders.length ? `${own} (${folders.reverse().join("/")})` : own;
 }
 
 /**

@@ -43,7 +43,7 @@ def scenarios(
     _write_once(folder / "scenarios.toml", stamp("lrpsim-scenarios") | {"base": "base.toml", "scenarios": variants})
     file = f"{out}/scenarios.toml"
     lrpsim.scenarios(file, out, time_limit=seconds, progress=_listener(context))
-    return _result(out, _REPORT, "scenarios", file, "--time-limit", f"{seconds:g}", "--out", out)
+    return _result(out, _REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
 
 
 def designs(context: Context, scenario: str, runs: list[str], out: str) -> Result:
@@ -82,6 +82,12 @@ def curve(context: Context, scenario: str, fewest: int | None, most: int | None,
     lrpsim.curve(loaded, folder, time_limit=seconds, progress=_listener(context))
     settings = [word for line in setting_lines(limits) for word in ("--set", line.replace(" ", ""))]
     return _result(out, _REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
+
+
+def week(context: Context, scenario: str, seconds: float, out: str) -> Result:
+    folder = context.project.path(out)
+    lrpsim.week(context.scenario(scenario), folder, time_limit=seconds, progress=_listener(context))
+    return _result(out, _REPORT, "week", scenario, *_flags(time_limit=seconds), "--out", out)
 
 
 def _listener(context: Context) -> Callable[[lrpsim.Progress], None]:
@@ -147,4 +153,4 @@ def _write_once(path: Path, settings: Mapping[str, Any]) -> None:
     write_text(path, text)
 
 
-JOBS = (scenarios, designs, stress, curve)
+JOBS = (scenarios, designs, stress, curve, week)

@@ -66,6 +66,13 @@ def test_designs_and_stress_give_the_commands_that_reproduce_them(cli, project, 
     assert Path("results/two/stress.csv").read_text() == table
 
 
+@pytest.mark.slow
+def test_a_week_gives_the_command_that_reproduces_it(cli, project, monkeypatch):
+    Path("customers.csv").write_text('id,x,y,demand,delivery_days\na,0,0,1,"Mon,Thu"\n')
+    result = comparing.week(project, "scenario.toml", 1, "results/one")
+    assert printed_by(result["command"], cli, monkeypatch, project)["total"] == 22
+
+
 @pytest.mark.parametrize("out", ["../results", ".lrpsim-app"])
 def test_no_result_is_written_outside_the_project(project, out):
     entries = [Entry(scenario="near.toml"), Entry(scenario="fuel.toml")]
@@ -74,6 +81,7 @@ def test_no_result_is_written_outside_the_project(project, out):
         lambda: comparing.designs(project, "near.toml", [], out),
         lambda: comparing.stress(project, "runs/a", None, None, out),
         lambda: comparing.curve(project, "near.toml", 1, 2, 1, out),
+        lambda: comparing.week(project, "near.toml", 1, out),
     ):
         with pytest.raises(lrpsim.InputError, match="outside the project"):
             job()

@@ -45,6 +45,12 @@ export const QUESTIONS = {
     action: "Find the best networks",
     form: curveForm,
   },
+  week: {
+    name: "A week",
+    explanation: "Find one network for a week in which customers get their deliveries on different days.",
+    action: "Plan the week",
+    form: weekForm,
+  },
 };
 
 /** @param {App} app */
@@ -144,6 +150,18 @@ function curveForm(app) {
     keywords: { scenario: scenario.value, fewest: numberIn(fewest), most: numberIn(most), seconds: Number(time.value) },
   });
   return { parts, read };
+}
+
+/** @param {App} app */
+function weekForm(app) {
+  const scenario = scenarioMenu(app, app.scenario);
+  const time = timeMenu();
+  const needs = "It needs a column with each customer's delivery days, or an order history.";
+  const read = () => ({
+    subject: shortName(scenario.value),
+    keywords: { scenario: scenario.value, seconds: Number(time.value) },
+  });
+  return { parts: [field("Scenario", scenario, needs), field("Time to spend", time)], read };
 }
 
 /**
