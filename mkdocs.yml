@@ -36,6 +36,7 @@ not_in_nav: |
 nav:
   - Home: index.md
   - Tutorials:
+      - The app: app.md
       - For planners: tutorial.md
       - For researchers: tutorial-research.md
   - Concepts:
