@@ -60,7 +60,7 @@ class DepotSearch:
         if depots in self._tried or not self._is_allowed(depots):
             return
         self._tried.add(depots)
-        if plan := self._planner.plan(DepotSet.of(self._scenario, depots), None, near):
+        if plan := self._planner.first_plan(DepotSet.of(self._scenario, depots), near):
             self._queue_neighbours(plan)
             self.plans.append(plan)
         yield

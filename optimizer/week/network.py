@@ -71,22 +71,28 @@ class DepotSet:
         """Count the own vehicles beyond the scenario's. Each can only be kept at one depot."""
         return missing_vehicles(scenario.instance.fleet, Counter(self._fleet(levels)))
 
-    def with_depots(self, design: Design, levels: Levels) -> Design:
-        """Give a day's design these depots, and leave its fleet open."""
-        return replace(design, depots=self._open_depots(levels), fleet=None, sites=())
-
     def with_network(self, design: Design, levels: Levels) -> Design:
         """Give a day's design these depots and own vehicles."""
         fleet = as_fleet(self._fleet(levels)) if self.places else None
-        return replace(self.with_depots(design, levels), fleet=fleet)
+        return replace(design, depots=self._open_depots(levels), fleet=fleet, sites=())
 
-    def pinned(self, scenario: Scenario, levels: Levels | None) -> Scenario:
-        """Return the scenario in which only the routes are left to choose. The own vehicles are already paid for.
+    def growing(self, scenario: Scenario, floor: Levels, weight: float) -> Scenario:
+        """Return the scenario with these depots, in which a search chooses its vehicles, and sizes from the `floor` up.
 
-        Without `levels`, the depots have their largest sizes, and the search weighs each vehicle's standing cost.
+        The sizes' costs are multiplied by `weight`.
         """
-        scenario = with_only(scenario, self._open_depots(levels or self.highest))
-        if levels is None or not self.places:
+        offers = {
+            depot: tuple(size._replace(cost=weight * size.cost) for size in sizes[int(level) :])
+            for depot, sizes, level in zip(self.depots, self.sizes, floor, strict=False)
+        }
+        scenario = with_only(scenario, self._open_depots(self.highest))
+        depots = tuple(replace(depot, sizes=offers.get(depot.id, depot.sizes)) for depot in scenario.instance.depots)
+        return replace(scenario, instance=replace(scenario.instance, depots=depots))
+
+    def pinned(self, scenario: Scenario, levels: Levels) -> Scenario:
+        """Return the scenario in which only the routes are left to choose. The own vehicles are already paid for."""
+        scenario = with_only(scenario, self._open_depots(levels))
+        if not self.places:
             return scenario
         instance = scenario.instance
         counts = {(pool.id or "vehicle", pool.depot): pool.number for pool in instance.pools_for_hire}

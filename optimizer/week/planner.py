@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from des.busy_days import required_sizes
 from des.feasibility import breaches, is_feasible, violations
 from des.fixed_routes import FixedRoutes
 from des.model import Model
@@ -15,9 +17,9 @@ from optimizer.daily.daily_routes import DailyRoutes
 from optimizer.problem.objective import Objective, service_of
 from optimizer.week.estimates import moved_to
 from optimizer.week.network import DepotSet, Levels, is_within
-from scenarios.model.design import Design
+from scenarios.model.design import Design, OpenDepot
 from scenarios.model.scenario import Scenario
-from scenarios.routes.feasibility import defects
+from scenarios.routes.feasibility import cheapest_size, defects
 from scenarios.transforms.simplifying import restated
 
 _SECONDS_PER_PRICE = 0.05
@@ -74,17 +76,33 @@ class Planner:
         self._objective = objective
         self._workers = workers
         self._models = [Model(day.scenario).of_the_objective for day in days]
-        self._searched: dict[tuple[int, DepotSet], dict[Levels | None, Design | None]] = {}
+        self._searched: dict[tuple[int, DepotSet], dict[Levels, Design | None]] = {}
         self._prices: dict[tuple[int, object], tuple[float, float]] = {}
 
-    def plan(self, network: DepotSet, limits: Levels | None, near: Plan | None = None) -> Plan | None:
-        """Plan each day within the `limits`, and keep only the sizes and vehicles that some day needs.
+    def first_plan(self, network: DepotSet, near: Plan | None) -> Plan | None:
+        """Plan the busiest day with the sizes and vehicles that suit it, and let each further day add what it needs.
 
-        `limits` are as in `DepotSet.pinned`. The searches start from the plan `near`. Returns None if a day fails.
+        The searches start from the plan `near`. Returns None if a day fails.
         """
+        floor: Levels = (0,) * len(network.highest)
+        if not any(network.highest):
+            return self.plan(network, floor, near)
+        designs: dict[int, Design] = {}
+        for index, day in sorted(enumerate(self.days), key=lambda pair: -pair[1].scenario.depot_demands.sum()):
+            weight = self.length / day.repeats if designs else 1  # a larger size for this day is paid on all days
+            scenario = network.growing(day.scenario, floor, weight)
+            design = self._found(f"first {network.depots}", index, network, scenario, near)
+            if design is None:
+                return None
+            designs[index] = design
+            floor = tuple(map(max, floor, network.needed_by(day.scenario, design)))
+        return self.offer(network, None, [designs[index] for index in sorted(designs)])
+
+    def plan(self, network: DepotSet, limits: Levels, near: Plan | None) -> Plan | None:
+        """Plan each day within the `limits`, and keep only the sizes and vehicles that some day needs."""
         designs = []
         for index in range(len(self.days)):
-            design = self._routes(index, network, limits, near and near.designs[index])
+            design = self._routes(index, network, limits, near)
             if design is None:
                 return None
             designs.append(design)
@@ -97,7 +115,8 @@ class Planner:
         network = plan.network
         designs = []
         for index, design in enumerate(plan.designs):
-            found = self._found(f"{name} {index}", index, network, plan.levels, design) or design
+            scenario = network.pinned(self.days[index].scenario, plan.levels)
+            found = self._found(f"{name} {network.depots} {plan.levels}", index, network, scenario, plan) or design
             rivals = design, network.with_network(found, plan.levels)
             designs.append(min(rivals, key=lambda rival: self._price(index, network, plan.levels, rival)))
         self.offer(network, plan.levels, designs)
@@ -117,35 +136,35 @@ class Planner:
             self.best = plan
         return plan
 
-    def _routes(self, index: int, network: DepotSet, limits: Levels | None, start: Design | None) -> Design | None:
+    def _routes(self, index: int, network: DepotSet, limits: Levels, near: Plan | None) -> Design | None:
         """Return a day's design within the limits. The best design under looser limits is still the best if it fits."""
-        limits = limits if limits or network.places else network.highest
+        scenario = self.days[index].scenario
         known = self._searched.setdefault((index, network), {})
-        if limits and limits not in known and not self.sizes_change_days:
-            scenario = self.days[index].scenario
-            for design in (design for looser, design in known.items() if looser and is_within(limits, looser)):
+        if limits not in known and not self.sizes_change_days:
+            for design in (design for looser, design in known.items() if is_within(limits, looser)):
                 if design is None or is_within(network.needed_by(scenario, design), limits):
                     return design
         if limits not in known:
-            known[limits] = self._found(self.days[index].name, index, network, limits, start)
+            pinned = network.pinned(scenario, limits)
+            known[limits] = self._found(f"{network.depots} {limits}", index, network, pinned, near)
         return known[limits]
 
-    def _found(
-        self, name: str, index: int, network: DepotSet, limits: Levels | None, start: Design | None
-    ) -> Design | None:
-        scenario = self.days[index].scenario
-        pinned = network.pinned(scenario, limits)
+    def _found(self, name: str, index: int, network: DepotSet, pinned: Scenario, near: Plan | None) -> Design | None:
+        """Search the `pinned` form of a day, if possible from that day's routes in the plan `near`."""
+        day = self.days[index]
         if not pinned.fleet:
             return None
-        if start is not None:
-            start = network.with_depots(moved_to(scenario, start, network.depots), limits or network.highest)
-            if not scenario.instance.vehicles:
-                start = restated(start, pinned)
+        start = None
+        if near is not None:
+            moved = moved_to(day.scenario, near.designs[index], network.depots)
+            loads = required_sizes(day.scenario, moved.routes)
+            depots = (OpenDepot(id_, cheapest_size(pinned, id_, loads.get(id_, 0)).capacity) for id_ in network.depots)
+            start = restated(replace(moved, depots=tuple(depots), fleet=None, sites=()), pinned)
             types = {pool.id for pool in pinned.fleet}
             if any(route.vehicle not in types for route in start.routes) or any(defects(pinned, start)):
                 start = None
-        design = self._search(f"{name} {network.depots} {limits}", pinned, start)
-        return design and restated(design, scenario)
+        design = self._search(f"{day.name} {name}", pinned, start)
+        return design and restated(design, day.scenario)
 
     def _priced(self, network: DepotSet, levels: Levels, routes: Sequence[Design]) -> Plan:
         designs = tuple(network.with_network(design, levels) for design in routes)

@@ -19,7 +19,7 @@ from optimizer.week.network import DepotSet
 from optimizer.week.planner import Day, Plan, Planner
 from optimizer.week.sites import recentred, with_proposed_sites
 from optimizer.week.sizing import branch_and_bound, descend
-from optimizer.week.stand_ins import average_day, planned_day
+from optimizer.week.stand_ins import average_day, planned_days
 from scenarios.errors import InputError
 from scenarios.model.design import Design
 from scenarios.transforms.new_sites import located
@@ -82,13 +82,13 @@ def _proposed_depots(days: Sequence[Day], effort: Effort) -> tuple[list[Day], di
     designs = []
     if any(day.scenario.traits.is_random for day in days):
         with suppress(InputError):  # where customers seldom order, a day on which all of them do may be infeasible
-            designs = _proposals([planned_day(day) for day in days], effort)
+            designs = _proposals(planned_days(days), effort)
     has_stand_ins = bool(designs)
     fixed_days, designs = with_proposed_sites(days, designs or _proposals(days, effort))
     proposals: dict[Depots, Plan | None] = dict.fromkeys(Depots(dict(design.depots)) for design in designs)
     if not has_stand_ins:
         return fixed_days, proposals
-    stand_ins = list(map(planned_day, fixed_days, designs[-len(days) :]))
+    stand_ins = planned_days(fixed_days, designs[-len(days) :])
     sets = DepotSearch(Planner(stand_ins, effort.search, effort.objective, effort.workers), proposals)
     effort.begin("screening the depots", _SCREENING_END)
     effort.run(sets.trials(), lambda: True)

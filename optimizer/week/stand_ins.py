@@ -15,15 +15,16 @@ from scenarios.routes.loads import depot_loads
 from scenarios.transforms.pinning import CHOICES
 
 
-def planned_day(day: Day, design: Design | None = None) -> Day:
-    """Return the day as it goes to plan. Its depots keep free the share that the `design` needs for busy days."""
-    scenario = as_planned(day.scenario)
-    if design is not None:
-        required = sum(required_sizes(day.scenario, design.routes).values())
-        share = sum(depot_loads(scenario, design.routes).values()) / required if required else 1.0
-        instance = replace(scenario.instance, depots=_scaled_depots(scenario, share))
-        scenario = replace(scenario, instance=instance, size_range=0.0)
-    return Day(scenario, day.repeats, f"{day.name} as planned")
+def planned_days(days: Sequence[Day], designs: Sequence[Design] = ()) -> list[Day]:
+    """Return the days as they go to plan. With a design for each, depots keep free the share that busy days need."""
+    scenarios = [as_planned(day.scenario) for day in days]
+    if designs:
+        pairs = list(zip(days, designs, strict=True))
+        required = max(sum(required_sizes(day.scenario, design.routes).values()) for day, design in pairs)
+        planned = max(sum(depot_loads(day.scenario, design.routes).values()) for day, design in pairs)
+        depots = _scaled_depots(scenarios[0], planned / required if planned else 1.0)
+        scenarios = [replace(one, instance=replace(one.instance, depots=depots), size_range=0.0) for one in scenarios]
+    return [Day(scenario, day.repeats, f"{day.name} as planned") for day, scenario in zip(days, scenarios, strict=True)]
 
 
 def _scaled_depots(scenario: Scenario, share: float) -> tuple[Depot, ...]:

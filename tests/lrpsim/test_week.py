@@ -11,7 +11,10 @@ from python_calamine import CalamineWorkbook
 from tiny_weeks import optimum, tiny_week
 
 import lrpsim
+from lrpsim.jobs.week_days import days_of
 from optimizer.week import effort
+from optimizer.week.planner import Day
+from optimizer.week.stand_ins import planned_days
 
 NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 DEPOT = [{"id": "D", "x": 0, "y": 0, "capacity": 100, "cost": 7}]
@@ -72,6 +75,14 @@ def test_a_depot_is_large_enough_for_the_busy_days_of_every_weekday():
     rows = [row | {"sd": sd} for row, sd in zip(customers("Mon", "Tue", demand=45), (1, 10), strict=True)]
     result = week(load(rows, [*DEPOT, DEPOT[0] | {"capacity": 50, "cost": 1}]))
     assert result.depots == (("D", 100),)  # about 3 Tuesdays in 10 need more than 50
+
+
+def test_the_days_that_stand_in_for_uncertain_ones_offer_the_same_sizes():
+    rows = [row | {"sd": sd} for row, sd in zip(customers("Mon", "Tue", demand=45), (1, 10), strict=True)]
+    days = [Day(scenario, 1, str(day)) for day, scenario in days_of(load(rows)).items()]
+    designs = [lrpsim.Design((), (lrpsim.Route("D", (id_,)),)) for id_ in ("c1", "c2")]
+    monday, tuesday = (day.scenario.offers["D"][0].capacity for day in planned_days(days, designs))
+    assert monday == tuesday == pytest.approx(100 * 45 / 63, rel=0.02)  # Tuesday's 95th percentile is 63
 
 
 def test_own_vehicles_are_paid_on_the_days_on_which_they_stay_at_home():
