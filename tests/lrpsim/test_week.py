@@ -103,9 +103,7 @@ def test_the_command_saves_a_week_whose_days_are_ordinary_runs(cli):
     page = Path("out/report.html").read_text()
     assert "Mon, Thu" in page
     assert "Tue/report.html" in page
-    routes = (
-        CalamineWorkbook.from_path("out/results.xlsx", load_merged_cells=False).get_sheet_by_name("Routes").to_python()
-    )
+    routes = CalamineWorkbook.from_path("out/results.xlsx").get_sheet_by_name("Routes").to_python()
     assert [row[0] for row in routes if row[0] in expected] == list(expected)
 
 
