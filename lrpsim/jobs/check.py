@@ -29,7 +29,7 @@ from scenarios.files.roads.reading import length_text
 from scenarios.files.tables.table import watching_tables
 from scenarios.files.tables.units import UNITS
 from scenarios.model.fleet import Pool
-from scenarios.model.instance import Customer, Depot, Instance
+from scenarios.model.instance import UNLIMITED, Customer, Depot, Instance
 from scenarios.model.scenario import Scenario
 from scenarios.model.travel import Travel
 from scenarios.model.user_code import short_name
@@ -168,7 +168,8 @@ def _depot_facts(scenario: Scenario) -> dict[str, str]:
     offers = [scenario.offers[one.id] for one in (instance.given_depots if scenario.new_depots else instance.depots)]
     if rents := [size.cost for sizes in offers for size in sizes]:
         facts["candidate depots"] = f"{len(offers):,}, with {count(len(rents), 'size')} on offer"
-        facts["depot capacity"] = f"{amount(sum(sizes[-1].capacity for sizes in offers))} in all"
+        capacity = sum(sizes[-1].capacity for sizes in offers)
+        facts["depot capacity"] = f"{amount(capacity)} in all" if capacity < UNLIMITED else "unlimited"
         facts["depot costs"] = f"from {amount(min(rents))} to {amount(max(rents))} a day"
     if scenario.new_depots:
         where = "anywhere" if scenario.new_depots == "anywhere" else "at the customers' places"
@@ -228,7 +229,7 @@ def _fleet(instance: Instance) -> str:
     for pool in listed:
         number = "any number" if pool.number == math.inf else amount(pool.number)
         home = f" at {pool.depot}" if pool.depot else ""
-        costs = f"costs {pool.cost:g} and {pool.distance_cost:g} per distance"
+        costs = f"costs {pool.cost:g} a day plus {pool.distance_cost:g} per distance"
         if pool.standing_cost:
             costs += f", has a standing cost of {pool.standing_cost:g} a day"
         limits = {"max_distance": pool.max_distance, "max_duration": pool.max_duration}

@@ -45,4 +45,5 @@ def column_section(tables: Sequence[TableReport]) -> Section:
             fields = [field for field in unused.menus["field"] if field not in taken and not _RARE.search(field)]
             line = f'columns.{table.kind}.FIELD = "HEADER"'
             rows.append(("", f"To use a column, set {line}. FIELD may be {', '.join(filter(None, fields))}."))
-    return Section("How the columns are understood so far", (), rows, (_HOW_TO_NAME,))
+    has_unused = len(rows) > len(tables)
+    return Section("How the columns are understood so far", (), rows, (_HOW_TO_NAME,) if has_unused else ())
