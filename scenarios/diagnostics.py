@@ -90,10 +90,15 @@ class Choice:
         return claims
 
     @cached_property
+    def columns(self) -> set[tuple[str, str]]:
+        """The table and the header of each column that the choice gives a field or a unit."""
+        with_units = {(table, header) for table, units in _by_table(self.settings, "column_units") for header in units}
+        return with_units | {key for key, field in self.claims.items() if isinstance(key, tuple) and field}
+
+    @cached_property
     def headers(self) -> set[str]:
-        """The columns that the choice gives a field or a unit."""
-        with_units = {header for _, units in _by_table(self.settings, "column_units") for header in units}
-        return with_units | {key[1] for key, field in self.claims.items() if isinstance(key, tuple) and field}
+        """The headers of the `columns`."""
+        return {header for _, header in self.columns}
 
     def contradicts(self, other: "Choice") -> bool:
         """Say whether the two choices give one setting different values, or use one column in different ways."""

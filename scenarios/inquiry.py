@@ -4,9 +4,10 @@ A reader that meets something unclear reports a question, and carries on with on
 outermost inquiry then raises the questions, so no result of such a reading is ever returned.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field
 
 from scenarios.diagnostics import Diagnostic
@@ -76,6 +77,16 @@ def carrying_on() -> Iterator[None]:
         yield
     except InputError as error:
         report(*error.diagnostics)
+
+
+def unsettled_in(read: Callable[[], object]) -> Sequence[Diagnostic]:
+    """Call `read` apart from the current inquiry, and return its errors and questions. Its warnings are dropped."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            Context().run(read)
+    except InputError as error:
+        return error.diagnostics
+    return ()
 
 
 def distinct(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

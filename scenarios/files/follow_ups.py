@@ -3,21 +3,20 @@
 The input is read again under complete sets of answers. Whatever is still unsettled then is a follow-up question.
 """
 
-import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from contextvars import Context, ContextVar
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from itertools import permutations
 from typing import Any
 
-from scenarios.diagnostics import Choice, Diagnostic, FollowUp, Template
-from scenarios.errors import InputError
+from scenarios.diagnostics import PLUS, Choice, Diagnostic, FollowUp, Template
 from scenarios.files.settings import merged
 from scenarios.files.tables.rows import HEAD_ROWS
 from scenarios.files.tables.table import Table, watching_tables
+from scenarios.inquiry import unsettled_in
 
 _MOST_READINGS = 200
 _MOST_CELLS = 1_500_000  # in all readings together. Other work counts as the cells that take as long to read
@@ -26,6 +25,7 @@ _CELLS_PER_COLUMN = 100
 _CELLS_PER_FINDING = 100
 _NONSENSE = 1 / 4  # an answer that makes this share of the rows wrong names the wrong column
 _MOST_ALTERNATIVES = 6  # a question that more answers raise is simply asked
+_MANY_QUESTIONS = 6
 _NEAR = 2  # different answers, up to which two trials are compared
 _DEEPEST = 3  # answers in a chain, of which each raises the next question
 _LOOKS_AHEAD = ContextVar("looks_ahead", default=True)
@@ -72,6 +72,7 @@ def with_follow_ups(
         All errors and questions. Each `FollowUp` among them names the answers that it depends on.
     """
     search = _Search(read, {table.name: len(table) for table in sorted(tables, key=len)})
+    search.is_brief = sum(found.kind == "question" for found in unsettled) > _MANY_QUESTIONS
     if 2 * _work(tables, unsettled) > _MOST_CELLS or not any(map(_offers, unsettled)):
         return unsettled
     if not _LOOKS_AHEAD.get() and all(found.kind == "question" for found in unsettled):
@@ -104,6 +105,12 @@ def _offers(found: Diagnostic) -> list[Choice]:
     return [] if is_about_rows else [choice for choice in found.choices if not isinstance(choice, Template)]
 
 
+def _without_sums(found: Diagnostic) -> Diagnostic:
+    """Drop the choices that add a column to another, which would repeat its question for each possible other one."""
+    kept = tuple(choice for choice in found.choices if PLUS not in _written(choice) or PLUS in str(found.column))
+    return replace(found, choices=kept) if found.column else found
+
+
 def _is_free_of(trial: Trial, subject: object, other: Trial) -> bool:
     """Say whether a trial lacks a finding of the `other` one, and no error of its own may have ended it too early."""
     errors = (one for one, found in trial.findings.items() if found.kind == "error" and not found.row)
@@ -122,6 +129,8 @@ class _Search:
     read: Callable[[Settings], object]
     row_counts: Mapping[str | None, int]
     """The number of rows of each file."""
+    is_brief: bool = False
+    """Whether to leave out the errors that wrong answers would cause, and the offers to add a column to another."""
     readings: int = 0
     work: int = 0
     met: set[object] = field(default_factory=set)
@@ -130,17 +139,15 @@ class _Search:
     def unsettled(self, settings: Settings) -> Sequence[Diagnostic]:
         """Read the input apart from the current inquiry, and return its errors and questions."""
         tables: list[Table] = []
-        unsettled: Sequence[Diagnostic] = ()
 
         def read() -> None:
             nonlocal tables
-            with watching_tables() as tables, warnings.catch_warnings(action="ignore"):
+            with watching_tables() as tables:
                 self.read(settings)
 
-        try:
-            Context().run(read)
-        except InputError as error:
-            unsettled = error.diagnostics
+        unsettled = unsettled_in(read)
+        if self.is_brief:
+            unsettled = list(map(_without_sums, unsettled))
         self.readings += 1
         self.work += _work(tables, unsettled)
         return unsettled
@@ -202,7 +209,8 @@ class _Search:
             for subject, found in trial.findings.items():
                 is_certain = all(subject in other.findings for other in trials)
                 is_an_error = found.kind == "error"
-                if subject in self.met or subject in nonsense or (is_an_error and depth > 1 and not is_certain):
+                is_telling = (is_certain and depth == 1) if self.is_brief else (is_certain or depth == 1)
+                if subject in self.met or subject in nonsense or (is_an_error and not is_telling):
                     continue
                 follow_up = _traced(found, trials)
                 if is_certain:
@@ -220,7 +228,9 @@ def _traced(found: Diagnostic, trials: Sequence[Trial]) -> FollowUp:
     pairs = [(t, other, changed) for t in raising for other, changed in t.neighbours if _is_free_of(other, subject, t)]
     fewest = min((len(changed) for _, _, changed in pairs), default=0)
     pairs = [pair for pair in pairs if len(pair[2]) == fewest]
-    conditions = [[choice] for choice in raising[0].earlier if choice.headers & headers and pairs]
+    tables = {table for choice in found.choices for table, _ in choice.columns}
+    earlier = [one for one in raising[0].earlier if not tables or tables & {table for table, _ in one.columns}]
+    conditions = [[choice] for choice in earlier if choice.headers & headers and pairs]
     indices = {index for _, _, changed in pairs for index in changed}
     if found.choices:  # a question about a column's unit depends only on what the column is taken for
         indices = {k for k in indices if all(trial.answers[k].headers & headers for trial in raising)} or indices

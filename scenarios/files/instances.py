@@ -18,7 +18,7 @@ from scenarios.files.planning import places
 from scenarios.files.planning.agreement import settle_units
 from scenarios.files.planning.column_questions import ask_about_shared_categories, review_columns
 from scenarios.files.planning.delivery_days import DAYS, settle_delivery_days
-from scenarios.files.planning.further_tables import FurtherTables, Sources
+from scenarios.files.planning.further_tables import FurtherTables, Sources, ask_about_the_rest
 from scenarios.files.planning.hours import settle_hours
 from scenarios.files.planning.matrices import Labels
 from scenarios.files.planning.orders import with_one_days_orders
@@ -32,7 +32,7 @@ from scenarios.files.planning.plausibility import (
     ask_about_whole_degrees,
     ask_about_windows,
 )
-from scenarios.files.planning.rates import ask_about_large_costs
+from scenarios.files.planning.rates import ask_about_periods
 from scenarios.files.planning.repeated_rows import (
     ask_about_customers_among_depots,
     ask_about_shared_hours,
@@ -85,7 +85,7 @@ class Given(NamedTuple):
 
 def read_instance(sources: Sources, given: Given, options: ReadOptions) -> Instance:
     """Read an instance from a benchmark file, a workbook, or tables in files or in Python."""
-    if not isinstance(sources.customers, str | Path):
+    if not (isinstance(sources.customers, str | Path) and split_sheet(sources.customers)[0].exists()):
         return _read_tables("data", sources, given, options)
     path = split_sheet(sources.customers)[0]
     if is_workbook(path):
@@ -123,7 +123,11 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
     _check_roads(sources, Travel(), options)
     vehicles = _opened_vehicles(sources, options)
     measure = measure_of(vehicles, given.measure)
-    opened = PlaceTables(sources, measure, options)
+    try:
+        opened = PlaceTables(sources, measure, options)
+    except InputError:
+        ask_about_the_rest(sources, options, lambda others: _read_tables(name, others, given, options))
+        raise
     customer_table, depot_table = tables = _both_tables(opened, sources, given)
     reading = _choose_rows(customer_table, depot_table, measure, given, has_orders=sources.orders is not None)
     options = replace(options, days_per_week=customer_table.options.days_per_week)  # delivery days may give it
@@ -172,7 +176,7 @@ def _read_tables(name: str, sources: Sources, given: Given, options: ReadOptions
         instance = with_volumes_per_order(instance, customers, customer_table, further.orders)
     if not has_distances:
         ask_about_degrees(instance, customer_table, depot_table)
-    ask_about_large_costs(every)
+    ask_about_periods(every, instance)
     ask_about_long_limits(depot_table, "radius", instance)
     source = further.matrices.get("distances", customer_table)
     if isinstance(source, Table):

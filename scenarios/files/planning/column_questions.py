@@ -8,7 +8,7 @@ from scenarios.diagnostics import PLUS, Choice, Diagnostic, Template
 from scenarios.errors import InputError, some
 from scenarios.files.planning.fuzzy_cells import corner_fields
 from scenarios.files.planning.rates import can_hold, with_delivery_days
-from scenarios.files.planning.topics import RULE_OF_AN_ORDER, YES_OR_NO, Topic, is_open, topic_of
+from scenarios.files.planning.topics import RULE_OF_AN_ORDER, START_OF_A_VEHICLE, YES_OR_NO, Topic, is_open, topic_of
 from scenarios.files.tables import spellings
 from scenarios.files.tables.columns import TEXT_FIELDS, Ids
 from scenarios.files.tables.grids import NUMBERED
@@ -119,6 +119,8 @@ def _ask_about_unused(table: Table, column: Unused, topic: Topic) -> None:
         message += " A table of orders can only hold deliveries. Give pickups in the table of customers."
     if topic is RULE_OF_AN_ORDER:
         message += " It has no rule such as a first or a last day for an order, and delivers all orders on one day."
+    if topic is START_OF_A_VEHICLE:
+        message += " List each such place in the table of depots, and give its id here in a column depot."
     if is_of_depots and topic.about == "a rule":
         message += " Docks, loading times and force_open are settings, and vehicles have their own table."
     table.ask_about_column(header, message, *choices, if_ignored="the plan may do without it")
@@ -283,7 +285,7 @@ def _could_hold(column: Unused, field: str) -> bool:
         return True
     is_an_index = column.counts_the_rows and column.texts[0] == "0"
     is_harmless = column.only_describes or is_an_index or bool(column.words & {"year", "ano", "zone", "zona"})
-    return not is_harmless and (column.holds_figures or MEASURES.get(field) == "time")
+    return not (is_harmless or column.holds_only_zeros) and (column.holds_figures or MEASURES.get(field) == "time")
 
 
 def require(table: Table, *fields: str, more: Sequence[Choice] = ()) -> None:

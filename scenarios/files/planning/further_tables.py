@@ -1,7 +1,8 @@
 """The tables beside those of the places: orders, vehicles and matrices."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from lrpsim_jit import Array
@@ -20,11 +21,11 @@ from scenarios.files.planning.stated_units import apply_stated_units
 from scenarios.files.planning.two_measures import Measure, pass_over_other_measures, with_default_volumes
 from scenarios.files.planning.vehicles import read_vehicles, vehicle_names
 from scenarios.files.tables.columns import Ids
-from scenarios.files.tables.headers import plain
+from scenarios.files.tables.headers import CUSTOMERS, DEPOTS, PAIRS, plain
 from scenarios.files.tables.options import ReadOptions
-from scenarios.files.tables.table import Table
+from scenarios.files.tables.table import Table, read_table, watching_tables
 from scenarios.files.tables.units import UNITS
-from scenarios.inquiry import carrying_on
+from scenarios.inquiry import carrying_on, inquiry, report, unsettled_in
 from scenarios.model.instance import Instance
 
 
@@ -39,6 +40,24 @@ class Sources(NamedTuple):
     vehicles: Any = None
     roads: Any = None
     """An OpenStreetMap extract, or the address of an OSRM server."""
+
+
+def ask_about_the_rest(sources: Sources, options: ReadOptions, read: Callable[[Sources], object]) -> None:
+    """If a table of places cannot be opened, `read` the input with a stand-in for it, and ask about the others."""
+    stand_ins: dict[str, Any] = {}
+    for source, layout in ((sources.customers, CUSTOMERS), (sources.depots, DEPOTS)):
+        if source is not None and unsettled_in(partial(read_table, source, layout, options)):
+            stand_ins[layout.name] = {"id": ["stand-in 00"], "name": ["stand-in 00"]}
+    unjudged: set[str | None] = set(stand_ins)  # and the matrices, which need the ids of all places
+
+    def read_the_rest() -> None:
+        with inquiry(), watching_tables() as tables:
+            with carrying_on():
+                read(sources._replace(**stand_ins))
+            unjudged.update(table.name for table in tables if table.layout.fields is PAIRS.fields)
+
+    found = unsettled_in(read_the_rest) if stand_ins else ()
+    report(*(one for one in found if one.kind == "question" and one.file not in unjudged))
 
 
 @dataclass

@@ -26,6 +26,7 @@ from scenarios.files.tables.header_words import match
 from scenarios.files.tables.headers import DEPOTS, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.pairs import point_in
+from scenarios.files.tables.qualifiers import words
 from scenarios.files.tables.rows import Grid, Row
 from scenarios.files.tables.spellings import number_in
 from scenarios.files.tables.table import Table
@@ -303,11 +304,14 @@ def read_depots(table: Table, points: Array, clock: bool) -> list[Depot]:
     hours = read_hours(table, clock)
     radii = [radius if radius < math.inf else None for radius in table.numbers("radius", endless=_NO_LIMIT).tolist()]
     depots: dict[str, Depot] = {}
+    spellings: dict[object, str] = {}
     named = names(table)
     for index, (id_, (x, y)) in enumerate(zip(table.ids(), points.tolist(), strict=True)):
         if table.has_problem(index):
             continue
         known = depots.get(id_)
+        if (first := spellings.setdefault((words(id_), x, y), id_)) != id_:
+            table.problem(index, "id", f"{first!r} lies at the same place. If it is the same depot, spell both alike.")
         size = Size(capacities[index], costs[index])
         terms = unit_costs[index], *hours[index], radii[index]
         if known and (known.x, known.y, known.unit_cost, known.earliest, known.latest, known.radius) != (x, y, *terms):

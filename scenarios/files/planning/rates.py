@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from statistics import median
 
 from scenarios.diagnostics import Choice, Diagnostic, Template
 from scenarios.errors import some
@@ -15,6 +16,7 @@ from scenarios.files.tables.rows import Row, Suits
 from scenarios.files.tables.table import Matcher, Table
 from scenarios.files.tables.units import MEASURES, PICKUP_FIELDS, UNITS, Unit
 from scenarios.inquiry import report
+from scenarios.model.instance import Instance
 
 PRICES = word_set(
     "cost costs rate price fee wage pay costo coste precio tarifa custo preco cout prix tarif "
@@ -110,49 +112,65 @@ def _check_shown_currency(table: Table, field: str, currency: str) -> None:
 def _ask_for_the_period_of_pickups(table: Table) -> None:
     """Ask whether pickups that state no period are for the same period as the demand."""
     demand, pickup = (next((f for f in (k["demand"], k["likely"]) if f in table), None) for k in AMOUNT_FIELDS)
-    if demand is None or pickup is None or table.qualifiers(pickup).period or table.unit_setting(pickup) is not None:
+    if demand and pickup and (period := _longer_period([table], demand)):
+        _ask_which_are_per(period, [(table, field) for field in _lacking_a_period(table, pickup)], "demand is")
+
+
+def ask_about_periods(tables: Sequence[Table], instance: Instance) -> None:
+    """Ask about figures without a period that may not be daily. `tables` has the customers first, the depots last."""
+    customers, *_, depots = tables
+    demand = [(customers, field) for field in _lacking_a_period(customers, "demand", "likely", "observed")][:1]
+    capacity = [(depots, field) for field in _lacking_a_period(depots, "capacity")]
+    largest_cost = max(depots.numbers("cost"), default=0)
+    cost = [(depots, field) for field in _lacking_a_period(depots, "cost") if largest_cost >= _LARGE_DAILY_COST]
+    if period := _longer_period(tables, *_AMOUNTS):
+        _ask_which_are_per(period, [*cost, *capacity] if cost else [], "demand is")
+    elif cost and largest_cost >= HUGE_DAILY_COST and "lat" in depots:
+        _ask_for_the_period_of_costs(depots, largest_cost)
+    elif (period := _longer_period([depots], "capacity", "cost")) and demand and instance.history is None:
+        is_huge = largest_cost >= HUGE_DAILY_COST * depots.factors.get("cost", 1)  # as the table has it
+        was_left_unsaid = is_huge and not qualifiers(depots.headers["cost"]).period
+        fills_vehicles = median(c.demand for c in instance.customers) > max(one.capacity for one in instance.fleet)
+        if was_left_unsaid or fills_vehicles or _longer_period([depots], "capacity"):
+            _ask_which_are_per(period, [*demand, *capacity], "the depots have figures")
+
+
+def _longer_period(tables: Sequence[Table], *fields: str) -> str | None:
+    """Return the first period other than a day that one of these fields states."""
+    periods = (table.qualifiers(field).period for table in tables for field in fields if field in table)
+    return next((period for period in periods if period in PERIODS), None)
+
+
+def _lacking_a_period(table: Table, *fields: str) -> list[str]:
+    present = [field for field in fields if field in table and table.options.units != "ignore"]
+    return [field for field in present if not table.qualifiers(field).period and table.unit_setting(field) is None]
+
+
+def _ask_which_are_per(period: str, columns: Sequence[tuple[Table, str]], reason: str) -> None:
+    """Ask whether the first of these columns, all of them or none of them are for this period."""
+    if not columns:
         return
-    if (period := table.qualifiers(demand).period) in PERIODS:
-        stated = table.qualifiers(pickup)
-        choices = (table.stating(f"they are per {one}", with_unit(stated, one), pickup) for one in (period, "day"))
-        table.ask(f"The pickups state no period, and demand is per {period}.", *choices, column=table.headers[pickup])
+    choices = []
+    for count in (*range(1, len(columns) + 1), 0):
+        units: dict[str, dict[str, str]] = {}
+        for position, (table, field) in enumerate(columns):
+            unit = with_unit(table.qualifiers(field), period if position < count else "day")
+            units.setdefault(table.layout.name, {})[table.headers[field]] = unit
+        headers = some(table.headers[field] for table, field in columns[:count])
+        meaning = f"the figures in {headers} are per {period}" if count else "they are per day"
+        choices.append(Choice(meaning, {"column_units": units}))
+    table, field = columns[0]
+    table.ask(f"The numbers state no period, and {reason} per {period}.", *choices, column=table.headers[field])
 
 
-def ask_about_large_costs(tables: Sequence[Table]) -> None:
-    """Ask whether a large depot cost without a period is for the period of demand, or for a month or a year."""
-    periods = [table.qualifiers(field).period for table in tables for field in _AMOUNTS if field in table]
-    period = next((period for period in periods if period in PERIODS), None)
-    depots = next((table for table in tables if table.layout.name == "depots"), None)
-    if depots is None:
-        return
-    if period is None:
-        _ask_for_the_period_of_costs(depots)
-        return
-    fields = [field for field in ("cost", "capacity") if field in depots and not depots.qualifiers(field).period]
-    fields = [field for field in fields if depots.unit_setting(field) is None]
-    if "cost" in fields and (depots.numbers("cost") >= _LARGE_DAILY_COST).any():
-        choices = []
-        for count in range(1, len(fields) + 1):
-            units = {depots.headers[field]: with_unit(depots.qualifiers(field), period) for field in fields[:count]}
-            choices.append(Choice(f"the figures in {some(units)} are per {period}", depots.with_units(units)))
-        daily = depots.stating("they are per day", with_unit(depots.qualifiers("cost"), "day"), "cost")
-        message = f"The costs state no period, and demand is per {period}."
-        depots.ask(message, *choices, daily, column=depots.headers["cost"])
-
-
-def _ask_for_the_period_of_costs(depots: Table) -> None:
+def _ask_for_the_period_of_costs(depots: Table, largest: float) -> None:
     """Ask about real sites whose costs state no period, and are too large to be daily in most currencies."""
-    if "cost" not in depots or "lat" not in depots or depots.options.units == "ignore":
-        return
-    stated = depots.qualifiers("cost")
-    largest = max(depots.numbers("cost"), default=0)
-    if largest >= HUGE_DAILY_COST and not stated.period and depots.unit_setting("cost") is None:
-        choices = []
-        for period in ("year", "month", "day"):
-            meaning, days = with_delivery_days(f"they are per {period}", [period], depots.options)
-            choices.append(depots.stating(meaning, with_unit(stated, period), "cost", **days))
-        message = f"The costs state no period, and {largest:,.0f} is a lot for one day. Which period are they for?"
-        depots.ask(message, *choices, column=depots.headers["cost"])
+    choices = []
+    for period in ("year", "month", "day"):
+        meaning, days = with_delivery_days(f"they are per {period}", [period], depots.options)
+        choices.append(depots.stating(meaning, with_unit(depots.qualifiers("cost"), period), "cost", **days))
+    message = f"The costs state no period, and {largest:,.0f} is a lot for one day. Which period are they for?"
+    depots.ask(message, *choices, column=depots.headers["cost"])
 
 
 def with_unit(stated: Qualifiers, period: str | None = None, unit: Unit | None = None) -> str:

@@ -64,6 +64,7 @@ class Topic(NamedTuple):
 
 _TIME_WINDOW = Topic("customers depots orders", "a time window", ("earliest", "latest", "window"), _HOURS)
 _FREQUENCY = Topic("customers", "how often to visit", (), word_set("frequency freq visits deliveries probability"))
+START_OF_A_VEHICLE = Topic("vehicles", "where a vehicle starts", (), word_set("lat latitude lon lng longitude x y"))
 _SERVICE = word_set("service unloading duration dwell time")
 _TOPICS = (
     Topic("customers orders", "pickups", ("pickup",), PICKUPS - {"return"} | {"returned", "empties", "waste"}),
@@ -89,7 +90,8 @@ _TOPICS = (
         PRICES | word_set("hire rent lease"),
     ),
     Topic("vehicles", "a capacity", ("capacity",), word_set("cap capacity capacidad payload"), "amount"),
-    Topic("vehicles", "where a vehicle starts", (), word_set("lat latitude lon lng longitude x y")),
+    START_OF_A_VEHICLE,
+    Topic("vehicles", "working hours", ("earliest", "latest"), word_set("start end from until earliest latest")),
     Topic("distances times", "a cost", (), PRICES | word_set("toll tolls fee")),
 )
 _UNKNOWN = (
@@ -119,7 +121,7 @@ def topic_of(table: Table, column: Unused) -> Topic | None:
     is_a_price = kind != "customers" and column.words & PRICES and not column.is_a_label
     if column.only_describes and not is_a_price:
         return None
-    if column.values and not any(value.strip("0.,") for value in column.values):  # only zeros
+    if column.holds_only_zeros:
         return None
     if column.holds_figures and not column.holds_flags:
         return _topic_of_numbers(table, column)

@@ -43,6 +43,7 @@ _PARAMETERS = (
 _LIMITS = ("count", "max_duration", "max_distance", "max_volume", "break_after", "max_stops")
 _TYPE_HEADERS = word_set(f"{VEHICLES.fields['vehicle_type']} vehicle truck")
 _MOST_TYPES = 4
+_SMALL_DAILY_COST = 20
 _WHOLE = ("count", "max_stops")
 NO_LIMIT = ("inf", "infinite", "∞", "unlimited", "no limit", "any")
 _OF_A_TYPE = word_set(
@@ -156,6 +157,7 @@ def read_vehicles(table: Table, instance: Instance) -> tuple[VehicleType, ...]:
     if vehicles and not defaults and "count" not in table and table.options.vehicle_rows is None:
         _ask_what_a_row_is(table, vehicles)
     _ask_whether_counts_are_labels(table, columns["count"].tolist())
+    _ask_about_small_costs(table, columns["cost"], is_real="distance" in instance.units)
     ask_about_depot_columns(table, depots, "each vehicle starts and ends at its depot")
     review_columns(table)
     table.finish("capacity", columns["capacity"])
@@ -197,6 +199,21 @@ def _ask_whether_counts_are_labels(table: Table, counts: list[float]) -> None:
             table.taking("it only labels them", {"count": ""}, vehicle_rows="single"),
             table.taking("it counts them", {"count": table.headers["count"]}),
             column=table.headers["count"],
+        )
+
+
+def _ask_about_small_costs(table: Table, costs: Array, is_real: bool) -> None:
+    """Ask whether the only column of costs is a price per distance, if its header does not say and it is small."""
+    if "cost" not in table or "cost" in table.named or "distance_cost" in table:
+        return
+    header = table.headers["cost"]
+    largest = np.nanmax(costs, initial=0)
+    if len(words(header)) == 1 and 0 < largest < _SMALL_DAILY_COST and (is_real or largest % 1):
+        table.ask(
+            f"The costs do not say what they are for, and {largest:g} is little for a vehicle's day.",
+            table.taking("they are per unit of distance, such as a km", {"distance_cost": header}),
+            table.taking("they are for each day on which the vehicle drives", {"cost": header}),
+            column=header,
         )
 
 

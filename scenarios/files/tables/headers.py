@@ -155,7 +155,7 @@ VEHICLES = _layout(
         "vehicle_type": "vehicletype trucktype type vehicleclass class category",
         "plate": "plate numberplate licenseplate licenceplate registration reg regno vin",
         "capacity": "capacity vehiclecapacity truckcapacity payload maxload maxweight loadcapacity weightcapacity "
-        "size cap maxvolume",
+        "capacityweight size cap maxvolume",
         "cost": "cost fixedcost vehiclecost dailycost costperday fixedcostperday startupcost fixedfee",
         "standing_cost": "standingcost standingcosts standingcharge ownershipcost leasecost leasingcost lease",
         "distance_cost": "distancecost costperdistance unitdistancecost variablecost",

@@ -93,6 +93,10 @@ class Unused(NamedTuple):
         return 2 * sum(bool(spellings.is_number(c) or figure_in(c)) for c in self.sample) > len(self.sample)
 
     @property
+    def holds_only_zeros(self) -> bool:
+        return bool(self.values) and not any(value.strip("0.,") for value in self.values)
+
+    @property
     def holds_ranges(self) -> bool:
         """Whether each cell is a range of times, such as "8-12"."""
         return not self.holds_numbers and all(map(windows_in, self.sample))

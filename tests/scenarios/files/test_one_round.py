@@ -135,7 +135,7 @@ def test_orders_may_have_a_column_for_each_numbered_day():
 
 def test_a_huge_cost_of_a_real_site_is_asked_about():
     tables = {"customers": "id,lat,lon,demand|A,52.1,5,4", "depots": "id,lat,lon,cost|D,52,5,500000"}
-    assert answered("per year", **tables).instance.depots[0].sizes[0].cost == 2000
+    assert answered("per year", "per day", **tables).instance.depots[0].sizes[0].cost == 2000
 
 
 def test_a_column_that_fits_no_row_can_be_ignored():

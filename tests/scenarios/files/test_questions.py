@@ -230,7 +230,7 @@ def test_a_sheet_that_may_matter_is_asked_about(tmp_path, sheets, phrase):
     book.save(tmp_path / "book.xlsx")
     with pytest.raises(lrpsim.InputError, match=phrase) as raised:
         lrpsim.load(tmp_path / "book.xlsx", capacity=10)
-    (question,) = raised.value.questions
+    (question,) = (one for one in raised.value.questions if not getattr(one, "conditions", ()))
     assert len(lrpsim.load(tmp_path / "book.xlsx", capacity=10, **question.choices[-1].settings).nominal) == 2
 
 

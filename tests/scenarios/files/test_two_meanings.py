@@ -77,3 +77,36 @@ def test_a_sum_is_daily_also_if_its_first_column_is_monthly():
 def test_unlike_costs_are_not_added_up(first, second, cause):
     with pytest.raises(lrpsim.InputError, match=cause):
         load(depots=f"id,x,y,{first},{second}|D,0,0,80,50", columns={"depots": {"cost": f"{first} + {second}"}})
+
+
+YEARLY = {"customers": "id,lat,lon,demand|A,52.1,5.1,500|B,52.2,5.2,750", "capacity": 1000}
+
+
+@pytest.mark.parametrize(("meaning", "divisor"), [("'demand', 'capacity' are per year", 250), ("per day", 1)])
+def test_costs_that_turn_out_to_be_yearly_raise_the_question_of_the_other_figures(meaning, divisor):
+    scenario = answered("per year", meaning, depots="id,lat,lon,capacity,cost|D,52.0,5.0,5000,250000", **YEARLY)
+    assert scenario.nominal.tolist() == [500 / divisor, 750 / divisor]
+    (size,) = scenario.instance.depots[0].sizes
+    assert (size.capacity, size.cost) == (5000 / divisor, 1000)
+
+
+@pytest.mark.parametrize(("header", "capacity"), [("capacity_per_year", 1000), ("annual_rent", 24)])
+def test_demand_may_be_for_the_period_of_the_depots(header, capacity):
+    settings = YEARLY | {"capacity": capacity, "days_per_year": 250}
+    assert answered("per year", depots=f"id,lat,lon,{header}|D,52.0,5.0,5000", **settings).nominal.tolist() == [2, 3]
+
+
+def test_a_yearly_rent_alone_leaves_a_usual_demand_daily():
+    assert load(depots="id,lat,lon,annual_rent|D,52.0,5.0,250000", days_per_year=250, **YEARLY).nominal[0] == 500
+
+
+@pytest.mark.parametrize(("meaning", "expected"), [("unit of distance", (0, 1.2)), ("each day", (1.2, 1))])
+def test_a_small_cost_of_a_vehicle_may_be_per_distance(meaning, expected):
+    (van,) = answered(meaning, vehicles="id,capacity,Cost|Van,25,1.2").instance.fleet
+    assert (van.cost, van.distance_cost) == expected
+
+
+@pytest.mark.parametrize("spelling", ["NORTH", "North.", "\uff2eorth"])
+def test_another_spelling_does_not_make_a_size_a_second_depot(spelling):
+    with pytest.raises(lrpsim.InputError, match="'North' lies at the same place"):
+        load(depots=f"id,x,y,capacity|North,0,0,10|{spelling},0,0,20")

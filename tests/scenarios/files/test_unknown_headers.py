@@ -180,3 +180,37 @@ def test_a_column_that_customers_ignore_can_hold_the_cost_of_depots():
     places = "id,type,x,y,demand,oplata|D,depot,0,0,0,70|A,shop,0,10,5,0"
     settings = {"ignore_columns": {"customers": {"oplata": True}}, "columns": {"depots": {"cost": "oplata"}}}
     assert load(customers=places, depots=None, **settings).instance.depots[0].sizes[0].cost == 70
+
+
+@pytest.mark.parametrize(("gone", "suffix"), [("customers", "csv"), ("customers", "xlsx"), ("depots", "csv")])
+def test_a_table_of_places_that_cannot_be_opened_hides_no_question(gone, suffix, tmp_path):
+    tables = {
+        "customers": "id,x,y,postoj|A,0,10,15|B,0,20,25",
+        "depots": "id,x,y,czynsz|D,0,0,70",
+        "vehicles": "id,capacity,depot,czas|Van,10,D,8|Truck,20,D,9",
+        "orders": "week,customer,quantity|1,A,10|2,A,8|3,B,5",
+        "distances": "from,to,distance|D,A,10|A,B,10|D,B,20",
+    }
+    found = unsettled(**tables | {gone: tmp_path / f"gone.{suffix}"}, symmetric=True)
+    (error,) = (one for one in found if one.kind == "error" and not getattr(one, "conditions", ()))
+    assert "no such file" in error.message
+    assert {"czas", "week", "czynsz" if gone == "customers" else "postoj"} <= {one.column for one in found}
+    assert {gone, "distances"}.isdisjoint(one.file for one in found)
+
+
+def test_a_wide_table_gets_one_question_about_what_each_column_holds():
+    found = unsettled(
+        customers="id,x,y,ile,zero|A,0,10,5,0|B,0,20,7,0",
+        depots="id,x,y,aa,bb,cc|D,0,0,140,35,900",
+        vehicles="id,dd,ee,ff,gg|Van,10,80,3,400|Van,20,90,4,600",
+    )
+    asked = [one.column for one in found if "may hold" in one.message]
+    assert sorted(asked) == ["aa", "bb", "cc", "dd", "ee", "ff", "gg", "ile"]
+    assert not any(one.kind == "error" and getattr(one, "conditions", ()) for one in found)
+    assert not any("zero" in choice.headers for one in found for choice in one.choices)
+
+
+def test_numbers_can_be_the_working_hours_of_vehicles():
+    vehicles = "id,capacity,count,duty_start,duty_end|Van,10,1,420,1020"
+    (van,) = answered("`earliest`", "`latest`", vehicles=vehicles).instance.vehicles
+    assert (van.earliest, van.latest) == (420, 1020)
