@@ -14,7 +14,7 @@ test: .venv/test.stamp
 	.venv/bin/python tests/compile_kernels.py
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
 
-# The pages in a browser, the manual's examples, the longest searches, the kernels' cache and killed workers.
+# The app and the pages in a browser, the manual's examples, the longest searches, the kernels' cache and killed workers.
 slow: .venv/test.stamp
 	.venv/bin/python -m pytest $(PYTEST_FLAGS) -m slow
 
