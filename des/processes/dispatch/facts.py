@@ -25,6 +25,7 @@ class Facts:
         self.scenario = itinerary.model.scenario
         self.relinker = Relinker(itinerary, legs)
         self.ids = [customer.id for customer in self.scenario.instance.customers]
+        self.expected_by_node: list[float] = self.scenario.ordering.expected.tolist()
         self.depot_ids = {depot.id: DepotId(depot.id) for depot in itinerary.design.depots}
         self._customer_nodes = self.scenario.instance.customer_nodes
         self._depot_nodes = self.scenario.instance.depot_nodes
@@ -32,7 +33,7 @@ class Facts:
 
     @cached_property
     def expected(self) -> Mapping[str, float]:
-        return MappingProxyType(dict(zip(self.ids, self.scenario.ordering.expected.tolist(), strict=True)))
+        return MappingProxyType(dict(zip(self.ids, self.expected_by_node, strict=True)))
 
     @cached_property
     def split_customers(self) -> set[str]:

@@ -1,18 +1,19 @@
 """What a dispatcher sees when it is asked."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from numbers import Integral
 
 import numpy as np
 
 from des.processes.dispatch.answers import as_action
+from des.processes.dispatch.caching import cached_property
 from des.processes.dispatch.live_day import LiveDay
 from des.processes.dispatch.looking import depot_states, vehicle_state
 from des.processes.dispatch.roaming import Position
 from des.processes.dispatch.sights import CustomerState, DepotState, SeenDisruption, VehicleState
 from des.processes.dispatch.vehicle import DispatchedVehicle
 from des.processes.drivers import situation_of
+from des.processes.stops import Stop
 from des.results.events import Event
 from lrpsim_jit import uncompiled
 from scenarios.errors import InputError
@@ -83,10 +84,18 @@ class State:
         """The order that the plan expects, by customer."""
         return self._live.facts.expected
 
+    @property
+    def _expected(self) -> list[float]:
+        return self._live.facts.expected_by_node
+
     @cached_property
     def observed(self) -> Mapping[str, float]:
         """The orders that have been seen so far, by customer."""
-        return self._by_id(self._live.board.observed)
+        return self._by_id(self._observed)
+
+    @cached_property
+    def _observed(self) -> dict[int, float]:
+        return self._live.board.observed.copy()
 
     @cached_property
     def observed_pickups(self) -> Mapping[str, float]:
@@ -127,9 +136,12 @@ class State:
     def situation(self) -> Situation | None:
         """What a policy would see now, or None unless `asks_policy` is true."""
         vehicle = self._asked
-        if not self.asks_policy:
-            return None
-        return situation_of(vehicle.load, vehicle.room, self.time, vehicle.next_stop, self.replication, self.rng)
+        stop = self._stop_to_decide_on
+        return stop and situation_of(vehicle.load, vehicle.room, self.time, stop, self.replication, self.rng)
+
+    @cached_property
+    def _stop_to_decide_on(self) -> Stop | None:
+        return self._asked.next_stop if self._asked.asks_policy else None
 
     @cached_property
     def legal_actions(self) -> tuple[Action, ...]:
@@ -144,7 +156,7 @@ class State:
 
     @cached_property
     def _visitable(self) -> list[int]:
-        return self._live.visitable(self._asked)
+        return self._live.visitable(self._asked) if self._live.day.scenario.access.rules else self._skippable
 
     @property
     def _restockable(self) -> list[str]:

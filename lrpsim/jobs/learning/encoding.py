@@ -1,6 +1,6 @@
 """States and actions as the numbers that a learning agent works with."""
 
-from collections.abc import Iterable
+from array import array
 from functools import cached_property
 from operator import index
 from typing import Any
@@ -45,7 +45,6 @@ class RestockingEncoding:
         instance = self._instance = scenario.instance
         self._depot_ids = [depot.id for depot in design.depots]
         homes = np.array([instance.depot_nodes[id_] for id_ in self._depot_ids])[:, None]
-        self._always_possible = np.ones(2, np.int8)
         self._customers = np.arange(len(instance.customers))
         self._usual_distance = float(instance.distance(homes, self._customers).min(axis=0).mean()) or 1.0
         self._usual_time = float(scenario.timing.travel_time(homes, self._customers).min(axis=0).mean()) or 1.0
@@ -76,16 +75,16 @@ class RestockingEncoding:
 
     def view(self, state: State) -> tuple[Array, Array]:
         """Return the observation, and the mask with a 1 for each action that is possible."""
-        return np.minimum(np.array(self._features(state), np.float32), _LARGEST), self._always_possible.copy()
+        return np.minimum(np.array(self._features(state), np.float32), _LARGEST), np.ones(2, np.int8)
 
     def _features(self, state: State) -> list[float]:
         vehicle = state.vehicle
         capacity = vehicle.capacity
         expected = state.expected
-        observed = state.observed
-        expected_so_far = sum(map(expected.__getitem__, observed))
+        observed = state._observed
+        expected_so_far = sum(map(state._expected.__getitem__, observed))
         next_stop = vehicle.trip[0] if vehicle.trip else None
-        situation = state.situation
+        decision = state._stop_to_decide_on
         usual_cost = 2 * self._usual_distance * (vehicle.type.distance_cost or 1.0)
         return [
             vehicle.load / capacity,
@@ -93,8 +92,8 @@ class RestockingEncoding:
             state.customers[next_stop].demand.std / capacity if next_stop else 0.0,
             sum(map(expected.__getitem__, vehicle.trip)) / capacity,
             len(vehicle.trip) / _STOPS,
-            max(-LARGEST, situation.detour_cost / usual_cost) if situation else 0.0,
-            situation.round_trip_cost / usual_cost if situation else 0.0,
+            max(-LARGEST, decision.detour_cost / usual_cost) if decision else 0.0,
+            decision.round_trip_cost / usual_cost if decision else 0.0,
             state.time / (_DRIVES * self._usual_time),
             sum(observed.values()) / expected_so_far if expected_so_far else 1.0,
             vehicle.collected / capacity,
@@ -119,11 +118,11 @@ class FullEncoding(RestockingEncoding):
             GoHome(),
         )
         self._numbers = {action: number for number, action in enumerate(self._actions)}
-        self._always_possible = np.ones(len(self._actions), np.int8)
-        self._always_possible[: 2 * len(self._ids)] = 0
-        self._expected = scenario.ordering.expected.astype(np.float32)
-        self._ranks = (1 / np.arange(1, 1 + len(self._ids))).astype(np.float32)
-        self._distance_rows: dict[int, Array] = {}
+        self._always_possible = bytes(not isinstance(action, Visit | Skip) for action in self._actions)
+        self._zeros = array("f", [0.0] * len(self._ids))
+        self._expected = scenario.ordering.expected
+        self._demand_rows: dict[float, array[float]] = {}
+        self._distance_rows: dict[int, array[float]] = {}
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -152,33 +151,41 @@ class FullEncoding(RestockingEncoding):
         return self._numbers[action]
 
     def view(self, state: State) -> tuple[Array, Array]:
+        # On so few numbers, Python's own arrays are faster than NumPy's.
         vehicle = state.vehicle
         capacity = vehicle.capacity
         count = len(self._ids)
-        node_of = self._instance.customer_nodes.__getitem__
-        mask = self._always_possible.copy()
-        can_skip = mask[count : 2 * count]
-        can_skip.put(_indices(state._skippable), 1)
-        mask.put(_indices(state._visitable), 1)
-        turns = np.zeros(count, np.float32)
-        turns.put(_indices(map(node_of, dict.fromkeys(vehicle.stops))), self._ranks)
-        demands = self._expected.copy()
-        demands.put(_indices(map(node_of, state.observed)), np.fromiter(state.observed.values(), np.float32))
-        demands /= capacity
-        of_depots: list[float] = []
+        nodes = self._instance.customer_nodes
+        mask = bytearray(self._always_possible)
+        is_open = self._zeros[:]
+        for node in state._visitable:
+            mask[node] = 1
+        for node in state._skippable:
+            mask[count + node] = 1
+            is_open[node] = 1.0
+        turns = self._zeros[:]
+        for turn, customer in enumerate(dict.fromkeys(vehicle.stops), 1):
+            turns[nodes[customer]] = 1 / turn
+        demands = self._expected_demands(capacity)[:]
+        for node, demand in state._observed.items():
+            demands[node] = demand / capacity
+        numbers = array("f", self._features(state))
+        for of_customers in (is_open, turns, demands, self._distances_from(vehicle)):
+            numbers += of_customers
         for depot in state.depots.values():
-            of_depots += depot.is_open * min(1.0, depot.stock / capacity), depot.queue
-        parts = self._features(state), can_skip, turns, demands, self._distances_from(vehicle), of_depots
-        return np.minimum(np.concatenate(parts, dtype=np.float32), _LARGEST), mask
+            numbers.append(depot.is_open * min(1.0, depot.stock / capacity))
+            numbers.append(depot.queue)
+        return np.minimum(np.frombuffer(numbers, np.float32), _LARGEST), np.frombuffer(mask, np.int8)
 
-    def _distances_from(self, vehicle: VehicleState) -> Array:
+    def _expected_demands(self, capacity: float) -> "array[float]":
+        if capacity not in self._demand_rows:
+            self._demand_rows[capacity] = array("f", self._expected / capacity)
+        return self._demand_rows[capacity]
+
+    def _distances_from(self, vehicle: VehicleState) -> "array[float]":
         instance = self._instance
         node = (instance.depot_nodes if isinstance(vehicle.place, DepotId) else instance.customer_nodes)[vehicle.place]
         if node not in self._distance_rows:
             row = instance.distance(np.array([node]), self._customers) / self._usual_distance
-            self._distance_rows[node] = row.astype(np.float32)
+            self._distance_rows[node] = array("f", row)
         return self._distance_rows[node]
-
-
-def _indices(nodes: Iterable[int]) -> Array:
-    return np.fromiter(nodes, np.intp)
