@@ -83,6 +83,8 @@ class SimulatedDepot:
     def _todays_outages(self) -> list[Disruption]:
         day = self._day
         rules = day.scenario.operations
+        if not (rules.outages or rules.outage_probability or day.changes.items):
+            return []
         outages = [Disruption(o.start, o.duration or math.inf) for o in rules.outages if o.depot == self.id]
         if rules.outage_probability:
             outages += day.random_disruptions(

@@ -44,6 +44,7 @@ class Engine:
         self.driver = driver_for(itinerary)
         self.unloading_driver = driver_for(itinerary.mirror) if itinerary.mirror else None
         timing = self.scenario.timing
+        self._looks_ahead = looks_ahead(itinerary.policy)
         self._speed_periods = timing.speed_periods.tolist() if timing.has_speed_profile else ()
         self._smallest_capacity = float(itinerary.full.min(initial=math.inf))
         self._unchanged: Engine | None = None
@@ -123,7 +124,7 @@ class Engine:
         observer: Observer | None,
     ) -> SimulatedDay:
         """Return a day that logs into `events`."""
-        if changes:
+        if changes.items:
             demands = self.demands_under(changes, demands)
         check_refills(max(*demands, *pickups) if pickups else max(demands), self._smallest_capacity)
         return SimulatedDay(
@@ -140,14 +141,14 @@ class Engine:
             changes=changes,
             pickups=pickups,
             unloading_driver=self.unloading_driver,
-            looks_ahead=looks_ahead(self.itinerary.policy),
+            looks_ahead=self._looks_ahead,
             collects_only=self.itinerary.model.collects_only,
             speed_periods=self._speed_periods,
         )
 
     def _open(self, day: SimulatedDay, planned: list[RoutePlan]) -> tuple[OpenDepots, list[TodaysRoute]]:
         """Open the depots and log the day's start."""
-        if day.changes:
+        if day.changes.items:
             starts = day.changes.numbers("start")
             planned = [route._replace(start=starts.get(str(route.vehicle), route.start)) for route in planned]
         routes = [self.todays_route(route, day.demands, day.pickups) for route in planned]
@@ -207,7 +208,7 @@ class Engine:
         keeping = partial(Event, day.replication, time, "keep", node_kind="depot", cost_kind="vehicles")
         for kept in self.itinerary.kept:
             day.log(keeping(node=kept.depot, cost=kept.cost, amount=float(kept.number), detail=kept.vehicle))
-        for change in day.changes:
+        for change in day.changes.items:
             day.log(Event(day.replication, time, "what_if", detail=str(change)))
         lost_sale = partial(Event, day.replication, time, "lost_sale", node_kind="customer", cost_kind="penalty")
         for id_, amount, cost, is_whole in self.itinerary.left_out:

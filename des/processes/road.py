@@ -21,7 +21,7 @@ class Road:
         self._travel_sigma = sigma_of(rules.travel_variation) if rules.travel_variation else 0.0
         self._service_sigma = sigma_of(rules.service_variation) if rules.service_variation else 0.0
         self._draws_made: dict[tuple[Purpose, int], int] = {}
-        self._has_mean_times = day.changes.removes("traffic", vehicle)
+        self._has_mean_times = day.has_operating_rules and day.changes.removes("traffic", vehicle)
         self.breakdowns: list[Disruption] = []
         if rules.breakdown_probability:
             self.breakdowns = day.random_disruptions(

@@ -65,7 +65,7 @@ class Vehicle(Carrier):
         stop = self.stops[0]
         if self.is_stranded:
             return Skip(stop)
-        if isinstance(self.last_action, Visit) and self.should_restock(stop):
+        if type(self.last_action) is Visit and self.should_restock(stop):
             return Restock(stop)
         return Visit(stop)
 
@@ -104,18 +104,14 @@ class Vehicle(Carrier):
 
     def carry_out(self, action: Action) -> Iterable[simpy.Event]:
         """Return the SimPy events that the action waits for."""
-        if isinstance(action, Visit):  # by far the most frequent, and `match` is slow
+        if type(action) is Visit:  # `match` would slow down the whole day by several percent
             return self.visit(action.stop)
-        match action:
-            case Restock():
-                return self.restock(action.next_stop)
-            case StartTrip():
-                return self.start_trip()
-            case GoHome():
-                return self.end_day()
-            case Skip():
-                self.skip(action.stop)
-                return ()
+        if type(action) is Restock:
+            return self.restock(action.next_stop)
+        if type(action) is Skip:
+            self.skip(action.stop)
+            return ()
+        return self.start_trip() if type(action) is StartTrip else self.end_day()
 
     def start_trip(self) -> Process:
         """Load for the next trip. Without operating rules there is one trip, and the vehicle is already full."""
@@ -141,7 +137,7 @@ class Vehicle(Carrier):
             self.road.begin_visit(stop.node)
         duration = yield from self.drive_to(stop)
         demand = stop.demand(self.day.demands)
-        way = "detour" if isinstance(self.last_action, Restock) else "planned"
+        way = "detour" if type(self.last_action) is Restock else "planned"
         self.log("arrive", stop.leg_cost, "routing", demand, duration, way)
 
         if stop.gaps or (stop.earliest and stop.earliest > self.env.now):

@@ -100,9 +100,14 @@ class _DayTotals:
             kind = event.event
             if event.cost:
                 measures[event.cost_kind] += event.cost  # type: ignore[index]
+            if kind in ("decision", "arrive"):
+                continue
             if kind == "deliver":
                 delivered[event.vehicle] += event.amount  # type: ignore[index, operator]
-                self._count_delivery(event)
+                if event.amount or _is_for_an_order(event):
+                    self._ordering.add(event.node)
+                if self._late_vehicles:
+                    self._count_lateness(event)
             elif kind == "collect":
                 collected += event.amount  # type: ignore[operator]
                 self._count_pickup(event)
@@ -110,8 +115,11 @@ class _DayTotals:
                 measures["working_time"] -= event.time
                 self.homes[event.vehicle] = event.node  # type: ignore[index, assignment]
                 delivered[event.vehicle] = 0.0  # type: ignore[index]
-                self.limits.update((event.limits or "").split())
-            elif kind not in ("decision", "arrive"):
+                if event.limits:
+                    self.limits.update(event.limits.split())
+            elif kind == "finish":
+                self._count_finish(event)
+            else:
                 self._count(event)
         measures["stops"] = len(self._ordering | self._short)
         measures["served"] = len(self._ordering - self._short)
@@ -125,16 +133,21 @@ class _DayTotals:
             shipped[home] += delivered[vehicle]
         self.overflows = {depot: int(exceeds(amount, self._sizes[depot])) for depot, amount in shipped.items()}
 
-    def _count_delivery(self, event: Event) -> None:
-        """Count a delivery's order. It is late if its vehicle has just logged that."""
-        is_late = event.vehicle in self._late_vehicles
-        if is_late:
-            self._late_vehicles.discard(event.vehicle)
-            self._late_stops.add((event.vehicle, event.node))
-        if _is_for_an_order(event):
-            self._ordering.add(event.node)
-            if is_late:
-                self._late.add(event.node)
+    def _count_lateness(self, delivery: Event) -> None:
+        """Count a delivery's order as late if its vehicle has just logged that."""
+        if delivery.vehicle in self._late_vehicles:
+            self._late_vehicles.remove(delivery.vehicle)
+            self._late_stops.add((delivery.vehicle, delivery.node))
+            if _is_for_an_order(delivery):
+                self._late.add(delivery.node)
+
+    def _count_finish(self, event: Event) -> None:
+        measures = self.measures
+        measures["working_time"] += event.time
+        measures["distance"] += math.nan if event.distance is None else event.distance
+        measures["co2"] += event.co2 or 0.0
+        if event.limits:
+            measures["over"] = int(measures["over"]) | as_bits(event.limits.split())
 
     def _count_pickup(self, event: Event) -> None:
         """Count a pickup's order. It is late if the delivery before it was."""
@@ -162,12 +175,6 @@ class _DayTotals:
                 self._late_vehicles.add(event.vehicle)
             case "queue":
                 measures["queue_time"] += event.duration or 0
-            case "finish":
-                measures["working_time"] += event.time
-                measures["distance"] += math.nan if event.distance is None else event.distance
-                measures["co2"] += event.co2 or 0.0
-                if event.limits:
-                    measures["over"] = int(measures["over"]) | as_bits(event.limits.split())
             case "day_end":
                 measures["length"] = event.time
 
