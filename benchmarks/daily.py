@@ -1,6 +1,7 @@
 """Routes that are planned each morning.
 
-python benchmarks/daily.py peer SCENARIO [EFFORT...]   its first 20 recorded days, against PyVRP with 1 s for each
+python benchmarks/daily.py peer SCENARIO [FIRST:END] [EFFORT...]
+                                                       recorded days (by default 0:20), against PyVRP with 1 s for each
 python benchmarks/daily.py speed [EFFORT...]           synthetic days of 100 orders, against a long search
 python benchmarks/daily.py depots [SCENARIO...]        solve against trying every set of depots, also on generated cases
 python benchmarks/daily.py network SCENARIO [SECONDS]  the network for daily routes against that for fixed ones
@@ -62,8 +63,12 @@ def rival(scenario: lrpsim.Scenario, depots: int, orders: np.ndarray) -> float:
 
 
 def peer(source: str, *efforts: str) -> None:
+    days = slice(0, 20)
+    if efforts and ":" in efforts[0]:
+        days = slice(*map(int, efforts[0].split(":")))
+        efforts = efforts[1:]
     scenario, design = with_free_depots(lrpsim.load(source), 3)
-    orders = scenario.instance.history.quantities[:20]
+    orders = scenario.instance.history.quantities[days]
     theirs = np.mean([rival(scenario, 3, row) for row in orders])
     print(f"{(orders > 0).sum(axis=1).mean():.0f} orders a day; PyVRP {theirs:.2f} in 1 s")
     for effort in map(int, efforts or (300, 600)):

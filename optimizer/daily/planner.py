@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from des.model import Model
 from lrpsim_jit import Array
 from optimizer.annealing.parameters import Parameters
 from optimizer.daily.shortage import cut, rooms_for
+from optimizer.problem.arrays import Problem
 from optimizer.problem.budget import Budget
 from optimizer.problem.fleet import FleetProblem, needs_the_fleet, problem_of
 from optimizer.problem.whole_loads import Splitting, splittings
@@ -22,7 +24,7 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import exceeds
 from scenarios.routes.own_fleet import with_own_fleet
 from scenarios.routes.violations import overloads
-from scenarios.transforms.mornings import Network, with_trip_limit
+from scenarios.transforms.mornings import Network, with_trip_limit, with_uncertain_pickups
 from scenarios.transforms.simplifying import restated, simplified
 
 _BY_MOVES = {
@@ -30,6 +32,8 @@ _BY_MOVES = {
     # A day's run is short. It gains from removing more orders at once, and from staying close to feasible routes.
     "large": Parameters(hot=1.0, warm=0.9, cold=0.15, mean_removed=10.0, vehicle_share=0.75, penalty=12.0),
 }
+_MOST_ROUNDS = {"small": 1, "large": 4}
+_LEAST_ROUND = 1.5  # moves, times the square of the number of orders
 LEAST_ORDERS = 20  # a day with fewer orders gets the moves for this many, which take hardly any time
 MASTER_EFFORT = 5  # times a day's effort
 _LAST_TRY_EFFORT = 4  # times a day's effort, before any order is given up
@@ -38,6 +42,8 @@ _MOST_RESTORED_ORDERS = 4
 _MOST_PARTIAL_TRIES = 2  # for each restored order
 _FLEET_MOVE_WORK = 2  # a move of the annealer for fleets takes as long as this many moves of the plain annealer
 _FLEET_RUN_WORK = 2400  # and so does preparing one of its runs
+_PICKUP_DAYS = 256  # on which uncertain pickups are sampled
+_SAMPLED_MOVE_WORK = 5  # as `_FLEET_MOVE_WORK`, for a move that is priced on those days
 _NEGLIGIBLE_SHARE = 1e-6  # of an order
 
 
@@ -88,6 +94,7 @@ class Planner:
         self._parameters = _BY_MOVES[scenario.daily_moves]
         self.network = Network(with_own_fleet(scenario, design), design.depots)
         self.pickups = planned_pickups(scenario)
+        self.has_uncertain_pickups = scenario.instance.has_pickups and scenario.ordering.mirror.is_uncertain
         self._orders = np.full(len(self.pickups), math.inf)
         self._work = 0
 
@@ -194,15 +201,25 @@ class Planner:
         stated = self.network.problem(nodes, deliveries, margin, np.minimum(quantities, self.pickups))
         check_limits(stated)  # a simulated day, or a design's own fleet, may need more loads than were checked before
         scenario = simplified(stated) if needs_the_fleet(stated) else stated
+        # Pickups are learned on arrival. Pricing the trips to unload them makes a plan keep the room that pays.
+        prices_unloading = self.has_uncertain_pickups and scenario.instance.has_pickups
+        model = Model(with_uncertain_pickups(scenario, self._scenario) if prices_unloading else scenario)
+        move_work = _SAMPLED_MOVE_WORK if prices_unloading else _FLEET_MOVE_WORK
 
         def run(splitting: Splitting | None, first: Sequence[Route], effort: int) -> _Attempt:
             problem = problem_of(scenario, splitting)
             design = _as_start(scenario, first, complete=not isinstance(problem, FleetProblem))
             plan = Plan(math.inf, tuple(range(problem.depots)), problem.tour(design) if design.routes else NO_TOUR)
             moves = effort * max(LEAST_ORDERS, problem.customers)
-            self._work += _FLEET_MOVE_WORK * moves + _FLEET_RUN_WORK if isinstance(problem, FleetProblem) else moves
-            annealer = build_annealer(problem, Model(scenario), self._parameters, Budget(None, None))
-            plan = annealer.nearest(plan, moves, temperature, self._scenario.seed)
+            self._work += move_work * moves + _FLEET_RUN_WORK if isinstance(problem, FleetProblem) else moves
+            annealer = build_annealer(problem, model, self._parameters, Budget(None, None))
+            if prices_unloading:
+                annealer = replace(annealer, pricing=annealer.pricing.coarse(_PICKUP_DAYS))
+            rounds = self._rounds(problem, moves)
+            seed = self._scenario.seed
+            plan = annealer.nearest(plan, moves // rounds, temperature, seed)
+            for later in range(1, rounds):
+                plan = annealer.nearest(plan, moves // rounds, self._parameters.warm, seed + later)
             found = restated(Design(self.network.opened, problem.named(plan.tour)), stated)
             # A split delivery fills whichever vehicle it gets, so it may take more from its depot than was assumed.
             is_overloaded = bool(splitting) and any(overloads(stated, found))
@@ -218,6 +235,14 @@ class Planner:
         trials = [(run(way, start, 1 + effort // _SPLIT_TRIAL_DIVISOR), way) for way in ways]
         best, way = min(trials, key=lambda trial: rank(trial[0]))
         return min(run(way, best.routes, effort), best, key=rank)
+
+    def _rounds(self, problem: Problem, moves: int) -> int:
+        """Return into how many runs the moves are divided. Each run starts from the best routes so far.
+
+        A day with few orders settles early in a run. With a fleet, preparing another run takes too long.
+        """
+        affordable = 0 if isinstance(problem, FleetProblem) else int(moves / (_LEAST_ROUND * problem.customers**2))
+        return max(1, min(affordable, _MOST_ROUNDS[self._scenario.daily_moves]))
 
 
 def _scattered(values: Array, quantities: Array) -> Array:

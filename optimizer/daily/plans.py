@@ -104,7 +104,7 @@ class DailyPlans:
             return master
         own = DayPlan(self.design.routes, np.maximum(scenario.nominal, self.planner.pickups))
         miss_cost = special_trip(scenario) if scenario.service_level or scenario.timing.keeps_windows else 0.0
-        count = _TRIAL_DAYS if scenario.operations.random else 1
+        count = _TRIAL_DAYS if scenario.operations.random or self.planner.has_uncertain_pickups else 1
 
         def score(plan: DayPlan) -> float:
             days = drive_plan(self._itinerary_of(plan, scenario.nominal), Stream.POLICY, 0, count, "compiled").columns

@@ -60,6 +60,21 @@ def with_orders(scenario: Scenario, quantities: Array) -> Scenario:
     return replace(scenario, instance=instance, **(_KNOWN_ORDERS | of_pickups))
 
 
+def with_uncertain_pickups(problem: Scenario, scenario: Scenario) -> Scenario:
+    """Return a morning's `problem` with the pickups as uncertain as in the `scenario`. One that was cut stays known."""
+    ordering = scenario.ordering
+    customers = []
+    for customer in problem.instance.customers:
+        node = scenario.instance.customer_nodes[customer.id]
+        nominal = ordering.nominal_pickups.item(node)
+        is_cut = customer.pickup < nominal
+        customers.append(
+            customer if is_cut else replace(customer, pickup=nominal, pickup_distribution=ordering.pickups[node])
+        )
+    instance = replace(problem.instance, customers=tuple(customers))
+    return replace(problem, instance=instance, demand=None, correlation=scenario.correlation, seed=scenario.seed)
+
+
 def with_trip_limit(scenario: Scenario, limit: float | None) -> Scenario:
     """Return the scenario with no vehicle larger than `limit`, so that a larger order gets a split delivery."""
     if limit is None:

@@ -234,3 +234,11 @@ def test_pickups_that_the_fleet_cannot_carry_are_lost_as_deliveries_would_be():
     scenario = changed(with_pickups(scenario, [7, 7]), vehicles=(VehicleType("Van", count=1),))
     figures, _ = day(scenario, [0, 0])
     assert (figures["demand"], figures["lost"], figures["penalty"]) == (14, 4, 4 * 99)
+
+
+@pytest.mark.parametrize(("pickup", "routes"), [(4, 1), (Observed((2, 2, 2, 10)), 2)])
+def test_a_plan_keeps_spare_room_for_pickups_that_vary(pickup, routes):
+    """One route is 39 long, and two are 40. On one route, 10 follows 2 on 3 days in 16, which adds a trip of 20."""
+    scenario = scenario_of([(10, 0, 1), (-8, 6, 1)])
+    _, itinerary = day(with_pickups(scenario, [pickup, pickup]), [1, 1])
+    assert len(itinerary.design.routes) == routes
