@@ -63,6 +63,7 @@ def run_plan(
     """Each of MEASURES for these rows of the draws, and the counts over all of them.
 
     `departures`, with a row for each and a column for each vehicle, is filled with the times of setting off.
+    For a vehicle that loads at another depot, that is when it would have to leave its own to arrive at the same time.
     """
     routes = len(plan.routes)
     depots = len(plan.opened)

@@ -118,7 +118,9 @@ def act(day: Day, number: int) -> float:
         _give_up(day, number)
         return _finish(day, number)
     if vehicle.errand == MORNING and day.departures.shape[1]:
-        day.departures[0, number] = vehicle.time
+        ways = day.setting.outward[:, day.plan.stops[vehicle.stop].customer, TIME]
+        longer_way = ways[day.depots[vehicle.depot].site] - ways[day.depots[vehicle.home].site]
+        day.departures[0, number] = vehicle.time + longer_way * vehicle.pace
     return vehicle.time if _drive_on(day, number) else _finish(day, number)
 
 

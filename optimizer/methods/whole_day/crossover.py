@@ -11,7 +11,7 @@ from optimizer.problem.arrays import RELOAD
 
 def borrow_routes(drafts: Drafts, draft: Draft, donor: Draft) -> Neighbours:
     """Replace a group of routes by the donor's routes for the same customers. Each keeps its turn at the docks."""
-    ours, theirs = _turns(draft), _turns(donor)
+    ours, theirs = turns_of(draft), turns_of(donor)
     for customers in _common_groups(draft, donor):
         kept = {route: turn for route, turn in ours.items() if route.stops[0] not in customers}
         borrowed = {route: turn for route, turn in theirs.items() if route.stops[0] in customers}
@@ -20,7 +20,7 @@ def borrow_routes(drafts: Drafts, draft: Draft, donor: Draft) -> Neighbours:
             yield drafts.make(draft.offer_by_depot, sorted(turns, key=turns.__getitem__))
 
 
-def _turns(draft: Draft) -> dict[DraftRoute, int]:
+def turns_of(draft: Draft) -> dict[DraftRoute, int]:
     """Return, for each route, how many routes load before it at its depot."""
     counts = Counter[int]()
     turns = {}

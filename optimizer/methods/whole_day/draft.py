@@ -51,5 +51,10 @@ class Draft(NamedTuple):
     routes: tuple[DraftRoute, ...]
 
     @property
+    def homes(self) -> tuple[int, ...]:
+        """Each route's depot, in rising order. That says how many routes each depot has."""
+        return tuple(sorted(route.depot for route in self.routes))
+
+    @property
     def offer_by_depot(self) -> dict[int, int]:
         return dict(zip(self.depots, self.offers, strict=True))

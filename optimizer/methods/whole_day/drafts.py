@@ -230,13 +230,13 @@ class Drafts:
         return self.from_tour(self.problem.tour(design), forced | offer_by_depot)
 
     def tour(self, draft: Draft) -> Array:
-        return np.array([node for route in draft.routes for node in self._tour_nodes(route)], dtype=np.int32)
+        return np.array([node for route in draft.routes for node in self.tour_nodes(route)], dtype=np.int32)
 
-    def _tour_nodes(self, route: DraftRoute) -> list[int]:
+    def tour_nodes(self, route: DraftRoute) -> list[int]:
         return [self.customers + route.depot, FIRST_POOL - route.vehicle, *route.stops]
 
     def _named(self, route: DraftRoute) -> Route:
-        return self.problem.route(self._tour_nodes(route))
+        return self.problem.route(self.tour_nodes(route))
 
     def design(self, draft: Draft) -> Design:
         ids = (self.scenario.instance.depots[depot].id for depot in draft.depots)

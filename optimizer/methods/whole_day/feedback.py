@@ -103,8 +103,8 @@ def _waves(homes: Array, starts: Array, docks: int) -> Array:
 
 
 def _quantiles(delays: Array, count: int) -> Array:
-    """Return `count` quantiles of each route's delays. They are shuffled, so that the first ones are a fair sample."""
-    levels = np.random.default_rng(0).permutation(count) + 0.5
+    """Return `count` quantiles of each route's delays. The first ones are spread evenly, as a fair sample."""
+    levels = np.argsort(np.argsort((np.arange(count) + 0.5) * 2**0.5 % 1)) + 0.5
     return np.sort(delays, axis=0)[(levels * len(delays) / count).astype(int)].T
 
 

@@ -1,6 +1,7 @@
 """Pricing drafts in the compiled engine on common random numbers, with more days only for close calls."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -90,6 +91,12 @@ class Judge:
         self.parameters = parameters
         self.days = np.arange(len(draws.values))
         self.service = service_of(drafts.scenario)
+
+    def on_fewer_days(self, share: float) -> "Judge":
+        """Return a judge with this share of the days."""
+        judge = copy(self)
+        judge.days = self.days[: math.ceil(share * len(self.days))]
+        return judge
 
     def run(self, plan: RouteTables, days: Array) -> SimulatedDays:
         sums, counts = run_plan(self.setting, plan, self.draws, days)

@@ -59,17 +59,19 @@ class LocalSearch:
 
     def settle_sizes(self) -> ScoredDraft:
         """Change single depots' sizes, and trade sizes between depots, until neither gains. Return the best draft."""
-        while self._improve_sizes():
+        while len(self._best.draft.depots) <= self._parameters.few_depots and self._improve_sizes():
             pass
         return self._best
 
-    def size_like(self, other: Draft) -> None:
-        """Try depots that have about as much spare room as those of another draft. This saves many single steps."""
+    def size_like(self, other: Draft) -> ScoredDraft:
+        """Size the depots, beginning with about as much spare room as in another draft. Return the best draft."""
         drafts = self._drafts
         room = sum(drafts.offers[depot][offer].capacity for depot, offer in other.offer_by_depot.items())
         factor = room / max(1e-9, sum(drafts.depot_loads(other.routes).values()))
         for share in _ROOM_SHARES:
             self._pass(moves.resize_all_depots, [(share * factor,)])
+        self._size_depots()
+        return self.settle_sizes()
 
     def _size_depots(self) -> None:
         """Set the depots' sizes. This is not charged to the allowance, since all other moves depend on the sizes."""

@@ -50,7 +50,7 @@ class WholeDayParameters:
     """The fewest moves per customer that a new set of depots gets."""
     long_trial: int = 1500
     """The usual number of moves per customer that a leading draft gets."""
-    exploring_trials: tuple[int, int] = (150, 700)
+    exploring_trials: tuple[int, int] = (120, 250)
     least_trial: int = 12_000
     """If the search explores, that number grows over this range instead. But a trial has at least so many moves."""
     fewest_exploring_trials: int = 16
@@ -58,16 +58,20 @@ class WholeDayParameters:
     fewest_trial_days: int = 512
     """On which the annealer prices routes in an exploring trial. A long trial gets more."""
     annealing_share: float = 0.85
-    """The annealer's share of a trial."""
+    few_customers: int = 50
+    """The annealer's share of a trial. If the search explores with more customers than that, it has the whole trial."""
     margin: float = 0.04
     """The share by which a set of depots may gain through luck. It is divided by the root of its number of trials."""
+    exploring_margin: float = 0.07
+    variant_margin: float = 0.02
+    """The same if the search explores, since its trials are short: for a set, and for a way to share out its routes."""
     polishing_margin: float = 0.01
     """How far a variant may lie behind the leader and still be polished first, or have its sizes traded."""
     restart_chance: float = 0.5
     """The chance that a hot trial starts from nothing, since a run from the leader often finds nothing better."""
     slowest_refill: float = 2.0
     """A trial assumes that refills take up to so many times longer, since it does not see closed or empty depots."""
-    hot_from: tuple[int, int] = (100, 300)
+    hot_from: tuple[int, int] = (80, 300)
     warm_from: int = 50
     """The moves per customer from which a trial starts hot, or warm. A shorter trial would not settle again.
 
@@ -82,6 +86,16 @@ class WholeDayParameters:
     """If the search explores, a further random factor goes up to this, since a refill may find its depot empty."""
     miss_costs: tuple[float, float] = (0.01, 5.0)
     """Under a service level, a trial prices a late delivery at random in this range, measured in special trips."""
+
+    sizing_share: float = 0.25
+    """If the search explores, the share of the racing days on which a trial first sizes its depots."""
+
+    # Recombination, if the search explores
+    recombining_growth: float = 1.3
+    """The routes for a set of depots are recombined whenever their number has grown by this factor."""
+    recombining_time: float = 0.03
+    columns: int = 300
+    """One recombination may take that share of the time limit, and chooses among so many promising routes."""
 
     # Local search
     neighbours: int = 8

@@ -2,34 +2,37 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optimizer.annealing.fleet.run import FleetAnnealer
 from optimizer.annealing.parameters import MOVES_PER_ITERATION
-from optimizer.annealing.plain.run import NO_TOUR, Plan
+from optimizer.annealing.plain.run import Plan
 from optimizer.methods.ils.context import Context
 from optimizer.methods.whole_day import feedback
 from optimizer.methods.whole_day.days import SearchDays
 from optimizer.methods.whole_day.draft import Draft
 from optimizer.methods.whole_day.judge import Allowance, ScoredDraft
 from optimizer.methods.whole_day.local_search import LocalSearch
+from optimizer.methods.whole_day.proposing import Proposer
+from optimizer.methods.whole_day.recombination import SimulatedRoutes, Task
 from optimizer.methods.whole_day.scouting import Scout, Trial
-from optimizer.problem.objective import special_trip
 
 _KEPT_DRAFTS = 40  # in the ranking, beside the best of each variant
 _POLISHED_DRAFTS, _POLISHED_VARIANTS = 10, 6
+_REJUDGED_DRAFTS = 24  # in place of the polished drafts, if the search explores
 _BEST_DONORS, _NEW_DONORS = 6, 12  # the drafts that offer their routes in a crossover
 _SCOUTING_PATIENCE = 10  # hopeless new sets of depots, after which a leading set gets no further challengers
+_RECOMBINED_SETS = 2  # of depots in one generation, unless there are more workers
 _FEWEST_MOVES = 100  # that a trial is worth starting for
 _LEAST_USEFUL_SHARE = 0.5  # of a generation's time
-_HOT_FROM_SHARE = 1 / 16  # of a full run
 _POLISHING = "improving designs by simulation"
+
+_Variant = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 class RankedDraft(NamedTuple):
@@ -41,7 +44,7 @@ class Trials:
     """`ranking` has the best drafts so far, the best first, all priced on the judge's days.
 
     With `records`, the best objective is reported as the search's progress. A search that `explores` makes many short
-    trials with varied prices, and crosses their results.
+    trials with varied prices, and recombines their routes.
     """
 
     def __init__(self, days: SearchDays, context: Context, records: bool, explores: bool = False) -> None:
@@ -53,11 +56,15 @@ class Trials:
         self._records = records
         self._judge = days.judge(days.parameters.racing_days)
         self._trials_by_set = Counter[tuple[int, ...]]()
+        self._trials_by_variant = Counter[_Variant]()
         self._fruitless_scouting = Counter[tuple[int, ...]]()
         self._feedback: dict[tuple[int, ...], feedback.Feedback] = {}
         self._measured_after: dict[tuple[int, ...], int] = {}
         self._explores = explores
+        self._only_anneals = explores and context.n > days.parameters.few_customers
         self._scouting = Scout(days.drafts, context, prefers_swaps=explores)
+        self._proposer = Proposer(context, self._judge, explores)
+        self._routes = SimulatedRoutes(self._judge)
 
     def leaders(self) -> list[Draft]:
         """Return the best draft of each set of depots, the best first."""
@@ -66,11 +73,15 @@ class Trials:
             best.setdefault(draft.depots, draft)
         return list(best.values())
 
+    def _variant_of(self, draft: Draft) -> _Variant:
+        """Return a draft's depots and its number of routes. A search that explores counts the routes by depot."""
+        return draft.depots, draft.homes if self._explores else (len(draft.routes),)
+
     def _variants(self) -> list[Draft]:
-        """Return the best draft of each set of depots and number of routes, the best first."""
-        best: dict[tuple[tuple[int, ...], int], Draft] = {}
+        """Return the best draft of each variant, the best first."""
+        best: dict[_Variant, Draft] = {}
         for _, draft in self.ranking:
-            best.setdefault((draft.depots, len(draft.routes)), draft)
+            best.setdefault(self._variant_of(draft), draft)
         return list(best.values())
 
     def _close_variants(self, margin: float) -> list[Draft]:
@@ -121,6 +132,7 @@ class Trials:
             if tracks_overhead:
                 useful_share = float(np.clip(moves / context.pace / (budget.elapsed - began), _LEAST_USEFUL_SHARE, 1))
             generation += 1
+        self._keep(context.workers.run(stage, self._recombinations(growth=1)))
 
     def _generations(self, moves: float) -> int:
         """Return the number of generations for a budget of so many moves per worker."""
@@ -162,7 +174,21 @@ class Trials:
         per_worker = self._trials_per_worker(round(moves / usual_moves))
         parents = self._promising(per_worker * context.workers.count)
         trials = [Trial(parent.depots, self._drafts.tour(parent), parent) for parent in parents]
-        self._run_all(stage, trials, min(moves / per_worker, 4 * context.full_run))
+        recombinations = self._recombinations(self._parameters.recombining_growth)
+        self._run_all(stage, trials, min(moves / per_worker, 4 * context.full_run), recombinations)
+
+    def _recombinations(self, growth: float) -> list[Task]:
+        """Return tasks for the best sets of depots, if their routes have grown by this factor since their last task."""
+        context = self._context
+        assert isinstance(context.annealer, FleetAnnealer)
+        close = self._close_variants(self._parameters.margin) if self._explores else []
+        measured = (draft for draft in self.leaders() if draft in close and draft.depots in self._feedback)
+        due = [draft for draft in measured if self._routes.have_grown(draft, growth)]
+        tasks = []
+        for draft in due[: max(_RECOMBINED_SETS, context.workers.count)]:
+            priced = feedback.applied(context.annealer, draft.depots, self._feedback[draft.depots], 1.0)
+            tasks.append(self._routes.recombination(draft, priced.problem, context.budget))
+        return tasks
 
     def _promising(self, count: int) -> list[Draft]:
         """Share out so many trials among the sets of depots, and return each trial's parent.
@@ -172,7 +198,8 @@ class Trials:
         """
         objectives = {draft: objective for objective, draft in self.ranking}
         leaders = self.leaders()
-        margin = self._parameters.margin * abs(objectives[leaders[0]])
+        share = self._parameters.exploring_margin if self._explores else self._parameters.margin
+        margin = share * abs(objectives[leaders[0]])
         parents = [leaders[0]] * math.ceil(count / 3)
 
         def with_luck(draft: Draft) -> float:
@@ -181,23 +208,35 @@ class Trials:
 
         while len(parents) < count:
             parents.append(min(leaders, key=with_luck))
-        return parents
+        return [self._promising_variant(parent.depots, objectives) for parent in parents] if self._explores else parents
+
+    def _promising_variant(self, depots: tuple[int, ...], objectives: dict[Draft, float]) -> Draft:
+        """Give a trial to the variant on these depots that could do best with luck, and return its best draft."""
+        margin = self._parameters.variant_margin * abs(self.ranking[0].objective)
+
+        def with_luck(draft: Draft) -> float:
+            return objectives[draft] - margin / math.sqrt(1 + self._trials_by_variant[self._variant_of(draft)])
+
+        parent = min((draft for draft in self._variants() if draft.depots == depots), key=with_luck)
+        self._trials_by_variant[self._variant_of(parent)] += 1
+        return parent
 
     def _trials_per_worker(self, affordable: int) -> int:
         return max(1, min(self._parameters.most_trials, affordable))
 
-    def _run_all(self, stage: str, trials: list[Trial], moves: float) -> None:
-        """Run each trial for so many moves, on days that the annealer has not seen."""
+    def _run_all(self, stage: str, trials: list[Trial], moves: float, others: Sequence[Task] = ()) -> None:
+        """Run each trial for so many moves, on days that the annealer has not seen, beside the `others`."""
         context = self._context
         assert isinstance(context.annealer, FleetAnnealer)
         annealer = self._days.annealer(context.annealer)
         self._measure_prices(stage, annealer, [trial.parent for trial in trials])
         self._trials_by_set.update(trial.depots for trial in trials)
         tasks = [partial(self._run_trial, trial, annealer, moves, context.seed()) for trial in trials]
-        found, seconds = zip(*context.workers.run(stage, tasks), strict=True)
+        results: list[Any] = context.workers.run(stage, [*others, *tasks])
+        found, seconds = zip(*results[len(others) :], strict=True)
         context.pace = self._annealing_moves(moves) * len(trials) / max(1e-4, sum(seconds))
         context.budget.spent += max(_FEWEST_MOVES, moves) * len(trials) / MOVES_PER_ITERATION
-        self._keep(found)
+        self._keep([*results[: len(others)], *found])
 
     def _measure_prices(self, stage: str, annealer: FleetAnnealer, parents: list[Draft]) -> None:
         """Measure the prices of each parent's set of depots, if it has none or its trials have doubled since.
@@ -207,7 +246,8 @@ class Trials:
         leader = self.ranking[0].draft
         count = self._days.count(self._parameters.feedback_days, for_rare_events=False)
         trials = self._trials_by_set
-        due = [draft for draft in dict.fromkeys(parents) if draft.depots not in self._feedback]
+        parent_sets = {parent.depots for parent in parents}
+        due = [draft for draft in self.leaders() if draft.depots in parent_sets - self._feedback.keys()]
         if leader not in due and trials[leader.depots] >= 2 * self._measured_after.get(leader.depots, 0):
             due.append(leader)
         if leader in due:
@@ -243,7 +283,7 @@ class Trials:
             return None, 0.0
         began = budget.elapsed
         annealing_moves = int(self._annealing_moves(moves))
-        plan = self._anneal(trial, annealer, annealing_moves, seed)
+        plan = self._proposer.anneal(trial, annealer, self._feedback[trial.parent.depots], annealing_moves, seed)
         seconds = budget.elapsed - began
         if not len(plan.tour):
             return None, seconds
@@ -251,62 +291,30 @@ class Trials:
         draft = self._drafts.from_tour(plan.tour, {depot: inherited.get(depot, 0) for depot in trial.depots})
         if draft is None:
             return None, seconds
-        search = LocalSearch(self._judge, self._judge.score(draft), self._allowance(moves - annealing_moves), seed)
-        if self._explores and draft.depots != trial.parent.depots:
-            search.size_like(trial.parent)
-        found = search.iterate()
+        scored = self._with_fitting_sizes(draft, trial.parent, seed) if self._explores else self._judge.score(draft)
+        if self._only_anneals:
+            return scored, seconds
+        return LocalSearch(self._judge, scored, self._allowance(moves - annealing_moves), seed).iterate(), seconds
+
+    def _with_fitting_sizes(self, draft: Draft, parent: Draft, seed: int) -> ScoredDraft:
+        """Size a draft's depots, and score it. That takes longer than annealing, so most drafts get fewer days."""
+        budget = self._context.budget
+        sizes_all = draft.depots != parent.depots or len(draft.depots) > self._parameters.few_depots
+        if sizes_all or draft.homes != parent.homes:
+            judge = self._judge.on_fewer_days(self._parameters.sizing_share)
+            search = LocalSearch(judge, judge.score(draft), Allowance(budget), seed)
+            draft = (search.size_like(parent) if sizes_all else search.settle_sizes()).draft
+        found = self._judge.score(draft)
         best = self.ranking[0].objective
-        is_close = found.objective < best + self._parameters.polishing_margin * abs(best)
-        if self._explores and is_close and len(found.draft.depots) <= self._parameters.few_depots:
-            # Depots stand in for each other, so one can often shrink only if another grows.
-            found = LocalSearch(self._judge, found, Allowance(budget), seed).settle_sizes()
-        return found, seconds
-
-    def _anneal(self, trial: Trial, annealer: FleetAnnealer, moves: int, seed: int) -> Plan:
-        """Run the annealer with the parent's prices. They are varied at random, so that trials propose other plans."""
-        parameters = self._parameters
-        rng = np.random.default_rng(seed)
-        prices = self._feedback[trial.parent.depots]
-        weight = 1.0
-        if self._days.model.scenario.traits.is_random:
-            most_weight = parameters.most_weight + parameters.risk_weight * self._judge.objective.risk_weight
-            weight = most_weight ** (rng.random() ** 2)
-            prices = prices._replace(refill_time=parameters.slowest_refill ** rng.random() * prices.refill_time)
-        if self._drafts.allows_reloads and rng.random() < 0.5:  # the time for queues may rule out every plan
-            prices = prices._replace(refill_time=0.0)
-        moves_per_customer = moves / self._context.n
-        if self._explores:
-            weight *= parameters.blind_weight ** rng.random()
-            prices = feedback.varied(prices, rng)
-            days = max(parameters.fewest_trial_days, 2 ** math.ceil(math.log2(2 * moves_per_customer)))
-            annealer = replace(annealer, pricing=annealer.pricing.coarse(days))
-        restarts = moves_per_customer >= self._hot_from and rng.random() < parameters.restart_chance
-
-        annealer = feedback.applied(annealer, trial.depots, prices, weight)
-        if self._judge.service:
-            least, most = parameters.miss_costs
-            miss_cost = special_trip(self._drafts.scenario) * least * (most / least) ** rng.random()
-            annealer = annealer.missing_at(miss_cost / weight)
-        start = Plan(math.inf, trial.depots, NO_TOUR if restarts else trial.tour)
-        return annealer.run(start, moves, self._temperature(moves_per_customer), seed)
-
-    @property
-    def _hot_from(self) -> float:
-        """The moves per customer from which a trial starts hot."""
-        context = self._context
-        least, most = self._parameters.hot_from
-        return float(np.clip(_HOT_FROM_SHARE * context.full_run / context.n, least, most)) if self._explores else most
-
-    def _temperature(self, moves_per_customer: float) -> float:
-        annealing = self._context.parameters
-        if moves_per_customer >= self._hot_from:
-            return annealing.hot
-        return annealing.warm if moves_per_customer >= self._parameters.warm_from else 2 * annealing.cold
+        if found.objective < best + self._parameters.polishing_margin * abs(best):
+            return LocalSearch(self._judge, found, Allowance(budget), seed).settle_sizes()
+        return found
 
     def _annealing_moves(self, moves: float) -> float:
         """Return the annealer's part of a trial. With few customers it soon settles, and leaves more to the rest."""
         until_settled = 2 * self._context.parameters.run_length * self._context.n**2
-        return max(_FEWEST_MOVES, min(self._parameters.annealing_share * moves, until_settled))
+        share = 1.0 if self._only_anneals else self._parameters.annealing_share
+        return max(_FEWEST_MOVES, min(share * moves, until_settled))
 
     def polish(self, until: float) -> None:
         """Rank the best drafts again on more and fresh days, and improve them there by local search."""
@@ -314,10 +322,15 @@ class Trials:
         workers = context.workers
         if not context.moves_until(until):
             return
-        best = [entry.draft for entry in self.ranking[:_POLISHED_DRAFTS]] + self._variants()[:_POLISHED_VARIANTS]
+        count = _REJUDGED_DRAFTS if self._explores else _POLISHED_DRAFTS
+        best = [entry.draft for entry in self.ranking[:count]] + self._variants()[:_POLISHED_VARIANTS]
         self._judge = self._days.judge(self._parameters.polishing_days)
+        self._routes = SimulatedRoutes(self._judge)
         self.ranking = []
         self._keep(workers.run(_POLISHING, [partial(self._judge.score, draft) for draft in dict.fromkeys(best)]))
+        if self._explores:  # the racing days were too few to tell which of several similar routes is the best
+            self._keep(workers.run(_POLISHING, self._recombinations(growth=1)))
+            self._cross(_POLISHING, known=set())
 
         polished: set[Draft] = set()
         while (moves := context.moves_until(until)) > _FEWEST_MOVES:
@@ -348,7 +361,10 @@ class Trials:
     def _keep(self, found: Iterable[ScoredDraft | None]) -> None:
         """Add these drafts to the ranking, and cut it down to the best drafts and the best of each variant."""
         objectives = {draft: objective for objective, draft in self.ranking}
-        objectives |= {scored.draft: scored.objective for scored in found if scored}
+        for scored in filter(None, found):
+            objectives[scored.draft] = scored.objective
+            if self._explores:
+                self._routes.add(scored)
         self.ranking = sorted(RankedDraft(objective, draft) for draft, objective in objectives.items())
         variants = set(self._variants())
         self.ranking = [
