@@ -46,6 +46,7 @@ def test_the_offered_design_has_the_reported_cost_and_asking_changes_no_result()
     [
         {"size_range": 0.2},
         {"max_duration": 400},
+        {"service_level": 0.5, "operations": {"stock": 1}},
         {"routes": "daily", "daily_effort": 5},
         {"credibility": 0.9, "demand": "fuzzy"},
         {"new_depots": "customers", "new_depot_cost": 1},

@@ -371,4 +371,4 @@ class Trials:
             entry for rank, entry in enumerate(self.ranking) if rank < _KEPT_DRAFTS or entry.draft in variants
         ]
         if self._records and self.ranking:
-            self._context.budget.record(self.ranking[0].objective)
+            self._context.budget.record(self.ranking[0].objective, partial(self._drafts.design, self.ranking[0].draft))
