@@ -39,6 +39,7 @@ class Breaches(NamedTuple):
 class _DayCheck(NamedTuple):
     violations: list[Violation]
     late: dict[str, float]
+    depots: set[str]  # of the routes concerned
 
 
 def breaches(scenario: Scenario, design: Design) -> Breaches:
@@ -55,23 +56,30 @@ def violated_limits(scenario: Scenario, design: Design) -> list[Violation]:
     return [*of_the_plan, *of_busy_days, *_check_day(scenario, design).violations]
 
 
+def depots_out_of_reach(scenario: Scenario, design: Design) -> set[str]:
+    """Return the depots with a route that breaks a limit on its day, is late, or visits a customer that it may not."""
+    barred = {route.depot for route in design.routes if scenario.access.barred_on(route)}
+    return barred | _check_day(scenario, design).depots
+
+
 @once_per_design
 def _check_day(scenario: Scenario, design: Design) -> _DayCheck:
-    check = _DayCheck([], {})
+    check = _DayCheck([], {}, set())
     if not (design.routes and (scenario.traits.has_limits or scenario.timing.keeps_windows)):
         return check
     skips_customers = scenario.skip_without_order and not scenario.is_daily
     shares = None
     for index, (route, day) in enumerate(zip(design.routes, timetables(scenario, design), strict=True)):
-        of_route = _DayCheck(
-            list(day_violations(scenario, route, day)), day.late if scenario.timing.keeps_windows else {}
-        )
+        late = day.late if scenario.timing.keeps_windows else {}
+        of_route = _DayCheck(list(day_violations(scenario, route, day)), late, {route.depot})
         if skips_customers and (of_route.violations or of_route.late):
             if shares is None:
                 shares = _shares_of_days_over(scenario, design)
             of_route = _too_frequent(of_route, shares[index], scenario.allowed_over_limits)
         check.violations.extend(violation.of_route(index + 1, route) for violation in of_route.violations)
         check.late.update(of_route.late)
+        if of_route.violations or of_route.late:
+            check.depots.add(route.depot)
     return check
 
 
@@ -91,7 +99,7 @@ def _too_frequent(check: _DayCheck, shares: Array, allowed: float) -> _DayCheck:
             how_often = f"on {share:.1%} of days (allowed_over_limits is {allowed:g})"
             statement = f"{violation.statement} if all its customers order, and it breaks that limit {how_often}"
             frequent.append(violation._replace(statement=statement))
-    return _DayCheck(frequent, check.late if shares[-1] > allowed else {})
+    return _DayCheck(frequent, check.late if shares[-1] > allowed else {}, check.depots)
 
 
 def missed_windows(scenario: Scenario, late: dict[str, float]) -> list[str]:

@@ -177,15 +177,24 @@ class Moves:
         present = instance.points[network.nodes]
         best = np.where(np.isnan(best), present, best)
         if not travel.roads:
-            extent = float(np.ptp(instance.points[: len(instance.customers)], axis=0).max()) or 1.0
-            digits = _DIGITS_OF_DEGREES if travel.geographic else _DIGITS - math.floor(math.log10(extent))
-            return {index: [[round(value, digits) for value in best[index].tolist()]] for index in movable}
+            points = usable_points(scenario, best)
+            return {index: [points[index]] for index in movable}
         targets = {}
         for index in movable:
             ends = np.vstack([instance.points[nodes[groups == index]], present[index]])
             radius = np.linalg.norm(ends - best[index], axis=1).mean() / 3
             targets[index] = on_the_roads(scenario, np.vstack([best[index], best[index] + radius * _RING]))
         return targets
+
+
+def usable_points(scenario: Scenario, points: Array) -> list[list[float]]:
+    """Return these points as places for sites: with few digits, and on the roads if there are roads."""
+    instance = scenario.instance
+    if instance.travel.roads:
+        return on_the_roads(scenario, points)
+    extent = float(np.ptp(instance.points[: len(instance.customers)], axis=0).max()) or 1.0
+    digits = _DIGITS_OF_DEGREES if instance.travel.geographic else _DIGITS - math.floor(math.log10(extent))
+    return [[round(value, digits) for value in point] for point in points.tolist()]
 
 
 def on_the_roads(scenario: Scenario, points: Array) -> list[list[float]]:

@@ -21,6 +21,7 @@ from des.sampling.streams import Stream
 from des.simulation import affordable_days, lay_out, run_days
 from lrpsim_jit import Array
 from optimizer.new_sites.depot_legs import DepotLegs
+from optimizer.new_sites.limited_reach import central_sites, has_limited_reach, within_reach
 from optimizer.new_sites.moves import Moves, on_the_roads
 from optimizer.problem.budget import Listener, Progress
 from optimizer.problem.settings import SearchSettings
@@ -169,7 +170,7 @@ class _Search:
             self._propose_by_fixed_routes(number)
         else:
             others = self._candidates if number == _SPREAD else self._proposed
-            self._best = self._add(self._best, others)
+            self._best = self._add(self._best, [*others, *central_sites(self._scenario, self._best)])
             self._solve(number, self._scenario)
             if self._latest and not (self._latest[1].interrupted or self._scenario.is_daily):
                 self._move(number)
@@ -269,6 +270,8 @@ class _Search:
         refills = _refill_chances(scenario, design)
         moves = Moves(scenario, design, DepotLegs(scenario, design.routes, refills, may_cut_anew=True))
         proposals = [moves.recentred()]
+        if has_limited_reach(scenario):
+            proposals.append(within_reach(scenario, design, proposals[0]))
         if refills.any():  # another first stop may mean more refills
             same_order = DepotLegs(scenario, design.routes, refills, may_cut_anew=False)
             proposals.append(replace(moves, legs=same_order).recentred())

@@ -207,3 +207,26 @@ def test_what_knows_no_new_sites_says_so(tmp_path):
         lrpsim.save_design(one_depot(1, 1), tmp_path / "design.sol", scenario)
     with pytest.raises(lrpsim.InputError, match="does not say what they cost"):
         lrpsim.simulate(lrpsim.load(TRIANGLE, {"x": [0], "y": [0]}, capacity=1), one_depot(1, 1))
+
+
+# With a reach of 6, no customer's place serves all four. The least driving within that reach is from x = 4.
+ON_A_LINE = {"id": list("abcd"), "x": [0, 1, 2, 10], "y": [0] * 4, "demand": [1] * 4}
+FAR_DEPOT = {"id": ["Far"], "x": [50], "y": [0], "cost": [500], "radius": [6]}
+
+
+@pytest.mark.parametrize(
+    "limit", [{"max_distance": 12}, {"max_duration": 12, "max_depots": 1}, {"depots": FAR_DEPOT}], ids=str
+)
+def test_a_site_lies_where_it_reaches_every_customer(limit):
+    solution = lrpsim.solve(lrpsim.load(ON_A_LINE, capacity=1, **ANYWHERE, **limit), **QUICK)
+    (site,) = solution.design.sites
+    assert (site.x, site.y) == pytest.approx((4, 0), abs=0.02)
+    assert solution.summary.total == pytest.approx(200 + 2 * (4 + 3 + 2 + 6), abs=0.1)
+
+
+def test_a_site_across_the_date_line_reaches_every_customer():
+    customers = {"id": list("abcd"), "lat": [0.0] * 4, "lon": [179.7, 179.8, 179.9, -179.3], "demand": [1] * 4}
+    limit = 1.2 * 111.195  # km, there and back over 0.6 degrees of the equator
+    scenario = lrpsim.load(customers, capacity=1, max_distance=limit, max_depots=1, **ANYWHERE)
+    (site,) = lrpsim.solve(scenario, **QUICK).design.sites
+    assert (site.x, site.y) == pytest.approx((-179.9, 0), abs=0.003)
