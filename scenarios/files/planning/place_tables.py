@@ -1,16 +1,13 @@
 """Opening the tables of customers and of depots, which may be one."""
 
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
-from itertools import islice, product
+from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
 from scenarios.diagnostics import Choice, Template
-from scenarios.errors import InputError, some, suggestion
+from scenarios.errors import some
 from scenarios.files.planning import places
 from scenarios.files.planning.column_questions import could_be_found
 from scenarios.files.planning.further_tables import Sources
@@ -21,18 +18,26 @@ from scenarios.files.planning.fuzzy_cells import (
     taking_corners,
 )
 from scenarios.files.planning.pickups import AMOUNTS, adopt_the_spread, has_pickups, release_flags
+from scenarios.files.planning.place_ids import (
+    ask_for_ids,
+    columns_with_depot_ids,
+    first_cells,
+    is_unique,
+    name_of,
+    rows_with_ids,
+    starts_with_names,
+)
 from scenarios.files.planning.rates import with_prices
 from scenarios.files.planning.row_marks import are_flags
-from scenarios.files.planning.topics import is_about_depots, topic_of
+from scenarios.files.planning.topics import is_about_depots
 from scenarios.files.planning.two_measures import Measure, amounts_matcher
-from scenarios.files.tables.columns import MISSING, Ids, text
-from scenarios.files.tables.grids import NUMBERED, open_grid
+from scenarios.files.tables.columns import MISSING, text
+from scenarios.files.tables.grids import open_grid
 from scenarios.files.tables.header_words import match
-from scenarios.files.tables.headers import CUSTOMERS, DEPOTS, ORDERS, PAIRS, Layout, plain
+from scenarios.files.tables.headers import CUSTOMERS, DEPOTS, ORDERS, Layout, plain
 from scenarios.files.tables.options import ReadOptions
 from scenarios.files.tables.pairs import is_well_known_text, point_in
 from scenarios.files.tables.qualifiers import word_set, words
-from scenarios.files.tables.rows import HEAD_ROWS
 from scenarios.files.tables.spellings import is_number, number_in
 from scenarios.files.tables.table import Table, read_table
 from scenarios.files.tables.unused import DEPOT_MARKS, DESCRIPTIVE, YES, Unused
@@ -101,37 +106,37 @@ class PlaceTables:
         columns = [column for column in table.unused() if column.header]
         if not columns:
             return None
-        mentioned = _first_cells(self._referring_sources, options)
-        naming_depots = _first_cells(self._may_name_depots if table.layout is DEPOTS else [], options)
+        mentioned = first_cells(self._referring_sources, options)
+        naming_depots = first_cells(self._may_name_depots if table.layout is DEPOTS else [], options)
         for column in columns:
-            known = mentioned | (naming_depots if _is_unique(column) and not column.words & DESCRIPTIVE else set())
+            known = mentioned | (naming_depots if is_unique(column) and not column.words & DESCRIPTIVE else set())
             if any(cell.casefold() in known and not is_number(cell) for cell in column.texts):
                 return column.header
         is_of_customers = table.layout.name == "customers"
         counting = [c for c in columns if is_of_customers and c.texts == table.ids()[: max(2, len(c.sample))]]
         shares = {
             column.header: fmean(cell.removesuffix(".0") in mentioned for cell in column.texts)
-            for column in (*counting, *filter(_is_unique, columns))
+            for column in (*counting, *filter(is_unique, columns))
         }
         ranked = sorted(shares, key=lambda header: -shares[header])
         least = 0 if self._orders is not None and is_of_customers else 1 / 2
         is_read_twice = table.layout.sheets == CUSTOMERS.sheets and not is_of_customers
         if counting and mentioned and ranked[0] == counting[0].header:
             return ranked[0]
-        if is_of_customers and len(headers := _columns_with_depot_ids(table)) == 1:
+        if is_of_customers and len(headers := columns_with_depot_ids(table)) == 1:
             return headers[0]
         if ranked and shares[ranked[0]] > least and not is_read_twice:
-            _ask_for_ids(table, ranked)
+            ask_for_ids(table, ranked)
             return ranked[0]
         are_numbered = mentioned or any(map(is_number, options.depot_ids))
-        return table.all_headers[0] if is_of_customers and not are_numbered and _starts_with_names(table) else None
+        return table.all_headers[0] if is_of_customers and not are_numbered and starts_with_names(table) else None
 
     def _depot_rows(self) -> list[int]:
         """Return the customers' rows that are depots: by the setting, by a column of marks, or by a depot's id."""
         if depot_ids := self.customers.options.depot_ids:
             if not all(map(places.known_ids(self.customers).spelt, depot_ids)):
                 self.ask_about_row_numbers(is_joined=True)
-            return _rows_with_ids(self.customers, depot_ids)
+            return rows_with_ids(self.customers, depot_ids)
         return self._rows_marked_in("role") or self._rows_marked_in("depot") or self._repeated_depots()
 
     def _rows_marked_in(self, field: str) -> list[int]:
@@ -320,48 +325,11 @@ class PlaceTables:
         if "id" in table.headers or "id" in table.named:
             return
         row_numbers = list(map(str, range(1, len(table) + 1)))
-        unique = [column for column in table.unused() if _is_unique(column) and _name_of(table, column)]
+        unique = [column for column in table.unused() if is_unique(column) and name_of(table, column)]
         reordered = [c for c in unique if set(c.texts) <= set(row_numbers) and c.texts != row_numbers[: len(c.sample)]]
         reordered = [column for column in reordered if column.header and len(column.sample) > 2]
         if is_joined or reordered:
-            _ask_for_ids(table, [_name_of(table, column) for column in reordered or unique])
-
-
-def _ask_for_ids(table: Table, headers: Sequence[str]) -> None:
-    numbers = "1, 2, 3" if table.layout.name == "customers" else "D1, D2, D3"
-    table.ask(
-        "There is no column of ids, so lrpsim would number the rows. Other tables may mean other numbers.",
-        *(table.taking(f"the ids are in {header!r}", {"id": header}) for header in headers[:8]),
-        table.taking(f"the {table.layout.name} are {numbers} and so on, in the order of their rows", {"id": ""}),
-    )
-
-
-def _is_unique(column: Unused) -> bool:
-    """Say whether a column could hold ids: its cells differ, and none is a fraction."""
-    return len(set(column.texts)) == len(column.sample) and not any((number_in(c) or 0) % 1 for c in column.sample)
-
-
-def _name_of(table: Table, column: Unused) -> str:
-    """Return a column's header. The first column may have none, since pandas writes its index in that way."""
-    return column.header or ("" if table.all_headers[0] else f"{NUMBERED}1")
-
-
-def _columns_with_depot_ids(table: Table) -> list[str]:
-    """Return the headers of the columns that could be the ids, since only they have what `depot_ids` names."""
-    wanted = table.options.depot_ids
-    if all(map(places.known_ids(table).spelt, wanted)):
-        return []
-    columns = {table.all_headers[k]: Ids(map(text, cells)) for k, cells in table.other_cells.items()}
-    return [name for name, ids in columns.items() if name and len(ids) == len(table) and all(map(ids.spelt, wanted))]
-
-
-def _starts_with_names(table: Table) -> bool:
-    """Say whether the first column is unused, and has a different text in each row that cannot be a rule."""
-    column = next((column for column in table.unused() if column.header == table.all_headers[0]), None)
-    if column is None or not column.header or column.holds_figures or column.holds_flags or topic_of(table, column):
-        return False
-    names = {text(cell).casefold() for cell in table.other_cells.get(0, ())} - set(MISSING)
-    return len(names) == len(table) > 2
+            ask_for_ids(table, [name_of(table, column) for column in reordered or unique])
 
 
 def _marked_rows(table: Table, column: Unused) -> list[int]:
@@ -377,29 +345,9 @@ def _called_depots(cells: Iterable[Any]) -> list[int]:
     return [index for index, cell in enumerate(cells) if DEPOT_MARKS.intersection(words(text(cell)))]
 
 
-def _rows_with_ids(table: Table, depot_ids: Collection[str]) -> list[int]:
-    """Return the rows that the setting `depot_ids` names. Raises InputError for an unknown id."""
-    known = places.known_ids(table)
-    if unknown := [id_ for id_ in depot_ids if known.get(id_) is None]:
-        hint = suggestion(unknown[0], known)
-        raise InputError(f"{table.name}: depot_ids names {some(unknown)}, which no row has{hint}")
-    wanted = set(map(known.spelt, depot_ids))
-    return [index for index, id_ in enumerate(table.ids()) if id_ in wanted]
-
-
 def _has_a_demand(table: Table, index: int) -> bool:
     cells = (table.cells[field][index] for field in AMOUNTS if field in table)
     return any(text(cell).lower().strip("0.,") not in MISSING for cell in cells)
-
-
-def _first_cells(sources: Collection[Any], options: ReadOptions) -> set[str]:
-    """Return the cells in the first rows of these tables, in lower case."""
-    cells = set[str]()
-    for source in (source for source in sources if not isinstance(source, np.ndarray)):
-        with suppress(InputError):  # the table's own reader says what is wrong with it
-            rows = islice(open_grid(source, PAIRS, len, options.encoding).rows, HEAD_ROWS)
-            cells |= {text(cell).casefold().removesuffix(".0") for _, row in rows for cell in row}
-    return cells
 
 
 def _split_points(table: Table, is_plane: bool) -> None:
