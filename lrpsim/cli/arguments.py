@@ -129,6 +129,12 @@ def basemap_for(
     return basemap(backdrop, tiles, attribution)
 
 
+def forced_depots(force_open: Sequence[str] | None, force_closed: Sequence[str] | None) -> dict[str, Any]:
+    """Return the settings that the flags --force-open and --force-closed give."""
+    settings = {"force_open": listed(force_open), "force_closed": listed(force_closed)}
+    return {name: ids for name, ids in settings.items() if ids}
+
+
 def listed(texts: Sequence[str] | None) -> list[str]:
     """Return the values of a flag that may be repeated, or given with commas."""
     return [word.strip() for text in texts or () for word in text.split(",") if word.strip()]

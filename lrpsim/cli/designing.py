@@ -13,6 +13,8 @@ from lrpsim.cli.options import (
     Backdrop,
     DesignFile,
     Details,
+    ForceClosed,
+    ForceOpen,
     Input,
     Json,
     Replications,
@@ -56,12 +58,8 @@ def solve(
         str | None,
         Option(metavar="TABLE", help="Serve each customer from the depot that this table gives, and plan the routes."),
     ] = None,
-    force_open: Annotated[
-        list[str] | None, Option(metavar="IDS", help="Keep these depots open. Separate their ids with commas.")
-    ] = None,
-    force_closed: Annotated[
-        list[str] | None, Option(metavar="IDS", help="Keep these depots closed. Separate their ids with commas.")
-    ] = None,
+    force_open: ForceOpen = None,
+    force_closed: ForceClosed = None,
     safety_stock: Annotated[
         float | None,
         Option(metavar="SHARE", help="Keep this share of each vehicle's capacity free in the plan, such as 0.1."),
@@ -93,7 +91,7 @@ def solve(
     routes, a map and a report. Other commands take that folder in place of INPUT and DESIGN.
     Ctrl-C stops the search early, and keeps the best design so far.
     """
-    from lrpsim.cli.arguments import basemap_for, listed
+    from lrpsim.cli.arguments import basemap_for, forced_depots
     from lrpsim.cli.next_steps import after_solving
     from lrpsim.jobs.run_folder import run_folder
     from lrpsim.output.inputs import input_files
@@ -102,12 +100,7 @@ def solve(
 
     check_overwrite(overwrite, out)
     check_details(details, json)
-    search_flags = {
-        "force_open": listed(force_open) or None,
-        "force_closed": listed(force_closed) or None,
-        "safety_stock": safety_stock,
-    }
-    given = {key: value for key, value in search_flags.items() if value is not None}
+    given = forced_depots(force_open, force_closed) | ({} if safety_stock is None else {"safety_stock": safety_stock})
     scenario = lrpsim.load(source, **settings | given)
     start_design = None if start is None else lrpsim.load_design(start, scenario, complete=True)
     basemap = basemap_for("--out", out, backdrop, tiles, attribution)

@@ -43,6 +43,12 @@ RiskLevel = Annotated[
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Use this many processor cores. The default is all.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, for other programs.")]
 Details = Annotated[bool, typer.Option("--details", help="Print all tables after the one-screen summary.")]
+ForceOpen = Annotated[
+    list[str] | None, typer.Option(metavar="IDS", help="Keep these depots open. Separate their ids with commas.")
+]
+ForceClosed = Annotated[
+    list[str] | None, typer.Option(metavar="IDS", help="Keep these depots closed. Separate their ids with commas.")
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Spread the work over the Dask cluster at this address.")
 ]

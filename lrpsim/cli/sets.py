@@ -8,7 +8,17 @@ from typer import Argument, Option
 
 import lrpsim
 from lrpsim.cli.flags import Overwrite, check_overwrite
-from lrpsim.cli.options import Input, Json, Replications, Scheduler, Settings, Workers, with_settings
+from lrpsim.cli.options import (
+    ForceClosed,
+    ForceOpen,
+    Input,
+    Json,
+    Replications,
+    Scheduler,
+    Settings,
+    Workers,
+    with_settings,
+)
 from lrpsim.cli.session import BAD_INPUT, findings_left_to_the_result, guarded, output, progress_bar, say
 
 
@@ -24,6 +34,8 @@ def curve(
             help="Report the share of demand within these distances of its depot. The default is three round ones.",
         ),
     ] = None,
+    force_open: ForceOpen = None,
+    force_closed: ForceClosed = None,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Take this many seconds in all, with the simulations and the reports.")
     ] = None,
@@ -46,9 +58,11 @@ def curve(
     from the best. It shows up to 8 numbers around the best one. For another range, use --set min_depots=N and
     --set max_depots=N. With --out, an interrupted command continues where it stopped.
     """
+    from lrpsim.cli.arguments import forced_depots
+
     check_overwrite(overwrite, out)
     distances = None if within is None else _distances(within)
-    scenario = lrpsim.load(source, **settings)
+    scenario = lrpsim.load(source, **settings | forced_depots(force_open, force_closed))
     with progress_bar() as update, findings_left_to_the_result(json):
         result = lrpsim.curve(
             scenario,
