@@ -18,6 +18,7 @@ from scenarios.transforms.site_depots import size_of, with_new_depots
 
 _KEYS = ("new_depots", "new_depot_cost", "new_depot_capacity")
 _PER_PERIOD = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*(?:/|per )\s*([a-z]+)\s*")
+_SOME_PERIOD = re.compile(r"/|per ")
 
 
 def per_day(settings: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
@@ -27,6 +28,11 @@ def per_day(settings: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
         written = _PER_PERIOD.fullmatch(settings[name]) if isinstance(settings.get(name), str) else None
         if written:
             converted[name] = float(written[1]) / _days_in(name, written[2], {**instance.reading.settings, **settings})
+        elif isinstance(settings.get(name), str) and _SOME_PERIOD.search(settings[name]):
+            raise InputError(
+                f"{name} cannot be read: {settings[name]!r}. Write a plain number and a period, without a currency or "
+                'a thousands separator, as in "9000/month".'
+            )
     return converted
 
 

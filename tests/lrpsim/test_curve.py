@@ -179,3 +179,18 @@ def test_each_number_is_searched_from_its_neighbours(found, best):
 @pytest.mark.parametrize(("typical", "expected"), [(89, (50, 100, 200)), (1, (0.5, 1, 2)), (0.04, (0.02, 0.05, 0.1))])
 def test_default_distances_are_round(typical, expected):
     assert round_distances(typical) == expected
+
+
+def test_a_present_depot_stays_and_a_point_says_where_it_came_from(tmp_path, cli):
+    one_stop_routes(tmp_path)
+    tables = ("customers.csv", "--depots", "depots.csv", "--capacity", 10, "--iterations", 10, "--workers", 1)
+    sites = ("--set", "new_depots=customers", "--set", "new_depot_cost=1", "--set", "max_depots=2")
+    shown = " ".join(cli("curve", *tables, *sites, "--force-open", "Far", "--out", "out").stdout.split())
+    assert "saves nothing: 'Far'." in shown
+    assert "The depot new-c is a new site at customer c, at x = 20 and y = 0." in shown
+    page = (tmp_path / "out" / "2-depots" / "report.html").read_text()
+    assert "This is the best network with exactly 2 depots that the curve found." in page
+    assert "was given" not in page
+    assert "Given network" not in page
+    with pytest.raises(lrpsim.InputError, match="is a run folder"):
+        lrpsim.curve(one_stop_routes(tmp_path), tmp_path / "out" / "2-depots", **QUICK)

@@ -230,3 +230,15 @@ def test_a_site_across_the_date_line_reaches_every_customer():
     scenario = lrpsim.load(customers, capacity=1, max_distance=limit, max_depots=1, **ANYWHERE)
     (site,) = lrpsim.solve(scenario, **QUICK).design.sites
     assert (site.x, site.y) == pytest.approx((-179.9, 0), abs=0.003)
+
+
+def test_a_forced_depot_without_routes_is_named():
+    depots = {"id": ["Old"], "x": [300], "y": [0], "cost": [1]}
+    scenario = lrpsim.load(TRIANGLE, depots, capacity=1, force_open=["Old"], **ANYWHERE)
+    assert "No route leaves from 'Old'" in str(lrpsim.solve(scenario, **QUICK))
+
+
+@pytest.mark.parametrize("cost", ["9,000/month", "9000 EUR per month"])
+def test_a_cost_per_period_that_cannot_be_read_shows_the_right_form(cost):
+    with pytest.raises(lrpsim.InputError, match='as in "9000/month"'):
+        lrpsim.load(TRIANGLE, capacity=1, new_depots="anywhere", new_depot_cost=cost, days_per_year=240)

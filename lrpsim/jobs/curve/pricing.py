@@ -101,7 +101,9 @@ class Pricing:
     @staticmethod
     def _run(scenario: Scenario, design: Design, days: int | None) -> Run:
         depots = len(design.depots)
-        return Run(count(depots, "depot"), scenario, folder_of(depots), design, replications=days, is_essential=True)
+        name = count(depots, "depot")
+        origin = f"This is the best network with exactly {name} that the curve found."
+        return Run(name, scenario, folder_of(depots), design, replications=days, is_essential=True, origin=origin)
 
     def _affordable_days(self, scenario: Scenario) -> int | None:
         """Return fewer days than usual if planning them would take too much of the time limit."""

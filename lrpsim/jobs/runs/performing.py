@@ -67,7 +67,8 @@ def perform(run: Run, threads: int, has_files: bool, has_solution: bool, listene
 
 def _solution_of(run: Run, threads: int, listener: Listener | None) -> Solution:
     if run.kept is not None:
-        return priced(run.scenario, run.kept, run.replications, threads, listener)
+        solution = priced(run.scenario, run.kept, run.replications, threads, listener)
+        return replace(solution, origin=run.origin)
     scenario = _within_its_share(run)
     start = run.better or run.start
     function = run.method.load() if run.method else None

@@ -29,6 +29,8 @@ class Run:
 
     If a table has assigned the scenario's customers to depots, `unassigned` is the scenario without that table.
 
+    If a job has found the `kept` design itself, the sentence `origin` says so in the run's report.
+
     A run that `is_draft` is only searched. Its record has only the design and the warnings, and it gets no folder.
 
     A run with a `better` design is searched again from that design, and replaces the result under its key.
@@ -50,6 +52,7 @@ class Run:
     is_essential: bool = False
     unassigned: Scenario | None = None
     is_draft: bool = False
+    origin: str | None = None
 
     @property
     def path(self) -> str:

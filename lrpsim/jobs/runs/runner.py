@@ -20,6 +20,7 @@ from scenarios.errors import InputError, warn
 from scenarios.files.documents import naming
 from scenarios.files.stored.contents import read_contents
 from scenarios.files.stored.designs import parse_design
+from scenarios.files.stored.snapshot import SNAPSHOT
 from scenarios.model.design import Design
 
 _LEAST_SEARCH_SHARE = 0.25  # of a run's part of a time limit
@@ -179,10 +180,20 @@ class Runner:
 def optional_output(
     out: str | os.PathLike[str] | None, names: Collection[str], inputs: Collection[Path], overwrite: bool
 ) -> OutputFolder | None:
-    """Describe the files of a set whose folder may be left out. Raises InputError if `overwrite` then has no effect."""
+    """Describe the files of a set whose folder may be left out.
+
+    Raises InputError if `overwrite` then has no effect, or if the set's report would replace that of a run folder.
+    """
     if out is None and overwrite:
         raise InputError("overwrite has no effect here, because nothing is written without out. Leave it out.")
-    return None if out is None else OutputFolder(Path(out), names, inputs, overwrite)
+    if out is None:
+        return None
+    if (Path(out) / SNAPSHOT).exists() and set(names) & set(run_folder(Path(out), inputs, overwrite).names):
+        raise InputError(
+            f"{out} is a run folder. Its report would be replaced, and would no longer fit its design. "
+            "Choose another folder."
+        )
+    return OutputFolder(Path(out), names, inputs, overwrite)
 
 
 def as_progress(listener: Listener | None, start: float = 0.0, end: float = 1.0) -> Callable[[Status], None]:

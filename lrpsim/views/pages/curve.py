@@ -10,7 +10,7 @@ from lrpsim.views.records.curve import CurveResults
 from lrpsim.views.tables import curve as tables
 from lrpsim.views.tables.findings import warning_sections
 
-_MAPS = "Each customer has the colour of its depot. The routes are in each network's report"
+_MAPS = "Each customer has the colour of its depot, and an unused depot is white"
 
 
 @own_style()

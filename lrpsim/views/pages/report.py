@@ -83,6 +83,7 @@ def report_page(
         "report.html",
         title=scenario.instance.name,
         is_given=solution.is_given,
+        origin=solution.origin,
         headlines=headlines(solution),
         pictures=pictures,
         depots=depot_section(scenario, design, _MOST_ROWS),

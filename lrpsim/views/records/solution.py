@@ -86,7 +86,7 @@ class Recommendation:
     `bound` is a lower bound on the deterministic cost, from the exact method or from the `proof` that was asked for.
     `history` is (seconds, best cost).
     `forecast` is None without an order history, and `service_level` unless one was asked for.
-    A design that `is_given` came from the user, and was only simulated.
+    A design that `is_given` was only simulated. It came from the user, unless the sentence `origin` says otherwise.
     `fleet_use` says how many vehicles the design keeps and hires. It is None without standing costs.
     """
 
@@ -107,6 +107,7 @@ class Recommendation:
     service_level: ServiceLevel | None
     proof: LowerBound | None = None
     is_given: bool = False
+    origin: str | None = None
     fleet_use: FleetUse | None = None
 
     @property

@@ -9,6 +9,7 @@ from lrpsim.views.formatting import amount, count, money, percent, sentence_list
 from lrpsim.views.records.curve import SEARCH_PRECISION, BestNetwork, CurveResults
 from lrpsim.views.section import Section
 from lrpsim.views.tables.costs import costs_by_kind
+from lrpsim.views.tables.design import new_site_sentences
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.overview import effort_cells, service_failure_share
 from lrpsim.views.tables.scenarios import daily_fleet
@@ -18,6 +19,7 @@ from scenarios.model.instance import UNLIMITED
 
 _MOST_SITES = 200
 _MOST_NAMED = 8
+_MOST_PLACED = 3  # new sites whose places the conclusions give
 _TIES = {
     "search": f"the extra cost is at most {percent(SEARCH_PRECISION)}, which a longer search might change",
     "simulation": "the simulated days are too few to show a difference. To simulate more, raise --replications",
@@ -46,6 +48,8 @@ def conclusions(curve: CurveResults) -> tuple[str, ...]:
     names = some(dict(best.design.depots), _MOST_NAMED)
     text = [f"The cheapest network has {count(curve.best, 'depot')}, and costs {money(best.summary.total)} a day. "]
     text[0] += f"It opens {names}."
+    if 0 < len(best.design.sites) <= _MOST_PLACED:
+        text.append(" ".join(new_site_sentences(best.scenario, best.design)))
     if best.breach:
         text.append(f"No network was found that keeps every limit. In this one, {best.breach}.")
     cheaper = [k for k, one in curve.networks.items() if one.breach and one.summary.total < best.summary.total]
@@ -131,9 +135,8 @@ def _totals_sentences(curve: CurveResults) -> Iterator[str]:
     networks = curve.networks
     yield "Each network opens exactly that many depots, and pays for all of them."
     if idle := [depots for depots, network in networks.items() if network.idle_depots]:
-        yield (
-            f"With {_numbers(idle)}, not every depot has customers. The search found no way to save by using them all."
-        )
+        names = some(dict.fromkeys(id_ for one in networks.values() for id_ in one.idle_depots), _MOST_NAMED)
+        yield f"With {_numbers(idle)}, some depots get no customers, since using them saves nothing: {names}."
     if networks[curve.best].scenario.traits.is_random:
         yield (
             "All networks meet the same simulated days, which played no part in choosing their designs. You can be "
@@ -195,20 +198,25 @@ def sites_section(curve: CurveResults) -> Section:
     sizes = [dict(network.design.depots) for network in curve.networks.values()]
     sites = list(dict.fromkeys(site for of_one in sizes for site in of_one))
     sites.sort(key=lambda site: -sum(site in of_one for of_one in sizes))
-    rows: list[Row] = [(site, *(_size(of_one.get(site)) for of_one in sizes)) for site in sites[:_MOST_SITES]]
-    text = ["A column is a number of depots. It has the size of each open site, and a dash for a site that is closed."]
+    in_words = any(size >= UNLIMITED for of_one in sizes for size in of_one.values())
+    rows: list[Row] = [(site, *(_size(one.get(site), in_words) for one in sizes)) for site in sites[:_MOST_SITES]]
+    text = ["Each column is the network with that many depots. A number is a site's size, and a dash means closed."]
     places = {site for network in curve.networks.values() for site in network.design.sites}
     if len(places) > len({site.id for site in places}):
         text.append("A new site is named after its nearest customer. Its exact place may differ between the networks.")
+    if places:
+        text.append("The report of each network says where its new sites lie.")
     if len(sites) > _MOST_SITES:
         text.append(f"Not shown: {count(len(sites) - _MOST_SITES, 'more site')}. The flag --json prints them all.")
     return Section("Sites", ("site", *map(str, curve.networks)), rows, tuple(text))
 
 
-def _size(size: float | None) -> Cell:
+def _size(size: float | None, in_words: bool) -> Cell:
     if size is None:
         return "-"
-    return "open" if size >= UNLIMITED else Amount(size)
+    if not in_words:
+        return Amount(size)
+    return "open" if size >= UNLIMITED else f"size {amount(size)}"
 
 
 def missing_sections(curve: CurveResults) -> list[Section]:

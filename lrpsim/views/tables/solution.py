@@ -66,7 +66,8 @@ def search_section(solution: Recommendation) -> Section:
     settings = solution.settings
     seed = solution.scenario.seed
     if solution.is_given:
-        return Section("Search", text=(f"The design was given, so there was no search. The seed is {seed}.",))
+        origin = solution.origin or "The design was given, so there was no search."
+        return Section("Search", text=(f"{origin} The seed is {seed}.",))
     text = [f"The method {settings.method} searched for {solution.seconds:.1f} seconds, with seed {seed}."]
     if solution.interrupted:
         text.append(_INTERRUPTED)
@@ -80,18 +81,29 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
     design = solution.design
     daily = solution.summary.daily
     fleet = fleet_sentences(solution.fleet_use)
+    sites = new_site_sentences(solution.scenario, design)
     if solution.is_given:
         routes = "Its routes are planned each morning."
         if not daily:
             routes = f"It has {fleet_phrase(solution.scenario, design)}."
-        return f"This design was given. It opens {_depot_phrase(design)}.", routes, *fleet
-    text = [f"Open {_depot_phrase(design)}.", *new_site_sentences(solution.scenario, design)]
+        origin = solution.origin or "This design was given."
+        return f"{origin} It opens {_depot_phrase(design)}.", *sites, routes, *fleet
+    text = [f"Open {_depot_phrase(design)}.", *sites, *_idle_forced_sentences(solution)]
     if daily:
         text += _daily_routes_sentences(daily, design.time_margin)
     else:
         text.append(f"Drive {fleet_phrase(solution.scenario, design)}.")
     text += fleet
     return (*text, *_unrouted_sentences(solution), *_size_sentences(solution), *_credibility_sentences(solution))
+
+
+def _idle_forced_sentences(solution: Recommendation) -> list[str]:
+    """Name the depots that must stay open, although no route needs them."""
+    used = {route.depot for route in solution.design.routes}
+    idle = [id_ for id_ in solution.scenario.force_open if id_ not in used]
+    if not idle or solution.scenario.is_daily:
+        return []
+    return [f"No route leaves from {some(idle, _MOST_NAMED)}, which force_open keeps open."]
 
 
 def _unrouted_sentences(solution: Recommendation) -> list[str]:
