@@ -137,7 +137,9 @@ class State:
         """What a policy would see now, or None unless `asks_policy` is true."""
         vehicle = self._asked
         stop = self._stop_to_decide_on
-        return stop and situation_of(vehicle.load, vehicle.room, self.time, stop, self.replication, self.rng)
+        if stop is None:
+            return None
+        return situation_of(vehicle.load, vehicle.room, self.time, stop, self.replication, self.rng)
 
     @cached_property
     def _stop_to_decide_on(self) -> Stop | None:

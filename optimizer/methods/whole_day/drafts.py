@@ -155,12 +155,12 @@ class Drafts:
 
     def fixed_cost(self, draft: Draft, plan: RouteTables) -> float:
         """Return what is added to every simulated day: the opening cost, and the penalty for violated limits."""
-        return self._opening_cost(draft) + self._penalty.of(plan) + self.overflow_penalty(draft)
+        return self.opening_cost(draft) + self._penalty.of(plan) + self.overflow_penalty(draft)
 
     def planned_cost(self, draft: Draft) -> float:
-        return self._opening_cost(draft) + sum(self.summary(route).planned_cost for route in draft.routes)
+        return self.opening_cost(draft) + sum(self.summary(route).planned_cost for route in draft.routes)
 
-    def _opening_cost(self, draft: Draft) -> float:
+    def opening_cost(self, draft: Draft) -> float:
         return sum(self.offers[depot][offer].cost for depot, offer in draft.offer_by_depot.items())
 
     def make(self, offer_by_depot: Mapping[int, int], routes: Sequence[DraftRoute]) -> Draft | None:

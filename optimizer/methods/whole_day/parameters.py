@@ -62,7 +62,7 @@ class WholeDayParameters:
     """The annealer's share of a trial. If the search explores with more customers than that, it has the whole trial."""
     margin: float = 0.04
     """The share by which a set of depots may gain through luck. It is divided by the root of its number of trials."""
-    exploring_margin: float = 0.07
+    exploring_margin: float = 0.12
     variant_margin: float = 0.02
     """The same if the search explores, since its trials are short: for a set, and for a way to share out its routes."""
     polishing_margin: float = 0.01

@@ -47,16 +47,20 @@ class SimulatedRoutes:
 
     def add(self, scored: ScoredDraft) -> None:
         """Note what each route of a draft has cost. A route in several drafts gets the mean of its costs."""
+        drafts = self._drafts
         draft = scored.draft
         if draft in self._known:
             return
         self._known.add(draft)
         # With a weight on risk, the objective counts refills and penalties more than once.
-        unplanned_cost = float(scored.by_day.mean()) - self._drafts.planned_cost(draft)
+        unplanned_cost = float(scored.by_day.mean()) - drafts.planned_cost(draft)
         recourse_cost = float(scored.recourse_costs.sum())
         weight = max(1.0, unplanned_cost / recourse_cost) if recourse_cost > 0 else 1.0
+        # Routes run short less often beside larger depots, so each bears a share of the rents that it enjoyed.
+        rent_per_stop = drafts.opening_cost(draft) / drafts.customers if drafts.scenario.operations.stock else 0.0
         for loaded, cost in zip(self._loaded_routes(draft), scored.recourse_costs.tolist(), strict=True):
-            planned_cost = self._drafts.summary(loaded.route).planned_cost
+            stops = sum(map(len, loaded.route.trips))
+            planned_cost = drafts.summary(loaded.route).planned_cost + rent_per_stop * stops
             self._costs[draft.depots].setdefault(loaded, []).append(planned_cost + weight * cost)
 
     def have_grown(self, draft: Draft, factor: float) -> bool:

@@ -204,7 +204,7 @@ class Trials:
 
         def with_luck(draft: Draft) -> float:
             trials = self._trials_by_set[draft.depots] + parents.count(draft)
-            return objectives[draft] - margin / math.sqrt(max(1, trials))
+            return objectives[draft] - margin / math.sqrt(trials + 2 if self._explores else max(1, trials))
 
         while len(parents) < count:
             parents.append(min(leaders, key=with_luck))
