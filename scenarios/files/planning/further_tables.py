@@ -49,6 +49,8 @@ def ask_about_the_rest(sources: Sources, options: ReadOptions, read: Callable[[S
         if source is not None and unsettled_in(partial(read_table, source, layout, options)):
             stand_ins[layout.name] = {"id": ["stand-in 00"], "name": ["stand-in 00"]}
     unjudged: set[str | None] = set(stand_ins)  # and the matrices, which need the ids of all places
+    if sources.depots is None:  # they are then sought among the stand-in's rows
+        unjudged.add(DEPOTS.name)
 
     def read_the_rest() -> None:
         with inquiry(), watching_tables() as tables:
