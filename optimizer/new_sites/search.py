@@ -202,6 +202,8 @@ class _Search:
         done = sum(self._shares[:number]) + self._shares[number] * progress.done
         costs = [cost for cost in (progress.best, *(cost for _, cost in self._history[-1:])) if cost is not None]
         stage = "with the given depots alone" if number == _GIVEN else f"new sites, step {number}"
+        if self._scenario.is_daily and number == _SPREAD:  # that search numbers its own steps
+            stage = "for fixed routes"
         report = Progress(f"{stage}: {progress.stage}", min(done, 1.0), min(costs, default=None))
         scenario, best, maker = self._scenario, self._best, progress.maker
         if maker and progress.best == report.best:

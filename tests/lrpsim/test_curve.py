@@ -186,7 +186,7 @@ def test_a_present_depot_stays_and_a_point_says_where_it_came_from(tmp_path, cli
     tables = ("customers.csv", "--depots", "depots.csv", "--capacity", 10, "--iterations", 10, "--workers", 1)
     sites = ("--set", "new_depots=customers", "--set", "new_depot_cost=1", "--set", "max_depots=2")
     shown = " ".join(cli("curve", *tables, *sites, "--force-open", "Far", "--out", "out").stdout.split())
-    assert "saves nothing: 'Far'." in shown
+    assert "are unused: 'Far'." in shown
     assert "The depot new-c is a new site at customer c, at x = 20 and y = 0." in shown
     page = (tmp_path / "out" / "2-depots" / "report.html").read_text()
     assert "This is the best network with exactly 2 depots that the curve found." in page

@@ -60,7 +60,7 @@ class Pricing:
         runs = {depots: self._run(*pair, self._days) for depots, pair in designs.items() if depots not in self._first}
         scenario, _ = next(iter(designs.values()))
         runner = replace(self._runner, side_by_side=self._lanes(scenario) > 1)
-        stage = "simulating and saving the networks" if runner.output else "simulating the networks"
+        stage = "simulating and saving the other networks" if runner.output else "simulating the other networks"
         outcomes = runner.finish(list(runs.values()), self._pacer.reporter(stage, 0.7))
         return dict(sorted((self._first | dict(zip(runs, outcomes, strict=True))).items()))
 

@@ -136,7 +136,7 @@ def _totals_sentences(curve: CurveResults) -> Iterator[str]:
     yield "Each network opens exactly that many depots, and pays for all of them."
     if idle := [depots for depots, network in networks.items() if network.idle_depots]:
         names = some(dict.fromkeys(id_ for one in networks.values() for id_ in one.idle_depots), _MOST_NAMED)
-        yield f"With {_numbers(idle)}, some depots get no customers, since using them saves nothing: {names}."
+        yield f"With {_numbers(idle)}, some depots are unused: {names}. The search found no way to save with them."
     if networks[curve.best].scenario.traits.is_random:
         yield (
             "All networks meet the same simulated days, which played no part in choosing their designs. You can be "

@@ -87,7 +87,7 @@ def recommendation(solution: Recommendation) -> tuple[str, ...]:
         if not daily:
             routes = f"It has {fleet_phrase(solution.scenario, design)}."
         origin = solution.origin or "This design was given."
-        return f"{origin} It opens {_depot_phrase(design)}.", *sites, routes, *fleet
+        return f"{origin} It opens {_depot_phrase(design)}.", routes, *sites, *fleet
     text = [f"Open {_depot_phrase(design)}.", *sites, *_idle_forced_sentences(solution)]
     if daily:
         text += _daily_routes_sentences(daily, design.time_margin)
