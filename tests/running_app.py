@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import urllib3
 
+HOSTILE = "<img src=x onerror=alert(1)>"
 _WITHOUT_COMPILING = (
     "import sys, pathlib; from lrpsim.app.server import serve; "
     "serve(pathlib.Path(sys.argv[1]), None, lambda address: print(address, flush=True), compiles=False)"

@@ -1,6 +1,9 @@
 """Letting only the user's own browser tab reach the app."""
 
+import hmac
 import secrets
+from pathlib import PurePosixPath
+from urllib.parse import quote
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -25,6 +28,9 @@ class Guard:
 
     The token is the first part of every path, so each relative link carries it. A cookie would not do, because a
     browser sends it to every port of this computer.
+
+    A saved page may be somebody else's work, and its scripts can read its address. So it is shown under a key instead
+    of the token. The key opens only the page's own folder, and only for reading.
     """
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
@@ -40,22 +46,47 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
-        own_answer = None if scope["type"] == "lifespan" else self._own_answer(HTTPConnection(scope))
-        await (own_answer or self._app)(scope, receive, send_with_headers)
+        if scope["type"] == "lifespan":
+            await self._app(scope, receive, send)
+        elif own_answer := self._own_answer(HTTPConnection(scope)):
+            await own_answer(scope, receive, send_with_headers)
+        else:
+            _, rest = _split(scope["path"])
+            await self._app({**scope, "path": f"/{self._token}/{rest}"}, receive, send_with_headers)
 
     def _own_answer(self, request: HTTPConnection) -> Response | None:
-        """Return a refusal, or the redirect from the start-up address. Return None to let the request pass."""
+        """Return a refusal, or a redirect. Return None to let the request pass."""
         host = request.headers.get("host")
         if host not in self._hosts:
             return PlainTextResponse(_OTHER_HOST, 403)
         if request.headers.get("origin") not in (None, f"http://{host}"):
             return PlainTextResponse(_OTHER_SITE, 403)
-        path = request.scope["path"]
-        if path == "/" and self._is_token(request.query_params.get("token", "")):
+        secret, rest = _split(request.scope["path"])
+        if request.scope["path"] == "/" and _are_equal(request.query_params.get("token", ""), self._token):
             return RedirectResponse(f"/{self._token}/")
-        if not self._is_token(path.removeprefix("/").partition("/")[0]):
-            return PlainTextResponse(_NO_TOKEN, 403)
+        is_read = request.scope["method"] in ("GET", "HEAD") and rest.startswith("files/")
+        file = PurePosixPath(rest)
+        if not _are_equal(secret, self._token):
+            return None if is_read and self._opens(secret, file) else PlainTextResponse(_NO_TOKEN, 403)
+        if not request.scope["path"].startswith(f"/{secret}/"):
+            return RedirectResponse(f"/{self._token}/")  # without the slash, relative links would lose the token
+        if is_read and file.suffix.lower() == ".html" and "download" not in request.query_params:
+            return RedirectResponse(f"/{self._key_of(file.parent)}/{quote(str(file))}")
         return None
 
-    def _is_token(self, text: str) -> bool:
-        return secrets.compare_digest(text.encode(errors="replace"), self._token.encode())
+    def _key_of(self, folder: PurePosixPath) -> str:
+        return hmac.new(self._token.encode(), str(folder).encode(errors="replace"), "sha256").hexdigest()[:32]
+
+    def _opens(self, key: str, file: PurePosixPath) -> bool:
+        stays_inside = ".." not in file.parts and "\\" not in str(file)
+        return stays_inside and any(_are_equal(key, self._key_of(folder)) for folder in file.parents)
+
+
+def _split(path: str) -> tuple[str, str]:
+    """Return the first part of a path, and the rest."""
+    first, _, rest = path.removeprefix("/").partition("/")
+    return first, rest
+
+
+def _are_equal(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())

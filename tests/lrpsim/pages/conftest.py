@@ -1,4 +1,4 @@
-"""Browsers for the tests of the pages. Every page is opened from disk."""
+"""Browsers for the tests of the pages. A page is opened from disk, or from an app that the test has started."""
 
 import shutil
 import subprocess
@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 AXE = "axe-core@4.14.1"
+PATIENCE = 300_000  # milliseconds; it only keeps a broken test from hanging
 
 
 def _program(*names):
@@ -39,6 +40,39 @@ def tab(open_tab):
     open_tab.faults.clear()
     yield open_tab
     assert open_tab.faults == []
+
+
+@pytest.fixture
+def tabs(browser):
+    """Return a function that opens a tab. A script's error, or a request to another host, fails the test.
+
+    axe-core needs the app's security policy to be off. With `guarded`, the tab keeps that policy.
+    """
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=PATIENCE)
+    contexts, faults = {}, []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def opened(address, guarded=False):
+        if guarded not in contexts:
+            context = browser.new_context(bypass_csp=not guarded, viewport={"width": 1366, "height": 700})
+            context.set_default_timeout(PATIENCE)
+            context.on("weberror", lambda error: faults.append(error.error))
+            context.on("dialog", faults.append)
+            context.route(lambda url: "127.0.0.1" not in url, refuse)
+            contexts[guarded] = context
+        page = contexts[guarded].new_page()
+        page.goto(address)
+        return page
+
+    yield opened
+    for context in contexts.values():
+        context.close()
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

@@ -9,14 +9,12 @@ pytestmark = pytest.mark.slow
 TABLES = 'customers = "customers.csv"\ndepots = "depots.csv"\ncapacity = 5\n'
 
 
-def test_a_curve_survives_a_restart_and_says_when_it_is_out_of_date(browser, barriers, tmp_path):
+def test_a_curve_survives_a_restart_and_says_when_it_is_out_of_date(tabs, barriers, tmp_path):
     (tmp_path / "customers.csv").write_text("id,x,y,demand\na,0,0,1\n")
     (tmp_path / "depots.csv").write_text("id,x,y,capacity,cost\n<i>Near</i>,3,0,10,10\nFar,5,0,10,1\n")
     (tmp_path / "scenario.toml").write_text(TABLES)
-    page = browser.new_context(bypass_csp=True).new_page()
-    page.set_default_timeout(300_000)
     with RunningApp(tmp_path) as app:
-        page.goto(app.base + "#screen=compare")
+        page = tabs(app.base + "#screen=compare")
         page.get_by_role("button", name="Compare the scenarios").click()
         assert "is in the list twice" in page.locator(".outcome .error").inner_text()
 

@@ -1,14 +1,13 @@
 """Loading data and setting the rules in a real browser. All tables are synthetic."""
 
 import pytest
-from running_app import RunningApp
+from running_app import HOSTILE, RunningApp
 
 import lrpsim
 
 pytestmark = pytest.mark.slow
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 
-HOSTILE = "<img src=x onerror=alert(1)>"
 STORES = f"id,x,y,Pallets,{HOSTILE}\nYard,9,9,0,p\n{HOSTILE},0,0,10,q\nb,30,0,six,r\nc,0,40,20,s\n"
 
 
@@ -16,24 +15,6 @@ STORES = f"id,x,y,Pallets,{HOSTILE}\nYard,9,9,0,p\n{HOSTILE},0,0,10,q\nb,30,0,si
 def app(tmp_path_factory):
     with RunningApp(tmp_path_factory.mktemp("project")) as running:
         yield running
-
-
-@pytest.fixture
-def new_tab(browser, app):
-    context = browser.new_context(bypass_csp=True, viewport={"width": 1366, "height": 700})
-    context.set_default_timeout(120_000)
-    expect.set_options(timeout=120_000)
-    faults = []
-    context.on("weberror", faults.append)
-
-    def opened(place=""):
-        page = context.new_page()
-        page.goto(f"{app.base}#{place}")
-        return page
-
-    yield opened
-    context.close()
-    assert faults == []
 
 
 def drop(page, files):
@@ -48,8 +29,8 @@ def drop(page, files):
     page.dispatch_event("main", "drop", {"dataTransfer": data})
 
 
-def test_from_faulty_files_to_a_scenario(app, new_tab, barriers):
-    page = new_tab("screen=data&start=yes")
+def test_from_faulty_files_to_a_scenario(app, tabs, barriers):
+    page = tabs(app.base + "#screen=data&start=yes")
     expect(page.get_by_text("synthetic")).to_be_visible()
     assert barriers(page) == []
     drop(page, {"stores.csv": STORES, "prices.csv": "what,price\nfuel,2\n", "empty.csv": "", "photo.jpg": "x"})
@@ -94,12 +75,12 @@ def test_from_faulty_files_to_a_scenario(app, new_tab, barriers):
     assert page.locator("main img").count() == 0
 
 
-def test_two_tabs_set_the_rules_of_an_example(app, new_tab, barriers):
-    page = new_tab("screen=data&start=yes")
+def test_two_tabs_set_the_rules_of_an_example(app, tabs, barriers):
+    page = tabs(app.base + "#screen=data&start=yes")
     page.get_by_role("button", name="Starter").click()
     expect(page.get_by_text("Your data is ready")).to_be_visible()
     page.get_by_role("link", name="Next: set the rules").click()
-    other = new_tab("screen=rules&scenario=example-starter.toml")
+    other = tabs(app.base + "#screen=rules&scenario=example-starter.toml")
     other.get_by_label("Time at each customer", exact=True).fill("12")  # typed, and not saved yet
 
     trips = page.get_by_label("Trips per vehicle", exact=True)

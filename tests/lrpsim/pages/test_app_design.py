@@ -5,31 +5,10 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from running_app import RunningApp, eventually
+from running_app import HOSTILE, RunningApp, eventually
 
 pytestmark = pytest.mark.slow
-HOSTILE = "<img src=x onerror=alert(1)>"
 RULES = 'customers = "customers.csv"\ndepots = "depots.csv"\ncapacity = 10\n'
-
-
-@pytest.fixture
-def tabs(browser):
-    """Return a function that opens a tab. A script's error, or a request to another host, fails the test."""
-    context = browser.new_context(bypass_csp=True, viewport={"width": 1366, "height": 700})
-    context.set_default_timeout(300_000)
-    faults = []
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.on("dialog", faults.append)
-    context.route(lambda url: "127.0.0.1" not in url, lambda route: (faults.append(route.request.url), route.abort()))
-
-    def opened(address):
-        page = context.new_page()
-        page.goto(address)
-        return page
-
-    yield opened
-    context.close()
-    assert faults == []
 
 
 @pytest.fixture

@@ -4,14 +4,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from running_app import RunningApp
+from running_app import HOSTILE, RunningApp
 
 import lrpsim
 from lrpsim.jobs.solve import priced
 
 pytestmark = pytest.mark.slow
 
-HOSTILE = "<img src=x onerror=alert(1)>"
 STORED = Path(__file__).parents[2] / "stored" / "0.3.0"
 
 
@@ -29,27 +28,12 @@ def app(tmp_path_factory):
         yield running
 
 
-@pytest.fixture
-def page(browser):
-    context = browser.new_context(bypass_csp=True, viewport={"width": 1366, "height": 700})
-    yield from _watched(context)
-
-
-def _watched(context):
-    faults = []
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.set_default_timeout(120_000)
-    yield context.new_page()
-    context.close()
-    assert faults == []
-
-
 def shows_cost(page, changed):
     page.wait_for_selector(f".difference tbody tr:first-child td:nth-child(3):text-is('{changed}')")
 
 
-def test_what_ifs_are_tried_kept_and_taken_back(app, page, barriers):
-    page.goto(f"{app.base}#screen=replay&run=line")
+def test_what_ifs_are_tried_kept_and_taken_back(app, tabs, barriers):
+    page = tabs(f"{app.base}#screen=replay&run=line")
     page.get_by_role("button", name="Reverse").click()
     shows_cost(page, "20.00")
     page.get_by_role("button", name="Take back: the driver").click()
@@ -88,28 +72,29 @@ def test_what_ifs_are_tried_kept_and_taken_back(app, page, barriers):
     page.get_by_text("Day 0 costs 14.00").wait_for()
 
 
-def test_the_report_and_the_sheets_work_in_their_sandbox(app, browser):
-    for page in _watched(browser.new_context()):
-        page.goto(f"{app.base}#screen=export&run=line")
-        with page.context.expect_page() as opened:
-            page.get_by_role("link", name="Open: Report").click()
-        report = opened.value
-        report.locator(".next-decision").click()
-        report.wait_for_selector(".sentence:has-text('drives on')")
-        assert report.evaluate("origin") == "null"
-        report.close()
+def test_the_report_and_the_sheets_work_in_their_sandbox(app, tabs):
+    page = tabs(f"{app.base}#screen=export&run=line", guarded=True)
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Open: Report").click()
+    report = opened.value
+    report.locator(".next-decision").click()
+    report.wait_for_selector(".sentence:has-text('drives on')")
+    assert report.evaluate("origin") == "null"
+    known = report.evaluate("JSON.stringify([location.href, document.referrer, performance.getEntries()])")
+    assert app.token not in known
+    report.close()
 
-        page.get_by_role("button", name="Make the sheets").click()
-        with page.context.expect_page() as opened:
-            page.get_by_role("link", name="Open to print").click()
-        sheets = opened.value
-        sheets.wait_for_selector("td[data-column]")
-        assert HOSTILE in sheets.locator(".sheet").inner_text()
-        assert sheets.pdf().count(b"/Type /Page\n") == 1
+    page.get_by_role("button", name="Make the sheets").click()
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Open to print").click()
+    sheets = opened.value
+    sheets.wait_for_selector("td[data-column]")
+    assert HOSTILE in sheets.locator(".sheet").inner_text()
+    assert sheets.pdf().count(b"/Type /Page\n") == 1
 
 
-def test_files_and_traces_are_downloaded(app, page, barriers):
-    page.goto(f"{app.base}#screen=export&run=line")
+def test_files_and_traces_are_downloaded(app, tabs, barriers):
+    page = tabs(f"{app.base}#screen=export&run=line")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download: Workbook").click()
     assert download.value.path().read_bytes() == (app.folder / "line/results.xlsx").read_bytes()
