@@ -22,7 +22,7 @@ from scenarios.files.documents import naming, parse_toml, validate
 from scenarios.files.loading import PROVISIONAL
 from scenarios.files.output import write_text
 from scenarios.files.settings import merged
-from scenarios.files.text import read_text
+from scenarios.files.text import read_bytes, read_text
 
 Key = tuple[str, ...]
 _NEW_FILE = "# A scenario for lrpsim. All costs are per day.\nversion = 1\n"
@@ -44,6 +44,7 @@ class ScenarioFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._text = read_text(path) if path.exists() else _NEW_FILE
+        self._line_end = "\r\n" if path.exists() and b"\r\n" in read_bytes(path) else "\n"
         with naming(path):
             parse_toml(self._text)
 
@@ -98,7 +99,7 @@ class ScenarioFile:
                 self._put(key, parse_toml(f"value = {note['before']}")["value"] if note["before"] else None)
 
     def save(self) -> None:
-        write_text(self.path, self._text)
+        write_text(self.path, self._text.replace("\n", self._line_end))
 
     def _put(self, key: Key, value: Any, answer: str = "") -> None:
         """Set one value, or remove it if it is None. Raises InputError rather than change any other value."""

@@ -88,6 +88,17 @@ def test_a_list_of_ignored_columns_is_kept_beside_a_column_of_one_table(file):
     assert file.settings["ignore_columns"] == {"all": {"Phone": True}}
 
 
+def test_an_edited_file_keeps_its_line_ends_and_stays_private(tmp_path):
+    path = tmp_path / "scenario.toml"
+    path.write_bytes(b"capacity = 1\r\n")
+    path.chmod(0o600)
+    file = ScenarioFile(path)
+    file.change({"trips": 2})
+    file.save()
+    assert path.read_bytes() == b"capacity = 1\r\ntrips = 2\r\n"
+    assert path.stat().st_mode & 0o777 == 0o600
+
+
 def test_a_value_that_toml_cannot_hold_is_refused(file):
     with pytest.raises(InputError, match="cannot be changed"):
         file.change({"depot_ids": [None]})
