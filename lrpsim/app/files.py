@@ -5,7 +5,7 @@ import re
 from starlette.requests import Request
 from starlette.responses import FileResponse
 
-from lrpsim.app.project import TABLE_ENDINGS, Project
+from lrpsim.app.project import TABLE_ENDINGS, Project, is_scenario
 from scenarios.errors import InputError
 from scenarios.files.output import replacing
 
@@ -36,18 +36,34 @@ async def receive_file(project: Project, name: str, request: Request, may_replac
     path = project.path(name)
     if path.suffix.lower() not in _UPLOADED_ENDINGS:
         raise InputError(f"{name} is not a table or a scenario file. Add files that end in .csv, .xlsx or .toml.")
-    if path.exists() and not may_replace:
-        raise AlreadyThere(f"The project already has a file {name}.")
+    _check_may_write(project, name, may_replace)
     too_large = TooLarge(
         f"{name} is larger than {MOST_UPLOADED // 1_000_000} MB. Copy it into the project folder instead."
     )
     if int(request.headers.get("content-length", 0)) > MOST_UPLOADED:
         raise too_large
-    with replacing(path) as draft, draft.open("wb") as file:
-        async for chunk in request.stream():
-            file.write(chunk)
-            if file.tell() > MOST_UPLOADED:
-                raise too_large
+    with replacing(path) as draft:
+        with draft.open("wb") as file:
+            async for chunk in request.stream():
+                file.write(chunk)
+                if file.tell() > MOST_UPLOADED:
+                    raise too_large
+        if path.suffix.lower() == ".toml" and not is_scenario(draft):
+            raise InputError(
+                f"{name} does not describe one scenario. If it lists several, or is a study, use the command line."
+            )
+        _check_may_write(project, name, may_replace)  # another tab may have been quicker
+
+
+def _check_may_write(project: Project, name: str, may_replace: bool) -> None:
+    existing = project.spelling_of(name)
+    if existing not in (None, name):
+        raise InputError(
+            f"The project has a file {existing}, which differs from {name} only in capital letters. "
+            "Give your file exactly that name to replace it, or another name to keep both."
+        )
+    if existing and not may_replace:
+        raise AlreadyThere(f"The project already has a file {name}.")
 
 
 def sent_file(project: Project, name: str, as_download: bool) -> FileResponse:

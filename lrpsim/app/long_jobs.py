@@ -101,7 +101,8 @@ class LongJobs:
         job.warnings = answer.get("warnings", [])
         job.problems = answer.get("problems", [])
         job.state = "cancelled" if answer.get("isCancelled") else "failed" if job.problems else "done"
-        self._save(job)
+        with suppress(InputError):  # if the folder is gone or full, the browser still learns how the job ended
+            self._save(job)
 
     def _note_progress(self, job: Job, message: Message) -> None:
         previews = job.progress.get("previews", 0)

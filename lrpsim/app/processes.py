@@ -31,8 +31,7 @@ class Worker:
         # The project folder is kept off Python's path, so that no file in it is ever imported.
         path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path if not _is_the_project(folder, project))
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", "lrpsim.app.worker"),
-            cwd=project.folder,
+            *(sys.executable, "-m", "lrpsim.app.worker", project.folder),
             env=os.environ | {"PYTHONPATH": path, "PYTHONSAFEPATH": "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -35,7 +35,7 @@ def main() -> None:
     requests: queue.SimpleQueue[Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     send = _sender(replies)
-    context = Context(Project(Path.cwd().resolve()), send)
+    context = Context(Project(Path(sys.argv[1])), send)
     while True:
         send(answer(context, requests.get()))
 
@@ -45,17 +45,27 @@ def answer(context: Context, request: Message) -> Message:
     # The topics that read tables and rules choose their own words, since their messages lead to fields of a form.
     plain = str if request["topic"] in READING_TOPICS else in_plain_words
     try:
+        os.chdir(context.project.path(""))  # each time, since another folder may have taken the project's place
         with hearing_warnings() as heard:
             result = _function(request)(context, **request["arguments"])
         return {"result": result, "warnings": list(dict.fromkeys(plain(str(warning)) for warning in heard))}
     except InputError as error:
         return {"problems": [found.to_dict() | {"message": plain(found.message)} for found in error.diagnostics]}
+    except OSError as error:
+        return {"problems": [found.to_dict() for found in _unusable_file(error).diagnostics]}
     except KeyboardInterrupt:
         return {"problems": [], "isCancelled": True}
     except Exception as error:
         traceback.print_exc()
         fault = f"lrpsim failed with {type(error).__name__}: {error}. This is a fault of lrpsim, so please report it."
         return {"problems": [found.to_dict() for found in InputError(fault).diagnostics], "isFault": True}
+
+
+def _unusable_file(error: OSError) -> InputError:
+    name = Path(str(error.filename)).name if error.filename else "The project folder"
+    return InputError(
+        f"{name} cannot be used: {error.strerror or error}. Check that it is there and that you may change it."
+    )
 
 
 def _function(request: Message) -> Callable[..., Any]:

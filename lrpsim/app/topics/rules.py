@@ -54,7 +54,7 @@ def copy(context: Context, scenario: str, name: str) -> str:
     title = name.strip().removesuffix(".toml")
     if not _PLAIN_NAME.fullmatch(title):
         raise InputError("A name has up to 80 letters, digits, spaces and hyphens. Give such a name.")
-    if context.project.path(f"{title}.toml").exists():
+    if context.project.is_taken(f"{title}.toml"):
         raise InputError(f"The project already has a scenario called {title}. Give another name.")
     file = opened(context, scenario)
     file.change({"name": title})

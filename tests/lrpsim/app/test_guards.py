@@ -8,7 +8,7 @@ import pytest
 import urllib3
 from hypothesis import given
 from hypothesis import strategies as st
-from running_app import RunningApp
+from running_app import RunningApp, eventually
 
 import lrpsim
 from lrpsim.app.files import MOST_UPLOADED
@@ -27,7 +27,9 @@ def app(tmp_path_factory):
     (folder / "link.csv").symlink_to(outside / "secret.csv")
     (folder / ".hidden.csv").write_text(CUSTOMERS)
     (folder / "customers.csv").write_text(CUSTOMERS)
-    (folder / "page.html").write_text("<p>A page</p>")
+    (folder / "run/inner").mkdir(parents=True)
+    for name in ("run/page.html", "run/inner/page.html"):
+        (folder / name).write_text("<p>A page</p>")
     with RunningApp(folder) as running:
         yield running
 
@@ -88,8 +90,41 @@ def test_a_large_upload_is_refused_before_it_is_sent(app):
     assert status_of(app, "PUT", f"/{app.token}/files/large.csv", {"Content-Length": str(MOST_UPLOADED + 1)}) == 413
 
 
-def test_a_saved_page_runs_in_a_sandbox(app):
-    assert app.request("GET", "files/page.html").headers["Content-Security-Policy"].startswith("sandbox ")
+def test_an_upload_without_a_stated_length_is_cut_off_at_the_limit(app):
+    chunks = (bytes(1_000_000) for _ in range(MOST_UPLOADED // 1_000_000 + 1))
+    assert app.request("PUT", "files/large.csv", body=chunks).status == 413
+    assert not [*app.folder.glob("large.csv"), *app.folder.glob(".*.part")]
+
+
+def test_the_slower_of_two_uploads_does_not_replace_the_quicker(app):
+    def slowly():
+        yield b"slow"
+        eventually(lambda: list(app.folder.glob(".*.part")))
+        assert app.request("PUT", "files/b.toml", body=b"quick").status == 200
+
+    assert app.request("PUT", "files/b.toml", body=slowly()).status == 409
+    assert (app.folder / "b.toml").read_text() == "quick"
+
+
+def test_a_name_that_differs_only_in_capitals_is_refused(app):
+    assert b"only in capital letters" in app.request("PUT", "files/Customers.csv?replace", body=b"new").data
+    assert (app.folder / "customers.csv").read_text() == CUSTOMERS
+
+
+def test_a_file_of_named_scenarios_is_not_taken_for_a_scenario(app):
+    assert b"use the command line" in app.request("PUT", "files/options.toml", body=b"[scenarios.a]").data
+    assert not (app.folder / "options.toml").exists()
+
+
+def test_a_saved_page_runs_in_a_sandbox_under_a_key_to_its_own_folder(app):
+    address = app.request("GET", "files/run/page.html").headers["Location"]
+    assert app.token not in address
+    assert urllib3.request("GET", app.origin + address).headers["Content-Security-Policy"].startswith("sandbox ")
+    key = address.split("/")[1]
+    assert status_of(app, "GET", f"/{key}/files/run/inner/page.html") == 200
+    assert status_of(app, "PUT", f"/{key}/files/run/new.csv") == 403
+    for path in ("", "api/overview", "files/customers.csv", "files/run/../customers.csv", "files/run//etc/../.."):
+        assert status_of(app, "GET", f"/{key}/{path}") == 403
 
 
 def test_a_second_app_on_the_folder_or_the_port_is_refused(app, cli):
@@ -100,6 +135,7 @@ def test_a_second_app_on_the_folder_or_the_port_is_refused(app, cli):
 @given(st.lists(st.sampled_from(["..", ".", "", "a", "project", ".git", "tmp"]), max_size=5).map("/".join))
 def test_an_accepted_name_lies_in_the_project(tmp_path, name):
     folder = tmp_path.resolve() / "project"
+    folder.mkdir(exist_ok=True)
     try:
         path = Project(folder).path(name)
     except lrpsim.InputError:

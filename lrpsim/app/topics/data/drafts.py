@@ -3,6 +3,7 @@
 from itertools import count
 from pathlib import Path
 
+from lrpsim.app.project import is_scenario
 from lrpsim.app.topics.context import Context
 from lrpsim.jobs.check import Check, check
 from lrpsim.jobs.scenario_file import ScenarioFile
@@ -16,7 +17,8 @@ _NO_CUSTOMERS = "No table holds the customers yet. Add such a table, or say whic
 def opened(context: Context, scenario: str) -> ScenarioFile:
     """Open one of the project's scenario files. Raises InputError if there is none of this name."""
     path = context.project.path(scenario)
-    if path.suffix.lower() != ".toml" or path.parent != context.project.folder or not path.is_file():
+    is_there = path.suffix.lower() == ".toml" and path.parent == context.project.folder and path.is_file()
+    if not is_there or not is_scenario(path):
         raise InputError(f"The project has no scenario {scenario}. Choose another scenario.")
     return ScenarioFile(Path(path.name))
 
@@ -24,7 +26,7 @@ def opened(context: Context, scenario: str) -> ScenarioFile:
 def free_name(context: Context, stem: str, ending: str = ".toml") -> str:
     """Return a name that nothing in the project has yet."""
     names = (f"{stem}{ending}" if number == 1 else f"{stem}-{number}{ending}" for number in count(1))
-    return next(name for name in names if not context.project.path(name).exists())
+    return next(name for name in names if not context.project.is_taken(name))
 
 
 def checked(context: Context, file: ScenarioFile) -> Check:
