@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +111,8 @@ class Planner:
 
     def improve(self, name: str) -> None:
         """Search each day of the best plan once more, and keep the better of its two designs."""
-        plan = self.best
-        assert plan
+        assert self.best
+        plan = self._with_borrowed_routes(self.best)
         network = plan.network
         designs = []
         for index, design in enumerate(plan.designs):
@@ -119,7 +120,18 @@ class Planner:
             found = self._found(f"{name} {network.depots} {plan.levels}", index, network, scenario, plan) or design
             rivals = design, network.with_network(found, plan.levels)
             designs.append(min(rivals, key=lambda rival: self._price(index, network, plan.levels, rival)))
-        self.offer(network, plan.levels, designs)
+        self.offer(network, plan.levels, self._with_borrowed_routes(plan._replace(designs=tuple(designs))).designs)
+
+    def _with_borrowed_routes(self, plan: Plan) -> Plan:
+        """Let each day take the routes of another day with the same customers, if these are better than its own."""
+        visited = [{id_ for route in design.routes for id_ in route.customers} for design in plan.designs]
+        designs = []
+        for index, own in enumerate(plan.designs):
+            alike = (design for design, ids in zip(plan.designs, visited, strict=True) if ids == visited[index])
+            scenario = self.days[index].scenario
+            rivals = [] if scenario.is_daily else [design for design in alike if not any(defects(scenario, design))]
+            designs.append(min([own, *rivals], key=partial(self._price, index, plan.network, plan.levels)))
+        return self._priced(plan.network, plan.levels, designs)
 
     def offer(self, network: DepotSet, limits: Levels | None, designs: Sequence[Design]) -> Plan | None:
         """Price the routes of these designs on the levels that they need. Returns None if a day is infeasible."""
