@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import lrpsim
+from lrpsim.cli.arguments import forced_depots
 from lrpsim.cli.flags import Overwrite, check_overwrite
-from lrpsim.cli.options import Input, Json, Replications, Settings, Workers, with_settings
+from lrpsim.cli.options import ForceClosed, ForceOpen, Input, Json, Replications, Settings, Workers, with_settings
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
 
 
@@ -28,6 +29,8 @@ def week(
         Option(metavar="DIR", help="Write a report and a run folder for each day here. Finished work is not repeated."),
     ] = None,
     overwrite: Overwrite = False,
+    force_open: ForceOpen = None,
+    force_closed: ForceClosed = None,
     replications: Replications = None,
     workers: Workers = None,
     json: Json = False,
@@ -40,7 +43,7 @@ def week(
     where it stopped.
     """
     check_overwrite(overwrite, out)
-    scenario = _loaded(source, settings)
+    scenario = _loaded(source, settings | forced_depots(force_open, force_closed))
     with progress_bar() as update, findings_left_to_the_result(json):
         result = lrpsim.week(
             scenario,

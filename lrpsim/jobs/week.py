@@ -2,26 +2,24 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from des.model import Model
 from des.results.statistics import Estimate
-from des.results.summary import summarise
 from lrpsim.jobs.assumptions import assumptions
 from lrpsim.jobs.check import check
 from lrpsim.jobs.design_checks import check_scenario_type
 from lrpsim.jobs.diagnosing import with_diagnostics
-from lrpsim.jobs.driving import many_days
 from lrpsim.jobs.garbage_collection import rarely_collecting
-from lrpsim.jobs.laying_out import laid_out
+from lrpsim.jobs.run_folder import run_folder
+from lrpsim.jobs.runs.performing import perform
 from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_output
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.solve import for_a_search
 from lrpsim.jobs.unpriced import warn_of
-from lrpsim.jobs.week_days import days_of, obstacles_by_day
+from lrpsim.jobs.week_days import days_of, has_chosen_days, obstacles_by_day
 from lrpsim.jobs.week_journal import Journal
 from lrpsim.output.folders import OutputFolder
 from lrpsim.output.inputs import input_files
@@ -37,9 +35,10 @@ from optimizer.week.planner import Day
 from optimizer.week.search import best_week
 from scenarios import limits
 from scenarios.checks.warnings import suspicions
-from scenarios.demand.history.weeks import short_days
+from scenarios.demand.history.weeks import WEEKDAYS, short_days
 from scenarios.errors import InputError, check_range, refuse, warn
 from scenarios.files.output import write_text
+from scenarios.files.stored.contents import read_contents
 from scenarios.files.stored.designs import describe_design
 from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
@@ -62,6 +61,7 @@ class Week(WeekResults, Showable):
         return {
             "total": self.total,
             "interval": self.estimate._asdict(),
+            "forecast": self.forecast and self.forecast._asdict(),
             "depots": describe_design(self.days[0].design)["depots"],
             "fleet": [row._asdict() for row in self.fleet],
             "days": [
@@ -116,20 +116,41 @@ def week(
     output = optional_output(out, (REPORT, WORKBOOK), input_files(scenario), overwrite)
     runner = Runner(output, cores, keeps_solutions=True)
     runner.check(short_days([day]) for day in scenarios)
+    former_days = _former_days(output, scenarios) if output else None
     days = _distinct_days(scenarios)
     _warn_of_the_input(days)
 
     designs = dict(zip((day.scenario for day in days), _designs(days, output, cores, progress), strict=True))
-    runs = [
-        Run(name, of_day, name, kept=designs[of_day], replications=replications, is_essential=True)
-        for name, of_day in ((short_days([day]), of_day) for day, of_day in scenarios.items())
-    ]
+    runs = [_run_of(day, of_day, designs[of_day], replications) for day, of_day in scenarios.items()]
+    if former_days:
+        with former_days.writing():
+            pass  # nothing is written, so the earlier files are deleted
     outcomes = runner.finish(runs, as_progress(progress, _SEARCH_END))
-    result = _result(outcomes, cores, is_saved=output is not None)
+    result = _result(outcomes, cores, output is not None, has_chosen_days(prepared.instance))
     warn_of(result.findings)
     if output:
         _write_views(result, prepared, output)
     return result
+
+
+def _former_days(output: OutputFolder, weekdays: Collection[int]) -> OutputFolder | None:
+    """Return the views and the run folders that an earlier week has left for other weekdays, if there are any.
+
+    Raises InputError if a file there may not be deleted.
+    """
+    paths = (output.path / short_days([day]) for day in range(7) if day not in weekdays)
+    folders = tuple(run_folder(path, output.inputs, output.overwrite) for path in paths if read_contents(path))
+    if not folders:
+        return None
+    former = replace(output, parts=folders)
+    former.check()
+    return former
+
+
+def _run_of(day: int, scenario: Scenario, design: Design, replications: int | None) -> Run:
+    name = short_days([day])
+    origin = f"This is the plan for {WEEKDAYS[day]} in the network that was found for the whole week."
+    return Run(name, scenario, name, kept=design, replications=replications, is_essential=True, origin=origin)
 
 
 def _distinct_days(scenarios: Mapping[int, Scenario]) -> list[Day]:
@@ -191,24 +212,22 @@ def _searched(
     return best_week(unsteered, Effort(unsteered, settings, cores, journal, report))
 
 
-def _result(outcomes: Sequence[Outcome], cores: int, is_saved: bool) -> Week:
+def _result(outcomes: Sequence[Outcome], cores: int, is_saved: bool, is_a_part: bool) -> Week:
     days = tuple(_day_of(outcome, cores, is_saved) for outcome in outcomes)
     # The days share their random numbers, so their errors do not cancel, and the ends of their intervals add up.
     estimate = Estimate(*map(sum, zip(*(day.summary.intervals["total"] for day in days), strict=True)))
     findings = {one.run.name: [*one.record["findings"], *one.record["history_warnings"]] for one in outcomes}
-    return Week(days, estimate, tuple(_by_days(findings)))
+    return Week(days, estimate, tuple(_by_days(findings)), is_a_part)
 
 
 def _day_of(outcome: Outcome, cores: int, is_saved: bool) -> WeekDay:
     """Return a day's results. A run from an earlier call is simulated again, on the same days."""
     run = outcome.run
+    solution = outcome.solution or perform(run, cores, has_files=False, has_solution=True).solution
+    assert solution
     scenario = with_sites_of(run.scenario, outcome.design)
-    if outcome.solution:
-        summary = outcome.solution.summary
-    else:
-        days = many_days(laid_out(Model(scenario), outcome.design), 0, outcome.record["replications"], workers=cores)
-        summary = summarise(days, scenario.search["risk_level"])
-    return WeekDay(run.name, scenario, outcome.design, summary, run.path if is_saved else None)
+    folder = run.path if is_saved else None
+    return WeekDay(run.name, scenario, outcome.design, solution.summary, folder, solution.forecast)
 
 
 def _write_views(result: Week, scenario: Scenario, output: OutputFolder) -> None:

@@ -16,7 +16,7 @@ from scenarios.files.tables.periods import MADE_UP_DATES
 from scenarios.model.instance import Instance
 from scenarios.model.scenario import Scenario
 
-_RARE = 0.5  # of the weeks
+_USUAL = 0.8  # of the weeks. Holidays take away fewer
 _MOST_WEEKS = 53  # in a year
 _WHAT_IS_NEEDED = (
     "Give the customers a column delivery_days, with cells such as Mon,Thu, or give an order history with dates."
@@ -45,6 +45,11 @@ def days_of(scenario: Scenario) -> dict[int, Scenario]:
             known[key] = replace(scenario, instance=_on_weekday(instance, day, resting))
         days[day] = known[key]
     return days
+
+
+def has_chosen_days(instance: Instance) -> bool:
+    """Tell whether the setting `weekdays` chose the days, so that the real week may have more."""
+    return instance.reading.is_by_weekday or bool(instance.history and instance.history.record.settings.weekdays)
 
 
 def obstacles_by_day(days: Mapping[int, Scenario]) -> Iterator[str]:
@@ -95,7 +100,7 @@ def _recorded_weekdays(instance: Instance) -> list[int]:
     counts = np.bincount(weekdays_of(dates), minlength=7)
     weekdays: list[int] = np.flatnonzero(counts).tolist()
     refuse(_conflicts_with_delivery_days(instance, record, weekdays))
-    usual = [day for day in weekdays if counts[day] >= _RARE * counts.max()]
+    usual = [day for day in weekdays if counts[day] >= _USUAL * counts.max()]
     if usual != weekdays and record.settings.weekdays is None and record.settings.history_days != "calendar":
         rare = min(weekdays, key=counts.__getitem__)
         message = (
@@ -103,8 +108,9 @@ def _recorded_weekdays(instance: Instance) -> list[int]:
             f"{WEEKDAYS[rare]}. On which days do you deliver in a usual week?"
         )
         named = (short_days(days) for days in (usual, weekdays))
-        choices = tuple(Choice(f"you deliver on {days} in every week", {"weekdays": days}) for days in named)
-        raise InputError(Diagnostic(message, "question", choices=choices))
+        choices = [Choice(f"you deliver on {days} in every week", {"weekdays": days}) for days in named]
+        choices.append(Choice("you are open on all these days, but some have no orders", {"history_days": "calendar"}))
+        raise InputError(Diagnostic(message, "question", choices=tuple(choices)))
     if len(weekdays) == 1 and record.settings.weekdays is None:
         raise InputError(
             f"All orders lie on a {WEEKDAYS[weekdays[0]]}, so they do not show a week. Give orders with the dates of "
@@ -140,7 +146,7 @@ def _conflicts_with_delivery_days(instance: Instance, record: Record, weekdays: 
 def _calendar_conflicts(instance: Instance, weekdays: list[int]) -> Iterator[str]:
     """Yield an error for each setting by which costs per week, month or year were spread over the wrong days."""
     settings = instance.reading.settings
-    is_a_part = instance.reading.is_by_weekday or bool(instance.history and instance.history.record.settings.weekdays)
+    is_a_part = has_chosen_days(instance)
     count = len(weekdays)
     found = f"there are deliveries on {count} of a week's days ({short_days(weekdays)})"
     per_week = settings.get("days_per_week") or count

@@ -172,6 +172,9 @@ def _read_saved(path: Path, changes: Mapping[str, Any]) -> Scenario | None:
     if path.is_dir():
         settle(path)
     if path.is_dir() and not (path / SNAPSHOT).exists():
+        if inner := sorted(path.glob(f"*/{SNAPSHOT}")):
+            example = inner[0].parent
+            raise InputError(f"{path}: this is no run folder, but it holds run folders. Give one, such as {example}.")
         raise InputError(
             f"{path}: this folder was not written by solve, since it has no {SNAPSHOT}. Give a folder that solve "
             "--out wrote, or name a scenario file."

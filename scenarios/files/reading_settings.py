@@ -20,7 +20,7 @@ _NEEDS = {
     **dict.fromkeys(("symmetric", "matrix_order", "no_road", "trust_matrix"), ("distances", "times")),
     **dict.fromkeys(("vehicle_rows", "vehicle_order", "vehicle_types"), ("vehicles",)),
     **dict.fromkeys(("swap_lat_lon", "default_demand", "depot_ids", "depot_demand", "ignore_sheets"), ("customers",)),
-    **dict.fromkeys(("terms", "repeated_rows", "pickup_rows"), ("customers",)),
+    **dict.fromkeys(("terms", "repeated_rows", "pickup_rows", "default_delivery_days"), ("customers",)),
 }
 """The tables that a setting is about. Those about orders and designs may serve a later call, and are not listed."""
 

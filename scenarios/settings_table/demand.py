@@ -44,6 +44,11 @@ DEMAND = (
         "The weekdays to plan for, as in `Mon-Fri`. Only these days of the order history are used, and only the "
         "rows of a table that are marked for these days.",
     ),
+    Setting(
+        "default_delivery_days",
+        "The weekdays on which a customer gets a delivery if its delivery days are blank or say daily. Write them as "
+        "in `Mon-Fri`.",
+    ),
     Setting("history_from", "The first day of the order history to use, as in `2026-03-01`."),
     Setting("history_to", "The last day of the order history to use, as in `2026-06-30`."),
     Setting("seed", "The seed of all random numbers. The same seed gives the same simulated days."),

@@ -12,8 +12,10 @@ from tiny_weeks import optimum, tiny_week
 
 import lrpsim
 from lrpsim.jobs.week_days import days_of
+from optimizer.problem.objective import Objective
 from optimizer.week import effort
-from optimizer.week.planner import Day
+from optimizer.week.network import DepotSet
+from optimizer.week.planner import Day, Planner
 from optimizer.week.stand_ins import planned_days
 
 NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -159,12 +161,49 @@ def test_a_new_site_lies_where_it_is_best_for_all_days():
         ("Mon/Wed/Fri", (0, 2, 4)),
         ("Mo bis Mi", (0, 1, 2)),
         ("weekdays", (0, 1, 2, 3, 4)),
-        ("Daily", (0, 1, 2, 3, 4, 5)),
-        ("", (0, 1, 2, 3, 4, 5)),
+        ("Mo, Do", (0, 3)),
+        ("Di/Do", (1, 3)),
     ],
 )
 def test_delivery_days_are_read_as_people_write_them(cell, days):
     assert load(customers(cell, "Sat")).instance.customers[0].delivery_days == days
+
+
+def answers(rows, depots=DEPOT, **settings):
+    """Return the scenario that each answer to the first question gives."""
+    with pytest.raises(lrpsim.InputError) as raised:
+        load(rows, depots, **settings)
+    return [load(rows, depots, **settings, **choice.settings) for choice in raised.value.questions[0].choices]
+
+
+@pytest.mark.parametrize("cell", ["Daily", ""])
+def test_the_days_of_a_cell_that_names_none_are_asked_about(cell):
+    found = [[one.delivery_days for one in scenario.instance.customers] for scenario in answers(customers(cell, "Sat"))]
+    expected = [[days, (5,)] for days in (tuple(range(5)), tuple(range(6)), tuple(range(7)), (5,))]
+    assert found == expected + ([] if cell else [[(5,)]])
+
+
+def test_daily_needs_no_question_where_the_week_is_known():
+    assert load(customers("daily", "Tue-Sat"), days_per_week=5).instance.customers[0].delivery_days == (1, 2, 3, 4, 5)
+    assert len(load(customers("daily", "", "Mon", "Tue"), weekdays="Tue").instance.customers) == 3
+    assert [one.delivery_days for one in load(customers("daily", "")).instance.customers] == [None, None]
+
+
+def test_a_demand_per_week_is_not_shared_among_days_that_were_guessed():
+    rows = customers("daily", "Mon", header="demand per week", demand=210)
+    assert [scenario.nominal[0] for scenario in answers(rows, weekdays="Mon")] == pytest.approx([42, 35, 30, 210])
+
+
+@pytest.mark.parametrize(("cell", "days", "problem"), [("Mon", "Mon-Fri", "no effect"), ("", "often", "must name")])
+def test_default_delivery_days_are_checked(cell, days, problem):
+    with pytest.raises(lrpsim.InputError, match=problem):
+        load(customers(cell, "Sat"), default_delivery_days=days)
+
+
+@pytest.mark.parametrize("cell", ["Sa,Do", "Sa-Di"])
+def test_a_short_name_that_is_sunday_in_another_language_is_refused(cell):
+    with pytest.raises(lrpsim.InputError, match="or Sunday"):
+        load(customers(cell, "lun"))
 
 
 @settings(max_examples=15)
@@ -234,6 +273,51 @@ def test_a_weekday_with_rare_orders_is_asked_about():
     with pytest.raises(lrpsim.InputError, match=r"Only 1 of the 6 weeks .* Saturday") as raised:
         week(with_history(orders))
     assert raised.value.questions[0].choices[0].settings == {"weekdays": "Mon, Tue"}
+
+
+def test_a_weekday_with_orders_in_two_weeks_of_three_need_not_count_in_every_week():
+    orders = history(lambda day: {"c1": 5} if day % 7 < 2 or day % 21 in (5, 12) else {}, weeks=18)
+    with pytest.raises(lrpsim.InputError, match="Only 12 of the 18 weeks") as raised:
+        days_of(with_history(orders, 1))
+    days = days_of(with_history(orders, 1, **raised.value.questions[0].choices[-1].settings))
+    assert list(days) == [0, 1, 5]
+    assert days[5].nominal[0] == pytest.approx(5 * 12 / 18, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_week_from_a_history_has_the_forecasts_of_its_days():
+    rng = np.random.default_rng(0)
+    orders = history(lambda day: {"c1": rng.uniform(10, 30)} if day % 7 < 2 else {}, weeks=12)
+    result = week(with_history(orders, 1, unit_cost=1))
+    mean = 2 * (7 + 20) + sum(order["quantity"] for order in orders) / 12
+    assert result.forecast.low < mean - 2 < mean + 2 < result.forecast.high  # the standard error of the mean is 2.4
+    assert "Budget with" in str(result.sections()[0].text)
+
+
+def test_a_day_takes_the_better_routes_of_another_day():
+    days = [Day(load(customers("Mon", "Mon", demand=demand)), 1, str(demand)) for demand in (10, 20)]
+    depots = (lrpsim.OpenDepot("D", 100),)
+    together = lrpsim.Design(depots, (lrpsim.Route("D", ("c1", "c2")),))
+    apart = lrpsim.Design(depots, (lrpsim.Route("D", ("c1",)), lrpsim.Route("D", ("c2",))))
+    planner = Planner(days, lambda *_: None, Objective(0, 0.95), 1)
+    assert planner.offer(DepotSet.of(days[0].scenario, ["D"]), None, [together, apart]).score.cost == 14 + 40 + 60
+    planner.improve("last")
+    assert planner.best.score.cost == 14 + 40 + 40
+
+
+@pytest.mark.slow
+def test_a_shorter_week_leaves_no_day_of_the_earlier_one_in_its_folder(tmp_path):
+    rows = customers("Mon", "Tue")
+    week(load(rows), tmp_path)
+    assert "found for the whole week" in (tmp_path / "Tue/report.html").read_text()
+    with pytest.raises(lrpsim.InputError, match="holds run folders"):
+        lrpsim.load(tmp_path)
+    with pytest.raises(lrpsim.InputError, match="say which day you mean"):
+        lrpsim.load_design(tmp_path / "Mon/design.json", load(rows))
+    shorter = [week(load(rows, weekdays="Mon"), tmp_path) for _ in range(2)]
+    assert [result.total for result in shorter] == [7 + 20] * 2
+    assert [path.parent.name for path in tmp_path.glob("*/design.json")] == ["Mon"]
+    assert "weekdays chose these days" in (tmp_path / "report.html").read_text()
 
 
 def test_orders_outside_the_delivery_days_are_asked_about():

@@ -13,8 +13,9 @@ from scenarios.model.scenario import Scenario
 def week_page(week: WeekResults) -> str:
     parts: list[Part] = [
         *warning_sections(week.findings),
-        [cost_chart({day.day: day.summary for day in week.days}), tables.costs_section(week)],
+        [cost_chart({day.day: day.summary for day in week.days})],
         tables.days_section(week),
+        tables.costs_section(week),
         "The network",
         tables.depots_section(week),
         *tables.fleet_sections(week),

@@ -30,19 +30,39 @@ def week_sections(week: WeekResults) -> list[Section]:
 def conclusions(week: WeekResults) -> tuple[str, ...]:
     ids = [depot.id for depot in week.depots]
     names = sentence_list(ids) if len(ids) <= _MOST_NAMED else some(ids, _MOST_NAMED)
-    days = len(week.days)
     text = [f"Open {count(len(ids), 'depot')} for the whole week: {names}."]
     text += new_site_sentences(week.days[0].scenario, week.days[0].design)
     if week.days[0].scenario.instance.has_standing_costs:
         kept = sum(row.number for row in week.fleet)
         text.append(f"Keep {count(kept, 'own vehicle')}." if kept else "Keep no own vehicle, and hire on each day.")
+    return (*text, *_cost_sentences(week))
+
+
+def _cost_sentences(week: WeekResults) -> list[str]:
+    days = len(week.days)
+    has_history = week.days[0].forecast is not None
     spread = interval(week.estimate)
     on_average = f" on average (95% interval: {spread})" if spread else ""
-    text.append(f"A week with deliveries on {count(days, 'day')} costs {money(week.total)}{on_average}.")
+    if spread and has_history:  # that interval only shows how precise the simulation is
+        on_average = " on average"
+    text = [f"A week with deliveries on {count(days, 'day')} costs {money(week.total)}{on_average}."]
+    budget = week.forecast or week.estimate
+    if week.forecast and interval(week.forecast):
+        text.append(
+            f"Budget with {money(budget.value)} a week (95% interval: {interval(budget)}). This forecast allows for "
+            "future orders that differ from the order history."
+        )
+    elif has_history and not week.forecast:
+        text.append("The order history has too few weeks to say how much future weeks may cost.")
+    if week.is_a_part:
+        text.append(
+            "The setting weekdays chose these days. If you also deliver on other days, the total leaves out their "
+            "routes, and their share of any cost per week, month or year."
+        )
     per_year = shown_units().days_per_year
     if per_year and per_year <= 53 * days:
-        text.append(f"A year of {per_year:g} delivery days costs {money(week.total * per_year / days, 0)}.")
-    return tuple(text)
+        text.append(f"A year of {per_year:g} delivery days costs {money(budget.value * per_year / days, 0)}.")
+    return text
 
 
 def days_section(week: WeekResults) -> Section:

@@ -18,7 +18,7 @@ def week_sheets(week: WeekResults, assumed: Sequence[Section]) -> list[Sheet]:
     chart = Chart("Cost per day", costs, len(week.days), range(1, len(costs.header) - 1))  # without the totals
     listings = {
         day: design_listings(scenario, design, summary, cost_to_serve(scenario, design, summary))
-        for day, scenario, design, summary, _ in week.days
+        for day, scenario, design, summary, *_ in week.days
     }
     return [
         Page("Summary", title, sections, chart),

@@ -8,6 +8,7 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from scenarios.checks.one_day import check_one_day
 from scenarios.errors import InputError, refuse, some, warn
 from scenarios.files.benchmarks import smio
 from scenarios.files.benchmarks.solutions import is_solution, parse_solution
@@ -146,6 +147,7 @@ def read_design(
                     scenario = with_sites(scenario, [*sites, *others])
             routes, sizes = read_plan(table, scenario, complete)
     design = design or _sized(scenario, with_vehicles(scenario, routes), sizes, required_sizes)
+    check_one_day(scenario.instance)
     design = located(scenario, completed(scenario, design) if complete else design)
     with naming(name):
         refuse(defects(scenario, design))

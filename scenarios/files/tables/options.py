@@ -53,6 +53,7 @@ class ReadOptions(HistorySettings):
     repeated_rows: str | None = None
     default_demand: float | None = None
     default_volume_per_unit: float | None = None
+    default_delivery_days: str | None = None
     terms: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     matrix_order: str | None = None
     no_road: str | None = None
