@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _NO_TOKEN = "This address lacks the app's token. Open the whole address that lrpsim app printed when it started."
@@ -70,8 +70,9 @@ class Guard:
             return None if is_read and self._opens(secret, file) else PlainTextResponse(_NO_TOKEN, 403)
         if not request.scope["path"].startswith(f"/{secret}/"):
             return RedirectResponse(f"/{self._token}/")  # without the slash, relative links would lose the token
-        if is_read and file.suffix.lower() == ".html" and "download" not in request.query_params:
-            return RedirectResponse(f"/{self._key_of(file.parent)}/{quote(str(file))}")
+        is_shown = "text/html" in request.headers.get("accept", "") and "download" not in request.query_params
+        if is_read and is_shown and file.suffix.lower() == ".html":
+            return _sending_on_to(f"/{self._key_of(file.parent)}/{quote(str(file))}")
         return None
 
     def _key_of(self, folder: PurePosixPath) -> str:
@@ -80,6 +81,12 @@ class Guard:
     def _opens(self, key: str, file: PurePosixPath) -> bool:
         stays_inside = ".." not in file.parts and "\\" not in str(file)
         return stays_inside and any(_are_equal(key, self._key_of(folder)) for folder in file.parents)
+
+
+def _sending_on_to(address: str) -> Response:
+    """Return an empty page that opens another. After a redirect, Firefox would tell that page the first address."""
+    policy = "default-src 'self'; frame-ancestors 'self'"
+    return HTMLResponse("<!doctype html>", headers={"Refresh": f"0; url={address}", "Content-Security-Policy": policy})
 
 
 def _split(path: str) -> tuple[str, str]:

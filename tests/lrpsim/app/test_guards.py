@@ -117,7 +117,9 @@ def test_a_file_of_named_scenarios_is_not_taken_for_a_scenario(app):
 
 
 def test_a_saved_page_runs_in_a_sandbox_under_a_key_to_its_own_folder(app):
-    address = app.request("GET", "files/run/page.html").headers["Location"]
+    sent_on = app.request("GET", "files/run/page.html", headers={"Accept": "text/html"})
+    assert b"A page" not in sent_on.data
+    address = sent_on.headers["Refresh"].removeprefix("0; url=")
     assert app.token not in address
     assert urllib3.request("GET", app.origin + address).headers["Content-Security-Policy"].startswith("sandbox ")
     key = address.split("/")[1]
