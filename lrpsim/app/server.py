@@ -46,6 +46,7 @@ def _listening_on(port: int) -> socket.socket:
 @contextmanager
 def _alone_in(project: Project) -> Iterator[None]:
     path = project.own_path("lock")
+    check_folder(path.parent)
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(path).acquire(timeout=0)
