@@ -4,10 +4,13 @@ import re
 from collections.abc import Mapping
 
 from des.results.events import Event
-from lrpsim.views.formatting import COST_WORDS, amount, count, money, printable
+from lrpsim.views.formatting import COST_WORDS, LIMIT_NAMES, amount, count, money, printable
 from lrpsim.views.orders import Order, customer_of
+from lrpsim.views.units import shown_units
+from scenarios.model.instance import UNLIMITED
 from scenarios.routes.timetable import clock_time
 
+_TIME_UNITS = {"s": "second", "min": "minute", "h": "hour"}
 _ERRANDS = {
     "detour": " on its detour",
     "round_trip": " on its round trip",
@@ -18,9 +21,10 @@ _ERRANDS = {
 
 
 def time_span(duration: float | None, clock: bool) -> str:
-    """Write a duration with its unit. Only a scenario with a clock says that the unit is a minute."""
+    """Write a duration with its unit. It is a minute if the scenario has a clock, or says so."""
     number = amount(duration)
-    return f"{number} {'minute' if clock else 'time unit'}{'' if number == '1' else 's'}"
+    unit = "minute" if clock else _TIME_UNITS.get(shown_units().time or "", "time unit")
+    return f"{number} {unit}{'' if number == '1' else 's'}"
 
 
 def change_text(change: str, clock: bool) -> str:
@@ -146,6 +150,8 @@ def _predicate(event: Event, clock: bool) -> str:
     if event.volume is not None and event.load:
         load += f" (and a volume of {amount(event.volume)})"
     match event.event:
+        case "open" if (event.amount or 0) >= UNLIMITED:
+            return f"Depot {event.node} is in use, with no limit on its size"
         case "open" if event.detail == "clock":  # its hours may have begun earlier
             return f"Depot {event.node} is in use, with size {quantity}"
         case "open":
@@ -180,8 +186,8 @@ def _predicate(event: Event, clock: bool) -> str:
         case "refill":
             return f"loads {quantity} at {place}, and now has {load}"
         case "finish":
-            limits = ", ".join((event.limits or "").split()).replace("closing", "its depot's or its own hours")
-            beyond = f", BEYOND its limits ({limits})" if limits else ""
+            limits = " and ".join(LIMIT_NAMES.get(limit, limit) for limit in (event.limits or "").split())
+            beyond = f", BEYOND {limits}" if limits else ""
             paid = f", after {duration} of paid work" if event.duration else ""
             collected = f" and {amount(event.collected)} collected" if event.collected else ""
             return f"ends its day at {place} with {load} left{collected}{paid}{beyond}"

@@ -12,10 +12,19 @@ LIMIT_WORDS = {
     "max_distance": "drives beyond max_distance",
     "max_duration": "works beyond max_duration",
     "closing": "ends its day after its depot closes or its hours end",
-    "shift_length": "works beyond shift_length",
+    "shift_length": "works overtime",
     "max_stops": "makes more stops than max_stops",
 }
 """For each limit, the words for a vehicle that exceeds it."""
+
+LIMIT_NAMES = {
+    "max_distance": "the longest distance",
+    "max_duration": "the longest working day",
+    "closing": "its depot's or its own hours",
+    "shift_length": "its shift",
+    "max_stops": "the most stops",
+}
+"""For each limit, the words that follow "beyond" in a sentence about a vehicle."""
 
 COST_WORDS = {
     "opening": "depots",

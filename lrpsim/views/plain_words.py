@@ -6,7 +6,8 @@ from scenarios.diagnostics import field_label
 from scenarios.settings_table import SETTINGS, in_another_section
 from scenarios.settings_table.setting import Setting
 
-_FLAGS_IN_BRACKETS = re.compile(r" \(--[a-z][^()]*\)")
+_NAMES_IN_BRACKETS = re.compile(r" \((--[a-z][^()]*|policy '\w+')\)")
+_ADVICE_ON_DAYS = re.compile(r"(?<=\.) [^.]*--replications[^.]*\.")  # a form has no field for the number of days
 _NAME = r"[a-z][a-z0-9_]*(?:\.[a-z0-9_]+)*"
 _MENTION = re.compile(
     r"(?<!\w)'[^']*'(?!\w)"  # a user's own text, which stays as it is
@@ -15,13 +16,19 @@ _MENTION = re.compile(
     r"|`(?P<code>[^`]+)`"
 )
 _OF_COLUMNS = ("columns", "column_units", "ignore_columns", "leave_out")  # they go on with a table and a column
+_ABOUT_THE_VALUES_OF = {
+    "threshold": "policy",
+    **dict.fromkeys(("depot_sizing", "search.time_limit", "search.iterations"), "search.method"),
+}
+"""For a setting whose explanation names the values of another setting, that other setting."""
 _BEFORE_A_NAME = ("setting ", "settings ", "Set ", " set ", "Remove ")
 _AFTER_A_NAME = (" must ", " cannot ", " needs ", ": ")
 
 
 def in_plain_words(text: str, about: Setting | None = None) -> str:
     """Replace the settings and flags in a message by their labels. `about` is the setting that the text explains."""
-    return _MENTION.sub(lambda found: _in_words(found, about), _FLAGS_IN_BRACKETS.sub("", text))
+    text = _NAMES_IN_BRACKETS.sub("", text).replace("use lrpsim week", "go to Compare and choose “A week”")
+    return _MENTION.sub(lambda found: _in_words(found, about), _ADVICE_ON_DAYS.sub("", text))
 
 
 def settings_named_in(text: str) -> list[str]:
@@ -46,9 +53,13 @@ def _in_words(found: re.Match[str], about: Setting | None) -> str:
     if found["tick"] and about and name in about.value_labels:
         return f"“{about.value_labels[name]}”"
     setting = _setting_in(found)
-    is_a_column = found["tick"] and not about and not value and not found.string.endswith("set ", 0, found.start())
-    if is_a_column:
+    before = found.string[: found.start()]
+    if found["tick"] and not value and (before.endswith("column ") or not (about or before.endswith("set "))):
         return f"“{field_label(name)}”"
+    if found["tick"] and about and about.name in _ABOUT_THE_VALUES_OF:
+        labels = SETTINGS[_ABOUT_THE_VALUES_OF[about.name]].value_labels
+        if name in labels:
+            return f"“{labels[name]}”"
     if setting is None:
         return f"“{found[0][1:-1]}”" if found["tick"] or found["code"] else found[0]
     return f"“{setting.label}: {setting.value_labels.get(value, value)}”" if value else f"“{setting.label}”"

@@ -10,13 +10,13 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.own_fleet import lost_sale_prices
 
 _MEANINGS = {
-    "paper": ": when the load looks too small for the next order",
-    "reactive": ": only when the load runs out",
-    "optimal": ": when that is cheaper on average than driving on",
-    "fuzzy": ": when the fuzzy controller's preference for driving on is below the threshold",
+    "paper": "when the load looks too small for the next order",
+    "reactive": "only when the load runs out",
+    "optimal": "when that is cheaper on average than driving on",
+    "fuzzy": "when the fuzzy controller's preference for driving on is below the threshold",
     "credibility": (
-        ": when the credibility that the load is enough for the next order is below the threshold. "
-        "Any demand that is not fuzzy counts at its mean"
+        "when the credibility that the load is enough for the next order is below the threshold, "
+        "where any demand that is not fuzzy counts at its mean"
     ),
 }
 
@@ -25,14 +25,13 @@ def policy_sentence(policy: str | None, requested: str | None, controller: str |
     """Name the restocking policy that ran, and its rules. Return None if there is none, as under daily routes."""
     if policy is None:
         return None
-    if requested in (None, policy):
-        said = f"Drivers refill by the policy {policy!r}{_MEANINGS.get(policy, '')}."
-    else:
-        said = (
-            f"Drivers refill by the policy {policy!r}. It runs in place of {requested!r}, because it costs less here."
-        )
+    said = f"Drivers refill by the policy {policy!r}."
+    if requested not in (None, policy):
+        said += f" It runs in place of {requested!r}, because it costs less here."
+    elif policy in _MEANINGS:
+        said = f"Drivers refill {_MEANINGS[policy]} (policy {policy!r})."
     rules = controller_phrase(policy, controller)
-    return f"{said} It uses {rules}." if rules else said
+    return f"{said} The policy uses {rules}." if rules else said
 
 
 def driving_sentence(summary: Summary) -> str | None:

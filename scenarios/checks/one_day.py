@@ -23,7 +23,7 @@ def check_one_day(instance: Instance) -> None:
     other = next(customer for customer in others if customer.delivery_days != first.delivery_days)
     examples = " and ".join(f"{one.id!r} on {short_days(one.delivery_days or ())}" for one in (first, other))
     message = (
-        f"The customers have different delivery_days, such as {examples}, but this command is for one day. "
+        f"The customers have different delivery days, such as {examples}, but this plan is for one day. "
         "To plan one network for all days, use lrpsim week. Otherwise, say which day you mean."
     )
     choices = [Choice(f"you plan {WEEKDAYS[day]}", {"weekdays": WEEKDAYS[day][:3]}) for day in delivery_days(instance)]

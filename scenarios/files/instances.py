@@ -232,7 +232,7 @@ def _both_tables(opened: PlaceTables, sources: Sources, given: Given) -> tuple[T
     customer_table.require_rows()
     if given.capacity is None and sources.vehicles is None:
         customer_table.ask(
-            "A table of customers needs the vehicles' capacity (--capacity Q) or their table (--vehicles TABLE).",
+            "How much does a vehicle hold? Give one capacity (--capacity Q), or a table (--vehicles TABLE).",
             Choice("all vehicles are alike (change the number)", {"capacity": 100}),
             Template("you have a table of vehicles", {"vehicles": "vehicles.csv"}),
         )

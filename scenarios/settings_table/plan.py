@@ -22,7 +22,7 @@ PLAN = (
     Setting("trips", "The most trips that one vehicle may make in a day. It reloads at its depot between trips."),
     Setting(
         "return_to_depot",
-        "Whether vehicles drive back to their depot after their last customer. With false, a route ends at its last "
+        "Whether vehicles drive back to their depot after their last customer. If not, a route ends at its last "
         "customer. A value in the table of vehicles takes priority.",
     ),
     Setting("max_duration", "The longest time that a vehicle may work on an average day.", TIME),

@@ -205,8 +205,8 @@ class Sweeps(Varied):
         if any(point.breaks for point in self.points):
             conditions.append("it breaks no further limit")
             tolerance = (
-                " The share of days over a limit, or of late orders if there is no service_level, may rise by "
-                f"{100 * self.allowed_over_limits:g} percentage points (allowed_over_limits)."
+                " The share of days over a limit, or of late orders if there is no service level, may rise by "
+                f"{100 * self.allowed_over_limits:g} percentage points."
             )
         planned = f"As planned, the design costs {money(self.total)} a day."
         return f"{planned} It counts as acceptable while {sentence_list(conditions)}.{tolerance}"

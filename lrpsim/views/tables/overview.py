@@ -7,12 +7,13 @@ from des.results.days import COSTS
 from des.results.statistics import days_for_quantile
 from des.results.summary import Summary
 from lrpsim.views.cells import Cell, Distance, Emissions, Money, Row, WorkingTime, cell_text
-from lrpsim.views.formatting import COST_WORDS, count, interval, money, money_decimals, percent
+from lrpsim.views.formatting import COST_WORDS, OVERTIME_IN_PENALTIES, count, interval, money, money_decimals, percent
 from lrpsim.views.section import Section
 from lrpsim.views.summary_sentences import driving_sentence, processes_sentence
 from lrpsim.views.tables.forecast import forecast_interval
 from lrpsim.views.units import shown_units
 from scenarios.demand.history.weeks import are_scenarios
+from scenarios.model.scenario import Scenario
 
 _ADJUSTMENT = "forecast adjustment"
 _PLANNED = tuple(COST_WORDS[name] for name in ("opening", "vehicles", "routing"))
@@ -78,6 +79,10 @@ def effort_sentences(summary: Summary) -> list[str]:
     return [f"All vehicles together, on average a day: {', '.join(figures)}."] if figures else []
 
 
+def overtime_sentences(scenario: Scenario, summary: Summary) -> tuple[str, ...]:
+    return (OVERTIME_IN_PENALTIES,) if summary.penalty and scenario.operations.overtime_cost else ()
+
+
 def _rounded_to_add_up(parts: Mapping[str, float], total: float, decimals: int) -> dict[str, float]:
     """Round the parts so that they add up to the rounded total.
 
@@ -115,7 +120,8 @@ def _forecast_sentences(forecast: Forecast, keeps_limits: bool, is_adjusted: boo
     ends = forecast_interval(forecast)
     precision = f" (95% interval {ends})" if ends else ""
     advice = " Budget with it." if keeps_limits and not forecast.too_short else ""
-    yield f"The total is the forecast of the average cost{precision}.{advice}"
+    source = "a rough estimate" if forecast.too_short else "the forecast"
+    yield f"The total is {source} of the average cost{precision}.{advice}"
     if is_adjusted:
         yield f"The adjustment allows for future orders that differ from the {count(forecast.days, 'recorded day')}."
 

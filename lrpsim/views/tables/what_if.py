@@ -10,7 +10,7 @@ from lrpsim.views.cause_sentences import subject_of
 from lrpsim.views.cells import Money, Row, Time, estimate_cells
 from lrpsim.views.change_sentences import against, more_or_less, shown_difference, supposition
 from lrpsim.views.event_sentences import is_about_unloading, narrate, time_span
-from lrpsim.views.formatting import amount, count, interval, money
+from lrpsim.views.formatting import LIMIT_NAMES, amount, count, interval, money
 from lrpsim.views.records.what_if import WhatIf
 from lrpsim.views.section import Section
 from scenarios.errors import some
@@ -104,7 +104,8 @@ def _differences(real: Outcome, changed: Outcome, clock: bool) -> Iterator[str]:
     elif changed.home is not None and real.home is not None and abs(changed.home - real.home) > _NOISE:
         yield f"back at {time_text(changed.home, clock)} instead of {time_text(real.home, clock)}"
     if changed.limits != real.limits:
-        yield f"now beyond {', '.join(changed.limits)}" if changed.limits else "now within its limits"
+        limits = " and ".join(LIMIT_NAMES.get(limit, limit) for limit in changed.limits)
+        yield f"now beyond {limits}" if limits else "now within its limits"
 
 
 def experiment_sections(experiments: Sequence[Experiment], total: float) -> list[Section]:

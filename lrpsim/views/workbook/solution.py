@@ -7,7 +7,6 @@ from des.cost_to_serve import CustomerCost
 from des.mean_day import timetables
 from des.results.summary import Summary
 from lrpsim.views.cells import Amount, Cell, Distance, Plain, Time
-from lrpsim.views.formatting import OVERTIME_IN_PENALTIES
 from lrpsim.views.records.solution import Recommendation
 from lrpsim.views.section import Section, without_repeats
 from lrpsim.views.tables.cost_to_serve import cost_to_serve_section
@@ -16,7 +15,7 @@ from lrpsim.views.tables.daily import daily_sections
 from lrpsim.views.tables.design import depot_section, route_section
 from lrpsim.views.tables.findings import warning_sections
 from lrpsim.views.tables.forecast import forecast_sections
-from lrpsim.views.tables.overview import effort_cells, effort_sentences
+from lrpsim.views.tables.overview import effort_cells, effort_sentences, overtime_sentences
 from lrpsim.views.tables.solution import recommendation, solution_costs, solution_service, solution_warnings
 from lrpsim.views.units import shown_units, time_unit
 from lrpsim.views.workbook.sheets import Chart, Listing, Page, Sheet
@@ -84,8 +83,7 @@ def design_listings(
 def _summary_page(solution: Recommendation, suspicions: tuple[str, ...]) -> Page:
     costs = solution_costs(solution)
     text = tuple(line for line in costs.text if line not in effort_sentences(solution.summary))  # it has a table
-    if solution.summary.penalty and solution.scenario.operations.overtime_cost:
-        text += (OVERTIME_IN_PENALTIES,)
+    text += overtime_sentences(solution.scenario, solution.summary)
     costs = costs._replace(header=costs.header or ("", "a day"), text=text)
     sections = [
         Section("Recommendation", text=recommendation(solution)),

@@ -280,7 +280,7 @@ class PlaceTables:
         if has_sites and not likely and isinstance(self._source, str | Path):
             choices.append(Choice("every row is a customer and a candidate site too", {"depots": str(self._source)}))
         table.ask(
-            "A table of customers needs depots: a table of them (--depots TABLE), or rows of its own that are depots.",
+            "Where are the depots? Give a table of them (--depots TABLE), or say which of these rows are depots.",
             Template("you have a table of depots", {"depots": "depots.csv"}),
             *choices,
             Template("you seek new sites (change the cost)", {"new_depots": "customers", "new_depot_cost": 100}),

@@ -125,7 +125,7 @@ class Columns:
             return problems
         if self.options.bad_rows == "skip":
             return []
-        skipping = Choice("you cannot correct such rows, and want to do without them", {"bad_rows": "skip"})
+        skipping = Choice("you want to leave out all rows with such errors", {"bad_rows": "skip"})
         return [replace(problems[0], choices=(skipping,)), *problems[1:]]
 
     def finish(self, amount: str | None = None, amounts: Array | None = None) -> Array:
@@ -138,7 +138,7 @@ class Columns:
         if self._faulty:
             count = len(self._faulty)
             said = f"{count:,} of {count + int(kept.sum()):,} {'cells' if self._grid.across else 'rows'} are left out"
-            if amounts is not None:
+            if amounts is not None and np.isfinite(amounts[~kept]).any():
                 unknown = count - np.count_nonzero(np.isfinite(amounts[~kept]))
                 said += f", with a {amount} of {np.nansum(amounts[~kept]):,.10g} out of {np.nansum(amounts):,.10g}"
                 said += f" ({unknown:,} of them give none)" if unknown else ""
