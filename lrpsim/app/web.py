@@ -17,6 +17,7 @@ from lrpsim.app.calls import Caller
 from lrpsim.app.compiling import BackgroundCompiler
 from lrpsim.app.files import AlreadyThere, TooLarge, receive_file, sent_file
 from lrpsim.app.long_jobs import LongJobs
+from lrpsim.app.origins import with_origins
 from lrpsim.app.processes import Message
 from lrpsim.app.project import Project
 from lrpsim.app.topics import READING_TOPICS
@@ -75,7 +76,7 @@ class Site:
             await self._compiler.compile()
 
     async def _overview(self, _: Request) -> Response:
-        files = await asyncio.to_thread(self._project.overview)
+        files = await asyncio.to_thread(lambda: with_origins(self._project, self._project.overview()))
         work = {"jobs": self._jobs.overview(), "compiling": self._compiler.progress}
         return JSONResponse(files | work | {"version": __version__})
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
+from lrpsim.jobs.list_fields import LIST_FIELDS
 from lrpsim.jobs.scenario_file import leaves
 from lrpsim.jobs.settings_reference import described
 from lrpsim.views.plain_words import in_plain_words
@@ -19,6 +20,8 @@ from scenarios.model.user_code import CODE_SETTINGS
 from scenarios.settings_table import GROUPS, SETTINGS
 from scenarios.settings_table.setting import AMOUNT, DISTANCE, MONEY, PER_TIME, SPEED, TIME, Setting
 
+Typed = str | list[str] | list[list[str]]
+"""What a field holds: a text, some names, or the rows of a list."""
 COMMON = {
     "What a vehicle holds and costs": ("capacity", "vehicle_cost", "distance_cost", "time_cost", "currency"),
     "The working day": (
@@ -51,6 +54,8 @@ _USUALLY_IN_HOURS = ("max_duration", "break_after", "operations.shift_length", "
 _LISTS_OF_NAMES = ("force_open", "force_closed", "depot_ids", "vehicle_order", "cancelled_statuses", "counted_statuses")
 _YES_OR_NO = {"true": "yes", "false": "no"}
 _NUMBER = r"-?\d{1,18}(\.\d+)?"
+_FOR_THE_TERMINAL = re.compile(r" (A benchmark file|Run folders from|For a rule that you wrote in Python).*?\.(?= |$)")
+"""The sentences of an explanation that are about things which the form does not offer."""
 _described = cache(described)
 
 
@@ -74,10 +79,12 @@ def form_field(setting: Setting, written: Mapping[str, Any], units: Units) -> di
     default = _as_text(setting, _described(setting).default)
     if suffixes and default not in ("", "0"):
         default += f" {unit_in_words(setting, units).replace(' per ', '/')}" if units.time else ""
-    return {
+    if setting.unit == SPEED and (units.distance, units.time) == ("km", "min"):
+        default = f"{60 * _described(setting).default:g} km/h"
+    field = {
         "name": setting.name,
         "label": setting.label,
-        "explanation": in_plain_words(setting.explanation, setting),
+        "explanation": in_plain_words(_FOR_THE_TERMINAL.sub("", setting.explanation), setting),
         "kind": kind,
         "options": list((options | ({text: text} if options and text and text not in options else {})).items()),
         "text": text,
@@ -87,6 +94,15 @@ def form_field(setting: Setting, written: Mapping[str, Any], units: Units) -> di
         "suffixes": list(suffixes.items()),
         "suffix": suffix,
     }
+    listed = LIST_FIELDS.get(setting.name)
+    rows = listed.rows_of(value) if listed else None
+    if listed is None or rows is None:
+        return field
+    columns = [
+        {"key": one.key, "label": one.label, "example": one.example, "isNeeded": one.is_needed}
+        for one in listed.columns
+    ]
+    return field | {"kind": "rows", "explanation": listed.explanation, "columns": columns, "rows": rows}
 
 
 def _with_unit_menu(setting: Setting, text: str, units: Units) -> tuple[str, str, dict[str, str]]:
@@ -122,7 +138,7 @@ def unit_in_words(setting: Setting, units: Units) -> str:
     return f"{setting.unit} (0.1 is 10%)" if "share" in setting.unit else words.get(setting.unit, setting.unit).strip()
 
 
-def typed_settings(name: str, typed: str | list[str], suffix: str = "") -> dict[str, Any]:
+def typed_settings(name: str, typed: Typed, suffix: str = "") -> dict[str, Any]:
     """Return the nested settings that a field's content stands for. They are empty if the field is.
 
     Raises InputError if the form has no such field, or if the content cannot be written into a scenario file.
@@ -133,7 +149,7 @@ def typed_settings(name: str, typed: str | list[str], suffix: str = "") -> dict[
     setting = SETTINGS[name]
     kind = _kind_of(setting)
     if isinstance(typed, list):
-        return nested({name: typed}) if typed else {}
+        return nested({name: LIST_FIELDS[name].value_of(typed) if name in LIST_FIELDS else typed}) if typed else {}
     text = typed.strip()
     text = "0" + text if kind == "number" and re.fullmatch(r"\.\d+", text) else text
     if not text:

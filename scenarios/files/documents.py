@@ -35,6 +35,7 @@ VERSIONS = {
     "lrpsim-study-index": 1,
     "lrpsim-app-job": 1,
     "lrpsim-app-draft": 1,
+    "lrpsim-app-origins": 1,
 }
 
 Migration = Callable[[dict[str, Any], int], None]

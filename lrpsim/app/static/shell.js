@@ -4,6 +4,7 @@ import { element, part, write } from "../../views/pages/assets/elements.js";
 import { tileSwitch } from "../../views/pages/assets/tile_switch.js";
 import { Activity } from "./activity.js";
 import { overview } from "./api.js";
+import { OriginNote } from "./origin.js";
 import { mount as compare } from "./screens/compare.js";
 import { mount as data } from "./screens/data.js";
 import { mount as edit } from "./screens/edit.js";
@@ -47,6 +48,7 @@ class Shell {
   screen = {};
   mounted = "";
   offered = "";
+  origin = new OriginNote();
 
   /** @param {import("./types.js").Overview} first */
   constructor(first) {
@@ -54,6 +56,7 @@ class Shell {
     this.activity = new Activity(part(document.body, "footer", "activity"), this.app);
     this.links = Object.values(STEPS).map(({ name }) => element("a", name));
     document.querySelector(".steps ol")?.append(...this.links.map((link) => box("li", "", link)));
+    document.querySelector(".top")?.append(this.origin.root);
     addEventListener("hashchange", () => this.update(true));
     this.update();
   }
@@ -68,6 +71,7 @@ class Shell {
     app.remember({ screen: key, ...(chosen && { [step.about]: chosen }) });
     this.showSteps(key);
     this.showChooser(key, chosen);
+    this.origin.update(app, step.about === "run" ? chosen : undefined);
     const mounted = JSON.stringify([key, chosen]);
     if (hasMoved || mounted !== this.mounted) this.mount(key, chosen);
     else this.screen.update?.();

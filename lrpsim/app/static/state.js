@@ -36,23 +36,33 @@ export class App {
   /** The name of the chosen scenario file, if the project has one. */
   get scenario() {
     const names = this.overview.scenarios.map(({ name }) => name);
-    return [this.place.get("scenario"), "scenario.toml"].find((name) => name && names.includes(name)) ?? names.at(0);
+    const wanted = [this.place.get("scenario"), this.originOf(this.place.get("run"))?.scenario, "scenario.toml"];
+    return wanted.find((name) => name && names.includes(name)) ?? names.at(0);
   }
 
   /** The name of the chosen run folder, if the project has one. */
   get run() {
-    const names = this.overview.runs.map(({ name }) => name);
-    return names.find((name) => name === this.place.get("run")) ?? names.at(0);
+    const { runs } = this.overview;
+    const chosen = runs.find(({ name }) => name === this.place.get("run"));
+    return (chosen ?? runs.find(({ origin }) => origin?.scenario === this.scenario) ?? runs.at(0))?.name;
+  }
+
+  /** @param {string | null | undefined} run */
+  originOf(run) {
+    return this.overview.runs.find(({ name }) => name === run)?.origin;
   }
 
   /**
    * Return the address of a screen. It keeps the chosen scenario and design, unless `choices` has others.
+   * The two stay together: a design brings its scenario, and another scenario gives up the design.
    * @param {string} screen
    * @param {Record<string, string>} choices
    */
   address(screen, choices = {}) {
-    const kept = [...this.place].filter(([key]) => key === "scenario" || key === "run");
-    return `#${new URLSearchParams({ screen, ...Object.fromEntries(kept), ...choices })}`;
+    const scenario = choices.scenario ?? this.originOf(choices.run)?.scenario ?? this.place.get("scenario");
+    const run = this.place.get("run");
+    const fits = (this.originOf(run)?.scenario ?? scenario) === scenario || !scenario;
+    return `#${new URLSearchParams({ screen, ...(scenario && { scenario }), ...(run && fits && { run }), ...choices })}`;
   }
 
   /**

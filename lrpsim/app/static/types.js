@@ -12,6 +12,7 @@
 
 /** @typedef {{title: string, header: string[], rows: string[][], rightAligned: boolean[], text: string[]}} Section */
 /** @typedef {{name: string, changed: number}} Entry A file or a run folder, with the time of its last change. */
+/** @typedef {{scenario: string, inputs: string}} Origin The scenario of a design, with the fingerprint that it had. */
 /** @typedef {{stage?: string, done?: number, previews?: number} & Record<string, any>} Progress */
 
 /**
@@ -36,7 +37,7 @@
  * @property {string} version
  * @property {Entry[]} tables
  * @property {Entry[]} scenarios
- * @property {Entry[]} runs The newest is first, but those inside a set of results come last.
+ * @property {(Entry & {origin?: Origin})[]} runs The newest is first, but those inside a set of results come last.
  * @property {Job[]} jobs The newest is first.
  * @property {Progress | null} compiling
  */

@@ -9,7 +9,9 @@ import tomlkit
 from pydantic import BaseModel, Field
 
 import lrpsim
+from lrpsim.app.origins import Origin, record_origin
 from lrpsim.app.topics.context import Context
+from lrpsim.app.topics.run_folders import origin_now
 from lrpsim.views.commands import command_line
 from scenarios.diagnostics import setting_lines
 from scenarios.errors import InputError
@@ -38,17 +40,19 @@ def scenarios(
         context.scenario(entry.scenario)  # so that a problem is reported for the user's own file
         if entry.design:
             context.run(entry.design)
+    origins = [origin_now(context, entry.scenario) for entry in entries]
     base, variants = _as_base_and_variants(context, entries, folder)
     _write_once(folder / "base.toml", stamp("lrpsim-scenario") | base)
     _write_once(folder / "scenarios.toml", stamp("lrpsim-scenarios") | {"base": "base.toml", "scenarios": variants})
     file = f"{out}/scenarios.toml"
     lrpsim.scenarios(file, out, time_limit=seconds, progress=_listener(context))
-    return _result(out, _REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
+    return _result(origins, out, _REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
 
 
 def designs(context: Context, scenario: str, runs: list[str], out: str) -> Result:
     """Simulate designs on the same days of one scenario."""
     page = context.project.path(f"{out}/{_REPORT}")
+    origin = origin_now(context, scenario)
     loaded = context.scenario(scenario)
     entries = {}
     for run in runs:
@@ -58,7 +62,7 @@ def designs(context: Context, scenario: str, runs: list[str], out: str) -> Resul
     comparison = lrpsim.compare(loaded, entries)
     context.report("drawing the comparison", 0.8)
     comparison.write_html(page)
-    return _result(out, _REPORT, "compare", scenario, *runs, "--html", f"{out}/{_REPORT}")
+    return _result([origin], out, _REPORT, "compare", scenario, *runs, "--html", f"{out}/{_REPORT}")
 
 
 def stress(context: Context, run: str, budget: float | None, max_failure: float | None, out: str) -> Result:
@@ -71,23 +75,27 @@ def stress(context: Context, run: str, budget: float | None, max_failure: float 
     )
     result.save(folder)
     flags = _flags(budget=budget, max_failure=max_failure)
-    return _result(out, "stress.html", "stress", f"{run}/scenario.json", run, *flags, "--out", out)
+    return _result([], out, "stress.html", "stress", f"{run}/scenario.json", run, *flags, "--out", out)
 
 
 def curve(context: Context, scenario: str, fewest: int | None, most: int | None, seconds: float, out: str) -> Result:
     folder = context.project.path(out)
     given = {"min_depots": fewest, "max_depots": most}
     limits = {name: value for name, value in given.items() if value is not None}
+    origin = origin_now(context, scenario)
     loaded = lrpsim.load(context.scenario(scenario), **limits)
     lrpsim.curve(loaded, folder, time_limit=seconds, progress=_listener(context))
+    _record_designs(context, folder, origin)
     settings = [word for line in setting_lines(limits) for word in ("--set", line.replace(" ", ""))]
-    return _result(out, _REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
+    return _result([origin], out, _REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
 
 
 def week(context: Context, scenario: str, seconds: float, out: str) -> Result:
     folder = context.project.path(out)
+    origin = origin_now(context, scenario)
     lrpsim.week(context.scenario(scenario), folder, time_limit=seconds, progress=_listener(context))
-    return _result(out, _REPORT, "week", scenario, *_flags(time_limit=seconds), "--out", out)
+    _record_designs(context, folder, origin)
+    return _result([origin], out, _REPORT, "week", scenario, *_flags(time_limit=seconds), "--out", out)
 
 
 def _listener(context: Context) -> Callable[[lrpsim.Progress], None]:
@@ -99,10 +107,20 @@ def _flags(**values: float | None) -> list[str]:
     return [word for name, value in given.items() for word in (f"--{name}", f"{value:.15g}")]
 
 
-def _result(out: str, page: str, *command: str) -> Result:
+def _record_designs(context: Context, folder: Path, origin: Origin) -> None:
+    runs = [context.project.name_of(summary.parent) for summary in folder.glob("*/summary.json")]
+    record_origin(context.project, runs, origin)
+
+
+def _result(origins: Sequence[Origin], out: str, page: str, *command: str) -> Result:
     workbook = f"{out}/{_WORKBOOK}"
     has_workbook = Path(workbook).is_file()
-    return {"page": f"{out}/{page}", "workbook": workbook if has_workbook else None, "command": command_line(*command)}
+    return {
+        "page": f"{out}/{page}",
+        "workbook": workbook if has_workbook else None,
+        "command": command_line(*command),
+        "inputs": {origin.scenario: origin.inputs for origin in origins},
+    }
 
 
 def _as_base_and_variants(

@@ -17,6 +17,7 @@ from lrpsim.jobs.replayed_day import Replay
 from lrpsim.views.change_sentences import against, supposition
 from lrpsim.views.commands import command_line
 from lrpsim.views.pages.player import player_data
+from lrpsim.views.plain_words import in_plain_words
 from lrpsim.views.records.day import PlayedDay
 from lrpsim.views.tables.changed_day import difference_section
 from lrpsim.views.tables.what_if import what_if_sections
@@ -90,6 +91,7 @@ def played_day(
     flags += [word for change in shown.changes for word in ("--what-if", change)]
     with showing_in(units_of(scenario)):
         record = shown.record
+        record = record._replace(policy=in_plain_words(record.policy))
         if weigh is not None:
             record = record._replace(weighing=shown.weigh(weigh).found)
             flags += ["--weigh", weigh]

@@ -7,8 +7,9 @@ from typing import Any
 from lrpsim.app.topics.context import Context
 from lrpsim.app.topics.data.drafts import checked, opened, unsettled
 from lrpsim.app.topics.data.questions import problem_data
+from lrpsim.jobs.check import Check
 from lrpsim.jobs.scenario_file import leaves
-from lrpsim.jobs.settings_form import COMMON, form_field, form_groups, typed_settings
+from lrpsim.jobs.settings_form import COMMON, Typed, form_field, form_groups, typed_settings
 from lrpsim.views.plain_words import settings_named_in
 from lrpsim.views.units import units_of
 from scenarios.diagnostics import Diagnostic
@@ -16,6 +17,8 @@ from scenarios.errors import MOST_LISTED, InputError
 from scenarios.settings_table import SETTINGS
 
 _PLAIN_NAME = re.compile(r"\w[\w ,.%+()-]{0,79}")
+_SETTINGS_OF_COLUMNS = {"cost": "vehicle_cost"}  # the other columns of vehicles and customers have their setting's name
+_ALSO_BY_DISTANCE = "While distance_cost is empty, its default is charged too. Enter 0 if you pay only for time."
 
 
 def form(context: Context, scenario: str) -> dict[str, Any]:
@@ -23,9 +26,16 @@ def form(context: Context, scenario: str) -> dict[str, Any]:
     file = opened(context, scenario)
     result = checked(context, file)
     units = units_of(result.scenario)
-    groups = {title: [form_field(one, file.settings, units) for one in settings] for title, settings in form_groups()}
+    sources = _set_by_tables(result)
+    groups = {
+        title: [form_field(one, file.settings, units) | {"source": sources.get(one.name, "")} for one in settings]
+        for title, settings in form_groups()
+    }
     filled = {field["name"]: bool(field["text"]) for fields in groups.values() for field in fields}
     warnings = [one for one in result.diagnostics if one.kind == "warning"]
+    has_default_price = not filled["distance_cost"] and "distance_cost" not in sources
+    if result.scenario and filled["time_cost"] and has_default_price:
+        warnings.insert(0, Diagnostic(_ALSO_BY_DISTANCE, "warning"))
     found = [*unsettled(result)[:MOST_LISTED], *warnings[:MOST_LISTED]]
     depots = result.scenario.instance.depots if result.scenario else ()
     return {
@@ -37,7 +47,7 @@ def form(context: Context, scenario: str) -> dict[str, Any]:
     }
 
 
-def set_value(context: Context, scenario: str, name: str, typed: str | list[str], suffix: str = "") -> None:
+def set_value(context: Context, scenario: str, name: str, typed: Typed, suffix: str = "") -> None:
     """Write one field into the scenario file. An empty field gives the setting its default again."""
     settings = typed_settings(name, typed, suffix)
     file = opened(context, scenario)
@@ -61,6 +71,19 @@ def copy(context: Context, scenario: str, name: str) -> str:
     file.path = Path(f"{title}.toml")
     file.save()
     return file.path.name
+
+
+def _set_by_tables(result: Check) -> dict[str, str]:
+    """Return, for each setting whose values come from a table, words that say so."""
+    sources = {}
+    for table in result.tables:
+        if table.kind == "times":
+            sources["speed"] = "From your travel times"
+        elif table.kind in ("vehicles", "customers"):
+            fields = [column.field for column in table.columns if column.field and column.field != "demand"]
+            sources |= {_SETTINGS_OF_COLUMNS.get(name, name): f"From your {table.kind}" for name in fields}
+    sources.pop("name", None)
+    return sources
 
 
 def _field_of(found: Diagnostic, filled: dict[str, bool]) -> str | None:

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 import lrpsim
+from lrpsim.app.origins import Origin, record_origin
 from lrpsim.app.topics.context import Context
 from lrpsim.jobs.run_folder import run_folder
 from optimizer.problem.workers import first_interrupt
@@ -20,6 +21,25 @@ def fingerprint(context: Context, name: str) -> str:
     if context.project.path(name).is_dir():
         files = [file for file in files if file.name in ("scenario.json", "design.json")]
     return hashlib.sha256(b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)).hexdigest()
+
+
+def origin_now(context: Context, scenario: str) -> Origin:
+    return Origin(scenario, fingerprint(context, scenario))
+
+
+def have_changed(context: Context, inputs: dict[str, str]) -> bool:
+    """Tell whether any of these scenarios no longer has its fingerprint. One that cannot be read has changed."""
+    try:
+        return any(fingerprint(context, scenario) != earlier for scenario, earlier in inputs.items())
+    except InputError:
+        return True
+
+
+def usual_name(context: Context, scenario: str) -> str:
+    """Return a name for a scenario's next design. Once the project has several scenarios, it names the scenario."""
+    words = re.findall(r"\w+", Path(scenario).stem[:40])
+    is_alone = len(context.project.overview()["scenarios"]) == 1
+    return unused_name(context, "-".join(["design"] if is_alone else [*words, "design"]))
 
 
 def check_name(context: Context, name: str) -> None:
@@ -38,10 +58,12 @@ def unused_name(context: Context, name: str) -> str:
     return next(one for one in names if not context.project.path(f"runs/{one}").exists())
 
 
-def save_as_new_run(context: Context, solution: lrpsim.Solution, name: str) -> str:
+def save_as_new_run(context: Context, solution: lrpsim.Solution, name: str, origin: Origin | None) -> str:
     """Save a solution in runs/ without replacing anything, and return its folder. Stop has no effect meanwhile."""
     with first_interrupt(lambda: None):
         context.report("saving the design and its report", 1)
         run = f"runs/{unused_name(context, name)}"
         solution.save(run)
+        if origin:
+            record_origin(context.project, [run], origin)
     return run

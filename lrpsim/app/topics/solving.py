@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 import lrpsim
+from lrpsim.app.origins import Origin
 from lrpsim.app.topics.context import Context
-from lrpsim.app.topics.run_folders import check_name, fingerprint, save_as_new_run, unused_name
+from lrpsim.app.topics.run_folders import check_name, fingerprint, save_as_new_run, usual_name
 from lrpsim.app.topics.showing import section_data
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.views.commands import command_line
@@ -16,9 +17,11 @@ from lrpsim.views.formatting import count, money, printable
 from lrpsim.views.pages.map_data import network_data, plan_data
 from lrpsim.views.plain_words import in_plain_words
 from lrpsim.views.tables.headlines import headlines
+from lrpsim.views.tables.overview import overtime_sentences
 from lrpsim.views.tables.solution import recommendation, solution_costs, solution_service, solution_warnings
 from lrpsim.views.units import showing_in, units_of
 from optimizer.problem.settings import SearchSettings
+from scenarios.checks.one_day import has_different_days
 from scenarios.errors import InputError
 from scenarios.files.stored.designs import write_design
 from scenarios.transforms.new_sites import with_sites_of
@@ -48,7 +51,9 @@ def prepare(context: Context, scenario: str) -> dict[str, Any]:
         "suspicions": list(map(_plain, checked.suspicions)),
         "seconds": [max(3, round(usual / 3)), max(10, usual), max(60, 5 * usual)],
         "hasOwnLimit": bool(own.time_limit or own.iterations),
-        "name": unused_name(context, "design"),
+        "name": usual_name(context, scenario),
+        "isOfAWeek": has_different_days(instance),
+        "isDaily": loaded.is_daily,
         "fingerprint": fingerprint(context, scenario),
     }
 
@@ -92,7 +97,7 @@ def solve(
         watcher.show(start, "starting", 0, None)
     with showing_in(units_of(loaded)):
         solution = lrpsim.solve(loaded, time_limit=seconds, start=start, progress=watcher.hear)
-        run = save_as_new_run(context, solution, name)
+        run = save_as_new_run(context, solution, name, Origin(scenario, inputs))
         _checkpoint(context, key).unlink(missing_ok=True)
         flags = [*(["--time-limit", f"{seconds:g}"] if seconds else []), *(["--start", source] if source else [])]
         return _result(solution) | {
@@ -141,7 +146,9 @@ class _Watcher:
 
 def _result(solution: lrpsim.Solution) -> dict[str, Any]:
     warnings = dict.fromkeys([*solution_warnings(solution), *(found.message for found in solution.diagnostics)])
-    sections = [solution_costs(solution), solution_service(solution)]
+    costs = solution_costs(solution)
+    costs = costs._replace(text=(*costs.text, *overtime_sentences(solution.scenario, solution.summary)))
+    sections = [costs, solution_service(solution)]
     return {
         "lead": _plain(" ".join(recommendation(solution))),
         "headlines": [list(map(printable, tile)) for tile in headlines(solution)],

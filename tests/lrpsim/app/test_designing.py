@@ -5,13 +5,16 @@ costs 7 a day. The best design drives 40 from each, and costs 94.
 """
 
 import json
+import os
 import shlex
 from pathlib import Path
 
 import pytest
 
+from lrpsim.app.origins import with_origins
 from lrpsim.app.topics import editing, solving
 from lrpsim.app.topics.context import Context
+from lrpsim.app.topics.run_folders import have_changed
 from scenarios.errors import InputError
 
 RULES = 'customers = "customers.csv"\ndepots = "depots.csv"\ncapacity = 10\n'
@@ -138,3 +141,34 @@ def test_a_change_to_a_draft_that_has_changed_meanwhile_is_refused(solved):
         with pytest.raises(InputError):
             change(solved, function, *arguments)
     assert editing.show(solved, RUN)["last"] == 1
+
+
+def test_a_design_and_its_adjusted_copy_know_their_scenario_and_when_it_has_changed(solved):
+    def origins():
+        return {
+            run["name"]: run.get("origin") for run in with_origins(solved.project, solved.project.overview())["runs"]
+        }
+
+    change(solved, editing.save, "copy")
+    origin = origins()[RUN]
+    assert origin["scenario"] == "scenario.toml" and origins()["runs/copy"] == origin
+    inputs = {"scenario.toml": origin["inputs"]}
+    Path("unrelated.csv").write_text("id\n1\n")
+    assert not have_changed(solved, inputs)
+    Path("customers.csv").write_text("id,x,y,demand\na,10,0,5\n")
+    assert have_changed(solved, inputs)
+
+    os.utime(f"{RUN}/summary.json", (1, 1))  # as if a command had replaced the folder
+    assert origins()[RUN] is None
+
+
+def test_a_design_is_named_after_its_scenario_once_there_are_several(project):
+    assert solving.prepare(project, "scenario.toml")["name"] == "design"
+    Path("Demand up 20%.toml").write_text(RULES)
+    assert solving.prepare(project, "Demand up 20%.toml")["name"] == "Demand-up-20-design"
+
+
+def test_different_delivery_days_are_noticed_before_a_search(project):
+    assert not solving.prepare(project, "scenario.toml")["isOfAWeek"]
+    Path("customers.csv").write_text("id,x,y,demand,delivery_days\na,10,0,4,Mon\nb,20,0,4,Tue\n")
+    assert solving.prepare(project, "scenario.toml")["isOfAWeek"]

@@ -1,4 +1,5 @@
 import re
+from dataclasses import astuple
 from pathlib import Path
 
 import pytest
@@ -119,3 +120,40 @@ def test_a_copy_has_rules_of_its_own_and_replaces_nothing(context):
     for name in ("s", "Demand up 20%", "../s", ".hidden", ""):
         with pytest.raises(InputError):
             copy(context, NAME, name)
+
+
+def test_lists_are_entered_row_by_row(context):
+    rows = {
+        "operations.outages": [["South", "09:00", "1 h"], ["North, old", "", ""]],
+        "operations.breakdowns": [["2", "09:30", "45"]],
+        "speed_profile": [["07:00", "0.5"], ["09:00", "1"]],
+    }
+    set_value(context, NAME, "speed", "40", " km/h")
+    for name, typed in rows.items():
+        set_value(context, NAME, name, typed)
+    scenario = lrpsim.load(NAME)
+    assert [astuple(one) for one in scenario.operations.outages] == [("South", 540, 60), ("North, old", 0, None)]
+    assert [astuple(one) for one in scenario.operations.breakdowns] == [(2, 570, 45)]
+    assert scenario.speed_profile == ((420, 0.5), (540, 1))
+    shown = fields(context)
+    assert {name: shown[name]["rows"] for name in rows} == rows
+    with pytest.raises(InputError, match="“Factor” is empty"):
+        set_value(context, NAME, "speed_profile", [["07:00", " "]])
+
+
+def test_the_form_says_which_prices_apply_although_their_fields_are_empty(context):
+    set_value(context, NAME, "time_cost", "30", "/h")
+    assert "distance_cost" in [problem["field"] for problem in form(context, NAME)["problems"]]
+
+    Path("v.csv").write_text("id,capacity,cost,cost per km\nVan,20,60,0.5\n")
+    Path(NAME).write_text(Path(NAME).read_text().replace("capacity = 20", 'vehicles = "v.csv"'))
+    from_tables = {name for name, field in fields(context).items() if field["source"]}
+    assert from_tables == {"capacity", "vehicle_cost", "distance_cost"}
+    assert "distance_cost" not in [problem["field"] for problem in form(context, NAME)["problems"]]
+
+
+def test_an_explanation_does_not_take_a_value_or_a_column_for_a_setting(context):
+    shown = fields(context)
+    assert "“by credibility”" in shown["threshold"]["explanation"]
+    assert "the column “demand”" in shown["terms"]["explanation"]
+    assert "benchmark" not in shown["capacity"]["explanation"]

@@ -39,3 +39,9 @@ def test_a_curve_survives_a_restart_and_says_when_it_is_out_of_date(tabs, barrie
         (tmp_path / "scenario.toml").write_text(TABLES + "distance_cost = 2\n")
         page.get_by_text("have changed since this result was made").wait_for()
         assert barriers(page, {"exclude": ["iframe"]}) == []
+
+        page.get_by_role("link", name="Download", exact=True).click()
+        page.get_by_text("have changed since this design was made").wait_for()
+        (tmp_path / "other.toml").write_text(TABLES)
+        page.goto(app.base + "#screen=export&scenario=other.toml")
+        page.get_by_text("This design is for the scenario “scenario”, and not for “other”.").wait_for()

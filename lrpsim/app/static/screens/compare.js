@@ -4,7 +4,7 @@ import { element, write } from "../../../views/pages/assets/elements.js";
 import { stageOf } from "../activity.js";
 import { box, card, empty, field, menu, refusal } from "../widgets.js";
 import { QUESTIONS } from "./compare/forms.js";
-import { isOutOfDate, outcomeOf } from "./compare/outcome.js";
+import { markIfOutOfDate, outcomeOf } from "./compare/outcome.js";
 
 /** @import { App } from "../state.js" */
 /** @import { Job } from "../types.js" */
@@ -22,6 +22,8 @@ class CompareScreen {
   /** What the outcome and the list of results show, so that they are only drawn again when that changes. */
   shown = "";
   listed = "";
+  /** The result and the state of the files for which it was last asked whether the result is out of date. */
+  checked = "";
 
   /**
    * @param {HTMLElement} root
@@ -85,13 +87,26 @@ class CompareScreen {
     this.list(jobs, job);
     const stage = this.outcome.querySelector(".waiting");
     if (job && stage) write(stage, stageOf(job));
-    const shown = JSON.stringify(job ? [job.id, job.state, isOutOfDate(app, job)] : []);
-    if (shown === this.shown) return;
+    const shown = JSON.stringify(job ? [job.id, job.state] : []);
+    if (shown !== this.shown) await this.draw(shown, job);
+    const checked = JSON.stringify([shown, app.overview.scenarios, app.overview.tables]);
+    if (!job || checked === this.checked || !this.outcome.querySelector(".stale")) return;
+    this.checked = checked;
+    await markIfOutOfDate(this.outcome, job);
+  }
+
+  /**
+   * @param {string} shown
+   * @param {Job | undefined} job
+   */
+  async draw(shown, job) {
     this.shown = shown;
     const outcome = job
-      ? await outcomeOf(app, job, () => this.start(job.title, job.arguments))
+      ? await outcomeOf(job, () => this.start(job.title, job.arguments))
       : empty("The result will appear here", "It is saved in the project folder, so you can come back to it.");
-    if (shown === this.shown) this.outcome.replaceChildren(outcome);
+    if (shown !== this.shown) return;
+    this.outcome.replaceChildren(outcome);
+    this.checked = "";
   }
 
   /**

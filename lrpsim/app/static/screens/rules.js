@@ -60,8 +60,8 @@ class RulesScreen {
     for (const field of form.groups.flatMap((group) => group.fields)) {
       const view = /** @type {FieldView} */ (this.fields.get(field.name));
       // A wrong value keeps the tables from being read. Their units are then still those that were shown.
-      const { unit, default: usual } = form.isRead ? field : view.field;
-      view.show({ ...field, unit, default: usual }, this.depots);
+      const { unit, source, default: usual } = form.isRead ? field : view.field;
+      view.show({ ...field, unit, source, default: usual }, this.depots);
       const unsaved = this.unsaved.get(field.name);
       const own = form.problems.filter((problem) => problem.field === field.name);
       view.showProblems(unsaved ? [unsaved] : own.map((problem) => this.findingBox(problem)));
@@ -105,7 +105,7 @@ class RulesScreen {
 
   /**
    * @param {string} name
-   * @param {string | string[]} typed
+   * @param {string | string[] | string[][]} typed
    */
   save(name, typed, suffix = "") {
     const view = /** @type {FieldView} */ (this.fields.get(name));

@@ -5,7 +5,7 @@ import { MapView } from "../../../views/pages/assets/map.js";
 import { call, jobDetails } from "../api.js";
 import { isUnfinished } from "../state.js";
 import { box, empty, linkButton, problemList, refusal, waiting } from "../widgets.js";
-import { endedCard, obstaclesCard } from "./solve/explanations.js";
+import { endedCard, obstaclesCard, weekCard } from "./solve/explanations.js";
 import { ProgressCard } from "./solve/progress.js";
 import { resultParts } from "./solve/result.js";
 import { startCard } from "./solve/start.js";
@@ -93,6 +93,7 @@ class SolveScreen {
     const { unread } = prepared;
     if (unread) return () => this.showUnread(unread);
     if (prepared.obstacles.length) return () => this.show(prepared.network, [], [obstaclesCard(prepared, app)]);
+    if (prepared.isOfAWeek) return () => this.show(prepared.network, [], [weekCard(app)]);
     /** @type {(search: Search) => Promise<void>} */
     const start = (search) => this.start(search);
     if (job?.state === "done") {

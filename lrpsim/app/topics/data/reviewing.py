@@ -1,21 +1,18 @@
 """Everything that the screen shows about a scenario's data."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrpsim.app.topics.context import Context
 from lrpsim.app.topics.data.drafts import checked, opened, unsettled
+from lrpsim.app.topics.data.facts import plain_facts
 from lrpsim.app.topics.data.questions import UNIT_NAMES, asks_for_depots, choice_data, problem_data, with_rows
 from lrpsim.app.topics.data.sources import Source, all_sources
 from lrpsim.jobs.check import Check
 from lrpsim.views.commands import command_line
-from lrpsim.views.formatting import amount
 from lrpsim.views.pages.map_data import network_data, places_data
 from lrpsim.views.plain_words import in_plain_words
-from lrpsim.views.tables.check import fact_rows
-from lrpsim.views.units import distance_unit
 from scenarios.diagnostics import Choice, field_label
 from scenarios.errors import MOST_LISTED
 from scenarios.files.column_report import ColumnReport, TableReport
@@ -24,9 +21,6 @@ from scenarios.settings_table import SETTINGS
 
 _MOST_COLUMNS = 60
 _MOST_WARNINGS = 30
-_TECHNICAL_FACTS = ("name", "operating rules", "area", "weekly pattern")
-_FACT_LABELS = {"total demand": "Demand on an average day", "demand kinds": "Kinds of demand"}
-_MOST_VEHICLES = 4  # rows that are described one by one
 
 
 def review(context: Context, scenario: str) -> dict[str, Any]:
@@ -58,32 +52,11 @@ def review(context: Context, scenario: str) -> dict[str, Any]:
         "tables": [_table_data(table, file.settings) for table in tables],
         "ids": list(dict.fromkeys(id_ for id_, _, _ in places)) if has_stand_in else [],
         "network": _network(result, tables),
-        "facts": _facts(result),
+        "facts": plain_facts(result),
         "notes": [problem_data(one, scenario) for one in notes],
         "warnings": [problem_data(one, scenario) for one in warnings],
         "command": command_line("check", scenario),
     }
-
-
-def _facts(result: Check) -> list[tuple[str, str]]:
-    if result.scenario is None:
-        return []
-    facts = {name: fact for name, fact in result.facts.items() if name not in _TECHNICAL_FACTS}
-    instance = result.scenario.instance
-    if len(instance.vehicles) > _MOST_VEHICLES:
-        sizes = [pool.capacity for pool in instance.fleet]
-        facts["vehicles"] = f"as in your table, with capacities from {amount(min(sizes))} to {amount(max(sizes))}"
-    if result.scenario.new_depots:
-        given = sum(not depot.is_new for depot in instance.depots)
-        where = SETTINGS["new_depots"].value_labels[result.scenario.new_depots]
-        facts["candidate depots"] = f"{given or 'none'} of your own, and new sites {where}"
-    distance = distance_unit(instance) or "unit of distance"
-    rows = []
-    for name, fact in fact_rows(facts):
-        text = fact.replace("per distance", f"per {distance}").removesuffix(", rounding none").replace("; ", "\n")
-        text = re.sub(r"from (\S+) to \1(?= |$)", r"\1", text)
-        rows.append((_FACT_LABELS.get(name, name.capitalize()), in_plain_words(text)))
-    return rows
 
 
 def _source_data(

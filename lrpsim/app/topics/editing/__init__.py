@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from lrpsim.app.origins import origin_of
 from lrpsim.app.topics.context import Context
 from lrpsim.app.topics.editing.drafts import Draft
 from lrpsim.app.topics.editing.state import state_of
@@ -91,7 +92,7 @@ def save(context: Context, run: str, revision: str, name: str) -> State:
     draft = _as_seen(context, run, revision)
     context.report("simulating the design", 0)
     solution = priced(draft.scenario, draft.current.design, None, worker_count(None))
-    saved = save_as_new_run(context, solution, name)
+    saved = save_as_new_run(context, solution, name, origin_of(context.project, run))
     return {"run": saved, "command": command_line("simulate", saved, "--replications", solution.summary.replications)}
 
 

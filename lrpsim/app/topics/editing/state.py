@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import Any
 
+from des.forecast.interval import BAD_DAY, is_above
+from des.results.summary import Summary
 from lrpsim.app.topics.editing.drafts import Draft
 from lrpsim.app.topics.showing import section_data
 from lrpsim.jobs.adjusting.appraising import Appraiser
@@ -39,7 +41,7 @@ def state_of(draft: Draft) -> dict[str, Any]:
             "routes": _routes(scenario, step.design),
             "broken": [_sentence(statement) for statement in now.broken[:_MOST_LISTED]],
             "findings": [_sentence(finding) for finding in simulation_findings(scenario, now.summary)],
-            "basis": _basis(scenario, len(now.days)),
+            "basis": _basis(scenario, now.summary),
             "againstPrevious": _comparison(draft, max(0, draft.position - 1)),
             "againstSaved": _comparison(draft, 0),
         }
@@ -63,12 +65,13 @@ def _comparison(draft: Draft, position: int) -> dict[str, Any]:
     }
 
 
-def _basis(scenario: Scenario, days: int) -> str:
-    text = (
-        f"Every design meets the same {count(days, 'simulated day')}, under the rules that the design was saved with."
-    )
+def _basis(scenario: Scenario, summary: Summary) -> str:
+    days = count(summary.replications, "simulated day")
+    text = f"Every design meets the same {days}, under the rules that the design was saved with."
+    if summary.supports(BAD_DAY) and is_above(summary.total, summary.quantiles[BAD_DAY].value):
+        text += " The average is above a bad day, because a few rare days are much more expensive."
     if scenario.instance.history:
-        text += " These days are fitted to the order history. For a forecast of future days, save the design."
+        text += " These days are fitted to the order history, so the forecast in the design's report may differ."
     return text
 
 

@@ -95,7 +95,8 @@ function scenariosForm(app) {
 
 /** @param {App} app */
 function designsForm(app) {
-  const other = app.overview.runs.find(({ name }) => name !== app.run);
+  const others = app.overview.runs.filter(({ name }) => name !== app.run);
+  const other = others.find(({ origin }) => origin?.scenario === app.scenario) ?? others.at(0);
   if (!other) return needsDesigns(app, "This needs two designs. Solve again, or adjust a design and save it.");
   const menus = [designMenu(app, app.run), designMenu(app, other.name)];
   const scenario = scenarioMenu(app, app.scenario);

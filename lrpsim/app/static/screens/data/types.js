@@ -67,11 +67,14 @@
  * @property {string} name
  * @property {string} label
  * @property {string} explanation
- * @property {"number" | "text" | "menu" | "switch" | "names" | "list" | "lines"} kind
+ * @property {"number" | "text" | "menu" | "switch" | "names" | "list" | "lines" | "rows"} kind
  * @property {[string, string][]} options
  * @property {string} text
  * @property {string[]} names
  * @property {string} default
+ * @property {string} source Says which table gives the values, if one does.
+ * @property {{key: string, label: string, example: string, is_needed: boolean}[]} columns Only with the kind "rows".
+ * @property {string[][]} rows
  * @property {string} unit
  * @property {[string, string][]} suffixes The units that may be written behind the number.
  * @property {string} suffix

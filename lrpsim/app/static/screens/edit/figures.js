@@ -33,6 +33,10 @@ export function figureParts(draft, against, onAgainst) {
   );
   table.querySelector("h2")?.after(judged);
   if (draft.position > 1) judged.before(box("label", "row against", "Against", named("against", references)));
+  const overall = draft.position > 1 && against !== "saved" && !broken && draft.againstSaved.verdict;
+  if (overall)
+    table.querySelector(".scroll")?.after(element("p", `Against the saved design: ${overall.text}`, "overall"));
+  if (overall && overall.kind !== "better") judged.classList.replace("success", "info");
   table.append(element("p", draft.basis, "note"), commandBox(command));
   return [table, ...draft.findings.map((finding) => message("warning", finding))];
 }

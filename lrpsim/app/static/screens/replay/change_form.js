@@ -118,7 +118,7 @@ export class ChangeForm {
     const { data, playback } = this.player();
     const [ordered, , , collected] = playback.days.at(-1)?.data.orders[data.ids.indexOf(this.subject.value)] ?? [0];
     const now = kind === "demand" ? ordered : collected;
-    const input = amountInput(String(Number((now ?? 0).toPrecision(6))));
+    const input = amountInput(String(Number(now && now < 1 ? now.toPrecision(2) : (now ?? 0).toFixed(2))));
     this.value = () => input.value;
     return field(withUnit(kind === "demand" ? "Order" : "Pickup", this.choices.units.amount ?? "units"), input);
   }

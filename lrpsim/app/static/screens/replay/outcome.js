@@ -10,6 +10,12 @@ import { box, sectionCard } from "../../widgets.js";
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
 /**
+ * The panel has room for the real day and the change. The changed day's cost stands above the player.
+ * @type {(cell: unknown, column: number) => boolean}
+ */
+const fitsThePanel = (_, column) => column !== 2;
+
+/**
  * @param {ReplayScreen} screen
  * @param {Played} played
  */
@@ -23,7 +29,13 @@ export function outcomeCard(screen, { changes, difference }) {
     const idle = whyIdle && element("p", `No effect: ${whyIdle}.`, "note");
     return box("li", "", box("div", "", `What if ${words}?`, idle), back);
   });
-  const card = sectionCard(difference);
+  const { header, rows, rightAligned } = difference;
+  const card = sectionCard({
+    ...difference,
+    header: header.filter(fitsThePanel),
+    rows: rows.map((row) => row.filter(fitsThePanel)),
+    rightAligned: rightAligned.filter(fitsThePanel),
+  });
   card.classList.add("difference");
   card.append(box("ul", "changes", ...items));
   return [card];
@@ -35,5 +47,10 @@ export function outcomeCard(screen, { changes, difference }) {
  */
 export function suggestionButtons(screen, { suggestions }) {
   const buttons = suggestions.map(({ name, changes }) => button(capitalised(name), () => screen.add(changes)));
-  return buttons.length ? [element("p", "Or try the day without one of its extra costs:", "note"), ...buttons] : [];
+  return buttons.length
+    ? [
+        element("p", "Or try the day without one of its extra costs. Other costs may then change too.", "note"),
+        ...buttons,
+      ]
+    : [];
 }

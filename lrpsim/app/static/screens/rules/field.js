@@ -3,9 +3,10 @@
 import { element } from "../../../../views/pages/assets/elements.js";
 import { box, menu } from "../../widgets.js";
 import { picker, redraw } from "../data/parts.js";
+import { rowsEditor } from "./rows.js";
 
 /** @import { Field } from "../data/types.js" */
-/** @typedef {(typed: string | string[], suffix?: string) => void} Save */
+/** @typedef {(typed: string | string[] | string[][], suffix?: string) => void} Save */
 
 const OF_DEPOTS = ["force_open", "force_closed"];
 
@@ -46,16 +47,27 @@ export class FieldView {
    */
   show(field, depots) {
     this.field = field;
-    const offered = OF_DEPOTS.includes(field.name) ? depots : [];
+    const offered = OF_DEPOTS.includes(field.name) || field.kind === "rows" ? depots : [];
     const data = JSON.stringify([field, offered]);
     if (this.isEdited || data === this.drawn) return;
     this.drawn = data;
     this.root.classList.toggle("is-set", field.text !== "");
+    if (field.kind === "rows") return this.showRows(offered);
     const [input, ...others] = offered.length ? this.depotPicker(offered) : this.controls();
     this.input = Object.assign(input, { id: this.id });
     input.setAttribute("aria-describedby", `${this.id}-note ${this.id}-problems`);
     for (const [k, one] of [input, ...others].entries()) one.dataset.key = String(k);
     redraw(this.control, [input, ...others], () => input);
+  }
+
+  /** @param {string[]} depots */
+  showRows(depots) {
+    const { control, root } = rowsEditor(this.field, depots, (rows) => {
+      this.isEdited = false;
+      this.save(rows);
+    });
+    this.input = Object.assign(control, { id: this.id, ariaLabel: `Add to: ${this.field.label}` });
+    redraw(this.control, [root], () => control);
   }
 
   /** @param {HTMLElement[]} boxes */
@@ -75,10 +87,11 @@ export class FieldView {
 
   /** @returns {HTMLElement[]} */
   controls() {
-    const { kind, options, text, suffixes, suffix, unit, label, default: usual } = this.field;
-    if (options.length) return [menu([["", usual ? `Default: ${usual}` : "Not set"], ...options], text, this.save)];
+    const { kind, options, text, suffixes, suffix, unit, label, source, default: usual } = this.field;
+    const placeholder = source || (usual ? `Default: ${usual}` : "Not set");
+    if (options.length) return [menu([["", placeholder], ...options], text, this.save)];
     const input = element(kind === "lines" ? "textarea" : "input", "", kind);
-    Object.assign(input, { value: text, placeholder: usual ? `Default: ${usual}` : "Not set", spellcheck: false });
+    Object.assign(input, { value: text, placeholder, spellcheck: false });
     if (kind === "number") input.inputMode = "decimal";
     const units = suffixes.length
       ? Object.assign(menu(suffixes, suffix), { ariaLabel: `Unit of ${label}` })

@@ -29,6 +29,18 @@ export function obstaclesCard({ obstacles }, app) {
   return card("No design can keep these rules", reasons, waysBack(app, "primary"));
 }
 
+/** @param {App} app */
+export function weekCard(app) {
+  const week = linkButton("Plan the whole week", app.address("compare", { question: "week" }), "primary");
+  return card(
+    "Your customers have different delivery days",
+    element("p", "You can find one network for the whole week, with routes for each day."),
+    box("div", "row", week),
+    element("p", "To plan a single day instead, enter it as “Weekdays to plan for” under Rules."),
+    box("div", "row", linkButton("Go to Rules", app.address("rules"))),
+  );
+}
+
 /**
  * @param {Job} job
  * @param {((search: Search) => Promise<void>) | null} start It is given if the search has left a design.

@@ -24,14 +24,19 @@ function choice(type, text, properties) {
 }
 
 /** @param {Prepared} prepared */
-function timeChoices({ seconds, hasOwnLimit }) {
+function timeChoices({ seconds, hasOwnLimit, isDaily }) {
   const name = "seconds";
   const usual = EFFORTS.map((effort, k) => {
     const checked = k === 1 && !hasOwnLimit;
     return choice("radio", `${effort}: about ${duration(seconds[k])}`, { name, value: String(seconds[k]), checked });
   });
   const own = hasOwnLimit && choice("radio", "As long as the rules say", { name, value: "", checked: true });
-  const note = element("p", "A longer search may find a cheaper design. You can stop it at any time.", "note");
+  const afterwards = isDaily ? " Simulating daily routes afterwards can take some minutes." : "";
+  const note = element(
+    "p",
+    `A longer search may find a cheaper design. You can stop it at any time.${afterwards}`,
+    "note",
+  );
   return box("fieldset", "", element("legend", "How long to search"), own, ...usual, note);
 }
 

@@ -12,6 +12,8 @@
  * @property {string[]} suspicions
  * @property {number[]} seconds For a quick, a normal and a thorough search.
  * @property {boolean} hasOwnLimit Whether the rules say how long to search.
+ * @property {boolean} isOfAWeek Whether the customers have different delivery days.
+ * @property {boolean} isDaily
  * @property {string} name
  * @property {string} fingerprint
  */
