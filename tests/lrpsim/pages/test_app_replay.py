@@ -29,7 +29,7 @@ def app(tmp_path_factory):
 
 
 def shows_cost(page, changed):
-    page.wait_for_selector(f".difference tbody tr:first-child td:nth-child(3):text-is('{changed}')")
+    page.get_by_text(f"would have cost {changed} ").first.wait_for()
 
 
 def test_what_ifs_are_tried_kept_and_taken_back(app, tabs, barriers):
