@@ -121,9 +121,11 @@ class Shell {
     this.screen = {};
     // A new element for each screen, so that a late answer to an earlier screen changes nothing.
     const root = element("main", "", `screen ${key}-screen`);
-    part(document.body, "main", "screen").replaceWith(root);
+    const earlier = part(document.body, "main", "screen");
+    const hadFocus = earlier.contains(document.activeElement);
+    earlier.replaceWith(root);
     const heading = /** @type {HTMLElement} */ (document.querySelector(".top h1"));
-    if (this.mounted && heading.textContent !== STEPS[key].title) heading.focus();
+    if (hadFocus || (this.mounted && heading.textContent !== STEPS[key].title)) heading.focus();
     write(heading, STEPS[key].title);
     if (chosen || key === "data") this.screen = STEPS[key].mount(root, this.app);
     else root.append(this.whatIsMissing());

@@ -70,6 +70,8 @@ class SolveScreen {
    */
   async load(showing, job) {
     this.showing = showing;
+    // After a crash, the answers take seconds. Meanwhile the search must not seem to go on.
+    if (this.progress && job && job.state !== "done") this.progress.root.replaceChildren(waiting("One moment"));
     this.progress = undefined;
     try {
       /** @type {Prepared} */
