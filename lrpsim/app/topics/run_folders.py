@@ -55,7 +55,7 @@ def check_name(context: Context, name: str) -> None:
 def unused_name(context: Context, name: str) -> str:
     """Return the name, with a number after it if runs/ has that name already."""
     names = (name if number == 1 else f"{name}-{number}" for number in count(1))
-    return next(one for one in names if not context.project.path(f"runs/{one}").exists())
+    return next(one for one in names if not context.project.is_taken(f"runs/{one}"))
 
 
 def save_as_new_run(context: Context, solution: lrpsim.Solution, name: str, origin: Origin | None) -> str:

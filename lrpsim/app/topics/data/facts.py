@@ -40,7 +40,8 @@ def plain_facts(result: Check) -> list[tuple[str, str]]:
     for name, fact in fact_rows({name: fact for name, fact in facts.items() if fact}):
         text = fact.replace("per distance", f"per {distance}").removesuffix(", rounding none").replace("; ", "\n")
         text = re.sub(r"from (\S+) to \1(?= |$)", r"\1", text).replace("your matrix", "from your table")
-        rows.append((_LABELS.get(name, name.capitalize()), re.sub(r"“([^”]*)” (?=\d)", r"\1: ", in_plain_words(text))))
+        text = in_plain_words(re.sub(r"\btrips (?=\d)", "“Trips per vehicle” ", text))
+        rows.append((_LABELS.get(name, name.capitalize()), re.sub(r"“([^”]*)” (?=\d)", r"\1: ", text)))
     return rows
 
 

@@ -71,7 +71,7 @@ def _basis(scenario: Scenario, summary: Summary) -> str:
     if summary.supports(BAD_DAY) and is_above(summary.total, summary.quantiles[BAD_DAY].value):
         text += " The average is above a bad day, because a few rare days are much more expensive."
     if scenario.instance.history:
-        text += " These days are fitted to the order history, so the forecast in the design's report may differ."
+        text += " These figures leave out the forecast adjustment, which the total of a saved design includes."
     return text
 
 
