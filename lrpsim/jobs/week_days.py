@@ -19,7 +19,7 @@ from scenarios.model.scenario import Scenario
 _USUAL = 0.8  # of the weeks. Holidays take away fewer
 _MOST_WEEKS = 53  # in a year
 _WHAT_IS_NEEDED = (
-    "Give the customers a column delivery_days, with cells such as Mon,Thu, or give an order history with dates."
+    "Name each customer's days in a column delivery_days, as in Mon,Thu or Mon-Fri, or give an order history."
 )
 
 

@@ -183,6 +183,16 @@ def test_the_days_of_a_cell_that_names_none_are_asked_about(cell):
     assert found == expected + ([] if cell else [[(5,)]])
 
 
+@pytest.mark.parametrize(("yes", "no"), [("x", ""), (1, 0), ("✓", "-"), (True, False)])
+def test_a_column_for_each_weekday_gives_one_day_or_the_week(yes, no):
+    rows = [{"id": id_, "x": 0, "y": 5, "demand": 1, "Mon": yes, "Thu": thu} for id_, thu in (("a", yes), ("b", no))]
+    _, thursday, whole, _ = answers(rows)
+    assert [one.id for one in thursday.instance.customers] == ["a"]
+    assert [one.delivery_days for one in whole.instance.customers] == [(0, 3), (0,)]
+    with pytest.raises(lrpsim.InputError, match="'Thu: 12' is not a weekday"):
+        load([rows[0], rows[1] | {"Thu": 12}], columns={"customers": {"delivery_days": "Mon + Thu"}})
+
+
 def test_daily_needs_no_question_where_the_week_is_known():
     assert load(customers("daily", "Tue-Sat"), days_per_week=5).instance.customers[0].delivery_days == (1, 2, 3, 4, 5)
     assert len(load(customers("daily", "", "Mon", "Tue"), weekdays="Tue").instance.customers) == 3

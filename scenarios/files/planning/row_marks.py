@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scenarios.demand.history.settings import weekdays_named
 from scenarios.demand.history.weeks import WEEKDAYS
-from scenarios.diagnostics import Choice, Template
+from scenarios.diagnostics import PLUS, Choice, Template
 from scenarios.errors import InputError, some, suggestion
 from scenarios.files.planning.delivery_days import DAYS, days_named
 from scenarios.files.planning.statuses import is_called_off
@@ -14,6 +14,7 @@ from scenarios.files.tables.header_words import SUBJECTS
 from scenarios.files.tables.headers import plain
 from scenarios.files.tables.qualifiers import word_set, words
 from scenarios.files.tables.spellings import date_readings, dated_time
+from scenarios.files.tables.sums import says_no
 from scenarios.files.tables.table import Table
 from scenarios.files.tables.unused import NO, OF_BILLING, YES, Unused
 
@@ -274,19 +275,23 @@ def _ask_about_columns_of_days(table: Table) -> None:
     day_headers = {header for header in table.all_headers if len(header) > 2 and len(days_named(header) or ()) == 1}
     columns = [column for column in table.unused() if column.header in day_headers]
     table.pass_over(day_headers)
-    is_answered = day_headers & {*table.headers.values(), *table.options.leave_out.get("customers", ())}
+    used = {part for header in table.headers.values() for part in header.split(PLUS)}
+    is_answered = day_headers & {*used, *table.options.leave_out.get("customers", ())}
     if len(day_headers) < 2 or not columns or is_answered:
         return
     choices = []
     for column in columns:
         meaning = f"you plan {column.header}"
         if column.values and are_flags(column.values):
-            choices.append(table.leaving_out(meaning, column.header, _values_among(column, NO | {""})))
+            choices.append(table.leaving_out(meaning, column.header, filter(says_no, column.values)))
         elif column.holds_numbers:
             choices.append(table.taking(meaning, {"demand": column.header}))
         else:
             choices.append(table.taking(f"{meaning} with these time windows", {"window": column.header}))
     headers = [column.header for column in columns]
     message = f"The columns {some(headers, 7)} are about weekdays, and lrpsim plans one day at a time."
-    message += " To plan all days with lrpsim week, list each customer's days in one column delivery_days."
+    if DAYS not in table and all(are_flags(column.values) for column in columns):
+        choices.append(table.taking("you plan the whole week, with lrpsim week", {DAYS: PLUS.join(headers)}))
+    else:
+        message += " To plan all days with lrpsim week, list each customer's days in one column delivery_days."
     table.ask(message, *choices, table.ignoring(*headers, meaning="these columns do not matter"))
