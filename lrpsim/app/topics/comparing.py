@@ -22,6 +22,8 @@ from scenarios.files.output import write_text
 _REPORT = "report.html"
 _WORKBOOK = "results.xlsx"
 Result = dict[str, Any]
+Out = Annotated[str, Field(pattern=r"^results/[\w-]+$")]
+"""The folder of one result. It lies in results/, so that it is never a design or a folder of the user's own."""
 
 
 class Entry(BaseModel):
@@ -32,7 +34,7 @@ class Entry(BaseModel):
 
 
 def scenarios(
-    context: Context, entries: Annotated[list[Entry], Field(min_length=2)], seconds: float, out: str
+    context: Context, entries: Annotated[list[Entry], Field(min_length=2)], seconds: float, out: Out
 ) -> Result:
     """Write the scenario files as one file of named scenarios, and run it. The first is the reference."""
     folder = context.project.path(out)
@@ -49,7 +51,7 @@ def scenarios(
     return _result(origins, out, _REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
 
 
-def designs(context: Context, scenario: str, runs: list[str], out: str) -> Result:
+def designs(context: Context, scenario: str, runs: list[str], out: Out) -> Result:
     """Simulate designs on the same days of one scenario."""
     page = context.project.path(f"{out}/{_REPORT}")
     origin = origin_now(context, scenario)
@@ -65,7 +67,7 @@ def designs(context: Context, scenario: str, runs: list[str], out: str) -> Resul
     return _result([origin], out, _REPORT, "compare", scenario, *runs, "--html", f"{out}/{_REPORT}")
 
 
-def stress(context: Context, run: str, budget: float | None, max_failure: float | None, out: str) -> Result:
+def stress(context: Context, run: str, budget: float | None, max_failure: float | None, out: Out) -> Result:
     folder = context.project.path(out)
     result = lrpsim.stress(
         *context.run(run),
@@ -78,7 +80,7 @@ def stress(context: Context, run: str, budget: float | None, max_failure: float 
     return _result([], out, "stress.html", "stress", f"{run}/scenario.json", run, *flags, "--out", out)
 
 
-def curve(context: Context, scenario: str, fewest: int | None, most: int | None, seconds: float, out: str) -> Result:
+def curve(context: Context, scenario: str, fewest: int | None, most: int | None, seconds: float, out: Out) -> Result:
     folder = context.project.path(out)
     given = {"min_depots": fewest, "max_depots": most}
     limits = {name: value for name, value in given.items() if value is not None}
@@ -90,7 +92,7 @@ def curve(context: Context, scenario: str, fewest: int | None, most: int | None,
     return _result([origin], out, _REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
 
 
-def week(context: Context, scenario: str, seconds: float, out: str) -> Result:
+def week(context: Context, scenario: str, seconds: float, out: Out) -> Result:
     folder = context.project.path(out)
     origin = origin_now(context, scenario)
     lrpsim.week(context.scenario(scenario), folder, time_limit=seconds, progress=_listener(context))

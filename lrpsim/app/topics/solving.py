@@ -28,6 +28,7 @@ from scenarios.transforms.new_sites import with_sites_of
 
 Key = Annotated[str, Field(pattern=r"^[0-9a-f-]{8,36}$")]
 """The browser's name for one search, under which its best design so far is kept."""
+_OWN_METHOD = "The search method names Python code, which the app never runs. Choose another method under Rules."
 _PREVIEW_EVERY = 0.5  # seconds
 _MOST_FOR_PREVIEWS = 0.02  # as a share of the search's time
 _DAILY_FACTOR = 3  # a search for daily routes needs so many times as long
@@ -47,7 +48,7 @@ def prepare(context: Context, scenario: str) -> dict[str, Any]:
     return {
         "network": network_data(instance),
         "size": f"{count(len(instance.customers), 'customer')} and {sites}",
-        "obstacles": list(map(_plain, checked.obstacles)),
+        "obstacles": [*map(_plain, checked.obstacles), *([] if own.is_built_in else [_OWN_METHOD])],
         "suspicions": list(map(_plain, checked.suspicions)),
         "seconds": [max(3, round(usual / 3)), max(10, usual), max(60, 5 * usual)],
         "hasOwnLimit": bool(own.time_limit or own.iterations),

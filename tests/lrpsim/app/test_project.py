@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from lrpsim import InputError
-from lrpsim.app.topics import rules
+from lrpsim.app.topics import rules, run_folders, solving
 from lrpsim.app.worker import answer
 
 
@@ -49,6 +49,26 @@ def test_a_variant_needs_a_name_that_differs_in_more_than_capitals(context):
     (context.project.folder / "base.toml").write_text("capacity = 1")
     with pytest.raises(InputError, match="already has"):
         rules.copy(context, "base.toml", "Base")
+
+
+def test_a_design_gets_a_name_that_differs_in_more_than_capitals(context):
+    (context.project.folder / "runs/Design").mkdir(parents=True)
+    assert run_folders.unused_name(context, "design") == "design-2"
+
+
+@pytest.mark.parametrize("out", ["", "runs/design", "results/../runs/design"])
+def test_a_comparison_is_written_only_into_results(context, out):
+    arguments = {"run": "runs/design", "budget": None, "max_failure": None, "out": out}
+    answered = answer(context, {"topic": "comparing", "name": "stress", "arguments": arguments, "isJob": True})
+    assert answered["problems"][0]["message"].startswith("out: ")
+
+
+def test_a_method_in_python_is_an_obstacle_before_the_search_starts(context):
+    folder = context.project.folder
+    (folder / "c.csv").write_text("id,x,y,demand\na,0,3,1\n")
+    (folder / "d.csv").write_text("id,x,y,capacity,cost\nD,0,0,10,5\n")
+    (folder / "s.toml").write_text('customers = "c.csv"\ndepots = "d.csv"\ncapacity = 5\nsearch.method = "mine:f"')
+    assert "names Python code" in solving.prepare(context, "s.toml")["obstacles"][0]
 
 
 def test_a_moved_folder_is_reported_and_left_alone(context):
