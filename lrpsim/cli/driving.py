@@ -27,7 +27,6 @@ from lrpsim.cli.options import (
     with_settings,
 )
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
-from lrpsim.views.units import showing_in, units_of
 from scenarios.errors import check_range
 
 
@@ -163,6 +162,7 @@ def replay(
     from lrpsim.jobs.replay import replays
     from lrpsim.output.files import PAGE, TRACE, check_outputs
     from lrpsim.output.inputs import input_files
+    from lrpsim.views.units import showing_in, units_of
 
     if date is not None:
         reason = "--date already chooses the day"

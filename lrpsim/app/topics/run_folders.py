@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
@@ -11,16 +12,24 @@ from lrpsim.app.topics.context import Context
 from lrpsim.jobs.run_folder import run_folder
 from optimizer.problem.workers import first_interrupt
 from scenarios.errors import InputError
+from scenarios.files.stored.designs import DESIGN
+from scenarios.files.stored.snapshot import ARRAYS, SNAPSHOT
 
 _PLAIN_NAME = re.compile(r"\w([\w ()+,.-]{0,58}[\w)])?")
 
 
 def fingerprint(context: Context, name: str) -> str:
     """Return a text that changes whenever a scenario file, one of its tables or the data of a run folder does."""
-    files = sorted(file for file in context.files_behind(name) if file.is_file())
+    files = sorted(context.files_behind(name))
     if context.project.path(name).is_dir():
-        files = [file for file in files if file.name in ("scenario.json", "design.json")]
-    return hashlib.sha256(b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)).hexdigest()
+        files = [file for file in files if file.name in (SNAPSHOT, ARRAYS, DESIGN)]
+    return digest(files)
+
+
+def digest(files: Iterable[Path]) -> str:
+    """Return a hash of the content of those files that exist."""
+    parts = (hashlib.sha256(file.read_bytes()).digest() for file in files if file.is_file())
+    return hashlib.sha256(b"".join(parts)).hexdigest()
 
 
 def origin_now(context: Context, scenario: str) -> Origin:

@@ -41,7 +41,7 @@ def saved_and_loaded(scenario, folder, version):
 @pytest.mark.filterwarnings("ignore::lrpsim.InputWarning")
 @pytest.mark.parametrize("version", [None, 5, 6])
 def test_new_roads_remove_only_the_warnings_about_the_old_ones(monkeypatch, tmp_path, version):
-    monkeypatch.setattr(reading, "_router", lambda source, profile: DistantRoads())
+    monkeypatch.setattr(reading, "open_router", lambda source, profile: DistantRoads())
     customers = [{"id": "A", "lon": 0.01, "lat": 0.01, "demand": 4}]
     scenario = lrpsim.load(customers, [{"id": "D", "lon": 0, "lat": 0.005}], capacity=10, roads=DistantRoads.name)
     if version:

@@ -8,7 +8,8 @@ from typing import Any
 import lrpsim
 from lrpsim.app.project import TABLE_ENDINGS
 from lrpsim.app.topics.context import Context
-from lrpsim.app.topics.exporting.downloads import download_name, fingerprint
+from lrpsim.app.topics.exporting.downloads import download_name
+from lrpsim.app.topics.run_folders import digest
 from lrpsim.jobs.export import FILES, SHEETS, export, why_not, write_planned_sheets
 from lrpsim.views.commands import command_line
 from lrpsim.views.units import showing_in, units_of
@@ -58,7 +59,7 @@ def plan_sheets(context: Context, run: str, orders: str, date: datetime.date | N
     started = time.time()
     day = date.isoformat() if date else None
     planned = lrpsim.plan(scenario, design, Path(orders), date=day)
-    file = download_name(context, run, f"route-sheets-{day or 'day'}-{fingerprint([table])}.html")
+    file = download_name(context, run, f"route-sheets-{day or 'day'}-{digest([table])[:8]}.html")
     if not Path(file).exists():
         Path(file).parent.mkdir(parents=True, exist_ok=True)
         write_planned_sheets(planned, Path(file), day or table.name)
