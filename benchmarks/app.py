@@ -62,6 +62,10 @@ def started(folder: Path, browser: Browser) -> Iterator[tuple[Page, float]]:
             process.terminate()
 
 
+def seconds_to_read_an_example(page: Page) -> float:
+    return page.locator(".examples button").first.evaluate(_CLICK_AND_WAIT, "canvas.map[data-shows]")
+
+
 def go(page: Page, place: str, ready: str) -> None:
     page.evaluate("place => { location.hash = place; }", place)
     page.locator(ready).first.wait_for()
@@ -109,10 +113,13 @@ def main() -> None:
         flags = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         starts = []
-        for _ in range(STARTS):
-            with started(folder, browser) as (_, seconds):
+        first_maps = []
+        for number in range(STARTS):
+            with started(folder / f"empty-{number}", browser) as (page, seconds):
                 starts.append(seconds)
+                first_maps.append(seconds + seconds_to_read_an_example(page))
         report("seconds from the command to a usable page", starts, max)
+        report("seconds from the command to an example's map, if it is chosen at once", first_maps, max)
         with started(folder, browser) as (page, _):
             report("seconds from a change to new figures", list(changes_by_hand(page)), max)
             report("seconds for a what-if", list(what_ifs(page)), max)

@@ -23,6 +23,7 @@ from lrpsim.app.project import Project
 from lrpsim.app.topics import READING_TOPICS
 from lrpsim.version import __version__
 from scenarios.errors import InputError
+from scenarios.examples import EXAMPLES
 from scenarios.files.documents import parse_json, validate
 
 _STATIC = Path(__file__).parent / "static"
@@ -78,7 +79,7 @@ class Site:
     async def _overview(self, _: Request) -> Response:
         files = await asyncio.to_thread(lambda: with_origins(self._project, self._project.overview()))
         work = {"jobs": self._jobs.overview(), "compiling": self._compiler.progress}
-        return JSONResponse(files | work | {"version": __version__})
+        return JSONResponse(files | work | {"version": __version__, "examples": EXAMPLES})
 
     async def _call(self, request: Request) -> Response:
         topic = request.path_params["topic"]

@@ -4,7 +4,12 @@ from pathlib import Path
 
 from scenarios.errors import check_choice
 
-EXAMPLES = ("riverside", "operations", "starter")
+EXAMPLES = {
+    "starter": "A distributor with several types of vehicle and time windows. Try this one first.",
+    "riverside": "Customers whose demand is uncertain, and depots that come in several sizes.",
+    "operations": "A day with disruptions: queues at the dock, breakdowns, outages and overtime.",
+}
+"""The description of each example, by its name."""
 
 
 def example_path(name: str) -> Path:

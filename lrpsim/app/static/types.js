@@ -35,6 +35,7 @@
  * @typedef {object} Overview
  * @property {string} name The project's name.
  * @property {string} version
+ * @property {Record<string, string>} examples The description of each example, by its name.
  * @property {Entry[]} tables
  * @property {Entry[]} scenarios
  * @property {(Entry & {origin?: Origin})[]} runs The newest is first, but those inside a set of results come last.

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 import lrpsim
-from lrpsim.app.topics.data import add_files, answer, examples, review, set_use, start_example, take_back
+from lrpsim.app.topics.data import add_files, answer, review, set_use, start_example, take_back
 from scenarios.errors import InputError
 from scenarios.examples import EXAMPLES
 
@@ -167,7 +167,6 @@ def test_a_variant_can_have_higher_rents(context):
 
 
 def test_every_example_is_ready_and_never_takes_a_users_files(context):
-    assert {example["name"] for example in examples(context)} == set(EXAMPLES)
     for example in EXAMPLES:
         scenario = start_example(context, example)
         assert review(context, scenario)["problems"] == []

@@ -10,15 +10,6 @@ from scenarios.examples import example_path
 from scenarios.files.planning.table_kinds import KINDS
 
 EXAMPLES_FOLDER = "examples"
-_DESCRIPTIONS = {
-    "starter": "A distributor with several types of vehicle and time windows. Try this one first.",
-    "riverside": "Customers whose demand is uncertain, and depots that come in several sizes.",
-    "operations": "A day with disruptions: queues at the dock, breakdowns, outages and overtime.",
-}
-
-
-def examples(context: Context) -> list[dict[str, str]]:
-    return [{"name": name, "title": name.capitalize(), "text": text} for name, text in _DESCRIPTIONS.items()]
 
 
 def start_example(context: Context, example: str) -> str:

@@ -71,14 +71,9 @@ export function mountStart(root, app) {
   root.append(
     box("div", "stack start", target, box("div", "pair", needs, card("Or try an example", examples, synthetic))),
   );
-  call("data/examples").then(
-    ({ result }) => {
-      for (const { name, title, text } of result) {
-        const start = () => open(async () => (await call("data/start_example", { example: name })).result);
-        examples.append(button(title, start), element("p", text));
-      }
-    },
-    (error) => examples.append(refusal(error)),
-  );
+  for (const [example, text] of Object.entries(app.overview.examples)) {
+    const start = () => open(async () => (await call("data/start_example", { example })).result);
+    examples.append(button(example[0].toUpperCase() + example.slice(1), start), element("p", text));
+  }
   return { destroy: files.stop };
 }
