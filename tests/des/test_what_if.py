@@ -248,6 +248,7 @@ def test_regret_on_paper():
 
 
 @given(fleet_cases(), mixes)
+@pytest.mark.slow
 def test_regret_agrees_with_the_compiled_engine_and_its_stops_add_up(case, rules):
     scenario, design = under(rules, *case), case[1]
     found = lrpsim.regret(scenario, design, replications=4, workers=1)

@@ -13,6 +13,7 @@ ORDERS = str(example_path("starter").with_name("orders.csv"))
     [("riverside", {}), ("starter", {}), ("starter", {"orders": ORDERS})],
     ids=["riverside", "starter", "starter with its orders"],
 )
+@pytest.mark.slow
 def test_the_first_run_has_no_warning_and_no_overfull_depot(name, settings):
     solution = lrpsim.solve(lrpsim.load(f"example:{name}", **settings), iterations=100, replications=500, workers=1)
     assert solution.diagnostics == ()

@@ -193,6 +193,7 @@ def test_a_users_own_file_in_the_folder_is_kept(refused, command, name):
         ("init", "customers.csv"),
     ],
 )
+@pytest.mark.slow
 def test_a_folder_is_written_again_until_a_file_is_edited(run, refused, without_pictures, command, name):
     run(f"{command} out")
     run(f"{command} out")
@@ -221,6 +222,7 @@ def test_an_edit_during_the_search_is_kept_and_so_is_the_result(run, without_pic
     assert json.loads(run("simulate run-unsaved --json").stdout)["total"] == 40
 
 
+@pytest.mark.slow
 def test_a_stress_test_and_a_run_share_a_folder(run, without_pictures):
     for _ in range(2):
         run(f"{SOLVE} --out run")
@@ -294,6 +296,7 @@ def test_both_ways_are_not_searched_again(run, without_pictures, monkeypatch):
     assert run(f"{BOTH_WAYS} --out ways").stdout == first
 
 
+@pytest.mark.slow
 def test_no_result_holds_an_absolute_path(cli, tmp_path):
     home = tmp_path / "Jane Doe" / "client"
     write_files(home)

@@ -79,6 +79,7 @@ def hanging(scenario, task):
         (hanging, "overran its time limit of 0.1 s"),
     ],
 )
+@pytest.mark.slow
 def test_a_failure_is_explained(scenario, method, message):
     with pytest.raises(lrpsim.InputError, match=message):
         lrpsim.solve(scenario, method=method, time_limit=0.1)

@@ -101,6 +101,7 @@ def test_the_files_are_as_open_as_the_folder_and_name_no_place_on_this_machine(t
     assert [name for name, data in contents(tmp_path / "run").items() if tmp_path.name.encode() in data] == []
 
 
+@pytest.mark.slow
 def test_the_users_matplotlib_settings_do_not_cost_a_run(tmp_path):
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\ntext.latex.preamble: \\nonsense\n")
     command = [sys.executable, "-m", "lrpsim", "solve", "example:riverside", "--iterations", "10", "--out", "run"]

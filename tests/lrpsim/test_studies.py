@@ -37,6 +37,7 @@ def long_study(tmp_path_factory):
     return file, lrpsim.study(file, file.parent / "out", workers=1)
 
 
+@pytest.mark.slow
 def test_a_study_is_redone_only_where_something_changed(cli):
     Path("input").write_text(AKCA)
     Path("study.toml").write_text(SMALL)
@@ -97,6 +98,7 @@ def test_after_kill_9_only_the_missing_runs_are_done(long_study, tmp_path):
     assert figures(resumed.rows) == figures(expected.rows)
 
 
+@pytest.mark.slow
 def test_large_simpy_batches_spread_over_processes(solution, monkeypatch):
     monkeypatch.setattr("des.fixed_routes._VISITS_PER_BATCH", 1000)
     one, two = (lrpsim.simulate(solution.scenario, solution.design, 101, engine="simpy", workers=k) for k in (1, 2))
@@ -166,6 +168,7 @@ def test_named_scenarios_come_back_from_a_cluster_as_run_folders(cluster, tmp_pa
 
 
 @pytest.mark.parametrize(("victims", "words"), [(slice(2), "have died or left"), (slice(2, 3), "has gone")])
+@pytest.mark.slow
 def test_the_end_of_a_cluster_is_explained(cluster, monkeypatch, victims, words):
     monkeypatch.setattr("lrpsim.cluster._NEXT_WORKER_SECONDS", 0.5)
     monkeypatch.setattr("lrpsim.cluster._CONNECT_SECONDS", 3)
@@ -205,6 +208,7 @@ def mishap(kind):
     return kind
 
 
+@pytest.mark.slow
 def test_on_a_cluster_a_deadly_task_and_an_odd_exception_fail_alone():
     """The one worker has three threads, so the others are on it whenever it dies. Its nanny starts it again."""
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")

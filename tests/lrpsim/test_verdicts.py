@@ -66,6 +66,7 @@ def test_no_caution_where_no_day_can_differ_or_the_days_suffice(solution):
     assert lrpsim.simulate(solution.scenario, solution.design).summary.caution is None
 
 
+@pytest.mark.slow
 def test_default_intervals_cover_the_truth_under_a_rare_dear_order():
     """On one day in 2,000 the second customer takes ten more loads: a cost of 1,000."""
     chance, covered = 1 / 2000, np.zeros(2)
@@ -97,6 +98,7 @@ def test_optimal_makes_no_detour_on_a_route_that_is_exactly_full(unit):
     assert lrpsim.simulate(scenario, design_of(scenario, "1 2 3 4")).summary.detours.value == 0
 
 
+@pytest.mark.slow
 def test_optimal_gives_way_where_its_detours_would_run_into_overtime():
     """By distance alone, a detour of 4 beats a round trip of 100 on every third day. But a refill takes 600."""
     customers = [(30, 0, 5), (-40, 30, LogNormal(4.6, 1.5))]

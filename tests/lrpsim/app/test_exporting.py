@@ -67,6 +67,7 @@ def test_sheets_list_every_stop_and_follow_the_design(project, cli):
     assert listing(project, "run")["files"]["route-sheets.html"]["file"] is None
 
 
+@pytest.mark.slow
 def test_daily_sheets_have_one_days_orders(project, cli):
     assert "each morning" in listing(project, "daily-run")["files"]["route-sheets.html"]["whyNot"]
     assert (

@@ -44,6 +44,7 @@ def test_the_best_of_all_designs_is_found(seed, kind, weight, monkeypatch):
     assert price(find(scenario, risk_weight=weight).designs[0]) <= 1.002 * min(map(price, close))
 
 
+@pytest.mark.slow
 def test_a_depot_is_opened_as_a_reserve_and_the_report_says_what_it_buys(tmp_path):
     """D1 closes during one loading in four, which loses 800. From D2, 10 further off, the route is 20 dearer."""
     rules = {"outage_probability": 0.25, "horizon": 5, "loading_time": 5, "lost_sale_cost": 100}
@@ -73,6 +74,7 @@ def test_more_room_than_the_nominal_load_needs_is_bought_where_stock_runs_out():
         lrpsim.solve(lrpsim.load(customers, depots, capacity=20, depot_sizing="average_day"), iterations=5)
 
 
+@pytest.mark.slow
 def test_a_start_is_never_made_worse():
     scenario = lrpsim.load("example:operations")
     start = find(scenario, 1500).designs[0]
