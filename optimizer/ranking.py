@@ -78,7 +78,7 @@ def _days(model: Model, settings: SearchSettings, hurry: bool) -> tuple[int, int
     """Return the number of days that every design gets, and the most that a close call gets."""
     if settings.method == "paper" and not model.needs_simpy and model.scenario.ordering.is_uncertain:
         return settings.paper.long_replications, settings.paper.long_replications
-    hurry = hurry or (settings.time_limit or math.inf) < _SHORT_SEARCH
+    hurry = hurry or settings.is_draft or (settings.time_limit or math.inf) < _SHORT_SEARCH
     most = affordable_days(model, 0.1 if hurry else 0.4)
     if not hurry and model.scenario.traits.is_random:
         for_rare_events = int(_RARE_EVENT_FACTOR * days_for_disruptions(model))

@@ -224,7 +224,8 @@ def _search_and_rank(
     if scenario.plans_by_credibility:
         designs = _by_planned_cost(model, settings, found, start)
         return Elite(designs, designs[0], found.bound, tuple(budget.history), search_seconds, budget.interrupted)
-    baseline = oriented(model, found.deterministic) if scenario.traits.is_random else found.deterministic
+    needs_baseline = scenario.traits.is_random and not settings.is_draft
+    baseline = oriented(model, found.deterministic) if needs_baseline else found.deterministic
     incumbents = [start] if start is not None and may_be_kept(scenario, start) else []
     if scenario.traits.is_random and settings.method in ("ils", "paper") and is_feasible(scenario, baseline):
         incumbents.append(baseline)

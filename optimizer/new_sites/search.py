@@ -40,6 +40,7 @@ _GIVEN, _SPREAD = 0, 1  # the numbers of the first two steps
 _SHARES = (0.12, 0.2, 0.1, 0.1, 0.1, 0.1, 0.28)  # of the budget, by step
 _SHORT_SHARES = (0.12, 0.28, 0.2, 0.4)  # a short search has fewer steps, since each needs time to get ready
 _SHORT_SHARES_FROM_A_START = (0.0, 0.5, 0.5)
+_DRAFT_SHARES_FROM_A_START = (0.0, 0.0, 1.0)  # the sites of the start are moved at once, and one search follows
 _SHORT_SECONDS, _SHORT_ITERATIONS = 4, 1000
 _DAILY_SHARES = (0.2, 0.3, 0.5)  # for the given depots, for sites under fixed routes, and for the choice among those
 _DAILY_CANDIDATES = 10  # at customers, beside those sites
@@ -128,7 +129,7 @@ class _Search:
         self._resumed_seconds = 0.0
 
     def run(self, start: Design | None, resumed: Step | None) -> Elite:
-        self._shares = self._planned_shares(has_start=start is not None)
+        self._shares = self._planned_shares(start)
         first = resumed.done if resumed else 0 if self._shares[_GIVEN] else _SPREAD
         self._resumed_seconds = (self._limit or 0) * sum(self._shares[:first])
         if design := resumed.design if resumed else start:
@@ -151,14 +152,16 @@ class _Search:
         scenario, elite = self._latest
         return _with_final_names(scenario, replace(elite, history=tuple(self._history), seconds=self._elapsed))
 
-    def _planned_shares(self, has_start: bool) -> list[float]:
+    def _planned_shares(self, start: Design | None) -> list[float]:
         """Return each step's share of the budget. That of the given depots is 0 if their step is left out."""
         shares: Sequence[float] = _SHARES
         if self._scenario.is_daily:
             shares = _DAILY_SHARES
         elif (self._limit or np.inf) < _SHORT_SECONDS or (self._settings.iterations or np.inf) < _SHORT_ITERATIONS:
-            shares = _SHORT_SHARES_FROM_A_START if has_start else _SHORT_SHARES
-        if has_start or not _can_do_without(self._scenario):
+            shares = _SHORT_SHARES_FROM_A_START if start else _SHORT_SHARES
+            if self._settings.is_draft and start and may_be_kept(with_sites(self._scenario, start.sites), start):
+                shares = _DRAFT_SHARES_FROM_A_START
+        if start or not _can_do_without(self._scenario):
             return [0.0, *(share / (1 - shares[_GIVEN]) for share in shares[_SPREAD:])]
         return list(shares)
 
@@ -168,6 +171,8 @@ class _Search:
                 self._solve(number, without_new_sites(self._scenario))
         elif self._scenario.is_daily and number == _SPREAD:
             self._propose_by_fixed_routes(number)
+        elif not self._shares[number]:
+            self._move_the_start(number)
         else:
             others = self._candidates if number == _SPREAD else self._proposed
             self._best = self._add(self._best, [*others, *central_sites(self._scenario, self._best)])
@@ -243,6 +248,13 @@ class _Search:
             self._proposed = (*sites, *self._candidates[:: 1 + len(self._candidates) // _DAILY_CANDIDATES])
             if any(obstacles(_with_places(self._scenario, self._proposed)[0])):
                 self._proposed = (*sites, *self._candidates)
+
+    def _move_the_start(self, number: int) -> None:
+        """Move the sites without a search before it. The next step then also has the usual candidates."""
+        assert self._best
+        self._latest = self._scenario, Elite((self._best,), self._best, None, (), 0.0, interrupted=False)
+        self._move(number)
+        self._proposed += self._candidates
 
     def _move(self, number: int) -> None:
         """Let the best design give way to a proposal that the simulated days show to be cheaper."""

@@ -1,6 +1,7 @@
 """The settings of a search that a user can change."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from scenarios.errors import InputError, check_choice, check_range
 
@@ -61,6 +62,7 @@ class SearchSettings:
     risk_weight: float = 0.0
     risk_level: float = 0.95
     paper: PaperSettings = field(default_factory=PaperSettings)
+    is_draft: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.is_built_in:
@@ -91,6 +93,12 @@ class SearchSettings:
         if self.time_limit is None and self.iterations is None:
             return 120.0 if self.method == "exact" else float(min(120, max(3, round(customers / 8))))
         return self.time_limit
+
+
+class DraftSettings(SearchSettings):
+    """For a search of which only the best design is used. It ranks on fewer days, and its baseline has no meaning."""
+
+    is_draft = True
 
 
 def worker_count(workers: int | None) -> int:

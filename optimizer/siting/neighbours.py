@@ -37,7 +37,9 @@ def with_depot_count(scenario: Scenario, design: Design, count: int) -> Design:
         for route in design.routes
     )
     loads = depot_loads(scenario, routes)
-    depots = tuple(OpenDepot(depot, cheapest_size(scenario, depot, loads.get(depot, 0.0)).capacity) for depot in opened)
+    sizes = dict(design.depots)  # a depot may be larger than its planned load, for the sake of busy days
+    needed = {depot: cheapest_size(scenario, depot, loads.get(depot, 0.0)).capacity for depot in opened}
+    depots = tuple(OpenDepot(depot, max(size, sizes.get(depot, 0.0))) for depot, size in needed.items())
     return replace(design, depots=depots, routes=routes, fleet=None)
 
 

@@ -174,6 +174,8 @@ def test_each_number_is_searched_from_its_neighbours(found, best):
     for low, high in pairwise(numbers):
         assert {(low, high), (high, low)} <= steps
     assert numbers[0] not in [visit.depots for visit in way_back]
+    last_visits = {visit.depots: visit for visit in (*way_down, *way_back)}
+    assert all(visit.source == depots and not visit.saves_vehicles for depots, visit in last_visits.items())
 
 
 @pytest.mark.parametrize(("typical", "expected"), [(89, (50, 100, 200)), (1, (0.5, 1, 2)), (0.04, (0.02, 0.05, 0.1))])

@@ -1,7 +1,7 @@
 """The curve from start to end.
 
 1. A search with any number of depots shows where the best number lies, and so which range is of interest.
-2. Each number is searched from the designs of both of its neighbours, and keeps the better result.
+2. Each number is searched from the designs of both of its neighbours, and keeps the better result for a last search.
 3. Each number's design gets a run folder, and all are compared on the same simulated days.
 """
 
@@ -15,7 +15,7 @@ from lrpsim.jobs.curve.numbers import USUAL_POINTS, allowed_numbers, numbers_aro
 from lrpsim.jobs.curve.pacing import Pacer
 from lrpsim.jobs.curve.pricing import Pricing, folder_of
 from lrpsim.jobs.curve.reach import checked_distances
-from lrpsim.jobs.curve.searching import FIRST_WEIGHT, Searches, visits
+from lrpsim.jobs.curve.searching import FIRST_WEIGHT, WEIGHT_OF_A_POINT, Searches, visits
 from lrpsim.jobs.design_checks import check_scenario_type
 from lrpsim.jobs.diagnosing import with_diagnostics
 from lrpsim.jobs.garbage_collection import rarely_collecting
@@ -41,7 +41,7 @@ from scenarios.files.stored.designs import describe_design
 from scenarios.model.scenario import Scenario
 
 REPORT = "report.html"
-_WEIGHT_OF_A_SOLVE = 12  # without a limit, a search of this weight gets the time that solve would take
+_WEIGHT_OF_A_SOLVE = 25  # without a limit, a search of this weight gets the time that solve would take
 _DAILY_FACTOR = 4  # daily routes need the time of a network with so many times the customers
 _NEW_SITES_FACTOR = 2
 _FIRST_RESERVE = 0.5  # of a time limit, for the reports, until their time has been measured
@@ -147,7 +147,8 @@ def _results(
 ) -> Curve:
     searches = Searches(scenario, runner, pacer)
     allowed = allowed_numbers(scenario)
-    pacer.waiting = FIRST_WEIGHT + 2 * (len(allowed) if scenario.max_depots else min(len(allowed), USUAL_POINTS))
+    points_at_most = len(allowed) if scenario.max_depots else min(len(allowed), USUAL_POINTS)
+    pacer.waiting = FIRST_WEIGHT + WEIGHT_OF_A_POINT * points_at_most
     pacer.reserved = _FIRST_RESERVE * (pacer.limit or 0.0)
     likely_best = searches.search_freely()
 

@@ -17,7 +17,7 @@ from lrpsim.jobs.runs.run import Run
 from lrpsim.jobs.runs.runner import Outcome, Runner
 from lrpsim.jobs.search_settings import search_settings
 from lrpsim.views.formatting import count
-from optimizer.problem.objective import Objective, service_of
+from optimizer.problem.objective import Objective, service_of, special_trip
 from optimizer.ranking import ranked
 from optimizer.siting.neighbours import with_depot_count, with_idle_depot
 from scenarios.errors import InputError
@@ -26,39 +26,49 @@ from scenarios.model.scenario import Scenario
 from scenarios.routes.feasibility import defects
 from scenarios.transforms.new_sites import located, on_one_map, sites_in, with_sites, with_sites_of
 
-FIRST_WEIGHT = 3.0
-"""The time of the first search, which is free to choose the number of depots, against that of a later search."""
-
-# The ends of the range get only one search. With few depots, it also has the tightest limits to meet.
-_WEIGHT_OF_THE_LOWEST = 3.0
-_WEIGHT_OF_THE_HIGHEST = 2.0
-_WEIGHT_OF_REPORTS = 10  # of the work after the searches, for the progress
+# The weight of a search is its time, against that of a search from a neighbour's design.
+FIRST_WEIGHT = 5.0  # of the search that is free to choose the number of depots
+_WEIGHT_OF_A_LAST_SEARCH = 4.0
+_WEIGHT_OF_SAVING_VEHICLES = 5.0
+WEIGHT_OF_A_POINT = 2 + _WEIGHT_OF_A_LAST_SEARCH
+_WEIGHT_OF_REPORTS = 25  # of the work after the searches, for the progress
 _SECONDS_TO_CHOOSE = 1  # of planning daily routes, for each design
 
 
 class Visit(NamedTuple):
-    """A search for a number of `depots` that starts from the design for the number `source`."""
+    """A search for a number of `depots` that starts from the design for the number `source`.
+
+    If both numbers are the same, the only new sites are those that this number and its neighbours have already.
+    A search that `saves_vehicles` takes them to be more expensive, since a short search seldom fills them well.
+    """
 
     depots: int
     source: int
     weight: float = 1.0
+    saves_vehicles: bool = False
 
 
 def visits(numbers: Sequence[int], best: int) -> tuple[list[Visit], list[Visit]]:
     """Plan the way from the `best` number down to the lowest, and then the way up to the highest and back.
 
-    So each number is reached from both of its neighbours. The lowest is settled after the first way.
+    So each number is reached from both of its neighbours. After that, a longer last search improves its best design.
+    The lowest is settled after the first way. Its limits are the tightest, so it also gets a search to save vehicles.
     """
-    middle = min(range(len(numbers)), key=lambda index: abs(numbers[index] - best))
-    last = len(numbers) - 1
-    if not last:
-        return [Visit(numbers[0], best)], []
-    down = [*range(middle - 1, -1, -1)] or [1, 0]
-    up_and_back = [*range(1, last + 1), *range(last - 1, max(middle, 1) - 1, -1)]
-    path = [middle, *down, *up_and_back]
-    weights = {0: _WEIGHT_OF_THE_LOWEST, last: _WEIGHT_OF_THE_HIGHEST, middle: 1.0}
-    steps = [Visit(numbers[index], numbers[previous], weights.get(index, 1.0)) for previous, index in pairwise(path)]
-    return steps[: len(down)], steps[len(down) :]
+    lowest = numbers[0]
+    if len(numbers) == 1:
+        return [Visit(lowest, best, _WEIGHT_OF_A_LAST_SEARCH)], []
+    middle = max(1, min(range(len(numbers)), key=lambda index: abs(numbers[index] - best)))
+    way_down = [Visit(low, high) for high, low in pairwise(numbers[middle::-1])]
+    if numbers[middle] != best:
+        way_down.insert(0, Visit(numbers[middle], best))
+    way_down.append(Visit(lowest, lowest, _WEIGHT_OF_SAVING_VEHICLES, saves_vehicles=True))
+    way_down.append(Visit(lowest, lowest, _WEIGHT_OF_A_LAST_SEARCH))
+    up_and_back = [Visit(high, low) for low, high in pairwise(numbers)]
+    for high, low in pairwise(reversed(numbers)):
+        up_and_back.append(Visit(high, high, _WEIGHT_OF_A_LAST_SEARCH))
+        if low >= numbers[middle]:
+            up_and_back.append(Visit(low, high))
+    return way_down, up_and_back
 
 
 class Searches:
@@ -112,13 +122,25 @@ class Searches:
         scenario = self._scenario_for(depots)
         return with_sites(scenario, [*sites_in(scenario.instance), *design.sites])
 
-    def _visit(self, visit: Visit) -> None:
-        source = min(self.designs, key=lambda depots: (abs(depots - visit.source), abs(depots - visit.depots)))
+    def _from_a_neighbour(self, depots: int, wanted: int) -> Run:
+        source = min(self.designs, key=lambda number: (abs(number - wanted), abs(number - depots)))
         neighbour = replace(self.designs[source], fleet=None)
-        scenario = self._with_candidates(visit.depots, neighbour)
-        start = located(scenario, with_depot_count(scenario, neighbour, visit.depots))
+        scenario = self._with_candidates(depots, neighbour)
+        start = located(scenario, with_depot_count(scenario, neighbour, depots))
         is_usable = not any(defects(scenario, start))
-        run = Run(count(visit.depots, "depot"), self._scenario_for(visit.depots), start=start if is_usable else None)
+        return Run(count(depots, "depot"), self._scenario_for(depots), start=start if is_usable else None)
+
+    def _on_known_sites(self, depots: int, saves_vehicles: bool) -> Run:
+        near = [self.designs[number] for number in (depots, depots - 1, depots + 1) if number in self.designs]
+        scenario, (own, *_) = on_one_map(self._scenario_for(depots), near)
+        scenario = _with_expensive_vehicles(scenario) if saves_vehicles else scenario
+        return Run(count(depots, "depot"), replace(scenario, new_depots=None), start=own)
+
+    def _visit(self, visit: Visit) -> None:
+        if visit.source == visit.depots and visit.depots in self.designs:
+            run = self._on_known_sites(visit.depots, visit.saves_vehicles)
+        else:
+            run = self._from_a_neighbour(visit.depots, visit.source)
         outcome = self._searched(run, visit.weight)
         if outcome.error:
             self.errors[visit.depots] = " ".join(outcome.error.splitlines())
@@ -141,6 +163,14 @@ class Searches:
             scenario, (old, new) = on_one_map(self._scenario_for(depots), [known, design])
             if _better(scenario, old, new, self._runner.cores) != old:
                 self.designs[depots] = design
+
+
+def _with_expensive_vehicles(scenario: Scenario) -> Scenario:
+    """Return the scenario in which each vehicle that drives also costs a typical round trip."""
+    instance = scenario.instance
+    extra = special_trip(scenario)
+    vehicles = tuple(one if one.cost is None else replace(one, cost=one.cost + extra) for one in instance.vehicles)
+    return replace(scenario, instance=replace(instance, vehicle_cost=instance.vehicle_cost + extra, vehicles=vehicles))
 
 
 def _better(scenario: Scenario, first: Design, second: Design, cores: int) -> Design:

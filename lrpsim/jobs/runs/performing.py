@@ -21,6 +21,7 @@ from lrpsim.views.tables.findings import Finding, findings_among
 from lrpsim.views.tables.forecast import history_warnings
 from lrpsim.views.tables.limits import missed_level
 from optimizer.problem.budget import Listener
+from optimizer.problem.settings import DraftSettings
 from scenarios.errors import InputWarning, hearing_warnings
 from scenarios.files.stored.designs import describe_design
 from scenarios.model.design import Design
@@ -80,7 +81,8 @@ def _solution_of(run: Run, threads: int, listener: Listener | None) -> Solution:
 
 def _draft_of(run: Run, threads: int, listener: Listener | None) -> Design:
     scenario = _within_its_share(run)
-    elite = best_designs(Model(scenario), search_settings(scenario, {"elite": 1}), threads, run.start, listener)
+    settings = DraftSettings(**vars(search_settings(scenario, {"elite": 1})))
+    elite = best_designs(Model(scenario), settings, threads, run.start, listener)
     if elite.interrupted:
         raise KeyboardInterrupt
     return elite.designs[0]

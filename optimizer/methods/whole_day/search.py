@@ -43,7 +43,8 @@ def search(
     problem = FleetProblem(scenario, splitting)
     days = SearchDays(problem, model, Objective(settings.risk_weight, settings.risk_level), parameters)
     # Where nothing is random, the baseline is the best design itself, and there are no other days to polish on.
-    search_end = 1 - parameters.baseline_share if scenario.traits.is_random else 1
+    needs_baseline = scenario.traits.is_random and not settings.is_draft
+    search_end = 1 - parameters.baseline_share if needs_baseline else 1
     trials_end = search_end - parameters.polishing_share if scenario.traits.is_random else 1
 
     context = Context(model, workers, parameters.annealing, problem)
@@ -66,7 +67,7 @@ def search(
         trials.polish(search_end)
 
     elite = [entry.draft for entry in trials.ranking[: settings.elite + parameters.annealing.spare_candidates]]
-    baseline = _baseline(days, context, [elite[0], *leaders], raced) if scenario.traits.is_random else elite[0]
+    baseline = _baseline(days, context, [elite[0], *leaders], raced) if needs_baseline else elite[0]
     by_depots = _first_per_depot_count([*trials.leaders(), *leaders])
     design = days.drafts.design
     return Found(tuple(map(design, elite)), design(baseline), by_depots=tuple(map(design, by_depots)))
