@@ -27,9 +27,10 @@ from scenarios.routes.feasibility import defects
 from scenarios.transforms.new_sites import located, on_one_map, sites_in, with_sites, with_sites_of
 
 # The weight of a search is its time, against that of a search from a neighbour's design.
-FIRST_WEIGHT = 5.0  # of the search that is free to choose the number of depots
+FIRST_WEIGHT = 3.0  # of the search that is free to choose the number of depots
 _WEIGHT_OF_A_LAST_SEARCH = 4.0
-_WEIGHT_OF_SAVING_VEHICLES = 5.0
+_WEIGHT_OF_SAVING_VEHICLES = 7.0
+_LAST_WEIGHT_OF_THE_LOWEST = 2.0  # since the search before it was long
 WEIGHT_OF_A_POINT = 2 + _WEIGHT_OF_A_LAST_SEARCH
 _WEIGHT_OF_REPORTS = 25  # of the work after the searches, for the progress
 _SECONDS_TO_CHOOSE = 1  # of planning daily routes, for each design
@@ -62,7 +63,7 @@ def visits(numbers: Sequence[int], best: int) -> tuple[list[Visit], list[Visit]]
     if numbers[middle] != best:
         way_down.insert(0, Visit(numbers[middle], best))
     way_down.append(Visit(lowest, lowest, _WEIGHT_OF_SAVING_VEHICLES, saves_vehicles=True))
-    way_down.append(Visit(lowest, lowest, _WEIGHT_OF_A_LAST_SEARCH))
+    way_down.append(Visit(lowest, lowest, _LAST_WEIGHT_OF_THE_LOWEST))
     up_and_back = [Visit(high, low) for low, high in pairwise(numbers)]
     for high, low in pairwise(reversed(numbers)):
         up_and_back.append(Visit(high, high, _WEIGHT_OF_A_LAST_SEARCH))
