@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from typer import Option
 
 import lrpsim
-from lrpsim.cli.arguments import forced_depots
 from lrpsim.cli.flags import Overwrite, check_overwrite
 from lrpsim.cli.options import ForceClosed, ForceOpen, Input, Json, Replications, Settings, Workers, with_settings
 from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
@@ -42,6 +41,8 @@ def week(
     delivery_days, with cells such as Mon,Thu, or from the order history. With --out, an interrupted command continues
     where it stopped.
     """
+    from lrpsim.cli.arguments import forced_depots
+
     check_overwrite(overwrite, out)
     scenario = _loaded(source, settings | forced_depots(force_open, force_closed))
     with progress_bar() as update, findings_left_to_the_result(json):
