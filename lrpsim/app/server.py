@@ -45,6 +45,7 @@ def _listening_on(port: int) -> socket.socket:
 
 @contextmanager
 def _alone_in(project: Project) -> Iterator[None]:
+    project.folder.mkdir(parents=True, exist_ok=True)
     path = project.own_path("lock")
     check_folder(path.parent)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -129,6 +129,11 @@ def test_a_saved_page_runs_in_a_sandbox_under_a_key_to_its_own_folder(app):
         assert status_of(app, "GET", f"/{key}/{path}") == 403
 
 
+def test_the_command_creates_a_new_project_folder(tmp_path):
+    with RunningApp(tmp_path / "new" / "project", through_the_command=True) as app:
+        assert app.overview()["name"] == "project"
+
+
 def test_a_second_app_on_the_folder_or_the_port_is_refused(app, cli):
     assert "already running" in cli("app", app.folder, "--no-browser", code=2).stderr
     assert "is in use" in cli("app", "other", "--port", app.port, "--no-browser", code=2).stderr
