@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -38,6 +39,11 @@ def say(message: object) -> None:
     from lrpsim.views.formatting import printable
 
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def say_where_saved(out: Path) -> None:
+    """Tell the user where the results of a set of runs are."""
+    say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

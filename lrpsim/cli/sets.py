@@ -19,7 +19,15 @@ from lrpsim.cli.options import (
     Workers,
     with_settings,
 )
-from lrpsim.cli.session import BAD_INPUT, findings_left_to_the_result, guarded, output, progress_bar, say
+from lrpsim.cli.session import (
+    BAD_INPUT,
+    findings_left_to_the_result,
+    guarded,
+    output,
+    progress_bar,
+    say,
+    say_where_saved,
+)
 
 
 @guarded
@@ -77,7 +85,7 @@ def curve(
         )
     output(result, json)
     if out is not None:
-        say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+        say_where_saved(out)
     elif not json:
         say("For a report with maps, and a run folder for each number of depots, add --out DIR.")
 
@@ -143,7 +151,7 @@ def scenarios(
         )
     output(result, json)
     if out is not None:
-        say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+        say_where_saved(out)
     elif not json:
         say("For a report and a run folder for each scenario, add --out DIR.")
     for failed in result.failed:
@@ -193,7 +201,7 @@ def study(
             progress=lambda done, total: update(f"{done} of {total} runs", done / total if total else 1),
         )
     output(result, json)
-    say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+    say_where_saved(out)
     if result.failed:
         say(
             f"error: {len(result.failed)} of {len(result.rows)} runs failed. "

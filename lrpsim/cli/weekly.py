@@ -8,7 +8,7 @@ from typer import Option
 import lrpsim
 from lrpsim.cli.flags import Overwrite, check_overwrite
 from lrpsim.cli.options import ForceClosed, ForceOpen, Input, Json, Replications, Settings, Workers, with_settings
-from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say
+from lrpsim.cli.session import findings_left_to_the_result, guarded, output, progress_bar, say, say_where_saved
 
 
 @guarded
@@ -58,7 +58,7 @@ def week(
         )
     output(result, json)
     if out is not None:
-        say(f"The results are saved in {out}. Open {out / 'report.html'} to see them.")
+        say_where_saved(out)
     elif not json:
         say("For a report and a run folder for each day, add --out DIR.")
 

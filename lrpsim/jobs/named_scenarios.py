@@ -21,7 +21,7 @@ from lrpsim.jobs.runs.runner import Outcome, Runner, as_progress, optional_outpu
 from lrpsim.jobs.scenarios_file import Variant, read_variants
 from lrpsim.jobs.unpriced import warn_of
 from lrpsim.output.folders import OutputFolder
-from lrpsim.output.inputs import input_files
+from lrpsim.output.inputs import REPORT, input_files
 from lrpsim.views.records.scenarios import DepotChanges, Network, ScenarioResult, ScenarioResults
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -38,7 +38,6 @@ from scenarios.files.stored.designs import describe_design
 from scenarios.transforms.new_sites import with_sites_of
 from scenarios.transforms.pinning import CHOICES
 
-REPORT = "report.html"
 _WEIGHT_OF_A_SCENARIO = 2  # its search gets twice the time of a search that only plans routes
 _DONE_BEFORE_COMPARING = 0.95
 _DAYS_TO_TELL_ORDERS_APART = 200

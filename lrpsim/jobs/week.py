@@ -22,7 +22,7 @@ from lrpsim.jobs.unpriced import warn_of
 from lrpsim.jobs.week_days import days_of, has_chosen_days, obstacles_by_day
 from lrpsim.jobs.week_journal import Journal
 from lrpsim.output.folders import OutputFolder
-from lrpsim.output.inputs import input_files
+from lrpsim.output.inputs import REPORT, input_files
 from lrpsim.views.records.week import WeekDay, WeekResults
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -44,7 +44,6 @@ from scenarios.model.design import Design
 from scenarios.model.scenario import Scenario
 from scenarios.transforms.new_sites import with_sites_of
 
-REPORT = "report.html"
 _SEARCH_END = 0.85  # of the progress
 _LEAST_SEARCH_SHARE = 0.4  # of a time limit
 _SECONDS_TO_SIMULATE = {"fixed": 1.0, "daily": 10.0}  # for each day

@@ -13,6 +13,7 @@ from scenarios.model.scenario import Scenario
 STEPS = "steps.json"
 """The finished steps of a search for new sites. The result of the search deletes this file."""
 
+REPORT = "report.html"
 RUN_FILES = (
     STEPS,
     SNAPSHOT,
@@ -26,7 +27,7 @@ RUN_FILES = (
     "design.geojson",
     "solution.sol",
     "map.png",
-    "report.html",
+    REPORT,
     *(f"{ALTERNATIVES}/{rank}.json" for rank in range(2, 101)),  # a search keeps at most 100 designs
 )
 """Every file that a run folder may have."""

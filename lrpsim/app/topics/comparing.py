@@ -12,15 +12,15 @@ import lrpsim
 from lrpsim.app.origins import Origin, record_origin
 from lrpsim.app.topics.context import Context
 from lrpsim.app.topics.run_folders import origin_now
+from lrpsim.output.inputs import REPORT
 from lrpsim.views.commands import command_line
+from lrpsim.views.workbook.sheets import WORKBOOK
 from scenarios.diagnostics import setting_lines
 from scenarios.errors import InputError
 from scenarios.files.documents import stamp
 from scenarios.files.loading import read_scenario_file
 from scenarios.files.output import write_text
 
-_REPORT = "report.html"
-_WORKBOOK = "results.xlsx"
 Result = dict[str, Any]
 Out = Annotated[str, Field(pattern=r"^results/[\w-]+$")]
 """The folder of one result. It lies in results/, so that it is never a design or a folder of the user's own."""
@@ -48,12 +48,12 @@ def scenarios(
     _write_once(folder / "scenarios.toml", stamp("lrpsim-scenarios") | {"base": "base.toml", "scenarios": variants})
     file = f"{out}/scenarios.toml"
     lrpsim.scenarios(file, out, time_limit=seconds, progress=_listener(context))
-    return _result(origins, out, _REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
+    return _result(origins, out, REPORT, "scenarios", file, *_flags(time_limit=seconds), "--out", out)
 
 
 def designs(context: Context, scenario: str, runs: list[str], out: Out) -> Result:
     """Simulate designs on the same days of one scenario."""
-    page = context.project.path(f"{out}/{_REPORT}")
+    page = context.project.path(f"{out}/{REPORT}")
     origin = origin_now(context, scenario)
     loaded = context.scenario(scenario)
     entries = {}
@@ -64,7 +64,7 @@ def designs(context: Context, scenario: str, runs: list[str], out: Out) -> Resul
     comparison = lrpsim.compare(loaded, entries)
     context.report("drawing the comparison", 0.8)
     comparison.write_html(page)
-    return _result([origin], out, _REPORT, "compare", scenario, *runs, "--html", f"{out}/{_REPORT}")
+    return _result([origin], out, REPORT, "compare", scenario, *runs, "--html", f"{out}/{REPORT}")
 
 
 def stress(context: Context, run: str, budget: float | None, max_failure: float | None, out: Out) -> Result:
@@ -89,7 +89,7 @@ def curve(context: Context, scenario: str, fewest: int | None, most: int | None,
     lrpsim.curve(loaded, folder, time_limit=seconds, progress=_listener(context))
     _record_designs(context, folder, origin)
     settings = [word for line in setting_lines(limits) for word in ("--set", line.replace(" ", ""))]
-    return _result([origin], out, _REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
+    return _result([origin], out, REPORT, "curve", scenario, *settings, *_flags(time_limit=seconds), "--out", out)
 
 
 def week(context: Context, scenario: str, seconds: float, out: Out) -> Result:
@@ -97,7 +97,7 @@ def week(context: Context, scenario: str, seconds: float, out: Out) -> Result:
     origin = origin_now(context, scenario)
     lrpsim.week(context.scenario(scenario), folder, time_limit=seconds, progress=_listener(context))
     _record_designs(context, folder, origin)
-    return _result([origin], out, _REPORT, "week", scenario, *_flags(time_limit=seconds), "--out", out)
+    return _result([origin], out, REPORT, "week", scenario, *_flags(time_limit=seconds), "--out", out)
 
 
 def _listener(context: Context) -> Callable[[lrpsim.Progress], None]:
@@ -115,7 +115,7 @@ def _record_designs(context: Context, folder: Path, origin: Origin) -> None:
 
 
 def _result(origins: Sequence[Origin], out: str, page: str, *command: str) -> Result:
-    workbook = f"{out}/{_WORKBOOK}"
+    workbook = f"{out}/{WORKBOOK}"
     has_workbook = Path(workbook).is_file()
     return {
         "page": f"{out}/{page}",

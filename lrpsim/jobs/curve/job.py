@@ -24,7 +24,7 @@ from lrpsim.jobs.search_settings import search_settings
 from lrpsim.jobs.solve import for_a_search
 from lrpsim.jobs.unpriced import warn_of
 from lrpsim.output.folders import OutputFolder
-from lrpsim.output.inputs import input_files
+from lrpsim.output.inputs import REPORT, input_files
 from lrpsim.views.records.curve import CurveResults, Point
 from lrpsim.views.section import Section
 from lrpsim.views.showable import Showable
@@ -40,7 +40,6 @@ from scenarios.files.output import write_text
 from scenarios.files.stored.designs import describe_design
 from scenarios.model.scenario import Scenario
 
-REPORT = "report.html"
 _WEIGHT_OF_A_SOLVE = 25  # without a limit, a search of this weight gets the time that solve would take
 _DAILY_FACTOR = 4  # daily routes need the time of a network with so many times the customers
 _NEW_SITES_FACTOR = 2
